@@ -1,0 +1,41 @@
+import js from '@eslint/js';
+import typescript from 'typescript-eslint';
+
+// The folders of src/, each of which may import only from those before it.
+const LAYERS = [
+  'base',
+  'expression',
+  'linalg',
+  'mesh',
+  'basis',
+  'fem',
+  'omse',
+  'case',
+  'study',
+  'report',
+  'node',
+  'cli',
+];
+
+const importRules = LAYERS.map((layer, index) => {
+  const later = LAYERS.slice(index + 1);
+  const patterns = later.map((name) => ({ regex: `^(\\.\\./)+${name}/`, message: 'Imports run one way.' }));
+  if (later.includes('node')) patterns.push({ regex: '^node:', message: 'Only node/ and cli/ touch Node.' });
+  const globals = later.includes('node') ? ['process', 'Buffer'] : [];
+  return {
+    files: [`src/${layer}/**`],
+    rules: { 'no-restricted-imports': ['error', { patterns }], 'no-restricted-globals': ['error', ...globals] },
+  };
+});
+
+export default [
+  { ignores: ['dist/'] },
+  js.configs.recommended,
+  ...typescript.configs.strict,
+  {
+    files: ['src/**'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
+  ...importRules,
+];

@@ -1,0 +1,20 @@
+/** A number for a message: `digits` significant digits, with no trailing zeros. */
+export function brief(value: number, digits = 6): string {
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  return size !== 0 && (size < 1e-4 || size >= 1e9) ? rounded.toExponential() : String(rounded);
+}
+
+export function pointText(x: number, y: number): string {
+  return `(${brief(x, 9)}, ${brief(y, 9)})`;
+}
+
+/** "1 edge", "1,200 edges". */
+export function counted(count: number, singular: string, plural = `${singular}s`): string {
+  return `${grouped(count)} ${count === 1 ? singular : plural}`;
+}
+
+/** A whole number with commas; `toLocaleString` would load the locale tables at start-up. */
+export function grouped(count: number): string {
+  return count < 1e15 ? String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',') : brief(count, 3);
+}

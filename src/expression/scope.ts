@@ -1,0 +1,58 @@
+import { InputError } from '../base/errors.js';
+import { findName, nearestName } from '../base/names.js';
+import { FUNCTIONS, type Operator } from './operations.js';
+import { constant, X, Y, type Expression } from './tree.js';
+
+/** The parameters that a formula may use. Values are asked for only when used, so they may be computed lazily. */
+export interface Scope {
+  keys(): Iterable<string>;
+  get(name: string): number | undefined;
+}
+
+export const NO_PARAMETERS: Scope = new Map();
+
+const BUILT_IN = new Map([
+  ['x', X],
+  ['y', Y],
+  ['pi', constant(Math.PI)],
+  ['e', constant(Math.E)],
+]);
+
+// prettier-ignore
+const CALLABLE = new Map<string, Operator>([
+  ...Object.keys(FUNCTIONS).map((name) => [name, name] as [string, Operator]),
+  ['ln', 'log'], ['pow', '^'], ['sgn', 'sign'], ['arcsin', 'asin'], ['arccos', 'acos'], ['arctan', 'atan'],
+  ['arctan2', 'atan2'],
+]);
+
+export function functionNamed(name: string): Operator | undefined {
+  return CALLABLE.get(name.toLowerCase());
+}
+
+export function valueNamed(name: string, scope: Scope): Expression | undefined {
+  const parameters = new Map([...scope.keys()].map((key) => [key.normalize('NFKC'), key]));
+  const match = findName(name, [...parameters.keys(), ...BUILT_IN.keys()]);
+  if (match === undefined) return undefined;
+  const parameter = parameters.get(match);
+  return parameter === undefined ? BUILT_IN.get(match) : constant(scope.get(parameter) ?? NaN);
+}
+
+export function explainUnknownName(name: string, scope: Scope): string {
+  const values = [...BUILT_IN.keys(), ...scope.keys()];
+  const head = values.find((value) => {
+    const tail = name.slice(value.length);
+    return name.startsWith(value) && (values.includes(tail) || functionNamed(tail));
+  });
+  const guess = head ? `${head}*${name.slice(head.length)}` : nearestName(name, [...values, ...CALLABLE.keys()]);
+  return `unknown name "${name}". ${guess ? `Did you mean "${guess}"? ` : ''}Use ${values.join(', ')} or a function.`;
+}
+
+/** `e` may be redefined, as an eccentricity often is; the other built-in names may not. */
+export function checkParameterName(name: string): void {
+  if (!/^[\p{L}_][\p{L}\d_₀-₉]*$/u.test(name) || name.includes('π')) {
+    throw new InputError(`"${name}" cannot name a parameter; use letters, digits and _, starting with a letter.`);
+  }
+  if (['x', 'y', 'pi', 'exact'].includes(name) || /^(and|or|not)$/i.test(name) || CALLABLE.has(name)) {
+    throw new InputError(`"${name}" already has a meaning in formulas; give the parameter another name.`);
+  }
+}

@@ -1,0 +1,66 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { afterAll, expect } from 'vitest';
+import { parseCase, run, study } from '../src/index.js';
+import { diskFiles } from '../src/node/disk.js';
+
+export const ROOT = resolve(import.meta.dirname, '..');
+export const MAIN = join(ROOT, 'dist/cli/main.js');
+export const LOGARITHM = 'log((x-3)^2+(y+1)^2)';
+export const WAVE = 'exp(x+y/2)*sin(2*x+3*y)';
+export const CORNER = '(x^2+y^2)^(1/3)*cos(2/3*atan2(x-y, -x-y))';
+export const L_SHAPE = { shape: 'l-shape', origin: [-1, -1], size: 2, cells: 4 };
+
+/** A case from an object or from YAML text. */
+export function caseOf(data) {
+  return parseCase(typeof data === 'string' ? data : JSON.stringify(data), { path: 'case.yaml', files: diskFiles });
+}
+
+export function solve(data, options = {}) {
+  const { row } = run(caseOf(data), options);
+  expect(row.message).toBeNull();
+  return row;
+}
+
+export function finest(data, options = {}) {
+  const row = study(caseOf(data), options).at(-1);
+  expect(row.message).toBeNull();
+  return row;
+}
+
+export function warningsOf(data, options = {}) {
+  const warnings = [];
+  solve(data, { ...options, warn: (message) => warnings.push(message) });
+  return warnings;
+}
+
+export function expectNear(actual, expected, tolerance) {
+  expect(typeof actual).toBe('number');
+  expect(Math.abs(actual - expected), `${actual} against ${expected}`).toBeLessThanOrEqual(tolerance);
+}
+
+export function expectRelative(actual, expected, tolerance) {
+  expectNear(actual, expected, tolerance * Math.abs(expected));
+}
+
+export function ritzlab(args, options = {}) {
+  return spawnSync(process.execPath, [MAIN, ...args], { cwd: ROOT, encoding: 'utf8', maxBuffer: 1 << 28, ...options });
+}
+
+export function ritzlabJson(args, options = {}) {
+  const { status, stdout, stderr } = ritzlab([...args, '--format', 'json'], options);
+  expect(status, stderr).toBe(0);
+  return JSON.parse(stdout);
+}
+
+/** Gives paths in a folder that is removed after the file's tests, writing `content` there if given. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'ritzlab-'));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  return (name = '', content = undefined) => {
+    if (content !== undefined) writeFileSync(join(folder, name), content);
+    return join(folder, name);
+  };
+}

@@ -1,0 +1,69 @@
+import { Matrix } from 'ml-matrix';
+import { describe, expect, it } from 'vitest';
+import { MatrixBuilder } from '../src/linalg/builder.js';
+import { SparseCholesky } from '../src/linalg/cholesky.js';
+import { classicalProlongation } from '../src/linalg/interpolation.js';
+import { galerkinProduct } from '../src/linalg/product.js';
+import { solveSystem } from '../src/linalg/solve.js';
+import { forEachInRow, multiplyVector, stencilCount } from '../src/linalg/sparse.js';
+
+/** The five-point Laplacian on `copies` separate n × n grids. */
+function laplacian(n, { share = true, copies = 1, shift = 0 } = {}) {
+  const builder = new MatrixBuilder(copies * n * n, copies * n * n);
+  for (let row = 0; row < copies * n * n; row++) {
+    const [i, j] = [row % n, Math.floor(row / n) % n];
+    const offsets = Int32Array.from([j > 0 && -n, i > 0 && -1, i < n - 1 && 1, j < n - 1 && n].filter(Boolean));
+    if (share && builder.sharing && builder.repeat(row, offsets, offsets.length)) continue;
+    builder.add(row, 4 + shift);
+    for (const offset of offsets) builder.add(row + offset, -1);
+    builder.finishRow(row);
+  }
+  return builder.build();
+}
+
+function dense(matrix) {
+  const result = Matrix.zeros(matrix.rows, matrix.columns);
+  for (let i = 0; i < matrix.rows; i++) forEachInRow(matrix, i, (j, value) => result.set(i, j, value));
+  return result;
+}
+
+function recover(matrix, options) {
+  const wanted = Float64Array.from({ length: matrix.rows }, (_, i) => 1 + Math.sin(i * i));
+  const [b, x] = [new Float64Array(matrix.rows), new Float64Array(matrix.rows)];
+  multiplyVector(matrix, wanted, b);
+  const iterations = solveSystem(matrix, b, x, options);
+  return { iterations, error: x.reduce((worst, value, i) => Math.max(worst, Math.abs(value - wanted[i])), 0) };
+}
+
+describe('sparse matrices', () => {
+  it('store equal rows once', () => expect(stencilCount(laplacian(50))).toBe(9));
+
+  it.each([true, false])('give the dense Galerkin product (shared rows: %s)', (share) => {
+    let matrix = laplacian(14, { share });
+    for (let level = 0; level < 2; level++) {
+      const p = classicalProlongation(matrix);
+      const wanted = dense(p).transpose().mmul(dense(matrix)).mmul(dense(p));
+      matrix = galerkinProduct(matrix, p);
+      expect(dense(matrix).sub(wanted).norm()).toBeLessThan(1e-12);
+    }
+  });
+});
+
+describe('solvers', () => {
+  it.each(['direct', 'multigrid'])('%s recovers a known solution, also in separate parts', (method) => {
+    expect(recover(laplacian(40, { copies: 3 }), { method }).error).toBeLessThan(1e-10);
+  });
+
+  it('orders for less fill than a band', () => {
+    expect(new SparseCholesky(laplacian(128)).entries).toBeLessThan(128 ** 3 / 4);
+  });
+
+  it('needs no more iterations on a finer grid', () => {
+    expect(recover(laplacian(400)).iterations).toBeLessThanOrEqual(recover(laplacian(50)).iterations + 2);
+  });
+
+  it('reports no convergence, never an answer', () => {
+    expect(() => recover(laplacian(50), { maxIterations: 2 })).toThrow(/did not converge/);
+    expect(() => recover(laplacian(50, { shift: -1 }))).toThrow(/singular/);
+  });
+});
