@@ -1,0 +1,43 @@
+import type { Scalar } from '../expression/parameters.js';
+import type { CellKind } from '../mesh/cell.js';
+
+export type Node = readonly [x: Scalar, y: Scalar];
+
+interface ElementCommon {
+  readonly cell: CellKind;
+  /** How closely the nodal property, continuity and degrees hold, for a basis that meets them only approximately. */
+  readonly tolerance?: Scalar;
+}
+
+/** A formula for the function of each node. */
+export interface FormulaElement extends ElementCommon {
+  /** Whether the cell's symmetries generate the functions that are not listed. */
+  readonly symmetric?: boolean;
+  readonly functions: readonly { readonly node: Node; readonly formula: Scalar }[];
+}
+
+/** The functions in a span that are 1 at one node and 0 at the others. */
+export interface SpanElement extends ElementCommon {
+  readonly nodes: readonly Node[];
+  readonly span: readonly Scalar[];
+}
+
+/** Functions that no formula gives: `evaluate` writes the value and derivatives of each node's function. */
+export interface CodeElement extends ElementCommon {
+  readonly nodes: readonly Node[];
+  readonly evaluate: (x: number, y: number, values: Float64Array, dx: Float64Array, dy: Float64Array) => void;
+}
+
+export type ElementDefinition = FormulaElement | SpanElement | CodeElement;
+
+/** Elements that are made from the values of the parameters: one, or one for each kind of cell. */
+export interface ElementFamily {
+  readonly elements: (parameters: Readonly<Record<string, number>>) => readonly ElementDefinition[];
+}
+
+/** A basis as its author writes it. Formulas and nodes may use the parameters, which a SPEC can override. */
+export type BasisDefinition = {
+  readonly name: string;
+  readonly description?: string;
+  readonly parameters?: Readonly<Record<string, Scalar>>;
+} & (ElementDefinition | ElementFamily);

@@ -1,0 +1,51 @@
+import { compile } from '../expression/compile.js';
+import { withGradient } from '../expression/differentiate.js';
+import { add, constant, multiply, ZERO, type Expression } from '../expression/tree.js';
+import type { CellKind } from '../mesh/cell.js';
+import type { CodeElement } from './definition.js';
+import { tabulate, type ShapeFunctions } from './element.js';
+
+export function formulaFunctions(cell: CellKind, formulas: Expression[]): ShapeFunctions {
+  return { cell, size: formulas.length, evaluate: compile(formulas.flatMap(withGradient)), formulas: () => formulas };
+}
+
+export function codeFunctions({ cell, nodes: { length: size }, evaluate }: CodeElement): ShapeFunctions {
+  const parts = [new Float64Array(size), new Float64Array(size), new Float64Array(size)] as const;
+  return {
+    cell,
+    size,
+    evaluate(points, out) {
+      for (let q = 0; 2 * q < points.length; q++) {
+        evaluate(points[2 * q], points[2 * q + 1], ...parts);
+        for (let k = 0; k < 3 * size; k++) out[3 * size * q + k] = parts[k % 3][Math.floor(k / 3)];
+      }
+    },
+  };
+}
+
+/** Function i of the result is Σⱼ weights[i][j]·(function j of the source). */
+export function combinations(source: ShapeFunctions, weights: readonly (readonly number[])[]): ShapeFunctions {
+  const size = weights.length;
+  const terms = weights.map((row) => Int32Array.from(row.flatMap((weight, j) => (weight === 0 ? [] : [j]))));
+  const factors = weights.map((row) => Float64Array.from(row));
+  const { formulas } = source;
+  return {
+    cell: source.cell,
+    size,
+    evaluate(points, out) {
+      const table = tabulate(source, points);
+      for (let k = 0; k < (3 * size * points.length) / 2; k++) {
+        const i = Math.floor(k / 3) % size;
+        const base = 3 * source.size * Math.floor(k / (3 * size)) + (k % 3);
+        let sum = 0;
+        for (let m = 0; m < terms[i].length; m++) sum += factors[i][terms[i][m]] * table[base + 3 * terms[i][m]];
+        out[k] = sum;
+      }
+    },
+    formulas: formulas && (() => weights.map((row) => linearCombination(row, formulas()))),
+  };
+}
+
+export function linearCombination(weights: readonly number[], formulas: readonly Expression[]): Expression {
+  return formulas.reduce((sum, formula, j) => add(sum, multiply(constant(weights[j]), formula)), ZERO);
+}

@@ -1,0 +1,44 @@
+import { add, constant, multiply, substitute, X, Y, type Expression } from '../expression/tree.js';
+import type { CellKind, Point } from '../mesh/cell.js';
+import { samePoint } from './layout.js';
+
+export interface NodalFormula {
+  readonly node: Point;
+  readonly formula: Expression;
+}
+
+/** (x, y) → (a·x + b·y + c, d·x + e·y + f) */
+type Affine = readonly [a: number, b: number, c: number, d: number, e: number, f: number];
+
+// The triangle's mirror in x = y comes early: it is the only one that keeps lengths, so it is preferred.
+// prettier-ignore
+const SYMMETRIES: Record<CellKind, Affine[]> = {
+  quad: [
+    [-1, 0, 0, 0, 1, 0], [-1, 0, 0, 0, -1, 0], [1, 0, 0, 0, -1, 0],
+    [0, 1, 0, 1, 0, 0], [0, -1, 0, 1, 0, 0], [0, -1, 0, -1, 0, 0], [0, 1, 0, -1, 0, 0],
+  ],
+  triangle: [[0, 1, 0, 1, 0, 0], [-1, -1, 1, 0, 1, 0], [1, 0, 0, -1, -1, 1], [-1, -1, 1, 1, 0, 0], [0, 1, 0, -1, -1, 1]],
+};
+
+/** The given functions, and their images under the cell's symmetries at every node that has no function yet. */
+export function withSymmetricImages(kind: CellKind, given: readonly NodalFormula[]): NodalFormula[] {
+  const families = given.map((original) => [original]);
+  for (const symmetry of SYMMETRIES[kind]) {
+    for (const family of families) {
+      const image = imageUnder(symmetry, family[0]);
+      if (!families.flat().some(({ node }) => samePoint(node, image.node))) family.push(image);
+    }
+  }
+  return families.flat();
+}
+
+/** The function N∘T⁻¹ belongs to the node T(n). */
+function imageUnder([a, b, c, d, e, f]: Affine, { node: [x, y], formula }: NodalFormula): NodalFormula {
+  const sign = a * e - b * d;
+  const linear = (p: number, q: number): Expression =>
+    add(add(constant(-sign * (p * c + q * f)), multiply(constant(sign * p), X)), multiply(constant(sign * q), Y));
+  return {
+    node: [a * x + b * y + c, d * x + e * y + f],
+    formula: substitute(formula, linear(e, -b), linear(-d, a)),
+  };
+}

@@ -1,0 +1,94 @@
+import type { Problem } from '../fem/problem.js';
+import type { SolverOptions } from '../linalg/solve.js';
+import type { Point } from '../mesh/cell.js';
+import { Document } from './document.js';
+import { readDomain, type Domain } from './domain.js';
+import { NO_FILES, type Files } from './files.js';
+import { readProblem } from './read-problem.js';
+import { caseSchema, type CaseData } from './schema.js';
+import { checkVersion, Values, type Overrides } from './values.js';
+
+/** A case file that has been read and checked. */
+export interface Case {
+  readonly path: string;
+  readonly title: string;
+  readonly text: string;
+}
+
+/** What a `Case` holds beyond what users of the library see. */
+export interface OpenCase extends Case {
+  readonly document: Document<CaseData>;
+  readonly files: Files;
+}
+
+/** A SPEC, where it was written, and the file that a path in it is relative to. */
+export interface BasisChoice {
+  readonly spec: string;
+  readonly place: string;
+  readonly from?: string;
+}
+
+/** A case for one setting of its parameters. */
+export interface Model {
+  readonly parameters: ReadonlyMap<string, number>;
+  readonly problem: Problem;
+  readonly domain: Domain;
+  readonly probes: readonly { readonly point: Point; readonly place: string }[];
+  readonly levels: number;
+  readonly solver: SolverOptions;
+}
+
+export const DEFAULT_BASIS = 'lagrange:degree=2';
+const DEFAULT_LEVELS = 4;
+
+/** Reads the text of a case file, YAML or JSON. `path` names it in rows and messages. */
+export function parseCase(text: string, options: { path?: string; files?: Files } = {}): Case {
+  const { path = 'case', files = NO_FILES } = options;
+  const document = new Document(text, path, caseSchema);
+  checkVersion(document);
+  const opened: OpenCase = { path, title: document.value.title ?? '', text, document, files };
+  return opened;
+}
+
+export function basesOf(source: Case): BasisChoice[] {
+  const { document } = source as OpenCase;
+  const { basis = DEFAULT_BASIS } = document.value;
+  const choices: BasisChoice[] = [];
+  [basis].flat().forEach((spec, index) => {
+    // In [name:a=1,b=2] YAML splits the SPEC at its comma.
+    const previous = /^[\w-]+\s*=/.test(spec) ? choices.pop() : undefined;
+    const place = document.place(Array.isArray(basis) ? ['basis', index] : ['basis']);
+    choices.push(previous ? { ...previous, spec: `${previous.spec},${spec}` } : { spec, place, from: source.path });
+  });
+  return choices.length > 0 ? choices : document.fail(['basis'], 'the list is empty; name a basis, or remove the key.');
+}
+
+export function modelOf(source: Case, overrides: Overrides = {}): Model {
+  const { document } = source as OpenCase;
+  const values = new Values(document, overrides);
+  const { probes = [], study } = document.value;
+  return {
+    parameters: values.parameters,
+    problem: readProblem(values),
+    domain: readDomain(values),
+    probes: probes.map((point, i) => ({
+      point: values.pair(['probes', i], point),
+      place: document.place(['probes', i]),
+    })),
+    levels: values.count(['study', 'levels'], study?.levels ?? DEFAULT_LEVELS),
+    solver: readSolver(values),
+  };
+}
+
+function readSolver(values: Values): SolverOptions {
+  const { method, tolerance: written, max_iterations: most } = values.document.value.solver ?? {};
+  const tolerance = written === undefined ? undefined : values.number(['solver', 'tolerance'], written);
+  if (tolerance !== undefined && !(tolerance >= 1e-16 && tolerance < 1)) {
+    values.document.fail(['solver', 'tolerance'], `is ${tolerance}; give a number from 1e-16 to below 1.`);
+  }
+  return {
+    method,
+    tolerance,
+    maxIterations: most === undefined ? undefined : values.count(['solver', 'max_iterations'], most),
+  };
+}

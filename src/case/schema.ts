@@ -1,0 +1,63 @@
+import { z } from 'zod';
+import { SHAPE_NAMES } from '../mesh/shapes.js';
+
+export const FORMAT_VERSION = 1;
+
+export const scalar = z.union([z.number(), z.string()]);
+export const pair = z.tuple([scalar, scalar]);
+const scalarOrPair = z.union([scalar, pair]);
+
+/** An optional key, with the help that editors show. */
+export const optional = <T extends z.ZodType>(schema: T, help: string): z.ZodOptional<T> =>
+  z.optional(schema).describe(help);
+
+const mesh = z.strictObject({
+  shape: optional(z.enum(SHAPE_NAMES), 'A built-in shape; square by default.'),
+  origin: optional(scalarOrPair, 'The lower left corner; [0, 0] by default.'),
+  size: optional(scalarOrPair, 'The side of the bounding square, or [width, height] of a rectangle; 1 by default.'),
+  cells: optional(scalarOrPair, 'Cells along a side at level 0, or [nx, ny] for a rectangle; 8 by default.'),
+  arm: optional(scalar, "The width of an L-shape's arms; half the size by default."),
+  cell: optional(z.enum(['quad', 'triangle']), 'The cells that the basis lagrange uses.'),
+  split: optional(z.enum(['falling', 'mirrored']), 'The diagonals along which squares are cut into triangles.'),
+});
+
+const material = z.strictObject({
+  diffusion: optional(
+    z.union([scalar, z.tuple([scalarOrPair, scalarOrPair])]),
+    'K: a scalar, [kx, ky] or a symmetric matrix.',
+  ),
+  reaction: optional(scalar, 'c ≥ 0; 0 by default.'),
+  source: optional(scalar, 'f; by default derived from the exact solution, or 0.'),
+});
+
+const condition = z.strictObject({
+  dirichlet: optional(scalar, 'u = value, or the word exact.'),
+});
+
+const solver = z.strictObject({
+  method: optional(z.enum(['auto', 'multigrid', 'direct']), 'The linear solver; auto by default.'),
+  tolerance: optional(scalar, 'The relative error in energy at which iteration stops.'),
+  max_iterations: optional(scalar, 'The solve fails after this many iterations.'),
+});
+
+export const caseSchema = z.strictObject({
+  title: optional(z.string(), 'A heading for tables and reports.'),
+  mesh: mesh.describe('The domain and its coarsest mesh.'),
+  equation: optional(material, '−∇·(K∇u) + c·u = f'),
+  boundary: optional(z.record(z.string(), condition), 'Conditions by boundary name. Edges not named are insulated.'),
+  exact: optional(scalar, 'The analytic solution, where one is known.'),
+  basis: optional(z.union([z.string(), z.array(z.string())]), 'One SPEC or a list; run takes the first.'),
+  parameters: optional(z.record(z.string(), scalar), 'Named numbers for use in any formula.'),
+  study: optional(
+    z.strictObject({ levels: optional(scalar, 'How many meshes; 4 by default.') }),
+    'Settings of a study.',
+  ),
+  probes: optional(z.array(pair), 'Points [x, y] at which to report the solution.'),
+  solver: optional(solver, 'Settings of the linear solver.'),
+  version: optional(scalar, 'The version of this format: 1.'),
+  $schema: optional(z.string(), 'For editors; ritzlab ignores it.'),
+});
+
+export type CaseData = z.infer<typeof caseSchema>;
+export type MaterialData = z.infer<typeof material>;
+export type ConditionData = z.infer<typeof condition>;

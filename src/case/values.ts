@@ -1,0 +1,77 @@
+import { InputError } from '../base/errors.js';
+import { matchName } from '../base/names.js';
+import { resolveParameters, type Scalar } from '../expression/parameters.js';
+import { parseExpression, parseNumber } from '../expression/parse.js';
+import { checkParameterName } from '../expression/scope.js';
+import type { Formula } from '../fem/problem.js';
+import type { Point } from '../mesh/cell.js';
+import type { Path } from './conform.js';
+import type { Document } from './document.js';
+import { FORMAT_VERSION, type CaseData } from './schema.js';
+
+export type Overrides = Readonly<Record<string, Scalar>>;
+
+export function checkVersion(document: Document<{ version?: Scalar }>): void {
+  const { version = FORMAT_VERSION } = document.value;
+  if (Number(version) === FORMAT_VERSION) return;
+  document.fail(
+    ['version'],
+    `this ritzlab reads version ${FORMAT_VERSION}, not ${version}; upgrade it, or correct the number.`,
+  );
+}
+
+/** Reads the numbers and formulas of a case, for one setting of its parameters. */
+export class Values {
+  readonly parameters: Map<string, number>;
+
+  constructor(
+    readonly document: Document<CaseData>,
+    overrides: Overrides,
+  ) {
+    const formulas = new Map(document.entries(['parameters'], document.value.parameters));
+    const names = [...formulas.keys()];
+    const places = new Map(names.map((name) => [name, document.place(['parameters', name])]));
+    for (const name of names) document.at(['parameters', name], () => checkParameterName(name));
+    for (const [written, formula] of Object.entries(overrides)) {
+      const name = document.at(['parameters'], () => matchName(written, names, 'parameter'));
+      formulas.set(name, formula);
+      places.set(name, `${document.file}: ${written}=${formula}`);
+    }
+    this.parameters = resolveParameters(formulas, { placeOf: (name) => places.get(name) ?? name });
+  }
+
+  formula(path: Path, written: Scalar): Formula {
+    const expression = this.document.at(path, () => parseExpression(written, this.parameters));
+    return { expression, place: this.document.place(path) };
+  }
+
+  number(path: Path, written: Scalar): number {
+    return this.document.at(path, () => parseNumber(written, this.parameters));
+  }
+
+  positive(path: Path, written: Scalar): number {
+    const value = this.number(path, written);
+    return value > 0 ? value : this.document.fail(path, `is ${value}; give a positive number.`);
+  }
+
+  count(path: Path, written: Scalar): number {
+    return this.document.at(path, () => wholeNumber(parseNumber(written, this.parameters), 1));
+  }
+
+  /** Two numbers, or one that stands for both. */
+  pair(
+    path: Path,
+    written: Scalar | readonly [Scalar, Scalar],
+    kind: 'number' | 'positive' | 'count' = 'number',
+  ): Point {
+    if (typeof written !== 'object') return [this[kind](path, written), this[kind](path, written)];
+    return [this[kind]([...path, 0], written[0]), this[kind]([...path, 1], written[1])];
+  }
+}
+
+/** Allows for round-off, so that 0.3/0.1 is 3. */
+export function wholeNumber(value: number, least: number): number {
+  const whole = Math.round(value);
+  if (Math.abs(value - whole) <= 1e-9 && whole >= least) return whole;
+  throw new InputError(`is ${value}; give a whole number, at least ${least}.`);
+}

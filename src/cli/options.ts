@@ -1,0 +1,57 @@
+import type { Options } from 'yargs';
+import { at, InputError } from '../base/errors.js';
+import { matchName } from '../base/names.js';
+import type { Overrides } from '../case/values.js';
+import { parseNumber } from '../expression/parse.js';
+
+/** A flag that may be given several times. */
+export const repeatable = (describe: string) =>
+  ({
+    describe,
+    type: 'string',
+    array: true,
+    requiresArg: true,
+    default: [] as string[],
+    defaultDescription: 'none',
+  }) as const satisfies Options;
+
+/** A flag with one value; given twice, the last holds. */
+export const single = <T>(flag: string, describe: string, read: (text: string) => T) =>
+  ({
+    describe,
+    type: 'string',
+    requiresArg: true,
+    coerce: (given: string | string[]): T => at(`--${flag}`, () => read([given].flat().at(-1) ?? '')),
+  }) as const satisfies Options;
+
+export const OUTPUT_OPTIONS = {
+  format: single(
+    'format',
+    'Standard output: table, csv or json',
+    (text) => matchName(text, ['table', 'csv', 'json'], 'format') as 'table' | 'csv' | 'json',
+  ),
+  out: repeatable('Also write FILE, whose extension gives its kind'),
+};
+
+export const CASE_OPTIONS = {
+  set: repeatable('NAME=VALUE: override a parameter of the case'),
+  'max-dofs': single('max-dofs', 'Raise the limit of 20 million dofs', parseNumber),
+};
+
+export const SOLVE_OPTIONS = {
+  basis: repeatable('SPEC: name, name:key=value,… or a basis file'),
+  ...CASE_OPTIONS,
+  ...OUTPUT_OPTIONS,
+};
+
+export const REFINE_OPTION = { refine: single('refine', 'Halve h this many times', parseNumber) };
+
+export function assignments(flag: string, given: readonly string[]): Overrides {
+  return Object.fromEntries(
+    given.map((text) => {
+      const [, name, value] = /^\s*([^=\s]+)\s*=(.+)$/s.exec(text) ?? [];
+      if (value === undefined) throw new InputError(`${flag} ${text}: write NAME=VALUE, as in ${flag} k=2.`);
+      return [name, value];
+    }),
+  );
+}

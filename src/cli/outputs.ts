@@ -1,0 +1,41 @@
+import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
+import { dirname, extname, resolve } from 'node:path';
+import { InputError } from '../base/errors.js';
+import { causeOf, writeWhole } from '../node/disk.js';
+
+export type Content = string | Iterable<string | Uint8Array>;
+
+export function extensionOf(path: string): string {
+  return extname(path).slice(1).toLowerCase();
+}
+
+/** Refuses a bad `--out` before any work is done, and makes its folder. */
+export function checkOutputs(paths: readonly string[], kinds: readonly string[], inputs: readonly string[] = []): void {
+  for (const path of paths) {
+    if (!kinds.includes(extensionOf(path))) {
+      throw new InputError(
+        `--out ${path}: this command writes ${kinds.map((kind) => `.${kind}`).join(', ')}; use one of those.`,
+      );
+    }
+    if (inputs.some((input) => resolve(input) === resolve(path))) {
+      throw new InputError(`--out ${path}: that would overwrite an input file; choose another name.`);
+    }
+    try {
+      mkdirSync(dirname(path), { recursive: true });
+      accessSync(dirname(path), constants.W_OK);
+      if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw new Error('it is a folder; name a file');
+    } catch (error) {
+      throw new InputError(`--out ${path}: cannot be written: ${causeOf(error)}.`);
+    }
+  }
+}
+
+export async function writeOutputs(
+  paths: readonly string[],
+  contentOf: (kind: string) => Content | Promise<Content>,
+): Promise<void> {
+  for (const path of paths) {
+    const content = await contentOf(extensionOf(path));
+    writeWhole(path, typeof content === 'string' ? [content] : content);
+  }
+}

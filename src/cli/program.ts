@@ -1,0 +1,24 @@
+import yargs from 'yargs';
+import { InputError } from '../base/errors.js';
+import { VERSION } from '../base/version.js';
+import { addSolveCommands } from './solve-commands.js';
+
+export async function runProgram(args: string[]): Promise<void> {
+  const program = yargs(args)
+    .scriptName('ritzlab')
+    .locale('en')
+    .version(VERSION)
+    .alias('h', 'help')
+    .parserConfiguration({ 'greedy-arrays': false, 'dot-notation': false, 'parse-positional-numbers': false })
+    .wrap(Math.min(110, process.stdout.columns ?? 110))
+    .demandCommand(1, 'name a command')
+    .recommendCommands()
+    .strict()
+    .exitProcess(false)
+    .fail((message, error) => {
+      if (error && error.name !== 'YError') throw error;
+      throw new InputError(`${message.replace(/[.?]?$/, (end) => end || '.')} See ritzlab --help.`);
+    });
+  addSolveCommands(program);
+  await program.parseAsync();
+}

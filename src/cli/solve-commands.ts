@@ -1,0 +1,63 @@
+import type { Argv } from 'yargs';
+import { InputError } from '../base/errors.js';
+import type { Case } from '../case/case.js';
+import { parseNumber } from '../expression/parse.js';
+import { loadCase } from '../node/disk.js';
+import { formatRows, type Format } from '../report/format.js';
+import { compare, run, study } from '../study/commands.js';
+import type { Row } from '../study/row.js';
+import { colour, complain, print, warn } from './console.js';
+import { assignments, REFINE_OPTION, single, SOLVE_OPTIONS } from './options.js';
+import { checkOutputs, writeOutputs } from './outputs.js';
+
+const CASE = { describe: 'A case file, YAML or JSON', type: 'string', demandOption: true } as const;
+
+export function addSolveCommands(program: Argv): void {
+  program.command(
+    'run <case>',
+    'Solve a case with one basis',
+    (command) => command.positional('case', CASE).options({ ...SOLVE_OPTIONS, ...REFINE_OPTION }),
+    async (args) => {
+      if (args.basis.length > 1) throw new InputError('run takes one --basis; use compare for several.');
+      const source = loadCase(args.case);
+      await deliver([source], args, () => [run(source, { ...args, set: assignments('--set', args.set), warn }).row]);
+    },
+  );
+  program.command(
+    'compare <case>',
+    'Rank several bases on one mesh',
+    (command) => command.positional('case', CASE).options({ ...SOLVE_OPTIONS, ...REFINE_OPTION }),
+    async (args) => {
+      const source = loadCase(args.case);
+      await deliver([source], args, () => compare(source, { ...args, set: assignments('--set', args.set), warn }));
+    },
+  );
+  program.command(
+    'study <cases..>',
+    'Solve cases × bases × levels, with rates',
+    (command) =>
+      command
+        .positional('cases', { ...CASE, array: true })
+        .options({ ...SOLVE_OPTIONS, levels: single('levels', 'How many meshes', parseNumber) }),
+    async (args) => {
+      const cases = args.cases.map(loadCase);
+      await deliver(cases, args, () => study(cases, { ...args, set: assignments('--set', args.set), warn }));
+    },
+  );
+}
+
+async function deliver(cases: Case[], args: { format?: Format; out: string[] }, solve: () => Row[]): Promise<void> {
+  checkOutputs(
+    args.out,
+    ['csv', 'json'],
+    cases.map(({ path }) => path),
+  );
+  const rows = solve();
+  const titles = new Map(cases.map(({ path, title }) => [path, title]));
+  print(formatRows(rows, args.format, { titles, colour }));
+  await writeOutputs(args.out, (kind) => formatRows(rows, kind as Format, { titles }));
+  const failed = rows.filter(({ status }) => status === 'failed');
+  if (failed.length === 0) return;
+  complain(`${failed.length} of ${rows.length} solves failed; the first: ${failed[0].message}`);
+  process.exitCode = 1;
+}

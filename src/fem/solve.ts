@@ -1,0 +1,84 @@
+import { dot } from '../base/arrays.js';
+import { SolveError, type Warn } from '../base/errors.js';
+import { sumsToOne, type Basis } from '../basis/element.js';
+import { layoutOf } from '../basis/layout.js';
+import { substituteBack } from '../linalg/packed.js';
+import { solveSystem, type SolverOptions } from '../linalg/solve.js';
+import { perKind } from '../mesh/cell.js';
+import { cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
+import { assembleLoad, assembleMatrix } from './assemble.js';
+import { assignConditions, dirichletEdges } from './boundary.js';
+import { integrateCells, type CellSystem } from './cell-system.js';
+import { checkData } from './check-data.js';
+import { vertexProlongation } from './coarse-space.js';
+import { setDirichletValues } from './dirichlet.js';
+import { assignMaterials } from './groups.js';
+import type { Problem } from './problem.js';
+import { elementSolution, type Solved } from './solution.js';
+import { createSpace, gather } from './space.js';
+
+export interface SolveOptions {
+  readonly solver?: SolverOptions;
+  readonly warn?: Warn;
+}
+
+/** Errors against an exact solution can be as small as round-off, so the solver goes that far. */
+const ROUND_OFF_TOLERANCE = 1e-14;
+
+/** The Galerkin solution of a problem with a basis on a mesh. */
+export function solveProblem(problem: Problem, mesh: Mesh, basis: Basis, options: SolveOptions = {}): Solved {
+  const { solver = {}, warn = () => {} } = options;
+  const materials = assignMaterials(problem, mesh);
+  checkData(problem, mesh, materials, warn);
+  const boundary = assignConditions(problem.conditions, mesh, warn);
+  const fixedEdges = dirichletEdges(boundary);
+  const space = createSpace(mesh, basis, fixedEdges);
+  const u = new Float64Array(space.length);
+  setDirichletValues(space, boundary, u, warn);
+  const system = integrateCells(space, materials);
+
+  const iterations = solveSystem(assembleMatrix(system), assembleLoad(system, u), u.subarray(0, space.free), {
+    ...solver,
+    tolerance: solver.tolerance ?? (problem.exact && ROUND_OFF_TOLERANCE),
+    coarseSpace: () => vertexProlongation(space, fixedEdges),
+  });
+  const energy = completeSolution(system, u);
+  if (!Number.isFinite(energy)) throw new SolveError('the solution overflows; state the problem in other units.');
+  const work = dot(u.subarray(0, space.shared), system.load) + system.innerEnergy;
+  return {
+    solution: elementSolution(space, u),
+    dofs: space.dofs,
+    unknowns: space.dofs - (space.shared - space.free),
+    iterations,
+    integral: dot(u, system.volumes),
+    energy,
+    functional: energy - 2 * work,
+    insulatedEdges: boundary.insulated.length,
+  };
+}
+
+/** Finds the inner coefficients from those on the rims, and gives a(u, u). */
+function completeSolution(system: CellSystem, u: Float64Array): number {
+  const { space, anchored } = system;
+  const { store, offsetOf } = system.matrices;
+  const scratch = perKind((kind) => {
+    const element = space.element(kind);
+    return { local: new Float64Array(element.size), rim: layoutOf(element).rim.length, unity: sumsToOne(element) };
+  });
+  u.set(system.load.subarray(space.shared), space.shared);
+  let energy = system.innerEnergy;
+  for (let cell = 0, cells = cellCount(space.mesh); cell < cells; cell++) {
+    const { local, rim, unity } = scratch(kindOf(space.mesh, cell));
+    gather(space, u, cell, rim, local);
+    substituteBack(store, offsetOf[cell], local.length, rim, local);
+    for (let i = rim, k = space.shared + cell * space.innerStride; i < local.length; i++) u[k++] = local[i];
+    // A constant has no energy unless the cell is anchored; taking it off avoids cancellation.
+    const level = unity && !anchored[cell] ? local[0] : 0;
+    for (let i = 0, k = offsetOf[cell]; i < rim; i++) {
+      let sum = 0;
+      for (let j = 0; j < i; j++) sum += store[k++] * (local[j] - level);
+      energy += (2 * sum + store[k++] * (local[i] - level)) * (local[i] - level);
+    }
+  }
+  return energy;
+}

@@ -1,0 +1,114 @@
+import { elementFor, type Basis, type Element } from '../basis/element.js';
+import { layoutOf, SAME_POINT } from '../basis/layout.js';
+import { perKind, type CellKind } from '../mesh/cell.js';
+import { edgesOf } from '../mesh/edges.js';
+import { cellCount, countByKind, kindOf, vertexCount, type Mesh } from '../mesh/mesh.js';
+
+/**
+ * The numbering of a basis on a mesh. Coefficients run: the free ones on the rims of cells, which are the unknowns
+ * of the linear system; the rim ones that Dirichlet data fixes; then each cell's inner ones.
+ */
+export interface Space {
+  readonly mesh: Mesh;
+  readonly element: (kind: CellKind) => Element;
+  readonly free: number;
+  /** Free and fixed together. */
+  readonly shared: number;
+  readonly dofs: number;
+  /** The length of a vector of coefficients; on a mixed mesh it has gaps. */
+  readonly length: number;
+  /** Function i on the rim of a cell is coefficient `rimDofs[cell·rimStride + i]`; unused places hold −1. */
+  readonly rimDofs: Int32Array;
+  readonly rimStride: number;
+  /** A cell's inner coefficients begin at `shared + cell·innerStride`. */
+  readonly innerStride: number;
+}
+
+const UNNUMBERED = 0;
+const FIXED = 2 ** 31 - 1;
+
+export function createSpace(mesh: Mesh, basis: Basis, fixedEdges: readonly number[]): Space {
+  const counts = countByKind(mesh);
+  const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
+  const rimSize = (element: Element): number => layoutOf(element).rim.length;
+  const rimStride = Math.max(...elements.map(rimSize));
+  const innerStride = Math.max(...elements.map((element) => element.size - rimSize(element)));
+  const { rimDofs, free, shared } = numberRim(mesh, elements, rimStride, fixedEdges);
+  return {
+    mesh,
+    element: perKind((kind) => elementFor(basis, kind)),
+    free,
+    shared,
+    dofs: elements.reduce((sum, element) => sum + counts[element.cell] * (element.size - rimSize(element)), shared),
+    length: shared + cellCount(mesh) * innerStride,
+    rimDofs,
+    rimStride,
+    innerStride,
+  };
+}
+
+/** Copies a cell's coefficients, in the order of its element's functions. */
+export function gather(space: Space, u: Float64Array, cell: number, rim: number, local: Float64Array): void {
+  const { rimDofs, rimStride } = space;
+  for (let i = 0; i < rim; i++) local[i] = u[rimDofs[cell * rimStride + i]];
+  for (let i = rim, k = space.shared + cell * space.innerStride; i < local.length; i++) local[i] = u[k++];
+}
+
+/**
+ * Gives each vertex a slot, and each edge one for every position along it at which a node can stand, seen from
+ * either end. Two cells share a coefficient where their nodes fall in one slot. Slots are numbered as the cells
+ * reach them, which keeps neighbours close in memory.
+ */
+function numberRim(
+  mesh: Mesh,
+  elements: Element[],
+  stride: number,
+  fixedEdges: readonly number[],
+): Pick<Space, 'rimDofs' | 'free' | 'shared'> {
+  const { corners } = mesh;
+  const edges = edgesOf(mesh);
+  const { ofSide, firstSide } = edges;
+  const positions = edgePositions(elements);
+  const perEdge = positions.length;
+  const vertices = vertexCount(mesh);
+  // One more than a free coefficient's number, or minus that of a fixed one.
+  const slots = new Int32Array(vertices + perEdge * edges.count);
+  for (const edge of fixedEdges) {
+    slots[edges.from(edge)] = slots[edges.to(edge)] = FIXED;
+    slots.fill(FIXED, vertices + perEdge * edge, vertices + perEdge * (edge + 1));
+  }
+  const placesOf = perKind((kind) => {
+    const rim = elements.flatMap((element) => (element.cell === kind ? layoutOf(element).rim : []));
+    return {
+      sides: Int32Array.from(rim, ({ side }) => side),
+      ranks: Int32Array.from(rim, ({ t }) => positions.findIndex((position) => Math.abs(position - t) < SAME_POINT)),
+    };
+  });
+
+  const rimDofs = new Int32Array(cellCount(mesh) * stride);
+  let free = 0;
+  let fixed = 0;
+  for (let cell = 0, cells = cellCount(mesh); cell < cells; cell++) {
+    const { sides, ranks } = placesOf(kindOf(mesh, cell));
+    for (let i = 0; i < sides.length; i++) {
+      const side = 4 * cell + sides[i];
+      let slot = corners[side];
+      if (ranks[i] >= 0) {
+        const edge = ofSide[side];
+        slot = vertices + perEdge * edge + (firstSide[edge] === side ? ranks[i] : perEdge - 1 - ranks[i]);
+      }
+      if (slots[slot] === UNNUMBERED) slots[slot] = ++free;
+      else if (slots[slot] === FIXED) slots[slot] = -++fixed;
+      rimDofs[cell * stride + i] = slots[slot];
+    }
+  }
+  for (let k = 0; k < rimDofs.length; k++) rimDofs[k] = rimDofs[k] < 0 ? free - 1 - rimDofs[k] : rimDofs[k] - 1;
+  return { rimDofs, free, shared: free + fixed };
+}
+
+function edgePositions(elements: Element[]): number[] {
+  return elements
+    .flatMap((element) => layoutOf(element).rim.flatMap(({ t }) => (t > 0 ? [t, 1 - t] : [])))
+    .sort((a, b) => a - b)
+    .filter((t, k, all) => k === 0 || t - all[k - 1] >= SAME_POINT);
+}

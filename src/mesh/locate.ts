@@ -1,0 +1,70 @@
+import { CENTRE, depthInside, type Point } from './cell.js';
+import { CellMap, determinantAt } from './mapping.js';
+import { cellCount, cornerCount, isCurved, kindOf, type Mesh } from './mesh.js';
+
+export interface Location {
+  readonly cell: number;
+  /** The point in that cell's reference cell. */
+  readonly reference: Point;
+}
+
+/** How far outside a cell a point may be, in reference units. A curved side only approximates the true boundary. */
+const SLACK = { straight: 1e-7, curved: 1e-2 };
+
+/** The cell that holds each point, or undefined for one outside the mesh. One pass over the cells serves all. */
+export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undefined)[] {
+  const { points, corners } = mesh;
+  const byX = targets.map((_, index) => index).sort((a, b) => targets[a][0] - targets[b][0]);
+  const [xs, ys] = [0, 1].map((axis) => Float64Array.from(byX, (index) => targets[index][axis]));
+  const found: (Location | undefined)[] = targets.map(() => undefined);
+  const depths = targets.map(() => -Infinity);
+  for (let cell = 0, cells = xs.length > 0 ? cellCount(mesh) : 0; cell < cells; cell++) {
+    let left = Infinity;
+    let right = -Infinity;
+    let bottom = Infinity;
+    let top = -Infinity;
+    for (let k = 4 * cell, end = k + cornerCount(mesh, cell); k < end; k++) {
+      const x = points[2 * corners[k]];
+      const y = points[2 * corners[k] + 1];
+      if (x < left) left = x;
+      if (x > right) right = x;
+      if (y < bottom) bottom = y;
+      if (y > top) top = y;
+    }
+    const curved = isCurved(mesh, cell);
+    const margin = (right - left + top - bottom) * (curved ? 1 / 2 : SLACK.straight);
+    let first = 0;
+    for (let last = xs.length; first < last;) {
+      const middle = (first + last) >> 1;
+      if (xs[middle] < left - margin) first = middle + 1;
+      else last = middle;
+    }
+    for (let k = first; k < xs.length && xs[k] <= right + margin; k++) {
+      if (ys[k] < bottom - margin || ys[k] > top + margin) continue;
+      const reference = invertMap(mesh, cell, targets[byX[k]]);
+      const depth = depthInside(kindOf(mesh, cell), reference);
+      if (depth > depths[k] && depth >= -(curved ? SLACK.curved : SLACK.straight)) {
+        depths[k] = depth;
+        found[byX[k]] = { cell, reference };
+      }
+    }
+  }
+  return found;
+}
+
+/** Newton's method from the centre; NaN if it does not settle. */
+function invertMap(mesh: Mesh, cell: number, [x, y]: Point): Point {
+  const kind = kindOf(mesh, cell);
+  let [xi, eta] = CENTRE[kind];
+  let step = Infinity;
+  for (let iteration = 0; iteration < 30 && step > 1e-14; iteration++) {
+    const map = new CellMap(mesh, kind, Float64Array.of(xi, eta));
+    map.moveTo(cell);
+    const [a, b, c, d] = map.jacobians;
+    const [dx, dy] = [x - map.points[0], y - map.points[1]];
+    const determinant = determinantAt(map.jacobians, 0);
+    const [dXi, dEta] = [(d * dx - b * dy) / determinant, (a * dy - c * dx) / determinant];
+    [xi, eta, step] = [xi + dXi, eta + dEta, Math.hypot(dXi, dEta)];
+  }
+  return step < 1e-5 ? [xi, eta] : [NaN, NaN];
+}

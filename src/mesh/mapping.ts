@@ -1,0 +1,120 @@
+import { lattice, type CellKind } from './cell.js';
+import type { Mesh } from './mesh.js';
+
+/** Takes fixed points of the reference cell to any cell of that kind. Each `moveTo` overwrites the arrays. */
+export class CellMap {
+  readonly count: number;
+  /** x and y of each point. */
+  readonly points: Float64Array;
+  /** ∂x/∂ξ, ∂x/∂η, ∂y/∂ξ and ∂y/∂η at each point. */
+  readonly jacobians: Float64Array;
+  private curved?: { shapes: Float64Array; size: number };
+
+  constructor(
+    private readonly mesh: Mesh,
+    private readonly kind: CellKind,
+    private readonly reference: Float64Array,
+  ) {
+    this.count = reference.length >> 1;
+    this.points = new Float64Array(2 * this.count);
+    this.jacobians = new Float64Array(4 * this.count);
+  }
+
+  moveTo(cell: number): void {
+    const { curves } = this.mesh;
+    if (curves && curves.start[cell] >= 0) this.mapCurved(curves.order, curves.nodes, curves.start[cell]);
+    else if (this.kind === 'quad') this.mapQuad(cell);
+    else this.mapTriangle(cell);
+  }
+
+  // Both straight maps are written so that a point on a side parallel to an axis keeps that side's coordinate
+  // exactly: formulas such as x^0.6 or atan2(y, x) are undefined, or jump, just beyond it.
+  private mapTriangle(cell: number): void {
+    const { reference, points, jacobians, count } = this;
+    const { points: vertices, corners } = this.mesh;
+    for (let axis = 0; axis < 2; axis++) {
+      const a = vertices[2 * corners[4 * cell] + axis];
+      const b = vertices[2 * corners[4 * cell + 1] + axis];
+      const c = vertices[2 * corners[4 * cell + 2] + axis];
+      for (let q = 0; q < count; q++) {
+        const s = reference[2 * q];
+        const t = reference[2 * q + 1];
+        points[2 * q + axis] = s + t > 1 - 1e-15 ? (t === 1 ? c : b + t * (c - b)) : a + s * (b - a) + t * (c - a);
+        jacobians[4 * q + 2 * axis] = b - a;
+        jacobians[4 * q + 2 * axis + 1] = c - a;
+      }
+    }
+  }
+
+  private mapQuad(cell: number): void {
+    const { reference, points, jacobians, count } = this;
+    const { points: vertices, corners } = this.mesh;
+    for (let axis = 0; axis < 2; axis++) {
+      const a = vertices[2 * corners[4 * cell] + axis];
+      const b = vertices[2 * corners[4 * cell + 1] + axis];
+      const c = vertices[2 * corners[4 * cell + 2] + axis];
+      const d = vertices[2 * corners[4 * cell + 3] + axis];
+      const twist = c - d - (b - a);
+      for (let q = 0; q < count; q++) {
+        const s = (reference[2 * q] + 1) / 2;
+        const t = (reference[2 * q + 1] + 1) / 2;
+        const lower = s === 1 ? b : a + s * (b - a);
+        const upper = s === 1 ? c : d + s * (c - d);
+        points[2 * q + axis] = t === 1 ? upper : lower + t * (upper - lower);
+        jacobians[4 * q + 2 * axis] = (b - a + t * twist) / 2;
+        jacobians[4 * q + 2 * axis + 1] = (d - a + s * twist) / 2;
+      }
+    }
+  }
+
+  private mapCurved(order: number, nodes: Float64Array, start: number): void {
+    const { points, jacobians, count } = this;
+    const { shapes, size } = (this.curved ??= latticeShapes(this.kind, order, this.reference));
+    for (let q = 0; q < count; q++) {
+      for (let axis = 0; axis < 2; axis++) {
+        const origin = nodes[start + axis];
+        let value = 0;
+        let alongXi = 0;
+        let alongEta = 0;
+        for (let i = 0, k = 3 * size * q; i < size; i++, k += 3) {
+          const coordinate = nodes[start + 2 * i + axis] - origin;
+          value += shapes[k] * coordinate;
+          alongXi += shapes[k + 1] * coordinate;
+          alongEta += shapes[k + 2] * coordinate;
+        }
+        points[2 * q + axis] = origin + value;
+        jacobians[4 * q + 2 * axis] = alongXi;
+        jacobians[4 * q + 2 * axis + 1] = alongEta;
+      }
+    }
+  }
+}
+
+export function determinantAt(jacobians: Float64Array, q: number): number {
+  return jacobians[4 * q] * jacobians[4 * q + 3] - jacobians[4 * q + 1] * jacobians[4 * q + 2];
+}
+
+/** Value and gradient of the Lagrange functions of `lattice(kind, order)`, as products of linear factors. */
+function latticeShapes(kind: CellKind, order: number, reference: Float64Array): { shapes: Float64Array; size: number } {
+  // prettier-ignore
+  const sideDistances = kind === 'quad'
+    ? [[0.5, 0.5, 0], [0.5, -0.5, 0], [0.5, 0, 0.5], [0.5, 0, -0.5]]
+    : [[0, 1, 0], [0, 0, 1], [1, -1, -1]];
+  const nodes = lattice(kind, order);
+  const shapes: number[] = [];
+  for (let q = 0; q < reference.length; q += 2) {
+    for (const [nodeX, nodeY] of nodes) {
+      let [value, dx, dy] = [1, 0, 0];
+      for (const [c, cx, cy] of sideDistances) {
+        const steps = Math.round(order * (c + cx * nodeX + cy * nodeY));
+        const distance = order * (c + cx * reference[q] + cy * reference[q + 1]);
+        for (let k = 0; k < steps; k++) {
+          const [factor, slope] = [(distance - k) / (steps - k), order / (steps - k)];
+          [value, dx, dy] = [value * factor, dx * factor + value * slope * cx, dy * factor + value * slope * cy];
+        }
+      }
+      shapes.push(value, dx, dy);
+    }
+  }
+  return { shapes: Float64Array.from(shapes), size: nodes.length };
+}

@@ -1,0 +1,81 @@
+import type { CellKind } from './cell.js';
+
+export interface Group {
+  readonly name: string;
+  /** The number that a mesh file also knows the group by. */
+  readonly tag?: number;
+  /** For a region, its cells; for a line, the two end vertices of each edge. */
+  readonly members: Int32Array;
+}
+
+/** The geometry of curved cells, each a polynomial image of its reference cell. */
+export interface Curves {
+  readonly order: number;
+  /** For each cell, where its nodes begin in `nodes`, or −1 if it is straight. */
+  readonly start: Int32Array;
+  /** x and y at the points of `lattice(kind, order)`. */
+  readonly nodes: Float64Array;
+}
+
+export interface Mesh {
+  /** x and y of each vertex. */
+  readonly points: Float64Array;
+  /** Four vertices for each cell, anticlockwise. A triangle starts at its largest angle and ends with −1. */
+  readonly corners: Int32Array;
+  readonly lines: readonly Group[];
+  readonly regions: readonly Group[];
+  readonly curves?: Curves;
+}
+
+export interface Bounds {
+  readonly left: number;
+  readonly right: number;
+  readonly bottom: number;
+  readonly top: number;
+}
+
+export const cellCount = (mesh: Mesh): number => mesh.corners.length >> 2;
+export const vertexCount = (mesh: Mesh): number => mesh.points.length >> 1;
+export const cornerCount = (mesh: Mesh, cell: number): number => (mesh.corners[4 * cell + 3] < 0 ? 3 : 4);
+export const kindOf = (mesh: Mesh, cell: number): CellKind => (mesh.corners[4 * cell + 3] < 0 ? 'triangle' : 'quad');
+export const isCurved = (mesh: Mesh, cell: number): boolean =>
+  mesh.curves !== undefined && mesh.curves.start[cell] >= 0;
+
+export function countByKind(mesh: Mesh): Record<CellKind, number> {
+  let triangle = 0;
+  for (let k = 3; k < mesh.corners.length; k += 4) if (mesh.corners[k] < 0) triangle++;
+  return { triangle, quad: cellCount(mesh) - triangle };
+}
+
+export function boundsOf(points: Float64Array): Bounds {
+  let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
+  for (let k = 0; k < points.length; k += 2) {
+    if (points[k] < left) left = points[k];
+    if (points[k] > right) right = points[k];
+    if (points[k + 1] < bottom) bottom = points[k + 1];
+    if (points[k + 1] > top) top = points[k + 1];
+  }
+  return { left, right, bottom, top };
+}
+
+export function squaredDistance(points: Float64Array, a: number, b: number): number {
+  const dx = points[2 * a] - points[2 * b];
+  const dy = points[2 * a + 1] - points[2 * b + 1];
+  return dx * dx + dy * dy;
+}
+
+/** h: the largest distance between two corners of a cell. */
+export function largestDiameter(mesh: Mesh): number {
+  const { points, corners } = mesh;
+  let largest = 0;
+  for (let cell = 0, cells = cellCount(mesh); cell < cells; cell++) {
+    const end = 4 * cell + cornerCount(mesh, cell);
+    for (let a = 4 * cell; a < end; a++) {
+      for (let b = a + 1; b < end; b++) {
+        const squared = squaredDistance(points, corners[a], corners[b]);
+        if (squared > largest) largest = squared;
+      }
+    }
+  }
+  return Math.sqrt(largest);
+}

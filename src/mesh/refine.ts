@@ -1,0 +1,39 @@
+import type { CellKind } from './cell.js';
+import { cellCount, countByKind, kindOf, squaredDistance, type Mesh } from './mesh.js';
+import { largestAngleFirst, subdivide, type Pattern } from './subdivide.js';
+
+// prettier-ignore
+const PATTERNS = {
+  triangle: [[0, 1, 2]],
+  // The middle child starts opposite corner 0, so all four keep the parent's largest angle first.
+  fourTriangles: [[0, 4, 6], [4, 1, 5], [6, 5, 2], [5, 6, 4]],
+  fourQuads: [[0, 4, 8, 7], [4, 1, 5, 8], [7, 8, 6, 3], [8, 5, 2, 6]],
+  threeQuads: [[0, 4, 8, 6], [4, 1, 5, 8], [6, 8, 5, 2]],
+  along13: [[0, 1, 3], [2, 3, 1]],
+  along02: [[1, 2, 0], [3, 0, 2]],
+} satisfies Record<string, Pattern>;
+
+/** Halves h: each cell becomes four. */
+export function refineUniformly(mesh: Mesh): Mesh {
+  return subdivide(mesh, (cell) => (kindOf(mesh, cell) === 'quad' ? PATTERNS.fourQuads : PATTERNS.fourTriangles));
+}
+
+/** The same domain in cells of one kind, with no hanging node. */
+export function withCells(mesh: Mesh, kind: CellKind): Mesh {
+  if (countByKind(mesh)[kind] === cellCount(mesh)) return mesh;
+  if (kind === 'quad') {
+    return subdivide(mesh, (cell) => (kindOf(mesh, cell) === 'quad' ? PATTERNS.fourQuads : PATTERNS.threeQuads));
+  }
+  return largestAngleFirst(
+    subdivide(mesh, (cell) => (kindOf(mesh, cell) === 'quad' ? diagonalCut(mesh, cell) : PATTERNS.triangle)),
+  );
+}
+
+/** Along the shorter diagonal; of two equal ones, along that which falls. */
+function diagonalCut({ points, corners }: Mesh, cell: number): Pattern {
+  const a = corners[4 * cell];
+  const c = corners[4 * cell + 2];
+  const ratio = squaredDistance(points, a, c) / squaredDistance(points, corners[4 * cell + 1], corners[4 * cell + 3]);
+  const falls = (points[2 * c] - points[2 * a]) * (points[2 * c + 1] - points[2 * a + 1]) < 0;
+  return (Math.abs(ratio - 1) < 1e-8 ? falls : ratio < 1) ? PATTERNS.along02 : PATTERNS.along13;
+}

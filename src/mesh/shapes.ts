@@ -1,0 +1,128 @@
+import { InputError } from '../base/errors.js';
+import { brief } from '../base/text.js';
+import type { CellKind, Point } from './cell.js';
+import type { Group, Mesh } from './mesh.js';
+import { withCells } from './refine.js';
+
+export const SHAPE_NAMES = ['square', 'rectangle', 'l-shape', 'triangle'] as const;
+
+export interface Shape {
+  readonly name: (typeof SHAPE_NAMES)[number];
+  readonly origin: Point;
+  readonly size: Point;
+  /** Along each side of the bounding rectangle. */
+  readonly cells: Point;
+  /** The width of an L-shape's arms. */
+  readonly arm?: number;
+  /** `mirrored` alternates the diagonals, so that neighbouring triangles are mirror images. */
+  readonly split?: 'falling' | 'mirrored';
+}
+
+/** A grid in which row j holds the first `widths[j]` squares. */
+interface Grid {
+  readonly widths: Int32Array;
+  readonly vertex: (i: number, j: number) => number;
+}
+
+/** A built-in shape in cells of one kind. Cells and vertices run row by row, which lets matrix rows repeat. */
+export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
+  const [nx, ny] = shape.cells;
+  const arm = armCells(shape);
+  const widths = Int32Array.from({ length: ny }, (_, j) => (shape.name === 'triangle' ? nx - j : j < arm ? nx : arm));
+  const rowStart = new Int32Array(ny + 2);
+  for (let j = 0; j <= ny; j++) {
+    rowStart[j + 1] = rowStart[j] + 1 + (shape.name === 'triangle' ? nx - j : widths[Math.max(0, j - 1)]);
+  }
+  const grid: Grid = { widths, vertex: (i, j) => rowStart[j] + i };
+
+  const points = new Float64Array(2 * rowStart[ny + 1]);
+  const [xs, ys] = [gridLines(shape, 0), gridLines(shape, 1)];
+  for (let j = 0; j <= ny; j++) {
+    for (let v = rowStart[j]; v < rowStart[j + 1]; v++) {
+      points[2 * v] = xs[v - rowStart[j]];
+      points[2 * v + 1] = ys[j];
+    }
+  }
+  const corners = kind === 'quad' && shape.name !== 'triangle' ? squares(grid) : halfSquares(shape, grid);
+  return withCells({ points, corners, lines: namedSides(shape, grid, arm), regions: [] }, kind);
+}
+
+/** How many squares of the grid the shape covers. */
+export function squareCount(shape: Shape): number {
+  const [nx, ny] = shape.cells;
+  return shape.name === 'triangle' ? (nx * ny) / 2 : nx * ny - (nx - armCells(shape)) * (ny - armCells(shape));
+}
+
+/** The rows of squares below an L-shape's notch; all rows of another shape. */
+export function armCells({ name, size, cells, arm = size[0] / 2 }: Shape): number {
+  if (name !== 'l-shape') return cells[1];
+  if (!(arm > 0 && arm < size[0])) throw new InputError(`the arm must lie between 0 and the size, ${size[0]}.`);
+  const misses = (n: number): boolean => Math.abs((n * arm) / size[0] - Math.round((n * arm) / size[0])) > 1e-9 * n;
+  const count = Math.round((cells[0] * arm) / size[0]);
+  if (!misses(cells[0]) && count > 0 && count < cells[0]) return count;
+  let better = cells[0] + 1;
+  while (better < cells[0] + 100 && misses(better)) better++;
+  const nearest = (Math.min(Math.max(count, 1), cells[0] - 1) * size[0]) / cells[0];
+  const remedies = [
+    ...(misses(better) ? [] : [`cells: ${better}`]),
+    ...(nearest ? [`arm: ${brief(nearest, 12)}`] : []),
+  ];
+  throw new InputError(
+    `the arm, ${brief(arm)}, misses the grid, whose spacing is ${brief(size[0] / cells[0])}. ` +
+      `Make it a multiple of the spacing${remedies.length > 0 ? `, with ${remedies.join(' or ')}` : ''}.`,
+  );
+}
+
+function gridLines({ origin, size, cells }: Shape, axis: number): Float64Array {
+  return Float64Array.from({ length: cells[axis] + 1 }, (_, i) => origin[axis] + size[axis] * (i / cells[axis]));
+}
+
+function squares({ widths, vertex }: Grid): Int32Array {
+  const corners = new Int32Array(4 * widths.reduce((sum, width) => sum + width));
+  for (let j = 0, k = 0; j < widths.length; j++) {
+    for (let low = vertex(0, j), high = vertex(0, j + 1), end = low + widths[j]; low < end; low++, high++) {
+      corners[k++] = low;
+      corners[k++] = low + 1;
+      corners[k++] = high + 1;
+      corners[k++] = high;
+    }
+  }
+  return corners;
+}
+
+function halfSquares(shape: Shape, { widths, vertex }: Grid): Int32Array {
+  const corners = new Int32Array(8 * squareCount(shape));
+  // The squares on a triangle's hypotenuse must be among those cut by a falling diagonal.
+  const fallingParity = shape.name === 'triangle' ? (widths.length - 1) % 2 : 0;
+  let k = 0;
+  const addTriangle = (rightAngle: number, b: number, c: number): void => {
+    corners[k++] = rightAngle;
+    corners[k++] = b;
+    corners[k++] = c;
+    corners[k++] = -1;
+  };
+  for (let j = 0; j < widths.length; j++) {
+    for (let i = 0, low = vertex(0, j), high = vertex(0, j + 1); i < widths[j]; i++, low++, high++) {
+      if (shape.split === 'mirrored' && (i + j) % 2 !== fallingParity) {
+        addTriangle(high, low, high + 1);
+        addTriangle(low + 1, high + 1, low);
+        continue;
+      }
+      addTriangle(low, low + 1, high);
+      if (shape.name !== 'triangle' || i < widths[j] - 1) addTriangle(high + 1, high, low + 1);
+    }
+  }
+  return corners;
+}
+
+function namedSides({ name, cells: [nx, ny] }: Shape, { widths, vertex }: Grid, arm: number): Group[] {
+  const walk = (i: number, j: number, di: number, dj: number, steps: number): number[] =>
+    Array.from({ length: 2 * steps }, (_, k) => vertex(i + di * ((k + 1) >> 1), j + dj * ((k + 1) >> 1)));
+  const [left, bottom] = [walk(0, 0, 0, 1, ny), walk(0, 0, 1, 0, nx)];
+  const sides: Record<string, number[]> =
+    name === 'triangle'
+      ? { left, bottom, hypotenuse: walk(nx, 0, -1, 1, nx) }
+      : { left, right: walk(nx, 0, 0, 1, arm), bottom, top: walk(0, ny, 1, 0, widths[ny - 1]) };
+  if (name === 'l-shape') sides.notch = [...walk(arm, arm, 1, 0, nx - arm), ...walk(arm, arm, 0, 1, ny - arm)];
+  return Object.entries(sides).map(([side, members]) => ({ name: side, members: Int32Array.from(members) }));
+}

@@ -1,0 +1,133 @@
+import { CENTRE, CORNERS, lattice, packPoints, sidePoint, type CellKind, type Point } from './cell.js';
+import { edgesOf } from './edges.js';
+import { CellMap } from './mapping.js';
+import { cellCount, cornerCount, isCurved, kindOf, squaredDistance, vertexCount } from './mesh.js';
+import type { Curves, Group, Mesh } from './mesh.js';
+
+/**
+ * How to cut one cell: the corners of each child, anticlockwise, among the parent's corners (0 to 3),
+ * the midpoints of its sides (4 to 7) and its centre (8).
+ */
+export type Pattern = readonly (readonly number[])[];
+
+const MIDPOINT = 4;
+const MIDDLE = 8;
+
+/** Cuts each cell by its pattern. Neighbours must agree on which edges are halved. Curved cells stay curved. */
+export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern): Mesh {
+  const edges = edgesOf(mesh);
+  const cells = cellCount(mesh);
+  const firstChild = new Int32Array(cells + 1);
+  for (let cell = 0; cell < cells; cell++) firstChild[cell + 1] = firstChild[cell] + patternOf(cell).length;
+
+  const points = new Float64Array(mesh.points.length + 2 * (edges.count + cells));
+  points.set(mesh.points);
+  let vertices = vertexCount(mesh);
+  const midpointOf = new Int32Array(edges.count);
+  const corners = new Int32Array(4 * firstChild[cells]).fill(-1);
+  const maps = { triangle: landmarkMap(mesh, 'triangle'), quad: landmarkMap(mesh, 'quad') };
+  for (let cell = 0; cell < cells; cell++) {
+    const map = maps[kindOf(mesh, cell)];
+    map.moveTo(cell);
+    const pattern = patternOf(cell);
+    let middle = 0;
+    for (let child = 0; child < pattern.length; child++) {
+      for (let k = 0; k < pattern[child].length; k++) {
+        const mark = pattern[child][k];
+        let vertex = vertices;
+        if (mark < MIDPOINT) vertex = mesh.corners[4 * cell + mark];
+        else if (mark === MIDDLE) vertex = middle ||= vertices;
+        else vertex = midpointOf[edges.ofSide[4 * cell + mark - MIDPOINT]] ||= vertices;
+        corners[4 * (firstChild[cell] + child) + k] = vertex;
+        if (vertex < vertices) continue;
+        points[2 * vertex] = map.points[2 * mark];
+        points[2 * vertex + 1] = map.points[2 * mark + 1];
+        vertices++;
+      }
+    }
+  }
+
+  const halved = (line: Group): Group => {
+    const members: number[] = [];
+    for (let k = 0; k < line.members.length; k += 2) {
+      const [a, b] = line.members.subarray(k, k + 2);
+      const midpoint = midpointOf[edges.between(a, b)];
+      members.push(...(midpoint ? [a, midpoint, midpoint, b] : [a, b]));
+    }
+    return { ...line, members: Int32Array.from(members) };
+  };
+  const inherited = (region: Group): Group => {
+    const members = new Int32Array(region.members.reduce((sum, c) => sum + firstChild[c + 1] - firstChild[c], 0));
+    let count = 0;
+    for (const c of region.members)
+      for (let child = firstChild[c]; child < firstChild[c + 1];) members[count++] = child++;
+    return { ...region, members };
+  };
+  return {
+    points: points.subarray(0, 2 * vertices),
+    corners,
+    lines: mesh.lines.map(halved),
+    regions: mesh.regions.map(inherited),
+    curves: mesh.curves && childCurves(mesh, mesh.curves.order, patternOf, firstChild),
+  };
+}
+
+/** Turns each triangle so that its largest angle comes first. */
+export function largestAngleFirst(mesh: Mesh): Mesh {
+  const { points, corners } = mesh;
+  const turns: Pattern[] = [[[0, 1, 2]], [[1, 2, 0]], [[2, 0, 1]], [[0, 1, 2, 3]]];
+  const turnOf = (cell: number): number => {
+    if (cornerCount(mesh, cell) === 4) return 3;
+    let turn = 0;
+    let longest = 0;
+    for (let k = 0; k < 3; k++) {
+      const opposite = squaredDistance(points, corners[4 * cell + ((k + 1) % 3)], corners[4 * cell + ((k + 2) % 3)]);
+      // The margin keeps round-off from deciding between equal sides.
+      if (opposite <= longest * (1 + 1e-9)) continue;
+      turn = k;
+      longest = opposite;
+    }
+    return turn;
+  };
+  for (let cell = 0; cell < cellCount(mesh); cell++) {
+    if (turnOf(cell) % 3 !== 0) return subdivide(mesh, (each) => turns[turnOf(each)]);
+  }
+  return mesh;
+}
+
+function landmarks(kind: CellKind): Point[] {
+  const sides = [0, 1, 2, 3].map((side) => side % CORNERS[kind].length);
+  return [...sides.map((s) => CORNERS[kind][s]), ...sides.map((s) => sidePoint(kind, s, 1 / 2)), CENTRE[kind]];
+}
+
+function landmarkMap(mesh: Mesh, kind: CellKind): CellMap {
+  return new CellMap(mesh, kind, packPoints(landmarks(kind)));
+}
+
+function childCurves(mesh: Mesh, order: number, patternOf: (cell: number) => Pattern, firstChild: Int32Array): Curves {
+  const start = new Int32Array(firstChild[cellCount(mesh)]).fill(-1);
+  const nodes: number[] = [];
+  const maps = new Map<readonly number[], CellMap>();
+  for (let cell = 0; cell < cellCount(mesh); cell++) {
+    if (!isCurved(mesh, cell)) continue;
+    const kind = kindOf(mesh, cell);
+    patternOf(cell).forEach((marks, child) => {
+      const map = maps.get(marks) ?? new CellMap(mesh, kind, childLattice(kind, marks, order));
+      maps.set(marks, map);
+      map.moveTo(cell);
+      start[firstChild[cell] + child] = nodes.length;
+      nodes.push(...map.points);
+    });
+  }
+  return { order, start, nodes: Float64Array.from(nodes) };
+}
+
+/** A child's geometry nodes, in its parent's reference cell. */
+function childLattice(parent: CellKind, marks: readonly number[], order: number): Float64Array {
+  const kind = marks.length === 3 ? 'triangle' : 'quad';
+  const corners = Int32Array.from([...marks, -1].slice(0, 4));
+  const child: Mesh = { points: packPoints(landmarks(parent)), corners, lines: [], regions: [] };
+  const map = new CellMap(child, kind, packPoints(lattice(kind, order)));
+  map.moveTo(0);
+  return map.points;
+}

@@ -1,0 +1,36 @@
+import { stringify } from 'csv-stringify/browser/esm/sync';
+import { blankRow, type Probe, type Row } from '../study/row.js';
+
+type Cell = string | number | null;
+
+/** The columns of probe N beyond `probe_N`, which is its value. */
+const PROBE_DETAILS = ['x', 'y', 'exact', 'order', 'extrapolated'] as const satisfies (keyof Probe)[];
+const FIELDS = Object.keys(blankRow({ case: '', basis: '', level: 0 })) as (keyof Row)[];
+
+export function rowsAsCsv(rows: readonly Row[]): string {
+  const records = rows.map((row) => new Map(FIELDS.flatMap((field) => cellsOf(row, field))));
+  const columns = FIELDS.flatMap((field) => [
+    ...new Set(rows.flatMap((row) => cellsOf(row, field).map(([name]) => name))),
+  ]);
+  return tableAsCsv([columns, ...records.map((record) => columns.map((column) => record.get(column) ?? null))]);
+}
+
+export function tableAsCsv(lines: readonly (readonly Cell[])[]): string {
+  return stringify(lines.map((line) => line.map((cell) => (typeof cell === 'string' ? inert(cell) : cell))));
+}
+
+function cellsOf(row: Row, field: keyof Row): [string, Cell][] {
+  if (field === 'probes') {
+    return row.probes.flatMap((probe, i): [string, Cell][] => [
+      [`probe_${i + 1}`, probe.u],
+      ...PROBE_DETAILS.map((detail): [string, Cell] => [`probe_${i + 1}_${detail}`, probe[detail]]),
+    ]);
+  }
+  if (field !== 'fluxes' && field !== 'sweep') return [[field, row[field]]];
+  return Object.entries(row[field]).map(([name, value]) => [`${field === 'sweep' ? 'sweep' : 'flux'}_${name}`, value]);
+}
+
+/** A spreadsheet runs text that starts like a formula; an apostrophe before it keeps it text. */
+function inert(text: string): string {
+  return /^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text;
+}

@@ -1,0 +1,28 @@
+import { matchName } from '../base/names.js';
+import type { Row } from '../study/row.js';
+import { rowsAsCsv } from './csv.js';
+import { sectionsOf } from './sections.js';
+import { sectionsAsText, type TextStyle } from './terminal.js';
+
+export const RESULT_VERSION = 1;
+
+export interface FormatOptions extends TextStyle {
+  /** A heading for each case, by its path. */
+  readonly titles?: ReadonlyMap<string, string>;
+}
+
+const WRITERS = {
+  table: (rows, options) => sectionsAsText(sectionsOf(rows, options.titles), options),
+  csv: rowsAsCsv,
+  json: (rows) => asJson({ version: RESULT_VERSION, rows }),
+} satisfies Record<string, (rows: readonly Row[], options: FormatOptions) => string>;
+
+export type Format = keyof typeof WRITERS;
+
+export function formatRows(rows: readonly Row[], format: Format = 'table', options: FormatOptions = {}): string {
+  return WRITERS[matchName(format, Object.keys(WRITERS), 'format') as Format](rows, options);
+}
+
+export function asJson(value: unknown): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
+}

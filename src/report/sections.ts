@@ -1,0 +1,124 @@
+import { groupBy } from '../base/arrays.js';
+import { counted, pointText } from '../base/text.js';
+import { atRoundOff } from '../study/rates.js';
+import { seriesKey, type Probe, type Row } from '../study/row.js';
+import { countText, errorText, rateText, sizeText, timeText, valueText } from './numbers.js';
+import { makeTable, type Column, type Section, type Table } from './table.js';
+
+/** Rows as tables for a person, a section for each case. The rows themselves show which command made them. */
+export function sectionsOf(rows: readonly Row[], titles: ReadonlyMap<string, string> = new Map()): Section[] {
+  return [...groupBy(rows, (row) => row.case)].map(([path, ofCase]) => {
+    const single = ofCase.length === 1 && ofCase[0].job === null && ofCase[0].rank === null;
+    const tables = single
+      ? singleTables(ofCase[0])
+      : ofCase[0].job === null
+        ? comparisonTables(ofCase)
+        : studyTables(ofCase);
+    return { title: titles.get(path) ? `${titles.get(path)} (${path})` : path, tables, notes: notesOf(ofCase) };
+  });
+}
+
+const figure = (heading: string, key: keyof Row, format: (value: number | null) => string): Column<Row> => ({
+  heading,
+  cell: (row) => format(row[key] as number | null),
+});
+
+const LEVEL = figure('level', 'level', countText);
+const CELLS = figure('cells', 'cells', countText);
+const DOFS = figure('dofs', 'dofs', countText);
+const L2 = figure('L2 error', 'l2_error', errorText);
+const H1 = figure('H1 error', 'h1_error', errorText);
+const MAX = figure('max error', 'max_error', errorText);
+const INTEGRAL = figure('integral', 'integral', valueText);
+const ENERGY = figure('energy', 'energy', valueText);
+const GRADIENT = figure('max gradient', 'max_gradient', valueText);
+const ITERATIONS = figure('iter.', 'iterations', (count) => (count ? countText(count) : ''));
+const TIME: Column<Row> = { heading: 'time', cell: (row) => (row.status === 'ok' ? timeText(row.seconds) : 'failed') };
+const BASIS: Column<Row> = { heading: 'basis', text: true, cell: (row) => row.basis };
+const FIRST_BASIS: Column<Row> = { ...BASIS, cell: (row, index) => (index === 0 ? row.basis : '') };
+
+function singleTables(row: Row): Table[] {
+  const solver = row.iterations ? `multigrid, ${counted(row.iterations, 'iteration')}` : 'direct';
+  const columns: Column<Row>[] = [
+    ...[LEVEL, CELLS, figure('h', 'h', sizeText), DOFS, figure('unknowns', 'unknowns', countText)],
+    ...[L2, H1, MAX, INTEGRAL, ENERGY, GRADIENT],
+    { heading: 'solver', cell: () => (row.status === 'ok' ? solver : '') },
+    TIME,
+  ];
+  const lines = columns.map(({ heading, cell }) => [heading, cell(row, 0)]).filter(([, text]) => text !== '');
+  const summary: Table = {
+    caption: '',
+    columns: [
+      { heading: 'basis', numeric: false },
+      { heading: row.basis, numeric: true },
+    ],
+    groups: [lines],
+  };
+  return [summary, ...probeTables([[row]], [])];
+}
+
+function comparisonTables(rows: Row[]): Table[] {
+  const known = rows.some(({ l2_error }) => l2_error !== null);
+  const figures = known ? [L2, H1, MAX] : [figure('J', 'functional', valueText), INTEGRAL, GRADIENT];
+  const caption = known ? 'Ranked by L2 error' : 'Ranked by J = a(u, u) − 2·l(u), which falls with the error in energy';
+  return [
+    makeTable(caption, [figure('rank', 'rank', countText), BASIS, CELLS, DOFS, ...figures, TIME], [rows]),
+    ...probeTables([rows], [BASIS]),
+  ];
+}
+
+function studyTables(rows: Row[]): Table[] {
+  const series = [...groupBy(rows, seriesKey).values()];
+  const figures = rows.some(({ l2_error }) => l2_error !== null)
+    ? [L2, figure('rate', 'l2_rate', rateText), H1, figure('rate', 'h1_rate', rateText), MAX]
+    : [
+        INTEGRAL,
+        figure('order*', 'integral_order', rateText),
+        figure('limit*', 'integral_extrapolated', valueText),
+        GRADIENT,
+      ];
+  return [
+    makeTable('', [FIRST_BASIS, LEVEL, CELLS, DOFS, ...figures, ITERATIONS, TIME], series),
+    ...probeTables(series, [FIRST_BASIS, LEVEL]),
+  ];
+}
+
+/** One table for all the probes; `leading` are the columns that tell rows apart. */
+function probeTables(groups: Row[][], leading: Column<Row>[]): Table[] {
+  const count = Math.max(...groups.flat().map(({ probes }) => probes.length));
+  const perProbe = Array.from({ length: count }, (_, i) =>
+    groups.map((group) => group.flatMap((row) => (row.probes[i] ? [{ row, probe: row.probes[i] }] : []))),
+  );
+  type Item = { row: Row; probe: Probe };
+  const columns: Column<Item>[] = [
+    { heading: 'probe', text: true, cell: ({ probe }, index) => (index === 0 ? pointText(probe.x, probe.y) : '') },
+    ...leading.map((column) => ({ ...column, cell: ({ row }: Item, index: number) => column.cell(row, index) })),
+    { heading: 'u', cell: ({ probe }) => valueText(probe.u) },
+    { heading: 'exact', cell: ({ probe }) => valueText(probe.exact) },
+    {
+      heading: 'rel. error',
+      cell: ({ probe: { u, exact } }) => (exact ? errorText(Math.abs(Number(u) / exact - 1)) : ''),
+    },
+    { heading: 'order*', cell: ({ probe }) => rateText(probe.order) },
+    { heading: 'limit*', cell: ({ probe }) => valueText(probe.extrapolated) },
+  ];
+  const itemGroups = perProbe.flat().filter((group) => group.length > 0);
+  return count > 0 ? [makeTable('', columns, itemGroups)] : [];
+}
+
+function notesOf(rows: Row[]): string[] {
+  const notes = rows.flatMap((row) => (row.message === null ? [] : `${row.basis}, level ${row.level}: ${row.message}`));
+  const insulated = rows.find((row) => row.insulated_edges);
+  if (insulated) {
+    const edges = counted(Number(insulated.insulated_edges), 'boundary edge');
+    notes.push(
+      `Insulated, since no condition names them: ${edges}${rows.length > 1 ? ` at level ${insulated.level}` : ''}.`,
+    );
+  }
+  if (rows.some((row) => row.integral_order !== null || row.probes.some(({ order }) => order !== null))) {
+    notes.push('* Estimates: the order observed over the last three levels, and the Richardson extrapolation with it.');
+  }
+  if (rows.some((row) => row.job !== null && atRoundOff(row)))
+    notes.push('No rate is given where the error is round-off.');
+  return notes;
+}

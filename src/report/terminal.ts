@@ -1,0 +1,36 @@
+import type { Section, Table } from './table.js';
+
+export interface TextStyle {
+  /** Whether to set headings in bold with ANSI codes. */
+  readonly colour?: boolean;
+}
+
+export function sectionsAsText(sections: readonly Section[], { colour = false }: TextStyle = {}): string {
+  const bold = (text: string): string => (colour ? `\x1b[1m${text}\x1b[22m` : text);
+  const blocks = sections.flatMap(({ title, tables, notes }) => [
+    bold(printable(title)),
+    ...tables.map((table) => tableLines(table, bold).join('\n')),
+    notes.map(printable).join('\n'),
+  ]);
+  return `${blocks.filter((block) => block !== '').join('\n\n')}\n`;
+}
+
+/** Control characters in a stranger's title could drive the terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, ' ');
+}
+
+function tableLines({ caption, columns, groups }: Table, bold: (text: string) => string): string[] {
+  const headings = columns.map(({ heading }) => heading);
+  const widths = headings.map((heading, c) =>
+    groups.flat().reduce((width, row) => Math.max(width, row[c].length), heading.length),
+  );
+  const line = (cells: readonly string[]): string =>
+    cells
+      .map((cell, c) => (columns[c].numeric ? printable(cell).padStart(widths[c]) : printable(cell).padEnd(widths[c])))
+      .join('  ')
+      .trimEnd();
+  const spaced = groups.some((group) => group.length > 1);
+  const body = groups.flatMap((group, g) => [...(g > 0 && spaced ? [''] : []), ...group.map(line)]);
+  return [...(caption ? [caption] : []), bold(line(headings)), line(widths.map((width) => '─'.repeat(width))), ...body];
+}

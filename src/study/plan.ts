@@ -1,0 +1,69 @@
+import { times } from '../base/arrays.js';
+import { at, InputError, type Warn } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { grouped } from '../base/text.js';
+import { basesOf, modelOf, type BasisChoice, type Case } from '../case/case.js';
+import { wholeNumber, type Overrides } from '../case/values.js';
+import type { Job } from './job.js';
+import { methodFor } from './method.js';
+
+export interface CommonOptions {
+  /** One SPEC or several, in place of those in the case. */
+  readonly basis?: string | readonly string[];
+  /** Values for the parameters of the case. */
+  readonly set?: Overrides;
+  /** Raises the limit on the dofs of one solve. */
+  readonly maxDofs?: number;
+  /** Receives each warning. */
+  readonly warn?: Warn;
+}
+
+export interface RunOptions extends CommonOptions {
+  /** How many times to halve h; 0 by default. */
+  readonly refine?: number;
+}
+
+export interface StudyOptions extends CommonOptions {
+  /** How many meshes, in place of the case's own number. */
+  readonly levels?: number;
+}
+
+/** The jobs of `run` (the first basis) or of `compare` (all of them), on one mesh. */
+export function planOneMesh(source: Case, options: RunOptions, take: 'first' | 'all'): Job[] {
+  const level = at('--refine', () => wholeNumber(options.refine ?? 0, 0));
+  const model = modelOf(source, options.set);
+  return choicesFor(source, options)
+    .slice(0, take === 'first' ? 1 : undefined)
+    .map((choice) => withinLimit({ case: source, model, choice, method: methodFor(choice, model), level }, options));
+}
+
+/** Cases × bases × levels, in that order. Everything that can be checked without solving is checked here. */
+export function planStudy(cases: readonly Case[], options: StudyOptions): Job[] {
+  return cases.flatMap((source) => {
+    const model = modelOf(source, options.set);
+    const levels = at('--levels', () => wholeNumber(options.levels ?? model.levels, 1));
+    return choicesFor(source, options).flatMap((choice) => {
+      const finest = withinLimit(
+        { case: source, model, choice, method: methodFor(choice, model), level: levels - 1 },
+        options,
+      );
+      return times(levels, (level) => ({ ...finest, level }));
+    });
+  });
+}
+
+function choicesFor(source: Case, { basis = [] }: CommonOptions): BasisChoice[] {
+  const given = [basis].flat().map((spec) => ({ spec, place: '--basis' }));
+  const choices: BasisChoice[] = given.length > 0 ? given : basesOf(source);
+  return choices.filter(({ spec }, i) => choices.findIndex((other) => other.spec === spec) === i);
+}
+
+function withinLimit(job: Job, { maxDofs = LIMITS.dofs }: CommonOptions): Job {
+  const counts = job.model.domain.count(job.level, job.method.cell);
+  const dofs = job.method.dofs(counts);
+  if (dofs <= maxDofs) return job;
+  throw new InputError(
+    `${job.case.path}: ${job.choice.spec} at level ${job.level} would have about ${grouped(dofs)} dofs, over the ` +
+      `limit of ${grouped(maxDofs)}. Use fewer cells or levels, or raise the limit with --max-dofs.`,
+  );
+}

@@ -1,0 +1,67 @@
+export interface Probe {
+  x: number;
+  y: number;
+  u: number | null;
+  exact: number | null;
+  /** With no exact solution: the order observed over the last three levels, and the limit extrapolated with it. */
+  order: number | null;
+  extrapolated: number | null;
+}
+
+/** The result of one solve. docs/commands.md defines the fields; null means that one does not apply. */
+export interface Row {
+  case: string;
+  basis: string;
+  level: number;
+  cells: number | null;
+  h: number | null;
+  dofs: number | null;
+  unknowns: number | null;
+  l2_error: number | null;
+  h1_error: number | null;
+  max_error: number | null;
+  l2_rate: number | null;
+  h1_rate: number | null;
+  expected_l2_rate: number | null;
+  estimate: number | null;
+  integral: number | null;
+  energy: number | null;
+  max_gradient: number | null;
+  probes: Probe[];
+  fluxes: Record<string, number>;
+  sweep: Record<string, number>;
+  job: number | null;
+  jobs: number | null;
+  iterations: number | null;
+  seconds: number | null;
+  status: 'ok' | 'failed';
+  message: string | null;
+  functional: number | null;
+  exact_l2_norm: number | null;
+  exact_h1_norm: number | null;
+  integral_order: number | null;
+  integral_extrapolated: number | null;
+  insulated_edges: number | null;
+  rank: number | null;
+  note: string | null;
+}
+
+/** A row with no results yet. Its keys give the order of the columns. */
+export function blankRow(identity: Pick<Row, 'case' | 'basis' | 'level'>): Row {
+  // prettier-ignore
+  return {
+    case: identity.case, basis: identity.basis, level: identity.level,
+    cells: null, h: null, dofs: null, unknowns: null,
+    l2_error: null, h1_error: null, max_error: null, l2_rate: null, h1_rate: null,
+    expected_l2_rate: null, estimate: null, integral: null, energy: null, max_gradient: null,
+    probes: [], fluxes: {}, sweep: {}, job: null, jobs: null, iterations: null, seconds: null,
+    status: 'ok', message: null,
+    functional: null, exact_l2_norm: null, exact_h1_norm: null, integral_order: null, integral_extrapolated: null,
+    insulated_edges: null, rank: null, note: null,
+  };
+}
+
+/** Rows with the same key are the levels of one convergence series. */
+export function seriesKey(row: Row): string {
+  return JSON.stringify([row.case, row.basis, Object.entries(row.sweep).sort()]);
+}
