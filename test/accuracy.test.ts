@@ -1,14 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
-import { registeredBases } from '../src/basis/registry.js';
 import { run } from '../src/index.js';
 import { caseOf, CORNER, expectNear, expectRelative, finest, L_SHAPE, ROOT, solve, WAVE } from './helpers.js';
 
 // The figures come from an independent Galerkin code, which agrees with scikit-fem on the elements that both have.
-const REFERENCE = parse(readFileSync(`${ROOT}/test/data/errors.csv`), { columns: true }).filter(({ basis }) =>
-  registeredBases().some(({ name }) => name === basis),
-);
+const REFERENCE = parse(readFileSync(`${ROOT}/test/data/errors.csv`), { columns: true });
 
 describe('errors match an independent code to 0.5 %', () => {
   it.each(REFERENCE)('$basis, $cells cells, $exact', ({ basis, shape, origin, size, exact, cells, ...wanted }) => {

@@ -3,6 +3,9 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, expect } from 'vitest';
+import { tabulate } from '../src/basis/element.js';
+import { samePoint } from '../src/basis/layout.js';
+import { resolveBasis } from '../src/case/resolve-basis.js';
 import { parseCase, run, study } from '../src/index.js';
 import { diskFiles } from '../src/node/disk.js';
 
@@ -43,6 +46,25 @@ export function expectNear(actual, expected, tolerance) {
 
 export function expectRelative(actual, expected, tolerance) {
   expectNear(actual, expected, tolerance * Math.abs(expected));
+}
+
+export const basisOf = (spec) => resolveBasis(spec, { files: diskFiles });
+
+/** The function that a basis has at a node. */
+export function functionAt(spec, node) {
+  const [element] = basisOf(spec).elements;
+  const index = element.nodes.findIndex((other) => samePoint(node, other));
+  return (x, y) => tabulate(element, [[x, y]])[3 * index];
+}
+
+export function expectSameFunctions(spec, other, tolerance = 1e-13) {
+  const [[a], [b]] = [spec, other].map((each) => basisOf(each).elements);
+  const [first, second] = [a, b].map((element) => tabulate(element, [[0.23, 0.61]]));
+  expect(a.size).toBe(b.size);
+  a.nodes.forEach((node, i) => {
+    const j = b.nodes.findIndex((each) => samePoint(node, each));
+    for (const k of [0, 1, 2]) expectNear(first[3 * i + k], second[3 * j + k], tolerance);
+  });
 }
 
 export function ritzlab(args, options = {}) {

@@ -13,7 +13,12 @@ interface ElementCommon {
 export interface FormulaElement extends ElementCommon {
   /** Whether the cell's symmetries generate the functions that are not listed. */
   readonly symmetric?: boolean;
-  readonly functions: readonly { readonly node: Node; readonly formula: Scalar }[];
+  readonly functions: readonly {
+    readonly node: Node;
+    readonly formula?: Scalar;
+    /** In place of a formula: the curves on which the function vanishes, besides the sides away from its node. */
+    readonly curves?: readonly Scalar[];
+  }[];
 }
 
 /** The functions in a span that are 1 at one node and 0 at the others. */
@@ -28,7 +33,18 @@ export interface CodeElement extends ElementCommon {
   readonly evaluate: (x: number, y: number, values: Float64Array, dx: Float64Array, dy: Float64Array) => void;
 }
 
-export type ElementDefinition = FormulaElement | SpanElement | CodeElement;
+/** The twelve-node element whose corner function vanishes on these curves. */
+export interface CurvesElement extends Partial<ElementCommon> {
+  readonly curves: readonly Scalar[];
+}
+
+/** The weighted mean of bases with the same nodes, each named by a SPEC. */
+export interface MeanElement extends Partial<ElementCommon> {
+  readonly mean: readonly string[];
+  readonly weights?: readonly Scalar[];
+}
+
+export type ElementDefinition = FormulaElement | SpanElement | CodeElement | CurvesElement | MeanElement;
 
 /** Elements that are made from the values of the parameters: one, or one for each kind of cell. */
 export interface ElementFamily {
@@ -40,4 +56,6 @@ export type BasisDefinition = {
   readonly name: string;
   readonly description?: string;
   readonly parameters?: Readonly<Record<string, Scalar>>;
+  /** The default of the SPEC option `bubbles`. */
+  readonly bubbles?: Scalar;
 } & (ElementDefinition | ElementFamily);

@@ -42,7 +42,32 @@ export function combinations(source: ShapeFunctions, weights: readonly (readonly
         out[k] = sum;
       }
     },
-    formulas: formulas && (() => weights.map((row) => linearCombination(row, formulas()))),
+    formulas:
+      formulas &&
+      (() => {
+        const all = formulas();
+        return weights.map((row) => linearCombination(row, all));
+      }),
+  };
+}
+
+/** The functions of each part, one part after another. */
+export function joined(parts: readonly ShapeFunctions[]): ShapeFunctions {
+  const size = parts.reduce((sum, part) => sum + part.size, 0);
+  const formulas = (): Expression[] => parts.flatMap((part) => part.formulas?.() ?? []);
+  return {
+    cell: parts[0].cell,
+    size,
+    evaluate(points, out) {
+      let first = 0;
+      for (const part of parts) {
+        const table = tabulate(part, points);
+        const width = 3 * part.size;
+        for (let k = 0; k < table.length; k++) out[3 * size * Math.floor(k / width) + first + (k % width)] = table[k];
+        first += width;
+      }
+    },
+    formulas: parts.every((part) => part.formulas) ? formulas : undefined,
   };
 }
 

@@ -1,3 +1,4 @@
+import { numberText } from '../expression/print.js';
 import { CORNERS, sideEnds, type CellKind, type Point } from '../mesh/cell.js';
 import { perElement, type Element } from './element.js';
 
@@ -19,6 +20,10 @@ export interface Layout {
 
 export function samePoint(a: Point, b: Point): boolean {
   return Math.hypot(a[0] - b[0], a[1] - b[1]) < SAME_POINT;
+}
+
+export function nodeText([x, y]: Point): string {
+  return `(${numberText(x)}, ${numberText(y)})`;
 }
 
 export function rimPlace(kind: CellKind, [x, y]: Point): RimPlace | undefined {

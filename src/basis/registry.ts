@@ -1,13 +1,15 @@
 import { at, InputError } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import { resolveParameters } from '../expression/parameters.js';
-import { checkParameterName, type Scope } from '../expression/scope.js';
-import { buildElement } from './build.js';
+import { checkParameterName } from '../expression/scope.js';
+import { withBubbles } from './bubbles.js';
+import { buildElement, type BuildContext } from './build.js';
 import { CATALOGUE } from './catalogue/index.js';
 import type { BasisDefinition } from './definition.js';
 import type { Basis } from './element.js';
 import type { Spec } from './spec.js';
 
+const BUBBLES = 'bubbles';
 const registry = new Map<string, BasisDefinition>();
 
 /** Makes a basis available under its name wherever a SPEC is taken. */
@@ -24,16 +26,26 @@ export function registeredBases(): BasisDefinition[] {
   return [...registry.values()];
 }
 
-/** Builds a basis with some of its parameters overridden. The overrides may use the parameters in `outer`. */
-export function buildBasis(definition: BasisDefinition, options: Spec['options'] = [], outer?: Scope): Basis {
+/** Builds a basis with some of its parameters overridden. The overrides may use the parameters in the context. */
+export function buildBasis(definition: BasisDefinition, options: Spec['options'], context: BuildContext): Basis {
   const formulas = new Map(Object.entries(definition.parameters ?? {}));
   const names = [...formulas.keys()];
   at('parameters', () => names.forEach(checkParameterName));
-  for (const [key, value] of options) formulas.set(matchName(key, names, 'parameter'), value);
-  const scope = resolveParameters(formulas, { outer });
+  if (definition.bubbles !== undefined) formulas.set(BUBBLES, definition.bubbles);
+  const given = options.map(([key, value]) => [matchName(key, [...names, BUBBLES], 'parameter'), value] as const);
+  if (new Map(given).size < given.length) throw new InputError('a parameter is set twice; set it once.');
+  for (const [name, value] of given) formulas.set(name, value);
+  const scope = resolveParameters(formulas, { outer: context.scope });
   const parameters = Object.fromEntries(scope);
   const definitions = 'elements' in definition ? definition.elements(parameters) : [definition];
-  const elements = definitions.map((element) => buildElement(element, scope));
+  const built = definitions.map((element) => buildElement(element, { ...context, scope }));
+  const bubbles = scope.get(BUBBLES);
+  if (bubbles !== undefined && built.every(({ cell }) => cell !== 'quad')) {
+    throw new InputError('bubbles are for quadrilateral bases; remove the option.');
+  }
+  const elements = built.map((each) =>
+    bubbles !== undefined && each.cell === 'quad' ? withBubbles(each, bubbles) : each,
+  );
   return { name: definition.name, description: definition.description ?? '', parameters, elements };
 }
 

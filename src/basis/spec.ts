@@ -26,6 +26,17 @@ export function specText({ name, options }: Spec): string {
   return options.length === 0 ? name : `${name}:${options.map((option) => option.join('=')).join(',')}`;
 }
 
+/** In [name:a=1,b=2] YAML splits a SPEC at its comma. Gives each whole, with the index of its first piece. */
+export function rejoinSpecs(pieces: readonly string[]): { spec: string; index: number }[] {
+  const specs: { spec: string; index: number }[] = [];
+  pieces.forEach((piece, index) => {
+    const previous = /^[\p{L}\d_-]+\s*=/u.test(piece) ? specs.at(-1) : undefined;
+    if (previous) previous.spec += `,${piece}`;
+    else specs.push({ spec: piece, index });
+  });
+  return specs;
+}
+
 /** Splits at the commas outside brackets. */
 function splitAtCommas(text: string): string[] {
   const parts = [''];

@@ -1,5 +1,7 @@
+import { times } from '../base/arrays.js';
 import { add, constant, multiply, substitute, X, Y, type Expression } from '../expression/tree.js';
 import type { CellKind, Point } from '../mesh/cell.js';
+import { tabulate, type Element } from './element.js';
 import { samePoint } from './layout.js';
 
 export interface NodalFormula {
@@ -32,13 +34,36 @@ export function withSymmetricImages(kind: CellKind, given: readonly NodalFormula
   return families.flat();
 }
 
+/** The indices of the functions that are not the image of an earlier one under a symmetry of the cell. */
+export function distinctFunctions(element: Element): number[] {
+  const { cell, size, tolerance } = element;
+  const samples = times(6, (k): Point => [0.05 + 0.11 * k, 0.31 * Math.sin(2 * k + 1) ** 2]);
+  const own = tabulate(element, samples);
+  const images = SYMMETRIES[cell].map((symmetry) =>
+    tabulate(
+      element,
+      samples.map((point) => moved(symmetry, point)),
+    ),
+  );
+  const isImage = (i: number, j: number): boolean =>
+    images.some((image) =>
+      samples.every((_, q) => Math.abs(own[3 * (q * size + i)] - image[3 * (q * size + j)]) < tolerance),
+    );
+  return times(size, (i) => i).filter((i) => !times(i, (j) => isImage(i, j)).includes(true));
+}
+
+function moved([a, b, c, d, e, f]: Affine, [x, y]: Point): Point {
+  return [a * x + b * y + c, d * x + e * y + f];
+}
+
 /** The function N∘T⁻¹ belongs to the node T(n). */
-function imageUnder([a, b, c, d, e, f]: Affine, { node: [x, y], formula }: NodalFormula): NodalFormula {
+function imageUnder(symmetry: Affine, { node, formula }: NodalFormula): NodalFormula {
+  const [a, b, c, d, e, f] = symmetry;
   const sign = a * e - b * d;
   const linear = (p: number, q: number): Expression =>
     add(add(constant(-sign * (p * c + q * f)), multiply(constant(sign * p), X)), multiply(constant(sign * q), Y));
   return {
-    node: [a * x + b * y + c, d * x + e * y + f],
+    node: moved(symmetry, node),
     formula: substitute(formula, linear(e, -b), linear(-d, a)),
   };
 }

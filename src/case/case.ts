@@ -1,3 +1,4 @@
+import { rejoinSpecs } from '../basis/spec.js';
 import type { Problem } from '../fem/problem.js';
 import type { SolverOptions } from '../linalg/solve.js';
 import type { Point } from '../mesh/cell.js';
@@ -36,6 +37,7 @@ export interface Model {
   readonly probes: readonly { readonly point: Point; readonly place: string }[];
   readonly levels: number;
   readonly solver: SolverOptions;
+  readonly files: Files;
 }
 
 export const DEFAULT_BASIS = 'lagrange:degree=2';
@@ -53,18 +55,16 @@ export function parseCase(text: string, options: { path?: string; files?: Files 
 export function basesOf(source: Case): BasisChoice[] {
   const { document } = source as OpenCase;
   const { basis = DEFAULT_BASIS } = document.value;
-  const choices: BasisChoice[] = [];
-  [basis].flat().forEach((spec, index) => {
-    // In [name:a=1,b=2] YAML splits the SPEC at its comma.
-    const previous = /^[\w-]+\s*=/.test(spec) ? choices.pop() : undefined;
-    const place = document.place(Array.isArray(basis) ? ['basis', index] : ['basis']);
-    choices.push(previous ? { ...previous, spec: `${previous.spec},${spec}` } : { spec, place, from: source.path });
-  });
+  const choices = rejoinSpecs([basis].flat()).map(({ spec, index }) => ({
+    spec,
+    place: document.place(Array.isArray(basis) ? ['basis', index] : ['basis']),
+    from: source.path,
+  }));
   return choices.length > 0 ? choices : document.fail(['basis'], 'the list is empty; name a basis, or remove the key.');
 }
 
 export function modelOf(source: Case, overrides: Overrides = {}): Model {
-  const { document } = source as OpenCase;
+  const { document, files } = source as OpenCase;
   const values = new Values(document, overrides);
   const { probes = [], study } = document.value;
   return {
@@ -77,6 +77,7 @@ export function modelOf(source: Case, overrides: Overrides = {}): Model {
     })),
     levels: values.count(['study', 'levels'], study?.levels ?? DEFAULT_LEVELS),
     solver: readSolver(values),
+    files,
   };
 }
 

@@ -1,3 +1,4 @@
+import type { Refinement } from '../fem/expected-order.js';
 import type { CellKind } from '../mesh/cell.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { armCells, shapeMesh, squareCount, type Shape } from '../mesh/shapes.js';
@@ -6,6 +7,7 @@ import type { Values } from './values.js';
 /** The meshes of a case. `kind` is the cell that a basis needs, or undefined if it takes any. */
 export interface Domain {
   readonly shape?: Shape;
+  readonly refinement: Refinement;
   mesh(level: number, kind?: CellKind): Mesh;
   /** How many cells that mesh would have, without building it. */
   count(level: number, kind?: CellKind): Record<CellKind, number>;
@@ -20,6 +22,7 @@ export function readDomain(values: Values): Domain {
   });
   return {
     shape,
+    refinement: {},
     mesh: (level, kind = ownKind) => shapeMesh(atLevel(level), kind),
     count(level, kind = ownKind) {
       const squares = squareCount(shape) * 4 ** level;

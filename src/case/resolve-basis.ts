@@ -1,15 +1,71 @@
-import { at } from '../base/errors.js';
-import { matchName } from '../base/names.js';
+import { at, InputError } from '../base/errors.js';
+import { findName, unknownName } from '../base/names.js';
+import type { BasisDefinition } from '../basis/definition.js';
 import type { Basis } from '../basis/element.js';
 import { buildBasis, registeredBases } from '../basis/registry.js';
-import { parseSpec } from '../basis/spec.js';
-import type { Scope } from '../expression/scope.js';
+import { parseSpec, type Spec } from '../basis/spec.js';
+import { NO_PARAMETERS, type Scope } from '../expression/scope.js';
+import { parseBasisFile } from './basis-file.js';
+import { NO_FILES, readText, type Files } from './files.js';
 
-/** The basis that a SPEC names. Its values may use the parameters in `scope`. */
-export function resolveBasis(spec: string, context: { scope?: Scope } = {}): Basis {
+export interface SpecContext {
+  /** Parameters that the values in the SPEC may use. */
+  readonly scope?: Scope;
+  readonly files?: Files;
+  /** The file in which the SPEC stands, to which a path in it is relative. */
+  readonly from?: string;
+  /** Further names to suggest for an unknown one. */
+  readonly otherNames?: readonly string[];
+}
+
+/** A basis that has been found, and can be built with any values of its parameters. */
+export interface BasisSource {
+  readonly definition: BasisDefinition;
+  build(options: Spec['options'], scope?: Scope): Basis;
+}
+
+const MOST_BASES_IN_ONE = 32;
+
+/** The basis that a SPEC names. */
+export function resolveBasis(spec: string, context: SpecContext = {}): Basis {
   const { name, options } = parseSpec(spec);
+  return findBasis(name, context).build(options, context.scope);
+}
+
+/** A registered basis or, for a name with an extension or a folder, a basis file. */
+export function findBasis(name: string, context: SpecContext = {}, tally?: { count: number }): BasisSource {
+  const { files = NO_FILES, otherNames = [] } = context;
   const known = registeredBases();
   const names = known.map((definition) => definition.name);
-  const definition = known[names.indexOf(matchName(name, names, 'basis'))];
-  return at(name, () => buildBasis(definition, options, context.scope));
+  const match = findName(name, names);
+  if (match === undefined && !/[./\\]/.test(name))
+    throw new InputError(unknownName(name, [...names, ...otherNames], 'basis'));
+  const path = match ?? (context.from === undefined ? name : files.resolve(name, context.from));
+  const { definition, locating } =
+    match === undefined
+      ? parseBasisFile(readText(files, path), path)
+      : { definition: known[names.indexOf(match)], locating: <T>(work: () => T): T => at(match, work) };
+  return {
+    definition,
+    build(options, scope = NO_PARAMETERS) {
+      const used = tally ?? { count: 0 };
+      const resolve = (spec: string, inner: Scope): Basis => {
+        if (++used.count > MOST_BASES_IN_ONE) throw new EndlessMean();
+        const part = parseSpec(spec);
+        const from = match === undefined ? path : undefined;
+        return findBasis(part.name, { files, from }, used).build(part.options, inner);
+      };
+      try {
+        return locating(() => buildBasis(definition, options, { scope, resolve }));
+      } catch (error) {
+        if (tally || !(error instanceof EndlessMean)) throw error;
+        throw new InputError(
+          `${path}: the mean includes itself, or over ${MOST_BASES_IN_ONE} bases; name other bases.`,
+        );
+      }
+    },
+  };
 }
+
+/** Passes the inner bases unchanged, where an input error would collect a place from each. */
+class EndlessMean extends Error {}

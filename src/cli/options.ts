@@ -1,8 +1,9 @@
 import type { Options } from 'yargs';
-import { at, InputError } from '../base/errors.js';
+import { at, InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import type { Overrides } from '../case/values.js';
 import { parseNumber } from '../expression/parse.js';
+import { warn } from './console.js';
 
 /** A flag that may be given several times. */
 export const repeatable = (describe: string) =>
@@ -36,6 +37,7 @@ export const OUTPUT_OPTIONS = {
 export const CASE_OPTIONS = {
   set: repeatable('NAME=VALUE: override a parameter of the case'),
   'max-dofs': single('max-dofs', 'Raise the limit of 20 million dofs', parseNumber),
+  'allow-discontinuous': { describe: 'Solve with a basis that is discontinuous on the mesh', type: 'boolean' } as const,
 };
 
 export const SOLVE_OPTIONS = {
@@ -46,12 +48,12 @@ export const SOLVE_OPTIONS = {
 
 export const REFINE_OPTION = { refine: single('refine', 'Halve h this many times', parseNumber) };
 
-export function assignments(flag: string, given: readonly string[]): Overrides {
-  return Object.fromEntries(
-    given.map((text) => {
-      const [, name, value] = /^\s*([^=\s]+)\s*=(.+)$/s.exec(text) ?? [];
-      if (value === undefined) throw new InputError(`${flag} ${text}: write NAME=VALUE, as in ${flag} k=2.`);
-      return [name, value];
-    }),
-  );
+/** The library's options for the flags of `CASE_OPTIONS`. */
+export function commonOptions(args: { set: string[] }): { set: Overrides; warn: Warn } {
+  const settings = args.set.map((text) => {
+    const [, name, value] = /^\s*([^=\s]+)\s*=(.+)$/s.exec(text) ?? [];
+    if (value === undefined) throw new InputError(`--set ${text}: write NAME=VALUE, as in --set k=2.`);
+    return [name, value];
+  });
+  return { set: Object.fromEntries(settings), warn };
 }

@@ -32,10 +32,10 @@ export function checkOutputs(paths: readonly string[], kinds: readonly string[],
 
 export async function writeOutputs(
   paths: readonly string[],
-  contentOf: (kind: string) => Content | Promise<Content>,
+  contentOf: (kind: string, path: string) => Content | Promise<Content>,
 ): Promise<void> {
   for (const path of paths) {
-    const content = await contentOf(extensionOf(path));
+    const content = await contentOf(extensionOf(path), path);
     writeWhole(path, typeof content === 'string' ? [content] : content);
   }
 }

@@ -1,6 +1,9 @@
 import yargs from 'yargs';
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
+import { loadPlugin } from '../node/plugins.js';
+import { addBasisCommands } from './basis-commands.js';
+import { repeatable } from './options.js';
 import { addSolveCommands } from './solve-commands.js';
 
 export async function runProgram(args: string[]): Promise<void> {
@@ -11,6 +14,10 @@ export async function runProgram(args: string[]): Promise<void> {
     .alias('h', 'help')
     .parserConfiguration({ 'greedy-arrays': false, 'dot-notation': false, 'parse-positional-numbers': false })
     .wrap(Math.min(110, process.stdout.columns ?? 110))
+    .option('plugin', repeatable('A JavaScript module that adds bases'))
+    .middleware(async ({ plugin }) => {
+      for (const path of new Set(plugin)) await loadPlugin(path);
+    })
     .demandCommand(1, 'name a command')
     .recommendCommands()
     .strict()
@@ -20,5 +27,6 @@ export async function runProgram(args: string[]): Promise<void> {
       throw new InputError(`${message.replace(/[.?]?$/, (end) => end || '.')} See ritzlab --help.`);
     });
   addSolveCommands(program);
+  addBasisCommands(program);
   await program.parseAsync();
 }

@@ -6,8 +6,8 @@ import { loadCase } from '../node/disk.js';
 import { formatRows, type Format } from '../report/format.js';
 import { compare, run, study } from '../study/commands.js';
 import type { Row } from '../study/row.js';
-import { colour, complain, print, warn } from './console.js';
-import { assignments, REFINE_OPTION, single, SOLVE_OPTIONS } from './options.js';
+import { colour, complain, print } from './console.js';
+import { commonOptions, REFINE_OPTION, single, SOLVE_OPTIONS } from './options.js';
 import { checkOutputs, writeOutputs } from './outputs.js';
 
 const CASE = { describe: 'A case file, YAML or JSON', type: 'string', demandOption: true } as const;
@@ -20,7 +20,7 @@ export function addSolveCommands(program: Argv): void {
     async (args) => {
       if (args.basis.length > 1) throw new InputError('run takes one --basis; use compare for several.');
       const source = loadCase(args.case);
-      await deliver([source], args, () => [run(source, { ...args, set: assignments('--set', args.set), warn }).row]);
+      await deliver([source], args, () => [run(source, { ...args, ...commonOptions(args) }).row]);
     },
   );
   program.command(
@@ -29,7 +29,7 @@ export function addSolveCommands(program: Argv): void {
     (command) => command.positional('case', CASE).options({ ...SOLVE_OPTIONS, ...REFINE_OPTION }),
     async (args) => {
       const source = loadCase(args.case);
-      await deliver([source], args, () => compare(source, { ...args, set: assignments('--set', args.set), warn }));
+      await deliver([source], args, () => compare(source, { ...args, ...commonOptions(args) }));
     },
   );
   program.command(
@@ -41,7 +41,7 @@ export function addSolveCommands(program: Argv): void {
         .options({ ...SOLVE_OPTIONS, levels: single('levels', 'How many meshes', parseNumber) }),
     async (args) => {
       const cases = args.cases.map(loadCase);
-      await deliver(cases, args, () => study(cases, { ...args, set: assignments('--set', args.set), warn }));
+      await deliver(cases, args, () => study(cases, { ...args, ...commonOptions(args) }));
     },
   );
 }

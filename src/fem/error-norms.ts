@@ -2,8 +2,8 @@ import { brief } from '../base/text.js';
 import { cellRule, WHOLE_CELL, type Box } from '../basis/quadrature.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
-import { packPoints, perKind, type CellKind } from '../mesh/cell.js';
-import { cellCount, kindOf } from '../mesh/mesh.js';
+import { CELL_KINDS, packPoints, perKind, type CellKind } from '../mesh/cell.js';
+import { cellCount, countByKind, kindOf } from '../mesh/mesh.js';
 import { badValue } from './coefficients.js';
 import type { Formula } from './problem.js';
 import { Sampler, type Solution } from './solution.js';
@@ -12,6 +12,8 @@ export interface ErrorNorms {
   readonly l2: number;
   readonly h1: number;
   readonly max: number;
+  /** The L2 error over the root of the area. */
+  readonly rms: number;
   /** ‖u‖ and ‖∇u‖ of the exact solution, against which errors are small or not. */
   readonly exactL2: number;
   readonly exactH1: number;
@@ -46,18 +48,14 @@ export function errorNorms(solution: Solution, exact: Formula): ErrorNorms {
     parts[1][cell] = sums[1];
     for (let k = 0; k < 4; k++) totals[k] += sums[k];
   }
-  const max = largestError(
-    solution,
-    exact,
-    Math.max(integrals(kindOf(mesh, 0)).largest, integrals(kindOf(mesh, cells - 1)).largest),
-  );
+  const counts = countByKind(mesh);
+  const used = CELL_KINDS.filter((kind) => counts[kind] > 0).map(integrals);
+  const max = largestError(solution, exact, Math.max(...used.map(({ largest }) => largest)));
+  const area = used.reduce((sum, each) => sum + each.area, 0);
 
   const means = [totals[0] / cells, totals[1] / cells];
   // Below this, differences between two rules are round-off in u_h.
-  const noise = [
-    (1e-26 * totals[2]) / cells,
-    1e-24 * (totals[3] / cells + totals[2] / integrals(kindOf(mesh, 0)).area),
-  ];
+  const noise = [(1e-26 * totals[2]) / cells, 1e-24 * (totals[3] / cells + totals[2] / area)];
   let unsettled = 0;
   for (let cell = 0; cell < cells; cell++) {
     const stands =
@@ -70,7 +68,15 @@ export function errorNorms(solution: Solution, exact: Formula): ErrorNorms {
     unsettled += doubt;
   }
   const [l2, h1, exactL2, exactH1] = totals.map((total) => Math.sqrt(Math.max(0, total)));
-  return { l2, h1, max, exactL2, exactH1, settled: unsettled <= 0.005 * totals[1] + 1e-20 * totals[3] };
+  return {
+    l2,
+    h1,
+    max,
+    rms: l2 / Math.sqrt(area),
+    exactL2,
+    exactH1,
+    settled: unsettled <= 0.005 * totals[1] + 1e-20 * totals[3],
+  };
 }
 
 function largestError(solution: Solution, exact: Formula, atQuadraturePoints: number): number {

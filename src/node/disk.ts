@@ -1,10 +1,9 @@
 import { closeSync, fsyncSync, openSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { InputError, messageOf } from '../base/errors.js';
-import { LIMITS } from '../base/limits.js';
 import { grouped } from '../base/text.js';
 import { parseCase, type Case } from '../case/case.js';
-import type { Files } from '../case/files.js';
+import { readText, type Files } from '../case/files.js';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder; check the path',
@@ -36,7 +35,7 @@ export const diskFiles: Files = {
 
 /** Reads a case file. The mesh and basis files that it names are found relative to it. */
 export function loadCase(path: string): Case {
-  return parseCase(new TextDecoder().decode(diskFiles.read(path, LIMITS.documentBytes)), { path, files: diskFiles });
+  return parseCase(readText(diskFiles, path), { path, files: diskFiles });
 }
 
 /** Writes beside the file and then renames, so that an earlier version is replaced whole or not at all. */

@@ -9,6 +9,7 @@ const orBlank =
 
 export const countText = orBlank(grouped);
 export const rateText = orBlank((value) => value.toFixed(2));
+export const orderText = orBlank((value) => value.toFixed(Number.isInteger(value) ? 0 : 2));
 export const errorText = orBlank((value) => value.toExponential(3).replace(/e([+-])(\d)$/, 'e$10$2'));
 export const sizeText = orBlank((value) => significant(value, 4));
 export const valueText = orBlank((value) => significant(value, 9));

@@ -2,7 +2,7 @@ import { groupBy } from '../base/arrays.js';
 import { counted, pointText } from '../base/text.js';
 import { atRoundOff } from '../study/rates.js';
 import { seriesKey, type Probe, type Row } from '../study/row.js';
-import { countText, errorText, rateText, sizeText, timeText, valueText } from './numbers.js';
+import { countText, errorText, orderText, rateText, sizeText, timeText, valueText } from './numbers.js';
 import { makeTable, type Column, type Section, type Table } from './table.js';
 
 /** Rows as tables for a person, a section for each case. The rows themselves show which command made them. */
@@ -29,6 +29,9 @@ const DOFS = figure('dofs', 'dofs', countText);
 const L2 = figure('L2 error', 'l2_error', errorText);
 const H1 = figure('H1 error', 'h1_error', errorText);
 const MAX = figure('max error', 'max_error', errorText);
+const RMS = figure('RMS error', 'rms_error', errorText);
+const EXPECTED = figure('expected', 'expected_l2_rate', orderText);
+const EXPECTED_ORDER = { ...EXPECTED, heading: 'expected order' };
 const INTEGRAL = figure('integral', 'integral', valueText);
 const ENERGY = figure('energy', 'energy', valueText);
 const GRADIENT = figure('max gradient', 'max_gradient', valueText);
@@ -41,7 +44,7 @@ function singleTables(row: Row): Table[] {
   const solver = row.iterations ? `multigrid, ${counted(row.iterations, 'iteration')}` : 'direct';
   const columns: Column<Row>[] = [
     ...[LEVEL, CELLS, figure('h', 'h', sizeText), DOFS, figure('unknowns', 'unknowns', countText)],
-    ...[L2, H1, MAX, INTEGRAL, ENERGY, GRADIENT],
+    ...[L2, H1, MAX, RMS, EXPECTED_ORDER, INTEGRAL, ENERGY, GRADIENT],
     { heading: 'solver', cell: () => (row.status === 'ok' ? solver : '') },
     TIME,
   ];
@@ -59,10 +62,14 @@ function singleTables(row: Row): Table[] {
 
 function comparisonTables(rows: Row[]): Table[] {
   const known = rows.some(({ l2_error }) => l2_error !== null);
-  const figures = known ? [L2, H1, MAX] : [figure('J', 'functional', valueText), INTEGRAL, GRADIENT];
+  const figures = known ? [L2, H1, MAX, RMS] : [figure('J', 'functional', valueText), INTEGRAL, GRADIENT];
   const caption = known ? 'Ranked by L2 error' : 'Ranked by J = a(u, u) − 2·l(u), which falls with the error in energy';
   return [
-    makeTable(caption, [figure('rank', 'rank', countText), BASIS, CELLS, DOFS, ...figures, TIME], [rows]),
+    makeTable(
+      caption,
+      [figure('rank', 'rank', countText), BASIS, CELLS, DOFS, ...figures, EXPECTED_ORDER, TIME],
+      [rows],
+    ),
     ...probeTables([rows], [BASIS]),
   ];
 }
@@ -70,12 +77,13 @@ function comparisonTables(rows: Row[]): Table[] {
 function studyTables(rows: Row[]): Table[] {
   const series = [...groupBy(rows, seriesKey).values()];
   const figures = rows.some(({ l2_error }) => l2_error !== null)
-    ? [L2, figure('rate', 'l2_rate', rateText), H1, figure('rate', 'h1_rate', rateText), MAX]
+    ? [L2, figure('rate', 'l2_rate', rateText), EXPECTED, H1, figure('rate', 'h1_rate', rateText), MAX]
     : [
         INTEGRAL,
         figure('order*', 'integral_order', rateText),
         figure('limit*', 'integral_extrapolated', valueText),
         GRADIENT,
+        { ...EXPECTED, heading: 'expected in L2' },
       ];
   return [
     makeTable('', [FIRST_BASIS, LEVEL, CELLS, DOFS, ...figures, ITERATIONS, TIME], series),
@@ -108,6 +116,7 @@ function probeTables(groups: Row[][], leading: Column<Row>[]): Table[] {
 
 function notesOf(rows: Row[]): string[] {
   const notes = rows.flatMap((row) => (row.message === null ? [] : `${row.basis}, level ${row.level}: ${row.message}`));
+  notes.push(...new Set(rows.flatMap(({ note }) => note ?? [])), ...shortfalls(rows));
   const insulated = rows.find((row) => row.insulated_edges);
   if (insulated) {
     const edges = counted(Number(insulated.insulated_edges), 'boundary edge');
@@ -121,4 +130,16 @@ function notesOf(rows: Row[]): string[] {
   if (rows.some((row) => row.job !== null && atRoundOff(row)))
     notes.push('No rate is given where the error is round-off.');
   return notes;
+}
+
+/** Remarks on the series whose last rate is well below the expected one. */
+function shortfalls(rows: Row[]): string[] {
+  const short = [...groupBy(rows, seriesKey).values()]
+    .map((series) => series[series.length - 1])
+    .filter(({ l2_rate: rate, expected_l2_rate: expected }) => rate !== null && rate < Number(expected) - 0.4);
+  if (short.length === 0) return [];
+  return [
+    `The rate of ${[...new Set(short.map(({ basis }) => basis))].join(', ')} is below the expected order: the mesh ` +
+      "may be too coarse for the solution, the solution not smooth enough, or the basis's own tolerance reached.",
+  ];
 }

@@ -8,7 +8,7 @@ export interface TextStyle {
 export function sectionsAsText(sections: readonly Section[], { colour = false }: TextStyle = {}): string {
   const bold = (text: string): string => (colour ? `\x1b[1m${text}\x1b[22m` : text);
   const blocks = sections.flatMap(({ title, tables, notes }) => [
-    bold(printable(title)),
+    title && bold(printable(title)),
     ...tables.map((table) => tableLines(table, bold).join('\n')),
     notes.map(printable).join('\n'),
   ]);
@@ -32,5 +32,10 @@ function tableLines({ caption, columns, groups }: Table, bold: (text: string) =>
       .trimEnd();
   const spaced = groups.some((group) => group.length > 1);
   const body = groups.flatMap((group, g) => [...(g > 0 && spaced ? [''] : []), ...group.map(line)]);
-  return [...(caption ? [caption] : []), bold(line(headings)), line(widths.map((width) => '─'.repeat(width))), ...body];
+  return [
+    ...(caption ? [caption] : []),
+    bold(line(headings)),
+    line(widths.map((width) => '─'.repeat(Math.min(width, 72)))),
+    ...body,
+  ];
 }

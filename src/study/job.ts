@@ -44,7 +44,8 @@ export function runJob(job: Job, warn: Warn): Outcome {
       solution.mesh === mesh ? locations : locateProbes(model, solution.mesh),
       warn,
     );
-    return { row: { ...row, ...figures, seconds }, solution };
+    const { order, note = null } = method.expect(model, mesh);
+    return { row: { ...row, ...figures, seconds, expected_l2_rate: order, note }, solution };
   } catch (error) {
     return { row: { ...row, status: 'failed', message: messageOf(error) }, badInput: error instanceof InputError };
   }
@@ -86,7 +87,7 @@ function measure(
   return {
     ...{ dofs, unknowns, iterations, integral, energy, functional },
     ...(norms && { l2_error: norms.l2, h1_error: norms.h1, max_error: norms.max }),
-    ...(norms && { exact_l2_norm: norms.exactL2, exact_h1_norm: norms.exactH1 }),
+    ...(norms && { rms_error: norms.rms, exact_l2_norm: norms.exactL2, exact_h1_norm: norms.exactH1 }),
     max_gradient: largestGradient(solution),
     insulated_edges: solved.insulatedEdges,
     probes: probes.map(({ point: [x, y] }, i) => {

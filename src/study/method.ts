@@ -1,8 +1,11 @@
-import { at, type Warn } from '../base/errors.js';
-import type { Basis, Element } from '../basis/element.js';
+import { at, InputError, type Warn } from '../base/errors.js';
+import { brief } from '../base/text.js';
+import { quadratureNeed, type Basis, type Element } from '../basis/element.js';
 import { layoutOf } from '../basis/layout.js';
 import type { BasisChoice, Model } from '../case/case.js';
 import { resolveBasis } from '../case/resolve-basis.js';
+import { discontinuity } from '../fem/continuity.js';
+import { expectedOrder, type Expectation } from '../fem/expected-order.js';
 import type { Solved } from '../fem/solution.js';
 import { solveProblem } from '../fem/solve.js';
 import type { CellKind } from '../mesh/cell.js';
@@ -15,18 +18,41 @@ export interface Method {
   /** About how many dofs it has on a large mesh with these cells. */
   dofs(counts: Record<CellKind, number>): number;
   solve(model: Model, mesh: Mesh, warn: Warn): Solved;
+  expect(model: Model, mesh: Mesh): Expectation;
 }
 
-export function methodFor(choice: BasisChoice, model: Model): Method {
-  return at(choice.place, () => elementMethod(resolveBasis(choice.spec, { scope: model.parameters })));
+export interface MethodOptions {
+  /** Solves with a basis that is discontinuous on the mesh, which is otherwise refused. */
+  readonly allowDiscontinuous?: boolean;
 }
 
-export function elementMethod(basis: Basis): Method {
+export function methodFor(choice: BasisChoice, model: Model, options: MethodOptions): Method {
+  const context = { scope: model.parameters, files: model.files, from: choice.from };
+  return at(choice.place, () => elementMethod(resolveBasis(choice.spec, context), options));
+}
+
+export function elementMethod(basis: Basis, { allowDiscontinuous = false }: MethodOptions): Method {
   const { elements } = basis;
+  const roughness = Math.max(...elements.map((element) => quadratureNeed(element).error));
   return {
     cell: elements.length === 1 ? elements[0].cell : undefined,
     dofs: (counts) => elements.reduce((sum, element) => sum + (counts[element.cell] * dofsPerCell(element) || 0), 0),
-    solve: ({ problem, solver }, mesh, warn) => solveProblem(problem, mesh, basis, { solver, warn }),
+    solve({ problem, solver }, mesh, warn) {
+      const jump = discontinuity(basis, mesh);
+      if (jump && !allowDiscontinuous)
+        throw new InputError(`${jump.finding} ${jump.remedy}, or pass --allow-discontinuous.`);
+      if (jump) warn(`${jump.finding} The solution need not converge.`);
+      if (roughness > 1e-6) {
+        warn(
+          `${basis.name} is not smooth inside the cell, so its integrals are right only to about ${brief(roughness, 1)}.`,
+        );
+      }
+      return solveProblem(problem, mesh, basis, { solver, warn });
+    },
+    expect: ({ problem, domain }, mesh) =>
+      discontinuity(basis, mesh)
+        ? { order: null, note: `${basis.name} is discontinuous on this mesh, so no order is promised.` }
+        : expectedOrder(basis, problem, mesh, domain.refinement),
   };
 }
 

@@ -5,9 +5,9 @@ import { grouped } from '../base/text.js';
 import { basesOf, modelOf, type BasisChoice, type Case } from '../case/case.js';
 import { wholeNumber, type Overrides } from '../case/values.js';
 import type { Job } from './job.js';
-import { methodFor } from './method.js';
+import { methodFor, type MethodOptions } from './method.js';
 
-export interface CommonOptions {
+export interface CommonOptions extends MethodOptions {
   /** One SPEC or several, in place of those in the case. */
   readonly basis?: string | readonly string[];
   /** Values for the parameters of the case. */
@@ -34,7 +34,9 @@ export function planOneMesh(source: Case, options: RunOptions, take: 'first' | '
   const model = modelOf(source, options.set);
   return choicesFor(source, options)
     .slice(0, take === 'first' ? 1 : undefined)
-    .map((choice) => withinLimit({ case: source, model, choice, method: methodFor(choice, model), level }, options));
+    .map((choice) =>
+      checkDofs({ case: source, model, choice, method: methodFor(choice, model, options), level }, options),
+    );
 }
 
 /** Cases × bases × levels, in that order. Everything that can be checked without solving is checked here. */
@@ -43,8 +45,8 @@ export function planStudy(cases: readonly Case[], options: StudyOptions): Job[] 
     const model = modelOf(source, options.set);
     const levels = at('--levels', () => wholeNumber(options.levels ?? model.levels, 1));
     return choicesFor(source, options).flatMap((choice) => {
-      const finest = withinLimit(
-        { case: source, model, choice, method: methodFor(choice, model), level: levels - 1 },
+      const finest = checkDofs(
+        { case: source, model, choice, method: methodFor(choice, model, options), level: levels - 1 },
         options,
       );
       return times(levels, (level) => ({ ...finest, level }));
@@ -58,7 +60,7 @@ function choicesFor(source: Case, { basis = [] }: CommonOptions): BasisChoice[] 
   return choices.filter(({ spec }, i) => choices.findIndex((other) => other.spec === spec) === i);
 }
 
-function withinLimit(job: Job, { maxDofs = LIMITS.dofs }: CommonOptions): Job {
+export function checkDofs(job: Job, { maxDofs = LIMITS.dofs }: CommonOptions): Job {
   const counts = job.model.domain.count(job.level, job.method.cell);
   const dofs = job.method.dofs(counts);
   if (dofs <= maxDofs) return job;

@@ -37,6 +37,7 @@ export interface Row {
   status: 'ok' | 'failed';
   message: string | null;
   functional: number | null;
+  rms_error: number | null;
   exact_l2_norm: number | null;
   exact_h1_norm: number | null;
   integral_order: number | null;
@@ -56,7 +57,7 @@ export function blankRow(identity: Pick<Row, 'case' | 'basis' | 'level'>): Row {
     expected_l2_rate: null, estimate: null, integral: null, energy: null, max_gradient: null,
     probes: [], fluxes: {}, sweep: {}, job: null, jobs: null, iterations: null, seconds: null,
     status: 'ok', message: null,
-    functional: null, exact_l2_norm: null, exact_h1_norm: null, integral_order: null, integral_extrapolated: null,
+    functional: null, rms_error: null, exact_l2_norm: null, exact_h1_norm: null, integral_order: null, integral_extrapolated: null,
     insulated_edges: null, rank: null, note: null,
   };
 }

@@ -1,0 +1,47 @@
+import { dot, times } from '../base/arrays.js';
+import { InputError } from '../base/errors.js';
+import { parseExpression } from '../expression/parse.js';
+import { NO_PARAMETERS } from '../expression/scope.js';
+import { quadratureNeed, tabulate, type Element } from './element.js';
+import { formulaFunctions, joined } from './functions.js';
+import { cellRule } from './quadrature.js';
+
+const HIGHEST_DEGREE = 8;
+
+/** Adds (1−x²)(1−y²)·xⁱyʲ for i + j ≤ degree, leaving out each that the span already holds. */
+export function withBubbles(element: Element, degree: number): Element {
+  if (!Number.isInteger(degree) || degree < 0 || degree > HIGHEST_DEGREE) {
+    throw new InputError(`bubbles is ${degree}; give a whole number from 0 to ${HIGHEST_DEGREE}.`);
+  }
+  const candidates = times(degree + 1, (total) =>
+    times(total + 1, (j) => parseExpression(`(1-x^2)*(1-y^2)*x^${total - j}*y^${j}`, NO_PARAMETERS)),
+  ).flat();
+  const all = joined([element, formulaFunctions('quad', candidates)]);
+  const { points, weights } = cellRule('quad', Math.max(quadratureNeed(element).degree, degree + 2) + 1);
+  const table = tabulate(all, points);
+  const orthonormal: Float64Array[] = [];
+  const isNew = times(all.size, (i) =>
+    extendOrthonormal(
+      orthonormal,
+      weights.map((weight, q) => Math.sqrt(weight) * table[3 * (q * all.size + i)]),
+    ),
+  );
+  const added = candidates.filter((_, k) => isNew[element.size + k]);
+  return added.length > 0 ? { ...element, ...joined([element, formulaFunctions('quad', added)]) } : element;
+}
+
+/** Takes off a vector its parts along orthonormal ones. Twice, since once leaves round-off behind. */
+export function orthogonalise(vector: Float64Array, orthonormal: readonly Float64Array[]): void {
+  for (const unit of [...orthonormal, ...orthonormal]) {
+    const part = dot(vector, unit);
+    for (let k = 0; k < vector.length; k++) vector[k] -= part * unit[k];
+  }
+}
+
+/** Adds the direction of a vector, and says whether it was new. */
+export function extendOrthonormal(orthonormal: Float64Array[], vector: Float64Array): boolean {
+  const before = Math.sqrt(dot(vector, vector));
+  orthogonalise(vector, orthonormal);
+  const after = Math.sqrt(dot(vector, vector));
+  return after > 1e-6 * before && orthonormal.push(vector.map((entry) => entry / after)) > 0;
+}

@@ -1,0 +1,146 @@
+import { basename, extname } from 'node:path';
+import type { Argv } from 'yargs';
+import { InputError } from '../base/errors.js';
+import { matchName } from '../base/names.js';
+import { chooseElement, formulasOf, propertiesOf, type BasisProperties } from '../basis/analysis.js';
+import { registeredBases } from '../basis/registry.js';
+import { parseSpec } from '../basis/spec.js';
+import { basesOf, modelOf } from '../case/case.js';
+import { resolveBasis } from '../case/resolve-basis.js';
+import { parseNumber } from '../expression/parse.js';
+import { CELL_KINDS, type CellKind } from '../mesh/cell.js';
+import { diskFiles as files, loadCase } from '../node/disk.js';
+import { basisList, basisSection, functionsAsLatex, optimumSection, parametersText } from '../report/basis-tables.js';
+import { tableAsCsv } from '../report/csv.js';
+import { asJson } from '../report/format.js';
+import { svgFile } from '../report/markup.js';
+import type { Section } from '../report/table.js';
+import { sectionsAsText } from '../report/terminal.js';
+import { OBJECTIVES, optimiseBasis } from '../study/optimise.js';
+import { colour, print } from './console.js';
+import { CASE_OPTIONS, commonOptions, OUTPUT_OPTIONS, REFINE_OPTION, repeatable, single } from './options.js';
+import { checkOutputs, writeOutputs } from './outputs.js';
+
+const SPEC = { describe: 'name, name:key=value,… or a basis file', type: 'string', demandOption: true } as const;
+const CELL_OPTION = {
+  cell: single(
+    'cell',
+    'quad or triangle, for a basis that has both',
+    (text) => matchName(text, CELL_KINDS, 'cell') as CellKind,
+  ),
+};
+
+/** One result in each form that standard output can take. */
+function writer(section: Section, json: unknown, records: readonly object[]): (kind: string, tty?: boolean) => string {
+  const cells = (record: object): (string | number)[] =>
+    Object.values(record).map((value) => (['string', 'number'].includes(typeof value) ? value : JSON.stringify(value)));
+  return (kind, tty) => {
+    if (kind === 'json') return asJson(json);
+    if (kind === 'csv') return tableAsCsv([Object.keys(records[0]), ...records.map(cells)]);
+    return sectionsAsText([section], { colour: tty });
+  };
+}
+
+export function addBasisCommands(program: Argv): void {
+  program.command('basis', 'List, analyse and optimise bases', (basis) => {
+    addList(basis);
+    addShow(basis);
+    addOptimize(basis);
+    return basis.demandCommand(1, 'add list, show or optimize');
+  });
+}
+
+function addList(basis: Argv): void {
+  basis.command(
+    'list [specs..]',
+    'List all bases, or set some side by side with their figures',
+    (command) =>
+      command
+        .positional('specs', { ...SPEC, array: true, demandOption: false })
+        .options({ case: single('case', 'Take the bases of this case', loadCase), ...OUTPUT_OPTIONS })
+        .example('$0 basis list bicubic bicubic-optimal', 'their loads, Gram conditions and traces'),
+    async (args) => {
+      checkOutputs(args.out, ['csv', 'json']);
+      const scope = args.case && modelOf(args.case).parameters;
+      const chosen = [...(args.specs ?? []).map((spec) => ({ spec })), ...(args.case ? basesOf(args.case) : [])];
+      const all = chosen.length === 0;
+      const bases = (all ? registeredBases().map(({ name }) => ({ spec: name })) : chosen).flatMap((choice) => {
+        const found = resolveBasis(choice.spec, { ...choice, files, scope });
+        return found.elements.map(({ cell }): BasisProperties => ({ ...propertiesOf(found, cell), name: choice.spec }));
+      });
+      const described = bases.map((each) => {
+        const settings = parametersText(each.parameters);
+        return { ...each, description: each.description + (settings && ` (${settings})`) };
+      });
+      const write = writer(basisList(described, all ? 'description' : 'figures'), { version: 1, bases }, bases);
+      print(write(args.format ?? 'table', colour));
+      await writeOutputs(args.out, (kind) => write(kind));
+    },
+  );
+}
+
+function addShow(basis: Argv): void {
+  basis.command(
+    'show <spec>',
+    'Print the functions of a basis and what follows from them',
+    (command) =>
+      command
+        .positional('spec', SPEC)
+        .options({
+          latex: { describe: 'Print the functions as LaTeX', type: 'boolean' },
+          ...CELL_OPTION,
+          ...OUTPUT_OPTIONS,
+        })
+        .example('$0 basis show bicubic-family:p=1/32 --out functions.svg', ''),
+    async (args) => {
+      checkOutputs(args.out, ['svg', 'tex', 'csv', 'json'], [parseSpec(args.spec).name]);
+      const found = resolveBasis(args.spec, { files });
+      const element = chooseElement(found, args.cell);
+      const properties = propertiesOf(found, args.cell);
+      const functions = formulasOf(element, { latex: args.latex });
+      const latex = (): string => {
+        const formulas = formulasOf(element, { latex: true });
+        if (!formulas) throw new InputError(`${found.name} is given as code, so it has no formulas to print.`);
+        return functionsAsLatex(properties, formulas);
+      };
+      const json = { ...properties, functions: functions ?? null };
+      const write = writer(basisSection(properties, functions), json, [json]);
+      print(args.latex && !args.format ? latex() : write(args.format ?? 'table', colour));
+      await writeOutputs(args.out, async (kind) => {
+        if (kind !== 'svg') return kind === 'tex' ? latex() : write(kind);
+        const { basisPicture } = await import('../report/basis-picture.js');
+        return svgFile(basisPicture(args.spec, element));
+      });
+    },
+  );
+}
+
+function addOptimize(basis: Argv): void {
+  basis.command(
+    ['optimize <spec>', 'optimise'],
+    'Find the parameters that make a figure least',
+    (command) =>
+      command
+        .positional('spec', SPEC)
+        .options({
+          vary: repeatable('The parameters to vary: a,b'),
+          minimize: { ...single('minimize', OBJECTIVES.join(', '), String), alias: 'minimise', demandOption: true },
+          case: single('case', 'The case for l2-error', loadCase),
+          starts: single('starts', 'How many starting points', parseNumber),
+          ...{ ...CELL_OPTION, ...REFINE_OPTION, ...CASE_OPTIONS, ...OUTPUT_OPTIONS },
+          out: repeatable('Save the best as a basis file: .yaml or .json'),
+        })
+        .example('$0 basis optimize bicubic-family --vary p --minimize gram-condition --out best.yaml', ''),
+    async (args) => {
+      checkOutputs(args.out, ['yaml', 'yml', 'json'], [parseSpec(args.spec).name, args.case?.path ?? '']);
+      const vary = args.vary.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean);
+      const optimum = optimiseBasis(args.spec, { ...args, ...commonOptions(args), vary, files });
+      const { objective, minima } = optimum;
+      const records = minima.map(({ parameters, value }) => ({ ...parameters, value }));
+      print(
+        writer(optimumSection(optimum), { objective, ...minima[0], minima }, records)(args.format ?? 'table', colour),
+      );
+      await writeOutputs(args.out, (kind, path) => optimum.fileText(basename(path, extname(path)), kind === 'json'));
+    },
+  );
+}

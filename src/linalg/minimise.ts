@@ -1,0 +1,107 @@
+import { CholeskyDecomposition, Matrix } from 'ml-matrix';
+import { largestMagnitude, times } from '../base/arrays.js';
+
+export interface Minimum {
+  readonly point: number[];
+  readonly value: number;
+}
+
+/** Infinite where it is not defined. */
+export type Objective = (point: number[]) => number;
+
+const PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
+const START_RADII = [0.3, 1.5, 5];
+export const MOST_VARIABLES = PRIMES.length;
+
+/**
+ * The distinct local minima reached from `centre` and from starts spread around it, the best first. Nelder and
+ * Mead's method needs no derivative, which a condition number lacks where two eigenvalues cross.
+ */
+export function localMinima(objective: Objective, centre: number[], starts: number): Minimum[] {
+  const minima: Minimum[] = [];
+  const isKnown = (found: Minimum): boolean => minima.some((known) => sameBasin(objective, known, found));
+  const rough = times(starts, (n) => {
+    const radius = n === 0 ? 0 : START_RADII[n % START_RADII.length];
+    const start = centre.map(
+      (value, k) => value + radius * Math.max(1, Math.abs(value)) * (2 * halton(n, PRIMES[k]) - 1),
+    );
+    return descend(objective, start, Math.max(radius, 0.3) / 3, 3e-3);
+  });
+  for (const found of rough.filter(({ value }) => value < Infinity).sort((a, b) => a.value - b.value)) {
+    if (isKnown(found)) continue;
+    const polished = polish(objective, found);
+    if (!isKnown(polished)) minima.push(polished);
+  }
+  return minima.sort((a, b) => a.value - b.value);
+}
+
+function halton(index: number, base: number): number {
+  return index === 0 ? 0 : ((index % base) + halton(Math.floor(index / base), base)) / base;
+}
+
+/** a + t·(b − a) */
+function along(a: number[], b: number[], t: number): number[] {
+  return a.map((value, k) => value + t * (b[k] - value));
+}
+
+/** Whether the way from a point to a minimum rises nowhere above both. */
+function sameBasin(objective: Objective, minimum: Minimum, { point, value }: Minimum): boolean {
+  const ceiling = Math.max(value, minimum.value);
+  return [0.5, 0.05, 0.25, 0.75, 0.95].every(
+    (t) => objective(along(point, minimum.point, t)) <= ceiling + 1e-7 * Math.abs(ceiling),
+  );
+}
+
+/** Nelder–Mead, from a simplex of size `step` down to one of size `precision`. */
+function descend(objective: Objective, start: number[], step: number, precision: number): Minimum {
+  const visit = (point: number[]): Minimum => ({ point, value: objective(point) });
+  let simplex = [start, ...start.map((value, k) => start.with(k, value + step))].map(visit);
+  const last = start.length;
+  for (let moves = 0; ; moves++) {
+    simplex.sort((a, b) => a.value - b.value || 0);
+    const [best, worst] = [simplex[0], simplex[last]];
+    const size = largestMagnitude(simplex.flatMap(({ point }) => point.map((value, k) => value - best.point[k])));
+    const reach = Math.max(1, largestMagnitude(best.point));
+    if (size < precision * reach || best.value === Infinity || moves > 300 * last || reach > 1e6) return best;
+    const centroid = start.map((_, k) => simplex.slice(0, last).reduce((sum, { point }) => sum + point[k], 0) / last);
+    const move = (t: number): Minimum => visit(along(centroid, worst.point, t));
+    const reflected = move(-1);
+    if (reflected.value < simplex[last - 1].value) {
+      const expanded = reflected.value < best.value ? move(-2) : reflected;
+      simplex[last] = expanded.value < reflected.value ? expanded : reflected;
+      continue;
+    }
+    const contracted = move(reflected.value < worst.value ? -1 / 2 : 1 / 2);
+    if (contracted.value < Math.min(reflected.value, worst.value)) simplex[last] = contracted;
+    else simplex = simplex.map((vertex) => (vertex === best ? best : visit(along(best.point, vertex.point, 1 / 2))));
+  }
+}
+
+/** Restarts until nothing is gained, since a simplex can collapse early along a crease. */
+function polish(objective: Objective, rough: Minimum): Minimum {
+  let best = rough;
+  for (let restart = 0, gain = Infinity; restart < 6 && gain > 1e-9 * Math.abs(best.value); restart++) {
+    const next = descend(objective, best.point, 0.02, 1e-7);
+    [gain, best] = [best.value - next.value, next];
+  }
+  return newtonStep(objective, best);
+}
+
+/** Values alone place a smooth minimum only to the root of their round-off; wide differences do better. */
+function newtonStep(objective: Objective, { point, value }: Minimum): Minimum {
+  const h = 1e-3;
+  const at = (i: number, a: number, j = i, b = 0): number =>
+    objective(point.map((x, k) => x + h * ((k === i ? a : 0) + (k === j ? b : 0))));
+  const slopes = point.map((_, i) => (8 * (at(i, 1) - at(i, -1)) - (at(i, 2) - at(i, -2))) / (12 * h));
+  const lower = point.map((_, i) =>
+    times(i + 1, (j) => (at(i, 1, j, 1) - at(i, 1, j, -1) - at(i, -1, j, 1) + at(i, -1, j, -1)) / (4 * h * h)),
+  );
+  const hessian = lower.map((_, i) => lower.map((_, j) => lower[Math.max(i, j)][Math.min(i, j)]));
+  if (!hessian.flat().every(Number.isFinite)) return { point, value };
+  const factors = new CholeskyDecomposition(new Matrix(hessian));
+  if (!factors.isPositiveDefinite()) return { point, value };
+  const step = factors.solve(Matrix.columnVector(slopes)).to1DArray();
+  const moved = point.map((x, k) => x - step[k]);
+  const reached = objective(moved);
+  return reached <= value + 1e-11 * Math.abs(value) ? { point: moved, value: reached } : { point, value };
+}

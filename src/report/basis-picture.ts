@@ -1,0 +1,93 @@
+import { contours } from 'd3-contour';
+import { interpolateRdBu } from 'd3-scale-chromatic';
+import { largestMagnitude, times } from '../base/arrays.js';
+import { brief } from '../base/text.js';
+import { tabulate, type Element } from '../basis/element.js';
+import { layoutOf, nodeText } from '../basis/layout.js';
+import { distinctFunctions } from '../basis/symmetry.js';
+import { CORNERS, sideEnds, type Point } from '../mesh/cell.js';
+import { label, pathThrough, picture, tag, type Markup } from './markup.js';
+
+const [SIDE, GAP, TOP, GRID, PER_ROW] = [220, 36, 72, 90, 3];
+
+/** The nodes, and each function that is not the image of another, with its zero-level lines and negative regions. */
+export function basisPicture(name: string, element: Element): Markup {
+  const { cell, nodes, size } = element;
+  const low = cell === 'quad' ? -1 : 0;
+  const pixel = ([x, y]: Point): number[] => [(SIDE * (x - low)) / (1 - low), (SIDE * (1 - y)) / (1 - low)];
+  const outline = pathThrough(CORNERS[cell].map(pixel), true);
+  // Beyond a triangle the samples repeat those just inside it, so that lines meet its side cleanly.
+  const samples = times(GRID * GRID, (k): Point => {
+    const [x, y] = [
+      low + ((1 - low) * ((k % GRID) + 0.5)) / GRID,
+      1 - ((1 - low) * (Math.floor(k / GRID) + 0.5)) / GRID,
+    ];
+    const shrink = cell === 'triangle' ? Math.min(1, 0.997 / (x + y)) : 1;
+    return [x * shrink, y * shrink];
+  });
+  const table = tabulate(element, samples);
+  const dots = (own: number): Markup[] =>
+    nodes.map((node, i) => {
+      const [cx, cy] = pixel(node);
+      return tag('circle', { cx, cy, r: i === own ? 5.5 : 3.5, fill: i === own ? '#000' : '#fff', stroke: '#000' });
+    });
+
+  const functionPanel = (i: number): Markup[] => {
+    const values = samples.map((_, q) => table[3 * (q * size + i)]);
+    const largest = largestMagnitude(values);
+    const region = (sign: number, level: number): string =>
+      contours()
+        .size([GRID, GRID])
+        .contour(
+          values.map((value) => (sign * value) / largest),
+          level,
+        )
+        .coordinates.flat()
+        .map((ring) =>
+          pathThrough(
+            ring.map((point) => point.map((value) => (value * SIDE) / GRID)),
+            true,
+          ),
+        )
+        .join('');
+    const bands = [1, -1].flatMap((sign) =>
+      times(10, (k) => {
+        const d = region(sign, k / 10 + 1e-10);
+        return d && tag('path', { d, fill: interpolateRdBu(0.5 - sign * (0.08 + 0.038 * k)) });
+      }),
+    );
+    const zeroSides = layoutOf(element).onSide.flatMap((functions, side) =>
+      functions.includes(i) ? [] : pathThrough(sideEnds(cell, side).map(pixel)),
+    );
+    const negative = tag('path', { d: region(-1, 1e-10), fill: 'url(#negative)', stroke: '#000', 'stroke-width': 1.6 });
+    const range = `${brief(Math.min(0, ...values), 2)} to ${brief(Math.max(Number(i < nodes.length), ...values), 3)}`;
+    return [
+      label(0, -14, `${i < nodes.length ? `node ${nodeText(nodes[i])}` : `bubble ${i - nodes.length + 1}`}: ${range}`),
+      tag('g', { 'clip-path': 'url(#cell)', 'fill-rule': 'evenodd' }, bands, negative),
+      tag('path', { d: outline, fill: 'none', stroke: '#888' }),
+      tag('path', { d: zeroSides.join(''), stroke: '#000', 'stroke-width': 1.6 }),
+      ...dots(i),
+    ];
+  };
+
+  const nodePanel = [
+    label(0, -14, `${nodes.length} nodes`),
+    tag('path', { d: outline, fill: '#f4f4f4', stroke: '#888' }),
+  ];
+  const panels = [[...nodePanel, ...dots(-1)], ...distinctFunctions(element).map(functionPanel)];
+  const height = TOP + Math.ceil(panels.length / PER_ROW) * (SIDE + 1.5 * GAP);
+  const hatch = { id: 'negative', width: 6, height: 6, patternUnits: 'userSpaceOnUse', patternTransform: 'rotate(45)' };
+  return picture(
+    PER_ROW * (SIDE + GAP) + GAP,
+    height,
+    name,
+    tag('clipPath', { id: 'cell' }, tag('path', { d: outline })),
+    tag('pattern', hatch, tag('path', { d: 'M3 0V6', stroke: '#2166ac', 'stroke-width': 0.7 })),
+    label(GAP, 28, name, { 'font-size': 16, 'font-weight': 'bold' }),
+    panels.map((panel, k) => {
+      const [x, y] = [GAP + (k % PER_ROW) * (SIDE + GAP), TOP + Math.floor(k / PER_ROW) * (SIDE + 1.5 * GAP)];
+      return tag('g', { transform: `translate(${x} ${y})` }, panel);
+    }),
+    label(GAP, height - 18, 'Black lines: zero level. Hatched blue: negative. Bands: tenths of the largest value.'),
+  );
+}

@@ -1,0 +1,103 @@
+import { brief } from '../base/text.js';
+import type { BasisProperties } from '../basis/analysis.js';
+import { DEFAULT_TOLERANCE } from '../basis/element.js';
+import { nodeText } from '../basis/layout.js';
+import { numberText } from '../expression/print.js';
+import type { Optimum } from '../study/optimise.js';
+import { makeTable, type Column, type Section } from './table.js';
+
+const figureText = (value: number): string => value.toFixed(3);
+
+const PROPERTY_COLUMNS: Column<BasisProperties>[] = [
+  { heading: 'cell', text: true, cell: ({ cell }) => cell },
+  { heading: 'nodes', cell: ({ nodes, bubbles }) => `${nodes.length}${bubbles ? ` + ${bubbles}` : ''}` },
+  { heading: 'Laplace', cell: (basis) => String(basis.laplace_order) },
+  { heading: 'Poisson', cell: (basis) => String(basis.poisson_order) },
+];
+
+const FIGURE_COLUMNS: Column<BasisProperties>[] = [
+  {
+    heading: 'nodal loads',
+    text: true,
+    cell: ({ nodal_loads: loads }) => {
+      const distinct = [...new Set(loads.map((load) => numberText(load, { digits: 4 })))];
+      return distinct.slice(0, 4).join(', ') + (distinct.length > 4 ? ', …' : '');
+    },
+  },
+  { heading: 'Gram condition', cell: (basis) => figureText(basis.gram_condition) },
+  { heading: 'stiffness trace', cell: (basis) => figureText(basis.stiffness_trace) },
+  { heading: 'Laplacian residual', cell: (basis) => figureText(basis.laplacian_residual) },
+];
+
+/** A line for each basis, with its description or else its figures. */
+export function basisList(bases: readonly BasisProperties[], show: 'description' | 'figures'): Section {
+  const name: Column<BasisProperties> = { heading: 'basis', text: true, cell: (basis) => basis.name };
+  const description: Column<BasisProperties> = { heading: '', text: true, cell: (basis) => basis.description };
+  const columns = [name, ...PROPERTY_COLUMNS, ...(show === 'figures' ? FIGURE_COLUMNS : [description])];
+  const notes = ['Laplace, Poisson: the order in L2 on squares and right isosceles triangles.'];
+  return { title: '', tables: [makeTable('', columns, [bases])], notes };
+}
+
+export function basisSection(basis: BasisProperties, formulas: readonly string[] | undefined): Section {
+  const orderText = (order: number): string => (order > 0 ? `${order} in L2, ${order - 1} in H1` : 'does not converge');
+  const degreeText = (degree: number): string => (degree < 0 ? 'none' : String(degree));
+  const lines = [
+    ['parameters', parametersText(basis.parameters)],
+    ['cell', basis.cell],
+    ['functions', `${basis.nodes.length} with a node${basis.bubbles ? `, ${basis.bubbles} without` : ''}`],
+    ['tolerance', basis.tolerance === DEFAULT_TOLERANCE ? '' : brief(basis.tolerance, 3)],
+    ['nodal property', basis.nodal_error < DEFAULT_TOLERANCE ? 'yes' : `to ${brief(basis.nodal_error, 3)}`],
+    ['partition of unity', basis.partition_of_unity ? 'yes' : 'no'],
+    ['conforming', basis.conformity],
+    ['complete degree', degreeText(basis.complete_degree)],
+    ['harmonic degree', degreeText(basis.harmonic_degree)],
+    ['order on Laplace problems', orderText(basis.laplace_order)],
+    ['order on Poisson problems', orderText(basis.poisson_order)],
+    ['Gram condition', brief(basis.gram_condition, 8)],
+    ['stiffness trace', brief(basis.stiffness_trace, 8)],
+    ['Laplacian residual', brief(basis.laplacian_residual, 8)],
+  ].filter(([, value]) => value !== '');
+  const properties = ['property', 'value'].map((heading, c) => ({
+    heading,
+    text: true,
+    cell: (line: string[]) => line[c],
+  }));
+  const functions: Column<number>[] = [
+    { heading: 'node', text: true, cell: (i) => (basis.nodes[i] ? nodeText(basis.nodes[i]) : 'bubble') },
+    { heading: 'load', cell: (i) => (basis.nodes[i] ? numberText(basis.nodal_loads[i], { digits: 6 }) : '') },
+    { heading: 'function', text: true, cell: (i) => formulas?.[i] ?? '' },
+  ];
+  const indices = [...Array(basis.nodes.length + basis.bubbles).keys()];
+  return {
+    title: [basis.name, basis.description].filter(Boolean).join(': '),
+    tables: [makeTable('', properties, [lines]), makeTable('', functions, [indices])],
+    notes: basis.conforming ? [] : ['The orders hold where the space is continuous.'],
+  };
+}
+
+export function parametersText(parameters: Readonly<Record<string, number>>): string {
+  return Object.entries(parameters)
+    .map(([name, value]) => `${name}=${numberText(value)}`)
+    .join(',');
+}
+
+/** For an `align*` environment of amsmath. */
+export function functionsAsLatex({ nodes }: BasisProperties, formulas: readonly string[]): string {
+  const lines = formulas.map((formula, i) => {
+    const node = nodes[i]?.map((value) => numberText(value, { latex: true })).join(', ');
+    return `  N_{${i + 1}} &= ${formula}${node ? ` && \\left(${node}\\right)` : ''}`;
+  });
+  return `\\begin{align*}\n${lines.join(' \\\\\n')}\n\\end{align*}\n`;
+}
+
+export function optimumSection({ objective, minima }: Optimum): Section {
+  const columns: Column<Optimum['minima'][0]>[] = [
+    { heading: 'minimum', cell: (_, index) => String(index + 1) },
+    { heading: objective, cell: ({ value }) => brief(value, 10) },
+    ...Object.keys(minima[0].parameters).map((name) => ({
+      heading: name,
+      cell: ({ parameters }: Optimum['minima'][0]) => brief(Math.round(1e8 * parameters[name]) / 1e8, 9),
+    })),
+  ];
+  return { title: '', tables: [makeTable('', columns, [minima])], notes: [`The best as a SPEC: ${minima[0].spec}`] };
+}

@@ -1,0 +1,132 @@
+import { at, InputError, SolveError } from '../base/errors.js';
+import { findName, matchName } from '../base/names.js';
+import { chooseElement } from '../basis/analysis.js';
+import type { Basis } from '../basis/element.js';
+import { gramCondition, laplacianResidual, stiffnessTrace } from '../basis/figures.js';
+import { parseSpec, specText, type Spec } from '../basis/spec.js';
+import { basisFileText } from '../case/basis-file.js';
+import { modelOf, type Case } from '../case/case.js';
+import type { Files } from '../case/files.js';
+import { findBasis } from '../case/resolve-basis.js';
+import { wholeNumber } from '../case/values.js';
+import { checkParameterName } from '../expression/scope.js';
+import { errorNorms } from '../fem/error-norms.js';
+import { localMinima, MOST_VARIABLES } from '../linalg/minimise.js';
+import type { CellKind } from '../mesh/cell.js';
+import { elementMethod } from './method.js';
+import { checkDofs, type RunOptions } from './plan.js';
+
+const FIGURES = {
+  'gram-condition': gramCondition,
+  'stiffness-trace': stiffnessTrace,
+  'laplacian-residual': laplacianResidual,
+};
+export const OBJECTIVES = [...Object.keys(FIGURES), 'l2-error'];
+
+export interface OptimiseOptions extends Omit<RunOptions, 'basis'> {
+  /** Parameters of the basis, or new names that the values in the SPEC use. */
+  readonly vary: readonly string[];
+  readonly minimize: string;
+  /** For `l2-error`: a case with an exact solution. */
+  readonly case?: Case;
+  readonly starts?: number;
+  readonly cell?: CellKind;
+  readonly files?: Files;
+}
+
+export interface LocalMinimum {
+  /** The varied parameters, and the basis's others. */
+  readonly parameters: Record<string, number>;
+  readonly value: number;
+  readonly spec: string;
+}
+
+export interface Optimum {
+  readonly objective: string;
+  /** The best first. */
+  readonly minima: LocalMinimum[];
+  /** The best as a basis file. */
+  fileText(name: string, json?: boolean): string;
+}
+
+export function optimiseBasis(written: string, options: OptimiseOptions): Optimum {
+  const objective = at('--minimize', () => matchName(options.minimize, OBJECTIVES, 'objective'));
+  const spec = parseSpec(written);
+  const source = findBasis(spec.name, options);
+  const own = Object.keys(source.definition.parameters ?? {});
+  const names = at('--vary', () => variedNames(options.vary, own, spec));
+  const outer = new Map(names.filter((name) => !own.includes(name)).map((name) => [name, 0]));
+  const initial = source.build(spec.options, outer);
+  const kept = spec.options.filter(([key]) => !findName(key, names));
+  const basisAt = (point: number[]): Basis => {
+    const values = new Map(names.map((name, k) => [name, point[k]]));
+    const varied = [...values].filter(([name]) => own.includes(name));
+    return source.build([...kept, ...varied.map(([name, value]) => [name, String(value)] as const)], values);
+  };
+
+  const measure =
+    objective === 'l2-error'
+      ? errorOnCase(initial, options)
+      : (basis: Basis) => FIGURES[objective as keyof typeof FIGURES](chooseElement(basis, options.cell));
+  if (options.case && objective !== 'l2-error')
+    throw new InputError('--case goes with --minimize l2-error; remove it.');
+  const centre = names.map((name) => initial.parameters[name] ?? 0);
+  // Beside the start a failure is the user's to mend; far from it, it only marks where the family ends.
+  const nearby = (k: number): Basis => basisAt(centre.with(k, centre[k] + 0.0123));
+  const startValue = measure(initial);
+  names.forEach((name, k) => {
+    const value = at(`--vary ${name}`, () => measure(nearby(k)));
+    if (Math.abs(value - startValue) <= 1e-11 * startValue) {
+      options.warn?.(`${objective} does not change with ${name} near the start, so its value may be arbitrary.`);
+    }
+  });
+  const valueAt = (point: number[]): number => {
+    try {
+      const value = measure(basisAt(point));
+      return Number.isNaN(value) ? Infinity : value;
+    } catch (error) {
+      if (error instanceof InputError || error instanceof SolveError) return Infinity;
+      throw error;
+    }
+  };
+  const starts = at('--starts', () => wholeNumber(options.starts ?? (objective === 'l2-error' ? 4 : 12), 1));
+  const found = localMinima(valueAt, centre, starts);
+  if (found.length === 0) throw new SolveError(`${objective} is not finite at any start; give other starting values.`);
+  const minima = found.map(({ point, value }) => {
+    const { parameters } = basisAt(point);
+    const settings = Object.entries(parameters).map(([name, number]) => [name, String(number)] as const);
+    const varied = Object.fromEntries(names.map((name, k) => [name, point[k]]));
+    return { parameters: { ...varied, ...parameters }, value, spec: specText({ name: spec.name, options: settings }) };
+  });
+  return {
+    objective,
+    minima,
+    fileText(name, json) {
+      const best = basisAt(found[0].point);
+      const description = `${written} with the least ${objective} over ${names.join(', ')}`;
+      return basisFileText(source.definition, best, chooseElement(best, options.cell), { name, description, json });
+    },
+  };
+}
+
+function variedNames(vary: readonly string[], own: string[], spec: Spec): string[] {
+  const used = new Set(spec.options.flatMap(([, value]) => value.match(/[\p{L}_][\p{L}\d_]*/gu) ?? []));
+  const names = [...new Set(vary.map((name) => (used.has(name) ? name : matchName(name, own, 'parameter'))))];
+  names.forEach(checkParameterName);
+  if (names.length === 0 || names.length > MOST_VARIABLES) {
+    throw new InputError(`name from 1 to ${MOST_VARIABLES} parameters, as in --vary a,b.`);
+  }
+  return names;
+}
+
+function errorOnCase(initial: Basis, options: OptimiseOptions): (basis: Basis) => number {
+  if (!options.case) throw new InputError('--minimize l2-error needs a case; add --case FILE.');
+  const model = modelOf(options.case, options.set);
+  const { exact } = model.problem;
+  if (!exact) throw new InputError(`${options.case.path}: l2-error needs an exact solution; add the key "exact".`);
+  const level = at('--refine', () => wholeNumber(options.refine ?? 0, 0));
+  const method = elementMethod(initial, options);
+  checkDofs({ case: options.case, model, method, level, choice: { spec: initial.name, place: '' } }, options);
+  const mesh = model.domain.mesh(level, method.cell);
+  return (basis) => errorNorms(elementMethod(basis, options).solve(model, mesh, () => {}).solution, exact).l2;
+}
