@@ -14,7 +14,7 @@ export const WHOLE_CELL: Box = [0, 1, 0, 1];
 const lineRules = new Map<number, Rule>();
 
 /** Pₙ(x) and Pₙ₋₁(x). */
-function legendre(n: number, x: number): [number, number] {
+export function legendre(n: number, x: number): [number, number] {
   let [current, before] = [1, 0];
   for (let k = 1; k <= n; k++) [current, before] = [((2 * k - 1) * x * current - (k - 1) * before) / k, current];
   return [current, before];

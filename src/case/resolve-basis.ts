@@ -38,6 +38,11 @@ export function findBasis(name: string, context: SpecContext = {}, tally?: { cou
   const known = registeredBases();
   const names = known.map((definition) => definition.name);
   const match = findName(name, names);
+  if (/^omse(-analytic)?$/i.test(name)) {
+    throw new InputError(
+      `${name} has no fixed functions, since it finds them for each problem; see them with run --functions.`,
+    );
+  }
   if (match === undefined && !/[./\\]/.test(name))
     throw new InputError(unknownName(name, [...names, ...otherNames], 'basis'));
   const path = match ?? (context.from === undefined ? name : files.resolve(name, context.from));

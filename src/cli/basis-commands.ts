@@ -16,6 +16,7 @@ import { asJson } from '../report/format.js';
 import { svgFile } from '../report/markup.js';
 import type { Section } from '../report/table.js';
 import { sectionsAsText } from '../report/terminal.js';
+import { OMSE_FORMS } from '../study/omse-method.js';
 import { OBJECTIVES, optimiseBasis } from '../study/optimise.js';
 import { colour, print } from './console.js';
 import { CASE_OPTIONS, commonOptions, OUTPUT_OPTIONS, REFINE_OPTION, repeatable, single } from './options.js';
@@ -72,7 +73,16 @@ function addList(basis: Argv): void {
         const settings = parametersText(each.parameters);
         return { ...each, description: each.description + (settings && ` (${settings})`) };
       });
-      const write = writer(basisList(described, all ? 'description' : 'figures'), { version: 1, bases }, bases);
+      const section = basisList(described, all ? 'description' : 'figures');
+      const methods = Object.entries(all ? OMSE_FORMS : {}).map(([name, { description, defaults }]) => ({
+        name,
+        description,
+        defaults,
+      }));
+      const notes = methods.map(
+        ({ name, description, defaults }) => `${name}: ${description} (${Object.keys(defaults).join(', ')}).`,
+      );
+      const write = writer({ ...section, notes: [...section.notes, ...notes] }, { version: 1, bases, methods }, bases);
       print(write(args.format ?? 'table', colour));
       await writeOutputs(args.out, (kind) => write(kind));
     },

@@ -4,10 +4,11 @@ import type { Case } from '../case/case.js';
 import { parseNumber } from '../expression/parse.js';
 import { loadCase } from '../node/disk.js';
 import { formatRows, type Format } from '../report/format.js';
+import { svgFile } from '../report/markup.js';
 import { compare, run, study } from '../study/commands.js';
 import type { Row } from '../study/row.js';
 import { colour, complain, print } from './console.js';
-import { commonOptions, REFINE_OPTION, single, SOLVE_OPTIONS } from './options.js';
+import { commonOptions, REFINE_OPTION, repeatable, single, SOLVE_OPTIONS } from './options.js';
 import { checkOutputs, writeOutputs } from './outputs.js';
 
 const CASE = { describe: 'A case file, YAML or JSON', type: 'string', demandOption: true } as const;
@@ -16,11 +17,22 @@ export function addSolveCommands(program: Argv): void {
   program.command(
     'run <case>',
     'Solve a case with one basis',
-    (command) => command.positional('case', CASE).options({ ...SOLVE_OPTIONS, ...REFINE_OPTION }),
+    (command) =>
+      command.positional('case', CASE).options({
+        ...SOLVE_OPTIONS,
+        ...REFINE_OPTION,
+        functions: repeatable('Write the functions that OMSE optimised: .csv or .svg'),
+      }),
     async (args) => {
       if (args.basis.length > 1) throw new InputError('run takes one --basis; use compare for several.');
       const source = loadCase(args.case);
-      await deliver([source], args, () => [run(source, { ...args, ...commonOptions(args) }).row]);
+      checkOutputs(args.functions, ['csv', 'svg']);
+      const { row, functions } = run(source, { ...args, ...commonOptions(args) });
+      await deliver([source], args, () => [row]);
+      await writeOutputs(args.functions, async (kind) => {
+        const { functionsAsCsv, functionsPicture } = await import('../report/omse-functions.js');
+        return kind === 'csv' ? functionsAsCsv(functions()) : svgFile(functionsPicture(row.basis, functions()));
+      });
     },
   );
   program.command(

@@ -57,6 +57,24 @@ export function assembleLoad({ space, matrices, load }: CellSystem, u: Float64Ar
   return result;
 }
 
+/** The condensed load less A·u, on all rim coefficients. */
+export function residualOf({ space, matrices, load }: CellSystem, u: Float64Array): Float64Array {
+  const { rimDofs, rimStride } = space;
+  const { store, offsetOf } = matrices;
+  const residual = load.slice(0, space.shared);
+  for (let cell = 0, first = 0; cell < offsetOf.length; cell++, first += rimStride) {
+    for (let i = first, k = offsetOf[cell]; i < first + rimStride && rimDofs[i] >= 0; i++, k++) {
+      let sum = 0;
+      for (let j = first; j < i; j++, k++) {
+        sum += store[k] * u[rimDofs[j]];
+        residual[rimDofs[j]] -= store[k] * u[rimDofs[i]];
+      }
+      residual[rimDofs[i]] -= sum + store[k] * u[rimDofs[i]];
+    }
+  }
+  return residual;
+}
+
 /** For each row, the places in `rimDofs` that hold it. */
 function placesByRow(rimDofs: Int32Array, free: number): { ends: Int32Array; places: Int32Array; most: number } {
   const ends = new Int32Array(free + 1);

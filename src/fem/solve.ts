@@ -7,7 +7,7 @@ import { solveSystem, type SolverOptions } from '../linalg/solve.js';
 import { perKind } from '../mesh/cell.js';
 import { cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
 import { assembleLoad, assembleMatrix } from './assemble.js';
-import { assignConditions, dirichletEdges } from './boundary.js';
+import { assignConditions, dirichletEdges, type Boundary } from './boundary.js';
 import { integrateCells, type CellSystem } from './cell-system.js';
 import { checkData } from './check-data.js';
 import { vertexProlongation } from './coarse-space.js';
@@ -25,23 +25,39 @@ export interface SolveOptions {
 /** Errors against an exact solution can be as small as round-off, so the solver goes that far. */
 const ROUND_OFF_TOLERANCE = 1e-14;
 
+/** A problem as a linear system. `u` holds the Dirichlet values, and takes the solution on the rims of the cells. */
+export interface Discrete {
+  readonly boundary: Boundary;
+  readonly system: CellSystem;
+  readonly u: Float64Array;
+}
+
 /** The Galerkin solution of a problem with a basis on a mesh. */
 export function solveProblem(problem: Problem, mesh: Mesh, basis: Basis, options: SolveOptions = {}): Solved {
   const { solver = {}, warn = () => {} } = options;
+  const discrete = discretise(problem, mesh, basis, warn);
+  const { system, boundary, u } = discrete;
+  const iterations = solveSystem(assembleMatrix(system), assembleLoad(system, u), u.subarray(0, system.space.free), {
+    ...solver,
+    tolerance: solver.tolerance ?? (problem.exact && ROUND_OFF_TOLERANCE),
+    coarseSpace: () => vertexProlongation(system.space, dirichletEdges(boundary)),
+  });
+  return finish(discrete, iterations);
+}
+
+export function discretise(problem: Problem, mesh: Mesh, basis: Basis, warn: Warn): Discrete {
   const materials = assignMaterials(problem, mesh);
   checkData(problem, mesh, materials, warn);
   const boundary = assignConditions(problem.conditions, mesh, warn);
-  const fixedEdges = dirichletEdges(boundary);
-  const space = createSpace(mesh, basis, fixedEdges);
+  const space = createSpace(mesh, basis, dirichletEdges(boundary));
   const u = new Float64Array(space.length);
   setDirichletValues(space, boundary, u, warn);
-  const system = integrateCells(space, materials);
+  return { boundary, system: integrateCells(space, materials), u };
+}
 
-  const iterations = solveSystem(assembleMatrix(system), assembleLoad(system, u), u.subarray(0, space.free), {
-    ...solver,
-    tolerance: solver.tolerance ?? (problem.exact && ROUND_OFF_TOLERANCE),
-    coarseSpace: () => vertexProlongation(space, fixedEdges),
-  });
+/** What follows from the solution on the rims. */
+export function finish({ system, boundary, u }: Discrete, iterations: number): Solved {
+  const { space } = system;
   const energy = completeSolution(system, u);
   if (!Number.isFinite(energy)) throw new SolveError('the solution overflows; state the problem in other units.');
   const work = dot(u.subarray(0, space.shared), system.load) + system.innerEnergy;

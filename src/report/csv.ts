@@ -26,6 +26,7 @@ function cellsOf(row: Row, field: keyof Row): [string, Cell][] {
       ...PROBE_DETAILS.map((detail): [string, Cell] => [`probe_${i + 1}_${detail}`, probe[detail]]),
     ]);
   }
+  if (field === 'functional_by_sweep') return [[field, row[field] && JSON.stringify(row[field])]];
   if (field !== 'fluxes' && field !== 'sweep') return [[field, row[field]]];
   return Object.entries(row[field]).map(([name, value]) => [`${field === 'sweep' ? 'sweep' : 'flux'}_${name}`, value]);
 }

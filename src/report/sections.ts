@@ -26,6 +26,7 @@ const figure = (heading: string, key: keyof Row, format: (value: number | null) 
 const LEVEL = figure('level', 'level', countText);
 const CELLS = figure('cells', 'cells', countText);
 const DOFS = figure('dofs', 'dofs', countText);
+const NODES = figure('grid nodes', 'nodes', countText);
 const L2 = figure('L2 error', 'l2_error', errorText);
 const H1 = figure('H1 error', 'h1_error', errorText);
 const MAX = figure('max error', 'max_error', errorText);
@@ -41,9 +42,10 @@ const BASIS: Column<Row> = { heading: 'basis', text: true, cell: (row) => row.ba
 const FIRST_BASIS: Column<Row> = { ...BASIS, cell: (row, index) => (index === 0 ? row.basis : '') };
 
 function singleTables(row: Row): Table[] {
-  const solver = row.iterations ? `multigrid, ${counted(row.iterations, 'iteration')}` : 'direct';
+  const iterated = row.iterations ? `multigrid, ${counted(row.iterations, 'iteration')}` : 'direct';
+  const solver = row.functional_by_sweep ? counted(Number(row.iterations), 'sweep') : iterated;
   const columns: Column<Row>[] = [
-    ...[LEVEL, CELLS, figure('h', 'h', sizeText), DOFS, figure('unknowns', 'unknowns', countText)],
+    ...[LEVEL, CELLS, figure('h', 'h', sizeText), NODES, DOFS, figure('unknowns', 'unknowns', countText)],
     ...[L2, H1, MAX, RMS, EXPECTED_ORDER, INTEGRAL, ENERGY, GRADIENT],
     { heading: 'solver', cell: () => (row.status === 'ok' ? solver : '') },
     TIME,
@@ -67,7 +69,7 @@ function comparisonTables(rows: Row[]): Table[] {
   return [
     makeTable(
       caption,
-      [figure('rank', 'rank', countText), BASIS, CELLS, DOFS, ...figures, EXPECTED_ORDER, TIME],
+      [figure('rank', 'rank', countText), BASIS, CELLS, NODES, DOFS, ...figures, EXPECTED_ORDER, TIME],
       [rows],
     ),
     ...probeTables([rows], [BASIS]),
@@ -86,7 +88,7 @@ function studyTables(rows: Row[]): Table[] {
         { ...EXPECTED, heading: 'expected in L2' },
       ];
   return [
-    makeTable('', [FIRST_BASIS, LEVEL, CELLS, DOFS, ...figures, ITERATIONS, TIME], series),
+    makeTable('', [FIRST_BASIS, LEVEL, CELLS, NODES, DOFS, ...figures, ITERATIONS, TIME], series),
     ...probeTables(series, [FIRST_BASIS, LEVEL]),
   ];
 }
@@ -116,7 +118,7 @@ function probeTables(groups: Row[][], leading: Column<Row>[]): Table[] {
 
 function notesOf(rows: Row[]): string[] {
   const notes = rows.flatMap((row) => (row.message === null ? [] : `${row.basis}, level ${row.level}: ${row.message}`));
-  notes.push(...new Set(rows.flatMap(({ note }) => note ?? [])), ...shortfalls(rows));
+  notes.push(...new Set(rows.flatMap(({ note }) => note?.split('\n') ?? [])), ...shortfalls(rows));
   const insulated = rows.find((row) => row.insulated_edges);
   if (insulated) {
     const edges = counted(Number(insulated.insulated_edges), 'boundary edge');

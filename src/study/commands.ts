@@ -3,6 +3,7 @@ import { pointText } from '../base/text.js';
 import type { Case } from '../case/case.js';
 import { valuesAt } from '../fem/measures.js';
 import { locate } from '../mesh/locate.js';
+import type { OptimisedFunction } from '../omse/ansatz.js';
 import { rejectBadInput, runJob, type Job, type Outcome } from './job.js';
 import { planOneMesh, planStudy, type RunOptions, type StudyOptions } from './plan.js';
 import { ranked } from './rank.js';
@@ -13,13 +14,16 @@ export interface RunResult {
   readonly row: Row;
   /** The solution and its gradient at a point of the domain. Throws if the solve failed. */
   at(x: number, y: number): { u: number; gradient: [number, number] };
+  /** The functions that OMSE optimised; none for another basis. */
+  functions(): OptimisedFunction[];
 }
 
 /** Solves a case with one basis. */
 export function run(source: Case, options: RunOptions = {}): RunResult {
-  const [{ row, solution }] = runJobs(planOneMesh(source, options, 'first'), options.warn, true);
+  const [{ row, solution, optimisation }] = runJobs(planOneMesh(source, options, 'first'), options.warn, true);
   return {
     row,
+    functions: () => optimisation?.functions() ?? [],
     at(x, y) {
       if (!solution) throw new Error(`the solve failed: ${row.message}`);
       const [location] = locate(solution.mesh, [[x, y]]);
@@ -47,7 +51,7 @@ export function runJobs(jobs: readonly Job[], warn: Warn = () => {}, keepSolutio
   const once = withoutRepeats(warn);
   const outcomes = jobs.map((job) => {
     const outcome = runJob(job, once);
-    return keepSolutions ? outcome : { ...outcome, solution: undefined };
+    return keepSolutions ? outcome : { row: outcome.row, badInput: outcome.badInput };
   });
   rejectBadInput(outcomes);
   return outcomes;

@@ -7,6 +7,7 @@ import { largestGradient, valuesAt } from '../fem/measures.js';
 import type { Solution, Solved } from '../fem/solution.js';
 import { locate, type Location } from '../mesh/locate.js';
 import { boundsOf, cellCount, largestDiameter, type Mesh } from '../mesh/mesh.js';
+import type { Optimisation } from '../omse/sweeps.js';
 import type { Method } from './method.js';
 import { blankRow, type Row } from './row.js';
 
@@ -22,6 +23,7 @@ export interface Job {
 export interface Outcome {
   readonly row: Row;
   readonly solution?: Solution;
+  readonly optimisation?: Optimisation;
   /** Whether the row failed because of the input. */
   readonly badInput?: boolean;
 }
@@ -37,15 +39,21 @@ export function runJob(job: Job, warn: Warn): Outcome {
     const start = performance.now();
     const solved = method.solve(model, mesh, warn);
     const seconds = (performance.now() - start) / 1000;
-    const { solution } = solved;
+    const { solution, optimisation } = solved;
     const figures = measure(
       model,
       solved,
       solution.mesh === mesh ? locations : locateProbes(model, solution.mesh),
       warn,
     );
-    const { order, note = null } = method.expect(model, mesh);
-    return { row: { ...row, ...figures, seconds, expected_l2_rate: order, note }, solution };
+    const expected = method.expect(model, mesh);
+    const note = [expected.note, optimisation?.note].filter(Boolean).join('\n') || null;
+    const sweeps = optimisation && { nodes: optimisation.nodes, functional_by_sweep: optimisation.history };
+    return {
+      row: { ...row, ...figures, ...sweeps, seconds, expected_l2_rate: expected.order, note },
+      solution,
+      optimisation,
+    };
   } catch (error) {
     return { row: { ...row, status: 'failed', message: messageOf(error) }, badInput: error instanceof InputError };
   }

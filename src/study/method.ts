@@ -2,6 +2,7 @@ import { at, InputError, type Warn } from '../base/errors.js';
 import { brief } from '../base/text.js';
 import { quadratureNeed, type Basis, type Element } from '../basis/element.js';
 import { layoutOf } from '../basis/layout.js';
+import { parseSpec } from '../basis/spec.js';
 import type { BasisChoice, Model } from '../case/case.js';
 import { resolveBasis } from '../case/resolve-basis.js';
 import { discontinuity } from '../fem/continuity.js';
@@ -10,6 +11,8 @@ import type { Solved } from '../fem/solution.js';
 import { solveProblem } from '../fem/solve.js';
 import type { CellKind } from '../mesh/cell.js';
 import type { Mesh } from '../mesh/mesh.js';
+import type { Optimisation } from '../omse/sweeps.js';
+import { OMSE_FORMS, omseMethod } from './omse-method.js';
 
 /** What a SPEC stands for: a way to solve a model on a mesh. */
 export interface Method {
@@ -17,7 +20,7 @@ export interface Method {
   readonly cell?: CellKind;
   /** About how many dofs it has on a large mesh with these cells. */
   dofs(counts: Record<CellKind, number>): number;
-  solve(model: Model, mesh: Mesh, warn: Warn): Solved;
+  solve(model: Model, mesh: Mesh, warn: Warn): Solved & { readonly optimisation?: Optimisation };
   expect(model: Model, mesh: Mesh): Expectation;
 }
 
@@ -27,8 +30,18 @@ export interface MethodOptions {
 }
 
 export function methodFor(choice: BasisChoice, model: Model, options: MethodOptions): Method {
-  const context = { scope: model.parameters, files: model.files, from: choice.from };
-  return at(choice.place, () => elementMethod(resolveBasis(choice.spec, context), options));
+  const context = {
+    scope: model.parameters,
+    files: model.files,
+    from: choice.from,
+    otherNames: Object.keys(OMSE_FORMS),
+  };
+  return at(
+    choice.place,
+    () =>
+      omseMethod(parseSpec(choice.spec), model.parameters) ??
+      elementMethod(resolveBasis(choice.spec, context), options),
+  );
 }
 
 export function elementMethod(basis: Basis, { allowDiscontinuous = false }: MethodOptions): Method {

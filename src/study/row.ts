@@ -43,6 +43,8 @@ export interface Row {
   integral_order: number | null;
   integral_extrapolated: number | null;
   insulated_edges: number | null;
+  nodes: number | null;
+  functional_by_sweep: number[] | null;
   rank: number | null;
   note: string | null;
 }
@@ -58,7 +60,7 @@ export function blankRow(identity: Pick<Row, 'case' | 'basis' | 'level'>): Row {
     probes: [], fluxes: {}, sweep: {}, job: null, jobs: null, iterations: null, seconds: null,
     status: 'ok', message: null,
     functional: null, rms_error: null, exact_l2_norm: null, exact_h1_norm: null, integral_order: null, integral_extrapolated: null,
-    insulated_edges: null, rank: null, note: null,
+    insulated_edges: null, nodes: null, functional_by_sweep: null, rank: null, note: null,
   };
 }
 

@@ -1,0 +1,14 @@
+# The published L-shapes with arms of width 1/m, on a grid of half that spacing. The rows of
+# the table are (m, r) = (2, 5), (2.5, 5), (3, 7) and (4, 9). "bilinear" on the grid refined
+# r times is the bound that OMSE approaches: --basis bilinear --set fine=r.
+#
+#   ritzlab compare cases/omse-l-shape.yaml --set m=3 --set r=7
+version: 1
+title: OMSE on an L-shape
+parameters: { m: 2, r: 5, fine: 1 }
+mesh: { shape: l-shape, arm: 1/m, cells: 2*m*fine }
+equation: { source: 2 }
+basis:
+  - omse:r=r
+  - omse:r=r,symmetric=false,sweeps=20
+study: { levels: 1 }

@@ -1,0 +1,12 @@
+# The published test of OMSE: square torsion on 2 × 2 cells, with one free node. The series
+# solution has u(½, ½) = 0.1473427, ∫u = 0.0702885 and a largest slope of 0.675314.
+#
+#   ritzlab compare cases/omse-torsion.yaml
+#   ritzlab run cases/omse-torsion.yaml --basis omse-analytic --functions functions.svg
+version: 1
+title: OMSE on square torsion
+mesh: { shape: square, cells: 2 }
+equation: { source: 2 }
+basis: [bilinear, "omse:r=5", "omse:r=10", omse-analytic]
+probes: [[0.5, 0.5]]
+study: { levels: 1 }

@@ -1,0 +1,179 @@
+import { scaleLinear, scaleLog } from 'd3-scale';
+import { times } from '../base/arrays.js';
+import { brief } from '../base/text.js';
+import type { Point } from '../mesh/cell.js';
+import { label, pathThrough, picture, tag, type Attributes, type Markup } from './markup.js';
+
+export interface Axis {
+  readonly title: string;
+  readonly log?: boolean;
+}
+
+export interface Series {
+  readonly name: string;
+  readonly points: readonly Point[];
+  /** Chooses colour, marker and dashes, so that a basis looks the same in every chart. */
+  readonly style: number;
+  /** A thin line with no markers, one of many. */
+  readonly faint?: boolean;
+}
+
+export interface Chart {
+  readonly title: string;
+  readonly x: Axis;
+  readonly y: Axis;
+  readonly series: readonly Series[];
+  /** On log-log axes: reference slopes, each drawn under the end of a series. */
+  readonly slopes?: readonly { readonly slope: number; readonly text: string; readonly under: Series }[];
+}
+
+// Okabe and Ito's colours without the yellow. Markers and dashes tell series apart where colour cannot.
+const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#000000', '#e69f00', '#56b4e9'];
+const DASHES = [undefined, '7 3', '2 3'];
+const MARKERS = [
+  'm-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0',
+  'm-3.5-3.5h7v7h-7z',
+  'm0-4.7 4.5 8h-9z',
+  'm0-5 5 5-5 5-5-5z',
+  'm0 4.7 4.5-8h-9z',
+  'm-1.5-4.5h3v3h3v3h-3v3h-3v-3h-3v-3h3z',
+];
+const [WIDTH, LEFT, RIGHT, TOP, BOTTOM] = [480, 66, 462, 36, 336];
+const MOST_IN_LEGEND = 40;
+
+export function chartPicture(chart: Chart): Markup {
+  const drawable = ([x, y]: Point): boolean =>
+    Number.isFinite(x + y) && (!chart.x.log || x > 0) && (!chart.y.log || y > 0);
+  const series = chart.series.map((each) => ({ ...each, points: each.points.filter(drawable) }));
+  const guides = (chart.slopes ?? []).flatMap(({ slope, text, under }) => {
+    const [before, last] = under.points.filter(drawable).slice(-2);
+    if (!last) return [];
+    const start = Math.sqrt(before[0] * last[0]);
+    const level = Math.min(last[1], before[1] * (last[0] / before[0]) ** slope) / 2.5;
+    return [{ text, points: [[start, level * (start / last[0]) ** slope], [last[0], level]] as Point[] }]; // prettier-ignore
+  });
+  const all = [...series, ...guides].flatMap(({ points }) => points);
+  const x = axisScale(
+    all.map((point) => point[0]),
+    chart.x,
+    [LEFT, RIGHT],
+  );
+  const y = axisScale(
+    all.map((point) => point[1]),
+    chart.y,
+    [BOTTOM, TOP],
+  );
+  const pixels = (points: readonly Point[]): Point[] => points.map((point) => [x.place(point[0]), y.place(point[1])]);
+  const legend = legendOf(series.filter(({ name, points }) => name !== '' && points.length > 0));
+  const grid = [
+    ...x.ticks.map(({ at }) => `M${at} ${TOP}V${BOTTOM}`),
+    ...y.ticks.map(({ at }) => `M${LEFT} ${at}H${RIGHT}`),
+  ];
+  const middle = { 'text-anchor': 'middle' };
+  return picture(
+    WIDTH,
+    BOTTOM + 52 + legend.height,
+    chart.title,
+    label(10, 20, shortened(chart.title, 56), { 'font-size': 14, 'font-weight': 'bold' }),
+    tag('path', { d: grid.join(''), stroke: '#e2e2e2' }),
+    tag('rect', { x: LEFT, y: TOP, width: RIGHT - LEFT, height: BOTTOM - TOP, fill: 'none', stroke: '#444' }),
+    x.ticks.map(({ at, text }) => tag('text', { x: at, y: BOTTOM + 19, ...middle }, text)),
+    y.ticks.map(({ at, text }) => tag('text', { x: LEFT - 6, y: at + 4, 'text-anchor': 'end' }, text)),
+    label((LEFT + RIGHT) / 2, BOTTOM + 39, chart.x.title, middle),
+    label(-(TOP + BOTTOM) / 2, 14, chart.y.title, { ...middle, transform: 'rotate(-90)' }),
+    guides.map(({ text, points }) => {
+      const [[x0, y0], [x1, y1]] = pixels(points);
+      const d = pathThrough([[x0, y0], [x1, y1], [x0, y1]], true); // prettier-ignore
+      const side = x0 > x1 ? { x: x0 + 4 } : { x: x0 - 4, 'text-anchor': 'end' };
+      return [
+        tag('path', { d, fill: 'none', stroke: '#666' }),
+        label(0, (y0 + y1) / 2 + 6, text, { ...side, fill: '#444', 'font-size': 12 }),
+      ];
+    }),
+    series.map((each) => (each.points.length > 0 ? drawn(each, pixels(each.points)) : [])),
+    legend.content,
+  );
+}
+
+function drawn({ style, faint, name }: Series, points: readonly Point[], marked = points): Markup {
+  const stroke = COLOURS[style % COLOURS.length];
+  const round = Math.floor(style / MARKERS.length);
+  const line: Attributes = faint
+    ? { 'stroke-width': 0.8, opacity: 0.55 }
+    : { 'stroke-width': 1.6, 'stroke-dasharray': DASHES[round % DASHES.length] };
+  const stride = marked.length > 24 ? Math.ceil(marked.length / 8) : 1;
+  const marks = marked
+    .filter((_, k) => !faint && (k + style) % stride === 0)
+    .map((point) => pathThrough([point]) + MARKERS[style % MARKERS.length]);
+  return tag(
+    'g',
+    { stroke },
+    name && tag('title', {}, name),
+    tag('path', { d: pathThrough(points), fill: 'none', ...line }),
+    marks.length > 0 && tag('path', { d: marks.join(''), fill: round % 2 ? '#fff' : stroke, 'stroke-width': 1.2 }),
+  );
+}
+
+/** Under the plot, in as many columns as the names allow. */
+function legendOf(all: readonly Series[]): { height: number; content: Markup[] } {
+  const series = all.slice(0, MOST_IN_LEGEND);
+  const names = series.map(({ name }) => shortened(name, 62));
+  const columns = Math.max(
+    1,
+    Math.floor((WIDTH - 12) / (46 + 6.8 * Math.max(0, ...names.map(({ length }) => length)))),
+  );
+  const rows = Math.ceil(series.length / columns);
+  const content = series.flatMap((each, k) => {
+    const [x, y] = [12 + Math.floor(k / rows) * ((WIDTH - 12) / columns), BOTTOM + 60 + 18 * (k % rows)];
+    return [drawn(each, [[x, y], [x + 30, y]], [[x + 15, y]]), label(x + 36, y + 4, names[k], { 'font-size': 12 })]; // prettier-ignore
+  });
+  if (all.length === series.length) return { height: 18 * rows + 4, content };
+  return {
+    height: 18 * rows + 24,
+    content: [...content, label(12, BOTTOM + 66 + 18 * rows, `and ${all.length - series.length} more`)],
+  };
+}
+
+export function shortened(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
+}
+
+interface Scale {
+  place(value: number): number;
+  readonly ticks: { at: number; text: Markup | string | (Markup | string)[] }[];
+}
+
+function axisScale(values: number[], { log }: Axis, range: [number, number]): Scale {
+  const extent = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), values[0] ?? 1));
+  const [low, high] = log ? extent.map(Math.log10) : extent;
+  const margin = 0.05 * (high - low) || 0.3 * (log ? 1 : Math.abs(low) || 1);
+  if (!log) {
+    const place = scaleLinear([low - margin, high + margin], range);
+    return { place, ticks: place.ticks(6).map((value) => ({ at: Math.round(place(value)), text: brief(value) })) };
+  }
+  const place = scaleLog([10 ** (low - margin), 10 ** (high + margin)], range);
+  const first = Math.floor(low - margin);
+  const decades = times(Math.ceil(high + margin) - first + 1, (k) => first + k);
+  const multiples = high - low > 2.2 ? [1] : high - low > 0.7 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
+  const ticks = decades
+    .filter((power) => power % Math.ceil((high - low) / 9 || 1) === 0)
+    .flatMap((power) => multiples.map((multiple) => ({ power, multiple, value: multiple * 10 ** power })))
+    .filter(({ value }) => value >= place.domain()[0] && value <= place.domain()[1])
+    .map(({ power, multiple, value }) => {
+      const raised = tag('tspan', { dy: -5, 'font-size': 10 }, String(power).replace('-', '−'));
+      const plain = multiples.length > 1 && power >= -3 && power <= 4;
+      return {
+        at: Math.round(place(value)),
+        text: plain ? brief(value) : [multiple > 1 ? `${multiple}·10` : '10', raised],
+      };
+    });
+  return { place, ticks };
+}
+
+/** Pictures side by side, as one. */
+export function sideBySide(title: string, pictures: readonly Markup[]): Markup {
+  const sizes = pictures.map(({ text }) => (/viewBox="0 0 (\d+) (\d+)"/.exec(text) ?? []).slice(1).map(Number));
+  const leftOf = (index: number): number => sizes.slice(0, index).reduce((sum, [width]) => sum + width, 0);
+  const placed = pictures.map((each, k) => tag('g', { transform: `translate(${leftOf(k)})` }, each));
+  return picture(leftOf(pictures.length), Math.max(...sizes.map(([, height]) => height)), title, placed);
+}
