@@ -35,13 +35,19 @@ export interface Model {
   readonly problem: Problem;
   readonly domain: Domain;
   readonly probes: readonly { readonly point: Point; readonly place: string }[];
-  readonly levels: number;
+  readonly study: {
+    readonly levels: number;
+    readonly adapt: boolean;
+    readonly tolerance?: number;
+    readonly dofs?: number;
+  };
   readonly solver: SolverOptions;
   readonly files: Files;
 }
 
 export const DEFAULT_BASIS = 'lagrange:degree=2';
-const DEFAULT_LEVELS = 4;
+export const DEFAULT_LEVELS = 4;
+export const MOST_ADAPTIVE_STEPS = 200;
 
 /** Reads the text of a case file, YAML or JSON. `path` names it in rows and messages. */
 export function parseCase(text: string, options: { path?: string; files?: Files } = {}): Case {
@@ -70,12 +76,17 @@ export function modelOf(source: Case, overrides: Overrides = {}): Model {
   return {
     parameters: values.parameters,
     problem: readProblem(values),
-    domain: readDomain(values),
+    domain: readDomain(values, files),
     probes: probes.map((point, i) => ({
       point: values.pair(['probes', i], point),
       place: document.place(['probes', i]),
     })),
-    levels: values.count(['study', 'levels'], study?.levels ?? DEFAULT_LEVELS),
+    study: {
+      levels: values.count(['study', 'levels'], study?.levels ?? (study?.adapt ? MOST_ADAPTIVE_STEPS : DEFAULT_LEVELS)),
+      adapt: study?.adapt ?? false,
+      tolerance: study?.tolerance === undefined ? undefined : values.positive(['study', 'tolerance'], study.tolerance),
+      dofs: study?.dofs === undefined ? undefined : values.count(['study', 'dofs'], study.dofs),
+    },
     solver: readSolver(values),
     files,
   };

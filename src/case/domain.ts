@@ -1,29 +1,77 @@
+import { at } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
 import type { Refinement } from '../fem/expected-order.js';
 import type { CellKind } from '../mesh/cell.js';
-import type { Mesh } from '../mesh/mesh.js';
-import { armCells, shapeMesh, squareCount, type Shape } from '../mesh/shapes.js';
+import { readGmsh, type MeshFile } from '../mesh/gmsh/read.js';
+import { countByKind, type Mesh } from '../mesh/mesh.js';
+import { refineUniformly, withCells } from '../mesh/refine.js';
+import { armCells, gradedCorner, shapeMesh, squareCount, type Shape } from '../mesh/shapes.js';
+import type { Files } from './files.js';
 import type { Values } from './values.js';
 
 /** The meshes of a case. `kind` is the cell that a basis needs, or undefined if it takes any. */
 export interface Domain {
-  readonly shape?: Shape;
+  readonly file?: MeshFile;
   readonly refinement: Refinement;
   mesh(level: number, kind?: CellKind): Mesh;
   /** How many cells that mesh would have, without building it. */
   count(level: number, kind?: CellKind): Record<CellKind, number>;
 }
 
-export function readDomain(values: Values): Domain {
-  const shape = readShape(values);
-  const ownKind = values.document.value.mesh.cell ?? (shape.name === 'triangle' ? 'triangle' : 'quad');
-  const atLevel = (level: number): Shape => ({
-    ...shape,
-    cells: [shape.cells[0] * 2 ** level, shape.cells[1] * 2 ** level],
-  });
+/** A sweep makes many models of one case, and all have the same file. */
+const fileDomains = new WeakMap<object, Domain>();
+
+export function readDomain(values: Values, files: Files): Domain {
+  const { document } = values;
+  const { file, cell, ...others } = document.value.mesh;
+  if (file === undefined) return shapeDomain(readShape(values), cell);
+  for (const key of Object.keys(others))
+    document.fail(['mesh', key], 'this is for a built-in shape; remove it, or remove "file".');
+  const domain =
+    fileDomains.get(document) ??
+    document.at(['mesh', 'file'], () => fileDomain(files, files.resolve(file, document.file), cell));
+  fileDomains.set(document, domain);
+  return domain;
+}
+
+export function fileDomain(files: Files, path: string, ownKind?: CellKind): Domain {
+  const bytes = files.read(path, LIMITS.meshBytes);
+  const read = at(path, () => readGmsh(bytes));
+  const { triangle, quad } = countByKind(read.mesh);
+  const counts = {
+    triangle: { triangle: triangle + 2 * quad, quad: 0 },
+    quad: { triangle: 0, quad: triangle > 0 ? 3 * triangle + 4 * quad : quad },
+  };
   return {
-    shape,
+    file: { ...read, warnings: read.warnings.map((warning) => `${path}: ${warning}`) },
     refinement: {},
-    mesh: (level, kind = ownKind) => shapeMesh(atLevel(level), kind),
+    mesh: (level, kind = ownKind) => refined(kind ? withCells(read.mesh, kind) : read.mesh, level),
+    count(level, kind = ownKind) {
+      const coarsest = kind ? counts[kind] : { triangle, quad };
+      return {
+        triangle: coarsest.triangle && coarsest.triangle * 4 ** level,
+        quad: coarsest.quad && coarsest.quad * 4 ** level,
+      };
+    },
+  };
+}
+
+function refined(mesh: Mesh, levels: number): Mesh {
+  return levels === 0 ? mesh : refined(refineUniformly(mesh), levels - 1);
+}
+
+function shapeDomain(shape: Shape, ownKind: CellKind = shape.name === 'triangle' ? 'triangle' : 'quad'): Domain {
+  const moved = shape.grading !== 1 || shape.distortion !== 0;
+  return {
+    refinement: {
+      distorted: shape.distortion !== 0 || (moved && shape.name === 'triangle'),
+      graded: { corner: gradedCorner(shape), exponent: shape.grading },
+    },
+    mesh(level, kind = ownKind) {
+      // Thirds of triangles come closer to parallelograms only if they are what is halved.
+      if (shape.name === 'triangle' && kind === 'quad' && !moved) return refined(shapeMesh(shape, kind), level);
+      return shapeMesh({ ...shape, cells: [shape.cells[0] * 2 ** level, shape.cells[1] * 2 ** level] }, kind);
+    },
     count(level, kind = ownKind) {
       const squares = squareCount(shape) * 4 ** level;
       return kind === 'quad'
@@ -44,12 +92,26 @@ function readShape(values: Values): Shape {
     cells: values.pair(['mesh', 'cells'], data.cells ?? 8, 'count'),
     arm: data.arm === undefined ? undefined : values.positive(['mesh', 'arm'], data.arm),
     split: data.split,
+    grading: values.number(['mesh', 'grading'], data.grading ?? 1),
+    distortion: values.number(['mesh', 'distortion'], data.distortion ?? 0),
   };
   for (const key of ['size', 'cells'] as const) {
     if (name === 'rectangle' || shape[key][0] === shape[key][1]) continue;
     document.fail(['mesh', key], `a ${name} takes one number here; for two, use shape: rectangle.`);
   }
   if (name !== 'l-shape' && shape.arm) document.fail(['mesh', 'arm'], 'only an l-shape has an arm; remove it.');
+  if (!(shape.grading >= 1 && shape.grading <= 10)) {
+    document.fail(['mesh', 'grading'], `is ${shape.grading}; give an exponent from 1, which is uniform, to 10.`);
+  }
+  if (!(shape.distortion >= 0 && shape.distortion < 1)) {
+    document.fail(
+      ['mesh', 'distortion'],
+      `is ${shape.distortion}; give a share of a cell's height, from 0 to below 1.`,
+    );
+  }
+  if (shape.size.some((size) => size < 1e-60 || size > 1e60)) {
+    document.fail(['mesh', 'size'], 'powers of this size would overflow; use units in which it is from 1e-60 to 1e60.');
+  }
   document.at(['mesh', shape.arm ? 'arm' : 'cells'], () => armCells(shape));
   return shape;
 }

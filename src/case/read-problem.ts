@@ -13,18 +13,27 @@ export function readProblem(values: Values): Problem {
   const conditions: Condition[] = data.boundary
     ? document.entries(['boundary'], data.boundary).map(([name, entry]) => readCondition(values, name, entry, exact))
     : [{ name: 'all', place: document.file, kind: 'dirichlet', value: everywhere }];
+  const equation: [Path, MaterialData] = [['equation'], data.equation ?? {}];
+  const regions = document.entries(['regions'], data.regions).map(([name, entry]) => ({
+    ...selection(values, ['regions', name], entry.where),
+    material: readMaterial(values, [[['regions', name], entry], equation], exact),
+  }));
+  const place = data.boundary ? document.place(['boundary'], { atKey: true }) : document.file;
+  return { place, material: readMaterial(values, [equation], exact), regions, conditions, exact };
+}
+
+function selection(values: Values, path: Path, where: Scalar | undefined): Pick<Condition, 'name' | 'place' | 'where'> {
   return {
-    material: readMaterial(values, [[['equation'], data.equation ?? {}]], exact),
-    regions: [],
-    conditions,
-    exact,
+    name: String(path[1]),
+    place: values.document.place(path, { atKey: true }),
+    where: where === undefined ? undefined : values.formula([...path, 'where'], where),
   };
 }
 
 /** Each coefficient comes from the first of `layers` that gives it. */
 function readMaterial(values: Values, layers: [Path, MaterialData][], exact: Formula | undefined): Material {
   const find = <K extends keyof MaterialData>(key: K): [Path, MaterialData[K]] => {
-    const [path, data] = layers.find(([, layer]) => layer[key] !== undefined) ?? layers[0];
+    const [path, data] = layers.find(([, layer]) => layer[key] !== undefined) ?? layers[layers.length - 1];
     return [[...path, key], data[key]];
   };
   const diffusion = readDiffusion(values, ...find('diffusion'));
@@ -68,13 +77,18 @@ function sameFunction(a: Expression, b: Expression): boolean {
 
 function readCondition(values: Values, name: string, data: ConditionData, exact: Formula | undefined): Condition {
   const path = ['boundary', name];
-  const place = values.document.place(path, { atKey: true });
-  const { dirichlet = values.document.fail(path, 'give a condition, such as { dirichlet: 0 }.') } = data;
-  const valuePath = [...path, 'dirichlet'];
-  const value = meansExact(dirichlet)
-    ? (exact ?? missingExact(values, valuePath))
-    : values.formula(valuePath, dirichlet);
-  return { name, place, kind: 'dirichlet', value };
+  const kinds = (['dirichlet', 'neumann', 'robin'] as const).filter((kind) => data[kind] !== undefined);
+  if (kinds.length !== 1) {
+    const found = kinds.length > 1 ? `has both ${kinds[0]} and ${kinds[1]}` : 'has no condition';
+    values.document.fail(path, `${found}; give one of dirichlet, neumann and robin.`);
+  }
+  const common = selection(values, path, data.where);
+  const written = data.dirichlet ?? data.neumann ?? data.robin?.value ?? 0;
+  const valuePath = [...path, kinds[0], ...(data.robin ? ['value'] : [])];
+  const value = meansExact(written) ? (exact ?? missingExact(values, valuePath)) : values.formula(valuePath, written);
+  if (kinds[0] === 'dirichlet') return { ...common, kind: 'dirichlet', value };
+  const alpha = data.robin && values.formula([...path, 'robin', 'alpha'], data.robin.alpha);
+  return { ...common, kind: 'natural', value: meansExact(written) ? 'exact' : value, alpha };
 }
 
 function meansExact(written: Scalar): boolean {

@@ -12,6 +12,7 @@ export const optional = <T extends z.ZodType>(schema: T, help: string): z.ZodOpt
   z.optional(schema).describe(help);
 
 const mesh = z.strictObject({
+  file: optional(z.string(), 'A Gmsh file, relative to the case file, in place of a shape.'),
   shape: optional(z.enum(SHAPE_NAMES), 'A built-in shape; square by default.'),
   origin: optional(scalarOrPair, 'The lower left corner; [0, 0] by default.'),
   size: optional(scalarOrPair, 'The side of the bounding square, or [width, height] of a rectangle; 1 by default.'),
@@ -19,6 +20,11 @@ const mesh = z.strictObject({
   arm: optional(scalar, "The width of an L-shape's arms; half the size by default."),
   cell: optional(z.enum(['quad', 'triangle']), 'The cells that the basis lagrange uses.'),
   split: optional(z.enum(['falling', 'mirrored']), 'The diagonals along which squares are cut into triangles.'),
+  grading: optional(
+    scalar,
+    "An exponent above 1 crowds the grid lines toward an L-shape's inner corner, or the origin.",
+  ),
+  distortion: optional(scalar, "Makes the cells trapezoids, moving vertices by this share of a cell's height."),
 });
 
 const material = z.strictObject({
@@ -32,6 +38,21 @@ const material = z.strictObject({
 
 const condition = z.strictObject({
   dirichlet: optional(scalar, 'u = value, or the word exact.'),
+  neumann: optional(scalar, '(K∇u)·n = value, or the word exact.'),
+  robin: optional(
+    z.strictObject({ alpha: scalar, value: optional(scalar, '0 by default, or the word exact.') }),
+    '(K∇u)·n + alpha·u = value',
+  ),
+  where: optional(scalar, 'Only the edges on which this holds, such as y == 0 and x < 1.'),
+});
+
+const region = material.extend({ where: optional(scalar, 'Only the cells at whose centre this holds.') });
+
+const study = z.strictObject({
+  levels: optional(scalar, 'How many meshes; 4 by default.'),
+  adapt: optional(z.boolean(), 'Refine where the estimated error is largest, not uniformly.'),
+  tolerance: optional(scalar, 'With adapt: stop at this estimated H1 error.'),
+  dofs: optional(scalar, 'With adapt: stop before exceeding this many dofs.'),
 });
 
 const solver = z.strictObject({
@@ -44,14 +65,12 @@ export const caseSchema = z.strictObject({
   title: optional(z.string(), 'A heading for tables and reports.'),
   mesh: mesh.describe('The domain and its coarsest mesh.'),
   equation: optional(material, '−∇·(K∇u) + c·u = f'),
+  regions: optional(z.record(z.string(), region), 'Other coefficients on named groups of cells.'),
   boundary: optional(z.record(z.string(), condition), 'Conditions by boundary name. Edges not named are insulated.'),
   exact: optional(scalar, 'The analytic solution, where one is known.'),
   basis: optional(z.union([z.string(), z.array(z.string())]), 'One SPEC or a list; run takes the first.'),
   parameters: optional(z.record(z.string(), scalar), 'Named numbers for use in any formula.'),
-  study: optional(
-    z.strictObject({ levels: optional(scalar, 'How many meshes; 4 by default.') }),
-    'Settings of a study.',
-  ),
+  study: optional(study, 'Settings of a study.'),
   probes: optional(z.array(pair), 'Points [x, y] at which to report the solution.'),
   solver: optional(solver, 'Settings of the linear solver.'),
   version: optional(scalar, 'The version of this format: 1.'),

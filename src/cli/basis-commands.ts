@@ -11,16 +11,12 @@ import { parseNumber } from '../expression/parse.js';
 import { CELL_KINDS, type CellKind } from '../mesh/cell.js';
 import { diskFiles as files, loadCase } from '../node/disk.js';
 import { basisList, basisSection, functionsAsLatex, optimumSection, parametersText } from '../report/basis-tables.js';
-import { tableAsCsv } from '../report/csv.js';
-import { asJson } from '../report/format.js';
 import { svgFile } from '../report/markup.js';
-import type { Section } from '../report/table.js';
-import { sectionsAsText } from '../report/terminal.js';
 import { OMSE_FORMS } from '../study/omse-method.js';
 import { OBJECTIVES, optimiseBasis } from '../study/optimise.js';
 import { colour, print } from './console.js';
 import { CASE_OPTIONS, commonOptions, OUTPUT_OPTIONS, REFINE_OPTION, repeatable, single } from './options.js';
-import { checkOutputs, writeOutputs } from './outputs.js';
+import { checkOutputs, writeOutputs, writer } from './outputs.js';
 
 const SPEC = { describe: 'name, name:key=value,… or a basis file', type: 'string', demandOption: true } as const;
 const CELL_OPTION = {
@@ -30,17 +26,6 @@ const CELL_OPTION = {
     (text) => matchName(text, CELL_KINDS, 'cell') as CellKind,
   ),
 };
-
-/** One result in each form that standard output can take. */
-function writer(section: Section, json: unknown, records: readonly object[]): (kind: string, tty?: boolean) => string {
-  const cells = (record: object): (string | number)[] =>
-    Object.values(record).map((value) => (['string', 'number'].includes(typeof value) ? value : JSON.stringify(value)));
-  return (kind, tty) => {
-    if (kind === 'json') return asJson(json);
-    if (kind === 'csv') return tableAsCsv([Object.keys(records[0]), ...records.map(cells)]);
-    return sectionsAsText([section], { colour: tty });
-  };
-}
 
 export function addBasisCommands(program: Argv): void {
   program.command('basis', 'List, analyse and optimise bases', (basis) => {

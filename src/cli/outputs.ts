@@ -2,6 +2,10 @@ import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
 import { dirname, extname, resolve } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { causeOf, writeWhole } from '../node/disk.js';
+import { tableAsCsv } from '../report/csv.js';
+import { asJson } from '../report/format.js';
+import type { Section } from '../report/table.js';
+import { sectionsAsText } from '../report/terminal.js';
 
 export type Content = string | Iterable<string | Uint8Array>;
 
@@ -38,4 +42,19 @@ export async function writeOutputs(
     const content = await contentOf(extensionOf(path), path);
     writeWhole(path, typeof content === 'string' ? [content] : content);
   }
+}
+
+/** One result in each form that standard output can take. */
+export function writer(
+  section: Section,
+  json: unknown,
+  records: readonly object[],
+): (kind: string, tty?: boolean) => string {
+  const cells = (record: object): (string | number)[] =>
+    Object.values(record).map((value) => (['string', 'number'].includes(typeof value) ? value : JSON.stringify(value)));
+  return (kind, tty) => {
+    if (kind === 'json') return asJson(json);
+    if (kind === 'csv') return tableAsCsv([Object.keys(records[0]), ...records.map(cells)]);
+    return sectionsAsText([section], { colour: tty });
+  };
 }

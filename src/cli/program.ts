@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
 import { loadPlugin } from '../node/plugins.js';
 import { addBasisCommands } from './basis-commands.js';
+import { addMeshCommand } from './mesh-command.js';
 import { repeatable } from './options.js';
 import { addSolveCommands } from './solve-commands.js';
 
@@ -28,5 +29,6 @@ export async function runProgram(args: string[]): Promise<void> {
     });
   addSolveCommands(program);
   addBasisCommands(program);
+  addMeshCommand(program);
   await program.parseAsync();
 }

@@ -57,12 +57,20 @@ export function assembleLoad({ space, matrices, load }: CellSystem, u: Float64Ar
   return result;
 }
 
-/** The condensed load less A·u, on all rim coefficients. */
-export function residualOf({ space, matrices, load }: CellSystem, u: Float64Array): Float64Array {
+/** The condensed load less A·u, right on all rim coefficients or only on the fixed ones. */
+export function residualOf(
+  { space, matrices, load }: CellSystem,
+  u: Float64Array,
+  rows: 'all' | 'fixed',
+): Float64Array {
   const { rimDofs, rimStride } = space;
+  const least = rows === 'all' ? 0 : space.free;
   const { store, offsetOf } = matrices;
   const residual = load.slice(0, space.shared);
   for (let cell = 0, first = 0; cell < offsetOf.length; cell++, first += rimStride) {
+    let highest = -1;
+    for (let i = first; i < first + rimStride; i++) if (rimDofs[i] > highest) highest = rimDofs[i];
+    if (highest < least) continue;
     for (let i = first, k = offsetOf[cell]; i < first + rimStride && rimDofs[i] >= 0; i++, k++) {
       let sum = 0;
       for (let j = first; j < i; j++, k++) {

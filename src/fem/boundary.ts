@@ -4,6 +4,7 @@ import { counted } from '../base/text.js';
 import { edgesOf } from '../mesh/edges.js';
 import type { Group, Mesh } from '../mesh/mesh.js';
 import { findGroups, namesOf } from './groups.js';
+import { edgesWhere } from './predicate.js';
 import type { Condition } from './problem.js';
 
 export interface Boundary {
@@ -56,10 +57,20 @@ function meansRest(name: string, mesh: Mesh): boolean {
   return name === REST || (name.toLowerCase() === REST && !findName(name, namesOf(mesh.lines)));
 }
 
-function selectEdges({ name, kind }: Condition, mesh: Mesh): number[] {
+function selectEdges({ name, kind, where }: Condition, mesh: Mesh): number[] {
   const groups = findGroups(name, mesh.lines);
-  if (groups.length === 0) throw new InputError(unknownName(name, [...namesOf(mesh.lines), REST], 'boundary'));
-  const edges = [...new Set(groups.flatMap((group) => edgesOfLine(mesh, group)))];
+  if (groups.length === 0 && !where)
+    throw new InputError(unknownName(name, [...namesOf(mesh.lines), REST], 'boundary'));
+  const named =
+    groups.length > 0 ? [...new Set(groups.flatMap((group) => edgesOfLine(mesh, group)))] : edgesOf(mesh).onBoundary();
+  const edges = where ? edgesWhere(where.expression, mesh, named) : named;
+  if (edges.length === 0) {
+    throw new InputError(
+      where
+        ? `"where" holds on no ${groups.length > 0 ? `edge of "${name}"` : 'boundary edge'}; check it against the coordinates, or use more cells.`
+        : `"${name}" lies along no edge of a cell; embed the curve in its surface, and mesh again.`,
+    );
+  }
   const inner = edges.filter((edge) => edgesOf(mesh).secondSide[edge] >= 0).length;
   if (inner > 0 && kind !== 'dirichlet') {
     throw new InputError(

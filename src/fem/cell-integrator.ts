@@ -1,3 +1,5 @@
+import { InputError } from '../base/errors.js';
+import { pointText } from '../base/text.js';
 import { quadratureNeed, tabulate, type Element } from '../basis/element.js';
 import { cellRule } from '../basis/quadrature.js';
 import type { Kernel } from '../expression/compile.js';
@@ -72,6 +74,7 @@ export class CellIntegrator {
       const c = jacobians[4 * q + 2];
       const d = jacobians[4 * q + 3];
       const determinant = a * d - b * c;
+      if (!(determinant > 0)) throw tangled(points, q);
       const scale = weights[q] / determinant;
       const xx = coefficients[COEFFICIENTS * q] * scale;
       const xy = coefficients[COEFFICIENTS * q + 1] * scale;
@@ -109,4 +112,10 @@ export class CellIntegrator {
       }
     }
   }
+}
+
+function tangled(points: Float64Array, q: number): InputError {
+  return new InputError(
+    `a cell at ${pointText(points[2 * q], points[2 * q + 1])} is tangled or has no area; mesh it again, more evenly.`,
+  );
 }

@@ -4,7 +4,7 @@ import { completeDegree, harmonicDegree, orderOfDegree, type Placement } from '.
 import { elementFor, type Basis } from '../basis/element.js';
 import { compile } from '../expression/compile.js';
 import { constantValue } from '../expression/tree.js';
-import { CENTRE, packPoints } from '../mesh/cell.js';
+import { CENTRE, packPoints, type Point } from '../mesh/cell.js';
 import { CellMap, determinantAt } from '../mesh/mapping.js';
 import { cellCount, countByKind, kindOf, type Mesh } from '../mesh/mesh.js';
 import { assignConditions } from './boundary.js';
@@ -24,8 +24,9 @@ export interface Expectation {
 export interface Refinement {
   /** Whether quadrilaterals stay trapezoids; halving any others brings them ever closer to parallelograms. */
   readonly distorted?: boolean;
-  /** Cells at the corner shrink as h^grading; infinite under adaptive refinement. */
-  readonly grading?: number;
+  /** Cells at the corner shrink as h^exponent. */
+  readonly graded?: { readonly corner: Point; readonly exponent: number };
+  readonly adaptive?: boolean;
 }
 
 const SAMPLED_CELLS = 23;
@@ -69,9 +70,9 @@ export function withSingularity(
   smooth: Expectation,
   problem: Problem,
   mesh: Mesh,
-  { grading = 1 }: Refinement,
+  { graded, adaptive }: Refinement,
 ): Expectation {
-  if (!smooth.order) return smooth;
+  if (!smooth.order || adaptive) return smooth;
   const boundary = assignConditions(problem.conditions, mesh, () => {});
   const { strongest, least } = findSingularity(
     mesh,
@@ -80,7 +81,11 @@ export function withSingularity(
     problem.exact?.expression,
   );
   if (!strongest) return smooth;
-  const limit = grading * (strongest.exponent + least);
+  const offCorner = graded?.corner.some(
+    (value, axis) => Math.abs(value - strongest.point[axis]) > 1e-12 * Math.abs(value),
+  );
+  const grading = graded && !offCorner ? graded.exponent : 1;
+  const limit = Math.min(smooth.order - 1, grading * strongest.exponent) + Math.min(1, grading * least);
   if (limit > smooth.order - 1e-3) return smooth;
   const sixtieths = Math.round(60 * limit) / 60;
   const order = Math.abs(sixtieths - limit) < 1e-3 ? sixtieths : limit;
@@ -88,7 +93,7 @@ export function withSingularity(
     order,
     note:
       `The solution is singular at ${strongest.cause} ${pointText(...strongest.point)}, which holds every basis to ` +
-      `order ${brief(order, 3)} on these meshes; study --adapt, or a graded mesh, wins the order back.`,
+      `order ${brief(order, 3)} on these meshes; study --adapt, or more grading, wins the order back.`,
   };
 }
 

@@ -1,6 +1,10 @@
+import { largestMagnitude } from '../base/arrays.js';
+import { cellRule } from '../basis/quadrature.js';
 import { lattice, packPoints, perKind, type CellKind } from '../mesh/cell.js';
 import type { Location } from '../mesh/locate.js';
 import { cellCount, kindOf } from '../mesh/mesh.js';
+import { checkedKernel } from './coefficients.js';
+import type { Formula } from './problem.js';
 import { Sampler, type Solution } from './solution.js';
 
 /** How many of the steepest cells are searched closely. */
@@ -22,12 +26,14 @@ export function largestGradient(solution: Solution): number {
   const rough = samplers(cells > 65536 ? 1 : 3);
   const close = samplers(CLOSE_DIVISIONS);
   const steepest = (sampler: Sampler, cell: number): number => {
-    const { values } = sampler;
+    const { values, determinants } = sampler;
     sampler.moveTo(cell);
+    // The map is singular at a corner with a straight angle.
+    const least = 1e-6 * largestMagnitude(determinants);
     let largest = 0;
-    for (let k = 0; k < values.length; k += 3) {
+    for (let q = 0, k = 0; k < values.length; q++, k += 3) {
       const squared = values[k + 1] * values[k + 1] + values[k + 2] * values[k + 2];
-      if (squared > largest) largest = squared;
+      if (squared > largest && determinants[q] > least) largest = squared;
     }
     return largest;
   };
@@ -44,4 +50,38 @@ export function largestGradient(solution: Solution): number {
   }
   prune();
   return Math.sqrt(Math.max(...candidates.map(({ cell }) => steepest(close(kindOf(solution.mesh, cell)), cell))));
+}
+
+/** The solution raised, on each set of cells, by the constant that gives it the exact solution's mean there. */
+export function withMeansOf(exact: Formula, solution: Solution, parts: readonly (readonly number[])[]): Solution {
+  if (parts.length === 0) return solution;
+  const evaluate = checkedKernel(exact);
+  const rules = perKind((kind) => {
+    const { points, weights } = cellRule(kind, solution.resolution(kind).degree + 4);
+    return { weights, sampler: new Sampler(solution, kind, points), wanted: new Float64Array(weights.length) };
+  });
+  const shifts = new Float64Array(cellCount(solution.mesh));
+  for (const cells of parts) {
+    let [gap, area] = [0, 0];
+    for (const cell of cells) {
+      const { weights, sampler, wanted } = rules(kindOf(solution.mesh, cell));
+      sampler.moveTo(cell);
+      evaluate(sampler.points, wanted);
+      for (let q = 0; q < weights.length; q++) {
+        gap += weights[q] * sampler.determinants[q] * (wanted[q] - sampler.values[3 * q]);
+        area += weights[q] * sampler.determinants[q];
+      }
+    }
+    for (const cell of cells) shifts[cell] = gap / area;
+  }
+  return {
+    ...solution,
+    atPoints(kind, points) {
+      const plain = solution.atPoints(kind, points);
+      return (cell, out) => {
+        plain(cell, out);
+        for (let k = 0; k < out.length; k += 3) out[k] += shifts[cell];
+      };
+    },
+  };
 }

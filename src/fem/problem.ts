@@ -20,6 +20,8 @@ export interface Material {
 export interface Region {
   readonly name: string;
   readonly place: string;
+  /** Selects the cells whose centre satisfies it. */
+  readonly where?: Formula;
   readonly material: Material;
 }
 
@@ -37,6 +39,8 @@ export interface Condition {
 }
 
 export interface Problem {
+  /** For a message about the problem as a whole. */
+  readonly place: string;
   readonly material: Material;
   /** Where regions overlap, or conditions do, the later one holds. */
   readonly regions: readonly Region[];

@@ -4,7 +4,7 @@ import type { Expression } from '../expression/tree.js';
 import { CORNERS, packPoints, perKind, sideEnds, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
-import { boundsOf, cornerCount, kindOf, type Mesh } from '../mesh/mesh.js';
+import { boundsOf, cornerCount, kindOf, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { dirichletEdges, type Boundary } from './boundary.js';
 import type { Materials } from './groups.js';
 
@@ -48,7 +48,7 @@ export function findSingularity(
     if (exponent === undefined) return [];
     // Along a whole line, d^λ is as rough as r^(λ − ½) is at a point.
     if (!beside || exponentAt(beside, inward) === undefined) return [{ point, exponent, cause }];
-    return [{ point: beside, exponent: exponent - 1 / 2, cause: 'the side' }];
+    return [{ point, exponent: exponent - 1 / 2, cause: 'the side that starts at' }];
   };
   const [atCorners, atJunctions] = [corners, junctions].map((list) => list.slice(0, MOST_SUSPECTS).flatMap(examine));
   return {
@@ -122,8 +122,4 @@ function exponentFinder(exact: Expression, mesh: Mesh): (point: Point, inward: P
     const [far, near] = [0, 1].map((k) => 2 - Math.log10(sizes[k + 1] / sizes[k]));
     return near < 1.95 && Math.abs(near - far) < 0.02 ? near : undefined;
   };
-}
-
-function vertexPoint({ points }: Mesh, vertex: number): Point {
-  return [points[2 * vertex], points[2 * vertex + 1]];
 }

@@ -26,6 +26,10 @@ export interface Solved {
   /** J(u) = a(u, u) − 2·l(u), which the method minimises. */
   readonly functional: number;
   readonly insulatedEdges: number;
+  /** ∫(K∇u)·n through each named boundary. */
+  readonly fluxes: Record<string, number>;
+  /** The cells of each part of the domain on which u is free by a constant, and has been given mean zero. */
+  readonly floating: readonly (readonly number[])[];
 }
 
 export function elementSolution(space: Space, coefficients: Float64Array): Solution {

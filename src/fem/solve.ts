@@ -6,13 +6,16 @@ import { substituteBack } from '../linalg/packed.js';
 import { solveSystem, type SolverOptions } from '../linalg/solve.js';
 import { perKind } from '../mesh/cell.js';
 import { cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
-import { assembleLoad, assembleMatrix } from './assemble.js';
-import { assignConditions, dirichletEdges, type Boundary } from './boundary.js';
+import { assembleLoad, assembleMatrix, residualOf } from './assemble.js';
+import { assignConditions, dirichletEdges } from './boundary.js';
 import { integrateCells, type CellSystem } from './cell-system.js';
 import { checkData } from './check-data.js';
 import { vertexProlongation } from './coarse-space.js';
 import { setDirichletValues } from './dirichlet.js';
+import { anchorFloatingParts, removeMeans, type FloatingPart } from './floating.js';
+import { boundaryFluxes, reactionsOf } from './fluxes.js';
 import { assignMaterials } from './groups.js';
+import { addNaturalConditions, type Setting } from './natural.js';
 import type { Problem } from './problem.js';
 import { elementSolution, type Solved } from './solution.js';
 import { createSpace, gather } from './space.js';
@@ -27,7 +30,8 @@ const ROUND_OFF_TOLERANCE = 1e-14;
 
 /** A problem as a linear system. `u` holds the Dirichlet values, and takes the solution on the rims of the cells. */
 export interface Discrete {
-  readonly boundary: Boundary;
+  readonly setting: Setting;
+  readonly floating: readonly FloatingPart[];
   readonly system: CellSystem;
   readonly u: Float64Array;
 }
@@ -36,40 +40,55 @@ export interface Discrete {
 export function solveProblem(problem: Problem, mesh: Mesh, basis: Basis, options: SolveOptions = {}): Solved {
   const { solver = {}, warn = () => {} } = options;
   const discrete = discretise(problem, mesh, basis, warn);
-  const { system, boundary, u } = discrete;
+  const { system, setting, u } = discrete;
   const iterations = solveSystem(assembleMatrix(system), assembleLoad(system, u), u.subarray(0, system.space.free), {
     ...solver,
     tolerance: solver.tolerance ?? (problem.exact && ROUND_OFF_TOLERANCE),
-    coarseSpace: () => vertexProlongation(system.space, dirichletEdges(boundary)),
+    coarseSpace: () => vertexProlongation(system.space, dirichletEdges(setting.boundary)),
   });
   return finish(discrete, iterations);
 }
 
-export function discretise(problem: Problem, mesh: Mesh, basis: Basis, warn: Warn): Discrete {
+export function settingOf(problem: Problem, mesh: Mesh, warn: Warn): Setting {
   const materials = assignMaterials(problem, mesh);
   checkData(problem, mesh, materials, warn);
   const boundary = assignConditions(problem.conditions, mesh, warn);
-  const space = createSpace(mesh, basis, dirichletEdges(boundary));
-  const u = new Float64Array(space.length);
-  setDirichletValues(space, boundary, u, warn);
-  return { boundary, system: integrateCells(space, materials), u };
+  return { place: problem.place, mesh, materials, boundary, exact: problem.exact };
 }
 
-/** What follows from the solution on the rims. */
-export function finish({ system, boundary, u }: Discrete, iterations: number): Solved {
+export function discretise(problem: Problem, mesh: Mesh, basis: Basis, warn: Warn): Discrete {
+  const setting = settingOf(problem, mesh, warn);
+  const space = createSpace(mesh, basis, dirichletEdges(setting.boundary));
+  const u = new Float64Array(space.length);
+  setDirichletValues(space, setting.boundary, u, warn);
+  const system = integrateCells(space, setting.materials);
+  const floating = anchorFloatingParts(system, setting, addNaturalConditions(system, setting), warn);
+  return { setting, system, floating, u };
+}
+
+/** What follows from the solution on the rims. Of the `residual`, only that of the fixed coefficients is used. */
+export function finish(
+  { system, setting, floating, u }: Discrete,
+  iterations: number,
+  residual = residualOf(system, u, 'fixed'),
+): Solved {
   const { space } = system;
   const energy = completeSolution(system, u);
   if (!Number.isFinite(energy)) throw new SolveError('the solution overflows; state the problem in other units.');
   const work = dot(u.subarray(0, space.shared), system.load) + system.innerEnergy;
+  removeMeans(system, floating, u);
+  const solution = elementSolution(space, u);
   return {
-    solution: elementSolution(space, u),
+    solution,
     dofs: space.dofs,
     unknowns: space.dofs - (space.shared - space.free),
     iterations,
     integral: dot(u, system.volumes),
     energy,
     functional: energy - 2 * work,
-    insulatedEdges: boundary.insulated.length,
+    insulatedEdges: setting.boundary.insulated.length,
+    fluxes: boundaryFluxes(solution, setting, reactionsOf(space, setting, residual)),
+    floating: floating.map(({ cells }) => cells),
   };
 }
 

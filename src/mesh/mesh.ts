@@ -1,4 +1,4 @@
-import type { CellKind } from './cell.js';
+import type { CellKind, Point } from './cell.js';
 
 export interface Group {
   readonly name: string;
@@ -62,6 +62,31 @@ export function squaredDistance(points: Float64Array, a: number, b: number): num
   const dx = points[2 * a] - points[2 * b];
   const dy = points[2 * a + 1] - points[2 * b + 1];
   return dx * dx + dy * dy;
+}
+
+export function vertexPoint({ points }: Mesh, vertex: number): Point {
+  return [points[2 * vertex], points[2 * vertex + 1]];
+}
+
+/** Of the triangle a, b, c; negative if it is clockwise. */
+export function twiceArea(points: Float64Array, a: number, b: number, c: number): number {
+  const x = points[2 * a];
+  const y = points[2 * a + 1];
+  return (points[2 * b] - x) * (points[2 * c + 1] - y) - (points[2 * b + 1] - y) * (points[2 * c] - x);
+}
+
+/** Which corner of the triangle that begins at `corners[first]` has the largest angle. */
+export function largestAngleAt(points: Float64Array, corners: Int32Array, first: number): number {
+  let corner = 0;
+  let longest = 0;
+  for (let k = 0; k < 3; k++) {
+    const opposite = squaredDistance(points, corners[first + ((k + 1) % 3)], corners[first + ((k + 2) % 3)]);
+    // The margin keeps round-off from deciding between equal sides.
+    if (opposite <= longest * (1 + 1e-9)) continue;
+    corner = k;
+    longest = opposite;
+  }
+  return corner;
 }
 
 /** h: the largest distance between two corners of a cell. */

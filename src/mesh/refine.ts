@@ -1,5 +1,5 @@
 import type { CellKind } from './cell.js';
-import { cellCount, countByKind, kindOf, squaredDistance, type Mesh } from './mesh.js';
+import { cellCount, countByKind, kindOf, squaredDistance, twiceArea, type Mesh } from './mesh.js';
 import { largestAngleFirst, subdivide, type Pattern } from './subdivide.js';
 
 // prettier-ignore
@@ -32,8 +32,14 @@ export function withCells(mesh: Mesh, kind: CellKind): Mesh {
 /** Along the shorter diagonal; of two equal ones, along that which falls. */
 function diagonalCut({ points, corners }: Mesh, cell: number): Pattern {
   const a = corners[4 * cell];
+  const b = corners[4 * cell + 1];
   const c = corners[4 * cell + 2];
-  const ratio = squaredDistance(points, a, c) / squaredDistance(points, corners[4 * cell + 1], corners[4 * cell + 3]);
+  const d = corners[4 * cell + 3];
+  // A cut past a straight angle would leave a triangle with no area.
+  const flat = 1e-6 * (twiceArea(points, a, b, c) + twiceArea(points, a, c, d));
+  if (Math.min(twiceArea(points, a, b, c), twiceArea(points, a, c, d)) < flat) return PATTERNS.along13;
+  if (Math.min(twiceArea(points, b, c, d), twiceArea(points, b, d, a)) < flat) return PATTERNS.along02;
+  const ratio = squaredDistance(points, a, c) / squaredDistance(points, b, d);
   const falls = (points[2 * c] - points[2 * a]) * (points[2 * c + 1] - points[2 * a + 1]) < 0;
   return (Math.abs(ratio - 1) < 1e-8 ? falls : ratio < 1) ? PATTERNS.along02 : PATTERNS.along13;
 }

@@ -3,6 +3,7 @@ import { brief } from '../base/text.js';
 import type { CellKind, Point } from './cell.js';
 import type { Group, Mesh } from './mesh.js';
 import { withCells } from './refine.js';
+import { largestAngleFirst } from './subdivide.js';
 
 export const SHAPE_NAMES = ['square', 'rectangle', 'l-shape', 'triangle'] as const;
 
@@ -16,6 +17,10 @@ export interface Shape {
   readonly arm?: number;
   /** `mirrored` alternates the diagonals, so that neighbouring triangles are mirror images. */
   readonly split?: 'falling' | 'mirrored';
+  /** The k-th of n grid lines is (k/n)^grading of the way out from `gradedCorner`. */
+  readonly grading: number;
+  /** Every other row of vertices zigzags by this share of a cell's height, which makes the cells trapezoids. */
+  readonly distortion: number;
 }
 
 /** A grid in which row j holds the first `widths[j]` squares. */
@@ -43,8 +48,18 @@ export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
       points[2 * v + 1] = ys[j];
     }
   }
-  const corners = kind === 'quad' && shape.name !== 'triangle' ? squares(grid) : halfSquares(shape, grid);
-  return withCells({ points, corners, lines: namedSides(shape, grid, arm), regions: [] }, kind);
+  const mesh = { points, lines: namedSides(shape, grid, arm), regions: [] };
+  const moved = moveVertices(shape, grid, points, ys);
+  if (shape.name !== 'triangle' && (kind === 'quad' || shape.distortion > 0)) {
+    return withCells({ ...mesh, corners: squares(grid) }, kind);
+  }
+  const triangles = { ...mesh, corners: halfSquares(shape, grid) };
+  return withCells(moved ? largestAngleFirst(triangles) : triangles, kind);
+}
+
+/** The inner corner of an L-shape; the origin of another shape. */
+export function gradedCorner({ name, origin, size, arm = size[0] / 2 }: Shape): Point {
+  return name === 'l-shape' ? [origin[0] + arm, origin[1] + arm] : origin;
 }
 
 /** How many squares of the grid the shape covers. */
@@ -73,8 +88,38 @@ export function armCells({ name, size, cells, arm = size[0] / 2 }: Shape): numbe
   );
 }
 
-function gridLines({ origin, size, cells }: Shape, axis: number): Float64Array {
-  return Float64Array.from({ length: cells[axis] + 1 }, (_, i) => origin[axis] + size[axis] * (i / cells[axis]));
+function gridLines(shape: Shape, axis: number): Float64Array {
+  const { name, origin, size, cells } = shape;
+  const n = cells[axis];
+  const corner = name === 'l-shape' ? armCells(shape) : 0;
+  const grading = name === 'triangle' ? 1 : shape.grading;
+  const cornerAt = origin[axis] + size[axis] * (corner / n);
+  const lines = Float64Array.from({ length: n + 1 }, (_, i) => {
+    if (grading === 1 || i % n === 0) return origin[axis] + size[axis] * (i / n);
+    const reach = i < corner ? -corner : n - corner;
+    return cornerAt + size[axis] * (reach / n) * ((i - corner) / reach) ** grading;
+  });
+  if (lines.every((line, i) => i === 0 || line - lines[i - 1] > 1e-13 * Math.abs(line))) return lines;
+  throw new InputError(
+    'the cells are too small for the digits of their coordinates; move the origin closer to 0, or use fewer cells or less grading.',
+  );
+}
+
+/** The distortion; and a triangle's grading, which goes along rays so as to keep the hypotenuse straight. */
+function moveVertices(shape: Shape, { widths, vertex }: Grid, points: Float64Array, ys: Float64Array): boolean {
+  const { name, origin, size, distortion } = shape;
+  const grading = name === 'triangle' ? shape.grading : 1;
+  const arm = armCells(shape);
+  for (let j = 1; j < widths.length && distortion > 0; j += 2) {
+    for (let i = 0; i <= widths[j] - Number(name === 'triangle') && j !== arm; i++) {
+      points[2 * vertex(i, j) + 1] += distortion * (ys[i % 2 ? j - 1 : j + 1] - ys[j]);
+    }
+  }
+  for (let k = 0; k < points.length && grading > 1; k += 2) {
+    const factor = ((points[k] - origin[0] + (points[k + 1] - origin[1])) / size[0]) ** (grading - 1);
+    for (const axis of [0, 1]) points[k + axis] = origin[axis] + factor * (points[k + axis] - origin[axis]);
+  }
+  return distortion > 0 || grading > 1;
 }
 
 function squares({ widths, vertex }: Grid): Int32Array {

@@ -1,7 +1,7 @@
 import { CENTRE, CORNERS, lattice, packPoints, sidePoint, type CellKind, type Point } from './cell.js';
 import { edgesOf } from './edges.js';
 import { CellMap } from './mapping.js';
-import { cellCount, cornerCount, isCurved, kindOf, squaredDistance, vertexCount } from './mesh.js';
+import { cellCount, cornerCount, isCurved, kindOf, largestAngleAt, vertexCount } from './mesh.js';
 import type { Curves, Group, Mesh } from './mesh.js';
 
 /**
@@ -76,19 +76,8 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern): Mes
 export function largestAngleFirst(mesh: Mesh): Mesh {
   const { points, corners } = mesh;
   const turns: Pattern[] = [[[0, 1, 2]], [[1, 2, 0]], [[2, 0, 1]], [[0, 1, 2, 3]]];
-  const turnOf = (cell: number): number => {
-    if (cornerCount(mesh, cell) === 4) return 3;
-    let turn = 0;
-    let longest = 0;
-    for (let k = 0; k < 3; k++) {
-      const opposite = squaredDistance(points, corners[4 * cell + ((k + 1) % 3)], corners[4 * cell + ((k + 2) % 3)]);
-      // The margin keeps round-off from deciding between equal sides.
-      if (opposite <= longest * (1 + 1e-9)) continue;
-      turn = k;
-      longest = opposite;
-    }
-    return turn;
-  };
+  const turnOf = (cell: number): number =>
+    cornerCount(mesh, cell) === 4 ? 3 : largestAngleAt(points, corners, 4 * cell);
   for (let cell = 0; cell < cellCount(mesh); cell++) {
     if (turnOf(cell) % 3 !== 0) return subdivide(mesh, (each) => turns[turnOf(each)]);
   }

@@ -2,10 +2,11 @@ import { Matrix } from 'ml-matrix';
 import { groupBy, times } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { constantValue } from '../expression/tree.js';
-import { assignConditions, dirichletEdges, type Boundary } from '../fem/boundary.js';
-import { checkData } from '../fem/check-data.js';
-import { assignMaterials, type Materials } from '../fem/groups.js';
+import { dirichletEdges, type Boundary } from '../fem/boundary.js';
+import { addTo, boundaryFluxes, type Reactions } from '../fem/fluxes.js';
+import type { Materials } from '../fem/groups.js';
 import type { Problem } from '../fem/problem.js';
+import { settingOf } from '../fem/solve.js';
 import { cellCount, vertexCount, type Mesh } from '../mesh/mesh.js';
 import { Ansatz } from './ansatz.js';
 import { ColumnSystem, type Column, type ColumnProblem } from './column.js';
@@ -27,10 +28,9 @@ const INSTEAD = 'use omse:r=8,symmetric=false, or a basis such as lagrange:degre
 export function solveAnalytic(problem: Problem, mesh: Mesh, options: AnalyticOptions): OmseSolved {
   requireDiagonalDiffusion(problem);
   const grid = gridOf(mesh);
-  const materials = assignMaterials(problem, grid.mesh);
+  const setting = settingOf(problem, grid.mesh, options.warn);
+  const { materials, boundary } = setting;
   const constants = constantsOf(materials);
-  checkData(problem, grid.mesh, materials, options.warn);
-  const boundary = assignConditions(problem.conditions, grid.mesh, options.warn);
   checkConditions(boundary, constants);
   const line = spectralLine(options.degree);
   const ansatz = new Ansatz(grid, line, boundary, fixedNodeValues(grid, boundary, options.bilinear, options.warn));
@@ -60,16 +60,23 @@ export function solveAnalytic(problem: Problem, mesh: Mesh, options: AnalyticOpt
   // ∫φᵢ, since the two hats add up to 1.
   const means = times(size, (i) => line.mass.get(0, i) + line.mass.get(line.n, i));
   const volumes = Matrix.columnVector(means).mmul(Matrix.rowVector(means));
+  const reactions: Reactions = new Map();
   let [integral, energy, work] = [0, 0, 0];
   for (let cell = 0; cell < cellCount(mesh); cell++) {
     const { u, applied } = inCell(cell);
     integral += u.dot(volumes) * widthOf(grid, cell, 0) * widthOf(grid, cell, 1);
     energy += u.dot(applied);
     work += u.dot(sources[cell]);
+    applied.sub(sources[cell]);
+    for (let a = 0; a < 4; a++)
+      addTo(reactions, nodeAt(grid, cell, a), applied.get((a >> 1) * line.n, (a & 1) * line.n));
   }
   const optimised = ansatz.halfCount() * (line.n - 1);
+  const solution = spectralSolution(ansatz, line);
   return {
-    solution: spectralSolution(ansatz, line),
+    solution,
+    fluxes: boundaryFluxes(solution, setting, reactions),
+    floating: [],
     dofs: vertexCount(mesh) + optimised,
     unknowns: ansatz.freeCount + optimised,
     iterations: history.length - 1,

@@ -7,7 +7,7 @@ import type { Problem } from '../fem/problem.js';
 import { discretise, finish } from '../fem/solve.js';
 import { cellCount, vertexCount, type Mesh } from '../mesh/mesh.js';
 import { Ansatz } from './ansatz.js';
-import { fineMesh, gridOf } from './grid.js';
+import { fineMesh, gridOf, nodeAt } from './grid.js';
 import { splineLine } from './line.js';
 import { improveSharedFunction } from './shared-step.js';
 import { SplineStep } from './spline-step.js';
@@ -37,7 +37,7 @@ export function solveSpline(problem: Problem, mesh: Mesh, options: SplineOptions
   const discrete = discretise(problem, fineMesh(grid, r), bilinear, warn);
   const { system, u } = discrete;
   const boundary = assignConditions(problem.conditions, grid.mesh, () => {});
-  if (r * dirichletEdges(boundary).length !== dirichletEdges(discrete.boundary).length) {
+  if (r * dirichletEdges(boundary).length !== dirichletEdges(discrete.setting.boundary).length) {
     throw new InputError(
       'OMSE needs each Dirichlet condition to end at a node of the grid; change the number of cells.',
     );
@@ -68,7 +68,7 @@ export function solveSpline(problem: Problem, mesh: Mesh, options: SplineOptions
     }
   };
   expand();
-  const residual = residualOf(system, u);
+  const residual = residualOf(system, u, 'all');
   const fine = { system, loads: new Float64Array(dofOf.length), base: -dot(u, system.load) - dot(u, residual) };
   for (let k = 0; k < dofOf.length; k++) {
     fine.loads[k] = residual[dofOf[k]];
@@ -96,10 +96,36 @@ export function solveSpline(problem: Problem, mesh: Mesh, options: SplineOptions
     free: ansatz.halfCount(),
   }[form];
   return {
-    ...finish(discrete, history.length - 1),
+    ...finish(
+      discrete,
+      history.length - 1,
+      onFixedNodes(residualOf(system, u, 'all'), ansatz, dofOf, system.space.free),
+    ),
     dofs: vertexCount(mesh) + functions * (r - 1),
     unknowns: ansatz.freeCount + functions * (r - 1),
     insulatedEdges: boundary.insulated.length,
     optimisation: { nodes: vertexCount(mesh), history, note, functions: () => ansatz.sampled(r) },
   };
+}
+
+/** Free points of the fine grid keep a residual. Each fixed node of the grid takes its hat function's share of it. */
+function onFixedNodes(
+  residual: Float64Array,
+  { grid, line, freeIndex }: Ansatz,
+  dofOf: Int32Array,
+  free: number,
+): Float64Array {
+  const size = line.n + 1;
+  for (let k = 0; k < dofOf.length; k++) {
+    if (dofOf[k] >= free) continue;
+    const cell = Math.floor(k / (size * size));
+    for (let corner = 0; corner < 4; corner++) {
+      if (freeIndex[nodeAt(grid, cell, corner)] >= 0) continue;
+      const share = line.hats[corner & 1][k % size] * line.hats[corner >> 1][Math.floor(k / size) % size];
+      residual[dofOf[cell * size * size + line.n * ((corner & 1) + size * (corner >> 1))]] +=
+        share * residual[dofOf[k]];
+    }
+    residual[dofOf[k]] = 0;
+  }
+  return residual;
 }

@@ -4,7 +4,7 @@ import { DEFAULT_TOLERANCE } from '../basis/element.js';
 import { nodeText } from '../basis/layout.js';
 import { numberText } from '../expression/print.js';
 import type { Optimum } from '../study/optimise.js';
-import { makeTable, type Column, type Section } from './table.js';
+import { makeTable, propertyTable, type Column, type Section } from './table.js';
 
 const figureText = (value: number): string => value.toFixed(3);
 
@@ -56,12 +56,7 @@ export function basisSection(basis: BasisProperties, formulas: readonly string[]
     ['Gram condition', brief(basis.gram_condition, 8)],
     ['stiffness trace', brief(basis.stiffness_trace, 8)],
     ['Laplacian residual', brief(basis.laplacian_residual, 8)],
-  ].filter(([, value]) => value !== '');
-  const properties = ['property', 'value'].map((heading, c) => ({
-    heading,
-    text: true,
-    cell: (line: string[]) => line[c],
-  }));
+  ];
   const functions: Column<number>[] = [
     { heading: 'node', text: true, cell: (i) => (basis.nodes[i] ? nodeText(basis.nodes[i]) : 'bubble') },
     { heading: 'load', cell: (i) => (basis.nodes[i] ? numberText(basis.nodal_loads[i], { digits: 6 }) : '') },
@@ -70,7 +65,7 @@ export function basisSection(basis: BasisProperties, formulas: readonly string[]
   const indices = [...Array(basis.nodes.length + basis.bubbles).keys()];
   return {
     title: [basis.name, basis.description].filter(Boolean).join(': '),
-    tables: [makeTable('', properties, [lines]), makeTable('', functions, [indices])],
+    tables: [propertyTable(lines), makeTable('', functions, [indices])],
     notes: basis.conforming ? [] : ['The orders hold where the space is continuous.'],
   };
 }

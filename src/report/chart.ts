@@ -28,7 +28,7 @@ export interface Chart {
 }
 
 // Okabe and Ito's colours without the yellow. Markers and dashes tell series apart where colour cannot.
-const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#000000', '#e69f00', '#56b4e9'];
+export const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#000000', '#e69f00', '#56b4e9'];
 const DASHES = [undefined, '7 3', '2 3'];
 const MARKERS = [
   'm-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0',

@@ -59,7 +59,12 @@ function singleTables(row: Row): Table[] {
     ],
     groups: [lines],
   };
-  return [summary, ...probeTables([[row]], [])];
+  const fluxes: Column<[string, number]>[] = [
+    { heading: 'boundary', text: true, cell: ([name]) => name },
+    { heading: 'flux (K∇u)·n', cell: ([, flux]) => valueText(flux) },
+  ];
+  const named = Object.entries(row.fluxes);
+  return [summary, ...probeTables([[row]], []), ...(named.length > 0 ? [makeTable('', fluxes, [named])] : [])];
 }
 
 function comparisonTables(rows: Row[]): Table[] {
@@ -88,7 +93,21 @@ function studyTables(rows: Row[]): Table[] {
         { ...EXPECTED, heading: 'expected in L2' },
       ];
   return [
-    makeTable('', [FIRST_BASIS, LEVEL, CELLS, NODES, DOFS, ...figures, ITERATIONS, TIME], series),
+    makeTable(
+      '',
+      [
+        FIRST_BASIS,
+        LEVEL,
+        CELLS,
+        NODES,
+        DOFS,
+        ...figures,
+        figure('H1 estimate', 'estimate', errorText),
+        ITERATIONS,
+        TIME,
+      ],
+      series,
+    ),
     ...probeTables(series, [FIRST_BASIS, LEVEL]),
   ];
 }
@@ -119,6 +138,9 @@ function probeTables(groups: Row[][], leading: Column<Row>[]): Table[] {
 function notesOf(rows: Row[]): string[] {
   const notes = rows.flatMap((row) => (row.message === null ? [] : `${row.basis}, level ${row.level}: ${row.message}`));
   notes.push(...new Set(rows.flatMap(({ note }) => note?.split('\n') ?? [])), ...shortfalls(rows));
+  if (rows.some((row) => row.estimate !== null && row.l2_rate !== null)) {
+    notes.push('Rates are −2·Δlog(error)/Δlog(dofs), which has the scale of an order in h.');
+  }
   const insulated = rows.find((row) => row.insulated_edges);
   if (insulated) {
     const edges = counted(Number(insulated.insulated_edges), 'boundary edge');
@@ -138,6 +160,7 @@ function notesOf(rows: Row[]): string[] {
 function shortfalls(rows: Row[]): string[] {
   const short = [...groupBy(rows, seriesKey).values()]
     .map((series) => series[series.length - 1])
+    .filter(({ estimate }) => estimate === null)
     .filter(({ l2_rate: rate, expected_l2_rate: expected }) => rate !== null && rate < Number(expected) - 0.4);
   if (short.length === 0) return [];
   return [

@@ -28,3 +28,9 @@ export function makeTable<T>(caption: string, columns: readonly Column<T>[], gro
     groups: groups.map((group) => group.map((item, i) => used.map(({ cell }) => cell(item, i)))),
   };
 }
+
+/** Names beside their values, leaving out those that have none. */
+export function propertyTable(lines: readonly (readonly string[])[]): Table {
+  const columns = ['property', 'value'].map((heading) => ({ heading, numeric: false }));
+  return { caption: '', columns, groups: [lines.filter(([, value]) => value !== '')] };
+}

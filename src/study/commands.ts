@@ -4,7 +4,8 @@ import type { Case } from '../case/case.js';
 import { valuesAt } from '../fem/measures.js';
 import { locate } from '../mesh/locate.js';
 import type { OptimisedFunction } from '../omse/ansatz.js';
-import { rejectBadInput, runJob, type Job, type Outcome } from './job.js';
+import { runAdaptive } from './adapt.js';
+import { rejectBadInput, solveOn, type Job, type Outcome } from './job.js';
 import { planOneMesh, planStudy, type RunOptions, type StudyOptions } from './plan.js';
 import { ranked } from './rank.js';
 import { addRates } from './rates.js';
@@ -20,7 +21,7 @@ export interface RunResult {
 
 /** Solves a case with one basis. */
 export function run(source: Case, options: RunOptions = {}): RunResult {
-  const [{ row, solution, optimisation }] = runJobs(planOneMesh(source, options, 'first'), options.warn, true);
+  const [[{ row, solution, optimisation }]] = runJobs(planOneMesh(source, options, 'first'), options.warn, true);
   return {
     row,
     functions: () => optimisation?.functions() ?? [],
@@ -36,24 +37,33 @@ export function run(source: Case, options: RunOptions = {}): RunResult {
 
 /** Solves a case with several bases on one mesh. The rows come best first. */
 export function compare(source: Case, options: RunOptions = {}): Row[] {
-  return ranked(runJobs(planOneMesh(source, options, 'all'), options.warn).map(({ row }) => row));
+  return ranked(runJobs(planOneMesh(source, options, 'all'), options.warn).map(([{ row }]) => row));
 }
 
 /** Solves cases × bases × levels, and gives the rows with their rates. */
 export function study(cases: Case | readonly Case[], options: StudyOptions = {}): Row[] {
-  const outcomes = runJobs(planStudy([cases].flat(), options), options.warn);
-  const rows = outcomes.map(({ row }, index) => ({ ...row, job: index + 1, jobs: outcomes.length }));
+  const jobs = planStudy([cases].flat(), options);
+  const outcomes = runJobs(jobs, options.warn);
+  const rows = outcomes.flatMap((ofJob, index) =>
+    ofJob.map(({ row }) => ({ ...row, job: index + 1, jobs: jobs.length })),
+  );
   addRates(rows);
   return rows;
 }
 
-export function runJobs(jobs: readonly Job[], warn: Warn = () => {}, keepSolutions = false): Outcome[] {
+/** Never throws: a failure becomes a failed row. */
+export function runJob(job: Job, warn: Warn): Outcome[] {
+  const { adapt, method, model, level } = job;
+  if (adapt && method.basis) return runAdaptive(job, method.basis, adapt, warn);
+  return [solveOn(job, () => model.domain.mesh(level, method.cell), warn)];
+}
+
+function runJobs(jobs: readonly Job[], warn: Warn = () => {}, keepSolutions = false): Outcome[][] {
   const once = withoutRepeats(warn);
-  const outcomes = jobs.map((job) => {
-    const outcome = runJob(job, once);
-    return keepSolutions ? outcome : { row: outcome.row, badInput: outcome.badInput };
-  });
-  rejectBadInput(outcomes);
+  const outcomes = jobs.map((job) =>
+    runJob(job, once).map((outcome) => (keepSolutions ? outcome : { row: outcome.row, badInput: outcome.badInput })),
+  );
+  rejectBadInput(outcomes.flat());
   return outcomes;
 }
 

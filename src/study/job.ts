@@ -1,13 +1,14 @@
-import { InputError, messageOf, type Warn } from '../base/errors.js';
+import { at, InputError, messageOf, type Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import type { BasisChoice, Case, Model } from '../case/case.js';
 import { valueAt } from '../expression/tree.js';
 import { errorNorms } from '../fem/error-norms.js';
-import { largestGradient, valuesAt } from '../fem/measures.js';
+import { largestGradient, valuesAt, withMeansOf } from '../fem/measures.js';
 import type { Solution, Solved } from '../fem/solution.js';
 import { locate, type Location } from '../mesh/locate.js';
 import { boundsOf, cellCount, largestDiameter, type Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
+import type { Adaptation } from './adapt.js';
 import type { Method } from './method.js';
 import { blankRow, type Row } from './row.js';
 
@@ -18,6 +19,8 @@ export interface Job {
   readonly choice: BasisChoice;
   readonly method: Method;
   readonly level: number;
+  /** Set for an adaptive series, which is one job with a row for each step. */
+  readonly adapt?: Adaptation;
 }
 
 export interface Outcome {
@@ -28,12 +31,16 @@ export interface Outcome {
   readonly badInput?: boolean;
 }
 
+const ZERO_MEAN =
+  'Where only fluxes are given, u is free by a constant: it has mean zero, and is compared with "exact" less its mean.';
+
 /** Never throws: a failure becomes a failed row. */
-export function runJob(job: Job, warn: Warn): Outcome {
+export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
   const { model, method } = job;
   const row = rowOf(job);
   try {
-    const mesh = model.domain.mesh(job.level, method.cell);
+    model.domain.file?.warnings.forEach((warning) => warn(warning));
+    const mesh = at(job.case.path, meshOf);
     Object.assign(row, { cells: cellCount(mesh), h: largestDiameter(mesh) });
     const locations = locateProbes(model, mesh);
     const start = performance.now();
@@ -47,7 +54,8 @@ export function runJob(job: Job, warn: Warn): Outcome {
       warn,
     );
     const expected = method.expect(model, mesh);
-    const note = [expected.note, optimisation?.note].filter(Boolean).join('\n') || null;
+    const note =
+      [expected.note, optimisation?.note, solved.floating.length > 0 && ZERO_MEAN].filter(Boolean).join('\n') || null;
     const sweeps = optimisation && { nodes: optimisation.nodes, functional_by_sweep: optimisation.history };
     return {
       row: { ...row, ...figures, ...sweeps, seconds, expected_l2_rate: expected.order, note },
@@ -55,8 +63,16 @@ export function runJob(job: Job, warn: Warn): Outcome {
       optimisation,
     };
   } catch (error) {
-    return { row: { ...row, status: 'failed', message: messageOf(error) }, badInput: error instanceof InputError };
+    return failure(row, error);
   }
+}
+
+export function failure(row: Row, error: unknown): Outcome {
+  const { cells, h } = row;
+  return {
+    row: { ...blankRow(row), cells, h, status: 'failed', message: messageOf(error) },
+    badInput: error instanceof InputError,
+  };
 }
 
 export function rowOf(job: Job): Row {
@@ -87,20 +103,21 @@ function measure(
   locations: Location[],
   warn: Warn,
 ): Partial<Row> {
-  const { solution, dofs, unknowns, iterations, integral, energy, functional } = solved;
-  const norms = exact && errorNorms(solution, exact);
+  const { solution, dofs, unknowns, iterations, integral, energy, functional, fluxes } = solved;
+  const comparable = exact ? withMeansOf(exact, solution, solved.floating) : solution;
+  const norms = exact && errorNorms(comparable, exact);
   if (norms && !norms.settled) {
     warn(`${exact.place}: its gradient is too singular or too rough to integrate here, so h1_error may be too low.`);
   }
   return {
-    ...{ dofs, unknowns, iterations, integral, energy, functional },
+    ...{ dofs, unknowns, iterations, integral, energy, functional, fluxes },
     ...(norms && { l2_error: norms.l2, h1_error: norms.h1, max_error: norms.max }),
     ...(norms && { rms_error: norms.rms, exact_l2_norm: norms.exactL2, exact_h1_norm: norms.exactH1 }),
     max_gradient: largestGradient(solution),
     insulated_edges: solved.insulatedEdges,
     probes: probes.map(({ point: [x, y] }, i) => {
-      const wanted = exact ? valueAt(exact.expression, x, y) : NaN;
       const [u] = valuesAt(solution, locations[i]);
+      const wanted = exact ? valueAt(exact.expression, x, y) + (u - valuesAt(comparable, locations[i])[0]) : NaN;
       return { x, y, u, exact: Number.isFinite(wanted) ? wanted : null, order: null, extrapolated: null };
     }),
   };

@@ -18,6 +18,8 @@ import { OMSE_FORMS, omseMethod } from './omse-method.js';
 export interface Method {
   /** The cells that it needs, or undefined if it takes either kind. */
   readonly cell?: CellKind;
+  /** Undefined for OMSE. */
+  readonly basis?: Basis;
   /** About how many dofs it has on a large mesh with these cells. */
   dofs(counts: Record<CellKind, number>): number;
   solve(model: Model, mesh: Mesh, warn: Warn): Solved & { readonly optimisation?: Optimisation };
@@ -48,6 +50,7 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false }: Meth
   const { elements } = basis;
   const roughness = Math.max(...elements.map((element) => quadratureNeed(element).error));
   return {
+    basis,
     cell: elements.length === 1 ? elements[0].cell : undefined,
     dofs: (counts) => elements.reduce((sum, element) => sum + (counts[element.cell] * dofsPerCell(element) || 0), 0),
     solve({ problem, solver }, mesh, warn) {

@@ -11,6 +11,7 @@ import { findBasis } from '../case/resolve-basis.js';
 import { wholeNumber } from '../case/values.js';
 import { checkParameterName } from '../expression/scope.js';
 import { errorNorms } from '../fem/error-norms.js';
+import { withMeansOf } from '../fem/measures.js';
 import { localMinima, MOST_VARIABLES } from '../linalg/minimise.js';
 import type { CellKind } from '../mesh/cell.js';
 import { elementMethod } from './method.js';
@@ -128,5 +129,8 @@ function errorOnCase(initial: Basis, options: OptimiseOptions): (basis: Basis) =
   const method = elementMethod(initial, options);
   checkDofs({ case: options.case, model, method, level, choice: { spec: initial.name, place: '' } }, options);
   const mesh = model.domain.mesh(level, method.cell);
-  return (basis) => errorNorms(elementMethod(basis, options).solve(model, mesh, () => {}).solution, exact).l2;
+  return (basis) => {
+    const { solution, floating } = elementMethod(basis, options).solve(model, mesh, () => {});
+    return errorNorms(withMeansOf(exact, solution, floating), exact).l2;
+  };
 }

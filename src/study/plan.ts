@@ -2,7 +2,15 @@ import { times } from '../base/arrays.js';
 import { at, InputError, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { grouped } from '../base/text.js';
-import { basesOf, modelOf, type BasisChoice, type Case } from '../case/case.js';
+import {
+  basesOf,
+  DEFAULT_LEVELS,
+  modelOf,
+  MOST_ADAPTIVE_STEPS,
+  type BasisChoice,
+  type Case,
+  type Model,
+} from '../case/case.js';
 import { wholeNumber, type Overrides } from '../case/values.js';
 import type { Job } from './job.js';
 import { methodFor, type MethodOptions } from './method.js';
@@ -26,7 +34,13 @@ export interface RunOptions extends CommonOptions {
 export interface StudyOptions extends CommonOptions {
   /** How many meshes, in place of the case's own number. */
   readonly levels?: number;
+  /** Refines where the estimated error is largest, until it is below `tolerance` or the `dofs` are spent. */
+  readonly adapt?: boolean;
+  readonly tolerance?: number;
+  readonly dofs?: number;
 }
+
+const ADAPTIVE_DOFS = { alone: 20_000, withTolerance: 500_000 };
 
 /** The jobs of `run` (the first basis) or of `compare` (all of them), on one mesh. */
 export function planOneMesh(source: Case, options: RunOptions, take: 'first' | 'all'): Job[] {
@@ -43,7 +57,12 @@ export function planOneMesh(source: Case, options: RunOptions, take: 'first' | '
 export function planStudy(cases: readonly Case[], options: StudyOptions): Job[] {
   return cases.flatMap((source) => {
     const model = modelOf(source, options.set);
-    const levels = at('--levels', () => wholeNumber(options.levels ?? model.levels, 1));
+    if (options.adapt ?? model.study.adapt) return planAdaptive(source, model, options);
+    if ((options.tolerance ?? options.dofs) !== undefined)
+      throw new InputError('--tolerance and --dofs go with --adapt; add it.');
+    const levels = at('--levels', () =>
+      wholeNumber(options.levels ?? (model.study.adapt ? DEFAULT_LEVELS : model.study.levels), 1),
+    );
     return choicesFor(source, options).flatMap((choice) => {
       const finest = checkDofs(
         { case: source, model, choice, method: methodFor(choice, model, options), level: levels - 1 },
@@ -52,6 +71,34 @@ export function planStudy(cases: readonly Case[], options: StudyOptions): Job[] 
       return times(levels, (level) => ({ ...finest, level }));
     });
   });
+}
+
+function planAdaptive(source: Case, model: Model, options: StudyOptions): Job[] {
+  const { tolerance = model.study.tolerance, maxDofs = LIMITS.dofs } = options;
+  const {
+    dofs = model.study.dofs ?? Math.min(maxDofs, tolerance ? ADAPTIVE_DOFS.withTolerance : ADAPTIVE_DOFS.alone),
+  } = options;
+  if (tolerance !== undefined && !(tolerance > 0))
+    throw new InputError(`--tolerance: is ${tolerance}; give a positive number.`);
+  if (at('--dofs', () => wholeNumber(dofs, 1)) > maxDofs) {
+    throw new InputError(
+      `--dofs: ${grouped(dofs)} is over the limit of ${grouped(maxDofs)}; raise it with --max-dofs.`,
+    );
+  }
+  const steps = at('--levels', () =>
+    wholeNumber(options.levels ?? (model.study.adapt ? model.study.levels : MOST_ADAPTIVE_STEPS), 1),
+  );
+  const jobs = choicesFor(source, options).map((choice): Job => {
+    const adapt = { tolerance: tolerance ?? 0, dofs, steps };
+    return { case: source, model, choice, method: methodFor(choice, model, options), level: 0, adapt };
+  });
+  const triangular = jobs.filter(({ method }) => method.basis && method.cell !== 'quad');
+  for (const { choice } of jobs.filter((job) => !triangular.includes(job))) {
+    const cause = `${choice.place}: ${choice.spec} is not a triangular basis, which adaptive refinement needs`;
+    if (triangular.length > 0 && choice.from) options.warn?.(`${cause}, so it is left out.`);
+    else throw new InputError(`${cause}; use one such as quadratic, or grade the mesh with "grading".`);
+  }
+  return triangular.map((job) => checkDofs({ ...job, method: { ...job.method, cell: 'triangle' } }, options));
 }
 
 function choicesFor(source: Case, { basis = [] }: CommonOptions): BasisChoice[] {

@@ -12,12 +12,13 @@ export function addRates(rows: readonly Row[]): void {
     for (const row of byLevel.values()) {
       const [previous, beforeThat] = [byLevel.get(row.level - 1), byLevel.get(row.level - 2)];
       if (!previous) continue;
-      const refinement = Math.log(Number(previous.h) / Number(row.h));
+      const adaptive = row.estimate !== null;
+      const refinement = adaptive ? Math.log(Number(row.dofs) / Number(previous.dofs)) / 2 : Math.LN2;
       const rate = (key: 'l2_error' | 'h1_error'): number | null =>
         atRoundOff(row) ? null : finiteOrNull(Math.log(Number(previous[key]) / Number(row[key])) / refinement);
       row.l2_rate = rate('l2_error');
       row.h1_rate = rate('h1_error');
-      if (beforeThat && row.l2_error === null) extrapolate([beforeThat, previous, row]);
+      if (beforeThat && row.l2_error === null && !adaptive) extrapolate([beforeThat, previous, row]);
     }
   }
 }

@@ -12,7 +12,7 @@ export const LAGRANGE: BasisDefinition = {
     if (!Number.isInteger(degree) || degree < 1 || degree > HIGHEST_DEGREE) {
       throw new InputError(`degree is ${degree}; give a whole number from 1 to ${HIGHEST_DEGREE}.`);
     }
-    return [quadrilateral(lobattoPoints(degree)), triangle(lobattoPoints(degree))];
+    return [quadrilateral(lobattoPoints(degree)), lagrangeTriangle(degree)];
   },
 };
 
@@ -27,9 +27,8 @@ function quadrilateral(points: number[]): FormulaElement {
 }
 
 /** The Lobatto grid of Blyth and Pozrikidis. The span is written in barycentric products, which condition well. */
-function triangle(points: number[]): SpanElement {
-  const degree = points.length - 1;
-  const v = points.map((point) => (1 + point) / 2);
+export function lagrangeTriangle(degree: number): SpanElement {
+  const v = lobattoPoints(degree).map((point) => (1 + point) / 2);
   const coordinate = (own: number, second: number, third: number): number =>
     own === 0 || second * third === 0 ? v[own] : (1 + 2 * v[own] - v[second] - v[third]) / 3;
   const nodes: Node[] = [];

@@ -1,0 +1,10 @@
+# Torsion of a round bar, on curved cells: u = (1 − r²)/2 and ∫u = π/4.
+#
+#   ritzlab run cases/disc-torsion.yaml
+version: 1
+title: Torsion of a round bar
+mesh: { file: ../meshes/disc.msh }
+equation: { source: 2 }
+basis: "lagrange:degree=2"
+probes: [[0, 0]]
+study: { levels: 2 }

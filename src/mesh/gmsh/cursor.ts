@@ -1,0 +1,149 @@
+import { InputError } from '../../base/errors.js';
+import { grouped } from '../../base/text.js';
+
+const [NEWLINE, SPACE, DOLLAR, PLUS, MINUS, POINT, ZERO] = [...'\n $+-.0'].map((character) => character.charCodeAt(0));
+const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, k) => Number(`1e${k}`));
+
+/** Reads the numbers of a Gmsh file, as text or in binary. */
+export class Cursor {
+  position = 0;
+  section = '';
+  /** Set while the data is binary. */
+  binary?: { littleEndian: boolean; sizeBytes: number };
+  private readonly view: DataView;
+
+  constructor(private readonly bytes: Uint8Array) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  get atEnd(): boolean {
+    while (this.bytes[this.position] <= SPACE) this.position++;
+    return this.position >= this.bytes.length;
+  }
+
+  /** The rest of the line, trimmed. Names in older files may be in Latin-1. */
+  line(): string {
+    const found = this.bytes.indexOf(NEWLINE, this.position);
+    const end = found < 0 ? this.bytes.length : found;
+    const raw = this.bytes.subarray(this.position, Math.min(end, this.position + 1000));
+    this.position = end + 1;
+    const text = new TextDecoder().decode(raw);
+    return (text.includes('\uFFFD') ? String.fromCharCode(...raw) : text).trim();
+  }
+
+  /** Moves to the next place at which this text stands. */
+  seek(text: string): boolean {
+    const wanted = new TextEncoder().encode(text);
+    for (let at = this.position; (at = this.bytes.indexOf(wanted[0], at)) >= 0; at++) {
+      if (!wanted.every((byte, k) => this.bytes[at + k] === byte)) continue;
+      this.position = at;
+      return true;
+    }
+    return false;
+  }
+
+  int(): number {
+    return this.binary ? this.view.getInt32(this.take(4), this.binary.littleEndian) : this.whole();
+  }
+
+  size(): number {
+    const { binary, view } = this;
+    if (!binary) return this.whole();
+    const at = this.take(binary.sizeBytes);
+    if (binary.sizeBytes === 4) return view.getUint32(at, binary.littleEndian);
+    const low = binary.littleEndian ? 0 : 4;
+    const high = view.getUint32(at + 4 - low, binary.littleEndian);
+    return view.getUint32(at + low, binary.littleEndian) + (high && high * 2 ** 32);
+  }
+
+  /** Checks a count of things with so many numbers each against the bytes that are left, before any allocation. */
+  count(value: number, numbersEach: number, noun: string): number {
+    const left = this.bytes.length - this.position;
+    if (value >= 0 && value * numbersEach * (this.binary ? 4 : 2) <= left) return value;
+    return this.fail(
+      `it announces ${value < 0 ? value : grouped(value)} ${noun}, more than its remaining ${grouped(Math.max(0, left))} bytes ` +
+        'could hold, so the file is truncated or the count is wrong',
+    );
+  }
+
+  double(): number {
+    if (this.binary) return this.view.getFloat64(this.take(8), this.binary.littleEndian);
+    const { bytes } = this;
+    const start = this.wordStart();
+    let at = bytes[start] === MINUS || bytes[start] === PLUS ? start + 1 : start;
+    let value = 0;
+    let digits = 0;
+    let decimals = -1;
+    for (; ; at++) {
+      const digit = bytes[at] - ZERO;
+      if (digit >= 0 && digit <= 9) {
+        value = 10 * value + digit;
+        digits++;
+        if (decimals >= 0) decimals++;
+      } else if (bytes[at] === POINT && decimals < 0) decimals = 0;
+      else break;
+    }
+    // Plain decimals are nearly all there is, and this is right to a unit in the last place.
+    if (digits > 0 && digits < 21 && bytes[at] <= SPACE) {
+      this.position = at;
+      return (bytes[start] === MINUS ? -value : value) / POWERS_OF_TEN[decimals > 0 ? decimals : 0];
+    }
+    const word = this.word();
+    return /^[-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d+)?$/i.test(word)
+      ? Number(word.replace(/d/i, 'e'))
+      : this.unexpected(word);
+  }
+
+  fail(cause: string): never {
+    const end = Math.min(this.position, this.bytes.length);
+    let line = 1;
+    for (let at = 0; at < end; at++) if (this.bytes[at] === NEWLINE) line++;
+    const place = this.binary ? `byte ${end}` : `line ${line}`;
+    throw new InputError(`${place}, in ${this.section}: ${cause}; save the mesh again from Gmsh.`);
+  }
+
+  truncated(): never {
+    this.position = this.bytes.length;
+    return this.fail('the file ends early, so it is truncated');
+  }
+
+  private whole(): number {
+    const { bytes } = this;
+    const start = this.wordStart();
+    let at = start;
+    let value = 0;
+    for (let digit; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++) value = 10 * value + digit;
+    if (bytes[at] <= SPACE && at - start < 16) {
+      this.position = at;
+      return value;
+    }
+    const word = this.word();
+    return /^[-+]?\d{1,15}$/.test(word) ? Number(word) : this.unexpected(word);
+  }
+
+  private wordStart(): number {
+    const { bytes } = this;
+    let at = this.position;
+    while (bytes[at] <= SPACE) at++;
+    return (this.position = at);
+  }
+
+  private word(): string {
+    const start = this.position;
+    while (this.bytes[this.position] > SPACE && this.position < start + 60) this.position++;
+    if (this.position >= this.bytes.length && this.bytes[start] !== DOLLAR) this.truncated();
+    return String.fromCharCode(...this.bytes.subarray(start, this.position));
+  }
+
+  private unexpected(word: string): never {
+    if (word.startsWith('$')) this.fail(`${word} comes early, so a count is too large or lines are missing`);
+    return this.fail(
+      `"${word}" is not the number expected${/\d,\d/.test(word) ? ', since it has a decimal comma' : ''}`,
+    );
+  }
+
+  private take(length: number): number {
+    if (this.position + length > this.bytes.length) this.truncated();
+    return (this.position += length) - length;
+  }
+}

@@ -1,0 +1,159 @@
+import { times } from '../../base/arrays.js';
+import { InputError } from '../../base/errors.js';
+import { counted, pointText } from '../../base/text.js';
+import type { Point } from '../cell.js';
+import { edgesOf } from '../edges.js';
+import { cellCount, largestAngleAt, twiceArea, type Group, type Mesh } from '../mesh.js';
+import { checkCells, coincidentVertex } from '../quality.js';
+import { listCells, lookUpNodes, planePoints } from './cells.js';
+import { curvesOf, type HighOrderCell } from './curves.js';
+import { readSections, type Block, type GmshData } from './sections.js';
+
+export interface MeshFile {
+  readonly mesh: Mesh;
+  readonly format: string;
+  /** The tag in the file of each cell. */
+  readonly tags: Float64Array;
+  /** What a user should know before trusting a solution on it. */
+  readonly warnings: readonly string[];
+}
+
+/** Reads a Gmsh file of format 2.x, 4.0 or 4.1, text or binary. */
+export function readGmsh(bytes: Uint8Array): MeshFile {
+  const data = readSections(bytes);
+  const blocks = data.blocks.filter(({ type, count }) => type.corners > 2 && count > 0);
+  if (blocks.length === 0) {
+    throw new InputError(
+      data.blocks.length === 0
+        ? 'the file has no elements, so it is truncated or was saved before meshing; mesh it with gmsh -2.'
+        : 'the file has no triangles or quadrilaterals; mesh with gmsh -2, and if you name any group, name a Physical Surface too.',
+    );
+  }
+  lookUpNodes(data);
+  const nodePoints = planePoints(data, blocks);
+  const { blockOf, offsetOf, cellsOf } = listCells(blocks, nodePoints);
+
+  const corners = new Int32Array(4 * blockOf.length).fill(-1);
+  const tags = new Float64Array(blockOf.length);
+  const vertexOf = new Int32Array(data.nodeCount).fill(-1);
+  const points = new Float64Array(2 * data.nodeCount);
+  let vertices = 0;
+  for (let cell = 0; cell < blockOf.length; cell++) {
+    const { type, data: elements } = blocks[blockOf[cell]];
+    tags[cell] = elements[offsetOf[cell]];
+    for (let k = 0; k < type.corners; k++) {
+      const node = elements[offsetOf[cell] + 1 + k];
+      if (vertexOf[node] < 0) {
+        points[2 * vertices] = nodePoints[2 * node];
+        points[2 * vertices + 1] = nodePoints[2 * node + 1];
+        vertexOf[node] = vertices++;
+      }
+      corners[4 * cell + k] = vertexOf[node];
+    }
+    orient(points, corners, 4 * cell);
+  }
+  const straight: Mesh = { points: points.slice(0, 2 * vertices), corners, lines: [], regions: [] };
+  const highOrderCell = (cell: number): HighOrderCell | undefined => {
+    const { type, data: elements } = blocks[blockOf[cell]];
+    if (type.order === 1) return undefined;
+    const nodes = [...elements.subarray(offsetOf[cell] + 1, offsetOf[cell] + 1 + type.nodes)];
+    const turn = times(type.corners, (k) => nodes.findIndex((node) => vertexOf[node] === corners[4 * cell + k]));
+    return { type, turn, nodes: nodes.map((node): Point => [nodePoints[2 * node], nodePoints[2 * node + 1]]) };
+  };
+  const order = blocks.reduce((highest, { type }) => Math.max(highest, type.order), 1);
+  const lines: Group[] = [];
+  const regions = namedGroups(data, blocks, 2).map(({ parts, ...group }) => ({
+    ...group,
+    members: distinctCells(parts.map((b) => cellsOf[b])),
+  }));
+  const mesh = {
+    ...straight,
+    lines,
+    regions,
+    curves: order > 1 ? curvesOf(straight, order, highOrderCell) : undefined,
+  };
+  checkCells(mesh, tags);
+
+  const warnings: string[] = [];
+  const lineBlocks = data.blocks.filter(({ type }) => type.corners === 2);
+  for (const { parts, ...group } of namedGroups(data, lineBlocks, 1)) {
+    const { members, strays } = edgesAmong(
+      mesh,
+      parts.map((b) => lineBlocks[b]),
+      vertexOf,
+    );
+    lines.push({ ...group, members });
+    if (strays === 0) continue;
+    warnings.push(
+      `"${group.name}" has ${counted(strays, 'line')} along no edge of a cell, which no condition can reach; ` +
+        'embed the curve in its surface, and give every surface a physical group.',
+    );
+  }
+  const doubled = cellCount(mesh) > 1 && coincidentVertex(mesh);
+  if (doubled) {
+    warnings.push(
+      `two nodes lie at ${pointText(...doubled)}, so the cells there are not joined and their edges count as boundary; ` +
+        'unless that is a crack, join the surfaces with Coherence or BooleanFragments.',
+    );
+  }
+  return { mesh, format: data.format, tags, warnings };
+}
+
+/** Makes a cell anticlockwise, and starts a triangle at its largest angle. */
+function orient(points: Float64Array, corners: Int32Array, first: number): void {
+  const isQuad = corners[first + 3] >= 0;
+  const last = first + (isQuad ? 3 : 2);
+  const a = corners[first];
+  const b = corners[first + 1];
+  const c = corners[first + 2];
+  if (twiceArea(points, a, b, c) + (isQuad ? twiceArea(points, a, c, corners[last]) : 0) < 0) {
+    corners[first + 1] = corners[last];
+    corners[last] = b;
+  }
+  for (let turns = isQuad ? 0 : largestAngleAt(points, corners, first); turns > 0; turns--) {
+    const leading = corners[first];
+    corners[first] = corners[first + 1];
+    corners[first + 1] = corners[last];
+    corners[last] = leading;
+  }
+}
+
+/** The physical groups of a dimension, each with the blocks that belong to it. One with no name goes by its tag. */
+function namedGroups(
+  { groupsOf, names }: GmshData,
+  blocks: readonly Block[],
+  dimension: number,
+): { name: string; tag: number; parts: number[] }[] {
+  const parts = new Map<number, number[]>();
+  blocks.forEach(({ entity }, b) => {
+    for (const tag of groupsOf.get(entity) ?? []) parts.set(tag, [...(parts.get(tag) ?? []), b]);
+  });
+  return [...parts]
+    .sort(([a], [b]) => a - b)
+    .map(([tag, list]) => ({ name: names.get(`${dimension} ${tag}`) || String(tag), tag, parts: list }));
+}
+
+function distinctCells(parts: Int32Array[]): Int32Array {
+  const all = new Int32Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let count = 0;
+  for (const part of parts) all.set(part, (count += part.length) - part.length);
+  all.sort();
+  count = 0;
+  for (let k = 0; k < all.length; k++) if (k === 0 || all[k] !== all[count - 1]) all[count++] = all[k];
+  return all.subarray(0, count);
+}
+
+function edgesAmong(mesh: Mesh, blocks: Block[], vertexOf: Int32Array): { members: Int32Array; strays: number } {
+  const edges = edgesOf(mesh);
+  const found = new Set<number>();
+  let strays = 0;
+  for (const { type, count, data } of blocks) {
+    for (let first = 0; first < count * (type.nodes + 1); first += type.nodes + 1) {
+      const [a, b] = [vertexOf[data[first + 1]], vertexOf[data[first + 2]]];
+      const edge = a < 0 || b < 0 ? -1 : edges.between(a, b);
+      if (edge < 0) strays++;
+      else found.add(edge);
+    }
+  }
+  return { members: Int32Array.from([...found].flatMap((edge) => [edges.from(edge), edges.to(edge)])), strays };
+}

@@ -1,0 +1,234 @@
+import { withCapacity } from '../../base/arrays.js';
+import { InputError } from '../../base/errors.js';
+import { Cursor } from './cursor.js';
+import { elementType, type ElementType } from './element-types.js';
+
+/** Elements of one type that belong to the same groups. */
+export interface Block {
+  readonly type: ElementType;
+  /** "dimension tag" of the entity whose groups they are in. */
+  readonly entity: string;
+  count: number;
+  /** Each element's tag, and then those of its nodes. */
+  data: Float64Array;
+}
+
+/** What a Gmsh file holds, with nothing yet looked up, since its sections may come in any order. */
+export interface GmshData {
+  format: string;
+  nodeCount: number;
+  /** Tag, x, y and z of each node. */
+  nodes: Float64Array;
+  readonly blocks: Block[];
+  /** The physical tags of each entity. */
+  readonly groupsOf: Map<string, number[]>;
+  /** By "dimension tag" of a physical group. */
+  readonly names: Map<string, string>;
+}
+
+type Version = 2 | 4 | 4.1;
+type SectionReader = (cursor: Cursor, data: GmshData, version: Version) => void;
+
+const READERS = new Map<string, SectionReader>([
+  ['$PhysicalNames', readNames],
+  ['$Entities', readEntities],
+  ['$PartitionedEntities', readEntities],
+  ['$Nodes', (cursor, data, version) => (version === 2 ? readOldNodes : readNodes)(cursor, data, version)],
+  ['$ParametricNodes', readOldNodes],
+  ['$Elements', (cursor, data, version) => (version === 2 ? readOldElements : readElements)(cursor, data, version)],
+]);
+
+export function readSections(bytes: Uint8Array): GmshData {
+  const cursor = new Cursor(bytes);
+  const { version, binary } = readFormat(cursor, bytes);
+  const format = `Gmsh ${version === 2 ? '2' : version.toFixed(1)}, ${binary ? 'binary' : 'text'}`;
+  const data: GmshData = {
+    format,
+    nodeCount: 0,
+    nodes: new Float64Array(0),
+    blocks: [],
+    groupsOf: new Map(),
+    names: new Map(),
+  };
+  for (cursor.position = 0; !cursor.atEnd;) {
+    const section = cursor.line();
+    // Gmsh itself passes over text between sections.
+    if (!section.startsWith('$')) continue;
+    cursor.section = section;
+    const [read, end] = [READERS.get(section), `$End${section.slice(1)}`];
+    cursor.binary = section === '$PhysicalNames' ? undefined : binary;
+    if (read) read(cursor, data, version);
+    else if (!cursor.seek(end)) cursor.truncated();
+    if (cursor.atEnd) cursor.truncated();
+    const closing = cursor.line();
+    if (closing !== end && end.startsWith(closing) && cursor.atEnd) cursor.truncated();
+    if (closing !== end) cursor.fail(`${end} is not where the counts put it, so a count is too small`);
+  }
+  return data;
+}
+
+function readFormat(cursor: Cursor, bytes: Uint8Array): { version: Version; binary?: Cursor['binary'] } {
+  cursor.section = '$MeshFormat';
+  if (!cursor.seek('$MeshFormat'))
+    throw new InputError(`${whatItIs(bytes)}; ritzlab reads Gmsh's formats 2, 4.0 and 4.1.`);
+  cursor.line();
+  const [written, isBinary, sizeBytes] = [cursor.double(), cursor.int(), cursor.int()];
+  const version = written >= 2 && written < 3 ? 2 : written;
+  if (version !== 2 && version !== 4 && version !== 4.1) {
+    throw new InputError(`Gmsh's format ${written} is not read; save the mesh with -format msh41.`);
+  }
+  if (!isBinary) return { version };
+  cursor.line();
+  cursor.binary = { littleEndian: true, sizeBytes };
+  const one = cursor.int();
+  if ((one !== 1 && one !== 1 << 24) || (sizeBytes !== 8 && (sizeBytes !== 4 || version === 2))) {
+    cursor.fail('the header of this binary file is damaged, perhaps by a change of line ends');
+  }
+  return { version, binary: { littleEndian: one === 1, sizeBytes } };
+}
+
+function whatItIs(bytes: Uint8Array): string {
+  const start = String.fromCharCode(...bytes.subarray(0, 400)).trim();
+  const kinds: [RegExp, string][] = [
+    [/^$/, 'the file is empty'],
+    [/^\$NOD/, "this is Gmsh's old format 1"],
+    [/^\$/, 'the file has no $MeshFormat section, so it is truncated or damaged'],
+    [/\$\0M\0e/, 'this is text in UTF-16, not as Gmsh wrote it'],
+    [/^\(\d/, 'this is not a Gmsh file; it looks like a Fluent mesh'],
+    [/^\d+\s+\d+\s+\d+\s/, 'this is not a Gmsh file; it looks like a FreeFEM mesh'],
+    [/^MESH\b/im, 'this is not a Gmsh file; it looks like a GiD mesh'],
+    [/Point\s*\(|SetFactory/, 'this is a geometry, not yet a mesh (run gmsh -2 on it)'],
+  ];
+  return (
+    kinds.find(([pattern]) => pattern.test(start))?.[1] ?? 'this is not a Gmsh file: it has no $MeshFormat section'
+  );
+}
+
+function readNames(cursor: Cursor, { names }: GmshData): void {
+  for (let left = cursor.count(cursor.int(), 2, 'names'); left > 0; left--) {
+    const first = cursor.int();
+    // Format 2.0 gives no dimension.
+    const [, tag, name] = /^(-?\d+\s)?\s*"?(.*?)"?$/s.exec(cursor.line()) ?? [];
+    for (const key of tag ? [`${first} ${Math.abs(Number(tag))}`] : [`1 ${first}`, `2 ${first}`]) names.set(key, name);
+  }
+}
+
+function readEntities(cursor: Cursor, { groupsOf }: GmshData, version: Version): void {
+  const list = (width = 1): number[] =>
+    Array.from({ length: width * cursor.count(cursor.size(), width, 'tags') }, () => cursor.int());
+  const partitioned = cursor.section === '$PartitionedEntities';
+  if (partitioned) {
+    cursor.size();
+    list(2);
+  }
+  const counts = [0, 1, 2, 3].map(() => cursor.size());
+  counts.forEach((count, dimension) => {
+    for (let left = cursor.count(count, 5, 'entities'); left > 0; left--) {
+      const tag = cursor.int();
+      const [parentDimension] = partitioned ? [cursor.int(), cursor.int(), list()] : [dimension];
+      for (let k = dimension === 0 && version === 4.1 ? 3 : 6; k > 0; k--) cursor.double();
+      const groups = list();
+      // A line between partitions has the groups of the surface that it cuts.
+      groupsOf.set(`${dimension} ${tag}`, parentDimension === dimension ? groups.map(Math.abs) : []);
+      if (dimension > 0) list();
+    }
+  });
+}
+
+/** Makes room for more nodes, and gives where they begin. */
+function moreNodes(cursor: Cursor, data: GmshData, announced: number): number {
+  const first = 4 * data.nodeCount;
+  data.nodeCount += cursor.count(announced, 4, 'nodes');
+  data.nodes = withCapacity(data.nodes, 4 * data.nodeCount);
+  return first;
+}
+
+/** In format 2 a section's count is text even where its data is binary. */
+function textCount(cursor: Cursor): number {
+  const { binary } = cursor;
+  cursor.binary = undefined;
+  const count = cursor.int();
+  cursor.line();
+  cursor.binary = binary;
+  return count;
+}
+
+function readOldNodes(cursor: Cursor, data: GmshData): void {
+  const first = moreNodes(cursor, data, textCount(cursor));
+  const { nodes, nodeCount } = data;
+  const parametric = cursor.section === '$ParametricNodes';
+  for (let k = first; k < 4 * nodeCount; k += 4) {
+    nodes[k] = cursor.int();
+    for (let axis = 1; axis < 4; axis++) nodes[k + axis] = cursor.double();
+    if (!parametric) continue;
+    const [dimension] = [cursor.int(), cursor.int()];
+    for (let left = dimension % 3; left > 0; left--) cursor.double();
+  }
+}
+
+/** Reads the headers in a section of format 4, and leaves each block's data to `read`. */
+function forEachBlock(
+  cursor: Cursor,
+  version: Version,
+  noun: string,
+  read: (dimension: number, entity: number, kind: number, count: number) => void,
+): void {
+  const blocks = cursor.count(cursor.size(), 4, 'blocks');
+  let left = cursor.count(cursor.size(), 2, noun);
+  for (let skipped = version === 4.1 ? 2 : 0; skipped > 0; skipped--) cursor.size();
+  for (let block = 0; block < blocks; block++) {
+    const [a, b, kind, count] = [cursor.int(), cursor.int(), cursor.int(), cursor.size()];
+    read(version === 4.1 ? a : b, version === 4.1 ? b : a, kind, count);
+    left -= count;
+  }
+  if (left > 0) cursor.fail(`the blocks hold ${left} fewer ${noun} than the count announces`);
+}
+
+function readNodes(cursor: Cursor, data: GmshData, version: Version): void {
+  forEachBlock(cursor, version, 'nodes', (dimension, _, parametric, count) => {
+    const first = moreNodes(cursor, data, count);
+    const { nodes, nodeCount } = data;
+    if (version === 4.1) for (let k = first; k < 4 * nodeCount; k += 4) nodes[k] = cursor.size();
+    for (let k = first; k < 4 * nodeCount; k += 4) {
+      if (version === 4) nodes[k] = cursor.int();
+      for (let axis = 1; axis < 4; axis++) nodes[k + axis] = cursor.double();
+      for (let left = parametric ? dimension : 0; left > 0; left--) cursor.double();
+    }
+  });
+}
+
+function readElements(cursor: Cursor, { blocks }: GmshData, version: Version): void {
+  forEachBlock(cursor, version, 'elements', (dimension, entity, code, count) => {
+    const type = elementType(dimension === 3 && count > 0 ? 4 : count > 0 ? code : 15);
+    const data = new Float64Array(cursor.count(count, 1 + type.nodes, 'elements') * (1 + type.nodes));
+    for (let k = 0; k < data.length; k++) data[k] = version === 4.1 ? cursor.size() : cursor.int();
+    blocks.push({ type, entity: `${dimension} ${entity}`, count, data });
+  });
+}
+
+function readOldElements(cursor: Cursor, { blocks, groupsOf }: GmshData): void {
+  const known = new Map<number, Block>();
+  let [code, tags, run] = [0, 0, 0];
+  for (let left = cursor.count(textCount(cursor), 2, 'elements'); left > 0; left--, run--) {
+    if (cursor.binary && run <= 0) [code, run, tags] = [cursor.int(), cursor.int(), cursor.int()];
+    const tag = cursor.int();
+    if (!cursor.binary) {
+      code = cursor.int();
+      tags = cursor.int();
+    }
+    const type = elementType(code);
+    const group = tags > 0 ? Math.abs(cursor.int()) : 0;
+    for (let k = 1; k < tags; k++) cursor.int();
+    let block = known.get(64 * group + code);
+    if (!block) {
+      block = { type, entity: `group ${group}`, count: 0, data: new Float64Array(0) };
+      known.set(64 * group + code, block);
+      blocks.push(block);
+      groupsOf.set(block.entity, group ? [group] : []);
+    }
+    const first = block.count++ * (1 + type.nodes);
+    block.data = withCapacity(block.data, first + 1 + type.nodes);
+    block.data[first] = tag;
+    for (let k = 1; k <= type.nodes; k++) block.data[first + k] = cursor.int();
+  }
+}

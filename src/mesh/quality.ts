@@ -1,0 +1,120 @@
+import { InputError } from '../base/errors.js';
+import { pointText } from '../base/text.js';
+import { lattice, packPoints, perKind, type Point } from './cell.js';
+import { edgesOf } from './edges.js';
+import { CellMap, determinantAt } from './mapping.js';
+import {
+  boundsOf,
+  cellCount,
+  cornerCount,
+  isCurved,
+  kindOf,
+  squaredDistance,
+  twiceArea,
+  vertexPoint,
+  type Mesh,
+} from './mesh.js';
+
+/** Twice the area, over the longest side squared, below which a cell is flat. */
+const FLAT = 1e-13;
+
+/** Refuses a cell with no area, one that folds over itself, and cells that overlap. `tags` names them. */
+export function checkCells(mesh: Mesh, tags: Float64Array): void {
+  const { points, corners } = mesh;
+  const fault = (cell: number, what: string): never => {
+    const where = pointText(...vertexPoint(mesh, corners[4 * cell]));
+    throw new InputError(
+      `element ${tags[cell]}, at ${where}, ${what}; mend the geometry or mesh it again, more finely.`,
+    );
+  };
+  const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(lattice(kind, 8))));
+  for (let cell = 0; cell < cellCount(mesh); cell++) {
+    const count = cornerCount(mesh, cell);
+    let least = Infinity;
+    let most = 0;
+    let longest = 0;
+    for (let k = 0; k < count; k++) {
+      const own = corners[4 * cell + k];
+      const next = corners[4 * cell + (k + 1 < count ? k + 1 : 0)];
+      const area = twiceArea(points, own, next, corners[4 * cell + (k > 0 ? k : count) - 1]);
+      const length = squaredDistance(points, own, next);
+      if (length === 0) fault(cell, count === 3 ? 'has zero area' : 'is degenerate, with a side of zero length');
+      if (area < least) least = area;
+      if (area > most) most = area;
+      if (length > longest) longest = length;
+    }
+    if (!(most > FLAT * longest)) fault(cell, 'has zero area');
+    if (isCurved(mesh, cell)) {
+      const map = maps(kindOf(mesh, cell));
+      map.moveTo(cell);
+      least = Infinity;
+      for (let q = 0; q < map.count; q++) least = Math.min(least, determinantAt(map.jacobians, q));
+    }
+    // A straight angle is let through: quadrature keeps away from corners.
+    if (least < -1e-7 * most)
+      fault(cell, `is tangled: ${isCurved(mesh, cell) ? 'its curved sides cross' : 'it is not convex'}`);
+  }
+  // With all cells anticlockwise, two on one edge run along it in opposite directions, unless they overlap.
+  const { ofSide, firstSide, secondSide } = edgesOf(mesh);
+  for (let side = 0; side < corners.length; side++) {
+    if (corners[side] < 0 || firstSide[ofSide[side]] === side) continue;
+    const [first, second] = [firstSide[ofSide[side]], secondSide[ofSide[side]]];
+    if (corners[first] === corners[side] || second !== side) {
+      fault(
+        side >> 2,
+        `is tangled: it overlaps element ${tags[(corners[first] === corners[side] ? first : second) >> 2]}`,
+      );
+    }
+  }
+}
+
+/** A point at which the boundary has two vertices, if there is one. */
+export function coincidentVertex(mesh: Mesh): Point | undefined {
+  const edges = edgesOf(mesh);
+  const { left, right, bottom, top } = boundsOf(mesh.points);
+  // An irrational step keeps round coordinates off the borders between bins.
+  const step = Math.PI * 1e-10 * Math.max(right - left, top - bottom);
+  const bins = new Set<string>();
+  for (const vertex of new Set(edges.onBoundary().map((edge) => edges.from(edge)))) {
+    const [x, y] = vertexPoint(mesh, vertex);
+    const bin = `${Math.round((x - left) / step)} ${Math.round((y - bottom) / step)}`;
+    if (bins.has(bin)) return [x, y];
+    bins.add(bin);
+  }
+  return undefined;
+}
+
+export interface CellShape {
+  readonly cell: number;
+  /** In degrees, between the corners. */
+  readonly smallestAngle: number;
+  readonly largestAngle: number;
+  /** The longest side over the shortest. */
+  readonly aspect: number;
+}
+
+/** The cell with the corner at which 2·|a × b|/(|a|² + |b|²) is least, a and b being the sides that meet there. */
+export function worstCell(mesh: Mesh): CellShape {
+  const { points, corners } = mesh;
+  const around = (side: number, step: number): number =>
+    corners[(side & ~3) + (((side & 3) + step) % cornerCount(mesh, side >> 2))];
+  const before = (side: number): number => around(side, cornerCount(mesh, side >> 2) - 1);
+  let [cell, least] = [0, Infinity];
+  for (let side = 0; side < corners.length; side++) {
+    if (corners[side] < 0) continue;
+    const squares =
+      squaredDistance(points, corners[side], around(side, 1)) + squaredDistance(points, corners[side], before(side));
+    const quality = twiceArea(points, corners[side], around(side, 1), before(side)) / squares;
+    if (quality < least - 1e-12) [cell, least] = [side >> 2, quality];
+  }
+  const sides = [0, 1, 2, 3].slice(0, cornerCount(mesh, cell)).map((k) => 4 * cell + k);
+  const lengths = sides.map((side) => squaredDistance(points, corners[side], around(side, 1)));
+  const angles = sides.map((side, k) => {
+    const along = (lengths[k] + Number(lengths.at(k - 1)) - squaredDistance(points, around(side, 1), before(side))) / 2;
+    return (
+      (180 / Math.PI) * Math.atan2(Math.abs(twiceArea(points, corners[side], around(side, 1), before(side))), along)
+    );
+  });
+  const aspect = Math.sqrt(Math.max(...lengths) / Math.min(...lengths));
+  return { cell, smallestAngle: Math.min(...angles), largestAngle: Math.max(...angles), aspect };
+}

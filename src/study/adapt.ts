@@ -1,0 +1,94 @@
+import type { Warn } from '../base/errors.js';
+import { brief, counted, grouped } from '../base/text.js';
+import { lagrangeTriangle } from '../basis/catalogue/lagrange.js';
+import { harmonicDegree } from '../basis/degrees.js';
+import { elementFor, type Basis } from '../basis/element.js';
+import { buildBasis } from '../basis/registry.js';
+import { resolveBasis } from '../case/resolve-basis.js';
+import { NO_PARAMETERS } from '../expression/scope.js';
+import { estimateError } from '../fem/estimate.js';
+import { assignMaterials } from '../fem/groups.js';
+import { solveProblem } from '../fem/solve.js';
+import { createSpace } from '../fem/space.js';
+import { bisect } from '../mesh/bisect.js';
+import { squaredDistance, type Mesh } from '../mesh/mesh.js';
+import { largestAngleFirst } from '../mesh/subdivide.js';
+import { failure, solveOn, type Job, type Outcome } from './job.js';
+
+/** Refinement stops at whichever comes first. */
+export interface Adaptation {
+  /** For the estimated H1 error. */
+  readonly tolerance: number;
+  readonly dofs: number;
+  readonly steps: number;
+}
+
+/** Each step refines the fewest cells that hold this share of the squared error (Dörfler's marking). */
+const BULK = 0.5;
+/** A last step that is cut short by the budget must still add this share, or its rate would be noise. */
+const LEAST_GROWTH = 1.1;
+
+/** Solves, estimates, marks and bisects. Only the last outcome keeps its solution. */
+export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn): Outcome[] {
+  const { problem, domain, solver } = job.model;
+  const definition = {
+    name: 'richer',
+    ...lagrangeTriangle(Math.max(1, harmonicDegree(elementFor(basis, 'triangle'))) + 1),
+  };
+  const richer = buildBasis(definition, [], { scope: NO_PARAMETERS, resolve: (spec) => resolveBasis(spec) });
+  const model = { ...job.model, domain: { ...domain, refinement: { adaptive: true } } };
+  const outcomes: Outcome[] = [];
+  let mesh: Mesh | undefined = domain.mesh(0, 'triangle');
+  for (let level = 0; mesh; level++) {
+    const step = { ...job, model, level };
+    const current: Mesh = mesh;
+    const outcome = solveOn(step, () => largestAngleFirst(current), warn);
+    const { row, solution } = outcome;
+    if (!solution) return [...outcomes, outcome];
+    try {
+      const better = solveProblem(problem, solution.mesh, richer, { solver }).solution;
+      const { h1, indicators } = estimateError(solution, better, assignMaterials(problem, solution.mesh));
+      row.estimate = h1;
+      // Past this the estimate is round-off.
+      const settled = h1 <= goal.tolerance || indicators.reduce((a, b) => a + b) <= 1e-24 * Number(row.energy);
+      mesh =
+        settled || level + 1 >= goal.steps ? undefined : refined(mesh, indicators, basis, goal.dofs, Number(row.dofs));
+      if (!mesh && !settled && goal.tolerance > 0) {
+        const note =
+          `${row.basis} stopped with the estimate at ${brief(h1, 3)}, above the tolerance of ${brief(goal.tolerance)}, after ` +
+          `${counted(level + 1, 'step')} and with ${grouped(Number(row.dofs))} of ${grouped(goal.dofs)} dofs; raise --dofs or --levels.`;
+        row.note = [row.note, note].filter(Boolean).join('\n');
+        warn(note);
+      }
+    } catch (error) {
+      return [...outcomes, failure(row, error)];
+    }
+    outcomes.push(mesh ? { row } : outcome);
+  }
+  return outcomes;
+}
+
+/** Undefined if the budget, or the precision of the coordinates, allows no further step. */
+function refined(mesh: Mesh, indicators: Float64Array, basis: Basis, budget: number, dofs: number): Mesh | undefined {
+  const { points, corners } = mesh;
+  const total = indicators.reduce((a, b) => a + b);
+  const canSplit = (cell: number): boolean => {
+    const vertex = corners[4 * cell];
+    return (
+      squaredDistance(points, vertex, corners[4 * cell + 1]) >
+      1e-20 * (points[2 * vertex] ** 2 + points[2 * vertex + 1] ** 2) + 1e-120
+    );
+  };
+  const worstFirst = new Int32Array(indicators.length)
+    .map((_, cell) => cell)
+    .sort((a, b) => indicators[b] - indicators[a]);
+  let bulk = 0;
+  for (let held = 0; held < BULK * total; bulk++) held += indicators[worstFirst[bulk]];
+  for (let count = bulk; count > 0; count = Math.floor(0.8 * count)) {
+    const marked = [...worstFirst.subarray(0, count)].filter(canSplit);
+    const next = bisect(mesh, marked);
+    const reached = createSpace(next, basis, []).dofs;
+    if (reached <= budget) return reached > (count === bulk ? dofs : LEAST_GROWTH * dofs) ? next : undefined;
+  }
+  return undefined;
+}

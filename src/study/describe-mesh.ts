@@ -1,0 +1,110 @@
+import { cellRule } from '../basis/quadrature.js';
+import { edgesOfLine } from '../fem/boundary.js';
+import { sideRules } from '../fem/side-rule.js';
+import { perKind, type Point } from '../mesh/cell.js';
+import { edgesOf } from '../mesh/edges.js';
+import { CellMap, determinantAt } from '../mesh/mapping.js';
+import { boundsOf, cellCount, countByKind, kindOf, largestDiameter, vertexCount, vertexPoint } from '../mesh/mesh.js';
+import type { Bounds, Group, Mesh } from '../mesh/mesh.js';
+import { worstCell } from '../mesh/quality.js';
+
+/** docs/meshes.md defines the fields. */
+export interface MeshDescription {
+  format: string | null;
+  vertices: number;
+  cells: number;
+  triangles: number;
+  quadrilaterals: number;
+  curved_cells: number;
+  area: number;
+  h: number;
+  bounds: Bounds;
+  /** The edges of each named line, and the cells of each region. */
+  boundaries: Record<string, number>;
+  regions: Record<string, number>;
+  boundary_edges: number;
+  unnamed_boundary_edges: number;
+  groups: {
+    kind: 'boundary' | 'inner line' | 'region';
+    name: string;
+    tag: number | null;
+    count: number;
+    size: number;
+  }[];
+  worst_cell: { tag: number | null; at: Point; smallest_angle: number; largest_angle: number; aspect: number };
+}
+
+export function describeMesh(mesh: Mesh, file?: { format: string; tags: Float64Array }): MeshDescription {
+  const edges = edgesOf(mesh);
+  const areas = cellAreas(mesh);
+  const sides = sideRules(
+    mesh,
+    () => 2,
+    () => ({}),
+  );
+  const lengthOf = (edge: number): number => sides(edges.firstSide[edge]).rule.weights.reduce((a, b) => a + b);
+  const summary = (
+    { name, tag }: Group,
+    members: ArrayLike<number>,
+    sizeOf: (member: number) => number,
+  ): Omit<MeshDescription['groups'][0], 'kind'> => ({
+    name,
+    tag: tag ?? null,
+    count: members.length,
+    size: Float64Array.from(members, sizeOf).reduce((a, b) => a + b, 0),
+  });
+  const lines = mesh.lines.map((line) => {
+    const own = edgesOfLine(mesh, line);
+    const kind = own.some((edge) => edges.secondSide[edge] < 0) ? ('boundary' as const) : ('inner line' as const);
+    return { kind, ...summary(line, own, lengthOf) };
+  });
+  const regions = mesh.regions.map((region) => ({
+    kind: 'region' as const,
+    ...summary(region, region.members, (cell) => areas[cell]),
+  }));
+  const countsOf = (groups: { name: string; count: number }[]): Record<string, number> =>
+    Object.fromEntries(
+      groups.map(({ name }) => [name, groups.reduce((sum, other) => sum + (other.name === name ? other.count : 0), 0)]),
+    );
+  const named = new Set(mesh.lines.flatMap((line) => edgesOfLine(mesh, line)));
+  const outer = edges.onBoundary();
+  const { triangle, quad } = countByKind(mesh);
+  const { cell, smallestAngle, largestAngle, aspect } = worstCell(mesh);
+  return {
+    format: file?.format ?? null,
+    vertices: vertexCount(mesh),
+    cells: cellCount(mesh),
+    triangles: triangle,
+    quadrilaterals: quad,
+    curved_cells: mesh.curves?.start.filter((start) => start >= 0).length ?? 0,
+    area: areas.reduce((a, b) => a + b),
+    h: largestDiameter(mesh),
+    bounds: boundsOf(mesh.points),
+    boundaries: countsOf(lines),
+    regions: countsOf(regions),
+    boundary_edges: outer.length,
+    unnamed_boundary_edges: outer.filter((edge) => !named.has(edge)).length,
+    groups: [...lines, ...regions],
+    worst_cell: {
+      tag: file?.tags[cell] ?? null,
+      at: vertexPoint(mesh, mesh.corners[4 * cell]),
+      smallest_angle: smallestAngle,
+      largest_angle: largestAngle,
+      aspect,
+    },
+  };
+}
+
+function cellAreas(mesh: Mesh): Float64Array {
+  const rules = perKind((kind) => {
+    const { points, weights } = cellRule(kind, mesh.curves?.order ?? 1);
+    return { weights, map: new CellMap(mesh, kind, points) };
+  });
+  const areas = new Float64Array(cellCount(mesh));
+  for (let cell = 0; cell < areas.length; cell++) {
+    const { weights, map } = rules(kindOf(mesh, cell));
+    map.moveTo(cell);
+    for (let q = 0; q < weights.length; q++) areas[cell] += weights[q] * determinantAt(map.jacobians, q);
+  }
+  return areas;
+}
