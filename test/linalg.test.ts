@@ -31,7 +31,7 @@ function recover(matrix, options) {
   const wanted = Float64Array.from({ length: matrix.rows }, (_, i) => 1 + Math.sin(i * i));
   const [b, x] = [new Float64Array(matrix.rows), new Float64Array(matrix.rows)];
   multiplyVector(matrix, wanted, b);
-  const iterations = solveSystem(matrix, b, x, options);
+  const iterations = solveSystem({ matrix: () => matrix }, b, x, options);
   return { iterations, error: x.reduce((worst, value, i) => Math.max(worst, Math.abs(value - wanted[i])), 0) };
 }
 

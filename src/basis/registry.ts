@@ -10,7 +10,8 @@ import type { Basis } from './element.js';
 import type { Spec } from './spec.js';
 
 const BUBBLES = 'bubbles';
-const registry = new Map<string, BasisDefinition>();
+/** Shared by every copy of the library in a process, since a plugin may import another than the command's own. */
+const added = ((globalThis as Record<symbol, unknown>)[Symbol.for('ritzlab.bases')] ??= []) as BasisDefinition[];
 
 /** Makes a basis available under its name wherever a SPEC is taken. */
 export function registerBasis(definition: BasisDefinition): void {
@@ -18,12 +19,12 @@ export function registerBasis(definition: BasisDefinition): void {
   if (typeof name !== 'string' || !/^[\p{L}\d][\p{L}\d_+-]*$/u.test(name)) {
     throw new InputError(`a basis needs a name of letters, digits, "-" and "_", not ${JSON.stringify(name)}.`);
   }
-  if (registry.has(name)) throw new InputError(`a basis named "${name}" exists already; choose another name.`);
-  registry.set(name, definition);
+  if (registeredBases().some((other) => other.name === name) || /^omse(-analytic)?$/i.test(name)) throw new InputError(`a basis named "${name}" exists already; choose another name.`);
+  added.push(definition);
 }
 
 export function registeredBases(): BasisDefinition[] {
-  return [...registry.values()];
+  return [...CATALOGUE, ...added];
 }
 
 /** Builds a basis with some of its parameters overridden. The overrides may use the parameters in the context. */
@@ -48,5 +49,3 @@ export function buildBasis(definition: BasisDefinition, options: Spec['options']
   );
   return { name: definition.name, description: definition.description ?? '', parameters, elements };
 }
-
-CATALOGUE.forEach(registerBasis);

@@ -1,5 +1,5 @@
 import { stringify } from 'yaml';
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import type { BasisDefinition } from '../basis/definition.js';
 import { DEFAULT_TOLERANCE, type Basis, type Element } from '../basis/element.js';

@@ -1,5 +1,6 @@
 import { at } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
+import { phase } from '../base/phases.js';
 import type { Refinement } from '../fem/expected-order.js';
 import type { CellKind } from '../mesh/cell.js';
 import { readGmsh, type MeshFile } from '../mesh/gmsh/read.js';
@@ -36,7 +37,7 @@ export function readDomain(values: Values, files: Files): Domain {
 
 export function fileDomain(files: Files, path: string, ownKind?: CellKind): Domain {
   const bytes = files.read(path, LIMITS.meshBytes);
-  const read = at(path, () => readGmsh(bytes));
+  const read = phase('mesh', () => at(path, () => readGmsh(bytes)));
   const { triangle, quad } = countByKind(read.mesh);
   const counts = {
     triangle: { triangle: triangle + 2 * quad, quad: 0 },

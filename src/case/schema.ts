@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { SHAPE_NAMES } from '../mesh/shapes.js';
 
 export const FORMAT_VERSION = 1;

@@ -1,8 +1,10 @@
 import yargs from 'yargs';
 import { InputError } from '../base/errors.js';
+import { phaseSeconds } from '../base/phases.js';
 import { VERSION } from '../base/version.js';
 import { loadPlugin } from '../node/plugins.js';
 import { addBasisCommands } from './basis-commands.js';
+import { complain } from './console.js';
 import { addMeshCommand } from './mesh-command.js';
 import { repeatable } from './options.js';
 import { addSolveCommands } from './solve-commands.js';
@@ -16,6 +18,7 @@ export async function runProgram(args: string[]): Promise<void> {
     .parserConfiguration({ 'greedy-arrays': false, 'dot-notation': false, 'parse-positional-numbers': false })
     .wrap(Math.min(110, process.stdout.columns ?? 110))
     .option('plugin', repeatable('A JavaScript module that adds bases'))
+    .option('timings', { describe: 'Print the time in each phase, and the peak memory, to standard error', type: 'boolean' })
     .middleware(async ({ plugin }) => {
       for (const path of new Set(plugin)) await loadPlugin(path);
     })
@@ -30,5 +33,7 @@ export async function runProgram(args: string[]): Promise<void> {
   addSolveCommands(program);
   addBasisCommands(program);
   addMeshCommand(program);
-  await program.parseAsync();
+  if (!(await program.parseAsync()).timings) return;
+  const seconds = Object.fromEntries([...phaseSeconds, ['process', performance.now() / 1000]]);
+  complain(`timings: ${JSON.stringify({ seconds, mebibytes: process.resourceUsage().maxRSS / 1024 })}`);
 }

@@ -48,15 +48,13 @@ export function addSolveCommands(program: Argv): void {
     'study <cases..>',
     'Solve cases × bases × levels, with rates',
     (command) =>
-      command
-        .positional('cases', { ...CASE, array: true })
-        .options({
-          ...SOLVE_OPTIONS,
-          levels: single('levels', 'How many meshes', parseNumber),
-          adapt: { describe: 'Refine where the estimated error is largest', type: 'boolean' },
-          tolerance: single('tolerance', 'With --adapt: stop at this estimated H1 error', parseNumber),
-          dofs: single('dofs', 'With --adapt: stop before exceeding this many dofs', parseNumber),
-        }),
+      command.positional('cases', { ...CASE, array: true }).options({
+        ...SOLVE_OPTIONS,
+        levels: single('levels', 'How many meshes', parseNumber),
+        adapt: { describe: 'Refine where the estimated error is largest', type: 'boolean' },
+        tolerance: single('tolerance', 'With --adapt: stop at this estimated H1 error', parseNumber),
+        dofs: single('dofs', 'With --adapt: stop before exceeding this many dofs', parseNumber),
+      }),
     async (args) => {
       const cases = args.cases.map(loadCase);
       await deliver(cases, args, () => study(cases, { ...args, ...commonOptions(args) }));

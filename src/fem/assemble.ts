@@ -1,18 +1,26 @@
+import { largestMagnitude } from '../base/arrays.js';
 import { MatrixBuilder } from '../linalg/builder.js';
 import { Interner, sharingCapacity } from '../linalg/interner.js';
 import { packedIndex } from '../linalg/packed.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
-import { cellCount } from '../mesh/mesh.js';
 import type { CellSystem } from './cell-system.js';
 
 const NOT_FREE = -(2 ** 31);
 
-/** The system matrix on the free rim coefficients, summed row by row from the matrices of the cells. */
-export function assembleMatrix(system: CellSystem): SparseMatrix {
-  const { free, rimDofs, rimStride } = system.space;
-  const { store, offsetOf } = system.matrices;
+/** Packed matrices of cells, and the unknowns that they belong to. Any number outside 0 … free − 1 is left out. */
+export interface CellTable {
+  readonly free: number;
+  readonly rimDofs: Int32Array;
+  readonly rimStride: number;
+  readonly store: Float64Array;
+  readonly offsetOf: Int32Array;
+}
+
+/** The system matrix, summed row by row from the matrices of the cells. */
+export function assembleMatrix(table: CellTable): SparseMatrix {
+  const { free, rimDofs, rimStride, store, offsetOf } = table;
   const { ends, places, most } = placesByRow(rimDofs, free);
-  const classOf = cellClasses(system);
+  const classOf = cellClasses(table);
   const builder = new MatrixBuilder(free, free);
   const key = new Int32Array(most);
   for (let row = 0; row < free; row++) {
@@ -40,47 +48,38 @@ export function assembleMatrix(system: CellSystem): SparseMatrix {
   return builder.build();
 }
 
-/** The load on the free coefficients, less what the Dirichlet values in u already bring about. */
-export function assembleLoad({ space, matrices, load }: CellSystem, u: Float64Array): Float64Array {
-  const { free, rimDofs, rimStride } = space;
-  const result = load.slice(0, free);
-  for (let place = 0; place < rimDofs.length; place++) {
-    const fixed = rimDofs[place];
-    if (fixed < free || u[fixed] === 0) continue;
-    const j = place % rimStride;
-    const offset = matrices.offsetOf[(place - j) / rimStride];
-    for (let i = 0; i < rimStride; i++) {
-      const row = rimDofs[place - j + i];
-      if (row >= 0 && row < free) result[row] -= matrices.store[offset + packedIndex(i, j)] * u[fixed];
-    }
-  }
-  return result;
+/** The load on the free coefficients, less what the Dirichlet values bring about. Elsewhere u must be 0. */
+export function assembleLoad(system: CellSystem, u: Float64Array): Float64Array {
+  const { space, load } = system;
+  const { free, shared } = space;
+  if (largestMagnitude(u.subarray(free, shared)) === 0) return load.subarray(0, free);
+  return subtractProducts(system, u, load.slice(0, shared), space.fixedCells).subarray(0, free);
 }
 
 /** The condensed load less A·u, right on all rim coefficients or only on the fixed ones. */
-export function residualOf(
-  { space, matrices, load }: CellSystem,
-  u: Float64Array,
-  rows: 'all' | 'fixed',
-): Float64Array {
+export function residualOf(system: CellSystem, u: Float64Array, rows: 'all' | 'fixed'): Float64Array {
+  const { free, shared, fixedCells } = system.space;
+  const residual = new Float64Array(shared);
+  const first = rows === 'all' ? 0 : free;
+  residual.set(system.load.subarray(first, shared), first);
+  return subtractProducts(system, u, residual, rows === 'all' ? system.anchored.keys() : fixedCells);
+}
+
+function subtractProducts({ space, matrices }: CellSystem, u: Float64Array, target: Float64Array, cells: Iterable<number>): Float64Array {
   const { rimDofs, rimStride } = space;
-  const least = rows === 'all' ? 0 : space.free;
   const { store, offsetOf } = matrices;
-  const residual = load.slice(0, space.shared);
-  for (let cell = 0, first = 0; cell < offsetOf.length; cell++, first += rimStride) {
-    let highest = -1;
-    for (let i = first; i < first + rimStride; i++) if (rimDofs[i] > highest) highest = rimDofs[i];
-    if (highest < least) continue;
+  for (const cell of cells) {
+    const first = cell * rimStride;
     for (let i = first, k = offsetOf[cell]; i < first + rimStride && rimDofs[i] >= 0; i++, k++) {
       let sum = 0;
       for (let j = first; j < i; j++, k++) {
         sum += store[k] * u[rimDofs[j]];
-        residual[rimDofs[j]] -= store[k] * u[rimDofs[i]];
+        target[rimDofs[j]] -= store[k] * u[rimDofs[i]];
       }
-      residual[rimDofs[i]] -= sum + store[k] * u[rimDofs[i]];
+      target[rimDofs[i]] -= sum + store[k] * u[rimDofs[i]];
     }
   }
-  return residual;
+  return target;
 }
 
 /** For each row, the places in `rimDofs` that hold it. */
@@ -102,9 +101,8 @@ function placesByRow(rimDofs: Int32Array, free: number): { ends: Int32Array; pla
 }
 
 /** Cells of one class have the same matrix, and the same numbering but for a shift. Undefined if few do. */
-function cellClasses({ space, matrices }: CellSystem): Int32Array | undefined {
-  const { free, rimDofs, rimStride } = space;
-  const classOf = new Int32Array(cellCount(space.mesh));
+function cellClasses({ free, rimDofs, rimStride, offsetOf }: CellTable): Int32Array | undefined {
+  const classOf = new Int32Array(offsetOf.length);
   const classes = new Interner(sharingCapacity(2 * classOf.length));
   const key = new Int32Array(rimStride + 1);
   for (let cell = 0; cell < classOf.length; cell++) {
@@ -116,7 +114,7 @@ function cellClasses({ space, matrices }: CellSystem): Int32Array | undefined {
       if (isFree && base < 0) base = dof;
       key[i] = isFree ? dof - base : NOT_FREE;
     }
-    key[rimStride] = matrices.offsetOf[cell];
+    key[rimStride] = offsetOf[cell];
     classOf[cell] = classes.intern(key, key.length);
   }
   return classOf;

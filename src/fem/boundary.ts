@@ -57,7 +57,7 @@ function meansRest(name: string, mesh: Mesh): boolean {
   return name === REST || (name.toLowerCase() === REST && !findName(name, namesOf(mesh.lines)));
 }
 
-function selectEdges({ name, kind, where }: Condition, mesh: Mesh): number[] {
+function selectEdges({ name, kind, where }: Condition, mesh: Mesh): readonly number[] {
   const groups = findGroups(name, mesh.lines);
   if (groups.length === 0 && !where)
     throw new InputError(unknownName(name, [...namesOf(mesh.lines), REST], 'boundary'));

@@ -20,6 +20,9 @@ export function pointsPerDirection(degree: number, mesh: Mesh): number {
   return degree + 1 + Math.max(forCurves, cells <= 256 ? 6 : cells <= 4096 ? 3 : cells <= 65536 ? 1 : 0);
 }
 
+/** How much a cell's diffusion, as the reference cell sees it, varies with direction and place. */
+export const [EASY, HARD, VERY_HARD] = [0, 1, 2];
+
 /** The integrals over one cell, for one element and one material. Results are left in its arrays. */
 export class CellIntegrator {
   /** ∫K∇Nᵢ·∇Nⱼ + c·Nᵢ·Nⱼ, packed. */
@@ -32,6 +35,7 @@ export class CellIntegrator {
   readonly constantSource: number | undefined;
   /** Whether c was positive anywhere in the last matrix. */
   reacts = false;
+  hardness = EASY;
   private readonly map: CellMap;
   private readonly weights: Float64Array;
   private readonly table: Float64Array;
@@ -67,6 +71,9 @@ export class CellIntegrator {
     const size = this.load.length;
     this.evaluateCoefficients(points, coefficients);
     this.reacts = false;
+    let least = Infinity;
+    let most = 0;
+    let anisotropy = 0;
     for (let k = 0; k < matrix.length; k++) matrix[k] = 0;
     for (let q = 0; q < weights.length; q++) {
       const a = jacobians[4 * q];
@@ -85,6 +92,9 @@ export class CellIntegrator {
       const g22 = c * c * xx - 2 * a * c * xy + a * a * yy;
       const mass = coefficients[COEFFICIENTS * q + 3] * weights[q] * determinant;
       if (mass > 0) this.reacts = true;
+      if (coefficients[COEFFICIENTS * q] < least) least = coefficients[COEFFICIENTS * q];
+      if (coefficients[COEFFICIENTS * q] > most) most = coefficients[COEFFICIENTS * q];
+      if (q === 0) anisotropy = (g11 + g22) / (g11 - (g12 / g22) * g12) * (1 + g11 / g22);
       const first = 3 * size * q;
       for (let i = first, k = 0; i < first + 3 * size; i += 3) {
         const value = mass * table[i];
@@ -95,6 +105,8 @@ export class CellIntegrator {
         }
       }
     }
+    const contrast = anisotropy * (most / least);
+    this.hardness = contrast > 1e4 ? VERY_HARD : contrast > 100 ? HARD : EASY;
   }
 
   /** Finds `load` and `volumes`. */

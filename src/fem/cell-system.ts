@@ -5,7 +5,7 @@ import { layoutOf } from '../basis/layout.js';
 import { eliminateLoad, eliminateTrailing, packedIndex, packedSize } from '../linalg/packed.js';
 import type { CellKind } from '../mesh/cell.js';
 import { ShapeIndex } from '../mesh/congruence.js';
-import { cellCount, kindOf } from '../mesh/mesh.js';
+import { cellCount, forEachStretch } from '../mesh/mesh.js';
 import { CellIntegrator } from './cell-integrator.js';
 import { CellMatrices } from './cell-matrices.js';
 import type { Materials } from './groups.js';
@@ -22,15 +22,21 @@ export interface CellSystem {
   readonly volumes: Float64Array;
   /** 1 for a cell with a reaction or Robin term, whose matrix therefore does not annul constants. */
   readonly anchored: Uint8Array;
+  /** See `HARD`. */
+  readonly hardness: Uint8Array;
+  hardCells: number;
   /** The energy of the inner solutions with all rims held at 0, which the condensed matrices do not see. */
   innerEnergy: number;
 }
 
-/** What translates of a cell have in common, as far as the material is constant. */
-interface SharedCell {
-  readonly offset: number;
-  readonly reacts: boolean;
+/** What a cell adds to the system. Translates have it in common, as far as the material is constant. */
+interface CellPart {
+  offset: number;
+  reacts: boolean;
+  hardness: number;
+  /** Condensed, with its share of `innerEnergy`. */
   readonly load: Float64Array;
+  innerEnergy: number;
   readonly volumes: Float64Array;
 }
 
@@ -44,15 +50,20 @@ export function integrateCells(space: Space, materials: Materials, { share = tru
     load: new Float64Array(space.length),
     volumes: new Float64Array(space.length),
     anchored: new Uint8Array(cells),
+    hardness: new Uint8Array(cells),
+    hardCells: 0,
     innerEnergy: 0,
   };
   const adders: (CellAdder | undefined)[] = Array(2 * materials.list.length).fill(undefined);
-  for (let cell = 0; cell < cells; cell++) {
-    const kind = kindOf(mesh, cell);
-    const material = materials.ofCell[cell];
-    const slot = 2 * material + (kind === 'quad' ? 1 : 0);
-    (adders[slot] ??= new CellAdder(system, kind, materials.list[material], share)).add(cell);
-  }
+  const { list, ofCell } = materials;
+  forEachStretch(mesh, (first, end, kind) => {
+    for (let from = first, to; from < end; from = to) {
+      const material = ofCell[from];
+      for (to = list.length > 1 ? from : end; to < end && ofCell[to] === material;) to++;
+      const slot = 2 * material + (kind === 'quad' ? 1 : 0);
+      (adders[slot] ??= new CellAdder(system, kind, list[material], share)).addCells(from, to);
+    }
+  });
   system.innerEnergy = adders.reduce((sum, adder) => sum + (adder?.innerEnergy ?? 0), 0);
   return system;
 }
@@ -62,7 +73,8 @@ class CellAdder {
   innerEnergy = 0;
   private readonly integrator: CellIntegrator;
   private readonly shapes: ShapeIndex | undefined;
-  private readonly shared: SharedCell[] = [];
+  private readonly shared: CellPart[] = [];
+  private readonly current: CellPart;
   private readonly rim: number;
   private readonly annulsConstants: boolean;
 
@@ -77,47 +89,58 @@ class CellAdder {
     this.shapes = share && this.integrator.constantCoefficients ? new ShapeIndex(mesh) : undefined;
     this.rim = layoutOf(element(kind)).rim.length;
     this.annulsConstants = sumsToOne(element(kind));
+    const { load, volumes } = this.integrator;
+    this.current = { offset: 0, reacts: false, hardness: 0, load, innerEnergy: 0, volumes };
   }
 
-  add(cell: number): void {
-    const { integrator, system, rim } = this;
-    const { load, volumes } = integrator;
-    const shape = this.shapes ? this.shapes.shapeOf(cell) : -1;
-    const twin = shape >= 0 && shape < this.shared.length ? this.shared[shape] : undefined;
-    if (twin && integrator.constantSource !== undefined) {
-      for (let i = 0; i < load.length; i++) {
-        load[i] = twin.load[i];
-        volumes[i] = twin.volumes[i];
+  addCells(first: number, end: number): void {
+    const { system, rim, shapes, shared } = this;
+    const { rimDofs, rimStride, shared: firstInner, innerStride } = system.space;
+    const { load, volumes, anchored, hardness } = system;
+    const { offsetOf } = system.matrices;
+    const sameLoads = this.integrator.constantSource !== undefined;
+    let innerEnergy = 0;
+    for (let cell = first; cell < end; cell++) {
+      const shape = shapes ? shapes.shapeOf(cell) : -1;
+      const part = sameLoads && shape >= 0 && shape < shared.length ? shared[shape] : this.integrate(cell, shape);
+      offsetOf[cell] = part.offset;
+      if (part.reacts) anchored[cell] = 1;
+      if (part.hardness > 0) {
+        hardness[cell] = part.hardness;
+        system.hardCells++;
       }
-    } else {
-      integrator.moveTo(cell);
-      integrator.integrateLoad();
+      innerEnergy += part.innerEnergy;
+      const { load: ownLoad, volumes: ownVolumes } = part;
+      for (let i = 0; i < ownLoad.length; i++) {
+        const dof = i < rim ? rimDofs[cell * rimStride + i] : firstInner + cell * innerStride + i - rim;
+        load[dof] += ownLoad[i];
+        volumes[dof] += ownVolumes[i];
+      }
     }
-    const offset = twin ? twin.offset : this.addMatrix(cell, shape >= 0);
-    system.matrices.offsetOf[cell] = offset;
-    if (twin ? twin.reacts : integrator.reacts) system.anchored[cell] = 1;
-
-    if (rim < load.length) this.innerEnergy += eliminateLoad(system.matrices.store, offset, load.length, rim, load);
-    const { rimDofs, rimStride, shared, innerStride } = system.space;
-    for (let i = 0; i < load.length; i++) {
-      const dof = i < rim ? rimDofs[cell * rimStride + i] : shared + cell * innerStride + i - rim;
-      system.load[dof] += load[i];
-      system.volumes[dof] += volumes[i];
-    }
+    this.innerEnergy += innerEnergy;
   }
 
-  private addMatrix(cell: number, remember: boolean): number {
-    const { integrator, rim } = this;
-    const { matrix, load, volumes } = integrator;
-    integrator.integrateMatrix();
-    if (!eliminateTrailing(matrix, load.length, rim)) {
-      throw new SolveError("a cell's matrix is singular; check that the inner functions of the basis are independent.");
+  private integrate(cell: number, shape: number): CellPart {
+    const { integrator, rim, current, shared } = this;
+    const { matrix, load } = integrator;
+    const { matrices } = this.system;
+    integrator.moveTo(cell);
+    integrator.integrateLoad();
+    const twin = shape >= 0 && shape < shared.length ? shared[shape] : undefined;
+    if (!twin) {
+      integrator.integrateMatrix();
+      if (!eliminateTrailing(matrix, load.length, rim)) {
+        throw new SolveError("a cell's matrix is singular; check that the inner functions of the basis are independent.");
+      }
+      if (shape >= 0) roundCouplings(matrix, rim);
+      if (this.annulsConstants && !integrator.reacts) balanceRows(matrix, rim);
     }
-    if (remember) roundCouplings(matrix, rim);
-    if (this.annulsConstants && !integrator.reacts) balanceRows(matrix, rim);
-    const offset = this.system.matrices.add(cell, matrix);
-    if (remember) this.shared.push({ offset, reacts: integrator.reacts, load: load.slice(), volumes: volumes.slice() });
-    return offset;
+    current.offset = twin ? twin.offset : matrices.add(cell, matrix);
+    current.reacts = twin ? twin.reacts : integrator.reacts;
+    current.hardness = twin ? twin.hardness : integrator.hardness;
+    if (rim < load.length) current.innerEnergy = eliminateLoad(matrices.store, current.offset, load.length, rim, load);
+    if (!twin && shape >= 0) shared.push({ ...current, load: load.slice(), volumes: current.volumes.slice() });
+    return current;
   }
 }
 
@@ -133,9 +156,13 @@ function roundCouplings(matrix: Float64Array, size: number): void {
 
 /** Round-off in a row's sum acts as a reaction term, alike in every cell, and its effect grows as 1/h². */
 function balanceRows(matrix: Float64Array, size: number): void {
-  for (let i = 0; i < size; i++) {
+  for (let i = 0; i < size; i++) matrix[packedIndex(i, i)] = 0;
+  for (let i = 1, k = 1; i < size; i++, k++) {
     let sum = 0;
-    for (let j = 0; j < size; j++) if (j !== i) sum += matrix[packedIndex(i, j)];
-    matrix[packedIndex(i, i)] = -sum;
+    for (let j = 0, diagonal = 0; j < i; j++, k++, diagonal += j + 1) {
+      sum += matrix[k];
+      matrix[diagonal] -= matrix[k];
+    }
+    matrix[k] = -sum;
   }
 }

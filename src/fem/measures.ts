@@ -1,8 +1,8 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { cellRule } from '../basis/quadrature.js';
-import { lattice, packPoints, perKind, type CellKind } from '../mesh/cell.js';
+import { CENTRE, lattice, packPoints, perKind, type CellKind } from '../mesh/cell.js';
 import type { Location } from '../mesh/locate.js';
-import { cellCount, kindOf } from '../mesh/mesh.js';
+import { cellCount, forEachStretch, kindOf } from '../mesh/mesh.js';
 import { checkedKernel } from './coefficients.js';
 import type { Formula } from './problem.js';
 import { Sampler, type Solution } from './solution.js';
@@ -23,8 +23,10 @@ export function largestGradient(solution: Solution): number {
   const cells = cellCount(solution.mesh);
   const samplers = (divisions: number): ((kind: CellKind) => Sampler) =>
     perKind((kind) => new Sampler(solution, kind, packPoints(lattice(kind, divisions))));
-  const rough = samplers(cells > 65536 ? 1 : 3);
-  const close = samplers(CLOSE_DIVISIONS);
+  const isLarge = cells > 65536;
+  const centres = perKind((kind) => new Sampler(solution, kind, packPoints([CENTRE[kind]])));
+  const rough = samplers(isLarge ? 1 : 3);
+  const close = samplers(solution.resolution(kindOf(solution.mesh, 0)).degree > 1 ? CLOSE_DIVISIONS : 2);
   const steepest = (sampler: Sampler, cell: number): number => {
     const { values, determinants } = sampler;
     sampler.moveTo(cell);
@@ -44,10 +46,22 @@ export function largestGradient(solution: Solution): number {
     candidates = candidates.sort((a, b) => b.slope - a.slope).slice(0, CANDIDATES);
     threshold = candidates[candidates.length - 1].slope;
   };
-  for (let cell = 0; cell < cells; cell++) {
-    const slope = steepest(rough(kindOf(solution.mesh, cell)), cell);
-    if (slope > threshold && candidates.push({ cell, slope }) > 8 * CANDIDATES) prune();
-  }
+  let steepestCentre = 0;
+  forEachStretch(solution.mesh, (first, end, kind) => {
+    const [centre, sampler] = [centres(kind), rough(kind)];
+    const { values } = centre;
+    let most = steepestCentre;
+    for (let cell = first; cell < end; cell++) {
+      centre.moveTo(cell);
+      const squared = values[1] * values[1] + values[2] * values[2];
+      if (squared > most) most = squared;
+      // Across a cell of a fine mesh the gradient changes little.
+      if (isLarge && squared < 0.6 * most) continue;
+      const slope = steepest(sampler, cell);
+      if (slope > threshold && candidates.push({ cell, slope }) > 8 * CANDIDATES) prune();
+    }
+    steepestCentre = most;
+  });
   prune();
   return Math.sqrt(Math.max(...candidates.map(({ cell }) => steepest(close(kindOf(solution.mesh, cell)), cell))));
 }

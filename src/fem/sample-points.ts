@@ -16,15 +16,18 @@ const INSIDE: Record<string, Point[]> = {
 /** For each material in use, points spread through its cells, for checks that need not visit them all. */
 export function samplePoints(mesh: Mesh, { list, ofCell }: Materials): { material: Material; points: Float64Array }[] {
   const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(INSIDE[kind])));
-  const counts = new Int32Array(list.length);
-  for (let cell = 0; cell < ofCell.length; cell++) counts[ofCell[cell]]++;
-  const strides = counts.map((count) => Math.ceil(count / CELLS_PER_MATERIAL) | 1);
   const samples = list.map((): number[] => []);
-  for (let cell = 0, cells = cellCount(mesh); cell < cells; cell++) {
-    if (--counts[ofCell[cell]] % strides[ofCell[cell]] !== 0) continue;
-    const map = maps(kindOf(mesh, cell));
-    map.moveTo(cell);
-    samples[ofCell[cell]].push(...map.points);
+  const cells = cellCount(mesh);
+  // One cell of each material in each stretch, so that a small region is sampled too.
+  const stride = Math.ceil(cells / CELLS_PER_MATERIAL) | 1;
+  for (let start = 0; start < cells; start += stride) {
+    const stretch = ofCell.subarray(start, start + stride);
+    for (const material of list.length > 1 ? new Set(stretch) : [0]) {
+      const cell = start + stretch.lastIndexOf(material);
+      const map = maps(kindOf(mesh, cell));
+      map.moveTo(cell);
+      samples[material].push(...map.points);
+    }
   }
   return list
     .map((material, i) => ({ material, points: Float64Array.from(samples[i]) }))

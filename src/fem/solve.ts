@@ -1,32 +1,33 @@
 import { dot } from '../base/arrays.js';
 import { SolveError, type Warn } from '../base/errors.js';
+import { phase } from '../base/phases.js';
 import { sumsToOne, type Basis } from '../basis/element.js';
 import { layoutOf } from '../basis/layout.js';
 import { substituteBack } from '../linalg/packed.js';
 import { solveSystem, type SolverOptions } from '../linalg/solve.js';
 import { perKind } from '../mesh/cell.js';
-import { cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
-import { assembleLoad, assembleMatrix, residualOf } from './assemble.js';
+import { forEachStretch, type Mesh } from '../mesh/mesh.js';
+import { assembleLoad, residualOf } from './assemble.js';
 import { assignConditions, dirichletEdges } from './boundary.js';
 import { integrateCells, type CellSystem } from './cell-system.js';
 import { checkData } from './check-data.js';
-import { vertexProlongation } from './coarse-space.js';
 import { setDirichletValues } from './dirichlet.js';
 import { anchorFloatingParts, removeMeans, type FloatingPart } from './floating.js';
 import { boundaryFluxes, reactionsOf } from './fluxes.js';
 import { assignMaterials } from './groups.js';
+import { linearSystem } from './linear-system.js';
 import { addNaturalConditions, type Setting } from './natural.js';
 import type { Problem } from './problem.js';
 import { elementSolution, type Solved } from './solution.js';
 import { createSpace, gather } from './space.js';
+import { defaultTolerance } from './tolerance.js';
 
 export interface SolveOptions {
   readonly solver?: SolverOptions;
   readonly warn?: Warn;
+  /** Leaves out every fast path, for tests to compare them with. */
+  readonly general?: boolean;
 }
-
-/** Errors against an exact solution can be as small as round-off, so the solver goes that far. */
-const ROUND_OFF_TOLERANCE = 1e-14;
 
 /** A problem as a linear system. `u` holds the Dirichlet values, and takes the solution on the rims of the cells. */
 export interface Discrete {
@@ -38,15 +39,15 @@ export interface Discrete {
 
 /** The Galerkin solution of a problem with a basis on a mesh. */
 export function solveProblem(problem: Problem, mesh: Mesh, basis: Basis, options: SolveOptions = {}): Solved {
-  const { solver = {}, warn = () => {} } = options;
-  const discrete = discretise(problem, mesh, basis, warn);
+  const { solver = {}, warn = () => {}, general = false } = options;
+  const discrete = phase('assembly', () => discretise(problem, mesh, basis, warn, general));
   const { system, setting, u } = discrete;
-  const iterations = solveSystem(assembleMatrix(system), assembleLoad(system, u), u.subarray(0, system.space.free), {
+  const load = phase('assembly', () => assembleLoad(system, u));
+  const iterations = solveSystem(linearSystem(system, setting, general), load, u.subarray(0, system.space.free), {
     ...solver,
-    tolerance: solver.tolerance ?? (problem.exact && ROUND_OFF_TOLERANCE),
-    coarseSpace: () => vertexProlongation(system.space, dirichletEdges(setting.boundary)),
+    tolerance: solver.tolerance ?? defaultTolerance(system.space, problem.exact),
   });
-  return finish(discrete, iterations);
+  return phase('measures', () => finish(discrete, iterations));
 }
 
 export function settingOf(problem: Problem, mesh: Mesh, warn: Warn): Setting {
@@ -56,12 +57,12 @@ export function settingOf(problem: Problem, mesh: Mesh, warn: Warn): Setting {
   return { place: problem.place, mesh, materials, boundary, exact: problem.exact };
 }
 
-export function discretise(problem: Problem, mesh: Mesh, basis: Basis, warn: Warn): Discrete {
+export function discretise(problem: Problem, mesh: Mesh, basis: Basis, warn: Warn, general = false): Discrete {
   const setting = settingOf(problem, mesh, warn);
   const space = createSpace(mesh, basis, dirichletEdges(setting.boundary));
   const u = new Float64Array(space.length);
   setDirichletValues(space, setting.boundary, u, warn);
-  const system = integrateCells(space, setting.materials);
+  const system = integrateCells(space, setting.materials, { share: !general });
   const floating = anchorFloatingParts(system, setting, addNaturalConditions(system, setting), warn);
   return { setting, system, floating, u };
 }
@@ -102,18 +103,23 @@ function completeSolution(system: CellSystem, u: Float64Array): number {
   });
   u.set(system.load.subarray(space.shared), space.shared);
   let energy = system.innerEnergy;
-  for (let cell = 0, cells = cellCount(space.mesh); cell < cells; cell++) {
-    const { local, rim, unity } = scratch(kindOf(space.mesh, cell));
-    gather(space, u, cell, rim, local);
-    substituteBack(store, offsetOf[cell], local.length, rim, local);
-    for (let i = rim, k = space.shared + cell * space.innerStride; i < local.length; i++) u[k++] = local[i];
-    // A constant has no energy unless the cell is anchored; taking it off avoids cancellation.
-    const level = unity && !anchored[cell] ? local[0] : 0;
-    for (let i = 0, k = offsetOf[cell]; i < rim; i++) {
-      let sum = 0;
-      for (let j = 0; j < i; j++) sum += store[k++] * (local[j] - level);
-      energy += (2 * sum + store[k++] * (local[i] - level)) * (local[i] - level);
+  forEachStretch(space.mesh, (first, end, kind) => {
+    const { local, rim, unity } = scratch(kind);
+    let part = 0;
+    for (let cell = first; cell < end; cell++) {
+      gather(space, u, cell, rim, local);
+      if (rim < local.length) substituteBack(store, offsetOf[cell], local.length, rim, local);
+      for (let i = rim, k = space.shared + cell * space.innerStride; i < local.length; i++) u[k++] = local[i];
+      // A constant has no energy unless the cell is anchored; taking it off avoids cancellation.
+      const level = unity && !anchored[cell] ? local[0] : 0;
+      for (let i = 0, k = offsetOf[cell]; i < rim; i++) {
+        const own = (local[i] -= level);
+        let sum = 0;
+        for (let j = 0; j < i; j++) sum += store[k++] * local[j];
+        part += (2 * sum + store[k++] * own) * own;
+      }
     }
-  }
+    energy += part;
+  });
   return energy;
 }

@@ -2,7 +2,7 @@ import { elementFor, type Basis, type Element } from '../basis/element.js';
 import { layoutOf, SAME_POINT } from '../basis/layout.js';
 import { perKind, type CellKind } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
-import { cellCount, countByKind, kindOf, vertexCount, type Mesh } from '../mesh/mesh.js';
+import { cellCount, countByKind, forEachStretch, vertexCount, type Mesh } from '../mesh/mesh.js';
 
 /**
  * The numbering of a basis on a mesh. Coefficients run: the free ones on the rims of cells, which are the unknowns
@@ -22,6 +22,8 @@ export interface Space {
   readonly rimStride: number;
   /** A cell's inner coefficients begin at `shared + cell·innerStride`. */
   readonly innerStride: number;
+  /** The cells that have a fixed coefficient. */
+  readonly fixedCells: readonly number[];
 }
 
 const UNNUMBERED = 0;
@@ -33,7 +35,7 @@ export function createSpace(mesh: Mesh, basis: Basis, fixedEdges: readonly numbe
   const rimSize = (element: Element): number => layoutOf(element).rim.length;
   const rimStride = Math.max(...elements.map(rimSize));
   const innerStride = Math.max(...elements.map((element) => element.size - rimSize(element)));
-  const { rimDofs, free, shared } = numberRim(mesh, elements, rimStride, fixedEdges);
+  const { rimDofs, free, shared, fixedCells } = numberRim(mesh, elements, rimStride, fixedEdges);
   return {
     mesh,
     element: perKind((kind) => elementFor(basis, kind)),
@@ -44,6 +46,7 @@ export function createSpace(mesh: Mesh, basis: Basis, fixedEdges: readonly numbe
     rimDofs,
     rimStride,
     innerStride,
+    fixedCells,
   };
 }
 
@@ -64,7 +67,7 @@ function numberRim(
   elements: Element[],
   stride: number,
   fixedEdges: readonly number[],
-): Pick<Space, 'rimDofs' | 'free' | 'shared'> {
+): Pick<Space, 'rimDofs' | 'free' | 'shared' | 'fixedCells'> {
   const { corners } = mesh;
   const edges = edgesOf(mesh);
   const { ofSide, firstSide } = edges;
@@ -86,24 +89,34 @@ function numberRim(
   });
 
   const rimDofs = new Int32Array(cellCount(mesh) * stride);
+  if (elements.length > 1) rimDofs.fill(-1);
+  const fixedCells: number[] = [];
   let free = 0;
   let fixed = 0;
-  for (let cell = 0, cells = cellCount(mesh); cell < cells; cell++) {
-    const { sides, ranks } = placesOf(kindOf(mesh, cell));
-    for (let i = 0; i < sides.length; i++) {
-      const side = 4 * cell + sides[i];
-      let slot = corners[side];
-      if (ranks[i] >= 0) {
-        const edge = ofSide[side];
-        slot = vertices + perEdge * edge + (firstSide[edge] === side ? ranks[i] : perEdge - 1 - ranks[i]);
+  forEachStretch(mesh, (first, end, kind) => {
+    const { sides, ranks } = placesOf(kind);
+    let count = free;
+    for (let cell = first; cell < end; cell++) {
+      for (let i = 0; i < sides.length; i++) {
+        const side = 4 * cell + sides[i];
+        let slot = corners[side];
+        if (ranks[i] >= 0) {
+          const edge = ofSide[side];
+          slot = vertices + perEdge * edge + (perEdge === 1 || firstSide[edge] === side ? ranks[i] : perEdge - 1 - ranks[i]);
+        }
+        let number = slots[slot];
+        if (number === UNNUMBERED) number = slots[slot] = ++count;
+        else if (number === FIXED) number = slots[slot] = -++fixed;
+        if (number < 0 && fixedCells.at(-1) !== cell) fixedCells.push(cell);
+        rimDofs[cell * stride + i] = number - 1;
       }
-      if (slots[slot] === UNNUMBERED) slots[slot] = ++free;
-      else if (slots[slot] === FIXED) slots[slot] = -++fixed;
-      rimDofs[cell * stride + i] = slots[slot];
     }
+    free = count;
+  });
+  for (const cell of fixedCells) {
+    for (let k = cell * stride; k < (cell + 1) * stride; k++) if (rimDofs[k] < -1) rimDofs[k] = free - 2 - rimDofs[k];
   }
-  for (let k = 0; k < rimDofs.length; k++) rimDofs[k] = rimDofs[k] < 0 ? free - 1 - rimDofs[k] : rimDofs[k] - 1;
-  return { rimDofs, free, shared: free + fixed };
+  return { rimDofs, free, shared: free + fixed, fixedCells };
 }
 
 function edgePositions(elements: Element[]): number[] {

@@ -1,9 +1,35 @@
 import { dot, largestMagnitude } from '../base/arrays.js';
-import { multiplyVector, type SparseMatrix } from './sparse.js';
+
+/** Where vectors are kept, and the arithmetic on them. */
+export interface VectorSpace {
+  vector(size: number): Float64Array;
+  dot(x: Float64Array, y: Float64Array): number;
+  /** y = keep·y + factor·x */
+  update(y: Float64Array, keep: number, factor: number, x: Float64Array): void;
+}
+
+export const PLAIN_VECTORS: VectorSpace = {
+  vector: (size) => new Float64Array(size),
+  dot,
+  update(y, keep, factor, x) {
+    for (let i = 0; i < y.length; i++) y[i] = keep * y[i] + factor * x[i];
+  },
+};
 
 /** A symmetric positive definite approximation to the inverse of a matrix. */
 export interface Preconditioner {
   apply(residual: Float64Array, correction: Float64Array): void;
+}
+
+/** What conjugate gradients work with. */
+export interface Iteration {
+  readonly size: number;
+  readonly vectors: VectorSpace;
+  /** y = A·x */
+  multiply(x: Float64Array, y: Float64Array): void;
+  readonly preconditioner: Preconditioner;
+  /** Where each unknown stands in the vectors, if not in its own place. */
+  readonly placeOf?: Int32Array;
 }
 
 export interface Convergence {
@@ -13,45 +39,33 @@ export interface Convergence {
   readonly reduction: number;
 }
 
-/** Solves A·x = b from x = 0. The residual overwrites b. */
+/** Solves A·x = b into an x that holds zeros. The residual overwrites b. */
 export function conjugateGradients(
-  matrix: SparseMatrix,
+  { size, vectors, multiply, preconditioner }: Iteration,
   b: Float64Array,
   x: Float64Array,
-  options: { preconditioner: Preconditioner; tolerance: number; maxIterations: number },
+  { tolerance, maxIterations }: { tolerance: number; maxIterations: number },
 ): Convergence {
-  const { preconditioner, tolerance, maxIterations } = options;
-  const direction = new Float64Array(matrix.rows);
+  const direction = vectors.vector(size);
   // Holds the preconditioned residual and A·direction in turn.
-  const work = new Float64Array(matrix.rows);
-  x.fill(0);
+  const work = vectors.vector(size);
   let first = 0;
   let previous = Infinity;
   for (let iterations = 0; ; iterations++) {
     preconditioner.apply(b, work);
-    const energy = dot(b, work);
+    const energy = vectors.dot(b, work);
     if (iterations === 0) first = energy;
     const reduction = energy === 0 ? 0 : Math.sqrt(energy / first);
     // Energy all but ignores a part with a small coefficient, so the correction must be small everywhere too.
     const converged =
       first >= 0 && reduction <= tolerance && largestMagnitude(work) <= 100 * tolerance * largestMagnitude(x);
     if (converged || iterations === maxIterations || !(energy > 0)) return { converged, iterations, reduction };
-    extend(direction, energy / previous, work);
-    multiplyVector(matrix, direction, work);
-    const curvature = dot(direction, work);
+    vectors.update(direction, energy / previous, 1, work);
+    multiply(direction, work);
+    const curvature = vectors.dot(direction, work);
     if (!(curvature > 0)) return { converged, iterations, reduction };
-    advance(x, b, energy / curvature, direction, work);
+    vectors.update(x, 1, energy / curvature, direction);
+    vectors.update(b, 1, -energy / curvature, work);
     previous = energy;
-  }
-}
-
-function extend(direction: Float64Array, beta: number, correction: Float64Array): void {
-  for (let i = 0; i < direction.length; i++) direction[i] = correction[i] + beta * direction[i];
-}
-
-function advance(x: Float64Array, r: Float64Array, step: number, direction: Float64Array, image: Float64Array): void {
-  for (let i = 0; i < direction.length; i++) {
-    x[i] += step * direction[i];
-    r[i] -= step * image[i];
   }
 }

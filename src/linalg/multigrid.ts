@@ -7,10 +7,17 @@ import { stencilCount, type SparseMatrix } from './sparse.js';
 const COARSEST_ROWS = 400;
 const STALLED_COARSENING = 0.9;
 
+export interface CoarseLevel {
+  readonly prolongation: SparseMatrix;
+  /** Pᵀ·A·P */
+  readonly matrix: SparseMatrix;
+}
+
 /** A multigrid cycle for a symmetric positive definite matrix. Levels are found algebraically after the first given. */
-export function multigrid(matrix: SparseMatrix, firstProlongation?: SparseMatrix): Preconditioner {
+export function multigrid(matrix: SparseMatrix, first?: CoarseLevel): Preconditioner {
   if (matrix.rows <= COARSEST_ROWS) return new SparseCholesky(matrix);
-  const prolongation = firstProlongation ?? classicalProlongation(matrix);
+  if (first) return new Level(matrix, first.prolongation, multigrid(first.matrix));
+  const prolongation = classicalProlongation(matrix);
   if (prolongation.columns > STALLED_COARSENING * matrix.rows) return new SparseCholesky(matrix);
   return new Level(matrix, prolongation, multigrid(galerkinProduct(matrix, prolongation)));
 }

@@ -1,10 +1,12 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { SolveError } from '../base/errors.js';
+import { phase } from '../base/phases.js';
 import { brief, counted } from '../base/text.js';
 import { SparseCholesky } from './cholesky.js';
-import { conjugateGradients, type Convergence, type Preconditioner } from './conjugate-gradients.js';
+import { conjugateGradients, PLAIN_VECTORS } from './conjugate-gradients.js';
+import type { Convergence, Iteration, Preconditioner } from './conjugate-gradients.js';
 import { multigrid } from './multigrid.js';
-import type { SparseMatrix } from './sparse.js';
+import { multiplyVector, type SparseMatrix } from './sparse.js';
 
 export interface SolverOptions {
   /** `auto` solves small systems directly and others by multigrid, turning to the direct solver if that stalls. */
@@ -15,38 +17,49 @@ export interface SolverOptions {
   readonly maxIterations?: number;
 }
 
+/** A symmetric positive definite system, whose parts are made only if they are needed. */
+export interface LinearSystem {
+  matrix(): SparseMatrix;
+  /** By default, algebraic multigrid on the matrix. */
+  iteration?(): Iteration;
+}
+
 const MOST_DIRECT_ROWS = 1000;
 const DEFAULT_TOLERANCE = 1e-12;
 const DEFAULT_MAX_ITERATIONS = 5000;
 const REFINEMENT_STEPS = 10;
 
-/**
- * Solves a symmetric positive definite system into x, and gives the number of multigrid iterations.
- * `coarseSpace` may supply the first prolongation.
- */
-export function solveSystem(
-  matrix: SparseMatrix,
-  b: Float64Array,
-  x: Float64Array,
-  options: SolverOptions & { coarseSpace?: () => SparseMatrix | undefined } = {},
-): number {
+export function iterationOf(matrix: SparseMatrix, preconditioner: Preconditioner): Iteration {
+  return { size: matrix.rows, vectors: PLAIN_VECTORS, multiply: (x, y) => multiplyVector(matrix, x, y), preconditioner };
+}
+
+/** Solves into x, and gives the number of multigrid iterations. */
+export function solveSystem(system: LinearSystem, b: Float64Array, x: Float64Array, options: SolverOptions = {}): number {
   const { method = 'auto', tolerance = DEFAULT_TOLERANCE } = options;
   // Inner products square the data, which in extreme units would overflow or vanish.
   const scale = 2 ** Math.round(Math.log2(largestMagnitude(b) || 1));
-  const iterate = (preconditioner: Preconditioner, maxIterations: number): Convergence => {
-    const residual = new Float64Array(b.length);
-    for (let i = 0; i < b.length; i++) residual[i] = b[i] / scale;
-    const outcome = conjugateGradients(matrix, residual, x, { preconditioner, tolerance, maxIterations });
-    for (let i = 0; i < b.length; i++) x[i] *= scale;
-    return outcome;
+  const iterate = (prepare: () => Iteration, maxIterations: number): Convergence => {
+    const iteration = phase('solver set-up', prepare);
+    const { size, placeOf, vectors } = iteration;
+    return phase('iteration', () => {
+      const [residual, solution] = [vectors.vector(size), placeOf ? vectors.vector(size) : x.fill(0)];
+      scatter(b, 1 / scale, placeOf, residual);
+      const outcome = conjugateGradients(iteration, residual, solution, { tolerance, maxIterations });
+      gather(solution, scale, placeOf, x);
+      return outcome;
+    });
+  };
+  const preconditioned = (make: (matrix: SparseMatrix) => Preconditioner) => (): Iteration => {
+    const matrix = system.matrix();
+    return iterationOf(matrix, make(matrix));
   };
 
   let iterations = 0;
-  if (method === 'multigrid' || (method === 'auto' && matrix.rows > MOST_DIRECT_ROWS)) {
+  if (method === 'multigrid' || (method === 'auto' && b.length > MOST_DIRECT_ROWS)) {
     const mayFallBack = method === 'auto' && options.maxIterations === undefined;
-    const limit = options.maxIterations ?? (mayFallBack ? patience(matrix.rows) : DEFAULT_MAX_ITERATIONS);
+    const limit = options.maxIterations ?? (mayFallBack ? patience(b.length) : DEFAULT_MAX_ITERATIONS);
     try {
-      const outcome = iterate(multigrid(matrix, options.coarseSpace?.()), limit);
+      const outcome = iterate(system.iteration ?? preconditioned(multigrid), limit);
       iterations = outcome.iterations;
       requireConvergence(outcome, tolerance);
       return iterations;
@@ -54,8 +67,17 @@ export function solveSystem(
       if (!mayFallBack || !(error instanceof SolveError)) throw error;
     }
   }
-  requireConvergence(iterate(new SparseCholesky(matrix), REFINEMENT_STEPS), tolerance);
+  const direct = preconditioned((matrix) => new SparseCholesky(matrix));
+  requireConvergence(iterate(direct, REFINEMENT_STEPS), tolerance);
   return iterations;
+}
+
+function scatter(source: Float64Array, factor: number, placeOf: Int32Array | undefined, target: Float64Array): void {
+  for (let i = 0; i < source.length; i++) target[placeOf ? placeOf[i] : i] = source[i] * factor;
+}
+
+function gather(source: Float64Array, factor: number, placeOf: Int32Array | undefined, target: Float64Array): void {
+  for (let i = 0; i < target.length; i++) target[i] = source[placeOf ? placeOf[i] : i] * factor;
 }
 
 /** About as many iterations as the direct solver costs, since its work grows as n^1.5. */

@@ -8,6 +8,7 @@ const TOLERANCE = 2e-12;
 export class ShapeIndex {
   /** For each shape, the vectors from corner 0 to the others, and then the tolerance. */
   private readonly shapes = new Float64Array(7 * (MOST_SHAPES + 1));
+  private readonly pieceShapes = Int32Array.of(-1, -1);
   private count = 0;
   private misses = 0;
 
@@ -15,6 +16,14 @@ export class ShapeIndex {
 
   /** A small number that translates share, or −1 for a cell that is not remembered. */
   shapeOf(cell: number): number {
+    const { grid } = this.mesh;
+    if (!grid) return this.search(cell);
+    // On a grid this holds however few digits the coordinates have left. A square has one piece or two.
+    const piece = cell & (grid.pieces.length - 1);
+    return this.pieceShapes[piece] >= 0 ? this.pieceShapes[piece] : (this.pieceShapes[piece] = this.count++);
+  }
+
+  private search(cell: number): number {
     const { shapes, mesh } = this;
     if (this.misses > 1000 || isCurved(mesh, cell)) return -1;
     const { points, corners } = mesh;

@@ -1,4 +1,4 @@
-import { cellCount, cornerCount, vertexCount, type Mesh } from './mesh.js';
+import { cornerCount, forEachStretch, vertexCount, type Mesh } from './mesh.js';
 
 const cache = new WeakMap<Mesh, Edges>();
 
@@ -10,7 +10,7 @@ export function edgesOf(mesh: Mesh): Edges {
 
 /** The edges of a mesh. A side is one cell's view of an edge, and has the number 4·cell + s. */
 export class Edges {
-  readonly count: number;
+  count = 0;
   /** For each side, its edge. */
   readonly ofSide: Int32Array;
   /** For each edge, the side that first met it, which gives the edge its direction. */
@@ -21,6 +21,7 @@ export class Edges {
   private readonly head: Int32Array;
   private readonly next: Int32Array;
   private readonly higherEnd: Int32Array;
+  private boundary?: number[];
 
   constructor(private readonly mesh: Mesh) {
     const { corners } = mesh;
@@ -30,27 +31,30 @@ export class Edges {
     const head = (this.head = new Int32Array(vertexCount(mesh)).fill(-1));
     const next = (this.next = new Int32Array(corners.length));
     const higherEnd = (this.higherEnd = new Int32Array(corners.length));
-    let count = 0;
-    for (let cell = 0, cells = cellCount(mesh); cell < cells; cell++) {
-      for (let side = 4 * cell, end = side + cornerCount(mesh, cell); side < end; side++) {
-        const from = corners[side];
-        const to = corners[side + 1 < end ? side + 1 : 4 * cell];
-        const low = from < to ? from : to;
-        const high = from < to ? to : from;
-        let edge = head[low];
-        while (edge >= 0 && higherEnd[edge] !== high) edge = next[edge];
-        if (edge < 0) {
-          edge = count++;
-          firstSide[edge] = side;
-          secondSide[edge] = -1;
-          higherEnd[edge] = high;
-          next[edge] = head[low];
-          head[low] = edge;
-        } else secondSide[edge] = side;
-        ofSide[side] = edge;
+    forEachStretch(mesh, (first, stop, kind) => {
+      const sides = kind === 'quad' ? 4 : 3;
+      let { count } = this;
+      for (let cell = first; cell < stop; cell++) {
+        for (let side = 4 * cell, end = side + sides; side < end; side++) {
+          const from = corners[side];
+          const to = corners[side + 1 < end ? side + 1 : 4 * cell];
+          const low = from < to ? from : to;
+          const high = from < to ? to : from;
+          let edge = head[low];
+          while (edge >= 0 && higherEnd[edge] !== high) edge = next[edge];
+          if (edge < 0) {
+            edge = count++;
+            firstSide[edge] = side;
+            secondSide[edge] = -1;
+            higherEnd[edge] = high;
+            next[edge] = head[low];
+            head[low] = edge;
+          } else secondSide[edge] = side;
+          ofSide[side] = edge;
+        }
       }
-    }
-    this.count = count;
+      this.count = count;
+    });
   }
 
   /** The edge that joins two vertices, or −1. */
@@ -74,10 +78,11 @@ export class Edges {
     return [this.firstSide[edge], this.secondSide[edge]].filter((side) => side >= 0);
   }
 
-  onBoundary(): number[] {
-    const { count, secondSide } = this;
+  onBoundary(): readonly number[] {
+    if (this.boundary) return this.boundary;
+    const sides = this.secondSide.subarray(0, this.count);
     const found: number[] = [];
-    for (let edge = 0; edge < count; edge++) if (secondSide[edge] < 0) found.push(edge);
-    return found;
+    for (let edge = sides.indexOf(-1); edge >= 0; edge = sides.indexOf(-1, edge + 1)) found.push(edge);
+    return (this.boundary = found);
   }
 }

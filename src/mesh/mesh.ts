@@ -17,6 +17,14 @@ export interface Curves {
   readonly nodes: Float64Array;
 }
 
+/** Says that the cells run row by row through a grid of equal rectangles, each cut in the same way. */
+export interface SquareGrid {
+  /** How many squares each row has, from the left; none has more than the first. */
+  readonly widths: Int32Array;
+  /** The corners of the cells of one square, in the unit square. */
+  readonly pieces: readonly (readonly Point[])[];
+}
+
 export interface Mesh {
   /** x and y of each vertex. */
   readonly points: Float64Array;
@@ -25,6 +33,7 @@ export interface Mesh {
   readonly lines: readonly Group[];
   readonly regions: readonly Group[];
   readonly curves?: Curves;
+  readonly grid?: SquareGrid;
 }
 
 export interface Bounds {
@@ -41,10 +50,29 @@ export const kindOf = (mesh: Mesh, cell: number): CellKind => (mesh.corners[4 * 
 export const isCurved = (mesh: Mesh, cell: number): boolean =>
   mesh.curves !== undefined && mesh.curves.start[cell] >= 0;
 
+/** Hot loops take the cells in short stretches: the engine optimises a function well only between its calls. */
+const STRETCH = 2048;
+
+/** Visits the cells in order, from `first` to below `end`, in stretches of one kind. */
+export function forEachStretch(mesh: Mesh, visit: (first: number, end: number, kind: CellKind) => void): void {
+  for (let first = 0, end, cells = cellCount(mesh); first < cells; first = end) {
+    end = Math.min(cells, first + STRETCH);
+    if (!mesh.grid) end = endOfKind(mesh.corners, first, end);
+    visit(first, end, kindOf(mesh, first));
+  }
+}
+
+function endOfKind(corners: Int32Array, first: number, limit: number): number {
+  const isTriangle = corners[4 * first + 3] < 0;
+  let end = first + 1;
+  while (end < limit && corners[4 * end + 3] < 0 === isTriangle) end++;
+  return end;
+}
+
 export function countByKind(mesh: Mesh): Record<CellKind, number> {
-  let triangle = 0;
-  for (let k = 3; k < mesh.corners.length; k += 4) if (mesh.corners[k] < 0) triangle++;
-  return { triangle, quad: cellCount(mesh) - triangle };
+  const counts = { triangle: 0, quad: 0 };
+  forEachStretch(mesh, (first, end, kind) => (counts[kind] += end - first));
+  return counts;
 }
 
 export function boundsOf(points: Float64Array): Bounds {
@@ -93,7 +121,7 @@ export function largestAngleAt(points: Float64Array, corners: Int32Array, first:
 export function largestDiameter(mesh: Mesh): number {
   const { points, corners } = mesh;
   let largest = 0;
-  for (let cell = 0, cells = cellCount(mesh); cell < cells; cell++) {
+  for (let cell = 0, cells = mesh.grid ? 1 : cellCount(mesh); cell < cells; cell++) {
     const end = 4 * cell + cornerCount(mesh, cell);
     for (let a = 4 * cell; a < end; a++) {
       for (let b = a + 1; b < end; b++) {

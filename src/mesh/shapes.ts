@@ -29,6 +29,12 @@ interface Grid {
   readonly vertex: (i: number, j: number) => number;
 }
 
+// prettier-ignore
+const PIECES: Record<CellKind, Point[][]> = {
+  quad: [[[0, 0], [1, 0], [1, 1], [0, 1]]],
+  triangle: [[[0, 0], [1, 0], [0, 1]], [[1, 1], [0, 1], [1, 0]]],
+};
+
 /** A built-in shape in cells of one kind. Cells and vertices run row by row, which lets matrix rows repeat. */
 export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
   const [nx, ny] = shape.cells;
@@ -50,6 +56,9 @@ export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
   }
   const mesh = { points, lines: namedSides(shape, grid, arm), regions: [] };
   const moved = moveVertices(shape, grid, points, ys);
+  if (shape.name !== 'triangle' && shape.grading === 1 && !moved && (kind === 'quad' || shape.split !== 'mirrored')) {
+    return { ...mesh, corners: kind === 'quad' ? squares(grid) : halfSquares(shape, grid), grid: { widths, pieces: PIECES[kind] } };
+  }
   if (shape.name !== 'triangle' && (kind === 'quad' || shape.distortion > 0)) {
     return withCells({ ...mesh, corners: squares(grid) }, kind);
   }

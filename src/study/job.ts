@@ -1,4 +1,5 @@
 import { at, InputError, messageOf, type Warn } from '../base/errors.js';
+import { phase } from '../base/phases.js';
 import { pointText } from '../base/text.js';
 import type { BasisChoice, Case, Model } from '../case/case.js';
 import { valueAt } from '../expression/tree.js';
@@ -40,20 +41,20 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
   const row = rowOf(job);
   try {
     model.domain.file?.warnings.forEach((warning) => warn(warning));
-    const mesh = at(job.case.path, meshOf);
+    const mesh = phase('mesh', () => at(job.case.path, meshOf));
     Object.assign(row, { cells: cellCount(mesh), h: largestDiameter(mesh) });
     const locations = locateProbes(model, mesh);
     const start = performance.now();
     const solved = method.solve(model, mesh, warn);
     const seconds = (performance.now() - start) / 1000;
     const { solution, optimisation } = solved;
-    const figures = measure(
+    const figures = phase('measures', () => measure(
       model,
       solved,
       solution.mesh === mesh ? locations : locateProbes(model, solution.mesh),
       warn,
-    );
-    const expected = method.expect(model, mesh);
+    ));
+    const expected = phase('measures', () => method.expect(model, mesh));
     const note =
       [expected.note, optimisation?.note, solved.floating.length > 0 && ZERO_MEAN].filter(Boolean).join('\n') || null;
     const sweeps = optimisation && { nodes: optimisation.nodes, functional_by_sweep: optimisation.history };
