@@ -17,6 +17,8 @@ const LAYERS = [
   'cli',
 ];
 
+const NODE_GLOBALS = ['process', 'console', 'performance', 'Buffer', 'require', 'module', '__dirname', '__filename'];
+
 const importRules = LAYERS.map((layer, index) => {
   const later = LAYERS.slice(index + 1);
   const patterns = later.map((name) => ({ regex: `^(\\.\\./)+${name}/`, message: 'Imports run one way.' }));
@@ -37,5 +39,10 @@ export default [
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
+  {
+    files: ['bench/**', 'tools/**'],
+    languageOptions: { globals: Object.fromEntries(NODE_GLOBALS.map((name) => [name, 'readonly'])) },
+    rules: { '@typescript-eslint/no-require-imports': 'off', 'no-control-regex': 'off' },
+  },
   ...importRules,
 ];

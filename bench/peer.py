@@ -1,23 +1,15 @@
 """The workloads of the benchmark in FEniCSx. Prints one line of JSON.
 
     peer.py torsion CELL DEGREE N PRECONDITIONER
-    peer.py plate MESH.xdmf PRECONDITIONER
-    peer.py convert MESH.msh MESH.xdmf
+    peer.py plate MESH.msh PRECONDITIONER
 """
 import json
 import resource
 import sys
 
-if sys.argv[1] == "convert":
-    import meshio
-
-    source = meshio.read(sys.argv[2])
-    meshio.write(sys.argv[3], meshio.Mesh(source.points[:, :2], {"triangle": source.get_cells_type("triangle")}), compression=None)
-    sys.exit()
-
 import numpy as np
 import ufl
-from dolfinx import fem, io, mesh
+from dolfinx import fem, mesh
 from dolfinx.fem.petsc import LinearProblem
 from mpi4py import MPI
 
@@ -29,8 +21,14 @@ if is_torsion:
     domain = mesh.create_unit_square(world, n, n, cell, ghost_mode=mesh.GhostMode.none, diagonal=mesh.DiagonalType.left)
 else:
     degree = 2
-    with io.XDMFFile(world, sys.argv[2], "r") as file:
-        domain = file.read_mesh(name="Grid", ghost_mode=mesh.GhostMode.none)
+    points, cells = np.zeros((0, 2)), np.zeros((0, 3), dtype=np.int64)
+    if world.rank == 0:
+        import meshio
+
+        read = meshio.read(sys.argv[2], "gmsh")
+        points, cells = read.points[:, :2], read.get_cells_type("triangle").astype(np.int64)
+    geometry = ufl.Mesh(ufl.VectorElement("Lagrange", "triangle", 1))
+    domain = mesh.create_mesh(world, cells, points, geometry, ghost_mode=mesh.GhostMode.none)
 
 space = fem.FunctionSpace(domain, ("Lagrange", degree))
 domain.topology.create_connectivity(1, 2)

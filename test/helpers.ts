@@ -10,7 +10,7 @@ import { parseCase, run, study } from '../src/index.js';
 import { diskFiles } from '../src/node/disk.js';
 
 export const ROOT = resolve(import.meta.dirname, '..');
-export const MAIN = join(ROOT, 'dist/bin/ritzlab.js');
+export const MAIN = join(ROOT, 'dist/bin/ritzlab.cjs');
 export const LOGARITHM = 'log((x-3)^2+(y+1)^2)';
 export const WAVE = 'exp(x+y/2)*sin(2*x+3*y)';
 export const CORNER = '(x^2+y^2)^(1/3)*cos(2/3*atan2(x-y, -x-y))';

@@ -1,29 +1,50 @@
-// Packs the command into a few files, since Node takes longer to load several hundred modules than to solve a small
+// Packs the command into one file, since Node takes longer to load several hundred modules than to solve a small
 // case. The library in dist/ stays as the compiler wrote it.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const OUT = 'dist/bin';
 
-rmSync(OUT, { recursive: true, force: true });
-const { metafile } = await build({
-  entryPoints: { ritzlab: 'dist/cli/main.js' },
-  outdir: OUT,
+const { metafile, outputFiles } = await build({
+  entryPoints: ['dist/cli/main.js'],
   bundle: true,
-  splitting: true,
-  format: 'esm',
+  format: 'cjs',
   platform: 'node',
   target: 'node20',
-  // The order and conditions that browsers use give the ES modules of libraries, which can be pruned.
+  // The ES modules of libraries can be pruned.
   mainFields: ['module', 'main'],
-  alias: { yaml: './node_modules/yaml/browser/index.js', 'string-width': './tools/plain-width.js', 'ml-matrix': './node_modules/ml-matrix/src/index.js' },
+  alias: {
+    yaml: './node_modules/yaml/browser/index.js',
+    'ml-matrix': './node_modules/ml-matrix/src/index.js',
+    'string-width': './tools/plain-width.js',
+  },
+  define: { 'import.meta.url': 'launcherUrl', 'import.meta.resolve': 'undefined' },
   minifyWhitespace: true,
   legalComments: 'none',
   metafile: true,
+  write: false,
   logLevel: 'warning',
 });
 
-const packages = new Set(Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+// A script that comes from bytecode cannot import, so the launcher does that for it. ASCII loads fastest.
+const code = outputFiles[0].text
+  .replace(/^#!.*/, '')
+  .replaceAll('await import(', 'await importModule(')
+  .replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+rmSync(OUT, { recursive: true, force: true });
+mkdirSync(OUT);
+writeFileSync(`${OUT}/command.cjs`, `(function (require, launcherUrl, importModule) {${code}\n})`);
+writeFileSync(`${OUT}/ritzlab.cjs`, readFileSync('tools/launcher.cjs'), { mode: 0o755 });
+
+// Saved after a run, so that it holds the functions that a run needs.
+const rehearsal = `const { script, BYTECODE } = require('./${OUT}/ritzlab.cjs');
+  process.on('exit', () => require('node:fs').writeFileSync(BYTECODE, script.createCachedData()));`;
+execFileSync(process.execPath, ['-e', rehearsal, 'ritzlab', 'run', 'cases/square-torsion.yaml', '--refine', '5']);
+
+const packages = new Set(
+  Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
+);
 const notices = [...packages].sort().map((folder) => {
   const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
   const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));

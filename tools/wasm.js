@@ -6,7 +6,9 @@ const [SOURCE, TARGET] = ['src/linalg/kernels.wat', 'src/linalg/kernels.ts'];
 
 const parsed = (await loadWabt()).parseWat(SOURCE, readFileSync(SOURCE, 'utf8'));
 parsed.validate();
-const lines = Buffer.from(parsed.toBinary({}).buffer).toString('base64').match(/.{1,112}/g);
+const lines = Buffer.from(parsed.toBinary({}).buffer)
+  .toString('base64')
+  .match(/.{1,112}/g);
 const text = `// Written by tools/wasm.js from kernels.wat; do not edit.
 export const KERNELS_BASE64: string = [
 ${lines.map((line) => `  '${line}',`).join('\n')}

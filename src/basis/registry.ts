@@ -19,7 +19,8 @@ export function registerBasis(definition: BasisDefinition): void {
   if (typeof name !== 'string' || !/^[\p{L}\d][\p{L}\d_+-]*$/u.test(name)) {
     throw new InputError(`a basis needs a name of letters, digits, "-" and "_", not ${JSON.stringify(name)}.`);
   }
-  if (registeredBases().some((other) => other.name === name) || /^omse(-analytic)?$/i.test(name)) throw new InputError(`a basis named "${name}" exists already; choose another name.`);
+  if (registeredBases().some((other) => other.name === name) || /^omse(-analytic)?$/i.test(name))
+    throw new InputError(`a basis named "${name}" exists already; choose another name.`);
   added.push(definition);
 }
 

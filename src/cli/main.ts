@@ -12,9 +12,7 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-try {
-  await runProgram(process.argv.slice(2));
-} catch (error) {
+runProgram(process.argv.slice(2)).catch((error: unknown) => {
   complain(messageOf(error));
   process.exitCode = error instanceof InputError ? 2 : 1;
-}
+});

@@ -18,7 +18,10 @@ export async function runProgram(args: string[]): Promise<void> {
     .parserConfiguration({ 'greedy-arrays': false, 'dot-notation': false, 'parse-positional-numbers': false })
     .wrap(Math.min(110, process.stdout.columns ?? 110))
     .option('plugin', repeatable('A JavaScript module that adds bases'))
-    .option('timings', { describe: 'Print the time in each phase, and the peak memory, to standard error', type: 'boolean' })
+    .option('timings', {
+      describe: 'Print the time in each phase, and the peak memory, to standard error',
+      type: 'boolean',
+    })
     .middleware(async ({ plugin }) => {
       for (const path of new Set(plugin)) await loadPlugin(path);
     })

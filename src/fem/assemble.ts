@@ -21,7 +21,12 @@ export function assembleMatrix(table: CellTable): SparseMatrix {
   const { free, rimDofs, rimStride, store, offsetOf } = table;
   const { ends, places, most } = placesByRow(rimDofs, free);
   const classOf = cellClasses(table);
-  const builder = new MatrixBuilder(free, free);
+  const builder = new MatrixBuilder(
+    free,
+    free,
+    classOf ? undefined : Math.min(2 ** 29, places.length * (rimStride - 1)),
+  );
+  const entryOf = new Int32Array(rimStride ** 2).map((_, k) => packedIndex(Math.floor(k / rimStride), k % rimStride));
   const key = new Int32Array(most);
   for (let row = 0; row < free; row++) {
     const first = row === 0 ? 0 : ends[row - 1];
@@ -39,7 +44,7 @@ export function assembleMatrix(table: CellTable): SparseMatrix {
       for (let j = 0; j < rimStride; j++) {
         const column = rimDofs[cell * rimStride + j];
         if (column < 0 || column >= free) continue;
-        const value = store[offsetOf[cell] + packedIndex(i, j)];
+        const value = store[offsetOf[cell] + entryOf[i * rimStride + j]];
         if (value !== 0 || i === j) builder.add(column, value);
       }
     }
@@ -65,7 +70,12 @@ export function residualOf(system: CellSystem, u: Float64Array, rows: 'all' | 'f
   return subtractProducts(system, u, residual, rows === 'all' ? system.anchored.keys() : fixedCells);
 }
 
-function subtractProducts({ space, matrices }: CellSystem, u: Float64Array, target: Float64Array, cells: Iterable<number>): Float64Array {
+function subtractProducts(
+  { space, matrices }: CellSystem,
+  u: Float64Array,
+  target: Float64Array,
+  cells: Iterable<number>,
+): Float64Array {
   const { rimDofs, rimStride } = space;
   const { store, offsetOf } = matrices;
   for (const cell of cells) {

@@ -94,7 +94,7 @@ export class CellIntegrator {
       if (mass > 0) this.reacts = true;
       if (coefficients[COEFFICIENTS * q] < least) least = coefficients[COEFFICIENTS * q];
       if (coefficients[COEFFICIENTS * q] > most) most = coefficients[COEFFICIENTS * q];
-      if (q === 0) anisotropy = (g11 + g22) / (g11 - (g12 / g22) * g12) * (1 + g11 / g22);
+      if (q === 0) anisotropy = ((g11 + g22) / (g11 - (g12 / g22) * g12)) * (1 + g11 / g22);
       const first = 3 * size * q;
       for (let i = first, k = 0; i < first + 3 * size; i += 3) {
         const value = mass * table[i];

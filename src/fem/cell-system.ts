@@ -130,7 +130,9 @@ class CellAdder {
     if (!twin) {
       integrator.integrateMatrix();
       if (!eliminateTrailing(matrix, load.length, rim)) {
-        throw new SolveError("a cell's matrix is singular; check that the inner functions of the basis are independent.");
+        throw new SolveError(
+          "a cell's matrix is singular; check that the inner functions of the basis are independent.",
+        );
       }
       if (shape >= 0) roundCouplings(matrix, rim);
       if (this.annulsConstants && !integrator.reacts) balanceRows(matrix, rim);

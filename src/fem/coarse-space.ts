@@ -91,7 +91,9 @@ interface Terms {
 function projectionTerms({ element }: Space, kind: CellKind): Terms {
   const { rim } = layoutOf(element(kind));
   const corners = CORNERS[kind].length;
-  const shares = CORNERS[kind].map((_, corner) => rim.map(({ side, t }) => (side === corner ? 1 - t : (side + 1) % corners === corner ? t : 0)));
+  const shares = CORNERS[kind].map((_, corner) =>
+    rim.map(({ side, t }) => (side === corner ? 1 - t : (side + 1) % corners === corner ? t : 0)),
+  );
   const rows = shares.flatMap((first, a) =>
     shares.slice(0, a + 1).map((second) => {
       const sums = new Float64Array(packedSize(rim.length));

@@ -42,12 +42,21 @@ export function gridIteration(system: CellSystem, materials: Materials): Iterati
 
   const lattice = new Lattice(grid.widths[0], grid.widths.length, places.length, locals);
   const placeOf = new Int32Array(free);
-  const offsets = Int32Array.from(localOf, (local) => lattice.index(locals[local].di, locals[local].dj, locals[local].field));
+  const offsets = Int32Array.from(localOf, (local) =>
+    lattice.index(locals[local].di, locals[local].dj, locals[local].field),
+  );
   const known = new Map<string, number>();
   const pieces = grid.pieces.length;
   let square = 0;
   grid.widths.forEach((width, j) => {
-    placeRow(system.space.rimDofs.subarray(square * offsets.length), offsets, lattice.index(0, j, 0) - lattice.index(0, 0, 0), width, placeOf, lattice.state);
+    placeRow(
+      system.space.rimDofs.subarray(square * offsets.length),
+      offsets,
+      lattice.index(0, j, 0) - lattice.index(0, 0, 0),
+      width,
+      placeOf,
+      lattice.state,
+    );
     const stored = system.matrices.offsetOf.subarray(square * pieces, (square + width) * pieces);
     for (let i = 0, end; i < width; i = end) {
       end = endOfLikeCells(stored, i, pieces);
@@ -62,7 +71,14 @@ export function gridIteration(system: CellSystem, materials: Materials): Iterati
   return solver && { ...solver, placeOf };
 }
 
-function placeRow(dofs: Int32Array, offsets: Int32Array, start: number, width: number, placeOf: Int32Array, state: Uint8Array): void {
+function placeRow(
+  dofs: Int32Array,
+  offsets: Int32Array,
+  start: number,
+  width: number,
+  placeOf: Int32Array,
+  state: Uint8Array,
+): void {
   for (let i = start, k = 0; i < start + width; i++) {
     for (let local = 0; local < offsets.length; local++, k++) {
       const place = i + offsets[local];
@@ -79,7 +95,12 @@ function endOfLikeCells(stored: Int32Array, start: number, pieces: number): numb
   return Math.floor(k / pieces);
 }
 
-function squareMatrix({ space, matrices }: CellSystem, stored: Int32Array, localOf: number[], size: number): Float64Array {
+function squareMatrix(
+  { space, matrices }: CellSystem,
+  stored: Int32Array,
+  localOf: number[],
+  size: number,
+): Float64Array {
   const { rimStride } = space;
   const matrix = new Float64Array(size * size);
   localOf.forEach((row, k) => {

@@ -102,7 +102,8 @@ function numberRim(
         let slot = corners[side];
         if (ranks[i] >= 0) {
           const edge = ofSide[side];
-          slot = vertices + perEdge * edge + (perEdge === 1 || firstSide[edge] === side ? ranks[i] : perEdge - 1 - ranks[i]);
+          slot =
+            vertices + perEdge * edge + (perEdge === 1 || firstSide[edge] === side ? ranks[i] : perEdge - 1 - ranks[i]);
         }
         let number = slots[slot];
         if (number === UNNUMBERED) number = slots[slot] = ++count;

@@ -10,8 +10,8 @@ export class MatrixBuilder {
   private readonly stencilOf: Int32Array;
   private readonly anchor: Int32Array;
   private readonly start: Int32Array;
-  private offsets = new Int32Array(4096);
-  private values = new Float64Array(4096);
+  private offsets: Int32Array;
+  private values: Float64Array;
   /** One more than the place where each column was last stored. */
   private readonly placeOf: Int32Array;
   private readonly known: Interner;
@@ -20,10 +20,14 @@ export class MatrixBuilder {
   private rowStart = 0;
   private length = 0;
 
+  /** Room for `entries` is set aside at once. Pages never written cost no memory, while growing by copies does. */
   constructor(
     private readonly rows: number,
     private readonly columns: number,
+    entries = 4096,
   ) {
+    this.offsets = new Int32Array(entries);
+    this.values = new Float64Array(entries);
     this.stencilOf = new Int32Array(rows);
     this.anchor = new Int32Array(rows);
     this.start = new Int32Array(rows + 1);
@@ -58,16 +62,18 @@ export class MatrixBuilder {
 
   finishRow(anchor: number): void {
     const { offsets, values, rowStart, length } = this;
-    for (let k = rowStart; k < length; k++) {
-      const offset = offsets[k] - anchor;
-      const value = values[k];
-      let place = k;
-      for (; place > rowStart && offsets[place - 1] > offset; place--) {
-        offsets[place] = offsets[place - 1];
-        values[place] = values[place - 1];
+    let below = rowStart;
+    for (let k = rowStart; k < length; k++) offsets[k] -= anchor;
+    for (let least = -1; least <= 0; least++) {
+      for (let k = below; k < length; k++) {
+        const offset = offsets[k];
+        if (offset > least) continue;
+        const value = values[k];
+        offsets[k] = offsets[below];
+        values[k] = values[below];
+        offsets[below] = offset;
+        values[below++] = value;
       }
-      offsets[place] = offset;
-      values[place] = value;
     }
     this.anchor[this.row] = anchor;
     this.stencilOf[this.row++] = this.stencils;
@@ -81,7 +87,7 @@ export class MatrixBuilder {
     return { rows, columns, stencilOf, anchor, start, offsets, values };
   }
 
-  /** Aims past the final size at once: pages never written cost no memory, while copies do. */
+  /** Aims past the final size. */
   private grow(): void {
     const projected = this.row > this.rows / 32 ? (1.3 * this.length * this.rows) / this.row : 0;
     this.offsets = withCapacity(this.offsets, Math.max(this.length + 1, projected));

@@ -41,7 +41,10 @@ export function latticeSolver(lattice: Lattice, links: readonly Link[], isotropi
   let workspace: Workspace;
   try {
     // Five vectors here, three on each coarser lattice, and four stencils for each stretch at worst.
-    workspace = new Workspace(8 * 8 * lattice.size + 1024 * lattice.locals.length * top.rows.length + 2 ** 20, lattice.nx + 1);
+    workspace = new Workspace(
+      8 * 8 * lattice.size + 1024 * lattice.locals.length * top.rows.length + 2 ** 20,
+      lattice.nx + 1,
+    );
   } catch {
     return undefined;
   }
@@ -53,7 +56,12 @@ export function latticeSolver(lattice: Lattice, links: readonly Link[], isotropi
     const coarse = { lattice: coarser, rows: coarser.stretches() };
     return twoLevels(workspace, fine, coarse, transfer, cycle(coarse));
   };
-  return { size: lattice.size, vectors: workspace, multiply: (x, y) => workspace.execute(product, y, x, x), preconditioner: cycle(top) };
+  return {
+    size: lattice.size,
+    vectors: workspace,
+    multiply: (x, y) => workspace.execute(product, y, x, x),
+    preconditioner: cycle(top),
+  };
 }
 
 /** The Galerkin coarse lattice; undefined if the domain or its fixed points do not survive halving. */
@@ -64,7 +72,9 @@ function coarsened(fine: Lattice, transfer: Transfer): Lattice | undefined {
   const known = new Map<string, number>();
   const reach = ratio - 1;
   for (let j = 0; j < coarse.ny; j++) {
-    const [lower, upper] = [0, reach].map((dj) => fine.squares.subarray((ratio * j + dj) * fine.nx, (ratio * j + dj + 1) * fine.nx));
+    const [lower, upper] = [0, reach].map((dj) =>
+      fine.squares.subarray((ratio * j + dj) * fine.nx, (ratio * j + dj + 1) * fine.nx),
+    );
     for (let i = 0, end; i < coarse.nx; i = end) {
       end = endOfLikeSquares(lower, upper, i, ratio);
       const children = ratio === 1 ? [lower[i]] : [lower[2 * i], lower[2 * i + 1], upper[2 * i], upper[2 * i + 1]];
@@ -75,11 +85,13 @@ function coarsened(fine: Lattice, transfer: Transfer): Lattice | undefined {
       coarse.squares.fill(id, j * coarse.nx + i, j * coarse.nx + end);
     }
   }
-  for (let j = 0; j <= coarse.ny; j++) copyEvery(ratio, fine.state, fine.index(0, ratio * j, 0), coarse.state, coarse.index(0, j, 0), coarse.nx + 1);
+  for (let j = 0; j <= coarse.ny; j++)
+    copyEvery(ratio, fine.state, fine.index(0, ratio * j, 0), coarse.state, coarse.index(0, j, 0), coarse.nx + 1);
   for (let k = fine.state.indexOf(FIXED); k >= 0 && ratio === 2; k = fine.state.indexOf(FIXED, k + 1)) {
     const [i, j] = [(k - 1) % (fine.nx + 2), Math.floor((k - 1) / (fine.nx + 2)) - 1];
     const { parents } = transfer.links[(i & 1) + 2 * (j & 1)];
-    if (parents.some(([di, dj]) => coarse.state[coarse.index((i >> 1) + di, (j >> 1) + dj, 0)] === FREE)) return undefined;
+    if (parents.some(([di, dj]) => coarse.state[coarse.index((i >> 1) + di, (j >> 1) + dj, 0)] === FREE))
+      return undefined;
   }
   return coarse;
 }
@@ -90,7 +102,14 @@ function endOfLikeSquares(lower: Int32Array, upper: Int32Array, start: number, r
   return Math.floor(k / ratio);
 }
 
-function copyEvery(step: number, source: Uint8Array, from: number, target: Uint8Array, to: number, count: number): void {
+function copyEvery(
+  step: number,
+  source: Uint8Array,
+  from: number,
+  target: Uint8Array,
+  to: number,
+  count: number,
+): void {
   for (let k = 0; k < count; k++) target[to + k] = source[from + step * k];
 }
 
@@ -101,7 +120,10 @@ function projected({ locals, matrices }: Lattice, { ratio, links }: Transfer, ch
     const shares = locals.map(({ field, di, dj }) => {
       const [i, j] = [(c & 1) + di, (c >> 1) + dj];
       const link = links.find((each) => each.field === field && each.pi === i % ratio && each.pj === j % ratio);
-      return (link?.parents ?? []).map(([pi, pj, weight]) => ({ corner: Math.floor(i / ratio) + pi + 2 * (Math.floor(j / ratio) + pj), weight }));
+      return (link?.parents ?? []).map(([pi, pj, weight]) => ({
+        corner: Math.floor(i / ratio) + pi + 2 * (Math.floor(j / ratio) + pj),
+        weight,
+      }));
     });
     matrices[child].forEach((value, k) => {
       for (const a of shares[Math.floor(k / locals.length)]) {
@@ -123,36 +145,71 @@ function runsOf({ lattice, rows }: Level, make: (entries: Entries) => Stencil): 
 }
 
 /** The same cycle as an algebraic level: a forward sweep from zero, the coarse correction, a backward sweep. */
-function twoLevels(workspace: Workspace, level: Level, coarseLevel: Level, { ratio, links }: Transfer, coarser: Preconditioner): Preconditioner {
+function twoLevels(
+  workspace: Workspace,
+  level: Level,
+  coarseLevel: Level,
+  { ratio, links }: Transfer,
+  coarser: Preconditioner,
+): Preconditioner {
   const [{ lattice: fine, rows }, { lattice: coarse, rows: coarseRows }] = [level, coarseLevel];
   const scaled = (entries: Entries, factor: number, keep: (offset: number) => boolean): Entries =>
     entries.filter(([offset]) => keep(offset)).map(([offset, value]) => [offset, factor * value]);
   const sweep = (direction: 1 | -1): Run[] =>
     runsOf(level, (entries) => {
       const valueAt = (wanted: number): number => entries.find(([offset]) => offset === wanted)?.[1] ?? 0;
-      const others = scaled(entries, -1 / valueAt(0), (offset) => (direction > 0 ? offset < -1 : offset !== 0 && offset !== 1));
+      const others = scaled(entries, -1 / valueAt(0), (offset) =>
+        direction > 0 ? offset < -1 : offset !== 0 && offset !== 1,
+      );
       return workspace.stencil(1 / valueAt(0), others, -valueAt(-direction) / valueAt(0));
     });
   const [forward, backward] = [sweep(1), sweep(-1).reverse()];
-  const leftOver = runsOf(level, (entries) => workspace.stencil(0, scaled(entries, -1, (offset) => offset > 0)));
+  const leftOver = runsOf(level, (entries) =>
+    workspace.stencil(
+      0,
+      scaled(entries, -1, (offset) => offset > 0),
+    ),
+  );
 
   const gather = workspace.stencil(
     0,
     links.flatMap(({ field, pi, pj, parents }) =>
-      parents.map(([di, dj, weight]) => [fine.index(pi - ratio * di, pj - ratio * dj, field) - fine.index(0, 0, 0), weight] as const),
+      parents.map(
+        ([di, dj, weight]) =>
+          [fine.index(pi - ratio * di, pj - ratio * dj, field) - fine.index(0, 0, 0), weight] as const,
+      ),
     ),
   );
   const restriction = coarseRows.map(({ i, j, count }): Run => {
-    return { stencil: gather, count, row: coarse.index(i, j, 0), rowStep: 1, anchor: fine.index(ratio * i, ratio * j, 0), anchorStep: ratio };
+    return {
+      stencil: gather,
+      count,
+      row: coarse.index(i, j, 0),
+      rowStep: 1,
+      anchor: fine.index(ratio * i, ratio * j, 0),
+      anchorStep: ratio,
+    };
   });
-  const spreads = links.map(({ parents }) => workspace.stencil(1, parents.map(([di, dj, weight]) => [coarse.index(di, dj, 0) - coarse.index(0, 0, 0), weight])));
+  const spreads = links.map(({ parents }) =>
+    workspace.stencil(
+      1,
+      parents.map(([di, dj, weight]) => [coarse.index(di, dj, 0) - coarse.index(0, 0, 0), weight]),
+    ),
+  );
   const prolongation: Run[] = [];
   for (const { i, j, field, count } of rows) {
     links.forEach((link, k) => {
       const first = i + ((i + link.pi) % ratio);
       if (link.field !== field || link.pj !== j % ratio || first >= i + count) return;
       const anchor = coarse.index(Math.floor(first / ratio), Math.floor(j / ratio), 0);
-      prolongation.push({ stencil: spreads[k], count: Math.ceil((i + count - first) / ratio), row: fine.index(first, j, field), rowStep: ratio, anchor, anchorStep: 1 });
+      prolongation.push({
+        stencil: spreads[k],
+        count: Math.ceil((i + count - first) / ratio),
+        row: fine.index(first, j, field),
+        rowStep: ratio,
+        anchor,
+        anchorStep: 1,
+      });
     });
   }
 

@@ -54,13 +54,20 @@ export class Lattice {
     const known = new Map<string, Entries>();
     const found: Stretch[] = [];
     for (let j = 0; j <= ny; j++) {
-      const changes = [0, ...new Set([...this.changesIn(j - 1), ...this.changesIn(j)].flatMap((i) => [i, i + 1]))].sort((a, b) => a - b);
+      const changes = [0, ...new Set([...this.changesIn(j - 1), ...this.changesIn(j)].flatMap((i) => [i, i + 1]))].sort(
+        (a, b) => a - b,
+      );
       for (let field = 0; field < fields; field++) {
         const line = state.subarray(this.index(0, j, field), this.index(nx + 2, j, field));
         for (let i = line.indexOf(FREE), next = 0; i >= 0;) {
           while (changes[next] <= i) next++;
           const end = endOfRun(line, i, changes[next] ?? nx + 1);
-          const around = [this.squareAt(i, j), this.squareAt(i - 1, j), this.squareAt(i, j - 1), this.squareAt(i - 1, j - 1)];
+          const around = [
+            this.squareAt(i, j),
+            this.squareAt(i - 1, j),
+            this.squareAt(i, j - 1),
+            this.squareAt(i - 1, j - 1),
+          ];
           const entries = known.get(`${field} ${around}`) ?? this.rowOf(field, around);
           known.set(`${field} ${around}`, entries);
           found.push({ i, j, field, count: end - i, entries });
@@ -83,7 +90,8 @@ export class Lattice {
       key[1] = 0;
       for (let k = 0; k < entries.length; k++) if (state[row + entries[k][0]] === FREE) key[1] |= 1 << k;
       if (!(builder.sharing && builder.repeat(row, key, 2))) {
-        for (const [offset, value] of entries) if (offset === 0 || state[row + offset] === FREE) builder.add(row + offset, value);
+        for (const [offset, value] of entries)
+          if (offset === 0 || state[row + offset] === FREE) builder.add(row + offset, value);
         builder.finishRow(row);
       }
       row++;
@@ -108,7 +116,8 @@ export class Lattice {
     const { nx, ny, squares } = this;
     if (j < 0 || j >= ny) return [];
     const changes = [0, nx];
-    for (let k = j * nx + 1, end = (j + 1) * nx; k < end; k++) if (squares[k] !== squares[k - 1]) changes.push(k - j * nx);
+    for (let k = j * nx + 1, end = (j + 1) * nx; k < end; k++)
+      if (squares[k] !== squares[k - 1]) changes.push(k - j * nx);
     return changes;
   }
 

@@ -2,7 +2,7 @@ import { SparseCholesky } from './cholesky.js';
 import type { Preconditioner } from './conjugate-gradients.js';
 import { classicalProlongation } from './interpolation.js';
 import { galerkinProduct } from './product.js';
-import { stencilCount, type SparseMatrix } from './sparse.js';
+import { stencilCount, sumOfProducts, type SparseMatrix } from './sparse.js';
 
 const COARSEST_ROWS = 400;
 const STALLED_COARSENING = 0.9;
@@ -60,9 +60,7 @@ class Level implements Preconditioner {
     const { diagonal, inverse } = this;
     for (let i = 0; i < rows; i++) {
       const s = stencilOf[i];
-      let sum = b[i];
-      for (let k = start[s], end = diagonal[s]; k < end; k++) sum -= values[k] * x[i + offsets[k]];
-      x[i] = sum * inverse[s];
+      x[i] = (b[i] - sumOfProducts(values, offsets, start[s], diagonal[s], x, i)) * inverse[s];
     }
   }
 
@@ -73,8 +71,7 @@ class Level implements Preconditioner {
     coarseResidual.fill(0);
     for (let i = 0; i < rows; i++) {
       const s = stencilOf[i];
-      let residual = 0;
-      for (let k = diagonal[s] + 1, end = start[s + 1]; k < end; k++) residual -= values[k] * x[i + offsets[k]];
+      const residual = -sumOfProducts(values, offsets, diagonal[s] + 1, start[s + 1], x, i);
       const t = p.stencilOf[i];
       const base = p.anchor[i];
       for (let k = p.start[t], end = p.start[t + 1]; k < end; k++) {
@@ -100,9 +97,7 @@ class Level implements Preconditioner {
     const { inverse } = this;
     for (let i = rows - 1; i >= 0; i--) {
       const s = stencilOf[i];
-      let sum = b[i];
-      for (let k = start[s], end = start[s + 1]; k < end; k++) sum -= values[k] * x[i + offsets[k]];
-      x[i] += sum * inverse[s];
+      x[i] += (b[i] - sumOfProducts(values, offsets, start[s], start[s + 1], x, i)) * inverse[s];
     }
   }
 }

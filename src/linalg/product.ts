@@ -13,7 +13,11 @@ export function longestRow(matrix: SparseMatrix): number {
 }
 
 function product(left: SparseMatrix, right: SparseMatrix, anchorAtDiagonal: boolean): SparseMatrix {
-  const builder = new MatrixBuilder(left.rows, right.columns);
+  const builder = new MatrixBuilder(
+    left.rows,
+    right.columns,
+    4096 + 2 * left.values.length * (anchorAtDiagonal ? 1 : 4),
+  );
   const key = new Int32Array(1 + 2 * longestRow(left));
   const { stencilOf, anchor: anchors, start, offsets, values } = right;
   for (let i = 0; i < left.rows; i++) {
@@ -65,7 +69,7 @@ function transpose(matrix: SparseMatrix): SparseMatrix {
       entries[entry + 1] = k;
     }
   }
-  const builder = new MatrixBuilder(columns, rows);
+  const builder = new MatrixBuilder(columns, rows, 4096 + values.length);
   const key = new Int32Array(2 * longest);
   for (let j = 0; j < columns; j++) {
     const first = j === 0 ? 0 : 2 * cursor[j - 1];

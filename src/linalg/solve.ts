@@ -30,11 +30,21 @@ const DEFAULT_MAX_ITERATIONS = 5000;
 const REFINEMENT_STEPS = 10;
 
 export function iterationOf(matrix: SparseMatrix, preconditioner: Preconditioner): Iteration {
-  return { size: matrix.rows, vectors: PLAIN_VECTORS, multiply: (x, y) => multiplyVector(matrix, x, y), preconditioner };
+  return {
+    size: matrix.rows,
+    vectors: PLAIN_VECTORS,
+    multiply: (x, y) => multiplyVector(matrix, x, y),
+    preconditioner,
+  };
 }
 
 /** Solves into x, and gives the number of multigrid iterations. */
-export function solveSystem(system: LinearSystem, b: Float64Array, x: Float64Array, options: SolverOptions = {}): number {
+export function solveSystem(
+  system: LinearSystem,
+  b: Float64Array,
+  x: Float64Array,
+  options: SolverOptions = {},
+): number {
   const { method = 'auto', tolerance = DEFAULT_TOLERANCE } = options;
   // Inner products square the data, which in extreme units would overflow or vanish.
   const scale = 2 ** Math.round(Math.log2(largestMagnitude(b) || 1));

@@ -24,7 +24,17 @@ export interface Run {
 
 /** See kernels.wat. */
 interface Kernels {
-  combine(y: number, z: number, yStep: number, own: number, x: number, xStep: number, first: number, last: number, count: number): void;
+  combine(
+    y: number,
+    z: number,
+    yStep: number,
+    own: number,
+    x: number,
+    xStep: number,
+    first: number,
+    last: number,
+    count: number,
+  ): void;
   recur(y: number, z: number, step: number, factor: number, count: number): void;
   dot(x: number, y: number, count: number): number;
 }
@@ -84,7 +94,17 @@ export class Workspace implements VectorSpace {
     for (let k = 0; k < runs.length; k++) {
       const { stencil, count, row, rowStep, anchor, anchorStep } = runs[k];
       const target = stencil.previous === 0 ? toY + 8 * row : line;
-      kernels.combine(target, toZ + 8 * row, 8 * rowStep, stencil.own, toX + 8 * anchor, 8 * anchorStep, stencil.first, stencil.last, count);
+      kernels.combine(
+        target,
+        toZ + 8 * row,
+        8 * rowStep,
+        stencil.own,
+        toX + 8 * anchor,
+        8 * anchorStep,
+        stencil.first,
+        stencil.last,
+        count,
+      );
       const start = direction > 0 ? 0 : 8 * (count - 1);
       if (target === line) kernels.recur(toY + 8 * row + start, line + start, 8 * direction, stencil.previous, count);
     }
@@ -103,7 +123,17 @@ export class Workspace implements VectorSpace {
     this.scaling.value[0] = factor;
     for (let k = 0; k < y.length; k += PIECE) {
       const target = y.byteOffset + 8 * k;
-      this.kernels.combine(target, target, 8, keep, x.byteOffset + 8 * k, 8, first, last, Math.min(PIECE, y.length - k));
+      this.kernels.combine(
+        target,
+        target,
+        8,
+        keep,
+        x.byteOffset + 8 * k,
+        8,
+        first,
+        last,
+        Math.min(PIECE, y.length - k),
+      );
     }
   }
 }

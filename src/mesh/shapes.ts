@@ -57,7 +57,11 @@ export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
   const mesh = { points, lines: namedSides(shape, grid, arm), regions: [] };
   const moved = moveVertices(shape, grid, points, ys);
   if (shape.name !== 'triangle' && shape.grading === 1 && !moved && (kind === 'quad' || shape.split !== 'mirrored')) {
-    return { ...mesh, corners: kind === 'quad' ? squares(grid) : halfSquares(shape, grid), grid: { widths, pieces: PIECES[kind] } };
+    return {
+      ...mesh,
+      corners: kind === 'quad' ? squares(grid) : halfSquares(shape, grid),
+      grid: { widths, pieces: PIECES[kind] },
+    };
   }
   if (shape.name !== 'triangle' && (kind === 'quad' || shape.distortion > 0)) {
     return withCells({ ...mesh, corners: squares(grid) }, kind);

@@ -48,12 +48,9 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
     const solved = method.solve(model, mesh, warn);
     const seconds = (performance.now() - start) / 1000;
     const { solution, optimisation } = solved;
-    const figures = phase('measures', () => measure(
-      model,
-      solved,
-      solution.mesh === mesh ? locations : locateProbes(model, solution.mesh),
-      warn,
-    ));
+    const figures = phase('measures', () =>
+      measure(model, solved, solution.mesh === mesh ? locations : locateProbes(model, solution.mesh), warn),
+    );
     const expected = phase('measures', () => method.expect(model, mesh));
     const note =
       [expected.note, optimisation?.note, solved.floating.length > 0 && ZERO_MEAN].filter(Boolean).join('\n') || null;

@@ -3,7 +3,7 @@ import { seriesKey, type Row } from './row.js';
 
 /** A relative error or change below this may be round-off, and tells nothing of the order. */
 const ROUND_OFF = 6e-14;
-const NEGLIGIBLE_CHANGE = 1e-12;
+const NEGLIGIBLE_CHANGE = 1e-11;
 
 /** Fills in what follows from comparing each row with the levels before it. */
 export function addRates(rows: readonly Row[]): void {

@@ -81,20 +81,27 @@ export function listCells(blocks: readonly Block[], points: Float64Array): CellL
   const starts = new Int32Array(4 ** bits + 1);
   // Each node heads a list of the cells whose lowest-numbered corner it is.
   const head = new Int32Array(points.length / 2).fill(-1);
-  const [next, blockOf, offsetOf] = [0, 1, 2].map(() => new Int32Array(total));
+  const [next, blockOf, offsetOf, sums] = [0, 1, 2, 3].map(() => new Int32Array(total));
   let cells = 0;
   const cellsOf = blocks.map(({ type, count, data }, b) => {
     const found = new Int32Array(count);
     for (let element = 0, first = 0; element < count; element++, first += type.nodes + 1) {
-      let lowest = data[first + 1];
-      for (let k = 2; k <= type.corners; k++) if (data[first + k] < lowest) lowest = data[first + k];
+      let lowest = data[first + 1] | 0;
+      let sum = lowest;
+      for (let k = 2; k <= type.corners; k++) {
+        const node = data[first + k] | 0;
+        sum = (sum + node) | 0;
+        if (node < lowest) lowest = node;
+      }
       let twin = head[lowest];
-      while (twin >= 0 && !sameCorners(blocks[b], first, blocks[blockOf[twin]], offsetOf[twin])) twin = next[twin];
+      while (twin >= 0 && !(sums[twin] === sum && sameCorners(blocks[b], first, blocks[blockOf[twin]], offsetOf[twin])))
+        twin = next[twin];
       found[element] = twin >= 0 ? twin : cells;
       if (twin >= 0) continue;
       const column = ((points[2 * lowest] - left) * scale) | 0;
       const row = ((points[2 * lowest + 1] - bottom) * scale) | 0;
       starts[(keys[cells] = spread[column] + 2 * spread[row]) + 1]++;
+      sums[cells] = sum;
       blockOf[cells] = b;
       offsetOf[cells] = first;
       next[cells] = head[lowest];

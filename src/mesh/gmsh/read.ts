@@ -64,7 +64,10 @@ export function readGmsh(bytes: Uint8Array): MeshFile {
   const lines: Group[] = [];
   const regions = namedGroups(data, blocks, 2).map(({ parts, ...group }) => ({
     ...group,
-    members: distinctCells(parts.map((b) => cellsOf[b])),
+    members: distinctCells(
+      parts.map((b) => cellsOf[b]),
+      blockOf.length,
+    ),
   }));
   const mesh = {
     ...straight,
@@ -133,14 +136,15 @@ function namedGroups(
     .map(([tag, list]) => ({ name: names.get(`${dimension} ${tag}`) || String(tag), tag, parts: list }));
 }
 
-function distinctCells(parts: Int32Array[]): Int32Array {
-  const all = new Int32Array(parts.reduce((sum, { length }) => sum + length, 0));
+function distinctCells(parts: Int32Array[], cells: number): Int32Array {
+  const listed = parts.reduce((sum, { length }) => sum + length, 0);
+  if (listed < cells / 64) return Int32Array.from(new Set(parts.flatMap((part) => [...part])));
+  const isMember = new Uint8Array(cells);
+  for (const part of parts) for (let k = 0; k < part.length; k++) isMember[part[k]] = 1;
+  const members = new Int32Array(listed);
   let count = 0;
-  for (const part of parts) all.set(part, (count += part.length) - part.length);
-  all.sort();
-  count = 0;
-  for (let k = 0; k < all.length; k++) if (k === 0 || all[k] !== all[count - 1]) all[count++] = all[k];
-  return all.subarray(0, count);
+  for (let cell = 0; cell < cells; cell++) if (isMember[cell]) members[count++] = cell;
+  return members.subarray(0, count);
 }
 
 function edgesAmong(mesh: Mesh, blocks: Block[], vertexOf: Int32Array): { members: Int32Array; strays: number } {

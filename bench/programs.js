@@ -1,0 +1,65 @@
+// Runs ritzlab and the peer as whole processes, and times them.
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+export const FOLDER = join(tmpdir(), 'ritzlab-bench');
+const COMMAND = join(import.meta.dirname, '../dist/bin/ritzlab.cjs');
+const PYTHON = process.env.RITZLAB_PYTHON ?? '/usr/bin/python3';
+const MPI_AS_ROOT = { OMPI_ALLOW_RUN_AS_ROOT: '1', OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: '1' };
+
+mkdirSync(FOLDER, { recursive: true });
+
+export function timed([program, ...args]) {
+  const env = { ...process.env, OMP_NUM_THREADS: '1', ...(process.getuid?.() === 0 && MPI_AS_ROOT) };
+  const start = performance.now();
+  const { status, stdout, stderr, error } = spawnSync(program, args, {
+    cwd: FOLDER,
+    env,
+    encoding: 'utf8',
+    maxBuffer: 1 << 28,
+  });
+  if (status !== 0) throw new Error(`${program} ${args.join(' ')} failed: ${error?.message ?? stderr}`);
+  return { seconds: (performance.now() - start) / 1000, stdout, stderr };
+}
+
+export function succeeds(command) {
+  return spawnSync(command[0], command.slice(1)).status === 0;
+}
+
+export const hasPeer = () => succeeds([PYTHON, '-c', 'import dolfinx, meshio']);
+
+/** A function that runs a case once. */
+export function ours(data, command = ['run']) {
+  return () => {
+    writeFileSync(join(FOLDER, 'case.json'), JSON.stringify({ solver: { tolerance: 1e-10 }, ...data }));
+    const { seconds, stdout, stderr } = timed([
+      process.execPath,
+      COMMAND,
+      ...command,
+      'case.json',
+      '--format',
+      'json',
+      '--timings',
+    ]);
+    const timings = JSON.parse(/timings: (.*)/.exec(stderr)[1]);
+    const { rows } = JSON.parse(stdout);
+    return { ...rows[0], rows, seconds, phases: timings.seconds, mebibytes: timings.mebibytes };
+  };
+}
+
+export function peer(args, ranks) {
+  const launcher = ranks > 1 ? ['mpirun', '-n', String(ranks), '--oversubscribe'] : [];
+  return () => {
+    const { seconds, stdout } = timed([...launcher, PYTHON, join(import.meta.dirname, 'peer.py'), ...args.map(String)]);
+    return { ...JSON.parse(stdout.trim().split('\n').at(-1)), seconds };
+  };
+}
+
+/** Runs each in turn, again and again, so that a slow spell of the machine falls on all. Gives each one's median run. */
+export function medians(runs, repeats) {
+  const results = runs.map(() => []);
+  for (let round = 0; round < repeats; round++) runs.forEach((run, k) => results[k].push(run()));
+  return results.map((list) => list.sort((a, b) => a.seconds - b.seconds)[list.length >> 1]);
+}

@@ -1,0 +1,105 @@
+// npm run bench [-- --repeats N] [-- WORD…]: the workloads whose names hold any of the words, or all.
+import { existsSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { FOLDER, hasPeer, medians, ours, peer, succeeds, timed } from './programs.js';
+
+const { values, positionals } = parseArgs({
+  options: { repeats: { type: 'string', default: '5' } },
+  allowPositionals: true,
+});
+const repeats = Number(values.repeats);
+const wanted = ({ name }) => positionals.length === 0 || positionals.some((word) => name.includes(word));
+
+const torsion = (basis, cells, source = 2) => ({ mesh: { cells }, equation: { source }, basis });
+const PLATE = {
+  mesh: { file: 'plate.msh' },
+  equation: { diffusion: '1 + x^2 + y^2' },
+  exact: 'exp(x/2)*sin(2x+3y)',
+  basis: 'quadratic',
+};
+const WAVY = 'exp(x*y) + sin(5x)';
+const SWEEP = {
+  ...torsion('bicubic-family:p=q', 96, WAVY),
+  parameters: { q: 0 },
+  sweep: { q: { from: -0.125, to: 0.125, count: 100 } },
+  study: { levels: 2 },
+};
+
+// prettier-ignore
+const AGAINST_PEER = [
+  { name: 'torsion, bilinear, 1024²', data: torsion('bilinear', 1024), peer: ['torsion', 'quadrilateral', 1, 1024], ratio: 0.25, memory: 350 },
+  { name: 'torsion, quadratic, 512²', data: torsion('quadratic', 512), peer: ['torsion', 'triangle', 2, 512], ratio: 0.25, memory: 350 },
+  { name: 'torsion, bicubic-lagrange, 341²', data: torsion('bicubic-lagrange', 341), peer: ['torsion', 'quadrilateral', 3, 341], ratio: 0.25, memory: 350 },
+  { name: 'Gmsh plate, quadratic, with norms', data: PLATE, peer: ['plate', 'plate.msh'], ratio: 0.6, memory: 700 },
+  { name: 'start-up, bilinear, 8²', data: torsion('bilinear', 8), peer: ['torsion', 'quadrilateral', 1, 8], ratio: 0.35, ranks: 1 },
+];
+
+// prettier-ignore
+const AGAINST_OURSELVES = [
+  { name: 'bicubic-quasiharmonic over bicubic, 458²', runs: [ours(torsion('bicubic-quasiharmonic', 458)), ours(torsion('bicubic', 458))], ratio: 1.5 },
+  { name: 'quadratic-harmonic over quadratic, 512²', runs: [ours(torsion('quadratic-harmonic', 512)), ours(torsion('quadratic', 512))], ratio: 1.5 },
+  { name: 'ten times the dofs, bilinear, 3162² over 1000²', runs: [ours(torsion('bilinear', 3162)), ours(torsion('bilinear', 1000))], ratio: 12, memoryRatio: 11 },
+  { name: 'omse:r=8, 32² over bilinear, 256²', runs: [ours(torsion('omse:r=8', 32, WAVY)), ours(torsion('bilinear', 256, WAVY))], ratio: 5 },
+  { name: 'study of 200 jobs, two workers over one', runs: [2, 1].map((jobs) => ours(SWEEP, ['study', '--jobs', String(jobs)])), ratio: 1 / 1.6 },
+];
+
+const cost = ({ seconds, mebibytes }) => `${seconds.toFixed(2)} s, ${Math.round(mebibytes)} MiB`;
+
+function verdict(what, value, target, digits = 2) {
+  if (value > target) process.exitCode = 1;
+  return `${what} ${value.toFixed(digits)} (target ${Number(target.toFixed(3))}: ${value <= target ? 'met' : 'MISSED'})`;
+}
+
+function plateIsReady() {
+  if (existsSync(join(FOLDER, 'plate.msh'))) return true;
+  if (!succeeds(['gmsh', '--version'])) return false;
+  timed(['gmsh', '-2', join(import.meta.dirname, 'plate.geo'), '-o', 'plate.msh']);
+  return true;
+}
+
+/** The first round compiles the forms, and the second chooses the faster preconditioner. */
+function fastestPeer(args, ranks) {
+  const candidates = ['hypre', 'gamg'].map((name) => ({ name, run: peer([...args, name], ranks) }));
+  candidates[0].run();
+  return candidates.map((each) => ({ ...each, seconds: each.run().seconds })).sort((a, b) => a.seconds - b.seconds)[0];
+}
+
+console.log(
+  `${availableParallelism()} × ${cpus()[0].model}, Node ${process.version}; medians of ${repeats} whole processes.`,
+);
+const withPeer = hasPeer();
+if (!withPeer) console.log('FEniCSx was not found. On Debian: apt-get install python3-dolfinx python3-meshio gmsh');
+
+for (const { name, data, peer: args, ratio, memory, ranks = 2 } of AGAINST_PEER.filter(wanted)) {
+  console.log(`\n${name}`);
+  if (data === PLATE && !plateIsReady()) {
+    console.log('  skipped: gmsh is needed to make the mesh');
+    continue;
+  }
+  const rival = withPeer && fastestPeer(args, ranks);
+  const [own, other] = medians([ours(data), ...(rival ? [rival.run] : [])], repeats);
+  const { process: total, ...phases } = own.phases;
+  const rest = total - Object.values(phases).reduce((a, b) => a + b);
+  const byPhase = Object.entries({ 'start-up': rest, ...phases }).map(
+    ([phase, seconds]) => `${phase} ${seconds.toFixed(2)}`,
+  );
+  console.log(
+    `  ritzlab  ${cost(own)}; ${own.dofs} dofs, ${own.iterations} iterations, ∫u = ${own.integral}\n           ${byPhase.join(', ')}`,
+  );
+  if (memory) console.log(`  ${verdict('MiB', own.mebibytes, memory, 0)}`);
+  if (!other) continue;
+  console.log(`  FEniCSx  ${cost(other)} in all; ${rival.name}, ${ranks} × MPI, ∫u = ${other.integral}`);
+  if (own.dofs !== other.dofs || !(Math.abs(own.integral / other.integral - 1) < 1e-8))
+    throw new Error('The two solutions differ.');
+  console.log(`  ${verdict('time ratio', own.seconds / other.seconds, ratio, 3)}`);
+}
+
+for (const { name, runs, ratio, memoryRatio } of AGAINST_OURSELVES.filter(wanted)) {
+  const [first, second] = medians(runs, repeats);
+  console.log(
+    `\n${name}\n  ${cost(first)} over ${cost(second)}\n  ${verdict('time ratio', first.seconds / second.seconds, ratio)}`,
+  );
+  if (memoryRatio) console.log(`  ${verdict('memory ratio', first.mebibytes / second.mebibytes, memoryRatio)}`);
+}
