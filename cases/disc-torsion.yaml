@@ -8,3 +8,6 @@ equation: { source: 2 }
 basis: "lagrange:degree=2"
 probes: [[0, 0]]
 study: { levels: 2 }
+expect:
+  integral: { value: pi/4, tolerance: 2e-4 }
+  probes: [{ value: 1/2, tolerance: 1e-4 }]

@@ -14,3 +14,5 @@ boundary:
   cuts: { neumann: 0 }
 basis: "lagrange:degree=3"
 study: { levels: 2 }
+expect:
+  fluxes: { bore: 110.020006, jacket: -110.020006 }

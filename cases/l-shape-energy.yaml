@@ -8,3 +8,6 @@ mesh: { shape: l-shape, origin: [-1, -1], size: 2, cells: 4 }
 equation: { source: 1 }
 basis: [quadratic, bicubic-lagrange]
 study: { levels: 5 }
+expect:
+  - { integral_order: 4/3, integral_extrapolated: { value: 0.21407580, tolerance: 1e-5 } }
+  - { basis: bicubic-lagrange, integral_extrapolated: 0.21407580 }

@@ -11,3 +11,5 @@ boundary:
 basis: "lagrange:degree=4"
 probes: [[0.1, 0.1]]
 study: { adapt: true, dofs: 6000 }
+expect:
+  probes: [{ value: 141.11975, tolerance: 1e-3 }]

@@ -15,3 +15,6 @@ boundary:
 basis: "lagrange:degree=4"
 probes: [[0.6, 0.2]]
 study: { levels: 3 }
+expect:
+  when: k == 52 and alpha == 750
+  probes: [{ value: 18.253756, tolerance: 1e-4 }]

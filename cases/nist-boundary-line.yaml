@@ -7,3 +7,4 @@ title: NIST boundary line
 mesh: { shape: square, cells: 4 }
 exact: x^0.6
 basis: [bilinear, biquadratic]
+expect: { h1_rate: { value: 0.1, tolerance: 0.01 } }

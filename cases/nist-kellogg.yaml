@@ -17,3 +17,5 @@ exact: >
               : cos((pi/2 - rho)*tau) * cos((atan2(y, x) + pi/2 - sigma)*tau)))
 basis: quadratic
 study: { adapt: true, dofs: 1200 }
+# A uniform mesh of this size leaves an H1 error above 0.25.
+expect: { when: tau == 0.1, h1_error: 0.15 }

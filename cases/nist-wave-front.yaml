@@ -9,3 +9,4 @@ mesh: { shape: square, cells: 4 }
 exact: "atan(alpha * (hypot(x + 0.05, y + 0.05) - 0.7))"
 basis: quadratic
 study: { adapt: true, dofs: 5000 }
+expect: { when: alpha == 20, h1_rate: { value: 2, tolerance: 0.4 } }

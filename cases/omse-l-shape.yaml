@@ -12,3 +12,8 @@ basis:
   - omse:r=r
   - omse:r=r,symmetric=false,sweeps=20
 study: { levels: 1 }
+expect:
+  - { when: m == 2 and r == 5 and fine == 1, basis: omse:r=r, integral: { value: 0.0261341, tolerance: 5e-8 } }
+  - { when: m == 2.5 and r == 5 and fine == 1, basis: omse:r=r, integral: { value: 0.0148405, tolerance: 5e-8 } }
+  - { when: m == 3 and r == 7 and fine == 1, basis: omse:r=r, integral: { value: 0.0093132, tolerance: 5e-8 } }
+  - { when: m == 4 and r == 9 and fine == 1, basis: omse:r=r, integral: { value: 0.0042513, tolerance: 5e-8 } }

@@ -12,3 +12,10 @@ basis: [bilinear, linear, biquadratic, serendipity-8, quadratic, bicubic, bicubi
         bicubic-optimal, bicubic-lines, bicubic-quasiharmonic, bicubic-quasiharmonic-alt, bicubic-hyperbola,
         quadratic-harmonic, quintic-36, quintic-25, quintic-24]
 study: { levels: 3 }
+expect:
+  - { basis: [bilinear, linear], l2_rate: 2 }
+  - { basis: [biquadratic, serendipity-8, quadratic], l2_rate: { min: 2.9 } }
+  - { basis: [bicubic, bicubic-lagrange, quintic-20], l2_rate: { min: 3.9 } }
+  - { basis: [quintic-36, quintic-25, quintic-24], l2_rate: { min: 5.9 } }
+  - { basis: bicubic-quasiharmonic, when: s == 0, l2_rate: 4 }
+  - { basis: bicubic-quasiharmonic, when: s == 1, l2_rate: 2 }

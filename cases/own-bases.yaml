@@ -7,3 +7,4 @@ mesh: { shape: square, origin: [-1, -1], size: 2, cells: 4 }
 exact: ln((x-3)^2 + (y+1)^2)
 basis: [bicubic, bases/ellipse.basis.yaml, "bases/ellipse.basis.yaml:c=1/2"]
 study: { levels: 3 }
+expect: { l2_rate: { min: 3.9 } }

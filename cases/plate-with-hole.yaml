@@ -10,3 +10,6 @@ boundary:
   all: { neumann: exact }
 basis: [linear, quadratic]
 study: { levels: 3 }
+expect:
+  - { basis: linear, l2_rate: 2 }
+  - { basis: quadratic, l2_rate: 3 }

@@ -14,3 +14,5 @@ basis:
   - quadratic-harmonic:highest=7
   - quadratic-modified:a00=128/113,a01=-177/113
 study: { levels: 1 }
+# Each holds the linear functions, for which an independent code gives 0.109 on these squares.
+expect: { h1_error: 0.109 }

@@ -15,3 +15,7 @@ basis:
   - bicubic-quasiharmonic
   - bicubic-quasiharmonic-alt
 study: { levels: 2 }
+expect:
+  - { basis: [bicubic, bicubic-optimal, bicubic-lines], l2_rate: { min: 3.9 } }
+  - { basis: [bicubic-quasiharmonic, bicubic-quasiharmonic-alt], l2_rate: 4 }
+  - { basis: bicubic-hyperbola, l2_rate: 3 }

@@ -10,3 +10,7 @@ mesh: { shape: square, cells: n }
 equation: { source: 2 }
 basis: [bilinear, quadratic, bicubic]
 probes: [[0.5, 0.5]]
+expect:
+  when: n >= 4
+  integral_extrapolated: { value: 0.070288507478, tolerance: 2e-6 }
+  probes: [{ value: 0.147342706563, tolerance: 2e-4 }]

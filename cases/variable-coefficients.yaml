@@ -11,3 +11,7 @@ equation:
   reaction: 1 + x*y
 exact: exp(x/2) * sin(2*x + 3*y)
 basis: [bilinear, quadratic, "lagrange:degree=3"]
+expect:
+  - { basis: bilinear, l2_rate: 2 }
+  - { basis: quadratic, l2_rate: 3 }
+  - { basis: "lagrange:degree=3", l2_rate: 4 }

@@ -3,11 +3,13 @@ export const LIMITS = {
   dofs: 20_000_000,
   jobs: 100_000,
   documentBytes: 1 << 20,
+  resultBytes: 500_000_000,
   meshBytes: 1 << 30,
   formulaLength: 20_000,
   formulaNesting: 100,
   /** The depth of a formula's tree, in which each term of a sum counts. */
   formulaDepth: 1000,
   yamlAliases: 100,
+  yamlNesting: 100,
   basisFunctions: 200,
 } as const;

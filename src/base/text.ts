@@ -2,7 +2,7 @@
 export function brief(value: number, digits = 6): string {
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
-  return size !== 0 && (size < 1e-4 || size >= 1e9) ? rounded.toExponential() : String(rounded);
+  return size !== 0 && (size < 1e-3 || size >= 1e9) ? rounded.toExponential() : String(rounded);
 }
 
 export function pointText(x: number, y: number): string {
@@ -17,4 +17,11 @@ export function counted(count: number, singular: string, plural = `${singular}s`
 /** A whole number with commas; `toLocaleString` would load the locale tables at start-up. */
 export function grouped(count: number): string {
   return count < 1e15 ? String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',') : brief(count, 3);
+}
+
+export function base64(bytes: Uint8Array): string {
+  let text = '';
+  for (let k = 0; k < bytes.length; k += 8192)
+    text += String.fromCharCode.apply(null, bytes.subarray(k, k + 8192) as never);
+  return btoa(text);
 }

@@ -38,7 +38,7 @@ export function rejoinSpecs(pieces: readonly string[]): { spec: string; index: n
 }
 
 /** Splits at the commas outside brackets. */
-function splitAtCommas(text: string): string[] {
+export function splitAtCommas(text: string): string[] {
   const parts = [''];
   let depth = 0;
   for (const character of text) {

@@ -1,12 +1,15 @@
-import { rejoinSpecs } from '../basis/spec.js';
+import { LIMITS } from '../base/limits.js';
+import { rejoinSpecs, type Spec } from '../basis/spec.js';
 import type { Problem } from '../fem/problem.js';
 import type { SolverOptions } from '../linalg/solve.js';
 import type { Point } from '../mesh/cell.js';
 import { Document } from './document.js';
 import { readDomain, type Domain } from './domain.js';
-import { NO_FILES, type Files } from './files.js';
+import { readExpectations, type Expectation } from './expectations.js';
+import { NO_FILES, readText, type Files } from './files.js';
 import { readProblem } from './read-problem.js';
 import { caseSchema, type CaseData } from './schema.js';
+import type { Sweep } from './sweep.js';
 import { checkVersion, Values, type Overrides } from './values.js';
 
 /** A case file that has been read and checked. */
@@ -27,6 +30,8 @@ export interface BasisChoice {
   readonly spec: string;
   readonly place: string;
   readonly from?: string;
+  /** Swept values, to go with those in the SPEC. */
+  readonly options?: Spec['options'];
 }
 
 /** A case for one setting of its parameters. */
@@ -43,6 +48,7 @@ export interface Model {
   };
   readonly solver: SolverOptions;
   readonly files: Files;
+  readonly expectations: readonly Expectation[];
 }
 
 export const DEFAULT_BASIS = 'lagrange:degree=2';
@@ -69,10 +75,45 @@ export function basesOf(source: Case): BasisChoice[] {
   return choices.length > 0 ? choices : document.fail(['basis'], 'the list is empty; name a basis, or remove the key.');
 }
 
+export function parameterNames(source: Case): string[] {
+  return Object.keys((source as OpenCase).document.value.parameters ?? {});
+}
+
+export function sweepsOf(source: Case): { name: string; sweep: Sweep; place: string }[] {
+  const { document } = source as OpenCase;
+  return document
+    .entries(['sweep'], document.value.sweep)
+    .map(([name, sweep]) => ({ name, sweep, place: document.place(['sweep', name]) }));
+}
+
+/** All in a case that one solve depends on: not its title, comments, or list of solves. */
+export function problemText(source: Case): string {
+  const { document } = source as OpenCase;
+  const { parameters, mesh, equation, regions, boundary, exact, probes, solver } = document.value;
+  const ordered = [document.entries(['regions'], regions), boundary && document.entries(['boundary'], boundary)];
+  return JSON.stringify([parameters, mesh, equation, ordered, exact, probes, solver]);
+}
+
+/** Whether a file shows at a glance that it is a basis, results or a schema. A faulty case does not. */
+export function isOtherKindOfFile(files: Files, path: string): boolean {
+  try {
+    const text = readText(files, path, LIMITS.resultBytes).slice(0, LIMITS.documentBytes);
+    const hasKey = (keys: string): boolean => new RegExp(`(^|[{,])\\s*["']?(${keys})["']?\\s*:`, 'im').test(text);
+    const isSchema = /^\s*\{\s*"\$schema":\s*"https?:\/\/json-schema.org/.test(text);
+    return isSchema || (!hasKey('mesh') && hasKey('rows|functions|span|curves|mean|dependencies|compilerOptions'));
+  } catch {
+    return false;
+  }
+}
+
 export function modelOf(source: Case, overrides: Overrides = {}): Model {
   const { document, files } = source as OpenCase;
   const values = new Values(document, overrides);
   const { probes = [], study } = document.value;
+  const levels = values.count(
+    ['study', 'levels'],
+    study?.levels ?? (study?.adapt ? MOST_ADAPTIVE_STEPS : DEFAULT_LEVELS),
+  );
   return {
     parameters: values.parameters,
     problem: readProblem(values),
@@ -82,13 +123,18 @@ export function modelOf(source: Case, overrides: Overrides = {}): Model {
       place: document.place(['probes', i]),
     })),
     study: {
-      levels: values.count(['study', 'levels'], study?.levels ?? (study?.adapt ? MOST_ADAPTIVE_STEPS : DEFAULT_LEVELS)),
+      levels,
       adapt: study?.adapt ?? false,
       tolerance: study?.tolerance === undefined ? undefined : values.positive(['study', 'tolerance'], study.tolerance),
       dofs: study?.dofs === undefined ? undefined : values.count(['study', 'dofs'], study.dofs),
     },
     solver: readSolver(values),
     files,
+    expectations: readExpectations(
+      values,
+      basesOf(source).map(({ spec }) => spec),
+      levels,
+    ),
   };
 }
 

@@ -36,6 +36,7 @@ export class Document<T> {
     schema: z.ZodType<T>,
   ) {
     const options = { lineCounter: this.lines, prettyErrors: false, schema: 'core', stringKeys: true, merge: true };
+    checkNesting(text, file);
     this.yaml = parseDocument(text, options);
     const [fault] = [...this.yaml.errors, ...this.yaml.warnings];
     if (fault) {
@@ -108,5 +109,17 @@ export class Document<T> {
   private position(offset: number): string {
     const { line, col } = this.lines.linePos(offset);
     return `${this.file}:${Math.max(line, 1)}:${Math.max(col, 1)}`;
+  }
+}
+
+/** The parser recurses, and takes long to overflow its stack. */
+function checkNesting(text: string, file: string): void {
+  let depth = 0;
+  for (const [mark] of text.matchAll(/[[\]{}]|(?:[-?] +){2,}/g)) {
+    const dashes = mark.length > 1 ? mark.split(/ +/).length : 0;
+    if (!dashes) depth = Math.max(0, depth + ('[{'.includes(mark) ? 1 : -1));
+    if (depth + dashes > LIMITS.yamlNesting) {
+      throw new InputError(`${file}: brackets or lists are nested more than ${LIMITS.yamlNesting} deep; flatten them.`);
+    }
   }
 }

@@ -12,6 +12,7 @@ import type { Values } from './values.js';
 
 /** The meshes of a case. `kind` is the cell that a basis needs, or undefined if it takes any. */
 export interface Domain {
+  readonly path?: string;
   readonly file?: MeshFile;
   readonly refinement: Refinement;
   mesh(level: number, kind?: CellKind): Mesh;
@@ -44,6 +45,7 @@ export function fileDomain(files: Files, path: string, ownKind?: CellKind): Doma
     quad: { triangle: 0, quad: triangle > 0 ? 3 * triangle + 4 * quad : quad },
   };
   return {
+    path,
     file: { ...read, warnings: read.warnings.map((warning) => `${path}: ${warning}`) },
     refinement: {},
     mesh: (level, kind = ownKind) => refined(kind ? withCells(read.mesh, kind) : read.mesh, level),

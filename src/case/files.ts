@@ -20,8 +20,8 @@ export const NO_FILES: Files = {
  * A case or basis file as text. UTF-16 shows in its byte-order mark or its zero bytes. Bytes of a legacy code page
  * become U+FFFD, which is harmless in a comment and refused in a value.
  */
-export function readText(files: Files, path: string): string {
-  const bytes = files.read(path, LIMITS.documentBytes);
+export function readText(files: Files, path: string, mostBytes: number = LIMITS.documentBytes): string {
+  const bytes = files.read(path, mostBytes);
   const zero = bytes.indexOf(0);
   const marked = { 0xfffe: 'utf-16le', 0xfeff: 'utf-16be' }[256 * bytes[0] + bytes[1]];
   const text = new TextDecoder(marked ?? (zero < 0 ? 'utf-8' : zero % 2 ? 'utf-16le' : 'utf-16be')).decode(bytes);

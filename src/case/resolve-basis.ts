@@ -1,10 +1,12 @@
 import { at, InputError } from '../base/errors.js';
 import { findName, unknownName } from '../base/names.js';
+import { propertiesOf, type BasisProperties } from '../basis/analysis.js';
 import type { BasisDefinition } from '../basis/definition.js';
 import type { Basis } from '../basis/element.js';
 import { buildBasis, registeredBases } from '../basis/registry.js';
 import { parseSpec, type Spec } from '../basis/spec.js';
 import { NO_PARAMETERS, type Scope } from '../expression/scope.js';
+import type { CellKind } from '../mesh/cell.js';
 import { parseBasisFile } from './basis-file.js';
 import { NO_FILES, readText, type Files } from './files.js';
 
@@ -30,6 +32,11 @@ const MOST_BASES_IN_ONE = 32;
 export function resolveBasis(spec: string, context: SpecContext = {}): Basis {
   const { name, options } = parseSpec(spec);
   return findBasis(name, context).build(options, context.scope);
+}
+
+/** What the functions of a basis show of it. `cell` chooses for a basis that has both kinds. */
+export function describeBasis(spec: string, { cell, files }: { cell?: CellKind; files?: Files } = {}): BasisProperties {
+  return propertiesOf(resolveBasis(spec, { files }), cell);
 }
 
 /** A registered basis or, for a name with an extension or a folder, a basis file. */

@@ -55,6 +55,40 @@ const study = z.strictObject({
   dofs: optional(scalar, 'With adapt: stop before exceeding this many dofs.'),
 });
 
+const range = z.strictObject({
+  from: scalar,
+  to: scalar,
+  count: optional(scalar, 'How many values, both ends included.'),
+  step: optional(scalar, 'In place of a count; 1 by default.'),
+  log: optional(z.boolean(), 'Space the values evenly in their logarithm.'),
+});
+
+// prettier-ignore
+export const EXPECTED_FIELDS = [
+  'l2_rate', 'h1_rate', 'l2_error', 'h1_error', 'max_error', 'rms_error', 'estimate', 'integral', 'integral_order',
+  'integral_extrapolated', 'energy', 'max_gradient', 'iterations',
+] as const;
+
+const target = z.union([
+  scalar,
+  z.strictObject({
+    value: optional(scalar, 'The figure expected.'),
+    tolerance: optional(scalar, 'Absolute; by default 0.1 for a rate, else 1e-6 of the value.'),
+    min: optional(scalar, 'In place of a value: the least allowed.'),
+    max: optional(scalar, 'In place of a value: the most allowed.'),
+  }),
+]);
+const targets = Object.fromEntries(EXPECTED_FIELDS.map((field) => [field, z.optional(target)]));
+
+const expectation = z.strictObject({
+  basis: optional(z.union([z.string(), z.array(z.string())]), 'Which bases of the case; all by default.'),
+  level: optional(scalar, 'The finest of the case by default.'),
+  when: optional(scalar, 'A condition on the parameters, such as k == 1.'),
+  ...(targets as Record<(typeof EXPECTED_FIELDS)[number], z.ZodOptional<typeof target>>),
+  probes: optional(z.array(target), 'In the order of the probes.'),
+  fluxes: optional(z.record(z.string(), target), 'By boundary name.'),
+});
+
 const solver = z.strictObject({
   method: optional(z.enum(['auto', 'multigrid', 'direct']), 'The linear solver; auto by default.'),
   tolerance: optional(scalar, 'The relative error in energy at which iteration stops.'),
@@ -71,6 +105,11 @@ export const caseSchema = z.strictObject({
   basis: optional(z.union([z.string(), z.array(z.string())]), 'One SPEC or a list; run takes the first.'),
   parameters: optional(z.record(z.string(), scalar), 'Named numbers for use in any formula.'),
   study: optional(study, 'Settings of a study.'),
+  sweep: optional(
+    z.record(z.string(), z.union([z.array(scalar), range])),
+    'Values of parameters for a study to go through.',
+  ),
+  expect: optional(z.union([z.array(expectation), expectation]), 'Figures that the results must meet.'),
   probes: optional(z.array(pair), 'Points [x, y] at which to report the solution.'),
   solver: optional(solver, 'Settings of the linear solver.'),
   version: optional(scalar, 'The version of this format: 1.'),
@@ -80,3 +119,5 @@ export const caseSchema = z.strictObject({
 export type CaseData = z.infer<typeof caseSchema>;
 export type MaterialData = z.infer<typeof material>;
 export type ConditionData = z.infer<typeof condition>;
+export type ExpectationData = z.infer<typeof expectation>;
+export type TargetData = z.infer<typeof target>;

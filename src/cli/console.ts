@@ -1,15 +1,35 @@
 import { printable } from '../report/terminal.js';
 
-export const colour = Boolean(process.stdout.isTTY) && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+const isTerminal = (stream: NodeJS.WriteStream): boolean => Boolean(stream.isTTY) && process.env.TERM !== 'dumb';
+
+export const colour = isTerminal(process.stdout) && !process.env.NO_COLOR;
+
+/** The length of the progress line that is on the screen. */
+let showing = 0;
 
 export function print(text: string): void {
   process.stdout.write(text);
 }
 
 export function complain(message: string): void {
+  clearProgress();
   process.stderr.write(`ritzlab: ${printable(message)}\n`);
 }
 
 export function warn(message: string): void {
   complain(`warning: ${message}`);
+}
+
+/** Only on a terminal. */
+export function showProgress(text: string, share: number): void {
+  if (!isTerminal(process.stderr)) return;
+  const filled = Math.round(24 * share) || 0;
+  const line = `${'█'.repeat(filled)}${'░'.repeat(24 - filled)} ${text}`.slice(0, (process.stderr.columns || 80) - 1);
+  process.stderr.write(`\r${line.padEnd(showing)}`);
+  showing = line.length;
+}
+
+export function clearProgress(): void {
+  if (showing > 0) process.stderr.write(`\r${' '.repeat(showing)}\r`);
+  showing = 0;
 }

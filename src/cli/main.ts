@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { fileURLToPath } from 'node:url';
 import { InputError, messageOf } from '../base/errors.js';
 import { complain } from './console.js';
 import { runProgram } from './program.js';
@@ -12,7 +13,14 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-runProgram(process.argv.slice(2)).catch((error: unknown) => {
+const AS_WORKER = '--serve-as-worker';
+
+const started =
+  process.argv[2] === AS_WORKER && process.send
+    ? import('../node/worker.js').then(({ serveRequests }) => serveRequests())
+    : runProgram(process.argv.slice(2), [fileURLToPath(import.meta.url), AS_WORKER]);
+
+started.catch((error: unknown) => {
   complain(messageOf(error));
   process.exitCode = error instanceof InputError ? 2 : 1;
 });

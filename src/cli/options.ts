@@ -50,10 +50,13 @@ export const REFINE_OPTION = { refine: single('refine', 'Halve h this many times
 
 /** The library's options for the flags of `CASE_OPTIONS`. */
 export function commonOptions(args: { set: string[] }): { set: Overrides; warn: Warn } {
-  const settings = args.set.map((text) => {
+  return { set: Object.fromEntries(assignments('--set', args.set)), warn };
+}
+
+export function assignments(flag: string, given: readonly string[]): [name: string, value: string][] {
+  return given.map((text) => {
     const [, name, value] = /^\s*([^=\s]+)\s*=(.+)$/s.exec(text) ?? [];
-    if (value === undefined) throw new InputError(`--set ${text}: write NAME=VALUE, as in --set k=2.`);
+    if (value === undefined) throw new InputError(`${flag} ${text}: write NAME=VALUE, as in ${flag} k=2.`);
     return [name, value];
   });
-  return { set: Object.fromEntries(settings), warn };
 }

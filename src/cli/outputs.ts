@@ -38,10 +38,17 @@ export async function writeOutputs(
   paths: readonly string[],
   contentOf: (kind: string, path: string) => Content | Promise<Content>,
 ): Promise<void> {
+  // One file that cannot be written does not cost the others.
+  const faults: unknown[] = [];
   for (const path of paths) {
-    const content = await contentOf(extensionOf(path), path);
-    writeWhole(path, typeof content === 'string' ? [content] : content);
+    try {
+      const content = await contentOf(extensionOf(path), path);
+      writeWhole(path, typeof content === 'string' ? [content] : content);
+    } catch (error) {
+      faults.push(error);
+    }
   }
+  if (faults.length > 0) throw faults[0];
 }
 
 /** One result in each form that standard output can take. */

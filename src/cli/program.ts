@@ -5,11 +5,13 @@ import { VERSION } from '../base/version.js';
 import { loadPlugin } from '../node/plugins.js';
 import { addBasisCommands } from './basis-commands.js';
 import { complain } from './console.js';
+import { addInitCommand } from './init-command.js';
 import { addMeshCommand } from './mesh-command.js';
 import { repeatable } from './options.js';
 import { addSolveCommands } from './solve-commands.js';
+import { addStudyCommands } from './study-commands.js';
 
-export async function runProgram(args: string[]): Promise<void> {
+export async function runProgram(args: string[], worker: readonly string[]): Promise<void> {
   const program = yargs(args)
     .scriptName('ritzlab')
     .locale('en')
@@ -25,6 +27,12 @@ export async function runProgram(args: string[]): Promise<void> {
     .middleware(async ({ plugin }) => {
       for (const path of new Set(plugin)) await loadPlugin(path);
     })
+    .usage('$0: which finite-element basis, and how accurate, for 2D Laplace and Poisson problems')
+    .example('$0 init', 'writes case.yaml, a case to start from')
+    .example('$0 run case.yaml --out u.svg', 'solves it, and draws the solution')
+    .example('$0 study case.yaml --out report.html', 'compares its bases on finer and finer meshes')
+    .example('$0 basis show bicubic', "prints an element's functions and properties")
+    .example('$0 study --help', 'the flags of a command')
     .demandCommand(1, 'name a command')
     .recommendCommands()
     .strict()
@@ -34,8 +42,10 @@ export async function runProgram(args: string[]): Promise<void> {
       throw new InputError(`${message.replace(/[.?]?$/, (end) => end || '.')} See ritzlab --help.`);
     });
   addSolveCommands(program);
+  addStudyCommands(program, worker);
   addBasisCommands(program);
   addMeshCommand(program);
+  addInitCommand(program);
   if (!(await program.parseAsync()).timings) return;
   const seconds = Object.fromEntries([...phaseSeconds, ['process', performance.now() / 1000]]);
   complain(`timings: ${JSON.stringify({ seconds, mebibytes: process.resourceUsage().maxRSS / 1024 })}`);

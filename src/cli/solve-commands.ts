@@ -1,15 +1,14 @@
 import type { Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
-import type { Case } from '../case/case.js';
-import { parseNumber } from '../expression/parse.js';
 import { loadCase } from '../node/disk.js';
-import { formatRows, type Format } from '../report/format.js';
 import { svgFile } from '../report/markup.js';
-import { compare, run, study } from '../study/commands.js';
-import type { Row } from '../study/row.js';
-import { colour, complain, print } from './console.js';
-import { commonOptions, REFINE_OPTION, repeatable, single, SOLVE_OPTIONS } from './options.js';
-import { checkOutputs, writeOutputs } from './outputs.js';
+import { compareAll, runOne } from '../study/commands.js';
+import { planOneMesh } from '../study/plan.js';
+import { prepare } from '../study/task.js';
+import { warn } from './console.js';
+import { commonOptions, REFINE_OPTION, repeatable, SOLVE_OPTIONS } from './options.js';
+import { extensionOf, writeOutputs } from './outputs.js';
+import { checkOutputsOf, deliver, ROW_OUTPUTS } from './results.js';
 
 const CASE = { describe: 'A case file, YAML or JSON', type: 'string', demandOption: true } as const;
 
@@ -18,62 +17,46 @@ export function addSolveCommands(program: Argv): void {
     'run <case>',
     'Solve a case with one basis',
     (command) =>
-      command.positional('case', CASE).options({
-        ...SOLVE_OPTIONS,
-        ...REFINE_OPTION,
-        functions: repeatable('Write the functions that OMSE optimised: .csv or .svg'),
-      }),
+      command
+        .positional('case', CASE)
+        .options({
+          ...SOLVE_OPTIONS,
+          ...REFINE_OPTION,
+          functions: repeatable('Write the functions that OMSE optimised: .csv or .svg'),
+        })
+        .example('$0 run case.yaml --basis lagrange:degree=4 --refine 2', '')
+        .example('$0 run case.yaml --out u.svg --out u.vtu', 'a picture, and a file for ParaView'),
     async (args) => {
       if (args.basis.length > 1) throw new InputError('run takes one --basis; use compare for several.');
-      const source = loadCase(args.case);
-      checkOutputs(args.functions, ['csv', 'svg']);
-      const { row, functions } = run(source, { ...args, ...commonOptions(args) });
-      await deliver([source], args, () => [row]);
-      await writeOutputs(args.functions, async (kind) => {
+      const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'first');
+      const isOmse = !prepare(plan[0].case, plan[0].task).method.basis;
+      if (!isOmse && args.functions.length > 0)
+        throw new InputError('--functions is for OMSE; to draw another basis, use basis show.');
+      if (isOmse && args.out.map(extensionOf).includes('mtx'))
+        throw new InputError('OMSE has no one stiffness matrix; leave out the .mtx file.');
+      checkOutputsOf(plan, args.out, [...ROW_OUTPUTS, 'vtu', 'mtx']);
+      checkOutputsOf(plan, args.functions, ['csv', 'svg']);
+      const outcome = runOne(plan[0], warn);
+      await deliver({ rows: [outcome.row], plan, outcome }, args);
+      await writeOutputs(outcome.optimisation ? args.functions : [], async (kind) => {
         const { functionsAsCsv, functionsPicture } = await import('../report/omse-functions.js');
-        return kind === 'csv' ? functionsAsCsv(functions()) : svgFile(functionsPicture(row.basis, functions()));
+        const functions = outcome.optimisation?.functions() ?? [];
+        return kind === 'csv' ? functionsAsCsv(functions) : svgFile(functionsPicture(outcome.row.basis, functions));
       });
     },
   );
   program.command(
     'compare <case>',
     'Rank several bases on one mesh',
-    (command) => command.positional('case', CASE).options({ ...SOLVE_OPTIONS, ...REFINE_OPTION }),
-    async (args) => {
-      const source = loadCase(args.case);
-      await deliver([source], args, () => compare(source, { ...args, ...commonOptions(args) }));
-    },
-  );
-  program.command(
-    'study <cases..>',
-    'Solve cases × bases × levels, with rates',
     (command) =>
-      command.positional('cases', { ...CASE, array: true }).options({
-        ...SOLVE_OPTIONS,
-        levels: single('levels', 'How many meshes', parseNumber),
-        adapt: { describe: 'Refine where the estimated error is largest', type: 'boolean' },
-        tolerance: single('tolerance', 'With --adapt: stop at this estimated H1 error', parseNumber),
-        dofs: single('dofs', 'With --adapt: stop before exceeding this many dofs', parseNumber),
-      }),
+      command
+        .positional('case', CASE)
+        .options({ ...SOLVE_OPTIONS, ...REFINE_OPTION })
+        .example('$0 compare case.yaml --basis bicubic --basis my-basis.yaml', ''),
     async (args) => {
-      const cases = args.cases.map(loadCase);
-      await deliver(cases, args, () => study(cases, { ...args, ...commonOptions(args) }));
+      const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'all');
+      checkOutputsOf(plan, args.out);
+      await deliver({ rows: compareAll(plan, warn), plan }, args);
     },
   );
-}
-
-async function deliver(cases: Case[], args: { format?: Format; out: string[] }, solve: () => Row[]): Promise<void> {
-  checkOutputs(
-    args.out,
-    ['csv', 'json'],
-    cases.map(({ path }) => path),
-  );
-  const rows = solve();
-  const titles = new Map(cases.map(({ path, title }) => [path, title]));
-  print(formatRows(rows, args.format, { titles, colour }));
-  await writeOutputs(args.out, (kind) => formatRows(rows, kind as Format, { titles }));
-  const failed = rows.filter(({ status }) => status === 'failed');
-  if (failed.length === 0) return;
-  complain(`${failed.length} of ${rows.length} solves failed; the first: ${failed[0].message}`);
-  process.exitCode = 1;
 }

@@ -41,7 +41,7 @@ interface CellPart {
 }
 
 /** `share: false` integrates every cell on its own, which tests compare the faster way with. */
-export function integrateCells(space: Space, materials: Materials, { share = true } = {}): CellSystem {
+export function integrateCells(space: Space, materials: Materials, { share = true, condense = true } = {}): CellSystem {
   const { mesh } = space;
   const cells = cellCount(mesh);
   const system: CellSystem = {
@@ -61,7 +61,7 @@ export function integrateCells(space: Space, materials: Materials, { share = tru
       const material = ofCell[from];
       for (to = list.length > 1 ? from : end; to < end && ofCell[to] === material;) to++;
       const slot = 2 * material + (kind === 'quad' ? 1 : 0);
-      (adders[slot] ??= new CellAdder(system, kind, list[material], share)).addCells(from, to);
+      (adders[slot] ??= new CellAdder(system, kind, list[material], { share, condense })).addCells(from, to);
     }
   });
   system.innerEnergy = adders.reduce((sum, adder) => sum + (adder?.innerEnergy ?? 0), 0);
@@ -76,19 +76,22 @@ class CellAdder {
   private readonly shared: CellPart[] = [];
   private readonly current: CellPart;
   private readonly rim: number;
+  /** How many functions are not eliminated. */
+  private readonly kept: number;
   private readonly annulsConstants: boolean;
 
   constructor(
     private readonly system: CellSystem,
     kind: CellKind,
     material: Material,
-    share: boolean,
+    { share, condense }: { share: boolean; condense: boolean },
   ) {
     const { mesh, element } = system.space;
     this.integrator = new CellIntegrator(mesh, element(kind), material);
     this.shapes = share && this.integrator.constantCoefficients ? new ShapeIndex(mesh) : undefined;
     this.rim = layoutOf(element(kind)).rim.length;
-    this.annulsConstants = sumsToOne(element(kind));
+    this.kept = condense ? this.rim : element(kind).size;
+    this.annulsConstants = condense && sumsToOne(element(kind));
     const { load, volumes } = this.integrator;
     this.current = { offset: 0, reacts: false, hardness: 0, load, innerEnergy: 0, volumes };
   }
@@ -121,7 +124,7 @@ class CellAdder {
   }
 
   private integrate(cell: number, shape: number): CellPart {
-    const { integrator, rim, current, shared } = this;
+    const { integrator, kept, current, shared } = this;
     const { matrix, load } = integrator;
     const { matrices } = this.system;
     integrator.moveTo(cell);
@@ -129,18 +132,19 @@ class CellAdder {
     const twin = shape >= 0 && shape < shared.length ? shared[shape] : undefined;
     if (!twin) {
       integrator.integrateMatrix();
-      if (!eliminateTrailing(matrix, load.length, rim)) {
+      if (!eliminateTrailing(matrix, load.length, kept)) {
         throw new SolveError(
           "a cell's matrix is singular; check that the inner functions of the basis are independent.",
         );
       }
-      if (shape >= 0) roundCouplings(matrix, rim);
-      if (this.annulsConstants && !integrator.reacts) balanceRows(matrix, rim);
+      if (shape >= 0) roundCouplings(matrix, kept);
+      if (this.annulsConstants && !integrator.reacts) balanceRows(matrix, kept);
     }
     current.offset = twin ? twin.offset : matrices.add(cell, matrix);
     current.reacts = twin ? twin.reacts : integrator.reacts;
     current.hardness = twin ? twin.hardness : integrator.hardness;
-    if (rim < load.length) current.innerEnergy = eliminateLoad(matrices.store, current.offset, load.length, rim, load);
+    if (kept < load.length)
+      current.innerEnergy = eliminateLoad(matrices.store, current.offset, load.length, kept, load);
     if (!twin && shape >= 0) shared.push({ ...current, load: load.slice(), volumes: current.volumes.slice() });
     return current;
   }

@@ -32,7 +32,10 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
       if (y > top) top = y;
     }
     const curved = isCurved(mesh, cell);
-    const margin = (right - left + top - bottom) * (curved ? 1 / 2 : SLACK.straight);
+    // Far from the origin, coordinates have few digits left for a place within a cell.
+    const blur = 1e-15 * Math.max(Math.abs(left) / (right - left), Math.abs(top) / (top - bottom));
+    const slack = Math.max(curved ? SLACK.curved : SLACK.straight, blur);
+    const margin = (right - left + top - bottom) * (curved ? 1 / 2 : slack);
     let first = 0;
     for (let last = xs.length; first < last;) {
       const middle = (first + last) >> 1;
@@ -43,7 +46,7 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
       if (ys[k] < bottom - margin || ys[k] > top + margin) continue;
       const reference = invertMap(mesh, cell, targets[byX[k]]);
       const depth = depthInside(kindOf(mesh, cell), reference);
-      if (depth > depths[k] && depth >= -(curved ? SLACK.curved : SLACK.straight)) {
+      if (depth > depths[k] && depth >= -slack) {
         depths[k] = depth;
         found[byX[k]] = { cell, reference };
       }
@@ -66,5 +69,5 @@ function invertMap(mesh: Mesh, cell: number, [x, y]: Point): Point {
     const [dXi, dEta] = [(d * dx - b * dy) / determinant, (a * dy - c * dx) / determinant];
     [xi, eta, step] = [xi + dXi, eta + dEta, Math.hypot(dXi, dEta)];
   }
-  return step < 1e-5 ? [xi, eta] : [NaN, NaN];
+  return step < 1e-3 ? [xi, eta] : [NaN, NaN];
 }

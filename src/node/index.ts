@@ -1,1 +1,2 @@
 export { loadCase } from './disk.js';
+export { studyInParallel, type BatchOptions } from './run-study.js';

@@ -6,11 +6,14 @@ import type { BasisDefinition } from '../basis/definition.js';
 import { registerBasis, registeredBases } from '../basis/registry.js';
 import { diskFiles } from './disk.js';
 
+const loaded = new Set<string>();
+
 /**
  * Runs a JavaScript module that adds bases. Its default export is a definition, a list of them, or a function that
  * is handed `registerBasis`; or it imports `registerBasis` itself.
  */
 export async function loadPlugin(path: string): Promise<void> {
+  if (loaded.has(resolve(path))) return;
   diskFiles.read(path, LIMITS.meshBytes);
   const before = registeredBases().length;
   let offered: unknown;
@@ -25,4 +28,5 @@ export async function loadPlugin(path: string): Promise<void> {
   if (registeredBases().length === before) {
     throw new InputError(`${path}: the plugin added no basis; export a definition, or a list of them, as its default.`);
   }
+  loaded.add(resolve(path));
 }

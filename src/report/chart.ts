@@ -23,8 +23,8 @@ export interface Chart {
   readonly x: Axis;
   readonly y: Axis;
   readonly series: readonly Series[];
-  /** On log-log axes: reference slopes, each drawn under the end of a series. */
-  readonly slopes?: readonly { readonly slope: number; readonly text: string; readonly under: Series }[];
+  /** On log-log axes: reference slopes of one sign, drawn as a fan in the corner that such curves leave empty. */
+  readonly slopes?: readonly { readonly slope: number; readonly text: string }[];
 }
 
 // Okabe and Ito's colours without the yellow. Markers and dashes tell series apart where colour cannot.
@@ -45,14 +45,7 @@ export function chartPicture(chart: Chart): Markup {
   const drawable = ([x, y]: Point): boolean =>
     Number.isFinite(x + y) && (!chart.x.log || x > 0) && (!chart.y.log || y > 0);
   const series = chart.series.map((each) => ({ ...each, points: each.points.filter(drawable) }));
-  const guides = (chart.slopes ?? []).flatMap(({ slope, text, under }) => {
-    const [before, last] = under.points.filter(drawable).slice(-2);
-    if (!last) return [];
-    const start = Math.sqrt(before[0] * last[0]);
-    const level = Math.min(last[1], before[1] * (last[0] / before[0]) ** slope) / 2.5;
-    return [{ text, points: [[start, level * (start / last[0]) ** slope], [last[0], level]] as Point[] }]; // prettier-ignore
-  });
-  const all = [...series, ...guides].flatMap(({ points }) => points);
+  const all = series.flatMap(({ points }) => points);
   const x = axisScale(
     all.map((point) => point[0]),
     chart.x,
@@ -81,18 +74,30 @@ export function chartPicture(chart: Chart): Markup {
     y.ticks.map(({ at, text }) => tag('text', { x: LEFT - 6, y: at + 4, 'text-anchor': 'end' }, text)),
     label((LEFT + RIGHT) / 2, BOTTOM + 39, chart.x.title, middle),
     label(-(TOP + BOTTOM) / 2, 14, chart.y.title, { ...middle, transform: 'rotate(-90)' }),
-    guides.map(({ text, points }) => {
-      const [[x0, y0], [x1, y1]] = pixels(points);
-      const d = pathThrough([[x0, y0], [x1, y1], [x0, y1]], true); // prettier-ignore
-      const side = x0 > x1 ? { x: x0 + 4 } : { x: x0 - 4, 'text-anchor': 'end' };
-      return [
-        tag('path', { d, fill: 'none', stroke: '#666' }),
-        label(0, (y0 + y1) / 2 + 6, text, { ...side, fill: '#444', 'font-size': 12 }),
-      ];
-    }),
+    fan(chart.slopes ?? [], (y.place(10) - y.place(1)) / (x.place(10) - x.place(1))),
     series.map((each) => (each.points.length > 0 ? drawn(each, pixels(each.points)) : [])),
     legend.content,
   );
+}
+
+/** `stretch` turns a slope in decades into one in pixels. */
+function fan(slopes: NonNullable<Chart['slopes']>, stretch: number): Markup[] {
+  if (slopes.length === 0) return [];
+  const sorted = slopes.toSorted((a, b) => Math.abs(b.slope) - Math.abs(a.slope));
+  const rise = (slope: number): number => Math.abs(slope * stretch);
+  const run = Math.min(90, 70 / rise(sorted[0].slope));
+  const side = sorted[0].slope < 0 ? 1 : -1;
+  const [x, y] = [side > 0 ? LEFT + 10 : RIGHT - 10, BOTTOM - 10 - run * rise(sorted[0].slope)];
+  const text = { fill: '#444', 'font-size': 11, 'text-anchor': side > 0 ? 'start' : 'end' };
+  let lastLabel = Infinity;
+  return sorted.flatMap(({ slope, text: name }) => {
+    const end: Point = [x + side * run, y + run * rise(slope)];
+    lastLabel = Math.min(end[1] + 4, lastLabel - 10);
+    return [
+      tag('path', { d: pathThrough([[x, y], end]), stroke: '#777' }),
+      label(end[0] + 3 * side, lastLabel, name, text),
+    ];
+  });
 }
 
 function drawn({ style, faint, name }: Series, points: readonly Point[], marked = points): Markup {
@@ -170,10 +175,12 @@ function axisScale(values: number[], { log }: Axis, range: [number, number]): Sc
   return { place, ticks };
 }
 
-/** Pictures side by side, as one. */
+/** Pictures as one, three to a row. */
 export function sideBySide(title: string, pictures: readonly Markup[]): Markup {
   const sizes = pictures.map(({ text }) => (/viewBox="0 0 (\d+) (\d+)"/.exec(text) ?? []).slice(1).map(Number));
-  const leftOf = (index: number): number => sizes.slice(0, index).reduce((sum, [width]) => sum + width, 0);
-  const placed = pictures.map((each, k) => tag('g', { transform: `translate(${leftOf(k)})` }, each));
-  return picture(leftOf(pictures.length), Math.max(...sizes.map(([, height]) => height)), title, placed);
+  const [width, height] = [0, 1].map((axis) => Math.max(1, ...sizes.map((size) => size[axis])));
+  const placed = pictures.map((each, k) =>
+    tag('g', { transform: `translate(${(k % 3) * width} ${Math.floor(k / 3) * height})` }, each),
+  );
+  return picture(Math.min(3, pictures.length) * width, Math.ceil(pictures.length / 3) * height, title, placed);
 }

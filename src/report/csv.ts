@@ -5,12 +5,15 @@ type Cell = string | number | null;
 
 /** The columns of probe N beyond `probe_N`, which is its value. */
 const PROBE_DETAILS = ['x', 'y', 'exact', 'order', 'extrapolated'] as const satisfies (keyof Probe)[];
-const FIELDS = Object.keys(blankRow({ case: '', basis: '', level: 0 })) as (keyof Row)[];
+const BLANK = blankRow({ case: '', basis: '', level: 0, sweep: {} });
+const FIELDS = Object.keys(BLANK) as (keyof Row)[];
+/** Lists, which a cell holds as JSON. */
+export const JSON_FIELDS = ['functional_by_sweep', 'checks'];
 
 export function rowsAsCsv(rows: readonly Row[]): string {
   const records = rows.map((row) => new Map(FIELDS.flatMap((field) => cellsOf(row, field))));
   const columns = FIELDS.flatMap((field) => [
-    ...new Set(rows.flatMap((row) => cellsOf(row, field).map(([name]) => name))),
+    ...new Set([BLANK, ...rows].flatMap((row) => cellsOf(row, field).map(([name]) => name))),
   ]);
   return tableAsCsv([columns, ...records.map((record) => columns.map((column) => record.get(column) ?? null))]);
 }
@@ -26,8 +29,8 @@ function cellsOf(row: Row, field: keyof Row): [string, Cell][] {
       ...PROBE_DETAILS.map((detail): [string, Cell] => [`probe_${i + 1}_${detail}`, probe[detail]]),
     ]);
   }
-  if (field === 'functional_by_sweep') return [[field, row[field] && JSON.stringify(row[field])]];
-  if (field !== 'fluxes' && field !== 'sweep') return [[field, row[field]]];
+  if (JSON_FIELDS.includes(field)) return [[field, row[field] && JSON.stringify(row[field])] as [string, Cell]];
+  if (field !== 'fluxes' && field !== 'sweep') return [[field, row[field] as Cell]];
   return Object.entries(row[field]).map(([name, value]) => [`${field === 'sweep' ? 'sweep' : 'flux'}_${name}`, value]);
 }
 

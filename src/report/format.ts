@@ -1,6 +1,8 @@
 import { matchName } from '../base/names.js';
 import type { Row } from '../study/row.js';
 import { rowsAsCsv } from './csv.js';
+import { sectionsAsLatex } from './latex.js';
+import { sectionsAsMarkdown } from './markdown.js';
 import { sectionsOf } from './sections.js';
 import { sectionsAsText, type TextStyle } from './terminal.js';
 
@@ -13,6 +15,8 @@ export interface FormatOptions extends TextStyle {
 
 const WRITERS = {
   table: (rows, options) => sectionsAsText(sectionsOf(rows, options.titles), options),
+  md: (rows, options) => sectionsAsMarkdown(sectionsOf(rows, options.titles)),
+  tex: (rows, options) => sectionsAsLatex(sectionsOf(rows, options.titles)),
   csv: rowsAsCsv,
   json: (rows) => asJson({ version: RESULT_VERSION, rows }),
 } satisfies Record<string, (rows: readonly Row[], options: FormatOptions) => string>;

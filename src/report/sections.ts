@@ -1,8 +1,9 @@
 import { groupBy } from '../base/arrays.js';
-import { counted, pointText } from '../base/text.js';
+import { brief, counted, pointText } from '../base/text.js';
+import { figureOf } from '../study/checks.js';
 import { atRoundOff } from '../study/rates.js';
 import { seriesKey, type Probe, type Row } from '../study/row.js';
-import { countText, errorText, orderText, rateText, sizeText, timeText, valueText } from './numbers.js';
+import { countText, errorText, orderText, rateText, rowName, sizeText, timeText, valueText } from './numbers.js';
 import { makeTable, type Column, type Section, type Table } from './table.js';
 
 /** Rows as tables for a person, a section for each case. The rows themselves show which command made them. */
@@ -92,29 +93,21 @@ function studyTables(rows: Row[]): Table[] {
         GRADIENT,
         { ...EXPECTED, heading: 'expected in L2' },
       ];
+  const swept = [...new Set(rows.flatMap(({ sweep }) => Object.keys(sweep)))].map((name): Column<Row> => ({
+    heading: name,
+    cell: ({ sweep }, index) => (index === 0 && Object.hasOwn(sweep, name) ? brief(sweep[name]) : ''),
+  }));
+  const leading = [FIRST_BASIS, ...swept, LEVEL];
+  const estimate = figure('H1 estimate', 'estimate', errorText);
   return [
-    makeTable(
-      '',
-      [
-        FIRST_BASIS,
-        LEVEL,
-        CELLS,
-        NODES,
-        DOFS,
-        ...figures,
-        figure('H1 estimate', 'estimate', errorText),
-        ITERATIONS,
-        TIME,
-      ],
-      series,
-    ),
-    ...probeTables(series, [FIRST_BASIS, LEVEL]),
+    makeTable('', [...leading, CELLS, NODES, DOFS, ...figures, estimate, ITERATIONS, TIME], series),
+    ...probeTables(series, leading),
   ];
 }
 
 /** One table for all the probes; `leading` are the columns that tell rows apart. */
 function probeTables(groups: Row[][], leading: Column<Row>[]): Table[] {
-  const count = Math.max(...groups.flat().map(({ probes }) => probes.length));
+  const count = groups.flat().reduce((most, { probes }) => Math.max(most, probes.length), 0);
   const perProbe = Array.from({ length: count }, (_, i) =>
     groups.map((group) => group.flatMap((row) => (row.probes[i] ? [{ row, probe: row.probes[i] }] : []))),
   );
@@ -136,7 +129,15 @@ function probeTables(groups: Row[][], leading: Column<Row>[]): Table[] {
 }
 
 function notesOf(rows: Row[]): string[] {
-  const notes = rows.flatMap((row) => (row.message === null ? [] : `${row.basis}, level ${row.level}: ${row.message}`));
+  const notes = rows.flatMap((row) => (row.message === null ? [] : `${rowName(row)}: ${row.message}`));
+  notes.push(
+    ...rows.flatMap((row) => (row.missed === null ? [] : `Expectation missed by ${rowName(row)}: ${row.missed}.`)),
+  );
+  const checks = rows.flatMap((row) =>
+    row.status === 'ok' ? (row.checks ?? []).filter((check) => figureOf(row, check.quantity) !== null) : [],
+  );
+  if (checks.length > 0 && rows.every(({ missed }) => !missed))
+    notes.push(`Met: ${counted(checks.length, 'expectation')} of the case.`);
   notes.push(...new Set(rows.flatMap(({ note }) => note?.split('\n') ?? [])), ...shortfalls(rows));
   if (rows.some((row) => row.estimate !== null && row.l2_rate !== null)) {
     notes.push('Rates are −2·Δlog(error)/Δlog(dofs), which has the scale of an order in h.');

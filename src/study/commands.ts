@@ -4,12 +4,13 @@ import type { Case } from '../case/case.js';
 import { valuesAt } from '../fem/measures.js';
 import { locate } from '../mesh/locate.js';
 import type { OptimisedFunction } from '../omse/ansatz.js';
-import { runAdaptive } from './adapt.js';
-import { rejectBadInput, solveOn, type Job, type Outcome } from './job.js';
-import { planOneMesh, planStudy, type RunOptions, type StudyOptions } from './plan.js';
+import { applyChecks } from './checks.js';
+import type { Outcome, Report } from './job.js';
+import { planOneMesh, planStudy, type Planned, type RunOptions, type StudyOptions } from './plan.js';
 import { ranked } from './rank.js';
 import { addRates } from './rates.js';
 import type { Row } from './row.js';
+import { runTask } from './task.js';
 
 export interface RunResult {
   readonly row: Row;
@@ -21,7 +22,7 @@ export interface RunResult {
 
 /** Solves a case with one basis. */
 export function run(source: Case, options: RunOptions = {}): RunResult {
-  const [[{ row, solution, optimisation }]] = runJobs(planOneMesh(source, options, 'first'), options.warn, true);
+  const { row, solution, optimisation } = runOne(planOneMesh(source, options, 'first')[0], options.warn);
   return {
     row,
     functions: () => optimisation?.functions() ?? [],
@@ -37,38 +38,61 @@ export function run(source: Case, options: RunOptions = {}): RunResult {
 
 /** Solves a case with several bases on one mesh. The rows come best first. */
 export function compare(source: Case, options: RunOptions = {}): Row[] {
-  return ranked(runJobs(planOneMesh(source, options, 'all'), options.warn).map(([{ row }]) => row));
+  return compareAll(planOneMesh(source, options, 'all'), options.warn);
 }
 
-/** Solves cases × bases × levels, and gives the rows with their rates. */
+/** Solves cases × bases × swept values × levels, one after another, and gives the rows with their rates. */
 export function study(cases: Case | readonly Case[], options: StudyOptions = {}): Row[] {
-  const jobs = planStudy([cases].flat(), options);
-  const outcomes = runJobs(jobs, options.warn);
-  const rows = outcomes.flatMap((ofJob, index) =>
-    ofJob.map(({ row }) => ({ ...row, job: index + 1, jobs: jobs.length })),
-  );
+  const plan = planStudy([cases].flat(), options);
+  return studyRows(plan, reportsOf(plan, options.warn));
+}
+
+export function runOne(planned: Planned, warn?: Warn): Outcome {
+  const [outcome] = runTask(planned.case, planned.task, withoutRepeats(warn));
+  return { ...outcome, row: checkedRows([planned], new Map([[0, reportOf([outcome])]]))[0] };
+}
+
+export function compareAll(plan: readonly Planned[], warn?: Warn): Row[] {
+  return ranked(checkedRows(plan, reportsOf(plan, warn)));
+}
+
+/** The rows of the jobs that have been done, which `reports` holds by their index in the plan. */
+export function studyRows(plan: readonly Planned[], reports: ReadonlyMap<number, Report>): Row[] {
+  const numbered = [...reports].map(([index, report]) => {
+    const rows = report.rows.map((row) => ({ ...row, job: index + 1, jobs: plan.length }));
+    return [index, { ...report, rows }] as const;
+  });
+  return checkedRows(plan, new Map(numbered.sort(([a], [b]) => a - b)));
+}
+
+export function reportOf(outcomes: readonly Outcome[]): Report {
+  return { rows: outcomes.map(({ row }) => row), badInput: outcomes.every(({ badInput }) => badInput) };
+}
+
+function reportsOf(plan: readonly Planned[], warn?: Warn): Map<number, Report> {
+  const once = withoutRepeats(warn);
+  return new Map(plan.map((planned, index) => [index, reportOf(runTask(planned.case, planned.task, once))]));
+}
+
+function checkedRows(plan: readonly Planned[], reports: ReadonlyMap<number, Report>): Row[] {
+  const partial = reports.size < plan.length;
+  // When the input is at fault in every job there is nothing to show, and the first message says it all.
+  if (!partial && [...reports.values()].every(({ badInput }) => badInput))
+    throw new InputError(reports.get(0)?.rows[0].message ?? '');
+  const rows = [...reports].flatMap(([index, report]) => {
+    const { checks } = plan[index];
+    return report.rows.map((row, k) => ({
+      ...row,
+      checks: k === report.rows.length - 1 && checks.length > 0 ? [...checks] : null,
+    }));
+  });
   addRates(rows);
+  applyChecks(rows, partial);
   return rows;
 }
 
-/** Never throws: a failure becomes a failed row. */
-export function runJob(job: Job, warn: Warn): Outcome[] {
-  const { adapt, method, model, level } = job;
-  if (adapt && method.basis) return runAdaptive(job, method.basis, adapt, warn);
-  return [solveOn(job, () => model.domain.mesh(level, method.cell), warn)];
-}
-
-function runJobs(jobs: readonly Job[], warn: Warn = () => {}, keepSolutions = false): Outcome[][] {
-  const once = withoutRepeats(warn);
-  const outcomes = jobs.map((job) =>
-    runJob(job, once).map((outcome) => (keepSolutions ? outcome : { row: outcome.row, badInput: outcome.badInput })),
-  );
-  rejectBadInput(outcomes.flat());
-  return outcomes;
-}
-
 /** Each level would repeat a warning with other figures in it; the place and the opening words tell them apart. */
-export function withoutRepeats(warn: Warn): Warn {
+export function withoutRepeats(warn: Warn = () => {}): Warn {
   const seen = new Set<string>();
   return (message) => {
     const gist = message.replace(/(?<=[\s(])-?\d[\d.,e+-]*/g, '');

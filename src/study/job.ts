@@ -1,35 +1,46 @@
 import { at, InputError, messageOf, type Warn } from '../base/errors.js';
 import { phase } from '../base/phases.js';
 import { pointText } from '../base/text.js';
-import type { BasisChoice, Case, Model } from '../case/case.js';
-import { valueAt } from '../expression/tree.js';
+import type { Model } from '../case/case.js';
+import { valueAt, type Expression } from '../expression/tree.js';
 import { errorNorms } from '../fem/error-norms.js';
 import { largestGradient, valuesAt, withMeansOf } from '../fem/measures.js';
 import type { Solution, Solved } from '../fem/solution.js';
 import { locate, type Location } from '../mesh/locate.js';
 import { boundsOf, cellCount, largestDiameter, type Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
-import type { Adaptation } from './adapt.js';
 import type { Method } from './method.js';
 import { blankRow, type Row } from './row.js';
 
-/** One solve: a case with its parameters set, a basis and a level. */
+/** One solve, ready to run. */
 export interface Job {
-  readonly case: Case;
   readonly model: Model;
-  readonly choice: BasisChoice;
   readonly method: Method;
   readonly level: number;
-  /** Set for an adaptive series, which is one job with a row for each step. */
-  readonly adapt?: Adaptation;
+  /** Says which solve this is, and has no results yet. */
+  readonly row: Row;
+}
+
+/** The exact solution, and the computed one as it is compared with it. */
+export interface Comparison {
+  readonly exact: Expression;
+  readonly solution: Solution;
 }
 
 export interface Outcome {
   readonly row: Row;
+  readonly mesh?: Mesh;
   readonly solution?: Solution;
+  readonly comparison?: Comparison;
   readonly optimisation?: Optimisation;
   /** Whether the row failed because of the input. */
   readonly badInput?: boolean;
+}
+
+/** What is kept of the outcomes of one job. */
+export interface Report {
+  readonly rows: readonly Row[];
+  readonly badInput: boolean;
 }
 
 const ZERO_MEAN =
@@ -38,18 +49,20 @@ const ZERO_MEAN =
 /** Never throws: a failure becomes a failed row. */
 export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
   const { model, method } = job;
-  const row = rowOf(job);
+  const row = blankRow({ ...job.row, level: job.level });
   try {
     model.domain.file?.warnings.forEach((warning) => warn(warning));
-    const mesh = phase('mesh', () => at(job.case.path, meshOf));
+    const mesh = phase('mesh', () => at(row.case, meshOf));
     Object.assign(row, { cells: cellCount(mesh), h: largestDiameter(mesh) });
     const locations = locateProbes(model, mesh);
     const start = performance.now();
     const solved = method.solve(model, mesh, warn);
     const seconds = (performance.now() - start) / 1000;
     const { solution, optimisation } = solved;
+    const { exact } = model.problem;
+    const comparable = exact ? withMeansOf(exact, solution, solved.floating) : solution;
     const figures = phase('measures', () =>
-      measure(model, solved, solution.mesh === mesh ? locations : locateProbes(model, solution.mesh), warn),
+      measure(model, solved, comparable, solution.mesh === mesh ? locations : locateProbes(model, solution.mesh), warn),
     );
     const expected = phase('measures', () => method.expect(model, mesh));
     const note =
@@ -57,7 +70,9 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
     const sweeps = optimisation && { nodes: optimisation.nodes, functional_by_sweep: optimisation.history };
     return {
       row: { ...row, ...figures, ...sweeps, seconds, expected_l2_rate: expected.order, note },
+      mesh,
       solution,
+      comparison: exact && { exact: exact.expression, solution: comparable },
       optimisation,
     };
   } catch (error) {
@@ -71,16 +86,6 @@ export function failure(row: Row, error: unknown): Outcome {
     row: { ...blankRow(row), cells, h, status: 'failed', message: messageOf(error) },
     badInput: error instanceof InputError,
   };
-}
-
-export function rowOf(job: Job): Row {
-  return blankRow({ case: job.case.path, basis: job.choice.spec, level: job.level });
-}
-
-/** When the input is at fault in every job there is nothing to show, and the first message says it all. */
-export function rejectBadInput(outcomes: readonly Outcome[]): void {
-  if (outcomes.length > 0 && outcomes.every(({ badInput }) => badInput))
-    throw new InputError(outcomes[0].row.message ?? '');
 }
 
 function locateProbes({ probes }: Model, mesh: Mesh): Location[] {
@@ -98,11 +103,11 @@ function locateProbes({ probes }: Model, mesh: Mesh): Location[] {
 function measure(
   { problem: { exact }, probes }: Model,
   solved: Solved,
+  comparable: Solution,
   locations: Location[],
   warn: Warn,
 ): Partial<Row> {
   const { solution, dofs, unknowns, iterations, integral, energy, functional, fluxes } = solved;
-  const comparable = exact ? withMeansOf(exact, solution, solved.floating) : solution;
   const norms = exact && errorNorms(comparable, exact);
   if (norms && !norms.settled) {
     warn(`${exact.place}: its gradient is too singular or too rough to integrate here, so h1_error may be too low.`);

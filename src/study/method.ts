@@ -1,10 +1,12 @@
 import { at, InputError, type Warn } from '../base/errors.js';
+import { findName } from '../base/names.js';
 import { brief } from '../base/text.js';
 import { quadratureNeed, type Basis, type Element } from '../basis/element.js';
 import { layoutOf } from '../basis/layout.js';
 import { parseSpec } from '../basis/spec.js';
 import type { BasisChoice, Model } from '../case/case.js';
-import { resolveBasis } from '../case/resolve-basis.js';
+import type { Files } from '../case/files.js';
+import { findBasis, type BasisSource } from '../case/resolve-basis.js';
 import { discontinuity } from '../fem/continuity.js';
 import { expectedOrder, type Expectation } from '../fem/expected-order.js';
 import type { Solved } from '../fem/solution.js';
@@ -20,6 +22,8 @@ export interface Method {
   readonly cell?: CellKind;
   /** Undefined for OMSE. */
   readonly basis?: Basis;
+  /** The files that were read for it. */
+  readonly inputs?: readonly string[];
   /** About how many dofs it has on a large mesh with these cells. */
   dofs(counts: Record<CellKind, number>): number;
   solve(model: Model, mesh: Mesh, warn: Warn): Solved & { readonly optimisation?: Optimisation };
@@ -32,18 +36,36 @@ export interface MethodOptions {
 }
 
 export function methodFor(choice: BasisChoice, model: Model, options: MethodOptions): Method {
-  const context = {
-    scope: model.parameters,
-    files: model.files,
-    from: choice.from,
-    otherNames: Object.keys(OMSE_FORMS),
-  };
-  return at(
-    choice.place,
-    () =>
-      omseMethod(parseSpec(choice.spec), model.parameters) ??
-      elementMethod(resolveBasis(choice.spec, context), options),
-  );
+  return at(choice.place, () => {
+    const written = parseSpec(choice.spec);
+    const spec = { ...written, options: [...written.options, ...(choice.options ?? [])] };
+    const inputs: string[] = [];
+    const files: Files = {
+      resolve: (name, from) => model.files.resolve(name, from),
+      read(path, mostBytes) {
+        inputs.push(path);
+        return model.files.read(path, mostBytes);
+      },
+    };
+    const basis = (): Basis => sourceOf(spec.name, choice, files).build(spec.options, model.parameters);
+    return omseMethod(spec, model.parameters) ?? { ...elementMethod(basis(), options), inputs };
+  });
+}
+
+/** The parameters of a basis to which its SPEC gives no value. */
+export function openParameters(choice: BasisChoice, { files }: Model): string[] {
+  return at(choice.place, () => {
+    const { name, options } = parseSpec(choice.spec);
+    const form = findName(name, Object.keys(OMSE_FORMS)) as keyof typeof OMSE_FORMS | undefined;
+    const all = Object.keys(
+      form ? OMSE_FORMS[form].defaults : { ...sourceOf(name, choice, files).definition.parameters, bubbles: 0 },
+    );
+    return all.filter((parameter) => !options.some(([key]) => findName(key, all) === parameter));
+  });
+}
+
+function sourceOf(name: string, { from }: BasisChoice, files: Files): BasisSource {
+  return findBasis(name, { files, from, otherNames: Object.keys(OMSE_FORMS) });
 }
 
 export function elementMethod(basis: Basis, { allowDiscontinuous = false }: MethodOptions): Method {

@@ -15,7 +15,8 @@ import { withMeansOf } from '../fem/measures.js';
 import { localMinima, MOST_VARIABLES } from '../linalg/minimise.js';
 import type { CellKind } from '../mesh/cell.js';
 import { elementMethod } from './method.js';
-import { checkDofs, type RunOptions } from './plan.js';
+import { dofsOf, type RunOptions } from './plan.js';
+import { blankRow } from './row.js';
 
 const FIGURES = {
   'gram-condition': gramCondition,
@@ -127,7 +128,10 @@ function errorOnCase(initial: Basis, options: OptimiseOptions): (basis: Basis) =
   if (!exact) throw new InputError(`${options.case.path}: l2-error needs an exact solution; add the key "exact".`);
   const level = at('--refine', () => wholeNumber(options.refine ?? 0, 0));
   const method = elementMethod(initial, options);
-  checkDofs({ case: options.case, model, method, level, choice: { spec: initial.name, place: '' } }, options);
+  dofsOf(
+    { model, method, level, row: blankRow({ case: options.case.path, basis: initial.name, level, sweep: {} }) },
+    options,
+  );
   const mesh = model.domain.mesh(level, method.cell);
   return (basis) => {
     const { solution, floating } = elementMethod(basis, options).solve(model, mesh, () => {});

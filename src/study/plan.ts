@@ -1,19 +1,19 @@
 import { times } from '../base/arrays.js';
 import { at, InputError, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
+import { findName } from '../base/names.js';
 import { grouped } from '../base/text.js';
-import {
-  basesOf,
-  DEFAULT_LEVELS,
-  modelOf,
-  MOST_ADAPTIVE_STEPS,
-  type BasisChoice,
-  type Case,
-  type Model,
-} from '../case/case.js';
+import { basesOf, DEFAULT_LEVELS, modelOf, MOST_ADAPTIVE_STEPS, parameterNames } from '../case/case.js';
+import type { BasisChoice, Case, Model } from '../case/case.js';
+import type { Check } from '../case/expectations.js';
+import { tooManyJobs, type Sweep } from '../case/sweep.js';
 import { wholeNumber, type Overrides } from '../case/values.js';
+import type { Adaptation } from './adapt.js';
+import { needsSeries } from './checks.js';
 import type { Job } from './job.js';
-import { methodFor, type MethodOptions } from './method.js';
+import type { MethodOptions } from './method.js';
+import { settingsOf } from './settings.js';
+import { prepare, type Task } from './task.js';
 
 export interface CommonOptions extends MethodOptions {
   /** One SPEC or several, in place of those in the case. */
@@ -34,50 +34,119 @@ export interface RunOptions extends CommonOptions {
 export interface StudyOptions extends CommonOptions {
   /** How many meshes, in place of the case's own number. */
   readonly levels?: number;
+  /** Values to sweep, in place of the case's own for the same name. */
+  readonly sweep?: Readonly<Record<string, Sweep>>;
   /** Refines where the estimated error is largest, until it is below `tolerance` or the `dofs` are spent. */
   readonly adapt?: boolean;
   readonly tolerance?: number;
   readonly dofs?: number;
 }
 
-const ADAPTIVE_DOFS = { alone: 20_000, withTolerance: 500_000 };
+/** A task with what the planner has found out about it. */
+export interface Planned {
+  readonly case: Case;
+  readonly task: Task;
+  /** About how many, for sharing out the work. */
+  readonly dofs: number;
+  /** The mesh and basis files that it reads. */
+  readonly inputs: readonly string[];
+  /** For its last row. */
+  readonly checks: readonly Check[];
+}
 
-/** The jobs of `run` (the first basis) or of `compare` (all of them), on one mesh. */
-export function planOneMesh(source: Case, options: RunOptions, take: 'first' | 'all'): Job[] {
+const ADAPTIVE_DOFS = { alone: 20_000, withTolerance: 500_000 };
+/** An adaptive step also solves with one degree more. */
+const ADAPTIVE_COST = 3;
+
+/** The tasks of `run` (the first basis) or of `compare` (all of them), on one mesh. */
+export function planOneMesh(source: Case, options: RunOptions, take: 'first' | 'all'): Planned[] {
   const level = at('--refine', () => wholeNumber(options.refine ?? 0, 0));
-  const model = modelOf(source, options.set);
+  const { set = {}, allowDiscontinuous } = options;
   return choicesFor(source, options)
     .slice(0, take === 'first' ? 1 : undefined)
-    .map((choice) =>
-      checkDofs({ case: source, model, choice, method: methodFor(choice, model, options), level }, options),
-    );
-}
-
-/** Cases × bases × levels, in that order. Everything that can be checked without solving is checked here. */
-export function planStudy(cases: readonly Case[], options: StudyOptions): Job[] {
-  return cases.flatMap((source) => {
-    const model = modelOf(source, options.set);
-    if (options.adapt ?? model.study.adapt) return planAdaptive(source, model, options);
-    if ((options.tolerance ?? options.dofs) !== undefined)
-      throw new InputError('--tolerance and --dofs go with --adapt; add it.');
-    const levels = at('--levels', () =>
-      wholeNumber(options.levels ?? (model.study.adapt ? DEFAULT_LEVELS : model.study.levels), 1),
-    );
-    return choicesFor(source, options).flatMap((choice) => {
-      const finest = checkDofs(
-        { case: source, model, choice, method: methodFor(choice, model, options), level: levels - 1 },
-        options,
-      );
-      return times(levels, (level) => ({ ...finest, level }));
+    .map((choice) => {
+      const task = { choice, set, sweep: {}, level, allowDiscontinuous };
+      const job = prepare(source, task);
+      const checks = job.model.study.adapt
+        ? []
+        : checksFor(source, task, job.model).filter((check) => !needsSeries(check));
+      return { case: source, task, dofs: dofsOf(job, options), inputs: inputsOf(job), checks };
     });
-  });
 }
 
-function planAdaptive(source: Case, model: Model, options: StudyOptions): Job[] {
-  const { tolerance = model.study.tolerance, maxDofs = LIMITS.dofs } = options;
-  const {
-    dofs = model.study.dofs ?? Math.min(maxDofs, tolerance ? ADAPTIVE_DOFS.withTolerance : ADAPTIVE_DOFS.alone),
-  } = options;
+/** Cases × bases × swept values × levels, in that order. All that can be checked without solving is checked here. */
+export function planStudy(cases: readonly Case[], options: StudyOptions): Planned[] {
+  const plan: Planned[] = [];
+  for (const source of cases) {
+    // Among several cases, a value goes to those that have the parameter.
+    const has = (each: Case, name: string): boolean => findName(name, parameterNames(each)) !== undefined;
+    const applies = ([name]: [string, unknown]): boolean =>
+      has(source, name) || !cases.some((other) => has(other, name));
+    const set = Object.fromEntries(Object.entries(options.set ?? {}).filter(applies));
+    const model = modelOf(source, set);
+    const adapt = adaptationOf(model, options);
+    const own = model.study.adapt ? DEFAULT_LEVELS : model.study.levels;
+    const levels = adapt ? 1 : at('--levels', () => wholeNumber(options.levels ?? own, 1));
+    const choices = choicesFor(source, options);
+    const settings = settingsOf(source, model, choices, set, options.sweep);
+    const count = settings.reduce((sum, { count }) => sum + count * levels, plan.length);
+    const isOwnStudy =
+      !!adapt === model.study.adapt && (!adapt || JSON.stringify(adapt) === JSON.stringify(adaptationOf(model, {})));
+
+    const skipped: string[] = [];
+    const before = plan.length;
+    for (const { each } of settings) {
+      const faults: InputError[] = [];
+      let sound = 0;
+      for (const setting of each()) {
+        const finest: Task = { ...setting, level: levels - 1, adapt, allowDiscontinuous: options.allowDiscontinuous };
+        const job = preparedOr(faults, source, finest);
+        if (job) sound++;
+        if (job && adapt && !(job.method.basis && job.method.cell !== 'quad')) {
+          skipped.push(
+            `${setting.choice.place}: ${setting.choice.spec} is not a triangular basis, which adaptive refinement needs`,
+          );
+          break;
+        }
+        if (job) dofsOf(job, options);
+        if (count > LIMITS.jobs) throw new InputError(`${source.path}: ${tooManyJobs(count)}`);
+        const series = times(levels, (level): Planned => {
+          const task = { ...finest, level };
+          const dofs = adapt ? ADAPTIVE_COST * adapt.dofs : job ? dofsOf({ ...job, level }, options) : 0;
+          const checks = job && isOwnStudy ? checksFor(source, task, job.model) : [];
+          return { case: source, task, dofs, inputs: job ? inputsOf(job) : [], checks };
+        });
+        plan.push(...series);
+      }
+      // One swept value at which a basis does not exist is a failed row; if it exists at none, the input is wrong.
+      if (sound === 0) throw faults[0];
+    }
+    if (skipped.length > 0 && (plan.length === before || !choices[0].from)) {
+      throw new InputError(`${skipped[0]}; use one such as quadratic, or grade the mesh with "grading".`);
+    }
+    for (const cause of skipped) options.warn?.(`${cause}, so it is left out.`);
+  }
+  return plan;
+}
+
+function preparedOr(faults: InputError[], source: Case, task: Task): Job | undefined {
+  try {
+    return prepare(source, task);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    faults.push(error);
+    return undefined;
+  }
+}
+
+function adaptationOf({ study }: Model, options: StudyOptions): Adaptation | undefined {
+  if (!(options.adapt ?? study.adapt)) {
+    if ((options.tolerance ?? options.dofs) === undefined) return undefined;
+    throw new InputError('--tolerance and --dofs go with --adapt; add it.');
+  }
+  const { tolerance = study.tolerance, maxDofs = LIMITS.dofs } = options;
+  const { dofs = study.dofs ?? Math.min(maxDofs, tolerance ? ADAPTIVE_DOFS.withTolerance : ADAPTIVE_DOFS.alone) } =
+    options;
   if (tolerance !== undefined && !(tolerance > 0))
     throw new InputError(`--tolerance: is ${tolerance}; give a positive number.`);
   if (at('--dofs', () => wholeNumber(dofs, 1)) > maxDofs) {
@@ -86,19 +155,9 @@ function planAdaptive(source: Case, model: Model, options: StudyOptions): Job[] 
     );
   }
   const steps = at('--levels', () =>
-    wholeNumber(options.levels ?? (model.study.adapt ? model.study.levels : MOST_ADAPTIVE_STEPS), 1),
+    wholeNumber(options.levels ?? (study.adapt ? study.levels : MOST_ADAPTIVE_STEPS), 1),
   );
-  const jobs = choicesFor(source, options).map((choice): Job => {
-    const adapt = { tolerance: tolerance ?? 0, dofs, steps };
-    return { case: source, model, choice, method: methodFor(choice, model, options), level: 0, adapt };
-  });
-  const triangular = jobs.filter(({ method }) => method.basis && method.cell !== 'quad');
-  for (const { choice } of jobs.filter((job) => !triangular.includes(job))) {
-    const cause = `${choice.place}: ${choice.spec} is not a triangular basis, which adaptive refinement needs`;
-    if (triangular.length > 0 && choice.from) options.warn?.(`${cause}, so it is left out.`);
-    else throw new InputError(`${cause}; use one such as quadratic, or grade the mesh with "grading".`);
-  }
-  return triangular.map((job) => checkDofs({ ...job, method: { ...job.method, cell: 'triangle' } }, options));
+  return { tolerance: tolerance ?? 0, dofs, steps };
 }
 
 function choicesFor(source: Case, { basis = [] }: CommonOptions): BasisChoice[] {
@@ -107,12 +166,25 @@ function choicesFor(source: Case, { basis = [] }: CommonOptions): BasisChoice[] 
   return choices.filter(({ spec }, i) => choices.findIndex((other) => other.spec === spec) === i);
 }
 
-export function checkDofs(job: Job, { maxDofs = LIMITS.dofs }: CommonOptions): Job {
-  const counts = job.model.domain.count(job.level, job.method.cell);
-  const dofs = job.method.dofs(counts);
-  if (dofs <= maxDofs) return job;
+/** An expectation is about one level and some bases of the case itself, and says nothing of others. */
+function checksFor(source: Case, { choice, level, adapt }: Task, { expectations, study }: Model): Check[] {
+  return expectations.flatMap(
+    ({ bases = basesOf(source).map(({ spec }) => spec), level: own = study.levels - 1, checks }) =>
+      bases.includes(choice.spec) && (adapt || level === own) ? checks : [],
+  );
+}
+
+function inputsOf({ model, method }: Job): string[] {
+  return [...(model.domain.path === undefined ? [] : [model.domain.path]), ...(method.inputs ?? [])];
+}
+
+/** Refuses a solve that is over the limit, before anything is allocated for it. */
+export function dofsOf({ model, method, level, row }: Job, { maxDofs = LIMITS.dofs }: CommonOptions): number {
+  if (!(maxDofs > 0)) throw new InputError(`--max-dofs: is ${maxDofs}; give a positive number.`);
+  const dofs = method.dofs(model.domain.count(level, method.cell));
+  if (dofs <= maxDofs) return dofs;
   throw new InputError(
-    `${job.case.path}: ${job.choice.spec} at level ${job.level} would have about ${grouped(dofs)} dofs, over the ` +
+    `${row.case}: ${row.basis} at level ${level} would have about ${grouped(dofs)} dofs, over the ` +
       `limit of ${grouped(maxDofs)}. Use fewer cells or levels, or raise the limit with --max-dofs.`,
   );
 }

@@ -1,3 +1,5 @@
+import type { Check } from '../case/expectations.js';
+
 export interface Probe {
   x: number;
   y: number;
@@ -47,20 +49,22 @@ export interface Row {
   functional_by_sweep: number[] | null;
   rank: number | null;
   note: string | null;
+  checks: Check[] | null;
+  missed: string | null;
 }
 
 /** A row with no results yet. Its keys give the order of the columns. */
-export function blankRow(identity: Pick<Row, 'case' | 'basis' | 'level'>): Row {
+export function blankRow(identity: Pick<Row, 'case' | 'basis' | 'level' | 'sweep'>): Row {
   // prettier-ignore
   return {
     case: identity.case, basis: identity.basis, level: identity.level,
     cells: null, h: null, dofs: null, unknowns: null,
     l2_error: null, h1_error: null, max_error: null, l2_rate: null, h1_rate: null,
     expected_l2_rate: null, estimate: null, integral: null, energy: null, max_gradient: null,
-    probes: [], fluxes: {}, sweep: {}, job: null, jobs: null, iterations: null, seconds: null,
+    probes: [], fluxes: {}, sweep: { ...identity.sweep }, job: null, jobs: null, iterations: null, seconds: null,
     status: 'ok', message: null,
     functional: null, rms_error: null, exact_l2_norm: null, exact_h1_norm: null, integral_order: null, integral_extrapolated: null,
-    insulated_edges: null, nodes: null, functional_by_sweep: null, rank: null, note: null,
+    insulated_edges: null, nodes: null, functional_by_sweep: null, rank: null, note: null, checks: null, missed: null,
   };
 }
 

@@ -1,0 +1,59 @@
+import { times } from '../base/arrays.js';
+import { InputError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { grouped } from '../base/text.js';
+import type { Scalar } from '../expression/parameters.js';
+import { parseNumber } from '../expression/parse.js';
+import type { Scope } from '../expression/scope.js';
+import { wholeNumber } from './values.js';
+
+/** From `from` to `to`, both included: `count` values, evenly or `log`arithmically spaced, or in steps of `step`. */
+export interface Range {
+  readonly from: Scalar;
+  readonly to: Scalar;
+  readonly count?: Scalar;
+  readonly step?: Scalar;
+  readonly log?: boolean;
+}
+
+export type Sweep = readonly Scalar[] | Range;
+
+export function sweptValues(sweep: Sweep, scope: Scope): number[] {
+  const values = 'from' in sweep ? rangeValues(sweep, scope) : sweep.map((value) => parseNumber(value, scope));
+  if (values.length === 0) throw new InputError('the list is empty; give some values, or remove it.');
+  return [...new Set(values)];
+}
+
+function rangeValues(range: Range, scope: Scope): number[] {
+  const [from, to] = [range.from, range.to].map((value) => parseNumber(value, scope));
+  if (range.step !== undefined && (range.count !== undefined || range.log)) {
+    throw new InputError('"step" goes with neither "count" nor "log"; remove one.');
+  }
+  if (range.log && !(from > 0 && to > 0)) throw new InputError('a logarithmic range needs positive ends; change them.');
+  const step = parseNumber(range.step ?? (to < from ? -1 : 1), scope);
+  if (range.count === undefined && (range.log || (range.step === undefined && !Number.isInteger(to - from)))) {
+    throw new InputError('the range does not go in whole steps; add "count" or "step".');
+  }
+  if (!((to - from) / step >= 0) || step === 0)
+    throw new InputError(`steps of ${step} never lead from ${from} to ${to}; change them.`);
+  const count =
+    range.count === undefined
+      ? Math.floor((to - from) / step + 1e-9) + 1
+      : wholeNumber(parseNumber(range.count, scope), 2);
+  if (count > LIMITS.jobs) throw new InputError(tooManyJobs(count));
+  // Rounding takes off the last digits' noise, so that steps of 0.1 give 0.3 and pass through 0.
+  const unit = 10 ** (Math.floor(Math.log10(Math.max(Math.abs(from), Math.abs(to)) || 1)) - 14);
+  return times(count, (k) => {
+    const share = k / (count - 1);
+    const value = range.log
+      ? from * (to / from) ** share
+      : range.count === undefined
+        ? from + k * step
+        : from + share * (to - from);
+    return k === 0 ? from : range.log || Math.abs(value) > unit ? Number(value.toPrecision(14)) : 0;
+  });
+}
+
+export function tooManyJobs(count: number): string {
+  return `the study would have ${grouped(count)} jobs or more, over the limit of ${grouped(LIMITS.jobs)}; sweep fewer values, or split it.`;
+}

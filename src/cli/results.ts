@@ -1,0 +1,38 @@
+import { formatRows, type Format } from '../report/format.js';
+import { rowName } from '../report/numbers.js';
+import type { Outcome } from '../study/job.js';
+import type { Planned } from '../study/plan.js';
+import type { Row } from '../study/row.js';
+import { colour, complain, print } from './console.js';
+import { checkOutputs, writeOutputs } from './outputs.js';
+
+export interface Results {
+  readonly rows: readonly Row[];
+  readonly plan: readonly Planned[];
+  /** The one solve of `run`. */
+  readonly outcome?: Outcome;
+}
+
+const TABLES = ['csv', 'json', 'md', 'tex'];
+export const ROW_OUTPUTS = [...TABLES, 'html', 'svg'];
+
+export function checkOutputsOf(plan: readonly Planned[], paths: readonly string[], kinds = ROW_OUTPUTS): void {
+  checkOutputs(paths, kinds, [...new Set(plan.flatMap((planned) => [planned.case.path, ...planned.inputs]))]);
+}
+
+/** Prints the rows, writes each file, and sets the exit status. */
+export async function deliver(results: Results, args: { format?: Format; out: string[] }): Promise<void> {
+  const { rows, plan } = results;
+  const titles = new Map(plan.map((planned) => [planned.case.path, planned.case.title]));
+  print(formatRows(rows, args.format, { titles, colour }));
+  const failed = rows.filter(({ status }) => status === 'failed');
+  const missed = rows.filter((row) => row.missed);
+  if (failed.length > 0) complain(`${failed.length} of ${rows.length} solves failed; the first: ${failed[0].message}`);
+  for (const row of missed.slice(0, 10)) complain(`expectation missed: ${row.case}, ${rowName(row)}: ${row.missed}.`);
+  if (failed.length + missed.length > 0) process.exitCode = 1;
+  await writeOutputs(args.out, async (kind) =>
+    TABLES.includes(kind)
+      ? formatRows(rows, kind as Format, { titles })
+      : (await import('./figures.js')).figureContent(kind, results, titles),
+  );
+}

@@ -1,0 +1,110 @@
+import { createHash } from 'node:crypto';
+import { appendFileSync, existsSync, readFileSync } from 'node:fs';
+import { InputError, type Warn } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { VERSION } from '../base/version.js';
+import { problemText } from '../case/case.js';
+import type { Planned } from '../study/plan.js';
+import { blankRow } from '../study/row.js';
+import { causeOf, diskFiles, writeWhole } from './disk.js';
+import type { Answer } from './worker.js';
+
+const JOURNAL_VERSION = 1;
+
+/** Gives each job a key that changes with all that its rows depend on. */
+export function jobKeys(plan: readonly Planned[], plugins: readonly string[]): string[] {
+  const digest = (data: string | Uint8Array): string =>
+    createHash('sha256').update(data).digest('base64url').slice(0, 24);
+  const digests = new Map<unknown, string>();
+  const once = (source: unknown, data: () => string | Uint8Array): string => {
+    if (!digests.has(source)) digests.set(source, digest(data()));
+    return digests.get(source) as string;
+  };
+  return plan.map(
+    ({ case: source, task: { choice, allowDiscontinuous = false, set, sweep, level, adapt = null }, inputs }) => {
+      const files = [...inputs, ...plugins].map((path) => once(path, () => diskFiles.read(path, LIMITS.meshBytes)));
+      const problem = once(source, () => problemText(source));
+      return digest(
+        JSON.stringify([
+          VERSION,
+          source.path,
+          problem,
+          files,
+          choice.spec,
+          set,
+          sweep,
+          level,
+          adapt,
+          allowDiscontinuous,
+        ]),
+      );
+    },
+  );
+}
+
+/** Finished jobs, a line of JSON each. Lines are only added, so a kill or a full disk costs the last one at most. */
+export class Journal {
+  private readonly answers = new Map<string, Answer>();
+  private unwritten = '';
+  private isStuck = false;
+
+  constructor(
+    private readonly path: string,
+    private readonly warn: Warn,
+  ) {
+    const text = existsSync(path) ? readFileSync(path, 'utf8') : '';
+    for (const line of text.split('\n')) {
+      const entry = parsed(line);
+      if (!entry) continue;
+      if (entry.version !== JOURNAL_VERSION)
+        throw new InputError(`${path}: a later ritzlab wrote this; upgrade, or delete the file.`);
+      const rows = entry.rows.map((row) => ({ ...blankRow(row), ...row }));
+      this.answers.set(entry.key, { rows, warnings: entry.warnings, badInput: false });
+    }
+    if (text !== '' && !text.endsWith('\n')) this.unwritten = '\n';
+  }
+
+  get(key: string): Answer | undefined {
+    return this.answers.get(key);
+  }
+
+  /** If the disk is full the study goes on, and the lines are written once there is room. */
+  add(key: string, answer: Answer): void {
+    this.answers.set(key, answer);
+    this.unwritten += lineOf(key, answer);
+    try {
+      appendFileSync(this.path, this.unwritten);
+      this.unwritten = '';
+    } catch (error) {
+      if (!this.isStuck)
+        this.warn(`${this.path}: cannot be written: ${causeOf(error)}. Until then, finished rows are not saved.`);
+      this.isStuck = true;
+      this.unwritten = `\n${this.unwritten.trimStart()}`;
+    }
+  }
+
+  /** Drops the jobs that have since changed. */
+  keepOnly(keys: readonly string[]): void {
+    const kept = keys.filter((key) => this.answers.has(key));
+    if (!this.isStuck)
+      writeWhole(
+        this.path,
+        kept.map((key) => lineOf(key, this.answers.get(key) as Answer)),
+      );
+  }
+}
+
+function lineOf(key: string, { rows, warnings }: Answer): string {
+  return `${JSON.stringify({ version: JOURNAL_VERSION, key, rows, warnings })}\n`;
+}
+
+function parsed(line: string): (Answer & { version: unknown; key: string }) | undefined {
+  try {
+    const entry = JSON.parse(line);
+    return entry.version !== JOURNAL_VERSION || (Array.isArray(entry.rows) && Array.isArray(entry.warnings))
+      ? entry
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,80 @@
+import { fork, type ChildProcess } from 'node:child_process';
+import type { Answer, Request } from './worker.js';
+
+export interface Errand {
+  readonly request: Request;
+  /** The memory that it is expected to take. */
+  readonly bytes: number;
+  /** With the worker's answer, or with why it died. */
+  done(result: Answer | string): void;
+}
+
+export interface PoolOptions {
+  readonly workers: number;
+  /** A script that calls `serveRequests`, and its arguments. */
+  readonly command: readonly string[];
+  readonly signal?: AbortSignal;
+}
+
+/**
+ * Runs the errands in order, as many at once as there are workers and memory for. Workers are processes, not threads,
+ * so that one which crashes or is killed for its memory takes only its own errand with it.
+ */
+export function runErrands(errands: readonly Errand[], { workers, command, signal }: PoolOptions): Promise<void> {
+  const memory = 0.8 * process.availableMemory();
+  const busy = new Map<ChildProcess, Errand>();
+  const idle = new Set<ChildProcess>();
+  let next = 0;
+
+  return new Promise((resolve, reject) => {
+    const stop = (error?: unknown): void => {
+      next = errands.length;
+      const all = [...busy.keys(), ...idle];
+      busy.clear();
+      for (const worker of all) worker.kill('SIGKILL');
+      if (error) reject(error);
+      else resolve();
+    };
+    const settle = (worker: ChildProcess, result: Answer | string): void => {
+      const errand = busy.get(worker);
+      busy.delete(worker);
+      idle.delete(worker);
+      if (!errand) return;
+      if (typeof result !== 'string') idle.add(worker);
+      try {
+        errand.done(result);
+        dispatch();
+      } catch (error) {
+        stop(error);
+      }
+    };
+    const start = (): ChildProcess => {
+      // Whatever a plugin prints goes to standard error, since standard output holds results only.
+      const worker = fork(command[0], command.slice(1), { execArgv: [], stdio: ['ignore', 2, 2, 'ipc'] });
+      worker.on('message', (answer) => settle(worker, answer as Answer));
+      worker.on('error', (error) => settle(worker, `its worker could not run: ${error.message}.`));
+      worker.on('exit', (status, killer) => {
+        const hint =
+          killer === 'SIGKILL' || killer === 'SIGABRT' ? '; if memory ran out, use fewer --jobs or fewer dofs' : '';
+        settle(worker, `its worker died ${killer ? `of ${killer}` : `with exit status ${status}`}${hint}.`);
+      });
+      return worker;
+    };
+    const dispatch = (): void => {
+      const inUse = (): number => [...busy.values()].reduce((sum, { bytes }) => sum + bytes, 0);
+      while (
+        next < errands.length &&
+        (busy.size === 0 || (busy.size < workers && inUse() + errands[next].bytes <= memory))
+      ) {
+        const [worker = start()] = idle;
+        idle.delete(worker);
+        busy.set(worker, errands[next]);
+        worker.send(errands[next++].request, () => {});
+      }
+      if (busy.size === 0) stop();
+    };
+    signal?.addEventListener('abort', () => stop(signal.reason), { once: true });
+    if (signal?.aborted) stop(signal.reason);
+    else dispatch();
+  });
+}

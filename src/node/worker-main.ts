@@ -1,0 +1,3 @@
+import { serveRequests } from './worker.js';
+
+serveRequests();

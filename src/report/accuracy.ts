@@ -1,0 +1,70 @@
+import { groupBy } from '../base/arrays.js';
+import { seriesKey, type Row } from '../study/row.js';
+import { settingText } from './numbers.js';
+
+/** The solved rows of one basis at one setting, coarsest first, each with a positive error. */
+export interface Curve {
+  readonly basis: string;
+  readonly name: string;
+  readonly sweep: Readonly<Record<string, number>>;
+  readonly points: readonly { readonly row: Row; readonly error: number }[];
+  /** The order in h that theory gives this error; 0 if none. */
+  readonly order: number;
+}
+
+export interface Accuracy {
+  /** What the error is. */
+  readonly measure: string;
+  readonly curves: readonly Curve[];
+}
+
+/** The rows of one case as curves of the best measure of error that they hold. */
+export function accuracyOf(rows: readonly Row[]): Accuracy {
+  const solved = rows.filter(({ status }) => status === 'ok');
+  const series = [...groupBy(solved, seriesKey).values()];
+  const known = solved.some((row) => row.l2_error !== null);
+  const adaptive = solved.some((row) => row.estimate !== null);
+  const limits = known || adaptive ? undefined : limitsOfFunctional(series);
+  const errorOf = (row: Row): number =>
+    row.l2_error ?? row.estimate ?? Math.sqrt(Math.abs(Number(row.functional) - Number(limits?.get(settingText(row)))));
+  const curves = series.map((list): Curve => {
+    const [{ basis, sweep }] = list;
+    return {
+      basis,
+      sweep,
+      name: [basis, settingText(list[0])].filter(Boolean).join(', '),
+      points: list.map((row) => ({ row, error: errorOf(row) })).filter(({ error }) => error > 0),
+      order: Math.max(0, Number(list[list.length - 1].expected_l2_rate) - (known ? 0 : 1)),
+    };
+  });
+  const measure = known ? 'L2 error' : adaptive ? 'estimated H1 error' : 'estimated error in energy';
+  // At a singularity the H1 order is half the L2 order, not one less.
+  const reordered = curves.map((curve) => (known || Number.isInteger(curve.order) ? curve : { ...curve, order: 0 }));
+  return { measure, curves: reordered.filter(({ points }) => points.length > 0) };
+}
+
+/** J exceeds its limit by the squared error in energy. The limit is extrapolated from the series that is closest to it. */
+function limitsOfFunctional(series: Row[][]): Map<string, number> {
+  const limits = new Map<string, number>();
+  for (const [setting, alike] of groupBy(series, ([row]) => settingText(row))) {
+    const extrapolated = alike.flatMap((list) => {
+      const [a, b, c] = list.slice(-3).map(({ functional }) => Number(functional));
+      const rest = (c - b) / ((b - a) / (c - b) - 1);
+      return (b - a) / (c - b) > 1 ? [{ limit: c + rest, doubt: Math.abs(rest) }] : [];
+    });
+    limits.set(setting, extrapolated.sort((p, q) => p.doubt - q.doubt)[0]?.limit ?? NaN);
+  }
+  return limits;
+}
+
+/** The curves that solve the same problem: those of each setting, with the bases that no swept value reaches. */
+export function bySetting(curves: readonly Curve[]): Curve[][] {
+  const groups = [...groupBy(curves, (curve) => settingText(curve)).values()];
+  const within = (part: Curve, whole: Curve): boolean =>
+    Object.entries(part.sweep).every(([name, value]) => whole.sweep[name] === value);
+  const most = Math.max(...groups.map(([{ sweep }]) => Object.keys(sweep).length));
+  const [full, partial] = [true, false].map((wanted) =>
+    groups.filter(([{ sweep }]) => (Object.keys(sweep).length === most) === wanted),
+  );
+  return full.map((group) => [...group, ...partial.flat().filter((curve) => within(curve, group[0]))]);
+}

@@ -1,0 +1,59 @@
+import { parse } from 'csv-parse/browser/esm/sync';
+import { InputError, messageOf } from '../base/errors.js';
+import { blankRow, type Probe, type Row } from '../study/row.js';
+import { JSON_FIELDS } from './csv.js';
+import { RESULT_VERSION } from './format.js';
+
+const TEXT_FIELDS = ['case', 'basis', 'status', 'message', 'note', 'missed'];
+const BLANK = (): Row => blankRow({ case: '', basis: '', level: 0, sweep: {} });
+
+/** The rows of a result file, CSV or JSON. Fields that it lacks are null. */
+export function readRows(text: string): Row[] {
+  const refuse = (cause: string): never => {
+    throw new InputError(`this is not a whole result file of ritzlab: ${cause}; run its study again.`);
+  };
+  let rows: Row[] = [];
+  try {
+    rows = text.trimStart().startsWith('{') ? fromJson(text) : fromCsv(text);
+  } catch (error) {
+    refuse(messageOf(error));
+  }
+  const bad = rows.findIndex(
+    (row) => !row.case || !row.basis || !Number.isInteger(row.level) || !['ok', 'failed'].includes(row.status),
+  );
+  return bad < 0 ? rows : refuse(`row ${bad + 1} lacks its case, basis, level or status`);
+}
+
+function fromJson(text: string): Row[] {
+  const { version, rows } = JSON.parse(text) as { version: unknown; rows: Row[] };
+  if (version !== RESULT_VERSION || !Array.isArray(rows))
+    throw new Error(`it has no rows of version ${RESULT_VERSION}`);
+  return rows.map((row) => ({ ...BLANK(), ...row }));
+}
+
+function fromCsv(text: string): Row[] {
+  const [header = [], ...records] = parse(text, { skip_empty_lines: true }) as string[][];
+  if (!header.includes('status')) throw new Error('it has no header line with the column "status"');
+  return records.map((record, index) => {
+    const row = BLANK() as Row & Record<string, unknown>;
+    const named: Record<string, [string, number][]> = { flux: [], sweep: [] };
+    record.forEach((cell, c) => {
+      if (cell === '') return;
+      const column = header[c];
+      const number = (): number => {
+        if (Number.isNaN(Number(cell))) throw new Error(`in row ${index + 1}, ${column} is "${cell}", not a number`);
+        return Number(cell);
+      };
+      const [, group, name] = /^(flux|sweep)_(.*)$/s.exec(column) ?? [];
+      const [, probe, detail = 'u'] = /^probe_([1-9]\d{0,4})(?:_(x|y|exact|order|extrapolated))?$/.exec(column) ?? [];
+      if (group) named[group].push([name, number()]);
+      else if (probe) {
+        row.probes[Number(probe) - 1] ??= { x: 0, y: 0, u: null, exact: null, order: null, extrapolated: null };
+        row.probes[Number(probe) - 1][detail as keyof Probe] = number();
+      } else if (TEXT_FIELDS.includes(column)) row[column] = cell.replace(/^'(?='*[=+\-@\t\r])/, '');
+      else if (JSON_FIELDS.includes(column)) row[column] = JSON.parse(cell);
+      else if (Object.hasOwn(row, column)) row[column] = number();
+    });
+    return { ...row, fluxes: Object.fromEntries(named.flux), sweep: Object.fromEntries(named.sweep) };
+  });
+}

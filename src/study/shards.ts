@@ -1,0 +1,78 @@
+import { groupBy } from '../base/arrays.js';
+import { InputError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { applyChecks } from './checks.js';
+import type { Planned } from './plan.js';
+import { addRates } from './rates.js';
+import { seriesKey, type Row } from './row.js';
+
+/** In dofs, with what a solve costs however small it is. */
+export const costOf = ({ dofs }: Planned): number => dofs + 3000;
+
+/** The indices in the plan of share k of n, from 1. The costliest job goes each time to the share that has least. */
+export function shardOf(plan: readonly Planned[], k: number, n: number): number[] {
+  if (!(Number.isInteger(k) && Number.isInteger(n) && k >= 1 && k <= n)) {
+    throw new InputError(`--shard ${k}/${n}: write K/N with K from 1 to N, as in --shard 2/8.`);
+  }
+  const loads = new Float64Array(Math.min(n, plan.length));
+  const own: number[] = [];
+  for (const index of [...plan.keys()].sort((a, b) => plan[b].dofs - plan[a].dofs || a - b)) {
+    let least = 0;
+    for (let share = 1; share < loads.length; share++) if (loads[share] < loads[least]) least = share;
+    loads[least] += costOf(plan[index]);
+    if (least === k - 1) own.push(index);
+  }
+  return own.sort((a, b) => a - b);
+}
+
+/** The rows of a study from those of its shards, with their rates, and the numbers of the jobs that none holds. */
+export function mergeRows(files: readonly { readonly path: string; readonly rows: readonly Row[] }[]): {
+  rows: Row[];
+  missing: number[];
+} {
+  const byJob = new Map<number, { path: string; rows: Row[] }>();
+  const jobOf = new Map<string, number>();
+  const first = files.find(({ rows }) => rows.length > 0);
+  if (!first) throw new InputError('the files hold no rows; name the results of the shards.');
+  const total = Number(first.rows[0].jobs);
+  const identity = (row: Row): string => `${seriesKey(row)} ${row.level}`;
+  for (const { path, rows } of files) {
+    const foreign = (other: string, cause: string): InputError =>
+      new InputError(`${path} and ${other} are not from one study: ${cause}; run all shards with the same arguments.`);
+    for (const ofJob of groupBy(rows, ({ job }) => String(job)).values()) {
+      const [{ job, jobs }] = ofJob;
+      if (!job || !jobs || job > jobs || jobs > LIMITS.jobs)
+        throw new InputError(`${path}: its rows have no job numbers; merge takes the results of study.`);
+      if (jobs !== total) throw foreign(first.path, `they have ${jobs} and ${total} jobs`);
+      const earlier = byJob.get(job);
+      const twin = byJob.get(jobOf.get(identity(ofJob[0])) ?? job);
+      if (twin !== earlier || (earlier && identity(earlier.rows[0]) !== identity(ofJob[0]))) {
+        throw foreign((earlier ?? twin)?.path ?? path, `job ${job} is not the same solve in both`);
+      }
+      const solved = [earlier?.rows, ofJob].map((list) => list?.every(({ status }) => status === 'ok'));
+      if (solved[0] && solved[1] && !sameResult(earlier?.rows[0] as Row, ofJob[0]))
+        throw foreign(earlier?.path ?? path, `job ${job} has two results`);
+      if (!solved[0]) byJob.set(job, { path, rows: ofJob });
+      jobOf.set(identity(ofJob[0]), job);
+    }
+  }
+  const numbers = Array.from({ length: total }, (_, index) => index + 1);
+  const rows = numbers.flatMap((job) => byJob.get(job)?.rows ?? []);
+  const missing = numbers.filter((job) => !byJob.has(job));
+  addRates(rows);
+  applyChecks(rows, missing.length > 0);
+  return { rows, missing };
+}
+
+function sameResult(a: Row, b: Row): boolean {
+  return a.dofs === b.dofs && Math.abs(Number(a.energy) - Number(b.energy)) <= 1e-8 * Math.abs(Number(a.energy));
+}
+
+/** "2, 5 to 9" */
+export function numberRanges(numbers: readonly number[]): string {
+  const starts = numbers.filter((value, k) => numbers[k - 1] !== value - 1);
+  const ends = numbers.filter((value, k) => numbers[k + 1] !== value + 1);
+  return starts
+    .map((start, k) => (start === ends[k] ? start : `${start}${ends[k] === start + 1 ? ',' : ' to'} ${ends[k]}`))
+    .join(', ');
+}

@@ -1,0 +1,52 @@
+import type { Warn } from '../base/errors.js';
+import { modelOf, type BasisChoice, type Case } from '../case/case.js';
+import type { Overrides } from '../case/values.js';
+import { runAdaptive, type Adaptation } from './adapt.js';
+import { failure, solveOn, type Job, type Outcome } from './job.js';
+import { methodFor, type MethodOptions } from './method.js';
+import { blankRow, type Row } from './row.js';
+
+/** What to solve in a case, as plain data that can be sent to a worker. */
+export interface Task extends MethodOptions {
+  readonly choice: BasisChoice;
+  /** Values for the parameters of the case, swept ones included. */
+  readonly set: Overrides;
+  /** The swept values, for the row. */
+  readonly sweep: Readonly<Record<string, number>>;
+  readonly level: number;
+  /** Set for an adaptive series, which is one task with a row for each step. */
+  readonly adapt?: Adaptation;
+}
+
+const MOST_REMEMBERED = 64;
+const prepared = new WeakMap<Case, Map<string, Pick<Job, 'model' | 'method'>>>();
+
+/** Builds the model and the basis, which the levels of a series share. */
+export function prepare(source: Case, task: Task): Job {
+  const { choice, set, level, allowDiscontinuous } = task;
+  const remembered = prepared.get(source) ?? new Map();
+  prepared.set(source, remembered);
+  const key = JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous]);
+  if (!remembered.has(key)) {
+    if (remembered.size >= MOST_REMEMBERED) remembered.clear();
+    const model = modelOf(source, set);
+    remembered.set(key, { model, method: methodFor(choice, model, task) });
+  }
+  return { ...remembered.get(key), row: rowOf(source, task), level };
+}
+
+export function rowOf({ path }: Case, { choice, level, sweep }: Task): Row {
+  return blankRow({ case: path, basis: choice.spec, level, sweep });
+}
+
+/** Never throws: a failure becomes a failed row. */
+export function runTask(source: Case, task: Task, warn: Warn): Outcome[] {
+  try {
+    const job = prepare(source, task);
+    const { model, method } = job;
+    if (task.adapt && method.basis) return runAdaptive(job, method.basis, task.adapt, warn);
+    return [solveOn(job, () => model.domain.mesh(task.level, method.cell), warn)];
+  } catch (error) {
+    return [failure(rowOf(source, task), error)];
+  }
+}
