@@ -37,7 +37,13 @@ export class Document<T> {
   ) {
     const options = { lineCounter: this.lines, prettyErrors: false, schema: 'core', stringKeys: true, merge: true };
     checkNesting(text, file);
-    this.yaml = parseDocument(text, options);
+    const [foreign] = /^\s*(```|\/\/|\/\*)/.exec(text)?.slice(1) ?? [];
+    if (foreign)
+      throw new InputError(
+        `${file}:1:1: ${foreign} is not YAML or JSON; remove those lines, or start a comment with #.`,
+      );
+    // Text pasted from a page has no-break spaces, which YAML does not take for spaces.
+    this.yaml = parseDocument(text.replace(/[\u00a0\u202f]/g, ' '), options);
     const [fault] = [...this.yaml.errors, ...this.yaml.warnings];
     if (fault) {
       const written = fault.code === 'DUPLICATE_KEY' ? `${/[^:\n]*/.exec(text.slice(fault.pos[0]))?.[0]}: ` : '';

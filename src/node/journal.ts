@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { appendFileSync, existsSync, readFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, statSync } from 'node:fs';
 import { InputError, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { VERSION } from '../base/version.js';
@@ -52,7 +52,7 @@ export class Journal {
     private readonly path: string,
     private readonly warn: Warn,
   ) {
-    const text = existsSync(path) ? readFileSync(path, 'utf8') : '';
+    const text = statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, 'utf8') : '';
     for (const line of text.split('\n')) {
       const entry = parsed(line);
       if (!entry) continue;

@@ -1,0 +1,41 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { expect, it } from 'vitest';
+import { ROOT, scratchFolder } from '../helpers.js';
+
+const scratch = scratchFolder();
+
+const PROGRAM = `import { describeBasis, parseCase, run, type Row } from 'ritzlab';
+import { loadCase, studyInParallel } from 'ritzlab/node';
+const rows: Row[] = await studyInParallel(loadCase('case.yaml'), { levels: 2, jobs: 2 });
+const { row } = run(parseCase('{ mesh: { cells: 2 }, equation: { source: 2 }, basis: bilinear }'));
+// @ts-expect-error The types are real, not "any".
+row.integral satisfies string;
+console.log(rows.length, row.integral?.toFixed(6), describeBasis('bicubic').complete_degree);
+`;
+
+const SOURCES = {
+  tarball: () =>
+    scratch(
+      execFileSync('npm', ['pack', '--silent', '--ignore-scripts', '--pack-destination', scratch()], {
+        cwd: ROOT,
+        encoding: 'utf8',
+      }).trim(),
+    ),
+  // This installs the last commit.
+  ...(existsSync(`${ROOT}/.git`) && { git: () => `git+${pathToFileURL(ROOT)}` }),
+};
+
+it.each(Object.entries(SOURCES))('installed from a %s, the command and the library work', (name, source) => {
+  mkdirSync(scratch(name));
+  const inProject = (program, ...args) => execFileSync(program, args, { cwd: scratch(name), encoding: 'utf8' });
+  scratch(`${name}/package.json`, '{ "type": "module" }');
+  scratch(`${name}/program.ts`, PROGRAM);
+  inProject('npm', 'install', '--no-audit', '--no-fund', source());
+  inProject('node_modules/.bin/ritzlab', 'init');
+  inProject('node_modules/.bin/ritzlab', 'study', 'case.yaml', '--jobs', '2', '--out', 'report.html');
+  expect(readFileSync(scratch(`${name}/report.html`), 'utf8')).toContain('Best at equal dofs');
+  inProject(`${ROOT}/node_modules/.bin/tsc`, '--strict', '--module', 'nodenext', '--target', 'es2022', 'program.ts');
+  expect(inProject(process.execPath, 'program.js')).toBe('6 0.046875 3\n');
+});

@@ -1,0 +1,62 @@
+import { execFileSync } from 'node:child_process';
+import { expect, it } from 'vitest';
+import { expectNear, ritzlabJson, ROOT, scratchFolder } from '../helpers.js';
+
+const scratch = scratchFolder();
+const python = (code, path) =>
+  JSON.parse(
+    execFileSync(
+      process.env.RITZLAB_PYTHON ?? '/usr/bin/python3',
+      ['-c', `import json, sys, numpy as np\n${code}`, path],
+      { encoding: 'utf8' },
+    ),
+  );
+
+function written(data, kind) {
+  const [row] = ritzlabJson(['run', scratch('case.json', JSON.stringify(data)), '--out', scratch(`out.${kind}`)]).rows;
+  return { row, path: scratch(`out.${kind}`) };
+}
+
+const VTU = `import meshio
+mesh = meshio.read(sys.argv[1])
+x, y, _ = mesh.points.T
+u, gradient, error = (mesh.point_data[name] for name in ("u", "gradient", "error"))
+area = sum((x[c] * y[np.roll(c, -1, 1)] - y[c] * x[np.roll(c, -1, 1)]).sum() / 2 for c in (block.data for block in mesh.cells))
+print(json.dumps(dict(area=area, points=len(x), u=abs(u - (x*x - 3*x*y)).max(), error=abs(u - (x*x - 3*x*y) - error).max(),
+  gradient=abs(gradient - np.c_[2*x - 3*y, -3*x, 0*x]).max())))`;
+
+it.each([
+  [{ shape: 'l-shape', cells: 60 }, 'quadratic', 0.75, 1e-10],
+  [{ cells: 2 }, 'quadratic-harmonic', 1, 0.5],
+  [{ file: `${ROOT}/test/data/gmsh/wedge-3-v41.msh` }, 'lagrange:degree=6', 1 + Math.PI / 4, 1e-9],
+])('meshio reads the .vtu of %j with %s', (mesh, basis, area, tolerance) => {
+  const { row, path } = written({ mesh, basis, exact: 'x^2 - 3xy' }, 'vtu');
+  const read = python(VTU, path);
+  expectNear(read.area, area, 1e-3);
+  expect(read.points).toBeGreaterThan(10 * row.cells);
+  expect(Math.max(read.u, read.gradient)).toBeLessThan(tolerance);
+  expect(read.error).toBeLessThan(1e-14);
+});
+
+const MTX = `import scipy.io
+A = scipy.io.mmread(sys.argv[1]).toarray()
+print(json.dumps(dict(size=len(A), sum=A.sum(), eigenvalues=list(np.linalg.eigvalsh(A)))))`;
+
+it('SciPy reads the .mtx of linear triangles as the five-point Laplacian', () => {
+  const { eigenvalues } = python(MTX, written({ mesh: { cells: 4 }, basis: 'linear' }, 'mtx').path);
+  const waves = [1, 2, 3].map((k) => 2 - 2 * Math.cos((k * Math.PI) / 4));
+  const wanted = waves.flatMap((a) => waves.map((b) => a + b)).sort((a, b) => a - b);
+  expect(eigenvalues).toEqual(wanted.map((value) => expect.closeTo(value, 12)));
+});
+
+it('and that of an element with inner nodes, a reaction and a Robin side', () => {
+  const data = {
+    mesh: { cells: 3 },
+    equation: { reaction: 2 },
+    boundary: { top: { robin: { alpha: 5 } } },
+    basis: 'bicubic-lagrange',
+  };
+  const { size, sum } = python(MTX, written(data, 'mtx').path);
+  // The entries add up to a(1, 1).
+  expect([size, sum]).toEqual([100, expect.closeTo(7, 10)]);
+});

@@ -1,0 +1,110 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync, statSync } from 'node:fs';
+import { parse } from 'csv-parse/sync';
+import { describe, expect, it } from 'vitest';
+import { formatRows, study } from '../src/index.js';
+import { accuracyOf } from '../src/report/accuracy.js';
+import { findingsOf } from '../src/report/findings.js';
+import { rasterOf } from '../src/report/raster.js';
+import { readRows } from '../src/report/read-rows.js';
+import { runOne } from '../src/study/commands.js';
+import { planOneMesh } from '../src/study/plan.js';
+import { blankRow } from '../src/study/row.js';
+import { caseOf, expectNear, expectRelative, MAIN, ritzlab, ROOT, scratchFolder } from './helpers.js';
+
+const scratch = scratchFolder();
+
+describe("users' text stays text", () => {
+  const HOSTILE = `=1+1 <script>"&'</svg> \\input{x} 100% a_b $|[`;
+  const data = {
+    title: HOSTILE,
+    mesh: { cells: 2 },
+    equation: { source: -1 },
+    boundary: { [HOSTILE]: { where: 'x == 0', dirichlet: 0 } },
+  };
+  scratch('=case.yaml', JSON.stringify(data));
+  const kinds = ['html', 'svg', 'tex', 'md', 'csv'];
+  const { status } = ritzlab(['run', '=case.yaml', ...kinds.flatMap((kind) => ['--out', `hostile.${kind}`])], {
+    cwd: scratch(),
+  });
+  const written = (kind) => readFileSync(scratch(`hostile.${kind}`), 'utf8');
+
+  it.each(['html', 'svg', 'md'])('in .%s', (kind) => {
+    expect(status).toBe(0);
+    expect(written(kind)).toContain('script');
+    expect(written(kind)).not.toMatch(/<script|'<\/svg>/);
+  });
+
+  it('in .tex', () => {
+    expect(written('tex')).toContain('\\textbackslash{}input\\{x\\} 100\\% a\\_b \\$\\textbar{}{[}');
+    expect(written('tex')).toMatch(/integral & \$-0\.333333333\$/);
+  });
+
+  it('in .csv, where negative numbers stay numbers and the text comes back', () => {
+    const [record] = parse(written('csv'), { columns: true });
+    expect([record.case, record.integral.slice(0, 6)]).toEqual(["'=case.yaml", '-0.333']);
+    const [row] = readRows(written('csv'));
+    expect([row.case, row.fluxes[HOSTILE]]).toEqual(['=case.yaml', expect.closeTo(1, 12)]);
+  });
+});
+
+describe('findings', () => {
+  // Errors that follow power laws exactly: a has 1/dofs, and b has 100/dofs² at a thousand times the cost of a dof.
+  const rows = [['a', 1, 1, 1e-6], ['b', 100, 2, 1]].flatMap(([basis, factor, power, pace]) =>
+    [10, 100, basis === 'a' ? 1e6 : 1000].map((dofs, level) => ({
+      ...blankRow({ case: 'c', basis, level, sweep: {} }),
+      ...{ dofs, seconds: pace * dofs, l2_error: factor / dofs ** power, expected_l2_rate: 2 * power },
+    })),
+  ); // prettier-ignore
+
+  it('tell equal dofs from equal time', () => {
+    const [dofs, time] = findingsOf(rows, accuracyOf(rows));
+    expect(dofs).toMatchObject({
+      answer: 'b',
+      detail: 'At 1,000 dofs its L2 error is 1.000e-04; a is next, with 10 times that.',
+    });
+    expect(time).toMatchObject({
+      answer: 'a',
+      detail: expect.stringMatching(/^At 1.00 s its L2 error is 1.000e-06.*projected/),
+    });
+  });
+
+  it('estimate the error in energy where there is no exact solution', () => {
+    const solved = study(caseOf({ mesh: {}, equation: { source: 2 }, basis: 'bilinear' }));
+    const { row, error } = accuracyOf(solved).curves[0].points[1];
+    expectRelative(error, Math.sqrt(2 * 0.070288507478 - row.energy), 0.01);
+  });
+});
+
+it('a raster has the values at its pixels, and the peak of the error', () => {
+  const [planned] = planOneMesh(caseOf({ mesh: { cells: 4 }, exact: 'x^2 + 3y', basis: 'linear' }), {}, 'first');
+  const { solution, comparison } = runOne(planned);
+  const bounds = { left: 0, right: 1, bottom: 0, top: 1 };
+  expectNear(rasterOf(solution, bounds, 40, 40).values[0], 0.25 / 80 + 3 * (1 - 1 / 80), 1e-12);
+  expectNear(rasterOf(solution, bounds, 40, 40, comparison.exact).high, 1 / 64, 1e-12);
+});
+
+it('the report of a million dofs is under 5 MB', () => {
+  const file = scratch('large.yaml', 'mesh: { cells: 341 }\nexact: sin(40x)*sin(50y)\nbasis: bicubic-lagrange');
+  expect(ritzlab(['run', file, '--out', scratch('large.html')]).stdout).toMatch(/dofs +1,048,576/);
+  expect(statSync(scratch('large.html')).size).toBeLessThan(5e6);
+});
+
+it('a closed pipe ends the command quietly', () => {
+  const command = `set -o pipefail; "${process.execPath}" "${MAIN}" basis show lagrange:degree=10 --format json | head -c 10`;
+  expect(spawnSync('bash', ['-c', command], { encoding: 'utf8' })).toMatchObject({ status: 0, stderr: '' });
+});
+
+it.each([
+  ['', true],
+  ['1', false],
+])('on a terminal there is progress, and with NO_COLOR=%s bold type is %s', (value, bold) => {
+  const terminal = scratch('terminal.cjs', 'process.stdout.isTTY = process.stderr.isTTY = true;');
+  const env = { ...process.env, TERM: 'xterm', NO_COLOR: value };
+  const args = ['-r', terminal, MAIN, 'study', 'cases/triangle.yaml', '--levels', '1'];
+  const { stdout, stderr } = spawnSync(process.execPath, args, { cwd: ROOT, env, encoding: 'utf8' });
+  expect([stdout.includes('\x1b['), stderr.includes('\x1b[')]).toEqual([bold, false]);
+  expect(stderr).toMatch(/\r█+░* 3 of 4 jobs/);
+});
+
+it('a shard with no jobs still has a header', () => expect(readRows(formatRows([], 'csv'))).toEqual([]));

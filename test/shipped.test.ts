@@ -1,0 +1,85 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import * as z from 'zod';
+import { basisSchema } from '../src/case/basis-file.js';
+import { caseSchema } from '../src/case/schema.js';
+import * as library from '../src/index.js';
+import * as node from '../src/node/index.js';
+import { Journal } from '../src/node/journal.js';
+import { readRows } from '../src/report/read-rows.js';
+import { expectRelative, ritzlab, ROOT, scratchFolder } from './helpers.js';
+
+const scratch = scratchFolder();
+
+it.each(readdirSync(`${ROOT}/cases`).filter((name) => name.endsWith('.yaml')))('%s meets its expectations', (name) => {
+  const source = node.loadCase(`${ROOT}/cases/${name}`);
+  const rows = library.study(source);
+  expect(source.text).toMatch(new RegExp(`^#[^]*#   ritzlab .*cases/${name}`));
+  expect(rows.flatMap(({ message, missed }) => message ?? missed ?? [])).toEqual([]);
+  expect(rows.flatMap(({ checks }) => checks ?? []).length).toBeGreaterThan(0);
+});
+
+it('the exports are those that are promised', () => {
+  expect({ ritzlab: Object.keys(library).sort(), 'ritzlab/node': Object.keys(node).sort() }).toMatchInlineSnapshot(`
+    {
+      "ritzlab": [
+        "InputError",
+        "compare",
+        "describeBasis",
+        "formatRows",
+        "parseCase",
+        "registerBasis",
+        "run",
+        "study",
+      ],
+      "ritzlab/node": [
+        "loadCase",
+        "studyInParallel",
+      ],
+    }
+  `);
+});
+
+it.each([
+  ['case', caseSchema],
+  ['basis', basisSchema],
+])('the JSON Schema of %s files is current; vitest -u writes it', async (name, schema) => {
+  const text = JSON.stringify(z.toJSONSchema(schema, { target: 'draft-7', reused: 'ref' }), null, 2);
+  await expect(`${text}\n`).toMatchFileSnapshot(`../docs/${name}.schema.json`);
+});
+
+describe('files of version 1 still open', () => {
+  const stored = (name) => `${ROOT}/test/data/version-1/${name}`;
+  const { rows } = JSON.parse(readFileSync(stored('rows.json'), 'utf8'));
+
+  it('a case with its basis file, and gives rows with every field that it gave', () => {
+    const now = library.study(node.loadCase(stored('case.yaml')));
+    rows.forEach((row, k) => {
+      expect(Object.keys(now[k])).toEqual(expect.arrayContaining(Object.keys(row)));
+      expectRelative(now[k].l2_error, row.l2_error, 1e-6);
+    });
+  });
+
+  it.each(['rows.csv', 'rows.json'])('%s', (name) =>
+    expect(readRows(readFileSync(stored(name), 'utf8'))).toMatchObject(rows),
+  );
+
+  it('a resume file', () => {
+    const { key } = JSON.parse(readFileSync(stored('rows.csv.resume'), 'utf8').split('\n')[0]);
+    expect(new Journal(stored('rows.csv.resume'), () => {}).get(key).rows[0].l2_error).toBe(rows[0].l2_error);
+  });
+});
+
+describe('init', () => {
+  const inScratch = (...args) => ritzlab(args, { cwd: scratch() });
+
+  it('writes a case that runs, and does not replace one', () => {
+    expect([inScratch('init').status, inScratch('run', 'case.yaml').status]).toEqual([0, 0]);
+    expect(inScratch('init')).toMatchObject({ status: 2, stderr: expect.stringMatching(/exists already/) });
+  });
+
+  it.each(['insulated-pipe', 'own-bases'])('brings along the files that %s needs', (name) => {
+    expect(inScratch('init', name, `${name}/мой случай.yaml`).status).toBe(0);
+    expect(inScratch('compare', `${name}/мой случай.yaml`)).toMatchObject({ status: 0, stderr: '' });
+  });
+});
