@@ -25,3 +25,10 @@ export function base64(bytes: Uint8Array): string {
     text += String.fromCharCode.apply(null, bytes.subarray(k, k + 8192) as never);
   return btoa(text);
 }
+
+/** A short name for a text (FNV-1a), which tells apart texts that differ by accident. */
+export function checksum(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let k = 0; k < text.length; k++) hash = Math.imul(hash ^ text.charCodeAt(k), 0x01000193);
+  return (hash >>> 0).toString(36);
+}

@@ -4,7 +4,7 @@ import type { Notation } from '../expression/print.js';
 import type { CellKind, Point } from '../mesh/cell.js';
 import { conformityOf } from './conformity.js';
 import { completeDegree, harmonicDegree, orderOfDegree } from './degrees.js';
-import type { Basis, Element } from './element.js';
+import { quadratureNeed, type Basis, type Element } from './element.js';
 import { departures, gramCondition, laplacianResidual, nodalLoads, stiffnessTrace } from './figures.js';
 
 /** What the functions of an element show of it. docs/bases.md defines the fields. */
@@ -29,6 +29,8 @@ export interface BasisProperties {
   stiffness_trace: number;
   laplacian_residual: number;
   nodal_loads: number[];
+  /** About how far the integrals above may be off, as a share. */
+  quadrature_error: number;
 }
 
 /** The element for a kind of cell; the first, if none is asked for. */
@@ -65,6 +67,7 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
     stiffness_trace: stiffnessTrace(element),
     laplacian_residual: laplacianResidual(element),
     nodal_loads: nodalLoads(element),
+    quadrature_error: quadratureNeed(element).error,
   };
 }
 

@@ -107,6 +107,16 @@ function checkNodes(cell: CellKind, nodes: Point[]): Point[] {
       throw new InputError(`the node ${nodeText(node)} is listed twice; list it once.`);
     }
   });
+  if (
+    cell === 'quad' &&
+    nodes.length > 3 &&
+    nodes.flat().every((value) => value >= 0) &&
+    nodes.some((node) => samePoint(node, [0, 0]))
+  ) {
+    throw new InputError(
+      'the nodes lie in [0, 1]², but the reference square is [−1, 1]²; put (x + 1)/2 for x, and so for y.',
+    );
+  }
   if (nodes.some((node) => rimPlace(cell, node))) return nodes;
   throw new InputError("no node is on the cell's rim, so nothing would join the cells; put nodes on its sides.");
 }

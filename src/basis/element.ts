@@ -82,13 +82,14 @@ export const sumsToOne = perElement((element: Element): boolean => {
   });
 });
 
+/** The shift brings in ∫N too: by symmetry, a rule can get a square right and still miss a kink. */
 function squareIntegrals(element: ShapeFunctions, n: number): Float64Array {
   const { points, weights } = cellRule(element.cell, n);
   const table = tabulate(element, points);
   const integrals = new Float64Array(2 * element.size);
   for (let q = 0, k = 0; q < weights.length; q++) {
     for (let i = 0; i < element.size; i++, k += 3) {
-      integrals[2 * i] += weights[q] * table[k] ** 2;
+      integrals[2 * i] += weights[q] * (table[k] + 0.1) ** 2;
       integrals[2 * i + 1] += weights[q] * (table[k + 1] ** 2 + table[k + 2] ** 2);
       if (Number.isFinite(integrals[2 * i] + integrals[2 * i + 1])) continue;
       const where = pointText(points[2 * q], points[2 * q + 1]);

@@ -79,6 +79,10 @@ export function parameterNames(source: Case): string[] {
   return Object.keys((source as OpenCase).document.value.parameters ?? {});
 }
 
+export function hasExpectations(source: Case): boolean {
+  return (source as OpenCase).document.value.expect !== undefined;
+}
+
 export function sweepsOf(source: Case): { name: string; sweep: Sweep; place: string }[] {
   const { document } = source as OpenCase;
   return document

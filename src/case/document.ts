@@ -47,7 +47,10 @@ export class Document<T> {
     const [fault] = [...this.yaml.errors, ...this.yaml.warnings];
     if (fault) {
       const written = fault.code === 'DUPLICATE_KEY' ? `${/[^:\n]*/.exec(text.slice(fault.pos[0]))?.[0]}: ` : '';
-      const cause = YAML_REMEDIES[fault.code] ?? `not valid YAML or JSON (${fault.message}); ${QUOTE_IT}`;
+      const bars = /^Block scalar header/.test(fault.message)
+        ? 'in YAML a value cannot start with | or >; write abs(…), or add quotes'
+        : undefined;
+      const cause = bars ?? YAML_REMEDIES[fault.code] ?? `not valid YAML or JSON (${fault.message}); ${QUOTE_IT}`;
       throw new InputError(`${this.position(fault.pos[0])}: ${written}${cause}.`);
     }
     this.value = conform(this.plainValue(), schema, this.spellings, (path, cause, atKey) => {

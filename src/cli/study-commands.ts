@@ -3,13 +3,15 @@ import { at, InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { counted } from '../base/text.js';
 import { splitAtCommas } from '../basis/spec.js';
+import { hasExpectations } from '../case/case.js';
 import { readText } from '../case/files.js';
 import type { Sweep } from '../case/sweep.js';
 import { parseNumber } from '../expression/parse.js';
 import { diskFiles } from '../node/disk.js';
-import { planStudy } from '../study/plan.js';
+import { printable } from '../report/terminal.js';
+import { planStudy, type Planned } from '../study/plan.js';
 import { mergeRows, numberRanges } from '../study/shards.js';
-import { clearProgress, complain, showProgress } from './console.js';
+import { clearProgress, complain, print, showProgress } from './console.js';
 import { assignments, commonOptions, OUTPUT_OPTIONS, repeatable, single, SOLVE_OPTIONS } from './options.js';
 import { checkOutputs } from './outputs.js';
 import { checkOutputsOf, deliver, ROW_OUTPUTS } from './results.js';
@@ -74,8 +76,10 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
           clearProgress();
           process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
         });
-      if (rows) await deliver({ rows, plan }, args);
-      else
+      if (rows) {
+        await deliver({ rows, plan }, args);
+        if ((args.format ?? 'table') === 'table' && !args.shard) print(uncheckedText(plan));
+      } else
         complain(
           `stopped after ${reached}. ${journal ? 'Add --resume to go on from there.' : 'With --out, a study can be resumed.'}`,
         );
@@ -110,6 +114,17 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
       process.exitCode = 1;
     },
   );
+}
+
+/** Other levels or bases than a case's own meet no expectation, which must not pass for success. */
+function uncheckedText(plan: readonly Planned[]): string {
+  const checked = new Set(plan.flatMap((planned) => (planned.checks.length > 0 ? planned.case : [])));
+  const unchecked = [...new Set(plan.map((planned) => planned.case))].filter(
+    (source) => hasExpectations(source) && !checked.has(source),
+  );
+  return unchecked
+    .map(({ path }) => `No expectation of ${printable(path)} was checked, since they are about other solves.\n`)
+    .join('');
 }
 
 function readSweep(text: string): Sweep {

@@ -43,7 +43,12 @@ export function explainUnknownName(name: string, scope: Scope): string {
     const tail = name.slice(value.length);
     return name.startsWith(value) && (values.includes(tail) || functionNamed(tail));
   });
-  const guess = head ? `${head}*${name.slice(head.length)}` : nearestName(name, [...values, ...CALLABLE.keys()]);
+  const power = /^[xy]\d$/.test(name) && `${name[0]}^${name[1]}`;
+  const guess = power
+    ? power
+    : head
+      ? `${head}*${name.slice(head.length)}`
+      : nearestName(name, [...values, ...CALLABLE.keys()]);
   return `unknown name "${name}". ${guess ? `Did you mean "${guess}"? ` : ''}Use ${values.join(', ')} or a function.`;
 }
 

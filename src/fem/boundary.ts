@@ -3,6 +3,7 @@ import { findName, unknownName } from '../base/names.js';
 import { counted } from '../base/text.js';
 import { edgesOf } from '../mesh/edges.js';
 import type { Group, Mesh } from '../mesh/mesh.js';
+import { JUST_INSIDE } from './cuts.js';
 import { findGroups, namesOf } from './groups.js';
 import { edgesWhere } from './predicate.js';
 import type { Condition } from './problem.js';
@@ -23,7 +24,7 @@ export function assignConditions(conditions: readonly Condition[], mesh: Mesh, w
   for (const condition of conditions) {
     if (condition === rest) continue;
     const overridden = new Set<Condition>();
-    for (const edge of at(condition.place, () => selectEdges(condition, mesh))) {
+    for (const edge of at(condition.place, () => selectEdges(condition, mesh, warn))) {
       const earlier = owner.get(edge);
       if (earlier) overridden.add(earlier);
       owner.set(edge, condition);
@@ -57,7 +58,7 @@ function meansRest(name: string, mesh: Mesh): boolean {
   return name === REST || (name.toLowerCase() === REST && !findName(name, namesOf(mesh.lines)));
 }
 
-function selectEdges({ name, kind, where }: Condition, mesh: Mesh): readonly number[] {
+function selectEdges({ name, kind, where }: Condition, mesh: Mesh, warn: Warn): readonly number[] {
   const groups = findGroups(name, mesh.lines);
   if (groups.length === 0 && !where)
     throw new InputError(unknownName(name, [...namesOf(mesh.lines), REST], 'boundary'));
@@ -69,6 +70,13 @@ function selectEdges({ name, kind, where }: Condition, mesh: Mesh): readonly num
       where
         ? `"where" holds on no ${groups.length > 0 ? `edge of "${name}"` : 'boundary edge'}; check it against the coordinates, or use more cells.`
         : `"${name}" lies along no edge of a cell; embed the curve in its surface, and mesh again.`,
+    );
+  }
+  const differs = (along: number): boolean =>
+    !!where && String(edgesWhere(where.expression, mesh, named, along)) !== String(edges);
+  if (differs(JUST_INSIDE) || differs(1 - JUST_INSIDE)) {
+    warn(
+      `${where?.place}: it changes partway along an edge, which goes by its middle; choose cells that put a vertex there.`,
     );
   }
   const inner = edges.filter((edge) => edgesOf(mesh).secondSide[edge] >= 0).length;

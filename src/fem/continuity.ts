@@ -20,7 +20,7 @@ export function discontinuity(basis: Basis, mesh: Mesh): { finding: string; reme
     const [x, y] = mesh.points.subarray(2 * edges.from(edge));
     const finding = `${basis.name} is discontinuous on this mesh: ${reason}, as on an edge at ${pointText(x, y)}.`;
     const mirror = conforming === 'on some meshes' && counts.triangle > 0;
-    return { finding, remedy: mirror ? 'Try "split: mirrored" in the mesh' : 'Change the basis' };
+    return { finding, remedy: mirror ? 'Use a built-in shape with "split: mirrored"' : 'Change the basis' };
   }
   return undefined;
 }

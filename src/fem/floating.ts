@@ -55,7 +55,7 @@ export function anchorFloatingParts(
     const finding = `∫f + ∫(K∇u)·n must be 0, but the imbalance is ${brief(imbalance)}, ${brief(100 * share, 2)} % of the flow`;
     if (share > (setting.exact ? IMBALANCE.refusedWithExact : IMBALANCE.refused)) {
       throw new InputError(
-        `${subject}, so ${finding}. Make the data compatible, or give a side a dirichlet or robin condition.`,
+        `${subject}, so ${finding}. Make the data compatible, refine a mesh that does not resolve it, or give a side a dirichlet or robin condition.`,
       );
     }
     if (share > IMBALANCE.noticed) warn(`${subject}, so ${finding}; it is taken off the source evenly.`);

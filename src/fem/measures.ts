@@ -31,7 +31,7 @@ export function largestGradient(solution: Solution): number {
     const { values, determinants } = sampler;
     sampler.moveTo(cell);
     // The map is singular at a corner with a straight angle.
-    const least = 1e-6 * largestMagnitude(determinants);
+    const least = 0.02 * largestMagnitude(determinants);
     let largest = 0;
     for (let q = 0, k = 0; k < values.length; q++, k += 3) {
       const squared = values[k + 1] * values[k + 1] + values[k + 2] * values[k + 2];

@@ -11,16 +11,16 @@ import { kindOf, vertexPoint, type Mesh } from '../mesh/mesh.js';
 const ON_CURVE = 1e-5;
 
 /**
- * The edges whose middle satisfies a predicate. Two sides count as equal where both ends of the edge lie on the curve
+ * The edges that satisfy a predicate this far `along`. Two sides count as equal where both ends of the edge lie on the curve
  * on which they are: that survives round-off, and finds a circle although the middle of a chord is not on it.
  */
-export function edgesWhere(predicate: Expression, mesh: Mesh, candidates: readonly number[]): number[] {
+export function edgesWhere(predicate: Expression, mesh: Mesh, candidates: readonly number[], along = 1 / 2): number[] {
   const edges = edgesOf(mesh);
   const ends = packPoints(
     candidates.flatMap((edge) => [edges.from(edge), edges.to(edge)].map((vertex) => vertexPoint(mesh, vertex))),
   );
   const maps = perKind(
-    (kind) => new CellMap(mesh, kind, packPoints(CORNERS[kind].map((_, side) => sidePoint(kind, side, 1 / 2)))),
+    (kind) => new CellMap(mesh, kind, packPoints(CORNERS[kind].map((_, side) => sidePoint(kind, side, along)))),
   );
   const middles = candidates.map((edge) => {
     const side = edges.firstSide[edge];

@@ -11,6 +11,8 @@ import { assembleLoad, residualOf } from './assemble.js';
 import { assignConditions, dirichletEdges } from './boundary.js';
 import { integrateCells, type CellSystem } from './cell-system.js';
 import { checkData } from './check-data.js';
+import { warnOfRoundOff } from './conditioning.js';
+import { warnOfCuts } from './cuts.js';
 import { setDirichletValues } from './dirichlet.js';
 import { anchorFloatingParts, removeMeans, type FloatingPart } from './floating.js';
 import { boundaryFluxes, reactionsOf } from './fluxes.js';
@@ -53,6 +55,7 @@ export function solveProblem(problem: Problem, mesh: Mesh, basis: Basis, options
 export function settingOf(problem: Problem, mesh: Mesh, warn: Warn): Setting {
   const materials = assignMaterials(problem, mesh);
   checkData(problem, mesh, materials, warn);
+  warnOfCuts(problem, mesh, materials, warn);
   const boundary = assignConditions(problem.conditions, mesh, warn);
   return { place: problem.place, mesh, materials, boundary, exact: problem.exact };
 }
@@ -64,6 +67,7 @@ export function discretise(problem: Problem, mesh: Mesh, basis: Basis, warn: War
   setDirichletValues(space, setting.boundary, u, warn);
   const system = integrateCells(space, setting.materials, { share: !general });
   const floating = anchorFloatingParts(system, setting, addNaturalConditions(system, setting), warn);
+  warnOfRoundOff(system, floating.length > 0, problem.place, warn);
   return { setting, system, floating, u };
 }
 

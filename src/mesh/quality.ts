@@ -18,8 +18,9 @@ import {
 /** Twice the area, over the longest side squared, below which a cell is flat. */
 const FLAT = 1e-13;
 
-/** Refuses a cell with no area, one that folds over itself, and cells that overlap. `tags` names them. */
-export function checkCells(mesh: Mesh, tags: Float64Array): void {
+/** Refuses a cell with no area, one that folds over itself, and cells that overlap. `tags` names them.
+ * Gives a cell that is nearly flat at some point, if there is one. */
+export function checkCells(mesh: Mesh, tags: Float64Array): number | undefined {
   const { points, corners } = mesh;
   const fault = (cell: number, what: string): never => {
     const where = pointText(...vertexPoint(mesh, corners[4 * cell]));
@@ -27,6 +28,7 @@ export function checkCells(mesh: Mesh, tags: Float64Array): void {
       `element ${tags[cell]}, at ${where}, ${what}; mend the geometry or mesh it again, more finely.`,
     );
   };
+  let nearlyFlat: number | undefined;
   const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(lattice(kind, 8))));
   for (let cell = 0; cell < cellCount(mesh); cell++) {
     const count = cornerCount(mesh, cell);
@@ -47,12 +49,13 @@ export function checkCells(mesh: Mesh, tags: Float64Array): void {
     if (isCurved(mesh, cell)) {
       const map = maps(kindOf(mesh, cell));
       map.moveTo(cell);
-      least = Infinity;
-      for (let q = 0; q < map.count; q++) least = Math.min(least, determinantAt(map.jacobians, q));
+      const determinants = Array.from({ length: map.count }, (_, q) => determinantAt(map.jacobians, q));
+      [least, most] = [Math.min(...determinants), Math.max(...determinants)];
     }
     // A straight angle is let through: quadrature keeps away from corners.
-    if (least < -1e-7 * most)
+    if (least < -1e-3 * most)
       fault(cell, `is tangled: ${isCurved(mesh, cell) ? 'its curved sides cross' : 'it is not convex'}`);
+    if (least < 5e-3 * most) nearlyFlat ??= cell;
   }
   // With all cells anticlockwise, two on one edge run along it in opposite directions, unless they overlap.
   const { ofSide, firstSide, secondSide } = edgesOf(mesh);
@@ -66,6 +69,7 @@ export function checkCells(mesh: Mesh, tags: Float64Array): void {
       );
     }
   }
+  return nearlyFlat;
 }
 
 /** A point at which the boundary has two vertices, if there is one. */

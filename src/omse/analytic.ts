@@ -41,11 +41,16 @@ export function solveAnalytic(problem: Problem, mesh: Mesh, options: AnalyticOpt
   const inCell = (cell: number): { u: Matrix; applied: Matrix } => {
     ansatz.tensorOf(cell, tensor);
     const u = Matrix.from1DArray(size, size, tensor);
-    return { u, applied: applyForm(grid, line, constants, cell, u) };
+    if (!ansatz.level) return { u, applied: applyForm(grid, line, constants, cell, u) };
+    // Diffusion does nothing to the level, but its round-off would.
+    const level = new Matrix(size, size);
+    for (const corner of [0, 1, 2, 3]) level.set((corner >> 1) * line.n, (corner & 1) * line.n, ansatz.level);
+    const reacting = applyForm(grid, line, { ...constants, diffusion: [0, 0] }, cell, level);
+    return { u, applied: applyForm(grid, line, constants, cell, Matrix.sub(u, level)).add(reacting) };
   };
   let base = 0;
   const loads = sources.map((source, cell) => {
-    if (!ansatz.lifting.has(cell)) return source;
+    if (!ansatz.level && !ansatz.lifting.has(cell)) return source;
     const { u, applied } = inCell(cell);
     base += u.dot(applied) - 2 * u.dot(source);
     return Matrix.sub(source, applied);
@@ -53,9 +58,9 @@ export function solveAnalytic(problem: Problem, mesh: Mesh, options: AnalyticOpt
   const [alongX, alongY] = [0, 1].map((axis) => analyticStep({ ...constants, ansatz, line, loads }, axis));
   const sweep = (): number => {
     alongX(true);
-    return base + alongY(true);
+    return alongY(true);
   };
-  const { history, note } = sweepUntilSettled(base + alongX(false), sweep, options);
+  const { history, note } = sweepUntilSettled(ansatz, base, alongX(false), sweep, options);
 
   // ∫φᵢ, since the two hats add up to 1.
   const means = times(size, (i) => line.mass.get(0, i) + line.mass.get(line.n, i));

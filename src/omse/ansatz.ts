@@ -11,7 +11,7 @@ import type { Line } from './line.js';
 export interface OptimisedFunction {
   readonly node: Point;
   readonly name: 'h' | 'H';
-  /** The factor of h·H in the solution. It is the nodal value, unless that is 0 and the functions have height 1. */
+  /** The factor of h·H in the solution. It is the nodal value less the ansatz's `level`, unless that is 0 and the functions have height 1. */
   readonly coefficient: number;
   /** `offset` is the distance from the node in cells, and `at` the coordinate there. */
   readonly samples: readonly { readonly offset: number; readonly at: number; readonly value: number }[];
@@ -33,6 +33,11 @@ export class Ansatz {
   readonly freeCount: number;
   /** The coefficients of the lifting in the cells where it is not 0, laid out as by `tensorOf`. */
   readonly lifting = new Map<number, Float64Array>();
+  /** A part of the lifting in every cell, for data that is nearly constant: products cannot hold that to all digits. */
+  readonly level: number;
+  /** Where the data jumps between two points at which it is taken, if it does. */
+  jump?: Point;
+  private readonly one: Float64Array;
 
   /** `fixedValues` holds the Dirichlet value of each fixed node, and NaN at the others. */
   constructor(
@@ -50,7 +55,11 @@ export class Ansatz {
     for (let k = 0; k < 2 * nodes; k++)
       if (this.freeIndex[k >> 1] >= 0) hats.set(line.hats[k & 1], this.half(k >> 1, k & 1));
     this.factors = [hats, hats.slice()];
-    this.lift(boundary, fixedValues);
+    const data = fixedValues.filter((value) => !Number.isNaN(value)).sort();
+    const range = data[data.length - 1] - data[0];
+    this.level = Math.abs(data[0]) > 10 * range ? data[0] : 0;
+    this.one = line.hats[0].map((value, i) => value + line.hats[1][i]);
+    this.lift(boundary, fixedValues, range);
   }
 
   /** Where the coefficients begin of the half that has its node at this end of the cell. */
@@ -78,6 +87,7 @@ export class Ansatz {
     const lifted = this.lifting.get(cell);
     if (lifted) out.set(lifted);
     else out.fill(0);
+    if (this.level) addProduct(out, this.level, this.one, this.one, this.line.n);
     for (let corner = 0; corner < 4; corner++) {
       const node = nodeAt(this.grid, cell, corner);
       const [x, y] = [this.half(node, corner & 1), this.half(node, corner >> 1)];
@@ -135,7 +145,7 @@ export class Ansatz {
   }
 
   /** The data at the resolution of the functions, blended linearly into the cells. */
-  private lift(boundary: Boundary, fixedValues: Float64Array): void {
+  private lift(boundary: Boundary, fixedValues: Float64Array, range: number): void {
     const { grid, line } = this;
     const { n, hats } = line;
     const tensorIn = (cell: number): Float64Array => {
@@ -143,7 +153,7 @@ export class Ansatz {
       return this.lifting.get(cell) as Float64Array;
     };
     for (let k = 0; k < 4 * cellCount(grid.mesh); k++) {
-      const value = fixedValues[nodeAt(grid, k >> 2, k & 3)];
+      const value = fixedValues[nodeAt(grid, k >> 2, k & 3)] - this.level;
       if (value) addProduct(tensorIn(k >> 2), value, hats[k & 1], hats[(k & 3) >> 1], n);
     }
     for (const { condition, edges } of boundary.parts) {
@@ -159,6 +169,13 @@ export class Ansatz {
         for (let i = 1; i < n; i++) {
           samples[i] -= (1 - line.points[i]) * fixedValues[ends[0]] + line.points[i] * fixedValues[ends[1]];
         }
+        const step = largestMagnitude(samples.map((value, i) => value - samples[Math.max(0, i - 1)]));
+        if (
+          n > 3 &&
+          step > 0.7 * Math.max(range, largestMagnitude(samples)) + 1e-9 * Math.abs(fixedValues[ends[0]]) &&
+          range > 0
+        )
+          this.jump = [x, y];
         const [bulge, blend] = [line.interpolate(samples), hats[endOf(corner, 1 - axis)]];
         addProduct(tensorIn(cell), 1, axis ? blend : bulge, axis ? bulge : blend, n);
       }

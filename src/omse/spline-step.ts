@@ -30,7 +30,7 @@ export class SplineStep {
 
   constructor(
     private readonly ansatz: Ansatz,
-    private readonly fine: FineProblem,
+    fine: FineProblem,
     private readonly axis: number,
     symmetric: boolean,
   ) {
@@ -50,7 +50,7 @@ export class SplineStep {
     this.work = { direction: vector(), image: vector(), nodal, factors };
   }
 
-  /** Sets the step up for the ansatz as it stands, and gives its J. */
+  /** Sets the step up for the ansatz as it stands, and gives its J less that of the lifting. */
   prepare(): number {
     const { matrix, products, residual, shape } = this;
     const { index, source, size, load } = matrix;
@@ -101,7 +101,7 @@ export class SplineStep {
   }
 
   private functional(): number {
-    return this.fine.base - dot(this.products, this.matrix.load) - dot(this.products, this.residual);
+    return -dot(this.products, this.matrix.load) - dot(this.products, this.residual);
   }
 
   /** Moves along the direction as far as lowers J most. */

@@ -69,7 +69,8 @@ export function solveSpline(problem: Problem, mesh: Mesh, options: SplineOptions
   };
   expand();
   const residual = residualOf(system, u, 'all');
-  const fine = { system, loads: new Float64Array(dofOf.length), base: -dot(u, system.load) - dot(u, residual) };
+  const fine = { system, loads: new Float64Array(dofOf.length) };
+  const base = -dot(u, system.load) - dot(u, residual);
   for (let k = 0; k < dofOf.length; k++) {
     fine.loads[k] = residual[dofOf[k]];
     residual[dofOf[k]] = 0;
@@ -87,7 +88,7 @@ export function solveSpline(problem: Problem, mesh: Mesh, options: SplineOptions
     return steps[1].solve();
   };
   steps[0].prepare();
-  const { history, note } = sweepUntilSettled(steps[0].solveAmplitudes(), sweep, options);
+  const { history, note } = sweepUntilSettled(ansatz, base, steps[0].solveAmplitudes(), sweep, options);
   expand();
 
   const functions = {

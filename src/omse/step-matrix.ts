@@ -12,8 +12,6 @@ export interface FineProblem {
   readonly system: CellSystem;
   /** For each cell, the load at its (r + 1)² fine points. A point that cells share has its load in one of them. */
   readonly loads: Float64Array;
-  /** J of the lifting. */
-  readonly base: number;
 }
 
 /**

@@ -1,5 +1,5 @@
 import { SolveError, type Warn } from '../base/errors.js';
-import { brief, counted } from '../base/text.js';
+import { brief, counted, pointText } from '../base/text.js';
 import type { Basis } from '../basis/element.js';
 import { layoutOf } from '../basis/layout.js';
 import { dirichletEdges, type Boundary } from '../fem/boundary.js';
@@ -8,7 +8,7 @@ import type { Solved } from '../fem/solution.js';
 import { createSpace } from '../fem/space.js';
 import { vertexCount } from '../mesh/mesh.js';
 import type { Grid } from './grid.js';
-import type { OptimisedFunction } from './ansatz.js';
+import type { Ansatz, OptimisedFunction } from './ansatz.js';
 
 export interface SweepOptions {
   /** Sweeps stop when J changes by less than this share of itself. */
@@ -23,7 +23,7 @@ export interface Optimisation {
   readonly nodes: number;
   /** J with the hat functions, and then after each sweep. */
   readonly history: number[];
-  /** Set if the sweeps stopped at their limit. */
+  /** Set if the sweeps stopped at their limit, or the data does not suit the method. */
   readonly note?: string;
   functions(): OptimisedFunction[];
 }
@@ -33,28 +33,41 @@ export type OmseSolved = Solved & { readonly optimisation: Optimisation };
 /** How far J may seem to rise through round-off. */
 const NOISE = 1e-9;
 
+/** `start` and `sweep` give J less `base`, that of the lifting, beside which a change could be lost. */
 export function sweepUntilSettled(
+  { jump }: Ansatz,
+  base: number,
   start: number,
   sweep: () => number,
   options: SweepOptions,
 ): Pick<Optimisation, 'history' | 'note'> {
+  const notes = jump
+    ? [
+        `The Dirichlet data jumps near ${pointText(...jump)}. OMSE's fixed lifting carries that across the cell, so the result is poor; use an element.`,
+      ]
+    : [];
   const history = [start];
   for (;;) {
     const [before, after] = [history[history.length - 1], sweep()];
-    const scale = Math.max(Math.abs(start), Math.abs(after));
+    const noise = NOISE * Math.max(Math.abs(start), Math.abs(after));
     // Where the hats already give the solution, J is all round-off.
-    if (Number.isNaN(after) || (after > before + NOISE * scale && before < start - NOISE * scale)) {
-      throw new SolveError(`J rose from ${before} to ${after}, so round-off has taken over; use fewer sweeps.`);
+    if (Number.isNaN(after) || (after > before + noise && before < start - noise)) {
+      throw new SolveError(
+        `J rose from ${base + before} to ${base + after}, so round-off has taken over; use fewer sweeps.`,
+      );
     }
     history.push(Math.min(before, after));
-    if (before - after <= options.tolerance * Math.abs(after)) return { history };
+    const scale = Math.min(Math.abs(after), Math.abs(base + after));
+    if (before - after <= options.tolerance * scale + 1e-15 * Math.abs(after)) break;
     if (history.length <= options.sweeps) continue;
-    const note =
+    notes.push(
       `OMSE stopped at its limit of ${counted(options.sweeps, 'sweep')}, the last of which changed J by ` +
-      `${brief((before - after) / Math.abs(after), 2)} of itself; raise "sweeps" to reach ${brief(options.tolerance)}.`;
-    options.warn(note);
-    return { history, note };
+        `${brief((before - after) / scale, 2)} of itself; raise "sweeps" to reach ${brief(options.tolerance)}.`,
+    );
+    break;
   }
+  for (const note of notes) options.warn(note);
+  return { history: history.map((value) => base + value), note: notes.join('\n') || undefined };
 }
 
 /** The Dirichlet value at each node, or NaN. */

@@ -22,11 +22,14 @@ export interface Accuracy {
 export function accuracyOf(rows: readonly Row[]): Accuracy {
   const solved = rows.filter(({ status }) => status === 'ok');
   const series = [...groupBy(solved, seriesKey).values()];
-  const known = solved.some((row) => row.l2_error !== null);
+  const known = solved.some((row) => (row.l2_error ?? row.reference_distance) !== null);
   const adaptive = solved.some((row) => row.estimate !== null);
   const limits = known || adaptive ? undefined : limitsOfFunctional(series);
   const errorOf = (row: Row): number =>
-    row.l2_error ?? row.estimate ?? Math.sqrt(Math.abs(Number(row.functional) - Number(limits?.get(settingText(row)))));
+    row.l2_error ??
+    row.reference_distance ??
+    row.estimate ??
+    Math.sqrt(Math.abs(Number(row.functional) - Number(limits?.get(settingText(row)))));
   const curves = series.map((list): Curve => {
     const [{ basis, sweep }] = list;
     return {
@@ -37,7 +40,11 @@ export function accuracyOf(rows: readonly Row[]): Accuracy {
       order: Math.max(0, Number(list[list.length - 1].expected_l2_rate) - (known ? 0 : 1)),
     };
   });
-  const measure = known ? 'L2 error' : adaptive ? 'estimated H1 error' : 'estimated error in energy';
+  const measure = known
+    ? `${solved[0].l2_error === null ? 'estimated ' : ''}L2 error`
+    : adaptive
+      ? 'estimated H1 error'
+      : 'estimated error in energy';
   // At a singularity the H1 order is half the L2 order, not one less.
   const reordered = curves.map((curve) => (known || Number.isInteger(curve.order) ? curve : { ...curve, order: 0 }));
   return { measure, curves: reordered.filter(({ points }) => points.length > 0) };

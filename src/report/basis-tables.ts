@@ -66,7 +66,14 @@ export function basisSection(basis: BasisProperties, formulas: readonly string[]
   return {
     title: [basis.name, basis.description].filter(Boolean).join(': '),
     tables: [propertyTable(lines), makeTable('', functions, [indices])],
-    notes: basis.conforming ? [] : ['The orders hold where the space is continuous.'],
+    notes: [
+      ...(basis.conforming ? [] : ['The orders hold where the space is continuous.']),
+      ...(basis.quadrature_error > 1e-6
+        ? [
+            `The functions are not smooth, so their integrals are right only to about ${brief(basis.quadrature_error, 1)}.`,
+          ]
+        : []),
+    ],
   };
 }
 

@@ -3,7 +3,7 @@ import { scaleLinear, scalePow } from 'd3-scale';
 import { interpolateMagma, interpolateViridis } from 'd3-scale-chromatic';
 import { encode } from 'fast-png';
 import { times } from '../base/arrays.js';
-import { base64, brief } from '../base/text.js';
+import { base64, brief, checksum } from '../base/text.js';
 import type { Expression } from '../expression/tree.js';
 import type { Solution } from '../fem/solution.js';
 import { shortened } from './chart.js';
@@ -119,7 +119,7 @@ function framed(
   const left = x + width + 22;
   const outline = plane.outline();
   // Pictures in one page share their ids, so the id follows from the outline.
-  const id = `domain${[...outline].reduce((hash, character) => (Math.imul(hash, 31) + character.charCodeAt(0)) >>> 0, 0)}`;
+  const id = `domain-${checksum(outline)}`;
   const digits = Math.min(15, 3 + Math.max(0, Math.ceil(Math.log10(Math.max(-low, high) / (high - low) / 1.01)) || 0));
   const inner = place.ticks(5).filter((tick) => Math.abs(place(tick) - y - height / 2) < height / 2 - 16);
   const ticks = (high > low ? [low, ...inner, high] : [low]).map((value) => ({

@@ -42,7 +42,7 @@ function plainFindings(rows: readonly Row[]): Finding[] {
   if (!row) return [{ heading: 'No result', answer: 'Every solve failed', detail: rows[0].message ?? '' }];
   const cost = `${row.basis}, ${grouped(Number(row.dofs))} dofs, ${timeText(row.seconds)}`;
   if (row.rank && rows.length > 1) {
-    const detail = `It has the least error in energy on this mesh (${cost}). To compare at equal dofs and time, study three levels or more.`;
+    const detail = `It has the least J on this mesh (${cost}). To compare at equal dofs and time, study three levels or more.`;
     return [{ heading: 'Best on this mesh', answer: row.basis, detail }];
   }
   if (row.l2_error === null) return [{ heading: 'Integral of u', answer: valueText(row.integral), detail: `${cost}.` }];

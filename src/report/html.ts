@@ -127,7 +127,7 @@ function article(
       tag(
         'p',
         { class: 'note' },
-        'There is no exact solution. The error is estimated as the root of the distance of J from its extrapolated limit.',
+        'There is no exact solution. The error is estimated as the root of the distance of J from its extrapolated limit, which is rough where the Dirichlet data varies.',
       ),
     tag('h2', {}, 'Results'),
     sectionContent(section),

@@ -4,7 +4,7 @@ import { blankRow, type Probe, type Row } from '../study/row.js';
 import { JSON_FIELDS } from './csv.js';
 import { RESULT_VERSION } from './format.js';
 
-const TEXT_FIELDS = ['case', 'basis', 'status', 'message', 'note', 'missed'];
+const TEXT_FIELDS = ['case', 'basis', 'status', 'message', 'note', 'missed', 'problem'];
 const BLANK = (): Row => blankRow({ case: '', basis: '', level: 0, sweep: {} });
 
 /** The rows of a result file, CSV or JSON. Fields that it lacks are null. */

@@ -70,8 +70,16 @@ function singleTables(row: Row): Table[] {
 
 function comparisonTables(rows: Row[]): Table[] {
   const known = rows.some(({ l2_error }) => l2_error !== null);
-  const figures = known ? [L2, H1, MAX, RMS] : [figure('J', 'functional', valueText), INTEGRAL, GRADIENT];
-  const caption = known ? 'Ranked by L2 error' : 'Ranked by J = a(u, u) − 2·l(u), which falls with the error in energy';
+  const distance = figure('L2 error*', 'reference_distance', errorText);
+  const hasReference = rows.some((row) => row.reference_distance !== null);
+  const figures = known
+    ? [L2, H1, MAX, RMS]
+    : [hasReference ? distance : figure('J', 'functional', valueText), INTEGRAL, GRADIENT];
+  const caption = known
+    ? 'Ranked by L2 error'
+    : hasReference
+      ? 'Ranked by L2 error, estimated (*) against a solution of higher degree'
+      : 'Ranked by J = a(u, u) − 2·l(u), which falls with the error in energy if the Dirichlet data is constant';
   return [
     makeTable(
       caption,

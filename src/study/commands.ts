@@ -2,12 +2,13 @@ import { InputError, type Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import type { Case } from '../case/case.js';
 import { valuesAt } from '../fem/measures.js';
+import type { Solution } from '../fem/solution.js';
 import { locate } from '../mesh/locate.js';
 import type { OptimisedFunction } from '../omse/ansatz.js';
 import { applyChecks } from './checks.js';
 import type { Outcome, Report } from './job.js';
 import { planOneMesh, planStudy, type Planned, type RunOptions, type StudyOptions } from './plan.js';
-import { ranked } from './rank.js';
+import { ranked, referenceDistance } from './rank.js';
 import { addRates } from './rates.js';
 import type { Row } from './row.js';
 import { runTask } from './task.js';
@@ -53,7 +54,7 @@ export function runOne(planned: Planned, warn?: Warn): Outcome {
 }
 
 export function compareAll(plan: readonly Planned[], warn?: Warn): Row[] {
-  return ranked(checkedRows(plan, reportsOf(plan, warn)));
+  return ranked(checkedRows(plan, reportsOf(plan, warn, referenceDistance(plan))));
 }
 
 /** The rows of the jobs that have been done, which `reports` holds by their index in the plan. */
@@ -69,9 +70,18 @@ export function reportOf(outcomes: readonly Outcome[]): Report {
   return { rows: outcomes.map(({ row }) => row), badInput: outcomes.every(({ badInput }) => badInput) };
 }
 
-function reportsOf(plan: readonly Planned[], warn?: Warn): Map<number, Report> {
+function reportsOf(
+  plan: readonly Planned[],
+  warn?: Warn,
+  distanceOf?: (solution: Solution) => number,
+): Map<number, Report> {
   const once = withoutRepeats(warn);
-  return new Map(plan.map((planned, index) => [index, reportOf(runTask(planned.case, planned.task, once))]));
+  const reports = plan.map((planned) => {
+    const outcomes = runTask(planned.case, planned.task, once);
+    for (const { row, solution } of outcomes) row.reference_distance = (solution && distanceOf?.(solution)) ?? null;
+    return reportOf(outcomes);
+  });
+  return new Map(reports.entries());
 }
 
 function checkedRows(plan: readonly Planned[], reports: ReadonlyMap<number, Report>): Row[] {

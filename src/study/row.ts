@@ -47,6 +47,8 @@ export interface Row {
   insulated_edges: number | null;
   nodes: number | null;
   functional_by_sweep: number[] | null;
+  reference_distance: number | null;
+  problem: string | null;
   rank: number | null;
   note: string | null;
   checks: Check[] | null;
@@ -54,7 +56,9 @@ export interface Row {
 }
 
 /** A row with no results yet. Its keys give the order of the columns. */
-export function blankRow(identity: Pick<Row, 'case' | 'basis' | 'level' | 'sweep'>): Row {
+export function blankRow(
+  identity: Pick<Row, 'case' | 'basis' | 'level' | 'sweep'> & Partial<Pick<Row, 'problem'>>,
+): Row {
   // prettier-ignore
   return {
     case: identity.case, basis: identity.basis, level: identity.level,
@@ -64,7 +68,7 @@ export function blankRow(identity: Pick<Row, 'case' | 'basis' | 'level' | 'sweep
     probes: [], fluxes: {}, sweep: { ...identity.sweep }, job: null, jobs: null, iterations: null, seconds: null,
     status: 'ok', message: null,
     functional: null, rms_error: null, exact_l2_norm: null, exact_h1_norm: null, integral_order: null, integral_extrapolated: null,
-    insulated_edges: null, nodes: null, functional_by_sweep: null, rank: null, note: null, checks: null, missed: null,
+    insulated_edges: null, nodes: null, functional_by_sweep: null, reference_distance: null, problem: identity.problem ?? null, rank: null, note: null, checks: null, missed: null,
   };
 }
 

@@ -32,6 +32,7 @@ export function mergeRows(files: readonly { readonly path: string; readonly rows
 } {
   const byJob = new Map<number, { path: string; rows: Row[] }>();
   const jobOf = new Map<string, number>();
+  const problems = new Map<string, { path: string; problem: string | null }>();
   const first = files.find(({ rows }) => rows.length > 0);
   if (!first) throw new InputError('the files hold no rows; name the results of the shards.');
   const total = Number(first.rows[0].jobs);
@@ -44,6 +45,9 @@ export function mergeRows(files: readonly { readonly path: string; readonly rows
       if (!job || !jobs || job > jobs || jobs > LIMITS.jobs)
         throw new InputError(`${path}: its rows have no job numbers; merge takes the results of study.`);
       if (jobs !== total) throw foreign(first.path, `they have ${jobs} and ${total} jobs`);
+      const known = problems.get(ofJob[0].case) ?? { path, problem: ofJob[0].problem };
+      problems.set(ofJob[0].case, known);
+      if (known.problem !== ofJob[0].problem) throw foreign(known.path, `${ofJob[0].case} was changed between them`);
       const earlier = byJob.get(job);
       const twin = byJob.get(jobOf.get(identity(ofJob[0])) ?? job);
       if (twin !== earlier || (earlier && identity(earlier.rows[0]) !== identity(ofJob[0]))) {

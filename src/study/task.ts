@@ -1,5 +1,6 @@
 import type { Warn } from '../base/errors.js';
-import { modelOf, type BasisChoice, type Case } from '../case/case.js';
+import { checksum } from '../base/text.js';
+import { modelOf, problemText, type BasisChoice, type Case } from '../case/case.js';
 import type { Overrides } from '../case/values.js';
 import { runAdaptive, type Adaptation } from './adapt.js';
 import { failure, solveOn, type Job, type Outcome } from './job.js';
@@ -35,8 +36,10 @@ export function prepare(source: Case, task: Task): Job {
   return { ...remembered.get(key), row: rowOf(source, task), level };
 }
 
-export function rowOf({ path }: Case, { choice, level, sweep }: Task): Row {
-  return blankRow({ case: path, basis: choice.spec, level, sweep });
+export function rowOf(source: Case, { choice, level, sweep, set }: Task): Row {
+  const unswept = Object.entries(set).filter(([name]) => !Object.hasOwn(sweep, name));
+  const problem = `p${checksum(problemText(source) + JSON.stringify(unswept.map(String).sort()))}`;
+  return blankRow({ case: source.path, basis: choice.spec, level, sweep, problem });
 }
 
 /** Never throws: a failure becomes a failed row. */

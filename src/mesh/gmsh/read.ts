@@ -3,7 +3,7 @@ import { InputError } from '../../base/errors.js';
 import { counted, pointText } from '../../base/text.js';
 import type { Point } from '../cell.js';
 import { edgesOf } from '../edges.js';
-import { cellCount, largestAngleAt, twiceArea, type Group, type Mesh } from '../mesh.js';
+import { cellCount, largestAngleAt, twiceArea, vertexPoint, type Group, type Mesh } from '../mesh.js';
 import { checkCells, coincidentVertex } from '../quality.js';
 import { listCells, lookUpNodes, planePoints } from './cells.js';
 import { curvesOf, type HighOrderCell } from './curves.js';
@@ -75,9 +75,18 @@ export function readGmsh(bytes: Uint8Array): MeshFile {
     regions,
     curves: order > 1 ? curvesOf(straight, order, highOrderCell) : undefined,
   };
-  checkCells(mesh, tags);
+  const flat = checkCells(mesh, tags);
 
   const warnings: string[] = [];
+  if (flat !== undefined) {
+    warnings.push(
+      `element ${tags[flat]}, at ${pointText(...vertexPoint(mesh, corners[4 * flat]))}, is nearly flat at a corner, as where ` +
+        'two sides lie on one curve. Gradients there are unreliable; mesh again, or in triangles.',
+    );
+  }
+  if (data.names.size > 0 && data.blocks.every(({ entity }) => !data.groupsOf.get(entity)?.length)) {
+    warnings.push('it names groups, but no element is in any; in format 2, save it without Mesh.SaveAll or -save_all.');
+  }
   const lineBlocks = data.blocks.filter(({ type }) => type.corners === 2);
   for (const { parts, ...group } of namedGroups(data, lineBlocks, 1)) {
     const { members, strays } = edgesAmong(
