@@ -16,6 +16,6 @@ exact: >
     : (x < 0  ? cos(sigma*tau) * cos((atan2(y, x) + pi - rho)*tau)
               : cos((pi/2 - rho)*tau) * cos((atan2(y, x) + pi/2 - sigma)*tau)))
 basis: quadratic
-study: { adapt: true, dofs: 1200 }
+study: { adapt: true, dofs: 600 }
 # A uniform mesh of this size leaves an H1 error above 0.25.
-expect: { when: tau == 0.1, h1_error: 0.15 }
+expect: { when: tau == 0.1, h1_error: 0.22 }

@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { formulasOf, propertiesOf } from '../src/basis/analysis.js';
-import { registeredBases } from '../src/basis/registry.js';
+import { buildBasis, registeredBases } from '../src/basis/registry.js';
 import { parseExpression } from '../src/expression/parse.js';
 import { valueAt } from '../src/expression/tree.js';
-import { registerBasis, run } from '../src/index.js';
+import { run } from '../src/index.js';
 import { loadCase } from '../src/node/index.js';
 import { optimiseBasis } from '../src/study/optimise.js';
 import { basisOf, expectNear, expectRelative, expectSameFunctions, finest, functionAt, ritzlab } from './helpers.js';
@@ -161,8 +161,10 @@ describe('a basis from code', () => {
 
   it('is refused if its gradients are not those of its values', () => {
     const evaluate = (x, y, values, dx, dy) => [values.set([1 - x - y, x, y]), dx.set([-1, 1, 0]), dy.set([-1, 0, 2])];
-    registerBasis({ name: 'miscoded', cell: 'triangle', nodes: [[0, 0], [1, 0], [0, 1]], evaluate }); // prettier-ignore
-    expect(() => basisOf('miscoded')).toThrow(/∂\/∂y of the function of node \(0, 1\) is given as 2.*values make it 1/);
+    const definition = { name: 'miscoded', cell: 'triangle', nodes: [[0, 0], [1, 0], [0, 1]], evaluate }; // prettier-ignore
+    expect(() => buildBasis(definition, [], { scope: new Map() })).toThrow(
+      /∂\/∂y of the function of node \(0, 1\) is given as 2.*values make it 1/,
+    );
   });
 });
 

@@ -22,6 +22,8 @@ export interface PoolOptions {
  */
 export function runErrands(errands: readonly Errand[], { workers, command, signal }: PoolOptions): Promise<void> {
   const memory = 0.8 * process.availableMemory();
+  // With this, glibc asks for huge pages, so a large solve spends less time on first touching its memory.
+  const env = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1', ...process.env };
   const busy = new Map<ChildProcess, Errand>();
   const idle = new Set<ChildProcess>();
   let next = 0;
@@ -50,7 +52,7 @@ export function runErrands(errands: readonly Errand[], { workers, command, signa
     };
     const start = (): ChildProcess => {
       // Whatever a plugin prints goes to standard error, since standard output holds results only.
-      const worker = fork(command[0], command.slice(1), { execArgv: [], stdio: ['ignore', 2, 2, 'ipc'] });
+      const worker = fork(command[0], command.slice(1), { env, execArgv: [], stdio: ['ignore', 2, 2, 'ipc'] });
       worker.on('message', (answer) => settle(worker, answer as Answer));
       worker.on('error', (error) => settle(worker, `its worker could not run: ${error.message}.`));
       worker.on('exit', (status, killer) => {
