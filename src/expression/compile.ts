@@ -8,6 +8,9 @@ import { constantValue, folder, type Expression } from './tree.js';
 export type Kernel = (points: Float64Array, out: Float64Array) => void;
 
 const MOST_UNROLLED_POWER = 4;
+const MOST_REMEMBERED = 64;
+/** The latest last. The jobs of a study share most formulas, and the engine would optimise each copy anew. */
+const kernels = new Map<string, Kernel>();
 
 /**
  * Compiles formulas to one JavaScript function that computes each common subexpression once.
@@ -43,6 +46,14 @@ export function compile(expressions: readonly Expression[]): Kernel {
       ${stores.join('\n')}
     }
   };`;
-  const link = new Function(...called.map((_, index) => `f${index}`), source);
-  return link(...called.map((operator) => OPERATIONS[operator].evaluate)) as Kernel;
+  const key = `${called} ${source}`;
+  if (!kernels.has(key)) {
+    if (kernels.size >= MOST_REMEMBERED) kernels.delete(kernels.keys().next().value as string);
+    const link = new Function(...called.map((_, index) => `f${index}`), source);
+    kernels.set(key, link(...called.map((operator) => OPERATIONS[operator].evaluate)));
+  }
+  const kernel = kernels.get(key) as Kernel;
+  kernels.delete(key);
+  kernels.set(key, kernel);
+  return kernel;
 }

@@ -23,7 +23,7 @@ export function largestGradient(solution: Solution): number {
   const cells = cellCount(solution.mesh);
   const samplers = (divisions: number): ((kind: CellKind) => Sampler) =>
     perKind((kind) => new Sampler(solution, kind, packPoints(lattice(kind, divisions))));
-  const isLarge = cells > 65536;
+  const isLarge = cells > 16384;
   const centres = perKind((kind) => new Sampler(solution, kind, packPoints([CENTRE[kind]])));
   const rough = samplers(isLarge ? 1 : 3);
   const close = samplers(solution.resolution(kindOf(solution.mesh, 0)).degree > 1 ? CLOSE_DIVISIONS : 2);

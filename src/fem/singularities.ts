@@ -4,7 +4,7 @@ import type { Expression } from '../expression/tree.js';
 import { CORNERS, packPoints, perKind, sideEnds, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
-import { boundsOf, cornerCount, kindOf, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { boundsOf, cornerCount, isCurved, kindOf, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { dirichletEdges, type Boundary } from './boundary.js';
 import type { Materials } from './groups.js';
 
@@ -64,6 +64,9 @@ function boundaryCorners(mesh: Mesh, boundary: Boundary): Suspect[] {
   const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(CORNERS[kind])));
   const direction = (edge: number, end: number): number => {
     const [cell, side] = [edges.firstSide[edge] >> 2, edges.firstSide[edge] & 3];
+    const [from, to] = [2 * edges.from(edge), 2 * edges.to(edge)];
+    if (!isCurved(mesh, cell))
+      return Math.atan2(mesh.points[to + 1] - mesh.points[from + 1], mesh.points[to] - mesh.points[from]);
     const map = maps(kindOf(mesh, cell));
     map.moveTo(cell);
     const [[x0, y0], [x1, y1]] = sideEnds(kindOf(mesh, cell), side);

@@ -24,6 +24,8 @@ export function runErrands(errands: readonly Errand[], { workers, command, signa
   const memory = 0.8 * process.availableMemory();
   // With this, glibc asks for huge pages, so a large solve spends less time on first touching its memory.
   const env = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1', ...process.env };
+  // Helper threads for collecting garbage would only take turns with the other workers.
+  const execArgv = workers > 1 ? ['--single-threaded-gc'] : [];
   const busy = new Map<ChildProcess, Errand>();
   const idle = new Set<ChildProcess>();
   let next = 0;
@@ -52,7 +54,7 @@ export function runErrands(errands: readonly Errand[], { workers, command, signa
     };
     const start = (): ChildProcess => {
       // Whatever a plugin prints goes to standard error, since standard output holds results only.
-      const worker = fork(command[0], command.slice(1), { env, execArgv: [], stdio: ['ignore', 2, 2, 'ipc'] });
+      const worker = fork(command[0], command.slice(1), { env, execArgv, stdio: ['ignore', 2, 2, 'ipc'] });
       worker.on('message', (answer) => settle(worker, answer as Answer));
       worker.on('error', (error) => settle(worker, `its worker could not run: ${error.message}.`));
       worker.on('exit', (status, killer) => {
