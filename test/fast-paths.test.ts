@@ -1,8 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { modelOf } from '../src/case/case.js';
 import { gridIteration } from '../src/fem/grid-solver.js';
-import { largestGradient, valuesAt } from '../src/fem/measures.js';
+import { largestGradient } from '../src/fem/largest-gradient.js';
+import { valuesAt } from '../src/fem/measures.js';
 import { discretise, solveProblem } from '../src/fem/solve.js';
+import { Edges } from '../src/mesh/edges.js';
 import { basisOf, caseOf, expectNear, expectRelative, solve, WAVE } from './helpers.js';
 
 const MIXED = {
@@ -44,6 +46,13 @@ describe.each(Object.entries(PROBLEMS))('on a grid, %s', (_, data) => {
       expectRelative(largestGradient(fast.solution), largestGradient(general.solution), 1e-7);
     },
   );
+});
+
+it.each(['quad', 'triangle'])('the edges of a grid of %ss are those that a search finds', (kind) => {
+  const mesh = modelOf(caseOf({ mesh: { shape: 'l-shape', cells: 5, arm: 0.4 } })).domain.mesh(0, kind);
+  const [direct, searched] = [mesh, { ...mesh, grid: undefined }].map((each) => new Edges(each));
+  for (const key of ['count', 'ofSide', 'firstSide', 'secondSide']) expect(direct[key]).toEqual(searched[key]);
+  expect([direct.between(1, 0), direct.between(1, 7), direct.between(0, 9)]).toEqual([0, searched.between(1, 7), -1]);
 });
 
 it('the largest gradient of a large mesh is found at a corner of a cell', () => {

@@ -1,4 +1,3 @@
-import { LIMITS } from '../base/limits.js';
 import { rejoinSpecs, type Spec } from '../basis/spec.js';
 import type { Problem } from '../fem/problem.js';
 import type { SolverOptions } from '../linalg/solve.js';
@@ -6,7 +5,7 @@ import type { Point } from '../mesh/cell.js';
 import { Document } from './document.js';
 import { readDomain, type Domain } from './domain.js';
 import { readExpectations, type Expectation } from './expectations.js';
-import { NO_FILES, readText, type Files } from './files.js';
+import { NO_FILES, type Files } from './files.js';
 import { readProblem } from './read-problem.js';
 import { caseSchema, type CaseData } from './schema.js';
 import type { Sweep } from './sweep.js';
@@ -51,7 +50,7 @@ export interface Model {
   readonly expectations: readonly Expectation[];
 }
 
-export const DEFAULT_BASIS = 'lagrange:degree=2';
+const DEFAULT_BASIS = 'lagrange:degree=2';
 export const DEFAULT_LEVELS = 4;
 export const MOST_ADAPTIVE_STEPS = 200;
 
@@ -96,18 +95,6 @@ export function problemText(source: Case): string {
   const { parameters, mesh, equation, regions, boundary, exact, probes, solver } = document.value;
   const ordered = [document.entries(['regions'], regions), boundary && document.entries(['boundary'], boundary)];
   return JSON.stringify([parameters, mesh, equation, ordered, exact, probes, solver]);
-}
-
-/** Whether a file shows at a glance that it is a basis, results or a schema. A faulty case does not. */
-export function isOtherKindOfFile(files: Files, path: string): boolean {
-  try {
-    const text = readText(files, path, LIMITS.resultBytes).slice(0, LIMITS.documentBytes);
-    const hasKey = (keys: string): boolean => new RegExp(`(^|[{,])\\s*["']?(${keys})["']?\\s*:`, 'im').test(text);
-    const isSchema = /^\s*\{\s*"\$schema":\s*"https?:\/\/json-schema.org/.test(text);
-    return isSchema || (!hasKey('mesh') && hasKey('rows|functions|span|curves|mean|dependencies|compilerOptions'));
-  } catch {
-    return false;
-  }
 }
 
 export function modelOf(source: Case, overrides: Overrides = {}): Model {

@@ -14,7 +14,7 @@ import type { Material } from './problem.js';
  * Gauss points in each direction. degree + 1 keeps the full order; the extra ones resolve the data and the curved
  * maps of a coarse mesh, where they cost little.
  */
-export function pointsPerDirection(degree: number, mesh: Mesh): number {
+function pointsPerDirection(degree: number, mesh: Mesh): number {
   const cells = cellCount(mesh);
   const forCurves = mesh.curves ? mesh.curves.order - 1 : 0;
   return degree + 1 + Math.max(forCurves, cells <= 256 ? 6 : cells <= 4096 ? 3 : cells <= 65536 ? 1 : 0);

@@ -1,11 +1,10 @@
 import { dot } from '../base/arrays.js';
 import { SolveError, type Warn } from '../base/errors.js';
 import { phase } from '../base/phases.js';
-import { sumsToOne, type Basis } from '../basis/element.js';
+import { sumsToOne, type Basis, type Element } from '../basis/element.js';
 import { layoutOf } from '../basis/layout.js';
 import { substituteBack } from '../linalg/packed.js';
 import { solveSystem, type SolverOptions } from '../linalg/solve.js';
-import { perKind } from '../mesh/cell.js';
 import { forEachStretch, type Mesh } from '../mesh/mesh.js';
 import { assembleLoad, residualOf } from './assemble.js';
 import { assignConditions, dirichletEdges } from './boundary.js';
@@ -99,31 +98,38 @@ export function finish(
 
 /** Finds the inner coefficients from those on the rims, and gives a(u, u). */
 function completeSolution(system: CellSystem, u: Float64Array): number {
-  const { space, anchored } = system;
-  const { store, offsetOf } = system.matrices;
-  const scratch = perKind((kind) => {
-    const element = space.element(kind);
-    return { local: new Float64Array(element.size), rim: layoutOf(element).rim.length, unity: sumsToOne(element) };
-  });
+  const { space } = system;
   u.set(system.load.subarray(space.shared), space.shared);
   let energy = system.innerEnergy;
-  forEachStretch(space.mesh, (first, end, kind) => {
-    const { local, rim, unity } = scratch(kind);
-    let part = 0;
-    for (let cell = first; cell < end; cell++) {
-      gather(space, u, cell, rim, local);
-      if (rim < local.length) substituteBack(store, offsetOf[cell], local.length, rim, local);
-      for (let i = rim, k = space.shared + cell * space.innerStride; i < local.length; i++) u[k++] = local[i];
-      // A constant has no energy unless the cell is anchored; taking it off avoids cancellation.
-      const level = unity && !anchored[cell] ? local[0] : 0;
-      for (let i = 0, k = offsetOf[cell]; i < rim; i++) {
-        const own = (local[i] -= level);
-        let sum = 0;
-        for (let j = 0; j < i; j++) sum += store[k++] * local[j];
-        part += (2 * sum + store[k++] * own) * own;
-      }
+  forEachStretch(
+    space.mesh,
+    (first, end, kind) => (energy += completeCells(system, u, space.element(kind), first, end)),
+  );
+  return energy;
+}
+
+function completeCells(
+  { space, anchored, matrices }: CellSystem,
+  u: Float64Array,
+  element: Element,
+  first: number,
+  end: number,
+): number {
+  const { store, offsetOf } = matrices;
+  const [local, rim, unity] = [new Float64Array(element.size), layoutOf(element).rim.length, sumsToOne(element)];
+  let energy = 0;
+  for (let cell = first; cell < end; cell++) {
+    gather(space, u, cell, rim, local);
+    if (rim < local.length) substituteBack(store, offsetOf[cell], local.length, rim, local);
+    for (let i = rim, k = space.shared + cell * space.innerStride; i < local.length; i++) u[k++] = local[i];
+    // A constant has no energy unless the cell is anchored; taking it off avoids cancellation.
+    const level = unity && !anchored[cell] ? local[0] : 0;
+    for (let i = 0, k = offsetOf[cell]; i < rim; i++) {
+      const own = (local[i] -= level);
+      let sum = 0;
+      for (let j = 0; j < i; j++) sum += store[k++] * local[j];
+      energy += (2 * sum + store[k++] * own) * own;
     }
-    energy += part;
-  });
+  }
   return energy;
 }

@@ -1,7 +1,7 @@
 import { elementFor, type Basis, type Element } from '../basis/element.js';
 import { layoutOf, SAME_POINT } from '../basis/layout.js';
 import { perKind, type CellKind } from '../mesh/cell.js';
-import { edgesOf } from '../mesh/edges.js';
+import { edgesOf, type Edges } from '../mesh/edges.js';
 import { cellCount, countByKind, forEachStretch, vertexCount, type Mesh } from '../mesh/mesh.js';
 
 /**
@@ -68,9 +68,7 @@ function numberRim(
   stride: number,
   fixedEdges: readonly number[],
 ): Pick<Space, 'rimDofs' | 'free' | 'shared' | 'fixedCells'> {
-  const { corners } = mesh;
   const edges = edgesOf(mesh);
-  const { ofSide, firstSide } = edges;
   const positions = edgePositions(elements);
   const perEdge = positions.length;
   const vertices = vertexCount(mesh);
@@ -90,34 +88,56 @@ function numberRim(
 
   const rimDofs = new Int32Array(cellCount(mesh) * stride);
   if (elements.length > 1) rimDofs.fill(-1);
-  const fixedCells: number[] = [];
-  let free = 0;
-  let fixed = 0;
-  forEachStretch(mesh, (first, end, kind) => {
-    const { sides, ranks } = placesOf(kind);
-    let count = free;
-    for (let cell = first; cell < end; cell++) {
-      for (let i = 0; i < sides.length; i++) {
-        const side = 4 * cell + sides[i];
-        let slot = corners[side];
-        if (ranks[i] >= 0) {
-          const edge = ofSide[side];
-          slot =
-            vertices + perEdge * edge + (perEdge === 1 || firstSide[edge] === side ? ranks[i] : perEdge - 1 - ranks[i]);
-        }
-        let number = slots[slot];
-        if (number === UNNUMBERED) number = slots[slot] = ++count;
-        else if (number === FIXED) number = slots[slot] = -++fixed;
-        if (number < 0 && fixedCells.at(-1) !== cell) fixedCells.push(cell);
-        rimDofs[cell * stride + i] = number - 1;
-      }
-    }
-    free = count;
-  });
+  const numbering: Numbering = { mesh, edges, slots, perEdge, rimDofs, stride, free: 0, fixed: 0, fixedCells: [] };
+  forEachStretch(mesh, (first, end, kind) => numberCells(numbering, placesOf(kind), first, end));
+  const { free, fixed, fixedCells } = numbering;
   for (const cell of fixedCells) {
     for (let k = cell * stride; k < (cell + 1) * stride; k++) if (rimDofs[k] < -1) rimDofs[k] = free - 2 - rimDofs[k];
   }
   return { rimDofs, free, shared: free + fixed, fixedCells };
+}
+
+interface Numbering {
+  readonly mesh: Mesh;
+  readonly edges: Edges;
+  readonly slots: Int32Array;
+  readonly perEdge: number;
+  /** Until all are numbered, fixed coefficient k stands here as −2 − k. */
+  readonly rimDofs: Int32Array;
+  readonly stride: number;
+  free: number;
+  fixed: number;
+  readonly fixedCells: number[];
+}
+
+function numberCells(
+  numbering: Numbering,
+  { sides, ranks }: Record<'sides' | 'ranks', Int32Array>,
+  first: number,
+  end: number,
+): void {
+  const { mesh, slots, perEdge, rimDofs, stride, fixedCells } = numbering;
+  const { ofSide, firstSide } = numbering.edges;
+  const { corners } = mesh;
+  const vertices = vertexCount(mesh);
+  let { free } = numbering;
+  for (let cell = first; cell < end; cell++) {
+    for (let i = 0; i < sides.length; i++) {
+      const side = 4 * cell + sides[i];
+      let slot = corners[side];
+      if (ranks[i] >= 0) {
+        const edge = ofSide[side];
+        slot =
+          vertices + perEdge * edge + (perEdge === 1 || firstSide[edge] === side ? ranks[i] : perEdge - 1 - ranks[i]);
+      }
+      let number = slots[slot];
+      if (number === UNNUMBERED) number = slots[slot] = ++free;
+      else if (number === FIXED) number = slots[slot] = -++numbering.fixed;
+      if (number < 0 && fixedCells.at(-1) !== cell) fixedCells.push(cell);
+      rimDofs[cell * stride + i] = number - 1;
+    }
+  }
+  numbering.free = free;
 }
 
 function edgePositions(elements: Element[]): number[] {

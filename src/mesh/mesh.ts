@@ -19,7 +19,7 @@ export interface Curves {
 
 /** Says that the cells run row by row through a grid of equal rectangles, each cut in the same way. */
 export interface SquareGrid {
-  /** How many squares each row has, from the left; none has more than the first. */
+  /** How many squares each row has, from the left; none has more than the one below it. */
   readonly widths: Int32Array;
   /** The corners of the cells of one square, in the unit square. */
   readonly pieces: readonly (readonly Point[])[];
@@ -50,7 +50,10 @@ export const kindOf = (mesh: Mesh, cell: number): CellKind => (mesh.corners[4 * 
 export const isCurved = (mesh: Mesh, cell: number): boolean =>
   mesh.curves !== undefined && mesh.curves.start[cell] >= 0;
 
-/** Hot loops take the cells in short stretches: the engine optimises a function well only between its calls. */
+/**
+ * Hot loops take the cells in short stretches, since the engine optimises a function well only between its calls.
+ * They stand in top-level functions, since it forgets a closure's code between one solve and the next.
+ */
 const STRETCH = 2048;
 
 /** Visits the cells in order, from `first` to below `end`, in stretches of one kind. */

@@ -24,8 +24,8 @@ export function runErrands(errands: readonly Errand[], { workers, command, signa
   const memory = 0.8 * process.availableMemory();
   // With this, glibc asks for huge pages, so a large solve spends less time on first touching its memory.
   const env = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1', ...process.env };
-  // Helper threads for collecting garbage would only take turns with the other workers.
-  const execArgv = workers > 1 ? ['--single-threaded-gc'] : [];
+  // Helper threads for collecting garbage gain a solve nothing, and take turns with the other workers.
+  const execArgv = ['--single-threaded-gc'];
   const busy = new Map<ChildProcess, Errand>();
   const idle = new Set<ChildProcess>();
   let next = 0;

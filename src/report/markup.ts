@@ -14,7 +14,7 @@ export function tag(name: string, attributes: Attributes = {}, ...content: Conte
   return new Markup(content.length > 0 ? `<${name}${written}>${render(content)}</${name}>` : `<${name}${written}/>`);
 }
 
-export function render(content: Content): string {
+function render(content: Content): string {
   if (content instanceof Markup) return content.text;
   if (Array.isArray(content)) return content.map(render).join('');
   if (typeof content === 'number') return String(rounded(content));

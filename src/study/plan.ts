@@ -1,4 +1,3 @@
-import { times } from '../base/arrays.js';
 import { at, InputError, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { findName } from '../base/names.js';
@@ -76,56 +75,63 @@ export function planOneMesh(source: Case, options: RunOptions, take: 'first' | '
 
 /** Cases × bases × swept values × levels, in that order. All that can be checked without solving is checked here. */
 export function planStudy(cases: readonly Case[], options: StudyOptions): Planned[] {
-  const plan: Planned[] = [];
-  for (const source of cases) {
+  const has = (source: Case, name: string): boolean => findName(name, parameterNames(source)) !== undefined;
+  let room: number = LIMITS.jobs;
+  return cases.flatMap((source) => {
     // Among several cases, a value goes to those that have the parameter.
-    const has = (each: Case, name: string): boolean => findName(name, parameterNames(each)) !== undefined;
     const applies = ([name]: [string, unknown]): boolean =>
       has(source, name) || !cases.some((other) => has(other, name));
-    const set = Object.fromEntries(Object.entries(options.set ?? {}).filter(applies));
-    const model = modelOf(source, set);
-    const adapt = adaptationOf(model, options);
-    const own = model.study.adapt ? DEFAULT_LEVELS : model.study.levels;
-    const levels = adapt ? 1 : at('--levels', () => wholeNumber(options.levels ?? own, 1));
-    const choices = choicesFor(source, options);
-    const settings = settingsOf(source, model, choices, set, options.sweep);
-    const count = settings.reduce((sum, { count }) => sum + count * levels, plan.length);
-    const isOwnStudy =
-      !!adapt === model.study.adapt && (!adapt || JSON.stringify(adapt) === JSON.stringify(adaptationOf(model, {})));
+    const plan = planCase(
+      source,
+      { ...options, set: Object.fromEntries(Object.entries(options.set ?? {}).filter(applies)) },
+      room,
+    );
+    room -= plan.length;
+    return plan;
+  });
+}
 
-    const skipped: string[] = [];
-    const before = plan.length;
-    for (const { each } of settings) {
-      const faults: InputError[] = [];
-      let sound = 0;
-      for (const setting of each()) {
-        const finest: Task = { ...setting, level: levels - 1, adapt, allowDiscontinuous: options.allowDiscontinuous };
-        const job = preparedOr(faults, source, finest);
-        if (job) sound++;
-        if (job && adapt && !(job.method.basis && job.method.cell !== 'quad')) {
-          skipped.push(
-            `${setting.choice.place}: ${setting.choice.spec} is not a triangular basis, which adaptive refinement needs`,
-          );
-          break;
-        }
-        if (job) dofsOf(job, options);
-        if (count > LIMITS.jobs) throw new InputError(`${source.path}: ${tooManyJobs(count)}`);
-        const series = times(levels, (level): Planned => {
-          const task = { ...finest, level };
-          const dofs = adapt ? ADAPTIVE_COST * adapt.dofs : job ? dofsOf({ ...job, level }, options) : 0;
-          const checks = job && isOwnStudy ? checksFor(source, task, job.model) : [];
-          return { case: source, task, dofs, inputs: job ? inputsOf(job) : [], checks };
-        });
-        plan.push(...series);
+/** `room` is how many jobs the limit still allows. */
+function planCase(source: Case, options: StudyOptions, room: number): Planned[] {
+  const { set = {}, allowDiscontinuous } = options;
+  const model = modelOf(source, set);
+  const adapt = adaptationOf(model, options);
+  const ownLevels = model.study.adapt ? DEFAULT_LEVELS : model.study.levels;
+  const levels = adapt ? 1 : at('--levels', () => wholeNumber(options.levels ?? ownLevels, 1));
+  const isOwnStudy = JSON.stringify(adapt) === JSON.stringify(adaptationOf(model, {}));
+  const choices = choicesFor(source, options);
+  const bases = settingsOf(source, model, choices, set, options.sweep);
+  const count = bases.reduce((sum, basis) => sum + basis.count * levels, 0);
+
+  const plan: Planned[] = [];
+  const skipped: string[] = [];
+  for (const basis of bases) {
+    const faults: InputError[] = [];
+    for (const setting of basis.each()) {
+      const finest: Task = { ...setting, level: levels - 1, adapt, allowDiscontinuous };
+      const job = preparedOr(faults, source, finest);
+      if (job && adapt && !(job.method.basis && job.method.cell !== 'quad')) {
+        skipped.push(
+          `${setting.choice.place}: ${setting.choice.spec} is not a triangular basis, which adaptive refinement needs`,
+        );
+        break;
       }
-      // One swept value at which a basis does not exist is a failed row; if it exists at none, the input is wrong.
-      if (sound === 0) throw faults[0];
+      if (job) dofsOf(job, options);
+      if (count > room) throw new InputError(`${source.path}: ${tooManyJobs(LIMITS.jobs - room + count)}`);
+      for (let level = 0; level < levels; level++) {
+        const task = { ...finest, level };
+        const dofs = adapt ? ADAPTIVE_COST * adapt.dofs : job ? dofsOf({ ...job, level }, options) : 0;
+        const checks = job && isOwnStudy ? checksFor(source, task, job.model) : [];
+        plan.push({ case: source, task, dofs, inputs: job ? inputsOf(job) : [], checks });
+      }
     }
-    if (skipped.length > 0 && (plan.length === before || !choices[0].from)) {
-      throw new InputError(`${skipped[0]}; use one such as quadratic, or grade the mesh with "grading".`);
-    }
-    for (const cause of skipped) options.warn?.(`${cause}, so it is left out.`);
+    // One swept value at which a basis does not exist is a failed row; if it exists at none, the input is wrong.
+    if (faults.length === basis.count) throw faults[0];
   }
+  if (skipped.length > 0 && (plan.length === 0 || !choices[0].from)) {
+    throw new InputError(`${skipped[0]}; use one such as quadratic, or grade the mesh with "grading".`);
+  }
+  for (const cause of skipped) options.warn?.(`${cause}, so it is left out.`);
   return plan;
 }
 

@@ -1,0 +1,49 @@
+import { groupBy } from '../base/arrays.js';
+import { counted } from '../base/text.js';
+import { figureOf } from '../study/checks.js';
+import { atRoundOff } from '../study/rates.js';
+import { seriesKey, type Row } from '../study/row.js';
+import { rowName } from './numbers.js';
+
+/** The remarks that go under the tables of one case. */
+export function notesOf(rows: Row[]): string[] {
+  const notes = rows.flatMap((row) => (row.message === null ? [] : `${rowName(row)}: ${row.message}`));
+  notes.push(
+    ...rows.flatMap((row) => (row.missed === null ? [] : `Expectation missed by ${rowName(row)}: ${row.missed}.`)),
+  );
+  const checks = rows.flatMap((row) =>
+    row.status === 'ok' ? (row.checks ?? []).filter((check) => figureOf(row, check.quantity) !== null) : [],
+  );
+  if (checks.length > 0 && rows.every(({ missed }) => !missed))
+    notes.push(`Met: ${counted(checks.length, 'expectation')} of the case.`);
+  notes.push(...new Set(rows.flatMap(({ note }) => note?.split('\n') ?? [])), ...shortfalls(rows));
+  if (rows.some((row) => row.estimate !== null && row.l2_rate !== null)) {
+    notes.push('Rates are −2·Δlog(error)/Δlog(dofs), which has the scale of an order in h.');
+  }
+  const insulated = rows.find((row) => row.insulated_edges);
+  if (insulated) {
+    const edges = counted(Number(insulated.insulated_edges), 'boundary edge');
+    notes.push(
+      `Insulated, since no condition names them: ${edges}${rows.length > 1 ? ` at level ${insulated.level}` : ''}.`,
+    );
+  }
+  if (rows.some((row) => row.integral_order !== null || row.probes.some(({ order }) => order !== null))) {
+    notes.push('* Estimates: the order observed over the last three levels, and the Richardson extrapolation with it.');
+  }
+  if (rows.some((row) => row.job !== null && atRoundOff(row)))
+    notes.push('No rate is given where the error is round-off.');
+  return notes;
+}
+
+/** Remarks on the series whose last rate is well below the expected one. */
+function shortfalls(rows: Row[]): string[] {
+  const short = [...groupBy(rows, seriesKey).values()]
+    .map((series) => series[series.length - 1])
+    .filter(({ estimate }) => estimate === null)
+    .filter(({ l2_rate: rate, expected_l2_rate: expected }) => rate !== null && rate < Number(expected) - 0.4);
+  if (short.length === 0) return [];
+  return [
+    `The rate of ${[...new Set(short.map(({ basis }) => basis))].join(', ')} is below the expected order: the mesh ` +
+      "may be too coarse for the solution, the solution not smooth enough, or the basis's own tolerance reached.",
+  ];
+}
