@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { it } from 'vitest';
 import { InputError } from '../src/base/errors.js';
 import { compile } from '../src/expression/compile.js';
 import { withGradient } from '../src/expression/differentiate.js';
