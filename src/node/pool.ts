@@ -3,6 +3,8 @@ import type { Answer, Request } from './worker.js';
 
 export interface Errand {
   readonly request: Request;
+  /** Errands of one series share work that a worker remembers. They stand together in the list. */
+  readonly series: string;
   /** The memory that it is expected to take. */
   readonly bytes: number;
   /** With the worker's answer, or with why it died. */
@@ -17,7 +19,7 @@ export interface PoolOptions {
 }
 
 /**
- * Runs the errands in order, as many at once as there are workers and memory for. Workers are processes, not threads,
+ * Runs the errands about in order, as many at once as there are workers and memory for. Workers are processes, not threads,
  * so that one which crashes or is killed for its memory takes only its own errand with it.
  */
 export function runErrands(errands: readonly Errand[], { workers, command, signal }: PoolOptions): Promise<void> {
@@ -27,13 +29,14 @@ export function runErrands(errands: readonly Errand[], { workers, command, signa
   // Helper threads for collecting garbage gain a solve nothing, and take turns with the other workers.
   const execArgv = ['--single-threaded-gc'];
   const busy = new Map<ChildProcess, Errand>();
-  const idle = new Set<ChildProcess>();
-  let next = 0;
+  /** Each with the series that it last worked on. */
+  const idle = new Map<ChildProcess, string>();
+  const pending = [...errands];
 
   return new Promise((resolve, reject) => {
     const stop = (error?: unknown): void => {
-      next = errands.length;
-      const all = [...busy.keys(), ...idle];
+      pending.length = 0;
+      const all = [...busy.keys(), ...idle.keys()];
       busy.clear();
       for (const worker of all) worker.kill('SIGKILL');
       if (error) reject(error);
@@ -44,7 +47,7 @@ export function runErrands(errands: readonly Errand[], { workers, command, signa
       busy.delete(worker);
       idle.delete(worker);
       if (!errand) return;
-      if (typeof result !== 'string') idle.add(worker);
+      if (typeof result !== 'string') idle.set(worker, errand.series);
       try {
         errand.done(result);
         dispatch();
@@ -65,15 +68,17 @@ export function runErrands(errands: readonly Errand[], { workers, command, signa
       return worker;
     };
     const dispatch = (): void => {
-      const inUse = (): number => [...busy.values()].reduce((sum, { bytes }) => sum + bytes, 0);
-      while (
-        next < errands.length &&
-        (busy.size === 0 || (busy.size < workers && inUse() + errands[next].bytes <= memory))
-      ) {
-        const [worker = start()] = idle;
+      while (pending.length > 0 && busy.size < workers) {
+        const [[free, last] = []] = idle;
+        const running = [...busy.values()];
+        const isFor = ({ series }: Errand): boolean =>
+          series === last || running.every((other) => other.series !== series);
+        const next = Math.max(0, pending.findIndex(isFor));
+        if (running.length > 0 && running.reduce((sum, { bytes }) => sum + bytes, pending[next].bytes) > memory) break;
+        const [worker, [errand]] = [free ?? start(), pending.splice(next, 1)];
         idle.delete(worker);
-        busy.set(worker, errands[next]);
-        worker.send(errands[next++].request, () => {});
+        busy.set(worker, errand);
+        worker.send(errand.request, () => {});
       }
       if (busy.size === 0) stop();
     };

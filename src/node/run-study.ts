@@ -6,7 +6,7 @@ import { wholeNumber } from '../case/values.js';
 import { studyRows, withoutRepeats } from '../study/commands.js';
 import { failure, type Report } from '../study/job.js';
 import { planStudy, type Planned, type StudyOptions } from '../study/plan.js';
-import type { Row } from '../study/row.js';
+import { seriesKey, type Row } from '../study/row.js';
 import { costOf, shardOf } from '../study/shards.js';
 import { rowOf } from '../study/task.js';
 import { jobKeys, Journal } from './journal.js';
@@ -79,6 +79,7 @@ export async function runPlan(
       : [
           {
             request: { path: source.path, text: source.text, task, plugins },
+            series: seriesKey(rowOf(source, task)),
             bytes: BYTES.worker + BYTES.dof * dofs,
             done,
           },
