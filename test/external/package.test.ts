@@ -1,6 +1,7 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
 import { ROOT, scratchFolder } from '../helpers.js';
 
@@ -27,15 +28,24 @@ const SOURCES = {
   ...(existsSync(`${ROOT}/.git`) && { git: () => `git+${pathToFileURL(ROOT)}` }),
 };
 
-it.each(Object.entries(SOURCES))('installed from a %s, the command and the library work', (name, source) => {
+it.each(Object.entries(SOURCES))('installed from a %s, the command and the library work', async (name, source) => {
   mkdirSync(scratch(name));
-  const inProject = (program, ...args) => execFileSync(program, args, { cwd: scratch(name), encoding: 'utf8' });
+  const inProject = async (program, ...args) =>
+    (await promisify(execFile)(program, args, { cwd: scratch(name) })).stdout;
   scratch(`${name}/package.json`, '{ "type": "module" }');
   scratch(`${name}/program.ts`, PROGRAM);
-  inProject('npm', 'install', '--no-audit', '--no-fund', source());
-  inProject('node_modules/.bin/ritzlab', 'init');
-  inProject('node_modules/.bin/ritzlab', 'study', 'case.yaml', '--jobs', '2', '--out', 'report.html');
+  await inProject('npm', 'install', '--no-audit', '--no-fund', source());
+  await inProject('node_modules/.bin/ritzlab', 'init');
+  await inProject('node_modules/.bin/ritzlab', 'study', 'case.yaml', '--jobs', '2', '--out', 'report.html');
   expect(readFileSync(scratch(`${name}/report.html`), 'utf8')).toContain('Best at equal dofs');
-  inProject(`${ROOT}/node_modules/.bin/tsc`, '--strict', '--module', 'nodenext', '--target', 'es2022', 'program.ts');
-  expect(inProject(process.execPath, 'program.js')).toBe('6 0.046875 3\n');
+  await inProject(
+    `${ROOT}/node_modules/.bin/tsc`,
+    '--strict',
+    '--module',
+    'nodenext',
+    '--target',
+    'es2022',
+    'program.ts',
+  );
+  expect(await inProject(process.execPath, 'program.js')).toBe('6 0.046875 3\n');
 });
