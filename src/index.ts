@@ -1,7 +1,7 @@
 export { InputError } from './base/errors.js';
-export type { BasisProperties } from './basis/analysis.js';
-export type { BasisDefinition } from './basis/definition.js';
-export { registerBasis } from './basis/registry.js';
+export type { BasisProperties } from './element/analysis.js';
+export type { BasisDefinition } from './element/definition.js';
+export { registerBasis } from './element/registry.js';
 export { parseCase, type Case } from './case/case.js';
 export type { Files } from './case/files.js';
 export { describeBasis } from './case/resolve-basis.js';

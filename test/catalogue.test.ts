@@ -1,10 +1,20 @@
 import { describe, expect, it } from 'vitest';
-import { formulasOf, propertiesOf } from '../src/basis/analysis.js';
-import { resolveBasis } from '../src/case/resolve-basis.js';
 import { compare, study } from '../src/index.js';
 import { loadCase } from '../src/node/index.js';
-import { expectNear, expectRelative, expectSameFunctions, finest, functionAt, LOGARITHM } from './helpers.js';
-import { ritzlabJson, ROOT, solve, WAVE } from './helpers.js';
+import { resolveBasis } from '../src/case/resolve-basis.js';
+import { formulasOf, propertiesOf } from '../src/element/analysis.js';
+import {
+  expectNear,
+  expectRelative,
+  expectSameFunctions,
+  finest,
+  functionAt,
+  LOGARITHM,
+  ritzlabJson,
+  ROOT,
+  solve,
+  WAVE,
+} from './helpers.js';
 
 const properties = (spec) => propertiesOf(resolveBasis(spec));
 

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import { tabulate } from '../src/basis/element.js';
-import { registeredBases } from '../src/basis/registry.js';
 import { resolveBasis } from '../src/case/resolve-basis.js';
-import { elementSolution, Sampler } from '../src/fem/solution.js';
-import { createSpace } from '../src/fem/space.js';
-import { packPoints, sidePoint } from '../src/mesh/cell.js';
+import { tabulate } from '../src/element/functions.js';
+import { registeredBases } from '../src/element/registry.js';
+import { facetPoint, packPoints } from '../src/mesh/cell.js';
+import { SolutionValues } from '../src/post/solution.js';
+import { createSpace } from '../src/space/space.js';
 import { expectNear, solve } from './helpers.js';
 
 // A basis is tested by being registered.
@@ -23,7 +23,7 @@ function pairOfCells(kinds, turns) {
     [...outline.map((_, k) => outline[(k + turns[c]) % outline.length]), -1].slice(0, 4),
   );
   const sides = outlines.map(({ length }, c) => (length - turns[c]) % length);
-  return { mesh: { points, corners: Int32Array.from(corners), lines: [], regions: [] }, sides };
+  return { mesh: { points, corners: Int32Array.from(corners), facetSets: [], regions: [] }, sides };
 }
 
 function largestJump(basis, kinds, turns) {
@@ -35,12 +35,12 @@ function largestJump(basis, kinds, turns) {
   );
   const along = [0, 0.13, 0.4, 0.77, 1];
   const [first, second] = [along, along.map((t) => 1 - t)].map((ts, cell) => {
-    const sampler = new Sampler(
+    const sampler = new SolutionValues(
       solution,
       kinds[cell],
-      packPoints(ts.map((t) => sidePoint(kinds[cell], sides[cell], t))),
+      packPoints(ts.map((t) => facetPoint(kinds[cell], sides[cell], t))),
     );
-    sampler.moveTo(cell);
+    sampler.reinit(cell);
     return sampler.values;
   });
   return Math.max(...along.map((_, q) => Math.abs(first[3 * q] - second[3 * q])));

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
+import { discretise } from '../src/assembly/discretise.js';
 import { modelOf } from '../src/case/case.js';
-import { gridIteration } from '../src/fem/grid-solver.js';
-import { largestGradient } from '../src/fem/largest-gradient.js';
-import { valuesAt } from '../src/fem/measures.js';
-import { discretise, solveProblem } from '../src/fem/solve.js';
 import { Edges } from '../src/mesh/edges.js';
+import { largestGradient } from '../src/post/largest-gradient.js';
+import { valuesAt } from '../src/post/measures.js';
+import { gridIteration } from '../src/solver/structured/grid.js';
 import { basisOf, caseOf, expectNear, expectRelative, solve, WAVE } from './helpers.js';
 
 const MIXED = {

@@ -3,10 +3,10 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, expect } from 'vitest';
-import { tabulate } from '../src/basis/element.js';
-import { samePoint } from '../src/basis/layout.js';
-import { resolveBasis } from '../src/case/resolve-basis.js';
 import { parseCase, run, study } from '../src/index.js';
+import { resolveBasis } from '../src/case/resolve-basis.js';
+import { tabulate } from '../src/element/functions.js';
+import { samePoint } from '../src/mesh/cell.js';
 import { diskFiles } from '../src/node/disk.js';
 
 export const ROOT = resolve(import.meta.dirname, '..');

@@ -2,10 +2,9 @@ import { Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { MatrixBuilder } from '../src/linalg/builder.js';
 import { SparseCholesky } from '../src/linalg/cholesky.js';
+import { galerkinProduct } from '../src/linalg/galerkin.js';
 import { classicalProlongation } from '../src/linalg/interpolation.js';
-import { galerkinProduct } from '../src/linalg/product.js';
-import { solveSystem } from '../src/linalg/solve.js';
-import { forEachInRow, multiplyVector, stencilCount } from '../src/linalg/sparse.js';
+import { forEachInRow, multiplyVector } from '../src/linalg/sparse.js';
 
 /** The five-point Laplacian on `copies` separate n × n grids. */
 function laplacian(n, { share = true, copies = 1, shift = 0 } = {}) {

@@ -1,15 +1,28 @@
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { formulasOf, propertiesOf } from '../src/basis/analysis.js';
-import { buildBasis, registeredBases } from '../src/basis/registry.js';
-import { parseExpression } from '../src/expression/parse.js';
-import { valueAt } from '../src/expression/tree.js';
 import { run } from '../src/index.js';
 import { loadCase } from '../src/node/index.js';
+import { formulasOf, propertiesOf } from '../src/element/analysis.js';
+import { buildBasis, registeredBases } from '../src/element/registry.js';
+import { parseExpression } from '../src/expression/parse.js';
+import { valueAt } from '../src/expression/tree.js';
 import { optimiseBasis } from '../src/study/optimise.js';
-import { basisOf, expectNear, expectRelative, expectSameFunctions, finest, functionAt, ritzlab } from './helpers.js';
-import { ritzlabJson, ROOT, scratchFolder, solve, warningsOf, WAVE } from './helpers.js';
+import {
+  basisOf,
+  expectNear,
+  expectRelative,
+  expectSameFunctions,
+  finest,
+  functionAt,
+  ritzlab,
+  ritzlabJson,
+  ROOT,
+  scratchFolder,
+  solve,
+  warningsOf,
+  WAVE,
+} from './helpers.js';
 
 const scratch = scratchFolder();
 let files = 0;

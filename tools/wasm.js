@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import loadWabt from 'wabt';
 
-const [SOURCE, TARGET] = ['src/linalg/kernels.wat', 'src/linalg/kernels.ts'];
+const [SOURCE, TARGET] = ['src/solver/structured/kernels.wat', 'src/solver/structured/kernels.ts'];
 
 const parsed = (await loadWabt()).parseWat(SOURCE, readFileSync(SOURCE, 'utf8'));
 parsed.validate();

@@ -1,17 +1,19 @@
-/** `array` if it holds `length` entries, else a longer copy. */
-export function withCapacity<T extends Int32Array | Float64Array>(array: T, length: number): T {
-  if (length <= array.length) return array;
-  const longer = new (array.constructor as new (length: number) => T)(Math.ceil(Math.max(length, 1.5 * array.length)));
-  longer.set(array);
-  return longer;
-}
-
 /** `make(0)`, …, `make(count − 1)`. */
 export function times<T>(count: number, make: (index: number) => T): T[] {
   return Array.from({ length: count }, (_, index) => make(index));
 }
 
-export function dot(a: Float64Array, b: Float64Array): number {
+export function sumOf<T>(items: Iterable<T>, term: (item: T) => number): number {
+  let sum = 0;
+  for (const item of items) sum += term(item);
+  return sum;
+}
+
+export function addTo<K>(totals: Map<K, number>, key: K, amount: number): void {
+  totals.set(key, (totals.get(key) ?? 0) + amount);
+}
+
+export function dot(a: Float64Array | Uint8Array, b: Float64Array): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
   return sum;
@@ -28,8 +30,8 @@ export function largestMagnitude(values: ArrayLike<number>): number {
 }
 
 /** The items by key, in order of first appearance. */
-export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
   for (const item of items) {
     const key = keyOf(item);
     const group = groups.get(key);

@@ -1,11 +1,13 @@
-/** Seconds spent so far in each phase of the work, for `--timings`. Phases do not nest. */
-export const phaseSeconds = new Map<string, number>();
+/** The names of ritzlab's entries in the platform's User Timing begin with this. */
+export const PHASE_PREFIX = 'ritzlab: ';
 
+/** Reports the time of `work` to any PerformanceObserver, such as that of `--timings`. Phases do not nest. */
 export function phase<T>(name: string, work: () => T): T {
   const start = performance.now();
   try {
     return work();
   } finally {
-    phaseSeconds.set(name, (phaseSeconds.get(name) ?? 0) + (performance.now() - start) / 1000);
+    performance.measure(PHASE_PREFIX + name, { start });
+    performance.clearMeasures(PHASE_PREFIX + name);
   }
 }

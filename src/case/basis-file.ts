@@ -1,10 +1,11 @@
 import { stringify } from 'yaml';
 import * as z from 'zod';
 import { InputError } from '../base/errors.js';
-import type { BasisDefinition } from '../basis/definition.js';
-import { DEFAULT_TOLERANCE, type Basis, type Element } from '../basis/element.js';
-import { rejoinSpecs } from '../basis/spec.js';
+import type { BasisDefinition } from '../element/definition.js';
+import { DEFAULT_TOLERANCE, type Basis, type Element } from '../element/element.js';
+import { rejoinSpecs } from '../element/spec.js';
 import { formulaText, numberText } from '../expression/print.js';
+import type { Point } from '../mesh/cell.js';
 import type { Path } from './conform.js';
 import { Document } from './document.js';
 import { FORMAT_VERSION, optional, pair, scalar } from './schema.js';
@@ -33,6 +34,7 @@ export const basisSchema = z.strictObject({
   weights: optional(z.array(scalar), 'Their weights, which add up to 1; equal by default.'),
   parameters: optional(z.record(z.string(), scalar), 'Named numbers that a SPEC can override.'),
   bubbles: optional(scalar, 'Adds the inner bubble times the polynomials up to this degree.'),
+  pieces: optional(z.array(z.array(pair)), 'The sub-cells, each by its corners, on which the functions are smooth.'),
   tolerance: optional(scalar, 'How closely the nodal property, continuity and degrees hold; 1e-9 by default.'),
   description: optional(z.string(), 'One line about the basis.'),
   version: optional(scalar, 'The version of this format: 1.'),
@@ -96,14 +98,16 @@ export function basisFileText(
   );
 }
 
-function writtenOut({ name }: Basis, { cell, nodes, formulas, tolerance }: Element): object {
+function writtenOut({ name }: Basis, { cell, nodes, formulas, tolerance, pieces }: Element): object {
   if (!formulas)
     throw new InputError(`${name} is given as code, which a basis file cannot hold; use the SPEC instead.`);
   const exactly = { digits: 17 };
+  const written = (point: Point): string[] => point.map((value) => numberText(value, exactly));
   const texts = formulas().map((formula) => formulaText(formula, exactly));
   return {
     cell,
     tolerance: tolerance === DEFAULT_TOLERANCE ? undefined : tolerance,
-    functions: nodes.map((node, i) => ({ node: node.map((value) => numberText(value, exactly)), formula: texts[i] })),
+    pieces: pieces.length > 1 ? pieces.map((piece) => piece.map(written)) : undefined,
+    functions: nodes.map((node, i) => ({ node: written(node), formula: texts[i] })),
   };
 }

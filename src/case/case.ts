@@ -1,7 +1,7 @@
-import { rejoinSpecs, type Spec } from '../basis/spec.js';
-import type { Problem } from '../fem/problem.js';
-import type { SolverOptions } from '../linalg/solve.js';
+import { rejoinSpecs, type Spec } from '../element/spec.js';
+import type { SolverOptions } from '../linalg/linear-solver.js';
 import type { Point } from '../mesh/cell.js';
+import type { Problem } from '../problem/problem.js';
 import { Document } from './document.js';
 import { readDomain, type Domain } from './domain.js';
 import { readExpectations, type Expectation } from './expectations.js';

@@ -1,7 +1,7 @@
+import type { Refinement } from '../accuracy/expected-order.js';
 import { at } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { phase } from '../base/phases.js';
-import type { Refinement } from '../fem/expected-order.js';
 import type { CellKind } from '../mesh/cell.js';
 import { readGmsh, type MeshFile } from '../mesh/gmsh/read.js';
 import { countByKind, type Mesh } from '../mesh/mesh.js';

@@ -1,5 +1,5 @@
 import { unknownName } from '../base/names.js';
-import { rejoinSpecs } from '../basis/spec.js';
+import { rejoinSpecs } from '../element/spec.js';
 import type { Scalar } from '../expression/parameters.js';
 import type { Path } from './conform.js';
 import { EXPECTED_FIELDS, type ExpectationData, type TargetData } from './schema.js';

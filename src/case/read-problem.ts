@@ -1,6 +1,6 @@
 import type { Scalar } from '../expression/parameters.js';
 import { valueAt, ZERO, type Expression } from '../expression/tree.js';
-import { sourceFor, type Condition, type Formula, type Material, type Problem } from '../fem/problem.js';
+import { sourceFor, type Condition, type Formula, type Material, type Problem } from '../problem/problem.js';
 import type { Path } from './conform.js';
 import type { ConditionData, MaterialData } from './schema.js';
 import type { Values } from './values.js';

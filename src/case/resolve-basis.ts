@@ -1,10 +1,11 @@
 import { at, InputError } from '../base/errors.js';
 import { findName, unknownName } from '../base/names.js';
-import { propertiesOf, type BasisProperties } from '../basis/analysis.js';
-import type { BasisDefinition } from '../basis/definition.js';
-import type { Basis } from '../basis/element.js';
-import { buildBasis, registeredBases } from '../basis/registry.js';
-import { parseSpec, type Spec } from '../basis/spec.js';
+import { propertiesOf, type BasisProperties } from '../element/analysis.js';
+import type { BasisDefinition } from '../element/definition.js';
+import type { Basis } from '../element/element.js';
+import { omseFormOf } from '../element/omse-forms.js';
+import { buildBasis, registeredBases } from '../element/registry.js';
+import { parseSpec, type Spec } from '../element/spec.js';
 import { NO_PARAMETERS, type Scope } from '../expression/scope.js';
 import type { CellKind } from '../mesh/cell.js';
 import { parseBasisFile } from './basis-file.js';
@@ -45,7 +46,7 @@ export function findBasis(name: string, context: SpecContext = {}, tally?: { cou
   const known = registeredBases();
   const names = known.map((definition) => definition.name);
   const match = findName(name, names);
-  if (/^omse(-analytic)?$/i.test(name)) {
+  if (omseFormOf(name)) {
     throw new InputError(
       `${name} has no fixed functions, since it finds them for each problem; see them with run --functions.`,
     );

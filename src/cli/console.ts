@@ -4,8 +4,7 @@ const isTerminal = (stream: NodeJS.WriteStream): boolean => Boolean(stream.isTTY
 
 export const colour = isTerminal(process.stdout) && !process.env.NO_COLOR;
 
-/** The length of the progress line that is on the screen. */
-let showing = 0;
+const ERASE_LINE = '\r\x1b[K';
 
 export function print(text: string): void {
   process.stdout.write(text);
@@ -25,11 +24,9 @@ export function showProgress(text: string, share: number): void {
   if (!isTerminal(process.stderr)) return;
   const filled = Math.round(24 * share) || 0;
   const line = `${'█'.repeat(filled)}${'░'.repeat(24 - filled)} ${text}`.slice(0, (process.stderr.columns || 80) - 1);
-  process.stderr.write(`\r${line.padEnd(showing)}`);
-  showing = line.length;
+  process.stderr.write(ERASE_LINE + line);
 }
 
 export function clearProgress(): void {
-  if (showing > 0) process.stderr.write(`\r${' '.repeat(showing)}\r`);
-  showing = 0;
+  if (isTerminal(process.stderr)) process.stderr.write(ERASE_LINE);
 }

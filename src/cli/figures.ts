@@ -1,6 +1,6 @@
+import { discretise, systemMatrix } from '../assembly/discretise.js';
 import { groupBy } from '../base/arrays.js';
-import { propertiesOf, type BasisProperties } from '../basis/analysis.js';
-import { stiffnessMatrix } from '../fem/stiffness.js';
+import { propertiesOf, type BasisProperties } from '../element/analysis.js';
 import { accuracyOf } from '../report/accuracy.js';
 import { sideBySide } from '../report/chart.js';
 import { convergenceChart, integralChart, sweepCharts } from '../report/convergence.js';
@@ -9,6 +9,7 @@ import { htmlReport, type Exhibits } from '../report/html.js';
 import { svgFile } from '../report/markup.js';
 import { matrixMarketChunks } from '../report/matrix-market.js';
 import { vtuChunks } from '../report/vtu.js';
+import { createSpace } from '../space/space.js';
 import type { Outcome } from '../study/job.js';
 import type { Planned } from '../study/plan.js';
 import type { Row } from '../study/row.js';
@@ -26,13 +27,14 @@ export function figureContent(kind: string, results: Results, titles: ReadonlyMa
   if (kind === 'html')
     return htmlReport(rows, (path) => exhibitsOf(path, results), ['ritzlab', ...process.argv.slice(2)].join(' '));
   if (!outcome) return svgFile(studyPicture(rows, titles));
-  const { solution, mesh, row } = outcome;
-  if (!solution || !mesh) throw new Error(`no .${kind} file is written, since the solve failed: ${row.message}`);
+  const { solution, setting, row } = outcome;
+  if (!solution || !setting) throw new Error(`no .${kind} file is written, since the solve failed: ${row.message}`);
   if (kind === 'svg') return svgFile(solutionPicture(titles.get(row.case) || row.case, solution));
   if (kind === 'vtu') return vtuChunks(solution, outcome.comparison);
-  const { model, method } = prepare(plan[0].case, plan[0].task);
+  const { method } = prepare(plan[0].case, plan[0].task);
   if (!method.basis) throw new Error('OMSE has no stiffness matrix.');
-  return matrixMarketChunks(stiffnessMatrix(model.problem, mesh, method.basis));
+  const whole = discretise(setting, createSpace(setting.mesh, method.basis), { condense: false, pin: false });
+  return matrixMarketChunks(systemMatrix(whole));
 }
 
 function studyPicture(rows: readonly Row[], titles: ReadonlyMap<string, string>): ReturnType<typeof sideBySide> {

@@ -1,6 +1,5 @@
 import yargs from 'yargs';
 import { InputError } from '../base/errors.js';
-import { phaseSeconds } from '../base/phases.js';
 import { VERSION } from '../base/version.js';
 import { loadPlugin } from '../node/plugins.js';
 import { addBasisCommands } from './basis-commands.js';
@@ -10,6 +9,7 @@ import { addMeshCommand } from './mesh-command.js';
 import { repeatable } from './options.js';
 import { addSolveCommands } from './solve-commands.js';
 import { addStudyCommands } from './study-commands.js';
+import { watchPhases } from './timings.js';
 
 export async function runProgram(args: string[], worker: readonly string[]): Promise<void> {
   const program = yargs(args)
@@ -46,7 +46,6 @@ export async function runProgram(args: string[], worker: readonly string[]): Pro
   addBasisCommands(program);
   addMeshCommand(program);
   addInitCommand(program);
-  if (!(await program.parseAsync()).timings) return;
-  const seconds = Object.fromEntries([...phaseSeconds, ['process', performance.now() / 1000]]);
-  complain(`timings: ${JSON.stringify({ seconds, mebibytes: process.resourceUsage().maxRSS / 1024 })}`);
+  const timings = watchPhases();
+  if ((await program.parseAsync()).timings) complain(`timings: ${timings()}`);
 }

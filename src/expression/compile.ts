@@ -1,3 +1,5 @@
+import QuickLRU from 'quick-lru';
+import { cached } from '../base/cache.js';
 import { OPERATIONS, type Operator } from './operations.js';
 import { constantValue, folder, type Expression } from './tree.js';
 
@@ -7,10 +9,10 @@ import { constantValue, folder, type Expression } from './tree.js';
  */
 export type Kernel = (points: Float64Array, out: Float64Array) => void;
 
+/** Up to this power, products are quicker than `Math.pow` and as accurate. */
 const MOST_UNROLLED_POWER = 4;
-const MOST_REMEMBERED = 64;
-/** The latest last. The jobs of a study share most formulas, and the engine would optimise each copy anew. */
-const kernels = new Map<string, Kernel>();
+/** The jobs of a study share most formulas, and the engine would optimise each copy anew. */
+const kernels = new QuickLRU<string, Kernel>({ maxSize: 64 });
 
 /**
  * Compiles formulas to one JavaScript function that computes each common subexpression once.
@@ -46,14 +48,9 @@ export function compile(expressions: readonly Expression[]): Kernel {
       ${stores.join('\n')}
     }
   };`;
-  const key = `${called} ${source}`;
-  if (!kernels.has(key)) {
-    if (kernels.size >= MOST_REMEMBERED) kernels.delete(kernels.keys().next().value as string);
-    const link = new Function(...called.map((_, index) => `f${index}`), source);
-    kernels.set(key, link(...called.map((operator) => OPERATIONS[operator].evaluate)));
-  }
-  const kernel = kernels.get(key) as Kernel;
-  kernels.delete(key);
-  kernels.set(key, kernel);
-  return kernel;
+  const link = (): Kernel =>
+    new Function(...called.map((_, index) => `f${index}`), source)(
+      ...called.map((operator) => OPERATIONS[operator].evaluate),
+    );
+  return cached(link, kernels)(`${called} ${source}`);
 }

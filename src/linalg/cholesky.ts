@@ -1,4 +1,5 @@
 import { SolveError } from '../base/errors.js';
+import { floats, integers } from '../base/memory.js';
 import { counted } from '../base/text.js';
 import type { Preconditioner } from './conjugate-gradients.js';
 import { nestedDissection } from './ordering.js';
@@ -29,8 +30,8 @@ export class SparseCholesky implements Preconditioner {
     this.parent = new Int32Array(n).fill(-1);
     this.columnStart = new Int32Array(n + 1);
     this.analyse(matrix);
-    this.rowOf = new Int32Array(this.entries);
-    this.lower = new Float64Array(this.entries);
+    this.rowOf = integers(this.entries);
+    this.lower = floats(this.entries);
     this.pivots = new Float64Array(n);
     this.work = new Float64Array(n);
     this.factor(matrix);
@@ -57,14 +58,14 @@ export class SparseCholesky implements Preconditioner {
   }
 
   /** Row k of L holds the paths up the elimination tree from the entries of row k of A. */
-  private analyse({ rows, stencilOf, start, offsets }: SparseMatrix): void {
+  private analyse({ rows, start, indices }: SparseMatrix): void {
     const { order, rank, parent, columnStart } = this;
     const seenIn = new Int32Array(rows).fill(-1);
     let entries = 0;
     for (let k = 0; k < rows; k++) {
       const row = order[k];
-      for (let p = start[stencilOf[row]]; p < start[stencilOf[row] + 1]; p++) {
-        for (let j = rank[row + offsets[p]]; j < k && seenIn[j] !== k; j = parent[j]) {
+      for (let p = start[row]; p < start[row + 1]; p++) {
+        for (let j = rank[indices[p]]; j < k && seenIn[j] !== k; j = parent[j]) {
           if (parent[j] < 0) parent[j] = k;
           seenIn[j] = k;
           columnStart[j + 1]++;
@@ -79,7 +80,7 @@ export class SparseCholesky implements Preconditioner {
   }
 
   /** Finds L a row at a time, each by a sparse triangular solve with the rows above. */
-  private factor({ rows, stencilOf, start, offsets, values }: SparseMatrix): void {
+  private factor({ rows, start, indices, values }: SparseMatrix): void {
     const { order, rank, parent, columnStart, rowOf, lower, pivots, work } = this;
     const columnEnd = columnStart.slice(0, rows);
     const seenIn = new Int32Array(rows).fill(-1);
@@ -87,8 +88,8 @@ export class SparseCholesky implements Preconditioner {
     for (let k = 0; k < rows; k++) {
       const row = order[k];
       let top = rows;
-      for (let p = start[stencilOf[row]]; p < start[stencilOf[row] + 1]; p++) {
-        let j = rank[row + offsets[p]];
+      for (let p = start[row]; p < start[row + 1]; p++) {
+        let j = rank[indices[p]];
         if (j <= k) work[j] = values[p];
         let path = 0;
         for (; j < k && seenIn[j] !== k; j = parent[j]) seenIn[(pattern[path++] = j)] = k;

@@ -1,27 +1,28 @@
-import { stencilCount, type SparseMatrix } from './sparse.js';
+import type { SparseMatrix } from './sparse.js';
 
 /** Just above 1/4, the share that the diagonal neighbours of stretched bilinear cells tend to. */
 const STRENGTH = 0.3;
+/** Smoothing alone deals with a row whose sum is this share of its diagonal entry. */
+const DOMINANT = 0.9;
 
 const UNDECIDED = 0;
 const COARSE = 1;
 const FINE = 2;
 
-/** Row i depends strongly on j where aᵢⱼ is below the threshold of i's stencil. */
+/** Row i depends strongly on j where aᵢⱼ is below the threshold of i. */
 export function strengthThresholds(matrix: SparseMatrix): Float64Array {
   const { start, values } = matrix;
-  const thresholds = new Float64Array(stencilCount(matrix));
-  for (let s = 0; s < thresholds.length; s++) {
+  const thresholds = new Float64Array(matrix.rows);
+  for (let i = 0; i < thresholds.length; i++) {
     let least = 0;
     let sum = 0;
     let largest = 0;
-    for (let k = start[s]; k < start[s + 1]; k++) {
+    for (let k = start[i]; k < start[i + 1]; k++) {
       least = Math.min(least, values[k]);
       largest = Math.max(largest, values[k]);
       sum += values[k];
     }
-    // Smoothing alone deals with a row that its diagonal dominates.
-    thresholds[s] = sum > 0.9 * largest ? -Infinity : STRENGTH * least;
+    thresholds[i] = sum > DOMINANT * largest ? -Infinity : STRENGTH * least;
   }
   return thresholds;
 }
@@ -41,17 +42,16 @@ export function chooseCoarsePoints(
 
 /** In order of rows, a point becomes coarse unless it depends strongly on one that is. */
 function independentSet(matrix: SparseMatrix, thresholds: Float64Array): Uint8Array {
-  const { rows, stencilOf, start, offsets, values } = matrix;
+  const { rows, start, indices, values } = matrix;
   const state = new Uint8Array(rows);
   for (let i = 0; i < rows; i++) {
     if (state[i] !== UNDECIDED) continue;
-    const stencil = stencilOf[i];
-    state[i] = thresholds[stencil] === -Infinity ? FINE : COARSE;
+    state[i] = thresholds[i] === -Infinity ? FINE : COARSE;
     if (state[i] === FINE) continue;
-    for (let k = start[stencil], end = start[stencil + 1]; k < end; k++) {
+    for (let k = start[i], end = start[i + 1]; k < end; k++) {
       // The matrix is symmetric, so row i also tells who depends on i.
-      const j = i + offsets[k];
-      if (state[j] === UNDECIDED && values[k] < thresholds[stencilOf[j]]) state[j] = FINE;
+      const j = indices[k];
+      if (state[j] === UNDECIDED && values[k] < thresholds[j]) state[j] = FINE;
     }
   }
   return state;
@@ -59,24 +59,23 @@ function independentSet(matrix: SparseMatrix, thresholds: Float64Array): Uint8Ar
 
 /** Adds coarse points until strongly coupled fine points have one in common, as interpolation assumes. */
 function linkFinePairs(matrix: SparseMatrix, thresholds: Float64Array, state: Uint8Array): void {
-  const { rows, stencilOf, start, offsets, values } = matrix;
+  const { rows, start, indices, values } = matrix;
   const serves = new Int32Array(rows).fill(-1);
   for (let i = 0; i < rows; i++) {
     if (state[i] !== FINE) continue;
-    const first = start[stencilOf[i]];
-    const end = start[stencilOf[i] + 1];
-    const threshold = thresholds[stencilOf[i]];
+    const first = start[i];
+    const end = start[i + 1];
+    const threshold = thresholds[i];
     for (let k = first; k < end; k++) {
-      if (values[k] < threshold && state[i + offsets[k]] === COARSE) serves[i + offsets[k]] = i;
+      if (values[k] < threshold && state[indices[k]] === COARSE) serves[indices[k]] = i;
     }
     let promoted = -1;
     for (let k = first; k < end; k++) {
-      const j = i + offsets[k];
+      const j = indices[k];
       if (!(values[k] < threshold) || state[j] !== FINE) continue;
-      const stencil = stencilOf[j];
-      const stop = start[stencil + 1];
-      let m = start[stencil];
-      while (m < stop && !(serves[j + offsets[m]] === i && values[m] < thresholds[stencil])) m++;
+      const stop = start[j + 1];
+      let m = start[j];
+      while (m < stop && !(serves[indices[m]] === i && values[m] < thresholds[j])) m++;
       if (m < stop) continue;
       if (promoted >= 0) {
         // Two neighbours lack a link: promoting i itself is cheaper.

@@ -1,4 +1,5 @@
-import { dot, largestMagnitude } from '../base/arrays.js';
+import { dot, largestMagnitude, times } from '../base/arrays.js';
+import { floats } from '../base/memory.js';
 
 /** Where vectors are kept, and the arithmetic on them. */
 export interface VectorSpace {
@@ -9,7 +10,7 @@ export interface VectorSpace {
 }
 
 export const PLAIN_VECTORS: VectorSpace = {
-  vector: (size) => new Float64Array(size),
+  vector: floats,
   dot,
   update(y, keep, factor, x) {
     for (let i = 0; i < y.length; i++) y[i] = keep * y[i] + factor * x[i];
@@ -21,15 +22,24 @@ export interface Preconditioner {
   apply(residual: Float64Array, correction: Float64Array): void;
 }
 
+/** y = A·x */
+export type Multiply = (x: Float64Array, y: Float64Array) => void;
+
 /** What conjugate gradients work with. */
 export interface Iteration {
   readonly size: number;
   readonly vectors: VectorSpace;
-  /** y = A·x */
-  multiply(x: Float64Array, y: Float64Array): void;
+  readonly multiply: Multiply;
   readonly preconditioner: Preconditioner;
   /** Where each unknown stands in the vectors, if not in its own place. */
   readonly placeOf?: Int32Array;
+}
+
+export interface Goal {
+  readonly tolerance: number;
+  readonly maxIterations: number;
+  /** A more accurate product, to be used in place of the iteration's own. It must allow y to be x. */
+  readonly multiply?: Multiply;
 }
 
 export interface Convergence {
@@ -39,33 +49,74 @@ export interface Convergence {
   readonly reduction: number;
 }
 
-/** Solves A·x = b into an x that holds zeros. The residual overwrites b. */
-export function conjugateGradients(
-  { size, vectors, multiply, preconditioner }: Iteration,
-  b: Float64Array,
-  x: Float64Array,
-  { tolerance, maxIterations }: { tolerance: number; maxIterations: number },
-): Convergence {
-  const direction = vectors.vector(size);
-  // Holds the preconditioned residual and A·direction in turn.
-  const work = vectors.vector(size);
-  let first = 0;
-  let previous = Infinity;
-  for (let iterations = 0; ; iterations++) {
-    preconditioner.apply(b, work);
-    const energy = vectors.dot(b, work);
-    if (iterations === 0) first = energy;
-    const reduction = energy === 0 ? 0 : Math.sqrt(energy / first);
-    // Energy all but ignores a part with a small coefficient, so the correction must be small everywhere too.
-    const converged =
-      first >= 0 && reduction <= tolerance && largestMagnitude(work) <= 100 * tolerance * largestMagnitude(x);
-    if (converged || iterations === maxIterations || !(energy > 0)) return { converged, iterations, reduction };
-    vectors.update(direction, energy / previous, 1, work);
-    multiply(direction, work);
-    const curvature = vectors.dot(direction, work);
-    if (!(curvature > 0)) return { converged, iterations, reduction };
-    vectors.update(x, 1, energy / curvature, direction);
-    vectors.update(b, 1, -energy / curvature, work);
-    previous = energy;
+/** Energy all but ignores a part with a small coefficient, so no entry may change by more than this many tolerances. */
+const POINTWISE_SLACK = 100;
+
+export class ConjugateGradients {
+  private readonly residual: Float64Array;
+  private readonly solution: Float64Array;
+  private readonly direction: Float64Array;
+  /** Holds the preconditioned residual and A·direction in turn. */
+  private readonly work: Float64Array;
+
+  constructor(private readonly iteration: Iteration) {
+    [this.residual, this.solution, this.direction, this.work] = times(4, () =>
+      iteration.vectors.vector(iteration.size),
+    );
   }
+
+  /** Overwrites b with the solution of A·x = b, if that is reached. */
+  solve(b: Float64Array, goal: Goal): Convergence {
+    const { placeOf, multiply } = this.iteration;
+    // Inner products square the data, which in extreme units would overflow or vanish.
+    const scale = 2 ** Math.round(Math.log2(largestMagnitude(b) || 1));
+    scatter(b, 1 / scale, placeOf, this.residual);
+    const outcome = this.iterate(goal.multiply ? onPlaces(goal.multiply, placeOf) : multiply, goal);
+    if (outcome.converged) gather(this.solution, scale, placeOf, b);
+    return outcome;
+  }
+
+  private iterate(multiply: Multiply, { tolerance, maxIterations }: Goal): Convergence {
+    const { vectors, preconditioner } = this.iteration;
+    const { residual, solution, direction, work } = this;
+    solution.fill(0);
+    let first = 0;
+    let previous = Infinity;
+    for (let iterations = 0; ; iterations++) {
+      preconditioner.apply(residual, work);
+      const energy = vectors.dot(residual, work);
+      if (iterations === 0) first = energy;
+      const reduction = energy === 0 ? 0 : Math.sqrt(energy / first);
+      const converged =
+        first >= 0 &&
+        reduction <= tolerance &&
+        largestMagnitude(work) <= POINTWISE_SLACK * tolerance * largestMagnitude(solution);
+      if (converged || iterations === maxIterations || !(energy > 0)) return { converged, iterations, reduction };
+      vectors.update(direction, energy / previous, 1, work);
+      multiply(direction, work);
+      const curvature = vectors.dot(direction, work);
+      if (!(curvature > 0)) return { converged, iterations, reduction };
+      vectors.update(solution, 1, energy / curvature, direction);
+      vectors.update(residual, 1, -energy / curvature, work);
+      previous = energy;
+    }
+  }
+}
+
+function onPlaces(multiply: Multiply, placeOf: Int32Array | undefined): Multiply {
+  if (!placeOf) return multiply;
+  const plain = floats(placeOf.length);
+  return (x, y) => {
+    gather(x, 1, placeOf, plain);
+    multiply(plain, plain);
+    scatter(plain, 1, placeOf, y);
+  };
+}
+
+function scatter(source: Float64Array, factor: number, placeOf: Int32Array | undefined, target: Float64Array): void {
+  for (let i = 0; i < source.length; i++) target[placeOf ? placeOf[i] : i] = source[i] * factor;
+}
+
+function gather(source: Float64Array, factor: number, placeOf: Int32Array | undefined, target: Float64Array): void {
+  for (let i = 0; i < target.length; i++) target[i] = source[placeOf ? placeOf[i] : i] * factor;
 }

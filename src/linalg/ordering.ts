@@ -1,5 +1,6 @@
 import type { SparseMatrix } from './sparse.js';
 
+/** A part this small is dense whatever its order. */
 const LEAF_SIZE = 12;
 
 /**
@@ -7,7 +8,7 @@ const LEAF_SIZE = 12;
  * separates a part in two, and is numbered after both. `order[k]` is the row that comes k-th.
  */
 export function nestedDissection(matrix: SparseMatrix): Int32Array {
-  const { rows, stencilOf, start, offsets } = matrix;
+  const { rows, start, indices } = matrix;
   const order = Int32Array.from({ length: rows }, (_, i) => i);
   const queue = new Int32Array(rows);
   const level = new Int32Array(rows);
@@ -21,8 +22,8 @@ export function nestedDissection(matrix: SparseMatrix): Int32Array {
     queue[tail] = root;
     for (let head = tail++; head < tail; head++) {
       const i = queue[head];
-      for (let k = start[stencilOf[i]]; k < start[stencilOf[i] + 1]; k++) {
-        const j = i + offsets[k];
+      for (let k = start[i]; k < start[i + 1]; k++) {
+        const j = indices[k];
         if (stamp[j] !== clock) continue;
         stamp[j]++;
         level[j] = level[i] + 1;
@@ -33,8 +34,8 @@ export function nestedDissection(matrix: SparseMatrix): Int32Array {
   };
 
   const touchesNextLevel = (i: number): boolean => {
-    for (let k = start[stencilOf[i]]; k < start[stencilOf[i] + 1]; k++) {
-      if (stamp[i + offsets[k]] === stamp[i] && level[i + offsets[k]] > level[i]) return true;
+    for (let k = start[i]; k < start[i + 1]; k++) {
+      if (stamp[indices[k]] === stamp[i] && level[indices[k]] > level[i]) return true;
     }
     return false;
   };

@@ -1,57 +1,55 @@
-/**
- * Compressed rows in which equal rows are stored once. Row i has the entries `start[s] … start[s + 1] − 1` of
- * stencil s = `stencilOf[i]`, in the columns `anchor[i] + offsets[k]`: negative offsets first, then 0, then positive
- * ones. A matrix from a regular grid has a few dozen stencils whatever its size; an irregular one has a stencil for each row.
- *
- * The rows of a system matrix are anchored at their diagonal.
- */
+import { floats, integers } from '../base/memory.js';
+
+/** Compressed rows: row i has the entries from `start[i]` to below `start[i + 1]`, in any order. */
 export interface SparseMatrix {
   readonly rows: number;
   readonly columns: number;
-  readonly stencilOf: Int32Array;
-  readonly anchor: Int32Array;
   readonly start: Int32Array;
-  readonly offsets: Int32Array;
+  readonly indices: Int32Array;
   readonly values: Float64Array;
 }
 
-/** Σ values[k]·x[base + offsets[k]] for k from `first` to below `end`, in two sums that need not wait for each other. */
+/** Σ values[k]·x[indices[k]] for k from `first` to below `end`, in two sums that need not wait for each other. */
 export function sumOfProducts(
   values: Float64Array,
-  offsets: Int32Array,
+  indices: Int32Array,
   first: number,
   end: number,
   x: Float64Array,
-  base: number,
 ): number {
   let even = 0;
   let odd = 0;
   let k = first;
   for (const last = (end - 1) | 0; k < last; k = (k + 2) | 0) {
-    even += values[k] * x[(base + offsets[k]) | 0];
-    odd += values[(k + 1) | 0] * x[(base + offsets[(k + 1) | 0]) | 0];
+    even += values[k] * x[indices[k]];
+    odd += values[(k + 1) | 0] * x[indices[(k + 1) | 0]];
   }
-  return k < end ? even + odd + values[k] * x[(base + offsets[k]) | 0] : even + odd;
+  return k < end ? even + odd + values[k] * x[indices[k]] : even + odd;
 }
 
 /** y = A·x */
-export function multiplyVector(matrix: SparseMatrix, x: Float64Array, y: Float64Array): void {
-  const { rows, stencilOf, anchor, start, offsets, values } = matrix;
-  for (let i = 0; i < rows; i++) {
-    const stencil = stencilOf[i];
-    const base = anchor[i];
-    y[i] = sumOfProducts(values, offsets, start[stencil], start[stencil + 1], x, base);
-  }
+export function multiplyVector({ rows, start, indices, values }: SparseMatrix, x: Float64Array, y: Float64Array): void {
+  for (let i = 0; i < rows; i++) y[i] = sumOfProducts(values, indices, start[i], start[i + 1], x);
 }
 
 /** For set-up and output; hot loops read the arrays themselves. */
 export function forEachInRow(matrix: SparseMatrix, row: number, visit: (column: number, value: number) => void): void {
-  const stencil = matrix.stencilOf[row];
-  for (let k = matrix.start[stencil]; k < matrix.start[stencil + 1]; k++) {
-    visit(matrix.anchor[row] + matrix.offsets[k], matrix.values[k]);
-  }
+  for (let k = matrix.start[row]; k < matrix.start[row + 1]; k++) visit(matrix.indices[k], matrix.values[k]);
 }
 
-export function stencilCount(matrix: SparseMatrix): number {
-  return matrix.start.length - 1;
+export function transpose({ rows, columns, start, indices, values }: SparseMatrix): SparseMatrix {
+  const entries = start[rows];
+  // Counted two places on, so that filling moves each row's start to its own place.
+  const cursor = integers(columns + 2);
+  for (let k = 0; k < entries; k++) cursor[indices[k] + 2]++;
+  for (let j = 2; j < cursor.length; j++) cursor[j] += cursor[j - 1];
+  const [ownIndices, ownValues] = [integers(entries), floats(entries)];
+  for (let i = 0; i < rows; i++) {
+    for (let k = start[i], end = start[i + 1]; k < end; k++) {
+      const place = cursor[indices[k] + 1]++;
+      ownIndices[place] = i;
+      ownValues[place] = values[k];
+    }
+  }
+  return { rows: columns, columns: rows, start: cursor.subarray(0, -1), indices: ownIndices, values: ownValues };
 }

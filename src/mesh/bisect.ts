@@ -18,15 +18,15 @@ const WHOLE: Pattern = [[0, 1, 2]];
  */
 export function bisect(mesh: Mesh, marked: readonly number[]): Mesh {
   const edges = edgesOf(mesh);
-  const { ofSide } = edges;
+  const { ofFacet } = edges;
   const halved = new Uint8Array(edges.count);
   const pending = marked.map((cell) => 4 * cell + 1);
-  for (let side; (side = pending.pop()) !== undefined;) {
-    if (halved[ofSide[side]]) continue;
-    halved[ofSide[side]] = 1;
-    for (const each of edges.sides(ofSide[side])) pending.push((each & ~3) + 1);
+  for (let facet; (facet = pending.pop()) !== undefined;) {
+    if (halved[ofFacet[facet]]) continue;
+    halved[ofFacet[facet]] = 1;
+    for (const each of edges.facets(ofFacet[facet])) pending.push((each & ~3) + 1);
   }
   return subdivide(mesh, (cell) =>
-    halved[ofSide[4 * cell + 1]] ? PATTERNS[halved[ofSide[4 * cell]] + 2 * halved[ofSide[4 * cell + 2]]] : WHOLE,
+    halved[ofFacet[4 * cell + 1]] ? PATTERNS[halved[ofFacet[4 * cell]] + 2 * halved[ofFacet[4 * cell + 2]]] : WHOLE,
   );
 }

@@ -1,9 +1,11 @@
+import { sumOf } from '../base/arrays.js';
+
 export type CellKind = 'triangle' | 'quad';
 export type Point = readonly [x: number, y: number];
 
 export const CELL_KINDS: readonly CellKind[] = ['triangle', 'quad'];
 
-/** The reference cells, anticlockwise. Side s runs from corner s to the next. */
+/** The reference cells, anticlockwise. Facet s runs from corner s to the next. */
 // prettier-ignore
 export const CORNERS: Record<CellKind, readonly Point[]> = {
   triangle: [[0, 0], [1, 0], [0, 1]],
@@ -12,15 +14,53 @@ export const CORNERS: Record<CellKind, readonly Point[]> = {
 export const CENTRE: Record<CellKind, Point> = { triangle: [1 / 3, 1 / 3], quad: [0, 0] };
 export const REFERENCE_AREA: Record<CellKind, number> = { triangle: 1 / 2, quad: 4 };
 
-export function sideEnds(kind: CellKind, side: number): [Point, Point] {
+export function facetEnds(kind: CellKind, facet: number): [Point, Point] {
   const corners = CORNERS[kind];
-  return [corners[side], corners[(side + 1) % corners.length]];
+  return [corners[facet], corners[(facet + 1) % corners.length]];
 }
 
-/** The point a fraction t along a side. */
-export function sidePoint(kind: CellKind, side: number, t: number): Point {
-  const [[x0, y0], [x1, y1]] = sideEnds(kind, side);
+/** The vector from the start of a facet to its end. */
+export function facetTangent(kind: CellKind, facet: number): Point {
+  const [[x0, y0], [x1, y1]] = facetEnds(kind, facet);
+  return [x1 - x0, y1 - y0];
+}
+
+export function between([x0, y0]: Point, [x1, y1]: Point, t: number): Point {
   return [x0 + t * (x1 - x0), y0 + t * (y1 - y0)];
+}
+
+export function centreOf(points: readonly Point[]): Point {
+  return [sumOf(points, ([x]) => x) / points.length, sumOf(points, ([, y]) => y) / points.length];
+}
+
+/** Points of a reference cell closer than this are one point: far above round-off, and below any two nodes. */
+export const SAME_POINT = 1e-9;
+
+export function samePoint(a: Point, b: Point): boolean {
+  return Math.hypot(a[0] - b[0], a[1] - b[1]) < SAME_POINT;
+}
+
+/** A point the share t along a facet. A corner is the start, t = 0, of its facet. */
+export interface OutlinePlace {
+  readonly facet: number;
+  readonly t: number;
+}
+
+/** Undefined for a point that is not on the outline of the reference cell. */
+export function placeOnOutline(kind: CellKind, point: Point): OutlinePlace | undefined {
+  for (const [facet, [x0, y0]] of CORNERS[kind].entries()) {
+    const [dx, dy] = facetTangent(kind, facet);
+    const t = ((point[0] - x0) * dx + (point[1] - y0) * dy) / (dx * dx + dy * dy);
+    if (t > -SAME_POINT && t < 1 - SAME_POINT && samePoint(point, facetPoint(kind, facet, t))) {
+      return { facet, t: t < SAME_POINT ? 0 : t };
+    }
+  }
+  return undefined;
+}
+
+/** The point a fraction t along a facet. */
+export function facetPoint(kind: CellKind, facet: number, t: number): Point {
+  return between(...facetEnds(kind, facet), t);
 }
 
 /** How far a point is inside the reference cell; negative outside it. */
@@ -37,6 +77,14 @@ export function lattice(kind: CellKind, n: number): Point[] {
     }
   }
   return points;
+}
+
+/** How far in from a cell's outline to look for what holds inside the cell: well past round-off in coordinates. */
+export const JUST_INSIDE = 1e-3;
+
+/** Points of a convex polygon, moved a share of the way to its centre. */
+export function pulledInside(polygon: readonly Point[], points: readonly Point[], share = JUST_INSIDE): Point[] {
+  return points.map((point) => between(point, centreOf(polygon), share));
 }
 
 /** Points as x₀, y₀, x₁, y₁, …, the form that hot loops take. */

@@ -1,6 +1,9 @@
 import { cornerCount, isCurved, type Mesh } from './mesh.js';
 
+/** Regular meshes have a few shapes, and each cell is compared with all that are known. */
 const MOST_SHAPES = 32;
+/** After this many cells in a row with no twin, the mesh is taken to be irregular. */
+const MOST_MISSES = 1000;
 /** Round-off in coordinates, against the size of a cell, on the finest grids. */
 const TOLERANCE = 2e-12;
 
@@ -25,7 +28,7 @@ export class ShapeIndex {
 
   private search(cell: number): number {
     const { shapes, mesh } = this;
-    if (this.misses > 1000 || isCurved(mesh, cell)) return -1;
+    if (this.misses > MOST_MISSES || isCurved(mesh, cell)) return -1;
     const { points, corners } = mesh;
     const length = 2 * cornerCount(mesh, cell) - 2;
     const own = 7 * this.count;

@@ -62,7 +62,7 @@ function invertMap(mesh: Mesh, cell: number, [x, y]: Point): Point {
   let step = Infinity;
   for (let iteration = 0; iteration < 30 && step > 1e-14; iteration++) {
     const map = new CellMap(mesh, kind, Float64Array.of(xi, eta));
-    map.moveTo(cell);
+    map.reinit(cell);
     const [a, b, c, d] = map.jacobians;
     const [dx, dy] = [x - map.points[0], y - map.points[1]];
     const determinant = determinantAt(map.jacobians, 0);

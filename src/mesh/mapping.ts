@@ -1,14 +1,15 @@
+import { largestMagnitude } from '../base/arrays.js';
 import { lattice, type CellKind } from './cell.js';
-import type { Mesh } from './mesh.js';
+import { cornerCount, type Mesh } from './mesh.js';
 
-/** Takes fixed points of the reference cell to any cell of that kind. Each `moveTo` overwrites the arrays. */
+/** Takes fixed points of the reference cell to any cell of that kind. Each `reinit` overwrites the arrays. */
 export class CellMap {
   readonly count: number;
   /** x and y of each point. */
   readonly points: Float64Array;
   /** ∂x/∂ξ, ∂x/∂η, ∂y/∂ξ and ∂y/∂η at each point. */
   readonly jacobians: Float64Array;
-  private curved?: { shapes: Float64Array; size: number };
+  private curved?: Float64Array;
 
   constructor(
     private readonly mesh: Mesh,
@@ -20,11 +21,16 @@ export class CellMap {
     this.jacobians = new Float64Array(4 * this.count);
   }
 
-  moveTo(cell: number): void {
+  reinit(cell: number): void {
     const { curves } = this.mesh;
     if (curves && curves.start[cell] >= 0) this.mapCurved(curves.order, curves.nodes, curves.start[cell]);
     else if (this.kind === 'quad') this.mapQuad(cell);
     else this.mapTriangle(cell);
+  }
+
+  /** To be called after the caller has changed the reference points. */
+  referenceMoved(): void {
+    this.curved = undefined;
   }
 
   // Both straight maps are written so that a point on a side parallel to an axis keeps that side's coordinate
@@ -69,7 +75,8 @@ export class CellMap {
 
   private mapCurved(order: number, nodes: Float64Array, start: number): void {
     const { points, jacobians, count } = this;
-    const { shapes, size } = (this.curved ??= latticeShapes(this.kind, order, this.reference));
+    const shapes = (this.curved ??= latticeShapes(this.kind, order, this.reference));
+    const size = shapes.length / (3 * count);
     for (let q = 0; q < count; q++) {
       for (let axis = 0; axis < 2; axis++) {
         const origin = nodes[start + axis];
@@ -90,12 +97,24 @@ export class CellMap {
   }
 }
 
+/**
+ * The round-off in a cell's coordinates, as a share of its extent: how finely the place of a point in it can be told.
+ */
+export function precisionIn(mesh: Mesh, cell: number): number {
+  const corners = [...mesh.corners.subarray(4 * cell, 4 * cell + cornerCount(mesh, cell))];
+  const shares = [0, 1].map((axis) => {
+    const values = corners.map((vertex) => mesh.points[2 * vertex + axis]);
+    return largestMagnitude(values) / (Math.max(...values) - Math.min(...values));
+  });
+  return Number.EPSILON * Math.max(1, ...shares);
+}
+
 export function determinantAt(jacobians: Float64Array, q: number): number {
   return jacobians[4 * q] * jacobians[4 * q + 3] - jacobians[4 * q + 1] * jacobians[4 * q + 2];
 }
 
 /** Value and gradient of the Lagrange functions of `lattice(kind, order)`, as products of linear factors. */
-function latticeShapes(kind: CellKind, order: number, reference: Float64Array): { shapes: Float64Array; size: number } {
+function latticeShapes(kind: CellKind, order: number, reference: Float64Array): Float64Array {
   // prettier-ignore
   const sideDistances = kind === 'quad'
     ? [[0.5, 0.5, 0], [0.5, -0.5, 0], [0.5, 0, 0.5], [0.5, 0, -0.5]]
@@ -116,5 +135,5 @@ function latticeShapes(kind: CellKind, order: number, reference: Float64Array): 
       shapes.push(value, dx, dy);
     }
   }
-  return { shapes: Float64Array.from(shapes), size: nodes.length };
+  return Float64Array.from(shapes);
 }

@@ -1,10 +1,11 @@
+import { perObject } from '../base/cache.js';
 import type { CellKind, Point } from './cell.js';
 
 export interface Group {
   readonly name: string;
   /** The number that a mesh file also knows the group by. */
   readonly tag?: number;
-  /** For a region, its cells; for a line, the two end vertices of each edge. */
+  /** For a region, its cells; for a facet set, the two end vertices of each edge. */
   readonly members: Int32Array;
 }
 
@@ -17,7 +18,10 @@ export interface Curves {
   readonly nodes: Float64Array;
 }
 
-/** Says that the cells run row by row through a grid of equal rectangles, each cut in the same way. */
+/** Curved cells meet at slight angles, up to this many radians, that the true boundary does not have. */
+export const STRAIGHT = 0.05;
+
+/** A tag that built-in shapes set: the cells run row by row through a grid of equal rectangles, each cut in the same way. */
 export interface SquareGrid {
   /** How many squares each row has, from the left; none has more than the one below it. */
   readonly widths: Int32Array;
@@ -30,7 +34,7 @@ export interface Mesh {
   readonly points: Float64Array;
   /** Four vertices for each cell, anticlockwise. A triangle starts at its largest angle and ends with −1. */
   readonly corners: Int32Array;
-  readonly lines: readonly Group[];
+  readonly facetSets: readonly Group[];
   readonly regions: readonly Group[];
   readonly curves?: Curves;
   readonly grid?: SquareGrid;
@@ -47,23 +51,34 @@ export const cellCount = (mesh: Mesh): number => mesh.corners.length >> 2;
 export const vertexCount = (mesh: Mesh): number => mesh.points.length >> 1;
 export const cornerCount = (mesh: Mesh, cell: number): number => (mesh.corners[4 * cell + 3] < 0 ? 3 : 4);
 export const kindOf = (mesh: Mesh, cell: number): CellKind => (mesh.corners[4 * cell + 3] < 0 ? 'triangle' : 'quad');
+/** The vertex at which a facet, 4·cell + s, ends. It starts at `corners[facet]`. */
+export const endOfFacet = ({ corners }: Mesh, facet: number): number =>
+  corners[(facet & 3) === 3 || corners[facet + 1] < 0 ? facet & ~3 : facet + 1];
 export const isCurved = (mesh: Mesh, cell: number): boolean =>
   mesh.curves !== undefined && mesh.curves.start[cell] >= 0;
 
-/**
- * Hot loops take the cells in short stretches, since the engine optimises a function well only between its calls.
- * They stand in top-level functions, since it forgets a closure's code between one solve and the next.
- */
-const STRETCH = 2048;
-
-/** Visits the cells in order, from `first` to below `end`, in stretches of one kind. */
-export function forEachStretch(mesh: Mesh, visit: (first: number, end: number, kind: CellKind) => void): void {
-  for (let first = 0, end, cells = cellCount(mesh); first < cells; first = end) {
-    end = Math.min(cells, first + STRETCH);
-    if (!mesh.grid) end = endOfKind(mesh.corners, first, end);
-    visit(first, end, kindOf(mesh, first));
-  }
+/** Cells of one kind, from `first` to below `end`. A pass over the cells takes a block at a time. */
+export interface Block {
+  readonly kind: CellKind;
+  readonly first: number;
+  readonly end: number;
 }
+
+/**
+ * Blocks are short, since the engine optimises a function well only between its calls. The loop over a block stands in
+ * a top-level function or a method, since it forgets a closure's code between one solve and the next.
+ */
+const BLOCK_CELLS = 2048;
+
+export const blocksOf = perObject((mesh: Mesh): readonly Block[] => {
+  const blocks: Block[] = [];
+  for (let first = 0, end, cells = cellCount(mesh); first < cells; first = end) {
+    end = Math.min(cells, first + BLOCK_CELLS);
+    if (!mesh.grid) end = endOfKind(mesh.corners, first, end);
+    blocks.push({ kind: kindOf(mesh, first), first, end });
+  }
+  return blocks;
+});
 
 function endOfKind(corners: Int32Array, first: number, limit: number): number {
   const isTriangle = corners[4 * first + 3] < 0;
@@ -72,9 +87,19 @@ function endOfKind(corners: Int32Array, first: number, limit: number): number {
   return end;
 }
 
+export function blockAt<B extends Block>(blocks: readonly B[], cell: number): B {
+  let low = 0;
+  for (let high = blocks.length - 1; low < high;) {
+    const middle = (low + high) >> 1;
+    if (blocks[middle].end <= cell) low = middle + 1;
+    else high = middle;
+  }
+  return blocks[low];
+}
+
 export function countByKind(mesh: Mesh): Record<CellKind, number> {
   const counts = { triangle: 0, quad: 0 };
-  forEachStretch(mesh, (first, end, kind) => (counts[kind] += end - first));
+  for (const { kind, first, end } of blocksOf(mesh)) counts[kind] += end - first;
   return counts;
 }
 

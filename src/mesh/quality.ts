@@ -48,7 +48,7 @@ export function checkCells(mesh: Mesh, tags: Float64Array): number | undefined {
     if (!(most > FLAT * longest)) fault(cell, 'has zero area');
     if (isCurved(mesh, cell)) {
       const map = maps(kindOf(mesh, cell));
-      map.moveTo(cell);
+      map.reinit(cell);
       const determinants = Array.from({ length: map.count }, (_, q) => determinantAt(map.jacobians, q));
       [least, most] = [Math.min(...determinants), Math.max(...determinants)];
     }
@@ -58,14 +58,14 @@ export function checkCells(mesh: Mesh, tags: Float64Array): number | undefined {
     if (least < 5e-3 * most) nearlyFlat ??= cell;
   }
   // With all cells anticlockwise, two on one edge run along it in opposite directions, unless they overlap.
-  const { ofSide, firstSide, secondSide } = edgesOf(mesh);
-  for (let side = 0; side < corners.length; side++) {
-    if (corners[side] < 0 || firstSide[ofSide[side]] === side) continue;
-    const [first, second] = [firstSide[ofSide[side]], secondSide[ofSide[side]]];
-    if (corners[first] === corners[side] || second !== side) {
+  const { ofFacet, firstFacet, secondFacet } = edgesOf(mesh);
+  for (let facet = 0; facet < corners.length; facet++) {
+    if (corners[facet] < 0 || firstFacet[ofFacet[facet]] === facet) continue;
+    const [first, second] = [firstFacet[ofFacet[facet]], secondFacet[ofFacet[facet]]];
+    if (corners[first] === corners[facet] || second !== facet) {
       fault(
-        side >> 2,
-        `is tangled: it overlaps element ${tags[(corners[first] === corners[side] ? first : second) >> 2]}`,
+        facet >> 2,
+        `is tangled: it overlaps element ${tags[(corners[first] === corners[facet] ? first : second) >> 2]}`,
       );
     }
   }
@@ -100,23 +100,25 @@ export interface CellShape {
 /** The cell with the corner at which 2·|a × b|/(|a|² + |b|²) is least, a and b being the sides that meet there. */
 export function worstCell(mesh: Mesh): CellShape {
   const { points, corners } = mesh;
-  const around = (side: number, step: number): number =>
-    corners[(side & ~3) + (((side & 3) + step) % cornerCount(mesh, side >> 2))];
-  const before = (side: number): number => around(side, cornerCount(mesh, side >> 2) - 1);
+  const around = (facet: number, step: number): number =>
+    corners[(facet & ~3) + (((facet & 3) + step) % cornerCount(mesh, facet >> 2))];
+  const before = (facet: number): number => around(facet, cornerCount(mesh, facet >> 2) - 1);
   let [cell, least] = [0, Infinity];
-  for (let side = 0; side < corners.length; side++) {
-    if (corners[side] < 0) continue;
+  for (let facet = 0; facet < corners.length; facet++) {
+    if (corners[facet] < 0) continue;
     const squares =
-      squaredDistance(points, corners[side], around(side, 1)) + squaredDistance(points, corners[side], before(side));
-    const quality = twiceArea(points, corners[side], around(side, 1), before(side)) / squares;
-    if (quality < least - 1e-12) [cell, least] = [side >> 2, quality];
+      squaredDistance(points, corners[facet], around(facet, 1)) +
+      squaredDistance(points, corners[facet], before(facet));
+    const quality = twiceArea(points, corners[facet], around(facet, 1), before(facet)) / squares;
+    if (quality < least - 1e-12) [cell, least] = [facet >> 2, quality];
   }
-  const sides = [0, 1, 2, 3].slice(0, cornerCount(mesh, cell)).map((k) => 4 * cell + k);
-  const lengths = sides.map((side) => squaredDistance(points, corners[side], around(side, 1)));
-  const angles = sides.map((side, k) => {
-    const along = (lengths[k] + Number(lengths.at(k - 1)) - squaredDistance(points, around(side, 1), before(side))) / 2;
+  const facets = [0, 1, 2, 3].slice(0, cornerCount(mesh, cell)).map((k) => 4 * cell + k);
+  const lengths = facets.map((facet) => squaredDistance(points, corners[facet], around(facet, 1)));
+  const angles = facets.map((facet, k) => {
+    const along =
+      (lengths[k] + Number(lengths.at(k - 1)) - squaredDistance(points, around(facet, 1), before(facet))) / 2;
     return (
-      (180 / Math.PI) * Math.atan2(Math.abs(twiceArea(points, corners[side], around(side, 1), before(side))), along)
+      (180 / Math.PI) * Math.atan2(Math.abs(twiceArea(points, corners[facet], around(facet, 1), before(facet))), along)
     );
   });
   const aspect = Math.sqrt(Math.max(...lengths) / Math.min(...lengths));

@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import { floats, integers } from '../base/memory.js';
 import { brief } from '../base/text.js';
 import type { CellKind, Point } from './cell.js';
 import type { Group, Mesh } from './mesh.js';
@@ -35,7 +36,7 @@ const PIECES: Record<CellKind, Point[][]> = {
   triangle: [[[0, 0], [1, 0], [0, 1]], [[1, 1], [0, 1], [1, 0]]],
 };
 
-/** A built-in shape in cells of one kind. Cells and vertices run row by row, which lets matrix rows repeat. */
+/** A built-in shape in cells of one kind. Cells and vertices run row by row. */
 export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
   const [nx, ny] = shape.cells;
   const arm = armCells(shape);
@@ -46,7 +47,7 @@ export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
   }
   const grid: Grid = { widths, vertex: (i, j) => rowStart[j] + i };
 
-  const points = new Float64Array(2 * rowStart[ny + 1]);
+  const points = floats(2 * rowStart[ny + 1]);
   const [xs, ys] = [gridLines(shape, 0), gridLines(shape, 1)];
   for (let j = 0; j <= ny; j++) {
     for (let v = rowStart[j]; v < rowStart[j + 1]; v++) {
@@ -54,7 +55,7 @@ export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
       points[2 * v + 1] = ys[j];
     }
   }
-  const mesh = { points, lines: namedSides(shape, grid, arm), regions: [] };
+  const mesh = { points, facetSets: namedSides(shape, grid, arm), regions: [] };
   const moved = moveVertices(shape, grid, points, ys);
   if (shape.name !== 'triangle' && shape.grading === 1 && !moved && (kind === 'quad' || shape.split !== 'mirrored')) {
     return {
@@ -136,7 +137,7 @@ function moveVertices(shape: Shape, { widths, vertex }: Grid, points: Float64Arr
 }
 
 function squares({ widths, vertex }: Grid): Int32Array {
-  const corners = new Int32Array(4 * widths.reduce((sum, width) => sum + width));
+  const corners = integers(4 * widths.reduce((sum, width) => sum + width));
   for (let j = 0, k = 0; j < widths.length; j++) {
     for (let low = vertex(0, j), high = vertex(0, j + 1), end = low + widths[j]; low < end; low++, high++) {
       corners[k++] = low;
@@ -149,7 +150,7 @@ function squares({ widths, vertex }: Grid): Int32Array {
 }
 
 function halfSquares(shape: Shape, { widths, vertex }: Grid): Int32Array {
-  const corners = new Int32Array(8 * squareCount(shape));
+  const corners = integers(8 * squareCount(shape));
   // The squares on a triangle's hypotenuse must be among those cut by a falling diagonal.
   const fallingParity = shape.name === 'triangle' ? (widths.length - 1) % 2 : 0;
   let k = 0;

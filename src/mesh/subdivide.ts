@@ -1,8 +1,18 @@
-import { CENTRE, CORNERS, lattice, packPoints, sidePoint, type CellKind, type Point } from './cell.js';
+import { floats, integers } from '../base/memory.js';
+import { CENTRE, CORNERS, facetPoint, lattice, packPoints, type CellKind, type Point } from './cell.js';
 import { edgesOf } from './edges.js';
 import { CellMap } from './mapping.js';
-import { cellCount, cornerCount, isCurved, kindOf, largestAngleAt, vertexCount } from './mesh.js';
-import type { Curves, Group, Mesh } from './mesh.js';
+import {
+  cellCount,
+  cornerCount,
+  isCurved,
+  kindOf,
+  largestAngleAt,
+  vertexCount,
+  type Curves,
+  type Group,
+  type Mesh,
+} from './mesh.js';
 
 /**
  * How to cut one cell: the corners of each child, anticlockwise, among the parent's corners (0 to 3),
@@ -20,15 +30,15 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern): Mes
   const firstChild = new Int32Array(cells + 1);
   for (let cell = 0; cell < cells; cell++) firstChild[cell + 1] = firstChild[cell] + patternOf(cell).length;
 
-  const points = new Float64Array(mesh.points.length + 2 * (edges.count + cells));
+  const points = floats(mesh.points.length + 2 * (edges.count + cells));
   points.set(mesh.points);
   let vertices = vertexCount(mesh);
   const midpointOf = new Int32Array(edges.count);
-  const corners = new Int32Array(4 * firstChild[cells]).fill(-1);
+  const corners = integers(4 * firstChild[cells]).fill(-1);
   const maps = { triangle: landmarkMap(mesh, 'triangle'), quad: landmarkMap(mesh, 'quad') };
   for (let cell = 0; cell < cells; cell++) {
     const map = maps[kindOf(mesh, cell)];
-    map.moveTo(cell);
+    map.reinit(cell);
     const pattern = patternOf(cell);
     let middle = 0;
     for (let child = 0; child < pattern.length; child++) {
@@ -37,7 +47,7 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern): Mes
         let vertex = vertices;
         if (mark < MIDPOINT) vertex = mesh.corners[4 * cell + mark];
         else if (mark === MIDDLE) vertex = middle ||= vertices;
-        else vertex = midpointOf[edges.ofSide[4 * cell + mark - MIDPOINT]] ||= vertices;
+        else vertex = midpointOf[edges.ofFacet[4 * cell + mark - MIDPOINT]] ||= vertices;
         corners[4 * (firstChild[cell] + child) + k] = vertex;
         if (vertex < vertices) continue;
         points[2 * vertex] = map.points[2 * mark];
@@ -66,7 +76,7 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern): Mes
   return {
     points: points.subarray(0, 2 * vertices),
     corners,
-    lines: mesh.lines.map(halved),
+    facetSets: mesh.facetSets.map(halved),
     regions: mesh.regions.map(inherited),
     curves: mesh.curves && childCurves(mesh, mesh.curves.order, patternOf, firstChild),
   };
@@ -85,8 +95,8 @@ export function largestAngleFirst(mesh: Mesh): Mesh {
 }
 
 function landmarks(kind: CellKind): Point[] {
-  const sides = [0, 1, 2, 3].map((side) => side % CORNERS[kind].length);
-  return [...sides.map((s) => CORNERS[kind][s]), ...sides.map((s) => sidePoint(kind, s, 1 / 2)), CENTRE[kind]];
+  const facets = [0, 1, 2, 3].map((facet) => facet % CORNERS[kind].length);
+  return [...facets.map((s) => CORNERS[kind][s]), ...facets.map((s) => facetPoint(kind, s, 1 / 2)), CENTRE[kind]];
 }
 
 function landmarkMap(mesh: Mesh, kind: CellKind): CellMap {
@@ -103,7 +113,7 @@ function childCurves(mesh: Mesh, order: number, patternOf: (cell: number) => Pat
     patternOf(cell).forEach((marks, child) => {
       const map = maps.get(marks) ?? new CellMap(mesh, kind, childLattice(kind, marks, order));
       maps.set(marks, map);
-      map.moveTo(cell);
+      map.reinit(cell);
       start[firstChild[cell] + child] = nodes.length;
       nodes.push(...map.points);
     });
@@ -115,8 +125,8 @@ function childCurves(mesh: Mesh, order: number, patternOf: (cell: number) => Pat
 function childLattice(parent: CellKind, marks: readonly number[], order: number): Float64Array {
   const kind = marks.length === 3 ? 'triangle' : 'quad';
   const corners = Int32Array.from([...marks, -1].slice(0, 4));
-  const child: Mesh = { points: packPoints(landmarks(parent)), corners, lines: [], regions: [] };
+  const child: Mesh = { points: packPoints(landmarks(parent)), corners, facetSets: [], regions: [] };
   const map = new CellMap(child, kind, packPoints(lattice(kind, order)));
-  map.moveTo(0);
+  map.reinit(0);
   return map.points;
 }

@@ -2,8 +2,8 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { at, InputError, messageOf } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import type { BasisDefinition } from '../basis/definition.js';
-import { registerBasis, registeredBases } from '../basis/registry.js';
+import type { BasisDefinition } from '../element/definition.js';
+import { registerBasis, registeredBases } from '../element/registry.js';
 import { diskFiles } from './disk.js';
 
 const loaded = new Set<string>();

@@ -1,20 +1,22 @@
 import { Matrix } from 'ml-matrix';
-import { groupBy, times } from '../base/arrays.js';
+import { addTo, groupBy, sumOf, times } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { constantValue } from '../expression/tree.js';
-import { dirichletEdges, type Boundary } from '../fem/boundary.js';
-import { addTo, boundaryFluxes, type Reactions } from '../fem/fluxes.js';
-import type { Materials } from '../fem/groups.js';
-import type { Problem } from '../fem/problem.js';
-import { settingOf } from '../fem/solve.js';
-import { cellCount, vertexCount, type Mesh } from '../mesh/mesh.js';
+import { cellCount, vertexCount } from '../mesh/mesh.js';
+import { namedFluxes } from '../post/fluxes.js';
+import { recordOf } from '../post/solved.js';
+import { dirichletEdges, type Boundary } from '../problem/boundary.js';
+import type { Materials } from '../problem/materials.js';
+import type { Setting } from '../problem/setting.js';
+import { emptyLog } from '../quadrature/projection.js';
+import { dirichletData } from '../space/dirichlet.js';
+import { createSpace } from '../space/space.js';
 import { Ansatz } from './ansatz.js';
 import { ColumnSystem, type Column, type ColumnProblem } from './column.js';
-import { endOf, gridOf, nodeAt, widthOf } from './grid.js';
+import { endOf, nodeAt, widthOf, type Grid } from './grid.js';
 import { spectralLine } from './line.js';
 import { NodalSystem } from './nodal-system.js';
 import { applyForm, cellLoads, spectralSolution, type Constants } from './spectral-cells.js';
-import { requireDiagonalDiffusion } from './spline.js';
 import { fixedNodeValues, sweepUntilSettled, type OmseSolved, type SweepOptions } from './sweeps.js';
 
 export interface AnalyticOptions extends SweepOptions {
@@ -25,17 +27,16 @@ export interface AnalyticOptions extends SweepOptions {
 const INSTEAD = 'use omse:r=8,symmetric=false, or a basis such as lagrange:degree=3';
 
 /** OMSE with each step's differential equations solved through their eigenpairs. */
-export function solveAnalytic(problem: Problem, mesh: Mesh, options: AnalyticOptions): OmseSolved {
-  requireDiagonalDiffusion(problem);
-  const grid = gridOf(mesh);
-  const setting = settingOf(problem, grid.mesh, options.warn);
-  const { materials, boundary } = setting;
+export function solveAnalytic(grid: Grid, setting: Setting, options: AnalyticOptions): OmseSolved {
+  const { mesh, materials, boundary } = setting;
   const constants = constantsOf(materials);
   checkConditions(boundary, constants);
   const line = spectralLine(options.degree);
-  const ansatz = new Ansatz(grid, line, boundary, fixedNodeValues(grid, boundary, options.bilinear, options.warn));
+  const nodal = createSpace(mesh, options.bilinear);
+  const [dirichlet, log] = [dirichletData(nodal, boundary), emptyLog()];
+  const ansatz = new Ansatz(grid, line, boundary, fixedNodeValues(nodal, dirichlet, vertexCount(mesh)));
   const size = line.n + 1;
-  const sources = cellLoads(grid, line, materials);
+  const sources = cellLoads(grid, line, setting, log);
 
   const tensor = new Float64Array(size * size);
   const inCell = (cell: number): { u: Matrix; applied: Matrix } => {
@@ -60,34 +61,45 @@ export function solveAnalytic(problem: Problem, mesh: Mesh, options: AnalyticOpt
     alongX(true);
     return alongY(true);
   };
-  const { history, note } = sweepUntilSettled(ansatz, base, alongX(false), sweep, options);
+  const { history, notes } = sweepUntilSettled(ansatz, base, alongX(false), sweep, options);
 
   // ∫φᵢ, since the two hats add up to 1.
   const means = times(size, (i) => line.mass.get(0, i) + line.mass.get(line.n, i));
-  const volumes = Matrix.columnVector(means).mmul(Matrix.rowVector(means));
-  const reactions: Reactions = new Map();
-  let [integral, energy, work] = [0, 0, 0];
+  const integrals = Matrix.columnVector(means).mmul(Matrix.rowVector(means));
+  const atVertices = new Map<number, number>();
+  const ones = line.hats[0].map((value, i) => value + line.hats[1][i]);
+  const unity = Matrix.columnVector(ones).mmul(Matrix.rowVector(ones));
+  let [integral, energy, work, source, sourceSize] = [0, 0, 0, 0, 0];
   for (let cell = 0; cell < cellCount(mesh); cell++) {
     const { u, applied } = inCell(cell);
-    integral += u.dot(volumes) * widthOf(grid, cell, 0) * widthOf(grid, cell, 1);
+    integral += u.dot(integrals) * widthOf(grid, cell, 0) * widthOf(grid, cell, 1);
     energy += u.dot(applied);
     work += u.dot(sources[cell]);
+    source += unity.dot(sources[cell]);
+    sourceSize += Math.abs(unity.dot(sources[cell]));
     applied.sub(sources[cell]);
     for (let a = 0; a < 4; a++)
-      addTo(reactions, nodeAt(grid, cell, a), applied.get((a >> 1) * line.n, (a & 1) * line.n));
+      addTo(atVertices, nodeAt(grid, cell, a), applied.get((a >> 1) * line.n, (a & 1) * line.n));
   }
   const optimised = ansatz.halfCount() * (line.n - 1);
   const solution = spectralSolution(ansatz, line);
+  const terms = [
+    ...[...atVertices].flatMap(([node, flux]) => (ansatz.freeIndex[node] < 0 ? flux : [])),
+    -constants.reaction * integral,
+  ];
   return {
+    setting,
     solution,
-    fluxes: boundaryFluxes(solution, setting, reactions),
-    floating: [],
+    fluxes: namedFluxes(solution, setting, atVertices),
+    balance: { imbalance: sumOf(terms, Number) + source, flow: sumOf(terms, Math.abs) + sourceSize },
+    pureNeumann: [],
+    record: recordOf(setting, dirichlet, log),
     dofs: vertexCount(mesh) + optimised,
     unknowns: ansatz.freeCount + optimised,
     iterations: history.length - 1,
     ...{ integral, energy, functional: energy - 2 * work },
     insulatedEdges: boundary.insulated.length,
-    optimisation: { nodes: vertexCount(mesh), history, note, functions: () => ansatz.sampled(2 * line.n) },
+    optimisation: { nodes: vertexCount(mesh), history, notes, functions: () => ansatz.sampled(2 * line.n) },
   };
 }
 

@@ -1,9 +1,9 @@
 import { dot, largestMagnitude, times } from '../base/arrays.js';
-import type { Boundary } from '../fem/boundary.js';
-import { checkedKernel } from '../fem/coefficients.js';
 import { packPoints, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { cellCount, vertexCount } from '../mesh/mesh.js';
+import type { Boundary } from '../problem/boundary.js';
+import { checkedKernel } from '../problem/coefficients.js';
 import { endOf, nodeAt, widthOf, type Grid } from './grid.js';
 import type { Line } from './line.js';
 
@@ -159,8 +159,8 @@ export class Ansatz {
     for (const { condition, edges } of boundary.parts) {
       if (condition.kind !== 'dirichlet' || condition.value === 'exact') continue;
       const evaluate = checkedKernel(condition.value);
-      for (const side of edges.flatMap((edge) => edgesOf(grid.mesh).sides(edge))) {
-        const [cell, axis, corner] = [side >> 2, side & 1, [0, 1, 2, 0][side & 3]];
+      for (const facet of edges.flatMap((edge) => edgesOf(grid.mesh).facets(edge))) {
+        const [cell, axis, corner] = [facet >> 2, facet & 1, [0, 1, 2, 0][facet & 3]];
         const ends = [corner, corner + 1 + axis].map((each) => nodeAt(grid, cell, each));
         const [x, y] = grid.mesh.points.subarray(2 * ends[0]);
         const inner = line.points.slice(1, n).map((s) => s * widthOf(grid, cell, axis));

@@ -47,7 +47,11 @@ export function gridOf(mesh: Mesh): Grid {
   }
   const isSlit = new Set(xs.lineOf.map((_, vertex) => placeOf(vertex))).size < vertexCount(mesh);
   if (isSlit || xs.lines.length * ys.lines.length > 50 * cellCount(mesh)) refuse();
-  return { mesh: { ...mesh, corners }, lines: [xs.lines, ys.lines], lineOf: [xs.lineOf, ys.lineOf] };
+  return {
+    mesh: corners.every((vertex, k) => vertex === mesh.corners[k]) ? mesh : { ...mesh, corners },
+    lines: [xs.lines, ys.lines],
+    lineOf: [xs.lineOf, ys.lineOf],
+  };
 }
 
 function linesAlong({ points }: Mesh, axis: number): { lines: Float64Array; lineOf: Int32Array } {
@@ -82,8 +86,8 @@ export function fineMesh(grid: Grid, r: number): Mesh {
       for (let i = 0; i <= r; i++) {
         let vertex: number;
         if (i % r === 0 && j % r === 0) vertex = nodeAt(grid, cell, i / r + (2 * j) / r);
-        else if (j % r === 0) vertex = onEdge(edges.ofSide[4 * cell + (j ? 2 : 0)], i);
-        else if (i % r === 0) vertex = onEdge(edges.ofSide[4 * cell + (i ? 1 : 3)], j);
+        else if (j % r === 0) vertex = onEdge(edges.ofFacet[4 * cell + (j ? 2 : 0)], i);
+        else if (i % r === 0) vertex = onEdge(edges.ofFacet[4 * cell + (i ? 1 : 3)], j);
         else vertex = inner++;
         const at = j * (r + 1) + i;
         local[at] = vertex;
@@ -113,5 +117,5 @@ export function fineMesh(grid: Grid, r: number): Mesh {
       (_, k) => region.members[Math.floor(k / (r * r))] * r * r + (k % (r * r)),
     ),
   });
-  return { points, corners, lines: mesh.lines.map(cut), regions: mesh.regions.map(inherited) };
+  return { points, corners, facetSets: mesh.facetSets.map(cut), regions: mesh.regions.map(inherited) };
 }

@@ -34,7 +34,7 @@ export class NodalSystem {
           if (block[j] >= 0) builder.add(block[j], values[first + j] * (block[j] === unknown ? 1 + DAMPING : 1));
         }
       }
-      builder.finishRow(unknown);
+      builder.finishRow();
     });
     return new SparseCholesky(builder.build());
   }

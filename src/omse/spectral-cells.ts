@@ -1,13 +1,18 @@
 import { Matrix } from 'ml-matrix';
 import { dot, times } from '../base/arrays.js';
-import { lineRule } from '../basis/quadrature.js';
-import { checkedKernel } from '../fem/coefficients.js';
-import type { Materials } from '../fem/groups.js';
-import type { Solution } from '../fem/solution.js';
+import { cached } from '../base/cache.js';
 import { CORNERS } from '../mesh/cell.js';
-import { cellCount } from '../mesh/mesh.js';
+import { blocksOf, cellCount } from '../mesh/mesh.js';
+import type { LocalSolution, Solution } from '../post/solution.js';
+import type { Material } from '../problem/problem.js';
+import type { Setting } from '../problem/setting.js';
+import { CellData } from '../quadrature/cell-data.js';
+import { Datum } from '../quadrature/datum.js';
+import { MappedRule } from '../quadrature/mapped-rule.js';
+import type { QuadratureLog } from '../quadrature/projection.js';
+import { cellRule, lineRule, type Resolution } from '../quadrature/rules.js';
 import type { Ansatz } from './ansatz.js';
-import { nodeAt, widthOf, type Grid } from './grid.js';
+import { widthOf, type Grid } from './grid.js';
 import type { SpectralLine } from './line.js';
 
 // A function on a cell is a matrix here: entry (j, i) is the coefficient of φᵢ(x)·φⱼ(y).
@@ -18,28 +23,34 @@ export interface Constants {
 }
 
 /** ∫f·φᵢ·φⱼ for each cell. */
-export function cellLoads(grid: Grid, line: SpectralLine, { list, ofCell }: Materials): Matrix[] {
-  const cells = cellCount(grid.mesh);
-  const { points, weights } = lineRule(line.n + (cells <= 64 ? 28 : 4));
-  const count = points.length;
-  const weighted = new Matrix(Array.from(points, line.values)).mulColumnVector([...weights]);
-  const transposed = weighted.transpose();
-  const sources = list.map(({ source }) => checkedKernel(source));
-  const [places, values] = [new Float64Array(2 * count * count), new Float64Array(count * count)];
-  return times(cells, (cell) => {
-    const [x, y] = grid.mesh.points.subarray(2 * nodeAt(grid, cell, 0));
-    const [width, height] = [widthOf(grid, cell, 0), widthOf(grid, cell, 1)];
-    for (let q = 0; q < values.length; q++) {
-      places[2 * q] = x + width * points[q % count];
-      places[2 * q + 1] = y + height * points[Math.floor(q / count)];
-    }
-    sources[ofCell[cell]](places, values);
-    return transposed
-      .mmul(Matrix.from1DArray(count, count, values))
-      .mmul(weighted)
-      .mul(width * height);
+export function cellLoads(
+  grid: Grid,
+  line: SpectralLine,
+  { mesh, materials, samples }: Setting,
+  log: QuadratureLog,
+): Matrix[] {
+  const ruleOf = cached((order: number) => new MappedRule(mesh, 'quad', cellRule(resolutionIn(line).pieces, order)));
+  const sourceOf = cached((material: Material) => {
+    const data = [new Datum(material.source, samples.get(material))];
+    return new CellData({ mesh, resolution: resolutionIn(line), data, factors: 1, ruleOf, log });
+  });
+  const weightedValues = cached((order: number) => {
+    const { points, weights } = lineRule(order);
+    return new Matrix(Array.from(points, line.values)).mulColumnVector([...weights]);
+  });
+  return times(cellCount(mesh), (cell) => {
+    const source = sourceOf(materials.list[materials.ofCell[cell]]);
+    source.reinit(cell);
+    const order = Math.sqrt(source.values[0].length);
+    return weightedValues(order)
+      .transpose()
+      .mmul(Matrix.from1DArray(order, order, source.values[0]))
+      .mmul(weightedValues(order))
+      .mul(widthOf(grid, cell, 0) * widthOf(grid, cell, 1));
   });
 }
+
+const resolutionIn = ({ n }: SpectralLine): Resolution => ({ cell: 'quad', pieces: [CORNERS.quad], degree: n });
 
 /** a(u, φᵢ·φⱼ) over one cell. */
 export function applyForm(
@@ -75,10 +86,10 @@ export function spectralSolution(ansatz: Ansatz, line: SpectralLine): Solution {
     tables.set(xi, table);
     return table;
   };
-  return {
-    mesh: ansatz.grid.mesh,
-    resolution: () => ({ degree: line.n, nodes: CORNERS.quad }),
-    atPoints(_, points) {
+  const element: LocalSolution = {
+    ...resolutionIn(line),
+    nodes: CORNERS.quad,
+    atPoints(points) {
       // Points come in grids, so the sums over x are shared by all points with one ξ.
       const distinct = [...new Set(points.filter((_, k) => k % 2 === 0))];
       const columns = distinct.map((xi) => ({
@@ -107,4 +118,6 @@ export function spectralSolution(ansatz: Ansatz, line: SpectralLine): Solution {
       };
     },
   };
+  const { mesh } = ansatz.grid;
+  return { mesh, blocks: blocksOf(mesh).map((block) => ({ ...block, element })) };
 }

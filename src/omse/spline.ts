@@ -1,13 +1,20 @@
+import type { CellSystem } from '../assembly/cell-system.js';
+import { discretise } from '../assembly/discretise.js';
+import { subtractProduct } from '../assembly/residual.js';
 import { dot } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
+import { floats } from '../base/memory.js';
 import { constantValue } from '../expression/tree.js';
-import { residualOf } from '../fem/assemble.js';
-import { assignConditions, dirichletEdges } from '../fem/boundary.js';
-import type { Problem } from '../fem/problem.js';
-import { discretise, finish } from '../fem/solve.js';
-import { cellCount, vertexCount, type Mesh } from '../mesh/mesh.js';
+import { packedSize } from '../linalg/packed.js';
+import { cellCount, vertexCount } from '../mesh/mesh.js';
+import { measureGalerkin } from '../post/solved.js';
+import { assignConditions, dirichletEdges } from '../problem/boundary.js';
+import type { Problem } from '../problem/problem.js';
+import type { Setting } from '../problem/setting.js';
+import { constrainedFlags } from '../space/constraints.js';
+import { createSpace } from '../space/space.js';
 import { Ansatz } from './ansatz.js';
-import { fineMesh, gridOf, nodeAt } from './grid.js';
+import { nodeAt, type Grid } from './grid.js';
 import { splineLine } from './line.js';
 import { improveSharedFunction } from './shared-step.js';
 import { SplineStep } from './spline-step.js';
@@ -29,15 +36,17 @@ export function requireDiagonalDiffusion({ material, regions }: Problem): void {
   }
 }
 
-/** OMSE with piecewise linear functions. The result is a bilinear function on the grid refined r times. */
-export function solveSpline(problem: Problem, mesh: Mesh, options: SplineOptions): OmseSolved {
-  const { r, form, bilinear, warn } = options;
-  requireDiagonalDiffusion(problem);
-  const grid = gridOf(mesh);
-  const discrete = discretise(problem, fineMesh(grid, r), bilinear, warn);
-  const { system, u } = discrete;
-  const boundary = assignConditions(problem.conditions, grid.mesh, () => {});
-  if (r * dirichletEdges(boundary).length !== dirichletEdges(discrete.setting.boundary).length) {
+/** OMSE with piecewise linear functions. The result is a bilinear function on `fineMesh(grid, r)`, the setting's mesh. */
+export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions): OmseSolved {
+  const { r, form, bilinear } = options;
+  const { mesh } = grid;
+  // The ansatz has its own level. Pinning a dof would cost its node its functions, so a spring holds it instead.
+  const discrete = discretise(setting, createSpace(setting.mesh, bilinear), { level: 0, pin: false });
+  const { system, constraints } = discrete;
+  const { space } = system;
+  for (const { pinnedCell } of discrete.pureNeumann) addSpring(system, pinnedCell);
+  const boundary = assignConditions(setting.problem.conditions, mesh);
+  if (r * dirichletEdges(boundary).length !== dirichletEdges(setting.boundary).length) {
     throw new InputError(
       'OMSE needs each Dirichlet condition to end at a node of the grid; change the number of cells.',
     );
@@ -46,8 +55,10 @@ export function solveSpline(problem: Problem, mesh: Mesh, options: SplineOptions
     grid,
     splineLine(r),
     boundary,
-    fixedNodeValues(grid, boundary, bilinear, () => {}),
+    fixedNodeValues(space, discrete.dirichlet, vertexCount(mesh)),
   );
+  const u = floats(space.dofs);
+  const field = { space, coefficients: u, level: 0 };
 
   const perCell = (r + 1) ** 2;
   const cornerOf = [0, 1, 2, 3].map((a) => fineCorner(system, a & 1, a >> 1));
@@ -56,19 +67,20 @@ export function solveSpline(problem: Problem, mesh: Mesh, options: SplineOptions
     for (let j = 0; j <= r; j++) {
       for (let i = 0; i <= r; i++) {
         const piece = cell * r * r + Math.min(j, r - 1) * r + Math.min(i, r - 1);
-        dofOf[k++] = system.space.rimDofs[4 * piece + cornerOf[Number(i === r) + 2 * Number(j === r)]];
+        dofOf[k++] = space.cellDofs[4 * piece + cornerOf[Number(i === r) + 2 * Number(j === r)]];
       }
     }
   }
   const tensor = new Float64Array(perCell);
-  const expand = (): void => {
+  const spread = (): void => {
     for (let cell = 0; cell < cellCount(mesh); cell++) {
       ansatz.tensorOf(cell, tensor);
       for (let k = 0; k < perCell; k++) u[dofOf[cell * perCell + k]] = tensor[k];
     }
   };
-  expand();
-  const residual = residualOf(system, u, 'all');
+  spread();
+  const residual = system.load.slice();
+  subtractProduct(system, field, residual);
   const fine = { system, loads: new Float64Array(dofOf.length) };
   const base = -dot(u, system.load) - dot(u, residual);
   for (let k = 0; k < dofOf.length; k++) {
@@ -88,37 +100,45 @@ export function solveSpline(problem: Problem, mesh: Mesh, options: SplineOptions
     return steps[1].solve();
   };
   steps[0].prepare();
-  const { history, note } = sweepUntilSettled(ansatz, base, steps[0].solveAmplitudes(), sweep, options);
-  expand();
+  const { history, notes } = sweepUntilSettled(ansatz, base, steps[0].solveAmplitudes(), sweep, options);
+  spread();
 
   const functions = {
     shared: Math.min(1, ansatz.freeCount),
     symmetric: 2 * ansatz.freeCount,
     free: ansatz.halfCount(),
   }[form];
+  residual.set(system.load);
+  const condensedEnergy = subtractProduct(system, field, residual);
+  gatherToFixedNodes(residual, ansatz, dofOf, constrainedFlags(constraints));
+  const nodalFluxes = new Map(Array.from(constraints.constrained, (dof) => [dof, -residual[dof]]));
   return {
-    ...finish(
-      discrete,
-      history.length - 1,
-      onFixedNodes(residualOf(system, u, 'all'), ansatz, dofOf, system.space.free),
-    ),
+    ...measureGalerkin({ discrete, field, nodalFluxes, condensedEnergy, leastFlow: 0, iterations: history.length - 1 }),
     dofs: vertexCount(mesh) + functions * (r - 1),
     unknowns: ansatz.freeCount + functions * (r - 1),
     insulatedEdges: boundary.insulated.length,
-    optimisation: { nodes: vertexCount(mesh), history, note, functions: () => ansatz.sampled(r) },
+    optimisation: { nodes: vertexCount(mesh), history, notes, functions: () => ansatz.sampled(r) },
   };
 }
 
+/** Ties the first dof of a cell to 0 by a spring as stiff as the cell, which balanced data leaves unstretched. */
+function addSpring({ matrices }: CellSystem, cell: number): void {
+  const matrix = matrices.store.slice(matrices.offsetOf[cell], matrices.offsetOf[cell] + packedSize(4));
+  const rowSums = Float64Array.of(matrix[0], 0, 0, 0);
+  matrix[0] += rowSums[0];
+  matrices.add(cell, matrix, rowSums);
+}
+
 /** Free points of the fine grid keep a residual. Each fixed node of the grid takes its hat function's share of it. */
-function onFixedNodes(
+function gatherToFixedNodes(
   residual: Float64Array,
   { grid, line, freeIndex }: Ansatz,
   dofOf: Int32Array,
-  free: number,
-): Float64Array {
+  isFixed: Uint8Array,
+): void {
   const size = line.n + 1;
   for (let k = 0; k < dofOf.length; k++) {
-    if (dofOf[k] >= free) continue;
+    if (isFixed[dofOf[k]]) continue;
     const cell = Math.floor(k / (size * size));
     for (let corner = 0; corner < 4; corner++) {
       if (freeIndex[nodeAt(grid, cell, corner)] >= 0) continue;
@@ -128,5 +148,4 @@ function onFixedNodes(
     }
     residual[dofOf[k]] = 0;
   }
-  return residual;
 }

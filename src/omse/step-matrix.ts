@@ -1,4 +1,4 @@
-import type { CellSystem } from '../fem/cell-system.js';
+import type { CellSystem } from '../assembly/cell-system.js';
 import { packedIndex } from '../linalg/packed.js';
 import { cellCount } from '../mesh/mesh.js';
 import type { Ansatz } from './ansatz.js';
@@ -164,5 +164,5 @@ export class StepMatrix {
 
 /** Which of a fine cell's functions belongs to its corner at these ends in x and y. */
 export function fineCorner({ space }: CellSystem, endX: number, endY: number): number {
-  return space.element('quad').nodes.findIndex(([x, y]) => x === 2 * endX - 1 && y === 2 * endY - 1);
+  return space.blocks[0].element.nodes.findIndex(([x, y]) => x === 2 * endX - 1 && y === 2 * endY - 1);
 }

@@ -1,13 +1,9 @@
-import { SolveError, type Warn } from '../base/errors.js';
+import { SolveError } from '../base/errors.js';
 import { brief, counted, pointText } from '../base/text.js';
-import type { Basis } from '../basis/element.js';
-import { layoutOf } from '../basis/layout.js';
-import { dirichletEdges, type Boundary } from '../fem/boundary.js';
-import { setDirichletValues } from '../fem/dirichlet.js';
-import type { Solved } from '../fem/solution.js';
-import { createSpace } from '../fem/space.js';
-import { vertexCount } from '../mesh/mesh.js';
-import type { Grid } from './grid.js';
+import type { Basis } from '../element/element.js';
+import type { Solved } from '../post/solved.js';
+import type { DirichletData } from '../space/dirichlet.js';
+import type { Space } from '../space/space.js';
 import type { Ansatz, OptimisedFunction } from './ansatz.js';
 
 export interface SweepOptions {
@@ -16,15 +12,14 @@ export interface SweepOptions {
   readonly sweeps: number;
   /** The element whose solution the sweeps start from. */
   readonly bilinear: Basis;
-  readonly warn: Warn;
 }
 
 export interface Optimisation {
   readonly nodes: number;
   /** J with the hat functions, and then after each sweep. */
   readonly history: number[];
-  /** Set if the sweeps stopped at their limit, or the data does not suit the method. */
-  readonly note?: string;
+  /** That the sweeps stopped at their limit, or that the data does not suit the method. */
+  readonly notes: readonly string[];
   functions(): OptimisedFunction[];
 }
 
@@ -40,7 +35,7 @@ export function sweepUntilSettled(
   start: number,
   sweep: () => number,
   options: SweepOptions,
-): Pick<Optimisation, 'history' | 'note'> {
+): Pick<Optimisation, 'history' | 'notes'> {
   const notes = jump
     ? [
         `The Dirichlet data jumps near ${pointText(...jump)}. OMSE's fixed lifting carries that across the cell, so the result is poor; use an element.`,
@@ -66,17 +61,20 @@ export function sweepUntilSettled(
     );
     break;
   }
-  for (const note of notes) options.warn(note);
-  return { history: history.map((value) => base + value), note: notes.join('\n') || undefined };
+  return { history: history.map((value) => base + value), notes };
 }
 
-/** The Dirichlet value at each node, or NaN. */
-export function fixedNodeValues({ mesh }: Grid, boundary: Boundary, bilinear: Basis, warn: Warn): Float64Array {
-  const space = createSpace(mesh, bilinear, dirichletEdges(boundary));
-  const u = new Float64Array(space.length).fill(NaN);
-  setDirichletValues(space, boundary, u, warn);
-  const values = new Float64Array(vertexCount(mesh));
-  const { rim } = layoutOf(space.element('quad'));
-  space.rimDofs.forEach((dof, k) => (values[mesh.corners[(k & ~3) + rim[k & 3].side]] = u[dof]));
+/** The Dirichlet value at each of the first `count` vertices of a bilinear space, or NaN. */
+export function fixedNodeValues(
+  { mesh, cellDofs, blocks }: Space,
+  { fixed }: DirichletData,
+  count: number,
+): Float64Array {
+  const values = new Float64Array(count);
+  const { skeleton } = blocks[0].element;
+  cellDofs.forEach((dof, k) => {
+    const vertex = mesh.corners[(k & ~3) + skeleton[k & 3].facet];
+    if (vertex < count) values[vertex] = fixed.get(dof)?.value ?? NaN;
+  });
   return values;
 }

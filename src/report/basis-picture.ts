@@ -2,10 +2,11 @@ import { contours } from 'd3-contour';
 import { interpolateRdBu } from 'd3-scale-chromatic';
 import { largestMagnitude, times } from '../base/arrays.js';
 import { brief } from '../base/text.js';
-import { tabulate, type Element } from '../basis/element.js';
-import { layoutOf, nodeText } from '../basis/layout.js';
-import { distinctFunctions } from '../basis/symmetry.js';
-import { CORNERS, sideEnds, type Point } from '../mesh/cell.js';
+import { functionalText } from '../element/dofs.js';
+import type { Element } from '../element/element.js';
+import { tabulate } from '../element/functions.js';
+import { distinctFunctions } from '../element/symmetry.js';
+import { CORNERS, facetEnds, samePoint, type Point } from '../mesh/cell.js';
 import { label, pathThrough, picture, tag, type Markup } from './markup.js';
 
 const [SIDE, GAP, TOP, GRID, PER_ROW] = [220, 36, 72, 90, 3];
@@ -27,9 +28,10 @@ export function basisPicture(name: string, element: Element): Markup {
   });
   const table = tabulate(element, samples);
   const dots = (own: number): Markup[] =>
-    nodes.map((node, i) => {
+    nodes.map((node) => {
       const [cx, cy] = pixel(node);
-      return tag('circle', { cx, cy, r: i === own ? 5.5 : 3.5, fill: i === own ? '#000' : '#fff', stroke: '#000' });
+      const isOwn = own >= 0 && own < nodes.length && samePoint(node, nodes[own]);
+      return tag('circle', { cx, cy, r: isOwn ? 5.5 : 3.5, fill: isOwn ? '#000' : '#fff', stroke: '#000' });
     });
 
   const functionPanel = (i: number): Markup[] => {
@@ -56,13 +58,17 @@ export function basisPicture(name: string, element: Element): Markup {
         return d && tag('path', { d, fill: interpolateRdBu(0.5 - sign * (0.08 + 0.038 * k)) });
       }),
     );
-    const zeroSides = layoutOf(element).onSide.flatMap((functions, side) =>
-      functions.includes(i) ? [] : pathThrough(sideEnds(cell, side).map(pixel)),
+    const zeroSides = element.onFacet.flatMap((functions, facet) =>
+      functions.some((dof) => dof.i === i) ? [] : pathThrough(facetEnds(cell, facet).map(pixel)),
     );
     const negative = tag('path', { d: region(-1, 1e-10), fill: 'url(#negative)', stroke: '#000', 'stroke-width': 1.6 });
-    const range = `${brief(Math.min(0, ...values), 2)} to ${brief(Math.max(Number(i < nodes.length), ...values), 3)}`;
+    const range = `${brief(Math.min(0, ...values), 2)} to ${brief(Math.max(Number(element.dofs[i].derivative === 'value'), ...values), 3)}`;
     return [
-      label(0, -14, `${i < nodes.length ? `node ${nodeText(nodes[i])}` : `bubble ${i - nodes.length + 1}`}: ${range}`),
+      label(
+        0,
+        -14,
+        `${i < nodes.length ? `node ${functionalText(element.dofs[i].derivative, nodes[i])}` : `bubble ${i - nodes.length + 1}`}: ${range}`,
+      ),
       tag('g', { 'clip-path': 'url(#cell)', 'fill-rule': 'evenodd' }, bands, negative),
       tag('path', { d: outline, fill: 'none', stroke: '#888' }),
       tag('path', { d: zeroSides.join(''), stroke: '#000', 'stroke-width': 1.6 }),

@@ -1,7 +1,7 @@
 import { brief } from '../base/text.js';
-import type { BasisProperties } from '../basis/analysis.js';
-import { DEFAULT_TOLERANCE } from '../basis/element.js';
-import { nodeText } from '../basis/layout.js';
+import type { BasisProperties } from '../element/analysis.js';
+import { functionalText } from '../element/dofs.js';
+import { DEFAULT_TOLERANCE } from '../element/element.js';
 import { numberText } from '../expression/print.js';
 import type { Optimum } from '../study/optimise.js';
 import { makeTable, propertyTable, type Column, type Section } from './table.js';
@@ -58,7 +58,11 @@ export function basisSection(basis: BasisProperties, formulas: readonly string[]
     ['Laplacian residual', brief(basis.laplacian_residual, 8)],
   ];
   const functions: Column<number>[] = [
-    { heading: 'node', text: true, cell: (i) => (basis.nodes[i] ? nodeText(basis.nodes[i]) : 'bubble') },
+    {
+      heading: 'node',
+      text: true,
+      cell: (i) => (basis.nodes[i] ? functionalText(basis.functionals[i], basis.nodes[i]) : 'bubble'),
+    },
     { heading: 'load', cell: (i) => (basis.nodes[i] ? numberText(basis.nodal_loads[i], { digits: 6 }) : '') },
     { heading: 'function', text: true, cell: (i) => formulas?.[i] ?? '' },
   ];
@@ -66,14 +70,7 @@ export function basisSection(basis: BasisProperties, formulas: readonly string[]
   return {
     title: [basis.name, basis.description].filter(Boolean).join(': '),
     tables: [propertyTable(lines), makeTable('', functions, [indices])],
-    notes: [
-      ...(basis.conforming ? [] : ['The orders hold where the space is continuous.']),
-      ...(basis.quadrature_error > 1e-6
-        ? [
-            `The functions are not smooth, so their integrals are right only to about ${brief(basis.quadrature_error, 1)}.`,
-          ]
-        : []),
-    ],
+    notes: basis.conforming ? [] : ['The orders hold where the space is continuous.'],
   };
 }
 

@@ -5,7 +5,7 @@ import { encode } from 'fast-png';
 import { times } from '../base/arrays.js';
 import { base64, brief, checksum } from '../base/text.js';
 import type { Expression } from '../expression/tree.js';
-import type { Solution } from '../fem/solution.js';
+import type { Solution } from '../post/solution.js';
 import { shortened } from './chart.js';
 import { label, pathThrough, picture, tag, type Markup } from './markup.js';
 import { Plane } from './plane.js';

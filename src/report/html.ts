@@ -1,7 +1,7 @@
 import { groupBy } from '../base/arrays.js';
 import { VERSION } from '../base/version.js';
-import type { BasisProperties } from '../basis/analysis.js';
 import type { Case } from '../case/case.js';
+import type { BasisProperties } from '../element/analysis.js';
 import type { Outcome } from '../study/job.js';
 import type { Row } from '../study/row.js';
 import { accuracyOf } from './accuracy.js';

@@ -1,6 +1,5 @@
 import { counted } from '../base/text.js';
-import { edgesOfLine } from '../fem/boundary.js';
-import { edgesOf } from '../mesh/edges.js';
+import { edgesOf, edgesOfSet } from '../mesh/edges.js';
 import { cellCount, type Mesh } from '../mesh/mesh.js';
 import { COLOURS, shortened } from './chart.js';
 import { label, picture, tag, type Markup } from './markup.js';
@@ -14,11 +13,11 @@ const DASHES = [undefined, '8 3', '2 3'];
 /** The cells, the regions in tints and the named lines in colours. */
 export function meshPicture(title: string, mesh: Mesh): Markup {
   const plane = new Plane(mesh);
-  const { firstSide, count } = edgesOf(mesh);
+  const { firstFacet, count } = edgesOf(mesh);
   const cells = cellCount(mesh);
-  const lines = mesh.lines.slice(0, MOST_NAMED).map((line, k) => ({
+  const lines = mesh.facetSets.slice(0, MOST_NAMED).map((line, k) => ({
     name: line.name,
-    d: plane.path(edgesOfLine(mesh, line).map((edge) => firstSide[edge])),
+    d: plane.path(edgesOfSet(mesh, line).map((edge) => firstFacet[edge])),
     sample: 'h22',
     style: {
       fill: 'none',
@@ -43,7 +42,7 @@ export function meshPicture(title: string, mesh: Mesh): Markup {
   const legendX = x + width + 24;
   const drawn = cells <= MOST_DRAWN;
   const caption = counted(cells, 'cell') + (drawn ? '' : ', too many to draw');
-  const unlisted = mesh.lines.length + mesh.regions.length - named.length;
+  const unlisted = mesh.facetSets.length + mesh.regions.length - named.length;
   return picture(
     Math.max(
       400,
@@ -56,7 +55,7 @@ export function meshPicture(title: string, mesh: Mesh): Markup {
     regions.map(({ d, style }) => tag('path', { d, ...style })),
     drawn &&
       tag('path', {
-        d: plane.path([...firstSide.subarray(0, count)]),
+        d: plane.path([...firstFacet.subarray(0, count)]),
         fill: 'none',
         stroke: '#444',
         'stroke-width': cells > 3000 ? 0.25 : 0.5,

@@ -1,6 +1,6 @@
 import { times } from '../base/arrays.js';
 import { brief } from '../base/text.js';
-import { CORNERS, packPoints, perKind, sidePoint, type Point } from '../mesh/cell.js';
+import { CORNERS, packPoints, perKind, facetPoint, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
 import { boundsOf, cellCount, cornerCount, isCurved, kindOf, type Bounds, type Mesh } from '../mesh/mesh.js';
@@ -21,12 +21,12 @@ export class Plane {
   constructor(readonly mesh: Mesh) {
     this.maps = perKind((kind) =>
       CORNERS[kind].map(
-        (_, side) =>
-          new CellMap(mesh, kind, packPoints(times(CURVE_STEPS + 1, (k) => sidePoint(kind, side, k / CURVE_STEPS)))),
+        (_, facet) =>
+          new CellMap(mesh, kind, packPoints(times(CURVE_STEPS + 1, (k) => facetPoint(kind, facet, k / CURVE_STEPS)))),
       ),
     );
     const edges = edgesOf(mesh);
-    this.bounds = boundsOf(packPoints(edges.onBoundary().flatMap((edge) => this.pointsOn(edges.firstSide[edge]))));
+    this.bounds = boundsOf(packPoints(edges.onBoundary().flatMap((edge) => this.pointsOn(edges.firstFacet[edge]))));
     const { left, right, bottom, top } = this.bounds;
     const ratio = Math.min(MOST_SLENDER, Math.max(1 / MOST_SLENDER, (top - bottom) / (right - left)));
     this.stretched = ratio !== (top - bottom) / (right - left);
@@ -43,18 +43,19 @@ export class Plane {
   }
 
   /** Sides (4·cell + s), joined end to end where they can be. The sides around a set of cells give closed loops. */
-  path(sides: readonly number[]): string {
+  path(facets: readonly number[]): string {
     const { mesh } = this;
     const leaving = new Map<number, number[]>();
-    for (const side of sides) if (!leaving.get(mesh.corners[side])?.push(side)) leaving.set(mesh.corners[side], [side]);
+    for (const facet of facets)
+      if (!leaving.get(mesh.corners[facet])?.push(facet)) leaving.set(mesh.corners[facet], [facet]);
     const runs: string[] = [];
     for (const start of leaving.keys()) {
       while (leaving.get(start)?.length) {
         const points: Point[] = [];
-        for (let side = leaving.get(start)?.pop(); side !== undefined;) {
-          for (const point of this.pointsOn(side).slice(points.length > 0 ? 1 : 0))
+        for (let facet = leaving.get(start)?.pop(); facet !== undefined;) {
+          for (const point of this.pointsOn(facet).slice(points.length > 0 ? 1 : 0))
             extendRun(points, this.pixel(point));
-          side = leaving.get(mesh.corners[(side & ~3) + (((side & 3) + 1) % cornerCount(mesh, side >> 2))])?.pop();
+          facet = leaving.get(mesh.corners[(facet & ~3) + (((facet & 3) + 1) % cornerCount(mesh, facet >> 2))])?.pop();
         }
         runs.push(pathThrough(points));
       }
@@ -64,22 +65,22 @@ export class Plane {
 
   /** Around the given cells; by default, around all. */
   outline(cells?: ArrayLike<number> & Iterable<number>): string {
-    const { ofSide, firstSide, secondSide } = edgesOf(this.mesh);
+    const { ofFacet, firstFacet, secondFacet } = edgesOf(this.mesh);
     if (!cells)
       return this.path(
         edgesOf(this.mesh)
           .onBoundary()
-          .map((edge) => firstSide[edge]),
+          .map((edge) => firstFacet[edge]),
       );
     const inside = new Uint8Array(cellCount(this.mesh));
     for (const cell of cells) inside[cell] = 1;
-    const sides: number[] = [];
+    const facets: number[] = [];
     for (const cell of cells) {
-      for (let side = 4 * cell; side < 4 * cell + cornerCount(this.mesh, cell); side++) {
-        if (!inside[(firstSide[ofSide[side]] + secondSide[ofSide[side]] - side) >> 2]) sides.push(side);
+      for (let facet = 4 * cell; facet < 4 * cell + cornerCount(this.mesh, cell); facet++) {
+        if (!inside[(firstFacet[ofFacet[facet]] + secondFacet[ofFacet[facet]] - facet) >> 2]) facets.push(facet);
       }
     }
-    return this.path(sides);
+    return this.path(facets);
   }
 
   /** The coordinates of the bounding box, at its corners. */
@@ -101,10 +102,10 @@ export class Plane {
     ];
   }
 
-  private pointsOn(side: number): Point[] {
-    const map = this.maps(kindOf(this.mesh, side >> 2))[side & 3];
-    map.moveTo(side >> 2);
-    const steps = isCurved(this.mesh, side >> 2) ? times(CURVE_STEPS + 1, (k) => k) : [0, CURVE_STEPS];
+  private pointsOn(facet: number): Point[] {
+    const map = this.maps(kindOf(this.mesh, facet >> 2))[facet & 3];
+    map.reinit(facet >> 2);
+    const steps = isCurved(this.mesh, facet >> 2) ? times(CURVE_STEPS + 1, (k) => k) : [0, CURVE_STEPS];
     return steps.map((k) => [map.points[2 * k], map.points[2 * k + 1]]);
   }
 }

@@ -1,9 +1,9 @@
+import { cached } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
 import type { Expression } from '../expression/tree.js';
-import { Sampler, type Solution } from '../fem/solution.js';
-import { perKind, type CellKind } from '../mesh/cell.js';
-import { cellCount, cornerCount, kindOf, type Bounds } from '../mesh/mesh.js';
-import { piecesOf } from './pieces.js';
+import { cellCount, cornerCount, type Bounds } from '../mesh/mesh.js';
+import { subcellsOf } from '../mesh/subcells.js';
+import { perCell, SolutionValues, type LocalSolution, type Solution } from '../post/solution.js';
 
 /** Values at the middles of pixels, from the top left, with their range over the domain. */
 export interface Raster {
@@ -33,25 +33,28 @@ export function rasterOf(
   const [scaleX, scaleY] = [width / (bounds.right - bounds.left), height / (bounds.top - bounds.bottom)];
   const evaluate = exact && compile([exact]);
   const cut = (
-    kind: CellKind,
+    element: LocalSolution,
     n: number,
-  ): { sampler: Sampler; triangles: Int32Array; at: Float64Array; wanted: Float64Array } => {
-    const { points, pieces } = piecesOf(kind, n);
+  ): { sampler: SolutionValues; triangles: Int32Array; at: Float64Array; wanted: Float64Array } => {
+    const { points, cells } = subcellsOf(element.cell, n);
     const triangles = Int32Array.from(
-      pieces.flatMap(([a, b, c, d]) => (d === undefined ? [a, b, c] : [a, b, c, a, c, d])),
+      cells.flatMap(([a, b, c, d]) => (d === undefined ? [a, b, c] : [a, b, c, a, c, d])),
     );
     const count = points.length / 2;
     return {
-      sampler: new Sampler(solution, kind, points),
+      sampler: new SolutionValues(mesh, element, points),
       triangles,
       at: new Float64Array(3 * count),
       wanted: new Float64Array(count),
     };
   };
-  const cuts = perKind(() => new Map<number, ReturnType<typeof cut>>());
+  const cuts = perCell(solution, (element) => ({
+    degree: element.degree,
+    into: cached((n: number) => cut(element, n)),
+  }));
   let [low, high] = [Infinity, -Infinity];
   for (let cell = 0; cell < cellCount(mesh); cell++) {
-    const kind = kindOf(mesh, cell);
+    const { degree, into } = cuts(cell);
     let extent = 0;
     for (let k = 1, first = 2 * mesh.corners[4 * cell]; k < cornerCount(mesh, cell); k++) {
       const other = 2 * mesh.corners[4 * cell + k];
@@ -62,12 +65,10 @@ export function rasterOf(
       );
     }
     // One division more than the degree keeps the samples off the nodes, where the error is least.
-    const least = evaluate ? Math.min(5, solution.resolution(kind).degree + 1) : 1;
+    const least = evaluate ? Math.min(5, degree + 1) : 1;
     const n = Math.max(least, Math.min(MOST_DIVISIONS, 2 ** Math.ceil(Math.log2(extent / PIXELS_PER_PIECE))));
-    const own = cuts(kind).get(n) ?? cut(kind, n);
-    cuts(kind).set(n, own);
-    const { sampler, triangles, at, wanted } = own;
-    sampler.moveTo(cell);
+    const { sampler, triangles, at, wanted } = into(n);
+    sampler.reinit(cell);
     evaluate?.(sampler.points, wanted);
     for (let q = 0; q < sampler.count; q++) {
       const value = evaluate ? Math.abs(wanted[q] - sampler.values[3 * q]) : sampler.values[3 * q];

@@ -1,10 +1,11 @@
+import { sumOf } from '../base/arrays.js';
+import { cached } from '../base/cache.js';
 import { base64 } from '../base/text.js';
 import { compile } from '../expression/compile.js';
-import { Sampler, type Solution } from '../fem/solution.js';
-import { perKind } from '../mesh/cell.js';
-import { cellCount, countByKind, kindOf } from '../mesh/mesh.js';
+import { cellCount } from '../mesh/mesh.js';
+import { subcellsOf } from '../mesh/subcells.js';
+import { SolutionValues, type LocalSolution, type Solution } from '../post/solution.js';
 import type { Comparison } from '../study/job.js';
-import { piecesOf } from './pieces.js';
 
 const VTK_TYPE = { triangle: 5, quad: 9 };
 const ARRAYS = { Float64: Float64Array, Int32: Int32Array, UInt8: Uint8Array };
@@ -17,21 +18,23 @@ const [MOST_DIVISIONS, FEW_CELLS] = [12, 20_000];
 export function* vtuChunks(solution: Solution, comparison?: Comparison): Iterable<string> {
   const { mesh } = solution;
   const cells = cellCount(mesh);
-  const cuts = perKind((kind) => {
-    const degree = Math.max(solution.resolution(kind).degree, mesh.curves?.order ?? 1);
-    const { points, pieces } = piecesOf(
+  const cutOf = cached((element: LocalSolution) => {
+    const kind = element.cell;
+    // A multiple of the pieces along a side puts the usual kinks on the borders of the sub-cells.
+    const degree = Math.max(element.degree * Math.round(Math.sqrt(element.pieces.length)), mesh.curves?.order ?? 1);
+    const { points, cells: pieces } = subcellsOf(
       kind,
       Math.min(MOST_DIVISIONS, degree > 1 && cells <= FEW_CELLS ? 2 * degree : degree),
     );
+    const index = solution.blocks.findIndex((block) => block.element === element);
     const [sampler, compared] = [solution, comparison?.solution ?? solution].map(
-      (each) => new Sampler(each, kind, points),
+      ({ blocks }) => new SolutionValues(mesh, blocks[index].element, points),
     );
     return { kind, sampler, compared, pieces, wanted: new Float64Array(sampler.count) };
   });
-  type Cut = ReturnType<typeof cuts>;
-  const counts = countByKind(mesh);
+  type Cut = ReturnType<typeof cutOf>;
   const total = (each: (cut: Cut) => number): number =>
-    (['triangle', 'quad'] as const).reduce((sum, kind) => sum + (counts[kind] && counts[kind] * each(cuts(kind))), 0);
+    sumOf(solution.blocks, ({ first, end, element }) => (end - first) * each(cutOf(element)));
   const [points, pieces] = [total(({ sampler }) => sampler.count), total((cut) => cut.pieces.length)];
 
   function* array(
@@ -49,12 +52,14 @@ export function* vtuChunks(solution: Solution, comparison?: Comparison): Iterabl
     const chunk = (3 << 16) / numbers.BYTES_PER_ELEMENT;
     let filled = 8 / numbers.BYTES_PER_ELEMENT;
     const put = (value: number): void => void (numbers[filled++] = value);
-    for (let cell = 0; cell < cells; cell++) {
-      ofCell(cuts(kindOf(mesh, cell)), cell, put);
-      if (filled < chunk) continue;
-      yield base64(bytes.subarray(0, 3 << 16));
-      numbers.copyWithin(0, chunk, filled);
-      filled -= chunk;
+    for (const { first, end, element } of solution.blocks) {
+      for (let cell = first; cell < end; cell++) {
+        ofCell(cutOf(element), cell, put);
+        if (filled < chunk) continue;
+        yield base64(bytes.subarray(0, 3 << 16));
+        numbers.copyWithin(0, chunk, filled);
+        filled -= chunk;
+      }
     }
     yield `${base64(bytes.subarray(0, filled * numbers.BYTES_PER_ELEMENT))}</DataArray>\n`;
   }
@@ -62,7 +67,7 @@ export function* vtuChunks(solution: Solution, comparison?: Comparison): Iterabl
     name: string,
     components: number,
     value: (cut: Cut, q: number, component: number) => number,
-    prepare = (cut: Cut, cell: number) => cut.sampler.moveTo(cell),
+    prepare = (cut: Cut, cell: number) => cut.sampler.reinit(cell),
   ): Iterable<string> =>
     array(name, 'Float64', components, points, (cut, cell, put) => {
       prepare(cut, cell);
@@ -95,7 +100,7 @@ export function* vtuChunks(solution: Solution, comparison?: Comparison): Iterabl
   if (comparison) {
     const evaluate = compile([comparison.exact]);
     const compare = ({ compared, wanted }: Cut, cell: number): void => {
-      compared.moveTo(cell);
+      compared.reinit(cell);
       evaluate(compared.points, wanted);
     };
     yield* atPoints('error', 1, ({ compared, wanted }, q) => compared.values[3 * q] - wanted[q], compare);

@@ -1,18 +1,18 @@
+import { estimateError } from '../accuracy/estimate.js';
 import type { Warn } from '../base/errors.js';
 import { brief, counted, grouped } from '../base/text.js';
-import { lagrangeTriangle } from '../basis/catalogue/lagrange.js';
-import { harmonicDegree } from '../basis/degrees.js';
-import { elementFor, type Basis } from '../basis/element.js';
-import { buildBasis } from '../basis/registry.js';
 import { resolveBasis } from '../case/resolve-basis.js';
+import { lagrangeTriangle } from '../element/catalogue/lagrange.js';
+import { harmonicDegree } from '../element/degrees.js';
+import { elementFor, type Basis } from '../element/element.js';
+import { buildBasis } from '../element/registry.js';
 import { NO_PARAMETERS } from '../expression/scope.js';
-import { estimateError } from '../fem/estimate.js';
-import { assignMaterials } from '../fem/groups.js';
-import { solveProblem } from '../fem/solve.js';
-import { createSpace } from '../fem/space.js';
 import { bisect } from '../mesh/bisect.js';
 import { squaredDistance, type Mesh } from '../mesh/mesh.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
+import { measureGalerkin } from '../post/solved.js';
+import { solveGalerkin } from '../solver/solve.js';
+import { createSpace } from '../space/space.js';
 import { failure, solveOn, type Job, type Outcome } from './job.js';
 
 /** Refinement stops at whichever comes first. */
@@ -30,7 +30,7 @@ const LEAST_GROWTH = 1.1;
 
 /** Solves, estimates, marks and bisects. Only the last outcome keeps its solution. */
 export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn): Outcome[] {
-  const { problem, domain, solver } = job.model;
+  const { domain, solver } = job.model;
   const definition = {
     name: 'richer',
     ...lagrangeTriangle(Math.max(1, harmonicDegree(elementFor(basis, 'triangle'))) + 1),
@@ -43,11 +43,11 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
     const step = { ...job, model, level };
     const current: Mesh = mesh;
     const outcome = solveOn(step, () => largestAngleFirst(current), warn);
-    const { row, solution } = outcome;
-    if (!solution) return [...outcomes, outcome];
+    const { row, solution, setting } = outcome;
+    if (!solution || !setting) return [...outcomes, outcome];
     try {
-      const better = solveProblem(problem, solution.mesh, richer, { solver }).solution;
-      const { h1, indicators } = estimateError(solution, better, assignMaterials(problem, solution.mesh));
+      const better = measureGalerkin(solveGalerkin(setting, richer, solver)).solution;
+      const { h1, indicators } = estimateError(solution, better, setting);
       row.estimate = h1;
       // Past this the estimate is round-off.
       const settled = h1 <= goal.tolerance || indicators.reduce((a, b) => a + b) <= 1e-24 * Number(row.energy);
@@ -87,7 +87,7 @@ function refined(mesh: Mesh, indicators: Float64Array, basis: Basis, budget: num
   for (let count = bulk; count > 0; count = Math.floor(0.8 * count)) {
     const marked = [...worstFirst.subarray(0, count)].filter(canSplit);
     const next = bisect(mesh, marked);
-    const reached = createSpace(next, basis, []).dofs;
+    const reached = createSpace(next, basis).dofs;
     if (reached <= budget) return reached > (count === bulk ? dofs : LEAST_GROWTH * dofs) ? next : undefined;
   }
   return undefined;

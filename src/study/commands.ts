@@ -1,10 +1,10 @@
 import { InputError, type Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import type { Case } from '../case/case.js';
-import { valuesAt } from '../fem/measures.js';
-import type { Solution } from '../fem/solution.js';
 import { locate } from '../mesh/locate.js';
 import type { OptimisedFunction } from '../omse/ansatz.js';
+import { valuesAt } from '../post/measures.js';
+import type { Solution } from '../post/solution.js';
 import { applyChecks } from './checks.js';
 import type { Outcome, Report } from './job.js';
 import { planOneMesh, planStudy, type Planned, type RunOptions, type StudyOptions } from './plan.js';

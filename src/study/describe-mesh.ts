@@ -1,12 +1,22 @@
-import { cellRule } from '../basis/quadrature.js';
-import { edgesOfLine } from '../fem/boundary.js';
-import { sideRules } from '../fem/side-rule.js';
-import { perKind, type Point } from '../mesh/cell.js';
-import { edgesOf } from '../mesh/edges.js';
-import { CellMap, determinantAt } from '../mesh/mapping.js';
-import { boundsOf, cellCount, countByKind, kindOf, largestDiameter, vertexCount, vertexPoint } from '../mesh/mesh.js';
-import type { Bounds, Group, Mesh } from '../mesh/mesh.js';
+import { sumOf } from '../base/arrays.js';
+import { CORNERS, perKind, type Point } from '../mesh/cell.js';
+import { edgesOf, edgesOfSet } from '../mesh/edges.js';
+import {
+  blocksOf,
+  boundsOf,
+  cellCount,
+  countByKind,
+  kindOf,
+  largestDiameter,
+  vertexCount,
+  vertexPoint,
+  type Bounds,
+  type Group,
+  type Mesh,
+} from '../mesh/mesh.js';
 import { worstCell } from '../mesh/quality.js';
+import { FacetRule, MappedRule } from '../quadrature/mapped-rule.js';
+import { cellRule } from '../quadrature/rules.js';
 
 /** docs/meshes.md defines the fields. */
 export interface MeshDescription {
@@ -37,12 +47,15 @@ export interface MeshDescription {
 export function describeMesh(mesh: Mesh, file?: { format: string; tags: Float64Array }): MeshDescription {
   const edges = edgesOf(mesh);
   const areas = cellAreas(mesh);
-  const sides = sideRules(
-    mesh,
-    () => 2,
-    () => ({}),
+  const rulesOf = perKind((cell) =>
+    CORNERS[cell].map((_, facet) => new FacetRule(mesh, { cell, pieces: [], degree: 2 }, facet)),
   );
-  const lengthOf = (edge: number): number => sides(edges.firstSide[edge]).rule.weights.reduce((a, b) => a + b);
+  const lengthOf = (edge: number): number => {
+    const facet = edges.firstFacet[edge];
+    const rule = rulesOf(kindOf(mesh, facet >> 2))[facet & 3];
+    rule.reinit(facet >> 2);
+    return sumOf(rule.weights, Number);
+  };
   const summary = (
     { name, tag }: Group,
     members: ArrayLike<number>,
@@ -53,9 +66,9 @@ export function describeMesh(mesh: Mesh, file?: { format: string; tags: Float64A
     count: members.length,
     size: Float64Array.from(members, sizeOf).reduce((a, b) => a + b, 0),
   });
-  const lines = mesh.lines.map((line) => {
-    const own = edgesOfLine(mesh, line);
-    const kind = own.some((edge) => edges.secondSide[edge] < 0) ? ('boundary' as const) : ('inner line' as const);
+  const lines = mesh.facetSets.map((line) => {
+    const own = edgesOfSet(mesh, line);
+    const kind = own.some((edge) => edges.secondFacet[edge] < 0) ? ('boundary' as const) : ('inner line' as const);
     return { kind, ...summary(line, own, lengthOf) };
   });
   const regions = mesh.regions.map((region) => ({
@@ -66,7 +79,7 @@ export function describeMesh(mesh: Mesh, file?: { format: string; tags: Float64A
     Object.fromEntries(
       groups.map(({ name }) => [name, groups.reduce((sum, other) => sum + (other.name === name ? other.count : 0), 0)]),
     );
-  const named = new Set(mesh.lines.flatMap((line) => edgesOfLine(mesh, line)));
+  const named = new Set(mesh.facetSets.flatMap((line) => edgesOfSet(mesh, line)));
   const outer = edges.onBoundary();
   const { triangle, quad } = countByKind(mesh);
   const { cell, smallestAngle, largestAngle, aspect } = worstCell(mesh);
@@ -96,15 +109,14 @@ export function describeMesh(mesh: Mesh, file?: { format: string; tags: Float64A
 }
 
 function cellAreas(mesh: Mesh): Float64Array {
-  const rules = perKind((kind) => {
-    const { points, weights } = cellRule(kind, mesh.curves?.order ?? 1);
-    return { weights, map: new CellMap(mesh, kind, points) };
-  });
+  const ruleOf = perKind((kind) => new MappedRule(mesh, kind, cellRule([CORNERS[kind]], mesh.curves?.order ?? 1)));
   const areas = new Float64Array(cellCount(mesh));
-  for (let cell = 0; cell < areas.length; cell++) {
-    const { weights, map } = rules(kindOf(mesh, cell));
-    map.moveTo(cell);
-    for (let q = 0; q < weights.length; q++) areas[cell] += weights[q] * determinantAt(map.jacobians, q);
+  for (const { kind, first, end } of blocksOf(mesh)) {
+    const rule = ruleOf(kind);
+    for (let cell = first; cell < end; cell++) {
+      rule.reinit(cell);
+      for (let q = 0; q < rule.weights.length; q++) areas[cell] += rule.weights[q];
+    }
   }
   return areas;
 }

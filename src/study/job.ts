@@ -3,13 +3,15 @@ import { phase } from '../base/phases.js';
 import { pointText } from '../base/text.js';
 import type { Model } from '../case/case.js';
 import { valueAt, type Expression } from '../expression/tree.js';
-import { errorNorms } from '../fem/error-norms.js';
-import { largestGradient } from '../fem/largest-gradient.js';
-import { valuesAt, withMeansOf } from '../fem/measures.js';
-import type { Solution, Solved } from '../fem/solution.js';
 import { locate, type Location } from '../mesh/locate.js';
 import { boundsOf, cellCount, largestDiameter, type Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
+import { errorNorms } from '../post/error-norms.js';
+import { largestGradient } from '../post/largest-gradient.js';
+import { valuesAt, withMeansOf } from '../post/measures.js';
+import type { Solution } from '../post/solution.js';
+import type { Solved } from '../post/solved.js';
+import type { Setting } from '../problem/setting.js';
 import type { Method } from './method.js';
 import { blankRow, type Row } from './row.js';
 
@@ -31,6 +33,7 @@ export interface Comparison {
 export interface Outcome {
   readonly row: Row;
   readonly mesh?: Mesh;
+  readonly setting?: Setting;
   readonly solution?: Solution;
   readonly comparison?: Comparison;
   readonly optimisation?: Optimisation;
@@ -43,9 +46,6 @@ export interface Report {
   readonly rows: readonly Row[];
   readonly badInput: boolean;
 }
-
-const ZERO_MEAN =
-  'Where only fluxes are given, u is free by a constant: it has mean zero, and is compared with "exact" less its mean.';
 
 /** Never throws: a failure becomes a failed row. */
 export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
@@ -61,17 +61,17 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
     const seconds = (performance.now() - start) / 1000;
     const { solution, optimisation } = solved;
     const { exact } = model.problem;
-    const comparable = exact ? withMeansOf(exact, solution, solved.floating) : solution;
+    const comparable = exact ? withMeansOf(exact, solution, solved.pureNeumann) : solution;
     const figures = phase('measures', () =>
       measure(model, solved, comparable, solution.mesh === mesh ? locations : locateProbes(model, solution.mesh), warn),
     );
-    const expected = phase('measures', () => method.expect(model, mesh));
-    const note =
-      [expected.note, optimisation?.note, solved.floating.length > 0 && ZERO_MEAN].filter(Boolean).join('\n') || null;
+    const expected = phase('measures', solved.expect);
+    const note = [expected.note, ...solved.notes].filter(Boolean).join('\n') || null;
     const sweeps = optimisation && { nodes: optimisation.nodes, functional_by_sweep: optimisation.history };
     return {
       row: { ...row, ...figures, ...sweeps, seconds, expected_l2_rate: expected.order, note },
       mesh,
+      setting: solved.setting,
       solution,
       comparison: exact && { exact: exact.expression, solution: comparable },
       optimisation,

@@ -1,31 +1,23 @@
-import { InputError } from '../base/errors.js';
-import { findName, matchName } from '../base/names.js';
-import type { Spec } from '../basis/spec.js';
+import { withSingularity, type Expectation } from '../accuracy/expected-order.js';
+import { InputError, type Warn } from '../base/errors.js';
+import { matchName } from '../base/names.js';
 import { resolveBasis } from '../case/resolve-basis.js';
+import { diagnoseSolved, imbalanceOf, notesOn } from '../diagnostics/solved.js';
+import { OMSE_FORMS, omseFormOf } from '../element/omse-forms.js';
+import type { Spec } from '../element/spec.js';
 import { resolveParameters, type Scalar } from '../expression/parameters.js';
 import type { Scope } from '../expression/scope.js';
-import { withSingularity } from '../fem/expected-order.js';
+import type { Mesh } from '../mesh/mesh.js';
 import { solveAnalytic } from '../omse/analytic.js';
-import { solveSpline } from '../omse/spline.js';
-import type { Method } from './method.js';
-
-const STOPPING = { tolerance: 1e-10, sweeps: 50 };
-
-/** The two forms, with the defaults of their options. */
-export const OMSE_FORMS = {
-  omse: {
-    description: 'Functions optimised for the problem, piecewise linear',
-    defaults: { r: 5, symmetric: 'true', shared: 'false', ...STOPPING },
-  },
-  'omse-analytic': {
-    description: 'Functions optimised for the problem, from its differential equations',
-    defaults: { degree: 20, ...STOPPING },
-  },
-};
+import { fineMesh, gridOf, type Grid } from '../omse/grid.js';
+import { requireDiagonalDiffusion, solveSpline } from '../omse/spline.js';
+import type { OmseSolved } from '../omse/sweeps.js';
+import type { Problem } from '../problem/problem.js';
+import { diagnosed, type Method, type Result } from './method.js';
 
 /** Undefined if the SPEC names something else. */
 export function omseMethod(spec: Spec, scope: Scope): Method | undefined {
-  const name = findName(spec.name, Object.keys(OMSE_FORMS)) as keyof typeof OMSE_FORMS | undefined;
+  const name = omseFormOf(spec.name);
   if (!name) return undefined;
   const written = new Map<string, Scalar>(Object.entries(OMSE_FORMS[name].defaults));
   for (const [key, value] of spec.options) written.set(matchName(key, [...written.keys()], 'option'), value);
@@ -51,8 +43,11 @@ export function omseMethod(spec: Spec, scope: Scope): Method | undefined {
     return {
       cell: 'quad',
       dofs: ({ quad }) => quad * degree ** 2,
-      solve: ({ problem }, mesh, warn) => solveAnalytic(problem, mesh, { ...common, degree, warn }),
-      expect: () => ({ order: null }),
+      solve({ problem }, mesh, warn) {
+        const grid = gridFor(problem, mesh);
+        const solved = solveAnalytic(grid, diagnosed(problem, grid.mesh, warn), { ...common, degree });
+        return resultOf(solved, () => ({ order: null }), warn);
+      },
     };
   }
   const [r, symmetric, shared] = [whole('r', 1, 256), whole('symmetric', 0, 1), whole('shared', 0, 1)];
@@ -63,7 +58,24 @@ export function omseMethod(spec: Spec, scope: Scope): Method | undefined {
     cell: 'quad',
     // Memory goes with the fine grid.
     dofs: ({ quad }) => quad * r * r,
-    solve: ({ problem }, mesh, warn) => solveSpline(problem, mesh, { ...common, r, form, warn }),
-    expect: ({ problem, domain }, mesh) => withSingularity({ order: 2 }, problem, mesh, domain.refinement),
+    solve({ problem, domain }, mesh, warn) {
+      const grid = gridFor(problem, mesh);
+      const solved = solveSpline(grid, diagnosed(problem, fineMesh(grid, r), warn), { ...common, r, form });
+      return resultOf(solved, () => withSingularity({ order: 2 }, solved.setting, domain.refinement), warn);
+    },
   };
+}
+
+function gridFor(problem: Problem, mesh: Mesh): Grid {
+  requireDiagonalDiffusion(problem);
+  return gridOf(mesh);
+}
+
+function resultOf(solved: OmseSolved, expect: () => Expectation, warn: Warn): Result {
+  const { notes } = solved.optimisation;
+  diagnoseSolved(solved, warn);
+  notes.forEach((note) => warn(note));
+  const finding = imbalanceOf(solved.balance);
+  const imbalance = finding ? [`OMSE's functions do not hold a constant, so ${finding}.`] : [];
+  return { ...solved, expect, notes: [...notes, ...notesOn(solved), ...imbalance] };
 }

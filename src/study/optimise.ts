@@ -1,19 +1,19 @@
 import { at, InputError, SolveError } from '../base/errors.js';
 import { findName, matchName } from '../base/names.js';
-import { chooseElement } from '../basis/analysis.js';
-import type { Basis } from '../basis/element.js';
-import { gramCondition, laplacianResidual, stiffnessTrace } from '../basis/figures.js';
-import { parseSpec, specText, type Spec } from '../basis/spec.js';
 import { basisFileText } from '../case/basis-file.js';
 import { modelOf, type Case } from '../case/case.js';
 import type { Files } from '../case/files.js';
 import { findBasis } from '../case/resolve-basis.js';
 import { wholeNumber } from '../case/values.js';
+import { chooseElement } from '../element/analysis.js';
+import type { Basis } from '../element/element.js';
+import { gramCondition, laplacianResidual, stiffnessTrace } from '../element/figures.js';
+import { parseSpec, specText, type Spec } from '../element/spec.js';
 import { checkParameterName } from '../expression/scope.js';
-import { errorNorms } from '../fem/error-norms.js';
-import { withMeansOf } from '../fem/measures.js';
 import { localMinima, MOST_VARIABLES } from '../linalg/minimise.js';
 import type { CellKind } from '../mesh/cell.js';
+import { errorNorms } from '../post/error-norms.js';
+import { withMeansOf } from '../post/measures.js';
 import { elementMethod } from './method.js';
 import { dofsOf, type RunOptions } from './plan.js';
 import { blankRow } from './row.js';
@@ -134,7 +134,7 @@ function errorOnCase(initial: Basis, options: OptimiseOptions): (basis: Basis) =
   );
   const mesh = model.domain.mesh(level, method.cell);
   return (basis) => {
-    const { solution, floating } = elementMethod(basis, options).solve(model, mesh, () => {});
-    return errorNorms(withMeansOf(exact, solution, floating), exact).l2;
+    const { solution, pureNeumann } = elementMethod(basis, options).solve(model, mesh, () => {});
+    return errorNorms(withMeansOf(exact, solution, pureNeumann), exact).l2;
   };
 }

@@ -1,10 +1,10 @@
-import { harmonicDegree } from '../basis/degrees.js';
-import { cellRule } from '../basis/quadrature.js';
-import { valuesAt } from '../fem/measures.js';
-import { Sampler, type Solution } from '../fem/solution.js';
-import { perKind, type Point } from '../mesh/cell.js';
+import { harmonicDegree } from '../element/degrees.js';
+import type { Point } from '../mesh/cell.js';
 import { locate } from '../mesh/locate.js';
-import { cellCount, kindOf } from '../mesh/mesh.js';
+import { cellCount } from '../mesh/mesh.js';
+import { valuesAt } from '../post/measures.js';
+import { perCell, SolutionValues, type Solution } from '../post/solution.js';
+import { cellRule } from '../quadrature/rules.js';
 import type { Planned } from './plan.js';
 import type { Row } from './row.js';
 import { prepare, runTask } from './task.js';
@@ -45,16 +45,16 @@ export function referenceDistance(plan: readonly Planned[]): ((solution: Solutio
   if (!reference) return undefined;
 
   const { mesh } = reference;
-  const rules = perKind((kind) => {
-    const { points, weights } = cellRule(kind, 3);
-    return { weights, sampler: new Sampler(reference, kind, points) };
+  const rules = perCell(reference, (element) => {
+    const { points, weights } = cellRule(element.pieces, 3);
+    return { weights, sampler: new SolutionValues(mesh, element, points) };
   });
   const stride = Math.ceil(cellCount(mesh) / SAMPLED_CELLS) | 1;
   const samples: { point: Point; weight: number; u: number }[] = [];
   for (let cell = stride >> 1; cell < cellCount(mesh); cell += stride) {
-    const { weights, sampler } = rules(kindOf(mesh, cell));
+    const { weights, sampler } = rules(cell);
     const { points, determinants, values } = sampler;
-    sampler.moveTo(cell);
+    sampler.reinit(cell);
     weights.forEach((weight, q) =>
       samples.push({
         point: [points[2 * q], points[2 * q + 1]],

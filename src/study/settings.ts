@@ -3,7 +3,7 @@ import { findName, unknownName } from '../base/names.js';
 import { parameterNames, sweepsOf, type BasisChoice, type Case, type Model } from '../case/case.js';
 import { sweptValues, type Sweep } from '../case/sweep.js';
 import type { Overrides } from '../case/values.js';
-import { openParameters } from './method.js';
+import { openParameters } from './choose-method.js';
 import type { Task } from './task.js';
 
 type Setting = Pick<Task, 'choice' | 'set' | 'sweep'>;

@@ -1,10 +1,13 @@
+import QuickLRU from 'quick-lru';
+import { cached, perObject } from '../base/cache.js';
 import type { Warn } from '../base/errors.js';
 import { checksum } from '../base/text.js';
 import { modelOf, problemText, type BasisChoice, type Case } from '../case/case.js';
 import type { Overrides } from '../case/values.js';
 import { runAdaptive, type Adaptation } from './adapt.js';
+import { methodFor } from './choose-method.js';
 import { failure, solveOn, type Job, type Outcome } from './job.js';
-import { methodFor, type MethodOptions } from './method.js';
+import type { MethodOptions } from './method.js';
 import { blankRow, type Row } from './row.js';
 
 /** What to solve in a case, as plain data that can be sent to a worker. */
@@ -19,21 +22,19 @@ export interface Task extends MethodOptions {
   readonly adapt?: Adaptation;
 }
 
-const MOST_REMEMBERED = 64;
-const prepared = new WeakMap<Case, Map<string, Pick<Job, 'model' | 'method'>>>();
+const preparedFor = perObject<Case, QuickLRU<string, Pick<Job, 'model' | 'method'>>>(
+  () => new QuickLRU({ maxSize: 32 }),
+);
 
 /** Builds the model and the basis, which the levels of a series share. */
 export function prepare(source: Case, task: Task): Job {
   const { choice, set, level, allowDiscontinuous } = task;
-  const remembered = prepared.get(source) ?? new Map();
-  prepared.set(source, remembered);
-  const key = JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous]);
-  if (!remembered.has(key)) {
-    if (remembered.size >= MOST_REMEMBERED) remembered.clear();
+  const build = (): Pick<Job, 'model' | 'method'> => {
     const model = modelOf(source, set);
-    remembered.set(key, { model, method: methodFor(choice, model, task) });
-  }
-  return { ...remembered.get(key), row: rowOf(source, task), level };
+    return { model, method: methodFor(choice, model, task) };
+  };
+  const key = JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous]);
+  return { ...cached(build, preparedFor(source))(key), row: rowOf(source, task), level };
 }
 
 export function rowOf(source: Case, { choice, level, sweep, set }: Task): Row {

@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import { brief } from '../../base/text.js';
 import { boundsOf } from '../mesh.js';
-import type { Block, GmshData } from './sections.js';
+import type { EntityBlock, GmshData } from './sections.js';
 
 /** The distinct cells of a file, in an order that keeps neighbours close in memory. */
 export interface CellList {
@@ -41,7 +41,7 @@ export function lookUpNodes({ nodes, nodeCount, blocks }: GmshData): void {
 }
 
 /** x and y of the nodes that cells use, the first standing in for the others. Refuses a mesh out of the plane. */
-export function planePoints({ nodes, nodeCount }: GmshData, blocks: readonly Block[]): Float64Array {
+export function planePoints({ nodes, nodeCount }: GmshData, blocks: readonly EntityBlock[]): Float64Array {
   const used = new Uint8Array(nodeCount);
   for (const { type, count, data } of blocks) {
     for (let first = 0; first < count * (type.nodes + 1); first += type.nodes + 1) {
@@ -71,7 +71,7 @@ export function planePoints({ nodes, nodeCount }: GmshData, blocks: readonly Blo
 }
 
 /** Sorts the elements along a Z-curve, where those that are listed once for each group meet and become one cell. */
-export function listCells(blocks: readonly Block[], points: Float64Array): CellList {
+export function listCells(blocks: readonly EntityBlock[], points: Float64Array): CellList {
   const total = blocks.reduce((sum, { count }) => sum + count, 0);
   const { left, right, bottom, top } = boundsOf(points);
   const bits = Math.min(12, Math.ceil(Math.log2(total + 1) / 2));
@@ -120,7 +120,7 @@ export function listCells(blocks: readonly Block[], points: Float64Array): CellL
   return list;
 }
 
-function sameCorners(a: Block, firstOfA: number, b: Block, firstOfB: number): boolean {
+function sameCorners(a: EntityBlock, firstOfA: number, b: EntityBlock, firstOfB: number): boolean {
   const { corners } = a.type;
   let matches = 0;
   for (let i = 1; i <= corners; i++) {

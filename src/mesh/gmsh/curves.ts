@@ -30,11 +30,11 @@ export function curvesOf(
     if (given.type.order < order) {
       const curves = { order: given.type.order, start: Int32Array.of(0), nodes: own };
       const raised = new CellMap({ ...mesh, curves }, kind, targets(kind));
-      raised.moveTo(0);
+      raised.reinit(0);
       own = raised.points;
     }
     const map = straight(kind);
-    map.moveTo(cell);
+    map.reinit(cell);
     const [a, b, c, d] = map.jacobians;
     const thickness = Math.abs(a * d - b * c) / Math.hypot(a, b, c, d);
     if (own.every((value, k) => Math.abs(value - map.points[k]) <= 1e-9 * thickness + 1e-15 * Math.abs(value)))

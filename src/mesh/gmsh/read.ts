@@ -1,5 +1,6 @@
 import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
+import { floats, integers } from '../../base/memory.js';
 import { counted, pointText } from '../../base/text.js';
 import type { Point } from '../cell.js';
 import { edgesOf } from '../edges.js';
@@ -7,7 +8,7 @@ import { cellCount, largestAngleAt, twiceArea, vertexPoint, type Group, type Mes
 import { checkCells, coincidentVertex } from '../quality.js';
 import { listCells, lookUpNodes, planePoints } from './cells.js';
 import { curvesOf, type HighOrderCell } from './curves.js';
-import { readSections, type Block, type GmshData } from './sections.js';
+import { readSections, type EntityBlock, type GmshData } from './sections.js';
 
 export interface MeshFile {
   readonly mesh: Mesh;
@@ -33,10 +34,10 @@ export function readGmsh(bytes: Uint8Array): MeshFile {
   const nodePoints = planePoints(data, blocks);
   const { blockOf, offsetOf, cellsOf } = listCells(blocks, nodePoints);
 
-  const corners = new Int32Array(4 * blockOf.length).fill(-1);
+  const corners = integers(4 * blockOf.length).fill(-1);
   const tags = new Float64Array(blockOf.length);
   const vertexOf = new Int32Array(data.nodeCount).fill(-1);
-  const points = new Float64Array(2 * data.nodeCount);
+  const points = floats(2 * data.nodeCount);
   let vertices = 0;
   for (let cell = 0; cell < blockOf.length; cell++) {
     const { type, data: elements } = blocks[blockOf[cell]];
@@ -52,7 +53,7 @@ export function readGmsh(bytes: Uint8Array): MeshFile {
     }
     orient(points, corners, 4 * cell);
   }
-  const straight: Mesh = { points: points.slice(0, 2 * vertices), corners, lines: [], regions: [] };
+  const straight: Mesh = { points: points.subarray(0, 2 * vertices), corners, facetSets: [], regions: [] };
   const highOrderCell = (cell: number): HighOrderCell | undefined => {
     const { type, data: elements } = blocks[blockOf[cell]];
     if (type.order === 1) return undefined;
@@ -61,7 +62,7 @@ export function readGmsh(bytes: Uint8Array): MeshFile {
     return { type, turn, nodes: nodes.map((node): Point => [nodePoints[2 * node], nodePoints[2 * node + 1]]) };
   };
   const order = blocks.reduce((highest, { type }) => Math.max(highest, type.order), 1);
-  const lines: Group[] = [];
+  const facetSets: Group[] = [];
   const regions = namedGroups(data, blocks, 2).map(({ parts, ...group }) => ({
     ...group,
     members: distinctCells(
@@ -71,7 +72,7 @@ export function readGmsh(bytes: Uint8Array): MeshFile {
   }));
   const mesh = {
     ...straight,
-    lines,
+    facetSets,
     regions,
     curves: order > 1 ? curvesOf(straight, order, highOrderCell) : undefined,
   };
@@ -94,7 +95,7 @@ export function readGmsh(bytes: Uint8Array): MeshFile {
       parts.map((b) => lineBlocks[b]),
       vertexOf,
     );
-    lines.push({ ...group, members });
+    facetSets.push({ ...group, members });
     if (strays === 0) continue;
     warnings.push(
       `"${group.name}" has ${counted(strays, 'line')} along no edge of a cell, which no condition can reach; ` +
@@ -133,7 +134,7 @@ function orient(points: Float64Array, corners: Int32Array, first: number): void 
 /** The physical groups of a dimension, each with the blocks that belong to it. One with no name goes by its tag. */
 function namedGroups(
   { groupsOf, names }: GmshData,
-  blocks: readonly Block[],
+  blocks: readonly EntityBlock[],
   dimension: number,
 ): { name: string; tag: number; parts: number[] }[] {
   const parts = new Map<number, number[]>();
@@ -156,7 +157,7 @@ function distinctCells(parts: Int32Array[], cells: number): Int32Array {
   return members.subarray(0, count);
 }
 
-function edgesAmong(mesh: Mesh, blocks: Block[], vertexOf: Int32Array): { members: Int32Array; strays: number } {
+function edgesAmong(mesh: Mesh, blocks: EntityBlock[], vertexOf: Int32Array): { members: Int32Array; strays: number } {
   const edges = edgesOf(mesh);
   const found = new Set<number>();
   let strays = 0;

@@ -1,10 +1,10 @@
-import { withCapacity } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
+import { withCapacity } from '../../base/memory.js';
 import { Cursor } from './cursor.js';
 import { elementType, type ElementType } from './element-types.js';
 
 /** Elements of one type that belong to the same groups. */
-export interface Block {
+export interface EntityBlock {
   readonly type: ElementType;
   /** "dimension tag" of the entity whose groups they are in. */
   readonly entity: string;
@@ -19,7 +19,7 @@ export interface GmshData {
   nodeCount: number;
   /** Tag, x, y and z of each node. */
   nodes: Float64Array;
-  readonly blocks: Block[];
+  readonly blocks: EntityBlock[];
   /** The physical tags of each entity. */
   readonly groupsOf: Map<string, number[]>;
   /** By "dimension tag" of a physical group. */
@@ -207,7 +207,7 @@ function readElements(cursor: Cursor, { blocks }: GmshData, version: Version): v
 }
 
 function readOldElements(cursor: Cursor, { blocks, groupsOf }: GmshData): void {
-  const known = new Map<number, Block>();
+  const known = new Map<number, EntityBlock>();
   let [code, tags, run] = [0, 0, 0];
   for (let left = cursor.count(textCount(cursor), 2, 'elements'); left > 0; left--, run--) {
     if (cursor.binary && run <= 0) [code, run, tags] = [cursor.int(), cursor.int(), cursor.int()];

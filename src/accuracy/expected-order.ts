@@ -1,0 +1,145 @@
+import { largestMagnitude, times } from '../base/arrays.js';
+import { brief, pointText } from '../base/text.js';
+import { completeDegree, harmonicDegree, orderOfDegree, type Placement } from '../element/degrees.js';
+import { elementFor, hasDerivatives, type Basis } from '../element/element.js';
+import { compile } from '../expression/compile.js';
+import { switchesIn } from '../expression/switches.js';
+import { constantValue } from '../expression/tree.js';
+import { CENTRE, packPoints, type Point } from '../mesh/cell.js';
+import { CellMap, determinantAt } from '../mesh/mapping.js';
+import { cellCount, countByKind, kindOf, type Mesh } from '../mesh/mesh.js';
+import { sourceFor, type Material } from '../problem/problem.js';
+import type { Setting } from '../problem/setting.js';
+import { findSingularity } from './singularities.js';
+
+export interface Expectation {
+  /** Of the error in L2. */
+  readonly order: number | null;
+  /** One sentence on why it is below the basis's best. */
+  readonly note?: string;
+}
+
+/** How a sequence of meshes goes on from this one. */
+export interface Refinement {
+  /** Whether quadrilaterals stay trapezoids; halving any others brings them ever closer to parallelograms. */
+  readonly distorted?: boolean;
+  /** Cells at the corner shrink as h^exponent. */
+  readonly graded?: { readonly corner: Point; readonly exponent: number };
+  readonly adaptive?: boolean;
+}
+
+const SAMPLED_CELLS = 23;
+
+/** The order that approximation theory gives a basis on this kind of problem and these cells. */
+export function expectedOrder(basis: Basis, setting: Setting, refinement: Refinement): Expectation {
+  const { mesh, materials } = setting;
+  const counts = countByKind(mesh);
+  const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
+  if (elements.some(hasDerivatives) && mayJump(setting)) {
+    const note = `${basis.name} has a continuous gradient at vertices, which the solution has not where K jumps; there its order falls to about 1, so use a Lagrange basis.`;
+    return { order: null, note };
+  }
+  const complete = Math.min(...elements.map((element) => completeDegree(element)));
+  const harmonic = Math.min(...elements.map((element) => harmonicDegree(element)));
+  const departure = departureFromLaplace(setting);
+
+  let degree = Infinity;
+  const stride = Math.ceil(cellCount(mesh) / SAMPLED_CELLS) | 1;
+  for (let cell = 0; cell < cellCount(mesh) && (degree > complete || refinement.distorted); cell += stride) {
+    const place = placement(mesh, cell, materials.list[materials.ofCell[cell]], !refinement.distorted);
+    const element = elementFor(basis, kindOf(mesh, cell));
+    degree = Math.min(degree, departure ? completeDegree(element, place) : harmonicDegree(element, place));
+  }
+
+  const [order, best] = [orderOfDegree(degree), orderOfDegree(harmonic)];
+  const falls = `its order falls from ${best} to ${order}`;
+  const quad = counts.quad > 0;
+  let note: string | undefined;
+  if (order === 0) note = `${basis.name} does not reproduce linear functions, so it does not converge.`;
+  else if (degree < complete || (degree < harmonic && !departure && refinement.distorted && quad)) {
+    note = `${basis.name} reproduces fewer polynomials on cells that are not parallelograms, so here ${falls}.`;
+  } else if (degree < harmonic && departure) {
+    const remedy = quad ? '; add bubbles=1 to restore it' : '';
+    note = `${basis.name} is tuned for harmonic solutions, so with ${departure} ${falls}${remedy}.`;
+  } else if (degree < harmonic) {
+    const shape = quad ? 'squares' : 'right isosceles triangles';
+    note = `${basis.name} is tuned for harmonic solutions on ${shape} with isotropic K, so on these cells ${falls}.`;
+  }
+  return withSingularity({ order, note }, setting, refinement);
+}
+
+/** With r^λ in the solution the H1 order is λ at most, and duality adds the domain's own least exponent in L2. */
+export function withSingularity(smooth: Expectation, setting: Setting, { graded, adaptive }: Refinement): Expectation {
+  if (!smooth.order || adaptive) return smooth;
+  const { strongest, least } = findSingularity(setting);
+  if (!strongest) return smooth;
+  const offCorner = graded?.corner.some(
+    (value, axis) => Math.abs(value - strongest.point[axis]) > 1e-12 * Math.abs(value),
+  );
+  const grading = graded && !offCorner ? graded.exponent : 1;
+  const limit = Math.min(smooth.order - 1, grading * strongest.exponent) + Math.min(1, grading * least);
+  if (limit > smooth.order - 1e-3) return smooth;
+  const sixtieths = Math.round(60 * limit) / 60;
+  const order = Math.abs(sixtieths - limit) < 1e-3 ? sixtieths : limit;
+  return {
+    order,
+    note:
+      `The solution is singular at ${strongest.cause} ${pointText(...strongest.point)}, which holds every basis to ` +
+      `order ${brief(order, 3)} on these meshes; study --adapt, or more grading, wins the order back.`,
+  };
+}
+
+/** Whether K differs between materials, or has a step in its formula. */
+function mayJump({ samples }: Setting): boolean {
+  const diffusions = [...samples.keys()].map(({ diffusion }) => diffusion.entries);
+  return (
+    new Set(diffusions.map((entries) => JSON.stringify(entries))).size > 1 ||
+    switchesIn(diffusions[0]).some(({ isKink }) => !isKink)
+  );
+}
+
+/** What keeps the solution from being harmonic, if anything does. */
+function departureFromLaplace({ problem: { exact }, samples }: Setting): string | undefined {
+  for (const [material, { points }] of samples) {
+    if (constantValue(material.reaction.expression) !== 0) return 'a reaction term';
+    if (material.diffusion.entries.some((entry) => constantValue(entry) === undefined)) return 'a varying diffusion';
+    const source = material.source.expression;
+    if (constantValue(source) === 0) continue;
+    if (!exact) return 'a source';
+    // A source derived from a harmonic function is zero only in its values.
+    const values = new Float64Array(2 * points.length);
+    compile([source, ...sourceFor(material, exact.expression).terms])(points, values);
+    const noise = 1e-13 * largestMagnitude(values);
+    const isSource = (q: number): boolean => Math.abs(values[4 * q]) > 1e-8 * Math.abs(values[4 * q + 2]) + noise;
+    if (times(points.length / 2, isSource).includes(true)) return 'a source';
+  }
+  return undefined;
+}
+
+/** The cell's shape at the size of the reference cell, in the coordinates in which a constant K is isotropic. */
+function placement(mesh: Mesh, cell: number, { diffusion }: Material, straighten: boolean): Placement {
+  const kind = kindOf(mesh, cell);
+  const centre = new CellMap(mesh, kind, packPoints([CENTRE[kind]]));
+  centre.reinit(cell);
+  const constants = diffusion.entries.map(constantValue);
+  const [xx, xy, yy] = constants.every((entry) => entry !== undefined) ? constants : [1, 0, 1];
+  // L⁻¹, where K = L·Lᵀ, but for a factor.
+  const [shear, stretch] = [xy / xx, xx / Math.sqrt(xx * yy - xy * xy)];
+  const scale = 1 / Math.sqrt(determinantAt(centre.jacobians, 0) * stretch);
+  const [a, b, c, d] = centre.jacobians;
+  return (reference) => {
+    const map = new CellMap(mesh, kind, reference);
+    map.reinit(cell);
+    const placed = new Float64Array(reference.length);
+    for (let k = 0; k < placed.length; k += 2) {
+      const [xi, eta] = [reference[k] - CENTRE[kind][0], reference[k + 1] - CENTRE[kind][1]];
+      const x = straighten ? a * xi + b * eta : map.points[k] - centre.points[0];
+      const y = straighten ? c * xi + d * eta : map.points[k + 1] - centre.points[1];
+      placed[k] = scale * x;
+      placed[k + 1] = scale * stretch * (y - shear * x);
+    }
+    // Long cells would make powers large, and their round-off with them.
+    const reach = Math.max(1, largestMagnitude(placed) / 1.5);
+    return placed.map((value) => value / reach);
+  };
+}

@@ -1,0 +1,115 @@
+import { dot } from '../base/arrays.js';
+import { cached } from '../base/cache.js';
+import type { Element } from '../element/element.js';
+import { packedSize } from '../linalg/packed.js';
+import { checkElliptic, coefficientFormulas } from '../problem/coefficients.js';
+import type { Material } from '../problem/problem.js';
+import type { Setting } from '../problem/setting.js';
+import { CellData } from '../quadrature/cell-data.js';
+import { Datum } from '../quadrature/datum.js';
+import type { QuadratureLog } from '../quadrature/projection.js';
+import { cellValues, facetValuesOf, type CellValues, type FacetValues } from '../space/cell-values.js';
+import type { CellSystem } from './cell-system.js';
+import { loweredSource } from './level.js';
+import type { NaturalFacet } from './natural.js';
+import { addCellMatrix, addCellRowSums, addFacetMatrix, addLoad } from './weak-form.js';
+
+/** A cell's share of the fields of a `CellSystem` with these names. */
+export interface LoadPart {
+  readonly load: Float64Array;
+  readonly integrals: Float64Array;
+  source: number;
+  sourceSize: number;
+  inflow: number;
+  interiorEnergy: number;
+}
+
+/** The weak form on one cell and its facets, for one element and material. Results last until the next cell. */
+export class CellIntegrals {
+  readonly hasConstantCoefficients: boolean;
+  readonly hasConstantSource: boolean;
+  /** a(Nⱼ, Nᵢ), packed. */
+  readonly matrix: Float64Array;
+  /** a(1, Nᵢ), if either of its parts is defined: that from the cell, and that from the facets. */
+  readonly rowSums: Float64Array;
+  absorption: Float64Array | undefined = undefined;
+  transfer: Float64Array | undefined = undefined;
+  private readonly cellSums: Float64Array;
+  private readonly part: LoadPart;
+  private readonly coefficients: CellData<CellValues>;
+  private readonly source: CellData<CellValues>;
+  private readonly facetValues: (facet: number) => FacetValues;
+
+  constructor(
+    { space, level }: CellSystem,
+    { mesh, samples }: Setting,
+    readonly element: Element,
+    material: Material,
+    log: QuadratureLog,
+  ) {
+    // K must be right however small it is; the others matter only beside their larger values.
+    const coefficients = coefficientFormulas(material).map(
+      (formula, k) => new Datum(formula, k % 2 ? samples.get(material) : undefined),
+    );
+    const source = new Datum(loweredSource(material, level), samples.get(material));
+    const common = {
+      mesh,
+      resolution: element,
+      log,
+      ruleOf: cached((order: number) => cellValues(mesh, element, order)),
+    };
+    this.coefficients = new CellData({
+      ...common,
+      data: coefficients,
+      factors: 2,
+      check: (points, values) => checkElliptic(material, points, values),
+    });
+    this.source = new CellData({ ...common, data: [source], factors: 1 });
+    this.facetValues = facetValuesOf(space);
+    this.hasConstantCoefficients = coefficients.every(({ constant }) => constant !== undefined);
+    this.hasConstantSource = source.constant !== undefined;
+    const vector = (): Float64Array => new Float64Array(element.size);
+    this.matrix = new Float64Array(packedSize(element.size));
+    [this.rowSums, this.cellSums] = [vector(), vector()];
+    this.part = { load: vector(), integrals: vector(), source: 0, sourceSize: 0, inflow: 0, interiorEnergy: 0 };
+  }
+
+  integrateMatrix(cell: number, facets: readonly NaturalFacet[]): void {
+    const { matrix, rowSums, cellSums, coefficients } = this;
+    for (let k = 0; k < matrix.length; k++) matrix[k] = 0;
+    for (let i = 0; i < cellSums.length; i++) cellSums[i] = 0;
+    coefficients.reinit(cell);
+    addCellMatrix(coefficients.rule, coefficients.values, matrix);
+    this.absorption = addCellRowSums(coefficients.rule, coefficients.values, cellSums) ? cellSums : undefined;
+    this.transfer = undefined;
+    for (let k = 0; k < facets.length; k++) {
+      const { facet, alpha } = facets[k];
+      if (!alpha) continue;
+      addFacetMatrix(this.facetValues(facet), alpha, matrix);
+      addLoad(this.facetValues(facet), alpha, (this.transfer ??= new Float64Array(rowSums.length)));
+    }
+    for (let i = 0; i < rowSums.length; i++) rowSums[i] = cellSums[i] + (this.transfer ? this.transfer[i] : 0);
+  }
+
+  integrateLoad(cell: number, facets: readonly NaturalFacet[]): LoadPart {
+    const { part, source } = this;
+    const { load, integrals } = part;
+    for (let i = 0; i < load.length; i++) load[i] = integrals[i] = 0;
+    source.reinit(cell);
+    const f = source.values[0];
+    const { weights } = source.rule;
+    addLoad(source.rule, f, load);
+    addLoad(source.rule, undefined, integrals);
+    part.source = part.sourceSize = part.inflow = 0;
+    for (let q = 0; q < weights.length; q++) {
+      part.source += weights[q] * f[q];
+      part.sourceSize += weights[q] * Math.abs(f[q]);
+    }
+    for (let k = 0; k < facets.length; k++) {
+      const values = this.facetValues(facets[k].facet);
+      addLoad(values, facets[k].value, load);
+      part.inflow += dot(values.weights, facets[k].value);
+    }
+    return part;
+  }
+}

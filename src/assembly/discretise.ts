@@ -1,0 +1,56 @@
+import { holdsConstants } from '../element/element.js';
+import { galerkinProduct } from '../linalg/galerkin.js';
+import type { SparseMatrix } from '../linalg/sparse.js';
+import type { Setting } from '../problem/setting.js';
+import { emptyLog, type QuadratureLog } from '../quadrature/projection.js';
+import { ConstraintBuilder, constraintMatrix, type Constraints } from '../space/constraints.js';
+import { constrainToData, dirichletData, type DirichletData } from '../space/dirichlet.js';
+import { elementsOf, type Space } from '../space/space.js';
+import { assembleCells } from './assemble.js';
+import { SummedRows } from './cell-matrices.js';
+import type { CellSystem } from './cell-system.js';
+import { levelOf } from './level.js';
+import { naturalFacets } from './natural.js';
+import { balancePureNeumannParts, type PureNeumannPart } from './pure-neumann.js';
+
+/** A problem as equations and constraints for the coefficients of u − level. */
+export interface Discrete {
+  readonly setting: Setting;
+  readonly system: CellSystem;
+  readonly constraints: Constraints;
+  readonly dirichlet: DirichletData;
+  readonly pureNeumann: readonly PureNeumannPart[];
+  readonly log: QuadratureLog;
+}
+
+export interface DiscreteOptions {
+  /** Whether to eliminate the interior dofs cell by cell; true by default. */
+  readonly condense?: boolean;
+  /** In place of that which `levelOf` chooses. */
+  readonly level?: number;
+  /** Whether to hold a dof of each pure Neumann part at 0; true by default. */
+  readonly pin?: boolean;
+}
+
+export function discretise(setting: Setting, space: Space, options: DiscreteOptions = {}): Discrete {
+  const log = emptyLog();
+  const dirichlet = dirichletData(space, setting.boundary);
+  const natural = naturalFacets(space, setting, log);
+  const {
+    condense = true,
+    pin = true,
+    level = elementsOf(space).every(holdsConstants) ? levelOf(setting, dirichlet, natural) : 0,
+  } = options;
+  const system = assembleCells(space, setting, { level, natural, condense, log });
+  const pureNeumann = balancePureNeumannParts(system, setting);
+
+  const constraints = new ConstraintBuilder();
+  constrainToData(constraints, dirichlet, level);
+  for (const { pinned } of pin ? pureNeumann : []) constraints.add([[pinned, 1]], 0);
+  return { setting, system, constraints: constraints.build(system.size), dirichlet, pureNeumann, log };
+}
+
+/** Cᵀ·A·C, the matrix on the unknowns. */
+export function systemMatrix({ system: { space, matrices, size }, constraints }: Discrete): SparseMatrix {
+  return galerkinProduct(new SummedRows(space, matrices, size), constraintMatrix(constraints));
+}

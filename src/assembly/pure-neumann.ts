@@ -1,0 +1,123 @@
+import { dot, groupBy, sumOf } from '../base/arrays.js';
+import { perObject } from '../base/cache.js';
+import { InputError } from '../base/errors.js';
+import { brief, pointText } from '../base/text.js';
+import { holdsConstants } from '../element/element.js';
+import { edgesOf } from '../mesh/edges.js';
+import { cellCount, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { dirichletEdges } from '../problem/boundary.js';
+import type { Setting } from '../problem/setting.js';
+import { facetValuesOf } from '../space/cell-values.js';
+import type { Field } from '../space/field.js';
+import { dofsOfCell, elementsOf, type Space } from '../space/space.js';
+import type { CellSystem } from './cell-system.js';
+
+/** A connected part of the domain with no Dirichlet edge, reaction or Robin term, so that u is free by a constant. */
+export interface PureNeumannPart {
+  readonly cells: readonly number[];
+  readonly dofs: readonly number[];
+  /** The dof that is held at 0 for the solve, and its cell. */
+  readonly pinned: number;
+  readonly pinnedCell: number;
+  /** ∫f + ∫g, which should be 0, and its share of the flow. It has been taken off the load. */
+  readonly imbalance: number;
+  readonly share: number;
+}
+
+/** Above this share the data is refused. Data from an exact solution is off only where the mesh is not its domain. */
+const MOST_IMBALANCE = { given: 1e-4, derived: 2e-2 };
+/** Loads can all cancel, as that of cos 2πx does on one cell, so this share of the data's size counts as flow too. */
+const LEAST_FLOW = 1e-6;
+
+/** Finds those parts, and makes the load on each add up to 0. */
+export function balancePureNeumannParts(system: CellSystem, setting: Setting): PureNeumannPart[] {
+  const { space, load, integrals, matrices, totals } = system;
+  return pureNeumannCells(setting, (cell) => matrices.hasSink[cell] === 1).map((cells) => {
+    const subject = pureNeumannSubject(setting, cells);
+    if (!elementsOf(space).every(holdsConstants))
+      throw new InputError(`${subject}, which needs a basis that reproduces constants; use another.`);
+    const dofs = dofsOfCells(space, cells);
+    const nodal = dofs.filter((dof) => dof < system.size && space.unity[dof]);
+    const imbalance = sumOf(nodal, (dof) => load[dof]);
+    const weight = sumOf(nodal, (dof) => Math.abs(integrals[dof]));
+    const share =
+      Math.abs(imbalance) / (sumOf(nodal, (dof) => Math.abs(load[dof])) + LEAST_FLOW * sizeOfData(system)) || 0;
+    if (share > (setting.problem.exact ? MOST_IMBALANCE.derived : MOST_IMBALANCE.given)) {
+      throw new InputError(
+        `${subject}, so ${imbalanceText(imbalance, share)}. Make the data compatible, refine a mesh that does not resolve it, or give a side a dirichlet or robin condition.`,
+      );
+    }
+    for (const dof of nodal) load[dof] -= (imbalance * Math.abs(integrals[dof])) / weight;
+    totals.source -= imbalance;
+    // In the stiffest cell, since a stiff part that only a soft one holds is ill-conditioned.
+    const stiffness = (cell: number): number => matrices.store[matrices.offsetOf[cell]];
+    const pinnedCell = cells.reduce((best, cell) => (stiffness(cell) > stiffness(best) ? cell : best));
+    return { cells, dofs, pinned: dofsOfCell(space, pinnedCell)[0], pinnedCell, imbalance, share };
+  });
+}
+
+export function pureNeumannSubject({ problem, mesh }: Setting, cells: readonly number[]): string {
+  const where =
+    cells.length < cellCount(mesh)
+      ? `the part of the domain at ${pointText(...vertexPoint(mesh, mesh.corners[4 * cells[0]]))}`
+      : 'the domain';
+  return `${problem.place}: ${where} has only flux conditions`;
+}
+
+export function imbalanceText(imbalance: number, share: number): string {
+  return `∫f + ∫(K∇u)·n must be 0, but the imbalance is ${brief(imbalance)}, ${brief(100 * share, 2)} % of the flow`;
+}
+
+/** Shifts a field on some dofs so that its mean there is 0. `integrals` are ∫Nᵢ. */
+export function removeMean(
+  { space: { unity }, coefficients, level }: Field,
+  dofs: readonly number[],
+  integrals: Float64Array,
+): void {
+  const mean =
+    sumOf(dofs, (dof) => integrals[dof] * coefficients[dof]) / sumOf(dofs, (dof) => integrals[dof] * unity[dof]);
+  for (const dof of dofs) coefficients[dof] -= unity[dof] * (mean + level);
+}
+
+/** The cells of each connected part that has no Dirichlet edge, and no cell with a reaction or Robin term. */
+export function pureNeumannCells({ mesh, boundary }: Setting, hasSink: (cell: number) => boolean): number[][] {
+  if (boundary.insulated.length === 0 && boundary.parts.every(({ condition }) => condition.kind === 'dirichlet'))
+    return [];
+  const rootOf = connectedParts(mesh);
+  const isHeld = new Uint8Array(vertexCount(mesh));
+  for (const edge of dirichletEdges(boundary)) isHeld[rootOf(edgesOf(mesh).from(edge))] = 1;
+  const roots = new Int32Array(cellCount(mesh)).map((_, cell) => rootOf(mesh.corners[4 * cell]));
+  roots.forEach((root, cell) => (isHeld[root] ||= Number(hasSink(cell))));
+  const loose = roots.map((_, cell) => cell).filter((cell) => !isHeld[roots[cell]]);
+  return [...groupBy(loose, (cell) => roots[cell]).values()];
+}
+
+export function dofsOfCells({ dofs, cellDofs, cellStart }: Space, cells: readonly number[]): number[] {
+  const isListed = new Uint8Array(dofs);
+  const found: number[] = [];
+  for (const cell of cells) {
+    for (let k = cellStart[cell]; k < cellStart[cell + 1]; k++) {
+      if (!isListed[cellDofs[k]]) found.push(cellDofs[k]);
+      isListed[cellDofs[k]] = 1;
+    }
+  }
+  return found;
+}
+
+/** Union–find: gives one vertex to stand for each connected part. */
+function connectedParts({ points, corners }: Mesh): (vertex: number) => number {
+  const parent = new Int32Array(points.length / 2).map((_, vertex) => vertex);
+  const rootOf = (start: number): number => {
+    let vertex = start;
+    while (parent[vertex] !== vertex) vertex = parent[vertex] = parent[parent[vertex]];
+    return vertex;
+  };
+  for (let k = 0; k < corners.length; k++) if (corners[k] >= 0) parent[rootOf(corners[k])] = rootOf(corners[k & ~3]);
+  return rootOf;
+}
+
+/** ∫|f| + ∫|g| */
+const sizeOfData = perObject(({ space, natural, totals }: CellSystem): number => {
+  const valuesOn = facetValuesOf(space);
+  return totals.sourceSize + sumOf(natural, ({ facet, value }) => dot(valuesOn(facet).weights, value.map(Math.abs)));
+});

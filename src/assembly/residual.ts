@@ -1,0 +1,111 @@
+import { packedSize, substituteBack } from '../linalg/packed.js';
+import { gatherDifferences, type Field } from '../space/field.js';
+import { elementsOf, type SpaceBlock } from '../space/space.js';
+import { keptDofs, type CellSystem } from './cell-system.js';
+
+// A cell's matrix acts here on the differences of u across the cell, and its row sums on the rest. Round-off is then a
+// share of what flows through the cell, and not of K times u, as it is with the assembled matrix.
+
+export interface Energy {
+  /** uᵀ·A·u */
+  total: number;
+  /** The same from the diagonals of the cells' matrices alone. Round-off in those matrices is a share of this. */
+  gross: number;
+}
+
+/** target −= A·u, over the dofs that are left in the system. */
+export function subtractProduct(system: CellSystem, field: Field, target: Float64Array): Energy {
+  const [local, forces] = [scratchFor(system), scratchFor(system)];
+  const energy = { total: 0, gross: 0 };
+  for (const block of system.space.blocks) subtractInBlock(system, field, block, local, forces, target, energy);
+  return energy;
+}
+
+function subtractInBlock(
+  system: CellSystem,
+  field: Field,
+  { first, end, element }: SpaceBlock,
+  local: Float64Array,
+  forces: Float64Array,
+  target: Float64Array,
+  sums: Energy,
+): void {
+  const { cellDofs, cellStart } = system.space;
+  const { store, offsetOf, hasSink } = system.matrices;
+  const { unity, size } = element;
+  const kept = keptDofs(system, element);
+  let energy = 0;
+  let gross = 0;
+  for (let cell = first; cell < end; cell++) {
+    gatherDifferences(field, unity, cell, kept, local);
+    let diagonal = 0;
+    for (let i = 0, k = offsetOf[cell]; i < kept; i++, k++) {
+      const own = local[i];
+      let sum = 0;
+      for (let j = 0; j < i; j++, k++) {
+        sum += store[k] * local[j];
+        forces[j] += store[k] * own;
+      }
+      forces[i] = sum + store[k] * own;
+      diagonal += store[k] * own * own;
+    }
+    if (hasSink[cell]) {
+      for (let i = 0, k = offsetOf[cell] + packedSize(size); i < kept; i++, k++) {
+        forces[i] += local[kept] * store[k];
+        energy += local[kept] * store[k] * (local[i] + unity[i] * local[kept]);
+      }
+    } else if (unity[0] === 1) {
+      // What leaves the other dofs enters the first, so round-off in a thin cell makes no heat.
+      let rest = 0;
+      for (let i = 1; i < kept; i++) rest -= unity[i] * forces[i];
+      forces[0] = rest;
+      gross += diagonal;
+    }
+    for (let i = 0, k = cellStart[cell]; i < kept; i++, k++) {
+      energy += forces[i] * local[i];
+      target[cellDofs[k]] -= forces[i];
+    }
+  }
+  sums.total += energy;
+  sums.gross += gross;
+}
+
+/** Finds the coefficients that were eliminated, from the others. */
+export function recoverInterior(system: CellSystem, field: Field): void {
+  const local = scratchFor(system);
+  for (const block of system.space.blocks)
+    if (keptDofs(system, block.element) < block.element.size) recoverInBlock(system, field, block, local);
+}
+
+function recoverInBlock(
+  system: CellSystem,
+  field: Field,
+  { first, end, element }: SpaceBlock,
+  local: Float64Array,
+): void {
+  const { cellDofs, cellStart } = system.space;
+  const { store, offsetOf, hasSink } = system.matrices;
+  const { coefficients, remainders } = field;
+  const { unity, size } = element;
+  const kept = keptDofs(system, element);
+  for (let cell = first; cell < end; cell++) {
+    const start = cellStart[cell];
+    gatherDifferences(field, unity, cell, kept, local);
+    const base = local[kept];
+    for (let i = kept, k = offsetOf[cell] + packedSize(size) + kept; i < size; i++, k++) {
+      local[i] = system.load[cellDofs[start + i]] - (hasSink[cell] ? base * store[k] : 0);
+    }
+    substituteBack(store, offsetOf[cell], size, kept, local);
+    for (let i = kept; i < size; i++) {
+      const dof = cellDofs[start + i];
+      const whole = unity[i] * coefficients[cellDofs[start]];
+      const rest = local[i] + (remainders ? unity[i] * remainders[cellDofs[start]] : 0);
+      coefficients[dof] = whole + rest;
+      if (remainders) remainders[dof] = rest - (coefficients[dof] - whole);
+    }
+  }
+}
+
+function scratchFor({ space }: CellSystem): Float64Array {
+  return new Float64Array(Math.max(...elementsOf(space).map(({ size }) => size)) + 1);
+}

@@ -1,0 +1,21 @@
+import { PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks';
+import { PHASE_PREFIX } from '../base/phases.js';
+
+/** Starts to add up the time in each phase. Gives a function that ends that, with what `--timings` prints. */
+export function watchPhases(): () => string {
+  const seconds: Record<string, number> = {};
+  const record = (entries: PerformanceEntry[]): void => {
+    for (const { name, duration } of entries.filter((entry) => entry.name.startsWith(PHASE_PREFIX))) {
+      const key = name.slice(PHASE_PREFIX.length);
+      seconds[key] = (seconds[key] ?? 0) + duration / 1000;
+    }
+  };
+  const observer = new PerformanceObserver((list) => record(list.getEntries()));
+  observer.observe({ type: 'measure' });
+  return () => {
+    record(observer.takeRecords());
+    observer.disconnect();
+    seconds.process = performance.now() / 1000;
+    return JSON.stringify({ seconds, mebibytes: process.resourceUsage().maxRSS / 1024 });
+  };
+}

@@ -1,0 +1,32 @@
+import type { Warn } from '../base/errors.js';
+import { JUST_INSIDE } from '../mesh/cell.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { candidateEdges, type BoundaryPart } from '../problem/boundary.js';
+import { edgesWhere } from '../problem/predicate.js';
+import type { Setting } from '../problem/setting.js';
+import { checkData } from './check-data.js';
+import { warnOfCuts } from './cuts.js';
+
+/** What can be seen of a problem before it is solved. A coefficient that is out of its range is refused. */
+export function diagnoseSetting(setting: Setting, warn: Warn): void {
+  checkData(setting, warn);
+  warnOfCuts(setting, warn);
+  for (const part of setting.boundary.parts) warnOfCondition(part, setting.mesh, warn);
+}
+
+function warnOfCondition({ condition, overrides }: BoundaryPart, mesh: Mesh, warn: Warn): void {
+  const { where, place, name } = condition;
+  if (where) {
+    const candidates = candidateEdges(condition, mesh);
+    const chosen = [JUST_INSIDE, 1 / 2, 1 - JUST_INSIDE].map((along) =>
+      String(edgesWhere(where.expression, mesh, candidates, along)),
+    );
+    if (new Set(chosen).size > 1) {
+      warn(
+        `${where.place}: it changes partway along an edge, which goes by its middle; choose cells that put a vertex there.`,
+      );
+    }
+  }
+  for (const earlier of overrides)
+    warn(`${place}: shares edges with "${earlier.name}"; the later entry, "${name}", holds there.`);
+}

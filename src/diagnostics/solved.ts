@@ -1,0 +1,97 @@
+import { imbalanceText, pureNeumannSubject } from '../assembly/pure-neumann.js';
+import { groupBy } from '../base/arrays.js';
+import type { Warn } from '../base/errors.js';
+import { brief, pointText } from '../base/text.js';
+import type { Balance, Solved } from '../post/solved.js';
+import type { Clash } from '../space/dirichlet.js';
+import { placeText } from './place.js';
+
+/** Figures are shown to six digits or more, so anything that may change them by this share is told. */
+const NOTICED = 1e-6;
+/** Quadrature's doubt is about one cell, and cautious. */
+const DOUBTFUL_CELL = 1e-4;
+/** Dirichlet values that differ by less than this share of the largest differ by round-off. */
+const SAME_VALUE = 1e-9;
+/** The imbalance of pure Neumann data, above what quadrature leaves. */
+const UNBALANCED_DATA = 1e-7;
+
+const ZERO_MEAN =
+  'Where only fluxes are given, u is free by a constant: it has mean zero, and is compared with "exact" less its mean.';
+
+/** What a solve has shown of the problem, and of its own accuracy. */
+export function diagnoseSolved({ setting, record }: Solved, warn: Warn): void {
+  const { problem, mesh } = setting;
+  for (const clashes of groupBy(
+    record.clashes,
+    ({ earlier, later }) => `${earlier.condition.place} ${later.condition.place}`,
+  ).values()) {
+    const gapOf = ({ earlier, later }: Clash): number => Math.abs(earlier.value - later.value);
+    const worst = clashes.reduce((a, b) => (gapOf(b) > gapOf(a) ? b : a));
+    if (gapOf(worst) <= SAME_VALUE * record.dataSize) continue;
+    const [first, second] = [worst.earlier, worst.later].map(
+      ({ condition, value }) => `"${condition.name}" gives ${brief(value)}`,
+    );
+    warn(
+      `${worst.later.condition.place}: ${first} and ${second} at ${pointText(...worst.point)}; the later entry holds there.`,
+    );
+  }
+  for (const { cells, imbalance, share } of record.pureNeumann) {
+    if (share > UNBALANCED_DATA)
+      warn(
+        `${pureNeumannSubject(setting, cells)}, so ${imbalanceText(imbalance, share)}; it is taken off the source evenly.`,
+      );
+  }
+  const loose = record.log.divergent.find((point) => !record.held.has(point));
+  if (loose) {
+    warn(
+      `${loose.place}: it is too singular to integrate at ${placeText(mesh, loose.cell, loose.reference)}, so the problem may have no ` +
+        'solution, and the figures cannot be trusted. Weaken the singularity, or put it on a dirichlet side.',
+    );
+  }
+  for (const [place, { cell, share }] of record.log.unsettled) {
+    if (share <= DOUBTFUL_CELL) continue;
+    warn(
+      `${place}: its integral over the cell at ${placeText(mesh, cell)} does not settle, and may be off by ${brief(share, 1)} of ` +
+        'itself. Put a singularity on an edge or a vertex, or refine a mesh that does not resolve the formula.',
+    );
+  }
+  if (record.matrixDoubt > NOTICED) {
+    warn(
+      `${problem.place}: some cells are so thin, or K so anisotropic, that round-off may change the figures by about ` +
+        `${brief(record.matrixDoubt, 1)} of themselves. Use less grading, or better-shaped cells.`,
+    );
+  }
+  if (record.levelDoubt > NOTICED) {
+    warn(
+      `${problem.place}: only a very weak reaction or robin term fixes the level of u, so round-off may move it by ` +
+        `${brief(record.levelDoubt, 1)} of the largest value. Hold a side, or make the term 0.`,
+    );
+  }
+}
+
+/** A Galerkin solution's fluxes balance but for round-off and the solver's tolerance. */
+export function warnOfImbalance({ setting, balance }: Solved, warn: Warn): void {
+  const finding = imbalanceOf(balance);
+  if (!finding) return;
+  warn(
+    `${setting.problem.place}: ${finding}, so they and u may be off by as much. That is round-off or a loose solver.tolerance; ` +
+      'use a milder contrast, less grading, or dirichlet in place of a huge alpha.',
+  );
+}
+
+/** Undefined if the fluxes balance. */
+export function imbalanceOf(balance: Balance | undefined): string | undefined {
+  if (!balance || Math.abs(balance.imbalance) <= (NOTICED * balance.flow) / 2) return undefined;
+  // What flows in flows out again, so the sum of the sizes counts it twice.
+  return `the fluxes miss their balance with ∫(c·u − f) by ${brief(balance.imbalance, 2)}, which is ${brief(Math.abs((2 * balance.imbalance) / balance.flow), 2)} of the flow`;
+}
+
+/** Remarks that belong with the figures. */
+export function notesOn({ setting, record, pureNeumann }: Solved): string[] {
+  const held = record.log.divergent.find((point) => record.held.has(point));
+  const infinite =
+    held &&
+    `The source has no integral at ${placeText(setting.mesh, held.cell, held.reference)}, so the flux through the Dirichlet side ` +
+      'there is infinite. The figures given for that flux and for J mean nothing; u and its errors are right.';
+  return [pureNeumann.length > 0 && ZERO_MEAN, infinite].filter((note) => typeof note === 'string');
+}

@@ -1,0 +1,81 @@
+import { InputError } from '../base/errors.js';
+import { factoredText } from '../expression/factor.js';
+import type { Notation } from '../expression/print.js';
+import type { CellKind, Point } from '../mesh/cell.js';
+import { conformityOf } from './conformity.js';
+import { completeDegree, harmonicDegree, orderOfDegree } from './degrees.js';
+import type { Derivative } from './dofs.js';
+import { functionalsOf, type Basis, type Element } from './element.js';
+import { departures, gramCondition, laplacianResidual, nodalLoads, stiffnessTrace } from './figures.js';
+
+/** What the functions of an element show of it. docs/bases.md defines the fields. */
+export interface BasisProperties {
+  name: string;
+  description: string;
+  parameters: Record<string, number>;
+  cell: CellKind;
+  nodes: Point[];
+  /** What is taken at each node: `value`, `dx` or `dy`. */
+  functionals: Derivative[];
+  bubbles: number;
+  tolerance: number;
+  nodal_error: number;
+  partition_of_unity: boolean;
+  /** On every mesh. */
+  conforming: boolean;
+  conformity: string;
+  complete_degree: number;
+  harmonic_degree: number;
+  laplace_order: number;
+  poisson_order: number;
+  gram_condition: number;
+  stiffness_trace: number;
+  laplacian_residual: number;
+  nodal_loads: number[];
+  /** About how far the integrals above may be off, as a share. */
+  quadrature_error: number;
+}
+
+/** The element for a kind of cell; the first, if none is asked for. */
+export function chooseElement({ name, elements }: Basis, cell?: CellKind): Element {
+  const element = elements.find((each) => each.cell === (cell ?? each.cell));
+  if (element) return element;
+  throw new InputError(`${name} has no element for a ${cell}; leave the cell out.`);
+}
+
+export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
+  const element = chooseElement(basis, cell);
+  const { conforming, reason } = conformityOf([element]);
+  const { nodal, unity } = departures(element);
+  const [complete, harmonic] = [completeDegree(element), harmonicDegree(element)];
+  return {
+    name: basis.name,
+    description: basis.description,
+    parameters: basis.parameters,
+    cell: element.cell,
+    nodes: [...element.nodes],
+    functionals: functionalsOf(element).map(({ derivative }) => derivative),
+    bubbles: element.size - element.nodes.length,
+    tolerance: element.tolerance,
+    nodal_error: nodal,
+    partition_of_unity: unity <= element.tolerance,
+    conforming: conforming === 'always',
+    conformity: { always: 'on every mesh', 'on some meshes': `on some meshes only: ${reason}`, never: `no: ${reason}` }[
+      conforming
+    ],
+    complete_degree: complete,
+    harmonic_degree: harmonic,
+    laplace_order: orderOfDegree(harmonic),
+    poisson_order: orderOfDegree(complete),
+    gram_condition: gramCondition(element),
+    stiffness_trace: stiffnessTrace(element),
+    laplacian_residual: laplacianResidual(element),
+    nodal_loads: nodalLoads(element),
+    quadrature_error: element.quadratureError,
+  };
+}
+
+/** Undefined for functions that are given as code. */
+export function formulasOf(element: Element, notation?: Notation): string[] | undefined {
+  return element.formulas?.().map((formula) => factoredText(formula, element.nodes.flat(), notation));
+}

@@ -1,0 +1,197 @@
+import { at, InputError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { brief } from '../base/text.js';
+import { parseExpression, parseNumber } from '../expression/parse.js';
+import type { Scope } from '../expression/scope.js';
+import {
+  CELL_KINDS,
+  CORNERS,
+  depthInside,
+  placeOnOutline,
+  SAME_POINT,
+  samePoint,
+  type CellKind,
+  type Point,
+} from '../mesh/cell.js';
+import { elementFromCurves, functionFromCurves } from './curves.js';
+import type { CodeElement, DofsElement, ElementDefinition, FormulaElement, Node, SpanElement } from './definition.js';
+import { DERIVATIVES, nodeText, valueAtNode, type Functional } from './dofs.js';
+import { applyFunctionals, createElement, DEFAULT_TOLERANCE, type Basis, type Element } from './element.js';
+import { codeFunctions, formulaFunctions, tabulate, type ShapeFunctions } from './functions.js';
+import { meanElement } from './mean.js';
+import { checkedPieces } from './pieces.js';
+import { dualFunctions } from './span.js';
+import { withSymmetricImages, type NodalFormula } from './symmetry.js';
+
+export interface BuildContext {
+  readonly scope: Scope;
+  /** The basis that a SPEC in a definition names. */
+  resolve(spec: string, scope: Scope): Basis;
+}
+
+/** Functions, each with the functional that it belongs to. */
+type Nodal = ShapeFunctions & { functionals: readonly Functional[]; tolerance?: number };
+
+/** A function that is further than this from its nodal values is wrong, not rounded. */
+const MOST_TOLERANCE = 0.1;
+
+/** Turns a definition into an element, and refuses one whose functions do not belong to its nodes. */
+export function buildElement(definition: ElementDefinition, context: BuildContext): Element {
+  const { scope } = context;
+  const nodal = nodesAndFunctions(definition, context);
+  const declared = at('tolerance', () =>
+    parseNumber(definition.tolerance ?? nodal.tolerance ?? DEFAULT_TOLERANCE, scope),
+  );
+  if (!(declared > 0 && declared < MOST_TOLERANCE))
+    throw new InputError(`tolerance: it must lie between 0 and ${MOST_TOLERANCE}.`);
+  const tolerance = Math.max(declared, DEFAULT_TOLERANCE);
+  checkNodalProperty(nodal, tolerance);
+  const polygons = definition.pieces?.map((corners, k) =>
+    at(`pieces[${k}]`, () => corners.map((corner) => pointOf(corner, scope))),
+  );
+  const pieces = polygons && at('pieces', () => checkedPieces(nodal.cell, polygons));
+  return createElement(nodal, nodal.functionals, { tolerance, pieces });
+}
+
+function nodesAndFunctions(definition: ElementDefinition, { scope, resolve }: BuildContext): Nodal {
+  const ways = ['functions', 'span', 'curves', 'mean', 'evaluate'].filter((key) => key in definition);
+  if (ways.length !== 1) {
+    const found = ways.length > 1 ? `"${ways[0]}" and "${ways[1]}" are both given` : 'no functions are given';
+    throw new InputError(`${found}; give one of "functions", "nodes" with a "span", "curves" or "mean".`);
+  }
+  if ('mean' in definition) {
+    const bases = definition.mean.map((spec, i) => at(`mean[${i}]`, () => resolve(spec, scope)));
+    const written = definition.weights ?? bases.map(() => 1 / bases.length);
+    const weights = written.map((weight, i) => at(`weights[${i}]`, () => parseNumber(weight, scope)));
+    return at('mean', () => meanElement(bases, weights, definition.cell));
+  }
+  if ('curves' in definition) {
+    if ((definition.cell ?? 'quad') !== 'quad') {
+      throw new InputError('curves: these define a twelve-node quad; for a triangle, give each function its curves.');
+    }
+    return fromFormulas(
+      at('curves', () => elementFromCurves(definition.curves, scope)),
+      scope,
+    );
+  }
+  const { cell } = definition;
+  if (!CELL_KINDS.includes(cell))
+    throw new InputError('the kind of cell is missing; add "cell: quad" or "cell: triangle".');
+  if ('functions' in definition) return fromFormulas(definition, scope);
+  const functionals = 'dofs' in definition ? fromDofs(definition, scope) : fromNodes(definition, scope);
+  if ('evaluate' in definition) return checkGradients({ ...codeFunctions(definition), functionals });
+  const span = definition.span.map((term, i) => at(`span[${i}]`, () => parseExpression(term, scope)));
+  return { ...at('span', () => dualFunctions(cell, functionals, span)), functionals };
+}
+
+function fromNodes({ cell, nodes }: SpanElement | CodeElement, scope: Scope): Functional[] {
+  if (!Array.isArray(nodes)) throw new InputError('the key "nodes" is missing; add it.');
+  const points = nodes.map((node, i) => at(`nodes[${i}]`, () => pointOf(node, scope)));
+  return at('nodes', () => checkNodes(cell, points)).map(valueAtNode);
+}
+
+function fromDofs({ cell, dofs: { vertex, interior, ...others } }: DofsElement, scope: Scope): Functional[] {
+  if (
+    String(vertex) !== String(DERIVATIVES) ||
+    Object.keys(others).length > 0 ||
+    !interior?.every(({ value }) => value)
+  ) {
+    throw new InputError(
+      'dofs: only the value and gradient at the vertices, with values inside, are known; use "nodes".',
+    );
+  }
+  return [
+    ...CORNERS[cell].flatMap((point) => vertex.map((derivative) => ({ derivative, point }))),
+    ...interior.map(({ value }) => valueAtNode(pointOf(value, scope))),
+  ];
+}
+
+function fromFormulas({ cell, functions, symmetric }: FormulaElement, scope: Scope): Nodal {
+  const given = functions.map(({ node: written, formula, curves }, i): NodalFormula => {
+    const node = at(`functions[${i}].node`, () => pointOf(written, scope));
+    if (formula !== undefined && !curves) {
+      return { node, formula: at(`functions[${i}].formula`, () => parseExpression(formula, scope)) };
+    }
+    return at(`functions[${i}]`, () => {
+      if (!curves || formula !== undefined) throw new InputError('give either a "formula" or "curves".');
+      return { node, formula: functionFromCurves(cell, node, curves, scope) };
+    });
+  });
+  const nodesOf = (list: NodalFormula[]): Point[] =>
+    at('functions', () =>
+      checkNodes(
+        cell,
+        list.map(({ node }) => node),
+      ),
+    );
+  nodesOf(given);
+  const all = symmetric ? withSymmetricImages(cell, given) : given;
+  const formulas = all.map(({ formula }) => formula);
+  return { functionals: nodesOf(all).map(valueAtNode), ...formulaFunctions(cell, formulas) };
+}
+
+function pointOf([x, y]: Node, scope: Scope): Point {
+  return [parseNumber(x, scope) + 0, parseNumber(y, scope) + 0];
+}
+
+function checkNodes(cell: CellKind, nodes: Point[]): Point[] {
+  if (nodes.length === 0 || nodes.length > LIMITS.basisFunctions) {
+    throw new InputError(`the basis has ${nodes.length} functions; it needs from 1 to ${LIMITS.basisFunctions}.`);
+  }
+  nodes.forEach((node, i) => {
+    if (depthInside(cell, node) < -SAME_POINT) {
+      const reference = cell === 'quad' ? 'square [−1, 1]²' : 'triangle (0,0), (1,0), (0,1)';
+      throw new InputError(`the node ${nodeText(node)} is outside the reference ${reference}; move it inside.`);
+    }
+    if (nodes.findIndex((other) => samePoint(node, other)) < i) {
+      throw new InputError(`the node ${nodeText(node)} is listed twice; list it once.`);
+    }
+  });
+  if (
+    cell === 'quad' &&
+    nodes.length > 3 &&
+    nodes.flat().every((value) => value >= 0) &&
+    nodes.some((node) => samePoint(node, [0, 0]))
+  ) {
+    throw new InputError(
+      'the nodes lie in [0, 1]², but the reference square is [−1, 1]²; put (x + 1)/2 for x, and so for y.',
+    );
+  }
+  if (nodes.some((node) => placeOnOutline(cell, node))) return nodes;
+  throw new InputError("no node is on the cell's rim, so nothing would join the cells; put nodes on its sides.");
+}
+
+function checkNodalProperty(nodal: Nodal, tolerance: number): void {
+  const nodes = nodal.functionals.map(({ point }) => point);
+  const table = applyFunctionals(nodal.functionals, nodal);
+  const check = (i: number, q: number): void => {
+    const [value, wanted] = [table[q][i], Number(i === q)];
+    if (Math.abs(value - wanted) <= tolerance) return;
+    const where = i === q ? 'its node' : `the node ${nodeText(nodes[q])}`;
+    const remedy =
+      Math.abs(value - wanted) < 0.01 ? 'give exact fractions, or declare a tolerance' : 'check its formula';
+    throw new InputError(
+      `the function of node ${nodeText(nodes[i])} is ${brief(value, 10)} at ${where}, not ${wanted}; ${remedy}.`,
+    );
+  };
+  nodes.forEach((_, i) => check(i, i));
+  nodes.forEach((_, i) => nodes.forEach((_, q) => check(i, q)));
+}
+
+/** Derivatives that are written by hand can be wrong, and nothing later would show it. */
+function checkGradients(coded: Nodal): Nodal {
+  const [x, y, h] = [0.2341, 0.3719, 1e-6];
+  const given = tabulate(coded, [[x, y]]);
+  ['x', 'y'].forEach((variable, axis) => {
+    const [before, after] = [-h, h].map((step) => tabulate(coded, [axis ? [x, y + step] : [x + step, y]]));
+    coded.functionals.forEach(({ point: node }, i) => {
+      const [claimed, slope] = [given[3 * i + 1 + axis], (after[3 * i] - before[3 * i]) / (2 * h)];
+      if (Math.abs(claimed - slope) <= 1e-5 * (1 + Math.abs(slope))) return;
+      throw new InputError(
+        `∂/∂${variable} of the function of node ${nodeText(node)} is given as ${brief(claimed)} at (${x}, ${y}), ` +
+          `but its values make it ${brief(slope, 5)}; correct "evaluate".`,
+      );
+    });
+  });
+  return coded;
+}

@@ -1,0 +1,16 @@
+import type { BasisDefinition } from '../definition.js';
+import { BICUBIC } from './bicubic.js';
+import { HERMITE } from './hermite.js';
+import { LAGRANGE } from './lagrange.js';
+import { QUINTIC } from './quintic.js';
+import { STANDARD } from './standard.js';
+import { TRIANGLES } from './triangles.js';
+
+export const CATALOGUE: readonly BasisDefinition[] = [
+  ...STANDARD,
+  LAGRANGE,
+  ...BICUBIC,
+  ...QUINTIC,
+  ...TRIANGLES,
+  HERMITE,
+];

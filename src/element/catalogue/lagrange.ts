@@ -1,0 +1,43 @@
+import { InputError } from '../../base/errors.js';
+import { lobattoPoints } from '../../quadrature/rules.js';
+import type { BasisDefinition, FormulaElement, Node, SpanElement } from '../definition.js';
+
+const HIGHEST_DEGREE = 10;
+
+export const LAGRANGE: BasisDefinition = {
+  name: 'lagrange',
+  description: `Any degree up to ${HIGHEST_DEGREE} on the mesh's own cells, Lobatto nodes`,
+  parameters: { degree: 2 },
+  elements({ degree }) {
+    if (!Number.isInteger(degree) || degree < 1 || degree > HIGHEST_DEGREE) {
+      throw new InputError(`degree is ${degree}; give a whole number from 1 to ${HIGHEST_DEGREE}.`);
+    }
+    return [quadrilateral(lobattoPoints(degree)), lagrangeTriangle(degree)];
+  },
+};
+
+function quadrilateral(points: number[]): FormulaElement {
+  const cardinal = (variable: string, own: number): string =>
+    points.flatMap((other) => (other === own ? [] : `((${variable} - ${other}) / ${own - other})`)).join('*');
+  const half = points.filter((point) => point <= 0);
+  const functions = half.flatMap((y, j) =>
+    half.slice(j).map((x) => ({ node: [x, y] as const, formula: `(${cardinal('x', x)})*(${cardinal('y', y)})` })),
+  );
+  return { cell: 'quad', symmetric: true, functions };
+}
+
+/** The Lobatto grid of Blyth and Pozrikidis. The span is written in barycentric products, which condition well. */
+export function lagrangeTriangle(degree: number): SpanElement {
+  const v = lobattoPoints(degree).map((point) => (1 + point) / 2);
+  const coordinate = (own: number, second: number, third: number): number =>
+    own === 0 || second * third === 0 ? v[own] : (1 + 2 * v[own] - v[second] - v[third]) / 3;
+  const nodes: Node[] = [];
+  const span: string[] = [];
+  for (let j = 0; j <= degree; j++) {
+    for (let i = 0, k = degree - j; k >= 0; i++, k--) {
+      nodes.push([coordinate(i, j, k), coordinate(j, i, k)]);
+      span.push(`x^${i} * y^${j} * (1-x-y)^${k}`);
+    }
+  }
+  return { cell: 'triangle', nodes, span };
+}

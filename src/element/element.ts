@@ -1,0 +1,115 @@
+import { largestMagnitude, times } from '../base/arrays.js';
+import type { CellKind, Point } from '../mesh/cell.js';
+import { cellRule, type Piece, type Resolution } from '../quadrature/rules.js';
+import { DERIVATIVES, dofOf, dofsOnFacets, type Dof, type Functional, type SkeletonDof } from './dofs.js';
+import { combinations, tabulate, type ShapeFunctions } from './functions.js';
+import { resolutionOf } from './resolution.js';
+
+/** Function i is 1 for dof i and 0 for the others. The dofs of the skeleton come first, and bubbles last. */
+export interface Element extends ShapeFunctions, Resolution {
+  readonly dofs: readonly Dof[];
+  readonly skeleton: readonly SkeletonDof[];
+  /** See `dofsOnFacets`. */
+  readonly onFacet: readonly (readonly { readonly i: number; readonly t: number }[])[];
+  /** The point of each dof but the bubbles. */
+  readonly nodes: readonly Point[];
+  /** The coefficients of the function 1: 1 for a value, else 0. All are 0 if the functions do not add up to that. */
+  readonly unity: Float64Array;
+  /** How closely the nodal property, continuity and degrees are claimed to hold. */
+  readonly tolerance: number;
+  /** About how far integrals of the functions are off, as a share. */
+  readonly quadratureError: number;
+}
+
+/** One element, or one for each kind of cell, with the values of its parameters. */
+export interface Basis {
+  readonly name: string;
+  readonly description: string;
+  readonly parameters: Readonly<Record<string, number>>;
+  readonly elements: readonly Element[];
+}
+
+/** Well above the round-off in functions of degree 10, and below any rounding in a publication. */
+export const DEFAULT_TOLERANCE = 1e-9;
+/** The solver treats constants as exact, so the functions must add up to 1 but for round-off. */
+const EXACT_UNITY = 1e-11;
+
+/**
+ * Puts the skeleton first, and finds the quadrature that the functions need. Function i must be dual to functional i;
+ * functions past the last functional are bubbles. `pieces` are where the author says that they are smooth.
+ */
+export function createElement(
+  given: ShapeFunctions,
+  functionals: readonly Functional[],
+  { tolerance, pieces }: { tolerance: number; pieces?: readonly Piece[] },
+): Element {
+  const { cell, size } = given;
+  const unsorted = times(size, (i): Dof => (i < functionals.length ? dofOf(cell, functionals[i]) : { entity: 'cell' }));
+  const isInterior = (i: number): number => Number(unsorted[i].entity === 'cell');
+  const order = times(size, (i) => i).sort((a, b) => isInterior(a) - isInterior(b));
+  const functions = order.every((from, to) => from === to)
+    ? given
+    : combinations(
+        given,
+        order.map((from) => times(size, (j) => Number(j === from))),
+      );
+  const dofs = order.map((from) => unsorted[from]);
+  const skeleton = dofs.filter((dof) => dof.entity !== 'cell');
+  const { error, ...resolution } = resolutionOf(functions, tolerance, pieces);
+  const unity = Float64Array.from(dofs, ({ derivative }) => Number(derivative === 'value'));
+  return {
+    ...resolution,
+    size,
+    evaluate: functions.evaluate,
+    formulas: functions.formulas,
+    parts: functions.parts,
+    dofs,
+    skeleton,
+    onFacet: dofsOnFacets(cell, skeleton),
+    nodes: dofs.flatMap(({ point }) => (point ? [point] : [])),
+    unity: unityError(functions, resolution, dofs) < EXACT_UNITY ? unity : unity.fill(0),
+    tolerance,
+    quadratureError: error,
+  };
+}
+
+export function elementFor(basis: Basis, kind: CellKind): Element {
+  const element = basis.elements.find(({ cell }) => cell === kind);
+  if (!element) throw new Error(`${basis.name} has no element for a ${kind}`);
+  return element;
+}
+
+export const holdsConstants = ({ unity }: Element): boolean => unity[0] === 1;
+
+/** Whether some dofs are derivatives, so that the functions on a cell are not just those of the reference cell. */
+export const hasDerivatives = ({ dofs }: Element): boolean =>
+  dofs.some(({ derivative = 'value' }) => derivative !== 'value');
+
+export function functionalsOf({ dofs }: Element): Functional[] {
+  return dofs.flatMap(({ derivative, point }) => (derivative && point ? { derivative, point } : []));
+}
+
+/** The largest departure from 1 of the sum of the functions that belong to values. */
+export function unityError(functions: ShapeFunctions, { pieces, degree }: Resolution, dofs: readonly Dof[]): number {
+  const { points, weights } = cellRule(pieces, degree + 1);
+  const table = tabulate(functions, points);
+  return largestMagnitude(
+    weights.map((_, q) =>
+      dofs.reduce(
+        (sum, { derivative }, i) => sum + (derivative === 'value' ? table[3 * (q * dofs.length + i)] : 0),
+        -1,
+      ),
+    ),
+  );
+}
+
+/** Entry (k, i) is functional k of function i, on the reference cell. */
+export function applyFunctionals(functionals: readonly Functional[], functions: ShapeFunctions): number[][] {
+  const table = tabulate(
+    functions,
+    functionals.map(({ point }) => point),
+  );
+  return functionals.map(({ derivative }, k) =>
+    times(functions.size, (i) => table[3 * (k * functions.size + i) + DERIVATIVES.indexOf(derivative)]),
+  );
+}

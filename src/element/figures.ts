@@ -1,0 +1,83 @@
+import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { largestMagnitude, times } from '../base/arrays.js';
+import { perObject } from '../base/cache.js';
+import { REFERENCE_AREA } from '../mesh/cell.js';
+import { cellRule } from '../quadrature/rules.js';
+import { applyFunctionals, functionalsOf, unityError, type Element } from './element.js';
+import { tabulate } from './functions.js';
+import { depthIn } from './pieces.js';
+
+/** A central difference of order 6: f′ ≈ Σ wₖ·(f(x + kh) − f(x − kh))/h. */
+const DIFFERENCE_WEIGHTS = [3 / 4, -3 / 20, 1 / 60];
+
+const sampled = perObject((element: Element) => {
+  const { points, weights } = cellRule(element.pieces, element.degree + 1);
+  const table = tabulate(element, points);
+  /** Integrates something of the table's entries, given where those of a point begin. */
+  const integral = (integrand: (start: number) => number): number =>
+    weights.reduce((sum, weight, q) => sum + weight * integrand(3 * q * element.size), 0);
+  return { points, table, integral };
+});
+
+/** The 2-norm condition number of ∫NᵢNⱼ. */
+export function gramCondition(element: Element): number {
+  const { table, integral } = sampled(element);
+  const gram = times(element.size, (i) =>
+    times(element.size, (j) => integral((k) => table[k + 3 * i] * table[k + 3 * j])),
+  );
+  const { realEigenvalues } = new EigenvalueDecomposition(new Matrix(gram), { assumeSymmetric: true });
+  return Math.max(...realEigenvalues) / Math.max(0, Math.min(...realEigenvalues));
+}
+
+/** Σ∫|∇Nᵢ|² */
+export function stiffnessTrace(element: Element): number {
+  const { table, integral } = sampled(element);
+  return sumOver(element, (i) => integral((k) => table[k + 3 * i + 1] ** 2 + table[k + 3 * i + 2] ** 2));
+}
+
+/** Σ∫(ΔNᵢ)². Second derivatives are differences of the gradients, which every kind of basis has. */
+export function laplacianResidual(element: Element): number {
+  const { points, table, integral } = sampled(element);
+  // Steps stay inside the piece, beyond which a function need not be smooth or defined.
+  const steps = times(points.length / 2, (q) =>
+    Math.min(
+      1e-3,
+      depthIn(element.pieces[Math.floor(q / (element.degree + 1) ** 2)], [points[2 * q], points[2 * q + 1]]) / 4,
+    ),
+  );
+  const second = new Float64Array(table.length);
+  for (const axis of [0, 1]) {
+    for (const shift of [-3, -2, -1, 1, 2, 3]) {
+      const weight = Math.sign(shift) * DIFFERENCE_WEIGHTS[Math.abs(shift) - 1];
+      const shifted = tabulate(
+        element,
+        points.map((value, k) => (k % 2 === axis ? value + shift * steps[k >> 1] : value)),
+      );
+      for (let k = 1 + axis; k < table.length; k += 3) {
+        second[k] += (weight * shifted[k]) / steps[Math.floor(k / (3 * element.size))];
+      }
+    }
+  }
+  const residual = sumOver(element, (i) => integral((k) => (second[k + 3 * i + 1] + second[k + 3 * i + 2]) ** 2));
+  return residual < 1e-14 * stiffnessTrace(element) ? 0 : residual;
+}
+
+/** ∫Nᵢ over the cell's area, for each node. */
+export function nodalLoads(element: Element): number[] {
+  const { table, integral } = sampled(element);
+  const loads = element.nodes.map((_, i) => integral((k) => table[k + 3 * i]) / REFERENCE_AREA[element.cell]);
+  return loads.map((load) => (Math.abs(load) < 1e-15 ? 0 : load));
+}
+
+/** The largest departures from the nodal property and from ΣNᵢ = 1. */
+export function departures(element: Element): { nodal: number; unity: number } {
+  const table = applyFunctionals(functionalsOf(element), element);
+  return {
+    nodal: largestMagnitude(table.flatMap((row, k) => element.nodes.map((_, i) => row[i] - Number(i === k)))),
+    unity: unityError(element, element, element.dofs),
+  };
+}
+
+function sumOver({ size }: Element, term: (i: number) => number): number {
+  return times(size, term).reduce((sum, value) => sum + value);
+}

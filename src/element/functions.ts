@@ -1,0 +1,103 @@
+import { compile, type Kernel } from '../expression/compile.js';
+import { withGradient } from '../expression/differentiate.js';
+import { add, constant, multiply, ZERO, type Expression } from '../expression/tree.js';
+import { packPoints, type CellKind, type Point } from '../mesh/cell.js';
+import type { CodeElement } from './definition.js';
+
+/** Functions on a reference cell. */
+export interface ShapeFunctions {
+  readonly cell: CellKind;
+  readonly size: number;
+  /** Writes each function's value, ∂/∂ξ and ∂/∂η, for point after point. */
+  readonly evaluate: Kernel;
+  /** The functions as formulas, where they have any. */
+  readonly formulas?: () => Expression[];
+  /** The formulas that they are combined from, which show where they may have kinks. */
+  readonly parts?: readonly Expression[];
+}
+
+/** Entry 3·(q·size + i) is function i at point q; its two derivatives follow. */
+export function tabulate(functions: ShapeFunctions, points: Float64Array | readonly Point[]): Float64Array {
+  const packed = points instanceof Float64Array ? points : packPoints(points);
+  const table = new Float64Array((3 * functions.size * packed.length) / 2);
+  functions.evaluate(packed, table);
+  return table;
+}
+
+export function formulaFunctions(cell: CellKind, formulas: Expression[]): ShapeFunctions {
+  return {
+    cell,
+    size: formulas.length,
+    evaluate: compile(formulas.flatMap(withGradient)),
+    formulas: () => formulas,
+    parts: formulas,
+  };
+}
+
+export function codeFunctions({ cell, nodes: { length: size }, evaluate }: CodeElement): ShapeFunctions {
+  const parts = [new Float64Array(size), new Float64Array(size), new Float64Array(size)] as const;
+  return {
+    cell,
+    size,
+    evaluate(points, out) {
+      for (let q = 0; 2 * q < points.length; q++) {
+        evaluate(points[2 * q], points[2 * q + 1], ...parts);
+        for (let k = 0; k < 3 * size; k++) out[3 * size * q + k] = parts[k % 3][Math.floor(k / 3)];
+      }
+    },
+  };
+}
+
+/** Function i of the result is Σⱼ weights[i][j]·(function j of the source). */
+export function combinations(source: ShapeFunctions, weights: readonly (readonly number[])[]): ShapeFunctions {
+  const size = weights.length;
+  const terms = weights.map((row) => Int32Array.from(row.flatMap((weight, j) => (weight === 0 ? [] : [j]))));
+  const factors = weights.map((row) => Float64Array.from(row));
+  const { formulas } = source;
+  return {
+    cell: source.cell,
+    parts: source.parts,
+    size,
+    evaluate(points, out) {
+      const table = tabulate(source, points);
+      for (let k = 0; k < (3 * size * points.length) / 2; k++) {
+        const i = Math.floor(k / 3) % size;
+        const base = 3 * source.size * Math.floor(k / (3 * size)) + (k % 3);
+        let sum = 0;
+        for (let m = 0; m < terms[i].length; m++) sum += factors[i][terms[i][m]] * table[base + 3 * terms[i][m]];
+        out[k] = sum;
+      }
+    },
+    formulas:
+      formulas &&
+      (() => {
+        const all = formulas();
+        return weights.map((row) => linearCombination(row, all));
+      }),
+  };
+}
+
+/** The functions of each part, one part after another. */
+export function joined(parts: readonly ShapeFunctions[]): ShapeFunctions {
+  const size = parts.reduce((sum, part) => sum + part.size, 0);
+  const formulas = (): Expression[] => parts.flatMap((part) => part.formulas?.() ?? []);
+  return {
+    cell: parts[0].cell,
+    parts: parts.flatMap((part) => part.parts ?? []),
+    size,
+    evaluate(points, out) {
+      let first = 0;
+      for (const part of parts) {
+        const table = tabulate(part, points);
+        const width = 3 * part.size;
+        for (let k = 0; k < table.length; k++) out[3 * size * Math.floor(k / width) + first + (k % width)] = table[k];
+        first += width;
+      }
+    },
+    formulas: parts.every((part) => part.formulas) ? formulas : undefined,
+  };
+}
+
+export function linearCombination(weights: readonly number[], formulas: readonly Expression[]): Expression {
+  return formulas.reduce((sum, formula, j) => add(sum, multiply(constant(weights[j]), formula)), ZERO);
+}

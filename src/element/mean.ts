@@ -1,0 +1,45 @@
+import { times } from '../base/arrays.js';
+import { InputError } from '../base/errors.js';
+import { brief } from '../base/text.js';
+import { samePoint } from '../mesh/cell.js';
+import { nodeText, valueAtNode, type Functional } from './dofs.js';
+import { hasDerivatives, type Basis } from './element.js';
+import { combinations, joined, type ShapeFunctions } from './functions.js';
+
+/** The element whose function at each node is the weighted mean of those that the bases have there. */
+export function meanElement(
+  bases: readonly Basis[],
+  weights: readonly number[],
+  cell?: string,
+): ShapeFunctions & { functionals: Functional[]; tolerance: number } {
+  if (bases.length === 0 || weights.length !== bases.length) {
+    throw new InputError(
+      `there are ${bases.length} bases and ${weights.length} weights; give a weight for each basis.`,
+    );
+  }
+  const total = weights.reduce((sum, weight) => sum + weight);
+  if (Math.abs(total - 1) > 1e-9) throw new InputError(`the weights add up to ${brief(total)}; make that 1.`);
+  const kind = cell ?? (bases.find(({ elements }) => elements.length === 1) ?? bases[0]).elements[0].cell;
+  const parts = bases.map(({ name, elements }) => {
+    const element = elements.find((each) => each.cell === kind);
+    if (!element) throw new InputError(`${name} has no element for a ${kind}; take bases for one kind of cell.`);
+    if (element.size > element.nodes.length) throw new InputError(`${name} has bubbles; add them to the mean instead.`);
+    if (hasDerivatives(element))
+      throw new InputError(`${name} has derivatives among its dofs; take bases with nodal values.`);
+    return element;
+  });
+  const { nodes, size } = parts[0];
+  parts.forEach((part, k) => {
+    const has = (list: typeof nodes) => (node: (typeof nodes)[0]) => list.some((other) => samePoint(node, other));
+    const odd = [...nodes, ...part.nodes].find((node) => !has(nodes)(node) || !has(part.nodes)(node));
+    if (!odd) return;
+    throw new InputError(
+      `only one of ${bases[0].name} and ${bases[k].name} has a node at ${nodeText(odd)}; take bases with the same nodes.`,
+    );
+  });
+  const rows = nodes.map((node) =>
+    parts.flatMap((part, k) => times(size, (j) => (samePoint(part.nodes[j], node) ? weights[k] : 0))),
+  );
+  const tolerance = Math.max(...parts.map((part) => part.tolerance));
+  return { ...combinations(joined(parts), rows), functionals: nodes.map(valueAtNode), tolerance };
+}

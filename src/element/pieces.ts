@@ -1,0 +1,120 @@
+import { largestMagnitude, sumOf, times } from '../base/arrays.js';
+import { InputError } from '../base/errors.js';
+import { brief } from '../base/text.js';
+import { switchesIn } from '../expression/switches.js';
+import { valueAt, type Expression } from '../expression/tree.js';
+import { between, centreOf, CORNERS, depthInside, SAME_POINT, type CellKind, type Point } from '../mesh/cell.js';
+import { subcellsOf } from '../mesh/subcells.js';
+import { cellRule, type Piece } from '../quadrature/rules.js';
+import { nodeText } from './dofs.js';
+
+/** Far more than any macro element has, and few enough to integrate over in every cell. */
+export const MOST_PIECES = 256;
+/** Pieces tile a cell if they have its moments up to this degree. */
+const TILING_DEGREE = 5;
+
+type Polygon = readonly Point[];
+
+/** Refuses polygons that are not convex or do not tile the reference cell. They may run either way round. */
+export function checkedPieces(cell: CellKind, polygons: readonly Polygon[]): Piece[] {
+  if (polygons.length > MOST_PIECES) throw new InputError(`there are ${polygons.length}; give at most ${MOST_PIECES}.`);
+  const pieces = polygons.flatMap((given, k) => {
+    const polygon = areaOf(given) < 0 ? given.toReversed() : given;
+    const outside = polygon.find((corner) => depthInside(cell, corner) < -SAME_POINT);
+    if (outside)
+      throw new InputError(
+        `the corner ${nodeText(outside)} of piece ${k + 1} is outside the reference cell; move it inside.`,
+      );
+    if (areaOf(polygon) > SAME_POINT && polygon.every((corner) => depthIn(polygon, corner) > -SAME_POINT))
+      return asPieces(polygon);
+    throw new InputError(
+      `piece ${k + 1} is not a convex polygon with an area; list three or more corners in order round it.`,
+    );
+  });
+  const [own, whole] = [pieces, [CORNERS[cell]]].map((list) => {
+    const { points, weights } = cellRule(list, TILING_DEGREE + 1);
+    const power = (k: number, q: number): number =>
+      points[2 * q] ** (k % TILING_DEGREE) * points[2 * q + 1] ** Math.floor(k / TILING_DEGREE);
+    return times(TILING_DEGREE ** 2, (k) => weights.reduce((sum, weight, q) => sum + weight * power(k, q), 0));
+  });
+  if (own.every((moment, k) => Math.abs(moment - whole[k]) < 10 * SAME_POINT)) return pieces;
+  throw new InputError(
+    `they leave a gap or overlap: their area is ${brief(own[0], 9)}, and the cell's ${brief(whole[0])}. Make them cover it once, with exact fractions.`,
+  );
+}
+
+/** The pieces, cut along every straight line on which one of the formulas has a kink. */
+export function cutAtKinks(pieces: readonly Piece[], formulas: readonly Expression[]): readonly Piece[] {
+  let polygons: readonly Polygon[] = pieces;
+  // Inner switches come first, so each level is already smooth on every polygon when its turn comes.
+  for (const { level } of switchesIn(formulas)) {
+    if (level && polygons.length <= MOST_PIECES) polygons = polygons.flatMap((polygon) => cutAlong(level, polygon));
+  }
+  return polygons.length > pieces.length && polygons.length <= MOST_PIECES ? polygons.flatMap(asPieces) : pieces;
+}
+
+/** The splits that macro elements use, coarsest first: n × n like cells, and each of those cut round its centre. */
+export function* usualSplits(cell: CellKind): Iterable<Piece[]> {
+  for (const n of [1, 2, 3, 4, 5, 6]) {
+    const { points, cells } = subcellsOf(cell, n);
+    const like = cells.map((corners) => corners.map((k): Point => [points[2 * k], points[2 * k + 1]]));
+    const fans = like.flatMap((piece) => sidesOf(piece).map(([from, to]): Piece => [centreOf(piece), from, to]));
+    const halved = fans.flatMap(([centre, from, to]): Piece[] => [
+      [centre, from, centreOf([from, to])],
+      [centre, centreOf([from, to]), to],
+    ]);
+    yield* [like, fans, halved].filter(({ length }) => length > 1 && length <= MOST_PIECES);
+  }
+}
+
+/** How far a point is inside a convex polygon; negative outside it. */
+export function depthIn(polygon: Polygon, point: Point): number {
+  return Math.min(
+    ...sidesOf(polygon).map(
+      ([from, to]) => (2 * areaOf([from, to, point])) / Math.hypot(to[0] - from[0], to[1] - from[1]),
+    ),
+  );
+}
+
+export function sidesOf(polygon: Polygon): [Point, Point][] {
+  return polygon.map((corner, k) => [corner, polygon[(k + 1) % polygon.length]]);
+}
+
+function areaOf(polygon: Polygon): number {
+  return sumOf(sidesOf(polygon), ([[x0, y0], [x1, y1]]) => (x0 * y1 - x1 * y0) / 2);
+}
+
+/** Two polygons if `level` changes sign along one straight line through it, else the one. */
+function cutAlong(level: Expression, polygon: Polygon): Polygon[] {
+  const levels = polygon.map((corner) => valueAt(level, ...corner));
+  const zero = SAME_POINT * largestMagnitude(levels);
+  const signs = levels.map((value) => (Math.abs(value) > zero ? Math.sign(value) : 0));
+  if (!signs.includes(1) || !signs.includes(-1)) return [polygon];
+  const outline = sidesOf(polygon).flatMap(([from, to], k) => {
+    const crossing =
+      signs[k] * signs[(k + 1) % signs.length] < 0 ? [{ point: rootBetween(level, from, to), sign: 0 }] : [];
+    return [{ point: from, sign: signs[k] }, ...crossing];
+  });
+  const chord = outline.filter(({ sign }) => sign === 0).map(({ point }) => point);
+  const isOnChord = (t: number): boolean => Math.abs(valueAt(level, ...between(chord[0], chord[1], t))) <= zero;
+  if (chord.length !== 2 || ![1 / 2, 1 / Math.PI].every(isOnChord)) return [polygon];
+  return [1, -1].map((other) => outline.filter(({ sign }) => sign !== other).map(({ point }) => point));
+}
+
+function rootBetween(level: Expression, from: Point, to: Point): Point {
+  const sign = Math.sign(valueAt(level, ...from));
+  let [low, high] = [0, 1];
+  while (high - low > Number.EPSILON) {
+    if (Math.sign(valueAt(level, ...between(from, to, (low + high) / 2))) === sign) low = (low + high) / 2;
+    else high = (low + high) / 2;
+  }
+  return between(from, to, high);
+}
+
+function asPieces(polygon: Polygon): Piece[] {
+  const corners = polygon.filter(
+    (corner, k) => areaOf([polygon.at(k - 1) as Point, corner, polygon[(k + 1) % polygon.length]]) > SAME_POINT ** 1.5,
+  );
+  if (corners.length <= 4) return corners.length > 2 ? [corners] : [];
+  return times(corners.length - 2, (k) => [corners[0], corners[k + 1], corners[k + 2]]);
+}

@@ -1,0 +1,138 @@
+import Fraction from 'fraction.js';
+import { inverse, Matrix, SingularValueDecomposition } from 'ml-matrix';
+import { largestMagnitude, times } from '../base/arrays.js';
+import { InputError } from '../base/errors.js';
+import { pointText } from '../base/text.js';
+import { differentiate } from '../expression/differentiate.js';
+import { factoredText } from '../expression/factor.js';
+import { collect, knownAs, polynomialAt, polynomialOf, rational, scaled } from '../expression/polynomial.js';
+import { valueAt, type Expression } from '../expression/tree.js';
+import type { CellKind, Point } from '../mesh/cell.js';
+import type { Derivative, Functional } from './dofs.js';
+import { combinations, formulaFunctions, linearCombination, type ShapeFunctions } from './functions.js';
+
+/** Singular values below this share of the largest count as zero: the functions would be mostly round-off. */
+const RANK_TOLERANCE = 1e-11;
+/** Exact fractions take cubic time; this allows the triangle of degree 10. */
+const MOST_EXACT_TERMS = 66;
+
+/** The functions in a span that are 1 for one functional and 0 for the others. */
+export function dualFunctions(cell: CellKind, functionals: readonly Functional[], span: Expression[]): ShapeFunctions {
+  if (functionals.length !== span.length) {
+    throw new InputError(
+      `there are ${functionals.length} nodes but ${span.length} terms in the span; give as many of each.`,
+    );
+  }
+  const vandermonde = new Matrix(
+    functionals.map(({ derivative, point }) => span.map((term, j) => finiteValue(derived(term, derivative), j, point))),
+  );
+  checkRank(vandermonde, functionals, span);
+  const weights = inverse(vandermonde).transpose().to2DArray();
+  const formulas = (): Expression[] => {
+    const reduced = reduceExactly(functionals, span);
+    return weights.map((row, i) =>
+      reduced ? reduced.combine(reduced.rows.map((entries) => entries[span.length + i])) : tidyCombination(row, span),
+    );
+  };
+  return { ...combinations(formulaFunctions(cell, span), weights), formulas };
+}
+
+function checkRank(vandermonde: Matrix, functionals: readonly Functional[], span: Expression[]): void {
+  // A column that is round-off at every node must stay small.
+  const sizes = span.map(
+    (term, j) => largestMagnitude([...vandermonde.getColumn(j), valueAt(term, 0.31, 0.43) || 0]) || 1,
+  );
+  const { diagonal, rightSingularVectors } = new SingularValueDecomposition(vandermonde.clone().divRowVector(sizes));
+  const rank = diagonal.filter((value) => value > RANK_TOLERANCE * diagonal[0]).length;
+  if (rank === span.length) return;
+
+  const reduced = reduceExactly(functionals, span);
+  const nullVector = rightSingularVectors.getColumn(span.length - 1).map((entry, j) => entry / sizes[j]);
+  const largest = largestMagnitude(nullVector);
+  const vanishing =
+    reduced && reduced.pivots < span.length
+      ? reduced.combine(
+          span.map((_, j) =>
+            j < reduced.pivots ? reduced.rows[j][reduced.pivots].neg() : new Fraction(Number(j === reduced.pivots)),
+          ),
+          true,
+        )
+      : tidyCombination(
+          nullVector.map((entry) => entry / largest),
+          span,
+        );
+  const cause = [0.31, 0.17, 0.53].every((x) => Math.abs(valueAt(vanishing, x, 0.43 - x / 3)) < 1e-12)
+    ? 'The terms of the span are not independent; replace one that follows from the others.'
+    : `${factoredText(
+        vanishing,
+        functionals.flatMap(({ point }) => point),
+      )} is in the span and vanishes at every node; move a node or change a term.`;
+  throw new InputError(`these nodes and this span have no basis: rank ${rank} of ${span.length}. ${cause}`);
+}
+
+interface Reduced {
+  /** [V | I] after Gauss–Jordan elimination of the first `pivots` columns; the next depends on them. */
+  readonly rows: Fraction[][];
+  readonly pivots: number;
+  /** A combination of the span's terms; `whole` scales it to whole coefficients. */
+  combine(weights: Fraction[], whole?: boolean): Expression;
+}
+
+/** Undefined unless the nodes and the span are rational. */
+function reduceExactly(functionals: readonly Functional[], span: Expression[]): Reduced | undefined {
+  const size = span.length;
+  const terms = span.map(polynomialOf).filter((term) => term !== undefined);
+  const coordinates = functionals.flatMap(({ point }) => point).flatMap((value) => rational(value) ?? []);
+  if (terms.length < size || coordinates.length < 2 * size || size > MOST_EXACT_TERMS) return undefined;
+  let rows = times(size, (i) => [
+    ...span.map((term) =>
+      polynomialAt(
+        polynomialOf(derived(term, functionals[i].derivative)) ?? [],
+        coordinates[2 * i],
+        coordinates[2 * i + 1],
+      ),
+    ),
+    ...times(size, (j) => new Fraction(Number(i === j))),
+  ]);
+  let pivots = 0;
+  for (; pivots < size; pivots++) {
+    const found = rows.findIndex((row, i) => i >= pivots && row[pivots].n !== 0n);
+    if (found < 0) break;
+    const pivot = rows[found].map((entry) => entry.div(rows[found][pivots]));
+    rows[found] = rows[pivots];
+    rows = rows.map((row, i) => {
+      if (i === pivots) return pivot;
+      return row[pivots].n === 0n ? row : row.map((entry, j) => entry.sub(pivot[j].mul(row[pivots])));
+    });
+  }
+  const combine = (weights: Fraction[], whole = false): Expression => {
+    const common = whole ? weights.reduce((a, b) => a.gcd(b)) : new Fraction(1);
+    const factors = weights.map((weight) => weight.div(common));
+    return knownAs(
+      linearCombination(factors.map(Number), span),
+      collect(terms.flatMap((term, j) => scaled(term, factors[j]))),
+    );
+  };
+  return { rows, pivots, combine };
+}
+
+/** Leaves out the weights that are round-off. */
+function tidyCombination(weights: number[], span: Expression[]): Expression {
+  const negligible = 1e-13 * largestMagnitude(weights);
+  return linearCombination(
+    weights.map((weight) => (Math.abs(weight) > negligible ? weight : 0)),
+    span,
+  );
+}
+
+function derived(term: Expression, derivative: Derivative): Expression {
+  return derivative === 'value' ? term : differentiate(term, derivative === 'dx' ? 'x' : 'y');
+}
+
+function finiteValue(term: Expression, index: number, node: Point): number {
+  const value = valueAt(term, ...node);
+  if (Number.isFinite(value)) return value;
+  throw new InputError(
+    `term ${index + 1} of the span is ${value} at the node ${pointText(...node)}; it must be finite.`,
+  );
+}

@@ -1,0 +1,42 @@
+import type { Operator } from './operations.js';
+import { add, apply, constant, divide, folder, multiply, subtract, ZERO, type Expression } from './tree.js';
+
+const STEPS: readonly Operator[] = ['<', '<=', 'sign', 'floor', 'ceil', 'round'];
+
+/** A part of a formula that is constant but for jumps. The formula may have a jump or a kink where it has one. */
+export interface Switch {
+  readonly step: Expression;
+  /** A formula that is 0 where it switches; undefined if it does so at many levels, as `floor` does. */
+  readonly level?: Expression;
+  /** Whether the formula itself stays continuous there. */
+  readonly isKink: boolean;
+}
+
+/** Inner switches come before those that depend on them. */
+export function switchesIn(formulas: readonly Expression[]): Switch[] {
+  const found: Switch[] = [];
+  formulas.forEach(
+    folder<void>((node) => {
+      if (node.kind !== 'apply') return;
+      const { operator, operands } = node;
+      const [a, b = ZERO] = operands;
+      if (operator === 'mod') found.push({ step: apply('floor', divide(a, b)), isKink: false });
+      else if (operator === 'abs' || operator === 'min' || operator === 'max')
+        found.push({ step: apply('<', a, b), level: subtract(a, b), isKink: true });
+      else if (STEPS.includes(operator))
+        found.push({
+          step: node,
+          level: operator === 'sign' || operands.length > 1 ? subtract(a, b) : undefined,
+          isKink: false,
+        });
+    }),
+  );
+  return found;
+}
+
+/** One formula that changes its value wherever any of the switches does; undefined if there are none. */
+export function branchOf(switches: readonly Switch[]): Expression | undefined {
+  // No sum of whole multiples of these weights is 0, so two changes cannot cancel.
+  const terms = switches.map(({ step }, k) => multiply(constant(Math.cos(k)), step));
+  return terms.length > 0 ? terms.reduce(add) : undefined;
+}

@@ -1,0 +1,99 @@
+import { SolveError } from '../base/errors.js';
+import { phase } from '../base/phases.js';
+import { brief, counted } from '../base/text.js';
+import { SparseCholesky } from './cholesky.js';
+import {
+  ConjugateGradients,
+  PLAIN_VECTORS,
+  type Goal,
+  type Iteration,
+  type Multiply,
+  type Preconditioner,
+} from './conjugate-gradients.js';
+import { multiplyVector, type SparseMatrix } from './sparse.js';
+
+export interface SolverOptions {
+  /** `auto` solves small systems directly and others by multigrid, turning to the direct solver if that stalls. */
+  readonly method?: 'auto' | 'multigrid' | 'direct';
+  /** The relative error in energy at which iteration stops. */
+  readonly tolerance?: number;
+  /** Reaching this many iterations is a failure. */
+  readonly maxIterations?: number;
+}
+
+/** A symmetric positive definite system, whose parts are made only if they are needed. */
+export interface LinearSystem {
+  readonly size: number;
+  matrix(): SparseMatrix;
+  multigrid(): Iteration;
+}
+
+/** Up to this size a factorisation is quicker than setting up multigrid. */
+const MOST_DIRECT_ROWS = 1000;
+/** For `multigrid`, which has nothing to turn to: far more than any system that converges has needed. */
+const DEFAULT_MAX_ITERATIONS = 5000;
+/** A factorisation needs one step, and a few more to make up for its round-off. */
+const MOST_DIRECT_STEPS = 20;
+
+export function iterationOf(matrix: SparseMatrix, preconditioner: Preconditioner): Iteration {
+  return {
+    size: matrix.rows,
+    vectors: PLAIN_VECTORS,
+    multiply: (x, y) => multiplyVector(matrix, x, y),
+    preconditioner,
+  };
+}
+
+/** Is set up at the first solve, and then takes any number of right-hand sides. */
+export class LinearSolver {
+  /** Of multigrid, over all solves so far. */
+  iterations = 0;
+  private isDirect: boolean;
+  private prepared?: ConjugateGradients;
+
+  constructor(
+    private readonly system: LinearSystem,
+    private readonly options: SolverOptions = {},
+  ) {
+    const { method = 'auto' } = options;
+    this.isDirect = method === 'direct' || (method === 'auto' && system.size <= MOST_DIRECT_ROWS);
+  }
+
+  /** Overwrites b with the solution of A·x = b. */
+  solve(b: Float64Array, tolerance: number, multiply?: Multiply): void {
+    const { method = 'auto', maxIterations } = this.options;
+    if (this.isDirect) return this.attempt(b, { tolerance, multiply, maxIterations: MOST_DIRECT_STEPS });
+    const mayFallBack = method === 'auto' && maxIterations === undefined;
+    const limit = maxIterations ?? (mayFallBack ? patience(b.length) : DEFAULT_MAX_ITERATIONS);
+    try {
+      this.attempt(b, { tolerance, multiply, maxIterations: limit });
+    } catch (error) {
+      if (!mayFallBack || !(error instanceof SolveError)) throw error;
+      [this.isDirect, this.prepared] = [true, undefined];
+      this.solve(b, tolerance, multiply);
+    }
+  }
+
+  private attempt(b: Float64Array, goal: Goal): void {
+    const { system, isDirect } = this;
+    const prepared = (this.prepared ??= phase('solver set-up', () => {
+      const matrix = isDirect && system.matrix();
+      return new ConjugateGradients(matrix ? iterationOf(matrix, new SparseCholesky(matrix)) : system.multigrid());
+    }));
+    const { converged, iterations, reduction } = phase('iteration', () => prepared.solve(b, goal));
+    if (!isDirect) this.iterations += iterations;
+    if (converged) return;
+    const remedy = isDirect
+      ? 'Round-off has taken over; use a milder contrast or better-shaped cells.'
+      : 'Raise solver.max_iterations, or set solver.method to direct.';
+    throw new SolveError(
+      `the solver did not converge: after ${counted(iterations, 'iteration')} the residual is ${brief(reduction, 2)} ` +
+        `of its first value, not ${brief(goal.tolerance)}. ${remedy}`,
+    );
+  }
+}
+
+/** About as many iterations as the direct solver costs, since its work grows as n^1.5. */
+function patience(rows: number): number {
+  return 100 + Math.round(Math.sqrt(rows) / 4);
+}

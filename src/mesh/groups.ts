@@ -1,0 +1,12 @@
+import { findName } from '../base/names.js';
+import type { Group } from './mesh.js';
+
+/** The groups with a name or, failing that, a tag. */
+export function findGroups(name: string, groups: readonly Group[]): Group[] {
+  const match = findName(name, namesOf(groups));
+  return groups.filter((group) => (match === undefined ? String(group.tag) === name : group.name === match));
+}
+
+export function namesOf(groups: readonly Group[]): string[] {
+  return [...new Set(groups.map(({ name }) => name))];
+}

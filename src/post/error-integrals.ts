@@ -1,0 +1,209 @@
+import QuickLRU from 'quick-lru';
+import { sumOf } from '../base/arrays.js';
+import { cached } from '../base/cache.js';
+import { brief } from '../base/text.js';
+import { compile, type Kernel } from '../expression/compile.js';
+import { withGradient } from '../expression/differentiate.js';
+import { packPoints } from '../mesh/cell.js';
+import type { Block, Mesh } from '../mesh/mesh.js';
+import { badValue } from '../problem/coefficients.js';
+import type { Formula } from '../problem/problem.js';
+import { Decay } from '../quadrature/decay.js';
+import { extraPoints } from '../quadrature/distortion.js';
+import { cellRule, WHOLE_PIECE, type Box, type Piece } from '../quadrature/rules.js';
+import { SolutionValues, type LocalSolution } from './solution.js';
+
+/** The squared errors in L2 and H1, the squared norms of the exact solution, and the area. */
+export const SUMS = 5;
+
+/** Points beyond the degree: two integrate the square of the error's leading term exactly. */
+const [FIRST_POINTS, FINER_POINTS] = [2, 4];
+/** Coefficients of the exact gradient below this share of it are round-off: it is a polynomial. */
+const POLYNOMIAL = 1e-11;
+/** Enough to follow a singular corner down to the narrowest box, where coordinates have no digits left. */
+const [MOST_SPLITS, NARROWEST_BOX] = [300, 2 ** -44];
+/** Boxes recur from cell to cell along a singular side. Their tables are kept up to about this many points. */
+const MOST_KEPT_POINTS = 100_000;
+
+interface ErrorRule {
+  readonly order: number;
+  readonly weights: Float64Array;
+  readonly computed: SolutionValues;
+  readonly wanted: Float64Array;
+  readonly decay: Decay;
+}
+
+/** A box of a piece, and its `SUMS`. */
+interface Part {
+  readonly piece: number;
+  readonly box: Box;
+  readonly sums: Float64Array;
+}
+
+/** Integrals of the squared error over the cells of one element. */
+export class ErrorIntegrals {
+  /** The largest error at the points of whole cells so far. */
+  private largest = 0;
+  private readonly own = new Float64Array(SUMS);
+  private readonly evaluate: Kernel;
+  private readonly extraPoints: (cell: number) => number;
+  private readonly wholeRule = cached((order: number) => this.ruleOn(this.element.pieces, order));
+  private readonly decayOf = cached((order: number) => new Decay(order));
+  private readonly boxRules: QuickLRU<string, ErrorRule>;
+  private atNodes?: { computed: SolutionValues; wanted: Float64Array; evaluate: Kernel };
+
+  constructor(
+    private readonly mesh: Mesh,
+    private readonly element: LocalSolution,
+    private readonly exact: Formula,
+  ) {
+    this.evaluate = compile(withGradient(exact.expression));
+    this.extraPoints = extraPoints(mesh, element.cell);
+    this.boxRules = new QuickLRU({ maxSize: Math.ceil(MOST_KEPT_POINTS / (element.degree + FINER_POINTS) ** 2) });
+  }
+
+  /** Adds to `sums`. For a cell whose two squared errors may be off by more than the tolerance, notes by how much. */
+  addCells({ first, end }: Block, tolerance: number, sums: Float64Array, doubts: Float64Array): void {
+    const { own } = this;
+    const usual = this.wholeRule(this.element.degree + FIRST_POINTS);
+    for (let cell = first; cell < end; cell++) {
+      const extra = this.extraPoints(cell);
+      const rule = extra > 0 ? this.wholeRule(usual.order + extra) : usual;
+      this.integrate(cell, rule, true);
+      for (let k = 0; k < SUMS; k++) sums[k] += own[k];
+      const share = this.missedShare(rule);
+      if (share <= tolerance) continue;
+      doubts[2 * cell] = share * own[0];
+      doubts[2 * cell + 1] = share * own[1];
+    }
+  }
+
+  /** Puts better integrals over a cell into `sums`, in place of the first. Gives the doubt that remains in H1. */
+  improve(cell: number, tolerance: number, floors: readonly number[], sums: Float64Array): number {
+    const { own } = this;
+    const order = this.element.degree + this.extraPoints(cell);
+    this.integrate(cell, this.wholeRule(order + FIRST_POINTS), true);
+    for (let k = 0; k < SUMS; k++) sums[k] -= own[k];
+    const finer = this.wholeRule(order + FINER_POINTS);
+    this.integrate(cell, finer, true);
+    const allowed = floors.map((floor, k) => Math.max(floor, tolerance * own[k]));
+    const { parts, doubt } =
+      this.missedShare(finer) <= tolerance
+        ? { parts: [{ sums: own }], doubt: 0 }
+        : this.bisect(cell, finer.order, allowed);
+    for (const part of parts) for (let k = 0; k < SUMS; k++) sums[k] += part.sums[k];
+    return doubt;
+  }
+
+  /** The largest error at the nodes of a block, and at all quadrature points so far. */
+  largestError({ first, end }: Block): number {
+    const { mesh, element, exact } = this;
+    const { computed, wanted, evaluate } = (this.atNodes ??= {
+      computed: new SolutionValues(mesh, element, packPoints(element.nodes)),
+      wanted: new Float64Array(element.nodes.length),
+      evaluate: compile([exact.expression]),
+    });
+    let { largest } = this;
+    for (let cell = first; cell < end; cell++) {
+      computed.reinit(cell);
+      evaluate(computed.points, wanted);
+      for (let q = 0; q < wanted.length; q++) {
+        const error = Math.abs(wanted[q] - computed.values[3 * q]);
+        if (error > largest && error < Infinity) largest = error;
+      }
+    }
+    return largest;
+  }
+
+  /** Splits the box whose halves disagree most with it, until all agree to within `allowed`. */
+  private bisect(cell: number, order: number, allowed: readonly number[]): { parts: Part[]; doubt: number } {
+    const partOf = (piece: number, box: Box): Part => {
+      const rule = cached(
+        () => this.ruleOn([this.element.pieces[piece]], order, box),
+        this.boxRules,
+      )(`${piece} ${order} ${box}`);
+      this.integrate(cell, rule, false);
+      return { piece, box, sums: this.own.slice() };
+    };
+    const examine = ({
+      piece,
+      box: [s0, s1, t0, t1],
+      sums,
+    }: Part): { halves: Part[]; excess: number; change: number } => {
+      const [s, t] = [(s0 + s1) / 2, (t0 + t1) / 2];
+      // prettier-ignore
+      const cuts: Box[][] = [[[s0, s, t0, t1], [s, s1, t0, t1]], [[s0, s1, t0, t], [s0, s1, t, t1]]];
+      const [a, b] = cuts.map((cut) => {
+        const halves = cut.map((half) => partOf(piece, half));
+        const changes = [0, 1].map((k) => Math.abs(halves[0].sums[k] + halves[1].sums[k] - sums[k]));
+        return {
+          halves,
+          excess: Math.max(changes[0] / allowed[0] || 0, changes[1] / allowed[1] || 0),
+          change: changes[1],
+        };
+      });
+      return a.excess >= b.excess ? a : b;
+    };
+    const open = this.element.pieces.map((_, piece) => examine(partOf(piece, WHOLE_PIECE)));
+    const closed: typeof open = [];
+    for (let splits = 0; splits < MOST_SPLITS && open.length > 0; splits++) {
+      const worst = open.sort((a, b) => a.excess - b.excess)[open.length - 1];
+      if (worst.excess <= 1) break;
+      const [s0, s1, t0, t1] = worst.halves[0].box;
+      open.pop();
+      if (Math.min(s1 - s0, t1 - t0) < NARROWEST_BOX) closed.push(worst);
+      else open.push(...worst.halves.map(examine));
+    }
+    const boxes = [...open, ...closed];
+    return {
+      parts: boxes.flatMap(({ halves }) => halves),
+      doubt: sumOf(boxes, ({ excess, change }) => (excess > 1 ? change : 0)),
+    };
+  }
+
+  /** About what share of the squared error the last rule missed: each spare point takes in two more of its terms. */
+  private missedShare({ order, wanted, decay }: ErrorRule): number {
+    let worst = 0;
+    for (let first = 0; first < wanted.length; first += 3 * order * order) {
+      decay.reset();
+      decay.addSquare(wanted, first + 1, 3);
+      decay.addSquare(wanted, first + 2, 3);
+      const ratio = decay.ratio(decay.size);
+      if (!(decay.last(ratio) <= POLYNOMIAL * decay.size)) worst = ratio < 1 ? Math.max(worst, ratio) : 1;
+    }
+    let share = 1;
+    for (let points = this.element.degree + 1; points < order; points++) share *= worst * worst;
+    return share;
+  }
+
+  private ruleOn(pieces: readonly Piece[], order: number, box?: Box): ErrorRule {
+    const { points, weights } = cellRule(pieces, order, box);
+    const computed = new SolutionValues(this.mesh, this.element, points);
+    return { order, weights, computed, wanted: new Float64Array(3 * weights.length), decay: this.decayOf(order) };
+  }
+
+  /** Leaves the `SUMS` in `own`. */
+  private integrate(cell: number, { computed, weights, wanted }: ErrorRule, isWhole: boolean): void {
+    const { own } = this;
+    const { points, values, determinants } = computed;
+    computed.reinit(cell);
+    this.evaluate(points, wanted);
+    own[0] = own[1] = own[2] = own[3] = own[4] = 0;
+    for (let q = 0, k = 0, faults = 0; q < weights.length; q++, k += 3) {
+      const weight = weights[q] * determinants[q];
+      const error = wanted[k] - values[k];
+      const dx = wanted[k + 1] - values[k + 1];
+      const dy = wanted[k + 2] - values[k + 2];
+      own[4] += weight;
+      // One point can fall on the singularity itself, which has no area.
+      if (isWhole && !Number.isFinite(error) && faults++ > 0)
+        throw badValue(this.exact.place, brief(wanted[k]), points, 2 * q, 'finite');
+      if (!Number.isFinite(error + dx + dy)) continue;
+      own[0] += weight * error * error;
+      own[1] += weight * (dx * dx + dy * dy);
+      own[2] += weight * wanted[k] * wanted[k];
+      own[3] += weight * (wanted[k + 1] * wanted[k + 1] + wanted[k + 2] * wanted[k + 2]);
+      if (isWhole && Math.abs(error) > this.largest) this.largest = Math.abs(error);
+    }
+  }
+}

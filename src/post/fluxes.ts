@@ -1,0 +1,147 @@
+import type { NaturalFacet } from '../assembly/natural.js';
+import { addTo, groupBy, sumOf } from '../base/arrays.js';
+import { compile } from '../expression/compile.js';
+import { CENTRE } from '../mesh/cell.js';
+import { edgesOf, edgesOfSet } from '../mesh/edges.js';
+import { findGroups } from '../mesh/groups.js';
+import { endOfFacet } from '../mesh/mesh.js';
+import { dirichletEdges } from '../problem/boundary.js';
+import type { Setting } from '../problem/setting.js';
+import { FacetRule, perFacet } from '../quadrature/mapped-rule.js';
+import { elementAt, type Space } from '../space/space.js';
+import { SolutionValues, type Solution } from './solution.js';
+
+/** By vertex: a(u, φ) − l(φ) for its hat function φ, which is the flux through the Dirichlet edges there against φ. */
+export type VertexFluxes = ReadonlyMap<number, number>;
+
+/** K may jump across a facet, so it is taken this share of the way to the cell's centre. */
+const OFF_THE_FACET = 1e-7;
+
+/** Gathers the nodal fluxes of the values on Dirichlet edges to the vertices. */
+export function vertexFluxes(
+  space: Space,
+  { boundary }: Setting,
+  nodalFluxes: ReadonlyMap<number, number>,
+): VertexFluxes {
+  const fluxes = new Map<number, number>();
+  const done = new Set<number>();
+  const edges = edgesOf(space.mesh);
+  for (const edge of dirichletEdges(boundary)) {
+    for (const facet of edges.facets(edge)) {
+      const { onFacet, skeleton } = elementAt(space, facet >> 2);
+      for (const { i, t } of onFacet[facet & 3]) {
+        const dof = space.cellDofs[space.cellStart[facet >> 2] + i];
+        if (done.has(dof) || skeleton[i].derivative !== 'value') continue;
+        done.add(dof);
+        addTo(fluxes, space.mesh.corners[facet], (1 - t) * (nodalFluxes.get(dof) ?? 0));
+        addTo(fluxes, endOfFacet(space.mesh, facet), t * (nodalFluxes.get(dof) ?? 0));
+      }
+    }
+  }
+  return fluxes;
+}
+
+/** ∫(K∇u)·n = ∫(g − α·u) on each edge with a Neumann or Robin condition. */
+export function naturalFluxes({ mesh, blocks }: Solution, natural: readonly NaturalFacet[]): Map<number, number> {
+  const rulesOn = perFacet(blocks, (element, facet) => {
+    const rule = new FacetRule(mesh, element, facet);
+    return { rule, computed: new SolutionValues(mesh, element, rule.reference.points) };
+  });
+  return new Map(
+    natural.map(({ edge, facet, alpha, value }) => {
+      const { rule, computed } = rulesOn(facet);
+      rule.reinit(facet >> 2);
+      computed.reinit(facet >> 2);
+      return [
+        edge,
+        rule.weights.reduce((sum, ds, q) => sum + ds * (value[q] - (alpha ? alpha[q] * computed.values[3 * q] : 0)), 0),
+      ];
+    }),
+  );
+}
+
+/**
+ * ∫(K∇u)·n through each named boundary. On Dirichlet edges it comes from the vertices' fluxes, so the balance closes; the
+ * gradient serves only to divide a vertex's flux between edges of different names that meet there.
+ */
+export function namedFluxes(
+  solution: Solution,
+  setting: Setting,
+  atVertices: VertexFluxes,
+  natural: ReadonlyMap<number, number> = new Map(),
+): Record<string, number> {
+  const edges = edgesOf(setting.mesh);
+  const names = namedEdges(setting);
+  const estimate = gradientFlux(solution, setting);
+  const fluxOfEdge = new Map(natural);
+  const ends = dirichletEdges(setting.boundary).flatMap((edge) =>
+    [edges.from(edge), edges.to(edge)].map((vertex) => ({ edge, vertex })),
+  );
+  for (const [vertex, meeting] of groupBy(ends, (end) => end.vertex)) {
+    const alike = [...names.values()].every((named) =>
+      meeting.every(({ edge }) => named.has(edge) === named.has(meeting[0].edge)),
+    );
+    const parts = meeting.map(({ edge }) => (alike ? { flux: 0, length: 1 } : estimate(edge, vertex)));
+    const rest =
+      ((atVertices.get(vertex) ?? 0) - sumOf(parts, ({ flux }) => flux)) / sumOf(parts, ({ length }) => length);
+    meeting.forEach(({ edge }, k) => addTo(fluxOfEdge, edge, parts[k].flux + rest * parts[k].length));
+  }
+  return Object.fromEntries(
+    [...names].map(([name, named]) => [name, sumOf(named, (edge) => fluxOfEdge.get(edge) ?? 0)]),
+  );
+}
+
+/** Gives the flux through an edge against the hat of one end, from the gradient; and the edge's length. */
+function gradientFlux(
+  { mesh, blocks }: Solution,
+  { materials }: Setting,
+): (edge: number, vertex: number) => { flux: number; length: number } {
+  const diffusions = materials.list.map(({ diffusion }) => compile(diffusion.entries));
+  const rulesOn = perFacet(blocks, (element, facet) => {
+    const rule = new FacetRule(mesh, element, facet);
+    const inside = rule.reference.points.map(
+      (value, k) => value + OFF_THE_FACET * (CENTRE[element.cell][k & 1] - value),
+    );
+    return { rule, inside: new SolutionValues(mesh, element, inside), k: new Float64Array(3 * rule.weights.length) };
+  });
+  return (edge, vertex) => {
+    let [flux, length] = [0, 0];
+    for (const facet of edgesOf(mesh).facets(edge)) {
+      const { rule, inside, k } = rulesOn(facet);
+      rule.reinit(facet >> 2);
+      inside.reinit(facet >> 2);
+      diffusions[materials.ofCell[facet >> 2]](inside.points, k);
+      rule.weights.forEach((ds, q) => {
+        const [[, ux, uy], [nx, ny], [xx, xy, yy]] = [
+          inside.values.subarray(3 * q),
+          rule.normals.subarray(2 * q),
+          k.subarray(3 * q),
+        ];
+        const hat = mesh.corners[facet] === vertex ? 1 - rule.along[q] : rule.along[q];
+        flux += ds * hat * ((xx * ux + xy * uy) * nx + (xy * ux + yy * uy) * ny);
+        length += ds;
+      });
+    }
+    return { flux: Number.isFinite(flux) ? flux : 0, length };
+  };
+}
+
+/** The facet sets that are boundary or held fixed, the labels of `where` entries, and `all` for what is left. */
+function namedEdges({ mesh, boundary }: Setting): Map<string, Set<number>> {
+  const fixed = new Set(dirichletEdges(boundary));
+  const names = new Map<string, Set<number>>();
+  const add = (name: string, edges: readonly number[]): void => {
+    if (edges.length > 0) names.set(name, new Set([...(names.get(name) ?? []), ...edges]));
+  };
+  for (const set of mesh.facetSets)
+    add(
+      set.name,
+      edgesOfSet(mesh, set).filter((edge) => edgesOf(mesh).secondFacet[edge] < 0 || fixed.has(edge)),
+    );
+  for (const { condition, edges } of boundary.parts) {
+    if (findGroups(condition.name, mesh.facetSets).length > 0) continue;
+    const named = [...names.values()];
+    add(condition.name, condition.where ? edges : edges.filter((edge) => !named.some((set) => set.has(edge))));
+  }
+  return names;
+}

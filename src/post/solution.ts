@@ -1,0 +1,80 @@
+import { cached } from '../base/cache.js';
+import type { Point } from '../mesh/cell.js';
+import { CellMap } from '../mesh/mapping.js';
+import { blockAt, type Block, type Mesh } from '../mesh/mesh.js';
+import type { Resolution } from '../quadrature/rules.js';
+
+/** Something that gives its value and gradient in each cell of a mesh. Norms, probes and pictures need no more. */
+export interface Solution {
+  readonly mesh: Mesh;
+  readonly blocks: readonly SolutionBlock[];
+}
+
+export interface SolutionBlock extends Block {
+  readonly element: LocalSolution;
+}
+
+/** A solution on the cells that have one element. */
+export interface LocalSolution extends Resolution {
+  /** The reference points at which values are nodal. */
+  readonly nodes: readonly Point[];
+  /** A function that writes u, ∂u/∂ξ and ∂u/∂η at each of these reference points, for any of the cells. */
+  atPoints(points: Float64Array): (cell: number, out: Float64Array) => void;
+  /** A function that writes a vector, and then a radius: throughout the cell, (∂u/∂ξ, ∂u/∂η) is that near to it. */
+  slopeBounds?(): (cell: number, out: Float64Array) => void;
+}
+
+/** A solution at fixed reference points, in any cell of one element. Each `reinit` overwrites the arrays. */
+export class SolutionValues {
+  readonly count: number;
+  /** x and y of each point. */
+  readonly points: Float64Array;
+  /** u, ∂u/∂x and ∂u/∂y at each point. */
+  readonly values: Float64Array;
+  readonly determinants: Float64Array;
+  private readonly map: CellMap;
+  private readonly evaluate: (cell: number, out: Float64Array) => void;
+
+  constructor(mesh: Mesh, element: LocalSolution, reference: Float64Array) {
+    this.map = new CellMap(mesh, element.cell, reference);
+    this.evaluate = element.atPoints(reference);
+    this.count = this.map.count;
+    this.points = this.map.points;
+    this.values = new Float64Array(3 * this.count);
+    this.determinants = new Float64Array(this.count);
+  }
+
+  reinit(cell: number): void {
+    const { values, determinants, count } = this;
+    const { jacobians } = this.map;
+    this.map.reinit(cell);
+    this.evaluate(cell, values);
+    for (let q = 0; q < count; q++) {
+      const a = jacobians[4 * q];
+      const b = jacobians[4 * q + 1];
+      const c = jacobians[4 * q + 2];
+      const d = jacobians[4 * q + 3];
+      const inverse = 1 / (determinants[q] = a * d - b * c);
+      const alongXi = values[3 * q + 1] * inverse;
+      const alongEta = values[3 * q + 2] * inverse;
+      values[3 * q + 1] = d * alongXi - c * alongEta;
+      values[3 * q + 2] = a * alongEta - b * alongXi;
+    }
+  }
+}
+
+/** Makes something once for each element of a solution, and gives it for a cell. */
+export function perCell<T>({ blocks }: Solution, make: (element: LocalSolution) => T): (cell: number) => T {
+  const ofElement = cached(make);
+  return (cell) => ofElement(blockAt(blocks, cell).element);
+}
+
+/** The solution with each of its elements changed. */
+export function mapElements<E>(
+  mesh: Mesh,
+  blocks: readonly (Block & { element: E })[],
+  change: (element: E) => LocalSolution,
+): Solution {
+  const changed = cached(change);
+  return { mesh, blocks: blocks.map((block) => ({ ...block, element: changed(block.element) })) };
+}

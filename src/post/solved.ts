@@ -1,0 +1,138 @@
+import { removeMean, type PureNeumannPart } from '../assembly/pure-neumann.js';
+import { dot, largestMagnitude, sumOf } from '../base/arrays.js';
+import { SolveError } from '../base/errors.js';
+import { holdsConstants } from '../element/element.js';
+import { placeOnOutline, type Point } from '../mesh/cell.js';
+import { edgesOf } from '../mesh/edges.js';
+import { kindOf } from '../mesh/mesh.js';
+import { dirichletEdges } from '../problem/boundary.js';
+import type { Setting } from '../problem/setting.js';
+import type { QuadratureLog } from '../quadrature/projection.js';
+import type { Galerkin } from '../solver/solve.js';
+import type { Clash, DirichletData } from '../space/dirichlet.js';
+import { elementsOf } from '../space/space.js';
+import { solutionOf } from './field-solution.js';
+import { namedFluxes, naturalFluxes, vertexFluxes } from './fluxes.js';
+import type { Solution } from './solution.js';
+
+/** All the fluxes and ∫(f − c·u) should add up to 0. `flow` is the sum of their sizes. */
+export interface Balance {
+  readonly imbalance: number;
+  readonly flow: number;
+}
+
+/** A solution with the figures that only the method which found it can give. */
+export interface Solved {
+  readonly setting: Setting;
+  readonly solution: Solution;
+  readonly dofs: number;
+  readonly unknowns: number;
+  readonly iterations: number;
+  readonly integral: number;
+  /** a(u, u) */
+  readonly energy: number;
+  /** J(u) = a(u, u) − 2·l(u), which the method minimises. */
+  readonly functional: number;
+  readonly insulatedEdges: number;
+  /** ∫(K∇u)·n through each named boundary. */
+  readonly fluxes: Record<string, number>;
+  /** Undefined for a basis that does not hold constants, since its fluxes need not balance. */
+  readonly balance?: Balance;
+  /** The cells of each part of the domain on which u is free by a constant, and has been given mean zero. */
+  readonly pureNeumann: readonly (readonly number[])[];
+  /** What `diagnostics` needs to know of how it was found. */
+  readonly record: SolveRecord;
+}
+
+export interface SolveRecord {
+  readonly clashes: readonly Clash[];
+  /** The largest Dirichlet value. */
+  readonly dataSize: number;
+  readonly pureNeumann: readonly PureNeumannPart[];
+  readonly log: QuadratureLog;
+  /** The points of `log.divergent` at which Dirichlet data holds u, so that only the flux there is at fault. */
+  readonly held: ReadonlySet<object>;
+  /** Where only reaction and Robin terms fix the level of u: how far round-off in the load may move it, as a share. */
+  readonly levelDoubt: number;
+  /** About how far round-off in the matrices of thin cells may change the energy, as a share. */
+  readonly matrixDoubt: number;
+}
+
+/** The figures of a Galerkin solution. It gives the field mean zero on each pure Neumann part. */
+export function measureGalerkin({
+  discrete,
+  field,
+  nodalFluxes,
+  condensedEnergy,
+  leastFlow,
+  iterations,
+}: Galerkin): Solved {
+  const { setting, system, constraints, pureNeumann } = discrete;
+  const { space, level, load, integrals, totals } = system;
+  const w = field.coefficients;
+
+  // With u = level + w, and l′(v) = l(v) − level·a(1, v) the load of the system.
+  const against = (vector?: Float64Array): number[] => (vector ? [dot(vector, w), dot(space.unity, vector)] : [0, 0]);
+  const [[absorbed, absorption], [transferred, transfer]] = [system.absorption, system.transfer].map(against);
+  const ownEnergy = condensedEnergy.total + system.interiorEnergy;
+  const levelEnergy = level * level * (absorption + transfer);
+  const energy = ownEnergy + 2 * level * (absorbed + transferred) + levelEnergy;
+  if (!Number.isFinite(energy)) throw new SolveError('the solution overflows; state the problem in other units.');
+  const work = dot(w.subarray(0, system.size), load) + system.interiorEnergy + level * (totals.source + totals.inflow);
+
+  const natural = naturalFluxes(solutionOf({ ...field, level: 0 }), system.natural);
+  const atVertices = vertexFluxes(space, setting, nodalFluxes);
+  const terms = [...natural.values(), ...atVertices.values(), -absorbed];
+  const balance = {
+    imbalance: sumOf(terms, Number) + totals.source,
+    flow: sumOf(terms, Math.abs) + totals.sourceSize + leastFlow,
+  };
+  const solution = solutionOf(field);
+  const fluxes = namedFluxes(solution, setting, atVertices, natural);
+  for (const { dofs } of pureNeumann) removeMean(field, dofs, integrals);
+
+  const isLoose = constraints.constrained.length === 0 && absorption + transfer > 0;
+  return {
+    ...{ setting, solution, iterations, energy, fluxes },
+    dofs: space.dofs,
+    unknowns:
+      space.dofs - constraints.constrained.filter((dof) => !pureNeumann.some(({ pinned }) => pinned === dof)).length,
+    integral: dot(w, integrals) + (level && level * dot(space.unity, integrals)),
+    functional: ownEnergy - 2 * work - levelEnergy,
+    insulatedEdges: setting.boundary.insulated.length,
+    balance: elementsOf(space).every(holdsConstants) ? balance : undefined,
+    pureNeumann: pureNeumann.map(({ cells }) => cells),
+    record: {
+      ...recordOf(setting, discrete.dirichlet, discrete.log),
+      pureNeumann,
+      matrixDoubt: (Number.EPSILON * condensedEnergy.gross) / Math.abs(ownEnergy) || 0,
+      levelDoubt: isLoose
+        ? (Number.EPSILON * balance.flow) / (absorption + transfer) / (Math.abs(level) + largestMagnitude(w))
+        : 0,
+    },
+  };
+}
+
+export function recordOf(setting: Setting, { clashes, fixed }: DirichletData, log: QuadratureLog): SolveRecord {
+  const dataSize = largestMagnitude(Array.from(fixed.values(), ({ value }) => value));
+  return {
+    clashes,
+    dataSize,
+    log,
+    pureNeumann: [],
+    held: new Set(log.divergent.filter(heldIn(setting))),
+    levelDoubt: 0,
+    matrixDoubt: 0,
+  };
+}
+
+/** Gives whether a point of a cell is on a Dirichlet edge. */
+function heldIn({ mesh, boundary }: Setting): (point: { cell: number; reference: Point }) => boolean {
+  const edges = edgesOf(mesh);
+  const fixed = new Set(dirichletEdges(boundary));
+  return ({ cell, reference }) => {
+    const place = placeOnOutline(kindOf(mesh, cell), reference);
+    if (!place || place.t > 0) return place !== undefined && fixed.has(edges.ofFacet[4 * cell + place.facet]);
+    return [...fixed].some((edge) => [edges.from(edge), edges.to(edge)].includes(mesh.corners[4 * cell + place.facet]));
+  };
+}

@@ -1,0 +1,47 @@
+import { at, InputError } from '../base/errors.js';
+import { allocate } from '../base/memory.js';
+import { unknownName } from '../base/names.js';
+import { CENTRE, packPoints, perKind } from '../mesh/cell.js';
+import { findGroups, namesOf } from '../mesh/groups.js';
+import { CellMap } from '../mesh/mapping.js';
+import { cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
+import { checkedKernel } from './coefficients.js';
+import type { Formula, Material, Problem } from './problem.js';
+
+export interface Materials {
+  readonly list: readonly Material[];
+  /** For each cell, its place in `list`. */
+  readonly ofCell: Uint16Array;
+}
+
+export function assignMaterials(problem: Problem, mesh: Mesh): Materials {
+  const ofCell = allocate<Uint16Array>(Uint16Array, cellCount(mesh));
+  problem.regions.forEach(({ name, place, where }, index) =>
+    at(place, () => {
+      const groups = findGroups(name, mesh.regions);
+      if (groups.length === 0 && !where) {
+        const remedy = mesh.regions.length > 0 ? '' : ' Or select its cells with "where".';
+        throw new InputError(unknownName(name, namesOf(mesh.regions), 'region') + remedy);
+      }
+      const holds = where ? centreTest(where, mesh) : () => true;
+      for (const members of groups.length > 0 ? groups.map((group) => group.members) : [ofCell.keys()]) {
+        for (const cell of members) if (holds(cell)) ofCell[cell] = index + 1;
+      }
+      if (!ofCell.includes(index + 1))
+        throw new InputError('"where" holds at the centre of no cell; check it, or use more cells.');
+    }),
+  );
+  return { list: [problem.material, ...problem.regions.map(({ material }) => material)], ofCell };
+}
+
+function centreTest(where: Formula, mesh: Mesh): (cell: number) => boolean {
+  const evaluate = checkedKernel(where);
+  const centres = perKind((kind) => new CellMap(mesh, kind, packPoints([CENTRE[kind]])));
+  const value = new Float64Array(1);
+  return (cell) => {
+    const centre = centres(kindOf(mesh, cell));
+    centre.reinit(cell);
+    evaluate(centre.points, value);
+    return value[0] !== 0;
+  };
+}

@@ -1,0 +1,145 @@
+import { cached } from '../base/cache.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { CutTest } from './cut-test.js';
+import type { Datum } from './datum.js';
+import { Decay } from './decay.js';
+import { extraPoints } from './distortion.js';
+import { Projection, type QuadratureLog } from './projection.js';
+import type { Resolution } from './rules.js';
+
+/** A rule that can be carried to a cell, perhaps with functions on it. */
+export interface OnCell {
+  readonly points: Float64Array;
+  reinit(cell: number): void;
+}
+
+export interface CellDataOptions<R extends OnCell> {
+  readonly mesh: Mesh;
+  readonly resolution: Resolution;
+  readonly data: readonly Datum[];
+  /** How many functions the data is multiplied by: one in a load, two in a matrix. */
+  readonly factors: 1 | 2;
+  /** Gives `cellRule(pieces, order)` on cells. */
+  readonly ruleOf: (order: number) => R;
+  readonly log: QuadratureLog;
+  /** Sees the data at the points of each rule that is tried, and may refuse it. */
+  readonly check?: (points: Float64Array, values: readonly Float64Array[]) => void;
+}
+
+/** Three points are the fewest that show how fast coefficients fall. */
+const LEAST_ORDER = 3;
+/** The further points that are tried in turn. Past the last, adaptive integration is cheaper. */
+const LADDER = [0, 1, 2, 4, 6, 10];
+/** Of the data's size, for the error that is foreseen in its integral against a function. */
+const TOLERANCE = 1e-9;
+/** That error must also be this share of the last coefficient seen, which is of the order of the method's own error. */
+const LEAST_FALL = 1e-3;
+/** An error of this share is below the round-off in a solution, whatever else holds. */
+const NEGLIGIBLE = 1e-14;
+/** Round-off does not fall from one coefficient to the next, so a ratio below this rules it out. */
+const NOISY_RATIO = 0.1;
+
+interface Rung<R> {
+  readonly order: number;
+  readonly rule: R;
+  readonly values: readonly Float64Array[];
+  readonly decay: Decay;
+}
+
+/**
+ * Chooses the quadrature of a cell from the element, the data and that cell, and gives the data at its points. It takes
+ * the fewest Gauss points that resolve the data. Where none do, the values are those of a `Projection`.
+ */
+export class CellData<R extends OnCell> {
+  /** After `reinit`: the rule on that cell, and the values of each datum at its points. */
+  rule!: R;
+  values!: readonly Float64Array[];
+  /** The first place in the data of each one that varies. */
+  private readonly varying: readonly number[];
+  private readonly cutTests: readonly CutTest[];
+  private readonly extraPoints: (cell: number) => number;
+  private readonly rungs: (Rung<R> | undefined)[] = [];
+  private readonly projections = cached((order: number) => {
+    const { mesh, resolution, data, log } = this.options;
+    return this.varying.map((k) => new Projection(mesh, resolution.cell, data[k], order, log));
+  });
+
+  constructor(private readonly options: CellDataOptions<R>) {
+    const { mesh, resolution, data } = options;
+    this.varying = [...data.keys()].filter((k) => !Number.isFinite(data[k].constant) && firstLike(data, k) === k);
+    this.cutTests = this.varying.flatMap((k) =>
+      data[k].branch ? new CutTest(mesh, resolution.cell, data[k].branch) : [],
+    );
+    this.extraPoints = extraPoints(mesh, resolution.cell);
+  }
+
+  reinit(cell: number): void {
+    const { resolution, factors } = this.options;
+    const extra = this.extraPoints(cell);
+    const least = Math.max(resolution.degree + 1 + extra, this.varying.length > 0 ? LEAST_ORDER : 0);
+    let isCut = false;
+    for (let k = 0; k < this.cutTests.length; k++) isCut ||= this.cutTests[k].isCut(cell);
+    for (let step = 0; step < LADDER.length && !isCut; step++) {
+      if (this.resolves(this.sample(cell, least + LADDER[step]))) return;
+    }
+    this.project(cell, this.sample(cell, factors * (resolution.degree + 1 + extra) + 1));
+  }
+
+  private sample(cell: number, order: number): Rung<R> {
+    const { data, check } = this.options;
+    const rung = (this.rungs[order] ??= this.rungOf(order));
+    const { rule, values } = rung;
+    rule.reinit(cell);
+    for (let k = 0; k < this.varying.length; k++) data[this.varying[k]].kernel(rule.points, values[this.varying[k]]);
+    check?.(rule.points, values);
+    this.rule = rule;
+    this.values = values;
+    return rung;
+  }
+
+  private resolves({ order, rule, values, decay }: Rung<R>): boolean {
+    const { data, resolution } = this.options;
+    for (let k = 0; k < this.varying.length; k++) {
+      const datum = data[this.varying[k]];
+      for (let first = 0; first < values[0].length; first += order * order) {
+        decay.reset();
+        decay.addSquare(values[this.varying[k]], first, 1);
+        const scale = Math.max(decay.size, datum.typical);
+        const ratio = decay.ratio(scale);
+        // Against a function of degree p, the rule misses the data from degree 2·order − p on.
+        let fall = 1;
+        for (let degree = order; degree <= 2 * order - resolution.degree; degree++) fall *= ratio;
+        const error = decay.last(ratio) * fall;
+        if (error <= (fall <= LEAST_FALL ? TOLERANCE : NEGLIGIBLE) * scale) continue;
+        if (ratio < NOISY_RATIO || !(error <= datum.typicalNoise || error <= datum.noiseAt(rule.points))) return false;
+      }
+    }
+    return true;
+  }
+
+  private project(cell: number, { order, rule, values }: Rung<R>): void {
+    const { data, resolution } = this.options;
+    this.projections(order).forEach((projection, k) => {
+      const [datum, out] = [data[this.varying[k]], values[this.varying[k]]];
+      const noise = Math.max(datum.typicalNoise, datum.noiseAt(rule.points));
+      resolution.pieces.forEach((piece, p) => projection.onPiece(cell, piece, noise, out.subarray(p * order * order)));
+    });
+  }
+
+  private rungOf(order: number): Rung<R> {
+    const { data, ruleOf } = this.options;
+    const rule = ruleOf(order);
+    const own = data.map(({ constant = 0 }) => new Float64Array(rule.points.length / 2).fill(constant));
+    return {
+      order,
+      rule,
+      values: own.map((_, k) => own[firstLike(data, k)]),
+      decay: new Decay(Math.max(order, LEAST_ORDER)),
+    };
+  }
+}
+
+/** Equal formulas compile to one kernel, as Kxx and Kyy of a scalar K do. */
+function firstLike(data: readonly Datum[], k: number): number {
+  return data.findIndex(({ kernel }) => kernel === data[k].kernel);
+}

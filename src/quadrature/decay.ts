@@ -1,0 +1,74 @@
+import { legendreTable, lineRule } from './rules.js';
+
+/**
+ * How fast the Legendre coefficients of a function fall, judged by the highest three that its values at n Gauss points
+ * show (null rules). A smooth function on a small cell falls fast; a singular one falls as slowly on any cell.
+ */
+export class Decay {
+  /** The sizes of the coefficients of degree n − 1, n − 2 and n − 3. */
+  top = 0;
+  second = 0;
+  third = 0;
+  /** The mean of the function's size. */
+  size = 0;
+  private readonly weights: Float64Array;
+  private readonly nullRules: Float64Array;
+
+  /** n is at least 3. */
+  constructor(private readonly n: number) {
+    const { weights } = lineRule(n);
+    this.weights = weights;
+    this.nullRules = new Float64Array(3 * n).map((_, k) => {
+      const i = Math.floor(k / 3);
+      return weights[i] * legendreTable(n)[(n - 1 - (k % 3)) * n + i];
+    });
+  }
+
+  reset(): void {
+    this.top = this.second = this.third = this.size = 0;
+  }
+
+  /** Takes in n values, `stride` apart from `first` on. */
+  addLine(values: Float64Array, first: number, stride: number, share = 1): void {
+    const { nullRules, weights, n } = this;
+    let top = 0;
+    let second = 0;
+    let third = 0;
+    let size = 0;
+    for (let i = 0, k = first; i < n; i++, k += stride) {
+      const value = values[k];
+      top += nullRules[3 * i] * value;
+      second += nullRules[3 * i + 1] * value;
+      third += nullRules[3 * i + 2] * value;
+      size += weights[i] * Math.abs(value);
+    }
+    this.top += share * Math.abs(top);
+    this.second += share * Math.abs(second);
+    this.third += share * Math.abs(third);
+    this.size += share * size;
+  }
+
+  /** Takes in the n × n values on a piece, along both directions. */
+  addSquare(values: Float64Array, first: number, stride: number): void {
+    const { weights, n } = this;
+    for (let j = 0; j < n; j++) {
+      this.addLine(values, first + j * n * stride, stride, weights[j] / 2);
+      this.addLine(values, first + j * stride, n * stride, weights[j] / 2);
+    }
+  }
+
+  /**
+   * The factor from one degree to the next, at most 1. It takes the slower of two steps, since symmetry can make every
+   * other coefficient vanish. `scale` stands in for the coefficient of degree 0, which is small near a zero.
+   */
+  ratio(scale: number): number {
+    const { top, second } = this;
+    const third = this.n === 3 ? scale : this.third;
+    return top >= second || second >= third ? 1 : Math.max(top / second, second / third);
+  }
+
+  /** The size of the top coefficient, were it not made small by symmetry. NaN if a value is not finite. */
+  last(ratio: number): number {
+    return this.size < Infinity ? Math.max(this.top, this.second * ratio) : NaN;
+  }
+}

@@ -1,0 +1,108 @@
+import type { CellSystem } from '../assembly/cell-system.js';
+import type { Discrete } from '../assembly/discretise.js';
+import { subtractProduct, type Energy } from '../assembly/residual.js';
+import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { floats } from '../base/memory.js';
+import { phase } from '../base/phases.js';
+import { PLAIN_VECTORS, type Multiply } from '../linalg/conjugate-gradients.js';
+import type { LinearSolver } from '../linalg/linear-solver.js';
+import { addValues, dropConstrained, expand, restrict } from '../space/constraints.js';
+import type { Field } from '../space/field.js';
+import type { Galerkin } from './solve.js';
+
+/**
+ * What the equations leave over, Σ|residual|, bounds the error in any flux. It may be this many tolerances of the flow,
+ * which a solve with no contrast reaches at once, and need never be less than `LEAST_LEFT_OVER` of it.
+ */
+const LEFT_OVER_TOLERANCES = 1e3;
+const LEAST_LEFT_OVER = 1e-10;
+/** A step that gains less than this factor has met the round-off in the cells' own matrices. */
+const LEAST_GAIN = 4;
+/** Each step aims this far past the goal, but for no more than the digits that any solve can give. */
+const [OVERSHOOT, LEAST_TOLERANCE] = [0.1, 1e-8];
+/** Against the first residual: the digits of two doubles, less those that are wanted of a flux. */
+const LEAST_FLOW = 1e-20;
+
+/**
+ * Solves, and then corrects the solution for as long as the residual, computed cell by cell, shows in the fluxes
+ * (iterative refinement). The assembled matrix is right only to K·u·ε, which contrast makes large.
+ */
+export function solveWithRefinement(
+  discrete: Discrete,
+  solver: LinearSolver,
+  tolerance: number,
+): Pick<Galerkin, 'field' | 'nodalFluxes' | 'condensedEnergy' | 'leastFlow'> {
+  const { system, constraints } = discrete;
+  const { space, size, level } = system;
+  const isValue = dropConstrained(constraints, space.unity.slice(0, size));
+  const work = floats(size);
+  let field: Field = { space, level, coefficients: floats(space.dofs) };
+  addValues(constraints, field.coefficients);
+
+  const assess = (isZero = false): { nodalFluxes: Map<number, number>; condensedEnergy: Energy; leftOver: number } =>
+    phase('assembly', () => {
+      work.set(system.load.subarray(0, size));
+      const condensedEnergy = isZero ? { total: 0, gross: 0 } : subtractProduct(system, field, work);
+      const nodalFluxes = new Map(Array.from(constraints.constrained, (dof) => [dof, -work[dof]]));
+      return { nodalFluxes, condensedEnergy, leftOver: sumOfSizes(restrict(constraints, work), isValue) };
+    });
+
+  let state = assess(largestMagnitude(constraints.values) === 0);
+  const leastFlow = LEAST_FLOW * state.leftOver;
+  solver.solve(work.subarray(0, constraints.unknowns), tolerance);
+  expand(constraints, work);
+  PLAIN_VECTORS.update(field.coefficients.subarray(0, size), 1, 1, work);
+
+  let multiply: Multiply | undefined;
+  for (let previous = Infinity; ; previous = state.leftOver) {
+    state = assess();
+    const flow =
+      leastFlow + netLoad(system, field) + sumOf(state.nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
+    const goal = Math.max(LEFT_OVER_TOLERANCES * tolerance, LEAST_LEFT_OVER) * flow;
+    if (!(state.leftOver > goal && LEAST_GAIN * state.leftOver < previous)) return { ...state, field, leastFlow };
+    const reduction = Math.max(LEAST_TOLERANCE, (OVERSHOOT * goal) / state.leftOver);
+    solver.solve(work.subarray(0, constraints.unknowns), reduction, (multiply ??= cellwiseProduct(discrete)));
+    expand(constraints, work);
+    const remainders = field.remainders ?? floats(space.dofs);
+    addExactly(field.coefficients, remainders, work);
+    field = { ...field, remainders };
+  }
+}
+
+/** y = CᵀAC·x, to the accuracy of the residual. */
+function cellwiseProduct({ system, constraints }: Discrete): Multiply {
+  const [coefficients, product] = [floats(system.size), floats(system.size)];
+  return (x, y) => {
+    for (let i = 0; i < x.length; i++) coefficients[i] = -x[i];
+    expand(constraints, coefficients);
+    subtractProduct(system, { space: system.space, coefficients, level: 0 }, product.fill(0));
+    y.set(restrict(constraints, product));
+  };
+}
+
+/** (high + low) += change, with what rounding takes off `high` kept in `low` (Knuth's two-sum). */
+function addExactly(high: Float64Array, low: Float64Array, change: Float64Array): void {
+  for (let i = 0; i < change.length; i++) {
+    const added = low[i] + change[i];
+    const sum = high[i] + added;
+    const taken = sum - high[i];
+    low[i] = high[i] - (sum - taken) + (added - taken);
+    high[i] = sum;
+  }
+}
+
+function sumOfSizes(values: Float64Array, counts: Uint8Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += counts[i] * Math.abs(values[i]);
+  return sum;
+}
+
+/** About what sources and sinks together bring to the dofs, each taken by its size. */
+function netLoad({ space, size, load, absorption, transfer }: CellSystem, { coefficients }: Field): number {
+  const own = load.subarray(0, size);
+  if (!absorption && !transfer) return sumOfSizes(own, space.unity);
+  return sumOfSizes(
+    own.map((value, i) => value - ((absorption?.[i] ?? 0) + (transfer?.[i] ?? 0)) * coefficients[i]),
+    space.unity,
+  );
+}

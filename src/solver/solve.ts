@@ -1,0 +1,55 @@
+import { discretise, systemMatrix, type Discrete } from '../assembly/discretise.js';
+import { recoverInterior, type Energy } from '../assembly/residual.js';
+import { phase } from '../base/phases.js';
+import type { Basis } from '../element/element.js';
+import { algebraicMultigrid } from '../linalg/algebraic-multigrid.js';
+import { SparseCholesky } from '../linalg/cholesky.js';
+import type { Iteration } from '../linalg/conjugate-gradients.js';
+import { iterationOf, LinearSolver, type LinearSystem, type SolverOptions } from '../linalg/linear-solver.js';
+import { multiplicativeSchwarz } from '../linalg/schwarz.js';
+import type { SparseMatrix } from '../linalg/sparse.js';
+import type { Setting } from '../problem/setting.js';
+import type { Field } from '../space/field.js';
+import { createSpace } from '../space/space.js';
+import { vertexProlongation } from './coarse-space.js';
+import { difficultUnknowns } from './difficult-cells.js';
+import { solveWithRefinement } from './refinement.js';
+import { gridIteration } from './structured/grid.js';
+import { defaultTolerance } from './tolerance.js';
+
+/** The solution of a discrete problem, with what only the solve can give. Its interior coefficients are complete. */
+export interface Galerkin {
+  readonly discrete: Discrete;
+  readonly field: Field;
+  /** a(u, Nᵢ) − l(Nᵢ) for each constrained dof: what flows in there. */
+  readonly nodalFluxes: ReadonlyMap<number, number>;
+  /** a(w, w) for w = u − level, less the system's `interiorEnergy`. */
+  readonly condensedEnergy: Energy;
+  /** A flow below this is round-off. */
+  readonly leastFlow: number;
+  readonly iterations: number;
+}
+
+/** What `solveTextbook` finds, by the quickest way that the mesh and the data allow. */
+export function solveGalerkin(setting: Setting, basis: Basis, options: SolverOptions = {}): Galerkin {
+  const discrete = phase('assembly', () => discretise(setting, createSpace(setting.mesh, basis)));
+  const solver = new LinearSolver(linearSystem(discrete), options);
+  const solved = solveWithRefinement(discrete, solver, options.tolerance ?? defaultTolerance(discrete));
+  phase('measures', () => recoverInterior(discrete.system, solved.field));
+  return { ...solved, discrete, iterations: solver.iterations };
+}
+
+/** The system on the unknowns, with the best multigrid for it. */
+export function linearSystem(discrete: Discrete): LinearSystem {
+  let assembled: SparseMatrix | undefined;
+  const matrix = (): SparseMatrix => (assembled ??= systemMatrix(discrete));
+  const multigrid = (): Iteration => {
+    const difficult = difficultUnknowns(discrete);
+    const onGrid = difficult.length === 0 && gridIteration(discrete);
+    if (onGrid) return onGrid;
+    if (difficult.length === matrix().rows) return iterationOf(matrix(), new SparseCholesky(matrix()));
+    const cycle = algebraicMultigrid(matrix(), vertexProlongation(discrete));
+    return iterationOf(matrix(), difficult.length > 0 ? multiplicativeSchwarz(cycle, matrix(), difficult) : cycle);
+  };
+  return { size: discrete.constraints.unknowns, matrix, multigrid };
+}

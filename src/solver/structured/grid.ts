@@ -1,0 +1,138 @@
+import type { Discrete } from '../../assembly/discretise.js';
+import { cached } from '../../base/cache.js';
+import { integers } from '../../base/memory.js';
+import { valueAtNode, type Functional } from '../../element/dofs.js';
+import type { Element } from '../../element/element.js';
+import { constantValue } from '../../expression/tree.js';
+import type { Iteration } from '../../linalg/conjugate-gradients.js';
+import { packedIndex } from '../../linalg/packed.js';
+import { between, SAME_POINT, type Point } from '../../mesh/cell.js';
+import { cellCount, type SquareGrid } from '../../mesh/mesh.js';
+import type { Setting } from '../../problem/setting.js';
+import { dropConstrained } from '../../space/constraints.js';
+import { elementsOf } from '../../space/space.js';
+import type { Link } from './coarsening.js';
+import { endOfRepeats, FIXED, FREE, Lattice, type Local } from './lattice.js';
+import { latticeIteration } from './levels.js';
+
+/** With more distinct matrices than this share of the cells, segments are too short to pay. */
+const MOST_DISTINCT = 1 / 4;
+/** Below this, setting up WebAssembly takes longer than it saves. */
+const LEAST_UNKNOWNS = 4000;
+/** trace²/det of K on a square of the grid, up to which halving in both directions works: eigenvalues 2.1 to 1. */
+const MOST_ANISOTROPY = 4.6;
+
+/**
+ * On a mesh with the `grid` tag the system needs no matrix. Undefined on other meshes, where coefficients vary, and where
+ * a constraint does more than fix a dof.
+ */
+export function gridIteration({ setting, system, constraints }: Discrete): Iteration | undefined {
+  const { space, matrices, size } = system;
+  const { mesh } = space;
+  const { grid } = mesh;
+  const [element, ...others] = elementsOf(space);
+  if (!grid || others.length > 0 || size !== space.skeleton || constraints.rows.values.length > 0) return undefined;
+  if (constraints.unknowns < LEAST_UNKNOWNS || matrices.count > MOST_DISTINCT * cellCount(mesh)) return undefined;
+  const atVertices = element.skeleton.filter(({ entity, derivative }) => entity === 'vertex' && derivative === 'value');
+  if (atVertices.length < grid.pieces[0].length) return undefined;
+
+  const { fields, links, locals, localOf } = layOut(element, grid);
+  const lattice = new Lattice(grid.widths[0], grid.widths.length, fields, locals);
+  const places = integers(size);
+  const origin = lattice.index(0, 0, 0);
+  const offsets = Int32Array.from(localOf, (local) =>
+    lattice.index(locals[local].di, locals[local].dj, locals[local].field),
+  );
+  const pieces = grid.pieces.length;
+  const idOf = cached(
+    (key: string) =>
+      lattice.matrices.push(squareMatrix(matrices.store, key.split(',').map(Number), localOf, locals.length)) - 1,
+  );
+  let cell = 0;
+  grid.widths.forEach((width, j) => {
+    const dofs = space.cellDofs.subarray(space.cellStart[cell], space.cellStart[cell + width * pieces]);
+    placeRow(dofs, element, offsets, lattice.index(0, j, 0) - origin, places, lattice.state);
+    const stored = matrices.offsetOf.subarray(cell, (cell += width * pieces));
+    for (let i = 0, end; i < width; i = end) {
+      end = endOfRepeats(stored, i, pieces);
+      lattice.squares.fill(
+        idOf(stored.subarray(i * pieces, (i + 1) * pieces).join()),
+        j * lattice.nx + i,
+        j * lattice.nx + end,
+      );
+    }
+  });
+  for (const dof of constraints.constrained) lattice.state[places[dof]] = FIXED;
+  const iteration = latticeIteration(lattice, links, isIsotropic(setting, grid));
+  return iteration && { ...iteration, placeOf: dropConstrained(constraints, places) };
+}
+
+/**
+ * A field is a kind of dof at one place in the square, up to its sides; field 0 is the value at its corner. `localOf`
+ * gives, for each skeleton dof of each cell of a square in turn, its place in `locals`.
+ */
+function layOut(
+  { skeleton }: Element,
+  { pieces }: SquareGrid,
+): { fields: number; links: Link[]; locals: Local[]; localOf: number[] } {
+  const fields: Functional[] = [valueAtNode([0, 0])];
+  const links: Link[] = [{ field: 0, pi: 0, pj: 0, parents: [[0, 0, 1]] }];
+  const locals: Local[] = [];
+  const localOf = pieces.flatMap((piece) =>
+    skeleton.map(({ facet, t, derivative }) => {
+      const [from, to] = [piece[facet], piece[(facet + 1) % piece.length]];
+      const [x, y] = between(from, to, t);
+      const [di, dj] = [Math.floor(x), Math.floor(y)];
+      const point: Point = [x - di, y - dj];
+      let field = fields.findIndex(
+        (known) =>
+          known.derivative === derivative &&
+          Math.hypot(point[0] - known.point[0], point[1] - known.point[1]) < 2 * SAME_POINT,
+      );
+      if (field < 0) field = fields.push({ derivative, point }) - 1;
+      if (t > 0 && !links.some((link) => link.field === field)) {
+        links.push({ field, pi: 0, pj: 0, parents: [[from[0] - di, from[1] - dj, 1 - t], [to[0] - di, to[1] - dj, t]] }); // prettier-ignore
+      }
+      const known = locals.findIndex((local) => local.field === field && local.di === di && local.dj === dj);
+      return known >= 0 ? known : locals.push({ field, di, dj }) - 1;
+    }),
+  );
+  return { fields: fields.length, links, locals, localOf };
+}
+
+/** Notes the place in the lattice of each skeleton dof of a row of squares, the first of which is at `start`. */
+function placeRow(
+  dofs: Int32Array,
+  { size, skeleton }: Element,
+  offsets: Int32Array,
+  start: number,
+  places: Int32Array,
+  state: Uint8Array,
+): void {
+  const count = skeleton.length;
+  for (let square = start, k = 0; k < dofs.length; square++) {
+    for (let local = 0; local < offsets.length; k += size) {
+      for (let i = 0; i < count; i++) state[(places[dofs[k + i]] = square + offsets[local++])] = FREE;
+    }
+  }
+}
+
+/** The dense matrix of a square over its `size` locals, from those of its cells at these offsets. */
+function squareMatrix(store: Float64Array, offsets: number[], localOf: number[], size: number): Float64Array {
+  const count = localOf.length / offsets.length;
+  const matrix = new Float64Array(size * size);
+  localOf.forEach((row, k) => {
+    const first = k - (k % count);
+    for (let j = 0; j < count; j++)
+      matrix[row * size + localOf[first + j]] += store[offsets[first / count] + packedIndex(k - first, j)];
+  });
+  return matrix;
+}
+
+/** Whether there is one material, which on these cells is near enough to isotropic. */
+function isIsotropic({ mesh, materials: { list } }: Setting, { widths }: SquareGrid): boolean {
+  const [xx = NaN, xy = NaN, yy = NaN] = list[0].diffusion.entries.map(constantValue);
+  const aspect = (mesh.points[2] - mesh.points[0]) / (mesh.points[2 * widths[0] + 3] - mesh.points[1]);
+  const [a, b, c] = [1 / aspect, xy / xx, (yy / xx) * aspect];
+  return list.length === 1 && (a + c) ** 2 <= MOST_ANISOTROPY * (a * c - b * b);
+}

@@ -1,0 +1,136 @@
+import { cached } from '../../base/cache.js';
+import { algebraicMultigrid } from '../../linalg/algebraic-multigrid.js';
+import type { Iteration, Preconditioner } from '../../linalg/conjugate-gradients.js';
+import { vCycle, type Level } from '../../linalg/multigrid.js';
+import { coarsened, HALVING, type Link, type Transfer } from './coarsening.js';
+import type { Lattice, Segment } from './lattice.js';
+import { Workspace, type Entries, type Run, type Stencil } from './workspace.js';
+
+/** A lattice with its rows. */
+interface Rows {
+  readonly lattice: Lattice;
+  readonly segments: readonly Segment[];
+}
+
+/** A lattice with no more squares than this, or this few across, is left to algebraic multigrid. */
+const [COARSEST_SQUARES, NARROWEST] = [256, 2];
+
+/**
+ * The operator of a lattice and a multigrid cycle for it, neither of which stores a matrix. `links` interpolate the
+ * fields from field 0. The lattice is then halved again and again if it is `isotropic`; algebraic multigrid does the
+ * rest. Undefined where WebAssembly cannot hold the vectors.
+ */
+export function latticeIteration(lattice: Lattice, links: readonly Link[], isotropic: boolean): Iteration | undefined {
+  const top = { lattice, segments: lattice.segments() };
+  let workspace: Workspace;
+  try {
+    // Five vectors here, three on each coarser lattice, and four stencils for each segment at worst.
+    const bytes = 8 * 10 * lattice.size + 1024 * lattice.locals.length * top.segments.length + 2 ** 20;
+    workspace = new Workspace(bytes, lattice.nx + 1);
+  } catch {
+    return undefined;
+  }
+  const product = runsOf(top, (entries) => workspace.stencil(0, entries));
+  const cycle = (fine: Rows): Preconditioner => {
+    const { fields, nx, ny } = fine.lattice;
+    const isHalved = isotropic && nx * ny > COARSEST_SQUARES && Math.min(nx, ny) > NARROWEST;
+    if (fields === 1 && !isHalved) return algebraicMultigrid(fine.lattice.asSparse());
+    const transfer: Transfer = fields > 1 ? { ratio: 1, links } : HALVING;
+    const coarser = coarsened(fine.lattice, transfer);
+    const coarse = { lattice: coarser, segments: coarser.segments() };
+    return vCycle(latticeLevel(workspace, fine, coarse, transfer), cycle(coarse));
+  };
+  return {
+    size: lattice.size,
+    vectors: workspace,
+    multiply: (x, y) => workspace.execute(product, y, x, x),
+    preconditioner: cycle(top),
+  };
+}
+
+function latticeLevel(workspace: Workspace, fine: Rows, coarse: Rows, transfer: Transfer): Level {
+  const scaled = (entries: Entries, factor: number, keep: (offset: number) => boolean): Entries =>
+    entries.filter(([offset]) => keep(offset)).map(([offset, value]) => [offset, factor * value]);
+  const sweep = (direction: 1 | -1): Run[] =>
+    runsOf(fine, (entries) => {
+      const valueAt = (wanted: number): number => entries.find(([offset]) => offset === wanted)?.[1] ?? 0;
+      const others = scaled(entries, -1 / valueAt(0), (offset) =>
+        direction > 0 ? offset < -1 : offset !== 0 && offset !== 1,
+      );
+      return workspace.stencil(1 / valueAt(0), others, -valueAt(-direction) / valueAt(0));
+    });
+  const [forward, backward] = [sweep(1), sweep(-1).reverse()];
+  const upper = runsOf(fine, (entries) =>
+    workspace.stencil(
+      0,
+      scaled(entries, -1, (offset) => offset > 0),
+    ),
+  );
+  const restriction = restrictionRuns(workspace, fine.lattice, coarse, transfer);
+  const prolongation = prolongationRuns(workspace, fine, coarse.lattice, transfer);
+  const [residual, coarseResidual, coarseCorrection] = [fine, coarse, coarse].map(({ lattice }) =>
+    workspace.vector(lattice.size),
+  );
+  return {
+    coarseResidual,
+    coarseCorrection,
+    presmooth: (b, x) => workspace.execute(forward, x, b, x),
+    restrictResidual(x) {
+      workspace.execute(upper, residual, x, x);
+      workspace.execute(restriction, coarseResidual, coarseResidual, residual);
+    },
+    prolong: (x) => workspace.execute(prolongation, x, x, coarseCorrection),
+    postsmooth: (b, x) => workspace.execute(backward, x, b, x, -1),
+  };
+}
+
+function runsOf({ lattice, segments }: Rows, make: (entries: Entries) => Stencil): Run[] {
+  const stencilOf = cached(make);
+  return segments.map(({ i, j, field, count, entries }) => {
+    const row = lattice.index(i, j, field);
+    return { stencil: stencilOf(entries), count, row, rowStep: 1, anchor: row, anchorStep: 1 };
+  });
+}
+
+function restrictionRuns(workspace: Workspace, fine: Lattice, coarse: Rows, { ratio, links }: Transfer): Run[] {
+  const children = links.flatMap(({ field, pi, pj, parents }) =>
+    parents.map(
+      ([di, dj, weight]) =>
+        [fine.index(pi - ratio * di, pj - ratio * dj, field) - fine.index(0, 0, 0), weight] as const,
+    ),
+  );
+  const stencil = workspace.stencil(0, children);
+  return coarse.segments.map(({ i, j, count }) => {
+    const [row, anchor] = [coarse.lattice.index(i, j, 0), fine.index(ratio * i, ratio * j, 0)];
+    return { stencil, count, row, rowStep: 1, anchor, anchorStep: ratio };
+  });
+}
+
+function prolongationRuns(workspace: Workspace, fine: Rows, coarse: Lattice, { ratio, links }: Transfer): Run[] {
+  const stencils = links.map(({ parents }) =>
+    workspace.stencil(
+      1,
+      parents.map(([di, dj, weight]) => [coarse.index(di, dj, 0) - coarse.index(0, 0, 0), weight]),
+    ),
+  );
+  const runs: Run[] = [];
+  for (const { i, j, field, count } of fine.segments) {
+    links.forEach((link, k) => {
+      const first = i + ((i + link.pi) % ratio);
+      if (link.field !== field || link.pj !== j % ratio || first >= i + count) return;
+      const [row, anchor] = [
+        fine.lattice.index(first, j, field),
+        coarse.index(Math.floor(first / ratio), Math.floor(j / ratio), 0),
+      ];
+      runs.push({
+        stencil: stencils[k],
+        count: Math.ceil((i + count - first) / ratio),
+        row,
+        rowStep: ratio,
+        anchor,
+        anchorStep: 1,
+      });
+    });
+  }
+  return runs;
+}

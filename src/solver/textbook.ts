@@ -1,0 +1,84 @@
+import { naturalFacets } from '../assembly/natural.js';
+import { dofsOfCells, pureNeumannCells, removeMean } from '../assembly/pure-neumann.js';
+import { addCellMatrix, addFacetMatrix, addLoad } from '../assembly/weak-form.js';
+import { addTo, times } from '../base/arrays.js';
+import type { Basis } from '../element/element.js';
+import { matrixOfRows } from '../linalg/builder.js';
+import { SparseCholesky } from '../linalg/cholesky.js';
+import { galerkinProduct } from '../linalg/galerkin.js';
+import { packedIndex, packedSize } from '../linalg/packed.js';
+import { multiplyVector } from '../linalg/sparse.js';
+import { coefficientFormulas, valuesOf } from '../problem/coefficients.js';
+import type { Setting } from '../problem/setting.js';
+import { emptyLog } from '../quadrature/projection.js';
+import { cellValues, facetValuesOf, type CellValues } from '../space/cell-values.js';
+import { addValues, ConstraintBuilder, constraintMatrix, expand, restrict } from '../space/constraints.js';
+import { constrainToData, dirichletData } from '../space/dirichlet.js';
+import type { Field } from '../space/field.js';
+import { createSpace, dofsOfCell } from '../space/space.js';
+
+/**
+ * The finite-element method as a textbook has it, with no fast path: one Gauss rule, one matrix, a direct solve. It is the
+ * place to start reading, and the tests hold every tuned path to it. It suits small meshes and smooth data.
+ */
+export function solveTextbook(setting: Setting, basis: Basis, extraPoints = 6): Field {
+  const { mesh, materials, boundary } = setting;
+  const space = createSpace(mesh, basis);
+
+  // A = Σ a(Nⱼ, Nᵢ) and b = Σ l(Nᵢ), over the cells and then over the facets with a Neumann or Robin condition.
+  const rows = times(space.dofs, () => new Map<number, number>());
+  const [b, integrals] = [new Float64Array(space.dofs), new Float64Array(space.dofs)];
+  const hasSink = new Set<number>();
+  const addToMatrix = (cell: number, integrate: (local: Float64Array) => void): void => {
+    const dofs = dofsOfCell(space, cell);
+    const local = new Float64Array(packedSize(dofs.length));
+    integrate(local);
+    dofs.forEach((row, i) => dofs.forEach((column, j) => addTo(rows[row], column, local[packedIndex(i, j)])));
+  };
+  const addToVector = (vector: Float64Array, cell: number, values: CellValues, data?: Float64Array): void => {
+    const local = new Float64Array(values.size);
+    addLoad(values, data, local);
+    dofsOfCell(space, cell).forEach((dof, i) => (vector[dof] += local[i]));
+  };
+  for (const { element, first, end } of space.blocks) {
+    const values = cellValues(mesh, element, element.degree + 1 + extraPoints);
+    for (let cell = first; cell < end; cell++) {
+      values.reinit(cell);
+      const material = materials.list[materials.ofCell[cell]];
+      const coefficients = coefficientFormulas(material).map((formula) => valuesOf(formula, values.points));
+      addToMatrix(cell, (local) => addCellMatrix(values, coefficients, local));
+      addToVector(b, cell, values, valuesOf(material.source, values.points));
+      addToVector(integrals, cell, values);
+      if (coefficients[3].some((c) => c > 0)) hasSink.add(cell);
+    }
+  }
+  const valuesOn = facetValuesOf(space);
+  for (const { facet, alpha, value } of naturalFacets(space, setting, emptyLog())) {
+    addToVector(b, facet >> 2, valuesOn(facet), value);
+    if (!alpha) continue;
+    addToMatrix(facet >> 2, (local) => addFacetMatrix(valuesOn(facet), alpha, local));
+    hasSink.add(facet >> 2);
+  }
+  const A = matrixOfRows(rows, space.dofs);
+
+  // u = C·û + g holds the Dirichlet data, and one dof of each part on which u is free by a constant.
+  const builder = new ConstraintBuilder();
+  constrainToData(builder, dirichletData(space, boundary));
+  const pureNeumann = pureNeumannCells(setting, (cell) => hasSink.has(cell)).map((cells) => dofsOfCells(space, cells));
+  for (const [dof] of pureNeumann) builder.add([[dof, 1]], 0);
+  const constraints = builder.build(space.dofs);
+
+  // CᵀAC·û = Cᵀ(b − A·g)
+  const [g, Ag] = [new Float64Array(space.dofs), new Float64Array(space.dofs)];
+  addValues(constraints, g);
+  multiplyVector(A, g, Ag);
+  const u = b.map((value, dof) => value - Ag[dof]);
+  const unknowns = restrict(constraints, u);
+  new SparseCholesky(galerkinProduct(A, constraintMatrix(constraints))).apply(unknowns, unknowns);
+  expand(constraints, u);
+  addValues(constraints, u);
+
+  const field = { space, coefficients: u, level: 0 };
+  for (const dofs of pureNeumann) removeMean(field, dofs, integrals);
+  return field;
+}

@@ -1,0 +1,136 @@
+import { sumOf } from '../base/arrays.js';
+import { cached } from '../base/cache.js';
+import { flags, integers } from '../base/memory.js';
+import { DERIVATIVES } from '../element/dofs.js';
+import { elementFor, hasDerivatives, type Basis, type Element } from '../element/element.js';
+import { SAME_POINT } from '../mesh/cell.js';
+import { edgesOf } from '../mesh/edges.js';
+import { blockAt, blocksOf, cellCount, vertexCount, type Block, type Mesh } from '../mesh/mesh.js';
+
+/** Like cells with their element. Blocks of one mesh may have different elements, if those agree on common edges. */
+export interface SpaceBlock extends Block {
+  readonly element: Element;
+}
+
+/** The dofs of elements on a mesh. It knows nothing of boundary conditions; see `Constraints`. */
+export interface Space {
+  readonly mesh: Mesh;
+  readonly blocks: readonly SpaceBlock[];
+  readonly dofs: number;
+  /** The dofs below this number belong to vertices and edges, and the others to single cells. */
+  readonly skeleton: number;
+  /** Function i of a cell belongs to the dof `cellDofs[cellStart[cell] + i]`. */
+  readonly cellStart: Int32Array;
+  readonly cellDofs: Int32Array;
+  /** The coefficients of the function 1; see `Element.unity`. */
+  readonly unity: Uint8Array;
+}
+
+export function createSpace(mesh: Mesh, basis: Basis): Space {
+  return spaceOn(
+    mesh,
+    blocksOf(mesh).map((block) => ({ ...block, element: elementFor(basis, block.kind) })),
+  );
+}
+
+/** Dofs are numbered as the cells reach them, which keeps neighbours close in memory. */
+export function spaceOn(mesh: Mesh, blocks: readonly SpaceBlock[]): Space {
+  const numbering = new Numbering(mesh, blocks);
+  for (const block of blocks) numbering.numberSkeleton(block);
+  const skeleton = numbering.count;
+  for (const block of blocks) numbering.numberInterior(block);
+  const { count: dofs, cellStart, cellDofs } = numbering;
+  const space = { mesh, blocks, dofs, skeleton, cellStart, cellDofs, unity: flags(dofs).fill(1) };
+  for (const block of blocks) if (block.element.unity.includes(0)) copyUnity(space, block);
+  return space;
+}
+
+export function dofsOfCell({ cellDofs, cellStart }: Space, cell: number): Int32Array {
+  return cellDofs.subarray(cellStart[cell], cellStart[cell + 1]);
+}
+
+export function elementAt({ blocks }: Space, cell: number): Element {
+  return blockAt(blocks, cell).element;
+}
+
+export function elementsOf({ blocks }: Space): Element[] {
+  return [...new Set(blocks.map(({ element }) => element))];
+}
+
+function copyUnity({ cellStart, cellDofs, unity }: Space, { first, end, element }: SpaceBlock): void {
+  for (let k = cellStart[first]; k < cellStart[end];) {
+    for (let i = 0; i < element.size; i++) unity[cellDofs[k++]] = element.unity[i];
+  }
+}
+
+/**
+ * Each vertex has a slot for each derivative, and each edge one for every position along it at which a node can stand,
+ * seen from either end. Two cells share a dof where their functionals fall in one slot.
+ */
+class Numbering {
+  count = 0;
+  readonly cellStart: Int32Array;
+  readonly cellDofs: Int32Array;
+  /** One more than the dof in each slot. */
+  private readonly slots: Int32Array;
+  private readonly perVertex: number;
+  private readonly positions: number[];
+  /** For each skeleton dof of an element: its facet, 1 if it is on an edge, and its slot there. */
+  private readonly placesOf = cached(({ skeleton }: Element) =>
+    Int32Array.from(
+      skeleton.flatMap(({ entity, facet, t, derivative }) =>
+        entity === 'vertex'
+          ? [facet, 0, DERIVATIVES.indexOf(derivative)]
+          : [facet, 1, this.positions.findIndex((position) => Math.abs(position - t) < SAME_POINT)],
+      ),
+    ),
+  );
+
+  constructor(
+    private readonly mesh: Mesh,
+    blocks: readonly SpaceBlock[],
+  ) {
+    const elements = [...new Set(blocks.map(({ element }) => element))];
+    this.perVertex = elements.some(hasDerivatives) ? DERIVATIVES.length : 1;
+    this.positions = elements
+      .flatMap(({ skeleton }) => skeleton.flatMap(({ t }) => (t > 0 ? [t, 1 - t] : [])))
+      .sort((a, b) => a - b)
+      .filter((t, k, all) => k === 0 || t - all[k - 1] >= SAME_POINT);
+    this.slots = new Int32Array(this.perVertex * vertexCount(mesh) + this.positions.length * edgesOf(mesh).count);
+    this.cellStart = integers(cellCount(mesh) + 1);
+    this.cellDofs = integers(sumOf(blocks, ({ first, end, element }) => (end - first) * element.size));
+  }
+
+  numberSkeleton({ first, end, element }: SpaceBlock): void {
+    const { mesh, slots, perVertex, cellStart, cellDofs } = this;
+    const { ofFacet, firstFacet } = edgesOf(mesh);
+    const { corners } = mesh;
+    const [places, perEdge, firstOnEdges] = [
+      this.placesOf(element),
+      this.positions.length,
+      perVertex * vertexCount(mesh),
+    ];
+    let { count } = this;
+    for (let cell = first, start = cellStart[first]; cell < end; cellStart[++cell] = start += element.size) {
+      for (let k = 0, i = start; k < places.length; k += 3) {
+        const facet = 4 * cell + places[k];
+        const rank = places[k + 2];
+        let slot = perVertex * corners[facet] + rank;
+        if (places[k + 1]) {
+          const edge = ofFacet[facet];
+          slot =
+            firstOnEdges + perEdge * edge + (perEdge === 1 || firstFacet[edge] === facet ? rank : perEdge - 1 - rank);
+        }
+        cellDofs[i++] = (slots[slot] ||= ++count) - 1;
+      }
+    }
+    this.count = count;
+  }
+
+  numberInterior({ first, end, element: { size, skeleton } }: SpaceBlock): void {
+    const { cellStart, cellDofs } = this;
+    for (let cell = first; cell < end && size > skeleton.length; cell++) {
+      for (let i = skeleton.length; i < size; i++) cellDofs[cellStart[cell] + i] = this.count++;
+    }
+  }
+}
