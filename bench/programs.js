@@ -1,11 +1,11 @@
 // Runs ritzlab and the peer as whole processes, and times them.
-import { spawnSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { execFileSync, execSync, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 export const FOLDER = join(tmpdir(), 'ritzlab-bench');
-const COMMAND = join(import.meta.dirname, '../dist/bin/ritzlab.cjs');
+const ROOT = join(import.meta.dirname, '..');
 const PYTHON = process.env.RITZLAB_PYTHON ?? '/usr/bin/python3';
 const MPI_AS_ROOT = { OMPI_ALLOW_RUN_AS_ROOT: '1', OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: '1' };
 
@@ -30,13 +30,25 @@ export function succeeds(command) {
 
 export const hasPeer = () => succeeds([PYTHON, '-c', 'import dolfinx, meshio']);
 
-/** A function that runs a case once. */
+/** Builds a commit of this repository beside the benchmark's files, and gives its folder. */
+export function builtAt(revision) {
+  const commit = execFileSync('git', ['rev-parse', revision], { cwd: ROOT, encoding: 'utf8' }).trim();
+  const folder = join(FOLDER, commit);
+  if (existsSync(join(folder, 'dist/bin/ritzlab.cjs'))) return folder;
+  rmSync(folder, { recursive: true, force: true });
+  execFileSync('git', ['clone', '--quiet', '--no-checkout', ROOT, folder]);
+  execFileSync('git', ['checkout', '--quiet', commit], { cwd: folder });
+  execSync('npm ci --include=dev --no-audit --no-fund', { cwd: folder });
+  return folder;
+}
+
+/** A function that runs a case once, with this build or that in another folder. */
 export function ours(data, command = ['run']) {
-  return () => {
+  return (root = ROOT) => {
     writeFileSync(join(FOLDER, 'case.json'), JSON.stringify({ solver: { tolerance: 1e-10 }, ...data }));
     const { seconds, stdout, stderr } = timed([
       process.execPath,
-      COMMAND,
+      join(root, 'dist/bin/ritzlab.cjs'),
       ...command,
       'case.json',
       '--format',

@@ -1,12 +1,13 @@
-// npm run bench [-- --repeats N] [-- WORD…]: the workloads whose names hold any of the words, or all.
+// npm run bench -- [--repeats N] [--against COMMIT] [WORD…]: the workloads whose names hold any of the words, or all.
+// With --against, each is set beside that commit's build in place of the targets.
 import { existsSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { FOLDER, hasPeer, medians, ours, peer, succeeds, timed } from './programs.js';
+import { builtAt, FOLDER, hasPeer, medians, ours, peer, succeeds, timed } from './programs.js';
 
 const { values, positionals } = parseArgs({
-  options: { repeats: { type: 'string', default: '5' } },
+  options: { repeats: { type: 'string', default: '5' }, against: { type: 'string' } },
   allowPositionals: true,
 });
 const repeats = Number(values.repeats);
@@ -47,6 +48,15 @@ const AGAINST_OURSELVES = [
 
 const cost = ({ seconds, mebibytes }) => `${seconds.toFixed(2)} s, ${Math.round(mebibytes)} MiB`;
 
+const MOST_REGRESSION = 1.1;
+
+function byPhase({ phases: { process: total, ...phases } }) {
+  const rest = total - Object.values(phases).reduce((a, b) => a + b, 0);
+  return Object.entries({ 'start-up': rest, ...phases })
+    .map(([phase, seconds]) => `${phase} ${seconds.toFixed(2)}`)
+    .join(', ');
+}
+
 function verdict(what, value, target, digits = 2) {
   if (value > target) process.exitCode = 1;
   return `${what} ${value.toFixed(digits)} (target ${Number(target.toFixed(3))}: ${value <= target ? 'met' : 'MISSED'})`;
@@ -69,6 +79,31 @@ function fastestPeer(args, ranks) {
 console.log(
   `${availableParallelism()} × ${cpus()[0].model}, Node ${process.version}; medians of ${repeats} whole processes.`,
 );
+
+if (values.against) {
+  const other = builtAt(values.against);
+  const rows = [
+    ...AGAINST_PEER.filter((row) => wanted(row) && (row.data !== PLATE || plateIsReady())).map(({ name, data }) => ({
+      name,
+      run: ours(data),
+    })),
+    ...AGAINST_OURSELVES.filter(wanted).flatMap(({ name, runs }) =>
+      runs.map((run, k) => ({ name: `${name}: the ${k ? 'second' : 'first'}`, run })),
+    ),
+  ];
+  for (const { name, run } of rows) {
+    const [now, then] = medians([run, () => run(other)], repeats);
+    const ratios = [
+      verdict('time', now.seconds / then.seconds, MOST_REGRESSION),
+      verdict('memory', now.mebibytes / then.mebibytes, MOST_REGRESSION),
+    ];
+    console.log(
+      `\n${name}\n  ${cost(now)}; ${byPhase(now)}\n  ${cost(then)} at ${values.against}; ${byPhase(then)}\n  ${ratios.join(', ')}`,
+    );
+  }
+  process.exit();
+}
+
 const withPeer = hasPeer();
 if (!withPeer) console.log('FEniCSx was not found. On Debian: apt-get install python3-dolfinx python3-meshio gmsh');
 
@@ -80,13 +115,8 @@ for (const { name, data, peer: args, ratio, memory, ranks = 2 } of AGAINST_PEER.
   }
   const rival = withPeer && fastestPeer(args, ranks);
   const [own, other] = medians([ours(data), ...(rival ? [rival.run] : [])], repeats);
-  const { process: total, ...phases } = own.phases;
-  const rest = total - Object.values(phases).reduce((a, b) => a + b);
-  const byPhase = Object.entries({ 'start-up': rest, ...phases }).map(
-    ([phase, seconds]) => `${phase} ${seconds.toFixed(2)}`,
-  );
   console.log(
-    `  ritzlab  ${cost(own)}; ${own.dofs} dofs, ${own.iterations} iterations, ∫u = ${own.integral}\n           ${byPhase.join(', ')}`,
+    `  ritzlab  ${cost(own)}; ${own.dofs} dofs, ${own.iterations} iterations, ∫u = ${own.integral}\n           ${byPhase(own)}`,
   );
   if (memory) console.log(`  ${verdict('MiB', own.mebibytes, memory, 0)}`);
   if (!other) continue;

@@ -37,7 +37,6 @@ export function assembleCells(
     natural: loweredFacets(natural, level),
     matrices: new CellMatrices(cellCount(space.mesh)),
     load: floats(space.dofs),
-    integrals: floats(space.dofs),
     totals: { source: 0, sourceSize: 0, inflow: 0 },
     interiorEnergy: 0,
   };
@@ -90,21 +89,18 @@ class CellAssembler {
   addCells(first: number, end: number): void {
     const { system, shapes, shared, hasFacets } = this;
     const { cellDofs, cellStart } = system.space;
-    const { load, integrals, totals, matrices } = system;
+    const { load, totals, matrices } = system;
     for (let cell = first; cell < end; cell++) {
       const facets = (hasFacets[cell] && this.facetsOf.get(cell)) || NO_FACETS;
       const shape = shapes && (facets === NO_FACETS || !facets.some(({ alpha }) => alpha)) ? shapes.shapeOf(cell) : -1;
       const part = shape >= 0 && shape < shared.length ? shared[shape] : this.addMatrix(cell, facets, shape);
       const own = (facets === NO_FACETS && part.load) || this.loadOf(cell, facets, part);
       matrices.offsetOf[cell] = part.offset;
-      for (let i = 0, k = cellStart[cell]; i < own.load.length; i++, k++) {
-        load[cellDofs[k]] += own.load[i];
-        integrals[cellDofs[k]] += own.integrals[i];
-      }
+      for (let i = 0, k = cellStart[cell]; i < own.load.length; i++, k++) load[cellDofs[k]] += own.load[i];
       totals.source += own.source;
       totals.sourceSize += own.sourceSize;
-      totals.inflow += own.inflow;
       system.interiorEnergy += own.interiorEnergy;
+      totals.inflow += own.inflow;
       if (!part.absorption) continue;
       matrices.hasSink[cell] = 1;
       this.scatter(cell, part.absorption, (system.absorption ??= floats(load.length)));
@@ -129,7 +125,12 @@ class CellAssembler {
     unshared.absorption = absorption;
     return shape < 0
       ? unshared
-      : (this.shared[shape] = { offset: unshared.offset, absorption: absorption?.slice(), load: undefined });
+      : (this.shared[shape] = {
+          offset: unshared.offset,
+
+          absorption: absorption?.slice(),
+          load: undefined,
+        });
   }
 
   private loadOf(cell: number, facets: readonly NaturalFacet[], part: MatrixPart): LoadPart {
@@ -138,7 +139,7 @@ class CellAssembler {
     const { size } = integrals.element;
     if (kept < size) own.interiorEnergy = eliminateLoad(this.system.matrices.store, part.offset, size, kept, own.load);
     if (part !== this.unshared && facets === NO_FACETS && integrals.hasConstantSource) {
-      part.load = { ...own, load: own.load.slice(), integrals: own.integrals.slice() };
+      part.load = { ...own, load: own.load.slice() };
     }
     return own;
   }

@@ -17,7 +17,6 @@ import { addCellMatrix, addCellRowSums, addFacetMatrix, addLoad } from './weak-f
 /** A cell's share of the fields of a `CellSystem` with these names. */
 export interface LoadPart {
   readonly load: Float64Array;
-  readonly integrals: Float64Array;
   source: number;
   sourceSize: number;
   inflow: number;
@@ -71,7 +70,7 @@ export class CellIntegrals {
     const vector = (): Float64Array => new Float64Array(element.size);
     this.matrix = new Float64Array(packedSize(element.size));
     [this.rowSums, this.cellSums] = [vector(), vector()];
-    this.part = { load: vector(), integrals: vector(), source: 0, sourceSize: 0, inflow: 0, interiorEnergy: 0 };
+    this.part = { load: vector(), source: 0, sourceSize: 0, inflow: 0, interiorEnergy: 0 };
   }
 
   integrateMatrix(cell: number, facets: readonly NaturalFacet[]): void {
@@ -93,13 +92,12 @@ export class CellIntegrals {
 
   integrateLoad(cell: number, facets: readonly NaturalFacet[]): LoadPart {
     const { part, source } = this;
-    const { load, integrals } = part;
-    for (let i = 0; i < load.length; i++) load[i] = integrals[i] = 0;
+    const { load } = part;
+    for (let i = 0; i < load.length; i++) load[i] = 0;
     source.reinit(cell);
     const f = source.values[0];
     const { weights } = source.rule;
     addLoad(source.rule, f, load);
-    addLoad(source.rule, undefined, integrals);
     part.source = part.sourceSize = part.inflow = 0;
     for (let q = 0; q < weights.length; q++) {
       part.source += weights[q] * f[q];

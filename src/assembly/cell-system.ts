@@ -13,8 +13,6 @@ export interface CellSystem {
   readonly matrices: CellMatrices;
   /** The condensed load on the dofs that are left; on the others, their start for back-substitution. */
   readonly load: Float64Array;
-  /** ∫Nᵢ */
-  readonly integrals: Float64Array;
   /** ∫c·Nᵢ dx and ∫α·Nᵢ ds, which add up to a(1, Nᵢ). Undefined where there is no such term. */
   absorption?: Float64Array;
   transfer?: Float64Array;

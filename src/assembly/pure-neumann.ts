@@ -1,5 +1,4 @@
 import { dot, groupBy, sumOf } from '../base/arrays.js';
-import { perObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
 import { holdsConstants } from '../element/element.js';
@@ -8,7 +7,7 @@ import { cellCount, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js'
 import { dirichletEdges } from '../problem/boundary.js';
 import type { Setting } from '../problem/setting.js';
 import { facetValuesOf } from '../space/cell-values.js';
-import type { Field } from '../space/field.js';
+import { integralsOfFunctions } from '../space/integrals.js';
 import { dofsOfCell, elementsOf, type Space } from '../space/space.js';
 import type { CellSystem } from './cell-system.js';
 
@@ -31,8 +30,11 @@ const LEAST_FLOW = 1e-6;
 
 /** Finds those parts, and makes the load on each add up to 0. */
 export function balancePureNeumannParts(system: CellSystem, setting: Setting): PureNeumannPart[] {
-  const { space, load, integrals, matrices, totals } = system;
-  return pureNeumannCells(setting, (cell) => matrices.hasSink[cell] === 1).map((cells) => {
+  const { space, load, matrices, totals } = system;
+  const parts = pureNeumannCells(setting, (cell) => matrices.hasSink[cell] === 1);
+  if (parts.length === 0) return [];
+  const [integrals, leastFlow] = [integralsOfFunctions(space), LEAST_FLOW * sizeOfData(system)];
+  return parts.map((cells) => {
     const subject = pureNeumannSubject(setting, cells);
     if (!elementsOf(space).every(holdsConstants))
       throw new InputError(`${subject}, which needs a basis that reproduces constants; use another.`);
@@ -40,8 +42,7 @@ export function balancePureNeumannParts(system: CellSystem, setting: Setting): P
     const nodal = dofs.filter((dof) => dof < system.size && space.unity[dof]);
     const imbalance = sumOf(nodal, (dof) => load[dof]);
     const weight = sumOf(nodal, (dof) => Math.abs(integrals[dof]));
-    const share =
-      Math.abs(imbalance) / (sumOf(nodal, (dof) => Math.abs(load[dof])) + LEAST_FLOW * sizeOfData(system)) || 0;
+    const share = Math.abs(imbalance) / (sumOf(nodal, (dof) => Math.abs(load[dof])) + leastFlow) || 0;
     if (share > (setting.problem.exact ? MOST_IMBALANCE.derived : MOST_IMBALANCE.given)) {
       throw new InputError(
         `${subject}, so ${imbalanceText(imbalance, share)}. Make the data compatible, refine a mesh that does not resolve it, or give a side a dirichlet or robin condition.`,
@@ -66,17 +67,6 @@ export function pureNeumannSubject({ problem, mesh }: Setting, cells: readonly n
 
 export function imbalanceText(imbalance: number, share: number): string {
   return `∫f + ∫(K∇u)·n must be 0, but the imbalance is ${brief(imbalance)}, ${brief(100 * share, 2)} % of the flow`;
-}
-
-/** Shifts a field on some dofs so that its mean there is 0. `integrals` are ∫Nᵢ. */
-export function removeMean(
-  { space: { unity }, coefficients, level }: Field,
-  dofs: readonly number[],
-  integrals: Float64Array,
-): void {
-  const mean =
-    sumOf(dofs, (dof) => integrals[dof] * coefficients[dof]) / sumOf(dofs, (dof) => integrals[dof] * unity[dof]);
-  for (const dof of dofs) coefficients[dof] -= unity[dof] * (mean + level);
 }
 
 /** The cells of each connected part that has no Dirichlet edge, and no cell with a reaction or Robin term. */
@@ -117,7 +107,7 @@ function connectedParts({ points, corners }: Mesh): (vertex: number) => number {
 }
 
 /** ∫|f| + ∫|g| */
-const sizeOfData = perObject(({ space, natural, totals }: CellSystem): number => {
+function sizeOfData({ space, natural, totals }: CellSystem): number {
   const valuesOn = facetValuesOf(space);
   return totals.sourceSize + sumOf(natural, ({ facet, value }) => dot(valuesOn(facet).weights, value.map(Math.abs)));
-});
+}

@@ -34,10 +34,9 @@ function subtractInBlock(
   const { store, offsetOf, hasSink } = system.matrices;
   const { unity, size } = element;
   const kept = keptDofs(system, element);
-  let energy = 0;
-  let gross = 0;
   for (let cell = first; cell < end; cell++) {
     gatherDifferences(field, unity, cell, kept, local);
+    let energy = 0;
     let diagonal = 0;
     for (let i = 0, k = offsetOf[cell]; i < kept; i++, k++) {
       const own = local[i];
@@ -59,15 +58,14 @@ function subtractInBlock(
       let rest = 0;
       for (let i = 1; i < kept; i++) rest -= unity[i] * forces[i];
       forces[0] = rest;
-      gross += diagonal;
+      sums.gross += diagonal;
     }
     for (let i = 0, k = cellStart[cell]; i < kept; i++, k++) {
       energy += forces[i] * local[i];
       target[cellDofs[k]] -= forces[i];
     }
+    sums.total += energy;
   }
-  sums.total += energy;
-  sums.gross += gross;
 }
 
 /** Finds the coefficients that were eliminated, from the others. */

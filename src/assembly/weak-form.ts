@@ -41,15 +41,12 @@ export function addFacetMatrix(
   }
 }
 
-/** ∫f·Nᵢ dx on a cell, or ∫g·Nᵢ ds on a facet. With no data, ∫Nᵢ. */
-export function addLoad(
-  { size, weights, values }: CellValues,
-  data: Float64Array | undefined,
-  load: Float64Array,
-): void {
-  for (let q = 0, k = 0; q < weights.length; q++) {
-    const weighted = data ? data[q] * weights[q] : weights[q];
-    for (let i = 0; i < size; i++) load[i] += weighted * values[k++];
+/** ∫f·Nᵢ dx on a cell, or ∫g·Nᵢ ds on a facet. */
+export function addLoad({ size, weights, values }: CellValues, data: Float64Array, load: Float64Array): void {
+  for (let i = 0; i < size; i++) {
+    let sum = 0;
+    for (let q = 0, k = i; q < weights.length; q++, k += size) sum += data[q] * values[k] * weights[q];
+    load[i] += sum;
   }
 }
 

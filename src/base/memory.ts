@@ -5,8 +5,8 @@ interface ArrayType<T> {
   new (buffer: ArrayBufferLike): T;
 }
 
-/** Smaller arrays belong to solves that threads would not speed up, and the engine frees private memory sooner. */
-const LEAST_SHARED_BYTES = 1 << 20;
+/** Smaller arrays belong to solves of under 250,000 dofs, which threads would speed up little, and the engine frees private memory sooner. */
+const LEAST_SHARED_BYTES = 1 << 21;
 
 /**
  * Zeros, for an array that grows with the mesh. A large one is in memory that threads can share, where the platform

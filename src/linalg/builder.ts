@@ -42,6 +42,29 @@ export class MatrixBuilder {
     for (let k = start[row], end = start[row + 1]; k < end; k++) this.add(indices[k], factor * values[k]);
   }
 
+  /** Adds the open row of `left`, which is its first, times a matrix. It is `add` written out, for speed. */
+  addProduct(left: MatrixBuilder, { start, indices: columns, values: entries }: SparseMatrix): void {
+    const { placeOf, rowStart } = this;
+    const { indices: rows, values: factors } = left;
+    let { indices, values, length } = this;
+    for (let m = 0; m < left.length; m++) {
+      const factor = factors[m];
+      for (let k = start[rows[m]], end = start[rows[m] + 1]; k < end; k++) {
+        const column = columns[k];
+        const place = placeOf[column];
+        if (place > rowStart) {
+          values[place - 1] += factor * entries[k];
+          continue;
+        }
+        if (length === values.length) ({ indices, values } = this.grow());
+        indices[length] = column;
+        values[length] = factor * entries[k];
+        placeOf[column] = ++length;
+      }
+    }
+    this.length = length;
+  }
+
   finishRow(): void {
     this.start[++this.row] = this.rowStart = this.length;
   }
@@ -56,9 +79,10 @@ export class MatrixBuilder {
     return { rows, columns, start, indices: indices.subarray(0, length), values: values.subarray(0, length) };
   }
 
-  private grow(): void {
-    this.indices = withCapacity(this.indices, 2 * this.length + 1);
+  private grow(): this {
+    this.indices = withCapacity(this.indices, 2 * this.indices.length + 1);
     this.values = withCapacity(this.values, this.indices.length);
+    return this;
   }
 }
 

@@ -1,4 +1,4 @@
-import { dot, largestMagnitude, times } from '../base/arrays.js';
+import { dot, times } from '../base/arrays.js';
 import { floats } from '../base/memory.js';
 
 /** Where vectors are kept, and the arithmetic on them. */
@@ -55,7 +55,8 @@ const POINTWISE_SLACK = 100;
 export class ConjugateGradients {
   private readonly residual: Float64Array;
   private readonly solution: Float64Array;
-  private readonly direction: Float64Array;
+  /** Nothing in it lasts from one solve to the next. */
+  readonly direction: Float64Array;
   /** Holds the preconditioned residual and A·direction in turn. */
   private readonly work: Float64Array;
 
@@ -69,7 +70,7 @@ export class ConjugateGradients {
   solve(b: Float64Array, goal: Goal): Convergence {
     const { placeOf, multiply } = this.iteration;
     // Inner products square the data, which in extreme units would overflow or vanish.
-    const scale = 2 ** Math.round(Math.log2(largestMagnitude(b) || 1));
+    const scale = 2 ** Math.round(Math.log2(largestEntry(b) || 1));
     scatter(b, 1 / scale, placeOf, this.residual);
     const outcome = this.iterate(goal.multiply ? onPlaces(goal.multiply, placeOf) : multiply, goal);
     if (outcome.converged) gather(this.solution, scale, placeOf, b);
@@ -80,6 +81,7 @@ export class ConjugateGradients {
     const { vectors, preconditioner } = this.iteration;
     const { residual, solution, direction, work } = this;
     solution.fill(0);
+    direction.fill(0);
     let first = 0;
     let previous = Infinity;
     for (let iterations = 0; ; iterations++) {
@@ -90,7 +92,7 @@ export class ConjugateGradients {
       const converged =
         first >= 0 &&
         reduction <= tolerance &&
-        largestMagnitude(work) <= POINTWISE_SLACK * tolerance * largestMagnitude(solution);
+        largestEntry(work) <= POINTWISE_SLACK * tolerance * largestEntry(solution);
       if (converged || iterations === maxIterations || !(energy > 0)) return { converged, iterations, reduction };
       vectors.update(direction, energy / previous, 1, work);
       multiply(direction, work);
@@ -101,6 +103,22 @@ export class ConjugateGradients {
       previous = energy;
     }
   }
+}
+
+/** Passes over whole vectors go in pieces, since the engine optimises a function well only between its calls. */
+const PIECE = 8192;
+
+function largestEntry(vector: Float64Array): number {
+  let largest = 0;
+  for (let first = 0; first < vector.length; first += PIECE)
+    largest = Math.max(largest, largestAmong(vector, first, Math.min(vector.length, first + PIECE)));
+  return largest;
+}
+
+function largestAmong(vector: Float64Array, first: number, end: number): number {
+  let largest = 0;
+  for (let i = first; i < end; i++) if (Math.abs(vector[i]) > largest) largest = Math.abs(vector[i]);
+  return largest;
 }
 
 function onPlaces(multiply: Multiply, placeOf: Int32Array | undefined): Multiply {

@@ -20,7 +20,7 @@ export function galerkinProduct(matrix: SparseMatrix | RowSource, prolongation: 
   const product = new MatrixBuilder(size, size, source.entries);
   for (let row = 0; row < size; row++) {
     for (let k = start[row], end = start[row + 1]; k < end; k++) source.addRow(indices[k], values[k], left);
-    for (let k = 0; k < left.length; k++) product.addRow(prolongation, left.indices[k], left.values[k]);
+    product.addProduct(left, prolongation);
     left.discardRow();
     product.finishRow();
   }

@@ -1,4 +1,5 @@
 import { SolveError } from '../base/errors.js';
+import { floats } from '../base/memory.js';
 import { phase } from '../base/phases.js';
 import { brief, counted } from '../base/text.js';
 import { SparseCholesky } from './cholesky.js';
@@ -72,6 +73,12 @@ export class LinearSolver {
       [this.isDirect, this.prepared] = [true, undefined];
       this.solve(b, tolerance, multiply);
     }
+  }
+
+  /** A vector of zeros or other numbers that lasts until the next solve. Memory that is in use comes cheaper than new. */
+  scratch(length: number): Float64Array {
+    const spare = this.prepared?.direction;
+    return spare && spare.length >= length ? spare.subarray(0, length) : floats(length);
   }
 
   private attempt(b: Float64Array, goal: Goal): void {

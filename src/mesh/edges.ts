@@ -121,12 +121,18 @@ export class Edges {
       });
     let first = 0;
     widths.forEach((width, j) => {
-      this.numberSquares(first, first + stride, stride, own, lags(false, widths[j - 1] ?? 0));
-      this.numberSquares(first + stride, (first += stride * width), stride, own, lags(true, widths[j - 1] ?? 0));
+      this.count = this.numberSquares(first, first + stride, stride, own, lags(false, widths[j - 1] ?? 0));
+      this.count = this.numberSquares(
+        first + stride,
+        (first += stride * width),
+        stride,
+        own,
+        lags(true, widths[j - 1] ?? 0),
+      );
     });
   }
 
-  private numberSquares(first: number, end: number, stride: number, own: Int32Array, lags: Int32Array): void {
+  private numberSquares(first: number, end: number, stride: number, own: Int32Array, lags: Int32Array): number {
     const { ofFacet, firstFacet, secondFacet } = this;
     let { count } = this;
     for (let square = first; square < end; square += stride) {
@@ -137,7 +143,7 @@ export class Edges {
         if (lags[k] === 0) firstFacet[edge] = facet;
       }
     }
-    this.count = count;
+    return count;
   }
 }
 

@@ -66,7 +66,8 @@ export interface Block {
 
 /**
  * Blocks are short, since the engine optimises a function well only between its calls. The loop over a block stands in
- * a top-level function or a method, since it forgets a closure's code between one solve and the next.
+ * a top-level function or a method, since it forgets a closure's code between one solve and the next. It should end
+ * that function too: code after it that has not yet run makes the engine drop its work at the end of every block.
  */
 const BLOCK_CELLS = 2048;
 

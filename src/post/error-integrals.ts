@@ -24,6 +24,8 @@ const POLYNOMIAL = 1e-11;
 const [MOST_SPLITS, NARROWEST_BOX] = [300, 2 ** -44];
 /** Boxes recur from cell to cell along a singular side. Their tables are kept up to about this many points. */
 const MOST_KEPT_POINTS = 100_000;
+/** The largest error is sought again, at the finer rule's points, in this many of the cells where it is largest. */
+const WORST_CELLS = 128;
 
 interface ErrorRule {
   readonly order: number;
@@ -42,8 +44,11 @@ interface Part {
 
 /** Integrals of the squared error over the cells of one element. */
 export class ErrorIntegrals {
-  /** The largest error at the points of whole cells so far. */
+  /** The largest error at the points of the last rule, and of all rules on whole cells so far. */
+  private ownLargest = 0;
   private largest = 0;
+  private worst: { cell: number; error: number }[] = [];
+  private leastOfWorst = 0;
   private readonly own = new Float64Array(SUMS);
   private readonly evaluate: Kernel;
   private readonly extraPoints: (cell: number) => number;
@@ -71,6 +76,8 @@ export class ErrorIntegrals {
       const rule = extra > 0 ? this.wholeRule(usual.order + extra) : usual;
       this.integrate(cell, rule, true);
       for (let k = 0; k < SUMS; k++) sums[k] += own[k];
+      if (this.ownLargest > this.leastOfWorst && this.worst.push({ cell, error: this.ownLargest }) > 8 * WORST_CELLS)
+        this.keepWorst();
       const share = this.missedShare(rule);
       if (share <= tolerance) continue;
       doubts[2 * cell] = share * own[0];
@@ -103,6 +110,8 @@ export class ErrorIntegrals {
       wanted: new Float64Array(element.nodes.length),
       evaluate: compile([exact.expression]),
     });
+    for (const { cell } of this.keepWorst().splice(0))
+      this.integrate(cell, this.wholeRule(element.degree + FINER_POINTS), true);
     let { largest } = this;
     for (let cell = first; cell < end; cell++) {
       computed.reinit(cell);
@@ -113,6 +122,12 @@ export class ErrorIntegrals {
       }
     }
     return largest;
+  }
+
+  private keepWorst(): { cell: number }[] {
+    this.worst = this.worst.sort((a, b) => b.error - a.error).slice(0, WORST_CELLS);
+    this.leastOfWorst = this.worst[WORST_CELLS - 1]?.error ?? 0;
+    return this.worst;
   }
 
   /** Splits the box whose halves disagree most with it, until all agree to within `allowed`. */
@@ -188,7 +203,7 @@ export class ErrorIntegrals {
     const { points, values, determinants } = computed;
     computed.reinit(cell);
     this.evaluate(points, wanted);
-    own[0] = own[1] = own[2] = own[3] = own[4] = 0;
+    own[0] = own[1] = own[2] = own[3] = own[4] = this.ownLargest = 0;
     for (let q = 0, k = 0, faults = 0; q < weights.length; q++, k += 3) {
       const weight = weights[q] * determinants[q];
       const error = wanted[k] - values[k];
@@ -203,7 +218,8 @@ export class ErrorIntegrals {
       own[1] += weight * (dx * dx + dy * dy);
       own[2] += weight * wanted[k] * wanted[k];
       own[3] += weight * (wanted[k + 1] * wanted[k + 1] + wanted[k + 2] * wanted[k + 2]);
-      if (isWhole && Math.abs(error) > this.largest) this.largest = Math.abs(error);
+      if (Math.abs(error) > this.ownLargest) this.ownLargest = Math.abs(error);
     }
+    if (isWhole && this.ownLargest > this.largest) this.largest = this.ownLargest;
   }
 }

@@ -1,8 +1,9 @@
 import { sumOf, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { DERIVATIVES } from '../element/dofs.js';
-import type { Element } from '../element/element.js';
+import { holdsConstants, type Element } from '../element/element.js';
 import { tabulate } from '../element/functions.js';
+import { centreOf } from '../mesh/cell.js';
 import { lobattoLattice } from '../quadrature/rules.js';
 import { changeOfBasis } from '../space/change-of-basis.js';
 import { gatherDifferences, type Field } from '../space/field.js';
@@ -62,11 +63,11 @@ const [SLOPE_DIVISIONS, SLOPE_MARGIN] = [16, 1.2];
 const EXACT_SLOPE = 1e-9;
 
 /**
- * Five numbers for each function: its mean gradient, its coefficients in the linear functions ξ − ξ₀ and η − η₀, and a
- * bound on its slope. The first four are 0 in an element that does not hold those.
+ * Seven numbers for each function: its weights in a linear fit a + b·ξ + c·η about the mean of the nodes, its coefficients
+ * in those three functions, and a bound on its slope. The first six are 0 in an element that does not hold those.
  */
 const slopeTable = perObject((element: Element): Float64Array => {
-  const { size, dofs, nodes, pieces, degree } = element;
+  const { size, dofs, unity, pieces, degree } = element;
   const points = pieces.flatMap((piece) =>
     lobattoLattice(piece, Math.min(SLOPE_DIVISIONS, 2 * degree), pieces.length > 1),
   );
@@ -74,9 +75,11 @@ const slopeTable = perObject((element: Element): Float64Array => {
   const slopes = times(size, (i) =>
     points.map((_, q) => table.subarray(3 * (q * size + i) + 1, 3 * (q * size + i) + 3)),
   );
+  const values = dofs.flatMap(({ derivative, point }) => (derivative === 'value' && point ? [point] : []));
+  const centre = centreOf(values);
   const linear = dofs.map(({ derivative, point }) =>
     [0, 1].map((axis) =>
-      derivative === 'value' && point ? point[axis] - nodes[0][axis] : Number(derivative === DERIVATIVES[1 + axis]),
+      derivative === 'value' && point ? point[axis] - centre[axis] : Number(derivative === DERIVATIVES[1 + axis]),
     ),
   );
   const holdsLinear = points.every((_, q) =>
@@ -90,22 +93,31 @@ const slopeTable = perObject((element: Element): Float64Array => {
     slopes.flatMap((own, i) => {
       const mean = [0, 1].map((axis) => sumOf(own, (slope) => slope[axis]) / own.length);
       const steepest = own.reduce((most, slope) => Math.max(most, Math.hypot(slope[0], slope[1])), 0);
-      return [...(holdsLinear ? [...mean, ...linear[i]] : [0, 0, 0, 0]), SLOPE_MARGIN * steepest];
+      return [
+        ...(holdsLinear && holdsConstants(element)
+          ? [unity[i] / values.length, ...mean, unity[i], ...linear[i]]
+          : times(6, () => 0)),
+        SLOPE_MARGIN * steepest,
+      ];
     }),
   );
 });
 
 /** u is a linear function plus Σ rᵢ·Nᵢ, whose slope is at most Σ|rᵢ|·max|∇Nᵢ|. */
 function boundSlope(table: Float64Array, local: Float64Array, out: Float64Array): void {
+  let mean = 0;
   let alongXi = 0;
   let alongEta = 0;
   let radius = 0;
-  for (let i = 0, k = 0; k < table.length; i++, k += 5) {
-    alongXi += local[i] * table[k];
-    alongEta += local[i] * table[k + 1];
+  for (let i = 0, k = 0; k < table.length; i++, k += 7) {
+    mean += local[i] * table[k];
+    alongXi += local[i] * table[k + 1];
+    alongEta += local[i] * table[k + 2];
   }
-  for (let i = 0, k = 0; k < table.length; i++, k += 5)
-    radius += Math.abs(local[i] - alongXi * table[k + 2] - alongEta * table[k + 3]) * table[k + 4];
+  for (let i = 0, k = 0; k < table.length; i++, k += 7) {
+    radius +=
+      Math.abs(local[i] - mean * table[k + 3] - alongXi * table[k + 4] - alongEta * table[k + 5]) * table[k + 6];
+  }
   out[0] = alongXi;
   out[1] = alongEta;
   out[2] = radius;

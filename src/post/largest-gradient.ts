@@ -29,10 +29,10 @@ export function largestGradient({ mesh, blocks }: Solution): number {
   let best = 0;
   const mayBeat = ({ bound }: { bound: number }): boolean => !(bound <= best * (1 + TIE));
   const candidates: { search: Search; cell: number; bound: number }[] = [];
-  for (const block of steepestFirst(
-    blocks.map((each) => ({ ...each, bound: searchOf(each.element).boundCells(each) })),
+  for (const { block, bound } of steepestFirst(
+    blocks.map((each) => ({ block: each, bound: searchOf(each.element).boundCells(each) })),
   )) {
-    if (!mayBeat(block)) break;
+    if (!mayBeat({ bound })) break;
     const search = searchOf(block.element);
     search.boundCells(block);
     for (let cell = block.first; cell < block.end; cell++) {
@@ -91,7 +91,8 @@ class Search {
       let bound = Infinity;
       if (slopeBounds && !isCurved(mesh, cell)) {
         slopeBounds(cell, slope);
-        corners.reinit(cell);
+        // The two halves of a grid's square have Jacobians that differ only in sign.
+        if (!mesh.grid || cell === first) corners.reinit(cell);
         bound = 0;
         for (let k = 0; k < jacobians.length; k += 4) {
           const a = jacobians[k];
@@ -100,8 +101,10 @@ class Search {
           const d = jacobians[k + 3];
           const x = d * slope[0] - c * slope[1];
           const y = a * slope[1] - b * slope[0];
-          const own =
-            (Math.sqrt(x * x + y * y) + slope[2] * Math.sqrt(a * a + b * b + c * c + d * d)) / (a * d - b * c);
+          // The larger singular value of J, from the sum of the two and their difference.
+          const longest =
+            (Math.sqrt((a + d) * (a + d) + (b - c) * (b - c)) + Math.sqrt((a - d) * (a - d) + (b + c) * (b + c))) / 2;
+          const own = (Math.sqrt(x * x + y * y) + slope[2] * longest) / (a * d - b * c);
           if (!(own <= bound && own >= 0)) bound = own >= 0 ? own : Infinity;
         }
       }

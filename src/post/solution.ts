@@ -76,5 +76,8 @@ export function mapElements<E>(
   change: (element: E) => LocalSolution,
 ): Solution {
   const changed = cached(change);
-  return { mesh, blocks: blocks.map((block) => ({ ...block, element: changed(block.element) })) };
+  return {
+    mesh,
+    blocks: blocks.map(({ kind, first, end, element }) => ({ kind, first, end, element: changed(element) })),
+  };
 }

@@ -1,4 +1,4 @@
-import { removeMean, type PureNeumannPart } from '../assembly/pure-neumann.js';
+import type { PureNeumannPart } from '../assembly/pure-neumann.js';
 import { dot, largestMagnitude, sumOf } from '../base/arrays.js';
 import { SolveError } from '../base/errors.js';
 import { holdsConstants } from '../element/element.js';
@@ -10,6 +10,7 @@ import type { Setting } from '../problem/setting.js';
 import type { QuadratureLog } from '../quadrature/projection.js';
 import type { Galerkin } from '../solver/solve.js';
 import type { Clash, DirichletData } from '../space/dirichlet.js';
+import { integralOf, removeMeans } from '../space/integrals.js';
 import { elementsOf } from '../space/space.js';
 import { solutionOf } from './field-solution.js';
 import { namedFluxes, naturalFluxes, vertexFluxes } from './fluxes.js';
@@ -68,7 +69,7 @@ export function measureGalerkin({
   iterations,
 }: Galerkin): Solved {
   const { setting, system, constraints, pureNeumann } = discrete;
-  const { space, level, load, integrals, totals } = system;
+  const { space, level, load, totals } = system;
   const w = field.coefficients;
 
   // With u = level + w, and l′(v) = l(v) − level·a(1, v) the load of the system.
@@ -89,7 +90,10 @@ export function measureGalerkin({
   };
   const solution = solutionOf(field);
   const fluxes = namedFluxes(solution, setting, atVertices, natural);
-  for (const { dofs } of pureNeumann) removeMean(field, dofs, integrals);
+  removeMeans(
+    field,
+    pureNeumann.map(({ dofs }) => dofs),
+  );
 
   const isLoose = constraints.constrained.length === 0 && absorption + transfer > 0;
   return {
@@ -97,7 +101,7 @@ export function measureGalerkin({
     dofs: space.dofs,
     unknowns:
       space.dofs - constraints.constrained.filter((dof) => !pureNeumann.some(({ pinned }) => pinned === dof)).length,
-    integral: dot(w, integrals) + (level && level * dot(space.unity, integrals)),
+    integral: integralOf(field),
     functional: ownEnergy - 2 * work - levelEnergy,
     insulatedEdges: setting.boundary.insulated.length,
     balance: elementsOf(space).every(holdsConstants) ? balance : undefined,

@@ -36,8 +36,8 @@ const TOLERANCE = 1e-9;
 const LEAST_FALL = 1e-3;
 /** An error of this share is below the round-off in a solution, whatever else holds. */
 const NEGLIGIBLE = 1e-14;
-/** Round-off does not fall from one coefficient to the next, so a ratio below this rules it out. */
-const NOISY_RATIO = 0.1;
+/** Round-off seldom falls from one coefficient to the next by this, so below it the cell's own is not worked out. */
+const NOISY_RATIO = 0.5;
 
 interface Rung<R> {
   readonly order: number;
@@ -111,7 +111,8 @@ export class CellData<R extends OnCell> {
         for (let degree = order; degree <= 2 * order - resolution.degree; degree++) fall *= ratio;
         const error = decay.last(ratio) * fall;
         if (error <= (fall <= LEAST_FALL ? TOLERANCE : NEGLIGIBLE) * scale) continue;
-        if (ratio < NOISY_RATIO || !(error <= datum.typicalNoise || error <= datum.noiseAt(rule.points))) return false;
+        if (!(error <= datum.typicalNoise || (ratio > NOISY_RATIO && error <= datum.noiseAt(rule.points))))
+          return false;
       }
     }
     return true;

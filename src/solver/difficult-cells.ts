@@ -26,7 +26,11 @@ export function difficultUnknowns({ setting, system: { space, matrices, size }, 
   // Cells that share a matrix share their difficulty too.
   const known = matrices.count < cellCount(mesh) / 2 ? new Map<number, number>() : undefined;
   const found: { cell: number; difficulty: number }[] = [];
-  for (const block of space.blocks) gauges(block.kind).collect(block, matrices.offsetOf, known, found);
+  // On a grid whose cells all share the matrices of one square, the first block stands for all.
+  const isUniform = mesh.grid !== undefined && matrices.count <= mesh.grid.pieces.length;
+  for (const block of space.blocks)
+    if (!isUniform || block.first === 0 || found.length > 0)
+      gauges(block.kind).collect(block, matrices.offsetOf, known, found);
   if (found.length === 0) return new Int32Array(0);
 
   const isDifficult = new Uint8Array(size);

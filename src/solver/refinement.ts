@@ -1,10 +1,10 @@
 import type { CellSystem } from '../assembly/cell-system.js';
 import type { Discrete } from '../assembly/discretise.js';
-import { subtractProduct, type Energy } from '../assembly/residual.js';
+import { subtractProduct } from '../assembly/residual.js';
 import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { floats } from '../base/memory.js';
 import { phase } from '../base/phases.js';
-import { PLAIN_VECTORS, type Multiply } from '../linalg/conjugate-gradients.js';
+import type { Multiply } from '../linalg/conjugate-gradients.js';
 import type { LinearSolver } from '../linalg/linear-solver.js';
 import { addValues, dropConstrained, expand, restrict } from '../space/constraints.js';
 import type { Field } from '../space/field.js';
@@ -35,36 +35,43 @@ export function solveWithRefinement(
   const { system, constraints } = discrete;
   const { space, size, level } = system;
   const isValue = dropConstrained(constraints, space.unity.slice(0, size));
-  const work = floats(size);
   let field: Field = { space, level, coefficients: floats(space.dofs) };
-  addValues(constraints, field.coefficients);
 
-  const assess = (isZero = false): { nodalFluxes: Map<number, number>; condensedEnergy: Energy; leftOver: number } =>
-    phase('assembly', () => {
-      work.set(system.load.subarray(0, size));
-      const condensedEnergy = isZero ? { total: 0, gross: 0 } : subtractProduct(system, field, work);
-      const nodalFluxes = new Map(Array.from(constraints.constrained, (dof) => [dof, -work[dof]]));
-      return { nodalFluxes, condensedEnergy, leftOver: sumOfSizes(restrict(constraints, work), isValue) };
-    });
+  const first = field.coefficients.subarray(0, size);
+  const leastFlow = phase('assembly', () => {
+    first.set(system.load.subarray(0, size));
+    if (largestMagnitude(constraints.values) === 0) return 0;
+    const g = floats(size);
+    addValues(constraints, g);
+    subtractProduct(system, { space, level, coefficients: g }, first);
+    return LEAST_FLOW * sumOfSizes(first, space.unity);
+  });
+  solver.solve(restrict(constraints, first), tolerance);
+  expand(constraints, first);
+  addValues(constraints, first);
 
-  let state = assess(largestMagnitude(constraints.values) === 0);
-  const leastFlow = LEAST_FLOW * state.leftOver;
-  solver.solve(work.subarray(0, constraints.unknowns), tolerance);
-  expand(constraints, work);
-  PLAIN_VECTORS.update(field.coefficients.subarray(0, size), 1, 1, work);
-
+  let residual = solver.scratch(size);
   let multiply: Multiply | undefined;
-  for (let previous = Infinity; ; previous = state.leftOver) {
-    state = assess();
+  for (let previous = Infinity, leftOver; ; previous = leftOver) {
+    residual.set(system.load.subarray(0, size));
+    const condensedEnergy = phase('measures', () => subtractProduct(system, field, residual));
+    const nodalFluxes = new Map(Array.from(constraints.constrained, (dof) => [dof, -residual[dof]]));
     const flow =
-      leastFlow + netLoad(system, field) + sumOf(state.nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
+      leastFlow + netLoad(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
     const goal = Math.max(LEFT_OVER_TOLERANCES * tolerance, LEAST_LEFT_OVER) * flow;
-    if (!(state.leftOver > goal && LEAST_GAIN * state.leftOver < previous)) return { ...state, field, leastFlow };
-    const reduction = Math.max(LEAST_TOLERANCE, (OVERSHOOT * goal) / state.leftOver);
-    solver.solve(work.subarray(0, constraints.unknowns), reduction, (multiply ??= cellwiseProduct(discrete)));
-    expand(constraints, work);
+    leftOver = sumOfSizes(restrict(constraints, residual), isValue);
+    if (!(leftOver > goal && LEAST_GAIN * leftOver < previous))
+      return { field, nodalFluxes, condensedEnergy, leastFlow };
+
+    if (!multiply) [multiply, residual] = [cellwiseProduct(discrete), residual.slice()];
+    solver.solve(
+      residual.subarray(0, constraints.unknowns),
+      Math.max(LEAST_TOLERANCE, (OVERSHOOT * goal) / leftOver),
+      multiply,
+    );
+    expand(constraints, residual);
     const remainders = field.remainders ?? floats(space.dofs);
-    addExactly(field.coefficients, remainders, work);
+    addExactly(field.coefficients, remainders, residual);
     field = { ...field, remainders };
   }
 }
@@ -98,9 +105,12 @@ function sumOfSizes(values: Float64Array, counts: Uint8Array): number {
 }
 
 /** About what sources and sinks together bring to the dofs, each taken by its size. */
-function netLoad({ space, size, load, absorption, transfer }: CellSystem, { coefficients }: Field): number {
+function netLoad(
+  { space, size, load, natural, totals, absorption, transfer }: CellSystem,
+  { coefficients }: Field,
+): number {
+  if (!absorption && natural.length === 0) return totals.sourceSize;
   const own = load.subarray(0, size);
-  if (!absorption && !transfer) return sumOfSizes(own, space.unity);
   return sumOfSizes(
     own.map((value, i) => value - ((absorption?.[i] ?? 0) + (transfer?.[i] ?? 0)) * coefficients[i]),
     space.unity,

@@ -1,5 +1,5 @@
 import { naturalFacets } from '../assembly/natural.js';
-import { dofsOfCells, pureNeumannCells, removeMean } from '../assembly/pure-neumann.js';
+import { dofsOfCells, pureNeumannCells } from '../assembly/pure-neumann.js';
 import { addCellMatrix, addFacetMatrix, addLoad } from '../assembly/weak-form.js';
 import { addTo, times } from '../base/arrays.js';
 import type { Basis } from '../element/element.js';
@@ -15,6 +15,7 @@ import { cellValues, facetValuesOf, type CellValues } from '../space/cell-values
 import { addValues, ConstraintBuilder, constraintMatrix, expand, restrict } from '../space/constraints.js';
 import { constrainToData, dirichletData } from '../space/dirichlet.js';
 import type { Field } from '../space/field.js';
+import { removeMeans } from '../space/integrals.js';
 import { createSpace, dofsOfCell } from '../space/space.js';
 
 /**
@@ -27,7 +28,7 @@ export function solveTextbook(setting: Setting, basis: Basis, extraPoints = 6): 
 
   // A = Σ a(Nⱼ, Nᵢ) and b = Σ l(Nᵢ), over the cells and then over the facets with a Neumann or Robin condition.
   const rows = times(space.dofs, () => new Map<number, number>());
-  const [b, integrals] = [new Float64Array(space.dofs), new Float64Array(space.dofs)];
+  const b = new Float64Array(space.dofs);
   const hasSink = new Set<number>();
   const addToMatrix = (cell: number, integrate: (local: Float64Array) => void): void => {
     const dofs = dofsOfCell(space, cell);
@@ -35,10 +36,10 @@ export function solveTextbook(setting: Setting, basis: Basis, extraPoints = 6): 
     integrate(local);
     dofs.forEach((row, i) => dofs.forEach((column, j) => addTo(rows[row], column, local[packedIndex(i, j)])));
   };
-  const addToVector = (vector: Float64Array, cell: number, values: CellValues, data?: Float64Array): void => {
+  const addToLoad = (cell: number, values: CellValues, data: Float64Array): void => {
     const local = new Float64Array(values.size);
     addLoad(values, data, local);
-    dofsOfCell(space, cell).forEach((dof, i) => (vector[dof] += local[i]));
+    dofsOfCell(space, cell).forEach((dof, i) => (b[dof] += local[i]));
   };
   for (const { element, first, end } of space.blocks) {
     const values = cellValues(mesh, element, element.degree + 1 + extraPoints);
@@ -47,14 +48,13 @@ export function solveTextbook(setting: Setting, basis: Basis, extraPoints = 6): 
       const material = materials.list[materials.ofCell[cell]];
       const coefficients = coefficientFormulas(material).map((formula) => valuesOf(formula, values.points));
       addToMatrix(cell, (local) => addCellMatrix(values, coefficients, local));
-      addToVector(b, cell, values, valuesOf(material.source, values.points));
-      addToVector(integrals, cell, values);
+      addToLoad(cell, values, valuesOf(material.source, values.points));
       if (coefficients[3].some((c) => c > 0)) hasSink.add(cell);
     }
   }
   const valuesOn = facetValuesOf(space);
   for (const { facet, alpha, value } of naturalFacets(space, setting, emptyLog())) {
-    addToVector(b, facet >> 2, valuesOn(facet), value);
+    addToLoad(facet >> 2, valuesOn(facet), value);
     if (!alpha) continue;
     addToMatrix(facet >> 2, (local) => addFacetMatrix(valuesOn(facet), alpha, local));
     hasSink.add(facet >> 2);
@@ -79,6 +79,6 @@ export function solveTextbook(setting: Setting, basis: Basis, extraPoints = 6): 
   addValues(constraints, u);
 
   const field = { space, coefficients: u, level: 0 };
-  for (const dofs of pureNeumann) removeMean(field, dofs, integrals);
+  removeMeans(field, pureNeumann);
   return field;
 }

@@ -29,17 +29,16 @@ export interface Space {
 export function createSpace(mesh: Mesh, basis: Basis): Space {
   return spaceOn(
     mesh,
-    blocksOf(mesh).map((block) => ({ ...block, element: elementFor(basis, block.kind) })),
+    blocksOf(mesh).map(({ kind, first, end }) => ({ kind, first, end, element: elementFor(basis, kind) })),
   );
 }
 
 /** Dofs are numbered as the cells reach them, which keeps neighbours close in memory. */
 export function spaceOn(mesh: Mesh, blocks: readonly SpaceBlock[]): Space {
   const numbering = new Numbering(mesh, blocks);
-  for (const block of blocks) numbering.numberSkeleton(block);
-  const skeleton = numbering.count;
-  for (const block of blocks) numbering.numberInterior(block);
-  const { count: dofs, cellStart, cellDofs } = numbering;
+  const skeleton = blocks.reduce((count, block) => numbering.numberSkeleton(block, count), 0);
+  const dofs = blocks.reduce((count, block) => numbering.numberInterior(block, count), skeleton);
+  const { cellStart, cellDofs } = numbering;
   const space = { mesh, blocks, dofs, skeleton, cellStart, cellDofs, unity: flags(dofs).fill(1) };
   for (const block of blocks) if (block.element.unity.includes(0)) copyUnity(space, block);
   return space;
@@ -68,7 +67,6 @@ function copyUnity({ cellStart, cellDofs, unity }: Space, { first, end, element 
  * seen from either end. Two cells share a dof where their functionals fall in one slot.
  */
 class Numbering {
-  count = 0;
   readonly cellStart: Int32Array;
   readonly cellDofs: Int32Array;
   /** One more than the dof in each slot. */
@@ -101,7 +99,8 @@ class Numbering {
     this.cellDofs = integers(sumOf(blocks, ({ first, end, element }) => (end - first) * element.size));
   }
 
-  numberSkeleton({ first, end, element }: SpaceBlock): void {
+  /** Both take the number of dofs so far, and give the new one. */
+  numberSkeleton({ first, end, element }: SpaceBlock, before: number): number {
     const { mesh, slots, perVertex, cellStart, cellDofs } = this;
     const { ofFacet, firstFacet } = edgesOf(mesh);
     const { corners } = mesh;
@@ -110,7 +109,7 @@ class Numbering {
       this.positions.length,
       perVertex * vertexCount(mesh),
     ];
-    let { count } = this;
+    let count = before;
     for (let cell = first, start = cellStart[first]; cell < end; cellStart[++cell] = start += element.size) {
       for (let k = 0, i = start; k < places.length; k += 3) {
         const facet = 4 * cell + places[k];
@@ -124,13 +123,15 @@ class Numbering {
         cellDofs[i++] = (slots[slot] ||= ++count) - 1;
       }
     }
-    this.count = count;
+    return count;
   }
 
-  numberInterior({ first, end, element: { size, skeleton } }: SpaceBlock): void {
+  numberInterior({ first, end, element: { size, skeleton } }: SpaceBlock, before: number): number {
     const { cellStart, cellDofs } = this;
+    let count = before;
     for (let cell = first; cell < end && size > skeleton.length; cell++) {
-      for (let i = skeleton.length; i < size; i++) cellDofs[cellStart[cell] + i] = this.count++;
+      for (let i = skeleton.length; i < size; i++) cellDofs[cellStart[cell] + i] = count++;
     }
+    return count;
   }
 }

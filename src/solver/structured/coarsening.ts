@@ -37,7 +37,8 @@ export function coarsened(fine: Lattice, transfer: Transfer): Lattice {
   const { ratio } = transfer;
   const coarse = new Lattice(Math.ceil(fine.nx / ratio), Math.ceil(fine.ny / ratio), 1, VERTICES);
   for (let j = 0; j <= coarse.ny; j++) inheritStates(fine, coarse, ratio, j);
-  cutOffFixedPoints(fine, coarse, transfer);
+  // Without halving there is no need: a fixed dof on an edge has fixed vertices.
+  if (ratio === 2) cutOffFixedPoints(fine, coarse);
 
   const idOf = cached((key: string) => coarse.matrices.push(projected(fine, transfer, key.split(',').map(Number))) - 1);
   for (let j = 0; j < coarse.ny; j++) {
@@ -71,7 +72,7 @@ function inheritStates(fine: Lattice, coarse: Lattice, ratio: number, j: number)
 }
 
 /** Where a fixed point would take a share of a free coarse one, clears its row and column in the squares round it. */
-function cutOffFixedPoints(fine: Lattice, coarse: Lattice, { ratio, links }: Transfer): void {
+function cutOffFixedPoints(fine: Lattice, coarse: Lattice): void {
   const { locals, matrices, squares } = fine;
   const without = cached((key: number) => {
     const [id, local] = [Math.floor(key / locals.length), key % locals.length];
@@ -84,15 +85,10 @@ function cutOffFixedPoints(fine: Lattice, coarse: Lattice, { ratio, links }: Tra
     );
   });
   for (let k = fine.state.indexOf(FIXED); k >= 0; k = fine.state.indexOf(FIXED, k + 1)) {
-    const { di: i, dj: j, field } = fine.pointAt(k);
-    if (
-      !parentsOf({ ratio, links }, { field, di: i, dj: j }).some(
-        ([I, J]) => coarse.state[coarse.index(I, J, 0)] === FREE,
-      )
-    )
-      continue;
-    locals.forEach(({ field: own, di, dj }, local) => {
-      const id = own === field ? fine.squareAt(i - di, j - dj) : 0;
+    const { di: i, dj: j } = fine.pointAt(k);
+    if (VERTICES.every(({ di, dj }) => coarse.state[coarse.index((i + di) >> 1, (j + dj) >> 1, 0)] !== FREE)) continue;
+    locals.forEach(({ di, dj }, local) => {
+      const id = fine.squareAt(i - di, j - dj);
       if (id > 0) squares[(j - dj) * fine.nx + i - di] = without(id * locals.length + local);
     });
   }
