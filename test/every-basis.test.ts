@@ -3,6 +3,8 @@ import { resolveBasis } from '../src/case/resolve-basis.js';
 import { tabulate } from '../src/element/functions.js';
 import { registeredBases } from '../src/element/registry.js';
 import { facetPoint, packPoints } from '../src/mesh/cell.js';
+import { blockAt } from '../src/mesh/mesh.js';
+import { solutionOf } from '../src/post/field-solution.js';
 import { SolutionValues } from '../src/post/solution.js';
 import { createSpace } from '../src/space/space.js';
 import { expectNear, solve } from './helpers.js';
@@ -28,16 +30,14 @@ function pairOfCells(kinds, turns) {
 
 function largestJump(basis, kinds, turns) {
   const { mesh, sides } = pairOfCells(kinds, turns);
-  const space = createSpace(mesh, basis, []);
-  const solution = elementSolution(
-    space,
-    Float64Array.from({ length: space.length }, (_, i) => Math.sin(1 + i * i)),
-  );
+  const space = createSpace(mesh, basis);
+  const coefficients = Float64Array.from({ length: space.dofs }, (_, i) => Math.sin(1 + i * i));
+  const { blocks } = solutionOf({ space, coefficients, level: 0 });
   const along = [0, 0.13, 0.4, 0.77, 1];
   const [first, second] = [along, along.map((t) => 1 - t)].map((ts, cell) => {
     const sampler = new SolutionValues(
-      solution,
-      kinds[cell],
+      mesh,
+      blockAt(blocks, cell).element,
       packPoints(ts.map((t) => facetPoint(kinds[cell], sides[cell], t))),
     );
     sampler.reinit(cell);
@@ -50,19 +50,20 @@ describe.each(SPECS)('%s', (spec) => {
   const basis = resolveBasis(spec);
 
   describe.each(basis.elements)('on a $cell', (element) => {
-    const { nodes, size, tolerance } = element;
+    const { dofs, nodes, size, tolerance } = element;
 
-    it('has the nodal property', () => {
+    it('has functions that are dual to its functionals', () => {
       const table = tabulate(element, nodes);
-      nodes.forEach((_, q) =>
-        nodes.forEach((_, i) => expectNear(table[3 * (q * size + i)], Number(i === q), tolerance)),
-      );
+      nodes.forEach((_, q) => {
+        const part = ['value', 'dx', 'dy'].indexOf(dofs[q].derivative);
+        nodes.forEach((_, i) => expectNear(table[3 * (q * size + i) + part], Number(i === q), tolerance));
+      });
     });
 
     it.each(INSIDE)('is a partition of unity at (%d, %d)', (x, y) => {
       const table = tabulate(element, [[x, y]]);
       expectNear(
-        nodes.reduce((sum, _, i) => sum + table[3 * i], 0),
+        nodes.reduce((sum, _, i) => sum + (dofs[i].derivative === 'value' ? table[3 * i] : 0), 0),
         1,
         1e-11,
       );

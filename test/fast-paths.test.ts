@@ -1,51 +1,120 @@
+import { readFileSync } from 'node:fs';
+import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
-import { discretise } from '../src/assembly/discretise.js';
+import { largestMagnitude } from '../src/base/arrays.js';
 import { modelOf } from '../src/case/case.js';
 import { Edges } from '../src/mesh/edges.js';
-import { largestGradient } from '../src/post/largest-gradient.js';
-import { valuesAt } from '../src/post/measures.js';
+import { cellCount } from '../src/mesh/mesh.js';
+import { errorNorms } from '../src/post/error-norms.js';
+import { solutionOf } from '../src/post/field-solution.js';
+import { measureGalerkin } from '../src/post/solved.js';
+import { difficultUnknowns } from '../src/solver/difficult-cells.js';
+import { solveGalerkin } from '../src/solver/solve.js';
 import { gridIteration } from '../src/solver/structured/grid.js';
-import { basisOf, caseOf, expectNear, expectRelative, solve, WAVE } from './helpers.js';
+import { solveTextbook } from '../src/solver/textbook.js';
+import { integralOf } from '../src/space/integrals.js';
+import { basisOf, caseOf, expectNear, expectRelative, ROOT, settingFor, solve, WAVE } from './helpers.js';
 
 const MIXED = {
   left: { dirichlet: 'y' },
   bottom: { where: 'x < 0.5', dirichlet: 0 },
   top: { robin: { alpha: '1 + x', value: 1 } },
+  right: { neumann: 'cos(y)' },
 };
-const PROBLEMS = {
-  square: { mesh: { cells: 80 }, equation: { source: 2 } },
-  'odd counts, a reaction': { mesh: { shape: 'rectangle', cells: [75, 82] }, equation: { source: 'x', reaction: 30 } },
-  'an L, Dirichlet data': { mesh: { shape: 'l-shape', cells: 96, arm: 34 / 96 }, exact: WAVE },
-  'mixed conditions': { mesh: { cells: 74 }, equation: { source: 1 }, boundary: MIXED },
-  'only fluxes': { mesh: { cells: 72 }, equation: { source: 'x - 1/2' }, boundary: {} },
-  anisotropy: { mesh: { cells: 72 }, equation: { source: 1, diffusion: [[5, 1], [1, 1]] } }, // prettier-ignore
-  'two materials': {
-    mesh: { cells: 72 },
-    equation: { source: 1 },
-    regions: { core: { where: 'hypot(x - 0.5, y - 0.5) < 0.3', diffusion: 1e4 } },
-  },
-};
+const CORE = { core: { where: 'hypot(x - 0.5, y - 0.5) < 0.3', diffusion: 1e4 } };
 
-describe.each(Object.entries(PROBLEMS))('on a grid, %s', (_, data) => {
-  const { problem, domain } = modelOf(caseOf(data));
+/** The tuned solve gives the coefficients, and the figures, that the textbook solver gives. */
+function expectTextbook(data, spec, options = {}) {
+  const basis = basisOf(spec);
+  const setting = settingFor(data, basis);
+  const galerkin = solveGalerkin(setting, basis, options);
+  const { integral } = measureGalerkin(galerkin);
+  const { coefficients, level, space } = galerkin.field;
+  const plain = solveTextbook(setting, basis, 4);
+  const gaps = plain.coefficients.map((wanted, dof) => level * space.unity[dof] + coefficients[dof] - wanted);
+  const size = largestMagnitude(plain.coefficients);
+  expect(largestMagnitude(gaps)).toBeLessThan((options.within ?? 1e-9) * size);
+  expectNear(integral, integralOf(plain), (options.within ?? 1e-9) * size);
+  return galerkin;
+}
 
-  it.each(['bilinear', 'linear', 'quadratic', 'bicubic-quasiharmonic:bubbles=1'])(
-    '%s gives what the general path gives',
-    (spec) => {
-      const basis = basisOf(spec);
-      const mesh = domain.mesh(0, basis.elements[0].cell);
-      const { system, setting } = discretise(problem, mesh, basis, () => {});
-      expect(gridIteration(system, setting.materials)).toBeDefined();
-      const solver = { method: 'multigrid' };
-      const [fast, general] = [false, true].map((general) => solveProblem(problem, mesh, basis, { solver, general }));
-      expect(fast.iterations).toBeLessThanOrEqual(1.25 * general.iterations + 2);
-      expectRelative(fast.energy, general.energy, 1e-8);
-      expectNear(fast.integral, general.integral, 1e-9);
-      const [a, b] = [fast, general].map(({ solution }) => valuesAt(solution, { cell: 777, reference: [0.2, 0.3] })[0]);
-      expectNear(a, b, 1e-9);
-      expectRelative(largestGradient(fast.solution), largestGradient(general.solution), 1e-7);
+describe.each(
+  Object.entries({
+    square: { mesh: { cells: 1 }, equation: { source: 2 } },
+    'odd counts, a reaction': {
+      mesh: { shape: 'rectangle', cells: [1, 1.1] },
+      equation: { source: 'x', reaction: 30 },
     },
-  );
+    'an L, Dirichlet data': { mesh: { shape: 'l-shape', cells: 1.4 }, exact: `7 + ${WAVE}` },
+    'mixed conditions': { mesh: { cells: 1 }, equation: { source: 1 }, boundary: MIXED },
+    'only fluxes': { mesh: { cells: 1 }, equation: { source: 'x - 1/2' }, boundary: {} },
+    anisotropy: { mesh: { cells: 1 }, equation: { source: 1, diffusion: [[5, 1], [1, 1]] } }, // prettier-ignore
+    'two materials': { mesh: { cells: 1 }, equation: { source: 1 }, regions: CORE },
+  }),
+)('on a grid, %s', (name, data) => {
+  // `cells` is a multiple of the fewest that take the grid's path. They are odd at one level of halving or another.
+  it.each([
+    ['bilinear', 67],
+    ['linear', 70],
+    ['quadratic', 35],
+    ['bicubic-quasiharmonic:bubbles=1', 31],
+    ['hermite', 39],
+  ])('%s gives what the textbook solver gives', (spec, fewest) => {
+    const cells = [data.mesh.cells].flat().map((factor) => Math.round(factor * fewest));
+    const arm = data.mesh.shape === 'l-shape' ? { arm: ((cells[0] >> 1) | 1) / cells[0] } : {};
+    const mesh = { ...data.mesh, ...arm, cells: cells[1] ? cells : cells[0] };
+    const { discrete, iterations } = expectTextbook({ ...data, mesh }, spec, {
+      method: 'multigrid',
+      within: name === 'two materials' ? 1e-7 : 1e-9,
+    });
+    expect(gridIteration(discrete)).toBeDefined();
+    expect(iterations).toBeLessThanOrEqual(spec === 'hermite' ? 70 : 30);
+  });
+});
+
+describe('off a grid', () => {
+  const equation = { source: 2, reaction: 3 };
+
+  it.each([
+    [{ cells: 12, split: 'mirrored' }, 'quadratic'],
+    [{ cells: 12, split: 'mirrored' }, 'hermite'],
+    [{ shape: 'triangle', cells: 16 }, 'lagrange:degree=4'],
+    [{ shape: 'triangle', cells: 10 }, 'bicubic:bubbles=1'],
+    [{ cells: 16, distortion: 0.3 }, 'biquadratic'],
+  ])('congruent cells of %j share their matrices with %s, and give what the textbook solver gives', (mesh, spec) => {
+    const boundary = { left: { dirichlet: 'y' }, bottom: { neumann: 'x' } };
+    // On cells that are not parallelograms, the two take different rules for a rational function.
+    const within = /bi/.test(spec) ? 1e-7 : 1e-10;
+    const { matrices, space } = expectTextbook({ mesh, equation, boundary }, spec, { within }).discrete.system;
+    expect(matrices.count).toBeLessThan(cellCount(space.mesh) / 10);
+  });
+
+  it.each(
+    ['direct', 'multigrid'].flatMap((method) =>
+      ['linear', 'lagrange:degree=3', 'hermite'].map((spec) => [method, spec]),
+    ),
+  )('%s with %s gives it on curved cells with varying data', (method, spec) => {
+    const varying = { diffusion: [['2 + x', 'y/4'], ['y/4', 1]], reaction: 'y^2', source: WAVE }; // prettier-ignore
+    const boundary = { upper: { where: 'y > 0.3', robin: { alpha: 'exp(x)', value: 'y' } }, all: { dirichlet: 'x*y' } };
+    expectTextbook({ mesh: { file: `${ROOT}/meshes/plate-with-hole.msh` }, equation: varying, boundary }, spec, {
+      method,
+      within: 1e-6,
+    });
+  });
+
+  it.each(['quadratic', 'bicubic'])('%s gives it where thin cells get a solve of their own', (spec) => {
+    const { discrete } = expectTextbook({ mesh: { cells: 24, grading: 3 }, equation }, spec, { method: 'multigrid' });
+    expect(difficultUnknowns(discrete).length).toBeGreaterThan(0);
+  });
+});
+
+it('the textbook solver has the errors of an independent code', () => {
+  const rows = parse(readFileSync(`${ROOT}/test/data/errors.csv`), { columns: true }).filter((_, k) => k % 5 === 0);
+  for (const { basis: spec, shape, origin, size, exact, cells, l2_error } of rows) {
+    const setting = settingFor({ mesh: { shape, origin: [origin, origin], size, cells }, exact }, basisOf(spec));
+    const solution = solutionOf(solveTextbook(setting, basisOf(spec)));
+    expectRelative(errorNorms(solution, setting.problem.exact).l2, Number(l2_error), 0.005);
+  }
 });
 
 it.each(['quad', 'triangle'])('the edges of a grid of %ss are those that a search finds', (kind) => {

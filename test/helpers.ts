@@ -4,10 +4,12 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, expect } from 'vitest';
 import { parseCase, run, study } from '../src/index.js';
+import { modelOf } from '../src/case/case.js';
 import { resolveBasis } from '../src/case/resolve-basis.js';
 import { tabulate } from '../src/element/functions.js';
 import { samePoint } from '../src/mesh/cell.js';
 import { diskFiles } from '../src/node/disk.js';
+import { settingOf } from '../src/problem/setting.js';
 
 export const ROOT = resolve(import.meta.dirname, '..');
 export const MAIN = join(ROOT, 'dist/bin/ritzlab.cjs');
@@ -34,9 +36,13 @@ export function finest(data, options = {}) {
 }
 
 export function warningsOf(data, options = {}) {
+  return solveWatching(data, options).warnings;
+}
+
+/** A row, and the warnings that came with it. */
+export function solveWatching(data, options = {}) {
   const warnings = [];
-  solve(data, { ...options, warn: (message) => warnings.push(message) });
-  return warnings;
+  return { ...solve(data, { ...options, warn: (message) => warnings.push(message) }), warnings };
 }
 
 export function expectNear(actual, expected, tolerance) {
@@ -47,6 +53,14 @@ export function expectNear(actual, expected, tolerance) {
 export function expectRelative(actual, expected, tolerance) {
   expectNear(actual, expected, tolerance * Math.abs(expected));
 }
+
+/** A case laid on the mesh that a basis needs. */
+export function settingFor(data, basis) {
+  const { problem, domain } = modelOf(caseOf(data));
+  return settingOf(problem, domain.mesh(0, basis.elements.length === 1 ? basis.elements[0].cell : undefined));
+}
+
+export const sumOfFluxes = ({ fluxes }) => Object.values(fluxes).reduce((sum, flux) => sum + flux);
 
 export const basisOf = (spec) => resolveBasis(spec, { files: diskFiles });
 

@@ -1,21 +1,23 @@
 import { Matrix } from 'ml-matrix';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
+import { largestMagnitude } from '../src/base/arrays.js';
+import { algebraicMultigrid } from '../src/linalg/algebraic-multigrid.js';
 import { MatrixBuilder } from '../src/linalg/builder.js';
 import { SparseCholesky } from '../src/linalg/cholesky.js';
 import { galerkinProduct } from '../src/linalg/galerkin.js';
 import { classicalProlongation } from '../src/linalg/interpolation.js';
+import { iterationOf, LinearSolver } from '../src/linalg/linear-solver.js';
 import { forEachInRow, multiplyVector } from '../src/linalg/sparse.js';
 
 /** The five-point Laplacian on `copies` separate n × n grids. */
-function laplacian(n, { share = true, copies = 1, shift = 0 } = {}) {
+function laplacian(n, { copies = 1, shift = 0 } = {}) {
   const builder = new MatrixBuilder(copies * n * n, copies * n * n);
   for (let row = 0; row < copies * n * n; row++) {
     const [i, j] = [row % n, Math.floor(row / n) % n];
     const offsets = Int32Array.from([j > 0 && -n, i > 0 && -1, i < n - 1 && 1, j < n - 1 && n].filter(Boolean));
-    if (share && builder.sharing && builder.repeat(row, offsets, offsets.length)) continue;
     builder.add(row, 4 + shift);
     for (const offset of offsets) builder.add(row + offset, -1);
-    builder.finishRow(row);
+    builder.finishRow();
   }
   return builder.build();
 }
@@ -26,19 +28,24 @@ function dense(matrix) {
   return result;
 }
 
+function solverFor(matrix, options, onSetUp = () => {}) {
+  const multigrid = () => (onSetUp(), iterationOf(matrix, algebraicMultigrid(matrix)));
+  return new LinearSolver({ size: matrix.rows, matrix: () => matrix, multigrid }, options);
+}
+
 function recover(matrix, options) {
   const wanted = Float64Array.from({ length: matrix.rows }, (_, i) => 1 + Math.sin(i * i));
-  const [b, x] = [new Float64Array(matrix.rows), new Float64Array(matrix.rows)];
-  multiplyVector(matrix, wanted, b);
-  const iterations = solveSystem({ matrix: () => matrix }, b, x, options);
+  const x = new Float64Array(matrix.rows);
+  multiplyVector(matrix, wanted, x);
+  const solver = solverFor(matrix, options);
+  solver.solve(x, 1e-12);
+  const { iterations } = solver;
   return { iterations, error: x.reduce((worst, value, i) => Math.max(worst, Math.abs(value - wanted[i])), 0) };
 }
 
 describe('sparse matrices', () => {
-  it('store equal rows once', () => expect(stencilCount(laplacian(50))).toBe(9));
-
-  it.each([true, false])('give the dense Galerkin product (shared rows: %s)', (share) => {
-    let matrix = laplacian(14, { share });
+  it('give the dense Galerkin product', () => {
+    let matrix = laplacian(14);
     for (let level = 0; level < 2; level++) {
       const p = classicalProlongation(matrix);
       const wanted = dense(p).transpose().mmul(dense(matrix)).mmul(dense(p));
@@ -51,6 +58,19 @@ describe('sparse matrices', () => {
 describe('solvers', () => {
   it.each(['direct', 'multigrid'])('%s recovers a known solution, also in separate parts', (method) => {
     expect(recover(laplacian(40, { copies: 3 }), { method }).error).toBeLessThan(1e-10);
+  });
+
+  it('is set up once for many right-hand sides', () => {
+    const [matrix, onSetUp] = [laplacian(50), vi.fn()];
+    const solver = solverFor(matrix, {}, onSetUp);
+    for (const wave of [1, 2, 3]) {
+      const wanted = Float64Array.from({ length: matrix.rows }, (_, i) => Math.sin(wave * i));
+      const x = new Float64Array(matrix.rows);
+      multiplyVector(matrix, wanted, x);
+      solver.solve(x, 1e-12);
+      expect(largestMagnitude(x.map((value, i) => value - wanted[i]))).toBeLessThan(1e-10);
+    }
+    expect(onSetUp).toHaveBeenCalledOnce();
   });
 
   it('orders for less fill than a band', () => {

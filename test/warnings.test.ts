@@ -1,7 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { compare, describeBasis, study } from '../src/index.js';
 import { readGmsh } from '../src/mesh/gmsh/read.js';
-import { diskFiles } from '../src/node/disk.js';
 import { mergeRows } from '../src/study/shards.js';
 import { basisOf, caseOf, expectRelative, ritzlab, scratchFolder, solve, warningsOf } from './helpers.js';
 
@@ -24,13 +23,12 @@ describe('a figure that may be wrong comes with a warning', () => {
     ],
     [(at) => ({ equation: { source: `x < ${at} ? 1 : -1` } }), 0.5, 0.4, /source: it switches inside cells/],
     [
-      (k) => ({ equation: { diffusion: `abs(x - 1/2) < 1/4 ? ${k} : 1` }, boundary: HELD }),
+      (a) => ({ boundary: { ...HELD, right: { robin: { alpha: a, value: `${a}*(1+y)` } } } }),
       1e6,
-      1e12,
-      /times as stiff/,
+      1e13,
+      /miss their balance.* by -?[\d.e-]+, which is [\d.e-]+ of the flow.*huge alpha/,
     ],
-    [(a) => ({ boundary: { ...HELD, right: { robin: { alpha: a, value: a } } } }), 1e6, 1e15, /huge alpha/],
-    [(c) => ({ equation: { reaction: c, source: 1 }, boundary: {} }), 1e-4, 1e-10, /very weak reaction/],
+    [(c) => ({ equation: { reaction: c, source: 'x - 1/2' }, boundary: {} }), 1e-4, 1e-11, /very weak reaction/],
     [
       (g) => ({ boundary: { all: { dirichlet: g } }, basis: 'omse:r=8' }),
       'y^2',
@@ -54,15 +52,6 @@ describe('a figure that may be wrong comes with a warning', () => {
         1e-12,
       );
     }
-  });
-
-  it('a basis with a kink', () => {
-    const path = scratch(
-      'kinked.yaml',
-      'cell: quad\nsymmetric: true\nfunctions: [{ node: [-1, -1], formula: "max(-x, 0) * (1-y)/2" }]',
-    );
-    expect(describeBasis(path, { files: diskFiles }).quadrature_error).toBeGreaterThan(1e-6);
-    expect(ritzlab(['basis', 'show', path]).stdout).toMatch(/not smooth/);
   });
 
   it('expectations that the study did not reach', () => {

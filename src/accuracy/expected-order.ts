@@ -39,6 +39,10 @@ export function expectedOrder(basis: Basis, setting: Setting, refinement: Refine
     const note = `${basis.name} has a continuous gradient at vertices, which the solution has not where K jumps; there its order falls to about 1, so use a Lagrange basis.`;
     return { order: null, note };
   }
+  if (elements.some(hasDerivatives) && mesh.curves) {
+    const note = `${basis.name} shares gradients at vertices, where curved sides meet at slight angles; its order may fall to 2 there, so use a Lagrange basis.`;
+    return { order: null, note };
+  }
   const complete = Math.min(...elements.map((element) => completeDegree(element)));
   const harmonic = Math.min(...elements.map((element) => harmonicDegree(element)));
   const departure = departureFromLaplace(setting);

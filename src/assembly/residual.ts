@@ -36,7 +36,6 @@ function subtractInBlock(
   const kept = keptDofs(system, element);
   for (let cell = first; cell < end; cell++) {
     gatherDifferences(field, unity, cell, kept, local);
-    let energy = 0;
     let diagonal = 0;
     for (let i = 0, k = offsetOf[cell]; i < kept; i++, k++) {
       const own = local[i];
@@ -48,18 +47,23 @@ function subtractInBlock(
       forces[i] = sum + store[k] * own;
       diagonal += store[k] * own * own;
     }
-    if (hasSink[cell]) {
-      for (let i = 0, k = offsetOf[cell] + packedSize(size); i < kept; i++, k++) {
-        forces[i] += local[kept] * store[k];
-        energy += local[kept] * store[k] * (local[i] + unity[i] * local[kept]);
-      }
-    } else if (unity[0] === 1) {
-      // What leaves the other dofs enters the first, so round-off in a thin cell makes no heat.
-      let rest = 0;
+    // What the sinks take in all, and their strength.
+    let taken = 0;
+    let strength = 0;
+    for (let i = 0, k = offsetOf[cell] + packedSize(size); i < kept && hasSink[cell]; i++, k++) {
+      forces[i] += local[kept] * store[k];
+      taken += store[k] * (local[i] + unity[i] * local[kept]);
+      strength += unity[i] * store[k];
+    }
+    // The rest of what leaves the other dofs enters the first, so round-off in a thin cell makes no heat. Round-off in a
+    // strong sink is better left where it arises, since the sink takes it in.
+    if (unity[0] === 1 && strength < store[offsetOf[cell]]) {
+      let rest = taken;
       for (let i = 1; i < kept; i++) rest -= unity[i] * forces[i];
       forces[0] = rest;
       sums.gross += diagonal;
     }
+    let energy = local[kept] * taken;
     for (let i = 0, k = cellStart[cell]; i < kept; i++, k++) {
       energy += forces[i] * local[i];
       target[cellDofs[k]] -= forces[i];

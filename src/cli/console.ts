@@ -4,7 +4,8 @@ const isTerminal = (stream: NodeJS.WriteStream): boolean => Boolean(stream.isTTY
 
 export const colour = isTerminal(process.stdout) && !process.env.NO_COLOR;
 
-const ERASE_LINE = '\r\x1b[K';
+/** One short of the terminal's, so that a full line does not wrap. */
+const width = (): number => (process.stderr.columns || 80) - 1;
 
 export function print(text: string): void {
   process.stdout.write(text);
@@ -23,10 +24,10 @@ export function warn(message: string): void {
 export function showProgress(text: string, share: number): void {
   if (!isTerminal(process.stderr)) return;
   const filled = Math.round(24 * share) || 0;
-  const line = `${'█'.repeat(filled)}${'░'.repeat(24 - filled)} ${text}`.slice(0, (process.stderr.columns || 80) - 1);
-  process.stderr.write(ERASE_LINE + line);
+  const line = `${'█'.repeat(filled)}${'░'.repeat(24 - filled)} ${text}`.slice(0, width());
+  process.stderr.write(`\r${line.padEnd(width())}`);
 }
 
 export function clearProgress(): void {
-  if (isTerminal(process.stderr)) process.stderr.write(ERASE_LINE);
+  if (isTerminal(process.stderr)) process.stderr.write(`\r${' '.repeat(width())}\r`);
 }

@@ -14,8 +14,7 @@ import type { Outcome } from '../study/job.js';
 import type { Planned } from '../study/plan.js';
 import type { Row } from '../study/row.js';
 import { prepare, runTask } from '../study/task.js';
-import type { Content } from './outputs.js';
-import type { Results } from './results.js';
+import type { Content, Results } from './outputs.js';
 
 /** The report of a study solves one job again to draw it, of at most this size if there is one. */
 const MOST_DOFS_TO_DRAW = 150_000;

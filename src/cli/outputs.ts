@@ -6,6 +6,17 @@ import { tableAsCsv } from '../report/csv.js';
 import { asJson } from '../report/format.js';
 import type { Section } from '../report/table.js';
 import { sectionsAsText } from '../report/terminal.js';
+import type { Outcome } from '../study/job.js';
+import type { Planned } from '../study/plan.js';
+import type { Row } from '../study/row.js';
+
+/** What a command has found, from which each output is made. */
+export interface Results {
+  readonly rows: readonly Row[];
+  readonly plan: readonly Planned[];
+  /** The one solve of `run`. */
+  readonly outcome?: Outcome;
+}
 
 export type Content = string | Iterable<string | Uint8Array>;
 

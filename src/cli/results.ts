@@ -1,17 +1,8 @@
 import { formatRows, type Format } from '../report/format.js';
 import { rowName } from '../report/numbers.js';
-import type { Outcome } from '../study/job.js';
 import type { Planned } from '../study/plan.js';
-import type { Row } from '../study/row.js';
 import { colour, complain, print } from './console.js';
-import { checkOutputs, writeOutputs } from './outputs.js';
-
-export interface Results {
-  readonly rows: readonly Row[];
-  readonly plan: readonly Planned[];
-  /** The one solve of `run`. */
-  readonly outcome?: Outcome;
-}
+import { checkOutputs, writeOutputs, type Results } from './outputs.js';
 
 const TABLES = ['csv', 'json', 'md', 'tex'];
 export const ROW_OUTPUTS = [...TABLES, 'html', 'svg'];

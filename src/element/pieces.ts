@@ -53,18 +53,22 @@ export function cutAtKinks(pieces: readonly Piece[], formulas: readonly Expressi
   return polygons.length > pieces.length && polygons.length <= MOST_PIECES ? polygons.flatMap(asPieces) : pieces;
 }
 
-/** The splits that macro elements use, coarsest first: n × n like cells, and each of those cut round its centre. */
-export function* usualSplits(cell: CellKind): Iterable<Piece[]> {
-  for (const n of [1, 2, 3, 4, 5, 6]) {
-    const { points, cells } = subcellsOf(cell, n);
-    const like = cells.map((corners) => corners.map((k): Point => [points[2 * k], points[2 * k + 1]]));
-    const fans = like.flatMap((piece) => sidesOf(piece).map(([from, to]): Piece => [centreOf(piece), from, to]));
-    const halved = fans.flatMap(([centre, from, to]): Piece[] => [
+/** The splits that macro elements use: n × n like cells, up to six a side, and then each of those cut round its centre. */
+export function usualSplits(cell: CellKind): Piece[][] {
+  const like = times(6, (k) => {
+    const { points, cells } = subcellsOf(cell, k + 1);
+    return cells.map((corners) => corners.map((corner): Point => [points[2 * corner], points[2 * corner + 1]]));
+  });
+  const fans = like.map((split) =>
+    split.flatMap((piece) => sidesOf(piece).map(([from, to]): Piece => [centreOf(piece), from, to])),
+  );
+  const halved = fans.map((split) =>
+    split.flatMap(([centre, from, to]): Piece[] => [
       [centre, from, centreOf([from, to])],
       [centre, centreOf([from, to]), to],
-    ]);
-    yield* [like, fans, halved].filter(({ length }) => length > 1 && length <= MOST_PIECES);
-  }
+    ]),
+  );
+  return [...like, ...fans, ...halved].filter(({ length }) => length > 1 && length <= MOST_PIECES);
 }
 
 /** How far a point is inside a convex polygon; negative outside it. */

@@ -11,7 +11,7 @@ const SETTLED = 1e-11;
 /** A series or a rational function may come no nearer. Its integrals are then still good for any error above this. */
 const GOOD_ENOUGH = 1e-6;
 /** The highest degree tried: on the pieces that are known, and on those that are guessed. */
-const MOST_DEGREE = { known: 47, guessed: 12 };
+const MOST_DEGREE = { known: 47, guessed: 6 };
 /** Two small rules can both miss a kink near a side, so one with this many more points confirms them. */
 const CONFIRMING_POINTS = 9;
 /** Functions are compared this far to either side of a border between pieces. */
@@ -48,7 +48,8 @@ function settle(functions: ShapeFunctions, pieces: readonly Piece[], most: numbe
   for (let degree = 1, next; ; degree = next) {
     next = degree + Math.ceil(degree / 12);
     let error = change(degree + 1, next + 1);
-    if (error < SETTLED || next > most) error = Math.max(error, change(degree + 1, degree + 1 + CONFIRMING_POINTS));
+    if (error < SETTLED || (next > most && error < GOOD_ENOUGH))
+      error = Math.max(error, change(degree + 1, degree + 1 + CONFIRMING_POINTS));
     if (error < SETTLED || next > most) return { cell: functions.cell, pieces, degree, error };
   }
 }

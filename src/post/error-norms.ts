@@ -20,6 +20,8 @@ export interface ErrorNorms {
 
 /** Of each cell's squared error, or of the mean over the cells if that is more. */
 const TOLERANCE = 1e-4;
+/** A cell whose doubt is below this share of that mean is not looked at again. */
+const NEGLIGIBLE = 1e-7;
 /** Below these shares of ‖u‖² and ‖∇u‖², differences between two rules are round-off in u_h. */
 const NOISE = { l2: 1e-26, h1: 1e-24 };
 /** The squared H1 error has settled if no more than this share of it, or of ‖∇u‖², is in doubt. */
@@ -38,10 +40,11 @@ export function errorNorms(solution: Solution, exact: Formula): ErrorNorms {
   const area = sums[4];
   const noise = [NOISE.l2 * sums[2], NOISE.h1 * (sums[3] + sums[2] / area)];
   const floors = [0, 1].map((k) => (TOLERANCE * sums[k] + noise[k]) / cells);
+  const negligible = [0, 1].map((k) => (NEGLIGIBLE * sums[k] + noise[k]) / cells);
   let unsettled = 0;
   for (const { first, end, element } of blocks) {
     for (let cell = first; cell < end; cell++) {
-      if (doubts[2 * cell] > floors[0] || doubts[2 * cell + 1] > floors[1])
+      if (doubts[2 * cell] > negligible[0] || doubts[2 * cell + 1] > negligible[1])
         unsettled += integralsOf(element).improve(cell, TOLERANCE, floors, sums);
     }
   }

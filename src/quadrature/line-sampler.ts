@@ -11,8 +11,6 @@ const BATCH = 4;
 const LOOKS = 12;
 /** A formula with more switches than this along one line is left to bisection too. */
 const MOST_BREAKS = 64;
-/** How far from the ends of a line to look, in units of the precision, so that a switch at an end is not found. */
-const END_MARGIN = 1e3;
 
 /** A function at any points of a straight line in the reference cell. */
 export class LineSampler {
@@ -62,10 +60,13 @@ export class LineSampler {
     this.taken += count;
   }
 
-  /** Where a function that is constant but for jumps has them, as ascending shares of the line. */
-  jumps(precision: number): number[] {
-    const margin = Math.min(JUST_INSIDE, END_MARGIN * precision);
-    const positions = new Float64Array(LOOKS).map((_, k) => margin + ((1 - 2 * margin) * k) / (LOOKS - 1));
+  /**
+   * Where a function that is constant but for jumps has them, as ascending shares of the line. It looks no closer to the
+   * ends than `margins`, within which round-off would make a switch through an end seem to cross the line.
+   */
+  jumps(precision: number, margins: readonly [start: number, end: number]): number[] {
+    const [start, end] = margins.map((margin) => Math.min(JUST_INSIDE, margin));
+    const positions = new Float64Array(LOOKS).map((_, k) => start + ((1 - start - end) * k) / (LOOKS - 1));
     const [values, middle, found] = [new Float64Array(LOOKS), new Float64Array(1), new Float64Array(1)];
     this.sample(positions, LOOKS, values, 1);
     const jumps: number[] = [];

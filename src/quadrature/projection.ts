@@ -50,6 +50,8 @@ export class Projection {
   private failures = 0;
   private cell = 0;
   private piece: Piece = [];
+  /** The values of t at which a switch meets the sides s = 0 and s = 1. */
+  private breaks: number[] = [];
   private limits!: Limits;
   /** The weight at the two ends of the line in hand. */
   private density: Point = [1, 1];
@@ -93,15 +95,12 @@ export class Projection {
     this.begin(cell, noise * piecePoint(piece, 1, 1)[2]);
     this.piece = piece;
     const { precision, usual } = this.limits;
-    const breaks = [usual, 1 - usual].flatMap((s) =>
-      this.jumpsBetween(piecePoint(piece, s, 0), piecePoint(piece, s, 1)),
-    );
+    const sides = piece.length === 3 ? [1 - usual] : [usual, 1 - usual];
+    const jumps = sides.flatMap((s) => this.jumpsBetween(piecePoint(piece, s, 0), piecePoint(piece, s, 1)));
+    this.breaks = jumps.sort((a, b) => a - b).filter((t, k) => k === 0 || t - jumps[k - 1] > usual);
     // Near a singular corner the lines must come much closer to it than they are to each other.
     const apart = Math.min(usual * REACH, JUST_INSIDE);
-    outer.integrate(
-      breaks.sort((a, b) => a - b),
-      { ...this.limits, precision: 2 * precision, usual: apart, least: [apart, apart] },
-    );
+    outer.integrate(this.breaks, { ...this.limits, precision: 2 * precision, usual: apart, least: [apart, apart] });
     if (outer.divergesAt >= 0) this.divergence = pointOnPiece(piece, 1 / 2, outer.divergesAt);
     const row = new Float64Array(order);
     for (let j = 0; j < order; j++) {
@@ -146,8 +145,9 @@ export class Projection {
     const { piece, inner, order, limits } = this;
     for (let q = 0; q < count; q++) {
       const t = positions[q];
-      // The lines of a triangle meet at s = 0, so there the distance from its sides is s·t or s·(1 − t).
-      const start = piece.length === 3 ? (REACH * limits.least[0]) / Math.min(t, 1 - t) : limits.least[0];
+      // The lines of a triangle meet at s = 0, so there the distance from one of them is s times that in t.
+      const apart = this.breaks.reduce((least, other) => Math.min(least, Math.abs(t - other)), Math.min(t, 1 - t));
+      const start = piece.length === 3 ? (REACH * limits.least[0]) / apart : limits.least[0];
       this.integrateLine(piecePoint(piece, 0, t), piecePoint(piece, 1, t), {
         ...limits,
         least: [start, limits.least[1]],
@@ -162,7 +162,7 @@ export class Projection {
     const { inner } = this;
     this.sampler.aim(this.cell, from, to);
     this.density = [from[2], to[2]];
-    inner.integrate(this.jumpsBetween(from, to), limits);
+    inner.integrate(this.jumpsBetween(from, to, limits), limits);
     const share = inner.divergesAt;
     if (share >= 0) this.divergence ??= [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])];
   }
@@ -173,8 +173,8 @@ export class Projection {
     for (let q = 0; q < count; q++) out[2 * q] *= density[0] + positions[q] * (density[1] - density[0]);
   }
 
-  private jumpsBetween(from: readonly number[], to: readonly number[]): number[] {
+  private jumpsBetween(from: readonly number[], to: readonly number[], limits = this.limits): number[] {
     this.branches?.aim(this.cell, from, to);
-    return this.branches?.jumps(this.limits.precision) ?? [];
+    return this.branches?.jumps(limits.precision, limits.least) ?? [];
   }
 }

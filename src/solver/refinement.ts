@@ -1,6 +1,6 @@
 import type { CellSystem } from '../assembly/cell-system.js';
 import type { Discrete } from '../assembly/discretise.js';
-import { subtractProduct } from '../assembly/residual.js';
+import { subtractProduct, type Energy } from '../assembly/residual.js';
 import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { floats } from '../base/memory.js';
 import { phase } from '../base/phases.js';
@@ -8,7 +8,16 @@ import type { Multiply } from '../linalg/conjugate-gradients.js';
 import type { LinearSolver } from '../linalg/linear-solver.js';
 import { addValues, dropConstrained, expand, restrict } from '../space/constraints.js';
 import type { Field } from '../space/field.js';
-import type { Galerkin } from './solve.js';
+
+export interface Refined {
+  readonly field: Field;
+  /** a(u, Nᵢ) − l(Nᵢ) for each constrained dof: what flows in there. */
+  readonly nodalFluxes: ReadonlyMap<number, number>;
+  /** a(w, w) for w = u − level, less the system's `interiorEnergy`. */
+  readonly condensedEnergy: Energy;
+  /** A flow below this is round-off. */
+  readonly leastFlow: number;
+}
 
 /**
  * What the equations leave over, Σ|residual|, bounds the error in any flux. It may be this many tolerances of the flow,
@@ -27,11 +36,7 @@ const LEAST_FLOW = 1e-20;
  * Solves, and then corrects the solution for as long as the residual, computed cell by cell, shows in the fluxes
  * (iterative refinement). The assembled matrix is right only to K·u·ε, which contrast makes large.
  */
-export function solveWithRefinement(
-  discrete: Discrete,
-  solver: LinearSolver,
-  tolerance: number,
-): Pick<Galerkin, 'field' | 'nodalFluxes' | 'condensedEnergy' | 'leastFlow'> {
+export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, tolerance: number): Refined {
   const { system, constraints } = discrete;
   const { space, size, level } = system;
   const isValue = dropConstrained(constraints, space.unity.slice(0, size));

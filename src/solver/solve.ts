@@ -1,5 +1,5 @@
 import { discretise, systemMatrix, type Discrete } from '../assembly/discretise.js';
-import { recoverInterior, type Energy } from '../assembly/residual.js';
+import { recoverInterior } from '../assembly/residual.js';
 import { phase } from '../base/phases.js';
 import type { Basis } from '../element/element.js';
 import { algebraicMultigrid } from '../linalg/algebraic-multigrid.js';
@@ -9,24 +9,16 @@ import { iterationOf, LinearSolver, type LinearSystem, type SolverOptions } from
 import { multiplicativeSchwarz } from '../linalg/schwarz.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { Setting } from '../problem/setting.js';
-import type { Field } from '../space/field.js';
 import { createSpace } from '../space/space.js';
 import { vertexProlongation } from './coarse-space.js';
 import { difficultUnknowns } from './difficult-cells.js';
-import { solveWithRefinement } from './refinement.js';
+import { solveWithRefinement, type Refined } from './refinement.js';
 import { gridIteration } from './structured/grid.js';
 import { defaultTolerance } from './tolerance.js';
 
 /** The solution of a discrete problem, with what only the solve can give. Its interior coefficients are complete. */
-export interface Galerkin {
+export interface Galerkin extends Refined {
   readonly discrete: Discrete;
-  readonly field: Field;
-  /** a(u, Nᵢ) − l(Nᵢ) for each constrained dof: what flows in there. */
-  readonly nodalFluxes: ReadonlyMap<number, number>;
-  /** a(w, w) for w = u − level, less the system's `interiorEnergy`. */
-  readonly condensedEnergy: Energy;
-  /** A flow below this is round-off. */
-  readonly leastFlow: number;
   readonly iterations: number;
 }
 

@@ -1,0 +1,113 @@
+import { describe, expect, it } from 'vitest';
+import { expectNear, expectRelative, solve, solveWatching, sumOfFluxes, warningsOf } from './helpers.js';
+
+const STRIP = 'x > 0.25 and x < 0.75';
+const held = (T) => ({ left: { dirichlet: T }, right: { dirichlet: `${T} + 1` } });
+
+function expectFlow(row, flux, tolerance = 1e-8) {
+  expectRelative(row.fluxes.right, flux, tolerance);
+  expectRelative(row.fluxes.left, -flux, tolerance);
+  expect(row.warnings).toEqual([]);
+}
+
+// Layers in series carry the difference of u over the sum of their resistances, and the solution is in every space.
+describe.each(['direct', 'multigrid'])('layers, solved by %s', (method) => {
+  const cases = [0, 293, 1e9].flatMap((T) => [1e6, 1e9, 1e12].map((k) => [T, k]));
+
+  it.each(cases)('at the level %d, with a stiff core of %d', (T, k) => {
+    const data = {
+      mesh: { cells: 32 },
+      equation: { diffusion: `${STRIP} ? ${k} : 1` },
+      boundary: held(T),
+      solver: { method },
+    };
+    const row = solveWatching({ ...data, basis: 'quadratic', probes: [[0.5, 0.4]] });
+    expectFlow(row, 2 / (1 + 1 / k));
+    expectNear(row.probes[0].u, T + 0.5, 1e-9 + 2e-16 * T);
+    expectRelative(row.energy, 2 / (1 + 1 / k), 1e-8);
+    expectRelative(row.max_gradient, 2 / (1 + 1 / k), 1e-7);
+  });
+
+  it.each(cases)('at the level %d, with stiff layers of %d against both Dirichlet sides', (T, k) => {
+    const regions = { soft: { where: STRIP, diffusion: 1 } };
+    const data = { mesh: { cells: 40 }, equation: { diffusion: k }, regions, boundary: held(T), solver: { method } };
+    expectFlow(solveWatching({ ...data, basis: 'biquadratic' }), 2 / (1 + 1 / k));
+  });
+});
+
+it('layers at 293 and 294 with K = 1e9 on 96² cells', () => {
+  const data = {
+    mesh: { cells: 96 },
+    equation: { diffusion: `${STRIP} ? 1e9 : 1` },
+    boundary: held(293),
+    basis: 'quadratic',
+  };
+  expectFlow(solveWatching(data), 2 / (1 + 1e-9));
+});
+
+it.each([0, 293, 2 ** 30])('convection to air at %d on both sides of a stiff core', (T) => {
+  const boundary = { left: { robin: { alpha: 4, value: 4 * T } }, right: { robin: { alpha: 4, value: 4 * (T + 1) } } };
+  const row = solveWatching({ mesh: { cells: 24 }, equation: { diffusion: `${STRIP} ? 1e10 : 1` }, boundary });
+  expectFlow(row, 1 / (1 + 0.5e-10));
+  // a(u, u) is the heat times the drop in u across the solid, and α·u² on each side.
+  expectRelative(row.energy, 0.5 + 4 * ((T + 0.25) ** 2 + (T + 0.75) ** 2), 1e-9);
+  expectRelative(row.functional, -row.energy, 1e-9);
+});
+
+it('a level changes J by what the formula says', () => {
+  const at = (T) => solve({ mesh: { cells: 4 }, equation: { source: 2 }, boundary: { all: { dirichlet: T } } });
+  expectNear(at(293).functional - at(0).functional, -2 * 2 * 293, 1e-10);
+  expectNear(at(293).integral - at(0).integral, 293, 1e-12);
+});
+
+it('a stiff plate takes the temperature that its weak reaction gives', () => {
+  const row = solveWatching({
+    mesh: { cells: 8 },
+    equation: { diffusion: 1e6, reaction: 1e-4, source: 'x' },
+    boundary: {},
+  });
+  expectRelative(row.integral, 0.5 / 1e-4, 1e-9);
+  expect(row.warnings).toEqual([]);
+});
+
+it('a constant solution has no flux and no warning', () => {
+  const row = solveWatching({
+    mesh: { cells: 40 },
+    equation: { diffusion: '1 + 1e9*x' },
+    boundary: { all: { dirichlet: 293.15 } },
+  });
+  expect([Object.values(row.fluxes).map(Math.abs), row.max_gradient, row.warnings]).toEqual([[0, 0, 0, 0], 0, []]);
+});
+
+describe('thin cells', () => {
+  const graded = (grading) => ({
+    mesh: { shape: 'rectangle', size: [10, 1], cells: [41, 40], grading },
+    equation: { diffusion: '1 + x*y', source: 1 },
+    boundary: { left: { neumann: 'x - y' }, right: { dirichlet: 0 }, top: { robin: { alpha: 0.01, value: 'y' } } },
+    basis: 'quintic-24',
+    solver: { method: 'direct' },
+  });
+
+  it('of aspect 1e7 lose no heat', () => {
+    const row = solveWatching(graded(5));
+    expectRelative(sumOfFluxes(row), -10, 1e-6);
+    expect(row.warnings).toEqual([]);
+  });
+
+  it('of aspect 1e12 are warned of, with the size of the imbalance', () => {
+    const row = solveWatching(graded(8));
+    expect(row.warnings[0]).toMatch(/so thin.*by about [\d.e-]+ of themselves/);
+    expectRelative(Number(/miss their balance.* by (\S+),/.exec(row.warnings[1])[1]), sumOfFluxes(row) + 10, 0.05);
+  });
+});
+
+it('a loose tolerance that unbalances the fluxes is warned of, with the figure', () => {
+  const row = solveWatching({ mesh: { cells: 64 }, equation: { source: 2 }, solver: { tolerance: 1e-2 } });
+  const [, figure] = /miss their balance.* by (\S+), which is.*solver.tolerance/.exec(row.warnings[0]);
+  expectRelative(Number(figure), sumOfFluxes(row) + 2, 0.05);
+});
+
+it('OMSE says how far its fluxes are from balance', () => {
+  const row = solve({ mesh: { cells: 3 }, equation: { source: '1 + 3x*y^2' }, basis: 'omse:r=4' });
+  expectRelative(Number(/miss their balance.* by (\S+),/.exec(row.note)[1]), sumOfFluxes(row) + 1.5, 0.05);
+});
