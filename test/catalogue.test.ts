@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { compare, study } from '../src/index.js';
+import { compare } from '../src/index.js';
 import { loadCase } from '../src/node/index.js';
 import { resolveBasis } from '../src/case/resolve-basis.js';
 import { formulasOf, propertiesOf } from '../src/element/analysis.js';
@@ -138,18 +138,19 @@ describe('the table of orders', () => {
     'bicubic-quasiharmonic-alt': [4, 2], 'bicubic-hyperbola': [3, 2], 'quadratic-harmonic': [3, 2],
     'quintic-36': [6, 6], 'quintic-25': [6, 6], 'quintic-24': [6, 6],
   };
-  const source = loadCase(`${ROOT}/cases/orders.yaml`);
+  const ORDERS_CASE = { exact: 'exp(2x)*sin(2y + 0.5) + 5s*(x^2 + y^2)^2' };
 
   it.each(Object.entries(ORDERS))('%s: %j', (basis, orders) => {
     orders.forEach((order, s) => {
-      const levels = order === 6 || basis === 'quadratic-harmonic' ? 3 : 4;
-      const [before, row] = study(source, { basis, set: { s }, levels }).slice(-2);
+      // Elements with few inner nodes come down to their order slowly, so they start on a finer mesh.
+      const cells =
+        { bicubic: 32, 'bicubic-lines': 32, 'quintic-20': 64 }[basis] ??
+        (order === 6 || basis === 'quadratic-harmonic' ? 8 : 16);
+      const row = finest({ ...ORDERS_CASE, parameters: { s }, mesh: { cells }, basis }, { levels: 2 });
       expect(row.expected_l2_rate).toBe(order);
-      // Elements with few inner nodes come down to their order slowly, from above.
-      for (const [rate, wanted] of Object.entries({ l2_rate: order, h1_rate: order - 1 })) {
-        expect(row[rate]).toBeGreaterThan(wanted - 0.1);
-        expect(row[rate]).toBeLessThan(Math.max(wanted + 0.1, Math.min(before[rate], wanted + 0.25)));
-      }
+      // quintic-24 meets round-off before its L2 rate is that near.
+      expectNear(row.l2_rate, order, basis === 'quintic-24' ? 0.25 : 0.1);
+      expectNear(row.h1_rate, order - 1, 0.1);
       expect(row.note).toEqual(order < orders[0] ? expect.stringMatching(/tuned for harmonic.*a source/) : null);
     });
     expect(properties(basis)).toMatchObject({ laplace_order: orders[0], poisson_order: orders[1] });
@@ -191,9 +192,9 @@ describe('a loss of order is foreseen and explained', () => {
     [{ mesh: {}, exact: 'x^0.6', basis: 'quadratic' }, 1.1, /singular at the side/],
     [{ mesh: {}, exact: 'hypot(x, y)^1.5', basis: 'bicubic' }, 2.5, /singular at the corner \(0, 0\)/],
   ])('%j', (data, order, note) => {
-    const row = finest({ exact: LOGARITHM, ...data }, { levels: 2 });
+    const row = finest({ exact: LOGARITHM, ...data }, { levels: 3 });
     expect([row.expected_l2_rate, row.note]).toEqual([order, expect.stringMatching(note)]);
-    expectNear(row.l2_rate, order, 0.45);
+    expectNear(row.l2_rate, order, 0.1);
   });
 
   it('but not where cells and K are stretched alike', () => {

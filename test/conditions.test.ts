@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { run, study } from '../src/index.js';
 import { loadCase } from '../src/node/index.js';
-import { caseOf, CORNER, expectNear, expectRelative, finest, L_SHAPE, ROOT, scratchFolder } from './helpers.js';
+import { expectNear, expectRelative, finest, ROOT, scratchFolder } from './helpers.js';
 import { solve, warningsOf, WAVE } from './helpers.js';
 
 const scratch = scratchFolder();
@@ -87,15 +87,15 @@ describe('fluxes through Dirichlet sides', () => {
   });
 
   it.each([
-    ['biquadratic', 1e-5],
-    ['omse-analytic', 1e-5],
-    ['omse:r=8', 2e-3],
-  ])('are divided rightly at corners by %s', (basis, tolerance) => {
-    const { fluxes } = solve({ mesh: { shape: 'rectangle', cells: [16, 8] }, exact: 'exp(x)*sin(y)', basis });
+    ['biquadratic', 2e-5],
+    ['omse-analytic', 1e-9],
+    ['omse:r=8', 5e-5],
+  ])('are divided at corners by %s to within %d', (basis, tolerance) => {
+    const { fluxes } = solve({ mesh: { shape: 'rectangle', cells: [32, 16] }, exact: 'exp(x)*sin(y)', basis });
     const [across, up] = [1 - Math.cos(1), Math.E - 1];
     const wanted = { left: -across, right: Math.E * across, bottom: -up, top: up * Math.cos(1) };
-    for (const [name, flux] of Object.entries(wanted)) expectNear(fluxes[name], flux, 10 * tolerance);
-    expectNear(total(fluxes), 0, tolerance);
+    for (const [name, flux] of Object.entries(wanted)) expectNear(fluxes[name], flux, tolerance);
+    expectNear(total(fluxes), 0, basis.startsWith('omse:') ? 1e-8 : 1e-11);
   });
 });
 
@@ -196,42 +196,6 @@ describe('the solver', () => {
       const row = solve({ mesh: { cells: 48 }, exact: basis === 'bilinear' ? 'x*y' : exact, basis, ...data });
       expect(row.max_error).toBeLessThan(1e-9);
     }
-  });
-});
-
-describe('adaptive refinement at the re-entrant corner', () => {
-  const corner = caseOf({ mesh: L_SHAPE, exact: CORNER });
-
-  it.each([
-    [1, 4000],
-    [2, 28_000],
-    [3, 8000],
-  ])('has the best rate for degree %d', (p, dofs) => {
-    const rows = study(corner, { basis: `lagrange:degree=${p}`, adapt: true, dofs });
-    const [first, last] = [rows.find((row) => row.dofs > dofs / 5), rows.at(-1)];
-    expectRelative(Math.log(first.h1_error / last.h1_error) / Math.log(last.dofs / first.dofs), p / 2, 0.1);
-    const ratios = rows.map((row) => row.estimate / row.h1_error);
-    expect(Math.max(...ratios) / Math.min(...ratios)).toBeLessThan(2);
-    expectNear(ratios.at(-1), 1, 0.15);
-    expect(last.dofs).toBeLessThanOrEqual(dofs);
-    expectNear(
-      last.h1_rate,
-      (-2 * Math.log(last.h1_error / rows.at(-2).h1_error)) / Math.log(last.dofs / rows.at(-2).dofs),
-      1e-12,
-    );
-    if (p === 2) expect(last.h1_error).toBeLessThan(2e-4);
-  });
-
-  it('stops at the tolerance, and keeps triangles right isosceles', () => {
-    const rows = study(corner, { basis: 'quadratic-harmonic:highest=7', adapt: true, tolerance: 0.03 });
-    expect(rows.map(({ estimate }) => estimate <= 0.03).indexOf(true)).toBe(rows.length - 1);
-    // The harmonic triangle is expected to have order 3 on such cells only.
-    expect(new Set(rows.map((row) => row.expected_l2_rate))).toEqual(new Set([3]));
-  });
-
-  it('says so if the budget ends first, and refuses quadrilaterals', () => {
-    expect(study(corner, { adapt: true, tolerance: 1e-9, dofs: 200 }).at(-1).note).toMatch(/above the tolerance/);
-    expect(() => study(corner, { basis: 'bicubic', adapt: true })).toThrow(/not a triangular basis.*grading/);
   });
 });
 

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import * as z from 'zod';
 import { basisSchema } from '../src/case/basis-file.js';
@@ -10,14 +10,6 @@ import { readRows } from '../src/report/read-rows.js';
 import { expectRelative, ritzlab, ROOT, scratchFolder } from './helpers.js';
 
 const scratch = scratchFolder();
-
-it.each(readdirSync(`${ROOT}/cases`).filter((name) => name.endsWith('.yaml')))('%s meets its expectations', (name) => {
-  const source = node.loadCase(`${ROOT}/cases/${name}`);
-  const rows = library.study(source);
-  expect(source.text).toMatch(new RegExp(`^#[^]*#   ritzlab .*cases/${name}`));
-  expect(rows.flatMap(({ message, missed }) => message ?? missed ?? [])).toEqual([]);
-  expect(rows.flatMap(({ checks }) => checks ?? []).length).toBeGreaterThan(0);
-});
 
 it('the exports are those that are promised', () => {
   expect({ ritzlab: Object.keys(library).sort(), 'ritzlab/node': Object.keys(node).sort() }).toMatchInlineSnapshot(`

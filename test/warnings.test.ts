@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { compare, describeBasis, study } from '../src/index.js';
+import { compare, study } from '../src/index.js';
 import { readGmsh } from '../src/mesh/gmsh/read.js';
 import { mergeRows } from '../src/study/shards.js';
 import { basisOf, caseOf, expectRelative, ritzlab, scratchFolder, solve, warningsOf } from './helpers.js';

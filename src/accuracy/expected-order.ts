@@ -28,7 +28,14 @@ export interface Refinement {
   readonly adaptive?: boolean;
 }
 
+/** The order is the least over this many cells, spread by an odd stride so that both triangles of a square are seen. */
 const SAMPLED_CELLS = 23;
+/** Points and orders that are computed in two ways agree to these. */
+const [SAME_PLACE, SAME_ORDER] = [1e-12, 1e-3];
+/** A derived source is round-off below the first share of one of its terms, plus the second of the largest anywhere. */
+const NO_SOURCE = { local: 1e-8, overall: 1e-13 };
+/** Long cells would make powers large, and their round-off with them, so they are shrunk to this radius. */
+const MOST_REACH = 1.5;
 
 /** The order that approximation theory gives a basis on this kind of problem and these cells. */
 export function expectedOrder(basis: Basis, setting: Setting, refinement: Refinement): Expectation {
@@ -78,13 +85,13 @@ export function withSingularity(smooth: Expectation, setting: Setting, { graded,
   const { strongest, least } = findSingularity(setting);
   if (!strongest) return smooth;
   const offCorner = graded?.corner.some(
-    (value, axis) => Math.abs(value - strongest.point[axis]) > 1e-12 * Math.abs(value),
+    (value, axis) => Math.abs(value - strongest.point[axis]) > SAME_PLACE * Math.abs(value),
   );
   const grading = graded && !offCorner ? graded.exponent : 1;
   const limit = Math.min(smooth.order - 1, grading * strongest.exponent) + Math.min(1, grading * least);
-  if (limit > smooth.order - 1e-3) return smooth;
+  if (limit > smooth.order - SAME_ORDER) return smooth;
   const sixtieths = Math.round(60 * limit) / 60;
-  const order = Math.abs(sixtieths - limit) < 1e-3 ? sixtieths : limit;
+  const order = Math.abs(sixtieths - limit) < SAME_ORDER ? sixtieths : limit;
   return {
     order,
     note:
@@ -113,8 +120,9 @@ function departureFromLaplace({ problem: { exact }, samples }: Setting): string 
     // A source derived from a harmonic function is zero only in its values.
     const values = new Float64Array(2 * points.length);
     compile([source, ...sourceFor(material, exact.expression).terms])(points, values);
-    const noise = 1e-13 * largestMagnitude(values);
-    const isSource = (q: number): boolean => Math.abs(values[4 * q]) > 1e-8 * Math.abs(values[4 * q + 2]) + noise;
+    const noise = NO_SOURCE.overall * largestMagnitude(values);
+    const isSource = (q: number): boolean =>
+      Math.abs(values[4 * q]) > NO_SOURCE.local * Math.abs(values[4 * q + 2]) + noise;
     if (times(points.length / 2, isSource).includes(true)) return 'a source';
   }
   return undefined;
@@ -142,8 +150,7 @@ function placement(mesh: Mesh, cell: number, { diffusion }: Material, straighten
       placed[k] = scale * x;
       placed[k + 1] = scale * stretch * (y - shear * x);
     }
-    // Long cells would make powers large, and their round-off with them.
-    const reach = Math.max(1, largestMagnitude(placed) / 1.5);
+    const reach = Math.max(1, largestMagnitude(placed) / MOST_REACH);
     return placed.map((value) => value / reach);
   };
 }

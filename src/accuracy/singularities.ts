@@ -25,6 +25,12 @@ interface Suspect extends Singularity {
 
 /** Each costs a few evaluations of the exact solution; a curved interface has one at every vertex. */
 const MOST_SUSPECTS = 2000;
+/** Keeps the angle at the tip of a slit at 2π, where round-off could make it 0. */
+const SLIT_MARGIN = 1e-9;
+/** Shares of the domain's size, a decade apart: near enough for the leading term, and far from round-off. */
+const RADII = [1e-6, 1e-7, 1e-8];
+/** Bounded second derivatives give an exponent of 2, and a power gives the same over both decades. */
+const [MOST_EXPONENT, STEADY] = [1.95, 0.02];
 
 /**
  * The strongest singularity of the solution, and the least exponent that the domain allows any solution. An exact
@@ -77,7 +83,7 @@ function boundaryCorners(mesh: Mesh, boundary: Boundary): Suspect[] {
   return outer.flatMap((edge): Suspect[] => {
     const before = arriving.get(edges.from(edge)) ?? edge;
     const leaving = direction(edge, 0);
-    const angle = ((direction(before, 1) - leaving + 5 * Math.PI - 1e-9) % (2 * Math.PI)) + 1e-9;
+    const angle = ((direction(before, 1) - leaving + 5 * Math.PI - SLIT_MARGIN) % (2 * Math.PI)) + SLIT_MARGIN;
     const changes = fixed.has(edge) !== fixed.has(before);
     if (!changes && Math.abs(angle - Math.PI) < STRAIGHT) return [];
     const [point, next] = [edges.from(edge), edges.to(edge)].map((vertex) => vertexPoint(mesh, vertex));
@@ -116,12 +122,12 @@ function exponentFinder(exact: Expression, mesh: Mesh): (point: Point, inward: P
   const [ux, uy] = [differentiate(exact, 'x'), differentiate(exact, 'y')];
   const second = compile([differentiate(ux, 'x'), differentiate(ux, 'y'), differentiate(uy, 'y')]);
   const { left, right, bottom, top } = boundsOf(mesh.points);
-  const radii = [1e-6, 1e-7, 1e-8].map((share) => share * Math.max(right - left, top - bottom));
+  const radii = RADII.map((share) => share * Math.max(right - left, top - bottom));
   const values = new Float64Array(9);
   return ([x, y], [dx, dy]) => {
     second(packPoints(radii.map((r) => [x + r * dx, y + r * dy])), values);
     const sizes = [0, 3, 6].map((k) => Math.hypot(...values.subarray(k, k + 3)));
     const [far, near] = [0, 1].map((k) => 2 - Math.log10(sizes[k + 1] / sizes[k]));
-    return near < 1.95 && Math.abs(near - far) < 0.02 ? near : undefined;
+    return near < MOST_EXPONENT && Math.abs(near - far) < STEADY ? near : undefined;
   };
 }

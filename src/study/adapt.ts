@@ -27,6 +27,12 @@ export interface Adaptation {
 const BULK = 0.5;
 /** A last step that is cut short by the budget must still add this share, or its rate would be noise. */
 const LEAST_GROWTH = 1.1;
+/** A step that passes the budget is tried again with this share of its cells. */
+const RETREAT = 0.8;
+/** A squared error below this share of the energy is round-off. */
+const ROUND_OFF = 1e-24;
+/** The least squared side that is split: against the coordinates, so that six digits are left, and against underflow. */
+const LEAST_SIDE = { relative: 1e-20, absolute: 1e-120 };
 
 /** Solves, estimates, marks and bisects. Only the last outcome keeps its solution. */
 export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn): Outcome[] {
@@ -49,8 +55,7 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
       const better = measureGalerkin(solveGalerkin(setting, richer, solver)).solution;
       const { h1, indicators } = estimateError(solution, better, setting);
       row.estimate = h1;
-      // Past this the estimate is round-off.
-      const settled = h1 <= goal.tolerance || indicators.reduce((a, b) => a + b) <= 1e-24 * Number(row.energy);
+      const settled = h1 <= goal.tolerance || indicators.reduce((a, b) => a + b) <= ROUND_OFF * Number(row.energy);
       mesh =
         settled || level + 1 >= goal.steps ? undefined : refined(mesh, indicators, basis, goal.dofs, Number(row.dofs));
       if (!mesh && !settled && goal.tolerance > 0) {
@@ -76,7 +81,7 @@ function refined(mesh: Mesh, indicators: Float64Array, basis: Basis, budget: num
     const vertex = corners[4 * cell];
     return (
       squaredDistance(points, vertex, corners[4 * cell + 1]) >
-      1e-20 * (points[2 * vertex] ** 2 + points[2 * vertex + 1] ** 2) + 1e-120
+      LEAST_SIDE.relative * (points[2 * vertex] ** 2 + points[2 * vertex + 1] ** 2) + LEAST_SIDE.absolute
     );
   };
   const worstFirst = new Int32Array(indicators.length)
@@ -84,7 +89,7 @@ function refined(mesh: Mesh, indicators: Float64Array, basis: Basis, budget: num
     .sort((a, b) => indicators[b] - indicators[a]);
   let bulk = 0;
   for (let held = 0; held < BULK * total; bulk++) held += indicators[worstFirst[bulk]];
-  for (let count = bulk; count > 0; count = Math.floor(0.8 * count)) {
+  for (let count = bulk; count > 0; count = Math.floor(RETREAT * count)) {
     const marked = [...worstFirst.subarray(0, count)].filter(canSplit);
     const next = bisect(mesh, marked);
     const reached = createSpace(next, basis).dofs;

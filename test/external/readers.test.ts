@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, it } from 'vitest';
-import { expectNear, ritzlabJson, ROOT, scratchFolder } from '../helpers.js';
+import { run } from '../../src/index.js';
+import { caseOf, expectNear, ritzlabJson, ROOT, scratchFolder } from '../helpers.js';
 
 const scratch = scratchFolder();
 const python = (code, path) =>
@@ -27,7 +28,6 @@ print(json.dumps(dict(area=area, points=len(x), u=abs(u - (x*x - 3*x*y)).max(), 
 
 it.each([
   [{ shape: 'l-shape', cells: 60 }, 'quadratic', 0.75, 1e-10],
-  [{ cells: 2 }, 'quadratic-harmonic', 1, 0.5],
   [{ file: `${ROOT}/test/data/gmsh/wedge-3-v41.msh` }, 'lagrange:degree=6', 1 + Math.PI / 4, 1e-9],
 ])('meshio reads the .vtu of %j with %s', (mesh, basis, area, tolerance) => {
   const { row, path } = written({ mesh, basis, exact: 'x^2 - 3xy' }, 'vtu');
@@ -36,6 +36,18 @@ it.each([
   expect(read.points).toBeGreaterThan(10 * row.cells);
   expect(Math.max(read.u, read.gradient)).toBeLessThan(tolerance);
   expect(read.error).toBeLessThan(1e-14);
+});
+
+it('and that of a series element, whose values are those of the library', () => {
+  const data = { mesh: { cells: 2 }, basis: 'quadratic-harmonic', exact: 'x^2 - 3xy' };
+  const points = python(
+    'import meshio\nmesh = meshio.read(sys.argv[1])\nprint(json.dumps(np.c_[mesh.points[:, :2], mesh.point_data["u"]].tolist()))',
+    written(data, 'vtu').path,
+  );
+  const { at } = run(caseOf(data));
+  expect(points.length).toBeGreaterThan(80);
+  // The cut series is continuous from cell to cell only to its tail.
+  for (const [x, y, u] of points) expectNear(u, at(x, y).u, 2.5e-4);
 });
 
 const MTX = `import scipy.io

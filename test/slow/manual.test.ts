@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, 
 import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { MAIN, ROOT, scratchFolder } from './helpers.js';
+import { MAIN, ROOT, scratchFolder } from '../helpers.js';
 
 // A block whose first line is a comment with a file's name is saved as that file. In a `console` block each line
 // after "$ " is run, and must print the lines that follow it, apart from spacing, times and "…".
