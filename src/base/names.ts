@@ -1,6 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import { InputError } from './errors.js';
 
+/** Keeps a message short when there are many names to choose from. */
 const MOST_LISTED = 30;
 
 /** The exact match, failing that the only match in another letter case. */

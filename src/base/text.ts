@@ -1,8 +1,20 @@
+/** Outside these a number has too many zeros to count, and gets an exponent. */
+const [LEAST_PLAIN, MOST_PLAIN] = [1e-3, 1e9];
+/** For one call: many more could overflow the stack. */
+const MOST_ARGUMENTS = 8192;
+/** Below this a double holds every digit of a count. */
+const MOST_GROUPED = 1e15;
+
 /** A number for a message: `digits` significant digits, with no trailing zeros. */
 export function brief(value: number, digits = 6): string {
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
-  return size !== 0 && (size < 1e-3 || size >= 1e9) ? rounded.toExponential() : String(rounded);
+  return size !== 0 && (size < LEAST_PLAIN || size >= MOST_PLAIN) ? rounded.toExponential() : String(rounded);
+}
+
+/** A limit for a message, as it is typed in a case file: 1e60, 1e-6. */
+export function exponentText(value: number): string {
+  return value.toExponential().replace('+', '');
 }
 
 export function pointText(x: number, y: number): string {
@@ -16,13 +28,13 @@ export function counted(count: number, singular: string, plural = `${singular}s`
 
 /** A whole number with commas; `toLocaleString` would load the locale tables at start-up. */
 export function grouped(count: number): string {
-  return count < 1e15 ? String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',') : brief(count, 3);
+  return count < MOST_GROUPED ? String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',') : brief(count, 3);
 }
 
 export function base64(bytes: Uint8Array): string {
   let text = '';
-  for (let k = 0; k < bytes.length; k += 8192)
-    text += String.fromCharCode.apply(null, bytes.subarray(k, k + 8192) as never);
+  for (let k = 0; k < bytes.length; k += MOST_ARGUMENTS)
+    text += String.fromCharCode.apply(null, bytes.subarray(k, k + MOST_ARGUMENTS) as never);
   return btoa(text);
 }
 

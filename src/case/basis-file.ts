@@ -35,7 +35,10 @@ export const basisSchema = z.strictObject({
   parameters: optional(z.record(z.string(), scalar), 'Named numbers that a SPEC can override.'),
   bubbles: optional(scalar, 'Adds the inner bubble times the polynomials up to this degree.'),
   pieces: optional(z.array(z.array(pair)), 'The sub-cells, each by its corners, on which the functions are smooth.'),
-  tolerance: optional(scalar, 'How closely the nodal property, continuity and degrees hold; 1e-9 by default.'),
+  tolerance: optional(
+    scalar,
+    `How closely the nodal property, continuity and degrees hold; ${DEFAULT_TOLERANCE} by default.`,
+  ),
   description: optional(z.string(), 'One line about the basis.'),
   version: optional(scalar, 'The version of this format: 1.'),
   $schema: optional(z.string(), 'For editors; ritzlab ignores it.'),

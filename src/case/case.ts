@@ -51,6 +51,8 @@ export interface Model {
 }
 
 const DEFAULT_BASIS = 'lagrange:degree=2';
+/** The round-off of a double: no solve can give more digits. */
+const LEAST_TOLERANCE = 1e-16;
 export const DEFAULT_LEVELS = 4;
 export const MOST_ADAPTIVE_STEPS = 200;
 
@@ -132,8 +134,8 @@ export function modelOf(source: Case, overrides: Overrides = {}): Model {
 function readSolver(values: Values): SolverOptions {
   const { method, tolerance: written, max_iterations: most } = values.document.value.solver ?? {};
   const tolerance = written === undefined ? undefined : values.number(['solver', 'tolerance'], written);
-  if (tolerance !== undefined && !(tolerance >= 1e-16 && tolerance < 1)) {
-    values.document.fail(['solver', 'tolerance'], `is ${tolerance}; give a number from 1e-16 to below 1.`);
+  if (tolerance !== undefined && !(tolerance >= LEAST_TOLERANCE && tolerance < 1)) {
+    values.document.fail(['solver', 'tolerance'], `is ${tolerance}; give a number from ${LEAST_TOLERANCE} to below 1.`);
   }
   return {
     method,

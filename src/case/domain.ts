@@ -2,6 +2,7 @@ import type { Refinement } from '../accuracy/expected-order.js';
 import { at } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { phase } from '../base/phases.js';
+import { exponentText } from '../base/text.js';
 import type { CellKind } from '../mesh/cell.js';
 import { readGmsh, type MeshFile } from '../mesh/gmsh/read.js';
 import { countByKind, type Mesh } from '../mesh/mesh.js';
@@ -9,6 +10,11 @@ import { refineUniformly, withCells } from '../mesh/refine.js';
 import { armCells, gradedCorner, shapeMesh, squareCount, type Shape } from '../mesh/shapes.js';
 import type { Files } from './files.js';
 import type { Values } from './values.js';
+
+/** At this exponent, 20 cells already make the first 1e-13 of the side, near the last digits of a coordinate. */
+const MOST_GRADING = 10;
+/** Beyond these, the powers of a length that integrals hold would underflow or overflow. */
+const [LEAST_SIZE, MOST_SIZE] = [1e-60, 1e60];
 
 /** The meshes of a case. `kind` is the cell that a basis needs, or undefined if it takes any. */
 export interface Domain {
@@ -103,8 +109,11 @@ function readShape(values: Values): Shape {
     document.fail(['mesh', key], `a ${name} takes one number here; for two, use shape: rectangle.`);
   }
   if (name !== 'l-shape' && shape.arm) document.fail(['mesh', 'arm'], 'only an l-shape has an arm; remove it.');
-  if (!(shape.grading >= 1 && shape.grading <= 10)) {
-    document.fail(['mesh', 'grading'], `is ${shape.grading}; give an exponent from 1, which is uniform, to 10.`);
+  if (!(shape.grading >= 1 && shape.grading <= MOST_GRADING)) {
+    document.fail(
+      ['mesh', 'grading'],
+      `is ${shape.grading}; give an exponent from 1, which is uniform, to ${MOST_GRADING}.`,
+    );
   }
   if (!(shape.distortion >= 0 && shape.distortion < 1)) {
     document.fail(
@@ -112,8 +121,11 @@ function readShape(values: Values): Shape {
       `is ${shape.distortion}; give a share of a cell's height, from 0 to below 1.`,
     );
   }
-  if (shape.size.some((size) => size < 1e-60 || size > 1e60)) {
-    document.fail(['mesh', 'size'], 'powers of this size would overflow; use units in which it is from 1e-60 to 1e60.');
+  if (shape.size.some((size) => size < LEAST_SIZE || size > MOST_SIZE)) {
+    document.fail(
+      ['mesh', 'size'],
+      `powers of this size would overflow; use units in which it is from ${exponentText(LEAST_SIZE)} to ${exponentText(MOST_SIZE)}.`,
+    );
   }
   document.at(['mesh', shape.arm ? 'arm' : 'cells'], () => armCells(shape));
   return shape;

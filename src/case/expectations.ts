@@ -2,7 +2,13 @@ import { unknownName } from '../base/names.js';
 import { rejoinSpecs } from '../element/spec.js';
 import type { Scalar } from '../expression/parameters.js';
 import type { Path } from './conform.js';
-import { EXPECTED_FIELDS, type ExpectationData, type TargetData } from './schema.js';
+import {
+  EXPECTED_FIELDS,
+  RATE_TOLERANCE,
+  RELATIVE_TOLERANCE,
+  type ExpectationData,
+  type TargetData,
+} from './schema.js';
 import type { Values } from './values.js';
 
 /** A figure of a row, by the name of its column, and the bounds that it must lie within. */
@@ -19,9 +25,6 @@ export interface Expectation {
   readonly level?: number;
   readonly checks: readonly Check[];
 }
-
-const RATE_TOLERANCE = 0.1;
-const RELATIVE_TOLERANCE = 1e-6;
 
 /** Those that hold for these values of the parameters. `specs` and `levels` are the case's own. */
 export function readExpectations(values: Values, specs: readonly string[], levels: number): Expectation[] {

@@ -5,6 +5,9 @@ import type { Path } from './conform.js';
 import type { ConditionData, MaterialData } from './schema.js';
 import type { Values } from './values.js';
 
+/** Two ways to write one formula differ by less than this share, which is round-off. */
+const SAME_VALUE = 1e-9;
+
 export function readProblem(values: Values): Problem {
   const { document } = values;
   const data = document.value;
@@ -71,7 +74,7 @@ function readDiffusion(values: Values, path: Path, written: MaterialData['diffus
 function sameFunction(a: Expression, b: Expression): boolean {
   return Array.from({ length: 60 }, (_, k) => 3 ** ((k >> 1) - 15)).every((scale, k) => {
     const [first, second] = [a, b].map((f) => valueAt(f, scale * Math.sin(k + 1), scale * Math.cos(2.3 * k)));
-    return !(Math.abs(first - second) > 1e-9 * Math.max(Math.abs(first), Math.abs(second)));
+    return !(Math.abs(first - second) > SAME_VALUE * Math.max(Math.abs(first), Math.abs(second)));
   });
 }
 

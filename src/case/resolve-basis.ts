@@ -27,6 +27,7 @@ export interface BasisSource {
   build(options: Spec['options'], scope?: Scope): Basis;
 }
 
+/** Ends the resolution of a mean that includes itself. */
 const MOST_BASES_IN_ONE = 32;
 
 /** The basis that a SPEC names. */

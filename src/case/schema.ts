@@ -1,7 +1,12 @@
 import * as z from 'zod';
+import { exponentText } from '../base/text.js';
 import { SHAPE_NAMES } from '../mesh/shapes.js';
 
 export const FORMAT_VERSION = 1;
+/** For an expected rate, which a finite mesh only approaches. */
+export const RATE_TOLERANCE = 0.1;
+/** For any other expected value: one that is copied to seven digits passes. */
+export const RELATIVE_TOLERANCE = 1e-6;
 
 export const scalar = z.union([z.number(), z.string()]);
 export const pair = z.tuple([scalar, scalar]);
@@ -73,7 +78,10 @@ const target = z.union([
   scalar,
   z.strictObject({
     value: optional(scalar, 'The figure expected.'),
-    tolerance: optional(scalar, 'Absolute; by default 0.1 for a rate, else 1e-6 of the value.'),
+    tolerance: optional(
+      scalar,
+      `Absolute; by default ${RATE_TOLERANCE} for a rate, else ${exponentText(RELATIVE_TOLERANCE)} of the value.`,
+    ),
     min: optional(scalar, 'In place of a value: the least allowed.'),
     max: optional(scalar, 'In place of a value: the most allowed.'),
   }),

@@ -7,6 +7,11 @@ import { parseNumber } from '../expression/parse.js';
 import type { Scope } from '../expression/scope.js';
 import { wholeNumber } from './values.js';
 
+/** Of a step: keeps the end of a range that round-off would leave just out of reach. */
+const END_SLACK = 1e-9;
+/** After the leading digit of the larger end: with it, the 15 digits that a double always holds. */
+const KEPT_DECIMALS = 14;
+
 /** From `from` to `to`, both included: `count` values, evenly or `log`arithmically spaced, or in steps of `step`. */
 export interface Range {
   readonly from: Scalar;
@@ -38,11 +43,11 @@ function rangeValues(range: Range, scope: Scope): number[] {
     throw new InputError(`steps of ${step} never lead from ${from} to ${to}; change them.`);
   const count =
     range.count === undefined
-      ? Math.floor((to - from) / step + 1e-9) + 1
+      ? Math.floor((to - from) / step + END_SLACK) + 1
       : wholeNumber(parseNumber(range.count, scope), 2);
   if (count > LIMITS.jobs) throw new InputError(tooManyJobs(count));
   // Rounding takes off the last digits' noise, so that steps of 0.1 give 0.3 and pass through 0.
-  const unit = 10 ** (Math.floor(Math.log10(Math.max(Math.abs(from), Math.abs(to)) || 1)) - 14);
+  const unit = 10 ** (Math.floor(Math.log10(Math.max(Math.abs(from), Math.abs(to)) || 1)) - KEPT_DECIMALS);
   return times(count, (k) => {
     const share = k / (count - 1);
     const value = range.log

@@ -9,6 +9,9 @@ import type { Path } from './conform.js';
 import type { Document } from './document.js';
 import { FORMAT_VERSION, type CaseData } from './schema.js';
 
+/** Above the round-off in a formula for a count, and below any fraction that is meant. */
+const WHOLE_TOLERANCE = 1e-9;
+
 export type Overrides = Readonly<Record<string, Scalar>>;
 
 export function checkVersion(document: Document<{ version?: Scalar }>): void {
@@ -72,6 +75,6 @@ export class Values {
 /** Allows for round-off, so that 0.3/0.1 is 3. */
 export function wholeNumber(value: number, least: number): number {
   const whole = Math.round(value);
-  if (Math.abs(value - whole) <= 1e-9 && whole >= least) return whole;
+  if (Math.abs(value - whole) <= WHOLE_TOLERANCE && whole >= least) return whole;
   throw new InputError(`is ${value}; give a whole number, at least ${least}.`);
 }

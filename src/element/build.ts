@@ -34,6 +34,12 @@ type Nodal = ShapeFunctions & { functionals: readonly Functional[]; tolerance?: 
 
 /** A function that is further than this from its nodal values is wrong, not rounded. */
 const MOST_TOLERANCE = 0.1;
+/** A nodal value that misses by less suggests rounded coefficients, rather than a wrong formula. */
+const ROUNDING_MISS = 0.01;
+/** Near the step at which a central difference's truncation error and round-off balance. */
+const DIFFERENCE_STEP = 1e-6;
+/** Far above the error of that difference, and far below that of a wrong derivative. */
+const GRADIENT_TOLERANCE = 1e-5;
 
 /** Turns a definition into an element, and refuses one whose functions do not belong to its nodes. */
 export function buildElement(definition: ElementDefinition, context: BuildContext): Element {
@@ -158,7 +164,7 @@ function checkNodes(cell: CellKind, nodes: Point[]): Point[] {
     );
   }
   if (nodes.some((node) => placeOnOutline(cell, node))) return nodes;
-  throw new InputError("no node is on the cell's rim, so nothing would join the cells; put nodes on its sides.");
+  throw new InputError("no node is on the cell's boundary, so nothing would join the cells; put nodes on its sides.");
 }
 
 function checkNodalProperty(nodal: Nodal, tolerance: number): void {
@@ -169,7 +175,7 @@ function checkNodalProperty(nodal: Nodal, tolerance: number): void {
     if (Math.abs(value - wanted) <= tolerance) return;
     const where = i === q ? 'its node' : `the node ${nodeText(nodes[q])}`;
     const remedy =
-      Math.abs(value - wanted) < 0.01 ? 'give exact fractions, or declare a tolerance' : 'check its formula';
+      Math.abs(value - wanted) < ROUNDING_MISS ? 'give exact fractions, or declare a tolerance' : 'check its formula';
     throw new InputError(
       `the function of node ${nodeText(nodes[i])} is ${brief(value, 10)} at ${where}, not ${wanted}; ${remedy}.`,
     );
@@ -180,13 +186,13 @@ function checkNodalProperty(nodal: Nodal, tolerance: number): void {
 
 /** Derivatives that are written by hand can be wrong, and nothing later would show it. */
 function checkGradients(coded: Nodal): Nodal {
-  const [x, y, h] = [0.2341, 0.3719, 1e-6];
+  const [x, y, h] = [0.2341, 0.3719, DIFFERENCE_STEP];
   const given = tabulate(coded, [[x, y]]);
   ['x', 'y'].forEach((variable, axis) => {
     const [before, after] = [-h, h].map((step) => tabulate(coded, [axis ? [x, y + step] : [x + step, y]]));
     coded.functionals.forEach(({ point: node }, i) => {
       const [claimed, slope] = [given[3 * i + 1 + axis], (after[3 * i] - before[3 * i]) / (2 * h)];
-      if (Math.abs(claimed - slope) <= 1e-5 * (1 + Math.abs(slope))) return;
+      if (Math.abs(claimed - slope) <= GRADIENT_TOLERANCE * (1 + Math.abs(slope))) return;
       throw new InputError(
         `∂/∂${variable} of the function of node ${nodeText(node)} is given as ${brief(claimed)} at (${x}, ${y}), ` +
           `but its values make it ${brief(slope, 5)}; correct "evaluate".`,

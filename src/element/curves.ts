@@ -10,6 +10,14 @@ import type { FormulaElement } from './definition.js';
 import { nodeText } from './dofs.js';
 
 const SIDES: Record<CellKind, string[]> = { quad: ['1-x', '1+x', '1-y', '1+y'], triangle: ['x', 'y', '1-x-y'] };
+/** The product is 1 at the corner, so a value below this at a side node is round-off. */
+const ON_CURVE = 1e-9;
+/** A coefficient below this is round-off, and would clutter the printed formulas. */
+const ZERO_COEFFICIENT = 1e-14;
+/** The corner function, of size 1, must match the product of the curves to this, which allows for round-off. */
+const SAME_FUNCTION = 1e-8;
+/** A curve's formula that is below this at the function's own node vanishes there, and cannot be scaled to 1. */
+const THROUGH_NODE = 1e-12;
 const CORNER: Point = [-1, -1];
 
 /** The function that is 1 at a node, and vanishes on the curves and on the cell's sides away from the node. */
@@ -25,7 +33,7 @@ export function elementFromCurves(curves: readonly Scalar[], scope: Scope): Form
   const sideNodes: Point[] = [[-1 / 3, -1], [1 / 3, -1], [-1, -1 / 3], [-1, 1 / 3]];
   for (const node of sideNodes) {
     const value = valueAt(factor, ...node);
-    if (Math.abs(value) < 1e-9) continue;
+    if (Math.abs(value) < ON_CURVE) continue;
     throw new InputError(
       `no curve passes through the node ${nodeText(node)}, where their product is ${brief(value)}; ` +
         'between them they must meet the four side nodes next to the corner (-1, -1).',
@@ -37,10 +45,14 @@ export function elementFromCurves(curves: readonly Scalar[], scope: Scope): Form
   const a5 = (curvature(1) - curvature(-1)) / 2;
   const a6 = (curvature(1) + curvature(-1)) / 2 - curvature(0);
   const b3 = -(q(0, 0) + 5 / 16) / 2;
-  const [tidyA5, tidyA6, tidyB3] = [a5, a6, b3].map((value) => (Math.abs(value) < 1e-14 ? 0 : value));
+  const [tidyA5, tidyA6, tidyB3] = [a5, a6, b3].map((value) => (Math.abs(value) < ZERO_COEFFICIENT ? 0 : value));
   const element = completeBicubic({ a5: tidyA5, a6: tidyA6, b3: tidyB3, b5: 0, b6: 0 });
   const corner = parseExpression(element.functions[0].formula ?? 0, scope);
-  if (lattice('quad', 7).some(([x, y]) => !(Math.abs(valueAt(corner, x, y) - (1 - x) * (1 - y) * q(x, y)) < 1e-8))) {
+  if (
+    lattice('quad', 7).some(
+      ([x, y]) => !(Math.abs(valueAt(corner, x, y) - (1 - x) * (1 - y) * q(x, y)) < SAME_FUNCTION),
+    )
+  ) {
     throw new InputError(
       'the product of the curves is not a polynomial of degree 2 in x and in y, so no side function follows from it; ' +
         'use fewer curves, or list "functions", each with its own curves.',
@@ -56,7 +68,7 @@ function productOfCurves(curves: readonly Scalar[], node: Point, scope: Scope): 
       const [, left = curve, right = 0] = /^([^=]*[^=<>!])=([^=]+)$/.exec(String(curve)) ?? [];
       const level = subtract(parseExpression(left, scope), parseExpression(right, scope));
       const atNode = valueAt(level, ...node);
-      if (Math.abs(atNode) > 1e-12) return divide(level, constant(atNode));
+      if (Math.abs(atNode) > THROUGH_NODE) return divide(level, constant(atNode));
       throw new InputError(`it passes through ${nodeText(node)}, where the function must be 1; move the curve.`);
     }),
   );

@@ -9,6 +9,12 @@ import { depthIn } from './pieces.js';
 
 /** A central difference of order 6: f′ ≈ Σ wₖ·(f(x + kh) − f(x − kh))/h. */
 const DIFFERENCE_WEIGHTS = [3 / 4, -3 / 20, 1 / 60];
+/** Differences of sixth order leave only round-off at this step, and a shorter one would magnify that. */
+const DIFFERENCE_STEP = 1e-3;
+/** Of the stiffness trace: a smaller residual is the error of the differences, and the functions are harmonic. */
+const ZERO_RESIDUAL = 1e-14;
+/** The loads are shares of 1, so a smaller one is round-off. */
+const ZERO_LOAD = 1e-15;
 
 const sampled = perObject((element: Element) => {
   const { points, weights } = cellRule(element.pieces, element.degree + 1);
@@ -41,7 +47,7 @@ export function laplacianResidual(element: Element): number {
   // Steps stay inside the piece, beyond which a function need not be smooth or defined.
   const steps = times(points.length / 2, (q) =>
     Math.min(
-      1e-3,
+      DIFFERENCE_STEP,
       depthIn(element.pieces[Math.floor(q / (element.degree + 1) ** 2)], [points[2 * q], points[2 * q + 1]]) / 4,
     ),
   );
@@ -59,14 +65,14 @@ export function laplacianResidual(element: Element): number {
     }
   }
   const residual = sumOver(element, (i) => integral((k) => (second[k + 3 * i + 1] + second[k + 3 * i + 2]) ** 2));
-  return residual < 1e-14 * stiffnessTrace(element) ? 0 : residual;
+  return residual < ZERO_RESIDUAL * stiffnessTrace(element) ? 0 : residual;
 }
 
 /** ∫Nᵢ over the cell's area, for each node. */
 export function nodalLoads(element: Element): number[] {
   const { table, integral } = sampled(element);
   const loads = element.nodes.map((_, i) => integral((k) => table[k + 3 * i]) / REFERENCE_AREA[element.cell]);
-  return loads.map((load) => (Math.abs(load) < 1e-15 ? 0 : load));
+  return loads.map((load) => (Math.abs(load) < ZERO_LOAD ? 0 : load));
 }
 
 /** The largest departures from the nodal property and from ΣNᵢ = 1. */

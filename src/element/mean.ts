@@ -6,6 +6,9 @@ import { nodeText, valueAtNode, type Functional } from './dofs.js';
 import { hasDerivatives, type Basis } from './element.js';
 import { combinations, joined, type ShapeFunctions } from './functions.js';
 
+/** Lets through the round-off in weights such as 1/3; any more would spoil the nodal property. */
+const SUM_TOLERANCE = 1e-9;
+
 /** The element whose function at each node is the weighted mean of those that the bases have there. */
 export function meanElement(
   bases: readonly Basis[],
@@ -18,7 +21,7 @@ export function meanElement(
     );
   }
   const total = weights.reduce((sum, weight) => sum + weight);
-  if (Math.abs(total - 1) > 1e-9) throw new InputError(`the weights add up to ${brief(total)}; make that 1.`);
+  if (Math.abs(total - 1) > SUM_TOLERANCE) throw new InputError(`the weights add up to ${brief(total)}; make that 1.`);
   const kind = cell ?? (bases.find(({ elements }) => elements.length === 1) ?? bases[0]).elements[0].cell;
   const parts = bases.map(({ name, elements }) => {
     const element = elements.find((each) => each.cell === kind);

@@ -12,6 +12,10 @@ import { nodeText } from './dofs.js';
 export const MOST_PIECES = 256;
 /** Pieces tile a cell if they have its moments up to this degree. */
 const TILING_DEGREE = 5;
+/** Corners that are each off by `SAME_POINT` move a moment by some multiple of it. */
+const SAME_MOMENT = 10 * SAME_POINT;
+/** A corner that spans less area with its neighbours is straight or repeated, but for round-off. */
+const LEAST_CORNER_AREA = SAME_POINT ** 1.5;
 
 type Polygon = readonly Point[];
 
@@ -37,7 +41,7 @@ export function checkedPieces(cell: CellKind, polygons: readonly Polygon[]): Pie
       points[2 * q] ** (k % TILING_DEGREE) * points[2 * q + 1] ** Math.floor(k / TILING_DEGREE);
     return times(TILING_DEGREE ** 2, (k) => weights.reduce((sum, weight, q) => sum + weight * power(k, q), 0));
   });
-  if (own.every((moment, k) => Math.abs(moment - whole[k]) < 10 * SAME_POINT)) return pieces;
+  if (own.every((moment, k) => Math.abs(moment - whole[k]) < SAME_MOMENT)) return pieces;
   throw new InputError(
     `they leave a gap or overlap: their area is ${brief(own[0], 9)}, and the cell's ${brief(whole[0])}. Make them cover it once, with exact fractions.`,
   );
@@ -117,7 +121,7 @@ function rootBetween(level: Expression, from: Point, to: Point): Point {
 
 function asPieces(polygon: Polygon): Piece[] {
   const corners = polygon.filter(
-    (corner, k) => areaOf([polygon.at(k - 1) as Point, corner, polygon[(k + 1) % polygon.length]]) > SAME_POINT ** 1.5,
+    (corner, k) => areaOf([polygon.at(k - 1) as Point, corner, polygon[(k + 1) % polygon.length]]) > LEAST_CORNER_AREA,
   );
   if (corners.length <= 4) return corners.length > 2 ? [corners] : [];
   return times(corners.length - 2, (k) => [corners[0], corners[k + 1], corners[k + 2]]);

@@ -8,6 +8,10 @@ import { cutAtKinks, sidesOf, usualSplits } from './pieces.js';
 
 /** Two rules that agree to this have both settled, but for round-off. */
 const SETTLED = 1e-11;
+/** Every degree up to this is tried; above it the steps grow, since each trial costs more. */
+const SINGLE_STEPS_TO = 12;
+/** Brings ∫N into ∫N²: by symmetry, a rule can get a square right and still miss a kink. */
+const SHIFT = 0.1;
 /** A series or a rational function may come no nearer. Its integrals are then still good for any error above this. */
 const GOOD_ENOUGH = 1e-6;
 /** The highest degree tried: on the pieces that are known, and on those that are guessed. */
@@ -16,6 +20,8 @@ const MOST_DEGREE = { known: 47, guessed: 6 };
 const CONFIRMING_POINTS = 9;
 /** Functions are compared this far to either side of a border between pieces. */
 const ASIDE = 1e-8;
+/** Nearer to the boundary of the cell, a step aside could leave it. */
+const LEAST_DEPTH = 10 * ASIDE;
 
 type Found = Resolution & { readonly error: number };
 
@@ -46,7 +52,7 @@ function settle(functions: ShapeFunctions, pieces: readonly Piece[], most: numbe
   const change = (n: number, finer: number): number =>
     Math.max(...squaresWith(finer).map((value, k) => Math.abs(value - squaresWith(n)[k]) / value || 0));
   for (let degree = 1, next; ; degree = next) {
-    next = degree + Math.ceil(degree / 12);
+    next = degree + Math.ceil(degree / SINGLE_STEPS_TO);
     let error = change(degree + 1, next + 1);
     if (error < SETTLED || (next > most && error < GOOD_ENOUGH))
       error = Math.max(error, change(degree + 1, degree + 1 + CONFIRMING_POINTS));
@@ -54,13 +60,13 @@ function settle(functions: ShapeFunctions, pieces: readonly Piece[], most: numbe
   }
 }
 
-/** The shift brings in ∫N too: by symmetry, a rule can get a square right and still miss a kink. */
+/** ∫(N + `SHIFT`)² and ∫|∇N|² of each function. */
 function squareIntegrals(functions: ShapeFunctions, { points, weights }: Rule): Float64Array {
   const table = tabulate(functions, points);
   const integrals = new Float64Array(2 * functions.size);
   for (let q = 0, k = 0; q < weights.length; q++) {
     for (let i = 0; i < functions.size; i++, k += 3) {
-      integrals[2 * i] += weights[q] * (table[k] + 0.1) ** 2;
+      integrals[2 * i] += weights[q] * (table[k] + SHIFT) ** 2;
       integrals[2 * i + 1] += weights[q] * (table[k + 1] ** 2 + table[k + 2] ** 2);
       if (Number.isFinite(integrals[2 * i] + integrals[2 * i + 1])) continue;
       const where = pointText(points[2 * q], points[2 * q + 1]);
@@ -75,7 +81,7 @@ function continuous(functions: ShapeFunctions, found: Found, tolerance: number):
   for (const [from, to] of found.pieces.length > 1 ? found.pieces.flatMap(sidesOf) : []) {
     const [dx, dy] = [ASIDE * (to[1] - from[1]), ASIDE * (from[0] - to[0])];
     for (const [x, y] of Array.from(lineRule(found.degree + 1).points, (t) => between(from, to, t))) {
-      if (depthInside(found.cell, [x, y]) < 10 * ASIDE) continue;
+      if (depthInside(found.cell, [x, y]) < LEAST_DEPTH) continue;
       const [inner, outer] = [-1, 1].map((sign) => tabulate(functions, [[x + sign * dx, y + sign * dy]]));
       for (let k = 0; k < inner.length; k += 3) {
         const jump = outer[k] - inner[k] - (inner[k + 1] + outer[k + 1]) * dx - (inner[k + 2] + outer[k + 2]) * dy;

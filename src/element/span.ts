@@ -13,6 +13,10 @@ import { combinations, formulaFunctions, linearCombination, type ShapeFunctions 
 
 /** Singular values below this share of the largest count as zero: the functions would be mostly round-off. */
 const RANK_TOLERANCE = 1e-11;
+/** A combination below this at points off the nodes is 0 everywhere, but for round-off. */
+const VANISHES = 1e-12;
+/** Of the largest weight in a combination: a smaller one is round-off from the dense solve. */
+const NEGLIGIBLE_WEIGHT = 1e-13;
 /** Exact fractions take cubic time; this allows the triangle of degree 10. */
 const MOST_EXACT_TERMS = 66;
 
@@ -61,7 +65,7 @@ function checkRank(vandermonde: Matrix, functionals: readonly Functional[], span
           nullVector.map((entry) => entry / largest),
           span,
         );
-  const cause = [0.31, 0.17, 0.53].every((x) => Math.abs(valueAt(vanishing, x, 0.43 - x / 3)) < 1e-12)
+  const cause = [0.31, 0.17, 0.53].every((x) => Math.abs(valueAt(vanishing, x, 0.43 - x / 3)) < VANISHES)
     ? 'The terms of the span are not independent; replace one that follows from the others.'
     : `${factoredText(
         vanishing,
@@ -118,7 +122,7 @@ function reduceExactly(functionals: readonly Functional[], span: Expression[]): 
 
 /** Leaves out the weights that are round-off. */
 function tidyCombination(weights: number[], span: Expression[]): Expression {
-  const negligible = 1e-13 * largestMagnitude(weights);
+  const negligible = NEGLIGIBLE_WEIGHT * largestMagnitude(weights);
   return linearCombination(
     weights.map((weight) => (Math.abs(weight) > negligible ? weight : 0)),
     span,

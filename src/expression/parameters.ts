@@ -2,6 +2,9 @@ import { InputError } from '../base/errors.js';
 import { parseNumber } from './parse.js';
 import { NO_PARAMETERS, type Scope } from './scope.js';
 
+/** Parameters are resolved by recursion, so a longer chain is refused before the stack overflows. */
+const MOST_DEPTH = 50;
+
 /** A number, or a formula that comes to one. */
 export type Scalar = number | string;
 
@@ -26,8 +29,8 @@ export function resolveParameters(
       if (open.includes(name)) {
         throw new InputError(`${[...open, name].join(' → ')} is circular; give one of them a number.`);
       }
-      if (open.length > 50)
-        throw new InputError('parameters refer to one another over 50 deep; define each before its use.');
+      if (open.length > MOST_DEPTH)
+        throw new InputError(`parameters refer to one another over ${MOST_DEPTH} deep; define each before its use.`);
       open.push(name);
       try {
         values.set(name, parseNumber(formula, scope));

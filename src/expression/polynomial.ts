@@ -7,6 +7,7 @@ export type Term = readonly [powerOfX: number, powerOfY: number, coefficient: Fr
 /** A polynomial in x and y with exact coefficients: its terms, none zero, each pair of powers once. */
 export type Polynomial = readonly Term[];
 
+/** Bounds the cost of expanding products and powers exactly. */
 const HIGHEST_DEGREE = 40;
 
 /** Formulas whose coefficients are known more exactly than the doubles in them. */

@@ -1,5 +1,8 @@
 import { InputError } from '../base/errors.js';
 
+/** Characters quoted on each side of a fault, so that a long formula fits on a line. */
+const QUOTED_REACH = 40;
+
 export interface Token {
   readonly kind: 'number' | 'name' | 'symbol' | 'superscript' | 'end';
   /** In plain spelling: "−" has become "-", and "²" has become "2". */
@@ -14,7 +17,7 @@ export class FormulaError extends InputError {
     formula: string,
     readonly offset: number,
   ) {
-    const [from, to] = [Math.max(0, offset - 40), offset + 40];
+    const [from, to] = [Math.max(0, offset - QUOTED_REACH), offset + QUOTED_REACH];
     const excerpt = `${from > 0 ? '…' : ''}${formula.slice(from, to)}${to < formula.length ? '…' : ''}`;
     super(`in "${excerpt.replace(/\s/g, ' ')}" at character ${offset + 1}: ${cause}`);
   }

@@ -31,6 +31,8 @@ export interface LinearSystem {
 
 /** Up to this size a factorisation is quicker than setting up multigrid. */
 const MOST_DIRECT_ROWS = 1000;
+/** Iterations allowed on the smallest system: several times what a working multigrid needs. */
+const LEAST_PATIENCE = 100;
 /** For `multigrid`, which has nothing to turn to: far more than any system that converges has needed. */
 const DEFAULT_MAX_ITERATIONS = 5000;
 /** A factorisation needs one step, and a few more to make up for its round-off. */
@@ -102,5 +104,5 @@ export class LinearSolver {
 
 /** About as many iterations as the direct solver costs, since its work grows as n^1.5. */
 function patience(rows: number): number {
-  return 100 + Math.round(Math.sqrt(rows) / 4);
+  return LEAST_PATIENCE + Math.round(Math.sqrt(rows) / 4);
 }

@@ -12,6 +12,26 @@ export type Objective = (point: number[]) => number;
 const PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
 const START_RADII = [0.3, 1.5, 5];
 export const MOST_VARIABLES = PRIMES.length;
+/** The first descents need only tell basins apart; the distinct ones are then polished. */
+const ROUGH_PRECISION = 3e-3;
+/** A fresh simplex is some times `ROUGH_PRECISION` wide, so that it can leave a crease. */
+const POLISH_STEP = 0.02;
+/** Near the root of round-off, which is as closely as values alone can place a minimum. */
+const POLISH_PRECISION = 1e-7;
+/** Of the value: a lower rise between two minima is noise, and does not part their basins. */
+const LEAST_RIDGE = 1e-7;
+/** For each variable. Ends a descent that crawls along a valley. */
+const MOST_MOVES = 300;
+/** A descent that gets this far is running off to infinity. */
+const FARTHEST = 1e6;
+/** Bounds the cost along a crease, where each restart gains a little. */
+const MOST_RESTARTS = 6;
+/** Of the value: a restart that gains less has found the same minimum. */
+const LEAST_GAIN = 1e-9;
+/** Near the step at which truncation and round-off balance in a difference of fourth order. */
+const DIFFERENCE_STEP = 1e-3;
+/** Of the value: Newton's step may raise it this much, since its gain can be below the objective's round-off. */
+const VALUE_ROUND_OFF = 1e-11;
 
 /**
  * The distinct local minima reached from `centre` and from starts spread around it, the best first. Nelder and
@@ -25,7 +45,7 @@ export function localMinima(objective: Objective, centre: number[], starts: numb
     const start = centre.map(
       (value, k) => value + radius * Math.max(1, Math.abs(value)) * (2 * halton(n, PRIMES[k]) - 1),
     );
-    return descend(objective, start, Math.max(radius, 0.3) / 3, 3e-3);
+    return descend(objective, start, Math.max(radius, START_RADII[0]) / 3, ROUGH_PRECISION);
   });
   for (const found of rough.filter(({ value }) => value < Infinity).sort((a, b) => a.value - b.value)) {
     if (isKnown(found)) continue;
@@ -48,7 +68,7 @@ function along(a: number[], b: number[], t: number): number[] {
 function sameBasin(objective: Objective, minimum: Minimum, { point, value }: Minimum): boolean {
   const ceiling = Math.max(value, minimum.value);
   return [0.5, 0.05, 0.25, 0.75, 0.95].every(
-    (t) => objective(along(point, minimum.point, t)) <= ceiling + 1e-7 * Math.abs(ceiling),
+    (t) => objective(along(point, minimum.point, t)) <= ceiling + LEAST_RIDGE * Math.abs(ceiling),
   );
 }
 
@@ -62,7 +82,8 @@ function descend(objective: Objective, start: number[], step: number, precision:
     const [best, worst] = [simplex[0], simplex[last]];
     const size = largestMagnitude(simplex.flatMap(({ point }) => point.map((value, k) => value - best.point[k])));
     const reach = Math.max(1, largestMagnitude(best.point));
-    if (size < precision * reach || best.value === Infinity || moves > 300 * last || reach > 1e6) return best;
+    if (size < precision * reach || best.value === Infinity || moves > MOST_MOVES * last || reach > FARTHEST)
+      return best;
     const centroid = start.map((_, k) => simplex.slice(0, last).reduce((sum, { point }) => sum + point[k], 0) / last);
     const move = (t: number): Minimum => visit(along(centroid, worst.point, t));
     const reflected = move(-1);
@@ -80,8 +101,12 @@ function descend(objective: Objective, start: number[], step: number, precision:
 /** Restarts until nothing is gained, since a simplex can collapse early along a crease. */
 function polish(objective: Objective, rough: Minimum): Minimum {
   let best = rough;
-  for (let restart = 0, gain = Infinity; restart < 6 && gain > 1e-9 * Math.abs(best.value); restart++) {
-    const next = descend(objective, best.point, 0.02, 1e-7);
+  for (
+    let restart = 0, gain = Infinity;
+    restart < MOST_RESTARTS && gain > LEAST_GAIN * Math.abs(best.value);
+    restart++
+  ) {
+    const next = descend(objective, best.point, POLISH_STEP, POLISH_PRECISION);
     [gain, best] = [best.value - next.value, next];
   }
   return newtonStep(objective, best);
@@ -89,7 +114,7 @@ function polish(objective: Objective, rough: Minimum): Minimum {
 
 /** Values alone place a smooth minimum only to the root of their round-off; wide differences do better. */
 function newtonStep(objective: Objective, { point, value }: Minimum): Minimum {
-  const h = 1e-3;
+  const h = DIFFERENCE_STEP;
   const at = (i: number, a: number, j = i, b = 0): number =>
     objective(point.map((x, k) => x + h * ((k === i ? a : 0) + (k === j ? b : 0))));
   const slopes = point.map((_, i) => (8 * (at(i, 1) - at(i, -1)) - (at(i, 2) - at(i, -2))) / (12 * h));
@@ -103,5 +128,5 @@ function newtonStep(objective: Objective, { point, value }: Minimum): Minimum {
   const step = factors.solve(Matrix.columnVector(slopes)).to1DArray();
   const moved = point.map((x, k) => x - step[k]);
   const reached = objective(moved);
-  return reached <= value + 1e-11 * Math.abs(value) ? { point: moved, value: reached } : { point, value };
+  return reached <= value + VALUE_ROUND_OFF * Math.abs(value) ? { point: moved, value: reached } : { point, value };
 }

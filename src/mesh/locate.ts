@@ -10,6 +10,14 @@ export interface Location {
 
 /** How far outside a cell a point may be, in reference units. A curved side only approximates the true boundary. */
 const SLACK = { straight: 1e-7, curved: 1e-2 };
+/** Of a coordinate: a few units in its last place. */
+const COORDINATE_ROUND_OFF = 1e-15;
+/** Newton's method needs a handful inside a cell; for a point outside it may never settle. */
+const MOST_NEWTON_STEPS = 30;
+/** A step this short, in reference coordinates, is round-off. */
+const SETTLED_STEP = 1e-14;
+/** Round-off may keep the steps above `SETTLED_STEP`, but a last one this long means divergence. */
+const LONGEST_LAST_STEP = 1e-3;
 
 /** The cell that holds each point, or undefined for one outside the mesh. One pass over the cells serves all. */
 export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undefined)[] {
@@ -33,7 +41,7 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
     }
     const curved = isCurved(mesh, cell);
     // Far from the origin, coordinates have few digits left for a place within a cell.
-    const blur = 1e-15 * Math.max(Math.abs(left) / (right - left), Math.abs(top) / (top - bottom));
+    const blur = COORDINATE_ROUND_OFF * Math.max(Math.abs(left) / (right - left), Math.abs(top) / (top - bottom));
     const slack = Math.max(curved ? SLACK.curved : SLACK.straight, blur);
     const margin = (right - left + top - bottom) * (curved ? 1 / 2 : slack);
     let first = 0;
@@ -60,7 +68,7 @@ function invertMap(mesh: Mesh, cell: number, [x, y]: Point): Point {
   const kind = kindOf(mesh, cell);
   let [xi, eta] = CENTRE[kind];
   let step = Infinity;
-  for (let iteration = 0; iteration < 30 && step > 1e-14; iteration++) {
+  for (let iteration = 0; iteration < MOST_NEWTON_STEPS && step > SETTLED_STEP; iteration++) {
     const map = new CellMap(mesh, kind, Float64Array.of(xi, eta));
     map.reinit(cell);
     const [a, b, c, d] = map.jacobians;
@@ -69,5 +77,5 @@ function invertMap(mesh: Mesh, cell: number, [x, y]: Point): Point {
     const [dXi, dEta] = [(d * dx - b * dy) / determinant, (a * dy - c * dx) / determinant];
     [xi, eta, step] = [xi + dXi, eta + dEta, Math.hypot(dXi, dEta)];
   }
-  return step < 1e-3 ? [xi, eta] : [NaN, NaN];
+  return step < LONGEST_LAST_STEP ? [xi, eta] : [NaN, NaN];
 }

@@ -2,6 +2,9 @@ import { largestMagnitude } from '../base/arrays.js';
 import { lattice, type CellKind } from './cell.js';
 import { cornerCount, type Mesh } from './mesh.js';
 
+/** Where s + t is 1 but for this round-off, a point is mapped from that side's ends alone, so as to stay on it. */
+const ON_HYPOTENUSE = 1e-15;
+
 /** Takes fixed points of the reference cell to any cell of that kind. Each `reinit` overwrites the arrays. */
 export class CellMap {
   readonly count: number;
@@ -45,7 +48,8 @@ export class CellMap {
       for (let q = 0; q < count; q++) {
         const s = reference[2 * q];
         const t = reference[2 * q + 1];
-        points[2 * q + axis] = s + t > 1 - 1e-15 ? (t === 1 ? c : b + t * (c - b)) : a + s * (b - a) + t * (c - a);
+        points[2 * q + axis] =
+          s + t > 1 - ON_HYPOTENUSE ? (t === 1 ? c : b + t * (c - b)) : a + s * (b - a) + t * (c - a);
         jacobians[4 * q + 2 * axis] = b - a;
         jacobians[4 * q + 2 * axis + 1] = c - a;
       }

@@ -1,6 +1,9 @@
 import { perObject } from '../base/cache.js';
 import type { CellKind, Point } from './cell.js';
 
+/** Of a squared length: a margin that keeps round-off from deciding between equal sides. */
+const SAME_LENGTH = 1e-9;
+
 export interface Group {
   readonly name: string;
   /** The number that a mesh file also knows the group by. */
@@ -138,8 +141,7 @@ export function largestAngleAt(points: Float64Array, corners: Int32Array, first:
   let longest = 0;
   for (let k = 0; k < 3; k++) {
     const opposite = squaredDistance(points, corners[first + ((k + 1) % 3)], corners[first + ((k + 2) % 3)]);
-    // The margin keeps round-off from deciding between equal sides.
-    if (opposite <= longest * (1 + 1e-9)) continue;
+    if (opposite <= longest * (1 + SAME_LENGTH)) continue;
     corner = k;
     longest = opposite;
   }

@@ -17,6 +17,14 @@ import {
 
 /** Twice the area, over the longest side squared, below which a cell is flat. */
 const FLAT = 1e-13;
+/** Of a cell's largest Jacobian, below 0. A straight angle is let through: quadrature keeps away from corners. */
+const TANGLED = 1e-3;
+/** Of a cell's largest Jacobian: below it the map is nearly singular, as at an angle close to straight. */
+const NEARLY_FLAT = 5e-3;
+/** Of the mesh's extent: vertices about this close are one point but for round-off. */
+const COINCIDENT = 1e-10;
+/** A margin that keeps round-off from deciding between cells of one shape. */
+const SAME_QUALITY = 1e-12;
 
 /** Refuses a cell with no area, one that folds over itself, and cells that overlap. `tags` names them.
  * Gives a cell that is nearly flat at some point, if there is one. */
@@ -52,10 +60,9 @@ export function checkCells(mesh: Mesh, tags: Float64Array): number | undefined {
       const determinants = Array.from({ length: map.count }, (_, q) => determinantAt(map.jacobians, q));
       [least, most] = [Math.min(...determinants), Math.max(...determinants)];
     }
-    // A straight angle is let through: quadrature keeps away from corners.
-    if (least < -1e-3 * most)
+    if (least < -TANGLED * most)
       fault(cell, `is tangled: ${isCurved(mesh, cell) ? 'its curved sides cross' : 'it is not convex'}`);
-    if (least < 5e-3 * most) nearlyFlat ??= cell;
+    if (least < NEARLY_FLAT * most) nearlyFlat ??= cell;
   }
   // With all cells anticlockwise, two on one edge run along it in opposite directions, unless they overlap.
   const { ofFacet, firstFacet, secondFacet } = edgesOf(mesh);
@@ -77,7 +84,7 @@ export function coincidentVertex(mesh: Mesh): Point | undefined {
   const edges = edgesOf(mesh);
   const { left, right, bottom, top } = boundsOf(mesh.points);
   // An irrational step keeps round coordinates off the borders between bins.
-  const step = Math.PI * 1e-10 * Math.max(right - left, top - bottom);
+  const step = Math.PI * COINCIDENT * Math.max(right - left, top - bottom);
   const bins = new Set<string>();
   for (const vertex of new Set(edges.onBoundary().map((edge) => edges.from(edge)))) {
     const [x, y] = vertexPoint(mesh, vertex);
@@ -110,7 +117,7 @@ export function worstCell(mesh: Mesh): CellShape {
       squaredDistance(points, corners[facet], around(facet, 1)) +
       squaredDistance(points, corners[facet], before(facet));
     const quality = twiceArea(points, corners[facet], around(facet, 1), before(facet)) / squares;
-    if (quality < least - 1e-12) [cell, least] = [facet >> 2, quality];
+    if (quality < least - SAME_QUALITY) [cell, least] = [facet >> 2, quality];
   }
   const facets = [0, 1, 2, 3].slice(0, cornerCount(mesh, cell)).map((k) => 4 * cell + k);
   const lengths = facets.map((facet) => squaredDistance(points, corners[facet], around(facet, 1)));

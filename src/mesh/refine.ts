@@ -2,6 +2,11 @@ import type { CellKind } from './cell.js';
 import { cellCount, countByKind, kindOf, squaredDistance, twiceArea, type Mesh } from './mesh.js';
 import { largestAngleFirst, subdivide, type Pattern } from './subdivide.js';
 
+/** A triangle with less of the quadrilateral's area comes of a cut past a straight angle, and is avoided. */
+const FLAT_SHARE = 1e-6;
+/** Diagonals whose squares differ by less than this share are equal, so that round-off does not choose the cut. */
+const SAME_LENGTH = 1e-8;
+
 // prettier-ignore
 const PATTERNS = {
   triangle: [[0, 1, 2]],
@@ -35,11 +40,10 @@ function diagonalCut({ points, corners }: Mesh, cell: number): Pattern {
   const b = corners[4 * cell + 1];
   const c = corners[4 * cell + 2];
   const d = corners[4 * cell + 3];
-  // A cut past a straight angle would leave a triangle with no area.
-  const flat = 1e-6 * (twiceArea(points, a, b, c) + twiceArea(points, a, c, d));
+  const flat = FLAT_SHARE * (twiceArea(points, a, b, c) + twiceArea(points, a, c, d));
   if (Math.min(twiceArea(points, a, b, c), twiceArea(points, a, c, d)) < flat) return PATTERNS.along13;
   if (Math.min(twiceArea(points, b, c, d), twiceArea(points, b, d, a)) < flat) return PATTERNS.along02;
   const ratio = squaredDistance(points, a, c) / squaredDistance(points, b, d);
   const falls = (points[2 * c] - points[2 * a]) * (points[2 * c + 1] - points[2 * a + 1]) < 0;
-  return (Math.abs(ratio - 1) < 1e-8 ? falls : ratio < 1) ? PATTERNS.along02 : PATTERNS.along13;
+  return (Math.abs(ratio - 1) < SAME_LENGTH ? falls : ratio < 1) ? PATTERNS.along02 : PATTERNS.along13;
 }

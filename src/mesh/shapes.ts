@@ -6,6 +6,13 @@ import type { Group, Mesh } from './mesh.js';
 import { withCells } from './refine.js';
 import { largestAngleFirst } from './subdivide.js';
 
+/** Of the shape's size: an arm that ends this near a grid line misses it only by round-off. */
+const ON_GRID_LINE = 1e-9;
+/** Ends the search for a number of cells to suggest, since an irrational arm fits none. */
+const MOST_COUNTS_TRIED = 100;
+/** Of its coordinate: a narrower cell has fewer than three digits left for its width. */
+const LEAST_WIDTH = 1e-13;
+
 export const SHAPE_NAMES = ['square', 'rectangle', 'l-shape', 'triangle'] as const;
 
 export interface Shape {
@@ -86,11 +93,12 @@ export function squareCount(shape: Shape): number {
 export function armCells({ name, size, cells, arm = size[0] / 2 }: Shape): number {
   if (name !== 'l-shape') return cells[1];
   if (!(arm > 0 && arm < size[0])) throw new InputError(`the arm must lie between 0 and the size, ${size[0]}.`);
-  const misses = (n: number): boolean => Math.abs((n * arm) / size[0] - Math.round((n * arm) / size[0])) > 1e-9 * n;
+  const misses = (n: number): boolean =>
+    Math.abs((n * arm) / size[0] - Math.round((n * arm) / size[0])) > ON_GRID_LINE * n;
   const count = Math.round((cells[0] * arm) / size[0]);
   if (!misses(cells[0]) && count > 0 && count < cells[0]) return count;
   let better = cells[0] + 1;
-  while (better < cells[0] + 100 && misses(better)) better++;
+  while (better < cells[0] + MOST_COUNTS_TRIED && misses(better)) better++;
   const nearest = (Math.min(Math.max(count, 1), cells[0] - 1) * size[0]) / cells[0];
   const remedies = [
     ...(misses(better) ? [] : [`cells: ${better}`]),
@@ -113,7 +121,7 @@ function gridLines(shape: Shape, axis: number): Float64Array {
     const reach = i < corner ? -corner : n - corner;
     return cornerAt + size[axis] * (reach / n) * ((i - corner) / reach) ** grading;
   });
-  if (lines.every((line, i) => i === 0 || line - lines[i - 1] > 1e-13 * Math.abs(line))) return lines;
+  if (lines.every((line, i) => i === 0 || line - lines[i - 1] > LEAST_WIDTH * Math.abs(line))) return lines;
   throw new InputError(
     'the cells are too small for the digits of their coordinates; move the origin closer to 0, or use fewer cells or less grading.',
   );

@@ -19,6 +19,16 @@ export interface OptimisedFunction {
 
 /** A product this much smaller than the largest is round-off, and tells nothing of its node's functions. */
 const NEGLIGIBLE = 1e-12;
+/** Data this many times its range from 0 would lose a digit to its level, which is then taken off. */
+const NEARLY_CONSTANT = 10;
+/** A function that is smaller at its node is left unscaled, since division would magnify its noise. */
+const LEAST_NODAL_VALUE = 1e-6;
+/** Of the data's variation: a larger step between neighbouring samples is a jump, as smooth data spreads it out. */
+const JUMP_SHARE = 0.7;
+/** With fewer samples on an edge, smooth data too can make most of its change in one step. */
+const LEAST_JUMP_DEGREE = 4;
+/** Of the data's value: a smaller step is round-off in nearly constant data. */
+const DATA_ROUND_OFF = 1e-9;
 
 /**
  * u = lifting + Σ amplitude·h(x)·H(y) over the free nodes. The functions are scaled by their largest coefficient,
@@ -57,7 +67,7 @@ export class Ansatz {
     this.factors = [hats, hats.slice()];
     const data = fixedValues.filter((value) => !Number.isNaN(value)).sort();
     const range = data[data.length - 1] - data[0];
-    this.level = Math.abs(data[0]) > 10 * range ? data[0] : 0;
+    this.level = Math.abs(data[0]) > NEARLY_CONSTANT * range ? data[0] : 0;
     this.one = line.hats[0].map((value, i) => value + line.hats[1][i]);
     this.lift(boundary, fixedValues, range);
   }
@@ -122,7 +132,7 @@ export class Ansatz {
         dot(table[step], this.factors[axis].subarray(this.half(node, end)));
       const scales = [0, 1].map((axis) => {
         const nodal = used[axis][2 * node] ? valueAt(axis, 0, 0) : valueAt(axis, 1, steps);
-        return Math.abs(nodal) > 1e-6 ? nodal : 1;
+        return Math.abs(nodal) > LEAST_NODAL_VALUE ? nodal : 1;
       });
       return [0, 1].map((axis): OptimisedFunction => {
         const [before, own, after] = [-1, 0, 1].map((shift) => grid.lines[axis][grid.lineOf[axis][node] + shift]);
@@ -171,8 +181,9 @@ export class Ansatz {
         }
         const step = largestMagnitude(samples.map((value, i) => value - samples[Math.max(0, i - 1)]));
         if (
-          n > 3 &&
-          step > 0.7 * Math.max(range, largestMagnitude(samples)) + 1e-9 * Math.abs(fixedValues[ends[0]]) &&
+          n >= LEAST_JUMP_DEGREE &&
+          step >
+            JUMP_SHARE * Math.max(range, largestMagnitude(samples)) + DATA_ROUND_OFF * Math.abs(fixedValues[ends[0]]) &&
           range > 0
         )
           this.jump = [x, y];

@@ -2,6 +2,11 @@ import { InputError } from '../base/errors.js';
 import { edgesOf } from '../mesh/edges.js';
 import { cellCount, countByKind, vertexCount, type Group, type Mesh } from '../mesh/mesh.js';
 
+/** Of grid lines, for each cell. With more, the cells share too few lines to count as a grid. */
+const MOST_CROSSINGS = 50;
+/** Of the mesh's extent: coordinates this close differ by round-off, and lie on one grid line. */
+const SAME_LINE = 1e-10;
+
 /** A mesh whose cells are cells of a rectangular grid. Its nodes are the mesh's vertices. */
 export interface Grid {
   readonly mesh: Mesh;
@@ -46,7 +51,7 @@ export function gridOf(mesh: Mesh): Grid {
     });
   }
   const isSlit = new Set(xs.lineOf.map((_, vertex) => placeOf(vertex))).size < vertexCount(mesh);
-  if (isSlit || xs.lines.length * ys.lines.length > 50 * cellCount(mesh)) refuse();
+  if (isSlit || xs.lines.length * ys.lines.length > MOST_CROSSINGS * cellCount(mesh)) refuse();
   return {
     mesh: corners.every((vertex, k) => vertex === mesh.corners[k]) ? mesh : { ...mesh, corners },
     lines: [xs.lines, ys.lines],
@@ -58,7 +63,7 @@ function linesAlong({ points }: Mesh, axis: number): { lines: Float64Array; line
   const lineOf = new Int32Array(points.length / 2);
   const order = lineOf.map((_, vertex) => vertex).sort((a, b) => points[2 * a + axis] - points[2 * b + axis]);
   const lines = [points[2 * order[0] + axis]];
-  const apart = 1e-10 * (points[2 * order[order.length - 1] + axis] - lines[0]);
+  const apart = SAME_LINE * (points[2 * order[order.length - 1] + axis] - lines[0]);
   for (const vertex of order) {
     if (points[2 * vertex + axis] - lines[lines.length - 1] > apart) lines.push(points[2 * vertex + axis]);
     lineOf[vertex] = lines.length - 1;

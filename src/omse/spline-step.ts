@@ -9,8 +9,11 @@ import { PER_JOINT, StepMatrix, type FineProblem } from './step-matrix.js';
 
 /** Where neighbours have equal functions across the axis, the step's matrix is singular, though consistent. */
 const DAMPING = 1e-9;
+/** Of the solution's energy: a residual with less could not change J in its last digit. */
+const NEGLIGIBLE_ENERGY = 1e-20;
 /** Iteration stops when it adds less than this share to what the step has gained. */
 const ENOUGH = 2e-3;
+/** Bounds the cost of a step; one that is cut short still lowers J. */
 const MOST_ITERATIONS = 200;
 
 /** Minimises J over the nodal values and the functions along one axis. */
@@ -83,7 +86,7 @@ export class SplineStep {
     const { residual, products, matrix } = this;
     const { direction, image, factors } = this.work;
     const nodal = this.factorNodal();
-    const negligible = 1e-20 * Math.abs(dot(products, matrix.load));
+    const negligible = NEGLIGIBLE_ENERGY * Math.abs(dot(products, matrix.load));
     this.factorLines();
     for (let iteration = 0, previous = Infinity, gained = 0; iteration < MOST_ITERATIONS; iteration++) {
       this.lines.solve(residual, image);

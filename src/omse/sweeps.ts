@@ -27,6 +27,8 @@ export type OmseSolved = Solved & { readonly optimisation: Optimisation };
 
 /** How far J may seem to rise through round-off. */
 const NOISE = 1e-9;
+/** Of J: a smaller gain is in its last digits, and ends the sweeps whatever the tolerance. */
+const LEAST_GAIN = 1e-15;
 
 /** `start` and `sweep` give J less `base`, that of the lifting, beside which a change could be lost. */
 export function sweepUntilSettled(
@@ -53,7 +55,7 @@ export function sweepUntilSettled(
     }
     history.push(Math.min(before, after));
     const scale = Math.min(Math.abs(after), Math.abs(base + after));
-    if (before - after <= options.tolerance * scale + 1e-15 * Math.abs(after)) break;
+    if (before - after <= options.tolerance * scale + LEAST_GAIN * Math.abs(after)) break;
     if (history.length <= options.sweeps) continue;
     notes.push(
       `OMSE stopped at its limit of ${counted(options.sweeps, 'sweep')}, the last of which changed J by ` +

@@ -2,6 +2,11 @@ import { times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { pulledInside, type CellKind, type Point } from '../mesh/cell.js';
 
+/** Each of Newton's steps doubles the digits, so these take the first guess at a root to round-off. */
+const GAUSS_ROOT_STEPS = 8;
+/** More than for Gauss points, since the Chebyshev points are a rougher first guess. */
+const LOBATTO_ROOT_STEPS = 12;
+
 export interface Rule {
   /** In one dimension t in [0, 1]; in two, ξ and η of each point. */
   readonly points: Float64Array;
@@ -38,7 +43,7 @@ export const lineRule = cached((n: number): Rule => {
   for (let i = 0; i < n; i++) {
     let x = -Math.cos((Math.PI * (i + 0.75)) / (n + 0.5));
     let slope = 0;
-    for (let step = 0; step < 8; step++) {
+    for (let step = 0; step < GAUSS_ROOT_STEPS; step++) {
       const [value, before] = legendre(n, x);
       slope = (n * (before - x * value)) / (1 - x * x);
       x -= value / slope;
@@ -54,7 +59,7 @@ export function lobattoPoints(degree: number): number[] {
   return Array.from({ length: degree + 1 }, (_, i) => {
     if (2 * i === degree) return 0;
     let x = -Math.cos((Math.PI * Math.min(i, degree - i)) / degree);
-    for (let step = 0; step < 12; step++) {
+    for (let step = 0; step < LOBATTO_ROOT_STEPS; step++) {
       const [value, before] = legendre(degree, x);
       x -= (x * value - before) / ((degree + 1) * value);
     }

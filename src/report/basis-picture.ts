@@ -10,6 +10,10 @@ import { CORNERS, facetEnds, samePoint, type Point } from '../mesh/cell.js';
 import { label, pathThrough, picture, tag, type Markup } from './markup.js';
 
 const [SIDE, GAP, TOP, GRID, PER_ROW] = [220, 36, 72, 90, 3];
+/** The largest x + y of a sample: just inside the triangle, beyond which a function need not be defined. */
+const LAST_SAMPLE = 0.997;
+/** Contours lie this far past their level, so that round-off draws none where a function is constant. */
+const ABOVE_LEVEL = 1e-10;
 
 /** The nodes, and each function that is not the image of another, with its zero-level lines and negative regions. */
 export function basisPicture(name: string, element: Element): Markup {
@@ -23,7 +27,7 @@ export function basisPicture(name: string, element: Element): Markup {
       low + ((1 - low) * ((k % GRID) + 0.5)) / GRID,
       1 - ((1 - low) * (Math.floor(k / GRID) + 0.5)) / GRID,
     ];
-    const shrink = cell === 'triangle' ? Math.min(1, 0.997 / (x + y)) : 1;
+    const shrink = cell === 'triangle' ? Math.min(1, LAST_SAMPLE / (x + y)) : 1;
     return [x * shrink, y * shrink];
   });
   const table = tabulate(element, samples);
@@ -54,14 +58,19 @@ export function basisPicture(name: string, element: Element): Markup {
         .join('');
     const bands = [1, -1].flatMap((sign) =>
       times(10, (k) => {
-        const d = region(sign, k / 10 + 1e-10);
+        const d = region(sign, k / 10 + ABOVE_LEVEL);
         return d && tag('path', { d, fill: interpolateRdBu(0.5 - sign * (0.08 + 0.038 * k)) });
       }),
     );
     const zeroSides = element.onFacet.flatMap((functions, facet) =>
       functions.some((dof) => dof.i === i) ? [] : pathThrough(facetEnds(cell, facet).map(pixel)),
     );
-    const negative = tag('path', { d: region(-1, 1e-10), fill: 'url(#negative)', stroke: '#000', 'stroke-width': 1.6 });
+    const negative = tag('path', {
+      d: region(-1, ABOVE_LEVEL),
+      fill: 'url(#negative)',
+      stroke: '#000',
+      'stroke-width': 1.6,
+    });
     const range = `${brief(Math.min(0, ...values), 2)} to ${brief(Math.max(Number(element.dofs[i].derivative === 'value'), ...values), 3)}`;
     return [
       label(

@@ -12,6 +12,12 @@ import { Plane } from './plane.js';
 import { rasterOf, type Raster } from './raster.js';
 
 const SHADES = 128;
+/** A field that varies by less than this share of its size is constant, and its contours would show round-off. */
+const FLAT = 1e-11;
+/** The digits that a double always holds. */
+const MOST_DIGITS = 15;
+/** Of the colour bar's range: a smaller value is round-off, and is written 0. */
+const ZERO_LABEL = 1e-9;
 /** Bands that take more characters than this are drawn as pixels. */
 const LONGEST_DRAWING = 400_000;
 
@@ -20,7 +26,7 @@ export function solutionPicture(title: string, solution: Solution): Markup {
   const plane = new Plane(solution.mesh);
   const raster = rasterOn(plane, solution, 1);
   const { low, high } = raster;
-  const isFlat = high - low <= 1e-11 * Math.max(Math.abs(low), Math.abs(high));
+  const isFlat = high - low <= FLAT * Math.max(Math.abs(low), Math.abs(high));
   const levels = [
     low,
     ...(isFlat
@@ -120,11 +126,14 @@ function framed(
   const outline = plane.outline();
   // Pictures in one page share their ids, so the id follows from the outline.
   const id = `domain-${checksum(outline)}`;
-  const digits = Math.min(15, 3 + Math.max(0, Math.ceil(Math.log10(Math.max(-low, high) / (high - low) / 1.01)) || 0));
+  const digits = Math.min(
+    MOST_DIGITS,
+    3 + Math.max(0, Math.ceil(Math.log10(Math.max(-low, high) / (high - low) / 1.01)) || 0),
+  );
   const inner = place.ticks(5).filter((tick) => Math.abs(place(tick) - y - height / 2) < height / 2 - 16);
   const ticks = (high > low ? [low, ...inner, high] : [low]).map((value) => ({
     at: place(value),
-    text: brief(Math.abs(value) < 1e-9 * (high - low) ? 0 : value, high > low ? digits : 9),
+    text: brief(Math.abs(value) < ZERO_LABEL * (high - low) ? 0 : value, high > low ? digits : 9),
   }));
   return picture(
     Math.max(420, left + 30 + 7 * Math.max(...ticks.map(({ text }) => text.length))),

@@ -7,6 +7,12 @@ import { boundsOf, cellCount, cornerCount, isCurved, kindOf, type Bounds, type M
 import { label, pathThrough, type Markup } from './markup.js';
 
 const [LEFT, TOP, MOST_WIDTH, MOST_HEIGHT] = [64, 40, 400, 400];
+/** Keeps the label of a small domain far from the origin short. */
+const MOST_DIGITS = 12;
+/** Of the domain's span: a smaller coordinate is below the three digits of a label, and is written 0. */
+const ZERO_LABEL = 1e-4;
+/** Twice the area of three points, in square pixels: with less they lie on one line. */
+const LEAST_TURN = 1e-6;
 const CURVE_STEPS = 6;
 /** A domain more slender than this is stretched, or it would be a line. */
 const MOST_SLENDER = 12;
@@ -88,8 +94,8 @@ export class Plane {
     const { x, y, width, height } = this.box;
     const { left, right, bottom, top } = this.bounds;
     const text = (value: number, span: number): string => {
-      const digits = Math.min(12, 3 + Math.max(0, Math.ceil(Math.log10(Math.abs(value) / span))));
-      return brief(Math.abs(value) < 1e-4 * span ? 0 : value, digits);
+      const digits = Math.min(MOST_DIGITS, 3 + Math.max(0, Math.ceil(Math.log10(Math.abs(value) / span))));
+      return brief(Math.abs(value) < ZERO_LABEL * span ? 0 : value, digits);
     };
     const small = { 'font-size': 11, fill: '#444' };
     const end = { ...small, 'text-anchor': 'end' };
@@ -113,7 +119,7 @@ export class Plane {
 /** Adds a point, in place of the last one if that lies on the way to it. */
 function extendRun(points: Point[], [x, y]: Point): void {
   const [a, b] = points.slice(-2);
-  const turns = b && Math.abs((b[0] - a[0]) * (y - b[1]) - (b[1] - a[1]) * (x - b[0])) > 1e-6;
+  const turns = b && Math.abs((b[0] - a[0]) * (y - b[1]) - (b[1] - a[1]) * (x - b[0])) > LEAST_TURN;
   if (b && !turns && (b[0] - a[0]) * (x - b[0]) + (b[1] - a[1]) * (y - b[1]) > 0) points.pop();
   points.push([x, y]);
 }

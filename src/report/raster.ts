@@ -15,6 +15,11 @@ export interface Raster {
 }
 
 const PIXELS_PER_PIECE = 2;
+/** In barycentric coordinates: keeps round-off from leaving a pixel on a shared side to neither triangle. */
+const OVERLAP = 1e-9;
+/** Enough to fill the pixels that the boundary cuts, and those that contours interpolate from. */
+const SPREAD_PIXELS = 3;
+/** Along a side of a cell: bounds the samples that one large cell takes. */
 const MOST_DIVISIONS = 256;
 
 /**
@@ -110,14 +115,15 @@ function fillTriangle(
       const s = ((x - at[a]) * (at[c + 1] - at[a + 1]) - (y - at[a + 1]) * (at[c] - at[a])) / area;
       const t = ((at[b] - at[a]) * (y - at[a + 1]) - (at[b + 1] - at[a + 1]) * (x - at[a])) / area;
       const value = at[a + 2] + s * (at[b + 2] - at[a + 2]) + t * (at[c + 2] - at[a + 2]);
-      if (s > -1e-9 && t > -1e-9 && s + t < 1 + 1e-9 && !(values[y * width + x] > value)) values[y * width + x] = value;
+      if (s > -OVERLAP && t > -OVERLAP && s + t < 1 + OVERLAP && !(values[y * width + x] > value))
+        values[y * width + x] = value;
     }
   }
 }
 
-/** Carries the values a few pixels past the rim, so that the outline, not the pixels, ends the picture. */
+/** Carries the values a few pixels past the boundary, so that the outline, not the pixels, ends the picture. */
 function spread(values: Float64Array, width: number): void {
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < SPREAD_PIXELS; round++) {
     const before = values.slice();
     for (let k = 0; k < values.length; k++) {
       if (!Number.isNaN(before[k])) continue;

@@ -6,8 +6,13 @@ import type { Planned } from './plan.js';
 import { addRates } from './rates.js';
 import { seriesKey, type Row } from './row.js';
 
-/** In dofs, with what a solve costs however small it is. */
-export const costOf = ({ dofs }: Planned): number => dofs + 3000;
+/** Two runs of one job agree to this share: they differ only by round-off and the solver's tolerance. */
+const SAME_ENERGY = 1e-8;
+/** What a solve costs however small it is, in dofs. */
+const FIXED_COST = 3000;
+
+/** In dofs. */
+export const costOf = ({ dofs }: Planned): number => dofs + FIXED_COST;
 
 /** The indices in the plan of share k of n, from 1. The costliest job goes each time to the share that has least. */
 export function shardOf(plan: readonly Planned[], k: number, n: number): number[] {
@@ -69,7 +74,7 @@ export function mergeRows(files: readonly { readonly path: string; readonly rows
 }
 
 function sameResult(a: Row, b: Row): boolean {
-  return a.dofs === b.dofs && Math.abs(Number(a.energy) - Number(b.energy)) <= 1e-8 * Math.abs(Number(a.energy));
+  return a.dofs === b.dofs && Math.abs(Number(a.energy) - Number(b.energy)) <= SAME_ENERGY * Math.abs(Number(a.energy));
 }
 
 /** "2, 5 to 9" */

@@ -8,7 +8,7 @@ const nodes = (keep: (i: number, j: number) => boolean): Node[] =>
 const monomials = (keep: (i: number, j: number) => boolean): string[] =>
   GRID.filter(([i, j]) => keep(i, j)).map(([i, j]) => `x^${i}*y^${j}`);
 
-const RIM = nodes((i, j) => i % 5 === 0 || j % 5 === 0);
+const BOUNDARY_NODES = nodes((i, j) => i % 5 === 0 || j % 5 === 0);
 const SERENDIPITY = [...monomials((i, j) => i + j <= 5), 'x^5*y', 'x*y^5'];
 
 // prettier-ignore
@@ -25,21 +25,21 @@ export const QUINTIC: BasisDefinition[] = [
     description: 'Fifth order, five inner nodes in a cross',
     parameters: { arm: '1/2' },
     cell: 'quad',
-    nodes: [...RIM, [0, 0], ['-arm', 0], ['arm', 0], [0, '-arm'], [0, 'arm']],
+    nodes: [...BOUNDARY_NODES, [0, 0], ['-arm', 0], ['arm', 0], [0, '-arm'], [0, 'arm']],
     span: [...SERENDIPITY, 'x^4*y^2', 'x^2*y^4'],
   },
   {
     name: 'quintic-24',
     description: 'Fifth order, four inner nodes',
     cell: 'quad',
-    nodes: [...RIM, [-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]],
+    nodes: [...BOUNDARY_NODES, [-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]],
     span: [...SERENDIPITY, 'x^3*y^3'],
   },
   {
     name: 'quintic-20',
     description: 'Fifth order on the sides, no inner node',
     cell: 'quad',
-    nodes: RIM,
+    nodes: BOUNDARY_NODES,
     span: monomials((i, j) => Math.min(i, j) <= 1),
   },
 ];

@@ -1,7 +1,18 @@
 import { InputError } from '../../base/errors.js';
-import { brief } from '../../base/text.js';
+import { brief, exponentText } from '../../base/text.js';
 import { boundsOf } from '../mesh.js';
 import type { EntityBlock, GmshData } from './sections.js';
+
+/** Below this, products of coordinates, such as areas, do not overflow. */
+const LARGEST_COORDINATE = 1e100;
+/** Tags are looked up in an array with this room for gaps; higher ones go to a map, which bounds the memory. */
+const [TAGS_PER_NODE, SPARE_TAGS] = [4, 1000];
+/** A spread in z below this share of the mesh's extent is noise from the CAD model. */
+const PLANAR = 1e-8;
+/** Of z itself, for a plane far from z = 0. */
+const Z_ROUND_OFF = 1e-14;
+/** For each axis of the Z-curve, which keeps the sort's table of 4^bits counts to 64 MB. */
+const MOST_CURVE_BITS = 12;
 
 /** The distinct cells of a file, in an order that keeps neighbours close in memory. */
 export interface CellList {
@@ -14,7 +25,7 @@ export interface CellList {
 
 /** Replaces the node tags in every block by the nodes' places in the file. */
 export function lookUpNodes({ nodes, nodeCount, blocks }: GmshData): void {
-  const dense = new Int32Array(4 * nodeCount + 1000).fill(-1);
+  const dense = new Int32Array(TAGS_PER_NODE * nodeCount + SPARE_TAGS).fill(-1);
   const sparse = new Map<number, number>();
   const placeOf = (tag: number): number => (tag >= 0 && tag < dense.length ? dense[tag] : (sparse.get(tag) ?? -1));
   for (let node = 0; node < nodeCount; node++) {
@@ -52,9 +63,9 @@ export function planePoints({ nodes, nodeCount }: GmshData, blocks: readonly Ent
   let [low, high] = [Infinity, -Infinity];
   for (let node = 0, standIn = used.indexOf(1); node < nodeCount; node++) {
     const k = 4 * (used[node] ? node : standIn);
-    if (!(Math.abs(nodes[k + 1]) + Math.abs(nodes[k + 2]) + Math.abs(nodes[k + 3]) < 1e100)) {
+    if (!(Math.abs(nodes[k + 1]) + Math.abs(nodes[k + 2]) + Math.abs(nodes[k + 3]) < LARGEST_COORDINATE)) {
       throw new InputError(
-        `node ${nodes[k]} has a coordinate that is not finite, or beyond 1e100; save the mesh again.`,
+        `node ${nodes[k]} has a coordinate that is not finite, or beyond ${exponentText(LARGEST_COORDINATE)}; save the mesh again.`,
       );
     }
     points[2 * node] = nodes[k + 1];
@@ -63,7 +74,7 @@ export function planePoints({ nodes, nodeCount }: GmshData, blocks: readonly Ent
     high = Math.max(high, nodes[k + 3]);
   }
   const { left, right, bottom, top } = boundsOf(points);
-  if (high - low <= 1e-8 * Math.max(right - left, top - bottom) + 1e-14 * Math.abs(high)) return points;
+  if (high - low <= PLANAR * Math.max(right - left, top - bottom) + Z_ROUND_OFF * Math.abs(high)) return points;
   throw new InputError(
     `the mesh is not planar at constant z: z runs from ${brief(low)} to ${brief(high)}. ritzlab solves in 2D, not on ` +
       'a 3D surface; draw the part in the xy plane.',
@@ -74,7 +85,7 @@ export function planePoints({ nodes, nodeCount }: GmshData, blocks: readonly Ent
 export function listCells(blocks: readonly EntityBlock[], points: Float64Array): CellList {
   const total = blocks.reduce((sum, { count }) => sum + count, 0);
   const { left, right, bottom, top } = boundsOf(points);
-  const bits = Math.min(12, Math.ceil(Math.log2(total + 1) / 2));
+  const bits = Math.min(MOST_CURVE_BITS, Math.ceil(Math.log2(total + 1) / 2));
   const scale = (2 ** bits - 0.5) / (Math.max(right - left, top - bottom) || 1);
   const spread = Int32Array.from({ length: 2 ** bits }, (_, k) => parseInt(k.toString(2), 4));
   const keys = new Int32Array(total);

@@ -2,6 +2,13 @@ import { InputError } from '../../base/errors.js';
 import { grouped } from '../../base/text.js';
 
 const [NEWLINE, SPACE, DOLLAR, PLUS, MINUS, POINT, ZERO] = [...'\n $+-.0'].map((character) => character.charCodeAt(0));
+/** Bytes of a line that are decoded: enough for a header or a name, while binary data may have no line end. */
+const LONGEST_LINE = 1000;
+/** Enough for a double in full with leading zeros, and within `POWERS_OF_TEN`; longer numbers go to `Number`. */
+const MOST_DECIMAL_DIGITS = 20;
+/** A double holds every whole number of this many digits. */
+const MOST_WHOLE_DIGITS = 15;
+const WHOLE_NUMBER = new RegExp(`^[-+]?\\d{1,${MOST_WHOLE_DIGITS}}$`);
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, k) => Number(`1e${k}`));
 
 /** Reads the numbers of a Gmsh file, as text or in binary. */
@@ -25,7 +32,7 @@ export class Cursor {
   line(): string {
     const found = this.bytes.indexOf(NEWLINE, this.position);
     const end = found < 0 ? this.bytes.length : found;
-    const raw = this.bytes.subarray(this.position, Math.min(end, this.position + 1000));
+    const raw = this.bytes.subarray(this.position, Math.min(end, this.position + LONGEST_LINE));
     this.position = end + 1;
     const text = new TextDecoder().decode(raw);
     return (text.includes('\uFFFD') ? String.fromCharCode(...raw) : text).trim();
@@ -84,7 +91,7 @@ export class Cursor {
       else break;
     }
     // Plain decimals are nearly all there is, and this is right to a unit in the last place.
-    if (digits > 0 && digits < 21 && bytes[at] <= SPACE) {
+    if (digits > 0 && digits <= MOST_DECIMAL_DIGITS && bytes[at] <= SPACE) {
       this.position = at;
       return (bytes[start] === MINUS ? -value : value) / POWERS_OF_TEN[decimals > 0 ? decimals : 0];
     }
@@ -113,12 +120,12 @@ export class Cursor {
     let at = start;
     let value = 0;
     for (let digit; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++) value = 10 * value + digit;
-    if (bytes[at] <= SPACE && at - start < 16) {
+    if (bytes[at] <= SPACE && at - start <= MOST_WHOLE_DIGITS) {
       this.position = at;
       return value;
     }
     const word = this.word();
-    return /^[-+]?\d{1,15}$/.test(word) ? Number(word) : this.unexpected(word);
+    return WHOLE_NUMBER.test(word) ? Number(word) : this.unexpected(word);
   }
 
   private wordStart(): number {

@@ -3,6 +3,11 @@ import { CellMap } from '../mapping.js';
 import { cellCount, kindOf, type Curves, type Mesh } from '../mesh.js';
 import { nodePlaces, type ElementType } from './element-types.js';
 
+/** A cell whose nodes lie within this share of its thickness of the straight cell's needs no curved map. */
+const STRAIGHT = 1e-9;
+/** Of a coordinate: a few units in its last place, which outweigh `STRAIGHT` far from the origin. */
+const COORDINATE_ROUND_OFF = 1e-15;
+
 /** A cell of higher order as the file gives it. */
 export interface HighOrderCell {
   readonly type: ElementType;
@@ -37,7 +42,11 @@ export function curvesOf(
     map.reinit(cell);
     const [a, b, c, d] = map.jacobians;
     const thickness = Math.abs(a * d - b * c) / Math.hypot(a, b, c, d);
-    if (own.every((value, k) => Math.abs(value - map.points[k]) <= 1e-9 * thickness + 1e-15 * Math.abs(value)))
+    if (
+      own.every(
+        (value, k) => Math.abs(value - map.points[k]) <= STRAIGHT * thickness + COORDINATE_ROUND_OFF * Math.abs(value),
+      )
+    )
       continue;
     start[cell] = nodes.length;
     nodes.push(...own);

@@ -10,6 +10,9 @@ import { listCells, lookUpNodes, planePoints } from './cells.js';
 import { curvesOf, type HighOrderCell } from './curves.js';
 import { readSections, type EntityBlock, type GmshData } from './sections.js';
 
+/** For a group this many times smaller than the mesh, a set is cheaper than a pass over all cells. */
+const FEW_CELLS = 64;
+
 export interface MeshFile {
   readonly mesh: Mesh;
   readonly format: string;
@@ -148,7 +151,7 @@ function namedGroups(
 
 function distinctCells(parts: Int32Array[], cells: number): Int32Array {
   const listed = parts.reduce((sum, { length }) => sum + length, 0);
-  if (listed < cells / 64) return Int32Array.from(new Set(parts.flatMap((part) => [...part])));
+  if (listed < cells / FEW_CELLS) return Int32Array.from(new Set(parts.flatMap((part) => [...part])));
   const isMember = new Uint8Array(cells);
   for (const part of parts) for (let k = 0; k < part.length; k++) isMember[part[k]] = 1;
   const members = new Int32Array(listed);

@@ -3,6 +3,9 @@ import { withCapacity } from '../../base/memory.js';
 import { Cursor } from './cursor.js';
 import { elementType, type ElementType } from './element-types.js';
 
+/** The start of a file, which is enough to tell what else it is. */
+const TELLING_BYTES = 400;
+
 /** Elements of one type that belong to the same groups. */
 export interface EntityBlock {
   readonly type: ElementType;
@@ -88,7 +91,7 @@ function readFormat(cursor: Cursor, bytes: Uint8Array): { version: Version; bina
 }
 
 function whatItIs(bytes: Uint8Array): string {
-  const start = String.fromCharCode(...bytes.subarray(0, 400)).trim();
+  const start = String.fromCharCode(...bytes.subarray(0, TELLING_BYTES)).trim();
   const kinds: [RegExp, string][] = [
     [/^$/, 'the file is empty'],
     [/^\$NOD/, "this is Gmsh's old format 1"],
