@@ -149,6 +149,20 @@ it.each([
   expect(() => basisOf(fileOf('bad', { ...HALVES, pieces }))).toThrow(message);
 });
 
+it('an analytic function that no rule settles to round-off still runs, with a warning', () => {
+  const bubble = '(1-x^2)(1-y^2)/(1+25x^2)';
+  const all = [
+    [-1, -1],
+    [1, -1],
+    [1, 1],
+    [-1, 1],
+  ].map(([a, b]) => ({ node: [a, b], formula: `(1+(${a})x)(1+(${b})y)/4 - ${bubble}/4` }));
+  const basis = fileOf('rational', { cell: 'quad', functions: [...all, { node: [0, 0], formula: bubble }] });
+  const { l2_error, warnings } = solveWatching({ mesh: { cells: 2 }, exact: '1 + x - 2y', basis });
+  expect(l2_error).toBeLessThan(1e-9);
+  expect(warnings).toEqual([expect.stringMatching(/right only to about \de-5/)]);
+});
+
 it('a curved kink, and a jump inside the cell, are refused', () => {
   const withCorner = (term) =>
     fileOf('odd', {

@@ -207,3 +207,44 @@ describe('max_gradient', () => {
     },
   );
 });
+
+describe('on triangles', () => {
+  it.each([
+    [
+      'a smooth layer is no singularity',
+      { equation: { source: '400exp(-400x) + 1000exp(-1000(1-y))' }, mesh: { cells: 8 } },
+      2,
+    ],
+    [
+      'a singular side far from the origin',
+      { equation: { source: '(x-1e6)^(-0.5)' }, mesh: { origin: 1e6, cells: 4 } },
+      2,
+    ],
+    // ∫1/r over a rectangle a × b from its corner is a·asinh(b/a) + b·asinh(a/b).
+    [
+      'a singular point on an edge',
+      { equation: { source: '1/hypot(x-0.3,y-0.45)' }, mesh: { cells: 4 } },
+      [0.3, 0.7]
+        .flatMap((a) => [0.45, 0.55].map((b) => a * Math.asinh(b / a) + b * Math.asinh(a / b)))
+        .reduce((a, b) => a + b),
+    ],
+  ])('%s', (_, data, total) => {
+    const row = solveWatching({ ...data, basis: 'quadratic' });
+    expectRelative(-sumOfFluxes(row), total, 1e-5);
+    expect(row.warnings.filter((warning) => /too singular/.test(warning))).toEqual([]);
+  });
+});
+
+it('the norm of x^0.55 takes in what lies beyond the last digit', () => {
+  expectRelative(solve({ mesh: { cells: 4 }, exact: 'x^0.55' }).exact_h1_norm, Math.sqrt(0.55 ** 2 / 0.1), 1e-3);
+});
+
+it('hermite stays in bounds where the data has a root at a vertex', () => {
+  const boundary = { all: { dirichlet: 0 }, top: { dirichlet: 'sqrt(sin(pi*x))' } };
+  // From the Fourier series of the data.
+  expectRelative(
+    solve({ mesh: { cells: 10 }, boundary, probes: [[0.5, 0.5]], basis: 'hermite' }).probes[0].u,
+    0.22035,
+    0.01,
+  );
+});

@@ -111,3 +111,13 @@ it('OMSE says how far its fluxes are from balance', () => {
   const row = solve({ mesh: { cells: 3 }, equation: { source: '1 + 3x*y^2' }, basis: 'omse:r=4' });
   expectRelative(Number(/miss their balance.* by (\S+),/.exec(row.note)[1]), sumOfFluxes(row) + 1.5, 0.05);
 });
+
+it.each([
+  [1e-12, /very weak reaction or robin/],
+  [1e14, /times as stiff as others/],
+])('OMSE, which does not correct its round-off, warns of alpha = %d', (alpha, message) => {
+  const boundary = { right: { robin: { alpha, value: 0 } } };
+  expect(
+    solveWatching({ mesh: { cells: 4 }, equation: { source: 1 }, boundary, basis: 'omse:r=4' }).warnings.join(),
+  ).toMatch(message);
+});

@@ -61,6 +61,12 @@ export function diagnoseSolved({ setting, record }: Solved, warn: Warn): void {
         `${brief(record.matrixDoubt, 1)} of themselves. Use less grading, or better-shaped cells.`,
     );
   }
+  if (record.contrast && Number.EPSILON * record.contrast > NOTICED) {
+    warn(
+      `${problem.place}: some cells are ${brief(record.contrast, 1)} times as stiff as others, so round-off may spoil the fluxes. ` +
+        'Use a milder contrast, dirichlet in place of a huge alpha, or another basis.',
+    );
+  }
   if (record.levelDoubt > NOTICED) {
     warn(
       `${problem.place}: only a very weak reaction or robin term fixes the level of u, so round-off may move it by ` +

@@ -13,7 +13,9 @@ const SINGLE_STEPS_TO = 12;
 /** Brings ∫N into ∫N²: by symmetry, a rule can get a square right and still miss a kink. */
 const SHIFT = 0.1;
 /** A series or a rational function may come no nearer. Its integrals are then still good for any error above this. */
-const GOOD_ENOUGH = 1e-6;
+export const GOOD_ENOUGH = 1e-6;
+/** Up to this the basis still serves, with a warning: an analytic function with poles near the cell comes no nearer. */
+const USABLE = 1e-4;
 /** The highest degree tried: on the pieces that are known, and on those that are guessed. */
 const MOST_DEGREE = { known: 47, guessed: 6 };
 /** Two small rules can both miss a kink near a side, so one with this many more points confirms them. */
@@ -37,6 +39,7 @@ export function resolutionOf(functions: ShapeFunctions, tolerance: number, decla
     const guessed = settle(functions, pieces, MOST_DEGREE.guessed);
     if (guessed.error < SETTLED) return continuous(functions, guessed, tolerance);
   }
+  if (known.error <= USABLE) return continuous(functions, known, tolerance);
   const [where, remedy] = declared
     ? ['on these pieces', 'Put each kink on a border of the pieces']
     : ['inside the cell', 'List under "pieces" the sub-cells, each by its corners, on which they are smooth'];
@@ -54,7 +57,7 @@ function settle(functions: ShapeFunctions, pieces: readonly Piece[], most: numbe
   for (let degree = 1, next; ; degree = next) {
     next = degree + Math.ceil(degree / SINGLE_STEPS_TO);
     let error = change(degree + 1, next + 1);
-    if (error < SETTLED || (next > most && error < GOOD_ENOUGH))
+    if (error < SETTLED || (next > most && error < USABLE))
       error = Math.max(error, change(degree + 1, degree + 1 + CONFIRMING_POINTS));
     if (error < SETTLED || next > most) return { cell: functions.cell, pieces, degree, error };
   }

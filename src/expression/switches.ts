@@ -16,7 +16,7 @@ export interface Switch {
 export function switchesIn(formulas: readonly Expression[]): Switch[] {
   const found: Switch[] = [];
   formulas.forEach(
-    folder<void>((node) => {
+    folder<undefined>((node) => {
       if (node.kind !== 'apply') return;
       const { operator, operands } = node;
       const [a, b = ZERO] = operands;

@@ -1,13 +1,13 @@
 import type { CellSystem } from '../assembly/cell-system.js';
-import { discretise } from '../assembly/discretise.js';
+import { discretise, type Discrete } from '../assembly/discretise.js';
 import { subtractProduct } from '../assembly/residual.js';
-import { dot } from '../base/arrays.js';
+import { dot, sumOf } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { floats } from '../base/memory.js';
 import { constantValue } from '../expression/tree.js';
-import { packedSize } from '../linalg/packed.js';
+import { packedIndex, packedSize } from '../linalg/packed.js';
 import { cellCount, vertexCount } from '../mesh/mesh.js';
-import { measureGalerkin } from '../post/solved.js';
+import { measureGalerkin, type SolveRecord } from '../post/solved.js';
 import { assignConditions, dirichletEdges } from '../problem/boundary.js';
 import type { Problem } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
@@ -112,12 +112,38 @@ export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions
   const condensedEnergy = subtractProduct(system, field, residual);
   gatherToFixedNodes(residual, ansatz, dofOf, constrainedFlags(constraints));
   const nodalFluxes = new Map(Array.from(constraints.constrained, (dof) => [dof, -residual[dof]]));
+  const solved = measureGalerkin({
+    discrete,
+    field,
+    nodalFluxes,
+    condensedEnergy,
+    leastFlow: 0,
+    iterations: history.length - 1,
+  });
   return {
-    ...measureGalerkin({ discrete, field, nodalFluxes, condensedEnergy, leastFlow: 0, iterations: history.length - 1 }),
+    ...solved,
+    record: { ...solved.record, ...roundOffIn(discrete) },
     dofs: vertexCount(mesh) + functions * (r - 1),
     unknowns: ansatz.freeCount + functions * (r - 1),
     insulatedEdges: boundary.insulated.length,
     optimisation: { nodes: vertexCount(mesh), history, notes, functions: () => ansatz.sampled(r) },
+  };
+}
+
+/** The sweeps work on assembled matrices, so their round-off grows with contrast, and where only a weak sink holds u. */
+function roundOffIn({ system, constraints, pureNeumann }: Discrete): Pick<SolveRecord, 'contrast' | 'levelDoubt'> {
+  const { matrices, absorption = [], transfer = [] } = system;
+  let [least, most, total] = [Infinity, 0, 0];
+  for (const offset of matrices.offsetOf) {
+    for (let i = 0; i < 4; i++) {
+      const diagonal = matrices.store[offset + packedIndex(i, i)];
+      [least, most, total] = [Math.min(least, diagonal), Math.max(most, diagonal), total + diagonal];
+    }
+  }
+  const isLoose = constraints.constrained.length + pureNeumann.length === 0;
+  return {
+    contrast: most / least,
+    levelDoubt: isLoose ? (Number.EPSILON * total) / (sumOf(absorption, Number) + sumOf(transfer, Number)) : 0,
   };
 }
 

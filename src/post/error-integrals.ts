@@ -22,6 +22,8 @@ const [FIRST_POINTS, FINER_POINTS] = [2, 4];
 const POLYNOMIAL = 1e-11;
 /** Enough to follow a singular corner down to the narrowest box, where coordinates have no digits left. */
 const [MOST_SPLITS, NARROWEST_BOX] = [300, 2 ** -44];
+/** In a box this narrow, a ratio of changes that is steady to this share of its distance from 1 shows a power. */
+const [NARROW_BOX, STEADY_RATIO] = [2 ** -16, 1e-3];
 /** Boxes recur from cell to cell along a singular side. Their tables are kept up to about this many points. */
 const MOST_KEPT_POINTS = 100_000;
 /** The largest error is sought again, at the finer rule's points, in this many of the cells where it is largest. */
@@ -40,6 +42,14 @@ interface Part {
   readonly piece: number;
   readonly box: Box;
   readonly sums: Float64Array;
+}
+
+/** The better way to halve a box: how far it passes what is allowed, its change in H1, and that over its parent's. */
+interface Examined {
+  readonly halves: Part[];
+  readonly excess: number;
+  readonly change: number;
+  readonly ratio: number;
 }
 
 /** Integrals of the squared error over the cells of one element. */
@@ -140,24 +150,27 @@ export class ErrorIntegrals {
       this.integrate(cell, rule, false);
       return { piece, box, sums: this.own.slice() };
     };
-    const examine = ({
-      piece,
-      box: [s0, s1, t0, t1],
-      sums,
-    }: Part): { halves: Part[]; excess: number; change: number } => {
+    const examine = ({ piece, box: [s0, s1, t0, t1], sums }: Part, parent?: Examined): Examined => {
       const [s, t] = [(s0 + s1) / 2, (t0 + t1) / 2];
       // prettier-ignore
       const cuts: Box[][] = [[[s0, s, t0, t1], [s, s1, t0, t1]], [[s0, s1, t0, t], [s0, s1, t, t1]]];
       const [a, b] = cuts.map((cut) => {
         const halves = cut.map((half) => partOf(piece, half));
-        const changes = [0, 1].map((k) => Math.abs(halves[0].sums[k] + halves[1].sums[k] - sums[k]));
+        const changes = [0, 1].map((k) => halves[0].sums[k] + halves[1].sums[k] - sums[k]);
         return {
           halves,
-          excess: Math.max(changes[0] / allowed[0] || 0, changes[1] / allowed[1] || 0),
+          excess: Math.max(Math.abs(changes[0]) / allowed[0] || 0, Math.abs(changes[1]) / allowed[1] || 0),
           change: changes[1],
+          ratio: changes[1] / Number(parent?.change),
         };
       });
-      return a.excess >= b.excess ? a : b;
+      const best = a.excess >= b.excess ? a : b;
+      const { halves, change, ratio } = best;
+      const isPower = ratio > 0 && ratio < 1 && Math.abs(ratio - Number(parent?.ratio)) < STEADY_RATIO * (1 - ratio);
+      if (!isPower || Math.min(s1 - s0, t1 - t0) > NARROW_BOX) return best;
+      // Toward a singular side the changes form a geometric series, most of which may lie beyond the last digit.
+      for (const k of [1, 3]) halves[0].sums[k] += (change * ratio) / (1 - ratio);
+      return { ...best, excess: 0 };
     };
     const open = this.element.pieces.map((_, piece) => examine(partOf(piece, WHOLE_PIECE)));
     const closed: typeof open = [];
@@ -167,12 +180,12 @@ export class ErrorIntegrals {
       const [s0, s1, t0, t1] = worst.halves[0].box;
       open.pop();
       if (Math.min(s1 - s0, t1 - t0) < NARROWEST_BOX) closed.push(worst);
-      else open.push(...worst.halves.map(examine));
+      else open.push(...worst.halves.map((half) => examine(half, worst)));
     }
     const boxes = [...open, ...closed];
     return {
       parts: boxes.flatMap(({ halves }) => halves),
-      doubt: sumOf(boxes, ({ excess, change }) => (excess > 1 ? change : 0)),
+      doubt: sumOf(boxes, ({ excess, change }) => (excess > 1 ? Math.abs(change) : 0)),
     };
   }
 

@@ -57,6 +57,8 @@ export interface SolveRecord {
   readonly levelDoubt: number;
   /** About how far round-off in the matrices of thin cells may change the energy, as a share. */
   readonly matrixDoubt: number;
+  /** For a method that does not correct its round-off: how many times stiffer one cell is than another. */
+  readonly contrast?: number;
 }
 
 /** The figures of a Galerkin solution. It gives the field mean zero on each pure Neumann part. */

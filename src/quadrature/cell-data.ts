@@ -38,6 +38,8 @@ const LEAST_FALL = 1e-3;
 const NEGLIGIBLE = 1e-14;
 /** Round-off seldom falls from one coefficient to the next by this, so below it the cell's own is not worked out. */
 const NOISY_RATIO = 0.5;
+/** The largest round-off, next to a singularity, would hide that singularity. */
+const MEDIAN = 1 / 2;
 
 interface Rung<R> {
   readonly order: number;
@@ -111,7 +113,7 @@ export class CellData<R extends OnCell> {
         for (let degree = order; degree <= 2 * order - resolution.degree; degree++) fall *= ratio;
         const error = decay.last(ratio) * fall;
         if (error <= (fall <= LEAST_FALL ? TOLERANCE : NEGLIGIBLE) * scale) continue;
-        if (!(error <= datum.typicalNoise || (ratio > NOISY_RATIO && error <= datum.noiseAt(rule.points))))
+        if (!(error <= datum.typicalNoise || (ratio > NOISY_RATIO && error <= datum.noiseAt(rule.points, MEDIAN))))
           return false;
       }
     }

@@ -1,4 +1,3 @@
-import { largestMagnitude } from '../base/arrays.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { roundOffOf } from '../expression/round-off.js';
 import { branchOf, switchesIn } from '../expression/switches.js';
@@ -43,11 +42,12 @@ export class Datum implements Rough {
     return this.roundOffParts().typical;
   }
 
-  /** The round-off in its values at some points. */
-  noiseAt(points: Float64Array): number {
+  /** The round-off in its values at some points: the largest, or that which a `share` of them do not exceed. */
+  noiseAt(points: Float64Array, share = 1): number {
     const values = new Float64Array(points.length / 2);
     this.roundOffParts().kernel(points, values);
-    return NOISE * largestMagnitude(values.filter(Number.isFinite));
+    const ascending = values.filter(Number.isFinite).sort();
+    return NOISE * (ascending[Math.floor(share * (ascending.length - 1))] ?? 0);
   }
 
   private roundOffParts(): { kernel: Kernel; typical: number } {

@@ -128,7 +128,7 @@ export class LineIntegrator {
       const least = Math.min(widest, limits.least[k === 0 && a === 0 ? 0 : 1]);
       end.fit(k ? b : a, k ? -1 : 1, Math.max(least, Math.min(widest, limits.usual)), least, limits.noise);
     });
-    if (!ends[0].isSingular && !ends[1].isSingular) return false;
+    if (ends.every(({ isSingular }) => !isSingular) || ends.some(({ isErratic }) => isErratic)) return false;
     trial.fill(0);
     for (let step = COARSEST_STEP; step >= FINEST_STEP; step /= 2) {
       previous.set(trial);

@@ -56,6 +56,7 @@ export class Projection {
   /** The weight at the two ends of the line in hand. */
   private density: Point = [1, 1];
   private divergence?: Point;
+  private firstDivergence?: Point;
 
   constructor(
     private readonly mesh: Mesh,
@@ -120,6 +121,7 @@ export class Projection {
   private begin(cell: number, noise: number): void {
     const { sampler } = this;
     const precision = precisionIn(this.mesh, cell);
+    this.firstDivergence = undefined;
     const budget = this.failures < MOST_FAILURES ? BUDGET : 0;
     [this.cell, this.divergence, sampler.taken, sampler.faults] = [cell, undefined, 0, 0];
     // At the root of the precision, round-off in a sample and the error of the end's model are alike.
@@ -164,7 +166,12 @@ export class Projection {
     this.density = [from[2], to[2]];
     inner.integrate(this.jumpsBetween(from, to, limits), limits);
     const share = inner.divergesAt;
-    if (share >= 0) this.divergence ??= [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])];
+    if (Number.isNaN(share)) return;
+    const point: Point = [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])];
+    // A line through a singular point may have no integral although the area has one.
+    const first = (this.firstDivergence ??= point);
+    if (this.piece.length === 0 || Math.hypot(point[0] - first[0], point[1] - first[1]) > JUST_INSIDE)
+      this.divergence ??= point;
   }
 
   private sampleLine(positions: Float64Array, count: number, out: Float64Array): void {

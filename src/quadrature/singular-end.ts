@@ -10,6 +10,8 @@ const LEAST_INTEGRABLE = -0.97;
 const FLAT = 1e-8;
 /** Exponents from the nearer and the farther samples that differ by more than this show that δ is too large. */
 const STEADY = 0.01;
+/** By more than this, they show that the function is no power at that distance. */
+const ERRATIC = 0.2;
 
 /**
  * A function near one end of an interval, as A + C·d^α at the distance d, which covers log d too. Coordinates have too
@@ -36,6 +38,13 @@ export class SingularEnd {
 
   get isSingular(): boolean {
     return this.exponent < SINGULAR;
+  }
+
+  /** Whether the samples are far from any power, as those of a smooth layer are. */
+  get isErratic(): boolean {
+    return (
+      this.isSingular && (Math.abs(this.exponent - this.farther) > ERRATIC || this.exponent <= LEAST_INTEGRABLE - 1)
+    );
   }
 
   get diverges(): boolean {

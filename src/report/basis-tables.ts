@@ -2,6 +2,7 @@ import { brief } from '../base/text.js';
 import type { BasisProperties } from '../element/analysis.js';
 import { functionalText } from '../element/dofs.js';
 import { DEFAULT_TOLERANCE } from '../element/element.js';
+import { GOOD_ENOUGH } from '../element/resolution.js';
 import { numberText } from '../expression/print.js';
 import type { Optimum } from '../study/optimise.js';
 import { makeTable, propertyTable, type Column, type Section } from './table.js';
@@ -70,7 +71,12 @@ export function basisSection(basis: BasisProperties, formulas: readonly string[]
   return {
     title: [basis.name, basis.description].filter(Boolean).join(': '),
     tables: [propertyTable(lines), makeTable('', functions, [indices])],
-    notes: basis.conforming ? [] : ['The orders hold where the space is continuous.'],
+    notes: [
+      ...(basis.conforming ? [] : ['The orders hold where the space is continuous.']),
+      ...(basis.quadrature_error > GOOD_ENOUGH
+        ? [`The integrals of the functions are right only to about ${brief(basis.quadrature_error, 1)}.`]
+        : []),
+    ],
   };
 }
 

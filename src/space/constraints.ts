@@ -44,6 +44,11 @@ export class ConstraintBuilder {
 
   /** For the first `size` dofs, which must hold all that the equations name. */
   build(size: number): Constraints {
+    const beyond = [...this.solved]
+      .flatMap(([dof, { terms }]) => [dof, ...terms.map(([other]) => other)])
+      .find((dof) => dof >= size);
+    if (beyond !== undefined)
+      throw new RangeError(`a constraint names dof ${beyond}, which is interior; turn off condensation.`);
     const constrained = Int32Array.from(this.solved.keys()).sort();
     const values = new Float64Array(constrained.length);
     const rows = Array.from(constrained, (dof, k) => {

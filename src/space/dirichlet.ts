@@ -1,7 +1,8 @@
+import { sumOf } from '../base/arrays.js';
 import { brief } from '../base/text.js';
 import { compile } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
-import { facetEnds, facetTangent, packPoints, type Point } from '../mesh/cell.js';
+import { facetPoint, facetTangent, packPoints, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
 import { isCurved, STRAIGHT } from '../mesh/mesh.js';
@@ -27,12 +28,19 @@ export interface DirichletData {
   readonly clashes: readonly Clash[];
 }
 
+/** Where the data is looked at along a facet, to judge its slope at the ends. */
+const THIRDS = [0, 1 / 3, 2 / 3, 1];
+
 /** Applies to the Dirichlet data the functionals that decide the trace on each edge. */
 export function dirichletData(space: Space, { parts }: Boundary): DirichletData {
   const { mesh, blocks, cellDofs, cellStart } = space;
   const tracesOn = perFacet(blocks, ({ cell, skeleton, onFacet }, facet) => {
     const own = onFacet[facet].map(({ i }) => ({ i, ...skeleton[i] }));
-    const map = new CellMap(mesh, cell, packPoints([...own.map(({ point }) => point), ...facetEnds(cell, facet)]));
+    const map = new CellMap(
+      mesh,
+      cell,
+      packPoints([...own.map(({ point }) => point), ...THIRDS.map((t) => facetPoint(cell, facet, t))]),
+    );
     return { own, map, tangent: facetTangent(cell, facet), values: new Float64Array(3 * map.count) };
   });
   const fixed = new Map<number, { condition: Condition; value: number }>();
@@ -69,7 +77,7 @@ export function constrainToData(builder: ConstraintBuilder, { fixed, slopes }: D
   for (const { terms, slope, isCurved } of slopes) builder.add(terms, slope, isCurved ? STRAIGHT : undefined);
 }
 
-/** For ∂/∂x at point q, which ∂/∂y follows. The last two points are the ends of the facet. */
+/** For ∂/∂x at point q, which ∂/∂y follows. The last points are the `THIRDS` of the facet. */
 function slopeAlong(
   map: CellMap,
   tangent: Point,
@@ -81,7 +89,11 @@ function slopeAlong(
   const length = outwardNormal(map, tangent, q, normals);
   const [x, y] = [-normals[2 * q + 1], normals[2 * q]];
   const slope = (x && x * values[3 * q + 1]) + (y && y * values[3 * q + 2]);
-  // Where the data has no slope, as √x has none at 0, the chord's keeps the order that such data allows.
-  const chord = (values[values.length - 3] - values[values.length - 6]) / length;
-  return { terms: [[dof, x], [dof + 1, y]], slope: Number.isFinite(slope) ? slope : chord }; // prettier-ignore
+  const secants = [3, 2, 1].map(
+    (k) => (3 * (values[values.length - 3 * k] - values[values.length - 3 * k - 3])) / length,
+  );
+  const [chord, spread] = [sumOf(secants, Number) / 3, Math.max(...secants) - Math.min(...secants)];
+  // A cubic's slope is this near its chord's. Where the data's is not, as that of √x at 0, the chord keeps u in bounds.
+  const isResolved = Math.abs(slope - chord) <= (9 / 4) * spread;
+  return { terms: [[dof, x], [dof + 1, y]], slope: isResolved ? slope : chord }; // prettier-ignore
 }

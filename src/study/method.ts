@@ -2,11 +2,13 @@ import { expectedOrder, type Expectation } from '../accuracy/expected-order.js';
 import { sumOf } from '../base/arrays.js';
 import { InputError, type Warn } from '../base/errors.js';
 import { phase } from '../base/phases.js';
+import { brief } from '../base/text.js';
 import type { Model } from '../case/case.js';
 import { discontinuity } from '../diagnostics/continuity.js';
 import { diagnoseSetting } from '../diagnostics/setting.js';
 import { diagnoseSolved, notesOn, warnOfImbalance } from '../diagnostics/solved.js';
 import type { Basis, Element } from '../element/element.js';
+import { GOOD_ENOUGH } from '../element/resolution.js';
 import type { CellKind } from '../mesh/cell.js';
 import type { Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
@@ -61,6 +63,11 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false }: Meth
       if (jump && !allowDiscontinuous)
         throw new InputError(`${jump.finding} ${jump.remedy}, or pass --allow-discontinuous.`);
       if (jump) warn(`${jump.finding} The solution need not converge.`);
+      const roughness = Math.max(...elements.map(({ quadratureError }) => quadratureError));
+      if (roughness > GOOD_ENOUGH)
+        warn(
+          `${basis.name}: the integrals of its functions are right only to about ${brief(roughness, 1)}, and so are its figures.`,
+        );
       const setting = diagnosed(problem, mesh, warn);
       const galerkin = solveGalerkin(setting, basis, solver);
       const solved = phase('measures', () => measureGalerkin(galerkin));
