@@ -40,7 +40,10 @@ writeFileSync(`${OUT}/ritzlab.cjs`, readFileSync('tools/launcher.cjs'), { mode: 
 // Saved after a run, so that it holds the functions that a run needs.
 const rehearsal = `const { script, BYTECODE } = require('./${OUT}/ritzlab.cjs');
   process.on('exit', () => require('node:fs').writeFileSync(BYTECODE, script.createCachedData()));`;
-execFileSync(process.execPath, ['-e', rehearsal, 'ritzlab', 'run', 'cases/square-torsion.yaml', '--refine', '5']);
+const CASE = `${OUT}/rehearsal.yaml`;
+writeFileSync(CASE, '{ mesh: { cells: 64 }, equation: { source: 1 + sin(x) } }');
+execFileSync(process.execPath, ['-e', rehearsal, 'ritzlab', 'run', CASE]);
+rmSync(CASE);
 
 const packages = new Set(
   Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),

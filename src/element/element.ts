@@ -33,6 +33,8 @@ export interface Basis {
 export const DEFAULT_TOLERANCE = 1e-9;
 /** The solver treats constants as exact, so the functions must add up to 1 but for round-off. */
 const EXACT_UNITY = 1e-11;
+/** Each way on a piece: enough for degree 10, and for any series that is not built to vanish at them. */
+const MOST_UNITY_POINTS = 11;
 
 /**
  * Puts the skeleton first, and finds the quadrature that the functions need. Function i must be dual to functional i;
@@ -91,7 +93,7 @@ export function functionalsOf({ dofs }: Element): Functional[] {
 
 /** The largest departure from 1 of the sum of the functions that belong to values. */
 export function unityError(functions: ShapeFunctions, { pieces, degree }: Resolution, dofs: readonly Dof[]): number {
-  const { points, weights } = cellRule(pieces, degree + 1);
+  const { points, weights } = cellRule(pieces, Math.min(degree + 1, MOST_UNITY_POINTS));
   const table = tabulate(functions, points);
   return largestMagnitude(
     weights.map((_, q) =>

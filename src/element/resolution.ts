@@ -55,9 +55,9 @@ function settle(functions: ShapeFunctions, pieces: readonly Piece[], most: numbe
   const change = (n: number, finer: number): number =>
     Math.max(...squaresWith(finer).map((value, k) => Math.abs(value - squaresWith(n)[k]) / value || 0));
   for (let degree = 1, next; ; degree = next) {
-    next = degree + Math.ceil(degree / SINGLE_STEPS_TO);
+    next = degree < SINGLE_STEPS_TO ? degree + 1 : Math.ceil((5 * degree) / 4);
     let error = change(degree + 1, next + 1);
-    if (error < SETTLED || (next > most && error < USABLE))
+    if (degree < SINGLE_STEPS_TO && (error < SETTLED || (next > most && error < USABLE)))
       error = Math.max(error, change(degree + 1, degree + 1 + CONFIRMING_POINTS));
     if (error < SETTLED || next > most) return { cell: functions.cell, pieces, degree, error };
   }

@@ -74,13 +74,15 @@ export function namedFluxes(
   const names = namedEdges(setting);
   const estimate = gradientFlux(solution, setting);
   const fluxOfEdge = new Map(natural);
-  const ends = dirichletEdges(setting.boundary).flatMap((edge) =>
-    [edges.from(edge), edges.to(edge)].map((vertex) => ({ edge, vertex })),
-  );
+  const labels = new Map<number, string>();
+  [...names.values()].forEach((named, k) => named.forEach((edge) => labels.set(edge, `${labels.get(edge)} ${k}`)));
+  const fixed = dirichletEdges(setting.boundary);
+  const ends = [
+    ...fixed.map((edge) => ({ edge, vertex: edges.from(edge) })),
+    ...fixed.map((edge) => ({ edge, vertex: edges.to(edge) })),
+  ];
   for (const [vertex, meeting] of groupBy(ends, (end) => end.vertex)) {
-    const alike = [...names.values()].every((named) =>
-      meeting.every(({ edge }) => named.has(edge) === named.has(meeting[0].edge)),
-    );
+    const alike = meeting.every(({ edge }) => labels.get(edge) === labels.get(meeting[0].edge));
     const parts = meeting.map(({ edge }) => (alike ? { flux: 0, length: 1 } : estimate(edge, vertex)));
     const rest =
       ((atVertices.get(vertex) ?? 0) - sumOf(parts, ({ flux }) => flux)) / sumOf(parts, ({ length }) => length);

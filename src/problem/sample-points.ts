@@ -1,4 +1,4 @@
-import { dot, sumOf, times } from '../base/arrays.js';
+import { times } from '../base/arrays.js';
 import { compile } from '../expression/compile.js';
 import type { Expression } from '../expression/tree.js';
 import { packPoints, perKind, REFERENCE_AREA, type Point } from '../mesh/cell.js';
@@ -52,10 +52,10 @@ export function samplePoints(mesh: Mesh, { list, ofCell }: Materials): Map<Mater
 export function typicalSize(formula: Expression, { points, areas }: Samples): number {
   const values = new Float64Array(areas.length);
   compile([formula])(points, values);
-  return (
-    dot(
-      areas,
-      values.map((value) => (Number.isFinite(value) ? Math.abs(value) : 0)),
-    ) / sumOf(areas, Number)
-  );
+  let [sum, area] = [0, 0];
+  for (let q = 0; q < areas.length; q++) {
+    if (Number.isFinite(values[q])) sum += areas[q] * Math.abs(values[q]);
+    area += areas[q];
+  }
+  return sum / area;
 }

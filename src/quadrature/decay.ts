@@ -29,7 +29,7 @@ export class Decay {
   }
 
   /** Takes in n values, `stride` apart from `first` on. */
-  addLine(values: Float64Array, first: number, stride: number, share = 1): void {
+  addLine(values: Float64Array, first: number, stride: number): void {
     const { nullRules, weights, n } = this;
     let top = 0;
     let second = 0;
@@ -42,19 +42,42 @@ export class Decay {
       third += nullRules[3 * i + 2] * value;
       size += weights[i] * Math.abs(value);
     }
-    this.top += share * Math.abs(top);
-    this.second += share * Math.abs(second);
-    this.third += share * Math.abs(third);
-    this.size += share * size;
+    this.top += Math.abs(top);
+    this.second += Math.abs(second);
+    this.third += Math.abs(third);
+    this.size += size;
   }
 
   /** Takes in the n × n values on a piece, along both directions. */
   addSquare(values: Float64Array, first: number, stride: number): void {
-    const { weights, n } = this;
+    const { nullRules, weights, n } = this;
+    // `addLine` written out for a row and a column at once, since this runs on every cell.
+    let top = 0;
+    let second = 0;
+    let third = 0;
+    let size = 0;
     for (let j = 0; j < n; j++) {
-      this.addLine(values, first + j * n * stride, stride, weights[j] / 2);
-      this.addLine(values, first + j * stride, n * stride, weights[j] / 2);
+      let rowTop = 0, rowSecond = 0, rowThird = 0, rowSize = 0, columnTop = 0, columnSecond = 0, columnThird = 0; // prettier-ignore
+      for (let i = 0, k = first + j * n * stride, l = first + j * stride; i < n; i++, k += stride, l += n * stride) {
+        const inRow = values[k];
+        const inColumn = values[l];
+        rowTop += nullRules[3 * i] * inRow;
+        columnTop += nullRules[3 * i] * inColumn;
+        rowSecond += nullRules[3 * i + 1] * inRow;
+        columnSecond += nullRules[3 * i + 1] * inColumn;
+        rowThird += nullRules[3 * i + 2] * inRow;
+        columnThird += nullRules[3 * i + 2] * inColumn;
+        rowSize += weights[i] * Math.abs(inRow);
+      }
+      top += weights[j] * (Math.abs(rowTop) + Math.abs(columnTop));
+      second += weights[j] * (Math.abs(rowSecond) + Math.abs(columnSecond));
+      third += weights[j] * (Math.abs(rowThird) + Math.abs(columnThird));
+      size += weights[j] * rowSize;
     }
+    this.top += top / 2;
+    this.second += second / 2;
+    this.third += third / 2;
+    this.size += size;
   }
 
   /**

@@ -1,3 +1,4 @@
+import { cached, perObject } from '../base/cache.js';
 import type { Element } from '../element/element.js';
 import { tabulate } from '../element/functions.js';
 import { determinantAt } from '../mesh/mapping.js';
@@ -30,12 +31,12 @@ export class CellValues<R extends MappedRule = MappedRule> {
     mesh: Mesh,
     element: Element,
     readonly rule: R,
+    table = tabulate(element, rule.reference.points),
   ) {
     this.size = element.size;
     this.points = rule.points;
     this.weights = rule.weights;
     this.change = changeOfBasis(mesh, element);
-    const table = tabulate(element, rule.reference.points);
     this.referenceValues = new Float64Array(table.length / 3);
     this.referenceGradients = new Float64Array((2 * table.length) / 3);
     for (let k = 0; k < this.referenceValues.length; k++) {
@@ -75,9 +76,17 @@ export class CellValues<R extends MappedRule = MappedRule> {
   }
 }
 
+const tabulated = perObject((element: Element) =>
+  cached((order: number) => {
+    const rule = cellRule(element.pieces, order);
+    return { rule, table: tabulate(element, rule.points) };
+  }),
+);
+
 /** With `order` Gauss points each way on each piece of the element. */
 export function cellValues(mesh: Mesh, element: Element, order: number): CellValues {
-  return new CellValues(mesh, element, new MappedRule(mesh, element.cell, cellRule(element.pieces, order)));
+  const { rule, table } = tabulated(element)(order);
+  return new CellValues(mesh, element, new MappedRule(mesh, element.cell, rule), table);
 }
 
 /** A function below this on a facet is 0 there but for round-off, which a large Robin coefficient would enlarge. */

@@ -29,6 +29,10 @@ export class ConstraintBuilder {
 
   /** Σ terms = value. It is dropped if it follows from the earlier ones to within `tolerance` of its largest factor. */
   add(terms: Terms, value: number, tolerance = DEPENDENT): void {
+    if (terms.length === 1 && terms[0][1] !== 0 && !this.solved.has(terms[0][0])) {
+      this.solved.set(terms[0][0], { terms: [], value: value / terms[0][1] });
+      return;
+    }
     const free = new Map<number, number>();
     const rest = value - this.substitute(terms, 1, free);
     const [dof, pivot] = [...free].reduce(
@@ -44,14 +48,16 @@ export class ConstraintBuilder {
 
   /** For the first `size` dofs, which must hold all that the equations name. */
   build(size: number): Constraints {
-    const beyond = [...this.solved]
-      .flatMap(([dof, { terms }]) => [dof, ...terms.map(([other]) => other)])
-      .find((dof) => dof >= size);
-    if (beyond !== undefined)
-      throw new RangeError(`a constraint names dof ${beyond}, which is interior; turn off condensation.`);
+    this.solved.forEach(({ terms }, dof) => {
+      if (dof >= size || terms.some(([other]) => other >= size))
+        throw new RangeError('a constraint names an interior dof; turn off condensation.');
+    });
     const constrained = Int32Array.from(this.solved.keys()).sort();
     const values = new Float64Array(constrained.length);
     const rows = Array.from(constrained, (dof, k) => {
+      const own = this.solved.get(dof);
+      values[k] = own?.value ?? 0;
+      if (own?.terms.length === 0) return own.terms;
       const free = new Map<number, number>();
       values[k] = this.substitute([[dof, 1]], 1, free);
       return [...free].map(([other, factor]) => [other - countBelow(constrained, other), factor] as const);

@@ -36,10 +36,11 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
   const { mesh, blocks, cellDofs, cellStart } = space;
   const tracesOn = perFacet(blocks, ({ cell, skeleton, onFacet }, facet) => {
     const own = onFacet[facet].map(({ i }) => ({ i, ...skeleton[i] }));
+    const along = own.some(({ derivative }) => derivative !== 'value') ? THIRDS : [];
     const map = new CellMap(
       mesh,
       cell,
-      packPoints([...own.map(({ point }) => point), ...THIRDS.map((t) => facetPoint(cell, facet, t))]),
+      packPoints([...own.map(({ point }) => point), ...along.map((t) => facetPoint(cell, facet, t))]),
     );
     return { own, map, tangent: facetTangent(cell, facet), values: new Float64Array(3 * map.count) };
   });

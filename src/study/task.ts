@@ -23,7 +23,7 @@ export interface Task extends MethodOptions {
 }
 
 const preparedFor = perObject<Case, QuickLRU<string, Pick<Job, 'model' | 'method'>>>(
-  () => new QuickLRU({ maxSize: 32 }),
+  () => new QuickLRU({ maxSize: 4 }),
 );
 
 /** Builds the model and the basis, which the levels of a series share. */
