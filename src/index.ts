@@ -8,4 +8,6 @@ export { describeBasis } from './case/resolve-basis.js';
 export { formatRows, type Format, type FormatOptions } from './report/format.js';
 export { compare, run, study, type RunResult } from './study/commands.js';
 export type { RunOptions, StudyOptions } from './study/plan.js';
+export { solve, type SolveOptions } from './study/solve.js';
+export type { Interval } from './accuracy/enclose.js';
 export type { Probe, Row } from './study/row.js';

@@ -1,5 +1,5 @@
 import { largestMagnitude, times } from '../base/arrays.js';
-import { brief, pointText } from '../base/text.js';
+import { brief } from '../base/text.js';
 import { completeDegree, harmonicDegree, orderOfDegree, type Placement } from '../element/degrees.js';
 import { elementFor, hasDerivatives, type Basis } from '../element/element.js';
 import { compile } from '../expression/compile.js';
@@ -7,12 +7,15 @@ import { switchesIn } from '../expression/switches.js';
 import { constantValue } from '../expression/tree.js';
 import { CENTRE, packPoints, type Point } from '../mesh/cell.js';
 import { CellMap, determinantAt } from '../mesh/mapping.js';
-import { cellCount, countByKind, kindOf, type Mesh } from '../mesh/mesh.js';
+import { cellCount, countByKind, extentOf, kindOf, type Mesh } from '../mesh/mesh.js';
+import { placeOf } from '../mesh/place.js';
 import { sourceFor, type Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
-import { findSingularity } from './singularities.js';
+import { cellWithSwitch, cutCell } from '../quadrature/cut-test.js';
+import { isNear, simplest } from './powers.js';
+import { roughnessOf, singularityText, type Singularity } from './singularities.js';
 
-export interface Expectation {
+export interface ExpectedOrder {
   /** Of the error in L2. */
   readonly order: number | null;
   /** One sentence on why it is below the basis's best. */
@@ -30,15 +33,13 @@ export interface Refinement {
 
 /** The order is the least over this many cells, spread by an odd stride so that both triangles of a square are seen. */
 const SAMPLED_CELLS = 23;
-/** Points and orders that are computed in two ways agree to these. */
-const [SAME_PLACE, SAME_ORDER] = [1e-12, 1e-3];
 /** A derived source is round-off below the first share of one of its terms, plus the second of the largest anywhere. */
 const NO_SOURCE = { local: 1e-8, overall: 1e-13 };
 /** Long cells would make powers large, and their round-off with them, so they are shrunk to this radius. */
 const MOST_REACH = 1.5;
 
 /** The order that approximation theory gives a basis on this kind of problem and these cells. */
-export function expectedOrder(basis: Basis, setting: Setting, refinement: Refinement): Expectation {
+export function expectedOrder(basis: Basis, setting: Setting, refinement: Refinement): ExpectedOrder {
   const { mesh, materials } = setting;
   const counts = countByKind(mesh);
   const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
@@ -76,28 +77,73 @@ export function expectedOrder(basis: Basis, setting: Setting, refinement: Refine
     const shape = quad ? 'squares' : 'right isosceles triangles';
     note = `${basis.name} is tuned for harmonic solutions on ${shape} with isotropic K, so on these cells ${falls}.`;
   }
-  return withSingularity({ order, note }, setting, refinement);
+  return { order, note };
 }
 
-/** With r^λ in the solution the H1 order is λ at most, and duality adds the domain's own least exponent in L2. */
-export function withSingularity(smooth: Expectation, setting: Setting, { graded, adaptive }: Refinement): Expectation {
-  if (!smooth.order || adaptive) return smooth;
-  const { strongest, least } = findSingularity(setting);
-  if (!strongest) return smooth;
-  const offCorner = graded?.corner.some(
-    (value, axis) => Math.abs(value - strongest.point[axis]) > SAME_PLACE * Math.abs(value),
-  );
-  const grading = graded && !offCorner ? graded.exponent : 1;
-  const limit = Math.min(smooth.order - 1, grading * strongest.exponent) + Math.min(1, grading * least);
-  if (limit > smooth.order - SAME_ORDER) return smooth;
-  const sixtieths = Math.round(60 * limit) / 60;
-  const order = Math.abs(sixtieths - limit) < SAME_ORDER ? sixtieths : limit;
+/**
+ * With r^λ in the solution the H1 order is λ at most, and duality adds the fan's own exponent in L2, up to 1. A switch
+ * inside cells is a singularity along a line.
+ */
+export function withSingularities(
+  smooth: ExpectedOrder,
+  setting: Setting,
+  singularities: readonly Singularity[],
+  { graded, adaptive }: Refinement,
+): ExpectedOrder {
+  if (!smooth.order) return smooth;
+  const limits = [...singularities, ...(adaptive ? [] : switchesInCells(setting))].flatMap((singularity) => {
+    const { point, ofFan, isLine } = singularity;
+    const isGraded =
+      graded &&
+      (isLine
+        ? point.some((value, axis) => value === graded.corner[axis])
+        : isNear(point, graded.corner, extentOf(setting.mesh)));
+    const [grading, roughness] = [isGraded ? graded.exponent : 1, roughnessOf(singularity)];
+    if (adaptive && roughness > 0) return [];
+    return { singularity, order: simplest(Math.max(0, grading * (roughness + ofFan))) };
+  });
+  const { singularity, order = Infinity } = limits.sort((a, b) => a.order - b.order)[0] ?? {};
+  if (!singularity || order >= smooth.order) return smooth;
+  const remedy = adaptive ? '' : '; study --adapt, or more grading, wins the order back';
   return {
     order,
-    note:
-      `The solution is singular at ${strongest.cause} ${pointText(...strongest.point)}, which holds every basis to ` +
-      `order ${brief(order, 3)} on these meshes; study --adapt, or more grading, wins the order back.`,
+    note: `The solution is singular at ${singularityText(singularity)}, which holds every basis to order ${brief(order, 3)} on these meshes${singularity.isLine ? '' : remedy}.`,
   };
+}
+
+/** A jump in K puts a kink in u, and each step smoother in the data is one smoother in u. */
+function switchesInCells({ problem, mesh, materials: { list, ofCell } }: Setting): Singularity[] {
+  const found = (cell: number | undefined, exponent: number): Singularity[] =>
+    cell === undefined
+      ? []
+      : [
+          {
+            point: placeOf(mesh, cell),
+            exponent,
+            ofFan: Math.min(1, exponent - 1 / 2),
+            isLine: true,
+            cause: 'the switch inside the cell at',
+          },
+        ];
+  const textOf = ({ diffusion }: Material): string => JSON.stringify(diffusion.entries);
+  return [
+    ...problem.regions.flatMap(({ where, material }) =>
+      found(
+        where && cutCell(where.expression, mesh, () => true),
+        list.every((other) => textOf(other) === textOf(material)) ? 2 : 1,
+      ),
+    ),
+    ...list.flatMap(({ diffusion, reaction, source }, material) =>
+      [diffusion.entries, [reaction.expression, source.expression]].flatMap((formulas, k) =>
+        [false, true].flatMap((kinks) =>
+          found(
+            cellWithSwitch(formulas, kinks, mesh, (cell) => ofCell[cell] === material),
+            1 + k + Number(kinks),
+          ),
+        ),
+      ),
+    ),
+  ];
 }
 
 /** Whether K differs between materials, or has a step in its formula. */

@@ -1,133 +1,224 @@
-import { compile } from '../expression/compile.js';
-import { differentiate } from '../expression/differentiate.js';
+import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { cached } from '../base/cache.js';
+import { pointText } from '../base/text.js';
+import { Enclosure } from '../expression/enclosure.js';
 import type { Expression } from '../expression/tree.js';
-import { CORNERS, facetEnds, packPoints, perKind, type Point } from '../mesh/cell.js';
+import { packPoints, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
-import { CellMap } from '../mesh/mapping.js';
-import { boundsOf, cornerCount, isCurved, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../mesh/mesh.js';
-import { dirichletEdges, type Boundary } from '../problem/boundary.js';
-import type { Materials } from '../problem/materials.js';
+import { locate } from '../mesh/locate.js';
+import { boundsOf, extentOf, STRAIGHT, vertexPoint } from '../mesh/mesh.js';
+import { placeOf } from '../mesh/place.js';
+import { valuesOf } from '../problem/coefficients.js';
+import { sideFormulas } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
+import { firstMisfit } from './compatibility.js';
+import { fanExponents, WHOLE } from './exponents.js';
+import { fansOf, lastRay, type Fan } from './fan.js';
+import type { Outline } from './outline.js';
+import { isNear, powerAt, singularPoints } from './powers.js';
 
-/** Near `point` the solution behaves as r^exponent. */
+/** Near `point` the solution goes as r^exponent or, if that is whole, as r^exponent·log r. */
 export interface Singularity {
   readonly point: Point;
   readonly exponent: number;
+  /** The least exponent that the fan there allows any solution, or 1 if that is less. */
+  readonly ofFan: number;
   readonly cause: string;
+  /** Whether r is the distance from a line through the point. */
+  readonly isLine?: boolean;
+  /** Whether the shape alone makes it, so that special data may leave it out. */
+  readonly isAvoidable?: boolean;
 }
 
-/** A place where a solution may be singular, and a direction from it into the domain. */
-interface Suspect extends Singularity {
-  readonly inward: Point;
-  /** The middle of a boundary edge that ends here. */
-  readonly beside?: Point;
-}
+/** Data is taken this share of the domain from a vertex, where it is that of one side; more where round-off asks for it. */
+const [BESIDE, LEAST_ROUND_OFFS] = [1e-10, 1e3];
+/** Data is within this many times its change over a fourfold distance of its limit, for powers down to 1/20. */
+const TO_THE_LIMIT = 20;
+/** Dirichlet values that differ by less than this share differ by round-off. */
+const SAME_VALUE = 1e-12;
 
-/** Each costs a few evaluations of the exact solution; a curved interface has one at every vertex. */
-const MOST_SUSPECTS = 2000;
-/** Keeps the angle at the tip of a slit at 2π, where round-off could make it 0. */
-const SLIT_MARGIN = 1e-9;
-/** Shares of the domain's size, a decade apart: near enough for the leading term, and far from round-off. */
-const RADII = [1e-6, 1e-7, 1e-8];
-/** Bounded second derivatives give an exponent of 2, and a power gives the same over both decades. */
-const [MOST_EXPONENT, STEADY] = [1.95, 0.02];
+/** The places where a problem's solution is not smooth. */
+export class Singularities {
+  private readonly setting: Setting;
+  private readonly size: number;
+  private readonly fans: readonly Fan[];
+  private data?: Suspect[];
 
-/**
- * The strongest singularity of the solution, and the least exponent that the domain allows any solution. An exact
- * solution is examined itself; without one, every corner is taken to be as singular as it can be.
- */
-export function findSingularity({ problem, mesh, boundary, materials }: Setting): {
-  strongest?: Singularity;
-  least: number;
-} {
-  const exact = problem.exact?.expression;
-  const corners = boundaryCorners(mesh, boundary);
-  const worst = (list: Singularity[]): Singularity | undefined => list.toSorted((a, b) => a.exponent - b.exponent)[0];
-  const possible = worst(corners.filter(({ exponent }) => exponent < 1));
-  if (!exact) return { strongest: possible, least: possible?.exponent ?? 1 };
-
-  const exponentAt = exponentFinder(exact, mesh);
-  const junctions = materialJunctions(mesh, materials);
-  const examine = ({ point, inward, beside, cause }: Suspect): Singularity[] => {
-    const exponent = exponentAt(point, inward);
-    if (exponent === undefined) return [];
-    // Along a whole line, d^λ is as rough as r^(λ − ½) is at a point.
-    if (!beside || exponentAt(beside, inward) === undefined) return [{ point, exponent, cause }];
-    return [{ point, exponent: exponent - 1 / 2, cause: 'the side that starts at' }];
-  };
-  const [atCorners, atJunctions] = [corners, junctions].map((list) => list.slice(0, MOST_SUSPECTS).flatMap(examine));
-  return {
-    strongest: worst([...atCorners, ...atJunctions]),
-    least: Math.min(1, possible?.exponent ?? 1, worst(atJunctions)?.exponent ?? 1),
-  };
-}
-
-/** Where the boundary turns, by an inner angle ω, λ = π/ω; where the kind of condition changes, half that. */
-function boundaryCorners(mesh: Mesh, boundary: Boundary): Suspect[] {
-  const edges = edgesOf(mesh);
-  const fixed = new Set(dirichletEdges(boundary));
-  const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(CORNERS[kind])));
-  const direction = (edge: number, end: number): number => {
-    const [cell, facet] = [edges.firstFacet[edge] >> 2, edges.firstFacet[edge] & 3];
-    const [from, to] = [2 * edges.from(edge), 2 * edges.to(edge)];
-    if (!isCurved(mesh, cell))
-      return Math.atan2(mesh.points[to + 1] - mesh.points[from + 1], mesh.points[to] - mesh.points[from]);
-    const map = maps(kindOf(mesh, cell));
-    map.reinit(cell);
-    const [[x0, y0], [x1, y1]] = facetEnds(kindOf(mesh, cell), facet);
-    const [a, b, c, d] = map.jacobians.subarray(4 * ((facet + end) % map.count));
-    return Math.atan2(c * (x1 - x0) + d * (y1 - y0), a * (x1 - x0) + b * (y1 - y0));
-  };
-  const outer = edges.onBoundary();
-  const arriving = new Map(outer.map((edge) => [edges.to(edge), edge]));
-  return outer.flatMap((edge): Suspect[] => {
-    const before = arriving.get(edges.from(edge)) ?? edge;
-    const leaving = direction(edge, 0);
-    const angle = ((direction(before, 1) - leaving + 5 * Math.PI - SLIT_MARGIN) % (2 * Math.PI)) + SLIT_MARGIN;
-    const changes = fixed.has(edge) !== fixed.has(before);
-    if (!changes && Math.abs(angle - Math.PI) < STRAIGHT) return [];
-    const [point, next] = [edges.from(edge), edges.to(edge)].map((vertex) => vertexPoint(mesh, vertex));
-    const exponent = Math.PI / angle / (changes ? 2 : 1);
-    const reentrant = angle > Math.PI + STRAIGHT;
-    return [
-      {
-        point,
-        exponent: exponent > 1 - STRAIGHT / Math.PI ? 1 : exponent,
-        cause: reentrant ? 'the re-entrant corner' : changes ? 'the change of boundary condition' : 'the corner',
-        inward: [Math.cos(leaving + 0.41 * angle), Math.sin(leaving + 0.41 * angle)],
-        beside: [(point[0] + next[0]) / 2, (point[1] + next[1]) / 2],
-      },
-    ];
-  });
-}
-
-/** The vertices at which materials meet. */
-function materialJunctions(mesh: Mesh, { list, ofCell }: Materials): Suspect[] {
-  if (list.length === 1) return [];
-  const seen = new Int32Array(mesh.points.length / 2).fill(-1);
-  const found = new Set<number>();
-  for (let cell = 0; cell < ofCell.length; cell++) {
-    for (let k = 4 * cell, end = k + cornerCount(mesh, cell); k < end; k++) {
-      const vertex = mesh.corners[k];
-      if (seen[vertex] >= 0 && seen[vertex] !== ofCell[cell]) found.add(vertex);
-      seen[vertex] = ofCell[cell];
-    }
+  constructor(outline: Outline) {
+    this.setting = outline.settingOn(outline.mesh);
+    this.size = extentOf(outline.mesh);
+    this.fans = fansOf(this.setting);
   }
-  const cause = 'the meeting of materials';
-  return [...found].map((vertex) => ({ point: vertexPoint(mesh, vertex), exponent: 1, cause, inward: [0.8, 0.6] }));
+
+  /** Those with an exponent up to `most`, from the problem alone; the strongest first. */
+  readonly ofProblem = cached((most: number): Singularity[] => {
+    const hasSingularData = (fan: Fan): boolean =>
+      this.suspects().some(({ point }) => isNear(point, fan.point, this.size));
+    return strongestFirst([
+      ...this.fans.flatMap((fan) => this.ofFan(fan, most, hasSingularData(fan))),
+      ...this.ofData(most),
+    ]);
+  });
+
+  /** Those that a singular formula makes. */
+  ofData(most: number): Singularity[] {
+    return this.suspects().flatMap(({ exponent, ...rest }) =>
+      exponent !== undefined && exponent <= most ? { ...rest, exponent } : [],
+    );
+  }
+
+  /** Those of a formula that is the solution. */
+  readonly ofExact = cached((exact: Expression): Singularity[] =>
+    strongestFirst(
+      this.inCells(exact, 0, 'the point').flatMap(({ exponent, ...rest }) =>
+        exponent === undefined ? [] : { ...rest, exponent, cause: this.causeAt(rest.point) ?? rest.cause },
+      ),
+    ),
+  );
+
+  /** The first exponent of each fan, whatever the data: adjoint solutions have those too. */
+  ofShapes(most: number): { point: Point; exponent: number }[] {
+    return this.fans.flatMap((fan) => {
+      const [exponent] = fanExponents(fan, this.beside(fan.point), most);
+      return exponent === undefined ? [] : { point: fan.point, exponent };
+    });
+  }
+
+  private ofFan(fan: Fan, most: number, hasSingularData: boolean): Singularity[] {
+    const { point, isCurved } = fan;
+    const distance = this.beside(point);
+    const exponents = fanExponents(fan, distance, most);
+    const ofFan = Math.min(1, ...exponents);
+    if (this.hasJump(fan)) return [{ point, ofFan, exponent: 0, cause: 'the jump in the Dirichlet data at' }];
+    const whole = exponents.filter(Number.isInteger);
+    // Curvature enters from degree 2 on, and is taken not to fit. Singular data has no series.
+    const top = Math.min(Math.max(0, ...whole), isCurved || hasSingularData ? 1 : most);
+    const misfit =
+      (top > 0 ? firstMisfit(fan, this.setting.problem, this.size, distance, top) : undefined) ??
+      (isCurved ? whole.find((each) => each > 1) : undefined);
+    if (misfit !== undefined)
+      return [
+        {
+          point,
+          ofFan,
+          exponent: misfit,
+          cause: `${causeOf(fan)}, where the data does not fit together, at`,
+          isAvoidable: isCurved && misfit > 1,
+        },
+      ];
+    return exponents
+      .filter((each) => !Number.isInteger(each))
+      .map((exponent) => ({ point, ofFan, exponent, cause: causeOf(fan), isAvoidable: true }));
+  }
+
+  private hasJump({ point, sectors, ends }: Fan): boolean {
+    const rays = [sectors[0].rays[0], lastRay(sectors[sectors.length - 1])];
+    const values = (ends ?? []).flatMap((condition, end) => {
+      if (condition?.kind !== 'dirichlet' || condition.value === 'exact') return [];
+      const distances = [1, 4].map((factor) => factor * this.beside(point));
+      return [
+        valuesOf(
+          condition.value,
+          packPoints(distances.map((r) => [point[0] + r * rays[end][0], point[1] + r * rays[end][1]])),
+        ),
+      ];
+    });
+    if (values.length < 2) return false;
+    const doubt = sumOf(values, ([near, far]) => TO_THE_LIMIT * Math.abs(far - near) + SAME_VALUE * Math.abs(near));
+    return Math.abs(values[0][0] - values[1][0]) > doubt;
+  }
+
+  /** Each derivative in the equation makes u one order smoother than the datum. */
+  private suspects(): Suspect[] {
+    const { problem, mesh, samples, boundary } = this.setting;
+    const edges = edgesOf(mesh);
+    return (this.data ??= [
+      ...[...samples.keys()].flatMap(({ diffusion, reaction, source }) => [
+        ...diffusion.entries.flatMap((entry) => this.inCells(entry, 1, 'the singular diffusion at')),
+        ...this.inCells(reaction.expression, 2, 'the singular reaction at'),
+        ...this.inCells(source.expression, 2, 'the singular source at'),
+      ]),
+      ...boundary.parts.flatMap(({ condition, edges: own }) => {
+        const isHeld = condition.kind === 'dirichlet';
+        const formulas = sideFormulas(condition, problem.material, problem).slice(0, isHeld ? 1 : 4);
+        return formulas
+          .filter(({ kind }) => kind === 'apply')
+          .flatMap((formula) => {
+            const enclosure = new Enclosure([formula]);
+            return own.flatMap((edge) => {
+              const ends = [edges.from(edge), edges.to(edge)].map((vertex) => vertexPoint(mesh, vertex));
+              return singularPoints(enclosure, ends[0], ends[1], 'line').points.map((found): Suspect => {
+                const point = ends.find((end) => isNear(end, found, this.size)) ?? found;
+                const power = powerAt(formula, point, point === ends[0] ? ends[1] : ends[0], this.size, false);
+                return this.suspect(point, power, isHeld ? 0 : 1, 'the singular boundary data at');
+              });
+            });
+          });
+      }),
+    ]);
+  }
+
+  private inCells(formula: Expression, gain: number, cause: string): Suspect[] {
+    if (formula.kind !== 'apply') return [];
+    const { mesh } = this.setting;
+    const { left, right, bottom, top } = boundsOf(mesh.points);
+    const { points, isLine } = singularPoints(new Enclosure([formula]), [left, bottom], [right, top], 'box');
+    return locate(mesh, points).flatMap((location, k) => {
+      if (!location) return [];
+      const point = this.fanAt(points[k])?.point ?? points[k];
+      const found = this.suspect(
+        point,
+        powerAt(formula, point, placeOf(mesh, location.cell, OFF_CENTRE), this.size, true),
+        gain,
+        isLine ? 'the line through' : cause,
+      );
+      return isLine ? { ...found, isLine, ofFan: 1 } : found;
+    });
+  }
+
+  private suspect(point: Point, power: number | undefined, gain: number, cause: string): Suspect {
+    const fan = this.fanAt(point);
+    return {
+      point,
+      cause,
+      exponent: power === undefined ? power : power + gain,
+      ofFan: Math.min(1, ...(fan ? fanExponents(fan, this.beside(point), 1) : [])),
+    };
+  }
+
+  private fanAt(point: Point): Fan | undefined {
+    return this.fans.find((fan) => isNear(fan.point, point, this.size));
+  }
+
+  private causeAt(point: Point): string | undefined {
+    const fan = this.fanAt(point);
+    return fan && causeOf(fan);
+  }
+
+  private beside(point: Point): number {
+    return Math.max(BESIDE * this.size, LEAST_ROUND_OFFS * Number.EPSILON * largestMagnitude(point));
+  }
 }
 
-/** Second derivatives that grow as r^(λ − 2) give λ; undefined where they stay bounded. */
-function exponentFinder(exact: Expression, mesh: Mesh): (point: Point, inward: Point) => number | undefined {
-  const [ux, uy] = [differentiate(exact, 'x'), differentiate(exact, 'y')];
-  const second = compile([differentiate(ux, 'x'), differentiate(ux, 'y'), differentiate(uy, 'y')]);
-  const { left, right, bottom, top } = boundsOf(mesh.points);
-  const radii = RADII.map((share) => share * Math.max(right - left, top - bottom));
-  const values = new Float64Array(9);
-  return ([x, y], [dx, dy]) => {
-    second(packPoints(radii.map((r) => [x + r * dx, y + r * dy])), values);
-    const sizes = [0, 3, 6].map((k) => Math.hypot(...values.subarray(k, k + 3)));
-    const [far, near] = [0, 1].map((k) => 2 - Math.log10(sizes[k + 1] / sizes[k]));
-    return near < MOST_EXPONENT && Math.abs(near - far) < STEADY ? near : undefined;
-  };
+/** A place where a formula may be singular; it has no exponent if it proves smooth. */
+type Suspect = Omit<Singularity, 'exponent'> & { readonly exponent?: number };
+
+/** Inside both reference cells, and off their lines of symmetry. */
+const OFF_CENTRE: Point = [0.29, 0.37];
+
+/** Along a whole line, d^λ is as rough as r^(λ − ½) is at a point. */
+export const roughnessOf = ({ exponent, isLine }: Singularity): number => exponent - (isLine ? 1 / 2 : 0);
+
+export const hasInfiniteEnergy = (singularity: Singularity): boolean => roughnessOf(singularity) <= 0;
+export const hasInfiniteGradient = ({ exponent }: Singularity): boolean => exponent <= 1;
+export const singularityText = ({ cause, point }: Singularity): string => `${cause} ${pointText(...point)}`;
+
+const strongestFirst = (list: Singularity[]): Singularity[] => list.sort((a, b) => roughnessOf(a) - roughnessOf(b));
+
+function causeOf({ sectors, ends, angle }: Fan): string {
+  if (!ends || sectors.length > 1) return 'the meeting of materials';
+  if (angle > 2 * Math.PI - STRAIGHT) return 'the tip';
+  if (angle > Math.PI * (1 + WHOLE)) return 'the re-entrant corner';
+  const [first, second] = ends.map((condition) => condition?.kind === 'dirichlet');
+  return first === second && angle < Math.PI * (1 - WHOLE) ? 'the corner' : 'the change of boundary condition';
 }

@@ -2,12 +2,12 @@ import { largestMagnitude } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { withCapacity } from '../base/memory.js';
 import { compile } from '../expression/compile.js';
-import { add, multiply, ZERO } from '../expression/tree.js';
+import { add } from '../expression/tree.js';
 import { facetPoint, facetTangent, type CellKind, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { checkedKernel } from '../problem/coefficients.js';
-import { fluxOf, type Condition, type Formula, type Material } from '../problem/problem.js';
+import { sideFormulas, type Condition, type Formula, type Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { Datum } from '../quadrature/datum.js';
 import { FacetRule, outwardNormal, perFacet } from '../quadrature/mapped-rule.js';
@@ -93,14 +93,9 @@ function nonNegative(alpha: Formula): FacetData {
 }
 
 /** (K∇u)·n + α·u of the exact solution. */
-function exactFlux(
-  { place, alpha }: Condition,
-  { diffusion }: Material,
-  { problem }: Setting,
-  tangent: Point,
-): FacetData {
-  const u = problem.exact?.expression ?? ZERO;
-  const terms = [multiply(alpha?.expression ?? ZERO, u), ...fluxOf(diffusion, u)];
+function exactFlux(condition: Condition, material: Material, { problem }: Setting, tangent: Point): FacetData {
+  const { place } = condition;
+  const terms = sideFormulas(condition, material, problem).slice(1);
   const kernel = compile(terms);
   // The sum has the switches and the round-off of all three.
   const sum = new Datum({ expression: terms.reduce(add), place });

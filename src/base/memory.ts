@@ -29,3 +29,9 @@ export function withCapacity<T extends NumberArray>(array: T, length: number): T
   longer.set(array);
   return longer;
 }
+
+/** Views of one array, each of this length. */
+export function slices(count: number, length: number): Float64Array[] {
+  const all = floats(count * length);
+  return Array.from({ length: count }, (_, k) => all.subarray(k * length, (k + 1) * length));
+}

@@ -7,7 +7,7 @@ import type { CellKind } from '../mesh/cell.js';
 import { readGmsh, type MeshFile } from '../mesh/gmsh/read.js';
 import { countByKind, type Mesh } from '../mesh/mesh.js';
 import { refineUniformly, withCells } from '../mesh/refine.js';
-import { armCells, gradedCorner, shapeMesh, squareCount, type Shape } from '../mesh/shapes.js';
+import { armCells, gradedCorner, plainest, shapeMesh, squareCount, type Shape } from '../mesh/shapes.js';
 import type { Files } from './files.js';
 import type { Values } from './values.js';
 
@@ -21,7 +21,11 @@ export interface Domain {
   readonly path?: string;
   readonly file?: MeshFile;
   readonly refinement: Refinement;
+  /** The same for all meshes of one domain. */
+  readonly key: string;
   mesh(level: number, kind?: CellKind): Mesh;
+  /** The fewest cells that give the domain. */
+  coarsest(): Mesh;
   /** How many cells that mesh would have, without building it. */
   count(level: number, kind?: CellKind): Record<CellKind, number>;
 }
@@ -54,6 +58,8 @@ export function fileDomain(files: Files, path: string, ownKind?: CellKind): Doma
     path,
     file: { ...read, warnings: read.warnings.map((warning) => `${path}: ${warning}`) },
     refinement: {},
+    key: path,
+    coarsest: () => read.mesh,
     mesh: (level, kind = ownKind) => refined(kind ? withCells(read.mesh, kind) : read.mesh, level),
     count(level, kind = ownKind) {
       const coarsest = kind ? counts[kind] : { triangle, quad };
@@ -76,6 +82,8 @@ function shapeDomain(shape: Shape, ownKind: CellKind = shape.name === 'triangle'
       distorted: shape.distortion !== 0 || (moved && shape.name === 'triangle'),
       graded: { corner: gradedCorner(shape), exponent: shape.grading },
     },
+    key: JSON.stringify([shape.name, shape.origin, shape.size, shape.arm]),
+    coarsest: () => shapeMesh(plainest(shape), 'triangle'),
     mesh(level, kind = ownKind) {
       // Thirds of triangles come closer to parallelograms only if they are what is halved.
       if (shape.name === 'triangle' && kind === 'quad' && !moved) return refined(shapeMesh(shape, kind), level);

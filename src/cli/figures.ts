@@ -30,9 +30,10 @@ export function figureContent(kind: string, results: Results, titles: ReadonlyMa
   if (!solution || !setting) throw new Error(`no .${kind} file is written, since the solve failed: ${row.message}`);
   if (kind === 'svg') return svgFile(solutionPicture(titles.get(row.case) || row.case, solution));
   if (kind === 'vtu') return vtuChunks(solution, outcome.comparison);
-  const { method } = prepare(plan[0].case, plan[0].task);
-  if (!method.basis) throw new Error('OMSE has no stiffness matrix.');
-  const whole = discretise(setting, createSpace(setting.mesh, method.basis), { condense: false, pin: false });
+  const basis = outcome.space ? undefined : prepare(plan[0].case, plan[0].task).method.basis;
+  const space = outcome.space ?? (basis && createSpace(setting.mesh, basis));
+  if (!space) throw new Error('OMSE has no stiffness matrix.');
+  const whole = discretise(setting, space, { condense: false, pin: false });
   return matrixMarketChunks(systemMatrix(whole));
 }
 
@@ -49,18 +50,21 @@ function studyPicture(rows: readonly Row[], titles: ReadonlyMap<string, string>)
   return charts.length === 1 ? charts[0] : sideBySide('Convergence', charts);
 }
 
-function exhibitsOf(path: string, { rows, plan, outcome }: Results): Exhibits | undefined {
+function exhibitsOf(path: string, { rows, plan, source, outcome }: Results): Exhibits | undefined {
+  if (source) return { case: source, bases: [], outcome };
   const own = plan.filter((planned) => planned.case.path === path);
   const solved = rows.filter((row) => row.case === path && row.status === 'ok');
   const plannedOf = (row: Row): Planned | undefined =>
     row.job ? plan[row.job - 1] : own.find(({ task }) => task.choice.spec === row.basis);
-  const score = (row: Row): number => row.l2_error ?? row.estimate ?? row.rank ?? -Number(row.dofs);
+  const score = (row: Row): number =>
+    row.l2_error ?? row.reference_distance ?? row.estimate ?? row.rank ?? -Number(row.dofs);
   const small = solved.filter(({ dofs }) => Number(dofs) <= MOST_DOFS_TO_DRAW).sort((a, b) => score(a) - score(b));
   const drawn =
     solved.length > 0
       ? plannedOf(small[0] ?? solved.reduce((a, b) => (Number(b.dofs) < Number(a.dofs) ? b : a)))
       : undefined;
-  const redo = ({ case: source, task }: Planned): Outcome | undefined => runTask(source, task, () => {}).at(-1);
+  const redo = ({ case: own, task }: Planned): Outcome | undefined =>
+    runTask(own, { ...task, reference: false }, () => {}).at(-1);
   const distinct = groupBy(
     solved.flatMap((row) => plannedOf(row) ?? []),
     ({ task }) => JSON.stringify(task.choice),

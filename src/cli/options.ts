@@ -46,6 +46,14 @@ export const SOLVE_OPTIONS = {
   ...OUTPUT_OPTIONS,
 };
 
+export const REFERENCE_OPTION = {
+  reference: {
+    describe: 'With no exact solution, find the errors against a reference; --no-reference skips that',
+    type: 'boolean',
+    default: true,
+  } as const,
+};
+
 export const REFINE_OPTION = { refine: single('refine', 'Halve h this many times', parseNumber) };
 
 /** The library's options for the flags of `CASE_OPTIONS`. */

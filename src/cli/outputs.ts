@@ -1,6 +1,7 @@
 import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
 import { dirname, extname, resolve } from 'node:path';
 import { InputError } from '../base/errors.js';
+import type { Case } from '../case/case.js';
 import { causeOf, writeWhole } from '../node/disk.js';
 import { tableAsCsv } from '../report/csv.js';
 import { asJson } from '../report/format.js';
@@ -14,7 +15,9 @@ import type { Row } from '../study/row.js';
 export interface Results {
   readonly rows: readonly Row[];
   readonly plan: readonly Planned[];
-  /** The one solve of `run`. */
+  /** The case of `solve`, which has no plan. */
+  readonly source?: Case;
+  /** The one solve of `run` or `solve`. */
   readonly outcome?: Outcome;
 }
 

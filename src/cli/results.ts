@@ -13,14 +13,18 @@ export function checkOutputsOf(plan: readonly Planned[], paths: readonly string[
 
 /** Prints the rows, writes each file, and sets the exit status. */
 export async function deliver(results: Results, args: { format?: Format; out: string[] }): Promise<void> {
-  const { rows, plan } = results;
-  const titles = new Map(plan.map((planned) => [planned.case.path, planned.case.title]));
+  const { rows, plan, source } = results;
+  const titles = new Map(
+    (source ? [source] : plan.map((planned) => planned.case)).map(({ path, title }) => [path, title]),
+  );
   print(formatRows(rows, args.format, { titles, colour }));
   const failed = rows.filter(({ status }) => status === 'failed');
   const missed = rows.filter((row) => row.missed);
   if (failed.length > 0) complain(`${failed.length} of ${rows.length} solves failed; the first: ${failed[0].message}`);
   for (const row of missed.slice(0, 10)) complain(`expectation missed: ${row.case}, ${rowName(row)}: ${row.missed}.`);
-  if (failed.length + missed.length > 0) process.exitCode = 1;
+  const short = rows.filter(({ intervals, message }) => intervals && message);
+  for (const row of short) complain(`the digits were not reached: ${row.message}`);
+  if (failed.length + missed.length + short.length > 0) process.exitCode = 1;
   await writeOutputs(args.out, async (kind) =>
     TABLES.includes(kind)
       ? formatRows(rows, kind as Format, { titles })

@@ -1,18 +1,62 @@
 import type { Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
+import { counted, grouped } from '../base/text.js';
+import { modelOf } from '../case/case.js';
+import { parseNumber } from '../expression/parse.js';
 import { loadCase } from '../node/disk.js';
 import { svgFile } from '../report/markup.js';
 import { compareAll, runOne } from '../study/commands.js';
 import { planOneMesh } from '../study/plan.js';
+import { DEFAULT_DIGITS, DEFAULT_DOFS, solveOutcome } from '../study/solve.js';
 import { prepare } from '../study/task.js';
-import { warn } from './console.js';
-import { commonOptions, REFINE_OPTION, repeatable, SOLVE_OPTIONS } from './options.js';
-import { extensionOf, writeOutputs } from './outputs.js';
+import { clearProgress, showProgress, warn } from './console.js';
+import {
+  CASE_OPTIONS,
+  commonOptions,
+  OUTPUT_OPTIONS,
+  REFERENCE_OPTION,
+  REFINE_OPTION,
+  repeatable,
+  single,
+  SOLVE_OPTIONS,
+} from './options.js';
+import { checkOutputs, extensionOf, writeOutputs } from './outputs.js';
 import { checkOutputsOf, deliver, ROW_OUTPUTS } from './results.js';
 
 const CASE = { describe: 'A case file, YAML or JSON', type: 'string', demandOption: true } as const;
 
 export function addSolveCommands(program: Argv): void {
+  program.command(
+    'solve <case>',
+    'Solve a case to so many digits, each figure with its error bar',
+    (command) =>
+      command
+        .positional('case', CASE)
+        .options({
+          digits: single('digits', `How many; ${DEFAULT_DIGITS} by default`, parseNumber),
+          dofs: single('dofs', `The most dofs of one solve; ${grouped(DEFAULT_DOFS)} by default`, parseNumber),
+          set: CASE_OPTIONS.set,
+          'max-dofs': CASE_OPTIONS['max-dofs'],
+          ...OUTPUT_OPTIONS,
+        })
+        .example('$0 solve case.yaml --digits 10 --out u.svg', ''),
+    async (args) => {
+      const [source, { set }, { digits: wanted = DEFAULT_DIGITS }] = [loadCase(args.case), commonOptions(args), args];
+      const { path } = modelOf(source, set).domain;
+      checkOutputs(args.out, [...ROW_OUTPUTS, 'vtu', 'mtx'], [source.path, ...(path === undefined ? [] : [path])]);
+      const progress = (dofs: number, digits: number): void => {
+        const reached = Math.max(0, Math.min(wanted, digits));
+        showProgress(
+          `${Math.floor(reached)} of ${counted(wanted, 'digit')}, with ${grouped(dofs)} dofs`,
+          reached / wanted,
+        );
+      };
+      showProgress('solving', 0);
+      const outcome = solveOutcome(source, { ...args, ...commonOptions(args), progress });
+      clearProgress();
+      await deliver({ rows: [outcome.row], plan: [], source, outcome }, args);
+    },
+  );
   program.command(
     'run <case>',
     'Solve a case with one basis',
@@ -51,7 +95,7 @@ export function addSolveCommands(program: Argv): void {
     (command) =>
       command
         .positional('case', CASE)
-        .options({ ...SOLVE_OPTIONS, ...REFINE_OPTION })
+        .options({ ...SOLVE_OPTIONS, ...REFINE_OPTION, ...REFERENCE_OPTION })
         .example('$0 compare case.yaml --basis bicubic --basis my-basis.yaml', ''),
     async (args) => {
       const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'all');

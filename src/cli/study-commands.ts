@@ -12,16 +12,25 @@ import { printable } from '../report/terminal.js';
 import { planStudy, type Planned } from '../study/plan.js';
 import { mergeRows, numberRanges } from '../study/shards.js';
 import { clearProgress, complain, print, showProgress } from './console.js';
-import { assignments, commonOptions, OUTPUT_OPTIONS, repeatable, single, SOLVE_OPTIONS } from './options.js';
+import {
+  assignments,
+  commonOptions,
+  OUTPUT_OPTIONS,
+  REFERENCE_OPTION,
+  repeatable,
+  single,
+  SOLVE_OPTIONS,
+} from './options.js';
 import { checkOutputs } from './outputs.js';
 import { checkOutputsOf, deliver, ROW_OUTPUTS } from './results.js';
 
 const STUDY_OPTIONS = {
   ...SOLVE_OPTIONS,
+  ...REFERENCE_OPTION,
   levels: single('levels', 'How many meshes', parseNumber),
   sweep: repeatable('NAME=A,B,C or NAME=FROM:TO:COUNT: sweep a parameter of the case or a basis'),
   adapt: { describe: 'Refine where the estimated error is largest', type: 'boolean' },
-  tolerance: single('tolerance', 'With --adapt: stop at this estimated H1 error', parseNumber),
+  tolerance: single('tolerance', 'With --adapt: stop once the H1 error is shown to be below this', parseNumber),
   dofs: single('dofs', 'With --adapt: stop before exceeding this many dofs', parseNumber),
   jobs: { ...single('jobs', 'How many workers; by default one for each core', parseNumber), alias: 'j' },
   resume: { describe: 'Do only the jobs that the last run with this --out lacks', type: 'boolean' },

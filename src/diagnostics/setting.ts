@@ -14,8 +14,15 @@ export function diagnoseSetting(setting: Setting, warn: Warn): void {
   for (const part of setting.boundary.parts) warnOfCondition(part, setting.mesh, warn);
 }
 
-function warnOfCondition({ condition, overrides }: BoundaryPart, mesh: Mesh, warn: Warn): void {
-  const { where, place, name } = condition;
+/** The same for a mesh that has been fitted to the problem. */
+export function checkSetting(setting: Setting, warn: Warn): void {
+  checkData(setting, warn);
+  for (const part of setting.boundary.parts) warnOfOverrides(part, warn);
+}
+
+function warnOfCondition(part: BoundaryPart, mesh: Mesh, warn: Warn): void {
+  const { condition } = part;
+  const { where } = condition;
   if (where) {
     const candidates = candidateEdges(condition, mesh);
     const chosen = [JUST_INSIDE, 1 / 2, 1 - JUST_INSIDE].map((along) =>
@@ -27,6 +34,10 @@ function warnOfCondition({ condition, overrides }: BoundaryPart, mesh: Mesh, war
       );
     }
   }
+  warnOfOverrides(part, warn);
+}
+
+function warnOfOverrides({ condition: { place, name }, overrides }: BoundaryPart, warn: Warn): void {
   for (const earlier of overrides)
     warn(`${place}: shares edges with "${earlier.name}"; the later entry, "${name}", holds there.`);
 }

@@ -2,9 +2,9 @@ import { imbalanceText, pureNeumannSubject } from '../assembly/pure-neumann.js';
 import { groupBy } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
+import { placeText } from '../mesh/place.js';
 import type { Balance, Solved } from '../post/solved.js';
 import type { Clash } from '../space/dirichlet.js';
-import { placeText } from './place.js';
 
 /** Figures are shown to six digits or more, so anything that may change them by this share is told. */
 const NOTICED = 1e-6;
@@ -15,7 +15,7 @@ const SAME_VALUE = 1e-9;
 /** The imbalance of pure Neumann data, above what quadrature leaves. */
 const UNBALANCED_DATA = 1e-7;
 
-const ZERO_MEAN =
+export const ZERO_MEAN =
   'Where only fluxes are given, u is free by a constant: it has mean zero, and is compared with "exact" less its mean.';
 
 /** What a solve has shown of the problem, and of its own accuracy. */

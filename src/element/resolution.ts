@@ -1,6 +1,7 @@
 import { cached } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
+import { isPolynomial } from '../expression/tree.js';
 import { between, CORNERS, depthInside } from '../mesh/cell.js';
 import { cellRule, lineRule, type Piece, type Resolution, type Rule } from '../quadrature/rules.js';
 import { tabulate, type ShapeFunctions } from './functions.js';
@@ -17,7 +18,7 @@ export const GOOD_ENOUGH = 1e-6;
 /** Up to this the basis still serves, with a warning: an analytic function with poles near the cell comes no nearer. */
 const USABLE = 1e-4;
 /** The highest degree tried: on the pieces that are known, and on those that are guessed. */
-const MOST_DEGREE = { known: 47, guessed: 6 };
+const MOST_DEGREE = { known: 48, guessed: 6 };
 /** Two small rules can both miss a kink near a side, so one with this many more points confirms them. */
 const CONFIRMING_POINTS = 9;
 /** Functions are compared this far to either side of a border between pieces. */
@@ -54,10 +55,11 @@ function settle(functions: ShapeFunctions, pieces: readonly Piece[], most: numbe
   const squaresWith = cached((n: number) => squareIntegrals(functions, cellRule(pieces, n)));
   const change = (n: number, finer: number): number =>
     Math.max(...squaresWith(finer).map((value, k) => Math.abs(value - squaresWith(n)[k]) / value || 0));
+  const mayHideKinks = !functions.parts?.length || !functions.parts.every(isPolynomial);
   for (let degree = 1, next; ; degree = next) {
     next = degree < SINGLE_STEPS_TO ? degree + 1 : Math.ceil((5 * degree) / 4);
     let error = change(degree + 1, next + 1);
-    if (degree < SINGLE_STEPS_TO && (error < SETTLED || (next > most && error < USABLE)))
+    if (mayHideKinks && degree < SINGLE_STEPS_TO && (error < SETTLED || (next > most && error < USABLE)))
       error = Math.max(error, change(degree + 1, degree + 1 + CONFIRMING_POINTS));
     if (error < SETTLED || next > most) return { cell: functions.cell, pieces, degree, error };
   }

@@ -6,6 +6,8 @@ const STEPS: readonly Operator[] = ['<', '<=', 'sign', 'floor', 'ceil', 'round']
 /** A part of a formula that is constant but for jumps. The formula may have a jump or a kink where it has one. */
 export interface Switch {
   readonly step: Expression;
+  /** The formula whose value decides it. */
+  readonly argument: Expression;
   /** A formula that is 0 where it switches; undefined if it does so at many levels, as `floor` does. */
   readonly level?: Expression;
   /** Whether the formula itself stays continuous there. */
@@ -20,12 +22,13 @@ export function switchesIn(formulas: readonly Expression[]): Switch[] {
       if (node.kind !== 'apply') return;
       const { operator, operands } = node;
       const [a, b = ZERO] = operands;
-      if (operator === 'mod') found.push({ step: apply('floor', divide(a, b)), isKink: false });
+      if (operator === 'mod') found.push({ step: apply('floor', divide(a, b)), argument: divide(a, b), isKink: false });
       else if (operator === 'abs' || operator === 'min' || operator === 'max')
-        found.push({ step: apply('<', a, b), level: subtract(a, b), isKink: true });
+        found.push({ step: apply('<', a, b), argument: subtract(a, b), level: subtract(a, b), isKink: true });
       else if (STEPS.includes(operator))
         found.push({
           step: node,
+          argument: subtract(a, b),
           level: operator === 'sign' || operands.length > 1 ? subtract(a, b) : undefined,
           isKink: false,
         });

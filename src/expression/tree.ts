@@ -95,3 +95,14 @@ export function valueAt(expression: Expression, x: number, y: number): number {
     return node.kind === 'variable' ? { x, y }[node.name] : node.value;
   })(expression);
 }
+
+/** Whether a formula is made of sums, products and whole powers alone. */
+export function isPolynomial(formula: Expression): boolean {
+  return folder<boolean>((node, operands) => {
+    if (node.kind !== 'apply') return true;
+    const last = constantValue(node.operands[node.operands.length - 1]);
+    if (node.operator === '^' || node.operator === '/')
+      return operands[0] && last !== undefined && (node.operator === '/' || (Number.isInteger(last) && last > 0));
+    return ['+', '-', '*', 'negate'].includes(node.operator) && operands.every(Boolean);
+  })(formula);
+}

@@ -130,3 +130,31 @@ function newtonStep(objective: Objective, { point, value }: Minimum): Minimum {
   const reached = objective(moved);
   return reached <= value + VALUE_ROUND_OFF * Math.abs(value) ? { point: moved, value: reached } : { point, value };
 }
+
+/** A minimum that has risen by no more than the first share, at the second distance, is flat: a smooth one rises far more. */
+const [FLAT, LEAST_PLATEAU] = [1e-9, 5e-3];
+/** A plateau is followed for so many doublings of that distance, and its edge is found by so many halvings. */
+const [MOST_DOUBLINGS, EDGE_HALVINGS] = [14, 12];
+
+/** For each variable, the range over which the others can keep the objective at its least, if there is one. */
+export function plateauOf(objective: Objective, { point, value }: Minimum): ([from: number, to: number] | undefined)[] {
+  return point.map((centre, k) => {
+    const isFlat = (offset: number): boolean => {
+      const ofOthers = (others: number[]): number => objective(others.toSpliced(k, 0, centre + offset));
+      const start = { point: point.toSpliced(k, 1), value: objective(point.with(k, centre + offset)) };
+      const isLeast = (found: Minimum): boolean => found.value <= value + FLAT * Math.abs(value);
+      return isLeast(start) || (point.length > 1 && isLeast(polish(ofOthers, start)));
+    };
+    if (!isFlat(-LEAST_PLATEAU) && !isFlat(LEAST_PLATEAU)) return undefined;
+    const [from, to] = [-LEAST_PLATEAU, LEAST_PLATEAU].map((step) => {
+      let [inside, outside] = [0, step];
+      for (let n = 0; n < MOST_DOUBLINGS && isFlat(outside); n++) [inside, outside] = [outside, 2 * outside];
+      for (let n = 0; n < EDGE_HALVINGS; n++) {
+        if (isFlat((inside + outside) / 2)) inside = (inside + outside) / 2;
+        else outside = (inside + outside) / 2;
+      }
+      return centre + inside;
+    });
+    return [from, to];
+  });
+}

@@ -14,13 +14,14 @@ const WHOLE: Pattern = [[0, 1, 2]];
 
 /**
  * Newest-vertex bisection of a mesh of triangles. The side opposite corner 0 is the first to be halved, so right
- * isosceles triangles stay so. Cuts the marked cells, and as many others as leave no node hanging.
+ * isosceles triangles stay so. Cuts the marked cells, and as many others as leave no node hanging. Those that are
+ * `quartered` have all their sides halved.
  */
-export function bisect(mesh: Mesh, marked: readonly number[]): Mesh {
+export function bisect(mesh: Mesh, marked: readonly number[], quartered: readonly number[] = []): Mesh {
   const edges = edgesOf(mesh);
   const { ofFacet } = edges;
   const halved = new Uint8Array(edges.count);
-  const pending = marked.map((cell) => 4 * cell + 1);
+  const pending = [...marked.map((cell) => 4 * cell + 1), ...quartered.flatMap((cell) => [4 * cell, 4 * cell + 2])];
   for (let facet; (facet = pending.pop()) !== undefined;) {
     if (halved[ofFacet[facet]]) continue;
     halved[ofFacet[facet]] = 1;

@@ -29,6 +29,12 @@ export function between([x0, y0]: Point, [x1, y1]: Point, t: number): Point {
   return [x0 + t * (x1 - x0), y0 + t * (y1 - y0)];
 }
 
+/** The share of the way from one point to another at which a third is nearest. */
+export function shareAlong(from: Point, to: Point, [x, y]: Point): number {
+  const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+  return ((x - from[0]) * dx + (y - from[1]) * dy) / (dx * dx + dy * dy);
+}
+
 export function centreOf(points: readonly Point[]): Point {
   return [sumOf(points, ([x]) => x) / points.length, sumOf(points, ([, y]) => y) / points.length];
 }

@@ -1,9 +1,15 @@
 import { times } from '../base/arrays.js';
-import { perObject } from '../base/cache.js';
 import { integers } from '../base/memory.js';
 import { blocksOf, endOfFacet, vertexCount, type Group, type Mesh, type SquareGrid } from './mesh.js';
 
-export const edgesOf = perObject((mesh: Mesh) => new Edges(mesh));
+const known = new WeakMap<Int32Array, Edges>();
+
+/** Meshes that differ only in their groups share them. */
+export function edgesOf(mesh: Mesh): Edges {
+  let edges = known.get(mesh.corners);
+  if (!edges) known.set(mesh.corners, (edges = new Edges(mesh)));
+  return edges;
+}
 
 /** The edges at each vertex whose other end has a higher number, as linked lists. */
 interface EdgeLists {

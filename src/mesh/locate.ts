@@ -64,7 +64,7 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
 }
 
 /** Newton's method from the centre; NaN if it does not settle. */
-function invertMap(mesh: Mesh, cell: number, [x, y]: Point): Point {
+export function invertMap(mesh: Mesh, cell: number, [x, y]: Point): Point {
   const kind = kindOf(mesh, cell);
   let [xi, eta] = CENTRE[kind];
   let step = Infinity;

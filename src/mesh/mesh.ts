@@ -41,6 +41,8 @@ export interface Mesh {
   readonly regions: readonly Group[];
   readonly curves?: Curves;
   readonly grid?: SquareGrid;
+  /** For a mesh that was cut from another: the cell of that one in which each cell lies. */
+  readonly parents?: Int32Array;
 }
 
 export interface Bounds {
@@ -107,7 +109,7 @@ export function countByKind(mesh: Mesh): Record<CellKind, number> {
   return counts;
 }
 
-export function boundsOf(points: Float64Array): Bounds {
+export function boundsOf(points: ArrayLike<number>): Bounds {
   let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
   for (let k = 0; k < points.length; k += 2) {
     if (points[k] < left) left = points[k];
@@ -116,6 +118,12 @@ export function boundsOf(points: Float64Array): Bounds {
     if (points[k + 1] > top) top = points[k + 1];
   }
   return { left, right, bottom, top };
+}
+
+/** The longer side of the box around a mesh. */
+export function extentOf({ points }: Mesh): number {
+  const { left, right, bottom, top } = boundsOf(points);
+  return Math.max(right - left, top - bottom);
 }
 
 export function squaredDistance(points: Float64Array, a: number, b: number): number {

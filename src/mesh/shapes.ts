@@ -78,6 +78,19 @@ export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
   return withCells(moved ? largestAngleFirst(triangles) : triangles, kind);
 }
 
+/** A longer rectangle gets long cells, since its solution is seldom rough all along. */
+const MOST_ASPECT = 100;
+
+/** The same domain in few cells, which are about square. */
+export function plainest({ name, origin, size, cells, arm }: Shape): Shape {
+  const fits = (n: number): boolean =>
+    name !== 'l-shape' || (armCells({ name, size, cells, arm }) * n) % cells[0] === 0;
+  let n = 2;
+  while (!fits(n)) n++;
+  const [nx, ny] = size.map((side) => n * Math.min(MOST_ASPECT, Math.round(side / Math.min(...size))));
+  return { name, origin, size, arm, cells: [nx, ny], split: 'mirrored', grading: 1, distortion: 0 };
+}
+
 /** The inner corner of an L-shape; the origin of another shape. */
 export function gradedCorner({ name, origin, size, arm = size[0] / 2 }: Shape): Point {
   return name === 'l-shape' ? [origin[0] + arm, origin[1] + arm] : origin;
@@ -90,7 +103,12 @@ export function squareCount(shape: Shape): number {
 }
 
 /** The rows of squares below an L-shape's notch; all rows of another shape. */
-export function armCells({ name, size, cells, arm = size[0] / 2 }: Shape): number {
+export function armCells({
+  name,
+  size,
+  cells,
+  arm = size[0] / 2,
+}: Pick<Shape, 'name' | 'size' | 'cells' | 'arm'>): number {
   if (name !== 'l-shape') return cells[1];
   if (!(arm > 0 && arm < size[0])) throw new InputError(`the arm must lie between 0 and the size, ${size[0]}.`);
   const misses = (n: number): boolean =>

@@ -1,5 +1,5 @@
 import { floats, integers } from '../base/memory.js';
-import { CENTRE, CORNERS, facetPoint, lattice, packPoints, type CellKind, type Point } from './cell.js';
+import { CENTRE, CORNERS, facetPoint, lattice, packPoints, perKind, type CellKind, type Point } from './cell.js';
 import { edgesOf } from './edges.js';
 import { CellMap } from './mapping.js';
 import {
@@ -23,8 +23,17 @@ export type Pattern = readonly (readonly number[])[];
 const MIDPOINT = 4;
 const MIDDLE = 8;
 
-/** Cuts each cell by its pattern. Neighbours must agree on which edges are halved. Curved cells stay curved. */
-export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern): Mesh {
+/** A new vertex on an edge, at a share of the way from its start. */
+export interface Split {
+  readonly share: number;
+  readonly point: Point;
+}
+
+/**
+ * Cuts each cell by its pattern. Neighbours must agree on which edges are halved, or cut elsewhere by `splits`. Curved
+ * cells stay curved.
+ */
+export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern, splits?: ReadonlyMap<number, Split>): Mesh {
   const edges = edgesOf(mesh);
   const cells = cellCount(mesh);
   const firstChild = new Int32Array(cells + 1);
@@ -35,10 +44,20 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern): Mes
   let vertices = vertexCount(mesh);
   const midpointOf = new Int32Array(edges.count);
   const corners = integers(4 * firstChild[cells]).fill(-1);
-  const maps = { triangle: landmarkMap(mesh, 'triangle'), quad: landmarkMap(mesh, 'quad') };
+  const parents = integers(firstChild[cells]);
+  const maps = perKind((kind) => new CellMap(mesh, kind, landmarks(kind)));
+  const landmarksOf = (cell: number): Float64Array | undefined =>
+    splits &&
+    landmarks(kindOf(mesh, cell), (side) => {
+      const edge = edges.ofFacet[4 * cell + side];
+      const { share = 1 / 2 } = splits.get(edge) ?? {};
+      return edges.firstFacet[edge] === 4 * cell + side ? share : 1 - share;
+    });
   for (let cell = 0; cell < cells; cell++) {
-    const map = maps[kindOf(mesh, cell)];
+    const own = isCurved(mesh, cell) && landmarksOf(cell);
+    const map = own ? new CellMap(mesh, kindOf(mesh, cell), own) : maps(kindOf(mesh, cell));
     map.reinit(cell);
+    parents.fill(cell, firstChild[cell], firstChild[cell + 1]);
     const pattern = patternOf(cell);
     let middle = 0;
     for (let child = 0; child < pattern.length; child++) {
@@ -55,6 +74,10 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern): Mes
         vertices++;
       }
     }
+  }
+
+  for (const [edge, { point }] of splits ?? []) {
+    if (edges.facets(edge).every((facet) => !isCurved(mesh, facet >> 2))) points.set(point, 2 * midpointOf[edge]);
   }
 
   const halved = (line: Group): Group => {
@@ -76,9 +99,10 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern): Mes
   return {
     points: points.subarray(0, 2 * vertices),
     corners,
+    parents,
     facetSets: mesh.facetSets.map(halved),
     regions: mesh.regions.map(inherited),
-    curves: mesh.curves && childCurves(mesh, mesh.curves.order, patternOf, firstChild),
+    curves: mesh.curves && childCurves(mesh, mesh.curves.order, patternOf, firstChild, landmarksOf),
   };
 }
 
@@ -94,16 +118,23 @@ export function largestAngleFirst(mesh: Mesh): Mesh {
   return mesh;
 }
 
-function landmarks(kind: CellKind): Point[] {
+/** The points that a pattern names, in the reference cell. */
+function landmarks(kind: CellKind, shareOf: (side: number) => number = () => 1 / 2): Float64Array {
   const facets = [0, 1, 2, 3].map((facet) => facet % CORNERS[kind].length);
-  return [...facets.map((s) => CORNERS[kind][s]), ...facets.map((s) => facetPoint(kind, s, 1 / 2)), CENTRE[kind]];
+  return packPoints([
+    ...facets.map((s) => CORNERS[kind][s]),
+    ...facets.map((s) => facetPoint(kind, s, shareOf(s))),
+    CENTRE[kind],
+  ]);
 }
 
-function landmarkMap(mesh: Mesh, kind: CellKind): CellMap {
-  return new CellMap(mesh, kind, packPoints(landmarks(kind)));
-}
-
-function childCurves(mesh: Mesh, order: number, patternOf: (cell: number) => Pattern, firstChild: Int32Array): Curves {
+function childCurves(
+  mesh: Mesh,
+  order: number,
+  patternOf: (cell: number) => Pattern,
+  firstChild: Int32Array,
+  landmarksOf: (cell: number) => Float64Array | undefined,
+): Curves {
   const start = new Int32Array(firstChild[cellCount(mesh)]).fill(-1);
   const nodes: number[] = [];
   const maps = new Map<readonly number[], CellMap>();
@@ -111,8 +142,9 @@ function childCurves(mesh: Mesh, order: number, patternOf: (cell: number) => Pat
     if (!isCurved(mesh, cell)) continue;
     const kind = kindOf(mesh, cell);
     patternOf(cell).forEach((marks, child) => {
-      const map = maps.get(marks) ?? new CellMap(mesh, kind, childLattice(kind, marks, order));
-      maps.set(marks, map);
+      const own = landmarksOf(cell);
+      const map = maps.get(marks) ?? new CellMap(mesh, kind, childLattice(own ?? landmarks(kind), marks, order));
+      if (!own) maps.set(marks, map);
       map.reinit(cell);
       start[firstChild[cell] + child] = nodes.length;
       nodes.push(...map.points);
@@ -122,10 +154,10 @@ function childCurves(mesh: Mesh, order: number, patternOf: (cell: number) => Pat
 }
 
 /** A child's geometry nodes, in its parent's reference cell. */
-function childLattice(parent: CellKind, marks: readonly number[], order: number): Float64Array {
+function childLattice(points: Float64Array, marks: readonly number[], order: number): Float64Array {
   const kind = marks.length === 3 ? 'triangle' : 'quad';
   const corners = Int32Array.from([...marks, -1].slice(0, 4));
-  const child: Mesh = { points: packPoints(landmarks(parent)), corners, facetSets: [], regions: [] };
+  const child: Mesh = { points, corners, facetSets: [], regions: [] };
   const map = new CellMap(child, kind, packPoints(lattice(kind, order)));
   map.reinit(0);
   return map.points;

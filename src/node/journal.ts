@@ -21,7 +21,11 @@ export function jobKeys(plan: readonly Planned[], plugins: readonly string[]): s
     return digests.get(source) as string;
   };
   return plan.map(
-    ({ case: source, task: { choice, allowDiscontinuous = false, set, sweep, level, adapt = null }, inputs }) => {
+    ({
+      case: source,
+      task: { choice, allowDiscontinuous = false, set, sweep, level, adapt = null, reference },
+      inputs,
+    }) => {
       const files = [...inputs, ...plugins].map((path) => once(path, () => diskFiles.read(path, LIMITS.meshBytes)));
       const problem = once(source, () => problemText(source));
       return digest(
@@ -36,6 +40,7 @@ export function jobKeys(plan: readonly Planned[], plugins: readonly string[]): s
           level,
           adapt,
           allowDiscontinuous,
+          ...(reference ? [] : ['no reference']),
         ]),
       );
     },

@@ -129,7 +129,7 @@ function gradientFlux(
 }
 
 /** The facet sets that are boundary or held fixed, the labels of `where` entries, and `all` for what is left. */
-function namedEdges({ mesh, boundary }: Setting): Map<string, Set<number>> {
+export function namedEdges({ mesh, boundary }: Pick<Setting, 'mesh' | 'boundary'>): Map<string, Set<number>> {
   const fixed = new Set(dirichletEdges(boundary));
   const names = new Map<string, Set<number>>();
   const add = (name: string, edges: readonly number[]): void => {

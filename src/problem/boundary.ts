@@ -54,6 +54,10 @@ export function dirichletEdges({ parts }: Boundary): number[] {
   return parts.flatMap(({ condition, edges }) => (condition.kind === 'dirichlet' ? edges : []));
 }
 
+export function conditionsByEdge({ parts }: Boundary): Map<number, Condition> {
+  return new Map(parts.flatMap(({ condition, edges }) => edges.map((edge) => [edge, condition] as const)));
+}
+
 /** The edges among which a condition's `where` chooses: those of the facet sets with its name, or the whole boundary. */
 export function candidateEdges({ name }: Condition, mesh: Mesh): readonly number[] {
   const sets = findGroups(name, mesh.facetSets);

@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
 import { compile, type Kernel } from '../expression/compile.js';
+import type { Expression } from '../expression/tree.js';
 import type { Formula, Material } from './problem.js';
 
 /** Kxx, Kxy, Kyy and c, each at the same points. */
@@ -63,3 +64,7 @@ export function badValue(
   const where = pointText(points[index], points[index + 1]);
   return new InputError(`${place}: the value is ${value} at ${where}; change it to be ${wanted} there.`);
 }
+
+/** Those and the source. */
+export const materialFormulas = (material: Material): Expression[] =>
+  [...coefficientFormulas(material), material.source].map(({ expression }) => expression);

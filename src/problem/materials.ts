@@ -6,7 +6,7 @@ import { findGroups, namesOf } from '../mesh/groups.js';
 import { CellMap } from '../mesh/mapping.js';
 import { cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
 import { checkedKernel } from './coefficients.js';
-import type { Formula, Material, Problem } from './problem.js';
+import type { Formula, Material, Problem, Region } from './problem.js';
 
 export interface Materials {
   readonly list: readonly Material[];
@@ -16,22 +16,32 @@ export interface Materials {
 
 export function assignMaterials(problem: Problem, mesh: Mesh): Materials {
   const ofCell = allocate<Uint16Array>(Uint16Array, cellCount(mesh));
-  problem.regions.forEach(({ name, place, where }, index) =>
-    at(place, () => {
-      const groups = findGroups(name, mesh.regions);
-      if (groups.length === 0 && !where) {
-        const remedy = mesh.regions.length > 0 ? '' : ' Or select its cells with "where".';
-        throw new InputError(unknownName(name, namesOf(mesh.regions), 'region') + remedy);
-      }
-      const holds = where ? centreTest(where, mesh) : () => true;
-      for (const members of groups.length > 0 ? groups.map((group) => group.members) : [ofCell.keys()]) {
-        for (const cell of members) if (holds(cell)) ofCell[cell] = index + 1;
-      }
-      if (!ofCell.includes(index + 1))
-        throw new InputError('"where" holds at the centre of no cell; check it, or use more cells.');
-    }),
-  );
+  problem.regions.forEach((region, index) => {
+    const cells = cellsOfRegion(region, mesh);
+    for (const cell of cells) ofCell[cell] = index + 1;
+    if (cells.length === 0)
+      throw new InputError(`${region.place}: "where" holds at the centre of no cell; check it, or use more cells.`);
+  });
   return { list: [problem.material, ...problem.regions.map(({ material }) => material)], ofCell };
+}
+
+/** Those with its name or, failing any, all; and of these, `byCentre`, the ones whose centre satisfies its `where`. */
+export function cellsOfRegion({ name, place, where }: Region, mesh: Mesh, byCentre = true): number[] {
+  return at(place, () => {
+    const groups = findGroups(name, mesh.regions);
+    if (groups.length === 0 && !where) {
+      const remedy = mesh.regions.length > 0 ? '' : ' Or select its cells with "where".';
+      throw new InputError(unknownName(name, namesOf(mesh.regions), 'region') + remedy);
+    }
+    const holds = where && byCentre ? centreTest(where, mesh) : () => true;
+    const cells: number[] = [];
+    for (const members of groups.length > 0
+      ? groups.map((group) => group.members)
+      : [new Uint8Array(cellCount(mesh)).keys()]) {
+      for (const cell of members) if (holds(cell)) cells.push(cell);
+    }
+    return cells;
+  });
 }
 
 function centreTest(where: Formula, mesh: Mesh): (cell: number) => boolean {

@@ -1,5 +1,5 @@
-import { differentiate } from '../expression/differentiate.js';
-import { add, multiply, subtract, type Expression } from '../expression/tree.js';
+import { differentiate, withGradient } from '../expression/differentiate.js';
+import { add, apply, folder, multiply, subtract, ZERO, type Expression } from '../expression/tree.js';
 
 /** An expression, and the place in the input that a message about it should name. */
 export interface Formula {
@@ -63,4 +63,30 @@ export function sourceFor(
   const [fluxX, fluxY] = fluxOf(material.diffusion, u);
   const terms = [multiply(material.reaction.expression, u), differentiate(fluxX, 'x'), differentiate(fluxY, 'y')];
   return { source: subtract(terms[0], add(terms[1], terms[2])), terms };
+}
+
+/** For a Dirichlet condition, its value and gradient. For another: α, and a, b and c such that g = a + b·nx + c·ny. */
+export function sideFormulas(
+  { kind, value, alpha }: Condition,
+  { diffusion }: Material,
+  { exact }: Problem,
+): Expression[] {
+  const [factor, u] = [alpha?.expression ?? ZERO, exact?.expression ?? ZERO];
+  if (value === 'exact') return [factor, multiply(factor, u), ...fluxOf(diffusion, u)];
+  return kind === 'dirichlet' ? withGradient(value.expression) : [factor, value.expression, ZERO, ZERO];
+}
+
+/** The formulas whose switches are those of a condition. An angle jumps where either of its arguments changes sign. */
+export function switchingFormulas({ where, value, alpha }: Condition): Expression[] {
+  const formulas = [where, value, alpha].flatMap((formula) => (typeof formula === 'object' ? formula.expression : []));
+  const signs: Expression[] = [];
+  formulas.forEach(
+    folder<unknown>(
+      (node) =>
+        node.kind === 'apply' &&
+        node.operator === 'atan2' &&
+        signs.push(...node.operands.map((operand) => apply('<', operand, ZERO))),
+    ),
+  );
+  return [...formulas, ...signs];
 }

@@ -16,7 +16,10 @@ export interface Setting {
 }
 
 export function settingOf(problem: Problem, mesh: Mesh): Setting {
-  const materials = assignMaterials(problem, mesh);
+  return settingWith(problem, mesh, assignMaterials(problem, mesh));
+}
+
+export function settingWith(problem: Problem, mesh: Mesh, materials: Materials, boundary?: Boundary): Setting {
   const samples = samplePoints(mesh, materials);
   for (const [material, { points }] of samples) {
     checkElliptic(
@@ -25,5 +28,5 @@ export function settingOf(problem: Problem, mesh: Mesh): Setting {
       coefficientFormulas(material).map((formula) => valuesOf(formula, points)),
     );
   }
-  return { problem, mesh, materials, samples, boundary: assignConditions(problem.conditions, mesh) };
+  return { problem, mesh, materials, samples, boundary: boundary ?? assignConditions(problem.conditions, mesh) };
 }

@@ -1,7 +1,9 @@
-import type { Kernel } from '../expression/compile.js';
-import { CORNERS, lattice, packPoints, pulledInside, type CellKind } from '../mesh/cell.js';
+import { compile, type Kernel } from '../expression/compile.js';
+import { branchOf, switchesIn } from '../expression/switches.js';
+import type { Expression } from '../expression/tree.js';
+import { CORNERS, lattice, packPoints, perKind, pulledInside, type CellKind } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
-import type { Mesh } from '../mesh/mesh.js';
+import { blocksOf, type Mesh } from '../mesh/mesh.js';
 
 /** Tells whether a function that is constant but for jumps has one inside a cell, as far as a few points show. */
 export class CutTest {
@@ -24,4 +26,24 @@ export class CutTest {
     for (let q = 1; q < values.length; q++) if (Math.abs(values[q] - values[0]) > 0) return true;
     return false;
   }
+}
+
+/** One of the cells that count in which a formula takes two values. */
+export function cutCell(formula: Expression, mesh: Mesh, counts: (cell: number) => boolean): number | undefined {
+  const testOf = perKind((kind) => new CutTest(mesh, kind, compile([formula])));
+  for (const { kind, first, end } of blocksOf(mesh)) {
+    for (let cell = first; cell < end; cell++) if (counts(cell) && testOf(kind).isCut(cell)) return cell;
+  }
+  return undefined;
+}
+
+/** The same for the jumps of some formulas, or for their `kinks`. */
+export function cellWithSwitch(
+  formulas: readonly Expression[],
+  kinks: boolean,
+  mesh: Mesh,
+  counts: (cell: number) => boolean,
+): number | undefined {
+  const branch = branchOf(switchesIn(formulas).filter(({ isKink }) => isKink === kinks));
+  return branch && cutCell(branch, mesh, counts);
 }

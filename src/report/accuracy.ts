@@ -23,13 +23,7 @@ export function accuracyOf(rows: readonly Row[]): Accuracy {
   const solved = rows.filter(({ status }) => status === 'ok');
   const series = [...groupBy(solved, seriesKey).values()];
   const known = solved.some((row) => (row.l2_error ?? row.reference_distance) !== null);
-  const adaptive = solved.some((row) => row.estimate !== null);
-  const limits = known || adaptive ? undefined : limitsOfFunctional(series);
-  const errorOf = (row: Row): number =>
-    row.l2_error ??
-    row.reference_distance ??
-    row.estimate ??
-    Math.sqrt(Math.abs(Number(row.functional) - Number(limits?.get(settingText(row)))));
+  const errorOf = (row: Row): number => (known ? (row.l2_error ?? row.reference_distance) : row.estimate) ?? NaN;
   const curves = series.map((list): Curve => {
     const [{ basis, sweep }] = list;
     return {
@@ -40,28 +34,14 @@ export function accuracyOf(rows: readonly Row[]): Accuracy {
       order: Math.max(0, Number(list[list.length - 1].expected_l2_rate) - (known ? 0 : 1)),
     };
   });
-  const measure = known
-    ? `${solved[0].l2_error === null ? 'estimated ' : ''}L2 error`
-    : adaptive
-      ? 'estimated H1 error'
-      : 'estimated error in energy';
+  const measure = !known
+    ? 'estimated H1 error'
+    : solved[0].l2_error === null
+      ? 'L2 error against a reference'
+      : 'L2 error';
   // At a singularity the H1 order is half the L2 order, not one less.
   const reordered = curves.map((curve) => (known || Number.isInteger(curve.order) ? curve : { ...curve, order: 0 }));
   return { measure, curves: reordered.filter(({ points }) => points.length > 0) };
-}
-
-/** J exceeds its limit by the squared error in energy. The limit is extrapolated from the series that is closest to it. */
-function limitsOfFunctional(series: Row[][]): Map<string, number> {
-  const limits = new Map<string, number>();
-  for (const [setting, alike] of groupBy(series, ([row]) => settingText(row))) {
-    const extrapolated = alike.flatMap((list) => {
-      const [a, b, c] = list.slice(-3).map(({ functional }) => Number(functional));
-      const rest = (c - b) / ((b - a) / (c - b) - 1);
-      return (b - a) / (c - b) > 1 ? [{ limit: c + rest, doubt: Math.abs(rest) }] : [];
-    });
-    limits.set(setting, extrapolated.sort((p, q) => p.doubt - q.doubt)[0]?.limit ?? NaN);
-  }
-  return limits;
 }
 
 /** The curves that solve the same problem: those of each setting, with the bases that no swept value reaches. */

@@ -104,5 +104,13 @@ export function optimumSection({ objective, minima }: Optimum): Section {
       cell: ({ parameters }: Optimum['minima'][0]) => brief(Math.round(1e8 * parameters[name]) / 1e8, 9),
     })),
   ];
-  return { title: '', tables: [makeTable('', columns, [minima])], notes: [`The best as a SPEC: ${minima[0].spec}`] };
+  const ranges = Object.entries(minima[0].plateau ?? {}).map(
+    ([name, [from, to]]) => `${name} from ${brief(from, 3)} to ${brief(to, 3)}`,
+  );
+  const plateau = `The least ${objective} is a plateau, which takes in ${ranges.join(', and ')}; the point given is just one on it.`;
+  return {
+    title: '',
+    tables: [makeTable('', columns, [minima])],
+    notes: [...(ranges.length > 0 ? [plateau] : []), `The best as a SPEC: ${minima[0].spec}`],
+  };
 }

@@ -8,7 +8,7 @@ const PROBE_DETAILS = ['x', 'y', 'exact', 'order', 'extrapolated'] as const sati
 const BLANK = blankRow({ case: '', basis: '', level: 0, sweep: {} });
 const FIELDS = Object.keys(BLANK) as (keyof Row)[];
 /** Lists, which a cell holds as JSON. */
-export const JSON_FIELDS = ['functional_by_sweep', 'checks'];
+export const JSON_FIELDS = ['functional_by_sweep', 'checks', 'no_limit'];
 
 export function rowsAsCsv(rows: readonly Row[]): string {
   const records = rows.map((row) => new Map(FIELDS.flatMap((field) => cellsOf(row, field))));
@@ -28,6 +28,11 @@ function cellsOf(row: Row, field: keyof Row): [string, Cell][] {
       [`probe_${i + 1}`, probe.u],
       ...PROBE_DETAILS.map((detail): [string, Cell] => [`probe_${i + 1}_${detail}`, probe[detail]]),
     ]);
+  }
+  if (field === 'intervals') {
+    return Object.entries(row.intervals ?? {}).flatMap(([name, interval]) =>
+      (['lower', 'upper', 'kind'] as const).map((part): [string, Cell] => [`${part}_${name}`, interval[part]]),
+    );
   }
   if (JSON_FIELDS.includes(field)) return [[field, row[field] && JSON.stringify(row[field])] as [string, Cell]];
   if (field !== 'fluxes' && field !== 'sweep') return [[field, row[field] as Cell]];

@@ -1,7 +1,8 @@
 import { groupBy } from '../base/arrays.js';
 import { brief, counted, grouped } from '../base/text.js';
-import type { Row } from '../study/row.js';
+import { seriesKey, type Row } from '../study/row.js';
 import { bySetting, type Accuracy, type Curve } from './accuracy.js';
+import { intervalText } from './intervals.js';
 import { errorText, settingText, timeText, valueText } from './numbers.js';
 
 type Cost = 'dofs' | 'seconds';
@@ -20,15 +21,20 @@ interface Standing {
 }
 
 /** Below this, a solve's time is mostly the engine warming up. */
-const SHORTEST_TELLING_TIME = 0.1;
+const SHORTEST_TELLING_TIME = 0.25;
 
 /** What the rows of one case say, the most important first. */
 export function findingsOf(rows: readonly Row[], { measure, curves }: Accuracy): Finding[] {
-  const contests = bySetting(curves).filter((group) => group.length > 1);
+  const solved = rows.filter(({ status }) => status === 'ok');
+  // A basis with no known error may be too good for the reference, and so the best.
+  const isComplete = solved.every(
+    (row) => row.l2_error !== null || curves.some(({ points }) => seriesKey(points[0].row) === seriesKey(row)),
+  );
+  const contests = isComplete ? bySetting(curves).filter((group) => group.length > 1) : [];
   const findings =
     contests.length > 0 ? (['dofs', 'seconds'] as const).map((cost) => contestFinding(contests, cost, measure)) : [];
   const swept = curves.filter(({ sweep }) => Object.keys(sweep).length > 0);
-  if (swept.length > 0) {
+  if (swept.length > 0 && isComplete) {
     const finest = (curve: Curve): Curve['points'][0] => curve.points[curve.points.length - 1];
     const best = swept.reduce((a, b) => (finest(b).error < finest(a).error ? b : a));
     const detail = `Its ${measure} on the finest mesh is ${errorText(finest(best).error)}, with ${grouped(Number(finest(best).row.dofs))} dofs.`;
@@ -41,9 +47,16 @@ function plainFindings(rows: readonly Row[]): Finding[] {
   const row = rows.find(({ rank }) => rank === 1) ?? rows.findLast(({ status }) => status === 'ok');
   if (!row) return [{ heading: 'No result', answer: 'Every solve failed', detail: rows[0].message ?? '' }];
   const cost = `${row.basis}, ${grouped(Number(row.dofs))} dofs, ${timeText(row.seconds)}`;
-  if (row.rank && rows.length > 1) {
-    const detail = `It has the least J on this mesh (${cost}). To compare at equal dofs and time, study three levels or more.`;
-    return [{ heading: 'Best on this mesh', answer: row.basis, detail }];
+  const integral = row.intervals?.integral;
+  if (integral) {
+    const [value, halfWidth] = intervalText(integral);
+    return [
+      {
+        heading: 'Integral of u',
+        answer: `${value} ± ${halfWidth}`,
+        detail: `This is ${integral.kind === 'bound' ? 'a bound' : 'an estimate'}; ${cost}.`,
+      },
+    ];
   }
   if (row.l2_error === null) return [{ heading: 'Integral of u', answer: valueText(row.integral), detail: `${cost}.` }];
   const rate = row.l2_rate === null ? '' : `; the observed order is ${row.l2_rate.toFixed(2)}`;
@@ -54,7 +67,12 @@ function contestFinding(contests: Curve[][], cost: Cost, measure: string): Findi
   // Warming up only ever adds time, so a basis is judged by its best time for a dof.
   const pace = new Map<string, number>();
   for (const { row } of contests.flat().flatMap(({ points }) => points)) {
+    if (Number(row.seconds) < SHORTEST_TELLING_TIME) continue;
     pace.set(row.basis, Math.min(pace.get(row.basis) ?? Infinity, Number(row.seconds) / Number(row.dofs)));
+  }
+  if (cost === 'seconds' && contests.flat().some(({ basis }) => !pace.has(basis))) {
+    const detail = `A solve of under ${timeText(SHORTEST_TELLING_TIME)} is mostly the engine warming up. Add levels until every basis has a longer one.`;
+    return { heading: 'Time', answer: 'Too short to compare', detail };
   }
   const costOf = (row: Row): number => Number(row.dofs) * (cost === 'dofs' ? 1 : Number(pace.get(row.basis)));
   const results = contests.map((group) => standings(group, costOf));
@@ -70,7 +88,6 @@ function contestFinding(contests: Curve[][], cost: Cost, measure: string): Findi
       `${errorText(best.error)}; ${next.curve.basis} is next, with ${brief(next.error / best.error, 3)} times that.`,
     (best.projected || next.projected) && 'This is projected with the expected order, not measured at that cost.',
     cost === 'seconds' && 'Each basis is credited with its best time for a dof.',
-    cost === 'seconds' && at < SHORTEST_TELLING_TIME && 'Times this short are noisy; add levels to be sure.',
   ];
   return {
     heading: `Best at equal ${cost === 'dofs' ? 'dofs' : 'time'}`,

@@ -121,14 +121,6 @@ function article(
         `Expectations were missed in ${missed.length} of ${rows.length} rows; see under the tables.`,
       ),
     figures('Convergence', charts),
-    charts.length > 0 &&
-      accuracy.curves.length > 0 &&
-      accuracy.measure.includes('energy') &&
-      tag(
-        'p',
-        { class: 'note' },
-        'There is no exact solution. The error is estimated as the root of the distance of J from its extrapolated limit, which is rough where the Dirichlet data varies.',
-      ),
     tag('h2', {}, 'Results'),
     sectionContent(section),
     figures('Solution and mesh', exhibits?.outcome ? pictures(exhibits.outcome) : []),

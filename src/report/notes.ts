@@ -5,9 +5,16 @@ import { atRoundOff } from '../study/rates.js';
 import { seriesKey, type Row } from '../study/row.js';
 import { rowName } from './numbers.js';
 
+/** The mark of a figure that has none. */
+export const NO_LIMIT = '†';
+/** A rate that is this far below the expected order has more to it than a coarse mesh's scatter. */
+const SHORT_OF_ORDER = 0.4;
+
 /** The remarks that go under the tables of one case. */
 export function notesOf(rows: Row[]): string[] {
-  const notes = rows.flatMap((row) => (row.message === null ? [] : `${rowName(row)}: ${row.message}`));
+  const notes = rows.flatMap((row) =>
+    row.message === null ? [] : row.intervals ? `Not reached: ${row.message}` : `${rowName(row)}: ${row.message}`,
+  );
   notes.push(
     ...rows.flatMap((row) => (row.missed === null ? [] : `Expectation missed by ${rowName(row)}: ${row.missed}.`)),
   );
@@ -17,9 +24,11 @@ export function notesOf(rows: Row[]): string[] {
   if (checks.length > 0 && rows.every(({ missed }) => !missed))
     notes.push(`Met: ${counted(checks.length, 'expectation')} of the case.`);
   notes.push(...new Set(rows.flatMap(({ note }) => note?.split('\n') ?? [])), ...shortfalls(rows));
-  if (rows.some((row) => row.estimate !== null && row.l2_rate !== null)) {
+  if (rows.some((row) => row.estimate !== null && (row.l2_rate ?? row.reference_l2_rate) !== null)) {
     notes.push('Rates are −2·Δlog(error)/Δlog(dofs), which has the scale of an order in h.');
   }
+  if (rows.some((row) => row.no_limit && !row.intervals))
+    notes.push(`${NO_LIMIT} Has no finite limit: it grows as the mesh is refined.`);
   const insulated = rows.find((row) => row.insulated_edges);
   if (insulated) {
     const edges = counted(Number(insulated.insulated_edges), 'boundary edge');
@@ -28,7 +37,9 @@ export function notesOf(rows: Row[]): string[] {
     );
   }
   if (rows.some((row) => row.integral_order !== null || row.probes.some(({ order }) => order !== null))) {
-    notes.push('* Estimates: the order observed over the last three levels, and the Richardson extrapolation with it.');
+    notes.push(
+      '* Estimates: the order observed over the last levels, and the Richardson limit with it, where that order is steady or the one of theory.',
+    );
   }
   if (rows.some((row) => row.job !== null && atRoundOff(row)))
     notes.push('No rate is given where the error is round-off.');
@@ -40,7 +51,9 @@ function shortfalls(rows: Row[]): string[] {
   const short = [...groupBy(rows, seriesKey).values()]
     .map((series) => series[series.length - 1])
     .filter(({ estimate }) => estimate === null)
-    .filter(({ l2_rate: rate, expected_l2_rate: expected }) => rate !== null && rate < Number(expected) - 0.4);
+    .filter(
+      (row) => (row.l2_rate ?? row.reference_l2_rate ?? Infinity) < Number(row.expected_l2_rate) - SHORT_OF_ORDER,
+    );
   if (short.length === 0) return [];
   return [
     `The rate of ${[...new Set(short.map(({ basis }) => basis))].join(', ')} is below the expected order: the mesh ` +

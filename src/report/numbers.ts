@@ -29,6 +29,6 @@ export function rowName(row: Row): string {
   return [row.basis, settingText(row), `level ${row.level}`].filter(Boolean).join(', ');
 }
 
-function significant(value: number, digits: number): string {
+export function significant(value: number, digits: number): string {
   return value !== 0 && Math.abs(value) < 1e-4 ? value.toExponential(digits - 1) : value.toPrecision(digits);
 }

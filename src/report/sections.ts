@@ -1,7 +1,9 @@
-import { groupBy } from '../base/arrays.js';
+import { groupBy, times } from '../base/arrays.js';
 import { brief, counted, pointText } from '../base/text.js';
+import { figureOf } from '../study/checks.js';
 import { seriesKey, type Probe, type Row } from '../study/row.js';
-import { notesOf } from './notes.js';
+import { intervalTable } from './intervals.js';
+import { NO_LIMIT, notesOf } from './notes.js';
 import { countText, errorText, orderText, rateText, sizeText, timeText, valueText } from './numbers.js';
 import { makeTable, type Column, type Section, type Table } from './table.js';
 
@@ -20,8 +22,10 @@ export function sectionsOf(rows: readonly Row[], titles: ReadonlyMap<string, str
 
 const figure = (heading: string, key: keyof Row, format: (value: number | null) => string): Column<Row> => ({
   heading,
-  cell: (row) => format(row[key] as number | null),
+  cell: (row) => marked(row, key, format(row[key] as number | null)),
 });
+const marked = (row: Row, name: string, text: string): string =>
+  text && row.no_limit?.includes(name) ? text + NO_LIMIT : text;
 
 const LEVEL = figure('level', 'level', countText);
 const CELLS = figure('cells', 'cells', countText);
@@ -31,6 +35,15 @@ const L2 = figure('L2 error', 'l2_error', errorText);
 const H1 = figure('H1 error', 'h1_error', errorText);
 const MAX = figure('max error', 'max_error', errorText);
 const RMS = figure('RMS error', 'rms_error', errorText);
+const REFERENCE_L2 = figure('L2 error', 'reference_distance', errorText);
+const REFERENCE_H1 = figure('H1 error', 'reference_h1_error', errorText);
+const BOUNDS = [
+  figure('energy error from', 'energy_error_lower', (value) => outward(value, Math.floor)),
+  figure('to', 'energy_error_upper', (value) => outward(value, Math.ceil)),
+];
+const AGAINST_REFERENCE = 'against a reference solution';
+/** More columns of fluxes than this go into further tables. */
+const MOST_FLUXES = 5;
 const EXPECTED = figure('expected', 'expected_l2_rate', orderText);
 const EXPECTED_ORDER = { ...EXPECTED, heading: 'expected order' };
 const INTEGRAL = figure('integral', 'integral', valueText);
@@ -45,8 +58,16 @@ function singleTables(row: Row): Table[] {
   const iterated = row.iterations ? `multigrid, ${counted(row.iterations, 'iteration')}` : 'direct';
   const solver = row.functional_by_sweep ? counted(Number(row.iterations), 'sweep') : iterated;
   const columns: Column<Row>[] = [
-    ...[LEVEL, CELLS, figure('h', 'h', sizeText), NODES, DOFS, figure('unknowns', 'unknowns', countText)],
-    ...[L2, H1, MAX, RMS, EXPECTED_ORDER, INTEGRAL, ENERGY, GRADIENT],
+    ...[
+      ...(row.intervals ? [] : [LEVEL]),
+      CELLS,
+      figure('h', 'h', sizeText),
+      NODES,
+      DOFS,
+      figure('unknowns', 'unknowns', countText),
+    ],
+    ...[L2, H1, MAX, RMS, REFERENCE_L2, REFERENCE_H1, EXPECTED_ORDER],
+    ...(row.intervals ? [] : [INTEGRAL, ENERGY, GRADIENT]),
     { heading: 'solver', cell: () => (row.status === 'ok' ? solver : '') },
     TIME,
   ];
@@ -59,9 +80,10 @@ function singleTables(row: Row): Table[] {
     ],
     groups: [lines],
   };
+  if (row.intervals) return [intervalTable(row), summary];
   const fluxes: Column<[string, number]>[] = [
     { heading: 'boundary', text: true, cell: ([name]) => name },
-    { heading: 'flux (K∇u)·n', cell: ([, flux]) => valueText(flux) },
+    { heading: 'flux (K∇u)·n', cell: ([name, flux]) => marked(row, `flux_${name}`, valueText(flux)) },
   ];
   const named = Object.entries(row.fluxes);
   return [summary, ...probeTables([[row]], []), ...(named.length > 0 ? [makeTable('', fluxes, [named])] : [])];
@@ -69,24 +91,46 @@ function singleTables(row: Row): Table[] {
 
 function comparisonTables(rows: Row[]): Table[] {
   const known = rows.some(({ l2_error }) => l2_error !== null);
-  const distance = figure('L2 error*', 'reference_distance', errorText);
-  const hasReference = rows.some((row) => row.reference_distance !== null);
-  const figures = known
-    ? [L2, H1, MAX, RMS]
-    : [hasReference ? distance : figure('J', 'functional', valueText), INTEGRAL, GRADIENT];
-  const caption = known
-    ? 'Ranked by L2 error'
-    : hasReference
-      ? 'Ranked by L2 error, estimated (*) against a solution of higher degree'
-      : 'Ranked by J = a(u, u) − 2·l(u), which falls with the error in energy if the Dirichlet data is constant';
+  const figures = known ? [L2, H1, MAX, RMS] : [REFERENCE_L2, REFERENCE_H1, ...BOUNDS];
+  const isRanked = rows.some(({ rank }) => rank !== null);
+  const caption = !isRanked
+    ? 'Not ranked, since not every error is known'
+    : `Ranked by L2 error${known ? '' : `, ${AGAINST_REFERENCE}`}`;
   return [
     makeTable(
       caption,
       [figure('rank', 'rank', countText), BASIS, CELLS, NODES, DOFS, ...figures, EXPECTED_ORDER, TIME],
       [rows],
     ),
+    ...figureTables([rows], [BASIS]),
     ...probeTables([rows], [BASIS]),
   ];
+}
+
+/** What an engineer came for: the integral, the energy and the fluxes. */
+function figureTables(groups: Row[][], leading: Column<Row>[]): Table[] {
+  const solved = groups
+    .map((group) => group.filter(({ status }) => status === 'ok'))
+    .filter((group) => group.length > 0);
+  const fluxes = [...new Set(solved.flat().flatMap((row) => Object.keys(row.fluxes)))].map((name): Column<Row> => ({
+    heading: `flux ${name}`,
+    cell: (row) => marked(row, `flux_${name}`, valueText(figureOf(row, `flux_${name}`))),
+  }));
+  const extrapolated = [
+    figure('order*', 'integral_order', rateText),
+    figure('limit*', 'integral_extrapolated', valueText),
+  ];
+  const parts = [
+    [INTEGRAL, ...extrapolated, ENERGY, GRADIENT],
+    ...times(Math.ceil(fluxes.length / MOST_FLUXES), (k) => fluxes.slice(k * MOST_FLUXES, (k + 1) * MOST_FLUXES)),
+  ];
+  return solved.length > 0 ? parts.map((columns) => makeTable('', [...leading, ...columns], solved)) : [];
+}
+
+/** A bound is rounded away from what it bounds. */
+function outward(value: number | null, round: (value: number) => number): string {
+  const unit = 10 ** (Math.floor(Math.log10(Number(value))) - 3);
+  return errorText(value && round(value / unit) * unit);
 }
 
 function studyTables(rows: Row[]): Table[] {
@@ -94,12 +138,14 @@ function studyTables(rows: Row[]): Table[] {
   const figures = rows.some(({ l2_error }) => l2_error !== null)
     ? [L2, figure('rate', 'l2_rate', rateText), EXPECTED, H1, figure('rate', 'h1_rate', rateText), MAX]
     : [
-        INTEGRAL,
-        figure('order*', 'integral_order', rateText),
-        figure('limit*', 'integral_extrapolated', valueText),
-        GRADIENT,
-        { ...EXPECTED, heading: 'expected in L2' },
+        REFERENCE_L2,
+        figure('rate', 'reference_l2_rate', rateText),
+        EXPECTED,
+        REFERENCE_H1,
+        figure('rate', 'reference_h1_rate', rateText),
+        ...BOUNDS,
       ];
+  const caption = rows.some((row) => row.reference_distance !== null) ? `Errors ${AGAINST_REFERENCE}` : '';
   const swept = [...new Set(rows.flatMap(({ sweep }) => Object.keys(sweep)))].map((name): Column<Row> => ({
     heading: name,
     cell: ({ sweep }, index) => (index === 0 && Object.hasOwn(sweep, name) ? brief(sweep[name]) : ''),
@@ -107,7 +153,8 @@ function studyTables(rows: Row[]): Table[] {
   const leading = [FIRST_BASIS, ...swept, LEVEL];
   const estimate = figure('H1 estimate', 'estimate', errorText);
   return [
-    makeTable('', [...leading, CELLS, NODES, DOFS, ...figures, estimate, ITERATIONS, TIME], series),
+    makeTable(caption, [...leading, CELLS, NODES, DOFS, ...figures, estimate, ITERATIONS, TIME], series),
+    ...figureTables(series, leading),
     ...probeTables(series, leading),
   ];
 }
@@ -122,7 +169,10 @@ function probeTables(groups: Row[][], leading: Column<Row>[]): Table[] {
   const columns: Column<Item>[] = [
     { heading: 'probe', text: true, cell: ({ probe }, index) => (index === 0 ? pointText(probe.x, probe.y) : '') },
     ...leading.map((column) => ({ ...column, cell: ({ row }: Item, index: number) => column.cell(row, index) })),
-    { heading: 'u', cell: ({ probe }) => valueText(probe.u) },
+    {
+      heading: 'u',
+      cell: ({ row, probe }) => marked(row, `probe_${row.probes.indexOf(probe) + 1}`, valueText(probe.u)),
+    },
     { heading: 'exact', cell: ({ probe }) => valueText(probe.exact) },
     {
       heading: 'rel. error',

@@ -1,4 +1,5 @@
 import { estimateError } from '../accuracy/estimate.js';
+import { sumOf } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { brief, counted, grouped } from '../base/text.js';
 import { resolveBasis } from '../case/resolve-basis.js';
@@ -13,11 +14,11 @@ import { largestAngleFirst } from '../mesh/subdivide.js';
 import { measureGalerkin } from '../post/solved.js';
 import { solveGalerkin } from '../solver/solve.js';
 import { createSpace } from '../space/space.js';
-import { failure, solveOn, type Job, type Outcome } from './job.js';
+import { errorsAgainstReference, failure, solveOn, type Job, type Outcome } from './job.js';
 
 /** Refinement stops at whichever comes first. */
 export interface Adaptation {
-  /** For the estimated H1 error. */
+  /** For the H1 error. */
   readonly tolerance: number;
   readonly dofs: number;
   readonly steps: number;
@@ -29,6 +30,8 @@ const BULK = 0.5;
 const LEAST_GROWTH = 1.1;
 /** A step that passes the budget is tried again with this share of its cells. */
 const RETREAT = 0.8;
+/** An estimate that is this many times below the known error has missed something, and that error takes its place. */
+const MOST_UNDERESTIMATE = 3;
 /** A squared error below this share of the energy is round-off. */
 const ROUND_OFF = 1e-24;
 /** The least squared side that is split: against the coordinates, so that six digits are left, and against underflow. */
@@ -53,14 +56,23 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
     if (!solution || !setting) return [...outcomes, outcome];
     try {
       const better = measureGalerkin(solveGalerkin(setting, richer, solver)).solution;
-      const { h1, indicators } = estimateError(solution, better, setting);
-      row.estimate = h1;
-      const settled = h1 <= goal.tolerance || indicators.reduce((a, b) => a + b) <= ROUND_OFF * Number(row.energy);
+      const estimate = estimateError(solution, better, setting);
+      const isTempting =
+        estimate.h1 <= goal.tolerance || sumOf(estimate.indicators, Number) <= ROUND_OFF * Number(row.energy);
+      const errors =
+        outcome.errors ?? (isTempting && row.h1_error === null ? errorsAgainstReference(model, solution) : undefined);
+      const [known, bound] = [row.h1_error ?? errors?.h1, row.h1_error ?? errors?.h1Bound];
+      const isBlind =
+        Number(known) > MOST_UNDERESTIMATE * estimate.h1 && Number(known) ** 2 > ROUND_OFF * Number(row.energy);
+      const h1 = (row.estimate = isBlind ? Number(known) : estimate.h1);
+      const indicators = isBlind ? (errors?.distance?.cells ?? estimate.indicators.fill(1)) : estimate.indicators;
+      const isShown = Number(bound) <= goal.tolerance && h1 <= goal.tolerance;
+      const settled = isShown || (goal.tolerance === 0 && !isBlind && isTempting);
       mesh =
         settled || level + 1 >= goal.steps ? undefined : refined(mesh, indicators, basis, goal.dofs, Number(row.dofs));
       if (!mesh && !settled && goal.tolerance > 0) {
         const note =
-          `${row.basis} stopped with the estimate at ${brief(h1, 3)}, above the tolerance of ${brief(goal.tolerance)}, after ` +
+          `${row.basis} stopped with the estimate at ${brief(h1, 3)}, ${h1 > goal.tolerance ? 'above' : 'but no bound within'} the tolerance of ${brief(goal.tolerance)}, after ` +
           `${counted(level + 1, 'step')} and with ${grouped(Number(row.dofs))} of ${grouped(goal.dofs)} dofs; raise --dofs or --levels.`;
         row.note = [row.note, note].filter(Boolean).join('\n');
         warn(note);

@@ -4,11 +4,10 @@ import type { Case } from '../case/case.js';
 import { locate } from '../mesh/locate.js';
 import type { OptimisedFunction } from '../omse/ansatz.js';
 import { valuesAt } from '../post/measures.js';
-import type { Solution } from '../post/solution.js';
 import { applyChecks } from './checks.js';
 import type { Outcome, Report } from './job.js';
 import { planOneMesh, planStudy, type Planned, type RunOptions, type StudyOptions } from './plan.js';
-import { ranked, referenceDistance } from './rank.js';
+import { ranked } from './rank.js';
 import { addRates } from './rates.js';
 import type { Row } from './row.js';
 import { runTask } from './task.js';
@@ -23,7 +22,10 @@ export interface RunResult {
 
 /** Solves a case with one basis. */
 export function run(source: Case, options: RunOptions = {}): RunResult {
-  const { row, solution, optimisation } = runOne(planOneMesh(source, options, 'first')[0], options.warn);
+  return resultOf(runOne(planOneMesh(source, options, 'first')[0], options.warn));
+}
+
+export function resultOf({ row, solution, optimisation }: Outcome): RunResult {
   return {
     row,
     functions: () => optimisation?.functions() ?? [],
@@ -54,7 +56,7 @@ export function runOne(planned: Planned, warn?: Warn): Outcome {
 }
 
 export function compareAll(plan: readonly Planned[], warn?: Warn): Row[] {
-  return ranked(checkedRows(plan, reportsOf(plan, warn, referenceDistance(plan))));
+  return ranked(checkedRows(plan, reportsOf(plan, warn)));
 }
 
 /** The rows of the jobs that have been done, which `reports` holds by their index in the plan. */
@@ -70,18 +72,9 @@ export function reportOf(outcomes: readonly Outcome[]): Report {
   return { rows: outcomes.map(({ row }) => row), badInput: outcomes.every(({ badInput }) => badInput) };
 }
 
-function reportsOf(
-  plan: readonly Planned[],
-  warn?: Warn,
-  distanceOf?: (solution: Solution) => number,
-): Map<number, Report> {
+function reportsOf(plan: readonly Planned[], warn?: Warn): Map<number, Report> {
   const once = withoutRepeats(warn);
-  const reports = plan.map((planned) => {
-    const outcomes = runTask(planned.case, planned.task, once);
-    for (const { row, solution } of outcomes) row.reference_distance = (solution && distanceOf?.(solution)) ?? null;
-    return reportOf(outcomes);
-  });
-  return new Map(reports.entries());
+  return new Map(plan.map((planned) => reportOf(runTask(planned.case, planned.task, once))).entries());
 }
 
 function checkedRows(plan: readonly Planned[], reports: ReadonlyMap<number, Report>): Row[] {

@@ -1,3 +1,8 @@
+import { analysed } from '../accuracy/analysed.js';
+import { withSingularities, type ExpectedOrder } from '../accuracy/expected-order.js';
+import { WHOLE } from '../accuracy/exponents.js';
+import { limitlessFigures, limitlessNotes, type Limitless } from '../accuracy/limitless.js';
+import { ladderOf, type ReferenceErrors } from '../accuracy/reference/ladder.js';
 import { at, InputError, messageOf, type Warn } from '../base/errors.js';
 import { phase } from '../base/phases.js';
 import { pointText } from '../base/text.js';
@@ -12,7 +17,8 @@ import { valuesAt, withMeansOf } from '../post/measures.js';
 import type { Solution } from '../post/solution.js';
 import type { Solved } from '../post/solved.js';
 import type { Setting } from '../problem/setting.js';
-import type { Method } from './method.js';
+import type { Space } from '../space/space.js';
+import type { Method, Result } from './method.js';
 import { blankRow, type Row } from './row.js';
 
 /** One solve, ready to run. */
@@ -20,6 +26,7 @@ export interface Job {
   readonly model: Model;
   readonly method: Method;
   readonly level: number;
+  readonly reference?: boolean;
   /** Says which solve this is, and has no results yet. */
   readonly row: Row;
 }
@@ -37,6 +44,9 @@ export interface Outcome {
   readonly solution?: Solution;
   readonly comparison?: Comparison;
   readonly optimisation?: Optimisation;
+  /** Where no basis of the case gives it. */
+  readonly space?: Space;
+  readonly errors?: ReferenceErrors;
   /** Whether the row failed because of the input. */
   readonly badInput?: boolean;
 }
@@ -65,20 +75,67 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
     const figures = phase('measures', () =>
       measure(model, solved, comparable, solution.mesh === mesh ? locations : locateProbes(model, solution.mesh), warn),
     );
-    const expected = phase('measures', solved.expect);
-    const note = [expected.note, ...solved.notes].filter(Boolean).join('\n') || null;
+    const { expected, limitless } = phase('measures', () => theoryOf(model, solved));
+    const errors = job.reference && !exact ? errorsAgainstReference(model, solution) : undefined;
+    const note =
+      [errors?.note, expected.note, ...solved.notes, ...limitlessNotes(limitless)].filter(Boolean).join('\n') || null;
     const sweeps = optimisation && { nodes: optimisation.nodes, functional_by_sweep: optimisation.history };
     return {
-      row: { ...row, ...figures, ...sweeps, seconds, expected_l2_rate: expected.order, note },
+      row: {
+        ...row,
+        ...figures,
+        ...sweeps,
+        ...(errors && fieldsOf(errors)),
+        seconds,
+        expected_l2_rate: expected.order,
+        note,
+        no_limit: limitless.length > 0 ? limitless.map(({ name }) => name) : null,
+      },
       mesh,
       setting: solved.setting,
       solution,
       comparison: exact && { exact: exact.expression, solution: comparable },
       optimisation,
+      errors,
     };
   } catch (error) {
     return failure(row, error);
   }
+}
+
+export function errorsAgainstReference({ problem, domain }: Model, solution: Solution): ReferenceErrors {
+  return ladderOf(analysed(problem, domain)).errorsOf(solution);
+}
+
+function fieldsOf({ l2, h1, energy }: ReferenceErrors): Partial<Row> {
+  return {
+    reference_distance: l2 ?? null,
+    reference_l2_error: l2 ?? null,
+    reference_h1_error: h1 ?? null,
+    energy_error_lower: energy?.lower ?? null,
+    energy_error_upper: energy?.upper ?? null,
+  };
+}
+
+/** What the singularities of the problem make of a basis's order, and of the figures. */
+function theoryOf(
+  { problem, domain, probes }: Model,
+  { setting, expect }: Result,
+): { expected: ExpectedOrder; limitless: Limitless[] } {
+  const [smooth, analysis] = [expect(), analysed(problem, domain)];
+  const { singularities } = analysis;
+  // An exponent λ holds the order to λ + 1 at most.
+  const found = problem.exact
+    ? singularities.ofExact(problem.exact.expression)
+    : singularities.ofProblem(Math.max(1, Number(smooth.order) - 1 - 2 * WHOLE));
+  return {
+    expected: withSingularities(smooth, setting, found, domain.refinement),
+    limitless: limitlessFigures(
+      analysis,
+      found,
+      probes.map(({ point }) => point),
+    ),
+  };
 }
 
 export function failure(row: Row, error: unknown): Outcome {
@@ -89,7 +146,7 @@ export function failure(row: Row, error: unknown): Outcome {
   };
 }
 
-function locateProbes({ probes }: Model, mesh: Mesh): Location[] {
+export function locateProbes({ probes }: Model, mesh: Mesh): Location[] {
   const points = probes.map(({ point }) => point);
   return locate(mesh, points).map((location, i) => {
     if (location) return location;
@@ -101,7 +158,7 @@ function locateProbes({ probes }: Model, mesh: Mesh): Location[] {
   });
 }
 
-function measure(
+export function measure(
   { problem: { exact }, probes }: Model,
   solved: Solved,
   comparable: Solution,

@@ -1,4 +1,4 @@
-import { expectedOrder, type Expectation } from '../accuracy/expected-order.js';
+import { expectedOrder, type ExpectedOrder } from '../accuracy/expected-order.js';
 import { sumOf } from '../base/arrays.js';
 import { InputError, type Warn } from '../base/errors.js';
 import { phase } from '../base/phases.js';
@@ -34,8 +34,8 @@ export interface Result extends Solved {
   readonly optimisation?: Optimisation;
   /** Remarks that belong with the figures. */
   readonly notes: readonly string[];
-  /** The order that theory gives; found only when it is asked for. */
-  expect(): Expectation;
+  /** The order that theory gives for a smooth solution; found only when it is asked for. */
+  expect(): ExpectedOrder;
 }
 
 export interface MethodOptions {
@@ -73,7 +73,7 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false }: Meth
       const solved = phase('measures', () => measureGalerkin(galerkin));
       diagnoseSolved(solved, warn);
       warnOfImbalance(solved, warn);
-      const expect = (): Expectation =>
+      const expect = (): ExpectedOrder =>
         jump
           ? { order: null, note: `${basis.name} is discontinuous on this mesh, so no order is promised.` }
           : expectedOrder(basis, setting, domain.refinement);

@@ -1,4 +1,4 @@
-import { withSingularity, type Expectation } from '../accuracy/expected-order.js';
+import type { ExpectedOrder } from '../accuracy/expected-order.js';
 import { InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import { resolveBasis } from '../case/resolve-basis.js';
@@ -46,7 +46,7 @@ export function omseMethod(spec: Spec, scope: Scope): Method | undefined {
       solve({ problem }, mesh, warn) {
         const grid = gridFor(problem, mesh);
         const solved = solveAnalytic(grid, diagnosed(problem, grid.mesh, warn), { ...common, degree });
-        return resultOf(solved, () => ({ order: null }), warn);
+        return omseResult(solved, () => ({ order: null }), warn);
       },
     };
   }
@@ -58,10 +58,10 @@ export function omseMethod(spec: Spec, scope: Scope): Method | undefined {
     cell: 'quad',
     // Memory goes with the fine grid.
     dofs: ({ quad }) => quad * r * r,
-    solve({ problem, domain }, mesh, warn) {
+    solve({ problem }, mesh, warn) {
       const grid = gridFor(problem, mesh);
       const solved = solveSpline(grid, diagnosed(problem, fineMesh(grid, r), warn), { ...common, r, form });
-      return resultOf(solved, () => withSingularity({ order: 2 }, solved.setting, domain.refinement), warn);
+      return omseResult(solved, () => ({ order: 2 }), warn);
     },
   };
 }
@@ -71,7 +71,7 @@ function gridFor(problem: Problem, mesh: Mesh): Grid {
   return gridOf(mesh);
 }
 
-function resultOf(solved: OmseSolved, expect: () => Expectation, warn: Warn): Result {
+function omseResult(solved: OmseSolved, expect: () => ExpectedOrder, warn: Warn): Result {
   const { notes } = solved.optimisation;
   diagnoseSolved(solved, warn);
   notes.forEach((note) => warn(note));

@@ -1,3 +1,7 @@
+import { analysed } from '../accuracy/analysed.js';
+import { distanceFromReference } from '../accuracy/reference/distance.js';
+import { ladderOf } from '../accuracy/reference/ladder.js';
+import type { Reference } from '../accuracy/reference/reference.js';
 import { at, InputError, SolveError } from '../base/errors.js';
 import { findName, matchName } from '../base/names.js';
 import { basisFileText } from '../case/basis-file.js';
@@ -10,10 +14,11 @@ import type { Basis } from '../element/element.js';
 import { gramCondition, laplacianResidual, stiffnessTrace } from '../element/figures.js';
 import { parseSpec, specText, type Spec } from '../element/spec.js';
 import { checkParameterName } from '../expression/scope.js';
-import { localMinima, MOST_VARIABLES } from '../linalg/minimise.js';
+import { localMinima, MOST_VARIABLES, plateauOf } from '../linalg/minimise.js';
 import type { CellKind } from '../mesh/cell.js';
 import { errorNorms } from '../post/error-norms.js';
 import { withMeansOf } from '../post/measures.js';
+import type { Solved } from '../post/solved.js';
 import { elementMethod } from './method.js';
 import { dofsOf, type RunOptions } from './plan.js';
 import { blankRow } from './row.js';
@@ -29,7 +34,7 @@ export interface OptimiseOptions extends Omit<RunOptions, 'basis'> {
   /** Parameters of the basis, or new names that the values in the SPEC use. */
   readonly vary: readonly string[];
   readonly minimize: string;
-  /** For `l2-error`: a case with an exact solution. */
+  /** For `l2-error`. */
   readonly case?: Case;
   readonly starts?: number;
   readonly cell?: CellKind;
@@ -41,6 +46,8 @@ export interface LocalMinimum {
   readonly parameters: Record<string, number>;
   readonly value: number;
   readonly spec: string;
+  /** For the best, the range of each parameter over which the objective stays at its least. */
+  readonly plateau?: Record<string, [from: number, to: number]>;
 }
 
 export interface Optimum {
@@ -66,10 +73,10 @@ export function optimiseBasis(written: string, options: OptimiseOptions): Optimu
     return source.build([...kept, ...varied.map(([name, value]) => [name, String(value)] as const)], values);
   };
 
+  const onCase = objective === 'l2-error' ? errorOnCase(initial, options) : undefined;
   const measure =
-    objective === 'l2-error'
-      ? errorOnCase(initial, options)
-      : (basis: Basis) => FIGURES[objective as keyof typeof FIGURES](chooseElement(basis, options.cell));
+    onCase?.measure ??
+    ((basis: Basis) => FIGURES[objective as keyof typeof FIGURES](chooseElement(basis, options.cell)));
   if (options.case && objective !== 'l2-error')
     throw new InputError('--case goes with --minimize l2-error; remove it.');
   const centre = names.map((name) => initial.parameters[name] ?? 0);
@@ -92,13 +99,21 @@ export function optimiseBasis(written: string, options: OptimiseOptions): Optimu
     }
   };
   const starts = at('--starts', () => wholeNumber(options.starts ?? (objective === 'l2-error' ? 4 : 12), 1));
-  const found = localMinima(valueAt, centre, starts);
+  let found = localMinima(valueAt, centre, starts);
+  while (found.length > 0 && onCase?.sharpen(basisAt(found[0].point)))
+    found = localMinima(valueAt, found[0].point, starts);
   if (found.length === 0) throw new SolveError(`${objective} is not finite at any start; give other starting values.`);
-  const minima = found.map(({ point, value }) => {
+  const ranges = plateauOf(valueAt, found[0]).flatMap((range, k) => (range ? [[names[k], range] as const] : []));
+  const minima = found.map(({ point, value }, index) => {
     const { parameters } = basisAt(point);
     const settings = Object.entries(parameters).map(([name, number]) => [name, String(number)] as const);
     const varied = Object.fromEntries(names.map((name, k) => [name, point[k]]));
-    return { parameters: { ...varied, ...parameters }, value, spec: specText({ name: spec.name, options: settings }) };
+    return {
+      parameters: { ...varied, ...parameters },
+      value,
+      spec: specText({ name: spec.name, options: settings }),
+      ...(index === 0 && ranges.length > 0 && { plateau: Object.fromEntries(ranges) }),
+    };
   });
   return {
     objective,
@@ -121,11 +136,17 @@ function variedNames(vary: readonly string[], own: string[], spec: Spec): string
   return names;
 }
 
-function errorOnCase(initial: Basis, options: OptimiseOptions): (basis: Basis) => number {
+interface CaseError {
+  measure(basis: Basis): number;
+  /** Moves to a better reference solution if this basis needs one, and says whether it did. */
+  sharpen(basis: Basis): boolean;
+}
+
+/** One reference serves a whole search, since a change of it would be a step in the objective. */
+function errorOnCase(initial: Basis, options: OptimiseOptions): CaseError {
   if (!options.case) throw new InputError('--minimize l2-error needs a case; add --case FILE.');
   const model = modelOf(options.case, options.set);
   const { exact } = model.problem;
-  if (!exact) throw new InputError(`${options.case.path}: l2-error needs an exact solution; add the key "exact".`);
   const level = at('--refine', () => wholeNumber(options.refine ?? 0, 0));
   const method = elementMethod(initial, options);
   dofsOf(
@@ -133,8 +154,29 @@ function errorOnCase(initial: Basis, options: OptimiseOptions): (basis: Basis) =
     options,
   );
   const mesh = model.domain.mesh(level, method.cell);
-  return (basis) => {
-    const { solution, pureNeumann } = elementMethod(basis, options).solve(model, mesh, () => {});
-    return errorNorms(withMeansOf(exact, solution, pureNeumann), exact).l2;
+  const solved = (basis: Basis): Solved => elementMethod(basis, options).solve(model, mesh, () => {});
+  if (exact) {
+    const measure = (basis: Basis): number => {
+      const { solution, pureNeumann } = solved(basis);
+      return errorNorms(withMeansOf(exact, solution, pureNeumann), exact).l2;
+    };
+    return { measure, sharpen: () => false };
+  }
+  const [ladder, { path }] = [ladderOf(analysed(model.problem, model.domain)), options.case];
+  let rung = -1;
+  const sharpen = (basis: Basis): boolean => {
+    const errors = ladder.errorsOf(solved(basis).solution);
+    if (errors.l2 === undefined)
+      throw new SolveError(
+        `${path}: the error of ${basis.name} is not known. ${errors.note} Use a coarser mesh, or add the key "exact".`,
+      );
+    const isBetter = errors.rung > rung;
+    rung = Math.max(rung, errors.rung);
+    return isBetter;
+  };
+  sharpen(initial);
+  return {
+    sharpen,
+    measure: (basis) => distanceFromReference(solved(basis).solution, ladder.rung(rung) as Reference).l2,
   };
 }

@@ -2,8 +2,16 @@ import { at, InputError, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { findName } from '../base/names.js';
 import { grouped } from '../base/text.js';
-import { basesOf, DEFAULT_LEVELS, modelOf, MOST_ADAPTIVE_STEPS, parameterNames } from '../case/case.js';
-import type { BasisChoice, Case, Model } from '../case/case.js';
+import {
+  basesOf,
+  DEFAULT_LEVELS,
+  modelOf,
+  MOST_ADAPTIVE_STEPS,
+  parameterNames,
+  type BasisChoice,
+  type Case,
+  type Model,
+} from '../case/case.js';
 import type { Check } from '../case/expectations.js';
 import { tooManyJobs, type Sweep } from '../case/sweep.js';
 import { wholeNumber, type Overrides } from '../case/values.js';
@@ -21,6 +29,8 @@ export interface CommonOptions extends MethodOptions {
   readonly set?: Overrides;
   /** Raises the limit on the dofs of one solve. */
   readonly maxDofs?: number;
+  /** False leaves out the reference solution that gives `compare` and `study` their errors where there is no exact one. */
+  readonly reference?: boolean;
   /** Receives each warning. */
   readonly warn?: Warn;
 }
@@ -35,7 +45,7 @@ export interface StudyOptions extends CommonOptions {
   readonly levels?: number;
   /** Values to sweep, in place of the case's own for the same name. */
   readonly sweep?: Readonly<Record<string, Sweep>>;
-  /** Refines where the estimated error is largest, until it is below `tolerance` or the `dofs` are spent. */
+  /** Refines where the estimated error is largest, until a bound shows it below `tolerance` or the `dofs` are spent. */
   readonly adapt?: boolean;
   readonly tolerance?: number;
   readonly dofs?: number;
@@ -64,7 +74,14 @@ export function planOneMesh(source: Case, options: RunOptions, take: 'first' | '
   return choicesFor(source, options)
     .slice(0, take === 'first' ? 1 : undefined)
     .map((choice) => {
-      const task = { choice, set, sweep: {}, level, allowDiscontinuous };
+      const task = {
+        choice,
+        set,
+        sweep: {},
+        level,
+        allowDiscontinuous,
+        reference: take === 'all' && options.reference !== false,
+      };
       const job = prepare(source, task);
       const checks = job.model.study.adapt
         ? []
@@ -108,7 +125,13 @@ function planCase(source: Case, options: StudyOptions, room: number): Planned[] 
   for (const basis of bases) {
     const faults: InputError[] = [];
     for (const setting of basis.each()) {
-      const finest: Task = { ...setting, level: levels - 1, adapt, allowDiscontinuous };
+      const finest: Task = {
+        ...setting,
+        level: levels - 1,
+        adapt,
+        allowDiscontinuous,
+        reference: options.reference !== false,
+      };
       const job = preparedOr(faults, source, finest);
       if (job && adapt && !(job.method.basis && job.method.cell !== 'quad')) {
         skipped.push(
@@ -155,15 +178,15 @@ function adaptationOf({ study }: Model, options: StudyOptions): Adaptation | und
     options;
   if (tolerance !== undefined && !(tolerance > 0))
     throw new InputError(`--tolerance: is ${tolerance}; give a positive number.`);
-  if (at('--dofs', () => wholeNumber(dofs, 1)) > maxDofs) {
-    throw new InputError(
-      `--dofs: ${grouped(dofs)} is over the limit of ${grouped(maxDofs)}; raise it with --max-dofs.`,
-    );
-  }
   const steps = at('--levels', () =>
     wholeNumber(options.levels ?? (study.adapt ? study.levels : MOST_ADAPTIVE_STEPS), 1),
   );
-  return { tolerance: tolerance ?? 0, dofs, steps };
+  return { tolerance: tolerance ?? 0, dofs: budgetOf(dofs, maxDofs), steps };
+}
+
+export function budgetOf(dofs: number, maxDofs: number): number {
+  if (at('--dofs', () => wholeNumber(dofs, 1)) <= maxDofs) return dofs;
+  throw new InputError(`--dofs: ${grouped(dofs)} is over the limit of ${grouped(maxDofs)}; raise it with --max-dofs.`);
 }
 
 function choicesFor(source: Case, { basis = [] }: CommonOptions): BasisChoice[] {

@@ -10,15 +10,18 @@ export function addRates(rows: readonly Row[]): void {
   for (const series of groupBy(rows, seriesKey).values()) {
     const byLevel = new Map(series.filter(({ status }) => status === 'ok').map((row) => [row.level, row]));
     for (const row of byLevel.values()) {
-      const [previous, beforeThat] = [byLevel.get(row.level - 1), byLevel.get(row.level - 2)];
+      const previous = byLevel.get(row.level - 1);
       if (!previous) continue;
       const adaptive = row.estimate !== null;
       const refinement = adaptive ? Math.log(Number(row.dofs) / Number(previous.dofs)) / 2 : Math.LN2;
-      const rate = (key: 'l2_error' | 'h1_error'): number | null =>
+      const rate = (key: `${'' | 'reference_'}${'l2' | 'h1'}_error`): number | null =>
         atRoundOff(row) ? null : finiteOrNull(Math.log(Number(previous[key]) / Number(row[key])) / refinement);
       row.l2_rate = rate('l2_error');
       row.h1_rate = rate('h1_error');
-      if (beforeThat && row.l2_error === null && !adaptive) extrapolate([beforeThat, previous, row]);
+      row.reference_l2_rate = rate('reference_l2_error');
+      row.reference_h1_rate = rate('reference_h1_error');
+      const last = [3, 2, 1, 0].map((back) => byLevel.get(row.level - back));
+      if (row.l2_error === null && !adaptive) extrapolate(last.slice(last.lastIndexOf(undefined) + 1) as Row[]);
     }
   }
 }
@@ -28,26 +31,46 @@ export function atRoundOff({ l2_error: error, exact_l2_norm: norm, dofs }: Row):
   return error !== null && error <= Number(norm) * (ROUND_OFF + 2e-16 * Math.sqrt(Number(dofs)));
 }
 
-function extrapolate(rows: [Row, Row, Row]): void {
-  const last = rows[2];
+/** Two observed orders agree if they are this near; an observed one and one from theory must be nearer. */
+const [SAME_ORDER, AS_IN_THEORY] = [0.15, 0.1];
+/** A rate nears its limit about as h does, so one level earlier it may be this far from it. */
+const NEARING = 0.4;
+
+/** From the last three or four levels. */
+function extrapolate(rows: readonly Row[]): void {
+  const last = rows[rows.length - 1];
   const scale = Math.max(...last.probes.map(({ u }) => Math.abs(Number(u))), 0);
+  // A smooth figure has the order of the L2 error, one more or, at best, twice that of the H1 error.
+  const expected = last.expected_l2_rate ?? NaN;
+  const orders = expected > 2 ? [expected, expected + 1, 2 * (expected - 1)] : [expected];
   [last.integral_order, last.integral_extrapolated] = richardson(
     rows.map(({ integral }) => Number(integral)),
     0,
+    orders,
   );
   last.probes.forEach((probe, i) => {
-    [probe.order, probe.extrapolated] = richardson(
-      rows.map(({ probes }) => Number(probes[i]?.u)),
-      scale,
-    );
+    const values = last.no_limit?.includes(`probe_${i + 1}`) ? [] : rows.map(({ probes }) => Number(probes[i]?.u));
+    [probe.order, probe.extrapolated] = richardson(values, scale, orders);
   });
 }
 
-/** The order and the limit of values on meshes of h, h/2 and h/4, if they approach one from one side. */
-function richardson([a, b, c]: number[], scale: number): [order: number | null, limit: number | null] {
-  const ratio = (b - a) / (c - b);
-  if (!(ratio > 1) || Math.abs(c - b) <= NEGLIGIBLE_CHANGE * Math.max(Math.abs(c), scale)) return [null, null];
-  return [Math.log2(ratio), c + (c - b) / (ratio - 1)];
+/**
+ * The order and the limit of values on meshes of h, h/2, h/4 and perhaps h/8. They must approach it from one side, at a
+ * steady order or at one that theory gives. The error at a point that is no node seldom does, as it moves in its cell.
+ */
+function richardson(values: number[], scale: number, orders: number[]): [order: number | null, limit: number | null] {
+  const steps = values
+    .slice(1)
+    .map((value, k) => value - values[k])
+    .reverse();
+  const [order, before] = [0, 1].map((k) => Math.log2(steps[k + 1] / steps[k]));
+  const fitsTheory = orders.some((each) => Math.abs(order - each) < AS_IN_THEORY);
+  const isSupported =
+    steps.length < 3 ? fitsTheory : Math.abs(order - before) < (fitsTheory ? NEARING : SAME_ORDER * Math.min(1, order));
+  const last = values[values.length - 1];
+  if (!isSupported || !(order > 0) || Math.abs(steps[0]) <= NEGLIGIBLE_CHANGE * Math.max(Math.abs(last), scale))
+    return [null, null];
+  return [order, last + steps[0] / (2 ** order - 1)];
 }
 
 function finiteOrNull(value: number): number | null {

@@ -1,3 +1,4 @@
+import type { Interval } from '../accuracy/enclose.js';
 import type { Check } from '../case/expectations.js';
 
 export interface Probe {
@@ -53,6 +54,14 @@ export interface Row {
   note: string | null;
   checks: Check[] | null;
   missed: string | null;
+  reference_l2_error: number | null;
+  reference_h1_error: number | null;
+  reference_l2_rate: number | null;
+  reference_h1_rate: number | null;
+  energy_error_lower: number | null;
+  energy_error_upper: number | null;
+  no_limit: string[] | null;
+  intervals: Record<string, Interval> | null;
 }
 
 /** A row with no results yet. Its keys give the order of the columns. */
@@ -69,6 +78,8 @@ export function blankRow(
     status: 'ok', message: null,
     functional: null, rms_error: null, exact_l2_norm: null, exact_h1_norm: null, integral_order: null, integral_extrapolated: null,
     insulated_edges: null, nodes: null, functional_by_sweep: null, reference_distance: null, problem: identity.problem ?? null, rank: null, note: null, checks: null, missed: null,
+    reference_l2_error: null, reference_h1_error: null, reference_l2_rate: null, reference_h1_rate: null,
+    energy_error_lower: null, energy_error_upper: null, no_limit: null, intervals: null,
   };
 }
 

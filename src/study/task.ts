@@ -20,6 +20,8 @@ export interface Task extends MethodOptions {
   readonly level: number;
   /** Set for an adaptive series, which is one task with a row for each step. */
   readonly adapt?: Adaptation;
+  /** Whether to find the errors against a reference solution, where there is no exact one. */
+  readonly reference?: boolean;
 }
 
 const preparedFor = perObject<Case, QuickLRU<string, Pick<Job, 'model' | 'method'>>>(
@@ -34,7 +36,7 @@ export function prepare(source: Case, task: Task): Job {
     return { model, method: methodFor(choice, model, task) };
   };
   const key = JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous]);
-  return { ...cached(build, preparedFor(source))(key), row: rowOf(source, task), level };
+  return { ...cached(build, preparedFor(source))(key), row: rowOf(source, task), level, reference: task.reference };
 }
 
 export function rowOf(source: Case, { choice, level, sweep, set }: Task): Row {

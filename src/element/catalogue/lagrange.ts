@@ -1,6 +1,8 @@
+import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
+import type { Point } from '../../mesh/cell.js';
 import { lobattoPoints } from '../../quadrature/rules.js';
-import type { BasisDefinition, FormulaElement, Node, SpanElement } from '../definition.js';
+import type { BasisDefinition, FormulaElement, SpanElement } from '../definition.js';
 
 const HIGHEST_DEGREE = 10;
 
@@ -26,18 +28,19 @@ function quadrilateral(points: number[]): FormulaElement {
   return { cell: 'quad', symmetric: true, functions };
 }
 
-/** The Lobatto grid of Blyth and Pozrikidis. The span is written in barycentric products, which condition well. */
-export function lagrangeTriangle(degree: number): SpanElement {
+/** The Lobatto grid of Blyth and Pozrikidis, row by row. */
+export function lobattoNodes(degree: number): Point[] {
   const v = lobattoPoints(degree).map((point) => (1 + point) / 2);
   const coordinate = (own: number, second: number, third: number): number =>
     own === 0 || second * third === 0 ? v[own] : (1 + 2 * v[own] - v[second] - v[third]) / 3;
-  const nodes: Node[] = [];
-  const span: string[] = [];
-  for (let j = 0; j <= degree; j++) {
-    for (let i = 0, k = degree - j; k >= 0; i++, k--) {
-      nodes.push([coordinate(i, j, k), coordinate(j, i, k)]);
-      span.push(`x^${i} * y^${j} * (1-x-y)^${k}`);
-    }
-  }
-  return { cell: 'triangle', nodes, span };
+  return triples(degree).map(([i, j, k]) => [coordinate(i, j, k), coordinate(j, i, k)]);
+}
+
+const triples = (degree: number): number[][] =>
+  times(degree + 1, (j) => times(degree + 1 - j, (i) => [i, j, degree - i - j])).flat();
+
+/** The span is written in barycentric products, which condition well. */
+export function lagrangeTriangle(degree: number): SpanElement {
+  const span = triples(degree).map(([i, j, k]) => `x^${i} * y^${j} * (1-x-y)^${k}`);
+  return { cell: 'triangle', nodes: lobattoNodes(degree), span };
 }

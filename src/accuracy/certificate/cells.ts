@@ -1,0 +1,266 @@
+import { sumOf, times } from '../../base/arrays.js';
+import { cached, perObject } from '../../base/cache.js';
+import { compile, type Kernel } from '../../expression/compile.js';
+import { Enclosure } from '../../expression/enclosure.js';
+import type { ValueRange } from '../../expression/ranges.js';
+import { constant, type Expression } from '../../expression/tree.js';
+import { CORNERS, facetPoint, facetTangent, packPoints } from '../../mesh/cell.js';
+import { edgesOf } from '../../mesh/edges.js';
+import { CellMap, precisionIn } from '../../mesh/mapping.js';
+import { cellCount, endOfFacet, isCurved, squaredDistance, type Mesh } from '../../mesh/mesh.js';
+import { CellPatches } from '../../mesh/patches.js';
+import { conditionsByEdge } from '../../problem/boundary.js';
+import { materialFormulas } from '../../problem/coefficients.js';
+import { sideFormulas, type Condition, type Material } from '../../problem/problem.js';
+import type { Setting } from '../../problem/setting.js';
+import { outwardNormal } from '../../quadrature/mapped-rule.js';
+import { cellRule } from '../../quadrature/rules.js';
+import { rangesOver, surveyCell } from './survey.js';
+import { exactRule, integrate, pointRule, sideRule, UNIT_MODE, type ModalRule, type Triangle } from './triangle.js';
+
+// Everything is pulled back to the reference triangle, where K becomes J⁻¹·K·J⁻ᵀ·det J, c and f are multiplied by det J,
+// and α and g by the length of their side. The certificate then knows nothing of shapes, straight or curved.
+
+/** The data at the points of a rule. */
+export interface CellSamples {
+  readonly rule: ModalRule;
+  /** Kξξ, Kξη and Kηη at each point. */
+  readonly diffusion: Float64Array;
+  readonly reaction: Float64Array;
+  readonly source: Float64Array;
+  /** det J, as the values of a function. */
+  readonly area: Float64Array;
+}
+
+export interface SideSamples {
+  readonly rule: Required<ModalRule>;
+  readonly alpha: Float64Array;
+  readonly value: Float64Array;
+}
+
+/** A side with a Neumann or Robin condition. */
+export interface NaturalSide {
+  readonly side: number;
+  readonly edge: number;
+  /** On the rule that is used, and on the coarser one that checks it. */
+  readonly samples: readonly [SideSamples, SideSamples];
+  readonly leastAlpha: number;
+  /** How much of α and g may lie between the points. */
+  readonly hiddenAlpha: number;
+  readonly hiddenValue: number;
+}
+
+export interface DirichletSide {
+  readonly side: number;
+  readonly edge: number;
+  readonly data: Expression;
+  readonly hidden: number;
+}
+
+export interface PulledCell {
+  /** On the rule that is used and, unless that is exact, on the coarser one that checks it. */
+  readonly samples: readonly CellSamples[];
+  readonly natural: readonly NaturalSide[];
+  readonly dirichlet: readonly DirichletSide[];
+  /** The mean of K; bounds on its eigenvalues; and one on c. */
+  readonly meanDiffusion: readonly number[];
+  readonly leastStiffness: number;
+  readonly mostStiffness: number;
+  readonly leastReaction: number;
+  /** A bound on the eigenvalues of K on the cell itself. */
+  readonly leastDiffusion: number;
+  /** How much of K, as a share, and of c and f, as a norm, may lie between the points. */
+  readonly hiddenDiffusion: number;
+  readonly hiddenReaction: number;
+  readonly hiddenSource: number;
+  /** Why; see `ValueRange`. */
+  readonly causes: number;
+  /** Whether intervals find no bound on some datum, so that its hidden part is only a guess. */
+  readonly isUnbounded: boolean;
+}
+
+/** Gauss points beyond the degree, for the rule that is used and for that which checks it. */
+const SPARE_POINTS = [4, 2];
+/** Between its samples, a smooth K stays within this factor of them. */
+const BETWEEN_SAMPLES = 2;
+/** Gauss points see a thirtieth of the integral of x^−0.995, so that of unbounded data is taken to be within this factor. */
+const UNSEEN = 30;
+/** The Jacobian of a curved cell comes from differences of its nodes, with about this many times their round-off. */
+const CURVED_ROUND_OFF = 32;
+
+export function pullBackCells(setting: Setting, triangle: Triangle): PulledCell[] {
+  const puller = new CellPuller(setting, triangle);
+  return times(cellCount(setting.mesh), (cell) => puller.pull(cell));
+}
+
+/** A value that is not finite is the singular point itself, which has no area. */
+const finite = (value: number): number => (Number.isFinite(value) ? value : 0);
+
+class CellPuller {
+  private readonly patches: CellPatches;
+  private readonly conditionOf: Map<number, Condition>;
+  private readonly exact: ModalRule;
+  private readonly sideRules: Required<ModalRule>[];
+  private pointRules?: ModalRule[];
+  private readonly mapOf = perObject((rule: ModalRule) => new CellMap(this.setting.mesh, 'triangle', rule.points));
+  private readonly kernelOf = perObject((material: Material) => compile(materialFormulas(material)));
+  private readonly sideData = cached((condition: Condition) =>
+    cached((material: Material) => {
+      const formulas = sideFormulas(condition, material, this.setting.problem);
+      return { formulas, kernel: compile(formulas), enclosure: new Enclosure(formulas) };
+    }),
+  );
+
+  constructor(
+    private readonly setting: Setting,
+    private readonly triangle: Triangle,
+  ) {
+    this.patches = new CellPatches(setting.mesh);
+    this.conditionOf = conditionsByEdge(setting.boundary);
+    this.exact = exactRule(triangle);
+    this.sideRules = SPARE_POINTS.map((spare) => sideRule(triangle.degree, triangle.degree + spare));
+  }
+
+  pull(cell: number): PulledCell {
+    const { mesh, materials } = this.setting;
+    const { degree } = this.triangle;
+    const material = materials.list[materials.ofCell[cell]];
+    const survey = surveyCell(material, this.patches, cell);
+    const sides = this.sidesOf(cell, material);
+    const isExact =
+      !isCurved(mesh, cell) &&
+      survey.ranges.every(({ least, most }) => least === most) &&
+      sides.dirichlet.every(({ data }) => data.kind === 'number');
+    const rules = isExact
+      ? [this.exact]
+      : (this.pointRules ??= SPARE_POINTS.map((spare) =>
+          pointRule(degree, cellRule([CORNERS.triangle], degree + spare)),
+        ));
+    const samples = rules.map((rule) => this.sample(cell, material, rule));
+    const [{ rule, diffusion, reaction, source, area }] = samples;
+
+    const count = isExact ? 1 : rule.weights.length;
+    const meanDiffusion = [0, 0, 0];
+    let [least, most, smallest, largest] = [Infinity, 0, Infinity, 0];
+    for (let q = 0; q < count; q++) {
+      const xx = diffusion[3 * q], xy = diffusion[3 * q + 1], yy = diffusion[3 * q + 2]; // prettier-ignore
+      const top = (xx + yy) / 2 + Math.hypot((xx - yy) / 2, xy);
+      [least, most] = [Math.min(least, (xx * yy - xy * xy) / top), Math.max(most, top)];
+      [smallest, largest] = [Math.min(smallest, area[q] / rule.one[q]), Math.max(largest, area[q] / rule.one[q])];
+      for (let k = 0; k < 3; k++) meanDiffusion[k] += (isExact ? 1 : 2 * rule.weights[q]) * diffusion[3 * q + k];
+    }
+    const [, , , ofReaction, ofSource] = survey.ranges;
+    const [margin, curvature] = [isExact ? 1 : BETWEEN_SAMPLES, isCurved(mesh, cell) ? BETWEEN_SAMPLES : 1];
+    const hiddenOf = ({ hidden }: ValueRange, values: Float64Array): number =>
+      hidden < Infinity ? hidden * largest * UNIT_MODE : UNSEEN * Math.sqrt(integrate(rule, values, values));
+    const hiddenDiffusion =
+      (survey.hiddenDiffusion < Infinity ? survey.hiddenDiffusion : 1) +
+      (isCurved(mesh, cell) ? CURVED_ROUND_OFF * precisionIn(mesh, cell) : 0);
+    return {
+      samples,
+      natural: sides.natural,
+      dirichlet: sides.dirichlet,
+      meanDiffusion,
+      leastStiffness: least / margin / (1 + hiddenDiffusion),
+      mostStiffness: most,
+      leastReaction: (Math.max(0, ofReaction.least) * smallest) / curvature,
+      leastDiffusion: survey.leastDiffusion > 0 ? survey.leastDiffusion : least,
+      hiddenDiffusion,
+      hiddenReaction: hiddenOf(ofReaction, reaction),
+      hiddenSource: hiddenOf(ofSource, source),
+      causes: survey.causes | sides.causes,
+      isUnbounded: sides.isUnbounded || survey.hiddenDiffusion + ofReaction.hidden + ofSource.hidden === Infinity,
+    };
+  }
+
+  private sample(cell: number, material: Material, rule: ModalRule): CellSamples {
+    const map = this.mapOf(rule);
+    map.reinit(cell);
+    const values = new Float64Array(5 * map.count);
+    this.kernelOf(material)(map.points, values);
+    const count = rule.weights.length;
+    const all = new Float64Array(6 * count);
+    const [reaction, source, area] = times(3, (k) => all.subarray(k * count, (k + 1) * count));
+    const diffusion = all.subarray(3 * count);
+    const { jacobians } = map;
+    for (let q = 0; q < count; q++) {
+      const at = rule.modes ? q : 0;
+      const a = jacobians[4 * at], b = jacobians[4 * at + 1], c = jacobians[4 * at + 2], d = jacobians[4 * at + 3]; // prettier-ignore
+      const xx = values[5 * at], xy = values[5 * at + 1], yy = values[5 * at + 2]; // prettier-ignore
+      const determinant = a * d - b * c;
+      diffusion[3 * q] = (d * d * xx - 2 * b * d * xy + b * b * yy) / determinant;
+      diffusion[3 * q + 1] = ((a * d + b * c) * xy - c * d * xx - a * b * yy) / determinant;
+      diffusion[3 * q + 2] = (c * c * xx - 2 * a * c * xy + a * a * yy) / determinant;
+      area[q] = determinant * rule.one[q];
+      reaction[q] = determinant * finite(values[5 * at + 3]);
+      source[q] = area[q] * finite(values[5 * at + 4]);
+    }
+    return { rule, diffusion, reaction, source, area };
+  }
+
+  private sidesOf(
+    cell: number,
+    material: Material,
+  ): Pick<PulledCell, 'natural' | 'dirichlet' | 'causes' | 'isUnbounded'> {
+    const { mesh } = this.setting;
+    const found = { natural: [] as NaturalSide[], dirichlet: [] as DirichletSide[], causes: 0, isUnbounded: false };
+    for (let side = 0; side < 3; side++) {
+      const edge = edgesOf(mesh).ofFacet[4 * cell + side];
+      const condition = this.conditionOf.get(edge);
+      if (!condition) continue;
+      const { formulas, kernel, enclosure } = this.sideData(condition)(material);
+      const isDirichlet = condition.kind === 'dirichlet';
+      const [first, second, ...others] = rangesOver(enclosure, this.patches.parts(cell, side), () => isDirichlet);
+      const length = Math.sqrt(
+        squaredDistance(mesh.points, mesh.corners[4 * cell + side], endOfFacet(mesh, 4 * cell + side)),
+      );
+      const rest = sumOf([second, ...others], ({ hidden }) => hidden);
+      found.causes |= first.causes | second.causes;
+      found.isUnbounded ||= first.hidden + (isDirichlet ? 0 : rest) === Infinity;
+      if (isDirichlet) {
+        // Ripples have an energy of about their height times their total variation.
+        const hidden = finite(first.hidden) && Math.max(first.hidden, finite(Math.sqrt(first.hidden * rest * length)));
+        found.dirichlet.push({
+          side,
+          edge,
+          data: first.least === first.most ? constant(first.least) : formulas[0],
+          hidden,
+        });
+        continue;
+      }
+      const [fine, coarse] = this.sideRules.map((rule) => sampleSide(mesh, cell, side, rule, kernel));
+      const curvature = isCurved(mesh, cell) ? BETWEEN_SAMPLES : 1;
+      const hiddenOf = (hidden: number, values: Float64Array): number =>
+        hidden < Infinity ? hidden * length * curvature : UNSEEN * Math.sqrt(integrate(fine.rule, values, values));
+      found.natural.push({
+        ...{ side, edge, samples: [fine, coarse] },
+        leastAlpha: (Math.max(0, first.least) * length) / curvature,
+        hiddenAlpha: hiddenOf(first.hidden, fine.alpha),
+        hiddenValue: hiddenOf(rest, fine.value),
+      });
+    }
+    return found;
+  }
+}
+
+/** `kernel` gives the `sideFormulas`. */
+function sampleSide(mesh: Mesh, cell: number, side: number, rule: Required<ModalRule>, kernel: Kernel): SideSamples {
+  const map = new CellMap(
+    mesh,
+    'triangle',
+    packPoints(Array.from(rule.points, (t) => facetPoint('triangle', side, t))),
+  );
+  map.reinit(cell);
+  const [values, normals] = [new Float64Array(4 * map.count), new Float64Array(2 * map.count)];
+  kernel(map.points, values);
+  const lengths = rule.weights.map((_, q) => outwardNormal(map, facetTangent('triangle', side), q, normals));
+  return {
+    rule,
+    alpha: lengths.map((length, q) => length * finite(values[4 * q])),
+    value: lengths.map(
+      (length, q) =>
+        length *
+        finite(values[4 * q + 1] + values[4 * q + 2] * normals[2 * q] + values[4 * q + 3] * normals[2 * q + 1]),
+    ),
+  };
+}

@@ -1,0 +1,124 @@
+import { discretise, type Discrete } from '../../assembly/discretise.js';
+import { recoverInterior } from '../../assembly/residual.js';
+import { largestMagnitude, times } from '../../base/arrays.js';
+import { floats, slices } from '../../base/memory.js';
+import { phase } from '../../base/phases.js';
+import type { Element } from '../../element/element.js';
+import { addTransposed, setDenseProduct } from '../../linalg/dense.js';
+import { LinearSolver } from '../../linalg/linear-solver.js';
+import { eliminateLoad } from '../../linalg/packed.js';
+import { blocksOf, cellCount } from '../../mesh/mesh.js';
+import { measureGalerkin, type Solved } from '../../post/solved.js';
+import type { Setting } from '../../problem/setting.js';
+import { solveWithRefinement, type Refined } from '../../solver/refinement.js';
+import { linearSystem } from '../../solver/solve.js';
+import { gatherDifferences, type Field } from '../../space/field.js';
+import { removeMeans } from '../../space/integrals.js';
+import { dofsOfCell, spaceOn } from '../../space/space.js';
+import { pullBackCells } from './cells.js';
+import { Certifier, type Certificate } from './certify.js';
+import { liftingOn, type Lifting } from './lifting.js';
+import type { Load } from './residual.js';
+import { triangleOf, UNIT_MODE } from './triangle.js';
+
+/** As far as any solve can go; the certificate shows what is left. */
+const TOLERANCE = 1e-14;
+
+/** The Galerkin solution of one degree on a mesh of triangles, with its certificate. It solves adjoint problems too. */
+export class Certified {
+  readonly solved: Solved;
+  readonly certifier: Certifier;
+  readonly certificate: Certificate;
+  /** The certificate is about the solution plus these. */
+  readonly liftings: readonly (Lifting | undefined)[];
+  readonly discrete: Discrete;
+  private readonly solver: LinearSolver;
+
+  constructor(
+    readonly setting: Setting,
+    readonly degree: number,
+  ) {
+    const { mesh } = setting;
+    const triangle = triangleOf(degree);
+    const space = spaceOn(
+      mesh,
+      blocksOf(mesh).map((block) => ({ ...block, element: triangle.element })),
+    );
+    const discrete = (this.discrete = phase('assembly', () => discretise(setting, space)));
+    this.solver = new LinearSolver(linearSystem(discrete), { method: 'direct' });
+    const refined = this.solve(discrete);
+    this.solved = measureGalerkin({ ...refined, discrete, iterations: 0 });
+
+    const cells = pullBackCells(setting, triangle);
+    this.certifier = new Certifier(mesh, triangle, cells, this.solved.pureNeumann);
+    const modes = this.modesOf(refined.field);
+    this.liftings = cells.map((pulled, cell) => {
+      if (pulled.dirichlet.length === 0) return undefined;
+      const ends = times(
+        3,
+        (side) => discrete.dirichlet.fixed.get(dofsOfCell(space, cell)[startOf(triangle.element, side)])?.value ?? 0,
+      );
+      return liftingOn(mesh, cell, pulled, triangle, modes[cell], ends);
+    });
+    this.certificate = this.certifier.certify(this.certifier.balanced({ hasData: true }), modes, this.liftings);
+  }
+
+  /** Whether intervals bound all the data, without which a certificate is only an estimate. */
+  get isProof(): boolean {
+    return this.certifier.cells.every(({ isUnbounded }) => !isUnbounded);
+  }
+
+  /** Solves with another load, and with no Dirichlet data but that of its `edges`. */
+  adjoint(given: Load): Certificate {
+    const { certifier, discrete } = this;
+    const { system, constraints } = discrete;
+    const { space, matrices } = system;
+    const { element, toModes } = certifier.triangle;
+    const load = certifier.balanced(given);
+    const [vector, local, isOne] = [floats(space.dofs), new Float64Array(element.size), new Set<number>()];
+    let sourceSize = 0;
+    certifier.cells.forEach(({ dirichlet }, cell) => {
+      const [dofs, own] = [dofsOfCell(space, cell), certifier.loadOn(load, cell)];
+      for (const { side, edge } of dirichlet)
+        if (load.edges?.has(edge)) for (const { i } of element.onFacet[side]) isOne.add(dofs[i]);
+      if (largestMagnitude(own) === 0) return;
+      sourceSize += Math.abs(own[0]);
+      addTransposed(toModes, own, 1, local.fill(0));
+      eliminateLoad(matrices.store, matrices.offsetOf[cell], element.size, element.skeleton.length, local);
+      dofs.forEach((dof, i) => (vector[dof] += local[i]));
+    });
+    const { field } = this.solve({
+      ...discrete,
+      system: { ...system, load: vector, level: 0, totals: { ...system.totals, sourceSize } },
+      constraints: {
+        ...constraints,
+        values: Float64Array.from(constraints.constrained, (dof) => Number(isOne.has(dof))),
+      },
+    });
+    removeMeans(
+      field,
+      discrete.pureNeumann.map(({ dofs }) => dofs),
+    );
+    return certifier.certify(load, this.modesOf(field));
+  }
+
+  private solve(discrete: Discrete): Refined {
+    const refined = solveWithRefinement(discrete, this.solver, TOLERANCE);
+    recoverInterior(discrete.system, refined.field);
+    return refined;
+  }
+
+  private modesOf(field: Field): Float64Array[] {
+    const { element, toModes, size } = triangleOf(this.degree);
+    const local = new Float64Array(size + 1);
+    const all = slices(cellCount(this.setting.mesh), size);
+    all.forEach((modes, cell) => {
+      gatherDifferences(field, element.unity, cell, size, local);
+      setDenseProduct(toModes, local, modes);
+      modes[0] += UNIT_MODE * (field.level + local[size]);
+    });
+    return all;
+  }
+}
+
+const startOf = ({ onFacet }: Element, side: number): number => onFacet[side].find(({ t }) => t === 0)?.i ?? 0;

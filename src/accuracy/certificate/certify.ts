@@ -1,0 +1,313 @@
+import { dot, largestMagnitude, sumOf, times } from '../../base/arrays.js';
+import { SolveError } from '../../base/errors.js';
+import { slices } from '../../base/memory.js';
+import { addTransposed, lengthOf, setDenseProduct } from '../../linalg/dense.js';
+import { edgesOf } from '../../mesh/edges.js';
+import type { Mesh } from '../../mesh/mesh.js';
+import type { PulledCell } from './cells.js';
+import { Drainage } from './drainage.js';
+import { Equilibrator } from './equilibrator.js';
+import type { Lifting } from './lifting.js';
+import { CellResidual, ROUND_OFF, sideResidual, type Load, type SideResidual } from './residual.js';
+import { integrate, setValues, UNIT_MODE, type Triangle } from './triangle.js';
+
+/** What is kept of a function on one cell. All norms are on the reference triangle. */
+export interface CellAccount {
+  readonly modes: Float64Array;
+  /** l(φ) − a(v, φ) over the cell for each mode, and how far the coarser rule's is from it. */
+  readonly functional: Float64Array;
+  readonly change: Float64Array;
+  readonly sides: readonly SideResidual[];
+  /** ∫v and a(v, v) over the cell, and how far each may be off. */
+  readonly integral: number;
+  readonly integralDoubt: number;
+  readonly energy: number;
+  readonly energyDoubt: number;
+  /** The norms of ∇v and of K∇v, and the root of ∫K∇v·∇v. */
+  readonly slope: number;
+  readonly flux: number;
+  readonly stiffness: number;
+  /** What may lie between the points, with round-off: in f − c·v, and in K∇v as the root of an energy. */
+  readonly hiddenNet: number;
+  readonly hiddenFlux: number;
+  /** How far the coarser rule is off in the moments of f − c·v, in their first, and in those of K∇v. */
+  readonly netChange: number;
+  readonly meanChange: number;
+  readonly fluxChange: number;
+}
+
+/** A bound on the error of a function in energy, and where that error lies. */
+export interface Certificate {
+  readonly accounts: readonly CellAccount[];
+  readonly bound: number;
+  /** For each cell, the root of its share of the squared bound; and its own part of that, without the drainage. */
+  readonly shares: Float64Array;
+  readonly indicators: Float64Array;
+  /** For each cell, the norm of the mixed method's estimate of the error. */
+  readonly errors: Float64Array;
+  /** For each facet on a Dirichlet edge, the modes of σ·n. */
+  readonly outflows: ReadonlyMap<number, Float64Array>;
+}
+
+/** On the reference triangle, w less its mean is at most these times ‖∇w‖: over the cell, and along a side. */
+const POINCARE = 1 / Math.PI;
+const TRACE = Math.sqrt(2 / Math.PI ** 2 + (2 * Math.SQRT2) / Math.PI);
+/** The error of the finer rule is taken to be at most this many times its distance from the coarser one. */
+export const UNSETTLED = 2;
+/** The squared distance of σ from K∇v is integrated on the finer rule alone, with this margin. */
+const SQUARE_MARGIN = 1.02;
+
+/**
+ * The bound of Prager and Synge. For any w that is 0 on the Dirichlet edges, a(u − v, w) is ∫(σ − K∇v)·∇w plus what σ
+ * leaves of the balance in each cell and on each edge. Each term is bounded by the energy of w on its cell.
+ */
+export class Certifier {
+  private readonly equilibrator: Equilibrator;
+  private readonly drainage: Drainage;
+  private readonly residuals: readonly CellResidual[];
+  private readonly work: readonly Float64Array[];
+
+  /** `pureNeumann` has the cells of each part on which loads are balanced, so that it needs no sink. */
+  constructor(
+    private readonly mesh: Mesh,
+    readonly triangle: Triangle,
+    readonly cells: readonly PulledCell[],
+    private readonly pureNeumann: readonly (readonly number[])[],
+  ) {
+    this.drainage = new Drainage(mesh, cells);
+    const { roots } = this.drainage;
+    if (roots.length > pureNeumann.length) {
+      throw new SolveError(
+        'no bound can be found, since a part of the domain is held only at a vertex, or by a reaction or robin term that ' +
+          'is nowhere clearly above 0. Join the parts along an edge, or hold a side.',
+      );
+    }
+    this.equilibrator = new Equilibrator(mesh, triangle, cells, roots);
+    const points = cells.reduce((most, { samples }) => Math.max(most, samples[0].rule.weights.length), triangle.size);
+    this.residuals = times(2, () => new CellResidual(triangle, points));
+    this.work = slices(4, points);
+  }
+
+  /** The load on each mode of a cell, its sides included. It lasts until the next call. */
+  loadOn(load: Load, cell: number): Float64Array {
+    const { triangle } = this;
+    const [[residual], { samples, natural }, zero] = [this.residuals, this.cells[cell], this.work[0].fill(0)];
+    residual.functional.fill(0);
+    if (load.hasData || load.perArea?.[cell] || load.point?.cell === cell) {
+      residual.sample(load, cell, samples[0], zero);
+      residual.takeMoments(samples[0].rule);
+    }
+    for (const side of natural)
+      addTransposed(triangle.traces[side.side], sideResidual(load, side, triangle, zero).modes, 1, residual.functional);
+    return residual.functional;
+  }
+
+  areaOf(cell: number): number {
+    const [{ rule, area }] = this.cells[cell].samples;
+    return integrate(rule, area, rule.one);
+  }
+
+  /** The same load, less its mean on each pure Neumann part. */
+  balanced(load: Load): Load {
+    if (this.pureNeumann.length === 0) return load;
+    const perArea = load.perArea?.slice() ?? new Float64Array(this.cells.length);
+    for (const part of this.pureNeumann) {
+      const mean =
+        sumOf(part, (cell) => UNIT_MODE * this.loadOn(load, cell)[0]) / sumOf(part, (cell) => this.areaOf(cell));
+      for (const cell of part) perArea[cell] -= mean;
+    }
+    return { ...load, perArea };
+  }
+
+  /** For v with these modes on each cell, plus the liftings. The load must be balanced. */
+  certify(load: Load, modes: readonly Float64Array[], liftings: readonly (Lifting | undefined)[] = []): Certificate {
+    const { equilibrator, cells, triangle } = this;
+    const { degree } = triangle;
+    const { onEdges, alphas } = equilibrator;
+    const [functionals, changes] = times(2, () => slices(cells.length, triangle.size));
+    onEdges.fill(0);
+    const accounts = cells.map((_, cell) =>
+      this.account(load, cell, modes[cell], liftings[cell], functionals[cell], changes[cell]),
+    );
+    const leftOnEdges = new Float64Array(onEdges.length);
+    for (const { natural, modes: own } of accounts.flatMap(({ sides }) => sides)) {
+      for (let k = 0, place = degree * natural.edge; k < degree; k++, place++)
+        onEdges[place] += leftOnEdges[place] = own[k];
+    }
+    equilibrator.solve();
+    for (let k = 0; k < onEdges.length; k++) leftOnEdges[k] -= alphas[Math.floor(k / degree)] * onEdges[k];
+
+    const [squares, oscillations, imbalances, errors] = slices(4, cells.length);
+    const outflows = new Map<number, Float64Array>();
+    const outflow = new Float64Array(3 * degree);
+    accounts.forEach((account, cell) => {
+      const { error, field } = equilibrator.recover(cell);
+      const found = this.measure(load, cell, account, liftings[cell], error, field);
+      [squares[cell], oscillations[cell], imbalances[cell], errors[cell]] = [
+        found.square,
+        found.oscillation,
+        found.imbalance,
+        lengthOf(error),
+      ];
+      setDenseProduct(triangle.outflow, field, outflow);
+      equilibrator.addToEdges(cell, outflow, -1, leftOnEdges);
+      for (const { side } of cells[cell].dirichlet)
+        outflows.set(4 * cell + side, outflow.slice(degree * side, degree * (side + 1)));
+    });
+    this.measureEdges(accounts, leftOnEdges, squares, oscillations, imbalances);
+
+    for (const part of this.pureNeumann) {
+      const spread = sumOf(part, (cell) => imbalances[cell]) / sumOf(part, (cell) => this.areaOf(cell));
+      for (const cell of part) imbalances[cell] += spread * this.areaOf(cell);
+    }
+    const indicators = squares.map((square, cell) => Math.sqrt(square) + oscillations[cell]);
+    const [own, drained, total] = [lengthOf(indicators), this.drainage.normOf(imbalances), sumOf(imbalances, Number)];
+    const bound = own + drained;
+    const shares = indicators.map((each, cell) =>
+      Math.sqrt(bound * ((each && (each * each) / own) + (drained && (drained * imbalances[cell]) / total))),
+    );
+    return { accounts, bound, shares, indicators, errors, outflows };
+  }
+
+  /** Integrates a cell's residual on both rules, and hands it to the equilibrator. */
+  private account(
+    load: Load,
+    cell: number,
+    modes: Float64Array,
+    lifting: Lifting | undefined,
+    functional: Float64Array,
+    change: Float64Array,
+  ): CellAccount {
+    const { triangle, residuals } = this;
+    const pulled = this.cells[cell];
+    const { samples, hiddenDiffusion } = pulled;
+    samples.forEach((own, k) => {
+      residuals[k].sample(load, cell, own, modes, lifting?.values?.[k]);
+      residuals[k].takeMoments(own.rule);
+    });
+    const [fine, coarse, { rule }] = [residuals[0], residuals[samples.length - 1], samples[0]];
+    this.equilibrator.condense(cell, fine.fluxModes, fine.netModes);
+    functional.set(fine.functional);
+    for (let k = 0; k < change.length; k++) change[k] = fine.functional[k] - coarse.functional[k];
+    const normOf = ([a, b]: readonly Float64Array[]): number =>
+      Math.sqrt(integrate(rule, a, a) + integrate(rule, b, b));
+    const [stiffness, slope, flux] = [Math.sqrt(fine.stiffnessEnergy), normOf(fine.slopes), normOf(fine.flux)];
+    const largest = pulled.hiddenReaction && largestMagnitude(fine.value.subarray(0, rule.weights.length));
+    // A polynomial of degree p that is 1 somewhere on a side needs an energy below p².
+    const hiddenData = triangle.degree * Math.sqrt(pulled.mostStiffness) * (lifting?.hidden ?? 0);
+    const hiddenFlux = hiddenDiffusion * stiffness + hiddenData;
+    const sides = pulled.natural.map((side) => sideResidual(load, side, triangle, modes));
+    const [energy, roughEnergy] = [fine, coarse].map(
+      ({ stiffnessEnergy, reactionEnergy }) => stiffnessEnergy + reactionEnergy,
+    );
+    const size = Math.sqrt(integrate(rule, fine.value, fine.value));
+    return {
+      modes,
+      functional,
+      change,
+      sides,
+      stiffness,
+      slope,
+      flux,
+      hiddenFlux,
+      integral: fine.integral,
+      integralDoubt:
+        UNSETTLED * Math.abs(fine.integral - coarse.integral) +
+        this.areaOf(cell) * (ROUND_OFF * size + (lifting?.hidden ?? 0)),
+      energy: energy + sumOf(sides, (side) => side.energy),
+      energyDoubt:
+        UNSETTLED * (Math.abs(energy - roughEnergy) + sumOf(sides, (side) => side.energyDoubt)) +
+        hiddenFlux * (2 * stiffness + hiddenData) +
+        pulled.hiddenReaction * largest * size +
+        ROUND_OFF * (slope * flux + fine.reactionEnergy + sumOf(sides, (side) => side.energy)),
+      hiddenNet: (load.hasData ? pulled.hiddenSource : 0) + pulled.hiddenReaction * largest + ROUND_OFF * fine.gross,
+      netChange: distanceBetween(fine.netModes, coarse.netModes),
+      meanChange: UNIT_MODE * Math.abs(fine.netModes[0] - coarse.netModes[0]),
+      fluxChange: Math.hypot(
+        distanceBetween(fine.fluxModes[0], coarse.fluxModes[0]),
+        distanceBetween(fine.fluxModes[1], coarse.fluxModes[1]),
+      ),
+    };
+  }
+
+  /** A cell's terms: the squared distance of the flux, the part of its imbalance that has no mean, and that mean. */
+  private measure(
+    load: Load,
+    cell: number,
+    account: CellAccount,
+    lifting: Lifting | undefined,
+    error: Float64Array,
+    field: Float64Array,
+  ): { square: number; oscillation: number; imbalance: number } {
+    const { triangle, work } = this;
+    const [[residual], [modes, sigmaX, sigmaY, left]] = [this.residuals, work];
+    const { samples, hiddenDiffusion, leastStiffness, leastReaction } = this.cells[cell];
+    const [{ rule, diffusion }] = samples;
+    const reaction = this.equilibrator.reactions[cell];
+    residual.sample(load, cell, samples[0], account.modes, lifting?.values?.[0]);
+    for (let axis = 0; axis < 2; axis++) {
+      setDenseProduct(triangle.components[axis], field, modes);
+      setValues(rule, modes, work[1 + axis]);
+    }
+    setDenseProduct(triangle.divergence, field, modes.fill(0));
+    for (let k = 0; k < error.length; k++) modes[k] -= reaction * error[k];
+    setValues(rule, modes, left);
+    const [{ weights }, { net, flux }] = [rule, residual];
+    let square = 0;
+    for (let q = 0; q < weights.length; q++) {
+      const x = sigmaX[q] - flux[0][q];
+      const shear = diffusion[3 * q + 1] / diffusion[3 * q];
+      const y = sigmaY[q] - flux[1][q] - shear * x;
+      square +=
+        weights[q] * ((x * x) / diffusion[3 * q] + (y * y) / (diffusion[3 * q + 2] - shear * diffusion[3 * q + 1]));
+      left[q] += net[q];
+    }
+    const rest = Math.sqrt(integrate(rule, left, left)) + UNSETTLED * account.netChange + account.hiddenNet;
+    const isAbsorbed = leastReaction * POINCARE ** 2 > leastStiffness;
+    const ofDiffusion = hiddenDiffusion * account.stiffness;
+    return {
+      square: square * (1 + hiddenDiffusion) * (rule.modes ? SQUARE_MARGIN : 1) + reaction * dot(error, error),
+      oscillation:
+        rest * (isAbsorbed ? 1 / Math.sqrt(leastReaction) : POINCARE / Math.sqrt(leastStiffness)) +
+        (UNSETTLED * account.fluxChange + ROUND_OFF * account.flux) / Math.sqrt(leastStiffness) +
+        ofDiffusion / Math.sqrt(1 + hiddenDiffusion) +
+        (account.hiddenFlux - ofDiffusion),
+      imbalance: isAbsorbed
+        ? 0
+        : Math.abs(integrate(rule, left, rule.one)) + UNSETTLED * account.meanChange + UNIT_MODE * account.hiddenNet,
+    };
+  }
+
+  /** The same for each edge that is not Dirichlet. Its terms go to its first cell. */
+  private measureEdges(
+    accounts: readonly CellAccount[],
+    left: Float64Array,
+    squares: Float64Array,
+    oscillations: Float64Array,
+    imbalances: Float64Array,
+  ): void {
+    const { degree } = this.triangle;
+    const { onEdges, alphas } = this.equilibrator;
+    const { firstFacet, count } = edgesOf(this.mesh);
+    for (let edge = 0; edge < count; edge++) {
+      const cell = firstFacet[edge] >> 2;
+      const { dirichlet, leastStiffness } = this.cells[cell];
+      if (dirichlet.some((side) => side.edge === edge)) continue;
+      const side = accounts[cell].sides.find(({ natural }) => natural.edge === edge);
+      const ownModes = (all: Float64Array): Float64Array => all.subarray(degree * edge, degree * (edge + 1));
+      const rest = lengthOf(ownModes(left)) + (side ? side.rest + UNSETTLED * lengthOf(side.change) + side.hidden : 0);
+      if (side) squares[cell] += alphas[edge] * lengthOf(ownModes(onEdges)) ** 2;
+      const isAbsorbed = alphas[edge] * TRACE ** 2 > leastStiffness;
+      oscillations[cell] += rest * (isAbsorbed ? 1 / Math.sqrt(alphas[edge]) : TRACE / Math.sqrt(leastStiffness));
+      if (!isAbsorbed)
+        imbalances[cell] +=
+          Math.abs(left[degree * edge]) + (side ? UNSETTLED * Math.abs(side.change[0]) + side.hidden : 0);
+    }
+  }
+}
+
+function distanceBetween(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < a.length; k++) sum += (a[k] - b[k]) ** 2;
+  return Math.sqrt(sum);
+}

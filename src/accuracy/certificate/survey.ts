@@ -1,0 +1,68 @@
+import { perObject } from '../../base/cache.js';
+import { Enclosure } from '../../expression/enclosure.js';
+import type { ValueRange } from '../../expression/ranges.js';
+import { add, constantValue, divide, multiply, ONE, subtract } from '../../expression/tree.js';
+import type { CellPatches } from '../../mesh/patches.js';
+import type { Material } from '../../problem/problem.js';
+
+/** What intervals show of a material on one cell. */
+export interface Survey {
+  /** Kxx, Kxy, Kyy, c and f. */
+  readonly ranges: readonly ValueRange[];
+  /** A lower bound on K's eigenvalues. */
+  readonly leastDiffusion: number;
+  /** The share by which K may differ from what samples show. */
+  readonly hiddenDiffusion: number;
+  readonly causes: number;
+}
+
+/** The ranges over some patches together. Unless `isWorst`, the hidden part is its root mean square over them. */
+export function rangesOver(
+  enclosure: Enclosure,
+  patches: readonly ArrayLike<number>[],
+  isWorst: (formula: number) => boolean,
+): ValueRange[] {
+  const all = enclosure.ranges.map((): ValueRange => ({ least: Infinity, most: -Infinity, hidden: 0, causes: 0 }));
+  for (const patch of patches) {
+    enclosure.over(patch).forEach(({ least, most, hidden, causes }, k) => {
+      const own = all[k];
+      own.least = Math.min(own.least, least);
+      own.most = Math.max(own.most, most);
+      own.hidden = isWorst(k)
+        ? Math.max(own.hidden, hidden)
+        : Math.hypot(own.hidden, hidden / Math.sqrt(patches.length));
+      if (hidden > 0) own.causes |= causes;
+    });
+  }
+  return all;
+}
+
+/** Beside the data, a formula that is at least 1 over K's least eigenvalue. */
+const enclosureOf = perObject((material: Material) => {
+  const [xx, xy, yy] = material.diffusion.entries;
+  const inverse =
+    constantValue(xy) === 0
+      ? JSON.stringify(xx) === JSON.stringify(yy)
+        ? divide(ONE, xx)
+        : add(divide(ONE, xx), divide(ONE, yy))
+      : divide(add(xx, yy), subtract(multiply(xx, yy), multiply(xy, xy)));
+  return new Enclosure([xx, xy, yy, material.reaction.expression, material.source.expression, inverse]);
+});
+
+export function surveyCell(material: Material, patches: CellPatches, cell: number): Survey {
+  const enclosure = enclosureOf(material);
+  const isWorst = (formula: number): boolean => formula !== 3 && formula !== 4;
+  let ranges = rangesOver(enclosure, [patches.whole(cell)], isWorst);
+  const mayVanish = ranges[3].least <= 0 && ranges[3].most > 0;
+  if (mayVanish || ranges.some(({ hidden }) => hidden > 0))
+    ranges = rangesOver(enclosure, patches.parts(cell), isWorst);
+  const [xx, xy, yy, , , inverse] = ranges;
+  const hidden = Math.max(xx.hidden, yy.hidden) + xy.hidden;
+  return {
+    ranges: ranges.slice(0, 5),
+    leastDiffusion: 1 / inverse.most,
+    hiddenDiffusion:
+      inverse.least > 0 ? Math.max(hidden && hidden * inverse.most, inverse.hidden / inverse.least) : Infinity,
+    causes: ranges.reduce((all, { causes }) => all | causes, 0),
+  };
+}

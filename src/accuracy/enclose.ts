@@ -1,0 +1,204 @@
+import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { SolveError } from '../base/errors.js';
+import { phase } from '../base/phases.js';
+import { grouped } from '../base/text.js';
+import { SINGULAR, SWITCHED } from '../expression/ranges.js';
+import type { Point } from '../mesh/cell.js';
+import type { Location } from '../mesh/locate.js';
+import { endOfFacet, extentOf, squaredDistance, type Mesh } from '../mesh/mesh.js';
+import { placeText } from '../mesh/place.js';
+import { vertexFinder } from '../mesh/split.js';
+import type { Analysed } from './analysed.js';
+import type { Certified } from './certificate/certified.js';
+import { Figures, type Figure } from './figures.js';
+import { Grading, type Obstacle } from './grading.js';
+import { limitlessFigures, limitlessNotes } from './limitless.js';
+import type { Singularity } from './singularities.js';
+import { steepestGradient } from './steepest.js';
+
+/** Where a figure of the true solution lies. docs/accuracy.md says what each kind promises. */
+export interface Interval {
+  value: number | null;
+  lower: number | null;
+  upper: number | null;
+  kind: 'bound' | 'estimate' | 'infinite';
+}
+
+export interface EncloseOptions {
+  readonly digits: number;
+  readonly dofs: number;
+  readonly probes: readonly Point[];
+  locateProbes(mesh: Mesh): Location[];
+  /** After each solve, with the digits that every figure has by then. */
+  progress?(dofs: number, digits: number): void;
+}
+
+export interface Enclosed {
+  readonly certified: Certified;
+  readonly intervals: Record<string, Interval>;
+  readonly notes: readonly string[];
+  /** Why the digits were not reached. */
+  readonly shortfall?: string;
+}
+
+/** A value below this share of the largest of its kind is near zero, and its digits are counted from that one. */
+const NEAR_ZERO = 1e-3;
+/** The allowances for round-off come to about this share of a figure's scale, so no step aims lower. */
+const FLOOR = 2e-13;
+/** The search ends when this many steps have not narrowed the widest interval by that factor. */
+const [PATIENCE, LEAST_GAIN] = [3, 1.3];
+/** A singular term is there if the error that it leaves at its vertex, scaled to the domain, passes these shares of δ and of u. */
+const SEEN = { ofBound: 3e-3, ofSolution: 1e-10 };
+
+interface Attempt {
+  readonly certified: Certified;
+  readonly figures: readonly Figure[];
+  readonly goals: readonly number[];
+  /** The largest half-width over its goal. */
+  readonly excess: number;
+}
+
+/** Solves on better and better spaces until every figure has its digits. */
+export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
+  const { digits, dofs, probes } = options;
+  const singularities = analysis.singularities.ofProblem(1);
+  const limitless = new Set(limitlessFigures(analysis, singularities, probes).map(({ name }) => name));
+  const grading = new Grading(analysis, digits, dofs);
+  const attempt = (): Attempt => {
+    const certified = grading.solve();
+    const all = phase('measures', () => figuresOf(certified, analysis, limitless, options));
+    const goals = all.map((own) => goalOf(own, all, digits));
+    const excess = Math.max(...all.map(({ halfWidth }, k) => halfWidth && halfWidth / goals[k]));
+    if (Number.isNaN(excess)) throw new SolveError('the bounds overflow; state the problem in other units.');
+    options.progress?.(certified.solved.dofs, digits - Math.log10(excess));
+    return { certified, figures: all, goals, excess };
+  };
+
+  let [best, obstacle] = [attempt(), undefined as Obstacle | undefined];
+  for (let last = best, mark = best.excess, idle = 0; best.excess > 1 && !obstacle;) {
+    const { figures, goals } = last;
+    const demands = figures
+      .map((own, k) => ({ ...own, goal: Math.max(goals[k], FLOOR * own.scale) }))
+      .filter(({ halfWidth, goal }) => halfWidth > goal);
+    obstacle = idle < PATIENCE ? grading.refine(last.certified, demands) : 'precision';
+    if (obstacle) break;
+    last = attempt();
+    if (last.excess < best.excess) best = last;
+    if (last.excess * LEAST_GAIN < mark) [mark, idle] = [last.excess, 0];
+    // While no figure has a digit, finer meshes still find more of the solution.
+    else if (last.excess < 10 ** (digits - 1)) idle++;
+  }
+
+  const seen = singularities
+    .filter((own) => !own.isAvoidable || isSeen(own, best.certified))
+    .map((own) => ({ ...own, isAvoidable: false }));
+  const infinite = limitlessFigures(analysis, seen, probes);
+  const intervals = Object.fromEntries(
+    best.figures.map(({ name, value, halfWidth, isProved }) => [
+      name,
+      intervalOf(value - halfWidth, value + halfWidth, isProved),
+    ]),
+  );
+  for (const { name } of infinite) intervals[name] = { value: null, lower: null, upper: null, kind: 'infinite' };
+  if (!intervals.max_gradient) {
+    const { lower, upper } = steepestGradient(best.certified);
+    intervals.max_gradient = intervalOf(lower, upper, false);
+  }
+  const unbounded = best.certified.certifier.cells.findIndex(({ isUnbounded }) => isUnbounded);
+  return {
+    certified: best.certified,
+    intervals,
+    notes: [
+      ...limitlessNotes(infinite),
+      ...(unbounded < 0
+        ? []
+        : [
+            `Intervals find no bound on the data near ${placeText(best.certified.setting.mesh, unbounded)}, so every figure is an estimate.`,
+          ]),
+    ],
+    shortfall: best.excess > 1 ? shortfallOf(best, obstacle, grading, options) : undefined,
+  };
+}
+
+function intervalOf(lower: number, upper: number, isProved: boolean): Interval {
+  return { value: (lower + upper) / 2, lower, upper, kind: isProved ? 'bound' : 'estimate' };
+}
+
+function figuresOf(
+  certified: Certified,
+  { outline }: Analysed,
+  limitless: ReadonlySet<string>,
+  options: EncloseOptions,
+): Figure[] {
+  const { mesh } = certified.setting;
+  const figures = new Figures(certified, !limitless.has('energy') && certified.isProof);
+  return [
+    figures.integral(),
+    ...(limitless.has('energy') ? [] : [figures.energy()]),
+    ...[...outline.namedOn(mesh)].flatMap(([name, edges]) =>
+      limitless.has(`flux_${name}`) ? [] : figures.flux(name, edges),
+    ),
+    ...options
+      .locateProbes(mesh)
+      .flatMap((location, k) => (limitless.has(`probe_${k + 1}`) ? [] : figures.probe(`probe_${k + 1}`, location))),
+  ];
+}
+
+/** Where all of a kind are 0 to the digits asked for, those are counted from the size of the terms that cancel. */
+function goalOf({ name, value, scale }: Figure, all: readonly Figure[], digits: number): number {
+  const kindOf = (each: string): string => each.split('_')[0];
+  const largest = largestMagnitude(
+    all.filter((other) => kindOf(other.name) === kindOf(name)).map((other) => other.value),
+  );
+  const share = 10 ** -digits;
+  return (
+    share *
+    (largest <= Math.max(Math.min(share, NEAR_ZERO), 100 * FLOOR) * scale
+      ? scale
+      : Math.abs(value) < NEAR_ZERO * largest
+        ? largest
+        : Math.abs(value))
+  );
+}
+
+function isSeen({ point, exponent }: Singularity, { setting: { mesh }, certificate, solved }: Certified): boolean {
+  const [vertex, size] = [vertexFinder(mesh)(point), extentOf(mesh)];
+  const threshold = SEEN.ofBound * certificate.bound + SEEN.ofSolution * Math.sqrt(solved.energy);
+  return mesh.corners.some((corner, k) => {
+    if (corner !== vertex) return false;
+    const side = Math.sqrt(squaredDistance(mesh.points, vertex, endOfFacet(mesh, k)));
+    return certificate.indicators[k >> 2] > threshold * (side / size) ** exponent;
+  });
+}
+
+function shortfallOf(
+  { certified, figures, goals, excess }: Attempt,
+  obstacle: Obstacle | undefined,
+  grading: Grading,
+  { digits, dofs }: EncloseOptions,
+): string {
+  const { name, shares } = figures.find(({ halfWidth }, k) => halfWidth / goals[k] === excess) ?? figures[0];
+  const { mesh } = certified.setting;
+  /** The worst of some cells, if they hold most of the half-width. */
+  const blamed = (counts: (cell: number) => boolean): string | undefined => {
+    const own = shares.map((share, cell) => (counts(cell) ? share : 0));
+    return 2 * sumOf(own, Number) > sumOf(shares, Number)
+      ? placeText(mesh, own.indexOf(largestMagnitude(own)))
+      : undefined;
+  };
+  const { cells } = certified.certifier;
+  const [smallest, switched, singular] = [
+    blamed((cell) => grading.isFinal(cell, mesh)),
+    ...[SWITCHED, SINGULAR].map((cause) => blamed((cell) => (cells[cell].causes & cause) > 0)),
+  ];
+  const reason = smallest
+    ? `the solution is so singular at ${smallest} that the cells there are as small as the digits of their coordinates allow. Ask for fewer digits, or put that point at the origin`
+    : switched
+      ? `the data jumps or has a kink along a curve inside cells, as at ${switched}. Use a mesh with edges along it`
+      : singular
+        ? `the data is singular at ${singular}. Ask for fewer digits`
+        : obstacle === 'budget'
+          ? `a finer solution would pass the budget of ${grouped(dofs)} dofs. Raise --dofs`
+          : 'round-off has taken over. Ask for fewer digits';
+  return `${name} has ${Math.max(0, Math.floor(digits - Math.log10(excess)))} of the ${digits} digits, since ${reason}`;
+}

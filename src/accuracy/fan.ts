@@ -1,0 +1,170 @@
+import { cached } from '../base/cache.js';
+import { compile } from '../expression/compile.js';
+import { branchOf, switchesIn } from '../expression/switches.js';
+import { valueAt } from '../expression/tree.js';
+import {
+  between,
+  CORNERS,
+  facetPoint,
+  facetTangent,
+  packPoints,
+  perKind,
+  pulledInside,
+  type Point,
+} from '../mesh/cell.js';
+import { edgesOf } from '../mesh/edges.js';
+import { CellMap } from '../mesh/mapping.js';
+import { cornerCount, isCurved, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { conditionsByEdge } from '../problem/boundary.js';
+import { materialFormulas } from '../problem/coefficients.js';
+import { switchingFormulas, type Condition, type Material } from '../problem/problem.js';
+import type { Setting } from '../problem/setting.js';
+
+/** The cells round a vertex, anticlockwise: all the way, or from one boundary or Dirichlet edge to the next. */
+export interface Fan {
+  readonly point: Point;
+  readonly sectors: readonly Sector[];
+  /** The conditions on its first and last edges, undefined where one is insulated. A closed fan has none. */
+  readonly ends?: readonly [Condition | undefined, Condition | undefined];
+  /** The sum of its angles. */
+  readonly angle: number;
+  readonly isCurved: boolean;
+}
+
+/** Neighbouring cells of a fan on which the data is one smooth formula. */
+export interface Sector {
+  readonly material: Material;
+  /** Unit vectors along the edges of its cells, from the first to the last. */
+  readonly rays: readonly Point[];
+}
+
+/** Edges that are this near to one line, in radians, lie on it but for the digits of a mesh file. */
+const COLLINEAR = 1e-8;
+/** The two sides of an edge are looked at this share of a cell away from it. */
+const BESIDE = 1e-6;
+
+export const cross = (a: Point, b: Point): number => a[0] * b[1] - a[1] * b[0];
+export const lastRay = ({ rays }: Sector): Point => rays[rays.length - 1];
+const angleBetween = (a: Point, b: Point): number => Math.atan2(cross(a, b), a[0] * b[0] + a[1] * b[1]);
+
+/** The fans at all vertices where a boundary or an interface turns, ends or changes. */
+export function fansOf(setting: Setting): Fan[] {
+  const { mesh, materials, boundary } = setting;
+  const edges = edgesOf(mesh);
+  const conditionOf = conditionsByEdge(boundary);
+  const isEnd = (edge: number): boolean => edges.secondFacet[edge] < 0 || conditionOf.has(edge);
+  const interfaces = interfaceEdges(setting);
+  const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(CORNERS[kind])));
+  const before = (facet: number): number => (facet & 3 ? facet - 1 : facet + cornerCount(mesh, facet >> 2) - 1);
+  /** Along a facet from its start, or back from its end. */
+  const rayOf = (facet: number, isBack: boolean): Point => {
+    const kind = kindOf(mesh, facet >> 2);
+    const map = maps(kind);
+    map.reinit(facet >> 2);
+    const [[xi, eta], k] = [facetTangent(kind, facet & 3), 4 * (((facet & 3) + Number(isBack)) % map.count)];
+    const [x, y] = [
+      map.jacobians[k] * xi + map.jacobians[k + 1] * eta,
+      map.jacobians[k + 2] * xi + map.jacobians[k + 3] * eta,
+    ];
+    const length = Math.hypot(x, y) * (isBack ? -1 : 1);
+    return [x / length, y / length];
+  };
+
+  const seen = new Set<number>();
+  const walk = (start: number): Fan => {
+    const sectors: { material: Material; rays: Point[] }[] = [];
+    let [facet, angle, curved] = [start, 0, false];
+    for (let isNew = true; ;) {
+      seen.add(facet);
+      if (isNew) sectors.push({ material: materials.list[materials.ofCell[facet >> 2]], rays: [rayOf(facet, false)] });
+      const [{ rays }, edge] = [sectors[sectors.length - 1], edges.ofFacet[before(facet)]];
+      rays.push(rayOf(before(facet), true));
+      angle += Math.abs(angleBetween(rays[rays.length - 2], rays[rays.length - 1]));
+      curved ||= isCurved(mesh, facet >> 2);
+      facet = edges.firstFacet[edge] + edges.secondFacet[edge] - before(facet);
+      isNew = interfaces.has(edge);
+      if (!isEnd(edge) && facet !== start) continue;
+      const ends = isEnd(edge) ? ([conditionOf.get(edges.ofFacet[start]), conditionOf.get(edge)] as const) : undefined;
+      return { point: vertexPoint(mesh, mesh.corners[start]), sectors, ends, angle, isCurved: curved };
+    }
+  };
+  const straight = straightRuns(mesh, conditionOf, interfaces);
+  return [...new Set([...edges.onBoundary(), ...conditionOf.keys(), ...interfaces])]
+    .flatMap((edge) => edges.facets(edge))
+    .flatMap((facet) => (seen.has(facet) || straight.has(mesh.corners[facet]) ? [] : walk(facet)))
+    .filter((fan) => !isSmoothJoin(fan));
+}
+
+/** Curved cells meet at slight angles that the true curve does not have. */
+function isSmoothJoin({ isCurved, sectors, ends }: Fan): boolean {
+  const isHalf = (sector: Sector): boolean =>
+    Math.PI - Math.abs(angleBetween(sector.rays[0], lastRay(sector))) < STRAIGHT;
+  return isCurved && sectors.every(isHalf) && (!ends || (sectors.length === 1 && ends[0] === ends[1]));
+}
+
+/** The vertices through which one straight boundary or interface runs, with no switch in its data. */
+function straightRuns(
+  mesh: Mesh,
+  conditionOf: ReadonlyMap<number, Condition>,
+  interfaces: ReadonlySet<number>,
+): Set<number> {
+  const edges = edgesOf(mesh);
+  const meeting = new Map<number, number[]>();
+  for (const edge of new Set([...edges.onBoundary(), ...conditionOf.keys(), ...interfaces])) {
+    for (const vertex of [edges.from(edge), edges.to(edge)])
+      meeting.set(vertex, [...(meeting.get(vertex) ?? []), edge]);
+  }
+  const branchIn = cached((condition?: Condition) => condition && branchOf(switchesIn(switchingFormulas(condition))));
+  const runs = new Set<number>();
+  for (const [vertex, own] of meeting) {
+    if (own.length !== 2 || conditionOf.get(own[0]) !== conditionOf.get(own[1])) continue;
+    const point = vertexPoint(mesh, vertex);
+    const others = own.map((edge) => vertexPoint(mesh, edges.from(edge) + edges.to(edge) - vertex));
+    const [a, b] = others.map(([x, y]): Point => [x - point[0], y - point[1]]);
+    if (Math.PI - Math.abs(angleBetween(a, b)) > COLLINEAR) continue;
+    const branch = branchIn(conditionOf.get(own[0]));
+    const [first, second] = others.map((other) => (branch ? valueAt(branch, ...between(point, other, 1 / 2)) : 0));
+    if (first === second) runs.add(vertex);
+  }
+  return runs;
+}
+
+/** The inner edges across which the material changes, or a switch in its formulas does. */
+function interfaceEdges({ problem, mesh, materials: { list, ofCell } }: Setting): Set<number> {
+  const found = new Set<number>();
+  const branches = list.map((material) => branchOf(switchesIn(materialFormulas(material))));
+  const kernels = branches.map((branch) => branch && compile([branch]));
+  if (list.length === 1 && !kernels[0]) return found;
+  const { firstFacet, secondFacet, count } = edgesOf(mesh);
+  const maps = perKind((kind) => {
+    const middles = CORNERS[kind].map((_, side) => facetPoint(kind, side, 1 / 2));
+    return new CellMap(mesh, kind, packPoints(pulledInside(CORNERS[kind], middles, BESIDE)));
+  });
+  const values = new Float64Array(4);
+  const branchBeside = (facet: number): number => {
+    const map = maps(kindOf(mesh, facet >> 2));
+    map.reinit(facet >> 2);
+    kernels[ofCell[facet >> 2]]?.(map.points, values);
+    return values[facet & 3];
+  };
+  for (let edge = 0; edge < count; edge++) {
+    if (secondFacet[edge] < 0) continue;
+    const a = ofCell[firstFacet[edge] >> 2];
+    const b = ofCell[secondFacet[edge] >> 2];
+    // The materials past those of the regions blend two, whose border runs inside the cell.
+    if (
+      a === b
+        ? kernels[a] && branchBeside(firstFacet[edge]) !== branchBeside(secondFacet[edge])
+        : Math.max(a, b) <= problem.regions.length
+    )
+      found.add(edge);
+  }
+  return found;
+}
+
+/** A point just inside a sector, off its lines of symmetry. */
+export function insideSector({ point }: Fan, { rays: [a, b] }: Sector, distance: number): Point {
+  const turn = 0.41 * Math.abs(angleBetween(a, b));
+  const [cos, sin] = [distance * Math.cos(turn), distance * Math.sin(turn)];
+  return [point[0] + cos * a[0] - sin * a[1], point[1] + sin * a[0] + cos * a[1]];
+}

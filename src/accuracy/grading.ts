@@ -1,0 +1,265 @@
+import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { distanceFrom, SINGULAR, SWITCHED } from '../expression/ranges.js';
+import { bisect } from '../mesh/bisect.js';
+import { edgesOf } from '../mesh/edges.js';
+import {
+  cellCount,
+  extentOf,
+  isCurved,
+  squaredDistance,
+  twiceArea,
+  vertexCount,
+  vertexPoint,
+  type Mesh,
+} from '../mesh/mesh.js';
+import { CellPatches } from '../mesh/patches.js';
+import { withCells } from '../mesh/refine.js';
+import { vertexFinder, withVerticesAt } from '../mesh/split.js';
+import { largestAngleFirst } from '../mesh/subdivide.js';
+import { materialFormulas } from '../problem/coefficients.js';
+import type { Analysed } from './analysed.js';
+import { Certified } from './certificate/certified.js';
+import { surveyCell } from './certificate/survey.js';
+
+/** An error that should fall to a goal, by the cells in which it arises. */
+export interface Demand {
+  /** Each is a product of two errors in energy, but on the `linear` cells, where it goes as one. */
+  readonly shares: Float64Array;
+  readonly linear?: ReadonlySet<number>;
+  readonly goal: number;
+}
+
+/** Why no finer solution can be had. */
+export type Obstacle = 'budget' | 'precision';
+
+/** Of a goal, the share that a step aims for, so that it seldom falls just short. */
+const AIM = 0.25;
+/** Away from singular points, indicators show mostly what those spread, so one step there aims at no more gain than this. */
+const MOST_GAIN = 1e5;
+/** The most halvings toward a vertex in one step, and those that a vertex with an unbounded gradient gets at once. */
+const [MOST_LAYERS, FIRST_LAYERS, MOST_FIRST_GRADED] = [40, 8, 16];
+/** Past this exponent a vertex is as good as smooth. */
+const MOST_EXPONENT = 4;
+/** Higher degrees cost more than they gain, even at the last digits. */
+const [LEAST_DEGREE, MOST_DEGREE] = [2, 10];
+/** The degree rises in place of halving when this share of the cells wants it, and there are this many. */
+const [WIDESPREAD, MANY_CELLS] = [0.3, 200];
+/** Where more cells than this hold a jump or a singular line, small cells serve better than a degree above the second. */
+const [MANY_ROUGH_CELLS, ROUGH_DEGREE] = [100, 4];
+/** The first solve has at most this many dofs, if a lower degree can make it so. */
+const FIRST_DOFS = 25_000;
+/** A step that passes the budget is tried again with its goals this much looser, and must still add a tenth to the dofs. */
+const [RETREAT, LEAST_GROWTH] = [3, 1.1];
+/** The shortest side that is halved: in round-offs of its coordinates, for a straight and a curved cell, and against underflow. */
+const [LEAST_ROUND_OFFS, LEAST_CURVED_ROUND_OFFS, LEAST_SIDE] = [1e3, 1e7, 1e-60];
+/** Rounds of halving that steep data gets with no solve between, and unbounded data, which may be only overestimated. */
+const [STEEP_ROUNDS, UNBOUNDED_ROUNDS] = [40, 2];
+
+/** Chooses the mesh and the degree of each solve of a problem from the errors of the last. */
+export class Grading {
+  mesh: Mesh;
+  degree: number;
+  /** The vertices at which the solution or an adjoint one may be singular, with the least exponent. */
+  private readonly exponents = new Map<number, number>();
+  private readonly size: number;
+
+  /** `digits` are those wanted of an energy. */
+  constructor(
+    private readonly analysis: Analysed,
+    private digits: number,
+    private readonly budget: number,
+  ) {
+    const { outline, singularities } = analysis;
+    const found = singularities.ofProblem(1);
+    const points = [...singularities.ofShapes(MOST_EXPONENT), ...singularities.ofData(MOST_EXPONENT), ...found].filter(
+      (each) => !('isLine' in each),
+    );
+    this.size = extentOf(outline.mesh);
+    this.mesh = largestAngleFirst(
+      withVerticesAt(
+        withCells(outline.mesh, 'triangle'),
+        points.map(({ point }) => point),
+      ),
+    );
+    const vertexAt = vertexFinder(this.mesh);
+    for (const { point, exponent } of points) {
+      const vertex = vertexAt(point);
+      // At a jump the error in energy does not fall, and that in a figure falls only with the adjoint's.
+      const own = exponent > 0 ? exponent : Math.min(1, this.exponents.get(vertex) ?? 1) / 2;
+      if (vertex >= 0) this.exponents.set(vertex, Math.min(own, this.exponents.get(vertex) ?? own));
+    }
+    const first = found.filter(({ isLine }) => !isLine).slice(0, MOST_FIRST_GRADED);
+    const graded = this.resolved(
+      this.gradedToward(this.mesh, new Map(first.map(({ point }) => [vertexAt(point), FIRST_LAYERS]))),
+    );
+    if (dofsOn(graded, LEAST_DEGREE) <= budget) this.mesh = graded;
+    this.degree = this.bestDegree;
+    while (this.degree > LEAST_DEGREE && this.dofs > Math.min(FIRST_DOFS, budget / 2)) this.degree--;
+  }
+
+  get dofs(): number {
+    return dofsOn(this.mesh, this.degree);
+  }
+
+  solve(): Certified {
+    return new Certified(this.analysis.outline.settingOn(this.mesh), this.degree);
+  }
+
+  /** Whether a cell is too small to be halved. */
+  isFinal(cell: number, mesh = this.mesh): boolean {
+    const { points, corners } = mesh;
+    const side = Math.sqrt(squaredDistance(points, corners[4 * cell + 1], corners[4 * cell + 2]));
+    const roundOff = Number.EPSILON * largestMagnitude(vertexPoint(mesh, corners[4 * cell]));
+    return (
+      side <
+      Math.max(LEAST_SIDE * this.size, roundOff * (isCurved(mesh, cell) ? LEAST_CURVED_ROUND_OFFS : LEAST_ROUND_OFFS))
+    );
+  }
+
+  /** Moves on to a mesh and a degree that should meet the demands on the `last` solution, or says why there is none. */
+  refine(last: Certified, demands: readonly Demand[], digits = this.digits): Obstacle | undefined {
+    this.digits = digits;
+    const open = demands.flatMap((demand) => {
+      const shares = demand.shares.map((share, cell) => (this.isFinal(cell) ? 0 : share));
+      const total = sumOf(shares, Number);
+      // Beside what the smallest cells hold, a part of it is not worth a further step.
+      const goal = Math.max(demand.goal, (sumOf(demand.shares, Number) - total) / 2);
+      return total > goal / 2 ? { ...demand, shares, goal, total } : [];
+    });
+    if (open.length === 0) return 'precision';
+    const isRough = last.certifier.cells.map(({ causes }) => (causes & (SWITCHED | SINGULAR)) > 0);
+    const most = Math.max(...open.map(({ total, goal }) => total / goal));
+    for (
+      let slack = 1;
+      slack < RETREAT * most * RETREAT;
+      slack *= slack > 1 ? Math.max(RETREAT, Math.sqrt(most / slack)) : RETREAT
+    ) {
+      const { mesh, degree } = this.step(
+        open.map((demand) => ({ ...demand, goal: slack * demand.goal })),
+        isRough,
+      );
+      if (dofsOn(mesh, degree) > this.budget) continue;
+      if (slack > 1 && dofsOn(mesh, degree) < LEAST_GROWTH * this.dofs) break;
+      [this.mesh, this.degree] = [mesh, degree];
+      return undefined;
+    }
+    return 'budget';
+  }
+
+  /** About the degree that needs least work for the digits, on a graded mesh. */
+  private get bestDegree(): number {
+    return Math.min(MOST_DEGREE, Math.round(2 + 0.6 * this.digits));
+  }
+
+  private step(
+    demands: readonly (Demand & { total: number })[],
+    isRough: readonly boolean[],
+  ): { mesh: Mesh; degree: number } {
+    const { mesh, exponents } = this;
+    const cells = cellCount(mesh);
+    const layers = new Map<number, number>();
+    const excess = new Float64Array(cells);
+    for (const { shares, linear, goal, total } of demands) {
+      const [level, near] = [Math.max(goal, total / MOST_GAIN), goal].map((each) => levelFor(shares, AIM * each));
+      shares.forEach((share, cell) => {
+        const power = linear?.has(cell) ? 1 : 2;
+        const own = [...mesh.corners.subarray(4 * cell, 4 * cell + 3)].filter((vertex) => exponents.has(vertex));
+        if (own.length === 0) excess[cell] = Math.max(excess[cell], (share / level) ** (2 / power));
+        for (const vertex of share > near ? own : []) {
+          const wanted = Math.log2(share / near) / (power * Number(exponents.get(vertex)));
+          layers.set(vertex, Math.max(layers.get(vertex) ?? 1, Math.min(MOST_LAYERS, wanted)));
+        }
+      });
+    }
+    const marked = [...excess.keys()].filter((cell) => excess[cell] > 1);
+    const rough = marked.filter((cell) => isRough[cell]).length;
+    const isWidespread = marked.length - rough > WIDESPREAD * cells;
+    const isCheap = (degree: number): boolean => dofsOn(mesh, degree) <= FIRST_DOFS;
+    let { degree } = this;
+    if (rough > MANY_ROUGH_CELLS) degree = Math.min(degree, ROUGH_DEGREE);
+    else if (degree < this.bestDegree && isCheap(this.bestDegree)) degree = this.bestDegree;
+    else if (isWidespread && cells > MANY_CELLS) degree = Math.min(MOST_DEGREE, degree + 2);
+    while (degree > this.degree && dofsOn(mesh, degree) > this.budget) degree--;
+    // A degree more gains about a digit of the squared error, and a bisection 2^degree.
+    const gain = 10 ** (degree - this.degree);
+    const halved = marked.filter((cell) => excess[cell] > gain || isRough[cell]);
+    const quartered = halved.filter((cell) => excess[cell] > (isRough[cell] ? 1 : gain * 2 ** (degree - 1)));
+    return { degree, mesh: this.resolved(this.gradedToward(bisect(mesh, halved, quartered), layers)) };
+  }
+
+  /** Halves the cells at each vertex so many times, by two bisections each. */
+  private gradedToward(given: Mesh, layers: ReadonlyMap<number, number>): Mesh {
+    let mesh = given;
+    for (let round = 0; dofsOn(mesh, LEAST_DEGREE) <= this.budget; round++) {
+      const marked: number[] = [];
+      for (let k = 0; k < mesh.corners.length; k++)
+        if (round < 2 * (layers.get(mesh.corners[k]) ?? 0) && !this.isFinal(k >> 2, mesh)) marked.push(k >> 2);
+      if (marked.length === 0) break;
+      mesh = bisect(mesh, marked);
+    }
+    return mesh;
+  }
+
+  /** Halves the cells in which steep data could hide from quadrature, which intervals show with no solve. */
+  private resolved(given: Mesh): Mesh {
+    let mesh = given;
+    const { list, ofCell } = this.analysis.outline.materialsOn(mesh);
+    if (list.flatMap(materialFormulas).every(({ kind }) => kind === 'number')) return mesh;
+    let suspects = Array.from(ofCell, (material, cell) => ({ cell, material: list[material] }));
+    // Of each datum, the least that its integral is known to be.
+    const known = new Float64Array(5);
+    for (let round = 0; round < STEEP_ROUNDS && suspects.length > 0; round++) {
+      const [current, patches] = [mesh, new CellPatches(mesh)];
+      const surveyed = suspects.map((suspect) => {
+        const [a, b, c] = current.corners.subarray(4 * suspect.cell);
+        return {
+          ...suspect,
+          area: twiceArea(current.points, a, b, c),
+          survey: surveyCell(suspect.material, patches, suspect.cell),
+        };
+      });
+      known.forEach(
+        (least, k) =>
+          (known[k] = Math.max(
+            least,
+            sumOf(surveyed, ({ area, survey }) => area * distanceFrom(survey.ranges[k], 0)),
+          )),
+      );
+      const steep = surveyed.filter(({ cell, area, survey: { ranges, causes, hiddenDiffusion } }) => {
+        if (causes & SWITCHED || this.isFinal(cell, current)) return false;
+        if (causes & SINGULAR) return round < UNBOUNDED_ROUNDS && current === this.mesh;
+        const tolerance = 10 ** -this.digits / MANY_CELLS;
+        return (
+          hiddenDiffusion * area > tolerance * this.size ** 2 ||
+          [3, 4].some((k) => area * ranges[k].hidden > tolerance * known[k])
+        );
+      });
+      if (steep.length === 0) break;
+      const next = bisect(
+        mesh,
+        [],
+        steep.map(({ cell }) => cell),
+      );
+      if (dofsOn(next, ROUGH_DEGREE) > this.budget / 4) break;
+      const materialOf = new Map(steep.map(({ cell, material }) => [cell, material]));
+      suspects = [...(next.parents ?? [])].flatMap((parent, cell) => {
+        const material = materialOf.get(parent);
+        return material ? { cell, material } : [];
+      });
+      mesh = next;
+    }
+    return mesh;
+  }
+}
+
+export function dofsOn(mesh: Mesh, degree: number): number {
+  return vertexCount(mesh) + (degree - 1) * edgesOf(mesh).count + (cellCount(mesh) * (degree - 1) * (degree - 2)) / 2;
+}
+
+/** The level to which shares must be cut down for their sum to be the goal. */
+function levelFor(shares: Float64Array, goal: number): number {
+  const ascending = shares.slice().sort();
+  let [below, k] = [0, 0];
+  while (k < ascending.length - 1 && below + (ascending.length - k) * ascending[k] < goal) below += ascending[k++];
+  return (goal - below) / (ascending.length - k);
+}

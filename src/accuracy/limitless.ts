@@ -1,0 +1,59 @@
+import { groupBy } from '../base/arrays.js';
+import { between, shareAlong, type Point } from '../mesh/cell.js';
+import { edgesOf } from '../mesh/edges.js';
+import { extentOf, vertexPoint } from '../mesh/mesh.js';
+import { dirichletEdges } from '../problem/boundary.js';
+import type { Analysed } from './analysed.js';
+import { isNear } from './powers.js';
+import { hasInfiniteEnergy, hasInfiniteGradient, singularityText, type Singularity } from './singularities.js';
+
+/** A figure that has no finite value, and the singularity that makes it so. */
+export interface Limitless {
+  readonly name: string;
+  readonly singularity: Singularity;
+}
+
+/** By the names of their CSV columns. `strongest` must come first. */
+export function limitlessFigures(
+  { outline }: Analysed,
+  singularities: readonly Singularity[],
+  probes: readonly Point[],
+): Limitless[] {
+  const { mesh } = outline;
+  const [edges, size] = [edgesOf(mesh), extentOf(mesh)];
+  const found = new Map<string, Singularity>();
+  const add = (name: string, singularity: Singularity): unknown => found.has(name) || found.set(name, singularity);
+  for (const singularity of singularities) {
+    const { exponent, point, isLine } = singularity;
+    if (hasInfiniteGradient(singularity)) add('max_gradient', singularity);
+    if (hasInfiniteEnergy(singularity)) add('energy', singularity);
+    if (exponent > 0 && !(isLine && exponent <= 1)) continue;
+    probes.forEach((probe, k) => exponent <= 0 && isNear(probe, point, size) && add(`probe_${k + 1}`, singularity));
+    const there = dirichletEdges(outline.settingOn(mesh).boundary).filter((edge) => {
+      const [from, to] = [edges.from(edge), edges.to(edge)].map((vertex) => vertexPoint(mesh, vertex));
+      return isNear(point, between(from, to, Math.max(0, Math.min(1, shareAlong(from, to, point)))), size);
+    });
+    // What flows in on one side of a jump flows out on the other, so a name that has both keeps a finite sum.
+    for (const [name, named] of outline.namedOn(mesh)) {
+      const own = there.filter((edge) => named.has(edge)).length;
+      if (own > 0 && (isLine || own < there.length)) add(`flux_${name}`, singularity);
+    }
+  }
+  return [...found].map(([name, singularity]) => ({ name, singularity }));
+}
+
+/** One sentence for each singularity. */
+export function limitlessNotes(figures: readonly Limitless[]): string[] {
+  return [...groupBy(figures, ({ singularity }) => singularity)].map(([singularity, own]) => {
+    const names = own.map(({ name }) =>
+      name === 'max_gradient'
+        ? 'the gradient'
+        : name === 'energy'
+          ? 'the energy'
+          : name.replace(/^flux_/, 'the flux through ').replace(/^probe_/, 'u at probe '),
+    );
+    const list = names.length > 1 ? `${names.slice(0, -1).join(', ')} and ${names.at(-1)} have` : `${names[0]} has`;
+    const unless = singularity.isAvoidable ? ', unless the data happens to leave out the singular term' : '';
+    return `Because of ${singularityText(singularity)}, ${list} no finite limit${unless}.`;
+  });
+}

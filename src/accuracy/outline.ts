@@ -1,0 +1,117 @@
+import { cached } from '../base/cache.js';
+import { Enclosure } from '../expression/enclosure.js';
+import { magnitudeOf } from '../expression/ranges.js';
+import { switchesIn } from '../expression/switches.js';
+import { apply, ONE, type Expression } from '../expression/tree.js';
+import { edgesOf, edgesOfSet } from '../mesh/edges.js';
+import { cellCount, type Mesh } from '../mesh/mesh.js';
+import { CellPatches } from '../mesh/patches.js';
+import { withCells } from '../mesh/refine.js';
+import { namedEdges } from '../post/fluxes.js';
+import { assignConditions, candidateEdges, type Boundary } from '../problem/boundary.js';
+import { materialFormulas } from '../problem/coefficients.js';
+import { cellsOfRegion, type Materials } from '../problem/materials.js';
+import { switchingFormulas, type Material, type Problem } from '../problem/problem.js';
+import { settingWith, type Setting } from '../problem/setting.js';
+import { cutAtSwitches, splitAtSwitches } from '../problem/switch-lines.js';
+import { cutCell } from '../quadrature/cut-test.js';
+
+/**
+ * A problem on the plainest mesh that holds it: one with edges along its straight switches, and vertices where its
+ * conditions change. It stands for the limit of the case's own meshes.
+ */
+export class Outline {
+  /** Its groups are, in order: the edges of each condition and of each name; the cells that each region may have. */
+  readonly mesh: Mesh;
+  private readonly conditions: Boundary['parts'];
+  private readonly names: readonly string[];
+  /** For each region whose border the edges may not follow, its `where`. */
+  private readonly borders: readonly (Enclosure | undefined)[];
+
+  /** With `isPlain`, the mesh is ours and knows nothing of the regions; else the author may have fitted it to them. */
+  constructor(
+    readonly problem: Problem,
+    coarsest: Mesh,
+    isPlain: boolean,
+  ) {
+    const mesh = fitted(problem, coarsest);
+    const boundary = assignConditions(problem.conditions, mesh);
+    const named = namedEdges({ mesh, boundary });
+    const edges = edgesOf(mesh);
+    const facetSets = [...boundary.parts.map((part) => part.edges), ...named.values()].map((own) => ({
+      name: '',
+      members: Int32Array.from([...own].flatMap((edge) => [edges.from(edge), edges.to(edge)])),
+    }));
+    this.borders = problem.regions.map(({ where }) =>
+      where && (isPlain || cutCell(where.expression, mesh, () => true) !== undefined)
+        ? new Enclosure([where.expression])
+        : undefined,
+    );
+    const regions = problem.regions.map((region, k) => ({
+      name: '',
+      members: Int32Array.from(cellsOfRegion(region, mesh, !this.borders[k])),
+    }));
+    this.conditions = boundary.parts;
+    this.names = [...named.keys()];
+    this.mesh = { points: mesh.points, corners: mesh.corners, curves: mesh.curves, facetSets, regions };
+  }
+
+  /** For `mesh`, or any that has been cut from it. */
+  settingOn(mesh: Mesh): Setting {
+    const parts = this.conditions.map((part, k) => ({ ...part, edges: edgesOfSet(mesh, mesh.facetSets[k]) }));
+    const isNamed = new Set(parts.flatMap(({ edges }) => edges));
+    const insulated = edgesOf(mesh)
+      .onBoundary()
+      .filter((edge) => !isNamed.has(edge));
+    return settingWith(this.problem, mesh, this.materialsOn(mesh), { parts, insulated });
+  }
+
+  /** The edges of each boundary that has a flux. */
+  namedOn(mesh: Mesh): Map<string, Set<number>> {
+    const sets = mesh.facetSets.slice(this.conditions.length);
+    return new Map(this.names.map((name, k) => [name, new Set(edgesOfSet(mesh, sets[k]))]));
+  }
+
+  /** A cell that a region's border crosses gets a material whose formulas switch there. */
+  materialsOn(mesh: Mesh): Materials {
+    const { material: outer, regions } = this.problem;
+    const list = [outer, ...regions.map(({ material }) => material)];
+    const ofCell = new Uint16Array(cellCount(mesh));
+    const patches = new CellPatches(mesh);
+    const places = new Map<string, number>();
+    regions.forEach(({ where, material }, k) => {
+      for (const cell of mesh.regions[k].members) {
+        const range = this.borders[k]?.over(patches.whole(cell))[0];
+        if (range && magnitudeOf(range) === 0) continue;
+        const blend = (key: string): number =>
+          list.push(blended(where?.expression ?? ONE, material, list[Number(key.split(' ')[0])])) - 1;
+        ofCell[cell] =
+          range && range.least <= 0 && range.most >= 0 ? cached(blend, places)(`${ofCell[cell]} ${k}`) : k + 1;
+      }
+    });
+    return { list, ofCell };
+  }
+}
+
+function fitted({ material, regions, conditions }: Problem, coarsest: Mesh): Mesh {
+  const inCells = [
+    ...[material, ...regions.map((region) => region.material)].flatMap(materialFormulas),
+    ...regions.flatMap(({ where }) => where?.expression ?? []),
+  ];
+  if (switchesIn([...inCells, ...conditions.flatMap(switchingFormulas)]).length === 0) return coarsest;
+  return conditions.reduce(
+    (mesh, condition) =>
+      splitAtSwitches(mesh, switchingFormulas(condition), (current) => candidateEdges(condition, current)),
+    cutAtSwitches(withCells(coarsest, 'triangle'), inCells),
+  );
+}
+
+function blended(where: Expression, inner: Material, outer: Material): Material {
+  const choose = (a: Expression, b: Expression): Expression => (a === b ? a : apply('if', where, a, b));
+  const [xx, xy, yy] = inner.diffusion.entries.map((entry, k) => choose(entry, outer.diffusion.entries[k]));
+  const [reaction, source] = (['reaction', 'source'] as const).map((key) => ({
+    ...inner[key],
+    expression: choose(inner[key].expression, outer[key].expression),
+  }));
+  return { diffusion: { ...inner.diffusion, entries: [xx, xy, yy] }, reaction, source };
+}

@@ -1,0 +1,98 @@
+import { times } from '../base/arrays.js';
+import type { Enclosure } from '../expression/enclosure.js';
+import { SINGULAR } from '../expression/ranges.js';
+import { expander, linearSeries, termAt } from '../expression/series.js';
+import type { Expression } from '../expression/tree.js';
+import type { Point } from '../mesh/cell.js';
+import { boxAround } from '../mesh/patches.js';
+
+/** Halvings of the search, which leave a point with all its digits. */
+const HALVINGS = 50;
+/** More patches than this hold a line, and are thinned to a few. Early on they may only be too coarse to tell. */
+const [MOST_PATCHES, MOST_EARLY_PATCHES, EARLY, FEW] = [100, 1000, 8, 8];
+/** Points nearer than this share of the domain are one, and a coordinate this near a short decimal is that decimal. */
+export const SAME_PLACE = 1e-9;
+const TIDY_DIGITS = 13;
+
+/** Where a formula has a pole or a branch point within a box or along a line, given by two opposite corners. */
+export function singularPoints(
+  enclosure: Enclosure,
+  from: Point,
+  to: Point,
+  shape: 'box' | 'line',
+): { points: Point[]; isLine: boolean } {
+  const isSingular = (patch: number[]): boolean =>
+    enclosure.over(shape === 'box' ? boxAround(patch) : patch).some(({ causes }) => causes & SINGULAR);
+  let [patches, isLine] = [[[...from, ...to]].filter(isSingular), false];
+  for (let level = 0; level < HALVINGS && patches.length > 0; level++) {
+    patches = patches
+      .flatMap(([x0, y0, x1, y1]) => {
+        const [x, y] = [(x0 + x1) / 2, (y0 + y1) / 2];
+        const halves = [[x0, y0, x, y], [x, y, x1, y1]]; // prettier-ignore
+        return shape === 'box' ? [...halves, [x, y0, x1, y], [x0, y, x, y1]] : halves;
+      })
+      .filter(isSingular);
+    if (patches.length <= (level < EARLY ? MOST_EARLY_PATCHES : isLine ? FEW : MOST_PATCHES)) continue;
+    const stride = Math.ceil(patches.length / FEW);
+    [patches, isLine] = [patches.filter((_, k) => k % stride === stride >> 1), true];
+  }
+  const size = Math.hypot(to[0] - from[0], to[1] - from[1]);
+  const tidy = (value: number): number =>
+    Math.abs(value) < size * 10 ** -TIDY_DIGITS
+      ? 0
+      : Number(
+          value.toPrecision(TIDY_DIGITS + Math.min(4, Math.max(0, Math.floor(Math.log10(Math.abs(value) / size))))),
+        );
+  const points = patches.map(([x, y]): Point => [tidy(x), tidy(y)]);
+  return { isLine, points: points.filter((point, k) => points.findIndex((other) => isNear(point, other, size)) === k) };
+}
+
+export const isNear = (a: Point, b: Point, size: number): boolean =>
+  Math.hypot(a[0] - b[0], a[1] - b[1]) <= SAME_PLACE * size;
+
+/** In a derivative of this order, a power below it outweighs any smooth part. */
+const ORDER = 12;
+/** Shares of the domain's size: near enough for the leading term, and far from round-off. */
+const RADII = [1e-4, 1.3e-5, 1.7e-6, 2.3e-7];
+/** A power gives the same exponent between each two radii, which round-off does not. */
+const STEADY = 0.01;
+
+/**
+ * The exponent a for which a formula goes as rᵃ, or rᵃ·log r, beside a smooth function; undefined if it is smooth. It is
+ * looked at from a point toward another, and differentiated `across` that way, where an angle alone would show too.
+ */
+export function powerAt(
+  formula: Expression,
+  point: Point,
+  toward: Point,
+  size: number,
+  across: boolean,
+): number | undefined {
+  const length = Math.hypot(toward[0] - point[0], toward[1] - point[1]);
+  const [dx, dy] = [0, 1].map((axis) => (toward[axis] - point[axis]) / length);
+  const [ex, ey] = across ? [0.6 * dx - 0.8 * dy, 0.8 * dx + 0.6 * dy] : [dx, dy];
+  const sizes = RADII.map((share) => {
+    const r = share * size;
+    const series = expander(
+      linearSeries(ORDER, point[0] + r * dx, r * ex),
+      linearSeries(ORDER, point[1] + r * dy, r * ey),
+      ORDER,
+    )(formula);
+    return Math.abs(series[termAt(ORDER, 0)]);
+  });
+  const exponents = times(
+    RADII.length - 1,
+    (k) => Math.log(sizes[k] / sizes[k + 1]) / Math.log(RADII[k] / RADII[k + 1]),
+  );
+  const nearest = exponents[exponents.length - 1];
+  const isSteady = exponents.every((exponent) => Math.abs(exponent - nearest) < STEADY);
+  return isSteady && nearest < ORDER - 1 ? simplest(nearest) : undefined;
+}
+
+/** Exponents from formulas are mostly simple fractions, and are found to about this. */
+const SAME_EXPONENT = 1e-3;
+
+export function simplest(exponent: number): number {
+  const sixtieths = Math.round(60 * exponent) / 60;
+  return Math.abs(sixtieths - exponent) < SAME_EXPONENT ? sixtieths + 0 : exponent;
+}

@@ -1,0 +1,57 @@
+import { dot } from '../base/arrays.js';
+
+/** A small matrix by rows, for products that run once for each cell and so must not allocate. */
+export interface Dense {
+  readonly rows: number;
+  readonly columns: number;
+  readonly entries: Float64Array;
+}
+
+export function denseOf(rows: number, columns: number, entry: (i: number, j: number) => number): Dense {
+  const entries = new Float64Array(rows * columns);
+  for (let i = 0, k = 0; i < rows; i++) for (let j = 0; j < columns; j++) entries[k++] = entry(i, j);
+  return { rows, columns, entries };
+}
+
+/** out = A·x */
+export function setDenseProduct({ rows, columns, entries }: Dense, x: Float64Array, out: Float64Array): void {
+  // Two rows at a time share the loads of x, and their sums need not wait for each other.
+  for (let i = 0; i < rows; i += 2) {
+    const lag = i + 1 < rows ? columns : 0;
+    let first = 0;
+    let second = 0;
+    for (let j = 0, k = i * columns; j < columns; j++, k++) {
+      first += entries[k] * x[j];
+      second += entries[k + lag] * x[j];
+    }
+    out[i] = first;
+    if (lag > 0) out[i + 1] = second;
+  }
+}
+
+/** out += factor·Aᵀ·x */
+export function addTransposed(
+  { rows, columns, entries }: Dense,
+  x: Float64Array,
+  factor: number,
+  out: Float64Array,
+): void {
+  for (let i = 0; i < rows; i += 2) {
+    const lag = i + 1 < rows ? columns : 0;
+    const first = factor * x[i];
+    const second = lag > 0 ? factor * x[i + 1] : 0;
+    for (let j = 0, k = i * columns; j < columns; j++, k++) out[j] += first * entries[k] + second * entries[k + lag];
+  }
+}
+
+/** A·B */
+export function denseProduct(a: Dense, b: Dense): Dense {
+  const entries = new Float64Array(a.rows * b.columns);
+  for (let i = 0; i < a.rows; i++)
+    addTransposed(b, a.entries.subarray(i * a.columns), 1, entries.subarray(i * b.columns));
+  return { rows: a.rows, columns: b.columns, entries };
+}
+
+export const entryOf = ({ columns, entries }: Dense, i: number, j: number): number => entries[i * columns + j];
+export const transposed = (a: Dense): Dense => denseOf(a.columns, a.rows, (i, j) => entryOf(a, j, i));
+export const lengthOf = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));

@@ -1,0 +1,113 @@
+import { largestMagnitude } from '../base/arrays.js';
+import { compile, type Kernel } from '../expression/compile.js';
+import { withGradient } from '../expression/differentiate.js';
+import { Enclosure } from '../expression/enclosure.js';
+import { switchesIn, type Switch } from '../expression/switches.js';
+import { valueAt, type Expression } from '../expression/tree.js';
+import { between, SAME_POINT, type Point } from '../mesh/cell.js';
+import { edgesOf } from '../mesh/edges.js';
+import { extentOf, squaredDistance, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { cutAlongLine, distanceToLine, ON_THE_LINE, splitEdges, type Line } from '../mesh/split.js';
+import type { Split } from '../mesh/subdivide.js';
+
+/** Halvings that bring a piece of an edge down to round-off. */
+const MOST_HALVINGS = 52;
+/** Pieces of one edge that are looked at: enough for twenty switches, and an end where a formula only nearly has one. */
+const MOST_PIECES = 2000;
+/** Each line is a pass over the mesh. More than this are left to refinement. */
+const MOST_LINES = 100;
+/** A switch is straight if it stays within the second share of an edge's length, over the first. */
+const [TRIAL_LENGTH, TRIAL_WIDTH] = [1e-3, 1e-10];
+
+/** Finds where a switch changes along straight edges. No change is too narrow for it, since it goes by intervals. */
+export class SwitchFinder {
+  private readonly enclosure: Enclosure;
+  private readonly kernel: Kernel;
+
+  constructor(private readonly own: Switch) {
+    this.enclosure = new Enclosure([own.step]);
+    this.kernel = compile(withGradient(own.argument));
+  }
+
+  /** Away from the ends, which are vertices already. */
+  along(mesh: Mesh, edge: number): Split[] {
+    const [from, to] = [edgesOf(mesh).from(edge), edgesOf(mesh).to(edge)].map((vertex) => vertexPoint(mesh, vertex));
+    const found: Split[] = [];
+    let [before, pieces] = [NaN, 0];
+    const search = (start: number, end: number, depth: number): void => {
+      const [{ least, most }] = this.enclosure.over([...between(from, to, start), ...between(from, to, end)]);
+      if (least === most) {
+        if (Math.abs(least - before) > 0) found.push(this.polished(from, to, start));
+        before = least;
+      } else if (depth < MOST_HALVINGS && pieces++ < MOST_PIECES) {
+        search(start, (start + end) / 2, depth + 1);
+        search((start + end) / 2, end, depth + 1);
+      }
+    };
+    search(0, 1, 0);
+    return found;
+  }
+
+  /** The line that the switch follows at a point, if it is straight there. `size` is that of a cell. */
+  lineAt(point: Point, size: number): Line | undefined {
+    const [, dx, dy] = this.argumentAt(point);
+    const [nx, ny] = [dx, dy].map((slope) => slope / Math.hypot(dx, dy));
+    const width = TRIAL_WIDTH * size + 4 * Number.EPSILON * largestMagnitude(point);
+    const stepAt = (along: number, across: number): number =>
+      valueAt(this.own.step, point[0] - along * ny + across * nx, point[1] + along * nx + across * ny);
+    const isFollowed = (along: number): boolean => Math.abs(stepAt(along, width) - stepAt(along, -width)) > 0;
+    return [-1, 1].every((sign) => isFollowed(sign * TRIAL_LENGTH * size)) ? { point, normal: [nx, ny] } : undefined;
+  }
+
+  /** One step of Newton's method gives the last digits, which intervals leave open. */
+  private polished(from: Point, to: Point, share: number): Split {
+    const rough = between(from, to, share);
+    const [[value, dx, dy], [ex, ey]] = [this.argumentAt(rough), [to[0] - from[0], to[1] - from[1]]];
+    const step = ((this.own.level ? 0 : Math.round(2 * value) / 2) - value) / (dx * ex + dy * ey);
+    return { share, point: Math.abs(step) < SAME_POINT ? [rough[0] + step * ex, rough[1] + step * ey] : rough };
+  }
+
+  private argumentAt(point: Point): Float64Array {
+    const values = new Float64Array(3);
+    this.kernel(Float64Array.from(point), values);
+    return values;
+  }
+}
+
+/** A mesh of triangles with edges along every straight line on which one of the formulas switches. */
+export function cutAtSwitches(mesh: Mesh, formulas: readonly Expression[]): Mesh {
+  const [edges, near] = [edgesOf(mesh), ON_THE_LINE * extentOf(mesh)];
+  const lines: Line[] = [];
+  for (const finder of switchesIn(formulas).map((own) => new SwitchFinder(own))) {
+    for (let edge = 0; edge < edges.count && lines.length < MOST_LINES; edge++) {
+      for (const { point } of finder.along(mesh, edge)) {
+        const line = finder.lineAt(point, Math.sqrt(squaredDistance(mesh.points, edges.from(edge), edges.to(edge))));
+        const isSame = (other: Line): boolean =>
+          Math.abs(distanceToLine(other, ...point)) <= near &&
+          Math.abs(other.normal[0] * Number(line?.normal[1]) - other.normal[1] * Number(line?.normal[0])) <= SAME_POINT;
+        if (line && !lines.some(isSame)) lines.push(line);
+      }
+    }
+  }
+  return lines.reduce(cutAlongLine, mesh);
+}
+
+/** A mesh of triangles with a vertex wherever one of the formulas switches along these edges. */
+export function splitAtSwitches(
+  given: Mesh,
+  formulas: readonly Expression[],
+  edgesIn: (mesh: Mesh) => readonly number[],
+): Mesh {
+  let mesh = given;
+  for (const finder of switchesIn(formulas).map((own) => new SwitchFinder(own))) {
+    for (let round = 0, last; round < MOST_LINES && mesh !== last; round++) {
+      last = mesh;
+      const splits = edgesIn(mesh).flatMap((edge) => {
+        const inner = finder.along(mesh, edge).filter(({ share }) => Math.min(share, 1 - share) > SAME_POINT);
+        return inner.length > 0 ? [[edge, inner[inner.length >> 1]] as const] : [];
+      });
+      mesh = splitEdges(mesh, new Map(splits));
+    }
+  }
+  return mesh;
+}

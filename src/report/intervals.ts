@@ -1,0 +1,39 @@
+import type { Interval } from '../accuracy/enclose.js';
+import { pointText } from '../base/text.js';
+import type { Row } from '../study/row.js';
+import { significant } from './numbers.js';
+import { makeTable, type Column, type Table } from './table.js';
+
+/** A double has no more digits to print. */
+const MOST_DIGITS = 17;
+
+/** "0.21407580269 ± 1.3e-11": the value down to the first digit that is in doubt, and a half-width that holds its rounding too. */
+export function intervalText({ value, lower, upper }: Interval): [value: string, halfWidth: string] {
+  if (value === null || lower === null || upper === null) return ['∞', ''];
+  const half = Math.max(upper - value, value - lower);
+  if (half === 0) return [String(value), '0'];
+  const place = Math.floor(Math.log10(half));
+  const digits = Math.min(MOST_DIGITS, Math.floor(Math.log10(Math.abs(value))) - place + 1);
+  const text = digits < 1 ? '0' : significant(value, digits);
+  const whole = half + Math.abs(Number(text) - value);
+  const unit = 10 ** (Math.floor(Math.log10(whole)) - 1);
+  return [text, (Math.ceil(whole / unit) * unit).toExponential(1)];
+}
+
+export function intervalTable({ intervals, probes }: Row): Table {
+  const nameOf = (name: string): string => {
+    const probe = /^probe_\d+$/.test(name) && probes[Number(name.slice('probe_'.length)) - 1];
+    return probe ? `u${pointText(probe.x, probe.y)}` : name.replace('_', ' ');
+  };
+  const columns: Column<[string, Interval]>[] = [
+    { heading: 'figure', text: true, cell: ([name]) => nameOf(name) },
+    { heading: 'value', cell: ([, interval]) => intervalText(interval)[0] },
+    {
+      heading: 'half-width',
+      text: true,
+      cell: ([, interval]) => (interval.value === null ? '' : `± ${intervalText(interval)[1]}`),
+    },
+    { heading: 'kind', text: true, cell: ([, { kind }]) => kind },
+  ];
+  return makeTable('', columns, [Object.entries(intervals ?? {})]);
+}

@@ -1,0 +1,114 @@
+import { analysed } from '../accuracy/analysed.js';
+import { enclose } from '../accuracy/enclose.js';
+import { at, InputError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { modelOf, type Case } from '../case/case.js';
+import { wholeNumber } from '../case/values.js';
+import { checkSetting } from '../diagnostics/setting.js';
+import { diagnoseSolved, ZERO_MEAN } from '../diagnostics/solved.js';
+import { cellCount, largestDiameter } from '../mesh/mesh.js';
+import { withMeansOf } from '../post/measures.js';
+import { resultOf, withoutRepeats, type RunResult } from './commands.js';
+import { failure, locateProbes, measure, type Outcome } from './job.js';
+import { budgetOf, type CommonOptions } from './plan.js';
+import { rowOf } from './task.js';
+
+export interface SolveOptions extends Pick<CommonOptions, 'set' | 'maxDofs' | 'warn'> {
+  /** Each half-width is at most 10^−digits of its figure; 6 by default. */
+  readonly digits?: number;
+  /** The most dofs of one solve. */
+  readonly dofs?: number;
+  /** Called after each solve, with the digits that every figure has by then. */
+  readonly progress?: (dofs: number, digits: number) => void;
+}
+
+export const DEFAULT_DIGITS = 6;
+/** A double has no more. */
+const MOST_DIGITS = 15;
+/** Some tens of seconds and a gigabyte at most. */
+export const DEFAULT_DOFS = 200_000;
+
+/** Chooses the mesh and the degree, and gives each figure as an interval. */
+export function solve(source: Case, options: SolveOptions = {}): RunResult {
+  return resultOf(solveOutcome(source, options));
+}
+
+export function solveOutcome(source: Case, options: SolveOptions): Outcome {
+  const { set = {}, maxDofs = LIMITS.dofs, progress } = options;
+  const digits = at('--digits', () => wholeNumber(options.digits ?? DEFAULT_DIGITS, 1));
+  if (digits > MOST_DIGITS)
+    throw new InputError(
+      `--digits: ${digits} is beyond double precision, which has ${MOST_DIGITS}; about 12 can be proved.`,
+    );
+  const dofs = budgetOf(options.dofs ?? Math.min(DEFAULT_DOFS, maxDofs), maxDofs);
+  const [model, warn] = [modelOf(source, set), withoutRepeats(options.warn)];
+  const row = rowOf(source, { choice: { spec: 'lagrange', place: source.path }, set, sweep: {}, level: 0 });
+  const start = performance.now();
+  try {
+    const { problem, domain, probes } = model;
+    domain.file?.warnings.forEach((warning) => warn(warning));
+    const analysis = at(row.case, () => analysed(problem, domain));
+    checkSetting(analysis.outline.settingOn(analysis.outline.mesh), warn);
+    locateProbes(model, analysis.outline.mesh);
+    const { certified, intervals, notes, shortfall } = enclose(analysis, {
+      ...{ digits, dofs, progress },
+      probes: probes.map(({ point }) => point),
+      locateProbes: (mesh) => locateProbes(model, mesh),
+    });
+    const { solved, setting, degree } = certified;
+    const { solution } = solved;
+    // The intervals hold what quadrature and round-off leave open, so of those there is nothing more to say.
+    diagnoseSolved(
+      {
+        ...solved,
+        record: {
+          ...solved.record,
+          log: { ...solved.record.log, unsettled: new Map() },
+          clashes: [],
+          matrixDoubt: 0,
+          levelDoubt: 0,
+        },
+      },
+      warn,
+    );
+    const comparable = problem.exact ? withMeansOf(problem.exact, solution, solved.pureNeumann) : solution;
+    const measured = measure(model, solved, comparable, locateProbes(model, setting.mesh), warn);
+    const valueOf = (name: string): number | null => intervals[name].value;
+    const infinite = Object.keys(intervals).filter((name) => intervals[name].kind === 'infinite');
+    const names = [...analysis.outline.namedOn(setting.mesh).keys()];
+    Object.assign(row, measured, {
+      basis: `lagrange:degree=${degree}`,
+      cells: cellCount(setting.mesh),
+      h: largestDiameter(setting.mesh),
+      ...{ integral: valueOf('integral'), energy: valueOf('energy'), max_gradient: valueOf('max_gradient') },
+      fluxes: Object.fromEntries(
+        names.flatMap((name) => (valueOf(`flux_${name}`) === null ? [] : [[name, valueOf(`flux_${name}`)]])),
+      ),
+      probes: measured.probes?.map((probe, k) => ({ ...probe, u: valueOf(`probe_${k + 1}`) })),
+      intervals: Object.fromEntries(
+        [
+          'integral',
+          'energy',
+          'max_gradient',
+          ...probes.map((_, k) => `probe_${k + 1}`),
+          ...names.map((name) => `flux_${name}`),
+        ].map((name) => [name, intervals[name]]),
+      ),
+      no_limit: infinite.length > 0 ? infinite : null,
+      note: [...notes, ...(solved.pureNeumann.length > 0 ? [ZERO_MEAN] : [])].join('\n') || null,
+      message: shortfall ? `${shortfall}.` : null,
+      seconds: (performance.now() - start) / 1000,
+    });
+    return {
+      row,
+      space: certified.discrete.system.space,
+      setting,
+      solution,
+      mesh: setting.mesh,
+      comparison: problem.exact && { exact: problem.exact.expression, solution: comparable },
+    };
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    return failure(row, error);
+  }
+}
