@@ -9,7 +9,13 @@ import { cellCount } from '../src/mesh/mesh.js';
 import { cellRule, lineRule } from '../src/quadrature/rules.js';
 import { caseOf, ROOT } from './helpers.js';
 
-const NORMALS = { left: [-1, 0], right: [1, 0], bottom: [0, -1], top: [0, 1], hypotenuse: [Math.SQRT1_2, Math.SQRT1_2] };
+const NORMALS = {
+  left: [-1, 0],
+  right: [1, 0],
+  bottom: [0, -1],
+  top: [0, 1],
+  hypotenuse: [Math.SQRT1_2, Math.SQRT1_2],
+};
 
 function generator(seed) {
   let state = Math.imul(seed, 0x9e3779b1) | 1;
@@ -51,11 +57,22 @@ export function randomProblem(seed) {
   const mesh =
     kind === 'file'
       ? { file: `${ROOT}/meshes/${pick(FILES)}` }
-      : { shape: kind, size: kind === 'rectangle' ? [size, size * between(0.2, 2)] : size, cells: 4, origin: [0, -size * pick([0, 0.5])] };
+      : {
+          shape: kind,
+          size: kind === 'rectangle' ? [size, size * between(0.2, 2)] : size,
+          cells: 4,
+          origin: [0, -size * pick([0, 0.5])],
+        };
   const derivative = waves(random, size);
   const level = pick([0, 0, 300]);
   const unit = pick([1, 1, 1e-3, 50]);
-  const reaction = pick(['0', '0', `${(unit * between(0.1, 30)) / size ** 2}`, `${unit / size ** 4}*x^2`, `${(1e3 * unit) / size ** 2}`]);
+  const reaction = pick([
+    '0',
+    '0',
+    `${(unit * between(0.1, 30)) / size ** 2}`,
+    `${unit / size ** 4}*x^2`,
+    `${(1e3 * unit) / size ** 2}`,
+  ]);
 
   // Two layers have a constant diagonal K, and X runs slower in the stiffer, which keeps the flux continuous.
   const border = kind !== 'file' && chance(0.3) ? size * pick([0.25, 0.3, 0.5]) : undefined;
@@ -71,12 +88,27 @@ export function randomProblem(seed) {
     const u = `(${level} + ${slope(0, 0)})`;
     const divergence = `${factor}*(${a}*${slope(2, 0)} + ${d}*${slope(0, 2)}) + 2*(${b})*${slope(1, 1)} + ${rise}*(${a * k}*${slope(1, 0)} + ${d * l}*${slope(0, 1)})`;
     return {
-      data: { diffusion: [[`${a}*${factor}`, b], [b, `${d}*${factor}`]], reaction, source: `${reaction}*${u} - (${divergence})` },
-      formulas: [u, slope(1, 0), slope(0, 1), `${a}*${factor}*${slope(1, 0)} + (${b})*${slope(0, 1)}`, `(${b})*${slope(1, 0)} + ${d}*${factor}*${slope(0, 1)}`],
+      data: {
+        diffusion: [
+          [`${a}*${factor}`, b],
+          [b, `${d}*${factor}`],
+        ],
+        reaction,
+        source: `${reaction}*${u} - (${divergence})`,
+      },
+      formulas: [
+        u,
+        slope(1, 0),
+        slope(0, 1),
+        `${a}*${factor}*${slope(1, 0)} + (${b})*${slope(0, 1)}`,
+        `(${b})*${slope(1, 0)} + ${d}*${factor}*${slope(0, 1)}`,
+      ],
     };
   };
   const [near, far] = [layer(1), layer(pick([3, 100]))];
-  const [u, ux, uy, qx, qy] = near.formulas.map((own, k) => (border === undefined ? `(${own})` : `(x > ${border} ? ${far.formulas[k]} : ${own})`));
+  const [u, ux, uy, qx, qy] = near.formulas.map((own, k) =>
+    border === undefined ? `(${own})` : `(x > ${border} ? ${far.formulas[k]} : ${own})`,
+  );
 
   const sides = { file: [], triangle: ['left', 'bottom', 'hypotenuse'] }[kind] ?? ['left', 'right', 'bottom', 'top'];
   const onlyFluxes = kind !== 'file' && kind !== 'l-shape' && chance(0.15);
@@ -91,7 +123,12 @@ export function randomProblem(seed) {
     }),
   );
   if (kind === 'file' || kind === 'l-shape') boundary.all = { dirichlet: u };
-  const data = { mesh, equation: near.data, boundary, ...(border !== undefined && { regions: { far: { where: `x > ${border}`, ...far.data } } }) };
+  const data = {
+    mesh,
+    equation: near.data,
+    boundary,
+    ...(border !== undefined && { regions: { far: { where: `x > ${border}`, ...far.data } } }),
+  };
   const isFree = reaction === '0' && Object.values(boundary).every((entry) => entry.neumann);
   return { data, random, truth: { formulas: [u, ux, uy, qx, qy, reaction], alphas, isFree, border, size } };
 }
@@ -99,7 +136,9 @@ export function randomProblem(seed) {
 const FILES = ['disc.msh', 'plate-with-hole.msh'];
 
 function kernelOf(formulas) {
-  const expressions = formulas.map((source) => modelOf(caseOf({ mesh: {}, equation: { source } })).problem.material.source.expression);
+  const expressions = formulas.map(
+    (source) => modelOf(caseOf({ mesh: {}, equation: { source } })).problem.material.source.expression,
+  );
   const kernel = compile(expressions);
   return (points) => {
     const out = new Float64Array((formulas.length * points.length) / 2);
@@ -110,7 +149,10 @@ function kernelOf(formulas) {
 
 /** The figures of the hidden solution, by Gauss rules on a mesh that has edges along the layers' border. */
 function trueFigures({ data, truth: { formulas, alphas, isFree } }) {
-  const mesh = modelOf(caseOf({ mesh: data.mesh.file ? data.mesh : { ...data.mesh, cells: 20 } })).domain.mesh(0, 'triangle');
+  const mesh = modelOf(caseOf({ mesh: data.mesh.file ? data.mesh : { ...data.mesh, cells: 20 } })).domain.mesh(
+    0,
+    'triangle',
+  );
   const at = kernelOf(formulas);
   const { points, weights } = cellRule([CORNERS.triangle], 12);
   const map = new CellMap(mesh, 'triangle', points);
@@ -134,7 +176,11 @@ function trueFigures({ data, truth: { formulas, alphas, isFree } }) {
     const alphaAt = kernelOf([alphas[set.name] ?? '0']);
     figures[`flux_${set.name}`] = 0;
     for (const facet of edgesOfSet(mesh, set).map((edge) => edgesOf(mesh).firstFacet[edge])) {
-      const side = new CellMap(mesh, 'triangle', packPoints([...line.points].map((t) => facetPoint('triangle', facet & 3, t))));
+      const side = new CellMap(
+        mesh,
+        'triangle',
+        packPoints([...line.points].map((t) => facetPoint('triangle', facet & 3, t))),
+      );
       side.reinit(facet >> 2);
       const [values, alpha, [s, t]] = [at(side.points), alphaAt(side.points), facetTangent('triangle', facet & 3)];
       line.weights.forEach((weight, q) => {
@@ -167,11 +213,15 @@ export function checkIntervals(seed) {
     const { lower, upper, kind } = row.intervals[name];
     // The sums above have round-off of their own.
     const slack = 1e-14 * Math.abs(value) + noise * Math.max(1, problem.truth.size ** 2);
-    expect(lower - slack <= value && value <= upper + slack, `${name}: ${value} in [${lower}, ${upper}], a ${kind}`).toBe(true);
+    expect(
+      lower - slack <= value && value <= upper + slack,
+      `${name}: ${value} in [${lower}, ${upper}], a ${kind}`,
+    ).toBe(true);
   }
   expect([row.intervals.integral.kind, row.intervals.energy.kind]).toEqual(['bound', 'bound']);
-  expect(row.intervals.max_gradient.kind).toBe('estimate');
-  expect(row.intervals.max_gradient.upper).toBeGreaterThanOrEqual(steepest);
+  const gradient = row.intervals.max_gradient;
+  if (gradient.kind === 'infinite') expect(row.note).toMatch(/unless the data happens to leave out/);
+  else expect(gradient.upper).toBeGreaterThanOrEqual(steepest);
   return { row, figures, options };
 }
 

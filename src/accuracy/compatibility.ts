@@ -10,6 +10,12 @@ import { insideSector, lastRay, type Fan } from './fan.js';
 /** Equations that are met to this share of the data are met: the series are taken a little off the vertex. */
 const MET = 1e-6;
 
+export interface Misfit {
+  readonly degree: number;
+  /** Whether it depends on lower terms that the vertex leaves open, and a special solution may escape it. */
+  readonly isAvoidable: boolean;
+}
+
 /**
  * Where a fan's exponent is a whole number n, the solution is smooth if the data fits together at the vertex, and has a
  * term rⁿ·log r if not. This builds the Taylor polynomial of u in each sector, degree by degree, and gives the first
@@ -21,9 +27,10 @@ export function firstMisfit(
   size: number,
   distance: number,
   most: number,
-): number | undefined {
+): Misfit | undefined {
   const { equationsOf, dataSize } = cornerEquations(fan, problem, size, distance, most + 1);
   const polynomials = fan.sectors.map(() => linearSeries(most + 1, 0));
+  let isAvoidable = false;
   for (let degree = 0; degree <= most; degree++) {
     const scale = Math.max(dataSize(degree + 1), ...polynomials.map((own) => largestMagnitude(own.subarray(1)))) || 1;
     const unknowns = polynomials.flatMap((own) => times(degree + 1, (j) => ({ own, k: termAt(degree - j, j) })));
@@ -45,7 +52,9 @@ export function firstMisfit(
           : scale * Math.cos(m + degree + 1);
       unknowns.forEach(({ own, k }, column) => (own[k] += amount * rightSingularVectors.get(column, m)));
     });
-    if (degree > 0 && largestMagnitude(equationsOf(polynomials, degree)) > MET * step * diagonal[0]) return degree;
+    if (degree > 0 && largestMagnitude(equationsOf(polynomials, degree)) > MET * step * diagonal[0])
+      return { degree, isAvoidable };
+    isAvoidable ||= diagonal[diagonal.length - 1] <= MET * diagonal[0];
   }
   return undefined;
 }

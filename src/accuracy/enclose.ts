@@ -1,6 +1,5 @@
 import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { SolveError } from '../base/errors.js';
-import { phase } from '../base/phases.js';
 import { grouped } from '../base/text.js';
 import { SINGULAR, SWITCHED } from '../expression/ranges.js';
 import type { Point } from '../mesh/cell.js';
@@ -47,8 +46,9 @@ const NEAR_ZERO = 1e-3;
 const FLOOR = 2e-13;
 /** The search ends when this many steps have not narrowed the widest interval by that factor. */
 const [PATIENCE, LEAST_GAIN] = [3, 1.3];
-/** A singular term is there if the error that it leaves at its vertex, scaled to the domain, passes these shares of δ and of u. */
-const SEEN = { ofBound: 3e-3, ofSolution: 1e-10 };
+/** A singular term is there if the error that it leaves at its vertex, scaled to the domain, passes these shares of δ and of u,
+ * on cells within that share of the domain; and clearly so if it passes them that many times over. */
+const SEEN = { ofBound: 1e-2, ofSolution: 1e-10, within: 2 ** -8, clearly: 100 };
 
 interface Attempt {
   readonly certified: Certified;
@@ -66,7 +66,7 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
   const grading = new Grading(analysis, digits, dofs);
   const attempt = (): Attempt => {
     const certified = grading.solve();
-    const all = phase('measures', () => figuresOf(certified, analysis, limitless, options));
+    const all = figuresOf(certified, analysis, limitless, options);
     const goals = all.map((own) => goalOf(own, all, digits));
     const excess = Math.max(...all.map(({ halfWidth }, k) => halfWidth && halfWidth / goals[k]));
     if (Number.isNaN(excess)) throw new SolveError('the bounds overflow; state the problem in other units.');
@@ -89,9 +89,7 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
     else if (last.excess < 10 ** (digits - 1)) idle++;
   }
 
-  const seen = singularities
-    .filter((own) => !own.isAvoidable || isSeen(own, best.certified))
-    .map((own) => ({ ...own, isAvoidable: false }));
+  const seen = singularities.flatMap((own) => (own.isAvoidable ? confirmed(own, best.certified) : own));
   const infinite = limitlessFigures(analysis, seen, probes);
   const intervals = Object.fromEntries(
     best.figures.map(({ name, value, halfWidth, isProved }) => [
@@ -161,14 +159,18 @@ function goalOf({ name, value, scale }: Figure, all: readonly Figure[], digits: 
   );
 }
 
-function isSeen({ point, exponent }: Singularity, { setting: { mesh }, certificate, solved }: Certified): boolean {
-  const [vertex, size] = [vertexFinder(mesh)(point), extentOf(mesh)];
+/** Nothing if the solution shows that it lacks the singular term. On cells that are too large to tell, that stays open. */
+function confirmed(singularity: Singularity, { setting: { mesh }, certificate, solved }: Certified): Singularity[] {
+  const [vertex, size] = [vertexFinder(mesh)(singularity.point), extentOf(mesh)];
   const threshold = SEEN.ofBound * certificate.bound + SEEN.ofSolution * Math.sqrt(solved.energy);
-  return mesh.corners.some((corner, k) => {
-    if (corner !== vertex) return false;
-    const side = Math.sqrt(squaredDistance(mesh.points, vertex, endOfFacet(mesh, k)));
-    return certificate.indicators[k >> 2] > threshold * (side / size) ** exponent;
+  let [strength, isGraded] = [0, true];
+  mesh.corners.forEach((corner, k) => {
+    if (corner !== vertex || corner < 0) return;
+    const share = Math.sqrt(squaredDistance(mesh.points, vertex, endOfFacet(mesh, k))) / size;
+    strength = Math.max(strength, certificate.indicators[k >> 2] / (threshold * share ** singularity.exponent));
+    isGraded &&= share < SEEN.within;
   });
+  return strength > 1 ? [{ ...singularity, isAvoidable: !isGraded || strength < SEEN.clearly }] : [];
 }
 
 function shortfallOf(

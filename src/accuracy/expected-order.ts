@@ -13,7 +13,7 @@ import { sourceFor, type Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { cellWithSwitch, cutCell } from '../quadrature/cut-test.js';
 import { isNear, simplest } from './powers.js';
-import { roughnessOf, singularityText, type Singularity } from './singularities.js';
+import { hasInfiniteEnergy, roughnessOf, singularityText, type Singularity } from './singularities.js';
 
 export interface ExpectedOrder {
   /** Of the error in L2. */
@@ -104,10 +104,10 @@ export function withSingularities(
   });
   const { singularity, order = Infinity } = limits.sort((a, b) => a.order - b.order)[0] ?? {};
   if (!singularity || order >= smooth.order) return smooth;
-  const remedy = adaptive ? '' : '; study --adapt, or more grading, wins the order back';
+  const remedy = '; study --adapt, or more grading, wins the order back';
   return {
     order,
-    note: `The solution is singular at ${singularityText(singularity)}, which holds every basis to order ${brief(order, 3)} on these meshes${singularity.isLine ? '' : remedy}.`,
+    note: `The solution is singular at ${singularityText(singularity)}, which holds every basis to order ${brief(order, 3)} on these meshes${singularity.isLine || hasInfiniteEnergy(singularity) ? '' : remedy}.`,
   };
 }
 

@@ -122,8 +122,9 @@ export class Grading {
     const open = demands.flatMap((demand) => {
       const shares = demand.shares.map((share, cell) => (this.isFinal(cell) ? 0 : share));
       const total = sumOf(shares, Number);
-      // Beside what the smallest cells hold, a part of it is not worth a further step.
-      const goal = Math.max(demand.goal, (sumOf(demand.shares, Number) - total) / 2);
+      // Once the smallest cells hold more than the goal, less than their share is not worth a further step.
+      const stuck = sumOf(demand.shares, Number) - total;
+      const goal = stuck > demand.goal ? 2 * stuck : demand.goal;
       return total > goal / 2 ? { ...demand, shares, goal, total } : [];
     });
     if (open.length === 0) return 'precision';
@@ -148,7 +149,7 @@ export class Grading {
 
   /** About the degree that needs least work for the digits, on a graded mesh. */
   private get bestDegree(): number {
-    return Math.min(MOST_DEGREE, Math.round(2 + 0.6 * this.digits));
+    return Math.min(MOST_DEGREE, Math.max(ROUGH_DEGREE, Math.round(2 + 0.6 * this.digits)));
   }
 
   private step(

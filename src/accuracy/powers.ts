@@ -4,7 +4,7 @@ import { SINGULAR } from '../expression/ranges.js';
 import { expander, linearSeries, termAt } from '../expression/series.js';
 import type { Expression } from '../expression/tree.js';
 import type { Point } from '../mesh/cell.js';
-import { boxAround } from '../mesh/patches.js';
+import { boxAround, quarters } from '../mesh/patches.js';
 
 /** Halvings of the search, which leave a point with all its digits. */
 const HALVINGS = 50;
@@ -25,13 +25,7 @@ export function singularPoints(
     enclosure.over(shape === 'box' ? boxAround(patch) : patch).some(({ causes }) => causes & SINGULAR);
   let [patches, isLine] = [[[...from, ...to]].filter(isSingular), false];
   for (let level = 0; level < HALVINGS && patches.length > 0; level++) {
-    patches = patches
-      .flatMap(([x0, y0, x1, y1]) => {
-        const [x, y] = [(x0 + x1) / 2, (y0 + y1) / 2];
-        const halves = [[x0, y0, x, y], [x, y, x1, y1]]; // prettier-ignore
-        return shape === 'box' ? [...halves, [x, y0, x1, y], [x0, y, x, y1]] : halves;
-      })
-      .filter(isSingular);
+    patches = patches.flatMap((patch) => quarters(patch).slice(0, shape === 'box' ? 4 : 2)).filter(isSingular);
     if (patches.length <= (level < EARLY ? MOST_EARLY_PATCHES : isLine ? FEW : MOST_PATCHES)) continue;
     const stride = Math.ceil(patches.length / FEW);
     [patches, isLine] = [patches.filter((_, k) => k % stride === stride >> 1), true];

@@ -26,7 +26,7 @@ export interface Singularity {
   readonly cause: string;
   /** Whether r is the distance from a line through the point. */
   readonly isLine?: boolean;
-  /** Whether the shape alone makes it, so that special data may leave it out. */
+  /** Whether special data may leave it out. */
   readonly isAvoidable?: boolean;
 }
 
@@ -93,17 +93,18 @@ export class Singularities {
     const whole = exponents.filter(Number.isInteger);
     // Curvature enters from degree 2 on, and is taken not to fit. Singular data has no series.
     const top = Math.min(Math.max(0, ...whole), isCurved || hasSingularData ? 1 : most);
+    const bent = isCurved ? whole.find((each) => each > 1) : undefined;
     const misfit =
-      (top > 0 ? firstMisfit(fan, this.setting.problem, this.size, distance, top) : undefined) ??
-      (isCurved ? whole.find((each) => each > 1) : undefined);
-    if (misfit !== undefined)
+      (top > 0 && firstMisfit(fan, this.setting.problem, this.size, distance, top)) ||
+      (bent && { degree: bent, isAvoidable: true });
+    if (misfit)
       return [
         {
           point,
           ofFan,
-          exponent: misfit,
+          exponent: misfit.degree,
+          isAvoidable: misfit.isAvoidable,
           cause: `${causeOf(fan)}, where the data does not fit together, at`,
-          isAvoidable: isCurved && misfit > 1,
         },
       ];
     return exponents
@@ -216,7 +217,9 @@ export const singularityText = ({ cause, point }: Singularity): string => `${cau
 const strongestFirst = (list: Singularity[]): Singularity[] => list.sort((a, b) => roughnessOf(a) - roughnessOf(b));
 
 function causeOf({ sectors, ends, angle }: Fan): string {
-  if (!ends || sectors.length > 1) return 'the meeting of materials';
+  const isStraight = Math.abs(angle - Math.PI) < STRAIGHT;
+  if (!ends || (sectors.length > 1 && (isStraight || sectors.some(({ material }) => material !== sectors[0].material))))
+    return 'the meeting of materials';
   if (angle > 2 * Math.PI - STRAIGHT) return 'the tip';
   if (angle > Math.PI * (1 + WHOLE)) return 'the re-entrant corner';
   const [first, second] = ends.map((condition) => condition?.kind === 'dirichlet');

@@ -3,8 +3,9 @@ import { placeText } from '../mesh/place.js';
 import type { Setting } from '../problem/setting.js';
 import { cellWithSwitch, cutCell } from '../quadrature/cut-test.js';
 
-/** Warns of a region's border, or a jump in the data, that runs through cells and not along their edges. */
-export function warnOfCuts({ problem, mesh, materials: { list, ofCell } }: Setting, warn: Warn): void {
+/** Warns of a region's border, or a jump in the data, that runs through cells and not along their edges. Gives those formulas' places. */
+export function warnOfCuts({ problem, mesh, materials: { list, ofCell } }: Setting, warn: Warn): Set<string> {
+  const places = new Set<string>();
   const remedy = 'put it on edges of the mesh, or expect errors that fall only as h';
   for (const { where } of problem.regions) {
     const cell = where && cutCell(where.expression, mesh, () => true);
@@ -20,8 +21,10 @@ export function warnOfCuts({ problem, mesh, materials: { list, ofCell } }: Setti
     ];
     for (const { entries, place } of formulas) {
       const cell = cellWithSwitch(entries, false, mesh, (each) => ofCell[each] === material);
-      if (cell !== undefined)
-        warn(`${place}: it switches inside cells, as at ${placeText(mesh, cell)}. If that is a jump, ${remedy}.`);
+      if (cell === undefined) continue;
+      places.add(place);
+      warn(`${place}: it switches inside cells, as at ${placeText(mesh, cell)}. If that is a jump, ${remedy}.`);
     }
   });
+  return places;
 }

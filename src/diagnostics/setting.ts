@@ -6,11 +6,12 @@ import { edgesWhere } from '../problem/predicate.js';
 import type { Setting } from '../problem/setting.js';
 import { checkData } from './check-data.js';
 import { warnOfCuts } from './cuts.js';
+import { warnOfHiddenData } from './hidden-data.js';
 
 /** What can be seen of a problem before it is solved. A coefficient that is out of its range is refused. */
 export function diagnoseSetting(setting: Setting, warn: Warn): void {
   checkData(setting, warn);
-  warnOfCuts(setting, warn);
+  warnOfHiddenData(setting, warn, warnOfCuts(setting, warn));
   for (const part of setting.boundary.parts) warnOfCondition(part, setting.mesh, warn);
 }
 

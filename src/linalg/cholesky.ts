@@ -22,9 +22,10 @@ export class SparseCholesky implements Preconditioner {
   private readonly pivots: Float64Array;
   private readonly work: Float64Array;
 
-  constructor(matrix: SparseMatrix) {
+  /** `order` lists the rows as they are eliminated. */
+  constructor(matrix: SparseMatrix, order = nestedDissection(matrix)) {
     const n = matrix.rows;
-    this.order = nestedDissection(matrix);
+    this.order = order;
     this.rank = new Int32Array(n);
     this.order.forEach((row, k) => (this.rank[row] = k));
     this.parent = new Int32Array(n).fill(-1);

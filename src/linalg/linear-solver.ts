@@ -27,6 +27,8 @@ export interface LinearSystem {
   readonly size: number;
   matrix(): SparseMatrix;
   multigrid(): Iteration;
+  /** In place of nested dissection. */
+  order?(matrix: SparseMatrix): Int32Array;
 }
 
 /** Up to this size a factorisation is quicker than setting up multigrid. */
@@ -87,7 +89,9 @@ export class LinearSolver {
     const { system, isDirect } = this;
     const prepared = (this.prepared ??= phase('solver set-up', () => {
       const matrix = isDirect && system.matrix();
-      return new ConjugateGradients(matrix ? iterationOf(matrix, new SparseCholesky(matrix)) : system.multigrid());
+      return new ConjugateGradients(
+        matrix ? iterationOf(matrix, new SparseCholesky(matrix, system.order?.(matrix))) : system.multigrid(),
+      );
     }));
     const { converged, iterations, reduction } = phase('iteration', () => prepared.solve(b, goal));
     if (!isDirect) this.iterations += iterations;

@@ -66,3 +66,9 @@ export function boxAround(points: ArrayLike<number>, margin = 0): number[] {
   const [x0, x1, y0, y1] = [left - margin, right + margin, bottom - margin, top + margin];
   return [x0, y0, x1, y0, x1, y1, x0, y1];
 }
+
+/** Of a box that is given by two opposite corners. The first two lie along that diagonal. */
+export function quarters([x0, y0, x1, y1]: readonly number[]): number[][] {
+  const [x, y] = [(x0 + x1) / 2, (y0 + y1) / 2];
+  return [[x0, y0, x, y], [x, y, x1, y1], [x, y0, x1, y], [x0, y, x, y1]]; // prettier-ignore
+}

@@ -76,15 +76,22 @@ export class CellData<R extends OnCell> {
   }
 
   reinit(cell: number): void {
+    if (this.resolve(cell)) return;
     const { resolution, factors } = this.options;
+    this.project(cell, this.sample(cell, factors * (resolution.degree + 1 + this.extraPoints(cell)) + 1));
+  }
+
+  /** Takes a Gauss rule that resolves the data, and says whether there is one. */
+  resolve(cell: number): boolean {
+    const { resolution } = this.options;
     const extra = this.extraPoints(cell);
     const least = Math.max(resolution.degree + 1 + extra, this.varying.length > 0 ? LEAST_ORDER : 0);
     let isCut = false;
     for (let k = 0; k < this.cutTests.length; k++) isCut ||= this.cutTests[k].isCut(cell);
     for (let step = 0; step < LADDER.length && !isCut; step++) {
-      if (this.resolves(this.sample(cell, least + LADDER[step]))) return;
+      if (this.resolves(this.sample(cell, least + LADDER[step]))) return true;
     }
-    this.project(cell, this.sample(cell, factors * (resolution.degree + 1 + extra) + 1));
+    return false;
   }
 
   private sample(cell: number, order: number): Rung<R> {

@@ -4,6 +4,9 @@ import type { Expression } from '../expression/tree.js';
 import { CORNERS, lattice, packPoints, perKind, pulledInside, type CellKind } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
 import { blocksOf, type Mesh } from '../mesh/mesh.js';
+import { placeOf } from '../mesh/place.js';
+import { valuesOf } from '../problem/coefficients.js';
+import { WitnessSearch } from './witness.js';
 
 /** Tells whether a function that is constant but for jumps has one inside a cell, as far as a few points show. */
 export class CutTest {
@@ -28,13 +31,17 @@ export class CutTest {
   }
 }
 
-/** One of the cells that count in which a formula takes two values. */
+/** One of the cells that count in which a formula takes two values, however narrow the second's part of it. */
 export function cutCell(formula: Expression, mesh: Mesh, counts: (cell: number) => boolean): number | undefined {
   const testOf = perKind((kind) => new CutTest(mesh, kind, compile([formula])));
   for (const { kind, first, end } of blocksOf(mesh)) {
     for (let cell = first; cell < end; cell++) if (counts(cell) && testOf(kind).isCut(cell)) return cell;
   }
-  return undefined;
+  const search = new WitnessSearch(mesh, formula);
+  return search.suspects(0, counts).find((cell) => {
+    const usual = valuesOf({ expression: formula, place: '' }, Float64Array.from(placeOf(mesh, cell)))[0];
+    return search.outside(cell, usual, usual);
+  });
 }
 
 /** The same for the jumps of some formulas, or for their `kinks`. */

@@ -8,7 +8,7 @@ const PROBE_DETAILS = ['x', 'y', 'exact', 'order', 'extrapolated'] as const sati
 const BLANK = blankRow({ case: '', basis: '', level: 0, sweep: {} });
 const FIELDS = Object.keys(BLANK) as (keyof Row)[];
 /** Lists, which a cell holds as JSON. */
-export const JSON_FIELDS = ['functional_by_sweep', 'checks', 'no_limit'];
+export const JSON_FIELDS = ['functional_by_sweep', 'checks', 'no_limit', 'probes_at_vertices'];
 
 export function rowsAsCsv(rows: readonly Row[]): string {
   const records = rows.map((row) => new Map(FIELDS.flatMap((field) => cellsOf(row, field))));

@@ -28,7 +28,7 @@ export function notesOf(rows: Row[]): string[] {
     notes.push('Rates are −2·Δlog(error)/Δlog(dofs), which has the scale of an order in h.');
   }
   if (rows.some((row) => row.no_limit && !row.intervals))
-    notes.push(`${NO_LIMIT} Has no finite limit: it grows as the mesh is refined.`);
+    notes.push(`${NO_LIMIT} marks the figures that have no finite limit.`);
   const insulated = rows.find((row) => row.insulated_edges);
   if (insulated) {
     const edges = counted(Number(insulated.insulated_edges), 'boundary edge');

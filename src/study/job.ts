@@ -8,8 +8,9 @@ import { phase } from '../base/phases.js';
 import { pointText } from '../base/text.js';
 import type { Model } from '../case/case.js';
 import { valueAt, type Expression } from '../expression/tree.js';
+import { placeOnOutline } from '../mesh/cell.js';
 import { locate, type Location } from '../mesh/locate.js';
-import { boundsOf, cellCount, largestDiameter, type Mesh } from '../mesh/mesh.js';
+import { boundsOf, cellCount, kindOf, largestDiameter, type Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
 import { errorNorms } from '../post/error-norms.js';
 import { largestGradient } from '../post/largest-gradient.js';
@@ -175,6 +176,12 @@ export function measure(
     ...(norms && { l2_error: norms.l2, h1_error: norms.h1, max_error: norms.max }),
     ...(norms && { rms_error: norms.rms, exact_l2_norm: norms.exactL2, exact_h1_norm: norms.exactH1 }),
     max_gradient: largestGradient(solution),
+    probes_at_vertices:
+      probes.length > 0
+        ? locations.flatMap(({ cell, reference }, i) =>
+            placeOnOutline(kindOf(solution.mesh, cell), reference)?.t === 0 ? i + 1 : [],
+          )
+        : null,
     insulated_edges: solved.insulatedEdges,
     probes: probes.map(({ point: [x, y] }, i) => {
       const [u] = valuesAt(solution, locations[i]);

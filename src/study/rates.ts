@@ -47,26 +47,42 @@ function extrapolate(rows: readonly Row[]): void {
     rows.map(({ integral }) => Number(integral)),
     0,
     orders,
+    true,
   );
   last.probes.forEach((probe, i) => {
     const values = last.no_limit?.includes(`probe_${i + 1}`) ? [] : rows.map(({ probes }) => Number(probes[i]?.u));
-    [probe.order, probe.extrapolated] = richardson(values, scale, orders);
+    [probe.order, probe.extrapolated] = richardson(
+      values,
+      scale,
+      orders,
+      rows.at(-3)?.probes_at_vertices?.includes(i + 1) ?? false,
+    );
   });
 }
 
 /**
  * The order and the limit of values on meshes of h, h/2, h/4 and perhaps h/8. They must approach it from one side, at a
- * steady order or at one that theory gives. The error at a point that is no node seldom does, as it moves in its cell.
+ * steady order or at one that theory gives. The error at a point that is no vertex is not `isRegular`, since the
+ * point moves in its cell, and it must show both.
  */
-function richardson(values: number[], scale: number, orders: number[]): [order: number | null, limit: number | null] {
+function richardson(
+  values: number[],
+  scale: number,
+  orders: number[],
+  isRegular: boolean,
+): [order: number | null, limit: number | null] {
   const steps = values
     .slice(1)
     .map((value, k) => value - values[k])
     .reverse();
   const [order, before] = [0, 1].map((k) => Math.log2(steps[k + 1] / steps[k]));
   const fitsTheory = orders.some((each) => Math.abs(order - each) < AS_IN_THEORY);
-  const isSupported =
-    steps.length < 3 ? fitsTheory : Math.abs(order - before) < (fitsTheory ? NEARING : SAME_ORDER * Math.min(1, order));
+  const drift = Math.abs(order - before);
+  const isSupported = !isRegular
+    ? fitsTheory && drift < AS_IN_THEORY
+    : steps.length < 3
+      ? fitsTheory
+      : drift < (fitsTheory ? NEARING : SAME_ORDER * Math.min(1, order));
   const last = values[values.length - 1];
   if (!isSupported || !(order > 0) || Math.abs(steps[0]) <= NEGLIGIBLE_CHANGE * Math.max(Math.abs(last), scale))
     return [null, null];

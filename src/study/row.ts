@@ -61,6 +61,7 @@ export interface Row {
   energy_error_lower: number | null;
   energy_error_upper: number | null;
   no_limit: string[] | null;
+  probes_at_vertices: number[] | null;
   intervals: Record<string, Interval> | null;
 }
 
@@ -79,7 +80,7 @@ export function blankRow(
     functional: null, rms_error: null, exact_l2_norm: null, exact_h1_norm: null, integral_order: null, integral_extrapolated: null,
     insulated_edges: null, nodes: null, functional_by_sweep: null, reference_distance: null, problem: identity.problem ?? null, rank: null, note: null, checks: null, missed: null,
     reference_l2_error: null, reference_h1_error: null, reference_l2_rate: null, reference_h1_rate: null,
-    energy_error_lower: null, energy_error_upper: null, no_limit: null, intervals: null,
+    energy_error_lower: null, energy_error_upper: null, no_limit: null, probes_at_vertices: null, intervals: null,
   };
 }
 

@@ -6,6 +6,7 @@ import { phase } from '../../base/phases.js';
 import type { Element } from '../../element/element.js';
 import { addTransposed, setDenseProduct } from '../../linalg/dense.js';
 import { LinearSolver } from '../../linalg/linear-solver.js';
+import { minimumDegree } from '../../linalg/minimum-degree.js';
 import { eliminateLoad } from '../../linalg/packed.js';
 import { blocksOf, cellCount } from '../../mesh/mesh.js';
 import { measureGalerkin, type Solved } from '../../post/solved.js';
@@ -45,7 +46,7 @@ export class Certified {
       blocksOf(mesh).map((block) => ({ ...block, element: triangle.element })),
     );
     const discrete = (this.discrete = phase('assembly', () => discretise(setting, space)));
-    this.solver = new LinearSolver(linearSystem(discrete), { method: 'direct' });
+    this.solver = new LinearSolver({ ...linearSystem(discrete), order: minimumDegree }, { method: 'direct' });
     const refined = this.solve(discrete);
     this.solved = measureGalerkin({ ...refined, discrete, iterations: 0 });
 

@@ -3,9 +3,11 @@ import { times } from '../../base/arrays.js';
 import { cached, perObject } from '../../base/cache.js';
 import { SolveError } from '../../base/errors.js';
 import { slices } from '../../base/memory.js';
+import { phase } from '../../base/phases.js';
 import { MatrixBuilder } from '../../linalg/builder.js';
 import { SparseCholesky } from '../../linalg/cholesky.js';
 import { addTransposed, denseProduct, entryOf, transposed } from '../../linalg/dense.js';
+import { minimumDegree } from '../../linalg/minimum-degree.js';
 import { eliminateLoad, eliminateTrailing, packedIndex, packedSize, substituteBack } from '../../linalg/packed.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
 import { edgesOf, type Edges } from '../../mesh/edges.js';
@@ -113,7 +115,8 @@ export class Equilibrator {
     });
     this.starts = slices(cells.length, 3 * degree + lower + fields);
     this.work = new Float64Array(size);
-    this.factors = new SparseCholesky(this.matrix(new Set(roots.map((cell) => edgesOf(mesh).ofFacet[4 * cell]))));
+    const matrix = this.matrix(new Set(roots.map((cell) => this.edges.ofFacet[4 * cell])));
+    this.factors = phase('solver set-up', () => new SparseCholesky(matrix, minimumDegree(matrix)));
   }
 
   /** From the moments of K∇v and of f − c·v. */
