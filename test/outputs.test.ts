@@ -69,10 +69,16 @@ describe('findings', () => {
     });
   });
 
-  it('estimate the error in energy where there is no exact solution', () => {
-    const solved = study(caseOf({ mesh: {}, equation: { source: 2 }, basis: 'bilinear' }));
-    const { row, error } = accuracyOf(solved).curves[0].points[1];
-    expectRelative(error, Math.sqrt(2 * 0.070288507478 - row.energy), 0.01);
+  it('go by the L2 error against a reference where there is no exact solution', () => {
+    const data = { mesh: { cells: 2 }, basis: ['bilinear', 'linear'], study: { levels: 5 } };
+    const hidden = study(caseOf({ ...data, boundary: { all: { dirichlet: 'exp(2x)*sin(2y)' } } }));
+    const [dofs, time] = findingsOf(
+      hidden.map((row) => ({ ...row, seconds: 0.07 })),
+      accuracyOf(hidden.map((row) => ({ ...row, seconds: 0.07 }))),
+    );
+    expect([dofs.answer, time.answer]).toEqual(['bilinear', 'Too short to compare']);
+    const shown = study(caseOf({ ...data, exact: 'exp(2x)*sin(2y)' }));
+    expectRelative(accuracyOf(hidden).curves[0].points[1].error, shown[1].l2_error, 0.05);
   });
 });
 

@@ -91,6 +91,8 @@ function figure(
 export class Figures {
   private readonly own: Certificate;
   private readonly cells: readonly PulledCell[];
+  /** The adjoint solution of every flux that the data gives. */
+  private zero?: Certificate;
 
   /** `holds` says whether the certificates are proofs. */
   constructor(
@@ -146,7 +148,14 @@ export class Figures {
   flux(name: string, edges: ReadonlySet<number>): Figure {
     const { own, cells, certified } = this;
     const { triangle } = certified.certifier;
-    const adjoint = certified.adjoint({ edges });
+    const hasAdjoint = cells.some(
+      ({ dirichlet, natural }) =>
+        dirichlet.some(({ edge }) => edges.has(edge)) ||
+        natural.some(
+          ({ edge, samples, hiddenAlpha }) => edges.has(edge) && hiddenAlpha + largestMagnitude(samples[0].alpha) > 0,
+        ),
+    );
+    const adjoint = hasAdjoint ? certified.adjoint({ edges }) : (this.zero ??= certified.adjoint({}));
     const { correction, doubts } = pairing(own, adjoint, edges);
     const { mesh } = certified.setting;
     const endsOf = (cell: number, side: number): number[] => [

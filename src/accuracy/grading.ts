@@ -226,8 +226,8 @@ export class Grading {
             sumOf(surveyed, ({ area, survey }) => area * distanceFrom(survey.ranges[k], 0)),
           )),
       );
-      const steep = surveyed.filter(({ cell, area, survey: { ranges, causes, hiddenDiffusion } }) => {
-        if (causes & SWITCHED || this.isFinal(cell, current)) return false;
+      const flagged = surveyed.filter(({ cell, area, survey: { ranges, causes, hiddenDiffusion } }) => {
+        if (this.isFinal(cell, current)) return false;
         if (causes & SINGULAR) return round < UNBOUNDED_ROUNDS && current === this.mesh;
         const tolerance = 10 ** -this.digits / MANY_CELLS;
         return (
@@ -235,6 +235,9 @@ export class Grading {
           [3, 4].some((k) => area * ranges[k].hidden > tolerance * known[k])
         );
       });
+      // A switch that no rule follows is chased at a few points, but along a whole curve that is for the errors to decide.
+      const smooth = flagged.filter(({ survey }) => !(survey.causes & SWITCHED));
+      const steep = flagged.length - smooth.length > MANY_CELLS ? smooth : flagged;
       if (steep.length === 0) break;
       const next = bisect(
         mesh,

@@ -3,10 +3,10 @@ import { cached } from '../base/cache.js';
 import { pointText } from '../base/text.js';
 import { Enclosure } from '../expression/enclosure.js';
 import type { Expression } from '../expression/tree.js';
-import { packPoints, type Point } from '../mesh/cell.js';
+import { packPoints, placeOnOutline, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { locate } from '../mesh/locate.js';
-import { boundsOf, extentOf, STRAIGHT, vertexPoint } from '../mesh/mesh.js';
+import { boundsOf, extentOf, kindOf, STRAIGHT, vertexPoint } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
 import { valuesOf } from '../problem/coefficients.js';
 import { sideFormulas } from '../problem/problem.js';
@@ -167,11 +167,13 @@ export class Singularities {
     return locate(mesh, points).flatMap((location, k) => {
       if (!location) return [];
       const point = this.fanAt(points[k])?.point ?? points[k];
+      const side = placeOnOutline(kindOf(mesh, location.cell), location.reference);
+      const isOnSide = side && edgesOf(mesh).secondFacet[edgesOf(mesh).ofFacet[4 * location.cell + side.facet]] < 0;
       const found = this.suspect(
         point,
         powerAt(formula, point, placeOf(mesh, location.cell, OFF_CENTRE), this.size, true),
         gain,
-        isLine ? 'the line through' : cause,
+        isLine ? `the ${isOnSide ? 'side' : 'line'} through` : cause,
       );
       return isLine ? { ...found, isLine, ofFan: 1 } : found;
     });

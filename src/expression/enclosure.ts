@@ -115,12 +115,15 @@ export class Enclosure {
     this.ranges = formulas.map((formula) => this.steps[placeOf(inPrimitives(formula))]);
   }
 
-  /** The patch is the hull of up to four points, x₀, y₀, x₁, y₁, …; two give a line. */
-  over(corners: ArrayLike<number>): readonly Readonly<ValueRange>[] {
+  /**
+   * The patch is the hull of up to four points, x₀, y₀, x₁, y₁, …; two give a line. With a `sign`, each switch that may
+   * change takes the branch on which its level has that sign.
+   */
+  over(corners: ArrayLike<number>, sign = 0): readonly Readonly<ValueRange>[] {
     for (const step of this.steps) {
       if (step.operator === 'number') continue;
       if (step.operator !== 'x' && step.operator !== 'y') {
-        evaluate(step, step.operator);
+        evaluate(step, step.operator, sign);
         continue;
       }
       for (let k = 0; k < MOST_CORNERS; k++)
@@ -179,7 +182,7 @@ function inPrimitives(formula: Expression): Expression {
   })(formula);
 }
 
-function evaluate(out: Step, operator: Operator): void {
+function evaluate(out: Step, operator: Operator, sign: number): void {
   const { operands } = out;
   const a = operands[0];
   const b = operands[operands.length - 1];
@@ -194,7 +197,7 @@ function evaluate(out: Step, operator: Operator): void {
   else if (operator === '^') setPower(out, a, b.least);
   else if (operator === 'atan2') setAngle(out, a, b);
   else if (operator in UNARY_RANGES) UNARY_RANGES[operator]?.(out, a);
-  else switchOn(out, a, operator);
+  else switchOn(out, a, operator, sign);
   if (!(out.least <= out.most))
     [out.least, out.most, out.hidden, out.causes] = [-Infinity, Infinity, Infinity, out.causes | SINGULAR];
   if (!(out.hidden <= out.most - out.least)) out.hidden = out.most - out.least;
@@ -220,15 +223,19 @@ function choose(out: Step, test: Step, a: Step, b: Step): void {
 const isTrue = (a: Step): boolean => a.least > 0 || a.most < 0 || (!a.isConstant && !(a.causes & SWITCHED));
 
 /** The operations with a jump or a kink. `max` and the comparisons are against 0. */
-function switchOn(out: Step, a: Step, operator: Operator): void {
+function switchOn(out: Step, a: Step, operator: Operator, sign: number): void {
   const b = out.operands[1];
+  const side = a.least < 0 && a.most > 0 ? sign : 0;
   // A value of exactly 0 has no area either, unless a switch holds the formula at it.
   const isStrict = !(a.causes & SWITCHED);
-  const [isBelow, isAbove] = [a.most < 0 || (a.most === 0 && isStrict), a.least > 0 || (a.least === 0 && isStrict)];
+  const [isBelow, isAbove] = [
+    side < 0 || a.most < 0 || (a.most === 0 && isStrict),
+    side > 0 || a.least > 0 || (a.least === 0 && isStrict),
+  ];
   if (operator === 'abs' || operator === 'max') {
     const factor = operator === 'abs' ? -1 : 0;
-    if (a.least >= 0) out.setSum(1, a, 0, a);
-    else if (a.most > 0) out.setSwitched(0, Math.max(a.most, factor && -a.least));
+    if (a.least >= 0 || side > 0) out.setSum(1, a, 0, a);
+    else if (a.most > 0 && !side) out.setSwitched(0, Math.max(a.most, factor && -a.least));
     else if (factor) out.setSum(factor, a, 0, a);
     else out.setConstant(0);
   } else if (operator === 'floor') {

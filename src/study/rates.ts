@@ -33,7 +33,7 @@ export function atRoundOff({ l2_error: error, exact_l2_norm: norm, dofs }: Row):
 
 /** Two observed orders agree if they are this near; an observed one and one from theory must be nearer. */
 const [SAME_ORDER, AS_IN_THEORY] = [0.15, 0.1];
-/** A rate nears its limit about as h does, so one level earlier it may be this far from it. */
+/** A rate nears its limit about as h does, so on a coarse mesh it may be this far from it. */
 const NEARING = 0.4;
 
 /** From the last three or four levels. */
@@ -81,7 +81,7 @@ function richardson(
   const isSupported = !isRegular
     ? fitsTheory && drift < AS_IN_THEORY
     : steps.length < 3
-      ? fitsTheory
+      ? orders.some((each) => Math.abs(order - each) < NEARING)
       : drift < (fitsTheory ? NEARING : SAME_ORDER * Math.min(1, order));
   const last = values[values.length - 1];
   if (!isSupported || !(order > 0) || Math.abs(steps[0]) <= NEGLIGIBLE_CHANGE * Math.max(Math.abs(last), scale))

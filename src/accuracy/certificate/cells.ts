@@ -14,7 +14,7 @@ import { materialFormulas } from '../../problem/coefficients.js';
 import { sideFormulas, type Condition, type Material } from '../../problem/problem.js';
 import type { Setting } from '../../problem/setting.js';
 import { outwardNormal } from '../../quadrature/mapped-rule.js';
-import { cellRule } from '../../quadrature/rules.js';
+import { cellRule, type Rule } from '../../quadrature/rules.js';
 import { rangesOver, surveyCell } from './survey.js';
 import { exactRule, integrate, pointRule, sideRule, UNIT_MODE, type ModalRule, type Triangle } from './triangle.js';
 
@@ -131,11 +131,14 @@ class CellPuller {
       !isCurved(mesh, cell) &&
       survey.ranges.every(({ least, most }) => least === most) &&
       sides.dirichlet.every(({ data }) => data.kind === 'number');
+    const { rule: acrossArc } = survey.arc ?? {};
+    const rulesFrom = (ruleOf: (order: number) => Rule): ModalRule[] =>
+      SPARE_POINTS.map((spare) => pointRule(degree, ruleOf(degree + spare)));
     const rules = isExact
       ? [this.exact]
-      : (this.pointRules ??= SPARE_POINTS.map((spare) =>
-          pointRule(degree, cellRule([CORNERS.triangle], degree + spare)),
-        ));
+      : acrossArc
+        ? rulesFrom(acrossArc)
+        : (this.pointRules ??= rulesFrom((order) => cellRule([CORNERS.triangle], order)));
     const samples = rules.map((rule) => this.sample(cell, material, rule));
     const [{ rule, diffusion, reaction, source, area }] = samples;
 

@@ -1,9 +1,10 @@
 import { perObject } from '../../base/cache.js';
 import { Enclosure } from '../../expression/enclosure.js';
-import type { ValueRange } from '../../expression/ranges.js';
+import { SWITCHED, type ValueRange } from '../../expression/ranges.js';
 import { add, constantValue, divide, multiply, ONE, subtract } from '../../expression/tree.js';
 import type { CellPatches } from '../../mesh/patches.js';
 import type { Material } from '../../problem/problem.js';
+import { arcIn, type Arc } from './arcs.js';
 
 /** What intervals show of a material on one cell. */
 export interface Survey {
@@ -14,6 +15,7 @@ export interface Survey {
   /** The share by which K may differ from what samples show. */
   readonly hiddenDiffusion: number;
   readonly causes: number;
+  readonly arc?: Arc;
 }
 
 /** The ranges over some patches together. Unless `isWorst`, the hidden part is its root mean square over them. */
@@ -21,10 +23,11 @@ export function rangesOver(
   enclosure: Enclosure,
   patches: readonly ArrayLike<number>[],
   isWorst: (formula: number) => boolean,
+  signs: readonly number[] = [0],
 ): ValueRange[] {
   const all = enclosure.ranges.map((): ValueRange => ({ least: Infinity, most: -Infinity, hidden: 0, causes: 0 }));
-  for (const patch of patches) {
-    enclosure.over(patch).forEach(({ least, most, hidden, causes }, k) => {
+  for (const [patch, sign] of signs.flatMap((each) => patches.map((own) => [own, each] as const))) {
+    enclosure.over(patch, sign).forEach(({ least, most, hidden, causes }, k) => {
       const own = all[k];
       own.least = Math.min(own.least, least);
       own.most = Math.max(own.most, most);
@@ -53,9 +56,11 @@ export function surveyCell(material: Material, patches: CellPatches, cell: numbe
   const enclosure = enclosureOf(material);
   const isWorst = (formula: number): boolean => formula !== 3 && formula !== 4;
   let ranges = rangesOver(enclosure, [patches.whole(cell)], isWorst);
+  const arc = ranges.some(({ causes }) => causes & SWITCHED) ? arcIn(material, patches.whole(cell)) : undefined;
+  if (arc) ranges = rangesOver(enclosure, [patches.whole(cell)], isWorst, arc.signs);
   const mayVanish = ranges[3].least <= 0 && ranges[3].most > 0;
   if (mayVanish || ranges.some(({ hidden }) => hidden > 0))
-    ranges = rangesOver(enclosure, patches.parts(cell), isWorst);
+    ranges = rangesOver(enclosure, patches.parts(cell), isWorst, arc?.signs);
   const [xx, xy, yy, , , inverse] = ranges;
   const hidden = Math.max(xx.hidden, yy.hidden) + xy.hidden;
   return {
@@ -63,6 +68,7 @@ export function surveyCell(material: Material, patches: CellPatches, cell: numbe
     leastDiffusion: 1 / inverse.most,
     hiddenDiffusion:
       inverse.least > 0 ? Math.max(hidden && hidden * inverse.most, inverse.hidden / inverse.least) : Infinity,
-    causes: ranges.reduce((all, { causes }) => all | causes, 0),
+    causes: ranges.reduce((all, { causes }) => all | causes, arc?.rule ? SWITCHED : 0),
+    arc,
   };
 }
