@@ -46,10 +46,12 @@ export function builtAt(revision) {
 export function ours(data, command = ['run']) {
   return (root = ROOT) => {
     writeFileSync(join(FOLDER, 'case.json'), JSON.stringify({ solver: { tolerance: 1e-10 }, ...data }));
+    // The first release has no such flag, and no reference in a study.
+    const hasReference = existsSync(join(root, 'docs/accuracy.md'));
     const { seconds, stdout, stderr } = timed([
       process.execPath,
       join(root, 'dist/bin/ritzlab.cjs'),
-      ...command,
+      ...command.filter((word) => hasReference || word !== '--no-reference'),
       'case.json',
       '--format',
       'json',

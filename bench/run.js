@@ -21,6 +21,14 @@ const PLATE = {
   basis: 'quadratic',
 };
 const WAVY = 'exp(x*y) + sin(5x)';
+const L_SHAPE = { mesh: { shape: 'l-shape', origin: -1, size: 2 }, equation: { source: 1 } };
+/** Six levels end at about 100,000 dofs. */
+const studyOf = (data, basis, cells) => ours({ ...data, mesh: { cells }, basis, study: { levels: 6 } }, ['study']);
+const HIDDEN = {
+  equation: { source: 'exp(x/2)*(16sin(2x+3.5y) - 2cos(2x+3.5y))' },
+  boundary: { all: { dirichlet: 'exp(x/2)*sin(2x+3.5y)' } },
+};
+const SHOWN = { ...HIDDEN, exact: HIDDEN.boundary.all.dirichlet };
 const SWEEP = {
   ...torsion('bicubic-family:p=q', 96, WAVY),
   parameters: { q: 0 },
@@ -43,8 +51,19 @@ const AGAINST_OURSELVES = [
   { name: 'quadratic-harmonic over quadratic, 512²', runs: [ours(torsion('quadratic-harmonic', 512)), ours(torsion('quadratic', 512))], ratio: 1.5 },
   { name: 'ten times the dofs, bilinear, 3162² over 1000²', runs: [ours(torsion('bilinear', 3162)), ours(torsion('bilinear', 1000))], ratio: 12, memoryRatio: 11 },
   { name: 'omse:r=8, 32² over bilinear, 256²', runs: [ours(torsion('omse:r=8', 32, WAVY)), ours(torsion('bilinear', 256, WAVY))], ratio: 5 },
-  { name: 'study of 200 jobs, two workers over one', runs: [2, 1].map((jobs) => ours(SWEEP, ['study', '--jobs', String(jobs)])), ratio: 1 / 1.6 },
+  { name: 'study of 200 jobs, two workers over one', runs: [2, 1].map((jobs) => ours(SWEEP, ['study', '--no-reference', '--jobs', String(jobs)])), ratio: 1 / 1.6 },
 ];
+
+// The first release has no reference, so these are not set beside other commits.
+const WITH_REFERENCE = [
+  ['bilinear', 10],
+  ['quadratic', 5],
+  ['bicubic', 4],
+].map(([basis, cells]) => ({
+  name: `study with a reference over one with exact, ${basis}`,
+  runs: [HIDDEN, SHOWN].map((data) => studyOf(data, basis, cells)),
+  ratio: 3,
+}));
 
 const cost = ({ seconds, mebibytes }) => `${seconds.toFixed(2)} s, ${Math.round(mebibytes)} MiB`;
 
@@ -126,7 +145,18 @@ for (const { name, data, peer: args, ratio, memory, ranks = 2 } of AGAINST_PEER.
   console.log(`  ${verdict('time ratio', own.seconds / other.seconds, ratio, 3)}`);
 }
 
-for (const { name, runs, ratio, memoryRatio } of AGAINST_OURSELVES.filter(wanted)) {
+if (wanted({ name: "solve, ten digits of the L-shape's energy" })) {
+  const rival = withPeer && fastestPeer(['torsion', 'quadrilateral', 1, 8], 1);
+  const [own, other] = medians([ours(L_SHAPE, ['solve', '--digits', '10']), ...(rival ? [rival.run] : [])], repeats);
+  const { lower, upper } = own.intervals.energy;
+  console.log(
+    `\nsolve, ten digits of the L-shape's energy\n  ritzlab  ${cost(own)}; ${own.dofs} dofs, from ${lower} to ${upper}`,
+  );
+  if (other)
+    console.log(`  FEniCSx  ${cost(other)} for 8² cells\n  ${verdict('time ratio', own.seconds / other.seconds, 2.5)}`);
+}
+
+for (const { name, runs, ratio, memoryRatio } of [...AGAINST_OURSELVES, ...WITH_REFERENCE].filter(wanted)) {
   const [first, second] = medians(runs, repeats);
   console.log(
     `\n${name}\n  ${cost(first)} over ${cost(second)}\n  ${verdict('time ratio', first.seconds / second.seconds, ratio)}`,

@@ -100,3 +100,12 @@ export function scratchFolder() {
     return join(folder, name);
   };
 }
+
+/** An interval holds a value that is known to within `doubt`, and has so many digits. */
+export function expectEncloses({ lower, upper }, value, digits = undefined, doubt = 0) {
+  expect(
+    typeof lower === 'number' && lower <= value + doubt && value - doubt <= upper,
+    `${value} in [${lower}, ${upper}]`,
+  ).toBe(true);
+  if (digits !== undefined) expect((upper - lower) / 2).toBeLessThanOrEqual(1.01 * 10 ** -digits * Math.abs(value));
+}

@@ -22,6 +22,7 @@ it('the exports are those that are promised', () => {
         "parseCase",
         "registerBasis",
         "run",
+        "solve",
         "study",
       ],
       "ritzlab/node": [

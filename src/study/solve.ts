@@ -81,6 +81,7 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
       cells: cellCount(setting.mesh),
       h: largestDiameter(setting.mesh),
       ...{ integral: valueOf('integral'), energy: valueOf('energy'), max_gradient: valueOf('max_gradient') },
+      functional: valueOf('energy') === null ? null : solved.functional,
       fluxes: Object.fromEntries(
         names.flatMap((name) => (valueOf(`flux_${name}`) === null ? [] : [[name, valueOf(`flux_${name}`)]])),
       ),

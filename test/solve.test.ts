@@ -1,0 +1,114 @@
+import { readFileSync } from 'node:fs';
+import { parse } from 'csv-parse/sync';
+import { describe, expect, it } from 'vitest';
+import { solve } from '../src/index.js';
+import { intervalText } from '../src/report/intervals.js';
+import { caseOf, expectEncloses, L_SHAPE, ritzlab, scratchFolder } from './helpers.js';
+import { checkIntervals } from './random-problems.js';
+
+const scratch = scratchFolder();
+const HELD = { left: { dirichlet: 0 }, right: { dirichlet: 1 } };
+const rowOf = (data, options = {}) => solve(caseOf({ mesh: {}, ...data }), options).row;
+
+it.each([1001, 1002, 1003, 1004, 1005, 1006, 1007, 1008, 1009, 1010, 1011, 1012])('random problem %i', (seed) => {
+  checkIntervals(seed);
+});
+
+describe('closed forms', () => {
+  const film = 1 / (0.99 + 0.01 / 0.001);
+  // prettier-ignore
+  it.each([
+    ['a thin film', { equation: { diffusion: 'abs(x-0.3) < 0.005 ? 0.001 : 1' }, boundary: HELD }, { flux_right: film, energy: film }],
+    ['a film as a region', { regions: { film: { where: 'x > 0.3 and x < 0.31', diffusion: 0.001 } }, boundary: HELD }, { flux_right: film }],
+    ['a source a millionth wide', { equation: { source: '1e12*exp(-1e12*((x-0.31)^2+(y-0.57)^2))' }, boundary: { left: HELD.left } }, { flux_left: -Math.PI }],
+    ['a huge alpha', { boundary: { left: HELD.left, right: { robin: { alpha: 1e12, value: 1e12 } } } }, { flux_right: 1 / (1 + 1e-12), integral: 0.5 / (1 + 1e-12) }],
+    ['contrast on a high level', { regions: { a: { where: 'x > 0.5', diffusion: 1e9 } }, boundary: { left: { dirichlet: 293 }, right: { dirichlet: 294 } } }, { flux_right: 2 / (1 + 1e-9) }],
+    ['a reaction layer', { equation: { reaction: 1e4 }, boundary: { left: { dirichlet: 1 } } }, { flux_left: 100 * Math.tanh(100), integral: Math.tanh(100) / 100 }],
+    ['only fluxes', { equation: { source: 'cos(pi*x)' }, boundary: {}, probes: [[0, 0.3]] }, { energy: 1 / (2 * Math.PI ** 2), probe_1: 1 / Math.PI ** 2, integral: 0 }],
+    ['a constant', { boundary: { all: { dirichlet: 5 } } }, { integral: 5, energy: 0, flux_top: 0, max_gradient: 0 }],
+    ['a heater on part of a side', { boundary: { left: HELD.left, right: { where: 'abs(y-0.43) < 0.01', neumann: 50 } } }, { flux_left: -1 }],
+  ])('%s', (_, data, figures) => {
+    const row = rowOf(data);
+    expect(row.message).toBeNull();
+    for (const [name, value] of Object.entries(figures)) expectEncloses(row.intervals[name], value, value === 0 ? undefined : 6);
+  });
+
+  it('a source that jumps along a circle', () => {
+    const row = rowOf(
+      { equation: { source: 'hypot(x-0.51, y-0.52) < 0.2' }, boundary: { left: HELD.left } },
+      { digits: 2 },
+    );
+    expect(row.intervals.flux_left.kind).toBe('bound');
+    expectEncloses(row.intervals.flux_left, -0.04 * Math.PI, 2);
+  });
+
+  it('unbounded data gives estimates', () => {
+    const row = rowOf({ equation: { source: '1/hypot(x, y)' }, boundary: { right: HELD.left } }, { digits: 4 });
+    expect([row.intervals.flux_right.kind, row.note]).toEqual([
+      'estimate',
+      expect.stringMatching(/no bound on the data/),
+    ]);
+    expectEncloses(row.intervals.flux_right, -2 * Math.asinh(1), 4);
+  });
+});
+
+describe('what is infinite', () => {
+  it('a jump in Dirichlet data leaves estimates of the rest', () => {
+    const { intervals, energy, message } = rowOf({
+      boundary: { all: { dirichlet: 0 }, top: { dirichlet: 100 } },
+      probes: [[0.5, 0.5]],
+    });
+    const infinite = Object.keys(intervals).filter((name) => intervals[name].kind === 'infinite');
+    expect(infinite).toEqual(['energy', 'max_gradient', 'flux_left', 'flux_right', 'flux_top']);
+    expect([intervals.energy.value, energy, message, intervals.integral.kind]).toEqual([null, null, null, 'estimate']);
+    // Four such problems add up to u = 100; the flux is from the Fourier series.
+    for (const name of ['integral', 'probe_1']) expectEncloses(intervals[name], 25, 6);
+    expectEncloses(intervals.flux_bottom, (-100 * Math.LN2) / Math.PI, 6);
+  });
+
+  it('the gradient at a re-entrant corner, unless the solution is smooth there', () => {
+    expect(rowOf({ mesh: L_SHAPE, equation: { source: 1 } }).intervals.max_gradient.kind).toBe('infinite');
+    expectEncloses(
+      rowOf({ mesh: L_SHAPE, boundary: { all: { dirichlet: 'exp(x)*sin(y)' } } }).intervals.max_gradient,
+      Math.exp(1),
+      3,
+    );
+  });
+});
+
+describe('the command', () => {
+  const file = scratch('torsion.yaml', '{ mesh: {}, equation: { source: 2 } }');
+
+  it('writes the files of run', () => {
+    const outputs = ['csv', 'svg', 'vtu', 'mtx', 'html', 'tex'].map((kind) => scratch(`u.${kind}`));
+    const { status, stdout } = ritzlab(['solve', file, '--digits', '3', ...outputs.flatMap((path) => ['--out', path])]);
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/integral +0\.0702\d* +± \S+ +bound/)]);
+    const [row] = parse(readFileSync(outputs[0], 'utf8'), { columns: true, cast: true });
+    expectEncloses({ lower: row.lower_integral, upper: row.upper_integral }, 0.070288507478, 3);
+    for (const path of outputs) expect(readFileSync(path).length).toBeGreaterThan(200);
+  });
+
+  it('ends within its budget, with true intervals and the reason', () => {
+    const { status, stdout, stderr } = ritzlab(['solve', file, '--digits', '10', '--dofs', '300', '--format', 'json']);
+    const [row] = JSON.parse(stdout).rows;
+    expect([status, stderr, row.dofs <= 300]).toEqual([1, expect.stringMatching(/budget of 300 dofs/), true]);
+    expectEncloses(row.intervals.integral, 0.070288507478);
+  });
+
+  it.each([
+    ['16', /beyond double precision/],
+    ['0', /--digits/],
+    ['2.5', /--digits/],
+  ])('refuses --digits %s', (digits, message) => {
+    const { status, stderr } = ritzlab(['solve', file, '--digits', digits]);
+    expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
+  });
+});
+
+it.each([
+  [0.123456789, 3e-5, ['0.12346', '3.4e-5']],
+  [-1234.5, 20, ['-1.23e+3', '2.5e+1']],
+  [1e-9, 2e-7, ['0', '2.1e-7']],
+])('%d ± %d is printed so that the text holds the interval', (value, half, text) => {
+  expect(intervalText({ value, lower: value - half, upper: value + half, kind: 'bound' })).toEqual(text);
+});
