@@ -37,7 +37,7 @@ it('the range of a random formula holds its values in a triangle', () => {
           expect(least - slack <= value && value <= most + slack, `${value} in [${least}, ${most}]`).toBe(true);
       }
     }),
-    { numRuns: 3000, seed: 12 },
+    { numRuns: 10_000, seed: 12 },
   );
 });
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { compare, formatRows, study } from '../src/index.js';
+import { compare, describeBasis, formatRows, study } from '../src/index.js';
 import { optimiseBasis } from '../src/study/optimise.js';
 import { caseOf, expectNear, expectRelative, finest, L_SHAPE, ROOT, solve, warningsOf } from './helpers.js';
 import { checkReference } from './random-problems.js';
@@ -79,6 +79,12 @@ describe('adaptive refinement stops only on a bound', () => {
   );
 });
 
+it('adaptive refinement does not trust an exact solution that hides from its norms', () => {
+  const data = { mesh: { cells: 4 }, exact: 'exp(-((x-0.37)^2+(y-0.61)^2)/1e-7)', basis: 'quadratic' };
+  // ∫‖∇u‖² of any such Gaussian is π.
+  expectNear(finest(data, { adapt: true, tolerance: 0.5 }).energy, Math.PI, 0.3);
+});
+
 describe('expected orders', () => {
   const aniso = Math.PI / 2 / Math.acos(-0.9);
   // prettier-ignore
@@ -89,6 +95,8 @@ describe('expected orders', () => {
     [{ boundary: { all: { dirichlet: 0 }, top: { dirichlet: 100 } } }, 1, ['max_gradient', 'energy', 'flux_left', 'flux_top', 'flux_right']],
     [{ boundary: { all: { dirichlet: 'abs(x-0.3)' } } }, 2, ['max_gradient']],
     [{ boundary: { all: { dirichlet: 0 }, top: { dirichlet: 'sqrt(sin(pi*x))' } } }, 1.5, ['max_gradient']],
+    [{ boundary: { all: { dirichlet: 'sqrt(abs(x-0.5))' } } }, 1.5, ['max_gradient']],
+    [{ exact: 'hypot(x, y)' }, 2, null],
     [{ equation: { source: 2 } }, 3, null],
     [{ equation: { source: 'x^2' }, boundary: { left: HELD.left, bottom: HELD.left }, basis: 'lagrange:degree=6' }, 4, null],
     [{ equation: { source: 'sin(pi*x)*sin(pi*y)' } }, 6, null],
@@ -131,15 +139,22 @@ it('every Richardson limit is better than the value that it comes from', () => {
 
 it.each([
   [{ diffusion: 'abs(x-0.3) < 0.005 ? 0.001 : 1' }, /diffusion: it switches inside cells/],
-  [{ diffusion: '1 - 0.999exp(-1e7(x-0.3)^2)' }, /diffusion: it is .* at \(0\.[23].*too narrow/],
-  [{ source: 'x + exp(-1e8((x-0.31)^2 + (y-0.57)^2))' }, /source: it is .* at \(0\.3.*too narrow/],
+  [{ diffusion: '1 - 0.999exp(-1e7(x-0.3)^2)' }, /diffusion: near \(0\.[23].*too narrow/],
+  [{ source: 'x + exp(-1e8((x-0.31)^2 + (y-0.57)^2))' }, /source: near \(0\.3.*too narrow/],
 ])('run warns of data between its quadrature points: %j', (equation, message) => {
   expect(warningsOf({ mesh: { cells: 8 }, equation, boundary: HELD })).toEqual([expect.stringMatching(message)]);
+});
+
+it.each(['dirichlet', 'neumann'])('run warns of a spike in %s data', (kind) => {
+  const boundary = { top: HELD.left, bottom: { [kind]: '1 + 1e3*exp(-((x-0.37)/1e-5)^2)' } };
+  expect(warningsOf({ mesh: {}, boundary })).toEqual([expect.stringMatching(/bottom.*near \(0\.3[67].*too narrow/)]);
 });
 
 it('basis optimize tells a plateau from a minimum', () => {
   const best = (minimize) => optimiseBasis('bicubic-family', { vary: ['p'], minimize }).minima[0];
   const [from, to] = best('gram-condition').plateau.p;
-  expect([from <= -0.01, to >= 0.08, to - from < 0.2]).toEqual([true, true, true]);
+  const condition = (p) => describeBasis(`bicubic-family:p=${p}`).gram_condition;
+  for (const p of [from + 1e-3, -0.01, 0.08, to - 1e-3]) expectRelative(condition(p), condition(0), 1e-9);
+  for (const p of [from - 0.01, to + 0.01]) expect(condition(p)).toBeGreaterThan(1.001 * condition(0));
   expect(best('stiffness-trace').plateau).toBeUndefined();
 });

@@ -21,6 +21,8 @@ describe('closed forms', () => {
     ['a thin film', { equation: { diffusion: 'abs(x-0.3) < 0.005 ? 0.001 : 1' }, boundary: HELD }, { flux_right: film, energy: film }],
     ['a film as a region', { regions: { film: { where: 'x > 0.3 and x < 0.31', diffusion: 0.001 } }, boundary: HELD }, { flux_right: film }],
     ['a source a millionth wide', { equation: { source: '1e12*exp(-1e12*((x-0.31)^2+(y-0.57)^2))' }, boundary: { left: HELD.left } }, { flux_left: -Math.PI }],
+    ['a layer in K', { equation: { diffusion: '1e-6 + x' }, boundary: HELD }, { flux_right: 1 / Math.log(1 + 1e6) }],
+    ['a spike in a flux', { boundary: { left: HELD.left, bottom: { neumann: '1e5*exp(-((x-0.37)/1e-5)^2)' } } }, { flux_left: -Math.sqrt(Math.PI) }],
     ['a huge alpha', { boundary: { left: HELD.left, right: { robin: { alpha: 1e12, value: 1e12 } } } }, { flux_right: 1 / (1 + 1e-12), integral: 0.5 / (1 + 1e-12) }],
     ['contrast on a high level', { regions: { a: { where: 'x > 0.5', diffusion: 1e9 } }, boundary: { left: { dirichlet: 293 }, right: { dirichlet: 294 } } }, { flux_right: 2 / (1 + 1e-9) }],
     ['a reaction layer', { equation: { reaction: 1e4 }, boundary: { left: { dirichlet: 1 } } }, { flux_left: 100 * Math.tanh(100), integral: Math.tanh(100) / 100 }],
@@ -56,10 +58,13 @@ describe('what is infinite', () => {
   it('a jump in Dirichlet data leaves estimates of the rest', () => {
     const { intervals, energy, message } = rowOf({
       boundary: { all: { dirichlet: 0 }, top: { dirichlet: 100 } },
-      probes: [[0.5, 0.5]],
+      probes: [
+        [0.5, 0.5],
+        [0, 1],
+      ],
     });
     const infinite = Object.keys(intervals).filter((name) => intervals[name].kind === 'infinite');
-    expect(infinite).toEqual(['energy', 'max_gradient', 'flux_left', 'flux_right', 'flux_top']);
+    expect(infinite).toEqual(['energy', 'max_gradient', 'probe_2', 'flux_left', 'flux_right', 'flux_top']);
     expect([intervals.energy.value, energy, message, intervals.integral.kind]).toEqual([null, null, null, 'estimate']);
     // Four such problems add up to u = 100; the flux is from the Fourier series.
     for (const name of ['integral', 'probe_1']) expectEncloses(intervals[name], 25, 6);
@@ -68,6 +73,8 @@ describe('what is infinite', () => {
 
   it('the gradient at a re-entrant corner, unless the solution is smooth there', () => {
     expect(rowOf({ mesh: L_SHAPE, equation: { source: 1 } }).intervals.max_gradient.kind).toBe('infinite');
+    // A source that is odd about the bisector leaves out the term r^(2/3).
+    expect(rowOf({ mesh: L_SHAPE, equation: { source: 'x - y' } }).intervals.max_gradient.kind).toBe('estimate');
     expectEncloses(
       rowOf({ mesh: L_SHAPE, boundary: { all: { dirichlet: 'exp(x)*sin(y)' } } }).intervals.max_gradient,
       Math.exp(1),

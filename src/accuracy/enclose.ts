@@ -50,6 +50,9 @@ const [PATIENCE, LEAST_GAIN] = [3, 1.3];
  * on cells within that share of the domain; and clearly so if it passes them that many times over. */
 const SEEN = { ofBound: 1e-2, ofSolution: 1e-10, within: 2 ** -8, clearly: 100 };
 
+/** Where that stays open, so many further solves may decide it, if they start from fewer dofs than this. */
+const [SECOND_LOOKS, SMALL_SOLVE] = [2, 15_000];
+
 interface Attempt {
   readonly certified: Certified;
   readonly figures: readonly Figure[];
@@ -75,7 +78,8 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
   };
 
   let [best, obstacle] = [attempt(), undefined as Obstacle | undefined];
-  for (let last = best, mark = best.excess, idle = 0; best.excess > 1 && !obstacle;) {
+  let last = best;
+  for (let mark = best.excess, idle = 0; best.excess > 1 && !obstacle;) {
     const { figures, goals } = last;
     const demands = figures
       .map((own, k) => ({ ...own, goal: Math.max(goals[k], FLOOR * own.scale) }))
@@ -89,7 +93,21 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
     else if (last.excess < 10 ** (digits - 1)) idle++;
   }
 
-  const seen = singularities.flatMap((own) => (own.isAvoidable ? confirmed(own, best.certified) : own));
+  const seenIn = (certified: Certified): Singularity[] =>
+    singularities
+      .flatMap((own) => (own.isAvoidable ? confirmed(own, certified) : own))
+      .sort((a, b) => Number(a.isAvoidable ?? 0) - Number(b.isAvoidable ?? 0));
+  let seen = seenIn(last.certified);
+  // A singular term that is only the solution's error falls with that, and a true one stays.
+  for (
+    let look = 0, { certified } = last;
+    look < SECOND_LOOKS && seen[0]?.isAvoidable && grading.dofs < SMALL_SOLVE;
+    look++
+  ) {
+    const shares = certified.certificate.shares.map((share) => share * share);
+    if (grading.refine(certified, [{ shares, goal: sumOf(shares, Number) / SEEN.clearly ** 2 }])) break;
+    seen = seenIn((certified = grading.solve()));
+  }
   const infinite = limitlessFigures(analysis, seen, probes);
   const intervals = Object.fromEntries(
     best.figures.map(({ name, value, halfWidth, isProved }) => [

@@ -1,25 +1,14 @@
 import { largestMagnitude, sumOf } from '../base/arrays.js';
-import { distanceFrom, SINGULAR, SWITCHED } from '../expression/ranges.js';
+import { SINGULAR, SWITCHED } from '../expression/ranges.js';
 import { bisect } from '../mesh/bisect.js';
 import { edgesOf } from '../mesh/edges.js';
-import {
-  cellCount,
-  extentOf,
-  isCurved,
-  squaredDistance,
-  twiceArea,
-  vertexCount,
-  vertexPoint,
-  type Mesh,
-} from '../mesh/mesh.js';
-import { CellPatches } from '../mesh/patches.js';
+import { cellCount, extentOf, isCurved, squaredDistance, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { withCells } from '../mesh/refine.js';
 import { vertexFinder, withVerticesAt } from '../mesh/split.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
-import { materialFormulas } from '../problem/coefficients.js';
 import type { Analysed } from './analysed.js';
 import { Certified } from './certificate/certified.js';
-import { surveyCell } from './certificate/survey.js';
+import { withDataResolved, withLayers } from './steep-data.js';
 
 /** An error that should fall to a goal, by the cells in which it arises. */
 export interface Demand {
@@ -52,8 +41,6 @@ const FIRST_DOFS = 25_000;
 const [RETREAT, LEAST_GROWTH] = [3, 1.1];
 /** The shortest side that is halved: in round-offs of its coordinates, for a straight and a curved cell, and against underflow. */
 const [LEAST_ROUND_OFFS, LEAST_CURVED_ROUND_OFFS, LEAST_SIDE] = [1e3, 1e7, 1e-60];
-/** Rounds of halving that steep data gets with no solve between, and unbounded data, which may be only overestimated. */
-const [STEEP_ROUNDS, UNBOUNDED_ROUNDS] = [40, 2];
 
 /** Chooses the mesh and the degree of each solve of a problem from the errors of the last. */
 export class Grading {
@@ -77,7 +64,7 @@ export class Grading {
     this.size = extentOf(outline.mesh);
     this.mesh = largestAngleFirst(
       withVerticesAt(
-        withCells(outline.mesh, 'triangle'),
+        withLayers(withCells(outline.mesh, 'triangle'), outline.problem),
         points.map(({ point }) => point),
       ),
     );
@@ -91,6 +78,7 @@ export class Grading {
     const first = found.filter(({ isLine }) => !isLine).slice(0, MOST_FIRST_GRADED);
     const graded = this.resolved(
       this.gradedToward(this.mesh, new Map(first.map(({ point }) => [vertexAt(point), FIRST_LAYERS]))),
+      true,
     );
     if (dofsOn(graded, LEAST_DEGREE) <= budget) this.mesh = graded;
     this.degree = this.bestDegree;
@@ -201,58 +189,14 @@ export class Grading {
     return mesh;
   }
 
-  /** Halves the cells in which steep data could hide from quadrature, which intervals show with no solve. */
-  private resolved(given: Mesh): Mesh {
-    let mesh = given;
-    const { list, ofCell } = this.analysis.outline.materialsOn(mesh);
-    if (list.flatMap(materialFormulas).every(({ kind }) => kind === 'number')) return mesh;
-    let suspects = Array.from(ofCell, (material, cell) => ({ cell, material: list[material] }));
-    // Of each datum, the least that its integral is known to be.
-    const known = new Float64Array(5);
-    for (let round = 0; round < STEEP_ROUNDS && suspects.length > 0; round++) {
-      const [current, patches] = [mesh, new CellPatches(mesh)];
-      const surveyed = suspects.map((suspect) => {
-        const [a, b, c] = current.corners.subarray(4 * suspect.cell);
-        return {
-          ...suspect,
-          area: twiceArea(current.points, a, b, c),
-          survey: surveyCell(suspect.material, patches, suspect.cell),
-        };
-      });
-      known.forEach(
-        (least, k) =>
-          (known[k] = Math.max(
-            least,
-            sumOf(surveyed, ({ area, survey }) => area * distanceFrom(survey.ranges[k], 0)),
-          )),
-      );
-      const flagged = surveyed.filter(({ cell, area, survey: { ranges, causes, hiddenDiffusion } }) => {
-        if (this.isFinal(cell, current)) return false;
-        if (causes & SINGULAR) return round < UNBOUNDED_ROUNDS && current === this.mesh;
-        const tolerance = 10 ** -this.digits / MANY_CELLS;
-        return (
-          hiddenDiffusion * area > tolerance * this.size ** 2 ||
-          [3, 4].some((k) => area * ranges[k].hidden > tolerance * known[k])
-        );
-      });
-      // A switch that no rule follows is chased at a few points, but along a whole curve that is for the errors to decide.
-      const smooth = flagged.filter(({ survey }) => !(survey.causes & SWITCHED));
-      const steep = flagged.length - smooth.length > MANY_CELLS ? smooth : flagged;
-      if (steep.length === 0) break;
-      const next = bisect(
-        mesh,
-        [],
-        steep.map(({ cell }) => cell),
-      );
-      if (dofsOn(next, ROUGH_DEGREE) > this.budget / 4) break;
-      const materialOf = new Map(steep.map(({ cell, material }) => [cell, material]));
-      suspects = [...(next.parents ?? [])].flatMap((parent, cell) => {
-        const material = materialOf.get(parent);
-        return material ? { cell, material } : [];
-      });
-      mesh = next;
-    }
-    return mesh;
+  private resolved(mesh: Mesh, isFirst = false): Mesh {
+    const limits = {
+      tolerance: 10 ** -this.digits / MANY_CELLS,
+      isFirst,
+      isFinal: (cell: number, own: Mesh) => this.isFinal(cell, own),
+      fits: (own: Mesh) => dofsOn(own, ROUGH_DEGREE) <= this.budget / 4,
+    };
+    return withDataResolved(this.analysis.outline, mesh, limits);
   }
 }
 

@@ -53,7 +53,10 @@ export function limitlessNotes(figures: readonly Limitless[]): string[] {
           : name.replace(/^flux_/, 'the flux through ').replace(/^probe_/, 'u at probe '),
     );
     const list = names.length > 1 ? `${names.slice(0, -1).join(', ')} and ${names.at(-1)} have` : `${names[0]} has`;
-    const unless = singularity.isAvoidable ? ', unless the data happens to leave out the singular term' : '';
+    const unless =
+      singularity.isAvoidable || singularity.logarithm
+        ? ', unless the data happens to leave out the singular term'
+        : '';
     return `Because of ${singularityText(singularity)}, ${list} no finite limit${unless}.`;
   });
 }

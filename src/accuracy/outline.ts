@@ -7,6 +7,7 @@ import { edgesOf, edgesOfSet } from '../mesh/edges.js';
 import { cellCount, type Mesh } from '../mesh/mesh.js';
 import { CellPatches } from '../mesh/patches.js';
 import { withCells } from '../mesh/refine.js';
+import { largestAngleFirst } from '../mesh/subdivide.js';
 import { namedEdges } from '../post/fluxes.js';
 import { assignConditions, candidateEdges, type Boundary } from '../problem/boundary.js';
 import { materialFormulas } from '../problem/coefficients.js';
@@ -58,12 +59,16 @@ export class Outline {
 
   /** For `mesh`, or any that has been cut from it. */
   settingOn(mesh: Mesh): Setting {
-    const parts = this.conditions.map((part, k) => ({ ...part, edges: edgesOfSet(mesh, mesh.facetSets[k]) }));
+    const parts = this.conditions.map((part, k) => ({ ...part, edges: this.edgesOfCondition(k, mesh) }));
     const isNamed = new Set(parts.flatMap(({ edges }) => edges));
     const insulated = edgesOf(mesh)
       .onBoundary()
       .filter((edge) => !isNamed.has(edge));
     return settingWith(this.problem, mesh, this.materialsOn(mesh), { parts, insulated });
+  }
+
+  edgesOfCondition(index: number, mesh: Mesh): number[] {
+    return edgesOfSet(mesh, mesh.facetSets[index]);
   }
 
   /** The edges of each boundary that has a flux. */
@@ -102,7 +107,7 @@ function fitted({ material, regions, conditions }: Problem, coarsest: Mesh): Mes
   return conditions.reduce(
     (mesh, condition) =>
       splitAtSwitches(mesh, switchingFormulas(condition), (current) => candidateEdges(condition, current)),
-    cutAtSwitches(withCells(coarsest, 'triangle'), inCells),
+    largestAngleFirst(cutAtSwitches(withCells(coarsest, 'triangle'), inCells)),
   );
 }
 

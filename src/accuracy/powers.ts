@@ -1,18 +1,19 @@
-import { times } from '../base/arrays.js';
+import { largestMagnitude, times } from '../base/arrays.js';
+import { compile } from '../expression/compile.js';
+import { withGradient } from '../expression/differentiate.js';
 import type { Enclosure } from '../expression/enclosure.js';
 import { SINGULAR } from '../expression/ranges.js';
 import { expander, linearSeries, termAt } from '../expression/series.js';
 import type { Expression } from '../expression/tree.js';
-import type { Point } from '../mesh/cell.js';
+import { between, packPoints, type Point } from '../mesh/cell.js';
 import { boxAround, quarters } from '../mesh/patches.js';
 
-/** Halvings of the search, which leave a point with all its digits. */
-const HALVINGS = 50;
+/** Halvings of the search, which leave a point with most of its digits. It stops sooner within these round-offs of one. */
+const [HALVINGS, LEAST_ROUND_OFFS] = [46, 256];
 /** More patches than this hold a line, and are thinned to a few. Early on they may only be too coarse to tell. */
 const [MOST_PATCHES, MOST_EARLY_PATCHES, EARLY, FEW] = [100, 1000, 8, 8];
-/** Points nearer than this share of the domain are one, and a coordinate this near a short decimal is that decimal. */
+/** Points nearer than this share of the domain are one. */
 export const SAME_PLACE = 1e-9;
-const TIDY_DIGITS = 13;
 
 /** Where a formula has a pole or a branch point within a box or along a line, given by two opposite corners. */
 export function singularPoints(
@@ -24,19 +25,18 @@ export function singularPoints(
   const isSingular = (patch: number[]): boolean =>
     enclosure.over(shape === 'box' ? boxAround(patch) : patch).some(({ causes }) => causes & SINGULAR);
   let [patches, isLine] = [[[...from, ...to]].filter(isSingular), false];
-  for (let level = 0; level < HALVINGS && patches.length > 0; level++) {
+  const size = Math.hypot(to[0] - from[0], to[1] - from[1]);
+  const finest = Math.max(size / 2 ** HALVINGS, LEAST_ROUND_OFFS * Number.EPSILON * largestMagnitude([...from, ...to]));
+  for (let level = 0; size / 2 ** level > finest && patches.length > 0; level++) {
     patches = patches.flatMap((patch) => quarters(patch).slice(0, shape === 'box' ? 4 : 2)).filter(isSingular);
     if (patches.length <= (level < EARLY ? MOST_EARLY_PATCHES : isLine ? FEW : MOST_PATCHES)) continue;
     const stride = Math.ceil(patches.length / FEW);
     [patches, isLine] = [patches.filter((_, k) => k % stride === stride >> 1), true];
   }
-  const size = Math.hypot(to[0] - from[0], to[1] - from[1]);
+  // The shortest decimal that the search allows is the likeliest to be meant.
   const tidy = (value: number): number =>
-    Math.abs(value) < size * 10 ** -TIDY_DIGITS
-      ? 0
-      : Number(
-          value.toPrecision(TIDY_DIGITS + Math.min(4, Math.max(0, Math.floor(Math.log10(Math.abs(value) / size))))),
-        );
+    [0, ...times(17, (k) => Number(value.toPrecision(k + 1)))].find((short) => Math.abs(short - value) <= 2 * finest) ??
+    value;
   const points = patches.map(([x, y]): Point => [tidy(x), tidy(y)]);
   return { isLine, points: points.filter((point, k) => points.findIndex((other) => isNear(point, other, size)) === k) };
 }
@@ -81,6 +81,20 @@ export function powerAt(
   const nearest = exponents[exponents.length - 1];
   const isSteady = exponents.every((exponent) => Math.abs(exponent - nearest) < STEADY);
   return isSteady && nearest < ORDER - 1 ? simplest(nearest) : undefined;
+}
+
+/** Whether the gradient of a formula tends to a limit on the way to a point, where that of r·log r would keep growing. */
+export function hasBoundedSlope(formula: Expression, point: Point, toward: Point, size: number): boolean {
+  const length = Math.hypot(toward[0] - point[0], toward[1] - point[1]);
+  const slopes = new Float64Array(2 * RADII.length);
+  compile(withGradient(formula).slice(1))(
+    packPoints(RADII.map((share) => between(point, toward, (share * size) / length))),
+    slopes,
+  );
+  const [far, , near] = times(3, (k) =>
+    Math.hypot(slopes[2 * k + 2] - slopes[2 * k], slopes[2 * k + 3] - slopes[2 * k + 1]),
+  );
+  return near <= far / 2 + SAME_PLACE * largestMagnitude(slopes);
 }
 
 /** Exponents from formulas are mostly simple fractions, and are found to about this. */

@@ -15,7 +15,7 @@ import { firstMisfit } from './compatibility.js';
 import { fanExponents, WHOLE } from './exponents.js';
 import { fansOf, lastRay, type Fan } from './fan.js';
 import type { Outline } from './outline.js';
-import { isNear, powerAt, singularPoints } from './powers.js';
+import { hasBoundedSlope, isNear, powerAt, singularPoints } from './powers.js';
 
 /** Near `point` the solution goes as r^exponent or, if that is whole, as r^exponent·log r. */
 export interface Singularity {
@@ -26,6 +26,8 @@ export interface Singularity {
   readonly cause: string;
   /** Whether r is the distance from a line through the point. */
   readonly isLine?: boolean;
+  /** A formula with an exponent of 1 may lack the logarithm, as r itself does, and then its gradient is bounded. */
+  readonly logarithm?: 'absent' | 'unknown';
   /** Whether special data may leave it out. */
   readonly isAvoidable?: boolean;
 }
@@ -63,7 +65,9 @@ export class Singularities {
   /** Those that a singular formula makes. */
   ofData(most: number): Singularity[] {
     return this.suspects().flatMap(({ exponent, ...rest }) =>
-      exponent !== undefined && exponent <= most ? { ...rest, exponent } : [],
+      exponent !== undefined && exponent <= most
+        ? { ...rest, exponent, ...(exponent === 1 && { logarithm: 'unknown' as const }) }
+        : [],
     );
   }
 
@@ -71,7 +75,9 @@ export class Singularities {
   readonly ofExact = cached((exact: Expression): Singularity[] =>
     strongestFirst(
       this.inCells(exact, 0, 'the point').flatMap(({ exponent, ...rest }) =>
-        exponent === undefined ? [] : { ...rest, exponent, cause: this.causeAt(rest.point) ?? rest.cause },
+        exponent === undefined
+          ? []
+          : { ...rest, exponent, cause: (!rest.isLine && this.causeAt(rest.point)) || rest.cause },
       ),
     ),
   );
@@ -175,7 +181,11 @@ export class Singularities {
         gain,
         isLine ? `the ${isOnSide ? 'side' : 'line'} through` : cause,
       );
-      return isLine ? { ...found, isLine, ofFan: 1 } : found;
+      const isBounded =
+        gain === 0 &&
+        found.exponent === 1 &&
+        hasBoundedSlope(formula, point, placeOf(mesh, location.cell, OFF_CENTRE), this.size);
+      return { ...found, ...(isLine && { isLine, ofFan: 1 }), ...(isBounded && { logarithm: 'absent' as const }) };
     });
   }
 
@@ -213,7 +223,8 @@ const OFF_CENTRE: Point = [0.29, 0.37];
 export const roughnessOf = ({ exponent, isLine }: Singularity): number => exponent - (isLine ? 1 / 2 : 0);
 
 export const hasInfiniteEnergy = (singularity: Singularity): boolean => roughnessOf(singularity) <= 0;
-export const hasInfiniteGradient = ({ exponent }: Singularity): boolean => exponent <= 1;
+export const hasInfiniteGradient = ({ exponent, logarithm }: Singularity): boolean =>
+  exponent <= 1 && logarithm !== 'absent';
 export const singularityText = ({ cause, point }: Singularity): string => `${cause} ${pointText(...point)}`;
 
 const strongestFirst = (list: Singularity[]): Singularity[] => list.sort((a, b) => roughnessOf(a) - roughnessOf(b));

@@ -1,9 +1,12 @@
+import { largestMagnitude } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import type { Warn } from '../base/errors.js';
-import { brief, pointText } from '../base/text.js';
-import { CORNERS, perKind, type Point } from '../mesh/cell.js';
-import { kindOf, type Mesh } from '../mesh/mesh.js';
-import { coefficientFormulas } from '../problem/coefficients.js';
+import { pointText } from '../base/text.js';
+import { between, CORNERS, facetPoint, packPoints, perKind, type Point } from '../mesh/cell.js';
+import { edgesOf } from '../mesh/edges.js';
+import { kindOf, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { placeOf } from '../mesh/place.js';
+import { coefficientFormulas, valuesOf } from '../problem/coefficients.js';
 import type { Formula } from '../problem/problem.js';
 import { typicalSize, type Samples } from '../problem/sample-points.js';
 import type { Setting } from '../problem/setting.js';
@@ -11,16 +14,20 @@ import { CellData } from '../quadrature/cell-data.js';
 import { Datum } from '../quadrature/datum.js';
 import { MappedRule } from '../quadrature/mapped-rule.js';
 import { emptyLog } from '../quadrature/projection.js';
-import { cellRule } from '../quadrature/rules.js';
-import { WitnessSearch } from '../quadrature/witness.js';
+import { cellRule, lineRule } from '../quadrature/rules.js';
+import { WitnessSearch, type Witness } from '../quadrature/witness.js';
 
 /** A part of a formula matters from this share of its usual size. */
 const NOTICED = 1e-4;
 /** Between its samples, a function that they resolve passes their range by less than this many times that range. */
 const OVERSHOOT = 2;
 
-/** Warns of a source or a coefficient with a feature between the quadrature points, but for the formulas at some places. */
-export function warnOfHiddenData({ mesh, materials, samples }: Setting, warn: Warn, except: ReadonlySet<string>): void {
+/** Warns of data with a feature between the quadrature points, but for the formulas at some places. */
+export function warnOfHiddenData(
+  { mesh, materials, samples, boundary }: Setting,
+  warn: Warn,
+  except: ReadonlySet<string>,
+): void {
   const told = new Set(except);
   for (const [material, own] of samples) {
     for (const formula of [...coefficientFormulas(material), material.source]) {
@@ -31,12 +38,49 @@ export function warnOfHiddenData({ mesh, materials, samples }: Setting, warn: Wa
       const witness = hiddenFeature(mesh, formula, own, place === material.diffusion.place, isOwn);
       if (!witness) continue;
       told.add(place);
-      warn(
-        `${place}: it is ${brief(witness.value, 3)} at ${pointText(...witness.point)}, in a feature too narrow for the quadrature ` +
-          'points of its cell, so the figures may leave it out. Use a mesh that resolves it, or solve, which finds one.',
-      );
+      warn(witnessText(place, witness));
     }
   }
+  for (const { condition, edges } of boundary.parts) {
+    for (const formula of [condition.value, condition.alpha]) {
+      if (typeof formula !== 'object' || formula.expression.kind !== 'apply') continue;
+      const witness = hiddenOnEdges(mesh, formula, edges);
+      if (witness) warn(witnessText(formula.place, witness));
+    }
+  }
+}
+
+const witnessText = (place: string, { point }: Witness): string =>
+  `${place}: near ${pointText(...point)} it has a feature too narrow for the quadrature points, ` +
+  'so the figures may leave it out. Use a mesh that resolves it, or solve, which finds one.';
+
+/** As many as the least rule on a facet has, with the ends. */
+const ALONG_AN_EDGE = [0, ...lineRule(7).points, 1];
+
+function hiddenOnEdges(mesh: Mesh, formula: Formula, own: readonly number[]): Witness | undefined {
+  const [search, edges] = [new WitnessSearch(mesh, formula.expression), edgesOf(mesh)];
+  const endsOf = (edge: number): [Point, Point] => [
+    vertexPoint(mesh, edges.from(edge)),
+    vertexPoint(mesh, edges.to(edge)),
+  ];
+  const suspects = own.filter((edge) => search.isSuspect(...endsOf(edge), 0));
+  if (suspects.length === 0) return undefined;
+  const typical = largestMagnitude(
+    valuesOf(formula, packPoints(own.map((edge) => between(...endsOf(edge), 1 / 2)))).filter(Number.isFinite),
+  );
+  const datum = new Datum(formula);
+  for (const edge of suspects) {
+    const facet = edges.firstFacet[edge];
+    const points = packPoints(
+      ALONG_AN_EDGE.map((t) => placeOf(mesh, facet >> 2, facetPoint(kindOf(mesh, facet >> 2), facet & 3, t))),
+    );
+    const values = valuesOf(formula, points).filter(Number.isFinite);
+    const [least, most] = [Math.min(...values), Math.max(...values)];
+    const margin = OVERSHOOT * (most - least) + NOTICED * typical + datum.noiseAt(points) / NOTICED;
+    const witness = search.outside(facet >> 2, least - margin, most + margin, facet & 3);
+    if (witness) return witness;
+  }
+  return undefined;
 }
 
 /** A point at which a formula is far from all its values at the points of a rule that seems to resolve it. */
@@ -46,7 +90,7 @@ function hiddenFeature(
   samples: Samples,
   isRelative: boolean,
   counts: (cell: number) => boolean,
-): { point: Point; value: number } | undefined {
+): Witness | undefined {
   const [search, typical] = [new WitnessSearch(mesh, formula.expression), typicalSize(formula.expression, samples)];
   const suspects = search.suspects(NOTICED * typical, counts);
   if (suspects.length === 0) return undefined;

@@ -1,6 +1,7 @@
 import { cached } from '../base/cache.js';
 import { OPERATIONS, type Operator } from './operations.js';
 import {
+  distanceFrom,
   magnitudeOf,
   setAngle,
   setPower,
@@ -72,9 +73,11 @@ class Step implements ValueRange {
     }
     const noise = ON_THE_SWITCH * this.terms;
     if (this.isLinear && magnitudeOf(this) <= noise && !this.isConstant) this.least = this.most = 0;
-    if (!(noise < this.most - this.least)) return;
-    if (Math.abs(this.least) < Math.min(noise, this.most)) this.least = 0;
-    else if (Math.abs(this.most) < noise) this.most = 0;
+    // Each end of a curved function has its own round-off, which may be far below that of the other.
+    const atLeast = this.isLinear ? noise : ON_THE_SWITCH * Math.abs(first * low);
+    const atMost = this.isLinear ? noise : ON_THE_SWITCH * Math.abs(first * high);
+    if (Math.abs(this.least) < Math.min(atLeast, this.most)) this.least = 0;
+    else if (Math.abs(this.most) < Math.min(atMost, -this.least)) this.most = 0;
   }
 
   spanCorners(): void {
@@ -239,7 +242,9 @@ function switchOn(out: Step, a: Step, operator: Operator, sign: number): void {
     else if (factor) out.setSum(factor, a, 0, a);
     else out.setConstant(0);
   } else if (operator === 'floor') {
-    const noise = Math.min(ON_THE_SWITCH * a.terms, (a.most - a.least) / 2);
+    const noise = isStrict
+      ? Math.min(ON_THE_SWITCH * (a.isLinear ? a.terms : distanceFrom(a, 0)), (a.most - a.least) / 2)
+      : 0;
     out.setSwitched(Math.floor(a.least + noise), Math.floor(a.most - noise));
   } else if (operator === 'and' || operator === 'or') {
     const [sure, possible] = [isTrue, (each: Step) => isTrue(each) || !each.isConstant].map((holds) =>

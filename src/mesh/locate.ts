@@ -1,4 +1,4 @@
-import { CENTRE, depthInside, type Point } from './cell.js';
+import { CENTRE, CORNERS, depthInside, type Point } from './cell.js';
 import { CellMap, determinantAt } from './mapping.js';
 import { cellCount, cornerCount, isCurved, kindOf, type Mesh } from './mesh.js';
 
@@ -66,7 +66,9 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
 /** Newton's method from the centre; NaN if it does not settle. */
 export function invertMap(mesh: Mesh, cell: number, [x, y]: Point): Point {
   const kind = kindOf(mesh, cell);
-  let [xi, eta] = CENTRE[kind];
+  // From a corner, one step is exact on a straight triangle, however few digits its coordinates have left.
+  const isAffine = kind === 'triangle' && !isCurved(mesh, cell);
+  let [xi, eta] = isAffine ? CORNERS[kind][0] : CENTRE[kind];
   let step = Infinity;
   for (let iteration = 0; iteration < MOST_NEWTON_STEPS && step > SETTLED_STEP; iteration++) {
     const map = new CellMap(mesh, kind, Float64Array.of(xi, eta));
@@ -75,7 +77,7 @@ export function invertMap(mesh: Mesh, cell: number, [x, y]: Point): Point {
     const [dx, dy] = [x - map.points[0], y - map.points[1]];
     const determinant = determinantAt(map.jacobians, 0);
     const [dXi, dEta] = [(d * dx - b * dy) / determinant, (a * dy - c * dx) / determinant];
-    [xi, eta, step] = [xi + dXi, eta + dEta, Math.hypot(dXi, dEta)];
+    [xi, eta, step] = [xi + dXi, eta + dEta, isAffine ? 0 : Math.hypot(dXi, dEta)];
   }
   return step < LONGEST_LAST_STEP ? [xi, eta] : [NaN, NaN];
 }

@@ -4,11 +4,12 @@ import { withGradient } from '../expression/differentiate.js';
 import { Enclosure } from '../expression/enclosure.js';
 import { switchesIn, type Switch } from '../expression/switches.js';
 import { valueAt, type Expression } from '../expression/tree.js';
+import { bisect } from '../mesh/bisect.js';
 import { between, SAME_POINT, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { extentOf, squaredDistance, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { cutAlongLine, distanceToLine, ON_THE_LINE, splitEdges, type Line } from '../mesh/split.js';
-import type { Split } from '../mesh/subdivide.js';
+import { largestAngleFirst, type Split } from '../mesh/subdivide.js';
 
 /** Halvings that bring a piece of an edge down to round-off. */
 const MOST_HALVINGS = 52;
@@ -18,6 +19,9 @@ const MOST_PIECES = 2000;
 const MOST_LINES = 100;
 /** A switch is straight if it stays within the second share of an edge's length, over the first. */
 const [TRIAL_LENGTH, TRIAL_WIDTH] = [1e-3, 1e-10];
+
+/** An edge is split within this share of its middle. */
+const MIDDLE = 0.3;
 
 /** Finds where a switch changes along straight edges. No change is too narrow for it, since it goes by intervals. */
 export class SwitchFinder {
@@ -102,11 +106,26 @@ export function splitAtSwitches(
   for (const finder of switchesIn(formulas).map((own) => new SwitchFinder(own))) {
     for (let round = 0, last; round < MOST_LINES && mesh !== last; round++) {
       last = mesh;
-      const splits = edgesIn(mesh).flatMap((edge) => {
-        const inner = finder.along(mesh, edge).filter(({ share }) => Math.min(share, 1 - share) > SAME_POINT);
-        return inner.length > 0 ? [[edge, inner[inner.length >> 1]] as const] : [];
-      });
-      mesh = splitEdges(mesh, new Map(splits));
+      const found = edgesIn(mesh).map((edge) => ({
+        edge,
+        inner: finder.along(mesh, edge).filter(({ share }) => Math.min(share, 1 - share) > SAME_POINT),
+      }));
+      // A split near a vertex, or near another, would leave a needle. Halving the edge first moves it toward a middle.
+      const crowded = found.filter(({ inner }) => inner.length > 1 || Math.abs(inner[0]?.share - 1 / 2) > MIDDLE);
+      const { firstFacet } = edgesOf(mesh);
+      mesh =
+        crowded.length > 0
+          ? bisect(
+              mesh,
+              [],
+              crowded.map(({ edge }) => firstFacet[edge] >> 2),
+            )
+          : largestAngleFirst(
+              splitEdges(
+                mesh,
+                new Map(found.flatMap(({ edge, inner }) => inner.map((split) => [edge, split] as const))),
+              ),
+            );
     }
   }
   return mesh;

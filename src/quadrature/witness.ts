@@ -3,7 +3,7 @@ import FlatQueue from 'flatqueue';
 import { compile, type Kernel } from '../expression/compile.js';
 import { Enclosure } from '../expression/enclosure.js';
 import type { Expression } from '../expression/tree.js';
-import { CORNERS, perKind, pulledInside, type Point } from '../mesh/cell.js';
+import { CORNERS, facetPoint, JUST_INSIDE, perKind, pulledInside, type Point } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
 import { boundsOf, cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
 import { boxAround, CellPatches, quarters } from '../mesh/patches.js';
@@ -13,6 +13,11 @@ import { pointOnPiece } from './rules.js';
 const MOST_BOXES = 2000;
 /** The cells that are searched, and the boxes of each. Most take one, and a film a few dozen. */
 const [MOST_CELLS, MOST_TRIALS] = [500, 120];
+
+export interface Witness {
+  readonly point: Point;
+  readonly value: number;
+}
 
 /** Looks for what a formula does between sample points. Intervals say where it could, a whole region at a time. */
 export class WitnessSearch {
@@ -61,14 +66,26 @@ export class WitnessSearch {
       .map(({ cell }) => cell);
   }
 
-  /** A point well inside a cell at which the formula is outside a range, as far outside as the search finds. */
-  outside(cell: number, least: number, most: number): { point: Point; value: number } | undefined {
+  /** Whether a line could hide more than `least`. */
+  isSuspect(from: Point, to: Point, least: number): boolean {
+    const [{ hidden }] = this.enclosure.over([...from, ...to]);
+    return hidden > least && hidden < Infinity;
+  }
+
+  /** A point well inside a cell, or on one `side` of it, at which the formula is outside a range, as far outside as the search finds. */
+  outside(cell: number, least: number, most: number, side?: number): Witness | undefined {
     const { reference } = this;
     const kind = kindOf(this.mesh, cell);
-    const [map, piece, values] = [this.mapOf(kind), pulledInside(CORNERS[kind], CORNERS[kind]), new Float64Array(1)];
+    const [map, piece, values] = [
+      this.mapOf(kind),
+      side === undefined
+        ? pulledInside(CORNERS[kind], CORNERS[kind])
+        : [JUST_INSIDE, 1 - JUST_INSIDE, 1 - JUST_INSIDE, JUST_INSIDE].map((t) => facetPoint(kind, side, t)),
+      new Float64Array(1),
+    ];
     const queue = new FlatQueue<number[]>();
     queue.push([0, 0, 1, 1], 0);
-    let [best, excess] = [undefined as { point: Point; value: number } | undefined, 0];
+    let [best, excess] = [undefined as Witness | undefined, 0];
     for (let trial = 0, box; trial < MOST_TRIALS && (box = queue.pop()); trial++) {
       const places = [...boxAround(box), (box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
       for (let k = 0; k < places.length; k += 2) reference.set(pointOnPiece(piece, places[k], places[k + 1]), k);
@@ -81,7 +98,8 @@ export class WitnessSearch {
       const room = Math.max(least - range.least, range.most - most);
       // Of boxes that could hide about as much, the narrowest first, since a feature may run along a whole line.
       if (range.hidden > 0 && room > 2 * excess)
-        for (const part of quarters(box)) queue.push(part, Math.log(box[2] - box[0]) - 2 * Math.log(room));
+        for (const part of quarters(box).slice(0, side === undefined ? 4 : 2))
+          queue.push(part, Math.log(box[2] - box[0]) - 2 * Math.log(room));
     }
     return best;
   }

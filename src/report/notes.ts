@@ -38,7 +38,7 @@ export function notesOf(rows: Row[]): string[] {
   }
   if (rows.some((row) => row.integral_order !== null || row.probes.some(({ order }) => order !== null))) {
     notes.push(
-      '* Estimates: the order observed over the last levels, and the Richardson limit with it, where that order is steady or the one of theory.',
+      '* Estimates: the order observed over the last levels, and the Richardson limit with it, where that order is one that theory gives.',
     );
   }
   if (rows.some((row) => row.job !== null && atRoundOff(row)))

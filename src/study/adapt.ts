@@ -1,7 +1,9 @@
 import { estimateError } from '../accuracy/estimate.js';
+import type { ReferenceErrors } from '../accuracy/reference/ladder.js';
 import { sumOf } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { brief, counted, grouped } from '../base/text.js';
+import type { Model } from '../case/case.js';
 import { resolveBasis } from '../case/resolve-basis.js';
 import { lagrangeTriangle } from '../element/catalogue/lagrange.js';
 import { harmonicDegree } from '../element/degrees.js';
@@ -11,7 +13,9 @@ import { NO_PARAMETERS } from '../expression/scope.js';
 import { bisect } from '../mesh/bisect.js';
 import { squaredDistance, type Mesh } from '../mesh/mesh.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
+import type { Solution } from '../post/solution.js';
 import { measureGalerkin } from '../post/solved.js';
+import { WitnessSearch } from '../quadrature/witness.js';
 import { solveGalerkin } from '../solver/solve.js';
 import { createSpace } from '../space/space.js';
 import { errorsAgainstReference, failure, solveOn, type Job, type Outcome } from './job.js';
@@ -59,13 +63,11 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
       const estimate = estimateError(solution, better, setting);
       const isTempting =
         estimate.h1 <= goal.tolerance || sumOf(estimate.indicators, Number) <= ROUND_OFF * Number(row.energy);
-      const errors =
-        outcome.errors ?? (isTempting && row.h1_error === null ? errorsAgainstReference(model, solution) : undefined);
-      const [known, bound] = [row.h1_error ?? errors?.h1, row.h1_error ?? errors?.h1Bound];
+      const { known, bound, cells } = knownError(model, outcome, solution, isTempting);
       const isBlind =
         Number(known) > MOST_UNDERESTIMATE * estimate.h1 && Number(known) ** 2 > ROUND_OFF * Number(row.energy);
       const h1 = (row.estimate = isBlind ? Number(known) : estimate.h1);
-      const indicators = isBlind ? (errors?.distance?.cells ?? estimate.indicators.fill(1)) : estimate.indicators;
+      const indicators = isBlind ? (cells ?? estimate.indicators.fill(1)) : estimate.indicators;
       const isShown = Number(bound) <= goal.tolerance && h1 <= goal.tolerance;
       const settled = isShown || (goal.tolerance === 0 && !isBlind && isTempting);
       mesh =
@@ -73,7 +75,7 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
       if (!mesh && !settled && goal.tolerance > 0) {
         const note =
           `${row.basis} stopped with the estimate at ${brief(h1, 3)}, ${h1 > goal.tolerance ? 'above' : 'but no bound within'} the tolerance of ${brief(goal.tolerance)}, after ` +
-          `${counted(level + 1, 'step')} and with ${grouped(Number(row.dofs))} of ${grouped(goal.dofs)} dofs; raise --dofs or --levels.`;
+          `${counted(level + 1, 'step')} and with ${grouped(Number(row.dofs))} of ${grouped(goal.dofs)} dofs; ${row.no_limit?.includes('energy') ? 'the H1 error is infinite, so none can be met' : 'raise --dofs or --levels'}.`;
         row.note = [row.note, note].filter(Boolean).join('\n');
         warn(note);
       }
@@ -83,6 +85,26 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
     outcomes.push(mesh ? { row } : outcome);
   }
   return outcomes;
+}
+
+/**
+ * The H1 error apart from the estimate, a bound on it, and where it lies. An exact solution gives the first two, unless it
+ * has a feature that its norms may miss and a reference shows that they did. One is made only `beforeStopping`.
+ */
+function knownError(
+  model: Model,
+  { row, errors: given }: Outcome,
+  solution: Solution,
+  beforeStopping: boolean,
+): { known?: number; bound?: number; cells?: Float64Array } {
+  const { exact } = model.problem;
+  const mayMiss = (): boolean =>
+    !exact || new WitnessSearch(solution.mesh, exact.expression).suspects(Number(row.max_error), () => true).length > 0;
+  const { distance, h1, h1Bound } =
+    given ?? (beforeStopping && mayMiss() ? errorsAgainstReference(model, solution) : ({} as Partial<ReferenceErrors>));
+  if (row.h1_error !== null && !(Number(h1) > MOST_UNDERESTIMATE * row.h1_error))
+    return { known: row.h1_error, bound: row.h1_error };
+  return { known: h1, bound: h1Bound, cells: distance?.cells };
 }
 
 /** Undefined if the budget, or the precision of the coordinates, allows no further step. */

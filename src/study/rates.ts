@@ -31,8 +31,8 @@ export function atRoundOff({ l2_error: error, exact_l2_norm: norm, dofs }: Row):
   return error !== null && error <= Number(norm) * (ROUND_OFF + 2e-16 * Math.sqrt(Number(dofs)));
 }
 
-/** Two observed orders agree if they are this near; an observed one and one from theory must be nearer. */
-const [SAME_ORDER, AS_IN_THEORY] = [0.15, 0.1];
+/** An observed order this near to another, or to one from theory, is the same. */
+const AS_IN_THEORY = 0.1;
 /** A rate nears its limit about as h does, so on a coarse mesh it may be this far from it. */
 const NEARING = 0.4;
 
@@ -62,8 +62,8 @@ function extrapolate(rows: readonly Row[]): void {
 
 /**
  * The order and the limit of values on meshes of h, h/2, h/4 and perhaps h/8. They must approach it from one side, at a
- * steady order or at one that theory gives. The error at a point that is no vertex is not `isRegular`, since the
- * point moves in its cell, and it must show both.
+ * steady order that theory gives. The error at a point that is no vertex is not `isRegular`, since the
+ * point moves in its cell, and it must show that closely, over four levels.
  */
 function richardson(
   values: number[],
@@ -77,12 +77,9 @@ function richardson(
     .reverse();
   const [order, before] = [0, 1].map((k) => Math.log2(steps[k + 1] / steps[k]));
   const fitsTheory = orders.some((each) => Math.abs(order - each) < AS_IN_THEORY);
+  const isNear = orders.some((each) => Math.abs(order - each) < NEARING);
   const drift = Math.abs(order - before);
-  const isSupported = !isRegular
-    ? fitsTheory && drift < AS_IN_THEORY
-    : steps.length < 3
-      ? orders.some((each) => Math.abs(order - each) < NEARING)
-      : drift < (fitsTheory ? NEARING : SAME_ORDER * Math.min(1, order));
+  const isSupported = isRegular ? isNear && (steps.length < 3 || drift < NEARING) : fitsTheory && drift < AS_IN_THEORY;
   const last = values[values.length - 1];
   if (!isSupported || !(order > 0) || Math.abs(steps[0]) <= NEGLIGIBLE_CHANGE * Math.max(Math.abs(last), scale))
     return [null, null];

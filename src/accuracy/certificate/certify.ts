@@ -241,7 +241,9 @@ export class Certifier {
   ): { square: number; oscillation: number; imbalance: number } {
     const { triangle, work } = this;
     const [[residual], [modes, sigmaX, sigmaY, left]] = [this.residuals, work];
-    const { samples, hiddenDiffusion, leastStiffness, leastReaction } = this.cells[cell];
+    const { samples, hiddenDiffusion, leastReaction, isUnbounded, mostStiffness } = this.cells[cell];
+    // With no proof to keep, a thin cell along a singular side counts by the direction in which its data varies.
+    const leastStiffness = isUnbounded ? mostStiffness : this.cells[cell].leastStiffness;
     const [{ rule, diffusion }] = samples;
     const reaction = this.equilibrator.reactions[cell];
     residual.sample(load, cell, samples[0], account.modes, lifting?.values?.[0]);

@@ -1,0 +1,175 @@
+import { sumOf, times } from '../base/arrays.js';
+import { Enclosure } from '../expression/enclosure.js';
+import { distanceFrom, magnitudeOf, SINGULAR, STEEP, SWITCHED } from '../expression/ranges.js';
+import { divide, folder, ONE, type Expression, type Variable } from '../expression/tree.js';
+import { bisect } from '../mesh/bisect.js';
+import { edgesOf } from '../mesh/edges.js';
+import { boundsOf, cellCount, extentOf, twiceArea, type Mesh } from '../mesh/mesh.js';
+import { CellPatches } from '../mesh/patches.js';
+import { cutAlongLine, type Line } from '../mesh/split.js';
+import { materialFormulas } from '../problem/coefficients.js';
+import { sideFormulas, type Problem } from '../problem/problem.js';
+import { rangesOver, surveyCell } from './certificate/survey.js';
+import type { Outline } from './outline.js';
+
+export interface DataLimits {
+  /** The share of a datum's integral that one cell may hide. */
+  readonly tolerance: number;
+  /** On the first mesh, unbounded data is followed a little too, since intervals may only overestimate it. */
+  readonly isFirst: boolean;
+  isFinal(cell: number, mesh: Mesh): boolean;
+  fits(mesh: Mesh): boolean;
+}
+
+/** Rounds of halving for steep data, and for unbounded data. */
+const [STEEP_ROUNDS, UNBOUNDED_ROUNDS] = [40, 2];
+/** A switch that no rule follows is chased at a few points. In more cells than this it is a curve, and the errors decide. */
+const MOST_SWITCHED = 200;
+
+/** Halves the cells in which data could hide from quadrature, which intervals show with no solve. */
+export function withDataResolved(outline: Outline, given: Mesh, limits: DataLimits): Mesh {
+  return resolvedInCells(outline, resolvedOnSides(outline, given, limits), limits);
+}
+
+function resolvedInCells(outline: Outline, given: Mesh, { tolerance, isFirst, isFinal, fits }: DataLimits): Mesh {
+  let mesh = given;
+  const { list, ofCell } = outline.materialsOn(mesh);
+  if (list.flatMap(materialFormulas).every(({ kind }) => kind === 'number')) return mesh;
+  let suspects = Array.from(ofCell, (material, cell) => ({ cell, material: list[material] }));
+  // Of each datum, the least that its integral is known to be.
+  const [known, extent] = [new Float64Array(5), extentOf(mesh) ** 2];
+  for (let round = 0; round < STEEP_ROUNDS && suspects.length > 0; round++) {
+    const [current, patches] = [mesh, new CellPatches(mesh)];
+    const surveyed = suspects.map((suspect) => {
+      const [a, b, c] = current.corners.subarray(4 * suspect.cell);
+      return {
+        ...suspect,
+        area: twiceArea(current.points, a, b, c),
+        survey: surveyCell(suspect.material, patches, suspect.cell),
+      };
+    });
+    known.forEach(
+      (least, k) =>
+        (known[k] = Math.max(
+          least,
+          sumOf(surveyed, ({ area, survey }) => area * distanceFrom(survey.ranges[k], 0)),
+        )),
+    );
+    const flagged = surveyed.filter(({ cell, area, survey: { ranges, causes, hiddenDiffusion } }) => {
+      if (isFinal(cell, current)) return false;
+      if (causes & SINGULAR) return isFirst && round < UNBOUNDED_ROUNDS;
+      return (
+        hiddenDiffusion * area > tolerance * extent ||
+        [3, 4].some((k) => area * ranges[k].hidden > tolerance * known[k])
+      );
+    });
+    const smooth = flagged.filter(({ survey }) => !(survey.causes & SWITCHED));
+    const steep = flagged.length - smooth.length > MOST_SWITCHED ? smooth : flagged;
+    const next =
+      steep.length > 0 &&
+      bisect(
+        mesh,
+        [],
+        steep.map(({ cell }) => cell),
+      );
+    if (!next || !fits(next)) break;
+    const materialOf = new Map(steep.map(({ cell, material }) => [cell, material]));
+    suspects = [...(next.parents ?? [])].flatMap((parent, cell) => {
+      const material = materialOf.get(parent);
+      return material ? { cell, material } : [];
+    });
+    mesh = next;
+  }
+  return mesh;
+}
+
+function resolvedOnSides(outline: Outline, given: Mesh, { tolerance, isFinal, fits }: DataLimits): Mesh {
+  let mesh = given;
+  const { problem } = outline;
+  problem.conditions.forEach((condition, k) => {
+    const formulas = sideFormulas(condition, problem.material, problem).slice(
+      0,
+      condition.kind === 'dirichlet' ? 1 : 4,
+    );
+    const enclosure = new Enclosure(formulas);
+    for (let round = 0; round < STEEP_ROUNDS && formulas.some(({ kind }) => kind === 'apply'); round++) {
+      const [current, patches, { firstFacet }] = [mesh, new CellPatches(mesh), edgesOf(mesh)];
+      const sides = outline.edgesOfCondition(k, mesh).map((edge) => {
+        const facet = firstFacet[edge];
+        return { cell: facet >> 2, ranges: rangesOver(enclosure, patches.parts(facet >> 2, facet & 3), () => true) };
+      });
+      const sizes = formulas.map((_, m) =>
+        sides.reduce((most, { ranges }) => Math.max(most, distanceFrom(ranges[m], 0)), 0),
+      );
+      const steep = sides.filter(
+        ({ cell, ranges }) =>
+          !isFinal(cell, current) &&
+          ranges.some(({ causes, hidden }, m) => causes === STEEP && hidden > tolerance * sizes[m]),
+      );
+      const next =
+        steep.length > 0 &&
+        bisect(
+          mesh,
+          [],
+          steep.map(({ cell }) => cell),
+        );
+      if (!next || !fits(next)) break;
+      mesh = next;
+    }
+  });
+  return mesh;
+}
+
+/** A layer gets cuts down to this share of the domain, below which thin cells lose digits, and this many at most. */
+const [THINNEST, MOST_CUTS] = [2 ** -24, 120];
+/** Halving cells follows a layer that is wider than this share of the domain as cheaply. */
+const WIDEST_LAYER = 2 ** -7;
+/** Past this many cells the mesh is the user's own fine one, and each cut would add too many. */
+const MOST_CELLS_TO_CUT = 2000;
+
+/** Cuts a mesh into strips where a part of the data that depends on x alone, or on y, is steep or singular. */
+export function withLayers(given: Mesh, { material, regions }: Problem): Mesh {
+  const formulas = [material, ...regions.map((region) => region.material)].flatMap((each) => [
+    ...materialFormulas(each),
+    ...[0, 2].map((k) => divide(ONE, each.diffusion.entries[k])),
+  ]);
+  const { left, right, bottom, top } = boundsOf(given.points);
+  const lines = (['x', 'y'] as const).flatMap((name, axis) => {
+    const [from, to] = axis ? [bottom, top] : [left, right];
+    const enclosure = new Enclosure(partsInOneVariable(formulas, name));
+    const sizes = enclosure
+      .over([from, from, to, to])
+      .map((range) => (magnitudeOf(range) < Infinity ? magnitudeOf(range) : 0));
+    const isSteep = ([a, b]: number[]): boolean =>
+      enclosure
+        .over([a, a, b, b])
+        .some(({ causes, hidden }, k) => causes & (STEEP | SINGULAR) && hidden > Number.EPSILON * sizes[k]);
+    const cuts: number[] = [];
+    let [open, share] = [[[from, to]].filter(isSteep), 1];
+    for (; open.length > 0 && share > THINNEST && cuts.length + open.length <= MOST_CUTS; share /= 2) {
+      cuts.push(...open.map(([a, b]) => (a + b) / 2));
+      // A cell's survey looks at quarters, so a strip may be four times as wide as what is smooth.
+      open = open
+        .flatMap(([a, b]) => [
+          [a, (a + b) / 2],
+          [(a + b) / 2, b],
+        ])
+        .filter(([a, b]) => times(4, (k) => [a + (k * (b - a)) / 4, a + ((k + 1) * (b - a)) / 4]).some(isSteep));
+    }
+    return share < WIDEST_LAYER ? cuts.map((cut): Line => ({ point: [cut, cut], normal: axis ? [0, 1] : [1, 0] })) : [];
+  });
+  return cellCount(given) > MOST_CELLS_TO_CUT || given.curves ? given : lines.reduce(cutAlongLine, given);
+}
+
+/** The largest parts of some formulas that hold one variable and not the other. */
+function partsInOneVariable(formulas: readonly Expression[], name: Variable): Expression[] {
+  const [OWN, OTHER] = [1, 2];
+  const parts = new Set<Expression>();
+  const variablesIn = folder<number>((node, operands) => {
+    if (node.kind !== 'apply') return node.kind === 'number' ? 0 : node.name === name ? OWN : OTHER;
+    const all = operands.reduce((a, b) => a | b);
+    if (all !== OWN) node.operands.forEach((operand, k) => operands[k] === OWN && parts.add(operand));
+    return all;
+  });
+  return [...formulas.filter((formula) => variablesIn(formula) === OWN), ...parts];
+}
