@@ -11,7 +11,7 @@ const namesWith = (arity) => Object.keys(FUNCTIONS).filter((name) => FUNCTIONS[n
 const { formula } = fc.letrec((tie) => ({
   formula: fc.oneof(
     { maxDepth: 3 },
-    fc.constantFrom('x', 'y', '(x-y)', '(2x+0.3)', '0.7'),
+    fc.constantFrom('x', 'y', '(x-1.1y)', '(2x+0.3)', '0.7'),
     fc.tuple(fc.constantFrom(...namesWith(1)), tie('formula')).map(([name, a]) => `${name}(${a})`),
     fc
       .tuple(fc.constantFrom(...namesWith(2)), tie('formula'), tie('formula'))

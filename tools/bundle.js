@@ -21,6 +21,7 @@ const { metafile, outputFiles } = await build({
   },
   define: { 'import.meta.url': 'launcherUrl', 'import.meta.resolve': 'undefined' },
   minifyWhitespace: true,
+  minifyIdentifiers: true,
   legalComments: 'none',
   metafile: true,
   write: false,

@@ -97,7 +97,7 @@ export function withSingularities(
       graded &&
       (isLine
         ? point.some((value, axis) => value === graded.corner[axis])
-        : isNear(point, graded.corner, extentOf(setting.mesh)));
+        : graded.exponent > 1 && isNear(point, graded.corner, extentOf(setting.mesh)));
     const [grading, roughness] = [isGraded ? graded.exponent : 1, roughnessOf(singularity)];
     if (adaptive && roughness > 0) return [];
     return { singularity, order: simplest(Math.max(0, grading * (roughness + ofFan))) };

@@ -1,6 +1,16 @@
 import { times } from '../base/arrays.js';
+import { perObject } from '../base/cache.js';
 import { integers } from '../base/memory.js';
-import { blocksOf, endOfFacet, vertexCount, type Group, type Mesh, type SquareGrid } from './mesh.js';
+import {
+  blocksOf,
+  boundsOf,
+  endOfFacet,
+  vertexCount,
+  type Bounds,
+  type Group,
+  type Mesh,
+  type SquareGrid,
+} from './mesh.js';
 
 const known = new WeakMap<Int32Array, Edges>();
 
@@ -158,3 +168,12 @@ export function edgesOfSet(mesh: Mesh, { members }: Group): number[] {
   const edges = edgesOf(mesh);
   return times(members.length / 2, (k) => edges.between(members[2 * k], members[2 * k + 1]));
 }
+
+/** The box around a mesh, from its boundary alone. */
+export const outerBounds = perObject((mesh: Mesh): Bounds => {
+  const edges = edgesOf(mesh);
+  const outer = edges.onBoundary();
+  return boundsOf(
+    new Float64Array(2 * outer.length).map((_, k) => mesh.points[2 * edges.from(outer[k >> 1]) + (k & 1)]),
+  );
+});

@@ -4,6 +4,7 @@ import { compile, type Kernel } from '../expression/compile.js';
 import { Enclosure } from '../expression/enclosure.js';
 import type { Expression } from '../expression/tree.js';
 import { CORNERS, facetPoint, JUST_INSIDE, perKind, pulledInside, type Point } from '../mesh/cell.js';
+import { outerBounds } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
 import { boundsOf, cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
 import { boxAround, CellPatches, quarters } from '../mesh/patches.js';
@@ -42,7 +43,7 @@ export class WitnessSearch {
   suspects(least: number, counts: (cell: number) => boolean): number[] {
     const { mesh, enclosure } = this;
     const isSuspect = (box: number[]): boolean => enclosure.over(boxAround(box))[0].hidden > least;
-    const { left, right, bottom, top } = boundsOf(mesh.points);
+    const { left, right, bottom, top } = outerBounds(mesh);
     let boxes = [[left, bottom, right, top]].filter(isSuspect);
     for (let count = 1; count < cellCount(mesh) && boxes.length < MOST_BOXES; count *= 4)
       boxes = boxes.flatMap(quarters).filter(isSuspect);
