@@ -4,15 +4,14 @@ import { grouped } from '../base/text.js';
 import { SINGULAR, SWITCHED } from '../expression/ranges.js';
 import type { Point } from '../mesh/cell.js';
 import type { Location } from '../mesh/locate.js';
-import { endOfFacet, extentOf, squaredDistance, type Mesh } from '../mesh/mesh.js';
+import type { Mesh } from '../mesh/mesh.js';
 import { placeText } from '../mesh/place.js';
-import { vertexFinder } from '../mesh/split.js';
 import type { Analysed } from './analysed.js';
 import type { Certified } from './certificate/certified.js';
 import { Figures, type Figure } from './figures.js';
 import { Grading, type Obstacle } from './grading.js';
 import { limitlessFigures, limitlessNotes } from './limitless.js';
-import type { Singularity } from './singularities.js';
+import { singularTerms } from './singular-terms.js';
 import { steepestGradient } from './steepest.js';
 
 /** Where a figure of the true solution lies. docs/accuracy.md says what each kind promises. */
@@ -46,13 +45,8 @@ const NEAR_ZERO = 1e-3;
 const FLOOR = 2e-13;
 /** The search ends when this many steps have not narrowed the widest interval by that factor. */
 const [PATIENCE, LEAST_GAIN] = [3, 1.3];
-/** A singular term is there if the error that it leaves at its vertex, scaled to the domain, passes these shares of δ and of u,
- * on cells within that share of the domain; and clearly so if it passes them that many times over. */
-const SEEN = { ofBound: 1e-2, ofSolution: 1e-10, within: 2 ** -8, clearly: 100 };
-
-/** Where that stays open, so many further solves may decide it, if they start from fewer dofs than this. */
-const [SECOND_LOOKS, SMALL_SOLVE] = [2, 15_000];
-
+/** Ten times what a hard case takes. */
+const MOST_STEPS = 100;
 interface Attempt {
   readonly certified: Certified;
   readonly figures: readonly Figure[];
@@ -77,37 +71,26 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
     return { certified, figures: all, goals, excess };
   };
 
-  let [best, obstacle] = [attempt(), undefined as Obstacle | undefined];
-  let last = best;
-  for (let mark = best.excess, idle = 0; best.excess > 1 && !obstacle;) {
+  let best = attempt();
+  let [last, obstacle] = [best, undefined as Obstacle | undefined];
+  for (let steps = 0, mark = best.excess, idle = 0; best.excess > 1; steps++) {
     const { figures, goals } = last;
     const demands = figures
       .map((own, k) => ({ ...own, goal: Math.max(goals[k], FLOOR * own.scale) }))
       .filter(({ halfWidth, goal }) => halfWidth > goal);
-    obstacle = idle < PATIENCE ? grading.refine(last.certified, demands) : 'precision';
-    if (obstacle) break;
-    last = attempt();
+    obstacle = idle < PATIENCE && steps < MOST_STEPS ? grading.refine(last.certified, demands) : 'precision';
+    const next = obstacle ? undefined : unlessItFails(attempt);
+    if (!next) break;
+    last = next;
     if (last.excess < best.excess) best = last;
     if (last.excess * LEAST_GAIN < mark) [mark, idle] = [last.excess, 0];
     // While no figure has a digit, finer meshes still find more of the solution.
     else if (last.excess < 10 ** (digits - 1)) idle++;
   }
 
-  const seenIn = (certified: Certified): Singularity[] =>
-    singularities
-      .flatMap((own) => (own.isAvoidable ? confirmed(own, certified) : own))
-      .sort((a, b) => Number(a.isAvoidable ?? 0) - Number(b.isAvoidable ?? 0));
-  let seen = seenIn(last.certified);
-  // A singular term that is only the solution's error falls with that, and a true one stays.
-  for (
-    let look = 0, { certified } = last;
-    look < SECOND_LOOKS && seen[0]?.isAvoidable && grading.dofs < SMALL_SOLVE;
-    look++
-  ) {
-    const shares = certified.certificate.shares.map((share) => share * share);
-    if (grading.refine(certified, [{ shares, goal: sumOf(shares, Number) / SEEN.clearly ** 2 }])) break;
-    seen = seenIn((certified = grading.solve()));
-  }
+  const isCurrent = last.certified.setting.mesh === grading.mesh;
+  const seen =
+    (isCurrent && unlessItFails(() => singularTerms(singularities, grading, last.certified))) || singularities;
   const infinite = limitlessFigures(analysis, seen, probes);
   const intervals = Object.fromEntries(
     best.figures.map(({ name, value, halfWidth, isProved }) => [
@@ -134,6 +117,16 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
     ],
     shortfall: best.excess > 1 ? shortfallOf(best, obstacle, grading, options) : undefined,
   };
+}
+
+/** A finer solve that round-off defeats takes nothing from the intervals so far. */
+function unlessItFails<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof SolveError) return undefined;
+    throw error;
+  }
 }
 
 function intervalOf(lower: number, upper: number, isProved: boolean): Interval {
@@ -175,20 +168,6 @@ function goalOf({ name, value, scale }: Figure, all: readonly Figure[], digits: 
         ? largest
         : Math.abs(value))
   );
-}
-
-/** Nothing if the solution shows that it lacks the singular term. On cells that are too large to tell, that stays open. */
-function confirmed(singularity: Singularity, { setting: { mesh }, certificate, solved }: Certified): Singularity[] {
-  const [vertex, size] = [vertexFinder(mesh)(singularity.point), extentOf(mesh)];
-  const threshold = SEEN.ofBound * certificate.bound + SEEN.ofSolution * Math.sqrt(solved.energy);
-  let [strength, isGraded] = [0, true];
-  mesh.corners.forEach((corner, k) => {
-    if (corner !== vertex || corner < 0) return;
-    const share = Math.sqrt(squaredDistance(mesh.points, vertex, endOfFacet(mesh, k))) / size;
-    strength = Math.max(strength, certificate.indicators[k >> 2] / (threshold * share ** singularity.exponent));
-    isGraded &&= share < SEEN.within;
-  });
-  return strength > 1 ? [{ ...singularity, isAvoidable: !isGraded || strength < SEEN.clearly }] : [];
 }
 
 function shortfallOf(

@@ -5,9 +5,10 @@ import { lengthOf, setDenseProduct } from '../linalg/dense.js';
 import { packPoints } from '../mesh/cell.js';
 import type { Location } from '../mesh/locate.js';
 import { endOfFacet } from '../mesh/mesh.js';
+import { UNSETTLED } from './certificate/account.js';
 import type { PulledCell } from './certificate/cells.js';
 import type { Certified } from './certificate/certified.js';
-import { UNSETTLED, type Certificate } from './certificate/certify.js';
+import type { Certificate } from './certificate/certify.js';
 import { ROUND_OFF } from './certificate/residual.js';
 import { UNIT_MODE } from './certificate/triangle.js';
 

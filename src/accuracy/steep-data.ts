@@ -31,6 +31,19 @@ export function withDataResolved(outline: Outline, given: Mesh, limits: DataLimi
   return resolvedInCells(outline, resolvedOnSides(outline, given, limits), limits);
 }
 
+/** Undefined if there are no such cells, or too many. */
+function quartered(mesh: Mesh, steep: readonly { cell: number }[], fits: DataLimits['fits']): Mesh | undefined {
+  const next =
+    steep.length > 0
+      ? bisect(
+          mesh,
+          [],
+          steep.map(({ cell }) => cell),
+        )
+      : undefined;
+  return next && fits(next) ? next : undefined;
+}
+
 function resolvedInCells(outline: Outline, given: Mesh, { tolerance, isFirst, isFinal, fits }: DataLimits): Mesh {
   let mesh = given;
   const { list, ofCell } = outline.materialsOn(mesh);
@@ -65,14 +78,8 @@ function resolvedInCells(outline: Outline, given: Mesh, { tolerance, isFirst, is
     });
     const smooth = flagged.filter(({ survey }) => !(survey.causes & SWITCHED));
     const steep = flagged.length - smooth.length > MOST_SWITCHED ? smooth : flagged;
-    const next =
-      steep.length > 0 &&
-      bisect(
-        mesh,
-        [],
-        steep.map(({ cell }) => cell),
-      );
-    if (!next || !fits(next)) break;
+    const next = quartered(mesh, steep, fits);
+    if (!next) break;
     const materialOf = new Map(steep.map(({ cell, material }) => [cell, material]));
     suspects = [...(next.parents ?? [])].flatMap((parent, cell) => {
       const material = materialOf.get(parent);
@@ -106,14 +113,8 @@ function resolvedOnSides(outline: Outline, given: Mesh, { tolerance, isFinal, fi
           !isFinal(cell, current) &&
           ranges.some(({ causes, hidden }, m) => causes === STEEP && hidden > tolerance * sizes[m]),
       );
-      const next =
-        steep.length > 0 &&
-        bisect(
-          mesh,
-          [],
-          steep.map(({ cell }) => cell),
-        );
-      if (!next || !fits(next)) break;
+      const next = quartered(mesh, steep, fits);
+      if (!next) break;
       mesh = next;
     }
   });

@@ -1,5 +1,4 @@
 import { estimateError } from '../accuracy/estimate.js';
-import type { ReferenceErrors } from '../accuracy/reference/ladder.js';
 import { sumOf } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { brief, counted, grouped } from '../base/text.js';
@@ -35,7 +34,9 @@ const LEAST_GROWTH = 1.1;
 /** A step that passes the budget is tried again with this share of its cells. */
 const RETREAT = 0.8;
 /** An estimate that is this many times below the known error has missed something, and that error takes its place. */
-const MOST_UNDERESTIMATE = 3;
+const MOST_UNDERESTIMATE = 10;
+/** A reference is right to 5 %, so one that finds this many times the error against `exact` has seen more. */
+const MISSED = 1.2;
 /** A squared error below this share of the energy is round-off. */
 const ROUND_OFF = 1e-24;
 /** The least squared side that is split: against the coordinates, so that six digits are left, and against underflow. */
@@ -63,7 +64,7 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
       const estimate = estimateError(solution, better, setting);
       const isTempting =
         estimate.h1 <= goal.tolerance || sumOf(estimate.indicators, Number) <= ROUND_OFF * Number(row.energy);
-      const { known, bound, cells } = knownError(model, outcome, solution, isTempting);
+      const { known, bound, cells } = knownError(model, outcome, solution, estimate.h1, isTempting);
       const isBlind =
         Number(known) > MOST_UNDERESTIMATE * estimate.h1 && Number(known) ** 2 > ROUND_OFF * Number(row.energy);
       const h1 = (row.estimate = isBlind ? Number(known) : estimate.h1);
@@ -89,22 +90,25 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
 
 /**
  * The H1 error apart from the estimate, a bound on it, and where it lies. An exact solution gives the first two, unless it
- * has a feature that its norms may miss and a reference shows that they did. One is made only `beforeStopping`.
+ * has a feature that its norms may miss and a reference shows that they did. One is made only `beforeStopping`, or where the estimate has missed it.
  */
 function knownError(
   model: Model,
   { row, errors: given }: Outcome,
   solution: Solution,
+  estimate: number,
   beforeStopping: boolean,
 ): { known?: number; bound?: number; cells?: Float64Array } {
   const { exact } = model.problem;
   const mayMiss = (): boolean =>
     !exact || new WitnessSearch(solution.mesh, exact.expression).suspects(Number(row.max_error), () => true).length > 0;
-  const { distance, h1, h1Bound } =
-    given ?? (beforeStopping && mayMiss() ? errorsAgainstReference(model, solution) : ({} as Partial<ReferenceErrors>));
-  if (row.h1_error !== null && !(Number(h1) > MOST_UNDERESTIMATE * row.h1_error))
-    return { known: row.h1_error, bound: row.h1_error };
-  return { known: h1, bound: h1Bound, cells: distance?.cells };
+  const isNeeded = (beforeStopping || Number(row.h1_error) > MOST_UNDERESTIMATE * estimate) && mayMiss();
+  const errors = given ?? (isNeeded ? errorsAgainstReference(model, solution) : undefined);
+  const cells = errors?.distance?.cells;
+  const isTrusted = row.h1_error !== null && !(Number(errors?.h1) > MISSED * row.h1_error);
+  return isTrusted
+    ? { known: Number(row.h1_error), bound: Number(row.h1_error), cells }
+    : { known: errors?.h1, bound: errors?.h1Bound, cells };
 }
 
 /** Undefined if the budget, or the precision of the coordinates, allows no further step. */

@@ -44,9 +44,9 @@ describe('adaptive refinement at the re-entrant corner', () => {
     }
   });
 
-  it('stops at the tolerance', () => {
+  it('stops when the true error, and not just its estimate, meets the tolerance', () => {
     const rows = study(corner, { basis: 'quadratic-harmonic:highest=7', adapt: true, tolerance: 0.03 });
-    expect(rows.map(({ estimate }) => estimate <= 0.03).indexOf(true)).toBe(rows.length - 1);
+    expect(rows.map(({ h1_error }) => h1_error <= 0.03).indexOf(true)).toBe(rows.length - 1);
     // The harmonic triangle is expected to have order 3 on such cells only.
     expect(new Set(rows.map((row) => row.expected_l2_rate))).toEqual(new Set([3]));
   });

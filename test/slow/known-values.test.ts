@@ -40,13 +40,13 @@ const MOTZ = [401.162453745, 87.655920195, 17.237915079, -8.07121526, 1.44027271
   0,
 );
 
-// Each value comes with how far its published digits leave it open.
+// Each value comes with how far its digits leave it open. That of T4 is from its series in cos(μₙx).
 // prettier-ignore
 it.each([
   ['square torsion', 10, shipped('square-torsion'), { integral: [0.070288507478, 5e-13], probe_1: [0.147342706563, 5e-13], flux_left: [-0.5, 0] }],
   ["the L-shape's energy", 10, { mesh: L_SHAPE, equation: { source: 1 } }, { energy: [0.2140758026865, 1e-13], integral: [0.2140758026865, 1e-13] }],
   ['the square coaxial line', 10, { mesh: { file: coaxialMesh() }, boundary: { inner: { dirichlet: 1 }, outer: { dirichlet: 0 } } }, { flux_inner: [10.2340925694, 5e-11], energy: [10.2340925694, 5e-11] }],
-  ['NAFEMS T4', 8, shipped('nafems-t4'), { probe_1: [18.253756, 1e-6] }],
+  ['NAFEMS T4', 8, shipped('nafems-t4'), { probe_1: [18.25375653713, 1e-10] }],
   ['Motz', 8, shipped('motz'), { probe_1: [MOTZ, 1e-7], flux_right: [340.31708653, 5e-9] }],
   ["Trefethen's L", 8, { mesh: { shape: 'l-shape', size: 2 }, boundary: { all: { dirichlet: 'x^2' } }, probes: [[0.99, 0.99]] }, { probe_1: [1.0267919261, 5e-11], energy: [11.143696789, 5e-10] }],
   ['the checkerboard', 6, checkerboard(10), { flux_right: [Math.sqrt(10), 0], energy: [Math.sqrt(10), 0] }],

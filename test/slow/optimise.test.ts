@@ -2,7 +2,15 @@ import { describe, expect, it } from 'vitest';
 import { propertiesOf } from '../../src/element/analysis.js';
 import { loadCase } from '../../src/node/index.js';
 import { optimiseBasis } from '../../src/study/optimise.js';
-import { basisOf, expectNear, expectRelative, expectSameFunctions, ritzlabJson, scratchFolder } from '../helpers.js';
+import {
+  basisOf,
+  caseOf,
+  expectNear,
+  expectRelative,
+  expectSameFunctions,
+  ritzlabJson,
+  scratchFolder,
+} from '../helpers.js';
 
 const scratch = scratchFolder();
 
@@ -25,6 +33,21 @@ describe('basis optimize', () => {
     expectNear(parameters.b5, 189 / 1856, 1e-8);
     expectSameFunctions(saved, 'bicubic-quasiharmonic-alt', 1e-8);
     expectRelative(propertiesOf(basisOf(saved)).laplacian_residual, value, 1e-10);
+  });
+
+  it('finds the same least error with and without the exact solution', () => {
+    const u = 'exp(2x)*sin(2y)';
+    const [hidden, shown] = [{ boundary: { all: { dirichlet: u } } }, { exact: u }].map(
+      (data) =>
+        optimiseBasis('bicubic-family', {
+          vary: ['p'],
+          minimize: 'l2-error',
+          starts: 1,
+          case: caseOf({ mesh: { cells: 2 }, ...data }),
+        }).minima[0],
+    );
+    expectRelative(hidden.value, shown.value, 0.05);
+    expectNear(hidden.parameters.p, shown.parameters.p, 0.01);
   });
 
   const triangle = (minimize) => optimiseBasis('quadratic-modified', { vary: ['a00', 'a01', 'b00'], minimize }).minima;

@@ -88,6 +88,8 @@ const UNSEEN = 30;
 /** The Jacobian of a curved cell comes from differences of its nodes, with about this many times their round-off. */
 const CURVED_ROUND_OFF = 32;
 
+export const areaOf = ({ samples: [{ rule, area }] }: PulledCell): number => integrate(rule, area, rule.one);
+
 export function pullBackCells(setting: Setting, triangle: Triangle): PulledCell[] {
   const puller = new CellPuller(setting, triangle);
   return times(cellCount(setting.mesh), (cell) => puller.pull(cell));

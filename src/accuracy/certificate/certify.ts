@@ -1,40 +1,16 @@
-import { dot, largestMagnitude, sumOf, times } from '../../base/arrays.js';
+import { dot, sumOf, times } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
 import { slices } from '../../base/memory.js';
 import { addTransposed, lengthOf, setDenseProduct } from '../../linalg/dense.js';
 import { edgesOf } from '../../mesh/edges.js';
 import type { Mesh } from '../../mesh/mesh.js';
-import type { PulledCell } from './cells.js';
+import { accountOf, UNSETTLED, type CellAccount } from './account.js';
+import { areaOf, type PulledCell } from './cells.js';
 import { Drainage } from './drainage.js';
 import { Equilibrator } from './equilibrator.js';
 import type { Lifting } from './lifting.js';
-import { CellResidual, ROUND_OFF, sideResidual, type Load, type SideResidual } from './residual.js';
+import { CellResidual, ROUND_OFF, sideResidual, type Load } from './residual.js';
 import { integrate, setValues, UNIT_MODE, type Triangle } from './triangle.js';
-
-/** What is kept of a function on one cell. All norms are on the reference triangle. */
-export interface CellAccount {
-  readonly modes: Float64Array;
-  /** l(φ) − a(v, φ) over the cell for each mode, and how far the coarser rule's is from it. */
-  readonly functional: Float64Array;
-  readonly change: Float64Array;
-  readonly sides: readonly SideResidual[];
-  /** ∫v and a(v, v) over the cell, and how far each may be off. */
-  readonly integral: number;
-  readonly integralDoubt: number;
-  readonly energy: number;
-  readonly energyDoubt: number;
-  /** The norms of ∇v and of K∇v, and the root of ∫K∇v·∇v. */
-  readonly slope: number;
-  readonly flux: number;
-  readonly stiffness: number;
-  /** What may lie between the points, with round-off: in f − c·v, and in K∇v as the root of an energy. */
-  readonly hiddenNet: number;
-  readonly hiddenFlux: number;
-  /** How far the coarser rule is off in the moments of f − c·v, in their first, and in those of K∇v. */
-  readonly netChange: number;
-  readonly meanChange: number;
-  readonly fluxChange: number;
-}
 
 /** A bound on the error of a function in energy, and where that error lies. */
 export interface Certificate {
@@ -52,8 +28,6 @@ export interface Certificate {
 /** On the reference triangle, w less its mean is at most these times ‖∇w‖: over the cell, and along a side. */
 const POINCARE = 1 / Math.PI;
 const TRACE = Math.sqrt(2 / Math.PI ** 2 + (2 * Math.SQRT2) / Math.PI);
-/** The error of the finer rule is taken to be at most this many times its distance from the coarser one. */
-export const UNSETTLED = 2;
 /** The squared distance of σ from K∇v is integrated on the finer rule alone, with this margin. */
 const SQUARE_MARGIN = 1.02;
 
@@ -103,8 +77,7 @@ export class Certifier {
   }
 
   areaOf(cell: number): number {
-    const [{ rule, area }] = this.cells[cell].samples;
-    return integrate(rule, area, rule.one);
+    return areaOf(this.cells[cell]);
   }
 
   /** The same load, less its mean on each pure Neumann part. */
@@ -124,11 +97,12 @@ export class Certifier {
     const { equilibrator, cells, triangle } = this;
     const { degree } = triangle;
     const { onEdges, alphas } = equilibrator;
-    const [functionals, changes] = times(2, () => slices(cells.length, triangle.size));
     onEdges.fill(0);
-    const accounts = cells.map((_, cell) =>
-      this.account(load, cell, modes[cell], liftings[cell], functionals[cell], changes[cell]),
-    );
+    const accounts = cells.map((pulled, cell) => {
+      const account = accountOf(triangle, this.residuals, load, cell, pulled, modes[cell], liftings[cell]);
+      equilibrator.condense(cell, this.residuals[0].fluxModes, this.residuals[0].netModes);
+      return account;
+    });
     const leftOnEdges = new Float64Array(onEdges.length);
     for (const { natural, modes: own } of accounts.flatMap(({ sides }) => sides)) {
       for (let k = 0, place = degree * natural.edge; k < degree; k++, place++)
@@ -167,67 +141,6 @@ export class Certifier {
       Math.sqrt(bound * ((each && (each * each) / own) + (drained && (drained * imbalances[cell]) / total))),
     );
     return { accounts, bound, shares, indicators, errors, outflows };
-  }
-
-  /** Integrates a cell's residual on both rules, and hands it to the equilibrator. */
-  private account(
-    load: Load,
-    cell: number,
-    modes: Float64Array,
-    lifting: Lifting | undefined,
-    functional: Float64Array,
-    change: Float64Array,
-  ): CellAccount {
-    const { triangle, residuals } = this;
-    const pulled = this.cells[cell];
-    const { samples, hiddenDiffusion } = pulled;
-    samples.forEach((own, k) => {
-      residuals[k].sample(load, cell, own, modes, lifting?.values?.[k]);
-      residuals[k].takeMoments(own.rule);
-    });
-    const [fine, coarse, { rule }] = [residuals[0], residuals[samples.length - 1], samples[0]];
-    this.equilibrator.condense(cell, fine.fluxModes, fine.netModes);
-    functional.set(fine.functional);
-    for (let k = 0; k < change.length; k++) change[k] = fine.functional[k] - coarse.functional[k];
-    const normOf = ([a, b]: readonly Float64Array[]): number =>
-      Math.sqrt(integrate(rule, a, a) + integrate(rule, b, b));
-    const [stiffness, slope, flux] = [Math.sqrt(fine.stiffnessEnergy), normOf(fine.slopes), normOf(fine.flux)];
-    const largest = pulled.hiddenReaction && largestMagnitude(fine.value.subarray(0, rule.weights.length));
-    // A polynomial of degree p that is 1 somewhere on a side needs an energy below p².
-    const hiddenData = triangle.degree * Math.sqrt(pulled.mostStiffness) * (lifting?.hidden ?? 0);
-    const hiddenFlux = hiddenDiffusion * stiffness + hiddenData;
-    const sides = pulled.natural.map((side) => sideResidual(load, side, triangle, modes));
-    const [energy, roughEnergy] = [fine, coarse].map(
-      ({ stiffnessEnergy, reactionEnergy }) => stiffnessEnergy + reactionEnergy,
-    );
-    const size = Math.sqrt(integrate(rule, fine.value, fine.value));
-    return {
-      modes,
-      functional,
-      change,
-      sides,
-      stiffness,
-      slope,
-      flux,
-      hiddenFlux,
-      integral: fine.integral,
-      integralDoubt:
-        UNSETTLED * Math.abs(fine.integral - coarse.integral) +
-        this.areaOf(cell) * (ROUND_OFF * size + (lifting?.hidden ?? 0)),
-      energy: energy + sumOf(sides, (side) => side.energy),
-      energyDoubt:
-        UNSETTLED * (Math.abs(energy - roughEnergy) + sumOf(sides, (side) => side.energyDoubt)) +
-        hiddenFlux * (2 * stiffness + hiddenData) +
-        pulled.hiddenReaction * largest * size +
-        ROUND_OFF * (slope * flux + fine.reactionEnergy + sumOf(sides, (side) => side.energy)),
-      hiddenNet: (load.hasData ? pulled.hiddenSource : 0) + pulled.hiddenReaction * largest + ROUND_OFF * fine.gross,
-      netChange: distanceBetween(fine.netModes, coarse.netModes),
-      meanChange: UNIT_MODE * Math.abs(fine.netModes[0] - coarse.netModes[0]),
-      fluxChange: Math.hypot(
-        distanceBetween(fine.fluxModes[0], coarse.fluxModes[0]),
-        distanceBetween(fine.fluxModes[1], coarse.fluxModes[1]),
-      ),
-    };
   }
 
   /** A cell's terms: the squared distance of the flux, the part of its imbalance that has no mean, and that mean. */
@@ -306,10 +219,4 @@ export class Certifier {
           Math.abs(left[degree * edge]) + (side ? UNSETTLED * Math.abs(side.change[0]) + side.hidden : 0);
     }
   }
-}
-
-function distanceBetween(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let k = 0; k < a.length; k++) sum += (a[k] - b[k]) ** 2;
-  return Math.sqrt(sum);
 }

@@ -117,7 +117,7 @@ export interface SideResidual {
   readonly trace: Float64Array;
 }
 
-/** Against the size of the terms, the round-off in a sum over the modes of a cell. It is some ten times what tests show. */
+/** Against the size of the terms, the round-off in a sum over the modes of a cell. That is a hundred units in the last place. */
 export const ROUND_OFF = 2e-14;
 
 export function sideResidual(

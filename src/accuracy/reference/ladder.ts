@@ -36,7 +36,7 @@ const BETTER = 20;
 const [STEP, DIGITS] = [30, [3, 7, 10, 13]];
 /** A rung that gains less than this has met round-off, and the ladder ends after two. */
 const LEAST_GAIN = 1.2;
-/** For the quadrature of a distance, which the tests find ten times better. */
+/** For the quadrature of a distance, whose rules take in several degrees past the error's leading term. */
 const MARGIN = 0.01;
 /** A rung is chosen by a rough distance, from about this many cells. */
 const ROUGH_CELLS = 1000;
