@@ -6,9 +6,10 @@ import type { Point } from '../mesh/cell.js';
 import type { Location } from '../mesh/locate.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { placeText } from '../mesh/place.js';
+import { pinnedParts } from '../post/pins.js';
 import type { Analysed } from './analysed.js';
 import type { Certified } from './certificate/certified.js';
-import { Figures, type Figure } from './figures.js';
+import { Figures, raisedFigure, type Figure } from './figures.js';
 import { Grading, type Obstacle } from './grading.js';
 import { limitlessFigures, limitlessNotes } from './limitless.js';
 import { singularTerms } from './singular-terms.js';
@@ -141,15 +142,20 @@ function figuresOf(
 ): Figure[] {
   const { mesh } = certified.setting;
   const figures = new Figures(certified, !limitless.has('energy') && certified.isProof);
+  const pins = pinnedParts(certified.solved).map((part) => ({ ...part, there: figures.probe('pin', part.location) }));
+  const probe = (name: string, location: Location): Figure =>
+    pins
+      .filter(({ cells }) => cells.includes(location.cell))
+      .reduce((own, { there, pin }) => raisedFigure(own, there, pin.value, 1), figures.probe(name, location));
   return [
-    figures.integral(),
+    pins.reduce((own, { there, pin, area }) => raisedFigure(own, there, pin.value, area), figures.integral()),
     ...(limitless.has('energy') ? [] : [figures.energy()]),
     ...[...outline.namedOn(mesh)].flatMap(([name, edges]) =>
       limitless.has(`flux_${name}`) ? [] : figures.flux(name, edges),
     ),
     ...options
       .locateProbes(mesh)
-      .flatMap((location, k) => (limitless.has(`probe_${k + 1}`) ? [] : figures.probe(`probe_${k + 1}`, location))),
+      .flatMap((location, k) => (limitless.has(`probe_${k + 1}`) ? [] : probe(`probe_${k + 1}`, location))),
   ];
 }
 

@@ -104,6 +104,8 @@ export function withSingularities(
   });
   const { singularity, order = Infinity } = limits.sort((a, b) => a.order - b.order)[0] ?? {};
   if (!singularity || order >= smooth.order) return smooth;
+  if (singularity.isOfPolygon)
+    return { order, note: `On the way to the polygon's solution every basis is held to order ${brief(order, 3)}.` };
   const remedy = '; study --adapt, or more grading, wins the order back';
   return {
     order,

@@ -1,9 +1,9 @@
 import { sumOf } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
-import type { Point } from '../mesh/cell.js';
+import { cross, type Point } from '../mesh/cell.js';
 import type { Material } from '../problem/problem.js';
-import { cross, insideSector, type Fan, type Sector } from './fan.js';
+import { insideSector, type Fan, type Sector } from './fan.js';
 
 /** A sector in the coordinates in which its K is the identity. */
 interface Wedge {

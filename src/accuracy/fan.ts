@@ -3,6 +3,7 @@ import { compile } from '../expression/compile.js';
 import { branchOf, switchesIn } from '../expression/switches.js';
 import { valueAt } from '../expression/tree.js';
 import {
+  angleBetween,
   between,
   CORNERS,
   facetPoint,
@@ -14,7 +15,7 @@ import {
 } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
-import { cornerCount, isCurved, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { facetBefore, isCurved, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { conditionsByEdge } from '../problem/boundary.js';
 import { materialFormulas } from '../problem/coefficients.js';
 import { switchingFormulas, type Condition, type Material } from '../problem/problem.js';
@@ -43,9 +44,7 @@ const COLLINEAR = 1e-8;
 /** The two sides of an edge are looked at this share of a cell away from it. */
 const BESIDE = 1e-6;
 
-export const cross = (a: Point, b: Point): number => a[0] * b[1] - a[1] * b[0];
 export const lastRay = ({ rays }: Sector): Point => rays[rays.length - 1];
-const angleBetween = (a: Point, b: Point): number => Math.atan2(cross(a, b), a[0] * b[0] + a[1] * b[1]);
 
 /** The fans at all vertices where a boundary or an interface turns, ends or changes. */
 export function fansOf(setting: Setting): Fan[] {
@@ -55,7 +54,7 @@ export function fansOf(setting: Setting): Fan[] {
   const isEnd = (edge: number): boolean => edges.secondFacet[edge] < 0 || conditionOf.has(edge);
   const interfaces = interfaceEdges(setting);
   const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(CORNERS[kind])));
-  const before = (facet: number): number => (facet & 3 ? facet - 1 : facet + cornerCount(mesh, facet >> 2) - 1);
+  const before = (facet: number): number => facetBefore(mesh, facet);
   /** Along a facet from its start, or back from its end. */
   const rayOf = (facet: number, isBack: boolean): Point => {
     const kind = kindOf(mesh, facet >> 2);
@@ -130,7 +129,7 @@ function straightRuns(
 }
 
 /** The inner edges across which the material changes, or a switch in its formulas does. */
-function interfaceEdges({ problem, mesh, materials: { list, ofCell } }: Setting): Set<number> {
+export function interfaceEdges({ problem, mesh, materials: { list, ofCell } }: Setting): Set<number> {
   const found = new Set<number>();
   const branches = list.map((material) => branchOf(switchesIn(materialFormulas(material))));
   const kernels = branches.map((branch) => branch && compile([branch]));

@@ -88,6 +88,18 @@ function figure(
   };
 }
 
+/** A figure of the solution with mean zero, once a pin has raised that from `atPin` to its value, `factor` times over. */
+export function raisedFigure(own: Figure, atPin: Figure, value: number, factor: number): Figure {
+  return figure(
+    own.name,
+    own.value + factor * (value - atPin.value),
+    own.scale + factor * Math.abs(value - atPin.value),
+    false,
+    [own.shares, atPin.shares.map((share) => factor * share)],
+    new Set([...(own.linear ?? []), ...(atPin.linear ?? [])]),
+  );
+}
+
 /** Finds the figures of a certified solution. Each takes one adjoint solve at most. */
 export class Figures {
   private readonly own: Certificate;

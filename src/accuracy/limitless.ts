@@ -29,7 +29,7 @@ export function limitlessFigures(
     if (hasInfiniteEnergy(singularity)) add('energy', singularity);
     if (exponent > 0 && !(isLine && exponent <= 1)) continue;
     probes.forEach((probe, k) => exponent <= 0 && isNear(probe, point, size) && add(`probe_${k + 1}`, singularity));
-    const there = dirichletEdges(outline.settingOn(mesh).boundary).filter((edge) => {
+    const there = dirichletEdges(outline.setting.boundary).filter((edge) => {
       const [from, to] = [edges.from(edge), edges.to(edge)].map((vertex) => vertexPoint(mesh, vertex));
       return isNear(point, between(from, to, Math.max(0, Math.min(1, shareAlong(from, to, point)))), size);
     });

@@ -3,9 +3,11 @@ import { Enclosure } from '../expression/enclosure.js';
 import { magnitudeOf } from '../expression/ranges.js';
 import { switchesIn } from '../expression/switches.js';
 import { apply, ONE, type Expression } from '../expression/tree.js';
+import { chordsOf, type Chords } from '../mesh/chords.js';
 import { edgesOf, edgesOfSet } from '../mesh/edges.js';
 import { cellCount, type Mesh } from '../mesh/mesh.js';
 import { CellPatches } from '../mesh/patches.js';
+import { unpinched } from '../mesh/pinches.js';
 import { withCells } from '../mesh/refine.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
 import { namedEdges } from '../post/fluxes.js';
@@ -24,6 +26,10 @@ import { cutCell } from '../quadrature/cut-test.js';
 export class Outline {
   /** Its groups are, in order: the edges of each condition and of each name; the cells that each region may have. */
   readonly mesh: Mesh;
+  /** The problem on that mesh. */
+  readonly setting: Setting;
+  /** For a mesh file. */
+  readonly chords?: Chords;
   private readonly conditions: Boundary['parts'];
   private readonly names: readonly string[];
   /** For each region whose border the edges may not follow, its `where`. */
@@ -35,7 +41,7 @@ export class Outline {
     coarsest: Mesh,
     isPlain: boolean,
   ) {
-    const mesh = fitted(problem, coarsest);
+    const mesh = fitted(problem, isPlain ? coarsest : unpinched(coarsest));
     const boundary = assignConditions(problem.conditions, mesh);
     const named = namedEdges({ mesh, boundary });
     const edges = edgesOf(mesh);
@@ -55,6 +61,8 @@ export class Outline {
     this.conditions = boundary.parts;
     this.names = [...named.keys()];
     this.mesh = { points: mesh.points, corners: mesh.corners, curves: mesh.curves, facetSets, regions };
+    this.setting = this.settingOn(this.mesh);
+    this.chords = isPlain ? undefined : chordsOf(coarsest);
   }
 
   /** For `mesh`, or any that has been cut from it. */

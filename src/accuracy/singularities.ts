@@ -4,6 +4,7 @@ import { pointText } from '../base/text.js';
 import { Enclosure } from '../expression/enclosure.js';
 import type { Expression } from '../expression/tree.js';
 import { packPoints, placeOnOutline, type Point } from '../mesh/cell.js';
+import type { Chords } from '../mesh/chords.js';
 import { edgesOf } from '../mesh/edges.js';
 import { locate } from '../mesh/locate.js';
 import { boundsOf, extentOf, kindOf, STRAIGHT, vertexPoint } from '../mesh/mesh.js';
@@ -30,6 +31,8 @@ export interface Singularity {
   readonly logarithm?: 'absent' | 'unknown';
   /** Whether special data may leave it out. */
   readonly isAvoidable?: boolean;
+  /** Whether it belongs to the chords of a mesh, and not to the curve that they stand for. */
+  readonly isOfPolygon?: boolean;
 }
 
 /** Data is taken this share of the domain from a vertex, where it is that of one side; more where round-off asks for it. */
@@ -44,10 +47,12 @@ export class Singularities {
   private readonly setting: Setting;
   private readonly size: number;
   private readonly fans: readonly Fan[];
+  private readonly chords?: Chords;
   private data?: Suspect[];
 
   constructor(outline: Outline) {
-    this.setting = outline.settingOn(outline.mesh);
+    this.setting = outline.setting;
+    this.chords = outline.chords;
     this.size = extentOf(outline.mesh);
     this.fans = fansOf(this.setting);
   }
@@ -57,7 +62,9 @@ export class Singularities {
     const hasSingularData = (fan: Fan): boolean =>
       this.suspects().some(({ point }) => isNear(point, fan.point, this.size));
     return strongestFirst([
-      ...this.fans.flatMap((fan) => this.ofFan(fan, most, hasSingularData(fan))),
+      ...this.fans.flatMap((fan) =>
+        this.ofFan(fan, most, hasSingularData(fan)).map((found) => this.withPolygon(found, fan)),
+      ),
       ...this.ofData(most),
     ]);
   });
@@ -116,6 +123,14 @@ export class Singularities {
     return exponents
       .filter((each) => !Number.isInteger(each))
       .map((exponent) => ({ point, ofFan, exponent, cause: causeOf(fan), isAvoidable: true }));
+  }
+
+  private withPolygon(singularity: Singularity, { point, sectors, ends }: Fan): Singularity {
+    const [first, second] = (ends ?? []).map((condition) => condition?.kind === 'dirichlet');
+    const isPlain = sectors.length === (ends ? 1 : 2) && first === second && singularity.exponent > 0;
+    return isPlain && this.chords?.isBend(point)
+      ? { ...singularity, isOfPolygon: true, cause: 'the polygon that stands for a curve at' }
+      : singularity;
   }
 
   private hasJump({ point, sectors, ends }: Fan): boolean {

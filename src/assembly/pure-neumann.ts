@@ -5,6 +5,7 @@ import { holdsConstants } from '../element/element.js';
 import { edgesOf } from '../mesh/edges.js';
 import { cellCount, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { dirichletEdges } from '../problem/boundary.js';
+import { NO_VALUE_AT_A_POINT } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { facetValuesOf } from '../space/cell-values.js';
 import { integralsOfFunctions } from '../space/integrals.js';
@@ -45,7 +46,7 @@ export function balancePureNeumannParts(system: CellSystem, setting: Setting): P
     const share = Math.abs(imbalance) / (sumOf(nodal, (dof) => Math.abs(load[dof])) + leastFlow) || 0;
     if (share > (setting.problem.exact ? MOST_IMBALANCE.derived : MOST_IMBALANCE.given)) {
       throw new InputError(
-        `${subject}, so ${imbalanceText(imbalance, share)}. Make the data compatible, refine a mesh that does not resolve it, or give a side a dirichlet or robin condition.`,
+        `${subject}, so ${imbalanceText(imbalance, share)}. Make the data compatible, refine a mesh that does not resolve it, or give a side a dirichlet or robin condition.${setting.problem.pins ? ` ${NO_VALUE_AT_A_POINT}.` : ''}`,
       );
     }
     for (const dof of nodal) load[dof] -= (imbalance * Math.abs(integrals[dof])) / weight;

@@ -7,8 +7,9 @@ export const LIMITS = {
   meshBytes: 1 << 30,
   formulaLength: 20_000,
   formulaNesting: 100,
-  /** The depth of a formula's tree, in which each term of a sum counts. */
+  /** The operations from a formula's root to a leaf, of which a sum has one for each sign. */
   formulaDepth: 1000,
+  /** Of one anchor, counting those within aliases. */
   yamlAliases: 100,
   yamlNesting: 100,
   basisFunctions: 200,

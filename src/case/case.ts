@@ -6,6 +6,7 @@ import { Document } from './document.js';
 import { readDomain, type Domain } from './domain.js';
 import { readExpectations, type Expectation } from './expectations.js';
 import { NO_FILES, type Files } from './files.js';
+import { withPins } from './pins.js';
 import { readProblem } from './read-problem.js';
 import { caseSchema, type CaseData } from './schema.js';
 import type { Sweep } from './sweep.js';
@@ -107,10 +108,11 @@ export function modelOf(source: Case, overrides: Overrides = {}): Model {
     ['study', 'levels'],
     study?.levels ?? (study?.adapt ? MOST_ADAPTIVE_STEPS : DEFAULT_LEVELS),
   );
+  const [problem, domain] = [readProblem(values), readDomain(values, files)];
   return {
     parameters: values.parameters,
-    problem: readProblem(values),
-    domain: readDomain(values, files),
+    problem: withPins(problem, domain.file),
+    domain,
     probes: probes.map((point, i) => ({
       point: values.pair(['probes', i], point),
       place: document.place(['probes', i]),

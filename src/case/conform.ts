@@ -12,6 +12,18 @@ type Fail = (path: Path, cause: string, atKey?: boolean) => never;
 
 const DECIMAL_COMMA = 'If a decimal comma or a formula with a comma was meant, write a point or add quotes.';
 
+/** A scalar that YAML takes for a number or a truth value. Where text is wanted it stays as written, as 1.10 does. */
+export class Unquoted {
+  constructor(
+    readonly value: number | boolean,
+    readonly source: string,
+  ) {}
+
+  toString(): string {
+    return this.source;
+  }
+}
+
 /**
  * Checks a YAML value against a schema, and gives it with the schema's own spelling of keys and choices.
  * zod describes the format; walking it here is what lets a message name one cause, with its place and remedy.
@@ -23,7 +35,9 @@ export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, spellings: S
     if (value === null || value === undefined) {
       return fail(path, path.length > 0 ? `has no value; give ${wanted}, or remove it.` : `is empty; give ${wanted}.`);
     }
-    const definition = options.find((option) => fits(value, option));
+    // In a formula, true would be an unknown name.
+    const isStray = typeof (value as Unquoted).value === 'boolean' && options.some(({ type }) => type === 'number');
+    const definition = isStray ? undefined : options.find((option) => fits(value, option));
     if (!definition) return fail(path, `expected ${wanted}, but found ${show(value)}.`);
     if (value instanceof Map) return visitMapping(value, definition, path);
     switch (definition.type) {
@@ -50,7 +64,7 @@ export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, spellings: S
           fail(path, 'holds characters that are not UTF-8; save the file as UTF-8.');
         return String(value);
       default:
-        return value;
+        return value instanceof Unquoted ? value.value : value;
     }
   };
 
@@ -97,8 +111,8 @@ function fits(value: unknown, { type }: Definition): boolean {
   if (value instanceof Map) return type === 'object' || type === 'record';
   if (Array.isArray(value)) return type === 'array' || type === 'tuple';
   if (type === 'boolean') return /^(true|false|yes|no|on|off)$/i.test(String(value));
-  if (typeof value === 'number' && type === 'number') return true;
-  return ['string', 'number'].includes(typeof value) && (type === 'string' || type === 'enum');
+  if (type === 'number') return value instanceof Unquoted && typeof value.value === 'number';
+  return type === 'string' || type === 'enum';
 }
 
 function describe(definition: Definition): string {

@@ -1,4 +1,8 @@
 import {
+  CST,
+  Lexer,
+  Parser,
+  visit,
   isMap,
   isNode,
   isScalar,
@@ -11,8 +15,8 @@ import {
 import type { z } from 'zod';
 import { InputError, messageOf } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { FormulaError } from '../expression/tokens.js';
-import { conform, type Key, type Path, type Spellings } from './conform.js';
+import { FormulaError, INDEX_REMEDY } from '../expression/tokens.js';
+import { conform, Unquoted, type Key, type Path, type Spellings } from './conform.js';
 
 const QUOTE_IT = 'check the indentation and brackets, and put a formula that holds ": ", "," or "[" in quotes';
 
@@ -20,6 +24,8 @@ const YAML_REMEDIES: Partial<Record<YAMLError['code'], string>> = {
   TAB_AS_INDENT: 'a tab is used as indentation, which YAML does not allow; indent with spaces',
   DUPLICATE_KEY: 'this is a duplicate key: it is given twice; keep one',
   MULTIPLE_DOCS: 'the file holds several documents; give each a file of its own',
+  BAD_DQ_ESCAPE:
+    'in double quotes a backslash starts an escape; write a path with /, and a formula as plain text, not LaTeX',
   TAG_RESOLVE_FAILED: 'YAML tags are not read; put a value that starts with "!" in quotes',
 };
 
@@ -36,21 +42,26 @@ export class Document<T> {
     schema: z.ZodType<T>,
   ) {
     const options = { lineCounter: this.lines, prettyErrors: false, schema: 'core', stringKeys: true, merge: true };
-    checkNesting(text, file);
     const [foreign] = /^\s*(```|\/\/|\/\*)/.exec(text)?.slice(1) ?? [];
     if (foreign)
       throw new InputError(
         `${file}:1:1: ${foreign} is not YAML or JSON; remove those lines, or start a comment with #.`,
       );
     // Text pasted from a page has no-break spaces, which YAML does not take for spaces.
-    this.yaml = parseDocument(text.replace(/[\u00a0\u202f]/g, ' '), options);
+    const plain = text.replace(/[\u00a0\u202f]/g, ' ');
+    checkNesting(plain, file);
+    this.yaml = parseDocument(plain, options);
     const [fault] = [...this.yaml.errors, ...this.yaml.warnings];
     if (fault) {
       const written = fault.code === 'DUPLICATE_KEY' ? `${/[^:\n]*/.exec(text.slice(fault.pos[0]))?.[0]}: ` : '';
       const bars = /^Block scalar header/.test(fault.message)
         ? 'in YAML a value cannot start with | or >; write abs(…), or add quotes'
         : undefined;
-      const cause = bars ?? YAML_REMEDIES[fault.code] ?? `not valid YAML or JSON (${fault.message}); ${QUOTE_IT}`;
+      const isIndexed = /\b[xy]$/.test(text.slice(0, fault.pos[0])) && /^\[\s*\d/.test(text.slice(fault.pos[0]));
+      const cause =
+        (isIndexed ? INDEX_REMEDY : bars) ??
+        YAML_REMEDIES[fault.code] ??
+        `not valid YAML or JSON (${fault.message}); ${QUOTE_IT}`;
       throw new InputError(`${this.position(fault.pos[0])}: ${written}${cause}.`);
     }
     this.value = conform(this.plainValue(), schema, this.spellings, (path, cause, atKey) => {
@@ -105,8 +116,15 @@ export class Document<T> {
   }
 
   private plainValue(): unknown {
+    visit(this.yaml, {
+      Scalar(key, node) {
+        if (key !== 'key' && ['number', 'boolean'].includes(typeof node.value))
+          node.value = new Unquoted(node.value as number | boolean, node.source ?? String(node.value));
+      },
+    });
     try {
-      return this.yaml.toJS({ mapAsMap: true, maxAliasCount: LIMITS.yamlAliases });
+      // The count includes the anchor itself.
+      return this.yaml.toJS({ mapAsMap: true, maxAliasCount: LIMITS.yamlAliases + 1 });
     } catch (error) {
       const cause = /excessive/i.test(messageOf(error))
         ? `its aliases expand more than ${LIMITS.yamlAliases} times; write the values out`
@@ -121,14 +139,12 @@ export class Document<T> {
   }
 }
 
-/** The parser recurses, and takes long to overflow its stack. */
+/** Building the document recurses, so its depth is first taken from the parser's own stack. */
 function checkNesting(text: string, file: string): void {
-  let depth = 0;
-  for (const [mark] of text.matchAll(/[[\]{}]|(?:[-?] +){2,}/g)) {
-    const dashes = mark.length > 1 ? mark.split(/ +/).length : 0;
-    if (!dashes) depth = Math.max(0, depth + ('[{'.includes(mark) ? 1 : -1));
-    if (depth + dashes > LIMITS.yamlNesting) {
-      throw new InputError(`${file}: brackets or lists are nested more than ${LIMITS.yamlNesting} deep; flatten them.`);
-    }
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text)) {
+    Array.from(parser.next(lexeme));
+    if (parser.stack.length > LIMITS.yamlNesting && parser.stack.filter(CST.isCollection).length > LIMITS.yamlNesting)
+      throw new InputError(`${file}: mappings or lists are nested more than ${LIMITS.yamlNesting} deep; flatten them.`);
   }
 }

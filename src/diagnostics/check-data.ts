@@ -6,20 +6,21 @@ import { constantValue } from '../expression/tree.js';
 import { vertexCount, type Mesh } from '../mesh/mesh.js';
 import { badValue, checkedKernel } from '../problem/coefficients.js';
 import type { Materials } from '../problem/materials.js';
-import { sourceFor, type Formula, type Material } from '../problem/problem.js';
+import type { Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
+import { sourceMisfits } from './exact/misfits.js';
 
 /** Round-off makes sin(πx) negative by up to this share where it should be 0. */
 const ROUNDED_ZERO = 1e-12;
-/** A given source may differ from the derived one by this share of its terms, as with coefficients of eight digits. */
-const SAME_SOURCE = 1e-7;
 
 /** Looks over the data before any work is done. Assembly checks the coefficients at every quadrature point. */
-export function checkData({ problem, mesh, materials, samples }: Setting, warn: Warn): void {
+export function checkData(setting: Setting, warn: Warn): void {
+  const { problem, mesh, materials, samples } = setting;
   for (const [material, { points }] of samples) {
     checkDiffusionAtVertices(material, mesh, materials, warn);
-    if (problem.exact) checkSourceAgainstExact(material, problem.exact, points, warn);
+    if (problem.exact) checkedKernel(problem.exact)(points, new Float64Array(points.length / 2));
   }
+  for (const { place, text } of sourceMisfits(setting)) warn(`${place}: ${text}`);
 }
 
 /** Quadrature points keep away from the outline of a cell, which is where a coefficient first leaves its range. */
@@ -45,21 +46,5 @@ function checkDiffusionAtVertices(material: Material, mesh: Mesh, { list, ofCell
     `${place}: the value is ${brief(Math.min(values[degenerate], values[degenerate + 1]))} at the vertex ` +
       `${pointText(mesh.points[degenerate], mesh.points[degenerate + 1])}. It is used only inside cells, but ` +
       'convergence may be slow, and a Dirichlet value there may have no effect in the limit.',
-  );
-}
-
-function checkSourceAgainstExact(material: Material, exact: Formula, points: Float64Array, warn: Warn): void {
-  const count = points.length / 2;
-  checkedKernel(exact)(points, new Float64Array(count));
-  const { source, terms } = sourceFor(material, exact.expression);
-  const values = new Float64Array(5 * count);
-  compile([material.source.expression, source, ...terms])(points, values);
-  const gaps = Array.from({ length: count }, (_, q) => Math.abs(values[5 * q] - values[5 * q + 1]) || 0);
-  const worst = gaps.indexOf(Math.max(...gaps));
-  if (!(gaps[worst] > SAME_SOURCE * largestMagnitude(values.filter(Number.isFinite)))) return;
-  warn(
-    `${material.source.place}: the source disagrees with the exact solution: it is ${brief(values[5 * worst])} at ` +
-      `${pointText(points[2 * worst], points[2 * worst + 1])}, where "exact" needs ${brief(values[5 * worst + 1])}. ` +
-      'The errors will not converge; remove the source to have it derived.',
   );
 }

@@ -15,7 +15,7 @@ const SAME_VALUE = 1e-9;
 /** The imbalance of pure Neumann data, above what quadrature leaves. */
 const UNBALANCED_DATA = 1e-7;
 
-export const ZERO_MEAN =
+const ZERO_MEAN =
   'Where only fluxes are given, u is free by a constant: it has mean zero, and is compared with "exact" less its mean.';
 
 /** What a solve has shown of the problem, and of its own accuracy. */
@@ -93,11 +93,20 @@ export function imbalanceOf(balance: Balance | undefined): string | undefined {
 }
 
 /** Remarks that belong with the figures. */
-export function notesOn({ setting, record, pureNeumann }: Solved): string[] {
+export function notesOn({ setting, record }: Solved): string[] {
   const held = record.log.divergent.find((point) => record.held.has(point));
   const infinite =
     held &&
     `The source has no integral at ${placeText(setting.mesh, held.cell, held.reference)}, so the flux through the Dirichlet side ` +
       'there is infinite. The figures given for that flux and for J mean nothing; u and its errors are right.';
-  return [pureNeumann.length > 0 && ZERO_MEAN, infinite].filter((note) => typeof note === 'string');
+  return infinite ? [infinite] : [];
+}
+
+/** What fixes the constant of each pure Neumann part, for a solution that has been `pinned`. */
+export function notesOnConstants({ setting, pureNeumann }: Solved): string[] {
+  const ofPins = (setting.problem.pins ?? []).map(
+    ({ name }) =>
+      `Only fluxes are given, so u is free by a constant, which the point "${name}" fixes. Errors against a reference leave that constant out.`,
+  );
+  return [...new Set(ofPins), ...(pureNeumann.length > 0 ? [ZERO_MEAN] : [])];
 }

@@ -1,12 +1,14 @@
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { OPERATIONS, type Operator } from './operations.js';
-import { explainUnknownName, functionNamed, NO_PARAMETERS, valueNamed, type Scope } from './scope.js';
+import { grouped } from '../base/text.js';
+import { call, functionNamed, type Callee } from './calls.js';
+import type { Operator } from './operations.js';
+import { explainUnknownName, NO_PARAMETERS, valueNamed, type Scope } from './scope.js';
 import { FormulaError, tokenize, type Token } from './tokens.js';
 import { apply, constant, constantValue, folder, negate, ZERO, type Expression } from './tree.js';
 
 const CLOSING = new Map(Object.entries({ '(': ')', '[': ']', '{': '}' }));
-const VARIADIC: Operator[] = ['min', 'max', 'hypot'];
+const TOO_LONG_A_CHAIN = `the formula chains more than ${grouped(LIMITS.formulaDepth)} operations; group terms in brackets.`;
 
 export function parseExpression(formula: string | number, scope: Scope = NO_PARAMETERS): Expression {
   if (typeof formula === 'number') return constant(formula);
@@ -14,10 +16,8 @@ export function parseExpression(formula: string | number, scope: Scope = NO_PARA
     throw new InputError(`the formula has ${formula.length} characters; shorten it to ${LIMITS.formulaLength}.`);
   }
   const tree = new Parser(formula, scope).whole();
-  const depth = folder<number>((_, depths) => 1 + Math.max(0, ...depths))(tree);
-  if (depth > LIMITS.formulaDepth) {
-    throw new InputError(`the formula chains more than ${LIMITS.formulaDepth} operations; group terms in brackets.`);
-  }
+  const depth = folder<number>((_, depths) => 1 + Math.max(-1, ...depths))(tree);
+  if (depth > LIMITS.formulaDepth) throw new InputError(TOO_LONG_A_CHAIN);
   return tree;
 }
 
@@ -33,6 +33,8 @@ export function parseNumber(formula: string | number, scope: Scope = NO_PARAMETE
 class Parser {
   private readonly tokens: Token[];
   private position = 0;
+  private brackets = 0;
+  /** The operators whose operand is being read. */
   private nesting = 0;
   /** Whether the factor just read could be meant to include a factor written straight after it. */
   private openEnded = false;
@@ -41,12 +43,7 @@ class Parser {
     private readonly formula: string,
     private readonly scope: Scope,
   ) {
-    // "xy" is x·y, unless a parameter has that name.
-    this.tokens = tokenize(formula).flatMap((token) =>
-      token.kind === 'name' && /^[xy]{2,}$/i.test(token.text) && !valueNamed(token.text, scope)
-        ? [...token.text].map((text, index) => ({ ...token, text, offset: token.offset + index }))
-        : [token],
-    );
+    this.tokens = tokenize(formula, scope);
   }
 
   whole(): Expression {
@@ -117,10 +114,7 @@ class Parser {
   private power(): Expression {
     if (this.take('√')) {
       const bracketed = CLOSING.has(this.next.text);
-      const root = apply(
-        'sqrt',
-        this.nested(() => (bracketed ? this.primary() : this.power())),
-      );
+      const root = apply('sqrt', bracketed ? this.primary() : this.nested(() => this.power()));
       this.openEnded = !bracketed;
       return bracketed ? this.raised(root) : root;
     }
@@ -149,37 +143,41 @@ class Parser {
     if (token.kind !== 'number' && token.kind !== 'name') this.unexpected('a number, a name or "("');
     this.position++;
     if (token.kind === 'number') return constant(Number(token.text));
-    const value = valueNamed(token.text, this.scope);
-    const operator = functionNamed(token.text);
+    const value = valueNamed(token.text, token.isQualified ? NO_PARAMETERS : this.scope);
+    const callee = functionNamed(token.text);
+    if (token.isQualified && value?.kind === 'variable')
+      this.fail('write x or y alone, with nothing before it.', token);
     if (value) return value;
-    return operator ? this.call(operator, token) : this.fail(explainUnknownName(token.text, this.scope), token);
+    if (callee) return this.call(callee, token);
+    const isParameter = token.isQualified && valueNamed(token.text, this.scope);
+    return this.fail(
+      isParameter
+        ? `write the parameter ${token.text} alone, with nothing before it.`
+        : explainUnknownName(token.text, this.scope),
+      token,
+    );
   }
 
-  private call(operator: Operator, name: Token): Expression {
+  private call(callee: Callee, name: Token): Expression {
     // sin²(x) is a square; sin⁻¹(x) could be an inverse or a reciprocal, and is refused below.
     const raised = this.next.kind === 'superscript' && !this.next.text.startsWith('-');
     const exponent = constant(raised ? Number(this.tokens[this.position++].text) : 1);
     if (this.next.kind !== 'symbol' || !CLOSING.has(this.next.text)) {
       this.fail(`a function needs its argument in brackets straight after it, as in ${name.text}(x).`, name);
     }
-    const operands = this.bracketed(true);
-    if (VARIADIC.includes(operator) && operands.length > 2) return operands.reduce((a, b) => apply(operator, a, b));
-    const { arity } = OPERATIONS[operator];
-    if (operands.length !== arity) {
-      const remedy = operands.length > arity ? '; if that is a decimal comma, write a point' : '';
-      this.fail(`${name.text} takes ${arity} argument${arity > 1 ? 's' : ''}, not ${operands.length}${remedy}.`, name);
-    }
-    return apply('^', apply(operator, ...operands), exponent);
+    const result = call(callee, this.bracketed(true), name.text);
+    return typeof result === 'string' ? this.fail(result, name) : apply('^', result, exponent);
   }
 
   private bracketed(list: boolean): Expression[] {
     const closing = CLOSING.get(this.tokens[this.position++].text) as string;
-    return this.nested(() => {
-      const items = [this.conditional()];
-      while (list && this.take(',')) items.push(this.conditional());
-      if (!this.take(closing)) this.unexpected(`a closing "${closing}"`);
-      return items;
-    });
+    if (++this.brackets > LIMITS.formulaNesting)
+      this.fail(`the formula is nested more than ${LIMITS.formulaNesting} brackets deep; flatten it.`);
+    const items = [this.conditional()];
+    while (list && this.take(',')) items.push(this.conditional());
+    if (!this.take(closing)) this.unexpected(`a closing "${closing}"`);
+    this.brackets--;
+    return items;
   }
 
   private chain(operators: Operator[], operand: () => Expression): Expression {
@@ -189,9 +187,7 @@ class Parser {
   }
 
   private nested<T>(read: () => T): T {
-    if (++this.nesting > LIMITS.formulaNesting) {
-      this.fail(`the formula is nested more than ${LIMITS.formulaNesting} deep; flatten it.`);
-    }
+    if (++this.nesting > LIMITS.formulaDepth) this.fail(TOO_LONG_A_CHAIN);
     const result = read();
     this.nesting--;
     return result;

@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { findName, nearestName } from '../base/names.js';
-import { FUNCTIONS, type Operator } from './operations.js';
+import { functionNamed, RESERVED_FUNCTIONS } from './calls.js';
 import { constant, X, Y, type Expression } from './tree.js';
 
 /** The parameters that a formula may use. Values are asked for only when used, so they may be computed lazily. */
@@ -18,17 +18,6 @@ const BUILT_IN = new Map([
   ['e', constant(Math.E)],
 ]);
 
-// prettier-ignore
-const CALLABLE = new Map<string, Operator>([
-  ...Object.keys(FUNCTIONS).map((name) => [name, name] as [string, Operator]),
-  ['ln', 'log'], ['pow', '^'], ['sgn', 'sign'], ['arcsin', 'asin'], ['arccos', 'acos'], ['arctan', 'atan'],
-  ['arctan2', 'atan2'],
-]);
-
-export function functionNamed(name: string): Operator | undefined {
-  return CALLABLE.get(name.toLowerCase());
-}
-
 export function valueNamed(name: string, scope: Scope): Expression | undefined {
   const parameters = new Map([...scope.keys()].map((key) => [key.normalize('NFKC'), key]));
   const match = findName(name, [...parameters.keys(), ...BUILT_IN.keys()]);
@@ -37,7 +26,19 @@ export function valueNamed(name: string, scope: Scope): Expression | undefined {
   return parameter === undefined ? BUILT_IN.get(match) : constant(scope.get(parameter) ?? NaN);
 }
 
+/** What to write for the words of other languages. */
+const REMEDIES: [RegExp, string][] = [
+  [/^(piecewise|if|else|which|select|cases)$/i, 'Write "condition ? a : b", as in x < 0 ? 0 : x < 1 ? x : 1.'],
+  [/^(lambda|return|function)$/i, 'Give only the formula, in x and y.'],
+  [/^(lt|le|gt|ge|eq|ne|logical_\w+)$/i, 'Write conditions with <, <=, ==, "and" and "or".'],
+  [/^(x_?[01]|x_\d?|coords?)$/, 'The coordinates are x and y, with no index.'],
+  [/^rational$/i, 'Write a fraction as (1/3).'],
+  [/^(frac|cdot|times|left|right)$/, 'LaTeX is not read; write plain text, such as sin(pi*x)/2.'],
+];
+
 export function explainUnknownName(name: string, scope: Scope): string {
+  const [, remedy] = REMEDIES.find(([pattern]) => pattern.test(name)) ?? [];
+  if (remedy) return `unknown name "${name}". ${remedy}`;
   const values = [...BUILT_IN.keys(), ...scope.keys()];
   const head = values.find((value) => {
     const tail = name.slice(value.length);
@@ -48,7 +49,7 @@ export function explainUnknownName(name: string, scope: Scope): string {
     ? power
     : head
       ? `${head}*${name.slice(head.length)}`
-      : nearestName(name, [...values, ...CALLABLE.keys()]);
+      : nearestName(name, [...values, ...RESERVED_FUNCTIONS]);
   return `unknown name "${name}". ${guess ? `Did you mean "${guess}"? ` : ''}Use ${values.join(', ')} or a function.`;
 }
 
@@ -57,7 +58,7 @@ export function checkParameterName(name: string): void {
   if (!/^[\p{L}_][\p{L}\d_₀-₉]*$/u.test(name) || name.includes('π')) {
     throw new InputError(`"${name}" cannot name a parameter; use letters, digits and _, starting with a letter.`);
   }
-  if (['x', 'y', 'pi', 'exact'].includes(name) || /^(and|or|not)$/i.test(name) || CALLABLE.has(name)) {
+  if (['x', 'y', 'pi', 'exact'].includes(name) || /^(and|or|not)$/i.test(name) || RESERVED_FUNCTIONS.includes(name)) {
     throw new InputError(`"${name}" already has a meaning in formulas; give the parameter another name.`);
   }
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import { valueNamed, type Scope } from './scope.js';
 
 /** Characters quoted on each side of a fault, so that a long formula fits on a line. */
 const QUOTED_REACH = 40;
@@ -8,6 +9,8 @@ export interface Token {
   /** In plain spelling: "−" has become "-", and "²" has become "2". */
   readonly text: string;
   readonly offset: number;
+  /** For a name that had a module before it, as in np.pi, and so is no parameter. */
+  readonly isQualified?: boolean;
 }
 
 /** A fault at `offset` characters into a formula. */
@@ -26,47 +29,78 @@ export class FormulaError extends InputError {
 // prettier-ignore
 const SPELLINGS = new Map(Object.entries({
   '−': '-', '–': '-', '‐': '-', '‑': '-', '·': '*', '⋅': '*', '∙': '*', '×': '*', '∗': '*', '÷': '/', '∕': '/',
-  '⁄': '/', '**': '^', '≤': '<=', '≥': '>=', '≠': '!=', '&&': 'and', '||': 'or',
+  '⁄': '/', '**': '^', '≤': '<=', '≥': '>=', '≠': '!=', '~=': '!=', '&&': 'and', '||': 'or',
 }));
 const WORD_SYMBOLS = ['and', 'or', 'not'];
 
 const PATTERNS: [Token['kind'] | 'fraction' | 'space', RegExp][] = [
-  ['space', /[\s\u200b\u2061\u2062]+/y],
+  // The dot of MATLAB's .* and Julia's sin.(x) only says "for each point". A form feed is the \f of LaTeX's \frac.
+  ['space', /(?:[^\S\f]|[\u200b\u2061\u2062])+|\.(?=[-+*/^<>]|[=!~]=)|(?<=\p{L}\d*)\.(?=\()/uy],
   ['number', /(\d+\.?\d*|\.\d+)([eE][-+−–]?\d+)?/y],
   ['fraction', /[¼-¾⅐-⅞]/y],
   ['superscript', /[⁻⁺]?[⁰¹²³⁴-⁹]+/y],
-  ['symbol', /\*\*|[<>=!]=|&&|\|\||[-+*/^()[\]{},?:<>!√−–‐‑·⋅∙×∗÷∕⁄≤≥≠]/y],
+  ['symbol', /\*\*|[<>=!~]=|&&|\|\||[-+*/^()[\]{},?:<>!√−–‐‑·⋅∙×∗÷∕⁄≤≥≠]/y],
   ['name', /π|(?:(?!π)[\p{Ll}\p{Lu}\p{Lo}_])(?:(?!π)[\p{Ll}\p{Lu}\p{Lo}\d_₀-₉])*/uy],
 ];
 
+/** What joins a module to a name in it. */
+const QUALIFIER = /(?:\.|::)(?=[\p{L}_])/uy;
+/** As in x[0], x(1), x[[1]], x[:, 0], x(:, 1) and x[i]. Any other bracket after a coordinate is a factor. */
+const INDEX = /\s*(?:[[({]+\s*(?:\d+\s*[\])},]|:|\.\.\.)|\[\s*(?:-\d+|(?![xy]+\s*\])[a-z_]\w*)\s*\])/iy;
+export const INDEX_REMEDY = 'a coordinate takes no index here; write x for the first coordinate and y for the second';
+
+const LATEX = String.raw`LaTeX is not read; write plain text, such as sin(pi*x)/2 for \frac{\sin \pi x}{2}`;
 const HINTS: Record<string, string> = {
   '=': 'give only the right-hand side, or write == to compare',
-  '|': 'write abs(…) for an absolute value',
+  '|': 'write abs(…) for an absolute value, and "or" between conditions',
+  '&': 'write "and" between conditions',
+  '~': 'write "not" before a condition',
   '%': 'write mod(a, b) for a remainder',
-  '\\': 'LaTeX is not read; write plain text such as sin(pi*x)/2',
+  '@': 'give only the formula, in x and y',
+  '.': 'write * to multiply, and a function before its argument, as in sin(x)',
+  // In double quotes YAML makes control characters of \a, \b, \e and \f.
+  ...Object.fromEntries([...'\\$\x07\b\x1b\f'].map((character) => [character, LATEX])),
 };
 
-export function tokenize(formula: string): Token[] {
+export function tokenize(formula: string, scope: Scope): Token[] {
   const tokens: Token[] = [];
-  for (let offset = 0; offset < formula.length;) {
+  for (let offset = 0, isQualified = false; offset < formula.length;) {
     const found = matchAt(formula, offset);
     if (!found) {
       const character = String.fromCodePoint(formula.codePointAt(offset) ?? 0);
-      const hint = HINTS[character] ?? 'remove it';
-      throw new FormulaError(`"${character}" has no meaning in a formula; ${hint}.`, formula, offset);
+      const [shown, hint] = [character < ' ' ? '\\' : character, HINTS[character] ?? 'remove it'];
+      throw new FormulaError(`"${shown}" has no meaning in a formula; ${hint}.`, formula, offset);
     }
     const [kind, written] = found;
-    if (kind !== 'space') tokens.push({ ...plainSpelling(kind, written), offset });
+    const token = kind === 'space' ? undefined : { ...plainSpelling(kind, written), offset, isQualified };
     offset += written.length;
+    isQualified = false;
+    if (token?.kind !== 'name') {
+      if (token) tokens.push(token);
+      continue;
+    }
+    const value = valueNamed(token.text, scope);
+    if (value?.kind === 'variable' && textAt(INDEX, formula, offset))
+      throw new FormulaError(`${INDEX_REMEDY}. For a product, write a *.`, formula, token.offset);
+    const qualifier: string | undefined = value ? undefined : textAt(QUALIFIER, formula, offset);
+    if (qualifier) [offset, isQualified] = [offset + qualifier.length, true];
+    // "xy" is x·y, unless a parameter has that name.
+    else if (!value && /^[xy]{2,}$/i.test(token.text))
+      tokens.push(...[...token.text].map((text, index) => ({ ...token, text, offset: token.offset + index })));
+    else tokens.push(token);
   }
   return [...tokens, { kind: 'end', text: '', offset: formula.length }];
 }
 
+function textAt(pattern: RegExp, formula: string, offset: number): string | undefined {
+  pattern.lastIndex = offset;
+  return pattern.exec(formula)?.[0];
+}
+
 function matchAt(formula: string, offset: number): [(typeof PATTERNS)[number][0], string] | undefined {
   for (const [kind, pattern] of PATTERNS) {
-    pattern.lastIndex = offset;
-    const match = pattern.exec(formula);
-    if (match) return [kind, match[0]];
+    const written = textAt(pattern, formula, offset);
+    if (written) return [kind, written];
   }
   return undefined;
 }

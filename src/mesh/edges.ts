@@ -1,11 +1,13 @@
 import { times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { integers } from '../base/memory.js';
+import { distanceBetween, type Point } from './cell.js';
 import {
   blocksOf,
   boundsOf,
   endOfFacet,
   vertexCount,
+  vertexPoint,
   type Bounds,
   type Group,
   type Mesh,
@@ -162,6 +164,13 @@ export class Edges {
     return count;
   }
 }
+
+export function endsOfEdge(mesh: Mesh, edge: number): [Point, Point] {
+  const edges = edgesOf(mesh);
+  return [vertexPoint(mesh, edges.from(edge)), vertexPoint(mesh, edges.to(edge))];
+}
+
+export const lengthOfEdge = (mesh: Mesh, edge: number): number => distanceBetween(...endsOfEdge(mesh, edge));
 
 /** The edges of a facet set. */
 export function edgesOfSet(mesh: Mesh, { members }: Group): number[] {

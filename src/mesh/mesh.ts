@@ -1,3 +1,4 @@
+import { times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import type { CellKind, Point } from './cell.js';
 
@@ -59,6 +60,10 @@ export const kindOf = (mesh: Mesh, cell: number): CellKind => (mesh.corners[4 * 
 /** The vertex at which a facet, 4·cell + s, ends. It starts at `corners[facet]`. */
 export const endOfFacet = ({ corners }: Mesh, facet: number): number =>
   corners[(facet & 3) === 3 || corners[facet + 1] < 0 ? facet & ~3 : facet + 1];
+/** The facet of the same cell that ends where this one starts. */
+export const facetBefore = (mesh: Mesh, facet: number): number =>
+  facet & 3 ? facet - 1 : facet + cornerCount(mesh, facet >> 2) - 1;
+
 export const isCurved = (mesh: Mesh, cell: number): boolean =>
   mesh.curves !== undefined && mesh.curves.start[cell] >= 0;
 
@@ -134,6 +139,10 @@ export function squaredDistance(points: Float64Array, a: number, b: number): num
 
 export function vertexPoint({ points }: Mesh, vertex: number): Point {
   return [points[2 * vertex], points[2 * vertex + 1]];
+}
+
+export function cornerPoints(mesh: Mesh, cell: number): Point[] {
+  return times(cornerCount(mesh, cell), (k) => vertexPoint(mesh, mesh.corners[4 * cell + k]));
 }
 
 /** Of the triangle a, b, c; negative if it is clockwise. */

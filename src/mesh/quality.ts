@@ -1,10 +1,9 @@
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
-import { lattice, packPoints, perKind, type Point } from './cell.js';
-import { edgesOf } from './edges.js';
+import { lattice, packPoints, perKind } from './cell.js';
+import { edgesOf, outerBounds } from './edges.js';
 import { CellMap, determinantAt } from './mapping.js';
 import {
-  boundsOf,
   cellCount,
   cornerCount,
   isCurved,
@@ -79,20 +78,21 @@ export function checkCells(mesh: Mesh, tags: Float64Array): number | undefined {
   return nearlyFlat;
 }
 
-/** A point at which the boundary has two vertices, if there is one. */
-export function coincidentVertex(mesh: Mesh): Point | undefined {
+/** The vertices of the boundary that share their point with another. */
+export function coincidentVertices(mesh: Mesh): Set<number> {
   const edges = edgesOf(mesh);
-  const { left, right, bottom, top } = boundsOf(mesh.points);
+  const { left, right, bottom, top } = outerBounds(mesh);
   // An irrational step keeps round coordinates off the borders between bins.
   const step = Math.PI * COINCIDENT * Math.max(right - left, top - bottom);
-  const bins = new Set<string>();
+  const [bins, found] = [new Map<string, number>(), new Set<number>()];
   for (const vertex of new Set(edges.onBoundary().map((edge) => edges.from(edge)))) {
     const [x, y] = vertexPoint(mesh, vertex);
     const bin = `${Math.round((x - left) / step)} ${Math.round((y - bottom) / step)}`;
-    if (bins.has(bin)) return [x, y];
-    bins.add(bin);
+    const other = bins.get(bin);
+    if (other === undefined) bins.set(bin, vertex);
+    else found.add(vertex).add(other);
   }
-  return undefined;
+  return found;
 }
 
 export interface CellShape {

@@ -22,7 +22,7 @@ export function valuesAt({ mesh, blocks }: Solution, { cell, reference }: Locati
 /** The solution raised, on each set of cells, by the constant that gives it the exact solution's mean there. */
 export function withMeansOf(exact: Formula, solution: Solution, parts: readonly (readonly number[])[]): Solution {
   if (parts.length === 0) return solution;
-  const { mesh, blocks } = solution;
+  const { mesh } = solution;
   const rulesIn = perCell(solution, (element) => {
     const ruleOf = (order: number): OnCell & { weights: Float64Array; computed: SolutionValues } => {
       const { points, weights } = cellRule(element.pieces, order);
@@ -46,6 +46,11 @@ export function withMeansOf(exact: Formula, solution: Solution, parts: readonly 
     }
     for (const cell of cells) shifts[cell] = gap / area;
   }
+  return raised(solution, shifts);
+}
+
+/** The solution plus a constant in each cell. */
+export function raised({ mesh, blocks }: Solution, shifts: Float64Array): Solution {
   return mapElements(mesh, blocks, (element) => ({
     ...element,
     atPoints(points) {

@@ -1,5 +1,6 @@
 import { differentiate, withGradient } from '../expression/differentiate.js';
 import { add, apply, folder, multiply, subtract, ZERO, type Expression } from '../expression/tree.js';
+import type { Point } from '../mesh/cell.js';
 
 /** An expression, and the place in the input that a message about it should name. */
 export interface Formula {
@@ -38,6 +39,17 @@ export interface Condition {
   readonly alpha?: Formula;
 }
 
+/** A named point, whose value fixes the constant of a part that has only flux conditions. */
+export interface Pin {
+  readonly name: string;
+  readonly place: string;
+  readonly point: Point;
+  readonly value: number;
+}
+
+export const NO_VALUE_AT_A_POINT =
+  'A point cannot hold a value against a flow: it has no capacity in 2D, so its effect would vanish as the mesh is refined';
+
 export interface Problem {
   /** For a message about the problem as a whole. */
   readonly place: string;
@@ -45,6 +57,7 @@ export interface Problem {
   /** Where regions overlap, or conditions do, the later one holds. */
   readonly regions: readonly Region[];
   readonly conditions: readonly Condition[];
+  readonly pins?: readonly Pin[];
   readonly exact?: Formula;
 }
 

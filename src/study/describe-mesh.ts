@@ -1,8 +1,8 @@
 import { sumOf } from '../base/arrays.js';
 import { CORNERS, perKind, type Point } from '../mesh/cell.js';
 import { edgesOf, edgesOfSet } from '../mesh/edges.js';
+import type { MeshFile } from '../mesh/gmsh/read.js';
 import {
-  blocksOf,
   boundsOf,
   cellCount,
   countByKind,
@@ -15,8 +15,8 @@ import {
   type Mesh,
 } from '../mesh/mesh.js';
 import { worstCell } from '../mesh/quality.js';
-import { FacetRule, MappedRule } from '../quadrature/mapped-rule.js';
-import { cellRule } from '../quadrature/rules.js';
+import { cellAreas } from '../quadrature/areas.js';
+import { FacetRule } from '../quadrature/mapped-rule.js';
 
 /** docs/meshes.md defines the fields. */
 export interface MeshDescription {
@@ -32,6 +32,8 @@ export interface MeshDescription {
   /** The edges of each named line, and the cells of each region. */
   boundaries: Record<string, number>;
   regions: Record<string, number>;
+  /** The places of each named point. */
+  points: Record<string, readonly Point[]>;
   boundary_edges: number;
   unnamed_boundary_edges: number;
   groups: {
@@ -44,7 +46,7 @@ export interface MeshDescription {
   worst_cell: { tag: number | null; at: Point; smallest_angle: number; largest_angle: number; aspect: number };
 }
 
-export function describeMesh(mesh: Mesh, file?: { format: string; tags: Float64Array }): MeshDescription {
+export function describeMesh(mesh: Mesh, file?: MeshFile): MeshDescription {
   const edges = edgesOf(mesh);
   const areas = cellAreas(mesh);
   const rulesOf = perKind((cell) =>
@@ -95,6 +97,7 @@ export function describeMesh(mesh: Mesh, file?: { format: string; tags: Float64A
     bounds: boundsOf(mesh.points),
     boundaries: countsOf(lines),
     regions: countsOf(regions),
+    points: Object.fromEntries((file?.points ?? []).map(({ name, places }) => [name, places])),
     boundary_edges: outer.length,
     unnamed_boundary_edges: outer.filter((edge) => !named.has(edge)).length,
     groups: [...lines, ...regions],
@@ -106,17 +109,4 @@ export function describeMesh(mesh: Mesh, file?: { format: string; tags: Float64A
       aspect,
     },
   };
-}
-
-function cellAreas(mesh: Mesh): Float64Array {
-  const ruleOf = perKind((kind) => new MappedRule(mesh, kind, cellRule([CORNERS[kind]], mesh.curves?.order ?? 1)));
-  const areas = new Float64Array(cellCount(mesh));
-  for (const { kind, first, end } of blocksOf(mesh)) {
-    const rule = ruleOf(kind);
-    for (let cell = first; cell < end; cell++) {
-      rule.reinit(cell);
-      for (let q = 0; q < rule.weights.length; q++) areas[cell] += rule.weights[q];
-    }
-  }
-  return areas;
 }

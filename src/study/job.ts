@@ -1,26 +1,27 @@
 import { analysed } from '../accuracy/analysed.js';
-import { withSingularities, type ExpectedOrder } from '../accuracy/expected-order.js';
-import { WHOLE } from '../accuracy/exponents.js';
-import { limitlessFigures, limitlessNotes, type Limitless } from '../accuracy/limitless.js';
+import { limitlessNotes } from '../accuracy/limitless.js';
 import { ladderOf, type ReferenceErrors } from '../accuracy/reference/ladder.js';
 import { at, InputError, messageOf, type Warn } from '../base/errors.js';
 import { phase } from '../base/phases.js';
-import { pointText } from '../base/text.js';
 import type { Model } from '../case/case.js';
+import { notesOnConstants } from '../diagnostics/solved.js';
 import { valueAt, type Expression } from '../expression/tree.js';
 import { placeOnOutline } from '../mesh/cell.js';
-import { locate, type Location } from '../mesh/locate.js';
-import { boundsOf, cellCount, kindOf, largestDiameter, type Mesh } from '../mesh/mesh.js';
+import type { Location } from '../mesh/locate.js';
+import { cellCount, kindOf, largestDiameter, type Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
 import { errorNorms } from '../post/error-norms.js';
 import { largestGradient } from '../post/largest-gradient.js';
 import { valuesAt, withMeansOf } from '../post/measures.js';
+import { pinned } from '../post/pins.js';
 import type { Solution } from '../post/solution.js';
 import type { Solved } from '../post/solved.js';
 import type { Setting } from '../problem/setting.js';
 import type { Space } from '../space/space.js';
-import type { Method, Result } from './method.js';
+import type { Method } from './method.js';
+import { locateProbes } from './probes.js';
 import { blankRow, type Row } from './row.js';
+import { theoryOf, warnOfModel } from './theory.js';
 
 /** One solve, ready to run. */
 export interface Job {
@@ -63,23 +64,32 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
   const { model, method } = job;
   const row = blankRow({ ...job.row, level: job.level });
   try {
-    model.domain.file?.warnings.forEach((warning) => warn(warning));
     const mesh = phase('mesh', () => at(row.case, meshOf));
     Object.assign(row, { cells: cellCount(mesh), h: largestDiameter(mesh) });
-    const locations = locateProbes(model, mesh);
+    phase('measures', () => warnOfModel(model, warn));
+    const places = locateProbes(model, mesh);
     const start = performance.now();
-    const solved = method.solve(model, mesh, warn);
+    const result = method.solve(model, mesh, warn);
     const seconds = (performance.now() - start) / 1000;
-    const { solution, optimisation } = solved;
+    const [solved, { optimisation }] = [pinned(result), result];
+    const { solution } = solved;
     const { exact } = model.problem;
     const comparable = exact ? withMeansOf(exact, solution, solved.pureNeumann) : solution;
-    const figures = phase('measures', () =>
-      measure(model, solved, comparable, solution.mesh === mesh ? locations : locateProbes(model, solution.mesh), warn),
-    );
-    const { expected, limitless } = phase('measures', () => theoryOf(model, solved));
-    const errors = job.reference && !exact ? errorsAgainstReference(model, solution) : undefined;
+    const { locations } = solution.mesh === mesh ? places : locateProbes(model, solution.mesh);
+    const figures = phase('measures', () => measure(model, solved, comparable, locations, warn));
+    const { order, limitless, notes } = phase('measures', () => theoryOf(model, result));
+    const errors = job.reference && !exact ? errorsAgainstReference(model, result.solution) : undefined;
     const note =
-      [errors?.note, expected.note, ...solved.notes, ...limitlessNotes(limitless)].filter(Boolean).join('\n') || null;
+      [
+        errors?.note,
+        ...notes,
+        ...notesOnConstants(solved),
+        ...result.notes,
+        ...limitlessNotes(limitless),
+        ...places.notes,
+      ]
+        .filter(Boolean)
+        .join('\n') || null;
     const sweeps = optimisation && { nodes: optimisation.nodes, functional_by_sweep: optimisation.history };
     return {
       row: {
@@ -88,7 +98,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
         ...sweeps,
         ...(errors && fieldsOf(errors)),
         seconds,
-        expected_l2_rate: expected.order,
+        expected_l2_rate: order,
         note,
         no_limit: limitless.length > 0 ? limitless.map(({ name }) => name) : null,
       },
@@ -118,45 +128,12 @@ function fieldsOf({ l2, h1, energy }: ReferenceErrors): Partial<Row> {
   };
 }
 
-/** What the singularities of the problem make of a basis's order, and of the figures. */
-function theoryOf(
-  { problem, domain, probes }: Model,
-  { setting, expect }: Result,
-): { expected: ExpectedOrder; limitless: Limitless[] } {
-  const [smooth, analysis] = [expect(), analysed(problem, domain)];
-  const { singularities } = analysis;
-  // An exponent λ holds the order to λ + 1 at most.
-  const found = problem.exact
-    ? singularities.ofExact(problem.exact.expression)
-    : singularities.ofProblem(Math.max(1, Number(smooth.order) - 1 - 2 * WHOLE));
-  return {
-    expected: withSingularities(smooth, setting, found, domain.refinement),
-    limitless: limitlessFigures(
-      analysis,
-      found,
-      probes.map(({ point }) => point),
-    ),
-  };
-}
-
 export function failure(row: Row, error: unknown): Outcome {
   const { cells, h } = row;
   return {
     row: { ...blankRow(row), cells, h, status: 'failed', message: messageOf(error) },
     badInput: error instanceof InputError,
   };
-}
-
-export function locateProbes({ probes }: Model, mesh: Mesh): Location[] {
-  const points = probes.map(({ point }) => point);
-  return locate(mesh, points).map((location, i) => {
-    if (location) return location;
-    const { left, right, bottom, top } = boundsOf(mesh.points);
-    throw new InputError(
-      `${probes[i].place}: the probe ${pointText(...points[i])} is outside the domain, which reaches from ` +
-        `${pointText(left, bottom)} to ${pointText(right, top)}; move it inside.`,
-    );
-  });
 }
 
 export function measure(

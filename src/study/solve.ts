@@ -5,13 +5,16 @@ import { LIMITS } from '../base/limits.js';
 import { modelOf, type Case } from '../case/case.js';
 import { wholeNumber } from '../case/values.js';
 import { checkSetting } from '../diagnostics/setting.js';
-import { diagnoseSolved, ZERO_MEAN } from '../diagnostics/solved.js';
+import { diagnoseSolved, notesOnConstants } from '../diagnostics/solved.js';
 import { cellCount, largestDiameter } from '../mesh/mesh.js';
 import { withMeansOf } from '../post/measures.js';
+import { pinned } from '../post/pins.js';
 import { resultOf, withoutRepeats, type RunResult } from './commands.js';
-import { failure, locateProbes, measure, type Outcome } from './job.js';
+import { failure, measure, type Outcome } from './job.js';
 import { budgetOf, type CommonOptions } from './plan.js';
+import { locateProbes } from './probes.js';
 import { rowOf } from './task.js';
+import { misfitNotes, polygonNotes, warnOfModel } from './theory.js';
 
 export interface SolveOptions extends Pick<CommonOptions, 'set' | 'maxDofs' | 'warn'> {
   /** Each half-width is at most 10^−digits of its figure; 6 by default. */
@@ -46,16 +49,16 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
   const start = performance.now();
   try {
     const { problem, domain, probes } = model;
-    domain.file?.warnings.forEach((warning) => warn(warning));
     const analysis = at(row.case, () => analysed(problem, domain));
-    checkSetting(analysis.outline.settingOn(analysis.outline.mesh), warn);
-    locateProbes(model, analysis.outline.mesh);
+    warnOfModel(model, warn);
+    checkSetting(analysis.outline.setting, warn);
+    const places = locateProbes(model, analysis.outline.mesh);
     const { certified, intervals, notes, shortfall } = enclose(analysis, {
       ...{ digits, dofs, progress },
       probes: probes.map(({ point }) => point),
-      locateProbes: (mesh) => locateProbes(model, mesh),
+      locateProbes: (mesh) => locateProbes(model, mesh).locations,
     });
-    const { solved, setting, degree } = certified;
+    const [solved, { setting, degree }] = [pinned(certified.solved), certified];
     const { solution } = solved;
     // The intervals hold what quadrature and round-off leave open, so of those there is nothing more to say.
     diagnoseSolved(
@@ -72,7 +75,7 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
       warn,
     );
     const comparable = problem.exact ? withMeansOf(problem.exact, solution, solved.pureNeumann) : solution;
-    const measured = measure(model, solved, comparable, locateProbes(model, setting.mesh), warn);
+    const measured = measure(model, solved, comparable, locateProbes(model, setting.mesh).locations, warn);
     const valueOf = (name: string): number | null => intervals[name].value;
     const infinite = Object.keys(intervals).filter((name) => intervals[name].kind === 'infinite');
     const names = [...analysis.outline.namedOn(setting.mesh).keys()];
@@ -96,7 +99,14 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
         ].map((name) => [name, intervals[name]]),
       ),
       no_limit: infinite.length > 0 ? infinite : null,
-      note: [...notes, ...(solved.pureNeumann.length > 0 ? [ZERO_MEAN] : [])].join('\n') || null,
+      note:
+        [
+          ...misfitNotes(model, setting),
+          ...polygonNotes(model),
+          ...notes,
+          ...notesOnConstants(solved),
+          ...places.notes,
+        ].join('\n') || null,
       message: shortfall ? `${shortfall}.` : null,
       seconds: (performance.now() - start) / 1000,
     });

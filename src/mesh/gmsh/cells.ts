@@ -38,10 +38,11 @@ export function lookUpNodes({ nodes, nodeCount, blocks }: GmshData): void {
     else sparse.set(tag, node);
   }
   for (const { type, count, data } of blocks) {
-    for (let first = 0; first < count * (type.nodes + 1) && type.corners > 1; first += type.nodes + 1) {
+    for (let first = 0; first < count * (type.nodes + 1); first += type.nodes + 1) {
       for (let k = first + 1; k <= first + type.nodes; k++) {
         const node = placeOf(data[k]);
-        if (node < 0)
+        // A point needs no node unless a case names it.
+        if (node < 0 && type.corners > 1)
           throw new InputError(
             `element ${data[first]} uses node ${data[k]}, which is missing from $Nodes; save the mesh again.`,
           );

@@ -28,14 +28,17 @@ export class Cursor {
     return this.position >= this.bytes.length;
   }
 
-  /** The rest of the line, trimmed. Names in older files may be in Latin-1. */
+  /** The rest of the line, trimmed. */
   line(): string {
+    return new TextDecoder().decode(this.rawLine()).trim();
+  }
+
+  rawLine(): Uint8Array {
     const found = this.bytes.indexOf(NEWLINE, this.position);
     const end = found < 0 ? this.bytes.length : found;
     const raw = this.bytes.subarray(this.position, Math.min(end, this.position + LONGEST_LINE));
     this.position = end + 1;
-    const text = new TextDecoder().decode(raw);
-    return (text.includes('\uFFFD') ? String.fromCharCode(...raw) : text).trim();
+    return raw;
   }
 
   /** Moves to the next place at which this text stands. */

@@ -4,20 +4,26 @@ import { floats, integers } from '../../base/memory.js';
 import { counted, pointText } from '../../base/text.js';
 import type { Point } from '../cell.js';
 import { edgesOf } from '../edges.js';
-import { cellCount, largestAngleAt, twiceArea, vertexPoint, type Group, type Mesh } from '../mesh.js';
-import { checkCells, coincidentVertex } from '../quality.js';
+import { largestAngleAt, twiceArea, vertexPoint, type Group, type Mesh } from '../mesh.js';
+import { checkCells } from '../quality.js';
 import { listCells, lookUpNodes, planePoints } from './cells.js';
 import { curvesOf, type HighOrderCell } from './curves.js';
+import { checkJoints } from './joining.js';
 import { readSections, type EntityBlock, type GmshData } from './sections.js';
 
 /** For a group this many times smaller than the mesh, a set is cheaper than a pass over all cells. */
 const FEW_CELLS = 64;
+
+export interface PointGroup extends Omit<Group, 'members'> {
+  readonly places: readonly Point[];
+}
 
 export interface MeshFile {
   readonly mesh: Mesh;
   readonly format: string;
   /** The tag in the file of each cell. */
   readonly tags: Float64Array;
+  readonly points: readonly PointGroup[];
   /** What a user should know before trusting a solution on it. */
   readonly warnings: readonly string[];
 }
@@ -81,7 +87,7 @@ export function readGmsh(bytes: Uint8Array): MeshFile {
   };
   const flat = checkCells(mesh, tags);
 
-  const warnings: string[] = [];
+  const warnings = [...data.warnings];
   if (flat !== undefined) {
     warnings.push(
       `element ${tags[flat]}, at ${pointText(...vertexPoint(mesh, corners[4 * flat]))}, is nearly flat at a corner, as where ` +
@@ -105,14 +111,8 @@ export function readGmsh(bytes: Uint8Array): MeshFile {
         'embed the curve in its surface, and give every surface a physical group.',
     );
   }
-  const doubled = cellCount(mesh) > 1 && coincidentVertex(mesh);
-  if (doubled) {
-    warnings.push(
-      `two nodes lie at ${pointText(...doubled)}, so the cells there are not joined and their edges count as boundary; ` +
-        'unless that is a crack, join the surfaces with Coherence or BooleanFragments.',
-    );
-  }
-  return { mesh, format: data.format, tags, warnings };
+  warnings.push(...checkJoints(mesh, tags));
+  return { mesh, format: data.format, tags, points: namedPoints(data), warnings };
 }
 
 /** Makes a cell anticlockwise, and starts a triangle at its largest angle. */
@@ -147,6 +147,17 @@ function namedGroups(
   return [...parts]
     .sort(([a], [b]) => a - b)
     .map(([tag, list]) => ({ name: names.get(`${dimension} ${tag}`) || String(tag), tag, parts: list }));
+}
+
+function namedPoints(data: GmshData): PointGroup[] {
+  const blocks = data.blocks.filter(({ type }) => type.corners === 1);
+  return namedGroups(data, blocks, 0).map(({ parts, ...group }) => {
+    const nodes = new Set(parts.flatMap((b) => times(blocks[b].count, (k) => blocks[b].data[2 * k + 1])));
+    const places = [...nodes].flatMap((node): Point[] =>
+      node < 0 ? [] : [[data.nodes[4 * node + 1], data.nodes[4 * node + 2]]],
+    );
+    return { ...group, places };
+  });
 }
 
 function distinctCells(parts: Int32Array[], cells: number): Int32Array {

@@ -27,6 +27,9 @@ export interface GmshData {
   readonly groupsOf: Map<string, number[]>;
   /** By "dimension tag" of a physical group. */
   readonly names: Map<string, string>;
+  /** The entities that hold copies of the cells of other partitions. */
+  readonly ghosts: Set<string>;
+  readonly warnings: string[];
 }
 
 type Version = 2 | 4 | 4.1;
@@ -52,6 +55,8 @@ export function readSections(bytes: Uint8Array): GmshData {
     blocks: [],
     groupsOf: new Map(),
     names: new Map(),
+    ghosts: new Set(),
+    warnings: [],
   };
   for (cursor.position = 0; !cursor.atEnd;) {
     const section = cursor.line();
@@ -67,7 +72,7 @@ export function readSections(bytes: Uint8Array): GmshData {
     if (closing !== end && end.startsWith(closing) && cursor.atEnd) cursor.truncated();
     if (closing !== end) cursor.fail(`${end} is not where the counts put it, so a count is too small`);
   }
-  return data;
+  return { ...data, blocks: data.blocks.filter(({ entity }) => !data.ghosts.has(entity)) };
 }
 
 function readFormat(cursor: Cursor, bytes: Uint8Array): { version: Version; binary?: Cursor['binary'] } {
@@ -107,28 +112,45 @@ function whatItIs(bytes: Uint8Array): string {
   );
 }
 
-function readNames(cursor: Cursor, { names }: GmshData): void {
+function readNames(cursor: Cursor, { names, warnings }: GmshData): void {
   for (let left = cursor.count(cursor.int(), 2, 'names'); left > 0; left--) {
-    const first = cursor.int();
+    const [first, raw] = [cursor.int(), cursor.rawLine()];
+    const text = new TextDecoder().decode(raw);
+    const isLegacy = text.includes('\uFFFD');
     // Format 2.0 gives no dimension.
-    const [, tag, name] = /^(-?\d+\s)?\s*"?(.*?)"?$/s.exec(cursor.line()) ?? [];
-    for (const key of tag ? [`${first} ${Math.abs(Number(tag))}`] : [`1 ${first}`, `2 ${first}`]) names.set(key, name);
+    const [, tag, written] =
+      /^(-?\d+\s)?\s*"?(.*?)"?$/s.exec((isLegacy ? String.fromCharCode(...raw) : text).trim()) ?? [];
+    const [number, name] = [tag ? Math.abs(Number(tag)) : first, isLegacy && !isWestern(written) ? '' : written];
+    for (const dimension of tag ? [first] : [0, 1, 2]) names.set(`${dimension} ${number}`, name);
+    if (!isLegacy) continue;
+    warnings.push(
+      `the name of group ${number} is in a legacy code page, not UTF-8, so ${name ? `it is taken for Latin-1: "${name}"` : 'it goes by its number'}. ` +
+        'Save the geometry as UTF-8, and mesh again.',
+    );
   }
 }
 
-function readEntities(cursor: Cursor, { groupsOf }: GmshData, version: Version): void {
+/** A file does not say its code page. Latin-1 has a few accented letters among plain ones, where other scripts have none of those. */
+function isWestern(name: string): boolean {
+  return (
+    !/[\x80-\xaf\xb1\xb4\xb6-\xb9\xbb-\xbf]|[\xc0-\xff]{3}|(?<![a-z])[\xc0-\xff]{2}(?![a-z])/i.test(name) &&
+    /[a-z]/i.test(name)
+  );
+}
+
+function readEntities(cursor: Cursor, { groupsOf, ghosts, warnings }: GmshData, version: Version): void {
   const list = (width = 1): number[] =>
     Array.from({ length: width * cursor.count(cursor.size(), width, 'tags') }, () => cursor.int());
   const partitioned = cursor.section === '$PartitionedEntities';
-  if (partitioned) {
-    cursor.size();
-    list(2);
-  }
+  const [partitions, ghostPairs] = partitioned ? [cursor.size(), list(2)] : [1, []];
+  for (let k = 0; k < ghostPairs.length; k += 2) ghosts.add(`2 ${ghostPairs[k]}`);
+  const present = new Set<number>();
   const counts = [0, 1, 2, 3].map(() => cursor.size());
   counts.forEach((count, dimension) => {
     for (let left = cursor.count(count, 5, 'entities'); left > 0; left--) {
       const tag = cursor.int();
-      const [parentDimension] = partitioned ? [cursor.int(), cursor.int(), list()] : [dimension];
+      const [parentDimension, , owners] = partitioned ? [cursor.int(), cursor.int(), list()] : [dimension, 0, []];
+      if (dimension === 2) owners.forEach((owner) => present.add(owner));
       for (let k = dimension === 0 && version === 4.1 ? 3 : 6; k > 0; k--) cursor.double();
       const groups = list();
       // A line between partitions has the groups of the surface that it cuts.
@@ -136,6 +158,11 @@ function readEntities(cursor: Cursor, { groupsOf }: GmshData, version: Version):
       if (dimension > 0) list();
     }
   });
+  if (present.size === 1 && partitions > 1) {
+    warnings.push(
+      `it holds only partition ${[...present]} of ${partitions}, whose cuts count as boundary; for the whole domain, save it without -part_split.`,
+    );
+  }
 }
 
 /** Makes room for more nodes, and gives where they begin. */

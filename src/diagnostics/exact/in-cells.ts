@@ -1,0 +1,132 @@
+import { interfaceEdges } from '../../accuracy/fan.js';
+import { times } from '../../base/arrays.js';
+import { brief } from '../../base/text.js';
+import { compile } from '../../expression/compile.js';
+import { withGradient } from '../../expression/differentiate.js';
+import type { Level } from '../../expression/levels.js';
+import { directionOf, distanceBetween, moved, type Point } from '../../mesh/cell.js';
+import type { Chords } from '../../mesh/chords.js';
+import { EdgeIndex } from '../../mesh/edge-index.js';
+import { edgesOf } from '../../mesh/edges.js';
+import { locate } from '../../mesh/locate.js';
+import { dirichletEdges } from '../../problem/boundary.js';
+import { NO_MESH_HELPS, type Candidate, type Misfit } from './candidate.js';
+
+/** At a double zero Newton's method gains one bit with each step. */
+const MOST_STEPS = 70;
+/** Of the domain: a step that ends the search, and one that shows it has found a zero, which round-off may blur. */
+const [LAST_STEP, FOUND] = [1e-13, 1e-7];
+/** Of the domain: a zero is a point, and no line, if the search comes back to it from this far. */
+const ASIDE = 1e-4;
+/** The error of a normal that is taken from a gradient, in radians. */
+const NORMAL_DOUBT = 1e-4;
+/** The radii of two circles round a point, as shares of the domain, and the points on each. */
+const [RADII, ON_CIRCLE] = [[1e-4, 1e-5], 64];
+/** What changes by less than this share from one circle to the other has a limit. r^0.01 changes by more. */
+const STEADY = 0.02;
+/** A formula with more is a long series, whose terms are alike. */
+const [MOST_LEVELS, MOST_POINTS] = [40, 40];
+
+interface Zero {
+  readonly point: Point;
+  /** Undefined for a point that lies on no line of zeros. */
+  readonly normal?: Point;
+}
+
+/** Follows each level from points all over the domain to its zeros, and looks there for jumps and point sources. */
+export function misfitsInCells(candidate: Candidate, levels: readonly Level[], chords: Chords | undefined): Misfit[] {
+  const { setting, size, beside } = candidate;
+  const { mesh, boundary } = setting;
+  const zeros = levels.slice(0, MOST_LEVELS).flatMap((level) => zerosOf(level, candidate));
+  if (zeros.length === 0) return [];
+  const held = dirichletEdges(boundary);
+  const [tried, holding] = [[...edgesOf(mesh).onBoundary(), ...held, ...interfaceEdges(setting)], held].map(
+    (edges) => new EdgeIndex(mesh, edges),
+  );
+  const isNear = (index: EdgeIndex, point: Point, reach: number): boolean => {
+    const curve = chords?.nearest(point);
+    const sagitta = curve ? Math.abs(Number(chords?.bulgeOf(curve.edge))) : 0;
+    return Number(index.nearest(point)?.distance) <= reach + 2 * sagitta;
+  };
+  const lines = zeros.filter(({ normal }) => normal);
+  const jumps = locate(
+    mesh,
+    lines.map(({ point }) => point),
+  ).flatMap((location, k) => {
+    const { point, normal } = lines[k];
+    if (!location || !normal || isNear(tried, point, 4 * beside)) return [];
+    return (
+      candidate.jump(point, normal, [location.cell, location.cell], { distance: beside, angle: NORMAL_DOUBT }) ?? []
+    );
+  });
+  const points: Point[] = [];
+  for (const { point, normal } of zeros) {
+    const isNew = !normal && points.every((other) => distanceBetween(point, other) > ASIDE * size);
+    if (isNew && points.length < MOST_POINTS && !isNear(holding, point, RADII[0] * size)) points.push(point);
+  }
+  return [...candidate.misfitsOf(jumps), ...pointSources(candidate, points).slice(0, 1)];
+}
+
+function zerosOf({ formula, repeats }: Level, { samples, size, beside }: Candidate): Zero[] {
+  const [kernel, place, values] = [compile(withGradient(formula)), new Float64Array(2), new Float64Array(3)];
+  const project = (start: Point): Point | undefined => {
+    let step = Infinity;
+    place.set(start);
+    for (let k = 0; k < MOST_STEPS && step > LAST_STEP * size; k++) {
+      kernel(place, values);
+      const rest = values[0] - (repeats ? Math.round(2 * values[0]) / 2 : 0);
+      const factor = rest && rest / (values[1] * values[1] + values[2] * values[2]);
+      step = factor && Math.abs(factor) * Math.hypot(values[1], values[2]);
+      place[0] -= factor && factor * values[1];
+      place[1] -= factor && factor * values[2];
+    }
+    return step < FOUND * size ? [place[0], place[1]] : undefined;
+  };
+  // At a double zero the gradient vanishes, so it is taken a little off.
+  const normalNear = (point: Point, direction: Point): Point => {
+    kernel(Float64Array.from(moved(point, direction, beside)), values);
+    return directionOf([0, 0], [values[1], values[2]]);
+  };
+  return samples.flatMap((sample): Zero | [] => {
+    const point = project(sample);
+    if (!point) return [];
+    const [nx, ny] = normalNear(point, directionOf(point, sample));
+    const next = project(moved(point, [-ny, nx], ASIDE * size));
+    const isLine = next && distanceBetween(point, next) > (ASIDE * size) / 2;
+    return isLine ? { point: next, normal: normalNear(next, [nx, ny]) } : { point };
+  });
+}
+
+/** The flow out of a small circle tends to 0 for a solution, and so does the flow through it in both directions. */
+function pointSources(candidate: Candidate, centres: readonly Point[]): Misfit[] {
+  const { setting, size, noticed, exact } = candidate;
+  const directions = times(ON_CIRCLE, (k): Point => {
+    const angle = (2 * Math.PI * (k + 1 / 2)) / ON_CIRCLE;
+    return [Math.cos(angle), Math.sin(angle)];
+  });
+  const points = centres.flatMap((centre) =>
+    RADII.flatMap((radius) => directions.map((to) => moved(centre, to, radius * size))),
+  );
+  const locations = locate(setting.mesh, points);
+  return centres.flatMap((centre, c) => {
+    const [outer, inner] = RADII.map((radius, r) => {
+      const flow = { net: 0, gross: 0 };
+      directions.forEach(([dx, dy], k) => {
+        const index = (c * RADII.length + r) * ON_CIRCLE + k;
+        const location = locations[index];
+        if (!location) return;
+        const [[, x, y], arc] = [candidate.at(points[index], location.cell), (2 * Math.PI * radius * size) / ON_CIRCLE];
+        flow.net -= arc * (x * dx + y * dy);
+        flow.gross += arc * Math.hypot(x, y);
+      });
+      return flow;
+    });
+    const isSource = Math.abs(inner.net) > noticed.flux * size && Math.abs(outer.net / inner.net - 1) < STEADY;
+    if (!isSource && !(inner.gross > Math.max(noticed.flux * size, (1 - STEADY) * outer.gross))) return [];
+    const source = isSource ? `a point source of strength ${brief(inner.net, 3)}` : 'a point source, such as a dipole,';
+    const text =
+      `"exact" needs ${source} at ${candidate.pointText(centre)}, which the problem does not have. ${NO_MESH_HELPS}; ` +
+      'leave that point out of the domain.';
+    return { place: exact.place, text };
+  });
+}

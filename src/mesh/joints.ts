@@ -1,0 +1,125 @@
+import { between, directionOf, distanceBetween, leftOf, moved, pulledInside, shareAlong, type Point } from './cell.js';
+import { chordsOf, type Chords } from './chords.js';
+import { boxOfEdge, EdgeIndex } from './edge-index.js';
+import { edgesOf, endsOfEdge, lengthOfEdge } from './edges.js';
+import { cellCount, cornerPoints, type Mesh } from './mesh.js';
+
+/** Of a cell: a gap or an overlap this thin is the round-off of a drawing. */
+const HAIR = 1e-4;
+/** The sagitta of a chord is an estimate, which may be off by this share. */
+const SAGITTA_DOUBT = 0.3;
+/** Of a cell's height: two edges further apart may be the two sides of a thin part. */
+const MOST_GAP = 0.25;
+/** Edges run along one another if they do so for this share of the shorter. */
+const LEAST_CONTACT = 1e-2;
+/** Cells that follow one another lie close together, so one search serves this many. */
+const RUN = 16;
+
+/** Where the boundary of a mesh meets itself. */
+export class Joints {
+  private readonly chords: Chords;
+  private readonly index: EdgeIndex;
+
+  constructor(private readonly mesh: Mesh) {
+    this.chords = chordsOf(mesh);
+    this.index = new EdgeIndex(mesh, edgesOf(mesh).onBoundary(), (edge) => this.reachOf(edge));
+  }
+
+  /** Two cells that overlap. Whatever is covered twice has a boundary edge round it, so only those need be tried. */
+  overlap(): { cells: [number, number]; point: Point } | undefined {
+    const { mesh } = this;
+    const [{ firstFacet }, cells, box] = [edgesOf(mesh), cellCount(mesh), new Float64Array(4)];
+    const edgesNear = (first: number, end: number): number[] => {
+      setBox(mesh, first, end, box);
+      return this.index.within(box[0], box[1], box[2], box[3]);
+    };
+    for (let first = 0; first < cells; first += RUN) {
+      const end = Math.min(cells, first + RUN);
+      for (let cell = edgesNear(first, end).length > 0 ? first : end; cell < end; cell++) {
+        for (const edge of edgesNear(cell, cell + 1)) {
+          const point = firstFacet[edge] >> 2 !== cell && this.pointWithin(edge, cell);
+          if (point) return { cells: [firstFacet[edge] >> 2, cell], point };
+        }
+      }
+    }
+    return undefined;
+  }
+
+  /** The boundary edges that run along another, each with that one. */
+  abutting(): Map<number, number> {
+    const pairs = new Map<number, number>();
+    for (const edge of edgesOf(this.mesh).onBoundary()) {
+      const near = this.index.within(...boxOfEdge(this.mesh, edge, this.reachOf(edge)));
+      const other = near.find((each) => each !== edge && this.runsAlong(edge, each));
+      if (other !== undefined) pairs.set(edge, other);
+    }
+    return pairs;
+  }
+
+  private reachOf(edge: number): number {
+    return HAIR * lengthOfEdge(this.mesh, edge) + (1 + SAGITTA_DOUBT) * Math.abs(this.chords.bulgeOf(edge));
+  }
+
+  /** A point just inside an edge's own cell that is in another too. What a chord adds to a hollow side does not count. */
+  private pointWithin(edge: number, cell: number): Point | undefined {
+    const { mesh, chords } = this;
+    if (chords.bulgeOf(edge) < 0) return undefined;
+    const { firstFacet, secondFacet, ofFacet } = edgesOf(mesh);
+    const [from, to] = pulledInside(cornerPoints(mesh, firstFacet[edge] >> 2), endsOfEdge(mesh, edge), HAIR);
+    const corners = cornerPoints(mesh, cell);
+    let [start, end] = [0, 1];
+    for (const [side, corner] of corners.entries()) {
+      const own = ofFacet[4 * cell + side];
+      const excess = secondFacet[own] < 0 ? (1 + SAGITTA_DOUBT) * Math.max(0, -chords.bulgeOf(own)) : 0;
+      const [a, b] = [from, to].map((point) => leftOf(corner, corners[(side + 1) % corners.length], point) - excess);
+      if (a <= 0 && b <= 0) return undefined;
+      if (a < 0) start = Math.max(start, a / (a - b));
+      if (b < 0) end = Math.min(end, a / (a - b));
+    }
+    return start < end ? between(from, to, (start + end) / 2) : undefined;
+  }
+
+  private runsAlong(edge: number, other: number): boolean {
+    const { mesh, chords } = this;
+    const [own, theirs] = [endsOfEdge(mesh, edge), endsOfEdge(mesh, other)];
+    const [length, shortest] = [distanceBetween(...own), Math.min(distanceBetween(...own), distanceBetween(...theirs))];
+    const [start, end] = [Math.max(0, shareAlong(...own, theirs[1])), Math.min(1, shareAlong(...own, theirs[0]))];
+    if (!((end - start) * length > LEAST_CONTACT * shortest)) return false;
+    const [bulge, theirBulge] = [chords.bulgeOf(edge), chords.bulgeOf(other)];
+    const edges = edgesOf(mesh);
+    // Two curves that leave one vertex form a cusp.
+    const isCusp = edges.from(edge) === edges.to(other) || edges.to(edge) === edges.from(other);
+    const allowed = Math.min(
+      HAIR * shortest + (isCusp ? 0 : SAGITTA_DOUBT * (Math.abs(bulge) + Math.abs(theirBulge))),
+      MOST_GAP * Math.min(heightOver(mesh, edge), heightOver(mesh, other)),
+    );
+    const [dx, dy] = directionOf(...own);
+    return [1 / 4, 3 / 4].every((share) => {
+      const t = start + share * (end - start);
+      const point = moved(between(...own, t), [dy, -dx], 4 * t * (1 - t) * bulge);
+      const s = shareAlong(...theirs, point);
+      return Math.abs(leftOf(...theirs, point) + 4 * s * (1 - s) * theirBulge) <= allowed;
+    });
+  }
+}
+
+/** How far the cell of a boundary edge reaches from it. */
+export function heightOver(mesh: Mesh, edge: number): number {
+  const ends = endsOfEdge(mesh, edge);
+  return Math.max(...cornerPoints(mesh, edgesOf(mesh).firstFacet[edge] >> 2).map((corner) => leftOf(...ends, corner)));
+}
+
+/** Left, bottom, right and top of some cells' corners. */
+function setBox({ points, corners }: Mesh, first: number, end: number, box: Float64Array): void {
+  box[0] = box[1] = Infinity;
+  box[2] = box[3] = -Infinity;
+  for (let k = 4 * first; k < 4 * end; k++) {
+    if (corners[k] < 0) continue;
+    const x = points[2 * corners[k]];
+    const y = points[2 * corners[k] + 1];
+    if (x < box[0]) box[0] = x;
+    if (y < box[1]) box[1] = y;
+    if (x > box[2]) box[2] = x;
+    if (y > box[3]) box[3] = y;
+  }
+}
