@@ -23,6 +23,12 @@ export function at<T>(place: string, work: () => T): T {
   }
 }
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+/** How the engines say that they have no memory to give. */
+const NO_MEMORY = /allocation failed|(could not|cannot) allocate|unable to grow|maximum memory size|out of memory/i;
+
+/** `size` says how large the work was, for when memory has run out. */
+export function messageOf(error: unknown, size?: string): string {
+  if (!(error instanceof Error)) return String(error);
+  if (!(error instanceof RangeError && NO_MEMORY.test(error.message))) return error.message;
+  return `memory ran out${size ? ` with ${size}` : ''} (${error.message}); use fewer cells, or a machine with more.`;
 }

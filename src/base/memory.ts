@@ -1,3 +1,5 @@
+import { bytesText } from './text.js';
+
 type NumberArray = Float64Array | Int32Array | Uint16Array | Uint8Array;
 
 interface ArrayType<T> {
@@ -15,7 +17,11 @@ const LEAST_SHARED_BYTES = 1 << 21;
 export function allocate<T extends NumberArray>(type: ArrayType<T>, length: number): T {
   const bytes = Math.ceil(length) * type.BYTES_PER_ELEMENT;
   const isShared = bytes >= LEAST_SHARED_BYTES && typeof SharedArrayBuffer !== 'undefined';
-  return new type(isShared ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes));
+  try {
+    return new type(isShared ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes));
+  } catch (error) {
+    throw bytes > 0 ? new RangeError(`allocation failed for an array of ${bytesText(bytes)}`) : error;
+  }
 }
 
 export const floats = (length: number): Float64Array => allocate<Float64Array>(Float64Array, length);

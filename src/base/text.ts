@@ -44,3 +44,7 @@ export function checksum(text: string): string {
   for (let k = 0; k < text.length; k++) hash = Math.imul(hash ^ text.charCodeAt(k), 0x01000193);
   return (hash >>> 0).toString(36);
 }
+
+export function bytesText(bytes: number): string {
+  return bytes < 1e9 ? `${brief(bytes / 1e6, 2)} MB` : `${brief(bytes / 1e9, 2)} GB`;
+}

@@ -34,21 +34,25 @@ export interface BasisChoice {
   readonly options?: Spec['options'];
 }
 
-/** A case for one setting of its parameters. */
-export interface Model {
+/** What it takes to plan the solves of a case, for one setting of its parameters. */
+export interface Layout {
   readonly parameters: ReadonlyMap<string, number>;
-  readonly problem: Problem;
   readonly domain: Domain;
-  readonly probes: readonly { readonly point: Point; readonly place: string }[];
   readonly study: {
     readonly levels: number;
     readonly adapt: boolean;
     readonly tolerance?: number;
     readonly dofs?: number;
   };
+  readonly expectations: readonly Expectation[];
+}
+
+/** A case for one setting of its parameters. */
+export interface Model extends Layout {
+  readonly problem: Problem;
+  readonly probes: readonly { readonly point: Point; readonly place: string }[];
   readonly solver: SolverOptions;
   readonly files: Files;
-  readonly expectations: readonly Expectation[];
 }
 
 const DEFAULT_BASIS = 'lagrange:degree=2';
@@ -103,28 +107,38 @@ export function problemText(source: Case): string {
 export function modelOf(source: Case, overrides: Overrides = {}): Model {
   const { document, files } = source as OpenCase;
   const values = new Values(document, overrides);
-  const { probes = [], study } = document.value;
+  const [problem, layout] = [readProblem(values), readLayout(source, values)];
+  return {
+    ...layout,
+    problem: withPins(problem, layout.domain.file),
+    probes: (document.value.probes ?? []).map((point, i) => ({
+      point: values.pair(['probes', i], point),
+      place: document.place(['probes', i]),
+    })),
+    solver: readSolver(values),
+    files,
+  };
+}
+
+export function layoutOf(source: Case, overrides: Overrides): Layout {
+  return readLayout(source, new Values((source as OpenCase).document, overrides));
+}
+
+function readLayout(source: Case, values: Values): Layout {
+  const { study } = values.document.value;
   const levels = values.count(
     ['study', 'levels'],
     study?.levels ?? (study?.adapt ? MOST_ADAPTIVE_STEPS : DEFAULT_LEVELS),
   );
-  const [problem, domain] = [readProblem(values), readDomain(values, files)];
   return {
     parameters: values.parameters,
-    problem: withPins(problem, domain.file),
-    domain,
-    probes: probes.map((point, i) => ({
-      point: values.pair(['probes', i], point),
-      place: document.place(['probes', i]),
-    })),
+    domain: readDomain(values, (source as OpenCase).files),
     study: {
       levels,
       adapt: study?.adapt ?? false,
       tolerance: study?.tolerance === undefined ? undefined : values.positive(['study', 'tolerance'], study.tolerance),
       dofs: study?.dofs === undefined ? undefined : values.count(['study', 'dofs'], study.dofs),
     },
-    solver: readSolver(values),
-    files,
     expectations: readExpectations(
       values,
       basesOf(source).map(({ spec }) => spec),

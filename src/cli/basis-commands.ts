@@ -46,7 +46,11 @@ function addList(basis: Argv): void {
         .options({ case: single('case', 'Take the bases of this case', loadCase), ...OUTPUT_OPTIONS })
         .example('$0 basis list bicubic bicubic-optimal', 'their loads, Gram conditions and traces'),
     async (args) => {
-      checkOutputs(args.out, ['csv', 'json']);
+      checkOutputs(
+        args.out,
+        ['csv', 'json'],
+        args.specs?.map((spec) => parseSpec(spec).name),
+      );
       const scope = args.case && modelOf(args.case).parameters;
       const chosen = [...(args.specs ?? []).map((spec) => ({ spec })), ...(args.case ? basesOf(args.case) : [])];
       const all = chosen.length === 0;
@@ -118,16 +122,16 @@ function addOptimize(basis: Argv): void {
       command
         .positional('spec', SPEC)
         .options({
-          vary: repeatable('The parameters to vary: a,b'),
+          vary: repeatable('vary', 'The parameters to vary: a,b'),
           minimize: { ...single('minimize', OBJECTIVES.join(', '), String), alias: 'minimise', demandOption: true },
           case: single('case', 'The case for l2-error', loadCase),
           starts: single('starts', 'How many starting points', parseNumber),
           ...{ ...CELL_OPTION, ...REFINE_OPTION, ...CASE_OPTIONS, ...OUTPUT_OPTIONS },
-          out: repeatable('Save the best as a basis file: .yaml or .json'),
+          out: repeatable('out', 'Save the best as a basis file: .yaml or .json'),
         })
         .example('$0 basis optimize bicubic-family --vary p --minimize gram-condition --out best.yaml', ''),
     async (args) => {
-      checkOutputs(args.out, ['yaml', 'yml', 'json'], [parseSpec(args.spec).name, args.case?.path ?? '']);
+      checkOutputs(args.out, ['yaml', 'yml', 'json'], [parseSpec(args.spec).name]);
       const vary = args.vary.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean);
       const optimum = optimiseBasis(args.spec, { ...args, ...commonOptions(args), vary, files });
       const { objective, minima } = optimum;

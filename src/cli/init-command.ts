@@ -4,7 +4,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { matchName } from '../base/names.js';
-import { loadCase, writeWhole } from '../node/disk.js';
+import { loadCase, pathIn } from '../node/disk.js';
+import { writeWhole } from '../node/write.js';
 import { planOneMesh } from '../study/plan.js';
 import { print } from './console.js';
 import { single } from './options.js';
@@ -61,6 +62,6 @@ function standingAlone(example: string, target: string): Map<string, Buffer> {
   const forEditors = `# yaml-language-server: $schema=${pathToFileURL(join(PACKAGE, 'docs/case.schema.json'))}\n`;
   return new Map([
     [target, Buffer.from(forEditors + renamed)],
-    ...inputs.map((input) => [join(dirname(target), basename(input)), readFileSync(input)] as const),
+    ...inputs.map((input) => [pathIn(dirname(target), basename(input)), readFileSync(input)] as const),
   ]);
 }

@@ -23,11 +23,11 @@ export function addMeshCommand(program: Argv): void {
         .options({ ...REFINE_OPTION, set: CASE_OPTIONS.set, 'max-dofs': CASE_OPTIONS['max-dofs'], ...OUTPUT_OPTIONS })
         .example('$0 mesh part.msh --out part.svg', 'its area, names and worst cell, and a picture'),
     async (args) => {
-      checkOutputs(args.out, ['svg', 'csv', 'json'], [args.file]);
       const isCase = ['yaml', 'yml', 'json'].includes(extensionOf(args.file));
       const domain = isCase
         ? modelOf(loadCase(args.file), commonOptions(args).set).domain
         : fileDomain(diskFiles, args.file);
+      checkOutputs(args.out, ['svg', 'csv', 'json']);
       const level = at('--refine', () => wholeNumber(args.refine ?? 0, 0));
       const { triangle, quad } = domain.count(level);
       const limit = args.maxDofs ?? LIMITS.dofs;

@@ -5,8 +5,16 @@ import type { Overrides } from '../case/values.js';
 import { parseNumber } from '../expression/parse.js';
 import { warn } from './console.js';
 
+/** The parser reads --no-NAME as the value false. */
+function valuesOf(given: unknown): string[] {
+  const values = [given].flat();
+  if (values.includes(false))
+    throw new InputError('a flag that takes a value has no form with --no-; give the value, or leave the flag out.');
+  return values as string[];
+}
+
 /** A flag that may be given several times. */
-export const repeatable = (describe: string) =>
+export const repeatable = (flag: string, describe: string) =>
   ({
     describe,
     type: 'string',
@@ -14,6 +22,7 @@ export const repeatable = (describe: string) =>
     requiresArg: true,
     default: [] as string[],
     defaultDescription: 'none',
+    coerce: (given: unknown): string[] => at(`--${flag}`, () => valuesOf(given)),
   }) as const satisfies Options;
 
 /** A flag with one value; given twice, the last holds. */
@@ -22,7 +31,7 @@ export const single = <T>(flag: string, describe: string, read: (text: string) =
     describe,
     type: 'string',
     requiresArg: true,
-    coerce: (given: string | string[]): T => at(`--${flag}`, () => read([given].flat().at(-1) ?? '')),
+    coerce: (given: unknown): T => at(`--${flag}`, () => read(valuesOf(given).at(-1) ?? '')),
   }) as const satisfies Options;
 
 export const OUTPUT_OPTIONS = {
@@ -31,17 +40,17 @@ export const OUTPUT_OPTIONS = {
     'Standard output: table, csv or json',
     (text) => matchName(text, ['table', 'csv', 'json'], 'format') as 'table' | 'csv' | 'json',
   ),
-  out: repeatable('Also write FILE, whose extension gives its kind'),
+  out: repeatable('out', 'Also write FILE, whose extension gives its kind'),
 };
 
 export const CASE_OPTIONS = {
-  set: repeatable('NAME=VALUE: override a parameter of the case'),
+  set: repeatable('set', 'NAME=VALUE: override a parameter of the case'),
   'max-dofs': single('max-dofs', 'Raise the limit of 20 million dofs', parseNumber),
   'allow-discontinuous': { describe: 'Solve with a basis that is discontinuous on the mesh', type: 'boolean' } as const,
 };
 
 export const SOLVE_OPTIONS = {
-  basis: repeatable('SPEC: name, name:key=value,… or a basis file'),
+  basis: repeatable('basis', 'SPEC: name, name:key=value,… or a basis file'),
   ...CASE_OPTIONS,
   ...OUTPUT_OPTIONS,
 };

@@ -1,8 +1,9 @@
-import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
-import { dirname, extname, resolve } from 'node:path';
+import { mkdirSync } from 'node:fs';
+import { dirname, extname } from 'node:path';
 import { InputError } from '../base/errors.js';
 import type { Case } from '../case/case.js';
-import { causeOf, writeWhole } from '../node/disk.js';
+import { causeOf, identityOf, isInput } from '../node/disk.js';
+import { writableTarget, writeWhole } from '../node/write.js';
 import { tableAsCsv } from '../report/csv.js';
 import { asJson } from '../report/format.js';
 import type { Section } from '../report/table.js';
@@ -27,21 +28,20 @@ export function extensionOf(path: string): string {
   return extname(path).slice(1).toLowerCase();
 }
 
-/** Refuses a bad `--out` before any work is done, and makes its folder. */
-export function checkOutputs(paths: readonly string[], kinds: readonly string[], inputs: readonly string[] = []): void {
+/** Refuses a bad `--out` before any work is done, and makes its folder. `unread` are inputs that are still to be read. */
+export function checkOutputs(paths: readonly string[], kinds: readonly string[], unread: readonly string[] = []): void {
   for (const path of paths) {
     if (!kinds.includes(extensionOf(path))) {
       throw new InputError(
         `--out ${path}: this command writes ${kinds.map((kind) => `.${kind}`).join(', ')}; use one of those.`,
       );
     }
-    if (inputs.some((input) => resolve(input) === resolve(path))) {
+    if (isInput(path) || unread.some((input) => identityOf(input) === identityOf(path))) {
       throw new InputError(`--out ${path}: that would overwrite an input file; choose another name.`);
     }
     try {
       mkdirSync(dirname(path), { recursive: true });
-      accessSync(dirname(path), constants.W_OK);
-      if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw new Error('it is a folder; name a file');
+      writableTarget(path);
     } catch (error) {
       throw new InputError(`--out ${path}: cannot be written: ${causeOf(error)}.`);
     }

@@ -1,7 +1,8 @@
-import yargs from 'yargs';
+import yargs, { type Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
 import { loadPlugin } from '../node/plugins.js';
+import { explain, readSwitches, withoutDashes } from './arguments.js';
 import { addBasisCommands } from './basis-commands.js';
 import { complain } from './console.js';
 import { addInitCommand } from './init-command.js';
@@ -11,19 +12,21 @@ import { addSolveCommands } from './solve-commands.js';
 import { addStudyCommands } from './study-commands.js';
 import { watchPhases } from './timings.js';
 
-export async function runProgram(args: string[], worker: readonly string[]): Promise<void> {
-  const program = yargs(args)
+export async function runProgram(given: string[], worker: readonly string[]): Promise<void> {
+  const args = withoutDashes(given);
+  const program: Argv<{ plugin: string[]; timings?: boolean }> = yargs(args)
     .scriptName('ritzlab')
     .locale('en')
     .version(VERSION)
     .alias('h', 'help')
     .parserConfiguration({ 'greedy-arrays': false, 'dot-notation': false, 'parse-positional-numbers': false })
     .wrap(Math.min(110, process.stdout.columns ?? 110))
-    .option('plugin', repeatable('A JavaScript module that adds bases'))
+    .option('plugin', repeatable('plugin', 'A JavaScript module that adds bases'))
     .option('timings', {
       describe: 'Print the time in each phase, and the peak memory, to standard error',
       type: 'boolean',
     })
+    .middleware((parsed) => readSwitches(args, parsed), true)
     .middleware(async ({ plugin }) => {
       for (const path of new Set(plugin)) await loadPlugin(path);
     })
@@ -35,12 +38,11 @@ export async function runProgram(args: string[], worker: readonly string[]): Pro
     .example('$0 basis show bicubic', "prints an element's functions and properties")
     .example('$0 study --help', 'the flags of a command')
     .demandCommand(1, 'name a command')
-    .recommendCommands()
     .strict()
     .exitProcess(false)
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
-      throw new InputError(`${message.replace(/[.?]?$/, (end) => end || '.')} See ritzlab --help.`);
+      throw new InputError(explain(message, program.parsed ? program.parsed.argv._.map(String) : []));
     });
   addSolveCommands(program);
   addStudyCommands(program, worker);

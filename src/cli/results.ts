@@ -1,15 +1,10 @@
 import { formatRows, type Format } from '../report/format.js';
 import { rowName } from '../report/numbers.js';
-import type { Planned } from '../study/plan.js';
-import { colour, complain, print } from './console.js';
-import { checkOutputs, writeOutputs, type Results } from './outputs.js';
+import { colour, complain, print, warn } from './console.js';
+import { writeOutputs, type Results } from './outputs.js';
 
 const TABLES = ['csv', 'json', 'md', 'tex'];
 export const ROW_OUTPUTS = [...TABLES, 'html', 'svg'];
-
-export function checkOutputsOf(plan: readonly Planned[], paths: readonly string[], kinds = ROW_OUTPUTS): void {
-  checkOutputs(paths, kinds, [...new Set(plan.flatMap((planned) => [planned.case.path, ...planned.inputs]))]);
-}
 
 /** Prints the rows, writes each file, and sets the exit status. */
 export async function deliver(results: Results, args: { format?: Format; out: string[] }): Promise<void> {
@@ -25,9 +20,9 @@ export async function deliver(results: Results, args: { format?: Format; out: st
   const short = rows.filter(({ intervals, message }) => intervals && message);
   for (const row of short) complain(`the digits were not reached: ${row.message}`);
   if (failed.length + missed.length + short.length > 0) process.exitCode = 1;
-  await writeOutputs(args.out, async (kind) =>
+  await writeOutputs(args.out, async (kind, path) =>
     TABLES.includes(kind)
-      ? formatRows(rows, kind as Format, { titles })
+      ? formatRows(rows, kind as Format, { titles, warn: (message) => warn(`${path}: ${message}`) })
       : (await import('./figures.js')).figureContent(kind, results, titles),
   );
 }

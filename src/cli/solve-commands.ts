@@ -4,9 +4,10 @@ import { counted, grouped } from '../base/text.js';
 import { modelOf } from '../case/case.js';
 import { parseNumber } from '../expression/parse.js';
 import { loadCase } from '../node/disk.js';
+import { bytesFor, needText } from '../node/needs.js';
 import { svgFile } from '../report/markup.js';
 import { compareAll, runOne } from '../study/commands.js';
-import { planOneMesh } from '../study/plan.js';
+import { planOneMesh, type Planned } from '../study/plan.js';
 import { DEFAULT_DIGITS, DEFAULT_DOFS, solveOutcome } from '../study/solve.js';
 import { prepare } from '../study/task.js';
 import { clearProgress, showProgress, warn } from './console.js';
@@ -21,7 +22,7 @@ import {
   SOLVE_OPTIONS,
 } from './options.js';
 import { checkOutputs, extensionOf, writeOutputs } from './outputs.js';
-import { checkOutputsOf, deliver, ROW_OUTPUTS } from './results.js';
+import { deliver, ROW_OUTPUTS } from './results.js';
 
 const CASE = { describe: 'A case file, YAML or JSON', type: 'string', demandOption: true } as const;
 
@@ -42,8 +43,8 @@ export function addSolveCommands(program: Argv): void {
         .example('$0 solve case.yaml --digits 10 --out u.svg', ''),
     async (args) => {
       const [source, { set }, { digits: wanted = DEFAULT_DIGITS }] = [loadCase(args.case), commonOptions(args), args];
-      const { path } = modelOf(source, set).domain;
-      checkOutputs(args.out, [...ROW_OUTPUTS, 'vtu', 'mtx'], [source.path, ...(path === undefined ? [] : [path])]);
+      modelOf(source, set);
+      checkOutputs(args.out, [...ROW_OUTPUTS, 'vtu', 'mtx']);
       const progress = (dofs: number, digits: number): void => {
         const reached = Math.max(0, Math.min(wanted, digits));
         showProgress(
@@ -66,7 +67,7 @@ export function addSolveCommands(program: Argv): void {
         .options({
           ...SOLVE_OPTIONS,
           ...REFINE_OPTION,
-          functions: repeatable('Write the functions that OMSE optimised: .csv or .svg'),
+          functions: repeatable('functions', 'Write the functions that OMSE optimised: .csv or .svg'),
         })
         .example('$0 run case.yaml --basis lagrange:degree=4 --refine 2', '')
         .example('$0 run case.yaml --out u.svg --out u.vtu', 'a picture, and a file for ParaView'),
@@ -78,8 +79,9 @@ export function addSolveCommands(program: Argv): void {
         throw new InputError('--functions is for OMSE; to draw another basis, use basis show.');
       if (isOmse && args.out.map(extensionOf).includes('mtx'))
         throw new InputError('OMSE has no one stiffness matrix; leave out the .mtx file.');
-      checkOutputsOf(plan, args.out, [...ROW_OUTPUTS, 'vtu', 'mtx']);
-      checkOutputsOf(plan, args.functions, ['csv', 'svg']);
+      checkOutputs(args.out, [...ROW_OUTPUTS, 'vtu', 'mtx']);
+      checkOutputs(args.functions, ['csv', 'svg'], args.out);
+      warnOfMemory(plan);
       const outcome = runOne(plan[0], warn);
       await deliver({ rows: [outcome.row], plan, outcome }, args);
       await writeOutputs(outcome.optimisation ? args.functions : [], async (kind) => {
@@ -99,8 +101,16 @@ export function addSolveCommands(program: Argv): void {
         .example('$0 compare case.yaml --basis bicubic --basis my-basis.yaml', ''),
     async (args) => {
       const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'all');
-      checkOutputsOf(plan, args.out);
+      checkOutputs(args.out, ROW_OUTPUTS);
+      warnOfMemory(plan);
       await deliver({ rows: compareAll(plan, warn), plan }, args);
     },
   );
+}
+
+/** A system that kills a process for its memory leaves it no last word, so this is said beforehand. */
+function warnOfMemory(plan: readonly Planned[]): void {
+  const dofs = Math.max(...plan.map((planned) => planned.dofs));
+  if (bytesFor(dofs) > process.availableMemory())
+    warn(`memory may run out: ${needText(dofs, process.availableMemory())}.`);
 }

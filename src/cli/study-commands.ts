@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import type { Argv } from 'yargs';
 import { at, InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
@@ -21,14 +22,16 @@ import {
   single,
   SOLVE_OPTIONS,
 } from './options.js';
-import { checkOutputs } from './outputs.js';
-import { checkOutputsOf, deliver, ROW_OUTPUTS } from './results.js';
+import { checkOutputs, extensionOf } from './outputs.js';
+import { deliver, ROW_OUTPUTS } from './results.js';
+
+const STOPS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 const STUDY_OPTIONS = {
   ...SOLVE_OPTIONS,
   ...REFERENCE_OPTION,
   levels: single('levels', 'How many meshes', parseNumber),
-  sweep: repeatable('NAME=A,B,C or NAME=FROM:TO:COUNT: sweep a parameter of the case or a basis'),
+  sweep: repeatable('sweep', 'NAME=A,B,C or NAME=FROM:TO:COUNT: sweep a parameter of the case or a basis'),
   adapt: { describe: 'Refine where the estimated error is largest', type: 'boolean' },
   tolerance: single('tolerance', 'With --adapt: stop once the H1 error is shown to be below this', parseNumber),
   dofs: single('dofs', 'With --adapt: stop before exceeding this many dofs', parseNumber),
@@ -64,17 +67,18 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
       );
       const options = { ...args, ...commonOptions(args), sweep };
       const plan = planStudy(findCases(args.cases), options);
-      checkOutputsOf(plan, args.out);
+      checkOutputs(args.out, ROW_OUTPUTS);
       const journal = args.out.length > 0 ? `${args.out[0]}.resume` : undefined;
+      if (journal) checkOutputs([journal], ['resume']);
       const interruption = new AbortController();
       const interrupt = (signal: NodeJS.Signals): void => {
         interruption.abort(signal);
-        process.exitCode = signal === 'SIGINT' ? 130 : 143;
+        process.exitCode = 128 + constants.signals[signal];
       };
       let reached = '';
       const progress = (done: number, total: number, share: number): void =>
         showProgress((reached = `${done} of ${counted(total, 'job')}`), share);
-      process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
+      for (const signal of STOPS) process.on(signal, interrupt);
       const rows = await runPlan(
         plan,
         { ...options, plugins: args.plugin, journal, signal: interruption.signal, progress },
@@ -83,7 +87,7 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
         .catch((error: unknown) => (interruption.signal.aborted ? undefined : Promise.reject(error)))
         .finally(() => {
           clearProgress();
-          process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+          for (const signal of STOPS) process.off(signal, interrupt);
         });
       if (rows) {
         await deliver({ rows, plan }, args);
@@ -100,7 +104,7 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
     (command) =>
       command
         .positional('files', {
-          describe: 'The CSV or JSON files of the shards',
+          describe: 'The CSV or JSON files of the shards, or globs',
           type: 'string',
           array: true,
           demandOption: true,
@@ -108,9 +112,19 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
         .options(OUTPUT_OPTIONS)
         .example('$0 merge shard-*.csv --out study.csv --out study.html', ''),
     async (args) => {
-      const { readRows } = await import('../report/read-rows.js');
-      checkOutputs(args.out, ROW_OUTPUTS, args.files);
-      const files = args.files.map((path) => ({
+      const [{ readRows }, { filesMatching, isGlob }] = [
+        await import('../report/read-rows.js'),
+        await import('../node/globs.js'),
+      ];
+      const paths = args.files.flatMap((pattern) => {
+        const found = isGlob(pattern)
+          ? filesMatching(pattern).filter((path) => extensionOf(path) !== 'resume')
+          : [pattern];
+        if (found.length === 0) throw new InputError(`${pattern}: no file matches; check the pattern.`);
+        return found;
+      });
+      checkOutputs(args.out, ROW_OUTPUTS, paths);
+      const files = paths.map((path) => ({
         path,
         rows: at(path, () => readRows(readText(diskFiles, path, LIMITS.resultBytes))),
       }));

@@ -2,9 +2,10 @@ import type { Warn } from '../base/errors.js';
 import { placeText } from '../mesh/place.js';
 import type { Setting } from '../problem/setting.js';
 import { cellWithSwitch, cutCell } from '../quadrature/cut-test.js';
+import { Datum } from '../quadrature/datum.js';
 
 /** Warns of a region's border, or a jump in the data, that runs through cells and not along their edges. Gives those formulas' places. */
-export function warnOfCuts({ problem, mesh, materials: { list, ofCell } }: Setting, warn: Warn): Set<string> {
+export function warnOfCuts({ problem, mesh, materials: { list, ofCell }, samples }: Setting, warn: Warn): Set<string> {
   const places = new Set<string>();
   const remedy = 'put it on edges of the mesh, or expect errors that fall only as h';
   for (const { where } of problem.regions) {
@@ -22,6 +23,7 @@ export function warnOfCuts({ problem, mesh, materials: { list, ofCell } }: Setti
     for (const { entries, place } of formulas) {
       const cell = cellWithSwitch(entries, false, mesh, (each) => ofCell[each] === material);
       if (cell === undefined) continue;
+      if (place === source.place && new Datum(source, samples.get(list[material])).isRoundOff) continue;
       places.add(place);
       warn(`${place}: it switches inside cells, as at ${placeText(mesh, cell)}. If that is a jump, ${remedy}.`);
     }

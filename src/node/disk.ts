@@ -1,5 +1,5 @@
-import { closeSync, fsyncSync, openSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, isAbsolute, join } from 'node:path';
+import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { InputError, messageOf } from '../base/errors.js';
 import { grouped } from '../base/text.js';
 import { parseCase, type Case } from '../case/case.js';
@@ -10,6 +10,7 @@ const CAUSES: Record<string, string> = {
   ENOTDIR: 'part of the path is not a folder; check it',
   EACCES: 'permission denied; check its access rights',
   EISDIR: 'it is a folder; name a file',
+  ELOOP: 'its links form a loop; mend them',
   ENOSPC: 'the disk is full; free some space',
 };
 
@@ -17,8 +18,40 @@ export function causeOf(error: unknown): string {
   return CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
 }
 
-export const diskFiles: Files = {
-  resolve: (name, from) => (isAbsolute(name) ? name : join(dirname(from), name)),
+/** With every link followed; undefined if nothing is there. Unlike `resolve`, it takes ".." after a link as the system does. */
+export function realPath(path: string): string | undefined {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The same for all names of one file. */
+export function identityOf(path: string): string {
+  const stats = realPath(path) && statSync(path, { bigint: true });
+  return stats && stats.ino ? `${stats.dev}:${stats.ino}` : resolve(path);
+}
+
+/** What `name` means to a shell in `folder`, in its shortest spelling. */
+export function pathIn(folder: string, name: string): string {
+  if (isAbsolute(name)) return name;
+  const [literal, short] = [folder + sep + name, join(folder, name)];
+  return realPath(dirname(literal)) === realPath(dirname(short)) ? short : literal;
+}
+
+/** What this process has read as input, and so never writes. */
+const inputs = new Set<string>();
+
+export const isInput = (path: string): boolean => inputs.has(identityOf(path));
+
+/** For a look at a file that may turn out to be no input. */
+export const unrecordedFiles: Files = {
+  resolve(name, from) {
+    const [beside, real] = [pathIn(dirname(from), name), realPath(from)];
+    // A link to a case may stand where its mesh does not.
+    return realPath(beside) || !real ? beside : (realPath(pathIn(dirname(real), name)) ?? beside);
+  },
   read(path, mostBytes) {
     try {
       const stats = statSync(path);
@@ -33,25 +66,15 @@ export const diskFiles: Files = {
   },
 };
 
+export const diskFiles: Files = {
+  ...unrecordedFiles,
+  read(path, mostBytes) {
+    inputs.add(identityOf(path));
+    return unrecordedFiles.read(path, mostBytes);
+  },
+};
+
 /** Reads a case file. The mesh and basis files that it names are found relative to it. */
 export function loadCase(path: string): Case {
   return parseCase(readText(diskFiles, path), { path, files: diskFiles });
-}
-
-/** Writes beside the file and then renames, so that an earlier version is replaced whole or not at all. */
-export function writeWhole(path: string, chunks: Iterable<string | Uint8Array>): void {
-  const temporary = `${path}.${process.pid}.tmp`;
-  try {
-    const file = openSync(temporary, 'w');
-    try {
-      for (const chunk of chunks) writeFileSync(file, chunk);
-      fsyncSync(file);
-    } finally {
-      closeSync(file);
-    }
-    renameSync(temporary, path);
-  } catch (error) {
-    rmSync(temporary, { force: true });
-    throw error instanceof InputError ? error : new Error(`${path}: cannot be written: ${causeOf(error)}.`);
-  }
 }

@@ -6,8 +6,9 @@ import { VERSION } from '../base/version.js';
 import { problemText } from '../case/case.js';
 import type { Planned } from '../study/plan.js';
 import { blankRow } from '../study/row.js';
-import { causeOf, diskFiles, writeWhole } from './disk.js';
+import { causeOf, diskFiles } from './disk.js';
 import type { Answer } from './worker.js';
+import { writeWhole } from './write.js';
 
 const JOURNAL_VERSION = 1;
 

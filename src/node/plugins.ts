@@ -1,10 +1,9 @@
-import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { at, InputError, messageOf } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import type { BasisDefinition } from '../element/definition.js';
 import { registerBasis, registeredBases } from '../element/registry.js';
-import { diskFiles } from './disk.js';
+import { diskFiles, realPath } from './disk.js';
 
 const loaded = new Set<string>();
 
@@ -13,12 +12,13 @@ const loaded = new Set<string>();
  * is handed `registerBasis`; or it imports `registerBasis` itself.
  */
 export async function loadPlugin(path: string): Promise<void> {
-  if (loaded.has(resolve(path))) return;
+  const real = realPath(path) ?? path;
+  if (loaded.has(real)) return;
   diskFiles.read(path, LIMITS.meshBytes);
   const before = registeredBases().length;
   let offered: unknown;
   try {
-    ({ default: offered } = await import(pathToFileURL(resolve(path)).href));
+    ({ default: offered } = await import(pathToFileURL(real).href));
     if (typeof offered === 'function') offered = await offered({ registerBasis });
   } catch (error) {
     throw new InputError(`${path}: the plugin failed to load: ${messageOf(error)}`);
@@ -28,5 +28,5 @@ export async function loadPlugin(path: string): Promise<void> {
   if (registeredBases().length === before) {
     throw new InputError(`${path}: the plugin added no basis; export a definition, or a list of them, as its default.`);
   }
-  loaded.add(resolve(path));
+  loaded.add(real);
 }

@@ -1,12 +1,14 @@
 import { fork, type ChildProcess } from 'node:child_process';
+import { sumOf } from '../base/arrays.js';
+import { bytesFor, needText } from './needs.js';
 import type { Answer, Request } from './worker.js';
 
 export interface Errand {
   readonly request: Request;
   /** Errands of one series share work that a worker remembers. They stand together in the list. */
   readonly series: string;
-  /** The memory that it is expected to take. */
-  readonly bytes: number;
+  /** About how many, which tells the memory that it takes. */
+  readonly dofs: number;
   /** With the worker's answer, or with why it died. */
   done(result: Answer | string): void;
 }
@@ -18,12 +20,15 @@ export interface PoolOptions {
   readonly signal?: AbortSignal;
 }
 
+/** Of the free memory, since what a job takes is an estimate. */
+const USABLE = 0.8;
+
 /**
  * Runs the errands about in order, as many at once as there are workers and memory for. Workers are processes, not threads,
  * so that one which crashes or is killed for its memory takes only its own errand with it.
  */
 export function runErrands(errands: readonly Errand[], { workers, command, signal }: PoolOptions): Promise<void> {
-  const memory = 0.8 * process.availableMemory();
+  const memory = process.availableMemory();
   // With this, glibc asks for huge pages, so a large solve spends less time on first touching its memory.
   const env = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1', ...process.env };
   // Helper threads for collecting garbage gain a solve nothing, and take turns with the other workers.
@@ -61,8 +66,10 @@ export function runErrands(errands: readonly Errand[], { workers, command, signa
       worker.on('message', (answer) => settle(worker, answer as Answer));
       worker.on('error', (error) => settle(worker, `its worker could not run: ${error.message}.`));
       worker.on('exit', (status, killer) => {
-        const hint =
-          killer === 'SIGKILL' || killer === 'SIGABRT' ? '; if memory ran out, use fewer --jobs or fewer dofs' : '';
+        const dofs = busy.get(worker)?.dofs ?? 0;
+        const hint = ['SIGKILL', 'SIGABRT', 'SIGTRAP'].includes(String(killer))
+          ? `. Unless it was stopped from outside, memory ran out: ${needText(dofs, memory)}; use fewer --jobs or fewer dofs`
+          : '';
         settle(worker, `its worker died ${killer ? `of ${killer}` : `with exit status ${status}`}${hint}.`);
       });
       return worker;
@@ -74,7 +81,8 @@ export function runErrands(errands: readonly Errand[], { workers, command, signa
         const isFor = ({ series }: Errand): boolean =>
           series === last || running.every((other) => other.series !== series);
         const next = Math.max(0, pending.findIndex(isFor));
-        if (running.length > 0 && running.reduce((sum, { bytes }) => sum + bytes, pending[next].bytes) > memory) break;
+        if (running.length > 0 && sumOf([...running, pending[next]], ({ dofs }) => bytesFor(dofs)) > USABLE * memory)
+          break;
         const [worker, [errand]] = [free ?? start(), pending.splice(next, 1)];
         idle.delete(worker);
         busy.set(worker, errand);

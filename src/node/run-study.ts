@@ -30,8 +30,6 @@ export interface BatchOptions extends StudyOptions {
   readonly progress?: (done: number, total: number, share: number) => void;
 }
 
-const BYTES = { worker: 100e6, dof: 700 };
-
 /** A study on a pool of worker processes. The rows are those of `study`, whatever the number of workers. */
 export async function studyInParallel(cases: Case | readonly Case[], options: BatchOptions = {}): Promise<Row[]> {
   for (const plugin of options.plugins ?? []) await loadPlugin(plugin);
@@ -80,7 +78,7 @@ export async function runPlan(
           {
             request: { path: source.path, text: source.text, task, plugins },
             series: seriesKey(rowOf(source, task)),
-            bytes: BYTES.worker + BYTES.dof * dofs,
+            dofs,
             done,
           },
         ];

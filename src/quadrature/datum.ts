@@ -42,6 +42,11 @@ export class Datum implements Rough {
     return this.roundOffParts().typical;
   }
 
+  /** Whether its terms cancel at every sample. */
+  get isRoundOff(): boolean {
+    return this.typicalNoise > 0 && this.typical <= this.typicalNoise;
+  }
+
   /** The round-off in its values at some points: the largest, or that which a `share` of them do not exceed. */
   noiseAt(points: Float64Array, share = 1): number {
     const values = new Float64Array(points.length / 2);

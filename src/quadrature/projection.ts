@@ -139,7 +139,8 @@ export class Projection {
     if (reference) log.divergent.push({ place, cell, reference });
     const size = largestMagnitude(moments.filter((_, k) => k % stride < stride - 1));
     const share = Math.abs(doubt) / (size + Math.abs(doubt));
-    if (share > (log.unsettled.get(place)?.share ?? 0)) log.unsettled.set(place, { cell, share });
+    if (size > this.limits.noise && share > (log.unsettled.get(place)?.share ?? 0))
+      log.unsettled.set(place, { cell, share });
   }
 
   /** The outer integrand: the moments along the line at each t. */

@@ -92,7 +92,7 @@ export function functionsAsLatex({ nodes }: BasisProperties, formulas: readonly 
     const node = nodes[i]?.map((value) => numberText(value, { latex: true })).join(', ');
     return `  N_{${i + 1}} &= ${formula}${node ? ` && \\left(${node}\\right)` : ''}`;
   });
-  return `\\begin{align*}\n${lines.join(' \\\\\n')}\n\\end{align*}\n`;
+  return `\\begin{align*}\n${lines.join(' \\\\\n')}\n\\end{align*}\n% The above needs \\usepackage{amsmath}.\n`;
 }
 
 export function optimumSection({ objective, minima }: Optimum): Section {

@@ -1,3 +1,4 @@
+import type { Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import type { Row } from '../study/row.js';
 import { rowsAsCsv } from './csv.js';
@@ -11,12 +12,14 @@ export const RESULT_VERSION = 1;
 export interface FormatOptions extends TextStyle {
   /** A heading for each case, by its path. */
   readonly titles?: ReadonlyMap<string, string>;
+  /** Is told of text that the format cannot print. */
+  readonly warn?: Warn;
 }
 
 const WRITERS = {
   table: (rows, options) => sectionsAsText(sectionsOf(rows, options.titles), options),
   md: (rows, options) => sectionsAsMarkdown(sectionsOf(rows, options.titles)),
-  tex: (rows, options) => sectionsAsLatex(sectionsOf(rows, options.titles)),
+  tex: (rows, options) => sectionsAsLatex(sectionsOf(rows, options.titles), options.warn),
   csv: rowsAsCsv,
   json: (rows) => asJson({ version: RESULT_VERSION, rows }),
 } satisfies Record<string, (rows: readonly Row[], options: FormatOptions) => string>;

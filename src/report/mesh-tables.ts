@@ -17,6 +17,10 @@ export function meshSection(title: string, mesh: MeshDescription): Section {
     ['extent', `${pointText(bounds.left, bounds.bottom)} to ${pointText(bounds.right, bounds.top)}`],
     ['h', brief(mesh.h, 4)],
     ['boundary', `${counted(mesh.boundary_edges, 'edge')}, ${grouped(mesh.unnamed_boundary_edges)} in no group`],
+    ...Object.entries(mesh.points).map(([name, places]) => [
+      `point ${name}`,
+      places.length === 1 ? pointText(...places[0]) : counted(places.length, 'place'),
+    ]),
     [
       'worst cell',
       `${worst.tag === null ? '' : `element ${worst.tag} `}at ${pointText(...worst.at)}: angles ` +

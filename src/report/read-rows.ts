@@ -1,10 +1,11 @@
-import { parse } from 'csv-parse/browser/esm/sync';
 import { InputError, messageOf } from '../base/errors.js';
 import { blankRow, type Probe, type Row } from '../study/row.js';
 import { JSON_FIELDS } from './csv.js';
 import { RESULT_VERSION } from './format.js';
+import { Sheet } from './spreadsheet.js';
 
 const TEXT_FIELDS = ['case', 'basis', 'status', 'message', 'note', 'missed', 'problem'];
+const COUNTS = ['level', 'cells', 'dofs', 'unknowns', 'job', 'jobs', 'iterations', 'insulated_edges', 'nodes', 'rank'];
 const BLANK = (): Row => blankRow({ case: '', basis: '', level: 0, sweep: {} });
 
 /** The rows of a result file, CSV or JSON. Fields that it lacks are null. */
@@ -12,6 +13,12 @@ export function readRows(text: string): Row[] {
   const refuse = (cause: string): never => {
     throw new InputError(`this is not a whole result file of ritzlab: ${cause}; run its study again.`);
   };
+  if (text.includes('\uFFFD')) {
+    const line = text.slice(0, text.indexOf('\uFFFD')).split('\n').length;
+    throw new InputError(
+      `line ${line} is in a legacy code page, and the file does not say which; save it as "CSV UTF-8".`,
+    );
+  }
   let rows: Row[] = [];
   try {
     rows = text.trimStart().startsWith('{') ? fromJson(text) : fromCsv(text);
@@ -32,17 +39,19 @@ function fromJson(text: string): Row[] {
 }
 
 function fromCsv(text: string): Row[] {
-  const [header = [], ...records] = parse(text, { skip_empty_lines: true }) as string[][];
+  const sheet = new Sheet(text);
+  const { header, records } = sheet;
   if (!header.includes('status')) throw new Error('it has no header line with the column "status"');
   return records.map((record, index) => {
     const row = BLANK() as Row & Record<string, unknown>;
     const named: Record<string, [string, number][]> = { flux: [], sweep: [] };
     record.forEach((cell, c) => {
-      if (cell === '') return;
+      if (cell.trim() === '') return;
       const column = header[c];
       const number = (): number => {
-        if (Number.isNaN(Number(cell))) throw new Error(`in row ${index + 1}, ${column} is "${cell}", not a number`);
-        return Number(cell);
+        const value = sheet.number(cell, COUNTS.includes(column));
+        if (Number.isNaN(value)) throw new Error(`in row ${index + 1}, ${column} is "${cell}", not a number`);
+        return value;
       };
       const [, group, name] = /^(flux|sweep)_(.*)$/s.exec(column) ?? [];
       const [, probe, detail = 'u'] = /^probe_([1-9]\d{0,4})(?:_(x|y|exact|order|extrapolated))?$/.exec(column) ?? [];

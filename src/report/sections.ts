@@ -27,7 +27,7 @@ const figure = (heading: string, key: keyof Row, format: (value: number | null) 
 const marked = (row: Row, name: string, text: string): string =>
   text && row.no_limit?.includes(name) ? text + NO_LIMIT : text;
 
-const LEVEL = figure('level', 'level', countText);
+const LEVEL = { ...figure('level', 'level', countText), isKey: true };
 const CELLS = figure('cells', 'cells', countText);
 const DOFS = figure('dofs', 'dofs', countText);
 const NODES = figure('grid nodes', 'nodes', countText);
@@ -51,7 +51,7 @@ const ENERGY = figure('energy', 'energy', valueText);
 const GRADIENT = figure('max gradient', 'max_gradient', valueText);
 const ITERATIONS = figure('iter.', 'iterations', (count) => (count ? countText(count) : ''));
 const TIME: Column<Row> = { heading: 'time', cell: (row) => (row.status === 'ok' ? timeText(row.seconds) : 'failed') };
-const BASIS: Column<Row> = { heading: 'basis', text: true, cell: (row) => row.basis };
+const BASIS: Column<Row> = { heading: 'basis', text: true, isKey: true, cell: (row) => row.basis };
 const FIRST_BASIS: Column<Row> = { ...BASIS, cell: (row, index) => (index === 0 ? row.basis : '') };
 
 function singleTables(row: Row): Table[] {

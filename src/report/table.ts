@@ -1,7 +1,7 @@
 /** A table with its text already formatted, from which each kind of output is written. */
 export interface Table {
   readonly caption: string;
-  readonly columns: readonly { readonly heading: string; readonly numeric: boolean }[];
+  readonly columns: readonly { readonly heading: string; readonly numeric: boolean; readonly isKey?: boolean }[];
   /** Runs of rows that belong together, such as the levels of one basis. */
   readonly groups: readonly (readonly (readonly string[])[])[];
 }
@@ -16,6 +16,8 @@ export interface Section {
 export interface Column<T> {
   readonly heading: string;
   readonly text?: boolean;
+  /** Whether it tells the rows apart, with the columns before it. */
+  readonly isKey?: boolean;
   readonly cell: (item: T, indexInGroup: number) => string;
 }
 
@@ -24,7 +26,7 @@ export function makeTable<T>(caption: string, columns: readonly Column<T>[], gro
   const used = columns.filter(({ cell }) => groups.some((group) => group.some((item, i) => cell(item, i) !== '')));
   return {
     caption,
-    columns: used.map(({ heading, text }) => ({ heading, numeric: !text })),
+    columns: used.map(({ heading, text, isKey }) => ({ heading, numeric: !text, isKey })),
     groups: groups.map((group) => group.map((item, i) => used.map(({ cell }) => cell(item, i)))),
   };
 }

@@ -3,12 +3,13 @@ import { limitlessNotes } from '../accuracy/limitless.js';
 import { ladderOf, type ReferenceErrors } from '../accuracy/reference/ladder.js';
 import { at, InputError, messageOf, type Warn } from '../base/errors.js';
 import { phase } from '../base/phases.js';
+import { grouped } from '../base/text.js';
 import type { Model } from '../case/case.js';
 import { notesOnConstants } from '../diagnostics/solved.js';
 import { valueAt, type Expression } from '../expression/tree.js';
 import { placeOnOutline } from '../mesh/cell.js';
 import type { Location } from '../mesh/locate.js';
-import { cellCount, kindOf, largestDiameter, type Mesh } from '../mesh/mesh.js';
+import { cellCount, countByKind, kindOf, largestDiameter, type Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
 import { errorNorms } from '../post/error-norms.js';
 import { largestGradient } from '../post/largest-gradient.js';
@@ -63,8 +64,10 @@ export interface Report {
 export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
   const { model, method } = job;
   const row = blankRow({ ...job.row, level: job.level });
+  let dofs = method.dofs(model.domain.count(job.level, method.cell));
   try {
     const mesh = phase('mesh', () => at(row.case, meshOf));
+    dofs = method.dofs(countByKind(mesh));
     Object.assign(row, { cells: cellCount(mesh), h: largestDiameter(mesh) });
     phase('measures', () => warnOfModel(model, warn));
     const places = locateProbes(model, mesh);
@@ -110,7 +113,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
       errors,
     };
   } catch (error) {
-    return failure(row, error);
+    return failure(row, error, dofs);
   }
 }
 
@@ -128,10 +131,17 @@ function fieldsOf({ l2, h1, energy }: ReferenceErrors): Partial<Row> {
   };
 }
 
-export function failure(row: Row, error: unknown): Outcome {
+/** `dofs` are about those of the solve, where they are known. */
+export function failure(row: Row, error: unknown, dofs?: number): Outcome {
   const { cells, h } = row;
   return {
-    row: { ...blankRow(row), cells, h, status: 'failed', message: messageOf(error) },
+    row: {
+      ...blankRow(row),
+      cells,
+      h,
+      status: 'failed',
+      message: messageOf(error, dofs ? `about ${grouped(dofs)} dofs` : undefined),
+    },
     badInput: error instanceof InputError,
   };
 }

@@ -18,10 +18,12 @@ import { localMinima, MOST_VARIABLES, plateauOf } from '../linalg/minimise.js';
 import type { CellKind } from '../mesh/cell.js';
 import { errorNorms } from '../post/error-norms.js';
 import { withMeansOf } from '../post/measures.js';
+import { pinned } from '../post/pins.js';
 import type { Solved } from '../post/solved.js';
 import { elementMethod } from './method.js';
-import { dofsOf, type RunOptions } from './plan.js';
-import { blankRow } from './row.js';
+import type { RunOptions } from './plan.js';
+import { dofsOf } from './task.js';
+import { warnOfModel } from './theory.js';
 
 const FIGURES = {
   'gram-condition': gramCondition,
@@ -149,15 +151,13 @@ function errorOnCase(initial: Basis, options: OptimiseOptions): CaseError {
   const { exact } = model.problem;
   const level = at('--refine', () => wholeNumber(options.refine ?? 0, 0));
   const method = elementMethod(initial, options);
-  dofsOf(
-    { model, method, level, row: blankRow({ case: options.case.path, basis: initial.name, level, sweep: {} }) },
-    options,
-  );
+  dofsOf({ model, method, level, row: { case: options.case.path, basis: initial.name } }, options);
   const mesh = model.domain.mesh(level, method.cell);
+  warnOfModel(model, options.warn ?? (() => {}));
   const solved = (basis: Basis): Solved => elementMethod(basis, options).solve(model, mesh, () => {});
   if (exact) {
     const measure = (basis: Basis): number => {
-      const { solution, pureNeumann } = solved(basis);
+      const { solution, pureNeumann } = pinned(solved(basis));
       return errorNorms(withMeansOf(exact, solution, pureNeumann), exact).l2;
     };
     return { measure, sharpen: () => false };

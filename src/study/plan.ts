@@ -10,6 +10,7 @@ import {
   parameterNames,
   type BasisChoice,
   type Case,
+  type Layout,
   type Model,
 } from '../case/case.js';
 import type { Check } from '../case/expectations.js';
@@ -17,10 +18,9 @@ import { tooManyJobs, type Sweep } from '../case/sweep.js';
 import { wholeNumber, type Overrides } from '../case/values.js';
 import type { Adaptation } from './adapt.js';
 import { needsSeries } from './checks.js';
-import type { Job } from './job.js';
 import type { MethodOptions } from './method.js';
 import { settingsOf } from './settings.js';
-import { prepare, type Task } from './task.js';
+import { dofsOf, prepare, sketcher, type Sketch, type Task } from './task.js';
 
 export interface CommonOptions extends MethodOptions {
   /** One SPEC or several, in place of those in the case. */
@@ -80,6 +80,7 @@ export function planOneMesh(source: Case, options: RunOptions, take: 'first' | '
         sweep: {},
         level,
         allowDiscontinuous,
+        maxDofs: options.maxDofs,
         reference: take === 'all' && options.reference !== false,
       };
       const job = prepare(source, task);
@@ -124,15 +125,17 @@ function planCase(source: Case, options: StudyOptions, room: number): Planned[] 
   const skipped: string[] = [];
   for (const basis of bases) {
     const faults: InputError[] = [];
+    const sketch = sketcher(source);
     for (const setting of basis.each()) {
       const finest: Task = {
         ...setting,
         level: levels - 1,
         adapt,
         allowDiscontinuous,
+        maxDofs: options.maxDofs,
         reference: options.reference !== false,
       };
-      const job = preparedOr(faults, source, finest);
+      const job = unlessFaulty(faults, () => sketch(finest));
       if (job && adapt && !(job.method.basis && job.method.cell !== 'quad')) {
         skipped.push(
           `${setting.choice.place}: ${setting.choice.spec} is not a triangular basis, which adaptive refinement needs`,
@@ -158,9 +161,9 @@ function planCase(source: Case, options: StudyOptions, room: number): Planned[] 
   return plan;
 }
 
-function preparedOr(faults: InputError[], source: Case, task: Task): Job | undefined {
+function unlessFaulty(faults: InputError[], work: () => Sketch): Sketch | undefined {
   try {
-    return prepare(source, task);
+    return work();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     faults.push(error);
@@ -196,24 +199,13 @@ function choicesFor(source: Case, { basis = [] }: CommonOptions): BasisChoice[] 
 }
 
 /** An expectation is about one level and some bases of the case itself, and says nothing of others. */
-function checksFor(source: Case, { choice, level, adapt }: Task, { expectations, study }: Model): Check[] {
+function checksFor(source: Case, { choice, level, adapt }: Task, { expectations, study }: Layout): Check[] {
   return expectations.flatMap(
     ({ bases = basesOf(source).map(({ spec }) => spec), level: own = study.levels - 1, checks }) =>
       bases.includes(choice.spec) && (adapt || level === own) ? checks : [],
   );
 }
 
-function inputsOf({ model, method }: Job): string[] {
+function inputsOf({ model, method }: Sketch): string[] {
   return [...(model.domain.path === undefined ? [] : [model.domain.path]), ...(method.inputs ?? [])];
-}
-
-/** Refuses a solve that is over the limit, before anything is allocated for it. */
-export function dofsOf({ model, method, level, row }: Job, { maxDofs = LIMITS.dofs }: CommonOptions): number {
-  if (!(maxDofs > 0)) throw new InputError(`--max-dofs: is ${maxDofs}; give a positive number.`);
-  const dofs = method.dofs(model.domain.count(level, method.cell));
-  if (dofs <= maxDofs) return dofs;
-  throw new InputError(
-    `${row.case}: ${row.basis} at level ${level} would have about ${grouped(dofs)} dofs, over the ` +
-      `limit of ${grouped(maxDofs)}. Use fewer cells or levels, or raise the limit with --max-dofs.`,
-  );
 }

@@ -1,3 +1,4 @@
+import FlatQueue from 'flatqueue';
 import { groupBy } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
@@ -8,6 +9,8 @@ import { seriesKey, type Row } from './row.js';
 
 /** Two runs of one job agree to this share: they differ only by round-off and the solver's tolerance. */
 const SAME_ENERGY = 1e-8;
+/** A spreadsheet saves at least this many digits of a plain number. */
+const [LEAST_DIGITS, SAME_SWEPT] = [8, 1e-7];
 /** What a solve costs however small it is, in dofs. */
 const FIXED_COST = 3000;
 
@@ -20,11 +23,15 @@ export function shardOf(plan: readonly Planned[], k: number, n: number): number[
     throw new InputError(`--shard ${k}/${n}: write K/N with K from 1 to N, as in --shard 2/8.`);
   }
   const loads = new Float64Array(Math.min(n, plan.length));
+  const shares = new FlatQueue<number>();
+  // Of equal loads, the first share's counts as the least.
+  const enqueue = (share: number): void => shares.push(share, loads[share] + share / loads.length);
+  loads.forEach((_, share) => enqueue(share));
   const own: number[] = [];
   for (const index of [...plan.keys()].sort((a, b) => plan[b].dofs - plan[a].dofs || a - b)) {
-    let least = 0;
-    for (let share = 1; share < loads.length; share++) if (loads[share] < loads[least]) least = share;
+    const least = Number(shares.pop());
     loads[least] += costOf(plan[index]);
+    enqueue(least);
     if (least === k - 1) own.push(index);
   }
   return own.sort((a, b) => a - b);
@@ -35,6 +42,7 @@ export function mergeRows(files: readonly { readonly path: string; readonly rows
   rows: Row[];
   missing: number[];
 } {
+  alignSweeps(files.flatMap(({ rows }) => rows));
   const byJob = new Map<number, { path: string; rows: Row[] }>();
   const jobOf = new Map<string, number>();
   const problems = new Map<string, { path: string; problem: string | null }>();
@@ -71,6 +79,27 @@ export function mergeRows(files: readonly { readonly path: string; readonly rows
   addRates(rows);
   applyChecks(rows, missing.length > 0);
   return { rows, missing };
+}
+
+/** Gives a swept value the digits back that a spreadsheet took, so that its rows stay one series. */
+function alignSweeps(rows: readonly Row[]): void {
+  const cells = rows.flatMap(({ sweep }) => Object.entries(sweep).map(([name, value]) => ({ sweep, name, value })));
+  for (const ofName of groupBy(cells, ({ name }) => name).values()) {
+    const runs: (typeof cells)[] = [];
+    for (const cell of ofName.sort((a, b) => a.value - b.value)) {
+      const run = runs.at(-1);
+      if (run && cell.value - run[0].value <= SAME_SWEPT * Math.abs(cell.value)) run.push(cell);
+      else runs.push([cell]);
+    }
+    for (const run of runs) {
+      const { value } = run.reduce((a, b) => (String(b.value).length > String(a.value).length ? b : a));
+      const digits = ({ value: own }: (typeof cells)[0]): number => own.toExponential().replace(/e.*|\D/g, '').length;
+      for (const cell of run) {
+        if (Number(value.toPrecision(Math.max(LEAST_DIGITS, digits(cell)))) === cell.value)
+          cell.sweep[cell.name] = value;
+      }
+    }
+  }
 }
 
 function sameResult(a: Row, b: Row): boolean {

@@ -1,13 +1,14 @@
 import QuickLRU from 'quick-lru';
 import { cached, perObject } from '../base/cache.js';
-import type { Warn } from '../base/errors.js';
-import { checksum } from '../base/text.js';
-import { modelOf, problemText, type BasisChoice, type Case } from '../case/case.js';
+import { InputError, type Warn } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { checksum, grouped } from '../base/text.js';
+import { layoutOf, modelOf, problemText, type BasisChoice, type Case, type Layout } from '../case/case.js';
 import type { Overrides } from '../case/values.js';
 import { runAdaptive, type Adaptation } from './adapt.js';
 import { methodFor } from './choose-method.js';
 import { failure, solveOn, type Job, type Outcome } from './job.js';
-import type { MethodOptions } from './method.js';
+import type { Method, MethodOptions } from './method.js';
 import { blankRow, type Row } from './row.js';
 
 /** What to solve in a case, as plain data that can be sent to a worker. */
@@ -22,6 +23,15 @@ export interface Task extends MethodOptions {
   readonly adapt?: Adaptation;
   /** Whether to find the errors against a reference solution, where there is no exact one. */
   readonly reference?: boolean;
+  readonly maxDofs?: number;
+}
+
+/** As much of a job as planning needs. */
+export interface Sketch {
+  readonly model: Layout;
+  readonly method: Method;
+  readonly level: number;
+  readonly row: Pick<Row, 'case' | 'basis'>;
 }
 
 const preparedFor = perObject<Case, QuickLRU<string, Pick<Job, 'model' | 'method'>>>(
@@ -39,6 +49,40 @@ export function prepare(source: Case, task: Task): Job {
   return { ...cached(build, preparedFor(source))(key), row: rowOf(source, task), level, reference: task.reference };
 }
 
+/**
+ * For the tasks of one basis. A sweep may have too many to build the problem and the basis for each, and only a
+ * parameter that is a whole number, such as a degree, can change the size of a basis.
+ */
+export function sketcher(source: Case): (task: Task) => Sketch {
+  const methods = new Map<string, Method>();
+  return (task) => {
+    const { choice, set, level } = task;
+    const model = layoutOf(source, set);
+    const used = new Set(choice.spec.toLowerCase().split(/[^\p{L}_]+/u));
+    const values = [
+      ...[...model.parameters].filter(([name]) => used.has(name.toLowerCase().replace(/[^\p{L}_].*/u, ''))),
+      ...(choice.options ?? []),
+    ].map(([, value]) => Number(value));
+    const key = String(values.map((value) => Number.isInteger(value) && value));
+    const method = cached(() => prepare(source, task).method, methods)(key);
+    return { model, method, level, row: { case: source.path, basis: choice.spec } };
+  };
+}
+
+/** Refuses a solve that is over the limit, before anything is allocated for it. */
+export function dofsOf(
+  { model, method, level, row }: Sketch,
+  { maxDofs = LIMITS.dofs }: Pick<Task, 'maxDofs'>,
+): number {
+  if (!(maxDofs > 0)) throw new InputError(`--max-dofs: is ${maxDofs}; give a positive number.`);
+  const dofs = method.dofs(model.domain.count(level, method.cell));
+  if (dofs <= maxDofs) return dofs;
+  throw new InputError(
+    `${row.case}: ${row.basis} at level ${level} would have about ${grouped(dofs)} dofs, over the ` +
+      `limit of ${grouped(maxDofs)}. Use fewer cells or levels, or raise the limit with --max-dofs.`,
+  );
+}
+
 export function rowOf(source: Case, { choice, level, sweep, set }: Task): Row {
   const unswept = Object.entries(set).filter(([name]) => !Object.hasOwn(sweep, name));
   const problem = `p${checksum(problemText(source) + JSON.stringify(unswept.map(String).sort()))}`;
@@ -50,6 +94,7 @@ export function runTask(source: Case, task: Task, warn: Warn): Outcome[] {
   try {
     const job = prepare(source, task);
     const { model, method } = job;
+    dofsOf(job, task);
     if (task.adapt && method.basis) return runAdaptive(job, method.basis, task.adapt, warn);
     return [solveOn(job, () => model.domain.mesh(task.level, method.cell), warn)];
   } catch (error) {
