@@ -20,6 +20,8 @@ const { metafile, outputFiles } = await build({
     'string-width': './tools/plain-width.js',
   },
   define: { 'import.meta.url': 'launcherUrl', 'import.meta.resolve': 'undefined' },
+  // Escapes are put in below, which would change the raw text of a template.
+  supported: { 'template-literal': false },
   minifyWhitespace: true,
   minifyIdentifiers: true,
   legalComments: 'none',

@@ -1,6 +1,6 @@
 import { groupBy } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
-import { unknownName } from '../base/names.js';
+import { nearestName } from '../base/names.js';
 
 /** Each command, and what must follow it. */
 const NEEDS = new Map(
@@ -43,23 +43,28 @@ export function readSwitches(args: readonly string[], parsed: Record<string, unk
 }
 
 /** The parser's complaint, unless the command is unknown or lacks its argument. `words` are those that are no flags. */
-export function explain(complaint: string, words: readonly string[]): string {
-  const depth = words[0] === 'basis' && words.length > 1 ? 2 : 1;
-  const command = words.slice(0, depth).join(' ').replace('optimise', 'optimize');
-  if (words.length > 0 && !NEEDS.has(command)) {
-    const names = [...NEEDS.keys()].map((name) => name.split(' ')).filter(({ length }) => length === depth);
-    const isFile = depth === 1 && /\.\w+$/.test(command);
-    const hint = isFile
-      ? ` Put one before the file, as in ritzlab ${command.endsWith('.msh') ? 'mesh' : 'solve'} ${command}.`
-      : '';
-    return (
-      unknownName(
-        words[depth - 1],
-        names.map((name) => name[depth - 1]),
-        'command',
-      ) + hint
+export function explain(complaint: string, args: readonly string[], words: readonly string[]): string {
+  if (/^Not enough non-option/.test(complaint)) {
+    // By then the parser has taken the command off its words.
+    const command = commandIn(
+      args.slice(args.findIndex((arg) => NEEDS.has(arg))).filter((arg) => !arg.startsWith('-')),
     );
+    if (NEEDS.get(command.join(' '))) return `${command.join(' ')} needs ${NEEDS.get(command.join(' '))}.`;
   }
-  if (/^Not enough non-option/.test(complaint)) return `${command} needs ${NEEDS.get(command)}.`;
-  return `${complaint.replace(/[.?]?$/, (end) => end || '.')} See ritzlab --help.`;
+  const command = commandIn(words);
+  if (words.length === 0 || NEEDS.has(command.join(' ')))
+    return `${complaint.replace(/[.?]?$/, (end) => end || '.')} See ritzlab --help.`;
+  const word = command[command.length - 1];
+  const choices = [...NEEDS.keys()]
+    .map((name) => name.split(' '))
+    .flatMap((name) => (name.length === command.length ? name.slice(-1) : []));
+  const nearest = nearestName(word, choices);
+  const hint = /\.\w+$/.test(command[0])
+    ? `Put one before the file, as in ritzlab ${word.endsWith('.msh') ? 'mesh' : 'solve'} ${word}. `
+    : nearest && `Did you mean ${nearest}? `;
+  return `unknown command "${word}". ${hint ?? ''}Choose from: ${choices.join(', ')}.`;
+}
+
+function commandIn(words: readonly string[]): string[] {
+  return words.slice(0, words[0] === 'basis' ? 2 : 1).map((word) => word.replace('optimise', 'optimize'));
 }

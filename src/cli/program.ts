@@ -42,7 +42,7 @@ export async function runProgram(given: string[], worker: readonly string[]): Pr
     .exitProcess(false)
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
-      throw new InputError(explain(message, program.parsed ? program.parsed.argv._.map(String) : []));
+      throw new InputError(explain(message, args, program.parsed ? program.parsed.argv._.map(String) : []));
     });
   addSolveCommands(program);
   addStudyCommands(program, worker);

@@ -18,10 +18,10 @@ const MATH = String.raw`
   Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega −- ·\cdot ⋅\cdot ×\times ÷\div ±\pm ∓\mp ≤\leq ≥\geq
   ≠\neq ≈\approx ≡\equiv ∼\sim ∝\propto ≪\ll ≫\gg ∇\nabla ∂\partial ∫\int ∮\oint ∑\sum ∏\prod √\surd ∞\infty ∈\in
   ∉\notin ⊂\subset ∪\cup ∩\cap ∅\emptyset ∀\forall ∃\exists ⊥\perp ‖\| →\to ←\gets ↔\leftrightarrow ⇒\Rightarrow
-  ↦\mapsto ⟨\langle ⟩\rangle ℓ\ell ℝ\mathbf{R} °^\circ ′' ″'' †\dagger ‡\ddagger •\bullet §\S ¶\P $\$ ⁄/ ¬\neg`;
+  ↦\mapsto ⟨\langle ⟩\rangle ℓ\ell ℝ\mathbf{R} °^\circ ′' ″'' †\dagger ‡\ddagger •\bullet §\S ¶\P ⁄/ ¬\neg`;
 const TEXT = String.raw`
   \\textbackslash{} ~\textasciitilde{} ^\textasciicircum{} <\textless{} >\textgreater{} |\textbar{} [{[} ]{]} *{*} "''
-  #\# %\% &\& _\_ {\{ }\} ß\ss{} æ\ae{} Æ\AE{} œ\oe{} Œ\OE{} ø\o{} Ø\O{} ł\l{} Ł\L{} ı\i{} –-- —--- ‐- ‑- …\dots{} ’' ”''
+  #\# $\$ %\% &\& _\_ {\{ }\} ß\ss{} æ\ae{} Æ\AE{} œ\oe{} Œ\OE{} ø\o{} Ø\O{} ł\l{} Ł\L{} ı\i{} –-- —--- ‐- ‑- …\dots{} ’' ”''
   ΑA ΒB ΕE ΖZ ΗH ΙI ΚK ΜM ΝN ΟO ΡP ΤT ΧX οo`;
 const SPELLINGS = new Map([
   ...pairs(MATH).map(([character, math]) => [character, `$${math}$`] as const),
@@ -43,7 +43,7 @@ const WIDTHS: [RegExp, number][] = [
 ];
 const WIDEST = 2.1;
 /** A longer word may be broken anywhere. */
-export const LONGEST_WORD = 10;
+export const LONGEST_WORD = 26;
 
 /** Stands round text that a plain article cannot print. */
 export const FOREIGN = '\\unicodetext';

@@ -47,8 +47,9 @@ export function sectionsAsLatex(sections: readonly Section[], warn?: Warn): stri
   return `% To print the text in ${FOREIGN}, ${remedy}.\n\\providecommand{${FOREIGN}}[1]{{[?]}}\n\n${body}`;
 }
 
-/** A ragged line may end a whole word early. */
-const linesOf = (width: number, room: number): number => (width <= room ? 1 : Math.ceil(width / (room - LONGEST_WORD)));
+/** A ragged line may end a whole word early, but any two hold more than one could. */
+const linesOf = (width: number, room: number): number =>
+  width <= room ? 1 : Math.ceil(width / Math.max(room / 2, room - LONGEST_WORD));
 
 /** Each with the lines that are left on its page. */
 function partsOf({ columns, groups }: Table, title: string, setter: Typesetter): { body: string[]; room: number }[] {
