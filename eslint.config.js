@@ -7,6 +7,7 @@ const LAYERS = [
   'expression',
   'linalg',
   'mesh',
+  'geometry',
   'problem',
   'quadrature',
   'element',

@@ -2,6 +2,7 @@ import { cached } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
 import { branchOf, switchesIn } from '../expression/switches.js';
 import { valueAt } from '../expression/tree.js';
+import { approximatesCurve, bendOf, curvatureAt, hasArcs, isBent } from '../mesh/bends.js';
 import {
   angleBetween,
   between,
@@ -15,7 +16,7 @@ import {
 } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
-import { facetBefore, isCurved, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { facetBefore, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { conditionsByEdge } from '../problem/boundary.js';
 import { materialFormulas } from '../problem/coefficients.js';
 import { switchingFormulas, type Condition, type Material } from '../problem/problem.js';
@@ -37,10 +38,14 @@ export interface Sector {
   readonly material: Material;
   /** Unit vectors along the edges of its cells, from the first to the last. */
   readonly rays: readonly Point[];
+  /** Those of its first and last edges, if they are exact arcs; positive where the sector is convex. */
+  readonly curvatures: readonly number[];
 }
 
 /** Edges that are this near to one line, in radians, lie on it but for the digits of a mesh file. */
 const COLLINEAR = 1e-8;
+/** Arcs whose directions and curvatures agree this well are one curve but for round-off. */
+const SAME_ARC = 1e-5;
 /** The two sides of an edge are looked at this share of a cell away from it. */
 const BESIDE = 1e-6;
 
@@ -71,19 +76,26 @@ export function fansOf(setting: Setting): Fan[] {
 
   const seen = new Set<number>();
   const walk = (start: number): Fan => {
-    const sectors: { material: Material; rays: Point[] }[] = [];
+    const sectors: { material: Material; rays: Point[]; curvatures: number[] }[] = [];
     let [facet, angle, curved] = [start, 0, false];
     for (let isNew = true; ;) {
       seen.add(facet);
-      if (isNew) sectors.push({ material: materials.list[materials.ofCell[facet >> 2]], rays: [rayOf(facet, false)] });
-      const [{ rays }, edge] = [sectors[sectors.length - 1], edges.ofFacet[before(facet)]];
+      if (isNew)
+        sectors.push({
+          material: materials.list[materials.ofCell[facet >> 2]],
+          rays: [rayOf(facet, false)],
+          curvatures: [curvatureAt(mesh, facet, 0)],
+        });
+      const [{ rays, curvatures }, edge] = [sectors[sectors.length - 1], edges.ofFacet[before(facet)]];
       rays.push(rayOf(before(facet), true));
       angle += Math.abs(angleBetween(rays[rays.length - 2], rays[rays.length - 1]));
-      curved ||= isCurved(mesh, facet >> 2);
+      curvatures[1] = curvatureAt(mesh, before(facet), 1);
+      curved ||= approximatesCurve(mesh, facet >> 2);
       facet = edges.firstFacet[edge] + edges.secondFacet[edge] - before(facet);
       isNew = interfaces.has(edge);
       if (!isEnd(edge) && facet !== start) continue;
       const ends = isEnd(edge) ? ([conditionOf.get(edges.ofFacet[start]), conditionOf.get(edge)] as const) : undefined;
+      curved ||= sectors.some((sector) => sector.curvatures.some(Boolean));
       return { point: vertexPoint(mesh, mesh.corners[start]), sectors, ends, angle, isCurved: curved };
     }
   };
@@ -91,13 +103,14 @@ export function fansOf(setting: Setting): Fan[] {
   return [...new Set([...edges.onBoundary(), ...conditionOf.keys(), ...interfaces])]
     .flatMap((edge) => edges.facets(edge))
     .flatMap((facet) => (seen.has(facet) || straight.has(mesh.corners[facet]) ? [] : walk(facet)))
-    .filter((fan) => !isSmoothJoin(fan));
+    .filter((fan) => !isSmoothJoin(fan, hasArcs(mesh)));
 }
 
-/** Curved cells meet at slight angles that the true curve does not have. */
-function isSmoothJoin({ isCurved, sectors, ends }: Fan): boolean {
-  const isHalf = (sector: Sector): boolean =>
-    Math.PI - Math.abs(angleBetween(sector.rays[0], lastRay(sector))) < STRAIGHT;
+/** Polynomial cells meet at slight angles that the true curve does not have. Exact arcs must agree in curvature too. */
+function isSmoothJoin({ isCurved, sectors, ends }: Fan, isExact: boolean): boolean {
+  const isHalf = ({ rays, curvatures: [first, last] }: Sector): boolean =>
+    Math.PI - Math.abs(angleBetween(rays[0], rays[rays.length - 1])) < (isExact ? SAME_ARC : STRAIGHT) &&
+    Math.abs(first - last) <= SAME_ARC * Math.abs(first);
   return isCurved && sectors.every(isHalf) && (!ends || (sectors.length === 1 && ends[0] === ends[1]));
 }
 
@@ -117,6 +130,7 @@ function straightRuns(
   const runs = new Set<number>();
   for (const [vertex, own] of meeting) {
     if (own.length !== 2 || conditionOf.get(own[0]) !== conditionOf.get(own[1])) continue;
+    if (own.some((edge) => isBent(bendOf(mesh, edges.firstFacet[edge])))) continue;
     const point = vertexPoint(mesh, vertex);
     const others = own.map((edge) => vertexPoint(mesh, edges.from(edge) + edges.to(edge) - vertex));
     const [a, b] = others.map(([x, y]): Point => [x - point[0], y - point[1]]);

@@ -1,8 +1,9 @@
 import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { SINGULAR, SWITCHED } from '../expression/ranges.js';
+import { approximatesCurve } from '../mesh/bends.js';
 import { bisect } from '../mesh/bisect.js';
 import { edgesOf } from '../mesh/edges.js';
-import { cellCount, extentOf, isCurved, squaredDistance, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { cellCount, extentOf, squaredDistance, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { withCells } from '../mesh/refine.js';
 import { vertexFinder, withVerticesAt } from '../mesh/split.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
@@ -39,7 +40,7 @@ const [MANY_ROUGH_CELLS, ROUGH_DEGREE] = [100, 4];
 const FIRST_DOFS = 25_000;
 /** A step that passes the budget is tried again with its goals this much looser, and must still add a tenth to the dofs. */
 const [RETREAT, LEAST_GROWTH] = [3, 1.1];
-/** The shortest side that is halved: in round-offs of its coordinates, for a straight and a curved cell, and against underflow. */
+/** The shortest side that is halved: in round-offs of its coordinates, for most cells and for a polynomial one, and against underflow. */
 const [LEAST_ROUND_OFFS, LEAST_CURVED_ROUND_OFFS, LEAST_SIDE] = [1e3, 1e7, 1e-60];
 
 /** Chooses the mesh and the degree of each solve of a problem from the errors of the last. */
@@ -100,7 +101,10 @@ export class Grading {
     const roundOff = Number.EPSILON * largestMagnitude(vertexPoint(mesh, corners[4 * cell]));
     return (
       side <
-      Math.max(LEAST_SIDE * this.size, roundOff * (isCurved(mesh, cell) ? LEAST_CURVED_ROUND_OFFS : LEAST_ROUND_OFFS))
+      Math.max(
+        LEAST_SIDE * this.size,
+        roundOff * (approximatesCurve(mesh, cell) ? LEAST_CURVED_ROUND_OFFS : LEAST_ROUND_OFFS),
+      )
     );
   }
 

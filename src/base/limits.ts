@@ -13,4 +13,13 @@ export const LIMITS = {
   yamlAliases: 100,
   yamlNesting: 100,
   basisFunctions: 200,
+  /** Of a domain. Beyond these, the powers of a length that integrals hold would underflow or overflow. */
+  leastSize: 1e-60,
+  mostSize: 1e60,
+  geometryShapes: 2000,
+  geometryPoints: 10_000,
+  /** With the points at which outlines cross. */
+  geometryCrossings: 50_000,
+  /** Of a geometry at level 0. */
+  geometryCells: 10_000_000,
 } as const;

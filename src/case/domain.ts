@@ -1,41 +1,35 @@
-import type { Refinement } from '../accuracy/expected-order.js';
 import { at } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { phase } from '../base/phases.js';
 import { exponentText } from '../base/text.js';
 import type { CellKind } from '../mesh/cell.js';
-import { readGmsh, type MeshFile } from '../mesh/gmsh/read.js';
-import { countByKind, type Mesh } from '../mesh/mesh.js';
-import { refineUniformly, withCells } from '../mesh/refine.js';
+import { readGmsh } from '../mesh/gmsh/read.js';
+import { countByKind } from '../mesh/mesh.js';
+import { refined, withCells } from '../mesh/refine.js';
 import { armCells, gradedCorner, plainest, shapeMesh, squareCount, type Shape } from '../mesh/shapes.js';
 import type { Files } from './files.js';
+import { geometryDomain } from './geometry-domain.js';
+import type { Domain } from './meshes.js';
 import type { Values } from './values.js';
 
 /** At this exponent, 20 cells already make the first 1e-13 of the side, near the last digits of a coordinate. */
 const MOST_GRADING = 10;
-/** Beyond these, the powers of a length that integrals hold would underflow or overflow. */
-const [LEAST_SIZE, MOST_SIZE] = [1e-60, 1e60];
-
-/** The meshes of a case. `kind` is the cell that a basis needs, or undefined if it takes any. */
-export interface Domain {
-  readonly path?: string;
-  readonly file?: MeshFile;
-  readonly refinement: Refinement;
-  /** The same for all meshes of one domain. */
-  readonly key: string;
-  mesh(level: number, kind?: CellKind): Mesh;
-  /** The fewest cells that give the domain. */
-  coarsest(): Mesh;
-  /** How many cells that mesh would have, without building it. */
-  count(level: number, kind?: CellKind): Record<CellKind, number>;
-}
 
 /** A sweep makes many models of one case, and all have the same file. */
 const fileDomains = new WeakMap<object, Domain>();
 
 export function readDomain(values: Values, files: Files): Domain {
   const { document } = values;
-  const { file, cell, ...others } = document.value.mesh;
+  const { geometry, mesh } = document.value;
+  if (geometry) return geometryDomain(values, geometry);
+  if (!mesh)
+    return document.fail([], 'the case has no domain; add "geometry" or "mesh", as in mesh: { shape: square }.');
+  const { file, cell, h, ...others } = mesh;
+  if (h !== undefined)
+    document.fail(
+      ['mesh', 'h'],
+      `this is for "geometry"; ${file === undefined ? 'a built-in shape takes "cells"' : 'a file has its cells already'}.`,
+    );
   if (file === undefined) return shapeDomain(readShape(values), cell);
   for (const key of Object.keys(others))
     document.fail(['mesh', key], 'this is for a built-in shape; remove it, or remove "file".');
@@ -56,7 +50,8 @@ export function fileDomain(files: Files, path: string, ownKind?: CellKind): Doma
   };
   return {
     path,
-    file: { ...read, warnings: read.warnings.map((warning) => `${path}: ${warning}`) },
+    file: read,
+    warnings: read.warnings.map((warning) => `${path}: ${warning}`),
     refinement: {},
     key: path,
     coarsest: () => read.mesh,
@@ -71,13 +66,10 @@ export function fileDomain(files: Files, path: string, ownKind?: CellKind): Doma
   };
 }
 
-function refined(mesh: Mesh, levels: number): Mesh {
-  return levels === 0 ? mesh : refined(refineUniformly(mesh), levels - 1);
-}
-
 function shapeDomain(shape: Shape, ownKind: CellKind = shape.name === 'triangle' ? 'triangle' : 'quad'): Domain {
   const moved = shape.grading !== 1 || shape.distortion !== 0;
   return {
+    warnings: [],
     refinement: {
       distorted: shape.distortion !== 0 || (moved && shape.name === 'triangle'),
       graded: { corner: gradedCorner(shape), exponent: shape.grading },
@@ -100,7 +92,7 @@ function shapeDomain(shape: Shape, ownKind: CellKind = shape.name === 'triangle'
 
 function readShape(values: Values): Shape {
   const { document } = values;
-  const data = document.value.mesh;
+  const data = document.value.mesh ?? {};
   const { shape: name = 'square' } = data;
   const shape: Shape = {
     name,
@@ -129,10 +121,10 @@ function readShape(values: Values): Shape {
       `is ${shape.distortion}; give a share of a cell's height, from 0 to below 1.`,
     );
   }
-  if (shape.size.some((size) => size < LEAST_SIZE || size > MOST_SIZE)) {
+  if (shape.size.some((size) => size < LIMITS.leastSize || size > LIMITS.mostSize)) {
     document.fail(
       ['mesh', 'size'],
-      `powers of this size would overflow; use units in which it is from ${exponentText(LEAST_SIZE)} to ${exponentText(MOST_SIZE)}.`,
+      `powers of this size would overflow; use units in which it is from ${exponentText(LIMITS.leastSize)} to ${exponentText(LIMITS.mostSize)}.`,
     );
   }
   document.at(['mesh', shape.arm ? 'arm' : 'cells'], () => armCells(shape));

@@ -18,6 +18,7 @@ export const optional = <T extends z.ZodType>(schema: T, help: string): z.ZodOpt
 
 const mesh = z.strictObject({
   file: optional(z.string(), 'A Gmsh file, relative to the case file, in place of a shape.'),
+  h: optional(scalar, 'With geometry: the size of the cells at level 0.'),
   shape: optional(z.enum(SHAPE_NAMES), 'A built-in shape; square by default.'),
   origin: optional(scalarOrPair, 'The lower left corner; [0, 0] by default.'),
   size: optional(scalarOrPair, 'The side of the bounding square, or [width, height] of a rectangle; 1 by default.'),
@@ -30,6 +31,28 @@ const mesh = z.strictObject({
     "An exponent above 1 crowds the grid lines toward an L-shape's inner corner, or the origin.",
   ),
   distortion: optional(scalar, "Makes the cells trapezoids, moving vertices by this share of a cell's height."),
+});
+
+const perSide = z.union([scalar, z.array(scalar)]);
+
+const shape = z.strictObject({
+  name: optional(scalar, 'Names its region, and its outline where that is a boundary or an interface.'),
+  rectangle: optional(z.tuple([pair, pair]), 'Two opposite corners.'),
+  polygon: optional(z.array(pair), 'The corners, in order.'),
+  circle: optional(pair, 'The centre; add radius.'),
+  ellipse: optional(pair, 'The centre; add radii.'),
+  line: optional(z.array(pair), 'Points of a line that the mesh follows.'),
+  radius: optional(scalar, 'Of a circle.'),
+  radii: optional(pair, 'Of an ellipse, along x and y.'),
+  sides: optional(
+    perSide,
+    "A name for each side, from the first point on. A rectangle's run bottom, right, top, left.",
+  ),
+  arcs: optional(perSide, 'For each side, the degrees that it turns through, anticlockwise positive.'),
+  fillets: optional(perSide, 'For each corner, the radius that rounds it.'),
+  hole: optional(z.boolean(), 'Cuts the shape out of the earlier ones.'),
+  slit: optional(z.boolean(), 'Makes the two faces of a line separate boundaries.'),
+  h: optional(scalar, 'The size of its own cells.'),
 });
 
 const material = z.strictObject({
@@ -105,7 +128,8 @@ const solver = z.strictObject({
 
 export const caseSchema = z.strictObject({
   title: optional(z.string(), 'A heading for tables and reports.'),
-  mesh: mesh.describe('The domain and its coarsest mesh.'),
+  geometry: optional(z.array(shape), 'The domain as shapes, each of which lies over the earlier ones.'),
+  mesh: optional(mesh, 'The domain, unless geometry gives it, and its coarsest mesh.'),
   equation: optional(material, '−∇·(K∇u) + c·u = f'),
   regions: optional(z.record(z.string(), region), 'Other coefficients on named groups of cells.'),
   boundary: optional(z.record(z.string(), condition), 'Conditions by boundary name. Edges not named are insulated.'),
@@ -125,6 +149,7 @@ export const caseSchema = z.strictObject({
 });
 
 export type CaseData = z.infer<typeof caseSchema>;
+export type ShapeData = z.infer<typeof shape>;
 export type MaterialData = z.infer<typeof material>;
 export type ConditionData = z.infer<typeof condition>;
 export type ExpectationData = z.infer<typeof expectation>;

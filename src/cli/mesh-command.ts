@@ -39,7 +39,7 @@ export function addMeshCommand(program: Argv): void {
       }
       const mesh = domain.mesh(level);
       const description = describeMesh(mesh, domain.file?.mesh === mesh ? domain.file : undefined);
-      domain.file?.warnings.forEach(warn);
+      domain.warnings.forEach(warn);
       const write = writer(meshSection(args.file, description), description, [description]);
       print(write(args.format ?? 'table', colour));
       await writeOutputs(args.out, async (kind) =>

@@ -46,8 +46,8 @@ export class Chords {
   constructor(readonly mesh: Mesh) {
     const [outer, inner] = [edgesOf(mesh).onBoundary(), innerLines(mesh)];
     this.lines = [...outer, ...inner];
-    if (mesh.curves) this.measureCurvedEdges();
     // A mesh of higher order has its curves already.
+    if (mesh.curves) this.measureCurvedEdges();
     else for (const edges of [outer, inner]) this.findRuns(turnsOf(mesh, edges));
   }
 

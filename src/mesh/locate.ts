@@ -1,3 +1,4 @@
+import { hasArcs } from './bends.js';
 import { CENTRE, CORNERS, depthInside, type Point } from './cell.js';
 import { CellMap, determinantAt } from './mapping.js';
 import { cellCount, cornerCount, isCurved, kindOf, type Mesh } from './mesh.js';
@@ -8,8 +9,8 @@ export interface Location {
   readonly reference: Point;
 }
 
-/** How far outside a cell a point may be, in reference units. A curved side only approximates the true boundary. */
-const SLACK = { straight: 1e-7, curved: 1e-2 };
+/** How far outside a cell a point may be, in reference units. A polynomial side only approximates the true boundary, and a point on an arc is typed with few digits. */
+const SLACK = { straight: 1e-7, arc: 1e-4, curved: 1e-2 };
 /** Of a coordinate: a few units in its last place. */
 const COORDINATE_ROUND_OFF = 1e-15;
 /** Newton's method needs a handful inside a cell; for a point outside it may never settle. */
@@ -42,7 +43,7 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
     const curved = isCurved(mesh, cell);
     // Far from the origin, coordinates have few digits left for a place within a cell.
     const blur = COORDINATE_ROUND_OFF * Math.max(Math.abs(left) / (right - left), Math.abs(top) / (top - bottom));
-    const slack = Math.max(curved ? SLACK.curved : SLACK.straight, blur);
+    const slack = Math.max(curved ? (hasArcs(mesh) ? SLACK.arc : SLACK.curved) : SLACK.straight, blur);
     const margin = (right - left + top - bottom) * (curved ? 1 / 2 : slack);
     let first = 0;
     for (let last = xs.length; first < last;) {

@@ -1,6 +1,7 @@
 import { largestMagnitude } from '../base/arrays.js';
-import { lattice, type CellKind } from './cell.js';
-import { cornerCount, type Mesh } from './mesh.js';
+import { Bender } from './bends.js';
+import { lattice, packPoints, type CellKind } from './cell.js';
+import { cornerCount, cornerPoints, kindOf, type Arcs, type Mesh } from './mesh.js';
 
 /** Where s + t is 1 but for this round-off, a point is mapped from that side's ends alone, so as to stay on it. */
 const ON_HYPOTENUSE = 1e-15;
@@ -13,6 +14,7 @@ export class CellMap {
   /** ∂x/∂ξ, ∂x/∂η, ∂y/∂ξ and ∂y/∂η at each point. */
   readonly jacobians: Float64Array;
   private curved?: Float64Array;
+  private bender?: Bender;
 
   constructor(
     private readonly mesh: Mesh,
@@ -26,9 +28,15 @@ export class CellMap {
 
   reinit(cell: number): void {
     const { curves } = this.mesh;
-    if (curves && curves.start[cell] >= 0) this.mapCurved(curves.order, curves.nodes, curves.start[cell]);
-    else if (this.kind === 'quad') this.mapQuad(cell);
+    const isBent = curves !== undefined && curves.start[cell] >= 0;
+    if (isBent && 'nodes' in curves) return this.mapCurved(curves.order, curves.nodes, curves.start[cell]);
+    if (this.kind === 'quad') this.mapQuad(cell);
     else this.mapTriangle(cell);
+    if (!isBent) return;
+    (this.bender ??= new Bender(this.mesh, this.kind, this.reference, this.points, this.jacobians)).bend(
+      cell,
+      curves as Arcs,
+    );
   }
 
   /** To be called after the caller has changed the reference points. */
@@ -111,6 +119,22 @@ export function precisionIn(mesh: Mesh, cell: number): number {
     return largestMagnitude(values) / (Math.max(...values) - Math.min(...values));
   });
   return Number.EPSILON * Math.max(1, ...shares);
+}
+
+/** The images of some reference points, less the cell's first corner. They keep their digits however small the cell. */
+export function mapFromCorner(mesh: Mesh, cell: number, reference: Float64Array): Float64Array {
+  const [kind, given] = [kindOf(mesh, cell), cornerPoints(mesh, cell)];
+  const fromCorner = (value: number, k: number): number => value - given[0][k & 1];
+  let curves = mesh.curves && { ...mesh.curves, start: mesh.curves.start.subarray(cell, cell + 1) };
+  if (curves && 'nodes' in curves && curves.start[0] >= 0) {
+    const own = curves.nodes.subarray(curves.start[0], curves.start[0] + 2 * lattice(kind, curves.order).length);
+    curves = { ...curves, start: Int32Array.of(0), nodes: own.map(fromCorner) };
+  }
+  const corners = Int32Array.of(0, 1, 2, kind === 'quad' ? 3 : -1);
+  const alone = { points: packPoints(given).map(fromCorner), corners, curves, facetSets: [], regions: [] };
+  const map = new CellMap(alone, kind, reference);
+  map.reinit(0);
+  return map.points;
 }
 
 export function determinantAt(jacobians: Float64Array, q: number): number {

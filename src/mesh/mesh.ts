@@ -13,8 +13,20 @@ export interface Group {
   readonly members: Int32Array;
 }
 
-/** The geometry of curved cells, each a polynomial image of its reference cell. */
-export interface Curves {
+export type Curves = PolynomialCurves | Arcs;
+
+/** Cells whose sides are exact arcs. */
+export interface Arcs {
+  /** The degree of the polynomials that they count as. */
+  readonly order: number;
+  /** For each cell, where its bends begin in `bends`, or −1 if it is straight. */
+  readonly start: Int32Array;
+  /** The three numbers of a `Bend` for each side. */
+  readonly bends: Float64Array;
+}
+
+/** Curved cells that are each a polynomial image of the reference cell. */
+export interface PolynomialCurves {
   readonly order: number;
   /** For each cell, where its nodes begin in `nodes`, or −1 if it is straight. */
   readonly start: Int32Array;
@@ -22,7 +34,7 @@ export interface Curves {
   readonly nodes: Float64Array;
 }
 
-/** Curved cells meet at slight angles, up to this many radians, that the true boundary does not have. */
+/** Polynomial cells meet at slight angles, up to this many radians, that the true boundary does not have. */
 export const STRAIGHT = 0.05;
 
 /** A tag that built-in shapes set: the cells run row by row through a grid of equal rectangles, each cut in the same way. */

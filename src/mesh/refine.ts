@@ -23,6 +23,10 @@ export function refineUniformly(mesh: Mesh): Mesh {
   return subdivide(mesh, (cell) => (kindOf(mesh, cell) === 'quad' ? PATTERNS.fourQuads : PATTERNS.fourTriangles));
 }
 
+export function refined(mesh: Mesh, levels: number): Mesh {
+  return levels === 0 ? mesh : refined(refineUniformly(mesh), levels - 1);
+}
+
 /** The same domain in cells of one kind, with no hanging node. */
 export function withCells(mesh: Mesh, kind: CellKind): Mesh {
   if (countByKind(mesh)[kind] === cellCount(mesh)) return mesh;

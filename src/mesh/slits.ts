@@ -41,7 +41,7 @@ export function openSlits(mesh: Mesh, faces: ReadonlySet<number>): void {
   }
   shifts.forEach((shift, k) => (mesh.points[k] += shift));
   const { curves } = mesh;
-  if (!curves) return;
+  if (!curves || 'bends' in curves) return;
   const displacement = { ...mesh, points: shifts, curves: undefined };
   const maps = perKind((kind) => new CellMap(displacement, kind, packPoints(lattice(kind, curves.order))));
   curves.start.forEach((start, cell) => {

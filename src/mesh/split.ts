@@ -1,8 +1,10 @@
 import Flatbush from 'flatbush';
 import { times } from '../base/arrays.js';
-import { between, type Point } from './cell.js';
+import { bendOf, isBent } from './bends.js';
+import { between, facetPoint, type Point } from './cell.js';
 import { edgesOf } from './edges.js';
 import { extentOf, vertexCount, vertexPoint, type Mesh } from './mesh.js';
+import { placeOf } from './place.js';
 import { subdivide, type Pattern, type Split } from './subdivide.js';
 
 /** A straight line, by a point on it and its unit normal. */
@@ -56,12 +58,26 @@ export function cutAlongLine(given: Mesh, line: Line): Mesh {
     if (Math.sign(distances[from]) * Math.sign(distances[to]) >= 0) continue;
     const [start, end, drop] = [vertexPoint(mesh, from), vertexPoint(mesh, to), distances[from] - distances[to]];
     const share = distances[from] / drop;
+    if (isBent(bendOf(mesh, edges.firstFacet[edge]))) {
+      splits.set(edge, crossingOfArc(mesh, edges.firstFacet[edge], line));
+      continue;
+    }
     const rough = between(start, end, share);
     // A second step along the edge puts the point on the line to the last digit, which the smallest cells there need.
     const step = distanceToLine(line, ...rough) / drop;
     splits.set(edge, { share, point: [rough[0] + step * (end[0] - start[0]), rough[1] + step * (end[1] - start[1])] });
   }
   return splitEdges(mesh, splits);
+}
+
+/** Where a bent side whose ends lie either side of a line crosses it, by bisection. */
+function crossingOfArc(mesh: Mesh, facet: number, line: Line): Split {
+  const pointAt = (share: number): Point => placeOf(mesh, facet >> 2, facetPoint('triangle', facet & 3, share));
+  const side = Math.sign(distanceToLine(line, ...pointAt(0)));
+  let share = 1 / 2;
+  for (let step = 1 / 4; step > Number.EPSILON / 4; step /= 2)
+    share += step * side * Math.sign(distanceToLine(line, ...pointAt(share)));
+  return { share, point: pointAt(share) };
 }
 
 /** Each point takes two cuts through the whole mesh, so more than this are left to refinement. */

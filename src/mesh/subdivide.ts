@@ -1,14 +1,39 @@
+import { times } from '../base/arrays.js';
 import { floats, integers } from '../base/memory.js';
-import { CENTRE, CORNERS, facetPoint, lattice, packPoints, perKind, type CellKind, type Point } from './cell.js';
+import {
+  approximatesCurve,
+  arcsOf,
+  bearsBends,
+  bendOf,
+  bendThrough,
+  hasArcs,
+  isBent,
+  NO_BEND,
+  partOfBend,
+  type Bend,
+} from './bends.js';
+import {
+  between,
+  CENTRE,
+  CORNERS,
+  facetPoint,
+  lattice,
+  packPoints,
+  perKind,
+  type CellKind,
+  type Point,
+} from './cell.js';
 import { edgesOf } from './edges.js';
-import { CellMap } from './mapping.js';
+import { CellMap, mapFromCorner } from './mapping.js';
 import {
   cellCount,
   cornerCount,
+  cornerPoints,
   isCurved,
   kindOf,
   largestAngleAt,
   vertexCount,
+  type Arcs,
   type Curves,
   type Group,
   type Mesh,
@@ -46,13 +71,14 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern, spli
   const corners = integers(4 * firstChild[cells]).fill(-1);
   const parents = integers(firstChild[cells]);
   const maps = perKind((kind) => new CellMap(mesh, kind, landmarks(kind)));
+  const shareOf = (facet: number): number => {
+    const edge = edges.ofFacet[facet];
+    const { share = 1 / 2 } = splits?.get(edge) ?? {};
+    return edges.firstFacet[edge] === facet ? share : 1 - share;
+  };
   const landmarksOf = (cell: number): Float64Array | undefined =>
-    splits &&
-    landmarks(kindOf(mesh, cell), (side) => {
-      const edge = edges.ofFacet[4 * cell + side];
-      const { share = 1 / 2 } = splits.get(edge) ?? {};
-      return edges.firstFacet[edge] === 4 * cell + side ? share : 1 - share;
-    });
+    splits && landmarks(kindOf(mesh, cell), (side) => shareOf(4 * cell + side));
+
   for (let cell = 0; cell < cells; cell++) {
     const own = isCurved(mesh, cell) && landmarksOf(cell);
     const map = own ? new CellMap(mesh, kindOf(mesh, cell), own) : maps(kindOf(mesh, cell));
@@ -77,7 +103,8 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern, spli
   }
 
   for (const [edge, { point }] of splits ?? []) {
-    if (edges.facets(edge).every((facet) => !isCurved(mesh, facet >> 2))) points.set(point, 2 * midpointOf[edge]);
+    const isStraight = (facet: number): boolean => !approximatesCurve(mesh, facet >> 2) && !isBent(bendOf(mesh, facet));
+    if (edges.facets(edge).every(isStraight)) points.set(point, 2 * midpointOf[edge]);
   }
 
   const halved = (line: Group): Group => {
@@ -96,14 +123,18 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern, spli
       for (let child = firstChild[c]; child < firstChild[c + 1];) members[count++] = child++;
     return { ...region, members };
   };
-  return {
+  const fine: Mesh = {
     points: points.subarray(0, 2 * vertices),
     corners,
     parents,
     facetSets: mesh.facetSets.map(halved),
     regions: mesh.regions.map(inherited),
-    curves: mesh.curves && childCurves(mesh, mesh.curves.order, patternOf, firstChild, landmarksOf),
   };
+  if (!mesh.curves) return fine;
+  const curves = hasArcs(mesh)
+    ? childArcs(mesh, fine, patternOf, firstChild, shareOf)
+    : childCurves(mesh, mesh.curves.order, patternOf, firstChild, landmarksOf);
+  return { ...fine, curves };
 }
 
 /** Turns each triangle so that its largest angle comes first. */
@@ -126,6 +157,45 @@ function landmarks(kind: CellKind, shareOf: (side: number) => number = () => 1 /
     ...facets.map((s) => facetPoint(kind, s, shareOf(s))),
     CENTRE[kind],
   ]);
+}
+
+/** New edges inside a cell are straight, unless a child would then fold: then they follow the parent's map. */
+function childArcs(
+  mesh: Mesh,
+  fine: Mesh,
+  patternOf: (cell: number) => Pattern,
+  firstChild: Int32Array,
+  shareOf: (facet: number) => number,
+): Arcs | undefined {
+  const bent = new Map<number, Bend[]>();
+  for (let cell = 0; cell < cellCount(mesh); cell++) {
+    if (!isCurved(mesh, cell)) continue;
+    const [kind, corners] = [kindOf(mesh, cell), cornerPoints(mesh, cell)];
+    const inherited = (from: number, to: number): Bend | undefined => {
+      const side = from % MIDPOINT;
+      const next = (side + 1) % corners.length;
+      if (from === MIDDLE || (to !== next && to !== MIDPOINT + side)) return undefined;
+      const [first, last] = [from === side ? 0 : shareOf(4 * cell + side), to === next ? 1 : shareOf(4 * cell + side)];
+      return partOfBend(bendOf(mesh, 4 * cell + side), [corners[side], corners[next]], first, last);
+    };
+    const following = (from: number, to: number): Bend => {
+      const marks = landmarks(kind, (side) => shareOf(4 * cell + side));
+      const [a, b] = [from, to].sort().map((mark): Point => [marks[2 * mark], marks[2 * mark + 1]]);
+      const map = mapFromCorner(mesh, cell, packPoints([a, between(a, b, 1 / 2), b]));
+      const [start, middle, end] = times(3, (k): Point => [map[2 * k], map[2 * k + 1]]);
+      return bendThrough(start, middle, end);
+    };
+    const childrenWith = (inner: typeof following): Bend[][] =>
+      patternOf(cell).map((marks) =>
+        marks.map(
+          (from, k) => inherited(from, marks[(k + 1) % marks.length]) ?? inner(from, marks[(k + 1) % marks.length]),
+        ),
+      );
+    const plain = childrenWith(() => NO_BEND);
+    const isSound = plain.every((bends, child) => bearsBends(cornerPoints(fine, firstChild[cell] + child), bends));
+    (isSound ? plain : childrenWith(following)).forEach((bends, child) => bent.set(firstChild[cell] + child, bends));
+  }
+  return arcsOf(cellCount(fine), bent);
 }
 
 function childCurves(

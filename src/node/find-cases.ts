@@ -36,7 +36,9 @@ function isOtherKindOfFile(path: string): boolean {
     const text = readText(unrecordedFiles, path, LIMITS.resultBytes).slice(0, LIMITS.documentBytes);
     const hasKey = (keys: string): boolean => new RegExp(`(^|[{,])\\s*["']?(${keys})["']?\\s*:`, 'im').test(text);
     const isSchema = /^\s*\{\s*"\$schema":\s*"https?:\/\/json-schema.org/.test(text);
-    return isSchema || (!hasKey('mesh') && hasKey('rows|functions|span|curves|mean|dependencies|compilerOptions'));
+    return (
+      isSchema || (!hasKey('mesh|geometry') && hasKey('rows|functions|span|curves|mean|dependencies|compilerOptions'))
+    );
   } catch {
     return false;
   }

@@ -2,10 +2,11 @@ import { sumOf } from '../base/arrays.js';
 import { brief } from '../base/text.js';
 import { compile } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
+import { approximatesCurve } from '../mesh/bends.js';
 import { facetPoint, facetTangent, packPoints, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
-import { isCurved, STRAIGHT } from '../mesh/mesh.js';
+import { STRAIGHT } from '../mesh/mesh.js';
 import type { Boundary } from '../problem/boundary.js';
 import { badValue } from '../problem/coefficients.js';
 import type { Condition } from '../problem/problem.js';
@@ -58,7 +59,7 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
       own.forEach(({ i, derivative }, q) => {
         const [dof, value] = [cellDofs[cellStart[facet >> 2] + i], values[3 * q]];
         if (derivative === 'dx')
-          slopes.push({ ...slopeAlong(map, tangent, values, q, dof), isCurved: isCurved(mesh, facet >> 2) });
+          slopes.push({ ...slopeAlong(map, tangent, values, q, dof), isCurved: approximatesCurve(mesh, facet >> 2) });
         if (derivative !== 'value') return;
         if (!Number.isFinite(value)) throw badValue(place, brief(value), map.points, 2 * q, 'finite');
         const later = fixed.get(dof);

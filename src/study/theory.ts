@@ -26,7 +26,7 @@ export interface Theory {
 
 /** Tells what is wrong with a model whatever its basis and level. */
 export function warnOfModel({ problem, domain }: Model, warn: Warn): void {
-  domain.file?.warnings.forEach((warning) => warn(warning));
+  domain.warnings.forEach((warning) => warn(warning));
   for (const { place, text } of problem.exact ? misfitsOf(analysed(problem, domain).outline) : [])
     warn(`${place}: ${text}`);
 }

@@ -4,6 +4,7 @@ import { compile, type Kernel } from '../../expression/compile.js';
 import { Enclosure } from '../../expression/enclosure.js';
 import type { ValueRange } from '../../expression/ranges.js';
 import { constant, type Expression } from '../../expression/tree.js';
+import { approximatesCurve } from '../../mesh/bends.js';
 import { CORNERS, facetPoint, facetTangent, packPoints } from '../../mesh/cell.js';
 import { edgesOf } from '../../mesh/edges.js';
 import { CellMap, precisionIn } from '../../mesh/mapping.js';
@@ -85,7 +86,7 @@ const SPARE_POINTS = [4, 2];
 const BETWEEN_SAMPLES = 2;
 /** Gauss points see a thirtieth of the integral of x^−0.995, so that of unbounded data is taken to be within this factor. */
 const UNSEEN = 30;
-/** The Jacobian of a curved cell comes from differences of its nodes, with about this many times their round-off. */
+/** The Jacobian of a polynomial cell comes from differences of its nodes, with about this many times their round-off. */
 const CURVED_ROUND_OFF = 32;
 
 export const areaOf = ({ samples: [{ rule, area }] }: PulledCell): number => integrate(rule, area, rule.one);
@@ -160,7 +161,7 @@ class CellPuller {
       hidden < Infinity ? hidden * largest * UNIT_MODE : UNSEEN * Math.sqrt(integrate(rule, values, values));
     const hiddenDiffusion =
       (survey.hiddenDiffusion < Infinity ? survey.hiddenDiffusion : 1) +
-      (isCurved(mesh, cell) ? CURVED_ROUND_OFF * precisionIn(mesh, cell) : 0);
+      (approximatesCurve(mesh, cell) ? CURVED_ROUND_OFF * precisionIn(mesh, cell) : 0);
     return {
       samples,
       natural: sides.natural,

@@ -7,6 +7,9 @@ import { SWITCHED } from '../../expression/ranges.js';
 import { branchOf, switchesIn } from '../../expression/switches.js';
 import { valueAt } from '../../expression/tree.js';
 import { setDenseProduct } from '../../linalg/dense.js';
+import { hasArcs } from '../../mesh/bends.js';
+import { lattice, packPoints } from '../../mesh/cell.js';
+import { mapFromCorner } from '../../mesh/mapping.js';
 import { boundsOf, isCurved, vertexPoint, type Mesh } from '../../mesh/mesh.js';
 import { CellPatches } from '../../mesh/patches.js';
 import { placeOf } from '../../mesh/place.js';
@@ -33,6 +36,8 @@ const TOUCHING = 1e-9;
 const CURVED_REACH = 0.3;
 /** Newton's method doubles the digits of a place in a curved cell with each step. */
 const NEWTON_STEPS = 5;
+/** A polynomial of this degree follows the map of a cell on an arc to 1e-13 of its size. */
+const ARC_DEGREE = 8;
 
 /** A certified solution, in a form that is quick to evaluate at any point. */
 export class Reference {
@@ -167,7 +172,7 @@ export class Reference {
     const [x, y] = mapped;
     for (let step = 0; step < NEWTON_STEPS; step++) {
       for (let axis = 0; axis < 2; axis++)
-        evaluatePolynomial(curve[axis], this.setting.mesh.curves?.order ?? 1, place, mapped[axis]);
+        evaluatePolynomial(curve[axis], orderOfCurves(this.setting.mesh), place, mapped[axis]);
       const determinant = x[1] * y[2] - x[2] * y[1];
       inverse[0] = y[2] / determinant;
       inverse[1] = -x[2] / determinant;
@@ -193,18 +198,21 @@ export class Reference {
 
 /** x and y, less those of the first corner, as polynomials. */
 function curveOf(mesh: Mesh, cell: number): Float64Array[] | undefined {
-  if (!mesh.curves || !isCurved(mesh, cell)) return undefined;
-  const { order, nodes, start } = mesh.curves;
-  return vertexPoint(mesh, mesh.corners[4 * cell]).map((origin, axis) => {
+  if (!isCurved(mesh, cell)) return undefined;
+  const order = orderOfCurves(mesh);
+  const nodes = mapFromCorner(mesh, cell, packPoints(lattice('triangle', order)));
+  return times(2, (axis) => {
     const powers = new Float64Array(modeCount(order));
     setDenseProduct(
       powersOfLattice(order),
-      powers.map((_, k) => nodes[start[cell] + 2 * k + axis] - origin),
+      powers.map((_, k) => nodes[2 * k + axis]),
       powers,
     );
     return powers;
   });
 }
+
+const orderOfCurves = (mesh: Mesh): number => (hasArcs(mesh) ? ARC_DEGREE : (mesh.curves?.order ?? 1));
 
 /** The root of the lifting's energy, which the polynomials leave out. */
 function liftingEnergy({ samples: [{ rule, diffusion, reaction }] }: PulledCell, lifting?: Lifting): number {

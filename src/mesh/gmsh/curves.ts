@@ -1,6 +1,6 @@
 import { lattice, packPoints, perKind, type Point } from '../cell.js';
 import { CellMap } from '../mapping.js';
-import { cellCount, kindOf, type Curves, type Mesh } from '../mesh.js';
+import { cellCount, kindOf, type Mesh, type PolynomialCurves } from '../mesh.js';
 import { nodePlaces, type ElementType } from './element-types.js';
 
 /** A cell whose nodes lie within this share of its thickness of the straight cell's needs no curved map. */
@@ -22,7 +22,7 @@ export function curvesOf(
   mesh: Mesh,
   order: number,
   cellAt: (cell: number) => HighOrderCell | undefined,
-): Curves | undefined {
+): PolynomialCurves | undefined {
   const start = new Int32Array(cellCount(mesh)).fill(-1);
   const nodes: number[] = [];
   const targets = perKind((kind) => packPoints(lattice(kind, order)));

@@ -1,0 +1,56 @@
+import QuickLRU from 'quick-lru';
+import { cached } from '../base/cache.js';
+import { LIMITS } from '../base/limits.js';
+import { phase } from '../base/phases.js';
+import { grouped } from '../base/text.js';
+import { draw } from '../geometry/draw.js';
+import type { Drawing } from '../geometry/drawing.js';
+import { defaultSize, estimateCells, meshOf } from '../geometry/mesher.js';
+import { cellCount, type Mesh } from '../mesh/mesh.js';
+import { refined, withCells } from '../mesh/refine.js';
+import type { Domain } from './meshes.js';
+import { readShapes } from './read-geometry.js';
+import type { ShapeData } from './schema.js';
+import type { Values } from './values.js';
+
+/** The jobs of a sweep come basis by basis, so a few drawings are in use at a time. */
+const domains = new QuickLRU<string, Domain>({ maxSize: 4 });
+
+export function geometryDomain(values: Values, entries: readonly ShapeData[]): Domain {
+  const { document } = values;
+  const { h, cell, ...others } = document.value.mesh ?? {};
+  for (const key of Object.keys(others))
+    document.fail(
+      ['mesh', key],
+      `"geometry" gives the domain, so "mesh" takes only h and cell; remove "${key}", or remove "geometry".`,
+    );
+  const shapes = readShapes(values, entries);
+  const given = h === undefined ? undefined : values.positive(['mesh', 'h'], h);
+  const key = JSON.stringify(shapes);
+  return cached(() => {
+    const drawing = draw(shapes);
+    const size = given ?? defaultSize(drawing);
+    const estimate = estimateCells(drawing, size);
+    if (!(estimate <= LIMITS.geometryCells))
+      document.fail(
+        h === undefined ? ['geometry'] : ['mesh', 'h'],
+        `the mesh would have about ${grouped(estimate)} cells, over the limit of ${grouped(LIMITS.geometryCells)}; give a larger h.`,
+      );
+    const meshed = (own: Drawing, ownSize: number): Mesh =>
+      phase('mesh', () => document.at(['geometry'], () => meshOf(own, ownSize)));
+    let first: Mesh | undefined;
+    let coarsest: Mesh | undefined;
+    return {
+      key,
+      refinement: {},
+      warnings: drawing.warnings,
+      coarsest: () =>
+        (coarsest ??= meshed({ ...drawing, shapes: shapes.map((shape) => ({ ...shape, size: undefined })) }, Infinity)),
+      mesh: (level, kind = cell ?? 'triangle') => refined(withCells((first ??= meshed(drawing, size)), kind), level),
+      count(level, kind = cell ?? 'triangle') {
+        const triangles = (first ? cellCount(first) : estimate) * 4 ** level;
+        return kind === 'quad' ? { triangle: 0, quad: 3 * triangles } : { triangle: triangles, quad: 0 };
+      },
+    } satisfies Domain;
+  }, domains)(`${key} ${given} ${cell}`);
+}

@@ -1,0 +1,117 @@
+import { addTo, sumOf, times } from '../base/arrays.js';
+import { angleBetween, directionOf, distanceBetween, type Point } from '../mesh/cell.js';
+import { boundsOf, type Mesh } from '../mesh/mesh.js';
+import { boxFinder } from './boxes.js';
+import { boxOf, nearestOn, velocityAt } from './curve.js';
+import { VOID, type Drawing } from './drawing.js';
+import { extractMesh } from './extract.js';
+import { curveOfPiece, skeletonOf } from './pieces.js';
+import { Refiner } from './refiner.js';
+import { Triangulation } from './triangulation.js';
+
+/** With no `h`, a square would have this many cells along a side. */
+const DEFAULT_CELLS = 8;
+/** In tolerances of the drawing: the shortest edge that is split. */
+const LEAST_EDGE = 4;
+/** The least angle that is promised where the outline forces no smaller one. */
+const PROMISED_ANGLE = (20 * Math.PI) / 180;
+/** Beside a wedge the refinement can get stuck. It starts again this often, with that wedge smaller by this factor. */
+const [MOST_TRIES, SHRINK] = [8, 0.83];
+/** A larger mesh is not worth making again for one angle. */
+const MOST_CELLS_TO_RETRY = 200_000;
+const EQUILATERAL_AREA = Math.sqrt(3) / 4;
+
+export const defaultSize = ({ areas }: Drawing): number => Math.sqrt(sumOf(areas, Number)) / DEFAULT_CELLS;
+
+function sizesOf({ shapes, borders }: Drawing, size: number): { ofFace: number[]; ofBorder: number[] } {
+  const ofFace = shapes.map((shape) => shape.size ?? size);
+  const ofBorder = borders.map(({ faces, owners }) =>
+    Math.min(
+      ...faces.map((face) => ofFace[face] ?? Infinity),
+      ...owners.map(({ shape }) => shapes[shape].size ?? Infinity),
+    ),
+  );
+  return { ofFace, ofBorder };
+}
+
+/** From the areas and the lengths of the borders. Thin parts need more. */
+export function estimateCells(drawing: Drawing, size: number): number {
+  const { ofFace, ofBorder } = sizesOf(drawing, size);
+  const inside = sumOf(drawing.areas.entries(), ([face, area]) => area / (EQUILATERAL_AREA * ofFace[face] ** 2));
+  const along = sumOf(
+    drawing.borders.entries(),
+    ([k, { curve }]) => Math.hypot(...velocityAt(curve, 1 / 2)) / ofBorder[k],
+  );
+  return Math.ceil(inside + along);
+}
+
+/**
+ * Triangles of about a size, with no angle under 20° but at and beside the sharp angles of the outline. `wanted` gives
+ * the points of the borders that a mesh still lacks.
+ */
+export function meshOf(drawing: Drawing, size: number, wanted: (mesh: Mesh) => Point[] = () => []): Mesh {
+  const { ofFace, ofBorder } = sizesOf(drawing, size);
+  const shrinks = new Map<number, number>();
+  let best: { refiner: Refiner; flaw: number } | undefined;
+  for (let attempt = 0; attempt < MOST_TRIES; attempt++) {
+    const triangulation = new Triangulation(
+      skeletonOf(drawing, ofBorder, (corner) => SHRINK ** (shrinks.get(corner) ?? 0)),
+    );
+    const refiner = new Refiner(triangulation, { ofFace, least: LEAST_EDGE * drawing.near });
+    refiner.run();
+    const flaws = flawsAtWedges(triangulation);
+    const flaw = sumOf(flaws.values(), Number);
+    if (!best || flaw < best.flaw) best = { refiner, flaw };
+    if (flaw === 0 || triangulation.count > MOST_CELLS_TO_RETRY) break;
+    for (const corner of flaws.keys()) addTo(shrinks, corner, 1);
+  }
+  const { refiner } = best as { refiner: Refiner };
+  for (;;) {
+    const mesh = extractMesh(refiner.triangulation, drawing);
+    if (!addToBorders(refiner, wanted(mesh), drawing.near)) return mesh;
+    refiner.run();
+  }
+}
+
+/** For each sharp corner, how far the angles next to its wedges fall short of the promise. */
+function flawsAtWedges(triangulation: Triangulation): Map<number, number> {
+  const { origins, faces, pieces, count } = triangulation;
+  const wedgeAt = new Map(
+    pieces.flatMap(({ from, to, wedge }) =>
+      wedge === undefined ? [] : [[from, wedge] as const, [to, wedge] as const],
+    ),
+  );
+  const flaws = new Map<number, number>();
+  for (let half = 0; wedgeAt.size > 0 && half < 3 * count; half++) {
+    const [wedge, triangle] = [wedgeAt.get(origins[half]), Math.floor(half / 3)];
+    if (wedge === undefined || faces[triangle] === VOID || triangulation.isWedge(triangle)) continue;
+    const corners = times(3, (k) => triangulation.pointOf(origins[3 * triangle + k]));
+    const least = Math.min(
+      ...corners.map((corner, k) =>
+        angleBetween(directionOf(corner, corners[(k + 1) % 3]), directionOf(corner, corners[(k + 2) % 3])),
+      ),
+    );
+    if (least < PROMISED_ANGLE) flaws.set(wedge, Math.max(flaws.get(wedge) ?? 0, PROMISED_ANGLE / least - 1));
+  }
+  return flaws;
+}
+
+/** Splits each piece at the middle one of the points that lie on it. Gives whether there was any. */
+function addToBorders(refiner: Refiner, points: readonly Point[], near: number): boolean {
+  const { triangulation } = refiner;
+  const pointsNear = boxFinder(points.map((point) => boundsOf(point)));
+  const before = triangulation.pointCount;
+  for (let half = 0; points.length > 0 && half < 3 * triangulation.count; half++) {
+    const piece = triangulation.pieces[triangulation.pieceOf[half]];
+    if (!piece?.border || piece.wedge !== undefined) continue;
+    const curve = curveOfPiece(piece.border, piece);
+    const shares = pointsNear(boxOf([curve]), LEAST_EDGE * near)
+      .filter((k) => [curve.from, curve.to].every((end) => distanceBetween(end, points[k]) > LEAST_EDGE * near))
+      .map((k) => nearestOn(curve, points[k]))
+      .flatMap(({ t, distance }) => (distance <= LEAST_EDGE * near ? t : []))
+      .sort((a, b) => a - b);
+    if (shares.length > 0)
+      refiner.split(half, piece.span[0] + shares[shares.length >> 1] * (piece.span[1] - piece.span[0]));
+  }
+  return triangulation.pointCount > before;
+}

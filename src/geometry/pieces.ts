@@ -1,0 +1,231 @@
+import { groupBy, times } from '../base/arrays.js';
+import { cached } from '../base/cache.js';
+import { pointText } from '../base/text.js';
+import { NO_BEND, type Bend } from '../mesh/bends.js';
+import { angleBetween, between, directionOf, distanceBetween, leftOf, moved, type Point } from '../mesh/cell.js';
+import { boundsOf } from '../mesh/mesh.js';
+import { boxFinder, forNearPairs } from './boxes.js';
+import { boxOf, departureAt, nearestOn, partOf, pointAt, rootBetween, velocityAt, type Curve } from './curve.js';
+import { VOID, type Border, type Drawing } from './drawing.js';
+import { refuse } from './drawn-shape.js';
+
+/** A part of a border that is to be one edge of the mesh, or the lid of a wedge. */
+export interface Piece {
+  readonly from: number;
+  readonly to: number;
+  /** Undefined for a lid. */
+  readonly border?: Border;
+  /** The border's parameter at `from` and `to`. */
+  readonly span: readonly [number, number];
+  /** The sharp corner whose wedge it closes in, if any. Such a piece is never split. */
+  readonly wedge?: number;
+}
+
+/** Points, and pieces between them whose chords are laid out as the borders are. */
+export interface Skeleton {
+  readonly points: readonly Point[];
+  readonly pieces: readonly Piece[];
+}
+
+/** The most that an arc turns within a piece, and the largest sagitta as a share of the chord. */
+const [MOST_SWEEP, MOST_SAGITTA] = [Math.PI / 8, 0.05];
+/** Delaunay refinement may not end at a smaller angle between borders. It is just under 60°. */
+const SHARP = 1.03;
+/** A wedge reaches this share of the way to whatever is nearest to its corner. */
+const WEDGE_REACH = 1 / 3;
+/** Lets a length that is a whole number of cells but for round-off have that many. */
+const SLACK = 1 - 1e-9;
+/** Lengths along an ellipse are summed over this many steps. */
+const LENGTH_STEPS = 256;
+
+export const curveOfPiece = (border: Border, { span }: Pick<Piece, 'span'>): Curve => partOf(border.curve, ...span);
+
+export function bendOfCurve({ arc }: Curve): Bend {
+  return arc ? [Math.abs(arc.sweep) / 2, ...departureAt(arc, 1 / 2)] : NO_BEND;
+}
+
+function isGentle(curve: Curve): boolean {
+  const [halfAngle, ...sagitta] = bendOfCurve(curve);
+  return (
+    2 * halfAngle * SLACK <= MOST_SWEEP &&
+    Math.hypot(...sagitta) <= MOST_SAGITTA * distanceBetween(curve.from, curve.to)
+  );
+}
+
+/** One end of a border, as seen from its corner. */
+interface Arm {
+  readonly border: number;
+  readonly end: number;
+}
+
+/**
+ * Cuts borders into pieces no longer than their sizes. The tip of each sharp angle becomes one isosceles cell, a wedge,
+ * whose radius `shrink` scales.
+ */
+export function skeletonOf(drawing: Drawing, sizes: readonly number[], shrink: (corner: number) => number): Skeleton {
+  const { borders } = drawing;
+  const points: Point[] = [];
+  const pointOf = cached((corner: number) => points.push(drawing.points[corner]) - 1);
+  const stops = borders.map(({ ends }) => ends.map((corner, t) => ({ point: pointOf(corner), t })));
+  const pieces: Piece[] = [];
+  const bordersNear = boxFinder(borders.map(({ curve }) => boxOf([curve])));
+  const arms = borders.flatMap((_, border) => [0, 1].map((end): Arm => ({ border, end })));
+  for (const [corner, own] of groupBy(arms, ({ border, end }) => borders[border].ends[end])) {
+    const centre = drawing.points[corner];
+    let reach = Math.min(
+      ...own.map(({ border, end }) => Math.min(sizes[border], gentleReach(borders[border].curve, end))),
+    );
+    for (const other of bordersNear(boundsOf(centre), reach / WEDGE_REACH)) {
+      if (!borders[other].ends.includes(corner))
+        reach = Math.min(reach, WEDGE_REACH * nearestOn(borders[other].curve, centre).distance);
+    }
+    const cut = cached((arm: Arm) => {
+      const t = parameterAtDistance(borders[arm.border].curve, arm.end, reach * shrink(corner));
+      return { t, at: pointAt(borders[arm.border].curve, t) };
+    });
+    const shellPoint = cached((arm: Arm): number => {
+      const [{ t, at }, tip] = [cut(arm), stops[arm.border][arm.end]];
+      const shell = (stops[arm.border][arm.end] = { point: points.push(at) - 1, t });
+      const [a, b] = arm.end === 0 ? [tip, shell] : [shell, tip];
+      pieces.push({ from: a.point, to: b.point, border: borders[arm.border], span: [a.t, b.t], wedge: corner });
+      return shell.point;
+    });
+    for (const [first, second] of sharpPairs(borders, own, (arm) => directionOf(centre, cut(arm).at)))
+      pieces.push({ from: shellPoint(first), to: shellPoint(second), span: [0, 1], wedge: corner });
+  }
+
+  const halves = (piece: Piece): Piece[] => {
+    const t = (piece.span[0] + piece.span[1]) / 2;
+    const middle = points.push(pointAt((piece.border as Border).curve, t)) - 1;
+    return halvesOf(piece, middle, t);
+  };
+  const gentle = (piece: Piece): Piece[] =>
+    isGentle(curveOfPiece(piece.border as Border, piece)) ? [piece] : halves(piece).flatMap(gentle);
+  borders.forEach((border, k) => {
+    const [first, last] = stops[k];
+    let previous = first;
+    for (const share of evenShares(partOf(border.curve, first.t, last.t), sizes[k])) {
+      const t = first.t + share * (last.t - first.t);
+      const next = share === 1 ? last : { point: points.push(pointAt(border.curve, t)) - 1, t };
+      pieces.push(...gentle({ from: previous.point, to: next.point, border, span: [previous.t, next.t] }));
+      previous = next;
+    }
+  });
+  return { points, pieces: parted(pieces, points, halves, drawing) };
+}
+
+export const halvesOf = (piece: Piece, middle: number, t: number): Piece[] => [
+  { ...piece, to: middle, span: [piece.span[0], t] },
+  { ...piece, from: middle, span: [t, piece.span[1]] },
+];
+
+/** How far from one end a wedge may reach along a curve. */
+function gentleReach(curve: Curve, end: number): number {
+  let share = WEDGE_REACH;
+  while (!isGentle(partOf(curve, end, Math.abs(end - share)))) share *= 3 / 4;
+  return distanceBetween(pointAt(curve, end), pointAt(curve, Math.abs(end - share)));
+}
+
+function parameterAtDistance(curve: Curve, end: number, distance: number): number {
+  const excess = (share: number): number =>
+    distanceBetween(pointAt(curve, end), pointAt(curve, Math.abs(end - share))) - distance;
+  let share = WEDGE_REACH;
+  while (excess(share / 2) > 0) share /= 2;
+  return Math.abs(end - rootBetween(excess, 0, share));
+}
+
+/** The neighbouring arms at a corner between which there is a sharp angle that matters, each pair anticlockwise. */
+function sharpPairs(borders: readonly Border[], arms: readonly Arm[], chordOf: (arm: Arm) => Point): [Arm, Arm][] {
+  if (arms.length < 2) return [];
+  const tangentOf = ({ border, end }: Arm): Point => moved([0, 0], velocityAt(borders[border].curve, end), 1 - 2 * end);
+  if (arms.length === 2 && Math.abs(angleBetween(tangentOf(arms[0]), tangentOf(arms[1]))) > Math.PI / 2) return [];
+  const around = arms.toSorted((a, b) => angleBetween([1, 0], chordOf(a)) - angleBetween([1, 0], chordOf(b)));
+  return around
+    .map((arm, k): [Arm, Arm] => [arm, around[(k + 1) % around.length]])
+    .filter(([a, b]) => {
+      const [ofChords, ofTangents] = [chordOf, tangentOf].map((direction) => angleBetween(direction(a), direction(b)));
+      const matters = borders[a.border].faces[a.end] !== VOID || [a, b].some(({ border }) => borders[border].curve.arc);
+      return matters && ofChords > 0 && Math.min(ofChords, Math.abs(ofTangents)) < SHARP;
+    });
+}
+
+/** The ends of the fewest pieces, spread evenly, that are short enough and turn little enough. The last is 1. */
+function evenShares(curve: Curve, size: number): number[] {
+  const steps = curve.arc && curve.arc.radii[0] !== curve.arc.radii[1] ? LENGTH_STEPS : 1;
+  const totals = [0];
+  for (let k = 0; k < steps; k++) {
+    const need = Math.max(
+      Math.hypot(...velocityAt(curve, (k + 1 / 2) / steps)) / size,
+      Math.abs(curve.arc?.sweep ?? 0) / MOST_SWEEP,
+    );
+    totals.push(totals[k] + need / steps);
+  }
+  const count = Math.max(1, Math.ceil(totals[steps] * SLACK));
+  let step = 0;
+  return times(count, (k) => {
+    if (k === count - 1) return 1;
+    if (steps === 1) return (k + 1) / count;
+    const total = (totals[steps] * (k + 1)) / count;
+    while (totals[step + 1] < total) step++;
+    return (step + (total - totals[step]) / (totals[step + 1] - totals[step])) / steps;
+  });
+}
+
+/** Halves arcs until no other piece is between one and its chord. Then any may be halved again with no chords crossing. */
+function parted(
+  given: Piece[],
+  points: readonly Point[],
+  halves: (piece: Piece) => Piece[],
+  { shapes }: Drawing,
+): Piece[] {
+  for (let pieces = given; ;) {
+    const sagittas = pieces.map((piece): Point => {
+      const [, ...sagitta] =
+        piece.border && piece.wedge === undefined ? bendOfCurve(curveOfPiece(piece.border, piece)) : NO_BEND;
+      return sagitta;
+    });
+    const hulls = pieces.map(({ from, to }, k) => [
+      points[from],
+      points[to],
+      moved(between(points[from], points[to], 1 / 2), sagittas[k], HULL_HEIGHT),
+    ]);
+    const heights = sagittas.map((sagitta) => Math.hypot(...sagitta));
+    const marked = new Set<number>();
+    forNearPairs(
+      hulls.map((hull) => boundsOf(hull.flat())),
+      () => 0,
+      (a, b) => {
+        const ends = new Set([a, b].flatMap((k) => [pieces[k].from, pieces[k].to]));
+        if (
+          ends.size === 4 &&
+          heights[a] + heights[b] > 0 &&
+          !isBeyond(hulls[a], hulls[b]) &&
+          !isBeyond(hulls[b], hulls[a])
+        )
+          marked.add(heights[a] > heights[b] ? a : b);
+      },
+    );
+    if (marked.size === 0) return pieces;
+    const [{ border, from }] = [...marked].map((k) => pieces[k]);
+    if (pieces.length > given.length + MOST_PARTINGS)
+      refuse(
+        shapes[Number(border?.owners[0].shape)],
+        `runs too close to another outline near ${pointText(...points[from])}; move them apart, or make them one.`,
+      );
+    pieces = pieces.flatMap((piece, k) => (marked.has(k) ? halves(piece) : piece));
+  }
+}
+
+/** In sagittas: the tangents at the ends of a gentle arc meet below this height. */
+const HULL_HEIGHT = 2.1;
+/** Arcs that need more halvings than this lie closer than any mesh could resolve. */
+const MOST_PARTINGS = 100_000;
+
+/** Whether a line along a side of one triangle, which may be flat, keeps another off it. */
+function isBeyond(triangle: readonly Point[], other: readonly Point[]): boolean {
+  return triangle.some((from, k) => {
+    const [to, third] = [triangle[(k + 1) % 3], triangle[(k + 2) % 3]];
+    const [own, offsets] = [leftOf(from, to, third), other.map((point) => leftOf(from, to, point))];
+    return Math.min(...offsets) > Math.max(0, own) || Math.max(...offsets) < Math.min(0, own);
+  });
+}
