@@ -33,6 +33,18 @@ describe('formulas from other tools', () => {
     { regions: { a: { where: 'x[0] < 0.5' } } },
   ])('wherever it stands: %j', (data) => expect(() => modelOf(caseOf({ mesh: {}, ...data }))).toThrow(/no index/));
 
+  it.each([
+    ['xy[0]', /nothing takes an index/],
+    ['(x)[1]', /nothing takes an index/],
+    ['pi[0]', /nothing takes an index/],
+    ['x.^2.^3', /from the left/],
+    ['[pi e]', /gives one number/],
+    ['eˣ', /write a power with \^/],
+  ])('%s is refused, not read as something else', (formula, cause) => expect(() => valueOf(formula)).toThrow(cause));
+
+  it('a "!" that YAML would drop is refused', () =>
+    expect(() => caseOf('mesh: {}\nregions: { a: { where: ! (x < 0.5) } }')).toThrow(/starts with "!" in quotes/));
+
   it('also where YAML stumbles over it, and in a basis file', () => {
     expect(() => caseOf('mesh: {}\nequation: { source: x[0] }')).toThrow(/no index/);
     const file = scratch('indexed.yaml', 'cell: triangle\nnodes: [[0, 0], [1, 0], [0, 1]]\nspan: [1, "x[0]", "x[1]"]');

@@ -117,7 +117,10 @@ export class Document<T> {
 
   private plainValue(): unknown {
     visit(this.yaml, {
-      Scalar(key, node) {
+      Scalar: (key, node) => {
+        // YAML takes a lone "!" for a tag that changes nothing.
+        if (node.tag === '!')
+          throw new InputError(`${this.position(node.range?.[0] ?? 0)}: ${YAML_REMEDIES.TAG_RESOLVE_FAILED}.`);
         if (key !== 'key' && ['number', 'boolean'].includes(typeof node.value))
           node.value = new Unquoted(node.value as number | boolean, node.source ?? String(node.value));
       },

@@ -21,13 +21,14 @@ export function addMeshCommand(program: Argv): void {
       command
         .positional('file', { describe: 'A .msh file or a case file', type: 'string', demandOption: true })
         .options({ ...REFINE_OPTION, set: CASE_OPTIONS.set, 'max-dofs': CASE_OPTIONS['max-dofs'], ...OUTPUT_OPTIONS })
-        .example('$0 mesh part.msh --out part.svg', 'its area, names and worst cell, and a picture'),
+        .example('$0 mesh part.msh --out part.svg', 'its area, names and worst cell, and a picture')
+        .example('$0 mesh case.yaml --out case.msh', 'the mesh of a geometry, for other programs'),
     async (args) => {
       const isCase = ['yaml', 'yml', 'json'].includes(extensionOf(args.file));
       const domain = isCase
         ? modelOf(loadCase(args.file), commonOptions(args).set).domain
         : fileDomain(diskFiles, args.file);
-      checkOutputs(args.out, ['svg', 'csv', 'json']);
+      checkOutputs(args.out, ['svg', 'msh', 'csv', 'json']);
       const level = at('--refine', () => wholeNumber(args.refine ?? 0, 0));
       const { triangle, quad } = domain.count(level);
       const limit = args.maxDofs ?? LIMITS.dofs;
@@ -45,7 +46,9 @@ export function addMeshCommand(program: Argv): void {
       await writeOutputs(args.out, async (kind) =>
         kind === 'svg'
           ? svgFile((await import('../report/mesh-picture.js')).meshPicture(args.file, mesh))
-          : write(kind),
+          : kind === 'msh'
+            ? (await import('../mesh/gmsh/write.js')).writeGmsh(mesh)
+            : write(kind),
       );
     },
   );

@@ -12,7 +12,7 @@ import { diskFiles } from '../node/disk.js';
 import { printable } from '../report/terminal.js';
 import { planStudy, type Planned } from '../study/plan.js';
 import { mergeRows, numberRanges } from '../study/shards.js';
-import { clearProgress, complain, print, showProgress } from './console.js';
+import { clearProgress, complain, print, showProgress, warn } from './console.js';
 import {
   assignments,
   commonOptions,
@@ -126,7 +126,9 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
       checkOutputs(args.out, ROW_OUTPUTS, paths);
       const files = paths.map((path) => ({
         path,
-        rows: at(path, () => readRows(readText(diskFiles, path, LIMITS.resultBytes))),
+        rows: at(path, () =>
+          readRows(readText(diskFiles, path, LIMITS.resultBytes), (message) => warn(`${path}: ${message}`)),
+        ),
       }));
       const { rows, missing } = mergeRows(files);
       await deliver({ rows, plan: [] }, args);

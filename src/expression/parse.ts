@@ -38,6 +38,8 @@ class Parser {
   private nesting = 0;
   /** Whether the factor just read could be meant to include a factor written straight after it. */
   private openEnded = false;
+  /** The power whose exponent is being read. */
+  private powerOver?: { brackets: number; isDotted: boolean };
 
   constructor(
     private readonly formula: string,
@@ -130,7 +132,13 @@ class Parser {
     const written = this.tokens[this.position - 1];
     if (!this.take('^')) return base;
     const first = this.next;
+    const outer = this.powerOver;
+    const isDotted = this.formula.startsWith('.^', this.tokens[this.position - 1].offset - 1);
+    if (outer?.brackets === this.brackets && (isDotted || outer.isDotted))
+      this.fail('MATLAB groups a.^b.^c from the left, and mathematics from the right; add brackets.', written);
+    this.powerOver = { brackets: this.brackets, isDotted };
     const exponent = this.nested(() => this.signed());
+    this.powerOver = outer;
     // x^2y is a monomial, but e^2x and x^ny are read both ways.
     const monomial = first.kind === 'number' && written.kind !== 'number' && written.text.toLowerCase() !== 'e';
     this.openEnded = !monomial && !CLOSING.has(first.text);

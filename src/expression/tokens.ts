@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import { functionNamed } from './calls.js';
 import { valueNamed, type Scope } from './scope.js';
 
 /** Characters quoted on each side of a fault, so that a long formula fits on a line. */
@@ -47,6 +48,9 @@ const PATTERNS: [Token['kind'] | 'fraction' | 'space', RegExp][] = [
 const QUALIFIER = /(?:\.|::)(?=[\p{L}_])/uy;
 /** As in x[0], x(1), x[[1]], x[:, 0], x(:, 1) and x[i]. Any other bracket after a coordinate is a factor. */
 const INDEX = /\s*(?:[[({]+\s*(?:\d+\s*[\])},]|:|\.\.\.)|\[\s*(?:-\d+|(?![xy]+\s*\])[a-z_]\w*)\s*\])/iy;
+const SUBSCRIPT = /\[\s*\d+\s*\]/y;
+/** MATLAB's [a b], which would be a product. */
+const VECTOR = /^\s*\[\s*[\p{L}\d_.]+(\s+[\p{L}\d_.]+)+\s*\]\s*$/u;
 export const INDEX_REMEDY = 'a coordinate takes no index here; write x for the first coordinate and y for the second';
 
 const LATEX = String.raw`LaTeX is not read; write plain text, such as sin(pi*x)/2 for \frac{\sin \pi x}{2}`;
@@ -63,18 +67,34 @@ const HINTS: Record<string, string> = {
 };
 
 export function tokenize(formula: string, scope: Scope): Token[] {
+  if (VECTOR.test(formula))
+    throw new FormulaError(
+      'a formula gives one number; write a list as [a, b], with commas and no quotes, or a product with *.',
+      formula,
+      0,
+    );
   const tokens: Token[] = [];
   for (let offset = 0, isQualified = false; offset < formula.length;) {
     const found = matchAt(formula, offset);
     if (!found) {
       const character = String.fromCodePoint(formula.codePointAt(offset) ?? 0);
-      const [shown, hint] = [character < ' ' ? '\\' : character, HINTS[character] ?? 'remove it'];
+      const [shown, hint] = [
+        character < ' ' ? '\\' : character,
+        HINTS[character] ?? (/\p{Lm}/u.test(character) ? 'write a power with ^, as in e^x' : 'remove it'),
+      ];
       throw new FormulaError(`"${shown}" has no meaning in a formula; ${hint}.`, formula, offset);
     }
     const [kind, written] = found;
     const token = kind === 'space' ? undefined : { ...plainSpelling(kind, written), offset, isQualified };
     offset += written.length;
     isQualified = false;
+    const isValue = token?.kind === 'name' ? !functionNamed(token.text) : token?.text === ')';
+    if (isValue && textAt(SUBSCRIPT, formula, offset) && valueNamed(written, scope)?.kind !== 'variable')
+      throw new FormulaError(
+        `nothing takes an index in a formula; write x and y for the coordinates, and * for a product.`,
+        formula,
+        offset,
+      );
     if (token?.kind !== 'name') {
       if (token) tokens.push(token);
       continue;

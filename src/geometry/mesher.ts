@@ -1,20 +1,18 @@
-import { addTo, sumOf, times } from '../base/arrays.js';
+import { addTo, groupBy, sumOf } from '../base/arrays.js';
 import { angleBetween, directionOf, distanceBetween, type Point } from '../mesh/cell.js';
 import { boundsOf, type Mesh } from '../mesh/mesh.js';
 import { boxFinder } from './boxes.js';
 import { boxOf, nearestOn, velocityAt } from './curve.js';
 import { VOID, type Drawing } from './drawing.js';
 import { extractMesh } from './extract.js';
-import { curveOfPiece, skeletonOf } from './pieces.js';
+import { curveOfPiece, PROMISED_ANGLE, skeletonOf } from './pieces.js';
 import { Refiner } from './refiner.js';
-import { Triangulation } from './triangulation.js';
+import { nextOf, previousOf, Triangulation } from './triangulation.js';
 
 /** With no `h`, a square would have this many cells along a side. */
 const DEFAULT_CELLS = 8;
 /** In tolerances of the drawing: the shortest edge that is split. */
 const LEAST_EDGE = 4;
-/** The least angle that is promised where the outline forces no smaller one. */
-const PROMISED_ANGLE = (20 * Math.PI) / 180;
 /** Beside a wedge the refinement can get stuck. It starts again this often, with that wedge smaller by this factor. */
 const [MOST_TRIES, SHRINK] = [8, 0.83];
 /** A larger mesh is not worth making again for one angle. */
@@ -49,49 +47,51 @@ export function estimateCells(drawing: Drawing, size: number): number {
  * Triangles of about a size, with no angle under 20° but at and beside the sharp angles of the outline. `wanted` gives
  * the points of the borders that a mesh still lacks.
  */
-export function meshOf(drawing: Drawing, size: number, wanted: (mesh: Mesh) => Point[] = () => []): Mesh {
+export function meshOf(drawing: Drawing, size: number, wanted?: (mesh: Mesh) => Point[]): Mesh {
   const { ofFace, ofBorder } = sizesOf(drawing, size);
   const shrinks = new Map<number, number>();
-  let best: { refiner: Refiner; flaw: number } | undefined;
+  let best = { mesh: undefined as Mesh | undefined, flaw: Infinity };
   for (let attempt = 0; attempt < MOST_TRIES; attempt++) {
     const triangulation = new Triangulation(
       skeletonOf(drawing, ofBorder, (corner) => SHRINK ** (shrinks.get(corner) ?? 0)),
     );
     const refiner = new Refiner(triangulation, { ofFace, least: LEAST_EDGE * drawing.near });
-    refiner.run();
-    const flaws = flawsAtWedges(triangulation);
-    const flaw = sumOf(flaws.values(), Number);
-    if (!best || flaw < best.flaw) best = { refiner, flaw };
+    do refiner.run();
+    while (wanted && addToBorders(refiner, wanted(extractMesh(triangulation, drawing)), drawing.near));
+    const flaws = groupBy(flawsAtWedges(triangulation), ({ corner }) => corner);
+    const flaw = sumOf(flaws.values(), (own) => PROMISED_ANGLE / Math.min(...own.map(({ angle }) => angle)) - 1);
+    if (flaw < best.flaw) best = { mesh: extractMesh(triangulation, drawing), flaw };
     if (flaw === 0 || triangulation.count > MOST_CELLS_TO_RETRY) break;
     for (const corner of flaws.keys()) addTo(shrinks, corner, 1);
   }
-  const { refiner } = best as { refiner: Refiner };
-  for (;;) {
-    const mesh = extractMesh(refiner.triangulation, drawing);
-    if (!addToBorders(refiner, wanted(mesh), drawing.near)) return mesh;
-    refiner.run();
-  }
+  return best.mesh as Mesh;
 }
 
-/** For each sharp corner, how far the angles next to its wedges fall short of the promise. */
-function flawsAtWedges(triangulation: Triangulation): Map<number, number> {
+function leastAngle(triangulation: Triangulation, half: number): number {
+  const corners = [half, nextOf(half), previousOf(half)].map((each) =>
+    triangulation.pointOf(triangulation.origins[each]),
+  );
+  return Math.min(
+    ...corners.map((corner, k) =>
+      angleBetween(directionOf(corner, corners[(k + 1) % 3]), directionOf(corner, corners[(k + 2) % 3])),
+    ),
+  );
+}
+
+/** The triangles beside wedges that break the promise, each by the sharp corner and its least angle. */
+function flawsAtWedges(triangulation: Triangulation): { corner: number; angle: number }[] {
   const { origins, faces, pieces, count } = triangulation;
-  const wedgeAt = new Map(
+  const cornerAt = new Map(
     pieces.flatMap(({ from, to, wedge }) =>
       wedge === undefined ? [] : [[from, wedge] as const, [to, wedge] as const],
     ),
   );
-  const flaws = new Map<number, number>();
-  for (let half = 0; wedgeAt.size > 0 && half < 3 * count; half++) {
-    const [wedge, triangle] = [wedgeAt.get(origins[half]), Math.floor(half / 3)];
-    if (wedge === undefined || faces[triangle] === VOID || triangulation.isWedge(triangle)) continue;
-    const corners = times(3, (k) => triangulation.pointOf(origins[3 * triangle + k]));
-    const least = Math.min(
-      ...corners.map((corner, k) =>
-        angleBetween(directionOf(corner, corners[(k + 1) % 3]), directionOf(corner, corners[(k + 2) % 3])),
-      ),
-    );
-    if (least < PROMISED_ANGLE) flaws.set(wedge, Math.max(flaws.get(wedge) ?? 0, PROMISED_ANGLE / least - 1));
+  const flaws = [];
+  for (let half = 0; cornerAt.size > 0 && half < 3 * count; half++) {
+    const [corner, triangle] = [cornerAt.get(origins[half]), Math.floor(half / 3)];
+    if (corner === undefined || faces[triangle] === VOID || triangulation.isWedge(triangle)) continue;
+    const angle = leastAngle(triangulation, half);
+    if (angle < PROMISED_ANGLE) flaws.push({ corner, angle });
   }
   return flaws;
 }

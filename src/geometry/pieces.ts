@@ -31,6 +31,10 @@ export interface Skeleton {
 const [MOST_SWEEP, MOST_SAGITTA] = [Math.PI / 8, 0.05];
 /** Delaunay refinement may not end at a smaller angle between borders. It is just under 60°. */
 const SHARP = 1.03;
+/** The least angle that is promised where the outline forces no smaller one. */
+export const PROMISED_ANGLE = (20 * Math.PI) / 180;
+/** Of a wedge, for the sake of that promise. */
+const MOST_HALVINGS = 8;
 /** A wedge reaches this share of the way to whatever is nearest to its corner. */
 const WEDGE_REACH = 1 / 3;
 /** Lets a length that is a whole number of cells but for round-off have that many. */
@@ -79,6 +83,18 @@ export function skeletonOf(drawing: Drawing, sizes: readonly number[], shrink: (
       if (!borders[other].ends.includes(corner))
         reach = Math.min(reach, WEDGE_REACH * nearestOn(borders[other].curve, centre).distance);
     }
+    const cutAt =
+      (distance: number) =>
+      (arm: Arm): Point =>
+        directionOf(
+          centre,
+          pointAt(borders[arm.border].curve, parameterAtDistance(borders[arm.border].curve, arm.end, distance)),
+        );
+    const isPinched = ([a, b]: Arm[]): boolean =>
+      angleBetween(tangentOf(borders, a), tangentOf(borders, b)) * SLACK > PROMISED_ANGLE &&
+      angleBetween(cutAt(reach)(a), cutAt(reach)(b)) < PROMISED_ANGLE;
+    // The chords of arcs meet at less than the arcs do, but come closer to it as they get shorter.
+    for (let k = 0; k < MOST_HALVINGS && sharpPairs(borders, own, cutAt(reach)).some(isPinched); k++) reach /= 2;
     const cut = cached((arm: Arm) => {
       const t = parameterAtDistance(borders[arm.border].curve, arm.end, reach * shrink(corner));
       return { t, at: pointAt(borders[arm.border].curve, t) };
@@ -90,7 +106,7 @@ export function skeletonOf(drawing: Drawing, sizes: readonly number[], shrink: (
       pieces.push({ from: a.point, to: b.point, border: borders[arm.border], span: [a.t, b.t], wedge: corner });
       return shell.point;
     });
-    for (const [first, second] of sharpPairs(borders, own, (arm) => directionOf(centre, cut(arm).at)))
+    for (const [first, second] of sharpPairs(borders, own, cutAt(reach * shrink(corner))))
       pieces.push({ from: shellPoint(first), to: shellPoint(second), span: [0, 1], wedge: corner });
   }
 
@@ -134,16 +150,19 @@ function parameterAtDistance(curve: Curve, end: number, distance: number): numbe
   return Math.abs(end - rootBetween(excess, 0, share));
 }
 
+const tangentOf = (borders: readonly Border[], { border, end }: Arm): Point =>
+  moved([0, 0], velocityAt(borders[border].curve, end), 1 - 2 * end);
+
 /** The neighbouring arms at a corner between which there is a sharp angle that matters, each pair anticlockwise. */
 function sharpPairs(borders: readonly Border[], arms: readonly Arm[], chordOf: (arm: Arm) => Point): [Arm, Arm][] {
   if (arms.length < 2) return [];
-  const tangentOf = ({ border, end }: Arm): Point => moved([0, 0], velocityAt(borders[border].curve, end), 1 - 2 * end);
-  if (arms.length === 2 && Math.abs(angleBetween(tangentOf(arms[0]), tangentOf(arms[1]))) > Math.PI / 2) return [];
+  const tangent = (arm: Arm): Point => tangentOf(borders, arm);
+  if (arms.length === 2 && Math.abs(angleBetween(tangent(arms[0]), tangent(arms[1]))) > Math.PI / 2) return [];
   const around = arms.toSorted((a, b) => angleBetween([1, 0], chordOf(a)) - angleBetween([1, 0], chordOf(b)));
   return around
     .map((arm, k): [Arm, Arm] => [arm, around[(k + 1) % around.length]])
     .filter(([a, b]) => {
-      const [ofChords, ofTangents] = [chordOf, tangentOf].map((direction) => angleBetween(direction(a), direction(b)));
+      const [ofChords, ofTangents] = [chordOf, tangent].map((direction) => angleBetween(direction(a), direction(b)));
       const matters = borders[a.border].faces[a.end] !== VOID || [a, b].some(({ border }) => borders[border].curve.arc);
       return matters && ofChords > 0 && Math.min(ofChords, Math.abs(ofTangents)) < SHARP;
     });

@@ -43,8 +43,11 @@ export class Chords {
   private readonly lines: readonly number[];
   private index?: EdgeIndex;
 
-  constructor(readonly mesh: Mesh) {
-    const [outer, inner] = [edgesOf(mesh).onBoundary(), innerLines(mesh)];
+  constructor(
+    readonly mesh: Mesh,
+    inner: readonly number[] = innerLines(mesh),
+  ) {
+    const outer = edgesOf(mesh).onBoundary();
     this.lines = [...outer, ...inner];
     // A mesh of higher order has its curves already.
     if (mesh.curves) this.measureCurvedEdges();

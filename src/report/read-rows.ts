@@ -1,4 +1,4 @@
-import { InputError, messageOf } from '../base/errors.js';
+import { InputError, messageOf, type Warn } from '../base/errors.js';
 import { blankRow, type Probe, type Row } from '../study/row.js';
 import { JSON_FIELDS } from './csv.js';
 import { RESULT_VERSION } from './format.js';
@@ -6,12 +6,16 @@ import { Sheet } from './spreadsheet.js';
 
 const TEXT_FIELDS = ['case', 'basis', 'status', 'message', 'note', 'missed', 'problem'];
 const COUNTS = ['level', 'cells', 'dofs', 'unknowns', 'job', 'jobs', 'iterations', 'insulated_edges', 'nodes', 'rank'];
+/** Computed figures that all have so few digits have been rounded. */
+const FEW_DIGITS = 5;
 const BLANK = (): Row => blankRow({ case: '', basis: '', level: 0, sweep: {} });
 
 /** The rows of a result file, CSV or JSON. Fields that it lacks are null. */
-export function readRows(text: string): Row[] {
+export function readRows(text: string, warn: Warn = () => {}): Row[] {
   const refuse = (cause: string): never => {
-    throw new InputError(`this is not a whole result file of ritzlab: ${cause}; run its study again.`);
+    throw new InputError(
+      `this is not a whole result file of ritzlab: ${cause}; save it again with plain numbers and one header, or run its study again.`,
+    );
   };
   if (text.includes('\uFFFD')) {
     const line = text.slice(0, text.indexOf('\uFFFD')).split('\n').length;
@@ -28,7 +32,23 @@ export function readRows(text: string): Row[] {
   const bad = rows.findIndex(
     (row) => !row.case || !row.basis || !Number.isInteger(row.level) || !['ok', 'failed'].includes(row.status),
   );
+  if (isRounded(rows))
+    warn(
+      `its figures have at most ${FEW_DIGITS} digits, as when a spreadsheet saves what it shows, so rates and limits from them may be wrong; use the original file.`,
+    );
   return bad < 0 ? rows : refuse(`row ${bad + 1} lacks its case, basis, level or status`);
+}
+
+function isRounded(rows: readonly Row[]): boolean {
+  const figures = rows
+    .flatMap((row) => [row.l2_error, row.h1_error, row.integral, row.energy, row.max_gradient])
+    .filter(Boolean)
+    .map(Number);
+  return (
+    rows.length > 1 &&
+    new Set(figures).size > 3 &&
+    figures.every((value) => Number(value.toPrecision(FEW_DIGITS)) === value)
+  );
 }
 
 function fromJson(text: string): Row[] {

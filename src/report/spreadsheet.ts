@@ -38,6 +38,7 @@ export class Sheet {
   number(cell: string, isCount: boolean): number {
     const text = cell.trim().replaceAll('−', '-');
     if (GROUPED.test(text) && isCount) return Number(text.replace(/[^-\d]/g, ''));
+    if (GROUPED.test(text) && this.hasDecimalCommas && !text.includes(',')) return NaN;
     if (/^-?Infinity$/.test(text)) return Number(text);
     const value =
       NUMBER.test(text) && (this.hasDecimalCommas || !text.includes(',')) ? Number(text.replace(',', '.')) : NaN;

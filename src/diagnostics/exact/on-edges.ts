@@ -5,7 +5,7 @@ import { brief } from '../../base/text.js';
 import { compile } from '../../expression/compile.js';
 import { ONE, ZERO } from '../../expression/tree.js';
 import { CORNERS, facetPoint, facetTangent, moved, packPoints, perKind, type Point } from '../../mesh/cell.js';
-import type { Chords } from '../../mesh/chords.js';
+import { Chords } from '../../mesh/chords.js';
 import { edgesOf, lengthOfEdge } from '../../mesh/edges.js';
 import { heightOver } from '../../mesh/joints.js';
 import { CellMap } from '../../mesh/mapping.js';
@@ -43,8 +43,8 @@ export function misfitsOnEdges(candidate: Candidate, chords: Chords | undefined,
   const { firstFacet, secondFacet } = edgesOf(mesh);
   let onChord: Point | undefined;
   /** What is found at each station, unless it comes of taking a curve for its edges. */
-  const findings = <T>(facets: number[], test: (station: Station, blur: Blur) => T | undefined): T[] =>
-    stationsOn(facets, candidate, chords).flatMap((station) => {
+  const findings = <T>(facets: number[], test: (station: Station, blur: Blur) => T | undefined, curves = chords): T[] =>
+    stationsOn(facets, candidate, curves).flatMap((station) => {
       const found = test(station, station.sharp);
       if (!found || !station.curve || test(station, station.curve)) return found ? [found] : [];
       if (!mesh.curves) onChord ??= station.point;
@@ -67,9 +67,12 @@ export function misfitsOnEdges(candidate: Candidate, chords: Chords | undefined,
     return [{ place: condition?.place ?? problem.place, text }];
   });
   const held = new Set(dirichletEdges(boundary));
+  const interfaces = [...interfaceEdges(setting)];
   const jumps = findings(
-    [...interfaceEdges(setting)].flatMap((edge) => (held.has(edge) ? [] : firstFacet[edge])),
+    interfaces.flatMap((edge) => (held.has(edge) ? [] : firstFacet[edge])),
     ({ point, normal, cell, edge }, blur) => candidate.jump(point, normal, [cell, secondFacet[edge] >> 2], blur),
+    // The file has no group for the border of a region that `where` chooses.
+    mesh.curves && chords ? new Chords(mesh, interfaces) : chords,
   );
   misfits.push(...candidate.misfitsOf(jumps));
   if (misfits.length > 0 || !onChord) return misfits;
@@ -113,7 +116,8 @@ function conditionTest(
 function conditionText(candidate: Candidate, condition: Condition | undefined, isDerived: boolean, gap: Gap): string {
   const isHeld = condition?.kind === 'dirichlet';
   const least = candidate.noticed[isHeld ? 'u' : 'flux'];
-  const [own, given] = [gap.own, gap.given].map((value) => brief(Math.abs(value) < least ? 0 : value));
+  const digits = brief(gap.own) === brief(gap.given) ? 12 : undefined;
+  const [own, given] = [gap.own, gap.given].map((value) => brief(Math.abs(value) < least ? 0 : value, digits));
   const [quantity, where] = [
     isHeld ? 'u' : condition?.alpha ? '(K∇u)·n + alpha·u' : 'the flux (K∇u)·n',
     candidate.pointText(gap.point),
