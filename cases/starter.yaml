@@ -1,38 +1,38 @@
-# A case to start from: −∇·(K∇u) + c·u = f on the unit square. Only "mesh" is required.
+# A case to start from: a plate that is heated at one end, cooled by air along its top, and has a bolt hole.
+# The equation is −∇·(K∇u) + c·u = f. Only "geometry", or else "mesh", is required.
 #
-#   ritzlab run cases/starter.yaml --out solution.svg
+#   ritzlab solve cases/starter.yaml --out solution.svg
 #   ritzlab study cases/starter.yaml --out report.html
 version: 1
-title: My first case
+title: A heated plate
 
-# Named numbers for any formula. Change one with --set k=2.
-parameters: { k: 1 }
+# Named numbers for any formula. Change one with --set k=200.
+parameters: { k: 50, bore: 0.02 }
 
-# square, rectangle, l-shape or triangle; or a Gmsh file, as { file: part.msh }.
-mesh: { shape: square, origin: [0, 0], size: 1, cells: 4 }
+# Each shape lies over the earlier ones: rectangle, polygon, circle, ellipse or line.
+# A rectangle's sides are bottom, right, top and left. "ritzlab mesh" draws the names.
+geometry:
+  - { name: plate, rectangle: [[0, 0], [0.2, 0.1]] }
+  - { name: bolt, circle: [0.1, 0.05], radius: bore, hole: true }
 
-# K, c and f may depend on x and y. Without a source, f is derived from "exact", or is 0.
-equation: { diffusion: k, reaction: 0 }
+# K, c and f may depend on x and y.
+equation: { diffusion: k, source: 0 }
 
-# Give the solution, if you know it, to get errors and rates. Without it a study estimates them.
-exact: sin(pi*x) * exp(y)
-
-# The word exact takes the data from that solution; a formula will do as well.
-# Sides that are not named are insulated. Without this key, all of them are Dirichlet.
 boundary:
-  left: { dirichlet: exact }
-  top: { robin: { alpha: 1, value: exact } }   # (K∇u)·n + alpha·u = value
-  all: { neumann: exact }                      # (K∇u)·n on every other side
+  left: 100
+  top: { convection: { h: 25, ambient: 20 } }
+  all: insulated
 
-# "ritzlab basis list" names them all. run takes the first.
-basis: [biquadratic, bilinear, bicubic]
+# Points at which to report u, and the figures that you came for.
+probes: { tip: [0.2, 0.05] }
+outputs: { heat: flux_left, drop: 100 - tip }
 
-# Each level halves h.
-study: { levels: 4 }
+# "solve" chooses its own. "run" takes the first, and "study" all; "ritzlab basis list" names more.
+basis: [P2, P1]
 
-# Points at which to report u.
-probes: [[0.5, 0.5]]
+# Each level halves the cells.
+study: { levels: 3 }
 
-# A figure that misses gives exit status 1. Remove or change this along with the problem.
+# A figure that misses gives exit status 1. Here the heat cannot exceed that of a top at 100 throughout.
 expect:
-  - { basis: bilinear, l2_rate: 2 }
+  outputs: { heat: { min: 0, max: 25 * 0.2 * (100 - 20) } }

@@ -1,10 +1,10 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { expander, linearSeries, seriesProduct, seriesSlope, termAt, type Taylor } from '../expression/series.js';
-import { ZERO } from '../expression/tree.js';
+import { divide, ONE, X, ZERO } from '../expression/tree.js';
 import type { Point } from '../mesh/cell.js';
 import { materialFormulas } from '../problem/coefficients.js';
-import { sideFormulas, type Problem } from '../problem/problem.js';
+import { holdsTrace, sideFormulas, type Condition, type Problem } from '../problem/problem.js';
 import { insideSector, lastRay, type Fan } from './fan.js';
 
 /** Equations that are met to this share of the data are met: the series are taken a little off the vertex. */
@@ -67,19 +67,20 @@ interface CornerEquations {
 }
 
 function cornerEquations(fan: Fan, problem: Problem, size: number, distance: number, top: number): CornerEquations {
-  const { point, sectors, ends } = fan;
+  const { sectors, ends } = fan;
   const cells = sectors.map((sector) => {
-    const [x, y] = insideSector(fan, sector, distance);
+    const [x, y] = insideSector(sector, distance);
     const expand = expander(linearSeries(top, x, size, 0), linearSeries(top, y, 0, size), top);
     const [xx, xy, yy, reaction, source] = materialFormulas(sector.material).map(expand);
-    return { xx, xy, yy, reaction, source, unit: (xx[0] + yy[0]) / 2 };
+    const perRadius = expand(problem.isAxisymmetric ? divide(ONE, X) : ZERO);
+    return { xx, xy, yy, reaction, source, perRadius, unit: (xx[0] + yy[0]) / 2 };
   });
-  const sides = (ends ?? []).map((condition, end) => {
-    const index = end * (sectors.length - 1);
+  const sideOf = (condition: Condition | undefined, index: number, end: number) => {
+    const { point } = sectors[index];
     const ray = end ? lastRay(sectors[index]) : sectors[0].rays[0];
     const [x, y] = [0, 1].map((axis) => linearSeries(top, point[axis] + distance * ray[axis], size * ray[axis]));
     const formulas = condition ? sideFormulas(condition, sectors[index].material, problem) : times(4, () => ZERO);
-    const isHeld = condition?.kind === 'dirichlet';
+    const isHeld = holdsTrace(condition);
     const [first, ...others] = formulas
       .slice(0, isHeld ? 1 : 4)
       .map(expander(x, y, top))
@@ -93,11 +94,14 @@ function cornerEquations(fan: Fan, problem: Problem, size: number, distance: num
       ray,
       outward,
       isHeld,
+      isFloating: condition?.kind === 'floating',
       alpha: first,
       value,
       unit: cells[index].unit / size + (isHeld ? 0 : first[0]),
     };
-  });
+  };
+  const sides = (ends ?? []).map((condition, end) => sideOf(condition, end * (sectors.length - 1), end));
+  const lineSources = sectors.map(({ source }, index) => sideOf(source, index, 1));
 
   const equationsOf = (polynomials: readonly Taylor[], degree: number): number[] => {
     const fluxes = polynomials.map((own, k) => {
@@ -114,20 +118,31 @@ function cornerEquations(fan: Fan, problem: Problem, size: number, distance: num
       degree &&
       (ray[0] * onRay(fluxes[k][1], ray, degree)[degree - 1] - ray[1] * onRay(fluxes[k][0], ray, degree)[degree - 1]) /
         size;
-    const inSectors = cells.flatMap(({ reaction, source, unit }, k) => {
+    const inSectors = cells.flatMap(({ reaction, source, perRadius, unit }, k) => {
       const [alongX, alongY] = fluxes[k].map((flux, axis) => seriesSlope(flux, axis, degree));
+      const spreading = seriesProduct(perRadius, fluxes[k][0], degree);
       const sink = seriesProduct(reaction, polynomials[k], degree);
       return times(Math.max(0, degree - 1), (j) => termAt(degree - 2 - j, j)).map(
-        (m) => (alongX[m] + alongY[m] + size * size * (source[m] - sink[m])) / unit,
+        (m) =>
+          (alongX[m] +
+            alongY[m] +
+            size * (problem.isAxisymmetric ? spreading[m] : 0) +
+            size * size * (source[m] - sink[m])) /
+          unit,
       );
     });
     const between = sectors.slice(0, ends ? -1 : undefined).flatMap((sector, k) => {
       const [ray, next] = [lastRay(sector), (k + 1) % sectors.length];
       const unit = Math.max(cells[k].unit, cells[next].unit) / size;
-      return [valueOn(k, ray)[degree] - valueOn(next, ray)[degree], (flowOver(k, ray) - flowOver(next, ray)) / unit];
+      const [onward, source] = [sectors[next].rays[0], lineSources[k].value[degree - 1] ?? 0];
+      return [
+        valueOn(k, ray)[degree] - valueOn(next, onward)[degree],
+        (flowOver(k, ray) - flowOver(next, onward) - source) / unit,
+      ];
     });
-    const atEnds = sides.map(({ index, ray, outward, isHeld, alpha, value }) => {
+    const atEnds = sides.map(({ index, ray, outward, isHeld, isFloating, alpha, value }) => {
       const u = valueOn(index, ray);
+      if (isFloating && degree === 0) return 0;
       if (isHeld || degree === 0) return isHeld ? u[degree] - value[degree] : 0;
       const transfer = sumOf(times(degree, Number), (n) => alpha[n] * u[degree - 1 - n]);
       return (size * (outward * flowOver(index, ray) + transfer - value[degree - 1])) / cells[index].unit;
@@ -140,7 +155,7 @@ function cornerEquations(fan: Fan, problem: Problem, size: number, distance: num
         ({ source, unit }) =>
           (size * size * largestMagnitude(source.subarray(0, termAt(Math.max(0, degree - 1), 0)))) / unit,
       ),
-      ...sides.map(({ isHeld, value, unit }) =>
+      ...[...sides, ...lineSources].map(({ isHeld, value, unit }) =>
         isHeld ? largestMagnitude(value.slice(1, degree + 1)) : largestMagnitude(value.slice(0, degree)) / unit,
       ),
     );

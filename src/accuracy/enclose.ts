@@ -1,18 +1,23 @@
 import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { cached } from '../base/cache.js';
 import { SolveError } from '../base/errors.js';
 import { grouped } from '../base/text.js';
 import { SINGULAR, SWITCHED } from '../expression/ranges.js';
+import { variablesIn } from '../expression/tree.js';
 import type { Point } from '../mesh/cell.js';
-import type { Location } from '../mesh/locate.js';
+import { startOfEdge, type Location } from '../mesh/locate.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { placeText } from '../mesh/place.js';
-import { pinnedParts } from '../post/pins.js';
+import { extremesOf } from '../post/extremes.js';
+import { pinned, pinnedParts } from '../post/pins.js';
+import type { Solved } from '../post/solved.js';
 import type { Analysed } from './analysed.js';
 import type { Certified } from './certificate/certified.js';
-import { Figures, raisedFigure, type Figure } from './figures.js';
+import { derivedFigure, Figures, raisedFigure, type Figure } from './figures.js';
 import { Grading, type Obstacle } from './grading.js';
-import { limitlessFigures, limitlessNotes } from './limitless.js';
+import { limitlessFigures, limitlessNotes, type Derived } from './limitless.js';
 import { singularTerms } from './singular-terms.js';
+import { hasInfiniteEnergy } from './singularities.js';
 import { steepestGradient } from './steepest.js';
 
 /** Where a figure of the true solution lies. docs/accuracy.md says what each kind promises. */
@@ -27,6 +32,7 @@ export interface EncloseOptions {
   readonly digits: number;
   readonly dofs: number;
   readonly probes: readonly Point[];
+  readonly outputs: readonly Derived[];
   locateProbes(mesh: Mesh): Location[];
   /** After each solve, with the digits that every figure has by then. */
   progress?(dofs: number, digits: number): void;
@@ -48,6 +54,9 @@ const FLOOR = 2e-13;
 const [PATIENCE, LEAST_GAIN] = [3, 1.3];
 /** Ten times what a hard case takes. */
 const MOST_STEPS = 100;
+/** These get the digits that come for free, unless an output uses them. */
+const FREE = ['max_gradient', 'min_u', 'max_u'];
+
 interface Attempt {
   readonly certified: Certified;
   readonly figures: readonly Figure[];
@@ -58,15 +67,25 @@ interface Attempt {
 
 /** Solves on better and better spaces until every figure has its digits. */
 export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
-  const { digits, dofs, probes } = options;
+  const { digits, dofs, probes, outputs } = options;
   const singularities = analysis.singularities.ofProblem(1);
-  const limitless = new Set(limitlessFigures(analysis, singularities, probes).map(({ name }) => name));
+  const limitless = new Set(limitlessFigures(analysis, singularities, probes, outputs).map(({ name }) => name));
+  const used = new Set(outputs.flatMap(({ expression }) => [...variablesIn(expression)]));
   const grading = new Grading(analysis, digits, dofs);
   const attempt = (): Attempt => {
     const certified = grading.solve();
-    const all = figuresOf(certified, analysis, limitless, options);
-    const goals = all.map((own) => goalOf(own, all, digits));
-    const excess = Math.max(...all.map(({ halfWidth }, k) => halfWidth && halfWidth / goals[k]));
+    const own = figuresOf(
+      certified,
+      analysis,
+      options,
+      (name) => !limitless.has(name) && (!FREE.includes(name) || used.has(name)),
+    );
+    const all = [
+      ...own,
+      ...outputs.flatMap((output) => (limitless.has(`output_${output.name}`) ? [] : derivedFigure(output, own))),
+    ];
+    const goals = all.map((each) => goalOf(each, all, digits));
+    const excess = Math.max(...all.map((each, k) => excessOf(each, goals[k], digits)));
     if (Number.isNaN(excess)) throw new SolveError('the bounds overflow; state the problem in other units.');
     options.progress?.(certified.solved.dofs, digits - Math.log10(excess));
     return { certified, figures: all, goals, excess };
@@ -78,7 +97,7 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
     const { figures, goals } = last;
     const demands = figures
       .map((own, k) => ({ ...own, goal: Math.max(goals[k], FLOOR * own.scale) }))
-      .filter(({ halfWidth, goal }) => halfWidth > goal);
+      .filter(({ halfWidth, goal }) => halfWidth > goal && halfWidth < Infinity);
     obstacle = idle < PATIENCE && steps < MOST_STEPS ? grading.refine(last.certified, demands) : 'precision';
     const next = obstacle ? undefined : unlessItFails(attempt);
     if (!next) break;
@@ -89,21 +108,25 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
     else if (last.excess < 10 ** (digits - 1)) idle++;
   }
 
-  const isCurrent = last.certified.setting.mesh === grading.mesh;
+  const isCurrent = last.certified.setting.mesh.corners === grading.mesh.corners;
   const seen =
     (isCurrent && unlessItFails(() => singularTerms(singularities, grading, last.certified))) || singularities;
-  const infinite = limitlessFigures(analysis, seen, probes);
+  const infinite = limitlessFigures(analysis, seen, probes, outputs);
+  const free = FREE.filter((name) => ![...best.figures, ...infinite].some((each) => each.name === name));
+  const figures = [...best.figures, ...figuresOf(best.certified, analysis, options, (name) => free.includes(name))];
+  // An output may have lost its figure to a singular term that the solution turns out not to have.
+  const late = outputs.filter(
+    ({ name }) => limitless.has(`output_${name}`) && infinite.every((each) => each.name !== `output_${name}`),
+  );
   const intervals = Object.fromEntries(
-    best.figures.map(({ name, value, halfWidth, isProved }) => [
-      name,
-      intervalOf(value - halfWidth, value + halfWidth, isProved),
-    ]),
+    [...figures, ...late.map((output) => derivedFigure(output, figures))]
+      .filter(({ value }) => !Number.isNaN(value))
+      .map(({ name, value, halfWidth, isProved }) => [
+        name,
+        intervalOf(value - halfWidth, value + halfWidth, isProved),
+      ]),
   );
   for (const { name } of infinite) intervals[name] = { value: null, lower: null, upper: null, kind: 'infinite' };
-  if (!intervals.max_gradient) {
-    const { lower, upper } = steepestGradient(best.certified);
-    intervals.max_gradient = intervalOf(lower, upper, false);
-  }
   const unbounded = best.certified.certifier.cells.findIndex(({ isUnbounded }) => isUnbounded);
   return {
     certified: best.certified,
@@ -134,34 +157,50 @@ function intervalOf(lower: number, upper: number, isProved: boolean): Interval {
   return { value: (lower + upper) / 2, lower, upper, kind: isProved ? 'bound' : 'estimate' };
 }
 
+/** An output that has no interval yet has no digit. */
+const excessOf = ({ halfWidth }: Figure, goal: number, digits: number): number =>
+  halfWidth === Infinity ? 10 ** (digits - 1 / 2) : halfWidth && halfWidth / goal;
+
 function figuresOf(
   certified: Certified,
-  { outline }: Analysed,
-  limitless: ReadonlySet<string>,
+  { outline, singularities }: Analysed,
   options: EncloseOptions,
+  isWanted: (name: string) => boolean,
 ): Figure[] {
-  const { mesh } = certified.setting;
-  const figures = new Figures(certified, !limitless.has('energy') && certified.isProof);
+  const { mesh, ties } = certified.setting;
+  const figures = new Figures(certified, !singularities.ofProblem(1).some(hasInfiniteEnergy) && certified.isProof);
   const pins = pinnedParts(certified.solved).map((part) => ({ ...part, there: figures.probe('pin', part.location) }));
-  const probe = (name: string, location: Location): Figure =>
+  const raisedIn = (cell: number, given: Figure): Figure =>
     pins
-      .filter(({ cells }) => cells.includes(location.cell))
-      .reduce((own, { there, pin }) => raisedFigure(own, there, pin.value, 1), figures.probe(name, location));
-  return [
-    pins.reduce((own, { there, pin, area }) => raisedFigure(own, there, pin.value, area), figures.integral()),
-    ...(limitless.has('energy') ? [] : [figures.energy()]),
-    ...[...outline.namedOn(mesh)].flatMap(([name, edges]) =>
-      limitless.has(`flux_${name}`) ? [] : figures.flux(name, edges),
-    ),
-    ...options
-      .locateProbes(mesh)
-      .flatMap((location, k) => (limitless.has(`probe_${k + 1}`) ? [] : probe(`probe_${k + 1}`, location))),
+      .filter(({ cells }) => cells.includes(cell))
+      .reduce((own, { there, pin }) => raisedFigure(own, there, pin.value, 1), given);
+  const probe = (name: string, location: Location): Figure => raisedIn(location.cell, figures.probe(name, location));
+  const extremes = cached((solved: Solved) => extremesOf(pinned(solved).solution));
+  const makers: [string, (name: string) => Figure][] = [
+    [
+      'integral',
+      () => pins.reduce((own, { there, pin, area }) => raisedFigure(own, there, pin.value, area), figures.integral()),
+    ],
+    ['energy', () => figures.energy()],
+    ['max_gradient', () => steepestGradient(certified)],
+    ['min_u', (name) => probe(name, extremes(certified.solved).least)],
+    ['max_u', (name) => probe(name, extremes(certified.solved).most)],
   ];
+  for (const [name, edges] of outline.namedOn(mesh)) makers.push([`flux_${name}`, () => figures.flux(name, edges)]);
+  for (const part of ties.floating)
+    makers.push([
+      `floating_${part.condition.name}`,
+      () => raisedIn(startOfEdge(mesh, part.edges[0]).cell, figures.floating(part)),
+    ]);
+  options.locateProbes(mesh).forEach((location, k) => makers.push([`probe_${k + 1}`, (name) => probe(name, location)]));
+  return makers.flatMap(([name, make]) => (isWanted(name) ? make(name) : []));
 }
 
 /** Where all of a kind are 0 to the digits asked for, those are counted from the size of the terms that cancel. */
 function goalOf({ name, value, scale }: Figure, all: readonly Figure[], digits: number): number {
-  const kindOf = (each: string): string => each.split('_')[0];
+  // Outputs have units of their own.
+  const kindOf = (each: string): string =>
+    /^(probe_|floating_|m.._u$)/.test(each) ? 'u' : each.startsWith('flux_') ? 'flux' : each;
   const largest = largestMagnitude(
     all.filter((other) => kindOf(other.name) === kindOf(name)).map((other) => other.value),
   );
@@ -182,7 +221,10 @@ function shortfallOf(
   grading: Grading,
   { digits, dofs }: EncloseOptions,
 ): string {
-  const { name, shares } = figures.find(({ halfWidth }, k) => halfWidth / goals[k] === excess) ?? figures[0];
+  const { name, shares, halfWidth } =
+    figures.find((each, k) => excessOf(each, goals[k], digits) === excess) ?? figures[0];
+  if (halfWidth === Infinity)
+    return `${name} has no interval, since its formula divides by 0 or leaves its domain within those of its figures`;
   const { mesh } = certified.setting;
   /** The worst of some cells, if they hold most of the half-width. */
   const blamed = (counts: (cell: number) => boolean): string | undefined => {

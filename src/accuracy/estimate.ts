@@ -31,7 +31,7 @@ export function estimateError(
       better.reinit(cell);
       kernels[ofCell[cell]](own.points, k);
       for (let q = 0; q < weights.length; q++) {
-        const weight = weights[q] * own.determinants[q];
+        const weight = weights[q] * own.measures[q];
         const gap = better.values[3 * q] - own.values[3 * q];
         const dx = better.values[3 * q + 1] - own.values[3 * q + 1];
         const dy = better.values[3 * q + 2] - own.values[3 * q + 2];

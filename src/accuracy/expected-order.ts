@@ -5,7 +5,9 @@ import { elementFor, hasDerivatives, type Basis } from '../element/element.js';
 import { compile } from '../expression/compile.js';
 import { switchesIn } from '../expression/switches.js';
 import { constantValue } from '../expression/tree.js';
+import { hasArcs } from '../mesh/bends.js';
 import { CENTRE, packPoints, type Point } from '../mesh/cell.js';
+import { edgesOf } from '../mesh/edges.js';
 import { CellMap, determinantAt } from '../mesh/mapping.js';
 import { cellCount, countByKind, extentOf, kindOf, type Mesh } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
@@ -44,10 +46,10 @@ export function expectedOrder(basis: Basis, setting: Setting, refinement: Refine
   const counts = countByKind(mesh);
   const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
   if (elements.some(hasDerivatives) && mayJump(setting)) {
-    const note = `${basis.name} has a continuous gradient at vertices, which the solution has not where K jumps; there its order falls to about 1, so use a Lagrange basis.`;
+    const note = `${basis.name} has a continuous gradient at vertices, which the solution has not where K or the flux jumps; there its order falls to about 1, so use a Lagrange basis.`;
     return { order: null, note };
   }
-  if (elements.some(hasDerivatives) && mesh.curves) {
+  if (elements.some(hasDerivatives) && mesh.curves && !hasArcs(mesh)) {
     const note = `${basis.name} shares gradients at vertices, where curved sides meet at slight angles; its order may fall to 2 there, so use a Lagrange basis.`;
     return { order: null, note };
   }
@@ -104,6 +106,11 @@ export function withSingularities(
   });
   const { singularity, order = Infinity } = limits.sort((a, b) => a.order - b.order)[0] ?? {};
   if (!singularity || order >= smooth.order) return smooth;
+  if (singularity.isOnAxis)
+    return {
+      order: null,
+      note: `The solution may be singular at ${singularityText(singularity)}, on the axis, so no order is promised.`,
+    };
   if (singularity.isOfPolygon)
     return { order, note: `On the way to the polygon's solution every basis is held to order ${brief(order, 3)}.` };
   const remedy = '; study --adapt, or more grading, wins the order back';
@@ -148,8 +155,9 @@ function switchesInCells({ problem, mesh, materials: { list, ofCell } }: Setting
   ];
 }
 
-/** Whether K differs between materials, or has a step in its formula. */
-function mayJump({ samples }: Setting): boolean {
+/** Whether an inner line has a condition, or K differs between materials or has a step in its formula. */
+function mayJump({ samples, mesh, boundary }: Setting): boolean {
+  if (boundary.parts.some(({ edges }) => edges.some((edge) => edgesOf(mesh).secondFacet[edge] >= 0))) return true;
   const diffusions = [...samples.keys()].map(({ diffusion }) => diffusion.entries);
   return (
     new Set(diffusions.map((entries) => JSON.stringify(entries))).size > 1 ||
@@ -158,7 +166,8 @@ function mayJump({ samples }: Setting): boolean {
 }
 
 /** What keeps the solution from being harmonic, if anything does. */
-function departureFromLaplace({ problem: { exact }, samples }: Setting): string | undefined {
+function departureFromLaplace({ problem: { exact, isAxisymmetric }, samples }: Setting): string | undefined {
+  if (isAxisymmetric) return 'an axis of symmetry';
   for (const [material, { points }] of samples) {
     if (constantValue(material.reaction.expression) !== 0) return 'a reaction term';
     if (material.diffusion.entries.some((entry) => constantValue(entry) === undefined)) return 'a varying diffusion';

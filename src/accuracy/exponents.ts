@@ -2,7 +2,7 @@ import { sumOf } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
 import { cross, type Point } from '../mesh/cell.js';
-import type { Material } from '../problem/problem.js';
+import { holdsTrace, type Material } from '../problem/problem.js';
 import { insideSector, type Fan, type Sector } from './fan.js';
 
 /** A sector in the coordinates in which its K is the identity. */
@@ -28,8 +28,8 @@ const kernelOf = perObject(({ diffusion }: Material) => compile(diffusion.entrie
  * order, as far as the first that is not whole. K is taken at a small `distance` from the vertex.
  */
 export function fanExponents(fan: Fan, distance: number, most: number): number[] {
-  const wedges = fan.sectors.map((sector) => wedgeOf(sector, insideSector(fan, sector, distance)));
-  const held = fan.ends?.map((condition) => condition?.kind === 'dirichlet');
+  const wedges = fan.sectors.map((sector) => wedgeOf(sector, insideSector(sector, distance)));
+  const held = fan.ends?.map(holdsTrace);
   const found: number[] = [];
   const accept = (exponent: number): boolean => {
     const whole = Math.round(exponent);

@@ -1,3 +1,4 @@
+import { groupBy } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
 import { branchOf, switchesIn } from '../expression/switches.js';
@@ -19,10 +20,10 @@ import { CellMap } from '../mesh/mapping.js';
 import { facetBefore, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { conditionsByEdge } from '../problem/boundary.js';
 import { materialFormulas } from '../problem/coefficients.js';
-import { switchingFormulas, type Condition, type Material } from '../problem/problem.js';
+import { asWritten, holdsTrace, switchingFormulas, type Condition, type Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 
-/** The cells round a vertex, anticlockwise: all the way, or from one boundary or Dirichlet edge to the next. */
+/** The cells round a vertex, anticlockwise: all the way, or from one boundary or held edge to the next. It goes on across periodic sides. */
 export interface Fan {
   readonly point: Point;
   readonly sectors: readonly Sector[];
@@ -35,6 +36,10 @@ export interface Fan {
 
 /** Neighbouring cells of a fan on which the data is one smooth formula. */
 export interface Sector {
+  /** The fan's own, unless a periodic side lies between. */
+  readonly point: Point;
+  /** A source along its last edge. */
+  readonly source?: Condition;
   readonly material: Material;
   /** Unit vectors along the edges of its cells, from the first to the last. */
   readonly rays: readonly Point[];
@@ -53,11 +58,13 @@ export const lastRay = ({ rays }: Sector): Point => rays[rays.length - 1];
 
 /** The fans at all vertices where a boundary or an interface turns, ends or changes. */
 export function fansOf(setting: Setting): Fan[] {
-  const { mesh, materials, boundary } = setting;
+  const { mesh, materials, boundary, ties } = setting;
   const edges = edgesOf(mesh);
   const conditionOf = conditionsByEdge(boundary);
-  const isEnd = (edge: number): boolean => edges.secondFacet[edge] < 0 || conditionOf.has(edge);
-  const interfaces = interfaceEdges(setting);
+  const isEnd = (edge: number): boolean =>
+    edges.secondFacet[edge] < 0 ? !ties.mates.has(edge) : holdsTrace(conditionOf.get(edge));
+  const lines = [...edges.onBoundary(), ...conditionOf.keys()];
+  const interfaces = new Set([...interfaceEdges(setting), ...lines.filter((edge) => !isEnd(edge))]);
   const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(CORNERS[kind])));
   const before = (facet: number): number => facetBefore(mesh, facet);
   /** Along a facet from its start, or back from its end. */
@@ -76,12 +83,13 @@ export function fansOf(setting: Setting): Fan[] {
 
   const seen = new Set<number>();
   const walk = (start: number): Fan => {
-    const sectors: { material: Material; rays: Point[]; curvatures: number[] }[] = [];
+    const sectors: (Sector & { rays: Point[]; curvatures: number[] })[] = [];
     let [facet, angle, curved] = [start, 0, false];
     for (let isNew = true; ;) {
       seen.add(facet);
       if (isNew)
         sectors.push({
+          point: vertexPoint(mesh, mesh.corners[facet]),
           material: materials.list[materials.ofCell[facet >> 2]],
           rays: [rayOf(facet, false)],
           curvatures: [curvatureAt(mesh, facet, 0)],
@@ -91,7 +99,10 @@ export function fansOf(setting: Setting): Fan[] {
       angle += Math.abs(angleBetween(rays[rays.length - 2], rays[rays.length - 1]));
       curvatures[1] = curvatureAt(mesh, before(facet), 1);
       curved ||= approximatesCurve(mesh, facet >> 2);
-      facet = edges.firstFacet[edge] + edges.secondFacet[edge] - before(facet);
+      const [mate, source] = [ties.mates.get(edge), conditionOf.get(edge)];
+      facet =
+        mate === undefined ? edges.firstFacet[edge] + edges.secondFacet[edge] - before(facet) : edges.firstFacet[mate];
+      if (source?.kind === 'natural' && !isEnd(edge)) Object.assign(sectors[sectors.length - 1], { source });
       isNew = interfaces.has(edge);
       if (!isEnd(edge) && facet !== start) continue;
       const ends = isEnd(edge) ? ([conditionOf.get(edges.ofFacet[start]), conditionOf.get(edge)] as const) : undefined;
@@ -100,10 +111,13 @@ export function fansOf(setting: Setting): Fan[] {
     }
   };
   const straight = straightRuns(mesh, conditionOf, interfaces);
-  return [...new Set([...edges.onBoundary(), ...conditionOf.keys(), ...interfaces])]
+  return [...lines.filter(isEnd), ...interfaces]
     .flatMap((edge) => edges.facets(edge))
     .flatMap((facet) => (seen.has(facet) || straight.has(mesh.corners[facet]) ? [] : walk(facet)))
-    .filter((fan) => !isSmoothJoin(fan, hasArcs(mesh)));
+    .filter((fan) => !isSmoothJoin(fan, hasArcs(mesh)))
+    .flatMap((fan) =>
+      [...groupBy(fan.sectors, ({ point }) => String(point)).values()].map(([{ point }]) => ({ ...fan, point })),
+    );
 }
 
 /** Polynomial cells meet at slight angles that the true curve does not have. Exact arcs must agree in curvature too. */
@@ -111,7 +125,13 @@ function isSmoothJoin({ isCurved, sectors, ends }: Fan, isExact: boolean): boole
   const isHalf = ({ rays, curvatures: [first, last] }: Sector): boolean =>
     Math.PI - Math.abs(angleBetween(rays[0], rays[rays.length - 1])) < (isExact ? SAME_ARC : STRAIGHT) &&
     Math.abs(first - last) <= SAME_ARC * Math.abs(first);
-  return isCurved && sectors.every(isHalf) && (!ends || (sectors.length === 1 && ends[0] === ends[1]));
+  return (
+    isCurved &&
+    sectors.every(isHalf) &&
+    (ends
+      ? sectors.length === 1 && asWritten(ends[0]) === asWritten(ends[1])
+      : sectors.every(({ source }) => asWritten(source) === asWritten(sectors[0].source)))
+  );
 }
 
 /** The vertices through which one straight boundary or interface runs, with no switch in its data. */
@@ -176,7 +196,7 @@ export function interfaceEdges({ problem, mesh, materials: { list, ofCell } }: S
 }
 
 /** A point just inside a sector, off its lines of symmetry. */
-export function insideSector({ point }: Fan, { rays: [a, b] }: Sector, distance: number): Point {
+export function insideSector({ point, rays: [a, b] }: Sector, distance: number): Point {
   const turn = 0.41 * Math.abs(angleBetween(a, b));
   const [cos, sin] = [distance * Math.cos(turn), distance * Math.sin(turn)];
   return [point[0] + cos * a[0] - sin * a[1], point[1] + sin * a[0] + cos * a[1]];

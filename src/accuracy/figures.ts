@@ -1,16 +1,21 @@
 import { dot, largestMagnitude, sumOf } from '../base/arrays.js';
 import { modesAt } from '../element/modes.js';
-import { constantValue } from '../expression/tree.js';
+import { spanOf, type Span } from '../expression/spans.js';
+import { constantValue, variablesIn } from '../expression/tree.js';
 import { lengthOf, setDenseProduct } from '../linalg/dense.js';
 import { packPoints } from '../mesh/cell.js';
+import { edgesOf } from '../mesh/edges.js';
 import type { Location } from '../mesh/locate.js';
-import { endOfFacet } from '../mesh/mesh.js';
+import { constrainedEdges, type BoundaryPart } from '../problem/boundary.js';
+import { amountOf } from '../problem/problem.js';
+import { dofsOfCell } from '../space/space.js';
 import { UNSETTLED } from './certificate/account.js';
 import type { PulledCell } from './certificate/cells.js';
 import type { Certified } from './certificate/certified.js';
 import type { Certificate } from './certificate/certify.js';
 import { ROUND_OFF } from './certificate/residual.js';
 import { UNIT_MODE } from './certificate/triangle.js';
+import type { Derived } from './limitless.js';
 
 /** A figure of the true solution, within a half-width of a value. */
 export interface Figure {
@@ -100,6 +105,29 @@ export function raisedFigure(own: Figure, atPin: Figure, value: number, factor: 
   );
 }
 
+/** A formula of figures. Its interval holds all values that theirs allow; its shares are theirs, by how much each matters. */
+export function derivedFigure({ name, expression }: Derived, all: readonly Figure[]): Figure {
+  const used = all.filter((each) => variablesIn(expression).has(each.name));
+  const spanWith = (varied: readonly Figure[]): Span =>
+    spanOf(expression, (wanted) => {
+      const own = used.find((each) => each.name === wanted) as Figure;
+      return varied.includes(own) ? [own.value - own.halfWidth, own.value + own.halfWidth] : [own.value, own.value];
+    });
+  const widthOf = ([least, most]: Span): number => Math.min((most - least) / 2, Number.MAX_VALUE);
+  const [whole, alone] = [spanWith(used), used.map((own) => spanWith([own]))];
+  const isBounded = Number.isFinite(whole[1] - whole[0]);
+  const weights = used.map(({ halfWidth }, k) => halfWidth && (isBounded ? widthOf(alone[k]) : 1) / halfWidth);
+  return {
+    name: `output_${name}`,
+    value: isBounded ? (whole[0] + whole[1]) / 2 : NaN,
+    halfWidth: isBounded ? widthOf(whole) : Infinity,
+    isProved: used.every(({ isProved }) => isProved),
+    shares: all[0].shares.map((_, cell) => sumOf(used.keys(), (k) => weights[k] * used[k].shares[cell])),
+    linear: new Set(used.flatMap(({ linear = [] }) => [...linear])),
+    scale: sumOf(used.keys(), (k) => weights[k] * used[k].scale),
+  };
+}
+
 /** Finds the figures of a certified solution. Each takes one adjoint solve at most. */
 export class Figures {
   private readonly own: Certificate;
@@ -139,7 +167,9 @@ export class Figures {
           sumOf(natural, ({ samples: [{ value }], hiddenValue }) => hiddenValue + largestMagnitude(value)) >
         0,
     );
-    const isOwnAdjoint = cells.every(({ dirichlet }) => dirichlet.every(({ data }) => constantValue(data) === 0));
+    const isOwnAdjoint =
+      this.certified.setting.ties.links.every(({ condition }) => amountOf(condition) === 0) &&
+      cells.every(({ dirichlet }) => dirichlet.every(({ data }) => constantValue(data) === 0));
     const adjoint = isOwnAdjoint ? own : hasLoad ? this.certified.adjoint({ hasData: true }) : undefined;
     const { correction, doubts } = adjoint ? pairing(own, adjoint) : { correction: 0, doubts: own.shares.map(() => 0) };
     const energy = sumOf(accounts, (account) => account.energy);
@@ -157,36 +187,45 @@ export class Figures {
     );
   }
 
-  /** Where these edges touch other Dirichlet ones, z cannot be 1 on them and 0 on those, and σ makes up the difference. */
+  /** Where these edges touch other constrained ones, z cannot be 1 on them and 0 on those, and σ makes up the difference. */
   flux(name: string, edges: ReadonlySet<number>): Figure {
     const { own, cells, certified } = this;
     const { triangle } = certified.certifier;
     const hasAdjoint = cells.some(
-      ({ dirichlet, natural }) =>
-        dirichlet.some(({ edge }) => edges.has(edge)) ||
+      ({ dirichlet, tied, natural }) =>
+        [...dirichlet, ...tied].some(({ edge }) => edges.has(edge)) ||
         natural.some(
           ({ edge, samples, hiddenAlpha }) => edges.has(edge) && hiddenAlpha + largestMagnitude(samples[0].alpha) > 0,
         ),
     );
     const adjoint = hasAdjoint ? certified.adjoint({ edges }) : (this.zero ??= certified.adjoint({}));
     const { correction, doubts } = pairing(own, adjoint, edges);
-    const { mesh } = certified.setting;
-    const endsOf = (cell: number, side: number): number[] => [
-      mesh.corners[4 * cell + side],
-      endOfFacet(mesh, 4 * cell + side),
-    ];
+    const { mesh, ties } = certified.setting;
+    const { space } = certified.discrete.system;
+    const indicator = certified.indicatorOf(edges);
+    const endsOf = (edge: number): number[] => [edgesOf(mesh).from(edge), edgesOf(mesh).to(edge)];
     const held = new Set(
-      cells.flatMap(({ dirichlet }, cell) =>
-        dirichlet.flatMap(({ side, edge }) => (edges.has(edge) ? endsOf(cell, side) : [])),
-      ),
+      constrainedEdges(certified.setting.boundary).flatMap((edge) => (edges.has(edge) ? endsOf(edge) : [])),
     );
-    const [trace, local, linear] = [new Float64Array(triangle.degree + 1), doubts.map(() => 0), new Set<number>()];
+    const touches = (edge: number): boolean[] => endsOf(edge).map((vertex) => held.has(vertex));
+    /** What flows out through one edge of a periodic pair flows in through the other. */
+    const cancels = (edge: number, mate = ties.mates.get(edge)): boolean =>
+      mate !== undefined && !edges.has(mate) && String(touches(edge)) === String(touches(mate).reverse());
+    const [modes, trace] = [triangle.size, triangle.degree + 1].map((size) => new Float64Array(size));
+    const [local, linear] = [doubts.map(() => 0), new Set<number>()];
     let value = -correction;
-    cells.forEach(({ dirichlet, mostStiffness }, cell) => {
-      for (const { side, edge } of dirichlet) {
-        if (edges.has(edge) || !endsOf(cell, side).some((vertex) => held.has(vertex))) continue;
-        setDenseProduct(triangle.traces[side], adjoint.accounts[cell].modes, trace);
-        value -= dot(own.outflows.get(4 * cell + side) ?? trace.subarray(0, 0), trace);
+    cells.forEach(({ dirichlet, tied, mostStiffness }, cell) => {
+      for (const { side, edge } of [...dirichlet, ...tied]) {
+        if (edges.has(edge) || !touches(edge).includes(true) || cancels(edge)) continue;
+        setDenseProduct(
+          triangle.toModes,
+          Float64Array.from(dofsOfCell(space, cell), (dof) => indicator[dof]),
+          modes,
+        );
+        setDenseProduct(triangle.traces[side], modes, trace);
+        const given = own.accounts[cell].sides.find(({ natural }) => natural.edge === edge);
+        value -=
+          dot(own.outflows.get(4 * cell + side) ?? trace.subarray(0, 0), trace) - (given ? dot(given.modes, trace) : 0);
         local[cell] = CAUTION * Math.sqrt(mostStiffness) * own.indicators[cell];
         linear.add(cell);
       }
@@ -202,6 +241,19 @@ export class Figures {
     );
   }
 
+  /** The constant on a floating boundary is the mean of u over any of its edges. */
+  floating({ condition, edges: [edge] }: BoundaryPart): Figure {
+    const { own, certified } = this;
+    const adjoint = certified.adjoint({ through: edge });
+    const { correction, doubts } = pairing(own, adjoint);
+    const { sides } = own.accounts[edgesOf(certified.setting.mesh).firstFacet[edge] >> 2];
+    const mean = Number(sides.find(({ natural }) => natural.edge === edge)?.trace[0]);
+    return figure(`floating_${condition.name}`, mean + correction, this.largest, this.holds, [
+      this.products(adjoint, true),
+      doubts,
+    ]);
+  }
+
   /** The adjoint's source is the kernel that reproduces polynomials on the probe's cell, which leaves a local error. */
   probe(name: string, { cell, reference }: Location): Figure {
     const { own, certified } = this;
@@ -213,15 +265,19 @@ export class Figures {
     const solution = own.accounts[cell].modes;
     local[cell] =
       (CAUTION * own.indicators[cell]) / Math.sqrt(this.cells[cell].leastStiffness) + ROUND_OFF * lengthOf(solution);
-    const scale = own.accounts.reduce((most, account) => Math.max(most, lengthOf(account.modes) / UNIT_MODE), 0);
     return figure(
       name,
       dot(modes, solution) + correction,
-      scale,
+      this.largest,
       false,
       [this.products(adjoint, false), doubts, local],
       new Set([cell]),
     );
+  }
+
+  /** About the largest |u|. */
+  private get largest(): number {
+    return this.own.accounts.reduce((most, { modes }) => Math.max(most, lengthOf(modes) / UNIT_MODE), 0);
   }
 
   /** All that flows in or out, each part taken by its size. */

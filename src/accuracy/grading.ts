@@ -50,6 +50,8 @@ export class Grading {
   /** The vertices at which the solution or an adjoint one may be singular, with the least exponent. */
   private readonly exponents = new Map<number, number>();
   private readonly size: number;
+  /** A periodic side must follow its partner, however few digits its own coordinates have left. */
+  private readonly farthest: number;
 
   /** `digits` are those wanted of an energy. */
   constructor(
@@ -63,12 +65,11 @@ export class Grading {
       (each) => !('isLine' in each),
     );
     this.size = extentOf(outline.mesh);
-    this.mesh = largestAngleFirst(
-      withVerticesAt(
-        withLayers(withCells(outline.mesh, 'triangle'), outline.problem),
-        points.map(({ point }) => point),
-      ),
-    );
+    const triangles = withLayers(withCells(outline.mesh, 'triangle'), outline.problem);
+    // A cut through the whole mesh could graze an arc, and a point source needs no vertex.
+    const wanted = points.filter((each) => !('strength' in each)).map(({ point }) => point);
+    this.mesh = outline.matched(largestAngleFirst(withVerticesAt(triangles, wanted)));
+    this.farthest = outline.setting.ties.links.length > 0 ? largestMagnitude(outline.mesh.points) : 0;
     const vertexAt = vertexFinder(this.mesh);
     for (const { point, exponent } of points) {
       const vertex = vertexAt(point);
@@ -76,7 +77,7 @@ export class Grading {
       const own = exponent > 0 ? exponent : Math.min(1, this.exponents.get(vertex) ?? 1) / 2;
       if (vertex >= 0) this.exponents.set(vertex, Math.min(own, this.exponents.get(vertex) ?? own));
     }
-    const first = found.filter(({ isLine }) => !isLine).slice(0, MOST_FIRST_GRADED);
+    const first = found.filter(({ isLine, point }) => !isLine && vertexAt(point) >= 0).slice(0, MOST_FIRST_GRADED);
     const graded = this.resolved(
       this.gradedToward(this.mesh, new Map(first.map(({ point }) => [vertexAt(point), FIRST_LAYERS]))),
       true,
@@ -98,7 +99,7 @@ export class Grading {
   isFinal(cell: number, mesh = this.mesh): boolean {
     const { points, corners } = mesh;
     const side = Math.sqrt(squaredDistance(points, corners[4 * cell + 1], corners[4 * cell + 2]));
-    const roundOff = Number.EPSILON * largestMagnitude(vertexPoint(mesh, corners[4 * cell]));
+    const roundOff = Number.EPSILON * Math.max(this.farthest, largestMagnitude(vertexPoint(mesh, corners[4 * cell])));
     return (
       side <
       Math.max(
@@ -188,7 +189,7 @@ export class Grading {
       for (let k = 0; k < mesh.corners.length; k++)
         if (round < 2 * (layers.get(mesh.corners[k]) ?? 0) && !this.isFinal(k >> 2, mesh)) marked.push(k >> 2);
       if (marked.length === 0) break;
-      mesh = bisect(mesh, marked);
+      mesh = this.analysis.outline.matched(bisect(mesh, marked));
     }
     return mesh;
   }
@@ -200,7 +201,7 @@ export class Grading {
       isFinal: (cell: number, own: Mesh) => this.isFinal(cell, own),
       fits: (own: Mesh) => dofsOn(own, ROUGH_DEGREE) <= this.budget / 4,
     };
-    return withDataResolved(this.analysis.outline, mesh, limits);
+    return this.analysis.outline.matched(withDataResolved(this.analysis.outline, mesh, limits));
   }
 }
 

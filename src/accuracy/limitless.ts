@@ -1,4 +1,5 @@
 import { groupBy } from '../base/arrays.js';
+import { variablesIn, type Expression } from '../expression/tree.js';
 import { between, shareAlong, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { extentOf, vertexPoint } from '../mesh/mesh.js';
@@ -13,11 +14,18 @@ export interface Limitless {
   readonly singularity: Singularity;
 }
 
+/** A formula of figures, whose variables are their names. */
+export interface Derived {
+  readonly name: string;
+  readonly expression: Expression;
+}
+
 /** By the names of their CSV columns. `strongest` must come first. */
 export function limitlessFigures(
   { outline }: Analysed,
   singularities: readonly Singularity[],
   probes: readonly Point[],
+  outputs: readonly Derived[] = [],
 ): Limitless[] {
   const { mesh } = outline;
   const [edges, size] = [edgesOf(mesh), extentOf(mesh)];
@@ -27,6 +35,7 @@ export function limitlessFigures(
     const { exponent, point, isLine } = singularity;
     if (hasInfiniteGradient(singularity)) add('max_gradient', singularity);
     if (hasInfiniteEnergy(singularity)) add('energy', singularity);
+    if (singularity.strength) add(singularity.strength > 0 ? 'max_u' : 'min_u', singularity);
     if (exponent > 0 && !(isLine && exponent <= 1)) continue;
     probes.forEach((probe, k) => exponent <= 0 && isNear(probe, point, size) && add(`probe_${k + 1}`, singularity));
     const there = dirichletEdges(outline.setting.boundary).filter((edge) => {
@@ -39,19 +48,27 @@ export function limitlessFigures(
       if (own > 0 && (isLine || own < there.length)) add(`flux_${name}`, singularity);
     }
   }
+  for (const { name, expression } of outputs) {
+    const singularity = [...variablesIn(expression)].map((each) => found.get(each)).find(Boolean);
+    if (singularity) add(`output_${name}`, singularity);
+  }
   return [...found].map(([name, singularity]) => ({ name, singularity }));
 }
+
+const WORDING: [RegExp, string][] = [
+  [/^max_gradient$/, 'the gradient'],
+  [/^energy$/, 'the energy'],
+  [/^max_u$/, 'the greatest u'],
+  [/^min_u$/, 'the least u'],
+  [/^flux_/, 'the flux through '],
+  [/^probe_/, 'u at probe '],
+  [/^output_/, 'the output '],
+];
 
 /** One sentence for each singularity. */
 export function limitlessNotes(figures: readonly Limitless[]): string[] {
   return [...groupBy(figures, ({ singularity }) => singularity)].map(([singularity, own]) => {
-    const names = own.map(({ name }) =>
-      name === 'max_gradient'
-        ? 'the gradient'
-        : name === 'energy'
-          ? 'the energy'
-          : name.replace(/^flux_/, 'the flux through ').replace(/^probe_/, 'u at probe '),
-    );
+    const names = own.map(({ name }) => WORDING.reduce((text, [pattern, words]) => text.replace(pattern, words), name));
     const list = names.length > 1 ? `${names.slice(0, -1).join(', ')} and ${names.at(-1)} have` : `${names[0]} has`;
     const unless =
       singularity.isAvoidable || singularity.logarithm

@@ -2,7 +2,7 @@ import { cached } from '../base/cache.js';
 import { Enclosure } from '../expression/enclosure.js';
 import { magnitudeOf } from '../expression/ranges.js';
 import { switchesIn } from '../expression/switches.js';
-import { apply, ONE, type Expression } from '../expression/tree.js';
+import { apply, folder, ONE, type Expression } from '../expression/tree.js';
 import { chordsOf, type Chords } from '../mesh/chords.js';
 import { edgesOf, edgesOfSet } from '../mesh/edges.js';
 import { cellCount, type Mesh } from '../mesh/mesh.js';
@@ -11,12 +11,15 @@ import { unpinched } from '../mesh/pinches.js';
 import { withCells } from '../mesh/refine.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
 import { namedEdges } from '../post/fluxes.js';
-import { assignConditions, candidateEdges, type Boundary } from '../problem/boundary.js';
+import { assignConditions, candidateEdges, outerEdges, type Boundary, type BoundaryPart } from '../problem/boundary.js';
 import { materialFormulas } from '../problem/coefficients.js';
 import { cellsOfRegion, type Materials } from '../problem/materials.js';
+import { hasNormal } from '../problem/normals.js';
+import { periodicParts, withMatchingSides } from '../problem/periodic.js';
 import { switchingFormulas, type Material, type Problem } from '../problem/problem.js';
-import { settingWith, type Setting } from '../problem/setting.js';
+import { meshFor, settingWith, type Setting } from '../problem/setting.js';
 import { cutAtSwitches, splitAtSwitches } from '../problem/switch-lines.js';
+import { tiesOf } from '../problem/ties.js';
 import { cutCell } from '../quadrature/cut-test.js';
 
 /**
@@ -41,7 +44,8 @@ export class Outline {
     coarsest: Mesh,
     isPlain: boolean,
   ) {
-    const mesh = fitted(problem, isPlain ? coarsest : unpinched(coarsest));
+    if (!isPlain) tiesOf({ parts: periodicParts(problem.conditions, coarsest), insulated: [] }, coarsest);
+    const mesh = meshFor(problem, fitted(problem, isPlain ? coarsest : unpinched(coarsest)));
     const boundary = assignConditions(problem.conditions, mesh);
     const named = namedEdges({ mesh, boundary });
     const edges = edgesOf(mesh);
@@ -67,12 +71,19 @@ export class Outline {
 
   /** For `mesh`, or any that has been cut from it. */
   settingOn(mesh: Mesh): Setting {
-    const parts = this.conditions.map((part, k) => ({ ...part, edges: this.edgesOfCondition(k, mesh) }));
+    const parts = this.partsOn(mesh);
     const isNamed = new Set(parts.flatMap(({ edges }) => edges));
-    const insulated = edgesOf(mesh)
-      .onBoundary()
-      .filter((edge) => !isNamed.has(edge));
+    const insulated = outerEdges(meshFor(this.problem, mesh)).filter((edge) => !isNamed.has(edge));
     return settingWith(this.problem, mesh, this.materialsOn(mesh), { parts, insulated });
+  }
+
+  /** A mesh that has been cut from `mesh`, with the cuts on one periodic side made on the other too. */
+  matched(mesh: Mesh): Mesh {
+    return this.setting.ties.links.length > 0 ? withMatchingSides(mesh, (each) => this.partsOn(each)) : mesh;
+  }
+
+  private partsOn(mesh: Mesh): BoundaryPart[] {
+    return this.conditions.map((part, k) => ({ ...part, edges: this.edgesOfCondition(k, mesh) }));
   }
 
   edgesOfCondition(index: number, mesh: Mesh): number[] {
@@ -110,13 +121,25 @@ function fitted({ material, regions, conditions }: Problem, coarsest: Mesh): Mes
   const inCells = [
     ...[material, ...regions.map((region) => region.material)].flatMap(materialFormulas),
     ...regions.flatMap(({ where }) => where?.expression ?? []),
+    ...conditions.flatMap(({ where, interior }) => (where && interior ? linesIn(where.expression) : [])),
   ];
   if (switchesIn([...inCells, ...conditions.flatMap(switchingFormulas)]).length === 0) return coarsest;
-  return conditions.reduce(
+  const split = conditions.reduce(
     (mesh, condition) =>
       splitAtSwitches(mesh, switchingFormulas(condition), (current) => candidateEdges(condition, current)),
     largestAngleFirst(cutAtSwitches(withCells(coarsest, 'triangle'), inCells)),
   );
+  return withMatchingSides(split, (mesh) => periodicParts(conditions, mesh));
+}
+
+/** Formulas that switch along the curves on which a predicate's equations hold. */
+function linesIn(predicate: Expression): Expression[] {
+  const found: Expression[] = [];
+  folder(
+    (node) =>
+      node.kind === 'apply' && node.operator === '==' && !hasNormal(node) && found.push(apply('<', ...node.operands)),
+  )(predicate);
+  return found;
 }
 
 function blended(where: Expression, inner: Material, outer: Material): Material {

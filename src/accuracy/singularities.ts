@@ -3,14 +3,16 @@ import { cached } from '../base/cache.js';
 import { pointText } from '../base/text.js';
 import { Enclosure } from '../expression/enclosure.js';
 import type { Expression } from '../expression/tree.js';
-import { packPoints, placeOnOutline, type Point } from '../mesh/cell.js';
+import { distanceBetween, packPoints, placeOnOutline, type Point } from '../mesh/cell.js';
 import type { Chords } from '../mesh/chords.js';
+import { EdgeIndex } from '../mesh/edge-index.js';
 import { edgesOf } from '../mesh/edges.js';
 import { locate } from '../mesh/locate.js';
 import { boundsOf, extentOf, kindOf, STRAIGHT, vertexPoint } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
+import { isOnAxis } from '../problem/axis.js';
 import { valuesOf } from '../problem/coefficients.js';
-import { sideFormulas } from '../problem/problem.js';
+import { holdsTrace, sideFormulas } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { firstMisfit } from './compatibility.js';
 import { fanExponents, WHOLE } from './exponents.js';
@@ -33,6 +35,10 @@ export interface Singularity {
   readonly isAvoidable?: boolean;
   /** Whether it belongs to the chords of a mesh, and not to the curve that they stand for. */
   readonly isOfPolygon?: boolean;
+  /** Whether it is the tip of a cone, whose true exponent differs from that in the plane but is on the same side of 1. */
+  readonly isOnAxis?: boolean;
+  /** For a point source. */
+  readonly strength?: number;
 }
 
 /** Data is taken this share of the domain from a vertex, where it is that of one side; more where round-off asks for it. */
@@ -61,13 +67,37 @@ export class Singularities {
   readonly ofProblem = cached((most: number): Singularity[] => {
     const hasSingularData = (fan: Fan): boolean =>
       this.suspects().some(({ point }) => isNear(point, fan.point, this.size));
-    return strongestFirst([
-      ...this.fans.flatMap((fan) =>
-        this.ofFan(fan, most, hasSingularData(fan)).map((found) => this.withPolygon(found, fan)),
-      ),
-      ...this.ofData(most),
-    ]);
+    return strongestFirst(
+      [
+        ...this.fans.flatMap((fan) =>
+          this.ofFan(fan, most, hasSingularData(fan)).map((found) => this.withPolygon(found, fan)),
+        ),
+        ...this.ofData(most),
+        ...this.ofSources(),
+      ].map((found) => (this.isOnAxis(found.point) && found.exponent > 0 ? { ...found, isOnAxis: true } : found)),
+    );
   });
+
+  /** A source on a held edge flows straight into it. */
+  ofSources(): Singularity[] {
+    const {
+      problem: { pointSources = [] },
+      mesh,
+      boundary,
+    } = this.setting;
+    const held =
+      pointSources.length > 0
+        ? boundary.parts.flatMap(({ condition, edges }) => (holdsTrace(condition) ? edges : []))
+        : [];
+    const index = new EdgeIndex(mesh, held);
+    return pointSources
+      .filter(({ point }) => !(Number(index.nearest(point)?.distance) <= this.beside(point)))
+      .map(({ point, strength }) => ({ point, strength, exponent: 0, ofFan: 1, cause: 'the point source at' }));
+  }
+
+  private isOnAxis([x]: Point): boolean {
+    return this.setting.mesh.isRevolved === true && isOnAxis(this.setting.mesh, x);
+  }
 
   /** Those that a singular formula makes. */
   ofData(most: number): Singularity[] {
@@ -105,8 +135,8 @@ export class Singularities {
     if (this.hasJump(fan)) return [{ point, ofFan, exponent: 0, cause: 'the jump in the Dirichlet data at' }];
     const whole = exponents.filter(Number.isInteger);
     // Curvature enters from degree 2 on, and is taken not to fit. Singular data has no series.
-    const top = Math.min(Math.max(0, ...whole), isCurved || hasSingularData ? 1 : most);
-    const bent = isCurved ? whole.find((each) => each > 1) : undefined;
+    const top = Math.min(Math.max(0, ...whole), isCurved || hasSingularData || this.isOnAxis(point) ? 1 : most);
+    const bent = isCurved && !this.isOnAxis(point) ? whole.find((each) => each > 1) : undefined;
     const misfit =
       (top > 0 && firstMisfit(fan, this.setting.problem, this.size, distance, top)) ||
       (bent && { degree: bent, isAvoidable: true });
@@ -126,7 +156,7 @@ export class Singularities {
   }
 
   private withPolygon(singularity: Singularity, { point, sectors, ends }: Fan): Singularity {
-    const [first, second] = (ends ?? []).map((condition) => condition?.kind === 'dirichlet');
+    const [first, second] = (ends ?? []).map(holdsTrace);
     const isPlain = sectors.length === (ends ? 1 : 2) && first === second && singularity.exponent > 0;
     return isPlain && this.chords?.isBend(point)
       ? { ...singularity, isOfPolygon: true, cause: 'the polygon that stands for a curve at' }
@@ -134,6 +164,8 @@ export class Singularities {
   }
 
   private hasJump({ point, sectors, ends }: Fan): boolean {
+    // Across a periodic side the constraints see to it that the data agrees.
+    if (sectors.some((sector) => distanceBetween(sector.point, point) > 0)) return false;
     const rays = [sectors[0].rays[0], lastRay(sectors[sectors.length - 1])];
     const values = (ends ?? []).flatMap((condition, end) => {
       if (condition?.kind !== 'dirichlet' || condition.value === 'exact') return [];
@@ -245,11 +277,12 @@ export const singularityText = ({ cause, point }: Singularity): string => `${cau
 const strongestFirst = (list: Singularity[]): Singularity[] => list.sort((a, b) => roughnessOf(a) - roughnessOf(b));
 
 function causeOf({ sectors, ends, angle }: Fan): string {
+  if (sectors.some(({ source }) => source)) return 'the end or corner of a line source';
   const isStraight = Math.abs(angle - Math.PI) < STRAIGHT;
   if (!ends || (sectors.length > 1 && (isStraight || sectors.some(({ material }) => material !== sectors[0].material))))
     return 'the meeting of materials';
   if (angle > 2 * Math.PI - STRAIGHT) return 'the tip';
   if (angle > Math.PI * (1 + WHOLE)) return 'the re-entrant corner';
-  const [first, second] = ends.map((condition) => condition?.kind === 'dirichlet');
+  const [first, second] = ends.map(holdsTrace);
   return first === second && angle < Math.PI * (1 - WHOLE) ? 'the corner' : 'the change of boundary condition';
 }

@@ -93,7 +93,7 @@ function resolvedInCells(outline: Outline, given: Mesh, { tolerance, isFirst, is
 function resolvedOnSides(outline: Outline, given: Mesh, { tolerance, isFinal, fits }: DataLimits): Mesh {
   let mesh = given;
   const { problem } = outline;
-  problem.conditions.forEach((condition, k) => {
+  outline.setting.boundary.parts.forEach(({ condition }, k) => {
     const formulas = sideFormulas(condition, problem.material, problem).slice(
       0,
       condition.kind === 'dirichlet' ? 1 : 4,

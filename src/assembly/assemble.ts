@@ -16,6 +16,7 @@ import { keptDofs, type CellSystem } from './cell-system.js';
 import { annulConstants, roundCouplings } from './exact-sums.js';
 import { loweredFacets } from './level.js';
 import type { NaturalFacet } from './natural.js';
+import { pointLoads } from './point-loads.js';
 
 export interface AssemblyOptions {
   readonly level: number;
@@ -35,12 +36,15 @@ export function assembleCells(
     size: condense ? space.skeleton : space.dofs,
     level,
     natural: loweredFacets(natural, level),
+    points: groupBy(pointLoads(space, setting.problem), ({ cell }) => cell),
     matrices: new CellMatrices(cellCount(space.mesh)),
     load: floats(space.dofs),
     totals: { source: 0, sourceSize: 0, inflow: 0 },
     interiorEnergy: 0,
   };
   const facetsOf = groupBy(system.natural, ({ facet }) => facet >> 2);
+  // A list of its own keeps a cell from sharing its load.
+  for (const cell of system.points.keys()) facetsOf.set(cell, facetsOf.get(cell) ?? []);
   const hasFacets = flags(cellCount(space.mesh));
   for (const cell of facetsOf.keys()) hasFacets[cell] = 1;
   const { list, ofCell } = setting.materials;

@@ -12,6 +12,7 @@ import { cellValues, facetValuesOf, type CellValues, type FacetValues } from '..
 import type { CellSystem } from './cell-system.js';
 import { loweredSource } from './level.js';
 import type { NaturalFacet } from './natural.js';
+import type { PointLoad } from './point-loads.js';
 import { addCellMatrix, addCellRowSums, addFacetMatrix, addLoad } from './weak-form.js';
 
 /** A cell's share of the fields of a `CellSystem` with these names. */
@@ -35,12 +36,13 @@ export class CellIntegrals {
   transfer: Float64Array | undefined = undefined;
   private readonly cellSums: Float64Array;
   private readonly part: LoadPart;
+  private readonly points?: CellSystem['points'];
   private readonly coefficients: CellData<CellValues>;
   private readonly source: CellData<CellValues>;
   private readonly facetValues: (facet: number) => FacetValues;
 
   constructor(
-    { space, level }: CellSystem,
+    { space, level, points }: CellSystem,
     { mesh, samples }: Setting,
     readonly element: Element,
     material: Material,
@@ -65,6 +67,7 @@ export class CellIntegrals {
     });
     this.source = new CellData({ ...common, data: [source], factors: 1 });
     this.facetValues = facetValuesOf(space);
+    this.points = points.size > 0 ? points : undefined;
     this.hasConstantCoefficients = coefficients.every(({ constant }) => constant !== undefined);
     this.hasConstantSource = source.constant !== undefined;
     const vector = (): Float64Array => new Float64Array(element.size);
@@ -108,6 +111,16 @@ export class CellIntegrals {
       addLoad(values, facets[k].value, load);
       part.inflow += dot(values.weights, facets[k].value);
     }
+    if (this.points) this.addPoints(this.points.get(cell) ?? []);
     return part;
+  }
+
+  private addPoints(points: readonly PointLoad[]): void {
+    const { part } = this;
+    for (const { strength, load } of points) {
+      load.forEach((value, i) => (part.load[i] += value));
+      part.source += strength;
+      part.sourceSize += Math.abs(strength);
+    }
   }
 }

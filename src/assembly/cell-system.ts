@@ -2,6 +2,7 @@ import type { Element } from '../element/element.js';
 import type { Space } from '../space/space.js';
 import type { CellMatrices } from './cell-matrices.js';
 import type { NaturalFacet } from './natural.js';
+import type { PointLoad } from './point-loads.js';
 
 /** The equations for u − level, cell by cell. With static condensation, each cell's interior dofs are eliminated. */
 export interface CellSystem {
@@ -10,6 +11,8 @@ export interface CellSystem {
   readonly size: number;
   readonly level: number;
   readonly natural: readonly NaturalFacet[];
+  /** By cell. */
+  readonly points: ReadonlyMap<number, readonly PointLoad[]>;
   readonly matrices: CellMatrices;
   /** The condensed load on the dofs that are left; on the others, their start for back-substitution. */
   readonly load: Float64Array;

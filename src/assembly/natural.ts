@@ -1,16 +1,19 @@
-import { largestMagnitude } from '../base/arrays.js';
+import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { withCapacity } from '../base/memory.js';
 import { compile } from '../expression/compile.js';
-import { add } from '../expression/tree.js';
+import { add, constant } from '../expression/tree.js';
 import { facetPoint, facetTangent, type CellKind, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
+import { outwardNormal } from '../mesh/mapping.js';
 import type { Mesh } from '../mesh/mesh.js';
+import type { BoundaryPart } from '../problem/boundary.js';
 import { checkedKernel } from '../problem/coefficients.js';
-import { sideFormulas, type Condition, type Formula, type Material } from '../problem/problem.js';
+import { amountOf, sideFormulas, type Condition, type Formula, type Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
+import { lengthsOn } from '../quadrature/areas.js';
 import { Datum } from '../quadrature/datum.js';
-import { FacetRule, outwardNormal, perFacet } from '../quadrature/mapped-rule.js';
+import { FacetRule, perFacet } from '../quadrature/mapped-rule.js';
 import { Projection, type QuadratureLog, type Rough } from '../quadrature/projection.js';
 import type { Space } from '../space/space.js';
 
@@ -26,7 +29,8 @@ export interface NaturalFacet {
 
 /** The data on every facet with such a condition. Data that varies is projected, so it may jump or be singular. */
 export function naturalFacets({ mesh, blocks }: Space, setting: Setting, log: QuadratureLog): NaturalFacet[] {
-  return setting.boundary.parts.flatMap(({ condition, edges }) => {
+  return setting.boundary.parts.flatMap((part) => {
+    const [condition, { edges }] = [withFlowSpread(part, mesh), part];
     if (condition.kind !== 'natural') return [];
     const readers = perFacet(blocks, (element, facet) => {
       const rule = new FacetRule(mesh, element, facet);
@@ -50,6 +54,13 @@ export function naturalFacets({ mesh, blocks }: Space, setting: Setting, log: Qu
       return { edge, facet, alpha: alpha && largestMagnitude(alpha) > 0 ? alpha : undefined, value };
     });
   });
+}
+
+/** Test functions are constant on a floating boundary, so its flow acts as any Neumann data with that total does. */
+export function withFlowSpread({ condition, edges }: BoundaryPart, mesh: Mesh): Condition {
+  if (condition.kind !== 'floating') return condition;
+  const expression = constant(amountOf(condition) / sumOf(edges, lengthsOn(mesh)));
+  return { ...condition, kind: 'natural', value: { expression, place: condition.place } };
 }
 
 interface FacetData extends Rough {

@@ -7,6 +7,7 @@ import { cellCount, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js'
 import { dirichletEdges } from '../problem/boundary.js';
 import { NO_VALUE_AT_A_POINT } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
+import { Joined, type Ties } from '../problem/ties.js';
 import { facetValuesOf } from '../space/cell-values.js';
 import { integralsOfFunctions } from '../space/integrals.js';
 import { dofsOfCell, elementsOf, type Space } from '../space/space.js';
@@ -71,10 +72,14 @@ export function imbalanceText(imbalance: number, share: number): string {
 }
 
 /** The cells of each connected part that has no Dirichlet edge, and no cell with a reaction or Robin term. */
-export function pureNeumannCells({ mesh, boundary }: Setting, hasSink: (cell: number) => boolean): number[][] {
-  if (boundary.insulated.length === 0 && boundary.parts.every(({ condition }) => condition.kind === 'dirichlet'))
+export function pureNeumannCells({ mesh, boundary, ties }: Setting, hasSink: (cell: number) => boolean): number[][] {
+  if (
+    boundary.insulated.length === 0 &&
+    !mesh.isRevolved &&
+    boundary.parts.every(({ condition }) => condition.kind === 'dirichlet')
+  )
     return [];
-  const rootOf = connectedParts(mesh);
+  const rootOf = connectedParts(mesh, ties);
   const isHeld = new Uint8Array(vertexCount(mesh));
   for (const edge of dirichletEdges(boundary)) isHeld[rootOf(edgesOf(mesh).from(edge))] = 1;
   const roots = new Int32Array(cellCount(mesh)).map((_, cell) => rootOf(mesh.corners[4 * cell]));
@@ -95,16 +100,11 @@ export function dofsOfCells({ dofs, cellDofs, cellStart }: Space, cells: readonl
   return found;
 }
 
-/** Union–find: gives one vertex to stand for each connected part. */
-function connectedParts({ points, corners }: Mesh): (vertex: number) => number {
-  const parent = new Int32Array(points.length / 2).map((_, vertex) => vertex);
-  const rootOf = (start: number): number => {
-    let vertex = start;
-    while (parent[vertex] !== vertex) vertex = parent[vertex] = parent[parent[vertex]];
-    return vertex;
-  };
-  for (let k = 0; k < corners.length; k++) if (corners[k] >= 0) parent[rootOf(corners[k])] = rootOf(corners[k & ~3]);
-  return rootOf;
+/** Gives one vertex to stand for each connected part. */
+function connectedParts(mesh: Mesh, ties: Ties): (vertex: number) => number {
+  const [{ corners }, joined] = [mesh, new Joined(mesh, ties.vertices)];
+  for (let k = 0; k < corners.length; k++) if (corners[k] >= 0) joined.join(corners[k], corners[k & ~3]);
+  return (vertex) => joined.rootOf(vertex);
 }
 
 /** ∫|f| + ∫|g| */

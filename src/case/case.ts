@@ -1,12 +1,12 @@
 import { rejoinSpecs, type Spec } from '../element/spec.js';
 import type { SolverOptions } from '../linalg/linear-solver.js';
-import type { Point } from '../mesh/cell.js';
 import type { Problem } from '../problem/problem.js';
 import { Document } from './document.js';
 import { readDomain } from './domain.js';
 import { readExpectations, type Expectation } from './expectations.js';
 import { NO_FILES, type Files } from './files.js';
 import type { Domain } from './meshes.js';
+import { readOutputs, readProbes, type Output, type ProbePoint } from './outputs.js';
 import { withPins } from './pins.js';
 import { readProblem } from './read-problem.js';
 import { caseSchema, type CaseData } from './schema.js';
@@ -51,11 +51,16 @@ export interface Layout {
 /** A case for one setting of its parameters. */
 export interface Model extends Layout {
   readonly problem: Problem;
-  readonly probes: readonly { readonly point: Point; readonly place: string }[];
+  readonly probes: readonly ProbePoint[];
+  readonly outputs: readonly Output[];
+  /** Of how its formulas were read. */
+  readonly warnings: readonly string[];
+  readonly notes: readonly string[];
   readonly solver: SolverOptions;
   readonly files: Files;
 }
 
+const POLAR_RADIUS = 'In formulas r is √(x² + y²), the distance from the origin; the distance from the axis is x.';
 const DEFAULT_BASIS = 'lagrange:degree=2';
 /** The round-off of a double: no solve can give more digits. */
 const LEAST_TOLERANCE = 1e-16;
@@ -102,20 +107,26 @@ export function problemText(source: Case): string {
   const { document } = source as OpenCase;
   const { parameters, mesh, equation, regions, boundary, exact, probes, solver } = document.value;
   const ordered = [document.entries(['regions'], regions), boundary && document.entries(['boundary'], boundary)];
-  return JSON.stringify([parameters, mesh, equation, ordered, exact, probes, solver]);
+  const { geometry, axisymmetric, point_sources: sources, outputs } = document.value;
+  // Resume files hold a checksum of this text, so keys that a case does not use must leave no trace in it.
+  const further = [geometry, axisymmetric, sources, outputs].some((each) => each !== undefined)
+    ? [geometry, axisymmetric, sources, outputs]
+    : [];
+  return JSON.stringify([parameters, mesh, equation, ordered, exact, probes, solver, ...further]);
 }
 
 export function modelOf(source: Case, overrides: Overrides = {}): Model {
   const { document, files } = source as OpenCase;
   const values = new Values(document, overrides);
   const [problem, layout] = [readProblem(values), readLayout(source, values)];
+  const probes = readProbes(values);
   return {
     ...layout,
     problem: withPins(problem, layout.domain.file),
-    probes: (document.value.probes ?? []).map((point, i) => ({
-      point: values.pair(['probes', i], point),
-      place: document.place(['probes', i]),
-    })),
+    probes,
+    outputs: readOutputs(values, probes),
+    warnings: [...values.warnings],
+    notes: problem.isAxisymmetric && values.radiusAt ? [POLAR_RADIUS] : [],
     solver: readSolver(values),
     files,
   };

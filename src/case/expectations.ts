@@ -1,4 +1,4 @@
-import { unknownName } from '../base/names.js';
+import { matchName, unknownName } from '../base/names.js';
 import { rejoinSpecs } from '../element/spec.js';
 import type { Scalar } from '../expression/parameters.js';
 import type { Path } from './conform.js';
@@ -49,21 +49,33 @@ export function readExpectations(values: Values, specs: readonly string[], level
 }
 
 function targetsOf({ document }: Values, path: Path, entry: ExpectationData): [string, Path, TargetData][] {
-  const { probes = [] } = entry;
-  if (probes.length > (document.value.probes?.length ?? 0))
+  const { probes: given = [], outputs } = document.value;
+  const probeNames = Array.isArray(given) ? [] : document.entries(['probes'], given).map(([name]) => name);
+  const placeAmong = (key: string, name: string, names: string[], noun: string): number =>
+    names.indexOf(document.at([...path, key, name], () => matchName(name, names, noun)));
+  const probes = Object.entries(entry.probes ?? []).map(([key, target]): [string, Path, TargetData] =>
+    Array.isArray(entry.probes)
+      ? [`probe_${Number(key) + 1}`, [...path, 'probes', Number(key)], target]
+      : [`probe_${placeAmong('probes', key, probeNames, 'probe') + 1}`, [...path, 'probes', key], target],
+  );
+  if (probes.length > Object.keys(given).length)
     document.fail([...path, 'probes'], 'there are more values than probes; remove some.');
+  const outputNames = Object.keys(outputs ?? {});
+  const named = (
+    key: 'fluxes' | 'floating' | 'outputs',
+    columnOf: (name: string) => string,
+  ): [string, Path, TargetData][] =>
+    Object.entries(entry[key] ?? {}).map(([name, target]) => [columnOf(name), [...path, key, name], target]);
   const fields = EXPECTED_FIELDS.flatMap((field): [string, Path, TargetData][] => {
     const target = entry[field];
     return target === undefined ? [] : [[field, [...path, field], target]];
   });
   return [
     ...fields,
-    ...probes.map((target, i): [string, Path, TargetData] => [`probe_${i + 1}`, [...path, 'probes', i], target]),
-    ...Object.entries(entry.fluxes ?? {}).map(([name, target]): [string, Path, TargetData] => [
-      `flux_${name}`,
-      [...path, 'fluxes', name],
-      target,
-    ]),
+    ...probes,
+    ...named('fluxes', (name) => `flux_${name}`),
+    ...named('floating', (name) => `floating_${name}`),
+    ...named('outputs', (name) => `output_${outputNames[placeAmong('outputs', name, outputNames, 'output')]}`),
   ];
 }
 

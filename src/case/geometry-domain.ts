@@ -2,14 +2,21 @@ import QuickLRU from 'quick-lru';
 import { cached } from '../base/cache.js';
 import { LIMITS } from '../base/limits.js';
 import { phase } from '../base/phases.js';
-import { grouped } from '../base/text.js';
+import { brief, grouped, pointText } from '../base/text.js';
+import { boxOf, nearestOn, pointAt } from '../geometry/curve.js';
 import { draw } from '../geometry/draw.js';
 import type { Drawing } from '../geometry/drawing.js';
+import { refuse } from '../geometry/drawn-shape.js';
 import { defaultSize, estimateCells, meshOf } from '../geometry/mesher.js';
+import type { Point } from '../mesh/cell.js';
 import { cellCount, type Mesh } from '../mesh/mesh.js';
 import { refined, withCells } from '../mesh/refine.js';
+import { NEGATIVE_RADIUS } from '../problem/axis.js';
+import type { BoundaryPart } from '../problem/boundary.js';
+import { matchSides, periodicParts, withMatchingSides } from '../problem/periodic.js';
 import type { Domain } from './meshes.js';
 import { readShapes } from './read-geometry.js';
+import { readProblem } from './read-problem.js';
 import type { ShapeData } from './schema.js';
 import type { Values } from './values.js';
 
@@ -26,9 +33,17 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
     );
   const shapes = readShapes(values, entries);
   const given = h === undefined ? undefined : values.positive(['mesh', 'h'], h);
-  const key = JSON.stringify(shapes);
+  const { axisymmetric, boundary = {} } = document.value;
+  const isPeriodic = Object.values(boundary).some((entry) => typeof entry === 'object' && entry.periodic !== undefined);
+  const conditions = isPeriodic ? readProblem(values).conditions : [];
+  const key = JSON.stringify([
+    shapes,
+    axisymmetric,
+    conditions.map(({ name, where, partner }) => [name, where, partner]),
+  ]);
   return cached(() => {
     const drawing = draw(shapes);
+    if (axisymmetric) checkRadii(drawing);
     const size = given ?? defaultSize(drawing);
     const estimate = estimateCells(drawing, size);
     if (!(estimate <= LIMITS.geometryCells))
@@ -36,8 +51,14 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
         h === undefined ? ['geometry'] : ['mesh', 'h'],
         `the mesh would have about ${grouped(estimate)} cells, over the limit of ${grouped(LIMITS.geometryCells)}; give a larger h.`,
       );
+    const partsOn = (mesh: Mesh): BoundaryPart[] => periodicParts(conditions, mesh);
+    const wanted = (mesh: Mesh): Point[] => matchSides(partsOn(mesh), mesh).missing.map(({ point }) => point);
     const meshed = (own: Drawing, ownSize: number): Mesh =>
-      phase('mesh', () => document.at(['geometry'], () => meshOf(own, ownSize)));
+      phase('mesh', () =>
+        document.at(['geometry'], () =>
+          withMatchingSides(meshOf(own, ownSize, isPeriodic ? wanted : undefined), partsOn),
+        ),
+      );
     let first: Mesh | undefined;
     let coarsest: Mesh | undefined;
     return {
@@ -53,4 +74,16 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
       },
     } satisfies Domain;
   }, domains)(`${key} ${given} ${cell}`);
+}
+
+function checkRadii({ shapes, borders, near }: Drawing): void {
+  for (const { curve, faces } of borders) {
+    const { left, bottom, top } = boxOf([curve]);
+    if (left >= -near) continue;
+    const point = pointAt(curve, nearestOn(curve, [left, (bottom + top) / 2]).t);
+    refuse(
+      shapes[Math.max(...faces)],
+      `reaches x = ${brief(left)} near ${pointText(...point)}, but ${NEGATIVE_RADIUS}, or cut the rest off with a hole.`,
+    );
+  }
 }

@@ -2,7 +2,8 @@ import type { Scalar } from '../expression/parameters.js';
 import { valueAt, ZERO, type Expression } from '../expression/tree.js';
 import { sourceFor, type Condition, type Formula, type Material, type Problem } from '../problem/problem.js';
 import type { Path } from './conform.js';
-import type { ConditionData, MaterialData } from './schema.js';
+import { meansExact, missingExact, readConditions, selection } from './read-conditions.js';
+import type { MaterialData } from './schema.js';
 import type { Values } from './values.js';
 
 /** Two ways to write one formula differ by less than this share, which is round-off. */
@@ -14,22 +15,29 @@ export function readProblem(values: Values): Problem {
   const exact = data.exact === undefined ? undefined : values.formula(['exact'], data.exact);
   const everywhere = exact ?? { expression: ZERO, place: document.file };
   const conditions: Condition[] = data.boundary
-    ? document.entries(['boundary'], data.boundary).map(([name, entry]) => readCondition(values, name, entry, exact))
+    ? readConditions(values, data.boundary, exact)
     : [{ name: 'all', place: document.file, kind: 'dirichlet', value: everywhere }];
   const equation: [Path, MaterialData] = [['equation'], data.equation ?? {}];
   const regions = document.entries(['regions'], data.regions).map(([name, entry]) => ({
     ...selection(values, ['regions', name], entry.where),
     material: readMaterial(values, [[['regions', name], entry], equation], exact),
   }));
+  const pointSources = (data.point_sources ?? [])
+    .map(({ at: point, strength }, k) => ({
+      place: document.place(['point_sources', k]),
+      point: values.pair(['point_sources', k, 'at'], point),
+      strength: values.number(['point_sources', k, 'strength'], strength),
+    }))
+    .filter(({ strength }) => strength !== 0);
   const place = data.boundary ? document.place(['boundary'], { atKey: true }) : document.file;
-  return { place, material: readMaterial(values, [equation], exact), regions, conditions, exact };
-}
-
-function selection(values: Values, path: Path, where: Scalar | undefined): Pick<Condition, 'name' | 'place' | 'where'> {
   return {
-    name: String(path[1]),
-    place: values.document.place(path, { atKey: true }),
-    where: where === undefined ? undefined : values.formula([...path, 'where'], where),
+    place,
+    material: readMaterial(values, [equation], exact),
+    regions,
+    conditions,
+    exact,
+    pointSources: pointSources.length > 0 ? pointSources : undefined,
+    isAxisymmetric: data.axisymmetric || undefined,
   };
 }
 
@@ -45,7 +53,7 @@ function readMaterial(values: Values, layers: [Path, MaterialData][], exact: For
   const [sourcePath, source = exact ? 'exact' : 0] = find('source');
   if (!meansExact(source)) return { diffusion, reaction, source: values.formula(sourcePath, source) };
   const { expression, place } = exact ?? missingExact(values, sourcePath);
-  const derived = sourceFor({ diffusion, reaction }, expression).source;
+  const derived = sourceFor({ diffusion, reaction }, expression, values.document.value.axisymmetric).source;
   return { diffusion, reaction, source: { expression: derived, place: `${place} (the source derived from it)` } };
 }
 
@@ -76,28 +84,4 @@ function sameFunction(a: Expression, b: Expression): boolean {
     const [first, second] = [a, b].map((f) => valueAt(f, scale * Math.sin(k + 1), scale * Math.cos(2.3 * k)));
     return !(Math.abs(first - second) > SAME_VALUE * Math.max(Math.abs(first), Math.abs(second)));
   });
-}
-
-function readCondition(values: Values, name: string, data: ConditionData, exact: Formula | undefined): Condition {
-  const path = ['boundary', name];
-  const kinds = (['dirichlet', 'neumann', 'robin'] as const).filter((kind) => data[kind] !== undefined);
-  if (kinds.length !== 1) {
-    const found = kinds.length > 1 ? `has both ${kinds[0]} and ${kinds[1]}` : 'has no condition';
-    values.document.fail(path, `${found}; give one of dirichlet, neumann and robin.`);
-  }
-  const common = selection(values, path, data.where);
-  const written = data.dirichlet ?? data.neumann ?? data.robin?.value ?? 0;
-  const valuePath = [...path, kinds[0], ...(data.robin ? ['value'] : [])];
-  const value = meansExact(written) ? (exact ?? missingExact(values, valuePath)) : values.formula(valuePath, written);
-  if (kinds[0] === 'dirichlet') return { ...common, kind: 'dirichlet', value };
-  const alpha = data.robin && values.formula([...path, 'robin', 'alpha'], data.robin.alpha);
-  return { ...common, kind: 'natural', value: meansExact(written) ? 'exact' : value, alpha };
-}
-
-function meansExact(written: Scalar): boolean {
-  return String(written).trim().toLowerCase() === 'exact';
-}
-
-function missingExact(values: Values, path: Path): never {
-  return values.document.fail(path, 'the word exact needs an exact solution; add the key "exact", or give a formula.');
 }

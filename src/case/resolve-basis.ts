@@ -1,6 +1,7 @@
 import { at, InputError } from '../base/errors.js';
 import { findName, unknownName } from '../base/names.js';
 import { propertiesOf, type BasisProperties } from '../element/analysis.js';
+import { lagrangeOn } from '../element/catalogue/lagrange.js';
 import type { BasisDefinition } from '../element/definition.js';
 import type { Basis } from '../element/element.js';
 import { omseFormOf } from '../element/omse-forms.js';
@@ -47,6 +48,8 @@ export function findBasis(name: string, context: SpecContext = {}, tally?: { cou
   const known = registeredBases();
   const names = known.map((definition) => definition.name);
   const match = findName(name, names);
+  const [, family, degree] = (match === undefined && /^([PQ])(\d+)$/i.exec(name)) || [];
+  if (family) return builtIn(lagrangeOn(/p/i.test(family) ? 'triangle' : 'quad', Number(degree)));
   if (omseFormOf(name)) {
     throw new InputError(
       `${name} has no fixed functions, since it finds them for each problem; see them with run --functions.`,
@@ -78,6 +81,14 @@ export function findBasis(name: string, context: SpecContext = {}, tally?: { cou
         );
       }
     },
+  };
+}
+
+function builtIn(definition: BasisDefinition): BasisSource {
+  return {
+    definition,
+    build: (options, scope = NO_PARAMETERS) =>
+      at(definition.name, () => buildBasis(definition, options, { scope, resolve: (spec) => resolveBasis(spec) })),
   };
 }
 

@@ -71,6 +71,14 @@ const condition = z.strictObject({
     z.strictObject({ alpha: scalar, value: optional(scalar, '0 by default, or the word exact.') }),
     '(K∇u)·n + alpha·u = value',
   ),
+  convection: optional(
+    z.strictObject({ h: scalar, ambient: optional(scalar, '0 by default.') }),
+    '(K∇u)·n = h·(ambient − u)',
+  ),
+  floating: optional(scalar, 'u is one unknown constant, and this is ∫(K∇u)·n.'),
+  periodic: optional(scalar, 'The name of the side whose u this one repeats.'),
+  jump: optional(scalar, 'With periodic: what is added to u of that side; 0 by default.'),
+  interior: optional(z.boolean(), 'Only the edges inside the domain; if false, only those on the boundary.'),
   where: optional(scalar, 'Only the edges on which this holds, such as y == 0 and x < 1.'),
 });
 
@@ -94,7 +102,7 @@ const range = z.strictObject({
 // prettier-ignore
 export const EXPECTED_FIELDS = [
   'l2_rate', 'h1_rate', 'l2_error', 'h1_error', 'max_error', 'rms_error', 'estimate', 'integral', 'integral_order',
-  'integral_extrapolated', 'energy', 'max_gradient', 'iterations',
+  'integral_extrapolated', 'energy', 'max_gradient', 'iterations', 'min_u', 'max_u',
 ] as const;
 
 const target = z.union([
@@ -116,7 +124,9 @@ const expectation = z.strictObject({
   level: optional(scalar, 'The finest of the case by default.'),
   when: optional(scalar, 'A condition on the parameters, such as k == 1.'),
   ...(targets as Record<(typeof EXPECTED_FIELDS)[number], z.ZodOptional<typeof target>>),
-  probes: optional(z.array(target), 'In the order of the probes.'),
+  probes: optional(z.union([z.array(target), z.record(z.string(), target)]), 'In the order of the probes, or by name.'),
+  outputs: optional(z.record(z.string(), target), 'By name.'),
+  floating: optional(z.record(z.string(), target), 'The value of each floating boundary, by name.'),
   fluxes: optional(z.record(z.string(), target), 'By boundary name.'),
 });
 
@@ -132,7 +142,12 @@ export const caseSchema = z.strictObject({
   mesh: optional(mesh, 'The domain, unless geometry gives it, and its coarsest mesh.'),
   equation: optional(material, '−∇·(K∇u) + c·u = f'),
   regions: optional(z.record(z.string(), region), 'Other coefficients on named groups of cells.'),
-  boundary: optional(z.record(z.string(), condition), 'Conditions by boundary name. Edges not named are insulated.'),
+  boundary: optional(
+    z.record(z.string(), z.union([scalar, condition])),
+    'Conditions by boundary name; a value alone is dirichlet, or the word insulated. Edges not named are insulated.',
+  ),
+  axisymmetric: optional(z.boolean(), 'x is the radius of a body of revolution.'),
+  point_sources: optional(z.array(z.strictObject({ at: pair, strength: scalar })), 'Sources at points.'),
   exact: optional(scalar, 'The analytic solution, where one is known.'),
   basis: optional(z.union([z.string(), z.array(z.string())]), 'One SPEC or a list; run takes the first.'),
   parameters: optional(z.record(z.string(), scalar), 'Named numbers for use in any formula.'),
@@ -142,7 +157,11 @@ export const caseSchema = z.strictObject({
     'Values of parameters for a study to go through.',
   ),
   expect: optional(z.union([z.array(expectation), expectation]), 'Figures that the results must meet.'),
-  probes: optional(z.array(pair), 'Points [x, y] at which to report the solution.'),
+  probes: optional(
+    z.union([z.array(pair), z.record(z.string(), pair)]),
+    'Points [x, y] at which to report the solution: a list, or by name.',
+  ),
+  outputs: optional(z.record(z.string(), scalar), 'Named formulas of the figures, such as 2*integral or flux_top/20.'),
   solver: optional(solver, 'Settings of the linear solver.'),
   version: optional(scalar, 'The version of this format: 1.'),
   $schema: optional(z.string(), 'For editors; ritzlab ignores it.'),

@@ -1,9 +1,11 @@
 import { InputError } from '../base/errors.js';
-import { matchName } from '../base/names.js';
+import { findName, matchName } from '../base/names.js';
 import { resolveParameters, type Scalar } from '../expression/parameters.js';
 import { parseExpression, parseNumber } from '../expression/parse.js';
 import { checkParameterName } from '../expression/scope.js';
+import { apply, variable, X, Y, type Expression } from '../expression/tree.js';
 import type { Point } from '../mesh/cell.js';
+import { NORMAL } from '../problem/normals.js';
 import type { Formula } from '../problem/problem.js';
 import type { Path } from './conform.js';
 import type { Document } from './document.js';
@@ -11,6 +13,12 @@ import { FORMAT_VERSION, type CaseData } from './schema.js';
 
 /** Above the round-off in a formula for a count, and below any fraction that is meant. */
 const WHOLE_TOLERANCE = 1e-9;
+
+const POLAR = new Map([
+  ['r', apply('hypot', X, Y)],
+  ['theta', apply('atan2', Y, X)],
+  ['θ', apply('atan2', Y, X)],
+]);
 
 export type Overrides = Readonly<Record<string, Scalar>>;
 
@@ -26,6 +34,10 @@ export function checkVersion(document: Document<{ version?: Scalar }>): void {
 /** Reads the numbers and formulas of a case, for one setting of its parameters. */
 export class Values {
   readonly parameters: Map<string, number>;
+  /** Of what has been read so far. */
+  readonly warnings = new Set<string>();
+  /** The first formula that holds the polar radius. */
+  radiusAt?: string;
 
   constructor(
     readonly document: Document<CaseData>,
@@ -43,9 +55,29 @@ export class Values {
     this.parameters = resolveParameters(formulas, { placeOf: (name) => places.get(name) ?? name });
   }
 
-  formula(path: Path, written: Scalar): Formula {
-    const expression = this.document.at(path, () => parseExpression(written, this.parameters));
-    return { expression, place: this.document.place(path) };
+  /** A formula of place. `onBoundary` it may hold the outward normal. */
+  formula(path: Path, written: Scalar, onBoundary = false): Formula {
+    const place = this.document.place(path);
+    const further = (name: string): Expression | undefined => {
+      const own = POLAR.get(name) ?? (onBoundary && NORMAL.includes(name) ? variable(name) : undefined);
+      const parameter = own && findName(name, [...this.parameters.keys()]);
+      if (own && name === 'r' && !parameter) this.radiusAt ??= place;
+      if (!parameter) return own;
+      // Names match in any letter case, and a case without geometry may count on r being its R.
+      if (
+        this.document.value.geometry ||
+        String(written)
+          .split(/[^\p{L}\d_]+/u)
+          .includes(parameter)
+      )
+        return own;
+      this.warnings.add(
+        `${place}: "${name}" is read as the parameter ${parameter}. Write ${parameter} if that is meant; for the coordinate, rename the parameter.`,
+      );
+      return undefined;
+    };
+    const scope = { keys: () => this.parameters.keys(), get: (name: string) => this.parameters.get(name), further };
+    return { expression: this.document.at(path, () => parseExpression(written, scope)), place };
   }
 
   number(path: Path, written: Scalar): number {

@@ -104,7 +104,8 @@ export class Enclosure {
   constructor(formulas: readonly Expression[]) {
     const known = new Map<string, number>();
     const placeOf = folder<number>((node, operands) => {
-      const operator = node.kind === 'apply' ? node.operator : node.kind === 'variable' ? node.name : 'number';
+      const operator =
+        node.kind === 'apply' ? node.operator : node.kind === 'variable' ? (node.name as Variable) : 'number';
       const key = `${operator} ${node.kind === 'number' ? node.value : operands}`;
       return cached(() => {
         const step = new Step(

@@ -7,6 +7,10 @@ import { constant, X, Y, type Expression } from './tree.js';
 export interface Scope {
   keys(): Iterable<string>;
   get(name: string): number | undefined;
+  /** What a name stands for here, if no parameter is spelled just so. */
+  further?(name: string): Expression | undefined;
+  /** Those to suggest for an unknown one. */
+  furtherNames?(): string[];
 }
 
 export const NO_PARAMETERS: Scope = new Map();
@@ -20,6 +24,8 @@ const BUILT_IN = new Map([
 
 export function valueNamed(name: string, scope: Scope): Expression | undefined {
   const parameters = new Map([...scope.keys()].map((key) => [key.normalize('NFKC'), key]));
+  const further = parameters.has(name) ? undefined : scope.further?.(name);
+  if (further) return further;
   const match = findName(name, [...parameters.keys(), ...BUILT_IN.keys()]);
   if (match === undefined) return undefined;
   const parameter = parameters.get(match);
@@ -32,6 +38,11 @@ const REMEDIES: [RegExp, string][] = [
   [/^(lambda|return|function)$/i, 'Give only the formula, in x and y.'],
   [/^(lt|le|gt|ge|eq|ne|logical_\w+)$/i, 'Write conditions with <, <=, ==, "and" and "or".'],
   [/^(x_?[01]|x_\d?|coords?)$/, 'The coordinates are x and y, with no index.'],
+  [
+    /^(r|theta)$/,
+    'That is a coordinate, which only a formula of place can use; to name a number so, add it under "parameters".',
+  ],
+  [/^n[xy]$/, 'The normal is known only in a boundary condition.'],
   [/^rational$/i, 'Write a fraction as (1/3).'],
   [/^(frac|cdot|times|left|right)$/, 'LaTeX is not read; write plain text, such as sin(pi*x)/2.'],
 ];
@@ -39,7 +50,7 @@ const REMEDIES: [RegExp, string][] = [
 export function explainUnknownName(name: string, scope: Scope): string {
   const [, remedy] = REMEDIES.find(([pattern]) => pattern.test(name)) ?? [];
   if (remedy) return `unknown name "${name}". ${remedy}`;
-  const values = [...BUILT_IN.keys(), ...scope.keys()];
+  const values = [...(scope.furtherNames?.() ?? BUILT_IN.keys()), ...scope.keys()];
   const head = values.find((value) => {
     const tail = name.slice(value.length);
     return name.startsWith(value) && (values.includes(tail) || functionNamed(tail));

@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { functionNamed } from './calls.js';
 import { valueNamed, type Scope } from './scope.js';
+import { X, Y } from './tree.js';
 
 /** Characters quoted on each side of a fault, so that a long formula fits on a line. */
 const QUOTED_REACH = 40;
@@ -89,7 +90,7 @@ export function tokenize(formula: string, scope: Scope): Token[] {
     offset += written.length;
     isQualified = false;
     const isValue = token?.kind === 'name' ? !functionNamed(token.text) : token?.text === ')';
-    if (isValue && textAt(SUBSCRIPT, formula, offset) && valueNamed(written, scope)?.kind !== 'variable')
+    if (isValue && textAt(SUBSCRIPT, formula, offset) && !/^[xy]$/i.test(written))
       throw new FormulaError(
         `nothing takes an index in a formula; write x and y for the coordinates, and * for a product.`,
         formula,
@@ -100,7 +101,7 @@ export function tokenize(formula: string, scope: Scope): Token[] {
       continue;
     }
     const value = valueNamed(token.text, scope);
-    if (value?.kind === 'variable' && textAt(INDEX, formula, offset))
+    if ((value === X || value === Y) && textAt(INDEX, formula, offset))
       throw new FormulaError(`${INDEX_REMEDY}. For a product, write a *.`, formula, token.offset);
     const qualifier: string | undefined = value ? undefined : textAt(QUALIFIER, formula, offset);
     if (qualifier) [offset, isQualified] = [offset + qualifier.length, true];

@@ -2,14 +2,15 @@ import { OPERATIONS, type Operator } from './operations.js';
 
 export type Variable = 'x' | 'y';
 
-/** A formula in x and y. Parameters are numbers by the time a tree exists. Subtrees may be shared. */
+/** A formula in x and y, once any other variables have been replaced. Parameters are numbers by the time a tree exists. Subtrees may be shared. */
 export type Expression =
   | { readonly kind: 'number'; readonly value: number }
-  | { readonly kind: 'variable'; readonly name: Variable }
+  | { readonly kind: 'variable'; readonly name: string }
   | { readonly kind: 'apply'; readonly operator: Operator; readonly operands: readonly Expression[] };
 
-export const X: Expression = { kind: 'variable', name: 'x' };
-export const Y: Expression = { kind: 'variable', name: 'y' };
+export const variable = (name: string): Expression => ({ kind: 'variable', name });
+export const X = variable('x');
+export const Y = variable('y');
 export const ZERO = constant(0);
 export const ONE = constant(1);
 
@@ -83,17 +84,32 @@ export function folder<T>(visit: (node: Expression, operands: T[]) => T): (root:
 }
 
 export function substitute(expression: Expression, x: Expression, y: Expression): Expression {
+  return replaced(expression, { x, y });
+}
+
+/** With formulas in place of some variables. */
+export function replaced(expression: Expression, formulas: Readonly<Record<string, Expression>>): Expression {
   return folder<Expression>((node, operands) => {
     if (node.kind === 'apply') return apply(node.operator, ...operands);
-    return node.kind === 'variable' ? { x, y }[node.name] : node;
+    return node.kind === 'variable' && Object.hasOwn(formulas, node.name) ? formulas[node.name] : node;
   })(expression);
 }
 
 export function valueAt(expression: Expression, x: number, y: number): number {
+  return valueWith(expression, { x, y });
+}
+
+export function valueWith(expression: Expression, variables: Readonly<Record<string, number>>): number {
   return folder<number>((node, operands) => {
     if (node.kind === 'apply') return OPERATIONS[node.operator].evaluate(...operands);
-    return node.kind === 'variable' ? { x, y }[node.name] : node.value;
+    return node.kind === 'variable' ? variables[node.name] : node.value;
   })(expression);
+}
+
+export function variablesIn(expression: Expression): Set<string> {
+  const names = new Set<string>();
+  folder((node) => node.kind === 'variable' && names.add(node.name))(expression);
+  return names;
 }
 
 /** Whether a formula is made of sums, products and whole powers alone. */

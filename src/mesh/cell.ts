@@ -97,6 +97,13 @@ export function depthInside(kind: CellKind, [x, y]: Point): number {
   return kind === 'quad' ? 1 - Math.max(Math.abs(x), Math.abs(y)) : Math.min(x, y, 1 - x - y);
 }
 
+/** A point, or one near it on the outline of the reference cell if it is outside. */
+export function intoCell(kind: CellKind, [x, y]: Point): Point {
+  if (kind === 'quad') return [Math.max(-1, Math.min(1, x)), Math.max(-1, Math.min(1, y))];
+  const [xi, eta] = [Math.max(0, x), Math.max(0, y)];
+  return [xi / Math.max(1, xi + eta), eta / Math.max(1, xi + eta)];
+}
+
 /** The points that cut the reference cell's sides into n equal parts, and the grid between them, row by row. */
 export function lattice(kind: CellKind, n: number): Point[] {
   const points: Point[] = [];

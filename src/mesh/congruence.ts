@@ -28,7 +28,7 @@ export class ShapeIndex {
 
   private search(cell: number): number {
     const { shapes, mesh } = this;
-    if (this.misses > MOST_MISSES || isCurved(mesh, cell)) return -1;
+    if (this.misses > MOST_MISSES || isCurved(mesh, cell) || mesh.isRevolved) return -1;
     const { points, corners } = mesh;
     const length = 2 * cornerCount(mesh, cell) - 2;
     const own = 7 * this.count;

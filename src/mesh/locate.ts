@@ -1,5 +1,6 @@
 import { hasArcs } from './bends.js';
 import { CENTRE, CORNERS, depthInside, type Point } from './cell.js';
+import { edgesOf } from './edges.js';
 import { CellMap, determinantAt } from './mapping.js';
 import { cellCount, cornerCount, isCurved, kindOf, type Mesh } from './mesh.js';
 
@@ -62,6 +63,11 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
     }
   }
   return found;
+}
+
+export function startOfEdge(mesh: Mesh, edge: number): Location {
+  const facet = edgesOf(mesh).firstFacet[edge];
+  return { cell: facet >> 2, reference: CORNERS[kindOf(mesh, facet >> 2)][facet & 3] };
 }
 
 /** Newton's method from the centre; NaN if it does not settle. */

@@ -1,6 +1,6 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { Bender } from './bends.js';
-import { lattice, packPoints, type CellKind } from './cell.js';
+import { lattice, packPoints, type CellKind, type Point } from './cell.js';
 import { cornerCount, cornerPoints, kindOf, type Arcs, type Mesh } from './mesh.js';
 
 /** Where s + t is 1 but for this round-off, a point is mapped from that side's ends alone, so as to stay on it. */
@@ -135,6 +135,16 @@ export function mapFromCorner(mesh: Mesh, cell: number, reference: Float64Array)
   const map = new CellMap(alone, kind, reference);
   map.reinit(0);
   return map.points;
+}
+
+/** Writes the outward unit normal at a point of a facet. Gives the facet's length there for each unit of its share. */
+export function outwardNormal({ jacobians }: CellMap, tangent: Point, q: number, normals: Float64Array): number {
+  const dx = jacobians[4 * q] * tangent[0] + jacobians[4 * q + 1] * tangent[1];
+  const dy = jacobians[4 * q + 2] * tangent[0] + jacobians[4 * q + 3] * tangent[1];
+  const length = Math.sqrt(dx * dx + dy * dy);
+  normals[2 * q] = dy / length;
+  normals[2 * q + 1] = -dx / length;
+  return length;
 }
 
 export function determinantAt(jacobians: Float64Array, q: number): number {

@@ -56,6 +56,8 @@ export interface Mesh {
   readonly grid?: SquareGrid;
   /** For a mesh that was cut from another: the cell of that one in which each cell lies. */
   readonly parents?: Int32Array;
+  /** Whether it is the section of a body of revolution about x = 0. Integrals are then over the whole body. */
+  readonly isRevolved?: boolean;
 }
 
 export interface Bounds {
@@ -64,6 +66,9 @@ export interface Bounds {
   readonly bottom: number;
   readonly top: number;
 }
+
+/** The length of the circle that a point at this radius sweeps. */
+export const ringAt = (x: number): number => 2 * Math.PI * Math.abs(x);
 
 export const cellCount = (mesh: Mesh): number => mesh.corners.length >> 2;
 export const vertexCount = (mesh: Mesh): number => mesh.points.length >> 1;

@@ -9,7 +9,7 @@ import { packedIndex, packedSize } from '../linalg/packed.js';
 import { cellCount, vertexCount } from '../mesh/mesh.js';
 import { measureGalerkin, type SolveRecord } from '../post/solved.js';
 import { assignConditions, dirichletEdges } from '../problem/boundary.js';
-import type { Problem } from '../problem/problem.js';
+import { isTie, type Problem } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { constrainedFlags } from '../space/constraints.js';
 import { createSpace } from '../space/space.js';
@@ -27,7 +27,26 @@ export interface SplineOptions extends SweepOptions {
   readonly form: 'symmetric' | 'free' | 'shared';
 }
 
-export function requireDiagonalDiffusion({ material, regions }: Problem): void {
+export function requirePlainProblem({
+  material,
+  regions,
+  conditions,
+  pointSources,
+  isAxisymmetric,
+  place,
+}: Problem): void {
+  const special = conditions.find((condition) => isTie(condition) || condition.interior);
+  const what = special
+    ? special.interior
+      ? 'inner lines'
+      : `${special.kind} boundaries`
+    : pointSources
+      ? 'point sources'
+      : isAxisymmetric && 'an axis';
+  if (what)
+    throw new InputError(
+      `${special?.place ?? place}: OMSE is not defined with ${what}; use a basis such as lagrange:degree=3.`,
+    );
   for (const { diffusion } of [material, ...regions.map((region) => region.material)]) {
     if (constantValue(diffusion.entries[1]) === 0) continue;
     throw new InputError(

@@ -213,12 +213,12 @@ export class ErrorIntegrals {
   /** Leaves the `SUMS` in `own`. */
   private integrate(cell: number, { computed, weights, wanted }: ErrorRule, isWhole: boolean): void {
     const { own } = this;
-    const { points, values, determinants } = computed;
+    const { points, values, measures } = computed;
     computed.reinit(cell);
     this.evaluate(points, wanted);
     own[0] = own[1] = own[2] = own[3] = own[4] = this.ownLargest = 0;
     for (let q = 0, k = 0, faults = 0; q < weights.length; q++, k += 3) {
-      const weight = weights[q] * determinants[q];
+      const weight = weights[q] * measures[q];
       const error = wanted[k] - values[k];
       const dx = wanted[k + 1] - values[k + 1];
       const dy = wanted[k + 2] - values[k + 2];

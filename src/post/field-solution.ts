@@ -3,7 +3,7 @@ import { perObject } from '../base/cache.js';
 import { DERIVATIVES } from '../element/dofs.js';
 import { holdsConstants, type Element } from '../element/element.js';
 import { tabulate } from '../element/functions.js';
-import { centreOf } from '../mesh/cell.js';
+import { centreOf, packPoints } from '../mesh/cell.js';
 import { lobattoLattice } from '../quadrature/rules.js';
 import { changeOfBasis } from '../space/change-of-basis.js';
 import { gatherDifferences, type Field } from '../space/field.js';
@@ -28,6 +28,10 @@ export function solutionOf(field: Field): Solution {
           combine(table, local, field, out);
         };
       },
+      valueBounds:
+        holdsConstants(element) && !unity.includes(0)
+          ? () => (first, end, out) => boundValues(field, first, end, overshootOf(element), out)
+          : undefined,
       slopeBounds() {
         const table = slopeTable(element);
         return (cell, out) => {
@@ -55,6 +59,48 @@ function combine(table: Float64Array, local: Float64Array, { level }: Field, out
     out[o + 1] = alongXi;
     out[o + 2] = alongEta;
   }
+}
+
+/** Functions that add up to 1 keep u within the range of their coefficients, but for this share of it: Σ of their negative parts. */
+const overshootOf = perObject((element: Element): number => {
+  const { size, pieces, degree } = element;
+  const table = tabulate(
+    element,
+    packPoints(pieces.flatMap((piece) => lobattoLattice(piece, Math.min(SLOPE_DIVISIONS, 3 * degree), false))),
+  );
+  let most = 0;
+  for (let first = 0; first < table.length; first += 3 * size) {
+    let sum = 0;
+    for (let i = 0; i < size; i++) sum += Math.max(0, -table[first + 3 * i]);
+    most = Math.max(most, sum);
+  }
+  return SLOPE_MARGIN * most;
+});
+
+function boundValues(
+  { space, coefficients, level }: Field,
+  first: number,
+  end: number,
+  overshoot: number,
+  out: Float64Array,
+): void {
+  const { cellDofs, cellStart } = space;
+  let lower = Infinity;
+  let upper = -Infinity;
+  for (let cell = first, k = cellStart[first]; cell < end; cell++) {
+    let least = coefficients[cellDofs[k++]];
+    let most = least;
+    for (const stop = cellStart[cell + 1]; k < stop; k++) {
+      const value = coefficients[cellDofs[k]];
+      if (value < least) least = value;
+      if (value > most) most = value;
+    }
+    const reach = overshoot * (most - least);
+    if (least - reach < lower) lower = least - reach;
+    if (most + reach > upper) upper = most + reach;
+  }
+  out[0] = level + lower;
+  out[1] = level + upper;
 }
 
 /** The steepest slope of a function is taken from a lattice this fine, and raised by this much for what lies between. */

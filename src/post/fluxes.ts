@@ -5,7 +5,7 @@ import { CENTRE } from '../mesh/cell.js';
 import { edgesOf, edgesOfSet } from '../mesh/edges.js';
 import { findGroups } from '../mesh/groups.js';
 import { endOfFacet } from '../mesh/mesh.js';
-import { dirichletEdges } from '../problem/boundary.js';
+import { constrainedEdges, outerEdges } from '../problem/boundary.js';
 import type { Setting } from '../problem/setting.js';
 import { FacetRule, perFacet } from '../quadrature/mapped-rule.js';
 import { elementAt, type Space } from '../space/space.js';
@@ -17,7 +17,7 @@ export type VertexFluxes = ReadonlyMap<number, number>;
 /** K may jump across a facet, so it is taken this share of the way to the cell's centre. */
 const OFF_THE_FACET = 1e-7;
 
-/** Gathers the nodal fluxes of the values on Dirichlet edges to the vertices. */
+/** Gathers the nodal fluxes of the values on constrained edges to the vertices. */
 export function vertexFluxes(
   space: Space,
   { boundary }: Setting,
@@ -26,7 +26,7 @@ export function vertexFluxes(
   const fluxes = new Map<number, number>();
   const done = new Set<number>();
   const edges = edgesOf(space.mesh);
-  for (const edge of dirichletEdges(boundary)) {
+  for (const edge of constrainedEdges(boundary)) {
     for (const facet of edges.facets(edge)) {
       const { onFacet, skeleton } = elementAt(space, facet >> 2);
       for (const { i, t } of onFacet[facet & 3]) {
@@ -74,9 +74,11 @@ export function namedFluxes(
   const names = namedEdges(setting);
   const estimate = gradientFlux(solution, setting);
   const fluxOfEdge = new Map(natural);
-  const labels = new Map<number, string>();
+  const { mates } = setting.ties;
+  const labels = new Map([...mates.keys()].map((edge) => [edge, 'periodic']));
+  const periodicShares: { edge: number; vertex: number; flux: number }[] = [];
   [...names.values()].forEach((named, k) => named.forEach((edge) => labels.set(edge, `${labels.get(edge)} ${k}`)));
-  const fixed = dirichletEdges(setting.boundary);
+  const fixed = constrainedEdges(setting.boundary);
   const ends = [
     ...fixed.map((edge) => ({ edge, vertex: edges.from(edge) })),
     ...fixed.map((edge) => ({ edge, vertex: edges.to(edge) })),
@@ -86,10 +88,26 @@ export function namedFluxes(
     const parts = meeting.map(({ edge }) => (alike ? { flux: 0, length: 1 } : estimate(edge, vertex)));
     const rest =
       ((atVertices.get(vertex) ?? 0) - sumOf(parts, ({ flux }) => flux)) / sumOf(parts, ({ length }) => length);
-    meeting.forEach(({ edge }, k) => addTo(fluxOfEdge, edge, parts[k].flux + rest * parts[k].length));
+    meeting.forEach(({ edge }, k) => {
+      const flux = parts[k].flux + rest * parts[k].length;
+      addTo(fluxOfEdge, edge, flux);
+      if (mates.has(edge) && !alike) periodicShares.push({ edge, vertex, flux });
+    });
   }
+  /** What a name's ends leave to both edges of a periodic pair truly adds up to 0, so it is the name's after all. */
+  const cancelled = (named: ReadonlySet<number>): number => {
+    const own = new Set(ends.flatMap(({ edge, vertex }) => (named.has(edge) ? vertex : [])));
+    return sumOf(periodicShares, ({ edge, vertex, flux }) => {
+      const mate = Number(mates.get(edge));
+      const across = vertex === edges.from(edge) ? edges.to(mate) : edges.from(mate);
+      return own.has(vertex) && own.has(across) && !named.has(edge) && !named.has(mate) ? flux : 0;
+    });
+  };
   return Object.fromEntries(
-    [...names].map(([name, named]) => [name, sumOf(named, (edge) => fluxOfEdge.get(edge) ?? 0)]),
+    [...names].map(([name, named]) => [
+      name,
+      sumOf(named, (edge) => fluxOfEdge.get(edge) ?? 0) + (mates.size && cancelled(named)),
+    ]),
   );
 }
 
@@ -128,9 +146,9 @@ function gradientFlux(
   };
 }
 
-/** The facet sets that are boundary or held fixed, the labels of `where` entries, and `all` for what is left. */
+/** The facet sets that are boundary or have a condition, the labels of `where` entries, and `all` for what is left. */
 export function namedEdges({ mesh, boundary }: Pick<Setting, 'mesh' | 'boundary'>): Map<string, Set<number>> {
-  const fixed = new Set(dirichletEdges(boundary));
+  const known = new Set([...outerEdges(mesh), ...boundary.parts.flatMap(({ edges }) => edges)]);
   const names = new Map<string, Set<number>>();
   const add = (name: string, edges: readonly number[]): void => {
     if (edges.length > 0) names.set(name, new Set([...(names.get(name) ?? []), ...edges]));
@@ -138,11 +156,11 @@ export function namedEdges({ mesh, boundary }: Pick<Setting, 'mesh' | 'boundary'
   for (const set of mesh.facetSets)
     add(
       set.name,
-      edgesOfSet(mesh, set).filter((edge) => edgesOf(mesh).secondFacet[edge] < 0 || fixed.has(edge)),
+      edgesOfSet(mesh, set).filter((edge) => known.has(edge)),
     );
   for (const { condition, edges } of boundary.parts) {
     if (findGroups(condition.name, mesh.facetSets).length > 0) continue;
-    const named = [...names.values()];
+    const named = [...names].flatMap(([name, set]) => (name === condition.name ? [] : set));
     add(condition.name, condition.where ? edges : edges.filter((edge) => !named.some((set) => set.has(edge))));
   }
   return names;

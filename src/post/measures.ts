@@ -40,8 +40,8 @@ export function withMeansOf(exact: Formula, solution: Solution, parts: readonly 
       wanted.reinit(cell);
       const { weights, computed } = wanted.rule;
       for (let q = 0; q < weights.length; q++) {
-        gap += weights[q] * computed.determinants[q] * (wanted.values[0][q] - computed.values[3 * q]);
-        area += weights[q] * computed.determinants[q];
+        gap += weights[q] * computed.measures[q] * (wanted.values[0][q] - computed.values[3 * q]);
+        area += weights[q] * computed.measures[q];
       }
     }
     for (const cell of cells) shifts[cell] = gap / area;
@@ -53,6 +53,7 @@ export function withMeansOf(exact: Formula, solution: Solution, parts: readonly 
 export function raised({ mesh, blocks }: Solution, shifts: Float64Array): Solution {
   return mapElements(mesh, blocks, (element) => ({
     ...element,
+    valueBounds: undefined,
     atPoints(points) {
       const plain = element.atPoints(points);
       return (cell, out) => {

@@ -1,7 +1,7 @@
 import { cached } from '../base/cache.js';
 import type { Point } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
-import { blockAt, type Block, type Mesh } from '../mesh/mesh.js';
+import { blockAt, ringAt, type Block, type Mesh } from '../mesh/mesh.js';
 import type { Resolution } from '../quadrature/rules.js';
 
 /** Something that gives its value and gradient in each cell of a mesh. Norms, probes and pictures need no more. */
@@ -22,6 +22,8 @@ export interface LocalSolution extends Resolution {
   atPoints(points: Float64Array): (cell: number, out: Float64Array) => void;
   /** A function that writes a vector, and then a radius: throughout the cell, (∂u/∂ξ, ∂u/∂η) is that near to it. */
   slopeBounds?(): (cell: number, out: Float64Array) => void;
+  /** A function that writes two numbers between which u stays, on the cells from `first` to below `end`. */
+  valueBounds?(): (first: number, end: number, out: Float64Array) => void;
 }
 
 /** A solution at fixed reference points, in any cell of one element. Each `reinit` overwrites the arrays. */
@@ -32,6 +34,8 @@ export class SolutionValues {
   /** u, ∂u/∂x and ∂u/∂y at each point. */
   readonly values: Float64Array;
   readonly determinants: Float64Array;
+  /** What a weight of the reference cell is multiplied by: det J, and on a body of revolution the ring too. */
+  readonly measures: Float64Array;
   private readonly map: CellMap;
   private readonly evaluate: (cell: number, out: Float64Array) => void;
 
@@ -42,6 +46,7 @@ export class SolutionValues {
     this.points = this.map.points;
     this.values = new Float64Array(3 * this.count);
     this.determinants = new Float64Array(this.count);
+    this.measures = mesh.isRevolved ? new Float64Array(this.count) : this.determinants;
   }
 
   reinit(cell: number): void {
@@ -60,6 +65,8 @@ export class SolutionValues {
       values[3 * q + 1] = d * alongXi - c * alongEta;
       values[3 * q + 2] = a * alongEta - b * alongXi;
     }
+    if (this.measures === determinants) return;
+    for (let q = 0; q < count; q++) this.measures[q] = determinants[q] * ringAt(this.points[2 * q]);
   }
 }
 

@@ -9,7 +9,7 @@ import { dirichletEdges } from '../problem/boundary.js';
 import type { Setting } from '../problem/setting.js';
 import type { QuadratureLog } from '../quadrature/projection.js';
 import type { Galerkin } from '../solver/solve.js';
-import type { Clash, DirichletData } from '../space/dirichlet.js';
+import { dataSizeOf, type Clash, type DirichletData } from '../space/dirichlet.js';
 import { integralOf, removeMeans } from '../space/integrals.js';
 import { elementsOf } from '../space/space.js';
 import { solutionOf } from './field-solution.js';
@@ -97,12 +97,11 @@ export function measureGalerkin({
     pureNeumann.map(({ dofs }) => dofs),
   );
 
-  const isLoose = constraints.constrained.length === 0 && absorption + transfer > 0;
+  const isLoose = discrete.dirichlet.fixed.size + pureNeumann.length === 0 && absorption + transfer > 0;
   return {
     ...{ setting, solution, iterations, energy, fluxes },
     dofs: space.dofs,
-    unknowns:
-      space.dofs - constraints.constrained.filter((dof) => !pureNeumann.some(({ pinned }) => pinned === dof)).length,
+    unknowns: space.dofs - constraints.constrained.length + pureNeumann.length,
     integral: integralOf(field),
     functional: ownEnergy - 2 * work - levelEnergy,
     insulatedEdges: setting.boundary.insulated.length,
@@ -119,11 +118,10 @@ export function measureGalerkin({
   };
 }
 
-export function recordOf(setting: Setting, { clashes, fixed }: DirichletData, log: QuadratureLog): SolveRecord {
-  const dataSize = largestMagnitude(Array.from(fixed.values(), ({ value }) => value));
+export function recordOf(setting: Setting, dirichlet: DirichletData, log: QuadratureLog): SolveRecord {
   return {
-    clashes,
-    dataSize,
+    clashes: dirichlet.clashes,
+    dataSize: dataSizeOf(dirichlet),
     log,
     pureNeumann: [],
     held: new Set(log.divergent.filter(heldIn(setting))),

@@ -1,11 +1,14 @@
+import { times } from '../base/arrays.js';
 import { at, InputError } from '../base/errors.js';
 import { findName, unknownName } from '../base/names.js';
 import { counted } from '../base/text.js';
 import { edgesOf, edgesOfSet } from '../mesh/edges.js';
 import { findGroups, namesOf } from '../mesh/groups.js';
 import type { Mesh } from '../mesh/mesh.js';
+import { isAxisEdge } from './axis.js';
+import { hasNormal, withoutNormals } from './normals.js';
 import { edgesWhere } from './predicate.js';
-import type { Condition } from './problem.js';
+import { amountOf, type Condition } from './problem.js';
 
 /** A condition with the edges on which it holds. */
 export interface BoundaryPart {
@@ -37,17 +40,28 @@ export function assignConditions(conditions: readonly Condition[], mesh: Mesh): 
     }
   }
   for (const [edge, condition] of owner) parts.get(condition)?.edges.push(edge);
-  const unnamed = edgesOf(mesh)
-    .onBoundary()
-    .filter((edge) => !owner.has(edge));
+  const unnamed = outerEdges(mesh).filter((edge) => !owner.has(edge));
   return {
-    parts: [...parts].map(([condition, { edges, earlier }]) => ({
-      condition,
-      edges: condition === rest ? unnamed : edges,
-      overrides: [...earlier].filter((other) => !sameCondition(other, condition)),
-    })),
+    parts: [...parts].flatMap(([condition, { edges, earlier }]) => {
+      const overrides = [...earlier].filter((other) => !sameCondition(other, condition));
+      return withoutNormals(condition, condition === rest ? unnamed : edges, mesh).map((part, k) => ({
+        ...part,
+        overrides: k === 0 ? overrides : [],
+      }));
+    }),
     insulated: rest ? [] : unnamed,
   };
+}
+
+/** The edges of the boundary. The axis of a body of revolution is inside it. */
+export function outerEdges(mesh: Mesh): readonly number[] {
+  const edges = edgesOf(mesh).onBoundary();
+  return mesh.isRevolved ? edges.filter((edge) => !isAxisEdge(mesh, edge)) : edges;
+}
+
+/** The edges on which a constraint, and not the data, decides the flux. */
+export function constrainedEdges({ parts }: Boundary): number[] {
+  return parts.flatMap(({ condition, edges }) => (condition.kind === 'natural' ? [] : edges));
 }
 
 export function dirichletEdges({ parts }: Boundary): number[] {
@@ -58,18 +72,20 @@ export function conditionsByEdge({ parts }: Boundary): Map<number, Condition> {
   return new Map(parts.flatMap(({ condition, edges }) => edges.map((edge) => [edge, condition] as const)));
 }
 
-/** The edges among which a condition's `where` chooses: those of the facet sets with its name, or the whole boundary. */
-export function candidateEdges({ name }: Condition, mesh: Mesh): readonly number[] {
-  const sets = findGroups(name, mesh.facetSets);
-  return sets.length > 0 ? [...new Set(sets.flatMap((set) => edgesOfSet(mesh, set)))] : edgesOf(mesh).onBoundary();
+/** The edges among which a condition's `where` chooses: those of the facet sets with its name, or else the boundary or all that are inside. */
+export function candidateEdges({ name, interior }: Condition, mesh: Mesh): readonly number[] {
+  const [sets, edges] = [findGroups(name, mesh.facetSets), edgesOf(mesh)];
+  const named = sets.length > 0 ? [...new Set(sets.flatMap((set) => edgesOfSet(mesh, set)))] : undefined;
+  const all = named ?? (interior ? times(edges.count, Number) : edges.onBoundary());
+  return interior === undefined ? all : all.filter((edge) => edges.secondFacet[edge] >= 0 === interior);
 }
 
 function meansRest(name: string, mesh: Mesh): boolean {
   return name === REST || (name.toLowerCase() === REST && !findName(name, namesOf(mesh.facetSets)));
 }
 
-function selectEdges(condition: Condition, mesh: Mesh): readonly number[] {
-  const { name, kind, where } = condition;
+export function selectEdges(condition: Condition, mesh: Mesh): readonly number[] {
+  const { name, where, interior } = condition;
   const isNamed = findGroups(name, mesh.facetSets).length > 0;
   if (!isNamed && !where) throw new InputError(unknownName(name, [...namesOf(mesh.facetSets), REST], 'boundary'));
   const candidates = candidateEdges(condition, mesh);
@@ -77,18 +93,37 @@ function selectEdges(condition: Condition, mesh: Mesh): readonly number[] {
   if (edges.length === 0) {
     throw new InputError(
       where
-        ? `"where" holds on no ${isNamed ? `edge of "${name}"` : 'boundary edge'}; check it against the coordinates, or use more cells.`
-        : `"${name}" lies along no edge of a cell; embed the curve in its surface, and mesh again.`,
+        ? `"where" holds on no ${isNamed ? `edge of "${name}"` : interior ? 'inner edge' : 'boundary edge'}; check it against the coordinates, or use more cells${isNamed ? '' : interior ? ', or draw the line in "geometry"' : '. For a line inside the domain, add interior: true'}.`
+        : interior !== undefined
+          ? `"${name}" has no edge ${interior ? 'inside the domain' : 'on the boundary'}; remove "interior".`
+          : `"${name}" lies along no edge of a cell; embed the curve in its surface, and mesh again.`,
     );
   }
   const inner = edges.filter((edge) => edgesOf(mesh).secondFacet[edge] >= 0).length;
-  if (inner > 0 && kind !== 'dirichlet') {
+  if (inner > 0) checkInner(condition, inner, inner === edges.length);
+  const offAxis = mesh.isRevolved ? edges.filter((edge) => !isAxisEdge(mesh, edge)) : edges;
+  if (offAxis.length === 0 && !isInsulating(condition) && !condition.isDerived) {
     throw new InputError(
-      `"${name}" has ${counted(inner, 'edge')} inside the domain, where a flux has no outward direction; ` +
-        'only a dirichlet condition may name such lines.',
+      `"${name}" lies on the axis, which has no area, so no condition can act there; remove it, or give the body a thin bore.`,
     );
   }
-  return edges;
+  return offAxis;
+}
+
+const isInsulating = (condition: Condition): boolean =>
+  condition.kind === 'natural' && !condition.alpha && amountOf(condition) === 0;
+
+/** A line inside the domain can hold a value, float, or be a source. */
+function checkInner(condition: Condition, count: number, isAll: boolean): void {
+  const { name, kind, value, alpha, isInsulated } = condition;
+  const hasSide = kind === 'periodic' || alpha || value === 'exact' || hasNormal(value.expression);
+  if (!hasSide && !(isAll && isInsulated)) return;
+  throw new InputError(
+    `"${name}" has ${counted(count, 'edge')} inside the domain, where this condition has no outward direction. ` +
+      (isAll
+        ? 'Make the line a slit, or give it a dirichlet, floating or neumann condition.'
+        : 'Add interior: false to leave them out.'),
+  );
 }
 
 function sameCondition(a: Condition, b: Condition): boolean {

@@ -1,5 +1,16 @@
 import { differentiate, withGradient } from '../expression/differentiate.js';
-import { add, apply, folder, multiply, subtract, ZERO, type Expression } from '../expression/tree.js';
+import {
+  add,
+  apply,
+  constantValue,
+  divide,
+  folder,
+  multiply,
+  subtract,
+  X,
+  ZERO,
+  type Expression,
+} from '../expression/tree.js';
 import type { Point } from '../mesh/cell.js';
 
 /** An expression, and the place in the input that a message about it should name. */
@@ -26,17 +37,50 @@ export interface Region {
   readonly material: Material;
 }
 
-/** u = value, or (K∇u)·n + alpha·u = value, where a Neumann condition has no alpha. */
+/**
+ * dirichlet: u = value. natural: (K∇u)·n + alpha·u = value, where a Neumann condition has no alpha; on an inner line the
+ * left side is summed over both faces. floating: u is one constant, and ∫(K∇u)·n = value. periodic: u is that at the
+ * matching point of the partner, plus the value.
+ */
 export interface Condition {
   /** A facet set of the mesh, `all`, or the label of a `where`. */
   readonly name: string;
   readonly place: string;
   /** Selects the edges whose midpoint satisfies it. */
   readonly where?: Formula;
-  readonly kind: 'dirichlet' | 'natural';
+  /** If set, only the edges inside the domain, or only those that are not. */
+  readonly interior?: boolean;
+  readonly kind: 'dirichlet' | 'natural' | 'floating' | 'periodic';
   /** `exact` asks for the flux of the exact solution, which depends on the normal. */
   readonly value: Formula | 'exact';
   readonly alpha?: Formula;
+  /** Whether it was written as the word insulated, or with the word exact. */
+  readonly isInsulated?: boolean;
+  readonly isDerived?: boolean;
+  /** The name of another periodic condition, which has no partner itself. */
+  readonly partner?: string;
+  /** For one of the conditions into which a formula of the normal has been resolved: that which the user wrote. */
+  readonly written?: Condition;
+}
+
+export const asWritten = (condition?: Condition): Condition | undefined => condition?.written ?? condition;
+
+/** Whether a condition leaves u no freedom along its edges. */
+export const holdsTrace = (condition?: Condition): boolean =>
+  condition?.kind === 'dirichlet' || condition?.kind === 'floating';
+
+/** Whether a condition ties values of u to each other. */
+export const isTie = ({ kind }: Condition): boolean => kind === 'floating' || kind === 'periodic';
+
+/** The flow through a floating boundary, or the jump of a periodic one. */
+export const amountOf = ({ value }: Condition): number =>
+  value === 'exact' ? NaN : Number(constantValue(value.expression));
+
+export interface PointSource {
+  readonly place: string;
+  readonly point: Point;
+  /** All that flows out of it; in an axisymmetric problem, out of the whole ring. */
+  readonly strength: number;
 }
 
 /** A named point, whose value fixes the constant of a part that has only flux conditions. */
@@ -58,6 +102,9 @@ export interface Problem {
   readonly regions: readonly Region[];
   readonly conditions: readonly Condition[];
   readonly pins?: readonly Pin[];
+  readonly pointSources?: readonly PointSource[];
+  /** Whether x is the radius of a body of revolution. */
+  readonly isAxisymmetric?: boolean;
   readonly exact?: Formula;
 }
 
@@ -72,9 +119,11 @@ export function fluxOf(diffusion: Material['diffusion'], u: Expression): [Expres
 export function sourceFor(
   material: Omit<Material, 'source'>,
   u: Expression,
+  isAxisymmetric = false,
 ): { source: Expression; terms: Expression[] } {
   const [fluxX, fluxY] = fluxOf(material.diffusion, u);
-  const terms = [multiply(material.reaction.expression, u), differentiate(fluxX, 'x'), differentiate(fluxY, 'y')];
+  const alongX = add(differentiate(fluxX, 'x'), isAxisymmetric ? divide(fluxX, X) : ZERO);
+  const terms = [multiply(material.reaction.expression, u), alongX, differentiate(fluxY, 'y')];
   return { source: subtract(terms[0], add(terms[1], terms[2])), terms };
 }
 
@@ -84,6 +133,7 @@ export function sideFormulas(
   { diffusion }: Material,
   { exact }: Problem,
 ): Expression[] {
+  if (kind === 'floating' || kind === 'periodic') return [ZERO, ZERO, ZERO, ZERO];
   const [factor, u] = [alpha?.expression ?? ZERO, exact?.expression ?? ZERO];
   if (value === 'exact') return [factor, multiply(factor, u), ...fluxOf(diffusion, u)];
   return kind === 'dirichlet' ? withGradient(value.expression) : [factor, value.expression, ZERO, ZERO];

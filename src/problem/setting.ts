@@ -1,9 +1,12 @@
+import { at } from '../base/errors.js';
 import type { Mesh } from '../mesh/mesh.js';
+import { revolved } from './axis.js';
 import { assignConditions, type Boundary } from './boundary.js';
 import { checkElliptic, coefficientFormulas, valuesOf } from './coefficients.js';
 import { assignMaterials, type Materials } from './materials.js';
 import type { Material, Problem } from './problem.js';
 import { samplePoints, type Samples } from './sample-points.js';
+import { tiesOf, type Ties } from './ties.js';
 
 /** A problem laid on a mesh. It is worked out once for a solve, and everything after that reads it. */
 export interface Setting {
@@ -11,6 +14,7 @@ export interface Setting {
   readonly mesh: Mesh;
   readonly materials: Materials;
   readonly boundary: Boundary;
+  readonly ties: Ties;
   /** For each material that is in use. */
   readonly samples: ReadonlyMap<Material, Samples>;
 }
@@ -19,7 +23,8 @@ export function settingOf(problem: Problem, mesh: Mesh): Setting {
   return settingWith(problem, mesh, assignMaterials(problem, mesh));
 }
 
-export function settingWith(problem: Problem, mesh: Mesh, materials: Materials, boundary?: Boundary): Setting {
+export function settingWith(problem: Problem, given: Mesh, materials: Materials, known?: Boundary): Setting {
+  const mesh = meshFor(problem, given);
   const samples = samplePoints(mesh, materials);
   for (const [material, { points }] of samples) {
     checkElliptic(
@@ -28,5 +33,10 @@ export function settingWith(problem: Problem, mesh: Mesh, materials: Materials, 
       coefficientFormulas(material).map((formula) => valuesOf(formula, points)),
     );
   }
-  return { problem, mesh, materials, samples, boundary: boundary ?? assignConditions(problem.conditions, mesh) };
+  const boundary = known ?? assignConditions(problem.conditions, mesh);
+  return { problem, mesh, materials, samples, boundary, ties: tiesOf(boundary, mesh) };
+}
+
+export function meshFor({ isAxisymmetric, place }: Problem, mesh: Mesh): Mesh {
+  return isAxisymmetric ? at(place, () => revolved(mesh)) : mesh;
 }

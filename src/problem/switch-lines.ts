@@ -1,15 +1,17 @@
-import { largestMagnitude } from '../base/arrays.js';
+import { largestMagnitude, times } from '../base/arrays.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
 import { Enclosure } from '../expression/enclosure.js';
 import { switchesIn, type Switch } from '../expression/switches.js';
-import { valueAt, type Expression } from '../expression/tree.js';
+import { ONE, valueAt, valueWith, type Expression } from '../expression/tree.js';
+import { rootBetween } from '../geometry/curve.js';
 import { bisect } from '../mesh/bisect.js';
 import { between, SAME_POINT, type Point } from '../mesh/cell.js';
-import { edgesOf } from '../mesh/edges.js';
+import { edgesOf, lengthOfEdge } from '../mesh/edges.js';
 import { extentOf, squaredDistance, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { cutAlongLine, distanceToLine, ON_THE_LINE, splitEdges, type Line } from '../mesh/split.js';
 import { largestAngleFirst, type Split } from '../mesh/subdivide.js';
+import { hasNormal, isCurvedEdge, stationsAlong, type Station } from './normals.js';
 
 /** Halvings that bring a piece of an edge down to round-off. */
 const MOST_HALVINGS = 52;
@@ -22,6 +24,10 @@ const [TRIAL_LENGTH, TRIAL_WIDTH] = [1e-3, 1e-10];
 
 /** An edge is split within this share of its middle. */
 const MIDDLE = 0.3;
+/** A curved edge is sampled at this many steps, from this share off its ends. */
+const [SAMPLES, OFF_THE_END] = [64, 1e-8];
+/** Of the edge's length: a curved edge that stays this near to a switch stands for it. */
+const ALONG_THE_SWITCH = 1e-3;
 
 /** Finds where a switch changes along straight edges. No change is too narrow for it, since it goes by intervals. */
 export class SwitchFinder {
@@ -96,6 +102,25 @@ export function cutAtSwitches(mesh: Mesh, formulas: readonly Expression[]): Mesh
   return lines.reduce(cutAlongLine, mesh);
 }
 
+/** Where a step changes between samples along an edge, for what intervals cannot follow: a curve, or its normal. */
+function sampledSwitches(mesh: Mesh, edge: number, { step, level = ONE }: Switch): Split[] {
+  const stationAt = (share: number): Station => stationsAlong(mesh, edge, [share])[0];
+  const shares = times(SAMPLES + 1, (k) => OFF_THE_END + (k / SAMPLES) * (1 - 2 * OFF_THE_END));
+  const stations = stationsAlong(mesh, edge, shares);
+  const [values, argument] = [step, level].map((formula) => stations.map((station) => valueWith(formula, station)));
+  const { x, y, nx, ny } = stations[0];
+  const length = lengthOfEdge(mesh, edge);
+  const scale = Math.abs(valueWith(level, { x: x + length * nx, y: y + length * ny, nx: -ny, ny: nx }) - argument[0]);
+  // An edge that runs along the switch has only round-off to show.
+  if (argument.every((value) => Math.abs(value) <= ALONG_THE_SWITCH * scale)) return [];
+  return times(SAMPLES, Number).flatMap((k) => {
+    if (!(Math.abs(values[k] - values[k + 1]) > 0)) return [];
+    const share = rootBetween((t) => (valueWith(step, stationAt(t)) === values[k] ? -1 : 1), shares[k], shares[k + 1]);
+    const { x, y } = stationAt(share);
+    return { share, point: [x, y] as const };
+  });
+}
+
 /** A mesh of triangles with a vertex wherever one of the formulas switches along these edges. */
 export function splitAtSwitches(
   given: Mesh,
@@ -103,12 +128,15 @@ export function splitAtSwitches(
   edgesIn: (mesh: Mesh) => readonly number[],
 ): Mesh {
   let mesh = given;
-  for (const finder of switchesIn(formulas).map((own) => new SwitchFinder(own))) {
+  for (const own of switchesIn(formulas)) {
+    const finder = hasNormal(own.step) ? undefined : new SwitchFinder(own);
+    const splitsOn = (edge: number): Split[] =>
+      finder && !isCurvedEdge(mesh, edge) ? finder.along(mesh, edge) : sampledSwitches(mesh, edge, own);
     for (let round = 0, last; round < MOST_LINES && mesh !== last; round++) {
       last = mesh;
       const found = edgesIn(mesh).map((edge) => ({
         edge,
-        inner: finder.along(mesh, edge).filter(({ share }) => Math.min(share, 1 - share) > SAME_POINT),
+        inner: splitsOn(edge).filter(({ share }) => Math.min(share, 1 - share) > SAME_POINT),
       }));
       // A split near a vertex, or near another, would leave a needle. Halving the edge first moves it toward a middle.
       const crowded = found.filter(({ inner }) => inner.length > 1 || Math.abs(inner[0]?.share - 1 / 2) > MIDDLE);

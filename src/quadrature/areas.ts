@@ -1,10 +1,15 @@
+import { sumOf } from '../base/arrays.js';
 import { CORNERS, perKind } from '../mesh/cell.js';
-import { blocksOf, cellCount, type Mesh } from '../mesh/mesh.js';
-import { MappedRule } from './mapped-rule.js';
+import { edgesOf } from '../mesh/edges.js';
+import { blocksOf, cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
+import { FacetRule, MappedRule } from './mapped-rule.js';
 import { cellRule } from './rules.js';
 
 export function cellAreas(mesh: Mesh): Float64Array {
-  const ruleOf = perKind((kind) => new MappedRule(mesh, kind, cellRule([CORNERS[kind]], mesh.curves?.order ?? 1)));
+  const ruleOf = perKind(
+    (kind) =>
+      new MappedRule(mesh, kind, cellRule([CORNERS[kind]], (mesh.curves?.order ?? 1) + Number(mesh.isRevolved ?? 0))),
+  );
   const areas = new Float64Array(cellCount(mesh));
   for (const { kind, first, end } of blocksOf(mesh)) {
     const rule = ruleOf(kind);
@@ -14,4 +19,17 @@ export function cellAreas(mesh: Mesh): Float64Array {
     }
   }
   return areas;
+}
+
+/** Gives the length of an edge, or the area that it sweeps. */
+export function lengthsOn(mesh: Mesh): (edge: number) => number {
+  const rulesOf = perKind((cell) =>
+    CORNERS[cell].map((_, facet) => new FacetRule(mesh, { cell, pieces: [], degree: 4 }, facet)),
+  );
+  return (edge) => {
+    const facet = edgesOf(mesh).firstFacet[edge];
+    const rule = rulesOf(kindOf(mesh, facet >> 2))[facet & 3];
+    rule.reinit(facet >> 2);
+    return sumOf(rule.weights, Number);
+  };
 }

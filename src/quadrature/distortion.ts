@@ -12,6 +12,11 @@ const MOST_EXTRA = 6;
 
 /** Gives, for a cell, how many Gauss points its map needs each way beyond those of an affine cell. */
 export function extraPoints(mesh: Mesh, kind: CellKind): (cell: number) => number {
+  const ofMap = forMap(mesh, kind);
+  return mesh.isRevolved ? (cell) => ofMap(cell) + 1 : ofMap;
+}
+
+function forMap(mesh: Mesh, kind: CellKind): (cell: number) => number {
   if (mesh.grid || (kind === 'triangle' && !mesh.curves)) return () => 0;
   const [straight, curved] = [1, 2].map((n) => new CellMap(mesh, kind, packPoints(lattice(kind, n))));
   return (cell) => {

@@ -10,8 +10,8 @@ import {
   type CellKind,
   type Point,
 } from '../mesh/cell.js';
-import { CellMap, determinantAt } from '../mesh/mapping.js';
-import { blockAt, type Block, type Mesh } from '../mesh/mesh.js';
+import { CellMap, determinantAt, outwardNormal } from '../mesh/mapping.js';
+import { blockAt, ringAt, type Block, type Mesh } from '../mesh/mesh.js';
 import { brokenLineRule, type Resolution, type Rule } from './rules.js';
 
 /** A rule on the reference cell, carried to any cell of that kind. Each `reinit` overwrites the arrays. */
@@ -19,12 +19,12 @@ export class MappedRule {
   readonly map: CellMap;
   /** x and y of each point. */
   readonly points: Float64Array;
-  /** dx at each point, so that Σ weights·f is ∫f over the cell. */
+  /** dx at each point, so that Σ weights·f is ∫f over the cell, or over the ring that it sweeps. */
   readonly weights: Float64Array;
   private cell = -1;
 
   constructor(
-    mesh: Mesh,
+    private readonly mesh: Mesh,
     kind: CellKind,
     readonly reference: Rule,
   ) {
@@ -38,6 +38,8 @@ export class MappedRule {
     this.cell = cell;
     this.map.reinit(cell);
     this.weigh();
+    if (this.mesh.isRevolved)
+      for (let q = 0; q < this.weights.length; q++) this.weights[q] *= ringAt(this.points[2 * q]);
   }
 
   protected weigh(): void {
@@ -83,16 +85,6 @@ export class FacetRule extends MappedRule {
     for (let q = 0; q < weights.length; q++)
       weights[q] = reference.weights[q] * outwardNormal(map, tangent, q, normals);
   }
-}
-
-/** Writes the outward unit normal at a point of a facet. Gives the facet's length there for each unit of its share. */
-export function outwardNormal({ jacobians }: CellMap, tangent: Point, q: number, normals: Float64Array): number {
-  const dx = jacobians[4 * q] * tangent[0] + jacobians[4 * q + 1] * tangent[1];
-  const dy = jacobians[4 * q + 2] * tangent[0] + jacobians[4 * q + 3] * tangent[1];
-  const length = Math.sqrt(dx * dx + dy * dy);
-  normals[2 * q] = dy / length;
-  normals[2 * q + 1] = -dx / length;
-  return length;
 }
 
 /** Makes something once for each facet of each element, and gives it for a facet of the mesh, 4·cell + s. */

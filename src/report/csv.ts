@@ -1,5 +1,5 @@
 import { stringify } from 'csv-stringify/browser/esm/sync';
-import { blankRow, type Probe, type Row } from '../study/row.js';
+import { blankRow, BY_NAME, type Probe, type Row } from '../study/row.js';
 
 type Cell = string | number | null;
 
@@ -8,7 +8,7 @@ const PROBE_DETAILS = ['x', 'y', 'exact', 'order', 'extrapolated'] as const sati
 const BLANK = blankRow({ case: '', basis: '', level: 0, sweep: {} });
 const FIELDS = Object.keys(BLANK) as (keyof Row)[];
 /** Lists, which a cell holds as JSON. */
-export const JSON_FIELDS = ['functional_by_sweep', 'checks', 'no_limit', 'probes_at_vertices'];
+export const JSON_FIELDS = ['functional_by_sweep', 'checks', 'no_limit', 'probes_at_vertices', 'min_u_at', 'max_u_at'];
 
 export function rowsAsCsv(rows: readonly Row[]): string {
   const records = rows.map((row) => new Map(FIELDS.flatMap((field) => cellsOf(row, field))));
@@ -27,6 +27,8 @@ function cellsOf(row: Row, field: keyof Row): [string, Cell][] {
     return row.probes.flatMap((probe, i): [string, Cell][] => [
       [`probe_${i + 1}`, probe.u],
       ...PROBE_DETAILS.map((detail): [string, Cell] => [`probe_${i + 1}_${detail}`, probe[detail]]),
+      ...(probe.name ? [[`probe_${i + 1}_name`, probe.name] as [string, Cell]] : []),
+      ...(probe.gradient ?? []).map((slope, axis): [string, Cell] => [`probe_${i + 1}_d${'xy'[axis]}`, slope]),
     ]);
   }
   if (field === 'intervals') {
@@ -35,8 +37,9 @@ function cellsOf(row: Row, field: keyof Row): [string, Cell][] {
     );
   }
   if (JSON_FIELDS.includes(field)) return [[field, row[field] && JSON.stringify(row[field])] as [string, Cell]];
-  if (field !== 'fluxes' && field !== 'sweep') return [[field, row[field] as Cell]];
-  return Object.entries(row[field]).map(([name, value]) => [`${field === 'sweep' ? 'sweep' : 'flux'}_${name}`, value]);
+  if (!Object.hasOwn(BY_NAME, field)) return [[field, row[field] as Cell]];
+  const named = field as keyof typeof BY_NAME;
+  return Object.entries(row[named]).map(([name, value]) => [`${BY_NAME[named]}_${name}`, value]);
 }
 
 /** A spreadsheet runs text that starts like a formula; an apostrophe before it keeps it text. */

@@ -1,5 +1,7 @@
 import type { Interval } from '../accuracy/enclose.js';
+import { largestMagnitude } from '../base/arrays.js';
 import { pointText } from '../base/text.js';
+import { distanceBetween, type Point } from '../mesh/cell.js';
 import type { Row } from '../study/row.js';
 import { significant } from './numbers.js';
 import { makeTable, type Column, type Table } from './table.js';
@@ -20,10 +22,25 @@ export function intervalText({ value, lower, upper }: Interval): [value: string,
   return [text, (Math.ceil(whole / unit) * unit).toExponential(1)];
 }
 
-export function intervalTable({ intervals, probes }: Row): Table {
+/** Digits of the place of an extreme, near which u is flat. */
+const PLACE_DIGITS = 4;
+
+/** With the decimals that suit the distance between some places. */
+export function roughPlace(place: Point, all: readonly (Point | null)[]): string {
+  const size = distanceBetween(all[0] ?? place, all[1] ?? place) || largestMagnitude(place) || 1;
+  const unit = 10 ** (Math.ceil(Math.log10(size)) - PLACE_DIGITS);
+  return pointText(Math.round(place[0] / unit) * unit, Math.round(place[1] / unit) * unit);
+}
+
+export function intervalTable({ intervals, probes, min_u_at: least, max_u_at: most }: Row): Table {
   const nameOf = (name: string): string => {
     const probe = /^probe_\d+$/.test(name) && probes[Number(name.slice('probe_'.length)) - 1];
-    return probe ? `u${pointText(probe.x, probe.y)}` : name.replace('_', ' ');
+    if (probe) return `${probe.name ? `${probe.name} = ` : ''}u${pointText(probe.x, probe.y)}`;
+    const place = name === 'min_u' ? least : name === 'max_u' && most;
+    return (
+      (name.startsWith('output_') ? name.slice('output_'.length) : name.replace('_', ' ')) +
+      (place ? ` at ${roughPlace(place, [least, most])}` : '')
+    );
   };
   const columns: Column<[string, Interval]>[] = [
     { heading: 'figure', text: true, cell: ([name]) => nameOf(name) },

@@ -1,8 +1,7 @@
 import { groupBy } from '../base/arrays.js';
 import { counted } from '../base/text.js';
-import { figureOf } from '../study/checks.js';
 import { atRoundOff } from '../study/rates.js';
-import { seriesKey, type Row } from '../study/row.js';
+import { figureOf, seriesKey, type Row } from '../study/row.js';
 import { rowName } from './numbers.js';
 
 /** The mark of a figure that has none. */

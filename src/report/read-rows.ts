@@ -1,5 +1,5 @@
 import { InputError, messageOf, type Warn } from '../base/errors.js';
-import { blankRow, type Probe, type Row } from '../study/row.js';
+import { blankProbe, blankRow, BY_NAME, namedColumn, type Row } from '../study/row.js';
 import { JSON_FIELDS } from './csv.js';
 import { RESULT_VERSION } from './format.js';
 import { Sheet } from './spreadsheet.js';
@@ -55,7 +55,11 @@ function fromJson(text: string): Row[] {
   const { version, rows } = JSON.parse(text) as { version: unknown; rows: Row[] };
   if (version !== RESULT_VERSION || !Array.isArray(rows))
     throw new Error(`it has no rows of version ${RESULT_VERSION}`);
-  return rows.map((row) => ({ ...BLANK(), ...row }));
+  return rows.map((row) => ({
+    ...BLANK(),
+    ...row,
+    probes: (row.probes ?? []).map((probe) => ({ ...blankProbe(), ...probe })),
+  }));
 }
 
 function fromCsv(text: string): Row[] {
@@ -64,7 +68,9 @@ function fromCsv(text: string): Row[] {
   if (!header.includes('status')) throw new Error('it has no header line with the column "status"');
   return records.map((record, index) => {
     const row = BLANK() as Row & Record<string, unknown>;
-    const named: Record<string, [string, number][]> = { flux: [], sweep: [] };
+    const named: Record<string, [string, number][]> = Object.fromEntries(
+      Object.keys(BY_NAME).map((field) => [field, []]),
+    );
     record.forEach((cell, c) => {
       if (cell.trim() === '') return;
       const column = header[c];
@@ -73,16 +79,23 @@ function fromCsv(text: string): Row[] {
         if (Number.isNaN(value)) throw new Error(`in row ${index + 1}, ${column} is "${cell}", not a number`);
         return value;
       };
-      const [, group, name] = /^(flux|sweep)_(.*)$/s.exec(column) ?? [];
-      const [, probe, detail = 'u'] = /^probe_([1-9]\d{0,4})(?:_(x|y|exact|order|extrapolated))?$/.exec(column) ?? [];
+      const text = cell.replace(/^'(?='*[=+\-@\t\r])/, '');
+      const [group, name = ''] = namedColumn(column) ?? [];
+      const [, place, detail = 'u'] =
+        /^probe_([1-9]\d{0,4})(?:_(x|y|exact|order|extrapolated|name|dx|dy))?$/.exec(column) ?? [];
       if (group) named[group].push([name, number()]);
-      else if (probe) {
-        row.probes[Number(probe) - 1] ??= { x: 0, y: 0, u: null, exact: null, order: null, extrapolated: null };
-        row.probes[Number(probe) - 1][detail as keyof Probe] = number();
-      } else if (TEXT_FIELDS.includes(column)) row[column] = cell.replace(/^'(?='*[=+\-@\t\r])/, '');
+      else if (place) {
+        const probe = (row.probes[Number(place) - 1] ??= blankProbe());
+        if (detail === 'name') probe.name = text;
+        else if (detail === 'dx' || detail === 'dy') (probe.gradient ??= [0, 0])[Number(detail === 'dy')] = number();
+        else probe[detail as 'u'] = number();
+      } else if (TEXT_FIELDS.includes(column)) row[column] = text;
       else if (JSON_FIELDS.includes(column)) row[column] = JSON.parse(cell);
       else if (Object.hasOwn(row, column)) row[column] = number();
     });
-    return { ...row, fluxes: Object.fromEntries(named.flux), sweep: Object.fromEntries(named.sweep) };
+    return {
+      ...row,
+      ...Object.fromEntries(Object.entries(named).map(([field, entries]) => [field, Object.fromEntries(entries)])),
+    };
   });
 }

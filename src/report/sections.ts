@@ -1,8 +1,7 @@
 import { groupBy, times } from '../base/arrays.js';
 import { brief, counted, pointText } from '../base/text.js';
-import { figureOf } from '../study/checks.js';
-import { seriesKey, type Probe, type Row } from '../study/row.js';
-import { intervalTable } from './intervals.js';
+import { BY_NAME, figureOf, seriesKey, type Probe, type Row } from '../study/row.js';
+import { intervalTable, roughPlace } from './intervals.js';
 import { NO_LIMIT, notesOf } from './notes.js';
 import { countText, errorText, orderText, rateText, sizeText, timeText, valueText } from './numbers.js';
 import { makeTable, type Column, type Section, type Table } from './table.js';
@@ -42,17 +41,46 @@ const BOUNDS = [
   figure('to', 'energy_error_upper', (value) => outward(value, Math.ceil)),
 ];
 const AGAINST_REFERENCE = 'against a reference solution';
-/** More columns of fluxes than this go into further tables. */
-const MOST_FLUXES = 5;
+/** More columns of figures than this go into further tables. */
+const MOST_COLUMNS = 6;
 const EXPECTED = figure('expected', 'expected_l2_rate', orderText);
 const EXPECTED_ORDER = { ...EXPECTED, heading: 'expected order' };
 const INTEGRAL = figure('integral', 'integral', valueText);
 const ENERGY = figure('energy', 'energy', valueText);
 const GRADIENT = figure('max gradient', 'max_gradient', valueText);
+const EXTREMES = [figure('min u', 'min_u', valueText), figure('max u', 'max_u', valueText)];
 const ITERATIONS = figure('iter.', 'iterations', (count) => (count ? countText(count) : ''));
 const TIME: Column<Row> = { heading: 'time', cell: (row) => (row.status === 'ok' ? timeText(row.seconds) : 'failed') };
 const BASIS: Column<Row> = { heading: 'basis', text: true, isKey: true, cell: (row) => row.basis };
 const FIRST_BASIS: Column<Row> = { ...BASIS, cell: (row, index) => (index === 0 ? row.basis : '') };
+
+function withPlace(column: Column<Row>, index: number): Column<Row> {
+  return {
+    ...column,
+    cell(row) {
+      const places = [row.min_u_at, row.max_u_at];
+      return places[index] ? `${column.cell(row, 0)} at ${roughPlace(places[index], places)}` : '';
+    },
+  };
+}
+
+/** One for each name that any of the rows has in a field. */
+function namedColumns(rows: readonly Row[], field: 'fluxes' | 'floating' | 'outputs'): Column<Row>[] {
+  return [...new Set(rows.flatMap((row) => Object.keys(row[field])))].map((name) => ({
+    heading: field === 'outputs' ? name : `${BY_NAME[field]} ${name}`,
+    cell: (row) => marked(row, `${BY_NAME[field]}_${name}`, valueText(figureOf(row, `${BY_NAME[field]}_${name}`))),
+  }));
+}
+
+/** Tables of the solved rows, with a few of the columns in each. */
+function tablesOf(groups: Row[][], leading: Column<Row>[], columns: Column<Row>[]): Table[] {
+  const solved = groups
+    .map((group) => group.filter(({ status }) => status === 'ok'))
+    .filter((group) => group.length > 0);
+  return times(solved.length && Math.ceil(columns.length / MOST_COLUMNS), (k) =>
+    makeTable('', [...leading, ...columns.slice(k * MOST_COLUMNS, (k + 1) * MOST_COLUMNS)], solved),
+  );
+}
 
 function singleTables(row: Row): Table[] {
   const iterated = row.iterations ? `multigrid, ${counted(row.iterations, 'iteration')}` : 'direct';
@@ -67,7 +95,9 @@ function singleTables(row: Row): Table[] {
       figure('unknowns', 'unknowns', countText),
     ],
     ...[L2, H1, MAX, RMS, REFERENCE_L2, REFERENCE_H1, EXPECTED_ORDER],
-    ...(row.intervals ? [] : [INTEGRAL, ENERGY, GRADIENT]),
+    ...(row.intervals
+      ? []
+      : [INTEGRAL, ENERGY, GRADIENT, ...EXTREMES.map(withPlace), ...namedColumns([row], 'floating')]),
     { heading: 'solver', cell: () => (row.status === 'ok' ? solver : '') },
     TIME,
   ];
@@ -81,12 +111,22 @@ function singleTables(row: Row): Table[] {
     groups: [lines],
   };
   if (row.intervals) return [intervalTable(row), summary];
+  const outputs: Column<Column<Row>>[] = [
+    { heading: 'output', text: true, cell: ({ heading }) => heading },
+    { heading: 'value', cell: ({ cell }) => cell(row, 0) },
+  ];
+  const asked = namedColumns([row], 'outputs');
   const fluxes: Column<[string, number]>[] = [
     { heading: 'boundary', text: true, cell: ([name]) => name },
     { heading: 'flux (K∇u)·n', cell: ([name, flux]) => marked(row, `flux_${name}`, valueText(flux)) },
   ];
   const named = Object.entries(row.fluxes);
-  return [summary, ...probeTables([[row]], []), ...(named.length > 0 ? [makeTable('', fluxes, [named])] : [])];
+  return [
+    ...(asked.length > 0 ? [makeTable('', outputs, [asked])] : []),
+    summary,
+    ...probeTables([[row]], []),
+    ...(named.length > 0 ? [makeTable('', fluxes, [named])] : []),
+  ];
 }
 
 function comparisonTables(rows: Row[]): Table[] {
@@ -97,6 +137,7 @@ function comparisonTables(rows: Row[]): Table[] {
     ? 'Not ranked, since not every error is known'
     : `Ranked by L2 error${known ? '' : `, ${AGAINST_REFERENCE}`}`;
   return [
+    ...tablesOf([rows], [BASIS], namedColumns(rows, 'outputs')),
     makeTable(
       caption,
       [figure('rank', 'rank', countText), BASIS, CELLS, NODES, DOFS, ...figures, EXPECTED_ORDER, TIME],
@@ -109,22 +150,15 @@ function comparisonTables(rows: Row[]): Table[] {
 
 /** What an engineer came for: the integral, the energy and the fluxes. */
 function figureTables(groups: Row[][], leading: Column<Row>[]): Table[] {
-  const solved = groups
-    .map((group) => group.filter(({ status }) => status === 'ok'))
-    .filter((group) => group.length > 0);
-  const fluxes = [...new Set(solved.flat().flatMap((row) => Object.keys(row.fluxes)))].map((name): Column<Row> => ({
-    heading: `flux ${name}`,
-    cell: (row) => marked(row, `flux_${name}`, valueText(figureOf(row, `flux_${name}`))),
-  }));
   const extrapolated = [
     figure('order*', 'integral_order', rateText),
     figure('limit*', 'integral_extrapolated', valueText),
   ];
-  const parts = [
-    [INTEGRAL, ...extrapolated, ENERGY, GRADIENT],
-    ...times(Math.ceil(fluxes.length / MOST_FLUXES), (k) => fluxes.slice(k * MOST_FLUXES, (k + 1) * MOST_FLUXES)),
+  const named = [...namedColumns(groups.flat(), 'floating'), ...namedColumns(groups.flat(), 'fluxes')];
+  return [
+    ...tablesOf(groups, leading, [INTEGRAL, ...extrapolated, ENERGY, GRADIENT]),
+    ...tablesOf(groups, leading, [...EXTREMES, ...named]),
   ];
-  return solved.length > 0 ? parts.map((columns) => makeTable('', [...leading, ...columns], solved)) : [];
 }
 
 /** A bound is rounded away from what it bounds. */
@@ -153,6 +187,7 @@ function studyTables(rows: Row[]): Table[] {
   const leading = [FIRST_BASIS, ...swept, LEVEL];
   const estimate = figure('H1 estimate', 'estimate', errorText);
   return [
+    ...tablesOf(series, leading, namedColumns(rows, 'outputs')),
     makeTable(caption, [...leading, CELLS, NODES, DOFS, ...figures, estimate, ITERATIONS, TIME], series),
     ...figureTables(series, leading),
     ...probeTables(series, leading),
@@ -167,12 +202,20 @@ function probeTables(groups: Row[][], leading: Column<Row>[]): Table[] {
   );
   type Item = { row: Row; probe: Probe };
   const columns: Column<Item>[] = [
-    { heading: 'probe', text: true, cell: ({ probe }, index) => (index === 0 ? pointText(probe.x, probe.y) : '') },
+    {
+      heading: 'probe',
+      text: true,
+      cell: ({ probe }, index) => (index === 0 ? `${probe.name ?? ''} ${pointText(probe.x, probe.y)}`.trim() : ''),
+    },
     ...leading.map((column) => ({ ...column, cell: ({ row }: Item, index: number) => column.cell(row, index) })),
     {
       heading: 'u',
       cell: ({ row, probe }) => marked(row, `probe_${row.probes.indexOf(probe) + 1}`, valueText(probe.u)),
     },
+    ...['∂u/∂x', '∂u/∂y'].map((heading, axis): Column<Item> => ({
+      heading,
+      cell: ({ probe }) => (leading.length > 0 ? '' : valueText(probe.gradient?.[axis] ?? null)),
+    })),
     { heading: 'exact', cell: ({ probe }) => valueText(probe.exact) },
     {
       heading: 'rel. error',

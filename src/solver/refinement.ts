@@ -8,10 +8,11 @@ import type { Multiply } from '../linalg/conjugate-gradients.js';
 import type { LinearSolver } from '../linalg/linear-solver.js';
 import { addValues, dropConstrained, expand, restrict } from '../space/constraints.js';
 import type { Field } from '../space/field.js';
+import { valueDofsOn } from '../space/ties.js';
 
 export interface Refined {
   readonly field: Field;
-  /** a(u, Nᵢ) − l(Nᵢ) for each constrained dof: what flows in there. */
+  /** a(u, Nᵢ) − l(Nᵢ) for each dof that is constrained or tied: what flows in there. */
   readonly nodalFluxes: ReadonlyMap<number, number>;
   /** a(w, w) for w = u − level, less the system's `interiorEnergy`. */
   readonly condensedEnergy: Energy;
@@ -55,12 +56,14 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
   expand(constraints, first);
   addValues(constraints, first);
 
+  const { mates, floating } = discrete.setting.ties;
+  const tied = [...mates.keys(), ...floating.flatMap(({ edges }) => edges)].flatMap((edge) => valueDofsOn(space, edge));
   let residual = solver.scratch(size);
   let multiply: Multiply | undefined;
   for (let previous = Infinity, leftOver; ; previous = leftOver) {
     residual.set(system.load.subarray(0, size));
     const condensedEnergy = phase('measures', () => subtractProduct(system, field, residual));
-    const nodalFluxes = new Map(Array.from(constraints.constrained, (dof) => [dof, -residual[dof]]));
+    const nodalFluxes = new Map([...constraints.constrained, ...tied].map((dof) => [dof, -residual[dof]]));
     const flow =
       leastFlow + netLoad(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
     const goal = Math.max(LEFT_OVER_TOLERANCES * tolerance, LEAST_LEFT_OVER) * flow;

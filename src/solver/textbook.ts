@@ -1,4 +1,5 @@
 import { naturalFacets } from '../assembly/natural.js';
+import { pointLoads } from '../assembly/point-loads.js';
 import { dofsOfCells, pureNeumannCells } from '../assembly/pure-neumann.js';
 import { addCellMatrix, addFacetMatrix, addLoad } from '../assembly/weak-form.js';
 import { addTo, times } from '../base/arrays.js';
@@ -13,10 +14,11 @@ import type { Setting } from '../problem/setting.js';
 import { emptyLog } from '../quadrature/projection.js';
 import { cellValues, facetValuesOf, type CellValues } from '../space/cell-values.js';
 import { addValues, ConstraintBuilder, constraintMatrix, expand, restrict } from '../space/constraints.js';
-import { constrainToData, dirichletData } from '../space/dirichlet.js';
+import { constrainToData, dataSizeOf, dirichletData } from '../space/dirichlet.js';
 import type { Field } from '../space/field.js';
 import { removeMeans } from '../space/integrals.js';
 import { createSpace, dofsOfCell } from '../space/space.js';
+import { constrainTies } from '../space/ties.js';
 
 /**
  * The finite-element method as a textbook has it, with no fast path: one Gauss rule, one matrix, a direct solve. It is the
@@ -59,11 +61,15 @@ export function solveTextbook(setting: Setting, basis: Basis, extraPoints = 6): 
     addToMatrix(facet >> 2, (local) => addFacetMatrix(valuesOn(facet), alpha, local));
     hasSink.add(facet >> 2);
   }
+  for (const { cell, load } of pointLoads(space, setting.problem))
+    dofsOfCell(space, cell).forEach((dof, i) => (b[dof] += load[i]));
   const A = matrixOfRows(rows, space.dofs);
 
-  // u = C·û + g holds the Dirichlet data, and one dof of each part on which u is free by a constant.
+  // u = C·û + g holds the Dirichlet data, the floating and periodic ties, and one dof of each part on which u is free by a constant.
   const builder = new ConstraintBuilder();
-  constrainToData(builder, dirichletData(space, boundary));
+  const dirichlet = dirichletData(space, boundary);
+  constrainToData(builder, dirichlet);
+  constrainTies(builder, space, setting.ties, dataSizeOf(dirichlet));
   const pureNeumann = pureNeumannCells(setting, (cell) => hasSink.has(cell)).map((cells) => dofsOfCells(space, cells));
   for (const [dof] of pureNeumann) builder.add([[dof, 1]], 0);
   const constraints = builder.build(space.dofs);

@@ -27,11 +27,11 @@ export class ConstraintBuilder {
   /** dof = value + Σ terms, whose dofs were free when it was added. */
   private readonly solved = new Map<number, { terms: Terms; value: number }>();
 
-  /** Σ terms = value. It is dropped if it follows from the earlier ones to within `tolerance` of its largest factor. */
-  add(terms: Terms, value: number, tolerance = DEPENDENT): void {
+  /** Σ terms = value. It is dropped if it follows from the earlier ones to within `tolerance` of its largest factor; then this gives what it leaves of the value, and else 0. */
+  add(terms: Terms, value: number, tolerance = DEPENDENT): number {
     if (terms.length === 1 && terms[0][1] !== 0 && !this.solved.has(terms[0][0])) {
       this.solved.set(terms[0][0], { terms: [], value: value / terms[0][1] });
-      return;
+      return 0;
     }
     const free = new Map<number, number>();
     const rest = value - this.substitute(terms, 1, free);
@@ -39,11 +39,12 @@ export class ConstraintBuilder {
       (best, term) => (Math.abs(term[1]) > Math.abs(best[1]) ? term : best),
       [0, 0],
     );
-    if (!terms.every(([, factor]) => Math.abs(pivot) > tolerance * Math.abs(factor))) return;
+    if (!terms.every(([, factor]) => Math.abs(pivot) > tolerance * Math.abs(factor))) return rest;
     const others = [...free].flatMap(([other, factor]) =>
       other === dof || factor === 0 ? [] : [[other, -factor / pivot] as const],
     );
     this.solved.set(dof, { terms: others, value: rest / pivot });
+    return 0;
   }
 
   /** For the first `size` dofs, which must hold all that the equations name. */
@@ -109,6 +110,14 @@ export function dropConstrained<T extends Float64Array | Int32Array | Uint8Array
 ): T {
   constrained.forEach((dof, k) => array.copyWithin(dof - k, dof + 1, constrained[k + 1] ?? size));
   return array.subarray(0, unknowns) as T;
+}
+
+/** The g with which these coefficients meet the constraints. */
+export function violation(constraints: Constraints, u: Float64Array): Float64Array {
+  const met = u.slice(0, constraints.size);
+  dropConstrained(constraints, met);
+  expand(constraints, met);
+  return Float64Array.from(constraints.constrained, (dof) => u[dof] - met[dof]);
 }
 
 /** The whole of C. */

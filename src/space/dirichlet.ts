@@ -1,16 +1,16 @@
-import { sumOf } from '../base/arrays.js';
+import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { brief } from '../base/text.js';
 import { compile } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
 import { approximatesCurve } from '../mesh/bends.js';
 import { facetPoint, facetTangent, packPoints, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
-import { CellMap } from '../mesh/mapping.js';
+import { CellMap, outwardNormal } from '../mesh/mapping.js';
 import { STRAIGHT } from '../mesh/mesh.js';
 import type { Boundary } from '../problem/boundary.js';
 import { badValue } from '../problem/coefficients.js';
-import type { Condition } from '../problem/problem.js';
-import { outwardNormal, perFacet } from '../quadrature/mapped-rule.js';
+import { asWritten, type Condition } from '../problem/problem.js';
+import { perFacet } from '../quadrature/mapped-rule.js';
 import type { ConstraintBuilder, Terms } from './constraints.js';
 import type { Space } from './space.js';
 
@@ -64,13 +64,16 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
         if (!Number.isFinite(value)) throw badValue(place, brief(value), map.points, 2 * q, 'finite');
         const later = fixed.get(dof);
         if (!later) fixed.set(dof, { condition, value });
-        else if (later.condition !== condition && later.value !== value)
+        else if (asWritten(later.condition) !== asWritten(condition) && later.value !== value)
           clashes.push({ earlier: { condition, value }, later, point: [map.points[2 * q], map.points[2 * q + 1]] });
       });
     }
   }
   return { fixed, slopes, clashes };
 }
+
+export const dataSizeOf = ({ fixed }: DirichletData): number =>
+  largestMagnitude(Array.from(fixed.values(), ({ value }) => value));
 
 /** Adds the equations for u − level. */
 export function constrainToData(builder: ConstraintBuilder, { fixed, slopes }: DirichletData, level = 0): void {

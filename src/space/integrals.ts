@@ -48,7 +48,8 @@ class FunctionIntegrals {
     this.values = cellValues(
       space.mesh,
       element,
-      Math.max(element.degree + 1, Math.ceil(element.degree / 2) + (space.mesh.curves?.order ?? 1)),
+      Math.max(element.degree + 1, Math.ceil(element.degree / 2) + (space.mesh.curves?.order ?? 1)) +
+        Number(space.mesh.isRevolved ?? 0),
     );
     this.shapes = new ShapeIndex(space.mesh);
     this.own = new Float64Array(element.size);

@@ -14,6 +14,8 @@ import { squaredDistance, type Mesh } from '../mesh/mesh.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
 import type { Solution } from '../post/solution.js';
 import { measureGalerkin } from '../post/solved.js';
+import { periodicParts, withMatchingSides } from '../problem/periodic.js';
+import type { Setting } from '../problem/setting.js';
 import { WitnessSearch } from '../quadrature/witness.js';
 import { solveGalerkin } from '../solver/solve.js';
 import { createSpace } from '../space/space.js';
@@ -72,7 +74,9 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
       const isShown = Number(bound) <= goal.tolerance && h1 <= goal.tolerance;
       const settled = isShown || (goal.tolerance === 0 && !isBlind && isTempting);
       mesh =
-        settled || level + 1 >= goal.steps ? undefined : refined(mesh, indicators, basis, goal.dofs, Number(row.dofs));
+        settled || level + 1 >= goal.steps
+          ? undefined
+          : refined(setting, indicators, basis, goal.dofs, Number(row.dofs));
       if (!mesh && !settled && goal.tolerance > 0) {
         const note =
           `${row.basis} stopped with the estimate at ${brief(h1, 3)}, ${h1 > goal.tolerance ? 'above' : 'but no bound within'} the tolerance of ${brief(goal.tolerance)}, after ` +
@@ -112,7 +116,13 @@ function knownError(
 }
 
 /** Undefined if the budget, or the precision of the coordinates, allows no further step. */
-function refined(mesh: Mesh, indicators: Float64Array, basis: Basis, budget: number, dofs: number): Mesh | undefined {
+function refined(
+  { mesh, problem }: Setting,
+  indicators: Float64Array,
+  basis: Basis,
+  budget: number,
+  dofs: number,
+): Mesh | undefined {
   const { points, corners } = mesh;
   const total = indicators.reduce((a, b) => a + b);
   const canSplit = (cell: number): boolean => {
@@ -129,7 +139,7 @@ function refined(mesh: Mesh, indicators: Float64Array, basis: Basis, budget: num
   for (let held = 0; held < BULK * total; bulk++) held += indicators[worstFirst[bulk]];
   for (let count = bulk; count > 0; count = Math.floor(RETREAT * count)) {
     const marked = [...worstFirst.subarray(0, count)].filter(canSplit);
-    const next = bisect(mesh, marked);
+    const next = withMatchingSides(bisect(mesh, marked), (each) => periodicParts(problem.conditions, each));
     const reached = createSpace(next, basis).dofs;
     if (reached <= budget) return reached > (count === bulk ? dofs : LEAST_GROWTH * dofs) ? next : undefined;
   }

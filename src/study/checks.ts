@@ -1,6 +1,6 @@
 import { brief } from '../base/text.js';
 import type { Check } from '../case/expectations.js';
-import type { Row } from './row.js';
+import { figureOf, type Row } from './row.js';
 
 /** These come from several levels, so only a whole study can be held to them. */
 export function needsSeries({ quantity }: Check): boolean {
@@ -25,11 +25,4 @@ export function applyChecks(rows: readonly Row[], partial = false): void {
     });
     row.missed = misses.length > 0 ? misses.join('; ') : null;
   }
-}
-
-export function figureOf(row: Row, quantity: string): number | null {
-  if (quantity.startsWith('probe_')) return row.probes[Number(quantity.slice(6)) - 1]?.u ?? null;
-  if (quantity.startsWith('flux_'))
-    return Object.hasOwn(row.fluxes, quantity.slice(5)) ? row.fluxes[quantity.slice(5)] : null;
-  return row[quantity as keyof Row] as number | null;
 }

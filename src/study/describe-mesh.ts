@@ -1,12 +1,10 @@
-import { sumOf } from '../base/arrays.js';
-import { CORNERS, perKind, type Point } from '../mesh/cell.js';
+import type { Point } from '../mesh/cell.js';
 import { edgesOf, edgesOfSet } from '../mesh/edges.js';
 import type { MeshFile } from '../mesh/gmsh/read.js';
 import {
   boundsOf,
   cellCount,
   countByKind,
-  kindOf,
   largestDiameter,
   vertexCount,
   vertexPoint,
@@ -15,8 +13,7 @@ import {
   type Mesh,
 } from '../mesh/mesh.js';
 import { worstCell } from '../mesh/quality.js';
-import { cellAreas } from '../quadrature/areas.js';
-import { FacetRule } from '../quadrature/mapped-rule.js';
+import { cellAreas, lengthsOn } from '../quadrature/areas.js';
 
 /** docs/meshes.md defines the fields. */
 export interface MeshDescription {
@@ -49,15 +46,7 @@ export interface MeshDescription {
 export function describeMesh(mesh: Mesh, file?: MeshFile): MeshDescription {
   const edges = edgesOf(mesh);
   const areas = cellAreas(mesh);
-  const rulesOf = perKind((cell) =>
-    CORNERS[cell].map((_, facet) => new FacetRule(mesh, { cell, pieces: [], degree: 2 }, facet)),
-  );
-  const lengthOf = (edge: number): number => {
-    const facet = edges.firstFacet[edge];
-    const rule = rulesOf(kindOf(mesh, facet >> 2))[facet & 3];
-    rule.reinit(facet >> 2);
-    return sumOf(rule.weights, Number);
-  };
+  const lengthOf = lengthsOn(mesh);
   const summary = (
     { name, tag }: Group,
     members: ArrayLike<number>,

@@ -6,19 +6,15 @@ import { phase } from '../base/phases.js';
 import { grouped } from '../base/text.js';
 import type { Model } from '../case/case.js';
 import { notesOnConstants } from '../diagnostics/solved.js';
-import { valueAt, type Expression } from '../expression/tree.js';
-import { placeOnOutline } from '../mesh/cell.js';
-import type { Location } from '../mesh/locate.js';
-import { cellCount, countByKind, kindOf, largestDiameter, type Mesh } from '../mesh/mesh.js';
+import type { Expression } from '../expression/tree.js';
+import { cellCount, countByKind, largestDiameter, type Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
-import { errorNorms } from '../post/error-norms.js';
-import { largestGradient } from '../post/largest-gradient.js';
-import { valuesAt, withMeansOf } from '../post/measures.js';
+import { withMeansOf } from '../post/measures.js';
 import { pinned } from '../post/pins.js';
 import type { Solution } from '../post/solution.js';
-import type { Solved } from '../post/solved.js';
 import type { Setting } from '../problem/setting.js';
 import type { Space } from '../space/space.js';
+import { measure } from './measure.js';
 import type { Method } from './method.js';
 import { locateProbes } from './probes.js';
 import { blankRow, type Row } from './row.js';
@@ -85,6 +81,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
     const note =
       [
         errors?.note,
+        ...model.notes,
         ...notes,
         ...notesOnConstants(solved),
         ...result.notes,
@@ -143,37 +140,5 @@ export function failure(row: Row, error: unknown, dofs?: number): Outcome {
       message: messageOf(error, dofs ? `about ${grouped(dofs)} dofs` : undefined),
     },
     badInput: error instanceof InputError,
-  };
-}
-
-export function measure(
-  { problem: { exact }, probes }: Model,
-  solved: Solved,
-  comparable: Solution,
-  locations: Location[],
-  warn: Warn,
-): Partial<Row> {
-  const { solution, dofs, unknowns, iterations, integral, energy, functional, fluxes } = solved;
-  const norms = exact && errorNorms(comparable, exact);
-  if (norms && !norms.settled) {
-    warn(`${exact.place}: its gradient is too singular or too rough to integrate here, so h1_error may be too low.`);
-  }
-  return {
-    ...{ dofs, unknowns, iterations, integral, energy, functional, fluxes },
-    ...(norms && { l2_error: norms.l2, h1_error: norms.h1, max_error: norms.max }),
-    ...(norms && { rms_error: norms.rms, exact_l2_norm: norms.exactL2, exact_h1_norm: norms.exactH1 }),
-    max_gradient: largestGradient(solution),
-    probes_at_vertices:
-      probes.length > 0
-        ? locations.flatMap(({ cell, reference }, i) =>
-            placeOnOutline(kindOf(solution.mesh, cell), reference)?.t === 0 ? i + 1 : [],
-          )
-        : null,
-    insulated_edges: solved.insulatedEdges,
-    probes: probes.map(({ point: [x, y] }, i) => {
-      const [u] = valuesAt(solution, locations[i]);
-      const wanted = exact ? valueAt(exact.expression, x, y) + (u - valuesAt(comparable, locations[i])[0]) : NaN;
-      return { x, y, u, exact: Number.isFinite(wanted) ? wanted : null, order: null, extrapolated: null };
-    }),
   };
 }

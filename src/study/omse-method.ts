@@ -10,7 +10,7 @@ import type { Scope } from '../expression/scope.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { solveAnalytic } from '../omse/analytic.js';
 import { fineMesh, gridOf, type Grid } from '../omse/grid.js';
-import { requireDiagonalDiffusion, solveSpline } from '../omse/spline.js';
+import { requirePlainProblem, solveSpline } from '../omse/spline.js';
 import type { OmseSolved } from '../omse/sweeps.js';
 import type { Problem } from '../problem/problem.js';
 import { diagnosed, type Method, type Result } from './method.js';
@@ -67,7 +67,7 @@ export function omseMethod(spec: Spec, scope: Scope): Method | undefined {
 }
 
 function gridFor(problem: Problem, mesh: Mesh): Grid {
-  requireDiagonalDiffusion(problem);
+  requirePlainProblem(problem);
   return gridOf(mesh);
 }
 

@@ -1,10 +1,13 @@
 import type { Interval } from '../accuracy/enclose.js';
 import type { Check } from '../case/expectations.js';
+import type { Point } from '../mesh/cell.js';
 
 export interface Probe {
+  name: string | null;
   x: number;
   y: number;
   u: number | null;
+  gradient: [x: number, y: number] | null;
   exact: number | null;
   /** With no exact solution: the order observed over the last three levels, and the limit extrapolated with it. */
   order: number | null;
@@ -62,7 +65,34 @@ export interface Row {
   energy_error_upper: number | null;
   no_limit: string[] | null;
   probes_at_vertices: number[] | null;
+  outputs: Record<string, number>;
+  floating: Record<string, number>;
+  min_u: number | null;
+  min_u_at: Point | null;
+  max_u: number | null;
+  max_u_at: Point | null;
   intervals: Record<string, Interval> | null;
+}
+
+/** The fields that hold numbers by name, each with the start of its columns. */
+export const BY_NAME = { fluxes: 'flux', sweep: 'sweep', outputs: 'output', floating: 'floating' } as const;
+
+export function blankProbe(): Probe {
+  return { name: null, x: 0, y: 0, u: null, gradient: null, exact: null, order: null, extrapolated: null };
+}
+
+/** The field and the name of a column such as flux_top. */
+export function namedColumn(column: string): [field: keyof typeof BY_NAME, name: string] | undefined {
+  const [field, start] = Object.entries(BY_NAME).find(([, each]) => column.startsWith(`${each}_`)) ?? [];
+  return start && [field as keyof typeof BY_NAME, column.slice(start.length + 1)];
+}
+
+/** By the name of its column. */
+export function figureOf(row: Partial<Row>, quantity: string): number | null {
+  if (quantity.startsWith('probe_')) return row.probes?.[Number(quantity.slice(6)) - 1]?.u ?? null;
+  const [field, name = ''] = namedColumn(quantity) ?? [];
+  if (!field) return (row[quantity as keyof Row] as number | null) ?? null;
+  return Object.hasOwn(row[field] ?? {}, name) ? Number(row[field]?.[name]) : null;
 }
 
 /** A row with no results yet. Its keys give the order of the columns. */
@@ -80,7 +110,8 @@ export function blankRow(
     functional: null, rms_error: null, exact_l2_norm: null, exact_h1_norm: null, integral_order: null, integral_extrapolated: null,
     insulated_edges: null, nodes: null, functional_by_sweep: null, reference_distance: null, problem: identity.problem ?? null, rank: null, note: null, checks: null, missed: null,
     reference_l2_error: null, reference_h1_error: null, reference_l2_rate: null, reference_h1_rate: null,
-    energy_error_lower: null, energy_error_upper: null, no_limit: null, probes_at_vertices: null, intervals: null,
+    energy_error_lower: null, energy_error_upper: null, no_limit: null, probes_at_vertices: null,
+    outputs: {}, floating: {}, min_u: null, min_u_at: null, max_u: null, max_u_at: null, intervals: null,
   };
 }
 

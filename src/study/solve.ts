@@ -10,7 +10,9 @@ import { cellCount, largestDiameter } from '../mesh/mesh.js';
 import { withMeansOf } from '../post/measures.js';
 import { pinned } from '../post/pins.js';
 import { resultOf, withoutRepeats, type RunResult } from './commands.js';
-import { failure, measure, type Outcome } from './job.js';
+import { failure, type Outcome } from './job.js';
+import { measure } from './measure.js';
+import { outputsOn } from './outputs.js';
 import { budgetOf, type CommonOptions } from './plan.js';
 import { locateProbes } from './probes.js';
 import { rowOf } from './task.js';
@@ -52,10 +54,12 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
     const analysis = at(row.case, () => analysed(problem, domain));
     warnOfModel(model, warn);
     checkSetting(analysis.outline.setting, warn);
+    const outputs = outputsOn(model, analysis.outline.setting);
     const places = locateProbes(model, analysis.outline.mesh);
     const { certified, intervals, notes, shortfall } = enclose(analysis, {
       ...{ digits, dofs, progress },
       probes: probes.map(({ point }) => point),
+      outputs,
       locateProbes: (mesh) => locateProbes(model, mesh).locations,
     });
     const [solved, { setting, degree }] = [pinned(certified.solved), certified];
@@ -76,31 +80,44 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
     );
     const comparable = problem.exact ? withMeansOf(problem.exact, solution, solved.pureNeumann) : solution;
     const measured = measure(model, solved, comparable, locateProbes(model, setting.mesh).locations, warn);
-    const valueOf = (name: string): number | null => intervals[name].value;
+    const valueOf = (name: string): number | null => intervals[name]?.value ?? null;
     const infinite = Object.keys(intervals).filter((name) => intervals[name].kind === 'infinite');
     const names = [...analysis.outline.namedOn(setting.mesh).keys()];
+    const byName = (start: string, own: readonly string[]): Record<string, number> =>
+      Object.fromEntries(
+        own.flatMap((name) =>
+          valueOf(`${start}_${name}`) === null ? [] : [[name, Number(valueOf(`${start}_${name}`))]],
+        ),
+      );
+    const [outputNames, floating] = [outputs.map(({ name }) => name), Object.keys(measured.floating ?? {})];
     Object.assign(row, measured, {
       basis: `lagrange:degree=${degree}`,
       cells: cellCount(setting.mesh),
       h: largestDiameter(setting.mesh),
       ...{ integral: valueOf('integral'), energy: valueOf('energy'), max_gradient: valueOf('max_gradient') },
       functional: valueOf('energy') === null ? null : solved.functional,
-      fluxes: Object.fromEntries(
-        names.flatMap((name) => (valueOf(`flux_${name}`) === null ? [] : [[name, valueOf(`flux_${name}`)]])),
-      ),
+      ...{ min_u: valueOf('min_u'), max_u: valueOf('max_u') },
+      fluxes: byName('flux', names),
+      outputs: byName('output', outputNames),
+      floating: byName('floating', floating),
       probes: measured.probes?.map((probe, k) => ({ ...probe, u: valueOf(`probe_${k + 1}`) })),
       intervals: Object.fromEntries(
         [
+          ...outputNames.map((name) => `output_${name}`),
           'integral',
           'energy',
           'max_gradient',
+          'min_u',
+          'max_u',
           ...probes.map((_, k) => `probe_${k + 1}`),
+          ...floating.map((name) => `floating_${name}`),
           ...names.map((name) => `flux_${name}`),
-        ].map((name) => [name, intervals[name]]),
+        ].flatMap((name) => (intervals[name] ? [[name, intervals[name]]] : [])),
       ),
       no_limit: infinite.length > 0 ? infinite : null,
       note:
         [
+          ...model.notes,
           ...misfitNotes(model, setting),
           ...polygonNotes(model),
           ...notes,

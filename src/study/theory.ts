@@ -15,6 +15,7 @@ import { pinchesOf } from '../mesh/pinches.js';
 import { dirichletEdges } from '../problem/boundary.js';
 import type { Setting } from '../problem/setting.js';
 import type { Result } from './method.js';
+import { outputsOn } from './outputs.js';
 
 /** What can be said of a solve from the problem alone. */
 export interface Theory {
@@ -25,8 +26,8 @@ export interface Theory {
 }
 
 /** Tells what is wrong with a model whatever its basis and level. */
-export function warnOfModel({ problem, domain }: Model, warn: Warn): void {
-  domain.warnings.forEach((warning) => warn(warning));
+export function warnOfModel({ problem, domain, warnings }: Model, warn: Warn): void {
+  for (const warning of [...warnings, ...domain.warnings]) warn(warning);
   for (const { place, text } of problem.exact ? misfitsOf(analysed(problem, domain).outline) : [])
     warn(`${place}: ${text}`);
 }
@@ -40,7 +41,7 @@ export function theoryOf(model: Model, { setting, expect }: Result): Theory {
   // An exponent λ holds the order to λ + 1 at most.
   const found =
     problem.exact && misfits.length === 0
-      ? singularities.ofExact(problem.exact.expression)
+      ? [...singularities.ofSources(), ...singularities.ofExact(problem.exact.expression)]
       : singularities.ofProblem(Math.max(1, Number(smooth.order) - 1 - 2 * WHOLE));
   const obstacles = [...misfits, ...(domain.file ? pinchNotes(setting) : [])];
   const { order, note } =
@@ -51,6 +52,7 @@ export function theoryOf(model: Model, { setting, expect }: Result): Theory {
     analysis,
     found,
     probes.map(({ point }) => point),
+    outputsOn(model, setting),
   );
   return { order, limitless, notes: [...obstacles, ...polygonNotes(model), ...(note ? [note] : [])] };
 }

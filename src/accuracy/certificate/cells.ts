@@ -1,23 +1,34 @@
-import { sumOf, times } from '../../base/arrays.js';
+import { withFlowSpread } from '../../assembly/natural.js';
+import { locateSources } from '../../assembly/point-loads.js';
+import { groupBy, sumOf, times } from '../../base/arrays.js';
 import { cached, perObject } from '../../base/cache.js';
+import { modesAt } from '../../element/modes.js';
 import { compile, type Kernel } from '../../expression/compile.js';
 import { Enclosure } from '../../expression/enclosure.js';
 import type { ValueRange } from '../../expression/ranges.js';
 import { constant, type Expression } from '../../expression/tree.js';
 import { approximatesCurve } from '../../mesh/bends.js';
 import { CORNERS, facetPoint, facetTangent, packPoints } from '../../mesh/cell.js';
-import { edgesOf } from '../../mesh/edges.js';
-import { CellMap, precisionIn } from '../../mesh/mapping.js';
-import { cellCount, endOfFacet, isCurved, squaredDistance, type Mesh } from '../../mesh/mesh.js';
+import { edgesOf, endsOfEdge } from '../../mesh/edges.js';
+import { CellMap, outwardNormal, precisionIn } from '../../mesh/mapping.js';
+import { cellCount, endOfFacet, isCurved, ringAt, squaredDistance, type Mesh } from '../../mesh/mesh.js';
 import { CellPatches } from '../../mesh/patches.js';
 import { conditionsByEdge } from '../../problem/boundary.js';
 import { materialFormulas } from '../../problem/coefficients.js';
-import { sideFormulas, type Condition, type Material } from '../../problem/problem.js';
+import { isTie, sideFormulas, type Condition, type Material } from '../../problem/problem.js';
 import type { Setting } from '../../problem/setting.js';
-import { outwardNormal } from '../../quadrature/mapped-rule.js';
 import { cellRule, type Rule } from '../../quadrature/rules.js';
 import { rangesOver, surveyCell } from './survey.js';
-import { exactRule, integrate, pointRule, sideRule, UNIT_MODE, type ModalRule, type Triangle } from './triangle.js';
+import {
+  exactRule,
+  integrate,
+  pointRule,
+  setValues,
+  sideRule,
+  UNIT_MODE,
+  type ModalRule,
+  type Triangle,
+} from './triangle.js';
 
 // Everything is pulled back to the reference triangle, where K becomes J⁻¹·K·J⁻ᵀ·det J, c and f are multiplied by det J,
 // and α and g by the length of their side. The certificate then knows nothing of shapes, straight or curved.
@@ -63,6 +74,8 @@ export interface PulledCell {
   readonly samples: readonly CellSamples[];
   readonly natural: readonly NaturalSide[];
   readonly dirichlet: readonly DirichletSide[];
+  /** The sides that are floating or periodic. */
+  readonly tied: readonly { readonly side: number; readonly edge: number }[];
   /** The mean of K; bounds on its eigenvalues; and one on c. */
   readonly meanDiffusion: readonly number[];
   readonly leastStiffness: number;
@@ -102,6 +115,8 @@ const finite = (value: number): number => (Number.isFinite(value) ? value : 0);
 class CellPuller {
   private readonly patches: CellPatches;
   private readonly conditionOf: Map<number, Condition>;
+  private readonly tiedEdges: ReadonlySet<number>;
+  private readonly sources: Map<number, ReturnType<typeof locateSources>>;
   private readonly exact: ModalRule;
   private readonly sideRules: Required<ModalRule>[];
   private pointRules?: ModalRule[];
@@ -119,7 +134,11 @@ class CellPuller {
     private readonly triangle: Triangle,
   ) {
     this.patches = new CellPatches(setting.mesh);
-    this.conditionOf = conditionsByEdge(setting.boundary);
+    const { boundary, mesh, problem } = setting;
+    const parts = boundary.parts.map((part) => ({ ...part, condition: withFlowSpread(part, mesh) }));
+    this.conditionOf = conditionsByEdge({ ...boundary, parts });
+    this.tiedEdges = new Set(boundary.parts.flatMap(({ condition, edges }) => (isTie(condition) ? edges : [])));
+    this.sources = groupBy(locateSources(problem, mesh), ({ cell }) => cell);
     this.exact = exactRule(triangle);
     this.sideRules = SPARE_POINTS.map((spare) => sideRule(triangle.degree, triangle.degree + spare));
   }
@@ -132,6 +151,7 @@ class CellPuller {
     const sides = this.sidesOf(cell, material);
     const isExact =
       !isCurved(mesh, cell) &&
+      !mesh.isRevolved &&
       survey.ranges.every(({ least, most }) => least === most) &&
       sides.dirichlet.every(({ data }) => data.kind === 'number');
     const { rule: acrossArc } = survey.arc ?? {};
@@ -166,6 +186,7 @@ class CellPuller {
       samples,
       natural: sides.natural,
       dirichlet: sides.dirichlet,
+      tied: sides.tied,
       meanDiffusion,
       leastStiffness: least / margin / (1 + hiddenDiffusion),
       mostStiffness: most,
@@ -193,13 +214,21 @@ class CellPuller {
       const at = rule.modes ? q : 0;
       const a = jacobians[4 * at], b = jacobians[4 * at + 1], c = jacobians[4 * at + 2], d = jacobians[4 * at + 3]; // prettier-ignore
       const xx = values[5 * at], xy = values[5 * at + 1], yy = values[5 * at + 2]; // prettier-ignore
-      const determinant = a * d - b * c;
-      diffusion[3 * q] = (d * d * xx - 2 * b * d * xy + b * b * yy) / determinant;
-      diffusion[3 * q + 1] = ((a * d + b * c) * xy - c * d * xx - a * b * yy) / determinant;
-      diffusion[3 * q + 2] = (c * c * xx - 2 * a * c * xy + a * a * yy) / determinant;
+      const ring = this.setting.mesh.isRevolved ? ringAt(map.points[2 * at]) : 1;
+      const determinant = (a * d - b * c) * ring;
+      const scale = ring / (a * d - b * c);
+      diffusion[3 * q] = (d * d * xx - 2 * b * d * xy + b * b * yy) * scale;
+      diffusion[3 * q + 1] = ((a * d + b * c) * xy - c * d * xx - a * b * yy) * scale;
+      diffusion[3 * q + 2] = (c * c * xx - 2 * a * c * xy + a * a * yy) * scale;
       area[q] = determinant * rule.one[q];
       reaction[q] = determinant * finite(values[5 * at + 3]);
       source[q] = area[q] * finite(values[5 * at + 4]);
+    }
+    // To the polynomials of the cell a point source is the kernel that reproduces their values there.
+    for (const { reference, strength } of this.sources.get(cell) ?? []) {
+      const kernel = new Float64Array(count);
+      setValues(rule, modesAt(this.triangle.degree, packPoints([reference])).entries, kernel);
+      kernel.forEach((value, q) => (source[q] += strength * value));
     }
     return { rule, diffusion, reaction, source, area };
   }
@@ -207,13 +236,22 @@ class CellPuller {
   private sidesOf(
     cell: number,
     material: Material,
-  ): Pick<PulledCell, 'natural' | 'dirichlet' | 'causes' | 'isUnbounded'> {
+  ): Pick<PulledCell, 'natural' | 'dirichlet' | 'tied' | 'causes' | 'isUnbounded'> {
     const { mesh } = this.setting;
-    const found = { natural: [] as NaturalSide[], dirichlet: [] as DirichletSide[], causes: 0, isUnbounded: false };
+    const found = {
+      natural: [] as NaturalSide[],
+      dirichlet: [] as DirichletSide[],
+      tied: [] as { side: number; edge: number }[],
+      causes: 0,
+      isUnbounded: false,
+    };
     for (let side = 0; side < 3; side++) {
       const edge = edgesOf(mesh).ofFacet[4 * cell + side];
       const condition = this.conditionOf.get(edge);
-      if (!condition) continue;
+      if (this.tiedEdges.has(edge)) found.tied.push({ side, edge });
+      if (!condition || condition.kind === 'periodic') continue;
+      // An inner line's source is its first cell's.
+      if (condition.kind === 'natural' && edgesOf(mesh).firstFacet[edge] !== 4 * cell + side) continue;
       const { formulas, kernel, enclosure } = this.sideData(condition)(material);
       const isDirichlet = condition.kind === 'dirichlet';
       const [first, second, ...others] = rangesOver(enclosure, this.patches.parts(cell, side), () => isDirichlet);
@@ -236,11 +274,14 @@ class CellPuller {
       }
       const [fine, coarse] = this.sideRules.map((rule) => sampleSide(mesh, cell, side, rule, kernel));
       const curvature = isCurved(mesh, cell) ? BETWEEN_SAMPLES : 1;
+      const radii = endsOfEdge(mesh, edge).map(([x]) => (mesh.isRevolved ? ringAt(x) : 1));
       const hiddenOf = (hidden: number, values: Float64Array): number =>
-        hidden < Infinity ? hidden * length * curvature : UNSEEN * Math.sqrt(integrate(fine.rule, values, values));
+        hidden < Infinity
+          ? hidden * length * curvature * Math.max(...radii)
+          : UNSEEN * Math.sqrt(integrate(fine.rule, values, values));
       found.natural.push({
         ...{ side, edge, samples: [fine, coarse] },
-        leastAlpha: (Math.max(0, first.least) * length) / curvature,
+        leastAlpha: (Math.max(0, first.least) * length * Math.min(...radii)) / curvature,
         hiddenAlpha: hiddenOf(first.hidden, fine.alpha),
         hiddenValue: hiddenOf(rest, fine.value),
       });
@@ -259,7 +300,11 @@ function sampleSide(mesh: Mesh, cell: number, side: number, rule: Required<Modal
   map.reinit(cell);
   const [values, normals] = [new Float64Array(4 * map.count), new Float64Array(2 * map.count)];
   kernel(map.points, values);
-  const lengths = rule.weights.map((_, q) => outwardNormal(map, facetTangent('triangle', side), q, normals));
+  const lengths = rule.weights.map(
+    (_, q) =>
+      outwardNormal(map, facetTangent('triangle', side), q, normals) *
+      (mesh.isRevolved ? ringAt(map.points[2 * q]) : 1),
+  );
   return {
     rule,
     alpha: lengths.map((length, q) => length * finite(values[4 * q])),

@@ -10,12 +10,15 @@ import { minimumDegree } from '../../linalg/minimum-degree.js';
 import { eliminateLoad } from '../../linalg/packed.js';
 import { blocksOf, cellCount } from '../../mesh/mesh.js';
 import { measureGalerkin, type Solved } from '../../post/solved.js';
+import { constrainedEdges } from '../../problem/boundary.js';
 import type { Setting } from '../../problem/setting.js';
 import { solveWithRefinement, type Refined } from '../../solver/refinement.js';
 import { linearSystem } from '../../solver/solve.js';
+import { violation } from '../../space/constraints.js';
 import { gatherDifferences, type Field } from '../../space/field.js';
 import { removeMeans } from '../../space/integrals.js';
 import { dofsOfCell, spaceOn } from '../../space/space.js';
+import { valueDofsOn } from '../../space/ties.js';
 import { pullBackCells } from './cells.js';
 import { Certifier, type Certificate } from './certify.js';
 import { liftingOn, type Lifting } from './lifting.js';
@@ -51,7 +54,7 @@ export class Certified {
     this.solved = measureGalerkin({ ...refined, discrete, iterations: 0 });
 
     const cells = pullBackCells(setting, triangle);
-    this.certifier = new Certifier(mesh, triangle, cells, this.solved.pureNeumann);
+    this.certifier = new Certifier(setting, triangle, cells, this.solved.pureNeumann);
     const modes = this.modesOf(refined.field);
     this.liftings = cells.map((pulled, cell) => {
       if (pulled.dirichlet.length === 0) return undefined;
@@ -69,19 +72,17 @@ export class Certified {
     return this.certifier.cells.every(({ isUnbounded }) => !isUnbounded);
   }
 
-  /** Solves with another load, and with no Dirichlet data but that of its `edges`. */
+  /** Solves with another load, and with no Dirichlet data or jump but that of its `edges`. */
   adjoint(given: Load): Certificate {
     const { certifier, discrete } = this;
     const { system, constraints } = discrete;
     const { space, matrices } = system;
     const { element, toModes } = certifier.triangle;
     const load = certifier.balanced(given);
-    const [vector, local, isOne] = [floats(space.dofs), new Float64Array(element.size), new Set<number>()];
+    const [vector, local] = [floats(space.dofs), new Float64Array(element.size)];
     let sourceSize = 0;
-    certifier.cells.forEach(({ dirichlet }, cell) => {
+    certifier.cells.forEach((_, cell) => {
       const [dofs, own] = [dofsOfCell(space, cell), certifier.loadOn(load, cell)];
-      for (const { side, edge } of dirichlet)
-        if (load.edges?.has(edge)) for (const { i } of element.onFacet[side]) isOne.add(dofs[i]);
       if (largestMagnitude(own) === 0) return;
       sourceSize += Math.abs(own[0]);
       addTransposed(toModes, own, 1, local.fill(0));
@@ -91,16 +92,22 @@ export class Certified {
     const { field } = this.solve({
       ...discrete,
       system: { ...system, load: vector, level: 0, totals: { ...system.totals, sourceSize } },
-      constraints: {
-        ...constraints,
-        values: Float64Array.from(constraints.constrained, (dof) => Number(isOne.has(dof))),
-      },
+      constraints: { ...constraints, values: violation(constraints, this.indicatorOf(load.edges)) },
     });
     removeMeans(
       field,
       discrete.pureNeumann.map(({ dofs }) => dofs),
     );
     return certifier.certify(load, this.modesOf(field));
+  }
+
+  /** The coefficients of the function that is 1 on those of these edges that are constrained, and 0 at all other nodes. */
+  indicatorOf(edges: ReadonlySet<number> = new Set()): Float64Array {
+    const { space } = this.discrete.system;
+    const coefficients = floats(space.dofs);
+    for (const edge of constrainedEdges(this.setting.boundary))
+      if (edges.has(edge)) for (const dof of valueDofsOn(space, edge)) coefficients[dof] = 1;
+    return coefficients;
   }
 
   private solve(discrete: Discrete): Refined {

@@ -3,7 +3,7 @@ import { SolveError } from '../../base/errors.js';
 import { slices } from '../../base/memory.js';
 import { addTransposed, lengthOf, setDenseProduct } from '../../linalg/dense.js';
 import { edgesOf } from '../../mesh/edges.js';
-import type { Mesh } from '../../mesh/mesh.js';
+import type { Setting } from '../../problem/setting.js';
 import { accountOf, UNSETTLED, type CellAccount } from './account.js';
 import { areaOf, type PulledCell } from './cells.js';
 import { Drainage } from './drainage.js';
@@ -21,7 +21,7 @@ export interface Certificate {
   readonly indicators: Float64Array;
   /** For each cell, the norm of the mixed method's estimate of the error. */
   readonly errors: Float64Array;
-  /** For each facet on a Dirichlet edge, the modes of σ·n. */
+  /** For each facet on a Dirichlet or tied edge, the modes of σ·n. */
   readonly outflows: ReadonlyMap<number, Float64Array>;
 }
 
@@ -43,12 +43,12 @@ export class Certifier {
 
   /** `pureNeumann` has the cells of each part on which loads are balanced, so that it needs no sink. */
   constructor(
-    private readonly mesh: Mesh,
+    private readonly setting: Setting,
     readonly triangle: Triangle,
     readonly cells: readonly PulledCell[],
     private readonly pureNeumann: readonly (readonly number[])[],
   ) {
-    this.drainage = new Drainage(mesh, cells);
+    this.drainage = new Drainage(setting, cells);
     const { roots } = this.drainage;
     if (roots.length > pureNeumann.length) {
       throw new SolveError(
@@ -56,7 +56,7 @@ export class Certifier {
           'is nowhere clearly above 0. Join the parts along an edge, or hold a side.',
       );
     }
-    this.equilibrator = new Equilibrator(mesh, triangle, cells, roots);
+    this.equilibrator = new Equilibrator(setting, triangle, cells, roots);
     const points = cells.reduce((most, { samples }) => Math.max(most, samples[0].rule.weights.length), triangle.size);
     this.residuals = times(2, () => new CellResidual(triangle, points));
     this.work = slices(4, points);
@@ -125,9 +125,10 @@ export class Certifier {
       ];
       setDenseProduct(triangle.outflow, field, outflow);
       equilibrator.addToEdges(cell, outflow, -1, leftOnEdges);
-      for (const { side } of cells[cell].dirichlet)
+      for (const { side } of [...cells[cell].dirichlet, ...cells[cell].tied])
         outflows.set(4 * cell + side, outflow.slice(degree * side, degree * (side + 1)));
     });
+    equilibrator.modes.gather(leftOnEdges);
     this.measureEdges(accounts, leftOnEdges, squares, oscillations, imbalances);
 
     for (const part of this.pureNeumann) {
@@ -203,7 +204,7 @@ export class Certifier {
   ): void {
     const { degree } = this.triangle;
     const { onEdges, alphas } = this.equilibrator;
-    const { firstFacet, count } = edgesOf(this.mesh);
+    const { firstFacet, count } = edgesOf(this.setting.mesh);
     for (let edge = 0; edge < count; edge++) {
       const cell = firstFacet[edge] >> 2;
       const { dirichlet, leastStiffness } = this.cells[cell];

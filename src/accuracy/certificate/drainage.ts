@@ -1,6 +1,6 @@
 import FlatQueue from 'flatqueue';
 import { edgesOf } from '../../mesh/edges.js';
-import type { Mesh } from '../../mesh/mesh.js';
+import type { Setting } from '../../problem/setting.js';
 import type { PulledCell } from './cells.js';
 
 /** The Raviart–Thomas field of unit flow through one side has a square integral below 1/3, and a cell has two at most. */
@@ -18,8 +18,19 @@ export class Drainage {
   private readonly order: number[];
   private readonly resistance: Float64Array;
 
-  constructor(mesh: Mesh, cells: readonly PulledCell[]) {
+  constructor({ mesh, ties }: Setting, cells: readonly PulledCell[]) {
     const { ofFacet, firstFacet, secondFacet } = edgesOf(mesh);
+    const floating = new Map(ties.floating.flatMap(({ edges }) => edges.map((edge) => [edge, edges] as const)));
+    const passed = new Set<readonly number[]>();
+    /** The cells that a flow can reach through a facet. All those on a floating boundary are listed once. */
+    const beyond = (facet: number): number[] => {
+      const [edge, part] = [ties.mates.get(ofFacet[facet]), floating.get(ofFacet[facet])];
+      if (part && !passed.has(part) && passed.add(part))
+        return part.flatMap((own) => [firstFacet[own] >> 2, secondFacet[own] >> 2]);
+      return [
+        (edge === undefined ? firstFacet[ofFacet[facet]] + secondFacet[ofFacet[facet]] - facet : firstFacet[edge]) >> 2,
+      ];
+    };
     const through = cells.map(({ leastStiffness }) => THROUGH_A_CELL / leastStiffness);
     const own = cells.map(({ dirichlet, natural, leastReaction }, cell) =>
       dirichlet.length > 0
@@ -35,8 +46,7 @@ export class Drainage {
         if (isDone[cell]) continue;
         isDone[cell] = 1;
         order.push(cell);
-        for (let facet = 4 * cell; facet < 4 * cell + 3; facet++) {
-          const other = (firstFacet[ofFacet[facet]] + secondFacet[ofFacet[facet]] - facet) >> 2;
+        for (const other of [0, 1, 2].flatMap((side) => beyond(4 * cell + side))) {
           if (other < 0 || !(total[cell] + through[other] < total[other])) continue;
           [total[other], own[other], next[other]] = [total[cell] + through[other], through[other], cell];
           queue.push(other, total[other]);

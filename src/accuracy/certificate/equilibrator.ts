@@ -11,8 +11,9 @@ import { minimumDegree } from '../../linalg/minimum-degree.js';
 import { eliminateLoad, eliminateTrailing, packedIndex, packedSize, substituteBack } from '../../linalg/packed.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
 import { edgesOf, type Edges } from '../../mesh/edges.js';
-import type { Mesh } from '../../mesh/mesh.js';
+import type { Setting } from '../../problem/setting.js';
 import type { PulledCell } from './cells.js';
+import { EdgeModes } from './edge-modes.js';
 import type { Triangle } from './triangle.js';
 
 /**
@@ -78,7 +79,7 @@ export class Equilibrator {
   /** p modes for each edge, along its first facet: the load, and after `solve` λ. They are 0 on a Dirichlet edge. */
   readonly onEdges: Float64Array;
   private readonly edges: Edges;
-  private readonly isHeld: Uint8Array;
+  readonly modes: EdgeModes;
   private readonly stiffness: Float64Array;
   private readonly problems: readonly LocalProblem[];
   private readonly starts: readonly Float64Array[];
@@ -87,22 +88,18 @@ export class Equilibrator {
 
   /** `roots` has a cell of each part on which λ is free by a constant. */
   constructor(
-    mesh: Mesh,
+    setting: Setting,
     private readonly triangle: Triangle,
     cells: readonly PulledCell[],
     roots: readonly number[],
   ) {
     const { degree, size, lower, fields } = triangle;
-    const { count } = (this.edges = edgesOf(mesh));
+    const { count } = (this.edges = edgesOf(setting.mesh));
     [this.reactions, this.stiffness] = times(2, () => new Float64Array(cells.length));
-    [this.alphas, this.onEdges, this.isHeld] = [
-      new Float64Array(count),
-      new Float64Array(degree * count),
-      new Uint8Array(count),
-    ];
-    this.problems = cells.map(({ meanDiffusion: [xx, xy, yy], leastReaction, natural, dirichlet }, cell) => {
+    [this.alphas, this.onEdges] = [new Float64Array(count), new Float64Array(degree * count)];
+    this.modes = new EdgeModes(setting, degree);
+    this.problems = cells.map(({ meanDiffusion: [xx, xy, yy], leastReaction, natural }, cell) => {
       for (const { edge, leastAlpha } of natural) this.alphas[edge] = leastAlpha;
-      for (const { edge } of dirichlet) this.isHeld[edge] = 1;
       const scale = (this.stiffness[cell] = Math.sqrt(xx) * Math.sqrt(yy - (xy / xx) * xy));
       const stretch = 2 ** (Math.round(STRETCH_STEPS * Math.log2(yy / scale)) / STRETCH_STEPS);
       const shear = Math.round(-SHEAR_STEPS * stretch * (xy / yy)) / SHEAR_STEPS;
@@ -115,7 +112,7 @@ export class Equilibrator {
     });
     this.starts = slices(cells.length, 3 * degree + lower + fields);
     this.work = new Float64Array(size);
-    const matrix = this.matrix(new Set(roots.map((cell) => this.edges.ofFacet[4 * cell])));
+    const matrix = this.matrix(new Set(roots.map((cell) => this.modes.unknownOf[this.placeOf(cell, 0)])));
     this.factors = phase('solver set-up', () => new SparseCholesky(matrix, minimumDegree(matrix)));
   }
 
@@ -138,9 +135,10 @@ export class Equilibrator {
   }
 
   solve(): void {
-    const { onEdges, isHeld, triangle } = this;
-    isHeld.forEach((held, edge) => held && onEdges.fill(0, triangle.degree * edge, triangle.degree * (edge + 1)));
+    const { onEdges, modes } = this;
+    modes.gather(onEdges);
     this.factors.apply(onEdges, onEdges);
+    modes.spread(onEdges);
   }
 
   /** The modes of e, and the field σ. They last until the next load. */
@@ -178,25 +176,28 @@ export class Equilibrator {
     const { degree } = this.triangle;
     const { edges } = this;
     const builder = new MatrixBuilder(degree * edges.count, degree * edges.count, 5 * degree * degree * edges.count);
-    for (let edge = 0; edge < edges.count; edge++) {
-      const facets = this.isHeld[edge] ? [] : edges.facets(edge);
-      for (let k = 0, row = degree * edge; k < degree; k++, row++) {
-        builder.add(row, facets.length > 0 ? this.alphas[edge] : 1);
-        for (const facet of facets) {
+    const { unknownOf, signOf, others } = this.modes;
+    unknownOf.forEach((unknown, row) => {
+      builder.add(row, unknown === row ? this.alphas[Math.floor(row / degree)] : 1);
+      for (const place of unknown === row ? [row, ...(others.get(row) ?? [])] : []) {
+        for (const facet of edges.facets(Math.floor(place / degree))) {
           const cell = facet >> 2;
-          const i = degree * (facet & 3) + k;
+          const i = degree * (facet & 3) + (place % degree);
           const { factors } = this.problems[cell];
-          const scale = this.stiffness[cell] * this.signOf(cell, i);
+          const scale = this.stiffness[cell] * this.signOf(cell, i) * signOf[place];
           for (let j = 0; j < 3 * degree; j++) {
             const column = this.placeOf(cell, j);
-            const spring = j !== i ? 1 : k === 0 && pinned.has(edge) ? 2 : 1 + SPRING;
-            if (!this.isHeld[Math.floor(column / degree)])
-              builder.add(column, spring * scale * this.signOf(cell, j) * factors[packedIndex(i, j)]);
+            const spring = j !== i ? 1 : pinned.has(row) ? 2 : 1 + SPRING;
+            if (unknownOf[column] >= 0)
+              builder.add(
+                unknownOf[column],
+                spring * scale * this.signOf(cell, j) * signOf[column] * factors[packedIndex(i, j)],
+              );
           }
         }
-        builder.finishRow();
       }
-    }
+      builder.finishRow();
+    });
     return builder.build();
   }
 }

@@ -11,7 +11,9 @@ export interface Load {
   readonly perArea?: Float64Array;
   /** A source on one cell, by its modes. */
   readonly point?: { readonly cell: number; readonly modes: Float64Array };
-  /** The solution is 1 on those of these edges that are Dirichlet, and g is α on the others. */
+  /** A unit flow through this floating edge. */
+  readonly through?: number;
+  /** The solution breaks the constraints as a function that is 1 on these edges does, and g is α on those with none. */
   readonly edges?: ReadonlySet<number>;
 }
 
@@ -132,7 +134,7 @@ export function sideResidual(
   const [fine, coarse] = natural.samples.map(({ rule, alpha, value }) => {
     const [v, work, modes] = [alpha.length, alpha.length, degree + 1].map((length) => new Float64Array(length));
     setValues(rule, trace, v);
-    const net = value.map((g, q) => own * g + alpha[q] * (ambient - v[q]));
+    const net = value.map((g, q) => own * g + Number(load.through === natural.edge) + alpha[q] * (ambient - v[q]));
     setMoments(rule, net, modes, work);
     setValues(rule, modes.with(degree, 0), work);
     const normOf = (values: Float64Array): number => Math.sqrt(integrate(rule, values, values));

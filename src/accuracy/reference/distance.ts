@@ -5,7 +5,7 @@ import { CENTRE, facetPoint, facetTangent, packPoints, shareAlong } from '../../
 import { clipPolygon, fanOfTriangles, polygonArea } from '../../mesh/clip.js';
 import { edgesOf } from '../../mesh/edges.js';
 import { invertMap } from '../../mesh/locate.js';
-import { CellMap, determinantAt } from '../../mesh/mapping.js';
+import { CellMap, determinantAt, outwardNormal } from '../../mesh/mapping.js';
 import {
   blockAt,
   boundsOf,
@@ -22,7 +22,7 @@ import { placeOf } from '../../mesh/place.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../../post/solution.js';
 import { conditionsByEdge } from '../../problem/boundary.js';
 import type { Formula } from '../../problem/problem.js';
-import { FacetRule, outwardNormal } from '../../quadrature/mapped-rule.js';
+import { FacetRule } from '../../quadrature/mapped-rule.js';
 import { brokenLineRule, cellRule } from '../../quadrature/rules.js';
 import type { Reference } from './reference.js';
 
@@ -194,7 +194,7 @@ class Overlay {
 
   /** The weights are `inReference` coordinates, or else areas. */
   private addPoints(
-    { points, values, determinants }: SolutionValues,
+    { points, values, determinants, measures }: SolutionValues,
     weights: Float64Array,
     first: number,
     end: number,
@@ -206,7 +206,7 @@ class Overlay {
     const { values: wanted, coefficients } = reference;
     for (let q = first; q < end; q++) {
       reference.evaluate(over, points, q);
-      const weight = factor * weights[q] * (inReference ? determinants[q] : 1);
+      const weight = factor * weights[q] * (measures[q] / (inReference ? 1 : determinants[q]));
       const gap = wanted[0] - values[3 * q];
       const dx = wanted[1] - values[3 * q + 1];
       const dy = wanted[2] - values[3 * q + 2];

@@ -1,5 +1,5 @@
 import { interfaceEdges } from '../../accuracy/fan.js';
-import { times } from '../../base/arrays.js';
+import { sumOf, times } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
 import { compile } from '../../expression/compile.js';
 import { withGradient } from '../../expression/differentiate.js';
@@ -9,6 +9,7 @@ import type { Chords } from '../../mesh/chords.js';
 import { EdgeIndex } from '../../mesh/edge-index.js';
 import { edgesOf } from '../../mesh/edges.js';
 import { locate } from '../../mesh/locate.js';
+import { ringAt } from '../../mesh/mesh.js';
 import { dirichletEdges } from '../../problem/boundary.js';
 import { NO_MESH_HELPS, type Candidate, type Misfit } from './candidate.js';
 
@@ -38,11 +39,13 @@ export function misfitsInCells(candidate: Candidate, levels: readonly Level[], c
   const { setting, size, beside } = candidate;
   const { mesh, boundary } = setting;
   const zeros = levels.slice(0, MOST_LEVELS).flatMap((level) => zerosOf(level, candidate));
+  zeros.unshift(...(setting.problem.pointSources ?? []).map(({ point }) => ({ point })));
   if (zeros.length === 0) return [];
   const held = dirichletEdges(boundary);
-  const [tried, holding] = [[...edgesOf(mesh).onBoundary(), ...held, ...interfaceEdges(setting)], held].map(
-    (edges) => new EdgeIndex(mesh, edges),
-  );
+  const [tried, holding] = [
+    [...edgesOf(mesh).onBoundary(), ...boundary.parts.flatMap(({ edges }) => edges), ...interfaceEdges(setting)],
+    held,
+  ].map((edges) => new EdgeIndex(mesh, edges));
   const isNear = (index: EdgeIndex, point: Point, reach: number): boolean => {
     const curve = chords?.nearest(point);
     const sagitta = curve ? Math.abs(Number(chords?.bulgeOf(curve.edge))) : 0;
@@ -100,6 +103,10 @@ function zerosOf({ formula, repeats }: Level, { samples, size, beside }: Candida
 /** The flow out of a small circle tends to 0 for a solution, and so does the flow through it in both directions. */
 function pointSources(candidate: Candidate, centres: readonly Point[]): Misfit[] {
   const { setting, size, noticed, exact } = candidate;
+  const [sources, least] = [
+    setting.problem.pointSources ?? [],
+    noticed.flux * size * (setting.mesh.isRevolved ? size : 1),
+  ];
   const directions = times(ON_CIRCLE, (k): Point => {
     const angle = (2 * Math.PI * (k + 1 / 2)) / ON_CIRCLE;
     return [Math.cos(angle), Math.sin(angle)];
@@ -116,17 +123,24 @@ function pointSources(candidate: Candidate, centres: readonly Point[]): Misfit[]
         const location = locations[index];
         if (!location) return;
         const [[, x, y], arc] = [candidate.at(points[index], location.cell), (2 * Math.PI * radius * size) / ON_CIRCLE];
-        flow.net -= arc * (x * dx + y * dy);
-        flow.gross += arc * Math.hypot(x, y);
+        const ring = setting.mesh.isRevolved ? ringAt(points[index][0]) : 1;
+        flow.net -= ring * arc * (x * dx + y * dy);
+        flow.gross += ring * arc * Math.hypot(x, y);
       });
       return flow;
     });
-    const isSource = Math.abs(inner.net) > noticed.flux * size && Math.abs(outer.net / inner.net - 1) < STEADY;
-    if (!isSource && !(inner.gross > Math.max(noticed.flux * size, (1 - STEADY) * outer.gross))) return [];
+    const given = sources.filter(({ point }) => distanceBetween(point, centre) <= ASIDE * size);
+    const strength = sumOf(given, (source) => source.strength);
+    if (given.length > 0) {
+      const text = `"exact" needs a strength of ${brief(inner.net, 3)} at ${candidate.pointText(centre)}, where ${brief(strength)} is given. ${NO_MESH_HELPS}; correct one of them.`;
+      return Math.abs(inner.net / strength - 1) < STEADY ? [] : { place: given[0].place, text };
+    }
+    const isSource = Math.abs(inner.net) > least && Math.abs(outer.net / inner.net - 1) < STEADY;
+    if (!isSource && !(inner.gross > Math.max(least, (1 - STEADY) * outer.gross))) return [];
     const source = isSource ? `a point source of strength ${brief(inner.net, 3)}` : 'a point source, such as a dipole,';
     const text =
       `"exact" needs ${source} at ${candidate.pointText(centre)}, which the problem does not have. ${NO_MESH_HELPS}; ` +
-      'leave that point out of the domain.';
+      'add it under "point_sources", or leave that point out of the domain.';
     return { place: exact.place, text };
   });
 }

@@ -10,6 +10,7 @@ import type { Setting } from '../../problem/setting.js';
 import { Candidate, NO_MESH_HELPS, type Misfit } from './candidate.js';
 import { misfitsInCells } from './in-cells.js';
 import { misfitsOnEdges } from './on-edges.js';
+import { misfitsOnTies } from './on-ties.js';
 
 /** A given source may differ from the derived one by this share of its terms, as with coefficients of eight digits. */
 const SAME_SOURCE = 1e-7;
@@ -29,16 +30,17 @@ export const misfitsOf = perObject(({ problem, setting, chords }: Outline): Misf
   return [
     ...misfitsInCells(candidate, levels, chords),
     ...misfitsOnEdges(candidate, chords, levels.length > 0),
+    ...misfitsOnTies(candidate),
     ...atPins,
   ];
 });
 
 /** The given sources that differ from those which "exact" needs. */
-export function sourceMisfits({ problem: { exact }, samples }: Setting): Misfit[] {
+export function sourceMisfits({ problem: { exact, isAxisymmetric }, samples }: Setting): Misfit[] {
   if (!exact) return [];
   return [...samples].flatMap(([material, { points }]) => {
     const count = points.length / 2;
-    const { source, terms } = sourceFor(material, exact.expression);
+    const { source, terms } = sourceFor(material, exact.expression, isAxisymmetric);
     const values = new Float64Array(5 * count);
     compile([material.source.expression, source, ...terms])(points, values);
     const gaps = Array.from({ length: count }, (_, q) => Math.abs(values[5 * q] - values[5 * q + 1]) || 0);

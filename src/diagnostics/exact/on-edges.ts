@@ -8,11 +8,9 @@ import { CORNERS, facetPoint, facetTangent, moved, packPoints, perKind, type Poi
 import { Chords } from '../../mesh/chords.js';
 import { edgesOf, lengthOfEdge } from '../../mesh/edges.js';
 import { heightOver } from '../../mesh/joints.js';
-import { CellMap } from '../../mesh/mapping.js';
+import { CellMap, outwardNormal } from '../../mesh/mapping.js';
 import { kindOf } from '../../mesh/mesh.js';
-import { dirichletEdges } from '../../problem/boundary.js';
-import { sideFormulas, type Condition, type Material } from '../../problem/problem.js';
-import { outwardNormal } from '../../quadrature/mapped-rule.js';
+import { isTie, sideFormulas, type Condition, type Material } from '../../problem/problem.js';
 import { NO_MESH_HELPS, type Blur, type Candidate, type Misfit } from './candidate.js';
 
 /** Points on the edges of one condition, or on all interfaces; each edge has two at least. */
@@ -56,9 +54,12 @@ export function misfitsOnEdges(candidate: Candidate, chords: Chords | undefined,
   ];
   const misfits = parts.flatMap(({ condition, edges }): Misfit[] => {
     const isDerived = condition?.value === 'exact' || condition?.value === exact;
+    if (condition && isTie(condition)) return [];
     if (isDerived && !mayJump) return [];
     const gaps = findings(
-      edges.flatMap((edge) => edgesOf(mesh).facets(edge)),
+      edges.flatMap((edge) =>
+        secondFacet[edge] >= 0 && condition?.kind === 'natural' ? [] : edgesOf(mesh).facets(edge),
+      ),
       conditionTest(candidate, condition),
     );
     if (gaps.length === 0) return [];
@@ -66,7 +67,7 @@ export function misfitsOnEdges(candidate: Candidate, chords: Chords | undefined,
     const text = conditionText(candidate, condition, isDerived, worst);
     return [{ place: condition?.place ?? problem.place, text }];
   });
-  const held = new Set(dirichletEdges(boundary));
+  const held = new Set(boundary.parts.flatMap(({ edges }) => edges));
   const interfaces = [...interfaceEdges(setting)];
   const jumps = findings(
     interfaces.flatMap((edge) => (held.has(edge) ? [] : firstFacet[edge])),

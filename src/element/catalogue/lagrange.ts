@@ -1,6 +1,6 @@
 import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
-import type { Point } from '../../mesh/cell.js';
+import type { CellKind, Point } from '../../mesh/cell.js';
 import { lobattoPoints } from '../../quadrature/rules.js';
 import type { BasisDefinition, FormulaElement, SpanElement } from '../definition.js';
 
@@ -11,12 +11,25 @@ export const LAGRANGE: BasisDefinition = {
   description: `Any degree up to ${HIGHEST_DEGREE} on the mesh's own cells, Lobatto nodes`,
   parameters: { degree: 2 },
   elements({ degree }) {
-    if (!Number.isInteger(degree) || degree < 1 || degree > HIGHEST_DEGREE) {
-      throw new InputError(`degree is ${degree}; give a whole number from 1 to ${HIGHEST_DEGREE}.`);
-    }
+    checkDegree(degree);
     return [quadrilateral(lobattoPoints(degree)), lagrangeTriangle(degree)];
   },
 };
+
+/** Pk or Qk. */
+export function lagrangeOn(cell: CellKind, degree: number): BasisDefinition {
+  checkDegree(degree);
+  return {
+    name: `${cell === 'quad' ? 'Q' : 'P'}${degree}`,
+    description: `Lagrange of degree ${degree} on ${cell === 'quad' ? 'quadrilaterals' : 'triangles'}, Lobatto nodes`,
+    ...(cell === 'quad' ? quadrilateral(lobattoPoints(degree)) : lagrangeTriangle(degree)),
+  };
+}
+
+function checkDegree(degree: number): void {
+  if (Number.isInteger(degree) && degree >= 1 && degree <= HIGHEST_DEGREE) return;
+  throw new InputError(`degree is ${degree}; give a whole number from 1 to ${HIGHEST_DEGREE}.`);
+}
 
 function quadrilateral(points: number[]): FormulaElement {
   const cardinal = (variable: string, own: number): string =>

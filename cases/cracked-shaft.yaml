@@ -1,0 +1,14 @@
+# A round shaft with a crack from its rim to its axis. Torsion is −Δu = 2 with u = 0 outside, and the torsion constant is J = 2∫u.
+#
+#   ritzlab solve cases/cracked-shaft.yaml --digits 8
+version: 1
+title: Torsion of a cracked shaft
+geometry:
+  - { name: shaft, circle: [0, 0], radius: 1 }
+  - { name: crack, line: [[0, 0], [1, 0]], slit: true }
+equation: { source: 2 }
+boundary: { shaft: 0, crack: 0 }
+outputs: { J: 2*integral }
+basis: P3
+study: { adapt: true, dofs: 6000 }
+expect: { outputs: { J: pi - 64/(9pi) } }

@@ -1,0 +1,41 @@
+import { InputError } from '../base/errors.js';
+import { pointText } from '../base/text.js';
+import { tabulate } from '../element/functions.js';
+import { packPoints } from '../mesh/cell.js';
+import { locate, type Location } from '../mesh/locate.js';
+import type { Mesh } from '../mesh/mesh.js';
+import type { Problem } from '../problem/problem.js';
+import { changeOfBasis } from '../space/change-of-basis.js';
+import { elementAt, type Space } from '../space/space.js';
+
+/** strength·Nᵢ(point), for the functions of the cell that holds a point source. */
+export interface PointLoad extends Location {
+  readonly strength: number;
+  readonly load: Float64Array;
+}
+
+export function locateSources({ pointSources = [] }: Problem, mesh: Mesh): (Location & { strength: number })[] {
+  return locate(
+    mesh,
+    pointSources.map(({ point }) => point),
+  ).map((location, k) => {
+    const { place, point, strength } = pointSources[k];
+    if (!location)
+      throw new InputError(
+        `${place}: the point source at ${pointText(...point)} is outside the domain; move it inside.`,
+      );
+    return { ...location, strength };
+  });
+}
+
+export function pointLoads(space: Space, problem: Problem): PointLoad[] {
+  return locateSources(problem, space.mesh).map((source) => {
+    const element = elementAt(space, source.cell);
+    const table = tabulate(element, packPoints([source.reference]));
+    const values = new Float64Array(element.size).map((_, i) => table[3 * i]);
+    const [load, change] = [values.slice(), changeOfBasis(space.mesh, element)];
+    change?.reinit(source.cell);
+    change?.applyToFunctions(values, 1, load);
+    return { ...source, load: load.map((value) => source.strength * value) };
+  });
+}

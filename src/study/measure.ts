@@ -1,0 +1,58 @@
+import type { Warn } from '../base/errors.js';
+import type { Model } from '../case/case.js';
+import { valueAt } from '../expression/tree.js';
+import { placeOnOutline } from '../mesh/cell.js';
+import { startOfEdge, type Location } from '../mesh/locate.js';
+import { kindOf } from '../mesh/mesh.js';
+import { errorNorms } from '../post/error-norms.js';
+import { extremesOf } from '../post/extremes.js';
+import { largestGradient } from '../post/largest-gradient.js';
+import { valuesAt } from '../post/measures.js';
+import type { Solution } from '../post/solution.js';
+import type { Solved } from '../post/solved.js';
+import { outputsOn, outputValues } from './outputs.js';
+import { blankProbe, type Probe, type Row } from './row.js';
+
+/** The figures of a row that come from the solution. */
+export function measure(
+  model: Model,
+  solved: Solved,
+  comparable: Solution,
+  locations: Location[],
+  warn: Warn,
+): Partial<Row> {
+  const [{ exact }, { probes }] = [model.problem, model];
+  const { setting, solution, dofs, unknowns, iterations, integral, energy, functional, fluxes } = solved;
+  const norms = exact && errorNorms(comparable, exact);
+  if (norms && !norms.settled) {
+    warn(`${exact.place}: its gradient is too singular or too rough to integrate here, so h1_error may be too low.`);
+  }
+  const { least, most } = extremesOf(solution);
+  const figures: Partial<Row> = {
+    ...{ min_u: least.value, min_u_at: least.point, max_u: most.value, max_u_at: most.point },
+    floating: Object.fromEntries(
+      setting.ties.floating.map(({ condition, edges }) => [
+        condition.name,
+        valuesAt(solution, startOfEdge(solution.mesh, edges[0]))[0],
+      ]),
+    ),
+    ...{ dofs, unknowns, iterations, integral, energy, functional, fluxes },
+    ...(norms && { l2_error: norms.l2, h1_error: norms.h1, max_error: norms.max }),
+    ...(norms && { rms_error: norms.rms, exact_l2_norm: norms.exactL2, exact_h1_norm: norms.exactH1 }),
+    max_gradient: largestGradient(solution),
+    probes_at_vertices:
+      probes.length > 0
+        ? locations.flatMap(({ cell, reference }, i) =>
+            placeOnOutline(kindOf(solution.mesh, cell), reference)?.t === 0 ? i + 1 : [],
+          )
+        : null,
+    insulated_edges: solved.insulatedEdges,
+    probes: probes.map(({ name = null, point: [x, y] }, i) => {
+      const [u, dx, dy] = valuesAt(solution, locations[i]);
+      const wanted = exact ? valueAt(exact.expression, x, y) + (u - valuesAt(comparable, locations[i])[0]) : NaN;
+      const gradient: Probe['gradient'] = Number.isFinite(dx + dy) ? [dx, dy] : null;
+      return { ...blankProbe(), name, x, y, u, gradient, exact: Number.isFinite(wanted) ? wanted : null };
+    }),
+  };
+  return { ...figures, outputs: outputValues(outputsOn(model, setting), figures, warn) };
+}
