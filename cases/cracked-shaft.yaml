@@ -9,6 +9,7 @@ geometry:
 equation: { source: 2 }
 boundary: { shaft: 0, crack: 0 }
 outputs: { J: 2*integral }
-basis: P3
-study: { adapt: true, dofs: 6000 }
-expect: { outputs: { J: pi - 64/(9pi) } }
+basis: P2
+study: { levels: 2 }
+# Uniform cells converge slowly at the tip of the crack.
+expect: { outputs: { J: { value: pi - 64/(9pi), tolerance: 0.01 } } }

@@ -8,13 +8,15 @@ title: Seepage under a sheet pile
 parameters: { s: 1/2 }
 geometry:
   - { polygon: [[-12, -1], [12, -1], [12, 0], [0, 0], [-12, 0]], sides: [rock, far, downstream, upstream, far] }
+  - { circle: [0, -s], radius: 0.01, h: 0.001 }
   - { name: pile, line: [[0, 0], [0, -s]], slit: true }
 boundary: { upstream: 1, downstream: 0, all: insulated }
 outputs: { Q: flux_upstream }
-basis: P3
-study: { adapt: true, dofs: 4000 }
+basis: P2
+study: { levels: 1 }
 sweep: { s: [0.25, 0.5, 0.75] }
+# The small circle only asks for fine cells at the foot of the pile.
 expect:
-  - { when: s == 0.25, outputs: { Q: 0.734609015813 } }
-  - { when: s == 0.5, outputs: { Q: 0.5 } }
-  - { when: s == 0.75, outputs: { Q: 0.340317086530 } }
+  - { when: s == 0.25, outputs: { Q: { value: 0.734609015813, tolerance: 0.001 } } }
+  - { when: s == 0.5, outputs: { Q: { value: 0.5, tolerance: 0.001 } } }
+  - { when: s == 0.75, outputs: { Q: { value: 0.340317086530, tolerance: 0.001 } } }

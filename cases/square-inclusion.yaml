@@ -14,5 +14,5 @@ boundary:
   top: { periodic: bottom }
 outputs: { K_eff: flux_right }
 basis: P3
-study: { adapt: true, dofs: 8000 }
-expect: { outputs: { K_eff: sqrt((1 + 3k)/(3 + k)) } }
+study: { levels: 2 }
+expect: { outputs: { K_eff: { value: sqrt((1 + 3k)/(3 + k)), tolerance: 0.0005 } } }

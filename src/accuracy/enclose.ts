@@ -57,6 +57,9 @@ const MOST_STEPS = 100;
 /** These get the digits that come for free, unless an output uses them. */
 const FREE = ['max_gradient', 'min_u', 'max_u'];
 
+/** Opening a slit changes a figure by about the gap over its length. The intervals allow this many times that. */
+const OF_OPENING = 8;
+
 interface Attempt {
   readonly certified: Certified;
   readonly figures: readonly Figure[];
@@ -193,7 +196,9 @@ function figuresOf(
       () => raisedIn(startOfEdge(mesh, part.edges[0]).cell, figures.floating(part)),
     ]);
   options.locateProbes(mesh).forEach((location, k) => makers.push([`probe_${k + 1}`, (name) => probe(name, location)]));
-  return makers.flatMap(([name, make]) => (isWanted(name) ? make(name) : []));
+  return makers
+    .flatMap(([name, make]) => (isWanted(name) ? make(name) : []))
+    .map((own) => ({ ...own, halfWidth: own.halfWidth + OF_OPENING * outline.opening * own.scale }));
 }
 
 /** Where all of a kind are 0 to the digits asked for, those are counted from the size of the terms that cancel. */

@@ -66,9 +66,14 @@ export class Grading {
     );
     this.size = extentOf(outline.mesh);
     const triangles = withLayers(withCells(outline.mesh, 'triangle'), outline.problem);
-    // A cut through the whole mesh could graze an arc, and a point source needs no vertex.
-    const wanted = points.filter((each) => !('strength' in each)).map(({ point }) => point);
-    this.mesh = outline.matched(largestAngleFirst(withVerticesAt(triangles, wanted)));
+    this.mesh = outline.matched(
+      largestAngleFirst(
+        withVerticesAt(
+          triangles,
+          points.map(({ point }) => point),
+        ),
+      ),
+    );
     this.farthest = outline.setting.ties.links.length > 0 ? largestMagnitude(outline.mesh.points) : 0;
     const vertexAt = vertexFinder(this.mesh);
     for (const { point, exponent } of points) {

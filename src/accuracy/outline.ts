@@ -31,10 +31,13 @@ export class Outline {
   readonly mesh: Mesh;
   /** The problem on that mesh. */
   readonly setting: Setting;
+  /** That of the domain's slits. */
+  readonly opening: number;
   /** For a mesh file. */
   readonly chords?: Chords;
   private readonly conditions: Boundary['parts'];
-  private readonly names: readonly string[];
+  /** Of the boundaries that have a flux. */
+  readonly names: readonly string[];
   /** For each region whose border the edges may not follow, its `where`. */
   private readonly borders: readonly (Enclosure | undefined)[];
 
@@ -62,6 +65,7 @@ export class Outline {
       name: '',
       members: Int32Array.from(cellsOfRegion(region, mesh, !this.borders[k])),
     }));
+    this.opening = coarsest.opening ?? 0;
     this.conditions = boundary.parts;
     this.names = [...named.keys()];
     this.mesh = { points: mesh.points, corners: mesh.corners, curves: mesh.curves, facetSets, regions };

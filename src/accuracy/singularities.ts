@@ -12,7 +12,7 @@ import { boundsOf, extentOf, kindOf, STRAIGHT, vertexPoint } from '../mesh/mesh.
 import { placeOf } from '../mesh/place.js';
 import { isOnAxis } from '../problem/axis.js';
 import { valuesOf } from '../problem/coefficients.js';
-import { holdsTrace, sideFormulas } from '../problem/problem.js';
+import { asWritten, holdsTrace, sideFormulas } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { firstMisfit } from './compatibility.js';
 import { fanExponents, WHOLE } from './exponents.js';
@@ -284,5 +284,7 @@ function causeOf({ sectors, ends, angle }: Fan): string {
   if (angle > 2 * Math.PI - STRAIGHT) return 'the tip';
   if (angle > Math.PI * (1 + WHOLE)) return 'the re-entrant corner';
   const [first, second] = ends.map(holdsTrace);
+  if (isStraight && asWritten(ends[0]) === asWritten(ends[1]) && sectors[0].curvatures[0] !== sectors[0].curvatures[1])
+    return 'the jump in curvature';
   return first === second && angle < Math.PI * (1 - WHOLE) ? 'the corner' : 'the change of boundary condition';
 }

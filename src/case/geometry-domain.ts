@@ -35,7 +35,12 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
   const given = h === undefined ? undefined : values.positive(['mesh', 'h'], h);
   const { axisymmetric, boundary = {} } = document.value;
   const isPeriodic = Object.values(boundary).some((entry) => typeof entry === 'object' && entry.periodic !== undefined);
-  const conditions = isPeriodic ? readProblem(values).conditions : [];
+  const problem = isPeriodic || shapes.some(({ role }) => role === 'slit') ? readProblem(values) : undefined;
+  const conditions = isPeriodic && problem ? problem.conditions : [];
+  const opensSlits = [
+    problem?.exact,
+    ...(problem?.conditions ?? []).flatMap(({ value, alpha }) => [value, alpha]),
+  ].some((formula) => typeof formula === 'object' && formula.expression.kind === 'apply');
   const key = JSON.stringify([
     shapes,
     axisymmetric,
@@ -56,7 +61,7 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
     const meshed = (own: Drawing, ownSize: number): Mesh =>
       phase('mesh', () =>
         document.at(['geometry'], () =>
-          withMatchingSides(meshOf(own, ownSize, isPeriodic ? wanted : undefined), partsOn),
+          withMatchingSides(meshOf(own, ownSize, { wanted: isPeriodic ? wanted : undefined, opensSlits }), partsOn),
         ),
       );
     let first: Mesh | undefined;

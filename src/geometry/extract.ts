@@ -9,7 +9,7 @@ import { bendOfCurve, curveOfPiece } from './pieces.js';
 import { nextOf, NONE, previousOf, type Triangulation } from './triangulation.js';
 
 /** The triangles of the domain as a mesh, with its names and arcs. Each face of a slit has vertices of its own. */
-export function extractMesh(triangulation: Triangulation, { shapes }: Drawing): Mesh {
+export function extractMesh(triangulation: Triangulation, { shapes }: Drawing, opensSlits = false): Mesh {
   const { origins, twins, pieceOf, pieces, faces } = triangulation;
   const triangles = inRows(triangulation);
   const isOpen = (half: number): boolean =>
@@ -63,9 +63,8 @@ export function extractMesh(triangulation: Triangulation, { shapes }: Drawing): 
     regions: groupsOf(regions),
     curves: arcsOf(triangles.length, bent),
   };
-  const slitFacets = onBorders.filter(({ border }) => border.isSlit);
-  openSlits(mesh, new Set(slitFacets.map(({ facet }) => edgesOf(mesh).ofFacet[facet])));
-  return mesh;
+  const slit = onBorders.filter(({ border }) => border.isSlit && opensSlits);
+  return openSlits(mesh, new Set(slit.map(({ facet }) => edgesOf(mesh).ofFacet[facet])));
 }
 
 const groupsOf = (lists: ReadonlyMap<string, number[]>): Group[] =>

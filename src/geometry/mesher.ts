@@ -23,8 +23,10 @@ export const defaultSize = ({ areas }: Drawing): number => Math.sqrt(sumOf(areas
 
 function sizesOf({ shapes, borders }: Drawing, size: number): { ofFace: number[]; ofBorder: number[] } {
   const ofFace = shapes.map((shape) => shape.size ?? size);
-  const ofBorder = borders.map(({ faces, owners }) =>
+  const ofBorder = borders.map(({ faces, owners, curve, isSlit }) =>
     Math.min(
+      // The faces of a slit part only at a vertex between its tips.
+      isSlit ? Math.hypot(...velocityAt(curve, 1 / 2)) / 2 : Infinity,
       ...faces.map((face) => ofFace[face] ?? Infinity),
       ...owners.map(({ shape }) => shapes[shape].size ?? Infinity),
     ),
@@ -43,11 +45,15 @@ export function estimateCells(drawing: Drawing, size: number): number {
   return Math.ceil(inside + along);
 }
 
-/**
- * Triangles of about a size, with no angle under 20° but at and beside the sharp angles of the outline. `wanted` gives
- * the points of the borders that a mesh still lacks.
- */
-export function meshOf(drawing: Drawing, size: number, wanted?: (mesh: Mesh) => Point[]): Mesh {
+export interface MeshOptions {
+  /** Gives the points of the borders that a mesh still lacks. */
+  readonly wanted?: (mesh: Mesh) => Point[];
+  /** Whether formulas must be able to tell the two faces of a slit apart. */
+  readonly opensSlits?: boolean;
+}
+
+/** Triangles of about a size, with no angle under 20° but at and beside the sharp angles of the outline. */
+export function meshOf(drawing: Drawing, size: number, { wanted, opensSlits }: MeshOptions = {}): Mesh {
   const { ofFace, ofBorder } = sizesOf(drawing, size);
   const shrinks = new Map<number, number>();
   let best = { mesh: undefined as Mesh | undefined, flaw: Infinity };
@@ -60,7 +66,7 @@ export function meshOf(drawing: Drawing, size: number, wanted?: (mesh: Mesh) => 
     while (wanted && addToBorders(refiner, wanted(extractMesh(triangulation, drawing)), drawing.near));
     const flaws = groupBy(flawsAtWedges(triangulation), ({ corner }) => corner);
     const flaw = sumOf(flaws.values(), (own) => PROMISED_ANGLE / Math.min(...own.map(({ angle }) => angle)) - 1);
-    if (flaw < best.flaw) best = { mesh: extractMesh(triangulation, drawing), flaw };
+    if (flaw < best.flaw) best = { mesh: extractMesh(triangulation, drawing, opensSlits), flaw };
     if (flaw === 0 || triangulation.count > MOST_CELLS_TO_RETRY) break;
     for (const corner of flaws.keys()) addTo(shrinks, corner, 1);
   }

@@ -56,6 +56,8 @@ export interface Mesh {
   readonly grid?: SquareGrid;
   /** For a mesh that was cut from another: the cell of that one in which each cell lies. */
   readonly parents?: Int32Array;
+  /** How far the faces of its slits have been moved, as a share of their length. */
+  readonly opening?: number;
   /** Whether it is the section of a body of revolution about x = 0. Integrals are then over the whole body. */
   readonly isRevolved?: boolean;
 }

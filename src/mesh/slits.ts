@@ -1,4 +1,4 @@
-import { largestMagnitude } from '../base/arrays.js';
+import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { cross, directionOf, lattice, moved, packPoints, perKind, type Point } from './cell.js';
 import { edgesOf, endsOfEdge, lengthOfEdge, outerBounds } from './edges.js';
 import { CellMap } from './mapping.js';
@@ -22,8 +22,8 @@ export function openingOf(mesh: Mesh): number {
  * Moves these boundary edges a hair into their cells, in place. A formula that jumps across a slit, as an angle does,
  * then gives each face the value of its own side, wherever it is used.
  */
-export function openSlits(mesh: Mesh, faces: ReadonlySet<number>): void {
-  if (faces.size === 0) return;
+export function openSlits(mesh: Mesh, faces: ReadonlySet<number>): Mesh {
+  if (faces.size === 0) return mesh;
   const [edges, opening] = [edgesOf(mesh), openingOf(mesh)];
   const leaving = new Map(edges.onBoundary().map((edge) => [edges.from(edge), edge]));
   const shifts = new Float64Array(mesh.points.length);
@@ -41,7 +41,8 @@ export function openSlits(mesh: Mesh, faces: ReadonlySet<number>): void {
   }
   shifts.forEach((shift, k) => (mesh.points[k] += shift));
   const { curves } = mesh;
-  if (!curves || 'bends' in curves) return;
+  const opened = Object.assign(mesh, { opening: (2 * opening) / sumOf(faces, (edge) => lengthOfEdge(mesh, edge)) });
+  if (!curves || 'bends' in curves) return opened;
   const displacement = { ...mesh, points: shifts, curves: undefined };
   const maps = perKind((kind) => new CellMap(displacement, kind, packPoints(lattice(kind, curves.order))));
   curves.start.forEach((start, cell) => {
@@ -50,4 +51,5 @@ export function openSlits(mesh: Mesh, faces: ReadonlySet<number>): void {
     map.reinit(cell);
     map.points.forEach((shift, k) => (curves.nodes[start + k] += shift));
   });
+  return opened;
 }

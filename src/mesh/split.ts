@@ -1,11 +1,13 @@
 import Flatbush from 'flatbush';
 import { times } from '../base/arrays.js';
 import { bendOf, isBent } from './bends.js';
-import { between, facetPoint, type Point } from './cell.js';
+import { bisect } from './bisect.js';
+import { between, depthInside, facetPoint, placeOnOutline, type Point } from './cell.js';
 import { edgesOf } from './edges.js';
-import { extentOf, vertexCount, vertexPoint, type Mesh } from './mesh.js';
+import { locate } from './locate.js';
+import { extentOf, isCurved, vertexCount, vertexPoint, type Mesh } from './mesh.js';
 import { placeOf } from './place.js';
-import { subdivide, type Pattern, type Split } from './subdivide.js';
+import { largestAngleFirst, subdivide, type Pattern, type Split } from './subdivide.js';
 
 /** A straight line, by a point on it and its unit normal. */
 export interface Line {
@@ -80,8 +82,10 @@ function crossingOfArc(mesh: Mesh, facet: number, line: Line): Split {
   return { share, point: pointAt(share) };
 }
 
-/** Each point takes two cuts through the whole mesh, so more than this are left to refinement. */
-const MOST_NEW_VERTICES = 8;
+/** Each point takes some passes over the mesh, so more than this are left to refinement. */
+const MOST_NEW_VERTICES = 40;
+/** A new vertex keeps this share of a cell or an edge away from its outline, or else the cell is halved first, so often. */
+const [CLEARANCE, MOST_HALVINGS] = [0.12, 30];
 
 /** Gives the vertex at a point, or −1. */
 export function vertexFinder(mesh: Mesh): (point: Point) => number {
@@ -98,9 +102,27 @@ export function withVerticesAt(mesh: Mesh, points: readonly Point[]): Mesh {
   return points
     .filter((point) => vertexAt(point) < 0)
     .slice(0, MOST_NEW_VERTICES)
-    .flatMap((point): Line[] => [
-      { point, normal: [1, 0] },
-      { point, normal: [0, 1] },
-    ])
-    .reduce(cutAlongLine, mesh);
+    .reduce(withVertexAt, mesh);
+}
+
+function withVertexAt(given: Mesh, point: Point): Mesh {
+  let mesh = given;
+  for (let round = 0; round < MOST_HALVINGS && vertexFinder(mesh)(point) < 0; round++) {
+    const [location] = locate(mesh, [point]);
+    if (!location) break;
+    const { cell, reference } = location;
+    const side = placeOnOutline('triangle', reference);
+    if (side && Math.min(side.t, 1 - side.t) >= CLEARANCE) {
+      const edge = edgesOf(mesh).ofFacet[4 * cell + side.facet];
+      const share = edgesOf(mesh).firstFacet[edge] === 4 * cell + side.facet ? side.t : 1 - side.t;
+      return largestAngleFirst(splitEdges(mesh, new Map([[edge, { share, point }]])));
+    }
+    if (depthInside('triangle', reference) >= CLEARANCE && !isCurved(mesh, cell)) {
+      const cut = subdivide(mesh, (each) => (each === cell ? [[8, 0, 1], [8, 1, 2], [8, 2, 0]] : [[0, 1, 2]])); // prettier-ignore
+      cut.points.set(point, mesh.points.length);
+      return largestAngleFirst(cut);
+    }
+    mesh = bisect(largestAngleFirst(mesh), [], [cell]);
+  }
+  return mesh;
 }

@@ -8,10 +8,10 @@ import type { Setting } from '../problem/setting.js';
 import { figureOf, namedColumn, type Row } from './row.js';
 
 /** The outputs of a model, with the variables that stand for boundaries spelled as the setting spells them. */
-export function outputsOn({ outputs }: Model, setting: Setting): Output[] {
+export function outputsOn({ outputs }: Model, setting: Setting, boundaries?: Iterable<string>): Output[] {
   if (outputs.length === 0) return [];
   const columns = [
-    ...[...namedEdges(setting).keys()].map((name) => `flux_${name}`),
+    ...[...(boundaries ?? namedEdges(setting).keys())].map((name) => `flux_${name}`),
     ...setting.ties.floating.map(({ condition }) => `floating_${condition.name}`),
   ];
   const spellings = columns.map(spelledForFormulas);

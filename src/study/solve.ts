@@ -54,7 +54,7 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
     const analysis = at(row.case, () => analysed(problem, domain));
     warnOfModel(model, warn);
     checkSetting(analysis.outline.setting, warn);
-    const outputs = outputsOn(model, analysis.outline.setting);
+    const outputs = outputsOn(model, analysis.outline.setting, analysis.outline.names);
     const places = locateProbes(model, analysis.outline.mesh);
     const { certified, intervals, notes, shortfall } = enclose(analysis, {
       ...{ digits, dofs, progress },
@@ -79,10 +79,16 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
       warn,
     );
     const comparable = problem.exact ? withMeansOf(problem.exact, solution, solved.pureNeumann) : solution;
-    const measured = measure(model, solved, comparable, locateProbes(model, setting.mesh).locations, warn);
+    const measured = measure(
+      { ...model, outputs: [] },
+      solved,
+      comparable,
+      locateProbes(model, setting.mesh).locations,
+      warn,
+    );
     const valueOf = (name: string): number | null => intervals[name]?.value ?? null;
     const infinite = Object.keys(intervals).filter((name) => intervals[name].kind === 'infinite');
-    const names = [...analysis.outline.namedOn(setting.mesh).keys()];
+    const { names } = analysis.outline;
     const byName = (start: string, own: readonly string[]): Record<string, number> =>
       Object.fromEntries(
         own.flatMap((name) =>

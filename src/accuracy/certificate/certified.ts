@@ -67,9 +67,9 @@ export class Certified {
     this.certificate = this.certifier.certify(this.certifier.balanced({ hasData: true }), modes, this.liftings);
   }
 
-  /** Whether intervals bound all the data, without which a certificate is only an estimate. */
+  /** Whether intervals bound all the data, without which a certificate is only an estimate. So it is with an axis, where the weight 2πx vanishes. */
   get isProof(): boolean {
-    return this.certifier.cells.every(({ isUnbounded }) => !isUnbounded);
+    return !this.setting.mesh.isRevolved && this.certifier.cells.every(({ isUnbounded }) => !isUnbounded);
   }
 
   /** Solves with another load, and with no Dirichlet data or jump but that of its `edges`. */

@@ -123,7 +123,13 @@ export class Ladder {
     const [singularity] = this.infinite;
     if (singularity) return { l2, rung, note: `The H1 error is infinite, because of ${singularityText(singularity)}.` };
     if (!isProof)
-      return { l2, h1, distance, rung, note: 'Intervals find no bound on the data, so the errors have none either.' };
+      return {
+        l2,
+        h1,
+        distance,
+        rung,
+        note: `${this.analysis.outline.problem.isAxisymmetric ? 'With an axis the reference has no bound' : 'Intervals find no bound on the data'}, so the errors have none either.`,
+      };
     return {
       ...{ l2, h1, distance, rung },
       energy: { lower: (1 - MARGIN) * energy - doubts.energy, upper: (1 + MARGIN) * energy + doubts.energy },
