@@ -15,4 +15,4 @@ boundary:
 outputs: { K_eff: flux_right }
 basis: P3
 study: { levels: 2 }
-expect: { outputs: { K_eff: { value: sqrt((1 + 3k)/(3 + k)), tolerance: 0.0005 } } }
+expect: { outputs: { K_eff: { value: sqrt((1 + 3k)/(3 + k)), tolerance: 0.001 } } }

@@ -73,7 +73,7 @@ describe('bad input names the file, the key and the remedy', () => {
   it.each([
     ['mesh: {}\nequaton: { source: 1 }', /^case.yaml:2:1: equaton: unknown key.*Did you mean "equation"/],
     ['mesh: { shape: sqare }', /^case.yaml:1:16: mesh.shape: .*Did you mean "square"/],
-    ['title: no mesh', /"mesh" is missing/],
+    ['title: no mesh', /no domain; add "geometry" or "mesh"/],
     ['', /is empty/],
     ['mesh: {}\nbasis: bilnear', /^case.yaml:2:8: basis: .*Did you mean "bilinear"/],
     ['mesh: {}\nbasis: lagrange:degre=2', /basis: .*Did you mean "degree"/],

@@ -67,8 +67,8 @@ describe('flux conditions', () => {
     expectNear(row.energy, 18 + 5 * 16, 1e-10);
   });
 
-  it('are refused on an inner line, where Dirichlet data is not', () => {
-    expect(() => solve({ mesh: WEDGE, boundary: { seam: { neumann: 1 } } })).toThrow(/inside the domain/);
+  it('with a side are refused on an inner line, where Dirichlet data is not', () => {
+    expect(() => solve({ mesh: WEDGE, boundary: { seam: { robin: { alpha: 1 } } } })).toThrow(/inside the domain/);
     const row = solve({
       mesh: WEDGE,
       equation: { source: 2 },

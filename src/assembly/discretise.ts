@@ -4,7 +4,7 @@ import type { SparseMatrix } from '../linalg/sparse.js';
 import type { Setting } from '../problem/setting.js';
 import { emptyLog, type QuadratureLog } from '../quadrature/projection.js';
 import { ConstraintBuilder, constraintMatrix, type Constraints } from '../space/constraints.js';
-import { constrainToData, dataSizeOf, dirichletData, type DirichletData } from '../space/dirichlet.js';
+import { constrainToData, dirichletData, type DirichletData } from '../space/dirichlet.js';
 import { elementsOf, type Space } from '../space/space.js';
 import { constrainTies } from '../space/ties.js';
 import { assembleCells } from './assemble.js';
@@ -47,7 +47,7 @@ export function discretise(setting: Setting, space: Space, options: DiscreteOpti
 
   const constraints = new ConstraintBuilder();
   constrainToData(constraints, dirichlet, level);
-  constrainTies(constraints, space, setting.ties, dataSizeOf(dirichlet));
+  constrainTies(constraints, space, setting.ties, dirichlet.reach);
   for (const { pinned } of pin ? pureNeumann : []) constraints.add([[pinned, 1]], 0);
   return { setting, system, constraints: constraints.build(system.size), dirichlet, pureNeumann, log };
 }

@@ -44,6 +44,7 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
   const key = JSON.stringify([
     shapes,
     axisymmetric,
+    opensSlits,
     conditions.map(({ name, where, partner }) => [name, where, partner]),
   ]);
   return cached(() => {

@@ -2,7 +2,7 @@ import { sumOf } from '../base/arrays.js';
 import { LIMITS } from '../base/limits.js';
 import { brief, counted, exponentText, grouped } from '../base/text.js';
 import type { Scalar } from '../expression/parameters.js';
-import { boxOf, ellipse, sizeOfBox } from '../geometry/curve.js';
+import { boxOf, ellipse } from '../geometry/curve.js';
 import {
   boxOfShape,
   curvesIn,
@@ -14,7 +14,7 @@ import {
   type Side,
 } from '../geometry/drawn-shape.js';
 import { distanceBetween, packPoints } from '../mesh/cell.js';
-import { boundsOf } from '../mesh/mesh.js';
+import { boundsOf, sizeOfBox } from '../mesh/mesh.js';
 import type { Path } from './conform.js';
 import type { ShapeData } from './schema.js';
 import type { Values } from './values.js';

@@ -32,6 +32,9 @@ export interface Arrangement {
   readonly near: number;
 }
 
+/** Of the tolerance: a few units in the last place of the drawing's size. */
+const ZERO_SHARE = 1e-6;
+
 /** Points, of which those within `near` of an earlier one are that one. */
 class Welder {
   readonly points: Point[] = [];
@@ -39,7 +42,9 @@ class Welder {
 
   constructor(private readonly near: number) {}
 
-  add(point: Point): number {
+  add([x, y]: Point): number {
+    // What round-off leaves of a 0 would put the point off an axis.
+    const point: Point = [Math.abs(x) < ZERO_SHARE * this.near ? 0 : x, Math.abs(y) < ZERO_SHARE * this.near ? 0 : y];
     const [i, j] = point.map((value) => Math.floor(value / this.near));
     for (let k = 0; k < 9; k++) {
       const found = this.bins

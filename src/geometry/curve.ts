@@ -157,8 +157,6 @@ export function boxOf(curves: readonly Curve[]): Bounds {
   return boundsOf(packPoints(points));
 }
 
-export const sizeOfBox = ({ left, right, bottom, top }: Bounds): number => Math.max(right - left, top - bottom);
-
 /** The area that a curve sweeps as seen from a point, positive anticlockwise. */
 export function areaFrom(point: Point, { from, to, arc }: Curve): number {
   const lens = arc ? arc.radii[0] * arc.radii[1] * (arc.sweep - Math.sin(arc.sweep)) : 0;

@@ -3,7 +3,7 @@ import { perObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
 import { angleBetween, directionOf, distanceBetween, moved, packPoints, type Point } from '../mesh/cell.js';
-import { boundsOf, type Bounds } from '../mesh/mesh.js';
+import { boundsOf, sizeOfBox, type Bounds } from '../mesh/mesh.js';
 import { crossingsOf } from './crossings.js';
 import {
   arcBetween,
@@ -13,7 +13,6 @@ import {
   parameterOf,
   partOf,
   pointAt,
-  sizeOfBox,
   velocityAt,
   type Curve,
 } from './curve.js';

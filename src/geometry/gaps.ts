@@ -1,8 +1,9 @@
 import { brief, pointText } from '../base/text.js';
 import { cross, moved, type Point } from '../mesh/cell.js';
+import { sizeOfBox } from '../mesh/mesh.js';
 import { forNearPairs } from './boxes.js';
 import { turningPoints } from './crossings.js';
-import { boxOf, nearestOn, pointAt, sizeOfBox, velocityAt } from './curve.js';
+import { boxOf, nearestOn, pointAt, velocityAt } from './curve.js';
 import { VOID, type Border, type Drawing } from './drawing.js';
 import { boxOfShape, refuse } from './drawn-shape.js';
 

@@ -5,8 +5,8 @@ import { InputError } from '../base/errors.js';
 import { withCapacity } from '../base/memory.js';
 import { pointText } from '../base/text.js';
 import { CORNERS, packPoints, type Point } from '../mesh/cell.js';
-import { boundsOf } from '../mesh/mesh.js';
-import { pointAt, sizeOfBox } from './curve.js';
+import { boundsOf, sizeOfBox } from '../mesh/mesh.js';
+import { pointAt } from './curve.js';
 import type { Border } from './drawing.js';
 import { halvesOf, type Piece, type Skeleton } from './pieces.js';
 

@@ -144,11 +144,10 @@ export function boundsOf(points: ArrayLike<number>): Bounds {
   return { left, right, bottom, top };
 }
 
+export const sizeOfBox = ({ left, right, bottom, top }: Bounds): number => Math.max(right - left, top - bottom);
+
 /** The longer side of the box around a mesh. */
-export function extentOf({ points }: Mesh): number {
-  const { left, right, bottom, top } = boundsOf(points);
-  return Math.max(right - left, top - bottom);
-}
+export const extentOf = ({ points }: Mesh): number => sizeOfBox(boundsOf(points));
 
 export function squaredDistance(points: Float64Array, a: number, b: number): number {
   const dx = points[2 * a] - points[2 * b];

@@ -9,7 +9,7 @@ import { dirichletEdges } from '../problem/boundary.js';
 import type { Setting } from '../problem/setting.js';
 import type { QuadratureLog } from '../quadrature/projection.js';
 import type { Galerkin } from '../solver/solve.js';
-import { dataSizeOf, type Clash, type DirichletData } from '../space/dirichlet.js';
+import type { Clash, DirichletData } from '../space/dirichlet.js';
 import { integralOf, removeMeans } from '../space/integrals.js';
 import { elementsOf } from '../space/space.js';
 import { solutionOf } from './field-solution.js';
@@ -121,7 +121,7 @@ export function measureGalerkin({
 export function recordOf(setting: Setting, dirichlet: DirichletData, log: QuadratureLog): SolveRecord {
   return {
     clashes: dirichlet.clashes,
-    dataSize: dataSizeOf(dirichlet),
+    dataSize: largestMagnitude(Array.from(dirichlet.fixed.values(), ({ value }) => value)),
     log,
     pureNeumann: [],
     held: new Set(log.divergent.filter(heldIn(setting))),

@@ -1,9 +1,8 @@
 import { perObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
-import { sizeOfBox } from '../geometry/curve.js';
 import { edgesOf, endsOfEdge, outerBounds } from '../mesh/edges.js';
-import { vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { sizeOfBox, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { isCurvedEdge, stationsAlong } from './normals.js';
 
 /** Of the mesh's extent: a vertex this near to x = 0 is on the axis but for round-off. */

@@ -1,11 +1,11 @@
 import { at, InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
-import { rootBetween, sizeOfBox } from '../geometry/curve.js';
+import { rootBetween } from '../geometry/curve.js';
 import { bisect } from '../mesh/bisect.js';
 import { angleBetween, centreOf, distanceBetween, moved, SAME_POINT, shareAlong, type Point } from '../mesh/cell.js';
 import { edgesOf, endsOfEdge, outerBounds } from '../mesh/edges.js';
 import { precisionIn } from '../mesh/mapping.js';
-import type { Mesh } from '../mesh/mesh.js';
+import { sizeOfBox, type Mesh } from '../mesh/mesh.js';
 import { openingOf } from '../mesh/slits.js';
 import { splitEdges } from '../mesh/split.js';
 import { largestAngleFirst, type Split } from '../mesh/subdivide.js';

@@ -35,7 +35,7 @@ export function tiesOf({ parts }: Boundary, mesh: Mesh): Ties {
       own.flatMap((edge) => [edges.from(edge), edges.to(edge)]).map((vertex) => [vertex, edges.from(own[0])] as const),
     ),
   ];
-  if (floating.length > 0) checkApart(parts, mesh, vertices);
+  if (floating.length > 0) checkApart(parts, mesh, vertices.slice(0, 2 * links.length));
   const mates = new Map(links.flatMap(({ edge, mate }) => [[edge, mate] as const, [mate, edge] as const]));
   return { links, floating, mates, vertices };
 }

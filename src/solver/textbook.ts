@@ -14,7 +14,7 @@ import type { Setting } from '../problem/setting.js';
 import { emptyLog } from '../quadrature/projection.js';
 import { cellValues, facetValuesOf, type CellValues } from '../space/cell-values.js';
 import { addValues, ConstraintBuilder, constraintMatrix, expand, restrict } from '../space/constraints.js';
-import { constrainToData, dataSizeOf, dirichletData } from '../space/dirichlet.js';
+import { constrainToData, dirichletData } from '../space/dirichlet.js';
 import type { Field } from '../space/field.js';
 import { removeMeans } from '../space/integrals.js';
 import { createSpace, dofsOfCell } from '../space/space.js';
@@ -69,7 +69,7 @@ export function solveTextbook(setting: Setting, basis: Basis, extraPoints = 6): 
   const builder = new ConstraintBuilder();
   const dirichlet = dirichletData(space, boundary);
   constrainToData(builder, dirichlet);
-  constrainTies(builder, space, setting.ties, dataSizeOf(dirichlet));
+  constrainTies(builder, space, setting.ties, dirichlet.reach);
   const pureNeumann = pureNeumannCells(setting, (cell) => hasSink.has(cell)).map((cells) => dofsOfCells(space, cells));
   for (const [dof] of pureNeumann) builder.add([[dof, 1]], 0);
   const constraints = builder.build(space.dofs);

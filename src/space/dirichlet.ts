@@ -1,12 +1,12 @@
-import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { sumOf } from '../base/arrays.js';
 import { brief } from '../base/text.js';
 import { compile } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
 import { approximatesCurve } from '../mesh/bends.js';
 import { facetPoint, facetTangent, packPoints, type Point } from '../mesh/cell.js';
-import { edgesOf } from '../mesh/edges.js';
+import { edgesOf, outerBounds } from '../mesh/edges.js';
 import { CellMap, outwardNormal } from '../mesh/mapping.js';
-import { STRAIGHT } from '../mesh/mesh.js';
+import { sizeOfBox, STRAIGHT } from '../mesh/mesh.js';
 import type { Boundary } from '../problem/boundary.js';
 import { badValue } from '../problem/coefficients.js';
 import { asWritten, type Condition } from '../problem/problem.js';
@@ -27,6 +27,8 @@ export interface DirichletData {
   /** Σ terms = slope: the derivative along an edge. The one across it stays free. */
   readonly slopes: readonly { readonly terms: Terms; readonly slope: number; readonly isCurved: boolean }[];
   readonly clashes: readonly Clash[];
+  /** About how large the data's formulas get over the domain. Their round-off is a share of this, even where they vanish. */
+  readonly reach: number;
 }
 
 /** Where the data is looked at along a facet, to judge its slope at the ends. */
@@ -48,6 +50,8 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
   const fixed = new Map<number, { condition: Condition; value: number }>();
   const slopes: DirichletData['slopes'][number][] = [];
   const clashes: Clash[] = [];
+  const extent = sizeOfBox(outerBounds(mesh));
+  let reach = 0;
   for (const { condition, edges } of parts.toReversed()) {
     if (condition.kind !== 'dirichlet' || condition.value === 'exact') continue;
     const { expression, place } = condition.value;
@@ -62,6 +66,8 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
           slopes.push({ ...slopeAlong(map, tangent, values, q, dof), isCurved: approximatesCurve(mesh, facet >> 2) });
         if (derivative !== 'value') return;
         if (!Number.isFinite(value)) throw badValue(place, brief(value), map.points, 2 * q, 'finite');
+        const change = extent * Math.hypot(values[3 * q + 1], values[3 * q + 2]);
+        reach = Math.max(reach, Math.abs(value), Number.isFinite(change) ? change : 0);
         const later = fixed.get(dof);
         if (!later) fixed.set(dof, { condition, value });
         else if (asWritten(later.condition) !== asWritten(condition) && later.value !== value)
@@ -69,11 +75,8 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
       });
     }
   }
-  return { fixed, slopes, clashes };
+  return { fixed, slopes, clashes, reach };
 }
-
-export const dataSizeOf = ({ fixed }: DirichletData): number =>
-  largestMagnitude(Array.from(fixed.values(), ({ value }) => value));
 
 /** Adds the equations for u − level. */
 export function constrainToData(builder: ConstraintBuilder, { fixed, slopes }: DirichletData, level = 0): void {

@@ -14,7 +14,12 @@ import { dofsOfCell, elementAt, type Space } from './space.js';
 const CONTRADICTION = 1e-9;
 
 /** Adds the equations of floating and periodic boundaries, after those of Dirichlet data as large as `dataSize`. */
-export function constrainTies(builder: ConstraintBuilder, space: Space, { links, floating }: Ties, dataSize = 0): void {
+export function constrainTies(
+  builder: ConstraintBuilder,
+  space: Space,
+  { links, floating }: Ties,
+  dataSize: number,
+): void {
   const edges = edgesOf(space.mesh);
   for (const { edge, mate, condition } of links) {
     const [own, others, jump] = [
