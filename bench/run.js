@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { meshed, meshedByGmsh } from './meshing.js';
 import { builtAt, FOLDER, hasPeer, medians, ours, peer, succeeds, timed } from './programs.js';
 
 const { values, positionals } = parseArgs({
@@ -29,6 +30,8 @@ const HIDDEN = {
   boundary: { all: { dirichlet: 'exp(x/2)*sin(2x+3.5y)' } },
 };
 const SHOWN = { ...HIDDEN, exact: HIDDEN.boundary.all.dirichlet };
+/** Gives 500,000 triangles. */
+const MESH_SIZE = 0.00288;
 const SWEEP = {
   ...torsion('bicubic-family:p=q', 96, WAVY),
   parameters: { q: 0 },
@@ -154,6 +157,18 @@ if (wanted({ name: "solve, ten digits of the L-shape's energy" })) {
   );
   if (other)
     console.log(`  FEniCSx  ${cost(other)} for 8² cells\n  ${verdict('time ratio', own.seconds / other.seconds, 2.5)}`);
+}
+
+if (wanted({ name: 'meshing a geometry' })) {
+  const rival = succeeds(['gmsh', '--version']) && meshedByGmsh(MESH_SIZE);
+  const [own, tenth, other] = medians(
+    [meshed(MESH_SIZE), meshed(MESH_SIZE * Math.sqrt(10)), ...(rival ? [rival] : [])],
+    repeats,
+  );
+  const text = ({ seconds, triangles }) => `${seconds.toFixed(2)} s, ${triangles} triangles`;
+  console.log(`\nmeshing a geometry, and writing the file\n  ritzlab  ${text(own)}; ${text(tenth)}`);
+  console.log(`  ${verdict('ten times the cells', own.seconds / tenth.seconds, 13)}`);
+  if (other) console.log(`  gmsh     ${text(other)}\n  ${verdict('time ratio', own.seconds / other.seconds, 1)}`);
 }
 
 for (const { name, runs, ratio, memoryRatio } of [...AGAINST_OURSELVES, ...WITH_REFERENCE].filter(wanted)) {

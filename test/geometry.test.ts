@@ -176,7 +176,7 @@ describe('cells follow the exact curve', () => {
 
 it('a written mesh is read back with its names and curves', () => {
   const mesh = meshOf([box(0, 0, 2, 2, { name: 'a plate' }), disc(1, 1, 0.5, { name: 'core' })]);
-  const read = readGmsh(new TextEncoder().encode(writeGmsh(mesh)));
+  const read = readGmsh(new TextEncoder().encode([...writeGmsh(mesh)].join('')));
   expect(read.warnings).toEqual([]);
   expect(cellCount(read.mesh)).toBe(cellCount(mesh));
   for (const [name, size] of Object.entries({ 'a plate': 4 - PI / 4, core: PI / 4, '~core': PI, '~top': 2 }))

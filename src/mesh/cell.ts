@@ -125,7 +125,9 @@ export function pulledInside(polygon: readonly Point[], points: readonly Point[]
 
 /** Points as x₀, y₀, x₁, y₁, …, the form that hot loops take. */
 export function packPoints(points: readonly Point[]): Float64Array {
-  return Float64Array.from(points.flat());
+  const packed = new Float64Array(2 * points.length);
+  for (let k = 0; k < packed.length; k++) packed[k] = points[k >> 1][k & 1];
+  return packed;
 }
 
 /** Makes the value for each kind of cell when it is first asked for. */

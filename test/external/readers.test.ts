@@ -72,3 +72,35 @@ it('and that of an element with inner nodes, a reaction and a Robin side', () =>
   // The entries add up to a(1, 1).
   expect([size, sum]).toEqual([100, expect.closeTo(7, 10)]);
 });
+
+const GROUPS = `import contextlib, io, meshio
+with contextlib.redirect_stdout(io.StringIO()): mesh = meshio.read(sys.argv[1], "gmsh")
+counts = {}
+for block, tags in zip(mesh.cells, mesh.cell_data["gmsh:physical"]):
+  for tag in tags: counts[f"{block.type} {tag}"] = counts.get(f"{block.type} {tag}", 0) + 1
+print(json.dumps(dict(counts=counts, names=sorted(mesh.field_data))))`;
+
+it('gmsh and meshio read the mesh of a geometry, with its groups', () => {
+  const geometry = [
+    { name: 'the plate', rectangle: [[0, 0], [2, 1]] }, // prettier-ignore
+    { name: 'bore', circle: [0.5, 0.5], radius: 0.2, hole: true },
+    { name: 'core', circle: [1.5, 0.5], radius: 0.2 },
+  ];
+  const [ours, theirs] = [scratch('ours.msh'), scratch('theirs.msh')];
+  const written = ritzlabJson(['mesh', scratch('drawn.json', JSON.stringify({ geometry })), '--out', ours]);
+
+  const { counts, names } = python(GROUPS, ours);
+  expect(names).toEqual(['bore', 'bottom', 'core', 'left', 'right', 'the plate', 'top']);
+  expect(counts).toEqual(
+    Object.fromEntries(
+      written.groups.map(({ kind, count }, k) => [`${kind === 'region' ? 'triangle6' : 'line3'} ${k + 1}`, count]),
+    ),
+  );
+
+  expect(execFileSync('gmsh', [ours, '-save', '-format', 'msh41', '-o', theirs], { encoding: 'utf8' })).not.toMatch(
+    /Warning|Error/,
+  );
+  const again = ritzlabJson(['mesh', theirs]);
+  expect([again.boundaries, again.regions]).toEqual([written.boundaries, written.regions]);
+  expectNear(again.area, 2 - 0.04 * Math.PI, 1e-4);
+});

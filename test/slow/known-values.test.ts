@@ -64,3 +64,43 @@ it('a contrast of 100 on the checkerboard is beyond the coordinates, and the int
   ]);
   expectEncloses(row.intervals.flux_right, 10, 3);
 });
+
+const { PI, sqrt } = Math;
+
+// prettier-ignore
+it.each([
+  ['ellipse-torsion', 8, {}, { output_J: (8 * PI) / 5 }],
+  ['half-disc-torsion', 8, {}, { output_J: PI / 2 - 4 / PI }],
+  ['cracked-shaft', 8, {}, { output_J: PI - 64 / (9 * PI) }],
+  ['keyway', 8, {}, { output_J: 1.41311063162858 }],
+  ['tube-torsion', 8, {}, { output_J: (15 * PI) / 2, floating_bore: 1.5 }],
+  ['eccentric-cable', 8, {}, { output_C: 5.89012307048722 }],
+  ['spheres', 8, {}, { output_C: 8 * PI }],
+  ['sheet-pile', 8, { s: 0.25 }, { output_Q: 0.734609015813, integral: 12 }],
+  ['sheet-pile', 8, { s: 0.5 }, { output_Q: 0.5 }],
+  ['sheet-pile', 8, { s: 0.75 }, { output_Q: 0.34031708653 }],
+  ['well', 8, {}, { probe_1: Math.log(17 / 8) / (4 * PI), integral: 3 / 16 }],
+  ['square-inclusion', 8, {}, { output_K_eff: sqrt(31 / 13) }],
+  ['laminate', 8, {}, { output_Kxx: 161 / 44, output_Kxy: -81 / 44 }],
+])('%s is enclosed to %d digits, with %j', (name, digits, set, values) => {
+  const { row } = solve(caseOf(shipped(name)), { digits, set });
+  expect(row.message).toBeNull();
+  for (const [figure, value] of Object.entries(values)) expectEncloses(row.intervals[figure], value, digits);
+});
+
+it.each([
+  ['ipe-300', { output_J: 197531 }, 5],
+  ['nafems-axisymmetric', { probe_1: 332.97 }, 0.005],
+  ['thermal-bridge', { output_heat_flow: 9.5, probe_1: 7.1, probe_2: 0.8, probe_3: 7.9, probe_4: 6.3, probe_5: 0.8, probe_6: 16.4, probe_7: 16.3, probe_8: 16.8, probe_9: 18.3 }, 0.1], // prettier-ignore
+])('%s is within the published tolerance', (name, values, tolerance) => {
+  const { intervals } = solve(caseOf(shipped(name))).row;
+  for (const [figure, value] of Object.entries(values))
+    for (const end of [intervals[figure].lower, intervals[figure].upper])
+      expect(Math.abs(end - value)).toBeLessThan(tolerance);
+});
+
+it('an output of the greatest gradient gets its digits', () => {
+  const text = shipped('ellipse-torsion').replace('J: 2*integral', 'J: 2*integral, stress: max_gradient');
+  // 2a²b/(a² + b²), at the ends of the short axis.
+  expectEncloses(solve(caseOf(text)).row.intervals.output_stress, 1.6, 6);
+});

@@ -1,68 +1,72 @@
-import { times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
-import { facetPoint, type Point } from '../cell.js';
-import { edgesOf, edgesOfSet } from '../edges.js';
+import { sumOf, times } from '../../base/arrays.js';
+import { flags } from '../../base/memory.js';
+import { between, facetPoint, type Point } from '../cell.js';
+import { edgesOf, edgesOfSet, endsOfEdge } from '../edges.js';
 import { namesOf } from '../groups.js';
-import { cellCount, cornerCount, kindOf, vertexCount, vertexPoint, type Mesh } from '../mesh.js';
+import { cellCount, cornerCount, isCurved, kindOf, vertexCount, vertexPoint, type Group, type Mesh } from '../mesh.js';
 import { placeOf } from '../place.js';
 
 /** Gmsh's element types, by corners and then by order. */
 const TYPES: Record<number, readonly [number, number]> = { 2: [1, 8], 3: [2, 9], 4: [3, 10] };
+/** Lines in one piece of the text. */
+const CHUNK = 10_000;
 
 /**
  * A mesh in Gmsh's format 2.2, which most programs read, with its names as physical groups. A curved mesh is written at
  * order 2. An element in several groups is written once for each, as Gmsh does.
  */
-export function writeGmsh(mesh: Mesh): string {
-  const edges = edgesOf(mesh);
-  const isQuadratic = mesh.curves !== undefined;
-  const nodes = times(vertexCount(mesh), (vertex) => vertexPoint(mesh, vertex));
-  const middleOf = (facet: number): Point =>
-    placeOf(mesh, facet >> 2, facetPoint(kindOf(mesh, facet >> 2), facet & 3, 1 / 2));
-  for (let edge = 0; isQuadratic && edge < edges.count; edge++) nodes.push(middleOf(edges.firstFacet[edge]));
-  const nodesOfCell = cached((cell: number): number[] => {
-    const facets = times(cornerCount(mesh, cell), (k) => 4 * cell + k);
-    const inner = isQuadratic && facets.length === 4 ? [nodes.push(placeOf(mesh, cell)) - 1] : [];
-    return [
-      ...facets.map((facet) => mesh.corners[facet]),
-      ...(isQuadratic ? facets.map((facet) => vertexCount(mesh) + edges.ofFacet[facet]) : []),
-      ...inner,
-    ];
-  });
+export function* writeGmsh(mesh: Mesh): Generator<string> {
+  const [edges, order] = [edgesOf(mesh), Number(mesh.curves !== undefined)];
+  const quads = times(order && cellCount(mesh), Number).filter((cell) => kindOf(mesh, cell) === 'quad');
+  // The nodes are the vertices, then the middles of edges, then the centres of quadrilaterals.
+  const [firstMiddle, firstCentre] = [vertexCount(mesh), vertexCount(mesh) + order * edges.count];
+  const centres = new Map(quads.map((cell, k) => [cell, firstCentre + k]));
+  const placeOfNode = (node: number): Point => {
+    if (node < firstMiddle) return vertexPoint(mesh, node);
+    if (node >= firstCentre) return placeOf(mesh, quads[node - firstCentre]);
+    const facet = edges.firstFacet[node - firstMiddle];
+    return isCurved(mesh, facet >> 2)
+      ? placeOf(mesh, facet >> 2, facetPoint(kindOf(mesh, facet >> 2), facet & 3, 1 / 2))
+      : between(...endsOfEdge(mesh, node - firstMiddle), 1 / 2);
+  };
+  const element = (corners: number, group: number, nodes: readonly number[]): string =>
+    `${TYPES[corners][order]} 2 ${group} ${group} ${nodes.map((node) => node + 1).join(' ')}`;
+  const line = (edge: number, group: number): string =>
+    element(2, group, [edges.from(edge), edges.to(edge), firstMiddle + edge].slice(0, 2 + order));
+  const area = (cell: number, group: number): string => {
+    const facets = [4 * cell, 4 * cell + 1, 4 * cell + 2, 4 * cell + 3].slice(0, cornerCount(mesh, cell));
+    const inner = order
+      ? facets.map((facet) => firstMiddle + edges.ofFacet[facet]).concat(centres.get(cell) ?? [])
+      : [];
+    return element(facets.length, group, [...facets.map((facet) => mesh.corners[facet]), ...inner]);
+  };
+  const groups = [
+    ...mesh.facetSets.map((set) => ({ name: set.name, dimension: 1, members: edgesOfSet(mesh, set), write: line })),
+    ...regionsOfAllCells(mesh).map(({ name, members }) => ({ name, dimension: 2, members, write: area })),
+  ];
 
-  const [names, elements]: string[][] = [[], []];
-  const addGroup = (dimension: number, name: string): number =>
-    names.push(`${dimension} ${names.length + 1} "${name}"`);
-  const add = (corners: number, group: number, own: readonly number[]): number =>
-    elements.push(
-      `${elements.length + 1} ${TYPES[corners][Number(isQuadratic)]} 2 ${group} ${group} ${own.map((node) => node + 1).join(' ')}`,
-    );
-  for (const set of mesh.facetSets) {
-    const group = addGroup(1, set.name);
-    for (const edge of edgesOfSet(mesh, set))
-      add(2, group, [edges.from(edge), edges.to(edge), ...(isQuadratic ? [vertexCount(mesh) + edge] : [])]);
-  }
-  const unnamed = new Set(times(cellCount(mesh), Number));
-  for (const { members } of mesh.regions) members.forEach((cell) => unnamed.delete(cell));
-  // Gmsh drops the elements that are in no group when it saves a mesh again.
+  yield `$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n${groups.length}\n`;
+  yield* lines(groups.length, (k) => `${groups[k].dimension} ${k + 1} "${groups[k].name}"`);
+  yield `$EndPhysicalNames\n$Nodes\n${firstCentre + quads.length}\n`;
+  yield* lines(firstCentre + quads.length, (node) => `${node + 1} ${placeOfNode(node).join(' ')} 0`);
+  yield `$EndNodes\n$Elements\n${sumOf(groups, ({ members }) => members.length)}\n`;
+  let tag = 0;
+  for (const [group, { members, write }] of groups.entries())
+    yield* lines(members.length, (k) => `${++tag} ${write(members[k], group + 1)}`);
+  yield '$EndElements\n';
+}
+
+function* lines(count: number, lineOf: (index: number) => string): Generator<string> {
+  for (let first = 0; first < count; first += CHUNK)
+    yield times(Math.min(CHUNK, count - first), (k) => `${lineOf(first + k)}\n`).join('');
+}
+
+/** Gmsh drops the cells that are in no group when it saves a mesh again, so those get one. */
+function regionsOfAllCells(mesh: Mesh): readonly Group[] {
+  const isNamed = flags(cellCount(mesh));
+  for (const { members } of mesh.regions) for (const cell of members) isNamed[cell] = 1;
+  const members = new Int32Array(isNamed.length).map((_, cell) => cell).filter((cell) => !isNamed[cell]);
   const taken = namesOf([...mesh.regions, ...mesh.facetSets]);
-  const spare = times(taken.length + 1, (k) => `domain${k || ''}`).find((name) => !taken.includes(name));
-  for (const { name, members } of [
-    ...mesh.regions,
-    ...(unnamed.size > 0 ? [{ name: String(spare), members: unnamed }] : []),
-  ]) {
-    const group = addGroup(2, name);
-    for (const cell of members) add(cornerCount(mesh, cell), group, nodesOfCell(cell));
-  }
-  const section = (title: string, lines: readonly string[]): string =>
-    `$${title}\n${lines.length}\n${lines.join('\n')}\n$End${title}\n`;
-  return [
-    '$MeshFormat\n2.2 0 8\n$EndMeshFormat\n',
-    section('PhysicalNames', names),
-    section(
-      'Nodes',
-      nodes.map(([x, y], k) => `${k + 1} ${x} ${y} 0`),
-    ),
-    section('Elements', elements),
-  ].join('');
+  const name = String(times(taken.length + 1, (k) => `domain${k || ''}`).find((each) => !taken.includes(each)));
+  return members.length > 0 ? [...mesh.regions, { name, members }] : mesh.regions;
 }
