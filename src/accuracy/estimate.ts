@@ -1,5 +1,5 @@
 import { compile } from '../expression/compile.js';
-import { cellCount } from '../mesh/mesh.js';
+import { blockAt, cellCount } from '../mesh/mesh.js';
 import { SolutionValues, type Solution } from '../post/solution.js';
 import { coefficientFormulas } from '../problem/coefficients.js';
 import type { Setting } from '../problem/setting.js';
@@ -21,8 +21,8 @@ export function estimateError(
   const kernels = list.map((material) => compile(coefficientFormulas(material).map(({ expression }) => expression)));
   const indicators = new Float64Array(cellCount(mesh));
   let total = 0;
-  solution.blocks.forEach(({ first, end, element }, b) => {
-    const higher = richer.blocks[b].element;
+  solution.blocks.forEach(({ first, end, element }) => {
+    const higher = blockAt(richer.blocks, first).element;
     const { points, weights } = cellRule(element.pieces, Math.max(element.degree, higher.degree));
     const [own, better] = [element, higher].map((each) => new SolutionValues(mesh, each, points));
     const k = new Float64Array(4 * weights.length);

@@ -1,7 +1,7 @@
 import { largestMagnitude, times } from '../base/arrays.js';
 import { brief } from '../base/text.js';
 import { completeDegree, harmonicDegree, orderOfDegree, type Placement } from '../element/degrees.js';
-import { elementFor, hasDerivatives, type Basis } from '../element/element.js';
+import { elementFor, type Basis, type Element } from '../element/element.js';
 import { compile } from '../expression/compile.js';
 import { switchesIn } from '../expression/switches.js';
 import { constantValue } from '../expression/tree.js';
@@ -40,16 +40,19 @@ const NO_SOURCE = { local: 1e-8, overall: 1e-13 };
 /** Long cells would make powers large, and their round-off with them, so they are shrunk to this radius. */
 const MOST_REACH = 1.5;
 
+const sharesGradients = ({ skeleton }: Element): boolean =>
+  skeleton.some(({ entity, derivative }) => entity === 'vertex' && derivative !== 'value');
+
 /** The order that approximation theory gives a basis on this kind of problem and these cells. */
 export function expectedOrder(basis: Basis, setting: Setting, refinement: Refinement): ExpectedOrder {
   const { mesh, materials } = setting;
   const counts = countByKind(mesh);
   const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
-  if (elements.some(hasDerivatives) && mayJump(setting)) {
-    const note = `${basis.name} has a continuous gradient at vertices, which the solution has not where K or the flux jumps; there its order falls to about 1, so use a Lagrange basis.`;
-    return { order: null, note };
+  if (elements.some(sharesGradients) && mayJump(setting)) {
+    const note = `${basis.name} has a continuous gradient at vertices, which the solution has not where K or the flux jumps; there its order falls to 1, so use a Lagrange basis.`;
+    return { order: 1, note };
   }
-  if (elements.some(hasDerivatives) && mesh.curves && !hasArcs(mesh)) {
+  if (elements.some(sharesGradients) && mesh.curves && !hasArcs(mesh)) {
     const note = `${basis.name} shares gradients at vertices, where curved sides meet at slight angles; its order may fall to 2 there, so use a Lagrange basis.`;
     return { order: null, note };
   }
@@ -60,8 +63,11 @@ export function expectedOrder(basis: Basis, setting: Setting, refinement: Refine
   let degree = Infinity;
   const stride = Math.ceil(cellCount(mesh) / SAMPLED_CELLS) | 1;
   for (let cell = 0; cell < cellCount(mesh) && (degree > complete || refinement.distorted); cell += stride) {
-    const place = placement(mesh, cell, materials.list[materials.ofCell[cell]], !refinement.distorted);
     const element = elementFor(basis, kindOf(mesh, cell));
+    // Functions that solve the equation on each cell reproduce the same polynomials on all.
+    const place = element.fitting?.solving
+      ? undefined
+      : placement(mesh, cell, materials.list[materials.ofCell[cell]], !refinement.distorted);
     degree = Math.min(degree, departure ? completeDegree(element, place) : harmonicDegree(element, place));
   }
 
@@ -73,7 +79,8 @@ export function expectedOrder(basis: Basis, setting: Setting, refinement: Refine
   else if (degree < complete || (degree < harmonic && !departure && refinement.distorted && quad)) {
     note = `${basis.name} reproduces fewer polynomials on cells that are not parallelograms, so here ${falls}.`;
   } else if (degree < harmonic && departure) {
-    const remedy = quad ? '; add bubbles=1 to restore it' : '';
+    const remedy =
+      quad || elements[0].fitting?.solving ? `; add bubbles=${Math.max(0, harmonic - 2)} to restore it` : '';
     note = `${basis.name} is tuned for harmonic solutions, so with ${departure} ${falls}${remedy}.`;
   } else if (degree < harmonic) {
     const shape = quad ? 'squares' : 'right isosceles triangles';

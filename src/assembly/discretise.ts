@@ -12,7 +12,7 @@ import { SummedRows } from './cell-matrices.js';
 import type { CellSystem } from './cell-system.js';
 import { levelOf } from './level.js';
 import { naturalFacets } from './natural.js';
-import { balancePureNeumannParts, type PureNeumannPart } from './pure-neumann.js';
+import { balancePureNeumannParts, removeRedundancy, type PureNeumannPart } from './pure-neumann.js';
 
 /** A problem as equations and constraints for the coefficients of u − level. */
 export interface Discrete {
@@ -48,6 +48,7 @@ export function discretise(setting: Setting, space: Space, options: DiscreteOpti
   const constraints = new ConstraintBuilder();
   constrainToData(constraints, dirichlet, level);
   constrainTies(constraints, space, setting.ties, dirichlet.reach);
+  removeRedundancy(constraints, space, setting);
   for (const { pinned } of pin ? pureNeumann : []) constraints.add([[pinned, 1]], 0);
   return { setting, system, constraints: constraints.build(system.size), dirichlet, pureNeumann, log };
 }

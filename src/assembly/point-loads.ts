@@ -1,11 +1,9 @@
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
-import { tabulate } from '../element/functions.js';
-import { packPoints } from '../mesh/cell.js';
+import { tabulateOn } from '../element/change-of-basis.js';
 import { locate, type Location } from '../mesh/locate.js';
 import type { Mesh } from '../mesh/mesh.js';
 import type { Problem } from '../problem/problem.js';
-import { changeOfBasis } from '../space/change-of-basis.js';
 import { elementAt, type Space } from '../space/space.js';
 
 /** strength·Nᵢ(point), for the functions of the cell that holds a point source. */
@@ -31,11 +29,7 @@ export function locateSources({ pointSources = [] }: Problem, mesh: Mesh): (Loca
 export function pointLoads(space: Space, problem: Problem): PointLoad[] {
   return locateSources(problem, space.mesh).map((source) => {
     const element = elementAt(space, source.cell);
-    const table = tabulate(element, packPoints([source.reference]));
-    const values = new Float64Array(element.size).map((_, i) => table[3 * i]);
-    const [load, change] = [values.slice(), changeOfBasis(space.mesh, element)];
-    change?.reinit(source.cell);
-    change?.applyToFunctions(values, 1, load);
-    return { ...source, load: load.map((value) => source.strength * value) };
+    const table = tabulateOn(space.mesh, source.cell, element, [source.reference]);
+    return { ...source, load: new Float64Array(element.size).map((_, i) => source.strength * table[3 * i]) };
   });
 }

@@ -1,6 +1,7 @@
 import { dot, groupBy, sumOf } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
+import { redundantPair } from '../element/bubbles.js';
 import { holdsConstants } from '../element/element.js';
 import { edgesOf } from '../mesh/edges.js';
 import { cellCount, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
@@ -9,8 +10,9 @@ import { NO_VALUE_AT_A_POINT } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { Joined, type Ties } from '../problem/ties.js';
 import { facetValuesOf } from '../space/cell-values.js';
+import type { ConstraintBuilder } from '../space/constraints.js';
 import { integralsOfFunctions } from '../space/integrals.js';
-import { dofsOfCell, elementsOf, type Space } from '../space/space.js';
+import { dofsOfCell, elementAt, elementsOf, type Space } from '../space/space.js';
 import type { CellSystem } from './cell-system.js';
 
 /** A connected part of the domain with no Dirichlet edge, reaction or Robin term, so that u is free by a constant. */
@@ -86,6 +88,16 @@ export function pureNeumannCells({ mesh, boundary, ties }: Setting, hasSink: (ce
   roots.forEach((root, cell) => (isHeld[root] ||= Number(hasSink(cell))));
   const loose = roots.map((_, cell) => cell).filter((cell) => !isHeld[roots[cell]]);
   return [...groupBy(loose, (cell) => roots[cell]).values()];
+}
+
+/** Where no condition holds the skeleton, picks one set of coefficients among those that give the same function. */
+export function removeRedundancy(builder: ConstraintBuilder, space: Space, setting: Setting): void {
+  if (!elementsOf(space).some(redundantPair)) return;
+  const held = new Set(setting.ties.floating.map(({ edges }) => edgesOf(space.mesh).firstFacet[edges[0]] >> 2));
+  for (const [cell] of pureNeumannCells(setting, (each) => held.has(each))) {
+    const [dofs, pair] = [dofsOfCell(space, cell), redundantPair(elementAt(space, cell))];
+    if (pair) builder.add([[dofs[pair[0]], 1], [dofs[pair[1]], -1]], 0); // prettier-ignore
+  }
 }
 
 export function dofsOfCells({ dofs, cellDofs, cellStart }: Space, cells: readonly number[]): number[] {

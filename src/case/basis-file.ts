@@ -2,6 +2,7 @@ import { stringify } from 'yaml';
 import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import type { BasisDefinition } from '../element/definition.js';
+import { DERIVATIVES } from '../element/dofs.js';
 import { DEFAULT_TOLERANCE, type Basis, type Element } from '../element/element.js';
 import { rejoinSpecs } from '../element/spec.js';
 import { formulaText, numberText } from '../expression/print.js';
@@ -12,6 +13,31 @@ import { FORMAT_VERSION, optional, pair, scalar } from './schema.js';
 import { checkVersion } from './values.js';
 
 const curves = z.array(scalar);
+
+const derivatives = Object.fromEntries(
+  DERIVATIVES.map((derivative) => [derivative, optional(pair, 'The point [x, y].')]),
+);
+
+const functionals = z.strictObject({
+  vertex: optional(z.array(z.enum(DERIVATIVES)), 'What is taken at every vertex, in the physical x and y.'),
+  edge: optional(
+    z.array(
+      z.strictObject({
+        value: optional(scalar, "u at this share of the edge's length."),
+        normal: optional(scalar, '∂u/∂n at this share of its length.'),
+        moment: optional(scalar, 'The mean of u times this formula of t, which runs from 0 to 1.'),
+        normal_moment: optional(scalar, 'The mean of ∂u/∂n times this formula of t.'),
+      }),
+    ),
+    'What is taken on every edge.',
+  ),
+  interior: optional(
+    z.array(
+      z.strictObject({ ...derivatives, moment: optional(scalar, 'The mean of u times this formula of x and y.') }),
+    ),
+    'What is taken in the cell.',
+  ),
+});
 
 export const basisSchema = z.strictObject({
   name: optional(z.string(), "For tables; the file's name by default."),
@@ -28,12 +54,20 @@ export const basisSchema = z.strictObject({
   ),
   symmetric: optional(z.boolean(), "Whether the cell's symmetries generate the functions that are not listed."),
   nodes: optional(z.array(pair), 'The nodes of a span, in any order.'),
-  span: optional(z.array(scalar), 'As many functions as there are nodes.'),
+  span: optional(
+    z.union([z.array(scalar), z.string()]),
+    'As many functions as there are nodes or dofs. Pk and Qk stand for all their monomials.',
+  ),
+  dofs: optional(functionals, 'In place of nodes: the functionals to which the functions are dual.'),
+  vanish: optional(functionals, 'Further functionals, which are held at 0.'),
   curves: optional(curves, 'The zero-level curves of the corner function of a twelve-node element.'),
   mean: optional(z.array(z.string()), 'The SPECs of bases with the same nodes.'),
   weights: optional(z.array(scalar), 'Their weights, which add up to 1; equal by default.'),
   parameters: optional(z.record(z.string(), scalar), 'Named numbers that a SPEC can override.'),
-  bubbles: optional(scalar, 'Adds the inner bubble times the polynomials up to this degree.'),
+  bubbles: optional(
+    z.union([scalar, z.array(scalar)]),
+    'Adds the inner bubble times the polynomials up to this degree, or else these functions of the cell alone.',
+  ),
   pieces: optional(z.array(z.array(pair)), 'The sub-cells, each by its corners, on which the functions are smooth.'),
   tolerance: optional(
     scalar,
@@ -45,7 +79,7 @@ export const basisSchema = z.strictObject({
 });
 
 /** Keys that would be ignored without another. */
-const COMPANIONS = { nodes: 'span', weights: 'mean', symmetric: 'functions' } as const;
+const COMPANIONS = { nodes: 'span', dofs: 'span', vanish: 'dofs', weights: 'mean', symmetric: 'functions' } as const;
 
 export interface BasisFile {
   readonly definition: BasisDefinition;
@@ -93,7 +127,11 @@ export function basisFileText(
   const { bubbles, ...parameters } = basis.parameters;
   const standsAlone = ['functions', 'span', 'curves'].some((key) => key in definition);
   const body = standsAlone ? { ...definition, parameters } : writtenOut(basis, element);
-  const data = Object.assign({ version: FORMAT_VERSION, name, description }, body, { name, description, bubbles });
+  const data = Object.assign({ version: FORMAT_VERSION, name, description }, body, {
+    name,
+    description,
+    bubbles: typeof definition.bubbles === 'object' ? definition.bubbles : bubbles,
+  });
   if (json) return `${JSON.stringify(data, null, 2)}\n`;
   return stringify(data, { lineWidth: 0, aliasDuplicateObjects: false }).replace(
     /node:\n +- (.*)\n +- (.*)/g,

@@ -103,7 +103,7 @@ function addShow(basis: Argv): void {
         return functionsAsLatex(properties, formulas);
       };
       const json = { ...properties, functions: functions ?? null };
-      const write = writer(basisSection(properties, functions), json, [json]);
+      const write = writer(basisSection(properties, element, functions), json, [json]);
       print(args.latex && !args.format ? latex() : write(args.format ?? 'table', colour));
       await writeOutputs(args.out, async (kind) => {
         if (kind !== 'svg') return kind === 'tex' ? latex() : write(kind);

@@ -9,7 +9,7 @@ import { htmlReport, type Exhibits } from '../report/html.js';
 import { svgFile } from '../report/markup.js';
 import { matrixMarketChunks } from '../report/matrix-market.js';
 import { vtuChunks } from '../report/vtu.js';
-import { createSpace } from '../space/space.js';
+import { spaceFor } from '../space/space.js';
 import type { Outcome } from '../study/job.js';
 import type { Planned } from '../study/plan.js';
 import type { Row } from '../study/row.js';
@@ -31,7 +31,7 @@ export function figureContent(kind: string, results: Results, titles: ReadonlyMa
   if (kind === 'svg') return svgFile(solutionPicture(titles.get(row.case) || row.case, solution));
   if (kind === 'vtu') return vtuChunks(solution, outcome.comparison);
   const basis = outcome.space ? undefined : prepare(plan[0].case, plan[0].task).method.basis;
-  const space = outcome.space ?? (basis && createSpace(setting.mesh, basis));
+  const space = outcome.space ?? (basis && spaceFor(setting, basis));
   if (!space) throw new Error('OMSE has no stiffness matrix.');
   const whole = discretise(setting, space, { condense: false, pin: false });
   return matrixMarketChunks(systemMatrix(whole));

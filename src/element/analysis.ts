@@ -4,9 +4,10 @@ import type { Notation } from '../expression/print.js';
 import type { CellKind, Point } from '../mesh/cell.js';
 import { conformityOf } from './conformity.js';
 import { completeDegree, harmonicDegree, orderOfDegree } from './degrees.js';
-import type { Derivative } from './dofs.js';
+import { nameOfFunctional } from './dofs.js';
 import { functionalsOf, type Basis, type Element } from './element.js';
 import { departures, gramCondition, laplacianResidual, nodalLoads, stiffnessTrace } from './figures.js';
+import { combinations } from './functions.js';
 
 /** What the functions of an element show of it. docs/bases.md defines the fields. */
 export interface BasisProperties {
@@ -15,8 +16,8 @@ export interface BasisProperties {
   parameters: Record<string, number>;
   cell: CellKind;
   nodes: Point[];
-  /** What is taken at each node: `value`, `dx` or `dy`. */
-  functionals: Derivative[];
+  /** What is taken at each node, as a basis file names it. The node of a moment is the middle of its edge or cell. */
+  functionals: string[];
   bubbles: number;
   tolerance: number;
   nodal_error: number;
@@ -24,6 +25,8 @@ export interface BasisProperties {
   /** On every mesh. */
   conforming: boolean;
   conformity: string;
+  /** In the worst case: `weak` functions jump, but converge. */
+  continuity: 'conforming' | 'weak' | 'none';
   complete_degree: number;
   harmonic_degree: number;
   laplace_order: number;
@@ -45,7 +48,10 @@ export function chooseElement({ name, elements }: Basis, cell?: CellKind): Eleme
 
 export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
   const element = chooseElement(basis, cell);
-  const { conforming, reason } = conformityOf([element]);
+  const { conforming, worst } = conformityOf([element]);
+  const [reason, written] = [worst?.reason, withWrittenScales(element)];
+  // Where some meshes make it continuous, the orders are those there.
+  const most = worst && conforming === 'never' ? worst.order : Infinity;
   const { nodal, unity } = departures(element);
   const [complete, harmonic] = [completeDegree(element), harmonicDegree(element)];
   return {
@@ -54,7 +60,7 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
     parameters: basis.parameters,
     cell: element.cell,
     nodes: [...element.nodes],
-    functionals: functionalsOf(element).map(({ derivative }) => derivative),
+    functionals: functionalsOf(element).map(nameOfFunctional),
     bubbles: element.size - element.nodes.length,
     tolerance: element.tolerance,
     nodal_error: nodal,
@@ -63,19 +69,35 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
     conformity: { always: 'on every mesh', 'on some meshes': `on some meshes only: ${reason}`, never: `no: ${reason}` }[
       conforming
     ],
+    continuity: !worst ? 'conforming' : worst.order > 0 ? 'weak' : 'none',
     complete_degree: complete,
     harmonic_degree: harmonic,
-    laplace_order: orderOfDegree(harmonic),
-    poisson_order: orderOfDegree(complete),
-    gram_condition: gramCondition(element),
-    stiffness_trace: stiffnessTrace(element),
-    laplacian_residual: laplacianResidual(element),
-    nodal_loads: nodalLoads(element),
+    laplace_order: orderOfDegree(Math.min(harmonic, most)),
+    poisson_order: orderOfDegree(Math.min(complete, most)),
+    gram_condition: gramCondition(written),
+    stiffness_trace: stiffnessTrace(written),
+    laplacian_residual: laplacianResidual(written),
+    nodal_loads: nodalLoads(written),
     quadrature_error: element.quadratureError,
+  };
+}
+
+/** With the functions that are dual to the moments as their author scaled them. */
+export function withWrittenScales(element: Element): Element {
+  const { dofs } = element;
+  if (dofs.every(({ moment }) => !moment)) return element;
+  return {
+    ...element,
+    ...combinations(
+      element,
+      dofs.map(({ moment }, i) => dofs.map((_, j) => Number(i === j) / (moment?.scale ?? 1))),
+    ),
   };
 }
 
 /** Undefined for functions that are given as code. */
 export function formulasOf(element: Element, notation?: Notation): string[] | undefined {
-  return element.formulas?.().map((formula) => factoredText(formula, element.nodes.flat(), notation));
+  return withWrittenScales(element)
+    .formulas?.()
+    .map((formula) => factoredText(formula, element.nodes.flat(), notation));
 }

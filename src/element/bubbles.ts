@@ -1,26 +1,36 @@
 import { dot, times } from '../base/arrays.js';
+import { perObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { parseExpression } from '../expression/parse.js';
 import { NO_PARAMETERS } from '../expression/scope.js';
+import type { Expression } from '../expression/tree.js';
+import type { CellKind } from '../mesh/cell.js';
 import { cellRule } from '../quadrature/rules.js';
-import { createElement, functionalsOf, type Element } from './element.js';
+import { isFunctional, type Dof } from './dofs.js';
+import { createElement, parentOf, type Element } from './element.js';
+import { applyFunctionals } from './functionals.js';
 import { formulaFunctions, joined, tabulate } from './functions.js';
+import { withPhysicalDofs } from './physical-dofs.js';
 
 /** That completes a twelve-node element to degree 10, the catalogue's highest. */
 const HIGHEST_DEGREE = 8;
 /** A vector with less than this share outside a span is in it, but for round-off. */
 const INDEPENDENT = 1e-6;
 
-/** Adds (1−x²)(1−y²)·xⁱyʲ for i + j ≤ degree, leaving out each that the span already holds. */
+const BUBBLE: Record<CellKind, string> = { quad: '(1-x^2)*(1-y^2)', triangle: 'x*y*(1-x-y)' };
+
+/** Adds the cell's bubble times xⁱyʲ for i + j ≤ degree, leaving out each that the span already holds. */
 export function withBubbles(element: Element, degree: number): Element {
   if (!Number.isInteger(degree) || degree < 0 || degree > HIGHEST_DEGREE) {
     throw new InputError(`bubbles is ${degree}; give a whole number from 0 to ${HIGHEST_DEGREE}.`);
   }
+  const { cell, fitting } = element;
+  if (fitting?.solving) return fitting.solving({ bubbles: degree });
   const candidates = times(degree + 1, (total) =>
-    times(total + 1, (j) => parseExpression(`(1-x^2)*(1-y^2)*x^${total - j}*y^${j}`, NO_PARAMETERS)),
+    times(total + 1, (j) => parseExpression(`${BUBBLE[cell]}*x^${total - j}*y^${j}`, NO_PARAMETERS)),
   ).flat();
-  const all = joined([element, formulaFunctions('quad', candidates)]);
-  const { points, weights } = cellRule(element.pieces, Math.max(element.degree, degree + 2) + 2);
+  const all = joined([element, formulaFunctions(cell, candidates)]);
+  const { points, weights } = cellRule(element.pieces, Math.max(element.degree, degree + 3) + 2);
   const table = tabulate(all, points);
   const orthonormal: Float64Array[] = [];
   const isNew = times(all.size, (i) =>
@@ -29,10 +39,45 @@ export function withBubbles(element: Element, degree: number): Element {
       weights.map((weight, q) => Math.sqrt(weight) * table[3 * (q * all.size + i)]),
     ),
   );
-  const added = candidates.filter((_, k) => isNew[element.size + k]);
-  if (added.length === 0) return element;
-  return createElement(joined([element, formulaFunctions('quad', added)]), functionalsOf(element), element);
+  return withInterior(
+    element,
+    candidates.filter((_, k) => isNew[element.size + k]),
+  );
 }
+
+/** Adds functions that belong to the cell alone. They need not vanish on its edges, and may even be in its span. */
+export function withInterior(element: Element, formulas: Expression[]): Element {
+  if (formulas.length === 0) return element;
+  const parent = parentOf(element);
+  const dofs = [...parent.dofs, ...formulas.map((): Dof => ({ entity: 'cell' }))];
+  const larger = createElement(joined([parent, formulaFunctions(parent.cell, formulas)]), dofs, parent);
+  return withPhysicalDofs(
+    larger,
+    parent.dofs.filter((dof) => !element.dofs.includes(dof)),
+  );
+}
+
+/**
+ * Two skeleton dofs whose difference is not 0 for a mix of the skeleton's functions that the interior ones cancel. With
+ * such a mix the zero function has other coefficients than 0, unless some condition holds the skeleton.
+ */
+export const redundantPair = perObject((element: Element): [number, number] | undefined => {
+  const { size, skeleton, dofs, unity } = element;
+  if (dofs.every(isFunctional) || element.fitting?.solving) return undefined;
+  const { points } = cellRule(element.pieces, element.degree + 1);
+  const table = tabulate(element, points);
+  const orthonormal: Float64Array[] = [];
+  const dependent = times(size, (i) =>
+    extendOrthonormal(
+      orthonormal,
+      new Float64Array(points.length / 2).map((_, q) => table[3 * (q * size + i)]),
+    ),
+  ).indexOf(false);
+  if (dependent < 0) return undefined;
+  const values = applyFunctionals(skeleton, element, element.pieces).map((row) => row[dependent]);
+  const ranked = [...skeleton.keys()].filter((i) => unity[i]).sort((a, b) => values[a] - values[b]);
+  return [ranked[0], ranked[ranked.length - 1]];
+});
 
 /** Takes off a vector its parts along orthonormal ones. Twice, since once leaves round-off behind. */
 export function orthogonalise(vector: Float64Array, orthonormal: readonly Float64Array[]): void {

@@ -1,8 +1,9 @@
+import { cached } from '../base/cache.js';
 import { at, InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { brief } from '../base/text.js';
 import { parseExpression, parseNumber } from '../expression/parse.js';
-import type { Scope } from '../expression/scope.js';
+import { NO_PARAMETERS, type Scope } from '../expression/scope.js';
 import {
   CELL_KINDS,
   CORNERS,
@@ -13,14 +14,26 @@ import {
   type CellKind,
   type Point,
 } from '../mesh/cell.js';
+import type { Piece } from '../quadrature/rules.js';
 import { elementFromCurves, functionFromCurves } from './curves.js';
-import type { CodeElement, DofsElement, ElementDefinition, FormulaElement, Node, SpanElement } from './definition.js';
-import { DERIVATIVES, nodeText, valueAtNode, type Functional } from './dofs.js';
-import { applyFunctionals, createElement, DEFAULT_TOLERANCE, type Basis, type Element } from './element.js';
+import type {
+  CodeElement,
+  DofsElement,
+  ElementDefinition,
+  FormulaElement,
+  HarmonicElement,
+  SpanElement,
+} from './definition.js';
+import { nodeText, valueAtNode, type Dof, type FunctionalDof } from './dofs.js';
+import { createElement, DEFAULT_TOLERANCE, elementFor, type Basis, type Element } from './element.js';
+import { applyFunctionals } from './functionals.js';
 import { codeFunctions, formulaFunctions, tabulate, type ShapeFunctions } from './functions.js';
+import { harmonicElement } from './harmonic.js';
 import { meanElement } from './mean.js';
-import { checkedPieces } from './pieces.js';
-import { dualFunctions } from './span.js';
+import { withPhysicalDofs } from './physical-dofs.js';
+import { checkedPieces, cutAtKinks } from './pieces.js';
+import { pointOf, readFunctionals } from './read-dofs.js';
+import { dualFunctions, readSpan } from './span.js';
 import { withSymmetricImages, type NodalFormula } from './symmetry.js';
 
 export interface BuildContext {
@@ -30,7 +43,7 @@ export interface BuildContext {
 }
 
 /** Functions, each with the functional that it belongs to. */
-type Nodal = ShapeFunctions & { functionals: readonly Functional[]; tolerance?: number };
+type Nodal = ShapeFunctions & { functionals: readonly FunctionalDof[]; vanishing?: readonly Dof[]; tolerance?: number };
 
 /** A function that is further than this from its nodal values is wrong, not rounded. */
 const MOST_TOLERANCE = 0.1;
@@ -44,26 +57,40 @@ const GRADIENT_TOLERANCE = 1e-5;
 /** Turns a definition into an element, and refuses one whose functions do not belong to its nodes. */
 export function buildElement(definition: ElementDefinition, context: BuildContext): Element {
   const { scope } = context;
-  const nodal = nodesAndFunctions(definition, context);
+  if ('harmonic' in definition) {
+    const lagrange = cached((degree: number) =>
+      elementFor(context.resolve(`lagrange:degree=${degree}`, NO_PARAMETERS), definition.cell),
+    );
+    return harmonicElement(definition.cell, parseNumber(definition.harmonic, scope), lagrange);
+  }
+  const polygons = definition.pieces?.map((corners, k) =>
+    at(`pieces[${k}]`, () => corners.map((corner) => pointOf(corner, scope))),
+  );
+  const piecesOf = (cell: CellKind): Piece[] | undefined =>
+    polygons && at('pieces', () => checkedPieces(cell, polygons));
+  const nodal = nodesAndFunctions(definition, context, piecesOf);
   const declared = at('tolerance', () =>
     parseNumber(definition.tolerance ?? nodal.tolerance ?? DEFAULT_TOLERANCE, scope),
   );
   if (!(declared > 0 && declared < MOST_TOLERANCE))
     throw new InputError(`tolerance: it must lie between 0 and ${MOST_TOLERANCE}.`);
   const tolerance = Math.max(declared, DEFAULT_TOLERANCE);
-  checkNodalProperty(nodal, tolerance);
-  const polygons = definition.pieces?.map((corners, k) =>
-    at(`pieces[${k}]`, () => corners.map((corner) => pointOf(corner, scope))),
+  if (!('dofs' in definition)) checkNodalProperty(nodal, tolerance);
+  return withPhysicalDofs(
+    createElement(nodal, nodal.functionals, { tolerance, pieces: piecesOf(nodal.cell) }),
+    nodal.vanishing,
   );
-  const pieces = polygons && at('pieces', () => checkedPieces(nodal.cell, polygons));
-  return createElement(nodal, nodal.functionals, { tolerance, pieces });
 }
 
-function nodesAndFunctions(definition: ElementDefinition, { scope, resolve }: BuildContext): Nodal {
+function nodesAndFunctions(
+  definition: Exclude<ElementDefinition, HarmonicElement>,
+  { scope, resolve }: BuildContext,
+  piecesOf: (cell: CellKind) => Piece[] | undefined,
+): Nodal {
   const ways = ['functions', 'span', 'curves', 'mean', 'evaluate'].filter((key) => key in definition);
   if (ways.length !== 1) {
     const found = ways.length > 1 ? `"${ways[0]}" and "${ways[1]}" are both given` : 'no functions are given';
-    throw new InputError(`${found}; give one of "functions", "nodes" with a "span", "curves" or "mean".`);
+    throw new InputError(`${found}; give one of "functions", a "span" with "nodes" or "dofs", "curves" or "mean".`);
   }
   if ('mean' in definition) {
     const bases = definition.mean.map((spec, i) => at(`mean[${i}]`, () => resolve(spec, scope)));
@@ -84,32 +111,33 @@ function nodesAndFunctions(definition: ElementDefinition, { scope, resolve }: Bu
   if (!CELL_KINDS.includes(cell))
     throw new InputError('the kind of cell is missing; add "cell: quad" or "cell: triangle".');
   if ('functions' in definition) return fromFormulas(definition, scope);
-  const functionals = 'dofs' in definition ? fromDofs(definition, scope) : fromNodes(definition, scope);
-  if ('evaluate' in definition) return checkGradients({ ...codeFunctions(definition), functionals });
-  const span = definition.span.map((term, i) => at(`span[${i}]`, () => parseExpression(term, scope)));
-  return { ...at('span', () => dualFunctions(cell, functionals, span)), functionals };
+  if ('evaluate' in definition)
+    return checkGradients({ ...codeFunctions(definition), functionals: fromNodes(definition, scope) });
+  const span = readSpan(definition.span, scope);
+  const pieces = cutAtKinks(piecesOf(cell) ?? [CORNERS[cell]], span);
+  const own =
+    'dofs' in definition ? fromDofs(definition, pieces, scope) : { functionals: fromNodes(definition, scope) };
+  return { ...at('span', () => dualFunctions(cell, own.functionals, span, pieces)), ...own };
 }
 
-function fromNodes({ cell, nodes }: SpanElement | CodeElement, scope: Scope): Functional[] {
-  if (!Array.isArray(nodes)) throw new InputError('the key "nodes" is missing; add it.');
+function fromNodes({ cell, nodes }: SpanElement | CodeElement, scope: Scope): FunctionalDof[] {
+  if (!Array.isArray(nodes)) throw new InputError('the key "nodes" is missing; add it, or "dofs".');
   const points = nodes.map((node, i) => at(`nodes[${i}]`, () => pointOf(node, scope)));
-  return at('nodes', () => checkNodes(cell, points)).map(valueAtNode);
+  return at('nodes', () => checkNodes(cell, points)).map((point) => valueAtNode(cell, point));
 }
 
-function fromDofs({ cell, dofs: { vertex, interior, ...others } }: DofsElement, scope: Scope): Functional[] {
-  if (
-    String(vertex) !== String(DERIVATIVES) ||
-    Object.keys(others).length > 0 ||
-    !interior?.every(({ value }) => value)
-  ) {
-    throw new InputError(
-      'dofs: only the value and gradient at the vertices, with values inside, are known; use "nodes".',
-    );
-  }
-  return [
-    ...CORNERS[cell].flatMap((point) => vertex.map((derivative) => ({ derivative, point }))),
-    ...interior.map(({ value }) => valueAtNode(pointOf(value, scope))),
-  ];
+function fromDofs(
+  definition: DofsElement,
+  pieces: readonly Piece[],
+  scope: Scope,
+): Pick<Nodal, 'functionals' | 'vanishing'> {
+  if ('nodes' in definition) throw new InputError('"nodes" and "dofs" are both given; keep one.');
+  const [dofs, vanishing] = (['dofs', 'vanish'] as const).map((key) =>
+    at(key, () => readFunctionals(definition[key] ?? {}, definition.cell, pieces, scope)),
+  );
+  if (dofs.every(({ entity }) => entity === 'cell'))
+    throw new InputError('dofs: none belongs to a vertex or an edge, so nothing would join the cells; add some there.');
+  return { functionals: [...dofs, ...vanishing], vanishing };
 }
 
 function fromFormulas({ cell, functions, symmetric }: FormulaElement, scope: Scope): Nodal {
@@ -133,11 +161,7 @@ function fromFormulas({ cell, functions, symmetric }: FormulaElement, scope: Sco
   nodesOf(given);
   const all = symmetric ? withSymmetricImages(cell, given) : given;
   const formulas = all.map(({ formula }) => formula);
-  return { functionals: nodesOf(all).map(valueAtNode), ...formulaFunctions(cell, formulas) };
-}
-
-function pointOf([x, y]: Node, scope: Scope): Point {
-  return [parseNumber(x, scope) + 0, parseNumber(y, scope) + 0];
+  return { functionals: nodesOf(all).map((point) => valueAtNode(cell, point)), ...formulaFunctions(cell, formulas) };
 }
 
 function checkNodes(cell: CellKind, nodes: Point[]): Point[] {
@@ -150,7 +174,9 @@ function checkNodes(cell: CellKind, nodes: Point[]): Point[] {
       throw new InputError(`the node ${nodeText(node)} is outside the reference ${reference}; move it inside.`);
     }
     if (nodes.findIndex((other) => samePoint(node, other)) < i) {
-      throw new InputError(`the node ${nodeText(node)} is listed twice; list it once.`);
+      throw new InputError(
+        `the node ${nodeText(node)} is listed twice; list it once or, for derivatives there, give a "span" with "dofs".`,
+      );
     }
   });
   if (
@@ -169,7 +195,7 @@ function checkNodes(cell: CellKind, nodes: Point[]): Point[] {
 
 function checkNodalProperty(nodal: Nodal, tolerance: number): void {
   const nodes = nodal.functionals.map(({ point }) => point);
-  const table = applyFunctionals(nodal.functionals, nodal);
+  const table = applyFunctionals(nodal.functionals, nodal, []);
   const check = (i: number, q: number): void => {
     const [value, wanted] = [table[q][i], Number(i === q)];
     if (Math.abs(value - wanted) <= tolerance) return;

@@ -1,92 +1,210 @@
-import { largestMagnitude } from '../base/arrays.js';
+import { largestMagnitude, sumOf, times } from '../base/arrays.js';
+import { perObject } from '../base/cache.js';
 import { brief } from '../base/text.js';
-import { CORNERS, facetPoint, facetTangent, SAME_POINT } from '../mesh/cell.js';
-import { lineRule } from '../quadrature/rules.js';
-import { nodeText } from './dofs.js';
+import {
+  CORNERS,
+  distanceBetween,
+  facetEnds,
+  facetPoint,
+  facetTangent,
+  leftOf,
+  moved,
+  placeOnOutline,
+  shareAlong,
+  type CellKind,
+  type Point,
+} from '../mesh/cell.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { brokenLineRule, legendre } from '../quadrature/rules.js';
+import { singleCell, tabulateOn } from './change-of-basis.js';
+import { functionalText, isFunctional, isNodal, isSameSlot, nodeText, slotOf } from './dofs.js';
 import type { Element } from './element.js';
 import { tabulate } from './functions.js';
 
-export interface Conformity {
-  readonly conforming: 'always' | 'on some meshes' | 'never';
-  /** Why the space is discontinuous where facet a of one element meets facet b of another, if it is. */
-  fault(first: Element, a: number, second: Element, b: number): string | undefined;
-  /** One of those reasons. */
-  readonly reason?: string;
+/** How the functions of two cells differ along the edge between them. */
+export interface EdgeJump {
+  readonly reason: string;
+  /** The jumps allow this order in H1, and one more in L2. With 0 the solution does not converge. */
+  readonly order: number;
+  /** Whether that rests on the patch test, in which the jumps round a cell cancel only if its map is affine. */
+  readonly byPatchTest: boolean;
 }
 
-const ALONG = [0, ...lineRule(24).points, 1];
+export interface Conformity {
+  readonly conforming: 'always' | 'on some meshes' | 'never';
+  /** Where facet a of one element meets facet b of another; undefined if the space is continuous there. */
+  jump(first: Element, a: number, second: Element, b: number): EdgeJump | undefined;
+  /** The one with the lowest order. */
+  readonly worst?: EdgeJump;
+}
+
+/** Gauss points along an edge, for each of these many equal parts, so that kinks at halves, thirds and so on do no harm. */
+const [POINTS, PARTS] = [8, 6];
+const RULE = brokenLineRule(
+  times(PARTS + 1, (k) => k / PARTS),
+  POINTS,
+);
+const ALONG = [0, ...RULE.points, 1];
+/** No element's jumps vanish against more polynomials. */
+const MOST_ORDER = 10;
+/** Cells are tried on an edge in this direction, and are this far from right-angled; neither is special to any element. */
+const [EDGE, SKEWS]: [Point, number[]] = [[0.96, 0.28], [0.13, -0.21]]; // prettier-ignore
 
 /** Compares the traces of the functions on every pair of facets that could meet. */
 export function conformityOf(elements: readonly Element[]): Conformity {
-  const facets = elements.flatMap((element) => CORNERS[element.cell].map((_, facet) => tracesOn(element, facet)));
-  const faults = facets.map((a) => facets.map((b) => a.leak ?? b.leak ?? mismatch(a, b)));
-  const start = (element: Element): number => facets.findIndex((facet) => facet.element === element);
-  const reason = faults.flat().find(Boolean);
+  const [left, right] = [0, 1].map((side) => elements.flatMap((element) => tracesOf(element)[side]));
+  const jumps = left.map((a) => right.map((b) => jumpBetween(a, b)));
+  const start = (element: Element): number => left.findIndex((facet) => facet.element === element);
+  const [worst] = jumps
+    .flat()
+    .filter((jump) => jump !== undefined)
+    .sort((a, b) => a.order - b.order);
   return {
-    conforming: !reason ? 'always' : faults.every((row) => row.includes(undefined)) ? 'on some meshes' : 'never',
-    fault: (first, a, second, b) => faults[start(first) + a][start(second) + b],
-    reason,
+    conforming: !worst ? 'always' : jumps.every((row) => row.includes(undefined)) ? 'on some meshes' : 'never',
+    jump: (first, a, second, b) => jumps[start(first) + a][start(second) + b],
+    worst,
   };
 }
 
+/** The functions of a cell along one edge, which starts at the origin. */
 interface Traces {
   readonly element: Element;
   readonly name: string;
-  /** For each dof on the facet: how far along it is, and its function's values at `ALONG`. */
-  readonly nodes: readonly { t: number; isSlope: boolean; label: string; values: number[] }[];
-  /** Set if a function with no dof on the facet does not vanish there. */
-  readonly leak?: string;
+  /** The slot is that of a dof which the neighbour could share. Only the functions that show on the edge are listed. */
+  readonly functions: readonly {
+    slot?: ReturnType<typeof slotOf>;
+    label: string;
+    isValue: boolean;
+    values: Float64Array;
+  }[];
 }
 
-function tracesOn(element: Element, facet: number): Traces {
-  const { cell, size, nodes, tolerance } = element;
-  const points = ALONG.map((t) => facetPoint(cell, facet, t));
-  const table = tabulate(element, points);
-  const trace = (i: number): number[] => ALONG.map((_, q) => table[3 * (q * size + i)]);
-  const name = `the side from ${nodeText(points[0])} to ${nodeText(points[points.length - 1])}`;
-  const own = element.onFacet[facet];
-  const [dx, dy] = facetTangent(cell, facet);
-  /** The function whose gradient is (a, b) where dof i is ∂/∂x, and the next ∂/∂y. */
-  const sloped = (i: number, a: number, b: number): number[] =>
-    trace(i).map((value, q) => a * value + b * trace(i + 1)[q]);
-  // Of a gradient, only the part along the facet may show in the trace.
-  const sizes = nodes.map((_, i) =>
-    own.some((dof) => dof.i === i)
-      ? element.dofs[i].derivative === 'dx'
-        ? largestMagnitude(sloped(i, dy, -dx))
-        : 0
-      : largestMagnitude(trace(i)),
-  );
-  const leaking = sizes.findIndex((largest) => largest > tolerance);
-  return {
-    element,
-    name,
-    nodes: own.flatMap(({ i, t }) => {
-      const { derivative } = element.skeleton[i];
-      const values = derivative === 'dx' ? sloped(i, dx / (dx * dx + dy * dy), dy / (dx * dx + dy * dy)) : trace(i);
-      return derivative === 'dy' ? [] : { t, isSlope: derivative === 'dx', label: nodeText(nodes[i]), values };
+/** For each facet, with the cell on the left of the edge and then on its right. */
+const tracesOf = perObject((element: Element): Traces[][] =>
+  SKEWS.map((skew, side) =>
+    CORNERS[element.cell].map((_, facet) => {
+      const { cell, size, dofs, skeleton, tolerance, fitting } = element;
+      const points = ALONG.map((t) => facetPoint(cell, facet, side ? 1 - t : t));
+      const table =
+        fitting && !fitting.solving
+          ? tabulateOn(cellOnEdge(cell, facet, side, skew), 0, element, points)
+          : tabulate(element, points);
+      const functions = dofs.flatMap((dof, i) => {
+        const place = element.onFacet[facet].find((own) => own.i === i);
+        const values = new Float64Array(ALONG.length).map((_, q) => table[3 * (q * size + i)]);
+        if (!place && largestMagnitude(values) <= tolerance) return [];
+        const label = isFunctional(dof) ? `node ${functionalText(dof)}` : `bubble ${i - element.nodes.length + 1}`;
+        return {
+          slot: place && slotOf({ ...skeleton[i], t: place.t }, side === 1),
+          label,
+          values,
+          isValue: isNodal(dof),
+        };
+      });
+      return { element, functions, name: `the side from ${facetEnds(cell, facet).map(nodeText).join(' to ')}` };
     }),
-    leak:
-      leaking < 0
-        ? undefined
-        : `the function of node ${nodeText(nodes[leaking])} reaches ${brief(sizes[leaking], 3)} on ${name}, ` +
-          'which does not hold that node',
-  };
+  ),
+);
+
+/** An affine image of the reference cell with one facet on `EDGE`. */
+function cellOnEdge(kind: CellKind, facet: number, side: number, skew: number): Mesh {
+  const [from, to] = facetEnds(kind, facet);
+  return singleCell(
+    CORNERS[kind].map((corner) => {
+      const height = leftOf(from, to, corner) / distanceBetween(from, to);
+      const along = shareAlong(from, to, corner) + skew * height;
+      return moved(moved([0, 0], EDGE, side ? 1 - along : along), [-EDGE[1], EDGE[0]], side ? -height : height);
+    }),
+  );
 }
 
-/** Neighbours run along their common edge in opposite directions. */
-function mismatch(a: Traces, b: Traces): string | undefined {
-  const where = `where ${a.name} meets a neighbour's ${b.name.slice(4)}`;
+function jumpBetween(a: Traces, b: Traces): EdgeJump | undefined {
   const tolerance = Math.max(a.element.tolerance, b.element.tolerance);
-  const twins = a.nodes.map(({ t, isSlope }) =>
-    b.nodes.find((other) => other.isSlope === isSlope && Math.abs(1 - t - other.t) < SAME_POINT),
-  );
-  if (a.nodes.length !== b.nodes.length || twins.includes(undefined)) return `the nodes do not coincide ${where}`;
-  const jumps = a.nodes.map(({ values, isSlope }, k) =>
-    Math.max(...values.map((value, q) => Math.abs(value - (isSlope ? -1 : 1) * (twins[k]?.values.at(-1 - q) ?? 0)))),
-  );
-  const worst = jumps.indexOf(Math.max(...jumps));
-  return jumps[worst] > tolerance
-    ? `the function of node ${a.nodes[worst].label} jumps by ${brief(jumps[worst], 3)} ${where}`
-    : undefined;
+  const twinOf = ({ slot }: Traces['functions'][0], other: Traces): Traces['functions'][0] | undefined =>
+    slot && other.functions.find((each) => each.slot && isSameSlot(each.slot, slot));
+  const jumps = [
+    ...a.functions.map((own) => ({ own, traces: a, twin: twinOf(own, b) })),
+    ...b.functions.flatMap((own) => (twinOf(own, a) ? [] : { own, traces: b, twin: undefined })),
+  ].map((each) => {
+    const values = each.twin
+      ? each.own.values.map((value, q) => value - Number(each.twin?.values[q]))
+      : each.own.values;
+    return { ...each, values, size: largestMagnitude(values) };
+  });
+  const faults = jumps.filter(({ size }) => size > tolerance);
+  if (faults.length === 0) return undefined;
+
+  const where = `where ${a.name} meets a neighbour's ${b.name.slice('the '.length)}`;
+  const leak = faults.find(({ own }) => !own.slot);
+  const isMismatched = faults.some(({ own, twin }) => own.slot && !twin);
+  const worst = faults.reduce((first, second) => (second.size > first.size ? second : first));
+  const reason = leak
+    ? `the function of ${leak.own.label} reaches ${brief(leak.size, 3)} on ${leak.traces.name}, which does not hold that node`
+    : isMismatched
+      ? `the nodes do not coincide ${where}`
+      : `the function of ${worst.own.label} jumps by ${brief(worst.size, 3)} ${where}`;
+  // Jumps that are orthogonal to the polynomials below degree k allow order k in H1.
+  let order = 0;
+  while (order < MOST_ORDER && faults.every(({ values }) => Math.abs(momentAlong(values, order)) <= tolerance)) order++;
+  const byPatchTest = order === 0 && !isMismatched && passesPatchTest(a.element) && passesPatchTest(b.element);
+  return { reason, order: byPatchTest ? 1 : order, byPatchTest };
 }
+
+/** Against the Legendre polynomial of a degree. */
+function momentAlong(values: Float64Array, degree: number): number {
+  return sumOf(
+    RULE.weights.entries(),
+    ([q, weight]) => weight * values[q + 1] * legendre(degree, 2 * RULE.points[q] - 1)[0],
+  );
+}
+
+/** The polynomial through the nodes on a facet that is 1 at one of them; 0 for any other dof. */
+function interpolantOf({ onFacet, skeleton }: Element, facet: number, i: number, t: number): number {
+  const nodes = onFacet[facet].filter((dof) => isNodal(skeleton[dof.i]));
+  const own = nodes.find((dof) => dof.i === i);
+  return own
+    ? nodes.reduce((product, other) => (other === own ? product : (product * (t - other.t)) / (own.t - other.t)), 1)
+    : 0;
+}
+
+/** Whether each function has the mean gradient of a continuous one, that with polynomials through its nodes for traces. */
+const passesPatchTest = perObject((element: Element): boolean => {
+  const { cell, size, tolerance } = element;
+  if (element.fitting) return false;
+  const sums = new Float64Array(2 * size);
+  CORNERS[cell].forEach((_, facet) => {
+    const [table, [dx, dy]] = [
+      tabulate(
+        element,
+        Array.from(RULE.points, (t) => facetPoint(cell, facet, t)),
+      ),
+      facetTangent(cell, facet),
+    ];
+    for (let i = 0; i < size; i++) {
+      const gap = sumOf(
+        RULE.weights.entries(),
+        ([q, weight]) => weight * (table[3 * (q * size + i)] - interpolantOf(element, facet, i, RULE.points[q])),
+      );
+      sums[2 * i] += gap * dy;
+      sums[2 * i + 1] -= gap * dx;
+    }
+  });
+  return largestMagnitude(sums) <= tolerance;
+});
+
+/**
+ * The functions as the conditions on a facet must see them. The patch test holds only if all the jumps round a cell
+ * count, so an element that rests on it shows the boundary its continuous part. They are valid on the outline alone.
+ */
+export const onOutline = perObject((element: Element): Element => {
+  const { cell, size } = element;
+  const isSound = tracesOf(element)[0].every(({ functions }) => functions.every(({ slot }) => slot));
+  if (isSound || !conformityOf([element]).worst?.byPatchTest) return element;
+  const evaluate = (points: Float64Array, out: Float64Array): void => {
+    for (let q = 0; 2 * q < points.length; q++) {
+      const { facet = 0, t = 0 } = placeOnOutline(cell, [points[2 * q], points[2 * q + 1]]) ?? {};
+      for (let i = 0; i < size; i++) out.set([interpolantOf(element, facet, i, t), 0, 0], 3 * (q * size + i));
+    }
+  };
+  return { ...element, evaluate };
+});

@@ -1,5 +1,6 @@
 import type { Scalar } from '../expression/parameters.js';
 import type { CellKind } from '../mesh/cell.js';
+import type { DERIVATIVES } from './dofs.js';
 
 export type Node = readonly [x: Scalar, y: Scalar];
 
@@ -26,16 +27,29 @@ export interface FormulaElement extends ElementCommon {
 /** The functions in a span that are 1 at one node and 0 at the others. */
 export interface SpanElement extends ElementCommon {
   readonly nodes: readonly Node[];
-  readonly span: readonly Scalar[];
+  readonly span: Span;
 }
 
-/** The functions in a span that are dual to some functionals. Each entry under `vertex` applies to every vertex. */
+/** Formulas, or Pk or Qk for all the polynomials of that degree. */
+type Span = Scalar | readonly Scalar[];
+
+/** Each entry under `vertex` or `edge` applies to every vertex or edge. docs/adding-a-basis.md lists the entries. */
+export interface FunctionalsDefinition {
+  readonly vertex?: readonly (typeof DERIVATIVES)[number][];
+  readonly edge?: readonly Partial<Record<'value' | 'normal' | 'moment' | 'normal_moment', Scalar>>[];
+  readonly interior?: readonly (Partial<Record<(typeof DERIVATIVES)[number], Node>> | { readonly moment: Scalar })[];
+}
+
+/** The functions in a span that are dual to some functionals, and for which those that `vanish` do. */
 export interface DofsElement extends ElementCommon {
-  readonly span: readonly Scalar[];
-  readonly dofs: {
-    readonly vertex: readonly ['value', 'dx', 'dy'];
-    readonly interior: readonly { readonly value: Node }[];
-  };
+  readonly span: Span;
+  readonly dofs: FunctionalsDefinition;
+  readonly vanish?: FunctionalsDefinition;
+}
+
+/** The functions that are polynomials of a degree along each edge, and solve the equation inside the cell itself. */
+export interface HarmonicElement extends ElementCommon {
+  readonly harmonic: Scalar;
 }
 
 /** Functions that no formula gives: `evaluate` writes the value and derivatives of each node's function. */
@@ -55,7 +69,8 @@ export interface MeanElement extends Partial<ElementCommon> {
   readonly weights?: readonly Scalar[];
 }
 
-export type ElementDefinition = FormulaElement | SpanElement | DofsElement | CodeElement | CurvesElement | MeanElement;
+export type ElementDefinition =
+  FormulaElement | SpanElement | DofsElement | CodeElement | CurvesElement | MeanElement | HarmonicElement;
 
 /** Elements that are made from the values of the parameters: one, or one for each kind of cell. */
 export interface ElementFamily {
@@ -67,6 +82,6 @@ export type BasisDefinition = {
   readonly name: string;
   readonly description?: string;
   readonly parameters?: Readonly<Record<string, Scalar>>;
-  /** The default of the SPEC option `bubbles`. */
-  readonly bubbles?: Scalar;
+  /** The default of the SPEC option `bubbles`; or further functions of the cell alone, as formulas. */
+  readonly bubbles?: Scalar | readonly Scalar[];
 } & (ElementDefinition | ElementFamily);

@@ -1,14 +1,31 @@
 import { times } from '../base/arrays.js';
 import { numberText } from '../expression/print.js';
-import { CORNERS, placeOnOutline, type CellKind, type OutlinePlace, type Point } from '../mesh/cell.js';
+import type { Expression } from '../expression/tree.js';
+import { CORNERS, placeOnOutline, SAME_POINT, type CellKind, type OutlinePlace, type Point } from '../mesh/cell.js';
+import { endOfFacet, type Mesh } from '../mesh/mesh.js';
 
-/** What a functional takes of a function, in the order of a table's entries. On a cell these are in its x and y. */
-export const DERIVATIVES = ['value', 'dx', 'dy'] as const;
-export type Derivative = (typeof DERIVATIVES)[number];
+/** What a functional takes of a function. On a cell these are in its x and y. The first three are a table's entries. */
+export const DERIVATIVES = ['value', 'dx', 'dy', 'dxx', 'dxy', 'dyy'] as const;
+export type Derivative = (typeof DERIVATIVES)[number] | 'normal';
 
 export interface Functional {
   readonly derivative: Derivative;
+  /** For a moment, the middle of its edge or cell. */
   readonly point: Point;
+  readonly moment?: Moment;
+}
+
+/** The mean over an edge or the cell of a weight times the derivative. */
+export interface Moment {
+  /** Along an edge, a formula in x for the share of its length. Its mean is 1 or 0. */
+  readonly weight: Expression;
+  readonly hasMean: boolean;
+  /** The weight as it was written, which is `scale` times this. */
+  readonly text: string;
+  readonly scale: number;
+  /** On an edge: its place among the moments of its derivative, and the mix of them that it is from the other end. */
+  readonly rank: number;
+  readonly mirror: readonly number[];
 }
 
 /**
@@ -22,14 +39,45 @@ export interface SkeletonDof extends Functional, OutlinePlace {
   readonly entity: 'vertex' | 'edge';
 }
 
-export function dofOf(kind: CellKind, functional: Functional): Dof {
-  const place = placeOnOutline(kind, functional.point);
+export type FunctionalDof = Dof & Functional;
+
+export const isFunctional = (dof: Dof): dof is FunctionalDof => dof.point !== undefined;
+export const isNodal = ({ derivative, moment }: Dof): boolean => derivative === 'value' && !moment;
+/** Whether it gives 1 for the function 1. Any other gives 0. */
+export const takesLevel = ({ derivative, moment }: Dof): boolean => derivative === 'value' && (moment?.hasMean ?? true);
+/** How many times it differentiates. */
+export const orderOf = (derivative: Derivative): number =>
+  derivative === 'value' ? 0 : derivative === 'normal' ? 1 : derivative.length - 1;
+
+/** The value at a point, which belongs to the vertex or the edge that it lies on. */
+export function valueAtNode(kind: CellKind, point: Point): FunctionalDof {
+  const place = placeOnOutline(kind, point);
   return place
-    ? { ...functional, ...place, entity: place.t === 0 ? 'vertex' : 'edge' }
-    : { ...functional, entity: 'cell' };
+    ? { derivative: 'value', point, ...place, entity: place.t === 0 ? 'vertex' : 'edge' }
+    : { derivative: 'value', point, entity: 'cell' };
 }
 
-export const valueAtNode = (point: Point): Functional => ({ derivative: 'value', point });
+/** Two dofs of one edge are the same if they have one slot. `fromOtherEnd` is how the neighbour sees it. */
+export function slotOf({ derivative, moment, t }: SkeletonDof, fromOtherEnd = false): { kind: string; t: number } {
+  return { kind: moment ? `${derivative} ${moment.rank}` : derivative, t: fromOtherEnd ? 1 - t : t };
+}
+
+export const isSameSlot = (a: ReturnType<typeof slotOf>, b: ReturnType<typeof slotOf>): boolean =>
+  a.kind === b.kind && Math.abs(a.t - b.t) < SAME_POINT;
+
+/** A direction that no edge of a regular mesh is at right angles to. */
+const ONWARD = [Math.cos(0.3), Math.sin(0.3)];
+
+/**
+ * Moments run along an edge, and normals point to the right of it, in a direction that both its cells agree on. That
+ * goes by the coordinates and not by the numbering, so that translates of a cell have the same functions.
+ */
+export function runsBackward(mesh: Mesh, facet: number): boolean {
+  const { points } = mesh;
+  const from = 2 * mesh.corners[facet];
+  const to = 2 * endOfFacet(mesh, facet);
+  return ONWARD[0] * (points[to] - points[from]) + ONWARD[1] * (points[to + 1] - points[from + 1]) < 0;
+}
 
 /** For each facet, the skeleton dofs that lie on it, its ends included, with the share t of its length. */
 export function dofsOnFacets(kind: CellKind, skeleton: readonly SkeletonDof[]): { i: number; t: number }[][] {
@@ -41,9 +89,26 @@ export function dofsOnFacets(kind: CellKind, skeleton: readonly SkeletonDof[]): 
   );
 }
 
-/** "(0, 1)" for a value, and "(0, 1) ∂/∂x" for a derivative. */
-export function functionalText(derivative: Derivative | undefined, point: Point): string {
-  return nodeText(point) + (derivative === 'dx' ? ' ∂/∂x' : derivative === 'dy' ? ' ∂/∂y' : '');
+/** As a basis file names it. */
+export function nameOfFunctional({ derivative, moment }: Functional): string {
+  return moment ? (derivative === 'normal' ? 'normal_moment' : 'moment') : derivative;
+}
+
+const SYMBOLS = {
+  value: '',
+  dx: ' ∂/∂x',
+  dy: ' ∂/∂y',
+  dxx: ' ∂²/∂x²',
+  dxy: ' ∂²/∂x∂y',
+  dyy: ' ∂²/∂y²',
+  normal: ' ∂/∂n',
+};
+
+/** "(0, 1)" for a value, "(0, 1) ∂/∂x" for a derivative, and "(1/2, 0) mean of t·u" for a moment. */
+export function functionalText({ derivative, point, moment }: Functional): string {
+  if (!moment) return nodeText(point) + SYMBOLS[derivative];
+  const factor = moment.text === '1' ? '' : /^[\w^]+$/.test(moment.text) ? `${moment.text}·` : `(${moment.text})·`;
+  return `${nodeText(point)} mean of ${factor}${derivative === 'normal' ? '∂u/∂n' : 'u'}`;
 }
 
 export function nodeText([x, y]: Point): string {

@@ -1,7 +1,8 @@
 import { largestMagnitude, times } from '../base/arrays.js';
 import type { CellKind, Point } from '../mesh/cell.js';
+import type { Mesh } from '../mesh/mesh.js';
 import { cellRule, type Piece, type Resolution } from '../quadrature/rules.js';
-import { DERIVATIVES, dofOf, dofsOnFacets, type Dof, type Functional, type SkeletonDof } from './dofs.js';
+import { dofsOnFacets, isFunctional, takesLevel, type Dof, type FunctionalDof, type SkeletonDof } from './dofs.js';
 import { combinations, tabulate, type ShapeFunctions } from './functions.js';
 import { resolutionOf } from './resolution.js';
 
@@ -13,12 +14,23 @@ export interface Element extends ShapeFunctions, Resolution {
   readonly onFacet: readonly (readonly { readonly i: number; readonly t: number }[])[];
   /** The point of each dof but the bubbles. */
   readonly nodes: readonly Point[];
-  /** The coefficients of the function 1: 1 for a value, else 0. All are 0 if the functions do not add up to that. */
+  /** Set if the functions on a cell are not just those of the reference cell, mapped. */
+  readonly fitting?: Fitting;
+  /** The coefficients of the function 1: 1 for a value or a mean, else 0. All are 0 if the functions do not add up to that. */
   readonly unity: Float64Array;
   /** How closely the nodal property, continuity and degrees are claimed to hold. */
   readonly tolerance: number;
   /** About how far integrals of the functions are off, as a share. */
   readonly quadratureError: number;
+}
+
+/** How the functions on a cell are mixed from the mapped functions of a parent element. */
+export interface Fitting {
+  readonly parent: Element;
+  /** Gives a cell's matrix, with a row for each function of the parent. It lasts until the next call. */
+  on(mesh: Mesh): (cell: number) => Float64Array;
+  /** For functions that solve the equation: the same element for another constant K, or with bubbles up to a degree. */
+  readonly solving?: (change: { diffusion?: readonly number[]; bubbles?: number }) => Element;
 }
 
 /** One element, or one for each kind of cell, with the values of its parameters. */
@@ -37,18 +49,21 @@ const EXACT_UNITY = 1e-11;
 const MOST_UNITY_POINTS = 11;
 
 /**
- * Puts the skeleton first, and finds the quadrature that the functions need. Function i must be dual to functional i;
- * functions past the last functional are bubbles. `pieces` are where the author says that they are smooth.
+ * Puts the skeleton first, and finds the quadrature that the functions need. Function i must be dual to dof i.
+ * `pieces` are where the author says that they are smooth.
  */
 export function createElement(
   given: ShapeFunctions,
-  functionals: readonly Functional[],
+  unsorted: readonly Dof[],
   { tolerance, pieces }: { tolerance: number; pieces?: readonly Piece[] },
+  known?: Resolution & { readonly error: number },
 ): Element {
   const { cell, size } = given;
-  const unsorted = times(size, (i): Dof => (i < functionals.length ? dofOf(cell, functionals[i]) : { entity: 'cell' }));
-  const isInterior = (i: number): number => Number(unsorted[i].entity === 'cell');
-  const order = times(size, (i) => i).sort((a, b) => isInterior(a) - isInterior(b));
+  // Solvers take a cell's first coefficient for the level of u there.
+  const first = unsorted.findIndex((dof) => dof.entity !== 'cell' && takesLevel(dof));
+  const placeOf = (i: number): number =>
+    i === first ? 0 : unsorted[i].entity !== 'cell' ? 1 : isFunctional(unsorted[i]) ? 2 : 3;
+  const order = times(size, (i) => i).sort((a, b) => placeOf(a) - placeOf(b));
   const functions = order.every((from, to) => from === to)
     ? given
     : combinations(
@@ -57,8 +72,8 @@ export function createElement(
       );
   const dofs = order.map((from) => unsorted[from]);
   const skeleton = dofs.filter((dof) => dof.entity !== 'cell');
-  const { error, ...resolution } = resolutionOf(functions, tolerance, pieces);
-  const unity = Float64Array.from(dofs, ({ derivative }) => Number(derivative === 'value'));
+  const { error, ...resolution } = known ?? resolutionOf(functions, tolerance, pieces);
+  const unity = Float64Array.from(dofs, (dof) => Number(takesLevel(dof)));
   return {
     ...resolution,
     size,
@@ -69,7 +84,7 @@ export function createElement(
     skeleton,
     onFacet: dofsOnFacets(cell, skeleton),
     nodes: dofs.flatMap(({ point }) => (point ? [point] : [])),
-    unity: unityError(functions, resolution, dofs) < EXACT_UNITY ? unity : unity.fill(0),
+    unity: first >= 0 && unityError(functions, resolution, dofs) < EXACT_UNITY ? unity : unity.fill(0),
     tolerance,
     quadratureError: error,
   };
@@ -83,35 +98,22 @@ export function elementFor(basis: Basis, kind: CellKind): Element {
 
 export const holdsConstants = ({ unity }: Element): boolean => unity[0] === 1;
 
-/** Whether some dofs are derivatives, so that the functions on a cell are not just those of the reference cell. */
-export const hasDerivatives = ({ dofs }: Element): boolean =>
-  dofs.some(({ derivative = 'value' }) => derivative !== 'value');
+/** Whether cells share derivatives. */
+export const hasDerivatives = ({ skeleton }: Element): boolean =>
+  skeleton.some(({ derivative }) => derivative !== 'value');
 
-export function functionalsOf({ dofs }: Element): Functional[] {
-  return dofs.flatMap(({ derivative, point }) => (derivative && point ? { derivative, point } : []));
-}
+export const functionalsOf = ({ dofs }: Element): FunctionalDof[] => dofs.filter(isFunctional);
 
-/** The largest departure from 1 of the sum of the functions that belong to values. */
+/** The element whose mapped functions make up those on a cell. */
+export const parentOf = (element: Element): Element => element.fitting?.parent ?? element;
+
+/** The largest departure from 1 of the sum of the functions that belong to values and means. */
 export function unityError(functions: ShapeFunctions, { pieces, degree }: Resolution, dofs: readonly Dof[]): number {
   const { points, weights } = cellRule(pieces, Math.min(degree + 1, MOST_UNITY_POINTS));
   const table = tabulate(functions, points);
   return largestMagnitude(
     weights.map((_, q) =>
-      dofs.reduce(
-        (sum, { derivative }, i) => sum + (derivative === 'value' ? table[3 * (q * dofs.length + i)] : 0),
-        -1,
-      ),
+      dofs.reduce((sum, dof, i) => sum + (takesLevel(dof) ? table[3 * (q * dofs.length + i)] : 0), -1),
     ),
-  );
-}
-
-/** Entry (k, i) is functional k of function i, on the reference cell. */
-export function applyFunctionals(functionals: readonly Functional[], functions: ShapeFunctions): number[][] {
-  const table = tabulate(
-    functions,
-    functionals.map(({ point }) => point),
-  );
-  return functionals.map(({ derivative }, k) =>
-    times(functions.size, (i) => table[3 * (k * functions.size + i) + DERIVATIVES.indexOf(derivative)]),
   );
 }

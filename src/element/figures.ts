@@ -3,7 +3,8 @@ import { largestMagnitude, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { REFERENCE_AREA } from '../mesh/cell.js';
 import { cellRule } from '../quadrature/rules.js';
-import { applyFunctionals, functionalsOf, unityError, type Element } from './element.js';
+import { functionalsOf, unityError, type Element } from './element.js';
+import { applyFunctionals } from './functionals.js';
 import { tabulate } from './functions.js';
 import { depthIn } from './pieces.js';
 
@@ -77,7 +78,7 @@ export function nodalLoads(element: Element): number[] {
 
 /** The largest departures from the nodal property and from ΣNᵢ = 1. */
 export function departures(element: Element): { nodal: number; unity: number } {
-  const table = applyFunctionals(functionalsOf(element), element);
+  const table = applyFunctionals(functionalsOf(element), element, element.pieces);
   return {
     nodal: largestMagnitude(table.flatMap((row, k) => element.nodes.map((_, i) => row[i] - Number(i === k)))),
     unity: unityError(element, element, element.dofs),

@@ -2,8 +2,8 @@ import { times } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { brief } from '../base/text.js';
 import { samePoint } from '../mesh/cell.js';
-import { nodeText, valueAtNode, type Functional } from './dofs.js';
-import { hasDerivatives, type Basis } from './element.js';
+import { isNodal, nodeText, valueAtNode, type FunctionalDof } from './dofs.js';
+import type { Basis } from './element.js';
 import { combinations, joined, type ShapeFunctions } from './functions.js';
 
 /** Lets through the round-off in weights such as 1/3; any more would spoil the nodal property. */
@@ -14,7 +14,7 @@ export function meanElement(
   bases: readonly Basis[],
   weights: readonly number[],
   cell?: string,
-): ShapeFunctions & { functionals: Functional[]; tolerance: number } {
+): ShapeFunctions & { functionals: FunctionalDof[]; tolerance: number } {
   if (bases.length === 0 || weights.length !== bases.length) {
     throw new InputError(
       `there are ${bases.length} bases and ${weights.length} weights; give a weight for each basis.`,
@@ -27,8 +27,10 @@ export function meanElement(
     const element = elements.find((each) => each.cell === kind);
     if (!element) throw new InputError(`${name} has no element for a ${kind}; take bases for one kind of cell.`);
     if (element.size > element.nodes.length) throw new InputError(`${name} has bubbles; add them to the mean instead.`);
-    if (hasDerivatives(element))
-      throw new InputError(`${name} has derivatives among its dofs; take bases with nodal values.`);
+    if (element.fitting || !element.dofs.every(isNodal))
+      throw new InputError(
+        `${name} has dofs other than values, or functions that depend on the cell; take bases with nodal values.`,
+      );
     return element;
   });
   const { nodes, size } = parts[0];
@@ -44,5 +46,9 @@ export function meanElement(
     parts.flatMap((part, k) => times(size, (j) => (samePoint(part.nodes[j], node) ? weights[k] : 0))),
   );
   const tolerance = Math.max(...parts.map((part) => part.tolerance));
-  return { ...combinations(joined(parts), rows), functionals: nodes.map(valueAtNode), tolerance };
+  return {
+    ...combinations(joined(parts), rows),
+    functionals: nodes.map((node) => valueAtNode(parts[0].cell, node)),
+    tolerance,
+  };
 }

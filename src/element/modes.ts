@@ -89,7 +89,11 @@ export const modalLagrange = cached((degree: number): { element: Element; toMode
     }
   };
   return {
-    element: createElement({ ...modes, evaluate }, nodes.map(valueAtNode), { tolerance: DEFAULT_TOLERANCE }),
+    element: createElement(
+      { ...modes, evaluate },
+      nodes.map((node) => valueAtNode('triangle', node)),
+      { tolerance: DEFAULT_TOLERANCE },
+    ),
     toModes,
   };
 });

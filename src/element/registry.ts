@@ -1,8 +1,9 @@
 import { at, InputError } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import { resolveParameters } from '../expression/parameters.js';
+import { parseExpression } from '../expression/parse.js';
 import { checkParameterName } from '../expression/scope.js';
-import { withBubbles } from './bubbles.js';
+import { withBubbles, withInterior } from './bubbles.js';
 import { buildElement, type BuildContext } from './build.js';
 import { CATALOGUE } from './catalogue/index.js';
 import type { BasisDefinition } from './definition.js';
@@ -34,20 +35,20 @@ export function buildBasis(definition: BasisDefinition, options: Spec['options']
   const formulas = new Map(Object.entries(definition.parameters ?? {}));
   const names = [...formulas.keys()];
   at('parameters', () => names.forEach(checkParameterName));
-  if (definition.bubbles !== undefined) formulas.set(BUBBLES, definition.bubbles);
+  if (definition.bubbles !== undefined && typeof definition.bubbles !== 'object')
+    formulas.set(BUBBLES, definition.bubbles);
   const given = options.map(([key, value]) => [matchName(key, [...names, BUBBLES], 'parameter'), value] as const);
   if (new Map(given).size < given.length) throw new InputError('a parameter is set twice; set it once.');
   for (const [name, value] of given) formulas.set(name, value);
   const scope = resolveParameters(formulas, { outer: context.scope });
   const parameters = Object.fromEntries(scope);
   const definitions = 'elements' in definition ? definition.elements(parameters) : [definition];
-  const built = definitions.map((element) => buildElement(element, { ...context, scope }));
-  const bubbles = scope.get(BUBBLES);
-  if (bubbles !== undefined && built.every(({ cell }) => cell !== 'quad')) {
-    throw new InputError('bubbles are for quadrilateral bases; remove the option.');
-  }
-  const elements = built.map((each) =>
-    bubbles !== undefined && each.cell === 'quad' ? withBubbles(each, bubbles) : each,
+  const interior = (typeof definition.bubbles === 'object' ? definition.bubbles : []).map((formula, k) =>
+    at(`bubbles[${k}]`, () => parseExpression(formula, scope)),
   );
+  const bubbles = formulas.has(BUBBLES) ? scope.get(BUBBLES) : undefined;
+  const elements = definitions
+    .map((element) => withInterior(buildElement(element, { ...context, scope }), interior))
+    .map((element) => (bubbles === undefined ? element : withBubbles(element, bubbles)));
   return { name: definition.name, description: definition.description ?? '', parameters, elements };
 }

@@ -1,14 +1,20 @@
 import Fraction from 'fraction.js';
 import { inverse, Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { largestMagnitude, times } from '../base/arrays.js';
-import { InputError } from '../base/errors.js';
+import { at, InputError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
 import { pointText } from '../base/text.js';
 import { differentiate } from '../expression/differentiate.js';
 import { factoredText } from '../expression/factor.js';
+import type { Scalar } from '../expression/parameters.js';
+import { parseExpression } from '../expression/parse.js';
 import { collect, knownAs, polynomialAt, polynomialOf, rational, scaled } from '../expression/polynomial.js';
-import { valueAt, type Expression } from '../expression/tree.js';
+import type { Scope } from '../expression/scope.js';
+import { apply, constant, multiply, valueAt, X, Y, type Expression, type Variable } from '../expression/tree.js';
 import type { CellKind, Point } from '../mesh/cell.js';
-import type { Derivative, Functional } from './dofs.js';
+import type { Piece } from '../quadrature/rules.js';
+import { isNodal, type Derivative, type Functional, type FunctionalDof } from './dofs.js';
+import { applyFunctionals } from './functionals.js';
 import { combinations, formulaFunctions, linearCombination, type ShapeFunctions } from './functions.js';
 
 /** Singular values below this share of the largest count as zero: the functions would be mostly round-off. */
@@ -20,16 +26,44 @@ const NEGLIGIBLE_WEIGHT = 1e-13;
 /** Exact fractions take cubic time; this allows the triangle of degree 10. */
 const MOST_EXACT_TERMS = 66;
 
+/** The terms of a span. Pk and Qk stand for their monomials, less those that another such has given. */
+export function readSpan(written: Scalar | readonly Scalar[], scope: Scope): Expression[] {
+  const taken = new Set<string>();
+  const terms = [written].flat().flatMap((term, i) =>
+    at(Array.isArray(written) ? `span[${i}]` : 'span', () => {
+      const [name = '', family, degree] = /^\s*([PQ])_?(\d+)\s*$/i.exec(String(term)) ?? [];
+      if (!family || [...scope.keys()].includes(name.trim())) return parseExpression(term, scope);
+      const k = Math.min(Number(degree), LIMITS.basisFunctions);
+      const powers = times((/p/i.test(family) ? k : 2 * k) + 1, (total) =>
+        times(total + 1, (j) => [total - j, j]),
+      ).flat();
+      return powers
+        .filter((own) => Math.max(...own) <= k && !taken.has(String(own)) && taken.add(String(own)))
+        .map(([m, n]) => multiply(apply('^', X, constant(m)), apply('^', Y, constant(n))));
+    }),
+  );
+  if (terms.length <= LIMITS.basisFunctions) return terms;
+  throw new InputError(`span: it has over ${LIMITS.basisFunctions} terms; give fewer.`);
+}
+
+const nounFor = (functionals: readonly FunctionalDof[]): string =>
+  functionals.every(isNodal) ? 'nodes' : 'functionals';
+
 /** The functions in a span that are 1 for one functional and 0 for the others. */
-export function dualFunctions(cell: CellKind, functionals: readonly Functional[], span: Expression[]): ShapeFunctions {
+export function dualFunctions(
+  cell: CellKind,
+  functionals: readonly FunctionalDof[],
+  span: Expression[],
+  pieces: readonly Piece[],
+): ShapeFunctions {
   if (functionals.length !== span.length) {
     throw new InputError(
-      `there are ${functionals.length} nodes but ${span.length} terms in the span; give as many of each.`,
+      `there are ${functionals.length} ${nounFor(functionals)} but ${span.length} terms in the span; give as many of each.`,
     );
   }
-  const vandermonde = new Matrix(
-    functionals.map(({ derivative, point }) => span.map((term, j) => finiteValue(derived(term, derivative), j, point))),
-  );
+  const terms = formulaFunctions(cell, span);
+  const vandermonde = new Matrix(applyFunctionals(functionals, terms, pieces));
+  functionals.forEach(({ point }, k) => vandermonde.getRow(k).forEach((value, j) => checkFinite(value, j, point)));
   checkRank(vandermonde, functionals, span);
   const weights = inverse(vandermonde).transpose().to2DArray();
   const formulas = (): Expression[] => {
@@ -38,10 +72,10 @@ export function dualFunctions(cell: CellKind, functionals: readonly Functional[]
       reduced ? reduced.combine(reduced.rows.map((entries) => entries[span.length + i])) : tidyCombination(row, span),
     );
   };
-  return { ...combinations(formulaFunctions(cell, span), weights), formulas };
+  return { ...combinations(terms, weights), formulas };
 }
 
-function checkRank(vandermonde: Matrix, functionals: readonly Functional[], span: Expression[]): void {
+function checkRank(vandermonde: Matrix, functionals: readonly FunctionalDof[], span: Expression[]): void {
   // A column that is round-off at every node must stay small.
   const sizes = span.map(
     (term, j) => largestMagnitude([...vandermonde.getColumn(j), valueAt(term, 0.31, 0.43) || 0]) || 1,
@@ -70,8 +104,10 @@ function checkRank(vandermonde: Matrix, functionals: readonly Functional[], span
     : `${factoredText(
         vanishing,
         functionals.flatMap(({ point }) => point),
-      )} is in the span and vanishes at every node; move a node or change a term.`;
-  throw new InputError(`these nodes and this span have no basis: rank ${rank} of ${span.length}. ${cause}`);
+      )} is in the span and ${functionals.every(isNodal) ? 'vanishes at every node; move a node' : 'all the functionals give 0 for it; change a functional'} or change a term.`;
+  throw new InputError(
+    `these ${nounFor(functionals)} and this span have no basis: rank ${rank} of ${span.length}. ${cause}`,
+  );
 }
 
 interface Reduced {
@@ -84,6 +120,7 @@ interface Reduced {
 
 /** Undefined unless the nodes and the span are rational. */
 function reduceExactly(functionals: readonly Functional[], span: Expression[]): Reduced | undefined {
+  if (functionals.some(({ derivative, moment }) => moment || derivative === 'normal')) return undefined;
   const size = span.length;
   const terms = span.map(polynomialOf).filter((term) => term !== undefined);
   const coordinates = functionals.flatMap(({ point }) => point).flatMap((value) => rational(value) ?? []);
@@ -130,12 +167,14 @@ function tidyCombination(weights: number[], span: Expression[]): Expression {
 }
 
 function derived(term: Expression, derivative: Derivative): Expression {
-  return derivative === 'value' ? term : differentiate(term, derivative === 'dx' ? 'x' : 'y');
+  return [...(derivative === 'value' ? '' : derivative.slice(1))].reduce(
+    (inner, axis) => differentiate(inner, axis as Variable),
+    term,
+  );
 }
 
-function finiteValue(term: Expression, index: number, node: Point): number {
-  const value = valueAt(term, ...node);
-  if (Number.isFinite(value)) return value;
+function checkFinite(value: number, index: number, node: Point): void {
+  if (Number.isFinite(value)) return;
   throw new InputError(
     `term ${index + 1} of the span is ${value} at the node ${pointText(...node)}; it must be finite.`,
   );

@@ -5,17 +5,17 @@ import { edgesOf } from '../mesh/edges.js';
 import { boundsOf, largestAngleAt, type Group, type Mesh } from '../mesh/mesh.js';
 import { openSlits } from '../mesh/slits.js';
 import { VOID, type Border, type Drawing } from './drawing.js';
-import { bendOfCurve, curveOfPiece } from './pieces.js';
+import { bendOfCurve, curveOfSegment } from './skeleton.js';
 import { nextOf, NONE, previousOf, type Triangulation } from './triangulation.js';
 
 /** The triangles of the domain as a mesh, with its names and arcs. Each face of a slit has vertices of its own. */
 export function extractMesh(triangulation: Triangulation, { shapes }: Drawing, opensSlits = false): Mesh {
-  const { origins, twins, pieceOf, pieces, faces } = triangulation;
+  const { origins, twins, segmentOf, segments, faces } = triangulation;
   const triangles = inRows(triangulation);
   const isOpen = (half: number): boolean =>
-    pieceOf[half] === NONE || !(faces[(twins[half] / 3) | 0] === VOID || pieces[pieceOf[half]].border?.isSlit);
+    segmentOf[half] === NONE || !(faces[(twins[half] / 3) | 0] === VOID || segments[segmentOf[half]].border?.isSlit);
   const vertexOf = integers(origins.length).fill(NONE);
-  const points = floats(2 * (triangulation.pointCount + 2 * pieces.length));
+  const points = floats(2 * (triangulation.pointCount + 2 * segments.length));
   const corners = integers(4 * triangles.length).fill(-1);
   let vertices = 0;
   /** One vertex serves the triangles round a point as far as they are joined, so parts that touch there do not conduct. */
@@ -37,7 +37,7 @@ export function extractMesh(triangulation: Triangulation, { shapes }: Drawing, o
       const half = 3 * triangle + ((first + k) % 3);
       if (vertexOf[half] === NONE) addVertex(half);
       corners[4 * cell + k] = vertexOf[half];
-      const border = pieceOf[half] === NONE ? undefined : pieces[pieceOf[half]].border;
+      const border = segmentOf[half] === NONE ? undefined : segments[segmentOf[half]].border;
       if (border) onBorders.push({ facet: 4 * cell + k, half, border });
     }
   });
@@ -48,7 +48,7 @@ export function extractMesh(triangulation: Triangulation, { shapes }: Drawing, o
   for (const { facet, half, border } of onBorders) {
     if (border.curve.arc)
       cached(() => [NO_BEND, NO_BEND, NO_BEND], bent)(facet >> 2)[facet & 3] = bendOfCurve(
-        curveOfPiece(border, pieces[pieceOf[half]]),
+        curveOfSegment(border, segments[segmentOf[half]]),
       );
     if (isOpen(half) && half > twins[half]) continue;
     for (const name of border.names) lines.get(name)?.push(vertexOf[half], vertexOf[nextOf(half)]);

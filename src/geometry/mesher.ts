@@ -5,7 +5,7 @@ import { boxFinder } from './boxes.js';
 import { boxOf, nearestOn, velocityAt } from './curve.js';
 import { VOID, type Drawing } from './drawing.js';
 import { extractMesh } from './extract.js';
-import { curveOfPiece, PROMISED_ANGLE, skeletonOf } from './pieces.js';
+import { curveOfSegment, PROMISED_ANGLE, skeletonOf } from './skeleton.js';
 import { Refiner } from './refiner.js';
 import { nextOf, previousOf, Triangulation } from './triangulation.js';
 
@@ -86,9 +86,9 @@ function leastAngle(triangulation: Triangulation, half: number): number {
 
 /** The triangles beside wedges that break the promise, each by the sharp corner and its least angle. */
 function flawsAtWedges(triangulation: Triangulation): { corner: number; angle: number }[] {
-  const { origins, faces, pieces, count } = triangulation;
+  const { origins, faces, segments, count } = triangulation;
   const cornerAt = new Map(
-    pieces.flatMap(({ from, to, wedge }) =>
+    segments.flatMap(({ from, to, wedge }) =>
       wedge === undefined ? [] : [[from, wedge] as const, [to, wedge] as const],
     ),
   );
@@ -102,22 +102,22 @@ function flawsAtWedges(triangulation: Triangulation): { corner: number; angle: n
   return flaws;
 }
 
-/** Splits each piece at the middle one of the points that lie on it. Gives whether there was any. */
+/** Splits each segment at the middle one of the points that lie on it. Gives whether there was any. */
 function addToBorders(refiner: Refiner, points: readonly Point[], near: number): boolean {
   const { triangulation } = refiner;
   const pointsNear = boxFinder(points.map((point) => boundsOf(point)));
   const before = triangulation.pointCount;
   for (let half = 0; points.length > 0 && half < 3 * triangulation.count; half++) {
-    const piece = triangulation.pieces[triangulation.pieceOf[half]];
-    if (!piece?.border || piece.wedge !== undefined) continue;
-    const curve = curveOfPiece(piece.border, piece);
+    const segment = triangulation.segments[triangulation.segmentOf[half]];
+    if (!segment?.border || segment.wedge !== undefined) continue;
+    const curve = curveOfSegment(segment.border, segment);
     const shares = pointsNear(boxOf([curve]), LEAST_EDGE * near)
       .filter((k) => [curve.from, curve.to].every((end) => distanceBetween(end, points[k]) > LEAST_EDGE * near))
       .map((k) => nearestOn(curve, points[k]))
       .flatMap(({ t, distance }) => (distance <= LEAST_EDGE * near ? t : []))
       .sort((a, b) => a - b);
     if (shares.length > 0)
-      refiner.split(half, piece.span[0] + shares[shares.length >> 1] * (piece.span[1] - piece.span[0]));
+      refiner.split(half, segment.span[0] + shares[shares.length >> 1] * (segment.span[1] - segment.span[0]));
   }
   return triangulation.pointCount > before;
 }

@@ -27,7 +27,7 @@ export interface Sizes {
 
 /**
  * Delaunay refinement, after Ruppert and Chew: a triangle that is too large or too thin gets a point at the centre of
- * its circle, or else the piece on which that point encroaches is halved. Where there is room the point moves to a
+ * its circle, or else the segment on which that point encroaches is halved. Where there is room the point moves to a
  * lattice of equilateral triangles.
  */
 export class Refiner {
@@ -90,7 +90,7 @@ export class Refiner {
 
     const blocker = this.add(triangle, x, y);
     if (blocker === NONE) return;
-    const { span, wedge, from, to } = triangulation.pieces[triangulation.pieceOf[blocker]];
+    const { span, wedge, from, to } = triangulation.segments[triangulation.segmentOf[blocker]];
     if (wedge !== undefined) return this.mendBesideWedge(triangle, blocker);
     if (squaredDistance(triangulation.points, from, to) < sizes.least ** 2) return;
     this.split(blocker, (span[0] + span[1]) / 2);
@@ -111,18 +111,18 @@ export class Refiner {
     }
   }
 
-  /** Adds a point in the circle of a triangle. If a piece is in the way, gives its half-edge instead. */
+  /** Adds a point in the circle of a triangle. If a segment is in the way, gives its half-edge instead. */
   private add(triangle: number, x: number, y: number): number {
     const { triangulation } = this;
-    const { points, origins, pieceOf, pieces } = triangulation;
+    const { points, origins, segmentOf, segments } = triangulation;
     triangulation.dig(triangle, x, y);
     let blocker = NONE;
     for (const half of triangulation.rim) {
-      if (pieceOf[half] === NONE) continue;
+      if (segmentOf[half] === NONE) continue;
       if (triangulation.sideOf(half, x, y) <= 0) return half;
       const a = 2 * origins[half];
       const b = 2 * triangulation.endOf(half);
-      if (pieces[pieceOf[half]].wedge === undefined) {
+      if (segments[segmentOf[half]].wedge === undefined) {
         if ((points[a] - x) * (points[b] - x) + (points[a + 1] - y) * (points[b + 1] - y) < 0) blocker = half;
       } else if (blocker === NONE && this.crowdsWedge(half, [x, y])) blocker = half;
     }

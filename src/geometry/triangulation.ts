@@ -8,11 +8,11 @@ import { CORNERS, packPoints, type Point } from '../mesh/cell.js';
 import { boundsOf, sizeOfBox } from '../mesh/mesh.js';
 import { pointAt } from './curve.js';
 import type { Border } from './drawing.js';
-import { halvesOf, type Piece, type Skeleton } from './pieces.js';
+import { halvesOf, type Segment, type Skeleton } from './skeleton.js';
 
-/** No half-edge, or no piece. */
+/** No half-edge, or no segment. */
 export const NONE = -1;
-/** The face of a triangle that no piece has reached yet. */
+/** The face of a triangle that no segment has reached yet. */
 const UNKNOWN = -2;
 
 export const nextOf = (half: number): number => (half % 3 === 2 ? half - 2 : half + 1);
@@ -26,20 +26,20 @@ export class Triangulation {
   points: Float64Array;
   pointCount: number;
   count: number;
-  /** For each half-edge: the point that it leaves, its twin, and the piece that it lies on. */
+  /** For each half-edge: the point that it leaves, its twin, and the segment that it lies on. */
   origins: Int32Array;
   twins: Int32Array;
-  pieceOf: Int32Array;
+  segmentOf: Int32Array;
   /** For each triangle, its shape. */
   faces: Int32Array;
-  readonly pieces: Piece[];
+  readonly segments: Segment[];
   /** After `dig`: the half-edges round the cavity, in order. After `fill`: the new triangles, one on each. */
   readonly rim: number[] = [];
   readonly cavity: number[] = [];
   private readonly pending: number[] = [];
   private readonly saved: number[] = [];
 
-  constructor({ points, pieces }: Skeleton) {
+  constructor({ points, segments }: Skeleton) {
     const box = boundsOf(packPoints(points));
     const size = sizeOfBox(box);
     const frame = CORNERS.quad.map(([x, y]): Point => [
@@ -48,16 +48,16 @@ export class Triangulation {
     ]);
     this.points = packPoints([...points, ...frame]);
     this.pointCount = this.points.length / 2;
-    this.pieces = [...pieces];
+    this.segments = [...segments];
     // The libraries have y downward and a tolerance that suits a size near 1. A power of two changes no digit.
     const scale = 2 ** -Math.round(Math.log2(size));
     const start = new Delaunator(this.points.map((value, k) => value * (k & 1 ? -scale : scale)));
-    new Constrainautor(start).constrainAll(pieces.map(({ from, to }) => [from, to])).delaunify(true);
+    new Constrainautor(start).constrainAll(segments.map(({ from, to }) => [from, to])).delaunify(true);
     [this.origins, this.twins] = [Int32Array.from(start.triangles), start.halfedges.slice()];
     this.count = this.origins.length / 3;
-    const byEnds = new Map(pieces.map(({ from, to }, k) => [from * this.pointCount + to, k]));
+    const byEnds = new Map(segments.map(({ from, to }, k) => [from * this.pointCount + to, k]));
     const find = (from: number, to: number): number | undefined => byEnds.get(from * this.pointCount + to);
-    this.pieceOf = this.origins.map(
+    this.segmentOf = this.origins.map(
       (from, half) => find(from, this.endOf(half)) ?? find(this.endOf(half), from) ?? NONE,
     );
     this.faces = this.floodFaces();
@@ -74,7 +74,7 @@ export class Triangulation {
   /** Whether a triangle is the tip of a sharp angle. */
   isWedge(triangle: number): boolean {
     for (let half = 3 * triangle; half < 3 * triangle + 3; half++)
-      if (this.pieceOf[half] === NONE || this.pieces[this.pieceOf[half]].wedge === undefined) return false;
+      if (this.segmentOf[half] === NONE || this.segments[this.segmentOf[half]].wedge === undefined) return false;
     return true;
   }
 
@@ -86,15 +86,15 @@ export class Triangulation {
     return -orient2d(points[a], points[a + 1], points[b], points[b + 1], x, y);
   }
 
-  /** Finds the triangles that a new point would replace: those in whose circle it lies, from one of them up to the pieces. */
+  /** Finds the triangles that a new point would replace: those in whose circle it lies, from one of them up to the segments. */
   dig(triangle: number, x: number, y: number): void {
-    const { rim, cavity, pending, twins, pieceOf } = this;
+    const { rim, cavity, pending, twins, segmentOf } = this;
     rim.length = cavity.length = 0;
     cavity.push(triangle);
     pending.push(3 * triangle + 2, 3 * triangle + 1, 3 * triangle);
     for (let half; (half = pending.pop()) !== undefined;) {
       const twin = twins[half];
-      if (pieceOf[half] !== NONE || twin === NONE || !this.isInCircle(twin, x, y)) rim.push(half);
+      if (segmentOf[half] !== NONE || twin === NONE || !this.isInCircle(twin, x, y)) rim.push(half);
       else {
         cavity.push((twin / 3) | 0);
         pending.push(previousOf(twin), nextOf(twin));
@@ -109,11 +109,11 @@ export class Triangulation {
     const face = this.faces[cavity[0]];
     cavity.push(this.count++, this.count++);
     this.makeRoom();
-    const { origins, twins, pieceOf } = this;
+    const { origins, twins, segmentOf } = this;
     this.points[2 * point] = x;
     this.points[2 * point + 1] = y;
     saved.length = 0;
-    for (const half of rim) saved.push(origins[half], twins[half], pieceOf[half]);
+    for (const half of rim) saved.push(origins[half], twins[half], segmentOf[half]);
     for (let k = 0; k < rim.length; k++) {
       const first = 3 * cavity[k];
       const next = k + 1 < rim.length ? k + 1 : 0;
@@ -128,23 +128,23 @@ export class Triangulation {
   }
 
   /**
-   * Puts a point on the curve of a half-edge's piece. It is added on the side where it falls, and the flat triangle that
+   * Puts a point on the curve of a half-edge's segment. It is added on the side where it falls, and the flat triangle that
    * it makes with the old chord then passes to the other side. `cavity` lists the triangles that have changed.
    */
   split(given: number, t: number): void {
-    const index = this.pieceOf[given];
-    const piece = this.pieces[index];
-    const [x, y] = pointAt((piece.border as Border).curve, t);
+    const index = this.segmentOf[given];
+    const segment = this.segments[index];
+    const [x, y] = pointAt((segment.border as Border).curve, t);
     const half = this.sideOf(given, x, y) >= 0 ? given : this.twins[given];
-    const [across, isForward] = [this.twins[half], this.origins[half] === piece.from];
+    const [across, isForward] = [this.twins[half], this.origins[half] === segment.from];
     this.dig((half / 3) | 0, x, y);
     if (this.rim.some((each) => each !== half && this.sideOf(each, x, y) <= 0))
       throw new InputError(
         `outlines lie too close together near ${pointText(x, y)} to be meshed; move them apart, or make them one.`,
       );
-    const [first, second] = halvesOf(piece, this.fill(x, y), t);
-    const [chord, added] = [this.twins[across], this.pieces.push(second) - 1];
-    this.pieces[index] = first;
+    const [first, second] = halvesOf(segment, this.fill(x, y), t);
+    const [chord, added] = [this.twins[across], this.segments.push(second) - 1];
+    this.segments[index] = first;
     this.link(chord + 1, this.twins[chord + 1], isForward ? added : index);
     this.link(chord + 2, this.twins[chord + 2], isForward ? index : added);
     this.link(chord, across, NONE);
@@ -154,17 +154,17 @@ export class Triangulation {
 
   /** Lawson's flips, from the side opposite a new point. */
   private restoreDelaunay(first: number, x: number, y: number): void {
-    const { origins, twins, pieceOf, pending } = this;
+    const { origins, twins, segmentOf, pending } = this;
     pending.push(first);
     for (let half; (half = pending.pop()) !== undefined;) {
       const twin = twins[half];
-      if (pieceOf[half] !== NONE || twin === NONE || !this.isInCircle(twin, x, y)) continue;
+      if (segmentOf[half] !== NONE || twin === NONE || !this.isInCircle(twin, x, y)) continue;
       const [own, other] = [previousOf(half), previousOf(twin)];
-      const [outerOwn, pieceOwn] = [twins[own], pieceOf[own]];
+      const [outerOwn, segmentOwn] = [twins[own], segmentOf[own]];
       origins[half] = origins[other];
       origins[twin] = origins[own];
-      this.link(half, twins[other], pieceOf[other]);
-      this.link(twin, outerOwn, pieceOwn);
+      this.link(half, twins[other], segmentOf[other]);
+      this.link(twin, outerOwn, segmentOwn);
       this.link(own, other, NONE);
       this.cavity.push((twin / 3) | 0);
       pending.push(half, nextOf(twin));
@@ -180,12 +180,12 @@ export class Triangulation {
     return incircle(points[a], points[a + 1], points[b], points[b + 1], points[c], points[c + 1], x, y) > 0;
   }
 
-  private link(half: number, twin: number, piece: number): void {
+  private link(half: number, twin: number, segment: number): void {
     this.twins[half] = twin;
-    this.pieceOf[half] = piece;
+    this.segmentOf[half] = segment;
     if (twin === NONE) return;
     this.twins[twin] = half;
-    this.pieceOf[twin] = piece;
+    this.segmentOf[twin] = segment;
   }
 
   private makeRoom(): void {
@@ -193,11 +193,11 @@ export class Triangulation {
     this.faces = withCapacity(this.faces, this.count);
     this.origins = withCapacity(this.origins, 3 * this.count);
     this.twins = withCapacity(this.twins, 3 * this.count);
-    this.pieceOf = withCapacity(this.pieceOf, 3 * this.count);
+    this.segmentOf = withCapacity(this.segmentOf, 3 * this.count);
   }
 
   private floodFaces(): Int32Array {
-    const { origins, twins, pieceOf, pieces } = this;
+    const { origins, twins, segmentOf, segments } = this;
     const faces = new Int32Array(this.count).fill(UNKNOWN);
     const reached: number[] = [];
     const reach = (half: number, face: number): void => {
@@ -206,13 +206,13 @@ export class Triangulation {
       faces[triangle] = face;
       reached.push(triangle);
     };
-    pieceOf.forEach((piece, half) => {
-      const border = pieces[piece]?.border;
-      if (border) reach(half, border.faces[origins[half] === pieces[piece].from ? 0 : 1]);
+    segmentOf.forEach((segment, half) => {
+      const border = segments[segment]?.border;
+      if (border) reach(half, border.faces[origins[half] === segments[segment].from ? 0 : 1]);
     });
     for (const triangle of reached)
       for (let half = 3 * triangle; half < 3 * triangle + 3; half++)
-        if (!pieces[pieceOf[half]]?.border) reach(twins[half], faces[triangle]);
+        if (!segments[segmentOf[half]]?.border) reach(twins[half], faces[triangle]);
     return faces;
   }
 }

@@ -1,39 +1,57 @@
-import { sumOf, times } from '../base/arrays.js';
+import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
-import { DERIVATIVES } from '../element/dofs.js';
-import { holdsConstants, type Element } from '../element/element.js';
-import { tabulate } from '../element/functions.js';
-import { centreOf, packPoints } from '../mesh/cell.js';
+import { changeOfBasis } from '../element/change-of-basis.js';
+import { onOutline } from '../element/conformity.js';
+import { functionalsOf, holdsConstants, parentOf, type Element } from '../element/element.js';
+import { applyFunctionals } from '../element/functionals.js';
+import { formulaFunctions, tabulate } from '../element/functions.js';
+import { X, Y } from '../expression/tree.js';
 import { lobattoLattice } from '../quadrature/rules.js';
-import { changeOfBasis } from '../space/change-of-basis.js';
 import { gatherDifferences, type Field } from '../space/field.js';
 import { mapElements, type Solution } from './solution.js';
 
-export function solutionOf(field: Field): Solution {
+/** One that `isOnOutline` is u as the conditions on facets see it. */
+export function solutionOf(field: Field, isOnOutline = false): Solution {
   const { mesh, blocks } = field.space;
   return mapElements(mesh, blocks, (element) => {
     const { cell: kind, pieces, degree, nodes, size, unity } = element;
-    const [local, change] = [new Float64Array(size + 1), changeOfBasis(mesh, element)];
+    const [parent, change] = [
+      isOnOutline && !element.fitting ? onOutline(element) : parentOf(element),
+      changeOfBasis(mesh, element),
+    ];
+    const own = new Float64Array(size + 1);
+    const local = change ? new Float64Array(parent.size + 1) : own;
     const gather = (cell: number): void => {
-      gatherDifferences(field, unity, cell, size, local);
-      change?.reinit(cell);
-      change?.applyToCoefficients(local);
+      gatherDifferences(field, unity, cell, size, own);
+      if (!change) return;
+      change.reinit(cell);
+      change.applyToCoefficients(own, local);
+      local[parent.size] = own[size];
     };
     return {
       ...{ cell: kind, pieces, degree, nodes },
       atPoints(points) {
-        const table = tabulate(element, points);
+        const table = tabulate(parent, points);
         return (cell, out) => {
           gather(cell);
           combine(table, local, field, out);
         };
       },
-      valueBounds:
-        holdsConstants(element) && !unity.includes(0)
-          ? () => (first, end, out) => boundValues(field, first, end, overshootOf(element), out)
-          : undefined,
+      valueBounds() {
+        if (!change && !unity.includes(0))
+          return (first, end, out) => boundValues(field, first, end, heightsOf(element).overshoot, out);
+        const { heights, overshoot } = heightsOf(parent);
+        return (first, end, out) => {
+          out[0] = Infinity;
+          out[1] = -Infinity;
+          for (let cell = first; cell < end; cell++) {
+            gather(cell);
+            widen(local, parent.unity, heights, overshoot, field.level, out);
+          }
+        };
+      },
       slopeBounds() {
-        const table = slopeTable(element);
+        const table = slopeTable(parent);
         return (cell, out) => {
           gather(cell);
           boundSlope(table, local, out);
@@ -61,22 +79,52 @@ function combine(table: Float64Array, local: Float64Array, { level }: Field, out
   }
 }
 
-/** Functions that add up to 1 keep u within the range of their coefficients, but for this share of it: Σ of their negative parts. */
-const overshootOf = perObject((element: Element): number => {
-  const { size, pieces, degree } = element;
+/**
+ * The largest size of each function. Those that add up to 1 keep u within the range of their coefficients, but for the
+ * `overshoot` times that range: the sum of their negative parts.
+ */
+const heightsOf = perObject((element: Element): { heights: Float64Array; overshoot: number } => {
+  const { size, pieces, degree, unity } = element;
   const table = tabulate(
     element,
-    packPoints(pieces.flatMap((piece) => lobattoLattice(piece, Math.min(SLOPE_DIVISIONS, 3 * degree), false))),
+    pieces.flatMap((piece) => lobattoLattice(piece, Math.min(SLOPE_DIVISIONS, 3 * degree), false)),
   );
+  const heights = new Float64Array(size);
   let most = 0;
   for (let first = 0; first < table.length; first += 3 * size) {
     let sum = 0;
-    for (let i = 0; i < size; i++) sum += Math.max(0, -table[first + 3 * i]);
+    for (let i = 0; i < size; i++) {
+      sum += unity[i] * Math.max(0, -table[first + 3 * i]);
+      heights[i] = Math.max(heights[i], SLOPE_MARGIN * Math.abs(table[first + 3 * i]));
+    }
     most = Math.max(most, sum);
   }
-  return SLOPE_MARGIN * most;
+  return { heights, overshoot: SLOPE_MARGIN * most };
 });
 
+/** Widens two bounds to hold u on a cell. `local` ends with the constant that its other entries leave out. */
+function widen(
+  local: Float64Array,
+  unity: Float64Array,
+  heights: Float64Array,
+  overshoot: number,
+  level: number,
+  out: Float64Array,
+): void {
+  let least = 0;
+  let most = 0;
+  let reach = 0;
+  for (let i = 0; i < heights.length; i++) {
+    if (unity[i] === 0) reach += heights[i] * Math.abs(local[i]);
+    else if (local[i] < least) least = local[i];
+    else if (local[i] > most) most = local[i];
+  }
+  reach += overshoot * (most - least);
+  out[0] = Math.min(out[0], level + local[heights.length] + least - reach);
+  out[1] = Math.max(out[1], level + local[heights.length] + most + reach);
+}
+
+/** The same for cells whose functions all add up to 1. */
 function boundValues(
   { space, coefficients, level }: Field,
   first: number,
@@ -118,35 +166,29 @@ const slopeTable = perObject((element: Element): Float64Array => {
     lobattoLattice(piece, Math.min(SLOPE_DIVISIONS, 2 * degree), pieces.length > 1),
   );
   const table = tabulate(element, points);
-  const slopes = times(size, (i) =>
-    points.map((_, q) => table.subarray(3 * (q * size + i) + 1, 3 * (q * size + i) + 3)),
-  );
-  const values = dofs.flatMap(({ derivative, point }) => (derivative === 'value' && point ? [point] : []));
-  const centre = centreOf(values);
-  const linear = dofs.map(({ derivative, point }) =>
-    [0, 1].map((axis) =>
-      derivative === 'value' && point ? point[axis] - centre[axis] : Number(derivative === DERIVATIVES[1 + axis]),
-    ),
-  );
-  const holdsLinear = points.every((_, q) =>
-    [0, 1, 2, 3].every(
-      (k) =>
-        Math.abs(sumOf(dofs.keys(), (i) => linear[i][k >> 1] * slopes[i][q][k & 1]) - Number(k % 3 === 0)) <
-        EXACT_SLOPE,
-    ),
-  );
-  return Float64Array.from(
-    slopes.flatMap((own, i) => {
-      const mean = [0, 1].map((axis) => sumOf(own, (slope) => slope[axis]) / own.length);
-      const steepest = own.reduce((most, slope) => Math.max(most, Math.hypot(slope[0], slope[1])), 0);
-      return [
-        ...(holdsLinear && holdsConstants(element)
-          ? [unity[i] / values.length, ...mean, unity[i], ...linear[i]]
-          : times(6, () => 0)),
-        SLOPE_MARGIN * steepest,
-      ];
-    }),
-  );
+  const functionals = functionalsOf(element);
+  const taken = applyFunctionals(functionals, formulaFunctions(element.cell, [X, Y]), pieces);
+  const count = sumOf(unity, Number);
+  const centre = [0, 1].map((axis) => sumOf(taken.entries(), ([i, own]) => unity[i] * own[axis]) / count);
+  const linear = dofs.map((_, i) => [0, 1].map((axis) => (taken[i]?.[axis] ?? 0) - unity[i] * centre[axis]));
+  const rows = new Float64Array(7 * size);
+  let holdsLinear = holdsConstants(element);
+  for (let q = 0; q < points.length; q++) {
+    const misses = [-1, 0, 0, -1];
+    for (let i = 0, k = 3 * q * size; i < size; i++, k += 3) {
+      for (let m = 0; m < 4; m++) misses[m] += linear[i][m >> 1] * table[k + 1 + (m & 1)];
+      rows[7 * i + 1] += table[k + 1] / points.length;
+      rows[7 * i + 2] += table[k + 2] / points.length;
+      rows[7 * i + 6] = Math.max(rows[7 * i + 6], SLOPE_MARGIN * Math.sqrt(table[k + 1] ** 2 + table[k + 2] ** 2));
+    }
+    holdsLinear &&= largestMagnitude(misses) < EXACT_SLOPE;
+  }
+  for (let i = 0; i < size; i++) {
+    rows[7 * i] = unity[i] / count;
+    rows.set([unity[i], ...linear[i]], 7 * i + 3);
+    if (!holdsLinear) rows.fill(0, 7 * i, 7 * i + 6);
+  }
+  return rows;
 });
 
 /** u is a linear function plus Σ rᵢ·Nᵢ, whose slope is at most Σ|rᵢ|·max|∇Nᵢ|. */

@@ -1,5 +1,6 @@
 import type { NaturalFacet } from '../assembly/natural.js';
 import { addTo, groupBy, sumOf } from '../base/arrays.js';
+import { takesLevel } from '../element/dofs.js';
 import { compile } from '../expression/compile.js';
 import { CENTRE } from '../mesh/cell.js';
 import { edgesOf, edgesOfSet } from '../mesh/edges.js';
@@ -17,11 +18,12 @@ export type VertexFluxes = ReadonlyMap<number, number>;
 /** K may jump across a facet, so it is taken this share of the way to the cell's centre. */
 const OFF_THE_FACET = 1e-7;
 
-/** Gathers the nodal fluxes of the values on constrained edges to the vertices. */
+/** Gathers the nodal fluxes of the values on constrained edges to the vertices. With no dofs there, it adds them to `ofEdges`. */
 export function vertexFluxes(
   space: Space,
   { boundary }: Setting,
   nodalFluxes: ReadonlyMap<number, number>,
+  ofEdges = new Map<number, number>(),
 ): VertexFluxes {
   const fluxes = new Map<number, number>();
   const done = new Set<number>();
@@ -31,8 +33,12 @@ export function vertexFluxes(
       const { onFacet, skeleton } = elementAt(space, facet >> 2);
       for (const { i, t } of onFacet[facet & 3]) {
         const dof = space.cellDofs[space.cellStart[facet >> 2] + i];
-        if (done.has(dof) || skeleton[i].derivative !== 'value') continue;
+        if (done.has(dof) || !takesLevel(skeleton[i])) continue;
         done.add(dof);
+        if (skeleton.every(({ entity }) => entity === 'edge')) {
+          addTo(ofEdges, edge, nodalFluxes.get(dof) ?? 0);
+          continue;
+        }
         addTo(fluxes, space.mesh.corners[facet], (1 - t) * (nodalFluxes.get(dof) ?? 0));
         addTo(fluxes, endOfFacet(space.mesh, facet), t * (nodalFluxes.get(dof) ?? 0));
       }
@@ -84,6 +90,7 @@ export function namedFluxes(
     ...fixed.map((edge) => ({ edge, vertex: edges.to(edge) })),
   ];
   for (const [vertex, meeting] of groupBy(ends, (end) => end.vertex)) {
+    if (!atVertices.has(vertex)) continue;
     const alike = meeting.every(({ edge }) => labels.get(edge) === labels.get(meeting[0].edge));
     const parts = meeting.map(({ edge }) => (alike ? { flux: 0, length: 1 } : estimate(edge, vertex)));
     const rest =

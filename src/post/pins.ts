@@ -2,7 +2,7 @@ import { sumOf } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { floats } from '../base/memory.js';
 import { pointText } from '../base/text.js';
-import { locate, type Location } from '../mesh/locate.js';
+import { locate, startOfEdge, type Location } from '../mesh/locate.js';
 import { cellCount } from '../mesh/mesh.js';
 import { NO_VALUE_AT_A_POINT, type Pin } from '../problem/problem.js';
 import { cellAreas } from '../quadrature/areas.js';
@@ -56,5 +56,9 @@ export function pinned(solved: Solved): Solved {
     integral += shift * area;
   }
   const pureNeumann = solved.pureNeumann.filter((part) => parts.every(({ cells }) => cells !== part));
-  return { ...solved, solution: raised(solved.solution, shifts), integral, pureNeumann };
+  const { mesh, ties } = solved.setting;
+  const floating = solved.floating?.map(
+    (value, k) => value + shifts[startOfEdge(mesh, ties.floating[k].edges[0]).cell],
+  );
+  return { ...solved, floating, solution: raised(solved.solution, shifts), integral, pureNeumann };
 }

@@ -12,6 +12,7 @@ import type { Galerkin } from '../solver/solve.js';
 import type { Clash, DirichletData } from '../space/dirichlet.js';
 import { integralOf, removeMeans } from '../space/integrals.js';
 import { elementsOf } from '../space/space.js';
+import { valueDofsOn } from '../space/traces.js';
 import { solutionOf } from './field-solution.js';
 import { namedFluxes, naturalFluxes, vertexFluxes } from './fluxes.js';
 import type { Solution } from './solution.js';
@@ -37,6 +38,8 @@ export interface Solved {
   readonly insulatedEdges: number;
   /** ∫(K∇u)·n through each named boundary. */
   readonly fluxes: Record<string, number>;
+  /** The value of u on each floating boundary of the setting. */
+  readonly floating?: readonly number[];
   /** Undefined for a basis that does not hold constants, since its fluxes need not balance. */
   readonly balance?: Balance;
   /** The cells of each part of the domain on which u is free by a constant, and has been given mean zero. */
@@ -83,8 +86,8 @@ export function measureGalerkin({
   if (!Number.isFinite(energy)) throw new SolveError('the solution overflows; state the problem in other units.');
   const work = dot(w.subarray(0, system.size), load) + system.interiorEnergy + level * (totals.source + totals.inflow);
 
-  const natural = naturalFluxes(solutionOf({ ...field, level: 0 }), system.natural);
-  const atVertices = vertexFluxes(space, setting, nodalFluxes);
+  const natural = naturalFluxes(solutionOf({ ...field, level: 0 }, true), system.natural);
+  const atVertices = vertexFluxes(space, setting, nodalFluxes, natural);
   const terms = [...natural.values(), ...atVertices.values(), -absorbed];
   const balance = {
     imbalance: sumOf(terms, Number) + totals.source,
@@ -101,6 +104,7 @@ export function measureGalerkin({
   return {
     ...{ setting, solution, iterations, energy, fluxes },
     dofs: space.dofs,
+    floating: setting.ties.floating.map(({ edges }) => level + w[valueDofsOn(space, edges[0])[0]]),
     unknowns: space.dofs - constraints.constrained.length + pureNeumann.length,
     integral: integralOf(field),
     functional: ownEnergy - 2 * work - levelEnergy,

@@ -1,18 +1,10 @@
 import { cached } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
-import {
-  facetPoint,
-  facetTangent,
-  packPoints,
-  placeOnOutline,
-  SAME_POINT,
-  type CellKind,
-  type Point,
-} from '../mesh/cell.js';
+import { facetPoint, facetTangent, packPoints, type CellKind, type Point } from '../mesh/cell.js';
 import { CellMap, determinantAt, outwardNormal } from '../mesh/mapping.js';
 import { blockAt, ringAt, type Block, type Mesh } from '../mesh/mesh.js';
-import { brokenLineRule, type Resolution, type Rule } from './rules.js';
+import { breaksOn, brokenLineRule, type Resolution, type Rule } from './rules.js';
 
 /** A rule on the reference cell, carried to any cell of that kind. Each `reinit` overwrites the arrays. */
 export class MappedRule {
@@ -66,11 +58,7 @@ export class FacetRule extends MappedRule {
   private readonly tangent: Point;
 
   constructor(mesh: Mesh, { cell: kind, degree, pieces }: Resolution, facet: number) {
-    const inner = pieces.flat().flatMap((corner) => {
-      const place = placeOnOutline(kind, corner);
-      return place?.facet === facet ? place.t : [];
-    });
-    const breaks = [0, ...inner, 1].sort((a, b) => a - b).filter((t, k, all) => k === 0 || t - all[k - 1] > SAME_POINT);
+    const breaks = breaksOn(kind, pieces, facet);
     // With 2p + 2 points, data that is projected on polynomials keeps its integrals against products of two functions.
     const order = Math.max(degree + EXTRA_FACET_POINTS, 2 * degree + 2);
     const { points: along, weights } = brokenLineRule(breaks, order);

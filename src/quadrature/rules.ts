@@ -1,6 +1,6 @@
 import { times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
-import { pulledInside, type CellKind, type Point } from '../mesh/cell.js';
+import { placeOnOutline, pulledInside, SAME_POINT, type CellKind, type Point } from '../mesh/cell.js';
 
 /** Each of Newton's steps doubles the digits, so these take the first guess at a root to round-off. */
 const GAUSS_ROOT_STEPS = 8;
@@ -128,3 +128,12 @@ export const legendreTable = cached((n: number): Float64Array => {
     return (2 * k + 1) * legendre(k, 2 * points[entry % n] - 1)[0];
   });
 });
+
+/** The shares of a facet's length at which it starts, passes from one piece to another, and ends. */
+export function breaksOn(kind: CellKind, pieces: readonly Piece[], facet: number): number[] {
+  const inner = pieces.flat().flatMap((corner) => {
+    const place = placeOnOutline(kind, corner);
+    return place?.facet === facet ? place.t : [];
+  });
+  return [0, ...inner, 1].sort((a, b) => a - b).filter((t, k, all) => k === 0 || t - all[k - 1] > SAME_POINT);
+}

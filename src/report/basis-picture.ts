@@ -2,11 +2,13 @@ import { contours } from 'd3-contour';
 import { interpolateRdBu } from 'd3-scale-chromatic';
 import { largestMagnitude, times } from '../base/arrays.js';
 import { brief } from '../base/text.js';
-import { functionalText } from '../element/dofs.js';
-import type { Element } from '../element/element.js';
+import { withWrittenScales } from '../element/analysis.js';
+import { functionalText, isNodal, nameOfFunctional, orderOf, type FunctionalDof } from '../element/dofs.js';
+import { functionalsOf, type Element } from '../element/element.js';
 import { tabulate } from '../element/functions.js';
 import { distinctFunctions } from '../element/symmetry.js';
-import { CORNERS, facetEnds, samePoint, type Point } from '../mesh/cell.js';
+import { CORNERS, directionOf, facetEnds, facetPoint, type CellKind, type Point } from '../mesh/cell.js';
+import { lineRule } from '../quadrature/rules.js';
 import { label, pathThrough, picture, tag, type Markup } from './markup.js';
 
 const [SIDE, GAP, TOP, GRID, PER_ROW] = [220, 36, 72, 90, 3];
@@ -16,7 +18,8 @@ const LAST_SAMPLE = 0.997;
 const ABOVE_LEVEL = 1e-10;
 
 /** The nodes, and each function that is not the image of another, with its zero-level lines and negative regions. */
-export function basisPicture(name: string, element: Element): Markup {
+export function basisPicture(name: string, given: Element): Markup {
+  const element = withWrittenScales(given);
   const { cell, nodes, size } = element;
   const low = cell === 'quad' ? -1 : 0;
   const pixel = ([x, y]: Point): number[] => [(SIDE * (x - low)) / (1 - low), (SIDE * (1 - y)) / (1 - low)];
@@ -31,13 +34,7 @@ export function basisPicture(name: string, element: Element): Markup {
     return [x * shrink, y * shrink];
   });
   const table = tabulate(element, samples);
-  const dots = (own: number): Markup[] =>
-    nodes.map((node) => {
-      const [cx, cy] = pixel(node);
-      const isOwn = own >= 0 && own < nodes.length && samePoint(node, nodes[own]);
-      return tag('circle', { cx, cy, r: isOwn ? 5.5 : 3.5, fill: isOwn ? '#000' : '#fff', stroke: '#000' });
-    });
-
+  const dots = (own: number): Markup[] => functionalsOf(element).map((dof, i) => symbolOf(dof, cell, pixel, i === own));
   const functionPanel = (i: number): Markup[] => {
     const values = samples.map((_, q) => table[3 * (q * size + i)]);
     const largest = largestMagnitude(values);
@@ -62,8 +59,8 @@ export function basisPicture(name: string, element: Element): Markup {
         return d && tag('path', { d, fill: interpolateRdBu(0.5 - sign * (0.08 + 0.038 * k)) });
       }),
     );
-    const zeroSides = element.onFacet.flatMap((functions, facet) =>
-      functions.some((dof) => dof.i === i) ? [] : pathThrough(facetEnds(cell, facet).map(pixel)),
+    const zeroSides = element.onFacet.flatMap((_, facet) =>
+      showsOn(element, i, facet) ? [] : pathThrough(facetEnds(cell, facet).map(pixel)),
     );
     const negative = tag('path', {
       d: region(-1, ABOVE_LEVEL),
@@ -71,12 +68,12 @@ export function basisPicture(name: string, element: Element): Markup {
       stroke: '#000',
       'stroke-width': 1.6,
     });
-    const range = `${brief(Math.min(0, ...values), 2)} to ${brief(Math.max(Number(element.dofs[i].derivative === 'value'), ...values), 3)}`;
+    const range = `${brief(Math.min(0, ...values), 2)} to ${brief(Math.max(Number(isNodal(element.dofs[i])), ...values), 3)}`;
     return [
       label(
         0,
         -14,
-        `${i < nodes.length ? `node ${functionalText(element.dofs[i].derivative, nodes[i])}` : `bubble ${i - nodes.length + 1}`}: ${range}`,
+        `${i < nodes.length ? `node ${functionalText(functionalsOf(element)[i])}` : `bubble ${i - nodes.length + 1}`}: ${range}`,
       ),
       tag('g', { 'clip-path': 'url(#cell)', 'fill-rule': 'evenodd' }, bands, negative),
       tag('path', { d: outline, fill: 'none', stroke: '#888' }),
@@ -86,7 +83,7 @@ export function basisPicture(name: string, element: Element): Markup {
   };
 
   const nodePanel = [
-    label(0, -14, `${nodes.length} nodes`),
+    label(0, -14, `${nodes.length} ${functionalsOf(element).every(isNodal) ? 'nodes' : 'dofs'}`),
     tag('path', { d: outline, fill: '#f4f4f4', stroke: '#888' }),
   ];
   const panels = [[...nodePanel, ...dots(-1)], ...distinctFunctions(element).map(functionPanel)];
@@ -105,4 +102,48 @@ export function basisPicture(name: string, element: Element): Markup {
     }),
     label(GAP, height - 18, 'Black lines: zero level. Hatched blue: negative. Bands: tenths of the largest value.'),
   );
+}
+
+function showsOn(element: Element, i: number, facet: number): boolean {
+  const table = tabulate(
+    element,
+    Array.from(lineRule(element.degree + 1).points, (t) => facetPoint(element.cell, facet, t)),
+  );
+  return table.some((value, k) => k % (3 * element.size) === 3 * i && Math.abs(value) > element.tolerance);
+}
+
+/** A dot for a value; a ring for a gradient, and a second for the next derivatives; an arrow for a normal; a bar for a moment. */
+function symbolOf(dof: FunctionalDof, kind: CellKind, pixel: (point: Point) => number[], isOwn: boolean): Markup {
+  const { derivative, moment } = dof;
+  const [x, y] = pixel(dof.point);
+  const style = { stroke: '#000', 'stroke-width': isOwn ? 2.4 : 1, fill: 'none' };
+  if (isNodal(dof))
+    return tag('circle', {
+      cx: x,
+      cy: y,
+      r: isOwn ? 5.5 : 3.5,
+      fill: isOwn ? '#000' : '#fff',
+      stroke: '#000',
+      class: 'value',
+    });
+  if (derivative !== 'normal' && !moment)
+    return tag('circle', {
+      cx: x,
+      cy: y,
+      r: 3 + 5 * orderOf(derivative),
+      ...style,
+      class: orderOf(derivative) > 1 ? 'second-derivative' : 'derivative',
+    });
+  if (dof.entity === 'cell')
+    return tag('rect', { x: x - 6, y: y - 6, width: 12, height: 12, ...style, class: 'moment' });
+  const [dx, dy] = directionOf(...facetEnds(kind, dof.facet));
+  // In the frame of the edge, whose y points out of the cell.
+  const transform = `translate(${x} ${y}) rotate(${(-180 / Math.PI) * Math.atan2(dy, dx)})`;
+  const bar = moment ? `M-22 ${-4 - 4 * moment.rank}h44` : '';
+  return tag('path', {
+    d: bar + (derivative === 'normal' ? 'M0 0v14m-4 -6l4 6l4 -6' : ''),
+    transform,
+    ...style,
+    class: nameOfFunctional(dof),
+  });
 }

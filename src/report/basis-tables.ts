@@ -1,11 +1,18 @@
 import { brief } from '../base/text.js';
 import type { BasisProperties } from '../element/analysis.js';
+import { conformityOf } from '../element/conformity.js';
 import { functionalText } from '../element/dofs.js';
-import { DEFAULT_TOLERANCE } from '../element/element.js';
+import { DEFAULT_TOLERANCE, functionalsOf, type Element } from '../element/element.js';
 import { GOOD_ENOUGH } from '../element/resolution.js';
 import { numberText } from '../expression/print.js';
 import type { Optimum } from '../study/optimise.js';
 import { makeTable, propertyTable, type Column, type Section } from './table.js';
+
+const CONTINUITY = {
+  conforming: 'conforming',
+  weak: 'weak: it jumps, but converges',
+  none: 'none: where it jumps, it does not converge',
+};
 
 const figureText = (value: number): string => value.toFixed(3);
 
@@ -39,7 +46,11 @@ export function basisList(bases: readonly BasisProperties[], show: 'description'
   return { title: '', tables: [makeTable('', columns, [bases])], notes };
 }
 
-export function basisSection(basis: BasisProperties, formulas: readonly string[] | undefined): Section {
+export function basisSection(
+  basis: BasisProperties,
+  element: Element,
+  formulas: readonly string[] | undefined,
+): Section {
   const orderText = (order: number): string => (order > 0 ? `${order} in L2, ${order - 1} in H1` : 'does not converge');
   const degreeText = (degree: number): string => (degree < 0 ? 'none' : String(degree));
   const lines = [
@@ -50,6 +61,7 @@ export function basisSection(basis: BasisProperties, formulas: readonly string[]
     ['nodal property', basis.nodal_error < DEFAULT_TOLERANCE ? 'yes' : `to ${brief(basis.nodal_error, 3)}`],
     ['partition of unity', basis.partition_of_unity ? 'yes' : 'no'],
     ['conforming', basis.conformity],
+    ['continuity', CONTINUITY[basis.continuity]],
     ['complete degree', degreeText(basis.complete_degree)],
     ['harmonic degree', degreeText(basis.harmonic_degree)],
     ['order on Laplace problems', orderText(basis.laplace_order)],
@@ -62,17 +74,22 @@ export function basisSection(basis: BasisProperties, formulas: readonly string[]
     {
       heading: 'node',
       text: true,
-      cell: (i) => (basis.nodes[i] ? functionalText(basis.functionals[i], basis.nodes[i]) : 'bubble'),
+      cell: (i) => (basis.nodes[i] ? functionalText(functionalsOf(element)[i]) : 'bubble'),
     },
     { heading: 'load', cell: (i) => (basis.nodes[i] ? numberText(basis.nodal_loads[i], { digits: 6 }) : '') },
     { heading: 'function', text: true, cell: (i) => formulas?.[i] ?? '' },
   ];
+  const { conforming, worst } = conformityOf([element]);
   const indices = [...Array(basis.nodes.length + basis.bubbles).keys()];
   return {
     title: [basis.name, basis.description].filter(Boolean).join(': '),
     tables: [propertyTable(lines), makeTable('', functions, [indices])],
     notes: [
-      ...(basis.conforming ? [] : ['The orders hold where the space is continuous.']),
+      ...(conforming === 'on some meshes' ? ['The orders hold where the space is continuous.'] : []),
+      ...(worst?.byPatchTest && element.cell === 'quad'
+        ? ['It converges by the patch test, which it passes only on parallelograms.']
+        : []),
+      ...(element.fitting ? ['These are the functions on the reference cell. Any other cell has its own.'] : []),
       ...(basis.quadrature_error > GOOD_ENOUGH
         ? [`The integrals of the functions are right only to about ${brief(basis.quadrature_error, 1)}.`]
         : []),

@@ -1,4 +1,5 @@
 import type { Discrete } from '../assembly/discretise.js';
+import { takesLevel } from '../element/dofs.js';
 import type { Element } from '../element/element.js';
 import { MatrixBuilder } from '../linalg/builder.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
@@ -34,7 +35,7 @@ export function vertexProlongation({
   for (const { first, end, element } of blocks) {
     for (let cell = first; cell < end; cell++) {
       for (let i = 0; i < element.skeleton.length; i++) {
-        if (!isFixed[cellDofs[cellStart[cell] + i]] || element.skeleton[i].derivative !== 'value') continue;
+        if (!isFixed[cellDofs[cellStart[cell] + i]] || !takesLevel(element.skeleton[i])) continue;
         const { facet, t } = element.skeleton[i];
         columnOf[tied.corners[4 * cell + facet]] = -1;
         if (t > 0) columnOf[endOfFacet(tied, 4 * cell + facet)] = -1;
@@ -52,11 +53,12 @@ export function vertexProlongation({
     for (let cell = first; cell < end; cell++) {
       for (let i = 0; i < element.skeleton.length; i++) {
         if (cellDofs[cellStart[cell] + i] !== nextDof || isConstrained[nextDof++]) continue;
-        const { facet, t, derivative } = element.skeleton[i];
+        const { facet, t } = element.skeleton[i];
+        const isValue = takesLevel(element.skeleton[i]);
         const from = columnOf[tied.corners[4 * cell + facet]] - 1;
         const to = columnOf[endOfFacet(tied, 4 * cell + facet)] - 1;
-        if (from >= 0 && derivative === 'value') builder.add(from, 1 - t);
-        if (to >= 0 && t > 0) builder.add(to, t);
+        if (from >= 0 && isValue) builder.add(from, 1 - t);
+        if (to >= 0 && t > 0 && isValue) builder.add(to, t);
         builder.finishRow();
       }
     }

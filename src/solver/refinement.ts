@@ -8,7 +8,7 @@ import type { Multiply } from '../linalg/conjugate-gradients.js';
 import type { LinearSolver } from '../linalg/linear-solver.js';
 import { addValues, dropConstrained, expand, restrict } from '../space/constraints.js';
 import type { Field } from '../space/field.js';
-import { valueDofsOn } from '../space/ties.js';
+import { valueDofsOn } from '../space/traces.js';
 
 export interface Refined {
   readonly field: Field;

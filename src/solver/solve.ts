@@ -9,7 +9,7 @@ import { iterationOf, LinearSolver, type LinearSystem, type SolverOptions } from
 import { multiplicativeSchwarz } from '../linalg/schwarz.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { Setting } from '../problem/setting.js';
-import { createSpace } from '../space/space.js';
+import { spaceFor } from '../space/space.js';
 import { vertexProlongation } from './coarse-space.js';
 import { difficultUnknowns } from './difficult-cells.js';
 import { solveWithRefinement, type Refined } from './refinement.js';
@@ -24,7 +24,7 @@ export interface Galerkin extends Refined {
 
 /** What `solveTextbook` finds, by the quickest way that the mesh and the data allow. */
 export function solveGalerkin(setting: Setting, basis: Basis, options: SolverOptions = {}): Galerkin {
-  const discrete = phase('assembly', () => discretise(setting, createSpace(setting.mesh, basis)));
+  const discrete = phase('assembly', () => discretise(setting, spaceFor(setting, basis)));
   const solver = new LinearSolver(linearSystem(discrete), options);
   const solved = solveWithRefinement(discrete, solver, options.tolerance ?? defaultTolerance(discrete));
   phase('measures', () => recoverInterior(discrete.system, solved.field));

@@ -1,6 +1,6 @@
 import { naturalFacets } from '../assembly/natural.js';
 import { pointLoads } from '../assembly/point-loads.js';
-import { dofsOfCells, pureNeumannCells } from '../assembly/pure-neumann.js';
+import { dofsOfCells, pureNeumannCells, removeRedundancy } from '../assembly/pure-neumann.js';
 import { addCellMatrix, addFacetMatrix, addLoad } from '../assembly/weak-form.js';
 import { addTo, times } from '../base/arrays.js';
 import type { Basis } from '../element/element.js';
@@ -17,7 +17,7 @@ import { addValues, ConstraintBuilder, constraintMatrix, expand, restrict } from
 import { constrainToData, dirichletData } from '../space/dirichlet.js';
 import type { Field } from '../space/field.js';
 import { removeMeans } from '../space/integrals.js';
-import { createSpace, dofsOfCell } from '../space/space.js';
+import { dofsOfCell, spaceFor } from '../space/space.js';
 import { constrainTies } from '../space/ties.js';
 
 /**
@@ -26,7 +26,7 @@ import { constrainTies } from '../space/ties.js';
  */
 export function solveTextbook(setting: Setting, basis: Basis, extraPoints = 6): Field {
   const { mesh, materials, boundary } = setting;
-  const space = createSpace(mesh, basis);
+  const space = spaceFor(setting, basis);
 
   // A = Σ a(Nⱼ, Nᵢ) and b = Σ l(Nᵢ), over the cells and then over the facets with a Neumann or Robin condition.
   const rows = times(space.dofs, () => new Map<number, number>());
@@ -70,6 +70,7 @@ export function solveTextbook(setting: Setting, basis: Basis, extraPoints = 6): 
   const dirichlet = dirichletData(space, boundary);
   constrainToData(builder, dirichlet);
   constrainTies(builder, space, setting.ties, dirichlet.reach);
+  removeRedundancy(builder, space, setting);
   const pureNeumann = pureNeumannCells(setting, (cell) => hasSink.has(cell)).map((cells) => dofsOfCells(space, cells));
   for (const [dof] of pureNeumann) builder.add([[dof, 1]], 0);
   const constraints = builder.build(space.dofs);

@@ -1,5 +1,6 @@
 import type { Discrete } from '../assembly/discretise.js';
 import { cached } from '../base/cache.js';
+import { isNodal } from '../element/dofs.js';
 import type { Element } from '../element/element.js';
 import { tabulate } from '../element/functions.js';
 import { compile } from '../expression/compile.js';
@@ -37,7 +38,7 @@ function interpolationError(space: Space, exact: Formula): number {
   for (let sample = 0; sample < SAMPLES; sample++) {
     const cell = Math.floor(cellCount(mesh) * ((sample * Math.SQRT2) % 1));
     const own = elementAt(space, cell);
-    if (own.dofs.some(({ derivative }) => derivative !== 'value')) return 0;
+    if (own.fitting || !own.dofs.every(isNodal)) return 0;
     const [map, values, table] = [maps(own), new Float64Array(own.size + 1), tabulate(own, [TRIAL_POINT])];
     map.reinit(cell);
     evaluate(map.points, values);

@@ -1,11 +1,12 @@
 import { cached, perObject } from '../base/cache.js';
-import type { Element } from '../element/element.js';
+import { changeOfBasis, type ChangeOfBasis } from '../element/change-of-basis.js';
+import { onOutline } from '../element/conformity.js';
+import { parentOf, type Element } from '../element/element.js';
 import { tabulate } from '../element/functions.js';
 import { determinantAt } from '../mesh/mapping.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { FacetRule, MappedRule, perFacet } from '../quadrature/mapped-rule.js';
 import { cellRule } from '../quadrature/rules.js';
-import { changeOfBasis, type ChangeOfBasis } from './change-of-basis.js';
 import type { Space } from './space.js';
 
 /**
@@ -31,7 +32,7 @@ export class CellValues<R extends MappedRule = MappedRule> {
     mesh: Mesh,
     element: Element,
     readonly rule: R,
-    table = tabulate(element, rule.reference.points),
+    table = tabulate(parentOf(element), rule.reference.points),
   ) {
     this.size = element.size;
     this.points = rule.points;
@@ -44,8 +45,8 @@ export class CellValues<R extends MappedRule = MappedRule> {
       this.referenceGradients[2 * k] = table[3 * k + 1];
       this.referenceGradients[2 * k + 1] = table[3 * k + 2];
     }
-    this.values = this.change ? this.referenceValues.slice() : this.referenceValues;
-    this.slopes = this.change ? this.referenceGradients.slice() : this.referenceGradients;
+    this.values = this.change ? new Float64Array(this.size * rule.weights.length) : this.referenceValues;
+    this.slopes = this.change ? new Float64Array(2 * this.values.length) : this.referenceGradients;
   }
 
   reinit(cell: number): void {
@@ -79,7 +80,7 @@ export class CellValues<R extends MappedRule = MappedRule> {
 const tabulated = perObject((element: Element) =>
   cached((order: number) => {
     const rule = cellRule(element.pieces, order);
-    return { rule, table: tabulate(element, rule.points) };
+    return { rule, table: tabulate(parentOf(element), rule.points) };
   }),
 );
 
@@ -95,7 +96,7 @@ const VANISHING = 1e-13;
 /** The same along one facet of a cell: the weights are ds, and the rule has the normals. */
 export class FacetValues extends CellValues<FacetRule> {
   constructor(mesh: Mesh, element: Element, facet: number) {
-    super(mesh, element, new FacetRule(mesh, element, facet));
+    super(mesh, onOutline(element), new FacetRule(mesh, element, facet));
     for (const table of [this.referenceValues, this.values])
       table.set(table.map((value) => (Math.abs(value) < VANISHING ? 0 : value)));
   }

@@ -1,18 +1,20 @@
-import { sumOf } from '../base/arrays.js';
+import { sumOf, times } from '../base/arrays.js';
 import { brief } from '../base/text.js';
+import { orderOf, runsBackward } from '../element/dofs.js';
+import { withHessian } from '../element/functionals.js';
 import { compile } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
-import { approximatesCurve } from '../mesh/bends.js';
-import { facetPoint, facetTangent, packPoints, type Point } from '../mesh/cell.js';
+import { valueAt, type Expression } from '../expression/tree.js';
+import { distanceBetween, type Point } from '../mesh/cell.js';
 import { edgesOf, outerBounds } from '../mesh/edges.js';
-import { CellMap, outwardNormal } from '../mesh/mapping.js';
-import { sizeOfBox, STRAIGHT } from '../mesh/mesh.js';
+import { sizeOfBox } from '../mesh/mesh.js';
 import type { Boundary } from '../problem/boundary.js';
 import { badValue } from '../problem/coefficients.js';
+import { stationFinder, type Station } from '../problem/normals.js';
 import { asWritten, type Condition } from '../problem/problem.js';
-import { perFacet } from '../quadrature/mapped-rule.js';
 import type { ConstraintBuilder, Terms } from './constraints.js';
-import type { Space } from './space.js';
+import { elementsOf, type Space } from './space.js';
+import { addSlopes, traceFinder, type Trace } from './traces.js';
 
 /** Two Dirichlet conditions that give one dof different values. The later holds. */
 export interface Clash {
@@ -22,10 +24,10 @@ export interface Clash {
 }
 
 export interface DirichletData {
-  /** The value of u at each dof that is a value on a Dirichlet edge, and the condition that gives it. */
+  /** The value of u at each dof that is a value or a mean on a Dirichlet edge, and the condition that gives it. */
   readonly fixed: ReadonlyMap<number, { readonly condition: Condition; readonly value: number }>;
-  /** Σ terms = slope: the derivative along an edge. The one across it stays free. */
-  readonly slopes: readonly { readonly terms: Terms; readonly slope: number; readonly isCurved: boolean }[];
+  /** The other traces, such as the derivative along an edge. The one across it stays free. */
+  readonly slopes: readonly { readonly trace: Trace; readonly terms: Terms; readonly value: number }[];
   readonly clashes: readonly Clash[];
   /** About how large the data's formulas get over the domain. Their round-off is a share of this, even where they vanish. */
   readonly reach: number;
@@ -34,19 +36,16 @@ export interface DirichletData {
 /** Where the data is looked at along a facet, to judge its slope at the ends. */
 const THIRDS = [0, 1 / 3, 2 / 3, 1];
 
+/** In spreads of the secants; and as a share, for their round-off and for chords that are shorter than their arcs. */
+const [SLOPE_REACH, CHORD_DOUBT] = [9 / 4, 0.01];
+
 /** Applies to the Dirichlet data the functionals that decide the trace on each edge. */
 export function dirichletData(space: Space, { parts }: Boundary): DirichletData {
-  const { mesh, blocks, cellDofs, cellStart } = space;
-  const tracesOn = perFacet(blocks, ({ cell, skeleton, onFacet }, facet) => {
-    const own = onFacet[facet].map(({ i }) => ({ i, ...skeleton[i] }));
-    const along = own.some(({ derivative }) => derivative !== 'value') ? THIRDS : [];
-    const map = new CellMap(
-      mesh,
-      cell,
-      packPoints([...own.map(({ point }) => point), ...along.map((t) => facetPoint(cell, facet, t))]),
-    );
-    return { own, map, tangent: facetTangent(cell, facet), values: new Float64Array(3 * map.count) };
-  });
+  const { mesh } = space;
+  const [tracesOn, thirdsOf] = [traceFinder(space), stationFinder(mesh, THIRDS)];
+  const isSecondOrder = elementsOf(space).some(({ skeleton }) =>
+    skeleton.some(({ derivative }) => orderOf(derivative) > 1),
+  );
   const fixed = new Map<number, { condition: Condition; value: number }>();
   const slopes: DirichletData['slopes'][number][] = [];
   const clashes: Clash[] = [];
@@ -55,24 +54,31 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
   for (const { condition, edges } of parts.toReversed()) {
     if (condition.kind !== 'dirichlet' || condition.value === 'exact') continue;
     const { expression, place } = condition.value;
-    const evaluate = compile(withGradient(expression));
-    for (const facet of edges.flatMap((edge) => edgesOf(mesh).facets(edge))) {
-      const { own, map, tangent, values } = tracesOn(facet);
-      map.reinit(facet >> 2);
-      evaluate(map.points, values);
-      own.forEach(({ i, derivative }, q) => {
-        const [dof, value] = [cellDofs[cellStart[facet >> 2] + i], values[3 * q]];
-        if (derivative === 'dx')
-          slopes.push({ ...slopeAlong(map, tangent, values, q, dof), isCurved: approximatesCurve(mesh, facet >> 2) });
-        if (derivative !== 'value') return;
-        if (!Number.isFinite(value)) throw badValue(place, brief(value), map.points, 2 * q, 'finite');
-        const change = extent * Math.hypot(values[3 * q + 1], values[3 * q + 2]);
+    const formulas = isSecondOrder ? withHessian(expression) : withGradient(expression);
+    const evaluate = compile(formulas);
+    for (const edge of edges) {
+      for (const trace of edgesOf(mesh)
+        .facets(edge)
+        .flatMap((facet) => tracesOn(facet, runsBackward(mesh, facet)))) {
+        const { points, factors, terms, order } = trace;
+        const jets = new Float64Array(formulas.length * factors.length);
+        evaluate(points, jets);
+        const value = sumOf(factors.entries(), ([q, own]) =>
+          sumOf(own.entries(), ([k, factor]) => factor && factor * jets[formulas.length * q + k]),
+        );
+        if (order === 0 && !Number.isFinite(value)) throw badValue(place, brief(value), points, 0, 'finite');
+        if (!trace.takesLevel) {
+          const resolved = order === 1 ? resolvedSlope(value, trace, thirdsOf(edge), expression) : value;
+          slopes.push({ trace, terms, value: Number.isFinite(resolved) ? resolved : 0 });
+          continue;
+        }
+        const change = extent * Math.hypot(jets[1], jets[2]);
         reach = Math.max(reach, Math.abs(value), Number.isFinite(change) ? change : 0);
-        const later = fixed.get(dof);
-        if (!later) fixed.set(dof, { condition, value });
+        const later = fixed.get(terms[0][0]);
+        if (!later) fixed.set(terms[0][0], { condition, value });
         else if (asWritten(later.condition) !== asWritten(condition) && later.value !== value)
-          clashes.push({ earlier: { condition, value }, later, point: [map.points[2 * q], map.points[2 * q + 1]] });
-      });
+          clashes.push({ earlier: { condition, value }, later, point: [points[0], points[1]] });
+      }
     }
   }
   return { fixed, slopes, clashes, reach };
@@ -81,27 +87,21 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
 /** Adds the equations for u − level. */
 export function constrainToData(builder: ConstraintBuilder, { fixed, slopes }: DirichletData, level = 0): void {
   for (const [dof, { value }] of fixed) builder.add([[dof, 1]], value - level);
-  // At a corner that only the cells have, two slopes would fix the whole gradient.
-  for (const { terms, slope, isCurved } of slopes) builder.add(terms, slope, isCurved ? STRAIGHT : undefined);
+  addSlopes(builder, slopes);
 }
 
-/** For ∂/∂x at point q, which ∂/∂y follows. The last points are the `THIRDS` of the facet. */
-function slopeAlong(
-  map: CellMap,
-  tangent: Point,
-  values: Float64Array,
-  q: number,
-  dof: number,
-): { terms: Terms; slope: number } {
-  const normals = new Float64Array(2 * map.count);
-  const length = outwardNormal(map, tangent, q, normals);
-  const [x, y] = [-normals[2 * q + 1], normals[2 * q]];
-  const slope = (x && x * values[3 * q + 1]) + (y && y * values[3 * q + 2]);
-  const secants = [3, 2, 1].map(
-    (k) => (3 * (values[values.length - 3 * k] - values[values.length - 3 * k - 3])) / length,
-  );
+/** The slope of the data at the end of an edge, if the `THIRDS` of the edge bear it out. */
+function resolvedSlope(
+  slope: number,
+  { factors: [[, x, y]] }: Trace,
+  thirds: readonly Station[],
+  data: Expression,
+): number {
+  const places = thirds.map((station): Point => [station.x, station.y]);
+  const sign = Math.sign(x * (places[3][0] - places[0][0]) + y * (places[3][1] - places[0][1]));
+  const values = places.map((point) => valueAt(data, ...point));
+  const secants = times(3, (k) => (sign * (values[k + 1] - values[k])) / distanceBetween(places[k], places[k + 1]));
   const [chord, spread] = [sumOf(secants, Number) / 3, Math.max(...secants) - Math.min(...secants)];
   // A cubic's slope is this near its chord's. Where the data's is not, as that of √x at 0, the chord keeps u in bounds.
-  const isResolved = Math.abs(slope - chord) <= (9 / 4) * spread;
-  return { terms: [[dof, x], [dof + 1, y]], slope: isResolved ? slope : chord }; // prettier-ignore
+  return Math.abs(slope - chord) <= SLOPE_REACH * spread + CHORD_DOUBT * Math.abs(chord) ? slope : chord;
 }

@@ -1,11 +1,12 @@
 import { sumOf } from '../base/arrays.js';
-import { cached } from '../base/cache.js';
+import { cached, perObject } from '../base/cache.js';
 import { flags, integers } from '../base/memory.js';
-import { DERIVATIVES } from '../element/dofs.js';
-import { elementFor, hasDerivatives, type Basis, type Element } from '../element/element.js';
-import { SAME_POINT } from '../mesh/cell.js';
+import { DERIVATIVES, isSameSlot, slotOf } from '../element/dofs.js';
+import { elementFor, type Basis, type Element } from '../element/element.js';
+import { constantValue } from '../expression/tree.js';
 import { edgesOf } from '../mesh/edges.js';
 import { blockAt, blocksOf, cellCount, vertexCount, type Block, type Mesh } from '../mesh/mesh.js';
+import type { Setting } from '../problem/setting.js';
 
 /** Like cells with their element. Blocks of one mesh may have different elements, if those agree on common edges. */
 export interface SpaceBlock extends Block {
@@ -32,6 +33,28 @@ export function createSpace(mesh: Mesh, basis: Basis): Space {
     blocksOf(mesh).map(({ kind, first, end }) => ({ kind, first, end, element: elementFor(basis, kind) })),
   );
 }
+
+/** The same for a problem. Functions that solve the equation take the K of their cell, where that is constant. */
+export function spaceFor({ mesh, materials: { list, ofCell } }: Setting, basis: Basis): Space {
+  if (basis.elements.every(({ fitting }) => !fitting?.solving)) return createSpace(mesh, basis);
+  const keys = list.map(({ diffusion }) => {
+    const [xx = NaN, xy = NaN, yy = NaN] = diffusion.entries.map(constantValue);
+    return Number.isNaN(xx + xy + yy) || (xy === 0 && xx === yy) ? '' : String([1, xy / xx, yy / xx]);
+  });
+  const blocks = blocksOf(mesh).flatMap(({ kind, first, end }) => {
+    const runs: SpaceBlock[] = [];
+    for (let from = first, to = first; from < end; from = to) {
+      while (to < end && keys[ofCell[to]] === keys[ofCell[from]]) to++;
+      runs.push({ kind, first: from, end: to, element: withDiffusion(elementFor(basis, kind))(keys[ofCell[from]]) });
+    }
+    return runs;
+  });
+  return spaceOn(mesh, blocks);
+}
+
+const withDiffusion = perObject((element: Element) =>
+  cached((key: string) => (key && element.fitting?.solving?.({ diffusion: key.split(',').map(Number) })) || element),
+);
 
 /** Dofs are numbered as the cells reach them, which keeps neighbours close in memory. */
 export function spaceOn(mesh: Mesh, blocks: readonly SpaceBlock[]): Space {
@@ -63,8 +86,8 @@ function copyUnity({ cellStart, cellDofs, unity }: Space, { first, end, element 
 }
 
 /**
- * Each vertex has a slot for each derivative, and each edge one for every position along it at which a node can stand,
- * seen from either end. Two cells share a dof where their functionals fall in one slot.
+ * Each vertex has a slot for each derivative, and each edge one for every functional that it can have, seen
+ * from either end. Two cells share a dof where their functionals fall in one slot.
  */
 class Numbering {
   readonly cellStart: Int32Array;
@@ -72,14 +95,14 @@ class Numbering {
   /** One more than the dof in each slot. */
   private readonly slots: Int32Array;
   private readonly perVertex: number;
-  private readonly positions: number[];
-  /** For each skeleton dof of an element: its facet, 1 if it is on an edge, and its slot there. */
+  private readonly onEdges: ReturnType<typeof slotOf>[] = [];
+  /** For each skeleton dof of an element: its facet, and its slot at the vertex and −1, or on the edge from either end. */
   private readonly placesOf = cached(({ skeleton }: Element) =>
     Int32Array.from(
-      skeleton.flatMap(({ entity, facet, t, derivative }) =>
-        entity === 'vertex'
-          ? [facet, 0, DERIVATIVES.indexOf(derivative)]
-          : [facet, 1, this.positions.findIndex((position) => Math.abs(position - t) < SAME_POINT)],
+      skeleton.flatMap((dof) =>
+        dof.entity === 'vertex'
+          ? [dof.facet, DERIVATIVES.findIndex((each) => each === dof.derivative), -1]
+          : [dof.facet, ...[false, true].map((way) => this.placeOnEdge(slotOf(dof, way)))],
       ),
     ),
   );
@@ -89,12 +112,9 @@ class Numbering {
     blocks: readonly SpaceBlock[],
   ) {
     const elements = [...new Set(blocks.map(({ element }) => element))];
-    this.perVertex = elements.some(hasDerivatives) ? DERIVATIVES.length : 1;
-    this.positions = elements
-      .flatMap(({ skeleton }) => skeleton.flatMap(({ t }) => (t > 0 ? [t, 1 - t] : [])))
-      .sort((a, b) => a - b)
-      .filter((t, k, all) => k === 0 || t - all[k - 1] >= SAME_POINT);
-    this.slots = new Int32Array(this.perVertex * vertexCount(mesh) + this.positions.length * edgesOf(mesh).count);
+    const places = elements.flatMap((element) => [...this.placesOf(element)]);
+    this.perVertex = 1 + Math.max(-1, ...places.filter((_, k) => k % 3 === 1 && places[k + 1] < 0));
+    this.slots = new Int32Array(this.perVertex * vertexCount(mesh) + this.onEdges.length * edgesOf(mesh).count);
     this.cellStart = integers(cellCount(mesh) + 1);
     this.cellDofs = integers(sumOf(blocks, ({ first, end, element }) => (end - first) * element.size));
   }
@@ -106,24 +126,27 @@ class Numbering {
     const { corners } = mesh;
     const [places, perEdge, firstOnEdges] = [
       this.placesOf(element),
-      this.positions.length,
+      this.onEdges.length,
       perVertex * vertexCount(mesh),
     ];
     let count = before;
     for (let cell = first, start = cellStart[first]; cell < end; cellStart[++cell] = start += element.size) {
       for (let k = 0, i = start; k < places.length; k += 3) {
         const facet = 4 * cell + places[k];
-        const rank = places[k + 2];
-        let slot = perVertex * corners[facet] + rank;
-        if (places[k + 1]) {
+        let slot = perVertex * corners[facet] + places[k + 1];
+        if (places[k + 2] >= 0) {
           const edge = ofFacet[facet];
-          slot =
-            firstOnEdges + perEdge * edge + (perEdge === 1 || firstFacet[edge] === facet ? rank : perEdge - 1 - rank);
+          slot = firstOnEdges + perEdge * edge + places[perEdge === 1 || firstFacet[edge] === facet ? k + 1 : k + 2];
         }
         cellDofs[i++] = (slots[slot] ||= ++count) - 1;
       }
     }
     return count;
+  }
+
+  private placeOnEdge(slot: ReturnType<typeof slotOf>): number {
+    const known = this.onEdges.findIndex((other) => isSameSlot(slot, other));
+    return known >= 0 ? known : this.onEdges.push(slot) - 1;
   }
 
   numberInterior({ first, end, element: { size, skeleton } }: SpaceBlock, before: number): number {

@@ -2,7 +2,7 @@ import type { Warn } from '../base/errors.js';
 import type { Model } from '../case/case.js';
 import { valueAt } from '../expression/tree.js';
 import { placeOnOutline } from '../mesh/cell.js';
-import { startOfEdge, type Location } from '../mesh/locate.js';
+import type { Location } from '../mesh/locate.js';
 import { kindOf } from '../mesh/mesh.js';
 import { errorNorms } from '../post/error-norms.js';
 import { extremesOf } from '../post/extremes.js';
@@ -31,10 +31,7 @@ export function measure(
   const figures: Partial<Row> = {
     ...{ min_u: least.value, min_u_at: least.point, max_u: most.value, max_u_at: most.point },
     floating: Object.fromEntries(
-      setting.ties.floating.map(({ condition, edges }) => [
-        condition.name,
-        valuesAt(solution, startOfEdge(solution.mesh, edges[0]))[0],
-      ]),
+      setting.ties.floating.map(({ condition }, k) => [condition.name, Number(solved.floating?.[k])]),
     ),
     ...{ dofs, unknowns, iterations, integral, energy, functional, fluxes },
     ...(norms && { l2_error: norms.l2, h1_error: norms.h1, max_error: norms.max }),

@@ -4,13 +4,13 @@ import { InputError, type Warn } from '../base/errors.js';
 import { phase } from '../base/phases.js';
 import { brief } from '../base/text.js';
 import type { Model } from '../case/case.js';
-import { discontinuity } from '../diagnostics/continuity.js';
+import { discontinuity, withJumps } from '../diagnostics/continuity.js';
 import { diagnoseSetting } from '../diagnostics/setting.js';
 import { diagnoseSolved, notesOn, warnOfImbalance } from '../diagnostics/solved.js';
 import type { Basis, Element } from '../element/element.js';
 import { GOOD_ENOUGH } from '../element/resolution.js';
 import type { CellKind } from '../mesh/cell.js';
-import type { Mesh } from '../mesh/mesh.js';
+import { countByKind, type Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
 import { measureGalerkin, type Solved } from '../post/solved.js';
 import type { Problem } from '../problem/problem.js';
@@ -60,9 +60,9 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false }: Meth
     dofs: (counts) => elements.reduce((sum, element) => sum + (counts[element.cell] * dofsPerCell(element) || 0), 0),
     solve({ problem, solver, domain }, mesh, warn) {
       const jump = discontinuity(basis, mesh);
-      if (jump && !allowDiscontinuous)
+      if (jump?.order === 0 && !allowDiscontinuous)
         throw new InputError(`${jump.finding} ${jump.remedy}, or pass --allow-discontinuous.`);
-      if (jump) warn(`${jump.finding} The solution need not converge.`);
+      if (jump?.order === 0) warn(`${jump.finding} The solution need not converge.`);
       const roughness = Math.max(...elements.map(({ quadratureError }) => quadratureError));
       if (roughness > GOOD_ENOUGH)
         warn(
@@ -73,10 +73,9 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false }: Meth
       const solved = phase('measures', () => measureGalerkin(galerkin));
       diagnoseSolved(solved, warn);
       warnOfImbalance(solved, warn);
+      const isDistorted = Boolean(domain.refinement.distorted) && countByKind(mesh).quad > 0;
       const expect = (): ExpectedOrder =>
-        jump
-          ? { order: null, note: `${basis.name} is discontinuous on this mesh, so no order is promised.` }
-          : expectedOrder(basis, setting, domain.refinement);
+        withJumps(basis.name, expectedOrder(basis, setting, domain.refinement), jump, isDistorted);
       return { ...solved, notes: notesOn(solved), expect };
     },
   };

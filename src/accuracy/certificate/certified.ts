@@ -18,7 +18,7 @@ import { violation } from '../../space/constraints.js';
 import { gatherDifferences, type Field } from '../../space/field.js';
 import { removeMeans } from '../../space/integrals.js';
 import { dofsOfCell, spaceOn } from '../../space/space.js';
-import { valueDofsOn } from '../../space/ties.js';
+import { valueDofsOn } from '../../space/traces.js';
 import { pullBackCells } from './cells.js';
 import { Certifier, type Certificate } from './certify.js';
 import { liftingOn, type Lifting } from './lifting.js';

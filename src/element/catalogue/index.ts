@@ -1,6 +1,6 @@
 import type { BasisDefinition } from '../definition.js';
 import { BICUBIC } from './bicubic.js';
-import { HERMITE } from './hermite.js';
+import { BY_FUNCTIONALS, HARMONIC } from './functionals.js';
 import { LAGRANGE } from './lagrange.js';
 import { QUINTIC } from './quintic.js';
 import { STANDARD } from './standard.js';
@@ -12,5 +12,6 @@ export const CATALOGUE: readonly BasisDefinition[] = [
   ...BICUBIC,
   ...QUINTIC,
   ...TRIANGLES,
-  HERMITE,
+  HARMONIC,
+  ...BY_FUNCTIONALS,
 ];

@@ -19,7 +19,7 @@ export interface Transfer {
   readonly links: readonly Link[];
 }
 
-const VERTICES = [0, 1, 2, 3].map((corner) => ({ field: 0, di: corner & 1, dj: corner >> 1 }));
+export const VERTICES = [0, 1, 2, 3].map((corner) => ({ field: 0, di: corner & 1, dj: corner >> 1 }));
 
 export const HALVING: Transfer = {
   ratio: 2,

@@ -1,7 +1,7 @@
 import type { Discrete } from '../../assembly/discretise.js';
 import { cached } from '../../base/cache.js';
 import { integers } from '../../base/memory.js';
-import { valueAtNode, type Functional } from '../../element/dofs.js';
+import { slotOf, takesLevel } from '../../element/dofs.js';
 import type { Element } from '../../element/element.js';
 import { constantValue } from '../../expression/tree.js';
 import type { Iteration } from '../../linalg/conjugate-gradients.js';
@@ -11,7 +11,7 @@ import { cellCount, type SquareGrid } from '../../mesh/mesh.js';
 import type { Setting } from '../../problem/setting.js';
 import { dropConstrained } from '../../space/constraints.js';
 import { elementsOf } from '../../space/space.js';
-import type { Link } from './coarsening.js';
+import { VERTICES, type Link } from './coarsening.js';
 import { endOfRepeats, FIXED, FREE, Lattice, type Local } from './lattice.js';
 import { latticeIteration } from './levels.js';
 
@@ -34,9 +34,10 @@ export function gridIteration({ setting, system, constraints }: Discrete): Itera
   if (!grid || others.length > 0 || size !== space.skeleton || constraints.rows.values.length > 0) return undefined;
   if (constraints.unknowns < LEAST_UNKNOWNS || matrices.count > MOST_DISTINCT * cellCount(mesh)) return undefined;
   const atVertices = element.skeleton.filter(({ entity, derivative }) => entity === 'vertex' && derivative === 'value');
-  if (atVertices.length < grid.pieces[0].length) return undefined;
+  const hasVertices = atVertices.length === grid.pieces[0].length;
+  if (!hasVertices && element.skeleton.some(({ entity }) => entity === 'vertex')) return undefined;
 
-  const { fields, links, locals, localOf } = layOut(element, grid);
+  const { fields, links, locals, localOf } = layOut(element, grid, hasVertices);
   const lattice = new Lattice(grid.widths[0], grid.widths.length, fields, locals);
   const places = integers(size);
   const origin = lattice.index(0, 0, 0);
@@ -63,6 +64,7 @@ export function gridIteration({ setting, system, constraints }: Discrete): Itera
     }
   });
   for (const dof of constraints.constrained) lattice.state[places[dof]] = FIXED;
+  if (!hasVertices) addIdleVertices(lattice, links);
   const iteration = latticeIteration(lattice, links, isIsotropic(setting, grid));
   return iteration && { ...iteration, placeOf: dropConstrained(constraints, places) };
 }
@@ -74,23 +76,24 @@ export function gridIteration({ setting, system, constraints }: Discrete): Itera
 function layOut(
   { skeleton }: Element,
   { pieces }: SquareGrid,
+  hasVertices: boolean,
 ): { fields: number; links: Link[]; locals: Local[]; localOf: number[] } {
-  const fields: Functional[] = [valueAtNode([0, 0])];
-  const links: Link[] = [{ field: 0, pi: 0, pj: 0, parents: [[0, 0, 1]] }];
-  const locals: Local[] = [];
+  const fields: { kind: string; point: Point }[] = [{ kind: 'value', point: [0, 0] }];
+  const links: Link[] = hasVertices ? [{ field: 0, pi: 0, pj: 0, parents: [[0, 0, 1]] }] : [];
+  const locals: Local[] = hasVertices ? [] : [...VERTICES];
   const localOf = pieces.flatMap((piece) =>
-    skeleton.map(({ facet, t, derivative }) => {
+    skeleton.map((dof) => {
+      const [{ facet, t }, { kind }] = [dof, slotOf(dof)];
       const [from, to] = [piece[facet], piece[(facet + 1) % piece.length]];
       const [x, y] = between(from, to, t);
       const [di, dj] = [Math.floor(x), Math.floor(y)];
       const point: Point = [x - di, y - dj];
       let field = fields.findIndex(
         (known) =>
-          known.derivative === derivative &&
-          Math.hypot(point[0] - known.point[0], point[1] - known.point[1]) < 2 * SAME_POINT,
+          known.kind === kind && Math.hypot(point[0] - known.point[0], point[1] - known.point[1]) < 2 * SAME_POINT,
       );
-      if (field < 0) field = fields.push({ derivative, point }) - 1;
-      if (t > 0 && !links.some((link) => link.field === field)) {
+      if (field < 0) field = fields.push({ kind, point }) - 1;
+      if (t > 0 && takesLevel(dof) && !links.some((link) => link.field === field)) {
         links.push({ field, pi: 0, pj: 0, parents: [[from[0] - di, from[1] - dj, 1 - t], [to[0] - di, to[1] - dj, t]] }); // prettier-ignore
       }
       const known = locals.findIndex((local) => local.field === field && local.di === di && local.dj === dj);
@@ -98,6 +101,25 @@ function layOut(
     }),
   );
   return { fields: fields.length, links, locals, localOf };
+}
+
+/**
+ * Coarsening goes by the states of the vertices, so an element with no dofs there gets unknowns that nothing is coupled
+ * to. They are fixed at the ends of fixed edges.
+ */
+function addIdleVertices(lattice: Lattice, links: readonly Link[]): void {
+  const { state, locals, squares, nx } = lattice;
+  for (const matrix of lattice.matrices.slice(1)) VERTICES.forEach((_, k) => (matrix[k * locals.length + k] = 1));
+  const corners = VERTICES.map(({ di, dj }) => lattice.index(di, dj, 0) - lattice.index(0, 0, 0));
+  for (let j = 0; j < lattice.ny; j++) {
+    for (let i = 0, k = lattice.index(0, j, 0); i < nx && squares[j * nx + i] > 0; i++, k++)
+      for (let corner = 0; corner < 4; corner++) state[k + corners[corner]] = FREE;
+  }
+  for (let k = state.indexOf(FIXED); k >= 0; k = state.indexOf(FIXED, k + 1)) {
+    const { field, di: i, dj: j } = lattice.pointAt(k);
+    for (const [di, dj] of links.find((link) => link.field === field)?.parents ?? [])
+      state[lattice.index(i + di, j + dj, 0)] = FIXED;
+  }
 }
 
 /** Notes the place in the lattice of each skeleton dof of a row of squares, the first of which is at `start`. */

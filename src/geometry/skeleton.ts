@@ -10,24 +10,24 @@ import { VOID, type Border, type Drawing } from './drawing.js';
 import { refuse } from './drawn-shape.js';
 
 /** A part of a border that is to be one edge of the mesh, or the lid of a wedge. */
-export interface Piece {
+export interface Segment {
   readonly from: number;
   readonly to: number;
   /** Undefined for a lid. */
   readonly border?: Border;
   /** The border's parameter at `from` and `to`. */
   readonly span: readonly [number, number];
-  /** The sharp corner whose wedge it closes in, if any. Such a piece is never split. */
+  /** The sharp corner whose wedge it closes in, if any. Such a segment is never split. */
   readonly wedge?: number;
 }
 
-/** Points, and pieces between them whose chords are laid out as the borders are. */
+/** Points, and segments between them whose chords are laid out as the borders are. */
 export interface Skeleton {
   readonly points: readonly Point[];
-  readonly pieces: readonly Piece[];
+  readonly segments: readonly Segment[];
 }
 
-/** The most that an arc turns within a piece, and the largest sagitta as a share of the chord. */
+/** The most that an arc turns within a segment, and the largest sagitta as a share of the chord. */
 const [MOST_SWEEP, MOST_SAGITTA] = [Math.PI / 8, 0.05];
 /** Delaunay refinement may not end at a smaller angle between borders. It is just under 60°. */
 const SHARP = 1.03;
@@ -42,7 +42,7 @@ const SLACK = 1 - 1e-9;
 /** Lengths along an ellipse are summed over this many steps. */
 const LENGTH_STEPS = 256;
 
-export const curveOfPiece = (border: Border, { span }: Pick<Piece, 'span'>): Curve => partOf(border.curve, ...span);
+export const curveOfSegment = (border: Border, { span }: Pick<Segment, 'span'>): Curve => partOf(border.curve, ...span);
 
 export function bendOfCurve({ arc }: Curve): Bend {
   return arc ? [Math.abs(arc.sweep) / 2, ...departureAt(arc, 1 / 2)] : NO_BEND;
@@ -63,7 +63,7 @@ interface Arm {
 }
 
 /**
- * Cuts borders into pieces no longer than their sizes. The tip of each sharp angle becomes one isosceles cell, a wedge,
+ * Cuts borders into segments no longer than their sizes. The tip of each sharp angle becomes one isosceles cell, a wedge,
  * whose radius `shrink` scales.
  */
 export function skeletonOf(drawing: Drawing, sizes: readonly number[], shrink: (corner: number) => number): Skeleton {
@@ -71,7 +71,7 @@ export function skeletonOf(drawing: Drawing, sizes: readonly number[], shrink: (
   const points: Point[] = [];
   const pointOf = cached((corner: number) => points.push(drawing.points[corner]) - 1);
   const stops = borders.map(({ ends }) => ends.map((corner, t) => ({ point: pointOf(corner), t })));
-  const pieces: Piece[] = [];
+  const segments: Segment[] = [];
   const bordersNear = boxFinder(borders.map(({ curve }) => boxOf([curve])));
   const arms = borders.flatMap((_, border) => [0, 1].map((end): Arm => ({ border, end })));
   for (const [corner, own] of groupBy(arms, ({ border, end }) => borders[border].ends[end])) {
@@ -103,36 +103,36 @@ export function skeletonOf(drawing: Drawing, sizes: readonly number[], shrink: (
       const [{ t, at }, tip] = [cut(arm), stops[arm.border][arm.end]];
       const shell = (stops[arm.border][arm.end] = { point: points.push(at) - 1, t });
       const [a, b] = arm.end === 0 ? [tip, shell] : [shell, tip];
-      pieces.push({ from: a.point, to: b.point, border: borders[arm.border], span: [a.t, b.t], wedge: corner });
+      segments.push({ from: a.point, to: b.point, border: borders[arm.border], span: [a.t, b.t], wedge: corner });
       return shell.point;
     });
     for (const [first, second] of sharpPairs(borders, own, cutAt(reach * shrink(corner))))
-      pieces.push({ from: shellPoint(first), to: shellPoint(second), span: [0, 1], wedge: corner });
+      segments.push({ from: shellPoint(first), to: shellPoint(second), span: [0, 1], wedge: corner });
   }
 
-  const halves = (piece: Piece): Piece[] => {
-    const t = (piece.span[0] + piece.span[1]) / 2;
-    const middle = points.push(pointAt((piece.border as Border).curve, t)) - 1;
-    return halvesOf(piece, middle, t);
+  const halves = (segment: Segment): Segment[] => {
+    const t = (segment.span[0] + segment.span[1]) / 2;
+    const middle = points.push(pointAt((segment.border as Border).curve, t)) - 1;
+    return halvesOf(segment, middle, t);
   };
-  const gentle = (piece: Piece): Piece[] =>
-    isGentle(curveOfPiece(piece.border as Border, piece)) ? [piece] : halves(piece).flatMap(gentle);
+  const gentle = (segment: Segment): Segment[] =>
+    isGentle(curveOfSegment(segment.border as Border, segment)) ? [segment] : halves(segment).flatMap(gentle);
   borders.forEach((border, k) => {
     const [first, last] = stops[k];
     let previous = first;
     for (const share of evenShares(partOf(border.curve, first.t, last.t), sizes[k])) {
       const t = first.t + share * (last.t - first.t);
       const next = share === 1 ? last : { point: points.push(pointAt(border.curve, t)) - 1, t };
-      pieces.push(...gentle({ from: previous.point, to: next.point, border, span: [previous.t, next.t] }));
+      segments.push(...gentle({ from: previous.point, to: next.point, border, span: [previous.t, next.t] }));
       previous = next;
     }
   });
-  return { points, pieces: parted(pieces, points, halves, drawing) };
+  return { points, segments: parted(segments, points, halves, drawing) };
 }
 
-export const halvesOf = (piece: Piece, middle: number, t: number): Piece[] => [
-  { ...piece, to: middle, span: [piece.span[0], t] },
-  { ...piece, from: middle, span: [t, piece.span[1]] },
+export const halvesOf = (segment: Segment, middle: number, t: number): Segment[] => [
+  { ...segment, to: middle, span: [segment.span[0], t] },
+  { ...segment, from: middle, span: [t, segment.span[1]] },
 ];
 
 /** How far from one end a wedge may reach along a curve. */
@@ -168,7 +168,7 @@ function sharpPairs(borders: readonly Border[], arms: readonly Arm[], chordOf: (
     });
 }
 
-/** The ends of the fewest pieces, spread evenly, that are short enough and turn little enough. The last is 1. */
+/** The ends of the fewest segments, spread evenly, that are short enough and turn little enough. The last is 1. */
 function evenShares(curve: Curve, size: number): number[] {
   const steps = curve.arc && curve.arc.radii[0] !== curve.arc.radii[1] ? LENGTH_STEPS : 1;
   const totals = [0];
@@ -190,20 +190,20 @@ function evenShares(curve: Curve, size: number): number[] {
   });
 }
 
-/** Halves arcs until no other piece is between one and its chord. Then any may be halved again with no chords crossing. */
+/** Halves arcs until no other segment is between one and its chord. Then any may be halved again with no chords crossing. */
 function parted(
-  given: Piece[],
+  given: Segment[],
   points: readonly Point[],
-  halves: (piece: Piece) => Piece[],
+  halves: (segment: Segment) => Segment[],
   { shapes }: Drawing,
-): Piece[] {
-  for (let pieces = given; ;) {
-    const sagittas = pieces.map((piece): Point => {
+): Segment[] {
+  for (let segments = given; ;) {
+    const sagittas = segments.map((segment): Point => {
       const [, ...sagitta] =
-        piece.border && piece.wedge === undefined ? bendOfCurve(curveOfPiece(piece.border, piece)) : NO_BEND;
+        segment.border && segment.wedge === undefined ? bendOfCurve(curveOfSegment(segment.border, segment)) : NO_BEND;
       return sagitta;
     });
-    const hulls = pieces.map(({ from, to }, k) => [
+    const hulls = segments.map(({ from, to }, k) => [
       points[from],
       points[to],
       moved(between(points[from], points[to], 1 / 2), sagittas[k], HULL_HEIGHT),
@@ -214,7 +214,7 @@ function parted(
       hulls.map((hull) => boundsOf(hull.flat())),
       () => 0,
       (a, b) => {
-        const ends = new Set([a, b].flatMap((k) => [pieces[k].from, pieces[k].to]));
+        const ends = new Set([a, b].flatMap((k) => [segments[k].from, segments[k].to]));
         if (
           ends.size === 4 &&
           heights[a] + heights[b] > 0 &&
@@ -224,14 +224,14 @@ function parted(
           marked.add(heights[a] > heights[b] ? a : b);
       },
     );
-    if (marked.size === 0) return pieces;
-    const [{ border, from }] = [...marked].map((k) => pieces[k]);
-    if (pieces.length > given.length + MOST_PARTINGS)
+    if (marked.size === 0) return segments;
+    const [{ border, from }] = [...marked].map((k) => segments[k]);
+    if (segments.length > given.length + MOST_PARTINGS)
       refuse(
         shapes[Number(border?.owners[0].shape)],
         `runs too close to another outline near ${pointText(...points[from])}; move them apart, or make them one.`,
       );
-    pieces = pieces.flatMap((piece, k) => (marked.has(k) ? halves(piece) : piece));
+    segments = segments.flatMap((segment, k) => (marked.has(k) ? halves(segment) : segment));
   }
 }
 
