@@ -68,6 +68,20 @@ const WITH_REFERENCE = [
   ratio: 3,
 }));
 
+/** Half a million dofs each. */
+// prettier-ignore
+const AGAINST_LAGRANGE = [
+  [['crouzeix-raviart', 408], ['linear', 706]],
+  [['rannacher-turek', 500], ['bilinear', 706]],
+  [['hermite', 316], ['cubic', 235]],
+  [['bogner-fox-schmit', 353], ['bicubic-lagrange', 235]],
+].map((pair) => ({
+  name: `${pair[0][0]} over ${pair[1][0]}, at equal dofs`,
+  runs: pair.map(([basis, cells]) => ours(torsion(basis, cells))),
+  ratio: 3,
+  iterations: 40,
+}));
+
 const cost = ({ seconds, mebibytes }) => `${seconds.toFixed(2)} s, ${Math.round(mebibytes)} MiB`;
 
 const MOST_REGRESSION = 1.1;
@@ -171,10 +185,16 @@ if (wanted({ name: 'meshing a geometry' })) {
   if (other) console.log(`  gmsh     ${text(other)}\n  ${verdict('time ratio', own.seconds / other.seconds, 1)}`);
 }
 
-for (const { name, runs, ratio, memoryRatio } of [...AGAINST_OURSELVES, ...WITH_REFERENCE].filter(wanted)) {
+for (const { name, runs, ratio, memoryRatio, iterations } of [
+  ...AGAINST_OURSELVES,
+  ...WITH_REFERENCE,
+  ...AGAINST_LAGRANGE,
+].filter(wanted)) {
   const [first, second] = medians(runs, repeats);
   console.log(
     `\n${name}\n  ${cost(first)} over ${cost(second)}\n  ${verdict('time ratio', first.seconds / second.seconds, ratio)}`,
   );
+  if (iterations)
+    console.log(`  ${verdict('iterations', first.iterations, iterations, 0)}; ${first.dofs} dofs over ${second.dofs}`);
   if (memoryRatio) console.log(`  ${verdict('memory ratio', first.mebibytes / second.mebibytes, memoryRatio)}`);
 }

@@ -348,3 +348,45 @@ it.each([
 ])('an "exact" that does not fit a tie is told: %j', (data, warning) =>
   expect(warningsOf({ mesh: {}, ...data }).join()).toMatch(warning),
 );
+
+describe('on arcs', () => {
+  it('a reference keeps to the material of each side', () => {
+    const data = {
+      geometry: [box(0, 0, 1, 1), disc(0.5, 0.5, 0.3, { name: 'fibre' })],
+      regions: { fibre: { diffusion: 10 } },
+      boundary: { left: 0, right: 1 },
+    };
+    const row = study(caseOf({ ...data, study: { levels: 2 } })).at(-1);
+    // With no source, the squared error in energy is the excess of the energy.
+    const error = Math.sqrt(row.energy - intervalsOf(data, 9).energy.value);
+    expectEncloses({ lower: row.energy_error_lower, upper: row.energy_error_upper }, error);
+  });
+
+  it('a cusp does not spoil the greatest gradient', () => {
+    const geometry = [{ polygon: [[0, 0], [1, 0], [0, 1]], arcs: [0, -90, 0] }]; // prettier-ignore
+    expectEncloses(intervalsOf({ geometry, boundary: { all: 'x + 1' } }).max_gradient, 1, 4);
+  });
+
+  it('bounds allow for the round-off of coordinates far from the origin', () =>
+    expectEncloses(intervalsOf({ geometry: [disc(5e5, 4e6, 10)], equation: { source: 1 } }).integral, 1250 * PI));
+
+  it.each([
+    ['y > 0.3 ? 1 : 0', [0, 0], Math.acos(0.3) / PI],
+    ['theta', [0, 0.5], 2 * Math.atan(0.5)],
+  ])('the jump of %s is found', (data, probe, value) => {
+    const intervals = intervalsOf({ geometry: [disc(0, 0, 1)], boundary: { all: data }, probes: [probe] }, 3);
+    expect(intervals.energy.kind).toBe('infinite');
+    expectEncloses(intervals.probe_1, value, 3);
+  });
+});
+
+it('what is unclear about a place is told', () => {
+  const geometry = [box(0, 0, 1, 1), { line: [[0.2, 0.5], [0.8, 0.5]], slit: true }]; // prettier-ignore
+  const data = { geometry, boundary: { top: 1, bottom: 0 } };
+  expect(warningsOf({ ...data, probes: [[0.5, 0.5], [0.2, 0.5], [0, 0.3]] })).toEqual([expect.stringMatching(/\(0.5, 0.5\) lies on a slit/)]); // prettier-ignore
+  expect(() => solve({ ...data, point_sources: [{ at: [0.5, 0.5], strength: 1 }] })).toThrow(/lies on a slit/);
+  const joined = { geometry: [box(0, 0, 1, 1, { name: 'web' }), box(1, 0, 2, 1, { name: 'flange' })] };
+  expect(warningsOf({ ...joined, boundary: { web: 0 } }).join()).toMatch(
+    /also holds inside the domain.*interior: false/,
+  );
+});

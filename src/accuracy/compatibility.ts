@@ -10,6 +10,9 @@ import { insideSector, lastRay, type Fan } from './fan.js';
 /** Equations that are met to this share of the data are met: the series are taken a little off the vertex. */
 const MET = 1e-6;
 
+/** Of a Dirichlet value: its slopes count as this large at least, so that their round-off is no misfit. */
+const LEAST_VARIATION = 1e-4;
+
 export interface Misfit {
   readonly degree: number;
   /** Whether it depends on lower terms that the vertex leaves open, and a special solution may escape it. */
@@ -156,7 +159,9 @@ function cornerEquations(fan: Fan, problem: Problem, size: number, distance: num
           (size * size * largestMagnitude(source.subarray(0, termAt(Math.max(0, degree - 1), 0)))) / unit,
       ),
       ...[...sides, ...lineSources].map(({ isHeld, value, unit }) =>
-        isHeld ? largestMagnitude(value.slice(1, degree + 1)) : largestMagnitude(value.slice(0, degree)) / unit,
+        isHeld
+          ? Math.max(LEAST_VARIATION * Math.abs(value[0]), largestMagnitude(value.slice(1, degree + 1)))
+          : largestMagnitude(value.slice(0, degree)) / unit,
       ),
     );
   return { equationsOf, dataSize };

@@ -57,8 +57,8 @@ const MOST_STEPS = 100;
 /** These get the digits that come for free, unless an output uses them. */
 const FREE = ['max_gradient', 'min_u', 'max_u'];
 
-/** Opening a slit changes a figure by about the gap over its length. The intervals allow this many times that. */
-const OF_OPENING = 8;
+/** A figure changes by about the share by which the mesh is off the domain. The intervals allow this many times that. */
+const OF_BLUR = 8;
 
 interface Attempt {
   readonly certified: Certified;
@@ -198,7 +198,7 @@ function figuresOf(
   options.locateProbes(mesh).forEach((location, k) => makers.push([`probe_${k + 1}`, (name) => probe(name, location)]));
   return makers
     .flatMap(([name, make]) => (isWanted(name) ? make(name) : []))
-    .map((own) => ({ ...own, halfWidth: own.halfWidth + OF_OPENING * outline.opening * own.scale }));
+    .map((own) => ({ ...own, halfWidth: own.halfWidth + OF_BLUR * outline.blur * own.scale }));
 }
 
 /** Where all of a kind are 0 to the digits asked for, those are counted from the size of the terms that cancel. */

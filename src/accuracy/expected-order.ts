@@ -1,13 +1,14 @@
 import { largestMagnitude, times } from '../base/arrays.js';
 import { brief } from '../base/text.js';
 import { completeDegree, harmonicDegree, orderOfDegree, type Placement } from '../element/degrees.js';
+import { orderOf } from '../element/dofs.js';
 import { elementFor, type Basis, type Element } from '../element/element.js';
 import { compile } from '../expression/compile.js';
 import { switchesIn } from '../expression/switches.js';
 import { constantValue } from '../expression/tree.js';
 import { hasArcs } from '../mesh/bends.js';
-import { CENTRE, packPoints, type Point } from '../mesh/cell.js';
-import { edgesOf } from '../mesh/edges.js';
+import { CENTRE, directionOf, packPoints, SAME_POINT, type Point } from '../mesh/cell.js';
+import { edgesOf, endsOfEdge } from '../mesh/edges.js';
 import { CellMap, determinantAt } from '../mesh/mapping.js';
 import { cellCount, countByKind, extentOf, kindOf, type Mesh } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
@@ -43,6 +44,18 @@ const MOST_REACH = 1.5;
 const sharesGradients = ({ skeleton }: Element): boolean =>
   skeleton.some(({ entity, derivative }) => entity === 'vertex' && derivative !== 'value');
 
+function hasPartOfHessian({ skeleton }: Element): boolean {
+  const count = new Set(skeleton.map(({ derivative }) => derivative).filter((derivative) => orderOf(derivative) === 2))
+    .size;
+  return count > 0 && count < 3;
+}
+
+function hasSidesAlongAxes(mesh: Mesh): boolean {
+  const isAlong = (edge: number): boolean =>
+    Math.min(...directionOf(...endsOfEdge(mesh, edge)).map(Math.abs)) < SAME_POINT;
+  return mesh.grid !== undefined || (!mesh.curves && times(edgesOf(mesh).count, Number).every(isAlong));
+}
+
 /** The order that approximation theory gives a basis on this kind of problem and these cells. */
 export function expectedOrder(basis: Basis, setting: Setting, refinement: Refinement): ExpectedOrder {
   const { mesh, materials } = setting;
@@ -54,6 +67,10 @@ export function expectedOrder(basis: Basis, setting: Setting, refinement: Refine
   }
   if (elements.some(sharesGradients) && mesh.curves && !hasArcs(mesh)) {
     const note = `${basis.name} shares gradients at vertices, where curved sides meet at slight angles; its order may fall to 2 there, so use a Lagrange basis.`;
+    return { order: null, note };
+  }
+  if (elements.some(hasPartOfHessian) && !hasSidesAlongAxes(mesh)) {
+    const note = `${basis.name} has only some second derivatives, which suit sides along the axes; on these cells no order is promised.`;
     return { order: null, note };
   }
   const complete = Math.min(...elements.map((element) => completeDegree(element)));

@@ -2,14 +2,14 @@ import { groupBy } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
 import { branchOf, switchesIn } from '../expression/switches.js';
-import { valueAt } from '../expression/tree.js';
+import { valueWith } from '../expression/tree.js';
 import { approximatesCurve, bendOf, curvatureAt, hasArcs, isBent } from '../mesh/bends.js';
 import {
   angleBetween,
-  between,
   CORNERS,
   facetPoint,
   facetTangent,
+  moved,
   packPoints,
   perKind,
   pulledInside,
@@ -20,6 +20,7 @@ import { CellMap } from '../mesh/mapping.js';
 import { facetBefore, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { conditionsByEdge } from '../problem/boundary.js';
 import { materialFormulas } from '../problem/coefficients.js';
+import { stationFinder } from '../problem/normals.js';
 import { asWritten, holdsTrace, switchingFormulas, type Condition, type Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 
@@ -110,11 +111,11 @@ export function fansOf(setting: Setting): Fan[] {
       return { point: vertexPoint(mesh, mesh.corners[start]), sectors, ends, angle, isCurved: curved };
     }
   };
-  const straight = straightRuns(mesh, conditionOf, interfaces);
+  const { straight, switching } = runsOf(mesh, conditionOf, interfaces);
   return [...lines.filter(isEnd), ...interfaces]
     .flatMap((edge) => edges.facets(edge))
     .flatMap((facet) => (seen.has(facet) || straight.has(mesh.corners[facet]) ? [] : walk(facet)))
-    .filter((fan) => !isSmoothJoin(fan, hasArcs(mesh)))
+    .filter((fan) => switching.has(String(fan.point)) || !isSmoothJoin(fan, hasArcs(mesh)))
     .flatMap((fan) =>
       [...groupBy(fan.sectors, ({ point }) => String(point)).values()].map(([{ point }]) => ({ ...fan, point })),
     );
@@ -134,12 +135,15 @@ function isSmoothJoin({ isCurved, sectors, ends }: Fan, isExact: boolean): boole
   );
 }
 
-/** The vertices through which one straight boundary or interface runs, with no switch in its data. */
-function straightRuns(
+/**
+ * Of the vertices through which just one boundary or interface runs: those where it is straight with no switch in its
+ * data, and the places of those where its data switches.
+ */
+function runsOf(
   mesh: Mesh,
   conditionOf: ReadonlyMap<number, Condition>,
   interfaces: ReadonlySet<number>,
-): Set<number> {
+): { straight: Set<number>; switching: Set<string> } {
   const edges = edgesOf(mesh);
   const meeting = new Map<number, number[]>();
   for (const edge of new Set([...edges.onBoundary(), ...conditionOf.keys(), ...interfaces])) {
@@ -147,19 +151,18 @@ function straightRuns(
       meeting.set(vertex, [...(meeting.get(vertex) ?? []), edge]);
   }
   const branchIn = cached((condition?: Condition) => condition && branchOf(switchesIn(switchingFormulas(condition))));
-  const runs = new Set<number>();
+  const [straight, switching, middleOf] = [new Set<number>(), new Set<string>(), stationFinder(mesh, [1 / 2])];
   for (const [vertex, own] of meeting) {
-    if (own.length !== 2 || conditionOf.get(own[0]) !== conditionOf.get(own[1])) continue;
-    if (own.some((edge) => isBent(bendOf(mesh, edges.firstFacet[edge])))) continue;
-    const point = vertexPoint(mesh, vertex);
-    const others = own.map((edge) => vertexPoint(mesh, edges.from(edge) + edges.to(edge) - vertex));
-    const [a, b] = others.map(([x, y]): Point => [x - point[0], y - point[1]]);
-    if (Math.PI - Math.abs(angleBetween(a, b)) > COLLINEAR) continue;
-    const branch = branchIn(conditionOf.get(own[0]));
-    const [first, second] = others.map((other) => (branch ? valueAt(branch, ...between(point, other, 1 / 2)) : 0));
-    if (first === second) runs.add(vertex);
+    const conditions = own.map((edge) => conditionOf.get(edge));
+    if (own.length !== 2 || asWritten(conditions[0]) !== asWritten(conditions[1])) continue;
+    const [point, branch] = [vertexPoint(mesh, vertex), branchIn(asWritten(conditions[0]))];
+    const [first, second] = own.map((edge) => (branch ? valueWith(branch, middleOf(edge)[0]) : 0));
+    const [a, b] = own.map((edge) => moved(vertexPoint(mesh, edges.from(edge) + edges.to(edge) - vertex), point, -1));
+    const isBentHere = own.some((edge) => isBent(bendOf(mesh, edges.firstFacet[edge])));
+    if (first !== second) switching.add(String(point));
+    else if (!isBentHere && Math.PI - Math.abs(angleBetween(a, b)) <= COLLINEAR) straight.add(vertex);
   }
-  return runs;
+  return { straight, switching };
 }
 
 /** The inner edges across which the material changes, or a switch in its formulas does. */

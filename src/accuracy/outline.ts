@@ -1,11 +1,13 @@
+import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { Enclosure } from '../expression/enclosure.js';
 import { magnitudeOf } from '../expression/ranges.js';
 import { switchesIn } from '../expression/switches.js';
 import { apply, folder, ONE, type Expression } from '../expression/tree.js';
+import { areaFrom } from '../geometry/curve.js';
 import { chordsOf, type Chords } from '../mesh/chords.js';
-import { edgesOf, edgesOfSet } from '../mesh/edges.js';
-import { cellCount, type Mesh } from '../mesh/mesh.js';
+import { edgesOf, edgesOfSet, endsOfEdge, lengthOfEdge, outerBounds } from '../mesh/edges.js';
+import { cellCount, sizeOfBox, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { CellPatches } from '../mesh/patches.js';
 import { unpinched } from '../mesh/pinches.js';
 import { withCells } from '../mesh/refine.js';
@@ -14,7 +16,7 @@ import { namedEdges } from '../post/fluxes.js';
 import { assignConditions, candidateEdges, outerEdges, type Boundary, type BoundaryPart } from '../problem/boundary.js';
 import { materialFormulas } from '../problem/coefficients.js';
 import { cellsOfRegion, type Materials } from '../problem/materials.js';
-import { hasNormal } from '../problem/normals.js';
+import { hasNormal, isCurvedEdge } from '../problem/normals.js';
 import { periodicParts, withMatchingSides } from '../problem/periodic.js';
 import { switchingFormulas, type Material, type Problem } from '../problem/problem.js';
 import { meshFor, settingWith, type Setting } from '../problem/setting.js';
@@ -31,8 +33,8 @@ export class Outline {
   readonly mesh: Mesh;
   /** The problem on that mesh. */
   readonly setting: Setting;
-  /** That of the domain's slits. */
-  readonly opening: number;
+  /** About the share by which the mesh is off the domain, from opened slits and round-off in coordinates. */
+  readonly blur: number;
   /** For a mesh file. */
   readonly chords?: Chords;
   private readonly conditions: Boundary['parts'];
@@ -65,7 +67,7 @@ export class Outline {
       name: '',
       members: Int32Array.from(cellsOfRegion(region, mesh, !this.borders[k])),
     }));
-    this.opening = coarsest.opening ?? 0;
+    this.blur = (coarsest.opening ?? 0) + roundOffOf(coarsest);
     this.conditions = boundary.parts;
     this.names = [...named.keys()];
     this.mesh = { points: mesh.points, corners: mesh.corners, curves: mesh.curves, facetSets, regions };
@@ -119,6 +121,22 @@ export class Outline {
     });
     return { list, ofCell };
   }
+}
+
+/** New vertices leave a side by round-off, unless it runs along an axis. That moves this share of the area. */
+function roundOffOf(mesh: Mesh): number {
+  const isSlanted = (edge: number, [from, to] = endsOfEdge(mesh, edge)): boolean =>
+    isCurvedEdge(mesh, edge) || (from[0] !== to[0] && from[1] !== to[1]);
+  const outer = edgesOf(mesh).onBoundary();
+  const length =
+    sumOf(
+      outer.filter((edge) => isSlanted(edge)),
+      (edge) => lengthOfEdge(mesh, edge),
+    ) + (mesh.curves ? sizeOfBox(outerBounds(mesh)) : 0);
+  const area = sumOf(outer, (edge) =>
+    areaFrom(vertexPoint(mesh, mesh.corners[0]), { from: endsOfEdge(mesh, edge)[0], to: endsOfEdge(mesh, edge)[1] }),
+  );
+  return length && (Number.EPSILON * largestMagnitude(Object.values(outerBounds(mesh))) * length) / area / 4;
 }
 
 function fitted({ material, regions, conditions }: Problem, coarsest: Mesh): Mesh {

@@ -74,7 +74,15 @@ export class Singularities {
         ),
         ...this.ofData(most),
         ...this.ofSources(),
-      ].map((found) => (this.isOnAxis(found.point) && found.exponent > 0 ? { ...found, isOnAxis: true } : found)),
+      ].map((found) =>
+        this.isOnAxis(found.point) && found.exponent > 0
+          ? {
+              ...found,
+              isOnAxis: true,
+              cause: this.fanAt(found.point)?.ends?.includes(undefined) ? 'the tip of the cone at' : found.cause,
+            }
+          : found,
+      ),
     );
   });
 
@@ -136,7 +144,7 @@ export class Singularities {
     const whole = exponents.filter(Number.isInteger);
     // Curvature enters from degree 2 on, and is taken not to fit. Singular data has no series.
     const top = Math.min(Math.max(0, ...whole), isCurved || hasSingularData || this.isOnAxis(point) ? 1 : most);
-    const bent = isCurved && !this.isOnAxis(point) ? whole.find((each) => each > 1) : undefined;
+    const bent = isCurved && !this.isOnAxis(point) && !isSeamOfArc(fan) ? whole.find((each) => each > 1) : undefined;
     const misfit =
       (top > 0 && firstMisfit(fan, this.setting.problem, this.size, distance, top)) ||
       (bent && { degree: bent, isAvoidable: true });
@@ -163,9 +171,10 @@ export class Singularities {
       : singularity;
   }
 
-  private hasJump({ point, sectors, ends }: Fan): boolean {
+  private hasJump(fan: Fan): boolean {
+    const { point, sectors, ends } = fan;
     // Across a periodic side the constraints see to it that the data agrees.
-    if (sectors.some((sector) => distanceBetween(sector.point, point) > 0)) return false;
+    if (crossesSeam(fan)) return false;
     const rays = [sectors[0].rays[0], lastRay(sectors[sectors.length - 1])];
     const values = (ends ?? []).flatMap((condition, end) => {
       if (condition?.kind !== 'dirichlet' || condition.value === 'exact') return [];
@@ -276,15 +285,35 @@ export const singularityText = ({ cause, point }: Singularity): string => `${cau
 
 const strongestFirst = (list: Singularity[]): Singularity[] => list.sort((a, b) => roughnessOf(a) - roughnessOf(b));
 
-function causeOf({ sectors, ends, angle }: Fan): string {
+const crossesSeam = ({ sectors, point }: Fan): boolean =>
+  sectors.some((sector) => distanceBetween(sector.point, point) > 0);
+const hasOneMaterial = ({ sectors }: Fan): boolean => sectors.every(({ material }) => material === sectors[0].material);
+
+/** Whether one smooth curve goes on across a periodic side. */
+function isSeamOfArc(fan: Fan): boolean {
+  const [first, last] = [fan.sectors[0].curvatures[0], fan.sectors[fan.sectors.length - 1].curvatures[1]];
+  return (
+    crossesSeam(fan) &&
+    hasOneMaterial(fan) &&
+    Math.abs(fan.angle - Math.PI) < WHOLE &&
+    Math.abs(first - last) <= WHOLE * Math.abs(first)
+  );
+}
+
+function causeOf(fan: Fan): string {
+  const { sectors, ends, angle } = fan;
+  if (crossesSeam(fan) && hasOneMaterial(fan)) return 'the end of a periodic side';
   if (sectors.some(({ source }) => source)) return 'the end or corner of a line source';
   const isStraight = Math.abs(angle - Math.PI) < STRAIGHT;
-  if (!ends || (sectors.length > 1 && (isStraight || sectors.some(({ material }) => material !== sectors[0].material))))
-    return 'the meeting of materials';
+  if (!ends || (sectors.length > 1 && (isStraight || !hasOneMaterial(fan)))) return 'the meeting of materials';
   if (angle > 2 * Math.PI - STRAIGHT) return 'the tip';
   if (angle > Math.PI * (1 + WHOLE)) return 'the re-entrant corner';
   const [first, second] = ends.map(holdsTrace);
-  if (isStraight && asWritten(ends[0]) === asWritten(ends[1]) && sectors[0].curvatures[0] !== sectors[0].curvatures[1])
-    return 'the jump in curvature';
+  if (isStraight && asWritten(ends[0]) === asWritten(ends[1])) {
+    const [before, after] = sectors[0].curvatures;
+    return Math.abs(before - after) > WHOLE * Math.abs(before)
+      ? 'the jump in curvature'
+      : 'the switch in the boundary data';
+  }
   return first === second && angle < Math.PI * (1 - WHOLE) ? 'the corner' : 'the change of boundary condition';
 }

@@ -1,12 +1,14 @@
-import { sumOf } from '../base/arrays.js';
-import { CORNERS, intoCell, lattice, moved, packPoints } from '../mesh/cell.js';
+import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { CORNERS, distanceBetween, intoCell, lattice, moved, packPoints } from '../mesh/cell.js';
+import { placeOf } from '../mesh/place.js';
+import { DEGENERATE } from '../post/largest-gradient.js';
 import { SolutionValues } from '../post/solution.js';
 import { lobattoLattice } from '../quadrature/rules.js';
 import type { Certified } from './certificate/certified.js';
 import type { Figure } from './figures.js';
 
 /** The search looks at this many points each way, and narrows to the best one's neighbours so many times. */
-const [DIVISIONS, NARROWINGS] = [4, 12];
+const [DIVISIONS, NARROWINGS] = [4, 22];
 /** It is made in this many cells; the others keep a margin for what lies between their points. */
 const MOST_SEARCHED = 100;
 
@@ -20,16 +22,19 @@ export function steepestGradient({ solved: { solution }, certificate, certifier,
     blocks: [{ element }],
   } = solution;
   const points = lobattoLattice(CORNERS.triangle, 2 * degree, false);
-  const slopesOf = (sampled: SolutionValues, cell: number): Float64Array => {
+  const sampled = new SolutionValues(mesh, element, packPoints(points));
+  /** 0 where the map is singular. */
+  const slopesOf = (own: SolutionValues, cell: number): Float64Array => {
     sampled.reinit(cell);
-    return sampled.determinants.map((_, q) =>
-      Math.sqrt(sampled.values[3 * q + 1] ** 2 + sampled.values[3 * q + 2] ** 2),
+    if (own !== sampled) own.reinit(cell);
+    const least = DEGENERATE * largestMagnitude(sampled.determinants);
+    return own.determinants.map((determinant, q) =>
+      determinant > least ? Math.hypot(own.values[3 * q + 1], own.values[3 * q + 2]) : 0,
     );
   };
-  const sampled = new SolutionValues(mesh, element, packPoints(points));
   const cells = certifier.cells.map(({ leastDiffusion }, cell) => {
     const slopes = slopesOf(sampled, cell);
-    const [least, most] = [Math.min(...slopes), Math.max(...slopes)];
+    const [least, most] = [Math.min(...slopes.filter(Boolean), Math.max(...slopes)), Math.max(...slopes)];
     const error = (degree ** 2 * certificate.indicators[cell]) / Math.sqrt(leastDiffusion * certifier.areaOf(cell));
     // Between these points a polynomial passes its largest value by at most half its range.
     return { cell, most, error, between: (most - least) / 2, at: points[slopes.indexOf(most)] };
@@ -47,9 +52,15 @@ export function steepestGradient({ solved: { solution }, certificate, certifier,
   }
   const lower = cells.reduce((best, { most, error }) => Math.max(best, most - error), 0);
   const upper = cells.reduce((best, own) => Math.max(best, reach(own)), 0);
-  // Only the cells that might be the steepest widen the interval.
+  // The cells that might be the steepest widen the interval. So do the errors of those around, as dipoles would.
   const shares = new Float64Array(cells.length);
-  for (const own of cells) shares[own.cell] = Math.max(0, reach(own) - lower) && own.error + own.between;
+  const worst = cells.reduce((a, b) => (reach(b) > reach(a) ? b : a));
+  const peak = placeOf(mesh, worst.cell, worst.at);
+  for (const own of cells) {
+    const area = certifier.areaOf(own.cell);
+    const felt = area / (area + distanceBetween(peak, placeOf(mesh, own.cell)) ** 2);
+    shares[own.cell] = reach(own) > lower ? own.error + own.between : felt * own.error;
+  }
   const [halfWidth, total] = [(upper - lower) / 2, sumOf(shares, Number)];
   return {
     ...{ name: 'max_gradient', value: (lower + upper) / 2, halfWidth, isProved: false, scale: upper },

@@ -57,7 +57,12 @@ export function departureAt(arc: Arc, t: number): Point {
 
 export function pointAt({ from, to, arc }: Curve, t: number): Point {
   if (t === 1) return to;
-  return arc ? moved(between(from, to, t), departureAt(arc, t), 1) : between(from, to, t);
+  if (!arc || t === 0) return between(from, to, t);
+  // What round-off leaves of a 0 would put the point beyond a switch there, such as the cut of an angle.
+  const [x, y] = moved(between(from, to, t), departureAt(arc, t), 1).map((value, axis) =>
+    Math.abs(value) < 4 * Number.EPSILON * Math.abs(arc.sweep) * arc.radii[axis] ? 0 : value,
+  );
+  return [x, y];
 }
 
 /** The derivative of `pointAt`. */

@@ -1,7 +1,9 @@
 import { largestMagnitude, times } from '../base/arrays.js';
-import { facetPoint, lattice, packPoints, samePoint } from './cell.js';
+import { approximatesCurve, bendOf, hasArcs, isBent, partOfBend } from './bends.js';
+import { centreOf, facetPoint, lattice, moved, packPoints, samePoint } from './cell.js';
 import { CellMap } from './mapping.js';
-import { boundsOf, cornerCount, isCurved, kindOf, type Mesh } from './mesh.js';
+import { boundsOf, cornerCount, endOfFacet, isCurved, kindOf, vertexPoint, type Mesh } from './mesh.js';
+import { placeOf } from './place.js';
 
 /** Each side of a cell is cut into this many parts. Any rule that is checked has points in every one. */
 const PARTS = 4;
@@ -9,13 +11,13 @@ const PARTS = 4;
 const BULGE = 2;
 
 const LATTICE = lattice('triangle', PARTS);
-const placeOf = (i: number, j: number): number => LATTICE.findIndex(([x, y]) => x === i / PARTS && y === j / PARTS);
+const nodeAt = (i: number, j: number): number => LATTICE.findIndex(([x, y]) => x === i / PARTS && y === j / PARTS);
 const SUB_TRIANGLES = times(PARTS * PARTS, (k) => {
   const [i, j] = [k % PARTS, Math.floor(k / PARTS)];
   const [m, n] = [PARTS - i, PARTS - j];
   return i + j < PARTS
-    ? [placeOf(i, j), placeOf(i + 1, j), placeOf(i, j + 1)]
-    : [placeOf(m, n), placeOf(m - 1, n), placeOf(m, n - 1)];
+    ? [nodeAt(i, j), nodeAt(i + 1, j), nodeAt(i, j + 1)]
+    : [nodeAt(m, n), nodeAt(m - 1, n), nodeAt(m, n - 1)];
 });
 const SUB_SIDES = times(3, (side) =>
   times(PARTS, (k) =>
@@ -23,7 +25,7 @@ const SUB_SIDES = times(3, (side) =>
   ),
 );
 
-/** Convex polygons that cover a cell, as x₀, y₀, x₁, y₁, …, for interval arithmetic. A curved cell gets boxes. */
+/** Points whose convex hulls cover a cell, as x₀, y₀, x₁, y₁, …, for interval arithmetic. A polynomial cell gets boxes. */
 export class CellPatches {
   private map?: CellMap;
 
@@ -34,18 +36,44 @@ export class CellPatches {
     const corners: number[] = [];
     for (let k = 4 * cell, end = k + cornerCount(mesh, cell); k < end; k++)
       corners.push(mesh.points[2 * mesh.corners[k]], mesh.points[2 * mesh.corners[k] + 1]);
+    if (hasArcs(mesh))
+      return atMostFour([
+        ...corners,
+        ...times(cornerCount(mesh, cell), (side) => this.apexOf(4 * cell + side, 0, 1)).flat(),
+      ]);
     return isCurved(mesh, cell) ? boxAround(corners, this.bulge(cell)) : corners;
   }
 
   /** Equal parts of a triangle, or of one of its sides. */
   parts(cell: number, side?: number): number[][] {
     const map = (this.map ??= new CellMap(this.mesh, 'triangle', packPoints(LATTICE)));
-    const margin = isCurved(this.mesh, cell) ? this.bulge(cell) / PARTS ** 2 : 0;
+    const margin = approximatesCurve(this.mesh, cell) ? this.bulge(cell) / PARTS ** 2 : 0;
     map.reinit(cell);
     return (side === undefined ? SUB_TRIANGLES : SUB_SIDES[side]).map((places) => {
       const corners = places.flatMap((place) => [map.points[2 * place], map.points[2 * place + 1]]);
-      return margin > 0 ? boxAround(corners, margin) : corners;
+      for (let own = 0; own < 3 && hasArcs(this.mesh); own++) {
+        const part = SUB_SIDES[own].findIndex((ends) => ends.every((place) => places.includes(place)));
+        if (part >= 0) corners.push(...this.apexOf(4 * cell + own, part / PARTS, (part + 1) / PARTS));
+      }
+      return margin > 0 ? boxAround(corners, margin) : atMostFour(corners);
     });
+  }
+
+  /** Where the tangents at the ends of part of an arc meet; nothing for a straight side. */
+  private apexOf(facet: number, first: number, last: number): number[] {
+    const { mesh } = this;
+    const bend = bendOf(mesh, facet);
+    if (!isBent(bend)) return [];
+    const [angle, ...sagitta] = partOfBend(
+      bend,
+      [mesh.corners[facet], endOfFacet(mesh, facet)].map((vertex) => vertexPoint(mesh, vertex)),
+      first,
+      last,
+    );
+    const ends = [first, last].map((t) =>
+      placeOf(mesh, facet >> 2, facetPoint(kindOf(mesh, facet >> 2), facet & 3, t)),
+    );
+    return [...moved(centreOf(ends), sagitta, 1 + 1 / Math.cos(angle))];
   }
 
   /** How far a curved cell may reach beyond the straight one with its corners. */
@@ -60,6 +88,9 @@ export class CellPatches {
     return BULGE * largestMagnitude(curved.map((value, k) => value - straight[k]));
   }
 }
+
+/** An enclosure takes no more points. */
+const atMostFour = (points: number[]): number[] => (points.length > 8 ? boxAround(points) : points);
 
 export function boxAround(points: ArrayLike<number>, margin = 0): number[] {
   const { left, right, bottom, top } = boundsOf(points);

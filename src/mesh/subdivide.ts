@@ -1,4 +1,4 @@
-import { times } from '../base/arrays.js';
+import { largestMagnitude, times } from '../base/arrays.js';
 import { floats, integers } from '../base/memory.js';
 import {
   approximatesCurve,
@@ -97,6 +97,7 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern, spli
         if (vertex < vertices) continue;
         points[2 * vertex] = map.points[2 * mark];
         points[2 * vertex + 1] = map.points[2 * mark + 1];
+        if (isCurved(mesh, cell)) snapToAxes(points, vertex, cornerPoints(mesh, cell));
         vertices++;
       }
     }
@@ -135,6 +136,14 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern, spli
     ? childArcs(mesh, fine, patternOf, firstChild, shareOf)
     : childCurves(mesh, mesh.curves.order, patternOf, firstChild, landmarksOf);
   return { ...fine, curves };
+}
+
+/** What round-off leaves of a 0 on a curve would put the vertex beyond a switch there, such as the cut of an angle. */
+function snapToAxes(points: Float64Array, vertex: number, corners: readonly Point[]): void {
+  for (const axis of [0, 1]) {
+    const roundOff = 16 * Number.EPSILON * largestMagnitude(corners.map((corner) => corner[axis]));
+    if (Math.abs(points[2 * vertex + axis]) < roundOff) points[2 * vertex + axis] = 0;
+  }
 }
 
 /** Turns each triangle so that its largest angle comes first. */

@@ -16,8 +16,8 @@ const TIE = 1e-7;
 const [OVERSHOOT, MOST_ROUGH_DIVISIONS] = [1 / 2, 20];
 /** A multiple of 2, 3 and 5, so that the middles of sides and equally spaced nodes are among the points. */
 const CLOSE_DIVISIONS = 30;
-/** At a corner with a straight angle the map is singular, and the gradient means nothing: this share of det J. */
-const DEGENERATE = 0.02;
+/** At a cusp, or a corner with a straight angle, the map is singular, and the gradient means nothing: this share of det J. */
+export const DEGENERATE = 0.02;
 
 /**
  * The largest ‖∇u‖ over all cells, their outlines included. A cell is searched unless a bound shows that it cannot beat

@@ -6,6 +6,7 @@ import type { Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import type { Model } from '../case/case.js';
 import { misfitsOf, sourceMisfits } from '../diagnostics/exact/misfits.js';
+import { checkPlaces, warnOfJoints } from '../diagnostics/places.js';
 import { centreOf } from '../mesh/cell.js';
 import { chordsOf } from '../mesh/chords.js';
 import { edgesOf, edgesOfSet, endsOfEdge } from '../mesh/edges.js';
@@ -26,8 +27,11 @@ export interface Theory {
 }
 
 /** Tells what is wrong with a model whatever its basis and level. */
-export function warnOfModel({ problem, domain, warnings }: Model, warn: Warn): void {
+export function warnOfModel({ problem, domain, warnings, probes }: Model, warn: Warn): void {
   for (const warning of [...warnings, ...domain.warnings]) warn(warning);
+  const { setting } = analysed(problem, domain).outline;
+  checkPlaces(setting, probes, warn);
+  if (!domain.file) warnOfJoints(setting, warn);
   for (const { place, text } of problem.exact ? misfitsOf(analysed(problem, domain).outline) : [])
     warn(`${place}: ${text}`);
 }

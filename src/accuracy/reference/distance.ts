@@ -185,7 +185,7 @@ class Overlay {
         weights,
         first,
         (first += own.length * this.order ** 2),
-        isBent ? [other, ...over] : [other],
+        isBent ? [other, ...over] : reference.isCurved(other) ? [other, ...over] : [other],
         1,
         isBent,
       );

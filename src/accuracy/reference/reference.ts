@@ -120,6 +120,11 @@ export class Reference {
     };
   }
 
+  /** Between its chords and its curved sides, a point may be in a neighbour. */
+  isCurved(cell: number): boolean {
+    return this.curves[cell] !== undefined;
+  }
+
   /** Whether a straight cell holds all of a convex patch. */
   holds(cell: number, patch: readonly number[]): boolean {
     if (this.curves[cell]) return false;

@@ -1,0 +1,5 @@
+# Linear on each of the three pieces round the centroid (Christiansen and Hu, 2018).
+version: 1
+cell: triangle
+span: [P1, "min(x, y, 1 - x - y)"]
+dofs: { vertex: [value], interior: [{ moment: 1 }] }

@@ -1,0 +1,74 @@
+import { InputError, type Warn } from '../base/errors.js';
+import { pointText } from '../base/text.js';
+import { centreOf, distanceBetween, moved, type Point } from '../mesh/cell.js';
+import { EdgeIndex, type NearestEdge } from '../mesh/edge-index.js';
+import { edgesOf, endsOfEdge, lengthOfEdge } from '../mesh/edges.js';
+import { locate } from '../mesh/locate.js';
+import { vertexPoint } from '../mesh/mesh.js';
+import { coincidentVertices } from '../mesh/quality.js';
+import { openingOf } from '../mesh/slits.js';
+import { dirichletEdges } from '../problem/boundary.js';
+import { stationsAlong } from '../problem/normals.js';
+import type { Setting } from '../problem/setting.js';
+
+/** Of an edge: a point this far beyond a face of a slit is in the cell behind the other. */
+const ACROSS = 1e-4;
+
+/** Warns of probes, point sources and names that do not say clearly where they are. A source on a slit is refused. */
+export function checkPlaces(
+  { problem, mesh, boundary }: Setting,
+  probes: readonly { point: Point; place: string }[],
+  warn: Warn,
+): void {
+  const { pointSources = [] } = problem;
+  if (probes.length + pointSources.length === 0) return;
+  const near = 4 * openingOf(mesh);
+  const outer = new EdgeIndex(mesh, edgesOf(mesh).onBoundary());
+  const isOnSlit = (point: Point): boolean => {
+    const { edge, t, distance } = outer.nearest(point) as NearestEdge;
+    const edges = edgesOf(mesh);
+    const end = [edges.from(edge), edges.to(edge)].find(
+      (vertex) => distanceBetween(vertexPoint(mesh, vertex), point) <= near,
+    );
+    if (distance > near || (end !== undefined && !coincidentVertices(mesh).has(end))) return false;
+    const [{ x, y, nx, ny }] = stationsAlong(mesh, edge, [Math.min(3 / 4, Math.max(1 / 4, t))]);
+    const [beyond] = locate(mesh, [moved([x, y], [nx, ny], ACROSS * lengthOfEdge(mesh, edge))]);
+    return beyond !== undefined && beyond.cell !== edges.firstFacet[edge] >> 2;
+  };
+  const held = new Set(dirichletEdges(boundary));
+  for (const { point, place } of probes) {
+    if (isOnSlit(point) && !held.has(Number(outer.nearest(point)?.edge)))
+      warn(
+        `${place}: the probe ${pointText(...point)} lies on a slit, whose faces differ, and is taken on either; move it a little to one side.`,
+      );
+  }
+  for (const { point, place } of pointSources) {
+    if (Number(new EdgeIndex(mesh, [...held]).nearest(point)?.distance) <= near)
+      warn(
+        `${place}: the point source lies on a dirichlet side, so it flows straight into that and leaves u as it is; move it inside.`,
+      );
+    else if (isOnSlit(point))
+      throw new InputError(
+        `${place}: the point source at ${pointText(...point)} lies on a slit; move it a little to one side, or give each side its share.`,
+      );
+  }
+}
+
+/** The name of a shape takes in its joints with others, which one who thinks of the outline alone would not expect. */
+export function warnOfJoints({ mesh, boundary }: Setting, warn: Warn): void {
+  const { secondFacet } = edgesOf(mesh);
+  for (const { condition, edges } of boundary.parts) {
+    const inner = edges.filter((edge) => secondFacet[edge] >= 0);
+    if (
+      inner.length === 0 ||
+      inner.length === edges.length ||
+      condition.isInsulated ||
+      condition.interior !== undefined
+    )
+      continue;
+    warn(
+      `${condition.place}: "${condition.name}" also holds inside the domain, as at ${pointText(...centreOf(endsOfEdge(mesh, inner[0])))}, where its shape meets another. ` +
+        'For the boundary alone, add interior: false.',
+    );
+  }
+}
