@@ -73,7 +73,7 @@ const WITH_REFERENCE = [
 const AGAINST_LAGRANGE = [
   [['crouzeix-raviart', 408], ['linear', 706]],
   [['rannacher-turek', 500], ['bilinear', 706]],
-  [['hermite', 316], ['cubic', 235]],
+  [['hermite', 316], ['P3', 235]],
   [['bogner-fox-schmit', 353], ['bicubic-lagrange', 235]],
 ].map((pair) => ({
   name: `${pair[0][0]} over ${pair[1][0]}, at equal dofs`,

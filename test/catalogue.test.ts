@@ -170,7 +170,7 @@ describe('the table of orders', () => {
     expect(['bilinear:bubbles=0', 'biquadratic:bubbles=1', 'bicubic-lagrange:bubbles=2'].map(added)).toEqual([1, 2, 2]);
     expect(properties('bicubic-complete:a6=1,bubbles=1').complete_degree).toBeLessThan(3);
     expect(properties('bicubic-complete:a6=1,bubbles=2').complete_degree).toBe(3);
-    expect(() => resolveBasis('quadratic:bubbles=1')).toThrow(/quadrilateral/);
+    expect(['quadratic:bubbles=1', 'P3:bubbles=1'].map(added)).toEqual([3, 2]);
   });
 
   it('the quasi-harmonic element equals the 16-node one on Laplace problems, and is far worse with a source', () => {

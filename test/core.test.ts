@@ -139,14 +139,14 @@ describe('hermite', () => {
     expect([row.expected_l2_rate, row.note]).toEqual([null, expect.stringMatching(/curved sides/)]);
   });
 
-  it('promises no order where K jumps', () => {
+  it('is promised order 1 where K jumps', () => {
     const row = solve({
       mesh: {},
       equation: { source: 1 },
       regions: { a: { where: 'x < 0.5', diffusion: 9 } },
       basis: 'hermite',
     });
-    expect([row.expected_l2_rate, row.note]).toEqual([null, expect.stringMatching(/continuous gradient/)]);
+    expect([row.expected_l2_rate, row.note]).toEqual([1, expect.stringMatching(/continuous gradient/)]);
   });
 });
 

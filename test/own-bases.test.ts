@@ -133,17 +133,22 @@ describe('a faulty basis is refused', () => {
   });
 
   it('if it is discontinuous on the mesh, unless that is allowed', () => {
-    const data = { mesh: { cells: 4 }, exact: WAVE, basis: 'quadratic-modified:a00=128/113' };
-    expect(() => solve(data)).toThrow(/discontinuous on this mesh.*jumps by.*mirrored.*--allow-discontinuous/);
-    expect(warningsOf(data, { allowDiscontinuous: true })).toEqual([expect.stringMatching(/discontinuous/)]);
+    const uneven = { mesh: { cells: 4 }, exact: WAVE, basis: 'morley' };
+    expect(() => solve(uneven)).toThrow(/discontinuous on this mesh.*--allow-discontinuous/);
+    expect(warningsOf(uneven, { allowDiscontinuous: true })).toEqual([expect.stringMatching(/discontinuous/)]);
+  });
+
+  it('but not if its jumps have no mean, or the mesh avoids them', () => {
+    const data = { mesh: { cells: 4 }, exact: '1 + x - 2y', basis: 'quadratic-modified:a00=128/113' };
+    expect(solve(data).h1_error).toBeLessThan(1e-12);
     const mirrored = solve({ ...data, mesh: { cells: 4, split: 'mirrored' }, exact: '1 + x - 2y' });
     expect(mirrored.h1_error).toBeLessThan(1e-12);
   });
 
-  it('though a sound nonconforming element then converges', () => {
+  it('and a sound nonconforming element converges', () => {
     const basis = file(CROUZEIX_RAVIART);
     expect(propertiesOf(basisOf(basis)).conformity).toMatch(/^no: /);
-    const row = finest({ mesh: { cells: 16 }, exact: WAVE, basis }, { levels: 2, allowDiscontinuous: true });
+    const row = finest({ mesh: { cells: 16 }, exact: WAVE, basis }, { levels: 2 });
     expect(row.iterations).toBeGreaterThan(0);
     expectNear(row.l2_rate, 2, 0.1);
   });

@@ -9,6 +9,7 @@ import { cellCount } from '../mesh/mesh.js';
 import type { Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import type { QuadratureLog } from '../quadrature/projection.js';
+import { scatterer } from '../space/field.js';
 import type { Space } from '../space/space.js';
 import { CellIntegrals, type LoadPart } from './cell-integrals.js';
 import { CellMatrices } from './cell-matrices.js';
@@ -94,13 +95,14 @@ class CellAssembler {
     const { system, shapes, shared, hasFacets } = this;
     const { cellDofs, cellStart } = system.space;
     const { load, totals, matrices } = system;
+    const add = scatterer('+=')(this.integrals.element.size);
     for (let cell = first; cell < end; cell++) {
       const facets = (hasFacets[cell] && this.facetsOf.get(cell)) || NO_FACETS;
       const shape = shapes && (facets === NO_FACETS || !facets.some(({ alpha }) => alpha)) ? shapes.shapeOf(cell) : -1;
       const part = shape >= 0 && shape < shared.length ? shared[shape] : this.addMatrix(cell, facets, shape);
       const own = (facets === NO_FACETS && part.load) || this.loadOf(cell, facets, part);
       matrices.offsetOf[cell] = part.offset;
-      for (let i = 0, k = cellStart[cell]; i < own.load.length; i++, k++) load[cellDofs[k]] += own.load[i];
+      add(own.load, cellDofs, cellStart[cell], load);
       totals.source += own.source;
       totals.sourceSize += own.sourceSize;
       system.interiorEnergy += own.interiorEnergy;
@@ -150,6 +152,6 @@ class CellAssembler {
 
   private scatter(cell: number, local: Float64Array, target: Float64Array): void {
     const { cellDofs, cellStart } = this.system.space;
-    for (let i = 0; i < local.length; i++) target[cellDofs[cellStart[cell] + i]] += local[i];
+    scatterer('+=')(local.length)(local, cellDofs, cellStart[cell], target);
   }
 }

@@ -1,7 +1,7 @@
 import { dot, groupBy, sumOf } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
-import { redundantPair } from '../element/bubbles.js';
+import { redundancyOf } from '../element/bubbles.js';
 import { holdsConstants } from '../element/element.js';
 import { edgesOf } from '../mesh/edges.js';
 import { cellCount, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
@@ -92,11 +92,14 @@ export function pureNeumannCells({ mesh, boundary, ties }: Setting, hasSink: (ce
 
 /** Where no condition holds the skeleton, picks one set of coefficients among those that give the same function. */
 export function removeRedundancy(builder: ConstraintBuilder, space: Space, setting: Setting): void {
-  if (!elementsOf(space).some(redundantPair)) return;
+  if (!elementsOf(space).some(redundancyOf)) return;
   const held = new Set(setting.ties.floating.map(({ edges }) => edgesOf(space.mesh).firstFacet[edges[0]] >> 2));
   for (const [cell] of pureNeumannCells(setting, (each) => held.has(each))) {
-    const [dofs, pair] = [dofsOfCell(space, cell), redundantPair(elementAt(space, cell))];
-    if (pair) builder.add([[dofs[pair[0]], 1], [dofs[pair[1]], -1]], 0); // prettier-ignore
+    const [dofs, element] = [dofsOfCell(space, cell), elementAt(space, cell)];
+    const mix = redundancyOf(element) ?? [];
+    const ranked = [...mix.keys()].filter((i) => element.unity[i]).sort((a, b) => mix[a] - mix[b]);
+    // Constants meet this equation, and that mix does not.
+    if (ranked.length > 0) builder.add([[dofs[ranked[0]], 1], [dofs[ranked[ranked.length - 1]], -1]], 0); // prettier-ignore
   }
 }
 

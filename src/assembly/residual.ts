@@ -1,5 +1,5 @@
-import { packedSize, substituteBack } from '../linalg/packed.js';
-import { gatherDifferences, type Field } from '../space/field.js';
+import { packedProduct, packedSize, substituteBack } from '../linalg/packed.js';
+import { differenceGatherer, scatterer, type Field } from '../space/field.js';
 import { elementsOf, type SpaceBlock } from '../space/space.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
 
@@ -34,19 +34,10 @@ function subtractInBlock(
   const { store, offsetOf, hasSink } = system.matrices;
   const { unity, size } = element;
   const kept = keptDofs(system, element);
+  const [gather, multiply, subtract] = [differenceGatherer(element)(kept), packedProduct(kept), scatterer('-=')(kept)];
   for (let cell = first; cell < end; cell++) {
-    gatherDifferences(field, unity, cell, kept, local);
-    let diagonal = 0;
-    for (let i = 0, k = offsetOf[cell]; i < kept; i++, k++) {
-      const own = local[i];
-      let sum = 0;
-      for (let j = 0; j < i; j++, k++) {
-        sum += store[k] * local[j];
-        forces[j] += store[k] * own;
-      }
-      forces[i] = sum + store[k] * own;
-      diagonal += store[k] * own * own;
-    }
+    gather(field, cell, local);
+    multiply(store, offsetOf[cell], local, forces);
     // What the sinks take in all, and their strength.
     let taken = 0;
     let strength = 0;
@@ -61,13 +52,11 @@ function subtractInBlock(
       let rest = taken;
       for (let i = 1; i < kept; i++) rest -= unity[i] * forces[i];
       forces[0] = rest;
-      sums.gross += diagonal;
+      sums.gross += forces[kept];
     }
     let energy = local[kept] * taken;
-    for (let i = 0, k = cellStart[cell]; i < kept; i++, k++) {
-      energy += forces[i] * local[i];
-      target[cellDofs[k]] -= forces[i];
-    }
+    for (let i = 0; i < kept; i++) energy += forces[i] * local[i];
+    subtract(forces, cellDofs, cellStart[cell], target);
     sums.total += energy;
   }
 }
@@ -88,11 +77,12 @@ function recoverInBlock(
   const { cellDofs, cellStart } = system.space;
   const { store, offsetOf, hasSink } = system.matrices;
   const { coefficients, remainders } = field;
+  const gather = differenceGatherer(element)(keptDofs(system, element));
   const { unity, size } = element;
   const kept = keptDofs(system, element);
   for (let cell = first; cell < end; cell++) {
     const start = cellStart[cell];
-    gatherDifferences(field, unity, cell, kept, local);
+    gather(field, cell, local);
     const base = local[kept];
     for (let i = kept, k = offsetOf[cell] + packedSize(size) + kept; i < size; i++, k++) {
       local[i] = system.load[cellDofs[start + i]] - (hasSink[cell] ? base * store[k] : 0);

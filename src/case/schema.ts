@@ -13,8 +13,12 @@ export const pair = z.tuple([scalar, scalar]);
 const scalarOrPair = z.union([scalar, pair]);
 
 /** An optional key, with the help that editors show. */
-export const optional = <T extends z.ZodType>(schema: T, help: string): z.ZodOptional<T> =>
-  z.optional(schema).describe(help);
+export function optional<T extends z.ZodType>(schema: T, help: string): z.ZodOptional<T> {
+  const own = z.optional(schema);
+  // `describe` would build the schema a second time, at every start.
+  z.globalRegistry.add(own as z.ZodType, { description: help });
+  return own;
+}
 
 const mesh = z.strictObject({
   file: optional(z.string(), 'A Gmsh file, relative to the case file, in place of a shape.'),

@@ -49,6 +49,15 @@ export async function runProgram(given: string[], worker: readonly string[]): Pr
   addBasisCommands(program);
   addMeshCommand(program);
   addInitCommand(program);
+  skipHelpOfFailures(program);
   const timings = watchPhases();
   if ((await program.parseAsync()).timings) complain(`timings: ${timings()}`);
+}
+
+/** yargs lays out a command's help before running it, in case it fails. We never print that, and it costs 3 % of a small solve. */
+function skipHelpOfFailures(program: object): void {
+  const usage = (program as { getInternalMethods?(): { getUsageInstance?(): object } })
+    .getInternalMethods?.()
+    .getUsageInstance?.();
+  Object.assign(usage ?? {}, { cacheHelpMessage: () => {} });
 }

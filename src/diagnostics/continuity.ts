@@ -12,6 +12,8 @@ export interface Discontinuity extends EdgeJump {
   readonly remedy: string;
 }
 
+const CHANGE = 'Change the basis';
+
 /** Where and why the space is discontinuous on this mesh, if it is. */
 export function discontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefined {
   const counts = countByKind(mesh);
@@ -30,14 +32,14 @@ export function discontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefin
   const { jump, edge } = found;
   const finding = `${basis.name} is discontinuous on this mesh: ${jump.reason}, as on an edge at ${pointText(...vertexPoint(mesh, edges.from(edge)))}.`;
   const mirror = conforming === 'on some meshes' && counts.triangle > 0;
-  return { ...jump, finding, remedy: mirror ? 'Use a built-in shape with "split: mirrored"' : 'Change the basis' };
+  return { ...jump, finding, remedy: mirror ? 'Use a built-in shape with "split: mirrored"' : CHANGE };
 }
 
 /** The order that is left of one that the polynomials allow. */
 export function withJumps(
   name: string,
   smooth: ExpectedOrder,
-  jump: EdgeJump | undefined,
+  jump: Discontinuity | undefined,
   isDistorted: boolean,
 ): ExpectedOrder {
   if (!jump) return smooth;
@@ -48,5 +50,8 @@ export function withJumps(
       note: `${name} passes the patch test only on parallelograms, so on cells that stay trapezoids it does not converge.`,
     };
   if (!(Number(smooth.order) > jump.order + 1)) return smooth;
-  return { order: jump.order + 1, note: `${name} jumps between cells, which holds it to order ${jump.order + 1}.` };
+  return {
+    order: jump.order + 1,
+    note: `${name} jumps between cells, which holds it to order ${jump.order + 1}.${jump.remedy === CHANGE ? '' : ` ${jump.remedy} to be rid of the jumps.`}`,
+  };
 }

@@ -58,11 +58,11 @@ export function withInterior(element: Element, formulas: Expression[]): Element 
 }
 
 /**
- * Two skeleton dofs whose difference is not 0 for a mix of the skeleton's functions that the interior ones cancel. With
- * such a mix the zero function has other coefficients than 0, unless some condition holds the skeleton.
+ * The coefficients on the skeleton of a function that the interior ones can cancel, if there is one. The zero function
+ * then has other coefficients than 0, unless some condition holds the skeleton.
  */
-export const redundantPair = perObject((element: Element): [number, number] | undefined => {
-  const { size, skeleton, dofs, unity } = element;
+export const redundancyOf = perObject((element: Element): number[] | undefined => {
+  const { size, skeleton, dofs } = element;
   if (dofs.every(isFunctional) || element.fitting?.solving) return undefined;
   const { points } = cellRule(element.pieces, element.degree + 1);
   const table = tabulate(element, points);
@@ -74,9 +74,7 @@ export const redundantPair = perObject((element: Element): [number, number] | un
     ),
   ).indexOf(false);
   if (dependent < 0) return undefined;
-  const values = applyFunctionals(skeleton, element, element.pieces).map((row) => row[dependent]);
-  const ranked = [...skeleton.keys()].filter((i) => unity[i]).sort((a, b) => values[a] - values[b]);
-  return [ranked[0], ranked[ranked.length - 1]];
+  return applyFunctionals(skeleton, element, element.pieces).map((row) => row[dependent]);
 });
 
 /** Takes off a vector its parts along orthonormal ones. Twice, since once leaves round-off behind. */

@@ -1,7 +1,7 @@
 import { largestMagnitude, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { lattice, packPoints, type Point } from '../mesh/cell.js';
-import { extendOrthonormal, orthogonalise, redundantPair } from './bubbles.js';
+import { extendOrthonormal, orthogonalise, redundancyOf } from './bubbles.js';
 import { isNodal } from './dofs.js';
 import type { Element } from './element.js';
 import { tabulate } from './functions.js';
@@ -44,7 +44,7 @@ function highestDegree(element: Element, family: Family, place: Placement = (poi
 const fitterOf = perObject((element: Element) => {
   const { size, cell, skeleton, pieces } = element;
   // Interior functions that show on the outline spoil the nodal values there.
-  const isInterpolating = redundantPair(element) === undefined;
+  const isInterpolating = redundancyOf(element) === undefined;
   const nodal = [...skeleton.keys()].filter((i) => isNodal(skeleton[i]) && isInterpolating);
   // A prime number of divisions keeps the samples off the nodes.
   const divisions = [7, 13, 23].find((prime) => prime > (element.degree + 2) * Math.sqrt(pieces.length)) ?? 23;

@@ -20,13 +20,18 @@ import { tabulate, type ShapeFunctions } from './functions.js';
 export const MOMENT_POINTS = 12;
 
 /** A functional is the sum, over some reference points, of a weight times its derivative there. */
-export interface Samples {
+export interface WeightedPoints {
   readonly points: readonly Point[];
   readonly weights: readonly number[];
 }
 
 /** `pieces` are those on which the functions are smooth. The weight of an edge's moment may run `backward`. */
-export function samplesOf(dof: FunctionalDof, kind: CellKind, pieces: readonly Piece[], backward = false): Samples {
+export function samplesOf(
+  dof: FunctionalDof,
+  kind: CellKind,
+  pieces: readonly Piece[],
+  backward = false,
+): WeightedPoints {
   const { moment } = dof;
   if (!moment) return { points: [dof.point], weights: [1] };
   if (dof.entity === 'cell') {

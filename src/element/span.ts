@@ -43,7 +43,7 @@ export function readSpan(written: Scalar | readonly Scalar[], scope: Scope): Exp
     }),
   );
   if (terms.length <= LIMITS.basisFunctions) return terms;
-  throw new InputError(`span: it has over ${LIMITS.basisFunctions} terms; give fewer.`);
+  throw new InputError(`span: it has ${terms.length} terms; a basis needs from 1 to ${LIMITS.basisFunctions}.`);
 }
 
 const nounFor = (functionals: readonly FunctionalDof[]): string =>

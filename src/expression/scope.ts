@@ -23,6 +23,7 @@ const BUILT_IN = new Map([
 ]);
 
 export function valueNamed(name: string, scope: Scope): Expression | undefined {
+  if (name === 'x' || name === 'y') return scope.further?.(name) ?? BUILT_IN.get(name);
   const parameters = new Map([...scope.keys()].map((key) => [key.normalize('NFKC'), key]));
   const further = parameters.has(name) ? undefined : scope.further?.(name);
   if (further) return further;

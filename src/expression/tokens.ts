@@ -89,8 +89,9 @@ export function tokenize(formula: string, scope: Scope): Token[] {
     const token = kind === 'space' ? undefined : { ...plainSpelling(kind, written), offset, isQualified };
     offset += written.length;
     isQualified = false;
-    const isValue = token?.kind === 'name' ? !functionNamed(token.text) : token?.text === ')';
-    if (isValue && textAt(SUBSCRIPT, formula, offset) && !/^[xy]$/i.test(written))
+    const isValue = (): boolean =>
+      token?.kind === 'name' ? !functionNamed(token.text) && !/^[xy]$/i.test(written) : token?.text === ')';
+    if (formula[offset] === '[' && textAt(SUBSCRIPT, formula, offset) && isValue())
       throw new FormulaError(
         `nothing takes an index in a formula; write x and y for the coordinates, and * for a product.`,
         formula,
@@ -119,6 +120,8 @@ function textAt(pattern: RegExp, formula: string, offset: number): string | unde
 }
 
 function matchAt(formula: string, offset: number): [(typeof PATTERNS)[number][0], string] | undefined {
+  // The commonest characters need no search.
+  if ('+-^()'.includes(formula[offset])) return ['symbol', formula[offset]];
   for (const [kind, pattern] of PATTERNS) {
     const written = textAt(pattern, formula, offset);
     if (written) return [kind, written];

@@ -13,6 +13,9 @@ import {
 } from './conjugate-gradients.js';
 import { multiplyVector, type SparseMatrix } from './sparse.js';
 
+/** Where round-off stops the direct solver within this factor of its goal, chance decides on which side. */
+const NEAR_MISS = 10;
+
 export interface SolverOptions {
   /** `auto` solves small systems directly and others by multigrid, turning to the direct solver if that stalls. */
   readonly method?: 'auto' | 'multigrid' | 'direct';
@@ -95,7 +98,7 @@ export class LinearSolver {
     }));
     const { converged, iterations, reduction } = phase('iteration', () => prepared.solve(b, goal));
     if (!isDirect) this.iterations += iterations;
-    if (converged) return;
+    if (converged || (isDirect && reduction <= NEAR_MISS * goal.tolerance)) return;
     const remedy = isDirect
       ? 'Round-off has taken over; use a milder contrast or better-shaped cells.'
       : 'Raise solver.max_iterations, or set solver.method to direct.';

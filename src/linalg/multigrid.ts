@@ -1,3 +1,4 @@
+import { floats } from '../base/memory.js';
 import type { Preconditioner } from './conjugate-gradients.js';
 
 /** What a cycle needs of one level. How the matrix is held, in rows or as stencils, is the level's own affair. */
@@ -24,6 +25,18 @@ export function vCycle(level: Level, coarser: Preconditioner): Preconditioner {
       coarser.apply(level.coarseResidual, level.coarseCorrection);
       level.prolong(x);
       level.postsmooth(b, x);
+    },
+  };
+}
+
+/** Each corrects what the other leaves, for a matrix with two kinds of smooth error. */
+export function summed(first: Preconditioner, second: Preconditioner, size: number): Preconditioner {
+  const correction = floats(size);
+  return {
+    apply(b, x) {
+      first.apply(b, x);
+      second.apply(b, correction);
+      for (let i = 0; i < size; i++) x[i] += correction[i];
     },
   };
 }

@@ -1,3 +1,7 @@
+import { times } from '../base/arrays.js';
+import { cached } from '../base/cache.js';
+import { MOST_UNROLLED, unrolled } from '../base/unroll.js';
+
 /**
  * Small dense symmetric matrices, stored as their lower triangle by rows. These run once for each cell, so they
  * work in place, which a general library does not.
@@ -55,3 +59,31 @@ export function substituteBack(store: Float64Array, offset: number, n: number, k
     x[k] = value;
   }
 }
+
+/** Writes y = A·x for the packed matrix at an offset, and Σ Aᵢᵢ·xᵢ² after it. */
+export type PackedProduct = (store: Float64Array, offset: number, x: Float64Array, y: Float64Array) => void;
+
+/** For the first n rows and columns. */
+export const packedProduct = cached((n: number): PackedProduct => {
+  const rows = times(n, Number);
+  if (n * n <= MOST_UNROLLED) {
+    return unrolled('store, offset, x, y', [
+      ...rows.map((i) => `const x${i} = x[${i}]`),
+      ...times(packedSize(n), (k) => `const a${k} = store[offset + ${k}]`),
+      ...rows.map((i) => `y[${i}] = ${rows.map((j) => `a${packedIndex(i, j)} * x${j}`).join(' + ')}`),
+      `y[${n}] = ${rows.map((i) => `a${packedIndex(i, i)} * x${i} * x${i}`).join(' + ')}`,
+    ]);
+  }
+  return (store, offset, x, y) => {
+    y[n] = 0;
+    for (let i = 0, k = offset; i < n; i++, k++) {
+      let sum = 0;
+      for (let j = 0; j < i; j++, k++) {
+        sum += store[k] * x[j];
+        y[j] += store[k] * x[i];
+      }
+      y[i] = sum + store[k] * x[i];
+      y[n] += store[k] * x[i] * x[i];
+    }
+  };
+});

@@ -1,4 +1,5 @@
 import { cached } from '../base/cache.js';
+import { withCapacity } from '../base/memory.js';
 import { intoCell, lattice, moved, packPoints, type Point } from '../mesh/cell.js';
 import type { Location } from '../mesh/locate.js';
 import type { Block } from '../mesh/mesh.js';
@@ -16,26 +17,21 @@ export interface Extreme extends Location {
 const TIE = 1e-9;
 /** The search in a cell looks at this many points each way, and narrows to the best one's neighbours so many times. */
 const [DIVISIONS, NARROWINGS] = [4, 16];
-/** It is made in this many of the cells that look best. */
-const MOST_SEARCHED = 8;
-/** Past this degree the lattice grows no finer. */
-const MOST_DEGREE = 10;
+const AROUND = lattice('quad', DIVISIONS);
+/** It starts in this many of the cells that look best, and after so many narrowings goes on in one. */
+const [MOST_SEARCHED, TRIAL_NARROWINGS] = [4, 4];
 
 /** Over all cells. Each is looked at on a lattice unless a bound shows that it cannot hold the extreme. */
 export function extremesOf(solution: Solution): { least: Extreme; most: Extreme } {
   const samplerOf = cached((element: LocalSolution) => new Sampler(element));
-  const blocks = solution.blocks.map((block) => ({ block, bounds: samplerOf(block.element).boundBlock(block) }));
-  const [lowest, highest] = [0, 1].map((side) =>
-    blocks.reduce((most, { bounds }) => Math.max(most, bounds[side]), -Infinity),
-  );
-  const margin = Number.isFinite(highest + lowest) ? TIE * (highest + lowest) : 0;
+  const best: Candidate[][] = [[], []];
+  for (const block of solution.blocks) samplerOf(block.element).search(block, best);
+  const margin = marginOf(best);
   const [least, most] = [-1, 1].map((sign, side) => {
-    let best: Candidate[] = [];
-    for (const { block, bounds } of blocks.toSorted((a, b) => b.bounds[side] - a.bounds[side] || 0)) {
-      if (bounds[side] <= best[0]?.height + margin) break;
-      best = samplerOf(block.element).bestIn(block, sign, best, margin);
-    }
-    const [found] = best.map((each) => climbed(each, sign, margin)).sort((a, b) => b.height - a.height);
+    const [likeliest] = best[side]
+      .map((each) => climbed(each, sign, margin, 0, TRIAL_NARROWINGS))
+      .sort((a, b) => b.height - a.height);
+    const found = climbed(likeliest, sign, margin, TRIAL_NARROWINGS, NARROWINGS);
     return {
       cell: found.cell,
       reference: found.reference,
@@ -52,14 +48,18 @@ interface Candidate extends Location {
   readonly height: number;
 }
 
-const divisionsOf = ({ degree }: LocalSolution): number => (degree > 1 ? 2 * Math.min(degree, MOST_DEGREE) : 1);
+const marginOf = ([[least], [most]]: readonly Candidate[][]): number => TIE * (least.height + most.height);
+
+/** A series has a high degree for quadrature, and no more ripples for that. */
+const divisionsOf = ({ degree, nodes }: LocalSolution): number =>
+  degree > 1 ? 2 * Math.min(degree, Math.ceil(Math.sqrt(2 * nodes.length))) : 1;
 
 class Sampler {
   private readonly points: readonly Point[];
   private readonly evaluate: (cell: number, out: Float64Array) => void;
   private readonly values: Float64Array;
   private readonly bound?: (first: number, end: number, out: Float64Array) => void;
-  private readonly bounds = new Float64Array(2);
+  private bounds: Float64Array = new Float64Array(0);
 
   constructor(private readonly element: LocalSolution) {
     this.points = element.pieces.flatMap((piece) => lobattoLattice(piece, divisionsOf(element), false));
@@ -68,40 +68,59 @@ class Sampler {
     this.bound = element.valueBounds?.();
   }
 
-  /** Bounds on −u and on u over some cells. */
-  boundBlock({ first, end }: Pick<Block, 'first' | 'end'>): number[] {
-    this.bound?.(first, end, this.bounds);
-    return this.bound ? [-this.bounds[0], this.bounds[1]] : [Infinity, Infinity];
+  /** Adds the cells of a block to the best candidates for the least and for the greatest, which stand highest first. */
+  search({ first, end }: Block, best: Candidate[][]): void {
+    const count = 2 * (end - first);
+    const bounds = (this.bounds = withCapacity(this.bounds, count));
+    if (this.bound) this.bound(first, end, bounds);
+    else bounds.fill(Infinity);
+    // The likeliest cell goes first, so that it rules out most others.
+    const tops = [indexOfLargest(bounds, 0, count), indexOfLargest(bounds, 1, count)];
+    for (const k of tops) if (!(bounds[k] <= best[k & 1][0]?.height)) this.sample(first + (k >> 1), k & 1, best[k & 1]);
+    const margin = marginOf(best);
+    for (const top of tops) {
+      const own = best[top & 1];
+      if (bounds[top] <= own[0].height + margin) continue;
+      for (let k = top & 1; (k = nextAbove(bounds, k, count, own[0].height + margin)) < count; k += 2)
+        if (k !== top) this.sample(first + (k >> 1), k & 1, own);
+    }
   }
 
-  /** The best candidates, highest first, of those so far and the cells of a block. */
-  bestIn({ first, end }: Block, sign: number, before: Candidate[], margin: number): Candidate[] {
-    const { values, bounds, element } = this;
-    let best = before;
-    for (let cell = first; cell < end; cell++) {
-      this.bound?.(cell, cell + 1, bounds);
-      if (this.bound && best.length > 0 && sign * bounds[sign > 0 ? 1 : 0] <= best[0].height + margin) continue;
-      this.evaluate(cell, values);
-      let top = 0;
-      for (let k = 3; k < values.length; k += 3) if (sign * values[k] > sign * values[top]) top = k;
-      if (best.length === MOST_SEARCHED && sign * values[top] <= best[MOST_SEARCHED - 1].height + margin) continue;
-      const own = { element, cell, reference: this.points[top / 3], height: sign * values[top] };
-      best = [...best, own].sort((a, b) => b.height - a.height).slice(0, MOST_SEARCHED);
-    }
-    return best;
+  private sample(cell: number, side: number, best: Candidate[]): void {
+    const { values, element } = this;
+    const sign = 2 * side - 1;
+    this.evaluate(cell, values);
+    let top = 0;
+    for (let k = 3; k < values.length; k += 3) if (sign * values[k] > sign * values[top]) top = k;
+    const height = sign * values[top];
+    let place = best.length;
+    while (place > 0 && best[place - 1].height < height) place--;
+    if (place < MOST_SEARCHED) best.splice(place, 0, { element, cell, reference: this.points[top / 3], height });
+    if (best.length > MOST_SEARCHED) best.pop();
   }
 }
 
+/** Both look at every other entry. */
+function indexOfLargest(values: Float64Array, first: number, end: number): number {
+  let top = first;
+  for (let k = first; k < end; k += 2) if (values[k] > values[top]) top = k;
+  return top;
+}
+
+function nextAbove(values: Float64Array, first: number, end: number, level: number): number {
+  let k = first;
+  while (k < end && values[k] <= level) k += 2;
+  return k;
+}
+
 /** The highest point near a candidate, within its cell. Degree 1 has it at a corner. */
-function climbed(start: Candidate, sign: number, margin: number): Candidate {
+function climbed(start: Candidate, sign: number, margin: number, first: number, end: number): Candidate {
   const { element, cell } = start;
-  const values = new Float64Array(3 * (DIVISIONS + 1) ** 2);
+  const values = new Float64Array(3 * AROUND.length);
   let best = start;
-  let radius = (element.cell === 'quad' ? 3 : 1.5) / divisionsOf(element);
-  for (let step = 0; step < NARROWINGS && element.degree > 1; step++, radius *= 2 / DIVISIONS) {
-    const around = lattice('quad', DIVISIONS).map((offset) =>
-      intoCell(element.cell, moved(best.reference, offset, radius)),
-    );
+  for (let step = first; step < end && element.degree > 1; step++) {
+    const radius = ((element.cell === 'quad' ? 3 : 1.5) / divisionsOf(element)) * (2 / DIVISIONS) ** step;
+    const around = AROUND.map((offset) => intoCell(element.cell, moved(best.reference, offset, radius)));
     element.atPoints(packPoints(around))(cell, values);
     const heights = around.map((_, q) => sign * values[3 * q]);
     const height = Math.max(...heights);

@@ -1,5 +1,6 @@
-import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
+import { unrolled } from '../base/unroll.js';
 import { changeOfBasis } from '../element/change-of-basis.js';
 import { onOutline } from '../element/conformity.js';
 import { functionalsOf, holdsConstants, parentOf, type Element } from '../element/element.js';
@@ -7,7 +8,7 @@ import { applyFunctionals } from '../element/functionals.js';
 import { formulaFunctions, tabulate } from '../element/functions.js';
 import { X, Y } from '../expression/tree.js';
 import { lobattoLattice } from '../quadrature/rules.js';
-import { gatherDifferences, type Field } from '../space/field.js';
+import { differenceGatherer, type Field } from '../space/field.js';
 import { mapElements, type Solution } from './solution.js';
 
 /** One that `isOnOutline` is u as the conditions on facets see it. */
@@ -21,8 +22,9 @@ export function solutionOf(field: Field, isOnOutline = false): Solution {
     ];
     const own = new Float64Array(size + 1);
     const local = change ? new Float64Array(parent.size + 1) : own;
+    const gatherOwn = differenceGatherer(element)(size);
     const gather = (cell: number): void => {
-      gatherDifferences(field, unity, cell, size, own);
+      gatherOwn(field, cell, own);
       if (!change) return;
       change.reinit(cell);
       change.applyToCoefficients(own, local);
@@ -42,19 +44,17 @@ export function solutionOf(field: Field, isOnOutline = false): Solution {
           return (first, end, out) => boundValues(field, first, end, heightsOf(element).overshoot, out);
         const { heights, overshoot } = heightsOf(parent);
         return (first, end, out) => {
-          out[0] = Infinity;
-          out[1] = -Infinity;
           for (let cell = first; cell < end; cell++) {
             gather(cell);
-            widen(local, parent.unity, heights, overshoot, field.level, out);
+            boundValue(local, parent.unity, heights, overshoot, field.level, out, 2 * (cell - first));
           }
         };
       },
       slopeBounds() {
-        const table = slopeTable(parent);
+        const bound = slopeKernel(parent);
         return (cell, out) => {
           gather(cell);
-          boundSlope(table, local, out);
+          bound(local, out);
         };
       },
     };
@@ -102,14 +102,15 @@ const heightsOf = perObject((element: Element): { heights: Float64Array; oversho
   return { heights, overshoot: SLOPE_MARGIN * most };
 });
 
-/** Widens two bounds to hold u on a cell. `local` ends with the constant that its other entries leave out. */
-function widen(
+/** Writes the bounds on one cell at `out[k]`. `local` ends with the constant that its other entries leave out. */
+function boundValue(
   local: Float64Array,
   unity: Float64Array,
   heights: Float64Array,
   overshoot: number,
   level: number,
   out: Float64Array,
+  k: number,
 ): void {
   let least = 0;
   let most = 0;
@@ -120,8 +121,8 @@ function widen(
     else if (local[i] > most) most = local[i];
   }
   reach += overshoot * (most - least);
-  out[0] = Math.min(out[0], level + local[heights.length] + least - reach);
-  out[1] = Math.max(out[1], level + local[heights.length] + most + reach);
+  out[k] = reach - (level + local[heights.length] + least);
+  out[k + 1] = reach + (level + local[heights.length] + most);
 }
 
 /** The same for cells whose functions all add up to 1. */
@@ -133,8 +134,6 @@ function boundValues(
   out: Float64Array,
 ): void {
   const { cellDofs, cellStart } = space;
-  let lower = Infinity;
-  let upper = -Infinity;
   for (let cell = first, k = cellStart[first]; cell < end; cell++) {
     let least = coefficients[cellDofs[k++]];
     let most = least;
@@ -144,11 +143,9 @@ function boundValues(
       if (value > most) most = value;
     }
     const reach = overshoot * (most - least);
-    if (least - reach < lower) lower = least - reach;
-    if (most + reach > upper) upper = most + reach;
+    out[2 * (cell - first)] = reach - (level + least);
+    out[2 * (cell - first) + 1] = reach + (level + most);
   }
-  out[0] = level + lower;
-  out[1] = level + upper;
 }
 
 /** The steepest slope of a function is taken from a lattice this fine, and raised by this much for what lies between. */
@@ -160,7 +157,7 @@ const EXACT_SLOPE = 1e-9;
  * Seven numbers for each function: its weights in a linear fit a + b·ξ + c·η about the mean of the nodes, its coefficients
  * in those three functions, and a bound on its slope. The first six are 0 in an element that does not hold those.
  */
-const slopeTable = perObject((element: Element): Float64Array => {
+function slopeTable(element: Element): Float64Array {
   const { size, dofs, unity, pieces, degree } = element;
   const points = pieces.flatMap((piece) =>
     lobattoLattice(piece, Math.min(SLOPE_DIVISIONS, 2 * degree), pieces.length > 1),
@@ -189,24 +186,19 @@ const slopeTable = perObject((element: Element): Float64Array => {
     if (!holdsLinear) rows.fill(0, 7 * i, 7 * i + 6);
   }
   return rows;
-});
+}
 
 /** u is a linear function plus Σ rᵢ·Nᵢ, whose slope is at most Σ|rᵢ|·max|∇Nᵢ|. */
-function boundSlope(table: Float64Array, local: Float64Array, out: Float64Array): void {
-  let mean = 0;
-  let alongXi = 0;
-  let alongEta = 0;
-  let radius = 0;
-  for (let i = 0, k = 0; k < table.length; i++, k += 7) {
-    mean += local[i] * table[k];
-    alongXi += local[i] * table[k + 1];
-    alongEta += local[i] * table[k + 2];
-  }
-  for (let i = 0, k = 0; k < table.length; i++, k += 7) {
-    radius +=
-      Math.abs(local[i] - mean * table[k + 3] - alongXi * table[k + 4] - alongEta * table[k + 5]) * table[k + 6];
-  }
-  out[0] = alongXi;
-  out[1] = alongEta;
-  out[2] = radius;
-}
+const slopeKernel = perObject((element: Element) => {
+  const table = slopeTable(element);
+  const dofs = times(element.size, Number);
+  const sumOfTerms = (terms: [number, string][]): string =>
+    terms.flatMap(([factor, term]) => (factor === 0 ? [] : `(${factor}) * ${term}`)).join(' + ') || '0';
+  const fitOf = (k: number): string => sumOfTerms(dofs.map((i) => [table[7 * i + k], `u[${i}]`]));
+  const restOf = (i: number): string =>
+    `Math.abs(u[${i}] - (${sumOfTerms(['a', 'b', 'c'].map((name, k) => [table[7 * i + 3 + k], name]))}))`;
+  return unrolled<(local: Float64Array, out: Float64Array) => void>('u, out', [
+    `const a = ${fitOf(0)}, b = ${fitOf(1)}, c = ${fitOf(2)}`,
+    `out[0] = b, out[1] = c, out[2] = ${sumOfTerms(dofs.map((i) => [table[7 * i + 6], restOf(i)]))}`,
+  ]);
+});

@@ -87,6 +87,7 @@ class Search {
     const { jacobians } = corners;
     const bounds = (this.bounds = withCapacity(this.bounds, end - first));
     let largest = 0;
+    let longest = 0;
     for (let cell = first; cell < end; cell++) {
       let bound = Infinity;
       if (slopeBounds && !isCurved(mesh, cell)) {
@@ -102,8 +103,9 @@ class Search {
           const x = d * slope[0] - c * slope[1];
           const y = a * slope[1] - b * slope[0];
           // The larger singular value of J, from the sum of the two and their difference.
-          const longest =
-            (Math.sqrt((a + d) * (a + d) + (b - c) * (b - c)) + Math.sqrt((a - d) * (a - d) + (b + c) * (b + c))) / 2;
+          if (!mesh.grid || longest === 0)
+            longest =
+              (Math.sqrt((a + d) * (a + d) + (b - c) * (b - c)) + Math.sqrt((a - d) * (a - d) + (b + c) * (b + c))) / 2;
           const own = (Math.sqrt(x * x + y * y) + slope[2] * longest) / (a * d - b * c);
           if (!(own <= bound && own >= 0)) bound = own >= 0 ? own : Infinity;
         }

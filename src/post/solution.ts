@@ -22,7 +22,7 @@ export interface LocalSolution extends Resolution {
   atPoints(points: Float64Array): (cell: number, out: Float64Array) => void;
   /** A function that writes a vector, and then a radius: throughout the cell, (∂u/∂ξ, ∂u/∂η) is that near to it. */
   slopeBounds?(): (cell: number, out: Float64Array) => void;
-  /** A function that writes two numbers between which u stays, on the cells from `first` to below `end`. */
+  /** A function that writes, for each cell from `first` to below `end`, bounds on −u and on u. */
   valueBounds?(): (first: number, end: number, out: Float64Array) => void;
 }
 

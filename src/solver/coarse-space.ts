@@ -1,4 +1,5 @@
 import type { Discrete } from '../assembly/discretise.js';
+import { redundancyOf } from '../element/bubbles.js';
 import { takesLevel } from '../element/dofs.js';
 import type { Element } from '../element/element.js';
 import { MatrixBuilder } from '../linalg/builder.js';
@@ -10,13 +11,13 @@ import { elementsOf } from '../space/space.js';
 
 /**
  * The first step of multigrid for any element: from values at the vertices, linearly along each edge, to the unknowns
- * that are values. Undefined where the element has values at the vertices alone.
+ * that are values. Undefined where the element has values at the vertices alone. With `ofRedundancy` each row
+ * is multiplied by that mix, whose smooth multiples have as little energy as smooth functions have.
  */
-export function vertexProlongation({
-  system: { space },
-  constraints,
-  setting: { ties },
-}: Discrete): SparseMatrix | undefined {
+export function vertexProlongation(
+  { system: { space }, constraints, setting: { ties } }: Discrete,
+  ofRedundancy = false,
+): SparseMatrix | undefined {
   const { mesh, blocks, cellDofs, cellStart } = space;
   if (elementsOf(space).every(isLinearOnEdges)) return undefined;
   const isConstrained = constrainedFlags(constraints);
@@ -54,11 +55,11 @@ export function vertexProlongation({
       for (let i = 0; i < element.skeleton.length; i++) {
         if (cellDofs[cellStart[cell] + i] !== nextDof || isConstrained[nextDof++]) continue;
         const { facet, t } = element.skeleton[i];
-        const isValue = takesLevel(element.skeleton[i]);
+        const share = takesLevel(element.skeleton[i]) ? (ofRedundancy ? (redundancyOf(element)?.[i] ?? 0) : 1) : 0;
         const from = columnOf[tied.corners[4 * cell + facet]] - 1;
         const to = columnOf[endOfFacet(tied, 4 * cell + facet)] - 1;
-        if (from >= 0 && isValue) builder.add(from, 1 - t);
-        if (to >= 0 && t > 0 && isValue) builder.add(to, t);
+        if (from >= 0 && share) builder.add(from, share * (1 - t));
+        if (to >= 0 && t > 0 && share) builder.add(to, share * t);
         builder.finishRow();
       }
     }

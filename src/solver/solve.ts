@@ -1,15 +1,17 @@
 import { discretise, systemMatrix, type Discrete } from '../assembly/discretise.js';
 import { recoverInterior } from '../assembly/residual.js';
 import { phase } from '../base/phases.js';
+import { redundancyOf } from '../element/bubbles.js';
 import type { Basis } from '../element/element.js';
 import { algebraicMultigrid } from '../linalg/algebraic-multigrid.js';
 import { SparseCholesky } from '../linalg/cholesky.js';
 import type { Iteration } from '../linalg/conjugate-gradients.js';
 import { iterationOf, LinearSolver, type LinearSystem, type SolverOptions } from '../linalg/linear-solver.js';
+import { summed } from '../linalg/multigrid.js';
 import { multiplicativeSchwarz } from '../linalg/schwarz.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { Setting } from '../problem/setting.js';
-import { spaceFor } from '../space/space.js';
+import { elementsOf, spaceFor } from '../space/space.js';
 import { vertexProlongation } from './coarse-space.js';
 import { difficultUnknowns } from './difficult-cells.js';
 import { solveWithRefinement, type Refined } from './refinement.js';
@@ -37,10 +39,14 @@ export function linearSystem(discrete: Discrete): LinearSystem {
   const matrix = (): SparseMatrix => (assembled ??= systemMatrix(discrete));
   const multigrid = (): Iteration => {
     const difficult = difficultUnknowns(discrete);
-    const onGrid = difficult.length === 0 && gridIteration(discrete);
+    const isRedundant = elementsOf(discrete.system.space).some(redundancyOf);
+    const onGrid = difficult.length === 0 && !isRedundant && gridIteration(discrete);
     if (onGrid) return onGrid;
     if (difficult.length === matrix().rows) return iterationOf(matrix(), new SparseCholesky(matrix()));
-    const cycle = algebraicMultigrid(matrix(), vertexProlongation(discrete));
+    const cycles = (isRedundant ? [false, true] : [false]).map((way) =>
+      algebraicMultigrid(matrix(), vertexProlongation(discrete, way)),
+    );
+    const cycle = cycles.reduce((a, b) => summed(a, b, matrix().rows));
     return iterationOf(matrix(), difficult.length > 0 ? multiplicativeSchwarz(cycle, matrix(), difficult) : cycle);
   };
   return { size: discrete.constraints.unknowns, matrix, multigrid };

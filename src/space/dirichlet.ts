@@ -1,4 +1,5 @@
 import { sumOf, times } from '../base/arrays.js';
+import { withCapacity } from '../base/memory.js';
 import { brief } from '../base/text.js';
 import { orderOf, runsBackward } from '../element/dofs.js';
 import { withHessian } from '../element/functionals.js';
@@ -56,19 +57,19 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
     const { expression, place } = condition.value;
     const formulas = isSecondOrder ? withHessian(expression) : withGradient(expression);
     const evaluate = compile(formulas);
-    for (const edge of edges) {
-      for (const trace of edgesOf(mesh)
-        .facets(edge)
-        .flatMap((facet) => tracesOn(facet, runsBackward(mesh, facet)))) {
+    let jets: Float64Array = new Float64Array(0);
+    for (const facet of edges.flatMap((edge) => edgesOf(mesh).facets(edge))) {
+      for (const trace of tracesOn(facet, runsBackward(mesh, facet))) {
         const { points, factors, terms, order } = trace;
-        const jets = new Float64Array(formulas.length * factors.length);
-        evaluate(points, jets);
-        const value = sumOf(factors.entries(), ([q, own]) =>
-          sumOf(own.entries(), ([k, factor]) => factor && factor * jets[formulas.length * q + k]),
-        );
+        evaluate(points, (jets = withCapacity(jets, formulas.length * factors.length)));
+        let value = 0;
+        for (let q = 0; q < factors.length; q++)
+          for (let k = 0; k < factors[q].length; k++)
+            value += factors[q][k] && factors[q][k] * jets[formulas.length * q + k];
         if (order === 0 && !Number.isFinite(value)) throw badValue(place, brief(value), points, 0, 'finite');
         if (!trace.takesLevel) {
-          const resolved = order === 1 ? resolvedSlope(value, trace, thirdsOf(edge), expression) : value;
+          const resolved =
+            order === 1 ? resolvedSlope(value, trace, thirdsOf(edgesOf(mesh).ofFacet[facet]), expression) : value;
           slopes.push({ trace, terms, value: Number.isFinite(resolved) ? resolved : 0 });
           continue;
         }

@@ -1,3 +1,7 @@
+import { times } from '../base/arrays.js';
+import { cached, perObject } from '../base/cache.js';
+import { unrolled } from '../base/unroll.js';
+import type { Element } from '../element/element.js';
 import type { Space } from './space.js';
 
 /** u = level + Σ coefficients·functions. Besides the space's elements it is all plain data. */
@@ -10,24 +14,35 @@ export interface Field {
   readonly remainders?: Float64Array;
 }
 
+/** Returns nothing, since a number that crosses a call is boxed. */
+export type Gather = (field: Field, cell: number, local: Float64Array) => void;
+
 /**
- * Copies the first `count` coefficients of a cell, less those of the constant that its first one gives. Returns nothing,
- * since a number that crosses a call is boxed; that constant goes to `local[count]`.
+ * Copies the first `count` coefficients of a cell, less those of the constant that its first one gives. That constant
+ * goes to `local[count]`.
  */
-export function gatherDifferences(
-  { space, coefficients, remainders }: Field,
-  unity: Float64Array,
-  cell: number,
-  count: number,
-  local: Float64Array,
-): void {
-  const { cellDofs } = space;
-  const first = space.cellStart[cell];
-  const base = unity[0] * coefficients[cellDofs[first]];
-  for (let i = 0; i < count; i++) local[i] = coefficients[cellDofs[first + i]] - unity[i] * base;
-  local[count] = base;
-  if (!remainders) return;
-  const rest = unity[0] * remainders[cellDofs[first]];
-  for (let i = 0; i < count; i++) local[i] += remainders[cellDofs[first + i]] - unity[i] * rest;
-  local[count] += rest;
-}
+export const differenceGatherer = perObject(({ unity }: Element) =>
+  cached((count: number): Gather => {
+    const copy = (array: string, operator: string): string[] => [
+      `base = ${unity[0] ? `${array}[dofs[first]]` : 0}`,
+      ...times(count, (i) => `local[${i}] ${operator} ${array}[dofs[first + ${i}]]${unity[i] ? ' - base' : ''}`),
+      `local[${count}] ${operator} base`,
+    ];
+    return unrolled('{ space, coefficients, remainders }, cell, local', [
+      'let dofs = space.cellDofs, first = space.cellStart[cell], base',
+      ...copy('coefficients', '='),
+      'if (!remainders) return',
+      ...copy('remainders', '+='),
+    ]);
+  }),
+);
+
+/** Adds, or subtracts, the first `count` entries of a cell's vector at its dofs. */
+export const scatterer = cached((operator: '+=' | '-=') =>
+  cached((count: number) =>
+    unrolled<(local: Float64Array, dofs: Int32Array, first: number, target: Float64Array) => void>(
+      'local, dofs, first, target',
+      times(count, (i) => `target[dofs[first + ${i}]] ${operator} local[${i}]`),
+    ),
+  ),
+);

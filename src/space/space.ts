@@ -133,10 +133,12 @@ class Numbering {
     for (let cell = first, start = cellStart[first]; cell < end; cellStart[++cell] = start += element.size) {
       for (let k = 0, i = start; k < places.length; k += 3) {
         const facet = 4 * cell + places[k];
-        let slot = perVertex * corners[facet] + places[k + 1];
-        if (places[k + 2] >= 0) {
+        let slot = places[k + 1];
+        if (places[k + 2] < 0) slot += perVertex * corners[facet];
+        else {
           const edge = ofFacet[facet];
-          slot = firstOnEdges + perEdge * edge + places[perEdge === 1 || firstFacet[edge] === facet ? k + 1 : k + 2];
+          if (perEdge > 1 && firstFacet[edge] !== facet) slot = places[k + 2];
+          slot += firstOnEdges + perEdge * edge;
         }
         cellDofs[i++] = (slots[slot] ||= ++count) - 1;
       }

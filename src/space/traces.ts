@@ -1,6 +1,15 @@
 import { cached } from '../base/cache.js';
-import { DERIVATIVES, orderOf, runsBackward, slotOf, takesLevel, type Derivative } from '../element/dofs.js';
-import { samplesOf } from '../element/functionals.js';
+import {
+  DERIVATIVES,
+  orderOf,
+  runsBackward,
+  slotOf,
+  takesLevel,
+  type Derivative,
+  type SkeletonDof,
+} from '../element/dofs.js';
+import type { Element } from '../element/element.js';
+import { samplesOf, type WeightedPoints } from '../element/functionals.js';
 import { approximatesCurve, curvatureAt } from '../mesh/bends.js';
 import {
   angleBetween,
@@ -42,77 +51,110 @@ const ROUND_OFF = 1e-13;
 /** Gives the traces of a facet, taken along it or from its other end. */
 export function traceFinder(space: Space): (facet: number, fromOtherEnd: boolean) => Trace[] {
   const { mesh, cellDofs, cellStart } = space;
-  const prepared = perFacet(space.blocks, ({ cell: kind, skeleton, onFacet, pieces }, side) =>
-    onFacet[side].flatMap(({ i, t }) => {
-      const dof = { ...skeleton[i], t };
-      const atSamePlace = (derivative: Derivative, rank?: number): number | undefined =>
-        onFacet[side].find(
-          (other) =>
-            other.t === t && skeleton[other.i].derivative === derivative && skeleton[other.i].moment?.rank === rank,
-        )?.i;
-      const jet = DERIVATIVES.map((derivative) => atSamePlace(derivative));
-      // The first dof of each order at a place stands for them all.
-      if (
-        dof.derivative === 'normal' ||
-        (!dof.moment &&
-          jet.find((j, k) => j !== undefined && orderOf(DERIVATIVES[k]) === orderOf(dof.derivative)) !== i)
-      )
-        return [];
-      const samples = [false, true].map((way) => samplesOf(dof, kind, pieces, way));
-      const moments = dof.moment?.mirror.map((_, rank) => Number(atSamePlace('value', rank)));
-      return {
-        i,
-        dof,
-        jet,
-        moments,
-        samples,
-        map: new CellMap(mesh, kind, packPoints(samples[0].points)),
-        tangent: facetTangent(kind, side),
-      };
-    }),
-  );
-  return (facet, fromOtherEnd) =>
-    prepared(facet).flatMap(({ i, dof, jet, moments, samples, map, tangent }): Trace | [] => {
-      const dofOf = (local: number): number => cellDofs[cellStart[facet >> 2] + local];
-      map.reinit(facet >> 2);
-      const order = orderOf(dof.derivative);
-      const vertex = dof.t > 1 / 2 ? endOfFacet(mesh, facet) : mesh.corners[facet];
-      const common = {
-        order,
-        vertex,
-        takesLevel: takesLevel(dof),
-        points: map.points.slice(),
-        slot: { ...slotOf(dof, fromOtherEnd), ...(order > 0 && { kind: `${order}` }) },
-      };
-      if (order === 0) {
-        const mix =
-          moments && runsBackward(mesh, facet) !== fromOtherEnd
-            ? dof.moment?.mirror.map((share, k) => [dofOf(moments[k]), share] as const)
-            : undefined;
-        return {
-          ...common,
-          terms: mix ?? [[dofOf(i), 1]],
-          factors: samples[Number(fromOtherEnd)].weights.map((weight) => [weight]),
-        };
-      }
-      const normal = new Float64Array(2);
-      outwardNormal(map, tangent, 0, normal);
-      const [x, y] = [-normal[1], normal[0]].map((part) =>
-        Math.abs(part) < ROUND_OFF ? 0 : fromOtherEnd ? -part : part,
-      );
-      // By arc length, u″ = t·H·t + κ·∂u/∂m, where m is the normal toward the centre of curvature.
-      const curvature = order > 1 ? curvatureOfSide(mesh, facet, dof.t) : 0;
-      const factors =
-        order === 1 ? [0, x, y] : [0, -curvature * normal[0], -curvature * normal[1], x * x, 2 * x * y, y * y];
-      if (factors.some((factor, k) => factor !== 0 && jet[k] === undefined)) return [];
-      const terms = factors.flatMap((factor, k) => (factor === 0 ? [] : [[dofOf(Number(jet[k])), factor] as const]));
-      return {
-        ...common,
-        terms,
-        factors: [factors],
-        tolerance: approximatesCurve(mesh, facet >> 2) ? STRAIGHT : undefined,
-      };
+  const prepared = perFacet(space.blocks, (element, side) => {
+    let count = 0;
+    const sources = element.onFacet[side].flatMap(({ i, t }) => {
+      const source = sourceOf(element, side, i, t, count);
+      count += source?.samples[0].points.length ?? 0;
+      return source ?? [];
     });
+    return {
+      sources,
+      map: new CellMap(mesh, element.cell, packPoints(sources.flatMap(({ samples }) => samples[0].points))),
+    };
+  });
+  return (facet, fromOtherEnd) => {
+    const { sources, map } = prepared(facet);
+    const dofs = cellDofs.subarray(cellStart[facet >> 2], cellStart[(facet >> 2) + 1]);
+    map.reinit(facet >> 2);
+    const traces: Trace[] = [];
+    for (const source of sources) {
+      const { i, dof, order, first, moments } = source;
+      const way = Number(fromOtherEnd);
+      const factors = order === 0 ? source.factors[way] : [slopeFactors(mesh, facet, map, source, fromOtherEnd)];
+      const terms: Terms =
+        order > 0
+          ? factors[0].flatMap((factor, k) => (factor === 0 ? [] : [[dofs[source.jet[k]], factor] as const]))
+          : dof.moment && runsBackward(mesh, facet) !== fromOtherEnd
+            ? dof.moment.mirror.map((share, k) => [dofs[moments[k]], share])
+            : [[dofs[i], 1]];
+      // The element may lack a derivative that the one along this facet needs.
+      if (order > 0 && terms.some(([each]) => each === undefined)) continue;
+      traces.push({
+        slot: source.slots[way],
+        order,
+        takesLevel: takesLevel(dof),
+        terms,
+        vertex: dof.t > 1 / 2 ? endOfFacet(mesh, facet) : mesh.corners[facet],
+        points: map.points.slice(2 * first, 2 * (first + factors.length)),
+        factors,
+        tolerance: approximatesCurve(mesh, facet >> 2) ? STRAIGHT : undefined,
+      });
+    }
+    return traces;
+  };
+}
+
+/** What is the same of a trace on every cell. The pairs are along the facet, and from its other end. */
+interface Source {
+  readonly i: number;
+  readonly dof: SkeletonDof;
+  readonly order: number;
+  /** The place of its first point among those of the facet. */
+  readonly first: number;
+  /** The dofs at its place, or −1: for each of the `DERIVATIVES`, and for each moment. */
+  readonly jet: readonly number[];
+  readonly moments: readonly number[];
+  readonly samples: readonly WeightedPoints[];
+  readonly slots: readonly Trace['slot'][];
+  readonly factors: readonly Trace['factors'][];
+}
+
+/** The first dof of each order at a place stands for them all; for the others, and for a normal, this is undefined. */
+function sourceOf(
+  { cell, skeleton, onFacet, pieces }: Element,
+  side: number,
+  i: number,
+  t: number,
+  first: number,
+): Source | undefined {
+  const [dof, order] = [{ ...skeleton[i], t }, orderOf(skeleton[i].derivative)];
+  const atSamePlace = (derivative: Derivative, rank?: number): number =>
+    onFacet[side].find(
+      (other) =>
+        other.t === t && skeleton[other.i].derivative === derivative && skeleton[other.i].moment?.rank === rank,
+    )?.i ?? -1;
+  const jet = DERIVATIVES.map((derivative) => atSamePlace(derivative));
+  if (
+    dof.derivative === 'normal' ||
+    (!dof.moment && jet.find((j, k) => j >= 0 && orderOf(DERIVATIVES[k]) === order) !== i)
+  )
+    return undefined;
+  const samples = [false, true].map((way) => samplesOf(dof, cell, pieces, way));
+  return {
+    ...{ i, dof, order, first, jet, samples },
+    moments: (dof.moment?.mirror ?? []).map((_, rank) => atSamePlace('value', rank)),
+    slots: [false, true].map((way) => ({ ...slotOf(dof, way), ...(order > 0 && { kind: `order ${order}` }) })),
+    factors: samples.map(({ weights }) => weights.map((weight) => [weight])),
+  };
+}
+
+/** The shares of the `DERIVATIVES` in a derivative by arc length: u″ = t·H·t − κ·∂u/∂n. */
+function slopeFactors(
+  mesh: Mesh,
+  facet: number,
+  map: CellMap,
+  { order, first, dof }: Source,
+  fromOtherEnd: boolean,
+): number[] {
+  const normals = new Float64Array(2 * map.count);
+  outwardNormal(map, facetTangent(kindOf(mesh, facet >> 2), facet & 3), first, normals);
+  const [nx, ny] = [0, 1].map((axis) =>
+    Math.abs(normals[2 * first + axis]) < ROUND_OFF ? 0 : normals[2 * first + axis],
+  );
+  if (order === 1) return fromOtherEnd ? [0, ny, -nx] : [0, -ny, nx];
+  const curvature = curvatureOfSide(mesh, facet, dof.t);
+  return [0, -curvature * nx, -curvature * ny, ny * ny, -2 * nx * ny, nx * nx];
 }
 
 /** The step of a central difference along a polynomial side. */

@@ -15,7 +15,7 @@ import type { Setting } from '../../problem/setting.js';
 import { solveWithRefinement, type Refined } from '../../solver/refinement.js';
 import { linearSystem } from '../../solver/solve.js';
 import { violation } from '../../space/constraints.js';
-import { gatherDifferences, type Field } from '../../space/field.js';
+import { differenceGatherer, type Field } from '../../space/field.js';
 import { removeMeans } from '../../space/integrals.js';
 import { dofsOfCell, spaceOn } from '../../space/space.js';
 import { valueDofsOn } from '../../space/traces.js';
@@ -121,7 +121,7 @@ export class Certified {
     const local = new Float64Array(size + 1);
     const all = slices(cellCount(this.setting.mesh), size);
     all.forEach((modes, cell) => {
-      gatherDifferences(field, element.unity, cell, size, local);
+      differenceGatherer(element)(size)(field, cell, local);
       setDenseProduct(toModes, local, modes);
       modes[0] += UNIT_MODE * (field.level + local[size]);
     });
