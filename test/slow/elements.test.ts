@@ -10,10 +10,14 @@ const FILES = readdirSync(`${ROOT}/cases/bases`).filter((name) => !/^(radau|tran
 describe.each(FILES)('%s', (name) => testBasis(`${ROOT}/cases/bases/${name}`));
 describe.each(['harmonic:degree=3,bubbles=1', 'hermite:bubbles=1'])('%s', testBasis);
 
-// The known order of each, and whether theory gives it on any mesh.
+// The known order of each with a source, and whether it is measured only on a grid.
 // prettier-ignore
 const ELEMENTS = [
-  ['P3', 4], ['serendipity-8', 3], ['crouzeix-raviart', 2], ['crouzeix-falk', 4], ['rannacher-turek', 2], ['wilson', 2],
+  ['linear', 2], ['quadratic', 3], ['P3', 4], ['bilinear', 2], ['biquadratic', 3], ['bicubic-lagrange', 4], ['serendipity-8', 3],
+  ['bicubic', 4], ['bicubic-optimal', 2], ['bicubic-lines', 2], ['bicubic-hyperbola', 2], ['bicubic-quasiharmonic', 2],
+  ['bicubic-quasiharmonic-alt', 2], ['quintic-20', 4], ['quintic-24', 6, 'grid'], ['quintic-25', 6, 'grid'], ['quintic-36', 6],
+  ['quadratic-harmonic', 2, 'grid'], ['harmonic:degree=3', 2], ['harmonic:degree=3,bubbles=1', 4],
+  ['crouzeix-raviart', 2], ['crouzeix-falk', 4], ['rannacher-turek', 2], ['wilson', 2],
   ['hermite', 4], ['adini', 4], ['bogner-fox-schmit', 4, 'grid'], ['argyris', 6],
   ['bubble-enriched.basis.yaml', 3], ['kong-mulder-veldhuizen.basis.yaml', 4], ['conforming-crouzeix-raviart.basis.yaml', 4],
   ['gauss-legendre.basis.yaml', 4], ['bernstein.basis.yaml', 4], ['tnt.basis.yaml', 4], ['morley-wang-xu.basis.yaml', 2],
