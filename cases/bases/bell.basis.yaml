@@ -1,4 +1,4 @@
-# Bell's triangle (1969): the quintics whose normal derivative is cubic along each edge.
+# Bell's triangle: the quintics whose normal derivative is cubic along each edge.
 version: 1
 cell: triangle
 span: P5

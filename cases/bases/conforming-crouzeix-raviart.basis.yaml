@@ -1,4 +1,4 @@
-# The conforming cubic triangle of Crouzeix and Raviart (1973).
+# The conforming cubic triangle of Crouzeix and Raviart.
 version: 1
 cell: triangle
 span: [P3, x*y^2*(x + y), x^2*y*(x + y)]

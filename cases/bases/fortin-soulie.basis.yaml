@@ -1,4 +1,4 @@
-# The quadratic of Fortin and Soulie (1983), which is continuous at two Gauss points of each edge.
+# The quadratic of Fortin and Soulie, which is continuous at two Gauss points of each edge.
 version: 1
 cell: triangle
 span: P2

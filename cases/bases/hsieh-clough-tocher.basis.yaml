@@ -1,4 +1,4 @@
-# The triangle of Hsieh, Clough and Tocher (1965): cubic on three pieces, with a continuous gradient.
+# The triangle of Hsieh, Clough and Tocher: cubic on three pieces, with a continuous gradient.
 version: 1
 cell: triangle
 pieces:

@@ -1,4 +1,4 @@
-# The cubic triangle of Chin-Joe-Kong, Mulder and Van Veldhuizen (1999), whose nodes are those of a quadrature rule.
+# The cubic triangle of Chin-Joe-Kong, Mulder and Van Veldhuizen, whose nodes are those of a quadrature rule.
 version: 1
 cell: triangle
 parameters: { a: 1/2 - sqrt(441 - 84(7 - sqrt(7)))/42, b: (1 - 1/sqrt(7))/3 }

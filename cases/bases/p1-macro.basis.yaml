@@ -1,4 +1,4 @@
-# Linear on each of the three pieces round the centroid (Christiansen and Hu, 2018).
+# Linear on each of the three pieces round the centroid.
 version: 1
 cell: triangle
 span: [P1, "min(x, y, 1 - x - y)"]

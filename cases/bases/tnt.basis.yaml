@@ -1,4 +1,4 @@
-# The tiniest tensor element of Cockburn and Qiu (2014): Q2 with four more terms, which holds the cubics.
+# The tiniest tensor element: Q2 with four more terms, which holds the cubics.
 version: 1
 cell: quad
 span: [Q2, x^3, x^3*y, y^3, x*y^3]

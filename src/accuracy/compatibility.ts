@@ -69,6 +69,18 @@ interface CornerEquations {
   dataSize(degree: number): number;
 }
 
+/** A condition on the first or the last ray of a sector, with its data as series along that. */
+interface Side {
+  readonly index: number;
+  readonly ray: Point;
+  readonly outward: number;
+  readonly isHeld: boolean;
+  readonly isFloating: boolean;
+  readonly alpha: readonly number[];
+  readonly value: readonly number[];
+  readonly unit: number;
+}
+
 function cornerEquations(fan: Fan, problem: Problem, size: number, distance: number, top: number): CornerEquations {
   const { sectors, ends } = fan;
   const cells = sectors.map((sector) => {
@@ -78,7 +90,7 @@ function cornerEquations(fan: Fan, problem: Problem, size: number, distance: num
     const perRadius = expand(problem.isAxisymmetric ? divide(ONE, X) : ZERO);
     return { xx, xy, yy, reaction, source, perRadius, unit: (xx[0] + yy[0]) / 2 };
   });
-  const sideOf = (condition: Condition | undefined, index: number, end: number) => {
+  const sideOf = (condition: Condition | undefined, index: number, end: number): Side => {
     const { point } = sectors[index];
     const ray = end ? lastRay(sectors[index]) : sectors[0].rays[0];
     const [x, y] = [0, 1].map((axis) => linearSeries(top, point[axis] + distance * ray[axis], size * ray[axis]));

@@ -1,24 +1,19 @@
 import { largestMagnitude, sumOf } from '../base/arrays.js';
-import { cached } from '../base/cache.js';
 import { SolveError } from '../base/errors.js';
 import { grouped } from '../base/text.js';
 import { SINGULAR, SWITCHED } from '../expression/ranges.js';
 import { variablesIn } from '../expression/tree.js';
 import type { Point } from '../mesh/cell.js';
-import { startOfEdge, type Location } from '../mesh/locate.js';
+import type { Location } from '../mesh/locate.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { placeText } from '../mesh/place.js';
-import { extremesOf } from '../post/extremes.js';
-import { pinned, pinnedParts } from '../post/pins.js';
-import type { Solved } from '../post/solved.js';
+import { figuresOf } from './all-figures.js';
 import type { Analysed } from './analysed.js';
 import type { Certified } from './certificate/certified.js';
-import { derivedFigure, Figures, raisedFigure, type Figure } from './figures.js';
+import { derivedFigure, type Figure } from './figures.js';
 import { Grading, type Obstacle } from './grading.js';
 import { limitlessFigures, limitlessNotes, type Derived } from './limitless.js';
 import { singularTerms } from './singular-terms.js';
-import { hasInfiniteEnergy } from './singularities.js';
-import { steepestGradient } from './steepest.js';
 
 /** Where a figure of the true solution lies. docs/accuracy.md says what each kind promises. */
 export interface Interval {
@@ -57,9 +52,6 @@ const MOST_STEPS = 100;
 /** These get the digits that come for free, unless an output uses them. */
 const FREE = ['max_gradient', 'min_u', 'max_u'];
 
-/** A figure changes by about the share by which the mesh is off the domain. The intervals allow this many times that. */
-const OF_BLUR = 8;
-
 interface Attempt {
   readonly certified: Certified;
   readonly figures: readonly Figure[];
@@ -80,7 +72,7 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
     const own = figuresOf(
       certified,
       analysis,
-      options,
+      options.locateProbes,
       (name) => !limitless.has(name) && (!FREE.includes(name) || used.has(name)),
     );
     const all = [
@@ -116,7 +108,10 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
     (isCurrent && unlessItFails(() => singularTerms(singularities, grading, last.certified))) || singularities;
   const infinite = limitlessFigures(analysis, seen, probes, outputs);
   const free = FREE.filter((name) => ![...best.figures, ...infinite].some((each) => each.name === name));
-  const figures = [...best.figures, ...figuresOf(best.certified, analysis, options, (name) => free.includes(name))];
+  const figures = [
+    ...best.figures,
+    ...figuresOf(best.certified, analysis, options.locateProbes, (name) => free.includes(name)),
+  ];
   // An output may have lost its figure to a singular term that the solution turns out not to have.
   const late = outputs.filter(
     ({ name }) => limitless.has(`output_${name}`) && infinite.every((each) => each.name !== `output_${name}`),
@@ -163,43 +158,6 @@ function intervalOf(lower: number, upper: number, isProved: boolean): Interval {
 /** An output that has no interval yet has no digit. */
 const excessOf = ({ halfWidth }: Figure, goal: number, digits: number): number =>
   halfWidth === Infinity ? 10 ** (digits - 1 / 2) : halfWidth && halfWidth / goal;
-
-function figuresOf(
-  certified: Certified,
-  { outline, singularities }: Analysed,
-  options: EncloseOptions,
-  isWanted: (name: string) => boolean,
-): Figure[] {
-  const { mesh, ties } = certified.setting;
-  const figures = new Figures(certified, !singularities.ofProblem(1).some(hasInfiniteEnergy) && certified.isProof);
-  const pins = pinnedParts(certified.solved).map((part) => ({ ...part, there: figures.probe('pin', part.location) }));
-  const raisedIn = (cell: number, given: Figure): Figure =>
-    pins
-      .filter(({ cells }) => cells.includes(cell))
-      .reduce((own, { there, pin }) => raisedFigure(own, there, pin.value, 1), given);
-  const probe = (name: string, location: Location): Figure => raisedIn(location.cell, figures.probe(name, location));
-  const extremes = cached((solved: Solved) => extremesOf(pinned(solved).solution));
-  const makers: [string, (name: string) => Figure][] = [
-    [
-      'integral',
-      () => pins.reduce((own, { there, pin, area }) => raisedFigure(own, there, pin.value, area), figures.integral()),
-    ],
-    ['energy', () => figures.energy()],
-    ['max_gradient', () => steepestGradient(certified)],
-    ['min_u', (name) => probe(name, extremes(certified.solved).least)],
-    ['max_u', (name) => probe(name, extremes(certified.solved).most)],
-  ];
-  for (const [name, edges] of outline.namedOn(mesh)) makers.push([`flux_${name}`, () => figures.flux(name, edges)]);
-  for (const part of ties.floating)
-    makers.push([
-      `floating_${part.condition.name}`,
-      () => raisedIn(startOfEdge(mesh, part.edges[0]).cell, figures.floating(part)),
-    ]);
-  options.locateProbes(mesh).forEach((location, k) => makers.push([`probe_${k + 1}`, (name) => probe(name, location)]));
-  return makers
-    .flatMap(([name, make]) => (isWanted(name) ? make(name) : []))
-    .map((own) => ({ ...own, halfWidth: own.halfWidth + OF_BLUR * outline.blur * own.scale }));
-}
 
 /** Where all of a kind are 0 to the digits asked for, those are counted from the size of the terms that cancel. */
 function goalOf({ name, value, scale }: Figure, all: readonly Figure[], digits: number): number {

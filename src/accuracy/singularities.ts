@@ -3,19 +3,20 @@ import { cached } from '../base/cache.js';
 import { pointText } from '../base/text.js';
 import { Enclosure } from '../expression/enclosure.js';
 import type { Expression } from '../expression/tree.js';
-import { distanceBetween, packPoints, placeOnOutline, type Point } from '../mesh/cell.js';
+import { packPoints, placeOnOutline, type Point } from '../mesh/cell.js';
 import type { Chords } from '../mesh/chords.js';
 import { EdgeIndex } from '../mesh/edge-index.js';
 import { edgesOf } from '../mesh/edges.js';
 import { locate } from '../mesh/locate.js';
-import { boundsOf, extentOf, kindOf, STRAIGHT, vertexPoint } from '../mesh/mesh.js';
+import { boundsOf, extentOf, kindOf, vertexPoint } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
 import { isOnAxis } from '../problem/axis.js';
 import { valuesOf } from '../problem/coefficients.js';
-import { asWritten, holdsTrace, sideFormulas } from '../problem/problem.js';
+import { holdsTrace, sideFormulas } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
+import { causeAtFan, crossesSeam, isSeamOfArc } from './causes.js';
 import { firstMisfit } from './compatibility.js';
-import { fanExponents, WHOLE } from './exponents.js';
+import { fanExponents } from './exponents.js';
 import { fansOf, lastRay, type Fan } from './fan.js';
 import type { Outline } from './outline.js';
 import { hasBoundedSlope, isNear, powerAt, singularPoints } from './powers.js';
@@ -155,12 +156,12 @@ export class Singularities {
           ofFan,
           exponent: misfit.degree,
           isAvoidable: misfit.isAvoidable,
-          cause: `${causeOf(fan)}, where the data does not fit together, at`,
+          cause: `${causeAtFan(fan)}, where the data does not fit together, at`,
         },
       ];
     return exponents
       .filter((each) => !Number.isInteger(each))
-      .map((exponent) => ({ point, ofFan, exponent, cause: causeOf(fan), isAvoidable: true }));
+      .map((exponent) => ({ point, ofFan, exponent, cause: causeAtFan(fan), isAvoidable: true }));
   }
 
   private withPolygon(singularity: Singularity, { point, sectors, ends }: Fan): Singularity {
@@ -261,7 +262,7 @@ export class Singularities {
 
   private causeAt(point: Point): string | undefined {
     const fan = this.fanAt(point);
-    return fan && causeOf(fan);
+    return fan && causeAtFan(fan);
   }
 
   private beside(point: Point): number {
@@ -284,36 +285,3 @@ export const hasInfiniteGradient = ({ exponent, logarithm }: Singularity): boole
 export const singularityText = ({ cause, point }: Singularity): string => `${cause} ${pointText(...point)}`;
 
 const strongestFirst = (list: Singularity[]): Singularity[] => list.sort((a, b) => roughnessOf(a) - roughnessOf(b));
-
-const crossesSeam = ({ sectors, point }: Fan): boolean =>
-  sectors.some((sector) => distanceBetween(sector.point, point) > 0);
-const hasOneMaterial = ({ sectors }: Fan): boolean => sectors.every(({ material }) => material === sectors[0].material);
-
-/** Whether one smooth curve goes on across a periodic side. */
-function isSeamOfArc(fan: Fan): boolean {
-  const [first, last] = [fan.sectors[0].curvatures[0], fan.sectors[fan.sectors.length - 1].curvatures[1]];
-  return (
-    crossesSeam(fan) &&
-    hasOneMaterial(fan) &&
-    Math.abs(fan.angle - Math.PI) < WHOLE &&
-    Math.abs(first - last) <= WHOLE * Math.abs(first)
-  );
-}
-
-function causeOf(fan: Fan): string {
-  const { sectors, ends, angle } = fan;
-  if (crossesSeam(fan) && hasOneMaterial(fan)) return 'the end of a periodic side';
-  if (sectors.some(({ source }) => source)) return 'the end or corner of a line source';
-  const isStraight = Math.abs(angle - Math.PI) < STRAIGHT;
-  if (!ends || (sectors.length > 1 && (isStraight || !hasOneMaterial(fan)))) return 'the meeting of materials';
-  if (angle > 2 * Math.PI - STRAIGHT) return 'the tip';
-  if (angle > Math.PI * (1 + WHOLE)) return 'the re-entrant corner';
-  const [first, second] = ends.map(holdsTrace);
-  if (isStraight && asWritten(ends[0]) === asWritten(ends[1])) {
-    const [before, after] = sectors[0].curvatures;
-    return Math.abs(before - after) > WHOLE * Math.abs(before)
-      ? 'the jump in curvature'
-      : 'the switch in the boundary data';
-  }
-  return first === second && angle < Math.PI * (1 - WHOLE) ? 'the corner' : 'the change of boundary condition';
-}

@@ -80,7 +80,7 @@ export function arrange(shapes: readonly DrawnShape[]): Arrangement {
 
   const pointsNear = boxFinder(points.map((point) => boundsOf(point)));
   const strands: Strand[] = [];
-  const byEnds = cached((_: string): Strand[] => []);
+  const byEnds = cached<string, Strand[]>(() => []);
   curves.forEach((curve, k) => {
     const stops = pointsNear(boxes[k], 2 * near)
       .filter((point) => !ends[k].includes(point))

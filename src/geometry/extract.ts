@@ -5,7 +5,7 @@ import { edgesOf } from '../mesh/edges.js';
 import { boundsOf, largestAngleAt, type Group, type Mesh } from '../mesh/mesh.js';
 import { openSlits } from '../mesh/slits.js';
 import { VOID, type Border, type Drawing } from './drawing.js';
-import { bendOfCurve, curveOfSegment } from './skeleton.js';
+import { bendOfCurve, curveOfSegment } from './segment.js';
 import { nextOf, NONE, previousOf, type Triangulation } from './triangulation.js';
 
 /** The triangles of the domain as a mesh, with its names and arcs. Each face of a slit has vertices of its own. */

@@ -5,8 +5,9 @@ import { boxFinder } from './boxes.js';
 import { boxOf, nearestOn, velocityAt } from './curve.js';
 import { VOID, type Drawing } from './drawing.js';
 import { extractMesh } from './extract.js';
-import { curveOfSegment, PROMISED_ANGLE, skeletonOf } from './skeleton.js';
 import { Refiner } from './refiner.js';
+import { curveOfSegment } from './segment.js';
+import { PROMISED_ANGLE, skeletonOf } from './skeleton.js';
 import { nextOf, previousOf, Triangulation } from './triangulation.js';
 
 /** With no `h`, a square would have this many cells along a side. */

@@ -1,25 +1,12 @@
 import { groupBy, times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
-import { pointText } from '../base/text.js';
-import { NO_BEND, type Bend } from '../mesh/bends.js';
-import { angleBetween, between, directionOf, distanceBetween, leftOf, moved, type Point } from '../mesh/cell.js';
+import { angleBetween, directionOf, distanceBetween, moved, type Point } from '../mesh/cell.js';
 import { boundsOf } from '../mesh/mesh.js';
-import { boxFinder, forNearPairs } from './boxes.js';
-import { boxOf, departureAt, nearestOn, partOf, pointAt, rootBetween, velocityAt, type Curve } from './curve.js';
+import { boxFinder } from './boxes.js';
+import { boxOf, nearestOn, partOf, pointAt, rootBetween, velocityAt, type Curve } from './curve.js';
 import { VOID, type Border, type Drawing } from './drawing.js';
-import { refuse } from './drawn-shape.js';
-
-/** A part of a border that is to be one edge of the mesh, or the lid of a wedge. */
-export interface Segment {
-  readonly from: number;
-  readonly to: number;
-  /** Undefined for a lid. */
-  readonly border?: Border;
-  /** The border's parameter at `from` and `to`. */
-  readonly span: readonly [number, number];
-  /** The sharp corner whose wedge it closes in, if any. Such a segment is never split. */
-  readonly wedge?: number;
-}
+import { parted } from './parting.js';
+import { bendOfCurve, curveOfSegment, halvesOf, type Segment } from './segment.js';
 
 /** Points, and segments between them whose chords are laid out as the borders are. */
 export interface Skeleton {
@@ -41,12 +28,6 @@ const WEDGE_REACH = 1 / 3;
 const SLACK = 1 - 1e-9;
 /** Lengths along an ellipse are summed over this many steps. */
 const LENGTH_STEPS = 256;
-
-export const curveOfSegment = (border: Border, { span }: Pick<Segment, 'span'>): Curve => partOf(border.curve, ...span);
-
-export function bendOfCurve({ arc }: Curve): Bend {
-  return arc ? [Math.abs(arc.sweep) / 2, ...departureAt(arc, 1 / 2)] : NO_BEND;
-}
 
 function isGentle(curve: Curve): boolean {
   const [halfAngle, ...sagitta] = bendOfCurve(curve);
@@ -130,11 +111,6 @@ export function skeletonOf(drawing: Drawing, sizes: readonly number[], shrink: (
   return { points, segments: parted(segments, points, halves, drawing) };
 }
 
-export const halvesOf = (segment: Segment, middle: number, t: number): Segment[] => [
-  { ...segment, to: middle, span: [segment.span[0], t] },
-  { ...segment, from: middle, span: [t, segment.span[1]] },
-];
-
 /** How far from one end a wedge may reach along a curve. */
 function gentleReach(curve: Curve, end: number): number {
   let share = WEDGE_REACH;
@@ -187,64 +163,5 @@ function evenShares(curve: Curve, size: number): number[] {
     const total = (totals[steps] * (k + 1)) / count;
     while (totals[step + 1] < total) step++;
     return (step + (total - totals[step]) / (totals[step + 1] - totals[step])) / steps;
-  });
-}
-
-/** Halves arcs until no other segment is between one and its chord. Then any may be halved again with no chords crossing. */
-function parted(
-  given: Segment[],
-  points: readonly Point[],
-  halves: (segment: Segment) => Segment[],
-  { shapes }: Drawing,
-): Segment[] {
-  for (let segments = given; ;) {
-    const sagittas = segments.map((segment): Point => {
-      const [, ...sagitta] =
-        segment.border && segment.wedge === undefined ? bendOfCurve(curveOfSegment(segment.border, segment)) : NO_BEND;
-      return sagitta;
-    });
-    const hulls = segments.map(({ from, to }, k) => [
-      points[from],
-      points[to],
-      moved(between(points[from], points[to], 1 / 2), sagittas[k], HULL_HEIGHT),
-    ]);
-    const heights = sagittas.map((sagitta) => Math.hypot(...sagitta));
-    const marked = new Set<number>();
-    forNearPairs(
-      hulls.map((hull) => boundsOf(hull.flat())),
-      () => 0,
-      (a, b) => {
-        const ends = new Set([a, b].flatMap((k) => [segments[k].from, segments[k].to]));
-        if (
-          ends.size === 4 &&
-          heights[a] + heights[b] > 0 &&
-          !isBeyond(hulls[a], hulls[b]) &&
-          !isBeyond(hulls[b], hulls[a])
-        )
-          marked.add(heights[a] > heights[b] ? a : b);
-      },
-    );
-    if (marked.size === 0) return segments;
-    const [{ border, from }] = [...marked].map((k) => segments[k]);
-    if (segments.length > given.length + MOST_PARTINGS)
-      refuse(
-        shapes[Number(border?.owners[0].shape)],
-        `runs too close to another outline near ${pointText(...points[from])}; move them apart, or make them one.`,
-      );
-    segments = segments.flatMap((segment, k) => (marked.has(k) ? halves(segment) : segment));
-  }
-}
-
-/** In sagittas: the tangents at the ends of a gentle arc meet below this height. */
-const HULL_HEIGHT = 2.1;
-/** Arcs that need more halvings than this lie closer than any mesh could resolve. */
-const MOST_PARTINGS = 100_000;
-
-/** Whether a line along a side of one triangle, which may be flat, keeps another off it. */
-function isBeyond(triangle: readonly Point[], other: readonly Point[]): boolean {
-  return triangle.some((from, k) => {
-    const [to, third] = [triangle[(k + 1) % 3], triangle[(k + 2) % 3]];
-    const [own, offsets] = [leftOf(from, to, third), other.map((point) => leftOf(from, to, point))];
-    return Math.min(...offsets) > Math.max(0, own) || Math.max(...offsets) < Math.min(0, own);
   });
 }

@@ -8,7 +8,8 @@ import { CORNERS, packPoints, type Point } from '../mesh/cell.js';
 import { boundsOf, sizeOfBox } from '../mesh/mesh.js';
 import { pointAt } from './curve.js';
 import type { Border } from './drawing.js';
-import { halvesOf, type Segment, type Skeleton } from './skeleton.js';
+import { halvesOf, type Segment } from './segment.js';
+import type { Skeleton } from './skeleton.js';
 
 /** No half-edge, or no segment. */
 export const NONE = -1;

@@ -1,6 +1,7 @@
 import { edgesOf } from './edges.js';
 import type { Mesh } from './mesh.js';
-import { subdivide, type Pattern } from './subdivide.js';
+import type { Pattern } from './patterns.js';
+import { subdivide } from './subdivide.js';
 
 // By which of the sides 0 and 2 are halved too. Each child starts at its newest vertex.
 // prettier-ignore

@@ -1,6 +1,7 @@
 import type { CellKind } from './cell.js';
 import { cellCount, countByKind, kindOf, squaredDistance, twiceArea, type Mesh } from './mesh.js';
-import { largestAngleFirst, subdivide, type Pattern } from './subdivide.js';
+import type { Pattern } from './patterns.js';
+import { largestAngleFirst, subdivide } from './subdivide.js';
 
 /** A triangle with less of the quadrilateral's area comes of a cut past a straight angle, and is avoided. */
 const FLAT_SHARE = 1e-6;

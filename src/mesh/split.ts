@@ -6,8 +6,9 @@ import { between, depthInside, facetPoint, placeOnOutline, type Point } from './
 import { edgesOf } from './edges.js';
 import { locate } from './locate.js';
 import { extentOf, isCurved, vertexCount, vertexPoint, type Mesh } from './mesh.js';
+import type { Pattern } from './patterns.js';
 import { placeOf } from './place.js';
-import { largestAngleFirst, subdivide, type Pattern, type Split } from './subdivide.js';
+import { largestAngleFirst, subdivide, type Split } from './subdivide.js';
 
 /** A straight line, by a point on it and its unit normal. */
 export interface Line {

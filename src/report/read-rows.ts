@@ -79,7 +79,7 @@ function fromCsv(text: string): Row[] {
         if (Number.isNaN(value)) throw new Error(`in row ${index + 1}, ${column} is "${cell}", not a number`);
         return value;
       };
-      const text = cell.replace(/^'(?='*[=+\-@\t\r])/, '');
+      const text = cell.trim().replace(/^'(?='*[=+\-@\t\r])/, '');
       const [group, name = ''] = namedColumn(column) ?? [];
       const [, place, detail = 'u'] =
         /^probe_([1-9]\d{0,4})(?:_(x|y|exact|order|extrapolated|name|dx|dy))?$/.exec(column) ?? [];

@@ -175,7 +175,7 @@ export function addSlopes(
   builder: ConstraintBuilder,
   equations: readonly { readonly trace: Trace; readonly terms: Terms; readonly value: number }[],
 ): void {
-  const seen = cached((_: number): number[][] => []);
+  const seen = cached<number, number[][]>(() => []);
   for (const { trace, terms, value } of equations.toSorted((a, b) => a.trace.order - b.trace.order)) {
     if (trace.order === 2) {
       // Where only the curvature jumps, the second derivatives along the two sides differ by the normal derivative.
