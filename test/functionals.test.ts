@@ -82,6 +82,18 @@ describe('continuity', () => {
     expect(solve({ mesh: { cells: 3 }, exact: '1 + 2x - 3y', boundary, basis: 'wilson' }).h1_error).toBeLessThan(1e-12);
   });
 
+  it('second derivatives that cannot jump lower the order where the source does', () => {
+    const data = {
+      mesh: { cells: 2 },
+      regions: { half: { where: 'x > 0.5', source: 1 } },
+      equation: { source: 0 },
+      exact: '-max(0, x - 0.5)^2/2',
+    };
+    const row = finest({ ...data, basis: 'argyris', study: { levels: 4 } });
+    expect(row.expected_l2_rate).toBe(2.5);
+    expectNear(row.l2_rate, 2.5, 0.2);
+  });
+
   it('a gradient that cannot jump lowers the order where K does', () => {
     const row = solve({ mesh: {}, equation: { diffusion: 'x < 0.5 ? 1 : 10', source: 1 }, basis: 'argyris' });
     expect([row.expected_l2_rate, row.note]).toEqual([1, expect.stringMatching(/continuous gradient/)]);
@@ -104,6 +116,15 @@ describe.each([
   ])('reproduces its polynomials, %s', (_, boundary) =>
     expect(solve({ ...SLANTED, boundary, exact: polynomial, basis }).h1_error).toBeLessThan(1e-9),
   );
+
+  it('has the flux through each held side where it has the solution', () => {
+    const { fluxes } = solve({
+      mesh: { cells: 2 },
+      exact: basis === 'crouzeix-raviart' ? 'x + 2y' : 'x + 2y + 2x*y',
+      basis,
+    });
+    expectRelative(fluxes.right, basis === 'crouzeix-raviart' ? 1 : 2, 1e-6);
+  });
 
   it('has fluxes that balance', () => {
     const row = solve({

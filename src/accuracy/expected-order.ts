@@ -1,14 +1,10 @@
 import { largestMagnitude, times } from '../base/arrays.js';
 import { brief } from '../base/text.js';
 import { completeDegree, harmonicDegree, orderOfDegree, type Placement } from '../element/degrees.js';
-import { orderOf } from '../element/dofs.js';
-import { elementFor, type Basis, type Element } from '../element/element.js';
+import { elementFor, type Basis } from '../element/element.js';
 import { compile } from '../expression/compile.js';
-import { switchesIn } from '../expression/switches.js';
 import { constantValue } from '../expression/tree.js';
-import { hasArcs } from '../mesh/bends.js';
-import { CENTRE, directionOf, packPoints, SAME_POINT, type Point } from '../mesh/cell.js';
-import { edgesOf, endsOfEdge } from '../mesh/edges.js';
+import { CENTRE, packPoints, type Point } from '../mesh/cell.js';
 import { CellMap, determinantAt } from '../mesh/mapping.js';
 import { cellCount, countByKind, extentOf, kindOf, type Mesh } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
@@ -16,6 +12,7 @@ import { sourceFor, type Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { cellWithSwitch, cutCell } from '../quadrature/cut-test.js';
 import { isNear, simplest } from './powers.js';
+import { limitOfSharedDerivatives } from './shared-derivatives.js';
 import { hasInfiniteEnergy, roughnessOf, singularityText, type Singularity } from './singularities.js';
 
 export interface ExpectedOrder {
@@ -41,38 +38,13 @@ const NO_SOURCE = { local: 1e-8, overall: 1e-13 };
 /** Long cells would make powers large, and their round-off with them, so they are shrunk to this radius. */
 const MOST_REACH = 1.5;
 
-const sharesGradients = ({ skeleton }: Element): boolean =>
-  skeleton.some(({ entity, derivative }) => entity === 'vertex' && derivative !== 'value');
-
-function hasPartOfHessian({ skeleton }: Element): boolean {
-  const count = new Set(skeleton.map(({ derivative }) => derivative).filter((derivative) => orderOf(derivative) === 2))
-    .size;
-  return count > 0 && count < 3;
-}
-
-function hasSidesAlongAxes(mesh: Mesh): boolean {
-  const isAlong = (edge: number): boolean =>
-    Math.min(...directionOf(...endsOfEdge(mesh, edge)).map(Math.abs)) < SAME_POINT;
-  return mesh.grid !== undefined || (!mesh.curves && times(edgesOf(mesh).count, Number).every(isAlong));
-}
-
 /** The order that approximation theory gives a basis on this kind of problem and these cells. */
 export function expectedOrder(basis: Basis, setting: Setting, refinement: Refinement): ExpectedOrder {
   const { mesh, materials } = setting;
   const counts = countByKind(mesh);
   const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
-  if (elements.some(sharesGradients) && mayJump(setting)) {
-    const note = `${basis.name} has a continuous gradient at vertices, which the solution has not where K or the flux jumps; there its order falls to 1, so use a Lagrange basis.`;
-    return { order: 1, note };
-  }
-  if (elements.some(sharesGradients) && mesh.curves && !hasArcs(mesh)) {
-    const note = `${basis.name} shares gradients at vertices, where curved sides meet at slight angles; its order may fall to 2 there, so use a Lagrange basis.`;
-    return { order: null, note };
-  }
-  if (elements.some(hasPartOfHessian) && !hasSidesAlongAxes(mesh)) {
-    const note = `${basis.name} has only some second derivatives, which suit sides along the axes; on these cells no order is promised.`;
-    return { order: null, note };
-  }
+  const limit = limitOfSharedDerivatives(basis.name, elements, setting);
+  if (limit) return limit;
   const complete = Math.min(...elements.map((element) => completeDegree(element)));
   const harmonic = Math.min(...elements.map((element) => harmonicDegree(element)));
   const departure = departureFromLaplace(setting);
@@ -177,16 +149,6 @@ function switchesInCells({ problem, mesh, materials: { list, ofCell } }: Setting
       ),
     ),
   ];
-}
-
-/** Whether an inner line has a condition, or K differs between materials or has a step in its formula. */
-function mayJump({ samples, mesh, boundary }: Setting): boolean {
-  if (boundary.parts.some(({ edges }) => edges.some((edge) => edgesOf(mesh).secondFacet[edge] >= 0))) return true;
-  const diffusions = [...samples.keys()].map(({ diffusion }) => diffusion.entries);
-  return (
-    new Set(diffusions.map((entries) => JSON.stringify(entries))).size > 1 ||
-    switchesIn(diffusions[0]).some(({ isKink }) => !isKink)
-  );
 }
 
 /** What keeps the solution from being harmonic, if anything does. */

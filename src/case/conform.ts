@@ -54,7 +54,7 @@ export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, spellings: S
         const choices = Object.keys(definition.entries);
         return (
           findName(String(value).trim(), choices) ??
-          fail(path, unknownName(String(value), choices, String(path.at(-1))))
+          fail(path, unknownName(String(value), choices, String(path.findLast((key) => typeof key === 'string'))))
         );
       }
       case 'boolean':

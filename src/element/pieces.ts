@@ -1,6 +1,6 @@
 import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
-import { brief } from '../base/text.js';
+import { brief, pointText } from '../base/text.js';
 import { switchesIn } from '../expression/switches.js';
 import { valueAt, type Expression } from '../expression/tree.js';
 import { between, centreOf, CORNERS, depthInside, SAME_POINT, type CellKind, type Point } from '../mesh/cell.js';
@@ -16,6 +16,9 @@ const TILING_DEGREE = 5;
 const SAME_MOMENT = 10 * SAME_POINT;
 /** A corner that spans less area with its neighbours is straight or repeated, but for round-off. */
 const LEAST_CORNER_AREA = SAME_POINT ** 1.5;
+
+/** Each way, in the search for a point that shows a gap or an overlap. */
+const SEARCH_POINTS = 40;
 
 type Polygon = readonly Point[];
 
@@ -42,8 +45,14 @@ export function checkedPieces(cell: CellKind, polygons: readonly Polygon[]): Pie
     return times(TILING_DEGREE ** 2, (k) => weights.reduce((sum, weight, q) => sum + weight * power(k, q), 0));
   });
   if (own.every((moment, k) => Math.abs(moment - whole[k]) < SAME_MOMENT)) return pieces;
+  const countAt = (point: Point): number => pieces.filter((piece) => depthIn(piece, point) > 0).length;
+  const { points } = cellRule([CORNERS[cell]], SEARCH_POINTS);
+  const wrong = times(points.length / 2, (q): Point => [points[2 * q], points[2 * q + 1]]).find(
+    (point) => countAt(point) !== 1 && pieces.every((piece) => Math.abs(depthIn(piece, point)) > SAME_POINT),
+  );
+  const place = wrong ? `, and ${countAt(wrong)} of them hold ${pointText(...wrong)}` : '';
   throw new InputError(
-    `they leave a gap or overlap: their area is ${brief(own[0], 9)}, and the cell's ${brief(whole[0])}. Make them cover it once, with exact fractions.`,
+    `they leave a gap or overlap: their area is ${brief(own[0], 9)}, and the cell's ${brief(whole[0])}${place}. Make them cover it once, with exact fractions.`,
   );
 }
 

@@ -9,6 +9,7 @@ import { endOfFacet } from '../mesh/mesh.js';
 import { constrainedEdges, outerEdges } from '../problem/boundary.js';
 import type { Setting } from '../problem/setting.js';
 import { FacetRule, perFacet } from '../quadrature/mapped-rule.js';
+import { facetValuesOf } from '../space/cell-values.js';
 import { elementAt, type Space } from '../space/space.js';
 import { SolutionValues, type Solution } from './solution.js';
 
@@ -75,10 +76,11 @@ export function namedFluxes(
   setting: Setting,
   atVertices: VertexFluxes,
   natural: ReadonlyMap<number, number> = new Map(),
+  space?: Space,
 ): Record<string, number> {
   const edges = edgesOf(setting.mesh);
   const names = namedEdges(setting);
-  const estimate = gradientFlux(solution, setting);
+  const estimate = gradientFlux(solution, setting, space && hatsIn(space));
   const fluxOfEdge = new Map(natural);
   const { mates } = setting.ties;
   const labels = new Map([...mates.keys()].map((edge) => [edge, 'periodic']));
@@ -118,10 +120,21 @@ export function namedFluxes(
   );
 }
 
+/** The function by which `vertexFluxes` gathers to one end of a facet, along that. With derivatives as dofs it is not linear. */
+function hatsIn(space: Space): (facet: number, isStart: boolean) => Float64Array {
+  const valuesOn = facetValuesOf(space);
+  return (facet, isStart) => {
+    const [{ onFacet, skeleton }, { size, values, weights }] = [elementAt(space, facet >> 2), valuesOn(facet)];
+    const own = onFacet[facet & 3].filter(({ i }) => takesLevel(skeleton[i]));
+    return weights.map((_, q) => sumOf(own, ({ i, t }) => (isStart ? 1 - t : t) * values[q * size + i]));
+  };
+}
+
 /** Gives the flux through an edge against the hat of one end, from the gradient; and the edge's length. */
 function gradientFlux(
   { mesh, blocks }: Solution,
   { materials }: Setting,
+  hatOf?: (facet: number, isStart: boolean) => Float64Array,
 ): (edge: number, vertex: number) => { flux: number; length: number } {
   const diffusions = materials.list.map(({ diffusion }) => compile(diffusion.entries));
   const rulesOn = perFacet(blocks, (element, facet) => {
@@ -138,14 +151,15 @@ function gradientFlux(
       rule.reinit(facet >> 2);
       inside.reinit(facet >> 2);
       diffusions[materials.ofCell[facet >> 2]](inside.points, k);
+      const isStart = mesh.corners[facet] === vertex;
+      const hat = hatOf?.(facet, isStart) ?? rule.along.map((t) => (isStart ? 1 - t : t));
       rule.weights.forEach((ds, q) => {
         const [[, ux, uy], [nx, ny], [xx, xy, yy]] = [
           inside.values.subarray(3 * q),
           rule.normals.subarray(2 * q),
           k.subarray(3 * q),
         ];
-        const hat = mesh.corners[facet] === vertex ? 1 - rule.along[q] : rule.along[q];
-        flux += ds * hat * ((xx * ux + xy * uy) * nx + (xy * ux + yy * uy) * ny);
+        flux += ds * hat[q] * ((xx * ux + xy * uy) * nx + (xy * ux + yy * uy) * ny);
         length += ds;
       });
     }

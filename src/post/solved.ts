@@ -94,7 +94,7 @@ export function measureGalerkin({
     flow: sumOf(terms, Math.abs) + totals.sourceSize + leastFlow,
   };
   const solution = solutionOf(field);
-  const fluxes = namedFluxes(solution, setting, atVertices, natural);
+  const fluxes = namedFluxes(solution, setting, atVertices, natural, space);
   removeMeans(
     field,
     pureNeumann.map(({ dofs }) => dofs),

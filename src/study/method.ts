@@ -61,7 +61,9 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false }: Meth
     solve({ problem, solver, domain }, mesh, warn) {
       const jump = discontinuity(basis, mesh);
       if (jump?.order === 0 && !allowDiscontinuous)
-        throw new InputError(`${jump.finding} ${jump.remedy}, or pass --allow-discontinuous.`);
+        throw new InputError(
+          `${jump.finding} With such jumps it does not converge for this equation. ${jump.remedy}, or pass --allow-discontinuous.`,
+        );
       if (jump?.order === 0) warn(`${jump.finding} The solution need not converge.`);
       const roughness = Math.max(...elements.map(({ quadratureError }) => quadratureError));
       if (roughness > GOOD_ENOUGH)

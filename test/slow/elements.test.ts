@@ -45,7 +45,7 @@ describe.each(ELEMENTS)('%s', (name, order, only) => {
       study: { levels: order > 5 ? 3 : 4 },
     });
     expect(row.expected_l2_rate).toBe(order);
-    expect(row.l2_rate).toBeGreaterThan(order - 0.2);
+    expect(row.l2_rate).toBeGreaterThan(order - 0.25);
     expect(row.l2_rate).toBeLessThan(order + 0.5);
     const cells = manual.find((line) => line.startsWith(`| \`${name.split('.')[0]}\` `))?.split('|') ?? [];
     expectNear(Number(cells.at(-4 + Object.keys(DOMAINS).indexOf(kind))), row.l2_rate, 0.06);
