@@ -22,7 +22,7 @@ describe('benchmarks', () => {
       (sum, a, k) => sum + a * Math.hypot(0.1, 0.1) ** (k + 0.5) * Math.cos(((k + 0.5) * Math.PI) / 4),
       0,
     );
-    expectRelative(study(shipped('motz')).at(-1).probes[0].u, series, 1e-6);
+    expectRelative(study(shipped('motz'), { reference: false }).at(-1).probes[0].u, series, 1e-6);
     expect(run(shipped('motz')).row).toMatchObject({
       expected_l2_rate: 1,
       note: expect.stringMatching(/change of boundary/),

@@ -79,7 +79,7 @@ it('nothing flows through a point of contact', () => {
   expect(warnings).toEqual([expect.stringMatching(/touch only at the vertex \(1, 1\)/)]);
   expect(expected_l2_rate).toBeNull();
   expect(note).not.toMatch(/re-entrant/);
-  expectEncloses(enclose(caseOf(data)).row.intervals.flux_r, 0, undefined, 1e-12);
+  expectEncloses(enclose(caseOf(data), { dofs: 5000 }).row.intervals.flux_r, 0, undefined, 1e-12);
 });
 
 it('ghost cells are left out', () => {

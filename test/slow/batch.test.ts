@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { appendFileSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { compare, formatRows, study } from '../src/index.js';
-import { loadCase } from '../src/node/index.js';
-import { readRows } from '../src/report/read-rows.js';
-import { planStudy } from '../src/study/plan.js';
-import { costOf, shardOf } from '../src/study/shards.js';
-import { caseOf, MAIN, ritzlab, ritzlabJson, scratchFolder, WAVE } from './helpers.js';
+import { compare, formatRows, study } from '../../src/index.js';
+import { loadCase } from '../../src/node/index.js';
+import { readRows } from '../../src/report/read-rows.js';
+import { planStudy } from '../../src/study/plan.js';
+import { costOf, shardOf } from '../../src/study/shards.js';
+import { caseOf, MAIN, ritzlab, ritzlabJson, scratchFolder, WAVE } from '../helpers.js';
 
 const scratch = scratchFolder();
 const untimed = (rows) => rows.map((row) => ({ ...row, seconds: null }));
