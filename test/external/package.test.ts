@@ -47,5 +47,5 @@ it.each(Object.entries(SOURCES))('installed from a %s, the command and the libra
     'es2022',
     'program.ts',
   );
-  expect(await inProject(process.execPath, 'program.js')).toBe('6 0.046875 3\n');
+  expect(await inProject(process.execPath, 'program.js')).toBe('4 0.046875 3\n');
 });

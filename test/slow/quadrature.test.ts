@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { run } from '../src/index.js';
-import { discretise } from '../src/assembly/discretise.js';
-import { lattice, packPoints } from '../src/mesh/cell.js';
-import { cellCount } from '../src/mesh/mesh.js';
-import { solutionOf } from '../src/post/field-solution.js';
-import { largestGradient } from '../src/post/largest-gradient.js';
-import { SolutionValues } from '../src/post/solution.js';
-import { createSpace } from '../src/space/space.js';
+import { run } from '../../src/index.js';
+import { discretise } from '../../src/assembly/discretise.js';
+import { lattice, packPoints } from '../../src/mesh/cell.js';
+import { cellCount } from '../../src/mesh/mesh.js';
+import { solutionOf } from '../../src/post/field-solution.js';
+import { largestGradient } from '../../src/post/largest-gradient.js';
+import { SolutionValues } from '../../src/post/solution.js';
+import { createSpace } from '../../src/space/space.js';
 import {
   basisOf,
   caseOf,
@@ -18,7 +18,7 @@ import {
   solveWatching,
   sumOfFluxes,
   warningsOf,
-} from './helpers.js';
+} from '../helpers.js';
 
 /** ‖x^a − its interpolant on n equal parts of [0, 1]‖, by Simpson's rule after x = t⁴ has made the first part smooth. */
 function interpolationError(a, n) {

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { compare, describeBasis, formatRows, study } from '../src/index.js';
-import { optimiseBasis } from '../src/study/optimise.js';
-import { caseOf, expectNear, expectRelative, finest, L_SHAPE, ROOT, solve, warningsOf } from './helpers.js';
-import { checkReference } from './random-problems.js';
+import { compare, describeBasis, formatRows, study } from '../../src/index.js';
+import { optimiseBasis } from '../../src/study/optimise.js';
+import { caseOf, expectNear, expectRelative, finest, L_SHAPE, ROOT, solve, warningsOf } from '../helpers.js';
+import { checkReference } from '../random-problems.js';
 
 const HELD = { left: { dirichlet: 0 }, right: { dirichlet: 1 } };
 const TORSION = { mesh: { cells: 4 }, equation: { source: 2 } };
