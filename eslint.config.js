@@ -5,6 +5,7 @@ import typescript from 'typescript-eslint';
 const LAYERS = [
   'base',
   'expression',
+  'kernels',
   'linalg',
   'mesh',
   'geometry',
@@ -45,6 +46,11 @@ export default [
   {
     files: ['src/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  // AssemblyScript: its files share one scope, and its compiler checks them.
+  {
+    files: ['src/kernels/simd/**'],
+    rules: { '@typescript-eslint/no-unused-vars': 'off', '@typescript-eslint/no-namespace': 'off' },
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
   {

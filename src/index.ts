@@ -11,3 +11,4 @@ export type { RunOptions, StudyOptions } from './study/plan.js';
 export { solve, type SolveOptions } from './study/solve.js';
 export type { Interval } from './accuracy/enclose.js';
 export type { Probe, Row } from './study/row.js';
+export type { Threads } from './kernels/team.js';

@@ -1,15 +1,43 @@
-// Compiles the WebAssembly text into a module of bytes, which Node, bundlers and browsers all load alike.
-import { readFileSync, writeFileSync } from 'node:fs';
-import loadWabt from 'wabt';
+// Compiles the kernels with AssemblyScript into a module of bytes, which Node, bundlers and browsers all load alike.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import asc from 'assemblyscript/asc';
 
-const [SOURCE, TARGET] = ['src/solver/structured/kernels.wat', 'src/solver/structured/kernels.ts'];
+const [FOLDER, TARGET] = ['src/kernels', 'src/kernels/binary.ts'];
+const OF_TYPESCRIPT_ALONE = ['index.ts', 'types.ts'];
 
-const parsed = (await loadWabt()).parseWat(SOURCE, readFileSync(SOURCE, 'utf8'));
-parsed.validate();
-const lines = Buffer.from(parsed.toBinary({}).buffer)
-  .toString('base64')
-  .match(/.{1,112}/g);
-const text = `// Written by tools/wasm.js from kernels.wat; do not edit.
+// As one file, all see the arrays of simd/arrays.ts. The marks for inlining are put in here, since TypeScript has none.
+const source = ['portable', 'simd']
+  .flatMap((folder) =>
+    readdirSync(`${FOLDER}/${folder}`)
+      .filter((name) => !OF_TYPESCRIPT_ALONE.includes(name))
+      .sort()
+      .map((name) => readFileSync(`${FOLDER}/${folder}/${name}`, 'utf8')),
+  )
+  .join('\n')
+  .replace(/^import [^;]*;/gm, '')
+  .replace(/^export (?=const|enum)/gm, '')
+  .replace(/^ *(?=(export )?function |@operator)/gm, '$&@inline ');
+
+async function compiled(...flags) {
+  const { error, stderr, binary } = await asc.compileString(source, {
+    ...{ optimizeLevel: 3, runtime: 'stub', enable: ['simd', 'threads'], noAssert: true, use: ['abort='] },
+    ...{ importMemory: true, noExportMemory: true, initialMemory: 1, maximumMemory: 65536 },
+    ...Object.fromEntries(flags.map((flag) => [flag, true])),
+  });
+  if (error) throw new Error(stderr.toString());
+  return Buffer.from(binary);
+}
+
+const [plain, shared] = [await compiled(), await compiled('sharedMemory')];
+const differences = [...plain.keys()].filter((k) => plain[k] !== shared[k]);
+if (differences.length !== 1) throw new Error('The module for shared memory should differ in one byte.');
+
+const lines = plain.toString('base64').match(/.{1,112}/g);
+const text = `// Written by tools/wasm.js from portable/ and simd/; do not edit.
+
+/** The one byte in which the module for shared memory differs. */
+export const SHARED_BYTE = { place: ${differences[0]}, value: ${shared[differences[0]]} };
+
 export const KERNELS_BASE64: string = [
 ${lines.map((line) => `  '${line}',`).join('\n')}
 ].join('');

@@ -1,8 +1,9 @@
-import { groupBy } from '../base/arrays.js';
+import { groupBy, sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { SolveError } from '../base/errors.js';
 import { flags, floats } from '../base/memory.js';
 import { hasDerivatives, type Element } from '../element/element.js';
+import { workspaceFor } from '../kernels/workspace.js';
 import { eliminateLoad, eliminateTrailing } from '../linalg/packed.js';
 import { ShapeIndex } from '../mesh/congruence.js';
 import { cellCount } from '../mesh/mesh.js';
@@ -27,18 +28,25 @@ export interface AssemblyOptions {
   readonly log: QuadratureLog;
 }
 
+/** Generous room for the vectors and coarse levels, and for the cells' matrices and their sum. */
+const [SPARE_BYTES, BYTES_FOR_A_DOF, BYTES_FOR_AN_ENTRY] = [2 ** 22, 600, 32];
+
 export function assembleCells(
   space: Space,
   setting: Setting,
   { level, natural, condense, log }: AssemblyOptions,
 ): CellSystem {
+  const entries = sumOf(space.blocks, ({ first, end, element }) => (end - first) * element.size ** 2);
+  const bytes = SPARE_BYTES + BYTES_FOR_A_DOF * space.dofs + BYTES_FOR_AN_ENTRY * entries;
+  const workspace = workspaceFor(space.dofs, bytes, setting.threads);
   const system: CellSystem = {
     space,
+    workspace,
     size: condense ? space.skeleton : space.dofs,
     level,
     natural: loweredFacets(natural, level),
     points: groupBy(pointLoads(space, setting.problem), ({ cell }) => cell),
-    matrices: new CellMatrices(cellCount(space.mesh)),
+    matrices: new CellMatrices(cellCount(space.mesh), workspace),
     load: floats(space.dofs),
     totals: { source: 0, sourceSize: 0, inflow: 0 },
     interiorEnergy: 0,
@@ -117,7 +125,7 @@ class CellAssembler {
   private addMatrix(cell: number, facets: readonly NaturalFacet[], shape: number): MatrixPart {
     const { system, integrals, kept, unshared } = this;
     const { element, matrix, rowSums } = integrals;
-    integrals.integrateMatrix(cell, facets);
+    integrals.integrateMatrix(cell, facets, shape < 0);
     const { absorption, transfer } = integrals;
     if (!eliminateTrailing(matrix, element.size, kept)) {
       throw new SolveError("a cell's matrix is singular; check that the inner functions of the basis are independent.");
@@ -141,7 +149,7 @@ class CellAssembler {
 
   private loadOf(cell: number, facets: readonly NaturalFacet[], part: MatrixPart): LoadPart {
     const { integrals, kept } = this;
-    const own = integrals.integrateLoad(cell, facets);
+    const own = integrals.integrateLoad(cell, facets, part === this.unshared || !integrals.hasConstantSource);
     const { size } = integrals.element;
     if (kept < size) own.interiorEnergy = eliminateLoad(this.system.matrices.store, part.offset, size, kept, own.load);
     if (part !== this.unshared && facets === NO_FACETS && integrals.hasConstantSource) {

@@ -1,8 +1,5 @@
-import { flags, integers, withCapacity } from '../base/memory.js';
-import type { MatrixBuilder } from '../linalg/builder.js';
-import type { RowSource } from '../linalg/galerkin.js';
-import { packedSize } from '../linalg/packed.js';
-import type { Space } from '../space/space.js';
+import { flags } from '../base/memory.js';
+import type { Workspace } from '../kernels/workspace.js';
 
 /** Up to this many matrices are taken to be those that all cells share. */
 const FEW = 256;
@@ -17,8 +14,11 @@ export class CellMatrices {
   count = 0;
   private length = 0;
 
-  constructor(cells: number) {
-    this.offsetOf = integers(cells);
+  constructor(
+    cells: number,
+    private readonly workspace: Workspace,
+  ) {
+    this.offsetOf = workspace.integers(cells);
     this.hasSink = flags(cells);
   }
 
@@ -29,7 +29,13 @@ export class CellMatrices {
     if (offset + length > this.store.length) {
       // Past a few, expect one for each cell and some spare: pages never written cost no memory, while copies do.
       const expected = this.count < FEW ? FEW : 1.1 * this.offsetOf.length - cell;
-      this.store = withCapacity(this.store, offset + Math.max(1, expected) * length);
+      const longer = this.workspace.reserve<Float64Array>(
+        Float64Array,
+        Math.max(1.5 * offset, offset + Math.max(1, expected) * length),
+      );
+      longer.set(this.store.subarray(0, offset));
+      this.workspace.release(this.store);
+      this.store = longer;
     }
     const { store } = this;
     for (let k = 0; k < matrix.length; k++) store[offset + k] = matrix[k];
@@ -40,50 +46,3 @@ export class CellMatrices {
     return (this.offsetOf[cell] = offset);
   }
 }
-
-/** The sum of the cells' matrices over the first `size` dofs of a space, row by row. It is never stored. */
-export class SummedRows implements RowSource {
-  readonly entries: number;
-  /** The cells that have each dof are `cells[start[dof]]` and on, to below those of the next. */
-  private readonly start: Int32Array;
-  private readonly cells: Int32Array;
-
-  constructor(
-    private readonly space: Space,
-    private readonly matrices: CellMatrices,
-    private readonly size: number,
-  ) {
-    const { cellDofs, cellStart } = space;
-    // Counted two places on, so that filling moves each dof's start to its own place.
-    const start = (this.start = new Int32Array(size + 2));
-    for (let k = 0; k < cellDofs.length; k++) if (cellDofs[k] < size) start[cellDofs[k] + 2]++;
-    for (let dof = 2; dof < start.length; dof++) start[dof] += start[dof - 1];
-    const cells = (this.cells = new Int32Array(start[size + 1]));
-    for (let cell = 0, k = 0; k < cellDofs.length; k++) {
-      if (k === cellStart[cell + 1]) cell++;
-      if (cellDofs[k] < size) cells[start[cellDofs[k] + 1]++] = cell;
-    }
-    this.entries = Math.min(MOST_RESERVED, (cells.length / (cellStart.length - 1)) * cells.length);
-  }
-
-  addRow(row: number, factor: number, sum: MatrixBuilder): void {
-    const { start, cells, size } = this;
-    const { cellDofs, cellStart } = this.space;
-    const { store, offsetOf } = this.matrices;
-    for (let k = start[row], stop = start[row + 1]; k < stop; k++) {
-      const first = cellStart[cells[k]];
-      const count = cellStart[cells[k] + 1] - first;
-      let i = 0;
-      while (cellDofs[first + i] !== row) i++;
-      // Along row i of the lower triangle to its diagonal, and then down column i.
-      for (let j = 0, entry = offsetOf[cells[k]] + packedSize(i); j < count; entry += j++ < i ? 1 : j) {
-        const column = cellDofs[first + j];
-        if (column >= size) break;
-        if (store[entry] !== 0 || j === i) sum.add(column, factor * store[entry]);
-      }
-    }
-  }
-}
-
-/** The longest array of doubles that every engine allows. */
-const MOST_RESERVED = 2 ** 29;

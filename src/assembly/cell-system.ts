@@ -1,4 +1,5 @@
 import type { Element } from '../element/element.js';
+import type { Workspace } from '../kernels/workspace.js';
 import type { Space } from '../space/space.js';
 import type { CellMatrices } from './cell-matrices.js';
 import type { NaturalFacet } from './natural.js';
@@ -7,6 +8,8 @@ import type { PointLoad } from './point-loads.js';
 /** The equations for u − level, cell by cell. With static condensation, each cell's interior dofs are eliminated. */
 export interface CellSystem {
   readonly space: Space;
+  /** For the large arrays of its solve. */
+  readonly workspace: Workspace;
   /** The dofs that are left: those of the skeleton, or all. */
   readonly size: number;
   readonly level: number;

@@ -1,14 +1,11 @@
 import { holdsConstants } from '../element/element.js';
-import { galerkinProduct } from '../linalg/galerkin.js';
-import type { SparseMatrix } from '../linalg/sparse.js';
 import type { Setting } from '../problem/setting.js';
 import { emptyLog, type QuadratureLog } from '../quadrature/projection.js';
-import { ConstraintBuilder, constraintMatrix, type Constraints } from '../space/constraints.js';
+import { ConstraintBuilder, type Constraints } from '../space/constraints.js';
 import { constrainToData, dirichletData, type DirichletData } from '../space/dirichlet.js';
 import { elementsOf, type Space } from '../space/space.js';
 import { constrainTies } from '../space/ties.js';
 import { assembleCells } from './assemble.js';
-import { SummedRows } from './cell-matrices.js';
 import type { CellSystem } from './cell-system.js';
 import { levelOf } from './level.js';
 import { naturalFacets } from './natural.js';
@@ -51,9 +48,4 @@ export function discretise(setting: Setting, space: Space, options: DiscreteOpti
   removeRedundancy(constraints, space, setting);
   for (const { pinned } of pin ? pureNeumann : []) constraints.add([[pinned, 1]], 0);
   return { setting, system, constraints: constraints.build(system.size), dirichlet, pureNeumann, log };
-}
-
-/** Cᵀ·A·C, the matrix on the unknowns. */
-export function systemMatrix({ system: { space, matrices, size }, constraints }: Discrete): SparseMatrix {
-  return galerkinProduct(new SummedRows(space, matrices, size), constraintMatrix(constraints));
 }

@@ -1,4 +1,5 @@
-import { discretise, systemMatrix } from '../assembly/discretise.js';
+import { discretise } from '../assembly/discretise.js';
+import { systemMatrix } from '../assembly/summed-rows.js';
 import { groupBy } from '../base/arrays.js';
 import { propertiesOf, type BasisProperties } from '../element/analysis.js';
 import { accuracyOf } from '../report/accuracy.js';

@@ -3,6 +3,8 @@ import { at, InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import type { Overrides } from '../case/values.js';
 import { parseNumber } from '../expression/parse.js';
+import type { Threads } from '../kernels/team.js';
+import { threads } from '../node/threads.js';
 import { warn } from './console.js';
 
 /** The parser reads --no-NAME as the value false. */
@@ -51,6 +53,10 @@ export const CASE_OPTIONS = {
 
 export const SOLVE_OPTIONS = {
   basis: repeatable('basis', 'SPEC: name, name:key=value,… or a basis file'),
+  threads: single('threads', 'How many threads in all; by default one for each core', (text) =>
+    threads(parseNumber(text)),
+  ),
+
   ...CASE_OPTIONS,
   ...OUTPUT_OPTIONS,
 };
@@ -66,8 +72,12 @@ export const REFERENCE_OPTION = {
 export const REFINE_OPTION = { refine: single('refine', 'Halve h this many times', parseNumber) };
 
 /** The library's options for the flags of `CASE_OPTIONS`. */
-export function commonOptions(args: { set: string[] }): { set: Overrides; warn: Warn } {
-  return { set: Object.fromEntries(assignments('--set', args.set)), warn };
+export function commonOptions(args: { set: string[]; threads?: Threads }): {
+  set: Overrides;
+  warn: Warn;
+  threads: Threads;
+} {
+  return { set: Object.fromEntries(assignments('--set', args.set)), warn, threads: args.threads ?? threads() };
 }
 
 export function assignments(flag: string, given: readonly string[]): [name: string, value: string][] {

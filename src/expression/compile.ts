@@ -10,7 +10,7 @@ import { constantValue, folder, type Expression } from './tree.js';
 export type Kernel = (points: Float64Array, out: Float64Array) => void;
 
 /** Up to this power, products are quicker than `Math.pow` and as accurate. */
-const MOST_UNROLLED_POWER = 4;
+export const MOST_UNROLLED_POWER = 4;
 /** The jobs of a study share most formulas, and the engine would optimise each copy anew. */
 const kernels = new QuickLRU<string, Kernel>({ maxSize: 64 });
 

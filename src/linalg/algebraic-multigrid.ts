@@ -1,93 +1,90 @@
-import { floats, integers } from '../base/memory.js';
+import { times } from '../base/arrays.js';
+import { piecesOf, type Workspace } from '../kernels/workspace.js';
 import { SparseCholesky } from './cholesky.js';
-import type { Preconditioner } from './conjugate-gradients.js';
-import { galerkinProduct } from './galerkin.js';
-import { classicalProlongation } from './interpolation.js';
+import { gather, scatter, type Preconditioner } from './conjugate-gradients.js';
+import { tripleProduct } from './galerkin.js';
+import { halfOf, type HalfMatrix } from './half-matrix.js';
 import { vCycle, type Level } from './multigrid.js';
-import { sumOfProducts, type SparseMatrix } from './sparse.js';
+import { buildRows, compressed, plusTranspose, transposeOf, withRowsAt, type Rows } from './rows.js';
 
 /** At this size a factorisation costs less than further levels. */
 const COARSEST_ROWS = 400;
 /** A level that keeps more than this share of the rows gains nothing. */
 const STALLED_COARSENING = 0.9;
 
-/**
- * A cycle for a symmetric positive definite matrix, whose entries it reorders within their rows. Levels are found from
- * the matrix alone, after the `first` prolongation if one is given.
- */
-export function algebraicMultigrid(matrix: SparseMatrix, first?: SparseMatrix): Preconditioner {
-  if (matrix.rows <= COARSEST_ROWS) return new SparseCholesky(matrix);
-  const prolongation = first ?? classicalProlongation(matrix);
-  if (!first && prolongation.columns > STALLED_COARSENING * matrix.rows) return new SparseCholesky(matrix);
-  return vCycle(new SparseLevel(matrix, prolongation), algebraicMultigrid(galerkinProduct(matrix, prolongation)));
+/** A cycle, which takes and gives vectors in the order of its matrix if it has one. */
+export interface Cycle {
+  readonly preconditioner: Preconditioner;
+  readonly matrix?: HalfMatrix;
 }
 
-class SparseLevel implements Level {
-  readonly coarseResidual: Float64Array;
-  readonly coarseCorrection: Float64Array;
-  /** For each row, the place of its diagonal entry and that entry's reciprocal. */
-  private readonly diagonal: Int32Array;
-  private readonly inverse: Float64Array;
-
-  constructor(
-    private readonly matrix: SparseMatrix,
-    private readonly prolongation: SparseMatrix,
-  ) {
-    this.diagonal = integers(matrix.rows);
-    this.inverse = floats(matrix.rows);
-    for (let i = 0; i < matrix.rows; i++) {
-      this.diagonal[i] = moveForward(matrix, matrix.start[i], matrix.start[i + 1], i - 1);
-      moveForward(matrix, this.diagonal[i], matrix.start[i + 1], i);
-      this.inverse[i] = 1 / matrix.values[this.diagonal[i]];
-    }
-    this.coarseResidual = floats(prolongation.columns);
-    this.coarseCorrection = floats(prolongation.columns);
-  }
-
-  presmooth(b: Float64Array, x: Float64Array): void {
-    const { rows, start, indices, values } = this.matrix;
-    const { diagonal, inverse } = this;
-    for (let i = 0; i < rows; i++)
-      x[i] = (b[i] - sumOfProducts(values, indices, start[i], diagonal[i], x)) * inverse[i];
-  }
-
-  restrictResidual(x: Float64Array): void {
-    const { rows, start, indices, values } = this.matrix;
-    const { start: shareStart, indices: parents, values: shares } = this.prolongation;
-    const { diagonal, coarseResidual } = this;
-    coarseResidual.fill(0);
-    for (let i = 0; i < rows; i++) {
-      const residual = -sumOfProducts(values, indices, diagonal[i] + 1, start[i + 1], x);
-      for (let k = shareStart[i], end = shareStart[i + 1]; k < end; k++)
-        coarseResidual[parents[k]] += shares[k] * residual;
-    }
-  }
-
-  prolong(x: Float64Array): void {
-    const { rows, start, indices, values } = this.prolongation;
-    const { coarseCorrection } = this;
-    for (let i = 0; i < rows; i++) x[i] += sumOfProducts(values, indices, start[i], start[i + 1], coarseCorrection);
-  }
-
-  postsmooth(b: Float64Array, x: Float64Array): void {
-    const { rows, start, indices, values } = this.matrix;
-    const { inverse } = this;
-    for (let i = rows - 1; i >= 0; i--)
-      x[i] += (b[i] - sumOfProducts(values, indices, start[i], start[i + 1], x)) * inverse[i];
-  }
+/** Finds the levels from a symmetric positive definite matrix alone. That is then spent. */
+export function algebraicMultigrid(workspace: Workspace, whole: Rows): Cycle {
+  const prolongation = whole.rows > COARSEST_ROWS && classicalProlongation(workspace, whole);
+  if (!prolongation || prolongation.columns > STALLED_COARSENING * whole.rows)
+    return { preconditioner: new SparseCholesky(compressed(whole)) };
+  const matrix = halfOf(workspace, whole);
+  workspace.release(...whole.arrays);
+  return { matrix, preconditioner: multigridThrough(matrix, prolongation) };
 }
 
-/** Of the entries from `first` to below `end`, puts those up to a column first. Gives where the others begin. */
-function moveForward({ indices, values }: SparseMatrix, first: number, end: number, lastColumn: number): number {
-  let next = first;
-  for (let k = first; k < end; k++) {
-    const column = indices[k];
-    if (column > lastColumn) continue;
-    const value = values[k];
-    indices[k] = indices[next];
-    values[k] = values[next];
-    indices[next] = column;
-    values[next++] = value;
+/** The same below a given first step, whose rows are in the order that the matrix had before its layout. */
+export function multigridThrough(matrix: HalfMatrix, first: Rows): Preconditioner {
+  const { workspace, half, layout } = matrix;
+  const prolongation = withRowsAt(workspace, first, layout.rowAt);
+  let restriction = transposeOf(workspace, prolongation);
+  const coarseHalf = tripleProduct(workspace, restriction, half, prolongation);
+  const coarse = plusTranspose(workspace, coarseHalf);
+  workspace.release(...coarseHalf.arrays);
+
+  const coarser = algebraicMultigrid(workspace, coarse);
+  const [pieces, coarsePieces] = [piecesOf(half.rows), piecesOf(coarse.rows)];
+  if (coarser.matrix) {
+    const [{ placeOf, rowAt }, [starts, ends, indices]] = [coarser.matrix.layout, prolongation.arrays];
+    workspace.run('renumberColumns', pieces, starts, ends, indices, placeOf);
+    restriction = withRowsAt(workspace, restriction, rowAt);
+    workspace.release(placeOf, rowAt);
   }
-  return next;
+
+  const [residual, coarseResidual, coarseCorrection] = [half, coarse, coarse].map(({ rows }) => workspace.floats(rows));
+  const level: Level = {
+    ...{ coarseResidual, coarseCorrection },
+    presmooth: (b, x) => matrix.sweep(b, x, residual, 1),
+    restrictResidual: () =>
+      workspace.run('applyRows', coarsePieces, ...restriction.arrays, residual, coarseResidual, 0),
+    prolong: (x) => workspace.run('applyRows', pieces, ...prolongation.arrays, coarseCorrection, x, 1),
+    postsmooth: (b, x) => matrix.sweep(b, x, residual, -1),
+  };
+  return vCycle(level, coarser.preconditioner);
+}
+
+/** For vectors in the order that the matrix was given in. */
+export function inGivenOrder({ preconditioner, matrix }: Cycle): Preconditioner {
+  if (!matrix) return preconditioner;
+  const { placeOf } = matrix.layout;
+  const [residual, correction] = times(2, () => matrix.workspace.floats(placeOf.length));
+  return {
+    apply(b, x) {
+      scatter(b.subarray(0, placeOf.length), 1, placeOf, residual);
+      preconditioner.apply(residual, correction);
+      gather(correction, 1, placeOf, x.subarray(0, placeOf.length));
+    },
+  };
+}
+
+/** See kernels/portable/coarsening.ts. */
+export function classicalProlongation(workspace: Workspace, { rows, arrays }: Rows): Rows {
+  const [thresholds, state, coarseOf] = [workspace.floats(rows), workspace.flags(rows), workspace.integers(rows)];
+  workspace.run('findThresholds', piecesOf(rows), arrays[0], arrays[1], arrays[3], thresholds);
+  // Each piece of these two goes on from the one before.
+  const bounds = piecesOf(rows);
+  const inTurn = bounds.slice(1).map((end, k) => [bounds[k], end]);
+  for (const piece of inTurn) workspace.run('chooseIndependent', piece, ...arrays, thresholds, state);
+  for (const piece of inTurn) workspace.run('linkFinePairs', piece, ...arrays, thresholds, state, coarseOf);
+  const columns = workspace.run('numberCoarse', [0, rows], state, coarseOf);
+  const prolongation = buildRows(workspace, { rows, columns, entries: 4 * rows, marks: rows }, (pieces, target) =>
+    workspace.run('interpolate', pieces, ...target, ...arrays, thresholds, coarseOf),
+  );
+  workspace.release(thresholds, state, coarseOf);
+  return prolongation;
 }

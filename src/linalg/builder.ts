@@ -3,10 +3,10 @@ import type { SparseMatrix } from './sparse.js';
 
 /** Builds a matrix row by row, in order. Entries that are added to one column of a row are summed. */
 export class MatrixBuilder {
-  indices: Int32Array;
-  values: Float64Array;
+  private indices: Int32Array;
+  private values: Float64Array;
   /** The entries so far, those of the open row included. */
-  length = 0;
+  private length = 0;
   private readonly start: Int32Array;
   /** One more than the place where each column was last stored. */
   private readonly placeOf: Int32Array;
@@ -42,36 +42,8 @@ export class MatrixBuilder {
     for (let k = start[row], end = start[row + 1]; k < end; k++) this.add(indices[k], factor * values[k]);
   }
 
-  /** Adds the open row of `left`, which is its first, times a matrix. It is `add` written out, for speed. */
-  addProduct(left: MatrixBuilder, { start, indices: columns, values: entries }: SparseMatrix): void {
-    const { placeOf, rowStart } = this;
-    const { indices: rows, values: factors } = left;
-    let { indices, values, length } = this;
-    for (let m = 0; m < left.length; m++) {
-      const factor = factors[m];
-      for (let k = start[rows[m]], end = start[rows[m] + 1]; k < end; k++) {
-        const column = columns[k];
-        const place = placeOf[column];
-        if (place > rowStart) {
-          values[place - 1] += factor * entries[k];
-          continue;
-        }
-        if (length === values.length) ({ indices, values } = this.grow());
-        indices[length] = column;
-        values[length] = factor * entries[k];
-        placeOf[column] = ++length;
-      }
-    }
-    this.length = length;
-  }
-
   finishRow(): void {
     this.start[++this.row] = this.rowStart = this.length;
-  }
-
-  discardRow(): void {
-    for (let k = this.rowStart; k < this.length; k++) this.placeOf[this.indices[k]] = 0;
-    this.length = this.rowStart;
   }
 
   build(): SparseMatrix {
@@ -79,10 +51,9 @@ export class MatrixBuilder {
     return { rows, columns, start, indices: indices.subarray(0, length), values: values.subarray(0, length) };
   }
 
-  private grow(): this {
+  private grow(): void {
     this.indices = withCapacity(this.indices, 2 * this.indices.length + 1);
     this.values = withCapacity(this.values, this.indices.length);
-    return this;
   }
 }
 

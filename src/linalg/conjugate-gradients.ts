@@ -1,21 +1,6 @@
-import { dot, times } from '../base/arrays.js';
+import { times } from '../base/arrays.js';
 import { floats } from '../base/memory.js';
-
-/** Where vectors are kept, and the arithmetic on them. */
-export interface VectorSpace {
-  vector(size: number): Float64Array;
-  dot(x: Float64Array, y: Float64Array): number;
-  /** y = keep·y + factor·x */
-  update(y: Float64Array, keep: number, factor: number, x: Float64Array): void;
-}
-
-export const PLAIN_VECTORS: VectorSpace = {
-  vector: floats,
-  dot,
-  update(y, keep, factor, x) {
-    for (let i = 0; i < y.length; i++) y[i] = keep * y[i] + factor * x[i];
-  },
-};
+import { piecesOf, type Workspace } from '../kernels/workspace.js';
 
 /** A symmetric positive definite approximation to the inverse of a matrix. */
 export interface Preconditioner {
@@ -28,7 +13,8 @@ export type Multiply = (x: Float64Array, y: Float64Array) => void;
 /** What conjugate gradients work with. */
 export interface Iteration {
   readonly size: number;
-  readonly vectors: VectorSpace;
+  /** Where its vectors are kept. */
+  readonly workspace: Workspace;
   readonly multiply: Multiply;
   readonly preconditioner: Preconditioner;
   /** Where each unknown stands in the vectors, if not in its own place. */
@@ -62,7 +48,7 @@ export class ConjugateGradients {
 
   constructor(private readonly iteration: Iteration) {
     [this.residual, this.solution, this.direction, this.work] = times(4, () =>
-      iteration.vectors.vector(iteration.size),
+      iteration.workspace.floats(iteration.size),
     );
   }
 
@@ -78,15 +64,15 @@ export class ConjugateGradients {
   }
 
   private iterate(multiply: Multiply, { tolerance, maxIterations }: Goal): Convergence {
-    const { vectors, preconditioner } = this.iteration;
+    const { workspace, size, preconditioner } = this.iteration;
+    const pieces = piecesOf(size);
     const { residual, solution, direction, work } = this;
-    solution.fill(0);
-    direction.fill(0);
+    for (const vector of [solution, direction]) workspace.run('clear', pieces, vector);
     let first = 0;
     let previous = Infinity;
     for (let iterations = 0; ; iterations++) {
       preconditioner.apply(residual, work);
-      const energy = vectors.dot(residual, work);
+      const energy = workspace.run('dotProduct', pieces, residual, work);
       if (iterations === 0) first = energy;
       const reduction = energy === 0 ? 0 : Math.sqrt(energy / first);
       const converged =
@@ -94,12 +80,12 @@ export class ConjugateGradients {
         reduction <= tolerance &&
         largestEntry(work) <= POINTWISE_SLACK * tolerance * largestEntry(solution);
       if (converged || iterations === maxIterations || !(energy > 0)) return { converged, iterations, reduction };
-      vectors.update(direction, energy / previous, 1, work);
+      workspace.run('update', pieces, direction, energy / previous, 1, work);
       multiply(direction, work);
-      const curvature = vectors.dot(direction, work);
+      const curvature = workspace.run('dotProduct', pieces, direction, work);
       if (!(curvature > 0)) return { converged, iterations, reduction };
-      vectors.update(solution, 1, energy / curvature, direction);
-      vectors.update(residual, 1, -energy / curvature, work);
+      workspace.run('update', pieces, solution, 1, energy / curvature, direction);
+      workspace.run('update', pieces, residual, 1, -energy / curvature, work);
       previous = energy;
     }
   }
@@ -131,10 +117,20 @@ function onPlaces(multiply: Multiply, placeOf: Int32Array | undefined): Multiply
   };
 }
 
-function scatter(source: Float64Array, factor: number, placeOf: Int32Array | undefined, target: Float64Array): void {
+export function scatter(
+  source: Float64Array,
+  factor: number,
+  placeOf: Int32Array | undefined,
+  target: Float64Array,
+): void {
   for (let i = 0; i < source.length; i++) target[placeOf ? placeOf[i] : i] = source[i] * factor;
 }
 
-function gather(source: Float64Array, factor: number, placeOf: Int32Array | undefined, target: Float64Array): void {
+export function gather(
+  source: Float64Array,
+  factor: number,
+  placeOf: Int32Array | undefined,
+  target: Float64Array,
+): void {
   for (let i = 0; i < target.length; i++) target[i] = source[placeOf ? placeOf[i] : i] * factor;
 }

@@ -1,32 +1,34 @@
-import { MatrixBuilder } from './builder.js';
-import { transpose, type SparseMatrix } from './sparse.js';
-
-/** A square matrix that can give its rows without being stored as such, as the sum of the cells' matrices can. */
-export interface RowSource {
-  /** About how many entries it has. */
-  readonly entries: number;
-  /** Adds `factor` times a row to the open row of `sum`. */
-  addRow(row: number, factor: number, sum: MatrixBuilder): void;
-}
-
-/** Room for the longest rows of Pᵀ·A that are usual; it grows for others. */
-const USUAL_ROW = 1024;
+import { Workspace } from '../kernels/workspace.js';
+import { buildRows, compressed, entriesOf, rowsOf, transposeOf, type Rows } from './rows.js';
+import type { SparseMatrix } from './sparse.js';
 
 /** Pᵀ·A·P. It applies constraints, with P = C, and it gives every coarse level of multigrid. */
-export function galerkinProduct(matrix: SparseMatrix | RowSource, prolongation: SparseMatrix): SparseMatrix {
-  const source = 'addRow' in matrix ? matrix : rowsOf(matrix);
-  const { rows: size, start, indices, values } = transpose(prolongation);
-  const left = new MatrixBuilder(1, prolongation.rows, Math.min(USUAL_ROW, prolongation.rows));
-  const product = new MatrixBuilder(size, size, source.entries);
-  for (let row = 0; row < size; row++) {
-    for (let k = start[row], end = start[row + 1]; k < end; k++) source.addRow(indices[k], values[k], left);
-    product.addProduct(left, prolongation);
-    left.discardRow();
-    product.finishRow();
-  }
-  return product.build();
+export function tripleProduct(workspace: Workspace, restriction: Rows, matrix: Rows, prolongation: Rows): Rows {
+  const left = productOf(workspace, restriction, matrix);
+  const product = productOf(workspace, left, prolongation);
+  workspace.release(...left.arrays);
+  return product;
 }
 
-function rowsOf(matrix: SparseMatrix): RowSource {
-  return { entries: matrix.values.length, addRow: (row, factor, sum) => sum.addRow(matrix, row, factor) };
+/** The same for compressed rows. */
+export function galerkinProduct(matrix: SparseMatrix, prolongation: SparseMatrix): SparseMatrix {
+  const workspace = new Workspace();
+  const [a, p] = [matrix, prolongation].map((each) => rowsOf(workspace, each));
+  return compressed(tripleProduct(workspace, transposeOf(workspace, p), a, p));
+}
+
+export function matrixProduct(left: SparseMatrix, right: SparseMatrix): SparseMatrix {
+  const workspace = new Workspace();
+  return compressed(productOf(workspace, rowsOf(workspace, left), rowsOf(workspace, right)));
+}
+
+/** In the products of multigrid, two terms or more fall on each entry. */
+const ENTRIES_FOR_A_TERM = 0.6;
+
+function productOf(workspace: Workspace, left: Rows, right: Rows): Rows {
+  const terms = (entriesOf(left) * entriesOf(right)) / (right.rows || 1);
+  const entries = Math.min(left.rows * right.columns, Math.max(entriesOf(left), ENTRIES_FOR_A_TERM * terms));
+  return buildRows(workspace, { rows: left.rows, columns: right.columns, entries }, (pieces, target) =>
+    workspace.run('multiplyRows', pieces, ...target, ...left.arrays, ...right.arrays),
+  );
 }

@@ -2,15 +2,16 @@ import { SolveError } from '../base/errors.js';
 import { floats } from '../base/memory.js';
 import { phase } from '../base/phases.js';
 import { brief, counted } from '../base/text.js';
+import { Workspace } from '../kernels/workspace.js';
 import { SparseCholesky } from './cholesky.js';
 import {
   ConjugateGradients,
-  PLAIN_VECTORS,
   type Goal,
   type Iteration,
   type Multiply,
   type Preconditioner,
 } from './conjugate-gradients.js';
+import type { HalfMatrix } from './half-matrix.js';
 import { multiplyVector, type SparseMatrix } from './sparse.js';
 
 /** Where round-off stops the direct solver within this factor of its goal, chance decides on which side. */
@@ -43,12 +44,24 @@ const DEFAULT_MAX_ITERATIONS = 5000;
 /** A factorisation needs one step, and a few more to make up for its round-off. */
 const MOST_DIRECT_STEPS = 20;
 
-export function iterationOf(matrix: SparseMatrix, preconditioner: Preconditioner): Iteration {
+export function directIteration(matrix: SparseMatrix, order?: Int32Array): Iteration {
   return {
     size: matrix.rows,
-    vectors: PLAIN_VECTORS,
+    workspace: new Workspace(),
     multiply: (x, y) => multiplyVector(matrix, x, y),
+    preconditioner: new SparseCholesky(matrix, order),
+  };
+}
+
+/** With a preconditioner for vectors in the order of the matrix. */
+export function iterationOf(matrix: HalfMatrix, preconditioner: Preconditioner): Iteration {
+  const { workspace, half, layout } = matrix;
+  return {
+    size: half.rows,
+    workspace,
+    multiply: (x, y) => matrix.multiply(x, y),
     preconditioner,
+    placeOf: layout.placeOf,
   };
 }
 
@@ -92,9 +105,7 @@ export class LinearSolver {
     const { system, isDirect } = this;
     const prepared = (this.prepared ??= phase('solver set-up', () => {
       const matrix = isDirect && system.matrix();
-      return new ConjugateGradients(
-        matrix ? iterationOf(matrix, new SparseCholesky(matrix, system.order?.(matrix))) : system.multigrid(),
-      );
+      return new ConjugateGradients(matrix ? directIteration(matrix, system.order?.(matrix)) : system.multigrid());
     }));
     const { converged, iterations, reduction } = phase('iteration', () => prepared.solve(b, goal));
     if (!isDirect) this.iterations += iterations;

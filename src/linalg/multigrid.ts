@@ -1,4 +1,3 @@
-import { floats } from '../base/memory.js';
 import type { Preconditioner } from './conjugate-gradients.js';
 
 /** What a cycle needs of one level. How the matrix is held, in rows or as stencils, is the level's own affair. */
@@ -29,14 +28,13 @@ export function vCycle(level: Level, coarser: Preconditioner): Preconditioner {
   };
 }
 
-/** Each corrects what the other leaves, for a matrix with two kinds of smooth error. */
-export function summed(first: Preconditioner, second: Preconditioner, size: number): Preconditioner {
-  const correction = floats(size);
+/** Each corrects what the other leaves, for a matrix with two kinds of smooth error. `correction` is scratch. */
+export function summed(first: Preconditioner, second: Preconditioner, correction: Float64Array): Preconditioner {
   return {
     apply(b, x) {
       first.apply(b, x);
       second.apply(b, correction);
-      for (let i = 0; i < size; i++) x[i] += correction[i];
+      for (let i = 0; i < correction.length; i++) x[i] += correction[i];
     },
   };
 }

@@ -152,7 +152,7 @@ export function determinantAt(jacobians: Float64Array, q: number): number {
 }
 
 /** Value and gradient of the Lagrange functions of `lattice(kind, order)`, as products of linear factors. */
-function latticeShapes(kind: CellKind, order: number, reference: Float64Array): Float64Array {
+export function latticeShapes(kind: CellKind, order: number, reference: Float64Array): Float64Array {
   // prettier-ignore
   const sideDistances = kind === 'quad'
     ? [[0.5, 0.5, 0], [0.5, -0.5, 0], [0.5, 0, 0.5], [0.5, 0, -0.5]]

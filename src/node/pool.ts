@@ -15,6 +15,8 @@ export interface Errand {
 
 export interface PoolOptions {
   readonly workers: number;
+  /** In all. Errands that run at once share them out. */
+  readonly threads: number;
   /** A script that calls `serveRequests`, and its arguments. */
   readonly command: readonly string[];
   readonly signal?: AbortSignal;
@@ -27,7 +29,10 @@ const USABLE = 0.8;
  * Runs the errands about in order, as many at once as there are workers and memory for. Workers are processes, not threads,
  * so that one which crashes or is killed for its memory takes only its own errand with it.
  */
-export function runErrands(errands: readonly Errand[], { workers, command, signal }: PoolOptions): Promise<void> {
+export function runErrands(
+  errands: readonly Errand[],
+  { workers, threads, command, signal }: PoolOptions,
+): Promise<void> {
   const memory = process.availableMemory();
   // With this, glibc asks for huge pages, so a large solve spends less time on first touching its memory.
   const env = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1', ...process.env };
@@ -86,7 +91,8 @@ export function runErrands(errands: readonly Errand[], { workers, command, signa
         const [worker, [errand]] = [free ?? start(), pending.splice(next, 1)];
         idle.delete(worker);
         busy.set(worker, errand);
-        worker.send(errand.request, () => {});
+        const share = Math.max(1, Math.floor(threads / Math.min(workers, busy.size + pending.length)));
+        worker.send({ ...errand.request, threads: share }, () => {});
       }
       if (busy.size === 0) stop();
     };

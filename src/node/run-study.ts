@@ -12,6 +12,7 @@ import { rowOf } from '../study/task.js';
 import { jobKeys, Journal } from './journal.js';
 import { loadPlugin } from './plugins.js';
 import { runErrands, type Errand } from './pool.js';
+import { threads } from './threads.js';
 import type { Answer } from './worker.js';
 
 export interface BatchOptions extends StudyOptions {
@@ -84,7 +85,7 @@ export async function runPlan(
         ];
   });
   progress?.(reports.size, own.length, work.done / work.all);
-  await runErrands(errands, { workers, command, signal });
+  await runErrands(errands, { workers, threads: (options.threads ?? threads()).count, command, signal });
   const rows = studyRows(plan, reports);
   journal?.keepOnly(keys);
   return rows;

@@ -5,6 +5,7 @@ import type { Report } from '../study/job.js';
 import { runTask, type Task } from '../study/task.js';
 import { diskFiles } from './disk.js';
 import { loadPlugin } from './plugins.js';
+import { threads } from './threads.js';
 
 export interface Request {
   readonly path: string;
@@ -28,11 +29,14 @@ export function serveRequests(): void {
   process.on('SIGINT', () => {});
   process.on('disconnect', () => process.exit());
   new Worker(WATCHDOG, { eval: true, workerData: process.ppid }).unref();
-  process.on('message', async ({ path, text, task, plugins }: Request) => {
+  process.on('message', async ({ path, text, task, plugins, threads: count }: Request & { threads: number }) => {
     for (const plugin of plugins) await loadPlugin(plugin);
     if (current?.path !== path || current.text !== text) current = parseCase(text, { path, files: diskFiles });
     const warnings: string[] = [];
-    const answer: Answer = { ...reportOf(runTask(current, task, (warning) => warnings.push(warning))), warnings };
+    const answer: Answer = {
+      ...reportOf(runTask(current, { ...task, threads: threads(count) }, (warning) => warnings.push(warning))),
+      warnings,
+    };
     process.send?.(answer, () => {});
   });
 }

@@ -4,17 +4,17 @@ import { cached } from '../base/cache.js';
 import { brief } from '../base/text.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
+import type { Workspace } from '../kernels/workspace.js';
 import { packPoints } from '../mesh/cell.js';
 import type { Block, Mesh } from '../mesh/mesh.js';
 import { badValue } from '../problem/coefficients.js';
 import type { Formula } from '../problem/problem.js';
+import { Batches, OWN } from '../quadrature/batches.js';
 import { Decay } from '../quadrature/decay.js';
 import { extraPoints } from '../quadrature/distortion.js';
 import { cellRule, WHOLE_PIECE, type Box, type Piece } from '../quadrature/rules.js';
+import { AT_NODES, AT_POINTS, DECAY, errorPass, SUMS } from './batched-errors.js';
 import { SolutionValues, type LocalSolution } from './solution.js';
-
-/** The squared errors in L2 and H1, the squared norms of the exact solution, and the area. */
-export const SUMS = 5;
 
 /** Points beyond the degree: two integrate the square of the error's leading term exactly. */
 const [FIRST_POINTS, FINER_POINTS] = [2, 4];
@@ -65,16 +65,27 @@ export class ErrorIntegrals {
   private readonly wholeRule = cached((order: number) => this.ruleOn(this.element.pieces, order));
   private readonly decayOf = cached((order: number) => new Decay(order));
   private readonly boxRules: QuickLRU<string, ErrorRule>;
-  private atNodes?: { computed: SolutionValues; wanted: Float64Array; evaluate: Kernel };
+  private readonly atNodes: { computed: SolutionValues; wanted: Float64Array; evaluate: Kernel };
+  private readonly batches: Batches | undefined;
 
   constructor(
     private readonly mesh: Mesh,
     private readonly element: LocalSolution,
     private readonly exact: Formula,
+    workspace: Workspace,
   ) {
     this.evaluate = compile(withGradient(exact.expression));
     this.extraPoints = extraPoints(mesh, element.cell);
     this.boxRules = new QuickLRU({ maxSize: Math.ceil(MOST_KEPT_POINTS / (element.degree + FINER_POINTS) ** 2) });
+    this.atNodes = {
+      computed: new SolutionValues(mesh, element, packPoints(element.nodes)),
+      wanted: new Float64Array(element.nodes.length),
+      evaluate: compile([exact.expression]),
+    };
+    const pass =
+      workspace.compiled &&
+      errorPass(element, exact.expression, (cell) => element.degree + FIRST_POINTS + this.extraPoints(cell));
+    this.batches = pass && new Batches(workspace, mesh, pass);
   }
 
   /** Adds to `sums`. For a cell whose two squared errors may be off by more than the tolerance, notes by how much. */
@@ -84,11 +95,15 @@ export class ErrorIntegrals {
     for (let cell = first; cell < end; cell++) {
       const extra = this.extraPoints(cell);
       const rule = extra > 0 ? this.wholeRule(usual.order + extra) : usual;
-      this.integrate(cell, rule, true);
+      const isBatched = this.take(cell, rule.decay);
+      if (!isBatched) {
+        this.integrate(cell, rule, true);
+        this.tryNodes(cell);
+      }
       for (let k = 0; k < SUMS; k++) sums[k] += own[k];
       if (this.ownLargest > this.leastOfWorst && this.worst.push({ cell, error: this.ownLargest }) > 8 * WORST_CELLS)
         this.keepWorst();
-      const share = this.missedShare(rule);
+      const share = isBatched ? this.shareFor(rule.order, slownessOf(rule.decay)) : this.missedShare(rule);
       if (share <= tolerance) continue;
       doubts[2 * cell] = share * own[0];
       doubts[2 * cell + 1] = share * own[1];
@@ -112,26 +127,36 @@ export class ErrorIntegrals {
     return doubt;
   }
 
-  /** The largest error at the nodes of a block, and at all quadrature points so far. */
-  largestError({ first, end }: Block): number {
-    const { mesh, element, exact } = this;
-    const { computed, wanted, evaluate } = (this.atNodes ??= {
-      computed: new SolutionValues(mesh, element, packPoints(element.nodes)),
-      wanted: new Float64Array(element.nodes.length),
-      evaluate: compile([exact.expression]),
-    });
+  /** The largest error at the nodes and quadrature points of the cells that have been added. */
+  largestError(): number {
     for (const { cell } of this.keepWorst().splice(0))
-      this.integrate(cell, this.wholeRule(element.degree + FINER_POINTS), true);
-    let { largest } = this;
-    for (let cell = first; cell < end; cell++) {
-      computed.reinit(cell);
-      evaluate(computed.points, wanted);
-      for (let q = 0; q < wanted.length; q++) {
-        const error = Math.abs(wanted[q] - computed.values[3 * q]);
-        if (error > largest && error < Infinity) largest = error;
-      }
+      this.integrate(cell, this.wholeRule(this.element.degree + FINER_POINTS), true);
+    return this.largest;
+  }
+
+  /** Does for `integrate` and `tryNodes`, if the cell is in a batch. */
+  private take(cell: number, decay: Decay): boolean {
+    const { batches, own } = this;
+    const first = batches ? batches.find(cell) : -1;
+    if (!batches || first < 0) return false;
+    const { numbers } = batches;
+    for (let k = 0; k < SUMS; k++) own[k] = numbers[first + OWN + k];
+    this.ownLargest = numbers[first + AT_POINTS];
+    if (this.ownLargest > this.largest) this.largest = this.ownLargest;
+    decay.read(numbers, first + DECAY);
+    // A batch may put a node a rounding off its side, where a formula can jump, so its word is not taken for the largest.
+    if (!(numbers[first + AT_NODES] <= this.largest)) this.tryNodes(cell);
+    return true;
+  }
+
+  private tryNodes(cell: number): void {
+    const { computed, wanted, evaluate } = this.atNodes;
+    computed.reinit(cell);
+    evaluate(computed.points, wanted);
+    for (let q = 0; q < wanted.length; q++) {
+      const error = Math.abs(wanted[q] - computed.values[3 * q]);
+      if (error > this.largest && error < Infinity) this.largest = error;
     }
-    return largest;
   }
 
   private keepWorst(): { cell: number }[] {
@@ -196,11 +221,14 @@ export class ErrorIntegrals {
       decay.reset();
       decay.addSquare(wanted, first + 1, 3);
       decay.addSquare(wanted, first + 2, 3);
-      const ratio = decay.ratio(decay.size);
-      if (!(decay.last(ratio) <= POLYNOMIAL * decay.size)) worst = ratio < 1 ? Math.max(worst, ratio) : 1;
+      worst = Math.max(worst, slownessOf(decay));
     }
+    return this.shareFor(order, worst);
+  }
+
+  private shareFor(order: number, slowness: number): number {
     let share = 1;
-    for (let points = this.element.degree + 1; points < order; points++) share *= worst * worst;
+    for (let points = this.element.degree + 1; points < order; points++) share *= slowness * slowness;
     return share;
   }
 
@@ -235,4 +263,10 @@ export class ErrorIntegrals {
     }
     if (isWhole && this.ownLargest > this.largest) this.largest = this.ownLargest;
   }
+}
+
+/** The factor by which the exact gradient's coefficients fall; 0 for a polynomial. */
+function slownessOf(decay: Decay): number {
+  const ratio = decay.ratio(decay.size);
+  return decay.last(ratio) <= POLYNOMIAL * decay.size ? 0 : ratio < 1 ? ratio : 1;
 }

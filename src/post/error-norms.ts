@@ -1,8 +1,12 @@
+import { sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { floats } from '../base/memory.js';
+import type { Threads } from '../kernels/team.js';
+import { workspaceFor } from '../kernels/workspace.js';
 import { cellCount } from '../mesh/mesh.js';
 import type { Formula } from '../problem/problem.js';
-import { ErrorIntegrals, SUMS } from './error-integrals.js';
+import { SUMS } from './batched-errors.js';
+import { ErrorIntegrals } from './error-integrals.js';
 import type { LocalSolution, Solution } from './solution.js';
 
 export interface ErrorNorms {
@@ -27,14 +31,21 @@ const NOISE = { l2: 1e-26, h1: 1e-24 };
 /** The squared H1 error has settled if no more than this share of it, or of ‖∇u‖², is in doubt. */
 const SETTLED = { error: 0.005, exact: 1e-20 };
 
+const BYTES_FOR_BATCHES = 2 ** 24;
+
 /**
  * Norms of u − u_h. Each cell gets a rule that is exact for the error's leading term. Where the exact gradient shows that
  * further terms count, it gets a finer one, and then bisection toward a corner or along a side until it settles.
  */
-export function errorNorms(solution: Solution, exact: Formula): ErrorNorms {
+export function errorNorms(solution: Solution, exact: Formula, threads?: Threads): ErrorNorms {
   const { mesh, blocks } = solution;
   const cells = cellCount(mesh);
-  const integralsOf = cached((element: LocalSolution) => new ErrorIntegrals(mesh, element, exact));
+  const workspace = workspaceFor(
+    sumOf(blocks, ({ first, end, element }) => (end - first) * element.degree ** 2),
+    BYTES_FOR_BATCHES,
+    threads,
+  );
+  const integralsOf = cached((element: LocalSolution) => new ErrorIntegrals(mesh, element, exact, workspace));
   const [sums, doubts] = [new Float64Array(SUMS), floats(2 * cells)];
   for (const block of blocks) integralsOf(block.element).addCells(block, TOLERANCE, sums, doubts);
   const area = sums[4];
@@ -51,7 +62,7 @@ export function errorNorms(solution: Solution, exact: Formula): ErrorNorms {
   const [l2, h1, exactL2, exactH1] = sums.map((total) => Math.sqrt(Math.max(0, total)));
   return {
     ...{ l2, h1, exactL2, exactH1 },
-    max: blocks.reduce((most, block) => Math.max(most, integralsOf(block.element).largestError(block)), 0),
+    max: blocks.reduce((most, block) => Math.max(most, integralsOf(block.element).largestError()), 0),
     rms: l2 / Math.sqrt(area),
     settled: unsettled <= SETTLED.error * sums[1] + SETTLED.exact * sums[3],
   };

@@ -54,6 +54,13 @@ export function raised({ mesh, blocks }: Solution, shifts: Float64Array): Soluti
   return mapElements(mesh, blocks, (element) => ({
     ...element,
     valueBounds: undefined,
+    expansion: element.expansion && {
+      ...element.expansion,
+      gather(cell, out, first) {
+        element.expansion?.gather(cell, out, first);
+        out[first + this.size + 1] += shifts[cell];
+      },
+    },
     atPoints(points) {
       const plain = element.atPoints(points);
       return (cell, out) => {

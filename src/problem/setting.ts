@@ -1,4 +1,5 @@
 import { at } from '../base/errors.js';
+import type { Threads } from '../kernels/team.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { revolved } from './axis.js';
 import { assignConditions, type Boundary } from './boundary.js';
@@ -12,6 +13,8 @@ import { tiesOf, type Ties } from './ties.js';
 export interface Setting {
   readonly problem: Problem;
   readonly mesh: Mesh;
+  /** Those that work on it may use; by default one. */
+  readonly threads?: Threads;
   readonly materials: Materials;
   readonly boundary: Boundary;
   readonly ties: Ties;

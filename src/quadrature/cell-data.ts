@@ -1,11 +1,14 @@
 import { cached } from '../base/cache.js';
+import { substitute, type Expression } from '../expression/tree.js';
+import { isProgrammable, type Program } from '../kernels/program.js';
 import type { Mesh } from '../mesh/mesh.js';
+import { OWN, type Mapped, type Pass } from './batches.js';
 import { CutTest } from './cut-test.js';
 import type { Datum } from './datum.js';
-import { Decay } from './decay.js';
+import { Decay, DECAY_NUMBERS } from './decay.js';
 import { extraPoints } from './distortion.js';
 import { Projection, type QuadratureLog } from './projection.js';
-import type { Resolution } from './rules.js';
+import { cellRule, type Resolution } from './rules.js';
 
 /** A rule that can be carried to a cell, perhaps with functions on it. */
 export interface OnCell {
@@ -26,6 +29,16 @@ export interface CellDataOptions<R extends OnCell> {
   readonly check?: (points: Float64Array, values: readonly Float64Array[]) => void;
 }
 
+/** What a pass over batches makes of the data. */
+export interface Integration {
+  readonly width: number;
+  counts(cell: number): boolean;
+  integrate(program: Program, order: number, mapped: Mapped, values: readonly Expression[]): void;
+  isSound(numbers: Float64Array, first: number): boolean;
+}
+
+/** Results times points: a larger table leaves the cache, and takes long to make. */
+const MOST_TABULATED = 30_000;
 /** Three points are the fewest that show how fast coefficients fall. */
 const LEAST_ORDER = 3;
 /** The further points that are tried in turn. Past the last, adaptive integration is cheaper. */
@@ -83,15 +96,54 @@ export class CellData<R extends OnCell> {
 
   /** Takes a Gauss rule that resolves the data, and says whether there is one. */
   resolve(cell: number): boolean {
-    const { resolution } = this.options;
-    const extra = this.extraPoints(cell);
-    const least = Math.max(resolution.degree + 1 + extra, this.varying.length > 0 ? LEAST_ORDER : 0);
-    let isCut = false;
-    for (let k = 0; k < this.cutTests.length; k++) isCut ||= this.cutTests[k].isCut(cell);
-    for (let step = 0; step < LADDER.length && !isCut; step++) {
+    const least = this.leastOrder(cell);
+    for (let step = 0; step < LADDER.length && least > 0; step++) {
       if (this.resolves(this.sample(cell, least + LADDER[step]))) return true;
     }
     return false;
+  }
+
+  /**
+   * `resolve` for batches of the cells that count. `integrate` has the program write `width` numbers from the values of the
+   * data, after `OWN`. Undefined where a program cannot do that.
+   */
+  asPass({ width, counts, integrate, isSound }: Integration): Pass | undefined {
+    const { resolution, data } = this.options;
+    const { varying } = this;
+    if (resolution.pieces.length > 1 || !data.every(({ formula }) => isProgrammable(formula.expression)))
+      return undefined;
+    const decays: Decay[] = [];
+    return {
+      kind: resolution.cell,
+      width: width + DECAY_NUMBERS * varying.length,
+      ladder: LADDER,
+      firstOrder: (cell) => (counts(cell) ? this.leastOrder(cell) : 0),
+      build(program, order, at) {
+        if (width * order * order > MOST_TABULATED) return false;
+        const mapped = at(cellRule(resolution.pieces, order).points);
+        const values = data.map(({ formula }) => substitute(formula.expression, mapped.x, mapped.y));
+        decays[order] = new Decay(Math.max(order, LEAST_ORDER));
+        varying.forEach((datum, k) => decays[order].writeIn(program, OWN + width + DECAY_NUMBERS * k, [values[datum]]));
+        integrate(program, order, mapped, values);
+        return true;
+      },
+      accepts: (order, numbers, first) => {
+        for (let k = 0; k < varying.length; k++) {
+          decays[order].read(numbers, first + OWN + width + DECAY_NUMBERS * k);
+          if (!this.isResolved(data[varying[k]], decays[order], order)) return false;
+        }
+        return isSound(numbers, first);
+      },
+    };
+  }
+
+  /** 0 for a cell inside which a formula switches. */
+  private leastOrder(cell: number): number {
+    for (let k = 0; k < this.cutTests.length; k++) if (this.cutTests[k].isCut(cell)) return 0;
+    return Math.max(
+      this.options.resolution.degree + 1 + this.extraPoints(cell),
+      this.varying.length > 0 ? LEAST_ORDER : 0,
+    );
   }
 
   private sample(cell: number, order: number): Rung<R> {
@@ -107,24 +159,26 @@ export class CellData<R extends OnCell> {
   }
 
   private resolves({ order, rule, values, decay }: Rung<R>): boolean {
-    const { data, resolution } = this.options;
+    const { data } = this.options;
     for (let k = 0; k < this.varying.length; k++) {
-      const datum = data[this.varying[k]];
       for (let first = 0; first < values[0].length; first += order * order) {
         decay.reset();
         decay.addSquare(values[this.varying[k]], first, 1);
-        const scale = Math.max(decay.size, datum.typical);
-        const ratio = decay.ratio(scale);
-        // Against a function of degree p, the rule misses the data from degree 2·order − p on.
-        let fall = 1;
-        for (let degree = order; degree <= 2 * order - resolution.degree; degree++) fall *= ratio;
-        const error = decay.last(ratio) * fall;
-        if (error <= (fall <= LEAST_FALL ? TOLERANCE : NEGLIGIBLE) * scale) continue;
-        if (!(error <= datum.typicalNoise || (ratio > NOISY_RATIO && error <= datum.noiseAt(rule.points, MEDIAN))))
-          return false;
+        if (!this.isResolved(data[this.varying[k]], decay, order, rule.points)) return false;
       }
     }
     return true;
+  }
+
+  private isResolved(datum: Datum, decay: Decay, order: number, points?: Float64Array): boolean {
+    const scale = Math.max(decay.size, datum.typical);
+    const ratio = decay.ratio(scale);
+    // Against a function of degree p, the rule misses the data from degree 2·order − p on.
+    let fall = 1;
+    for (let degree = order; degree <= 2 * order - this.options.resolution.degree; degree++) fall *= ratio;
+    const error = decay.last(ratio) * fall;
+    if (error <= (fall <= LEAST_FALL ? TOLERANCE : NEGLIGIBLE) * scale || error <= datum.typicalNoise) return true;
+    return points !== undefined && ratio > NOISY_RATIO && error <= datum.noiseAt(points, MEDIAN);
   }
 
   private project(cell: number, { order, rule, values }: Rung<R>): void {

@@ -23,7 +23,7 @@ export class Datum implements Rough {
 
   /** `samples` of its domain are for a formula, such as a source, whose small values matter little. */
   constructor(
-    private readonly formula: Formula,
+    readonly formula: Formula,
     private readonly samples?: Samples,
   ) {
     const { expression, place } = formula;

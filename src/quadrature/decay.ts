@@ -1,4 +1,8 @@
+import { add, apply, type Expression } from '../expression/tree.js';
+import type { Program } from '../kernels/program.js';
 import { legendreTable, lineRule } from './rules.js';
+
+export const DECAY_NUMBERS = 4;
 
 /**
  * How fast the Legendre coefficients of a function fall, judged by the highest three that its values at n Gauss points
@@ -78,6 +82,37 @@ export class Decay {
     this.second += second / 2;
     this.third += third / 2;
     this.size += size;
+  }
+
+  /** Has a program do `addSquare` for some columns of n × n values, and write the `DECAY_NUMBERS` from `first` on. */
+  writeIn(program: Program, first: number, columns: readonly Expression[]): void {
+    const { nullRules, weights, n } = this;
+    // Line l is a row of the square below n, and a column from there.
+    const along = (l: number, q: number): number =>
+      l < n ? (Math.floor(q / n) === l ? q % n : -1) : q % n === l - n ? Math.floor(q / n) : -1;
+    const onLines = (column: Expression): Expression =>
+      program.product(6 * n, n * n, (k, q) => nullRules[3 * along(Math.floor(k / 3), q) + (k % 3)] ?? 0, column);
+    const sizes = (each: readonly Expression[]): Expression =>
+      each.map((column) => apply('abs', column)).reduce((a, b) => add(a, b));
+    const means = program.product(
+      3,
+      6 * n,
+      (i, k) => (k % 3 === i ? weights[Math.floor(k / 3) % n] / 2 : 0),
+      sizes(columns.map(onLines)),
+    );
+    program.write(first, 3, means);
+    program.write(
+      first + 3,
+      1,
+      program.product(1, n * n, (_, q) => weights[q % n] * weights[Math.floor(q / n)], sizes(columns)),
+    );
+  }
+
+  read(numbers: Float64Array, first: number): void {
+    this.top = numbers[first];
+    this.second = numbers[first + 1];
+    this.third = numbers[first + 2];
+    this.size = numbers[first + 3];
   }
 
   /**

@@ -2,8 +2,7 @@ import type { Discrete } from '../assembly/discretise.js';
 import { redundancyOf } from '../element/bubbles.js';
 import { takesLevel } from '../element/dofs.js';
 import type { Element } from '../element/element.js';
-import { MatrixBuilder } from '../linalg/builder.js';
-import type { SparseMatrix } from '../linalg/sparse.js';
+import type { Rows } from '../linalg/rows.js';
 import { endOfFacet, vertexCount } from '../mesh/mesh.js';
 import { Joined } from '../problem/ties.js';
 import { constrainedFlags } from '../space/constraints.js';
@@ -15,9 +14,9 @@ import { elementsOf } from '../space/space.js';
  * is multiplied by that mix, whose smooth multiples have as little energy as smooth functions have.
  */
 export function vertexProlongation(
-  { system: { space }, constraints, setting: { ties } }: Discrete,
+  { system: { space, workspace }, constraints, setting: { ties } }: Discrete,
   ofRedundancy = false,
-): SparseMatrix | undefined {
+): Rows | undefined {
   const { mesh, blocks, cellDofs, cellStart } = space;
   if (elementsOf(space).every(isLinearOnEdges)) return undefined;
   const isConstrained = constrainedFlags(constraints);
@@ -48,7 +47,15 @@ export function vertexProlongation(
   }
   if (columns === 0) return undefined;
 
-  const builder = new MatrixBuilder(constraints.unknowns, columns, 2 * constraints.unknowns);
+  const { unknowns: rows } = constraints;
+  const start = workspace.integers(rows + 1);
+  const [indices, values] = [workspace.integers(2 * rows), workspace.floats(2 * rows)];
+  let [row, length] = [0, 0];
+  const add = (column: number, share: number): void => {
+    if (column < 0 || share === 0) return;
+    indices[length] = column;
+    values[length++] = share;
+  };
   // The dofs were numbered in this same order of cells and functions.
   for (const { first, end, element } of blocks) {
     for (let cell = first; cell < end; cell++) {
@@ -58,13 +65,22 @@ export function vertexProlongation(
         const share = takesLevel(element.skeleton[i]) ? (ofRedundancy ? (redundancyOf(element)?.[i] ?? 0) : 1) : 0;
         const from = columnOf[tied.corners[4 * cell + facet]] - 1;
         const to = columnOf[endOfFacet(tied, 4 * cell + facet)] - 1;
-        if (from >= 0 && share) builder.add(from, share * (1 - t));
-        if (to >= 0 && t > 0 && share) builder.add(to, share * t);
-        builder.finishRow();
+        add(from, share * (1 - t));
+        add(to, share * t);
+        start[++row] = length;
       }
     }
   }
-  return builder.build();
+  return {
+    rows,
+    columns,
+    arrays: [
+      start.subarray(0, rows),
+      start.subarray(1),
+      workspace.shrink(indices, length),
+      workspace.shrink(values, length),
+    ],
+  };
 }
 
 export function isLinearOnEdges({ skeleton }: Element): boolean {

@@ -1,19 +1,26 @@
-import { discretise, systemMatrix, type Discrete } from '../assembly/discretise.js';
+import { discretise, type Discrete } from '../assembly/discretise.js';
 import { recoverInterior } from '../assembly/residual.js';
+import { sumOnUnknowns, systemMatrix, systemRows } from '../assembly/summed-rows.js';
 import { phase } from '../base/phases.js';
 import { redundancyOf } from '../element/bubbles.js';
 import type { Basis } from '../element/element.js';
-import { algebraicMultigrid } from '../linalg/algebraic-multigrid.js';
-import { SparseCholesky } from '../linalg/cholesky.js';
+import { algebraicMultigrid, multigridThrough, type Cycle } from '../linalg/algebraic-multigrid.js';
 import type { Iteration } from '../linalg/conjugate-gradients.js';
-import { iterationOf, LinearSolver, type LinearSystem, type SolverOptions } from '../linalg/linear-solver.js';
+import { halfOf } from '../linalg/half-matrix.js';
+import {
+  directIteration,
+  iterationOf,
+  LinearSolver,
+  type LinearSystem,
+  type SolverOptions,
+} from '../linalg/linear-solver.js';
 import { summed } from '../linalg/multigrid.js';
+import type { Rows } from '../linalg/rows.js';
 import { multiplicativeSchwarz } from '../linalg/schwarz.js';
-import type { SparseMatrix } from '../linalg/sparse.js';
 import type { Setting } from '../problem/setting.js';
 import { elementsOf, spaceFor } from '../space/space.js';
 import { vertexProlongation } from './coarse-space.js';
-import { difficultUnknowns } from './difficult-cells.js';
+import { difficultiesOf } from './difficult-cells.js';
 import { solveWithRefinement, type Refined } from './refinement.js';
 import { gridIteration } from './structured/grid.js';
 import { defaultTolerance } from './tolerance.js';
@@ -35,19 +42,43 @@ export function solveGalerkin(setting: Setting, basis: Basis, options: SolverOpt
 
 /** The system on the unknowns, with the best multigrid for it. */
 export function linearSystem(discrete: Discrete): LinearSystem {
-  let assembled: SparseMatrix | undefined;
-  const matrix = (): SparseMatrix => (assembled ??= systemMatrix(discrete));
-  const multigrid = (): Iteration => {
-    const difficult = difficultUnknowns(discrete);
-    const isRedundant = elementsOf(discrete.system.space).some(redundancyOf);
-    const onGrid = difficult.length === 0 && !isRedundant && gridIteration(discrete);
-    if (onGrid) return onGrid;
-    if (difficult.length === matrix().rows) return iterationOf(matrix(), new SparseCholesky(matrix()));
-    const cycles = (isRedundant ? [false, true] : [false]).map((way) =>
-      algebraicMultigrid(matrix(), vertexProlongation(discrete, way)),
-    );
-    const cycle = cycles.reduce((a, b) => summed(a, b, matrix().rows));
-    return iterationOf(matrix(), difficult.length > 0 ? multiplicativeSchwarz(cycle, matrix(), difficult) : cycle);
+  return {
+    size: discrete.constraints.unknowns,
+    matrix: () => systemMatrix(discrete),
+    multigrid: () => bestIteration(discrete),
   };
-  return { size: discrete.constraints.unknowns, matrix, multigrid };
+}
+
+function bestIteration(discrete: Discrete): Iteration {
+  const { workspace, space } = discrete.system;
+  const { difficult, hasThinCells } = difficultiesOf(discrete);
+  const isRedundant = elementsOf(space).some(redundancyOf);
+  const onGrid = difficult.length === 0 && !hasThinCells && !isRedundant && gridIteration(discrete);
+  if (onGrid) return onGrid;
+  const direct = (): Iteration => directIteration(systemMatrix(discrete));
+  if (difficult.length === discrete.constraints.unknowns) return direct();
+
+  const firstSteps = (isRedundant ? [false, true] : [false]).flatMap((way) => vertexProlongation(discrete, way) ?? []);
+  const { matrix, preconditioner } =
+    firstSteps.length > 0
+      ? throughVertices(discrete, firstSteps, hasThinCells)
+      : algebraicMultigrid(workspace, systemRows(discrete));
+  if (!matrix) return direct();
+  const places = difficult.map((row) => matrix.layout.placeOf[row]).sort();
+  return iterationOf(
+    matrix,
+    places.length > 0 ? multiplicativeSchwarz(preconditioner, matrix, places) : preconditioner,
+  );
+}
+
+function throughVertices(discrete: Discrete, firstSteps: readonly Rows[], byLines: boolean): Cycle {
+  const { workspace } = discrete.system;
+  let matrix = byLines ? undefined : sumOnUnknowns(discrete)?.half();
+  if (!matrix) {
+    const whole = systemRows(discrete);
+    matrix = halfOf(workspace, whole, byLines);
+    workspace.release(...whole.arrays);
+  }
+  const cycles = firstSteps.map((first) => multigridThrough(matrix, first));
+  return { matrix, preconditioner: cycles.reduce((a, b) => summed(a, b, workspace.floats(matrix.half.rows))) };
 }

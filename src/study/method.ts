@@ -9,6 +9,7 @@ import { diagnoseSetting } from '../diagnostics/setting.js';
 import { diagnoseSolved, notesOn, warnOfImbalance } from '../diagnostics/solved.js';
 import type { Basis, Element } from '../element/element.js';
 import { GOOD_ENOUGH } from '../element/resolution.js';
+import type { Threads } from '../kernels/team.js';
 import type { CellKind } from '../mesh/cell.js';
 import { countByKind, type Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
@@ -41,18 +42,20 @@ export interface Result extends Solved {
 export interface MethodOptions {
   /** Solves with a basis that is discontinuous on the mesh, which is otherwise refused. */
   readonly allowDiscontinuous?: boolean;
+  /** Those that a large solve may use; by default one. The figures do not depend on them. */
+  readonly threads?: Threads;
 }
 
 /** The setting of a solve, once the user has been told what it shows. */
-export function diagnosed(problem: Problem, mesh: Mesh, warn: Warn): Setting {
+export function diagnosed(problem: Problem, mesh: Mesh, warn: Warn, threads?: Threads): Setting {
   return phase('assembly', () => {
-    const setting = settingOf(problem, mesh);
+    const setting = { ...settingOf(problem, mesh), threads };
     diagnoseSetting(setting, warn);
     return setting;
   });
 }
 
-export function elementMethod(basis: Basis, { allowDiscontinuous = false }: MethodOptions): Method {
+export function elementMethod(basis: Basis, { allowDiscontinuous = false, threads }: MethodOptions): Method {
   const { elements } = basis;
   return {
     basis,
@@ -70,7 +73,7 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false }: Meth
         warn(
           `${basis.name}: the integrals of its functions are right only to about ${brief(roughness, 1)}, and so are its figures.`,
         );
-      const setting = diagnosed(problem, mesh, warn);
+      const setting = diagnosed(problem, mesh, warn, threads);
       const galerkin = solveGalerkin(setting, basis, solver);
       const solved = phase('measures', () => measureGalerkin(galerkin));
       diagnoseSolved(solved, warn);

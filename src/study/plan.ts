@@ -80,6 +80,7 @@ export function planOneMesh(source: Case, options: RunOptions, take: 'first' | '
         sweep: {},
         level,
         allowDiscontinuous,
+        threads: options.threads,
         maxDofs: options.maxDofs,
         reference: take === 'all' && options.reference !== false,
       };
@@ -132,6 +133,7 @@ function planCase(source: Case, options: StudyOptions, room: number): Planned[] 
         level: levels - 1,
         adapt,
         allowDiscontinuous,
+        threads: options.threads,
         maxDofs: options.maxDofs,
         reference: options.reference !== false,
       };

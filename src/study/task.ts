@@ -11,7 +11,7 @@ import { failure, solveOn, type Job, type Outcome } from './job.js';
 import type { Method, MethodOptions } from './method.js';
 import { blankRow, type Row } from './row.js';
 
-/** What to solve in a case, as plain data that can be sent to a worker. */
+/** What to solve in a case, as plain data that can be sent to a worker, but for its threads. */
 export interface Task extends MethodOptions {
   readonly choice: BasisChoice;
   /** Values for the parameters of the case, swept ones included. */
@@ -45,7 +45,7 @@ export function prepare(source: Case, task: Task): Job {
     const model = modelOf(source, set);
     return { model, method: methodFor(choice, model, task) };
   };
-  const key = JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous]);
+  const key = JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous, task.threads?.count]);
   return { ...cached(build, preparedFor(source))(key), row: rowOf(source, task), level, reference: task.reference };
 }
 

@@ -1,7 +1,10 @@
 import { InputError } from '../../base/errors.js';
 import { grouped } from '../../base/text.js';
 
-const [NEWLINE, SPACE, DOLLAR, PLUS, MINUS, POINT, ZERO] = [...'\n $+-.0'].map((character) => character.charCodeAt(0));
+const [NEWLINE, SPACE, DOLLAR, PLUS, MINUS, POINT, ZERO, LETTER_E] = [...'\n $+-.0e'].map((character) =>
+  character.charCodeAt(0),
+);
+const LOWER_CASE = 0x20;
 /** Bytes of a line that are decoded: enough for a header or a name, while binary data may have no line end. */
 const LONGEST_LINE = 1000;
 /** Enough for a double in full with leading zeros, and within `POWERS_OF_TEN`; longer numbers go to `Number`. */
@@ -93,10 +96,25 @@ export class Cursor {
       } else if (bytes[at] === POINT && decimals < 0) decimals = 0;
       else break;
     }
-    // Plain decimals are nearly all there is, and this is right to a unit in the last place.
-    if (digits > 0 && digits <= MOST_DECIMAL_DIGITS && bytes[at] <= SPACE) {
+    let power = decimals > 0 ? decimals : 0;
+    if ((bytes[at] | LOWER_CASE) === LETTER_E && bytes[at + 4] <= SPACE) {
+      const [tens, units] = [bytes[at + 2] - ZERO, bytes[at + 3] - ZERO];
+      const sign = bytes[at + 1] === MINUS ? -1 : bytes[at + 1] === PLUS ? 1 : 0;
+      if (sign !== 0 && tens >= 0 && tens <= 9 && units >= 0 && units <= 9) {
+        power -= sign * (10 * tens + units);
+        at += 4;
+      }
+    }
+    // Nearly all numbers are plain decimals or end as e-01 does, and this is right to a unit in the last place.
+    if (
+      digits > 0 &&
+      digits <= MOST_DECIMAL_DIGITS &&
+      power >= 0 &&
+      power < POWERS_OF_TEN.length &&
+      bytes[at] <= SPACE
+    ) {
       this.position = at;
-      return (bytes[start] === MINUS ? -value : value) / POWERS_OF_TEN[decimals > 0 ? decimals : 0];
+      return (bytes[start] === MINUS ? -value : value) / POWERS_OF_TEN[power];
     }
     const word = this.word();
     return /^[-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d+)?$/i.test(word)

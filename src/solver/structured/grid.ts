@@ -17,8 +17,6 @@ import { latticeIteration } from './levels.js';
 
 /** With more distinct matrices than this share of the cells, segments are too short to pay. */
 const MOST_DISTINCT = 1 / 4;
-/** Below this, setting up WebAssembly takes longer than it saves. */
-const LEAST_UNKNOWNS = 4000;
 /** trace²/det of K on a square of the grid, up to which halving in both directions works: eigenvalues 2.1 to 1. */
 const MOST_ANISOTROPY = 4.6;
 
@@ -32,7 +30,7 @@ export function gridIteration({ setting, system, constraints }: Discrete): Itera
   const { grid } = mesh;
   const [element, ...others] = elementsOf(space);
   if (!grid || others.length > 0 || size !== space.skeleton || constraints.rows.values.length > 0) return undefined;
-  if (constraints.unknowns < LEAST_UNKNOWNS || matrices.count > MOST_DISTINCT * cellCount(mesh)) return undefined;
+  if (!system.workspace.compiled || matrices.count > MOST_DISTINCT * cellCount(mesh)) return undefined;
   const atVertices = element.skeleton.filter(({ entity, derivative }) => entity === 'vertex' && derivative === 'value');
   const hasVertices = atVertices.length === grid.pieces[0].length;
   if (!hasVertices && element.skeleton.some(({ entity }) => entity === 'vertex')) return undefined;
@@ -65,7 +63,7 @@ export function gridIteration({ setting, system, constraints }: Discrete): Itera
   });
   for (const dof of constraints.constrained) lattice.state[places[dof]] = FIXED;
   if (!hasVertices) addIdleVertices(lattice, links);
-  const iteration = latticeIteration(lattice, links, isIsotropic(setting, grid));
+  const iteration = latticeIteration(system.workspace, lattice, links, isIsotropic(setting, grid));
   return iteration && { ...iteration, placeOf: dropConstrained(constraints, places) };
 }
 

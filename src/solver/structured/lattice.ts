@@ -1,7 +1,7 @@
 import { flags, integers } from '../../base/memory.js';
 import { MatrixBuilder } from '../../linalg/builder.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
-import type { Entries } from './workspace.js';
+import type { Entries } from './stencils.js';
 
 export const [ABSENT, FIXED, FREE] = [0, 1, 2];
 

@@ -1,13 +1,15 @@
 import { cached } from '../../base/cache.js';
-import { algebraicMultigrid } from '../../linalg/algebraic-multigrid.js';
+import type { Workspace } from '../../kernels/workspace.js';
+import { algebraicMultigrid, inGivenOrder } from '../../linalg/algebraic-multigrid.js';
 import type { Iteration, Preconditioner } from '../../linalg/conjugate-gradients.js';
 import { vCycle, type Level } from '../../linalg/multigrid.js';
+import { rowsOf } from '../../linalg/rows.js';
 import { coarsened, HALVING, type Link, type Transfer } from './coarsening.js';
 import type { Lattice, Segment } from './lattice.js';
-import { Workspace, type Entries, type Run, type Stencil } from './workspace.js';
+import { Stencils, type Entries, type Run, type Stencil } from './stencils.js';
 
 /** A lattice with its rows. */
-interface Rows {
+interface LatticeRows {
   readonly lattice: Lattice;
   readonly segments: readonly Segment[];
 }
@@ -20,35 +22,37 @@ const [COARSEST_SQUARES, NARROWEST] = [256, 2];
  * fields from field 0. The lattice is then halved again and again if it is `isotropic`; algebraic multigrid does the
  * rest. Undefined where WebAssembly cannot hold the vectors.
  */
-export function latticeIteration(lattice: Lattice, links: readonly Link[], isotropic: boolean): Iteration | undefined {
+export function latticeIteration(
+  workspace: Workspace,
+  lattice: Lattice,
+  links: readonly Link[],
+  isotropic: boolean,
+): Iteration | undefined {
   const top = { lattice, segments: lattice.segments() };
-  let workspace: Workspace;
-  try {
-    // Five vectors here, three on each coarser lattice, and four stencils for each segment at worst.
-    const bytes = 8 * 10 * lattice.size + 1024 * lattice.locals.length * top.segments.length + 2 ** 20;
-    workspace = new Workspace(bytes, lattice.nx + 1);
-  } catch {
-    return undefined;
-  }
-  const product = runsOf(top, (entries) => workspace.stencil(0, entries));
-  const cycle = (fine: Rows): Preconditioner => {
+  // Five vectors here, three on each coarser lattice, and four stencils for each segment at worst.
+  const bytes = 8 * 10 * lattice.size + 2048 * lattice.locals.length * top.segments.length + 2 ** 20;
+  if (!workspace.compiled || !workspace.hasRoom(bytes)) return undefined;
+  const stencils = new Stencils(workspace, workspace.compiled, lattice.nx + 1);
+  const product = runsOf(top, (entries) => stencils.stencil(0, entries));
+  const cycle = (fine: LatticeRows): Preconditioner => {
     const { fields, nx, ny } = fine.lattice;
     const isHalved = isotropic && nx * ny > COARSEST_SQUARES && Math.min(nx, ny) > NARROWEST;
-    if (fields === 1 && !isHalved) return algebraicMultigrid(fine.lattice.asSparse());
+    if (fields === 1 && !isHalved)
+      return inGivenOrder(algebraicMultigrid(workspace, rowsOf(workspace, fine.lattice.asSparse())));
     const transfer: Transfer = fields > 1 ? { ratio: 1, links } : HALVING;
     const coarser = coarsened(fine.lattice, transfer);
     const coarse = { lattice: coarser, segments: coarser.segments() };
-    return vCycle(latticeLevel(workspace, fine, coarse, transfer), cycle(coarse));
+    return vCycle(latticeLevel(stencils, fine, coarse, transfer), cycle(coarse));
   };
   return {
     size: lattice.size,
-    vectors: workspace,
-    multiply: (x, y) => workspace.execute(product, y, x, x),
+    workspace,
+    multiply: (x, y) => stencils.execute(product, y, x, x),
     preconditioner: cycle(top),
   };
 }
 
-function latticeLevel(workspace: Workspace, fine: Rows, coarse: Rows, transfer: Transfer): Level {
+function latticeLevel(stencils: Stencils, fine: LatticeRows, coarse: LatticeRows, transfer: Transfer): Level {
   const scaled = (entries: Entries, factor: number, keep: (offset: number) => boolean): Entries =>
     entries.filter(([offset]) => keep(offset)).map(([offset, value]) => [offset, factor * value]);
   const sweep = (direction: 1 | -1): Run[] =>
@@ -57,34 +61,34 @@ function latticeLevel(workspace: Workspace, fine: Rows, coarse: Rows, transfer: 
       const others = scaled(entries, -1 / valueAt(0), (offset) =>
         direction > 0 ? offset < -1 : offset !== 0 && offset !== 1,
       );
-      return workspace.stencil(1 / valueAt(0), others, -valueAt(-direction) / valueAt(0));
+      return stencils.stencil(1 / valueAt(0), others, -valueAt(-direction) / valueAt(0));
     });
   const [forward, backward] = [sweep(1), sweep(-1).reverse()];
   const upper = runsOf(fine, (entries) =>
-    workspace.stencil(
+    stencils.stencil(
       0,
       scaled(entries, -1, (offset) => offset > 0),
     ),
   );
-  const restriction = restrictionRuns(workspace, fine.lattice, coarse, transfer);
-  const prolongation = prolongationRuns(workspace, fine, coarse.lattice, transfer);
+  const restriction = restrictionRuns(stencils, fine.lattice, coarse, transfer);
+  const prolongation = prolongationRuns(stencils, fine, coarse.lattice, transfer);
   const [residual, coarseResidual, coarseCorrection] = [fine, coarse, coarse].map(({ lattice }) =>
-    workspace.vector(lattice.size),
+    stencils.vector(lattice.size),
   );
   return {
     coarseResidual,
     coarseCorrection,
-    presmooth: (b, x) => workspace.execute(forward, x, b, x),
+    presmooth: (b, x) => stencils.execute(forward, x, b, x),
     restrictResidual(x) {
-      workspace.execute(upper, residual, x, x);
-      workspace.execute(restriction, coarseResidual, coarseResidual, residual);
+      stencils.execute(upper, residual, x, x);
+      stencils.execute(restriction, coarseResidual, coarseResidual, residual);
     },
-    prolong: (x) => workspace.execute(prolongation, x, x, coarseCorrection),
-    postsmooth: (b, x) => workspace.execute(backward, x, b, x, -1),
+    prolong: (x) => stencils.execute(prolongation, x, x, coarseCorrection),
+    postsmooth: (b, x) => stencils.execute(backward, x, b, x, -1),
   };
 }
 
-function runsOf({ lattice, segments }: Rows, make: (entries: Entries) => Stencil): Run[] {
+function runsOf({ lattice, segments }: LatticeRows, make: (entries: Entries) => Stencil): Run[] {
   const stencilOf = cached(make);
   return segments.map(({ i, j, field, count, entries }) => {
     const row = lattice.index(i, j, field);
@@ -92,23 +96,23 @@ function runsOf({ lattice, segments }: Rows, make: (entries: Entries) => Stencil
   });
 }
 
-function restrictionRuns(workspace: Workspace, fine: Lattice, coarse: Rows, { ratio, links }: Transfer): Run[] {
+function restrictionRuns(stencils: Stencils, fine: Lattice, coarse: LatticeRows, { ratio, links }: Transfer): Run[] {
   const children = links.flatMap(({ field, pi, pj, parents }) =>
     parents.map(
       ([di, dj, weight]) =>
         [fine.index(pi - ratio * di, pj - ratio * dj, field) - fine.index(0, 0, 0), weight] as const,
     ),
   );
-  const stencil = workspace.stencil(0, children);
+  const stencil = stencils.stencil(0, children);
   return coarse.segments.map(({ i, j, count }) => {
     const [row, anchor] = [coarse.lattice.index(i, j, 0), fine.index(ratio * i, ratio * j, 0)];
     return { stencil, count, row, rowStep: 1, anchor, anchorStep: ratio };
   });
 }
 
-function prolongationRuns(workspace: Workspace, fine: Rows, coarse: Lattice, { ratio, links }: Transfer): Run[] {
-  const stencils = links.map(({ parents }) =>
-    workspace.stencil(
+function prolongationRuns(stencils: Stencils, fine: LatticeRows, coarse: Lattice, { ratio, links }: Transfer): Run[] {
+  const ofLinks = links.map(({ parents }) =>
+    stencils.stencil(
       1,
       parents.map(([di, dj, weight]) => [coarse.index(di, dj, 0) - coarse.index(0, 0, 0), weight]),
     ),
@@ -123,7 +127,7 @@ function prolongationRuns(workspace: Workspace, fine: Rows, coarse: Lattice, { r
         coarse.index(Math.floor(first / ratio), Math.floor(j / ratio), 0),
       ];
       runs.push({
-        stencil: stencils[k],
+        stencil: ofLinks[k],
         count: Math.ceil((i + count - first) / ratio),
         row,
         rowStep: ratio,

@@ -1,0 +1,50 @@
+// The steps of linalg/layout.ts. `order` lists the rows, and `continues` marks those that stay with the one before.
+import type { i32 } from './types.js';
+
+export function countUp(first: i32, end: i32, order: Int32Array): void {
+  for (let i = first; i < end; i++) order[i] = i;
+}
+
+export function assignParts(
+  first: i32,
+  end: i32,
+  order: Int32Array,
+  continues: Uint8Array,
+  rowsInPart: i32,
+  partOf: Uint8Array,
+): void {
+  for (let k = first, part = 0; k < end; k++) {
+    if (k >= (part + 1) * rowsInPart && !continues[order[k]]) part++;
+    partOf[order[k]] = part;
+  }
+}
+
+/** Marks each row that is coupled to one of an earlier part. */
+// prettier-ignore
+export function markBorderOfRows(
+  first: i32, end: i32, starts: Int32Array, ends: Int32Array, indices: Int32Array,
+  partOf: Uint8Array, isBorder: Uint8Array,
+): void {
+  for (let i = first; i < end; i++)
+    for (let k = starts[i], stop = ends[i]; k < stop; k++) if (partOf[indices[k]] < partOf[i]) isBorder[i] = 1;
+}
+
+/** Gives each row its place: part by part, and last the lines that have a row on the border. `sizes` counts the parts. */
+// prettier-ignore
+export function placeRows(
+  first: i32, end: i32, order: Int32Array, continues: Uint8Array, partOf: Uint8Array, isBorder: Uint8Array,
+  placeOf: Int32Array, rowAt: Int32Array, continuesAt: Uint8Array, sizes: Int32Array,
+): void {
+  for (let k = first + 1; k < end; k++) if (continues[order[k]] && isBorder[order[k - 1]]) isBorder[order[k]] = 1;
+  for (let k = end - 1; k > first; k--) if (continues[order[k]] && isBorder[order[k]]) isBorder[order[k - 1]] = 1;
+  for (let border = 0, place = 0; border < 2; border++) {
+    for (let k = first; k < end; k++) {
+      const row = order[k];
+      if (isBorder[row] !== border) continue;
+      if (!border) sizes[partOf[row]] += 1;
+      placeOf[row] = place;
+      continuesAt[place] = continues[row];
+      rowAt[place++] = row;
+    }
+  }
+}

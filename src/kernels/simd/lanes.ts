@@ -1,0 +1,135 @@
+// Runs the programs of kernels/program.ts; see portable/instructions.ts.
+
+function ofTwo(code: Code, a: v128, b: v128): v128 {
+  if (code === Code.Add) return f64x2.add(a, b);
+  if (code === Code.Subtract) return f64x2.sub(a, b);
+  if (code === Code.Multiply) return f64x2.mul(a, b);
+  if (code === Code.Divide) return f64x2.div(a, b);
+  if (code === Code.Abs) return f64x2.abs(a);
+  if (code === Code.Sqrt) return f64x2.sqrt(a);
+  if (code === Code.Min) return f64x2.min(a, b);
+  if (code === Code.Max) return f64x2.max(a, b);
+  return code === Code.Floor ? f64x2.floor(a) : f64x2.ceil(a);
+}
+
+/** As in expression/operations.ts. */
+// prettier-ignore
+function ofOne(code: Code, a: f64, b: f64, c: f64): f64 {
+  switch (code) {
+    case Code.Sin: return Math.sin(a);
+    case Code.Cos: return Math.cos(a);
+    case Code.Exp: return Math.exp(a);
+    case Code.Log: return Math.log(a);
+    case Code.Tan: return Math.tan(a);
+    case Code.Asin: return Math.asin(a);
+    case Code.Acos: return Math.acos(a);
+    case Code.Atan: return Math.atan(a);
+    case Code.Sinh: return Math.sinh(a);
+    case Code.Cosh: return Math.cosh(a);
+    case Code.Tanh: return Math.tanh(a);
+    case Code.Sign: return Math.sign(a);
+    case Code.Power: return Math.pow(a, b);
+    case Code.Atan2: return Math.atan2(a === 0 ? 0 : a, b === 0 ? 0 : b);
+    case Code.If: return isNaN(a) ? NaN : a !== 0 ? b : c;
+  }
+  if (isNaN(a) || isNaN(b)) return NaN;
+  if (code === Code.And || code === Code.Or) return f64(code === Code.And ? a !== 0 && b !== 0 : a !== 0 || b !== 0);
+  return f64(code === Code.Less ? a < b : a <= b);
+}
+
+function byTwos(code: Code, rows: i32, target: usize, a: usize, aStep: i32, b: usize, bStep: i32): void {
+  for (; rows > 0; rows--, target += ROW_BYTES, a += aStep, b += bStep) {
+    v128.store(target, ofTwo(code, v128.load(a, 0), v128.load(b, 0)), 0);
+    v128.store(target, ofTwo(code, v128.load(a, 16), v128.load(b, 16)), 16);
+    v128.store(target, ofTwo(code, v128.load(a, 32), v128.load(b, 32)), 32);
+    v128.store(target, ofTwo(code, v128.load(a, 48), v128.load(b, 48)), 48);
+    v128.store(target, ofTwo(code, v128.load(a, 64), v128.load(b, 64)), 64);
+    v128.store(target, ofTwo(code, v128.load(a, 80), v128.load(b, 80)), 80);
+    v128.store(target, ofTwo(code, v128.load(a, 96), v128.load(b, 96)), 96);
+    v128.store(target, ofTwo(code, v128.load(a, 112), v128.load(b, 112)), 112);
+  }
+}
+
+/** Each row of the pattern is its length, and then the place of the operand's row for each of its numbers. */
+function tableTimes(rows: i32, target: usize, operand: usize, pattern: usize, numbers: usize): void {
+  for (; rows > 0; rows--, target += ROW_BYTES, pattern += 4) {
+    let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0; // prettier-ignore
+    for (let count = load<i32>(pattern); count > 0; count--, pattern += 4, numbers += 8) {
+      const factor = v128.load64_splat(numbers);
+      const row = operand + load<i32>(pattern, 4);
+      s0 = plusTimes(s0, factor, v128.load(row, 0));
+      s1 = plusTimes(s1, factor, v128.load(row, 16));
+      s2 = plusTimes(s2, factor, v128.load(row, 32));
+      s3 = plusTimes(s3, factor, v128.load(row, 48));
+      s4 = plusTimes(s4, factor, v128.load(row, 64));
+      s5 = plusTimes(s5, factor, v128.load(row, 80));
+      s6 = plusTimes(s6, factor, v128.load(row, 96));
+      s7 = plusTimes(s7, factor, v128.load(row, 112));
+    }
+    v128.store(target, s0, 0);
+    v128.store(target, s1, 16);
+    v128.store(target, s2, 32);
+    v128.store(target, s3, 48);
+    v128.store(target, s4, 64);
+    v128.store(target, s5, 80);
+    v128.store(target, s6, 96);
+    v128.store(target, s7, 112);
+  }
+}
+
+function largestOfRows(rows: i32, target: usize, operand: usize): void {
+  for (let k = 0; k < ROW_BYTES; k += 16) {
+    let largest = f64x2.splat(-Infinity);
+    for (let row = 0; row < rows; row++) largest = f64x2.pmax(largest, v128.load(operand + row * ROW_BYTES + k));
+    v128.store(target + k, largest);
+  }
+}
+
+/** For the cells in `slots`, each of which has `width` numbers in `data`. Lanes past the end repeat the last cell. */
+// prettier-ignore
+export function runProgram(
+  first: i32, end: i32, program: Int32Array, length: i32, patterns: usize, numbers: usize, registers: usize,
+  slots: Int32Array, data: usize, width: i32,
+): void {
+  for (let batch = first; batch < end; batch += LANES) {
+    for (let at = 0; at < length; at += INSTRUCTION_LENGTH) {
+      const code = program[at];
+      const rows = program[at + 1];
+      const target = registers + program[at + 2];
+      const a = registers + program[at + 3];
+      const aStep = program[at + 4];
+      const second = program[at + 5];
+      const b = registers + second;
+      const bStep = program[at + 6];
+      // The commonest have loops of their own.
+      if (code === Code.Multiply) byTwos(Code.Multiply, rows, target, a, aStep, b, bStep);
+      else if (code === Code.Add) byTwos(Code.Add, rows, target, a, aStep, b, bStep);
+      else if (code === Code.Subtract) byTwos(Code.Subtract, rows, target, a, aStep, b, bStep);
+      else if (code === Code.Abs) byTwos(Code.Abs, rows, target, a, aStep, b, bStep);
+      else if (code === Code.Product) tableTimes(rows, target, a, patterns + second, numbers + program[at + 7]);
+      else if (code === Code.Largest) largestOfRows(rows, target, a);
+      else if (code === Code.Constant) {
+        for (let k = 0; k < ROW_BYTES; k += 16) v128.store(target + k, v128.load64_splat(numbers + second));
+      } else if (code <= Code.Write) {
+        for (let lane = 0; lane < LANES; lane++) {
+          const own = data + 8 * width * slots[min(batch + lane, end - 1)] + second;
+          if (code === Code.Read) copyApart(rows, target + 8 * lane, ROW_BYTES, own, 8);
+          else copyApart(rows, own, 8, a + 8 * lane, aStep);
+        }
+      } else if (code <= Code.Ceil) byTwos(code, rows, target, a, aStep, b, bStep);
+      else if (code > Code.Exp || !elementary(code, target, a, rows * ROW_BYTES)) {
+        for (let row = 0; row < rows; row++) {
+          const c = registers + program[at + 7] + row * program[at + 8];
+          for (let k = 0; k < ROW_BYTES; k += 8) {
+            const value = ofOne(code, load<f64>(a + row * aStep + k), load<f64>(b + row * bStep + k), load<f64>(c + k));
+            store<f64>(target + row * ROW_BYTES + k, value);
+          }
+        }
+      }
+    }
+  }
+}
+
+function copyApart(count: i32, target: usize, targetStep: i32, source: usize, sourceStep: i32): void {
+  for (; count > 0; count--, target += targetStep, source += sourceStep) store<f64>(target, load<f64>(source));
+}

@@ -1,0 +1,171 @@
+import * as portable from './portable/index.js';
+import { times } from '../base/arrays.js';
+import { cached } from '../base/cache.js';
+import { allocate, type ArrayType, type NumberArray } from '../base/memory.js';
+import { KERNELS_BASE64, SHARED_BYTE } from './binary.js';
+import { Heap } from './heap.js';
+import { MOST_PARTS, Team, type Threads } from './team.js';
+
+/** Those of simd/, which exist only in WebAssembly. */
+export interface SimdKernels {
+  combine(...addressesAndNumbers: number[]): void;
+  recur(...addressesAndNumbers: number[]): void;
+  // prettier-ignore
+  runProgram(
+    first: number, end: number, program: Int32Array, length: number, patterns: Int32Array, numbers: Float64Array,
+    registers: Float64Array, slots: Int32Array, data: Float64Array, width: number,
+  ): void;
+}
+
+type Kernels = typeof portable & SimdKernels;
+
+/** An array for each thread, one after another. */
+export interface PerThread<T> {
+  readonly all: T;
+  readonly stride: number;
+}
+
+type WithScratch<T> = { [K in keyof T]: T[K] extends number ? number : T[K] | PerThread<T[K]> };
+type ArgumentsOf<Name extends keyof Kernels> = Kernels[Name] extends (
+  first: number,
+  end: number,
+  ...rest: infer Rest
+) => unknown
+  ? Extract<WithScratch<Rest>, unknown[]>
+  : never;
+
+const PAGE = 65536;
+const MOST_PAGES = 65536;
+/** Enough rows for the hand-over between threads not to count. */
+const ROWS_IN_PIECE = 8192;
+
+/** Bounds that cut some rows into pieces. They depend on nothing else, so that sums do not depend on the threads. */
+export function piecesOf(count: number, least = ROWS_IN_PIECE): number[] {
+  const length = Math.max(least, Math.ceil(count / MOST_PARTS));
+  return times(Math.ceil(count / length) + 1, (k) => Math.min(count, k * length));
+}
+
+const moduleFor = cached((isShared: boolean) => {
+  const text = atob(KERNELS_BASE64);
+  const bytes = new Uint8Array(text.length);
+  for (let k = 0; k < bytes.length; k++) bytes[k] = text.charCodeAt(k);
+  if (isShared) bytes[SHARED_BYTE.place] = SHARED_BYTE.value;
+  return new WebAssembly.Module(bytes);
+});
+
+/**
+ * The arrays of one solve, and the kernels that work on them. Arrays lie in a WebAssembly memory as long as that has room,
+ * and a kernel whose arrays all do runs there, on all threads. On any others the same kernel runs as JavaScript.
+ */
+export class Workspace {
+  /** Undefined where there is no WebAssembly memory. */
+  readonly compiled?: Kernels;
+  private readonly buffer?: ArrayBuffer;
+  private readonly heap?: Heap;
+  private readonly team?: Team;
+
+  /** Pages that are never touched cost nothing, so `bytes` may be generous. */
+  constructor(bytes = 0, threads?: Threads) {
+    if (bytes === 0) return;
+    const shared = threads !== undefined && threads.count > 1 && typeof SharedArrayBuffer !== 'undefined';
+    const pages = Math.min(MOST_PAGES, 1 + Math.ceil(bytes / PAGE));
+    try {
+      const [module, memory] = [moduleFor(shared), new WebAssembly.Memory({ initial: pages, maximum: pages, shared })];
+      this.compiled = new WebAssembly.Instance(module, { env: { memory } }).exports as Kernels;
+      this.buffer = memory.buffer;
+      // The first page holds the module's own constants.
+      this.heap = new Heap(PAGE, pages * PAGE);
+      if (shared) this.team = new Team(threads, module, memory, this.compiled);
+    } catch {
+      // WebAssembly is turned off, or is refused the addresses that it needs.
+    }
+  }
+
+  holds(...arrays: NumberArray[]): boolean {
+    return arrays.every(({ buffer }) => buffer === this.buffer);
+  }
+
+  hasRoom(bytes: number): boolean {
+    return this.heap?.hasRoom(bytes) ?? false;
+  }
+
+  /** An array with anything in it. */
+  reserve<T extends NumberArray>(type: ArrayType<T>, length: number): T {
+    const start = this.heap?.take(Math.ceil(length) * type.BYTES_PER_ELEMENT);
+    return start === undefined || !this.buffer
+      ? allocate(type, length)
+      : new type(this.buffer, start, Math.ceil(length));
+  }
+
+  floats(length: number): Float64Array {
+    return this.zeros<Float64Array>(Float64Array, length);
+  }
+
+  integers(length: number): Int32Array {
+    return this.zeros<Int32Array>(Int32Array, length);
+  }
+
+  flags(length: number): Uint8Array {
+    return this.zeros<Uint8Array>(Uint8Array, length);
+  }
+
+  /** Zeros for each thread. */
+  perThread<T extends NumberArray>(type: ArrayType<T>, length: number): PerThread<T> {
+    const stride = 64 * Math.ceil((length * type.BYTES_PER_ELEMENT) / 64);
+    return { all: this.zeros(type, ((this.team?.size ?? 1) * stride) / type.BYTES_PER_ELEMENT), stride };
+  }
+
+  copy<T extends NumberArray>(array: T): T {
+    const copy = this.reserve(array.constructor as ArrayType<T>, array.length);
+    copy.set(array);
+    return copy;
+  }
+
+  /** The array itself if it is here already, or if there is no memory to copy it into. */
+  adopt<T extends NumberArray>(array: T): T {
+    return !this.heap || this.holds(array) ? array : this.copy(array);
+  }
+
+  /** Their memory will be used again. */
+  release(...arrays: NumberArray[]): void {
+    for (const array of arrays) if (this.holds(array)) this.heap?.giveBack(array.byteOffset);
+  }
+
+  /** Releases all but the start of an array. */
+  shrink<T extends NumberArray>(array: T, length: number): T {
+    if (this.holds(array)) this.heap?.giveBack(array.byteOffset, length * array.BYTES_PER_ELEMENT);
+    return array.subarray(0, length) as T;
+  }
+
+  /** Runs a kernel between each two `bounds`, in any order or at once. Gives the sum of what it gives. */
+  run<Name extends keyof Kernels>(name: Name, bounds: readonly number[], ...given: ArgumentsOf<Name>): number {
+    const all = given as (number | NumberArray | PerThread<NumberArray>)[];
+    const plain = all.map((each) => (typeof each === 'object' && 'all' in each ? each.all : each));
+    const compiled = plain.every((each) => typeof each === 'number' || each.buffer === this.buffer) && this.compiled;
+    const numbers = plain.map((each) => (typeof each === 'number' ? each : each.byteOffset));
+    if (compiled && this.team && bounds.length > 2) {
+      const strides = all.map((each) => (typeof each === 'object' && 'all' in each ? each.stride : 0));
+      return this.team.run(name, bounds, numbers, strides);
+    }
+    const kernel = (compiled || (portable as Kernels))[name] as (...rest: unknown[]) => number | undefined;
+    let sum = 0;
+    for (let k = 1; k < bounds.length; k++)
+      sum += kernel(bounds[k - 1], bounds[k], ...(compiled ? numbers : plain)) ?? 0;
+    return sum;
+  }
+
+  private zeros<T extends NumberArray>(type: ArrayType<T>, length: number): T {
+    const untouched = this.heap?.untouched ?? 0;
+    const array = this.reserve(type, length);
+    if (this.holds(array) && array.byteOffset < untouched) array.fill(0);
+    return array;
+  }
+}
+
+/** With fewer dofs, setting up WebAssembly takes longer than it saves, and so does starting a thread. */
+const [LEAST_COMPILED, LEAST_THREADED] = [4000, 100_000];
+
+/** For work on about so many dofs, which may need so many bytes. */
+export function workspaceFor(dofs: number, bytes: number, threads?: Threads): Workspace {
+  return new Workspace(dofs < LEAST_COMPILED ? 0 : bytes, dofs < LEAST_THREADED ? undefined : threads);
+}

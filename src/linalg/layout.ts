@@ -1,0 +1,70 @@
+import { times } from '../base/arrays.js';
+import { piecesOf, type Workspace } from '../kernels/workspace.js';
+import type { Rows } from './rows.js';
+
+/**
+ * An order of the rows in which a Gauss–Seidel sweep can be shared out: first some parts that are not coupled to one
+ * another, and then the border between them. It depends on the matrix alone, and not on the threads.
+ */
+export interface Layout {
+  readonly placeOf: Int32Array;
+  readonly rowAt: Int32Array;
+  /** Where each part starts, and where the border does. */
+  readonly bounds: readonly number[];
+  /** If there are lines: 1 for each place whose row is in one with the row before it. */
+  readonly continues?: Uint8Array;
+}
+
+/** The rows line by line, and for each row whether it goes on from the one before. */
+interface Lines {
+  readonly order: Int32Array;
+  readonly continues: Uint8Array;
+}
+
+/** With smaller parts or more of them, the border, which one thread takes, begins to count. */
+const [LEAST_ROWS_IN_PART, MOST_SWEPT_PARTS] = [8192, 16];
+
+/** Parts are runs of rows, so neighbours should have near numbers. `markBorder` marks rows coupled to an earlier part. */
+export function layOutRows(
+  workspace: Workspace,
+  rows: number,
+  markBorder: (partOf: Uint8Array, isBorder: Uint8Array) => void,
+  lines?: Lines,
+): Layout {
+  const { order, continues } = lines ?? { order: workspace.integers(rows), continues: workspace.flags(rows) };
+  if (!lines) workspace.run('countUp', piecesOf(rows), order);
+  let parts = 1;
+  while (parts < MOST_SWEPT_PARTS && 2 * parts * LEAST_ROWS_IN_PART <= rows) parts *= 2;
+
+  const [partOf, isBorder, continuesAt] = times(3, () => workspace.flags(rows));
+  const [placeOf, rowAt, sizes] = [rows, rows, parts].map((length) => workspace.integers(length));
+  workspace.run('assignParts', [0, rows], order, continues, Math.ceil(rows / parts), partOf);
+  if (parts > 1) markBorder(partOf, isBorder);
+  workspace.run('placeRows', [0, rows], order, continues, partOf, isBorder, placeOf, rowAt, continuesAt, sizes);
+  const bounds = [0];
+  sizes.forEach((size, part) => bounds.push(bounds[part] + size));
+  workspace.release(order, continues, partOf, isBorder, sizes, ...(lines ? [] : [continuesAt]));
+  return { placeOf, rowAt, bounds, continues: lines && continuesAt };
+}
+
+/** For a symmetric matrix. `byLines`, the rows of each line (see kernels/portable/lines.ts) stand together. */
+export function layoutOf(workspace: Workspace, matrix: Rows, byLines: boolean): Layout {
+  const [starts, ends, indices] = matrix.arrays;
+  return layOutRows(
+    workspace,
+    matrix.rows,
+    (partOf, isBorder) =>
+      workspace.run('markBorderOfRows', piecesOf(matrix.rows), starts, ends, indices, partOf, isBorder),
+    byLines ? linesOf(workspace, matrix) : undefined,
+  );
+}
+
+function linesOf(workspace: Workspace, { rows, arrays }: Rows): Lines {
+  const lines = { order: workspace.integers(rows), continues: workspace.flags(rows) };
+  const [scales, partners, isListed] = [workspace.floats(rows), workspace.integers(2 * rows), workspace.flags(rows)];
+  workspace.run('findScales', piecesOf(rows), ...arrays, scales);
+  workspace.run('findPartners', piecesOf(rows), ...arrays, scales, partners);
+  workspace.run('chainLines', [0, rows], partners, lines.order, lines.continues, isListed);
+  workspace.release(scales, partners, isListed);
+  return lines;
+}

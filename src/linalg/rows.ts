@@ -1,0 +1,115 @@
+import { times } from '../base/arrays.js';
+import { SolveError } from '../base/errors.js';
+import { floats, integers } from '../base/memory.js';
+import { counted } from '../base/text.js';
+import { blockFor } from '../kernels/portable/rows.js';
+import { piecesOf, type PerThread, type Workspace } from '../kernels/workspace.js';
+import type { SparseMatrix } from './sparse.js';
+
+/** A matrix in a workspace. Row i has the entries from `starts[i]` to below `ends[i]`, so rows need not stand in order. */
+export interface Rows {
+  readonly rows: number;
+  readonly columns: number;
+  readonly arrays: readonly [starts: Int32Array, ends: Int32Array, indices: Int32Array, values: Float64Array];
+}
+
+/** What a kernel that makes rows takes first; see kernels/portable/rows.ts. */
+type Target = [...Rows['arrays'], room: Int32Array, places: PerThread<Int32Array>];
+
+/** The longest array of doubles that every engine allows. */
+const MOST_RESERVED = 2 ** 29;
+
+/** Makes a matrix of about so many entries. If they turn out to be more, it starts again with more room. */
+export function buildRows(
+  workspace: Workspace,
+  { rows, columns, entries, marks = columns }: { rows: number; columns: number; entries: number; marks?: number },
+  make: (pieces: number[], target: Target) => void,
+): Rows {
+  const pieces = piecesOf(rows);
+  const [starts, ends] = times(2, () => workspace.reserve<Int32Array>(Int32Array, rows));
+  for (let length = entries + pieces.length * blockFor(entries / (rows || 1)); ; length *= 2) {
+    const capacity = Math.min(MOST_RESERVED, Math.ceil(length));
+    const [room, places] = [
+      workspace.copy(Int32Array.of(0, capacity)),
+      workspace.perThread<Int32Array>(Int32Array, marks),
+    ];
+    const [indices, values] = [
+      workspace.reserve<Int32Array>(Int32Array, capacity),
+      workspace.reserve<Float64Array>(Float64Array, capacity),
+    ];
+    make(pieces, [starts, ends, indices, values, room, places]);
+    const [used] = room;
+    workspace.release(room, places.all);
+    if (used <= capacity)
+      return { rows, columns, arrays: [starts, ends, workspace.shrink(indices, used), workspace.shrink(values, used)] };
+    if (capacity === MOST_RESERVED)
+      throw new SolveError(`a matrix of ${counted(rows, 'row')} has too many entries; use fewer cells.`);
+    workspace.release(indices, values);
+  }
+}
+
+/** At least as many as it has. */
+export const entriesOf = ({ arrays }: Rows): number => arrays[2].length;
+
+/** A copy. */
+export function rowsOf(workspace: Workspace, { rows, columns, start, indices, values }: SparseMatrix): Rows {
+  const starts = workspace.copy(start);
+  return {
+    rows,
+    columns,
+    arrays: [starts.subarray(0, rows), starts.subarray(1), workspace.copy(indices), workspace.copy(values)],
+  };
+}
+
+/** A copy, outside the workspace. */
+export function compressed({ rows, columns, arrays: [starts, ends, ownIndices, ownValues] }: Rows): SparseMatrix {
+  const start = integers(rows + 1);
+  for (let i = 0; i < rows; i++) start[i + 1] = start[i] + ends[i] - starts[i];
+  const [indices, values] = [integers(start[rows]), floats(start[rows])];
+  for (let i = 0, next; i < rows; i = next) {
+    for (next = i + 1; next < rows && starts[next] === ends[next - 1];) next++;
+    indices.set(ownIndices.subarray(starts[i], ends[next - 1]), start[i]);
+    values.set(ownValues.subarray(starts[i], ends[next - 1]), start[i]);
+  }
+  return { rows, columns, start, indices, values };
+}
+
+export function transposeOf(workspace: Workspace, matrix: Rows): Rows {
+  const { rows, columns, arrays } = matrix;
+  const cursor = workspace.integers(columns + 2);
+  const indices = workspace.reserve<Int32Array>(Int32Array, entriesOf(matrix));
+  const values = workspace.reserve<Float64Array>(Float64Array, entriesOf(matrix));
+  workspace.run('transposeRows', [0, rows], ...arrays, columns, cursor, indices, values);
+  const used = cursor[columns];
+  return {
+    ...{ rows: columns, columns: rows },
+    arrays: [
+      cursor.subarray(0, columns),
+      cursor.subarray(1, -1),
+      workspace.shrink(indices, used),
+      workspace.shrink(values, used),
+    ],
+  };
+}
+
+/** A + Aᵀ, of which a half (see kernels/portable/sweeps.ts) gives its whole matrix. */
+export function plusTranspose(workspace: Workspace, matrix: Rows): Rows {
+  const other = transposeOf(workspace, matrix);
+  const sum = buildRows(workspace, { ...matrix, entries: 2 * entriesOf(other) }, (pieces, target) =>
+    workspace.run('addRows', pieces, ...target, ...matrix.arrays, ...other.arrays),
+  );
+  workspace.release(...other.arrays);
+  return sum;
+}
+
+/** Puts row `rowAt[i]` in place i. The matrix as it was is spent. */
+export function withRowsAt(workspace: Workspace, matrix: Rows, rowAt: Int32Array): Rows {
+  const [oldStarts, oldEnds, indices, values] = matrix.arrays;
+  const [starts, ends] = [oldStarts, oldEnds].map((old) => {
+    const moved = workspace.reserve<Int32Array>(Int32Array, matrix.rows);
+    workspace.run('pick', piecesOf(matrix.rows), old, rowAt, moved);
+    return moved;
+  });
+  workspace.release(oldStarts, oldEnds);
+  return { ...matrix, arrays: [starts, ends, indices, values] };
+}
