@@ -1,6 +1,7 @@
 """The workloads of the benchmark in FEniCSx. Prints one line of JSON.
 
     peer.py torsion CELL DEGREE N PRECONDITIONER
+    peer.py varying CELL DEGREE N PRECONDITIONER
     peer.py plate MESH.msh PRECONDITIONER
 """
 import json
@@ -15,7 +16,7 @@ from mpi4py import MPI
 
 world = MPI.COMM_WORLD
 is_torsion = sys.argv[1] == "torsion"
-if is_torsion:
+if sys.argv[1] != "plate":
     degree, n = int(sys.argv[3]), int(sys.argv[4])
     cell = getattr(mesh.CellType, sys.argv[2])
     domain = mesh.create_unit_square(world, n, n, cell, ghost_mode=mesh.GhostMode.none, diagonal=mesh.DiagonalType.left)
@@ -42,7 +43,7 @@ else:
     data.interpolate(lambda p: np.exp(p[0] / 2) * np.sin(2 * p[0] + 3 * p[1]))
     exact = ufl.exp(x / 2) * ufl.sin(2 * x + 3 * y)
     diffusion = 1 + x**2 + y**2
-    source, dx = -ufl.div(diffusion * ufl.grad(exact)), ufl.dx(degree=4)
+    source, dx = -ufl.div(diffusion * ufl.grad(exact)), ufl.dx(degree=2 * degree)
 
 options = {"ksp_type": "cg", "ksp_rtol": 1e-10, "pc_type": sys.argv[-1], "ksp_error_if_not_converged": True}
 stiffness = diffusion * ufl.inner(ufl.grad(u), ufl.grad(v)) * dx

@@ -30,6 +30,13 @@ export function succeeds(command) {
 
 export const hasPeer = () => succeeds([PYTHON, '-c', 'import dolfinx, meshio']);
 
+/** Gives the name of the copy, which has 17 digits and an exponent to each number. */
+export function rewrittenByMeshio(name) {
+const script = `import meshio; meshio.write("meshio-${name}", meshio.read("${name}", "gmsh"), "gmsh22", binary=False)`;
+timed([PYTHON, '-c', script]);
+return `meshio-${name}`;
+}
+
 /** Builds a commit of this repository beside the benchmark's files, and gives its folder. */
 export function builtAt(revision) {
   const commit = execFileSync('git', ['rev-parse', revision], { cwd: ROOT, encoding: 'utf8' }).trim();
@@ -46,12 +53,12 @@ export function builtAt(revision) {
 export function ours(data, command = ['run']) {
   return (root = ROOT) => {
     writeFileSync(join(FOLDER, 'case.json'), JSON.stringify({ solver: { tolerance: 1e-10 }, ...data }));
-    // The first release has no such flag, and no reference in a study.
-    const hasReference = existsSync(join(root, 'docs/accuracy.md'));
-    const { seconds, stdout, stderr } = timed([
+    // The first release has neither of these flags.
+const isNew = existsSync(join(root, 'src/node/threads.ts'));
+const { seconds, stdout, stderr } = timed([
       process.execPath,
       join(root, 'dist/bin/ritzlab.cjs'),
-      ...command.filter((word) => hasReference || word !== '--no-reference'),
+      ...command.filter((word) => isNew || !/^--(no-reference|threads)/.test(word)),
       'case.json',
       '--format',
       'json',

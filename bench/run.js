@@ -5,7 +5,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { meshed, meshedByGmsh } from './meshing.js';
-import { builtAt, FOLDER, hasPeer, medians, ours, peer, succeeds, timed } from './programs.js';
+import { builtAt, FOLDER, hasPeer, medians, ours, peer, rewrittenByMeshio, succeeds, timed } from './programs.js';
 
 const { values, positionals } = parseArgs({
   options: { repeats: { type: 'string', default: '5' }, against: { type: 'string' } },
@@ -15,12 +15,9 @@ const repeats = Number(values.repeats);
 const wanted = ({ name }) => positionals.length === 0 || positionals.some((word) => name.includes(word));
 
 const torsion = (basis, cells, source = 2) => ({ mesh: { cells }, equation: { source }, basis });
-const PLATE = {
-  mesh: { file: 'plate.msh' },
-  equation: { diffusion: '1 + x^2 + y^2' },
-  exact: 'exp(x/2)*sin(2x+3y)',
-  basis: 'quadratic',
-};
+const VARYING = { equation: { diffusion: '1 + x^2 + y^2' }, exact: 'exp(x/2)*sin(2x+3y)' };
+const PLATE = { ...VARYING, mesh: { file: 'plate.msh' }, basis: 'quadratic' };
+const varying = (cells) => ({ ...VARYING, mesh: { cells }, basis: 'biquadratic' });
 const WAVY = 'exp(x*y) + sin(5x)';
 const L_SHAPE = { mesh: { shape: 'l-shape', origin: -1, size: 2 }, equation: { source: 1 } };
 /** Six levels end at about 100,000 dofs. */
@@ -44,7 +41,8 @@ const AGAINST_PEER = [
   { name: 'torsion, bilinear, 1024²', data: torsion('bilinear', 1024), peer: ['torsion', 'quadrilateral', 1, 1024], ratio: 0.25, memory: 350 },
   { name: 'torsion, quadratic, 512²', data: torsion('quadratic', 512), peer: ['torsion', 'triangle', 2, 512], ratio: 0.25, memory: 350 },
   { name: 'torsion, bicubic-lagrange, 341²', data: torsion('bicubic-lagrange', 341), peer: ['torsion', 'quadrilateral', 3, 341], ratio: 0.25, memory: 350 },
-  { name: 'Gmsh plate, quadratic, with norms', data: PLATE, peer: ['plate', 'plate.msh'], ratio: 0.6, memory: 700 },
+  { name: 'Gmsh plate, quadratic, with norms', data: PLATE, peer: ['plate', 'plate.msh'], ratio: 0.5, memory: 500 },
+  { name: 'variable K, biquadratic, 512², with norms', data: varying(512), peer: ['varying', 'quadrilateral', 2, 512], ratio: 0.4, memory: 400 },
   { name: 'start-up, bilinear, 8²', data: torsion('bilinear', 8), peer: ['torsion', 'quadrilateral', 1, 8], ratio: 0.35, ranks: 1 },
 ];
 
@@ -53,8 +51,9 @@ const AGAINST_OURSELVES = [
   { name: 'bicubic-quasiharmonic over bicubic, 458²', runs: [ours(torsion('bicubic-quasiharmonic', 458)), ours(torsion('bicubic', 458))], ratio: 1.5 },
   { name: 'quadratic-harmonic over quadratic, 512²', runs: [ours(torsion('quadratic-harmonic', 512)), ours(torsion('quadratic', 512))], ratio: 1.5 },
   { name: 'ten times the dofs, bilinear, 3162² over 1000²', runs: [ours(torsion('bilinear', 3162)), ours(torsion('bilinear', 1000))], ratio: 12, memoryRatio: 11 },
+  { name: 'ten times the dofs, variable K, 1000² over 316²', runs: [ours(varying(1000)), ours(varying(316))], ratio: 12, memoryRatio: 11 },
   { name: 'omse:r=8, 32² over bilinear, 256²', runs: [ours(torsion('omse:r=8', 32, WAVY)), ours(torsion('bilinear', 256, WAVY))], ratio: 5 },
-  { name: 'study of 200 jobs, two workers over one', runs: [2, 1].map((jobs) => ours(SWEEP, ['study', '--no-reference', '--jobs', String(jobs)])), ratio: 1 / 1.6 },
+  { name: 'study of 200 jobs, two workers over one', runs: [2, 1].map((jobs) => ours(SWEEP, ['study', '--no-reference', '--jobs', String(jobs), `--threads=${jobs}`])), ratio: 1 / 1.6 },
 ];
 
 // The first release has no reference, so these are not set beside other commits.
@@ -81,6 +80,22 @@ const AGAINST_LAGRANGE = [
   ratio: 3,
   iterations: 40,
 }));
+
+/** About 250,000 dofs each, with a K that varies so that no stencil serves. */
+const MILD = '1 + x*y/10';
+// prettier-ignore
+const AWKWARD = [
+  ['grading 4', (cells) => ({ mesh: { shape: 'l-shape', cells: 2 * Math.round(cells / Math.sqrt(3)), grading: 4 } })],
+  ['aspect 300', (cells) => ({ mesh: { shape: 'rectangle', cells, size: [300, 1] } }), '1 + x*y/3000'],
+  ['K = [1, 500]', (cells) => ({ mesh: { cells } }), [MILD, `500*(${MILD})`]],
+];
+// prettier-ignore
+const AGAINST_SQUARES = [['quadratic', 250], ['biquadratic', 250], ['P3', 166], ['bicubic-lagrange', 166]].flatMap(([basis, cells]) =>
+  AWKWARD.map(([name, meshOf, diffusion = MILD]) => ({
+    name: `thin cells: ${name} over square cells, ${basis}`,
+    runs: [[meshOf(cells), diffusion], [{ mesh: { cells } }, MILD]].map(([mesh, k]) => ours({ ...mesh, basis, equation: { diffusion: k, source: 2 } })),
+  })),
+);
 
 const cost = ({ seconds, mebibytes }) => `${seconds.toFixed(2)} s, ${Math.round(mebibytes)} MiB`;
 
@@ -160,6 +175,18 @@ for (const { name, data, peer: args, ratio, memory, ranks = 2 } of AGAINST_PEER.
   if (own.dofs !== other.dofs || !(Math.abs(own.integral / other.integral - 1) < 1e-8))
     throw new Error('The two solutions differ.');
   console.log(`  ${verdict('time ratio', own.seconds / other.seconds, ratio, 3)}`);
+}
+
+if (wanted({ name: 'the Gmsh plate as meshio writes it' }) && withPeer && plateIsReady()) {
+  const [theirs, own] = medians([ours({ ...PLATE, mesh: { file: rewrittenByMeshio('plate.msh') } }), ours(PLATE)], repeats);
+  console.log(`\nthe Gmsh plate as meshio writes it\n  ${cost(theirs)} over ${cost(own)}\n  ${verdict('time ratio', theirs.seconds / own.seconds, 1.15)}`);
+}
+
+for (const { name, runs } of AGAINST_SQUARES.filter(wanted)) {
+  const [thin, square] = medians(runs, repeats);
+  const text = ({ rows: [{ seconds, dofs, iterations }] }) => `${seconds.toFixed(2)} s, ${dofs} dofs, ${iterations} iterations`;
+  const ratio = thin.rows[0].seconds / thin.dofs / (square.rows[0].seconds / square.dofs);
+  console.log(`\n${name}\n  ${text(thin)} over ${text(square)}\n  ${verdict('ratio of the solves, for each dof', ratio, 3)}`);
 }
 
 if (wanted({ name: "solve, ten digits of the L-shape's energy" })) {
