@@ -3,25 +3,29 @@
 import { times } from '../base/arrays.js';
 import { singleCell } from '../element/change-of-basis.js';
 import type { Element } from '../element/element.js';
-import { add, apply, constantValue, divide, multiply, negate, subtract, type Expression } from '../expression/tree.js';
-import type { Program } from '../kernels/program.js';
-import { packedSize } from '../linalg/packed.js';
+import {
+  add,
+  apply,
+  constantValue,
+  divide,
+  multiply,
+  negate,
+  subtract,
+  ZERO,
+  type Expression,
+} from '../expression/tree.js';
+import { packedSize } from '../kernels/portable/packed.js';
+import { allOf, atMost, below, isFiniteValue, type ByCell, type Program } from '../kernels/program.js';
 import { CORNERS } from '../mesh/cell.js';
-import { OWN } from '../quadrature/batches.js';
 import type { Integration } from '../quadrature/cell-data.js';
 import { cellValues, type CellValues } from '../space/cell-values.js';
 import { addCellMatrix, addCellRowSums, addLoad } from './weak-form.js';
 
-/** Numbers that show a coefficient to be out of its range: the largest of −Kxx, of −det K/Kxx and of −c. */
-const CHECKS = 3;
-
-/** Gives a cell's packed matrix and then its `addCellRowSums`. */
-export function matrixIntegration(element: Element, hasSink: boolean, counts: (cell: number) => boolean): Integration {
+/** Writes a cell's packed matrix, and with a reaction term then its `addCellRowSums`. */
+export function matrixIntegration(element: Element, hasReaction: boolean, target: ByCell<Float64Array>): Integration {
   const entries = packedSize(element.size);
-  const checks = OWN + entries + (hasSink ? element.size : 0);
   return {
-    width: checks + CHECKS - OWN,
-    counts,
+    width: entries,
     integrate(program, order, { inverse: [a, b, c, d], measure }, [xx, xy, yy, ...others]) {
       // K as the reference cell sees it is J⁻¹·K·J⁻ᵀ.
       const between = (p: Expression, q: Expression, r: Expression, s: Expression): Expression => {
@@ -37,44 +41,46 @@ export function matrixIntegration(element: Element, hasSink: boolean, counts: (c
         ...others.map((each) => multiply(each, measure)),
       ];
       const reference = onReference(element, order);
-      program.write(OWN, entries, tabulated(program, reference, entries, data, addCellMatrix));
-      if (hasSink)
-        program.write(OWN + entries, element.size, tabulated(program, reference, element.size, data, addCellRowSums));
-      [xx, subtract(yy, multiply(divide(xy, xx), xy)), others[0]].forEach((value, k) =>
-        program.write(checks + k, 1, program.largest(negate(value))),
+      const matrix = tabulated(program, reference, entries, data, addCellMatrix);
+      program.write(target, 0, matrix, entries);
+      if (hasReaction)
+        program.write(target, entries, tabulated(program, reference, element.size, data, addCellRowSums), element.size);
+
+      // As `checkElliptic` does.
+      const [first, second, reaction] = [xx, subtract(yy, multiply(divide(xy, xx), xy)), others[0]].map((value) =>
+        program.largest(negate(value)),
       );
+      return allOf([
+        below(first, ZERO),
+        below(second, ZERO),
+        atMost(reaction, ZERO),
+        isFiniteValue(program.sum([1], matrix)),
+      ]);
     },
-    isSound: (numbers, first) =>
-      numbers[first + checks] < 0 &&
-      numbers[first + checks + 1] < 0 &&
-      numbers[first + checks + 2] <= 0 &&
-      Number.isFinite(numbers[first + OWN]),
   };
 }
 
-/** Gives a cell's load, and then ∫f and ∫|f|. */
-export function loadIntegration(element: Element, counts: (cell: number) => boolean): Integration {
+/** Writes a cell's load, and in `totals` ∫f and ∫|f|. */
+export function loadIntegration(
+  element: Element,
+  target: ByCell<Float64Array>,
+  totals: ByCell<Float64Array>,
+): Integration {
   const { size } = element;
   return {
-    width: size + 2,
-    counts,
+    width: size,
     integrate(program, order, { measure }, [source]) {
       const [reference, f] = [onReference(element, order), multiply(source, measure)];
-      const { weights } = reference;
       program.write(
-        OWN,
-        size,
+        target,
+        0,
         tabulated(program, reference, size, [f], (cell, [data], load) => addLoad(cell, data, load)),
+        size,
       );
-      [f, apply('abs', f)].forEach((each, k) =>
-        program.write(
-          OWN + size + k,
-          1,
-          program.product(1, weights.length, (_, q) => weights[q], each),
-        ),
-      );
+      const sums = [f, apply('abs', f)].map((each) => program.sum(reference.weights, each));
+      sums.forEach((sum, k) => program.write(totals, k, sum));
+      return isFiniteValue(sums[1]);
     },
-    isSound: (numbers, first) => Number.isFinite(numbers[first + OWN + size + 1]),
   };
 }
 

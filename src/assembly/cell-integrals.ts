@@ -1,18 +1,14 @@
-import { dot, largestMagnitude } from '../base/arrays.js';
+import { dot } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
-import { changeOfBasis } from '../element/change-of-basis.js';
 import type { Element } from '../element/element.js';
-import { constantValue } from '../expression/tree.js';
-import { packedSize } from '../linalg/packed.js';
+import { packedSize } from '../kernels/portable/packed.js';
 import { checkElliptic, coefficientFormulas } from '../problem/coefficients.js';
 import type { Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
-import { Batches, OWN } from '../quadrature/batches.js';
-import { CellData, type Integration } from '../quadrature/cell-data.js';
+import { CellData } from '../quadrature/cell-data.js';
 import { Datum } from '../quadrature/datum.js';
 import type { QuadratureLog } from '../quadrature/projection.js';
 import { cellValues, facetValuesOf, type CellValues, type FacetValues } from '../space/cell-values.js';
-import { loadIntegration, matrixIntegration } from './batched-integrals.js';
 import type { CellSystem } from './cell-system.js';
 import { loweredSource } from './level.js';
 import type { NaturalFacet } from './natural.js';
@@ -41,18 +37,15 @@ export class CellIntegrals {
   private readonly cellSums: Float64Array;
   private readonly part: LoadPart;
   private readonly points?: CellSystem['points'];
-  private readonly coefficients: CellData<CellValues>;
-  private readonly source: CellData<CellValues>;
-  private readonly matrixBatches: Batches | undefined;
-  private readonly loadBatches: Batches | undefined;
-  private readonly hasReaction: boolean;
+  readonly coefficients: CellData<CellValues>;
+  readonly source: CellData<CellValues>;
   private readonly facetValues: (facet: number) => FacetValues;
 
   constructor(
-    { space, workspace, level, points }: CellSystem,
-    { mesh, samples, materials }: Setting,
+    { space, level, points }: CellSystem,
+    { mesh, samples }: Setting,
     readonly element: Element,
-    material: Material,
+    readonly material: Material,
     log: QuadratureLog,
   ) {
     // K must be right however small it is; the others matter only beside their larger values.
@@ -77,27 +70,19 @@ export class CellIntegrals {
     this.points = points.size > 0 ? points : undefined;
     this.hasConstantCoefficients = coefficients.every(({ constant }) => constant !== undefined);
     this.hasConstantSource = source.constant !== undefined;
-    this.hasReaction = constantValue(material.reaction.expression) !== 0;
-
-    const counts = (cell: number): boolean => materials.list[materials.ofCell[cell]] === material;
-    const batchesOf = (data: CellData<CellValues>, integration: Integration): Batches | undefined => {
-      const pass = workspace.compiled && !changeOfBasis(mesh, element) && data.asPass(integration);
-      return pass ? new Batches(workspace, mesh, pass) : undefined;
-    };
-    this.matrixBatches = batchesOf(this.coefficients, matrixIntegration(element, this.hasReaction, counts));
-    this.loadBatches = batchesOf(this.source, loadIntegration(element, counts));
-
     const vector = (): Float64Array => new Float64Array(element.size);
     this.matrix = new Float64Array(packedSize(element.size));
     [this.rowSums, this.cellSums] = [vector(), vector()];
     this.part = { load: vector(), source: 0, sourceSize: 0, inflow: 0, interiorEnergy: 0 };
   }
 
-  /** A cell that `isOneOfMany` is done in a batch with those after it. */
-  integrateMatrix(cell: number, facets: readonly NaturalFacet[], isOneOfMany: boolean): void {
-    const { matrix, rowSums, cellSums } = this;
-    if (!(isOneOfMany && this.takeMatrix(cell))) this.findMatrix(cell);
-
+  integrateMatrix(cell: number, facets: readonly NaturalFacet[]): void {
+    const { matrix, rowSums, cellSums, coefficients } = this;
+    for (let k = 0; k < matrix.length; k++) matrix[k] = 0;
+    for (let i = 0; i < cellSums.length; i++) cellSums[i] = 0;
+    coefficients.reinit(cell);
+    addCellMatrix(coefficients.rule, coefficients.values, matrix);
+    this.absorption = addCellRowSums(coefficients.rule, coefficients.values, cellSums) ? cellSums : undefined;
     this.transfer = undefined;
     for (let k = 0; k < facets.length; k++) {
       const { facet, alpha } = facets[k];
@@ -108,42 +93,7 @@ export class CellIntegrals {
     for (let i = 0; i < rowSums.length; i++) rowSums[i] = cellSums[i] + (this.transfer ? this.transfer[i] : 0);
   }
 
-  integrateLoad(cell: number, facets: readonly NaturalFacet[], isOneOfMany: boolean): LoadPart {
-    const { part } = this;
-    const { load } = part;
-    if (!(isOneOfMany && this.takeLoad(cell))) this.findLoad(cell);
-    part.inflow = 0;
-    for (let k = 0; k < facets.length; k++) {
-      const values = this.facetValues(facets[k].facet);
-      addLoad(values, facets[k].value, load);
-      part.inflow += dot(values.weights, facets[k].value);
-    }
-    if (this.points) this.addPoints(this.points.get(cell) ?? []);
-    return part;
-  }
-
-  private findMatrix(cell: number): void {
-    const { matrix, cellSums, coefficients } = this;
-    for (let k = 0; k < matrix.length; k++) matrix[k] = 0;
-    for (let i = 0; i < cellSums.length; i++) cellSums[i] = 0;
-    coefficients.reinit(cell);
-    addCellMatrix(coefficients.rule, coefficients.values, matrix);
-    this.absorption = addCellRowSums(coefficients.rule, coefficients.values, cellSums) ? cellSums : undefined;
-  }
-
-  private takeMatrix(cell: number): boolean {
-    const { matrix, cellSums, matrixBatches } = this;
-    const first = matrixBatches ? matrixBatches.find(cell) : -1;
-    if (!matrixBatches || first < 0) return false;
-    const { numbers } = matrixBatches;
-    for (let k = 0; k < matrix.length; k++) matrix[k] = numbers[first + OWN + k];
-    if (!this.hasReaction) return true;
-    for (let i = 0; i < cellSums.length; i++) cellSums[i] = numbers[first + OWN + matrix.length + i];
-    this.absorption = largestMagnitude(cellSums) > 0 ? cellSums : undefined;
-    return true;
-  }
-
-  private findLoad(cell: number): void {
+  integrateLoad(cell: number, facets: readonly NaturalFacet[]): LoadPart {
     const { part, source } = this;
     const { load } = part;
     for (let i = 0; i < load.length; i++) load[i] = 0;
@@ -151,23 +101,18 @@ export class CellIntegrals {
     const f = source.values[0];
     const { weights } = source.rule;
     addLoad(source.rule, f, load);
-    part.source = part.sourceSize = 0;
+    part.source = part.sourceSize = part.inflow = 0;
     for (let q = 0; q < weights.length; q++) {
       part.source += weights[q] * f[q];
       part.sourceSize += weights[q] * Math.abs(f[q]);
     }
-  }
-
-  private takeLoad(cell: number): boolean {
-    const { part, loadBatches } = this;
-    const first = loadBatches ? loadBatches.find(cell) : -1;
-    if (!loadBatches || first < 0) return false;
-    const { numbers } = loadBatches;
-    const { load } = part;
-    for (let i = 0; i < load.length; i++) load[i] = numbers[first + OWN + i];
-    part.source = numbers[first + OWN + load.length];
-    part.sourceSize = numbers[first + OWN + load.length + 1];
-    return true;
+    for (let k = 0; k < facets.length; k++) {
+      const values = this.facetValues(facets[k].facet);
+      addLoad(values, facets[k].value, load);
+      part.inflow += dot(values.weights, facets[k].value);
+    }
+    if (this.points) this.addPoints(this.points.get(cell) ?? []);
+    return part;
   }
 
   private addPoints(points: readonly PointLoad[]): void {

@@ -1,8 +1,8 @@
-import { flags } from '../base/memory.js';
-import type { Workspace } from '../kernels/workspace.js';
+import { piecesOf, type Workspace } from '../kernels/workspace.js';
 
 /** Up to this many matrices are taken to be those that all cells share. */
 const FEW = 256;
+export const SPARE = 1.1;
 
 /** A packed matrix for each cell of a space. Congruent cells share one. */
 export class CellMatrices {
@@ -19,24 +19,32 @@ export class CellMatrices {
     private readonly workspace: Workspace,
   ) {
     this.offsetOf = workspace.integers(cells);
-    this.hasSink = flags(cells);
+    this.hasSink = workspace.flags(cells);
+  }
+
+  /** Makes room for this many more numbers. */
+  expect(numbers: number): void {
+    const { workspace, store, length } = this;
+    if (length + numbers <= store.length) return;
+    this.store = workspace.reserve<Float64Array>(Float64Array, Math.max(1.5 * length, length + numbers));
+    this.store.set(store.subarray(0, length));
+    workspace.release(store);
+  }
+
+  /** Gives each of some cells room of its own, which must have been expected. */
+  reserve(cells: Int32Array, length: number): void {
+    this.workspace.run('spaceOut', piecesOf(cells.length), cells, this.length, length, this.offsetOf);
+    this.length += cells.length * length;
+    this.count += cells.length;
   }
 
   /** Stores a matrix for a cell, and gives its offset. */
   add(cell: number, matrix: Float64Array, rowSums?: Float64Array): number {
     const offset = this.length;
     const length = matrix.length + (rowSums?.length ?? 0);
-    if (offset + length > this.store.length) {
-      // Past a few, expect one for each cell and some spare: pages never written cost no memory, while copies do.
-      const expected = this.count < FEW ? FEW : 1.1 * this.offsetOf.length - cell;
-      const longer = this.workspace.reserve<Float64Array>(
-        Float64Array,
-        Math.max(1.5 * offset, offset + Math.max(1, expected) * length),
-      );
-      longer.set(this.store.subarray(0, offset));
-      this.workspace.release(this.store);
-      this.store = longer;
-    }
+    // Past a few, expect one for each cell and some spare: pages never written cost no memory, while copies do.
+    if (offset + length > this.store.length)
+      this.expect(length * (this.count < FEW ? FEW : Math.max(1, SPARE * this.offsetOf.length - cell)));
     const { store } = this;
     for (let k = 0; k < matrix.length; k++) store[offset + k] = matrix[k];
     for (let k = matrix.length; k < length && rowSums; k++) store[offset + k] = rowSums[k - matrix.length];

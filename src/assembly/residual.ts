@@ -1,4 +1,5 @@
-import { packedProduct, packedSize, substituteBack } from '../linalg/packed.js';
+import { packedSize } from '../kernels/portable/packed.js';
+import { packedProduct, substituteBack } from '../linalg/packed.js';
 import { differenceGatherer, scatterer, type Field } from '../space/field.js';
 import { elementsOf, type SpaceBlock } from '../space/space.js';
 import { keptDofs, type CellSystem } from './cell-system.js';

@@ -55,8 +55,7 @@ export class CellSum {
     workspace.run('listCells', [0, cellStart.length - 1], cellStart, cellRows, rows, cursor, cells);
 
     const most = Math.max(...elementsOf(space).map((element) => keptDofs(system, element)));
-    const entries = 2 * rows + (cursor[rows] * (most - 1)) / (isHalf ? 2 : 1);
-    const sum = buildRows(workspace, { rows, columns: rows, entries }, (pieces, target) =>
+    const sum = buildRows(workspace, rows, rows, (pieces, target) =>
       workspace.run(
         'sumCells',
         pieces,

@@ -4,7 +4,8 @@ import { cached } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { slices } from '../base/memory.js';
 import { pointText } from '../base/text.js';
-import { eliminateLoad, eliminateTrailing, packedSize, substituteBack } from '../linalg/packed.js';
+import { eliminateLoad, eliminateTrailing, packedSize } from '../kernels/portable/packed.js';
+import { substituteBack } from '../linalg/packed.js';
 import { CORNERS, type CellKind, type Point } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
 import { cornerPoints, isCurved, type Mesh } from '../mesh/mesh.js';
@@ -143,7 +144,7 @@ class LocalSolver {
         for (let i = outer; i < count; i++) loads[k][i] += source * table[3 * (q * count + i)];
       });
     });
-    if (!eliminateTrailing(stiffness, count, outer))
+    if (!eliminateTrailing(stiffness, 0, count, outer))
       throw new InputError(
         `the cell at ${pointText(centre[0], centre[1])} is tangled or has no area; mesh it again, more evenly.`,
       );
@@ -151,7 +152,7 @@ class LocalSolver {
     const [matrix, column] = [this.traces.slice(), new Float64Array(count)];
     for (let i = 0; i < size; i++) {
       const load = loads[i - this.plain.skeleton.length];
-      if (load) eliminateLoad(stiffness, 0, count, outer, load);
+      if (load) eliminateLoad(stiffness, 0, count, outer, load, 0);
       for (let j = 0; j < count; j++) column[j] = j < outer ? matrix[j * size + i] : (load?.[j] ?? 0);
       substituteBack(stiffness, 0, count, outer, column);
       const height = load ? largestMagnitude(column) : 1;

@@ -1,17 +1,27 @@
 /** A line of the cache. */
 const ALIGNMENT = 64;
 
+interface Range {
+  start: number;
+  end: number;
+}
+
 /** Hands out ranges of a memory, always the lowest that fits, so that pages which have been touched are used again. */
 export class Heap {
   /** Nothing from here on has been in use. */
   untouched: number;
   /** Ascending, and never adjacent. */
-  private readonly free: { start: number; end: number }[];
-  private readonly endOf = new Map<number, number>();
+  private readonly free: Range[];
+  private readonly taken = new Map<number, Range>();
 
   constructor(start: number, end: number) {
     this.free = [{ start, end }];
     this.untouched = start;
+  }
+
+  /** Those in use. */
+  ranges(): Range[] {
+    return [...this.taken.values()];
   }
 
   hasRoom(bytes: number): boolean {
@@ -23,20 +33,20 @@ export class Heap {
     const hole = this.free.find(({ start, end }) => end - start >= padded(bytes));
     if (!hole) return undefined;
     const { start } = hole;
-    this.endOf.set(start, (hole.start += padded(bytes)));
+    this.taken.set(start, { start, end: (hole.start += padded(bytes)) });
     this.untouched = Math.max(this.untouched, hole.start);
     return start;
   }
 
   /** Takes back the range that starts here, or all but its first `kept` bytes. */
   giveBack(first: number, kept?: number): void {
-    const end = this.endOf.get(first);
+    const range = this.taken.get(first);
     const start = kept === undefined ? first : first + padded(kept);
-    if (end === undefined || start >= end) return;
-    if (kept === undefined) this.endOf.delete(first);
-    else this.endOf.set(first, start);
+    if (!range || start >= range.end) return;
+    const [{ end }, { free }] = [range, this];
+    if (kept === undefined) this.taken.delete(first);
+    else range.end = start;
 
-    const { free } = this;
     const k = free.findIndex((hole) => hole.start >= end);
     if (free[k].start === end) free[k].start = start;
     else free.splice(k, 0, { start, end });

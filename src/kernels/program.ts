@@ -1,5 +1,6 @@
 import { times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
+import type { NumberArray } from '../base/memory.js';
 import { MOST_UNROLLED_POWER } from '../expression/compile.js';
 import type { Operator } from '../expression/operations.js';
 import {
@@ -15,7 +16,7 @@ import {
   variable,
   type Expression,
 } from '../expression/tree.js';
-import { Code, ROW_BYTES } from './portable/instructions.js';
+import { Code, INSTRUCTION_LENGTH, ROW_BYTES } from './portable/instructions.js';
 
 const CODES: Partial<Record<Operator, Code>> = {
   ...{ '+': Code.Add, '-': Code.Subtract, '*': Code.Multiply, '/': Code.Divide, '^': Code.Power },
@@ -44,8 +45,13 @@ interface Step {
   /** Those that it goes through; `Largest` makes one of them. */
   readonly rows: number;
   readonly operands: readonly number[];
-  /** In bytes, for the codes that take them in place of the second and third operands. */
-  readonly places?: readonly number[];
+  readonly words?: readonly number[];
+}
+
+/** Each cell's numbers in an array of a workspace: they begin at `starts[cell]`, or at `starts`·cell. */
+export interface ByCell<T> {
+  readonly array: T;
+  readonly starts: Int32Array | number;
 }
 
 /** What `runProgram` needs. */
@@ -70,13 +76,24 @@ export class Program {
     this.lower(node, operands),
   );
 
-  /** `count` of a cell's numbers, from `first` on. */
-  read(first: number, count = 1): Expression {
-    return this.named({ code: Code.Read, rows: count, operands: [], places: [8 * first] });
+  /** Those that it reads and writes. */
+  readonly arrays: NumberArray[] = [];
+
+  read(source: ByCell<Float64Array>, count: number): Expression {
+    return this.named({ code: Code.Read, rows: count, operands: [], words: this.placesOf(source) });
   }
 
-  write(first: number, count: number, value: Expression): void {
-    this.named({ code: Code.Write, rows: count, operands: [this.stepOf(value)], places: [8 * first] });
+  /** source[factor·index] for the first `count` of a cell's indices. */
+  gather(source: Float64Array, { array, starts }: ByCell<Int32Array>, count: number, factor = 1): Expression {
+    this.arrays.push(array);
+    const words = [...this.placesOf({ array: source, starts }), array.byteOffset, factor];
+    return this.named({ code: Code.Read, rows: count, operands: [], words });
+  }
+
+  /** Into a cell's numbers from `first` on. */
+  write({ array, starts }: ByCell<Float64Array>, first: number, value: Expression, count = 1): void {
+    const words = this.placesOf({ array: array.subarray(first), starts });
+    this.named({ code: Code.Write, rows: count, operands: [this.stepOf(value)], words });
   }
 
   /** Σⱼ entry(i, j)·column[j], for each i. */
@@ -85,7 +102,7 @@ export class Program {
     const { patterns, numbers } = this;
     const operand = this.stepOf(column);
     const isSingle = this.rowsOf(operand) === 1;
-    const places = [4 * patterns.length, 8 * numbers.length];
+    const words = [4 * patterns.length, 8 * numbers.length];
     for (let i = 0; i < rows; i++) {
       const count = patterns.push(0) - 1;
       for (let j = 0; j < columns; j++) {
@@ -99,7 +116,12 @@ export class Program {
         }
       }
     }
-    return this.named({ code: Code.Product, rows, operands: [operand], places });
+    return this.named({ code: Code.Product, rows, operands: [operand], words });
+  }
+
+  /** Σⱼ weights[j]·column[j] */
+  sum(weights: ArrayLike<number>, column: Expression): Expression {
+    return this.product(1, weights.length, (_, j) => weights[j], column);
   }
 
   /** Of a column's numbers that are not NaN. */
@@ -116,23 +138,28 @@ export class Program {
     const spare = cached<number, number[]>(() => []);
     const placeOf: number[] = [];
     let bytes = 0;
-    const words = steps.flatMap(({ code, rows, operands, places = [] }, k) => {
+    const program = steps.flatMap(({ code, rows, operands, words = [] }, k) => {
       const own = this.rowsOf(k);
       placeOf[k] = spare(own).pop() ?? (bytes += own * ROW_BYTES) - own * ROW_BYTES;
       for (const spent of new Set([...operands, k]))
         if (lastUse[spent] === k) spare(this.rowsOf(spent)).push(placeOf[spent]);
-      const [a = [0, 0], b = [places[0] ?? 0, 0], c = [places[1] ?? 0, 0]] = operands.map((operand) => [
-        placeOf[operand],
-        this.rowsOf(operand) > 1 ? ROW_BYTES : 0,
-      ]);
-      return [code, rows, placeOf[k], ...a, ...b, ...c];
+      const read = operands.flatMap((operand) => [placeOf[operand], this.rowsOf(operand) > 1 ? ROW_BYTES : 0]);
+      const instruction = [code, rows, placeOf[k], ...read, ...words];
+      return times(INSTRUCTION_LENGTH, (word) => instruction[word] ?? 0);
     });
     return {
-      program: Int32Array.from(words),
+      program: new Int32Array(program),
       patterns: new Int32Array(this.patterns),
       numbers: new Float64Array(this.numbers),
       registers: bytes / 8,
     };
+  }
+
+  private placesOf({ array, starts }: ByCell<Float64Array>): number[] {
+    this.arrays.push(array);
+    if (typeof starts === 'number') return [array.byteOffset, 0, starts];
+    this.arrays.push(starts);
+    return [array.byteOffset, starts.byteOffset, 0];
   }
 
   private rowsOf(step: number): number {
@@ -151,7 +178,7 @@ export class Program {
     if (node.kind === 'variable') return Number(node.name);
     if (node.kind === 'number') {
       const place = (): number => 8 * (this.numbers.push(node.value) - 1);
-      return this.once(String(node.value), () => ({ code: Code.Constant, rows: 1, operands, places: [place()] }));
+      return this.once(String(node.value), () => ({ code: Code.Constant, rows: 1, operands, words: [place()] }));
     }
     const [a, b] = node.operands;
     const rewritten = node.operator === '^' ? simplerPower(a, constantValue(b)) : REWRITTEN[node.operator]?.(a, b);
@@ -163,6 +190,12 @@ export class Program {
     return this.once(`${code} ${operands}`, () => ({ code, rows, operands }));
   }
 }
+
+// Tests give 1 or 0, and NaN for NaN, so their product is 1 where all hold.
+export const below = (a: Expression, b: Expression): Expression => apply('<', a, b);
+export const atMost = (a: Expression, b: Expression): Expression => apply('<=', a, b);
+export const allOf = (tests: readonly Expression[]): Expression => tests.reduce((a, b) => multiply(a, b), ONE);
+export const isFiniteValue = (a: Expression): Expression => below(apply('abs', a), constant(Infinity));
 
 function simplerPower(base: Expression, exponent = NaN): Expression | undefined {
   if (exponent === 0.5) return apply('sqrt', base);

@@ -46,7 +46,7 @@ function takeParts({ names, state, bounds, numbers, strides, results }: Board, k
 
 function help(take: typeof takeParts, data: { board: Board; module: object; memory: object; thread: number }): void {
   // Jobs come in quick succession, and waking takes as long as a short one. An idle helper ends, which frees the memory.
-  const [SPINS, IDLE_MILLISECONDS] = [100_000, 1000];
+  const [SPINS, IDLE_MILLISECONDS] = [20_000, 1000];
   const { board, module, memory, thread } = data;
   const { exports } = new WebAssembly.Instance(module, { env: { memory } });
   do {

@@ -13,7 +13,7 @@ export interface SimdKernels {
   // prettier-ignore
   runProgram(
     first: number, end: number, program: Int32Array, length: number, patterns: Int32Array, numbers: Float64Array,
-    registers: Float64Array, slots: Int32Array, data: Float64Array, width: number,
+    registers: Float64Array, cells: Int32Array,
   ): void;
 }
 
@@ -43,6 +43,12 @@ const ROWS_IN_PIECE = 8192;
 export function piecesOf(count: number, least = ROWS_IN_PIECE): number[] {
   const length = Math.max(least, Math.ceil(count / MOST_PARTS));
   return times(Math.ceil(count / length) + 1, (k) => Math.min(count, k * length));
+}
+
+/** The same one by one. JavaScript that loops over one at a time is optimised sooner, since that happens between calls. */
+export function runsOf(count: number): [first: number, end: number][] {
+  const bounds = piecesOf(count);
+  return bounds.slice(1).map((end, k) => [bounds[k], end]);
 }
 
 const moduleFor = cached((isShared: boolean) => {
@@ -129,6 +135,16 @@ export class Workspace {
   /** Their memory will be used again. */
   release(...arrays: NumberArray[]): void {
     for (const array of arrays) if (this.holds(array)) this.heap?.giveBack(array.byteOffset);
+  }
+
+  /** Releases, at the end, what was taken during `work`. */
+  scoped<T>(work: () => T): T {
+    const before = new Set(this.heap?.ranges());
+    try {
+      return work();
+    } finally {
+      for (const range of this.heap?.ranges() ?? []) if (!before.has(range)) this.heap?.giveBack(range.start);
+    }
   }
 
   /** Releases all but the start of an array. */

@@ -1,6 +1,6 @@
 import { piecesOf, type Workspace } from '../kernels/workspace.js';
 import { layoutOf, type Layout } from './layout.js';
-import { buildRows, entriesOf, type Rows } from './rows.js';
+import { buildRows, type Rows } from './rows.js';
 
 /** A symmetric matrix in the order of a layout, held as its half; see kernels/portable/sweeps.ts. */
 export class HalfMatrix {
@@ -42,9 +42,12 @@ export class HalfMatrix {
 
 export function halfOf(workspace: Workspace, matrix: Rows, byLines = false): HalfMatrix {
   const layout = layoutOf(workspace, matrix, byLines);
-  const entries = entriesOf(matrix) / 2 + 2 * matrix.rows;
-  const half = buildRows(workspace, { ...matrix, entries, marks: 0 }, (pieces, target) =>
-    workspace.run('halveRows', pieces, ...target, ...matrix.arrays, layout.rowAt, layout.placeOf),
+  const half = buildRows(
+    workspace,
+    matrix.rows,
+    matrix.columns,
+    (pieces, target) => workspace.run('halveRows', pieces, ...target, ...matrix.arrays, layout.rowAt, layout.placeOf),
+    0,
   );
   return new HalfMatrix(workspace, half, layout);
 }

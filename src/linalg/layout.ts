@@ -32,7 +32,7 @@ export function layOutRows(
   lines?: Lines,
 ): Layout {
   const { order, continues } = lines ?? { order: workspace.integers(rows), continues: workspace.flags(rows) };
-  if (!lines) workspace.run('countUp', piecesOf(rows), order);
+  if (!lines) workspace.run('countUp', piecesOf(rows), order, 0);
   let parts = 1;
   while (parts < MOST_SWEPT_PARTS && 2 * parts * LEAST_ROWS_IN_PART <= rows) parts *= 2;
 

@@ -1,4 +1,4 @@
-import { times } from '../base/arrays.js';
+import { sumOf, times } from '../base/arrays.js';
 import { SolveError } from '../base/errors.js';
 import { floats, integers } from '../base/memory.js';
 import { counted } from '../base/text.js';
@@ -19,37 +19,57 @@ type Target = [...Rows['arrays'], room: Int32Array, places: PerThread<Int32Array
 /** The longest array of doubles that every engine allows. */
 const MOST_RESERVED = 2 ** 29;
 
-/** Makes a matrix of about so many entries. If they turn out to be more, it starts again with more room. */
+/** The entries of a large matrix are estimated from this many runs of this many rows, and raised by this factor. */
+const [SAMPLES, SAMPLED_ROWS, MARGIN] = [16, 24, 1.3];
+const USUAL_ROW = 16;
+
+/** Has a kernel make a matrix. If that needs more room than it was given, it starts again. `marks` is the length of `places`. */
 export function buildRows(
   workspace: Workspace,
-  { rows, columns, entries, marks = columns }: { rows: number; columns: number; entries: number; marks?: number },
+  rows: number,
+  columns: number,
   make: (pieces: number[], target: Target) => void,
+  marks = columns,
 ): Rows {
-  const pieces = piecesOf(rows);
   const [starts, ends] = times(2, () => workspace.reserve<Int32Array>(Int32Array, rows));
-  for (let length = entries + pieces.length * blockFor(entries / (rows || 1)); ; length *= 2) {
-    const capacity = Math.min(MOST_RESERVED, Math.ceil(length));
+  const attempt = (runs: number[][], entries: number): [Int32Array, Float64Array] => {
+    const capacity = Math.min(
+      MOST_RESERVED,
+      Math.ceil(entries + sumOf(runs, ({ length }) => length * blockFor(USUAL_ROW))),
+    );
     const [room, places] = [
       workspace.copy(Int32Array.of(0, capacity)),
       workspace.perThread<Int32Array>(Int32Array, marks),
     ];
-    const [indices, values] = [
-      workspace.reserve<Int32Array>(Int32Array, capacity),
+    const [values, indices] = [
       workspace.reserve<Float64Array>(Float64Array, capacity),
+      workspace.reserve<Int32Array>(Int32Array, capacity),
     ];
-    make(pieces, [starts, ends, indices, values, room, places]);
+    for (const pieces of runs) make(pieces, [starts, ends, indices, values, room, places]);
     const [used] = room;
     workspace.release(room, places.all);
-    if (used <= capacity)
-      return { rows, columns, arrays: [starts, ends, workspace.shrink(indices, used), workspace.shrink(values, used)] };
+    if (used <= capacity) return [workspace.shrink(indices, used), workspace.shrink(values, used)];
     if (capacity === MOST_RESERVED)
       throw new SolveError(`a matrix of ${counted(rows, 'row')} has too many entries; use fewer cells.`);
     workspace.release(indices, values);
-  }
-}
+    return attempt(runs, 2 * capacity);
+  };
 
-/** At least as many as it has. */
-export const entriesOf = ({ arrays }: Rows): number => arrays[2].length;
+  const pieces = piecesOf(rows);
+  let usual = USUAL_ROW;
+  if (pieces.length > 2) {
+    const firsts = times(SAMPLES, (k) => Math.floor((rows - SAMPLED_ROWS) * (((k + 1) * Math.SQRT2) % 1)));
+    workspace.release(
+      ...attempt(
+        firsts.map((first) => [first, first + SAMPLED_ROWS]),
+        0,
+      ),
+    );
+    const sampled = firsts.flatMap((first) => times(SAMPLED_ROWS, (k) => ends[first + k] - starts[first + k]));
+    usual = (MARGIN * sumOf(sampled, Number)) / sampled.length;
+  }
+  return { rows, columns, arrays: [starts, ends, ...attempt([pieces], usual * rows)] };
+}
 
 /** A copy. */
 export function rowsOf(workspace: Workspace, { rows, columns, start, indices, values }: SparseMatrix): Rows {
@@ -77,8 +97,8 @@ export function compressed({ rows, columns, arrays: [starts, ends, ownIndices, o
 export function transposeOf(workspace: Workspace, matrix: Rows): Rows {
   const { rows, columns, arrays } = matrix;
   const cursor = workspace.integers(columns + 2);
-  const indices = workspace.reserve<Int32Array>(Int32Array, entriesOf(matrix));
-  const values = workspace.reserve<Float64Array>(Float64Array, entriesOf(matrix));
+  const indices = workspace.reserve<Int32Array>(Int32Array, arrays[2].length);
+  const values = workspace.reserve<Float64Array>(Float64Array, arrays[2].length);
   workspace.run('transposeRows', [0, rows], ...arrays, columns, cursor, indices, values);
   const used = cursor[columns];
   return {
@@ -95,7 +115,7 @@ export function transposeOf(workspace: Workspace, matrix: Rows): Rows {
 /** A + Aᵀ, of which a half (see kernels/portable/sweeps.ts) gives its whole matrix. */
 export function plusTranspose(workspace: Workspace, matrix: Rows): Rows {
   const other = transposeOf(workspace, matrix);
-  const sum = buildRows(workspace, { ...matrix, entries: 2 * entriesOf(other) }, (pieces, target) =>
+  const sum = buildRows(workspace, matrix.rows, matrix.columns, (pieces, target) =>
     workspace.run('addRows', pieces, ...target, ...matrix.arrays, ...other.arrays),
   );
   workspace.release(...other.arrays);

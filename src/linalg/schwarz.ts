@@ -2,9 +2,9 @@ import { floats } from '../base/memory.js';
 import { MatrixBuilder } from './builder.js';
 import { SparseCholesky } from './cholesky.js';
 import type { Preconditioner } from './conjugate-gradients.js';
-import { matrixProduct } from './galerkin.js';
+import { tripleProduct } from './galerkin.js';
 import type { HalfMatrix } from './half-matrix.js';
-import { compressed, plusTranspose, withRowsAt } from './rows.js';
+import { compressed, plusTranspose, rowsOf, transposeOf, withRowsAt } from './rows.js';
 import { sumOfProducts } from './sparse.js';
 
 /**
@@ -16,15 +16,18 @@ export function multiplicativeSchwarz(
   { workspace, half }: HalfMatrix,
   rows: Int32Array,
 ): Preconditioner {
-  const whole = plusTranspose(workspace, half);
-  const [strip, size] = [compressed(withRowsAt(workspace, { ...whole, rows: rows.length }, rows)), half.rows];
-  workspace.release(...whole.arrays.slice(2));
+  const size = half.rows;
   const selection = new MatrixBuilder(size, rows.length, rows.length);
   for (let row = 0, k = 0; row < size; row++) {
     if (rows[k] === row) selection.add(k++, 1);
     selection.finishRow();
   }
-  const factors = new SparseCholesky(matrixProduct(strip, selection.build()));
+  const [strip, block] = workspace.scoped(() => {
+    const [whole, chosen] = [plusTranspose(workspace, half), rowsOf(workspace, selection.build())];
+    const own = compressed(tripleProduct(workspace, transposeOf(workspace, chosen), whole, chosen));
+    return [compressed(withRowsAt(workspace, { ...whole, rows: rows.length }, rows)), own];
+  });
+  const factors = new SparseCholesky(block);
   const { start, indices, values } = strip;
   const [part, rest] = [floats(rows.length), workspace.floats(size)];
 

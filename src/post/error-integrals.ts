@@ -4,22 +4,18 @@ import { cached } from '../base/cache.js';
 import { brief } from '../base/text.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
-import type { Workspace } from '../kernels/workspace.js';
 import { packPoints } from '../mesh/cell.js';
 import type { Block, Mesh } from '../mesh/mesh.js';
 import { badValue } from '../problem/coefficients.js';
 import type { Formula } from '../problem/problem.js';
-import { Batches, OWN } from '../quadrature/batches.js';
 import { Decay } from '../quadrature/decay.js';
 import { extraPoints } from '../quadrature/distortion.js';
 import { cellRule, WHOLE_PIECE, type Box, type Piece } from '../quadrature/rules.js';
-import { AT_NODES, AT_POINTS, DECAY, errorPass, SUMS } from './batched-errors.js';
+import { AT_NODES, AT_POINTS, FOUND, SLOWNESS, slownessOf, SUMS, type BatchedErrors } from './batched-errors.js';
 import { SolutionValues, type LocalSolution } from './solution.js';
 
 /** Points beyond the degree: two integrate the square of the error's leading term exactly. */
 const [FIRST_POINTS, FINER_POINTS] = [2, 4];
-/** Coefficients of the exact gradient below this share of it are round-off: it is a polynomial. */
-const POLYNOMIAL = 1e-11;
 /** Enough to follow a singular corner down to the narrowest box, where coordinates have no digits left. */
 const [MOST_SPLITS, NARROWEST_BOX] = [300, 2 ** -44];
 /** In a box this narrow, a ratio of changes that is steady to this share of its distance from 1 shows a power. */
@@ -66,13 +62,12 @@ export class ErrorIntegrals {
   private readonly decayOf = cached((order: number) => new Decay(order));
   private readonly boxRules: QuickLRU<string, ErrorRule>;
   private readonly atNodes: { computed: SolutionValues; wanted: Float64Array; evaluate: Kernel };
-  private readonly batches: Batches | undefined;
 
   constructor(
     private readonly mesh: Mesh,
     private readonly element: LocalSolution,
     private readonly exact: Formula,
-    workspace: Workspace,
+    private readonly batched?: BatchedErrors,
   ) {
     this.evaluate = compile(withGradient(exact.expression));
     this.extraPoints = extraPoints(mesh, element.cell);
@@ -82,28 +77,22 @@ export class ErrorIntegrals {
       wanted: new Float64Array(element.nodes.length),
       evaluate: compile([exact.expression]),
     };
-    const pass =
-      workspace.compiled &&
-      errorPass(element, exact.expression, (cell) => element.degree + FIRST_POINTS + this.extraPoints(cell));
-    this.batches = pass && new Batches(workspace, mesh, pass);
+  }
+
+  /** The order of the first rule on a cell. */
+  orderOn(cell: number): number {
+    return this.element.degree + FIRST_POINTS + this.extraPoints(cell);
   }
 
   /** Adds to `sums`. For a cell whose two squared errors may be off by more than the tolerance, notes by how much. */
   addCells({ first, end }: Block, tolerance: number, sums: Float64Array, doubts: Float64Array): void {
-    const { own } = this;
-    const usual = this.wholeRule(this.element.degree + FIRST_POINTS);
+    const { own, batched } = this;
     for (let cell = first; cell < end; cell++) {
-      const extra = this.extraPoints(cell);
-      const rule = extra > 0 ? this.wholeRule(usual.order + extra) : usual;
-      const isBatched = this.take(cell, rule.decay);
-      if (!isBatched) {
-        this.integrate(cell, rule, true);
-        this.tryNodes(cell);
-      }
+      const slowness = batched?.isDone[cell] ? this.take(cell, batched.numbers) : this.find(cell);
       for (let k = 0; k < SUMS; k++) sums[k] += own[k];
       if (this.ownLargest > this.leastOfWorst && this.worst.push({ cell, error: this.ownLargest }) > 8 * WORST_CELLS)
         this.keepWorst();
-      const share = isBatched ? this.shareFor(rule.order, slownessOf(rule.decay)) : this.missedShare(rule);
+      const share = this.shareFor(this.orderOn(cell), slowness);
       if (share <= tolerance) continue;
       doubts[2 * cell] = share * own[0];
       doubts[2 * cell + 1] = share * own[1];
@@ -120,7 +109,7 @@ export class ErrorIntegrals {
     this.integrate(cell, finer, true);
     const allowed = floors.map((floor, k) => Math.max(floor, tolerance * own[k]));
     const { parts, doubt } =
-      this.missedShare(finer) <= tolerance
+      this.shareFor(finer.order, this.slownessIn(finer)) <= tolerance
         ? { parts: [{ sums: own }], doubt: 0 }
         : this.bisect(cell, finer.order, allowed);
     for (const part of parts) for (let k = 0; k < SUMS; k++) sums[k] += part.sums[k];
@@ -134,19 +123,23 @@ export class ErrorIntegrals {
     return this.largest;
   }
 
-  /** Does for `integrate` and `tryNodes`, if the cell is in a batch. */
-  private take(cell: number, decay: Decay): boolean {
-    const { batches, own } = this;
-    const first = batches ? batches.find(cell) : -1;
-    if (!batches || first < 0) return false;
-    const { numbers } = batches;
-    for (let k = 0; k < SUMS; k++) own[k] = numbers[first + OWN + k];
+  /** Both leave the `SUMS` in `own`, and give the cell's slowness. */
+  private find(cell: number): number {
+    const rule = this.wholeRule(this.orderOn(cell));
+    this.integrate(cell, rule, true);
+    this.tryNodes(cell);
+    return this.slownessIn(rule);
+  }
+
+  private take(cell: number, numbers: Float64Array): number {
+    const { own } = this;
+    const first = FOUND * cell;
+    for (let k = 0; k < SUMS; k++) own[k] = numbers[first + k];
     this.ownLargest = numbers[first + AT_POINTS];
     if (this.ownLargest > this.largest) this.largest = this.ownLargest;
-    decay.read(numbers, first + DECAY);
     // A batch may put a node a rounding off its side, where a formula can jump, so its word is not taken for the largest.
     if (!(numbers[first + AT_NODES] <= this.largest)) this.tryNodes(cell);
-    return true;
+    return numbers[first + SLOWNESS];
   }
 
   private tryNodes(cell: number): void {
@@ -214,8 +207,7 @@ export class ErrorIntegrals {
     };
   }
 
-  /** About what share of the squared error the last rule missed: each spare point takes in two more of its terms. */
-  private missedShare({ order, wanted, decay }: ErrorRule): number {
+  private slownessIn({ order, wanted, decay }: ErrorRule): number {
     let worst = 0;
     for (let first = 0; first < wanted.length; first += 3 * order * order) {
       decay.reset();
@@ -223,8 +215,10 @@ export class ErrorIntegrals {
       decay.addSquare(wanted, first + 2, 3);
       worst = Math.max(worst, slownessOf(decay));
     }
-    return this.shareFor(order, worst);
+    return worst;
   }
+
+  /** About what share of the squared error a rule missed: each spare point takes in two more of its terms. */
 
   private shareFor(order: number, slowness: number): number {
     let share = 1;
@@ -263,10 +257,4 @@ export class ErrorIntegrals {
     }
     if (isWhole && this.ownLargest > this.largest) this.largest = this.ownLargest;
   }
-}
-
-/** The factor by which the exact gradient's coefficients fall; 0 for a polynomial. */
-function slownessOf(decay: Decay): number {
-  const ratio = decay.ratio(decay.size);
-  return decay.last(ratio) <= POLYNOMIAL * decay.size ? 0 : ratio < 1 ? ratio : 1;
 }

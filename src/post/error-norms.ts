@@ -1,11 +1,10 @@
-import { sumOf } from '../base/arrays.js';
+import { groupBy } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { floats } from '../base/memory.js';
-import type { Threads } from '../kernels/team.js';
-import { workspaceFor } from '../kernels/workspace.js';
+import { Workspace } from '../kernels/workspace.js';
 import { cellCount } from '../mesh/mesh.js';
 import type { Formula } from '../problem/problem.js';
-import { SUMS } from './batched-errors.js';
+import { BatchedErrors, SUMS } from './batched-errors.js';
 import { ErrorIntegrals } from './error-integrals.js';
 import type { LocalSolution, Solution } from './solution.js';
 
@@ -31,21 +30,25 @@ const NOISE = { l2: 1e-26, h1: 1e-24 };
 /** The squared H1 error has settled if no more than this share of it, or of ‖∇u‖², is in doubt. */
 const SETTLED = { error: 0.005, exact: 1e-20 };
 
-const BYTES_FOR_BATCHES = 2 ** 24;
-
 /**
  * Norms of u − u_h. Each cell gets a rule that is exact for the error's leading term. Where the exact gradient shows that
- * further terms count, it gets a finer one, and then bisection toward a corner or along a side until it settles.
+ * further terms count, it gets a finer one, and then bisection toward a corner or along a side until it settles. With the
+ * workspace of the solve, most cells are done in batches.
  */
-export function errorNorms(solution: Solution, exact: Formula, threads?: Threads): ErrorNorms {
+export function errorNorms(solution: Solution, exact: Formula, workspace = new Workspace()): ErrorNorms {
+  return workspace.scoped(() =>
+    normsWith(solution, exact, workspace.compiled && new BatchedErrors(workspace, solution.mesh, exact.expression)),
+  );
+}
+
+function normsWith(solution: Solution, exact: Formula, batched?: BatchedErrors): ErrorNorms {
   const { mesh, blocks } = solution;
   const cells = cellCount(mesh);
-  const workspace = workspaceFor(
-    sumOf(blocks, ({ first, end, element }) => (end - first) * element.degree ** 2),
-    BYTES_FOR_BATCHES,
-    threads,
-  );
-  const integralsOf = cached((element: LocalSolution) => new ErrorIntegrals(mesh, element, exact, workspace));
+  const integralsOf = cached((element: LocalSolution) => new ErrorIntegrals(mesh, element, exact, batched));
+  for (const [element, own] of groupBy(blocks, (block) => block.element)) {
+    const integrals = integralsOf(element);
+    batched?.add(element, own, (cell) => integrals.orderOn(cell));
+  }
   const [sums, doubts] = [new Float64Array(SUMS), floats(2 * cells)];
   for (const block of blocks) integralsOf(block.element).addCells(block, TOLERANCE, sums, doubts);
   const area = sums[4];

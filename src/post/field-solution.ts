@@ -34,15 +34,7 @@ export function solutionOf(field: Field, isOnOutline = false): Solution {
           combine(table, local, field, out);
         };
       },
-      expansion: {
-        size: parent.size,
-        tabulate: (points) => tabulate(parent, points),
-        gather(cell, out, first) {
-          gather(cell);
-          for (let i = 0; i < local.length; i++) out[first + i] = local[i];
-          out[first + local.length] = field.level;
-        },
-      },
+      expansion: change || parent !== element ? undefined : { field, element },
       valueBounds() {
         if (!change && !unity.includes(0))
           return (first, end, out) => boundValues(field, first, end, heightsOf(element).overshoot, out);

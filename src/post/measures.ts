@@ -54,13 +54,7 @@ export function raised({ mesh, blocks }: Solution, shifts: Float64Array): Soluti
   return mapElements(mesh, blocks, (element) => ({
     ...element,
     valueBounds: undefined,
-    expansion: element.expansion && {
-      ...element.expansion,
-      gather(cell, out, first) {
-        element.expansion?.gather(cell, out, first);
-        out[first + this.size + 1] += shifts[cell];
-      },
-    },
+    expansion: element.expansion && !element.expansion.shifts ? { ...element.expansion, shifts } : undefined,
     atPoints(points) {
       const plain = element.atPoints(points);
       return (cell, out) => {

@@ -1,8 +1,10 @@
 import { cached } from '../base/cache.js';
+import type { Element } from '../element/element.js';
 import type { Point } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
 import { blockAt, ringAt, type Block, type Mesh } from '../mesh/mesh.js';
 import type { Resolution } from '../quadrature/rules.js';
+import type { Field } from '../space/field.js';
 
 /** Something that gives its value and gradient in each cell of a mesh. Norms, probes and pictures need no more. */
 export interface Solution {
@@ -20,13 +22,8 @@ export interface LocalSolution extends Resolution {
   readonly nodes: readonly Point[];
   /** A function that writes u, ∂u/∂ξ and ∂u/∂η at each of these reference points, for any of the cells. */
   atPoints(points: Float64Array): (cell: number, out: Float64Array) => void;
-  /** Where u is a sum of the same functions in every cell: their values and gradients as `tabulate` gives them, and their factors. */
-  readonly expansion?: {
-    readonly size: number;
-    tabulate(points: Float64Array): Float64Array;
-    /** Writes the factors from `first` on, and after them two constants, which are added in turn. */
-    gather(cell: number, out: Float64Array, first: number): void;
-  };
+  /** Where u is a field whose functions are the same in every cell, raised by any `shifts` of the cells. */
+  readonly expansion?: { readonly field: Field; readonly element: Element; readonly shifts?: Float64Array };
   /** A function that writes a vector, and then a radius: throughout the cell, (∂u/∂ξ, ∂u/∂η) is that near to it. */
   slopeBounds?(): (cell: number, out: Float64Array) => void;
   /** A function that writes, for each cell from `first` to below `end`, bounds on −u and on u. */

@@ -2,6 +2,7 @@ import type { PureNeumannPart } from '../assembly/pure-neumann.js';
 import { dot, largestMagnitude, sumOf } from '../base/arrays.js';
 import { SolveError } from '../base/errors.js';
 import { holdsConstants } from '../element/element.js';
+import type { Workspace } from '../kernels/workspace.js';
 import { placeOnOutline, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { kindOf } from '../mesh/mesh.js';
@@ -27,6 +28,8 @@ export interface Balance {
 export interface Solved {
   readonly setting: Setting;
   readonly solution: Solution;
+  /** That of the solve, for further work on it. It holds much memory, so it should not be kept. */
+  readonly workspace?: Workspace;
   readonly dofs: number;
   readonly unknowns: number;
   readonly iterations: number;
@@ -103,6 +106,7 @@ export function measureGalerkin({
   const isLoose = discrete.dirichlet.fixed.size + pureNeumann.length === 0 && absorption + transfer > 0;
   return {
     ...{ setting, solution, iterations, energy, fluxes },
+    workspace: system.workspace,
     dofs: space.dofs,
     floating: setting.ties.floating.map(({ edges }) => level + w[valueDofsOn(space, edges[0])[0]]),
     unknowns: space.dofs - constraints.constrained.length + pureNeumann.length,

@@ -1,11 +1,12 @@
+import { times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
-import { substitute, type Expression } from '../expression/tree.js';
-import { isProgrammable, type Program } from '../kernels/program.js';
+import { apply, constant, multiply, substitute, type Expression } from '../expression/tree.js';
+import { allOf, atMost, isFiniteValue, isProgrammable, type Program } from '../kernels/program.js';
 import type { Mesh } from '../mesh/mesh.js';
-import { OWN, type Mapped, type Pass } from './batches.js';
+import type { Mapped, Pass } from './batches.js';
 import { CutTest } from './cut-test.js';
 import type { Datum } from './datum.js';
-import { Decay, DECAY_NUMBERS } from './decay.js';
+import { Decay } from './decay.js';
 import { extraPoints } from './distortion.js';
 import { Projection, type QuadratureLog } from './projection.js';
 import { cellRule, type Resolution } from './rules.js';
@@ -31,10 +32,10 @@ export interface CellDataOptions<R extends OnCell> {
 
 /** What a pass over batches makes of the data. */
 export interface Integration {
+  /** How many numbers that is for a cell. */
   readonly width: number;
-  counts(cell: number): boolean;
-  integrate(program: Program, order: number, mapped: Mapped, values: readonly Expression[]): void;
-  isSound(numbers: Float64Array, first: number): boolean;
+  /** Gives a test of whether they hold. */
+  integrate(program: Program, order: number, mapped: Mapped, values: readonly Expression[]): Expression;
 }
 
 /** Results times points: a larger table leaves the cache, and takes long to make. */
@@ -103,36 +104,21 @@ export class CellData<R extends OnCell> {
     return false;
   }
 
-  /**
-   * `resolve` for batches of the cells that count. `integrate` has the program write `width` numbers from the values of the
-   * data, after `OWN`. Undefined where a program cannot do that.
-   */
-  asPass({ width, counts, integrate, isSound }: Integration): Pass | undefined {
+  /** `resolve` for batches of cells. Undefined where a program cannot do that. */
+  asPass({ width, integrate }: Integration): Pass | undefined {
     const { resolution, data } = this.options;
-    const { varying } = this;
     if (resolution.pieces.length > 1 || !data.every(({ formula }) => isProgrammable(formula.expression)))
       return undefined;
-    const decays: Decay[] = [];
     return {
       kind: resolution.cell,
-      width: width + DECAY_NUMBERS * varying.length,
       ladder: LADDER,
-      firstOrder: (cell) => (counts(cell) ? this.leastOrder(cell) : 0),
-      build(program, order, at) {
-        if (width * order * order > MOST_TABULATED) return false;
+      firstOrder: (cell) => this.leastOrder(cell),
+      build: (program, order, at) => {
+        if (width * order * order > MOST_TABULATED) return undefined;
         const mapped = at(cellRule(resolution.pieces, order).points);
         const values = data.map(({ formula }) => substitute(formula.expression, mapped.x, mapped.y));
-        decays[order] = new Decay(Math.max(order, LEAST_ORDER));
-        varying.forEach((datum, k) => decays[order].writeIn(program, OWN + width + DECAY_NUMBERS * k, [values[datum]]));
-        integrate(program, order, mapped, values);
-        return true;
-      },
-      accepts: (order, numbers, first) => {
-        for (let k = 0; k < varying.length; k++) {
-          decays[order].read(numbers, first + OWN + width + DECAY_NUMBERS * k);
-          if (!this.isResolved(data[varying[k]], decays[order], order)) return false;
-        }
-        return isSound(numbers, first);
+        const tests = this.varying.map((k) => this.resolvesIn(program, order, data[k], values[k]));
+        return allOf([...tests, integrate(program, order, mapped, values)]);
       },
     };
   }
@@ -159,26 +145,33 @@ export class CellData<R extends OnCell> {
   }
 
   private resolves({ order, rule, values, decay }: Rung<R>): boolean {
-    const { data } = this.options;
+    const { data, resolution } = this.options;
     for (let k = 0; k < this.varying.length; k++) {
+      const datum = data[this.varying[k]];
       for (let first = 0; first < values[0].length; first += order * order) {
         decay.reset();
         decay.addSquare(values[this.varying[k]], first, 1);
-        if (!this.isResolved(data[this.varying[k]], decay, order, rule.points)) return false;
+        const scale = Math.max(decay.size, datum.typical);
+        const ratio = decay.ratio(scale);
+        // Against a function of degree p, the rule misses the data from degree 2·order − p on.
+        let fall = 1;
+        for (let degree = order; degree <= 2 * order - resolution.degree; degree++) fall *= ratio;
+        const error = decay.last(ratio) * fall;
+        if (error <= (fall <= LEAST_FALL ? TOLERANCE : NEGLIGIBLE) * scale) continue;
+        if (!(error <= datum.typicalNoise || (ratio > NOISY_RATIO && error <= datum.noiseAt(rule.points, MEDIAN))))
+          return false;
       }
     }
     return true;
   }
 
-  private isResolved(datum: Datum, decay: Decay, order: number, points?: Float64Array): boolean {
-    const scale = Math.max(decay.size, datum.typical);
-    const ratio = decay.ratio(scale);
-    // Against a function of degree p, the rule misses the data from degree 2·order − p on.
-    let fall = 1;
-    for (let degree = order; degree <= 2 * order - this.options.resolution.degree; degree++) fall *= ratio;
-    const error = decay.last(ratio) * fall;
-    if (error <= (fall <= LEAST_FALL ? TOLERANCE : NEGLIGIBLE) * scale || error <= datum.typicalNoise) return true;
-    return points !== undefined && ratio > NOISY_RATIO && error <= datum.noiseAt(points, MEDIAN);
+  /** The same as a test in a program, which does not know the cell's own round-off. */
+  private resolvesIn(program: Program, order: number, datum: Datum, values: Expression): Expression {
+    const { scale, ratio, last } = new Decay(Math.max(order, LEAST_ORDER)).judgedIn(program, [values], datum.typical);
+    const fall = times(order - this.options.resolution.degree + 1, () => ratio).reduce((a, b) => multiply(a, b));
+    const share = apply('max', multiply(atMost(fall, constant(LEAST_FALL)), constant(TOLERANCE)), constant(NEGLIGIBLE));
+    const allowed = apply('max', multiply(share, scale), constant(datum.typicalNoise));
+    return allOf([isFiniteValue(scale), atMost(multiply(last, fall), allowed)]);
   }
 
   private project(cell: number, { order, rule, values }: Rung<R>): void {

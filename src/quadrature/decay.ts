@@ -1,8 +1,9 @@
-import { add, apply, type Expression } from '../expression/tree.js';
+import { times } from '../base/arrays.js';
+import { add, apply, constant, divide, multiply, ONE, type Expression } from '../expression/tree.js';
 import type { Program } from '../kernels/program.js';
 import { legendreTable, lineRule } from './rules.js';
 
-export const DECAY_NUMBERS = 4;
+const LEAST_NORMAL = 2 ** -1022;
 
 /**
  * How fast the Legendre coefficients of a function fall, judged by the highest three that its values at n Gauss points
@@ -84,8 +85,12 @@ export class Decay {
     this.size += size;
   }
 
-  /** Has a program do `addSquare` for some columns of n × n values, and write the `DECAY_NUMBERS` from `first` on. */
-  writeIn(program: Program, first: number, columns: readonly Expression[]): void {
+  /** `addSquare` for some columns of n × n values, and then `ratio` and `last`, as values of a program. */
+  judgedIn(
+    program: Program,
+    columns: readonly Expression[],
+    typical: number,
+  ): { scale: Expression; ratio: Expression; last: Expression } {
     const { nullRules, weights, n } = this;
     // Line l is a row of the square below n, and a column from there.
     const along = (l: number, q: number): number =>
@@ -100,19 +105,21 @@ export class Decay {
       (i, k) => (k % 3 === i ? weights[Math.floor(k / 3) % n] / 2 : 0),
       sizes(columns.map(onLines)),
     );
-    program.write(first, 3, means);
-    program.write(
-      first + 3,
-      1,
-      program.product(1, n * n, (_, q) => weights[q % n] * weights[Math.floor(q / n)], sizes(columns)),
+    const size = program.product(1, n * n, (_, q) => weights[q % n] * weights[Math.floor(q / n)], sizes(columns));
+    const scale = apply('max', size, constant(typical));
+    const [top, second, third] = times(3, (i) =>
+      i === 2 && n === 3
+        ? scale
+        : program.sum(
+            times(3, (k) => Number(k === i)),
+            means,
+          ),
     );
-  }
-
-  read(numbers: Float64Array, first: number): void {
-    this.top = numbers[first];
-    this.second = numbers[first + 1];
-    this.third = numbers[first + 2];
-    this.size = numbers[first + 3];
+    // With the least number added, 0/0 is 1.
+    const step = (a: Expression, b: Expression): Expression =>
+      divide(add(a, constant(LEAST_NORMAL)), add(b, constant(LEAST_NORMAL)));
+    const ratio = apply('min', ONE, apply('max', step(top, second), step(second, third)));
+    return { scale, ratio, last: apply('max', top, multiply(second, ratio)) };
   }
 
   /**

@@ -35,7 +35,8 @@ export interface Galerkin extends Refined {
 export function solveGalerkin(setting: Setting, basis: Basis, options: SolverOptions = {}): Galerkin {
   const discrete = phase('assembly', () => discretise(setting, spaceFor(setting, basis)));
   const solver = new LinearSolver(linearSystem(discrete), options);
-  const solved = solveWithRefinement(discrete, solver, options.tolerance ?? defaultTolerance(discrete));
+  const tolerance = options.tolerance ?? defaultTolerance(discrete);
+  const solved = discrete.system.workspace.scoped(() => solveWithRefinement(discrete, solver, tolerance));
   phase('measures', () => recoverInterior(discrete.system, solved.field));
   return { ...solved, discrete, iterations: solver.iterations };
 }

@@ -4,10 +4,11 @@ import { dofsOfCells, pureNeumannCells, removeRedundancy } from '../assembly/pur
 import { addCellMatrix, addFacetMatrix, addLoad } from '../assembly/weak-form.js';
 import { addTo, times } from '../base/arrays.js';
 import type { Basis } from '../element/element.js';
+import { packedSize } from '../kernels/portable/packed.js';
 import { matrixOfRows } from '../linalg/builder.js';
 import { SparseCholesky } from '../linalg/cholesky.js';
 import { galerkinProduct } from '../linalg/galerkin.js';
-import { packedIndex, packedSize } from '../linalg/packed.js';
+import { packedIndex } from '../linalg/packed.js';
 import { multiplyVector } from '../linalg/sparse.js';
 import { coefficientFormulas, valuesOf } from '../problem/coefficients.js';
 import type { Setting } from '../problem/setting.js';

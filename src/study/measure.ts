@@ -23,7 +23,7 @@ export function measure(
 ): Partial<Row> {
   const [{ exact }, { probes }] = [model.problem, model];
   const { setting, solution, dofs, unknowns, iterations, integral, energy, functional, fluxes } = solved;
-  const norms = exact && errorNorms(comparable, exact, setting.threads);
+  const norms = exact && errorNorms(comparable, exact, solved.workspace);
   if (norms && !norms.settled) {
     warn(`${exact.place}: its gradient is too singular or too rough to integrate here, so h1_error may be too low.`);
   }

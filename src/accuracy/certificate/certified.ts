@@ -4,10 +4,10 @@ import { largestMagnitude, times } from '../../base/arrays.js';
 import { floats, slices } from '../../base/memory.js';
 import { phase } from '../../base/phases.js';
 import type { Element } from '../../element/element.js';
+import { eliminateLoad } from '../../kernels/portable/packed.js';
 import { addTransposed, setDenseProduct } from '../../linalg/dense.js';
 import { LinearSolver } from '../../linalg/linear-solver.js';
 import { minimumDegree } from '../../linalg/minimum-degree.js';
-import { eliminateLoad } from '../../linalg/packed.js';
 import { blocksOf, cellCount } from '../../mesh/mesh.js';
 import { measureGalerkin, type Solved } from '../../post/solved.js';
 import { constrainedEdges } from '../../problem/boundary.js';
@@ -86,7 +86,7 @@ export class Certified {
       if (largestMagnitude(own) === 0) return;
       sourceSize += Math.abs(own[0]);
       addTransposed(toModes, own, 1, local.fill(0));
-      eliminateLoad(matrices.store, matrices.offsetOf[cell], element.size, element.skeleton.length, local);
+      eliminateLoad(matrices.store, matrices.offsetOf[cell], element.size, element.skeleton.length, local, 0);
       dofs.forEach((dof, i) => (vector[dof] += local[i]));
     });
     const { field } = this.solve({

@@ -4,11 +4,12 @@ import { cached, perObject } from '../../base/cache.js';
 import { SolveError } from '../../base/errors.js';
 import { slices } from '../../base/memory.js';
 import { phase } from '../../base/phases.js';
+import { eliminateLoad, eliminateTrailing, packedSize } from '../../kernels/portable/packed.js';
 import { MatrixBuilder } from '../../linalg/builder.js';
 import { SparseCholesky } from '../../linalg/cholesky.js';
 import { addTransposed, denseProduct, entryOf, transposed } from '../../linalg/dense.js';
 import { minimumDegree } from '../../linalg/minimum-degree.js';
-import { eliminateLoad, eliminateTrailing, packedIndex, packedSize, substituteBack } from '../../linalg/packed.js';
+import { packedIndex, substituteBack } from '../../linalg/packed.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
 import { edgesOf, type Edges } from '../../mesh/edges.js';
 import type { Setting } from '../../problem/setting.js';
@@ -60,9 +61,9 @@ function localProblem(triangle: Triangle, stretch: number, shear: number, reacti
       factors[k++] = metric[0] * xx[l] + metric[1] * (xy[l] + xy[j * fields + i]) + metric[2] * yy[l];
   }
   // What is left after σ has gone is negative definite.
-  const hasFlux = eliminateTrailing(factors, middle + fields, middle);
+  const hasFlux = eliminateTrailing(factors, 0, middle + fields, middle);
   for (let k = 0, end = packedSize(middle); k < end; k++) factors[k] = -factors[k];
-  if (hasFlux && eliminateTrailing(factors, middle, sides)) return { metric, factors };
+  if (hasFlux && eliminateTrailing(factors, 0, middle, sides)) return { metric, factors };
   throw new SolveError(
     'some cells are too thin, or K too anisotropic, for a bound in double precision; use better-shaped cells.',
   );
@@ -128,9 +129,9 @@ export class Equilibrator {
       addTransposed(components[axis], work, 1, start.subarray(middle));
     }
     for (let k = 0; k < lower; k++) start[3 * degree + k] = -net[k];
-    eliminateLoad(factors, 0, start.length, middle, start);
+    eliminateLoad(factors, 0, start.length, middle, start, 0);
     for (let k = 0; k < middle; k++) start[k] = -start[k];
-    eliminateLoad(factors, 0, middle, 3 * degree, start);
+    eliminateLoad(factors, 0, middle, 3 * degree, start, 0);
     this.addToEdges(cell, start, 1, onEdges);
   }
 

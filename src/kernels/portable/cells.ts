@@ -1,4 +1,5 @@
 // The sum of the cells' matrices. `cellRows` has the row of each dof of each cell, or −1 if it has none.
+import { packedSize } from './packed.js';
 import { addEntry, blockFor, claim } from './rows.js';
 import type { f64, i32 } from './types.js';
 
@@ -61,7 +62,7 @@ export function sumCells(
       let i = 0;
       while (cellRows[own + i] !== row) i++;
       // Along row i of the lower triangle to its diagonal, and then down column i.
-      let entry = offsetOf[cells[k]] + ((i * (i + 1)) >> 1);
+      let entry = offsetOf[cells[k]] + packedSize(i);
       diagonal += store[entry + i];
       for (let j = 0; j < count; j++) {
         const column = cellRows[own + j];

@@ -1,5 +1,7 @@
 export * from './cells.js';
 export * from './coarsening.js';
+export * from './condensation.js';
+export * from './ladder.js';
 export * from './layout.js';
 export * from './lines.js';
 export * from './rows.js';

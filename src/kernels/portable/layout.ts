@@ -1,8 +1,8 @@
 // The steps of linalg/layout.ts. `order` lists the rows, and `continues` marks those that stay with the one before.
 import type { i32 } from './types.js';
 
-export function countUp(first: i32, end: i32, order: Int32Array): void {
-  for (let i = first; i < end; i++) order[i] = i;
+export function countUp(first: i32, end: i32, order: Int32Array, offset: i32): void {
+  for (let i = first; i < end; i++) order[i] = i + offset;
 }
 
 export function assignParts(

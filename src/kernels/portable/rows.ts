@@ -45,28 +45,39 @@ export function applyRows(
   }
 }
 
+/** R·A·P */
 // prettier-ignore
 export function multiplyRows(
   first: i32, end: i32,
   newStarts: Int32Array, newEnds: Int32Array, newIndices: Int32Array, newValues: Float64Array,
   room: Int32Array, places: Int32Array,
+  leftStarts: Int32Array, leftEnds: Int32Array, leftIndices: Int32Array, leftValues: Float64Array,
   starts: Int32Array, ends: Int32Array, indices: Int32Array, values: Float64Array,
   rightStarts: Int32Array, rightEnds: Int32Array, rightIndices: Int32Array, rightValues: Float64Array,
 ): void {
   for (let i = first, length = 0, limit = 0; i < end; i++) {
-    const stop = ends[i];
-    let most = 0;
-    for (let m = starts[i]; m < stop; m++) most += rightEnds[indices[m]] - rightStarts[indices[m]];
-    if (length + most > limit) {
-      length = claim(room, most);
-      if (length < 0) return;
-      limit = length + blockFor(most);
-    }
-    const start = length;
-    for (let m = starts[i]; m < stop; m++) {
-      const factor = values[m];
-      for (let k = rightStarts[indices[m]], last = rightEnds[indices[m]]; k < last; k++)
-        length = addEntry(newIndices, newValues, places, start, length, rightIndices[k], factor * rightValues[k]);
+    let start = length;
+    for (let l = leftStarts[i], leftStop = leftEnds[i]; l < leftStop; l++) {
+      const share = leftValues[l];
+      for (let m = starts[leftIndices[l]], stop = ends[leftIndices[l]]; m < stop; m++) {
+        const factor = share * values[m];
+        const last = rightEnds[indices[m]];
+        let k = rightStarts[indices[m]];
+        if (length + last - k > limit) {
+          // Nothing cheap bounds the length of a row, so one that outgrows its block moves to the next.
+          const most = length - start + last - k;
+          const moved = claim(room, most);
+          if (moved < 0) return;
+          limit = moved + blockFor(most);
+          const count = length - start;
+          length = moved;
+          for (let e = start; e < start + count; e++)
+            length = addEntry(newIndices, newValues, places, moved, length, newIndices[e], newValues[e]);
+          start = moved;
+        }
+        for (; k < last; k++)
+          length = addEntry(newIndices, newValues, places, start, length, rightIndices[k], factor * rightValues[k]);
+      }
     }
     newStarts[i] = start;
     newEnds[i] = length;

@@ -9,7 +9,11 @@ function ofTwo(code: Code, a: v128, b: v128): v128 {
   if (code === Code.Sqrt) return f64x2.sqrt(a);
   if (code === Code.Min) return f64x2.min(a, b);
   if (code === Code.Max) return f64x2.max(a, b);
-  return code === Code.Floor ? f64x2.floor(a) : f64x2.ceil(a);
+  if (code === Code.Floor) return f64x2.floor(a);
+  if (code === Code.Ceil) return f64x2.ceil(a);
+  // A mask of ones is a NaN, which a test of NaN must give.
+  const holds = code === Code.Less ? f64x2.lt(a, b) : f64x2.le(a, b);
+  return v128.or(v128.and(holds, f64x2.splat(1)), v128.or(f64x2.ne(a, a), f64x2.ne(b, b)));
 }
 
 /** As in expression/operations.ts. */
@@ -33,8 +37,7 @@ function ofOne(code: Code, a: f64, b: f64, c: f64): f64 {
     case Code.If: return isNaN(a) ? NaN : a !== 0 ? b : c;
   }
   if (isNaN(a) || isNaN(b)) return NaN;
-  if (code === Code.And || code === Code.Or) return f64(code === Code.And ? a !== 0 && b !== 0 : a !== 0 || b !== 0);
-  return f64(code === Code.Less ? a < b : a <= b);
+  return f64(code === Code.And ? a !== 0 && b !== 0 : a !== 0 || b !== 0);
 }
 
 function byTwos(code: Code, rows: i32, target: usize, a: usize, aStep: i32, b: usize, bStep: i32): void {
@@ -85,11 +88,24 @@ function largestOfRows(rows: i32, target: usize, operand: usize): void {
   }
 }
 
-/** For the cells in `slots`, each of which has `width` numbers in `data`. Lanes past the end repeat the last cell. */
+function transfer(code: Code, rows: i32, register: usize, step: i32, words: Int32Array, at: i32, cell: i32): void {
+  const starts = words[at + 1];
+  const start = starts ? load<i32>(starts + 4 * cell) : words[at + 2] * cell;
+  const own = words[at] + 8 * start;
+  const indices = words[at + 3];
+  if (code === Code.Write) for (let k = 0; k < rows; k++) store<f64>(own + 8 * k, load<f64>(register + k * step));
+  else if (!indices) for (let k = 0; k < rows; k++) store<f64>(register + k * step, load<f64>(own + 8 * k));
+  else {
+    for (let k = 0, array = words[at], factor = 8 * words[at + 4]; k < rows; k++)
+      store<f64>(register + k * step, load<f64>(array + factor * load<i32>(indices + 4 * (start + k))));
+  }
+}
+
+/** For some `cells`. Lanes past the end repeat the last. */
 // prettier-ignore
 export function runProgram(
   first: i32, end: i32, program: Int32Array, length: i32, patterns: usize, numbers: usize, registers: usize,
-  slots: Int32Array, data: usize, width: i32,
+  cells: Int32Array,
 ): void {
   for (let batch = first; batch < end; batch += LANES) {
     for (let at = 0; at < length; at += INSTRUCTION_LENGTH) {
@@ -98,25 +114,24 @@ export function runProgram(
       const target = registers + program[at + 2];
       const a = registers + program[at + 3];
       const aStep = program[at + 4];
-      const second = program[at + 5];
-      const b = registers + second;
+      const b = registers + program[at + 5];
       const bStep = program[at + 6];
       // The commonest have loops of their own.
       if (code === Code.Multiply) byTwos(Code.Multiply, rows, target, a, aStep, b, bStep);
       else if (code === Code.Add) byTwos(Code.Add, rows, target, a, aStep, b, bStep);
       else if (code === Code.Subtract) byTwos(Code.Subtract, rows, target, a, aStep, b, bStep);
       else if (code === Code.Abs) byTwos(Code.Abs, rows, target, a, aStep, b, bStep);
-      else if (code === Code.Product) tableTimes(rows, target, a, patterns + second, numbers + program[at + 7]);
+      else if (code === Code.Product) tableTimes(rows, target, a, patterns + program[at + 5], numbers + program[at + 6]);
       else if (code === Code.Largest) largestOfRows(rows, target, a);
       else if (code === Code.Constant) {
-        for (let k = 0; k < ROW_BYTES; k += 16) v128.store(target + k, v128.load64_splat(numbers + second));
+        for (let k = 0; k < ROW_BYTES; k += 16) v128.store(target + k, v128.load64_splat(numbers + program[at + 3]));
       } else if (code <= Code.Write) {
         for (let lane = 0; lane < LANES; lane++) {
-          const own = data + 8 * width * slots[min(batch + lane, end - 1)] + second;
-          if (code === Code.Read) copyApart(rows, target + 8 * lane, ROW_BYTES, own, 8);
-          else copyApart(rows, own, 8, a + 8 * lane, aStep);
+          const cell = cells[min(batch + lane, end - 1)];
+          if (code === Code.Read) transfer(Code.Read, rows, target + 8 * lane, ROW_BYTES, program, at + 3, cell);
+          else transfer(Code.Write, rows, a + 8 * lane, aStep, program, at + 5, cell);
         }
-      } else if (code <= Code.Ceil) byTwos(code, rows, target, a, aStep, b, bStep);
+      } else if (code <= Code.AtMost) byTwos(code, rows, target, a, aStep, b, bStep);
       else if (code > Code.Exp || !elementary(code, target, a, rows * ROW_BYTES)) {
         for (let row = 0; row < rows; row++) {
           const c = registers + program[at + 7] + row * program[at + 8];
@@ -128,8 +143,4 @@ export function runProgram(
       }
     }
   }
-}
-
-function copyApart(count: i32, target: usize, targetStep: i32, source: usize, sourceStep: i32): void {
-  for (; count > 0; count--, target += targetStep, source += sourceStep) store<f64>(target, load<f64>(source));
 }

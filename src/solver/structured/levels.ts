@@ -33,7 +33,7 @@ export function latticeIteration(
   const bytes = 8 * 10 * lattice.size + 2048 * lattice.locals.length * top.segments.length + 2 ** 20;
   if (!workspace.compiled || !workspace.hasRoom(bytes)) return undefined;
   const stencils = new Stencils(workspace, workspace.compiled, lattice.nx + 1);
-  const product = runsOf(top, (entries) => stencils.stencil(0, entries));
+  const product = stencilRuns(top, (entries) => stencils.stencil(0, entries));
   const cycle = (fine: LatticeRows): Preconditioner => {
     const { fields, nx, ny } = fine.lattice;
     const isHalved = isotropic && nx * ny > COARSEST_SQUARES && Math.min(nx, ny) > NARROWEST;
@@ -56,7 +56,7 @@ function latticeLevel(stencils: Stencils, fine: LatticeRows, coarse: LatticeRows
   const scaled = (entries: Entries, factor: number, keep: (offset: number) => boolean): Entries =>
     entries.filter(([offset]) => keep(offset)).map(([offset, value]) => [offset, factor * value]);
   const sweep = (direction: 1 | -1): Run[] =>
-    runsOf(fine, (entries) => {
+    stencilRuns(fine, (entries) => {
       const valueAt = (wanted: number): number => entries.find(([offset]) => offset === wanted)?.[1] ?? 0;
       const others = scaled(entries, -1 / valueAt(0), (offset) =>
         direction > 0 ? offset < -1 : offset !== 0 && offset !== 1,
@@ -64,7 +64,7 @@ function latticeLevel(stencils: Stencils, fine: LatticeRows, coarse: LatticeRows
       return stencils.stencil(1 / valueAt(0), others, -valueAt(-direction) / valueAt(0));
     });
   const [forward, backward] = [sweep(1), sweep(-1).reverse()];
-  const upper = runsOf(fine, (entries) =>
+  const upper = stencilRuns(fine, (entries) =>
     stencils.stencil(
       0,
       scaled(entries, -1, (offset) => offset > 0),
@@ -88,7 +88,7 @@ function latticeLevel(stencils: Stencils, fine: LatticeRows, coarse: LatticeRows
   };
 }
 
-function runsOf({ lattice, segments }: LatticeRows, make: (entries: Entries) => Stencil): Run[] {
+function stencilRuns({ lattice, segments }: LatticeRows, make: (entries: Entries) => Stencil): Run[] {
   const stencilOf = cached(make);
   return segments.map(({ i, j, field, count, entries }) => {
     const row = lattice.index(i, j, field);
