@@ -1,12 +1,14 @@
 import { Matrix } from 'ml-matrix';
 import { describe, expect, it, vi } from 'vitest';
 import { largestMagnitude } from '../src/base/arrays.js';
-import { algebraicMultigrid } from '../src/linalg/algebraic-multigrid.js';
+import { Workspace } from '../src/kernels/workspace.js';
+import { algebraicMultigrid, classicalProlongation } from '../src/linalg/algebraic-multigrid.js';
 import { MatrixBuilder } from '../src/linalg/builder.js';
 import { SparseCholesky } from '../src/linalg/cholesky.js';
 import { galerkinProduct } from '../src/linalg/galerkin.js';
-import { classicalProlongation } from '../src/linalg/interpolation.js';
-import { iterationOf, LinearSolver } from '../src/linalg/linear-solver.js';
+
+import { directIteration, iterationOf, LinearSolver } from '../src/linalg/linear-solver.js';
+import { compressed, rowsOf } from '../src/linalg/rows.js';
 import { forEachInRow, multiplyVector } from '../src/linalg/sparse.js';
 
 /** The five-point Laplacian on `copies` separate n × n grids. */
@@ -29,7 +31,12 @@ function dense(matrix) {
 }
 
 function solverFor(matrix, options, onSetUp = () => {}) {
-  const multigrid = () => (onSetUp(), iterationOf(matrix, algebraicMultigrid(matrix)));
+  const multigrid = () => {
+    onSetUp();
+    const workspace = new Workspace(2 ** 25);
+    const cycle = algebraicMultigrid(workspace, rowsOf(workspace, matrix));
+    return cycle.matrix ? iterationOf(cycle.matrix, cycle.preconditioner) : directIteration(matrix);
+  };
   return new LinearSolver({ size: matrix.rows, matrix: () => matrix, multigrid }, options);
 }
 
@@ -47,7 +54,8 @@ describe('sparse matrices', () => {
   it('give the dense Galerkin product', () => {
     let matrix = laplacian(14);
     for (let level = 0; level < 2; level++) {
-      const p = classicalProlongation(matrix);
+      const workspace = new Workspace();
+      const p = compressed(classicalProlongation(workspace, rowsOf(workspace, matrix)));
       const wanted = dense(p).transpose().mmul(dense(matrix)).mmul(dense(p));
       matrix = galerkinProduct(matrix, p);
       expect(dense(matrix).sub(wanted).norm()).toBeLessThan(1e-12);

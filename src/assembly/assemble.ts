@@ -1,20 +1,17 @@
 import { groupBy, sumOf } from '../base/arrays.js';
-import { cached } from '../base/cache.js';
 import { flags, floats } from '../base/memory.js';
 import { changeOfBasis } from '../element/change-of-basis.js';
-import { hasDerivatives, type Element } from '../element/element.js';
+import { hasDerivatives } from '../element/element.js';
 import { annulConstants, eliminateLoad, eliminateTrailing, packedSize } from '../kernels/portable/packed.js';
 import { workspaceFor } from '../kernels/workspace.js';
 import { roundCouplings } from '../linalg/packed.js';
 import { ShapeIndex } from '../mesh/congruence.js';
 import { cellCount, type Block } from '../mesh/mesh.js';
-import type { Materials } from '../problem/materials.js';
-import type { Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { cellsOfBlocks } from '../quadrature/batches.js';
 import type { QuadratureLog } from '../quadrature/projection.js';
 import { scatterer } from '../space/field.js';
-import type { Space, SpaceBlock } from '../space/space.js';
+import { runsByKind, type Space } from '../space/space.js';
 import { areTranslates, BatchAssembler, singularCell } from './batch-assembler.js';
 import { CellIntegrals, type LoadPart } from './cell-integrals.js';
 import { CellMatrices, SPARE } from './cell-matrices.js';
@@ -100,22 +97,6 @@ export function assembleCells(
   for (const { runs, assembler } of groups) for (const run of runs) assembler.addCells(run);
   workspace.release(isDone);
   return system;
-}
-
-/** The runs of cells that have each element and material. */
-function runsByKind(
-  { blocks }: Space,
-  { list, ofCell }: Materials,
-): Map<{ element: Element; material: Material }, Block[]> {
-  const kindFor = cached((element: Element) => cached((material: Material) => ({ element, material })));
-  const runs: SpaceBlock[] = [];
-  for (const block of blocks) {
-    for (let first = block.first, end; first < block.end; first = end) {
-      for (end = list.length > 1 ? first : block.end; end < block.end && ofCell[end] === ofCell[first];) end++;
-      runs.push({ ...block, first, end });
-    }
-  }
-  return groupBy(runs, ({ element, first }) => kindFor(element)(list[ofCell[first]]));
 }
 
 /** In place. */

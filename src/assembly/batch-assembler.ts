@@ -1,12 +1,11 @@
 import { groupBy, sumOf, times } from '../base/arrays.js';
 import { SolveError } from '../base/errors.js';
 import { floats } from '../base/memory.js';
-import { constantValue } from '../expression/tree.js';
 import { packedSize } from '../kernels/portable/packed.js';
 import { piecesOf, runsOf } from '../kernels/workspace.js';
 import { ShapeIndex } from '../mesh/congruence.js';
 import type { Block, Mesh } from '../mesh/mesh.js';
-import { Batches } from '../quadrature/batches.js';
+import { Batches, type Pass } from '../quadrature/batches.js';
 import { loadIntegration, matrixIntegration } from './batched-integrals.js';
 import type { CellIntegrals } from './cell-integrals.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
@@ -64,39 +63,63 @@ export class BatchAssembler {
     workspace.run('markCells', pieces, cells, this.isDone, 1);
   }
 
-  private addMatrices({ element, coefficients, material }: CellIntegrals, candidates: Int32Array): Int32Array {
+  private addMatrices(integrals: CellIntegrals, candidates: Int32Array): Int32Array {
     const { system, cellStart, cellDofs } = this;
-    const { workspace, matrices } = system;
-    const [{ size }, hasReaction] = [element, constantValue(material.reaction.expression) !== 0];
-    matrices.reserve(candidates, packedSize(size) + (hasReaction ? size : 0));
-    const { store, offsetOf, hasSink } = matrices;
-    const cells = this.batches.run(
-      coefficients.asPass(matrixIntegration(element, hasReaction, { array: store, starts: offsetOf })),
-      candidates,
-    );
-    if (hasReaction && cells.length > 0) {
+    const { workspace, matrices, space } = system;
+    const { size } = integrals.element;
+    matrices.reserve(candidates, packedSize(size) + (integrals.hasReaction ? size : 0), () => {
+      // The rules that were accepted once will be again.
+      const again = new Batches(workspace, space.mesh, 1).run(matrixPass(system, integrals), workspace.copy(found));
+      if (again.length < found.length) throw new RangeError('allocation failed for the matrices of the cells');
+      condense(system, integrals, again);
+    });
+    const cells = this.batches.run(matrixPass(system, integrals), candidates);
+    const found = cells.slice();
+    if (integrals.hasReaction && cells.length > 0) {
       const absorption = (system.absorption ??= floats(system.load.length));
       for (const run of runsOf(cells.length))
-        workspace.run('scatterVectors', run, cells, offsetOf, packedSize(size), store, cellStart, cellDofs, absorption);
+        workspace.run(
+          'scatterVectors',
+          run,
+          cells,
+          matrices.offsetOf,
+          packedSize(size),
+          matrices.store,
+          cellStart,
+          cellDofs,
+          absorption,
+        );
     }
-    const [kept, unity] = [keptDofs(system, element), workspace.copy(element.unity)];
-    if (
-      workspace.run(
-        'condenseMatrices',
-        piecesOf(cells.length),
-        cells,
-        offsetOf,
-        store,
-        hasSink,
-        size,
-        kept,
-        unity,
-        Number(hasReaction),
-      ) > 0
-    )
-      throw singularCell();
+    condense(system, integrals, cells);
     return cells;
   }
+}
+
+function matrixPass({ matrices }: CellSystem, { element, coefficients, hasReaction }: CellIntegrals): Pass | undefined {
+  return coefficients.asPass(
+    matrixIntegration(element, hasReaction, { array: matrices.store, starts: matrices.offsetOf }),
+  );
+}
+
+function condense(system: CellSystem, { element, hasReaction }: CellIntegrals, cells: Int32Array): void {
+  const { workspace } = system;
+  const { store, offsetOf, hasSink } = system.matrices;
+  const [pieces, kept, unity] = [piecesOf(cells.length), keptDofs(system, element), workspace.copy(element.unity)];
+  if (
+    workspace.run(
+      'condenseMatrices',
+      pieces,
+      cells,
+      offsetOf,
+      store,
+      hasSink,
+      element.size,
+      kept,
+      unity,
+      Number(hasReaction),
+    ) > 0
+  )
+    throw singularCell();
 }
 
 export const singularCell = (): SolveError =>

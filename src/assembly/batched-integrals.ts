@@ -17,6 +17,7 @@ import {
 import { packedSize } from '../kernels/portable/packed.js';
 import { allOf, atMost, below, isFiniteValue, type ByCell, type Program } from '../kernels/program.js';
 import { CORNERS } from '../mesh/cell.js';
+import type { Mapped } from '../quadrature/batches.js';
 import type { Integration } from '../quadrature/cell-data.js';
 import { cellValues, type CellValues } from '../space/cell-values.js';
 import { addCellMatrix, addCellRowSums, addLoad } from './weak-form.js';
@@ -26,19 +27,10 @@ export function matrixIntegration(element: Element, hasReaction: boolean, target
   const entries = packedSize(element.size);
   return {
     width: entries,
-    integrate(program, order, { inverse: [a, b, c, d], measure }, [xx, xy, yy, ...others]) {
-      // K as the reference cell sees it is J⁻¹·K·J⁻ᵀ.
-      const between = (p: Expression, q: Expression, r: Expression, s: Expression): Expression => {
-        const term = (k: Expression, factor: Expression): Expression => multiply(k, multiply(factor, measure));
-        const [first, second] = [multiply(p, r), multiply(q, s)];
-        const diagonal = xx === yy ? term(xx, add(first, second)) : add(term(xx, first), term(yy, second));
-        return add(diagonal, term(xy, add(multiply(p, s), multiply(q, r))));
-      };
+    integrate(program, order, mapped, [xx, xy, yy, ...others]) {
       const data = [
-        between(a, b, a, b),
-        between(a, b, c, d),
-        between(c, d, c, d),
-        ...others.map((each) => multiply(each, measure)),
+        ...seenFromReference([xx, xy, yy], mapped),
+        ...others.map((each) => multiply(each, mapped.measure)),
       ];
       const reference = onReference(element, order);
       const matrix = tabulated(program, reference, entries, data, addCellMatrix);
@@ -82,6 +74,20 @@ export function loadIntegration(
       return isFiniteValue(sums[1]);
     },
   };
+}
+
+/** J⁻¹·K·J⁻ᵀ times the measure: K as the reference cell sees it. */
+export function seenFromReference(
+  [xx, xy, yy]: readonly Expression[],
+  { inverse: [a, b, c, d], measure }: Mapped,
+): Expression[] {
+  const between = (p: Expression, q: Expression, r: Expression, s: Expression): Expression => {
+    const term = (k: Expression, factor: Expression): Expression => multiply(k, multiply(factor, measure));
+    const [first, second] = [multiply(p, r), multiply(q, s)];
+    const diagonal = xx === yy ? term(xx, add(first, second)) : add(term(xx, first), term(yy, second));
+    return add(diagonal, term(xy, add(multiply(p, s), multiply(q, r))));
+  };
+  return [between(a, b, a, b), between(a, b, c, d), between(c, d, c, d)];
 }
 
 function onReference(element: Element, order: number): CellValues {

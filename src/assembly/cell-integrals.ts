@@ -1,6 +1,7 @@
 import { dot } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import type { Element } from '../element/element.js';
+import { constantValue } from '../expression/tree.js';
 import { packedSize } from '../kernels/portable/packed.js';
 import { checkElliptic, coefficientFormulas } from '../problem/coefficients.js';
 import type { Material } from '../problem/problem.js';
@@ -28,6 +29,7 @@ export interface LoadPart {
 export class CellIntegrals {
   readonly hasConstantCoefficients: boolean;
   readonly hasConstantSource: boolean;
+  readonly hasReaction: boolean;
   /** a(Nⱼ, Nᵢ), packed. */
   readonly matrix: Float64Array;
   /** a(1, Nᵢ), if either of its parts is defined: that from the cell, and that from the facets. */
@@ -45,7 +47,7 @@ export class CellIntegrals {
     { space, level, points }: CellSystem,
     { mesh, samples }: Setting,
     readonly element: Element,
-    readonly material: Material,
+    material: Material,
     log: QuadratureLog,
   ) {
     // K must be right however small it is; the others matter only beside their larger values.
@@ -70,6 +72,7 @@ export class CellIntegrals {
     this.points = points.size > 0 ? points : undefined;
     this.hasConstantCoefficients = coefficients.every(({ constant }) => constant !== undefined);
     this.hasConstantSource = source.constant !== undefined;
+    this.hasReaction = constantValue(material.reaction.expression) !== 0;
     const vector = (): Float64Array => new Float64Array(element.size);
     this.matrix = new Float64Array(packedSize(element.size));
     [this.rowSums, this.cellSums] = [vector(), vector()];

@@ -14,11 +14,16 @@ export interface Energy {
   gross: number;
 }
 
-/** target −= A·u, over the dofs that are left in the system. */
-export function subtractProduct(system: CellSystem, field: Field, target: Float64Array): Energy {
+/** target −= A·u, over the dofs that are left in the system. Outside the `blocks`, u must be 0. */
+export function subtractProduct(
+  system: CellSystem,
+  field: Field,
+  target: Float64Array,
+  blocks = system.space.blocks,
+): Energy {
   const [local, forces] = [scratchFor(system), scratchFor(system)];
   const energy = { total: 0, gross: 0 };
-  for (const block of system.space.blocks) subtractInBlock(system, field, block, local, forces, target, energy);
+  for (const block of blocks) subtractInBlock(system, field, block, local, forces, target, energy);
   return energy;
 }
 

@@ -5,7 +5,7 @@ import { HalfMatrix } from '../linalg/half-matrix.js';
 import { layOutRows } from '../linalg/layout.js';
 import { buildRows, compressed, rowsOf, transposeOf, type Rows } from '../linalg/rows.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
-import { constraintMatrix } from '../space/constraints.js';
+import { constraintMatrix, unknownsOf } from '../space/constraints.js';
 import { elementsOf } from '../space/space.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
 import type { Discrete } from './discretise.js';
@@ -33,11 +33,15 @@ export class CellSum {
     return this.sum(false);
   }
 
-  half(): HalfMatrix {
+  half(partners?: Int32Array): HalfMatrix {
     const { cellStart, cellRows } = this;
     const { workspace } = this.system;
-    const layout = layOutRows(workspace, this.rows, (partOf, isBorder) =>
-      workspace.run('markBorderOfCells', piecesOf(cellStart.length - 1), cellStart, cellRows, partOf, isBorder),
+    const layout = layOutRows(
+      workspace,
+      this.rows,
+      (partOf, isBorder) =>
+        workspace.run('markBorderOfCells', piecesOf(cellStart.length - 1), cellStart, cellRows, partOf, isBorder),
+      partners,
     );
     this.renumber(layout.placeOf);
     return new HalfMatrix(workspace, this.sum(true), layout);
@@ -50,24 +54,26 @@ export class CellSum {
   private sum(isHalf: boolean): Rows {
     const { system, cellStart, cellRows, rows } = this;
     const { workspace, space } = system;
-    const { offsetOf, store } = system.matrices;
+    const { matrices } = system;
     const [cursor, cells] = [workspace.integers(rows + 2), workspace.reserve<Int32Array>(Int32Array, cellRows.length)];
     workspace.run('listCells', [0, cellStart.length - 1], cellStart, cellRows, rows, cursor, cells);
 
     const most = Math.max(...elementsOf(space).map((element) => keptDofs(system, element)));
-    const sum = buildRows(workspace, rows, rows, (pieces, target) =>
-      workspace.run(
-        'sumCells',
-        pieces,
-        ...target,
-        cellStart,
-        cellRows,
-        cursor,
-        cells,
-        offsetOf,
-        store,
-        most,
-        Number(isHalf),
+    const sum = matrices.use((store) =>
+      buildRows(workspace, rows, rows, (pieces, target) =>
+        workspace.run(
+          'sumCells',
+          pieces,
+          ...target,
+          cellStart,
+          cellRows,
+          cursor,
+          cells,
+          matrices.offsetOf,
+          store,
+          most,
+          Number(isHalf),
+        ),
       ),
     );
     workspace.release(cellStart, cellRows, cursor, cells);
@@ -77,12 +83,9 @@ export class CellSum {
 
 /** For constraints that do no more than fix dofs: the sum on the unknowns. */
 export function sumOnUnknowns({ system, constraints }: Discrete): CellSum | undefined {
-  const { size, constrained, unknowns, rows } = constraints;
-  if (rows.values.length > 0) return undefined;
-  const rowOf = integers(size);
-  for (let dof = 0, k = 0; dof < size; dof++)
-    rowOf[dof] = k < constrained.length && constrained[k] === dof ? (k++, -1) : dof - k;
-  return new CellSum(system, rowOf, unknowns);
+  return constraints.rows.values.length > 0
+    ? undefined
+    : new CellSum(system, unknownsOf(constraints), constraints.unknowns);
 }
 
 /** Cᵀ·A·C, the matrix on the unknowns. */

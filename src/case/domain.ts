@@ -3,7 +3,7 @@ import { LIMITS } from '../base/limits.js';
 import { phase } from '../base/phases.js';
 import { exponentText } from '../base/text.js';
 import type { CellKind } from '../mesh/cell.js';
-import { readGmsh } from '../mesh/gmsh/read.js';
+import { readGmsh, type MeshFile } from '../mesh/gmsh/read.js';
 import { countByKind } from '../mesh/mesh.js';
 import { refined, withCells } from '../mesh/refine.js';
 import { armCells, gradedCorner, plainest, shapeMesh, squareCount, type Shape } from '../mesh/shapes.js';
@@ -40,9 +40,14 @@ export function readDomain(values: Values, files: Files): Domain {
   return domain;
 }
 
-export function fileDomain(files: Files, path: string, ownKind?: CellKind): Domain {
+/** Apart from the domain, whose functions would keep the bytes alive. */
+function readMeshFile(files: Files, path: string): MeshFile {
   const bytes = files.read(path, LIMITS.meshBytes);
-  const read = phase('mesh', () => at(path, () => readGmsh(bytes)));
+  return phase('mesh', () => at(path, () => readGmsh(bytes)));
+}
+
+export function fileDomain(files: Files, path: string, ownKind?: CellKind): Domain {
+  const read = readMeshFile(files, path);
   const { triangle, quad } = countByKind(read.mesh);
   const counts = {
     triangle: { triangle: triangle + 2 * quad, quad: 0 },

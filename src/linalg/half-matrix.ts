@@ -40,8 +40,8 @@ export class HalfMatrix {
   }
 }
 
-export function halfOf(workspace: Workspace, matrix: Rows, byLines = false): HalfMatrix {
-  const layout = layoutOf(workspace, matrix, byLines);
+export function halfOf(workspace: Workspace, matrix: Rows, partners?: Int32Array): HalfMatrix {
+  const layout = layoutOf(workspace, matrix, partners);
   const half = buildRows(
     workspace,
     matrix.rows,

@@ -24,13 +24,17 @@ interface Lines {
 /** With smaller parts or more of them, the border, which one thread takes, begins to count. */
 const [LEAST_ROWS_IN_PART, MOST_SWEPT_PARTS] = [8192, 16];
 
-/** Parts are runs of rows, so neighbours should have near numbers. `markBorder` marks rows coupled to an earlier part. */
+/**
+ * Parts are runs of rows, so neighbours should have near numbers. `markBorder` marks rows coupled to an earlier part. With
+ * `partners`, the rows of each line stand together; see kernels/portable/lines.ts.
+ */
 export function layOutRows(
   workspace: Workspace,
   rows: number,
   markBorder: (partOf: Uint8Array, isBorder: Uint8Array) => void,
-  lines?: Lines,
+  partners?: Int32Array,
 ): Layout {
+  const lines = partners && linesOf(workspace, partners);
   const { order, continues } = lines ?? { order: workspace.integers(rows), continues: workspace.flags(rows) };
   if (!lines) workspace.run('countUp', piecesOf(rows), order, 0);
   let parts = 1;
@@ -47,24 +51,30 @@ export function layOutRows(
   return { placeOf, rowAt, bounds, continues: lines && continuesAt };
 }
 
-/** For a symmetric matrix. `byLines`, the rows of each line (see kernels/portable/lines.ts) stand together. */
-export function layoutOf(workspace: Workspace, matrix: Rows, byLines: boolean): Layout {
+/** For a symmetric matrix. */
+export function layoutOf(workspace: Workspace, matrix: Rows, partners?: Int32Array): Layout {
   const [starts, ends, indices] = matrix.arrays;
   return layOutRows(
     workspace,
     matrix.rows,
     (partOf, isBorder) =>
       workspace.run('markBorderOfRows', piecesOf(matrix.rows), starts, ends, indices, partOf, isBorder),
-    byLines ? linesOf(workspace, matrix) : undefined,
+    partners,
   );
 }
 
-function linesOf(workspace: Workspace, { rows, arrays }: Rows): Lines {
+function linesOf(workspace: Workspace, partners: Int32Array): Lines {
+  const rows = partners.length / 2;
   const lines = { order: workspace.integers(rows), continues: workspace.flags(rows) };
-  const [scales, partners, isListed] = [workspace.floats(rows), workspace.integers(2 * rows), workspace.flags(rows)];
-  workspace.run('findScales', piecesOf(rows), ...arrays, scales);
-  workspace.run('findPartners', piecesOf(rows), ...arrays, scales, partners);
-  workspace.run('chainLines', [0, rows], partners, lines.order, lines.continues, isListed);
-  workspace.release(scales, partners, isListed);
+  workspace.scoped(() =>
+    workspace.run(
+      'chainLines',
+      [0, rows],
+      workspace.copy(partners),
+      lines.order,
+      lines.continues,
+      workspace.flags(rows),
+    ),
+  );
   return lines;
 }

@@ -1,5 +1,4 @@
 import { SolveError } from '../base/errors.js';
-import { floats } from '../base/memory.js';
 import { phase } from '../base/phases.js';
 import { brief, counted } from '../base/text.js';
 import { Workspace } from '../kernels/workspace.js';
@@ -95,10 +94,15 @@ export class LinearSolver {
     }
   }
 
+  /** For when its memory has been taken back. */
+  forgetSetUp(): void {
+    this.prepared = undefined;
+  }
+
   /** A vector of zeros or other numbers that lasts until the next solve. Memory that is in use comes cheaper than new. */
-  scratch(length: number): Float64Array {
+  scratch(length: number): Float64Array | undefined {
     const spare = this.prepared?.direction;
-    return spare && spare.length >= length ? spare.subarray(0, length) : floats(length);
+    return spare && spare.length >= length ? spare.subarray(0, length) : undefined;
   }
 
   private attempt(b: Float64Array, goal: Goal): void {

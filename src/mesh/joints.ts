@@ -2,7 +2,7 @@ import { between, directionOf, distanceBetween, leftOf, moved, pulledInside, sha
 import { chordsOf, type Chords } from './chords.js';
 import { boxOfEdge, EdgeIndex } from './edge-index.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from './edges.js';
-import { cellCount, cornerPoints, type Mesh } from './mesh.js';
+import { cellCount, cornerCount, cornerPoints, endOfFacet, twiceArea, type Mesh } from './mesh.js';
 
 /** Of a cell: a gap or an overlap this thin is the round-off of a drawing. */
 const HAIR = 1e-4;
@@ -37,7 +37,10 @@ export class Joints {
       const end = Math.min(cells, first + RUN);
       for (let cell = edgesNear(first, end).length > 0 ? first : end; cell < end; cell++) {
         for (const edge of edgesNear(cell, cell + 1)) {
-          const point = firstFacet[edge] >> 2 !== cell && this.pointWithin(edge, cell);
+          const point =
+            firstFacet[edge] >> 2 !== cell &&
+            !isParted(mesh, firstFacet[edge] >> 2, cell) &&
+            this.pointWithin(edge, cell);
           if (point) return { cells: [firstFacet[edge] >> 2, cell], point };
         }
       }
@@ -107,6 +110,18 @@ export class Joints {
 export function heightOver(mesh: Mesh, edge: number): number {
   const ends = endsOfEdge(mesh, edge);
   return Math.max(...cornerPoints(mesh, edgesOf(mesh).firstFacet[edge] >> 2).map((corner) => leftOf(...ends, corner)));
+}
+
+/** Whether all of a cell is on the outer side of a facet of another, as is so of nearly all neighbours. */
+function isParted(mesh: Mesh, cell: number, other: number): boolean {
+  const { points, corners } = mesh;
+  const end = 4 * cell + cornerCount(mesh, cell);
+  for (let facet = 4 * other, last = facet + cornerCount(mesh, other); facet < last; facet++) {
+    let k = 4 * cell;
+    while (k < end && twiceArea(points, corners[facet], endOfFacet(mesh, facet), corners[k]) <= 0) k++;
+    if (k === end) return true;
+  }
+  return false;
 }
 
 /** Left, bottom, right and top of some cells' corners. */

@@ -60,6 +60,7 @@ export class Batches {
   constructor(
     readonly workspace: Workspace,
     private readonly mesh: Mesh,
+    private readonly leastCells = LEAST_CELLS,
   ) {
     [this.coordinates, this.corners] = [workspace.copy(mesh.points), workspace.copy(mesh.corners)];
     this.verdicts = workspace.reserve<Float64Array>(Float64Array, cellCount(mesh));
@@ -67,7 +68,7 @@ export class Batches {
 
   /** Gives those of some cells, in their order, for which the pass has been done. They take the place of the others. */
   run(pass: Pass | undefined, cells: Int32Array): Int32Array {
-    if (!pass || !this.workspace.compiled || cells.length < LEAST_CELLS) return cells.subarray(0, 0);
+    if (!pass || !this.workspace.compiled || cells.length < this.leastCells) return cells.subarray(0, 0);
     const { workspace, mesh, verdicts } = this;
     return workspace.scoped(() => {
       const [firstOrders, orders, due] = times(3, () => workspace.reserve<Int32Array>(Int32Array, cells.length));
@@ -77,7 +78,7 @@ export class Batches {
       for (let order; (order = workspace.run('lowestOrder', [0, cells.length], orders)) > 0;) {
         const count = workspace.run('listDue', [0, cells.length], orders, order, cells, due);
         const hasRun =
-          count >= LEAST_CELLS && workspace.scoped(() => this.runOrder(pass, order, due.subarray(0, count)));
+          count >= this.leastCells && workspace.scoped(() => this.runOrder(pass, order, due.subarray(0, count)));
         workspace.run(
           'climbLadder',
           piecesOf(cells.length),

@@ -116,7 +116,8 @@ export class CellData<R extends OnCell> {
       build: (program, order, at) => {
         if (width * order * order > MOST_TABULATED) return undefined;
         const mapped = at(cellRule(resolution.pieces, order).points);
-        const values = data.map(({ formula }) => substitute(formula.expression, mapped.x, mapped.y));
+        const own = data.map(({ formula }) => substitute(formula.expression, mapped.x, mapped.y));
+        const values = own.map((value, k) => (data[k].constant === undefined ? own[firstLike(data, k)] : value));
         const tests = this.varying.map((k) => this.resolvesIn(program, order, data[k], values[k]));
         return allOf([...tests, integrate(program, order, mapped, values)]);
       },

@@ -1,22 +1,30 @@
+import { seenFromReference } from '../assembly/batched-integrals.js';
+import type { CellSystem } from '../assembly/cell-system.js';
 import type { Discrete } from '../assembly/discretise.js';
-import { hasDerivatives } from '../element/element.js';
+import { flags } from '../base/memory.js';
+import { isNodal } from '../element/dofs.js';
 import { compile, type Kernel } from '../expression/compile.js';
+import { add, constant, multiply, negate, substitute, subtract } from '../expression/tree.js';
+import { allOf, atMost, isProgrammable } from '../kernels/program.js';
+import { piecesOf } from '../kernels/workspace.js';
 import { CENTRE, CORNERS, packPoints, perKind, pulledInside, type CellKind } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
 import { cellCount, type Mesh } from '../mesh/mesh.js';
 import type { Materials } from '../problem/materials.js';
+import { Batches, cellsOfBlocks, type Pass } from '../quadrature/batches.js';
 import { dropConstrained } from '../space/constraints.js';
-import { dofsOfCell, elementsOf, type SpaceBlock } from '../space/space.js';
+import { dofsOfCell, elementsOf, runsByKind, type SpaceBlock } from '../space/space.js';
 import { isLinearOnEdges } from './coarse-space.js';
+import { partnersAcross } from './thin-cells.js';
 
 /**
  * Contrast over flatness: past the first, multigrid slows down, and past the second it stalls. Cells of the first sort
  * get an exact solve if they are at most `FEW` of all, since its cost grows faster than their number.
  */
 const [SLOW, STALLING] = [100, 1e4];
-/** The anisotropy from which smoothing along lines gains more than it costs. */
-const THIN = 16;
 const FEW = 0.3;
+/** The anisotropy from which a cell is smoothed along lines. That pays if one is `SLOW`, or this share of all are thin. */
+const [THIN, SOME] = [8, 0.02];
 
 /**
  * Smoothing one unknown at a time does little for the dofs on the edges of some cells. Vertices alone are left to algebraic
@@ -25,30 +33,46 @@ const FEW = 0.3;
 export interface Difficulties {
   /** The unknowns, ascending, of cells across which K jumps, or which K sees as flat. */
   readonly difficult: Int32Array;
-  /** Whether K sees some as thin, with their dofs in lines. */
-  readonly hasThinCells: boolean;
+  /** Where K sees cells as thin, the lines through them. */
+  readonly partners?: Int32Array;
 }
 
 interface Findings {
   readonly cells: { cell: number; difficulty: number }[];
-  hasThinCells: boolean;
+  /** See `partnersAcross`. */
+  readonly shortSides: Uint8Array;
+  /** The thin cells, of which a `SLOW` one counts as all. */
+  thin: number;
 }
 
-export function difficultiesOf({ setting, system: { space, matrices, size }, constraints }: Discrete): Difficulties {
-  if (elementsOf(space).every(isLinearOnEdges)) return { difficult: new Int32Array(0), hasThinCells: false };
+/** What a gauge finds of a cell. `shortSide` is as in `partnersAcross`. */
+interface Reading {
+  difficulty: number;
+  anisotropy: number;
+  shortSide: number;
+}
+
+export function difficultiesOf(discrete: Discrete): Difficulties {
+  const { setting, system, constraints } = discrete;
+  const { space, matrices, size, workspace } = system;
+  if (elementsOf(space).every(isLinearOnEdges)) return { difficult: new Int32Array(0) };
   const { mesh, materials } = setting;
   const gauges = perKind((kind) => new Gauge(mesh, kind, materials));
   // Cells that share a matrix share their difficulty too.
-  const known = matrices.count < cellCount(mesh) / 2 ? new Map<number, number>() : undefined;
-  const findings: Findings = { cells: [], hasThinCells: false };
+  const known = matrices.count < cellCount(mesh) / 2 ? new Map<number, Reading>() : undefined;
+  const findings: Findings = { cells: [], shortSides: flags(cellCount(mesh)), thin: 0 };
   const found = findings.cells;
   // On a grid whose cells all share the matrices of one square, the first block stands for all.
   const isUniform = mesh.grid !== undefined && matrices.count <= mesh.grid.pieces.length;
-  for (const block of space.blocks)
-    if (!isUniform || block.first === 0 || found.length > 0)
-      gauges(block.kind).collect(block, matrices.offsetOf, known, findings);
-  const { hasThinCells } = findings;
-  if (found.length === 0) return { difficult: new Int32Array(0), hasThinCells };
+  workspace.scoped(() => {
+    const isEasy = workspace.flags(cellCount(mesh));
+    if (!known && workspace.compiled) markEasyCells(system, materials, isEasy);
+    for (const block of space.blocks)
+      if (!isUniform || block.first === 0 || found.length + findings.thin > 0)
+        gauges(block.kind).collect(block, matrices.offsetOf, known, isEasy, findings);
+  });
+  const partners = findings.thin > SOME * cellCount(mesh) ? partnersAcross(discrete, findings.shortSides) : undefined;
+  if (found.length === 0) return { difficult: new Int32Array(0), partners };
 
   const isDifficult = new Uint8Array(size);
   for (const { cell, difficulty } of found) {
@@ -56,24 +80,51 @@ export function difficultiesOf({ setting, system: { space, matrices, size }, con
     for (const dof of dofsOfCell(space, cell)) if (dof < size) isDifficult[dof] = 1;
   }
   const ofUnknown = dropConstrained(constraints, isDifficult);
-  return {
-    hasThinCells,
-    difficult: new Int32Array(ofUnknown.length).map((_, row) => row).filter((row) => ofUnknown[row]),
-  };
+  return { partners, difficult: new Int32Array(ofUnknown.length).map((_, row) => row).filter((row) => ofUnknown[row]) };
 }
 
+/** Finds in batches the cells that are neither thin nor difficult, which in most meshes are all. */
+function markEasyCells({ space, workspace }: CellSystem, materials: Materials, isEasy: Uint8Array): void {
+  const batches = new Batches(workspace, space.mesh);
+  for (const [{ element, material }, runs] of runsByKind(space, materials)) {
+    const { entries } = material.diffusion;
+    const build: Pass['build'] = (program, _, at) => {
+      const [centre, all] = [at(packPoints([CENTRE[element.cell]])), at(gaugePoints(element.cell))];
+      const [g11, g12, g22] = seenFromReference(
+        entries.map((entry) => substitute(entry, centre.x, centre.y)),
+        centre,
+      );
+      const [trace, k] = [add(g11, g22), substitute(entries[0], all.x, all.y)];
+      return allOf([
+        atMost(multiply(trace, trace), multiply(constant(THIN), subtract(multiply(g11, g22), multiply(g12, g12)))),
+        atMost(program.largest(k), multiply(constant(-SLOW / THIN), program.largest(negate(k)))),
+      ]);
+    };
+    if (!entries.every(isProgrammable)) continue;
+    const cells = batches.run(
+      { kind: element.cell, ladder: [0], firstOrder: () => 1, build },
+      cellsOfBlocks(workspace, runs),
+    );
+    workspace.run('markCells', piecesOf(cells.length), cells, isEasy, 1);
+  }
+}
+
+/** The centre, and points just inside the corners. */
+const gaugePoints = (kind: CellKind): Float64Array =>
+  packPoints([CENTRE[kind], ...pulledInside(CORNERS[kind], CORNERS[kind])]);
+
 class Gauge {
-  /** The centre, and points just inside the corners. */
   private readonly map: CellMap;
   private readonly kernels: Kernel[];
   private readonly k: Float64Array;
+  private readonly reading: Reading = { difficulty: NaN, anisotropy: NaN, shortSide: 0 };
 
   constructor(
     mesh: Mesh,
     private readonly kind: CellKind,
     private readonly materials: Materials,
   ) {
-    this.map = new CellMap(mesh, kind, packPoints([CENTRE[kind], ...pulledInside(CORNERS[kind], CORNERS[kind])]));
+    this.map = new CellMap(mesh, kind, gaugePoints(kind));
     this.kernels = materials.list.map(({ diffusion }) => compile(diffusion.entries));
     this.k = new Float64Array(3 * this.map.count);
   }
@@ -81,21 +132,25 @@ class Gauge {
   collect(
     { first, end, element }: SpaceBlock,
     offsetOf: Int32Array,
-    known: Map<number, number> | undefined,
+    known: Map<number, Reading> | undefined,
+    isEasy: Uint8Array,
     findings: Findings,
   ): void {
-    const hasLines = !hasDerivatives(element);
+    const hasLines = element.skeleton.every(isNodal);
     for (let cell = first; cell < end; cell++) {
-      let difficulty = known?.get(offsetOf[cell]);
-      if (difficulty === undefined)
-        known?.set(offsetOf[cell], (difficulty = this.difficultyOf(cell, hasLines, findings)));
-      difficulty ??= this.difficultyOf(cell, hasLines, findings);
+      if (isEasy[cell]) continue;
+      let reading = known?.get(offsetOf[cell]);
+      if (!reading) known?.set(offsetOf[cell], { ...(reading = this.read(cell, hasLines)) });
+      const { difficulty, anisotropy, shortSide } = reading ?? this.read(cell, hasLines);
       if (difficulty > SLOW) findings.cells.push({ cell, difficulty });
+      findings.shortSides[cell] = shortSide;
+      if (shortSide > 0) findings.thin += anisotropy > SLOW ? offsetOf.length : 1;
     }
   }
 
-  private difficultyOf(cell: number, hasLines: boolean, findings: Findings): number {
-    const { map, k } = this;
+  /** The result lasts until the next. */
+  private read(cell: number, hasLines: boolean): Reading {
+    const { map, k, reading } = this;
     map.reinit(cell);
     this.kernels[this.materials.ofCell[cell]](map.points, k);
     let least = Infinity;
@@ -113,14 +168,18 @@ class Gauge {
     const g12 = (a * d + b * c) * k[1] - c * d * k[0] - a * b * k[2];
     const g22 = c * c * k[0] - 2 * a * c * k[1] + a * a * k[2];
     // trace²/det, which is 4 if G is isotropic, and else about the ratio of its eigenvalues.
-    const anisotropy = ((g11 + g22) / (g11 - (g12 / g22) * g12)) * (1 + g11 / g22);
-    if (!hasLines || !(Math.abs(anisotropy) > THIN)) return Math.abs(anisotropy * (most / least));
-    findings.hasThinCells = true;
-    // Lines run along the short sides, which needs a corner that is about right. 1/sin² of a corner is the product of its
-    // sides' squares over det G, and is least between the two shortest.
-    const third = this.kind === 'quad' ? Infinity : g11 + 2 * g12 + g22;
-    const flatness =
-      (Math.min(g11 / g22, third / g22, (g11 / g22) * (third / g22)) * anisotropy) / (1 + g11 / g22) ** 2;
-    return Math.abs(4 * flatness * (most / least));
+    reading.anisotropy = Math.abs(((g11 + g22) / (g11 - (g12 / g22) * g12)) * (1 + g11 / g22));
+    reading.difficulty = reading.anisotropy * Math.abs(most / least);
+    reading.shortSide = 0;
+    if (!hasLines || !(reading.anisotropy > THIN)) return reading;
+
+    // The squares of the sides along ξ, along η and between their ends, as K measures them.
+    const isQuad = this.kind === 'quad';
+    const second = g11 / g22;
+    const third = isQuad ? Infinity : (g11 + 2 * g12 + g22) / g22;
+    reading.shortSide = third < Math.min(1, second) ? 2 : second < 1 ? (isQuad ? 2 : 3) : 1;
+    // Lines take the place of anisotropy as far as the corner between the two shortest sides is right: 4/sin² of it remains.
+    reading.difficulty *= (4 * Math.min(second, third, second * third)) / (1 + second) ** 2;
+    return reading;
   }
 }

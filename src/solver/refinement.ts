@@ -8,6 +8,7 @@ import type { Multiply } from '../linalg/conjugate-gradients.js';
 import type { LinearSolver } from '../linalg/linear-solver.js';
 import { addValues, dropConstrained, expand, restrict } from '../space/constraints.js';
 import type { Field } from '../space/field.js';
+import type { Space, SpaceBlock } from '../space/space.js';
 import { valueDofsOn } from '../space/traces.js';
 
 export interface Refined {
@@ -49,16 +50,16 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
     if (largestMagnitude(constraints.values) === 0) return 0;
     const g = floats(size);
     addValues(constraints, g);
-    subtractProduct(system, { space, level, coefficients: g }, first);
+    subtractProduct(system, { space, level, coefficients: g }, first, blocksWith(space, g));
     return LEAST_FLOW * sumOfSizes(first, space.unity);
   });
-  solver.solve(restrict(constraints, first), tolerance);
+  if (system.matrices.lendDuring(() => solver.solve(restrict(constraints, first), tolerance))) solver.forgetSetUp();
   expand(constraints, first);
   addValues(constraints, first);
 
   const { mates, floating } = discrete.setting.ties;
   const tied = [...mates.keys(), ...floating.flatMap(({ edges }) => edges)].flatMap((edge) => valueDofsOn(space, edge));
-  let residual = solver.scratch(size);
+  let residual = solver.scratch(size) ?? system.workspace.floats(size);
   let multiply: Multiply | undefined;
   for (let previous = Infinity, leftOver; ; previous = leftOver) {
     residual.set(system.load.subarray(0, size));
@@ -123,4 +124,26 @@ function netLoad(
     own.map((value, i) => value - ((absorption?.[i] ?? 0) + (transfer?.[i] ?? 0)) * coefficients[i]),
     space.unity,
   );
+}
+
+/** The cells on which some coefficient is not 0. */
+function blocksWith({ blocks, cellDofs, cellStart }: Space, coefficients: Float64Array): SpaceBlock[] {
+  const found: SpaceBlock[] = [];
+  for (const block of blocks) {
+    for (
+      let k = cellStart[block.first], end = cellStart[block.end];
+      (k = nextUsed(coefficients, cellDofs, k, end)) < end;
+    ) {
+      const first = block.first + Math.floor((k - cellStart[block.first]) / block.element.size);
+      found.push({ kind: block.kind, first, end: first + 1, element: block.element });
+      k = cellStart[first + 1];
+    }
+  }
+  return found;
+}
+
+function nextUsed(coefficients: Float64Array, dofs: Int32Array, first: number, end: number): number {
+  let k = first;
+  while (k < end && (dofs[k] >= coefficients.length || coefficients[dofs[k]] === 0)) k++;
+  return k;
 }

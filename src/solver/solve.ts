@@ -15,17 +15,16 @@ import {
   type SolverOptions,
 } from '../linalg/linear-solver.js';
 import { summed } from '../linalg/multigrid.js';
-import type { Rows } from '../linalg/rows.js';
 import { multiplicativeSchwarz } from '../linalg/schwarz.js';
 import type { Setting } from '../problem/setting.js';
 import { elementsOf, spaceFor } from '../space/space.js';
-import { vertexProlongation } from './coarse-space.js';
+import { isLinearOnEdges, vertexProlongation } from './coarse-space.js';
 import { difficultiesOf } from './difficult-cells.js';
 import { solveWithRefinement, type Refined } from './refinement.js';
 import { gridIteration } from './structured/grid.js';
 import { defaultTolerance } from './tolerance.js';
 
-/** The solution of a discrete problem, with what only the solve can give. Its interior coefficients are complete. */
+/** The solution of a discrete problem, with what only the solve can give. Its interior coefficients are complete, and the cells' matrices are gone. */
 export interface Galerkin extends Refined {
   readonly discrete: Discrete;
   readonly iterations: number;
@@ -35,9 +34,12 @@ export interface Galerkin extends Refined {
 export function solveGalerkin(setting: Setting, basis: Basis, options: SolverOptions = {}): Galerkin {
   const discrete = phase('assembly', () => discretise(setting, spaceFor(setting, basis)));
   const solver = new LinearSolver(linearSystem(discrete), options);
-  const tolerance = options.tolerance ?? defaultTolerance(discrete);
-  const solved = discrete.system.workspace.scoped(() => solveWithRefinement(discrete, solver, tolerance));
-  phase('measures', () => recoverInterior(discrete.system, solved.field));
+  const solved = discrete.system.workspace.scoped(() => {
+    const refined = solveWithRefinement(discrete, solver, options.tolerance ?? defaultTolerance(discrete));
+    phase('measures', () => recoverInterior(discrete.system, refined.field));
+    discrete.system.matrices.discard();
+    return refined;
+  });
   return { ...solved, discrete, iterations: solver.iterations };
 }
 
@@ -52,18 +54,16 @@ export function linearSystem(discrete: Discrete): LinearSystem {
 
 function bestIteration(discrete: Discrete): Iteration {
   const { workspace, space } = discrete.system;
-  const { difficult, hasThinCells } = difficultiesOf(discrete);
+  const { difficult, partners } = difficultiesOf(discrete);
   const isRedundant = elementsOf(space).some(redundancyOf);
-  const onGrid = difficult.length === 0 && !hasThinCells && !isRedundant && gridIteration(discrete);
+  const onGrid = difficult.length === 0 && !partners && !isRedundant && gridIteration(discrete);
   if (onGrid) return onGrid;
   const direct = (): Iteration => directIteration(systemMatrix(discrete));
   if (difficult.length === discrete.constraints.unknowns) return direct();
 
-  const firstSteps = (isRedundant ? [false, true] : [false]).flatMap((way) => vertexProlongation(discrete, way) ?? []);
-  const { matrix, preconditioner } =
-    firstSteps.length > 0
-      ? throughVertices(discrete, firstSteps, hasThinCells)
-      : algebraicMultigrid(workspace, systemRows(discrete));
+  const { matrix, preconditioner } = elementsOf(space).every(isLinearOnEdges)
+    ? algebraicMultigrid(workspace, systemRows(discrete))
+    : throughVertices(discrete, isRedundant ? [false, true] : [false], partners);
   if (!matrix) return direct();
   const places = difficult.map((row) => matrix.layout.placeOf[row]).sort();
   return iterationOf(
@@ -72,14 +72,15 @@ function bestIteration(discrete: Discrete): Iteration {
   );
 }
 
-function throughVertices(discrete: Discrete, firstSteps: readonly Rows[], byLines: boolean): Cycle {
+/** One cycle for each of the `ways` of `vertexProlongation`. */
+function throughVertices(discrete: Discrete, ways: readonly boolean[], partners?: Int32Array): Cycle {
   const { workspace } = discrete.system;
-  let matrix = byLines ? undefined : sumOnUnknowns(discrete)?.half();
+  let matrix = sumOnUnknowns(discrete)?.half(partners);
   if (!matrix) {
     const whole = systemRows(discrete);
-    matrix = halfOf(workspace, whole, byLines);
+    matrix = halfOf(workspace, whole, partners);
     workspace.release(...whole.arrays);
   }
-  const cycles = firstSteps.map((first) => multigridThrough(matrix, first));
+  const cycles = ways.map((way) => multigridThrough(matrix, vertexProlongation(discrete, way)));
   return { matrix, preconditioner: cycles.reduce((a, b) => summed(a, b, workspace.floats(matrix.half.rows))) };
 }

@@ -1,4 +1,6 @@
 import { addTo, sumOf } from '../base/arrays.js';
+import { integers } from '../base/memory.js';
+import { countUp } from '../kernels/portable/layout.js';
 import { MatrixBuilder, matrixOfRows } from '../linalg/builder.js';
 import { forEachInRow, multiplyVector, type SparseMatrix } from '../linalg/sparse.js';
 
@@ -129,6 +131,16 @@ export function constraintMatrix({ size, unknowns, constrained, rows }: Constrai
     builder.finishRow();
   }
   return builder.build();
+}
+
+/** For each dof its number among the unknowns, or −1. */
+export function unknownsOf({ size, constrained }: Constraints): Int32Array {
+  const unknowns = integers(size);
+  for (let k = 0, first = 0; k <= constrained.length; first = constrained[k++] + 1) {
+    countUp(first, constrained[k] ?? size, unknowns, -k);
+    if (k < constrained.length) unknowns[constrained[k]] = -1;
+  }
+  return unknowns;
 }
 
 /** 1 for each dof that is constrained. */

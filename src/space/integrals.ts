@@ -1,9 +1,10 @@
 import { sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { floats } from '../base/memory.js';
+import { changeOfBasis } from '../element/change-of-basis.js';
 import type { Element } from '../element/element.js';
 import { ShapeIndex } from '../mesh/congruence.js';
-import type { Block } from '../mesh/mesh.js';
+import { isCurved, twiceArea, type Block } from '../mesh/mesh.js';
 import { cellValues, type CellValues } from './cell-values.js';
 import type { Field } from './field.js';
 import type { Space } from './space.js';
@@ -39,6 +40,8 @@ class FunctionIntegrals {
   private readonly shapes: ShapeIndex;
   private readonly shared: Float64Array[] = [];
   private readonly own: Float64Array;
+  /** For straight triangles that all have the same functions: their integrals over twice the area. */
+  private readonly ofTriangle?: Float64Array;
 
   constructor(
     private readonly space: Space,
@@ -53,6 +56,12 @@ class FunctionIntegrals {
     );
     this.shapes = new ShapeIndex(space.mesh);
     this.own = new Float64Array(element.size);
+    if (element.cell !== 'triangle' || space.mesh.grid || space.mesh.isRevolved || changeOfBasis(space.mesh, element))
+      return;
+    const { values, rule } = this.values;
+    this.ofTriangle = this.own.map((_, i) =>
+      sumOf(rule.reference.weights.entries(), ([q, weight]) => weight * values[q * element.size + i]),
+    );
   }
 
   addTo({ first, end }: Block, integrals: Float64Array): void {
@@ -76,6 +85,18 @@ class FunctionIntegrals {
   }
 
   private over(cell: number): Float64Array {
+    const { ofTriangle, own } = this;
+    const { mesh } = this.space;
+    if (ofTriangle && !isCurved(mesh, cell)) {
+      const area = twiceArea(
+        mesh.points,
+        mesh.corners[4 * cell],
+        mesh.corners[4 * cell + 1],
+        mesh.corners[4 * cell + 2],
+      );
+      for (let i = 0; i < own.length; i++) own[i] = area * ofTriangle[i];
+      return own;
+    }
     const shape = this.shapes.shapeOf(cell);
     return shape >= 0 && shape < this.shared.length ? this.shared[shape] : this.compute(cell, shape);
   }

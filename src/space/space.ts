@@ -1,4 +1,4 @@
-import { sumOf } from '../base/arrays.js';
+import { groupBy, sumOf } from '../base/arrays.js';
 import { cached, perObject } from '../base/cache.js';
 import { flags, integers } from '../base/memory.js';
 import { DERIVATIVES, isSameSlot, slotOf } from '../element/dofs.js';
@@ -6,6 +6,8 @@ import { elementFor, type Basis, type Element } from '../element/element.js';
 import { constantValue } from '../expression/tree.js';
 import { edgesOf } from '../mesh/edges.js';
 import { blockAt, blocksOf, cellCount, vertexCount, type Block, type Mesh } from '../mesh/mesh.js';
+import type { Materials } from '../problem/materials.js';
+import type { Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 
 /** Like cells with their element. Blocks of one mesh may have different elements, if those agree on common edges. */
@@ -159,4 +161,20 @@ class Numbering {
     }
     return count;
   }
+}
+
+/** The runs of cells that have each element and material. */
+export function runsByKind(
+  { blocks }: Space,
+  { list, ofCell }: Materials,
+): Map<{ element: Element; material: Material }, Block[]> {
+  const kindFor = cached((element: Element) => cached((material: Material) => ({ element, material })));
+  const runs: SpaceBlock[] = [];
+  for (const block of blocks) {
+    for (let first = block.first, end; first < block.end; first = end) {
+      for (end = list.length > 1 ? first : block.end; end < block.end && ofCell[end] === ofCell[first];) end++;
+      runs.push({ ...block, first, end });
+    }
+  }
+  return groupBy(runs, ({ element, first }) => kindFor(element)(list[ofCell[first]]));
 }

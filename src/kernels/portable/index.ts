@@ -7,3 +7,4 @@ export * from './lines.js';
 export * from './rows.js';
 export * from './sweeps.js';
 export * from './vectors.js';
+export * from './vertices.js';

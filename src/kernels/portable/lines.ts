@@ -1,52 +1,13 @@
-// A line is a chain of rows, each coupled far more to the next than to any beside it, as across a stack of thin cells.
-import type { f64, i32 } from './types.js';
+// A line is a chain of rows that are coupled far more along it than to any beside it, as through a stack of thin cells.
+// `partners` has two places for each row, with one more than a neighbour in its line, or 0.
+import type { i32 } from './types.js';
 
-/** For −aᵢⱼ/√(aᵢᵢ·aⱼⱼ), which is about 1/4 on square cells and 1/2 along a line. */
-const LEAST_COUPLING: f64 = 0.35;
 /** A line is cut where a row reaches further back in it than this, as the last row of a ring does. */
 const WIDEST_BAND = 12;
 
-/** 1/√aᵢᵢ */
-// prettier-ignore
-export function findScales(
-  first: i32, end: i32,
-  starts: Int32Array, ends: Int32Array, indices: Int32Array, values: Float64Array,
-  scales: Float64Array,
-): void {
-  for (let i = first; i < end; i++)
-    for (let k = starts[i]; k < ends[i]; k++) if (indices[k] === i) scales[i] = 1 / Math.sqrt(values[k]);
-}
-
-/** The two rows to which each is coupled most, or −1. */
-// prettier-ignore
-export function findPartners(
-  first: i32, end: i32,
-  starts: Int32Array, ends: Int32Array, indices: Int32Array, values: Float64Array,
-  scales: Float64Array, partners: Int32Array,
-): void {
-  for (let i = first; i < end; i++) {
-    let best = LEAST_COUPLING;
-    let second = LEAST_COUPLING;
-    partners[2 * i] = -1;
-    partners[2 * i + 1] = -1;
-    for (let k = starts[i]; k < ends[i]; k++) {
-      const coupling = -values[k] * scales[i] * scales[indices[k]];
-      if (coupling <= second) continue;
-      partners[2 * i + 1] = coupling > best ? partners[2 * i] : indices[k];
-      if (coupling > best) partners[2 * i] = indices[k];
-      second = Math.min(best, coupling);
-      best = Math.max(best, coupling);
-    }
-  }
-}
-
-/** The row after i, coming from another, if the two choose each other; else −1. */
+/** The row after i, coming from another, or −1. */
 function nextInLine(partners: Int32Array, i: i32, before: i32): i32 {
-  for (let k = 2 * i; k < 2 * i + 2; k++) {
-    const j = partners[k];
-    if (j >= 0 && j !== before && (partners[2 * j] === i || partners[2 * j + 1] === i)) return j;
-  }
-  return -1;
+  return partners[partners[2 * i] - 1 === before && before >= 0 ? 2 * i + 1 : 2 * i] - 1;
 }
 
 /** Lists the rows line by line, and marks each that `continues` the line of the one before. */

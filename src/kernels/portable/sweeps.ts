@@ -1,6 +1,6 @@
 // A symmetric matrix is held as its half H, with A = H + Hᵀ: the entries below the diagonal, and last in each row half the
 // diagonal entry. One pass over a row then serves for its column too, which halves what is read from memory.
-import type { i32 } from './types.js';
+import type { f64, i32 } from './types.js';
 
 /** y = A·x, with the rows taken in ascending order. */
 // prettier-ignore
@@ -38,8 +38,15 @@ export function sweepPoints(
     const last = ends[i] - 1;
     const inverse = 0.5 / values[last];
     let sum = direction > 0 ? b[i] : b[i] + upper[i];
-    for (let k = start; k < last; k++) sum -= values[k] * x[indices[k]];
-    const own = sum * inverse;
+    // Each row waits for the one before, and two sums halve that wait.
+let other: f64 = 0;
+let next = start;
+for (; next + 1 < last; next += 2) {
+sum -= values[next] * x[indices[next]];
+other -= values[next + 1] * x[indices[next + 1]];
+}
+if (next < last) other -= values[next] * x[indices[next]];
+const own = (sum + other) * inverse;
     x[i] = own;
     upper[i] = 0;
     for (let k = start; k < last; k++) upper[indices[k]] -= values[k] * own;
