@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
+import { discretise } from '../src/assembly/discretise.js';
 import { largestMagnitude } from '../src/base/arrays.js';
 import { modelOf } from '../src/case/case.js';
 import { Edges } from '../src/mesh/edges.js';
@@ -8,7 +9,7 @@ import { cellCount } from '../src/mesh/mesh.js';
 import { errorNorms } from '../src/post/error-norms.js';
 import { solutionOf } from '../src/post/field-solution.js';
 import { measureGalerkin } from '../src/post/solved.js';
-import { difficultUnknowns } from '../src/solver/difficult-cells.js';
+import { difficultiesOf } from '../src/solver/difficult-cells.js';
 import { solveGalerkin } from '../src/solver/solve.js';
 import { gridIteration } from '../src/solver/structured/grid.js';
 import { solveTextbook } from '../src/solver/textbook.js';
@@ -67,7 +68,7 @@ describe.each(
       method: 'multigrid',
       within: name === 'two materials' ? 1e-7 : 1e-9,
     });
-    expect(gridIteration(discrete)).toBeDefined();
+    expect(gridIteration(discretise(discrete.setting, discrete.system.space))).toBeDefined();
     expect(iterations).toBeLessThanOrEqual(spec === 'hermite' ? 70 : 30);
   });
 });
@@ -102,9 +103,31 @@ describe('off a grid', () => {
     });
   });
 
-  it.each(['quadratic', 'bicubic'])('%s gives it where thin cells get a solve of their own', (spec) => {
-    const { discrete } = expectTextbook({ mesh: { cells: 24, grading: 3 }, equation }, spec, { method: 'multigrid' });
-    expect(difficultUnknowns(discrete).length).toBeGreaterThan(0);
+  it.each(['quadratic', 'P3', 'bicubic', 'crouzeix-raviart'])(
+    '%s gives it on thin cells, in as few iterations as on square ones',
+    (spec) => {
+      const { discrete, iterations } = expectTextbook({ mesh: { cells: 40, grading: 3 }, equation }, spec, {
+        method: 'multigrid',
+      });
+      expect(difficultiesOf(discrete).partners).toBeDefined();
+      expect(iterations).toBeLessThan(25);
+    },
+  );
+
+  it('gives it where thin cells with no lines get a solve of their own', () => {
+    const { discrete } = expectTextbook({ mesh: { cells: 24, grading: 3 }, equation }, 'hermite', {
+      method: 'multigrid',
+      within: 1e-7,
+    });
+    expect(difficultiesOf(discrete).difficult.length).toBeGreaterThan(0);
+  });
+
+  it('gives it where every vertex is fixed', () => {
+    expectTextbook(
+      { mesh: { shape: 'rectangle', size: [900, 1], cells: [900, 1], split: 'mirrored' }, equation },
+      'P3',
+      { method: 'multigrid' },
+    );
   });
 });
 

@@ -28,6 +28,7 @@ it('the exports are those that are promised', () => {
       "ritzlab/node": [
         "loadCase",
         "studyInParallel",
+        "threads",
       ],
     }
   `);

@@ -71,7 +71,10 @@ export class Workspace {
   private readonly team?: Team;
 
   /** Pages that are never touched cost nothing, so `bytes` may be generous. */
-  constructor(bytes = 0, threads?: Threads) {
+  constructor(
+    readonly bytes = 0,
+    threads?: Threads,
+  ) {
     if (bytes === 0) return;
     const shared = threads !== undefined && threads.count > 1 && typeof SharedArrayBuffer !== 'undefined';
     const pages = Math.min(MOST_PAGES, 1 + Math.ceil(bytes / PAGE));

@@ -40,8 +40,8 @@ const MOST_DIRECT_ROWS = 1000;
 const LEAST_PATIENCE = 100;
 /** For `multigrid`, which has nothing to turn to: far more than any system that converges has needed. */
 const DEFAULT_MAX_ITERATIONS = 5000;
-/** A factorisation needs one step, and a few more to make up for its round-off. */
-const MOST_DIRECT_STEPS = 20;
+/** A factorisation needs one step, and more to make up for its round-off. Each costs little beside it. */
+const MOST_DIRECT_STEPS = 60;
 
 export function directIteration(matrix: SparseMatrix, order?: Int32Array): Iteration {
   return {

@@ -1,5 +1,5 @@
 import { cached } from '../../base/cache.js';
-import type { Workspace } from '../../kernels/workspace.js';
+import { Workspace } from '../../kernels/workspace.js';
 import { algebraicMultigrid, inGivenOrder } from '../../linalg/algebraic-multigrid.js';
 import type { Iteration, Preconditioner } from '../../linalg/conjugate-gradients.js';
 import { vCycle, type Level } from '../../linalg/multigrid.js';
@@ -23,7 +23,7 @@ const [COARSEST_SQUARES, NARROWEST] = [256, 2];
  * rest. Undefined where WebAssembly cannot hold the vectors.
  */
 export function latticeIteration(
-  workspace: Workspace,
+  given: Workspace,
   lattice: Lattice,
   links: readonly Link[],
   isotropic: boolean,
@@ -31,6 +31,7 @@ export function latticeIteration(
   const top = { lattice, segments: lattice.segments() };
   // Five vectors here, three on each coarser lattice, and four stencils for each segment at worst.
   const bytes = 8 * 10 * lattice.size + 2048 * lattice.locals.length * top.segments.length + 2 ** 20;
+  const workspace = given.hasRoom(bytes) ? given : new Workspace(bytes + given.bytes);
   if (!workspace.compiled || !workspace.hasRoom(bytes)) return undefined;
   const stencils = new Stencils(workspace, workspace.compiled, lattice.nx + 1);
   const product = stencilRuns(top, (entries) => stencils.stencil(0, entries));

@@ -1,0 +1,249 @@
+import fc from 'fast-check';
+
+import { describe, expect, it, vi } from 'vitest';
+import { largestMagnitude, times } from '../src/base/arrays.js';
+import { OPERATIONS } from '../src/expression/operations.js';
+import { apply, constant } from '../src/expression/tree.js';
+import { Heap } from '../src/kernels/heap.js';
+import { isProgrammable, Program } from '../src/kernels/program.js';
+import { Workspace } from '../src/kernels/workspace.js';
+import { algebraicMultigrid } from '../src/linalg/algebraic-multigrid.js';
+import { matrixOfRows } from '../src/linalg/builder.js';
+import { galerkinProduct } from '../src/linalg/galerkin.js';
+import { rowsOf } from '../src/linalg/rows.js';
+import { forEachInRow } from '../src/linalg/sparse.js';
+import { threads } from '../src/node/threads.js';
+import { expectNear, ritzlab, ritzlabJson, ROOT, scratchFolder, solve } from './helpers.js';
+
+/** A formula of some columns of numbers, by a program. */
+function computed(make, columns) {
+  const [workspace, program, count] = [new Workspace(2 ** 22), new Program(), columns[0].length];
+  const results = workspace.floats(count);
+  const operands = columns.map((column) =>
+    program.read({ array: workspace.copy(Float64Array.from(column)), starts: 1 }, 1),
+  );
+  program.write({ array: results, starts: 1 }, 0, make(...operands));
+  const own = program.instructions();
+  const [words, patterns, numbers, cells] = [
+    own.program,
+    own.patterns,
+    own.numbers,
+    Int32Array.from(results.keys()),
+  ].map((array) => workspace.copy(array));
+  workspace.run(
+    'runProgram',
+    [0, count],
+    words,
+    words.length,
+    patterns,
+    numbers,
+    workspace.floats(own.registers),
+    cells,
+  );
+  return results;
+}
+
+function expectSame(found, wanted) {
+  if (Number.isFinite(wanted)) expectNear(found, wanted, 3 * Number.EPSILON * Math.abs(wanted));
+  else expect(found).toBe(wanted);
+}
+
+describe('a program', () => {
+  const SPECIAL = [0, -0, 1, -1, 0.5, -2.5, 3, 1e-300, 710, -750, 3e9, Infinity, -Infinity, NaN];
+  const pairs = SPECIAL.flatMap((a) => SPECIAL.map((b) => [a, b, 7]));
+  const operators = Object.keys(OPERATIONS).filter((operator) =>
+    isProgrammable({ kind: 'apply', operator, operands: [] }),
+  );
+
+  it.each(operators)('computes %s as JavaScript does', (operator) => {
+    const { arity, evaluate } = OPERATIONS[operator];
+    const found = computed(
+      (...operands) => apply(operator, ...operands),
+      times(arity, (k) => pairs.map((pair) => pair[k])),
+    );
+    pairs.forEach((pair, k) => expectSame(found[k], evaluate(...pair.slice(0, arity))));
+  });
+
+  it.each([
+    ['sin', 10],
+    ['sin', 1e6],
+    ['cos', 10],
+    ['cos', 1e6],
+    ['exp', 1],
+    ['exp', 700],
+  ])('has its own %s right up to %d, also near zeros', (name, reach) => {
+    const spread = times(20_000, (k) => reach * (2 * ((k * Math.SQRT2) % 1) - 1));
+    const places = [...spread, ...spread.slice(0, 2000).map((x) => Math.trunc(x / (Math.PI / 2)) * (Math.PI / 2))];
+    const found = computed((x) => apply(name, x), [places]);
+    const misses = places.map(
+      (x, k) => (found[k] - Math[name](x)) / (Math.abs(Math[name](x)) + (name === 'exp' ? 0 : 1e-10)),
+    );
+    expect(largestMagnitude(misses)).toBeLessThan(3 * Number.EPSILON);
+  });
+
+  it.each([-4, -1, 0.5, 2, 3, 5, 1.5])('raises to the power %d', (power) => {
+    const bases = [0, 0.3, -1.7, 12];
+    computed((x) => apply('^', x, constant(power)), [bases]).forEach((found, k) =>
+      expectSame(found, bases[k] ** power),
+    );
+  });
+});
+
+it('a heap never hands out a byte twice, and is whole again once all is given back', () => {
+  const steps = fc.array(fc.tuple(fc.constantFrom('take', 'take', 'shrink', 'give'), fc.nat(5000)), { maxLength: 80 });
+  fc.assert(
+    fc.property(steps, (list) => {
+      const [heap, held] = [new Heap(0, 100_000), []];
+      for (const [step, number] of list) {
+        const start = step === 'take' ? heap.take(number) : undefined;
+        if (start !== undefined) {
+          expect(
+            start + number <= 100_000 &&
+              held.every((other) => start >= other.start + other.bytes || other.start >= start + number),
+          ).toBe(true);
+          held.push({ start, bytes: number });
+        }
+        const own = held[number % held.length];
+        if (step === 'shrink' && own) heap.giveBack(own.start, (own.bytes >>= 1));
+        if (step === 'give' && own) heap.giveBack(held.splice(number % held.length, 1)[0].start);
+      }
+      for (const { start } of held) heap.giveBack(start);
+      expect(heap.hasRoom(100_000)).toBe(true);
+    }),
+    { seed: 16 },
+  );
+});
+
+it('a Galerkin product with rows far longer than the usual is right', () => {
+  // With A = I and P = one full row over I, PᵀAP is all ones plus I.
+  const n = 1500;
+  const identity = (size) => times(size, (i) => [[i, 1]]);
+  const product = galerkinProduct(
+    matrixOfRows(identity(n + 1), n + 1),
+    matrixOfRows([times(n, (j) => [j, 1]), ...identity(n)], n),
+  );
+  expect(product.values.length).toBe(n * n);
+  for (const i of [0, 700, n - 1]) forEachInRow(product, i, (j, value) => expect(value).toBe(i === j ? 2 : 1));
+});
+
+it('a cycle gives the same bits in WebAssembly, in JavaScript, and in a memory that runs out', () => {
+  const n = 150;
+  const rows = times(n * n, (i) => [
+    [i, 4.001],
+    ...[i - n, i + n, i % n ? i - 1 : -1, (i + 1) % n ? i + 1 : -1]
+      .filter((j) => j >= 0 && j < n * n)
+      .map((j) => [j, -1]),
+  ]);
+  const matrix = matrixOfRows(rows, n * n);
+  const [plain, ...others] = [0, 2 ** 26, 2 ** 21, 2 ** 22, 2 ** 23].map((bytes) => {
+    const workspace = new Workspace(bytes);
+    const [b, x] = [workspace.floats(n * n).fill(1), workspace.floats(n * n)];
+    algebraicMultigrid(workspace, rowsOf(workspace, matrix)).preconditioner.apply(b, x);
+    return Buffer.from(x.slice().buffer);
+  });
+  for (const other of others) expect(other.equals(plain)).toBe(true);
+});
+
+describe('batches of cells', () => {
+  const exact = 'exp(x/2)*sin(2x+3y) + 300';
+  const PLATE = { file: `${ROOT}/meshes/plate-with-hole.msh` };
+  const TENSOR = [['2 + x*y', 'y/4'], ['y/4', 'exp(x)']]; // prettier-ignore
+
+  it.each(
+    Object.entries({
+      'triangles with a tensor and a reaction': [
+        { mesh: { cells: 40, grading: 1.2 }, equation: { diffusion: TENSOR, reaction: 'x < 0.3 ? 0 : x' }, exact },
+        'P3',
+      ],
+      trapezoids: [{ mesh: { cells: 36, distortion: 0.3 }, equation: { diffusion: '1 + x^2' }, exact }, 'biquadratic'],
+      'shared matrices and a varying source': [
+        { mesh: { cells: 36 }, equation: { reaction: 2 }, exact },
+        'biquadratic',
+      ],
+      'curved cells among straight ones': [{ mesh: PLATE, exact }, 'quadratic', 2],
+      'a singular source': [
+        { mesh: { cells: 40 }, equation: { diffusion: '1 + x' }, exact: 'hypot(x, y)^1.3' },
+        'quadratic',
+      ],
+      'a slit in the exact solution': [
+        {
+          mesh: { shape: 'l-shape', origin: -1, size: 2, cells: 48, grading: 1.1 },
+          exact: 'hypot(x, y)^(2/3)*sin(2/3*mod(atan2(y, x) - pi/2, 2pi))',
+        },
+        'quadratic',
+      ],
+      'only fluxes': [
+        { mesh: { cells: 40 }, equation: { diffusion: '1 + y^2' }, exact, boundary: { all: { neumann: 'exact' } } },
+        'quadratic',
+      ],
+      'an axis, and regions': [
+        {
+          mesh: { cells: 40 },
+          axisymmetric: true,
+          equation: { source: 'cos(x)' },
+          regions: { top: { where: 'y > 0.5', diffusion: '1e6*(1 + x)' } },
+          boundary: { bottom: { dirichlet: 293 }, right: { robin: { alpha: 1, value: 290 } } },
+        },
+        'quadratic',
+      ],
+    }),
+  )('give what one cell at a time gives, on %s', (_, [data, basis, refine]) => {
+    const runs = vi.spyOn(Workspace.prototype, 'run');
+    const batched = solve(data, { basis, refine });
+    expect(runs.mock.calls.some(([name]) => name === 'runProgram')).toBe(true);
+    runs.mockRestore();
+    vi.stubGlobal('WebAssembly', undefined);
+    const plain = solve(data, { basis, refine });
+    vi.unstubAllGlobals();
+    for (const name of ['integral', 'energy'])
+      expectNear(batched[name], plain[name], 1e-11 * (1 + Math.abs(plain[name])));
+    for (const name of data.exact ? ['l2_error', 'h1_error', 'max_error'] : [])
+      expectNear(batched[name], plain[name], 1e-8 * plain[name] + 1e-12);
+  });
+
+  it.each([
+    [{ diffusion: '0.9 - x*y' }, /diffusion.*finite and positive/],
+    [
+      {
+        diffusion: [
+          [1, '1.1*x*y'],
+          ['1.1*x*y', 1],
+        ],
+      },
+      /positive definite/,
+    ],
+    [{ diffusion: '1 + x', reaction: 'hypot(x - 0.5, y - 0.5) - 0.05' }, /reaction.*not negative/],
+    [{ diffusion: '1 + x', source: 'sqrt(hypot(x - 0.5, y - 0.5) - 0.05)' }, /source.*finite/],
+  ])('do not hide the fault in %j', (equation, cause) => {
+    expect(() => solve({ mesh: { cells: 40 }, equation: { source: 1, ...equation } }, { basis: 'quadratic' })).toThrow(
+      cause,
+    );
+  });
+});
+
+describe('threads', () => {
+  const scratch = scratchFolder();
+  const data = {
+    mesh: { cells: 180, grading: 2 },
+    equation: { diffusion: '1 + x*y' },
+    exact: 'sin(3x + y)',
+    basis: 'quadratic',
+  };
+
+  it('start for a large solve alone, and change no bit of any figure', () => {
+    const team = threads(3);
+    const start = vi.spyOn(team, 'start');
+    solve({ ...data, mesh: { cells: 60 } }, { threads: team });
+    expect(start).not.toHaveBeenCalled();
+    const [shared, alone] = [team, undefined].map((each) => ({ ...solve(data, { threads: each }), seconds: 0 }));
+    expect(start).toHaveBeenCalled();
+    expect(shared).toEqual(alone);
+  });
+
+  it('are asked for by --threads', () => {
+    const file = scratch('case.json', JSON.stringify({ ...data, study: { levels: 1 } }));
+    const [one, two] = [ritzlabJson(['run', file, '--threads', '1']), ritzlabJson(['study', file, '--threads', '2'])];
+    expect(two.rows[0].l2_error).toBe(one.rows[0].l2_error);
+    expect(ritzlab(['run', file, '--threads', '0']).stderr).toMatch(/--threads: .*whole number from 1/);
+  });
+});
