@@ -38,9 +38,9 @@ const SWEEP = {
 
 // prettier-ignore
 const AGAINST_PEER = [
-  { name: 'torsion, bilinear, 1024²', data: torsion('bilinear', 1024), peer: ['torsion', 'quadrilateral', 1, 1024], ratio: 0.25, memory: 350 },
-  { name: 'torsion, quadratic, 512²', data: torsion('quadratic', 512), peer: ['torsion', 'triangle', 2, 512], ratio: 0.25, memory: 350 },
-  { name: 'torsion, bicubic-lagrange, 341²', data: torsion('bicubic-lagrange', 341), peer: ['torsion', 'quadrilateral', 3, 341], ratio: 0.25, memory: 350 },
+  { name: 'torsion, bilinear, 1024²', data: torsion('bilinear', 1024), peer: ['torsion', 'quadrilateral', 1, 1024], ratio: 0.2, memory: 350 },
+  { name: 'torsion, quadratic, 512²', data: torsion('quadratic', 512), peer: ['torsion', 'triangle', 2, 512], ratio: 0.2, memory: 350 },
+  { name: 'torsion, bicubic-lagrange, 341²', data: torsion('bicubic-lagrange', 341), peer: ['torsion', 'quadrilateral', 3, 341], ratio: 0.2, memory: 350 },
   { name: 'Gmsh plate, quadratic, with norms', data: PLATE, peer: ['plate', 'plate.msh'], ratio: 0.5, memory: 500 },
   { name: 'variable K, biquadratic, 512², with norms', data: varying(512), peer: ['varying', 'quadrilateral', 2, 512], ratio: 0.4, memory: 400 },
   { name: 'start-up, bilinear, 8²', data: torsion('bilinear', 8), peer: ['torsion', 'quadrilateral', 1, 8], ratio: 0.35, ranks: 1 },
