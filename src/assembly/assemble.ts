@@ -154,7 +154,7 @@ class CellAssembler {
     const { system, shapes, shared, hasFacets, isDone } = this;
     const { cellDofs, cellStart } = system.space;
     const { load, totals } = system;
-    const add = scatterer('+=')(this.integrals.element.size);
+    const add = scatterer(this.integrals.element.size);
     for (let cell = first; cell < end; cell++) {
       if (isDone[cell]) continue;
       const facets = (hasFacets[cell] && this.facetsOf.get(cell)) || NO_FACETS;
@@ -221,6 +221,6 @@ class CellAssembler {
 
   private scatter(cell: number, local: Float64Array, target: Float64Array): void {
     const { cellDofs, cellStart } = this.system.space;
-    scatterer('+=')(local.length)(local, cellDofs, cellStart[cell], target);
+    scatterer(local.length)(local, cellDofs, cellStart[cell], target);
   }
 }

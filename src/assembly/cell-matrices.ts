@@ -1,3 +1,4 @@
+import { phase } from '../base/phases.js';
 import { piecesOf, type Workspace } from '../kernels/workspace.js';
 
 /** Up to this many matrices are taken to be those that all cells share. */
@@ -60,7 +61,7 @@ export class CellMatrices {
     this.mayLend = true;
     this.workspace.scoped(work);
     this.mayLend = false;
-    this.restore();
+    phase('assembly', () => this.restore());
     return true;
   }
 

@@ -1,7 +1,8 @@
-import { packedSize } from '../kernels/portable/packed.js';
-import { packedProduct, substituteBack } from '../linalg/packed.js';
-import { differenceGatherer, scatterer, type Field } from '../space/field.js';
-import { elementsOf, type SpaceBlock } from '../space/space.js';
+import { cached } from '../base/cache.js';
+import type { Element } from '../element/element.js';
+import { piecesOf, type PerThread } from '../kernels/workspace.js';
+import type { Field } from '../space/field.js';
+import type { SpaceBlock } from '../space/space.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
 
 // A cell's matrix acts here on the differences of u across the cell, and its row sums on the rest. Round-off is then a
@@ -21,89 +22,70 @@ export function subtractProduct(
   target: Float64Array,
   blocks = system.space.blocks,
 ): Energy {
-  const [local, forces] = [scratchFor(system), scratchFor(system)];
-  const energy = { total: 0, gross: 0 };
-  for (const block of blocks) subtractInBlock(system, field, block, local, forces, target, energy);
-  return energy;
-}
-
-function subtractInBlock(
-  system: CellSystem,
-  field: Field,
-  { first, end, element }: SpaceBlock,
-  local: Float64Array,
-  forces: Float64Array,
-  target: Float64Array,
-  sums: Energy,
-): void {
-  const { cellDofs, cellStart } = system.space;
-  const { store, offsetOf, hasSink } = system.matrices;
-  const { unity, size } = element;
-  const kept = keptDofs(system, element);
-  const [gather, multiply, subtract] = [differenceGatherer(element)(kept), packedProduct(kept), scatterer('-=')(kept)];
-  for (let cell = first; cell < end; cell++) {
-    gather(field, cell, local);
-    multiply(store, offsetOf[cell], local, forces);
-    // What the sinks take in all, and their strength.
-    let taken = 0;
-    let strength = 0;
-    for (let i = 0, k = offsetOf[cell] + packedSize(size); i < kept && hasSink[cell]; i++, k++) {
-      forces[i] += local[kept] * store[k];
-      taken += store[k] * (local[i] + unity[i] * local[kept]);
-      strength += unity[i] * store[k];
-    }
-    // The rest of what leaves the other dofs enters the first, so round-off in a thin cell makes no heat. Round-off in a
-    // strong sink is better left where it arises, since the sink takes it in.
-    if (unity[0] === 1 && strength < store[offsetOf[cell]]) {
-      let rest = taken;
-      for (let i = 1; i < kept; i++) rest -= unity[i] * forces[i];
-      forces[0] = rest;
-      sums.gross += forces[kept];
-    }
-    let energy = local[kept] * taken;
-    for (let i = 0; i < kept; i++) energy += forces[i] * local[i];
-    subtract(forces, cellDofs, cellStart[cell], target);
-    sums.total += energy;
-  }
+  const { workspace } = system;
+  return workspace.scoped(() => {
+    const [{ argumentsFor }, own, sums] = [onCells(system, field), workspace.adopt(target), workspace.floats(2)];
+    for (const { first, end, element } of blocks)
+      workspace.run('subtractCellProducts', [first, end], ...argumentsFor(element), own, sums);
+    if (own !== target) target.set(own);
+    return { total: sums[0], gross: sums[1] };
+  });
 }
 
 /** Finds the coefficients that were eliminated, from the others. */
 export function recoverInterior(system: CellSystem, field: Field): void {
-  const local = scratchFor(system);
-  for (const block of system.space.blocks)
-    if (keptDofs(system, block.element) < block.element.size) recoverInBlock(system, field, block, local);
+  const { workspace, space } = system;
+  if (system.size === space.dofs) return;
+  workspace.scoped(() => {
+    const { argumentsFor, coefficients, remainders } = onCells(system, field);
+    const load = workspace.adopt(system.load);
+    for (const { first, end, element } of joinedBlocks(space.blocks)) {
+      const pieces = piecesOf(end - first).map((bound) => first + bound);
+      workspace.run('recoverCells', pieces, ...argumentsFor(element), load);
+    }
+    if (coefficients !== field.coefficients) field.coefficients.set(coefficients);
+    if (remainders !== field.remainders) field.remainders?.set(remainders);
+  });
 }
 
-function recoverInBlock(
+function joinedBlocks(blocks: readonly SpaceBlock[]): SpaceBlock[] {
+  const starts = blocks.filter(({ element }, k) => element !== blocks[k - 1]?.element);
+  return starts.map((block, k) => ({ ...block, end: starts[k + 1]?.first ?? blocks[blocks.length - 1].end }));
+}
+
+type CellArguments = [
+  Int32Array,
+  Int32Array,
+  Int32Array,
+  Float64Array,
+  Uint8Array,
+  number,
+  number,
+  Float64Array,
+  Float64Array,
+  Float64Array,
+  number,
+  PerThread<Float64Array>,
+];
+
+/** What the kernels of kernels/portable/residual.ts take first, in the workspace. */
+function onCells(
   system: CellSystem,
   field: Field,
-  { first, end, element }: SpaceBlock,
-  local: Float64Array,
-): void {
-  const { cellDofs, cellStart } = system.space;
-  const { store, offsetOf, hasSink } = system.matrices;
-  const { coefficients, remainders } = field;
-  const gather = differenceGatherer(element)(keptDofs(system, element));
-  const { unity, size } = element;
-  const kept = keptDofs(system, element);
-  for (let cell = first; cell < end; cell++) {
-    const start = cellStart[cell];
-    gather(field, cell, local);
-    const base = local[kept];
-    for (let i = kept, k = offsetOf[cell] + packedSize(size) + kept; i < size; i++, k++) {
-      local[i] = system.load[cellDofs[start + i]] - (hasSink[cell] ? base * store[k] : 0);
-    }
-    substituteBack(store, offsetOf[cell], size, kept, local);
-    for (let i = kept; i < size; i++) {
-      const dof = cellDofs[start + i];
-      const whole = unity[i] * coefficients[cellDofs[start]];
-      const rest = local[i] + (remainders ? unity[i] * remainders[cellDofs[start]] : 0);
-      coefficients[dof] = whole + rest;
-      if (remainders) remainders[dof] = rest - (coefficients[dof] - whole);
-    }
-  }
-}
-
-function scratchFor({ space }: CellSystem): Float64Array {
-  return new Float64Array(Math.max(...elementsOf(space).map(({ size }) => size)) + 1);
+): { argumentsFor(element: Element): CellArguments; coefficients: Float64Array; remainders: Float64Array } {
+  const { workspace, space } = system;
+  const { offsetOf, store, hasSink } = system.matrices;
+  const [cellStart, cellDofs, coefficients] = [
+    workspace.adopt(space.cellStart),
+    workspace.adopt(space.cellDofs),
+    workspace.adopt(field.coefficients),
+  ];
+  const remainders = workspace.adopt(field.remainders ?? coefficients);
+  const argumentsFor = cached((element: Element): CellArguments => {
+    const [{ size, unity }, kept] = [element, keptDofs(system, element)];
+    const local = workspace.perThread<Float64Array>(Float64Array, 2 * size);
+    // prettier-ignore
+    return [cellStart, cellDofs, offsetOf, store, hasSink, size, kept, workspace.adopt(unity), coefficients, remainders, Number(remainders !== coefficients), local];
+  });
+  return { argumentsFor, coefficients, remainders };
 }

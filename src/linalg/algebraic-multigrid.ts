@@ -65,9 +65,9 @@ export function inGivenOrder({ preconditioner, matrix }: Cycle): Preconditioner 
   const [residual, correction] = times(2, () => matrix.workspace.floats(placeOf.length));
   return {
     apply(b, x) {
-      scatter(b.subarray(0, placeOf.length), 1, placeOf, residual);
+      scatter(matrix.workspace, b, 1, placeOf, residual);
       preconditioner.apply(residual, correction);
-      gather(correction, 1, placeOf, x.subarray(0, placeOf.length));
+      gather(matrix.workspace, correction, 1, placeOf, x);
     },
   };
 }

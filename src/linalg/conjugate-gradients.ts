@@ -1,6 +1,5 @@
 import { times } from '../base/arrays.js';
-import { floats } from '../base/memory.js';
-import { piecesOf, type Workspace } from '../kernels/workspace.js';
+import { piecesOf, runsOf, type Workspace } from '../kernels/workspace.js';
 
 /** A symmetric positive definite approximation to the inverse of a matrix. */
 export interface Preconditioner {
@@ -54,12 +53,12 @@ export class ConjugateGradients {
 
   /** Overwrites b with the solution of A·x = b, if that is reached. */
   solve(b: Float64Array, goal: Goal): Convergence {
-    const { placeOf, multiply } = this.iteration;
+    const { placeOf, multiply, workspace } = this.iteration;
     // Inner products square the data, which in extreme units would overflow or vanish.
-    const scale = 2 ** Math.round(Math.log2(largestEntry(b) || 1));
-    scatter(b, 1 / scale, placeOf, this.residual);
-    const outcome = this.iterate(goal.multiply ? onPlaces(goal.multiply, placeOf) : multiply, goal);
-    if (outcome.converged) gather(this.solution, scale, placeOf, b);
+    const scale = 2 ** Math.round(Math.log2(largestEntry(workspace, b) || 1));
+    scatter(workspace, b, 1 / scale, placeOf, this.residual);
+    const outcome = this.iterate(goal.multiply ? onPlaces(workspace, goal.multiply, placeOf) : multiply, goal);
+    if (outcome.converged) gather(workspace, this.solution, scale, placeOf, b);
     return outcome;
   }
 
@@ -78,7 +77,7 @@ export class ConjugateGradients {
       const converged =
         first >= 0 &&
         reduction <= tolerance &&
-        largestEntry(work) <= POINTWISE_SLACK * tolerance * largestEntry(solution);
+        largestEntry(workspace, work) <= POINTWISE_SLACK * tolerance * largestEntry(workspace, solution);
       if (converged || iterations === maxIterations || !(energy > 0)) return { converged, iterations, reduction };
       workspace.run('update', pieces, direction, energy / previous, 1, work);
       multiply(direction, work);
@@ -91,46 +90,41 @@ export class ConjugateGradients {
   }
 }
 
-/** Passes over whole vectors go in pieces, since the engine optimises a function well only between its calls. */
-const PIECE = 8192;
-
-function largestEntry(vector: Float64Array): number {
-  let largest = 0;
-  for (let first = 0; first < vector.length; first += PIECE)
-    largest = Math.max(largest, largestAmong(vector, first, Math.min(vector.length, first + PIECE)));
-  return largest;
+function largestEntry(workspace: Workspace, vector: Float64Array): number {
+  return runsOf(vector.length).reduce(
+    (largest, run) => Math.max(largest, workspace.run('largestSize', run, vector)),
+    0,
+  );
 }
 
-function largestAmong(vector: Float64Array, first: number, end: number): number {
-  let largest = 0;
-  for (let i = first; i < end; i++) if (Math.abs(vector[i]) > largest) largest = Math.abs(vector[i]);
-  return largest;
-}
-
-function onPlaces(multiply: Multiply, placeOf: Int32Array | undefined): Multiply {
+function onPlaces(workspace: Workspace, multiply: Multiply, placeOf: Int32Array | undefined): Multiply {
   if (!placeOf) return multiply;
-  const plain = floats(placeOf.length);
+  const plain = workspace.floats(placeOf.length);
   return (x, y) => {
-    gather(x, 1, placeOf, plain);
+    gather(workspace, x, 1, placeOf, plain);
     multiply(plain, plain);
-    scatter(plain, 1, placeOf, y);
+    scatter(workspace, plain, 1, placeOf, y);
   };
 }
 
 export function scatter(
+  workspace: Workspace,
   source: Float64Array,
   factor: number,
   placeOf: Int32Array | undefined,
   target: Float64Array,
 ): void {
-  for (let i = 0; i < source.length; i++) target[placeOf ? placeOf[i] : i] = source[i] * factor;
+  if (placeOf) workspace.run('scatterScaled', piecesOf(placeOf.length), source, factor, placeOf, target);
+  else workspace.run('copyScaled', piecesOf(source.length), source, factor, target);
 }
 
 export function gather(
+  workspace: Workspace,
   source: Float64Array,
   factor: number,
   placeOf: Int32Array | undefined,
   target: Float64Array,
 ): void {
-  for (let i = 0; i < target.length; i++) target[i] = source[placeOf ? placeOf[i] : i] * factor;
+  if (placeOf) workspace.run('gatherScaled', piecesOf(placeOf.length), source, factor, placeOf, target);
+  else workspace.run('copyScaled', piecesOf(target.length), source, factor, target);
 }

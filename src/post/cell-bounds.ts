@@ -88,7 +88,7 @@ export function boundValues(
  * Seven numbers for each function: its weights in a linear fit a + b·ξ + c·η about the mean of the nodes, its coefficients
  * in those three functions, and a bound on its slope. The first six are 0 in an element that does not hold those.
  */
-function slopeTable(element: Element): Float64Array {
+export function slopeTable(element: Element): Float64Array {
   const { size, dofs, unity, pieces, degree } = element;
   const points = pieces.flatMap((piece) =>
     lobattoLattice(piece, Math.min(SLOPE_DIVISIONS, 2 * degree), pieces.length > 1),

@@ -1,10 +1,11 @@
 import { groupBy } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { floats } from '../base/memory.js';
-import { Workspace } from '../kernels/workspace.js';
 import { cellCount } from '../mesh/mesh.js';
 import type { Formula } from '../problem/problem.js';
+import { areAllAffine } from '../quadrature/distortion.js';
 import { BatchedErrors, SUMS } from './batched-errors.js';
+import type { SolutionBatches } from './batched-field.js';
 import { ErrorIntegrals } from './error-integrals.js';
 import type { LocalSolution, Solution } from './solution.js';
 
@@ -32,22 +33,21 @@ const SETTLED = { error: 0.005, exact: 1e-20 };
 
 /**
  * Norms of u − u_h. Each cell gets a rule that is exact for the error's leading term. Where the exact gradient shows that
- * further terms count, it gets a finer one, and then bisection toward a corner or along a side until it settles. With the
- * workspace of the solve, most cells are done in batches.
+ * further terms count, it gets a finer one, and then bisection toward a corner or along a side until it settles. With
+ * `batches`, most cells get their first rule in those.
  */
-export function errorNorms(solution: Solution, exact: Formula, workspace = new Workspace()): ErrorNorms {
-  return workspace.scoped(() =>
-    normsWith(solution, exact, workspace.compiled && new BatchedErrors(workspace, solution.mesh, exact.expression)),
-  );
-}
-
-function normsWith(solution: Solution, exact: Formula, batched?: BatchedErrors): ErrorNorms {
+export function errorNorms(solution: Solution, exact: Formula, batches?: SolutionBatches): ErrorNorms {
+  const batched = batches && new BatchedErrors(batches, exact.expression);
   const { mesh, blocks } = solution;
   const cells = cellCount(mesh);
   const integralsOf = cached((element: LocalSolution) => new ErrorIntegrals(mesh, element, exact, batched));
   for (const [element, own] of groupBy(blocks, (block) => block.element)) {
     const integrals = integralsOf(element);
-    batched?.add(element, own, (cell) => integrals.orderOn(cell));
+    batched?.add(
+      element,
+      own,
+      areAllAffine(mesh, element.cell) ? integrals.orderOn(0) : (cell) => integrals.orderOn(cell),
+    );
   }
   const [sums, doubts] = [new Float64Array(SUMS), floats(2 * cells)];
   for (const block of blocks) integralsOf(block.element).addCells(block, TOLERANCE, sums, doubts);

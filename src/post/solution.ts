@@ -26,6 +26,8 @@ export interface LocalSolution extends Resolution {
   readonly expansion?: { readonly field: Field; readonly element: Element; readonly shifts?: Float64Array };
   /** A function that writes a vector, and then a radius: throughout the cell, (∂u/∂ξ, ∂u/∂η) is that near to it. */
   slopeBounds?(): (cell: number, out: Float64Array) => void;
+  /** Writes a bound on ‖∇u‖ for each cell from `first` to below `end`, in place of those from `slopeBounds`. */
+  gradientBounds?(first: number, end: number, out: Float64Array): void;
   /** A function that writes, for each cell from `first` to below `end`, bounds on −u and on u. */
   valueBounds?(): (first: number, end: number, out: Float64Array) => void;
 }

@@ -32,8 +32,8 @@ export interface Mapped {
 /** The same work on many cells of one kind. */
 export interface Pass {
   readonly kind: CellKind;
-  /** The order of the rule to try first on a cell, or 0 to leave that cell out. */
-  firstOrder(cell: number): number;
+  /** The order of the rule to try first, on all cells or on each, for which 0 leaves it out. */
+  readonly firstOrder: number | ((cell: number) => number);
   /** The further points that are tried in turn. */
   readonly ladder: readonly number[];
   /**
@@ -72,7 +72,8 @@ export class Batches {
     const { workspace, mesh, verdicts } = this;
     return workspace.scoped(() => {
       const [firstOrders, orders, due] = times(3, () => workspace.reserve<Int32Array>(Int32Array, cells.length));
-      for (const [first, end] of runsOf(cells.length)) startOrders(mesh, pass, cells, first, end, firstOrders);
+      if (typeof pass.firstOrder === 'number' && !mesh.curves) firstOrders.fill(pass.firstOrder);
+      else for (const [first, end] of runsOf(cells.length)) startOrders(mesh, pass, cells, first, end, firstOrders);
       orders.set(firstOrders);
       const ladder = workspace.copy(Int32Array.of(...pass.ladder, -1));
       for (let order; (order = workspace.run('lowestOrder', [0, cells.length], orders)) > 0;) {
@@ -155,8 +156,16 @@ export class Batches {
   }
 }
 
-function startOrders(mesh: Mesh, pass: Pass, cells: Int32Array, first: number, end: number, orders: Int32Array): void {
-  for (let k = first; k < end; k++) orders[k] = isCurved(mesh, cells[k]) ? 0 : pass.firstOrder(cells[k]);
+function startOrders(
+  mesh: Mesh,
+  { firstOrder }: Pass,
+  cells: Int32Array,
+  first: number,
+  end: number,
+  orders: Int32Array,
+): void {
+  for (let k = first; k < end; k++)
+    orders[k] = isCurved(mesh, cells[k]) ? 0 : typeof firstOrder === 'number' ? firstOrder : firstOrder(cells[k]);
 }
 
 /** The cells of some blocks, in a workspace. */

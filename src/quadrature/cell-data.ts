@@ -7,7 +7,7 @@ import type { Mapped, Pass } from './batches.js';
 import { CutTest } from './cut-test.js';
 import type { Datum } from './datum.js';
 import { Decay } from './decay.js';
-import { extraPoints } from './distortion.js';
+import { areAllAffine, extraPoints } from './distortion.js';
 import { Projection, type QuadratureLog } from './projection.js';
 import { cellRule, type Resolution } from './rules.js';
 
@@ -106,13 +106,16 @@ export class CellData<R extends OnCell> {
 
   /** `resolve` for batches of cells. Undefined where a program cannot do that. */
   asPass({ width, integrate }: Integration): Pass | undefined {
-    const { resolution, data } = this.options;
+    const { mesh, resolution, data } = this.options;
     if (resolution.pieces.length > 1 || !data.every(({ formula }) => isProgrammable(formula.expression)))
       return undefined;
     return {
       kind: resolution.cell,
       ladder: LADDER,
-      firstOrder: (cell) => this.leastOrder(cell),
+      firstOrder:
+        this.cutTests.length === 0 && areAllAffine(mesh, resolution.cell)
+          ? this.leastOrder(0)
+          : (cell) => this.leastOrder(cell),
       build: (program, order, at) => {
         if (width * order * order > MOST_TABULATED) return undefined;
         const mapped = at(cellRule(resolution.pieces, order).points);

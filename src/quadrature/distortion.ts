@@ -16,8 +16,11 @@ export function extraPoints(mesh: Mesh, kind: CellKind): (cell: number) => numbe
   return mesh.isRevolved ? (cell) => ofMap(cell) + 1 : ofMap;
 }
 
+export const areAllAffine = (mesh: Mesh, kind: CellKind): boolean =>
+  mesh.grid !== undefined || (kind === 'triangle' && !mesh.curves);
+
 function forMap(mesh: Mesh, kind: CellKind): (cell: number) => number {
-  if (mesh.grid || (kind === 'triangle' && !mesh.curves)) return () => 0;
+  if (areAllAffine(mesh, kind)) return () => 0;
   const [straight, curved] = [1, 2].map((n) => new CellMap(mesh, kind, packPoints(lattice(kind, n))));
   return (cell) => {
     if (!isCurved(mesh, cell)) return kind === 'quad' ? forDeterminant(straight, cell) : 0;

@@ -102,7 +102,7 @@ function markEasyCells({ space, workspace }: CellSystem, materials: Materials, i
     };
     if (!entries.every(isProgrammable)) continue;
     const cells = batches.run(
-      { kind: element.cell, ladder: [0], firstOrder: () => 1, build },
+      { kind: element.cell, ladder: [0], firstOrder: 1, build },
       cellsOfBlocks(workspace, runs),
     );
     workspace.run('markCells', piecesOf(cells.length), cells, isEasy, 1);

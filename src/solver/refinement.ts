@@ -1,7 +1,7 @@
 import type { CellSystem } from '../assembly/cell-system.js';
 import type { Discrete } from '../assembly/discretise.js';
 import { subtractProduct, type Energy } from '../assembly/residual.js';
-import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { floats } from '../base/memory.js';
 import { phase } from '../base/phases.js';
 import type { Multiply } from '../linalg/conjugate-gradients.js';
@@ -36,21 +36,24 @@ const LEAST_FLOW = 1e-20;
 
 /**
  * Solves, and then corrects the solution for as long as the residual, computed cell by cell, shows in the fluxes
- * (iterative refinement). The assembled matrix is right only to K·u·ε, which contrast makes large.
+ * (iterative refinement). The assembled matrix is right only to K·u·ε, which contrast makes large. The coefficients
+ * are in the system's workspace.
  */
 export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, tolerance: number): Refined {
   const { system, constraints } = discrete;
   const { space, size, level } = system;
   const isValue = dropConstrained(constraints, space.unity.slice(0, size));
-  let field: Field = { space, level, coefficients: floats(space.dofs) };
+  let field: Field = { space, level, coefficients: system.workspace.floats(space.dofs) };
 
   const first = field.coefficients.subarray(0, size);
   const leastFlow = phase('assembly', () => {
     first.set(system.load.subarray(0, size));
     if (largestMagnitude(constraints.values) === 0) return 0;
-    const g = floats(size);
-    addValues(constraints, g);
-    subtractProduct(system, { space, level, coefficients: g }, first, blocksWith(space, g));
+    system.workspace.scoped(() => {
+      const g = system.workspace.floats(size);
+      addValues(constraints, g);
+      subtractProduct(system, { space, level, coefficients: g }, first, blocksWith(space, g));
+    });
     return LEAST_FLOW * sumOfSizes(first, space.unity);
   });
   if (system.matrices.lendDuring(() => solver.solve(restrict(constraints, first), tolerance))) solver.forgetSetUp();
@@ -72,7 +75,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
     if (!(leftOver > goal && LEAST_GAIN * leftOver < previous))
       return { field, nodalFluxes, condensedEnergy, leastFlow };
 
-    if (!multiply) [multiply, residual] = [cellwiseProduct(discrete), residual.slice()];
+    if (!multiply) [multiply, residual] = [cellwiseProduct(discrete), system.workspace.copy(residual)];
     solver.solve(
       residual.subarray(0, constraints.unknowns),
       Math.max(LEAST_TOLERANCE, (OVERSHOOT * goal) / leftOver),
@@ -87,7 +90,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
 
 /** y = CᵀAC·x, to the accuracy of the residual. */
 function cellwiseProduct({ system, constraints }: Discrete): Multiply {
-  const [coefficients, product] = [floats(system.size), floats(system.size)];
+  const [coefficients, product] = times(2, () => system.workspace.floats(system.size));
   return (x, y) => {
     for (let i = 0; i < x.length; i++) coefficients[i] = -x[i];
     expand(constraints, coefficients);

@@ -37,12 +37,10 @@ export const differenceGatherer = perObject(({ unity }: Element) =>
   }),
 );
 
-/** Adds, or subtracts, the first `count` entries of a cell's vector at its dofs. */
-export const scatterer = cached((operator: '+=' | '-=') =>
-  cached((count: number) =>
-    unrolled<(local: Float64Array, dofs: Int32Array, first: number, target: Float64Array) => void>(
-      'local, dofs, first, target',
-      times(count, (i) => `target[dofs[first + ${i}]] ${operator} local[${i}]`),
-    ),
+/** Adds the first `count` entries of a cell's vector at its dofs. */
+export const scatterer = cached((count: number) =>
+  unrolled<(local: Float64Array, dofs: Int32Array, first: number, target: Float64Array) => void>(
+    'local, dofs, first, target',
+    times(count, (i) => `target[dofs[first + ${i}]] += local[${i}]`),
   ),
 );

@@ -1,15 +1,19 @@
 import type { Warn } from '../base/errors.js';
 import type { Model } from '../case/case.js';
 import { valueAt } from '../expression/tree.js';
+import { Workspace } from '../kernels/workspace.js';
 import { placeOnOutline } from '../mesh/cell.js';
 import type { Location } from '../mesh/locate.js';
 import { kindOf } from '../mesh/mesh.js';
-import { errorNorms } from '../post/error-norms.js';
-import { extremesOf } from '../post/extremes.js';
+import { withBounds } from '../post/batched-bounds.js';
+import { SolutionBatches } from '../post/batched-field.js';
+import { errorNorms, type ErrorNorms } from '../post/error-norms.js';
+import { extremesOf, type Extreme } from '../post/extremes.js';
 import { largestGradient } from '../post/largest-gradient.js';
 import { valuesAt } from '../post/measures.js';
 import type { Solution } from '../post/solution.js';
 import type { Solved } from '../post/solved.js';
+import type { Formula } from '../problem/problem.js';
 import { outputsOn, outputValues } from './outputs.js';
 import { blankProbe, type Probe, type Row } from './row.js';
 
@@ -23,11 +27,11 @@ export function measure(
 ): Partial<Row> {
   const [{ exact }, { probes }] = [model.problem, model];
   const { setting, solution, dofs, unknowns, iterations, integral, energy, functional, fluxes } = solved;
-  const norms = exact && errorNorms(comparable, exact, solved.workspace);
-  if (norms && !norms.settled) {
+  const { norms, least, most, steepest } = overAllCells(solved, comparable, exact);
+  if (exact && norms && !norms.settled) {
     warn(`${exact.place}: its gradient is too singular or too rough to integrate here, so h1_error may be too low.`);
   }
-  const { least, most } = extremesOf(solution);
+
   const figures: Partial<Row> = {
     ...{ min_u: least.value, min_u_at: least.point, max_u: most.value, max_u_at: most.point },
     floating: Object.fromEntries(
@@ -36,7 +40,7 @@ export function measure(
     ...{ dofs, unknowns, iterations, integral, energy, functional, fluxes },
     ...(norms && { l2_error: norms.l2, h1_error: norms.h1, max_error: norms.max }),
     ...(norms && { rms_error: norms.rms, exact_l2_norm: norms.exactL2, exact_h1_norm: norms.exactH1 }),
-    max_gradient: largestGradient(solution),
+    max_gradient: steepest,
     probes_at_vertices:
       probes.length > 0
         ? locations.flatMap(({ cell, reference }, i) =>
@@ -52,4 +56,20 @@ export function measure(
     }),
   };
   return { ...figures, outputs: outputValues(outputsOn(model, setting), figures, warn) };
+}
+
+function overAllCells(
+  { solution, workspace = new Workspace() }: Solved,
+  comparable: Solution,
+  exact?: Formula,
+): { norms?: ErrorNorms; least: Extreme; most: Extreme; steepest: number } {
+  return workspace.scoped(() => {
+    const batches = workspace.compiled && new SolutionBatches(workspace, solution.mesh);
+    const bounded = batches ? withBounds(solution, batches) : solution;
+    return {
+      ...extremesOf(bounded),
+      steepest: largestGradient(bounded),
+      norms: exact && errorNorms(comparable, exact, batches),
+    };
+  });
 }

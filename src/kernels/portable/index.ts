@@ -8,3 +8,4 @@ export * from './rows.js';
 export * from './sweeps.js';
 export * from './vectors.js';
 export * from './vertices.js';
+export * from './residual.js';

@@ -38,6 +38,16 @@ export function eliminateLoad(store: Float64Array, offset: i32, n: i32, kept: i3
   return energy;
 }
 
+/** Completes x, whose first `kept` entries are the solution and whose others come from `eliminateLoad`. */
+export function substituteBack(store: Float64Array, offset: i32, n: i32, kept: i32, x: Float64Array): void {
+  for (let k = kept; k < n; k++) {
+    const row = offset + packedSize(k);
+    let value = x[k];
+    for (let i = 0; i < k; i++) value -= store[row + i] * x[i];
+    x[k] = value;
+  }
+}
+
 /**
  * Sets the diagonal of the leading block so that it annuls the coefficients `unity`, of 0 and 1. Round-off in a row's sum
  * acts as a reaction term, alike in every cell, and its effect grows as 1/h².

@@ -25,3 +25,36 @@ export function clear(first: i32, end: i32, y: Float64Array): void {
 export function pick(first: i32, end: i32, source: Int32Array, places: Int32Array, target: Int32Array): void {
   for (let i = first; i < end; i++) target[i] = source[places[i]];
 }
+
+/** It passes over NaN. */
+export function largestSize(first: i32, end: i32, x: Float64Array): f64 {
+  let largest: f64 = 0;
+  for (let i = first; i < end; i++) if (Math.abs(x[i]) > largest) largest = Math.abs(x[i]);
+  return largest;
+}
+
+export function copyScaled(first: i32, end: i32, source: Float64Array, factor: f64, target: Float64Array): void {
+  for (let i = first; i < end; i++) target[i] = factor * source[i];
+}
+
+export function scatterScaled(
+  first: i32,
+  end: i32,
+  source: Float64Array,
+  factor: f64,
+  places: Int32Array,
+  target: Float64Array,
+): void {
+  for (let i = first; i < end; i++) target[places[i]] = factor * source[i];
+}
+
+export function gatherScaled(
+  first: i32,
+  end: i32,
+  source: Float64Array,
+  factor: f64,
+  places: Int32Array,
+  target: Float64Array,
+): void {
+  for (let i = first; i < end; i++) target[i] = factor * source[places[i]];
+}

@@ -1,5 +1,9 @@
+import { sumOf } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
+import { floats, integers } from '../../base/memory.js';
 import { brief, exponentText } from '../../base/text.js';
+import { pick } from '../../kernels/portable/vectors.js';
+import { runsOf } from '../../kernels/workspace.js';
 import { boundsOf } from '../mesh.js';
 import type { EntityBlock, GmshData } from './sections.js';
 
@@ -19,6 +23,10 @@ export interface CellList {
   /** For each cell, its block, and where its tag stands in that block's data. */
   readonly blockOf: Int32Array;
   readonly offsetOf: Int32Array;
+  readonly tags: Float64Array;
+  /** Four nodes for each cell, of which a triangle's last is −1, as their places in `nodeAt`. */
+  readonly corners: Int32Array;
+  readonly nodeAt: Int32Array;
   /** For each block, the cell of each of its elements. */
   readonly cellsOf: readonly Int32Array[];
 }
@@ -82,62 +90,137 @@ export function planePoints({ nodes, nodeCount }: GmshData, blocks: readonly Ent
   );
 }
 
-/** Sorts the elements along a Z-curve, where those that are listed once for each group meet and become one cell. */
+/** Sorts the elements by their first node on a Z-curve. Those that are listed once for each group meet, and become one cell. */
 export function listCells(blocks: readonly EntityBlock[], points: Float64Array): CellList {
-  const total = blocks.reduce((sum, { count }) => sum + count, 0);
-  const { left, right, bottom, top } = boundsOf(points);
-  const bits = Math.min(MOST_CURVE_BITS, Math.ceil(Math.log2(total + 1) / 2));
-  const scale = (2 ** bits - 0.5) / (Math.max(right - left, top - bottom) || 1);
-  const spread = Int32Array.from({ length: 2 ** bits }, (_, k) => parseInt(k.toString(2), 4));
-  const keys = new Int32Array(total);
-  const starts = new Int32Array(4 ** bits + 1);
-  // Each node heads a list of the cells whose lowest-numbered corner it is.
-  const head = new Int32Array(points.length / 2).fill(-1);
-  const [next, blockOf, offsetOf, sums] = [0, 1, 2, 3].map(() => new Int32Array(total));
-  let cells = 0;
-  const cellsOf = blocks.map(({ type, count, data }, b) => {
-    const found = new Int32Array(count);
-    for (let element = 0, first = 0; element < count; element++, first += type.nodes + 1) {
-      let lowest = data[first + 1] | 0;
-      let sum = lowest;
-      for (let k = 2; k <= type.corners; k++) {
-        const node = data[first + k] | 0;
-        sum = (sum + node) | 0;
-        if (node < lowest) lowest = node;
-      }
-      let twin = head[lowest];
-      while (twin >= 0 && !(sums[twin] === sum && sameCorners(blocks[b], first, blocks[blockOf[twin]], offsetOf[twin])))
-        twin = next[twin];
-      found[element] = twin >= 0 ? twin : cells;
-      if (twin >= 0) continue;
-      const column = ((points[2 * lowest] - left) * scale) | 0;
-      const row = ((points[2 * lowest + 1] - bottom) * scale) | 0;
-      starts[(keys[cells] = spread[column] + 2 * spread[row]) + 1]++;
-      sums[cells] = sum;
-      blockOf[cells] = b;
-      offsetOf[cells] = first;
-      next[cells] = head[lowest];
-      head[lowest] = cells++;
-    }
-    return found;
-  });
-  for (let key = 1; key < starts.length; key++) starts[key] += starts[key - 1];
-  const list = { blockOf: new Int32Array(cells), offsetOf: new Int32Array(cells), cellsOf };
-  for (let cell = 0; cell < cells; cell++) {
-    const rank = (next[cell] = starts[keys[cell]]++);
-    list.blockOf[rank] = blockOf[cell];
-    list.offsetOf[rank] = offsetOf[cell];
-  }
-  for (const found of cellsOf) for (let k = 0; k < found.length; k++) found[k] = next[found[k]];
-  return list;
+  const { rankOf, nodeAt } = alongCurve(points);
+  const total = sumOf(blocks, ({ count }) => count);
+  const starts = integers(nodeAt.length + 1);
+  const cellsOf = blocks.map(({ count }) => integers(count));
+  const list = {
+    blockOf: integers(total),
+    offsetOf: integers(total),
+    tags: floats(total),
+    corners: integers(4 * total),
+    nodeAt,
+    cellsOf,
+  };
+  blocks.forEach((block, b) =>
+    runsOf(block.count).forEach((run) => countByNode(block, run, rankOf, cellsOf[b], starts)),
+  );
+  accumulate(starts);
+  blocks.forEach((block, b) =>
+    runsOf(block.count).forEach((run) => placeElements(block, b, run, rankOf, starts, list)),
+  );
+
+  const cellAt = integers(total);
+  const cells = runsOf(nodeAt.length).reduce((count, run) => mergeTwins(list, run, starts, cellAt, count), 0);
+  if (cells < total) for (const found of cellsOf) pick(0, found.length, cellAt, found, found);
+  const [blockOf, offsetOf] = [list.blockOf, list.offsetOf].map((array) => array.subarray(0, cells));
+  return {
+    ...list,
+    blockOf,
+    offsetOf,
+    tags: list.tags.subarray(0, cells),
+    corners: list.corners.subarray(0, 4 * cells),
+  };
 }
 
-function sameCorners(a: EntityBlock, firstOfA: number, b: EntityBlock, firstOfB: number): boolean {
-  const { corners } = a.type;
-  let matches = 0;
-  for (let i = 1; i <= corners; i++) {
-    for (let j = 1; j <= corners; j++) if (a.data[firstOfA + i] === b.data[firstOfB + j]) matches++;
-    if (matches !== i) return false;
+function alongCurve(points: Float64Array): { rankOf: Int32Array; nodeAt: Int32Array } {
+  const count = points.length / 2;
+  const { left, right, bottom, top } = boundsOf(points);
+  const bits = Math.min(MOST_CURVE_BITS, Math.ceil(Math.log2(count + 1) / 2));
+  const scale = (2 ** bits - 0.5) / (Math.max(right - left, top - bottom) || 1);
+  const spread = Int32Array.from({ length: 2 ** bits }, (_, k) => parseInt(k.toString(2), 4));
+  const [rankOf, nodeAt, starts] = [integers(count), integers(count), integers(4 ** bits + 1)];
+  for (let node = 0; node < count; node++) {
+    const key =
+      spread[((points[2 * node] - left) * scale) | 0] + 2 * spread[((points[2 * node + 1] - bottom) * scale) | 0];
+    starts[(rankOf[node] = key) + 1]++;
   }
-  return corners === b.type.corners;
+  accumulate(starts);
+  for (let node = 0; node < count; node++) nodeAt[(rankOf[node] = starts[rankOf[node]]++)] = node;
+  return { rankOf, nodeAt };
+}
+
+function accumulate(counts: Int32Array): void {
+  for (let k = 1; k < counts.length; k++) counts[k] += counts[k - 1];
+}
+
+type Run = readonly [first: number, end: number];
+
+function countByNode(
+  { type, data }: EntityBlock,
+  [first, end]: Run,
+  rankOf: Int32Array,
+  keys: Int32Array,
+  starts: Int32Array,
+): void {
+  for (let element = first, own = first * (type.nodes + 1); element < end; element++, own += type.nodes + 1) {
+    let least = rankOf[data[own + 1]];
+    for (let k = 2; k <= type.corners; k++) least = Math.min(least, rankOf[data[own + k]]);
+    starts[(keys[element] = least) + 1]++;
+  }
+}
+
+/** Each node's start moves on to its end. */
+function placeElements(
+  { type, data }: EntityBlock,
+  block: number,
+  [first, end]: Run,
+  rankOf: Int32Array,
+  starts: Int32Array,
+  list: CellList,
+): void {
+  const { blockOf, offsetOf, tags, corners } = list;
+  const found = list.cellsOf[block];
+  for (let element = first, own = first * (type.nodes + 1); element < end; element++, own += type.nodes + 1) {
+    const place = (found[element] = starts[found[element]]++);
+    blockOf[place] = block;
+    offsetOf[place] = own;
+    tags[place] = data[own];
+    corners[4 * place + 3] = -1;
+    for (let k = 0; k < type.corners; k++) corners[4 * place + k] = rankOf[data[own + 1 + k]];
+  }
+}
+
+/** Closes up the list for the elements of some nodes. Takes the number of cells so far, and gives the new one. */
+function mergeTwins(
+  { blockOf, offsetOf, tags, corners }: CellList,
+  [first, end]: Run,
+  ends: Int32Array,
+  cellAt: Int32Array,
+  before: number,
+): number {
+  let cells = before;
+  for (let node = first, place = first > 0 ? ends[first - 1] : 0; node < end; node++) {
+    for (const own = cells; place < ends[node]; place++) {
+      let twin = own;
+      while (twin < cells && !sameCorners(corners, 4 * twin, 4 * place)) twin++;
+      cellAt[place] = twin;
+      if (twin < cells || cells++ === place) continue;
+      blockOf[twin] = blockOf[place];
+      offsetOf[twin] = offsetOf[place];
+      tags[twin] = tags[place];
+      corners.copyWithin(4 * twin, 4 * place, 4 * place + 4);
+    }
+  }
+  return cells;
+}
+
+function sameCorners(corners: Int32Array, a: number, b: number): boolean {
+  if (
+    corners[a] + corners[a + 1] + corners[a + 2] + corners[a + 3] !==
+    corners[b] + corners[b + 1] + corners[b + 2] + corners[b + 3]
+  )
+    return false;
+  for (let i = a; i < a + 4; i++) {
+    if (
+      corners[i] !== corners[b] &&
+      corners[i] !== corners[b + 1] &&
+      corners[i] !== corners[b + 2] &&
+      corners[i] !== corners[b + 3]
+    )
+      return false;
+  }
+  return true;
 }

@@ -2,6 +2,7 @@ import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { floats, integers } from '../../base/memory.js';
 import { counted, pointText } from '../../base/text.js';
+import { runsOf } from '../../kernels/workspace.js';
 import type { Point } from '../cell.js';
 import { edgesOf } from '../edges.js';
 import { largestAngleAt, twiceArea, vertexPoint, type Group, type Mesh } from '../mesh.js';
@@ -41,28 +42,12 @@ export function readGmsh(bytes: Uint8Array): MeshFile {
   }
   lookUpNodes(data);
   const nodePoints = planePoints(data, blocks);
-  const { blockOf, offsetOf, cellsOf } = listCells(blocks, nodePoints);
+  const { blockOf, offsetOf, cellsOf, corners, tags, nodeAt } = listCells(blocks, nodePoints);
+  const { points, vertexOf } = numberVertices(corners, nodeAt, nodePoints);
 
-  const corners = integers(4 * blockOf.length).fill(-1);
-  const tags = new Float64Array(blockOf.length);
-  const vertexOf = new Int32Array(data.nodeCount).fill(-1);
-  const points = floats(2 * data.nodeCount);
-  let vertices = 0;
-  for (let cell = 0; cell < blockOf.length; cell++) {
-    const { type, data: elements } = blocks[blockOf[cell]];
-    tags[cell] = elements[offsetOf[cell]];
-    for (let k = 0; k < type.corners; k++) {
-      const node = elements[offsetOf[cell] + 1 + k];
-      if (vertexOf[node] < 0) {
-        points[2 * vertices] = nodePoints[2 * node];
-        points[2 * vertices + 1] = nodePoints[2 * node + 1];
-        vertexOf[node] = vertices++;
-      }
-      corners[4 * cell + k] = vertexOf[node];
-    }
-    orient(points, corners, 4 * cell);
-  }
-  const straight: Mesh = { points: points.subarray(0, 2 * vertices), corners, facetSets: [], regions: [] };
+  for (const [first, end] of runsOf(tags.length)) orientAll(points, corners, first, end);
+
+  const straight: Mesh = { points, corners, facetSets: [], regions: [] };
   const highOrderCell = (cell: number): HighOrderCell | undefined => {
     const { type, data: elements } = blocks[blockOf[cell]];
     if (type.order === 1) return undefined;
@@ -113,6 +98,38 @@ export function readGmsh(bytes: Uint8Array): MeshFile {
   }
   warnings.push(...checkJoints(mesh, tags));
   return { mesh, format: data.format, tags, points: namedPoints(data), warnings };
+}
+
+/** Turns the nodes in `corners` into vertices, numbered as they are reached. */
+function numberVertices(
+  corners: Int32Array,
+  nodeAt: Int32Array,
+  nodePoints: Float64Array,
+): { points: Float64Array; vertexOf: Int32Array } {
+  const [numbers, vertexOf] = times(2, () => integers(nodeAt.length).fill(-1));
+  const vertices = runsOf(corners.length).reduce(
+    (count, [first, end]) => numberRun(corners, first, end, numbers, count),
+    0,
+  );
+  const points = floats(2 * vertices);
+  for (let k = 0; k < nodeAt.length; k++) {
+    const vertex = (vertexOf[nodeAt[k]] = numbers[k]);
+    if (vertex < 0) continue;
+    points[2 * vertex] = nodePoints[2 * nodeAt[k]];
+    points[2 * vertex + 1] = nodePoints[2 * nodeAt[k] + 1];
+  }
+  return { points, vertexOf };
+}
+
+function numberRun(corners: Int32Array, first: number, end: number, numbers: Int32Array, before: number): number {
+  let count = before;
+  for (let k = first; k < end; k++)
+    if (corners[k] >= 0) corners[k] = numbers[corners[k]] < 0 ? (numbers[corners[k]] = count++) : numbers[corners[k]];
+  return count;
+}
+
+function orientAll(points: Float64Array, corners: Int32Array, first: number, end: number): void {
+  for (let cell = first; cell < end; cell++) orient(points, corners, 4 * cell);
 }
 
 /** Makes a cell anticlockwise, and starts a triangle at its largest angle. */

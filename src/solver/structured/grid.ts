@@ -1,6 +1,5 @@
 import type { Discrete } from '../../assembly/discretise.js';
 import { cached } from '../../base/cache.js';
-import { integers } from '../../base/memory.js';
 import { slotOf, takesLevel } from '../../element/dofs.js';
 import type { Element } from '../../element/element.js';
 import { constantValue } from '../../expression/tree.js';
@@ -37,7 +36,7 @@ export function gridIteration({ setting, system, constraints }: Discrete): Itera
 
   const { fields, links, locals, localOf } = layOut(element, grid, hasVertices);
   const lattice = new Lattice(grid.widths[0], grid.widths.length, fields, locals);
-  const places = integers(size);
+  const places = system.workspace.integers(size);
   const origin = lattice.index(0, 0, 0);
   const offsets = Int32Array.from(localOf, (local) =>
     lattice.index(locals[local].di, locals[local].dj, locals[local].field),
