@@ -114,13 +114,16 @@ describe('off a grid', () => {
     },
   );
 
-  it('gives it where thin cells with no lines get a solve of their own', () => {
-    const { discrete } = expectTextbook({ mesh: { cells: 24, grading: 3 }, equation }, 'hermite', {
-      method: 'multigrid',
-      within: 1e-7,
-    });
-    expect(difficultiesOf(discrete).difficult.length).toBeGreaterThan(0);
-  });
+  it.each(['hermite', 'bicubic-optimal'])(
+    '%s, which lines do not suit, gives it where thin cells get a solve of their own',
+    (spec) => {
+      const { discrete } = expectTextbook({ mesh: { cells: 24, grading: 3 }, equation }, spec, {
+        method: 'multigrid',
+        within: 1e-7,
+      });
+      expect(difficultiesOf(discrete).difficult.length).toBeGreaterThan(0);
+    },
+  );
 
   it('gives it where every vertex is fixed', () => {
     expectTextbook(

@@ -101,6 +101,16 @@ describe('thin cells', () => {
   });
 });
 
+it('a contrast beyond all digits gives the right flux, or a warning', () => {
+  const row = solveWatching({
+    mesh: { cells: 80 },
+    basis: 'quadratic',
+    equation: { diffusion: 'exp(100x)' },
+    boundary: { left: 0, right: 1 },
+  });
+  expect(Math.abs(row.fluxes.right / 100 - 1) < 0.01 || /miss their balance/.test(row.warnings[0])).toBe(true);
+});
+
 it('a loose tolerance that unbalances the fluxes is warned of, with the figure', () => {
   const row = solveWatching({ mesh: { cells: 64 }, equation: { source: 2 }, solver: { tolerance: 1e-2 } });
   const [, figure] = /miss their balance.* by (\S+), which is.*solver.tolerance/.exec(row.warnings[0]);

@@ -3,13 +3,13 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 
 const [FOLDER, TARGET] = ['src/kernels', 'src/kernels/binary.ts'];
-const OF_TYPESCRIPT_ALONE = ['index.ts', 'types.ts'];
+const OF_TYPESCRIPT_ALONE = ['portable/index.ts', 'portable/runs.ts', 'portable/types.ts'];
 
 // As one file, all see the arrays of simd/arrays.ts. The marks for inlining are put in here, since TypeScript has none.
 const source = ['portable', 'simd']
   .flatMap((folder) =>
     readdirSync(`${FOLDER}/${folder}`)
-      .filter((name) => !OF_TYPESCRIPT_ALONE.includes(name))
+      .filter((name) => !OF_TYPESCRIPT_ALONE.includes(`${folder}/${name}`))
       .sort()
       .map((name) => readFileSync(`${FOLDER}/${folder}/${name}`, 'utf8')),
   )

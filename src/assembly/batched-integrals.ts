@@ -106,13 +106,14 @@ function tabulated(
   const count = reference.weights.length;
   const parts = data.map((datum, k) => {
     if (constantValue(datum) === 0) return datum;
-    const columns = times(count, (q) => {
+    const isSingle = program.isSingle(datum);
+    const columns = times(isSingle ? 1 : count, (q) => {
       const [unit, column] = [data.map(() => new Float64Array(count)), new Float64Array(length)];
-      unit[k][q] = 1;
+      unit[k].fill(1, q, isSingle ? count : q + 1);
       form(reference, unit, column);
       return column;
     });
-    return program.product(length, count, (i, q) => columns[q][i], datum);
+    return program.product(length, columns.length, (i, q) => columns[q][i], datum);
   });
   return parts.reduce((sum, part) => add(sum, part));
 }

@@ -124,6 +124,11 @@ export class Program {
     return this.product(1, weights.length, (_, j) => weights[j], column);
   }
 
+  /** Whether a value is one number for each cell. */
+  isSingle(value: Expression): boolean {
+    return this.rowsOf(this.stepOf(value)) === 1;
+  }
+
   /** Of a column's numbers that are not NaN. */
   largest(column: Expression): Expression {
     const operand = this.stepOf(column);

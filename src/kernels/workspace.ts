@@ -46,8 +46,8 @@ export function piecesOf(count: number, least = ROWS_IN_PIECE): number[] {
 }
 
 /** The same one by one. JavaScript that loops over one at a time is optimised sooner, since that happens between calls. */
-export function runsOf(count: number): [first: number, end: number][] {
-  const bounds = piecesOf(count);
+export function runsOf(count: number, least = ROWS_IN_PIECE): [first: number, end: number][] {
+  const bounds = piecesOf(count, least);
   return bounds.slice(1).map((end, k) => [bounds[k], end]);
 }
 

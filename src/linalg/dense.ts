@@ -1,6 +1,7 @@
 import { dot } from '../base/arrays.js';
+import { addResidentTransposed, residentTimes } from '../kernels/resident.js';
 
-/** A small matrix by rows, for products that run once for each cell and so must not allocate. */
+/** A small matrix by rows, for products that run once for each cell and so must not allocate. It never changes. */
 export interface Dense {
   readonly rows: number;
   readonly columns: number;
@@ -15,18 +16,7 @@ export function denseOf(rows: number, columns: number, entry: (i: number, j: num
 
 /** out = A·x */
 export function setDenseProduct({ rows, columns, entries }: Dense, x: Float64Array, out: Float64Array): void {
-  // Two rows at a time share the loads of x, and their sums need not wait for each other.
-  for (let i = 0; i < rows; i += 2) {
-    const lag = i + 1 < rows ? columns : 0;
-    let first = 0;
-    let second = 0;
-    for (let j = 0, k = i * columns; j < columns; j++, k++) {
-      first += entries[k] * x[j];
-      second += entries[k + lag] * x[j];
-    }
-    out[i] = first;
-    if (lag > 0) out[i + 1] = second;
-  }
+  residentTimes(entries, rows, columns, x, out);
 }
 
 /** out += factor·Aᵀ·x */
@@ -36,12 +26,7 @@ export function addTransposed(
   factor: number,
   out: Float64Array,
 ): void {
-  for (let i = 0; i < rows; i += 2) {
-    const lag = i + 1 < rows ? columns : 0;
-    const first = factor * x[i];
-    const second = lag > 0 ? factor * x[i + 1] : 0;
-    for (let j = 0, k = i * columns; j < columns; j++, k++) out[j] += first * entries[k] + second * entries[k + lag];
-  }
+  addResidentTransposed(entries, rows, columns, x, out, factor);
 }
 
 /** A·B */

@@ -1,7 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../base/errors.js';
 import type { Threads } from '../kernels/team.js';
+
+/** The engine ends the whole process if it cannot reserve about this many bytes of addresses for a new thread. */
+const ADDRESSES_FOR_A_THREAD = 2 ** 30;
 
 /** For the option `threads`: a large solve then runs on this many, by default as many as there are cores. */
 export function threads(count = availableParallelism()): Threads {
@@ -10,6 +14,7 @@ export function threads(count = availableParallelism()): Threads {
   return {
     count,
     start(source, workerData) {
+      if (addressesLeft() < count * ADDRESSES_FOR_A_THREAD) return;
       const script = `(${source})(require('node:worker_threads').workerData)`;
       try {
         new Worker(script, { eval: true, workerData, execArgv: [] }).on('error', () => {}).unref();
@@ -18,4 +23,16 @@ export function threads(count = availableParallelism()): Threads {
       }
     },
   };
+}
+
+/** Under `ulimit -v`, as far as the system tells. */
+function addressesLeft(): number {
+  try {
+    const limit = /^Max address space +(\d+)/m.exec(readFileSync('/proc/self/limits', 'utf8'));
+    return limit
+      ? Number(limit[1]) - 1024 * Number(/^VmSize:\s+(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8'))?.[1])
+      : Infinity;
+  } catch {
+    return Infinity;
+  }
 }

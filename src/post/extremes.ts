@@ -1,4 +1,4 @@
-import { cached } from '../base/cache.js';
+import { cached, perObject } from '../base/cache.js';
 import { withCapacity } from '../base/memory.js';
 import { intoCell, lattice, moved, packPoints, type Point } from '../mesh/cell.js';
 import type { Location } from '../mesh/locate.js';
@@ -22,7 +22,7 @@ const AROUND = lattice('quad', DIVISIONS);
 const [MOST_SEARCHED, TRIAL_NARROWINGS] = [4, 4];
 
 /** Over all cells. Each is looked at on a lattice unless a bound shows that it cannot hold the extreme. */
-export function extremesOf(solution: Solution): { least: Extreme; most: Extreme } {
+export const extremesOf = perObject((solution: Solution): { least: Extreme; most: Extreme } => {
   const samplerOf = cached((element: LocalSolution) => new Sampler(element));
   const best: Candidate[][] = [[], []];
   for (const block of solution.blocks) samplerOf(block.element).search(block, best);
@@ -40,7 +40,7 @@ export function extremesOf(solution: Solution): { least: Extreme; most: Extreme 
     };
   });
   return { least, most };
-}
+});
 
 interface Candidate extends Location {
   readonly element: LocalSolution;

@@ -117,7 +117,9 @@ export class CellData<R extends OnCell> {
           ? this.leastOrder(0)
           : (cell) => this.leastOrder(cell),
       build: (program, order, at) => {
-        if (width * order * order > MOST_TABULATED) return undefined;
+        const isUniform =
+          this.varying.length === 0 && (resolution.cell === 'triangle' || mesh.grid) && !mesh.isRevolved;
+        if (width * (isUniform ? 1 : order * order) > MOST_TABULATED) return undefined;
         const mapped = at(cellRule(resolution.pieces, order).points);
         const own = data.map(({ formula }) => substitute(formula.expression, mapped.x, mapped.y));
         const values = own.map((value, k) => (data[k].constant === undefined ? own[firstLike(data, k)] : value));

@@ -2,7 +2,7 @@ import { seenFromReference } from '../assembly/batched-integrals.js';
 import type { CellSystem } from '../assembly/cell-system.js';
 import type { Discrete } from '../assembly/discretise.js';
 import { flags } from '../base/memory.js';
-import { isNodal } from '../element/dofs.js';
+import type { Element } from '../element/element.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { add, constant, multiply, negate, substitute, subtract } from '../expression/tree.js';
 import { allOf, atMost, isProgrammable } from '../kernels/program.js';
@@ -15,7 +15,7 @@ import { Batches, cellsOfBlocks, type Pass } from '../quadrature/batches.js';
 import { dropConstrained } from '../space/constraints.js';
 import { dofsOfCell, elementsOf, runsByKind, type SpaceBlock } from '../space/space.js';
 import { isLinearOnEdges } from './coarse-space.js';
-import { partnersAcross } from './thin-cells.js';
+import { partnersAcross, suitsLines } from './thin-cells.js';
 
 /**
  * Contrast over flatness: past the first, multigrid slows down, and past the second it stalls. Cells of the first sort
@@ -136,12 +136,11 @@ class Gauge {
     isEasy: Uint8Array,
     findings: Findings,
   ): void {
-    const hasLines = element.skeleton.every(isNodal);
     for (let cell = first; cell < end; cell++) {
       if (isEasy[cell]) continue;
       let reading = known?.get(offsetOf[cell]);
-      if (!reading) known?.set(offsetOf[cell], { ...(reading = this.read(cell, hasLines)) });
-      const { difficulty, anisotropy, shortSide } = reading ?? this.read(cell, hasLines);
+      if (!reading) known?.set(offsetOf[cell], { ...(reading = this.read(cell, element)) });
+      const { difficulty, anisotropy, shortSide } = reading ?? this.read(cell, element);
       if (difficulty > SLOW) findings.cells.push({ cell, difficulty });
       findings.shortSides[cell] = shortSide;
       if (shortSide > 0) findings.thin += anisotropy > SLOW ? offsetOf.length : 1;
@@ -149,7 +148,7 @@ class Gauge {
   }
 
   /** The result lasts until the next. */
-  private read(cell: number, hasLines: boolean): Reading {
+  private read(cell: number, element: Element): Reading {
     const { map, k, reading } = this;
     map.reinit(cell);
     this.kernels[this.materials.ofCell[cell]](map.points, k);
@@ -171,7 +170,7 @@ class Gauge {
     reading.anisotropy = Math.abs(((g11 + g22) / (g11 - (g12 / g22) * g12)) * (1 + g11 / g22));
     reading.difficulty = reading.anisotropy * Math.abs(most / least);
     reading.shortSide = 0;
-    if (!hasLines || !(reading.anisotropy > THIN)) return reading;
+    if (!(reading.anisotropy > THIN && suitsLines(element))) return reading;
 
     // The squares of the sides along ξ, along η and between their ends, as K measures them.
     const isQuad = this.kind === 'quad';

@@ -6,6 +6,8 @@ import { floats } from '../base/memory.js';
 import { phase } from '../base/phases.js';
 import type { Multiply } from '../linalg/conjugate-gradients.js';
 import type { LinearSolver } from '../linalg/linear-solver.js';
+import { valuesOf } from '../problem/coefficients.js';
+import type { Setting } from '../problem/setting.js';
 import { addValues, dropConstrained, expand, restrict } from '../space/constraints.js';
 import type { Field } from '../space/field.js';
 import type { Space, SpaceBlock } from '../space/space.js';
@@ -33,6 +35,8 @@ const LEAST_GAIN = 4;
 const [OVERSHOOT, LEAST_TOLERANCE] = [0.1, 1e-8];
 /** Against the first residual: the digits of two doubles, less those that are wanted of a flux. */
 const LEAST_FLOW = 1e-20;
+/** Beyond this, a true flow through the least K could pass for round-off in the greatest. */
+const MOST_CONTRAST = 1e12;
 
 /**
  * Solves, and then corrects the solution for as long as the residual, computed cell by cell, shows in the fluxes
@@ -54,7 +58,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
       addValues(constraints, g);
       subtractProduct(system, { space, level, coefficients: g }, first, blocksWith(space, g));
     });
-    return LEAST_FLOW * sumOfSizes(first, space.unity);
+    return LEAST_FLOW * sumOfSizes(first, space.unity) * Math.min(1, MOST_CONTRAST / contrastOf(discrete.setting));
   });
   if (system.matrices.lendDuring(() => solver.solve(restrict(constraints, first), tolerance))) solver.forgetSetUp();
   expand(constraints, first);
@@ -86,6 +90,13 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
     addExactly(field.coefficients, remainders, residual);
     field = { ...field, remainders };
   }
+}
+
+function contrastOf({ samples }: Setting): number {
+  const values = [...samples]
+    .flatMap(([{ diffusion }, { points }]) => [...valuesOf({ ...diffusion, expression: diffusion.entries[0] }, points)])
+    .filter((k) => k > 0 && k < Infinity);
+  return values.reduce((a, b) => Math.max(a, b), 0) / values.reduce((a, b) => Math.min(a, b), Infinity);
 }
 
 /** y = CᵀAC·x, to the accuracy of the residual. */

@@ -1,13 +1,25 @@
+import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { Discrete } from '../assembly/discretise.js';
+import { addCellMatrix } from '../assembly/weak-form.js';
+import { groupBy, largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { integers } from '../base/memory.js';
+import { singleCell } from '../element/change-of-basis.js';
+import { isNodal } from '../element/dofs.js';
 import type { Element } from '../element/element.js';
+import { eliminateTrailing, packedSize } from '../kernels/portable/packed.js';
+import { packedIndex } from '../linalg/packed.js';
 import { CORNERS, facetPoint, facetTangent } from '../mesh/cell.js';
+import { cellValues } from '../space/cell-values.js';
 import { unknownsOf } from '../space/constraints.js';
 import type { Space, SpaceBlock } from '../space/space.js';
 
 /** Reference coordinates that differ by less than this are one. */
 const ALIGNED = 1e-6;
+/** An energy below this share of the largest entry is round-off. */
+const NO_SLOPE = 1e-9;
+/** The coarse level holds the linear functions across a cell, of which there are two. */
+const LINEAR = 2;
 
 /**
  * The lines (see kernels/portable/lines.ts) of the unknowns, which cross each thin cell along its short side. `shortSides`
@@ -41,17 +53,50 @@ function linkInBlock(
   }
 }
 
-/** For each facet, the pairs of skeleton dofs that follow each other on a parallel to it. */
-const linksOf = perObject(({ cell, skeleton }: Element): Int32Array[] => {
+/** For each facet, the skeleton dofs on each parallel to it, in order. */
+function linesOf({ cell, skeleton }: Element): number[][][] {
   const points = skeleton.map(({ facet, t }) => facetPoint(cell, facet, t));
   return CORNERS[cell].map((_, facet) => {
     const [dx, dy] = facetTangent(cell, facet);
     const nodes = points.map(([x, y], i) => ({ i, along: x * dx + y * dy, across: x * dy - y * dx }));
-    nodes.sort((a, b) => (Math.abs(a.across - b.across) < ALIGNED ? a.along - b.along : a.across - b.across));
-    return Int32Array.from(
-      nodes
-        .slice(1)
-        .flatMap((node, k) => (Math.abs(node.across - nodes[k].across) < ALIGNED ? [nodes[k].i, node.i] : [])),
+    const lines = groupBy(nodes, ({ across }) => nodes.findIndex((other) => Math.abs(other.across - across) < ALIGNED));
+    return [...lines.values()].map((line) => line.sort((a, b) => a.along - b.along).map(({ i }) => i));
+  });
+}
+
+const linksOf = perObject((element: Element): Int32Array[] =>
+  linesOf(element).map((lines) =>
+    Int32Array.from(lines.flatMap((line) => line.slice(1).flatMap((i, k) => [line[k], i]))),
+  ),
+);
+
+/**
+ * What a sweep of single dofs leaves on thin cells hardly varies along their short sides. Lines remove it if each such
+ * function is a sum of some that keep to one line, as it is for Lagrange elements and not for all others.
+ */
+export const suitsLines = perObject((element: Element): boolean => {
+  const { cell, size, skeleton, degree } = element;
+  if (!skeleton.every(isNodal)) return false;
+  const values = cellValues(singleCell(CORNERS[cell]), element, degree + 1);
+  values.reinit(0);
+  return linesOf(element).every((lines, facet) => {
+    const [dx, dy] = facetTangent(cell, facet);
+    const matrix = new Float64Array(packedSize(size));
+    addCellMatrix(
+      values,
+      [dx * dx, dx * dy, dy * dy, 0].map((k) => values.weights.map(() => k)),
+      matrix,
     );
+    const allowed = NO_SLOPE * largestMagnitude(matrix);
+    if (!eliminateTrailing(matrix, 0, size, skeleton.length)) return false;
+    const n = skeleton.length;
+    const energies = new EigenvalueDecomposition(
+      new Matrix(times(n, (i) => times(n, (j) => matrix[packedIndex(i, j)]))),
+      { assumeSymmetric: true },
+    ).realEigenvalues;
+    const isLevel = (line: number[]): boolean =>
+      sumOf(line, (i) => sumOf(line, (j) => matrix[packedIndex(i, j)])) < allowed;
+    const level = energies.filter((energy) => energy < allowed).length;
+    return level <= Math.max(LINEAR, lines.filter(isLevel).length);
   });
 });

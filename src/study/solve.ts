@@ -81,7 +81,8 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
     const comparable = problem.exact ? withMeansOf(problem.exact, solution, solved.pureNeumann) : solution;
     const measured = measure(
       { ...model, outputs: [] },
-      solved,
+      // At these degrees batches gain nothing, and without them the extremes are known already.
+      { ...solved, workspace: undefined },
       comparable,
       locateProbes(model, setting.mesh).locations,
       warn,

@@ -32,7 +32,9 @@ export interface CellAccount {
 /** The error of the finer rule is taken to be at most this many times its distance from the coarser one. */
 export const UNSETTLED = 2;
 
-/** Integrates a cell's residual on both rules. The first of the `residuals` keeps its moments on the finer. */
+/** Integrates a cell's residual on both rules. The first of the `residuals` keeps its moments on the finer. The last
+ * argument is room for the account's arrays.
+ */
 export function accountOf(
   triangle: Triangle,
   residuals: readonly CellResidual[],
@@ -40,7 +42,8 @@ export function accountOf(
   cell: number,
   pulled: PulledCell,
   modes: Float64Array,
-  lifting?: Lifting,
+  lifting: Lifting | undefined,
+  [functional, change]: readonly Float64Array[],
 ): CellAccount {
   const { samples, hiddenDiffusion } = pulled;
   samples.forEach((own, k) => {
@@ -48,8 +51,7 @@ export function accountOf(
     residuals[k].takeMoments(own.rule);
   });
   const [fine, coarse, { rule }] = [residuals[0], residuals[samples.length - 1], samples[0]];
-  const functional = fine.functional.slice();
-  const change = functional.map((own, k) => own - coarse.functional[k]);
+  for (let k = 0; k < functional.length; k++) change[k] = (functional[k] = fine.functional[k]) - coarse.functional[k];
   const normOf = ([a, b]: readonly Float64Array[]): number => Math.sqrt(integrate(rule, a, a) + integrate(rule, b, b));
   const [stiffness, slope, flux] = [Math.sqrt(fine.stiffnessEnergy), normOf(fine.slopes), normOf(fine.flux)];
   const largest = pulled.hiddenReaction && largestMagnitude(fine.value.subarray(0, rule.weights.length));

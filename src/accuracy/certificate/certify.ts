@@ -98,8 +98,12 @@ export class Certifier {
     const { degree } = triangle;
     const { onEdges, alphas } = equilibrator;
     onEdges.fill(0);
+    const [functionals, changes] = times(2, () => slices(cells.length, triangle.size));
     const accounts = cells.map((pulled, cell) => {
-      const account = accountOf(triangle, this.residuals, load, cell, pulled, modes[cell], liftings[cell]);
+      const account = accountOf(triangle, this.residuals, load, cell, pulled, modes[cell], liftings[cell], [
+        functionals[cell],
+        changes[cell],
+      ]);
       equilibrator.condense(cell, this.residuals[0].fluxModes, this.residuals[0].netModes);
       return account;
     });

@@ -4,7 +4,8 @@ import { cached, perObject } from '../../base/cache.js';
 import { SolveError } from '../../base/errors.js';
 import { slices } from '../../base/memory.js';
 import { phase } from '../../base/phases.js';
-import { eliminateLoad, eliminateTrailing, packedSize, substituteBack } from '../../kernels/portable/packed.js';
+import { eliminateTrailing, packedSize } from '../../kernels/portable/packed.js';
+import { eliminateResident, substituteResident } from '../../kernels/resident.js';
 import { MatrixBuilder } from '../../linalg/builder.js';
 import { SparseCholesky } from '../../linalg/cholesky.js';
 import { addTransposed, denseProduct, entryOf, transposed } from '../../linalg/dense.js';
@@ -129,9 +130,9 @@ export class Equilibrator {
       addTransposed(components[axis], work, 1, start.subarray(middle));
     }
     for (let k = 0; k < lower; k++) start[3 * degree + k] = -net[k];
-    eliminateLoad(factors, 0, start.length, middle, start, 0);
+    eliminateResident(factors, start.length, middle, start);
     for (let k = 0; k < middle; k++) start[k] = -start[k];
-    eliminateLoad(factors, 0, middle, 3 * degree, start, 0);
+    eliminateResident(factors, middle, 3 * degree, start);
     this.addToEdges(cell, start, 1, onEdges);
   }
 
@@ -148,8 +149,8 @@ export class Equilibrator {
     const [{ factors }, local, scale] = [this.problems[cell], this.starts[cell], this.stiffness[cell]];
     const middle = 3 * degree + lower;
     for (let i = 0; i < 3 * degree; i++) local[i] = scale * this.signOf(cell, i) * this.onEdges[this.placeOf(cell, i)];
-    substituteBack(factors, 0, middle, 3 * degree, local);
-    substituteBack(factors, 0, local.length, middle, local);
+    substituteResident(factors, middle, 3 * degree, local);
+    substituteResident(factors, local.length, middle, local);
     for (let i = 3 * degree; i < middle; i++) local[i] /= scale;
     return { error: local.subarray(3 * degree, middle), field: local.subarray(middle) };
   }

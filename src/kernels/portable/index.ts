@@ -9,3 +9,4 @@ export * from './sweeps.js';
 export * from './vectors.js';
 export * from './vertices.js';
 export * from './residual.js';
+export * from './cholesky.js';

@@ -1,5 +1,6 @@
 // Small dense symmetric matrices, stored from an offset as their lower triangle by rows. These run once for each cell, so
 // they work in place, which a general library does not.
+import { addRun, runTimes } from './runs.js';
 import type { f64, i32 } from './types.js';
 
 export function packedSize(n: i32): i32 {
@@ -17,8 +18,8 @@ export function eliminateTrailing(store: Float64Array, offset: i32, n: i32, kept
     if (!(pivot > 0)) return false;
     for (let i = k - 1; i >= 0; i--) {
       const factor = store[row + i] / pivot;
-      const target = offset + packedSize(i);
-      for (let j = 0; j <= i; j++) store[target + j] -= factor * store[row + j];
+
+      addRun(store, offset + packedSize(i), -factor, store, row, i + 1);
       store[row + i] = factor;
     }
   }
@@ -31,7 +32,7 @@ export function eliminateLoad(store: Float64Array, offset: i32, n: i32, kept: i3
   for (let k = n - 1; k >= kept; k--) {
     const row = offset + packedSize(k);
     const load = b[first + k];
-    for (let i = 0; i < k; i++) b[first + i] -= store[row + i] * load;
+    addRun(b, first, -load, store, row, k);
     b[first + k] = load / store[row + k];
     energy += load * b[first + k];
   }
@@ -40,12 +41,7 @@ export function eliminateLoad(store: Float64Array, offset: i32, n: i32, kept: i3
 
 /** Completes x, whose first `kept` entries are the solution and whose others come from `eliminateLoad`. */
 export function substituteBack(store: Float64Array, offset: i32, n: i32, kept: i32, x: Float64Array): void {
-  for (let k = kept; k < n; k++) {
-    const row = offset + packedSize(k);
-    let value = x[k];
-    for (let i = 0; i < k; i++) value -= store[row + i] * x[i];
-    x[k] = value;
-  }
+  for (let k = kept; k < n; k++) x[k] -= runTimes(store, offset + packedSize(k), x, 0, k);
 }
 
 /**
