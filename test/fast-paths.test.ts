@@ -14,6 +14,7 @@ import { solveGalerkin } from '../src/solver/solve.js';
 import { gridIteration } from '../src/solver/structured/grid.js';
 import { solveTextbook } from '../src/solver/textbook.js';
 import { integralOf } from '../src/space/integrals.js';
+import { createSpace } from '../src/space/space.js';
 import { basisOf, caseOf, expectNear, expectRelative, ROOT, settingFor, solve, WAVE } from './helpers.js';
 
 const MIXED = {
@@ -72,6 +73,25 @@ describe.each(
     expect(iterations).toBeLessThanOrEqual(spec === 'hermite' ? 70 : 30);
   });
 });
+
+it.each(['P3', 'bicubic:bubbles=1', 'hermite', 'crouzeix-raviart'])(
+  'the rows of a grid repeat the numbers that a search gives to %s',
+  (spec) => {
+    for (const mesh of [
+      { cells: 3 },
+      { cells: 4 },
+      { shape: 'rectangle', cells: [1, 9] },
+      { shape: 'l-shape', cells: 12 },
+    ]) {
+      const basis = basisOf(spec);
+      const tagged = settingFor({ mesh }, basis).mesh;
+      const [own, searched] = [tagged, { ...tagged, corners: tagged.corners.slice(), grid: undefined }].map((each) =>
+        createSpace(each, basis),
+      );
+      expect([own.dofs, own.cellStart, own.cellDofs]).toEqual([searched.dofs, searched.cellStart, searched.cellDofs]);
+    }
+  },
+);
 
 describe('off a grid', () => {
   const equation = { source: 2, reaction: 3 };

@@ -7,9 +7,12 @@ import { Heap } from './heap.js';
 import { MOST_PARTS, Team, type Threads } from './team.js';
 
 /** Those of simd/, which exist only in WebAssembly. */
-export interface SimdKernels {
-  combine(...addressesAndNumbers: number[]): void;
-  recur(...addressesAndNumbers: number[]): void;
+interface SimdKernels {
+  // prettier-ignore
+  applyRuns(
+    first: number, end: number, runs: Float64Array, y: Float64Array, z: Float64Array, x: Float64Array,
+    line: Float64Array, direction: number,
+  ): void;
   // prettier-ignore
   runProgram(
     first: number, end: number, program: Int32Array, length: number, patterns: Int32Array, numbers: Float64Array,

@@ -3,25 +3,21 @@ import type { Element } from '../element/element.js';
 import { add, apply, constant, multiply, negate, subtract, type Expression } from '../expression/tree.js';
 import { isFiniteValue, type Program } from '../kernels/program.js';
 import { CENTRE, packPoints } from '../mesh/cell.js';
-import { cellCount } from '../mesh/mesh.js';
+import { cellCount, type Block } from '../mesh/mesh.js';
 import type { Mapped } from '../quadrature/batches.js';
 import { areAllAffine } from '../quadrature/distortion.js';
 import type { SolutionBatches } from './batched-field.js';
 import { heightsOf, slopeTable } from './cell-bounds.js';
 import { mapElements, type Solution } from './solution.js';
 
-/** For each cell: bounds on −u, on u and on ‖∇u‖. */
-const BOUNDS = 3;
-
 /** The same solution, with the bounds of cell-bounds.ts found beforehand for its affine cells. It lasts as long as `batches`. */
 export function withBounds(solution: Solution, batches: SolutionBatches): Solution {
   const { mesh, blocks } = solution;
   const { workspace } = batches;
-  const [bounds, isDone] = [
-    workspace.reserve<Float64Array>(Float64Array, BOUNDS * cellCount(mesh)),
-    workspace.flags(cellCount(mesh)),
-  ];
-  const target = { array: bounds, starts: BOUNDS };
+  const byCell = times(3, () => workspace.reserve<Float64Array>(Float64Array, cellCount(mesh)));
+  const [targets, isDone] = [byCell.map((array) => ({ array, starts: 1 })), workspace.flags(cellCount(mesh))];
+  const largest = (which: number, { first, end }: Block): number =>
+    workspace.run('largestNumber', [first, end], byCell[which]);
   const blocksFor = groupBy(blocks, ({ element }) => element);
 
   return mapElements(mesh, blocks, (local) => {
@@ -30,18 +26,14 @@ export function withBounds(solution: Solution, batches: SolutionBatches): Soluti
     batches.run(local, own, 1, isDone, ({ differences, valueOf }, element, program, _, at) => {
       const [above, below] = [differences, negate(differences)].map((each) => program.largest(each));
       const reach = multiply(constant(heightsOf(element).overshoot), add(above, below));
-      program.write(target, 0, subtract(reach, valueOf(negate(below))));
-      program.write(target, 1, add(reach, valueOf(above)));
+      program.write(targets[0], 0, subtract(reach, valueOf(negate(below))));
+      program.write(targets[1], 0, add(reach, valueOf(above)));
       const slope = slopeBound(program, element, differences, at(packPoints([CENTRE[element.cell]])));
-      program.write(target, 2, slope);
+      program.write(targets[2], 0, slope);
       return isFiniteValue(slope);
     });
     if (own.some(({ first, end }) => isDone.subarray(first, end).includes(0))) return local;
-    return {
-      ...local,
-      valueBounds: () => (first, end, out) => copyBounds(bounds, first, end, 0, 2, out),
-      gradientBounds: (first, end, out) => copyBounds(bounds, first, end, 2, 1, out),
-    };
+    return { ...local, bounds: { byCell, largest } };
   });
 }
 
@@ -66,16 +58,4 @@ function slopeBound(
   // Twice the larger singular value of J⁻¹.
   const stretch = add(apply('hypot', add(a, d), subtract(b, c)), apply('hypot', subtract(a, d), add(b, c)));
   return add(linear, multiply(radius, multiply(constant(1 / 2), stretch)));
-}
-
-function copyBounds(
-  bounds: Float64Array,
-  first: number,
-  end: number,
-  skipped: number,
-  count: number,
-  out: Float64Array,
-): void {
-  for (let cell = first, k = 0; cell < end; cell++)
-    for (let i = 0; i < count; i++) out[k++] = bounds[BOUNDS * cell + skipped + i];
 }

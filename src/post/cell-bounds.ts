@@ -38,13 +38,14 @@ export const heightsOf = perObject((element: Element): { heights: Float64Array; 
   return { heights, overshoot: SLOPE_MARGIN * most };
 });
 
-/** Writes the bounds on one cell at `out[k]`. `local` ends with the constant that its other entries leave out. */
+/** Writes the bound on one cell at `out[k]`. `local` ends with the constant that its other entries leave out. */
 export function boundValue(
   local: Float64Array,
   unity: Float64Array,
   heights: Float64Array,
   overshoot: number,
   level: number,
+  side: number,
   out: Float64Array,
   k: number,
 ): void {
@@ -57,8 +58,7 @@ export function boundValue(
     else if (local[i] > most) most = local[i];
   }
   reach += overshoot * (most - least);
-  out[k] = reach - (level + local[heights.length] + least);
-  out[k + 1] = reach + (level + local[heights.length] + most);
+  out[k] = reach + (2 * side - 1) * (level + local[heights.length] + (side ? most : least));
 }
 
 /** The same for cells whose functions all add up to 1. */
@@ -66,6 +66,7 @@ export function boundValues(
   { space, coefficients, level }: Field,
   first: number,
   end: number,
+  side: number,
   overshoot: number,
   out: Float64Array,
 ): void {
@@ -79,8 +80,7 @@ export function boundValues(
       if (value > most) most = value;
     }
     const reach = overshoot * (most - least);
-    out[2 * (cell - first)] = reach - (level + least);
-    out[2 * (cell - first) + 1] = reach + (level + most);
+    out[cell - first] = reach + (2 * side - 1) * (level + (side ? most : least));
   }
 }
 

@@ -25,7 +25,16 @@ const [MOST_SEARCHED, TRIAL_NARROWINGS] = [4, 4];
 export const extremesOf = perObject((solution: Solution): { least: Extreme; most: Extreme } => {
   const samplerOf = cached((element: LocalSolution) => new Sampler(element));
   const best: Candidate[][] = [[], []];
-  for (const block of solution.blocks) samplerOf(block.element).search(block, best);
+  // Those that may be highest go first, so that they rule out most others.
+  for (const side of [0, 1]) {
+    const tops = solution.blocks.map((block) => ({
+      block,
+      top: block.element.bounds?.largest(side, block) ?? Infinity,
+    }));
+    for (const { block, top } of tops.sort((a, b) => b.top - a.top || 0)) {
+      if (!(top <= best[side][0]?.height)) samplerOf(block.element).search(block, side, best);
+    }
+  }
   const margin = marginOf(best);
   const [least, most] = [-1, 1].map((sign, side) => {
     const [likeliest] = best[side]
@@ -58,7 +67,7 @@ class Sampler {
   private readonly points: readonly Point[];
   private readonly evaluate: (cell: number, out: Float64Array) => void;
   private readonly values: Float64Array;
-  private readonly bound?: (first: number, end: number, out: Float64Array) => void;
+  private readonly bound?: (first: number, end: number, side: number, out: Float64Array) => void;
   private bounds: Float64Array = new Float64Array(0);
 
   constructor(private readonly element: LocalSolution) {
@@ -68,22 +77,27 @@ class Sampler {
     this.bound = element.valueBounds?.();
   }
 
-  /** Adds the cells of a block to the best candidates for the least and for the greatest, which stand highest first. */
-  search({ first, end }: Block, best: Candidate[][]): void {
-    const count = 2 * (end - first);
-    const bounds = (this.bounds = withCapacity(this.bounds, count));
-    if (this.bound) this.bound(first, end, bounds);
-    else bounds.fill(Infinity);
-    // The likeliest cell goes first, so that it rules out most others.
-    const tops = [indexOfLargest(bounds, 0, count), indexOfLargest(bounds, 1, count)];
-    for (const k of tops) if (!(bounds[k] <= best[k & 1][0]?.height)) this.sample(first + (k >> 1), k & 1, best[k & 1]);
+  /** Adds the cells of a block to the best candidates for the least (side 0) or for the greatest, which stand highest first. */
+  search(block: Block, side: number, best: Candidate[][]): void {
+    const [{ first, end }, own] = [block, best[side]];
+    const [bounds, count] = [this.boundsOn(block, side), end - first];
+    // The likeliest cell goes first, so that it rules out most others. The margin needs a candidate of each side.
+    const top = indexOfLargest(bounds, count);
+    if (best[1 - side].length === 0) this.sample(first + top, 1 - side, best[1 - side]);
+    if (!(bounds[top] <= own[0]?.height)) this.sample(first + top, side, own);
     const margin = marginOf(best);
-    for (const top of tops) {
-      const own = best[top & 1];
-      if (bounds[top] <= own[0].height + margin) continue;
-      for (let k = top & 1; (k = nextAbove(bounds, k, count, own[0].height + margin)) < count; k += 2)
-        if (k !== top) this.sample(first + (k >> 1), k & 1, own);
-    }
+    if (bounds[top] <= own[0].height + margin) return;
+    for (let k = 0; (k = nextAbove(bounds, k, count, own[0].height + margin)) < count; k++)
+      if (k !== top) this.sample(first + k, side, own);
+  }
+
+  private boundsOn({ first, end }: Block, side: number): Float64Array {
+    const known = this.element.bounds?.byCell[side];
+    if (known) return known.subarray(first, end);
+    const bounds = (this.bounds = withCapacity(this.bounds, end - first));
+    if (this.bound) this.bound(first, end, side, bounds);
+    else bounds.fill(Infinity);
+    return bounds;
   }
 
   private sample(cell: number, side: number, best: Candidate[]): void {
@@ -100,16 +114,15 @@ class Sampler {
   }
 }
 
-/** Both look at every other entry. */
-function indexOfLargest(values: Float64Array, first: number, end: number): number {
-  let top = first;
-  for (let k = first; k < end; k += 2) if (values[k] > values[top]) top = k;
+function indexOfLargest(values: Float64Array, end: number): number {
+  let top = 0;
+  for (let k = 0; k < end; k++) if (values[k] > values[top]) top = k;
   return top;
 }
 
 function nextAbove(values: Float64Array, first: number, end: number, level: number): number {
   let k = first;
-  while (k < end && values[k] <= level) k += 2;
+  while (k < end && values[k] <= level) k++;
   return k;
 }
 

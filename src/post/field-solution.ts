@@ -37,12 +37,12 @@ export function solutionOf(field: Field, isOnOutline = false): Solution {
       expansion: change || parent !== element ? undefined : { field, element },
       valueBounds() {
         if (!change && !unity.includes(0))
-          return (first, end, out) => boundValues(field, first, end, heightsOf(element).overshoot, out);
+          return (first, end, side, out) => boundValues(field, first, end, side, heightsOf(element).overshoot, out);
         const { heights, overshoot } = heightsOf(parent);
-        return (first, end, out) => {
+        return (first, end, side, out) => {
           for (let cell = first; cell < end; cell++) {
             gather(cell);
-            boundValue(local, parent.unity, heights, overshoot, field.level, out, 2 * (cell - first));
+            boundValue(local, parent.unity, heights, overshoot, field.level, side, out, cell - first);
           }
         };
       },

@@ -1,7 +1,6 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { withCapacity } from '../base/memory.js';
-import { largestSize } from '../kernels/portable/vectors.js';
 import { CORNERS, lattice, packPoints } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
 import { isCurved, type Block, type Mesh } from '../mesh/mesh.js';
@@ -83,14 +82,16 @@ class Search {
   }
 
   /** Fills `bounds`, and gives the largest. */
-  boundCells({ first, end }: Block): number {
+  boundCells(block: Block): number {
+    const { first, end } = block;
+    const known = this.element.bounds;
+    if (known) {
+      this.bounds = known.byCell[2].subarray(first, end);
+      return known.largest(2, block);
+    }
     const { mesh, corners, slope, slopeBounds } = this;
     const { jacobians } = corners;
     const bounds = (this.bounds = withCapacity(this.bounds, end - first));
-    if (this.element.gradientBounds) {
-      this.element.gradientBounds(first, end, bounds);
-      return largestSize(0, end - first, bounds);
-    }
     let largest = 0;
     let longest = 0;
     for (let cell = first; cell < end; cell++) {

@@ -26,10 +26,10 @@ export interface LocalSolution extends Resolution {
   readonly expansion?: { readonly field: Field; readonly element: Element; readonly shifts?: Float64Array };
   /** A function that writes a vector, and then a radius: throughout the cell, (∂u/∂ξ, ∂u/∂η) is that near to it. */
   slopeBounds?(): (cell: number, out: Float64Array) => void;
-  /** Writes a bound on ‖∇u‖ for each cell from `first` to below `end`, in place of those from `slopeBounds`. */
-  gradientBounds?(first: number, end: number, out: Float64Array): void;
-  /** A function that writes, for each cell from `first` to below `end`, bounds on −u and on u. */
-  valueBounds?(): (first: number, end: number, out: Float64Array) => void;
+  /** Bounds on −u, on u and on ‖∇u‖ for every cell of the mesh, in place of those that the functions here give. */
+  readonly bounds?: { readonly byCell: readonly Float64Array[]; largest(which: number, block: Block): number };
+  /** A function that writes, for each cell from `first` to below `end`, a bound on −u (side 0) or on u. */
+  valueBounds?(): (first: number, end: number, side: number, out: Float64Array) => void;
 }
 
 /** A solution at fixed reference points, in any cell of one element. Each `reinit` overwrites the arrays. */

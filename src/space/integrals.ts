@@ -73,14 +73,21 @@ class FunctionIntegrals {
   }
 
   integrate({ first, end }: Block, coefficients: Float64Array, level: number): number {
-    const { cellDofs, cellStart } = this.space;
-    const { unity } = this.element;
+    const { space, element } = this;
+    // On a grid, every cell or every other has the same.
+    const step = space.mesh.grid?.pieces.length;
     let sum = 0;
-    for (let cell = first; cell < end; cell++) {
-      const own = this.over(cell);
-      for (let i = 0, k = cellStart[cell]; i < own.length; i++, k++)
-        sum += own[i] * (coefficients[cellDofs[k]] + level * unity[i]);
-    }
+    for (let cell = first; cell < (step ? Math.min(end, first + step) : end); cell++)
+      sum += weighted(
+        space,
+        cell,
+        step ? end : cell + 1,
+        step ?? 1,
+        this.over(cell),
+        element.unity,
+        coefficients,
+        level,
+      );
     return sum;
   }
 
@@ -112,4 +119,24 @@ class FunctionIntegrals {
     }
     return shape < 0 ? own : (this.shared[shape] = own.slice());
   }
+}
+
+function weighted(
+  { cellDofs, cellStart }: Space,
+  first: number,
+  end: number,
+  step: number,
+  weights: Float64Array,
+  unity: Float64Array,
+  coefficients: Float64Array,
+  level: number,
+): number {
+  let sum = 0;
+  for (let cell = first; cell < end; cell += step) {
+    let own = 0;
+    for (let i = 0, k = cellStart[cell]; i < weights.length; i++, k++)
+      own += weights[i] * (coefficients[cellDofs[k]] + level * unity[i]);
+    sum += own;
+  }
+  return sum;
 }

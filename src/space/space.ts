@@ -1,4 +1,4 @@
-import { groupBy, sumOf } from '../base/arrays.js';
+import { groupBy, largestMagnitude, sumOf } from '../base/arrays.js';
 import { cached, perObject } from '../base/cache.js';
 import { flags, integers } from '../base/memory.js';
 import { DERIVATIVES, isSameSlot, slotOf } from '../element/dofs.js';
@@ -61,12 +61,32 @@ const withDiffusion = perObject((element: Element) =>
 /** Dofs are numbered as the cells reach them, which keeps neighbours close in memory. */
 export function spaceOn(mesh: Mesh, blocks: readonly SpaceBlock[]): Space {
   const numbering = new Numbering(mesh, blocks);
-  const skeleton = blocks.reduce((count, block) => numbering.numberSkeleton(block, count), 0);
+  const { first, lag } = repeatingRows(mesh, blocks);
+  const searched = blocks
+    .filter((block) => block.first < first)
+    .map((block) => ({ ...block, end: Math.min(first, block.end) }));
+  const skeleton = numbering.repeatRows(
+    first,
+    lag,
+    blocks[0].element,
+    searched.reduce((count, block) => numbering.numberSkeleton(block, count), 0),
+  );
   const dofs = blocks.reduce((count, block) => numbering.numberInterior(block, count), skeleton);
   const { cellStart, cellDofs } = numbering;
   const space = { mesh, blocks, dofs, skeleton, cellStart, cellDofs, unity: flags(dofs).fill(1) };
   for (const block of blocks) if (block.element.unity.includes(0)) copyUnity(space, block);
   return space;
+}
+
+/** The cell of a grid from which each row is numbered as the one before it, and the cells in such a row. */
+function repeatingRows(mesh: Mesh, blocks: readonly SpaceBlock[]): { first: number; lag: number } {
+  const { grid } = mesh;
+  if (!grid || blocks.some(({ element }) => element !== blocks[0].element)) return { first: cellCount(mesh), lag: 0 };
+  const { widths, pieces } = grid;
+  const width = widths[widths.length - 1];
+  // The first row of a width may have dofs below it, and the second is the first to meet only the usual ones.
+  const rows = Math.max(0, widths.length - widths.indexOf(width) - 3);
+  return { first: cellCount(mesh) - rows * width * pieces.length, lag: width * pieces.length };
 }
 
 export function dofsOfCell({ cellDofs, cellStart }: Space, cell: number): Int32Array {
@@ -79,6 +99,21 @@ export function elementAt({ blocks }: Space, cell: number): Element {
 
 export function elementsOf({ blocks }: Space): Element[] {
   return [...new Set(blocks.map(({ element }) => element))];
+}
+
+function repeatRow(
+  cellStart: Int32Array,
+  cellDofs: Int32Array,
+  first: number,
+  lag: number,
+  size: number,
+  count: number,
+  step: number,
+): void {
+  for (let cell = first, back = size * lag; cell < first + lag; cell++) {
+    for (let k = size * cell, end = k + count; k < end; k++) cellDofs[k] = cellDofs[k - back] + step;
+    cellStart[cell + 1] = size * (cell + 1);
+  }
 }
 
 function copyUnity({ cellStart, cellDofs, unity }: Space, { first, end, element }: SpaceBlock): void {
@@ -146,6 +181,18 @@ class Numbering {
       }
     }
     return count;
+  }
+
+  /** Numbers the skeleton of the remaining cells, `lag` at a time. */
+  repeatRows(first: number, lag: number, { size, skeleton }: Element, before: number): number {
+    const { cellStart, cellDofs } = this;
+    const cells = cellStart.length - 1;
+    if (first === cells) return before;
+    // Each row has as many new dofs as the last one had.
+    const step = before - 1 - largestMagnitude(cellDofs.subarray(size * (first - 2 * lag), size * (first - lag)));
+    for (let cell = first; cell < cells; cell += lag)
+      repeatRow(cellStart, cellDofs, cell, lag, size, skeleton.length, step);
+    return before + (step * (cells - first)) / lag;
   }
 
   private placeOnEdge(slot: ReturnType<typeof slotOf>): number {

@@ -48,3 +48,23 @@ export function placeRows(
     }
   }
 }
+
+/**
+ * Notes the place in a lattice of each skeleton dof of a row of squares, the first of which is at `start`, and marks that
+ * place. A square has `pieces` cells, each with `size` dofs of which `count` are on the skeleton.
+ */
+// prettier-ignore
+export function placeSquares(
+  first: i32, end: i32, dofs: Int32Array, pieces: i32, size: i32, count: i32, start: i32, places: Int32Array,
+  offsets: Int32Array, marks: Uint8Array, mark: i32,
+): void {
+  for (let square = first, k = first * pieces * size; square < end; square++) {
+    for (let local = 0; local < pieces * count; k += size) {
+      for (let i = 0; i < count; i++) {
+        const place = start + square + offsets[local++];
+        places[dofs[k + i]] = place;
+        marks[place] = mark;
+      }
+    }
+  }
+}

@@ -58,3 +58,9 @@ export function gatherScaled(
 ): void {
   for (let i = first; i < end; i++) target[i] = factor * source[places[i]];
 }
+
+export function largestNumber(first: i32, end: i32, x: Float64Array): f64 {
+  let largest: f64 = -Infinity;
+  for (let i = first; i < end; i++) if (x[i] > largest) largest = x[i];
+  return largest;
+}

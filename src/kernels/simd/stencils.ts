@@ -5,7 +5,7 @@
  * each: a value, and an offset.
  */
 // prettier-ignore
-export function combine(
+function combine(
   y: usize, z: usize, yStep: i32, own: f64, x: usize, xStep: i32, first: usize, last: usize, count: i32,
 ): void {
   for (; yStep === 8 && xStep === 8 && count >= 8; count -= 8, x += 64, y += 64, z += 64) {
@@ -38,7 +38,7 @@ export function combine(
  * y[i·step] = z[i·step] + factor·y[(i − 1)·step] for i < count: the part of a sweep that must go in turn. Two rows are found
  * from one predecessor, which halves the wait for it.
  */
-export function recur(y: usize, z: usize, step: i32, factor: f64, count: i32): void {
+function recur(y: usize, z: usize, step: i32, factor: f64, count: i32): void {
   const squared = factor * factor;
   for (let previous = load<f64>(y - step); count > 0; count -= 2, y += 2 * step, z += 2 * step) {
     const own = load<f64>(z);
@@ -46,5 +46,22 @@ export function recur(y: usize, z: usize, step: i32, factor: f64, count: i32): v
     if (count === 1) return;
     previous = load<f64>(z + step) + factor * own + squared * previous;
     store<f64>(y + step, previous);
+  }
+}
+
+/** Each run is the nine numbers of `Stencils.plan`. In a sweep y is x, and `line` is scratch for one run. */
+// prettier-ignore
+export function applyRuns(
+  first: i32, end: i32, runs: Float64Array, y: usize, z: usize, x: usize, line: usize, direction: i32,
+): void {
+  for (let k = 9 * first; k < 9 * end; k += 9) {
+    const previous = runs[k + 3];
+    const count = i32(runs[k + 4]);
+    const row = 8 * i32(runs[k + 5]);
+    const anchor = x + 8 * i32(runs[k + 7]);
+    const target = previous === 0 ? y + row : line;
+    combine(target, z + row, 8 * i32(runs[k + 6]), runs[k], anchor, 8 * i32(runs[k + 8]), usize(runs[k + 1]), usize(runs[k + 2]), count);
+    const start = direction > 0 ? 0 : 8 * (count - 1);
+    if (previous !== 0) recur(y + row + start, line + start, 8 * direction, previous, count);
   }
 }

@@ -46,10 +46,24 @@ export function gridIteration({ setting, system, constraints }: Discrete): Itera
     (key: string) =>
       lattice.matrices.push(squareMatrix(matrices.store, key.split(',').map(Number), localOf, locals.length)) - 1,
   );
+  const own = [system.workspace.copy(offsets), system.workspace.flags(lattice.state.length)] as const;
+  const rowDofs = system.workspace.integers(grid.widths[0] * pieces * element.size);
   let cell = 0;
   grid.widths.forEach((width, j) => {
-    const dofs = space.cellDofs.subarray(space.cellStart[cell], space.cellStart[cell + width * pieces]);
-    placeRow(dofs, element, offsets, lattice.index(0, j, 0) - origin, places, lattice.state);
+    rowDofs.set(space.cellDofs.subarray(space.cellStart[cell], space.cellStart[cell + width * pieces]));
+    const start = lattice.index(0, j, 0) - origin;
+    system.workspace.run(
+      'placeSquares',
+      [0, width],
+      rowDofs,
+      pieces,
+      element.size,
+      element.skeleton.length,
+      start,
+      places,
+      ...own,
+      FREE,
+    );
     const stored = matrices.offsetOf.subarray(cell, (cell += width * pieces));
     for (let i = 0, end; i < width; i = end) {
       end = endOfRepeats(stored, i, pieces);
@@ -60,6 +74,7 @@ export function gridIteration({ setting, system, constraints }: Discrete): Itera
       );
     }
   });
+  lattice.state.set(own[1]);
   for (const dof of constraints.constrained) lattice.state[places[dof]] = FIXED;
   if (!hasVertices) addIdleVertices(lattice, links);
   const iteration = latticeIteration(system.workspace, lattice, links, isIsotropic(setting, grid));
@@ -116,23 +131,6 @@ function addIdleVertices(lattice: Lattice, links: readonly Link[]): void {
     const { field, di: i, dj: j } = lattice.pointAt(k);
     for (const [di, dj] of links.find((link) => link.field === field)?.parents ?? [])
       state[lattice.index(i + di, j + dj, 0)] = FIXED;
-  }
-}
-
-/** Notes the place in the lattice of each skeleton dof of a row of squares, the first of which is at `start`. */
-function placeRow(
-  dofs: Int32Array,
-  { size, skeleton }: Element,
-  offsets: Int32Array,
-  start: number,
-  places: Int32Array,
-  state: Uint8Array,
-): void {
-  const count = skeleton.length;
-  for (let square = start, k = 0; k < dofs.length; square++) {
-    for (let local = 0; local < offsets.length; k += size) {
-      for (let i = 0; i < count; i++) state[(places[dofs[k + i]] = square + offsets[local++])] = FREE;
-    }
   }
 }
 

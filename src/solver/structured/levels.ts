@@ -33,8 +33,8 @@ export function latticeIteration(
   const bytes = 8 * 10 * lattice.size + 2048 * lattice.locals.length * top.segments.length + 2 ** 20;
   const workspace = given.hasRoom(bytes) ? given : new Workspace(bytes + given.bytes);
   if (!workspace.compiled || !workspace.hasRoom(bytes)) return undefined;
-  const stencils = new Stencils(workspace, workspace.compiled, lattice.nx + 1);
-  const product = stencilRuns(top, (entries) => stencils.stencil(0, entries));
+  const stencils = new Stencils(workspace, lattice.nx + 1);
+  const product = stencils.plan(stencilRuns(top, (entries) => stencils.stencil(0, entries)));
   const cycle = (fine: LatticeRows): Preconditioner => {
     const { fields, nx, ny } = fine.lattice;
     const isHalved = isotropic && nx * ny > COARSEST_SQUARES && Math.min(nx, ny) > NARROWEST;
@@ -48,7 +48,7 @@ export function latticeIteration(
   return {
     size: lattice.size,
     workspace,
-    multiply: (x, y) => stencils.execute(product, y, x, x),
+    multiply: (x, y) => product(y, x, x),
     preconditioner: cycle(top),
   };
 }
@@ -64,28 +64,24 @@ function latticeLevel(stencils: Stencils, fine: LatticeRows, coarse: LatticeRows
       );
       return stencils.stencil(1 / valueAt(0), others, -valueAt(-direction) / valueAt(0));
     });
-  const [forward, backward] = [sweep(1), sweep(-1).reverse()];
-  const upper = stencilRuns(fine, (entries) =>
-    stencils.stencil(
-      0,
-      scaled(entries, -1, (offset) => offset > 0),
-    ),
-  );
-  const restriction = restrictionRuns(stencils, fine.lattice, coarse, transfer);
-  const prolongation = prolongationRuns(stencils, fine, coarse.lattice, transfer);
+  const [forward, backward] = [stencils.plan(sweep(1), 1), stencils.plan(sweep(-1).reverse(), -1)];
+  const above = (entries: Entries): Entries => scaled(entries, -1, (offset) => offset > 0);
+  const upper = stencils.plan(stencilRuns(fine, (entries) => stencils.stencil(0, above(entries))));
+  const restriction = stencils.plan(restrictionRuns(stencils, fine.lattice, coarse, transfer));
+  const prolongation = stencils.plan(prolongationRuns(stencils, fine, coarse.lattice, transfer));
   const [residual, coarseResidual, coarseCorrection] = [fine, coarse, coarse].map(({ lattice }) =>
     stencils.vector(lattice.size),
   );
   return {
     coarseResidual,
     coarseCorrection,
-    presmooth: (b, x) => stencils.execute(forward, x, b, x),
+    presmooth: (b, x) => forward(x, b, x),
     restrictResidual(x) {
-      stencils.execute(upper, residual, x, x);
-      stencils.execute(restriction, coarseResidual, coarseResidual, residual);
+      upper(residual, x, x);
+      restriction(coarseResidual, coarseResidual, residual);
     },
-    prolong: (x) => stencils.execute(prolongation, x, x, coarseCorrection),
-    postsmooth: (b, x) => stencils.execute(backward, x, b, x, -1),
+    prolong: (x) => prolongation(x, x, coarseCorrection),
+    postsmooth: (b, x) => backward(x, b, x),
   };
 }
 

@@ -1,4 +1,5 @@
-import type { SimdKernels, Workspace } from '../../kernels/workspace.js';
+import { sumOf } from '../../base/arrays.js';
+import { piecesOf, type Workspace } from '../../kernels/workspace.js';
 
 export type Entries = readonly (readonly [offset: number, value: number])[];
 
@@ -21,16 +22,22 @@ export interface Run {
   readonly anchorStep: number;
 }
 
+/** Applies some runs. In a Gauss–Seidel sweep y is x. */
+export type Plan = (y: Float64Array, z: Float64Array, x: Float64Array) => void;
+
+/** Enough for the hand-over between threads not to count. */
+const ROWS_IN_PART = 2 ** 15;
+
 /** Stencils in a workspace, and their runs through kernels/simd/stencils.ts. */
 export class Stencils {
-  private readonly line: number;
+  private readonly line: Float64Array;
 
   constructor(
     readonly workspace: Workspace,
-    private readonly kernels: SimdKernels,
+
     longestRun: number,
   ) {
-    this.line = this.vector(longestRun).byteOffset;
+    this.line = this.vector(longestRun);
   }
 
   vector(size: number): Float64Array {
@@ -49,26 +56,18 @@ export class Stencils {
     return { own, previous, first: values.byteOffset, last: values.byteOffset + values.byteLength };
   }
 
-  /** In a Gauss–Seidel sweep y is x, and each run goes in the given direction. */
-  execute(runs: readonly Run[], y: Float64Array, z: Float64Array, x: Float64Array, direction: 1 | -1 = 1): void {
-    const { kernels, line } = this;
-    const [toY, toZ, toX] = [y.byteOffset, z.byteOffset, x.byteOffset];
-    for (let k = 0; k < runs.length; k++) {
-      const { stencil, count, row, rowStep, anchor, anchorStep } = runs[k];
-      const target = stencil.previous === 0 ? toY + 8 * row : line;
-      kernels.combine(
-        target,
-        toZ + 8 * row,
-        8 * rowStep,
-        stencil.own,
-        toX + 8 * anchor,
-        8 * anchorStep,
-        stencil.first,
-        stencil.last,
-        count,
-      );
-      const start = direction > 0 ? 0 : 8 * (count - 1);
-      if (target === line) kernels.recur(toY + 8 * row + start, line + start, 8 * direction, stencil.previous, count);
-    }
+  /** The runs of a sweep go in turn, each in its direction. Others are shared among the threads. */
+  plan(runs: readonly Run[], sweep?: 1 | -1): Plan {
+    const table = this.vector(9 * runs.length);
+    runs.forEach(({ stencil: { own, first, last, previous }, count, row, rowStep, anchor, anchorStep }, k) =>
+      table.set([own, first, last, previous, count, row, rowStep, anchor, anchorStep], 9 * k),
+    );
+    const bounds = piecesOf(
+      runs.length,
+      Math.ceil((ROWS_IN_PART * runs.length) / (sumOf(runs, ({ count }) => count) || 1)) || 1,
+    );
+    const jobs = sweep ? bounds.slice(1).map((end, k) => [bounds[k], end]) : [bounds];
+    return (y, z, x) =>
+      jobs.forEach((job) => this.workspace.run('applyRuns', job, table, y, z, x, this.line, sweep ?? 1));
   }
 }
