@@ -103,17 +103,18 @@ export class Program {
     const operand = this.stepOf(column);
     const isSingle = this.rowsOf(operand) === 1;
     const words = [4 * patterns.length, 8 * numbers.length];
-    for (let i = 0; i < rows; i++) {
+    for (let i = 0; i < rows; i += 2) {
       const count = patterns.push(0) - 1;
       for (let j = 0; j < columns; j++) {
-        const value = entry(i, j);
-        if (value === 0) continue;
-        if (isSingle && patterns[count] > 0) numbers[numbers.length - 1] += value;
-        else {
+        const [first, second] = [entry(i, j), i + 1 < rows ? entry(i + 1, j) : 0];
+        if (first === 0 && second === 0) continue;
+        if (!isSingle || patterns[count] === 0) {
           patterns[count]++;
           patterns.push(isSingle ? 0 : j * ROW_BYTES);
-          numbers.push(value);
+          numbers.push(0, 0);
         }
+        numbers[numbers.length - 2] += first;
+        numbers[numbers.length - 1] += second;
       }
     }
     return this.named({ code: Code.Product, rows, operands: [operand], words });
@@ -145,7 +146,9 @@ export class Program {
     let bytes = 0;
     const program = steps.flatMap(({ code, rows, operands, words = [] }, k) => {
       const own = this.rowsOf(k);
-      placeOf[k] = spare(own).pop() ?? (bytes += own * ROW_BYTES) - own * ROW_BYTES;
+      // A product writes its rows in pairs.
+      const room = (own + (own % 2)) * ROW_BYTES;
+      placeOf[k] = spare(own).pop() ?? (bytes += room) - room;
       for (const spent of new Set([...operands, k]))
         if (lastUse[spent] === k) spare(this.rowsOf(spent)).push(placeOf[spent]);
       const read = operands.flatMap((operand) => [placeOf[operand], this.rowsOf(operand) > 1 ? ROW_BYTES : 0]);

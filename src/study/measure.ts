@@ -64,7 +64,9 @@ function overAllCells(
   exact?: Formula,
 ): { norms?: ErrorNorms; least: Extreme; most: Extreme; steepest: number } {
   return workspace.scoped(() => {
-    const batches = workspace.compiled && new SolutionBatches(workspace, solution.mesh);
+    // On a grid the bounds need no geometry, so they alone are not worth the copies that batches take.
+    const batches =
+      workspace.compiled && (exact || !solution.mesh.grid) ? new SolutionBatches(workspace, solution.mesh) : undefined;
     const bounded = batches ? withBounds(solution, batches) : solution;
     return {
       ...extremesOf(bounded),

@@ -50,8 +50,8 @@ function fourTerms(table: usize, k: i32, t: v128, squared: v128): v128 {
   );
 }
 
-/** sin(x + shift·π), as ± sin r with |r| ≤ π/2. */
-function sineOfTwo(x: v128, shift: v128): v128 {
+/** An r with |r| ≤ π/2 and sin r = sin(x + shift·π). */
+function reducedAngle(x: v128, shift: v128): v128 {
   const rounded = f64x2.add(plusTimes(shift, x, both(PI_PARTS, 0)), both(ROUNDER, 0));
   const back = f64x2.sub(shift, f64x2.sub(rounded, both(ROUNDER, 0)));
   const r = plusTimes(
@@ -59,6 +59,10 @@ function sineOfTwo(x: v128, shift: v128): v128 {
     back,
     both(PI_PARTS, 3),
   );
+  return v128.xor(r, i64x2.shl(rounded, 63));
+}
+
+function sineOfReduced(r: v128): v128 {
   const t = f64x2.mul(r, r);
   const squared = f64x2.mul(t, t);
   const fourth = f64x2.mul(squared, squared);
@@ -68,19 +72,26 @@ function sineOfTwo(x: v128, shift: v128): v128 {
     plusTimes(both(SINE_TERMS, 8), t, both(SINE_TERMS, 9)),
   );
   const series = plusTimes(fourTerms(SINE_TERMS, 0, t, squared), fourth, high);
-  return v128.xor(plusTimes(r, f64x2.mul(r, t), series), i64x2.shl(rounded, 63));
+  return plusTimes(r, f64x2.mul(r, t), series);
 }
 
-/** As 2ᵏ·eʳ. `one` is 1 twice. */
-function expOfTwo(x: v128, one: v128): v128 {
-  const rounded = plusTimes(both(ROUNDER, 0), x, both(LN2_PARTS, 0));
-  const back = f64x2.sub(both(ROUNDER, 0), rounded);
-  const r = plusTimes(plusTimes(x, back, both(LN2_PARTS, 1)), back, both(LN2_PARTS, 2));
+/** The k of x = k·ln 2 + r, plus `ROUNDER`. */
+function doublingsIn(x: v128): v128 {
+  return plusTimes(both(ROUNDER, 0), x, both(LN2_PARTS, 0));
+}
+
+function reducedExponent(x: v128): v128 {
+  const back = f64x2.sub(both(ROUNDER, 0), doublingsIn(x));
+  return plusTimes(plusTimes(x, back, both(LN2_PARTS, 1)), back, both(LN2_PARTS, 2));
+}
+
+/** 2ᵏ·eʳ. `one` is 1 twice. */
+function expOfReduced(x: v128, r: v128, one: v128): v128 {
   const squared = f64x2.mul(r, r);
   const fourth = f64x2.mul(squared, squared);
   const high = plusTimes(fourTerms(EXP_TERMS, 4, r, squared), fourth, fourTerms(EXP_TERMS, 8, r, squared));
   const series = plusTimes(fourTerms(EXP_TERMS, 0, r, squared), fourth, high);
-  return i64x2.add(f64x2.add(one, plusTimes(r, squared, series)), i64x2.shl(rounded, 52));
+  return i64x2.add(f64x2.add(one, plusTimes(r, squared, series)), i64x2.shl(doublingsIn(x), 52));
 }
 
 /** One of the three, over some bytes. False if an argument was too large, or no number. */
@@ -91,7 +102,12 @@ function elementary(code: Code, target: usize, source: usize, bytes: i32): bool 
   for (let k = 0; k < bytes; k += 16) {
     const x = v128.load(source + k);
     isWithin = v128.and(isWithin, f64x2.le(f64x2.abs(x), limit));
-    v128.store(target + k, code === Code.Exp ? expOfTwo(x, second) : sineOfTwo(x, second));
+    v128.store(target + k, code === Code.Exp ? reducedExponent(x) : reducedAngle(x, second));
+  }
+  // In a loop of their own, the series of many numbers are under way at once.
+  for (let k = 0; k < bytes; k += 16) {
+    const r = v128.load(target + k);
+    v128.store(target + k, code === Code.Exp ? expOfReduced(v128.load(source + k), r, second) : sineOfReduced(r));
   }
   return i64x2.all_true(isWithin);
 }

@@ -7,6 +7,7 @@ function ofTwo(code: Code, a: v128, b: v128): v128 {
   if (code === Code.Divide) return f64x2.div(a, b);
   if (code === Code.Abs) return f64x2.abs(a);
   if (code === Code.Sqrt) return f64x2.sqrt(a);
+  if (code === Code.Largest) return f64x2.pmax(a, b);
   if (code === Code.Min) return f64x2.min(a, b);
   if (code === Code.Max) return f64x2.max(a, b);
   if (code === Code.Floor) return f64x2.floor(a);
@@ -53,39 +54,49 @@ function byTwos(code: Code, rows: i32, target: usize, a: usize, aStep: i32, b: u
   }
 }
 
-/** Each row of the pattern is its length, and then the place of the operand's row for each of its numbers. */
+/**
+ * Rows go in pairs, so that each load serves twice. A pair's pattern is its length, and then the place of the operand's row
+ * for each two of its numbers.
+ */
 function tableTimes(rows: i32, target: usize, operand: usize, pattern: usize, numbers: usize): void {
-  for (; rows > 0; rows--, target += ROW_BYTES, pattern += 4) {
-    let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0; // prettier-ignore
-    for (let count = load<i32>(pattern); count > 0; count--, pattern += 4, numbers += 8) {
-      const factor = v128.load64_splat(numbers);
-      const row = operand + load<i32>(pattern, 4);
-      s0 = plusTimes(s0, factor, v128.load(row, 0));
-      s1 = plusTimes(s1, factor, v128.load(row, 16));
-      s2 = plusTimes(s2, factor, v128.load(row, 32));
-      s3 = plusTimes(s3, factor, v128.load(row, 48));
-      s4 = plusTimes(s4, factor, v128.load(row, 64));
-      s5 = plusTimes(s5, factor, v128.load(row, 80));
-      s6 = plusTimes(s6, factor, v128.load(row, 96));
-      s7 = plusTimes(s7, factor, v128.load(row, 112));
+  for (; rows > 0; rows -= 2, target += 2 * ROW_BYTES) {
+    const count = load<i32>(pattern);
+    for (let half = 0; half < ROW_BYTES; half += 64) {
+      let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, t0 = s0, t1 = s0, t2 = s0, t3 = s0; // prettier-ignore
+      for (let k = 0; k < count; k++) {
+        const first = v128.load64_splat(numbers + 16 * k);
+        const second = v128.load64_splat(numbers + 16 * k, 8);
+        const row = operand + half + load<i32>(pattern + 4 * k, 4);
+        let x = v128.load(row, 0);
+        s0 = plusTimes(s0, first, x);
+        t0 = plusTimes(t0, second, x);
+        x = v128.load(row, 16);
+        s1 = plusTimes(s1, first, x);
+        t1 = plusTimes(t1, second, x);
+        x = v128.load(row, 32);
+        s2 = plusTimes(s2, first, x);
+        t2 = plusTimes(t2, second, x);
+        x = v128.load(row, 48);
+        s3 = plusTimes(s3, first, x);
+        t3 = plusTimes(t3, second, x);
+      }
+      v128.store(target + half, s0, 0);
+      v128.store(target + half + ROW_BYTES, t0, 0);
+      v128.store(target + half, s1, 16);
+      v128.store(target + half + ROW_BYTES, t1, 16);
+      v128.store(target + half, s2, 32);
+      v128.store(target + half + ROW_BYTES, t2, 32);
+      v128.store(target + half, s3, 48);
+      v128.store(target + half + ROW_BYTES, t3, 48);
     }
-    v128.store(target, s0, 0);
-    v128.store(target, s1, 16);
-    v128.store(target, s2, 32);
-    v128.store(target, s3, 48);
-    v128.store(target, s4, 64);
-    v128.store(target, s5, 80);
-    v128.store(target, s6, 96);
-    v128.store(target, s7, 112);
+    pattern += 4 * (count + 1);
+    numbers += 16 * count;
   }
 }
 
 function largestOfRows(rows: i32, target: usize, operand: usize): void {
-  for (let k = 0; k < ROW_BYTES; k += 16) {
-    let largest = f64x2.splat(-Infinity);
-    for (let row = 0; row < rows; row++) largest = f64x2.pmax(largest, v128.load(operand + row * ROW_BYTES + k));
-    v128.store(target + k, largest);
-  }
+  for (let k = 0; k < ROW_BYTES; k += 16) v128.store(target + k, f64x2.splat(-Infinity));
+  for (; rows > 0; rows--, operand += ROW_BYTES) byTwos(Code.Largest, 1, target, target, 0, operand, 0);
 }
 
 function transfer(code: Code, rows: i32, register: usize, step: i32, words: Int32Array, at: i32, cell: i32): void {

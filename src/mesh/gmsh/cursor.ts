@@ -5,6 +5,8 @@ const [NEWLINE, SPACE, DOLLAR, PLUS, MINUS, POINT, ZERO, LETTER_E] = [...'\n $+-
   character.charCodeAt(0),
 );
 const LOWER_CASE = 0x20;
+/** The engine optimises a function well only between its calls. */
+const NUMBERS_IN_RUN = 4096;
 /** Bytes of a line that are decoded: enough for a header or a name, while binary data may have no line end. */
 const LONGEST_LINE = 1000;
 /** Enough for a double in full with leading zeros, and within `POWERS_OF_TEN`; longer numbers go to `Number`. */
@@ -21,6 +23,7 @@ export class Cursor {
   /** Set while the data is binary. */
   binary?: { littleEndian: boolean; sizeBytes: number };
   private readonly view: DataView;
+  private readonly single = new Float64Array(1);
 
   constructor(private readonly bytes: Uint8Array) {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -67,6 +70,14 @@ export class Cursor {
     const low = binary.littleEndian ? 0 : 4;
     const high = view.getUint32(at + 4 - low, binary.littleEndian);
     return view.getUint32(at + low, binary.littleEndian) + (high && high * 2 ** 32);
+  }
+
+  /** As `size`, or else `int`, for each entry. Plain text goes through one loop, which is twice as quick. */
+  fill(out: Float64Array, asSizes: boolean): void {
+    for (let k = 0; k < out.length;) {
+      if (!this.binary) k = this.wholesInto(out, k, Math.min(out.length, k + NUMBERS_IN_RUN));
+      if (k < out.length) out[k++] = asSizes ? this.size() : this.int();
+    }
   }
 
   /** Checks a count of things with so many numbers each against the bytes that are left, before any allocation. */
@@ -136,17 +147,25 @@ export class Cursor {
   }
 
   private whole(): number {
-    const { bytes } = this;
-    const start = this.wordStart();
-    let at = start;
-    let value = 0;
-    for (let digit; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++) value = 10 * value + digit;
-    if (bytes[at] <= SPACE && at - start <= MOST_WHOLE_DIGITS) {
-      this.position = at;
-      return value;
-    }
+    this.wordStart();
+    if (this.wholesInto(this.single, 0, 1) === 1) return this.single[0];
     const word = this.word();
     return WHOLE_NUMBER.test(word) ? Number(word) : this.unexpected(word);
+  }
+
+  /** Reads for as long as the numbers are plain digits, and gives how far it came. */
+  private wholesInto(out: Float64Array, first: number, end: number): number {
+    const { bytes } = this;
+    let k = first;
+    for (let at = this.position; k < end; this.position = at) {
+      while (bytes[at] <= SPACE) at++;
+      const start = at;
+      let value = 0;
+      for (let digit; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++) value = 10 * value + digit;
+      if (!(bytes[at] <= SPACE && at - start <= MOST_WHOLE_DIGITS)) break;
+      out[k++] = value;
+    }
+    return k;
   }
 
   private wordStart(): number {

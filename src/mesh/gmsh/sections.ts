@@ -231,7 +231,7 @@ function readElements(cursor: Cursor, { blocks }: GmshData, version: Version): v
   forEachBlock(cursor, version, 'elements', (dimension, entity, code, count) => {
     const type = elementType(dimension === 3 && count > 0 ? 4 : count > 0 ? code : 15);
     const data = new Float64Array(cursor.count(count, 1 + type.nodes, 'elements') * (1 + type.nodes));
-    for (let k = 0; k < data.length; k++) data[k] = version === 4.1 ? cursor.size() : cursor.int();
+    cursor.fill(data, version === 4.1);
     blocks.push({ type, entity: `${dimension} ${entity}`, count, data });
   });
 }
