@@ -32,9 +32,9 @@ export const hasPeer = () => succeeds([PYTHON, '-c', 'import dolfinx, meshio']);
 
 /** Gives the name of the copy, which has 17 digits and an exponent to each number. */
 export function rewrittenByMeshio(name) {
-const script = `import meshio; meshio.write("meshio-${name}", meshio.read("${name}", "gmsh"), "gmsh22", binary=False)`;
-timed([PYTHON, '-c', script]);
-return `meshio-${name}`;
+  const script = `import meshio; meshio.write("meshio-${name}", meshio.read("${name}", "gmsh"), "gmsh22", binary=False)`;
+  timed([PYTHON, '-c', script]);
+  return `meshio-${name}`;
 }
 
 /** Builds a commit of this repository beside the benchmark's files, and gives its folder. */
@@ -54,8 +54,8 @@ export function ours(data, command = ['run']) {
   return (root = ROOT) => {
     writeFileSync(join(FOLDER, 'case.json'), JSON.stringify({ solver: { tolerance: 1e-10 }, ...data }));
     // The first release has neither of these flags.
-const isNew = existsSync(join(root, 'src/node/threads.ts'));
-const { seconds, stdout, stderr } = timed([
+    const isNew = existsSync(join(root, 'src/node/threads.ts'));
+    const { seconds, stdout, stderr } = timed([
       process.execPath,
       join(root, 'dist/bin/ritzlab.cjs'),
       ...command.filter((word) => isNew || !/^--(no-reference|threads)/.test(word)),

@@ -178,15 +178,23 @@ for (const { name, data, peer: args, ratio, memory, ranks = 2 } of AGAINST_PEER.
 }
 
 if (wanted({ name: 'the Gmsh plate as meshio writes it' }) && withPeer && plateIsReady()) {
-  const [theirs, own] = medians([ours({ ...PLATE, mesh: { file: rewrittenByMeshio('plate.msh') } }), ours(PLATE)], repeats);
-  console.log(`\nthe Gmsh plate as meshio writes it\n  ${cost(theirs)} over ${cost(own)}\n  ${verdict('time ratio', theirs.seconds / own.seconds, 1.15)}`);
+  const [theirs, own] = medians(
+    [ours({ ...PLATE, mesh: { file: rewrittenByMeshio('plate.msh') } }), ours(PLATE)],
+    repeats,
+  );
+  console.log(
+    `\nthe Gmsh plate as meshio writes it\n  ${cost(theirs)} over ${cost(own)}\n  ${verdict('time ratio', theirs.seconds / own.seconds, 1.15)}`,
+  );
 }
 
 for (const { name, runs } of AGAINST_SQUARES.filter(wanted)) {
   const [thin, square] = medians(runs, repeats);
-  const text = ({ rows: [{ seconds, dofs, iterations }] }) => `${seconds.toFixed(2)} s, ${dofs} dofs, ${iterations} iterations`;
+  const text = ({ rows: [{ seconds, dofs, iterations }] }) =>
+    `${seconds.toFixed(2)} s, ${dofs} dofs, ${iterations} iterations`;
   const ratio = thin.rows[0].seconds / thin.dofs / (square.rows[0].seconds / square.dofs);
-  console.log(`\n${name}\n  ${text(thin)} over ${text(square)}\n  ${verdict('ratio of the solves, for each dof', ratio, 3)}`);
+  console.log(
+    `\n${name}\n  ${text(thin)} over ${text(square)}\n  ${verdict('ratio of the solves, for each dof', ratio, 3)}`,
+  );
 }
 
 if (wanted({ name: "solve, ten digits of the L-shape's energy" })) {

@@ -7,6 +7,7 @@ import { discretise } from '../src/assembly/discretise.js';
 import { recoverInterior } from '../src/assembly/residual.js';
 import { LinearSolver } from '../src/linalg/linear-solver.js';
 import { samePoint } from '../src/mesh/cell.js';
+import { threads } from '../src/node/threads.js';
 import { errorNorms } from '../src/post/error-norms.js';
 import { solutionOf } from '../src/post/field-solution.js';
 import { solveWithRefinement } from '../src/solver/refinement.js';
@@ -75,26 +76,12 @@ it('blocks of one mesh may have different elements', () => {
   expect(errorNorms(solutionOf(field), setting.problem.exact).h1).toBeLessThan(1e-12);
 });
 
-it('the large arrays of a field and its system can be shared with a thread', () => {
+it('a large system lies in memory that threads share, and its field does not keep that alive', () => {
   const basis = basisOf('bilinear');
-  const { field, discrete } = solveGalerkin(
-    settingFor({ mesh: { cells: 730 }, equation: { source: 1 } }, basis),
-    basis,
-  );
-  const { mesh, cellDofs, cellStart } = field.space;
-  const arrays = [
-    field.coefficients,
-    mesh.points,
-    mesh.corners,
-    cellDofs,
-    cellStart,
-    discrete.system.load,
-    discrete.system.matrices.offsetOf,
-  ];
-  expect(arrays.map(({ buffer }) => buffer instanceof SharedArrayBuffer)).not.toContain(false);
-  const { level, coefficients } = structuredClone({ ...field, space: { ...field.space, blocks: [] } });
-  coefficients[0] = level + 7;
-  expect(field.coefficients[0]).toBe(7);
+  const setting = { ...settingFor({ mesh: { cells: 330 }, equation: { source: 1 } }, basis), threads: threads(2) };
+  const { field, discrete } = solveGalerkin(setting, basis);
+  expect(discrete.system.load.buffer).toBeInstanceOf(SharedArrayBuffer);
+  expect(field.coefficients.buffer.byteLength).toBe(8 * field.space.dofs);
 });
 
 describe('hermite', () => {

@@ -120,7 +120,15 @@ export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions
     return steps[1].solve();
   };
   steps[0].prepare();
-  const { history, notes } = sweepUntilSettled(ansatz, base, steps[0].solveAmplitudes(), sweep, options);
+  const roundOff = roundOffIn(discrete);
+  const { history, notes } = sweepUntilSettled(
+    ansatz,
+    base,
+    steps[0].solveAmplitudes(),
+    sweep,
+    options,
+    roundOff.levelDoubt,
+  );
   spread();
 
   const functions = {
@@ -142,7 +150,7 @@ export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions
   });
   return {
     ...solved,
-    record: { ...solved.record, ...roundOffIn(discrete) },
+    record: { ...solved.record, ...roundOff },
     dofs: vertexCount(mesh) + functions * (r - 1),
     unknowns: ansatz.freeCount + functions * (r - 1),
     insulatedEdges: boundary.insulated.length,

@@ -37,6 +37,7 @@ export function sweepUntilSettled(
   start: number,
   sweep: () => number,
   options: SweepOptions,
+  levelDoubt = 0,
 ): Pick<Optimisation, 'history' | 'notes'> {
   const notes = jump
     ? [
@@ -46,7 +47,8 @@ export function sweepUntilSettled(
   const history = [start];
   for (;;) {
     const [before, after] = [history[history.length - 1], sweep()];
-    const noise = NOISE * Math.max(Math.abs(start), Math.abs(after));
+    // Two values of J, each of which is quadratic in a doubtful level.
+    const noise = Math.max(NOISE, 4 * levelDoubt) * Math.max(Math.abs(start), Math.abs(after));
     // Where the hats already give the solution, J is all round-off.
     if (Number.isNaN(after) || (after > before + noise && before < start - noise)) {
       throw new SolveError(
