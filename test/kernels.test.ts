@@ -144,6 +144,24 @@ it('a cycle gives the same bits in WebAssembly, in JavaScript, and in a memory t
   for (const other of others) expect(other.equals(plain)).toBe(true);
 });
 
+it.each([0.3, 1, 2, 4, 8])('a solve whose memory ends after %d MB goes on outside it', (megabytes) => {
+  const data = {
+    mesh: { cells: 70, grading: 1.5 },
+    equation: { diffusion: '1 + x*y' },
+    exact: 'sin(3x + y)',
+    basis: 'quadratic',
+  };
+  const { take } = Heap.prototype;
+  const limit = vi.spyOn(Heap.prototype, 'take').mockImplementation(function (bytes) {
+    const start = take.call(this, bytes);
+    return start + bytes > megabytes * 2 ** 20 ? this.giveBack(start) : start;
+  });
+  const cramped = solve(data);
+  expect(limit.mock.results.some(({ value }) => value === undefined)).toBe(true);
+  limit.mockRestore();
+  expectNear(cramped.l2_error, solve(data).l2_error, 1e-6 * cramped.l2_error);
+});
+
 describe('batches of cells', () => {
   const exact = 'exp(x/2)*sin(2x+3y) + 300';
   const PLATE = { file: `${ROOT}/meshes/plate-with-hole.msh` };

@@ -2,7 +2,7 @@ import { groupBy, sumOf, times } from '../base/arrays.js';
 import { SolveError } from '../base/errors.js';
 import { floats } from '../base/memory.js';
 import { packedSize } from '../kernels/portable/packed.js';
-import { piecesOf, runsOf } from '../kernels/workspace.js';
+import { piecesOf } from '../kernels/workspace.js';
 import { ShapeIndex } from '../mesh/congruence.js';
 import type { Block, Mesh } from '../mesh/mesh.js';
 import { Batches, type Pass } from '../quadrature/batches.js';
@@ -56,8 +56,7 @@ export class BatchAssembler {
         cellStart,
         loads,
       );
-    for (const run of runsOf(cells.length))
-      workspace.run('scatterVectors', run, cells, cellStart, 0, loads, cellStart, cellDofs, system.load);
+    workspace.runInTurn('scatterVectors', cells.length, cells, cellStart, 0, loads, cellStart, cellDofs, system.load);
     system.totals.source += workspace.run('sumOverCells', pieces, cells, totals, 2, 0);
     system.totals.sourceSize += workspace.run('sumOverCells', pieces, cells, totals, 2, 1);
     workspace.run('markCells', pieces, cells, this.isDone, 1);
@@ -77,18 +76,17 @@ export class BatchAssembler {
     const found = cells.slice();
     if (integrals.hasReaction && cells.length > 0) {
       const absorption = (system.absorption ??= floats(system.load.length));
-      for (const run of runsOf(cells.length))
-        workspace.run(
-          'scatterVectors',
-          run,
-          cells,
-          matrices.offsetOf,
-          packedSize(size),
-          matrices.store,
-          cellStart,
-          cellDofs,
-          absorption,
-        );
+      workspace.runInTurn(
+        'scatterVectors',
+        cells.length,
+        cells,
+        matrices.offsetOf,
+        packedSize(size),
+        matrices.store,
+        cellStart,
+        cellDofs,
+        absorption,
+      );
     }
     condense(system, integrals, cells);
     return cells;

@@ -25,8 +25,15 @@ export function subtractProduct(
   const { workspace } = system;
   return workspace.scoped(() => {
     const [{ argumentsFor }, own, sums] = [onCells(system, field), workspace.adopt(target), workspace.floats(2)];
-    for (const { first, end, element } of blocks)
-      workspace.run('subtractCellProducts', [first, end], ...argumentsFor(element), own, sums);
+    // A block's dofs at a time, since a copy of all would add to the peak of memory.
+    const { cellStart, cellDofs } = system.space;
+    const dofs = workspace.integers(
+      blocks.reduce((most, { first, end }) => Math.max(most, cellStart[end] - cellStart[first]), 0),
+    );
+    for (const { first, end, element } of blocks) {
+      dofs.set(cellDofs.subarray(cellStart[first], cellStart[end]));
+      workspace.run('subtractCellProducts', [first, end], first, dofs, ...argumentsFor(element), own, sums);
+    }
     if (own !== target) target.set(own);
     return { total: sums[0], gross: sums[1] };
   });
@@ -41,7 +48,8 @@ export function recoverInterior(system: CellSystem, field: Field): void {
     const load = workspace.adopt(system.load);
     for (const { first, end, element } of joinedBlocks(space.blocks)) {
       const pieces = piecesOf(end - first).map((bound) => first + bound);
-      workspace.run('recoverCells', pieces, ...argumentsFor(element), load);
+      const dofs = workspace.adopt(space.cellDofs.subarray(space.cellStart[first], space.cellStart[end]));
+      workspace.run('recoverCells', pieces, first, dofs, ...argumentsFor(element), load);
     }
     if (coefficients !== field.coefficients) field.coefficients.set(coefficients);
     if (remainders !== field.remainders) field.remainders?.set(remainders);
@@ -55,8 +63,6 @@ function joinedBlocks(blocks: readonly SpaceBlock[]): SpaceBlock[] {
 
 type CellArguments = [
   Int32Array,
-  Int32Array,
-  Int32Array,
   Float64Array,
   Uint8Array,
   number,
@@ -68,24 +74,20 @@ type CellArguments = [
   PerThread<Float64Array>,
 ];
 
-/** What the kernels of kernels/portable/residual.ts take first, in the workspace. */
+/** What the kernels of kernels/portable/residual.ts take after the dofs, in the workspace. */
 function onCells(
   system: CellSystem,
   field: Field,
 ): { argumentsFor(element: Element): CellArguments; coefficients: Float64Array; remainders: Float64Array } {
-  const { workspace, space } = system;
+  const { workspace } = system;
   const { offsetOf, store, hasSink } = system.matrices;
-  const [cellStart, cellDofs, coefficients] = [
-    workspace.adopt(space.cellStart),
-    workspace.adopt(space.cellDofs),
-    workspace.adopt(field.coefficients),
-  ];
+  const coefficients = workspace.adopt(field.coefficients);
   const remainders = workspace.adopt(field.remainders ?? coefficients);
   const argumentsFor = cached((element: Element): CellArguments => {
     const [{ size, unity }, kept] = [element, keptDofs(system, element)];
     const local = workspace.perThread<Float64Array>(Float64Array, 2 * size);
     // prettier-ignore
-    return [cellStart, cellDofs, offsetOf, store, hasSink, size, kept, workspace.adopt(unity), coefficients, remainders, Number(remainders !== coefficients), local];
+    return [offsetOf, store, hasSink, size, kept, workspace.adopt(unity), coefficients, remainders, Number(remainders !== coefficients), local];
   });
   return { argumentsFor, coefficients, remainders };
 }

@@ -56,7 +56,9 @@ export class CellSum {
     const { workspace, space } = system;
     const { matrices } = system;
     const [cursor, cells] = [workspace.integers(rows + 2), workspace.reserve<Int32Array>(Int32Array, cellRows.length)];
-    workspace.run('listCells', [0, cellStart.length - 1], cellStart, cellRows, rows, cursor, cells);
+    workspace.runInTurn('countCells', cellRows.length, cellRows, cursor);
+    workspace.runInTurn('accumulate', cursor.length, cursor);
+    workspace.runInTurn('listCells', cellStart.length - 1, cellStart, cellRows, cursor, cells);
 
     const most = Math.max(...elementsOf(space).map((element) => keptDofs(system, element)));
     const sum = matrices.use((store) =>

@@ -81,11 +81,12 @@ export class Team {
       strides: new Float64Array(shared(MOST_ARGUMENTS, 8)),
       results: new Float64Array(shared(MOST_PARTS, 8)),
     };
+    this.startHelpers(2);
   }
 
   /** Gives the sum of what the parts give, in their order. */
   run(name: string, bounds: readonly number[], numbers: readonly number[], strides: readonly number[]): number {
-    const { board, module, memory } = this;
+    const { board } = this;
     const [{ state }, parts] = [board, bounds.length - 1];
     board.bounds.set(bounds);
     board.numbers.set(numbers);
@@ -93,14 +94,19 @@ export class Team {
     state.set([parts, 0, board.names.indexOf(name), numbers.length], 1);
     Atomics.store(state, 0, parts);
     Atomics.notify(state, 0);
-    for (let thread = 1; thread < Math.min(this.size, parts); thread++) {
-      if (Atomics.exchange(board.isRunning, thread, 1) === 0)
-        this.threads.start(`(data) => (${help})(${takeParts}, data)`, { board, module, memory, thread });
-    }
+    this.startHelpers(parts);
     takeParts(board, this.kernels as Exports, 0);
     for (let spin = 0, open; (open = Atomics.load(state, 1)) > 0; spin++)
       if (spin > SPINS_FOR_LAST) Atomics.wait(state, 1, open);
     if (state[2]) throw new Error(`the kernel ${name} failed.`);
     return board.results.subarray(0, parts).reduce((sum, result) => sum + result, 0);
+  }
+
+  private startHelpers(parts: number): void {
+    const { board, module, memory } = this;
+    for (let thread = 1; thread < Math.min(this.size, parts); thread++) {
+      if (Atomics.exchange(board.isRunning, thread, 1) === 0)
+        this.threads.start(`(data) => (${help})(${takeParts}, data)`, { board, module, memory, thread });
+    }
   }
 }

@@ -48,7 +48,7 @@ export function piecesOf(count: number, least = ROWS_IN_PIECE): number[] {
   return times(Math.ceil(count / length) + 1, (k) => Math.min(count, k * length));
 }
 
-/** The same one by one. JavaScript that loops over one at a time is optimised sooner, since that happens between calls. */
+/** The same one by one. A loop that takes one at a time is optimised sooner, since that happens between calls. */
 export function runsOf(count: number, least = ROWS_IN_PIECE): [first: number, end: number][] {
   const bounds = piecesOf(count, least);
   return bounds.slice(1).map((end, k) => [bounds[k], end]);
@@ -174,6 +174,11 @@ export class Workspace {
     for (let k = 1; k < bounds.length; k++)
       sum += kernel(bounds[k - 1], bounds[k], ...(compiled ? numbers : plain)) ?? 0;
     return sum;
+  }
+
+  /** The same for a kernel each of whose pieces goes on from the one before. */
+  runInTurn<Name extends keyof Kernels>(name: Name, count: number, ...given: ArgumentsOf<Name>): void {
+    for (const run of runsOf(count)) this.run(name, run, ...given);
   }
 
   private zeros<T extends NumberArray>(type: ArrayType<T>, length: number): T {

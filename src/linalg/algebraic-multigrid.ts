@@ -1,5 +1,5 @@
 import { times } from '../base/arrays.js';
-import { piecesOf, runsOf, type Workspace } from '../kernels/workspace.js';
+import { piecesOf, type Workspace } from '../kernels/workspace.js';
 import { SparseCholesky } from './cholesky.js';
 import { gather, scatter, type Preconditioner } from './conjugate-gradients.js';
 import { tripleProduct } from './galerkin.js';
@@ -76,10 +76,8 @@ export function inGivenOrder({ preconditioner, matrix }: Cycle): Preconditioner 
 export function classicalProlongation(workspace: Workspace, { rows, arrays }: Rows): Rows {
   const [thresholds, state, coarseOf] = [workspace.floats(rows), workspace.flags(rows), workspace.integers(rows)];
   workspace.run('findThresholds', piecesOf(rows), arrays[0], arrays[1], arrays[3], thresholds);
-  // Each piece of these two goes on from the one before.
-  const inTurn = runsOf(rows);
-  for (const piece of inTurn) workspace.run('chooseIndependent', piece, ...arrays, thresholds, state);
-  for (const piece of inTurn) workspace.run('linkFinePairs', piece, ...arrays, thresholds, state, coarseOf);
+  workspace.runInTurn('chooseIndependent', rows, ...arrays, thresholds, state);
+  workspace.runInTurn('linkFinePairs', rows, ...arrays, thresholds, state, coarseOf);
   const columns = workspace.run('numberCoarse', [0, rows], state, coarseOf);
   const prolongation = buildRows(
     workspace,

@@ -41,13 +41,28 @@ export function layOutRows(
   while (parts < MOST_SWEPT_PARTS && 2 * parts * LEAST_ROWS_IN_PART <= rows) parts *= 2;
 
   const [partOf, isBorder, continuesAt] = times(3, () => workspace.flags(rows));
-  const [placeOf, rowAt, sizes] = [rows, rows, parts].map((length) => workspace.integers(length));
+  const [placeOf, rowAt, reached] = [rows, rows, parts + 1].map((length) => workspace.integers(length));
   workspace.run('assignParts', [0, rows], order, continues, Math.ceil(rows / parts), partOf);
   if (parts > 1) markBorder(partOf, isBorder);
-  workspace.run('placeRows', [0, rows], order, continues, partOf, isBorder, placeOf, rowAt, continuesAt, sizes);
-  const bounds = [0];
-  sizes.forEach((size, part) => bounds.push(bounds[part] + size));
-  workspace.release(order, continues, partOf, isBorder, sizes, ...(lines ? [] : [continuesAt]));
+  if (lines) workspace.run('spreadBorder', [0, rows], order, continues, isBorder);
+  for (const border of [0, 1])
+    workspace.runInTurn(
+      'placeRows',
+      rows,
+      order,
+      continues,
+      partOf,
+      isBorder,
+      border,
+      placeOf,
+      rowAt,
+      continuesAt,
+      reached,
+      parts,
+    );
+  // Long lines can leave the last parts empty.
+  const bounds = times(parts + 1, (part) => Math.max(0, ...reached.subarray(0, part)));
+  workspace.release(order, continues, partOf, isBorder, reached, ...(lines ? [] : [continuesAt]));
   return { placeOf, rowAt, bounds, continues: lines && continuesAt };
 }
 

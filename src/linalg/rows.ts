@@ -99,7 +99,9 @@ export function transposeOf(workspace: Workspace, matrix: Rows): Rows {
   const cursor = workspace.integers(columns + 2);
   const indices = workspace.reserve<Int32Array>(Int32Array, arrays[2].length);
   const values = workspace.reserve<Float64Array>(Float64Array, arrays[2].length);
-  workspace.run('transposeRows', [0, rows], ...arrays, columns, cursor, indices, values);
+  workspace.runInTurn('countColumns', rows, arrays[0], arrays[1], arrays[2], cursor);
+  workspace.runInTurn('accumulate', cursor.length, cursor);
+  workspace.runInTurn('transposeRows', rows, ...arrays, cursor, indices, values);
   const used = cursor[columns];
   return {
     ...{ rows: columns, columns: rows },

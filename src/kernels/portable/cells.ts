@@ -3,13 +3,20 @@ import { packedSize } from './packed.js';
 import { addEntry, blockFor, claim } from './rows.js';
 import type { f64, i32 } from './types.js';
 
-/** The cells that have each row are `cells[cursor[row]]` and on, to below those of the next. */
-// prettier-ignore
+/** As `countColumns`. */
+export function countCells(first: i32, end: i32, cellRows: Int32Array, cursor: Int32Array): void {
+  for (let k = first; k < end; k++) if (cellRows[k] >= 0) cursor[cellRows[k] + 2] += 1;
+}
+
+/** As `transposeRows`. The cells that have each row are then `cells[cursor[row]]` and on, to below those of the next. */
 export function listCells(
-  first: i32, end: i32, cellStart: Int32Array, cellRows: Int32Array, rows: i32, cursor: Int32Array, cells: Int32Array,
+  first: i32,
+  end: i32,
+  cellStart: Int32Array,
+  cellRows: Int32Array,
+  cursor: Int32Array,
+  cells: Int32Array,
 ): void {
-  for (let k = cellStart[first], stop = cellStart[end]; k < stop; k++) if (cellRows[k] >= 0) cursor[cellRows[k] + 2] += 1;
-  for (let row = 2; row < rows + 2; row++) cursor[row] += cursor[row - 1];
   for (let cell = first; cell < end; cell++) {
     for (let k = cellStart[cell], stop = cellStart[cell + 1]; k < stop; k++) {
       const row = cellRows[k];

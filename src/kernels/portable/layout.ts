@@ -29,24 +29,35 @@ export function markBorderOfRows(
     for (let k = starts[i], stop = ends[i]; k < stop; k++) if (partOf[indices[k]] < partOf[i]) isBorder[i] = 1;
 }
 
-/** Gives each row its place: part by part, and last the lines that have a row on the border. `sizes` counts the parts. */
-// prettier-ignore
-export function placeRows(
-  first: i32, end: i32, order: Int32Array, continues: Uint8Array, partOf: Uint8Array, isBorder: Uint8Array,
-  placeOf: Int32Array, rowAt: Int32Array, continuesAt: Uint8Array, sizes: Int32Array,
+/** Puts on the border the whole of each line that has a row there. */
+export function spreadBorder(
+  first: i32,
+  end: i32,
+  order: Int32Array,
+  continues: Uint8Array,
+  isBorder: Uint8Array,
 ): void {
   for (let k = first + 1; k < end; k++) if (continues[order[k]] && isBorder[order[k - 1]]) isBorder[order[k]] = 1;
   for (let k = end - 1; k > first; k--) if (continues[order[k]] && isBorder[order[k]]) isBorder[order[k - 1]] = 1;
-  for (let border = 0, place = 0; border < 2; border++) {
-    for (let k = first; k < end; k++) {
-      const row = order[k];
-      if (isBorder[row] !== border) continue;
-      if (!border) sizes[partOf[row]] += 1;
+}
+
+/** Gives the next places to the rows that are on the `border`, or are not. `reached` holds how far each part has come, and last all. */
+// prettier-ignore
+export function placeRows(
+  first: i32, end: i32, order: Int32Array, continues: Uint8Array, partOf: Uint8Array, isBorder: Uint8Array, border: i32,
+  placeOf: Int32Array, rowAt: Int32Array, continuesAt: Uint8Array, reached: Int32Array, parts: i32,
+): void {
+  let place = reached[parts];
+  for (let k = first; k < end; k++) {
+    const row = order[k];
+    if (isBorder[row] === border) {
       placeOf[row] = place;
       continuesAt[place] = continues[row];
       rowAt[place++] = row;
     }
+    if (!border) reached[partOf[row]] = place;
   }
+  reached[parts] = place;
 }
 
 /**

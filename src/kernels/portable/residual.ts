@@ -1,5 +1,5 @@
 // The steps of assembly/residual.ts, for cells of one element, of whose `size` dofs `kept` are left in the system. `local`
-// is scratch for 2·size numbers. `remainders` counts only if it `hasRemainders`.
+// is scratch for 2·size numbers. `remainders` counts only if it `hasRemainders`. `cellDofs` starts at the cell `origin`.
 import { packedSize, substituteBack } from './packed.js';
 import type { f64, i32 } from './types.js';
 
@@ -16,7 +16,7 @@ function addDifferences(
 /** target −= A·u. Adds uᵀ·A·u to `sums[0]`, and the same from the diagonals to `sums[1]`. */
 // prettier-ignore
 export function subtractCellProducts(
-  first: i32, end: i32, cellStart: Int32Array, cellDofs: Int32Array, offsetOf: Int32Array, store: Float64Array,
+  first: i32, end: i32, origin: i32, cellDofs: Int32Array, offsetOf: Int32Array, store: Float64Array,
   hasSink: Uint8Array, size: i32, kept: i32, unity: Float64Array,
   coefficients: Float64Array, remainders: Float64Array, hasRemainders: i32, local: Float64Array,
   target: Float64Array, sums: Float64Array,
@@ -24,7 +24,7 @@ export function subtractCellProducts(
   let total = sums[0];
   let gross = sums[1];
   for (let cell = first; cell < end; cell++) {
-    const start = cellStart[cell];
+    const start = size * (cell - origin);
     const offset = offsetOf[cell];
     for (let i = 0; i < kept; i++) local[i] = 0;
     let base = addDifferences(cellDofs, start, kept, unity, coefficients, local);
@@ -72,12 +72,12 @@ export function subtractCellProducts(
 /** Finds the coefficients that were eliminated, from the others and from their start in `load`. */
 // prettier-ignore
 export function recoverCells(
-  first: i32, end: i32, cellStart: Int32Array, cellDofs: Int32Array, offsetOf: Int32Array, store: Float64Array,
+  first: i32, end: i32, origin: i32, cellDofs: Int32Array, offsetOf: Int32Array, store: Float64Array,
   hasSink: Uint8Array, size: i32, kept: i32, unity: Float64Array,
   coefficients: Float64Array, remainders: Float64Array, hasRemainders: i32, local: Float64Array, load: Float64Array,
 ): void {
   for (let cell = first; cell < end; cell++) {
-    const start = cellStart[cell];
+    const start = size * (cell - origin);
     for (let i = 0; i < kept; i++) local[i] = 0;
     let base = addDifferences(cellDofs, start, kept, unity, coefficients, local);
     if (hasRemainders) base += addDifferences(cellDofs, start, kept, unity, remainders, local);

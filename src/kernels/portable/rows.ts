@@ -141,16 +141,25 @@ export function halveRows(
   }
 }
 
-/** Into compressed rows. `cursor` has two more zeros than there are columns, and ends as their starts. */
+/** Counts each column two places on, so that filling moves its start to its own place. */
+export function countColumns(
+  first: i32,
+  end: i32,
+  starts: Int32Array,
+  ends: Int32Array,
+  indices: Int32Array,
+  cursor: Int32Array,
+): void {
+  for (let i = first; i < end; i++) for (let k = starts[i], stop = ends[i]; k < stop; k++) cursor[indices[k] + 2] += 1;
+}
+
+/** Into compressed rows, once those counts have been accumulated. `cursor` ends as their starts. */
 // prettier-ignore
 export function transposeRows(
   first: i32, end: i32,
   starts: Int32Array, ends: Int32Array, indices: Int32Array, values: Float64Array,
-  columns: i32, cursor: Int32Array, newIndices: Int32Array, newValues: Float64Array,
+  cursor: Int32Array, newIndices: Int32Array, newValues: Float64Array,
 ): void {
-  // Counted two places on, so that filling moves each row's start to its own place.
-  for (let i = first; i < end; i++) for (let k = starts[i], stop = ends[i]; k < stop; k++) cursor[indices[k] + 2] += 1;
-  for (let j = 2; j < columns + 2; j++) cursor[j] += cursor[j - 1];
   for (let i = first; i < end; i++) {
     for (let k = starts[i], stop = ends[i]; k < stop; k++) {
       const place = cursor[indices[k] + 1];

@@ -64,3 +64,8 @@ export function largestNumber(first: i32, end: i32, x: Float64Array): f64 {
   for (let i = first; i < end; i++) if (x[i] > largest) largest = x[i];
   return largest;
 }
+
+/** Adds to each count all those before it. */
+export function accumulate(first: i32, end: i32, counts: Int32Array): void {
+  for (let k = first > 0 ? first : 1; k < end; k++) counts[k] += counts[k - 1];
+}

@@ -2,7 +2,7 @@ import { sumOf } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { floats, integers } from '../../base/memory.js';
 import { brief, exponentText } from '../../base/text.js';
-import { pick } from '../../kernels/portable/vectors.js';
+import { accumulate, pick } from '../../kernels/portable/vectors.js';
 import { runsOf } from '../../kernels/workspace.js';
 import { boundsOf } from '../mesh.js';
 import type { EntityBlock, GmshData } from './sections.js';
@@ -107,7 +107,7 @@ export function listCells(blocks: readonly EntityBlock[], points: Float64Array):
   blocks.forEach((block, b) =>
     runsOf(block.count).forEach((run) => countByNode(block, run, rankOf, cellsOf[b], starts)),
   );
-  accumulate(starts);
+  accumulate(0, starts.length, starts);
   blocks.forEach((block, b) =>
     runsOf(block.count).forEach((run) => placeElements(block, b, run, rankOf, starts, list)),
   );
@@ -137,13 +137,9 @@ function alongCurve(points: Float64Array): { rankOf: Int32Array; nodeAt: Int32Ar
       spread[((points[2 * node] - left) * scale) | 0] + 2 * spread[((points[2 * node + 1] - bottom) * scale) | 0];
     starts[(rankOf[node] = key) + 1]++;
   }
-  accumulate(starts);
+  accumulate(0, starts.length, starts);
   for (let node = 0; node < count; node++) nodeAt[(rankOf[node] = starts[rankOf[node]]++)] = node;
   return { rankOf, nodeAt };
-}
-
-function accumulate(counts: Int32Array): void {
-  for (let k = 1; k < counts.length; k++) counts[k] += counts[k - 1];
 }
 
 type Run = readonly [first: number, end: number];

@@ -17,6 +17,9 @@ interface LatticeRows {
 /** A lattice with no more squares than this, or this few across, is left to algebraic multigrid. */
 const [COARSEST_SQUARES, NARROWEST] = [256, 2];
 
+/** For each row, what algebraic multigrid may take at most. */
+const ALGEBRAIC_BYTES = 800;
+
 /**
  * The operator of a lattice and a multigrid cycle for it, neither of which stores a matrix. `links` interpolate the
  * fields from field 0. The lattice is then halved again and again if it is `isotropic`; algebraic multigrid does the
@@ -30,7 +33,10 @@ export function latticeIteration(
 ): Iteration | undefined {
   const top = { lattice, segments: lattice.segments() };
   // Five vectors here, three on each coarser lattice, and four stencils for each segment at worst.
-  const bytes = 8 * 10 * lattice.size + 2048 * lattice.locals.length * top.segments.length + 2 ** 20;
+  const bytes =
+    (8 * 10 + (isotropic ? 0 : ALGEBRAIC_BYTES / lattice.fields)) * lattice.size +
+    2048 * lattice.locals.length * top.segments.length +
+    2 ** 20;
   const workspace = given.hasRoom(bytes) ? given : new Workspace(bytes + given.bytes);
   if (!workspace.compiled || !workspace.hasRoom(bytes)) return undefined;
   const stencils = new Stencils(workspace, lattice.nx + 1);
