@@ -4,6 +4,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { largestMagnitude, times } from '../src/base/arrays.js';
 import { OPERATIONS } from '../src/expression/operations.js';
 import { apply, constant } from '../src/expression/tree.js';
+import { run } from '../src/index.js';
 import { Heap } from '../src/kernels/heap.js';
 import { isProgrammable, Program } from '../src/kernels/program.js';
 import { Workspace } from '../src/kernels/workspace.js';
@@ -13,7 +14,7 @@ import { galerkinProduct } from '../src/linalg/galerkin.js';
 import { rowsOf } from '../src/linalg/rows.js';
 import { forEachInRow } from '../src/linalg/sparse.js';
 import { threads } from '../src/node/threads.js';
-import { expectNear, ritzlab, ritzlabJson, ROOT, scratchFolder, solve } from './helpers.js';
+import { caseOf, expectNear, ritzlab, ritzlabJson, ROOT, scratchFolder, solve } from './helpers.js';
 
 /** A formula of some columns of numbers, by a program. */
 function computed(make, columns) {
@@ -144,12 +145,12 @@ it('a cycle gives the same bits in WebAssembly, in JavaScript, and in a memory t
   for (const other of others) expect(other.equals(plain)).toBe(true);
 });
 
-it.each([0.3, 1, 2, 4, 8])('a solve whose memory ends after %d MB goes on outside it', (megabytes) => {
+it.each([0.1, 0.3, 0.5, 1, 2, 3, 4, 6, 8])('a solve whose memory ends after %d MB goes on outside it', (megabytes) => {
   const data = {
     mesh: { cells: 70, grading: 1.5 },
     equation: { diffusion: '1 + x*y' },
     exact: 'sin(3x + y)',
-    basis: 'quadratic',
+    basis: 'biquadratic',
   };
   const { take } = Heap.prototype;
   const limit = vi.spyOn(Heap.prototype, 'take').mockImplementation(function (bytes) {
@@ -237,6 +238,16 @@ describe('batches of cells', () => {
       cause,
     );
   });
+});
+
+it('a result keeps its values when later solves take its memory', () => {
+  const runWith = (source) =>
+    run(caseOf({ mesh: { cells: 40 }, equation: { diffusion: '1 + x', source }, basis: 'biquadratic' }));
+  const first = runWith(1);
+  const before = first.at(0.3, 0.4);
+  expectNear(runWith(-2).at(0.3, 0.4).u, -2 * before.u, 1e-12);
+  expect(first.at(0.3, 0.4)).toEqual(before);
+  expect({ ...runWith(1).row, seconds: 0 }).toEqual({ ...first.row, seconds: 0 });
 });
 
 describe('threads', () => {

@@ -35,7 +35,7 @@ export function assembleCells(
 ): CellSystem {
   const entries = sumOf(space.blocks, ({ first, end, element }) => (end - first) * element.size ** 2);
   const bytes = SPARE_BYTES + BYTES_FOR_A_DOF * space.dofs + BYTES_FOR_AN_ENTRY * entries;
-  const workspace = workspaceFor(space.dofs, bytes, setting.threads);
+  const workspace = workspaceFor(space.dofs, bytes, { threads: setting.threads, handsBack: true });
   const system: CellSystem = {
     space,
     workspace,

@@ -82,7 +82,7 @@ function onCells(
   const { workspace } = system;
   const { offsetOf, store, hasSink } = system.matrices;
   const coefficients = workspace.adopt(field.coefficients);
-  const remainders = workspace.adopt(field.remainders ?? coefficients);
+  const remainders = field.remainders ? workspace.adopt(field.remainders) : coefficients;
   const argumentsFor = cached((element: Element): CellArguments => {
     const [{ size, unity }, kept] = [element, keptDofs(system, element)];
     const local = workspace.perThread<Float64Array>(Float64Array, 2 * size);

@@ -76,7 +76,7 @@ export class Workspace {
   /** Pages that are never touched cost nothing, so `bytes` may be generous. */
   constructor(
     readonly bytes = 0,
-    threads?: Threads,
+    readonly threads?: Threads,
   ) {
     if (bytes === 0) return;
     const shared = threads !== undefined && threads.count > 1 && typeof SharedArrayBuffer !== 'undefined';
@@ -99,6 +99,11 @@ export class Workspace {
 
   hasRoom(bytes: number): boolean {
     return this.heap?.hasRoom(bytes) ?? false;
+  }
+
+  /** Releases everything. */
+  empty(): void {
+    for (const { start } of this.heap?.ranges() ?? []) this.heap?.giveBack(start);
   }
 
   /** An array with anything in it. */
@@ -133,9 +138,9 @@ export class Workspace {
     return copy;
   }
 
-  /** The array itself if it is here already, or if there is no memory to copy it into. */
+  /** The array itself if it is here already, or if there is no room for a copy. */
   adopt<T extends NumberArray>(array: T): T {
-    return !this.heap || this.holds(array) ? array : this.copy(array);
+    return this.holds(array) || !this.hasRoom(array.byteLength) ? array : this.copy(array);
   }
 
   /** Their memory will be used again. */
@@ -189,10 +194,36 @@ export class Workspace {
   }
 }
 
+/** Beside a larger solve that cost is small, and the memory is not. */
+const MOST_SPARE_BYTES = 2 ** 29;
 /** With fewer dofs, setting up WebAssembly takes longer than it saves, and so does starting a thread. */
 const [LEAST_COMPILED, LEAST_THREADED] = [4000, 100_000];
 
-/** For work on about so many dofs, which may need so many bytes. */
-export function workspaceFor(dofs: number, bytes: number, threads?: Threads): Workspace {
-  return new Workspace(dofs < LEAST_COMPILED ? 0 : bytes, dofs < LEAST_THREADED ? undefined : threads);
+/** The last one that was handed back, for as long as the engine does not want its memory. */
+let spare: WeakRef<Workspace> | undefined;
+
+/** For work on about so many dofs, which may need so many bytes. A solve, which usually `handsBack`, may take the spare one. */
+export function workspaceFor(
+  dofs: number,
+  bytes: number,
+  { threads, handsBack = false }: { threads?: Threads; handsBack?: boolean } = {},
+): Workspace {
+  if (dofs < LEAST_COMPILED) return new Workspace();
+  const [own, last] = [
+    dofs < LEAST_THREADED || threads?.count === 1 ? undefined : threads,
+    handsBack && spare?.deref(),
+  ];
+  if (!last || last.bytes < bytes || last.threads !== own) return new Workspace(bytes, own);
+  spare = undefined;
+  return last;
+}
+
+/**
+ * Ends the life of all its arrays. The next solve of a batch can then have its memory, where a new one would cost a
+ * collection of garbage and a fault for every page.
+ */
+export function handBack(workspace: Workspace): void {
+  if (!workspace.compiled || workspace.bytes > MOST_SPARE_BYTES) return;
+  workspace.empty();
+  spare = new WeakRef(workspace);
 }

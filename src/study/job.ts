@@ -7,6 +7,7 @@ import { grouped } from '../base/text.js';
 import type { Model } from '../case/case.js';
 import { notesOnConstants } from '../diagnostics/solved.js';
 import type { Expression } from '../expression/tree.js';
+import { handBack } from '../kernels/workspace.js';
 import { cellCount, countByKind, largestDiameter, type Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
 import { withMeansOf } from '../post/measures.js';
@@ -90,6 +91,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
       ]
         .filter(Boolean)
         .join('\n') || null;
+    if (solved.workspace && !optimisation) handBack(solved.workspace);
     const sweeps = optimisation && { nodes: optimisation.nodes, functional_by_sweep: optimisation.history };
     return {
       row: {
