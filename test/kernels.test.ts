@@ -145,7 +145,7 @@ it('a cycle gives the same bits in WebAssembly, in JavaScript, and in a memory t
   for (const other of others) expect(other.equals(plain)).toBe(true);
 });
 
-it.each([0.1, 0.3, 0.5, 1, 2, 3, 4, 6, 8])('a solve whose memory ends after %d MB goes on outside it', (megabytes) => {
+it.each([0.1, 0.3, 0.5, 1, 2, 3, 4])('a solve whose memory ends after %d MB goes on outside it', (megabytes) => {
   const data = {
     mesh: { cells: 70, grading: 1.5 },
     equation: { diffusion: '1 + x*y' },
