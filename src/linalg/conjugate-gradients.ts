@@ -37,56 +37,53 @@ export interface Convergence {
 /** Energy all but ignores a part with a small coefficient, so no entry may change by more than this many tolerances. */
 const POINTWISE_SLACK = 100;
 
-export class ConjugateGradients {
-  private readonly residual: Float64Array;
-  private readonly solution: Float64Array;
-  /** Nothing in it lasts from one solve to the next. */
-  readonly direction: Float64Array;
-  /** Holds the preconditioned residual and A·direction in turn. */
-  private readonly work: Float64Array;
-
-  constructor(private readonly iteration: Iteration) {
-    [this.residual, this.solution, this.direction, this.work] = times(4, () =>
-      iteration.workspace.floats(iteration.size),
-    );
-  }
-
-  /** Overwrites b with the solution of A·x = b, if that is reached. */
-  solve(b: Float64Array, goal: Goal): Convergence {
-    const { placeOf, multiply, workspace } = this.iteration;
+/** Overwrites b with the solution of A·x = b, if that is reached. */
+export function conjugateGradients(iteration: Iteration, b: Float64Array, goal: Goal): Convergence {
+  const { placeOf, multiply, workspace, size } = iteration;
+  return workspace.scoped(() => {
+    const [residual, solution, direction, work] = times(4, () => workspace.floats(size));
+    const own = work.subarray(0, b.length);
+    own.set(b);
     // Inner products square the data, which in extreme units would overflow or vanish.
-    const scale = 2 ** Math.round(Math.log2(largestEntry(workspace, b) || 1));
-    scatter(workspace, b, 1 / scale, placeOf, this.residual);
-    const outcome = this.iterate(goal.multiply ? onPlaces(workspace, goal.multiply, placeOf) : multiply, goal);
-    if (outcome.converged) gather(workspace, this.solution, scale, placeOf, b);
+    const scale = 2 ** Math.round(Math.log2(largestEntry(workspace, own) || 1));
+    scatter(workspace, own, 1 / scale, placeOf, residual);
+    workspace.run('clear', piecesOf(size), work);
+    const product = goal.multiply ? onPlaces(workspace, goal.multiply, placeOf) : multiply;
+    const outcome = iterate({ ...iteration, multiply: product }, [residual, solution, direction, work], goal);
+    if (!outcome.converged) return outcome;
+    gather(workspace, solution, scale, placeOf, own);
+    b.set(own);
     return outcome;
-  }
+  });
+}
 
-  private iterate(multiply: Multiply, { tolerance, maxIterations }: Goal): Convergence {
-    const { workspace, size, preconditioner } = this.iteration;
-    const pieces = piecesOf(size);
-    const { residual, solution, direction, work } = this;
-    for (const vector of [solution, direction]) workspace.run('clear', pieces, vector);
-    let first = 0;
-    let previous = Infinity;
-    for (let iterations = 0; ; iterations++) {
-      preconditioner.apply(residual, work);
-      const energy = workspace.run('dotProduct', pieces, residual, work);
-      if (iterations === 0) first = energy;
-      const reduction = energy === 0 ? 0 : Math.sqrt(energy / first);
-      const converged =
-        first >= 0 &&
-        reduction <= tolerance &&
-        largestEntry(workspace, work) <= POINTWISE_SLACK * tolerance * largestEntry(workspace, solution);
-      if (converged || iterations === maxIterations || !(energy > 0)) return { converged, iterations, reduction };
-      workspace.run('update', pieces, direction, energy / previous, 1, work);
-      multiply(direction, work);
-      const curvature = workspace.run('dotProduct', pieces, direction, work);
-      if (!(curvature > 0)) return { converged, iterations, reduction };
-      workspace.run('update', pieces, solution, 1, energy / curvature, direction);
-      workspace.run('update', pieces, residual, 1, -energy / curvature, work);
-      previous = energy;
-    }
+/** `work` holds the preconditioned residual and A·direction in turn. */
+function iterate(
+  iteration: Iteration,
+  [residual, solution, direction, work]: Float64Array[],
+  { tolerance, maxIterations }: Goal,
+): Convergence {
+  const { workspace, size, preconditioner, multiply } = iteration;
+  const pieces = piecesOf(size);
+  let first = 0;
+  let previous = Infinity;
+  for (let iterations = 0; ; iterations++) {
+    preconditioner.apply(residual, work);
+    const energy = workspace.run('dotProduct', pieces, residual, work);
+    if (iterations === 0) first = energy;
+    const reduction = energy === 0 ? 0 : Math.sqrt(energy / first);
+    const converged =
+      first >= 0 &&
+      reduction <= tolerance &&
+      largestEntry(workspace, work) <= POINTWISE_SLACK * tolerance * largestEntry(workspace, solution);
+    if (converged || iterations === maxIterations || !(energy > 0)) return { converged, iterations, reduction };
+    workspace.run('update', pieces, direction, energy / previous, 1, work);
+    multiply(direction, work);
+    const curvature = workspace.run('dotProduct', pieces, direction, work);
+    if (!(curvature > 0)) return { converged, iterations, reduction };
+    workspace.run('update', pieces, solution, 1, energy / curvature, direction);
+    workspace.run('update', pieces, residual, 1, -energy / curvature, work);
+    previous = energy;
   }
 }
 

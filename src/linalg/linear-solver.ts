@@ -4,7 +4,7 @@ import { brief, counted } from '../base/text.js';
 import { Workspace } from '../kernels/workspace.js';
 import { SparseCholesky } from './cholesky.js';
 import {
-  ConjugateGradients,
+  conjugateGradients,
   type Goal,
   type Iteration,
   type Multiply,
@@ -69,7 +69,7 @@ export class LinearSolver {
   /** Of multigrid, over all solves so far. */
   iterations = 0;
   private isDirect: boolean;
-  private prepared?: ConjugateGradients;
+  private prepared?: Iteration;
 
   constructor(
     private readonly system: LinearSystem,
@@ -99,19 +99,13 @@ export class LinearSolver {
     this.prepared = undefined;
   }
 
-  /** A vector of zeros or other numbers that lasts until the next solve. Memory that is in use comes cheaper than new. */
-  scratch(length: number): Float64Array | undefined {
-    const spare = this.prepared?.direction;
-    return spare && spare.length >= length ? spare.subarray(0, length) : undefined;
-  }
-
   private attempt(b: Float64Array, goal: Goal): void {
     const { system, isDirect } = this;
     const prepared = (this.prepared ??= phase('solver set-up', () => {
       const matrix = isDirect && system.matrix();
-      return new ConjugateGradients(matrix ? directIteration(matrix, system.order?.(matrix)) : system.multigrid());
+      return matrix ? directIteration(matrix, system.order?.(matrix)) : system.multigrid();
     }));
-    const { converged, iterations, reduction } = phase('iteration', () => prepared.solve(b, goal));
+    const { converged, iterations, reduction } = phase('iteration', () => conjugateGradients(prepared, b, goal));
     if (!isDirect) this.iterations += iterations;
     if (converged || (isDirect && reduction <= NEAR_MISS * goal.tolerance)) return;
     const remedy = isDirect

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
+
 import { InputError } from '../base/errors.js';
 import type { Threads } from '../kernels/team.js';
 
@@ -17,6 +17,8 @@ export function threads(count = availableParallelism()): Threads {
       if (addressesLeft() < count * ADDRESSES_FOR_A_THREAD) return;
       const script = `(${source})(require('node:worker_threads').workerData)`;
       try {
+        // Loaded here, since that takes a fiftieth of a small solve.
+        const { Worker } = process.getBuiltinModule('node:worker_threads');
         new Worker(script, { eval: true, workerData, execArgv: [] }).on('error', () => {}).unref();
       } catch {
         // The work of a helper that cannot start is done by the others.

@@ -40,14 +40,13 @@ const MOST_CONTRAST = 1e12;
 
 /**
  * Solves, and then corrects the solution for as long as the residual, computed cell by cell, shows in the fluxes
- * (iterative refinement). The assembled matrix is right only to K·u·ε, which contrast makes large. The coefficients
- * are in the system's workspace.
+ * (iterative refinement). The assembled matrix is right only to K·u·ε, which contrast makes large.
  */
 export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, tolerance: number): Refined {
   const { system, constraints } = discrete;
   const { space, size, level } = system;
   const isValue = dropConstrained(constraints, space.unity.slice(0, size));
-  let field: Field = { space, level, coefficients: system.workspace.floats(space.dofs) };
+  let field: Field = { space, level, coefficients: floats(space.dofs) };
 
   const first = field.coefficients.subarray(0, size);
   const leastFlow = phase('assembly', () => {
@@ -66,7 +65,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
 
   const { mates, floating } = discrete.setting.ties;
   const tied = [...mates.keys(), ...floating.flatMap(({ edges }) => edges)].flatMap((edge) => valueDofsOn(space, edge));
-  let residual = solver.scratch(size) ?? system.workspace.floats(size);
+  const residual = system.workspace.reserve<Float64Array>(Float64Array, size);
   let multiply: Multiply | undefined;
   for (let previous = Infinity, leftOver; ; previous = leftOver) {
     residual.set(system.load.subarray(0, size));
@@ -76,10 +75,12 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
       leastFlow + netLoad(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
     const goal = Math.max(LEFT_OVER_TOLERANCES * tolerance, LEAST_LEFT_OVER) * flow;
     leftOver = sumOfSizes(restrict(constraints, residual), isValue);
-    if (!(leftOver > goal && LEAST_GAIN * leftOver < previous))
+    if (!(leftOver > goal && LEAST_GAIN * leftOver < previous)) {
+      system.workspace.release(residual);
       return { field, nodalFluxes, condensedEnergy, leastFlow };
+    }
 
-    if (!multiply) [multiply, residual] = [cellwiseProduct(discrete), system.workspace.copy(residual)];
+    multiply ??= cellwiseProduct(discrete);
     solver.solve(
       residual.subarray(0, constraints.unknowns),
       Math.max(LEAST_TOLERANCE, (OVERSHOOT * goal) / leftOver),

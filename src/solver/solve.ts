@@ -38,7 +38,7 @@ export function solveGalerkin(setting: Setting, basis: Basis, options: SolverOpt
     const refined = solveWithRefinement(discrete, solver, options.tolerance ?? defaultTolerance(discrete));
     phase('measures', () => recoverInterior(discrete.system, refined.field));
     discrete.system.matrices.discard();
-    return { ...refined, field: { ...refined.field, coefficients: refined.field.coefficients.slice() } };
+    return refined;
   });
   return { ...solved, discrete, iterations: solver.iterations };
 }
