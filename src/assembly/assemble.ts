@@ -3,7 +3,7 @@ import { flags } from '../base/memory.js';
 import { changeOfBasis } from '../element/change-of-basis.js';
 import { packedSize } from '../kernels/portable/packed.js';
 import { workspaceFor } from '../kernels/workspace.js';
-import { cellCount } from '../mesh/mesh.js';
+import { cellCount, type Block } from '../mesh/mesh.js';
 import type { Setting } from '../problem/setting.js';
 import { cellsOfBlocks } from '../quadrature/batches.js';
 import type { QuadratureLog } from '../quadrature/projection.js';
@@ -69,31 +69,41 @@ export function assembleCells(
     };
   });
 
-  const batched = groups.filter(({ isBatched }) => isBatched);
-  for (const { runs, areShared, assembler } of batched)
-    if (areShared) for (const run of runs) assembler.addMatrices(run);
-  system.matrices.expect(
-    SPARE *
-      sumOf(
-        batched,
-        ({
-          runs,
-          areShared,
-          integrals: {
-            element: { size },
-          },
-        }) => (areShared ? 0 : sumOf(runs, ({ first, end }) => (end - first) * packedSize(size + 1))),
-      ),
+  addInBatches(
+    system,
+    groups.filter(({ isBatched }) => isBatched),
+    hasFacets,
+    isDone,
   );
-  if (batched.length > 0)
-    workspace.scoped(() => {
-      const assembler = new BatchAssembler(system, isDone);
-      for (const { runs, integrals, areShared } of batched)
-        assembler.add(integrals, without(cellsOfBlocks(workspace, runs), hasFacets), areShared);
-    });
   for (const { runs, assembler } of groups) for (const run of runs) assembler.addCells(run);
   workspace.release(isDone);
   return system;
+}
+
+/** The cells of one element and material. */
+interface Group {
+  readonly runs: readonly Block[];
+  readonly integrals: CellIntegrals;
+  readonly assembler: CellAssembler;
+  /** Whether they share a few matrices, so that batches need find only their loads. */
+  readonly areShared: boolean;
+}
+
+function addInBatches(system: CellSystem, groups: readonly Group[], hasFacets: Uint8Array, isDone: Uint8Array): void {
+  if (groups.length === 0) return;
+  const { workspace, matrices } = system;
+  let numbers = 0;
+  for (const { runs, integrals, assembler, areShared } of groups) {
+    if (areShared) for (const run of runs) assembler.addMatrices(run);
+    else numbers += sumOf(runs, ({ first, end }) => end - first) * packedSize(integrals.element.size + 1);
+  }
+  // The store must not be taken within the scope.
+  matrices.expect(SPARE * numbers);
+  workspace.scoped(() => {
+    const assembler = new BatchAssembler(system, isDone);
+    for (const { runs, integrals, areShared } of groups)
+      assembler.add(integrals, without(cellsOfBlocks(workspace, runs), hasFacets), areShared);
+  });
 }
 
 /** In place. */

@@ -18,7 +18,7 @@ import { isLinearOnEdges } from './coarse-space.js';
 import { partnersAcross, suitsLines } from './thin-cells.js';
 
 /**
- * Contrast over flatness: past the first, multigrid slows down, and past the second it stalls. Cells of the first sort
+ * Contrast times the anisotropy that lines leave: past the first, multigrid slows down, and past the second it stalls. Cells of the first sort
  * get an exact solve if they are at most `FEW` of all, since its cost grows faster than their number.
  */
 const [SLOW, STALLING] = [100, 1e4];
