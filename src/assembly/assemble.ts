@@ -2,7 +2,7 @@ import { groupBy, sumOf } from '../base/arrays.js';
 import { flags } from '../base/memory.js';
 import { changeOfBasis } from '../element/change-of-basis.js';
 import { packedSize } from '../kernels/portable/packed.js';
-import { workspaceFor } from '../kernels/workspace.js';
+import { workspaceFor, type Workspace } from '../kernels/workspace.js';
 import { cellCount, type Block } from '../mesh/mesh.js';
 import type { Setting } from '../problem/setting.js';
 import { cellsOfBlocks } from '../quadrature/batches.js';
@@ -23,19 +23,25 @@ export interface AssemblyOptions {
   readonly natural: readonly NaturalFacet[];
   readonly condense: boolean;
   readonly log: QuadratureLog;
+  readonly workspace?: Workspace;
 }
 
 /** Generous room for the vectors and coarse levels, and for the cells' matrices and their sum. */
 const [SPARE_BYTES, BYTES_FOR_A_DOF, BYTES_FOR_AN_ENTRY] = [2 ** 22, 600, 32];
 
+function workspaceOf({ blocks, dofs }: Space, { threads }: Setting): Workspace {
+  const entries = sumOf(blocks, ({ first, end, element }) => (end - first) * element.size ** 2);
+  return workspaceFor(dofs, SPARE_BYTES + BYTES_FOR_A_DOF * dofs + BYTES_FOR_AN_ENTRY * entries, {
+    threads,
+    handsBack: true,
+  });
+}
+
 export function assembleCells(
   space: Space,
   setting: Setting,
-  { level, natural, condense, log }: AssemblyOptions,
+  { level, natural, condense, log, workspace = workspaceOf(space, setting) }: AssemblyOptions,
 ): CellSystem {
-  const entries = sumOf(space.blocks, ({ first, end, element }) => (end - first) * element.size ** 2);
-  const bytes = SPARE_BYTES + BYTES_FOR_A_DOF * space.dofs + BYTES_FOR_AN_ENTRY * entries;
-  const workspace = workspaceFor(space.dofs, bytes, { threads: setting.threads, handsBack: true });
   const system: CellSystem = {
     space,
     workspace,

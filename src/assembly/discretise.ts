@@ -1,4 +1,5 @@
 import { holdsConstants } from '../element/element.js';
+import type { Workspace } from '../kernels/workspace.js';
 import type { Setting } from '../problem/setting.js';
 import { emptyLog, type QuadratureLog } from '../quadrature/projection.js';
 import { ConstraintBuilder, type Constraints } from '../space/constraints.js';
@@ -28,6 +29,8 @@ export interface DiscreteOptions {
   readonly level?: number;
   /** Whether to hold a dof of each pure Neumann part at 0; true by default. */
   readonly pin?: boolean;
+  /** In place of one with room for a whole solve. */
+  readonly workspace?: Workspace;
 }
 
 export function discretise(setting: Setting, space: Space, options: DiscreteOptions = {}): Discrete {
@@ -39,7 +42,7 @@ export function discretise(setting: Setting, space: Space, options: DiscreteOpti
     pin = true,
     level = elementsOf(space).every(holdsConstants) ? levelOf(setting, dirichlet, natural) : 0,
   } = options;
-  const system = assembleCells(space, setting, { level, natural, condense, log });
+  const system = assembleCells(space, setting, { level, natural, condense, log, workspace: options.workspace });
   const pureNeumann = balancePureNeumannParts(system, setting);
 
   const constraints = new ConstraintBuilder();

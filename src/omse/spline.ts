@@ -6,6 +6,7 @@ import { InputError } from '../base/errors.js';
 import { floats } from '../base/memory.js';
 import { constantValue } from '../expression/tree.js';
 import { packedSize } from '../kernels/portable/packed.js';
+import { Workspace } from '../kernels/workspace.js';
 import { packedIndex } from '../linalg/packed.js';
 import { cellCount, vertexCount } from '../mesh/mesh.js';
 import { measureGalerkin, type SolveRecord } from '../post/solved.js';
@@ -61,7 +62,12 @@ export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions
   const { r, form, bilinear } = options;
   const { mesh } = grid;
   // The ansatz has its own level. Pinning a dof would cost its node its functions, so a spring holds it instead.
-  const discrete = discretise(setting, createSpace(setting.mesh, bilinear), { level: 0, pin: false });
+  // The sweeps run in JavaScript, and assembly alone does not pay for WebAssembly.
+  const discrete = discretise(setting, createSpace(setting.mesh, bilinear), {
+    level: 0,
+    pin: false,
+    workspace: new Workspace(),
+  });
   const { system, constraints } = discrete;
   const { space } = system;
   for (const { pinnedCell } of discrete.pureNeumann) addSpring(system, pinnedCell);

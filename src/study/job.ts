@@ -91,7 +91,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
       ]
         .filter(Boolean)
         .join('\n') || null;
-    if (solved.workspace && !optimisation) handBack(solved.workspace);
+    if (solved.workspace) handBack(solved.workspace);
     const sweeps = optimisation && { nodes: optimisation.nodes, functional_by_sweep: optimisation.history };
     return {
       row: {
