@@ -78,7 +78,10 @@ it('blocks of one mesh may have different elements', () => {
 
 it('a large system lies in memory that threads share, and its field does not keep that alive', () => {
   const basis = basisOf('bilinear');
-  const setting = { ...settingFor({ mesh: { cells: 330 }, equation: { source: 1 } }, basis), threads: threads(2) };
+  const setting = {
+    ...settingFor({ mesh: { cells: 330 }, equation: { source: 1, diffusion: '1 + x' } }, basis),
+    threads: threads(2),
+  };
   const { field, discrete } = solveGalerkin(setting, basis);
   expect(discrete.system.load.buffer).toBeInstanceOf(SharedArrayBuffer);
   expect(field.coefficients.buffer.byteLength).toBe(8 * field.space.dofs);

@@ -1,9 +1,11 @@
 import { groupBy, sumOf } from '../base/arrays.js';
 import { flags } from '../base/memory.js';
 import { changeOfBasis } from '../element/change-of-basis.js';
+import { constantValue } from '../expression/tree.js';
 import { packedSize } from '../kernels/portable/packed.js';
 import { workspaceFor, type Workspace } from '../kernels/workspace.js';
 import { cellCount, type Block } from '../mesh/mesh.js';
+import { coefficientFormulas } from '../problem/coefficients.js';
 import type { Setting } from '../problem/setting.js';
 import { cellsOfBlocks } from '../quadrature/batches.js';
 import type { QuadratureLog } from '../quadrature/projection.js';
@@ -29,7 +31,16 @@ export interface AssemblyOptions {
 /** Generous room for the vectors and coarse levels, and for the cells' matrices and their sum. */
 const [SPARE_BYTES, BYTES_FOR_A_DOF, BYTES_FOR_AN_ENTRY] = [2 ** 22, 600, 32];
 
-function workspaceOf({ blocks, dofs }: Space, { threads }: Setting): Workspace {
+/** A grid's stencils leave so little to share that below this a helper costs more than it saves. */
+const LEAST_THREADED_STENCILS = 2_000_000;
+
+function workspaceOf({ mesh, blocks, dofs }: Space, setting: Setting): Workspace {
+  const hasStencils =
+    mesh.grid &&
+    setting.materials.list
+      .flatMap(coefficientFormulas)
+      .every(({ expression }) => constantValue(expression) !== undefined);
+  const threads = hasStencils && dofs < LEAST_THREADED_STENCILS ? undefined : setting.threads;
   const entries = sumOf(blocks, ({ first, end, element }) => (end - first) * element.size ** 2);
   return workspaceFor(dofs, SPARE_BYTES + BYTES_FOR_A_DOF * dofs + BYTES_FOR_AN_ENTRY * entries, {
     threads,
