@@ -77,12 +77,13 @@ function iterate(
       reduction <= tolerance &&
       largestEntry(workspace, work) <= POINTWISE_SLACK * tolerance * largestEntry(workspace, solution);
     if (converged || iterations === maxIterations || !(energy > 0)) return { converged, iterations, reduction };
-    workspace.run('update', pieces, direction, energy / previous, 1, work);
+    workspace.run('addScaled', pieces, work, energy / previous, direction);
+    [direction, work] = [work, direction];
     multiply(direction, work);
     const curvature = workspace.run('dotProduct', pieces, direction, work);
     if (!(curvature > 0)) return { converged, iterations, reduction };
-    workspace.run('update', pieces, solution, 1, energy / curvature, direction);
-    workspace.run('update', pieces, residual, 1, -energy / curvature, work);
+    workspace.run('addScaled', pieces, solution, energy / curvature, direction);
+    workspace.run('addScaled', pieces, residual, -energy / curvature, work);
     previous = energy;
   }
 }

@@ -85,14 +85,12 @@ export class BatchedErrors {
           subtract(slope, add(multiply(inverse[k], alongXi), multiply(inverse[2 + k], alongEta))),
         );
         const error = subtract(u, value);
+        const integral = (column: Expression): Expression =>
+          program.isSingle(measure)
+            ? multiply(program.sum(weights, column), measure)
+            : program.sum(weights, multiply(column, measure));
         const sums = [[error], [dx, dy], [u], [ux, uy], [ONE]].map((terms) =>
-          program.sum(
-            weights,
-            multiply(
-              terms.map((term) => multiply(term, term)).reduce((a, b) => add(a, b)),
-              measure,
-            ),
-          ),
+          integral(terms.map((term) => multiply(term, term)).reduce((a, b) => add(a, b))),
         );
         sums.forEach((sum, k) => program.write(target, k, sum));
         program.write(target, AT_POINTS, program.largest(apply('abs', error)));

@@ -1,20 +1,13 @@
+import { addRun, runTimes } from './runs.js';
 import type { f64, i32 } from './types.js';
 
 export function dotProduct(first: i32, end: i32, x: Float64Array, y: Float64Array): f64 {
-  // Two sums need not wait for each other.
-  let even: f64 = 0;
-  let odd: f64 = 0;
-  let i = first;
-  for (; i + 1 < end; i += 2) {
-    even += x[i] * y[i];
-    odd += x[i + 1] * y[i + 1];
-  }
-  return i < end ? even + odd + x[i] * y[i] : even + odd;
+  return runTimes(x, first, y, first, end - first);
 }
 
-/** y = keep·y + factor·x */
-export function update(first: i32, end: i32, y: Float64Array, keep: f64, factor: f64, x: Float64Array): void {
-  for (let i = first; i < end; i++) y[i] = keep * y[i] + factor * x[i];
+/** y += factor·x */
+export function addScaled(first: i32, end: i32, y: Float64Array, factor: f64, x: Float64Array): void {
+  addRun(y, first, factor, x, first, end - first);
 }
 
 export function clear(first: i32, end: i32, y: Float64Array): void {
