@@ -29,6 +29,7 @@ function checkDiffusionAtVertices(material: Material, mesh: Mesh, { list, ofCell
   if (entries.every((entry) => constantValue(entry) !== undefined)) return;
   const values = new Float64Array(2 * vertexCount(mesh));
   compile([entries[0], entries[2]])(mesh.points, values);
+  if (arePositive(values)) return;
   let degenerate = -1;
   let scale: number | undefined;
   for (let k = 0; k < mesh.corners.length; k++) {
@@ -47,4 +48,9 @@ function checkDiffusionAtVertices(material: Material, mesh: Mesh, { list, ofCell
       `${pointText(mesh.points[degenerate], mesh.points[degenerate + 1])}. It is used only inside cells, but ` +
       'convergence may be slow, and a Dirichlet value there may have no effect in the limit.',
   );
+}
+
+function arePositive(values: Float64Array): boolean {
+  for (let k = 0; k < values.length; k++) if (!(values[k] > 0 && values[k] < Infinity)) return false;
+  return true;
 }

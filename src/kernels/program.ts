@@ -26,7 +26,13 @@ const CODES: Partial<Record<Operator, Code>> = {
   ...{ sign: Code.Sign, '<': Code.Less, '<=': Code.AtMost, and: Code.And, or: Code.Or, if: Code.If },
 };
 
-const REWRITTEN: Partial<Record<Operator, (a: Expression, b: Expression) => Expression>> = {
+const REWRITTEN: Partial<Record<Operator, (a: Expression, b: Expression) => Expression | undefined>> = {
+  '^': (a, b) => simplerPower(a, constantValue(b)),
+  // The inverse of a power of 2 is exact.
+  '/': (a, b) =>
+    b.kind === 'number' && 2 ** Math.round(Math.log2(b.value)) === b.value && 1 / b.value < Infinity
+      ? multiply(a, constant(1 / b.value))
+      : undefined,
   negate: (a) => ({ kind: 'apply', operator: '*', operands: [constant(-1), a] }),
   hypot: (a, b) => apply('sqrt', add(multiply(a, a), multiply(b, b))),
   mod: (a, b) => subtract(a, multiply(b, apply('floor', divide(a, b)))),
@@ -189,7 +195,7 @@ export class Program {
       return this.once(String(node.value), () => ({ code: Code.Constant, rows: 1, operands, words: [place()] }));
     }
     const [a, b] = node.operands;
-    const rewritten = node.operator === '^' ? simplerPower(a, constantValue(b)) : REWRITTEN[node.operator]?.(a, b);
+    const rewritten = REWRITTEN[node.operator]?.(a, b);
     if (rewritten) return this.stepOf(rewritten);
     const code = CODES[node.operator];
     if (code === undefined)

@@ -42,7 +42,7 @@ export class Edges {
   private lists?: EdgeLists;
   private boundary?: number[];
   /** On a grid, whose edges need no search: those on the boundary, by their ends. */
-  private byEnds?: Map<string, number>;
+  private byEnds?: Map<number, number>;
 
   constructor(private readonly mesh: Mesh) {
     this.ofFacet = integers(mesh.corners.length);
@@ -55,8 +55,10 @@ export class Edges {
   /** The edge that joins two vertices, or −1. */
   between(a: number, b: number): number {
     if (!this.lists) {
-      this.byEnds ??= new Map(this.onBoundary().map((edge) => [`${this.from(edge)} ${this.to(edge)}`, edge]));
-      const outer = this.byEnds.get(`${a} ${b}`) ?? this.byEnds.get(`${b} ${a}`);
+      const keyOf = (from: number, to: number): number =>
+        Math.min(from, to) * vertexCount(this.mesh) + Math.max(from, to);
+      this.byEnds ??= new Map(this.onBoundary().map((edge) => [keyOf(this.from(edge), this.to(edge)), edge]));
+      const outer = this.byEnds.get(keyOf(a, b));
       if (outer !== undefined) return outer;
     }
     const { head, next, higherEnd } = (this.lists ??= this.numberBySearch());

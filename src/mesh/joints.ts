@@ -12,8 +12,13 @@ const SAGITTA_DOUBT = 0.3;
 const MOST_GAP = 0.25;
 /** Edges run along one another if they do so for this share of the shorter. */
 const LEAST_CONTACT = 1e-2;
-/** Cells that follow one another lie close together, so one search serves this many. */
-const RUN = 16;
+/** Cells that follow one another lie close together, so one search serves a run of them, or else each of this many parts. */
+const RUN = 8;
+
+interface Overlap {
+  cells: [number, number];
+  point: Point;
+}
 
 /** Where the boundary of a mesh meets itself. */
 export class Joints {
@@ -26,26 +31,28 @@ export class Joints {
   }
 
   /** Two cells that overlap. Whatever is covered twice has a boundary edge round it, so only those need be tried. */
-  overlap(): { cells: [number, number]; point: Point } | undefined {
+  overlap(): Overlap | undefined {
     const { mesh } = this;
-    const [{ firstFacet }, cells, box] = [edgesOf(mesh), cellCount(mesh), new Float64Array(4)];
+    const box = new Float64Array(4);
     const edgesNear = (first: number, end: number): number[] => {
       setBox(mesh, first, end, box);
       return this.index.within(box[0], box[1], box[2], box[3]);
     };
-    for (let first = 0; first < cells; first += RUN) {
-      const end = Math.min(cells, first + RUN);
-      for (let cell = edgesNear(first, end).length > 0 ? first : end; cell < end; cell++) {
-        for (const edge of edgesNear(cell, cell + 1)) {
-          const point =
-            firstFacet[edge] >> 2 !== cell &&
-            !isParted(mesh, firstFacet[edge] >> 2, cell) &&
-            this.pointWithin(edge, cell);
-          if (point) return { cells: [firstFacet[edge] >> 2, cell], point };
-        }
+    const searchRun = (first: number, end: number, length: number): Overlap | undefined => {
+      for (let start = first; start < end; start += length) {
+        const stop = Math.min(end, start + length);
+        const near = edgesNear(start, stop);
+        const found =
+          near.length === 0
+            ? undefined
+            : length > 1
+              ? searchRun(start, stop, length / RUN)
+              : this.overlapOf(start, near);
+        if (found) return found;
       }
-    }
-    return undefined;
+      return undefined;
+    };
+    return searchRun(0, cellCount(mesh), RUN ** 3);
   }
 
   /** The boundary edges that run along another, each with that one. */
@@ -57,6 +64,15 @@ export class Joints {
       if (other !== undefined) pairs.set(edge, other);
     }
     return pairs;
+  }
+
+  private overlapOf(cell: number, edges: readonly number[]): Overlap | undefined {
+    for (const edge of edges) {
+      const other = edgesOf(this.mesh).firstFacet[edge] >> 2;
+      const point = other !== cell && !isParted(this.mesh, other, cell) && this.pointWithin(edge, cell);
+      if (point) return { cells: [other, cell], point };
+    }
+    return undefined;
   }
 
   private reachOf(edge: number): number {

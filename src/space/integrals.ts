@@ -73,7 +73,9 @@ class FunctionIntegrals {
   }
 
   integrate({ first, end }: Block, coefficients: Float64Array, level: number): number {
-    const { space, element } = this;
+    const { space, element, ofTriangle } = this;
+    if (ofTriangle && !space.mesh.curves)
+      return overTriangles(space, first, end, ofTriangle, element.unity, coefficients, level);
     // On a grid, every cell or every other has the same.
     const step = space.mesh.grid?.pieces.length;
     let sum = 0;
@@ -138,5 +140,23 @@ function weighted(
       own += weights[i] * (coefficients[cellDofs[k]] + level * unity[i]);
     sum += own;
   }
+  return sum;
+}
+
+function overTriangles(
+  space: Space,
+  first: number,
+  end: number,
+  weights: Float64Array,
+  unity: Float64Array,
+  coefficients: Float64Array,
+  level: number,
+): number {
+  const { points, corners } = space.mesh;
+  let sum = 0;
+  for (let cell = first; cell < end; cell++)
+    sum +=
+      twiceArea(points, corners[4 * cell], corners[4 * cell + 1], corners[4 * cell + 2]) *
+      weighted(space, cell, cell + 1, 1, weights, unity, coefficients, level);
   return sum;
 }
