@@ -24,6 +24,7 @@ const LAYERS = [
   'report',
   'node',
   'cli',
+  'app',
 ];
 
 const NODE_GLOBALS = ['process', 'console', 'performance', 'Buffer', 'require', 'module', '__dirname', '__filename'];
@@ -31,8 +32,9 @@ const NODE_GLOBALS = ['process', 'console', 'performance', 'Buffer', 'require', 
 const importRules = LAYERS.map((layer, index) => {
   const later = LAYERS.slice(index + 1);
   const patterns = later.map((name) => ({ regex: `^(\\.\\./)+${name}/`, message: 'Imports run one way.' }));
-  if (later.includes('node')) patterns.push({ regex: '^node:', message: 'Only node/ and cli/ touch Node.' });
-  const globals = later.includes('node') ? ['process', 'Buffer'] : [];
+  const hasNode = ['node', 'cli'].includes(layer);
+  if (!hasNode) patterns.push({ regex: '^node:|^(\\.\\./)+(node|cli)/', message: 'Only node/ and cli/ touch Node.' });
+  const globals = hasNode ? [] : ['process', 'Buffer'];
   return {
     files: [`src/${layer}/**`],
     rules: { 'no-restricted-imports': ['error', { patterns }], 'no-restricted-globals': ['error', ...globals] },

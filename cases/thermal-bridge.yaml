@@ -1,7 +1,7 @@
 # ISO 10211, case 2: an aluminium profile through the insulation of a roof, in SI units.
 # The standard asks for the temperatures to 0.1 K and the heat flow to 0.1 W/m.
 #
-#   ritzlab solve cases/thermal-bridge.yaml --digits 4
+#   ritzlab solve cases/thermal-bridge.yaml --digits 4 --out bridge.png
 #   ritzlab mesh cases/thermal-bridge.yaml --out bridge.svg
 version: 1
 title: A thermal bridge (ISO 10211, case 2)
@@ -29,6 +29,7 @@ probes:
   H: [0, 0]
   I: [0.5, 0]
 outputs: { heat_flow: flux_bottom }
+picture: { window: [[0, 0], [0.08, 0.0475]] }
 basis: P2
 study: { levels: 2 }
 expect:

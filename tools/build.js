@@ -1,4 +1,4 @@
-// Compiles the library and packs the command, unless dist/ was built from these same files by this version of Node.
+// Compiles the library and packs the command and the page, unless dist/ was built from these same files by this version of Node.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
@@ -15,7 +15,14 @@ const filesIn = (folder) =>
 // The outputs count by name, so that one which has been deleted is built again.
 function fingerprint() {
   const hash = createHash('sha256').update(process.version);
-  const inputs = [...filesIn('src'), ...filesIn('tools'), 'package.json', 'package-lock.json', 'tsconfig.json'];
+  const inputs = [
+    ...['src', 'tools', 'cases', 'meshes'].flatMap(filesIn),
+    'docs/case.schema.json',
+    'docs/basis.schema.json',
+    'package.json',
+    'package-lock.json',
+    'tsconfig.json',
+  ];
   for (const path of inputs.filter((each) => existsSync(each))) hash.update(`${path}\0`).update(readFileSync(path));
   return hash.update(String(filesIn('dist').filter((path) => path !== STAMP))).digest('hex');
 }
@@ -30,5 +37,6 @@ if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== fingerprint()) {
     process.exit(1);
   }
   await import('./bundle.js');
+  await import('./page.js');
   writeFileSync(STAMP, fingerprint());
 }

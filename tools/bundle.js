@@ -1,8 +1,9 @@
 // Packs the command into one file, since Node takes longer to load several hundred modules than to solve a small
 // case. The library in dist/ stays as the compiler wrote it.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { noticesOf, PRUNING } from './packing.js';
 
 const OUT = 'dist/bin';
 
@@ -12,13 +13,10 @@ const { metafile, outputFiles } = await build({
   format: 'cjs',
   platform: 'node',
   target: 'node20',
-  // The ES modules of libraries can be pruned.
-  mainFields: ['module', 'main'],
-  alias: {
-    yaml: './node_modules/yaml/browser/index.js',
-    'ml-matrix': './node_modules/ml-matrix/src/index.js',
-    'string-width': './tools/plain-width.js',
-  },
+  ...PRUNING,
+  alias: { ...PRUNING.alias, 'string-width': './tools/plain-width.js' },
+  // Seldom used, and they bring files of their own.
+  external: ['@resvg/resvg-wasm', 'open'],
   define: { 'import.meta.url': 'launcherUrl', 'import.meta.resolve': 'undefined' },
   // Escapes are put in below, which would change the raw text of a template.
   supported: { 'template-literal': false },
@@ -48,12 +46,4 @@ writeFileSync(CASE, '{ mesh: { cells: 64 }, equation: { source: 1 + sin(x) } }')
 execFileSync(process.execPath, ['-e', rehearsal, 'ritzlab', 'run', CASE]);
 rmSync(CASE);
 
-const packages = new Set(
-  Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
-);
-const notices = [...packages].sort().map((folder) => {
-  const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
-  const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-  return `${name} ${version} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8').trim() : ''}\n`;
-});
-writeFileSync(`${OUT}/LICENSES.txt`, notices.join(`\n${'-'.repeat(80)}\n\n`));
+writeFileSync(`${OUT}/LICENSES.txt`, noticesOf(metafile));

@@ -5,6 +5,8 @@ export const LIMITS = {
   documentBytes: 1 << 20,
   resultBytes: 500_000_000,
   meshBytes: 1 << 30,
+  /** As text it must fit in one string of a browser, with room to work. */
+  pageMeshBytes: 200_000_000,
   formulaLength: 20_000,
   formulaNesting: 100,
   /** The operations from a formula's root to a leaf, of which a sum has one for each sign. */

@@ -38,6 +38,13 @@ export function base64(bytes: Uint8Array): string {
   return btoa(text);
 }
 
+export function bytesOfBase64(encoded: string): Uint8Array<ArrayBuffer> {
+  const text = atob(encoded);
+  const bytes = new Uint8Array(text.length);
+  for (let k = 0; k < bytes.length; k++) bytes[k] = text.charCodeAt(k);
+  return bytes;
+}
+
 /** A short name for a text (FNV-1a), which tells apart texts that differ by accident. */
 export function checksum(text: string): string {
   let hash = 0x811c9dc5;

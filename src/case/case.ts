@@ -1,5 +1,7 @@
 import { rejoinSpecs, type Spec } from '../element/spec.js';
+import type { Scalar } from '../expression/parameters.js';
 import type { SolverOptions } from '../linalg/linear-solver.js';
+import type { Point } from '../mesh/cell.js';
 import type { Problem } from '../problem/problem.js';
 import { Document } from './document.js';
 import { readDomain } from './domain.js';
@@ -7,6 +9,7 @@ import { readExpectations, type Expectation } from './expectations.js';
 import { NO_FILES, type Files } from './files.js';
 import type { Domain } from './meshes.js';
 import { readOutputs, readProbes, type Output, type ProbePoint } from './outputs.js';
+import { lineThrough, windowBetween, type PictureOptions } from './picture.js';
 import { withPins } from './pins.js';
 import { readProblem } from './read-problem.js';
 import { caseSchema, type CaseData } from './schema.js';
@@ -57,6 +60,7 @@ export interface Model extends Layout {
   readonly warnings: readonly string[];
   readonly notes: readonly string[];
   readonly solver: SolverOptions;
+  readonly picture: PictureOptions;
   readonly files: Files;
 }
 
@@ -128,6 +132,7 @@ export function modelOf(source: Case, overrides: Overrides = {}): Model {
     warnings: [...values.warnings],
     notes: problem.isAxisymmetric && values.radiusAt ? [POLAR_RADIUS] : [],
     solver: readSolver(values),
+    picture: readPicture(values),
     files,
   };
 }
@@ -170,4 +175,17 @@ function readSolver(values: Values): SolverOptions {
     tolerance,
     maxIterations: most === undefined ? undefined : values.count(['solver', 'max_iterations'], most),
   };
+}
+
+function readPicture(values: Values): PictureOptions {
+  const { document } = values;
+  const { show, flux, window, line } = document.value.picture ?? {};
+  const read = <T>(
+    key: string,
+    written: readonly (readonly [Scalar, Scalar])[] | undefined,
+    make: (points: Point[]) => T,
+  ): T | undefined =>
+    written &&
+    document.at(['picture', key], () => make(written.map((point, k) => values.pair(['picture', key, k], point))));
+  return { show, flux, window: read('window', window, windowBetween), line: read('line', line, lineThrough) };
 }

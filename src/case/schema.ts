@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { exponentText } from '../base/text.js';
 import { SHAPE_NAMES } from '../mesh/shapes.js';
+import { FLUX_STYLES, QUANTITIES } from './picture.js';
 
 export const FORMAT_VERSION = 1;
 /** For an expected rate, which a finite mesh only approaches. */
@@ -140,6 +141,13 @@ const solver = z.strictObject({
   max_iterations: optional(scalar, 'The solve fails after this many iterations.'),
 });
 
+const picture = z.strictObject({
+  show: optional(z.enum(QUANTITIES), 'u, the size of its gradient, its error, or the mesh; u by default.'),
+  flux: optional(z.enum(FLUX_STYLES), 'How −K∇u is drawn; by default as lines.'),
+  window: optional(z.tuple([pair, pair]), 'Two opposite corners of the part to draw.'),
+  line: optional(z.array(pair), 'Points of a line along which to plot u.'),
+});
+
 export const caseSchema = z.strictObject({
   title: optional(z.string(), 'A heading for tables and reports.'),
   geometry: optional(z.array(shape), 'The domain as shapes, each of which lies over the earlier ones.'),
@@ -166,6 +174,7 @@ export const caseSchema = z.strictObject({
     'Points [x, y] at which to report the solution: a list, or by name.',
   ),
   outputs: optional(z.record(z.string(), scalar), 'Named formulas of the figures, such as 2*integral or flux_top/20.'),
+  picture: optional(picture, 'What pictures of the solution show.'),
   solver: optional(solver, 'Settings of the linear solver.'),
   version: optional(scalar, 'The version of this format: 1.'),
   $schema: optional(z.string(), 'For editors; ritzlab ignores it.'),

@@ -1,6 +1,5 @@
 import { basename, extname } from 'node:path';
 import type { Argv } from 'yargs';
-import { diskFiles as files, loadCase } from '../node/disk.js';
 import { InputError } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import { basesOf, modelOf } from '../case/case.js';
@@ -11,12 +10,13 @@ import { registeredBases } from '../element/registry.js';
 import { parseSpec } from '../element/spec.js';
 import { parseNumber } from '../expression/parse.js';
 import { CELL_KINDS, type CellKind } from '../mesh/cell.js';
+import { diskFiles as files, loadCase } from '../node/disk.js';
 import { basisList, basisSection, functionsAsLatex, optimumSection, parametersText } from '../report/basis-tables.js';
-import { svgFile } from '../report/markup.js';
 import { OBJECTIVES, optimiseBasis } from '../study/optimise.js';
 import { colour, print } from './console.js';
 import { CASE_OPTIONS, commonOptions, OUTPUT_OPTIONS, REFINE_OPTION, repeatable, single } from './options.js';
 import { checkOutputs, writeOutputs, writer } from './outputs.js';
+import { PICTURE_KINDS, pictureFile } from './picture-file.js';
 
 const SPEC = { describe: 'name, name:key=value,… or a basis file', type: 'string', demandOption: true } as const;
 const CELL_OPTION = {
@@ -92,7 +92,7 @@ function addShow(basis: Argv): void {
         })
         .example('$0 basis show bicubic-family:p=1/32 --out functions.svg', ''),
     async (args) => {
-      checkOutputs(args.out, ['svg', 'tex', 'csv', 'json'], [parseSpec(args.spec).name]);
+      checkOutputs(args.out, [...PICTURE_KINDS, 'tex', 'csv', 'json'], [parseSpec(args.spec).name]);
       const found = resolveBasis(args.spec, { files });
       const element = chooseElement(found, args.cell);
       const properties = propertiesOf(found, args.cell);
@@ -106,9 +106,9 @@ function addShow(basis: Argv): void {
       const write = writer(basisSection(properties, element, functions), json, [json]);
       print(args.latex && !args.format ? latex() : write(args.format ?? 'table', colour));
       await writeOutputs(args.out, async (kind) => {
-        if (kind !== 'svg') return kind === 'tex' ? latex() : write(kind);
+        if (!PICTURE_KINDS.includes(kind)) return kind === 'tex' ? latex() : write(kind);
         const { basisPicture } = await import('../report/basis-picture.js');
-        return svgFile(basisPicture(args.spec, element));
+        return pictureFile(kind, basisPicture(args.spec, element));
       });
     },
   );

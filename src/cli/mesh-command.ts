@@ -6,12 +6,19 @@ import { modelOf } from '../case/case.js';
 import { fileDomain } from '../case/domain.js';
 import { wholeNumber } from '../case/values.js';
 import { diskFiles, loadCase } from '../node/disk.js';
-import { svgFile } from '../report/markup.js';
 import { meshSection } from '../report/mesh-tables.js';
 import { describeMesh } from '../study/describe-mesh.js';
 import { colour, print, warn } from './console.js';
-import { CASE_OPTIONS, commonOptions, OUTPUT_OPTIONS, REFINE_OPTION } from './options.js';
+import {
+  CASE_OPTIONS,
+  commonOptions,
+  OUTPUT_OPTIONS,
+  pictureOptions,
+  REFINE_OPTION,
+  WINDOW_OPTION,
+} from './options.js';
 import { checkOutputs, extensionOf, writeOutputs, writer } from './outputs.js';
+import { PICTURE_KINDS, pictureFile } from './picture-file.js';
 
 export function addMeshCommand(program: Argv): void {
   program.command(
@@ -20,15 +27,21 @@ export function addMeshCommand(program: Argv): void {
     (command) =>
       command
         .positional('file', { describe: 'A .msh file or a case file', type: 'string', demandOption: true })
-        .options({ ...REFINE_OPTION, set: CASE_OPTIONS.set, 'max-dofs': CASE_OPTIONS['max-dofs'], ...OUTPUT_OPTIONS })
+        .options({
+          ...REFINE_OPTION,
+          set: CASE_OPTIONS.set,
+          'max-dofs': CASE_OPTIONS['max-dofs'],
+          ...OUTPUT_OPTIONS,
+          ...WINDOW_OPTION,
+        })
         .example('$0 mesh part.msh --out part.svg', 'its area, names and worst cell, and a picture')
         .example('$0 mesh case.yaml --out case.msh', 'the mesh of a geometry, for other programs'),
     async (args) => {
       const isCase = ['yaml', 'yml', 'json'].includes(extensionOf(args.file));
-      const domain = isCase
-        ? modelOf(loadCase(args.file), commonOptions(args).set).domain
-        : fileDomain(diskFiles, args.file);
-      checkOutputs(args.out, ['svg', 'msh', 'csv', 'json']);
+      const model = isCase ? modelOf(loadCase(args.file), commonOptions(args).set) : undefined;
+      const domain = model?.domain ?? fileDomain(diskFiles, args.file);
+      checkOutputs(args.out, [...PICTURE_KINDS, 'msh', 'csv', 'json']);
+      const { window } = { ...model?.picture, ...pictureOptions(args) };
       const level = at('--refine', () => wholeNumber(args.refine ?? 0, 0));
       const { triangle, quad } = domain.count(level);
       const limit = args.maxDofs ?? LIMITS.dofs;
@@ -43,13 +56,12 @@ export function addMeshCommand(program: Argv): void {
       domain.warnings.forEach(warn);
       const write = writer(meshSection(args.file, description), description, [description]);
       print(write(args.format ?? 'table', colour));
-      await writeOutputs(args.out, async (kind) =>
-        kind === 'svg'
-          ? svgFile((await import('../report/mesh-picture.js')).meshPicture(args.file, mesh))
-          : kind === 'msh'
-            ? (await import('../mesh/gmsh/write.js')).writeGmsh(mesh)
-            : write(kind),
-      );
+      await writeOutputs(args.out, async (kind) => {
+        if (kind === 'msh') return (await import('../mesh/gmsh/write.js')).writeGmsh(mesh);
+        if (!PICTURE_KINDS.includes(kind)) return write(kind);
+        const { meshPicture } = await import('../report/mesh-picture.js');
+        return pictureFile(kind, meshPicture(args.file, mesh, window, model?.probes));
+      });
     },
   );
 }

@@ -1,11 +1,21 @@
 import type { Options } from 'yargs';
 import { at, InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
+import {
+  FLUX_STYLES,
+  lineThrough,
+  parsePoints,
+  QUANTITIES,
+  windowBetween,
+  type PictureOptions,
+} from '../case/picture.js';
 import type { Overrides } from '../case/values.js';
 import { parseNumber } from '../expression/parse.js';
 import type { Threads } from '../kernels/team.js';
 import { threads } from '../node/threads.js';
 import { warn } from './console.js';
+import { extensionOf } from './outputs.js';
+import { PICTURE_KINDS } from './picture-file.js';
 
 /** The parser reads --no-NAME as the value false. */
 function valuesOf(given: unknown): string[] {
@@ -68,6 +78,35 @@ export const REFERENCE_OPTION = {
     default: true,
   } as const,
 };
+
+export const WINDOW_OPTION = {
+  window: single('window', 'X0,Y0,X1,Y1: draw only this part of the domain', (text) =>
+    windowBetween(parsePoints(text)),
+  ),
+};
+
+export const PICTURE_OPTIONS = {
+  show: single(
+    'show',
+    `What a picture shows: ${QUANTITIES.join(', ')}`,
+    (text) => matchName(text, QUANTITIES, 'quantity') as PictureOptions['show'],
+  ),
+  flux: single(
+    'flux',
+    `How it shows the flux: ${FLUX_STYLES.join(', ')}`,
+    (text) => matchName(text, FLUX_STYLES, 'style') as PictureOptions['flux'],
+  ),
+  ...WINDOW_OPTION,
+  line: single('line', 'X0,Y0,X1,Y1,…: also plot u along this line', (text) => lineThrough(parsePoints(text))),
+};
+
+/** Those that are given. They are refused if no file would show them. */
+export function pictureOptions(args: PictureOptions & { out: string[] }): PictureOptions {
+  const given = Object.entries(args).filter(([flag, value]) => flag in PICTURE_OPTIONS && value !== undefined);
+  if (given.length > 0 && !args.out.some((path) => ['html', ...PICTURE_KINDS].includes(extensionOf(path))))
+    throw new InputError(`--${given[0][0]} is for a picture; add --out with a .svg or .png file.`);
+  return Object.fromEntries(given);
+}
 
 export const REFINE_OPTION = { refine: single('refine', 'Halve h this many times', parseNumber) };
 

@@ -1,26 +1,12 @@
 import { mkdirSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
 import { InputError } from '../base/errors.js';
-import type { Case } from '../case/case.js';
 import { causeOf, identityOf, isInput } from '../node/disk.js';
 import { writableTarget, writeWhole } from '../node/write.js';
-import { tableAsCsv } from '../report/csv.js';
+import { recordsAsCsv } from '../report/csv.js';
 import { asJson } from '../report/format.js';
 import type { Section } from '../report/table.js';
 import { sectionsAsText } from '../report/terminal.js';
-import type { Outcome } from '../study/job.js';
-import type { Planned } from '../study/plan.js';
-import type { Row } from '../study/row.js';
-
-/** What a command has found, from which each output is made. */
-export interface Results {
-  readonly rows: readonly Row[];
-  readonly plan: readonly Planned[];
-  /** The case of `solve`, which has no plan. */
-  readonly source?: Case;
-  /** The one solve of `run` or `solve`. */
-  readonly outcome?: Outcome;
-}
 
 export type Content = string | Iterable<string | Uint8Array>;
 
@@ -71,11 +57,9 @@ export function writer(
   json: unknown,
   records: readonly object[],
 ): (kind: string, tty?: boolean) => string {
-  const cells = (record: object): (string | number)[] =>
-    Object.values(record).map((value) => (['string', 'number'].includes(typeof value) ? value : JSON.stringify(value)));
   return (kind, tty) => {
     if (kind === 'json') return asJson(json);
-    if (kind === 'csv') return tableAsCsv([Object.keys(records[0]), ...records.map(cells)]);
+    if (kind === 'csv') return recordsAsCsv(records);
     return sectionsAsText([section], { colour: tty });
   };
 }

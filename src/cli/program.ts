@@ -2,6 +2,7 @@ import yargs, { type Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
 import { loadPlugin } from '../node/plugins.js';
+import { addAppCommand } from './app-command.js';
 import { explain, readSwitches, withoutDashes } from './arguments.js';
 import { addBasisCommands } from './basis-commands.js';
 import { complain } from './console.js';
@@ -36,6 +37,7 @@ export async function runProgram(given: string[], worker: readonly string[]): Pr
     .example('$0 run case.yaml --out u.svg', 'solves it with one basis, and draws the solution')
     .example('$0 study case.yaml --out report.html', 'compares its bases on finer and finer meshes')
     .example('$0 basis show bicubic', "prints an element's functions and properties")
+    .example('$0 app case.yaml', 'opens it in the browser, with an editor and sliders')
     .example('$0 study --help', 'the flags of a command')
     .demandCommand(1, 'name a command')
     .strict()
@@ -49,6 +51,7 @@ export async function runProgram(given: string[], worker: readonly string[]): Pr
   addBasisCommands(program);
   addMeshCommand(program);
   addInitCommand(program);
+  addAppCommand(program);
   skipHelpOfFailures(program);
   const timings = watchPhases();
   if ((await program.parseAsync()).timings) complain(`timings: ${timings()}`);

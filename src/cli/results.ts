@@ -1,10 +1,12 @@
+import type { Results } from '../report/exhibits.js';
 import { formatRows, type Format } from '../report/format.js';
 import { rowName } from '../report/numbers.js';
 import { colour, complain, print, warn } from './console.js';
-import { writeOutputs, type Results } from './outputs.js';
+import { writeOutputs } from './outputs.js';
+import { PICTURE_KINDS } from './picture-file.js';
 
 const TABLES = ['csv', 'json', 'md', 'tex'];
-export const ROW_OUTPUTS = [...TABLES, 'html', 'svg'];
+export const ROW_OUTPUTS = [...TABLES, 'html', ...PICTURE_KINDS];
 
 /** Prints the rows, writes each file, and sets the exit status. */
 export async function deliver(results: Results, args: { format?: Format; out: string[] }): Promise<void> {

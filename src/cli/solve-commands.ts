@@ -2,10 +2,10 @@ import type { Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { counted, grouped } from '../base/text.js';
 import { modelOf } from '../case/case.js';
+import { specWithValues } from '../element/spec.js';
 import { parseNumber } from '../expression/parse.js';
 import { loadCase } from '../node/disk.js';
 import { bytesFor, needText } from '../node/needs.js';
-import { svgFile } from '../report/markup.js';
 import { compareAll, runOne } from '../study/commands.js';
 import { planOneMesh, type Planned } from '../study/plan.js';
 import { DEFAULT_DIGITS, DEFAULT_DOFS, solveOutcome } from '../study/solve.js';
@@ -15,6 +15,8 @@ import {
   CASE_OPTIONS,
   commonOptions,
   OUTPUT_OPTIONS,
+  PICTURE_OPTIONS,
+  pictureOptions,
   REFERENCE_OPTION,
   REFINE_OPTION,
   repeatable,
@@ -22,6 +24,7 @@ import {
   SOLVE_OPTIONS,
 } from './options.js';
 import { checkOutputs, extensionOf, writeOutputs } from './outputs.js';
+import { PICTURE_KINDS, pictureFile } from './picture-file.js';
 import { deliver, ROW_OUTPUTS } from './results.js';
 
 const CASE = { describe: 'A case file, YAML or JSON', type: 'string', demandOption: true } as const;
@@ -39,11 +42,13 @@ export function addSolveCommands(program: Argv): void {
           set: CASE_OPTIONS.set,
           'max-dofs': CASE_OPTIONS['max-dofs'],
           ...OUTPUT_OPTIONS,
+          ...PICTURE_OPTIONS,
         })
         .example('$0 solve case.yaml --digits 10 --out u.svg', ''),
     async (args) => {
       const [source, { set }, { digits: wanted = DEFAULT_DIGITS }] = [loadCase(args.case), commonOptions(args), args];
       modelOf(source, set);
+      const picture = pictureOptions(args);
       checkOutputs(args.out, [...ROW_OUTPUTS, 'vtu', 'mtx']);
       const progress = (dofs: number, digits: number): void => {
         const reached = Math.max(0, Math.min(wanted, digits));
@@ -55,7 +60,7 @@ export function addSolveCommands(program: Argv): void {
       showProgress('solving', 0);
       const outcome = solveOutcome(source, { ...args, ...commonOptions(args), progress });
       clearProgress();
-      await deliver({ rows: [outcome.row], plan: [], source, outcome }, args);
+      await deliver({ rows: [outcome.row], plan: [], source, outcome, picture }, args);
     },
   );
   program.command(
@@ -67,27 +72,32 @@ export function addSolveCommands(program: Argv): void {
         .options({
           ...SOLVE_OPTIONS,
           ...REFINE_OPTION,
-          functions: repeatable('functions', 'Write the functions that OMSE optimised: .csv or .svg'),
+          ...PICTURE_OPTIONS,
+          functions: repeatable('functions', 'Write the functions that OMSE optimised: .csv, .svg or .png'),
         })
         .example('$0 run case.yaml --basis lagrange:degree=4 --refine 2', '')
         .example('$0 run case.yaml --out u.svg --out u.vtu', 'a picture, and a file for ParaView'),
     async (args) => {
       if (args.basis.length > 1) throw new InputError('run takes one --basis; use compare for several.');
       const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'first');
-      const isOmse = !prepare(plan[0].case, plan[0].task).method.basis;
+      const { model, method } = prepare(plan[0].case, plan[0].task);
+      const isOmse = !method.basis;
       if (!isOmse && args.functions.length > 0)
         throw new InputError('--functions is for OMSE; to draw another basis, use basis show.');
       if (isOmse && args.out.map(extensionOf).includes('mtx'))
         throw new InputError('OMSE has no one stiffness matrix; leave out the .mtx file.');
       checkOutputs(args.out, [...ROW_OUTPUTS, 'vtu', 'mtx']);
-      checkOutputs(args.functions, ['csv', 'svg'], args.out);
+      checkOutputs(args.functions, ['csv', ...PICTURE_KINDS], args.out);
+      const picture = pictureOptions(args);
       warnOfMemory(plan);
       const outcome = runOne(plan[0], warn);
-      await deliver({ rows: [outcome.row], plan, outcome }, args);
+      await deliver({ rows: [outcome.row], plan, outcome, picture }, args);
       await writeOutputs(outcome.optimisation ? args.functions : [], async (kind) => {
         const { functionsAsCsv, functionsPicture } = await import('../report/omse-functions.js');
         const functions = outcome.optimisation?.functions() ?? [];
-        return kind === 'csv' ? functionsAsCsv(functions) : svgFile(functionsPicture(outcome.row.basis, functions));
+        return kind === 'csv'
+          ? functionsAsCsv(functions)
+          : pictureFile(kind, functionsPicture(specWithValues(outcome.row.basis, model.parameters), functions));
       });
     },
   );

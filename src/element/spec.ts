@@ -1,4 +1,6 @@
 import { InputError } from '../base/errors.js';
+import { brief } from '../base/text.js';
+import { parseNumber } from '../expression/parse.js';
 
 /** `name`, or `name:key=value,key=value`. The name may be the path of a basis file. */
 export interface Spec {
@@ -47,4 +49,18 @@ export function splitAtCommas(text: string): string[] {
     else parts[parts.length - 1] += character;
   }
   return parts.filter((part) => part.trim() !== '');
+}
+
+/** With numbers in place of the parameters that its options name. */
+export function specWithValues(text: string, parameters: ReadonlyMap<string, number>): string {
+  const { name, options } = parseSpec(text);
+  const valued = options.map(([key, value]) => {
+    const words = value.match(/[\p{L}_][\p{L}\d_]*/gu) ?? [];
+    // Any other word may be one that only the basis knows.
+    const isClosed =
+      words.length > 0 &&
+      words.every((word) => parameters.has(word) && (word === key || !options.some(([other]) => other === word)));
+    return [key, isClosed ? brief(parseNumber(value, parameters)) : value] as const;
+  });
+  return specText({ name, options: valued });
 }

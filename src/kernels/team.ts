@@ -44,7 +44,10 @@ function takeParts({ names, state, bounds, numbers, strides, results }: Board, k
   }
 }
 
-function help(take: typeof takeParts, data: { board: Board; module: object; memory: object; thread: number }): void {
+function help(
+  take: typeof takeParts,
+  data: { board: Board; module: object; memory: WebAssembly.Memory; thread: number },
+): void {
   // Jobs come in quick succession, and waking takes as long as a short one. An idle helper ends, which frees the memory.
   const [SPINS, IDLE_MILLISECONDS] = [20_000, 1000];
   const { board, module, memory, thread } = data;
@@ -67,7 +70,7 @@ export class Team {
   constructor(
     private readonly threads: Threads,
     private readonly module: object,
-    private readonly memory: object,
+    private readonly memory: WebAssembly.Memory,
     private readonly kernels: object,
   ) {
     const shared = (length: number, bytes: number): SharedArrayBuffer => new SharedArrayBuffer(length * bytes);

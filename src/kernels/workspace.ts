@@ -2,6 +2,7 @@ import * as portable from './portable/index.js';
 import { times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { allocate, type ArrayType, type NumberArray } from '../base/memory.js';
+import { bytesOfBase64 } from '../base/text.js';
 import { KERNELS_BASE64, SHARED_BYTE } from './binary.js';
 import { Heap } from './heap.js';
 import { MOST_PARTS, Team, type Threads } from './team.js';
@@ -55,9 +56,7 @@ export function runsOf(count: number, least = ROWS_IN_PIECE): [first: number, en
 }
 
 const moduleFor = cached((isShared: boolean) => {
-  const text = atob(KERNELS_BASE64);
-  const bytes = new Uint8Array(text.length);
-  for (let k = 0; k < bytes.length; k++) bytes[k] = text.charCodeAt(k);
+  const bytes = bytesOfBase64(KERNELS_BASE64);
   if (isShared) bytes[SHARED_BYTE.place] = SHARED_BYTE.value;
   return new WebAssembly.Module(bytes);
 });
@@ -83,7 +82,7 @@ export class Workspace {
     const pages = Math.min(MOST_PAGES, 1 + Math.ceil(bytes / PAGE));
     try {
       const [module, memory] = [moduleFor(shared), new WebAssembly.Memory({ initial: pages, maximum: pages, shared })];
-      this.compiled = new WebAssembly.Instance(module, { env: { memory } }).exports as Kernels;
+      this.compiled = new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernels;
       this.buffer = memory.buffer;
       // The first page holds the module's own constants.
       this.heap = new Heap(PAGE, pages * PAGE);

@@ -150,7 +150,7 @@ function turnsOf(mesh: Mesh, lines: readonly number[]): Map<number, Turn[]> {
 }
 
 /** The edges between regions, and the named ones inside the domain. */
-function innerLines(mesh: Mesh): number[] {
+export function innerLines(mesh: Mesh): number[] {
   const { firstFacet, secondFacet, count } = edgesOf(mesh);
   const found = new Set(
     mesh.facetSets.flatMap((set) => edgesOfSet(mesh, set)).filter((edge) => secondFacet[edge] >= 0),

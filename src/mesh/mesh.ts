@@ -144,6 +144,10 @@ export function boundsOf(points: ArrayLike<number>): Bounds {
   return { left, right, bottom, top };
 }
 
+/** The larger of their distances along x and along y; below 0 where they overlap. */
+export const gapBetween = (a: Bounds, b: Bounds): number =>
+  Math.max(a.left - b.right, b.left - a.right, a.bottom - b.top, b.bottom - a.top);
+
 export const sizeOfBox = ({ left, right, bottom, top }: Bounds): number => Math.max(right - left, top - bottom);
 
 /** The longer side of the box around a mesh. */

@@ -9,16 +9,18 @@ import { tabulate } from '../element/functions.js';
 import { distinctFunctions } from '../element/symmetry.js';
 import { CORNERS, directionOf, facetEnds, facetPoint, type CellKind, type Point } from '../mesh/cell.js';
 import { lineRule } from '../quadrature/rules.js';
-import { label, pathThrough, picture, tag, type Markup } from './markup.js';
+import { label, pathThrough, tag, titledPicture, type Markup } from './markup.js';
+import { wrapped } from './text-width.js';
 
-const [SIDE, GAP, TOP, GRID, PER_ROW] = [220, 36, 72, 90, 3];
+const [SIDE, GAP, TOP, GRID, MOST_IN_ROW] = [220, 36, 40, 90, 3];
 /** The largest x + y of a sample: just inside the triangle, beyond which a function need not be defined. */
 const LAST_SAMPLE = 0.997;
 /** Contours lie this far past their level, so that round-off draws none where a function is constant. */
 const ABOVE_LEVEL = 1e-10;
 
 /** The nodes, and each function that is not the image of another, with its zero-level lines and negative regions. */
-export function basisPicture(name: string, given: Element): Markup {
+export function basisPicture(name: string, given: Element, mostWidth = Infinity): Markup {
+  const perRow = Math.max(1, Math.min(MOST_IN_ROW, Math.floor((mostWidth - GAP) / (SIDE + GAP))));
   const element = withWrittenScales(given);
   const { cell, nodes, size } = element;
   const low = cell === 'quad' ? -1 : 0;
@@ -87,20 +89,28 @@ export function basisPicture(name: string, given: Element): Markup {
     tag('path', { d: outline, fill: '#f4f4f4', stroke: '#888' }),
   ];
   const panels = [[...nodePanel, ...dots(-1)], ...distinctFunctions(element).map(functionPanel)];
-  const height = TOP + Math.ceil(panels.length / PER_ROW) * (SIDE + 1.5 * GAP);
+  const [width, bottom] = [
+    perRow * (SIDE + GAP) + GAP,
+    TOP + Math.ceil(panels.length / perRow) * (SIDE + 1.5 * GAP) - GAP / 2,
+  ];
+  const caption = wrapped(
+    'Black lines: zero level. Hatched blue: negative. Bands: tenths of the largest value.',
+    width - 2 * GAP,
+    13,
+  );
   const hatch = { id: 'negative', width: 6, height: 6, patternUnits: 'userSpaceOnUse', patternTransform: 'rotate(45)' };
-  return picture(
-    PER_ROW * (SIDE + GAP) + GAP,
-    height,
+  return titledPicture(
+    width,
+    bottom + 18 * caption.length,
     name,
     tag('clipPath', { id: 'cell' }, tag('path', { d: outline })),
     tag('pattern', hatch, tag('path', { d: 'M3 0V6', stroke: '#2166ac', 'stroke-width': 0.7 })),
-    label(GAP, 28, name, { 'font-size': 16, 'font-weight': 'bold' }),
+
     panels.map((panel, k) => {
-      const [x, y] = [GAP + (k % PER_ROW) * (SIDE + GAP), TOP + Math.floor(k / PER_ROW) * (SIDE + 1.5 * GAP)];
+      const [x, y] = [GAP + (k % perRow) * (SIDE + GAP), TOP + Math.floor(k / perRow) * (SIDE + 1.5 * GAP)];
       return tag('g', { transform: `translate(${x} ${y})` }, panel);
     }),
-    label(GAP, height - 18, 'Black lines: zero level. Hatched blue: negative. Bands: tenths of the largest value.'),
+    caption.map((line, k) => label(GAP, bottom + 18 * k, line)),
   );
 }
 

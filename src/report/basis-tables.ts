@@ -6,6 +6,7 @@ import { DEFAULT_TOLERANCE, functionalsOf, type Element } from '../element/eleme
 import { GOOD_ENOUGH } from '../element/resolution.js';
 import { numberText } from '../expression/print.js';
 import type { Optimum } from '../study/optimise.js';
+import type { Finding } from './findings.js';
 import { makeTable, propertyTable, type Column, type Section } from './table.js';
 
 const CONTINUITY = {
@@ -94,6 +95,18 @@ export function basisSection(
         ? [`The integrals of the functions are right only to about ${brief(basis.quadrature_error, 1)}.`]
         : []),
     ],
+  };
+}
+
+/** The orders of a basis, in a few words. */
+export function basisFinding(basis: BasisProperties): Finding {
+  const [laplace, poisson] = [basis.laplace_order, basis.poisson_order].map((order) =>
+    order > 0 ? String(order) : 'none',
+  );
+  return {
+    heading: 'Order in L2',
+    answer: laplace === poisson ? laplace : `${laplace} with no source, ${poisson} with one`,
+    detail: `On ${basis.cell === 'quad' ? 'squares' : 'right isosceles triangles'}. Conforming: ${basis.conformity}.`,
   };
 }
 

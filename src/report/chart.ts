@@ -2,7 +2,9 @@ import { scaleLinear, scaleLog } from 'd3-scale';
 import { times } from '../base/arrays.js';
 import { brief } from '../base/text.js';
 import type { Point } from '../mesh/cell.js';
-import { label, pathThrough, picture, tag, type Attributes, type Markup } from './markup.js';
+import { label, pathThrough, tag, titledPicture, type Attributes, type Markup } from './markup.js';
+import { shortened } from './text-width.js';
+import { isFlat, linearTicks } from './ticks.js';
 
 export interface Axis {
   readonly title: string;
@@ -16,6 +18,8 @@ export interface Series {
   readonly style: number;
   /** A thin line with no markers, one of many. */
   readonly faint?: boolean;
+  /** A curve whose points are only samples. */
+  readonly unmarked?: boolean;
 }
 
 export interface Chart {
@@ -38,7 +42,7 @@ const MARKERS = [
   'm0 4.7 4.5-8h-9z',
   'm-1.5-4.5h3v3h3v3h-3v3h-3v-3h-3v-3h3z',
 ];
-const [WIDTH, LEFT, RIGHT, TOP, BOTTOM] = [480, 66, 462, 36, 336];
+const [WIDTH, LEFT, RIGHT, TOP, BOTTOM] = [480, 76, 462, 8, 308];
 const MOST_IN_LEGEND = 40;
 
 export function chartPicture(chart: Chart): Markup {
@@ -63,17 +67,17 @@ export function chartPicture(chart: Chart): Markup {
     ...y.ticks.map(({ at }) => `M${LEFT} ${at}H${RIGHT}`),
   ];
   const middle = { 'text-anchor': 'middle' };
-  return picture(
+  return titledPicture(
     WIDTH,
     BOTTOM + 52 + legend.height,
     chart.title,
-    label(10, 20, shortened(chart.title, 56), { 'font-size': 14, 'font-weight': 'bold' }),
+
     tag('path', { d: grid.join(''), stroke: '#e2e2e2' }),
     tag('rect', { x: LEFT, y: TOP, width: RIGHT - LEFT, height: BOTTOM - TOP, fill: 'none', stroke: '#444' }),
     x.ticks.map(({ at, text }) => tag('text', { x: at, y: BOTTOM + 19, ...middle }, text)),
     y.ticks.map(({ at, text }) => tag('text', { x: LEFT - 6, y: at + 4, 'text-anchor': 'end' }, text)),
-    label((LEFT + RIGHT) / 2, BOTTOM + 39, chart.x.title, middle),
-    label(-(TOP + BOTTOM) / 2, 14, chart.y.title, { ...middle, transform: 'rotate(-90)' }),
+    label((LEFT + RIGHT) / 2, BOTTOM + 39, x.title, middle),
+    label(-(TOP + BOTTOM) / 2, 14, y.title, { ...middle, transform: 'rotate(-90)' }),
     fan(chart.slopes ?? [], (y.place(10) - y.place(1)) / (x.place(10) - x.place(1))),
     series.map((each) => (each.points.length > 0 ? drawn(each, pixels(each.points)) : [])),
     legend.content,
@@ -100,7 +104,7 @@ function fan(slopes: NonNullable<Chart['slopes']>, stretch: number): Markup[] {
   });
 }
 
-function drawn({ style, faint, name }: Series, points: readonly Point[], marked = points): Markup {
+function drawn({ style, faint, unmarked = faint, name }: Series, points: readonly Point[], marked = points): Markup {
   const stroke = COLOURS[style % COLOURS.length];
   const round = Math.floor(style / MARKERS.length);
   const line: Attributes = faint
@@ -108,7 +112,7 @@ function drawn({ style, faint, name }: Series, points: readonly Point[], marked 
     : { 'stroke-width': 1.6, 'stroke-dasharray': DASHES[round % DASHES.length] };
   const stride = marked.length > 24 ? Math.ceil(marked.length / 8) : 1;
   const marks = marked
-    .filter((_, k) => !faint && (k + style) % stride === 0)
+    .filter((_, k) => !unmarked && (k + style) % stride === 0)
     .map((point) => pathThrough([point]) + MARKERS[style % MARKERS.length]);
   return tag(
     'g',
@@ -139,22 +143,24 @@ function legendOf(all: readonly Series[]): { height: number; content: Markup[] }
   };
 }
 
-export function shortened(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
-}
-
 interface Scale {
+  readonly title: string;
   place(value: number): number;
   readonly ticks: { at: number; text: Markup | string | (Markup | string)[] }[];
 }
 
-function axisScale(values: number[], { log }: Axis, range: [number, number]): Scale {
+function axisScale(values: number[], { log, title }: Axis, range: [number, number]): Scale {
   const extent = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), values[0] ?? 1));
   const [low, high] = log ? extent.map(Math.log10) : extent;
-  const margin = 0.05 * (high - low) || 0.3 * (log ? 1 : Math.abs(low) || 1);
+  const margin = isFlat(low, high) ? 0.3 * (log ? 1 : Math.abs(low) || 1) : 0.05 * (high - low);
   if (!log) {
     const place = scaleLinear([low - margin, high + margin], range);
-    return { place, ticks: place.ticks(6).map((value) => ({ at: Math.round(place(value)), text: brief(value) })) };
+    const own = linearTicks(title, low - margin, high + margin, 6);
+    return {
+      place,
+      title: own.title,
+      ticks: own.ticks.map(({ value, text }) => ({ at: Math.round(place(value)), text })),
+    };
   }
   const place = scaleLog([10 ** (low - margin), 10 ** (high + margin)], range);
   const first = Math.floor(low - margin);
@@ -172,15 +178,5 @@ function axisScale(values: number[], { log }: Axis, range: [number, number]): Sc
         text: plain ? brief(value) : [multiple > 1 ? `${multiple}·10` : '10', raised],
       };
     });
-  return { place, ticks };
-}
-
-/** Pictures as one, three to a row. */
-export function sideBySide(title: string, pictures: readonly Markup[]): Markup {
-  const sizes = pictures.map(({ text }) => (/viewBox="0 0 (\d+) (\d+)"/.exec(text) ?? []).slice(1).map(Number));
-  const [width, height] = [0, 1].map((axis) => Math.max(1, ...sizes.map((size) => size[axis])));
-  const placed = pictures.map((each, k) =>
-    tag('g', { transform: `translate(${(k % 3) * width} ${Math.floor(k / 3) * height})` }, each),
-  );
-  return picture(Math.min(3, pictures.length) * width, Math.ceil(pictures.length / 3) * height, title, placed);
+  return { place, title, ticks };
 }

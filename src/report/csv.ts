@@ -46,3 +46,10 @@ function cellsOf(row: Row, field: keyof Row): [string, Cell][] {
 function inert(text: string): string {
   return /^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text;
 }
+
+/** A line for each record. A value that is a list or a mapping is written as JSON. */
+export function recordsAsCsv(records: readonly object[]): string {
+  const cells = (record: object): (string | number)[] =>
+    Object.values(record).map((value) => (['string', 'number'].includes(typeof value) ? value : JSON.stringify(value)));
+  return tableAsCsv([Object.keys(records[0]), ...records.map(cells)]);
+}

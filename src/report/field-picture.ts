@@ -1,162 +1,119 @@
-import { contours } from 'd3-contour';
-import { scaleLinear, scalePow } from 'd3-scale';
-import { interpolateMagma, interpolateViridis } from 'd3-scale-chromatic';
-import { encode } from 'fast-png';
-import { times } from '../base/arrays.js';
-import { base64, brief, checksum } from '../base/text.js';
-import type { Expression } from '../expression/tree.js';
-import type { Solution } from '../post/solution.js';
-import { shortened } from './chart.js';
-import { label, pathThrough, picture, tag, type Markup } from './markup.js';
-import { Plane } from './plane.js';
-import { rasterOf, type Raster } from './raster.js';
+import { interpolateInferno, interpolateMagma } from 'd3-scale-chromatic';
+import { checksum } from '../base/text.js';
+import type { PictureOptions } from '../case/picture.js';
+import { specWithValues } from '../element/spec.js';
+import type { Outcome } from '../study/job.js';
+import { truthOf } from '../study/truth.js';
+import { innerEdgesOf, lineMark, probeMarks } from './annotations.js';
+import { framed, titled, type Drawing } from './drawing.js';
+import { fluxArrows, fluxLines, fluxMarks } from './flux-marks.js';
+import type { Frame } from './frame.js';
+import { linePlot } from './line-plot.js';
+import { tag, type Markup } from './markup.js';
+import { meshDrawing } from './mesh-picture.js';
+import { rowName } from './numbers.js';
+import { frameOnMesh, Plane } from './plane.js';
+import { errorFrom, GRADIENT, VALUE, withFlux } from './quantities.js';
+import { rasterOf } from './raster.js';
+import { BAR_HEIGHT, colourBar, inBands, inShades } from './shading.js';
+import { isFlat } from './ticks.js';
 
-const SHADES = 128;
-/** A field that varies by less than this share of its size is constant, and its contours would show round-off. */
-const FLAT = 1e-11;
-/** The digits that a double always holds. */
-const MOST_DIGITS = 15;
-/** Of the colour bar's range: a smaller value is round-off, and is written 0. */
-const ZERO_LABEL = 1e-9;
-/** Bands that take more characters than this are drawn as pixels. */
-const LONGEST_DRAWING = 400_000;
+/** An outcome that has a solution. */
+export type Drawable = Outcome & Required<Pick<Outcome, 'model' | 'mesh' | 'setting' | 'solution'>>;
 
-/** u in bands between round values, as vectors. */
-export function solutionPicture(title: string, solution: Solution): Markup {
-  const plane = new Plane(solution.mesh);
-  const raster = rasterOn(plane, solution, 1);
-  const { low, high } = raster;
-  const isFlat = high - low <= FLAT * Math.max(Math.abs(low), Math.abs(high));
-  const levels = [
-    low,
-    ...(isFlat
-      ? []
-      : scaleLinear([low, high], [0, 1])
-          .ticks(14)
-          .filter((level) => level > low && level < high)),
+export const isDrawable = (outcome?: Outcome): outcome is Drawable => outcome?.solution !== undefined;
+
+/** Pixels of a raster for each of the picture. Bands are smooth curves, and need fewer. */
+const DENSITY = { bands: 0.75, shades: 1.5 };
+
+const FLUX_CAPTIONS = {
+  lines: 'Lines: the direction of −K∇u.',
+  arrows: 'Arrows: −K∇u, the longest tenth cut short.',
+  none: '',
+};
+
+/** The basis and level of an outcome, with the values of its parameters. */
+export function nameOf({ row, model }: Drawable): string {
+  return row.intervals ? row.basis : rowName({ ...row, basis: specWithValues(row.basis, model.parameters) });
+}
+
+/** The picture that the options ask for and, if they give a line, the plot along that. */
+export function solutionPictures(title: string, outcome: Drawable, options: PictureOptions): Markup[] {
+  const frame = frameOnMesh(outcome.mesh, options.window);
+  return [
+    titled(title, solutionDrawing(outcome, options, frame)),
+    ...(options.line ? [linePlot(outcome.solution, options.line)] : []),
   ];
-  const colours = levels.map((_, k) => interpolateViridis(isFlat ? 0.5 : k / (levels.length - 1)));
-  const { x, y, width, height } = plane.box;
-  const tracer = contours().size([raster.width, raster.height]);
-  const values = Array.from(raster.values, (value) => (Number.isNaN(value) ? low : value));
-  const paths = levels.slice(1).map((level) =>
-    tracer
-      .contour(values, level)
-      .coordinates.flat()
-      .map((ring) =>
-        pathThrough(
-          ring
-            .filter((_, k) => k % 2 === 0 || isOnFrame(ring[k], raster))
-            .map(([i, j]) => [x + (i * width) / raster.width, y + (j * height) / raster.height]),
-          true,
-        ),
-      )
-      .join(''),
+}
+
+export function solutionDrawing(
+  outcome: Drawable,
+  { show = 'u', flux: given, line }: PictureOptions,
+  frame: Frame,
+): Drawing {
+  const { row, model, setting } = outcome;
+  if (show === 'mesh') return meshDrawing(outcome.mesh, frame, model.probes, line);
+
+  const truth = show === 'error' ? truthOf(outcome) : undefined;
+  const isConstant = isFlat(row.min_u ?? -Infinity, row.max_u ?? NaN);
+  const flux = isConstant ? 'none' : (given ?? (truth ? 'none' : 'lines'));
+  const quantity = truth ? errorFrom(truth.valuesAt) : show === 'u' ? VALUE : GRADIENT;
+  const density = show === 'u' ? DENSITY.bands : DENSITY.shades;
+  const [width, height] = [frame.box.width, frame.box.height].map((length) => Math.round(density * length));
+  const solution = truth?.solution ?? outcome.solution;
+  const raster = rasterOf(
+    solution,
+    frame.bounds,
+    width,
+    height,
+    flux === 'none' ? quantity : withFlux(quantity, setting.materials),
   );
-  const content =
-    paths.join('').length > LONGEST_DRAWING
-      ? image(plane, raster, colours, (value) =>
-          Math.max(
-            0,
-            levels.findLastIndex((level) => level <= value),
-          ),
-        )
-      : [
-          tag('rect', { ...plane.box, fill: colours[0] }),
-          ...paths.map((d, k) => tag('path', { d, fill: colours[k + 1], 'fill-rule': 'evenodd' })),
-        ];
-  return framed(title, plane, content, { low, high: isFlat ? low : high, levels, colours });
-}
+  const shading =
+    show === 'u'
+      ? inBands(raster, frame)
+      : inShades(raster, frame, truth ? (share) => interpolateMagma(1 - share) : interpolateInferno);
 
-/** |u − u_h| in pixels, on a square-root scale so that a peak does not hide the rest. */
-export function errorPicture(title: string, solution: Solution, exact: Expression): Markup {
-  const plane = new Plane(solution.mesh);
-  const raster = rasterOn(plane, solution, 1.5, exact);
-  const colours = times(SHADES, (k) => interpolateMagma(1 - k / (SHADES - 1)));
-  const shade = (value: number): number =>
-    Math.min(SHADES - 1, Math.floor(SHADES * Math.sqrt(value / raster.high)) || 0);
-  const levels = times(SHADES, (k) => (k / SHADES) ** 2 * raster.high);
-  return framed(title, plane, image(plane, raster, colours, shade), {
-    low: 0,
-    high: raster.high,
-    levels,
-    colours,
-    exponent: 1 / 2,
-  });
-}
-
-function rasterOn({ box, bounds }: Plane, solution: Solution, density: number, exact?: Expression): Raster {
-  return rasterOf(solution, bounds, Math.round(density * box.width), Math.round(density * box.height), exact);
-}
-
-function isOnFrame([i, j]: number[], { width, height }: Raster): boolean {
-  return Math.min(i, j, width - i, height - j) < 1;
-}
-
-function image(
-  { box }: Plane,
-  { width, height, values }: Raster,
-  colours: string[],
-  shade: (value: number) => number,
-): Markup {
-  const palette = colours.map((colour) => [1, 3, 5].map((k) => parseInt(colour.slice(k, k + 2), 16)));
-  const png = encode({ width, height, channels: 1, palette, data: Uint8Array.from(values, shade) });
-  return tag('image', { ...box, preserveAspectRatio: 'none', href: `data:image/png;base64,${base64(png)}` });
-}
-
-interface Bar {
-  readonly low: number;
-  readonly high: number;
-  /** Each colour holds from its level up to the next. */
-  readonly levels: number[];
-  readonly colours: string[];
-  readonly exponent?: number;
-}
-
-function framed(
-  title: string,
-  plane: Plane,
-  content: Markup | Markup[],
-  { low, high, levels, colours, exponent = 1 }: Bar,
-): Markup {
-  const { x, y, width } = plane.box;
-  const height = Math.max(plane.box.height, 170);
-  const place = scalePow([low, high], [y + height, y]).exponent(exponent);
-  const left = x + width + 22;
+  const plane = new Plane(setting.mesh, frame);
   const outline = plane.outline();
-  // Pictures in one page share their ids, so the id follows from the outline.
   const id = `domain-${checksum(outline)}`;
-  const digits = Math.min(
-    MOST_DIGITS,
-    3 + Math.max(0, Math.ceil(Math.log10(Math.max(-low, high) / (high - low) / 1.01)) || 0),
-  );
-  const inner = place.ticks(5).filter((tick) => Math.abs(place(tick) - y - height / 2) < height / 2 - 16);
-  const ticks = (high > low ? [low, ...inner, high] : [low]).map((value) => ({
-    at: place(value),
-    text: brief(Math.abs(value) < ZERO_LABEL * (high - low) ? 0 : value, high > low ? digits : 9),
-  }));
-  return picture(
-    Math.max(420, left + 30 + 7 * Math.max(...ticks.map(({ text }) => text.length))),
-    y + Math.max(height + 12, plane.box.height + 36),
-    title,
-    label(10, 20, shortened(title, 58), { 'font-size': 14, 'font-weight': 'bold' }),
-    tag('clipPath', { id }, tag('path', { d: outline })),
-    tag('g', { 'clip-path': `url(#${id})` }, content),
-    tag('path', { d: outline, fill: 'none', stroke: '#222' }),
-    plane.coordinates(),
-    levels.map((level, k) =>
-      tag('rect', { x: left, y, width: 16, height: high > low ? place(level) - y : height, fill: colours[k] }),
-    ),
-    tag('rect', { x: left, y, width: 16, height, fill: 'none', stroke: '#222' }),
-    ticks.map(({ at, text }) => [
+  const content = [
+    plane.withinBox(
+      tag('clipPath', { id }, tag('path', { d: outline })),
+      tag(
+        'g',
+        { 'clip-path': `url(#${id})` },
+        shading.content,
+        flux !== 'none' && fluxMarks((flux === 'lines' ? fluxLines : fluxArrows)(raster, frame)),
+      ),
       tag('path', {
-        d: pathThrough([
-          [left + 16, at],
-          [left + 20, at],
-        ]),
-        stroke: '#222',
+        class: 'regions',
+        d: plane.edges(innerEdgesOf(setting)),
+        fill: 'none',
+        stroke: show === 'gradient' ? '#8cf' : '#111',
+        'stroke-width': 1.1,
       }),
-      label(left + 23, at + 4, text, { 'font-size': 12 }),
-    ]),
+      tag('path', { d: outline, fill: 'none', stroke: '#111', 'stroke-width': 1.2 }),
+      line && lineMark(plane, line),
+    ),
+    probeMarks(frame, model.probes),
+  ];
+  const names = {
+    u: 'u',
+    gradient: '|∇u|',
+    error: `|u − uₕ|${truth?.isExact ? '' : ', against a reference solution'}`,
+  };
+  const limitless = { u: ['min_u', 'max_u'], gradient: ['max_gradient'], error: [] }[show].some((name) =>
+    row.no_limit?.includes(name),
+  );
+  const caption = [
+    `Colours: ${names[show]}.`,
+    limitless && 'Its peak has no limit, and grows as the mesh is refined.',
+    FLUX_CAPTIONS[flux],
+  ];
+  return framed(
+    frame,
+    content,
+    (x, y, length) => ({ content: colourBar(shading, x, y, length), height: BAR_HEIGHT }),
+    caption.filter(Boolean).join(' '),
   );
 }

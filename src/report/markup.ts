@@ -1,3 +1,5 @@
+import { wrapped } from './text-width.js';
+
 /** Markup that is already escaped. Any other content is text. */
 export class Markup {
   constructor(readonly text: string) {}
@@ -28,6 +30,7 @@ export function rounded(value: number): number {
   return Math.round(100 * value) / 100;
 }
 
+/** A picture whose title is for screen readers alone. */
 export function picture(width: number, height: number, title: string, ...content: Content[]): Markup {
   const attributes = {
     xmlns: 'http://www.w3.org/2000/svg',
@@ -42,9 +45,51 @@ export function picture(width: number, height: number, title: string, ...content
     'svg',
     attributes,
     tag('title', {}, title),
-    tag('rect', { width: '100%', height: '100%', fill: '#fff' }),
+    tag('rect', { width: Math.ceil(width), height: Math.ceil(height), fill: '#fff' }),
     content,
   );
+}
+
+const HEADING = { size: 14, leading: 18, margin: 10, mostLines: 20 };
+/** Bold letters are this much wider. */
+const BOLD = 1.13;
+
+/** The same under its title, in as many lines as that takes. */
+export function titledPicture(width: number, height: number, title: string, ...content: Content[]): Markup {
+  const { size, leading, margin, mostLines } = HEADING;
+  const all = wrapped(title, width - 2 * margin, BOLD * size);
+  const lines = all.length > mostLines ? [...all.slice(0, mostLines - 1), '…'] : all;
+  const top = margin + leading * lines.length;
+  return picture(
+    width,
+    top + height,
+    title,
+    lines.map((line, k) => label(margin, 20 + leading * k, line, { 'font-size': size, 'font-weight': 'bold' })),
+    tag('g', { transform: `translate(0 ${top})` }, content),
+  );
+}
+
+export function sizeOfPicture({ text }: Markup): [width: number, height: number] {
+  const [, width, height] = /viewBox="0 0 (\d+) (\d+)"/.exec(text) ?? [];
+  return [Number(width), Number(height)];
+}
+
+/** Enough for print, but for a picture so large that it would have more pixels than this. */
+const [PNG_ZOOM, MOST_PIXELS] = [2, 16e6];
+
+export function zoomForPng(picture: Markup): number {
+  const [width, height] = sizeOfPicture(picture);
+  return Math.min(PNG_ZOOM, Math.sqrt(MOST_PIXELS / (width * height)));
+}
+
+/** Pictures as one, three to a row. */
+export function sideBySide(title: string, pictures: readonly Markup[]): Markup {
+  if (pictures.length === 1) return pictures[0];
+  const [width, height] = [0, 1].map((axis) => Math.max(1, ...pictures.map((each) => sizeOfPicture(each)[axis])));
+  const placed = pictures.map((each, k) =>
+    tag('g', { transform: `translate(${(k % 3) * width} ${Math.floor(k / 3) * height})` }, each),
+  );
+  return picture(Math.min(3, pictures.length) * width, Math.ceil(pictures.length / 3) * height, title, placed);
 }
 
 export function label(x: number, y: number, text: string, attributes: Attributes = {}): Markup {

@@ -1,23 +1,45 @@
 import { counted } from '../base/text.js';
+import type { ProbePoint } from '../case/outputs.js';
+import type { Point } from '../mesh/cell.js';
 import { edgesOf, edgesOfSet } from '../mesh/edges.js';
-import { cellCount, type Mesh } from '../mesh/mesh.js';
-import { COLOURS, shortened } from './chart.js';
-import { label, picture, tag, type Markup } from './markup.js';
-import { Plane } from './plane.js';
+import { cellCount, cornerCount, type Bounds, type Mesh } from '../mesh/mesh.js';
+import { lineMark, probeMarks } from './annotations.js';
+import { COLOURS } from './chart.js';
+import { framed, titled, type Drawing } from './drawing.js';
+import type { Frame } from './frame.js';
+import { label, pathThrough, tag, type Attributes, type Content, type Markup } from './markup.js';
+import { frameOnMesh, mayShow, Plane } from './plane.js';
+import { shortened, textWidth } from './text-width.js';
 
 /** More cells than this would be a grey blot, and a large file. */
 const MOST_DRAWN = 20_000;
 const MOST_NAMED = 22;
 const DASHES = [undefined, '8 3', '2 3'];
+const [FONT, LEADING] = [12, 18];
+
+interface Named {
+  readonly name: string;
+  readonly d: string;
+  /** The path of its key in the legend. */
+  readonly sample: string;
+  readonly style: Attributes;
+}
+
+export function meshPicture(title: string, mesh: Mesh, window?: Bounds, probes?: readonly ProbePoint[]): Markup {
+  return titled(title, meshDrawing(mesh, frameOnMesh(mesh, window), probes));
+}
 
 /** The cells, the regions in tints and the named lines in colours. */
-export function meshPicture(title: string, mesh: Mesh): Markup {
-  const plane = new Plane(mesh);
-  const { firstFacet, count } = edgesOf(mesh);
-  const cells = cellCount(mesh);
-  const lines = mesh.facetSets.slice(0, MOST_NAMED).map((line, k) => ({
-    name: line.name,
-    d: plane.path(edgesOfSet(mesh, line).map((edge) => firstFacet[edge])),
+export function meshDrawing(
+  mesh: Mesh,
+  frame: Frame,
+  probes: readonly ProbePoint[] = [],
+  line?: readonly Point[],
+): Drawing {
+  const plane = new Plane(mesh, frame);
+  const lines = mesh.facetSets.slice(0, MOST_NAMED).map((set, k): Named => ({
+    name: set.name,
+    d: plane.edges(edgesOfSet(mesh, set)),
     sample: 'h22',
     style: {
       fill: 'none',
@@ -26,7 +48,7 @@ export function meshPicture(title: string, mesh: Mesh): Markup {
       'stroke-dasharray': DASHES[Math.floor(k / COLOURS.length) % 3],
     },
   }));
-  const regions = mesh.regions.slice(0, MOST_NAMED).map((region, k) => ({
+  const regions = mesh.regions.slice(0, MOST_NAMED).map((region, k): Named => ({
     name: region.name,
     d: plane.outline(region.members),
     sample: 'v-6h22v12h-22z',
@@ -37,36 +59,51 @@ export function meshPicture(title: string, mesh: Mesh): Markup {
       'stroke-width': 0.8,
     },
   }));
-  const named = [...lines, ...regions];
-  const { x, y, width, height } = plane.box;
-  const legendX = x + width + 24;
-  const drawn = cells <= MOST_DRAWN;
-  const caption = counted(cells, 'cell') + (drawn ? '' : ', too many to draw');
-  const unlisted = mesh.facetSets.length + mesh.regions.length - named.length;
-  return picture(
-    Math.max(
-      400,
-      legendX + (named.length > 0 ? 36 + 7.6 * Math.max(...named.map(({ name }) => Math.min(name.length, 28))) : 0),
-    ),
-    y + Math.max(height + 36, 18 * named.length + 28),
-    title,
-    label(10, 20, `${shortened(title, 36)}: ${caption}`, { 'font-size': 14, 'font-weight': 'bold' }),
+  const shown = new Int32Array(cellCount(mesh))
+    .map((_, cell) => cell)
+    .filter((cell) => mayShow(mesh, cell, frame.bounds));
+  const isDrawn = shown.length <= MOST_DRAWN;
+  const { ofFacet } = edgesOf(mesh);
+  const edges = isDrawn
+    ? new Set([...shown].flatMap((cell) => [...ofFacet.subarray(4 * cell, 4 * cell + cornerCount(mesh, cell))]))
+    : [];
+  const content = plane.withinBox(
     tag('path', { d: plane.outline(), fill: regions.length > 0 ? 'none' : '#f2f2f2', stroke: '#222' }),
     regions.map(({ d, style }) => tag('path', { d, ...style })),
-    drawn &&
-      tag('path', {
-        d: plane.path([...firstFacet.subarray(0, count)]),
-        fill: 'none',
-        stroke: '#444',
-        'stroke-width': cells > 3000 ? 0.25 : 0.5,
-        'stroke-linejoin': 'round',
-      }),
+    tag('path', {
+      d: plane.edges([...edges]),
+      fill: 'none',
+      stroke: '#444',
+      'stroke-width': shown.length > 3000 ? 0.25 : 0.5,
+      'stroke-linejoin': 'round',
+    }),
     lines.map(({ d, style }) => tag('path', { d, ...style })),
-    plane.coordinates(),
-    named.map(({ name, sample, style }, k) => [
-      tag('path', { d: `M${Math.round(legendX)} ${y + 8 + 18 * k}${sample}`, ...style }),
-      label(legendX + 28, y + 12 + 18 * k, shortened(name, 28), { 'font-size': 12 }),
-    ]),
-    unlisted > 0 && label(legendX, y + 14 + 18 * named.length, `${unlisted} more`, { 'font-size': 12 }),
+    line && lineMark(plane, line),
   );
+  const unlisted = mesh.facetSets.length + mesh.regions.length - lines.length - regions.length;
+  const caption = `${counted(cellCount(mesh), 'cell')}${isDrawn ? '' : ', too many to draw'}.${unlisted > 0 ? ` ${counted(unlisted, 'further name')}.` : ''}`;
+  return framed(
+    frame,
+    [content, probeMarks(frame, probes)],
+    (x, y, width) => legendOf([...lines, ...regions], x, y, width),
+    caption,
+  );
+}
+
+function legendOf(
+  named: readonly Named[],
+  left: number,
+  top: number,
+  width: number,
+): { content: Content; height: number } {
+  const names = named.map(({ name }) => shortened(name, 28));
+  const columns = Math.max(1, Math.floor(width / (40 + Math.max(0, ...names.map((name) => textWidth(name, FONT))))));
+  const content = named.map(({ sample, style }, k) => {
+    const [x, y] = [left + ((k % columns) * width) / columns, top + 8 + LEADING * Math.floor(k / columns)];
+    return [
+      tag('path', { d: pathThrough([[x, y]]) + sample, ...style }),
+      label(x + 28, y + 4, names[k], { 'font-size': FONT }),
+    ];
+  });
+  return { content, height: LEADING * Math.ceil(named.length / columns) + 4 };
 }

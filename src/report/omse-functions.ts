@@ -1,8 +1,8 @@
 import { pointText } from '../base/text.js';
 import type { OptimisedFunction } from '../omse/ansatz.js';
-import { chartPicture, sideBySide, type Series } from './chart.js';
+import { chartPicture, type Series } from './chart.js';
 import { tableAsCsv } from './csv.js';
-import type { Markup } from './markup.js';
+import { sideBySide, type Markup } from './markup.js';
 
 const MOST_NAMED = 9;
 const MOST_DRAWN = 300;

@@ -1,83 +1,124 @@
-import { times } from '../base/arrays.js';
-import { brief } from '../base/text.js';
-import { CORNERS, packPoints, perKind, facetPoint, type Point } from '../mesh/cell.js';
+import { groupBy, times } from '../base/arrays.js';
+import { cached, perObject } from '../base/cache.js';
+import { InputError } from '../base/errors.js';
+import { checksum, pointText } from '../base/text.js';
+import { between, CORNERS, distanceBetween, facetPoint, packPoints, perKind, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
-import { boundsOf, cellCount, cornerCount, isCurved, kindOf, type Bounds, type Mesh } from '../mesh/mesh.js';
-import { label, pathThrough, type Markup } from './markup.js';
+import {
+  boundsOf,
+  cellCount,
+  cornerCount,
+  endOfFacet,
+  gapBetween,
+  isCurved,
+  kindOf,
+  vertexPoint,
+  type Bounds,
+  type Mesh,
+} from '../mesh/mesh.js';
+import { frameOf, isInBox, pixelOf, type Frame } from './frame.js';
+import { pathThrough, tag, type Content, type Markup } from './markup.js';
 
-const [LEFT, TOP, MOST_WIDTH, MOST_HEIGHT] = [64, 40, 400, 400];
-/** Keeps the label of a small domain far from the origin short. */
-const MOST_DIGITS = 12;
-/** Of the domain's span: a smaller coordinate is below the three digits of a label, and is written 0. */
-const ZERO_LABEL = 1e-4;
 /** Twice the area of three points, in square pixels: with less they lie on one line. */
 const LEAST_TURN = 1e-6;
-const CURVE_STEPS = 6;
-/** A domain more slender than this is stretched, or it would be a line. */
-const MOST_SLENDER = 12;
+/** A curved side is drawn in steps of about this many pixels, and in no fewer or more steps than these. */
+const [CURVE_STEP, LEAST_STEPS, MOST_STEPS] = [6, 8, 2048];
+/** What is further than this from the box is cut off, since viewers fail on very large coordinates. */
+const BEYOND = 20;
 
-/** A mesh's place in a picture, and its edges as paths there. */
-export class Plane {
-  readonly bounds: Bounds;
-  readonly box: { readonly x: number; readonly y: number; readonly width: number; readonly height: number };
-  private readonly stretched: boolean;
-  private readonly maps;
+/** The box around a mesh, its curved sides included. */
+export const boundsToDraw = perObject((mesh: Mesh): Bounds => {
+  const [edges, pointsOn] = [edgesOf(mesh), facetSampler(mesh)];
+  return boundsOf(
+    packPoints(
+      edges
+        .onBoundary()
+        .flatMap((edge) =>
+          pointsOn(edges.firstFacet[edge], isCurved(mesh, edges.firstFacet[edge] >> 2) ? 4 * LEAST_STEPS : 1),
+        ),
+    ),
+  );
+});
 
-  constructor(readonly mesh: Mesh) {
-    this.maps = perKind((kind) =>
+function facetSampler(mesh: Mesh): (facet: number, steps: number) => Point[] {
+  const mapsOf = perKind((kind) =>
+    cached((steps: number) =>
       CORNERS[kind].map(
-        (_, facet) =>
-          new CellMap(mesh, kind, packPoints(times(CURVE_STEPS + 1, (k) => facetPoint(kind, facet, k / CURVE_STEPS)))),
+        (_, side) => new CellMap(mesh, kind, packPoints(times(steps + 1, (k) => facetPoint(kind, side, k / steps)))),
       ),
-    );
-    const edges = edgesOf(mesh);
-    this.bounds = boundsOf(packPoints(edges.onBoundary().flatMap((edge) => this.pointsOn(edges.firstFacet[edge]))));
-    const { left, right, bottom, top } = this.bounds;
-    const ratio = Math.min(MOST_SLENDER, Math.max(1 / MOST_SLENDER, (top - bottom) / (right - left)));
-    this.stretched = ratio !== (top - bottom) / (right - left);
-    const width = Math.min(MOST_WIDTH, MOST_HEIGHT / ratio);
-    this.box = { x: LEFT, y: TOP, width, height: width * ratio };
+    ),
+  );
+  return (facet, steps) => {
+    const map = mapsOf(kindOf(mesh, facet >> 2))(steps)[facet & 3];
+    map.reinit(facet >> 2);
+    return times(steps + 1, (k) => [map.points[2 * k], map.points[2 * k + 1]]);
+  };
+}
+
+/** A mesh in a frame, with its edges as paths there. */
+export class Plane {
+  /** Pictures in one page share their ids, so that of the box follows from its size. */
+  private readonly boxId: string;
+  private readonly pointsOn;
+
+  constructor(
+    readonly mesh: Mesh,
+    readonly frame: Frame,
+  ) {
+    this.pointsOn = facetSampler(mesh);
+    this.boxId = `box-${checksum(JSON.stringify(frame.box))}`;
   }
 
-  pixel([x, y]: Point): Point {
-    const { bounds, box } = this;
+  /** Cut off at the box. The inner group is what a viewer may move while it waits for a new picture. */
+  withinBox(...content: Content[]): Markup[] {
+    const { x, y, width, height } = this.frame.box;
     return [
-      box.x + (box.width * (x - bounds.left)) / (bounds.right - bounds.left),
-      box.y + (box.height * (bounds.top - y)) / (bounds.top - bounds.bottom),
+      tag(
+        'clipPath',
+        { id: this.boxId },
+        tag('rect', { x: x - 1.5, y: y - 1.5, width: width + 3, height: height + 3 }),
+      ),
+      tag('g', { 'clip-path': `url(#${this.boxId})` }, tag('g', { class: 'plane' }, content)),
     ];
   }
 
-  /** Sides (4·cell + s), joined end to end where they can be. The sides around a set of cells give closed loops. */
+  /** Through points of the plane. */
+  polyline(points: readonly Point[]): string {
+    return this.clipped(points.map((point) => pixelOf(this.frame, point)));
+  }
+
+  /** Facets, joined end to end where they can be. Those around a set of cells give closed loops. */
   path(facets: readonly number[]): string {
     const { mesh } = this;
-    const leaving = new Map<number, number[]>();
-    for (const facet of facets)
-      if (!leaving.get(mesh.corners[facet])?.push(facet)) leaving.set(mesh.corners[facet], [facet]);
+    const leaving = groupBy(facets, (facet) => mesh.corners[facet]);
     const runs: string[] = [];
     for (const start of leaving.keys()) {
       while (leaving.get(start)?.length) {
-        const points: Point[] = [];
-        for (let facet = leaving.get(start)?.pop(); facet !== undefined;) {
-          for (const point of this.pointsOn(facet).slice(points.length > 0 ? 1 : 0))
-            extendRun(points, this.pixel(point));
-          facet = leaving.get(mesh.corners[(facet & ~3) + (((facet & 3) + 1) % cornerCount(mesh, facet >> 2))])?.pop();
+        const pixels: Point[] = [];
+        let end = start;
+        for (
+          let facet = leaving.get(start)?.pop();
+          facet !== undefined;
+          facet = leaving.get((end = endOfFacet(mesh, facet)))?.pop()
+        ) {
+          for (const pixel of this.pixelsOn(facet).slice(pixels.length > 0 ? 1 : 0)) extendRun(pixels, pixel);
         }
-        runs.push(pathThrough(points));
+        runs.push(this.clipped(pixels, end === start));
       }
     }
     return runs.join('');
   }
 
+  edges(edges: readonly number[]): string {
+    const { firstFacet } = edgesOf(this.mesh);
+    return this.path(edges.map((edge) => firstFacet[edge]));
+  }
+
   /** Around the given cells; by default, around all. */
   outline(cells?: ArrayLike<number> & Iterable<number>): string {
+    if (!cells) return this.edges(edgesOf(this.mesh).onBoundary());
     const { ofFacet, firstFacet, secondFacet } = edgesOf(this.mesh);
-    if (!cells)
-      return this.path(
-        edgesOf(this.mesh)
-          .onBoundary()
-          .map((edge) => firstFacet[edge]),
-      );
     const inside = new Uint8Array(cellCount(this.mesh));
     for (const cell of cells) inside[cell] = 1;
     const facets: number[] = [];
@@ -89,30 +130,39 @@ export class Plane {
     return this.path(facets);
   }
 
-  /** The coordinates of the bounding box, at its corners. */
-  coordinates(): Markup[] {
-    const { x, y, width, height } = this.box;
-    const { left, right, bottom, top } = this.bounds;
-    const text = (value: number, span: number): string => {
-      const digits = Math.min(MOST_DIGITS, 3 + Math.max(0, Math.ceil(Math.log10(Math.abs(value) / span))));
-      return brief(Math.abs(value) < ZERO_LABEL * span ? 0 : value, digits);
-    };
-    const small = { 'font-size': 11, fill: '#444' };
-    const end = { ...small, 'text-anchor': 'end' };
-    return [
-      label(x, y + height + 16, text(left, right - left), width < 90 ? end : small),
-      label(x + width, y + height + 16, text(right, right - left), width < 90 ? small : end),
-      label(x - 6, y + height, text(bottom, top - bottom), end),
-      label(x - 6, y + 9, text(top, top - bottom), end),
-      ...(this.stretched ? [label(x, y + height + 30, 'not to scale', small)] : []),
-    ];
+  private pixelsOn(facet: number): Point[] {
+    const { mesh, frame } = this;
+    const ends = [mesh.corners[facet], endOfFacet(mesh, facet)].map((vertex) =>
+      pixelOf(frame, vertexPoint(mesh, vertex)),
+    );
+    if (!isCurved(mesh, facet >> 2)) return ends;
+    const length = distanceBetween(ends[0], ends[1]);
+    const steps = isInBox(frame, ends[0], 2 * length) ? 2 ** Math.ceil(Math.log2(length / CURVE_STEP)) : 0;
+    return this.pointsOn(facet, Math.min(MOST_STEPS, Math.max(LEAST_STEPS, steps))).map((point) =>
+      pixelOf(frame, point),
+    );
   }
 
-  private pointsOn(facet: number): Point[] {
-    const map = this.maps(kindOf(this.mesh, facet >> 2))[facet & 3];
-    map.reinit(facet >> 2);
-    const steps = isCurved(this.mesh, facet >> 2) ? times(CURVE_STEPS + 1, (k) => k) : [0, CURVE_STEPS];
-    return steps.map((k) => [map.points[2 * k], map.points[2 * k + 1]]);
+  /** What lies outside is replaced by a way along the border, out of sight, so that a loop encloses what it did. */
+  private clipped(pixels: readonly Point[], isLoop = false): string {
+    const { x, y, width, height } = this.frame.box;
+    const depths: ((pixel: Point) => number)[] = [
+      (pixel) => pixel[0] - x,
+      (pixel) => pixel[1] - y,
+      (pixel) => x + width - pixel[0],
+      (pixel) => y + height - pixel[1],
+    ];
+    const kept = depths.reduce((rest, depthOf) => {
+      const inside = rest.flatMap((pixel, k) => {
+        const [before, own] = [rest[k - 1] ?? pixel, pixel].map((each) => depthOf(each) + BEYOND);
+        return [
+          ...(before < 0 !== own < 0 ? [between(rest[k - 1], pixel, before / (before - own))] : []),
+          ...(own >= 0 ? [pixel] : []),
+        ];
+      });
+      return isLoop && inside[0] !== rest[0] ? [...inside, ...inside.slice(0, 1)] : inside;
+    }, pixels);
+    return kept.length > 1 ? pathThrough(kept) : '';
   }
 }
 
@@ -122,4 +172,27 @@ function extendRun(points: Point[], [x, y]: Point): void {
   const turns = b && Math.abs((b[0] - a[0]) * (y - b[1]) - (b[1] - a[1]) * (x - b[0])) > LEAST_TURN;
   if (b && !turns && (b[0] - a[0]) * (x - b[0]) + (b[1] - a[1]) * (y - b[1]) > 0) points.pop();
   points.push([x, y]);
+}
+
+/** Whether some of a cell may lie within bounds. A curved one may bulge by half its size. */
+export function mayShow(mesh: Mesh, cell: number, bounds: Bounds): boolean {
+  const { points, corners } = mesh;
+  let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
+  for (let k = 4 * cell, end = k + cornerCount(mesh, cell); k < end; k++) {
+    left = Math.min(left, points[2 * corners[k]]);
+    right = Math.max(right, points[2 * corners[k]]);
+    bottom = Math.min(bottom, points[2 * corners[k] + 1]);
+    top = Math.max(top, points[2 * corners[k] + 1]);
+  }
+  const margin = isCurved(mesh, cell) ? Math.max(right - left, top - bottom) / 2 : 0;
+  return gapBetween({ left, right, bottom, top }, bounds) < margin;
+}
+
+/** The frame of a window, or of the whole mesh. */
+export function frameOnMesh(mesh: Mesh, window = boundsToDraw(mesh)): Frame {
+  for (let cell = 0; cell < cellCount(mesh); cell++) if (mayShow(mesh, cell, window)) return frameOf(window);
+  const { left, right, bottom, top } = boundsToDraw(mesh);
+  throw new InputError(
+    `the window holds none of the domain, which lies between ${pointText(left, bottom)} and ${pointText(right, top)}; move it there.`,
+  );
 }

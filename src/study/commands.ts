@@ -72,9 +72,19 @@ export function reportOf(outcomes: readonly Outcome[]): Report {
   return { rows: outcomes.map(({ row }) => row), badInput: outcomes.every(({ badInput }) => badInput) };
 }
 
-function reportsOf(plan: readonly Planned[], warn?: Warn): Map<number, Report> {
+/** `progress` is told how many jobs are done, before each. */
+export function reportsOf(
+  plan: readonly Planned[],
+  warn?: Warn,
+  progress?: (done: number) => void,
+): Map<number, Report> {
   const once = withoutRepeats(warn);
-  return new Map(plan.map((planned) => reportOf(runTask(planned.case, planned.task, once))).entries());
+  return new Map(
+    plan.map((planned, index) => {
+      progress?.(index);
+      return [index, reportOf(runTask(planned.case, planned.task, once))];
+    }),
+  );
 }
 
 function checkedRows(plan: readonly Planned[], reports: ReadonlyMap<number, Report>): Row[] {

@@ -39,10 +39,13 @@ export interface Comparison {
 
 export interface Outcome {
   readonly row: Row;
+  readonly model?: Model;
   readonly mesh?: Mesh;
   readonly setting?: Setting;
   readonly solution?: Solution;
   readonly comparison?: Comparison;
+  /** The solution as it is compared with a reference, before any pin has raised it. */
+  readonly unpinned?: Solution;
   readonly optimisation?: Optimisation;
   /** Where no basis of the case gives it. */
   readonly space?: Space;
@@ -104,7 +107,9 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
         note,
         no_limit: limitless.length > 0 ? limitless.map(({ name }) => name) : null,
       },
+      model,
       mesh,
+      unpinned: result.solution,
       setting: solved.setting,
       solution,
       comparison: exact && { exact: exact.expression, solution: comparable },

@@ -136,6 +136,7 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
     });
     return {
       row,
+      model,
       space: certified.discrete.system.space,
       setting,
       solution,

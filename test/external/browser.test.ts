@@ -1,44 +1,56 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { expectNear, ritzlab, ROOT, scratchFolder } from '../helpers.js';
+import { offScreen, withChromium } from './chromium.js';
 
 const scratch = scratchFolder();
-let browser;
-
-beforeAll(async () => {
-  const executablePath = process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, 'chromium'))
-    .find(existsSync);
-  expect(executablePath, 'chromium must be on the PATH').toBeDefined();
-  browser = await chromium.launch({ executablePath });
-});
-afterAll(() => browser?.close());
-
-async function open(path, width) {
-  const page = await browser.newPage({ viewport: { width, height: 800 } });
-  const seen = { errors: [], requests: [] };
-  page.on('console', (message) => seen.errors.push(message.text()));
-  page.on('pageerror', (error) => seen.errors.push(error.message));
-  page.on('request', (request) => request.url().startsWith('data:') || seen.requests.push(request.url()));
-  await page.goto(pathToFileURL(path).href, { waitUntil: 'networkidle' });
-  expect(seen).toEqual({ errors: [], requests: [pathToFileURL(path).href] });
-  return page;
-}
+const open = withChromium();
 
 it('a report opens with no error and no request, and fits a phone', async () => {
   const title = '<img src=x onerror=alert(1)> & "more"';
   const text = readFileSync(`${ROOT}/cases/corner-load-sweep.yaml`, 'utf8').replace(/^title: .*/m, `title: '${title}'`);
   expect(ritzlab(['study', scratch('case.yaml', text), '--out', scratch('report.html')]).status).toBe(0);
-  const page = await open(scratch('report.html'), 380);
+  const page = await open(scratch('report.html'), { width: 380 });
   expect(await page.locator('h1').textContent()).toBe(title);
   expect(await page.locator('.finding').first().textContent()).toMatch(/^Best at equal dofsbicubic-quasiharmonic/);
   // Three convergence plots, the sweep, the solution, the error and the mesh.
   expect(await page.locator('figure > svg').count()).toBe(7);
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(380);
+  expect(await offScreen(page)).toEqual([]);
+});
+
+it('no text of a picture is clipped, however long its title', async () => {
+  const title = 'WIDE MMMM letters, Тепловой мост, and_a_word_that_goes_on_and_on_and_on_and_on_and_on_and_on; '
+    .repeat(2)
+    .trim();
+  const mesh = { shape: 'rectangle', size: [0.001, 1], origin: [1e6, -5000.5], cells: 2 };
+  const file = scratch(
+    'long.yaml',
+    JSON.stringify({
+      title,
+      mesh,
+      boundary: { top: 293.001, bottom: 293 },
+      picture: {
+        line: [
+          [1e6, -5000.5],
+          [1e6, -4999.5],
+        ],
+      },
+    }),
+  );
+  for (const command of [['run'], ['run', '--show', 'mesh'], ['study', '--levels', '2']]) {
+    expect(ritzlab([...command, file, '--out', scratch('long.svg')]).status).toBe(0);
+    const page = await open(scratch('long.svg'));
+    const clipped = await page.evaluate(`[...document.querySelectorAll('text')].flatMap((text) => {
+      const [own, whole] = [text, text.closest('svg')].map((element) => element.getBoundingClientRect());
+      return own.left < whole.left - 1 || own.right > whole.right + 1 || own.top < whole.top - 1 || own.bottom > whole.bottom + 1 ? text.textContent : [];
+    })`);
+    expect(clipped).toEqual([]);
+    expect((await page.locator('text[font-weight]').allTextContents()).join('').replaceAll(' ', '')).toContain(
+      title.replaceAll(' ', ''),
+    );
+  }
 });
 
 it('the library solves a case in a browser', async () => {
@@ -54,7 +66,6 @@ it('the library solves a case in a browser', async () => {
   });
   const page = await open(
     scratch('solve.html', `<!doctype html><meta charset="utf-8"><script>${outputFiles[0].text}</script>`),
-    800,
   );
   const [integral, iterations] = JSON.parse(await page.title());
   expectNear(integral, 0.070288507478, 1e-8);

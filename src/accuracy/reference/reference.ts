@@ -167,6 +167,17 @@ export class Reference {
     return best;
   }
 
+  /** u alone, at any points of the domain. */
+  valuesAt(points: Float64Array, out: Float64Array): void {
+    let cell = 0;
+    for (let q = 0; q < out.length; q++) {
+      const [x, y] = [points[2 * q], points[2 * q + 1]];
+      const cells = this.holds(cell, [x, y]) ? [cell] : this.index.search(x, y, x, y);
+      cell = this.evaluate(cells.length > 0 ? cells : this.index.neighbors(x, y, 1), points, q);
+      out[q] = this.values[0];
+    }
+  }
+
   /** Sets `place` and `inverse` for `point`, and gives how far inside the cell it is. */
   private locate(cell: number): number {
     const { place, inverse, point, mapped } = this;

@@ -1,0 +1,87 @@
+import { proxy } from 'comlink';
+import type { Folder } from '../case/folder.js';
+import { tag, type Markup } from '../report/markup.js';
+import type { Answer } from './answer.js';
+import { byId, make, onCount, showMarkup } from './dom.js';
+import type { FileKind } from './engine.js';
+import type { Session, Update, View } from './session.js';
+import { SHIPPED } from './shipped.js';
+import { basisGroups } from './work.js';
+
+/** A study of the bases that are ticked. */
+export class CompareView implements View {
+  private readonly levels = onCount('levels', (levels) => this.session.choose({ levels }));
+  private ticked: readonly string[] = [];
+  /** The last study, with what it was made for. */
+  private last?: { folder: Folder; key: string; answer: Answer<Markup> };
+
+  constructor(private readonly session: Session) {
+    const box = byId<HTMLInputElement>('spec');
+    byId('further').onsubmit = (event) => {
+      event.preventDefault();
+      if (box.value.trim()) this.tick(box.value.trim(), true);
+      box.value = '';
+    };
+    session.on('opened', () => showMarkup(byId('comparison')));
+  }
+
+  async update(update: Update): Promise<void> {
+    const { folder, choices } = update.work;
+    const [{ compared, levels }, [lane]] = [choices, this.session.lanes];
+    const answer = await lane.replace(async (engine) => {
+      const survey = await engine.survey(folder);
+      const own = survey.value?.bases ?? [];
+      if (update.isCurrent()) this.showTicks(folder, own, compared ?? own);
+      this.levels.value = String(levels ?? survey.value?.levels ?? '');
+      if (compared?.length === 0)
+        return { value: tag('p', {}, 'Tick the bases to compare.'), messages: survey.messages };
+      const key = JSON.stringify([compared, levels, lane.endings]);
+      if (this.last?.folder !== folder || this.last.key !== key || this.last.answer.dofs)
+        this.last = {
+          folder,
+          key,
+          answer: await engine.compare(folder, { basis: compared, levels }, update.mostDofs, proxy(update.tell)),
+        };
+      return this.last.answer;
+    });
+    const content = update.take(answer);
+    if (!content) return;
+    update.show('comparison', content);
+    update.tell();
+  }
+
+  async file(kind: FileKind): ReturnType<View['file']> {
+    return this.ticked.length > 0 ? this.session.lanes[0].call((engine) => engine.file('compare', kind)) : undefined;
+  }
+
+  private tick(spec: string, isTicked: boolean): void {
+    this.ticked = [...this.ticked.filter((other) => other !== spec), ...(isTicked ? [spec] : [])];
+    this.session.choose({ compared: this.ticked });
+  }
+
+  private showTicks(folder: Folder, own: readonly string[], ticked: readonly string[]): void {
+    const [parent, groups] = [
+      byId('ticks'),
+      basisGroups(folder, [...own, ...ticked]).filter(([, specs]) => specs.length > 0),
+    ];
+    this.ticked = ticked;
+    if (parent.dataset.choices !== JSON.stringify(groups)) {
+      parent.dataset.choices = JSON.stringify(groups);
+      const labelOf = (spec: string): HTMLElement => {
+        const box = make('input', { type: 'checkbox', value: spec, onchange: () => this.tick(spec, box.checked) });
+        return make(
+          'label',
+          { title: SHIPPED.catalogue.find(({ name }) => name === spec)?.description ?? '' },
+          box,
+          spec,
+        );
+      };
+      parent.replaceChildren(
+        ...groups.map(([heading, specs]) =>
+          make('fieldset', {}, make('legend', {}, heading), make('div', {}, ...specs.map(labelOf))),
+        ),
+      );
+    }
+    for (const box of parent.querySelectorAll('input')) box.checked = ticked.includes(box.value);
+  }
+}

@@ -1,0 +1,213 @@
+import { sumOf } from '../base/arrays.js';
+import { InputError, SolveError } from '../base/errors.js';
+import { counted, grouped } from '../base/text.js';
+import { basesOf, DEFAULT_LEVELS, parseCase, type Case, type OpenCase } from '../case/case.js';
+import { fileDomain } from '../case/domain.js';
+import { readText } from '../case/files.js';
+import { filesIn, type Folder } from '../case/folder.js';
+import type { PictureOptions } from '../case/picture.js';
+import { resolveBasis } from '../case/resolve-basis.js';
+import { formulasOf, propertiesOf, type BasisProperties } from '../element/analysis.js';
+import type { CellKind, Point } from '../mesh/cell.js';
+import { namesOf } from '../mesh/groups.js';
+import { locate } from '../mesh/locate.js';
+import type { Bounds, Mesh } from '../mesh/mesh.js';
+import { valuesAt } from '../post/measures.js';
+import { basisPicture } from '../report/basis-picture.js';
+import { basisFinding, basisSection } from '../report/basis-tables.js';
+import { recordsAsCsv, rowsAsCsv } from '../report/csv.js';
+import { reportOfResults, studyPicture, type Results } from '../report/exhibits.js';
+import { isDrawable, solutionDrawing, solutionPictures, type Drawable } from '../report/field-picture.js';
+import type { Frame } from '../report/frame.js';
+import { findingContent, overviewOf, sectionContent } from '../report/html-parts.js';
+import { linePlot } from '../report/line-plot.js';
+import { picture, sideBySide, svgFile, tag, type Markup } from '../report/markup.js';
+import { boundsToDraw } from '../report/plane.js';
+import { sectionsOf } from '../report/sections.js';
+import { reportsOf, runOne, studyRows } from '../study/commands.js';
+import type { Outcome } from '../study/job.js';
+import { planOneMesh, planStudy, type Planned, type RunOptions, type StudyOptions } from '../study/plan.js';
+import type { Row } from '../study/row.js';
+import { solveOutcome, type SolveOptions } from '../study/solve.js';
+import { answerOf, TooLong, type Answer } from './answer.js';
+import type { Choices } from './work.js';
+
+/** What the Solve view needs of a solve. */
+export interface SolveResult {
+  readonly row: Row;
+  readonly figures: Markup;
+  readonly bounds: Bounds;
+  /** As the case asks for it. */
+  readonly picture: PictureOptions;
+  readonly names: Readonly<Record<'boundary' | 'regions', readonly string[]>>;
+}
+
+export interface Described {
+  readonly content: Markup;
+  readonly parameters: Readonly<Record<string, number>>;
+  readonly cells: readonly CellKind[];
+  readonly cell: CellKind;
+}
+
+export type Progress = (text: string) => void;
+
+/** The page is for finding out, so a basis that does not converge runs, with a warning. */
+const OPTIONS = { allowDiscontinuous: true };
+
+/** The library as the page calls it, in a worker. It holds the last results of each view, for pictures and files. */
+export class Engine {
+  private solved?: Results & { outcome: Drawable; title: string };
+  private compared?: Results;
+  private described?: { picture: () => Markup; properties: BasisProperties };
+
+  /** What the case itself would solve with. */
+  survey(folder: Folder): Answer<{ title: string; bases: string[]; levels: number }> {
+    return answerOf(() => {
+      const source = caseIn(folder);
+      const { levels = DEFAULT_LEVELS } = (source as OpenCase).document.value.study ?? {};
+      return { title: source.title, bases: basesOf(source).map(({ spec }) => spec), levels: Number(levels) };
+    });
+  }
+
+  run(folder: Folder, { basis, refine }: RunOptions, mostDofs: number): Answer<SolveResult> {
+    return answerOf((warn) => {
+      const source = caseIn(folder);
+      const plan = within(mostDofs, planOneMesh(source, { ...OPTIONS, basis, refine }, 'first'));
+      return this.keep(runOne(plan[0], warn), source, { plan });
+    });
+  }
+
+  solve(folder: Folder, { digits, dofs }: SolveOptions, tell: Progress): Answer<SolveResult> {
+    return answerOf((warn) => {
+      const source = caseIn(folder);
+      const progress = (count: number, reached: number): void =>
+        tell(
+          `Finding error bars: ${counted(Math.max(0, Math.floor(Math.min(reached, Number(digits)))), 'digit')} with ${grouped(count)} dofs…`,
+        );
+      return this.keep(solveOutcome(source, { digits, dofs, warn, progress }), source, { plan: [], source });
+    });
+  }
+
+  compare(folder: Folder, { basis, levels }: StudyOptions, mostDofs: number, tell: Progress): Answer<Markup> {
+    return answerOf((warn) => {
+      const plan = within(mostDofs, planStudy([caseIn(folder)], { ...OPTIONS, basis, levels, warn }));
+      const rows = studyRows(
+        plan,
+        reportsOf(plan, warn, (done) => tell(`Solving ${done + 1} of ${plan.length}…`)),
+      );
+      this.compared = { rows, plan };
+      return tag('div', {}, overviewOf(rows).content);
+    });
+  }
+
+  describe(folder: Folder, spec: string, wanted: CellKind | undefined, width: number): Answer<Described> {
+    return answerOf(() => {
+      const basis = resolveBasis(spec, { files: filesIn(folder) });
+      const element = basis.elements.find(({ cell }) => cell === wanted) ?? basis.elements[0];
+      const properties = propertiesOf(basis, element.cell);
+      const { title, tables, notes } = basisSection(properties, element, formulasOf(element));
+      this.described = { picture: () => basisPicture(spec, element), properties };
+      const content = tag(
+        'div',
+        {},
+        tag('h2', {}, title),
+        tag('div', { class: 'grid' }, findingContent(basisFinding(properties))),
+        tag('figure', {}, basisPicture(spec, element, width)),
+        sectionContent({ tables, notes }),
+      );
+      return {
+        content,
+        parameters: basis.parameters,
+        cells: basis.elements.map(({ cell }) => cell),
+        cell: element.cell,
+      };
+    });
+  }
+
+  /** The names in a mesh file. */
+  namesIn(folder: Folder, path: string): Answer<SolveResult['names']> {
+    return answerOf(() => namesOfMesh(fileDomain(filesIn(folder), path).coarsest()));
+  }
+
+  draw(options: PictureOptions, frame: Frame): Answer<Markup | undefined> {
+    return answerOf(() => {
+      if (!this.solved) return undefined;
+      const { width, height, content } = solutionDrawing(this.solved.outcome, options, frame);
+      return picture(width, height, this.solved.title, content);
+    });
+  }
+
+  plot(line: readonly Point[]): Answer<Markup | undefined> {
+    return answerOf(() => this.solved && linePlot(this.solved.outcome.solution, line));
+  }
+
+  /** u and its gradient, or nothing outside the domain. */
+  valuesAt(point: Point): Float64Array | undefined {
+    const solution = this.solved?.outcome.solution;
+    const [location] = solution ? locate(solution.mesh, [point]) : [];
+    return solution && location && valuesAt(solution, location);
+  }
+
+  csv(rows: readonly Row[]): string {
+    return rowsAsCsv(rows);
+  }
+
+  /** Undefined where nothing is held. */
+  file(view: Choices['view'], kind: FileKind, options: PictureOptions = {}): Answer<string | undefined> {
+    const { solved, compared, described } = this;
+    return answerOf(() => {
+      if (view === 'element') {
+        if (kind === 'html') throw new InputError('A report is of a solve; choose Solve or Compare first.');
+        return described && (kind === 'svg' ? svgFile(described.picture()) : recordsAsCsv([described.properties]));
+      }
+      const results = view === 'solve' ? solved : compared;
+      if (!results) return undefined;
+      if (kind === 'csv') return rowsAsCsv(results.rows);
+      if (kind === 'html') return reportOfResults({ ...results, picture: options }, 'ritzlab app');
+      if (view === 'solve' && solved)
+        return svgFile(sideBySide(solved.title, solutionPictures(solved.title, solved.outcome, options)));
+      return svgFile(
+        studyPicture(results.rows, new Map(results.plan.map(({ case: { path, title } }) => [path, title]))),
+      );
+    });
+  }
+
+  private keep(outcome: Outcome, source: Case, results: Omit<Results, 'rows'>): SolveResult {
+    const { row } = outcome;
+    if (!isDrawable(outcome)) throw new SolveError(`The solve failed: ${row.message}`);
+    this.solved = { ...results, rows: [row], outcome, title: source.title || source.path };
+    const { tables, notes } = sectionsOf([row])[0];
+    return {
+      row,
+      figures: tag(
+        'div',
+        {},
+        sectionContent({
+          tables: row.intervals ? tables.slice(0, 1) : tables,
+          notes: notes.map((note) => note.replace(' Raise --dofs.', '')),
+        }),
+      ),
+      bounds: boundsToDraw(outcome.mesh),
+      picture: outcome.model.picture,
+      names: namesOfMesh(outcome.mesh),
+    };
+  }
+}
+
+export type FileKind = 'csv' | 'svg' | 'html';
+
+function caseIn(folder: Folder): Case {
+  const [{ path }, files] = [folder.texts[0], filesIn(folder)];
+  return parseCase(readText(files, path), { path, files });
+}
+
+function within(mostDofs: number, plan: Planned[]): Planned[] {
+  const dofs = sumOf(plan, (planned) => planned.dofs);
+  if (dofs > mostDofs) throw new TooLong(dofs);
+  return plan;
+}
+
+const namesOfMesh = ({ facetSets, regions }: Mesh): SolveResult['names'] => ({
+  boundary: namesOf(facetSets),
+  regions: namesOf(regions),
+});

@@ -1,0 +1,125 @@
+import type { Completion } from '@codemirror/autocomplete';
+import { fileNameOf, type Folder } from '../case/folder.js';
+import type { Message } from './answer.js';
+import { completionSource } from './completion.js';
+import { byId, make, showTabs, type Choice } from './dom.js';
+import { Editor, type Mark } from './editor.js';
+import { parametersIn } from './parameters.js';
+import type { Session } from './session.js';
+import { LAGRANGE_NAMES, SHIPPED } from './shipped.js';
+import { Sliders } from './sliders.js';
+import { basisPathsOf, elementOf } from './work.js';
+
+/** Enough to mend; a stranger's file could have thousands. */
+const MOST_MESSAGES = 30;
+
+/** The files in their editor, with their sliders and messages. */
+export class InputPane {
+  private readonly editor = new Editor((path, text) => this.session.edit(path, text));
+  private readonly sliders = new Sliders(byId('sliders'), (name, value) => {
+    const place = parametersIn(this.editor.text).find((each) => each.name === name);
+    if (place) this.editor.replace(place.from, place.to, value);
+  });
+  /** The file that the view was last about. */
+  private subject?: string;
+
+  constructor(private readonly session: Session) {
+    session.on('work', () => this.followView());
+    session.on('messages', () => this.showMessages());
+    this.followView();
+    this.showMessages();
+  }
+
+  /** The basis file in the editor, or else the first. */
+  get basisFile(): Folder['texts'][number] {
+    const [, ...bases] = this.session.work.folder.texts;
+    return bases.find(({ path }) => path === this.editor.path) ?? bases[0];
+  }
+
+  private followView(): void {
+    const { folder, choices } = this.session.work;
+    const subject = choices.view === 'element' ? elementOf(this.session.work) : folder.texts[0].path;
+    const isNew = subject !== this.subject && folder.texts.some(({ path }) => path === subject);
+    this.subject = subject;
+    this.open(isNew ? subject : this.editor.path);
+    byId('meshes').textContent =
+      folder.meshes.length > 0 ? `Meshes in the page: ${folder.meshes.map(({ path }) => path).join(', ')}` : '';
+  }
+
+  private open(wanted: string): void {
+    const { texts } = this.session.work.folder;
+    const index = Math.max(
+      0,
+      texts.findIndex(({ path }) => path === wanted),
+    );
+    const { path, text } = texts[index];
+    this.editor.show(
+      path,
+      text,
+      completionSource(SHIPPED.schemas[index ? 'basis' : 'case'], (...place) => this.namesAt(...place)),
+    );
+    this.sliders.show(parametersIn(this.editor.text));
+    const tabs = texts.map((each, k): Choice => [each.path, `${k ? 'Basis' : 'Case'}: ${fileNameOf(each.path)}`]);
+    showTabs(byId('files'), tabs, path, (chosen) => {
+      this.open(chosen);
+      if (this.session.work.choices.view === 'element' && chosen !== texts[0].path)
+        this.session.choose({ element: chosen });
+    });
+  }
+
+  private namesAt(path: string, areKeys: boolean): Completion[] {
+    const { names, work } = this.session;
+    const labelled = (labels: readonly string[]): Completion[] => labels.map((label) => ({ label }));
+    if (areKeys)
+      return labelled(path === 'boundary' ? [...names.boundary, 'all'] : path === 'regions' ? names.regions : []);
+    if (/^boundary\.[^.]*$/.test(path)) return labelled(['insulated']);
+    if (!/^(basis|mean)(\.-)?$/.test(path)) return [];
+    return [
+      ...SHIPPED.catalogue.map(({ name, description }) => ({ label: name, info: description })),
+      ...labelled([...LAGRANGE_NAMES, ...basisPathsOf(work.folder)]),
+    ];
+  }
+
+  private showMessages(): void {
+    const { messages, work } = this.session;
+    const placed = messages
+      .slice(0, MOST_MESSAGES)
+      .map((message) => ({ message, marks: marksOf(message, work.folder) }));
+    this.editor.mark(placed.flatMap(({ marks }) => marks));
+    const items = placed.map(({ message, marks }) => {
+      const mark = marks.at(-1);
+      const goThere = (own: Mark): void => {
+        this.open(own.path);
+        this.editor.goTo(own);
+      };
+      const where =
+        mark && `${mark.path === work.folder.texts[0].path ? '' : `${fileNameOf(mark.path)}, `}line ${mark.line}`;
+      return make(
+        'li',
+        { className: message.severity },
+        ...(mark ? [make('button', { onclick: () => goThere(mark) }, String(where)), mark.text] : [message.text]),
+      );
+    });
+    byId('messages').replaceChildren(...items);
+  }
+}
+
+/** Each "file:line:column: " in a message, with what follows it. A fault of a basis file is also one of the case that names it. */
+function marksOf({ severity, text }: Message, { texts }: Folder): Mark[] {
+  return [...text.matchAll(/:(\d+):(\d+): /g)].flatMap(({ 0: place, 1: line, 2: column, index }) => {
+    const [file] = texts
+      .filter(({ path }) => text.slice(0, index).endsWith(path))
+      .sort((a, b) => b.path.length - a.path.length);
+    const start = index - (file?.path.length ?? 0);
+    return file
+      ? {
+          severity,
+          text:
+            (/:\d+:\d+: /.test(text.slice(0, start)) ? '' : text.slice(0, start)) + text.slice(index + place.length),
+          path: file.path,
+          line: Number(line),
+          column: Number(column),
+        }
+      : [];
+  });
+}

@@ -1,0 +1,136 @@
+// The parts of a report, which the page shows too.
+
+import { sumOf } from '../base/arrays.js';
+import type { Row } from '../study/row.js';
+import { accuracyOf } from './accuracy.js';
+import { convergenceChart, integralChart, sweepCharts } from './convergence.js';
+import { findingsOf, type Finding } from './findings.js';
+import { tag, type Content, type Markup } from './markup.js';
+import { sectionsOf } from './sections.js';
+import type { Section, Table } from './table.js';
+
+export const PARTS_STYLE = `
+.grid { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(min(100%, 23rem), 1fr)); align-items: start; }
+.finding { border-left: 4px solid #0072b2; background: #f3f7fa; padding: .6rem .9rem; align-self: stretch; } .finding p { margin: .15rem 0; }
+.finding strong { font-size: 1.3rem; } .alert { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .6rem .9rem; }
+figure { margin: 0; break-inside: avoid; } figure svg { max-width: 100%; height: auto; } .note { font-size: .85rem; color: #444; }
+.wide { overflow-x: auto; margin: .8rem 0; } table { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; }
+caption { text-align: left; } th, td { padding: .15rem .45rem; text-align: left; vertical-align: top; overflow-wrap: normal; }
+.n { text-align: right; white-space: nowrap; } td:not(.long) { white-space: nowrap; } .long { overflow-wrap: anywhere; min-width: 6em; } tbody { border-top: 1px solid #bbb; }
+@media screen and (max-width: 44rem) {
+  table { font-size: .8rem; } th, td { padding: .15rem .25rem; } .cards, .cards tbody, .cards caption { display: block; } .cards thead, .cards td:empty { display: none; }
+  .cards tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(6.6rem, 1fr)); padding: .3rem 0; border-top: 1px solid #e2e2e2; }
+  .cards td:not(:empty) { text-align: left; white-space: normal; overflow-wrap: anywhere; } .cards .key { font-weight: 600; }
+  .cards td::before { content: attr(data-heading); display: block; font-size: .72rem; font-weight: 400; color: #555; } .cards .full { grid-column: 1 / -1; }
+}
+@media print { .grid { grid-template-columns: 1fr 1fr; } .wide { overflow: visible; }
+  table { font-size: 7.5pt; } th, td { padding: 1px 4px; } tr, .finding { break-inside: avoid; } }`;
+
+/** In characters. A wider table does not fit a phone, where each of its rows then becomes a card. */
+const PHONE_WIDTH = 44;
+/** So few fit anyway, once their text is broken. */
+const FEW_COLUMNS = 4;
+/** Text of more characters than the first takes a card's whole width, and of more than the second may be broken. */
+const [SHORT_TEXT, LONG_TEXT] = [15, 26];
+
+/** What the rows of one case say, and their plots. */
+export function overviewOf(rows: readonly Row[]): { findings: Finding[]; content: Content } {
+  const accuracy = accuracyOf(rows);
+  const findings = findingsOf(rows, accuracy);
+  const hasLevels = accuracy.curves.some(({ points }) => points.length > 1);
+  const costs = (['h', 'dofs', 'seconds'] as const).filter(
+    (cost) => cost !== 'h' || (hasLevels && rows.every(({ estimate }) => estimate === null)),
+  );
+  const converging =
+    accuracy.curves.length > 0 ? costs.map((cost) => convergenceChart(accuracy, cost)) : [integralChart(rows)];
+  const [failed, missed] = [rows.filter(({ status }) => status === 'failed'), rows.filter(({ missed }) => missed)];
+  const alerts = [
+    failed.length > 0 && `${failed.length} of ${rows.length} solves failed; the causes are under the tables.`,
+    missed.length > 0 && `Expectations were missed in ${missed.length} of ${rows.length} rows; see under the tables.`,
+  ];
+  const content = [
+    tag('div', { class: 'grid' }, findings.map(findingContent)),
+    alerts.map((text) => text && tag('p', { class: 'alert' }, text)),
+    figures('Convergence', rows.length > 1 ? [...converging, ...sweepCharts(rows, accuracy)] : []),
+    tag('h2', {}, 'Results'),
+    sectionContent(sectionsOf(rows)[0]),
+  ];
+  return { findings, content };
+}
+
+export function findingContent({ heading, answer, detail }: Finding): Markup {
+  return tag(
+    'div',
+    { class: 'finding' },
+    tag('p', {}, heading),
+    tag('p', {}, tag('strong', {}, answer)),
+    tag('p', {}, detail),
+  );
+}
+
+export function figures(heading: string, list: Markup[]): Content {
+  return (
+    list.length > 0 && [
+      tag('h2', {}, heading),
+      tag(
+        'div',
+        { class: 'grid' },
+        list.map((svg) => tag('figure', {}, svg)),
+      ),
+    ]
+  );
+}
+
+export function sectionContent({ tables, notes }: Pick<Section, 'tables' | 'notes'>): Content {
+  return [tables.map(tableContent), notes.map((note) => tag('p', { class: 'note' }, note))];
+}
+
+function tableContent({ caption, columns, groups }: Table): Markup {
+  const widths = columns.map(({ heading }, c) =>
+    groups.flat().reduce((most, cells) => Math.max(most, cells[c].length), heading.length),
+  );
+  const hasCards =
+    columns.length > FEW_COLUMNS && sumOf(widths, (width) => Math.min(width, LONG_TEXT) + 1) > PHONE_WIDTH;
+  const attributes = columns.map(({ heading, numeric, isKey }, c) => ({
+    class:
+      [
+        numeric ? 'n' : (widths[c] > LONG_TEXT || (widths[c] > SHORT_TEXT && columns.length <= FEW_COLUMNS)) && 'long',
+        (isKey || c === 0) && 'key',
+        widths[c] > SHORT_TEXT && 'full',
+      ]
+        .filter(Boolean)
+        .join(' ') || undefined,
+    'data-heading': hasCards ? heading : undefined,
+  }));
+  const line = (name: string, cells: readonly string[]): Markup =>
+    tag(
+      'tr',
+      {},
+      cells.map((cell, c) => tag(name, attributes[c], cell)),
+    );
+  const bodies = groups.some((group) => group.length > 1) ? groups : [groups.flat()];
+  return tag(
+    'div',
+    { class: 'wide' },
+    tag(
+      'table',
+      { class: hasCards ? 'cards' : undefined },
+      caption && tag('caption', {}, caption),
+      tag(
+        'thead',
+        {},
+        line(
+          'th',
+          columns.map(({ heading }) => heading),
+        ),
+      ),
+      bodies.map((group) =>
+        tag(
+          'tbody',
+          {},
+          group.map((cells) => line('td', cells)),
+        ),
+      ),
+    ),
+  );
+}

@@ -1,0 +1,347 @@
+import { readFileSync, statSync } from 'node:fs';
+import { deflateSync } from 'node:zlib';
+import { parse } from 'csv-parse/sync';
+import { decode } from 'fast-png';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { expectNear, expectRelative, ritzlab, ritzlabJson, ROOT, scratchFolder } from '../helpers.js';
+import { offScreen, withChromium } from './chromium.js';
+
+const scratch = scratchFolder();
+const openFile = withChromium();
+const PAGE = scratch('page.html');
+beforeAll(() => expect(ritzlab(['app', '--out', PAGE]).status).toBe(0));
+
+const SOON = { timeout: 60_000 };
+/** The parabola x(1 − x)·k, whose integral is k/6. */
+const PARABOLA = 'parameters: { k: 3 }\nmesh: { cells: 4 }\nequation: { source: 2k }\nboundary: { left: 0, right: 0 }';
+const SLOW = 'mesh: { cells: 60 }\nequation: { source: sign(sin(300x*y)) }';
+
+async function settled(page) {
+  await page.locator('#editor .cm-content').waitFor();
+  await page.locator('#stop').waitFor({ state: 'hidden' });
+  return page;
+}
+const open = async (options) => settled(await openFile(PAGE, options));
+const fragmentOf = (data) =>
+  `#case=${deflateSync(typeof data === 'string' ? data : JSON.stringify(data)).toString('base64url')}`;
+const linkOf = (text, rest = {}) =>
+  fragmentOf({ version: 1, texts: [{ path: 'sent.yaml', text }], meshes: [], ...rest });
+const tab = (page, name) => page.getByRole('tab', { name }).click();
+const textOf = (page, selector) => expect.poll(() => page.locator(selector).first().textContent(), SOON);
+const cellsAfter = (page, id, name) =>
+  page.locator(`${id} tr:has(td:first-child:text-is("${name}")) td:not(:first-child)`).allTextContents();
+const figure = async (page, name) => Number((await cellsAfter(await settled(page), '#figures', name))[0]);
+
+async function write(page, text) {
+  await page.locator('#editor .cm-content').focus();
+  await page.keyboard.press('Control+A');
+  await page.keyboard.insertText(text);
+}
+
+async function drop(page, name, bytes) {
+  const dataTransfer = await page.evaluateHandle(
+    ([name, bytes]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([new Uint8Array(bytes)], name));
+      return transfer;
+    },
+    [name, [...bytes]],
+  );
+  await page.locator('#editor .cm-content').dispatchEvent('drop', { dataTransfer });
+}
+
+async function download(page, kind) {
+  await page.getByText('Download', { exact: true }).click();
+  const [file] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('button', { name: kind, exact: true }).click(),
+  ]);
+  return readFileSync(await file.path());
+}
+
+it('the file is under 2 MB', () => expect(statSync(PAGE).size).toBeLessThan(2e6));
+
+it('an example, once edited, gives the figures that the commands give', async () => {
+  const page = await open();
+  await page.getByLabel('Examples').selectOption({ label: 'NAFEMS T4, heat transfer with convection' });
+  const before = await figure(page, 'energy');
+  const text = (await download(page, 'Case')).toString().replace('k: 52', 'k: 20');
+  await write(page, text);
+  const [[run], [{ intervals }]] = ['run', 'solve'].map(
+    (command) => ritzlabJson([command, scratch('t4.yaml', text)]).rows,
+  );
+  expectRelative(await figure(page, 'energy'), run.energy, 1e-8);
+  expect(Math.abs(run.energy / before - 1)).toBeGreaterThan(0.1);
+  const [value, halfWidth, kind] = await cellsAfter(page, '#intervals', 'energy');
+  expectNear(Number(value), intervals.energy.value, Number(halfWidth.slice(2)));
+  expect([kind, Number(halfWidth.slice(2)) < 2e-6 * value]).toEqual(['bound', true]);
+});
+
+it('a mistake is shown at its line, and the old figures are dimmed and not downloaded', async () => {
+  const page = await open();
+  await write(page, 'mesh: { cells: 4 }\n\nequation: { sorce: 2 }');
+  await textOf(page, '#messages .error').toMatch(/^line 3equation.sorce: .*Did you mean "source"/);
+  expect(await page.locator('.cm-line:nth-child(3) .cm-lintRange-error').textContent()).toBe('sorce');
+  expect(await page.locator('.stale #figures').count()).toBe(1);
+  await page.getByText('Download', { exact: true }).click();
+  await page.getByRole('button', { name: 'CSV' }).click();
+  await textOf(page, '#notice').toMatch(/no result/);
+  await write(page, PARABOLA);
+  expectNear(await figure(page, 'integral'), 0.5, 1e-8);
+  expect(await page.locator('#messages li, .cm-lintRange, .stale').count()).toBe(0);
+});
+
+it('keys are completed from the schema, and names from the mesh', async () => {
+  const page = await open();
+  await write(page, 'mesh: { cells: 2 }\n');
+  await settled(page);
+  for (const [typed, offered, rest] of [
+    ['equation: { sou', 'source', '1 }\n'],
+    ['boundary: { bot', 'bottom', '0 }'],
+  ]) {
+    await page.keyboard.type(typed);
+    await page.getByRole('option', { name: offered }).and(page.locator('li')).click();
+    await page.keyboard.insertText(rest);
+  }
+  // y − y²/2
+  expectNear(await figure(page, 'integral'), 1 / 3, 1e-8);
+});
+
+it('a slider changes the text and the figures, and the work survives a reload and another example', async () => {
+  const page = await open();
+  await write(page, PARABOLA);
+  await page.getByRole('slider', { name: 'k' }).press('End');
+  expectNear(await figure(page, 'integral'), 1, 1e-8);
+  await page.reload();
+  expectNear(await figure(page, 'integral'), 1, 1e-8);
+  await page.getByLabel('Examples').selectOption({ label: 'Torsion of a round bar' });
+  await page.getByLabel('Examples').selectOption('earlier 0');
+  await textOf(page, '.cm-line').toBe('parameters: { k: 6 }');
+});
+
+it('the field is zoomed, read under the pointer, switched and cut by a line', async () => {
+  const page = await open();
+  await write(page, PARABOLA);
+  await settled(page);
+  const { x, y } = await page.locator('#field').boundingBox();
+  const read = async (dx) => {
+    const before = await page.locator('#readout').textContent();
+    await page.mouse.move(x + dx, y + 150);
+    await textOf(page, '#readout').not.toBe(before);
+    const [at, , u, slope] = (await page.locator('#readout').textContent()).match(/-?\d[\d.e-]*/g).map(Number);
+    expectNear(u, 3 * at * (1 - at), 1e-5);
+    expectNear(slope, 3 - 6 * at, 1e-3);
+    return at;
+  };
+  const span = (await read(250)) - (await read(150));
+  await page.getByLabel('Zoom in').click();
+  const start = await read(250);
+  expectNear(start - (await read(150)), span / 2, 3e-3);
+  await page.mouse.down();
+  await page.mouse.move(x + 250, y + 150);
+  await page.mouse.up();
+  await read(100);
+  expectNear(await read(250), start - span / 2, 3e-3);
+  for (const [show, caption] of [['gradient', /Colours: \|∇u\|/], ['error', /against a reference/], ['mesh', /16 cells/]]) {
+    await page.locator('#show').selectOption(show);
+    if (show === 'error') await page.locator('#basis').selectOption('P1');
+    if (show === 'mesh') await page.locator('#basis').selectOption('Q1');
+    await textOf(page, '#drawing').toMatch(caption);
+  } // prettier-ignore
+  await page.locator('#line').fill('0, 0.5, 1, 0.5');
+  await page.keyboard.press('Enter');
+  await textOf(page, '#line-plot').toMatch(/u along the line from \(0, 0.5\)/);
+});
+
+describe('files', () => {
+  it('a mesh that is dropped gets a case', async () => {
+    const page = await open();
+    await drop(page, 'my disc.msh', readFileSync(`${ROOT}/meshes/disc.msh`));
+    await textOf(page, '#files').toMatch(/Case: my disc.yaml/);
+    // (1 − r²)/4 on the unit disc.
+    expectRelative(await figure(page, 'integral'), Math.PI / 8, 1e-3);
+    await page.reload();
+    expectRelative(await figure(page, 'integral'), Math.PI / 8, 1e-3);
+  });
+
+  it('a case in UTF-16 asks for its mesh, and takes it from any folder', async () => {
+    const page = await open();
+    await drop(
+      page,
+      'c.yaml',
+      Buffer.from('\ufeffmesh: { file: ../a/disc.msh }\r\nequation: { source: 2 }', 'utf16le'),
+    );
+    await textOf(page, '#messages').toMatch(/^line 1.*disc.msh: this file is not in the page/);
+    await drop(page, 'disc.msh', readFileSync(`${ROOT}/meshes/disc.msh`));
+    await textOf(page, '#meshes').toMatch(/disc.msh/);
+    expectRelative(await figure(page, 'integral'), Math.PI / 4, 1e-3);
+  });
+
+  it('a damaged mesh is refused, and the case stays', async () => {
+    const page = await open();
+    await drop(page, 'cut.msh', readFileSync(`${ROOT}/meshes/disc.msh`).subarray(0, 3000));
+    await textOf(page, '#notice').toMatch(/^cut.msh: .*truncated/);
+    await textOf(page, '#files').toMatch(/starter.yaml/);
+  });
+
+  it.each(['insulated-pipe', 'own-bases'])('the page that is written for %s holds what that names', async (name) => {
+    const file = `${ROOT}/cases/${name}.yaml`;
+    expect(ritzlab(['app', file, '--out', scratch(`${name}.html`)]).status).toBe(0);
+    expect(readFileSync(scratch(`${name}.html`), 'utf8')).not.toContain(ROOT);
+    expectRelative(
+      await figure(await openFile(scratch(`${name}.html`)), 'energy'),
+      ritzlabJson(['run', file]).rows[0].energy,
+      1e-8,
+    );
+  });
+
+  it('every kind is downloaded', async () => {
+    const page = await open();
+    await write(page, PARABOLA);
+    await settled(page);
+    expect((await download(page, 'Case')).toString()).toBe(PARABOLA);
+    const rows = parse(await download(page, 'CSV'), { columns: true });
+    expect(rows.map((row) => [Number(row.integral), row.kind_integral])).toEqual([
+      [expect.closeTo(0.5, 9), 'bound'],
+      [expect.closeTo(0.5, 9), ''],
+    ]);
+    const [, width] = /<svg [^>]*width="(\d+)"/.exec((await download(page, 'SVG')).toString());
+    const png = decode(await download(page, 'PNG'));
+    expect([png.width, new Set(png.data).size > 100]).toEqual([2 * width, true]);
+    expect((await download(page, 'Report')).toString()).toMatch(/Integral of u.*0\.5000.*This is a bound/s);
+  });
+});
+
+describe('links', () => {
+  it('carry the case', async () => {
+    const page = await open();
+    await write(page, `title: Тепло\n${PARABOLA}`);
+    await page.getByText('Copy link').click();
+    await page.locator('#link').waitFor();
+    const other = await open({ fragment: new URL(await page.locator('#link').inputValue()).hash });
+    expectNear(await figure(other, 'integral'), 0.5, 1e-8);
+    await textOf(other, '.cm-line').toBe('title: Тепло');
+  });
+
+  it('keep their text as text', async () => {
+    const evil = '</script></svg></title><img src=x onerror=alert(1)>';
+    const text = JSON.stringify({
+      title: evil,
+      mesh: { cells: 2 },
+      equation: { source: 1 },
+      probes: { [evil]: [0.5, 0.5] },
+      boundary: { [evil]: { where: 'x == 0', dirichlet: 0 } },
+    });
+    const basis = JSON.stringify({
+      name: evil,
+      description: evil,
+      cell: 'triangle',
+      span: 'P1',
+      dofs: { vertex: ['value'] },
+    });
+    const texts = [
+      { path: `${evil}.yaml`, text },
+      { path: `${evil}.json`, text: basis },
+    ];
+    const page = await open({ fragment: linkOf(text, { texts, choices: { compared: [evil], view: evil } }) });
+    for (const [view, id] of [
+      ['Solve', '#figures'],
+      ['Compare', '#messages'],
+      ['Element', '#functions'],
+    ]) {
+      await tab(page, view);
+      await textOf(page, id).toContain('<img src=x');
+      expect(await page.locator('img:not(.cm-widgetBuffer)').count()).toBe(0);
+    }
+    expect(ritzlab(['app', scratch('evil.yaml', text), '--out', scratch('evil.html')]).status).toBe(0);
+    await textOf(await openFile(scratch('evil.html')), '#drawing title').toBe(evil);
+  });
+
+  it.each([
+    ['unpacks to too much', fragmentOf(' '.repeat(2e8)), /unpacks to over/],
+    ['is cut short', linkOf(PARABOLA).slice(0, -20), /damaged/],
+    ['has no case', fragmentOf({ version: 1, texts: [{ path: 1 }], meshes: [] }), /damaged/],
+  ])('are refused if one %s', async (_, fragment, message) => {
+    const page = await open({ fragment });
+    await textOf(page, '#notice').toMatch(message);
+    await textOf(page, '#files').toMatch(/starter.yaml/);
+  });
+
+  it('ask before a large solve, also after a reload', async () => {
+    const page = await open({ fragment: linkOf(PARABOLA.replace('cells: 4', 'cells: 150')) });
+    await page.reload();
+    await textOf(page, '#status').toMatch(/came from a link, and has about 90,000 dofs/);
+    expect(await page.locator('#figures').textContent()).toBe('');
+    await page.getByRole('button', { name: 'Solve it' }).click();
+    expectNear(await figure(page, 'integral'), 0.5, 1e-8);
+  });
+
+  it('are stopped if a small solve takes long', async () => {
+    await textOf(await open({ fragment: linkOf(SLOW) }), '#status').toMatch(/stopped after 5 seconds/);
+  });
+});
+
+it('a long solve is cancelled by Stop, and by the next edit', async () => {
+  const page = await open();
+  for (const cancel of [() => page.getByRole('button', { name: 'Stop' }).click(), () => write(page, PARABOLA)]) {
+    await write(page, SLOW);
+    await page.waitForTimeout(1500);
+    await textOf(page, '#status').toBe('Solving…');
+    await Promise.all([
+      Promise.any(page.workers().map((worker) => new Promise((resolve) => worker.once('close', resolve)))),
+      cancel(),
+    ]);
+    await settled(page);
+  }
+  expectNear(await figure(page, 'integral'), 0.5, 1e-8);
+});
+
+it('ticked bases are compared', async () => {
+  const page = await open();
+  await write(page, 'mesh: { cells: 2 }\nexact: exp(x)*sin(2y)\nbasis: Q1');
+  await tab(page, 'Compare');
+  await page.getByRole('checkbox', { name: 'P3' }).check();
+  await textOf(page, '#comparison .finding').toMatch(/^Best at equal dofsP3/);
+  expect(await page.locator('#comparison svg').count()).toBe(3);
+  const rows = parse(await download(await settled(page), 'CSV'), { columns: true });
+  expect([3, 7].map((k) => Number(rows[k].l2_rate))).toEqual([expect.closeTo(2, 1), expect.closeTo(4, 1)]);
+});
+
+it('an element follows its formulas and its parameters', async () => {
+  const page = await open();
+  await drop(page, 'mine.yaml', Buffer.from('cell: triangle\nspan: P1\ndofs: { vertex: [value] }'));
+  await textOf(page, '#functions .finding').toMatch(/^Order in L22On/);
+  await write(page, 'cell: triangle\nspan: P2\ndofs: { vertex: [value] }');
+  await textOf(page, '#messages .error').toMatch(/^mine.yaml, line \d/);
+  await write(page, 'cell: triangle\nspan: P2\ndofs: { vertex: [value], edge: [{ value: 1/2 }] }');
+  await textOf(page, '#functions .finding').toMatch(/^Order in L23On/);
+  await page.locator('#element-name').selectOption('lagrange');
+  await page.getByLabel('Value of degree').fill('4');
+  await page.getByRole('slider', { name: 'degree' }).press('ArrowRight');
+  await textOf(page, '#functions .finding').toMatch(/^Order in L26On/);
+});
+
+it('the keyboard alone reaches the field and the views', async () => {
+  const page = await open();
+  const tabTo = async (selector, key = 'Tab') => {
+    for (let presses = 0; (await page.locator(`${selector}:focus`).count()) === 0; presses++) {
+      expect(presses, selector).toBeLessThan(40);
+      await page.keyboard.press(key);
+    }
+  };
+  await tabTo('#field');
+  for (const key of ['+', ...Array(12).fill('ArrowLeft')]) await page.keyboard.press(key);
+  await textOf(page, '#readout').toMatch(/^u\(0\.0[5-7]\d*, 0\.05\d*\) = 9\d/);
+  await tabTo('#views [role=tab]', 'Shift+Tab');
+  await page.keyboard.press('ArrowRight');
+  await textOf(page, '#comparison').toMatch(/Best at equal dofs/);
+});
+
+it('every view fits a phone', async () => {
+  const page = await open({ width: 360, hasTouch: true, isMobile: true });
+  for (const view of ['Solve', 'Compare', 'Element']) {
+    await tab(page, view);
+    expect(await offScreen(await settled(page))).toEqual([]);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+  }
+});

@@ -1,0 +1,74 @@
+// Packs src/app/, the library and the shipped examples into the one file that `ritzlab app` writes.
+import { createHash } from 'node:crypto';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
+import { writeFolder } from '../dist/case/folder.js';
+import { resolveBasis } from '../dist/case/resolve-basis.js';
+import { OMSE_FORMS } from '../dist/element/omse-forms.js';
+import { registeredBases } from '../dist/element/registry.js';
+import { loadCase } from '../dist/node/index.js';
+import { PARTS_STYLE } from '../dist/report/html-parts.js';
+import { tag } from '../dist/report/markup.js';
+import { folderOf } from '../dist/study/gather.js';
+import { noticesOf, PRUNING } from './packing.js';
+
+const read = (path) => readFileSync(path, 'utf8');
+const yamlIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.yaml'));
+
+/** The comments that say how to run an example are of no use in the page. */
+const withoutCommands = ({ path, text }) => ({ path, text: text.replace(/^(#\n)?(#\s+ritzlab .*\n)+/gm, '') });
+
+const [main, worker] = await Promise.all(
+  ['main', 'worker'].map((name) =>
+    build({
+      ...PRUNING,
+      entryPoints: [`src/app/${name}.ts`],
+      bundle: true,
+      minify: true,
+      target: 'es2022',
+      legalComments: 'none',
+      metafile: true,
+      write: false,
+    }),
+  ),
+);
+const [mainCode, workerCode] = [main, worker].map(({ outputFiles }) => outputFiles[0].text);
+if (/<!--|<\/?script/i.test(mainCode + workerCode)) throw new Error('The code would end its script element.');
+
+// The fields are those of src/app/shipped.ts.
+const shipped = {
+  cases: yamlIn('cases').map((name) => {
+    const source = loadCase(`cases/${name}`);
+    const folder = writeFolder(folderOf(source));
+    return { title: source.title, folder: { ...folder, texts: folder.texts.map(withoutCommands) } };
+  }),
+  bases: yamlIn('cases/bases').map((path) => withoutCommands({ path, text: read(`cases/bases/${path}`) })),
+  catalogue: [
+    ...registeredBases().map(({ name, description }) => ({
+      name,
+      description,
+      cells: resolveBasis(name).elements.map(({ cell }) => cell),
+    })),
+    ...Object.entries(OMSE_FORMS).map(([name, { description }]) => ({ name, description, cells: [] })),
+  ],
+  schemas: Object.fromEntries(['case', 'basis'].map((name) => [name, JSON.parse(read(`docs/${name}.schema.json`))])),
+};
+
+// Only this script may run, and nothing may be fetched. The worker compiles formulas, and inherits the policy.
+const digest = createHash('sha256').update(mainCode).digest('base64');
+const parts = {
+  policy: `default-src 'none'; script-src 'sha256-${digest}' 'unsafe-eval'; worker-src blob:; img-src data:; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'`,
+  style: `<style>${PARTS_STYLE}\n${read('src/app/page.css')}</style>`,
+  licences: tag('pre', {}, `ritzlab\n\n${read('LICENSE')}\n${noticesOf(main.metafile, worker.metafile)}`).text,
+  scripts: [
+    '<script type="application/json" id="opening"></script>',
+    `<script type="application/json" id="shipped">${JSON.stringify(shipped).replaceAll('<', '\\u003c')}</script>`,
+    `<script type="text/plain" id="worker">${workerCode}</script>`,
+    `<script>${mainCode}</script>`,
+  ].join('\n'),
+};
+mkdirSync('dist/app', { recursive: true });
+writeFileSync(
+  'dist/app/page.html',
+  read('src/app/page.html').replace(/<!-- (\w+) -->/g, (_, name) => parts[name]),
+);
