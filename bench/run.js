@@ -208,6 +208,16 @@ if (wanted({ name: "solve, ten digits of the L-shape's energy" })) {
     console.log(`  FEniCSx  ${cost(other)} for 8² cells\n  ${verdict('time ratio', own.seconds / other.seconds, 2.5)}`);
 }
 
+for (const name of wanted({ name: 'the page' }) && succeeds(['chromium', '--version'])
+  ? ['starter', 'square-torsion', 'plate-with-hole']
+  : []) {
+  const parts = await (await import('./page.js')).pageAndCommand(name, repeats);
+  console.log(`\nthe page over the command, ${name}`);
+  for (const { part, page, command } of parts)
+    console.log(`  ${part}: ${page.toFixed(2)} s over ${command.toFixed(2)} s, ${(page / command).toFixed(2)}`);
+  console.log(`  ${verdict('first result', parts[0].page / parts[0].command, 2)}`);
+}
+
 if (wanted({ name: 'meshing a geometry' })) {
   const rival = succeeds(['gmsh', '--version']) && meshedByGmsh(MESH_SIZE);
   const [own, tenth, other] = medians(

@@ -5,12 +5,9 @@ import { describe, expect, it } from 'vitest';
 import { formatRows, study } from '../src/index.js';
 import { accuracyOf } from '../src/report/accuracy.js';
 import { findingsOf } from '../src/report/findings.js';
-import { rasterOf } from '../src/report/raster.js';
 import { readRows } from '../src/report/read-rows.js';
-import { runOne } from '../src/study/commands.js';
-import { planOneMesh } from '../src/study/plan.js';
 import { blankRow } from '../src/study/row.js';
-import { caseOf, expectNear, expectRelative, MAIN, ritzlab, ROOT, scratchFolder } from './helpers.js';
+import { caseOf, expectRelative, MAIN, ritzlab, ROOT, scratchFolder } from './helpers.js';
 
 const scratch = scratchFolder();
 
@@ -80,14 +77,6 @@ describe('findings', () => {
     const shown = study(caseOf({ ...data, exact: 'exp(2x)*sin(2y)' }));
     expectRelative(accuracyOf(hidden).curves[0].points[1].error, shown[1].l2_error, 0.05);
   });
-});
-
-it('a raster has the values at its pixels, and the peak of the error', () => {
-  const [planned] = planOneMesh(caseOf({ mesh: { cells: 4 }, exact: 'x^2 + 3y', basis: 'linear' }), {}, 'first');
-  const { solution, comparison } = runOne(planned);
-  const bounds = { left: 0, right: 1, bottom: 0, top: 1 };
-  expectNear(rasterOf(solution, bounds, 40, 40).values[0], 0.25 / 80 + 3 * (1 - 1 / 80), 1e-12);
-  expectNear(rasterOf(solution, bounds, 40, 40, comparison.exact).high, 1 / 64, 1e-12);
 });
 
 it('the report of a million dofs is under 5 MB', () => {

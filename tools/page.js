@@ -18,8 +18,8 @@ const yamlIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.
 /** The comments that say how to run an example are of no use in the page. */
 const withoutCommands = ({ path, text }) => ({ path, text: text.replace(/^(#\n)?(#\s+ritzlab .*\n)+/gm, '') });
 
-const [main, worker] = await Promise.all(
-  ['main', 'worker'].map((name) =>
+const bundles = await Promise.all(
+  ['main', 'early', 'worker'].map((name) =>
     build({
       ...PRUNING,
       entryPoints: [`src/app/${name}.ts`],
@@ -32,8 +32,8 @@ const [main, worker] = await Promise.all(
     }),
   ),
 );
-const [mainCode, workerCode] = [main, worker].map(({ outputFiles }) => outputFiles[0].text);
-if (/<!--|<\/?script/i.test(mainCode + workerCode)) throw new Error('The code would end its script element.');
+const [main, early, worker] = bundles.map(({ outputFiles }) => outputFiles[0].text);
+if (/<!--|<\/?script/i.test(main + early + worker)) throw new Error('The code would end its script element.');
 
 // The fields are those of src/app/shipped.ts.
 const shipped = {
@@ -54,17 +54,18 @@ const shipped = {
   schemas: Object.fromEntries(['case', 'basis'].map((name) => [name, JSON.parse(read(`docs/${name}.schema.json`))])),
 };
 
-// Only this script may run, and nothing may be fetched. The worker compiles formulas, and inherits the policy.
-const digest = createHash('sha256').update(mainCode).digest('base64');
+// Only these scripts may run, and nothing may be fetched. The worker compiles formulas, and inherits the policy.
+const digests = [main, early].map((code) => `'sha256-${createHash('sha256').update(code).digest('base64')}'`);
 const parts = {
-  policy: `default-src 'none'; script-src 'sha256-${digest}' 'unsafe-eval'; worker-src blob:; img-src data:; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'`,
+  policy: `default-src 'none'; script-src ${digests.join(' ')} 'unsafe-eval'; worker-src blob:; img-src data:; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'`,
+  early: `<script type="text/plain" id="worker">${worker}</script>\n<script>${early}</script>`,
   style: `<style>${PARTS_STYLE}\n${read('src/app/page.css')}</style>`,
-  licences: tag('pre', {}, `ritzlab\n\n${read('LICENSE')}\n${noticesOf(main.metafile, worker.metafile)}`).text,
+  licences: tag('pre', {}, `ritzlab\n\n${read('LICENSE')}\n${noticesOf(...bundles.map(({ metafile }) => metafile))}`)
+    .text,
   scripts: [
     '<script type="application/json" id="opening"></script>',
     `<script type="application/json" id="shipped">${JSON.stringify(shipped).replaceAll('<', '\\u003c')}</script>`,
-    `<script type="text/plain" id="worker">${workerCode}</script>`,
-    `<script>${mainCode}</script>`,
+    `<script>${main}</script>`,
   ].join('\n'),
 };
 mkdirSync('dist/app', { recursive: true });

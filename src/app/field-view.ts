@@ -17,7 +17,7 @@ export class FieldView {
   private readonly viewport = new Viewport({
     moved: () => {
       this.shift();
-      this.redraw();
+      if (this.lane) this.redraw();
     },
     pointed: (point) => {
       this.pointer = point;

@@ -1,11 +1,9 @@
 import { wrap, type Remote } from 'comlink';
-import { byId } from './dom.js';
 import type { Engine } from './engine.js';
+import { startWorker } from './start-worker.js';
 
 /** A task that is about to end is worth waiting for, since a new worker starts cold. */
 const GRACE_MILLISECONDS = 400;
-
-const SOURCE = URL.createObjectURL(new Blob([String(byId('worker').textContent)], { type: 'text/javascript' }));
 
 export type Task<T> = (engine: Remote<Engine>) => Promise<T>;
 
@@ -22,9 +20,9 @@ export class Lane {
   /** `onFault` is told when a task passes the patience, or with the cause when the worker fails. */
   constructor(private readonly onFault: (cause?: string) => void) {}
 
-  start(): Remote<Engine> {
+  private start(): Remote<Engine> {
     if (!this.running) {
-      const worker = new Worker(SOURCE);
+      const worker = startWorker();
       worker.onerror = ({ message }) => this.onFault(message || 'this browser does not let the page start a worker');
       this.running = { worker, engine: wrap<Engine>(worker) };
     }

@@ -9,12 +9,14 @@ import { SolveView } from './solve-view.js';
 import { Storage } from './storage.js';
 import { VIEWS, type Choices } from './work.js';
 
+const EDITOR_WAIT_MILLISECONDS = 400;
+
 async function start(): Promise<void> {
   const storage = new Storage(() =>
     notify('This browser keeps no work for the page; download the case before you leave.'),
   );
   const session = new Session(storage);
-  session.lanes[0].start();
+
   session.views = {
     solve: new SolveView(session),
     compare: new CompareView(session),
@@ -41,8 +43,11 @@ async function start(): Promise<void> {
   if (hasLink()) await attempt(followLink);
   showView();
   session.refresh();
-  // The worker is at the first solve by the time that the editor is built.
-  await new Promise((resolve) => setTimeout(resolve));
+  // Building the editor would hold up a quick first result by a quarter, so that is painted first.
+  await new Promise<void>((resolve) => {
+    setTimeout(resolve, EDITOR_WAIT_MILLISECONDS);
+    session.on('messages', () => requestAnimationFrame(() => setTimeout(resolve)));
+  });
   wireHeader(session, storage, new InputPane(session));
 }
 

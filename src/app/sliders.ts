@@ -46,7 +46,7 @@ export class Sliders {
     ];
     for (const input of [slider, box]) {
       input.oninput = () => {
-        if (input === slider) box.value = slider.value;
+        (input === slider ? box : slider).value = input.value;
         if (input.value !== '') this.onMove(name, input.value);
       };
     }

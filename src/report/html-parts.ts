@@ -20,15 +20,16 @@ caption { text-align: left; } th, td { padding: .15rem .45rem; text-align: left;
 @media screen and (max-width: 44rem) {
   table { font-size: .8rem; } th, td { padding: .15rem .25rem; } .cards, .cards tbody, .cards caption { display: block; } .cards thead, .cards td:empty { display: none; }
   .cards tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(6.6rem, 1fr)); padding: .3rem 0; border-top: 1px solid #e2e2e2; }
-  .cards td:not(:empty) { text-align: left; white-space: normal; overflow-wrap: anywhere; } .cards .key { font-weight: 600; }
-  .cards td::before { content: attr(data-heading); display: block; font-size: .72rem; font-weight: 400; color: #555; } .cards .full { grid-column: 1 / -1; }
+  .few thead { display: block; } .few th.full { display: none; } .few tr { grid-template-columns: 1.45fr 1fr 1fr; } .few .long:last-child { grid-column: 1 / -1; }
+  .cards th, .cards td:not(:empty) { text-align: left; white-space: normal; overflow-wrap: anywhere; } .cards .key { font-weight: 600; }
+  .cards [data-heading]::before { content: attr(data-heading); display: block; font-size: .72rem; font-weight: 400; color: #555; } .cards .full { grid-column: 1 / -1; }
 }
 @media print { .grid { grid-template-columns: 1fr 1fr; } .wide { overflow: visible; }
   table { font-size: 7.5pt; } th, td { padding: 1px 4px; } tr, .finding { break-inside: avoid; } }`;
 
 /** In characters. A wider table does not fit a phone, where each of its rows then becomes a card. */
 const PHONE_WIDTH = 44;
-/** So few fit anyway, once their text is broken. */
+/** The cards of so few have the first on a line of its own, and share one line of headings. */
 const FEW_COLUMNS = 4;
 /** Text of more characters than the first takes a card's whole width, and of more than the second may be broken. */
 const [SHORT_TEXT, LONG_TEXT] = [15, 26];
@@ -89,19 +90,18 @@ function tableContent({ caption, columns, groups }: Table): Markup {
   const widths = columns.map(({ heading }, c) =>
     groups.flat().reduce((most, cells) => Math.max(most, cells[c].length), heading.length),
   );
-  const hasCards =
-    columns.length > FEW_COLUMNS && sumOf(widths, (width) => Math.min(width, LONG_TEXT) + 1) > PHONE_WIDTH;
-  const attributes = columns.map(({ heading, numeric, isKey }, c) => ({
-    class:
-      [
-        numeric ? 'n' : (widths[c] > LONG_TEXT || (widths[c] > SHORT_TEXT && columns.length <= FEW_COLUMNS)) && 'long',
-        (isKey || c === 0) && 'key',
-        widths[c] > SHORT_TEXT && 'full',
-      ]
-        .filter(Boolean)
-        .join(' ') || undefined,
-    'data-heading': hasCards ? heading : undefined,
-  }));
+  const hasCards = sumOf(widths, (width) => Math.min(width, LONG_TEXT) + 1) > PHONE_WIDTH && columns.length > 2;
+  const attributes = columns.map(({ heading, numeric, isKey }, c) => {
+    const isFull = hasCards && (columns.length <= FEW_COLUMNS ? c === 0 : widths[c] > SHORT_TEXT);
+    const isLong = widths[c] > (columns.length <= FEW_COLUMNS ? SHORT_TEXT : LONG_TEXT);
+    return {
+      class:
+        [numeric ? 'n' : isLong && 'long', hasCards && (isKey || c === 0) && 'key', isFull && 'full']
+          .filter(Boolean)
+          .join(' ') || undefined,
+      'data-heading': hasCards && columns.length > FEW_COLUMNS ? heading : undefined,
+    };
+  });
   const line = (name: string, cells: readonly string[]): Markup =>
     tag(
       'tr',
@@ -114,7 +114,7 @@ function tableContent({ caption, columns, groups }: Table): Markup {
     { class: 'wide' },
     tag(
       'table',
-      { class: hasCards ? 'cards' : undefined },
+      { class: hasCards ? `cards${columns.length <= FEW_COLUMNS ? ' few' : ''}` : undefined },
       caption && tag('caption', {}, caption),
       tag(
         'thead',

@@ -283,8 +283,9 @@ describe('links', () => {
 
 it('a long solve is cancelled by Stop, and by the next edit', async () => {
   const page = await open();
-  for (const cancel of [() => page.getByRole('button', { name: 'Stop' }).click(), () => write(page, PARABOLA)]) {
-    await write(page, SLOW);
+  const ways = [() => page.getByRole('button', { name: 'Stop' }).click(), () => write(page, PARABOLA)];
+  for (const [k, cancel] of ways.entries()) {
+    await write(page, `# ${k}\n${SLOW}`);
     await page.waitForTimeout(1500);
     await textOf(page, '#status').toBe('Solving…');
     await Promise.all([
