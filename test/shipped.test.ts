@@ -72,6 +72,11 @@ describe('init', () => {
     expect(inScratch('init')).toMatchObject({ status: 2, stderr: expect.stringMatching(/exists already/) });
   });
 
+  it('writes a basis file', () => {
+    expect(inScratch('init', 'bell').status).toBe(0);
+    expect(inScratch('basis', 'show', 'bell.basis.yaml').stdout).toMatch(/Poisson problems +5 in L2/);
+  });
+
   it.each(['insulated-pipe', 'own-bases'])('brings along the files that %s needs', (name) => {
     expect(inScratch('init', name, `${name}/мой случай.yaml`).status).toBe(0);
     expect(inScratch('compare', `${name}/мой случай.yaml`)).toMatchObject({ status: 0, stderr: '' });

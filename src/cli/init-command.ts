@@ -13,40 +13,52 @@ import { checkOutputs } from './outputs.js';
 
 const PACKAGE = fileURLToPath(new URL('../..', import.meta.url));
 const EXAMPLES = join(PACKAGE, 'cases');
+const [BASES, BASIS_ENDING] = [join(EXAMPLES, 'bases'), '.basis.yaml'];
+
+const namesIn = (folder: string, ending: string): string[] =>
+  readdirSync(folder).flatMap((name) => (name.endsWith(ending) ? name.slice(0, -ending.length) : []));
 
 export function addInitCommand(program: Argv): void {
   program.command(
     'init [example] [file]',
-    'Write a commented case to start from',
+    'Write a commented case or basis file to start from',
     (command) =>
       command
-        .positional('example', { describe: 'A shipped case; starter by default', type: 'string' })
+        .positional('example', { describe: 'A shipped case or basis file; starter by default', type: 'string' })
         .positional('file', { describe: "Where to write it; case.yaml, or the example's name", type: 'string' })
         .options({
           out: single('out', 'The same as the file', String),
-          list: { describe: 'List the shipped cases', type: 'boolean' },
+          list: { describe: 'List those that are shipped', type: 'boolean' },
           force: { describe: 'Replace files that exist', type: 'boolean' },
         })
         .example('$0 init', 'writes case.yaml')
         .example('$0 init nafems-t4 plate.yaml', ''),
     (args) => {
-      const names = readdirSync(EXAMPLES).flatMap((name) => (name.endsWith('.yaml') ? name.slice(0, -5) : []));
+      const [cases, bases] = [namesIn(EXAMPLES, '.yaml'), namesIn(BASES, BASIS_ENDING)];
       const pathOf = (name: string): string => join(EXAMPLES, `${name}.yaml`);
-      if (args.list) return print(names.map((name) => `${name.padEnd(24)}${loadCase(pathOf(name)).title}\n`).join(''));
+      if (args.list) {
+        const lines = cases.map((name) => `${name.padEnd(24)}${loadCase(pathOf(name)).title}\n`);
+        return print(`${lines.join('')}\nBasis files: ${bases.join(', ')}\n`);
+      }
+
+      const names = [...cases, ...bases];
       // One argument with an extension is the file, unless it is a shipped case's own.
-      const given = args.example?.replace(/^cases\/|\.yaml$/g, '');
+      const given = args.example?.replace(/^cases\/(bases\/)?|(\.basis)?\.yaml$/g, '');
       const isFile = !(args.file ?? args.out) && /\.\w+$/.test(args.example ?? '') && !names.includes(given ?? '');
       const name = matchName((!isFile && given) || 'starter', names, 'example');
-      const target =
-        args.file ?? args.out ?? (isFile ? String(args.example) : `${name === 'starter' ? 'case' : name}.yaml`);
+      const isBasis = bases.includes(name);
+      const own = isBasis ? name + BASIS_ENDING : `${name === 'starter' ? 'case' : name}.yaml`;
+      const target = args.file ?? args.out ?? (isFile ? String(args.example) : own);
       checkOutputs([target], ['yaml', 'yml']);
-      const files = standingAlone(pathOf(name), target);
+      const files = isBasis
+        ? new Map([[target, withSchema('basis', join(BASES, own), readFileSync(join(BASES, own), 'utf8'), target)]])
+        : standingAlone(pathOf(name), target);
       for (const [path, content] of files) {
         if (args.force || !existsSync(path) || (path !== target && readFileSync(path).equals(content))) continue;
         throw new InputError(`${path} exists already; choose another name, or pass --force to replace it.`);
       }
       for (const [path, content] of files) writeWhole(path, [content]);
-      print(`Wrote ${[...files.keys()].join(', ')}. Try: ritzlab study ${target}\n`);
+      print(`Wrote ${[...files.keys()].join(', ')}. Try: ritzlab ${isBasis ? 'basis show' : 'study'} ${target}\n`);
     },
   );
 }
@@ -57,11 +69,17 @@ function standingAlone(example: string, target: string): Map<string, Buffer> {
   const inputs = [...new Set(planOneMesh(source, {}, 'all').flatMap((planned) => planned.inputs))];
   const renamed = inputs.reduce(
     (text, input) => text.replaceAll(relative(EXAMPLES, input).replaceAll('\\', '/'), basename(input)),
-    source.text.replaceAll(`cases/${basename(example)}`, () => basename(target)),
+    source.text,
   );
-  const forEditors = `# yaml-language-server: $schema=${pathToFileURL(join(PACKAGE, 'docs/case.schema.json'))}\n`;
   return new Map([
-    [target, Buffer.from(forEditors + renamed)],
+    [target, withSchema('case', example, renamed, target)],
     ...inputs.map((input) => [pathIn(dirname(target), basename(input)), readFileSync(input)] as const),
   ]);
+}
+
+/** With the line that points editors to its schema, and with its new name in its comments. */
+function withSchema(kind: 'case' | 'basis', example: string, text: string, target: string): Buffer {
+  const schema = pathToFileURL(join(PACKAGE, `docs/${kind}.schema.json`));
+  const renamed = text.replaceAll(relative(PACKAGE, example).replaceAll('\\', '/'), () => basename(target));
+  return Buffer.from(`# yaml-language-server: $schema=${schema}\n${renamed}`);
 }

@@ -18,11 +18,11 @@ figure { margin: 0; break-inside: avoid; } figure svg { max-width: 100%; height:
 caption { text-align: left; } th, td { padding: .15rem .45rem; text-align: left; vertical-align: top; overflow-wrap: normal; }
 .n { text-align: right; white-space: nowrap; } td:not(.long) { white-space: nowrap; } .long { overflow-wrap: anywhere; min-width: 6em; } tbody { border-top: 1px solid #bbb; }
 @media screen and (max-width: 44rem) {
-  table { font-size: .8rem; } th, td { padding: .15rem .25rem; } .cards, .cards tbody, .cards caption { display: block; } .cards thead, .cards td:empty { display: none; }
-  .cards tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(6.6rem, 1fr)); padding: .3rem 0; border-top: 1px solid #e2e2e2; }
-  .few thead { display: block; } .few th.full { display: none; } .few tr { grid-template-columns: 1.45fr 1fr 1fr; } .few .long:last-child { grid-column: 1 / -1; }
-  .cards th, .cards td:not(:empty) { text-align: left; white-space: normal; overflow-wrap: anywhere; } .cards .key { font-weight: 600; }
-  .cards [data-heading]::before { content: attr(data-heading); display: block; font-size: .72rem; font-weight: 400; color: #555; } .cards .full { grid-column: 1 / -1; }
+  table { font-size: .8rem; } th, td { padding: .15rem .25rem; } .cards, .cards tbody, .cards caption, .few thead { display: block; }
+  .cards tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(6.7rem, 1fr)); padding: .3rem 0; border-top: 1px solid #e2e2e2; }
+  .cards.few tr { grid-template-columns: 1.3fr 1fr 1fr; } .cards :is(th, td) { text-align: left; } .cards .key { font-weight: 600; }
+  .cards .full, .few .long:last-child { grid-column: 1 / -1; } .cards:not(.few) thead, .cards .full:is(th, :empty) { display: none; }
+  td[data-heading]:not(:empty)::before { content: attr(data-heading); display: block; font-size: .7rem; font-weight: 400; color: #555; }
 }
 @media print { .grid { grid-template-columns: 1fr 1fr; } .wide { overflow: visible; }
   table { font-size: 7.5pt; } th, td { padding: 1px 4px; } tr, .finding { break-inside: avoid; } }`;
@@ -87,19 +87,21 @@ export function sectionContent({ tables, notes }: Pick<Section, 'tables' | 'note
 }
 
 function tableContent({ caption, columns, groups }: Table): Markup {
-  const widths = columns.map(({ heading }, c) =>
-    groups.flat().reduce((most, cells) => Math.max(most, cells[c].length), heading.length),
+  const widths = columns.map((_, c) => groups.flat().reduce((most, cells) => Math.max(most, cells[c].length), 0));
+  const whole = sumOf(
+    columns.entries(),
+    ([c, { heading }]) => Math.max(heading.length, Math.min(widths[c], LONG_TEXT)) + 1,
   );
-  const hasCards = sumOf(widths, (width) => Math.min(width, LONG_TEXT) + 1) > PHONE_WIDTH && columns.length > 2;
+  const [hasCards, hasFew] = [whole > PHONE_WIDTH && columns.length > 2, columns.length <= FEW_COLUMNS];
   const attributes = columns.map(({ heading, numeric, isKey }, c) => {
-    const isFull = hasCards && (columns.length <= FEW_COLUMNS ? c === 0 : widths[c] > SHORT_TEXT);
-    const isLong = widths[c] > (columns.length <= FEW_COLUMNS ? SHORT_TEXT : LONG_TEXT);
+    const isFull = hasCards && (c === 0 ? hasFew || !numeric : !hasFew && widths[c] > SHORT_TEXT);
+    const isLong = widths[c] > (hasFew ? SHORT_TEXT : LONG_TEXT);
     return {
       class:
         [numeric ? 'n' : isLong && 'long', hasCards && (isKey || c === 0) && 'key', isFull && 'full']
           .filter(Boolean)
           .join(' ') || undefined,
-      'data-heading': hasCards && columns.length > FEW_COLUMNS ? heading : undefined,
+      'data-heading': hasCards && !hasFew ? heading : undefined,
     };
   });
   const line = (name: string, cells: readonly string[]): Markup =>
@@ -114,7 +116,7 @@ function tableContent({ caption, columns, groups }: Table): Markup {
     { class: 'wide' },
     tag(
       'table',
-      { class: hasCards ? `cards${columns.length <= FEW_COLUMNS ? ' few' : ''}` : undefined },
+      { class: hasCards ? `cards${hasFew ? ' few' : ''}` : undefined },
       caption && tag('caption', {}, caption),
       tag(
         'thead',

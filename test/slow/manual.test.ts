@@ -1,11 +1,12 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { MAIN, ROOT, scratchFolder } from '../helpers.js';
 
 // A block whose first line is a comment with a file's name is saved as that file. In a `console` block each line
-// after "$ " is run, and must print the lines that follow it, apart from spacing, times and "…".
+// after "$ " is run, and must print the lines that follow it, apart from spacing, times and "…". Each page starts in an
+// empty folder, as the user of an installed package does.
 const PAGES = [
   'README.md',
   ...readdirSync(`${ROOT}/docs`).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
@@ -23,7 +24,7 @@ function runExamples(page, blocks) {
   const folder = scratch(page.replace(/\W/g, '-'));
   mkdirSync(join(folder, 'node_modules'), { recursive: true });
   symlinkSync(ROOT, join(folder, 'node_modules/ritzlab'));
-  for (const shipped of ['cases', 'meshes']) cpSync(join(ROOT, shipped), join(folder, shipped), { recursive: true });
+
   const preamble = `set -e; ritzlab() { "${process.execPath}" "${MAIN}" "$@"; };`;
   for (const [, language, body] of blocks) {
     const name = /^(?:#|\/\/) (\S+\.\w+)\n/.exec(body)?.[1];
