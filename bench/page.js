@@ -1,6 +1,7 @@
 // Times the page's first result in Chromium.
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { FOLDER, ROOT, timed } from './programs.js';
@@ -37,7 +38,7 @@ export async function pageAndCommand(name, repeats) {
     await page.goto(pathToFileURL(file).href, { waitUntil: 'commit' });
     const own = await page.evaluate('window.shown');
     await page.close();
-    await new Promise((resolve) => setTimeout(resolve, 500));
+    await setTimeout(500);
     const commands = [['run'], ['run', '--out', 'u.svg'], ['solve']].map(
       (words) => timed([process.execPath, MAIN, ...words, source]).seconds,
     );

@@ -210,7 +210,7 @@ export class Grading {
   }
 }
 
-export function dofsOn(mesh: Mesh, degree: number): number {
+function dofsOn(mesh: Mesh, degree: number): number {
   return vertexCount(mesh) + (degree - 1) * edgesOf(mesh).count + (cellCount(mesh) * (degree - 1) * (degree - 2)) / 2;
 }
 

@@ -6,7 +6,7 @@ const ITEM = '-';
 const TOKENS = /(?<=^|\s)#.*|"(?:[^"\\\n]|\\.)*"(?!:)|'[^'\n]*'(?!:)|\n|[[\]{},]|[^\s,[\]{}]+/g;
 
 /** Where the end of some YAML stands: the keys that lead there, and whether a further key may follow. It need not be valid. */
-export function placeAtEnd(text: string): { path: string[]; takesKey: boolean } {
+function placeAtEnd(text: string): { path: string[]; takesKey: boolean } {
   let blocks: { indent: number; key: string }[] = [];
   const flows: { key?: string }[] = [];
   let [lineStart, isValue] = [0, false];

@@ -1,6 +1,3 @@
-/** The engine does not optimise a longer function, so loops with more steps than this stay loops. */
-export const MOST_UNROLLED = 600;
-
 /**
  * A function whose loops have been written out. The engine spends more on a loop of a few steps than on the arithmetic
  * in it, and this makes such a kernel about three times faster. The lines hold only our own names and numbers.

@@ -15,7 +15,7 @@ import type { Dof } from './dofs.js';
 import { createElement, type Element } from './element.js';
 import { combinations, tabulate } from './functions.js';
 
-export const MOST_HARMONIC_DEGREE = 7;
+const MOST_HARMONIC_DEGREE = 7;
 /** The local solve has this many degrees more, up to the highest that Lagrange has. More change the errors by under 1 %. */
 const [RICHER, HIGHEST] = [{ triangle: 5, quad: 3 }, 10];
 /** Cells whose corners agree to this many decimals, once they have been moved, turned and scaled alike, have one solve. */

@@ -16,7 +16,7 @@ export const modeCount = (degree: number): number => termAt(degree + 1, 0);
  * Dubiner's polynomials, which are orthonormal on the reference triangle, by rising degree. Mode (i, j) is
  * Pᵢ(a/b)·bⁱ times the Jacobi polynomial Pⱼ^(2i+1,0)(2y − 1), with a = 2x + y − 1 and b = 1 − y.
  */
-export function triangleModes(degree: number): ShapeFunctions {
+function triangleModes(degree: number): ShapeFunctions {
   const size = modeCount(degree);
   const evaluate: Kernel = (points, out) => {
     for (let q = 0; 2 * q < points.length; q++) writeModes(degree, points[2 * q], points[2 * q + 1], out, 3 * size * q);

@@ -22,7 +22,7 @@ export function turningPoints(curve: Curve, other: Curve): number[] {
   return rootsAlong(curve, (t) => cross(velocityAt(curve, t), leftNormal(levelAt(other, pointAt(curve, t)).gradient)));
 }
 
-export const openedAtOddPlace = (curve: Curve): Curve =>
+const openedAtOddPlace = (curve: Curve): Curve =>
   curve.arc && isClosed(curve) ? ellipseFrom(pointAt(curve, ODD_START), curve.arc) : curve;
 
 const ellipseFrom = (from: Point, arc: Arc): Curve => ({

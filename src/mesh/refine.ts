@@ -20,7 +20,7 @@ const PATTERNS = {
 } satisfies Record<string, Pattern>;
 
 /** Halves h: each cell becomes four. */
-export function refineUniformly(mesh: Mesh): Mesh {
+function refineUniformly(mesh: Mesh): Mesh {
   return subdivide(mesh, (cell) => (kindOf(mesh, cell) === 'quad' ? PATTERNS.fourQuads : PATTERNS.fourTriangles));
 }
 

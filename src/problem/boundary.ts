@@ -84,7 +84,7 @@ function meansRest(name: string, mesh: Mesh): boolean {
   return name === REST || (name.toLowerCase() === REST && !findName(name, namesOf(mesh.facetSets)));
 }
 
-export function selectEdges(condition: Condition, mesh: Mesh): readonly number[] {
+function selectEdges(condition: Condition, mesh: Mesh): readonly number[] {
   const { name, where, interior } = condition;
   const isNamed = findGroups(name, mesh.facetSets).length > 0;
   if (!isNamed && !where) throw new InputError(unknownName(name, [...namesOf(mesh.facetSets), REST], 'boundary'));

@@ -69,7 +69,7 @@ export function titledPicture(width: number, height: number, title: string, ...c
   );
 }
 
-export function sizeOfPicture({ text }: Markup): [width: number, height: number] {
+function sizeOfPicture({ text }: Markup): [width: number, height: number] {
   const [, width, height] = /viewBox="0 0 (\d+) (\d+)"/.exec(text) ?? [];
   return [Number(width), Number(height)];
 }

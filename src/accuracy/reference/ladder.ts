@@ -29,7 +29,7 @@ export interface ReferenceErrors {
 }
 
 /** The most dofs of a reference: ten seconds or so. */
-export const REFERENCE_DOFS = 150_000;
+const REFERENCE_DOFS = 150_000;
 /** A reference is good enough if it is this many times nearer to the true solution than to the one in hand. */
 const BETTER = 20;
 /** Each rung aims at this fraction of the last one's bound. Its degree is chosen for these digits, and then for the most. */
