@@ -9,6 +9,8 @@ import { buildRows, compressed, plusTranspose, transposeOf, withRowsAt, type Row
 
 /** At this size a factorisation costs less than further levels. */
 const COARSEST_ROWS = 400;
+/** The levels below this size cost little, and their errors add up, so their cycle is run twice. */
+const SMALL_ROWS = 20_000;
 /** A level that keeps more than this share of the rows gains nothing. */
 const STALLED_COARSENING = 0.9;
 
@@ -55,7 +57,26 @@ export function multigridThrough(matrix: HalfMatrix, first: Rows): Preconditione
     prolong: (x) => workspace.run('applyRows', pieces, ...prolongation.arrays, coarseCorrection, x, 1),
     postsmooth: (b, x) => matrix.sweep(b, x, residual, -1),
   };
-  return vCycle(level, coarser.preconditioner);
+  const isFirstSmall = half.rows > SMALL_ROWS && coarse.rows <= SMALL_ROWS;
+  return vCycle(
+    level,
+    isFirstSmall && coarser.matrix ? twice(coarser.preconditioner, coarser.matrix) : coarser.preconditioner,
+  );
+}
+
+/** A second cycle corrects what the first leaves. */
+function twice(cycle: Preconditioner, matrix: HalfMatrix): Preconditioner {
+  const { workspace, half } = matrix;
+  const [excess, correction] = times(2, () => workspace.floats(half.rows));
+  return {
+    apply(b, x) {
+      cycle.apply(b, x);
+      matrix.multiply(x, excess);
+      workspace.run('addScaled', [0, half.rows], excess, -1, b);
+      cycle.apply(excess, correction);
+      workspace.run('addScaled', [0, half.rows], x, -1, correction);
+    },
+  };
 }
 
 /** For vectors in the order that the matrix was given in. */
