@@ -20,7 +20,7 @@ import { loadCase } from '../src/node/index.js';
 import { writeWhole } from '../src/node/write.js';
 import { readRows } from '../src/report/read-rows.js';
 import { failure } from '../src/study/job.js';
-import { mergeRows } from '../src/study/shards.js';
+import { mergeRows } from '../src/study/merge.js';
 import { caseOf, expectNear, MAIN, ritzlab, ritzlabJson, ROOT, scratchFolder } from './helpers.js';
 
 const scratch = scratchFolder();

@@ -3,7 +3,8 @@ import { InputError } from '../src/base/errors.js';
 import { modelOf, parseCase } from '../src/case/case.js';
 import { Joints } from '../src/mesh/joints.js';
 import { cellAreas } from '../src/quadrature/areas.js';
-import { lattice, packPoints } from '../src/mesh/cell.js';
+import { lattice } from '../src/mesh/cell.js';
+import { packPoints } from '../src/mesh/point.js';
 import { CellMap, determinantAt } from '../src/mesh/mapping.js';
 import { cellCount, cornerPoints } from '../src/mesh/mesh.js';
 

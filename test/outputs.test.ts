@@ -66,6 +66,22 @@ describe('findings', () => {
     });
   });
 
+  it('name no winner where a basis is too good for any reference, and lead with an output', () => {
+    const own = study(
+      caseOf({
+        mesh: { cells: 2 },
+        boundary: { left: 0, right: 3 },
+        outputs: { q: 'flux_right' },
+        basis: ['P1', 'Q2'],
+        study: { levels: 2 },
+      }),
+    );
+    expect(findingsOf(own, accuracyOf(own))).toMatchObject([
+      { answer: 'Not known', detail: expect.stringMatching(/round-off/) },
+      { heading: 'q', answer: '3.00000000' },
+    ]);
+  });
+
   it('go by the L2 error against a reference where there is no exact solution', () => {
     const data = { mesh: { cells: 2 }, basis: ['bilinear', 'linear'], study: { levels: 5 } };
     const hidden = study(caseOf({ ...data, boundary: { all: { dirichlet: 'exp(2x)*sin(2y)' } } }));

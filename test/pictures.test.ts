@@ -147,6 +147,13 @@ describe('files', () => {
     );
   });
 
+  it("the mesh of solve has the case's names", () =>
+    expect(
+      drawn('svg', 'solve', file, '--digits', '2', '--show', 'mesh')
+        .toString()
+        .match(/(?<=>)(left|right|b)(?=<)/g),
+    ).toEqual(['left', 'right', 'b']));
+
   it('a PNG has the colours of the field, and text', () => {
     const { data: pixels, width } = decode(drawn('png', 'run', file, '--flux', 'none'));
     const colourAt = (x, y) => [...pixels.subarray(8 * (y * width + x)).subarray(0, 3)];

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { compare, study } from '../src/index.js';
 import { readGmsh } from '../src/mesh/gmsh/read.js';
-import { mergeRows } from '../src/study/shards.js';
+import { mergeRows } from '../src/study/merge.js';
 import { basisOf, caseOf, expectRelative, ritzlab, scratchFolder, solve, warningsOf } from './helpers.js';
 
 const scratch = scratchFolder();

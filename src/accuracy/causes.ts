@@ -1,7 +1,7 @@
 // What kind of place a fan is, in the words of a note.
 
-import { distanceBetween } from '../mesh/cell.js';
 import { STRAIGHT } from '../mesh/mesh.js';
+import { distanceBetween } from '../mesh/point.js';
 import { asWritten, holdsTrace } from '../problem/problem.js';
 import { WHOLE } from './exponents.js';
 import type { Fan } from './fan.js';

@@ -2,7 +2,7 @@ import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { expander, linearSeries, seriesProduct, seriesSlope, termAt, type Taylor } from '../expression/series.js';
 import { divide, ONE, X, ZERO } from '../expression/tree.js';
-import type { Point } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import { materialFormulas } from '../problem/coefficients.js';
 import { holdsTrace, sideFormulas, type Condition, type Problem } from '../problem/problem.js';
 import { insideSector, lastRay, type Fan } from './fan.js';

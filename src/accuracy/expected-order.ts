@@ -1,19 +1,15 @@
 import { largestMagnitude, times } from '../base/arrays.js';
-import { brief } from '../base/text.js';
 import { completeDegree, harmonicDegree, orderOfDegree, type Placement } from '../element/degrees.js';
 import { elementFor, type Basis } from '../element/element.js';
 import { compile } from '../expression/compile.js';
 import { constantValue } from '../expression/tree.js';
-import { CENTRE, packPoints, type Point } from '../mesh/cell.js';
+import { CENTRE } from '../mesh/cell.js';
 import { CellMap, determinantAt } from '../mesh/mapping.js';
-import { cellCount, countByKind, extentOf, kindOf, type Mesh } from '../mesh/mesh.js';
-import { placeOf } from '../mesh/place.js';
+import { cellCount, countByKind, kindOf, type Mesh } from '../mesh/mesh.js';
+import { packPoints, type Point } from '../mesh/point.js';
 import { sourceFor, type Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
-import { cellWithSwitch, cutCell } from '../quadrature/cut-test.js';
-import { isNear, simplest } from './powers.js';
 import { limitOfSharedDerivatives } from './shared-derivatives.js';
-import { hasInfiniteEnergy, roughnessOf, singularityText, type Singularity } from './singularities.js';
 
 export interface ExpectedOrder {
   /** Of the error in L2. */
@@ -76,79 +72,6 @@ export function expectedOrder(basis: Basis, setting: Setting, refinement: Refine
     note = `${basis.name} is tuned for harmonic solutions on ${shape} with isotropic K, so on these cells ${falls}.`;
   }
   return { order, note };
-}
-
-/**
- * With r^λ in the solution the H1 order is λ at most, and duality adds the fan's own exponent in L2, up to 1. A switch
- * inside cells is a singularity along a line.
- */
-export function withSingularities(
-  smooth: ExpectedOrder,
-  setting: Setting,
-  singularities: readonly Singularity[],
-  { graded, adaptive }: Refinement,
-): ExpectedOrder {
-  if (!smooth.order) return smooth;
-  const limits = [...singularities, ...(adaptive ? [] : switchesInCells(setting))].flatMap((singularity) => {
-    const { point, ofFan, isLine } = singularity;
-    const isGraded =
-      graded &&
-      (isLine
-        ? point.some((value, axis) => value === graded.corner[axis])
-        : graded.exponent > 1 && isNear(point, graded.corner, extentOf(setting.mesh)));
-    const [grading, roughness] = [isGraded ? graded.exponent : 1, roughnessOf(singularity)];
-    if (adaptive && roughness > 0) return [];
-    return { singularity, order: simplest(Math.max(0, grading * (roughness + ofFan))) };
-  });
-  const { singularity, order = Infinity } = limits.sort((a, b) => a.order - b.order)[0] ?? {};
-  if (!singularity || order >= smooth.order) return smooth;
-  if (singularity.isOnAxis)
-    return {
-      order: null,
-      note: `The solution may be singular at ${singularityText(singularity)}, on the axis, so no order is promised.`,
-    };
-  if (singularity.isOfPolygon)
-    return { order, note: `On the way to the polygon's solution every basis is held to order ${brief(order, 3)}.` };
-  const remedy = '; study --adapt, or more grading, wins the order back';
-  return {
-    order,
-    note: `The solution is singular at ${singularityText(singularity)}, which holds every basis to order ${brief(order, 3)} on these meshes${singularity.isLine || hasInfiniteEnergy(singularity) ? '' : remedy}.`,
-  };
-}
-
-/** A jump in K puts a kink in u, and each step smoother in the data is one smoother in u. */
-function switchesInCells({ problem, mesh, materials: { list, ofCell } }: Setting): Singularity[] {
-  const found = (cell: number | undefined, exponent: number): Singularity[] =>
-    cell === undefined
-      ? []
-      : [
-          {
-            point: placeOf(mesh, cell),
-            exponent,
-            ofFan: Math.min(1, exponent - 1 / 2),
-            isLine: true,
-            cause: 'the switch inside the cell at',
-          },
-        ];
-  const textOf = ({ diffusion }: Material): string => JSON.stringify(diffusion.entries);
-  return [
-    ...problem.regions.flatMap(({ where, material }) =>
-      found(
-        where && cutCell(where.expression, mesh, () => true),
-        list.every((other) => textOf(other) === textOf(material)) ? 2 : 1,
-      ),
-    ),
-    ...list.flatMap(({ diffusion, reaction, source }, material) =>
-      [diffusion.entries, [reaction.expression, source.expression]].flatMap((formulas, k) =>
-        [false, true].flatMap((kinks) =>
-          found(
-            cellWithSwitch(formulas, kinks, mesh, (cell) => ofCell[cell] === material),
-            1 + k + Number(kinks),
-          ),
-        ),
-      ),
-    ),
-  ];
 }
 
 /** What keeps the solution from being harmonic, if anything does. */

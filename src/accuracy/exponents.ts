@@ -1,7 +1,8 @@
 import { sumOf } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
+import { rootBetween } from '../base/roots.js';
 import { compile } from '../expression/compile.js';
-import { cross, type Point } from '../mesh/cell.js';
+import { cross, type Point } from '../mesh/point.js';
 import { holdsTrace, type Material } from '../problem/problem.js';
 import { insideSector, type Fan, type Sector } from './fan.js';
 
@@ -16,8 +17,6 @@ interface Wedge {
 
 /** Exponents are sought in steps of this, after steps that double from the least. Pairs within a step show as a peak. */
 const [STEP, LEAST_EXPONENT] = [1 / 64, 2 ** -24];
-/** Halvings of a step, down to round-off. */
-const HALVINGS = 48;
 /** An exponent this near a whole number is one: a double root has half the digits. */
 export const WHOLE = 1e-6;
 
@@ -48,28 +47,17 @@ export function fanExponents(fan: Fan, distance: number, most: number): number[]
   for (let c = 2 * b; b < most + STEP; c = c < STEP / 2 ? 2 * c : c + STEP) {
     const atC = mismatch(c);
     let root: number | undefined;
-    if (atB * atC < 0) root = bisected(mismatch, b, c);
+    if (atB * atC < 0) root = rootBetween(mismatch, b, c, STEP);
     else if (atA * atB > 0 && Math.abs(atB) < Math.min(Math.abs(atA), Math.abs(atC)) && b > STEP) {
-      const peak = bisected((x) => mismatch(x + WHOLE) - mismatch(x - WHOLE), a, c);
+      const peak = rootBetween((x) => mismatch(x + WHOLE) - mismatch(x - WHOLE), a, c, STEP);
       // A closed fan whose peak falls short has complex exponents, with about this real part.
-      if (mismatch(peak) * Math.sign(atB) < -(WHOLE ** 2)) root = bisected(mismatch, a, peak);
+      if (mismatch(peak) * Math.sign(atB) < -(WHOLE ** 2)) root = rootBetween(mismatch, a, peak, STEP);
       else if (!held) root = peak;
     }
     if (root !== undefined && !accept(root)) break;
     [a, b, atA, atB] = [b, c, atB, atC];
   }
   return found;
-}
-
-function bisected(sign: (x: number) => number, from: number, to: number): number {
-  const first = Math.sign(sign(from));
-  let [low, high] = [from, to];
-  for (let step = 0; step < HALVINGS; step++) {
-    const middle = (low + high) / 2;
-    if (Math.sign(sign(middle)) === first) low = middle;
-    else high = middle;
-  }
-  return high;
 }
 
 function wedgeOf({ material, rays }: Sector, inside: Point): Wedge {

@@ -4,20 +4,11 @@ import { compile } from '../expression/compile.js';
 import { branchOf, switchesIn } from '../expression/switches.js';
 import { valueWith } from '../expression/tree.js';
 import { approximatesCurve, bendOf, curvatureAt, hasArcs, isBent } from '../mesh/bends.js';
-import {
-  angleBetween,
-  CORNERS,
-  facetPoint,
-  facetTangent,
-  moved,
-  packPoints,
-  perKind,
-  pulledInside,
-  type Point,
-} from '../mesh/cell.js';
+import { CORNERS, facetPoint, facetTangent, perKind, pulledInside } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
 import { facetBefore, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { angleBetween, moved, packPoints, type Point } from '../mesh/point.js';
 import { conditionsByEdge } from '../problem/boundary.js';
 import { materialFormulas } from '../problem/coefficients.js';
 import { stationFinder } from '../problem/normals.js';

@@ -3,13 +3,14 @@ import { SINGULAR, SWITCHED } from '../expression/ranges.js';
 import { approximatesCurve } from '../mesh/bends.js';
 import { bisect } from '../mesh/bisect.js';
 import { edgesOf } from '../mesh/edges.js';
+import { vertexFinder, withVerticesAt } from '../mesh/insert.js';
 import { cellCount, extentOf, squaredDistance, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { withCells } from '../mesh/refine.js';
-import { vertexFinder, withVerticesAt } from '../mesh/split.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
 import type { Analysed } from './analysed.js';
 import { Certified } from './certificate/certified.js';
-import { withDataResolved, withLayers } from './steep-data.js';
+import { withLayers } from './layers.js';
+import { withDataResolved } from './steep-data.js';
 
 /** An error that should fall to a goal, by the cells in which it arises. */
 export interface Demand {

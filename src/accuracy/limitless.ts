@@ -1,8 +1,8 @@
 import { groupBy } from '../base/arrays.js';
 import { variablesIn, type Expression } from '../expression/tree.js';
-import { between, shareAlong, type Point } from '../mesh/cell.js';
-import { edgesOf } from '../mesh/edges.js';
-import { extentOf, vertexPoint } from '../mesh/mesh.js';
+import { endsOfEdge } from '../mesh/edges.js';
+import { extentOf } from '../mesh/mesh.js';
+import { between, shareAlong, type Point } from '../mesh/point.js';
 import { dirichletEdges } from '../problem/boundary.js';
 import type { Analysed } from './analysed.js';
 import { isNear } from './powers.js';
@@ -28,7 +28,7 @@ export function limitlessFigures(
   outputs: readonly Derived[] = [],
 ): Limitless[] {
   const { mesh } = outline;
-  const [edges, size] = [edgesOf(mesh), extentOf(mesh)];
+  const size = extentOf(mesh);
   const found = new Map<string, Singularity>();
   const add = (name: string, singularity: Singularity): unknown => found.has(name) || found.set(name, singularity);
   for (const singularity of singularities) {
@@ -39,7 +39,7 @@ export function limitlessFigures(
     if (exponent > 0 && !(isLine && exponent <= 1)) continue;
     probes.forEach((probe, k) => exponent <= 0 && isNear(probe, point, size) && add(`probe_${k + 1}`, singularity));
     const there = dirichletEdges(outline.setting.boundary).filter((edge) => {
-      const [from, to] = [edges.from(edge), edges.to(edge)].map((vertex) => vertexPoint(mesh, vertex));
+      const [from, to] = endsOfEdge(mesh, edge);
       return isNear(point, between(from, to, Math.max(0, Math.min(1, shareAlong(from, to, point)))), size);
     });
     // What flows in on one side of a jump flows out on the other, so a name that has both keeps a finite sum.

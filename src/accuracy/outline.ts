@@ -5,9 +5,10 @@ import { magnitudeOf } from '../expression/ranges.js';
 import { switchesIn } from '../expression/switches.js';
 import { apply, folder, ONE, type Expression } from '../expression/tree.js';
 import { areaFrom } from '../geometry/curve.js';
+import { sizeOfBox } from '../mesh/bounds.js';
 import { chordsOf, type Chords } from '../mesh/chords.js';
 import { edgesOf, edgesOfSet, endsOfEdge, lengthOfEdge, outerBounds } from '../mesh/edges.js';
-import { cellCount, sizeOfBox, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { cellCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { CellPatches } from '../mesh/patches.js';
 import { unpinched } from '../mesh/pinches.js';
 import { withCells } from '../mesh/refine.js';
@@ -100,6 +101,19 @@ export class Outline {
   namedOn(mesh: Mesh): Map<string, Set<number>> {
     const sets = mesh.facetSets.slice(this.conditions.length);
     return new Map(this.names.map((name, k) => [name, new Set(edgesOfSet(mesh, sets[k]))]));
+  }
+
+  /** The mesh of one of its settings, with the groups that the user knows. */
+  withNames({ mesh, materials: { ofCell } }: Setting): Mesh {
+    const cells = Int32Array.from(ofCell.keys());
+    return {
+      ...mesh,
+      facetSets: this.names.map((name, k) => ({ ...mesh.facetSets[this.conditions.length + k], name })),
+      regions: this.problem.regions.map(({ name }, k) => ({
+        name,
+        members: cells.filter((cell) => ofCell[cell] === k + 1),
+      })),
+    };
   }
 
   /** A cell that a region's border crosses gets a material whose formulas switch there. */

@@ -5,8 +5,9 @@ import type { Enclosure } from '../expression/enclosure.js';
 import { SINGULAR } from '../expression/ranges.js';
 import { expander, linearSeries, termAt } from '../expression/series.js';
 import type { Expression } from '../expression/tree.js';
-import { between, packPoints, type Point } from '../mesh/cell.js';
-import { boxAround, quarters } from '../mesh/patches.js';
+import { boxAround } from '../mesh/bounds.js';
+import { quarters } from '../mesh/patches.js';
+import { between, directionOf, distanceBetween, packPoints, type Point } from '../mesh/point.js';
 
 /** Halvings of the search, which leave a point with most of its digits. It stops sooner within these round-offs of one. */
 const [HALVINGS, LEAST_ROUND_OFFS] = [46, 256];
@@ -25,7 +26,7 @@ export function singularPoints(
   const isSingular = (patch: number[]): boolean =>
     enclosure.over(shape === 'box' ? boxAround(patch) : patch).some(({ causes }) => causes & SINGULAR);
   let [patches, isLine] = [[[...from, ...to]].filter(isSingular), false];
-  const size = Math.hypot(to[0] - from[0], to[1] - from[1]);
+  const size = distanceBetween(to, from);
   const finest = Math.max(size / 2 ** HALVINGS, LEAST_ROUND_OFFS * Number.EPSILON * largestMagnitude([...from, ...to]));
   for (let level = 0; size / 2 ** level > finest && patches.length > 0; level++) {
     patches = patches.flatMap((patch) => quarters(patch).slice(0, shape === 'box' ? 4 : 2)).filter(isSingular);
@@ -41,8 +42,7 @@ export function singularPoints(
   return { isLine, points: points.filter((point, k) => points.findIndex((other) => isNear(point, other, size)) === k) };
 }
 
-export const isNear = (a: Point, b: Point, size: number): boolean =>
-  Math.hypot(a[0] - b[0], a[1] - b[1]) <= SAME_PLACE * size;
+export const isNear = (a: Point, b: Point, size: number): boolean => distanceBetween(a, b) <= SAME_PLACE * size;
 
 /** In a derivative of this order, a power below it outweighs any smooth part. */
 const ORDER = 12;
@@ -62,8 +62,7 @@ export function powerAt(
   size: number,
   across: boolean,
 ): number | undefined {
-  const length = Math.hypot(toward[0] - point[0], toward[1] - point[1]);
-  const [dx, dy] = [0, 1].map((axis) => (toward[axis] - point[axis]) / length);
+  const [dx, dy] = directionOf(point, toward);
   const [ex, ey] = across ? [0.6 * dx - 0.8 * dy, 0.8 * dx + 0.6 * dy] : [dx, dy];
   const sizes = RADII.map((share) => {
     const r = share * size;
@@ -85,7 +84,7 @@ export function powerAt(
 
 /** Whether the gradient of a formula tends to a limit on the way to a point, where that of r·log r would keep growing. */
 export function hasBoundedSlope(formula: Expression, point: Point, toward: Point, size: number): boolean {
-  const length = Math.hypot(toward[0] - point[0], toward[1] - point[1]);
+  const length = distanceBetween(toward, point);
   const slopes = new Float64Array(2 * RADII.length);
   compile(withGradient(formula).slice(1))(
     packPoints(RADII.map((share) => between(point, toward, (share * size) / length))),

@@ -3,9 +3,10 @@ import { orderOf } from '../element/dofs.js';
 import type { Element } from '../element/element.js';
 import { switchesIn } from '../expression/switches.js';
 import { hasArcs } from '../mesh/bends.js';
-import { directionOf, SAME_POINT } from '../mesh/cell.js';
+import { SAME_POINT } from '../mesh/cell.js';
 import { edgesOf, endsOfEdge } from '../mesh/edges.js';
 import type { Mesh } from '../mesh/mesh.js';
+import { directionOf } from '../mesh/point.js';
 import type { Setting } from '../problem/setting.js';
 
 const sharesGradients = ({ skeleton }: Element): boolean =>

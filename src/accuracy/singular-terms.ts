@@ -1,6 +1,6 @@
 import { sumOf } from '../base/arrays.js';
+import { vertexFinder } from '../mesh/insert.js';
 import { endOfFacet, extentOf, squaredDistance } from '../mesh/mesh.js';
-import { vertexFinder } from '../mesh/split.js';
 import type { Certified } from './certificate/certified.js';
 import type { Grading } from './grading.js';
 import type { Singularity } from './singularities.js';

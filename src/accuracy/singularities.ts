@@ -3,13 +3,15 @@ import { cached } from '../base/cache.js';
 import { pointText } from '../base/text.js';
 import { Enclosure } from '../expression/enclosure.js';
 import type { Expression } from '../expression/tree.js';
-import { packPoints, placeOnOutline, type Point } from '../mesh/cell.js';
+import { boundsOf } from '../mesh/bounds.js';
+import { placeOnOutline } from '../mesh/cell.js';
 import type { Chords } from '../mesh/chords.js';
 import { EdgeIndex } from '../mesh/edge-index.js';
-import { edgesOf } from '../mesh/edges.js';
+import { edgesOf, endsOfEdge } from '../mesh/edges.js';
 import { locate } from '../mesh/locate.js';
-import { boundsOf, extentOf, kindOf, vertexPoint } from '../mesh/mesh.js';
+import { extentOf, kindOf } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
+import { packPoints, type Point } from '../mesh/point.js';
 import { isOnAxis } from '../problem/axis.js';
 import { valuesOf } from '../problem/coefficients.js';
 import { holdsTrace, sideFormulas } from '../problem/problem.js';
@@ -195,7 +197,6 @@ export class Singularities {
   /** Each derivative in the equation makes u one order smoother than the datum. */
   private suspects(): Suspect[] {
     const { problem, mesh, samples, boundary } = this.setting;
-    const edges = edgesOf(mesh);
     return (this.data ??= [
       ...[...samples.keys()].flatMap(({ diffusion, reaction, source }) => [
         ...diffusion.entries.flatMap((entry) => this.inCells(entry, 1, 'the singular diffusion at')),
@@ -210,7 +211,7 @@ export class Singularities {
           .flatMap((formula) => {
             const enclosure = new Enclosure([formula]);
             return own.flatMap((edge) => {
-              const ends = [edges.from(edge), edges.to(edge)].map((vertex) => vertexPoint(mesh, vertex));
+              const ends = endsOfEdge(mesh, edge);
               return singularPoints(enclosure, ends[0], ends[1], 'line').points.map((found): Suspect => {
                 const point = ends.find((end) => isNear(end, found, this.size)) ?? found;
                 const power = powerAt(formula, point, point === ends[0] ? ends[1] : ends[0], this.size, false);

@@ -1,6 +1,7 @@
 import { largestMagnitude, sumOf } from '../base/arrays.js';
-import { CORNERS, distanceBetween, intoCell, lattice, moved, packPoints } from '../mesh/cell.js';
+import { CORNERS, intoCell, lattice } from '../mesh/cell.js';
 import { placeOf } from '../mesh/place.js';
+import { distanceBetween, moved, packPoints } from '../mesh/point.js';
 import { DEGENERATE } from '../post/largest-gradient.js';
 import { SolutionValues } from '../post/solution.js';
 import { lobattoLattice } from '../quadrature/rules.js';

@@ -1,23 +1,19 @@
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { grouped } from '../base/text.js';
+import { kindOfFile } from '../case/file-kind.js';
 import { NO_FILES, readText } from '../case/files.js';
 import { fileNameOf, type Folder } from '../case/folder.js';
 import type { Session } from './session.js';
 import { withFiles, workOn } from './work.js';
 
-/** Keys at the top of a basis file that no case has. */
-const OF_A_BASIS = /(?:^|^\s*\{\s*|^ +(?=")|,\s*)["']?(?:functions|span|curves|mean)["']?\s*:/im;
-const OF_A_CASE = /(?:^|[{,]\s*|^ +(?="))["']?(?:mesh|geometry)["']?\s*:/im;
-
 /** Takes in case, basis and Gmsh files. */
 export async function openFiles(session: Session, files: readonly File[]): Promise<void> {
   const read = await Promise.all(files.map(readFile));
-  const [cases, bases] = [true, false].map((wanted) =>
-    read.flatMap((file) =>
-      'text' in file && (OF_A_CASE.test(file.text) || !OF_A_BASIS.test(file.text)) === wanted ? file : [],
-    ),
+  const [cases, bases, [other]] = ['case', 'basis', 'other'].map((kind) =>
+    read.flatMap((file) => ('text' in file && kindOfFile(file.text) === kind ? file : [])),
   );
+  if (other) throw new InputError(`${other.path}: this holds results or settings; choose a case, a basis or a mesh.`);
   const meshes = read.flatMap((file) => ('bytes' in file ? file : []));
   if (cases.length > 1)
     throw new InputError(`${cases.map(({ path }) => path).join(', ')}: the page holds one case at a time; choose one.`);

@@ -1,17 +1,20 @@
 import { sumOf } from '../base/arrays.js';
 import { InputError, SolveError } from '../base/errors.js';
 import { counted, grouped } from '../base/text.js';
-import { basesOf, DEFAULT_LEVELS, parseCase, type Case, type OpenCase } from '../case/case.js';
+import { basesOf, levelCountOf, parseCase, type Case, type OpenCase } from '../case/case.js';
 import { fileDomain } from '../case/domain.js';
 import { readText } from '../case/files.js';
 import { filesIn, type Folder } from '../case/folder.js';
 import type { PictureOptions } from '../case/picture.js';
 import { resolveBasis } from '../case/resolve-basis.js';
+import { Values } from '../case/values.js';
 import { formulasOf, propertiesOf, type BasisProperties } from '../element/analysis.js';
-import type { CellKind, Point } from '../mesh/cell.js';
+import type { Bounds } from '../mesh/bounds.js';
+import type { CellKind } from '../mesh/cell.js';
 import { namesOf } from '../mesh/groups.js';
 import { locate } from '../mesh/locate.js';
-import type { Bounds, Mesh } from '../mesh/mesh.js';
+import type { Mesh } from '../mesh/mesh.js';
+import type { Point } from '../mesh/point.js';
 import { valuesAt } from '../post/measures.js';
 import { basisPicture } from '../report/basis-picture.js';
 import { basisFinding, basisSection } from '../report/basis-tables.js';
@@ -61,11 +64,12 @@ export class Engine {
   private described?: { picture: () => Markup; properties: BasisProperties };
 
   /** What the case itself would solve with. */
-  survey(folder: Folder): Answer<{ title: string; bases: string[]; levels: number }> {
+  survey(folder: Folder): Answer<{ bases: string[]; levels: number }> {
     return answerOf(() => {
       const source = caseIn(folder);
-      const { levels = DEFAULT_LEVELS } = (source as OpenCase).document.value.study ?? {};
-      return { title: source.title, bases: basesOf(source).map(({ spec }) => spec), levels: Number(levels) };
+      const { document } = source as OpenCase;
+      const levels = levelCountOf(new Values(document, {}));
+      return { bases: basesOf(source).map(({ spec }) => spec), levels };
     });
   }
 

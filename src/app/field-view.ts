@@ -1,6 +1,6 @@
 import { brief, pointText } from '../base/text.js';
 import { lineThrough, parsePoints, type PictureOptions } from '../case/picture.js';
-import type { Point } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import { pixelOf, pointAt, scalesOf, type Frame } from '../report/frame.js';
 import type { Markup } from '../report/markup.js';
 import { MOST_DIGITS } from '../report/ticks.js';
@@ -40,8 +40,7 @@ export class FieldView {
   /** What the case last asked of the picture, as JSON. */
   private asked?: string;
 
-  /** `onLost` is told if the lane turns out to hold no solution. */
-  constructor(private readonly onLost: () => void) {
+  constructor() {
     this.show.onchange = this.flux.onchange = () => this.redraw();
     this.lineBox.onchange = () => this.readLine();
     byId('pick-line').onclick = () => this.setPicked(this.picked ? undefined : []);
@@ -59,10 +58,19 @@ export class FieldView {
     for (const id of ['drawing', 'line-plot']) showMarkup(byId(id));
   }
 
+  /** What is on the screen is of an earlier solution, until `present` has drawn the new one. */
+  suspend(): void {
+    this.lane = undefined;
+    delete byId('drawing').dataset.shows;
+    for (const id of ['drawing', 'line-plot']) byId(id).classList.add('stale');
+    byId('readout').textContent = HINT;
+  }
+
   /** Draws the solution that a lane has just found. */
   async present(lane: Lane, { bounds, picture }: SolveResult): Promise<void> {
-    this.lane = undefined;
-    this.viewport.layOut(bounds);
+    this.suspend();
+    const isOther = this.viewport.layOut(bounds);
+    if (isOther) this.viewport.lookAt(picture.window);
     if (JSON.stringify(picture) !== this.asked) {
       this.asked = JSON.stringify(picture);
       [this.show.value, this.flux.value, this.line] = [picture.show ?? 'u', picture.flux ?? 'lines', picture.line];
@@ -81,8 +89,8 @@ export class FieldView {
     // The error may need a reference solution first.
     drawing.classList.toggle('stale', options.show !== drawing.dataset.shows);
     const answer = await lane.call((engine) => engine.draw(options, frame));
-    if (!answer || lane !== this.lane) return;
-    if (!answer.value && answer.messages.length === 0) return this.onLost();
+    // A worker that was stopped has lost its solution.
+    if (!answer || lane !== this.lane || (!answer.value && answer.messages.length === 0)) return;
     showMarkup(drawing, answer.value);
     drawing.classList.remove('stale');
     drawing.dataset.shows = options.show;
@@ -151,11 +159,13 @@ export class FieldView {
 
   private async plot(): Promise<void> {
     const { line } = this;
-    this.showPlot(line && (await this.lane?.call((engine) => engine.plot(line))));
+    const answer = line && (await this.lane?.call((engine) => engine.plot(line)));
+    if (line === this.line) this.showPlot(answer);
   }
 
   private showPlot(answer?: Answer<Markup | undefined>): void {
     showMarkup(byId('line-plot'), answer?.value);
+    byId('line-plot').classList.remove('stale');
     byId('line-plot').append(
       ...(answer?.messages ?? []).map(({ text }) => make('p', { className: 'alert' }, `No plot: ${text}`)),
     );

@@ -7,7 +7,7 @@ import type { InputPane } from './input-pane.js';
 import { linkTo } from './link.js';
 import type { Session } from './session.js';
 import { SHIPPED } from './shipped.js';
-import type { Storage } from './storage.js';
+import type { Saved, Storage } from './storage.js';
 import { withFiles, workOn, type Work } from './work.js';
 
 /** A line under the header; with no text, none. */
@@ -26,6 +26,8 @@ export async function attempt(action: () => Promise<unknown>): Promise<void> {
 export function wireHeader(session: Session, storage: Storage, input: InputPane): void {
   wireExamples(session, storage);
   wireFiles(session);
+  // A remark or a link is about the work as it was.
+  session.on('work', () => notify());
   const downloads = byId<HTMLDetailsElement>('downloads');
   for (const button of downloads.querySelectorAll('button'))
     button.onclick = () => attempt(() => download(String(button.dataset.kind), session, input.basisFile));
@@ -39,8 +41,10 @@ export function wireHeader(session: Session, storage: Storage, input: InputPane)
 
 function wireExamples(session: Session, storage: Storage): void {
   const menu = byId<HTMLSelectElement>('examples');
+  let kept: readonly Saved[] = [];
   const fill = (): void => {
-    const earlier = storage.earlier.map(({ work, time }, k): Choice => [
+    kept = storage.earlier;
+    const earlier = kept.map(({ work, time }, k): Choice => [
       `earlier ${k}`,
       `${work.folder.texts[0].path}, ${new Date(time).toLocaleString()}`,
     ]);
@@ -63,7 +67,7 @@ function wireExamples(session: Session, storage: Storage): void {
     const [[kind, place], { work }] = [menu.value.split(' '), session];
     const k = Number(place);
     notify();
-    if (kind === 'earlier') session.open(storage.earlier[k].work);
+    if (kind === 'earlier') void storage.workOf(kept[k]).then((earlier) => session.open(earlier));
     if (kind === 'case')
       session.open(
         workOn(readFolder(SHIPPED.cases[k].folder), { view: work.choices.view === 'compare' ? 'compare' : 'solve' }),

@@ -64,9 +64,9 @@ export class Session {
     this.listeners(topic).push(listener);
   }
 
-  /** In place of the work so far, which is kept if it has been edited. */
+  /** In place of the work so far, which the storage keeps. */
   open(work: Work): void {
-    if (this.work.isEdited) this.storage.setAside(this.work);
+    this.storage.begin();
     this.allowed = 0;
     this.work = work;
     this.announce('opened');
@@ -88,8 +88,8 @@ export class Session {
 
   change(changes: Partial<Work>, pause = 0): void {
     this.work = { ...this.work, ...changes };
-    this.storage.save(this.work);
     this.announce('work');
+    this.storage.save(this.work);
     this.refresh(pause);
   }
 

@@ -16,7 +16,7 @@ const REST_MILLISECONDS = 150;
 
 /** One basis with its field, and then the figures with their intervals. */
 export class SolveView implements View {
-  private readonly field = new FieldView(() => this.session.refresh());
+  private readonly field = new FieldView();
   private readonly menu = byId<HTMLSelectElement>('basis');
   private readonly refine = onCount('refine', (refine) => this.session.choose({ refine }));
   private readonly digits = onCount('digits', (digits) => this.session.choose({ digits }));
@@ -27,7 +27,7 @@ export class SolveView implements View {
   private enclosed?: { folder: Folder; key: string; answer: Answer<SolveResult> };
 
   constructor(private readonly session: Session) {
-    this.menu.onchange = () => session.choose({ basis: this.menu.value });
+    this.menu.onchange = () => session.choose({ basis: this.menu.value || undefined });
     byId('more-dofs').textContent = `Go on, to ${grouped(DOFS.asked)} dofs`;
     byId('more-dofs').onclick = () => {
       this.extended = session.work.folder;
@@ -58,7 +58,8 @@ export class SolveView implements View {
       if (!own) return undefined;
       [this.row, this.session.names] = [own.row, own.names];
       update.show('figures', own.figures);
-      if (isBest) byId('drawing').classList.add('stale');
+      byId('figures-heading').textContent = `Figures of ${own.row.basis}`;
+      this.field.suspend();
       if (!isBest) await this.field.present(lane, own);
       return own;
     });

@@ -1,7 +1,7 @@
 import { select } from 'd3-selection';
 import { zoom, zoomIdentity, zoomTransform, type ZoomTransform } from 'd3-zoom';
-import { between, moved, type Point } from '../mesh/cell.js';
-import { gapBetween, type Bounds } from '../mesh/mesh.js';
+import { gapBetween, sizeOfBox, type Bounds } from '../mesh/bounds.js';
+import { between, moved, type Point } from '../mesh/point.js';
 import { boundsOfPixels, frameOf, isInBox, MARGINS, pixelOf, pointAt, widened, type Frame } from '../report/frame.js';
 import { byId } from './dom.js';
 
@@ -80,11 +80,15 @@ export class Viewport {
     };
   }
 
-  /** For a domain with these bounds. What is zoomed in on stays in sight. */
-  layOut(bounds: Bounds): void {
+  /** For a domain with these bounds. What is zoomed in on stays in sight, unless it gives that the domain is quite another. */
+  layOut(bounds: Bounds): boolean {
+    const shift = Math.max(
+      ...(['left', 'right', 'bottom', 'top'] as const).map((side) => Math.abs(bounds[side] - this.bounds[side])),
+    );
+    const isOther = shift > sizeOfBox(this.bounds) / 2;
     const seen = this.isZoomed ? this.frame.bounds : undefined;
     const width = this.element.clientWidth || this.width;
-    if (width === this.width && JSON.stringify(bounds) === JSON.stringify(this.bounds)) return;
+    if (width === this.width && shift === 0) return false;
     [this.bounds, this.width] = [bounds, width];
     const room = Math.min(MOST_WIDTH, width - MARGINS.left - MARGINS.right);
     const fitted = frameOf(bounds, [FILL * room, FILL * MOST_HEIGHT]);
@@ -94,6 +98,7 @@ export class Viewport {
     this.behaviour.extent(extent).translateExtent(extent);
     this.placeCursor([x + room / 2, y + height / 2]);
     this.lookAt(seen, 1);
+    return isOther || (seen !== undefined && gapBetween(seen, bounds) >= 0);
   }
 
   /** At the whole domain by default. */

@@ -59,7 +59,7 @@ export class BatchAssembler {
     workspace.runInTurn('scatterVectors', cells.length, cells, cellStart, 0, loads, cellStart, cellDofs, system.load);
     system.totals.source += workspace.run('sumOverCells', pieces, cells, totals, 2, 0);
     system.totals.sourceSize += workspace.run('sumOverCells', pieces, cells, totals, 2, 1);
-    workspace.run('markCells', pieces, cells, this.isDone, 1);
+    workspace.run('markCells', pieces, cells, this.isDone);
   }
 
   private addMatrices(integrals: CellIntegrals, candidates: Int32Array): Int32Array {

@@ -1,7 +1,6 @@
 // The weak form for batches of cells. It is linear in the data at each point, so what it gives on the reference cell for a
 // 1 there and 0 elsewhere is a column of a table, and a cell's integrals are that table times its data.
 import { times } from '../base/arrays.js';
-import { singleCell } from '../element/change-of-basis.js';
 import type { Element } from '../element/element.js';
 import {
   add,
@@ -17,6 +16,7 @@ import {
 import { packedSize } from '../kernels/portable/packed.js';
 import { allOf, atMost, below, isFiniteValue, type ByCell, type Program } from '../kernels/program.js';
 import { CORNERS } from '../mesh/cell.js';
+import { singleCell } from '../mesh/mesh.js';
 import type { Mapped } from '../quadrature/batches.js';
 import type { Integration } from '../quadrature/cell-data.js';
 import { cellValues, type CellValues } from '../space/cell-values.js';

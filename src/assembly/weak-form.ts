@@ -6,7 +6,7 @@ import type { CellValues, FacetValues } from '../space/cell-values.js';
 //
 //     a(u, v) = ∫K∇u·∇v + c·u·v dx + ∫α·u·v ds        l(v) = ∫f·v dx + ∫g·v ds
 //
-// It stands here and nowhere else. Data comes as its values at the points; matrices are lower triangles, by rows.
+// Both solvers take it from here. Data comes as its values at the points; matrices are lower triangles, by rows.
 
 /** ∫K∇Nⱼ·∇Nᵢ + c·Nⱼ·Nᵢ dx */
 export function addCellMatrix(cell: CellValues, coefficients: Coefficients, matrix: Float64Array): void {

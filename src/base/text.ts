@@ -21,6 +21,13 @@ export function pointText(x: number, y: number): string {
   return `(${brief(x, 9)}, ${brief(y, 9)})`;
 }
 
+export const roundedPointText = ([x, y]: readonly [number, number], unit: number): string =>
+  pointText(Math.round(x / unit) * unit, Math.round(y / unit) * unit);
+
+/** Undefined for a word that is neither yes nor no. */
+export const truthOfWord = (word: string): boolean | undefined =>
+  /^(true|yes|on)$/i.test(word) || (/^(false|no|off)$/i.test(word) ? false : undefined);
+
 /** "1 edge", "1,200 edges". */
 export function counted(count: number, singular: string, plural = `${singular}s`): string {
   return `${grouped(count)} ${count === 1 ? singular : plural}`;

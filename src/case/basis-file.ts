@@ -6,7 +6,7 @@ import { DERIVATIVES } from '../element/dofs.js';
 import { DEFAULT_TOLERANCE, type Basis, type Element } from '../element/element.js';
 import { rejoinSpecs } from '../element/spec.js';
 import { formulaText, numberText } from '../expression/print.js';
-import type { Point } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import type { Path } from './conform.js';
 import { Document } from './document.js';
 import { FORMAT_VERSION, optional, pair, scalar } from './schema.js';

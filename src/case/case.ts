@@ -1,7 +1,7 @@
 import { rejoinSpecs, type Spec } from '../element/spec.js';
 import type { Scalar } from '../expression/parameters.js';
 import type { SolverOptions } from '../linalg/linear-solver.js';
-import type { Point } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import type { Problem } from '../problem/problem.js';
 import { Document } from './document.js';
 import { readDomain } from './domain.js';
@@ -141,12 +141,14 @@ export function layoutOf(source: Case, overrides: Overrides): Layout {
   return readLayout(source, new Values((source as OpenCase).document, overrides));
 }
 
+export function levelCountOf(values: Values): number {
+  const { study } = values.document.value;
+  return values.count(['study', 'levels'], study?.levels ?? (study?.adapt ? MOST_ADAPTIVE_STEPS : DEFAULT_LEVELS));
+}
+
 function readLayout(source: Case, values: Values): Layout {
   const { study } = values.document.value;
-  const levels = values.count(
-    ['study', 'levels'],
-    study?.levels ?? (study?.adapt ? MOST_ADAPTIVE_STEPS : DEFAULT_LEVELS),
-  );
+  const levels = levelCountOf(values);
   return {
     parameters: values.parameters,
     domain: readDomain(values, (source as OpenCase).files),

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { findName, unknownName } from '../base/names.js';
+import { truthOfWord } from '../base/text.js';
 
 export type Key = string | number;
 export type Path = readonly Key[];
@@ -58,7 +59,7 @@ export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, spellings: S
         );
       }
       case 'boolean':
-        return /^(true|yes|on)$/i.test(String(value));
+        return truthOfWord(String(value));
       case 'string':
         if (String(value).includes('\uFFFD'))
           fail(path, 'holds characters that are not UTF-8; save the file as UTF-8.');
@@ -110,7 +111,7 @@ function alternatives(schema: z.core.$ZodType): Definition[] {
 function fits(value: unknown, { type }: Definition): boolean {
   if (value instanceof Map) return type === 'object' || type === 'record';
   if (Array.isArray(value)) return type === 'array' || type === 'tuple';
-  if (type === 'boolean') return /^(true|false|yes|no|on|off)$/i.test(String(value));
+  if (type === 'boolean') return truthOfWord(String(value)) !== undefined;
   if (type === 'number') return value instanceof Unquoted && typeof value.value === 'number';
   return type === 'string' || type === 'enum';
 }

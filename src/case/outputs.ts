@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { parseExpression } from '../expression/parse.js';
 import { variable, variablesIn, type Expression } from '../expression/tree.js';
-import type { Point } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import type { Formula } from '../problem/problem.js';
 import type { Values } from './values.js';
 

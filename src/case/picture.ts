@@ -4,8 +4,8 @@ import { LIMITS } from '../base/limits.js';
 import { counted, grouped } from '../base/text.js';
 import { splitAtCommas } from '../element/spec.js';
 import { parseNumber } from '../expression/parse.js';
-import { distanceBetween, packPoints, type Point } from '../mesh/cell.js';
-import { boundsOf, type Bounds } from '../mesh/mesh.js';
+import { boundsOf, type Bounds } from '../mesh/bounds.js';
+import { distanceBetween, packPoints, type Point } from '../mesh/point.js';
 
 export const QUANTITIES = ['u', 'gradient', 'error', 'mesh'] as const;
 export const FLUX_STYLES = ['lines', 'arrows', 'none'] as const;

@@ -1,9 +1,9 @@
 import { InputError } from '../base/errors.js';
 import { brief } from '../base/text.js';
 import { valueAt } from '../expression/tree.js';
-import { packPoints } from '../mesh/cell.js';
 import type { MeshFile, PointGroup } from '../mesh/gmsh/read.js';
 import { findGroups } from '../mesh/groups.js';
+import { packPoints } from '../mesh/point.js';
 import { badValue } from '../problem/coefficients.js';
 import type { Condition, Pin, Problem } from '../problem/problem.js';
 

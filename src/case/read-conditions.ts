@@ -119,7 +119,7 @@ function withPartners({ document }: Values, conditions: readonly Condition[]): C
   return conditions.flatMap((condition, k) => {
     const [name, path] = [partnerOf(condition), ['boundary', condition.name, 'periodic']];
     if (name === undefined) return condition;
-    if (name === condition.name || name === 'all' || condition.name === 'all')
+    if (name === condition.name || [name, condition.name].includes('all'))
       document.fail(path, 'name the opposite side here, as in right: { periodic: left }.');
     if (taken.has(name))
       document.fail(path, `"${name}" is the partner of another side already; give each side one partner.`);

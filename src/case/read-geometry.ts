@@ -13,8 +13,8 @@ import {
   type DrawnShape,
   type Side,
 } from '../geometry/drawn-shape.js';
-import { distanceBetween, packPoints } from '../mesh/cell.js';
-import { boundsOf, sizeOfBox } from '../mesh/mesh.js';
+import { boundsOf, sizeOfBox } from '../mesh/bounds.js';
+import { distanceBetween, packPoints } from '../mesh/point.js';
 import type { Path } from './conform.js';
 import type { ShapeData } from './schema.js';
 import type { Values } from './values.js';

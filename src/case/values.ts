@@ -4,7 +4,7 @@ import { resolveParameters, type Scalar } from '../expression/parameters.js';
 import { parseExpression, parseNumber } from '../expression/parse.js';
 import { checkParameterName } from '../expression/scope.js';
 import { apply, variable, X, Y, type Expression } from '../expression/tree.js';
-import type { Point } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import { NORMAL } from '../problem/normals.js';
 import type { Formula } from '../problem/problem.js';
 import type { Path } from './conform.js';

@@ -10,8 +10,8 @@ import { splitAtCommas } from '../element/spec.js';
 import { parseNumber } from '../expression/parse.js';
 import { diskFiles } from '../node/disk.js';
 import { printable } from '../report/terminal.js';
+import { mergeRows, numberRanges } from '../study/merge.js';
 import { planStudy, type Planned } from '../study/plan.js';
-import { mergeRows, numberRanges } from '../study/shards.js';
 import { clearProgress, complain, print, showProgress, warn } from './console.js';
 import {
   assignments,

@@ -2,10 +2,11 @@ import { largestMagnitude } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import type { Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
-import { between, CORNERS, facetPoint, packPoints, perKind, type Point } from '../mesh/cell.js';
-import { edgesOf } from '../mesh/edges.js';
-import { kindOf, vertexPoint, type Mesh } from '../mesh/mesh.js';
-import { placeOf } from '../mesh/place.js';
+import { CORNERS, perKind } from '../mesh/cell.js';
+import { edgesOf, endsOfEdge } from '../mesh/edges.js';
+import { kindOf, type Mesh } from '../mesh/mesh.js';
+import { placeOnFacet } from '../mesh/place.js';
+import { between, packPoints } from '../mesh/point.js';
 import { coefficientFormulas, valuesOf } from '../problem/coefficients.js';
 import type { Formula } from '../problem/problem.js';
 import { typicalSize, type Samples } from '../problem/sample-points.js';
@@ -59,21 +60,15 @@ const ALONG_AN_EDGE = [0, ...lineRule(7).points, 1];
 
 function hiddenOnEdges(mesh: Mesh, formula: Formula, own: readonly number[]): Witness | undefined {
   const [search, edges] = [new WitnessSearch(mesh, formula.expression), edgesOf(mesh)];
-  const endsOf = (edge: number): [Point, Point] => [
-    vertexPoint(mesh, edges.from(edge)),
-    vertexPoint(mesh, edges.to(edge)),
-  ];
-  const suspects = own.filter((edge) => search.isSuspect(...endsOf(edge), 0));
+  const suspects = own.filter((edge) => search.isSuspect(...endsOfEdge(mesh, edge), 0));
   if (suspects.length === 0) return undefined;
   const typical = largestMagnitude(
-    valuesOf(formula, packPoints(own.map((edge) => between(...endsOf(edge), 1 / 2)))).filter(Number.isFinite),
+    valuesOf(formula, packPoints(own.map((edge) => between(...endsOfEdge(mesh, edge), 1 / 2)))).filter(Number.isFinite),
   );
   const datum = new Datum(formula);
   for (const edge of suspects) {
     const facet = edges.firstFacet[edge];
-    const points = packPoints(
-      ALONG_AN_EDGE.map((t) => placeOf(mesh, facet >> 2, facetPoint(kindOf(mesh, facet >> 2), facet & 3, t))),
-    );
+    const points = packPoints(ALONG_AN_EDGE.map((t) => placeOnFacet(mesh, facet, t)));
     const values = valuesOf(formula, points).filter(Number.isFinite);
     const [least, most] = [Math.min(...values), Math.max(...values)];
     const margin = OVERSHOOT * (most - least) + NOTICED * typical + datum.noiseAt(points) / NOTICED;

@@ -1,10 +1,10 @@
 import { InputError, type Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
-import { centreOf, distanceBetween, moved, type Point } from '../mesh/cell.js';
 import { EdgeIndex, type NearestEdge } from '../mesh/edge-index.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../mesh/edges.js';
 import { locate } from '../mesh/locate.js';
 import { vertexPoint } from '../mesh/mesh.js';
+import { centreOf, distanceBetween, moved, type Point } from '../mesh/point.js';
 import { coincidentVertices } from '../mesh/quality.js';
 import { openingOf } from '../mesh/slits.js';
 import { dirichletEdges } from '../problem/boundary.js';

@@ -1,7 +1,8 @@
 import { InputError } from '../base/errors.js';
 import { factoredText } from '../expression/factor.js';
 import type { Notation } from '../expression/print.js';
-import type { CellKind, Point } from '../mesh/cell.js';
+import type { CellKind } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import { conformityOf } from './conformity.js';
 import { completeDegree, harmonicDegree, orderOfDegree } from './degrees.js';
 import { nameOfFunctional } from './dofs.js';

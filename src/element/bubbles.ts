@@ -1,9 +1,10 @@
-import { dot, times } from '../base/arrays.js';
+import { times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { parseExpression } from '../expression/parse.js';
 import { NO_PARAMETERS } from '../expression/scope.js';
 import type { Expression } from '../expression/tree.js';
+import { extendOrthonormal } from '../linalg/dense.js';
 import type { CellKind } from '../mesh/cell.js';
 import { cellRule } from '../quadrature/rules.js';
 import { isFunctional, type Dof } from './dofs.js';
@@ -14,8 +15,6 @@ import { withPhysicalDofs } from './physical-dofs.js';
 
 /** That completes a twelve-node element to degree 10, the catalogue's highest. */
 const HIGHEST_DEGREE = 8;
-/** A vector with less than this share outside a span is in it, but for round-off. */
-const INDEPENDENT = 1e-6;
 
 const BUBBLE: Record<CellKind, string> = { quad: '(1-x^2)*(1-y^2)', triangle: 'x*y*(1-x-y)' };
 
@@ -76,19 +75,3 @@ export const redundancyOf = perObject((element: Element): number[] | undefined =
   if (dependent < 0) return undefined;
   return applyFunctionals(skeleton, element, element.pieces).map((row) => row[dependent]);
 });
-
-/** Takes off a vector its parts along orthonormal ones. Twice, since once leaves round-off behind. */
-export function orthogonalise(vector: Float64Array, orthonormal: readonly Float64Array[]): void {
-  for (const unit of [...orthonormal, ...orthonormal]) {
-    const part = dot(vector, unit);
-    for (let k = 0; k < vector.length; k++) vector[k] -= part * unit[k];
-  }
-}
-
-/** Adds the direction of a vector, and says whether it was new. */
-export function extendOrthonormal(orthonormal: Float64Array[], vector: Float64Array): boolean {
-  const before = Math.sqrt(dot(vector, vector));
-  orthogonalise(vector, orthonormal);
-  const after = Math.sqrt(dot(vector, vector));
-  return after > INDEPENDENT * before && orthonormal.push(vector.map((entry) => entry / after)) > 0;
-}

@@ -12,8 +12,8 @@ import {
   SAME_POINT,
   samePoint,
   type CellKind,
-  type Point,
 } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import type { Piece } from '../quadrature/rules.js';
 import { elementFromCurves, functionFromCurves } from './curves.js';
 import type {

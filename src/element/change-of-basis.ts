@@ -1,6 +1,6 @@
-import { packPoints, type Point } from '../mesh/cell.js';
 import { ShapeIndex } from '../mesh/congruence.js';
 import type { Mesh } from '../mesh/mesh.js';
+import type { Point } from '../mesh/point.js';
 import { parentOf, type Element, type Fitting } from './element.js';
 import { tabulate } from './functions.js';
 
@@ -86,14 +86,4 @@ export function tabulateOn(mesh: Mesh, cell: number, element: Element, points: r
   change.reinit(cell);
   change.applyToFunctions(table, 3, own);
   return own;
-}
-
-/** A mesh of one cell with these corners. */
-export function singleCell(corners: readonly Point[]): Mesh {
-  return {
-    points: packPoints(corners),
-    corners: Int32Array.of(0, 1, 2, corners.length === 4 ? 3 : -1),
-    facetSets: [],
-    regions: [],
-  };
 }

@@ -1,22 +1,11 @@
 import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { brief } from '../base/text.js';
-import {
-  CORNERS,
-  distanceBetween,
-  facetEnds,
-  facetPoint,
-  facetTangent,
-  leftOf,
-  moved,
-  placeOnOutline,
-  shareAlong,
-  type CellKind,
-  type Point,
-} from '../mesh/cell.js';
-import type { Mesh } from '../mesh/mesh.js';
+import { CORNERS, facetEnds, facetPoint, facetTangent, placeOnOutline, type CellKind } from '../mesh/cell.js';
+import { singleCell, type Mesh } from '../mesh/mesh.js';
+import { distanceBetween, leftOf, moved, shareAlong, type Point } from '../mesh/point.js';
 import { brokenLineRule, legendre } from '../quadrature/rules.js';
-import { singleCell, tabulateOn } from './change-of-basis.js';
+import { tabulateOn } from './change-of-basis.js';
 import { functionalText, isFunctional, isNodal, isSameSlot, nodeText, slotOf } from './dofs.js';
 import type { Element } from './element.js';
 import { tabulate } from './functions.js';

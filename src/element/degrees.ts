@@ -1,7 +1,9 @@
 import { largestMagnitude, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
-import { lattice, packPoints, type Point } from '../mesh/cell.js';
-import { extendOrthonormal, orthogonalise, redundancyOf } from './bubbles.js';
+import { extendOrthonormal, orthogonalise } from '../linalg/dense.js';
+import { lattice } from '../mesh/cell.js';
+import { packPoints, type Point } from '../mesh/point.js';
+import { redundancyOf } from './bubbles.js';
 import { isNodal } from './dofs.js';
 import type { Element } from './element.js';
 import { tabulate } from './functions.js';

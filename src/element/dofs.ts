@@ -1,8 +1,9 @@
 import { times } from '../base/arrays.js';
 import { numberText } from '../expression/print.js';
 import type { Expression } from '../expression/tree.js';
-import { CORNERS, placeOnOutline, SAME_POINT, type CellKind, type OutlinePlace, type Point } from '../mesh/cell.js';
+import { CORNERS, placeOnOutline, SAME_POINT, type CellKind, type OutlinePlace } from '../mesh/cell.js';
 import { endOfFacet, type Mesh } from '../mesh/mesh.js';
+import type { Point } from '../mesh/point.js';
 
 /** What a functional takes of a function. On a cell these are in its x and y. The first three are a table's entries. */
 export const DERIVATIVES = ['value', 'dx', 'dy', 'dxx', 'dxy', 'dyy'] as const;

@@ -1,6 +1,7 @@
 import { largestMagnitude, times } from '../base/arrays.js';
-import type { CellKind, Point } from '../mesh/cell.js';
+import type { CellKind } from '../mesh/cell.js';
 import type { Mesh } from '../mesh/mesh.js';
+import type { Point } from '../mesh/point.js';
 import { cellRule, type Piece, type Resolution } from '../quadrature/rules.js';
 import { dofsOnFacets, isFunctional, takesLevel, type Dof, type FunctionalDof, type SkeletonDof } from './dofs.js';
 import { combinations, tabulate, type ShapeFunctions } from './functions.js';

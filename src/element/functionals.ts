@@ -3,15 +3,8 @@ import { perObject } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
 import { differentiate, withGradient } from '../expression/differentiate.js';
 import { valueAt, type Expression } from '../expression/tree.js';
-import {
-  directionOf,
-  facetEnds,
-  facetPoint,
-  packPoints,
-  REFERENCE_AREA,
-  type CellKind,
-  type Point,
-} from '../mesh/cell.js';
+import { facetEnds, facetPoint, REFERENCE_AREA, type CellKind } from '../mesh/cell.js';
+import { directionOf, packPoints, type Point } from '../mesh/point.js';
 import { breaksOn, brokenLineRule, cellRule, type Piece } from '../quadrature/rules.js';
 import { DERIVATIVES, isNodal, orderOf, type FunctionalDof } from './dofs.js';
 import { tabulate, type ShapeFunctions } from './functions.js';

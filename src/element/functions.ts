@@ -1,7 +1,8 @@
 import { compile, type Kernel } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
 import { add, constant, multiply, ZERO, type Expression } from '../expression/tree.js';
-import { packPoints, type CellKind, type Point } from '../mesh/cell.js';
+import type { CellKind } from '../mesh/cell.js';
+import { packPoints, type Point } from '../mesh/point.js';
 import type { CodeElement } from './definition.js';
 
 /** Functions on a reference cell. */

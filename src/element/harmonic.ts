@@ -3,14 +3,14 @@ import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { slices } from '../base/memory.js';
-import { pointText } from '../base/text.js';
 import { eliminateLoad, eliminateTrailing, packedSize, substituteBack } from '../kernels/portable/packed.js';
-import { CORNERS, type CellKind, type Point } from '../mesh/cell.js';
+import { CORNERS, type CellKind } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
-import { cornerPoints, isCurved, type Mesh } from '../mesh/mesh.js';
+import { cornerPoints, isCurved, singleCell, type Mesh } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
+import type { Point } from '../mesh/point.js';
+import { tangled } from '../quadrature/mapped-rule.js';
 import { cellRule, type Rule } from '../quadrature/rules.js';
-import { singleCell } from './change-of-basis.js';
 import type { Dof } from './dofs.js';
 import { createElement, type Element } from './element.js';
 import { combinations, tabulate } from './functions.js';
@@ -143,10 +143,7 @@ class LocalSolver {
         for (let i = outer; i < count; i++) loads[k][i] += source * table[3 * (q * count + i)];
       });
     });
-    if (!eliminateTrailing(stiffness, 0, count, outer))
-      throw new InputError(
-        `the cell at ${pointText(centre[0], centre[1])} is tangled or has no area; mesh it again, more evenly.`,
-      );
+    if (!eliminateTrailing(stiffness, 0, count, outer)) throw tangled(Float64Array.from(centre), 0);
 
     const [matrix, column] = [this.traces.slice(), new Float64Array(count)];
     for (let i = 0; i < size; i++) {

@@ -1,9 +1,10 @@
 import { InputError } from '../base/errors.js';
 import { slices } from '../base/memory.js';
-import { CORNERS, facetTangent, moved, packPoints, type Point } from '../mesh/cell.js';
+import { CORNERS, facetTangent } from '../mesh/cell.js';
 import { CellMap, determinantAt, outwardNormal } from '../mesh/mapping.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { placeText } from '../mesh/place.js';
+import { moved, packPoints, type Point } from '../mesh/point.js';
 import { functionalText, isFunctional, orderOf, runsBackward, type Dof, type FunctionalDof } from './dofs.js';
 import { createElement, type Element } from './element.js';
 import { jetsOf, samplesOf } from './functionals.js';

@@ -1,9 +1,12 @@
-import { largestMagnitude, sumOf, times } from '../base/arrays.js';
+import { largestMagnitude, times } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
+import { rootBetween } from '../base/roots.js';
 import { brief, pointText } from '../base/text.js';
 import { switchesIn } from '../expression/switches.js';
 import { valueAt, type Expression } from '../expression/tree.js';
-import { between, centreOf, CORNERS, depthInside, SAME_POINT, type CellKind, type Point } from '../mesh/cell.js';
+import { CORNERS, depthInside, SAME_POINT, type CellKind } from '../mesh/cell.js';
+import { fanOfTriangles, polygonArea } from '../mesh/clip.js';
+import { between, centreOf, leftOf, type Point } from '../mesh/point.js';
 import { subcellsOf } from '../mesh/subcells.js';
 import { cellRule, type Piece } from '../quadrature/rules.js';
 import { nodeText } from './dofs.js';
@@ -26,13 +29,13 @@ type Polygon = readonly Point[];
 export function checkedPieces(cell: CellKind, polygons: readonly Polygon[]): Piece[] {
   if (polygons.length > MOST_PIECES) throw new InputError(`there are ${polygons.length}; give at most ${MOST_PIECES}.`);
   const pieces = polygons.flatMap((given, k) => {
-    const polygon = areaOf(given) < 0 ? given.toReversed() : given;
+    const polygon = polygonArea(given) < 0 ? given.toReversed() : given;
     const outside = polygon.find((corner) => depthInside(cell, corner) < -SAME_POINT);
     if (outside)
       throw new InputError(
         `the corner ${nodeText(outside)} of piece ${k + 1} is outside the reference cell; move it inside.`,
       );
-    if (areaOf(polygon) > SAME_POINT && polygon.every((corner) => depthIn(polygon, corner) > -SAME_POINT))
+    if (polygonArea(polygon) > SAME_POINT && polygon.every((corner) => depthIn(polygon, corner) > -SAME_POINT))
       return asPieces(polygon);
     throw new InputError(
       `piece ${k + 1} is not a convex polygon with an area; list three or more corners in order round it.`,
@@ -86,19 +89,11 @@ export function usualSplits(cell: CellKind): Piece[][] {
 
 /** How far a point is inside a convex polygon; negative outside it. */
 export function depthIn(polygon: Polygon, point: Point): number {
-  return Math.min(
-    ...sidesOf(polygon).map(
-      ([from, to]) => (2 * areaOf([from, to, point])) / Math.hypot(to[0] - from[0], to[1] - from[1]),
-    ),
-  );
+  return Math.min(...sidesOf(polygon).map(([from, to]) => leftOf(from, to, point)));
 }
 
 export function sidesOf(polygon: Polygon): [Point, Point][] {
   return polygon.map((corner, k) => [corner, polygon[(k + 1) % polygon.length]]);
-}
-
-function areaOf(polygon: Polygon): number {
-  return sumOf(sidesOf(polygon), ([[x0, y0], [x1, y1]]) => (x0 * y1 - x1 * y0) / 2);
 }
 
 /** Two polygons if `level` changes sign along one straight line through it, else the one. */
@@ -109,7 +104,7 @@ function cutAlong(level: Expression, polygon: Polygon): Polygon[] {
   if (!signs.includes(1) || !signs.includes(-1)) return [polygon];
   const outline = sidesOf(polygon).flatMap(([from, to], k) => {
     const crossing =
-      signs[k] * signs[(k + 1) % signs.length] < 0 ? [{ point: rootBetween(level, from, to), sign: 0 }] : [];
+      signs[k] * signs[(k + 1) % signs.length] < 0 ? [{ point: zeroBetween(level, from, to), sign: 0 }] : [];
     return [{ point: from, sign: signs[k] }, ...crossing];
   });
   const chord = outline.filter(({ sign }) => sign === 0).map(({ point }) => point);
@@ -118,20 +113,19 @@ function cutAlong(level: Expression, polygon: Polygon): Polygon[] {
   return [1, -1].map((other) => outline.filter(({ sign }) => sign !== other).map(({ point }) => point));
 }
 
-function rootBetween(level: Expression, from: Point, to: Point): Point {
-  const sign = Math.sign(valueAt(level, ...from));
-  let [low, high] = [0, 1];
-  while (high - low > Number.EPSILON) {
-    if (Math.sign(valueAt(level, ...between(from, to, (low + high) / 2))) === sign) low = (low + high) / 2;
-    else high = (low + high) / 2;
-  }
-  return between(from, to, high);
+function zeroBetween(level: Expression, from: Point, to: Point): Point {
+  return between(
+    from,
+    to,
+    rootBetween((t) => valueAt(level, ...between(from, to, t)), 0, 1),
+  );
 }
 
 function asPieces(polygon: Polygon): Piece[] {
   const corners = polygon.filter(
-    (corner, k) => areaOf([polygon.at(k - 1) as Point, corner, polygon[(k + 1) % polygon.length]]) > LEAST_CORNER_AREA,
+    (corner, k) =>
+      polygonArea([polygon.at(k - 1) as Point, corner, polygon[(k + 1) % polygon.length]]) > LEAST_CORNER_AREA,
   );
   if (corners.length <= 4) return corners.length > 2 ? [corners] : [];
-  return times(corners.length - 2, (k) => [corners[0], corners[k + 1], corners[k + 2]]);
+  return fanOfTriangles(corners);
 }

@@ -8,16 +8,8 @@ import { parseExpression, parseNumber } from '../expression/parse.js';
 import { numberText } from '../expression/print.js';
 import type { Scope } from '../expression/scope.js';
 import { constant, divide, valueAt, X, type Expression } from '../expression/tree.js';
-import {
-  CENTRE,
-  CORNERS,
-  depthInside,
-  facetPoint,
-  REFERENCE_AREA,
-  SAME_POINT,
-  type CellKind,
-  type Point,
-} from '../mesh/cell.js';
+import { CENTRE, CORNERS, depthInside, facetPoint, REFERENCE_AREA, SAME_POINT, type CellKind } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import { cellRule, lineRule, type Piece } from '../quadrature/rules.js';
 import type { FunctionalsDefinition, Node } from './definition.js';
 import { DERIVATIVES, nodeText, type Derivative, type Functional, type FunctionalDof, type Moment } from './dofs.js';

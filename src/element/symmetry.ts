@@ -1,6 +1,7 @@
 import { times } from '../base/arrays.js';
 import { add, constant, multiply, substitute, X, Y, type Expression } from '../expression/tree.js';
-import { samePoint, type CellKind, type Point } from '../mesh/cell.js';
+import { samePoint, type CellKind } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import type { Element } from './element.js';
 import { tabulate } from './functions.js';
 

@@ -1,5 +1,5 @@
 import Flatbush from 'flatbush';
-import type { Bounds } from '../mesh/mesh.js';
+import type { Bounds } from '../mesh/bounds.js';
 
 /** Finds the boxes that come within a margin of another. */
 export function boxFinder(boxes: readonly Bounds[]): (box: Bounds, margin: number) => number[] {

@@ -1,4 +1,5 @@
-import { cross, type Point } from '../mesh/cell.js';
+import { rootBetween } from '../base/roots.js';
+import { cross, type Point } from '../mesh/point.js';
 import {
   isClosed,
   leftNormal,
@@ -6,7 +7,6 @@ import {
   nearestOn,
   offsetFrom,
   pointAt,
-  rootBetween,
   rootsAlong,
   velocityAt,
   type Arc,

@@ -1,4 +1,6 @@
 import { sumOf, times } from '../base/arrays.js';
+import { rootBetween } from '../base/roots.js';
+import { boundsOf, type Bounds } from '../mesh/bounds.js';
 import {
   angleBetween,
   between,
@@ -10,8 +12,7 @@ import {
   packPoints,
   shareAlong,
   type Point,
-} from '../mesh/cell.js';
-import { boundsOf, type Bounds } from '../mesh/mesh.js';
+} from '../mesh/point.js';
 
 /** A straight segment, or an arc of an ellipse whose axes are those of x and y. Its parameter runs from 0 to 1. */
 export interface Curve {
@@ -115,17 +116,6 @@ export function parameterOf(curve: Curve, point: Point): number {
   const [u, v] = fromStart(curve, arc, point);
   const [t, period] = [Math.atan2(v, 1 + u) / arc.sweep, FULL_TURN / Math.abs(arc.sweep)];
   return t < (1 - period) / 2 ? t + period : t;
-}
-
-/** Where a function changes sign between two arguments, by bisection. */
-export function rootBetween(f: (t: number) => number, first: number, last: number): number {
-  const isNegative = f(first) < 0;
-  while (Math.abs(last - first) > Number.EPSILON * Math.max(1, Math.abs(first))) {
-    const middle = (first + last) / 2;
-    if (f(middle) < 0 === isNegative) first = middle;
-    else last = middle;
-  }
-  return (first + last) / 2;
 }
 
 /** The functions searched here have at most four zeros round an ellipse. Two that this many steps miss make a mere ripple. */

@@ -1,7 +1,7 @@
 import { groupBy, sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { pointText } from '../base/text.js';
-import { boundsOf } from '../mesh/mesh.js';
+import { boundsOf } from '../mesh/bounds.js';
 import { arrange, type Strand } from './arrangement.js';
 import { boxFinder } from './boxes.js';
 import { areaFrom, isInside, pointAt } from './curve.js';

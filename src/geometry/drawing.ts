@@ -1,4 +1,4 @@
-import type { Point } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import type { Strand } from './arrangement.js';
 import type { DrawnShape } from './drawn-shape.js';
 

@@ -1,6 +1,6 @@
 import { brief, pointText } from '../base/text.js';
-import { cross, moved, type Point } from '../mesh/cell.js';
-import { sizeOfBox } from '../mesh/mesh.js';
+import { sizeOfBox } from '../mesh/bounds.js';
+import { cross, moved, type Point } from '../mesh/point.js';
 import { forNearPairs } from './boxes.js';
 import { turningPoints } from './crossings.js';
 import { boxOf, nearestOn, pointAt, velocityAt } from './curve.js';

@@ -1,6 +1,7 @@
 import { addTo, groupBy, sumOf } from '../base/arrays.js';
-import { angleBetween, directionOf, distanceBetween, type Point } from '../mesh/cell.js';
-import { boundsOf, type Mesh } from '../mesh/mesh.js';
+import { boundsOf } from '../mesh/bounds.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { angleBetween, directionOf, distanceBetween, type Point } from '../mesh/point.js';
 import { boxFinder } from './boxes.js';
 import { boxOf, nearestOn, velocityAt } from './curve.js';
 import { VOID, type Drawing } from './drawing.js';

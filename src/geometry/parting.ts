@@ -1,7 +1,7 @@
 import { pointText } from '../base/text.js';
 import { NO_BEND } from '../mesh/bends.js';
-import { between, leftOf, moved, type Point } from '../mesh/cell.js';
-import { boundsOf } from '../mesh/mesh.js';
+import { boundsOf } from '../mesh/bounds.js';
+import { between, leftOf, moved, type Point } from '../mesh/point.js';
 import { forNearPairs } from './boxes.js';
 import type { Drawing } from './drawing.js';
 import { refuse } from './drawn-shape.js';

@@ -1,9 +1,10 @@
 import { groupBy, times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
-import { angleBetween, directionOf, distanceBetween, moved, type Point } from '../mesh/cell.js';
-import { boundsOf } from '../mesh/mesh.js';
+import { rootBetween } from '../base/roots.js';
+import { boundsOf } from '../mesh/bounds.js';
+import { angleBetween, directionOf, distanceBetween, moved, type Point } from '../mesh/point.js';
 import { boxFinder } from './boxes.js';
-import { boxOf, nearestOn, partOf, pointAt, rootBetween, velocityAt, type Curve } from './curve.js';
+import { boxOf, nearestOn, partOf, pointAt, velocityAt, type Curve } from './curve.js';
 import { VOID, type Border, type Drawing } from './drawing.js';
 import { parted } from './parting.js';
 import { bendOfCurve, curveOfSegment, halvesOf, type Segment } from './segment.js';

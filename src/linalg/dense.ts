@@ -40,3 +40,22 @@ export function denseProduct(a: Dense, b: Dense): Dense {
 export const entryOf = ({ columns, entries }: Dense, i: number, j: number): number => entries[i * columns + j];
 export const transposed = (a: Dense): Dense => denseOf(a.columns, a.rows, (i, j) => entryOf(a, j, i));
 export const lengthOf = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));
+
+/** A vector with less than this share outside a span is in it, but for round-off. */
+const INDEPENDENT = 1e-6;
+
+/** Takes off a vector its parts along orthonormal ones. Twice, since once leaves round-off behind. */
+export function orthogonalise(vector: Float64Array, orthonormal: readonly Float64Array[]): void {
+  for (const unit of [...orthonormal, ...orthonormal]) {
+    const part = dot(vector, unit);
+    for (let k = 0; k < vector.length; k++) vector[k] -= part * unit[k];
+  }
+}
+
+/** Adds the direction of a vector, and says whether it was new. */
+export function extendOrthonormal(orthonormal: Float64Array[], vector: Float64Array): boolean {
+  const before = lengthOf(vector);
+  orthogonalise(vector, orthonormal);
+  const after = lengthOf(vector);
+  return after > INDEPENDENT * before && orthonormal.push(vector.map((entry) => entry / after)) > 0;
+}

@@ -1,6 +1,7 @@
 import { integers } from '../base/memory.js';
-import { CORNERS, cross, moved, type CellKind, type Point } from './cell.js';
+import { CORNERS, type CellKind } from './cell.js';
 import { endOfFacet, isCurved, vertexPoint, type Arcs, type Mesh } from './mesh.js';
+import { cross, moved, type Point } from './point.js';
 
 /**
  * How a side departs from its chord. With H half the chord and s from −1 to 1, an arc of a circle or an ellipse is

@@ -1,9 +1,10 @@
 import { times } from '../base/arrays.js';
 import { arcsOf, bearsBends, bendOf, bendThrough, NO_BEND, partOfBend, type Bend } from './bends.js';
-import { between, lattice, packPoints, type Point } from './cell.js';
+import { lattice } from './cell.js';
 import { CellMap, mapFromCorner } from './mapping.js';
-import { cellCount, cornerPoints, isCurved, kindOf, type Arcs, type Curves, type Mesh } from './mesh.js';
+import { cellCount, cornerPoints, isCurved, kindOf, singleCell, type Arcs, type Curves, type Mesh } from './mesh.js';
 import { landmarks, MIDDLE, MIDPOINT, type Pattern } from './patterns.js';
+import { between, packPoints, type Point } from './point.js';
 
 /** New edges inside a cell are straight, unless a child would then fold: then they follow the parent's map. */
 export function childArcs(
@@ -73,8 +74,7 @@ export function childCurves(
 /** A child's geometry nodes, in its parent's reference cell. */
 function childLattice(points: Float64Array, marks: readonly number[], order: number): Float64Array {
   const kind = marks.length === 3 ? 'triangle' : 'quad';
-  const corners = Int32Array.from([...marks, -1].slice(0, 4));
-  const child: Mesh = { points, corners, facetSets: [], regions: [] };
+  const child = singleCell(marks.map((mark) => [points[2 * mark], points[2 * mark + 1]]));
   const map = new CellMap(child, kind, packPoints(lattice(kind, order)));
   map.reinit(0);
   return map.points;

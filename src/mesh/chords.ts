@@ -1,20 +1,11 @@
 import { groupBy, sumOf, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
-import {
-  angleBetween,
-  CORNERS,
-  directionOf,
-  facetPoint,
-  leftOf,
-  moved,
-  packPoints,
-  perKind,
-  type Point,
-} from './cell.js';
+import { CORNERS, facetPoint, perKind } from './cell.js';
 import { EdgeIndex, type NearestEdge } from './edge-index.js';
 import { edgesOf, edgesOfSet, endsOfEdge, lengthOfEdge } from './edges.js';
 import { CellMap } from './mapping.js';
 import { cellCount, kindOf, type Mesh } from './mesh.js';
+import { angleBetween, directionOf, leftOf, moved, packPoints, type Point } from './point.js';
 
 const DEGREE = Math.PI / 180;
 /** At a vertex of a meshed curve the outline turns by less than this: Gmsh gives a circle seven edges at least. */

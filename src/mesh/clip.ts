@@ -1,5 +1,5 @@
 import { sumOf } from '../base/arrays.js';
-import { between, type Point } from './cell.js';
+import { between, type Point } from './point.js';
 
 const turn = (a: Point, b: Point, c: Point): number => (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
 

@@ -1,5 +1,5 @@
 import Flatbush from 'flatbush';
-import { between, distanceBetween, shareAlong, type Point } from './cell.js';
+import { between, distanceBetween, shareAlong, type Point } from './point.js';
 import { endsOfEdge } from './edges.js';
 import type { Mesh } from './mesh.js';
 

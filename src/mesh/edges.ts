@@ -1,18 +1,9 @@
 import { times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { integers } from '../base/memory.js';
-import { distanceBetween, type Point } from './cell.js';
-import {
-  blocksOf,
-  boundsOf,
-  endOfFacet,
-  vertexCount,
-  vertexPoint,
-  type Bounds,
-  type Group,
-  type Mesh,
-  type SquareGrid,
-} from './mesh.js';
+import { boundsOf, type Bounds } from './bounds.js';
+import { blocksOf, endOfFacet, vertexCount, vertexPoint, type Group, type Mesh, type SquareGrid } from './mesh.js';
+import { distanceBetween, type Point } from './point.js';
 
 const known = new WeakMap<Int32Array, Edges>();
 

@@ -1,8 +1,9 @@
-import { between, directionOf, distanceBetween, leftOf, moved, pulledInside, shareAlong, type Point } from './cell.js';
+import { pulledInside } from './cell.js';
 import { chordsOf, type Chords } from './chords.js';
 import { boxOfEdge, EdgeIndex } from './edge-index.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from './edges.js';
-import { cellCount, cornerCount, cornerPoints, endOfFacet, twiceArea, type Mesh } from './mesh.js';
+import { cellCount, cornerCount, cornerPoints, endOfFacet, setBoxOfCells, twiceArea, type Mesh } from './mesh.js';
+import { between, directionOf, distanceBetween, leftOf, moved, shareAlong, type Point } from './point.js';
 
 /** Of a cell: a gap or an overlap this thin is the round-off of a drawing. */
 const HAIR = 1e-4;
@@ -35,7 +36,7 @@ export class Joints {
     const { mesh } = this;
     const box = new Float64Array(4);
     const edgesNear = (first: number, end: number): number[] => {
-      setBox(mesh, first, end, box);
+      setBoxOfCells(mesh, first, end, box);
       return this.index.within(box[0], box[1], box[2], box[3]);
     };
     const searchRun = (first: number, end: number, length: number): Overlap | undefined => {
@@ -138,19 +139,4 @@ function isParted(mesh: Mesh, cell: number, other: number): boolean {
     if (k === end) return true;
   }
   return false;
-}
-
-/** Left, bottom, right and top of some cells' corners. */
-function setBox({ points, corners }: Mesh, first: number, end: number, box: Float64Array): void {
-  box[0] = box[1] = Infinity;
-  box[2] = box[3] = -Infinity;
-  for (let k = 4 * first; k < 4 * end; k++) {
-    if (corners[k] < 0) continue;
-    const x = points[2 * corners[k]];
-    const y = points[2 * corners[k] + 1];
-    if (x < box[0]) box[0] = x;
-    if (y < box[1]) box[1] = y;
-    if (x > box[2]) box[2] = x;
-    if (y > box[3]) box[3] = y;
-  }
 }

@@ -1,8 +1,9 @@
 import { hasArcs } from './bends.js';
-import { CENTRE, CORNERS, depthInside, type Point } from './cell.js';
+import { CENTRE, CORNERS, depthInside } from './cell.js';
 import { edgesOf } from './edges.js';
 import { CellMap, determinantAt } from './mapping.js';
-import { cellCount, cornerCount, isCurved, kindOf, type Mesh } from './mesh.js';
+import { cellCount, isCurved, kindOf, setBoxOfCells, type Mesh } from './mesh.js';
+import type { Point } from './point.js';
 
 export interface Location {
   readonly cell: number;
@@ -23,24 +24,17 @@ const LONGEST_LAST_STEP = 1e-3;
 
 /** The cell that holds each point, or undefined for one outside the mesh. One pass over the cells serves all. */
 export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undefined)[] {
-  const { points, corners } = mesh;
+  const box = new Float64Array(4);
   const byX = targets.map((_, index) => index).sort((a, b) => targets[a][0] - targets[b][0]);
   const [xs, ys] = [0, 1].map((axis) => Float64Array.from(byX, (index) => targets[index][axis]));
   const found: (Location | undefined)[] = targets.map(() => undefined);
   const depths = targets.map(() => -Infinity);
   for (let cell = 0, cells = xs.length > 0 ? cellCount(mesh) : 0; cell < cells; cell++) {
-    let left = Infinity;
-    let right = -Infinity;
-    let bottom = Infinity;
-    let top = -Infinity;
-    for (let k = 4 * cell, end = k + cornerCount(mesh, cell); k < end; k++) {
-      const x = points[2 * corners[k]];
-      const y = points[2 * corners[k] + 1];
-      if (x < left) left = x;
-      if (x > right) right = x;
-      if (y < bottom) bottom = y;
-      if (y > top) top = y;
-    }
+    setBoxOfCells(mesh, cell, cell + 1, box);
+    const left = box[0];
+    const bottom = box[1];
+    const right = box[2];
+    const top = box[3];
     const curved = isCurved(mesh, cell);
     // Far from the origin, coordinates have few digits left for a place within a cell.
     const blur = COORDINATE_ROUND_OFF * Math.max(Math.abs(left) / (right - left), Math.abs(top) / (top - bottom));

@@ -1,7 +1,8 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { Bender } from './bends.js';
-import { lattice, packPoints, type CellKind, type Point } from './cell.js';
-import { cornerCount, cornerPoints, kindOf, type Arcs, type Mesh } from './mesh.js';
+import { lattice, type CellKind } from './cell.js';
+import { cornerCount, cornerPoints, kindOf, singleCell, type Arcs, type Mesh } from './mesh.js';
+import { packPoints, type Point } from './point.js';
 
 /** Where s + t is 1 but for this round-off, a point is mapped from that side's ends alone, so as to stay on it. */
 const ON_HYPOTENUSE = 1e-15;
@@ -130,8 +131,7 @@ export function mapFromCorner(mesh: Mesh, cell: number, reference: Float64Array)
     const own = curves.nodes.subarray(curves.start[0], curves.start[0] + 2 * lattice(kind, curves.order).length);
     curves = { ...curves, start: Int32Array.of(0), nodes: own.map(fromCorner) };
   }
-  const corners = Int32Array.of(0, 1, 2, kind === 'quad' ? 3 : -1);
-  const alone = { points: packPoints(given).map(fromCorner), corners, curves, facetSets: [], regions: [] };
+  const alone = { ...singleCell(given), points: packPoints(given).map(fromCorner), curves };
   const map = new CellMap(alone, kind, reference);
   map.reinit(0);
   return map.points;

@@ -1,6 +1,8 @@
 import { times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
-import type { CellKind, Point } from './cell.js';
+import { boundsOf, sizeOfBox } from './bounds.js';
+import type { CellKind } from './cell.js';
+import { packPoints, type Point } from './point.js';
 
 /** Of a squared length: a margin that keeps round-off from deciding between equal sides. */
 const SAME_LENGTH = 1e-9;
@@ -60,13 +62,6 @@ export interface Mesh {
   readonly opening?: number;
   /** Whether it is the section of a body of revolution about x = 0. Integrals are then over the whole body. */
   readonly isRevolved?: boolean;
-}
-
-export interface Bounds {
-  readonly left: number;
-  readonly right: number;
-  readonly bottom: number;
-  readonly top: number;
 }
 
 /** The length of the circle that a point at this radius sweeps. */
@@ -133,23 +128,6 @@ export function countByKind(mesh: Mesh): Record<CellKind, number> {
   return counts;
 }
 
-export function boundsOf(points: ArrayLike<number>): Bounds {
-  let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
-  for (let k = 0; k < points.length; k += 2) {
-    if (points[k] < left) left = points[k];
-    if (points[k] > right) right = points[k];
-    if (points[k + 1] < bottom) bottom = points[k + 1];
-    if (points[k + 1] > top) top = points[k + 1];
-  }
-  return { left, right, bottom, top };
-}
-
-/** The larger of their distances along x and along y; below 0 where they overlap. */
-export const gapBetween = (a: Bounds, b: Bounds): number =>
-  Math.max(a.left - b.right, b.left - a.right, a.bottom - b.top, b.bottom - a.top);
-
-export const sizeOfBox = ({ left, right, bottom, top }: Bounds): number => Math.max(right - left, top - bottom);
-
 /** The longer side of the box around a mesh. */
 export const extentOf = ({ points }: Mesh): number => sizeOfBox(boundsOf(points));
 
@@ -201,4 +179,29 @@ export function largestDiameter(mesh: Mesh): number {
     }
   }
   return Math.sqrt(largest);
+}
+
+/** A mesh of one cell with these corners. */
+export function singleCell(corners: readonly Point[]): Mesh {
+  return {
+    points: packPoints(corners),
+    corners: Int32Array.of(0, 1, 2, corners.length === 4 ? 3 : -1),
+    facetSets: [],
+    regions: [],
+  };
+}
+
+/** Left, bottom, right and top of some cells' corners. */
+export function setBoxOfCells({ points, corners }: Mesh, first: number, end: number, box: Float64Array): void {
+  box[0] = box[1] = Infinity;
+  box[2] = box[3] = -Infinity;
+  for (let k = 4 * first; k < 4 * end; k++) {
+    if (corners[k] < 0) continue;
+    const x = points[2 * corners[k]];
+    const y = points[2 * corners[k] + 1];
+    if (x < box[0]) box[0] = x;
+    if (y < box[1]) box[1] = y;
+    if (x > box[2]) box[2] = x;
+    if (y > box[3]) box[3] = y;
+  }
 }

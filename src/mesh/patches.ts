@@ -1,9 +1,11 @@
 import { largestMagnitude, times } from '../base/arrays.js';
 import { approximatesCurve, bendOf, hasArcs, isBent, partOfBend } from './bends.js';
-import { centreOf, facetPoint, lattice, moved, packPoints, samePoint } from './cell.js';
+import { boxAround } from './bounds.js';
+import { facetPoint, lattice, samePoint } from './cell.js';
 import { CellMap } from './mapping.js';
-import { boundsOf, cornerCount, endOfFacet, isCurved, kindOf, vertexPoint, type Mesh } from './mesh.js';
-import { placeOf } from './place.js';
+import { cornerCount, endOfFacet, isCurved, kindOf, vertexPoint, type Mesh } from './mesh.js';
+import { placeOnFacet } from './place.js';
+import { centreOf, moved, packPoints } from './point.js';
 
 /** Each side of a cell is cut into this many parts. Any rule that is checked has points in every one. */
 const PARTS = 4;
@@ -70,9 +72,7 @@ export class CellPatches {
       first,
       last,
     );
-    const ends = [first, last].map((t) =>
-      placeOf(mesh, facet >> 2, facetPoint(kindOf(mesh, facet >> 2), facet & 3, t)),
-    );
+    const ends = [first, last].map((t) => placeOnFacet(mesh, facet, t));
     return [...moved(centreOf(ends), sagitta, 1 + 1 / Math.cos(angle))];
   }
 
@@ -91,12 +91,6 @@ export class CellPatches {
 
 /** An enclosure takes no more points. */
 const atMostFour = (points: number[]): number[] => (points.length > 8 ? boxAround(points) : points);
-
-export function boxAround(points: ArrayLike<number>, margin = 0): number[] {
-  const { left, right, bottom, top } = boundsOf(points);
-  const [x0, x1, y0, y1] = [left - margin, right + margin, bottom - margin, top + margin];
-  return [x0, y0, x1, y0, x1, y1, x0, y1];
-}
 
 /** Of a box that is given by two opposite corners. The first two lie along that diagonal. */
 export function quarters([x0, y0, x1, y1]: readonly number[]): number[][] {

@@ -1,4 +1,5 @@
-import { CENTRE, CORNERS, facetPoint, packPoints, type CellKind } from './cell.js';
+import { CENTRE, CORNERS, facetPoint, type CellKind } from './cell.js';
+import { packPoints } from './point.js';
 
 /**
  * How to cut one cell: the corners of each child, anticlockwise, among the parent's corners (0 to 3),
@@ -18,3 +19,14 @@ export function landmarks(kind: CellKind, shareOf: (side: number) => number = ()
     CENTRE[kind],
   ]);
 }
+
+// prettier-ignore
+export const PATTERNS = {
+  triangle: [[0, 1, 2]],
+  // The middle child starts opposite corner 0, so all four keep the parent's largest angle first.
+  fourTriangles: [[0, 4, 6], [4, 1, 5], [6, 5, 2], [5, 6, 4]],
+  fourQuads: [[0, 4, 8, 7], [4, 1, 5, 8], [7, 8, 6, 3], [8, 5, 2, 6]],
+  threeQuads: [[0, 4, 8, 6], [4, 1, 5, 8], [6, 8, 5, 2]],
+  along13: [[0, 1, 3], [2, 3, 1]],
+  along02: [[1, 2, 0], [3, 0, 2]],
+} satisfies Record<string, Pattern>;

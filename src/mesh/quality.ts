@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
-import { lattice, packPoints, perKind } from './cell.js';
+import { lattice, perKind } from './cell.js';
 import { edgesOf, outerBounds } from './edges.js';
 import { CellMap, determinantAt } from './mapping.js';
 import {
@@ -13,6 +13,7 @@ import {
   vertexPoint,
   type Mesh,
 } from './mesh.js';
+import { packPoints } from './point.js';
 
 /** Twice the area, over the longest side squared, below which a cell is flat. */
 const FLAT = 1e-13;

@@ -1,23 +1,12 @@
 import type { CellKind } from './cell.js';
 import { cellCount, countByKind, kindOf, squaredDistance, twiceArea, type Mesh } from './mesh.js';
-import type { Pattern } from './patterns.js';
+import { PATTERNS, type Pattern } from './patterns.js';
 import { largestAngleFirst, subdivide } from './subdivide.js';
 
 /** A triangle with less of the quadrilateral's area comes of a cut past a straight angle, and is avoided. */
 const FLAT_SHARE = 1e-6;
 /** Diagonals whose squares differ by less than this share are equal, so that round-off does not choose the cut. */
 const SAME_LENGTH = 1e-8;
-
-// prettier-ignore
-const PATTERNS = {
-  triangle: [[0, 1, 2]],
-  // The middle child starts opposite corner 0, so all four keep the parent's largest angle first.
-  fourTriangles: [[0, 4, 6], [4, 1, 5], [6, 5, 2], [5, 6, 4]],
-  fourQuads: [[0, 4, 8, 7], [4, 1, 5, 8], [7, 8, 6, 3], [8, 5, 2, 6]],
-  threeQuads: [[0, 4, 8, 6], [4, 1, 5, 8], [6, 8, 5, 2]],
-  along13: [[0, 1, 3], [2, 3, 1]],
-  along02: [[1, 2, 0], [3, 0, 2]],
-} satisfies Record<string, Pattern>;
 
 /** Halves h: each cell becomes four. */
 function refineUniformly(mesh: Mesh): Mesh {

@@ -1,8 +1,9 @@
 import { InputError } from '../base/errors.js';
 import { floats, integers } from '../base/memory.js';
 import { brief } from '../base/text.js';
-import type { CellKind, Point } from './cell.js';
+import type { CellKind } from './cell.js';
 import type { Group, Mesh } from './mesh.js';
+import type { Point } from './point.js';
 import { withCells } from './refine.js';
 import { largestAngleFirst } from './subdivide.js';
 

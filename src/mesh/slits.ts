@@ -1,8 +1,9 @@
 import { largestMagnitude, sumOf } from '../base/arrays.js';
-import { cross, directionOf, lattice, moved, packPoints, perKind, type Point } from './cell.js';
+import { lattice, perKind } from './cell.js';
 import { edgesOf, endsOfEdge, lengthOfEdge, outerBounds } from './edges.js';
 import { CellMap } from './mapping.js';
 import { kindOf, type Mesh } from './mesh.js';
+import { cross, directionOf, moved, packPoints, type Point } from './point.js';
 
 /** Of the mesh's extent, as the error of Gmsh's own coordinates is; and in round-offs, for a mesh far from the origin. */
 const OPENING = { share: 1e-12, roundOffs: 64 };

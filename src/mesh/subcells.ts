@@ -1,4 +1,5 @@
-import { lattice, packPoints, type CellKind } from '../mesh/cell.js';
+import { lattice, type CellKind } from './cell.js';
+import { packPoints } from './point.js';
 
 /** A reference cell cut n ways along each side: the points, and the corners of each sub-cell among them, anticlockwise. */
 export function subcellsOf(kind: CellKind, n: number): { points: Float64Array; cells: number[][] } {

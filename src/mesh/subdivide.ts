@@ -1,7 +1,7 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { floats, integers } from '../base/memory.js';
 import { approximatesCurve, bendOf, hasArcs, isBent } from './bends.js';
-import { perKind, type Point } from './cell.js';
+import { perKind } from './cell.js';
 import { childArcs, childCurves } from './child-curves.js';
 import { edgesOf } from './edges.js';
 import { CellMap } from './mapping.js';
@@ -17,6 +17,7 @@ import {
   type Mesh,
 } from './mesh.js';
 import { landmarks, MIDDLE, MIDPOINT, type Pattern } from './patterns.js';
+import type { Point } from './point.js';
 
 /** A new vertex on an edge, at a share of the way from its start. */
 export interface Split {

@@ -4,6 +4,7 @@ import { groupBy } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import type { Case } from '../case/case.js';
+import { kindOfFile } from '../case/file-kind.js';
 import { readText } from '../case/files.js';
 import { loadCase, realPath, unrecordedFiles } from './disk.js';
 import { filesMatching, isGlob } from './globs.js';
@@ -34,11 +35,7 @@ export function findCases(patterns: readonly string[]): Case[] {
 function isOtherKindOfFile(path: string): boolean {
   try {
     const text = readText(unrecordedFiles, path, LIMITS.resultBytes).slice(0, LIMITS.documentBytes);
-    const hasKey = (keys: string): boolean => new RegExp(`(^|[{,])\\s*["']?(${keys})["']?\\s*:`, 'im').test(text);
-    const isSchema = /^\s*\{\s*"\$schema":\s*"https?:\/\/json-schema.org/.test(text);
-    return (
-      isSchema || (!hasKey('mesh|geometry') && hasKey('rows|functions|span|curves|mean|dependencies|compilerOptions'))
-    );
+    return kindOfFile(text) !== 'case';
   } catch {
     return false;
   }

@@ -16,8 +16,9 @@ import { ColumnSystem, type Column, type ColumnProblem } from './column.js';
 import { endOf, nodeAt, widthOf, type Grid } from './grid.js';
 import { spectralLine } from './line.js';
 import { NodalSystem } from './nodal-system.js';
+import { fixedNodeValues } from './problem.js';
 import { applyForm, cellLoads, spectralSolution, type Constants } from './spectral-cells.js';
-import { fixedNodeValues, sweepUntilSettled, type OmseSolved, type SweepOptions } from './sweeps.js';
+import { sweepUntilSettled, type OmseSolved, type SweepOptions } from './sweeps.js';
 
 export interface AnalyticOptions extends SweepOptions {
   /** Of the polynomials in which each mode's solution is held. */

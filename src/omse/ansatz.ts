@@ -1,7 +1,7 @@
 import { dot, largestMagnitude, times } from '../base/arrays.js';
-import { packPoints, type Point } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { cellCount, vertexCount } from '../mesh/mesh.js';
+import { packPoints, type Point } from '../mesh/point.js';
 import type { Boundary } from '../problem/boundary.js';
 import { checkedKernel } from '../problem/coefficients.js';
 import { endOf, nodeAt, widthOf, type Grid } from './grid.js';

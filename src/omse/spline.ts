@@ -4,57 +4,28 @@ import { subtractProduct } from '../assembly/residual.js';
 import { dot, sumOf } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { floats } from '../base/memory.js';
-import { constantValue } from '../expression/tree.js';
 import { packedSize } from '../kernels/portable/packed.js';
 import { Workspace } from '../kernels/workspace.js';
 import { packedIndex } from '../linalg/packed.js';
 import { cellCount, vertexCount } from '../mesh/mesh.js';
 import { measureGalerkin, type SolveRecord } from '../post/solved.js';
 import { assignConditions, dirichletEdges } from '../problem/boundary.js';
-import { isTie, type Problem } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { constrainedFlags } from '../space/constraints.js';
 import { createSpace } from '../space/space.js';
 import { Ansatz } from './ansatz.js';
 import { nodeAt, type Grid } from './grid.js';
 import { splineLine } from './line.js';
+import { fixedNodeValues } from './problem.js';
 import { improveSharedFunction } from './shared-step.js';
 import { SplineStep } from './spline-step.js';
 import { fineCorner } from './step-matrix.js';
-import { fixedNodeValues, sweepUntilSettled, type OmseSolved, type SweepOptions } from './sweeps.js';
+import { sweepUntilSettled, type OmseSolved, type SweepOptions } from './sweeps.js';
 
 export interface SplineOptions extends SweepOptions {
   /** Pieces to a cell. */
   readonly r: number;
   readonly form: 'symmetric' | 'free' | 'shared';
-}
-
-export function requirePlainProblem({
-  material,
-  regions,
-  conditions,
-  pointSources,
-  isAxisymmetric,
-  place,
-}: Problem): void {
-  const special = conditions.find((condition) => isTie(condition) || condition.interior);
-  const what = special
-    ? special.interior
-      ? 'inner lines'
-      : `${special.kind} boundaries`
-    : pointSources
-      ? 'point sources'
-      : isAxisymmetric && 'an axis';
-  if (what)
-    throw new InputError(
-      `${special?.place ?? place}: OMSE is not defined with ${what}; use a basis such as lagrange:degree=3.`,
-    );
-  for (const { diffusion } of [material, ...regions.map((region) => region.material)]) {
-    if (constantValue(diffusion.entries[1]) === 0) continue;
-    throw new InputError(
-      `${diffusion.place}: OMSE needs a scalar or diagonal diffusion; for a full matrix use a basis such as lagrange:degree=3.`,
-    );
-  }
 }
 
 /** OMSE with piecewise linear functions. The result is a bilinear function on `fineMesh(grid, r)`, the setting's mesh. */

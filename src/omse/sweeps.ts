@@ -2,8 +2,6 @@ import { SolveError } from '../base/errors.js';
 import { brief, counted, pointText } from '../base/text.js';
 import type { Basis } from '../element/element.js';
 import type { Solved } from '../post/solved.js';
-import type { DirichletData } from '../space/dirichlet.js';
-import type { Space } from '../space/space.js';
 import type { Ansatz, OptimisedFunction } from './ansatz.js';
 
 export interface SweepOptions {
@@ -66,19 +64,4 @@ export function sweepUntilSettled(
     break;
   }
   return { history: history.map((value) => base + value), notes };
-}
-
-/** The Dirichlet value at each of the first `count` vertices of a bilinear space, or NaN. */
-export function fixedNodeValues(
-  { mesh, cellDofs, blocks }: Space,
-  { fixed }: DirichletData,
-  count: number,
-): Float64Array {
-  const values = new Float64Array(count);
-  const { skeleton } = blocks[0].element;
-  cellDofs.forEach((dof, k) => {
-    const vertex = mesh.corners[(k & ~3) + skeleton[k & 3].facet];
-    if (vertex < count) values[vertex] = fixed.get(dof)?.value ?? NaN;
-  });
-  return values;
 }

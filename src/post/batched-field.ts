@@ -44,7 +44,7 @@ export class SolutionBatches {
     const build: Pass['build'] = (program, order, at) => work(gatherIn(program), expansion.element, program, order, at);
     workspace.scoped(() => {
       const cells = this.batches.run({ kind, ladder: [0], firstOrder, build }, cellsOfBlocks(workspace, blocks));
-      workspace.run('markCells', piecesOf(cells.length), cells, isDone, 1);
+      workspace.run('markCells', piecesOf(cells.length), cells, isDone);
     });
   }
 

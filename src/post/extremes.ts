@@ -1,9 +1,10 @@
 import { cached, perObject } from '../base/cache.js';
 import { withCapacity } from '../base/memory.js';
-import { intoCell, lattice, moved, packPoints, type Point } from '../mesh/cell.js';
+import { intoCell, lattice } from '../mesh/cell.js';
 import type { Location } from '../mesh/locate.js';
 import type { Block } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
+import { moved, packPoints, type Point } from '../mesh/point.js';
 import { lobattoLattice } from '../quadrature/rules.js';
 import type { LocalSolution, Solution } from './solution.js';
 

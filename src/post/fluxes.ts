@@ -24,7 +24,7 @@ export function vertexFluxes(
   space: Space,
   { boundary }: Setting,
   nodalFluxes: ReadonlyMap<number, number>,
-  ofEdges = new Map<number, number>(),
+  ofEdges: Map<number, number>,
 ): VertexFluxes {
   const fluxes = new Map<number, number>();
   const done = new Set<number>();

@@ -1,9 +1,10 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { withCapacity } from '../base/memory.js';
-import { CORNERS, lattice, packPoints } from '../mesh/cell.js';
+import { CORNERS, lattice } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
 import { isCurved, type Block, type Mesh } from '../mesh/mesh.js';
+import { packPoints } from '../mesh/point.js';
 import { lobattoLattice } from '../quadrature/rules.js';
 import { SolutionValues, type LocalSolution, type Solution } from './solution.js';
 

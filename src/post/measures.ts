@@ -1,7 +1,7 @@
 import { floats } from '../base/memory.js';
-import { packPoints } from '../mesh/cell.js';
 import type { Location } from '../mesh/locate.js';
 import { blockAt, cellCount } from '../mesh/mesh.js';
+import { packPoints } from '../mesh/point.js';
 import type { Formula } from '../problem/problem.js';
 import { CellData, type OnCell } from '../quadrature/cell-data.js';
 import { Datum } from '../quadrature/datum.js';

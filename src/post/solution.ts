@@ -1,8 +1,8 @@
 import { cached } from '../base/cache.js';
 import type { Element } from '../element/element.js';
-import type { Point } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
 import { blockAt, ringAt, type Block, type Mesh } from '../mesh/mesh.js';
+import type { Point } from '../mesh/point.js';
 import type { Resolution } from '../quadrature/rules.js';
 import type { Field } from '../space/field.js';
 

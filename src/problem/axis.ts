@@ -1,8 +1,9 @@
 import { perObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
+import { sizeOfBox } from '../mesh/bounds.js';
 import { edgesOf, endsOfEdge, outerBounds } from '../mesh/edges.js';
-import { sizeOfBox, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { isCurvedEdge, stationsAlong } from './normals.js';
 
 /** Of the mesh's extent: a vertex this near to x = 0 is on the axis but for round-off. */

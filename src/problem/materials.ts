@@ -1,10 +1,11 @@
 import { at, InputError } from '../base/errors.js';
 import { allocate } from '../base/memory.js';
 import { unknownName } from '../base/names.js';
-import { CENTRE, packPoints, perKind } from '../mesh/cell.js';
+import { CENTRE, perKind } from '../mesh/cell.js';
 import { findGroups, namesOf } from '../mesh/groups.js';
 import { CellMap } from '../mesh/mapping.js';
 import { cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
+import { packPoints } from '../mesh/point.js';
 import { checkedKernel } from './coefficients.js';
 import type { Formula, Material, Problem, Region } from './problem.js';
 

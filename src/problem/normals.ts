@@ -14,18 +14,11 @@ import {
   type Expression,
 } from '../expression/tree.js';
 import { approximatesCurve, bendOf, isBent } from '../mesh/bends.js';
-import {
-  angleBetween,
-  distanceBetween,
-  facetPoint,
-  facetTangent,
-  packPoints,
-  perKind,
-  shareAlong,
-} from '../mesh/cell.js';
+import { facetPoint, facetTangent, perKind } from '../mesh/cell.js';
 import { edgesOf, endsOfEdge } from '../mesh/edges.js';
 import { CellMap, outwardNormal } from '../mesh/mapping.js';
 import { kindOf, type Mesh } from '../mesh/mesh.js';
+import { angleBetween, distanceBetween, packPoints, shareAlong } from '../mesh/point.js';
 import type { Condition, Formula } from './problem.js';
 
 /** The variables of a boundary formula that stand for the outward unit normal. */

@@ -1,11 +1,13 @@
 import { at, InputError } from '../base/errors.js';
+import { rootBetween } from '../base/roots.js';
 import { pointText } from '../base/text.js';
-import { rootBetween } from '../geometry/curve.js';
 import { bisect } from '../mesh/bisect.js';
-import { angleBetween, centreOf, distanceBetween, moved, SAME_POINT, shareAlong, type Point } from '../mesh/cell.js';
+import { sizeOfBox } from '../mesh/bounds.js';
+import { SAME_POINT } from '../mesh/cell.js';
 import { edgesOf, endsOfEdge, outerBounds } from '../mesh/edges.js';
 import { precisionIn } from '../mesh/mapping.js';
-import { sizeOfBox, type Mesh } from '../mesh/mesh.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { angleBetween, centreOf, distanceBetween, moved, shareAlong, type Point } from '../mesh/point.js';
 import { openingOf } from '../mesh/slits.js';
 import { splitEdges } from '../mesh/split.js';
 import { largestAngleFirst, type Split } from '../mesh/subdivide.js';

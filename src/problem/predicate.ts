@@ -3,9 +3,9 @@ import { compile } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
 import { OPERATIONS } from '../expression/operations.js';
 import { folder, subtract, valueWith, type Expression } from '../expression/tree.js';
-import { packPoints } from '../mesh/cell.js';
-import { edgesOf, lengthOfEdge } from '../mesh/edges.js';
-import { vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { endsOfEdge, lengthOfEdge } from '../mesh/edges.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { packPoints } from '../mesh/point.js';
 import { openingOf } from '../mesh/slits.js';
 import { hasNormal, stationFinder } from './normals.js';
 
@@ -19,11 +19,8 @@ const SAME_DIRECTION = 1e-8;
  * on which they are: that survives round-off, and finds a circle although the middle of a chord is not on it.
  */
 export function edgesWhere(predicate: Expression, mesh: Mesh, candidates: readonly number[], along = 1 / 2): number[] {
-  const edges = edgesOf(mesh);
   if (candidates.length === 0) return [];
-  const ends = packPoints(
-    candidates.flatMap((edge) => [edges.from(edge), edges.to(edge)].map((vertex) => vertexPoint(mesh, vertex))),
-  );
+  const ends = packPoints(candidates.flatMap((edge) => endsOfEdge(mesh, edge)));
   const stationsOf = stationFinder(mesh, [along]);
   const stations = candidates.map((edge) => stationsOf(edge)[0]);
   /** `points` has equally many for each candidate. */

@@ -11,7 +11,7 @@ import {
   ZERO,
   type Expression,
 } from '../expression/tree.js';
-import type { Point } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 
 /** An expression, and the place in the input that a message about it should name. */
 export interface Formula {

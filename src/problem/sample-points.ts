@@ -1,9 +1,10 @@
 import { times } from '../base/arrays.js';
 import { compile } from '../expression/compile.js';
 import type { Expression } from '../expression/tree.js';
-import { packPoints, perKind, REFERENCE_AREA, type Point } from '../mesh/cell.js';
+import { perKind, REFERENCE_AREA } from '../mesh/cell.js';
 import { CellMap, determinantAt } from '../mesh/mapping.js';
 import { cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
+import { packPoints, type Point } from '../mesh/point.js';
 import type { Materials } from './materials.js';
 import type { Material } from './problem.js';
 

@@ -1,14 +1,15 @@
 import { largestMagnitude, times } from '../base/arrays.js';
+import { rootBetween } from '../base/roots.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
 import { Enclosure } from '../expression/enclosure.js';
 import { switchesIn, type Switch } from '../expression/switches.js';
 import { ONE, valueAt, valueWith, type Expression } from '../expression/tree.js';
-import { rootBetween } from '../geometry/curve.js';
 import { bisect } from '../mesh/bisect.js';
-import { between, SAME_POINT, type Point } from '../mesh/cell.js';
-import { edgesOf, lengthOfEdge } from '../mesh/edges.js';
-import { extentOf, squaredDistance, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { SAME_POINT } from '../mesh/cell.js';
+import { edgesOf, endsOfEdge, lengthOfEdge } from '../mesh/edges.js';
+import { extentOf, type Mesh } from '../mesh/mesh.js';
+import { between, type Point } from '../mesh/point.js';
 import { cutAlongLine, distanceToLine, ON_THE_LINE, splitEdges, type Line } from '../mesh/split.js';
 import { largestAngleFirst, type Split } from '../mesh/subdivide.js';
 import { hasNormal, isCurvedEdge, stationsAlong, type Station } from './normals.js';
@@ -41,7 +42,7 @@ export class SwitchFinder {
 
   /** Away from the ends, which are vertices already. */
   along(mesh: Mesh, edge: number): Split[] {
-    const [from, to] = [edgesOf(mesh).from(edge), edgesOf(mesh).to(edge)].map((vertex) => vertexPoint(mesh, vertex));
+    const [from, to] = endsOfEdge(mesh, edge);
     const found: Split[] = [];
     let [before, pieces] = [NaN, 0];
     const search = (start: number, end: number, depth: number): void => {
@@ -91,7 +92,7 @@ export function cutAtSwitches(mesh: Mesh, formulas: readonly Expression[]): Mesh
   for (const finder of switchesIn(formulas).map((own) => new SwitchFinder(own))) {
     for (let edge = 0; edge < edges.count && lines.length < MOST_LINES; edge++) {
       for (const { point } of finder.along(mesh, edge)) {
-        const line = finder.lineAt(point, Math.sqrt(squaredDistance(mesh.points, edges.from(edge), edges.to(edge))));
+        const line = finder.lineAt(point, lengthOfEdge(mesh, edge));
         const isSame = (other: Line): boolean =>
           Math.abs(distanceToLine(other, ...point)) <= near &&
           Math.abs(other.normal[0] * Number(line?.normal[1]) - other.normal[1] * Number(line?.normal[0])) <= SAME_POINT;

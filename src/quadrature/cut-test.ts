@@ -1,10 +1,11 @@
 import { compile, type Kernel } from '../expression/compile.js';
 import { branchOf, switchesIn } from '../expression/switches.js';
 import type { Expression } from '../expression/tree.js';
-import { CORNERS, lattice, packPoints, perKind, pulledInside, type CellKind } from '../mesh/cell.js';
+import { CORNERS, lattice, perKind, pulledInside, type CellKind } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
 import { blocksOf, type Mesh } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
+import { packPoints } from '../mesh/point.js';
 import { valuesOf } from '../problem/coefficients.js';
 import { WitnessSearch } from './witness.js';
 

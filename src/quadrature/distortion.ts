@@ -1,6 +1,7 @@
-import { lattice, packPoints, type CellKind } from '../mesh/cell.js';
+import { lattice, type CellKind } from '../mesh/cell.js';
 import { CellMap, determinantAt } from '../mesh/mapping.js';
 import { isCurved, type Mesh } from '../mesh/mesh.js';
+import { packPoints } from '../mesh/point.js';
 
 /**
  * For the error in a cell's matrix that comes from 1/det J. Linear functions are integrated exactly whatever it is, so

@@ -1,9 +1,10 @@
 import { cached } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
-import { facetPoint, facetTangent, packPoints, type CellKind, type Point } from '../mesh/cell.js';
+import { facetPoint, facetTangent, type CellKind } from '../mesh/cell.js';
 import { CellMap, determinantAt, outwardNormal } from '../mesh/mapping.js';
 import { blockAt, ringAt, type Block, type Mesh } from '../mesh/mesh.js';
+import { packPoints, type Point } from '../mesh/point.js';
 import { breaksOn, brokenLineRule, type Resolution, type Rule } from './rules.js';
 
 /** A rule on the reference cell, carried to any cell of that kind. Each `reinit` overwrites the arrays. */
@@ -84,7 +85,7 @@ export function perFacet<E extends Resolution, T>(
   return (facet) => ofElement(blockAt(blocks, facet >> 2).element)(facet & 3);
 }
 
-function tangled(points: Float64Array, q: number): InputError {
+export function tangled(points: Float64Array, q: number): InputError {
   return new InputError(
     `a cell at ${pointText(points[2 * q], points[2 * q + 1])} is tangled or has no area; mesh it again, more evenly.`,
   );

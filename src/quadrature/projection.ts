@@ -1,9 +1,10 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { brief } from '../base/text.js';
 import type { Kernel } from '../expression/compile.js';
-import { JUST_INSIDE, type CellKind, type Point } from '../mesh/cell.js';
+import { JUST_INSIDE, type CellKind } from '../mesh/cell.js';
 import { precisionIn } from '../mesh/mapping.js';
 import type { Mesh } from '../mesh/mesh.js';
+import { distanceBetween, type Point } from '../mesh/point.js';
 import { badValue } from '../problem/coefficients.js';
 import { LineIntegrator, type Limits } from './line-integrator.js';
 import { LineSampler, type Evaluate } from './line-sampler.js';
@@ -171,8 +172,7 @@ export class Projection {
     const point: Point = [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])];
     // A line through a singular point may have no integral although the area has one.
     const first = (this.firstDivergence ??= point);
-    if (this.piece.length === 0 || Math.hypot(point[0] - first[0], point[1] - first[1]) > JUST_INSIDE)
-      this.divergence ??= point;
+    if (this.piece.length === 0 || distanceBetween(point, first) > JUST_INSIDE) this.divergence ??= point;
   }
 
   private sampleLine(positions: Float64Array, count: number, out: Float64Array): void {

@@ -1,6 +1,7 @@
 import { times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
-import { placeOnOutline, pulledInside, SAME_POINT, type CellKind, type Point } from '../mesh/cell.js';
+import { placeOnOutline, pulledInside, SAME_POINT, type CellKind } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 
 /** Each of Newton's steps doubles the digits, so these take the first guess at a root to round-off. */
 const GAUSS_ROOT_STEPS = 8;

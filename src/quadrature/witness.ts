@@ -3,11 +3,13 @@ import FlatQueue from 'flatqueue';
 import { compile, type Kernel } from '../expression/compile.js';
 import { Enclosure } from '../expression/enclosure.js';
 import type { Expression } from '../expression/tree.js';
-import { CORNERS, facetPoint, JUST_INSIDE, perKind, pulledInside, type Point } from '../mesh/cell.js';
+import { boundsOf, boxAround } from '../mesh/bounds.js';
+import { CORNERS, facetPoint, JUST_INSIDE, perKind, pulledInside } from '../mesh/cell.js';
 import { outerBounds } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
-import { boundsOf, cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
-import { boxAround, CellPatches, quarters } from '../mesh/patches.js';
+import { cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
+import { CellPatches, quarters } from '../mesh/patches.js';
+import type { Point } from '../mesh/point.js';
 import { pointOnPiece } from './rules.js';
 
 /** The search for suspect places stops at about the size of a cell, or at this many boxes. */
@@ -17,7 +19,6 @@ const [MOST_CELLS, MOST_TRIALS] = [500, 120];
 
 export interface Witness {
   readonly point: Point;
-  readonly value: number;
 }
 
 /** Looks for what a formula does between sample points. Intervals say where it could, a whole region at a time. */
@@ -94,7 +95,7 @@ export class WitnessSearch {
       map.reinit(cell);
       this.kernel(map.points.subarray(8), values);
       const own = Math.max(least - values[0], values[0] - most);
-      if (own > excess) [best, excess] = [{ point: [map.points[8], map.points[9]], value: values[0] }, own];
+      if (own > excess) [best, excess] = [{ point: [map.points[8], map.points[9]] }, own];
       const [range] = this.enclosure.over(map.points.subarray(0, 8));
       const room = Math.max(least - range.least, range.most - most);
       // Of boxes that could hide about as much, the narrowest first, since a feature may run along a whole line.

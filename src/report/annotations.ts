@@ -2,10 +2,10 @@
 
 import { perObject } from '../base/cache.js';
 import type { ProbePoint } from '../case/outputs.js';
-import type { Point } from '../mesh/cell.js';
+import { gapBetween, type Bounds } from '../mesh/bounds.js';
 import { innerLines } from '../mesh/chords.js';
 import { edgesOf } from '../mesh/edges.js';
-import { gapBetween, type Bounds } from '../mesh/mesh.js';
+import type { Point } from '../mesh/point.js';
 import type { Setting } from '../problem/setting.js';
 import { isInBox, pixelOf, type Frame } from './frame.js';
 import { label, tag, type Content } from './markup.js';

@@ -7,12 +7,13 @@ import { functionalText, isNodal, nameOfFunctional, orderOf, type FunctionalDof 
 import { functionalsOf, type Element } from '../element/element.js';
 import { tabulate } from '../element/functions.js';
 import { distinctFunctions } from '../element/symmetry.js';
-import { CORNERS, directionOf, facetEnds, facetPoint, type CellKind, type Point } from '../mesh/cell.js';
+import { CORNERS, facetEnds, facetPoint, type CellKind } from '../mesh/cell.js';
+import { directionOf, type Point } from '../mesh/point.js';
 import { lineRule } from '../quadrature/rules.js';
 import { label, pathThrough, tag, titledPicture, type Markup } from './markup.js';
 import { wrapped } from './text-width.js';
 
-const [SIDE, GAP, TOP, GRID, MOST_IN_ROW] = [220, 36, 40, 90, 3];
+const [SIDE, GAP, TOP, GRID, MOST_IN_ROW] = [220, 36, 54, 90, 3];
 /** The largest x + y of a sample: just inside the triangle, beyond which a function need not be defined. */
 const LAST_SAMPLE = 0.997;
 /** Contours lie this far past their level, so that round-off draws none where a function is constant. */
@@ -74,9 +75,10 @@ export function basisPicture(name: string, given: Element, mostWidth = Infinity)
     return [
       label(
         0,
-        -14,
-        `${i < nodes.length ? `node ${functionalText(functionalsOf(element)[i])}` : `bubble ${i - nodes.length + 1}`}: ${range}`,
+        -36,
+        i < nodes.length ? `node ${functionalText(functionalsOf(element)[i])}` : `bubble ${i - nodes.length + 1}`,
       ),
+      label(0, -20, range, { 'font-size': 12, fill: '#444' }),
       tag('g', { 'clip-path': 'url(#cell)', 'fill-rule': 'evenodd' }, bands, negative),
       tag('path', { d: outline, fill: 'none', stroke: '#888' }),
       tag('path', { d: zeroSides.join(''), stroke: '#000', 'stroke-width': 1.6 }),
@@ -85,13 +87,13 @@ export function basisPicture(name: string, given: Element, mostWidth = Infinity)
   };
 
   const nodePanel = [
-    label(0, -14, `${nodes.length} ${functionalsOf(element).every(isNodal) ? 'nodes' : 'dofs'}`),
+    label(0, -36, `${nodes.length} ${functionalsOf(element).every(isNodal) ? 'nodes' : 'dofs'}`),
     tag('path', { d: outline, fill: '#f4f4f4', stroke: '#888' }),
   ];
   const panels = [[...nodePanel, ...dots(-1)], ...distinctFunctions(element).map(functionPanel)];
   const [width, bottom] = [
     perRow * (SIDE + GAP) + GAP,
-    TOP + Math.ceil(panels.length / perRow) * (SIDE + 1.5 * GAP) - GAP / 2,
+    TOP + Math.ceil(panels.length / perRow) * (SIDE + 2.1 * GAP) - GAP,
   ];
   const caption = wrapped(
     'Black lines: zero level. Hatched blue: negative. Bands: tenths of the largest value.',
@@ -107,7 +109,7 @@ export function basisPicture(name: string, given: Element, mostWidth = Infinity)
     tag('pattern', hatch, tag('path', { d: 'M3 0V6', stroke: '#2166ac', 'stroke-width': 0.7 })),
 
     panels.map((panel, k) => {
-      const [x, y] = [GAP + (k % perRow) * (SIDE + GAP), TOP + Math.floor(k / perRow) * (SIDE + 1.5 * GAP)];
+      const [x, y] = [GAP + (k % perRow) * (SIDE + GAP), TOP + Math.floor(k / perRow) * (SIDE + 2.1 * GAP)];
       return tag('g', { transform: `translate(${x} ${y})` }, panel);
     }),
     caption.map((line, k) => label(GAP, bottom + 18 * k, line)),

@@ -1,7 +1,7 @@
 import { scaleLinear, scaleLog } from 'd3-scale';
 import { times } from '../base/arrays.js';
 import { brief } from '../base/text.js';
-import type { Point } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 import { label, pathThrough, tag, titledPicture, type Attributes, type Markup } from './markup.js';
 import { shortened } from './text-width.js';
 import { isFlat, linearTicks } from './ticks.js';

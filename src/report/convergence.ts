@@ -29,7 +29,7 @@ export function convergenceChart({ measure, curves }: Accuracy, against: keyof t
     text: `order ${orderText(order)}`,
   }));
   return chartPicture({
-    title: title ?? `${capitalised(measure)} against ${against === 'seconds' ? 'time' : against}`,
+    title: title ?? `${capitalised(withoutReference(measure))} against ${against === 'seconds' ? 'time' : against}`,
     x: { title: AXES[against], log: true },
     y: { title: measure, log: true },
     series,
@@ -63,7 +63,7 @@ export function sweepCharts(rows: readonly Row[], accuracy: Accuracy): Markup[] 
       return { name: label, points: points.sort(([a], [b]) => a - b), style };
     });
     return chartPicture({
-      title: `${capitalised(measure)} against ${name}, finest mesh`,
+      title: `${capitalised(withoutReference(measure))} against ${name}, finest mesh`,
       x: { title: name, log: ends[0] > 0 && ends[1] >= 50 * ends[0] },
       y: { title: measure, log: finest.size > 0 },
       series,
@@ -89,6 +89,9 @@ export function integralChart(rows: readonly Row[], title = 'Integral against do
     })),
   });
 }
+
+/** For a title; the axis says it in full. */
+const withoutReference = (measure: string): string => measure.replace(' against a reference', '');
 
 function capitalised(text: string): string {
   return text[0].toUpperCase() + text.slice(1);

@@ -5,7 +5,7 @@ type Cell = string | number | null;
 
 /** The columns of probe N beyond `probe_N`, which is its value. */
 const PROBE_DETAILS = ['x', 'y', 'exact', 'order', 'extrapolated'] as const satisfies (keyof Probe)[];
-const BLANK = blankRow({ case: '', basis: '', level: 0, sweep: {} });
+const BLANK = blankRow();
 const FIELDS = Object.keys(BLANK) as (keyof Row)[];
 /** Lists, which a cell holds as JSON. */
 export const JSON_FIELDS = ['functional_by_sweep', 'checks', 'no_limit', 'probes_at_vertices', 'min_u_at', 'max_u_at'];

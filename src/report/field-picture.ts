@@ -2,6 +2,7 @@ import { interpolateInferno, interpolateMagma } from 'd3-scale-chromatic';
 import { checksum } from '../base/text.js';
 import type { PictureOptions } from '../case/picture.js';
 import { specWithValues } from '../element/spec.js';
+import type { Point } from '../mesh/point.js';
 import type { Outcome } from '../study/job.js';
 import { truthOf } from '../study/truth.js';
 import { innerEdgesOf, lineMark, probeMarks } from './annotations.js';
@@ -38,8 +39,8 @@ export function nameOf({ row, model }: Drawable): string {
 }
 
 /** The picture that the options ask for and, if they give a line, the plot along that. */
-export function solutionPictures(title: string, outcome: Drawable, options: PictureOptions): Markup[] {
-  const frame = frameOnMesh(outcome.mesh, options.window);
+export function solutionPictures(title: string, outcome: Drawable, options: PictureOptions, room?: Point): Markup[] {
+  const frame = frameOnMesh(outcome.mesh, options.window, room);
   return [
     titled(title, solutionDrawing(outcome, options, frame)),
     ...(options.line ? [linePlot(outcome.solution, options.line)] : []),
@@ -109,6 +110,7 @@ export function solutionDrawing(
     `Colours: ${names[show]}.`,
     limitless && 'Its peak has no limit, and grows as the mesh is refined.',
     FLUX_CAPTIONS[flux],
+    plane.remark,
   ];
   return framed(
     frame,

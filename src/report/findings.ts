@@ -1,6 +1,7 @@
+import { AT_ROUND_OFF, NO_ERRORS } from '../accuracy/reference/ladder.js';
 import { groupBy } from '../base/arrays.js';
 import { brief, counted, grouped } from '../base/text.js';
-import { seriesKey, type Row } from '../study/row.js';
+import { figureOf, seriesKey, type Row } from '../study/row.js';
 import { bySetting, type Accuracy, type Curve } from './accuracy.js';
 import { intervalText } from './intervals.js';
 import { errorText, settingText, timeText, valueText } from './numbers.js';
@@ -40,25 +41,37 @@ export function findingsOf(rows: readonly Row[], { measure, curves }: Accuracy):
     const detail = `Its ${measure} on the finest mesh is ${errorText(finest(best).error)}, with ${grouped(Number(finest(best).row.dofs))} dofs.`;
     findings.push({ heading: 'Least error in the sweep', answer: best.name, detail });
   }
-  return findings.length > 0 ? findings : plainFindings(rows);
+  if (findings.length > 0) return findings;
+  const lack =
+    new Set(solved.map(({ basis }) => basis)).size > 1 &&
+    !isComplete &&
+    solved.flatMap(({ note }) => note?.split('\n') ?? []).find((line) => line.startsWith(NO_ERRORS));
+  const detail =
+    `${lack} ${String(lack).includes(AT_ROUND_OFF) ? 'A basis that holds the solution itself has only round-off.' : ''}`.trim();
+  return [...(lack ? [{ heading: 'Best basis', answer: 'Not known', detail }] : []), ...plainFindings(rows)];
 }
 
 function plainFindings(rows: readonly Row[]): Finding[] {
   const row = rows.find(({ rank }) => rank === 1) ?? rows.findLast(({ status }) => status === 'ok');
   if (!row) return [{ heading: 'No result', answer: 'Every solve failed', detail: rows[0].message ?? '' }];
   const cost = `${row.basis}, ${grouped(Number(row.dofs))} dofs, ${timeText(row.seconds)}`;
-  const integral = row.intervals?.integral;
-  if (integral) {
-    const [value, halfWidth] = intervalText(integral);
+  const [output] = Object.keys(row.outputs);
+  const [heading, name] = output === undefined ? ['Integral of u', 'integral'] : [output, `output_${output}`];
+  const interval = row.intervals?.[name];
+  if (interval && interval.value !== null) {
+    const [value, halfWidth] = intervalText(interval);
     return [
       {
-        heading: 'Integral of u',
+        heading,
         answer: `${value} ± ${halfWidth}`,
-        detail: `This is ${integral.kind === 'bound' ? 'a bound' : 'an estimate'}; ${cost}.`,
+        detail: `This is ${interval.kind === 'bound' ? 'a bound' : 'an estimate'}; ${cost}.`,
       },
     ];
   }
-  if (row.l2_error === null) return [{ heading: 'Integral of u', answer: valueText(row.integral), detail: `${cost}.` }];
+  if (row.l2_error === null) {
+    const limit = row.no_limit?.includes(name) ? ' It has no finite limit.' : '';
+    return [{ heading, answer: valueText(figureOf(row, name)) || '∞', detail: `${cost}.${limit}` }];
+  }
   const rate = row.l2_rate === null ? '' : `; the observed order is ${row.l2_rate.toFixed(2)}`;
   return [{ heading: 'L2 error', answer: errorText(row.l2_error), detail: `${cost}${rate}.` }];
 }

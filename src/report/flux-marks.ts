@@ -1,6 +1,6 @@
 import { times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
-import { directionOf, distanceBetween, moved, type Point } from '../mesh/cell.js';
+import { directionOf, distanceBetween, moved, type Point } from '../mesh/point.js';
 import { scalesOf, type Frame } from './frame.js';
 import { pathThrough, tag, type Markup } from './markup.js';
 import type { Raster } from './raster.js';

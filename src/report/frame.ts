@@ -1,5 +1,5 @@
-import type { Point } from '../mesh/cell.js';
-import type { Bounds } from '../mesh/mesh.js';
+import type { Bounds } from '../mesh/bounds.js';
+import type { Point } from '../mesh/point.js';
 
 /** A part of the plane, and the pixels of a picture in which it is drawn. */
 export interface Frame {

@@ -14,7 +14,8 @@ export const PARTS_STYLE = `
 .finding { border-left: 4px solid #0072b2; background: #f3f7fa; padding: .6rem .9rem; align-self: stretch; } .finding p { margin: .15rem 0; }
 .finding strong { font-size: 1.3rem; } .alert { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .6rem .9rem; }
 figure { margin: 0; break-inside: avoid; } figure svg { max-width: 100%; height: auto; } .note { font-size: .85rem; color: #444; }
-.wide { overflow-x: auto; margin: .8rem 0; } table { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; }
+.wide { overflow-x: auto; margin: .8rem 0; background: linear-gradient(to left, #fff 50%, #fff0) right / 32px 100% no-repeat local, linear-gradient(to left, #0005, #0000) right / 12px 100% no-repeat; }
+ table { border-collapse: collapse; font-size: .85rem; font-variant-numeric: tabular-nums; }
 caption { text-align: left; } th, td { padding: .15rem .45rem; text-align: left; vertical-align: top; overflow-wrap: normal; }
 .n { text-align: right; white-space: nowrap; } td:not(.long) { white-space: nowrap; } .long { overflow-wrap: anywhere; min-width: 6em; } tbody { border-top: 1px solid #bbb; }
 @media screen and (max-width: 44rem) {

@@ -4,6 +4,7 @@ import { VERSION } from '../base/version.js';
 import type { Case } from '../case/case.js';
 import { QUANTITIES, type PictureOptions } from '../case/picture.js';
 import type { BasisProperties } from '../element/analysis.js';
+import type { Point } from '../mesh/point.js';
 import type { Outcome } from '../study/job.js';
 import type { Row } from '../study/row.js';
 import { basisList } from './basis-tables.js';
@@ -20,6 +21,9 @@ export interface Exhibits {
   /** In place of what the case says. */
   readonly picture?: PictureOptions;
 }
+
+/** For the field in a picture, which is then as wide as a plot, and can be read on a phone. */
+const ROOM: Point = [370, 340];
 
 const STYLE = `
 body { font: 16px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 66rem; margin: 0 auto; padding: 1rem; overflow-wrap: anywhere; }
@@ -90,19 +94,24 @@ function pictures(outcome: Drawable, options: PictureOptions): Content {
     u: `Solution: ${which}`,
     gradient: `Gradient: ${which}`,
     error: `Error: ${which}`,
-    mesh: `Mesh at level ${outcome.row.level}`,
+    mesh: outcome.row.intervals ? 'Mesh' : `Mesh at level ${outcome.row.level}`,
   };
   const isWanted = (each: keyof typeof titles): boolean =>
     each === show || each === 'u' || each === 'mesh' || (each === 'error' && !!outcome.comparison);
   const faults = new Set<string>();
   const drawn = QUANTITIES.filter(isWanted).flatMap((each) => {
     try {
-      return solutionPictures(titles[each], outcome, {
-        show: each,
-        window,
-        ...(each === 'u' && { line }),
-        ...(each === show && { flux }),
-      });
+      return solutionPictures(
+        titles[each],
+        outcome,
+        {
+          show: each,
+          window,
+          ...(each === 'u' && { line }),
+          ...(each === show && { flux }),
+        },
+        ROOM,
+      );
     } catch (error) {
       // A picture that cannot be drawn does not cost the report.
       if (!(error instanceof InputError)) throw error;

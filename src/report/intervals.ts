@@ -1,7 +1,7 @@
 import type { Interval } from '../accuracy/enclose.js';
 import { largestMagnitude } from '../base/arrays.js';
-import { pointText } from '../base/text.js';
-import { distanceBetween, type Point } from '../mesh/cell.js';
+import { pointText, roundedPointText } from '../base/text.js';
+import { distanceBetween, type Point } from '../mesh/point.js';
 import type { Row } from '../study/row.js';
 import { significant } from './numbers.js';
 import { makeTable, type Column, type Table } from './table.js';
@@ -29,7 +29,7 @@ const PLACE_DIGITS = 4;
 export function roughPlace(place: Point, all: readonly (Point | null)[]): string {
   const size = distanceBetween(all[0] ?? place, all[1] ?? place) || largestMagnitude(place) || 1;
   const unit = 10 ** (Math.ceil(Math.log10(size)) - PLACE_DIGITS);
-  return pointText(Math.round(place[0] / unit) * unit, Math.round(place[1] / unit) * unit);
+  return roundedPointText(place, unit);
 }
 
 export function intervalTable({ intervals, probes, min_u_at: least, max_u_at: most }: Row): Table {

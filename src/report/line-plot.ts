@@ -1,14 +1,16 @@
 import { sumOf, times } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { brief } from '../base/text.js';
-import { between, distanceBetween, type Point } from '../mesh/cell.js';
 import { locate } from '../mesh/locate.js';
+import { between, distanceBetween, type Point } from '../mesh/point.js';
 import { valuesAt } from '../post/measures.js';
 import type { Solution } from '../post/solution.js';
 import { chartPicture } from './chart.js';
 import type { Markup } from './markup.js';
 
 const SAMPLES = 500;
+/** Enough for a small domain far from the origin. */
+const PLACE_DIGITS = 12;
 
 /** u along a line, as runs of [distance from its start, u]. The line may leave the domain between runs. */
 export function valuesAlong(solution: Solution, line: readonly Point[]): Point[][] {
@@ -34,7 +36,9 @@ export function valuesAlong(solution: Solution, line: readonly Point[]): Point[]
 
 export function linePlot(solution: Solution, line: readonly Point[]): Markup {
   const runs = valuesAlong(solution, line);
-  const [from, to] = [line[0], line[line.length - 1]].map(([x, y]) => `(${brief(x)}, ${brief(y)})`);
+  const [from, to] = [line[0], line[line.length - 1]].map(
+    ([x, y]) => `(${brief(x, PLACE_DIGITS)}, ${brief(y, PLACE_DIGITS)})`,
+  );
   if (runs.length === 0) throw new InputError(`the line from ${from} to ${to} misses the domain; move it inside.`);
   return chartPicture({
     title: `u along the line from ${from} to ${to}`,

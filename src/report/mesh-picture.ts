@@ -1,8 +1,9 @@
 import { counted } from '../base/text.js';
 import type { ProbePoint } from '../case/outputs.js';
-import type { Point } from '../mesh/cell.js';
+import type { Bounds } from '../mesh/bounds.js';
 import { edgesOf, edgesOfSet } from '../mesh/edges.js';
-import { cellCount, cornerCount, type Bounds, type Mesh } from '../mesh/mesh.js';
+import { cellCount, cornerCount, type Mesh } from '../mesh/mesh.js';
+import type { Point } from '../mesh/point.js';
 import { lineMark, probeMarks } from './annotations.js';
 import { COLOURS } from './chart.js';
 import { framed, titled, type Drawing } from './drawing.js';
@@ -59,16 +60,14 @@ export function meshDrawing(
       'stroke-width': 0.8,
     },
   }));
-  const shown = new Int32Array(cellCount(mesh))
-    .map((_, cell) => cell)
-    .filter((cell) => mayShow(mesh, cell, frame.bounds));
+  const shown = new Int32Array(cellCount(mesh)).map((_, cell) => cell).filter(mayShow(mesh, frame.bounds));
   const isDrawn = shown.length <= MOST_DRAWN;
   const { ofFacet } = edgesOf(mesh);
   const edges = isDrawn
     ? new Set([...shown].flatMap((cell) => [...ofFacet.subarray(4 * cell, 4 * cell + cornerCount(mesh, cell))]))
     : [];
   const content = plane.withinBox(
-    tag('path', { d: plane.outline(), fill: regions.length > 0 ? 'none' : '#f2f2f2', stroke: '#222' }),
+    tag('path', { d: plane.outline(), fill: '#f6f6f6', stroke: '#222' }),
     regions.map(({ d, style }) => tag('path', { d, ...style })),
     tag('path', {
       d: plane.edges([...edges]),
@@ -81,7 +80,7 @@ export function meshDrawing(
     line && lineMark(plane, line),
   );
   const unlisted = mesh.facetSets.length + mesh.regions.length - lines.length - regions.length;
-  const caption = `${counted(cellCount(mesh), 'cell')}${isDrawn ? '' : ', too many to draw'}.${unlisted > 0 ? ` ${counted(unlisted, 'further name')}.` : ''}`;
+  const caption = `${counted(cellCount(mesh), 'cell')}${isDrawn ? '' : ', too many to draw'}.${unlisted > 0 ? ` ${counted(unlisted, 'further name')}.` : ''} ${plane.remark}`;
   return framed(
     frame,
     [content, probeMarks(frame, probes)],

@@ -2,21 +2,21 @@ import { groupBy, times } from '../base/arrays.js';
 import { cached, perObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { checksum, pointText } from '../base/text.js';
-import { between, CORNERS, distanceBetween, facetPoint, packPoints, perKind, type Point } from '../mesh/cell.js';
+import { boundsOf, gapBetween, sizeOfBox, type Bounds } from '../mesh/bounds.js';
+import { CORNERS, facetPoint, perKind } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
 import {
-  boundsOf,
   cellCount,
   cornerCount,
   endOfFacet,
-  gapBetween,
   isCurved,
   kindOf,
+  setBoxOfCells,
   vertexPoint,
-  type Bounds,
   type Mesh,
 } from '../mesh/mesh.js';
+import { between, distanceBetween, packPoints, type Point } from '../mesh/point.js';
 import { frameOf, isInBox, pixelOf, type Frame } from './frame.js';
 import { pathThrough, tag, type Content, type Markup } from './markup.js';
 
@@ -68,6 +68,15 @@ export class Plane {
   ) {
     this.pointsOn = facetSampler(mesh);
     this.boxId = `box-${checksum(JSON.stringify(frame.box))}`;
+  }
+
+  /** For a caption. */
+  get remark(): string {
+    const { left, right, bottom, top } = boundsToDraw(this.mesh);
+    const isWhole =
+      isInBox(this.frame, pixelOf(this.frame, [left, bottom]), 1) &&
+      isInBox(this.frame, pixelOf(this.frame, [right, top]), 1);
+    return isWhole ? '' : 'This is part of the domain.';
   }
 
   /** Cut off at the box. The inner group is what a viewer may move while it waits for a new picture. */
@@ -175,22 +184,19 @@ function extendRun(points: Point[], [x, y]: Point): void {
 }
 
 /** Whether some of a cell may lie within bounds. A curved one may bulge by half its size. */
-export function mayShow(mesh: Mesh, cell: number, bounds: Bounds): boolean {
-  const { points, corners } = mesh;
-  let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
-  for (let k = 4 * cell, end = k + cornerCount(mesh, cell); k < end; k++) {
-    left = Math.min(left, points[2 * corners[k]]);
-    right = Math.max(right, points[2 * corners[k]]);
-    bottom = Math.min(bottom, points[2 * corners[k] + 1]);
-    top = Math.max(top, points[2 * corners[k] + 1]);
-  }
-  const margin = isCurved(mesh, cell) ? Math.max(right - left, top - bottom) / 2 : 0;
-  return gapBetween({ left, right, bottom, top }, bounds) < margin;
+export function mayShow(mesh: Mesh, bounds: Bounds): (cell: number) => boolean {
+  const own = new Float64Array(4);
+  return (cell) => {
+    setBoxOfCells(mesh, cell, cell + 1, own);
+    const box = { left: own[0], bottom: own[1], right: own[2], top: own[3] };
+    return gapBetween(box, bounds) < (isCurved(mesh, cell) ? sizeOfBox(box) / 2 : 0);
+  };
 }
 
 /** The frame of a window, or of the whole mesh. */
-export function frameOnMesh(mesh: Mesh, window = boundsToDraw(mesh)): Frame {
-  for (let cell = 0; cell < cellCount(mesh); cell++) if (mayShow(mesh, cell, window)) return frameOf(window);
+export function frameOnMesh(mesh: Mesh, window = boundsToDraw(mesh), room?: Point): Frame {
+  const isSeen = mayShow(mesh, window);
+  for (let cell = 0; cell < cellCount(mesh); cell++) if (isSeen(cell)) return frameOf(window, room);
   const { left, right, bottom, top } = boundsToDraw(mesh);
   throw new InputError(
     `the window holds none of the domain, which lies between ${pointText(left, bottom)} and ${pointText(right, top)}; move it there.`,

@@ -1,9 +1,11 @@
 import { times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { slices } from '../base/memory.js';
-import { CORNERS, packPoints, perKind, type Point } from '../mesh/cell.js';
-import { boundsOf, cornerCount, gapBetween, isCurved, sizeOfBox, type Bounds, type Mesh } from '../mesh/mesh.js';
+import { boundsOf, gapBetween, sizeOfBox, type Bounds } from '../mesh/bounds.js';
+import { CORNERS, perKind } from '../mesh/cell.js';
+import { cornerCount, isCurved, type Mesh } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
+import { packPoints, type Point } from '../mesh/point.js';
 import { subcellsOf } from '../mesh/subcells.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../post/solution.js';
 import { mayShow } from './plane.js';
@@ -65,10 +67,10 @@ export function rasterOf(
   quantity: Quantity,
 ): Raster {
   const painter = new Painter(solution.mesh, bounds, width, height, quantity);
+  const isSeen = mayShow(solution.mesh, bounds);
   const cutsOf = cached((element: LocalSolution) => cached((n: number) => painter.cut(element, n)));
   for (const { first, end, element } of solution.blocks)
-    for (let cell = first; cell < end; cell++)
-      if (mayShow(solution.mesh, cell, bounds)) painter.paintCell(cell, element, cutsOf(element));
+    for (let cell = first; cell < end; cell++) if (isSeen(cell)) painter.paintCell(cell, element, cutsOf(element));
   const { channels, low, high } = painter;
   const isInside = new Uint8Array(width * height).map((_, k) => Number(!Number.isNaN(channels[0][k])));
   spread(channels[0], width);

@@ -8,7 +8,6 @@ const TEXT_FIELDS = ['case', 'basis', 'status', 'message', 'note', 'missed', 'pr
 const COUNTS = ['level', 'cells', 'dofs', 'unknowns', 'job', 'jobs', 'iterations', 'insulated_edges', 'nodes', 'rank'];
 /** Computed figures that all have so few digits have been rounded. */
 const FEW_DIGITS = 5;
-const BLANK = (): Row => blankRow({ case: '', basis: '', level: 0, sweep: {} });
 
 /** The rows of a result file, CSV or JSON. Fields that it lacks are null. */
 export function readRows(text: string, warn: Warn = () => {}): Row[] {
@@ -56,7 +55,7 @@ function fromJson(text: string): Row[] {
   if (version !== RESULT_VERSION || !Array.isArray(rows))
     throw new Error(`it has no rows of version ${RESULT_VERSION}`);
   return rows.map((row) => ({
-    ...BLANK(),
+    ...blankRow(),
     ...row,
     probes: (row.probes ?? []).map((probe) => ({ ...blankProbe(), ...probe })),
   }));
@@ -67,7 +66,7 @@ function fromCsv(text: string): Row[] {
   const { header, records } = sheet;
   if (!header.includes('status')) throw new Error('it has no header line with the column "status"');
   return records.map((record, index) => {
-    const row = BLANK() as Row & Record<string, unknown>;
+    const row = blankRow() as Row & Record<string, unknown>;
     const named: Record<string, [string, number][]> = Object.fromEntries(
       Object.keys(BY_NAME).map((field) => [field, []]),
     );

@@ -7,9 +7,10 @@ import { compile, type Kernel } from '../expression/compile.js';
 import { add, constant, multiply, negate, substitute, subtract } from '../expression/tree.js';
 import { allOf, atMost, isProgrammable } from '../kernels/program.js';
 import { piecesOf } from '../kernels/workspace.js';
-import { CENTRE, CORNERS, packPoints, perKind, pulledInside, type CellKind } from '../mesh/cell.js';
+import { CENTRE, CORNERS, perKind, pulledInside, type CellKind } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
 import { cellCount, type Mesh } from '../mesh/mesh.js';
+import { packPoints } from '../mesh/point.js';
 import type { Materials } from '../problem/materials.js';
 import { Batches, cellsOfBlocks, type Pass } from '../quadrature/batches.js';
 import { dropConstrained } from '../space/constraints.js';
@@ -105,7 +106,7 @@ function markEasyCells({ space, workspace }: CellSystem, materials: Materials, i
       { kind: element.cell, ladder: [0], firstOrder: 1, build },
       cellsOfBlocks(workspace, runs),
     );
-    workspace.run('markCells', piecesOf(cells.length), cells, isEasy, 1);
+    workspace.run('markCells', piecesOf(cells.length), cells, isEasy);
   }
 }
 

@@ -4,9 +4,9 @@ import { isNodal } from '../element/dofs.js';
 import type { Element } from '../element/element.js';
 import { tabulate } from '../element/functions.js';
 import { compile } from '../expression/compile.js';
-import { packPoints, type Point } from '../mesh/cell.js';
 import { CellMap } from '../mesh/mapping.js';
 import { cellCount } from '../mesh/mesh.js';
+import { packPoints, type Point } from '../mesh/point.js';
 import type { Formula } from '../problem/problem.js';
 import { elementAt, type Space } from '../space/space.js';
 

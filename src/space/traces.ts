@@ -11,19 +11,12 @@ import {
 import type { Element } from '../element/element.js';
 import { samplesOf, type WeightedPoints } from '../element/functionals.js';
 import { approximatesCurve, curvatureAt } from '../mesh/bends.js';
-import {
-  angleBetween,
-  directionOf,
-  distanceBetween,
-  facetPoint,
-  facetTangent,
-  packPoints,
-  SAME_POINT,
-} from '../mesh/cell.js';
+import { facetTangent, SAME_POINT } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap, outwardNormal } from '../mesh/mapping.js';
 import { endOfFacet, kindOf, STRAIGHT, type Mesh } from '../mesh/mesh.js';
-import { placeOf } from '../mesh/place.js';
+import { placeOnFacet } from '../mesh/place.js';
+import { angleBetween, directionOf, distanceBetween, packPoints } from '../mesh/point.js';
 import { perFacet } from '../quadrature/mapped-rule.js';
 import type { ConstraintBuilder, Terms } from './constraints.js';
 import { dofsOfCell, elementAt, type Space } from './space.js';
@@ -163,10 +156,7 @@ const STEP = 2 ** -14;
 /** At the start (0) or the end (1); positive where the side turns toward its cell. */
 function curvatureOfSide(mesh: Mesh, facet: number, end: number): number {
   if (!approximatesCurve(mesh, facet >> 2)) return curvatureAt(mesh, facet, end);
-  const kind = kindOf(mesh, facet >> 2);
-  const [before, at, after] = [-STEP, 0, STEP].map((step) =>
-    placeOf(mesh, facet >> 2, facetPoint(kind, facet & 3, end + step)),
-  );
+  const [before, at, after] = [-STEP, 0, STEP].map((step) => placeOnFacet(mesh, facet, end + step));
   return (2 * angleBetween(directionOf(before, at), directionOf(at, after))) / distanceBetween(before, after);
 }
 

@@ -1,17 +1,16 @@
-import type { Point } from '../mesh/cell.js';
+import { boundsOf, type Bounds } from '../mesh/bounds.js';
 import { edgesOf, edgesOfSet } from '../mesh/edges.js';
 import type { MeshFile } from '../mesh/gmsh/read.js';
 import {
-  boundsOf,
   cellCount,
   countByKind,
   largestDiameter,
   vertexCount,
   vertexPoint,
-  type Bounds,
   type Group,
   type Mesh,
 } from '../mesh/mesh.js';
+import type { Point } from '../mesh/point.js';
 import { worstCell } from '../mesh/quality.js';
 import { cellAreas, lengthsOn } from '../quadrature/areas.js';
 

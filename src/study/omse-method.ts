@@ -1,6 +1,7 @@
 import type { ExpectedOrder } from '../accuracy/expected-order.js';
 import { InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
+import { truthOfWord } from '../base/text.js';
 import { resolveBasis } from '../case/resolve-basis.js';
 import { diagnoseSolved, imbalanceOf, notesOn } from '../diagnostics/solved.js';
 import { OMSE_FORMS, omseFormOf } from '../element/omse-forms.js';
@@ -10,7 +11,8 @@ import type { Scope } from '../expression/scope.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { solveAnalytic } from '../omse/analytic.js';
 import { fineMesh, gridOf, type Grid } from '../omse/grid.js';
-import { requirePlainProblem, solveSpline } from '../omse/spline.js';
+import { requirePlainProblem } from '../omse/problem.js';
+import { solveSpline } from '../omse/spline.js';
 import type { OmseSolved } from '../omse/sweeps.js';
 import type { Problem } from '../problem/problem.js';
 import { diagnosed, type Method, type Result } from './method.js';
@@ -22,7 +24,7 @@ export function omseMethod(spec: Spec, scope: Scope): Method | undefined {
   const written = new Map<string, Scalar>(Object.entries(OMSE_FORMS[name].defaults));
   for (const [key, value] of spec.options) written.set(matchName(key, [...written.keys()], 'option'), value);
   const asNumber = (value: Scalar): Scalar =>
-    /^(true|yes|on)$/i.test(`${value}`) ? 1 : /^(false|no|off)$/i.test(`${value}`) ? 0 : value;
+    truthOfWord(`${value}`) === undefined ? value : Number(truthOfWord(`${value}`));
   const values = resolveParameters(new Map([...written].map(([key, value]) => [key, asNumber(value)])), {
     outer: scope,
   });

@@ -1,12 +1,12 @@
 import { InputError } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
 import type { Model } from '../case/case.js';
-import { distanceBetween, facetPoint } from '../mesh/cell.js';
 import { chordsOf } from '../mesh/chords.js';
 import { edgesOf } from '../mesh/edges.js';
 import { locate, type Location } from '../mesh/locate.js';
-import { kindOf, type Mesh } from '../mesh/mesh.js';
-import { placeOf } from '../mesh/place.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { placeOnFacet } from '../mesh/place.js';
+import { distanceBetween } from '../mesh/point.js';
 
 /** Of the sagitta of a chord, which is an estimate: how far beyond the chord a point of the true curve may be. */
 const BEYOND_CHORD = 1.5;
@@ -29,7 +29,7 @@ export function locateProbes({ probes, domain }: Model, mesh: Mesh): ProbePlaces
     const chords = chordsOf(domain.coarsest());
     const { edge, t, distance } = chords.nearest(point);
     const facet = edgesOf(chords.mesh).firstFacet[edge];
-    const nearest = placeOf(chords.mesh, facet >> 2, facetPoint(kindOf(chords.mesh, facet >> 2), facet & 3, t));
+    const nearest = placeOnFacet(chords.mesh, facet, t);
     const [near] = distance <= BEYOND_CHORD * Math.abs(chords.bulgeOf(edge)) ? locate(mesh, [nearest]) : [];
     const [gap, there] = [brief(distanceBetween(point, nearest), 2), pointText(...nearest)];
     if (!near) {

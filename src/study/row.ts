@@ -1,6 +1,6 @@
 import type { Interval } from '../accuracy/enclose.js';
 import type { Check } from '../case/expectations.js';
-import type { Point } from '../mesh/cell.js';
+import type { Point } from '../mesh/point.js';
 
 export interface Probe {
   name: string | null;
@@ -97,7 +97,12 @@ export function figureOf(row: Partial<Row>, quantity: string): number | null {
 
 /** A row with no results yet. Its keys give the order of the columns. */
 export function blankRow(
-  identity: Pick<Row, 'case' | 'basis' | 'level' | 'sweep'> & Partial<Pick<Row, 'problem'>>,
+  identity: Pick<Row, 'case' | 'basis' | 'level' | 'sweep'> & Partial<Pick<Row, 'problem'>> = {
+    case: '',
+    basis: '',
+    level: 0,
+    sweep: {},
+  },
 ): Row {
   // prettier-ignore
   return {

@@ -140,7 +140,7 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
       space: certified.discrete.system.space,
       setting,
       solution,
-      mesh: setting.mesh,
+      mesh: analysis.outline.withNames(setting),
       comparison: problem.exact && { exact: problem.exact.expression, solution: comparable },
     };
   } catch (error) {

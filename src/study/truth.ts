@@ -1,5 +1,5 @@
 import { analysed } from '../accuracy/analysed.js';
-import { ladderOf } from '../accuracy/reference/ladder.js';
+import { AT_ROUND_OFF, ladderOf } from '../accuracy/reference/ladder.js';
 import { perObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { compile, type Kernel } from '../expression/compile.js';
@@ -22,11 +22,13 @@ export const truthOf = perObject(({ comparison, model, unpinned }: Outcome): Tru
       'with no "exact", nothing is known to be better than what solve finds; draw the error of a basis instead.',
     );
   const ladder = ladderOf(analysed(model.problem, model.domain));
-  const { l2, rung } = ladder.errorsOf(unpinned);
+  const { l2, rung, note } = ladder.errorsOf(unpinned);
   const reference = l2 === undefined ? undefined : ladder.rung(rung);
   if (!reference)
     throw new InputError(
-      'no reference solution is good enough to show this error; use a coarser mesh or a lower degree, or give "exact".',
+      note?.includes(AT_ROUND_OFF)
+        ? 'the error is too near to round-off for a reference solution to show it; give "exact", or use a basis that does not hold the solution.'
+        : 'no reference solution is good enough to show this error; use a coarser mesh or a lower degree, or give "exact".',
     );
   return { valuesAt: (points, out) => reference.valuesAt(points, out), solution: unpinned, isExact: false };
 });

@@ -119,6 +119,33 @@ it('a slider changes the text and the figures, and the work survives a reload an
   await textOf(page, '.cm-line').toBe('parameters: { k: 6 }');
 });
 
+it('two tabs each keep their own work', async () => {
+  const first = await open();
+  const second = await first.context().newPage();
+  await second.goto(first.url());
+  await write(first, `title: first\n${PARABOLA}`);
+  await write(await settled(second), `title: second\n${PARABOLA}`);
+  await Promise.all([first.reload(), second.reload()]);
+  await textOf(first, '.cm-line').toBe('title: first');
+  await textOf(second, '.cm-line').toBe('title: second');
+  await second.getByLabel('Examples').selectOption('earlier 0');
+  await textOf(second, '.cm-line').toBe('title: first');
+});
+
+it('the picture of an earlier solution is never bright beside new figures', async () => {
+  const page = await open();
+  await write(page, PARABOLA);
+  await settled(page);
+  await page.evaluate(`window.seen = new Set(); new MutationObserver(() => {
+    if (!document.querySelector('.stale #figures, #drawing.stale'))
+      seen.add([/integral([\\d.]{3})/.exec(figures.textContent)[1], />1\\.5</.test(drawing.innerHTML)].join());
+  }).observe(solve, { subtree: true, childList: true, attributes: true })`);
+  await page.getByRole('slider', { name: 'k' }).press('End');
+  for (const basis of ['*', 'P2', '']) await (await settled(page)).locator('#basis').selectOption(basis);
+  await settled(page);
+  expect([await page.evaluate('[...seen]'), await page.locator('#messages li').count()]).toEqual([['1.0,true'], 0]);
+});
+
 it('the field is zoomed, read under the pointer, switched and cut by a line', async () => {
   const page = await open();
   await write(page, PARABOLA);
@@ -151,6 +178,9 @@ it('the field is zoomed, read under the pointer, switched and cut by a line', as
   await page.locator('#line').fill('0, 0.5, 1, 0.5');
   await page.keyboard.press('Enter');
   await textOf(page, '#line-plot').toMatch(/u along the line from \(0, 0.5\)/);
+  expect(await page.locator('#drawing').textContent()).toContain('part of the domain');
+  await write(page, PARABOLA.replace('cells: 4', 'cells: 3, origin: 10'));
+  await textOf(page, '#drawing').toMatch(/9 cells\.$/);
 });
 
 describe('files', () => {

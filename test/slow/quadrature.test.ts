@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { run } from '../../src/index.js';
 import { discretise } from '../../src/assembly/discretise.js';
-import { lattice, packPoints } from '../../src/mesh/cell.js';
+import { lattice } from '../../src/mesh/cell.js';
+import { packPoints } from '../../src/mesh/point.js';
 import { cellCount } from '../../src/mesh/mesh.js';
 import { solutionOf } from '../../src/post/field-solution.js';
 import { largestGradient } from '../../src/post/largest-gradient.js';

@@ -1,10 +1,12 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
+import { rootBetween } from '../../base/roots.js';
 import { compile, type Kernel } from '../../expression/compile.js';
 import { withGradient } from '../../expression/differentiate.js';
 import { Enclosure } from '../../expression/enclosure.js';
 import { switchesIn } from '../../expression/switches.js';
-import { between, centreOf, CORNERS, type Point } from '../../mesh/cell.js';
+import { CORNERS } from '../../mesh/cell.js';
+import { between, centreOf, type Point } from '../../mesh/point.js';
 import { materialFormulas } from '../../problem/coefficients.js';
 import type { Material } from '../../problem/problem.js';
 import { brokenLineRule, lineRule, piecePoint, type Piece, type Rule } from '../../quadrature/rules.js';
@@ -16,9 +18,6 @@ export interface Arc {
   /** Where it has both: a rule with so many Gauss points each way, on either side of it. */
   rule?(order: number): Rule;
 }
-
-/** Halvings of a ray, down to round-off. */
-const HALVINGS = 52;
 
 interface Level {
   readonly step: Enclosure;
@@ -69,14 +68,7 @@ export function arcIn(material: Material, patch: readonly number[]): Arc | undef
     const [far, rises] = [signOver([b, c]), [...rise(a, b), ...rise(a, c)]];
     if (!rises.every((each) => each * far > 0)) continue;
     if (levelAt(a) * far >= 0) return { signs: [far] };
-    const crossing = (t: number): number => {
-      let [near, beyond] = [0, 1];
-      for (let step = 0; step < HALVINGS; step++) {
-        if (levelAt(between(a, between(b, c, t), (near + beyond) / 2)) * far < 0) near = (near + beyond) / 2;
-        else beyond = (near + beyond) / 2;
-      }
-      return beyond;
-    };
+    const crossing = (t: number): number => rootBetween((share) => levelAt(between(a, between(b, c, t), share)), 0, 1);
     return {
       signs: [-1, 1],
       rule: (order) =>

@@ -4,9 +4,10 @@ import { compile } from '../../expression/compile.js';
 import { withGradient } from '../../expression/differentiate.js';
 import type { Expression } from '../../expression/tree.js';
 import { setDenseProduct } from '../../linalg/dense.js';
-import { facetPoint, facetTangent, packPoints } from '../../mesh/cell.js';
+import { facetPoint, facetTangent } from '../../mesh/cell.js';
 import { CellMap, precisionIn } from '../../mesh/mapping.js';
 import type { Mesh } from '../../mesh/mesh.js';
+import { packPoints } from '../../mesh/point.js';
 import type { PulledCell } from './cells.js';
 import type { Triangle } from './triangle.js';
 

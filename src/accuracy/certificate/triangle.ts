@@ -3,7 +3,8 @@ import { cached } from '../../base/cache.js';
 import type { Element } from '../../element/element.js';
 import { modalLagrange, modeCount, modesAt } from '../../element/modes.js';
 import { addTransposed, denseOf, denseProduct, entryOf, setDenseProduct, type Dense } from '../../linalg/dense.js';
-import { CENTRE, CORNERS, facetPoint, facetTangent, packPoints } from '../../mesh/cell.js';
+import { CENTRE, CORNERS, facetPoint, facetTangent } from '../../mesh/cell.js';
+import { packPoints } from '../../mesh/point.js';
 import { cellRule, legendre, lineRule, type Rule } from '../../quadrature/rules.js';
 
 /**

@@ -1,24 +1,26 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { valueAt } from '../../expression/tree.js';
-import { CENTRE, facetPoint, facetTangent, packPoints, shareAlong } from '../../mesh/cell.js';
+import { boundsOf } from '../../mesh/bounds.js';
+import { CENTRE, facetPoint, facetTangent } from '../../mesh/cell.js';
 import { clipPolygon, fanOfTriangles, polygonArea } from '../../mesh/clip.js';
 import { edgesOf } from '../../mesh/edges.js';
 import { invertMap } from '../../mesh/locate.js';
 import { CellMap, determinantAt, outwardNormal } from '../../mesh/mapping.js';
 import {
   blockAt,
-  boundsOf,
   cellCount,
   endOfFacet,
   isCurved,
   kindOf,
+  ringAt,
   vertexPoint,
   type Block,
   type Mesh,
 } from '../../mesh/mesh.js';
 import { CellPatches } from '../../mesh/patches.js';
 import { placeOf } from '../../mesh/place.js';
+import { packPoints, shareAlong } from '../../mesh/point.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../../post/solution.js';
 import { conditionsByEdge } from '../../problem/boundary.js';
 import type { Formula } from '../../problem/problem.js';
@@ -145,6 +147,7 @@ class Overlay {
       return (
         weight *
         length *
+        (this.mesh.isRevolved ? ringAt(map.points[2 * q]) : 1) *
         valueAt(alpha.expression, map.points[2 * q], map.points[2 * q + 1]) *
         (reference.values[0] - computed.values[3 * q]) ** 2
       );
@@ -185,7 +188,7 @@ class Overlay {
         weights,
         first,
         (first += own.length * this.order ** 2),
-        isBent ? [other, ...over] : reference.isCurved(other) ? [other, ...over] : [other],
+        isBent || reference.isCurved(other) ? [other, ...over] : [other],
         1,
         isBent,
       );

@@ -4,6 +4,7 @@ import { InputError, SolveError } from '../../base/errors.js';
 import { grouped } from '../../base/text.js';
 import { cellCount, countByKind, type Mesh } from '../../mesh/mesh.js';
 import { placeOf } from '../../mesh/place.js';
+import { distanceBetween } from '../../mesh/point.js';
 import type { Solution } from '../../post/solution.js';
 import type { Analysed } from '../analysed.js';
 import type { Certified } from '../certificate/certified.js';
@@ -179,8 +180,8 @@ export class Ladder {
     if (this.infinite.length === 0) return undefined;
     return Float64Array.from(
       times(cellCount(mesh), (cell) => {
-        const [x, y] = placeOf(mesh, cell);
-        return Math.min(...this.infinite.map(({ point }) => Math.hypot(x - point[0], y - point[1])));
+        const centre = placeOf(mesh, cell);
+        return Math.min(...this.infinite.map(({ point }) => distanceBetween(centre, point)));
       }),
     );
   }
@@ -189,7 +190,7 @@ export class Ladder {
 /** A bound of this share of the solution is the round-off in the flux. */
 const ROUND_OFF_FLOOR = 2e-11;
 const WITHIN_BUDGET = ` within ${grouped(REFERENCE_DOFS)} dofs`;
-const AT_ROUND_OFF = ' in double precision';
+export const NO_ERRORS = 'Where no errors are given';
+export const AT_ROUND_OFF = ' in double precision';
 
-const lackText = (reason: string): string =>
-  `Where no errors are given, no reference solution is ${BETTER} times better${reason}.`;
+const lackText = (reason: string): string => `${NO_ERRORS}, no reference solution is ${BETTER} times better${reason}.`;

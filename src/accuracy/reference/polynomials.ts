@@ -4,7 +4,8 @@ import { cached } from '../../base/cache.js';
 import { lobattoNodes } from '../../element/catalogue/lagrange.js';
 import { modeCount, modesAt } from '../../element/modes.js';
 import { denseOf, type Dense } from '../../linalg/dense.js';
-import { lattice, packPoints, type Point } from '../../mesh/cell.js';
+import { lattice } from '../../mesh/cell.js';
+import { packPoints, type Point } from '../../mesh/point.js';
 
 /** Powers are taken about this point of both axes, which keeps their coefficients small. */
 const MIDDLE = 1 / 3;

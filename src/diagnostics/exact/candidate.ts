@@ -1,11 +1,12 @@
 import { groupBy, largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
-import { brief, pointText } from '../../base/text.js';
+import { brief, roundedPointText } from '../../base/text.js';
 import { compile } from '../../expression/compile.js';
-import { moved, type Point } from '../../mesh/cell.js';
+import { sizeOfBox } from '../../mesh/bounds.js';
 import { outerBounds } from '../../mesh/edges.js';
 import { cellCount, kindOf } from '../../mesh/mesh.js';
 import { placeOf } from '../../mesh/place.js';
+import { moved, type Point } from '../../mesh/point.js';
 import { openingOf } from '../../mesh/slits.js';
 import { fluxOf, type Formula, type Material } from '../../problem/problem.js';
 import type { Setting } from '../../problem/setting.js';
@@ -72,7 +73,7 @@ export class Candidate {
   ) {
     const { mesh } = setting;
     const { left, right, bottom, top } = outerBounds(mesh);
-    this.size = Math.max(right - left, top - bottom);
+    this.size = sizeOfBox(outerBounds(mesh));
     this.beside = BESIDE * Math.min(right - left, top - bottom) + 2 * openingOf(mesh);
     const cells = times(SAMPLES, (k) => Math.floor((k * cellCount(mesh)) / SAMPLES));
     this.samples = cells.map((cell, k) => {
@@ -144,8 +145,7 @@ export class Candidate {
 
   /** With only the digits that a search finds. */
   pointText(point: Point): string {
-    const unit = 10 ** Math.ceil(Math.log10(this.beside));
-    return pointText(Math.round(point[0] / unit) * unit, Math.round(point[1] / unit) * unit);
+    return roundedPointText(point, 10 ** Math.ceil(Math.log10(this.beside)));
   }
 }
 

@@ -4,12 +4,12 @@ import { brief } from '../../base/text.js';
 import { compile } from '../../expression/compile.js';
 import { withGradient } from '../../expression/differentiate.js';
 import type { Level } from '../../expression/levels.js';
-import { directionOf, distanceBetween, moved, type Point } from '../../mesh/cell.js';
 import type { Chords } from '../../mesh/chords.js';
 import { EdgeIndex } from '../../mesh/edge-index.js';
 import { edgesOf } from '../../mesh/edges.js';
 import { locate } from '../../mesh/locate.js';
 import { ringAt } from '../../mesh/mesh.js';
+import { directionOf, distanceBetween, moved, type Point } from '../../mesh/point.js';
 import { dirichletEdges } from '../../problem/boundary.js';
 import { NO_MESH_HELPS, type Candidate, type Misfit } from './candidate.js';
 

@@ -4,12 +4,13 @@ import { cached } from '../../base/cache.js';
 import { brief } from '../../base/text.js';
 import { compile } from '../../expression/compile.js';
 import { ONE, ZERO } from '../../expression/tree.js';
-import { CORNERS, facetPoint, facetTangent, moved, packPoints, perKind, type Point } from '../../mesh/cell.js';
+import { CORNERS, facetPoint, facetTangent, perKind } from '../../mesh/cell.js';
 import { Chords } from '../../mesh/chords.js';
 import { edgesOf, lengthOfEdge } from '../../mesh/edges.js';
 import { heightOver } from '../../mesh/joints.js';
 import { CellMap, outwardNormal } from '../../mesh/mapping.js';
 import { kindOf } from '../../mesh/mesh.js';
+import { moved, packPoints, type Point } from '../../mesh/point.js';
 import { isTie, sideFormulas, type Condition, type Material } from '../../problem/problem.js';
 import { NO_MESH_HELPS, type Blur, type Candidate, type Misfit } from './candidate.js';
 

@@ -1,6 +1,7 @@
 import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
-import type { CellKind, Point } from '../../mesh/cell.js';
+import type { CellKind } from '../../mesh/cell.js';
+import type { Point } from '../../mesh/point.js';
 import { lobattoPoints } from '../../quadrature/rules.js';
 import type { BasisDefinition, FormulaElement, SpanElement } from '../definition.js';
 

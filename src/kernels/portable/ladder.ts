@@ -32,6 +32,6 @@ export function climbLadder(
   }
 }
 
-export function markCells(first: i32, end: i32, cells: Int32Array, marks: Uint8Array, mark: i32): void {
-  for (let k = first; k < end; k++) marks[cells[k]] = mark;
+export function markCells(first: i32, end: i32, cells: Int32Array, marks: Uint8Array): void {
+  for (let k = first; k < end; k++) marks[cells[k]] = 1;
 }

@@ -4,7 +4,7 @@ import { floats, integers } from '../../base/memory.js';
 import { brief, exponentText } from '../../base/text.js';
 import { accumulate, pick } from '../../kernels/portable/vectors.js';
 import { runsOf } from '../../kernels/workspace.js';
-import { boundsOf } from '../mesh.js';
+import { boundsOf, sizeOfBox } from '../bounds.js';
 import type { EntityBlock, GmshData } from './sections.js';
 
 /** Below this, products of coordinates, such as areas, do not overflow. */
@@ -82,8 +82,7 @@ export function planePoints({ nodes, nodeCount }: GmshData, blocks: readonly Ent
     low = Math.min(low, nodes[k + 3]);
     high = Math.max(high, nodes[k + 3]);
   }
-  const { left, right, bottom, top } = boundsOf(points);
-  if (high - low <= PLANAR * Math.max(right - left, top - bottom) + Z_ROUND_OFF * Math.abs(high)) return points;
+  if (high - low <= PLANAR * sizeOfBox(boundsOf(points)) + Z_ROUND_OFF * Math.abs(high)) return points;
   throw new InputError(
     `the mesh is not planar at constant z: z runs from ${brief(low)} to ${brief(high)}. ritzlab solves in 2D, not on ` +
       'a 3D surface; draw the part in the xy plane.',

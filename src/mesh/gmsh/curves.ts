@@ -1,6 +1,7 @@
-import { lattice, packPoints, perKind, type Point } from '../cell.js';
+import { lattice, perKind } from '../cell.js';
 import { CellMap } from '../mapping.js';
 import { cellCount, kindOf, type Mesh, type PolynomialCurves } from '../mesh.js';
+import { packPoints, type Point } from '../point.js';
 import { nodePlaces, type ElementType } from './element-types.js';
 
 /** A cell whose nodes lie within this share of its thickness of the straight cell's needs no curved map. */

@@ -1,10 +1,10 @@
 import { InputError } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
-import { centreOf } from '../cell.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../edges.js';
 import { Joints } from '../joints.js';
 import { vertexPoint, type Mesh } from '../mesh.js';
 import { pinchesOf } from '../pinches.js';
+import { centreOf } from '../point.js';
 import { coincidentVertices } from '../quality.js';
 import { openSlits } from '../slits.js';
 

@@ -1,10 +1,10 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { flags } from '../../base/memory.js';
-import { between, facetPoint, type Point } from '../cell.js';
 import { edgesOf, edgesOfSet, endsOfEdge } from '../edges.js';
 import { namesOf } from '../groups.js';
 import { cellCount, cornerCount, isCurved, kindOf, vertexCount, vertexPoint, type Group, type Mesh } from '../mesh.js';
-import { placeOf } from '../place.js';
+import { placeOf, placeOnFacet } from '../place.js';
+import { between, type Point } from '../point.js';
 
 /** Gmsh's element types, by corners and then by order. */
 const TYPES: Record<number, readonly [number, number]> = { 2: [1, 8], 3: [2, 9], 4: [3, 10] };
@@ -26,7 +26,7 @@ export function* writeGmsh(mesh: Mesh): Generator<string> {
     if (node >= firstCentre) return placeOf(mesh, quads[node - firstCentre]);
     const facet = edges.firstFacet[node - firstMiddle];
     return isCurved(mesh, facet >> 2)
-      ? placeOf(mesh, facet >> 2, facetPoint(kindOf(mesh, facet >> 2), facet & 3, 1 / 2))
+      ? placeOnFacet(mesh, facet, 1 / 2)
       : between(...endsOfEdge(mesh, node - firstMiddle), 1 / 2);
   };
   const element = (corners: number, group: number, nodes: readonly number[]): string =>

@@ -5,8 +5,9 @@ import type { Element } from '../../element/element.js';
 import { constantValue } from '../../expression/tree.js';
 import type { Iteration } from '../../linalg/conjugate-gradients.js';
 import { packedIndex } from '../../linalg/packed.js';
-import { between, SAME_POINT, type Point } from '../../mesh/cell.js';
+import { SAME_POINT } from '../../mesh/cell.js';
 import { cellCount, type SquareGrid } from '../../mesh/mesh.js';
+import { between, distanceBetween, type Point } from '../../mesh/point.js';
 import type { Setting } from '../../problem/setting.js';
 import { dropConstrained } from '../../space/constraints.js';
 import { elementsOf } from '../../space/space.js';
@@ -101,8 +102,7 @@ function layOut(
       const [di, dj] = [Math.floor(x), Math.floor(y)];
       const point: Point = [x - di, y - dj];
       let field = fields.findIndex(
-        (known) =>
-          known.kind === kind && Math.hypot(point[0] - known.point[0], point[1] - known.point[1]) < 2 * SAME_POINT,
+        (known) => known.kind === kind && distanceBetween(point, known.point) < 2 * SAME_POINT,
       );
       if (field < 0) field = fields.push({ kind, point }) - 1;
       if (t > 0 && takesLevel(dof) && !links.some((link) => link.field === field)) {

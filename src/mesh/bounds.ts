@@ -1,0 +1,29 @@
+export interface Bounds {
+  readonly left: number;
+  readonly right: number;
+  readonly bottom: number;
+  readonly top: number;
+}
+
+export function boundsOf(points: ArrayLike<number>): Bounds {
+  let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
+  for (let k = 0; k < points.length; k += 2) {
+    if (points[k] < left) left = points[k];
+    if (points[k] > right) right = points[k];
+    if (points[k + 1] < bottom) bottom = points[k + 1];
+    if (points[k + 1] > top) top = points[k + 1];
+  }
+  return { left, right, bottom, top };
+}
+
+/** The larger of their distances along x and along y; below 0 where they overlap. */
+export const gapBetween = (a: Bounds, b: Bounds): number =>
+  Math.max(a.left - b.right, b.left - a.right, a.bottom - b.top, b.bottom - a.top);
+
+export const sizeOfBox = ({ left, right, bottom, top }: Bounds): number => Math.max(right - left, top - bottom);
+
+export function boxAround(points: ArrayLike<number>, margin = 0): number[] {
+  const { left, right, bottom, top } = boundsOf(points);
+  const [x0, x1, y0, y1] = [left - margin, right + margin, bottom - margin, top + margin];
+  return [x0, y0, x1, y0, x1, y1, x0, y1];
+}
