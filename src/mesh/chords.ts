@@ -1,11 +1,10 @@
 import { groupBy, sumOf, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
-import { CORNERS, facetPoint, perKind } from './cell.js';
 import { EdgeIndex, type NearestEdge } from './edge-index.js';
 import { edgesOf, edgesOfSet, endsOfEdge, lengthOfEdge } from './edges.js';
-import { CellMap } from './mapping.js';
-import { cellCount, kindOf, type Mesh } from './mesh.js';
-import { angleBetween, directionOf, leftOf, moved, packPoints, type Point } from './point.js';
+import { cellCount, type Mesh } from './mesh.js';
+import { facetMapper } from './place.js';
+import { angleBetween, directionOf, leftOf, moved, type Point } from './point.js';
 
 const DEGREE = Math.PI / 180;
 /** At a vertex of a meshed curve the outline turns by less than this: Gmsh gives a circle seven edges at least. */
@@ -63,14 +62,10 @@ export class Chords {
 
   private measureCurvedEdges(): void {
     const { mesh } = this;
-    const maps = perKind(
-      (kind) => new CellMap(mesh, kind, packPoints(CORNERS[kind].map((_, side) => facetPoint(kind, side, 1 / 2)))),
-    );
+    const mapOn = facetMapper(mesh, [1 / 2]);
     for (const edge of this.lines) {
-      const facet = edgesOf(mesh).firstFacet[edge];
-      const [map, k] = [maps(kindOf(mesh, facet >> 2)), 2 * (facet & 3)];
-      map.reinit(facet >> 2);
-      const bulge = -leftOf(...endsOfEdge(mesh, edge), [map.points[k], map.points[k + 1]]);
+      const [x, y] = mapOn(edgesOf(mesh).firstFacet[edge]).points;
+      const bulge = -leftOf(...endsOfEdge(mesh, edge), [x, y]);
       if (Math.abs(bulge) > LEAST_TURN * lengthOfEdge(mesh, edge)) this.bulges.set(edge, bulge);
     }
   }

@@ -64,21 +64,36 @@ export function startOfEdge(mesh: Mesh, edge: number): Location {
   return { cell: facet >> 2, reference: CORNERS[kindOf(mesh, facet >> 2)][facet & 3] };
 }
 
-/** Newton's method from the centre; NaN if it does not settle. */
-export function invertMap(mesh: Mesh, cell: number, [x, y]: Point): Point {
-  const kind = kindOf(mesh, cell);
+/** The reference point of a point; NaN if none is found. */
+export function invertMap(mesh: Mesh, cell: number, point: Point): Point {
+  const own = Float64Array.from(point);
+  return invertInPlace(mesh, cell, own) < LONGEST_LAST_STEP ? [own[0], own[1]] : [NaN, NaN];
+}
+
+/** The same for many points, by Newton's method from the centre until no step is over `settled`. Gives the longest last step. */
+export function invertInPlace(mesh: Mesh, cell: number, points: Float64Array, settled = SETTLED_STEP): number {
+  const [kind, targets] = [kindOf(mesh, cell), points.slice()];
   // From a corner, one step is exact on a straight triangle, however few digits its coordinates have left.
   const isAffine = kind === 'triangle' && !isCurved(mesh, cell);
-  let [xi, eta] = isAffine ? CORNERS[kind][0] : CENTRE[kind];
-  let step = Infinity;
-  for (let iteration = 0; iteration < MOST_NEWTON_STEPS && step > SETTLED_STEP; iteration++) {
-    const map = new CellMap(mesh, kind, Float64Array.of(xi, eta));
+  const start = isAffine ? CORNERS[kind][0] : CENTRE[kind];
+  for (let k = 0; k < points.length; k++) points[k] = start[k & 1];
+  const map = new CellMap(mesh, kind, points);
+  const { jacobians } = map;
+  let longest = Infinity;
+  for (let step = 0; step < MOST_NEWTON_STEPS && longest > settled; step++) {
+    map.referenceMoved();
     map.reinit(cell);
-    const [a, b, c, d] = map.jacobians;
-    const [dx, dy] = [x - map.points[0], y - map.points[1]];
-    const determinant = determinantAt(map.jacobians, 0);
-    const [dXi, dEta] = [(d * dx - b * dy) / determinant, (a * dy - c * dx) / determinant];
-    [xi, eta, step] = [xi + dXi, eta + dEta, isAffine ? 0 : Math.hypot(dXi, dEta)];
+    longest = 0;
+    for (let q = 0; q < map.count; q++) {
+      const dx = targets[2 * q] - map.points[2 * q];
+      const dy = targets[2 * q + 1] - map.points[2 * q + 1];
+      const determinant = determinantAt(jacobians, q);
+      const alongXi = (jacobians[4 * q + 3] * dx - jacobians[4 * q + 1] * dy) / determinant;
+      const alongEta = (jacobians[4 * q] * dy - jacobians[4 * q + 2] * dx) / determinant;
+      points[2 * q] += alongXi;
+      points[2 * q + 1] += alongEta;
+      if (!isAffine) longest = Math.max(longest, Math.abs(alongXi), Math.abs(alongEta));
+    }
   }
-  return step < LONGEST_LAST_STEP ? [xi, eta] : [NaN, NaN];
+  return longest;
 }

@@ -1,5 +1,6 @@
+import { cached } from '../base/cache.js';
 import { pointText } from '../base/text.js';
-import { CENTRE, facetPoint } from './cell.js';
+import { CENTRE, facetPoint, perKind } from './cell.js';
 import { CellMap } from './mapping.js';
 import { kindOf, type Mesh } from './mesh.js';
 import { packPoints, type Point } from './point.js';
@@ -18,3 +19,15 @@ export const placeText = (mesh: Mesh, cell: number, reference?: Point): string =
 /** At the share t of a facet's way. */
 export const placeOnFacet = (mesh: Mesh, facet: number, t: number): Point =>
   placeOf(mesh, facet >> 2, facetPoint(kindOf(mesh, facet >> 2), facet & 3, t));
+
+/** Gives the map of a facet's cell at some shares of its way. That holds until the next call. */
+export function facetMapper(mesh: Mesh, shares: readonly number[]): (facet: number) => CellMap {
+  const mapsOf = perKind((kind) =>
+    cached((side: number) => new CellMap(mesh, kind, packPoints(shares.map((t) => facetPoint(kind, side, t))))),
+  );
+  return (facet) => {
+    const map = mapsOf(kindOf(mesh, facet >> 2))(facet & 3);
+    map.reinit(facet >> 2);
+    return map;
+  };
+}

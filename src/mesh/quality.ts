@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
+import { sizeOfBox } from './bounds.js';
 import { lattice, perKind } from './cell.js';
 import { edgesOf, outerBounds } from './edges.js';
 import { CellMap, determinantAt } from './mapping.js';
@@ -82,9 +83,9 @@ export function checkCells(mesh: Mesh, tags: Float64Array): number | undefined {
 /** The vertices of the boundary that share their point with another. */
 export function coincidentVertices(mesh: Mesh): Set<number> {
   const edges = edgesOf(mesh);
-  const { left, right, bottom, top } = outerBounds(mesh);
+  const { left, bottom } = outerBounds(mesh);
   // An irrational step keeps round coordinates off the borders between bins.
-  const step = Math.PI * COINCIDENT * Math.max(right - left, top - bottom);
+  const step = Math.PI * COINCIDENT * sizeOfBox(outerBounds(mesh));
   const [bins, found] = [new Map<string, number>(), new Set<number>()];
   for (const vertex of new Set(edges.onBoundary().map((edge) => edges.from(edge)))) {
     const [x, y] = vertexPoint(mesh, vertex);

@@ -1,5 +1,4 @@
 import { groupBy, times } from '../base/arrays.js';
-import { cached } from '../base/cache.js';
 import {
   add,
   apply,
@@ -14,11 +13,12 @@ import {
   type Expression,
 } from '../expression/tree.js';
 import { approximatesCurve, bendOf, isBent } from '../mesh/bends.js';
-import { facetPoint, facetTangent, perKind } from '../mesh/cell.js';
+import { facetTangent } from '../mesh/cell.js';
 import { edgesOf, endsOfEdge } from '../mesh/edges.js';
-import { CellMap, outwardNormal } from '../mesh/mapping.js';
+import { outwardNormal } from '../mesh/mapping.js';
 import { kindOf, type Mesh } from '../mesh/mesh.js';
-import { angleBetween, distanceBetween, packPoints, shareAlong } from '../mesh/point.js';
+import { facetMapper } from '../mesh/place.js';
+import { angleBetween, distanceBetween, shareAlong } from '../mesh/point.js';
 import type { Condition, Formula } from './problem.js';
 
 /** The variables of a boundary formula that stand for the outward unit normal. */
@@ -37,15 +37,12 @@ export type Station = Record<'x' | 'y' | 'nx' | 'ny', number>;
 
 /** Gives the place and the normal at some shares of the way along an edge. */
 export function stationFinder(mesh: Mesh, shares: readonly number[]): (edge: number) => Station[] {
-  const mapsOf = perKind((kind) =>
-    cached((side: number) => new CellMap(mesh, kind, packPoints(shares.map((t) => facetPoint(kind, side, t))))),
-  );
+  const mapOn = facetMapper(mesh, shares);
   const normals = new Float64Array(2 * shares.length);
   return (edge) => {
     const facet = edgesOf(mesh).firstFacet[edge];
     const kind = kindOf(mesh, facet >> 2);
-    const map = mapsOf(kind)(facet & 3);
-    map.reinit(facet >> 2);
+    const map = mapOn(facet);
     return shares.map((_, q) => {
       outwardNormal(map, facetTangent(kind, facet & 3), q, normals);
       const [nx, ny] = [0, 1].map((axis) => (Math.abs(normals[2 * q + axis]) < ROUND_OFF ? 0 : normals[2 * q + axis]));

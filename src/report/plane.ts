@@ -3,19 +3,9 @@ import { cached, perObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { checksum, pointText } from '../base/text.js';
 import { boundsOf, gapBetween, sizeOfBox, type Bounds } from '../mesh/bounds.js';
-import { CORNERS, facetPoint, perKind } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
-import { CellMap } from '../mesh/mapping.js';
-import {
-  cellCount,
-  cornerCount,
-  endOfFacet,
-  isCurved,
-  kindOf,
-  setBoxOfCells,
-  vertexPoint,
-  type Mesh,
-} from '../mesh/mesh.js';
+import { cellCount, cornerCount, endOfFacet, isCurved, setBoxOfCells, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { facetMapper } from '../mesh/place.js';
 import { between, distanceBetween, packPoints, type Point } from '../mesh/point.js';
 import { frameOf, isInBox, pixelOf, type Frame } from './frame.js';
 import { pathThrough, tag, type Content, type Markup } from './markup.js';
@@ -42,16 +32,14 @@ export const boundsToDraw = perObject((mesh: Mesh): Bounds => {
 });
 
 function facetSampler(mesh: Mesh): (facet: number, steps: number) => Point[] {
-  const mapsOf = perKind((kind) =>
-    cached((steps: number) =>
-      CORNERS[kind].map(
-        (_, side) => new CellMap(mesh, kind, packPoints(times(steps + 1, (k) => facetPoint(kind, side, k / steps)))),
-      ),
+  const mapperOf = cached((steps: number) =>
+    facetMapper(
+      mesh,
+      times(steps + 1, (k) => k / steps),
     ),
   );
   return (facet, steps) => {
-    const map = mapsOf(kindOf(mesh, facet >> 2))(steps)[facet & 3];
-    map.reinit(facet >> 2);
+    const map = mapperOf(steps)(facet);
     return times(steps + 1, (k) => [map.points[2 * k], map.points[2 * k + 1]]);
   };
 }

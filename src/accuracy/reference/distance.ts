@@ -2,17 +2,16 @@ import { sumOf, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { valueAt } from '../../expression/tree.js';
 import { boundsOf } from '../../mesh/bounds.js';
-import { CENTRE, facetPoint, facetTangent } from '../../mesh/cell.js';
+import { facetPoint, facetTangent } from '../../mesh/cell.js';
 import { clipPolygon, fanOfTriangles, polygonArea } from '../../mesh/clip.js';
 import { edgesOf } from '../../mesh/edges.js';
-import { invertMap } from '../../mesh/locate.js';
-import { CellMap, determinantAt, outwardNormal } from '../../mesh/mapping.js';
+import { invertInPlace, invertMap } from '../../mesh/locate.js';
+import { CellMap, outwardNormal } from '../../mesh/mapping.js';
 import {
   blockAt,
   cellCount,
   endOfFacet,
   isCurved,
-  kindOf,
   ringAt,
   vertexPoint,
   type Block,
@@ -178,7 +177,7 @@ class Overlay {
     const triangles = parts.flatMap((part) => part.triangles);
     if (!(Math.abs(sumOf(triangles, polygonArea) / area - 1) < COVERED)) return false;
     const { points, weights } = cellRule(triangles, this.order);
-    if (!isBent) toReferenceCell(mesh, cell, points);
+    if (!isBent) invertInPlace(mesh, cell, points, LAST_STEP);
     const computed = new SolutionValues(mesh, element, points);
     computed.reinit(cell);
     let first = 0;
@@ -227,27 +226,5 @@ class Overlay {
   }
 }
 
-/** Newton's method is exact at once on a triangle or a parallelogram, and needs no more than this on any convex cell. */
-const [MOST_STEPS, LAST_STEP] = [20, 1e-9];
-
-/** In place, for points of a straight cell. */
-function toReferenceCell(mesh: Mesh, cell: number, points: Float64Array): void {
-  const kind = kindOf(mesh, cell);
-  const targets = points.slice();
-  points.forEach((_, k) => (points[k] = CENTRE[kind][k & 1]));
-  const map = new CellMap(mesh, kind, points);
-  const { jacobians } = map;
-  for (let step = 0, change = Infinity; step < (kind === 'quad' ? MOST_STEPS : 1) && change > LAST_STEP; step++) {
-    map.reinit(cell);
-    change = 0;
-    for (let q = 0; q < map.count; q++) {
-      const dx = (targets[2 * q] - map.points[2 * q]) / determinantAt(jacobians, q);
-      const dy = (targets[2 * q + 1] - map.points[2 * q + 1]) / determinantAt(jacobians, q);
-      const alongXi = jacobians[4 * q + 3] * dx - jacobians[4 * q + 1] * dy;
-      const alongEta = jacobians[4 * q] * dy - jacobians[4 * q + 2] * dx;
-      points[2 * q] += alongXi;
-      points[2 * q + 1] += alongEta;
-      change = Math.max(change, Math.abs(alongXi) + Math.abs(alongEta));
-    }
-  }
-}
+/** Newton's method squares its error, so what is left after such a step is round-off. */
+const LAST_STEP = 1e-9;

@@ -4,12 +4,13 @@ import { cached } from '../../base/cache.js';
 import { brief } from '../../base/text.js';
 import { compile } from '../../expression/compile.js';
 import { ONE, ZERO } from '../../expression/tree.js';
-import { CORNERS, facetPoint, facetTangent, perKind } from '../../mesh/cell.js';
+import { facetTangent } from '../../mesh/cell.js';
 import { Chords } from '../../mesh/chords.js';
 import { edgesOf, lengthOfEdge } from '../../mesh/edges.js';
 import { heightOver } from '../../mesh/joints.js';
-import { CellMap, outwardNormal } from '../../mesh/mapping.js';
+import { outwardNormal } from '../../mesh/mapping.js';
 import { kindOf } from '../../mesh/mesh.js';
+import { facetMapper } from '../../mesh/place.js';
 import { moved, packPoints, type Point } from '../../mesh/point.js';
 import { isTie, sideFormulas, type Condition, type Material } from '../../problem/problem.js';
 import { NO_MESH_HELPS, type Blur, type Candidate, type Misfit } from './candidate.js';
@@ -141,14 +142,11 @@ function stationsOn(facets: readonly number[], candidate: Candidate, chords: Cho
   const { mesh } = candidate.setting;
   const count = Math.max(2, Math.ceil(SAMPLES / (facets.length || 1)));
   const shares = [...times(count, (k) => (k + OFF_CENTRE) / count), ...(chords ? [NEAR_END] : [])];
-  const mapsOf = perKind((kind) =>
-    CORNERS[kind].map((_, side) => new CellMap(mesh, kind, packPoints(shares.map((t) => facetPoint(kind, side, t))))),
-  );
+  const mapOn = facetMapper(mesh, shares);
   const normals = new Float64Array(2 * shares.length);
   return facets.flatMap((facet) => {
     const [cell, kind, edge] = [facet >> 2, kindOf(mesh, facet >> 2), edgesOf(mesh).ofFacet[facet]];
-    const map = mapsOf(kind)[facet & 3];
-    map.reinit(cell);
+    const map = mapOn(facet);
     const sharp = { distance: Math.min(candidate.beside, MOST_OF_HEIGHT * heightOver(mesh, edge)), angle: 0 };
     return shares.map((_, q) => {
       outwardNormal(map, facetTangent(kind, facet & 3), q, normals);
