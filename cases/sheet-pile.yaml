@@ -12,6 +12,7 @@ geometry:
   - { name: pile, line: [[0, 0], [0, -s]], slit: true }
 boundary: { upstream: 1, downstream: 0, all: insulated }
 outputs: { Q: flux_upstream }
+picture: { window: [[-2, -1], [2, 0]] }
 basis: P2
 study: { levels: 1 }
 sweep: { s: [0.25, 0.5, 0.75] }

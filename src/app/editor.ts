@@ -1,4 +1,4 @@
-import { autocompletion, type CompletionSource } from '@codemirror/autocomplete';
+import { autocompletion, closeBrackets, closeBracketsKeymap, type CompletionSource } from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { yaml } from '@codemirror/lang-yaml';
 import { bracketMatching, HighlightStyle, syntaxHighlighting } from '@codemirror/language';
@@ -77,9 +77,17 @@ export class Editor {
 
   private stateOf(path: string, doc: string, complete: CompletionSource): EditorState {
     const extensions = [
-      ...[lineNumbers(), lintGutter(), history(), yaml(), syntaxHighlighting(COLOURS), bracketMatching()],
+      ...[
+        lineNumbers(),
+        lintGutter(),
+        history(),
+        yaml(),
+        syntaxHighlighting(COLOURS),
+        bracketMatching(),
+        closeBrackets(),
+      ],
       autocompletion({ override: [complete], icons: false }),
-      keymap.of([...defaultKeymap, ...historyKeymap]),
+      keymap.of([...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap]),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ 'aria-label': path }),
       // A file that is dropped here is opened, not pasted.

@@ -1,5 +1,5 @@
 const hasKey = (text: string, keys: string): boolean =>
-  new RegExp(`(^|[{,])\\s*["']?(${keys})["']?\\s*:`, 'im').test(text);
+  new RegExp(`(^|[{,])[ \\t]*["']?(${keys})["']?\\s*:`, 'im').test(text);
 
 /** What a file shows at a glance that it is. A faulty case is still a case. */
 export function kindOfFile(text: string): 'case' | 'basis' | 'other' {

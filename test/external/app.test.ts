@@ -96,12 +96,13 @@ it('keys are completed from the schema, and names from the mesh', async () => {
   await write(page, 'mesh: { cells: 2 }\n');
   await settled(page);
   for (const [typed, offered, rest] of [
-    ['equation: { sou', 'source', '1 }\n'],
-    ['boundary: { bot', 'bottom', '0 }'],
+    ['equation: { sou', 'source', '1'],
+    ['boundary: { bot', 'bottom', '0'],
   ]) {
     await page.keyboard.type(typed);
     await page.getByRole('option', { name: offered }).and(page.locator('li')).click();
     await page.keyboard.insertText(rest);
+    for (const key of ['End', 'Enter']) await page.keyboard.press(key);
   }
   // y − y²/2
   expectNear(await figure(page, 'integral'), 1 / 3, 1e-8);
