@@ -65,7 +65,7 @@ const parts = {
   scripts: [
     '<script type="application/json" id="opening"></script>',
     `<script type="application/json" id="shipped">${JSON.stringify(shipped).replaceAll('<', '\\u003c')}</script>`,
-    `<script>${main}</script>`,
+    `<script type="text/plain" id="main">${main}</script>`,
   ].join('\n'),
 };
 mkdirSync('dist/app', { recursive: true });

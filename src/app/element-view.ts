@@ -3,9 +3,8 @@ import { parseSpec, specText } from '../element/spec.js';
 import type { CellKind } from '../mesh/cell.js';
 import { byId, fillMenu, type Choice } from './dom.js';
 import type { FileKind } from './engine.js';
-import { parametersOfBasis } from './parameters.js';
 import type { Session, Update, View } from './session.js';
-import { Sliders } from './sliders.js';
+import { parametersOfBasis, Sliders } from './sliders.js';
 import { basisGroups, basisPathsOf, elementOf } from './work.js';
 
 /** The functions of one basis, and what follows from them. */

@@ -2,7 +2,6 @@ import { CompareView } from './compare-view.js';
 import { byId, showTabs, type Choice } from './dom.js';
 import { ElementView } from './element-view.js';
 import { attempt, notify, wireHeader } from './header.js';
-import { InputPane } from './input-pane.js';
 import { hasLink, workOfLink } from './link.js';
 import { Session } from './session.js';
 import { SolveView } from './solve-view.js';
@@ -43,11 +42,12 @@ async function start(): Promise<void> {
   if (hasLink()) await attempt(followLink);
   showView();
   session.refresh();
-  // Building the editor would hold up a quick first result by a quarter, so that is painted first.
+  // Loading and building the editor would hold up a quick first result, so that is painted first.
   await new Promise<void>((resolve) => {
     setTimeout(resolve, EDITOR_WAIT_MILLISECONDS);
     session.on('messages', () => requestAnimationFrame(() => setTimeout(resolve)));
   });
+  const { InputPane } = await import('./input-pane.js');
   wireHeader(session, storage, new InputPane(session));
 }
 

@@ -1,16 +1,7 @@
 import { yamlLanguage } from '@codemirror/lang-yaml';
 import { parseNumber } from '../expression/parse.js';
 import { answerOf } from './answer.js';
-
-export interface Parameter {
-  readonly name: string;
-  readonly value: number;
-  /** Whether it counts something, such as cells or a degree. */
-  readonly isCount: boolean;
-}
-
-/** Keys and options that take whole numbers. */
-const COUNTS = /\b(?:cells|levels|degree|bubbles|sweeps|max_iterations|r)"?\s*[:=]\s*(\[[^\]]*|[^,\]}#\n]*)/g;
+import { COUNTS, type Parameter } from './sliders.js';
 const MOST_PARAMETERS = 50;
 
 /** Those of a case or basis file that have a value of their own, each with its place. One that follows from others has none. */
@@ -29,9 +20,4 @@ export function parametersIn(text: string): (Parameter & { from: number; to: num
       ? { name, value, isCount: counted.has(name) && Number.isInteger(value), from: written.from, to: written.to }
       : [];
   });
-}
-
-/** Those of a basis of the catalogue. */
-export function parametersOfBasis(values: Readonly<Record<string, number>>): Parameter[] {
-  return Object.entries(values).map(([name, value]) => ({ name, value, isCount: `${name}=`.match(COUNTS) !== null }));
 }

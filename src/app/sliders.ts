@@ -1,10 +1,21 @@
 import { cached } from '../base/cache.js';
 import { brief } from '../base/text.js';
 import { make } from './dom.js';
-import type { Parameter } from './parameters.js';
+
+export interface Parameter {
+  readonly name: string;
+  readonly value: number;
+  /** Whether it counts something, such as cells or a degree. */
+  readonly isCount: boolean;
+}
+
+/** Those of a basis of the catalogue. */
+export function parametersOfBasis(values: Readonly<Record<string, number>>): Parameter[] {
+  return Object.entries(values).map(([name, value]) => ({ name, value, isCount: `${name}=`.match(COUNTS) !== null }));
+}
 
 /** From 0 to twice the value; about 0 for a value of 0. A count starts at 1. */
-export function rangeOf({ value, isCount }: Parameter): { min: number; max: number; step: number } {
+function rangeOf({ value, isCount }: Parameter): { min: number; max: number; step: number } {
   if (isCount) return { min: Math.min(1, value), max: Math.max(8, 2 * value), step: 1 };
   const step = Number(`1e${Math.floor(Math.log10(Math.abs(value) / 50 || 0.01))}`);
   const end = Number((step * Math.round((2 * value) / step)).toPrecision(6));
@@ -53,3 +64,6 @@ export class Sliders {
     return { element: make('div', {}, make('span', {}, name), slider, box), slider, box };
   }
 }
+
+/** Keys and options that take whole numbers. */
+export const COUNTS = /\b(?:cells|levels|degree|bubbles|sweeps|max_iterations|r)"?\s*[:=]\s*(\[[^\]]*|[^,\]}#\n]*)/g;

@@ -1,3 +1,5 @@
+import { byId } from './dom.js';
+
 /** The page's two scripts share nothing else. */
 const shared = window as { earlyWorker?: Worker };
 
@@ -5,7 +7,7 @@ export function startWorker(): Worker {
   const { earlyWorker } = shared;
   delete shared.earlyWorker;
   if (earlyWorker) return earlyWorker;
-  const source = document.getElementById('worker') as HTMLElement;
+  const source = byId('worker');
   source.dataset.url ??= URL.createObjectURL(new Blob([String(source.textContent)], { type: 'text/javascript' }));
   return new Worker(source.dataset.url);
 }
