@@ -21,7 +21,7 @@ function computed(make, columns) {
   const [workspace, program, count] = [new Workspace(2 ** 22), new Program(), columns[0].length];
   const results = workspace.floats(count);
   const operands = columns.map((column) =>
-    program.read({ array: workspace.copy(Float64Array.from(column)), starts: 1 }, 1),
+    program.read({ array: workspace.copy(Float64Array.from(column)), starts: 1 }),
   );
   program.write({ array: results, starts: 1 }, 0, make(...operands));
   const own = program.instructions();

@@ -138,8 +138,7 @@ function runsOf(
   const edges = edgesOf(mesh);
   const meeting = new Map<number, number[]>();
   for (const edge of new Set([...edges.onBoundary(), ...conditionOf.keys(), ...interfaces])) {
-    for (const vertex of [edges.from(edge), edges.to(edge)])
-      meeting.set(vertex, [...(meeting.get(vertex) ?? []), edge]);
+    for (const vertex of edges.ends(edge)) meeting.set(vertex, [...(meeting.get(vertex) ?? []), edge]);
   }
   const branchIn = cached((condition?: Condition) => condition && branchOf(switchesIn(switchingFormulas(condition))));
   const [straight, switching, middleOf] = [new Set<number>(), new Set<string>(), stationFinder(mesh, [1 / 2])];

@@ -203,7 +203,7 @@ export class Figures {
     const { mesh, ties } = certified.setting;
     const { space } = certified.discrete.system;
     const indicator = certified.indicatorOf(edges);
-    const endsOf = (edge: number): number[] => [edgesOf(mesh).from(edge), edgesOf(mesh).to(edge)];
+    const endsOf = (edge: number): number[] => edgesOf(mesh).ends(edge);
     const held = new Set(
       constrainedEdges(certified.setting.boundary).flatMap((edge) => (edges.has(edge) ? endsOf(edge) : [])),
     );

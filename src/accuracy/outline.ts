@@ -57,7 +57,7 @@ export class Outline {
     const edges = edgesOf(mesh);
     const facetSets = [...boundary.parts.map((part) => part.edges), ...named.values()].map((own) => ({
       name: '',
-      members: Int32Array.from([...own].flatMap((edge) => [edges.from(edge), edges.to(edge)])),
+      members: Int32Array.from([...own].flatMap((edge) => edges.ends(edge))),
     }));
     this.borders = problem.regions.map(({ where }) =>
       where && (isPlain || cutCell(where.expression, mesh, () => true) !== undefined)

@@ -4,13 +4,14 @@ import { valueAt } from '../expression/tree.js';
 import type { MeshFile, PointGroup } from '../mesh/gmsh/read.js';
 import { findGroups } from '../mesh/groups.js';
 import { packPoints } from '../mesh/point.js';
+import { meansRest } from '../problem/boundary.js';
 import { badValue } from '../problem/coefficients.js';
 import type { Condition, Pin, Problem } from '../problem/problem.js';
 
 /** Makes pins of the conditions that name points of the mesh file, and no line. */
 export function withPins(problem: Problem, file: MeshFile | undefined): Problem {
   const pointsOf = ({ name, where }: Condition): PointGroup[] =>
-    !file || where || name === 'all' || findGroups(name, file.mesh.facetSets).length > 0
+    !file || where || meansRest(name, file.mesh) || findGroups(name, file.mesh.facetSets).length > 0
       ? []
       : findGroups(name, file.points);
   const conditions = problem.conditions.filter((condition) => pointsOf(condition).length === 0);

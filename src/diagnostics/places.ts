@@ -27,9 +27,7 @@ export function checkPlaces(
   const isOnSlit = (point: Point): boolean => {
     const { edge, t, distance } = outer.nearest(point) as NearestEdge;
     const edges = edgesOf(mesh);
-    const end = [edges.from(edge), edges.to(edge)].find(
-      (vertex) => distanceBetween(vertexPoint(mesh, vertex), point) <= near,
-    );
+    const end = edges.ends(edge).find((vertex) => distanceBetween(vertexPoint(mesh, vertex), point) <= near);
     if (distance > near || (end !== undefined && !coincidentVertices(mesh).has(end))) return false;
     const [{ x, y, nx, ny }] = stationsAlong(mesh, edge, [Math.min(3 / 4, Math.max(1 / 4, t))]);
     const [beyond] = locate(mesh, [moved([x, y], [nx, ny], ACROSS * lengthOfEdge(mesh, edge))]);

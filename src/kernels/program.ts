@@ -85,8 +85,8 @@ export class Program {
   /** Those that it reads and writes. */
   readonly arrays: NumberArray[] = [];
 
-  read(source: ByCell<Float64Array>, count: number): Expression {
-    return this.named({ code: Code.Read, rows: count, operands: [], words: this.placesOf(source) });
+  read(source: ByCell<Float64Array>): Expression {
+    return this.named({ code: Code.Read, rows: 1, operands: [], words: this.placesOf(source) });
   }
 
   /** source[factor·index] for the first `count` of a cell's indices. */

@@ -66,6 +66,10 @@ export class Edges {
     return endOfFacet(this.mesh, this.firstFacet[edge]);
   }
 
+  ends(edge: number): [from: number, to: number] {
+    return [this.from(edge), this.to(edge)];
+  }
+
   /** The one or two facets of an edge. */
   facets(edge: number): number[] {
     return [this.firstFacet[edge], this.secondFacet[edge]].filter((facet) => facet >= 0);

@@ -1,4 +1,5 @@
 import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { sizeOfBox } from './bounds.js';
 import { lattice, perKind } from './cell.js';
 import { edgesOf, endsOfEdge, lengthOfEdge, outerBounds } from './edges.js';
 import { CellMap } from './mapping.js';
@@ -16,7 +17,7 @@ const LEAST_SINE = 0.3;
 export function openingOf(mesh: Mesh): number {
   const { left, right, bottom, top } = outerBounds(mesh);
   const roundOff = Number.EPSILON * largestMagnitude([left, right, bottom, top]);
-  return OPENING.share * Math.max(right - left, top - bottom) + OPENING.roundOffs * roundOff;
+  return OPENING.share * sizeOfBox({ left, right, bottom, top }) + OPENING.roundOffs * roundOff;
 }
 
 /**

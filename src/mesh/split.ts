@@ -55,7 +55,7 @@ export function cutAlongLine(given: Mesh, line: Line): Mesh {
   const edges = edgesOf(mesh);
   const splits = new Map<number, Split>();
   for (let edge = 0; edge < edges.count; edge++) {
-    const [from, to] = [edges.from(edge), edges.to(edge)];
+    const [from, to] = edges.ends(edge);
     if (Math.sign(distances[from]) * Math.sign(distances[to]) >= 0) continue;
     const [start, end, drop] = [vertexPoint(mesh, from), vertexPoint(mesh, to), distances[from] - distances[to]];
     const share = distances[from] / drop;

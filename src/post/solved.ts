@@ -146,6 +146,6 @@ function heldIn({ mesh, boundary }: Setting): (point: { cell: number; reference:
   return ({ cell, reference }) => {
     const place = placeOnOutline(kindOf(mesh, cell), reference);
     if (!place || place.t > 0) return place !== undefined && fixed.has(edges.ofFacet[4 * cell + place.facet]);
-    return [...fixed].some((edge) => [edges.from(edge), edges.to(edge)].includes(mesh.corners[4 * cell + place.facet]));
+    return [...fixed].some((edge) => edges.ends(edge).includes(mesh.corners[4 * cell + place.facet]));
   };
 }

@@ -80,7 +80,7 @@ export function candidateEdges({ name, interior }: Condition, mesh: Mesh): reado
   return interior === undefined ? all : all.filter((edge) => edges.secondFacet[edge] >= 0 === interior);
 }
 
-function meansRest(name: string, mesh: Mesh): boolean {
+export function meansRest(name: string, mesh: Mesh): boolean {
   return name === REST || (name.toLowerCase() === REST && !findName(name, namesOf(mesh.facetSets)));
 }
 

@@ -32,7 +32,7 @@ export function tiesOf({ parts }: Boundary, mesh: Mesh): Ties {
       [edges.to(edge), edges.from(mate)] as const,
     ]),
     ...floating.flatMap(({ edges: own }) =>
-      own.flatMap((edge) => [edges.from(edge), edges.to(edge)]).map((vertex) => [vertex, edges.from(own[0])] as const),
+      own.flatMap((edge) => edges.ends(edge)).map((vertex) => [vertex, edges.from(own[0])] as const),
     ),
   ];
   if (floating.length > 0) checkApart(parts, mesh, vertices.slice(0, 2 * links.length));
@@ -65,7 +65,7 @@ export class Joined {
 function checkApart(parts: readonly BoundaryPart[], mesh: Mesh, pairs: Ties['vertices']): void {
   const [edges, joined, holders] = [edgesOf(mesh), new Joined(mesh, pairs), new Map<number, Condition>()];
   for (const { condition, edges: own } of parts.filter((part) => holdsTrace(part.condition))) {
-    for (const vertex of own.flatMap((edge) => [edges.from(edge), edges.to(edge)])) {
+    for (const vertex of own.flatMap((edge) => edges.ends(edge))) {
       const other = holders.get(joined.rootOf(vertex)) ?? condition;
       holders.set(joined.rootOf(vertex), condition);
       const [loose, held] = condition.kind === 'floating' ? [condition, other] : [other, condition];

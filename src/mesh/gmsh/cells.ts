@@ -126,9 +126,10 @@ export function listCells(blocks: readonly EntityBlock[], points: Float64Array):
 
 function alongCurve(points: Float64Array): { rankOf: Int32Array; nodeAt: Int32Array } {
   const count = points.length / 2;
-  const { left, right, bottom, top } = boundsOf(points);
+  const box = boundsOf(points);
+  const { left, bottom } = box;
   const bits = Math.min(MOST_CURVE_BITS, Math.ceil(Math.log2(count + 1) / 2));
-  const scale = (2 ** bits - 0.5) / (Math.max(right - left, top - bottom) || 1);
+  const scale = (2 ** bits - 0.5) / (sizeOfBox(box) || 1);
   const spread = Int32Array.from({ length: 2 ** bits }, (_, k) => parseInt(k.toString(2), 4));
   const [rankOf, nodeAt, starts] = [integers(count), integers(count), integers(4 ** bits + 1)];
   for (let node = 0; node < count; node++) {

@@ -22,7 +22,7 @@ export function checkJoints(mesh: Mesh, tags: Float64Array): string[] {
     );
   }
   const [edges, abutting, doubled] = [edgesOf(mesh), joints.abutting(), coincidentVertices(mesh)];
-  const endsOf = (edge: number): number[] => [edges.from(edge), edges.to(edge)];
+  const endsOf = (edge: number): number[] => edges.ends(edge);
   const isMatched = (edge: number, other: number): boolean =>
     endsOf(edge).every((vertex) => doubled.has(vertex) || endsOf(other).includes(vertex));
   const warnings: string[] = [];

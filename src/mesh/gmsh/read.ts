@@ -200,5 +200,5 @@ function edgesAmong(mesh: Mesh, blocks: EntityBlock[], vertexOf: Int32Array): { 
       else found.add(edge);
     }
   }
-  return { members: Int32Array.from([...found].flatMap((edge) => [edges.from(edge), edges.to(edge)])), strays };
+  return { members: Int32Array.from([...found].flatMap((edge) => edges.ends(edge))), strays };
 }
