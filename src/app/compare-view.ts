@@ -2,7 +2,7 @@ import { proxy } from 'comlink';
 import type { Folder } from '../case/folder.js';
 import { tag, type Markup } from '../report/markup.js';
 import type { Answer } from './answer.js';
-import { byId, make, onCount, showMarkup } from './dom.js';
+import { byId, make, onCount, showChoices, showMarkup } from './dom.js';
 import type { FileKind } from './engine.js';
 import type { Session, Update, View } from './session.js';
 import { SHIPPED } from './shipped.js';
@@ -65,23 +65,20 @@ export class CompareView implements View {
       basisGroups(folder, [...own, ...ticked]).filter(([, specs]) => specs.length > 0),
     ];
     this.ticked = ticked;
-    if (parent.dataset.choices !== JSON.stringify(groups)) {
-      parent.dataset.choices = JSON.stringify(groups);
-      const labelOf = (spec: string): HTMLElement => {
-        const box = make('input', { type: 'checkbox', value: spec, onchange: () => this.tick(spec, box.checked) });
-        return make(
-          'label',
-          { title: SHIPPED.catalogue.find(({ name }) => name === spec)?.description ?? '' },
-          box,
-          spec,
-        );
-      };
-      parent.replaceChildren(
-        ...groups.map(([heading, specs]) =>
-          make('fieldset', {}, make('legend', {}, heading), make('div', {}, ...specs.map(labelOf))),
-        ),
+    const labelOf = (spec: string): HTMLElement => {
+      const box = make('input', { type: 'checkbox', value: spec, onchange: () => this.tick(spec, box.checked) });
+      return make(
+        'label',
+        { title: SHIPPED.catalogue.find(({ name }) => name === spec)?.description ?? '' },
+        box,
+        spec,
       );
-    }
+    };
+    showChoices(parent, groups, () =>
+      groups.map(([heading, specs]) =>
+        make('fieldset', {}, make('legend', {}, heading), make('div', {}, ...specs.map(labelOf))),
+      ),
+    );
     for (const box of parent.querySelectorAll('input')) box.checked = ticked.includes(box.value);
   }
 }

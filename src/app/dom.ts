@@ -20,22 +20,26 @@ export function showMarkup(element: HTMLElement, markup?: Pick<Markup, 'text'>):
 
 export type Choice = readonly [value: string, text?: string];
 
-/** Each group has a heading, which may be empty. A menu that is open stays so unless its choices change. */
+/** Builds the controls for some choices, unless they are there. One that is open, or has the focus, then stays so. */
+export function showChoices(parent: HTMLElement, choices: unknown, build: () => HTMLElement[]): void {
+  const key = JSON.stringify(choices);
+  if (parent.dataset.choices === key) return;
+  parent.dataset.choices = key;
+  parent.replaceChildren(...build());
+}
+
+/** Each group has a heading, which may be empty. */
 export function fillMenu(
   menu: HTMLSelectElement,
   groups: readonly (readonly [string, readonly Choice[]])[],
   chosen: string,
 ): void {
-  const key = JSON.stringify(groups);
-  if (menu.dataset.choices !== key) {
-    menu.dataset.choices = key;
-    menu.replaceChildren(
-      ...groups.flatMap(([label, choices]): HTMLElement[] => {
-        const options = choices.map(([value, text = value]) => make('option', { value }, text));
-        return label && options.length > 0 ? [make('optgroup', { label }, ...options)] : options;
-      }),
-    );
-  }
+  showChoices(menu, groups, () =>
+    groups.flatMap(([label, choices]): HTMLElement[] => {
+      const options = choices.map(([value, text = value]) => make('option', { value }, text));
+      return label && options.length > 0 ? [make('optgroup', { label }, ...options)] : options;
+    }),
+  );
   menu.value = chosen;
 }
 

@@ -1,9 +1,9 @@
+import { MOST_DIGITS } from '../base/limits.js';
 import { brief, pointText } from '../base/text.js';
 import { lineThrough, parsePoints, type PictureOptions } from '../case/picture.js';
 import type { Point } from '../mesh/point.js';
 import { pixelOf, pointAt, scalesOf, type Frame } from '../report/frame.js';
 import type { Markup } from '../report/markup.js';
-import { MOST_DIGITS } from '../report/ticks.js';
 import { answerOf, type Answer } from './answer.js';
 import { byId, coalesced, make, showMarkup } from './dom.js';
 import type { SolveResult } from './engine.js';
@@ -66,9 +66,8 @@ export class FieldView {
     byId('readout').textContent = HINT;
   }
 
-  /** Draws the solution that a lane has just found. */
+  /** After `suspend`: draws the solution that a lane has just found. */
   async present(lane: Lane, { bounds, picture }: SolveResult): Promise<void> {
-    this.suspend();
     const isOther = this.viewport.layOut(bounds);
     if (isOther) this.viewport.lookAt(picture.window);
     if (JSON.stringify(picture) !== this.asked) {

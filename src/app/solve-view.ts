@@ -1,4 +1,5 @@
 import { proxy } from 'comlink';
+import { DEFAULT_DOFS } from '../base/limits.js';
 import { grouped } from '../base/text.js';
 import type { Folder } from '../case/folder.js';
 import type { Row } from '../study/row.js';
@@ -10,7 +11,7 @@ import type { Session, Update, View } from './session.js';
 import { basisGroups, BEST, type Work } from './work.js';
 
 /** Error bars get these dofs unasked, which take some seconds at most, and on request those that the command allows. */
-const DOFS = { first: 20_000, asked: 200_000 };
+const DOFS = { first: 20_000, asked: DEFAULT_DOFS };
 /** While a slider moves, error bars would only be thrown away. */
 const REST_MILLISECONDS = 150;
 

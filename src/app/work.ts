@@ -1,3 +1,4 @@
+import { DEFAULT_DIGITS } from '../base/limits.js';
 import { readFolder, type Folder, type WrittenFolder } from '../case/folder.js';
 import type { CellKind } from '../mesh/cell.js';
 import { FAMILIES, LAGRANGE_NAMES, OPENING, SHIPPED } from './shipped.js';
@@ -42,7 +43,7 @@ export function workOn(folder: Folder, choices: Partial<Choices> = {}): Work {
       : [...folder.texts, ...SHIPPED.bases.filter(({ path }) => path === FIRST_BASIS)];
   return {
     folder: { ...folder, texts },
-    choices: { view: 'solve', refine: 0, digits: 6, ...choices },
+    choices: { view: 'solve', refine: 0, digits: DEFAULT_DIGITS, ...choices },
     isForeign: false,
     isEdited: false,
   };

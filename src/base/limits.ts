@@ -25,3 +25,10 @@ export const LIMITS = {
   /** Of a geometry at level 0. */
   geometryCells: 10_000_000,
 } as const;
+
+/** Those that `solve` aims at. */
+export const DEFAULT_DIGITS = 6;
+/** The digits that a double always holds. */
+export const MOST_DIGITS = 15;
+/** Its budget: some tens of seconds and a gigabyte at most. */
+export const DEFAULT_DOFS = 200_000;

@@ -1,5 +1,6 @@
 import type { Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
+import { DEFAULT_DIGITS, DEFAULT_DOFS } from '../base/limits.js';
 import { counted, grouped } from '../base/text.js';
 import { modelOf } from '../case/case.js';
 import { specWithValues } from '../element/spec.js';
@@ -8,7 +9,7 @@ import { loadCase } from '../node/disk.js';
 import { bytesFor, needText } from '../node/needs.js';
 import { compareAll, runOne } from '../study/commands.js';
 import { planOneMesh, type Planned } from '../study/plan.js';
-import { DEFAULT_DIGITS, DEFAULT_DOFS, solveOutcome } from '../study/solve.js';
+import { solveOutcome } from '../study/solve.js';
 import { prepare } from '../study/task.js';
 import { clearProgress, showProgress, warn } from './console.js';
 import {

@@ -3,12 +3,13 @@ import { scaleLinear, scalePow } from 'd3-scale';
 import { interpolateViridis } from 'd3-scale-chromatic';
 import { encode } from 'fast-png';
 import { times } from '../base/arrays.js';
+import { MOST_DIGITS } from '../base/limits.js';
 import { base64, brief } from '../base/text.js';
 import type { Frame } from './frame.js';
 import { label, pathThrough, tag, type Content, type Markup } from './markup.js';
 import type { Raster } from './raster.js';
 import { textWidth } from './text-width.js';
-import { apart, isFlat, MOST_DIGITS } from './ticks.js';
+import { apart, isFlat } from './ticks.js';
 
 /** The colours of a raster. */
 export interface Shading {

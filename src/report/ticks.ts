@@ -1,4 +1,5 @@
 import { scaleLinear } from 'd3-scale';
+import { MOST_DIGITS } from '../base/limits.js';
 import { brief, exponentText } from '../base/text.js';
 
 export interface Tick {
@@ -8,8 +9,6 @@ export interface Tick {
 
 /** The characters that the margin of a plot has room for. */
 const LONGEST_LABEL = 7;
-/** The digits that a double always holds. */
-export const MOST_DIGITS = 15;
 
 /** Round values on a linear axis. Where they need many digits they count from the first, which the axis's title then gives. */
 export function linearTicks(name: string, low: number, high: number, count: number): { title: string; ticks: Tick[] } {

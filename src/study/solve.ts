@@ -1,7 +1,7 @@
 import { analysed } from '../accuracy/analysed.js';
 import { enclose } from '../accuracy/enclose.js';
 import { at, InputError } from '../base/errors.js';
-import { LIMITS } from '../base/limits.js';
+import { DEFAULT_DIGITS, DEFAULT_DOFS, LIMITS, MOST_DIGITS } from '../base/limits.js';
 import { modelOf, type Case } from '../case/case.js';
 import { wholeNumber } from '../case/values.js';
 import { checkSetting } from '../diagnostics/setting.js';
@@ -26,12 +26,6 @@ export interface SolveOptions extends Pick<CommonOptions, 'set' | 'maxDofs' | 'w
   /** Called after each solve, with the digits that every figure has by then. */
   readonly progress?: (dofs: number, digits: number) => void;
 }
-
-export const DEFAULT_DIGITS = 6;
-/** A double has no more. */
-const MOST_DIGITS = 15;
-/** Some tens of seconds and a gigabyte at most. */
-export const DEFAULT_DOFS = 200_000;
 
 /** Chooses the mesh and the degree, and gives each figure as an interval. */
 export function solve(source: Case, options: SolveOptions = {}): RunResult {
