@@ -14,7 +14,8 @@ beforeAll(() => expect(ritzlab(['app', '--out', PAGE]).status).toBe(0));
 const SOON = { timeout: 60_000 };
 /** The parabola x(1 − x)·k, whose integral is k/6. */
 const PARABOLA = 'parameters: { k: 3 }\nmesh: { cells: 4 }\nequation: { source: 2k }\nboundary: { left: 0, right: 0 }';
-const SLOW = 'mesh: { cells: 60 }\nequation: { source: sign(sin(300x*y)) }';
+/** Its source jumps many times in every cell, so it takes long with few dofs. */
+const SLOW = 'mesh: { cells: 110 }\nequation: { source: sign(sin(5000x*y)) }';
 
 async function settled(page) {
   await page.locator('#editor .cm-content').waitFor();
