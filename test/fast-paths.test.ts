@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { discretise } from '../src/assembly/discretise.js';
-import { largestMagnitude } from '../src/base/arrays.js';
+import { largestMagnitude, times } from '../src/base/arrays.js';
 import { modelOf } from '../src/case/case.js';
 import { Edges } from '../src/mesh/edges.js';
 import { cellCount } from '../src/mesh/mesh.js';
@@ -163,11 +163,72 @@ it('the textbook solver has the errors of an independent code', () => {
   }
 });
 
-it.each(['quad', 'triangle'])('the edges of a grid of %ss are those that a search finds', (kind) => {
-  const mesh = modelOf(caseOf({ mesh: { shape: 'l-shape', cells: 5, arm: 0.4 } })).domain.mesh(0, kind);
-  const [direct, searched] = [mesh, { ...mesh, grid: undefined }].map((each) => new Edges(each));
-  for (const key of ['count', 'ofSide', 'firstSide', 'secondSide']) expect(direct[key]).toEqual(searched[key]);
-  expect([direct.between(1, 0), direct.between(1, 7), direct.between(0, 9)]).toEqual([0, searched.between(1, 7), -1]);
+describe.each(['quad', 'triangle'])('the edges of a grid of %ss', (kind) => {
+  it.each([
+    { cells: 1 },
+    { cells: 6 },
+    { cells: 13 },
+    { shape: 'rectangle', cells: [1, 9] },
+    { shape: 'rectangle', cells: [9, 2] },
+    { shape: 'l-shape', cells: 5, arm: 0.4 },
+    { shape: 'l-shape', cells: 20 },
+    { shape: 'l-shape', cells: 20, arm: 0.05 },
+  ])('are those that a search finds, one by one and all at once, on %j', (given) => {
+    const mesh = modelOf(caseOf({ mesh: given })).domain.mesh(0, kind);
+    expect(mesh.grid).toBeDefined();
+    const [direct, searched] = [mesh, { ...mesh, grid: undefined }].map((each) => new Edges(each));
+    const oneByOne = (edges) => times(edges.count, (edge) => [edges.ends(edge), edges.facets(edge)]);
+    expect(direct.onBoundary()).toEqual(searched.onBoundary());
+    expect(oneByOne(direct)).toEqual(oneByOne(searched));
+    for (const edge of direct.onBoundary()) expect(direct.between(direct.to(edge), direct.from(edge))).toBe(edge);
+    const isFacet = (_, facet) => mesh.corners[facet] >= 0;
+    const atOnce = ({ count, ofFacet, firstFacet, secondFacet }) => [
+      ofFacet.filter(isFacet),
+      firstFacet.subarray(0, count),
+      secondFacet.subarray(0, count),
+    ];
+    expect(atOnce(direct)).toEqual(atOnce(searched));
+    expect(times(direct.count, (edge) => direct.between(...direct.ends(edge)))).toEqual(times(direct.count, Number));
+    expect(direct.between(0, 0)).toBe(-1);
+  });
+});
+
+describe('a solve that starts from one on the vertices', () => {
+  const exact = '2 + x - 3y';
+
+  it.each([
+    ['bilinear', 330, 1],
+    ['quadratic', 160, 1],
+    ['biquadratic', 160, '1 + x*y'],
+    ['P3', 160, '1 + x*y'],
+  ])('passes the patch test: %s', (basis, cells, diffusion) => {
+    const boundary = { left: { dirichlet: 'exact' }, all: { neumann: 'exact' } };
+    const row = solve({ mesh: { cells }, equation: { diffusion }, exact, basis, boundary });
+    expect(row.h1_error).toBeLessThan(1e-8);
+  });
+
+  it('is not taken for a direct one, even if the start is good enough', () => {
+    const data = { mesh: { cells: 160 }, equation: { source: 2 }, basis: 'quadratic', solver: { tolerance: 0.09 } };
+    const { iterations, integral } = solve(data);
+    expect(iterations).toBe(1);
+    // From the series for the torsion constant of a square.
+    expectRelative(integral, 0.0702885075, 1e-3);
+  });
+});
+
+// J exceeds its least value by the square of the error in energy.
+it.each([
+  ['quadratic', { cells: 150 }, 1],
+  ['P3', { cells: 24, distortion: 0.3 }, '1 + x*y'],
+  ['biquadratic', { shape: 'l-shape', cells: 40, grading: 4 }, 1],
+  ['quadratic', { cells: 48 }, 'sin(8pi*x)*sin(8pi*y) > 0 ? 1e4 : 1'],
+])('multigrid leaves no more error in energy than its tolerance: %s on %j', (basis, mesh, diffusion) => {
+  const data = { mesh, basis, equation: { source: '1 + 20sin(9x + 5y)', diffusion } };
+  const best = solve({ ...data, solver: { method: 'direct' } });
+  for (const tolerance of [1e-3, 1e-4, 1e-5, 1e-6]) {
+    const { functional } = solve({ ...data, solver: { method: 'multigrid', tolerance } });
+    expect(functional - best.functional).toBeLessThan(tolerance ** 2 * best.energy);
+  }
 });
 
 it('the largest gradient of a large mesh is found at a corner of a cell', () => {

@@ -1,7 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { CHUNK_BYTES } from '../src/kernels/portable/words.js';
+import { Workspace } from '../src/kernels/workspace.js';
 import { readGmsh } from '../src/mesh/gmsh/read.js';
+import { Words } from '../src/mesh/gmsh/words.js';
 import { describeMesh } from '../src/study/describe-mesh.js';
 import {
   expectNear,
@@ -14,6 +18,7 @@ import {
   solve,
   warningsOf,
 } from './helpers.js';
+import { gmshTextOf } from './mesh-text.js';
 
 const scratch = scratchFolder();
 const OWN = `${ROOT}/test/data/gmsh`;
@@ -157,6 +162,72 @@ describe('files as people save them', () => {
   });
 });
 
+describe.each([
+  ['JavaScript', 0],
+  ['WebAssembly', 2 ** 24],
+])('the words of a long text, in %s', (_, bytes) => {
+  const spellings = [
+    String,
+    (x) => x.toExponential(16),
+    (x) => x.toFixed(22),
+    (x) => x.toExponential(3).replace('e', 'D'),
+  ];
+  const number = fc.oneof(fc.integer(), fc.double({ min: -1e15, max: 1e15, noNaN: true }), fc.integer().map(Math.sin));
+  const word = fc.tuple(number, fc.constantFrom(...spellings)).map(([value, spell]) => spell(value));
+  const gap = fc.constantFrom(' ', '\n', '\r\n', '\t ', ' '.repeat(61));
+
+  it('are the numbers that JavaScript reads, wherever a chunk ends', () => {
+    const texts = fc.array(fc.tuple(word, gap), { minLength: 1500, maxLength: 2000 });
+    for (const pairs of fc.sample(texts, { numRuns: 8, seed: 1 })) {
+      const text = pairs.flat().join('').trimEnd();
+      const words = new Words(Buffer.from(text), new Workspace(bytes));
+      expect([words.areNumbers, words.numbers.length]).toEqual([true, pairs.length]);
+      const misread = pairs.filter(([own], k) => {
+        const wanted = Number(own.replace('D', 'e'));
+        return !(Math.abs(words.numbers[k] - wanted) <= 2 * Number.EPSILON * Math.abs(wanted));
+      });
+      expect(misread).toEqual([]);
+      expect(words.placeOf(1400)).toBe(pairs.slice(0, 1400).flat().join('').length);
+    }
+  });
+
+  it.each(['-', '.', '1e', '1e+', '1.2.3', '1e+01x', '--1', '0x10', 'nan', '1,5', 'é'])(
+    'do not take %s for one',
+    (odd) => {
+      for (const before of [0, CHUNK_BYTES - 1, CHUNK_BYTES]) {
+        const words = new Words(Buffer.from(`${' '.repeat(before)}${odd} 2`), new Workspace(bytes));
+        expect([words.areNumbers, ...words.numbers]).toEqual([false, NaN, 2]);
+      }
+    },
+  );
+});
+
+describe('a file that is large enough for the kernels', () => {
+  const text = gmshTextOf(60, (x) => x.toExponential(16));
+
+  it('has its cells, each anticlockwise', () => {
+    expect(describeText(text)).toMatchObject({ area: expect.closeTo(1, 12), cells: 7200, vertices: 61 ** 2 });
+    passesPatchTest(scratch('large.msh', text), 'linear');
+  });
+
+  it('may have a block for each node, and tags that differ only in their high bits', () => {
+    const [count, tag] = [150_000, (k) => (k + 1) * 2 ** 32];
+    const blocks = Array.from({ length: count }, (_, k) => `0 ${k} 0 1\n${tag(k)}\n${k % 2} ${k >> 1} 0\n`).join('');
+    const nodes = `$Nodes\n${count} ${count} ${tag(0)} ${tag(count - 1)}\n${blocks}$EndNodes\n`;
+    const elements = `$Elements\n1 1 1 1\n2 1 2 1\n1 ${[0, 1, count - 2].map(tag).join(' ')}\n$EndElements\n`;
+    expect(describeText(FORMAT.replace('2.2', '4.1') + nodes + elements).area).toBe((count / 2 - 1) / 2);
+  });
+
+  it.each([
+    [3000, (line) => `${line}x`, /line 3000, in \$Nodes: "0x" is not the number expected/],
+    [9000, (line) => `${line}.5`, /line 9000, in \$Elements: "\d+\.5" is not the number expected/],
+    [9000, (line) => line.replace(/\d+$/, '4'), /element 5271 uses node 4, which is missing/],
+  ])('has the fault in its line %d named', (place, spoil, message) => {
+    const lines = text.split('\n').map((line, k) => (k + 1 === place ? spoil(line) : line));
+    expect(() => describeText(lines.join('\n'))).toThrow(message);
+  });
+});
+
 describe('a faulty file is refused', () => {
   const quad = (corner) =>
     SQUARE.replace('0 1 0\n', `${corner} 0\n`).replace(
@@ -178,6 +249,7 @@ describe('a faulty file is refused', () => {
     [quad('0.9 0.2'), /element 42, .* is tangled/],
     [SQUARE.replace('4 0 1 0', '4 0,5 1 0'), /decimal comma/],
     [SQUARE.replace('7 5 5 5', '4 5 5 5'), /node 4 is given twice/],
+    [SQUARE.replaceAll('\n', '\r'), /carriage return alone/],
     [FORMAT + NODES, /no elements/],
     [SQUARE.replace('2.2', '3'), /format 3 is not read/],
     ['(0 "Gambit")\n(2 2)\n', /not a Gmsh file.*Fluent/],

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 
 import { describe, expect, it, vi } from 'vitest';
@@ -13,7 +15,9 @@ import { matrixOfRows } from '../src/linalg/builder.js';
 import { galerkinProduct } from '../src/linalg/galerkin.js';
 import { rowsOf } from '../src/linalg/rows.js';
 import { forEachInRow } from '../src/linalg/sparse.js';
+import { readGmsh } from '../src/mesh/gmsh/read.js';
 import { threads } from '../src/node/threads.js';
+import { gmshTextOf } from './mesh-text.js';
 import { caseOf, expectNear, ritzlab, ritzlabJson, ROOT, scratchFolder, solve } from './helpers.js';
 
 /** A formula of some columns of numbers, by a program. */
@@ -35,6 +39,7 @@ function computed(make, columns) {
     'runProgram',
     [0, count],
     words,
+    own.constants,
     words.length,
     patterns,
     numbers,
@@ -216,6 +221,8 @@ describe('batches of cells', () => {
     vi.unstubAllGlobals();
     for (const name of ['integral', 'energy'])
       expectNear(batched[name], plain[name], 1e-11 * (1 + Math.abs(plain[name])));
+    for (const name of ['min_u', 'max_u', 'max_gradient'])
+      expectNear(batched[name], plain[name], 1e-8 * (1 + Math.abs(plain[name])));
     for (const name of data.exact ? ['l2_error', 'h1_error', 'max_error'] : [])
       expectNear(batched[name], plain[name], 1e-8 * plain[name] + 1e-12);
   });
@@ -269,10 +276,28 @@ describe('threads', () => {
     expect(shared).toEqual(alone);
   });
 
+  it('change no bit of a large mesh that they read, nor of the solve that takes over their memory', () => {
+    const file = scratch('large.msh', gmshTextOf(240));
+    const team = threads(3);
+    const start = vi.spyOn(team, 'start');
+    const [shared, alone] = [team, undefined].map((each) => readGmsh(readFileSync(file), { threads: each }));
+    expect(start).toHaveBeenCalled();
+    expect(isDeepStrictEqual(shared, alone)).toBe(true);
+    const [first, second] = [team, undefined].map((each) => ({
+      ...solve({ ...data, mesh: { file } }, { threads: each }),
+      seconds: 0,
+    }));
+    expect(first).toEqual(second);
+    expect(first.dofs).toBe(481 ** 2);
+    expect(first.l2_error).toBeLessThan(1e-6);
+  });
+
   it('are asked for by --threads', () => {
     const file = scratch('case.json', JSON.stringify({ ...data, study: { levels: 1 } }));
     const [one, two] = [ritzlabJson(['run', file, '--threads', '1']), ritzlabJson(['study', file, '--threads', '2'])];
     expect(two.rows[0].l2_error).toBe(one.rows[0].l2_error);
-    expect(ritzlab(['run', file, '--threads', '0']).stderr).toMatch(/--threads: .*whole number from 1/);
+    const optimize = ['basis', 'optimize', 'bicubic-family', '--vary', 'p', '--minimize', 'l2-error', '--case'];
+    for (const command of [['run'], optimize])
+      expect(ritzlab([...command, file, '--threads', '0']).stderr).toMatch(/--threads: .*whole number from 1/);
   });
 });

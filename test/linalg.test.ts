@@ -6,8 +6,8 @@ import { algebraicMultigrid, classicalProlongation } from '../src/linalg/algebra
 import { MatrixBuilder } from '../src/linalg/builder.js';
 import { SparseCholesky } from '../src/linalg/cholesky.js';
 import { galerkinProduct } from '../src/linalg/galerkin.js';
-
-import { directIteration, iterationOf, LinearSolver } from '../src/linalg/linear-solver.js';
+import { iterationOf } from '../src/linalg/half-matrix.js';
+import { directIteration, LinearSolver } from '../src/linalg/linear-solver.js';
 import { compressed, rowsOf } from '../src/linalg/rows.js';
 import { forEachInRow, multiplyVector } from '../src/linalg/sparse.js';
 
@@ -90,7 +90,15 @@ describe('solvers', () => {
   });
 
   it('reports no convergence, never an answer', () => {
-    expect(() => recover(laplacian(50), { maxIterations: 2 })).toThrow(/did not converge/);
+    expect(() => recover(laplacian(50), { maxIterations: 2 })).toThrow(/did not converge.*relative error at/);
     expect(() => recover(laplacian(50, { shift: -1 }))).toThrow(/singular/);
+  });
+
+  it('says so when only a value that the energy ignores is unsettled', () => {
+    const diagonal = (entries) => (x, y) => y.set(x.map((value, i) => entries[i] * value));
+    const preconditioner = { apply: diagonal([1, 0.5e30]) };
+    const multigrid = () => ({ size: 2, workspace: new Workspace(), multiply: diagonal([1, 1e-30]), preconditioner });
+    const solver = new LinearSolver({ size: 2, multigrid }, { method: 'multigrid', maxIterations: 1 });
+    expect(() => solver.solve(Float64Array.of(1, 1e-30), 1e-10)).toThrow(/some values still change/);
   });
 });

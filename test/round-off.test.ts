@@ -131,3 +131,41 @@ it.each([
     solveWatching({ mesh: { cells: 4 }, equation: { source: 1 }, boundary, basis: 'omse:r=4' }).warnings.join(),
   ).toMatch(message);
 });
+
+// u = 1/α + 1 − x
+it.each([
+  [200, 1e-8],
+  [200, 1e-12],
+  [40, 1e-12],
+])('the slope on a plateau that a weak robin side holds, on %d² cells with alpha %d', (cells, alpha) => {
+  const boundary = { left: { neumann: 1 }, right: { robin: { alpha, value: 0 } } };
+  const row = solve({ mesh: { cells }, boundary, basis: 'quadratic', probes: [[0.503, 0.301]] });
+  expectRelative(row.min_u, 1 / alpha, 1e-9);
+  expectNear(row.max_gradient, 1, 1e-7);
+  expectNear(row.probes[0].gradient[1], 0, 1e-8);
+});
+
+it('a net flux that is lost beside the flow along a stiff side is warned of', () => {
+  const given = (k, right) => ({
+    mesh: { cells: 24, distortion: 0.3 },
+    equation: { diffusion: `x < 0.5 ? ${k} : 1` },
+    boundary: { left: { dirichlet: '1 + y' }, right: { dirichlet: right } },
+  });
+  expect(solveWatching(given(1e12, 0)).warnings).toEqual([expect.stringMatching(/net fluxes may be off by/)]);
+  // The mean of u obeys the equation of layers in series.
+  expectFlow(solveWatching(given(1e3, 0)), -3 / (1 + 1e-3), 1e-6);
+  // Here the net flux is 0, and what is given for it is small beside all that flows.
+  const inclusion = {
+    mesh: { cells: 24 },
+    equation: { diffusion: 'max(abs(x - 0.5), abs(y - 0.5)) < 0.25 ? 1e12 : 1' },
+  };
+  expect(solveWatching({ ...inclusion, boundary: { all: { dirichlet: 'x + y/3' } } }).warnings).toEqual([]);
+});
+
+it('a solution whose square underflows is warned of', () => {
+  const [tiny, small, none] = [1e-160, 1e-100, 0].map(
+    (source) => solveWatching({ mesh: { cells: 4 }, equation: { source } }).warnings,
+  );
+  expect([tiny, small]).toEqual([[expect.stringMatching(/underflows.*other units/)], []]);
+  expect(String(none)).not.toMatch(/underflows/);
+});

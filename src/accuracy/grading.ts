@@ -1,10 +1,11 @@
 import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { SINGULAR, SWITCHED } from '../expression/ranges.js';
+import { squaredDistance } from '../kernels/portable/corners.js';
 import { approximatesCurve } from '../mesh/bends.js';
 import { bisect } from '../mesh/bisect.js';
 import { edgesOf } from '../mesh/edges.js';
 import { vertexFinder, withVerticesAt } from '../mesh/insert.js';
-import { cellCount, extentOf, squaredDistance, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { cellCount, extentOf, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { withCells } from '../mesh/refine.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
 import type { Analysed } from './analysed.js';

@@ -1,6 +1,7 @@
 import { sumOf } from '../base/arrays.js';
+import { squaredDistance } from '../kernels/portable/corners.js';
 import { vertexFinder } from '../mesh/insert.js';
-import { endOfFacet, extentOf, squaredDistance } from '../mesh/mesh.js';
+import { endOfFacet, extentOf } from '../mesh/mesh.js';
 import type { Certified } from './certificate/certified.js';
 import type { Grading } from './grading.js';
 import type { Singularity } from './singularities.js';

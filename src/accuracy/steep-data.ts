@@ -1,9 +1,10 @@
 import { sumOf } from '../base/arrays.js';
 import { Enclosure } from '../expression/enclosure.js';
 import { distanceFrom, SINGULAR, STEEP, SWITCHED } from '../expression/ranges.js';
+import { twiceArea } from '../kernels/portable/corners.js';
 import { bisect } from '../mesh/bisect.js';
 import { edgesOf } from '../mesh/edges.js';
-import { extentOf, twiceArea, type Mesh } from '../mesh/mesh.js';
+import { extentOf, type Mesh } from '../mesh/mesh.js';
 import { CellPatches } from '../mesh/patches.js';
 import { materialFormulas } from '../problem/coefficients.js';
 import { sideFormulas } from '../problem/problem.js';

@@ -25,7 +25,7 @@ export interface AssemblyOptions {
   readonly natural: readonly NaturalFacet[];
   readonly condense: boolean;
   readonly log: QuadratureLog;
-  readonly workspace?: Workspace;
+  readonly workspace: Workspace;
 }
 
 /** Generous room for the vectors and coarse levels, and for the cells' matrices and their sum. */
@@ -34,7 +34,8 @@ const [SPARE_BYTES, BYTES_FOR_A_DOF, BYTES_FOR_AN_ENTRY] = [2 ** 22, 600, 32];
 /** A grid's stencils leave so little to share that below this a helper costs more than it saves. */
 const LEAST_THREADED_STENCILS = 2_000_000;
 
-function workspaceOf({ mesh, blocks, dofs }: Space, setting: Setting): Workspace {
+/** With room for a whole solve. */
+export function workspaceOf({ mesh, blocks, dofs }: Space, setting: Setting): Workspace {
   const hasStencils =
     mesh.grid &&
     setting.materials.list
@@ -51,7 +52,7 @@ function workspaceOf({ mesh, blocks, dofs }: Space, setting: Setting): Workspace
 export function assembleCells(
   space: Space,
   setting: Setting,
-  { level, natural, condense, log, workspace = workspaceOf(space, setting) }: AssemblyOptions,
+  { level, natural, condense, log, workspace }: AssemblyOptions,
 ): CellSystem {
   const system: CellSystem = {
     space,

@@ -17,7 +17,7 @@ import { packedSize } from '../kernels/portable/packed.js';
 import { allOf, atMost, below, isFiniteValue, type ByCell, type Program } from '../kernels/program.js';
 import { CORNERS } from '../mesh/cell.js';
 import { singleCell } from '../mesh/mesh.js';
-import type { Mapped } from '../quadrature/batches.js';
+import type { Mapped } from '../quadrature/batched-map.js';
 import type { Integration } from '../quadrature/cell-data.js';
 import { cellValues, type CellValues } from '../space/cell-values.js';
 import { addCellMatrix, addCellRowSums, addLoad } from './weak-form.js';
@@ -96,6 +96,11 @@ function onReference(element: Element, order: number): CellValues {
   return values;
 }
 
+function asMultiple(datum: Expression): { factor: number; of: Expression } {
+  const factor = datum.kind === 'apply' && datum.operator === '*' ? constantValue(datum.operands[1]) : undefined;
+  return datum.kind === 'apply' && factor !== undefined ? { factor, of: datum.operands[0] } : { factor: 1, of: datum };
+}
+
 function tabulated(
   program: Program,
   reference: CellValues,
@@ -104,12 +109,14 @@ function tabulated(
   form: (cell: CellValues, data: Float64Array[], result: Float64Array) => void,
 ): Expression {
   const count = reference.weights.length;
-  const parts = data.map((datum, k) => {
+  // Multiples of one column, such as a scalar K gives on a grid, share a table.
+  const terms = data.map(asMultiple);
+  const parts = [...new Set(terms.map(({ of }) => of))].map((datum) => {
     if (constantValue(datum) === 0) return datum;
     const isSingle = program.isSingle(datum);
     const columns = times(isSingle ? 1 : count, (q) => {
       const [unit, column] = [data.map(() => new Float64Array(count)), new Float64Array(length)];
-      unit[k].fill(1, q, isSingle ? count : q + 1);
+      terms.forEach(({ factor, of }, k) => of === datum && unit[k].fill(factor, q, isSingle ? count : q + 1));
       form(reference, unit, column);
       return column;
     });

@@ -5,6 +5,7 @@ import { roundCouplings } from '../linalg/packed.js';
 import { ShapeIndex } from '../mesh/congruence.js';
 import type { Block } from '../mesh/mesh.js';
 import { scatterer } from '../space/field.js';
+import { withDofsOf } from '../space/in-workspace.js';
 import { singularCell } from './batch-assembler.js';
 import type { CellIntegrals, LoadPart } from './cell-integrals.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
@@ -57,17 +58,32 @@ export class CellAssembler {
     const { system, shared, hasFacets } = this;
     const pieces = system.space.mesh.grid?.pieces.length;
     const isAlike = shared.length === pieces && shared.every(({ load, absorption }) => load && !absorption);
-    if (isAlike && !hasFacets.subarray(run.first, run.end).includes(1)) this.addTranslates(run, pieces);
-    else this.addEach(run);
+    if (!isAlike || hasFacets.subarray(run.first, run.end).includes(1)) return this.addEach(run);
+    const block = { ...run, element: this.integrals.element };
+    withDofsOf(system.space, [block], system.workspace, (_, dofs) => this.addTranslates(run, pieces, dofs));
   }
 
   /** On a grid, each of a square's cells is like the one in the square before. */
-  private addTranslates({ first, end }: Block, pieces: number): void {
+  private addTranslates({ first, end }: Block, pieces: number, dofs: Int32Array): void {
     const { system } = this;
+    const { workspace, matrices } = system;
     for (let start = first; start < Math.min(end, first + pieces); start++) {
       const { offset, load } = this.shared[Number(this.shapes?.shapeOf(start))];
       const [own, count] = [load as LoadPart, Math.ceil((end - start) / pieces)];
-      repeatCell(system, start, end, pieces, offset, own.load);
+      const vector = workspace.copy(own.load);
+      workspace.run(
+        'repeatCell',
+        [start, end],
+        pieces,
+        first,
+        dofs,
+        vector.length,
+        offset,
+        vector,
+        matrices.offsetOf,
+        system.load,
+      );
+      workspace.release(vector);
       system.totals.source += count * own.source;
       system.totals.sourceSize += count * own.sourceSize;
       system.interiorEnergy += count * own.interiorEnergy;
@@ -125,7 +141,6 @@ export class CellAssembler {
       ? unshared
       : (this.shared[shape] = {
           offset: unshared.offset,
-
           absorption: absorption?.slice(),
           load: undefined,
         });
@@ -146,20 +161,5 @@ export class CellAssembler {
   private scatter(cell: number, local: Float64Array, target: Float64Array): void {
     const { cellDofs, cellStart } = this.system.space;
     scatterer(local.length)(local, cellDofs, cellStart[cell], target);
-  }
-}
-
-function repeatCell(
-  { space, load, matrices }: CellSystem,
-  first: number,
-  end: number,
-  step: number,
-  offset: number,
-  own: Float64Array,
-): void {
-  const [{ cellStart, cellDofs }, { offsetOf }] = [space, matrices];
-  for (let cell = first; cell < end; cell += step) {
-    offsetOf[cell] = offset;
-    for (let i = 0, k = cellStart[cell]; i < own.length; i++, k++) load[cellDofs[k]] += own[i];
   }
 }

@@ -6,7 +6,7 @@ import { ConstraintBuilder, type Constraints } from '../space/constraints.js';
 import { constrainToData, dirichletData, type DirichletData } from '../space/dirichlet.js';
 import { elementsOf, type Space } from '../space/space.js';
 import { constrainTies } from '../space/ties.js';
-import { assembleCells } from './assemble.js';
+import { assembleCells, workspaceOf } from './assemble.js';
 import type { CellSystem } from './cell-system.js';
 import { levelOf } from './level.js';
 import { naturalFacets } from './natural.js';
@@ -34,6 +34,8 @@ export interface DiscreteOptions {
 }
 
 export function discretise(setting: Setting, space: Space, options: DiscreteOptions = {}): Discrete {
+  // First, so that its threads are starting meanwhile.
+  const { workspace = workspaceOf(space, setting) } = options;
   const log = emptyLog();
   const dirichlet = dirichletData(space, setting.boundary);
   const natural = naturalFacets(space, setting, log);
@@ -42,7 +44,7 @@ export function discretise(setting: Setting, space: Space, options: DiscreteOpti
     pin = true,
     level = elementsOf(space).every(holdsConstants) ? levelOf(setting, dirichlet, natural) : 0,
   } = options;
-  const system = assembleCells(space, setting, { level, natural, condense, log, workspace: options.workspace });
+  const system = assembleCells(space, setting, { level, natural, condense, log, workspace });
   const pureNeumann = balancePureNeumannParts(system, setting);
 
   const constraints = new ConstraintBuilder();

@@ -48,7 +48,7 @@ export function naturalFacets({ mesh, blocks }: Space, setting: Setting, log: Qu
       return { valueIn, alpha: alpha && reader(nonNegative(alpha)) };
     });
     return edges.map((edge) => {
-      const facet = edgesOf(mesh).firstFacet[edge];
+      const [facet] = edgesOf(mesh).facets(edge);
       const { list, ofCell } = setting.materials;
       const alpha = readers(facet).alpha?.(facet >> 2);
       const value = readers(facet).valueIn(list[ofCell[facet >> 2]])(facet >> 2);

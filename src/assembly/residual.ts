@@ -1,7 +1,8 @@
 import { cached } from '../base/cache.js';
 import type { Element } from '../element/element.js';
-import { piecesOf, type PerThread } from '../kernels/workspace.js';
+import { runsIn, type PerThread } from '../kernels/workspace.js';
 import type { Field } from '../space/field.js';
+import { piecesBetween, withDofsOf } from '../space/in-workspace.js';
 import type { SpaceBlock } from '../space/space.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
 
@@ -20,20 +21,15 @@ export function subtractProduct(
   system: CellSystem,
   field: Field,
   target: Float64Array,
-  blocks = system.space.blocks,
+  blocks: readonly SpaceBlock[] = system.space.blocks,
 ): Energy {
   const { workspace } = system;
   return workspace.scoped(() => {
     const [{ argumentsFor }, own, sums] = [onCells(system, field), workspace.adopt(target), workspace.floats(2)];
-    // A block's dofs at a time, since a copy of all would add to the peak of memory.
-    const { cellStart, cellDofs } = system.space;
-    const dofs = workspace.integers(
-      blocks.reduce((most, { first, end }) => Math.max(most, cellStart[end] - cellStart[first]), 0),
-    );
-    for (const { first, end, element } of blocks) {
-      dofs.set(cellDofs.subarray(cellStart[first], cellStart[end]));
-      workspace.run('subtractCellProducts', [first, end], first, dofs, ...argumentsFor(element), own, sums);
-    }
+    withDofsOf(system.space, blocks, workspace, ({ first, end, element }, dofs) => {
+      for (const run of runsIn(piecesBetween(first, end)))
+        workspace.run('subtractCellProducts', run, first, dofs, ...argumentsFor(element), own, sums);
+    });
     if (own !== target) target.set(own);
     return { total: sums[0], gross: sums[1] };
   });
@@ -46,19 +42,12 @@ export function recoverInterior(system: CellSystem, field: Field): void {
   workspace.scoped(() => {
     const { argumentsFor, coefficients, remainders } = onCells(system, field);
     const load = workspace.adopt(system.load);
-    for (const { first, end, element } of joinedBlocks(space.blocks)) {
-      const pieces = piecesOf(end - first).map((bound) => first + bound);
-      const dofs = workspace.adopt(space.cellDofs.subarray(space.cellStart[first], space.cellStart[end]));
-      workspace.run('recoverCells', pieces, first, dofs, ...argumentsFor(element), load);
-    }
+    withDofsOf(space, space.blocks, workspace, ({ first, end, element }, dofs) =>
+      workspace.run('recoverCells', piecesBetween(first, end), first, dofs, ...argumentsFor(element), load),
+    );
     if (coefficients !== field.coefficients) field.coefficients.set(coefficients);
     if (remainders !== field.remainders) field.remainders?.set(remainders);
   });
-}
-
-function joinedBlocks(blocks: readonly SpaceBlock[]): SpaceBlock[] {
-  const starts = blocks.filter(({ element }, k) => element !== blocks[k - 1]?.element);
-  return starts.map((block, k) => ({ ...block, end: starts[k + 1]?.first ?? blocks[blocks.length - 1].end }));
 }
 
 type CellArguments = [

@@ -1,6 +1,8 @@
 /** `make(0)`, …, `make(count − 1)`. */
 export function times<T>(count: number, make: (index: number) => T): T[] {
-  return Array.from({ length: count }, (_, index) => make(index));
+  const items: T[] = [];
+  for (let index = 0; index + 1 <= count; index++) items.push(make(index));
+  return items;
 }
 
 export function sumOf<T>(items: Iterable<T>, term: (item: T) => number): number {

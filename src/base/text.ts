@@ -46,6 +46,9 @@ export function base64(bytes: Uint8Array): string {
 }
 
 export function bytesOfBase64(encoded: string): Uint8Array<ArrayBuffer> {
+  // The loop below takes 10 ms for the kernels, which would count in a short command.
+  const { Buffer } = globalThis as { Buffer?: { from(text: string, encoding: string): Uint8Array } };
+  if (Buffer) return new Uint8Array(Buffer.from(encoded, 'base64'));
   const text = atob(encoded);
   const bytes = new Uint8Array(text.length);
   for (let k = 0; k < bytes.length; k++) bytes[k] = text.charCodeAt(k);

@@ -1,5 +1,6 @@
 import { rejoinSpecs, type Spec } from '../element/spec.js';
 import type { Scalar } from '../expression/parameters.js';
+import type { Threads } from '../kernels/team.js';
 import type { SolverOptions } from '../linalg/linear-solver.js';
 import type { Point } from '../mesh/point.js';
 import type { Problem } from '../problem/problem.js';
@@ -119,10 +120,11 @@ export function problemText(source: Case): string {
   return JSON.stringify([parameters, mesh, equation, ordered, exact, probes, solver, ...further]);
 }
 
-export function modelOf(source: Case, overrides: Overrides = {}): Model {
+/** The `threads` are for reading a large mesh file. */
+export function modelOf(source: Case, overrides: Overrides = {}, threads?: Threads): Model {
   const { document, files } = source as OpenCase;
   const values = new Values(document, overrides);
-  const [problem, layout] = [readProblem(values), readLayout(source, values)];
+  const [problem, layout] = [readProblem(values), readLayout(source, values, threads)];
   const probes = readProbes(values);
   return {
     ...layout,
@@ -146,12 +148,12 @@ export function levelCountOf(values: Values): number {
   return values.count(['study', 'levels'], study?.levels ?? (study?.adapt ? MOST_ADAPTIVE_STEPS : DEFAULT_LEVELS));
 }
 
-function readLayout(source: Case, values: Values): Layout {
+function readLayout(source: Case, values: Values, threads?: Threads): Layout {
   const { study } = values.document.value;
   const levels = levelCountOf(values);
   return {
     parameters: values.parameters,
-    domain: readDomain(values, (source as OpenCase).files),
+    domain: readDomain(values, (source as OpenCase).files, threads),
     study: {
       levels,
       adapt: study?.adapt ?? false,

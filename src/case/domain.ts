@@ -2,6 +2,7 @@ import { at } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { phase } from '../base/phases.js';
 import { exponentText } from '../base/text.js';
+import type { Threads } from '../kernels/team.js';
 import type { CellKind } from '../mesh/cell.js';
 import { readGmsh, type MeshFile } from '../mesh/gmsh/read.js';
 import { countByKind } from '../mesh/mesh.js';
@@ -18,7 +19,7 @@ const MOST_GRADING = 10;
 /** A sweep makes many models of one case, and all have the same file. */
 const fileDomains = new WeakMap<object, Domain>();
 
-export function readDomain(values: Values, files: Files): Domain {
+export function readDomain(values: Values, files: Files, threads?: Threads): Domain {
   const { document } = values;
   const { geometry, mesh } = document.value;
   if (geometry) return geometryDomain(values, geometry);
@@ -35,19 +36,19 @@ export function readDomain(values: Values, files: Files): Domain {
     document.fail(['mesh', key], 'this is for a built-in shape; remove it, or remove "file".');
   const domain =
     fileDomains.get(document) ??
-    document.at(['mesh', 'file'], () => fileDomain(files, files.resolve(file, document.file), cell));
+    document.at(['mesh', 'file'], () => fileDomain(files, files.resolve(file, document.file), cell, threads));
   fileDomains.set(document, domain);
   return domain;
 }
 
 /** Apart from the domain, whose functions would keep the bytes alive. */
-function readMeshFile(files: Files, path: string): MeshFile {
+function readMeshFile(files: Files, path: string, threads?: Threads): MeshFile {
   const bytes = files.read(path, LIMITS.meshBytes);
-  return phase('mesh', () => at(path, () => readGmsh(bytes)));
+  return phase('mesh', () => at(path, () => readGmsh(bytes, { threads })));
 }
 
-export function fileDomain(files: Files, path: string, ownKind?: CellKind): Domain {
-  const read = readMeshFile(files, path);
+export function fileDomain(files: Files, path: string, ownKind?: CellKind, threads?: Threads): Domain {
+  const read = readMeshFile(files, path, threads);
   const { triangle, quad } = countByKind(read.mesh);
   const counts = {
     triangle: { triangle: triangle + 2 * quad, quad: 0 },

@@ -60,7 +60,7 @@ const ALONG_AN_EDGE = [0, ...lineRule(7).points, 1];
 
 function hiddenOnEdges(mesh: Mesh, formula: Formula, own: readonly number[]): Witness | undefined {
   const [search, edges] = [new WitnessSearch(mesh, formula.expression), edgesOf(mesh)];
-  const suspects = own.filter((edge) => search.isSuspect(...endsOfEdge(mesh, edge), 0));
+  const suspects = search.suspectEdges(own);
   if (suspects.length === 0) return undefined;
   const typical = largestMagnitude(
     valuesOf(formula, packPoints(own.map((edge) => between(...endsOfEdge(mesh, edge), 1 / 2)))).filter(Number.isFinite),

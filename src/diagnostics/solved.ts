@@ -4,6 +4,7 @@ import type { Warn } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
 import { placeText } from '../mesh/place.js';
 import type { Balance, Solved } from '../post/solved.js';
+import { contrastOf, type Setting } from '../problem/setting.js';
 import type { Clash } from '../space/dirichlet.js';
 
 /** Figures are shown to six digits or more, so anything that may change them by this share is told. */
@@ -67,6 +68,12 @@ export function diagnoseSolved({ setting, record }: Solved, warn: Warn): void {
         'Use a milder contrast, dirichlet in place of a huge alpha, or another basis.',
     );
   }
+  if (record.underflows) {
+    warn(
+      `${problem.place}: u is so small that its square underflows, so the energy, the error norms and the largest gradient ` +
+        'cannot be trusted. State the problem in other units.',
+    );
+  }
   if (record.levelDoubt > NOTICED) {
     warn(
       `${problem.place}: only a very weak reaction or robin term fixes the level of u, so round-off may move it by ` +
@@ -77,11 +84,22 @@ export function diagnoseSolved({ setting, record }: Solved, warn: Warn): void {
 
 /** A Galerkin solution's fluxes balance but for round-off and the solver's tolerance. */
 export function warnOfImbalance({ setting, balance }: Solved, warn: Warn): void {
+  if (!balance) return;
   const finding = imbalanceOf(balance);
-  if (!finding) return;
+  if (!finding) return warnOfCancelling(setting, balance, warn);
   warn(
     `${setting.problem.place}: ${finding}, so they and u may be off by as much. That is round-off or a loose solver.tolerance; ` +
       'use a milder contrast, less grading, or dirichlet in place of a huge alpha.',
+  );
+}
+
+/** What enters and leaves a stiff part through one boundary can dwarf the net fluxes, which are then differences of large numbers. */
+function warnOfCancelling(setting: Setting, { imbalance, flow, oneWayFlow }: Balance, warn: Warn): void {
+  const spoils = (size: number): boolean => Math.abs(imbalance) > NOTICED * size;
+  if (!oneWayFlow || !spoils(oneWayFlow) || !spoils(flow / contrastOf(setting))) return;
+  warn(
+    `${setting.problem.place}: ${brief(flow / 2, 2)} flows in and out of the stiff parts, beside which the net fluxes may be off by ` +
+      `${brief(Math.abs(imbalance), 1)}. Use a milder contrast, or hold each stiff part at one value.`,
   );
 }
 

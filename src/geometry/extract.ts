@@ -1,9 +1,10 @@
 import { cached } from '../base/cache.js';
 import { floats, integers } from '../base/memory.js';
+import { largestAngleAt } from '../kernels/portable/corners.js';
 import { arcsOf, NO_BEND, type Bend } from '../mesh/bends.js';
 import { boundsOf } from '../mesh/bounds.js';
 import { edgesOf } from '../mesh/edges.js';
-import { largestAngleAt, type Group, type Mesh } from '../mesh/mesh.js';
+import type { Group, Mesh } from '../mesh/mesh.js';
 import { openSlits } from '../mesh/slits.js';
 import { VOID, type Border, type Drawing } from './drawing.js';
 import { bendOfCurve, curveOfSegment } from './segment.js';

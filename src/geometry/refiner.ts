@@ -2,7 +2,7 @@ import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { withCapacity } from '../base/memory.js';
 import { grouped, pointText } from '../base/text.js';
-import { squaredDistance } from '../mesh/mesh.js';
+import { squaredDistance } from '../kernels/portable/corners.js';
 import { angleBetween, directionOf, moved, type Point } from '../mesh/point.js';
 import { leftNormal } from './curve.js';
 import { VOID } from './drawing.js';

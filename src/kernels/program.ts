@@ -63,6 +63,8 @@ export interface ByCell<T> {
 /** What `runProgram` needs. */
 export interface Instructions {
   readonly program: Int32Array;
+  /** The words at its start that set the constants. */
+  readonly constants: number;
   readonly patterns: Int32Array;
   readonly numbers: Float64Array;
   /** How many numbers the registers take. */
@@ -145,24 +147,31 @@ export class Program {
   /** A register is used again once its value is spent, so that all stay in the nearest cache. */
   instructions(): Instructions {
     const { steps } = this;
-    const lastUse = steps.map((_, k) => k);
-    steps.forEach(({ operands }, k) => operands.forEach((operand) => (lastUse[operand] = k)));
+    const isConstant = (k: number): boolean => steps[k].code === Code.Constant;
+    // Backward from what is written, which leaves out the steps that nothing needs.
+    const lastUse = steps.map(({ code }, k) => (code === Code.Write ? k : -1));
+    for (let k = steps.length - 1; k >= 0; k--)
+      for (const operand of lastUse[k] < 0 ? [] : steps[k].operands) lastUse[operand] = Math.max(lastUse[operand], k);
+    const needed = [...steps.keys()].filter((k) => lastUse[k] >= 0);
+    const constants = needed.filter(isConstant);
     const spare = cached<number, number[]>(() => []);
     const placeOf: number[] = [];
     let bytes = 0;
-    const program = steps.flatMap(({ code, rows, operands, words = [] }, k) => {
+    const program = [...constants, ...needed.filter((k) => !isConstant(k))].flatMap((k) => {
+      const { code, rows, operands, words = [] } = steps[k];
       const own = this.rowsOf(k);
       // A product writes its rows in pairs.
-      const room = (own + (own % 2)) * ROW_BYTES;
+      const room = (isConstant(k) ? 1 : own + (own % 2)) * ROW_BYTES;
       placeOf[k] = spare(own).pop() ?? (bytes += room) - room;
       for (const spent of new Set([...operands, k]))
-        if (lastUse[spent] === k) spare(this.rowsOf(spent)).push(placeOf[spent]);
+        if (lastUse[spent] === k && !isConstant(spent)) spare(this.rowsOf(spent)).push(placeOf[spent]);
       const read = operands.flatMap((operand) => [placeOf[operand], this.rowsOf(operand) > 1 ? ROW_BYTES : 0]);
       const instruction = [code, rows, placeOf[k], ...read, ...words];
       return times(INSTRUCTION_LENGTH, (word) => instruction[word] ?? 0);
     });
     return {
       program: new Int32Array(program),
+      constants: constants.length * INSTRUCTION_LENGTH,
       patterns: new Int32Array(this.patterns),
       numbers: new Float64Array(this.numbers),
       registers: bytes / 8,

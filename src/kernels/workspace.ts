@@ -9,6 +9,7 @@ import { MOST_PARTS, Team, type Threads } from './team.js';
 
 /** Those of simd/, which exist only in WebAssembly. */
 interface SimdKernels {
+  clearLines(first: number, end: number, start: NumberArray): void;
   // prettier-ignore
   applyRuns(
     first: number, end: number, runs: Float64Array, y: Float64Array, z: Float64Array, x: Float64Array,
@@ -16,7 +17,7 @@ interface SimdKernels {
   ): void;
   // prettier-ignore
   runProgram(
-    first: number, end: number, program: Int32Array, length: number, patterns: Int32Array, numbers: Float64Array,
+    first: number, end: number, program: Int32Array, constants: number, length: number, patterns: Int32Array, numbers: Float64Array,
     registers: Float64Array, cells: Int32Array,
   ): void;
 }
@@ -51,7 +52,10 @@ export function piecesOf(count: number, least = ROWS_IN_PIECE): number[] {
 
 /** The same one by one. A loop that takes one at a time is optimised sooner, since that happens between calls. */
 export function runsOf(count: number, least = ROWS_IN_PIECE): [first: number, end: number][] {
-  const bounds = piecesOf(count, least);
+  return runsIn(piecesOf(count, least));
+}
+
+export function runsIn(bounds: readonly number[]): [first: number, end: number][] {
   return bounds.slice(1).map((end, k) => [bounds[k], end]);
 }
 
@@ -92,6 +96,11 @@ export class Workspace {
     }
   }
 
+  /** The bytes that have been in use. */
+  get touched(): number {
+    return this.heap?.untouched ?? 0;
+  }
+
   holds(...arrays: NumberArray[]): boolean {
     return arrays.every(({ buffer }) => buffer === this.buffer);
   }
@@ -128,7 +137,7 @@ export class Workspace {
   /** Zeros for each thread. */
   perThread<T extends NumberArray>(type: ArrayType<T>, length: number): PerThread<T> {
     const stride = 64 * Math.ceil((length * type.BYTES_PER_ELEMENT) / 64);
-    return { all: this.zeros(type, ((this.team?.size ?? 1) * stride) / type.BYTES_PER_ELEMENT), stride };
+    return { all: this.zeros(type, ((this.team?.size ?? 1) * stride) / type.BYTES_PER_ELEMENT, true), stride };
   }
 
   copy<T extends NumberArray>(array: T): T {
@@ -185,16 +194,23 @@ export class Workspace {
     for (const run of runsOf(count)) this.run(name, run, ...given);
   }
 
-  private zeros<T extends NumberArray>(type: ArrayType<T>, length: number): T {
-    const untouched = this.heap?.untouched ?? 0;
+  /**
+   * A fresh page holds zeros already. It is cleared too unless few will be used, since one that is read before it is written
+   * faults twice.
+   */
+  private zeros<T extends NumberArray>(type: ArrayType<T>, length: number, isSparse = false): T {
+    const untouched = isSparse ? this.touched : Infinity;
     const array = this.reserve(type, length);
-    if (this.holds(array) && array.byteOffset < untouched) array.fill(0);
+    if (this.holds(array) && array.byteOffset < untouched) {
+      // The heap pads each range to whole lines.
+      this.run('clearLines', piecesOf(Math.ceil(Math.min(array.byteLength, untouched - array.byteOffset) / 64)), array);
+    }
     return array;
   }
 }
 
 /** Beside a larger solve that cost is small, and the memory is not. */
-const MOST_SPARE_BYTES = 2 ** 29;
+const MOST_SPARE_BYTES = 2 ** 27;
 /** With fewer dofs, setting up WebAssembly takes longer than it saves, and so does starting a thread. */
 const [LEAST_COMPILED, LEAST_THREADED] = [4000, 100_000];
 
@@ -221,8 +237,8 @@ export function workspaceFor(
  * Ends the life of all its arrays. The next solve of a batch can then have its memory, where a new one would cost a
  * collection of garbage and a fault for every page.
  */
-export function handBack(workspace: Workspace): void {
-  if (!workspace.compiled || workspace.bytes > MOST_SPARE_BYTES) return;
+export function handBack(workspace: Workspace, mostBytes = MOST_SPARE_BYTES): void {
+  if (!workspace.compiled || workspace.touched > mostBytes) return;
   workspace.empty();
   spare = new WeakRef(workspace);
 }

@@ -3,8 +3,8 @@ import { piecesOf, type Workspace } from '../kernels/workspace.js';
 import { SparseCholesky } from './cholesky.js';
 import { gather, scatter, type Preconditioner } from './conjugate-gradients.js';
 import { tripleProduct } from './galerkin.js';
-import { halfOf, type HalfMatrix } from './half-matrix.js';
-import { vCycle, type Level } from './multigrid.js';
+import { halfOf, iterationOf, type HalfMatrix } from './half-matrix.js';
+import { LEAST_NESTED_ROWS, nestedCycle, vCycle, type Level } from './multigrid.js';
 import { buildRows, compressed, plusTranspose, transposeOf, withRowsAt, type Rows } from './rows.js';
 
 /** At this size a factorisation costs less than further levels. */
@@ -30,8 +30,11 @@ export function algebraicMultigrid(workspace: Workspace, whole: Rows): Cycle {
   return { matrix, preconditioner: multigridThrough(matrix, prolongation) };
 }
 
-/** The same below a given first step, whose rows are in the order that the matrix had before its layout. */
-export function multigridThrough(matrix: HalfMatrix, first: Rows): Preconditioner {
+/**
+ * The same below a given first step, whose rows are in the order that the matrix had before its layout. One that `isSmooth`
+ * interpolates linear functions exactly, as algebraic steps do not.
+ */
+export function multigridThrough(matrix: HalfMatrix, first: Rows, isSmooth = false): Preconditioner {
   const { workspace, half, layout } = matrix;
   const prolongation = withRowsAt(workspace, first, layout.rowAt);
   let restriction = transposeOf(workspace, prolongation);
@@ -51,12 +54,16 @@ export function multigridThrough(matrix: HalfMatrix, first: Rows): Preconditione
   const [residual, coarseResidual, coarseCorrection] = [half, coarse, coarse].map(({ rows }) => workspace.floats(rows));
   const level: Level = {
     ...{ coarseResidual, coarseCorrection },
-    presmooth: (b, x) => matrix.sweep(b, x, residual, 1),
-    restrictResidual: () =>
-      workspace.run('applyRows', coarsePieces, ...restriction.arrays, residual, coarseResidual, 0),
+    presmooth(b, x) {
+      matrix.sweep(b, x, residual, 1);
+      return residual;
+    },
+    restrict: (fine) => workspace.run('applyRows', coarsePieces, ...restriction.arrays, fine, coarseResidual, 0),
     prolong: (x) => workspace.run('applyRows', pieces, ...prolongation.arrays, coarseCorrection, x, 1),
     postsmooth: (b, x) => matrix.sweep(b, x, residual, -1),
   };
+  if (isSmooth && coarser.matrix && coarse.rows > LEAST_NESTED_ROWS)
+    return nestedCycle(level, iterationOf(coarser.matrix, coarser.preconditioner));
   const isFirstSmall = half.rows > SMALL_ROWS && coarse.rows <= SMALL_ROWS;
   return vCycle(
     level,
@@ -85,6 +92,7 @@ export function inGivenOrder({ preconditioner, matrix }: Cycle): Preconditioner 
   const { placeOf } = matrix.layout;
   const [residual, correction] = times(2, () => matrix.workspace.floats(placeOf.length));
   return {
+    contracts: preconditioner.contracts,
     apply(b, x) {
       scatter(matrix.workspace, b, 1, placeOf, residual);
       preconditioner.apply(residual, correction);
@@ -98,7 +106,9 @@ export function classicalProlongation(workspace: Workspace, { rows, arrays }: Ro
   const [thresholds, state, coarseOf] = [workspace.floats(rows), workspace.flags(rows), workspace.integers(rows)];
   workspace.run('findThresholds', piecesOf(rows), arrays[0], arrays[1], arrays[3], thresholds);
   workspace.runInTurn('chooseIndependent', rows, ...arrays, thresholds, state);
-  workspace.runInTurn('linkFinePairs', rows, ...arrays, thresholds, state, coarseOf);
+  const serves = workspace.perThread<Int32Array>(Int32Array, rows);
+  workspace.run('linkFinePairs', piecesOf(rows), ...arrays, thresholds, state, serves);
+  workspace.release(serves.all);
   const columns = workspace.run('numberCoarse', [0, rows], state, coarseOf);
   const prolongation = buildRows(
     workspace,

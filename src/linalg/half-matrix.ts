@@ -1,4 +1,5 @@
 import { piecesOf, type Workspace } from '../kernels/workspace.js';
+import type { Iteration, Preconditioner } from './conjugate-gradients.js';
 import { layoutOf, type Layout } from './layout.js';
 import { buildRows, type Rows } from './rows.js';
 
@@ -50,4 +51,16 @@ export function halfOf(workspace: Workspace, matrix: Rows, partners?: Int32Array
     0,
   );
   return new HalfMatrix(workspace, half, layout);
+}
+
+/** With a preconditioner for vectors in the order of the matrix. */
+export function iterationOf(matrix: HalfMatrix, preconditioner: Preconditioner): Iteration {
+  const { workspace, half, layout } = matrix;
+  return {
+    size: half.rows,
+    workspace,
+    multiply: (x, y) => matrix.multiply(x, y),
+    preconditioner,
+    placeOf: layout.placeOf,
+  };
 }

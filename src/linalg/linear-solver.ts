@@ -3,14 +3,7 @@ import { phase } from '../base/phases.js';
 import { brief, counted } from '../base/text.js';
 import { Workspace } from '../kernels/workspace.js';
 import { SparseCholesky } from './cholesky.js';
-import {
-  conjugateGradients,
-  type Goal,
-  type Iteration,
-  type Multiply,
-  type Preconditioner,
-} from './conjugate-gradients.js';
-import type { HalfMatrix } from './half-matrix.js';
+import { conjugateGradients, type Goal, type Iteration, type Multiply } from './conjugate-gradients.js';
 import { multiplyVector, type SparseMatrix } from './sparse.js';
 
 /** Where round-off stops the direct solver within this factor of its goal, chance decides on which side. */
@@ -49,18 +42,6 @@ export function directIteration(matrix: SparseMatrix, order?: Int32Array): Itera
     workspace: new Workspace(),
     multiply: (x, y) => multiplyVector(matrix, x, y),
     preconditioner: new SparseCholesky(matrix, order),
-  };
-}
-
-/** With a preconditioner for vectors in the order of the matrix. */
-export function iterationOf(matrix: HalfMatrix, preconditioner: Preconditioner): Iteration {
-  const { workspace, half, layout } = matrix;
-  return {
-    size: half.rows,
-    workspace,
-    multiply: (x, y) => matrix.multiply(x, y),
-    preconditioner,
-    placeOf: layout.placeOf,
   };
 }
 
@@ -111,9 +92,12 @@ export class LinearSolver {
     const remedy = isDirect
       ? 'Round-off has taken over; use a milder contrast or better-shaped cells.'
       : 'Raise solver.max_iterations, or set solver.method to direct.';
+    const finding =
+      reduction <= goal.tolerance
+        ? 'some values still change, though the energy has settled'
+        : `it estimates its relative error at ${brief(reduction, 2)}, not ${brief(goal.tolerance)}`;
     throw new SolveError(
-      `the solver did not converge: after ${counted(iterations, 'iteration')} the residual is ${brief(reduction, 2)} ` +
-        `of its first value, not ${brief(goal.tolerance)}. ${remedy}`,
+      `the solver did not converge: after ${counted(iterations, 'iteration')} ${finding}. ${remedy}`,
     );
   }
 }

@@ -1,14 +1,14 @@
-import type { Preconditioner } from './conjugate-gradients.js';
+import { solveRoughly, type Iteration, type Preconditioner } from './conjugate-gradients.js';
 
 /** What a cycle needs of one level. How the matrix is held, in rows or as stencils, is the level's own affair. */
 export interface Level {
   /** Vectors of the next coarser level. */
   readonly coarseResidual: Float64Array;
   readonly coarseCorrection: Float64Array;
-  /** A forward Gauss–Seidel sweep for A·x = b, from x = 0. */
-  presmooth(b: Float64Array, x: Float64Array): void;
-  /** coarseResidual = Pᵀ·(b − A·x). After that sweep b − A·x is −U·x, with U the strict upper triangle. */
-  restrictResidual(x: Float64Array): void;
+  /** A forward Gauss–Seidel sweep for A·x = b, from x = 0. Gives b − A·x, which is −U·x, with U the strict upper triangle. */
+  presmooth(b: Float64Array, x: Float64Array): Float64Array;
+  /** coarseResidual = Pᵀ·residual */
+  restrict(residual: Float64Array): void;
   /** x += P·coarseCorrection */
   prolong(x: Float64Array): void;
   /** A backward sweep, which keeps the cycle symmetric. */
@@ -18,12 +18,31 @@ export interface Level {
 /** The V-cycle of a level, given that of the next coarser one. */
 export function vCycle(level: Level, coarser: Preconditioner): Preconditioner {
   return {
+    contracts: true,
     apply(b, x) {
-      level.presmooth(b, x);
-      level.restrictResidual(x);
+      level.restrict(level.presmooth(b, x));
       coarser.apply(level.coarseResidual, level.coarseCorrection);
       level.prolong(x);
       level.postsmooth(b, x);
+    },
+  };
+}
+
+/** A smaller level gives too few digits to be worth a solve. */
+export const LEAST_NESTED_ROWS = 20_000;
+/** In widths of a cell: about how far a smooth solution is from its interpolant on the next coarser level. */
+const GUESSED_WITHIN = 6;
+
+/** The same, which also guesses at a solution by solving on the coarser level (nested iteration). */
+export function nestedCycle(level: Level, coarser: Iteration): Preconditioner {
+  // Digits past those of the method are of no use to the finer level.
+  const tolerance = (coarser.preconditioner.guess ? GUESSED_WITHIN : 1) / Math.sqrt(coarser.size);
+  return {
+    ...vCycle(level, coarser.preconditioner),
+    guess(b, x) {
+      level.restrict(b);
+      solveRoughly(coarser, level.coarseResidual, level.coarseCorrection, tolerance);
+      level.prolong(x);
     },
   };
 }

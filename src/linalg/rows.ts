@@ -21,7 +21,9 @@ const MOST_RESERVED = 2 ** 29;
 
 /** The entries of a large matrix are estimated from this many runs of this many rows, and raised by this factor. */
 const [SAMPLES, SAMPLED_ROWS, MARGIN] = [16, 24, 1.3];
-const USUAL_ROW = 16;
+const [USUAL_ROW, LEAST_SAMPLED] = [16, 8192];
+/** Making a row takes many times as long as using it. */
+const BUILT_IN_PIECE = 1024;
 
 /** Has a kernel make a matrix. If that needs more room than it was given, it starts again. `marks` is the length of `places`. */
 export function buildRows(
@@ -55,9 +57,9 @@ export function buildRows(
     return attempt(runs, 2 * capacity);
   };
 
-  const pieces = piecesOf(rows);
+  const pieces = piecesOf(rows, BUILT_IN_PIECE);
   let usual = USUAL_ROW;
-  if (pieces.length > 2) {
+  if (rows > LEAST_SAMPLED) {
     const firsts = times(SAMPLES, (k) => Math.floor((rows - SAMPLED_ROWS) * (((k + 1) * Math.SQRT2) % 1)));
     workspace.release(
       ...attempt(

@@ -1,8 +1,9 @@
+import { twiceArea } from '../kernels/portable/corners.js';
 import { pulledInside } from './cell.js';
 import { chordsOf, type Chords } from './chords.js';
 import { boxOfEdge, EdgeIndex } from './edge-index.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from './edges.js';
-import { cellCount, cornerCount, cornerPoints, endOfFacet, setBoxOfCells, twiceArea, type Mesh } from './mesh.js';
+import { cellCount, cornerCount, cornerPoints, endOfFacet, setBoxOfCells, type Mesh } from './mesh.js';
 import { between, directionOf, distanceBetween, leftOf, moved, shareAlong, type Point } from './point.js';
 
 /** Of a cell: a gap or an overlap this thin is the round-off of a drawing. */

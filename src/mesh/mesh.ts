@@ -1,11 +1,9 @@
 import { times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
+import { squaredDistance } from '../kernels/portable/corners.js';
 import { boundsOf, sizeOfBox } from './bounds.js';
 import type { CellKind } from './cell.js';
 import { packPoints, type Point } from './point.js';
-
-/** Of a squared length: a margin that keeps round-off from deciding between equal sides. */
-const SAME_LENGTH = 1e-9;
 
 export interface Group {
   readonly name: string;
@@ -112,7 +110,7 @@ function endOfKind(corners: Int32Array, first: number, limit: number): number {
   return end;
 }
 
-export function blockAt<B extends Block>(blocks: readonly B[], cell: number): B {
+export function blockAt<B extends Pick<Block, 'end'>>(blocks: readonly B[], cell: number): B {
   let low = 0;
   for (let high = blocks.length - 1; low < high;) {
     const middle = (low + high) >> 1;
@@ -131,38 +129,12 @@ export function countByKind(mesh: Mesh): Record<CellKind, number> {
 /** The longer side of the box around a mesh. */
 export const extentOf = ({ points }: Mesh): number => sizeOfBox(boundsOf(points));
 
-export function squaredDistance(points: Float64Array, a: number, b: number): number {
-  const dx = points[2 * a] - points[2 * b];
-  const dy = points[2 * a + 1] - points[2 * b + 1];
-  return dx * dx + dy * dy;
-}
-
 export function vertexPoint({ points }: Mesh, vertex: number): Point {
   return [points[2 * vertex], points[2 * vertex + 1]];
 }
 
 export function cornerPoints(mesh: Mesh, cell: number): Point[] {
   return times(cornerCount(mesh, cell), (k) => vertexPoint(mesh, mesh.corners[4 * cell + k]));
-}
-
-/** Of the triangle a, b, c; negative if it is clockwise. */
-export function twiceArea(points: Float64Array, a: number, b: number, c: number): number {
-  const x = points[2 * a];
-  const y = points[2 * a + 1];
-  return (points[2 * b] - x) * (points[2 * c + 1] - y) - (points[2 * b + 1] - y) * (points[2 * c] - x);
-}
-
-/** Which corner of the triangle that begins at `corners[first]` has the largest angle. */
-export function largestAngleAt(points: Float64Array, corners: Int32Array, first: number): number {
-  let corner = 0;
-  let longest = 0;
-  for (let k = 0; k < 3; k++) {
-    const opposite = squaredDistance(points, corners[first + ((k + 1) % 3)], corners[first + ((k + 2) % 3)]);
-    if (opposite <= longest * (1 + SAME_LENGTH)) continue;
-    corner = k;
-    longest = opposite;
-  }
-  return corner;
 }
 
 /** h: the largest distance between two corners of a cell. */
@@ -204,4 +176,13 @@ export function setBoxOfCells({ points, corners }: Mesh, first: number, end: num
     if (x > box[2]) box[2] = x;
     if (y > box[3]) box[3] = y;
   }
+}
+
+/** The runs of rows that have one width. */
+export function equalRows(widths: Int32Array): { first: number; end: number; width: number }[] {
+  return [...new Set(widths)].map((width) => ({
+    first: widths.indexOf(width),
+    end: widths.lastIndexOf(width) + 1,
+    width,
+  }));
 }

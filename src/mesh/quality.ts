@@ -1,82 +1,57 @@
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
+import { Flaw, flawOfMap, squaredDistance, twiceArea } from '../kernels/portable/corners.js';
+import { piecesOf, type Workspace } from '../kernels/workspace.js';
 import { sizeOfBox } from './bounds.js';
 import { lattice, perKind } from './cell.js';
 import { edgesOf, outerBounds } from './edges.js';
 import { CellMap, determinantAt } from './mapping.js';
-import {
-  cellCount,
-  cornerCount,
-  isCurved,
-  kindOf,
-  squaredDistance,
-  twiceArea,
-  vertexPoint,
-  type Mesh,
-} from './mesh.js';
+import { cellCount, cornerCount, isCurved, kindOf, vertexPoint, type Mesh } from './mesh.js';
 import { packPoints } from './point.js';
 
-/** Twice the area, over the longest side squared, below which a cell is flat. */
-const FLAT = 1e-13;
-/** Of a cell's largest Jacobian, below 0. A straight angle is let through: quadrature keeps away from corners. */
-const TANGLED = 1e-3;
-/** Of a cell's largest Jacobian: below it the map is nearly singular, as at an angle close to straight. */
-const NEARLY_FLAT = 5e-3;
 /** Of the mesh's extent: vertices about this close are one point but for round-off. */
 const COINCIDENT = 1e-10;
 /** A margin that keeps round-off from deciding between cells of one shape. */
 const SAME_QUALITY = 1e-12;
 
-/** Refuses a cell with no area, one that folds over itself, and cells that overlap. `tags` names them.
+/** A mesh's arrays as they lie in a workspace, with the tag that names each cell. */
+export interface TaggedCells extends Pick<Mesh, 'points' | 'corners'> {
+  readonly tags: Float64Array;
+}
+
+/** Refuses a cell with no area, one that folds over itself, and cells that overlap.
  * Gives a cell that is nearly flat at some point, if there is one. */
-export function checkCells(mesh: Mesh, tags: Float64Array): number | undefined {
-  const { points, corners } = mesh;
+export function checkCells(
+  mesh: Mesh,
+  { points, corners, tags }: TaggedCells,
+  workspace: Workspace,
+): number | undefined {
   const fault = (cell: number, what: string): never => {
     const where = pointText(...vertexPoint(mesh, corners[4 * cell]));
     throw new InputError(
       `element ${tags[cell]}, at ${where}, ${what}; mend the geometry or mesh it again, more finely.`,
     );
   };
-  let nearlyFlat: number | undefined;
+  const flaws = workspace.flags(cellCount(mesh));
+  const flawed = workspace.run('findFlaws', piecesOf(flaws.length), points, corners, flaws);
   const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(lattice(kind, 8))));
-  for (let cell = 0; cell < cellCount(mesh); cell++) {
-    const count = cornerCount(mesh, cell);
-    let least = Infinity;
-    let most = 0;
-    let longest = 0;
-    for (let k = 0; k < count; k++) {
-      const own = corners[4 * cell + k];
-      const next = corners[4 * cell + (k + 1 < count ? k + 1 : 0)];
-      const area = twiceArea(points, own, next, corners[4 * cell + (k > 0 ? k : count) - 1]);
-      const length = squaredDistance(points, own, next);
-      if (length === 0) fault(cell, count === 3 ? 'has zero area' : 'is degenerate, with a side of zero length');
-      if (area < least) least = area;
-      if (area > most) most = area;
-      if (length > longest) longest = length;
-    }
-    if (!(most > FLAT * longest)) fault(cell, 'has zero area');
+  let nearlyFlat: number | undefined;
+  for (let cell = 0; cell < flaws.length && (flawed > 0 || mesh.curves); cell++) {
+    let flaw: Flaw = flaws[cell];
+    if (flaw === Flaw.NoSide) fault(cell, 'is degenerate, with a side of zero length');
+    if (flaw === Flaw.NoArea) fault(cell, 'has zero area');
     if (isCurved(mesh, cell)) {
       const map = maps(kindOf(mesh, cell));
       map.reinit(cell);
       const determinants = Array.from({ length: map.count }, (_, q) => determinantAt(map.jacobians, q));
-      [least, most] = [Math.min(...determinants), Math.max(...determinants)];
+      flaw = flawOfMap(Math.min(...determinants), Math.max(...determinants));
     }
-    if (least < -TANGLED * most)
+    if (flaw === Flaw.Tangled)
       fault(cell, `is tangled: ${isCurved(mesh, cell) ? 'its curved sides cross' : 'it is not convex'}`);
-    if (least < NEARLY_FLAT * most) nearlyFlat ??= cell;
+    if (flaw === Flaw.NearlyFlat) nearlyFlat ??= cell;
   }
-  // With all cells anticlockwise, two on one edge run along it in opposite directions, unless they overlap.
-  const { ofFacet, firstFacet, secondFacet } = edgesOf(mesh);
-  for (let facet = 0; facet < corners.length; facet++) {
-    if (corners[facet] < 0 || firstFacet[ofFacet[facet]] === facet) continue;
-    const [first, second] = [firstFacet[ofFacet[facet]], secondFacet[ofFacet[facet]]];
-    if (corners[first] === corners[facet] || second !== facet) {
-      fault(
-        facet >> 2,
-        `is tangled: it overlaps element ${tags[(corners[first] === corners[facet] ? first : second) >> 2]}`,
-      );
-    }
-  }
+  const { overlap } = edgesOf(mesh);
+  if (overlap) fault(overlap[0] >> 2, `is tangled: it overlaps element ${tags[overlap[1] >> 2]}`);
   return nearlyFlat;
 }
 

@@ -1,5 +1,6 @@
+import { squaredDistance, twiceArea } from '../kernels/portable/corners.js';
 import type { CellKind } from './cell.js';
-import { cellCount, countByKind, kindOf, squaredDistance, twiceArea, type Mesh } from './mesh.js';
+import { cellCount, countByKind, kindOf, type Mesh } from './mesh.js';
 import { PATTERNS, type Pattern } from './patterns.js';
 import { largestAngleFirst, subdivide } from './subdivide.js';
 

@@ -1,9 +1,11 @@
+import { sumOf, times } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { floats, integers } from '../base/memory.js';
 import { brief } from '../base/text.js';
 import type { CellKind } from './cell.js';
-import type { Group, Mesh } from './mesh.js';
+import { equalRows, type Group, type Mesh } from './mesh.js';
 import type { Point } from './point.js';
+import { extrapolate } from './progressions.js';
 import { withCells } from './refine.js';
 import { largestAngleFirst } from './subdivide.js';
 
@@ -163,31 +165,30 @@ function moveVertices(shape: Shape, { widths, vertex }: Grid, points: Float64Arr
   return distortion > 0 || grading > 1;
 }
 
-function squares({ widths, vertex }: Grid): Int32Array {
-  const corners = integers(4 * widths.reduce((sum, width) => sum + width));
-  for (let j = 0, k = 0; j < widths.length; j++) {
-    for (let low = vertex(0, j), high = vertex(0, j + 1), end = low + widths[j]; low < end; low++, high++) {
+function squares(grid: Grid): Int32Array {
+  const { widths, vertex } = grid;
+  return cornersByRows(grid, 4, 0, (corners, start, j) => {
+    for (let k = start, low = vertex(0, j), high = vertex(0, j + 1), end = low + widths[j]; low < end; low++, high++) {
       corners[k++] = low;
       corners[k++] = low + 1;
       corners[k++] = high + 1;
       corners[k++] = high;
     }
-  }
-  return corners;
+  });
 }
 
-function halfSquares(shape: Shape, { widths, vertex }: Grid): Int32Array {
-  const corners = integers(8 * squareCount(shape));
+function halfSquares(shape: Shape, grid: Grid): Int32Array {
+  const { widths, vertex } = grid;
   // The squares on a triangle's hypotenuse must be among those cut by a falling diagonal.
   const fallingParity = shape.name === 'triangle' ? (widths.length - 1) % 2 : 0;
-  let k = 0;
-  const addTriangle = (rightAngle: number, b: number, c: number): void => {
-    corners[k++] = rightAngle;
-    corners[k++] = b;
-    corners[k++] = c;
-    corners[k++] = -1;
-  };
-  for (let j = 0; j < widths.length; j++) {
+  return cornersByRows(grid, 8, shape.name === 'triangle' ? 4 : 0, (corners, start, j) => {
+    let k = start;
+    const addTriangle = (rightAngle: number, b: number, c: number): void => {
+      corners[k++] = rightAngle;
+      corners[k++] = b;
+      corners[k++] = c;
+      corners[k++] = -1;
+    };
     for (let i = 0, low = vertex(0, j), high = vertex(0, j + 1); i < widths[j]; i++, low++, high++) {
       if (shape.split === 'mirrored' && (i + j) % 2 !== fallingParity) {
         addTriangle(high, low, high + 1);
@@ -197,13 +198,32 @@ function halfSquares(shape: Shape, { widths, vertex }: Grid): Int32Array {
       addTriangle(low, low + 1, high);
       if (shape.name !== 'triangle' || i < widths[j] - 1) addTriangle(high + 1, high, low + 1);
     }
+  });
+}
+
+/** The first row of a width may stand on a longer one, and mirrored diagonals repeat only every other row. */
+const WRITTEN_ROWS = 5;
+
+/** A square has so many `entries`, and each row `lacks` some. */
+function cornersByRows(
+  { widths }: Grid,
+  entries: number,
+  lacks: number,
+  writeRow: (corners: Int32Array, start: number, j: number) => void,
+): Int32Array {
+  const corners = integers(sumOf(widths, (width) => entries * width - lacks));
+  let start = 0;
+  for (const { first, end, width } of equalRows(widths)) {
+    const [length, pairs] = [entries * width - lacks, Math.max(0, (end - first - WRITTEN_ROWS) >> 1)];
+    for (let j = first; j < end - 2 * pairs; j++, start += length) writeRow(corners, start, j);
+    extrapolate(corners, start, (start += 2 * pairs * length), 2 * length);
   }
   return corners;
 }
 
 function namedSides({ name, cells: [nx, ny] }: Shape, { widths, vertex }: Grid, arm: number): Group[] {
   const walk = (i: number, j: number, di: number, dj: number, steps: number): number[] =>
-    Array.from({ length: 2 * steps }, (_, k) => vertex(i + di * ((k + 1) >> 1), j + dj * ((k + 1) >> 1)));
+    times(2 * steps, (k) => vertex(i + di * ((k + 1) >> 1), j + dj * ((k + 1) >> 1)));
   const [left, bottom] = [walk(0, 0, 0, 1, ny), walk(0, 0, 1, 0, nx)];
   const sides: Record<string, number[]> =
     name === 'triangle'

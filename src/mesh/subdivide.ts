@@ -1,21 +1,12 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { floats, integers } from '../base/memory.js';
+import { largestAngleAt } from '../kernels/portable/corners.js';
 import { approximatesCurve, bendOf, hasArcs, isBent } from './bends.js';
 import { perKind } from './cell.js';
 import { childArcs, childCurves } from './child-curves.js';
 import { edgesOf } from './edges.js';
 import { CellMap } from './mapping.js';
-import {
-  cellCount,
-  cornerCount,
-  cornerPoints,
-  isCurved,
-  kindOf,
-  largestAngleAt,
-  vertexCount,
-  type Group,
-  type Mesh,
-} from './mesh.js';
+import { cellCount, cornerCount, cornerPoints, isCurved, kindOf, vertexCount, type Group, type Mesh } from './mesh.js';
 import { landmarks, MIDDLE, MIDPOINT, type Pattern } from './patterns.js';
 import type { Point } from './point.js';
 

@@ -91,7 +91,7 @@ export function solveAnalytic(grid: Grid, setting: Setting, options: AnalyticOpt
   return {
     setting,
     solution,
-    fluxes: namedFluxes(solution, setting, atVertices),
+    fluxes: namedFluxes(solution, setting, atVertices).fluxes,
     balance: { imbalance: sumOf(terms, Number) + source, flow: sumOf(terms, Math.abs) + sourceSize },
     pureNeumann: [],
     record: recordOf(setting, dirichlet, log),

@@ -69,7 +69,8 @@ export function naturalFluxes({ mesh, blocks }: Solution, natural: readonly Natu
 
 /**
  * ∫(K∇u)·n through each named boundary. On Dirichlet edges it comes from the vertices' fluxes, so the balance closes; the
- * gradient serves only to divide a vertex's flux between edges of different names that meet there.
+ * gradient serves only to divide a vertex's flux between edges of different names that meet there. `oneWayFlow` adds
+ * up the sizes of those that mostly go one way, which cannot be what round-off leaves of a 0.
  */
 export function namedFluxes(
   solution: Solution,
@@ -77,7 +78,7 @@ export function namedFluxes(
   atVertices: VertexFluxes,
   natural: ReadonlyMap<number, number> = new Map(),
   space?: Space,
-): Record<string, number> {
+): { fluxes: Record<string, number>; oneWayFlow: number } {
   const edges = edgesOf(setting.mesh);
   const names = namedEdges(setting);
   const estimate = gradientFlux(solution, setting, space && hatsIn(space));
@@ -87,37 +88,37 @@ export function namedFluxes(
   const periodicShares: { edge: number; vertex: number; flux: number }[] = [];
   [...names.values()].forEach((named, k) => named.forEach((edge) => labels.set(edge, `${labels.get(edge)} ${k}`)));
   const fixed = constrainedEdges(setting.boundary);
-  const ends = [
-    ...fixed.map((edge) => ({ edge, vertex: edges.from(edge) })),
-    ...fixed.map((edge) => ({ edge, vertex: edges.to(edge) })),
-  ];
-  for (const [vertex, meeting] of groupBy(ends, (end) => end.vertex)) {
-    if (!atVertices.has(vertex)) continue;
-    const alike = meeting.every(({ edge }) => labels.get(edge) === labels.get(meeting[0].edge));
-    const parts = meeting.map(({ edge }) => (alike ? { flux: 0, length: 1 } : estimate(edge, vertex)));
-    const rest =
-      ((atVertices.get(vertex) ?? 0) - sumOf(parts, ({ flux }) => flux)) / sumOf(parts, ({ length }) => length);
-    meeting.forEach(({ edge }, k) => {
+  const [starting, ending] = [groupBy(fixed, (edge) => edges.from(edge)), groupBy(fixed, (edge) => edges.to(edge))];
+  atVertices.forEach((total, vertex) => {
+    const meeting = [...(starting.get(vertex) ?? []), ...(ending.get(vertex) ?? [])];
+    const alike = meeting.every((edge) => labels.get(edge) === labels.get(meeting[0]));
+    if (alike) return meeting.forEach((edge) => addTo(fluxOfEdge, edge, total / meeting.length));
+    const parts = meeting.map((edge) => estimate(edge, vertex));
+    const rest = (total - sumOf(parts, ({ flux }) => flux)) / sumOf(parts, ({ length }) => length);
+    meeting.forEach((edge, k) => {
       const flux = parts[k].flux + rest * parts[k].length;
       addTo(fluxOfEdge, edge, flux);
-      if (mates.has(edge) && !alike) periodicShares.push({ edge, vertex, flux });
+      if (mates.has(edge)) periodicShares.push({ edge, vertex, flux });
     });
-  }
+  });
   /** What a name's ends leave to both edges of a periodic pair truly adds up to 0, so it is the name's after all. */
   const cancelled = (named: ReadonlySet<number>): number => {
-    const own = new Set(ends.flatMap(({ edge, vertex }) => (named.has(edge) ? vertex : [])));
+    const own = new Set(fixed.flatMap((edge) => (named.has(edge) ? edges.ends(edge) : [])));
     return sumOf(periodicShares, ({ edge, vertex, flux }) => {
       const mate = Number(mates.get(edge));
       const across = vertex === edges.from(edge) ? edges.to(mate) : edges.from(mate);
       return own.has(vertex) && own.has(across) && !named.has(edge) && !named.has(mate) ? flux : 0;
     });
   };
-  return Object.fromEntries(
-    [...names].map(([name, named]) => [
-      name,
-      sumOf(named, (edge) => fluxOfEdge.get(edge) ?? 0) + (mates.size && cancelled(named)),
-    ]),
-  );
+  const totals = [...names].map(([name, named]) => ({
+    name,
+    net: sumOf(named, (edge) => fluxOfEdge.get(edge) ?? 0) + (mates.size && cancelled(named)),
+    gross: sumOf(named, (edge) => Math.abs(fluxOfEdge.get(edge) ?? 0)),
+  }));
+  return {
+    fluxes: Object.fromEntries(totals.map(({ name, net }) => [name, net])),
+    oneWayFlow: sumOf(totals, ({ net, gross }) => (2 * Math.abs(net) > gross ? Math.abs(net) : 0)),
+  };
 }
 
 /** The function by which `vertexFluxes` gathers to one end of a facet, along that. With derivatives as dofs it is not linear. */

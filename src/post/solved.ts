@@ -23,6 +23,8 @@ import type { Solution } from './solution.js';
 export interface Balance {
   readonly imbalance: number;
   readonly flow: number;
+  /** See `namedFluxes`. */
+  readonly oneWayFlow?: number;
 }
 
 /** A solution with the figures that only the method which found it can give. */
@@ -64,9 +66,15 @@ export interface SolveRecord {
   readonly levelDoubt: number;
   /** About how far round-off in the matrices of thin cells may change the energy, as a share. */
   readonly matrixDoubt: number;
+  /** Whether u varies so little, in its units, that squares of it are lost. */
+  readonly underflows?: boolean;
   /** For a method that does not correct its round-off: how many times stiffer one cell is than another. */
   readonly contrast?: number;
 }
+
+/** Leaves room for the square of an error that is 1e-14 of it. */
+const LEAST_SQUARED = 1e-135;
+const isTooSmallToSquare = (size: number): boolean => size > 0 && size < LEAST_SQUARED;
 
 /** The figures of a Galerkin solution. It gives the field mean zero on each pure Neumann part. */
 export function measureGalerkin({
@@ -98,7 +106,7 @@ export function measureGalerkin({
     flow: sumOf(terms, Math.abs) + totals.sourceSize + leastFlow,
   };
   const solution = solutionOf(field);
-  const fluxes = namedFluxes(solution, setting, atVertices, natural, space);
+  const { fluxes, oneWayFlow } = namedFluxes(solution, setting, atVertices, natural, space);
   removeMeans(
     field,
     pureNeumann.map(({ dofs }) => dofs),
@@ -111,15 +119,16 @@ export function measureGalerkin({
     dofs: space.dofs,
     floating: setting.ties.floating.map(({ edges }) => level + w[valueDofsOn(space, edges[0])[0]]),
     unknowns: space.dofs - constraints.constrained.length + pureNeumann.length,
-    integral: integralOf(field),
+    integral: integralOf(field, system.workspace),
     functional: ownEnergy - 2 * work - levelEnergy,
     insulatedEdges: setting.boundary.insulated.length,
-    balance: elementsOf(space).every(holdsConstants) ? balance : undefined,
+    balance: elementsOf(space).every(holdsConstants) ? { ...balance, oneWayFlow } : undefined,
     pureNeumann: pureNeumann.map(({ cells }) => cells),
     record: {
       ...recordOf(setting, discrete.dirichlet, discrete.log),
       pureNeumann,
       matrixDoubt: (Number.EPSILON * condensedEnergy.gross) / Math.abs(ownEnergy) || 0,
+      underflows: ownEnergy < LEAST_SQUARED ** 2 && isTooSmallToSquare(largestMagnitude(w)),
       levelDoubt: isLoose
         ? (Number.EPSILON * balance.flow) / (absorption + transfer) / (Math.abs(level) + largestMagnitude(w))
         : 0,

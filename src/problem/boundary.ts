@@ -99,7 +99,7 @@ function selectEdges(condition: Condition, mesh: Mesh): readonly number[] {
           : `"${name}" lies along no edge of a cell; embed the curve in its surface, and mesh again.`,
     );
   }
-  const inner = edges.filter((edge) => edgesOf(mesh).secondFacet[edge] >= 0).length;
+  const inner = edges.filter((edge) => edgesOf(mesh).facets(edge).length > 1).length;
   if (inner > 0) checkInner(condition, inner, inner === edges.length);
   const offAxis = mesh.isRevolved ? edges.filter((edge) => !isAxisEdge(mesh, edge)) : edges;
   if (offAxis.length === 0 && !isInsulating(condition) && !condition.isDerived) {

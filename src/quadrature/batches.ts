@@ -1,33 +1,12 @@
 import { sumOf, times } from '../base/arrays.js';
-import {
-  add,
-  apply,
-  constant,
-  divide,
-  multiply,
-  negate,
-  ONE,
-  subtract,
-  ZERO,
-  type Expression,
-} from '../expression/tree.js';
+import type { Expression } from '../expression/tree.js';
 import { LANES } from '../kernels/portable/instructions.js';
 import { ACCEPTED } from '../kernels/portable/ladder.js';
-import { allOf, below, Program } from '../kernels/program.js';
+import { allOf, Program } from '../kernels/program.js';
 import { piecesOf, runsOf, type Workspace } from '../kernels/workspace.js';
-import { CORNERS, lattice, type CellKind } from '../mesh/cell.js';
-import { latticeShapes } from '../mesh/mapping.js';
-import { cellCount, isCurved, ringAt, type Block, type Mesh } from '../mesh/mesh.js';
-
-/** The map of a straight cell at some reference points, as values of a program. */
-export interface Mapped {
-  readonly x: Expression;
-  readonly y: Expression;
-  /** ∂ξ/∂x, ∂ξ/∂y, ∂η/∂x and ∂η/∂y. */
-  readonly inverse: readonly Expression[];
-  /** What a weight of the reference cell is multiplied by: det J, and on a body of revolution the ring too. */
-  readonly measure: Expression;
-}
+import type { CellKind } from '../mesh/cell.js';
+import { cellCount, isCurved, type Block, type Mesh } from '../mesh/mesh.js';
+import { mapperIn, type Mapped } from './batched-map.js';
 
 /** The same work on many cells of one kind. */
 export interface Pass {
@@ -98,11 +77,11 @@ export class Batches {
 
   private runOrder(pass: Pass, order: number, cells: Int32Array): boolean {
     const { workspace } = this;
-    const [built, tests] = [new Program(), [] as Expression[]];
-    const holds = pass.build(built, order, (points) => this.mapIn(built, pass.kind, points, tests));
+    const built = new Program();
+    const { at, tests } = mapperIn(built, this.mesh, pass.kind, this.coordinates, this.corners);
+    const holds = pass.build(built, order, at);
     if (!holds) return false;
     built.write({ array: this.verdicts, starts: 1 }, 0, allOf([holds, ...tests]));
-
     const own = built.instructions();
     const [program, patterns, numbers] = [
       workspace.copy(own.program),
@@ -115,6 +94,7 @@ export class Batches {
       'runProgram',
       piecesOf(cells.length, CELLS_IN_PIECE),
       program,
+      own.constants,
       program.length,
       patterns,
       numbers,
@@ -122,37 +102,6 @@ export class Batches {
       cells,
     );
     return true;
-  }
-
-  /** As `CellMap` does. It adds a test that the cell is not tangled. */
-  private mapIn(program: Program, kind: CellKind, points: Float64Array, tests: Expression[]): Mapped {
-    const { mesh, coordinates } = this;
-    const [count, corners] = [points.length / 2, CORNERS[kind].length];
-    const shapes = latticeShapes(kind, 1, points);
-    const places = CORNERS[kind].map(([x, y]) => lattice(kind, 1).findIndex((node) => node[0] === x && node[1] === y));
-    const isAffine = kind === 'triangle' || mesh.grid !== undefined;
-    const [[x, a, b], [y, c, d]] = [0, 1].map((axis) => {
-      const own = program.gather(coordinates.subarray(axis), { array: this.corners, starts: 4 }, corners, 2);
-      const origin = program.sum([1], own);
-      const sides = subtract(own, origin);
-      const [along, ...slopes] = times(3, (part) =>
-        program.product(
-          part > 0 && isAffine ? 1 : count,
-          corners,
-          (q, k) => k && shapes[3 * (q * corners + places[k]) + part],
-          sides,
-        ),
-      );
-      return [add(origin, along), ...slopes];
-    });
-    const determinant = subtract(multiply(a, d), multiply(b, c));
-    tests.push(below(program.largest(negate(determinant)), ZERO));
-    const scale = divide(ONE, determinant);
-    return {
-      ...{ x, y },
-      inverse: [d, negate(b), negate(c), a].map((entry) => multiply(entry, scale)),
-      measure: mesh.isRevolved ? multiply(determinant, multiply(constant(ringAt(1)), apply('abs', x))) : determinant,
-    };
   }
 }
 

@@ -1,21 +1,25 @@
 import Flatbush from 'flatbush';
 import FlatQueue from 'flatqueue';
+import { groupBy } from '../base/arrays.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { Enclosure } from '../expression/enclosure.js';
 import type { Expression } from '../expression/tree.js';
-import { boundsOf, boxAround } from '../mesh/bounds.js';
+import { boundsOf, boxAround, sizeOfBox } from '../mesh/bounds.js';
 import { CORNERS, facetPoint, JUST_INSIDE, perKind, pulledInside } from '../mesh/cell.js';
-import { outerBounds } from '../mesh/edges.js';
+import { edgesOf, endsOfEdge, outerBounds } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
 import { cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
 import { CellPatches, quarters } from '../mesh/patches.js';
-import type { Point } from '../mesh/point.js';
+import { packPoints, type Point } from '../mesh/point.js';
 import { pointOnPiece } from './rules.js';
 
 /** The search for suspect places stops at about the size of a cell, or at this many boxes. */
 const MOST_BOXES = 2000;
 /** The cells that are searched, and the boxes of each. Most take one, and a film a few dozen. */
 const [MOST_CELLS, MOST_TRIALS] = [500, 120];
+
+/** Across the mesh, for edges that are looked at together. */
+const NEIGHBOURHOODS = 16;
 
 export interface Witness {
   readonly point: Point;
@@ -68,10 +72,24 @@ export class WitnessSearch {
       .map(({ cell }) => cell);
   }
 
-  /** Whether a line could hide more than `least`. */
-  isSuspect(from: Point, to: Point, least: number): boolean {
-    const [{ hidden }] = this.enclosure.over([...from, ...to]);
-    return hidden > least && hidden < Infinity;
+  /** Those of some edges that could hide anything. Most are cleared together with their neighbours. */
+  suspectEdges(edges: readonly number[]): number[] {
+    const { mesh, enclosure } = this;
+    const hiddenOn = (corners: ArrayLike<number>): number => enclosure.over(corners)[0].hidden;
+    const [all, { points }] = [edgesOf(mesh), mesh];
+    const width = sizeOfBox(outerBounds(mesh)) / NEIGHBOURHOODS;
+    const neighbourhoodOf = (edge: number): number =>
+      Math.floor(points[2 * all.from(edge)] / width) +
+      2 * NEIGHBOURHOODS * Math.floor(points[2 * all.from(edge) + 1] / width);
+    const cleared = new Set<number>();
+    for (const [key, near] of groupBy(edges, neighbourhoodOf)) {
+      const ends = packPoints(near.flatMap((edge) => endsOfEdge(mesh, edge)));
+      if (hiddenOn(boxAround(ends)) === 0) cleared.add(key);
+    }
+    return edges.filter((edge) => {
+      const hidden = cleared.has(neighbourhoodOf(edge)) ? 0 : hiddenOn(packPoints(endsOfEdge(mesh, edge)));
+      return hidden > 0 && hidden < Infinity;
+    });
   }
 
   /** A point well inside a cell, or on one `side` of it, at which the formula is outside a range, as far outside as the search finds. */

@@ -11,8 +11,8 @@ import { constrainedFlags } from '../space/constraints.js';
 
 /**
  * The first step of multigrid for any element: from values at the vertices, linearly along each edge, to the unknowns
- * that are values.  With `ofRedundancy` each row
- * is multiplied by that mix, whose smooth multiples have as little energy as smooth functions have.
+ * that are values. With `ofRedundancy` each row is multiplied by the element's redundant mix of functions,
+ * whose smooth multiples have as little energy as smooth functions have.
  */
 export function vertexProlongation(
   { system: { space, workspace }, constraints, setting: { ties } }: Discrete,

@@ -1,17 +1,16 @@
 import type { CellSystem } from '../assembly/cell-system.js';
 import type { Discrete } from '../assembly/discretise.js';
 import { subtractProduct, type Energy } from '../assembly/residual.js';
-import { largestMagnitude, sumOf, times } from '../base/arrays.js';
+import { sumOf, times } from '../base/arrays.js';
 import { floats } from '../base/memory.js';
 import { phase } from '../base/phases.js';
 import type { Multiply } from '../linalg/conjugate-gradients.js';
 import type { LinearSolver } from '../linalg/linear-solver.js';
-import { valuesOf } from '../problem/coefficients.js';
-import type { Setting } from '../problem/setting.js';
-import { addValues, dropConstrained, expand, restrict } from '../space/constraints.js';
+import { contrastOf } from '../problem/setting.js';
+import { dropConstrained, expand, restrict } from '../space/constraints.js';
 import type { Field } from '../space/field.js';
-import type { Space, SpaceBlock } from '../space/space.js';
 import { valueDofsOn } from '../space/traces.js';
+import { liftingOf } from './lifting.js';
 
 export interface Refined {
   readonly field: Field;
@@ -29,7 +28,10 @@ export interface Refined {
  */
 const LEFT_OVER_TOLERANCES = 1e3;
 const LEAST_LEFT_OVER = 1e-10;
-/** A step that gains less than this factor has met the round-off in the cells' own matrices. */
+/**
+ * Two steps that together gain less than this factor have met the round-off in the cells' own matrices. One may not: it can
+ * spend all its digits on the height of a plateau, which has far more energy than the rest of the residual.
+ */
 const LEAST_GAIN = 4;
 /** Each step aims this far past the goal, but for no more than the digits that any solve can give. */
 const [OVERSHOOT, LEAST_TOLERANCE] = [0.1, 1e-8];
@@ -49,25 +51,27 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
   let field: Field = { space, level, coefficients: floats(space.dofs) };
 
   const first = field.coefficients.subarray(0, size);
+  const lifting = phase('assembly', () => liftingOf(space, constraints));
+  const lift = (u: Float64Array): void => lifting.values.forEach((value, dof) => (u[dof] += value));
   const leastFlow = phase('assembly', () => {
     first.set(system.load.subarray(0, size));
-    if (largestMagnitude(constraints.values) === 0) return 0;
+    if (lifting.values.size === 0) return 0;
     system.workspace.scoped(() => {
       const g = system.workspace.floats(size);
-      addValues(constraints, g);
-      subtractProduct(system, { space, level, coefficients: g }, first, blocksWith(space, g));
+      lift(g);
+      subtractProduct(system, { space, level, coefficients: g }, first, lifting.cells);
     });
     return LEAST_FLOW * sumOfSizes(first, space.unity) * Math.min(1, MOST_CONTRAST / contrastOf(discrete.setting));
   });
   if (system.matrices.lendDuring(() => solver.solve(restrict(constraints, first), tolerance))) solver.forgetSetUp();
   expand(constraints, first);
-  addValues(constraints, first);
+  lift(first);
 
   const { mates, floating } = discrete.setting.ties;
   const tied = [...mates.keys(), ...floating.flatMap(({ edges }) => edges)].flatMap((edge) => valueDofsOn(space, edge));
   const residual = system.workspace.reserve<Float64Array>(Float64Array, size);
   let multiply: Multiply | undefined;
-  for (let previous = Infinity, leftOver; ; previous = leftOver) {
+  for (let older = Infinity, previous = Infinity, leftOver; ; older = previous, previous = leftOver) {
     residual.set(system.load.subarray(0, size));
     const condensedEnergy = phase('measures', () => subtractProduct(system, field, residual));
     const nodalFluxes = new Map([...constraints.constrained, ...tied].map((dof) => [dof, -residual[dof]]));
@@ -75,7 +79,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
       leastFlow + netLoad(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
     const goal = Math.max(LEFT_OVER_TOLERANCES * tolerance, LEAST_LEFT_OVER) * flow;
     leftOver = sumOfSizes(restrict(constraints, residual), isValue);
-    if (!(leftOver > goal && LEAST_GAIN * leftOver < previous)) {
+    if (!(leftOver > goal && LEAST_GAIN * leftOver < older)) {
       system.workspace.release(residual);
       return { field, nodalFluxes, condensedEnergy, leastFlow };
     }
@@ -91,13 +95,6 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
     addExactly(field.coefficients, remainders, residual);
     field = { ...field, remainders };
   }
-}
-
-function contrastOf({ samples }: Setting): number {
-  const values = [...samples]
-    .flatMap(([{ diffusion }, { points }]) => [...valuesOf({ ...diffusion, expression: diffusion.entries[0] }, points)])
-    .filter((k) => k > 0 && k < Infinity);
-  return values.reduce((a, b) => Math.max(a, b), 0) / values.reduce((a, b) => Math.min(a, b), Infinity);
 }
 
 /** y = CᵀAC·x, to the accuracy of the residual. */
@@ -139,26 +136,4 @@ function netLoad(
     own.map((value, i) => value - ((absorption?.[i] ?? 0) + (transfer?.[i] ?? 0)) * coefficients[i]),
     space.unity,
   );
-}
-
-/** The cells on which some coefficient is not 0. */
-function blocksWith({ blocks, cellDofs, cellStart }: Space, coefficients: Float64Array): SpaceBlock[] {
-  const found: SpaceBlock[] = [];
-  for (const block of blocks) {
-    for (
-      let k = cellStart[block.first], end = cellStart[block.end];
-      (k = nextUsed(coefficients, cellDofs, k, end)) < end;
-    ) {
-      const first = block.first + Math.floor((k - cellStart[block.first]) / block.element.size);
-      found.push({ kind: block.kind, first, end: first + 1, element: block.element });
-      k = cellStart[first + 1];
-    }
-  }
-  return found;
-}
-
-function nextUsed(coefficients: Float64Array, dofs: Int32Array, first: number, end: number): number {
-  let k = first;
-  while (k < end && (dofs[k] >= coefficients.length || coefficients[dofs[k]] === 0)) k++;
-  return k;
 }

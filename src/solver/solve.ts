@@ -3,17 +3,11 @@ import { recoverInterior } from '../assembly/residual.js';
 import { sumOnUnknowns, systemMatrix, systemRows } from '../assembly/summed-rows.js';
 import { phase } from '../base/phases.js';
 import { redundancyOf } from '../element/bubbles.js';
-import type { Basis } from '../element/element.js';
+import { hasDerivatives, type Basis } from '../element/element.js';
 import { algebraicMultigrid, multigridThrough, type Cycle } from '../linalg/algebraic-multigrid.js';
 import type { Iteration } from '../linalg/conjugate-gradients.js';
-import { halfOf } from '../linalg/half-matrix.js';
-import {
-  directIteration,
-  iterationOf,
-  LinearSolver,
-  type LinearSystem,
-  type SolverOptions,
-} from '../linalg/linear-solver.js';
+import { halfOf, iterationOf } from '../linalg/half-matrix.js';
+import { directIteration, LinearSolver, type LinearSystem, type SolverOptions } from '../linalg/linear-solver.js';
 import { summed } from '../linalg/multigrid.js';
 import { multiplicativeSchwarz } from '../linalg/schwarz.js';
 import type { Setting } from '../problem/setting.js';
@@ -81,6 +75,7 @@ function throughVertices(discrete: Discrete, ways: readonly boolean[], partners?
     matrix = halfOf(workspace, whole, partners);
     workspace.release(...whole.arrays);
   }
-  const cycles = ways.map((way) => multigridThrough(matrix, vertexProlongation(discrete, way)));
+  const hasSlopes = elementsOf(discrete.system.space).some(hasDerivatives);
+  const cycles = ways.map((way) => multigridThrough(matrix, vertexProlongation(discrete, way), !hasSlopes));
   return { matrix, preconditioner: cycles.reduce((a, b) => summed(a, b, workspace.floats(matrix.half.rows))) };
 }

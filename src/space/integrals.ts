@@ -1,13 +1,18 @@
-import { sumOf } from '../base/arrays.js';
+import { dot, groupBy, sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { floats } from '../base/memory.js';
 import { changeOfBasis } from '../element/change-of-basis.js';
 import type { Element } from '../element/element.js';
+import { twiceArea } from '../kernels/portable/corners.js';
+import { Workspace } from '../kernels/workspace.js';
+import { CORNERS } from '../mesh/cell.js';
 import { ShapeIndex } from '../mesh/congruence.js';
-import { isCurved, twiceArea, type Block } from '../mesh/mesh.js';
+import { isCurved, type Block } from '../mesh/mesh.js';
+import { packPoints } from '../mesh/point.js';
 import { cellValues, type CellValues } from './cell-values.js';
 import type { Field } from './field.js';
-import type { Space } from './space.js';
+import { affineGeometry, piecesBetween, withDofsOf } from './in-workspace.js';
+import type { Space, SpaceBlock } from './space.js';
 
 /** ∫Nᵢ for each dof. */
 export function integralsOfFunctions(space: Space): Float64Array {
@@ -18,9 +23,11 @@ export function integralsOfFunctions(space: Space): Float64Array {
 }
 
 /** ∫u */
-export function integralOf({ space, coefficients, level }: Field): number {
-  const integratorOf = cached((element: Element) => new FunctionIntegrals(space, element));
-  return sumOf(space.blocks, (block) => integratorOf(block.element).integrate(block, coefficients, level));
+export function integralOf(field: Field, workspace = new Workspace()): number {
+  const blocksFor = groupBy(field.space.blocks, ({ element }) => element);
+  return sumOf(blocksFor, ([element, blocks]) =>
+    workspace.scoped(() => new FunctionIntegrals(field.space, element).integrate(blocks, field, workspace)),
+  );
 }
 
 /** Shifts a field on each set of dofs so that its mean there is 0. */
@@ -40,8 +47,8 @@ class FunctionIntegrals {
   private readonly shapes: ShapeIndex;
   private readonly shared: Float64Array[] = [];
   private readonly own: Float64Array;
-  /** For straight triangles that all have the same functions: their integrals over twice the area. */
-  private readonly ofTriangle?: Float64Array;
+  /** For affine cells that all have the same functions: their integrals over twice the area of the first three corners. */
+  private readonly ofAffine?: Float64Array;
 
   constructor(
     private readonly space: Space,
@@ -56,11 +63,17 @@ class FunctionIntegrals {
     );
     this.shapes = new ShapeIndex(space.mesh);
     this.own = new Float64Array(element.size);
-    if (element.cell !== 'triangle' || space.mesh.grid || space.mesh.isRevolved || changeOfBasis(space.mesh, element))
+    if (
+      (element.cell !== 'triangle' && !space.mesh.grid) ||
+      space.mesh.isRevolved ||
+      changeOfBasis(space.mesh, element)
+    )
       return;
     const { values, rule } = this.values;
-    this.ofTriangle = this.own.map((_, i) =>
-      sumOf(rule.reference.weights.entries(), ([q, weight]) => weight * values[q * element.size + i]),
+    const ofReference = twiceArea(packPoints(CORNERS[element.cell]), 0, 1, 2);
+    this.ofAffine = this.own.map(
+      (_, i) =>
+        sumOf(rule.reference.weights.entries(), ([q, weight]) => weight * values[q * element.size + i]) / ofReference,
     );
   }
 
@@ -72,38 +85,48 @@ class FunctionIntegrals {
     }
   }
 
-  integrate({ first, end }: Block, coefficients: Float64Array, level: number): number {
-    const { space, element, ofTriangle } = this;
-    if (ofTriangle && !space.mesh.curves)
-      return overTriangles(space, first, end, ofTriangle, element.unity, coefficients, level);
-    // On a grid, every cell or every other has the same.
-    const step = space.mesh.grid?.pieces.length;
+  integrate(blocks: readonly SpaceBlock[], field: Field, workspace: Workspace): number {
+    const { space, element, ofAffine } = this;
+    if (!ofAffine || space.mesh.curves) return sumOf(blocks, (block) => this.integrateEach(block, field));
+    const ofLevel = field.level * dot(element.unity, ofAffine);
+    const given = [
+      element.size,
+      workspace.adopt(field.coefficients),
+      ofLevel,
+      workspace.copy(ofAffine),
+      ...affineGeometry(space.mesh, workspace),
+    ] as const;
     let sum = 0;
-    for (let cell = first; cell < (step ? Math.min(end, first + step) : end); cell++)
-      sum += weighted(
-        space,
-        cell,
-        step ? end : cell + 1,
-        step ?? 1,
-        this.over(cell),
-        element.unity,
-        coefficients,
-        level,
-      );
+    withDofsOf(space, blocks, workspace, ({ first, end }, dofs) => {
+      sum += workspace.run('integrateCells', piecesBetween(first, end), first, dofs, ...given);
+    });
+    return sum;
+  }
+
+  private integrateEach({ first, end }: Block, { coefficients, level }: Field): number {
+    const [{ cellDofs, cellStart }, { unity }] = [this.space, this.element];
+    let sum = 0;
+    for (let cell = first; cell < end; cell++) {
+      const weights = this.over(cell);
+      let own = 0;
+      for (let i = 0, k = cellStart[cell]; i < weights.length; i++, k++)
+        own += weights[i] * (coefficients[cellDofs[k]] + level * unity[i]);
+      sum += own;
+    }
     return sum;
   }
 
   private over(cell: number): Float64Array {
-    const { ofTriangle, own } = this;
+    const { ofAffine, own } = this;
     const { mesh } = this.space;
-    if (ofTriangle && !isCurved(mesh, cell)) {
+    if (ofAffine && !isCurved(mesh, cell)) {
       const area = twiceArea(
         mesh.points,
         mesh.corners[4 * cell],
         mesh.corners[4 * cell + 1],
         mesh.corners[4 * cell + 2],
       );
-      for (let i = 0; i < own.length; i++) own[i] = area * ofTriangle[i];
+      for (let i = 0; i < own.length; i++) own[i] = area * ofAffine[i];
       return own;
     }
     const shape = this.shapes.shapeOf(cell);
@@ -121,42 +144,4 @@ class FunctionIntegrals {
     }
     return shape < 0 ? own : (this.shared[shape] = own.slice());
   }
-}
-
-function weighted(
-  { cellDofs, cellStart }: Space,
-  first: number,
-  end: number,
-  step: number,
-  weights: Float64Array,
-  unity: Float64Array,
-  coefficients: Float64Array,
-  level: number,
-): number {
-  let sum = 0;
-  for (let cell = first; cell < end; cell += step) {
-    let own = 0;
-    for (let i = 0, k = cellStart[cell]; i < weights.length; i++, k++)
-      own += weights[i] * (coefficients[cellDofs[k]] + level * unity[i]);
-    sum += own;
-  }
-  return sum;
-}
-
-function overTriangles(
-  space: Space,
-  first: number,
-  end: number,
-  weights: Float64Array,
-  unity: Float64Array,
-  coefficients: Float64Array,
-  level: number,
-): number {
-  const { points, corners } = space.mesh;
-  let sum = 0;
-  for (let cell = first; cell < end; cell++)
-    sum +=
-      twiceArea(points, corners[4 * cell], corners[4 * cell + 1], corners[4 * cell + 2]) *
-      weighted(space, cell, cell + 1, 1, weights, unity, coefficients, level);
-  return sum;
 }

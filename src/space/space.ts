@@ -6,6 +6,7 @@ import { elementFor, type Basis, type Element } from '../element/element.js';
 import { constantValue } from '../expression/tree.js';
 import { edgesOf } from '../mesh/edges.js';
 import { blockAt, blocksOf, cellCount, vertexCount, type Block, type Mesh } from '../mesh/mesh.js';
+import { extrapolate } from '../mesh/progressions.js';
 import type { Materials } from '../problem/materials.js';
 import type { Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
@@ -65,14 +66,19 @@ export function spaceOn(mesh: Mesh, blocks: readonly SpaceBlock[]): Space {
   const searched = blocks
     .filter((block) => block.first < first)
     .map((block) => ({ ...block, end: Math.min(first, block.end) }));
-  const skeleton = numbering.repeatRows(
-    first,
-    lag,
-    blocks[0].element,
-    searched.reduce((count, block) => numbering.numberSkeleton(block, count), 0),
-  );
-  const dofs = blocks.reduce((count, block) => numbering.numberInterior(block, count), skeleton);
   const { cellStart, cellDofs } = numbering;
+  const [{ element }, repeated] = [blocks[0], cellCount(mesh) - first];
+  const period = lag * element.size;
+  const found = searched.reduce((count, block) => numbering.numberSkeleton(block, count), 0);
+  // Each further row has as many new dofs as the last one had.
+  const inRow =
+    repeated && found - 1 - largestMagnitude(cellDofs.subarray(cellStart[first - 2 * lag], cellStart[first - lag]));
+  const skeleton = found + (repeated && (inRow * repeated) / lag);
+  const dofs =
+    searched.reduce((count, block) => numbering.numberInterior(block, count), skeleton) +
+    repeated * (element.size - element.skeleton.length);
+  extrapolate(cellDofs, cellStart[first], cellDofs.length, period);
+  extrapolate(cellStart, first + 1, cellStart.length, lag);
   const space = { mesh, blocks, dofs, skeleton, cellStart, cellDofs, unity: flags(dofs).fill(1) };
   for (const block of blocks) if (block.element.unity.includes(0)) copyUnity(space, block);
   return space;
@@ -84,8 +90,8 @@ function repeatingRows(mesh: Mesh, blocks: readonly SpaceBlock[]): { first: numb
   if (!grid || blocks.some(({ element }) => element !== blocks[0].element)) return { first: cellCount(mesh), lag: 0 };
   const { widths, pieces } = grid;
   const width = widths[widths.length - 1];
-  // The first row of a width may have dofs below it, and the second is the first to meet only the usual ones.
-  const rows = Math.max(0, widths.length - widths.indexOf(width) - 3);
+  // The first row of a width may have dofs below it, and the second is the first to meet only the usual ones. Two more give the step.
+  const rows = Math.max(0, widths.length - widths.indexOf(width) - 4);
   return { first: cellCount(mesh) - rows * width * pieces.length, lag: width * pieces.length };
 }
 
@@ -99,21 +105,6 @@ export function elementAt({ blocks }: Space, cell: number): Element {
 
 export function elementsOf({ blocks }: Space): Element[] {
   return [...new Set(blocks.map(({ element }) => element))];
-}
-
-function repeatRow(
-  cellStart: Int32Array,
-  cellDofs: Int32Array,
-  first: number,
-  lag: number,
-  size: number,
-  count: number,
-  step: number,
-): void {
-  for (let cell = first, back = size * lag; cell < first + lag; cell++) {
-    for (let k = size * cell, end = k + count; k < end; k++) cellDofs[k] = cellDofs[k - back] + step;
-    cellStart[cell + 1] = size * (cell + 1);
-  }
 }
 
 function copyUnity({ cellStart, cellDofs, unity }: Space, { first, end, element }: SpaceBlock): void {
@@ -159,7 +150,7 @@ class Numbering {
   /** Both take the number of dofs so far, and give the new one. */
   numberSkeleton({ first, end, element }: SpaceBlock, before: number): number {
     const { mesh, slots, perVertex, cellStart, cellDofs } = this;
-    const { ofFacet, firstFacet } = edgesOf(mesh);
+    const { ofFacet, firstFacet } = edgesOf(mesh).below(end);
     const { corners } = mesh;
     const [places, perEdge, firstOnEdges] = [
       this.placesOf(element),
@@ -181,18 +172,6 @@ class Numbering {
       }
     }
     return count;
-  }
-
-  /** Numbers the skeleton of the remaining cells, `lag` at a time. */
-  repeatRows(first: number, lag: number, { size, skeleton }: Element, before: number): number {
-    const { cellStart, cellDofs } = this;
-    const cells = cellStart.length - 1;
-    if (first === cells) return before;
-    // Each row has as many new dofs as the last one had.
-    const step = before - 1 - largestMagnitude(cellDofs.subarray(size * (first - 2 * lag), size * (first - lag)));
-    for (let cell = first; cell < cells; cell += lag)
-      repeatRow(cellStart, cellDofs, cell, lag, size, skeleton.length, step);
-    return before + (step * (cells - first)) / lag;
   }
 
   private placeOnEdge(slot: ReturnType<typeof slotOf>): number {

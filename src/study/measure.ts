@@ -63,15 +63,12 @@ function overAllCells(
   comparable: Solution,
   exact?: Formula,
 ): { norms?: ErrorNorms; least: Extreme; most: Extreme; steepest: number } {
-  return workspace.scoped(() => {
-    // On a grid the bounds need no geometry, so they alone are not worth the copies that batches take.
-    const batches =
-      workspace.compiled && (exact || !solution.mesh.grid) ? new SolutionBatches(workspace, solution.mesh) : undefined;
-    const bounded = batches ? withBounds(solution, batches) : solution;
-    return {
-      ...extremesOf(bounded),
-      steepest: largestGradient(bounded),
-      norms: exact && errorNorms(comparable, exact, batches),
-    };
+  const extremes = workspace.scoped(() => {
+    const bounded = workspace.compiled ? withBounds(solution, workspace) : solution;
+    return { ...extremesOf(bounded), steepest: largestGradient(bounded) };
   });
+  const norms = workspace.scoped(
+    () => exact && errorNorms(comparable, exact, workspace.compiled && new SolutionBatches(workspace, solution.mesh)),
+  );
+  return { ...extremes, norms };
 }

@@ -113,7 +113,7 @@ export function planStudy(cases: readonly Case[], options: StudyOptions): Planne
 /** `room` is how many jobs the limit still allows. */
 function planCase(source: Case, options: StudyOptions, room: number): Planned[] {
   const { set = {}, allowDiscontinuous } = options;
-  const model = modelOf(source, set);
+  const model = modelOf(source, set, options.threads);
   const adapt = adaptationOf(model, options);
   const ownLevels = model.study.adapt ? DEFAULT_LEVELS : model.study.levels;
   const levels = adapt ? 1 : at('--levels', () => wholeNumber(options.levels ?? ownLevels, 1));

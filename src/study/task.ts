@@ -42,7 +42,7 @@ const preparedFor = perObject<Case, QuickLRU<string, Pick<Job, 'model' | 'method
 export function prepare(source: Case, task: Task): Job {
   const { choice, set, level, allowDiscontinuous } = task;
   const build = (): Pick<Job, 'model' | 'method'> => {
-    const model = modelOf(source, set);
+    const model = modelOf(source, set, task.threads);
     return { model, method: methodFor(choice, model, task) };
   };
   const key = JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous, task.threads?.count]);

@@ -1,5 +1,6 @@
 // Classical algebraic multigrid (Ruge and Stüben). Row i depends strongly on j where aᵢⱼ is below the threshold of i.
 import { addEntry, blockFor, claim } from './rows.js';
+import { lesser } from './runs.js';
 import type { f64, i32 } from './types.js';
 
 /** Just above 1/4, the share that the diagonal neighbours of stretched bilinear cells tend to. */
@@ -10,6 +11,11 @@ const DOMINANT: f64 = 0.9;
 const UNDECIDED = 0;
 const COARSE = 1;
 const FINE = 2;
+const PROMOTED = 3;
+
+function isCoarseFor(first: i32, end: i32, state: Uint8Array, j: i32): boolean {
+  return state[j] === COARSE || (j >= first && j < end && state[j] === PROMOTED);
+}
 
 // prettier-ignore
 export function findThresholds(
@@ -20,8 +26,8 @@ export function findThresholds(
     let sum: f64 = 0;
     let largest: f64 = 0;
     for (let k = starts[i], stop = ends[i]; k < stop; k++) {
-      least = Math.min(least, values[k]);
-      largest = Math.max(largest, values[k]);
+      least = lesser(least, values[k]);
+      largest = -lesser(-largest, -values[k]);
       sum += values[k];
     }
     thresholds[i] = sum > DOMINANT * largest ? -Infinity : STRENGTH * least;
@@ -47,7 +53,10 @@ export function chooseIndependent(
   }
 }
 
-/** Adds coarse points until strongly coupled fine points have one in common, as interpolation assumes. */
+/**
+ * Adds coarse points until strongly coupled fine points have one in common, as interpolation assumes. It sees and makes no
+ * promotions outside its own rows, so that others can be under way.
+ */
 // prettier-ignore
 export function linkFinePairs(
   first: i32, end: i32,
@@ -58,28 +67,28 @@ export function linkFinePairs(
     if (state[i] !== FINE) continue;
     const stop = ends[i];
     const threshold = thresholds[i];
-    for (let k = starts[i]; k < stop; k++) if (values[k] < threshold && state[indices[k]] === COARSE) serves[indices[k]] = i + 1;
+    for (let k = starts[i]; k < stop; k++) if (values[k] < threshold && isCoarseFor(first, end, state, indices[k])) serves[indices[k]] = i + 1;
 
     let promoted = -1;
     for (let k = starts[i]; k < stop && promoted !== i; k++) {
       const j = indices[k];
-      if (!(values[k] < threshold) || state[j] !== FINE) continue;
+      if (!(values[k] < threshold) || isCoarseFor(first, end, state, j)) continue;
       const last = ends[j];
       let m = starts[j];
       while (m < last && !(serves[indices[m]] === i + 1 && values[m] < thresholds[j])) m++;
       if (m < last) continue;
       // Where two neighbours lack a link, promoting i itself is cheaper.
-      promoted = promoted >= 0 ? i : j;
+      promoted = promoted >= 0 || j < first || j >= end ? i : j;
       serves[j] = i + 1;
     }
-    if (promoted >= 0) state[promoted] = COARSE;
+    if (promoted >= 0) state[promoted] = PROMOTED;
   }
 }
 
 /** For each row, its number among the coarse points, or −1. Gives how many there are. */
 export function numberCoarse(first: i32, end: i32, state: Uint8Array, coarseOf: Int32Array): i32 {
   let count = 0;
-  for (let i = first; i < end; i++) coarseOf[i] = state[i] === COARSE ? count++ : -1;
+  for (let i = first; i < end; i++) coarseOf[i] = state[i] !== FINE ? count++ : -1;
   return count;
 }
 

@@ -58,3 +58,15 @@ export function sumOverCells(first: i32, end: i32, cells: Int32Array, numbers: F
 export function spaceOut(first: i32, end: i32, cells: Int32Array, start: i32, length: i32, offsetOf: Int32Array): void {
   for (let k = first; k < end; k++) offsetOf[cells[k]] = start + k * length;
 }
+
+/** Gives every `step`-th cell one matrix and one load. `cellDofs` starts at the cell `origin`. */
+// prettier-ignore
+export function repeatCell(
+  first: i32, end: i32, step: i32, origin: i32, cellDofs: Int32Array, size: i32, offset: i32, own: Float64Array,
+  offsetOf: Int32Array, load: Float64Array,
+): void {
+  for (let cell = first; cell < end; cell += step) {
+    offsetOf[cell] = offset;
+    for (let i = 0, k = size * (cell - origin); i < size; i++, k++) load[cellDofs[k]] += own[i];
+  }
+}

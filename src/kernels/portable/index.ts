@@ -10,3 +10,7 @@ export * from './vectors.js';
 export * from './vertices.js';
 export * from './residual.js';
 export * from './cholesky.js';
+export * from './corners.js';
+export * from './mesh-files.js';
+export * from './words.js';
+export * from './affine-cells.js';

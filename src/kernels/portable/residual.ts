@@ -3,13 +3,17 @@
 import { packedSize, substituteBack } from './packed.js';
 import type { f64, i32 } from './types.js';
 
-/** Adds the first `count` coefficients of a cell, less those of the constant that its first one gives. Gives that constant. */
+/** Sets or `adds` the first `count` coefficients of a cell, less those of the constant that its first one gives. Gives that constant. */
 // prettier-ignore
 function addDifferences(
   dofs: Int32Array, first: i32, count: i32, unity: Float64Array, coefficients: Float64Array, local: Float64Array,
+  adds: boolean,
 ): f64 {
   const base = unity[0] * coefficients[dofs[first]];
-  for (let i = 0; i < count; i++) local[i] += coefficients[dofs[first + i]] - unity[i] * base;
+  for (let i = 0; i < count; i++) {
+    const difference = coefficients[dofs[first + i]] - unity[i] * base;
+    local[i] = adds ? local[i] + difference : difference;
+  }
   return base;
 }
 
@@ -26,44 +30,43 @@ export function subtractCellProducts(
   for (let cell = first; cell < end; cell++) {
     const start = size * (cell - origin);
     const offset = offsetOf[cell];
-    for (let i = 0; i < kept; i++) local[i] = 0;
-    let base = addDifferences(cellDofs, start, kept, unity, coefficients, local);
-    if (hasRemainders) base += addDifferences(cellDofs, start, kept, unity, remainders, local);
-
+    let base = addDifferences(cellDofs, start, kept, unity, coefficients, local, false);
+    if (hasRemainders) base += addDifferences(cellDofs, start, kept, unity, remainders, local, true);
+    const sinks = hasSink[cell] ? kept : 0;
+    const rowSums = offset + packedSize(size);
+    // What the sinks take in all, and their strength.
+    let taken: f64 = 0;
+    let strength: f64 = 0;
+    for (let i = 0; i < sinks; i++) {
+      taken += store[rowSums + i] * (local[i] + unity[i] * base);
+      strength += unity[i] * store[rowSums + i];
+    }
+    // The rest of what leaves the other dofs enters the first, so round-off in a thin cell makes no heat. Round-off in a
+    // strong sink is better left where it arises, since the sink takes it in. The first difference is then 0.
+    const skipped = unity[0] === 1 && strength < store[offset] ? 1 : 0;
     // The forces follow the differences in `local`.
     let diagonal: f64 = 0;
-    for (let i = 0, k = offset; i < kept; i++, k++) {
+    for (let i = skipped, k = offset + 2 * skipped; i < kept; i++, k += 1 + skipped) {
       const own = local[i];
-      let sum: f64 = 0;
-      for (let j = 0; j < i; j++, k++) {
+      let sum: f64 = sinks ? base * store[rowSums + i] : 0;
+      for (let j = skipped; j < i; j++, k++) {
         sum += store[k] * local[j];
         local[kept + j] += store[k] * own;
       }
       local[kept + i] = sum + store[k] * own;
       diagonal += store[k] * own * own;
     }
-    // What the sinks take in all, and their strength.
-    let taken: f64 = 0;
-    let strength: f64 = 0;
-    for (let i = 0, k = offset + packedSize(size); i < kept && hasSink[cell]; i++, k++) {
-      local[kept + i] += base * store[k];
-      taken += store[k] * (local[i] + unity[i] * base);
-      strength += unity[i] * store[k];
-    }
-    // The rest of what leaves the other dofs enters the first, so round-off in a thin cell makes no heat. Round-off in a
-    // strong sink is better left where it arises, since the sink takes it in.
-    if (unity[0] === 1 && strength < store[offset]) {
-      let rest = taken;
-      for (let i = 1; i < kept; i++) rest -= unity[i] * local[kept + i];
-      local[kept] = rest;
-      gross += diagonal;
-    }
     let energy = base * taken;
-    for (let i = 0; i < kept; i++) {
-      energy += local[kept + i] * local[i];
-      target[cellDofs[start + i]] -= local[kept + i];
+    for (let i = skipped; i < kept; i++) {
+      const force = local[kept + i];
+      energy += force * local[i];
+      taken -= unity[i] * force;
+      target[cellDofs[start + i]] -= force;
     }
     total += energy;
+    if (!skipped) continue;
+    target[cellDofs[start]] -= taken;
+    gross += diagonal;
   }
   sums[0] = total;
   sums[1] = gross;
@@ -78,9 +81,8 @@ export function recoverCells(
 ): void {
   for (let cell = first; cell < end; cell++) {
     const start = size * (cell - origin);
-    for (let i = 0; i < kept; i++) local[i] = 0;
-    let base = addDifferences(cellDofs, start, kept, unity, coefficients, local);
-    if (hasRemainders) base += addDifferences(cellDofs, start, kept, unity, remainders, local);
+    let base = addDifferences(cellDofs, start, kept, unity, coefficients, local, false);
+    if (hasRemainders) base += addDifferences(cellDofs, start, kept, unity, remainders, local, true);
     for (let i = kept, k = offsetOf[cell] + packedSize(size) + kept; i < size; i++, k++)
       local[i] = load[cellDofs[start + i]] - (hasSink[cell] ? base * store[k] : 0);
     substituteBack(store, offsetOf[cell], size, kept, local);

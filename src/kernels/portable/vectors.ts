@@ -62,3 +62,8 @@ export function largestNumber(first: i32, end: i32, x: Float64Array): f64 {
 export function accumulate(first: i32, end: i32, counts: Int32Array): void {
   for (let k = first > 0 ? first : 1; k < end; k++) counts[k] += counts[k - 1];
 }
+
+/** Puts in the place of `older` what comes after it and `newer` in an arithmetic progression. */
+export function stepPast(first: i32, end: i32, older: Int32Array, newer: Int32Array): void {
+  for (let k = first; k < end; k++) older[k] = 2 * newer[k] - older[k];
+}

@@ -99,27 +99,36 @@ function largestOfRows(rows: i32, target: usize, operand: usize): void {
   for (; rows > 0; rows--, operand += ROW_BYTES) byTwos(Code.Largest, 1, target, target, 0, operand, 0);
 }
 
-function transfer(code: Code, rows: i32, register: usize, step: i32, words: Int32Array, at: i32, cell: i32): void {
+/** Reads or writes for the lanes of a batch, whose last cell is `cells[last]`. `words` are those that `Code.Read` names. */
+// prettier-ignore
+function transfer(
+  code: Code, rows: i32, register: usize, step: i32, words: Int32Array, at: i32, cells: Int32Array, batch: i32, last: i32,
+): void {
+  const array = words[at];
   const starts = words[at + 1];
-  const start = starts ? load<i32>(starts + 4 * cell) : words[at + 2] * cell;
-  const own = words[at] + 8 * start;
+  const stride = words[at + 2];
   const indices = words[at + 3];
-  if (code === Code.Write) for (let k = 0; k < rows; k++) store<f64>(own + 8 * k, load<f64>(register + k * step));
-  else if (!indices) for (let k = 0; k < rows; k++) store<f64>(register + k * step, load<f64>(own + 8 * k));
-  else {
-    for (let k = 0, array = words[at], factor = 8 * words[at + 4]; k < rows; k++)
-      store<f64>(register + k * step, load<f64>(array + factor * load<i32>(indices + 4 * (start + k))));
+  const factor = 8 * words[at + 4];
+  for (let lane = 0; lane < LANES; lane++, register += 8) {
+    const cell = cells[min(batch + lane, last)];
+    const start = starts ? load<i32>(starts + 4 * cell) : stride * cell;
+    let own = code === Code.Read && indices ? indices + 4 * start : array + 8 * start;
+    let row = register;
+    let left = rows;
+    if (code === Code.Write) do { store<f64>(own, load<f64>(row)); own += 8; row += step; } while (--left);
+    else if (!indices) store<f64>(row, load<f64>(own));
+    else do { store<f64>(row, load<f64>(array + factor * load<i32>(own))); own += 4; row += step; } while (--left);
   }
 }
 
-/** For some `cells`. Lanes past the end repeat the last. */
+/** For some `cells`. Lanes past the end repeat the last. The program starts with its `constants`, whose registers stay. */
 // prettier-ignore
 export function runProgram(
-  first: i32, end: i32, program: Int32Array, length: i32, patterns: usize, numbers: usize, registers: usize,
+  first: i32, end: i32, program: Int32Array, constants: i32, length: i32, patterns: usize, numbers: usize, registers: usize,
   cells: Int32Array,
 ): void {
   for (let batch = first; batch < end; batch += LANES) {
-    for (let at = 0; at < length; at += INSTRUCTION_LENGTH) {
+    for (let at = batch === first ? 0 : constants; at < length; at += INSTRUCTION_LENGTH) {
       const code = program[at];
       const rows = program[at + 1];
       const target = registers + program[at + 2];
@@ -136,13 +145,9 @@ export function runProgram(
       else if (code === Code.Largest) largestOfRows(rows, target, a);
       else if (code === Code.Constant) {
         for (let k = 0; k < ROW_BYTES; k += 16) v128.store(target + k, v128.load64_splat(numbers + program[at + 3]));
-      } else if (code <= Code.Write) {
-        for (let lane = 0; lane < LANES; lane++) {
-          const cell = cells[min(batch + lane, end - 1)];
-          if (code === Code.Read) transfer(Code.Read, rows, target + 8 * lane, ROW_BYTES, program, at + 3, cell);
-          else transfer(Code.Write, rows, a + 8 * lane, aStep, program, at + 5, cell);
-        }
-      } else if (code <= Code.AtMost) byTwos(code, rows, target, a, aStep, b, bStep);
+      } else if (code === Code.Read) transfer(Code.Read, rows, target, ROW_BYTES, program, at + 3, cells, batch, end - 1);
+      else if (code === Code.Write) transfer(Code.Write, rows, a, aStep, program, at + 5, cells, batch, end - 1);
+      else if (code <= Code.AtMost) byTwos(code, rows, target, a, aStep, b, bStep);
       else if (code > Code.Exp || !elementary(code, target, a, rows * ROW_BYTES)) {
         for (let row = 0; row < rows; row++) {
           const c = registers + program[at + 7] + row * program[at + 8];

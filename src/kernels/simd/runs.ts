@@ -28,3 +28,26 @@ function addRun(y: Float64Array, yFirst: i32, factor: f64, a: Float64Array, aFir
   }
   for (; count > 0; count--, p += 8, q += 8) store<f64>(p, load<f64>(p) + factor * load<f64>(q));
 }
+
+function risesAbove(bytes: Uint8Array, first: i32, count: i32, level: i32): i32 {
+  let rises = 0;
+  for (const levels = i8x16.splat(i8(level)); count >= 16; count -= 16, first += 16) {
+    const at = changetype<usize>(bytes) + first;
+    rises += popcnt(i8x16.bitmask(v128.and(i8x16.gt_u(v128.load(at), levels), i8x16.le_u(v128.load(at - 1), levels))));
+  }
+  for (; count > 0; count--, first++) if (bytes[first] > level && bytes[first - 1] <= level) rises++;
+  return rises;
+}
+
+function lowBits(value: f64): i32 {
+  return i32(i64(value)) & 0x7fffffff;
+}
+
+/** In units of 64 bytes. The engine is slow to fill an array in shared memory. */
+export function clearLines(first: i32, end: i32, start: usize): void {
+  memory.fill(start + 64 * first, 0, 64 * (end - first));
+}
+
+function lesser(a: f64, b: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmin(f64x2.splat(a), f64x2.splat(b)), 0);
+}

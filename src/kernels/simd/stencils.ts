@@ -27,6 +27,25 @@ function combine(
     v128.store(y, c, 32);
     v128.store(y, d, 48);
   }
+  // Between grids, one of the two steps over a number.
+  for (; count >= 4; count -= 4, x += 4 * xStep, y += 4 * yStep, z += 4 * yStep) {
+    let a = own * load<f64>(z);
+    let b = own * load<f64>(z + yStep);
+    let c = own * load<f64>(z + 2 * yStep);
+    let d = own * load<f64>(z + 3 * yStep);
+    for (let entry = first; entry < last; entry += 16) {
+      const at = x + load<i32>(entry, 8);
+      const factor = load<f64>(entry);
+      a += factor * load<f64>(at);
+      b += factor * load<f64>(at + xStep);
+      c += factor * load<f64>(at + 2 * xStep);
+      d += factor * load<f64>(at + 3 * xStep);
+    }
+    store<f64>(y, a);
+    store<f64>(y + yStep, b);
+    store<f64>(y + 2 * yStep, c);
+    store<f64>(y + 3 * yStep, d);
+  }
   for (; count > 0; count--, x += xStep, y += yStep, z += yStep) {
     let sum = own * load<f64>(z);
     for (let entry = first; entry < last; entry += 16) sum += load<f64>(entry) * load<f64>(x + load<i32>(entry, 8));

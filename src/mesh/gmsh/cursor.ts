@@ -1,20 +1,12 @@
 import { InputError } from '../../base/errors.js';
 import { grouped } from '../../base/text.js';
+import { isWhole, SPACE } from '../../kernels/portable/words.js';
+import { piecesOf, type Workspace } from '../../kernels/workspace.js';
+import { numberOfWord, wordAt, Words } from './words.js';
 
-const [NEWLINE, SPACE, DOLLAR, PLUS, MINUS, POINT, ZERO, LETTER_E] = [...'\n $+-.0e'].map((character) =>
-  character.charCodeAt(0),
-);
-const LOWER_CASE = 0x20;
-/** The engine optimises a function well only between its calls. */
-const NUMBERS_IN_RUN = 4096;
+const [NEWLINE, DOLLAR] = [...'\n$'].map((character) => character.charCodeAt(0));
 /** Bytes of a line that are decoded: enough for a header or a name, while binary data may have no line end. */
 const LONGEST_LINE = 1000;
-/** Enough for a double in full with leading zeros, and within `POWERS_OF_TEN`; longer numbers go to `Number`. */
-const MOST_DECIMAL_DIGITS = 20;
-/** A double holds every whole number of this many digits. */
-const MOST_WHOLE_DIGITS = 15;
-const WHOLE_NUMBER = new RegExp(`^[-+]?\\d{1,${MOST_WHOLE_DIGITS}}$`);
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, k) => Number(`1e${k}`));
 
 /** Reads the numbers of a Gmsh file, as text or in binary. */
 export class Cursor {
@@ -23,10 +15,27 @@ export class Cursor {
   /** Set while the data is binary. */
   binary?: { littleEndian: boolean; sizeBytes: number };
   private readonly view: DataView;
-  private readonly single = new Float64Array(1);
+  /** Within `inBulk`: the words from `position` on, and how many of them have been read. */
+  private words?: Words;
+  private next = 0;
 
-  constructor(private readonly bytes: Uint8Array) {
+  constructor(
+    private readonly bytes: Uint8Array,
+    readonly workspace: Workspace,
+  ) {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  /** For a long section that holds nothing but numbers. */
+  inBulk(read: () => void): void {
+    if (this.binary) return read();
+    const { bytes, position } = this;
+    const end = bytes.indexOf(DOLLAR, position);
+    const words = (this.words = new Words(bytes.subarray(position, end < 0 ? undefined : end), this.workspace));
+    this.next = 0;
+    if (!words.areNumbers) this.refuse(words.numbers.findIndex(Number.isNaN));
+    read();
+    this.leaveBulk();
   }
 
   get atEnd(): boolean {
@@ -72,18 +81,27 @@ export class Cursor {
     return view.getUint32(at + low, binary.littleEndian) + (high && high * 2 ** 32);
   }
 
-  /** As `size`, or else `int`, for each entry. Plain text goes through one loop, which is twice as quick. */
-  fill(out: Float64Array, asSizes: boolean): void {
-    for (let k = 0; k < out.length;) {
-      if (!this.binary) k = this.wholesInto(out, k, Math.min(out.length, k + NUMBERS_IN_RUN));
-      if (k < out.length) out[k++] = asSizes ? this.size() : this.int();
-    }
+  /** As `size`, or else `int`, so many times. */
+  wholes(count: number, asSizes: boolean): Float64Array {
+    if (!this.words) return this.each(count, () => (asSizes ? this.size() : this.int()));
+    const own = this.doubles(count);
+    if (this.workspace.run('countFractions', piecesOf(count), own) === 0) return own;
+    return this.refuse(this.next - count + own.findIndex((value) => !isWhole(value)));
+  }
+
+  doubles(count: number): Float64Array {
+    if (!this.words) return this.each(count, () => this.double());
+    const { numbers } = this.words;
+    return this.next + count > numbers.length
+      ? this.refuse(numbers.length)
+      : numbers.subarray(this.next, (this.next += count));
   }
 
   /** Checks a count of things with so many numbers each against the bytes that are left, before any allocation. */
   count(value: number, numbersEach: number, noun: string): number {
+    if (value >= 0 && value * numbersEach * (this.binary ? 4 : 2) <= this.bytes.length - this.position) return value;
+    this.leaveBulk(1);
     const left = this.bytes.length - this.position;
-    if (value >= 0 && value * numbersEach * (this.binary ? 4 : 2) <= left) return value;
     return this.fail(
       `it announces ${value < 0 ? value : grouped(value)} ${noun}, more than its remaining ${grouped(Math.max(0, left))} bytes ` +
         'could hold, so the file is truncated or the count is wrong',
@@ -92,48 +110,15 @@ export class Cursor {
 
   double(): number {
     if (this.binary) return this.view.getFloat64(this.take(8), this.binary.littleEndian);
-    const { bytes } = this;
-    const start = this.wordStart();
-    let at = bytes[start] === MINUS || bytes[start] === PLUS ? start + 1 : start;
-    let value = 0;
-    let digits = 0;
-    let decimals = -1;
-    for (; ; at++) {
-      const digit = bytes[at] - ZERO;
-      if (digit >= 0 && digit <= 9) {
-        value = 10 * value + digit;
-        digits++;
-        if (decimals >= 0) decimals++;
-      } else if (bytes[at] === POINT && decimals < 0) decimals = 0;
-      else break;
-    }
-    let power = decimals > 0 ? decimals : 0;
-    if ((bytes[at] | LOWER_CASE) === LETTER_E && bytes[at + 4] <= SPACE) {
-      const [tens, units] = [bytes[at + 2] - ZERO, bytes[at + 3] - ZERO];
-      const sign = bytes[at + 1] === MINUS ? -1 : bytes[at + 1] === PLUS ? 1 : 0;
-      if (sign !== 0 && tens >= 0 && tens <= 9 && units >= 0 && units <= 9) {
-        power -= sign * (10 * tens + units);
-        at += 4;
-      }
-    }
-    // Nearly all numbers are plain decimals or end as e-01 does, and this is right to a unit in the last place.
-    if (
-      digits > 0 &&
-      digits <= MOST_DECIMAL_DIGITS &&
-      power >= 0 &&
-      power < POWERS_OF_TEN.length &&
-      bytes[at] <= SPACE
-    ) {
-      this.position = at;
-      return (bytes[start] === MINUS ? -value : value) / POWERS_OF_TEN[power];
-    }
+    const { words } = this;
+    if (words) return this.next < words.numbers.length ? words.numbers[this.next++] : this.refuse(this.next);
     const word = this.word();
-    return /^[-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d+)?$/i.test(word)
-      ? Number(word.replace(/d/i, 'e'))
-      : this.unexpected(word);
+    const value = numberOfWord(word);
+    return Number.isNaN(value) ? this.unexpected(word) : value;
   }
 
   fail(cause: string): never {
+    this.leaveBulk(1);
     const end = Math.min(this.position, this.bytes.length);
     let line = 1;
     for (let at = 0; at < end; at++) if (this.bytes[at] === NEWLINE) line++;
@@ -147,39 +132,37 @@ export class Cursor {
   }
 
   private whole(): number {
-    this.wordStart();
-    if (this.wholesInto(this.single, 0, 1) === 1) return this.single[0];
-    const word = this.word();
-    return WHOLE_NUMBER.test(word) ? Number(word) : this.unexpected(word);
-  }
-
-  /** Reads for as long as the numbers are plain digits, and gives how far it came. */
-  private wholesInto(out: Float64Array, first: number, end: number): number {
-    const { bytes } = this;
-    let k = first;
-    for (let at = this.position; k < end; this.position = at) {
-      while (bytes[at] <= SPACE) at++;
-      const start = at;
-      let value = 0;
-      for (let digit; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++) value = 10 * value + digit;
-      if (!(bytes[at] <= SPACE && at - start <= MOST_WHOLE_DIGITS)) break;
-      out[k++] = value;
+    if (this.words) {
+      const value = this.double();
+      return isWhole(value) ? value : this.refuse(this.next - 1);
     }
-    return k;
+    const word = this.word();
+    const value = numberOfWord(word);
+    return isWhole(value) ? value : this.unexpected(word);
   }
 
-  private wordStart(): number {
-    const { bytes } = this;
-    let at = this.position;
-    while (bytes[at] <= SPACE) at++;
-    return (this.position = at);
+  private each(count: number, read: () => number): Float64Array {
+    const values = this.workspace.reserve<Float64Array>(Float64Array, count);
+    for (let k = 0; k < count; k++) values[k] = read();
+    return values;
+  }
+
+  /** Moves on to the next word, or with `past` 1 to the last that was read. */
+  private leaveBulk(past = 0): void {
+    this.position += this.words?.placeOf(Math.max(0, this.next - past)) ?? 0;
+    this.words = undefined;
+  }
+
+  private refuse(word: number): never {
+    this.next = word;
+    this.leaveBulk();
+    return this.unexpected(this.word());
   }
 
   private word(): string {
-    const start = this.position;
-    while (this.bytes[this.position] > SPACE && this.position < start + 60) this.position++;
-    if (this.position >= this.bytes.length && this.bytes[start] !== DOLLAR) this.truncated();
-    return String.fromCharCode(...this.bytes.subarray(start, this.position));
+    const word = this.atEnd ? '' : wordAt(this.bytes, this.position);
+    this.position += word.length;
+    return this.position >= this.bytes.length && !word.startsWith('$') ? this.truncated() : word;
   }
 
   private unexpected(word: string): never {

@@ -1,5 +1,6 @@
 import { InputError } from '../../base/errors.js';
 import { withCapacity } from '../../base/memory.js';
+import { piecesOf, type Workspace } from '../../kernels/workspace.js';
 import { Cursor } from './cursor.js';
 import { elementType, type ElementType } from './element-types.js';
 
@@ -19,9 +20,8 @@ export interface EntityBlock {
 /** What a Gmsh file holds, with nothing yet looked up, since its sections may come in any order. */
 export interface GmshData {
   format: string;
-  nodeCount: number;
-  /** Tag, x, y and z of each node. */
-  nodes: Float64Array;
+  /** Tag, x, y and z of each node, in the runs that the file has. */
+  readonly nodes: Float64Array[];
   readonly blocks: EntityBlock[];
   /** The physical tags of each entity. */
   readonly groupsOf: Map<string, number[]>;
@@ -35,23 +35,26 @@ export interface GmshData {
 type Version = 2 | 4 | 4.1;
 type SectionReader = (cursor: Cursor, data: GmshData, version: Version) => void;
 
+function inBulk(old: SectionReader, current: SectionReader): SectionReader {
+  return (cursor, data, version) => cursor.inBulk(() => (version === 2 ? old : current)(cursor, data, version));
+}
+
 const READERS = new Map<string, SectionReader>([
   ['$PhysicalNames', readNames],
   ['$Entities', readEntities],
   ['$PartitionedEntities', readEntities],
-  ['$Nodes', (cursor, data, version) => (version === 2 ? readOldNodes : readNodes)(cursor, data, version)],
-  ['$ParametricNodes', readOldNodes],
-  ['$Elements', (cursor, data, version) => (version === 2 ? readOldElements : readElements)(cursor, data, version)],
+  ['$Nodes', inBulk(readOldNodes, readNodes)],
+  ['$ParametricNodes', inBulk(readOldNodes, readOldNodes)],
+  ['$Elements', inBulk(readOldElements, readElements)],
 ]);
 
-export function readSections(bytes: Uint8Array): GmshData {
-  const cursor = new Cursor(bytes);
+export function readSections(bytes: Uint8Array, workspace: Workspace): GmshData {
+  const cursor = new Cursor(bytes, workspace);
   const { version, binary } = readFormat(cursor, bytes);
   const format = `Gmsh ${version === 2 ? '2' : version.toFixed(1)}, ${binary ? 'binary' : 'text'}`;
   const data: GmshData = {
     format,
-    nodeCount: 0,
-    nodes: new Float64Array(0),
+    nodes: [],
     blocks: [],
     groupsOf: new Map(),
     names: new Map(),
@@ -79,7 +82,8 @@ function readFormat(cursor: Cursor, bytes: Uint8Array): { version: Version; bina
   cursor.section = '$MeshFormat';
   if (!cursor.seek('$MeshFormat'))
     throw new InputError(`${whatItIs(bytes)}; ritzlab reads Gmsh's formats 2, 4.0 and 4.1.`);
-  cursor.line();
+  if (cursor.line().includes('\r'))
+    throw new InputError('its lines end with a carriage return alone; save it with Unix or Windows line ends.');
   const [written, isBinary, sizeBytes] = [cursor.double(), cursor.int(), cursor.int()];
   const version = written >= 2 && written < 3 ? 2 : written;
   if (version !== 2 && version !== 4 && version !== 4.1) {
@@ -165,12 +169,10 @@ function readEntities(cursor: Cursor, { groupsOf, ghosts, warnings }: GmshData, 
   }
 }
 
-/** Makes room for more nodes, and gives where they begin. */
-function moreNodes(cursor: Cursor, data: GmshData, announced: number): number {
-  const first = 4 * data.nodeCount;
-  data.nodeCount += cursor.count(announced, 4, 'nodes');
-  data.nodes = withCapacity(data.nodes, 4 * data.nodeCount);
-  return first;
+function moreNodes(cursor: Cursor, data: GmshData, announced: number): Float64Array {
+  const nodes = cursor.workspace.reserve<Float64Array>(Float64Array, 4 * cursor.count(announced, 4, 'nodes'));
+  data.nodes.push(nodes);
+  return nodes;
 }
 
 /** In format 2 a section's count is text even where its data is binary. */
@@ -178,16 +180,15 @@ function textCount(cursor: Cursor): number {
   const { binary } = cursor;
   cursor.binary = undefined;
   const count = cursor.int();
-  cursor.line();
+  if (binary) cursor.line();
   cursor.binary = binary;
   return count;
 }
 
 function readOldNodes(cursor: Cursor, data: GmshData): void {
-  const first = moreNodes(cursor, data, textCount(cursor));
-  const { nodes, nodeCount } = data;
+  const nodes = moreNodes(cursor, data, textCount(cursor));
   const parametric = cursor.section === '$ParametricNodes';
-  for (let k = first; k < 4 * nodeCount; k += 4) {
+  for (let k = 0; k < nodes.length; k += 4) {
     nodes[k] = cursor.int();
     for (let axis = 1; axis < 4; axis++) nodes[k + axis] = cursor.double();
     if (!parametric) continue;
@@ -216,13 +217,15 @@ function forEachBlock(
 
 function readNodes(cursor: Cursor, data: GmshData, version: Version): void {
   forEachBlock(cursor, version, 'nodes', (dimension, _, parametric, count) => {
-    const first = moreNodes(cursor, data, count);
-    const { nodes, nodeCount } = data;
-    if (version === 4.1) for (let k = first; k < 4 * nodeCount; k += 4) nodes[k] = cursor.size();
-    for (let k = first; k < 4 * nodeCount; k += 4) {
-      if (version === 4) nodes[k] = cursor.int();
+    const [nodes, width] = [moreNodes(cursor, data, count), parametric ? 3 + dimension : 3];
+    if (version === 4.1) {
+      const [tags, places] = [cursor.wholes(count, true), cursor.doubles(width * count)];
+      cursor.workspace.run('joinNodes', piecesOf(count), tags, places, width, nodes);
+    }
+    for (let k = 0; k < nodes.length && version === 4; k += 4) {
+      nodes[k] = cursor.int();
       for (let axis = 1; axis < 4; axis++) nodes[k + axis] = cursor.double();
-      for (let left = parametric ? dimension : 0; left > 0; left--) cursor.double();
+      for (let left = width - 3; left > 0; left--) cursor.double();
     }
   });
 }
@@ -230,8 +233,7 @@ function readNodes(cursor: Cursor, data: GmshData, version: Version): void {
 function readElements(cursor: Cursor, { blocks }: GmshData, version: Version): void {
   forEachBlock(cursor, version, 'elements', (dimension, entity, code, count) => {
     const type = elementType(dimension === 3 && count > 0 ? 4 : count > 0 ? code : 15);
-    const data = new Float64Array(cursor.count(count, 1 + type.nodes, 'elements') * (1 + type.nodes));
-    cursor.fill(data, version === 4.1);
+    const data = cursor.wholes(cursor.count(count, 1 + type.nodes, 'elements') * (1 + type.nodes), version === 4.1);
     blocks.push({ type, entity: `${dimension} ${entity}`, count, data });
   });
 }

@@ -65,9 +65,9 @@ function inheritStates(fine: Lattice, coarse: Lattice, ratio: number, j: number)
     fine.index(0, 1, 0) - fine.index(0, 0, 0),
   ];
   const { state } = fine;
+  if (ratio === 1) return coarse.state.set(state.subarray(from, from + coarse.nx + 1), to);
   for (let i = 0, k = from; i <= coarse.nx; i++, k += ratio) {
-    coarse.state[to + i] =
-      state[k] !== ABSENT || ratio === 1 ? state[k] : state[k - 1] || state[k - up] || state[k - up - 1];
+    coarse.state[to + i] = state[k] !== ABSENT ? state[k] : state[k - 1] || state[k - up] || state[k - up - 1];
   }
 }
 

@@ -67,24 +67,25 @@ export class Lattice {
     const { nx, ny, fields, state } = this;
     const known = new Map<string, Entries>();
     const found: Segment[] = [];
+    let below: number[] = [];
     for (let j = 0; j <= ny; j++) {
-      const changes = [0, ...new Set([...this.changesIn(j - 1), ...this.changesIn(j)].flatMap((i) => [i, i + 1]))].sort(
-        (a, b) => a - b,
-      );
+      const above = this.changesIn(j);
+      const changes = [...below, ...above].sort((a, b) => a - b);
+      below = above;
       for (let field = 0; field < fields; field++) {
         const line = state.subarray(this.index(0, j, field), this.index(nx + 2, j, field));
         for (let i = line.indexOf(FREE), next = 0; i >= 0;) {
           while (changes[next] <= i) next++;
-          const end = endOfRun(line, i, changes[next] ?? nx + 1);
+          const end = endOfFree(line, i, changes[next] ?? nx + 1);
           const around = [
             this.squareAt(i, j),
             this.squareAt(i - 1, j),
             this.squareAt(i, j - 1),
             this.squareAt(i - 1, j - 1),
           ];
-          const entries = known.get(`${field} ${around}`) ?? this.rowOf(field, around);
-          known.set(`${field} ${around}`, entries);
-          found.push({ i, j, field, count: end - i, entries });
+          const key = `${field} ${around[0]} ${around[1]} ${around[2]} ${around[3]}`;
+          if (!known.has(key)) known.set(key, this.rowOf(field, around));
+          found.push({ i, j, field, count: end - i, entries: known.get(key) as Entries });
           i = line.indexOf(FREE, end);
         }
       }
@@ -118,14 +119,12 @@ export class Lattice {
     return i < 0 || j < 0 || i >= this.nx || j >= this.ny ? 0 : this.squares[j * this.nx + i];
   }
 
-  /** The squares of a row that differ from the one before them, the absent one past its end included. */
+  /** The points on both sides of each square of a row that differs from the one before, the absent one past its end included. */
   private changesIn(j: number): number[] {
-    const { nx, ny, squares } = this;
-    if (j < 0 || j >= ny) return [];
-    const changes = [0, nx];
-    for (let k = j * nx + 1, end = (j + 1) * nx; k < end; k++)
-      if (squares[k] !== squares[k - 1]) changes.push(k - j * nx);
-    return changes;
+    const row = this.squares.subarray(j * this.nx, (j + 1) * this.nx);
+    const changes: number[] = [];
+    for (let i = 0; i < row.length; i = endOfRepeats(row, i, 1)) changes.push(i, i + 1);
+    return row.length > 0 ? [...changes, row.length, row.length + 1] : [];
   }
 
   private rowOf(field: number, around: number[]): Entries {
@@ -150,8 +149,8 @@ export function endOfRepeats(entries: Int32Array, start: number, period: number)
   return Math.floor(k / period);
 }
 
-function endOfRun(line: Uint8Array, start: number, limit: number): number {
-  let end = start + 1;
-  while (end < limit && line[end] === FREE) end++;
-  return end;
+function endOfFree(line: Uint8Array, start: number, limit: number): number {
+  const own = line.subarray(start, limit);
+  const [fixed, absent] = [own.indexOf(FIXED), own.indexOf(ABSENT)];
+  return Math.min(fixed < 0 ? limit : start + fixed, absent < 0 ? limit : start + absent);
 }

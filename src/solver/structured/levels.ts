@@ -2,7 +2,7 @@ import { cached } from '../../base/cache.js';
 import { Workspace } from '../../kernels/workspace.js';
 import { algebraicMultigrid, inGivenOrder } from '../../linalg/algebraic-multigrid.js';
 import type { Iteration, Preconditioner } from '../../linalg/conjugate-gradients.js';
-import { vCycle, type Level } from '../../linalg/multigrid.js';
+import { LEAST_NESTED_ROWS, nestedCycle, vCycle, type Level } from '../../linalg/multigrid.js';
 import { rowsOf } from '../../linalg/rows.js';
 import { coarsened, HALVING, type Link, type Transfer } from './coarsening.js';
 import type { Lattice, Segment } from './lattice.js';
@@ -40,7 +40,10 @@ export function latticeIteration(
   const workspace = given.hasRoom(bytes) ? given : new Workspace(bytes + given.bytes);
   if (!workspace.compiled || !workspace.hasRoom(bytes)) return undefined;
   const stencils = new Stencils(workspace, lattice.nx + 1);
-  const product = stencils.plan(stencilRuns(top, (entries) => stencils.stencil(0, entries)));
+  const iterationOn = (fine: LatticeRows): Iteration => {
+    const product = stencils.plan(stencilRuns(fine, (entries) => stencils.stencil(0, entries)));
+    return { size: fine.lattice.size, workspace, multiply: (x, y) => product(y, x, x), preconditioner: cycle(fine) };
+  };
   const cycle = (fine: LatticeRows): Preconditioner => {
     const { fields, nx, ny } = fine.lattice;
     const isHalved = isotropic && nx * ny > COARSEST_SQUARES && Math.min(nx, ny) > NARROWEST;
@@ -49,14 +52,10 @@ export function latticeIteration(
     const transfer: Transfer = fields > 1 ? { ratio: 1, links } : HALVING;
     const coarser = coarsened(fine.lattice, transfer);
     const coarse = { lattice: coarser, segments: coarser.segments() };
-    return vCycle(latticeLevel(stencils, fine, coarse, transfer), cycle(coarse));
+    const level = latticeLevel(stencils, fine, coarse, transfer);
+    return coarser.size > LEAST_NESTED_ROWS ? nestedCycle(level, iterationOn(coarse)) : vCycle(level, cycle(coarse));
   };
-  return {
-    size: lattice.size,
-    workspace,
-    multiply: (x, y) => product(y, x, x),
-    preconditioner: cycle(top),
-  };
+  return iterationOn(top);
 }
 
 function latticeLevel(stencils: Stencils, fine: LatticeRows, coarse: LatticeRows, transfer: Transfer): Level {
@@ -81,11 +80,12 @@ function latticeLevel(stencils: Stencils, fine: LatticeRows, coarse: LatticeRows
   return {
     coarseResidual,
     coarseCorrection,
-    presmooth: (b, x) => forward(x, b, x),
-    restrictResidual(x) {
+    presmooth(b, x) {
+      forward(x, b, x);
       upper(residual, x, x);
-      restriction(coarseResidual, coarseResidual, residual);
+      return residual;
     },
+    restrict: (own) => restriction(coarseResidual, coarseResidual, own),
     prolong: (x) => prolongation(x, x, coarseCorrection),
     postsmooth: (b, x) => backward(x, b, x),
   };

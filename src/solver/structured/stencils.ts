@@ -34,7 +34,6 @@ export class Stencils {
 
   constructor(
     readonly workspace: Workspace,
-
     longestRun: number,
   ) {
     this.line = this.vector(longestRun);
