@@ -58,15 +58,14 @@ export const OUTPUT_OPTIONS = {
 export const CASE_OPTIONS = {
   set: repeatable('set', 'NAME=VALUE: override a parameter of the case'),
   'max-dofs': single('max-dofs', 'Raise the limit of 20 million dofs', parseNumber),
+  threads: single('threads', 'How many threads in all; by default one for each core', (text) =>
+    threads(parseNumber(text)),
+  ),
   'allow-discontinuous': { describe: 'Solve with a basis that is discontinuous on the mesh', type: 'boolean' } as const,
 };
 
 export const SOLVE_OPTIONS = {
   basis: repeatable('basis', 'SPEC: name, name:key=value,… or a basis file'),
-  threads: single('threads', 'How many threads in all; by default one for each core', (text) =>
-    threads(parseNumber(text)),
-  ),
-
   ...CASE_OPTIONS,
   ...OUTPUT_OPTIONS,
 };
