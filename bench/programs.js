@@ -8,10 +8,13 @@ export const FOLDER = join(tmpdir(), 'ritzlab-bench');
 export const ROOT = join(import.meta.dirname, '..');
 const PYTHON = process.env.RITZLAB_PYTHON ?? '/usr/bin/python3';
 const MPI_AS_ROOT = { OMPI_ALLOW_RUN_AS_ROOT: '1', OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: '1' };
+/** Linux counts the parent's memory in `maxRSS`, which the peer and older builds report. */
+const SMALL_PARENT = process.platform === 'linux' ? ['sh', '-c', '"$@"; exit $?', 'sh'] : [];
 
 mkdirSync(FOLDER, { recursive: true });
 
-export function timed([program, ...args]) {
+export function timed(command) {
+  const [program, ...args] = [...SMALL_PARENT, ...command];
   const env = { ...process.env, OMP_NUM_THREADS: '1', ...(process.getuid?.() === 0 && MPI_AS_ROOT) };
   const start = performance.now();
   const { status, stdout, stderr, error } = spawnSync(program, args, {
@@ -20,7 +23,7 @@ export function timed([program, ...args]) {
     encoding: 'utf8',
     maxBuffer: 1 << 28,
   });
-  if (status !== 0) throw new Error(`${program} ${args.join(' ')} failed: ${error?.message ?? stderr}`);
+  if (status !== 0) throw new Error(`${command.join(' ')} failed: ${error?.message ?? stderr}`);
   return { seconds: (performance.now() - start) / 1000, stdout, stderr };
 }
 

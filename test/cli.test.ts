@@ -73,6 +73,13 @@ describe('the command', () => {
     expect(stderr).toMatch(message);
   });
 
+  it('gives its own peak memory, not that of the program that starts it', () => {
+    const ballast = Buffer.alloc(300 * 2 ** 20, 1);
+    const { mebibytes } = JSON.parse(/timings: (.*)/.exec(ritzlab(['run', TORSION, '--timings']).stderr)[1]);
+    expect(mebibytes).toBeGreaterThan(10);
+    expect(mebibytes).toBeLessThan(ballast.length / 2 ** 20);
+  });
+
   it('knows its version', () => {
     expect(ritzlab(['--version']).stdout.trim()).toBe(JSON.parse(readFileSync(`${ROOT}/package.json`, 'utf8')).version);
   });

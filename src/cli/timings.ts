@@ -1,5 +1,6 @@
 import { PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks';
 import { PHASE_PREFIX } from '../base/phases.js';
+import { peakMemory } from '../node/memory.js';
 
 /** Starts to add up the time in each phase. Gives a function that ends that, with what `--timings` prints. */
 export function watchPhases(): () => string {
@@ -16,6 +17,6 @@ export function watchPhases(): () => string {
     record(observer.takeRecords());
     observer.disconnect();
     seconds.process = performance.now() / 1000;
-    return JSON.stringify({ seconds, mebibytes: process.resourceUsage().maxRSS / 1024 });
+    return JSON.stringify({ seconds, mebibytes: peakMemory() / 2 ** 20 });
   };
 }

@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 
 import { InputError } from '../base/errors.js';
 import type { Threads } from '../kernels/team.js';
+import { addressesLeft } from './memory.js';
 
 /** The engine ends the whole process if it cannot reserve about this many bytes of addresses for a new thread. */
 const ADDRESSES_FOR_A_THREAD = 2 ** 30;
@@ -25,16 +25,4 @@ export function threads(count = availableParallelism()): Threads {
       }
     },
   };
-}
-
-/** Under `ulimit -v`, as far as the system tells. */
-function addressesLeft(): number {
-  try {
-    const limit = /^Max address space +(\d+)/m.exec(readFileSync('/proc/self/limits', 'utf8'));
-    return limit
-      ? Number(limit[1]) - 1024 * Number(/^VmSize:\s+(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8'))?.[1])
-      : Infinity;
-  } catch {
-    return Infinity;
-  }
 }
