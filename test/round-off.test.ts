@@ -35,6 +35,49 @@ describe.each(['direct', 'multigrid'])('layers, solved by %s', (method) => {
   });
 });
 
+// A heater on t < 0.2 raises u by 0.02 and sends nearly all its heat to the near side. What is left of the difference of 1 falls
+// across the walls, of width w in all, and the core midway between them.
+describe('a core between two walls, beside a far greater flow', () => {
+  const heated = (t, w, boundary) => ({
+    source: `${t} < 0.2 ? 1 : 0`,
+    isWall: `abs(abs(${t} - 0.5) - 0.2 - ${w / 4}) < ${w / 4}`,
+    rest: { boundary, probes: [[0.5, 0.5]] },
+  });
+  function expectSeries(row, side, w, k) {
+    const flux = 0.98 / (1 - w + w / k);
+    expectRelative(row.fluxes[side], flux, 1e-8);
+    expectNear(row.probes[0].u, 0.51, 1e-9);
+    expect(row.warnings).toEqual([]);
+  }
+
+  it.each([
+    [1e-6, 20, 'linear', 'direct'],
+    [1e-12, 20, 'quadratic', 'direct'],
+    [1e-8, 40, 'biquadratic', 'multigrid'],
+    [1e-12, 40, 'bilinear', 'multigrid'],
+    [1e-10, 160, 'quadratic', 'auto'],
+  ])('with K = %d, on %d² cells of %s, by %s', (k, cells, basis, method) => {
+    const { source, isWall, rest } = heated('x', 0.2, { left: 0, right: 1 });
+    const regions = { wall: { where: isWall, diffusion: k } };
+    const row = solveWatching({ mesh: { cells }, equation: { source }, regions, basis, solver: { method }, ...rest });
+    expectSeries(row, 'right', 0.2, k);
+  });
+
+  it('with walls in Kyy alone', () => {
+    const { source, isWall, rest } = heated('y', 0.2, { bottom: 0, top: 1 });
+    const equation = { source, diffusion: [1e-3, `${isWall} ? 1e-8 : 1`] };
+    expectSeries(solveWatching({ mesh: { cells: 20 }, equation, ...rest }), 'top', 0.2, 1e-8);
+  });
+
+  it('with walls that a formula makes one cell thick', () => {
+    const { source, isWall, rest } = heated('x', 0.0005, { left: 0, right: 1 });
+    const mesh = { shape: 'rectangle', size: [1, 0.00025], cells: [4000, 1] };
+    const equation = { source, diffusion: `${isWall} ? 1e-12 : 1` };
+    const row = solveWatching({ mesh, equation, ...rest, probes: [[0.5, 0]] });
+    expectSeries({ ...row, fluxes: { right: row.fluxes.right / 0.00025 } }, 'right', 0.0005, 1e-12);
+  });
+});
+
 it('layers at 293 and 294 with K = 1e9 on 96² cells', () => {
   const data = {
     mesh: { cells: 96 },

@@ -4,7 +4,8 @@ import type { Warn } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
 import { placeText } from '../mesh/place.js';
 import type { Balance, Solved } from '../post/solved.js';
-import { contrastOf, type Setting } from '../problem/setting.js';
+import { contrastOf } from '../problem/contrast.js';
+import type { Setting } from '../problem/setting.js';
 import type { Clash } from '../space/dirichlet.js';
 
 /** Figures are shown to six digits or more, so anything that may change them by this share is told. */

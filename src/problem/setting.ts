@@ -43,11 +43,3 @@ export function settingWith(problem: Problem, given: Mesh, materials: Materials,
 export function meshFor({ isAxisymmetric, place }: Problem, mesh: Mesh): Mesh {
   return isAxisymmetric ? at(place, () => revolved(mesh)) : mesh;
 }
-
-/** The greatest K over the least, at the samples. */
-export function contrastOf({ samples }: Setting): number {
-  const values = [...samples]
-    .flatMap(([{ diffusion }, { points }]) => [...valuesOf({ ...diffusion, expression: diffusion.entries[0] }, points)])
-    .filter((k) => k > 0 && k < Infinity);
-  return values.reduce((a, b) => Math.max(a, b), 0) / values.reduce((a, b) => Math.min(a, b), Infinity);
-}

@@ -6,7 +6,7 @@ import { floats } from '../base/memory.js';
 import { phase } from '../base/phases.js';
 import type { Multiply } from '../linalg/conjugate-gradients.js';
 import type { LinearSolver } from '../linalg/linear-solver.js';
-import { contrastOf } from '../problem/setting.js';
+import { contrastOf } from '../problem/contrast.js';
 import { dropConstrained, expand, restrict } from '../space/constraints.js';
 import type { Field } from '../space/field.js';
 import { valueDofsOn } from '../space/traces.js';
@@ -29,6 +29,11 @@ export interface Refined {
 const LEFT_OVER_TOLERANCES = 1e3;
 const LEAST_LEFT_OVER = 1e-10;
 /**
+ * What passes through the least K is the flow over the contrast, and it alone sets u in a part that this K encloses. Beyond this
+ * contrast the goal shrinks with it.
+ */
+const HARMLESS_CONTRAST = 100;
+/**
  * Two steps that together gain less than this factor have met the round-off in the cells' own matrices. One may not: it can
  * spend all its digits on the height of a plateau, which has far more energy than the rest of the residual.
  */
@@ -50,6 +55,8 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
   const isValue = dropConstrained(constraints, space.unity.slice(0, size));
   let field: Field = { space, level, coefficients: floats(space.dofs) };
 
+  const contrast = contrastOf(discrete.setting);
+  const share = Math.max(LEFT_OVER_TOLERANCES * tolerance, LEAST_LEFT_OVER) * Math.min(1, HARMLESS_CONTRAST / contrast);
   const first = field.coefficients.subarray(0, size);
   const lifting = phase('assembly', () => liftingOf(space, constraints));
   const lift = (u: Float64Array): void => lifting.values.forEach((value, dof) => (u[dof] += value));
@@ -61,7 +68,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
       lift(g);
       subtractProduct(system, { space, level, coefficients: g }, first, lifting.cells);
     });
-    return LEAST_FLOW * sumOfSizes(first, space.unity) * Math.min(1, MOST_CONTRAST / contrastOf(discrete.setting));
+    return LEAST_FLOW * sumOfSizes(first, space.unity) * Math.min(1, MOST_CONTRAST / contrast);
   });
   if (system.matrices.lendDuring(() => solver.solve(restrict(constraints, first), tolerance))) solver.forgetSetUp();
   expand(constraints, first);
@@ -77,7 +84,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
     const nodalFluxes = new Map([...constraints.constrained, ...tied].map((dof) => [dof, -residual[dof]]));
     const flow =
       leastFlow + netLoad(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
-    const goal = Math.max(LEFT_OVER_TOLERANCES * tolerance, LEAST_LEFT_OVER) * flow;
+    const goal = share * flow;
     leftOver = sumOfSizes(restrict(constraints, residual), isValue);
     if (!(leftOver > goal && LEAST_GAIN * leftOver < older)) {
       system.workspace.release(residual);
