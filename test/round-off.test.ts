@@ -69,6 +69,18 @@ describe('a core between two walls, beside a far greater flow', () => {
     expectSeries(solveWatching({ mesh: { cells: 20 }, equation, ...rest }), 'top', 0.2, 1e-8);
   });
 
+  it('in a rod of radius 1e-6', () => {
+    const [radius, k] = [1e-6, 1e-10];
+    const data = {
+      axisymmetric: true,
+      mesh: { shape: 'rectangle', size: [radius, radius], cells: 20 },
+      equation: { source: `y < 0.2 * ${radius} ? ${radius ** -2} : 0` },
+      regions: { wall: { where: heated(`y / ${radius}`, 0.2).isWall, diffusion: k } },
+    };
+    const row = solveWatching({ ...data, boundary: { bottom: 0, top: 1 }, probes: [[radius / 2, radius / 2]] });
+    expectSeries({ ...row, fluxes: { top: row.fluxes.top / (Math.PI * radius) } }, 'top', 0.2, k);
+  });
+
   it('with walls that a formula makes one cell thick', () => {
     const { source, isWall, rest } = heated('x', 0.0005, { left: 0, right: 1 });
     const mesh = { shape: 'rectangle', size: [1, 0.00025], cells: [4000, 1] };

@@ -4,7 +4,7 @@ import type { Warn } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
 import { placeText } from '../mesh/place.js';
 import type { Balance, Solved } from '../post/solved.js';
-import { contrastOf } from '../problem/contrast.js';
+import { diffusionRangeOf } from '../problem/diffusion-range.js';
 import type { Setting } from '../problem/setting.js';
 import type { Clash } from '../space/dirichlet.js';
 
@@ -97,7 +97,7 @@ export function warnOfImbalance({ setting, balance }: Solved, warn: Warn): void 
 /** What enters and leaves a stiff part through one boundary can dwarf the net fluxes, which are then differences of large numbers. */
 function warnOfCancelling(setting: Setting, { imbalance, flow, oneWayFlow }: Balance, warn: Warn): void {
   const spoils = (size: number): boolean => Math.abs(imbalance) > NOTICED * size;
-  if (!oneWayFlow || !spoils(oneWayFlow) || !spoils(flow / contrastOf(setting))) return;
+  if (!oneWayFlow || !spoils(oneWayFlow) || !spoils(flow / diffusionRangeOf(setting).contrast)) return;
   warn(
     `${setting.problem.place}: ${brief(flow / 2, 2)} flows in and out of the stiff parts, beside which the net fluxes may be off by ` +
       `${brief(Math.abs(imbalance), 1)}. Use a milder contrast, or hold each stiff part at one value.`,

@@ -6,7 +6,7 @@ import { floats } from '../base/memory.js';
 import { phase } from '../base/phases.js';
 import type { Multiply } from '../linalg/conjugate-gradients.js';
 import type { LinearSolver } from '../linalg/linear-solver.js';
-import { contrastOf } from '../problem/contrast.js';
+import { diffusionRangeOf } from '../problem/diffusion-range.js';
 import { dropConstrained, expand, restrict } from '../space/constraints.js';
 import type { Field } from '../space/field.js';
 import { valueDofsOn } from '../space/traces.js';
@@ -29,10 +29,10 @@ export interface Refined {
 const LEFT_OVER_TOLERANCES = 1e3;
 const LEAST_LEFT_OVER = 1e-10;
 /**
- * What passes through the least K is the flow over the contrast, and it alone sets u in a part that this K encloses. Beyond this
- * contrast the goal shrinks with it.
+ * What passes through the least K alone sets u in a part that this K encloses, so the flow counts for no more than this many
+ * times that.
  */
-const HARMLESS_CONTRAST = 100;
+const MOST_OVER_WEAKEST = 100;
 /**
  * Two steps that together gain less than this factor have met the round-off in the cells' own matrices. One may not: it can
  * spend all its digits on the height of a plateau, which has far more energy than the rest of the residual.
@@ -55,8 +55,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
   const isValue = dropConstrained(constraints, space.unity.slice(0, size));
   let field: Field = { space, level, coefficients: floats(space.dofs) };
 
-  const contrast = contrastOf(discrete.setting);
-  const share = Math.max(LEFT_OVER_TOLERANCES * tolerance, LEAST_LEFT_OVER) * Math.min(1, HARMLESS_CONTRAST / contrast);
+  const { contrast, leastConductance } = diffusionRangeOf(discrete.setting);
   const first = field.coefficients.subarray(0, size);
   const lifting = phase('assembly', () => liftingOf(space, constraints));
   const lift = (u: Float64Array): void => lifting.values.forEach((value, dof) => (u[dof] += value));
@@ -84,7 +83,10 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
     const nodalFluxes = new Map([...constraints.constrained, ...tied].map((dof) => [dof, -residual[dof]]));
     const flow =
       leastFlow + netLoad(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
-    const goal = share * flow;
+    const weakestFlow =
+      contrast > MOST_OVER_WEAKEST ? Math.max(flow / contrast, leastConductance * spreadOf(first, space.unity)) : flow;
+    const goal =
+      Math.max(LEFT_OVER_TOLERANCES * tolerance, LEAST_LEFT_OVER) * Math.min(flow, MOST_OVER_WEAKEST * weakestFlow);
     leftOver = sumOfSizes(restrict(constraints, residual), isValue);
     if (!(leftOver > goal && LEAST_GAIN * leftOver < older)) {
       system.workspace.release(residual);
@@ -130,6 +132,16 @@ function sumOfSizes(values: Float64Array, counts: Uint8Array): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += counts[i] * Math.abs(values[i]);
   return sum;
+}
+
+function spreadOf(values: Float64Array, counts: Uint8Array): number {
+  let [least, most] = [Infinity, -Infinity];
+  for (let i = 0; i < values.length; i++) {
+    if (!counts[i]) continue;
+    least = Math.min(least, values[i]);
+    most = Math.max(most, values[i]);
+  }
+  return most - least;
 }
 
 /** About what sources and sinks together bring to the dofs, each taken by its size. */
