@@ -31,3 +31,13 @@ export function facetMapper(mesh: Mesh, shares: readonly number[]): (facet: numb
     return map;
   };
 }
+
+/** For the centres of many cells. Each lasts until the next. */
+export function centreFinder(mesh: Mesh): (cell: number) => Float64Array {
+  const maps = perKind((kind) => new CellMap(mesh, kind, packPoints([CENTRE[kind]])));
+  return (cell) => {
+    const map = maps(kindOf(mesh, cell));
+    map.reinit(cell);
+    return map.points;
+  };
+}

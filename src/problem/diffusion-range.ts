@@ -1,10 +1,8 @@
 import { perObject } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
 import { switchesIn } from '../expression/switches.js';
-import { CENTRE, perKind } from '../mesh/cell.js';
-import { CellMap } from '../mesh/mapping.js';
-import { kindOf, ringAt } from '../mesh/mesh.js';
-import { packPoints } from '../mesh/point.js';
+import { ringAt } from '../mesh/mesh.js';
+import { centreFinder } from '../mesh/place.js';
 import type { Setting } from './setting.js';
 
 export interface DiffusionRange {
@@ -27,7 +25,7 @@ export const diffusionRangeOf = perObject(({ mesh, materials, samples }: Setting
       leastConductance = Math.min(leastConductance, values[i] * (mesh.isRevolved ? ringAt(points[i - axis]) : 1));
     }
   };
-  const centres = perKind((kind) => new CellMap(mesh, kind, packPoints([CENTRE[kind]])));
+  const centreOf = centreFinder(mesh);
   for (const [material, { points }] of samples) {
     const [xx, , yy] = material.diffusion.entries;
     const [evaluate, atSamples, atCentre] = [compile([xx, yy]), new Float64Array(points.length), new Float64Array(2)];
@@ -36,10 +34,9 @@ export const diffusionRangeOf = perObject(({ mesh, materials, samples }: Setting
     if (switchesIn([xx, yy]).length === 0) continue;
     for (let cell = 0; cell < materials.ofCell.length; cell++) {
       if (materials.list[materials.ofCell[cell]] !== material) continue;
-      const centre = centres(kindOf(mesh, cell));
-      centre.reinit(cell);
-      evaluate(centre.points, atCentre);
-      include(centre.points, atCentre);
+      const centre = centreOf(cell);
+      evaluate(centre, atCentre);
+      include(centre, atCentre);
     }
   }
   return { contrast: Math.max(most[0] / least[0], most[1] / least[1]), leastConductance };

@@ -1,11 +1,9 @@
 import { at, InputError } from '../base/errors.js';
 import { allocate } from '../base/memory.js';
 import { unknownName } from '../base/names.js';
-import { CENTRE, perKind } from '../mesh/cell.js';
 import { findGroups, namesOf } from '../mesh/groups.js';
-import { CellMap } from '../mesh/mapping.js';
-import { cellCount, kindOf, type Mesh } from '../mesh/mesh.js';
-import { packPoints } from '../mesh/point.js';
+import { cellCount, type Mesh } from '../mesh/mesh.js';
+import { centreFinder } from '../mesh/place.js';
 import { checkedKernel } from './coefficients.js';
 import type { Formula, Material, Problem, Region } from './problem.js';
 
@@ -47,12 +45,10 @@ export function cellsOfRegion({ name, place, where }: Region, mesh: Mesh, byCent
 
 function centreTest(where: Formula, mesh: Mesh): (cell: number) => boolean {
   const evaluate = checkedKernel(where);
-  const centres = perKind((kind) => new CellMap(mesh, kind, packPoints([CENTRE[kind]])));
+  const centreOf = centreFinder(mesh);
   const value = new Float64Array(1);
   return (cell) => {
-    const centre = centres(kindOf(mesh, cell));
-    centre.reinit(cell);
-    evaluate(centre.points, value);
+    evaluate(centreOf(cell), value);
     return value[0] !== 0;
   };
 }

@@ -1,6 +1,5 @@
 import { expect, it, vi } from 'vitest';
 import { CellMatrices } from '../../src/assembly/cell-matrices.js';
-
 import { threads } from '../../src/node/threads.js';
 import { expectRelative, solve } from '../helpers.js';
 
