@@ -1,52 +1,140 @@
+import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
+import { edgesOf } from '../mesh/edges.js';
 import { startOfEdge, type Location } from '../mesh/locate.js';
 import type { Mesh } from '../mesh/mesh.js';
-import { extremesOf } from '../post/extremes.js';
-import { pinned, pinnedParts } from '../post/pins.js';
-import type { Solved } from '../post/solved.js';
+import { pinnedParts } from '../post/pins.js';
 import type { Analysed } from './analysed.js';
 import type { Certified } from './certificate/certified.js';
-import { Figures, raisedFigure, type Figure } from './figures.js';
-import { hasInfiniteEnergy } from './singularities.js';
+import { strainsOf } from './coordinates.js';
+import { extremeFigure } from './extreme-figures.js';
+import { exactFigure, raisedFigure, type Figure } from './figure.js';
+import { Figures } from './figures.js';
+import { partsOf, type Part } from './maximum-principle.js';
+import { hasInfiniteEnergy } from './singularity.js';
 import { steepestGradient } from './steepest.js';
 
-/** A figure changes by about the share by which the mesh is off the domain. The intervals allow this many times that. */
-const OF_BLUR = 8;
+/** A figure changes by about the share by which slits are opened. The intervals allow this many times that. */
+const OF_OPENING = 8;
 
-/** The wanted figures of a certified solution, by the names of their CSV columns. */
-export function figuresOf(
-  certified: Certified,
-  { outline, singularities }: Analysed,
-  locateProbes: (mesh: Mesh) => Location[],
-  isWanted: (name: string) => boolean,
-): Figure[] {
-  const { mesh, ties } = certified.setting;
-  const figures = new Figures(certified, !singularities.ofProblem(1).some(hasInfiniteEnergy) && certified.isProof);
-  const pins = pinnedParts(certified.solved).map((part) => ({ ...part, there: figures.probe('pin', part.location) }));
-  const raisedIn = (cell: number, given: Figure): Figure =>
-    pins
-      .filter(({ cells }) => cells.includes(cell))
-      .reduce((own, { there, pin }) => raisedFigure(own, there, pin.value, 1), given);
-  const probe = (name: string, location: Location): Figure => raisedIn(location.cell, figures.probe(name, location));
-  const extremes = cached((solved: Solved) => extremesOf(pinned(solved).solution));
-  const makers: [string, (name: string) => Figure][] = [
-    [
-      'integral',
-      () => pins.reduce((own, { there, pin, area }) => raisedFigure(own, there, pin.value, area), figures.integral()),
-    ],
-    ['energy', () => figures.energy()],
-    ['max_gradient', () => steepestGradient(certified)],
-    ['min_u', (name) => probe(name, extremes(certified.solved).least)],
-    ['max_u', (name) => probe(name, extremes(certified.solved).most)],
-  ];
-  for (const [name, edges] of outline.namedOn(mesh)) makers.push([`flux_${name}`, () => figures.flux(name, edges)]);
-  for (const part of ties.floating)
-    makers.push([
-      `floating_${part.condition.name}`,
-      () => raisedIn(startOfEdge(mesh, part.edges[0]).cell, figures.floating(part)),
-    ]);
-  locateProbes(mesh).forEach((location, k) => makers.push([`probe_${k + 1}`, (name) => probe(name, location)]));
-  return makers
-    .flatMap(([name, make]) => (isWanted(name) ? make(name) : []))
-    .map((own) => ({ ...own, halfWidth: own.halfWidth + OF_BLUR * outline.blur * own.scale }));
+/** The figures of one certified solution, by the names of their CSV columns. Each is worked out when first asked for. */
+export class FigureSet {
+  private readonly makers = new Map<string, (name: string) => Figure>();
+  private readonly figures: Figures;
+  private readonly isProof: boolean;
+  private readonly pins: (ReturnType<typeof pinnedParts>[0] & { readonly there: Figure })[];
+  /** The connected parts of the domain. */
+  readonly parts: readonly Part[];
+
+  constructor(
+    readonly certified: Certified,
+    private readonly analysis: Analysed,
+    locateProbes: (mesh: Mesh) => Location[],
+  ) {
+    const { outline, singularities } = analysis;
+    const { setting } = certified;
+    const { mesh } = setting;
+    const singular = singularities.ofProblem(1);
+    const sources = (setting.problem.pointSources ?? []).map(({ point }) => point);
+    this.isProof = !singular.some(hasInfiniteEnergy) && certified.isProof;
+    this.figures = new Figures(certified, this.isProof, strainsOf(setting, [...singularities.corners, ...sources]));
+    this.parts = partsOf(setting);
+    this.pins = pinnedParts(certified.solved).map((part) => ({
+      ...part,
+      there: this.figures.probe('pin', part.location),
+    }));
+
+    const { makers, figures } = this;
+    makers.set('integral', () =>
+      this.pins.reduce((sum, { there, pin, area }) => raisedFigure(sum, there, pin.value, area), figures.integral()),
+    );
+    makers.set('energy', (name) => (this.hasNoEnergy ? this.exact(name, 0) : figures.energy()));
+    makers.set('max_gradient', (name) => (this.isConstant ? this.exact(name, 0, false) : steepestGradient(certified)));
+    for (const extreme of ['min_u', 'max_u']) {
+      makers.set(extreme, (name) => {
+        const probe = (location: Location): Figure => this.probe(name, location);
+        const pointwiseError = (cell: number): number => figures.pointwiseError(cell);
+        return extremeFigure(name, certified, this.parts, { probe, pointwiseError }, singular, this.meanMagnitude);
+      });
+    }
+    locateProbes(mesh).forEach((location, k) => makers.set(`probe_${k + 1}`, (name) => this.probe(name, location)));
+    for (const part of setting.ties.floating) {
+      const { cell } = startOfEdge(mesh, part.edges[0]);
+      makers.set(`floating_${part.condition.name}`, (name) =>
+        this.valueIn(cell, name, this.isProof, () => figures.floating(name, part)),
+      );
+    }
+    for (const [boundary, edges] of outline.namedOn(mesh))
+      makers.set(`flux_${boundary}`, (name) => this.flux(name, edges, outline.absorbedBy(boundary)));
+  }
+
+  /** In the order of a row. */
+  get names(): string[] {
+    return [...this.makers.keys()];
+  }
+
+  readonly figure = cached((name: string): Figure => {
+    const figure = (this.makers.get(name) as (name: string) => Figure)(name);
+    const ofOpening = OF_OPENING * this.analysis.outline.opening * figure.scale;
+    return { ...figure, halfWidth: figure.halfWidth + ofOpening, ofCoordinates: figure.ofCoordinates + ofOpening };
+  });
+
+  /** About the mean of |u|, before any pin has raised it. */
+  get meanMagnitude(): number {
+    return this.figures.meanMagnitude;
+  }
+
+  /** Whether the data make u constant on the part that holds a cell. */
+  isConstantOn(cell: number): boolean {
+    return this.constantOn(cell) !== undefined;
+  }
+
+  private readonly constantCells = cached(
+    () =>
+      new Map(
+        this.parts.flatMap(({ cells, constant }) =>
+          constant === undefined ? [] : cells.map((cell): [number, number] => [cell, constant]),
+        ),
+      ),
+  );
+
+  private constantOn(cell: number): number | undefined {
+    return this.constantCells(undefined).get(cell);
+  }
+
+  private get isConstant(): boolean {
+    return this.parts.every(({ constant }) => constant !== undefined);
+  }
+
+  /** A constant has an energy only through a reaction or a Robin term. */
+  private get hasNoEnergy(): boolean {
+    return this.certified.certifier.cells.every(({ samples, hiddenReaction, natural }, cell) => {
+      const constant = this.constantOn(cell);
+      if (!constant) return constant === 0;
+      const ofAlpha = sumOf(natural, (side) => side.hiddenAlpha + largestMagnitude(side.samples[0].alpha));
+      return ofAlpha + hiddenReaction + largestMagnitude(samples[0].reaction) === 0;
+    });
+  }
+
+  private exact(name: string, value: number, isProved = this.isProof): Figure {
+    return exactFigure(name, value, this.certified.certifier.cells.length, isProved);
+  }
+
+  private flux(name: string, edges: ReadonlySet<number>, absorbed: number): Figure {
+    const allEdges = edgesOf(this.certified.setting.mesh);
+    const isAtRest = [...edges].every((edge) => this.isConstantOn(allEdges.firstFacet[edge] >> 2));
+    return isAtRest && absorbed === 0 ? this.exact(name, 0) : this.figures.flux(name, edges, absorbed);
+  }
+
+  private probe(name: string, location: Location): Figure {
+    return this.valueIn(location.cell, name, false, () => this.figures.probe(name, location));
+  }
+
+  /** A value of u in a cell. `unpinned` gives it for the solution with mean zero. */
+  private valueIn(cell: number, name: string, isProvedIfConstant: boolean, unpinned: () => Figure): Figure {
+    const constant = this.constantOn(cell);
+    if (constant !== undefined) return this.exact(name, constant, isProvedIfConstant);
+    const pinned = this.pins.find(({ cells }) => cells.includes(cell));
+    return pinned ? raisedFigure(unpinned(), pinned.there, pinned.pin.value, 1) : unpinned();
+  }
 }

@@ -24,6 +24,7 @@ export function isSeamOfArc(fan: Fan): boolean {
 export function causeAtFan(fan: Fan): string {
   const { sectors, ends, angle } = fan;
   if (crossesSeam(fan) && hasOneMaterial(fan)) return 'the end of a periodic side';
+  if (fan.isOnAxis) return hasOneMaterial(fan) ? 'the tip of the cone' : 'the meeting of materials on the axis';
   if (sectors.some(({ source }) => source)) return 'the end or corner of a line source';
   const isStraight = Math.abs(angle - Math.PI) < STRAIGHT;
   if (!ends || (sectors.length > 1 && (isStraight || !hasOneMaterial(fan)))) return 'the meeting of materials';

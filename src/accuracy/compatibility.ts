@@ -87,7 +87,7 @@ function cornerEquations(fan: Fan, problem: Problem, size: number, distance: num
     const [x, y] = insideSector(sector, distance);
     const expand = expander(linearSeries(top, x, size, 0), linearSeries(top, y, 0, size), top);
     const [xx, xy, yy, reaction, source] = materialFormulas(sector.material).map(expand);
-    const perRadius = expand(problem.isAxisymmetric ? divide(ONE, X) : ZERO);
+    const perRadius = expand(problem.isAxisymmetric && !fan.isOnAxis ? divide(ONE, X) : ZERO);
     return { xx, xy, yy, reaction, source, perRadius, unit: (xx[0] + yy[0]) / 2 };
   });
   const sideOf = (condition: Condition | undefined, index: number, end: number): Side => {
@@ -137,14 +137,13 @@ function cornerEquations(fan: Fan, problem: Problem, size: number, distance: num
       const [alongX, alongY] = fluxes[k].map((flux, axis) => seriesSlope(flux, axis, degree));
       const spreading = seriesProduct(perRadius, fluxes[k][0], degree);
       const sink = seriesProduct(reaction, polynomials[k], degree);
-      return times(Math.max(0, degree - 1), (j) => termAt(degree - 2 - j, j)).map(
-        (m) =>
-          (alongX[m] +
-            alongY[m] +
-            size * (problem.isAxisymmetric ? spreading[m] : 0) +
-            size * size * (source[m] - sink[m])) /
-          unit,
-      );
+      const balance = times(Math.max(0, degree - 1), (j) => {
+        const m = termAt(degree - 2 - j, j);
+        return (alongX[m] + alongY[m] + size * spreading[m] + size * size * (source[m] - sink[m])) / unit;
+      });
+      if (!fan.isOnAxis) return balance;
+      // On the axis the equation is multiplied by x, which turns its term (K∇u)ₓ/x into one more equation of each degree.
+      return times(degree, (j) => (balance[j] ?? 0) + fluxes[k][0][termAt(degree - 1 - j, j)] / unit);
     });
     const between = sectors.slice(0, ends ? -1 : undefined).flatMap((sector, k) => {
       const [ray, next] = [lastRay(sector), (k + 1) % sectors.length];

@@ -4,7 +4,8 @@ import { rootBetween } from '../base/roots.js';
 import { compile } from '../expression/compile.js';
 import { cross, type Point } from '../mesh/point.js';
 import { holdsTrace, type Material } from '../problem/problem.js';
-import { insideSector, type Fan, type Sector } from './fan.js';
+import { coneMismatch, coneOf } from './cones.js';
+import { insideSector, lastRay, type Fan, type Sector } from './fan.js';
 
 /** A sector in the coordinates in which its K is the identity. */
 interface Wedge {
@@ -24,23 +25,39 @@ const kernelOf = perObject(({ diffusion }: Material) => compile(diffusion.entrie
 
 /**
  * The exponents λ up to `most` for which some r^λ·g(θ) solves the equation and the conditions of a fan with no data, in
- * order, as far as the first that is not whole. K is taken at a small `distance` from the vertex.
+ * order, as far as the first above 1 that is not whole. K is taken at a small `distance` from the vertex.
  */
 export function fanExponents(fan: Fan, distance: number, most: number): number[] {
-  const wedges = fan.sectors.map((sector) => wedgeOf(sector, insideSector(sector, distance)));
-  const held = fan.ends?.map(holdsTrace);
+  const diffusions = fan.sectors.map((sector) => diffusionIn(sector, distance));
+  const isDirichlet = fan.ends?.map(holdsTrace);
   const found: number[] = [];
+  /** Says whether the search goes on. */
   const accept = (exponent: number): boolean => {
     const whole = Math.round(exponent);
     const isWhole = whole > 0 && Math.abs(exponent - whole) < WHOLE;
     if (exponent <= most + WHOLE) found.push(isWhole ? whole : exponent);
-    return isWhole && exponent < most;
+    return (isWhole || exponent < 1) && exponent < most;
   };
-  if (held && wedges.length === 1) {
-    for (let k = held[0] === held[1] ? 1 : 1 / 2; accept((k * Math.PI) / wedges[0].angle);) k++;
+  if (fan.isOnAxis && isDirichlet) {
+    const cones = fan.sectors.map((sector, k) => coneOf(diffusions[k], sector.rays[0], lastRay(sector)));
+    findRoots((exponent) => coneMismatch(cones, isDirichlet, exponent), most, false, accept);
     return found;
   }
-  const mismatch = (exponent: number): number => mismatchOf(wedges, held, exponent);
+  const wedges = fan.sectors.map((sector, k) => wedgeOf(sector, diffusions[k]));
+  if (isDirichlet && wedges.length === 1) {
+    let halfWaves = isDirichlet[0] === isDirichlet[1] ? 1 : 1 / 2;
+    while (accept((halfWaves * Math.PI) / wedges[0].angle)) halfWaves++;
+  } else findRoots((exponent) => mismatchOf(wedges, isDirichlet, exponent), most, !isDirichlet, accept);
+  return found;
+}
+
+/** Scans for changes of sign and for pairs of roots between two steps, and hands each root to `accept`. */
+function findRoots(
+  mismatch: (exponent: number) => number,
+  most: number,
+  isClosed: boolean,
+  accept: (exponent: number) => boolean,
+): void {
   let [a, b] = [LEAST_EXPONENT / 2, LEAST_EXPONENT];
   let [atA, atB] = [mismatch(a), mismatch(b)];
   // The steps keep off the whole numbers, where the sign of the mismatch may be round-off.
@@ -52,18 +69,21 @@ export function fanExponents(fan: Fan, distance: number, most: number): number[]
       const peak = rootBetween((x) => mismatch(x + WHOLE) - mismatch(x - WHOLE), a, c, STEP);
       // A closed fan whose peak falls short has complex exponents, with about this real part.
       if (mismatch(peak) * Math.sign(atB) < -(WHOLE ** 2)) root = rootBetween(mismatch, a, peak, STEP);
-      else if (!held) root = peak;
+      else if (isClosed) root = peak;
     }
-    if (root !== undefined && !accept(root)) break;
+    if (root !== undefined && !accept(root)) return;
     [a, b, atA, atB] = [b, c, atB, atC];
   }
-  return found;
 }
 
-function wedgeOf({ material, rays }: Sector, inside: Point): Wedge {
+/** Kxx, Kxy and Kyy. */
+function diffusionIn(sector: Sector, distance: number): Float64Array {
   const entries = new Float64Array(3);
-  kernelOf(material)(Float64Array.from(inside), entries);
-  const [xx, xy, yy] = entries;
+  kernelOf(sector.material)(Float64Array.from(insideSector(sector, distance)), entries);
+  return entries;
+}
+
+function wedgeOf({ rays }: Sector, [xx, xy, yy]: Float64Array): Wedge {
   const conductance = Math.sqrt(xx) * Math.sqrt(yy - (xy / xx) * xy);
   const product = (a: Point, b: Point): number =>
     (yy * a[0] * b[0] - xy * (a[0] * b[1] + a[1] * b[0]) + xx * a[1] * b[1]) / conductance;
@@ -78,7 +98,7 @@ function wedgeOf({ material, rays }: Sector, inside: Point): Wedge {
 }
 
 /** 0 at an exponent. Each wedge carries u and the flux across a ray by a rotation through λ times its angle. */
-function mismatchOf(wedges: readonly Wedge[], held: readonly boolean[] | undefined, exponent: number): number {
+function mismatchOf(wedges: readonly Wedge[], isDirichlet: readonly boolean[] | undefined, exponent: number): number {
   // The matrix less the identity, which keeps its digits for small λ.
   let [a, b, c, d, stretch] = [0, 0, 0, 0, 0];
   for (const wedge of wedges) {
@@ -92,6 +112,7 @@ function mismatchOf(wedges: readonly Wedge[], held: readonly boolean[] | undefin
     ];
     stretch += wedge.stretch;
   }
-  if (!held) return a + d - 4 * Math.sinh((exponent * stretch) / 2) ** 2;
-  return held[0] ? (held[1] ? b : 1 + d) : held[1] ? 1 + a : c;
+  if (!isDirichlet) return a + d - 4 * Math.sinh((exponent * stretch) / 2) ** 2;
+  if (isDirichlet[0]) return isDirichlet[1] ? b : 1 + d;
+  return isDirichlet[1] ? 1 + a : c;
 }

@@ -1,4 +1,4 @@
-import { groupBy } from '../base/arrays.js';
+import { groupBy, sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
 import { branchOf, switchesIn } from '../expression/switches.js';
@@ -7,8 +7,10 @@ import { approximatesCurve, bendOf, curvatureAt, hasArcs, isBent } from '../mesh
 import { CORNERS, facetPoint, facetTangent, perKind, pulledInside } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { CellMap } from '../mesh/mapping.js';
-import { facetBefore, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../mesh/mesh.js';
-import { angleBetween, moved, packPoints, type Point } from '../mesh/point.js';
+import { endOfFacet, facetBefore, isCurved, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { facetMapper } from '../mesh/place.js';
+import { angleBetween, distanceBetween, moved, packPoints, type Point } from '../mesh/point.js';
+import { isOnAxis } from '../problem/axis.js';
 import { conditionsByEdge } from '../problem/boundary.js';
 import { materialFormulas } from '../problem/coefficients.js';
 import { stationFinder } from '../problem/normals.js';
@@ -21,9 +23,13 @@ export interface Fan {
   readonly sectors: readonly Sector[];
   /** The conditions on its first and last edges, undefined where one is insulated. A closed fan has none. */
   readonly ends?: readonly [Condition | undefined, Condition | undefined];
+  /** Those two edges. */
+  readonly endEdges?: readonly [number, number];
   /** The sum of its angles. */
   readonly angle: number;
   readonly isCurved: boolean;
+  /** Whether its vertex lies on the axis of a body of revolution. */
+  readonly isOnAxis: boolean;
 }
 
 /** Neighbouring cells of a fan on which the data is one smooth formula. */
@@ -42,9 +48,11 @@ export interface Sector {
 /** Edges that are this near to one line, in radians, lie on it but for the digits of a mesh file. */
 const COLLINEAR = 1e-8;
 /** Arcs whose directions and curvatures agree this well are one curve but for round-off. */
-const SAME_ARC = 1e-5;
+export const SAME_ARC = 1e-5;
 /** The two sides of an edge are looked at this share of a cell away from it. */
 const BESIDE = 1e-6;
+/** A side whose map moves at less than this share of its usual speed has collapsed there. */
+const COLLAPSED = 1e-3;
 
 export const lastRay = ({ rays }: Sector): Point => rays[rays.length - 1];
 
@@ -57,21 +65,8 @@ export function fansOf(setting: Setting): Fan[] {
     edges.secondFacet[edge] < 0 ? !ties.mates.has(edge) : holdsTrace(conditionOf.get(edge));
   const lines = [...edges.onBoundary(), ...conditionOf.keys()];
   const interfaces = new Set([...interfaceEdges(setting), ...lines.filter((edge) => !isEnd(edge))]);
-  const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(CORNERS[kind])));
   const before = (facet: number): number => facetBefore(mesh, facet);
-  /** Along a facet from its start, or back from its end. */
-  const rayOf = (facet: number, isBack: boolean): Point => {
-    const kind = kindOf(mesh, facet >> 2);
-    const map = maps(kind);
-    map.reinit(facet >> 2);
-    const [[xi, eta], k] = [facetTangent(kind, facet & 3), 4 * (((facet & 3) + Number(isBack)) % map.count)];
-    const [x, y] = [
-      map.jacobians[k] * xi + map.jacobians[k + 1] * eta,
-      map.jacobians[k + 2] * xi + map.jacobians[k + 3] * eta,
-    ];
-    const length = Math.hypot(x, y) * (isBack ? -1 : 1);
-    return [x / length, y / length];
-  };
+  const rayOf = rayFinder(mesh);
 
   const seen = new Set<number>();
   const walk = (start: number): Fan => {
@@ -99,7 +94,10 @@ export function fansOf(setting: Setting): Fan[] {
       if (!isEnd(edge) && facet !== start) continue;
       const ends = isEnd(edge) ? ([conditionOf.get(edges.ofFacet[start]), conditionOf.get(edge)] as const) : undefined;
       curved ||= sectors.some((sector) => sector.curvatures.some(Boolean));
-      return { point: vertexPoint(mesh, mesh.corners[start]), sectors, ends, angle, isCurved: curved };
+      const point = vertexPoint(mesh, mesh.corners[start]);
+      const endEdges = ends && ([edges.ofFacet[start], edge] as const);
+      const onAxis = mesh.isRevolved === true && isOnAxis(mesh, point[0]);
+      return { point, sectors, ends, endEdges, angle, isCurved: curved, isOnAxis: onAxis };
     }
   };
   const { straight, switching } = runsOf(mesh, conditionOf, interfaces);
@@ -112,13 +110,51 @@ export function fansOf(setting: Setting): Fan[] {
     );
 }
 
+/** Gives the unit vector along a facet from its start, or back from its end. */
+function rayFinder(mesh: Mesh): (facet: number, isBack: boolean) => Point {
+  const tangentAt = tangentFinder(mesh);
+  return (facet, isBack) => {
+    const [start, end] = [mesh.corners[facet], endOfFacet(mesh, facet)].map((vertex) => vertexPoint(mesh, vertex));
+    const tangent = tangentAt(facet, Number(isBack));
+    const isCollapsed = Math.hypot(...tangent) < COLLAPSED * distanceBetween(start, end);
+    const [x, y] = isCollapsed ? tangentAt(facet, 2) : tangent;
+    const length = Math.hypot(x, y) * (isBack ? -1 : 1);
+    return [x / length, y / length];
+  };
+}
+
+/** Gives the derivative of a facet's map at its start (0), its end (1) or its middle (2). */
+function tangentFinder(mesh: Mesh): (facet: number, place: number) => Point {
+  const mapOf = facetMapper(mesh, [0, 1, 1 / 2]);
+  return (facet, place) => {
+    const [xi, eta] = facetTangent(kindOf(mesh, facet >> 2), facet & 3);
+    const [a, b, c, d] = mapOf(facet).jacobians.subarray(4 * place);
+    return [a * xi + b * eta, c * xi + d * eta];
+  };
+}
+
+/** The vertices at which the map of a curved cell stands still along a side, as that of a quarter-point cell does. */
+export function collapsedVertices(mesh: Mesh): Point[] {
+  if (!mesh.curves || hasArcs(mesh)) return [];
+  const tangentAt = tangentFinder(mesh);
+  const vertices = new Set<number>();
+  mesh.corners.forEach((vertex, facet) => {
+    if (vertex < 0 || !isCurved(mesh, facet >> 2)) return;
+    const least = COLLAPSED * Math.hypot(...tangentAt(facet, 2));
+    if (Math.hypot(...tangentAt(facet, 0)) < least) vertices.add(vertex);
+    if (Math.hypot(...tangentAt(facet, 1)) < least) vertices.add(endOfFacet(mesh, facet));
+  });
+  return [...vertices].map((vertex) => vertexPoint(mesh, vertex));
+}
+
 /** Polynomial cells meet at slight angles that the true curve does not have. Exact arcs must agree in curvature too. */
-function isSmoothJoin({ isCurved, sectors, ends }: Fan, isExact: boolean): boolean {
+function isSmoothJoin(fan: Fan, isExact: boolean): boolean {
+  const { sectors, ends } = fan;
   const isHalf = ({ rays, curvatures: [first, last] }: Sector): boolean =>
     Math.PI - Math.abs(angleBetween(rays[0], rays[rays.length - 1])) < (isExact ? SAME_ARC : STRAIGHT) &&
     Math.abs(first - last) <= SAME_ARC * Math.abs(first);
   return (
-    isCurved &&
+    fan.isCurved &&
     sectors.every(isHalf) &&
     (ends
       ? sectors.length === 1 && asWritten(ends[0]) === asWritten(ends[1])
@@ -187,6 +223,10 @@ export function interfaceEdges({ problem, mesh, materials: { list, ofCell } }: S
   }
   return found;
 }
+
+/** The sum of the angles of a sector's cells. */
+export const angleOf = ({ rays }: Sector): number =>
+  sumOf(rays.slice(1).entries(), ([k, ray]) => Math.abs(angleBetween(rays[k], ray)));
 
 /** A point just inside a sector, off its lines of symmetry. */
 export function insideSector({ point, rays: [a, b] }: Sector, distance: number): Point {

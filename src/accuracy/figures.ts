@@ -1,11 +1,13 @@
 import { dot, largestMagnitude, sumOf } from '../base/arrays.js';
 import { modesAt } from '../element/modes.js';
-import { spanOf, type Span } from '../expression/spans.js';
-import { constantValue, variablesIn } from '../expression/tree.js';
+import { constantValue } from '../expression/tree.js';
 import { lengthOf, setDenseProduct } from '../linalg/dense.js';
 import { edgesOf } from '../mesh/edges.js';
 import type { Location } from '../mesh/locate.js';
+import { extentOf } from '../mesh/mesh.js';
+import { centreFinder, placeOf } from '../mesh/place.js';
 import { packPoints } from '../mesh/point.js';
+import { valuesAt } from '../post/measures.js';
 import { constrainedEdges, type BoundaryPart } from '../problem/boundary.js';
 import { amountOf } from '../problem/problem.js';
 import { dofsOfCell } from '../space/space.js';
@@ -15,54 +17,18 @@ import type { Certified } from './certificate/certified.js';
 import type { Certificate } from './certificate/certify.js';
 import { ROUND_OFF } from './certificate/residual.js';
 import { UNIT_MODE } from './certificate/triangle.js';
-import type { Derived } from './limitless.js';
+import { displacementOf, type Strains } from './coordinates.js';
+import { CAUTION, figureFrom, type Figure } from './figure.js';
 
-/** A figure of the true solution, within a half-width of a value. */
-export interface Figure {
-  /** That of its CSV column. */
-  readonly name: string;
-  readonly value: number;
-  readonly halfWidth: number;
-  /** Whether the half-width follows from the certificates alone, provided that those hold. */
-  readonly isProved: boolean;
-  /** The cells' shares of the half-width; see `Demand`. */
-  readonly shares: Float64Array;
-  readonly linear?: ReadonlySet<number>;
-  /** The size that it would have if nothing in it cancelled. */
-  readonly scale: number;
-}
-
-/** An estimate takes the products of the errors cell by cell, where a bound takes their norms, and this many times over. */
-const CAUTION = 3;
+/** The terms of a probe are the values of u within this share of the domain's size from it. */
+const NEIGHBOURHOOD = 1 / 16;
 
 /** The residual of the solution at an adjoint solution, l(z) − a(v, z), which corrects a figure. */
 interface Pairing {
   readonly correction: number;
   /** For each cell, what quadrature and round-off may have done to it. */
-  readonly doubts: Float64Array;
-}
-
-/** On the `edges`, z is taken less 1: the flux through them then comes with it, and a huge α cancels. */
-function pairing({ accounts }: Certificate, adjoint: Certificate, edges?: ReadonlySet<number>): Pairing {
-  let correction = 0;
-  const doubts = Float64Array.from(accounts, (own, cell) => {
-    const z = adjoint.accounts[cell];
-    let change = dot(own.change, z.modes);
-    let doubt =
-      own.hiddenNet * lengthOf(z.modes) +
-      own.hiddenFlux * (z.stiffness + adjoint.indicators[cell]) +
-      ROUND_OFF * (own.slope * z.flux + own.flux * z.slope);
-    correction += dot(own.functional, z.modes);
-    own.sides.forEach((side, k) => {
-      const { trace } = z.sides[k];
-      const weight = trace.with(0, trace[0] - Number(Boolean(edges?.has(side.natural.edge))));
-      correction += dot(side.modes, weight);
-      change += dot(side.change, weight);
-      doubt += side.hidden * lengthOf(weight) + ROUND_OFF * lengthOf(side.modes);
-    });
-    return doubt + UNSETTLED * Math.abs(change);
-  });
-  return { correction, doubts };
+  readonly allowances: Float64Array;
+  readonly ofCoordinates: number;
 }
 
 /** Shares of δ·δ_z, half by each factor. */
@@ -73,93 +39,55 @@ function productShares(a: Certificate, b: Certificate): Float64Array {
   );
 }
 
-function figure(
-  name: string,
-  value: number,
-  scale: number,
-  isProved: boolean,
-  parts: readonly ArrayLike<number>[],
-  linear?: ReadonlySet<number>,
-): Figure {
-  const shares = Float64Array.from(parts[0], (_, cell) => sumOf(parts, (part) => part[cell]));
-  return {
-    name,
-    value,
-    scale,
-    isProved,
-    shares,
-    linear,
-    halfWidth: sumOf(shares, Number) + 2 * Number.EPSILON * Math.abs(value),
-  };
-}
-
-/** A figure of the solution with mean zero, once a pin has raised that from `atPin` to its value, `factor` times over. */
-export function raisedFigure(own: Figure, atPin: Figure, value: number, factor: number): Figure {
-  return figure(
-    own.name,
-    own.value + factor * (value - atPin.value),
-    own.scale + factor * Math.abs(value - atPin.value),
-    false,
-    [own.shares, atPin.shares.map((share) => factor * share)],
-    new Set([...(own.linear ?? []), ...(atPin.linear ?? [])]),
-  );
-}
-
-/** A formula of figures. Its interval holds all values that theirs allow; its shares are theirs, by how much each matters. */
-export function derivedFigure({ name, expression }: Derived, all: readonly Figure[]): Figure {
-  const used = all.filter((each) => variablesIn(expression).has(each.name));
-  const spanWith = (varied: readonly Figure[]): Span =>
-    spanOf(expression, (wanted) => {
-      const own = used.find((each) => each.name === wanted) as Figure;
-      return varied.includes(own) ? [own.value - own.halfWidth, own.value + own.halfWidth] : [own.value, own.value];
-    });
-  const widthOf = ([least, most]: Span): number => Math.min((most - least) / 2, Number.MAX_VALUE);
-  const [whole, alone] = [spanWith(used), used.map((own) => spanWith([own]))];
-  const isBounded = Number.isFinite(whole[1] - whole[0]);
-  const weights = used.map(({ halfWidth }, k) => halfWidth && (isBounded ? widthOf(alone[k]) : 1) / halfWidth);
-  return {
-    name: `output_${name}`,
-    value: isBounded ? (whole[0] + whole[1]) / 2 : NaN,
-    halfWidth: isBounded ? widthOf(whole) : Infinity,
-    isProved: used.every(({ isProved }) => isProved),
-    shares: all[0].shares.map((_, cell) => sumOf(used.keys(), (k) => weights[k] * used[k].shares[cell])),
-    linear: new Set(used.flatMap(({ linear = [] }) => [...linear])),
-    scale: sumOf(used.keys(), (k) => weights[k] * used[k].scale),
-  };
-}
-
-/** Finds the figures of a certified solution. Each takes one adjoint solve at most. */
+/**
+ * Finds the linear figures and the energy of a certified solution v, each from one adjoint solution z at most:
+ * |Q(u) − Q(v) − l(z) + a(v, z)| ≤ δ·δ_z.
+ */
 export class Figures {
-  private readonly own: Certificate;
+  private readonly primal: Certificate;
   private readonly cells: readonly PulledCell[];
+  /** For each cell of a pure Neumann part, what round-off has left of the mean of v there. The true mean is 0. */
+  private readonly strayMeans = new Map<number, number>();
   /** The adjoint solution of every flux that the data gives. */
   private zero?: Certificate;
 
-  /** `holds` says whether the certificates are proofs. */
+  /** `isProof` says whether the certificates are proofs. */
   constructor(
     private readonly certified: Certified,
-    private readonly holds: boolean,
+    private readonly isProof: boolean,
+    private readonly strains: Strains,
   ) {
-    this.own = certified.certificate;
+    this.primal = certified.certificate;
     this.cells = certified.certifier.cells;
+    for (const part of certified.solved.pureNeumann) {
+      const area = sumOf(part, (cell) => certified.certifier.areaOf(cell));
+      const mean = sumOf(part, (cell) => this.primal.accounts[cell].integral) / area;
+      for (const cell of part) this.strayMeans.set(cell, mean);
+    }
   }
 
   integral(): Figure {
-    const { accounts } = this.own;
-    const adjoint = this.certified.adjoint({ perArea: new Float64Array(accounts.length).fill(1) });
-    const { correction, doubts } = pairing(this.own, adjoint);
-    const scale = sumOf(
-      accounts.keys(),
-      (cell) => (this.certified.certifier.areaOf(cell) * lengthOf(accounts[cell].modes)) / UNIT_MODE,
-    );
-    const parts = [this.products(adjoint, true), doubts, accounts.map(({ integralDoubt }) => integralDoubt)];
-    return figure('integral', sumOf(accounts, ({ integral }) => integral) + correction, scale, this.holds, parts);
+    const { accounts } = this.primal;
+    // A pure Neumann part adds exactly 0.
+    const weights = Float64Array.from(accounts, (_, cell) => (this.strayMeans.has(cell) ? 0 : 1));
+    const adjoint = this.certified.adjoint({ perArea: weights });
+    const { correction, allowances, ofCoordinates } = this.pairing(adjoint);
+    const magnitudes = weights.map((_, cell) => this.certified.certifier.areaOf(cell) * this.magnitudeOn(cell));
+    const properties = {
+      name: 'integral',
+      value: sumOf(accounts.entries(), ([cell, { integral }]) => weights[cell] * integral) + correction,
+      scale: sumOf(magnitudes, Number),
+      isProved: this.isProof,
+      ofCoordinates: ofCoordinates + sumOf(weights.keys(), (k) => weights[k] * this.strains.ofCell[k] * magnitudes[k]),
+    };
+    const ofQuadrature = weights.map((weight, cell) => weight * accounts[cell].integralDoubt);
+    return figureFrom(properties, [this.products(adjoint, true), allowances, ofQuadrature]);
   }
 
   /** With z the solution for the same load and no Dirichlet data, a(u, u) = a(v, v) + 2·r(z) + 2·a(e, e_z) − a(e, e). */
   energy(): Figure {
-    const { own, cells } = this;
-    const { accounts } = own;
+    const { primal, cells, strains } = this;
+    const { accounts } = primal;
     const hasLoad = cells.some(
       ({ samples: [{ source }], hiddenSource, natural }) =>
         hiddenSource +
@@ -170,26 +98,36 @@ export class Figures {
     const isOwnAdjoint =
       this.certified.setting.ties.links.every(({ condition }) => amountOf(condition) === 0) &&
       cells.every(({ dirichlet }) => dirichlet.every(({ data }) => constantValue(data) === 0));
-    const adjoint = isOwnAdjoint ? own : hasLoad ? this.certified.adjoint({ hasData: true }) : undefined;
-    const { correction, doubts } = adjoint ? pairing(own, adjoint) : { correction: 0, doubts: own.shares.map(() => 0) };
+    const separateAdjoint = hasLoad && !isOwnAdjoint ? this.certified.adjoint({ hasData: true }) : undefined;
+    const adjoint = isOwnAdjoint ? primal : separateAdjoint;
+    const pairing = adjoint && this.pairing(adjoint);
     const energy = sumOf(accounts, (account) => account.energy);
-    const parts = [
-      productShares(own, own).map((share) => share / 2),
-      ...(adjoint && !isOwnAdjoint ? [productShares(own, adjoint).map((share) => 2 * share)] : []),
-      doubts.map((doubt, cell) => 2 * doubt + accounts[cell].energyDoubt),
-    ];
-    return figure(
-      'energy',
-      energy + 2 * correction + ((isOwnAdjoint ? 1 : -1) * own.bound ** 2) / 2,
-      energy,
-      this.holds,
-      parts,
-    );
+    const strained = sumOf(accounts.entries(), ([cell, account]) => {
+      const onSides = sumOf(account.sides, (side) => side.energy);
+      const strainOf = (edge: number): number => strains.ofEdge.get(edge) ?? 0;
+      const ofSides = sumOf(account.sides, (side) => strainOf(side.natural.edge) * side.energy);
+      return strains.ofCell[cell] * Math.abs(account.energy - onSides) + ofSides;
+    });
+    const properties = {
+      name: 'energy',
+      value: energy + 2 * (pairing?.correction ?? 0) + ((isOwnAdjoint ? 1 : -1) * primal.bound ** 2) / 2,
+      scale: energy,
+      isProved: this.isProof,
+      ofCoordinates: strained + 2 * (pairing?.ofCoordinates ?? 0),
+    };
+    return figureFrom(properties, [
+      productShares(primal, primal).map((share) => share / 2),
+      ...(separateAdjoint ? [productShares(primal, separateAdjoint).map((share) => 2 * share)] : []),
+      accounts.map(({ energyDoubt }, cell) => 2 * (pairing?.allowances[cell] ?? 0) + energyDoubt),
+    ]);
   }
 
-  /** Where these edges touch other constrained ones, z cannot be 1 on them and 0 on those, and σ makes up the difference. */
-  flux(name: string, edges: ReadonlySet<number>): Figure {
-    const { own, cells, certified } = this;
+  /**
+   * Where these edges touch other constrained ones, z cannot be 1 on them and 0 on those, and σ makes up the difference.
+   * `absorbed` is the strength of the point sources that lie on them.
+   */
+  flux(name: string, edges: ReadonlySet<number>, absorbed: number): Figure {
+    const { primal, cells, certified } = this;
     const { triangle } = certified.certifier;
     const hasAdjoint = cells.some(
       ({ dirichlet, tied, natural }) =>
@@ -199,21 +137,23 @@ export class Figures {
         ),
     );
     const adjoint = hasAdjoint ? certified.adjoint({ edges }) : (this.zero ??= certified.adjoint({}));
-    const { correction, doubts } = pairing(own, adjoint, edges);
+    const { correction, allowances, ofCoordinates } = this.pairing(adjoint, edges);
     const { mesh, ties } = certified.setting;
     const { space } = certified.discrete.system;
     const indicator = certified.indicatorOf(edges);
     const endsOf = (edge: number): number[] => edgesOf(mesh).ends(edge);
-    const held = new Set(
+    const constrained = new Set(
       constrainedEdges(certified.setting.boundary).flatMap((edge) => (edges.has(edge) ? endsOf(edge) : [])),
     );
-    const touches = (edge: number): boolean[] => endsOf(edge).map((vertex) => held.has(vertex));
+    const touches = (edge: number): boolean[] => endsOf(edge).map((vertex) => constrained.has(vertex));
     /** What flows out through one edge of a periodic pair flows in through the other. */
     const cancels = (edge: number, mate = ties.mates.get(edge)): boolean =>
       mate !== undefined && !edges.has(mate) && String(touches(edge)) === String(touches(mate).reverse());
-    const [modes, trace] = [triangle.size, triangle.degree + 1].map((size) => new Float64Array(size));
-    const [local, linear] = [doubts.map(() => 0), new Set<number>()];
-    let value = -correction;
+    const modes = new Float64Array(triangle.size);
+    const trace = new Float64Array(triangle.degree + 1);
+    const localErrors = new Float64Array(cells.length);
+    const linear = new Set<number>();
+    let value = -correction - absorbed;
     cells.forEach(({ dirichlet, tied, mostStiffness }, cell) => {
       for (const { side, edge } of [...dirichlet, ...tied]) {
         if (edges.has(edge) || !touches(edge).includes(true) || cancels(edge)) continue;
@@ -223,66 +163,130 @@ export class Figures {
           modes,
         );
         setDenseProduct(triangle.traces[side], modes, trace);
-        const given = own.accounts[cell].sides.find(({ natural }) => natural.edge === edge);
-        value -=
-          dot(own.outflows.get(4 * cell + side) ?? trace.subarray(0, 0), trace) - (given ? dot(given.modes, trace) : 0);
-        local[cell] = CAUTION * Math.sqrt(mostStiffness) * own.indicators[cell];
+        const outflow = primal.outflows.get(4 * cell + side);
+        const sideLoad = primal.accounts[cell].sides.find(({ natural }) => natural.edge === edge);
+        value -= (outflow ? dot(outflow, trace) : 0) - (sideLoad ? dot(sideLoad.modes, trace) : 0);
+        localErrors[cell] = CAUTION * Math.sqrt(mostStiffness) * primal.indicators[cell];
         linear.add(cell);
       }
     });
-    const isProved = linear.size === 0;
-    return figure(
-      `flux_${name}`,
-      value,
-      this.flow,
-      this.holds && isProved,
-      [this.products(adjoint, isProved), doubts, local],
-      linear,
-    );
+    const mayProve = linear.size === 0;
+    const scale = this.flow + Math.abs(absorbed);
+    return figureFrom({ name, value, scale, isProved: this.isProof && mayProve, linear, ofCoordinates }, [
+      this.products(adjoint, mayProve),
+      allowances,
+      localErrors,
+    ]);
   }
 
   /** The constant on a floating boundary is the mean of u over any of its edges. */
-  floating({ condition, edges: [edge] }: BoundaryPart): Figure {
-    const { own, certified } = this;
+  floating(name: string, { edges: [edge] }: BoundaryPart): Figure {
+    const { primal, certified } = this;
     const adjoint = certified.adjoint({ through: edge });
-    const { correction, doubts } = pairing(own, adjoint);
-    const { sides } = own.accounts[edgesOf(certified.setting.mesh).firstFacet[edge] >> 2];
-    const mean = Number(sides.find(({ natural }) => natural.edge === edge)?.trace[0]);
-    return figure(`floating_${condition.name}`, mean + correction, this.largest, this.holds, [
+    const { correction, allowances, ofCoordinates } = this.pairing(adjoint);
+    const cell = edgesOf(certified.setting.mesh).firstFacet[edge] >> 2;
+    const mean = Number(primal.accounts[cell].sides.find(({ natural }) => natural.edge === edge)?.trace[0]);
+    const scale = this.magnitudeNear(placeOf(certified.setting.mesh, cell), cell);
+    const value = mean + correction - (this.strayMeans.get(cell) ?? 0);
+    allowances[cell] += ROUND_OFF * this.levelOn(cell);
+    return figureFrom({ name, value, scale, isProved: this.isProof, ofCoordinates }, [
       this.products(adjoint, true),
-      doubts,
+      allowances,
     ]);
   }
 
   /** The adjoint's source is the kernel that reproduces polynomials on the probe's cell, which leaves a local error. */
-  probe(name: string, { cell, reference }: Location): Figure {
-    const { own, certified } = this;
+  probe(name: string, location: Location): Figure {
+    const { primal, certified } = this;
+    const { cell, reference } = location;
     const { degree, lower } = certified.certifier.triangle;
     const modes = modesAt(degree, packPoints([reference])).entries;
     const adjoint = certified.adjoint({ point: { cell, modes: modes.slice().fill(0, lower) } });
-    const { correction, doubts } = pairing(own, adjoint);
-    const local = doubts.map(() => 0);
-    const solution = own.accounts[cell].modes;
-    local[cell] =
-      (CAUTION * own.indicators[cell]) / Math.sqrt(this.cells[cell].leastStiffness) + ROUND_OFF * lengthOf(solution);
-    return figure(
+    const { correction, allowances, ofCoordinates } = this.pairing(adjoint);
+    allowances[cell] += this.pointwiseError(cell);
+    const point = placeOf(certified.setting.mesh, cell, reference);
+    const [, ...gradient] = valuesAt(certified.solved.solution, location);
+    const properties = {
       name,
-      dot(modes, solution) + correction,
-      this.largest,
-      false,
-      [this.products(adjoint, false), doubts, local],
-      new Set([cell]),
-    );
+      value: dot(modes, primal.accounts[cell].modes) + correction - (this.strayMeans.get(cell) ?? 0),
+      scale: this.magnitudeNear(point, cell),
+      isProved: false,
+      linear: new Set([cell]),
+      ofCoordinates: ofCoordinates + sumOf([0, 1], (axis) => displacementOf(point[axis]) * Math.abs(gradient[axis]) || 0),
+    };
+    return figureFrom(properties, [this.products(adjoint, false), allowances]);
   }
 
-  /** About the largest |u|. */
-  private get largest(): number {
-    return this.own.accounts.reduce((most, { modes }) => Math.max(most, lengthOf(modes) / UNIT_MODE), 0);
+  /** An estimate of how far v is from u within a cell, apart from what other cells spread there. */
+  pointwiseError(cell: number): number {
+    const ofDegree = (CAUTION * this.primal.indicators[cell]) / Math.sqrt(this.cells[cell].leastStiffness);
+    return ofDegree + ROUND_OFF * this.levelOn(cell);
+  }
+
+  /** About the mean of |u| over the domain. */
+  get meanMagnitude(): number {
+    return this.meanMagnitudeOn([...this.cells.keys()]);
+  }
+
+  /** On the `edges`, z is taken less 1: the flux through them then comes with it, and a huge α cancels. */
+  private pairing(adjoint: Certificate, edges?: ReadonlySet<number>): Pairing {
+    const { strains, cells } = this;
+    let correction = 0;
+    let ofCoordinates = 0;
+    const allowances = Float64Array.from(this.primal.accounts, (v, cell) => {
+      const z = adjoint.accounts[cell];
+      let change = dot(v.change, z.modes);
+      let allowance =
+        v.hiddenNet * lengthOf(z.modes) +
+        v.hiddenFlux * (z.stiffness + adjoint.indicators[cell]) +
+        ROUND_OFF * (v.slope * z.flux + v.flux * z.slope);
+      correction += dot(v.functional, z.modes);
+      // The strength of a point source does not change with the area of its cell.
+      const ofSource = cells[cell].hasPointSource ? 0 : v.net * lengthOf(z.modes);
+      ofCoordinates += strains.ofCell[cell] * (v.stiffness * z.stiffness + ofSource);
+      v.sides.forEach((side, k) => {
+        const { trace } = z.sides[k];
+        const weight = trace.with(0, trace[0] - Number(Boolean(edges?.has(side.natural.edge))));
+        const sideLoad = lengthOf(side.modes);
+        correction += dot(side.modes, weight);
+        change += dot(side.change, weight);
+        allowance += side.hidden * lengthOf(weight) + ROUND_OFF * sideLoad * Math.max(...[trace, weight].map(lengthOf));
+        ofCoordinates += (strains.ofEdge.get(side.natural.edge) ?? 0) * sideLoad * lengthOf(weight);
+      });
+      return allowance + UNSETTLED * Math.abs(change);
+    });
+    return { correction, allowances, ofCoordinates };
+  }
+
+  /** The root mean square of v on a cell. */
+  private magnitudeOn(cell: number): number {
+    return lengthOf(this.primal.accounts[cell].modes) / UNIT_MODE;
+  }
+
+  /** The size of the terms in a value of v. On a pure Neumann part they include the mean that was taken off. */
+  private levelOn(cell: number): number {
+    return this.magnitudeOn(cell) + (this.strayMeans.has(cell) ? (this.knownMean ??= this.meanMagnitude) : 0);
+  }
+
+  private knownMean?: number;
+
+  private meanMagnitudeOn(cells: readonly number[]): number {
+    const areaOf = (cell: number): number => this.certified.certifier.areaOf(cell);
+    return sumOf(cells, (cell) => areaOf(cell) * this.magnitudeOn(cell)) / sumOf(cells, areaOf);
+  }
+
+  private magnitudeNear([x, y]: readonly number[], cell: number): number {
+    const { mesh } = this.certified.setting;
+    const radius = NEIGHBOURHOOD * extentOf(mesh);
+    const centreOf = centreFinder(mesh);
+    const isNear = (other: number, centre = centreOf(other)): boolean =>
+      other === cell || Math.hypot(centre[0] - x, centre[1] - y) < radius;
+    return this.meanMagnitudeOn([...this.cells.keys()].filter((other) => isNear(other)));
   }
 
   /** All that flows in or out, each part taken by its size. */
   private get flow(): number {
-    const { accounts, outflows } = this.own;
+    const { accounts, outflows } = this.primal;
     return (
       sumOf(outflows.values(), ([mean]) => Math.abs(mean)) +
       sumOf(
@@ -294,7 +298,7 @@ export class Figures {
   }
 
   private products(adjoint: Certificate, mayProve: boolean): Float64Array {
-    if (mayProve && this.holds) return productShares(this.own, adjoint);
-    return this.own.indicators.map((indicator, cell) => CAUTION * indicator * adjoint.indicators[cell]);
+    if (mayProve && this.isProof) return productShares(this.primal, adjoint);
+    return this.primal.indicators.map((indicator, cell) => CAUTION * indicator * adjoint.indicators[cell]);
   }
 }

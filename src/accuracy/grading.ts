@@ -1,16 +1,19 @@
-import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { largestMagnitude, sumOf, times } from '../base/arrays.js';
+import { SolveError } from '../base/errors.js';
 import { SINGULAR, SWITCHED } from '../expression/ranges.js';
 import { squaredDistance } from '../kernels/portable/corners.js';
 import { approximatesCurve } from '../mesh/bends.js';
 import { bisect } from '../mesh/bisect.js';
 import { edgesOf } from '../mesh/edges.js';
 import { vertexFinder, withVerticesAt } from '../mesh/insert.js';
-import { cellCount, extentOf, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { cellCount, cornerPoints, extentOf, isCurved, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { distanceBetween, leftOf, type Point } from '../mesh/point.js';
 import { withCells } from '../mesh/refine.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
 import type { Analysed } from './analysed.js';
 import { Certified } from './certificate/certified.js';
 import { withLayers } from './layers.js';
+import { roughnessOf } from './singularity.js';
 import { withDataResolved } from './steep-data.js';
 
 /** An error that should fall to a goal, by the cells in which it arises. */
@@ -44,6 +47,10 @@ const FIRST_DOFS = 25_000;
 const [RETREAT, LEAST_GROWTH] = [3, 1.1];
 /** The shortest side that is halved: in round-offs of its coordinates, for most cells and for a polynomial one, and against underflow. */
 const [LEAST_ROUND_OFFS, LEAST_CURVED_ROUND_OFFS, LEAST_SIDE] = [1e3, 1e7, 1e-60];
+/** The shares of the missing digits that a step aims for, in turn, until its solve succeeds. */
+const REACHES = [1, 1 / 2, 1 / 4];
+/** The least height of a curved cell that is halved, as a share of its length. */
+const THINNEST = 1e-4;
 
 /** Chooses the mesh and the degree of each solve of a problem from the errors of the last. */
 export class Grading {
@@ -51,6 +58,10 @@ export class Grading {
   degree: number;
   /** The vertices at which the solution or an adjoint one may be singular, with the least exponent. */
   private readonly exponents = new Map<number, number>();
+  /** The mesh of each solve, with the groups that its setting is made from. */
+  private readonly meshes = new WeakMap<Certified, Mesh>();
+  /** With a vertex at each singular point, and no other refinement. */
+  private readonly plainest: Mesh;
   private readonly size: number;
   /** A periodic side must follow its partner, however few digits its own coordinates have left. */
   private readonly farthest: number;
@@ -62,29 +73,29 @@ export class Grading {
     private readonly budget: number,
   ) {
     const { outline, singularities } = analysis;
-    const found = singularities.ofProblem(1);
+    const found = singularities.ofProblem(1).filter(({ unknown }) => unknown !== 'order');
     const points = [...singularities.ofShapes(MOST_EXPONENT), ...singularities.ofData(MOST_EXPONENT), ...found].filter(
-      (each) => !('isLine' in each),
+      ({ isLine }) => !isLine,
     );
     this.size = extentOf(outline.mesh);
-    const triangles = withLayers(withCells(outline.mesh, 'triangle'), outline.problem);
-    this.mesh = outline.matched(
-      largestAngleFirst(
-        withVerticesAt(
-          triangles,
-          points.map(({ point }) => point),
-        ),
-      ),
-    );
+    const vertices = points.map(({ point }) => point);
+    const withVertices = (mesh: Mesh): Mesh => outline.matched(largestAngleFirst(withVerticesAt(mesh, vertices)));
+    const triangles = withCells(outline.mesh, 'triangle');
+    const layered = withLayers(triangles, outline.problem);
+    this.plainest = withVertices(triangles);
+    this.mesh = layered === triangles ? this.plainest : withVertices(layered);
     this.farthest = outline.setting.ties.links.length > 0 ? largestMagnitude(outline.mesh.points) : 0;
     const vertexAt = vertexFinder(this.mesh);
-    for (const { point, exponent } of points) {
-      const vertex = vertexAt(point);
+    for (const singular of points) {
+      const vertex = vertexAt(singular.point);
+      const exponent = roughnessOf(singular);
       // At a jump the error in energy does not fall, and that in a figure falls only with the adjoint's.
       const own = exponent > 0 ? exponent : Math.min(1, this.exponents.get(vertex) ?? 1) / 2;
       if (vertex >= 0) this.exponents.set(vertex, Math.min(own, this.exponents.get(vertex) ?? own));
     }
-    const first = found.filter(({ isLine, point }) => !isLine && vertexAt(point) >= 0).slice(0, MOST_FIRST_GRADED);
+    const first = found
+      .filter(({ isLine, unknown, point }) => !isLine && !unknown && vertexAt(point) >= 0)
+      .slice(0, MOST_FIRST_GRADED);
     const graded = this.resolved(
       this.gradedToward(this.mesh, new Map(first.map(({ point }) => [vertexAt(point), FIRST_LAYERS]))),
       true,
@@ -99,11 +110,76 @@ export class Grading {
   }
 
   solve(): Certified {
-    return new Certified(this.analysis.outline.settingOn(this.mesh), this.degree);
+    const certified = new Certified(this.analysis.outline.settingOn(this.mesh), this.degree);
+    this.meshes.set(certified, this.mesh);
+    return certified;
+  }
+
+  /**
+   * Refines a solve to meet some demands, and gives what `use` makes of the new one, or else why there is none. A
+   * step whose solve round-off defeats is tried again with more modest goals.
+   */
+  tryFiner<T extends object>(last: Certified, demands: readonly Demand[], use: (finer: Certified) => T): T | Obstacle {
+    let failedDofs = Infinity;
+    for (const reach of REACHES) {
+      const modest = demands.map((demand) => {
+        const total = sumOf(demand.shares, Number);
+        return { ...demand, goal: demand.goal * (total / demand.goal) ** (1 - reach) };
+      });
+      const obstacle = this.refine(last, modest);
+      if (obstacle) return obstacle;
+      const result = this.dofs < failedDofs ? unlessItFails(() => use(this.solve())) : undefined;
+      if (result) return result;
+      failedDofs = Math.min(failedDofs, this.dofs);
+    }
+    return 'precision';
+  }
+
+  /** The same, with the cells at some vertices halved so many times more. Undefined if there is no finer solve. */
+  finer(
+    last: Certified,
+    demands: readonly Demand[],
+    toward?: { readonly points: readonly Point[]; readonly layers: number },
+  ): Certified | undefined {
+    const obstacle = this.refine(last, demands);
+    const { mesh } = this;
+    const vertexAt = vertexFinder(mesh);
+    if (toward) this.mesh = this.gradedToward(mesh, new Map(toward.points.map((at) => [vertexAt(at), toward.layers])));
+    return obstacle && this.mesh === mesh ? undefined : this.solveWithinBudget();
+  }
+
+  /** A solve on the plainest mesh, with only the cells that touch a place halved so many times. */
+  gradedAt(isAtPlace: (point: Point) => boolean, layers: number): Certified | undefined {
+    this.mesh = this.plainest;
+    this.degree = ROUGH_DEGREE;
+    for (let layer = 0; layer < layers && this.dofs <= this.budget; layer++) {
+      const { mesh } = this;
+      const vertices = times(vertexCount(mesh), Number).filter((vertex) => isAtPlace(vertexPoint(mesh, vertex)));
+      this.mesh = this.gradedToward(mesh, new Map(vertices.map((vertex) => [vertex, 1])));
+    }
+    return this.solveWithinBudget();
+  }
+
+  private solveWithinBudget(): Certified | undefined {
+    return this.dofs <= this.budget ? unlessItFails(() => this.solve()) : undefined;
+  }
+
+  private resume(certified: Certified): void {
+    this.mesh = this.meshes.get(certified) as Mesh;
+    this.degree = certified.degree;
+  }
+
+  /** Whether a cell in a cusp is so thin that its halves would lose the solution to round-off. */
+  isSliver(cell: number, mesh = this.mesh): boolean {
+    if (!isCurved(mesh, cell)) return false;
+    const [apex, from, to] = cornerPoints(mesh, cell);
+    const longest = Math.max(distanceBetween(apex, from), distanceBetween(apex, to), distanceBetween(from, to));
+    return Math.abs(leftOf(from, to, apex)) * distanceBetween(from, to) < THINNEST * longest ** 2;
   }
 
   /** Whether a cell is too small to be halved. */
   isFinal(cell: number, mesh = this.mesh): boolean {
+    if (this.isSliver(cell, mesh)) return true;
     const { points, corners } = mesh;
     const side = Math.sqrt(squaredDistance(points, corners[4 * cell + 1], corners[4 * cell + 2]));
     const roundOff = Number.EPSILON * Math.max(this.farthest, largestMagnitude(vertexPoint(mesh, corners[4 * cell])));
@@ -118,6 +194,7 @@ export class Grading {
 
   /** Moves on to a mesh and a degree that should meet the demands on the `last` solution, or says why there is none. */
   refine(last: Certified, demands: readonly Demand[], digits = this.digits): Obstacle | undefined {
+    this.resume(last);
     this.digits = digits;
     const open = demands.flatMap((demand) => {
       const shares = demand.shares.map((share, cell) => (this.isFinal(cell) ? 0 : share));
@@ -140,6 +217,7 @@ export class Grading {
         isRough,
       );
       if (dofsOn(mesh, degree) > this.budget) continue;
+      if (cellCount(mesh) === cellCount(this.mesh) && degree === this.degree) return 'precision';
       if (slack > 1 && dofsOn(mesh, degree) < LEAST_GROWTH * this.dofs) break;
       [this.mesh, this.degree] = [mesh, degree];
       return undefined;
@@ -192,9 +270,13 @@ export class Grading {
   private gradedToward(given: Mesh, layers: ReadonlyMap<number, number>): Mesh {
     let mesh = given;
     for (let round = 0; dofsOn(mesh, LEAST_DEGREE) <= this.budget; round++) {
-      const marked: number[] = [];
-      for (let k = 0; k < mesh.corners.length; k++)
-        if (round < 2 * (layers.get(mesh.corners[k]) ?? 0) && !this.isFinal(k >> 2, mesh)) marked.push(k >> 2);
+      const { corners } = mesh;
+      const facets = times(corners.length, Number).filter((facet) => round < 2 * (layers.get(corners[facet]) ?? 0));
+      // Halving the other cells at the tip of a cusp would halve the cusp too.
+      const tips = new Set(facets.filter((facet) => this.isSliver(facet >> 2, mesh)).map((facet) => corners[facet]));
+      const marked = facets
+        .filter((facet) => !tips.has(corners[facet]) && !this.isFinal(facet >> 2, mesh))
+        .map((facet) => facet >> 2);
       if (marked.length === 0) break;
       mesh = this.analysis.outline.matched(bisect(mesh, marked));
     }
@@ -209,6 +291,15 @@ export class Grading {
       fits: (own: Mesh) => dofsOn(own, ROUGH_DEGREE) <= this.budget / 4,
     };
     return this.analysis.outline.matched(withDataResolved(this.analysis.outline, mesh, limits));
+  }
+}
+
+function unlessItFails<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof SolveError) return undefined;
+    throw error;
   }
 }
 

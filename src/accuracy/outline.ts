@@ -1,14 +1,11 @@
-import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { Enclosure } from '../expression/enclosure.js';
 import { magnitudeOf } from '../expression/ranges.js';
 import { switchesIn } from '../expression/switches.js';
-import { apply, folder, ONE, type Expression } from '../expression/tree.js';
-import { areaFrom } from '../geometry/curve.js';
-import { sizeOfBox } from '../mesh/bounds.js';
+import { apply, constant, folder, ONE, type Expression } from '../expression/tree.js';
 import { chordsOf, type Chords } from '../mesh/chords.js';
-import { edgesOf, edgesOfSet, endsOfEdge, lengthOfEdge, outerBounds } from '../mesh/edges.js';
-import { cellCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { edgesOf, edgesOfSet } from '../mesh/edges.js';
+import { cellCount, type Mesh } from '../mesh/mesh.js';
 import { CellPatches } from '../mesh/patches.js';
 import { unpinched } from '../mesh/pinches.js';
 import { withCells } from '../mesh/refine.js';
@@ -17,13 +14,14 @@ import { namedEdges } from '../post/fluxes.js';
 import { assignConditions, candidateEdges, outerEdges, type Boundary, type BoundaryPart } from '../problem/boundary.js';
 import { materialFormulas } from '../problem/coefficients.js';
 import { cellsOfRegion, type Materials } from '../problem/materials.js';
-import { hasNormal, isCurvedEdge } from '../problem/normals.js';
+import { hasNormal } from '../problem/normals.js';
 import { periodicParts, withMatchingSides } from '../problem/periodic.js';
-import { switchingFormulas, type Material, type Problem } from '../problem/problem.js';
+import { amountOf, switchingFormulas, type Material, type Problem } from '../problem/problem.js';
 import { meshFor, settingWith, type Setting } from '../problem/setting.js';
 import { cutAtSwitches, splitAtSwitches } from '../problem/switch-lines.js';
 import { tiesOf } from '../problem/ties.js';
 import { cutCell } from '../quadrature/cut-test.js';
+import { flowInto, placeSources, type AbsorbedSource } from './source-places.js';
 
 /**
  * A problem on the plainest mesh that holds it: one with edges along its straight switches, and vertices where its
@@ -34,8 +32,12 @@ export class Outline {
   readonly mesh: Mesh;
   /** The problem on that mesh. */
   readonly setting: Setting;
-  /** About the share by which the mesh is off the domain, from opened slits and round-off in coordinates. */
-  readonly blur: number;
+  /** As it was given, but with each point source inside the domain, and without those that are `absorbed`. */
+  readonly problem: Problem;
+  /** The point sources on Dirichlet or floating edges, which flow straight into those. */
+  readonly absorbed: readonly AbsorbedSource[];
+  /** The share of the domain's size by which its slits are opened. */
+  readonly opening: number;
   /** For a mesh file. */
   readonly chords?: Chords;
   private readonly conditions: Boundary['parts'];
@@ -45,11 +47,7 @@ export class Outline {
   private readonly borders: readonly (Enclosure | undefined)[];
 
   /** With `isPlain`, the mesh is ours and knows nothing of the regions; else the author may have fitted it to them. */
-  constructor(
-    readonly problem: Problem,
-    coarsest: Mesh,
-    isPlain: boolean,
-  ) {
+  constructor(problem: Problem, coarsest: Mesh, isPlain: boolean) {
     if (!isPlain) tiesOf({ parts: periodicParts(problem.conditions, coarsest), insulated: [] }, coarsest);
     const mesh = meshFor(problem, fitted(problem, isPlain ? coarsest : unpinched(coarsest)));
     const boundary = assignConditions(problem.conditions, mesh);
@@ -68,8 +66,11 @@ export class Outline {
       name: '',
       members: Int32Array.from(cellsOfRegion(region, mesh, !this.borders[k])),
     }));
-    this.blur = (coarsest.opening ?? 0) + roundOffOf(coarsest);
-    this.conditions = boundary.parts;
+    const { free, absorbed } = placeSources(problem, mesh, boundary);
+    this.problem = problem.pointSources ? { ...problem, pointSources: free } : problem;
+    this.absorbed = absorbed;
+    this.opening = coarsest.opening ?? 0;
+    this.conditions = boundary.parts.map((part) => withAbsorbed(part, absorbed));
     this.names = [...named.keys()];
     this.mesh = { points: mesh.points, corners: mesh.corners, curves: mesh.curves, facetSets, regions };
     this.setting = this.settingOn(this.mesh);
@@ -101,6 +102,11 @@ export class Outline {
   namedOn(mesh: Mesh): Map<string, Set<number>> {
     const sets = mesh.facetSets.slice(this.conditions.length);
     return new Map(this.names.map((name, k) => [name, new Set(edgesOfSet(mesh, sets[k]))]));
+  }
+
+  /** The strength of the point sources on a boundary that has a flux. */
+  absorbedBy(name: string): number {
+    return this.absorbed.length > 0 ? flowInto(this.namedOn(this.mesh).get(name) ?? new Set(), this.absorbed) : 0;
   }
 
   /** The mesh of one of its settings, with the groups that the user knows. */
@@ -137,20 +143,13 @@ export class Outline {
   }
 }
 
-/** New vertices leave a side by round-off, unless it runs along an axis. That moves this share of the area. */
-function roundOffOf(mesh: Mesh): number {
-  const isSlanted = (edge: number, [from, to] = endsOfEdge(mesh, edge)): boolean =>
-    isCurvedEdge(mesh, edge) || (from[0] !== to[0] && from[1] !== to[1]);
-  const outer = edgesOf(mesh).onBoundary();
-  const length =
-    sumOf(
-      outer.filter((edge) => isSlanted(edge)),
-      (edge) => lengthOfEdge(mesh, edge),
-    ) + (mesh.curves ? sizeOfBox(outerBounds(mesh)) : 0);
-  const area = sumOf(outer, (edge) =>
-    areaFrom(vertexPoint(mesh, mesh.corners[0]), { from: endsOfEdge(mesh, edge)[0], to: endsOfEdge(mesh, edge)[1] }),
-  );
-  return length && (Number.EPSILON * largestMagnitude(Object.values(outerBounds(mesh))) * length) / area / 4;
+/** A source on a floating boundary adds to the flow through it. */
+function withAbsorbed(part: BoundaryPart, sources: readonly AbsorbedSource[]): BoundaryPart {
+  const { condition } = part;
+  const absorbed = condition.kind === 'floating' ? flowInto(new Set(part.edges), sources) : 0;
+  if (absorbed === 0) return part;
+  const value = { expression: constant(amountOf(condition) + absorbed), place: condition.place };
+  return { ...part, condition: { ...condition, value } };
 }
 
 function fitted({ material, regions, conditions }: Problem, coarsest: Mesh): Mesh {

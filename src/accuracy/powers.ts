@@ -15,6 +15,8 @@ const [HALVINGS, LEAST_ROUND_OFFS] = [46, 256];
 const [MOST_PATCHES, MOST_EARLY_PATCHES, EARLY, FEW] = [100, 1000, 8, 8];
 /** Points nearer than this share of the domain are one. */
 export const SAME_PLACE = 1e-9;
+/** Data is within this many times its change over a fourfold distance of its limit, for powers down to 1/20. */
+export const TO_THE_LIMIT = 20;
 
 /** Where a formula has a pole or a branch point within a box or along a line, given by two opposite corners. */
 export function singularPoints(
@@ -47,9 +49,19 @@ export const isNear = (a: Point, b: Point, size: number): boolean => distanceBet
 /** In a derivative of this order, a power below it outweighs any smooth part. */
 const ORDER = 12;
 /** Shares of the domain's size: near enough for the leading term, and far from round-off. */
-const RADII = [1e-4, 1.3e-5, 1.7e-6, 2.3e-7];
-/** A power gives the same exponent between each two radii, which round-off does not. */
+export const RADII = [1e-4, 1.3e-5, 1.7e-6, 2.3e-7];
+/** A single power gives the same exponent between each two radii, to within this. */
 const STEADY = 0.01;
+/** When a radius changes by the first share, a true term changes by less than the second, and round-off by more. */
+const NUDGE = 1e-3;
+const MAX_NUDGED_CHANGE = 2e-2;
+
+/** How a formula grows or falls toward a point. */
+export interface Power {
+  readonly exponent: number;
+  /** False for a mixture of powers and logarithms, whose exponent is only a cautious lower estimate. */
+  readonly isExact: boolean;
+}
 
 /**
  * The exponent a for which a formula goes as rᵃ, or rᵃ·log r, beside a smooth function; undefined if it is smooth. It is
@@ -61,10 +73,10 @@ export function powerAt(
   toward: Point,
   size: number,
   across: boolean,
-): number | undefined {
+): Power | undefined {
   const [dx, dy] = directionOf(point, toward);
   const [ex, ey] = across ? [0.6 * dx - 0.8 * dy, 0.8 * dx + 0.6 * dy] : [dx, dy];
-  const sizes = RADII.map((share) => {
+  const termAtRadius = (share: number): number => {
     const r = share * size;
     const series = expander(
       linearSeries(ORDER, point[0] + r * dx, r * ex),
@@ -72,14 +84,21 @@ export function powerAt(
       ORDER,
     )(formula);
     return Math.abs(series[termAt(ORDER, 0)]);
-  });
+  };
+  const terms = RADII.map(termAtRadius);
   const exponents = times(
     RADII.length - 1,
-    (k) => Math.log(sizes[k] / sizes[k + 1]) / Math.log(RADII[k] / RADII[k + 1]),
+    (k) => Math.log(terms[k] / terms[k + 1]) / Math.log(RADII[k] / RADII[k + 1]),
   );
   const nearest = exponents[exponents.length - 1];
-  const isSteady = exponents.every((exponent) => Math.abs(exponent - nearest) < STEADY);
-  return isSteady && nearest < ORDER - 1 ? simplest(nearest) : undefined;
+  if (!(nearest < ORDER - 1) || !exponents.every(Number.isFinite)) return undefined;
+  const scatter = Math.max(...exponents) - Math.min(...exponents);
+  if (scatter < STEADY) return { exponent: simplest(nearest), isExact: true };
+  const isRoundOff = RADII.some(
+    (share, k) => !(Math.abs(termAtRadius(share * (1 + NUDGE)) / terms[k] - 1) < MAX_NUDGED_CHANGE),
+  );
+  // The exponent of rᵃ·log r is approached slowly, by a few times what it changes over these radii.
+  return isRoundOff ? undefined : { exponent: Math.min(...exponents) - Math.min(1, 4 * scatter), isExact: false };
 }
 
 /** Whether the gradient of a formula tends to a limit on the way to a point, where that of r·log r would keep growing. */

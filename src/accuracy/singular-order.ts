@@ -6,7 +6,8 @@ import type { Setting } from '../problem/setting.js';
 import { cellWithSwitch, cutCell } from '../quadrature/cut-test.js';
 import type { ExpectedOrder, Refinement } from './expected-order.js';
 import { isNear, simplest } from './powers.js';
-import { hasInfiniteEnergy, roughnessOf, singularityText, type Singularity } from './singularities.js';
+import { hasInfiniteEnergy, roughnessOf, singularityText, type Singularity } from './singularity.js';
+import { notAnalysed } from './verdicts.js';
 
 /**
  * With r^λ in the solution the H1 order is λ at most, and duality adds the fan's own exponent in L2, up to 1. A switch
@@ -20,23 +21,21 @@ export function withSingularities(
 ): ExpectedOrder {
   if (!smooth.order) return smooth;
   const limits = [...singularities, ...(adaptive ? [] : switchesInCells(setting))].flatMap((singularity) => {
-    const { point, ofFan, isLine } = singularity;
+    const { point, dualGain, isLine, unknown } = singularity;
     const isGraded =
       graded &&
       (isLine
         ? point.some((value, axis) => value === graded.corner[axis])
         : graded.exponent > 1 && isNear(point, graded.corner, extentOf(setting.mesh)));
-    const [grading, roughness] = [isGraded ? graded.exponent : 1, roughnessOf(singularity)];
-    if (adaptive && roughness > 0) return [];
-    return { singularity, order: simplest(Math.max(0, grading * (roughness + ofFan))) };
+    const grading = isGraded ? graded.exponent : 1;
+    const roughness = roughnessOf(singularity);
+    if (adaptive && roughness > 0 && unknown !== 'solution') return [];
+    if (unknown && unknown !== 'order') return { singularity, order: -Infinity };
+    return { singularity, order: simplest(Math.max(0, grading * (roughness + dualGain))) };
   });
-  const { singularity, order = Infinity } = limits.sort((a, b) => a.order - b.order)[0] ?? {};
+  const { singularity, order = Infinity } = limits.sort((a, b) => a.order - b.order || 0)[0] ?? {};
   if (!singularity || order >= smooth.order) return smooth;
-  if (singularity.isOnAxis)
-    return {
-      order: null,
-      note: `The solution may be singular at ${singularityText(singularity)}, on the axis, so no order is promised.`,
-    };
+  if (singularity.unknown) return { order: null, note: `No order is promised, since ${notAnalysed(singularity)}.` };
   if (singularity.isOfPolygon)
     return { order, note: `On the way to the polygon's solution every basis is held to order ${brief(order, 3)}.` };
   const remedy = '; study --adapt, or more grading, wins the order back';
@@ -55,7 +54,7 @@ function switchesInCells({ problem, mesh, materials: { list, ofCell } }: Setting
           {
             point: placeOf(mesh, cell),
             exponent,
-            ofFan: Math.min(1, exponent - 1 / 2),
+            dualGain: Math.min(1, exponent - 1 / 2),
             isLine: true,
             cause: 'the switch inside the cell at',
           },

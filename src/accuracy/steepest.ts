@@ -1,4 +1,4 @@
-import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { largestMagnitude } from '../base/arrays.js';
 import { CORNERS, intoCell, lattice } from '../mesh/cell.js';
 import { placeOf } from '../mesh/place.js';
 import { distanceBetween, moved, packPoints } from '../mesh/point.js';
@@ -6,22 +6,26 @@ import { DEGENERATE } from '../post/largest-gradient.js';
 import { SolutionValues } from '../post/solution.js';
 import { lobattoLattice } from '../quadrature/rules.js';
 import type { Certified } from './certificate/certified.js';
-import type { Figure } from './figures.js';
+import { estimateBetween, type Figure } from './figure.js';
 
 /** The search looks at this many points each way, and narrows to the best one's neighbours so many times. */
 const [DIVISIONS, NARROWINGS] = [4, 22];
 /** It is made in this many cells; the others keep a margin for what lies between their points. */
 const MOST_SEARCHED = 100;
 
-/**
- * An estimate of the largest ‖∇u‖, where that is finite. On each cell, the error of the gradient is taken to be within
- * p² times its root mean square, as that of a polynomial of degree p is.
- */
-export function steepestGradient({ solved: { solution }, certificate, certifier, degree }: Certified): Figure {
+/** The error of the gradient on a cell is taken to be within p² times its root mean square, as that of a polynomial is. */
+export function gradientError({ certificate, certifier, degree }: Certified, cell: number): number {
+  const { leastDiffusion } = certifier.cells[cell];
+  return (degree ** 2 * certificate.indicators[cell]) / Math.sqrt(leastDiffusion * certifier.areaOf(cell));
+}
+
+/** An estimate of the largest ‖∇u‖, where that is finite. */
+export function steepestGradient(certified: Certified): Figure {
+  const { certifier, degree } = certified;
   const {
     mesh,
     blocks: [{ element }],
-  } = solution;
+  } = certified.solved.solution;
   const points = lobattoLattice(CORNERS.triangle, 2 * degree, false);
   const sampled = new SolutionValues(mesh, element, packPoints(points));
   /** 0 where the map is singular. */
@@ -33,10 +37,10 @@ export function steepestGradient({ solved: { solution }, certificate, certifier,
       determinant > least ? Math.hypot(own.values[3 * q + 1], own.values[3 * q + 2]) : 0,
     );
   };
-  const cells = certifier.cells.map(({ leastDiffusion }, cell) => {
+  const cells = certifier.cells.map((_, cell) => {
     const slopes = slopesOf(sampled, cell);
     const [least, most] = [Math.min(...slopes.filter(Boolean), Math.max(...slopes)), Math.max(...slopes)];
-    const error = (degree ** 2 * certificate.indicators[cell]) / Math.sqrt(leastDiffusion * certifier.areaOf(cell));
+    const error = gradientError(certified, cell);
     // Between these points a polynomial passes its largest value by at most half its range.
     return { cell, most, error, between: (most - least) / 2, at: points[slopes.indexOf(most)] };
   });
@@ -62,10 +66,5 @@ export function steepestGradient({ solved: { solution }, certificate, certifier,
     const felt = area / (area + distanceBetween(peak, placeOf(mesh, own.cell)) ** 2);
     shares[own.cell] = reach(own) > lower ? own.error + own.between : felt * own.error;
   }
-  const [halfWidth, total] = [(upper - lower) / 2, sumOf(shares, Number)];
-  return {
-    ...{ name: 'max_gradient', value: (lower + upper) / 2, halfWidth, isProved: false, scale: upper },
-    shares: shares.map((share) => share && (share * halfWidth) / total),
-    linear: new Set(shares.keys()),
-  };
+  return estimateBetween({ name: 'max_gradient', scale: upper, ofCoordinates: 0 }, lower, upper, shares);
 }

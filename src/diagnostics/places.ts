@@ -1,3 +1,4 @@
+import type { Outline } from '../accuracy/outline.js';
 import { InputError, type Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import { EdgeIndex, type NearestEdge } from '../mesh/edge-index.js';
@@ -16,11 +17,17 @@ const ACROSS = 1e-4;
 
 /** Warns of probes, point sources and names that do not say clearly where they are. A source on a slit is refused. */
 export function checkPlaces(
-  { problem, mesh, boundary }: Setting,
+  { setting, absorbed }: Outline,
   probes: readonly { point: Point; place: string }[],
   warn: Warn,
 ): void {
+  const { problem, mesh, boundary } = setting;
   const { pointSources = [] } = problem;
+  const dirichlet = new Set(dirichletEdges(boundary));
+  for (const { place } of absorbed.filter(({ edges }) => dirichlet.has(edges[0])))
+    warn(
+      `${place}: the point source lies on a dirichlet side, so it flows straight into that and leaves u as it is; move it inside.`,
+    );
   if (probes.length + pointSources.length === 0) return;
   const near = 4 * openingOf(mesh);
   const outer = new EdgeIndex(mesh, edgesOf(mesh).onBoundary());
@@ -33,19 +40,14 @@ export function checkPlaces(
     const [beyond] = locate(mesh, [moved([x, y], [nx, ny], ACROSS * lengthOfEdge(mesh, edge))]);
     return beyond !== undefined && beyond.cell !== edges.firstFacet[edge] >> 2;
   };
-  const held = new Set(dirichletEdges(boundary));
   for (const { point, place } of probes) {
-    if (isOnSlit(point) && !held.has(Number(outer.nearest(point)?.edge)))
+    if (isOnSlit(point) && !dirichlet.has(Number(outer.nearest(point)?.edge)))
       warn(
         `${place}: the probe ${pointText(...point)} lies on a slit, whose faces differ, and is taken on either; move it a little to one side.`,
       );
   }
   for (const { point, place } of pointSources) {
-    if (Number(new EdgeIndex(mesh, [...held]).nearest(point)?.distance) <= near)
-      warn(
-        `${place}: the point source lies on a dirichlet side, so it flows straight into that and leaves u as it is; move it inside.`,
-      );
-    else if (isOnSlit(point))
+    if (isOnSlit(point))
       throw new InputError(
         `${place}: the point source at ${pointText(...point)} lies on a slit; move it a little to one side, or give each side its share.`,
       );

@@ -50,8 +50,14 @@ export function diagnoseSolved({ setting, record }: Solved, warn: Warn): void {
         'solution, and the figures cannot be trusted. Weaken the singularity, or put it on a dirichlet side.',
     );
   }
+  for (const [place, { cell, reference }] of record.log.sampled) {
+    warn(
+      `${place}: it is too singular to integrate at ${placeText(mesh, cell, reference)}, so it is only sampled in the cells there. ` +
+        'The figures converge only if the true solution still has finite energy; refine the mesh to check them.',
+    );
+  }
   for (const [place, { cell, share }] of record.log.unsettled) {
-    if (share <= DOUBTFUL_CELL) continue;
+    if (share <= DOUBTFUL_CELL || record.log.sampled.has(place)) continue;
     warn(
       `${place}: its integral over the cell at ${placeText(mesh, cell)} does not settle, and may be off by ${brief(share, 1)} of ` +
         'itself. Put a singularity on an edge or a vertex, or refine a mesh that does not resolve the formula.',

@@ -10,15 +10,19 @@ const UNBOUNDED: Span = [-Infinity, Infinity];
 /** Of a result: above the round-off of any one operation. */
 const ROUND_OFF = 4 * Number.EPSILON;
 
+const roundOffIn = (value: number): number => (Number.isFinite(value) ? ROUND_OFF * Math.abs(value) : 0);
 const rangeOf = ([least, most]: Span): ValueRange => ({ least, most, hidden: 0, causes: 0 });
 const holdsZero = ([least, most]: Span): boolean => least <= 0 && most >= 0;
 
-/** Interval arithmetic: a span that holds the formula for all values of its variables within theirs. */
+/**
+ * Interval arithmetic: a span that holds the formula for all values of its variables within theirs. A variable may be
+ * ∞ or −∞, as the limit of a sequence. What has no limit then, as ∞ − ∞ and 0·∞, spans all numbers.
+ */
 export function spanOf(formula: Expression, variables: (name: string) => Span): Span {
   return folder<Span>((node, operands) => {
     if (node.kind !== 'apply') return node.kind === 'number' ? [node.value, node.value] : variables(node.name);
     const [least, most] = applied(node.operator, operands);
-    return least <= most ? [least - ROUND_OFF * Math.abs(least), most + ROUND_OFF * Math.abs(most)] : UNBOUNDED;
+    return least <= most ? [least - roundOffIn(least), most + roundOffIn(most)] : UNBOUNDED;
   })(formula);
 }
 

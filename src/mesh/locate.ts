@@ -1,8 +1,8 @@
-import { hasArcs } from './bends.js';
+import { bendOf, hasArcs } from './bends.js';
 import { CENTRE, CORNERS, depthInside } from './cell.js';
 import { edgesOf } from './edges.js';
 import { CellMap, determinantAt } from './mapping.js';
-import { cellCount, isCurved, kindOf, setBoxOfCells, type Mesh } from './mesh.js';
+import { cellCount, cornerCount, isCurved, kindOf, setBoxOfCells, type Mesh } from './mesh.js';
 import type { Point } from './point.js';
 
 export interface Location {
@@ -11,8 +11,10 @@ export interface Location {
   readonly reference: Point;
 }
 
-/** How far outside a cell a point may be, in reference units. A polynomial side only approximates the true boundary, and a point on an arc is typed with few digits. */
-const SLACK = { straight: 1e-7, arc: 1e-4, curved: 1e-2 };
+/** How far outside a cell a point may be, in reference units. A polynomial side only approximates the true boundary. */
+const SLACK = { straight: 1e-7, curved: 1e-2 };
+/** A point on an arc is typed with few digits, so it may be this share of the radius outside, up to that of its cell. */
+const ARC_SLACK = { ofRadius: 1e-4, ofCell: 0.1 };
 /** Of a coordinate: a few units in its last place. */
 const COORDINATE_ROUND_OFF = 1e-15;
 /** Newton's method needs a handful inside a cell; for a point outside it may never settle. */
@@ -38,7 +40,7 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
     const curved = isCurved(mesh, cell);
     // Far from the origin, coordinates have few digits left for a place within a cell.
     const blur = COORDINATE_ROUND_OFF * Math.max(Math.abs(left) / (right - left), Math.abs(top) / (top - bottom));
-    const slack = Math.max(curved ? (hasArcs(mesh) ? SLACK.arc : SLACK.curved) : SLACK.straight, blur);
+    const slack = Math.max(curved ? slackOfCurved(mesh, cell) : SLACK.straight, blur);
     const margin = (right - left + top - bottom) * (curved ? 1 / 2 : slack);
     let first = 0;
     for (let last = xs.length; first < last;) {
@@ -57,6 +59,14 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
     }
   }
   return found;
+}
+
+function slackOfCurved(mesh: Mesh, cell: number): number {
+  if (!hasArcs(mesh)) return SLACK.curved;
+  let sweep = 0;
+  for (let side = 0; side < cornerCount(mesh, cell); side++)
+    sweep = Math.max(sweep, 2 * Math.abs(bendOf(mesh, 4 * cell + side)[0]));
+  return sweep > 0 ? Math.min(ARC_SLACK.ofCell, ARC_SLACK.ofRadius / sweep) : ARC_SLACK.ofRadius;
 }
 
 export function startOfEdge(mesh: Mesh, edge: number): Location {

@@ -55,6 +55,8 @@ const NEGLIGIBLE = 1e-14;
 const NOISY_RATIO = 0.5;
 /** The largest round-off, next to a singularity, would hide that singularity. */
 const MEDIAN = 1 / 2;
+/** Moments that may be off by this share are worse than samples. */
+const USELESS_MOMENTS = 0.3;
 
 interface Rung<R> {
   readonly order: number;
@@ -182,11 +184,21 @@ export class CellData<R extends OnCell> {
   }
 
   private project(cell: number, { order, rule, values }: Rung<R>): void {
-    const { data, resolution } = this.options;
+    const { data, resolution, factors, log } = this.options;
     this.projections(order).forEach((projection, k) => {
-      const [datum, out] = [data[this.varying[k]], values[this.varying[k]]];
+      const datum = data[this.varying[k]];
+      const out = values[this.varying[k]];
+      if (log.sampled.has(datum.place) && !datum.branch) return;
       const noise = Math.max(datum.typicalNoise, datum.noiseAt(rule.points));
-      resolution.pieces.forEach((piece, p) => projection.onPiece(cell, piece, noise, out.subarray(p * order * order)));
+      const known = log.divergent.length;
+      const errors = resolution.pieces.map((piece, p) =>
+        projection.onPiece(cell, piece, noise, out.subarray(p * order * order)),
+      );
+      if (factors === 1 || (log.divergent.length === known && Math.max(...errors) < USELESS_MOMENTS)) return;
+      // A coefficient with no integral has no moments. Its samples keep the matrix definite, and act as a penalty.
+      const [divergence] = log.divergent.splice(known);
+      if (divergence && !log.sampled.has(datum.place)) log.sampled.set(datum.place, divergence);
+      datum.kernel(rule.points, out);
     });
   }
 

@@ -17,9 +17,11 @@ export interface QuadratureLog {
   readonly unsettled: Map<string, { cell: number; share: number }>;
   /** Points at which a formula is too singular to have an integral. */
   readonly divergent: { place: string; cell: number; reference: Point }[];
+  /** The first such point of each coefficient, by its place. Those are sampled at Gauss points instead. */
+  readonly sampled: Map<string, { cell: number; reference: Point }>;
 }
 
-export const emptyLog = (): QuadratureLog => ({ unsettled: new Map(), divergent: [] });
+export const emptyLog = (): QuadratureLog => ({ unsettled: new Map(), divergent: [], sampled: new Map() });
 
 /** A function with what is known of its smoothness. */
 export interface Rough {
@@ -90,8 +92,8 @@ export class Projection {
     this.finish(inner);
   }
 
-  /** Writes the values for `cellRule([piece], order)`. */
-  onPiece(cell: number, piece: Piece, noise: number, out: Float64Array): void {
+  /** Writes the values for `cellRule([piece], order)`. Gives the share by which their moments may be off. */
+  onPiece(cell: number, piece: Piece, noise: number, out: Float64Array): number {
     const { order, outer } = this;
     const [table, { points }] = [legendreTable(order), lineRule(order)];
     this.begin(cell, noise * piecePoint(piece, 1, 1)[2]);
@@ -116,7 +118,7 @@ export class Projection {
         out[j * order + i] = sum / piecePoint(piece, points[i], points[j])[2];
       }
     }
-    this.finish(outer);
+    return this.finish(outer);
   }
 
   private begin(cell: number, noise: number): void {
@@ -131,7 +133,7 @@ export class Projection {
     this.limits = { precision, noise, usual, least: [least, least], isSpent: () => sampler.taken > budget };
   }
 
-  private finish({ doubt, moments, stride }: LineIntegrator): void {
+  private finish({ doubt, moments, stride }: LineIntegrator): number {
     const { sampler, cell, divergence: reference, log } = this;
     const { place } = this.rough;
     if (sampler.faults > MOST_FAULTS * sampler.taken)
@@ -139,9 +141,9 @@ export class Projection {
     if (this.limits.isSpent()) this.failures++;
     if (reference) log.divergent.push({ place, cell, reference });
     const size = largestMagnitude(moments.filter((_, k) => k % stride < stride - 1));
-    const share = Math.abs(doubt) / (size + Math.abs(doubt));
-    if (size > this.limits.noise && share > (log.unsettled.get(place)?.share ?? 0))
-      log.unsettled.set(place, { cell, share });
+    const share = size > this.limits.noise ? Math.abs(doubt) / (size + Math.abs(doubt)) : 0;
+    if (share > (log.unsettled.get(place)?.share ?? 0)) log.unsettled.set(place, { cell, share });
+    return share;
   }
 
   /** The outer integrand: the moments along the line at each t. */

@@ -5,6 +5,8 @@ type Cell = string | number | null;
 
 /** The columns of probe N beyond `probe_N`, which is its value. */
 const PROBE_DETAILS = ['x', 'y', 'exact', 'order', 'extrapolated'] as const satisfies (keyof Probe)[];
+/** Only an infinite figure has a sign. */
+const INTERVAL_PARTS = ['lower', 'upper', 'kind', 'sign'] as const;
 const BLANK = blankRow();
 const FIELDS = Object.keys(BLANK) as (keyof Row)[];
 /** Lists, which a cell holds as JSON. */
@@ -33,7 +35,9 @@ function cellsOf(row: Row, field: keyof Row): [string, Cell][] {
   }
   if (field === 'intervals') {
     return Object.entries(row.intervals ?? {}).flatMap(([name, interval]) =>
-      (['lower', 'upper', 'kind'] as const).map((part): [string, Cell] => [`${part}_${name}`, interval[part]]),
+      INTERVAL_PARTS.flatMap((part): [string, Cell][] =>
+        interval[part] === undefined ? [] : [[`${part}_${name}`, interval[part]]],
+      ),
     );
   }
   if (JSON_FIELDS.includes(field)) return [[field, row[field] && JSON.stringify(row[field])] as [string, Cell]];

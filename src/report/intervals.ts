@@ -8,10 +8,12 @@ import { makeTable, type Column, type Table } from './table.js';
 
 /** A double has no more digits to print. */
 const MOST_DIGITS = 17;
+/** For the signs −1, 0 and 1. */
+const INFINITE_TEXTS = ['−∞', 'no limit', '∞'];
 
 /** "0.21407580269 ± 1.3e-11": the value down to the first digit that is in doubt, and a half-width that holds its rounding too. */
-export function intervalText({ value, lower, upper }: Interval): [value: string, halfWidth: string] {
-  if (value === null || lower === null || upper === null) return ['∞', ''];
+export function intervalText({ value, lower, upper, sign = 1 }: Interval): [value: string, halfWidth: string] {
+  if (value === null || lower === null || upper === null) return [INFINITE_TEXTS[sign + 1], ''];
   const half = Math.max(upper - value, value - lower);
   if (half === 0) return [String(value), '0'];
   const place = Math.floor(Math.log10(half));

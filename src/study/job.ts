@@ -1,5 +1,4 @@
 import { analysed } from '../accuracy/analysed.js';
-import { limitlessNotes } from '../accuracy/limitless.js';
 import { ladderOf, type ReferenceErrors } from '../accuracy/reference/ladder.js';
 import { at, InputError, messageOf, type Warn } from '../base/errors.js';
 import { phase } from '../base/phases.js';
@@ -80,7 +79,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
     const comparable = exact ? withMeansOf(exact, solution, solved.pureNeumann) : solution;
     const { locations } = solution.mesh === mesh ? places : locateProbes(model, solution.mesh);
     const figures = phase('measures', () => measure(model, solved, comparable, locations, warn));
-    const { order, limitless, notes } = phase('measures', () => theoryOf(model, result));
+    const { order, unbounded, notes, unboundedNotes } = phase('measures', () => theoryOf(model, result, figures));
     const errors = job.reference && !exact ? errorsAgainstReference(model, result.solution) : undefined;
     const note =
       [
@@ -89,7 +88,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
         ...notes,
         ...notesOnConstants(solved),
         ...result.notes,
-        ...limitlessNotes(limitless),
+        ...unboundedNotes,
         ...places.notes,
       ]
         .filter(Boolean)
@@ -105,7 +104,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
         seconds,
         expected_l2_rate: order,
         note,
-        no_limit: limitless.length > 0 ? limitless.map(({ name }) => name) : null,
+        no_limit: unbounded.length > 0 ? [...unbounded] : null,
       },
       model,
       mesh,

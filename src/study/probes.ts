@@ -5,7 +5,8 @@ import { chordsOf } from '../mesh/chords.js';
 import { edgesOf } from '../mesh/edges.js';
 import { locate, type Location } from '../mesh/locate.js';
 import type { Mesh } from '../mesh/mesh.js';
-import { placeOnFacet } from '../mesh/place.js';
+import { pointWithin } from '../mesh/nearest.js';
+import { placeOf, placeOnFacet } from '../mesh/place.js';
 import { distanceBetween } from '../mesh/point.js';
 
 /** Of the sagitta of a chord, which is an estimate: how far beyond the chord a point of the true curve may be. */
@@ -43,4 +44,19 @@ export function locateProbes({ probes, domain }: Model, mesh: Mesh): ProbePlaces
     return near;
   });
   return { locations, notes };
+}
+
+/** The probes at points that every mesh cut from this one holds: one that lies just outside is moved onto the boundary. */
+export function probesWithin(model: Model, mesh: Mesh): { moved: Model['probes']; notes: string[] } {
+  const { locations, notes } = locateProbes(model, mesh);
+  const found = locate(
+    mesh,
+    model.probes.map(({ point }) => point),
+  );
+  const moved = model.probes.map((probe, k) => {
+    const { cell, reference } = locations[k];
+    const point = found[k] ? probe.point : placeOf(mesh, cell, reference);
+    return { ...probe, point: pointWithin(mesh, locations[k], point) };
+  });
+  return { moved, notes };
 }

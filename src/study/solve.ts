@@ -1,20 +1,23 @@
 import { analysed } from '../accuracy/analysed.js';
-import { enclose } from '../accuracy/enclose.js';
+import { enclose, type Enclosed } from '../accuracy/enclose.js';
 import { at, InputError } from '../base/errors.js';
 import { DEFAULT_DIGITS, DEFAULT_DOFS, LIMITS, MOST_DIGITS } from '../base/limits.js';
 import { modelOf, type Case } from '../case/case.js';
 import { wholeNumber } from '../case/values.js';
 import { checkSetting } from '../diagnostics/setting.js';
 import { diagnoseSolved, notesOnConstants } from '../diagnostics/solved.js';
-import { cellCount, largestDiameter } from '../mesh/mesh.js';
+import type { Location } from '../mesh/locate.js';
+import { cellCount, largestDiameter, type Mesh } from '../mesh/mesh.js';
 import { withMeansOf } from '../post/measures.js';
 import { pinned } from '../post/pins.js';
+import type { Solved } from '../post/solved.js';
 import { resultOf, withoutRepeats, type RunResult } from './commands.js';
 import { failure, type Outcome } from './job.js';
 import { measure } from './measure.js';
 import { outputsOn } from './outputs.js';
 import { budgetOf, type CommonOptions } from './plan.js';
-import { locateProbes } from './probes.js';
+import { locateProbes, probesWithin } from './probes.js';
+import type { Row } from './row.js';
 import { rowOf } from './task.js';
 import { misfitNotes, polygonNotes, warnOfModel } from './theory.js';
 
@@ -40,105 +43,91 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
       `--digits: ${digits} is beyond double precision, which has ${MOST_DIGITS}; about 12 can be proved.`,
     );
   const dofs = budgetOf(options.dofs ?? Math.min(DEFAULT_DOFS, maxDofs), maxDofs);
-  const [model, warn] = [modelOf(source, set), withoutRepeats(options.warn)];
+  const model = modelOf(source, set);
+  const warn = withoutRepeats(options.warn);
   const row = rowOf(source, { choice: { spec: 'lagrange', place: source.path }, set, sweep: {}, level: 0 });
   const start = performance.now();
   try {
-    const { problem, domain, probes } = model;
+    const { problem, domain } = model;
     const analysis = at(row.case, () => analysed(problem, domain));
+    const { outline } = analysis;
     warnOfModel(model, warn);
-    checkSetting(analysis.outline.setting, warn);
-    const outputs = outputsOn(model, analysis.outline.setting, analysis.outline.names);
-    const places = locateProbes(model, analysis.outline.mesh);
-    const { certified, intervals, notes, shortfall } = enclose(analysis, {
-      ...{ digits, dofs, progress },
-      probes: probes.map(({ point }) => point),
-      outputs,
-      locateProbes: (mesh) => locateProbes(model, mesh).locations,
-    });
-    const [solved, { setting, degree }] = [pinned(certified.solved), certified];
+    checkSetting(outline.setting, warn);
+    const outputs = outputsOn(model, outline.setting, outline.names);
+    const probes = probesWithin(model, outline.mesh);
+    const locate = (mesh: Mesh): Location[] => locateProbes({ ...model, probes: probes.moved }, mesh).locations;
+    const points = probes.moved.map(({ point }) => point);
+    const enclosed = enclose(analysis, { digits, dofs, progress, outputs, probes: points, locateProbes: locate });
+    const { setting, degree, discrete } = enclosed.certified;
+    const solved = pinned(enclosed.certified.solved);
     const { solution } = solved;
-    // The intervals hold what quadrature and round-off leave open, so of those there is nothing more to say.
-    diagnoseSolved(
-      {
-        ...solved,
-        record: {
-          ...solved.record,
-          log: { ...solved.record.log, unsettled: new Map() },
-          clashes: [],
-          matrixDoubt: 0,
-          levelDoubt: 0,
-        },
-      },
-      warn,
-    );
+    diagnoseSolved(withoutAllowances(solved), warn);
     const comparable = problem.exact ? withMeansOf(problem.exact, solution, solved.pureNeumann) : solution;
-    const measured = measure(
-      { ...model, outputs: [] },
-      // At these degrees batches gain nothing, and without them the extremes are known already.
-      { ...solved, workspace: undefined },
-      comparable,
-      locateProbes(model, setting.mesh).locations,
-      warn,
-    );
-    const valueOf = (name: string): number | null => intervals[name]?.value ?? null;
-    const infinite = Object.keys(intervals).filter((name) => intervals[name].kind === 'infinite');
-    const { names } = analysis.outline;
-    const byName = (start: string, own: readonly string[]): Record<string, number> =>
-      Object.fromEntries(
-        own.flatMap((name) =>
-          valueOf(`${start}_${name}`) === null ? [] : [[name, Number(valueOf(`${start}_${name}`))]],
-        ),
-      );
-    const [outputNames, floating] = [outputs.map(({ name }) => name), Object.keys(measured.floating ?? {})];
-    Object.assign(row, measured, {
+    // At these degrees batches gain nothing.
+    const unbatched = { ...solved, workspace: undefined };
+    const measured = measure({ ...model, outputs: [] }, unbatched, comparable, locate(setting.mesh), warn);
+    const notes = [
+      ...model.notes,
+      ...misfitNotes(model, setting),
+      ...polygonNotes(model),
+      ...enclosed.notes,
+      ...notesOnConstants(solved),
+      ...probes.notes,
+    ];
+    Object.assign(row, measured, enclosedFields(enclosed, measured), {
       basis: `lagrange:degree=${degree}`,
       cells: cellCount(setting.mesh),
       h: largestDiameter(setting.mesh),
-      ...{ integral: valueOf('integral'), energy: valueOf('energy'), max_gradient: valueOf('max_gradient') },
-      functional: valueOf('energy') === null ? null : solved.functional,
-      ...{ min_u: valueOf('min_u'), max_u: valueOf('max_u') },
-      fluxes: byName('flux', names),
-      outputs: byName('output', outputNames),
-      floating: byName('floating', floating),
-      probes: measured.probes?.map((probe, k) => ({ ...probe, u: valueOf(`probe_${k + 1}`) })),
-      intervals: Object.fromEntries(
-        [
-          ...outputNames.map((name) => `output_${name}`),
-          'integral',
-          'energy',
-          'max_gradient',
-          'min_u',
-          'max_u',
-          ...probes.map((_, k) => `probe_${k + 1}`),
-          ...floating.map((name) => `floating_${name}`),
-          ...names.map((name) => `flux_${name}`),
-        ].flatMap((name) => (intervals[name] ? [[name, intervals[name]]] : [])),
-      ),
-      no_limit: infinite.length > 0 ? infinite : null,
-      note:
-        [
-          ...model.notes,
-          ...misfitNotes(model, setting),
-          ...polygonNotes(model),
-          ...notes,
-          ...notesOnConstants(solved),
-          ...places.notes,
-        ].join('\n') || null,
-      message: shortfall ? `${shortfall}.` : null,
+      note: notes.join('\n') || null,
       seconds: (performance.now() - start) / 1000,
     });
     return {
       row,
       model,
-      space: certified.discrete.system.space,
+      space: discrete.system.space,
       setting,
       solution,
-      mesh: analysis.outline.withNames(setting),
+      mesh: outline.withNames(setting),
       comparison: problem.exact && { exact: problem.exact.expression, solution: comparable },
     };
   } catch (error) {
     if (error instanceof InputError) throw error;
     return failure(row, error);
   }
+}
+
+/** The intervals hold what quadrature and round-off leave open, so there is nothing to warn of in those. */
+function withoutAllowances(solved: Solved): Solved {
+  const { record } = solved;
+  const log = { ...record.log, unsettled: new Map() };
+  return { ...solved, record: { ...record, log, clashes: [], matrixDoubt: 0, levelDoubt: 0 } };
+}
+
+/** The fields of a row that come from the intervals. A figure that has none is null, or is left out of its mapping. */
+function enclosedFields({ intervals, places, shortfall }: Enclosed, measured: Partial<Row>): Partial<Row> {
+  const valueOf = (name: string): number | null => intervals[name]?.value ?? null;
+  const named = (prefix: string): Record<string, number> =>
+    Object.fromEntries(
+      Object.entries(intervals).flatMap(([name, { value }]) =>
+        name.startsWith(prefix) && value !== null ? [[name.slice(prefix.length), value]] : [],
+      ),
+    );
+  const infinite = Object.keys(intervals).filter((name) => intervals[name].kind === 'infinite');
+  return {
+    integral: valueOf('integral'),
+    energy: valueOf('energy'),
+    functional: valueOf('energy') === null ? null : measured.functional,
+    max_gradient: valueOf('max_gradient'),
+    min_u: valueOf('min_u'),
+    max_u: valueOf('max_u'),
+    min_u_at: places.min_u ?? measured.min_u_at,
+    max_u_at: places.max_u ?? measured.max_u_at,
+    fluxes: named('flux_'),
+    outputs: named('output_'),
+    floating: named('floating_'),
+    probes: measured.probes?.map((probe, k) => ({ ...probe, u: valueOf(`probe_${k + 1}`) })),
+    intervals,
+    no_limit: infinite.length > 0 ? infinite : null,
+    message: shortfall ? `${shortfall}.` : null,
+  };
 }

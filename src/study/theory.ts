@@ -1,12 +1,14 @@
 import { analysed } from '../accuracy/analysed.js';
 import { WHOLE } from '../accuracy/exponents.js';
-import { limitlessFigures, type Limitless } from '../accuracy/limitless.js';
+import { columnOf, namesIn, type Derived } from '../accuracy/output-figures.js';
 import { withSingularities } from '../accuracy/singular-order.js';
+import { figuresText, unboundedFigures, unboundedNotes, type Unbounded } from '../accuracy/verdicts.js';
 import type { Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import type { Model } from '../case/case.js';
 import { misfitsOf, sourceMisfits } from '../diagnostics/exact/misfits.js';
 import { checkPlaces, warnOfJoints } from '../diagnostics/places.js';
+import { spanOf } from '../expression/spans.js';
 import { chordsOf } from '../mesh/chords.js';
 import { edgesOf, edgesOfSet, endsOfEdge } from '../mesh/edges.js';
 import { findGroups } from '../mesh/groups.js';
@@ -17,27 +19,30 @@ import { dirichletEdges } from '../problem/boundary.js';
 import type { Setting } from '../problem/setting.js';
 import type { Result } from './method.js';
 import { outputsOn } from './outputs.js';
+import { figureOf, type Row } from './row.js';
 
 /** What can be said of a solve from the problem alone. */
 export interface Theory {
   /** Of the error in L2. */
   readonly order: number | null;
-  readonly limitless: readonly Limitless[];
+  /** The column names of the figures that have no finite limit. */
+  readonly unbounded: readonly string[];
   readonly notes: readonly string[];
+  /** On those figures, and on the outputs that use them. */
+  readonly unboundedNotes: readonly string[];
 }
 
 /** Tells what is wrong with a model whatever its basis and level. */
 export function warnOfModel({ problem, domain, warnings, probes }: Model, warn: Warn): void {
   for (const warning of [...warnings, ...domain.warnings]) warn(warning);
-  const { setting } = analysed(problem, domain).outline;
-  checkPlaces(setting, probes, warn);
-  if (!domain.file) warnOfJoints(setting, warn);
-  for (const { place, text } of problem.exact ? misfitsOf(analysed(problem, domain).outline) : [])
-    warn(`${place}: ${text}`);
+  const { outline } = analysed(problem, domain);
+  checkPlaces(outline, probes, warn);
+  if (!domain.file) warnOfJoints(outline.setting, warn);
+  for (const { place, text } of problem.exact ? misfitsOf(outline) : []) warn(`${place}: ${text}`);
 }
 
 /** What the singularities of the problem, and its faults, make of a basis's order and of the figures. */
-export function theoryOf(model: Model, { setting, expect }: Result): Theory {
+export function theoryOf(model: Model, { setting, expect }: Result, figures: Partial<Row>): Theory {
   const { problem, domain, probes } = model;
   const [smooth, analysis] = [expect(), analysed(problem, domain)];
   const { singularities } = analysis;
@@ -45,20 +50,52 @@ export function theoryOf(model: Model, { setting, expect }: Result): Theory {
   // An exponent λ holds the order to λ + 1 at most.
   const found =
     problem.exact && misfits.length === 0
-      ? [...singularities.ofSources(), ...singularities.ofExact(problem.exact.expression)]
+      ? singularities.ofExact(problem.exact.expression)
       : singularities.ofProblem(Math.max(1, Number(smooth.order) - 1 - 2 * WHOLE));
   const obstacles = [...misfits, ...(domain.file ? pinchNotes(setting) : [])];
   const { order, note } =
     obstacles.length > 0
       ? { order: null, note: undefined }
       : withSingularities(smooth, setting, found, domain.refinement);
-  const limitless = limitlessFigures(
-    analysis,
+  const ofFigures = unboundedFigures(
+    analysis.outline,
     found,
     probes.map(({ point }) => point),
-    outputsOn(model, setting),
   );
-  return { order, limitless, notes: [...obstacles, ...polygonNotes(model), ...(note ? [note] : [])] };
+  const affected = outputsOn(model, setting).filter((output) =>
+    ofFigures.some(({ name }) => namesIn(output).includes(name)),
+  );
+  const unbounded = [...ofFigures, ...affected.flatMap((output) => unboundedOutput(output, ofFigures, figures) ?? [])];
+  const misleading = affected
+    .map((output) => ({ name: columnOf(output) }))
+    .filter((output) => unbounded.every(({ name }) => name !== output.name));
+  return {
+    order,
+    unbounded: unbounded.map(({ name }) => name),
+    notes: [...obstacles, ...polygonNotes(model), ...(note ? [note] : [])],
+    unboundedNotes: [
+      ...unboundedNotes(unbounded),
+      ...(misleading.length > 0
+        ? [`That enters ${figuresText(misleading)}, whose value here may therefore be far from its limit.`]
+        : []),
+    ],
+  };
+}
+
+/** By extended arithmetic, in which 1/∞ is 0 and ∞ − ∞ is not known. The other figures are those of the row. */
+function unboundedOutput(
+  output: Derived,
+  unbounded: readonly Unbounded[],
+  figures: Partial<Row>,
+): Unbounded | undefined {
+  const used = unbounded.filter(({ name }) => namesIn(output).includes(name));
+  const [lower, upper] = spanOf(output.expression, (name) => {
+    const sign = used.find((figure) => figure.name === name)?.sign;
+    const value = sign === undefined ? (figureOf(figures, name) ?? NaN) : sign * Infinity;
+    return [value, value];
+  });
+  if (lower !== upper || Number.isFinite(lower) || used.some(({ sign }) => sign === 0)) return undefined;
+  return { name: columnOf(output), singularity: used[0].singularity, sign: Math.sign(lower) };
 }
 
 /** Why the errors against "exact" cannot fall to 0, if they cannot. */

@@ -20,6 +20,8 @@ export interface CellAccount {
   readonly slope: number;
   readonly flux: number;
   readonly stiffness: number;
+  /** The norm of f − c·v. */
+  readonly net: number;
   /** What may lie between the points, with round-off: in f − c·v, and in K∇v as the root of an energy. */
   readonly hiddenNet: number;
   readonly hiddenFlux: number;
@@ -72,6 +74,7 @@ export function accountOf(
     slope,
     flux,
     hiddenFlux,
+    net: Math.sqrt(integrate(rule, fine.net, fine.net)),
     integral: fine.integral,
     integralDoubt:
       UNSETTLED * Math.abs(fine.integral - coarse.integral) +

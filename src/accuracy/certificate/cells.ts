@@ -11,7 +11,7 @@ import { squaredDistance } from '../../kernels/portable/corners.js';
 import { approximatesCurve } from '../../mesh/bends.js';
 import { CORNERS, facetPoint, facetTangent } from '../../mesh/cell.js';
 import { edgesOf, endsOfEdge } from '../../mesh/edges.js';
-import { CellMap, outwardNormal, precisionIn } from '../../mesh/mapping.js';
+import { CellMap, determinantAt, outwardNormal, precisionIn } from '../../mesh/mapping.js';
 import { cellCount, endOfFacet, isCurved, ringAt, type Mesh } from '../../mesh/mesh.js';
 import { CellPatches } from '../../mesh/patches.js';
 import { packPoints } from '../../mesh/point.js';
@@ -93,6 +93,11 @@ export interface PulledCell {
   readonly causes: number;
   /** Whether intervals find no bound on some datum, so that its hidden part is only a guess. */
   readonly isUnbounded: boolean;
+  /** Whether that datum is K or its inverse. */
+  readonly mayLoseDiffusion: boolean;
+  /** Whether the map is singular at a corner, as at a cusp, so that the bounds on K do not hold there. */
+  readonly isDegenerate: boolean;
+  readonly hasPointSource: boolean;
 }
 
 /** Gauss points beyond the degree, for the rule that is used and for that which checks it. */
@@ -103,6 +108,8 @@ const BETWEEN_SAMPLES = 2;
 const UNSEEN = 30;
 /** The Jacobian of a polynomial cell comes from differences of its nodes, with about this many times their round-off. */
 const CURVED_ROUND_OFF = 32;
+/** A map is singular where its Jacobian falls to this share of the least at the samples. */
+const DEGENERATE = 1e-3;
 
 export const areaOf = ({ samples: [{ rule, area }] }: PulledCell): number => integrate(rule, area, rule.one);
 
@@ -121,6 +128,7 @@ class CellPuller {
   private readonly sources: Map<number, ReturnType<typeof locateSources>>;
   private readonly exact: ModalRule;
   private readonly sideRules: Required<ModalRule>[];
+  private readonly cornerMap: CellMap;
   private pointRules?: ModalRule[];
   private readonly mapOf = perObject((rule: ModalRule) => new CellMap(this.setting.mesh, 'triangle', rule.points));
   private readonly kernelOf = perObject((material: Material) => compile(materialFormulas(material)));
@@ -142,6 +150,7 @@ class CellPuller {
     this.tiedEdges = new Set(boundary.parts.flatMap(({ condition, edges }) => (isTie(condition) ? edges : [])));
     this.sources = groupBy(locateSources(problem, mesh), ({ cell }) => cell);
     this.exact = exactRule(triangle);
+    this.cornerMap = new CellMap(mesh, 'triangle', packPoints(CORNERS.triangle));
     this.sideRules = SPARE_POINTS.map((spare) => sideRule(triangle.degree, triangle.degree + spare));
   }
 
@@ -184,13 +193,14 @@ class CellPuller {
     const hiddenDiffusion =
       (survey.hiddenDiffusion < Infinity ? survey.hiddenDiffusion : 1) +
       (approximatesCurve(mesh, cell) ? CURVED_ROUND_OFF * precisionIn(mesh, cell) : 0);
+    const pinch = isCurved(mesh, cell) ? this.pinchOf(cell, rule) : 1;
     return {
       samples,
       natural: sides.natural,
       dirichlet: sides.dirichlet,
       tied: sides.tied,
       meanDiffusion,
-      leastStiffness: least / margin / (1 + hiddenDiffusion),
+      leastStiffness: (least * (pinch < DEGENERATE ? 1 : pinch)) / margin / (1 + hiddenDiffusion),
       mostStiffness: most,
       leastReaction: (Math.max(0, ofReaction.least) * smallest) / curvature,
       leastDiffusion: survey.leastDiffusion > 0 ? survey.leastDiffusion : least,
@@ -199,7 +209,19 @@ class CellPuller {
       hiddenSource: hiddenOf(ofSource, source),
       causes: survey.causes | sides.causes,
       isUnbounded: sides.isUnbounded || survey.hiddenDiffusion + ofReaction.hidden + ofSource.hidden === Infinity,
+      mayLoseDiffusion: survey.hiddenDiffusion === Infinity,
+      isDegenerate: pinch < DEGENERATE,
+      hasPointSource: this.sources.has(cell),
     };
+  }
+
+  /** The least Jacobian at the corners of a cell over the least at the points of a rule, if that is below 1. */
+  private pinchOf(cell: number, rule: ModalRule): number {
+    const [atCorners, atSamples] = [this.cornerMap, this.mapOf(rule)].map((map) => {
+      map.reinit(cell);
+      return Math.min(...times(map.count, (q) => determinantAt(map.jacobians, q)));
+    });
+    return Math.min(1, atCorners / atSamples);
   }
 
   private sample(cell: number, material: Material, rule: ModalRule): CellSamples {

@@ -9,6 +9,7 @@ import { addTransposed, setDenseProduct } from '../../linalg/dense.js';
 import { LinearSolver } from '../../linalg/linear-solver.js';
 import { minimumDegree } from '../../linalg/minimum-degree.js';
 import { blocksOf, cellCount } from '../../mesh/mesh.js';
+import { placeText } from '../../mesh/place.js';
 import { measureGalerkin, type Solved } from '../../post/solved.js';
 import { constrainedEdges } from '../../problem/boundary.js';
 import type { Setting } from '../../problem/setting.js';
@@ -67,9 +68,18 @@ export class Certified {
     this.certificate = this.certifier.certify(this.certifier.balanced({ hasData: true }), modes, this.liftings);
   }
 
-  /** Whether intervals bound all the data, without which a certificate is only an estimate. So it is with an axis, where the weight 2πx vanishes. */
+  /** With an axis, where the weight 2πx vanishes, a certificate is only an estimate. So it is with a `flaw`. */
   get isProof(): boolean {
-    return !this.setting.mesh.isRevolved && this.certifier.cells.every(({ isUnbounded }) => !isUnbounded);
+    return !this.setting.mesh.isRevolved && !this.flaw;
+  }
+
+  /** What the certificate needs of a cell and does not have, as a clause. */
+  get flaw(): string | undefined {
+    const { mesh } = this.setting;
+    const unbounded = this.certifier.cells.findIndex(({ isUnbounded }) => isUnbounded);
+    if (unbounded >= 0) return `Intervals find no bound on the data near ${placeText(mesh, unbounded)}`;
+    const degenerate = this.certifier.cells.findIndex(({ isDegenerate }) => isDegenerate);
+    return degenerate >= 0 ? `The cell at ${placeText(mesh, degenerate)} has a cusp or a flat corner` : undefined;
   }
 
   /** Solves with another load, and with no Dirichlet data or jump but that of its `edges`. */

@@ -20,7 +20,7 @@ export interface Lifting {
 }
 
 /** The data is looked at this many round-offs from a vertex, where it is that of its own side. */
-const OFF_THE_VERTEX = 8;
+export const OFF_THE_VERTEX = 8;
 
 /** `modes` are those of v on the cell, and `ends` gives its value at the start of each side. */
 export function liftingOn(

@@ -1,8 +1,9 @@
 import { perObject } from '../../base/cache.js';
 import { Enclosure } from '../../expression/enclosure.js';
 import { SWITCHED, type ValueRange } from '../../expression/ranges.js';
-import { add, constantValue, divide, multiply, ONE, subtract } from '../../expression/tree.js';
+import { add, constantValue, divide, multiply, ONE, subtract, type Expression } from '../../expression/tree.js';
 import type { CellPatches } from '../../mesh/patches.js';
+import { materialFormulas } from '../../problem/coefficients.js';
 import type { Material } from '../../problem/problem.js';
 import { arcIn, type Arc } from './arcs.js';
 
@@ -40,17 +41,17 @@ export function rangesOver(
   return all;
 }
 
-/** Beside the data, a formula that is at least 1 over K's least eigenvalue. */
-const enclosureOf = perObject((material: Material) => {
+/** A formula that is at least 1 over K's least eigenvalue. */
+export const resistanceOf = perObject((material: Material): Expression => {
   const [xx, xy, yy] = material.diffusion.entries;
-  const inverse =
-    constantValue(xy) === 0
-      ? JSON.stringify(xx) === JSON.stringify(yy)
-        ? divide(ONE, xx)
-        : add(divide(ONE, xx), divide(ONE, yy))
-      : divide(add(xx, yy), subtract(multiply(xx, yy), multiply(xy, xy)));
-  return new Enclosure([xx, xy, yy, material.reaction.expression, material.source.expression, inverse]);
+  if (constantValue(xy) !== 0) return divide(add(xx, yy), subtract(multiply(xx, yy), multiply(xy, xy)));
+  if (JSON.stringify(xx) === JSON.stringify(yy)) return divide(ONE, xx);
+  return add(divide(ONE, xx), divide(ONE, yy));
 });
+
+const enclosureOf = perObject(
+  (material: Material) => new Enclosure([...materialFormulas(material), resistanceOf(material)]),
+);
 
 export function surveyCell(material: Material, patches: CellPatches, cell: number): Survey {
   const enclosure = enclosureOf(material);

@@ -9,7 +9,7 @@ import type { Solution } from '../../post/solution.js';
 import type { Analysed } from '../analysed.js';
 import type { Certified } from '../certificate/certified.js';
 import { Grading } from '../grading.js';
-import { hasInfiniteEnergy, singularityText, type Singularity } from '../singularities.js';
+import { hasInfiniteEnergy, singularityText, type Singularity } from '../singularity.js';
 import { distanceFromReference, type Distance } from './distance.js';
 import { Reference } from './reference.js';
 
@@ -129,7 +129,7 @@ export class Ladder {
         h1,
         distance,
         rung,
-        note: `${this.analysis.outline.problem.isAxisymmetric ? 'With an axis the reference has no bound' : 'Intervals find no bound on the data'}, so the errors have none either.`,
+        note: `${this.analysis.outline.problem.isAxisymmetric ? 'With an axis the reference has no bound' : 'Unbounded data or a cusp leaves the reference with no bound'}, so the errors have none either.`,
       };
     return {
       ...{ l2, h1, distance, rung },

@@ -1,0 +1,65 @@
+// How far the round-off in its coordinates moves a mesh off its domain.
+
+import { largestMagnitude } from '../base/arrays.js';
+import { approximatesCurve, bendOf } from '../mesh/bends.js';
+import { boundsOf } from '../mesh/bounds.js';
+import { edgesOf, endsOfEdge, lengthOfEdge } from '../mesh/edges.js';
+import { vertexFinder } from '../mesh/insert.js';
+import { cellCount, cornerPoints, vertexPoint } from '../mesh/mesh.js';
+import { leftOf, packPoints, type Point } from '../mesh/point.js';
+import { isCurvedEdge } from '../problem/normals.js';
+import type { Setting } from '../problem/setting.js';
+import { interfaceEdges } from './fan.js';
+
+/**
+ * The strains of a map that takes the mesh onto the true domain. To first order, each integral over a cell or an edge
+ * changes by that share of its terms (Hadamard's shape derivative).
+ */
+export interface Strains {
+  readonly ofCell: Float64Array;
+  /** The share by which the length of a boundary, an interface or a line source may be off along one edge. */
+  readonly ofEdge: ReadonlyMap<number, number>;
+}
+
+/** A vertex is taken to be off by this share of its coordinates, which is at least two units in their last place. */
+const DISPLACEMENT = 2 * Number.EPSILON;
+/** The angle through which a side of a polynomial cell is taken to turn. */
+const POLYNOMIAL_TURN = 1 / 2;
+
+/** A coordinate with few binary digits, such as a whole number, is taken to be exactly what was meant. */
+export const displacementOf = (coordinate: number): number =>
+  Math.fround(coordinate) === coordinate ? 0 : DISPLACEMENT * Math.abs(coordinate);
+
+/** For a mesh of triangles. `corners` are the points that may be displaced along their sides too. */
+export function strainsOf(setting: Setting, corners: readonly Point[]): Strains {
+  const { mesh, boundary } = setting;
+  const edges = edgesOf(mesh);
+  const cornerVertices = new Set(corners.map(vertexFinder(mesh)).filter((vertex) => vertex >= 0));
+  const ofCell = new Float64Array(cellCount(mesh));
+  const ofEdge = new Map<number, number>();
+  const borders = [...edges.onBoundary(), ...boundary.parts.flatMap((part) => part.edges), ...interfaceEdges(setting)];
+  for (const edge of new Set(borders)) {
+    const [from, to] = endsOfEdge(mesh, edge);
+    const axis = isCurvedEdge(mesh, edge) ? -1 : [0, 1].findIndex((k) => from[k] === to[k]);
+    const across = axis < 0 ? DISPLACEMENT * largestMagnitude([...from, ...to]) : displacementOf(from[axis]);
+    for (const facet of edges.facets(edge)) {
+      const height = Math.max(...cornerPoints(mesh, facet >> 2).map((corner) => distanceFromLine(from, to, corner)));
+      ofCell[facet >> 2] += across / height;
+    }
+    // A curve changes its length where it turns, and where it ends.
+    const facet = edges.firstFacet[edge];
+    const turn = approximatesCurve(mesh, facet >> 2) ? POLYNOMIAL_TURN : 2 * Math.abs(bendOf(mesh, facet)[0]);
+    const ends = edges.ends(edge).filter((vertex) => cornerVertices.has(vertex));
+    const along = largestMagnitude(ends.flatMap((vertex) => vertexPoint(mesh, vertex).map(displacementOf)));
+    ofEdge.set(edge, (across * turn + along) / lengthOfEdge(mesh, edge));
+  }
+  mesh.corners.forEach((vertex, facet) => {
+    if (!cornerVertices.has(vertex)) return;
+    const [x, y] = vertexPoint(mesh, vertex).map(displacementOf);
+    const { left, right, bottom, top } = boundsOf(packPoints(cornerPoints(mesh, facet >> 2)));
+    ofCell[facet >> 2] += x / (right - left) + y / (top - bottom);
+  });
+  return { ofCell, ofEdge };
+}
+
+const distanceFromLine = (from: Point, to: Point, point: Point): number => Math.abs(leftOf(from, to, point));

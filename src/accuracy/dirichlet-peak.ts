@@ -1,0 +1,94 @@
+// The greatest Dirichlet value on some cells. The data is known, so no solution is needed for it.
+
+import { times } from '../base/arrays.js';
+import { perObject } from '../base/cache.js';
+import { compile } from '../expression/compile.js';
+import type { Expression } from '../expression/tree.js';
+import { facetPoint } from '../mesh/cell.js';
+import { CellMap, precisionIn } from '../mesh/mapping.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { placeOnFacet } from '../mesh/place.js';
+import { packPoints, type Point } from '../mesh/point.js';
+import type { DirichletSide } from './certificate/cells.js';
+import type { Certified } from './certificate/certified.js';
+import { OFF_THE_VERTEX } from './certificate/lifting.js';
+import { ROUND_OFF } from './certificate/residual.js';
+import { TO_THE_LIMIT } from './powers.js';
+
+/** Where the greatest value of u, or of −u, lies. */
+export interface Summit {
+  readonly lower: number;
+  readonly upper: number;
+  readonly point: Point;
+  /** The cell that is to blame for the difference. */
+  readonly cell: number;
+}
+
+/** A side is sampled at this many intervals for each degree. A peak is then narrowed to a quarter so many times. */
+const SAMPLES_PER_DEGREE = 4;
+const NARROWINGS = 14;
+
+const kernelOf = perObject((data: Expression) => compile([data]));
+
+/** Of `sign` times the data. Undefined if these cells have no Dirichlet side. */
+export function dirichletPeak(certified: Certified, cells: readonly number[], sign: number): Summit | undefined {
+  const { mesh } = certified.setting;
+  const intervals = SAMPLES_PER_DEGREE * certified.degree;
+  let best: Summit | undefined;
+  let widest: Summit | undefined;
+  for (const cell of cells) {
+    for (const side of certified.certifier.cells[cell].dirichlet) {
+      const summit = peakOnSide(mesh, cell, side, sign, intervals, best?.lower ?? -Infinity);
+      if (!best || summit.lower > best.lower) best = summit;
+      if (!widest || summit.upper > widest.upper) widest = summit;
+    }
+  }
+  return best && widest && { ...best, upper: widest.upper, cell: widest.cell };
+}
+
+/** Only the peaks that could pass `floor` are narrowed. */
+function peakOnSide(
+  mesh: Mesh,
+  cell: number,
+  { side, data, hidden }: DirichletSide,
+  sign: number,
+  intervals: number,
+  floor: number,
+): Summit {
+  const pointAt = (share: number): Point => placeOnFacet(mesh, 4 * cell + side, share);
+  if (data.kind === 'number') return { lower: sign * data.value, upper: sign * data.value, point: pointAt(1 / 2), cell };
+  const heightsAt = (shares: readonly number[]): number[] => {
+    const map = new CellMap(mesh, 'triangle', packPoints(shares.map((t) => facetPoint('triangle', side, t))));
+    const values = new Float64Array(shares.length);
+    map.reinit(cell);
+    kernelOf(data)(map.points, values);
+    return Array.from(values, (value) => (Number.isNaN(value) ? -Infinity : sign * value));
+  };
+  const spread = (from: number, to: number, count: number): number[] =>
+    times(count + 1, (k) => from + ((to - from) * k) / count);
+  // At a vertex itself the formula may take the branch of the next side.
+  const inset = Math.min(1 / 16, OFF_THE_VERTEX * precisionIn(mesh, cell));
+  const shares = spread(inset, 1 - inset, intervals);
+  const heights = heightsAt(shares);
+  let height = Math.max(...heights);
+  let share = shares[heights.indexOf(height)];
+  heights.forEach((centre, k) => {
+    const beside = [Math.max(0, k - 1), Math.min(intervals, k + 1)];
+    const [before, after] = beside.map((other) => heights[other]);
+    const reach = 2 * centre - Math.min(before, after);
+    if (centre < Math.max(before, after) || !(reach > Math.max(floor, height) + ROUND_OFF * Math.abs(centre))) return;
+    let [from, to] = beside.map((other) => shares[other]);
+    for (let step = 0; step < NARROWINGS; step++) {
+      const finer = spread(from, to, 8);
+      const finerHeights = heightsAt(finer);
+      const top = finerHeights.indexOf(Math.max(...finerHeights));
+      if (finerHeights[top] > height) [height, share] = [finerHeights[top], finer[top]];
+      [from, to] = [finer[Math.max(0, top - 1)], finer[Math.min(8, top + 1)]];
+    }
+  });
+  const [afterStart, beforeEnd] = heightsAt([4 * inset, 1 - 4 * inset]);
+  const limitAt = (near: number, far: number): number => near + TO_THE_LIMIT * Math.max(0, near - far) || -Infinity;
+  const highest = Math.max(height, limitAt(heights[0], afterStart), limitAt(heights[intervals], beforeEnd));
+  const roundOff = ROUND_OFF * Math.max(...heights.filter(Number.isFinite).map(Math.abs));
+  return { lower: height - roundOff, upper: highest + hidden + roundOff, point: pointAt(share), cell };
+}

@@ -1,0 +1,115 @@
+// The loop that solves on better and better spaces until every figure has its digits.
+
+import { sumOf } from '../base/arrays.js';
+import { SolveError } from '../base/errors.js';
+import type { FigureSet } from './all-figures.js';
+import type { Certified } from './certificate/certified.js';
+import { FLOOR, isZero, referenceSize, ZERO } from './digits.js';
+import { areDisjoint, type Figure } from './figure.js';
+import type { Demand, Grading, Obstacle } from './grading.js';
+
+/** A figure, and the half-width that its digits ask for. */
+export interface Judged {
+  readonly figure: Figure;
+  readonly goal: number;
+  /** The half-width over the goal. */
+  readonly excess: number;
+  /** Whether it is an estimate that has no value in common with that of the solve before. */
+  readonly hasMoved: boolean;
+}
+
+/** One solve, with its requested figures. */
+export interface Attempt {
+  readonly figures: FigureSet;
+  readonly judged: readonly Judged[];
+  /** The solve from which it was refined. */
+  readonly previous?: FigureSet;
+  /** The largest excess. */
+  readonly excess: number;
+}
+
+export interface SearchOptions {
+  readonly digits: number;
+  readonly grading: Grading;
+  figuresOf(certified: Certified): FigureSet;
+  /** The figures that must have the digits. */
+  requested(figures: FigureSet): Figure[];
+  progress?(dofs: number, digits: number): void;
+}
+
+/** The search ends when this many steps have not narrowed the intervals by that factor. */
+const PATIENCE = 3;
+const MIN_GAIN = 1.3;
+/** Ten times what a hard case takes. */
+const MAX_STEPS = 100;
+/** Once the digits are there, so many steps may go to an estimate that has moved, or to an output that may be 0. */
+const MAX_EXTRA_STEPS = 3;
+/** An output that may be 0 is refined by this factor in a step, from a solve with fewer dofs than this. */
+const TOWARD_ZERO = 1e3;
+const CHEAP_DOFS = 20_000;
+
+/** Gives the best attempt, and what stood in the way of a better one. */
+export function search(
+  start: FigureSet,
+  options: SearchOptions,
+  beforeStart?: FigureSet,
+): { best: Attempt; obstacle?: Obstacle } {
+  const { grading, figuresOf } = options;
+  let latest = judge(start, beforeStart, options);
+  let best = latest;
+  let mark = shortfallOf(latest);
+  let idleSteps = 0;
+  let extraSteps = 0;
+  for (let step = 0; step < MAX_STEPS && idleSteps < PATIENCE; step++) {
+    const demands = demandsOf(latest);
+    if (latest.excess <= 1 && (demands.length === 0 || extraSteps++ === MAX_EXTRA_STEPS)) break;
+    const previous = latest.figures;
+    const next = grading.tryFiner(previous.certified, demands, (finer) => judge(figuresOf(finer), previous, options));
+    if (typeof next === 'string') return { best, obstacle: next };
+    latest = next;
+    if (latest.excess <= 1 || shortfallOf(latest) < shortfallOf(best)) best = latest;
+    if (shortfallOf(latest) + Math.log(MIN_GAIN) < mark) {
+      mark = shortfallOf(latest);
+      idleSteps = 0;
+    } else if (latest.excess > 1 && latest.judged.every(({ excess }) => excess < 10 ** (options.digits - 1))) {
+      // While a figure has no digit, finer meshes may still be finding the solution.
+      idleSteps++;
+    }
+  }
+  return { best, obstacle: 'precision' };
+}
+
+/** The digits that all figures lack together, as a natural logarithm. One that is stuck does not hide the others' gains. */
+const shortfallOf = ({ judged }: Attempt): number => sumOf(judged, ({ excess }) => Math.log(Math.max(1, excess)));
+
+function judge(figures: FigureSet, previous: FigureSet | undefined, options: SearchOptions): Attempt {
+  const { digits, requested, progress } = options;
+  const current = requested(figures);
+  const earlier = previous ? requested(previous) : [];
+  const judged = current.map((figure, k): Judged => {
+    const goal = 10 ** -digits * referenceSize(figure, current, figures.meanMagnitude);
+    // An output that has no interval yet has no digit.
+    const excess = figure.halfWidth === Infinity ? 10 ** (digits - 1 / 2) : figure.halfWidth && figure.halfWidth / goal;
+    return { figure, goal, excess, hasMoved: !figure.isProved && k < earlier.length && areDisjoint(figure, earlier[k]) };
+  });
+  const excess = Math.max(0, ...judged.map((entry) => entry.excess));
+  if (Number.isNaN(excess)) throw new SolveError('the bounds overflow; state the problem in other units.');
+  progress?.(figures.certified.solved.dofs, digits - Math.log10(excess));
+  return { figures, judged, previous, excess };
+}
+
+function demandsOf({ figures, judged }: Attempt): Demand[] {
+  const isCheap = figures.certified.solved.dofs < CHEAP_DOFS;
+  return judged.flatMap(({ figure, goal, hasMoved }) => {
+    const { name, halfWidth, ofCoordinates, scale, shares, linear } = figure;
+    let wanted = goal;
+    if (hasMoved) wanted = Math.min(wanted, halfWidth / 4);
+    if (halfWidth === Infinity) wanted = sumOf(shares, Number) / TOWARD_ZERO;
+    // An output that is merely small shows itself on a finer mesh, and then gets its own digits.
+    else if (isCheap && name.startsWith('output_') && isZero(figure))
+      wanted = Math.min(wanted, Math.max(ZERO * scale, halfWidth / TOWARD_ZERO));
+    if (!(halfWidth > wanted)) return [];
+    const refinable = Math.max(wanted - ofCoordinates, ofCoordinates / 4, halfWidth < Infinity ? FLOOR * scale : 0);
+    return sumOf(shares, Number) > refinable ? { shares, linear, goal: refinable } : [];
+  });
+}

@@ -1,0 +1,40 @@
+import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { grouped } from '../base/text.js';
+import { SINGULAR, SWITCHED } from '../expression/ranges.js';
+import { placeText } from '../mesh/place.js';
+import type { Certified } from './certificate/certified.js';
+import type { Figure } from './figure.js';
+import type { Grading, Obstacle } from './grading.js';
+
+/** Why a figure lacks digits, and the remedy, in words that follow "since". `budget` is in dofs. */
+export function shortfallReason(
+  { shares, halfWidth, ofCoordinates }: Figure,
+  certified: Certified,
+  grading: Grading,
+  obstacle: Obstacle | undefined,
+  budget: number,
+): string {
+  if (2 * ofCoordinates > halfWidth)
+    return 'the coordinates of the domain have too few digits left for its smallest parts. Ask for fewer digits, or move the domain to the origin';
+  const { mesh } = certified.setting;
+  const { cells } = certified.certifier;
+  /** The worst of some cells, if they hold most of the half-width. */
+  const blamed = (counts: (cell: number) => boolean): string | undefined => {
+    const counted = shares.map((share, cell) => (counts(cell) ? share : 0));
+    if (2 * sumOf(counted, Number) <= sumOf(shares, Number)) return undefined;
+    return placeText(mesh, counted.indexOf(largestMagnitude(counted)));
+  };
+  const tips = new Set(mesh.corners.filter((vertex, facet) => vertex >= 0 && grading.isSliver(facet >> 2, mesh)));
+  const cusp = blamed((cell) => mesh.corners.subarray(4 * cell, 4 * cell + 3).some((vertex) => tips.has(vertex)));
+  if (cusp) return `the cells in the cusp at ${cusp} are as thin as round-off allows. Ask for fewer digits`;
+  const smallest = blamed((cell) => grading.isFinal(cell, mesh));
+  if (smallest)
+    return `the solution is so singular at ${smallest} that the cells there are as small as the digits of their coordinates allow. Ask for fewer digits, or put that point at the origin`;
+  const switched = blamed((cell) => (cells[cell].causes & SWITCHED) > 0);
+  if (switched)
+    return `the data jumps or has a kink along a curve inside cells, as at ${switched}. Use a mesh with edges along it`;
+  const singular = blamed((cell) => (cells[cell].causes & SINGULAR) > 0);
+  if (singular) return `the data is singular at ${singular}. Ask for fewer digits`;
+  if (obstacle === 'budget') return `a finer solution would pass the budget of ${grouped(budget)} dofs. Raise --dofs`;
+  return 'round-off has taken over. Ask for fewer digits';
+}

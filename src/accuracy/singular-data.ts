@@ -1,0 +1,206 @@
+// Where the formulas of a problem are singular, and what that makes of its solution.
+
+import { times } from '../base/arrays.js';
+import { Enclosure } from '../expression/enclosure.js';
+import { magnitudeOf, SINGULAR } from '../expression/ranges.js';
+import type { Expression } from '../expression/tree.js';
+import { boundsOf, boxAround } from '../mesh/bounds.js';
+import { placeOnOutline } from '../mesh/cell.js';
+import { edgesOf, endsOfEdge } from '../mesh/edges.js';
+import { locate, type Location } from '../mesh/locate.js';
+import { cellCount, cornerPoints, extentOf, kindOf } from '../mesh/mesh.js';
+import { placeOf } from '../mesh/place.js';
+import { moved, type Point } from '../mesh/point.js';
+import { isOnAxis } from '../problem/axis.js';
+import { dirichletEdges, type BoundaryPart } from '../problem/boundary.js';
+import { sideFormulas, type Material } from '../problem/problem.js';
+import type { Setting } from '../problem/setting.js';
+import { resistanceOf } from './certificate/survey.js';
+import { hasBoundedSlope, isNear, powerAt, RADII, SAME_PLACE, singularPoints, type Power } from './powers.js';
+import { GUESSED_EXPONENT, type Singularity } from './singularity.js';
+
+/** A place where a formula may be singular. It has no exponent if the formula proves smooth. */
+export type Suspect = Omit<Singularity, 'exponent' | 'dualGain'> & { readonly exponent?: number };
+
+/** A point at which interval arithmetic finds a pole or a branch point of a formula. */
+interface Site {
+  readonly point: Point;
+  readonly isLine: boolean;
+  /** The edge of the boundary that it lies on. */
+  readonly edge?: number;
+  /** The least power that the formula has in any direction; undefined if it is smooth. */
+  readonly power?: Power;
+  /** A point in that direction. */
+  readonly toward: Point;
+  readonly covers: (point: Point) => boolean;
+}
+
+/** Inside both reference cells, and off their lines of symmetry. */
+const OFF_CENTRE: Point = [0.29, 0.37];
+/** Directions all round a point, none along an axis or a diagonal. */
+const COMPASS = times(8, (k): Point => [Math.cos(0.37 + (k * Math.PI) / 4), Math.sin(0.37 + (k * Math.PI) / 4)]);
+
+/** Each derivative in the equation makes u one order smoother than the datum. */
+export class SingularData {
+  private readonly size: number;
+
+  constructor(private readonly setting: Setting) {
+    this.size = extentOf(setting.mesh);
+  }
+
+  /** From the coefficients, the source and the boundary data. */
+  ofProblem(): Suspect[] {
+    const materials = [...this.setting.samples.keys()];
+    const suspects = [
+      ...this.ofDiffusion(),
+      ...materials.flatMap((material) => [...this.ofReaction(material), ...this.ofSource(material)]),
+      ...this.setting.boundary.parts.flatMap((part) => this.ofCondition(part)),
+    ];
+    // A singular c or α multiplies u, so it may cancel the singular data beside it.
+    const factors = suspects.filter(({ isAvoidable }) => isAvoidable);
+    return suspects.map((suspect) =>
+      factors.some(({ covers }) => covers?.(suspect.point)) ? { ...suspect, isAvoidable: true } : suspect,
+    );
+  }
+
+  /** The corner analysis needs a K that tends to a positive, finite limit in each sector. */
+  ofDiffusion(): Suspect[] {
+    return [...this.setting.samples.keys()].flatMap((material) => {
+      const formulas = [...new Set(material.diffusion.entries), resistanceOf(material)];
+      const enclosure = new Enclosure(formulas);
+      return formulas.flatMap((formula) =>
+        this.sitesOf(formula, material).map((site): Suspect => {
+          if (!site.power || site.power.exponent > 0) return this.suspectAt(site, 1, 'the singular diffusion at');
+          const isBounded = enclosure.over(this.boxAt(site.point)).every((range) => magnitudeOf(range) < Infinity);
+          if (isBounded) return unknownAt(site, 'gradient', 'the diffusion that has no single limit at');
+          return unknownAt(site, 'solution', `the diffusion that may vanish or be infinite ${placeWords(site)}`);
+        }),
+      );
+    });
+  }
+
+  /** From a formula that is the solution itself. */
+  ofExact(exact: Expression): Suspect[] {
+    return this.sitesOf(exact).map((site) => {
+      const suspect = this.suspectAt(site, 0, 'the point');
+      if (suspect.exponent !== 1 || suspect.unknown) return suspect;
+      return { ...suspect, logarithm: hasBoundedSlope(exact, site.point, site.toward, this.size) ? 'absent' : undefined };
+    });
+  }
+
+  /** A reaction that has no integral forces u to 0, and changes the exponents. */
+  private ofReaction(material: Material): Suspect[] {
+    return this.sitesOf(material.reaction.expression, material).map((site) =>
+      isIntegrable(site)
+        ? { ...this.suspectAt(site, 2, 'the singular reaction at'), isAvoidable: true }
+        : unknownAt(site, 'solution', `the reaction that is so singular ${placeWords(site)}`),
+    );
+  }
+
+  /** Along a Dirichlet side the test functions vanish, so the source may be one power more singular there. */
+  private ofSource(material: Material): Suspect[] {
+    return this.sitesOf(material.source.expression, material).map((site) => {
+      const isOnDirichlet = site.edge !== undefined && dirichletEdges(this.setting.boundary).includes(site.edge);
+      const isOnAxisLine = this.setting.mesh.isRevolved && isOnAxis(this.setting.mesh, site.point[0]);
+      if (!isIntegrable({ ...site, isLine: site.isLine && !isOnDirichlet && !isOnAxisLine }))
+        return unknownAt(site, 'solution', `the source that is so singular ${placeWords(site)}`);
+      const suspect = this.suspectAt(site, 2, 'the singular source at');
+      // Across a line of the plane u″ = 1/d, which always has the logarithm.
+      return site.isLine && !isOnAxisLine ? { ...suspect, logarithm: undefined } : suspect;
+    });
+  }
+
+  private ofCondition({ condition, edges }: BoundaryPart): Suspect[] {
+    const { problem, mesh } = this.setting;
+    const isDirichlet = condition.kind === 'dirichlet';
+    const formulas = sideFormulas(condition, problem.material, problem).slice(0, isDirichlet ? 1 : 4);
+    return formulas.flatMap((formula, index) => {
+      if (formula.kind !== 'apply') return [];
+      const enclosure = new Enclosure([formula]);
+      const isAlpha = !isDirichlet && index === 0;
+      return edges.flatMap((edge) => {
+        const ends = endsOfEdge(mesh, edge);
+        return singularPoints(enclosure, ends[0], ends[1], 'line').points.map((found): Suspect => {
+          const point = ends.find((end) => isNear(end, found, this.size)) ?? found;
+          const toward = point === ends[0] ? ends[1] : ends[0];
+          const power = powerAt(formula, point, toward, this.size, false);
+          const covers = (other: Point): boolean => isNear(point, other, this.size);
+          const site = { point, toward, power, covers, isLine: false };
+          if (!isDirichlet && power && power.exponent <= -1)
+            return unknownAt(site, 'solution', 'the boundary data that is so singular at');
+          return { ...this.suspectAt(site, isDirichlet ? 0 : 1, 'the singular boundary data at'), isAvoidable: isAlpha };
+        });
+      });
+    });
+  }
+
+  /** `gain` is how many orders smoother u is than the formula. */
+  private suspectAt(site: Site, gain: number, causeAtPoint: string): Suspect {
+    const { point, isLine, power, covers } = site;
+    const cause = isLine ? `the ${site.edge === undefined ? 'line' : 'side'} through` : causeAtPoint;
+    if (!power) return { point, cause };
+    const exponent = power.exponent + gain;
+    const suspect = { point, cause, exponent, covers, isLine };
+    if (power.isExact) return exponent === 1 ? { ...suspect, logarithm: 'unknown' } : suspect;
+    const mixed = `the formula that follows no single power ${placeWords(site)}`;
+    if (exponent > 1) return { ...suspect, cause: mixed, unknown: 'order' };
+    return unknownAt(site, exponent > (isLine ? 1 / 2 : 0) ? 'gradient' : 'solution', mixed);
+  }
+
+  /** Only those that the cells of a `material` reach, if one is given. */
+  private sitesOf(formula: Expression, material?: Material): Site[] {
+    if (formula.kind !== 'apply') return [];
+    const { mesh } = this.setting;
+    const { left, right, bottom, top } = boundsOf(mesh.points);
+    const enclosure = new Enclosure([formula]);
+    const { points, isLine } = singularPoints(enclosure, [left, bottom], [right, top], 'box');
+    const covers = (point: Point): boolean => (enclosure.over(this.boxAt(point))[0].causes & SINGULAR) > 0;
+    return locate(mesh, points).flatMap((location, k) => {
+      if (!location) return [];
+      const point = points[k];
+      const sites = this.directionsFrom(point, location.cell, isLine, material).map((toward) => ({
+        point,
+        isLine,
+        toward,
+        covers,
+        edge: this.boundaryEdgeAt(location),
+        power: powerAt(formula, point, toward, this.size, true),
+      }));
+      const exponentOf = ({ power }: Site): number => power?.exponent ?? Number.MAX_VALUE;
+      return sites.sort((a, b) => exponentOf(a) - exponentOf(b)).slice(0, 1);
+    });
+  }
+
+  /** Points toward which a formula is followed, since a switch may leave it singular on one side alone. */
+  private directionsFrom(point: Point, cell: number, isLine: boolean, material?: Material): Point[] {
+    const { mesh, materials } = this.setting;
+    const hasMaterial = (other: number): boolean => !material || materials.list[materials.ofCell[other]] === material;
+    const touches = (other: number): boolean =>
+      other === cell || cornerPoints(mesh, other).some((corner) => isNear(corner, point, this.size));
+    const cells = isLine ? [] : times(cellCount(mesh), Number).filter((other) => touches(other) && hasMaterial(other));
+    const directions = isLine ? [COMPASS[1], COMPASS[5]] : COMPASS;
+    const around = directions.map((direction) => moved(point, direction, RADII[RADII.length - 1] * this.size));
+    const locations = locate(mesh, around);
+    const inside = around.filter((_, k) => locations[k] && hasMaterial(locations[k].cell));
+    return [...cells.map((other) => placeOf(mesh, other, OFF_CENTRE)), ...inside];
+  }
+
+  private boundaryEdgeAt({ cell, reference }: Location): number | undefined {
+    const edges = edgesOf(this.setting.mesh);
+    const side = placeOnOutline(kindOf(this.setting.mesh, cell), reference);
+    const edge = side && edges.ofFacet[4 * cell + side.facet];
+    return edge !== undefined && edges.secondFacet[edge] < 0 ? edge : undefined;
+  }
+
+  private boxAt(point: Point): number[] {
+    return boxAround(point, SAME_PLACE * this.size);
+  }
+}
+
+const placeWords = ({ isLine }: Site): string => (isLine ? 'along the line through' : 'at');
+
+const isIntegrable = ({ power, isLine }: Site): boolean => !power || power.exponent > (isLine ? -1 : -2);
+
+function unknownAt({ point, isLine, covers }: Site, unknown: 'solution' | 'gradient', cause: string): Suspect {
+  return { point, isLine, covers, unknown, cause, exponent: GUESSED_EXPONENT };
+}

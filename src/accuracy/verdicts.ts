@@ -1,0 +1,109 @@
+// The figures that get no interval: those that are known to have no finite limit, and those of which nothing is known.
+
+import { groupBy } from '../base/arrays.js';
+import { endsOfEdge } from '../mesh/edges.js';
+import { extentOf } from '../mesh/mesh.js';
+import { between, shareAlong, type Point } from '../mesh/point.js';
+import { dirichletEdges } from '../problem/boundary.js';
+import type { Outline } from './outline.js';
+import { isNear } from './powers.js';
+import { hasInfiniteEnergy, hasInfiniteGradient, singularityText, type Singularity } from './singularity.js';
+
+/** A figure that has no finite limit, by the name of its CSV column. */
+export interface Unbounded {
+  readonly name: string;
+  readonly singularity: Singularity;
+  /** 1 for +∞ and −1 for −∞. It is 0 where the sign is not known, or where values from different sides disagree. */
+  readonly sign: number;
+}
+
+/** A figure of which nothing is claimed. The reason completes a sentence after "since". */
+export interface Unknown {
+  readonly name: string;
+  readonly reason: string;
+}
+
+/** The strongest singularity must come first. */
+export function unboundedFigures(
+  outline: Outline,
+  singularities: readonly Singularity[],
+  probes: readonly Point[],
+): Unbounded[] {
+  const size = extentOf(outline.mesh);
+  const found = new Map<string, Unbounded>();
+  for (const singularity of singularities.filter(({ unknown }) => !unknown)) {
+    const { point, exponent, strength = 0 } = singularity;
+    const add = (name: string, sign: number): void => {
+      const earlier = found.get(name) ?? { name, singularity, sign };
+      found.set(name, earlier.sign === sign ? earlier : { ...earlier, sign: 0 });
+    };
+    if (hasInfiniteGradient(singularity)) add('max_gradient', 1);
+    if (hasInfiniteEnergy(singularity)) add('energy', 1);
+    if (strength !== 0) add(strength > 0 ? 'max_u' : 'min_u', Math.sign(strength));
+    probes.forEach((probe, k) => exponent <= 0 && isNear(probe, point, size) && add(`probe_${k + 1}`, Math.sign(strength)));
+    for (const [name, sign] of unboundedFluxes(outline, singularity)) add(`flux_${name}`, sign);
+  }
+  return [...found.values()];
+}
+
+/** The names of the boundaries, with the signs. The flux density goes as r^(λ − 1), and on the axis as r^λ. */
+function unboundedFluxes(outline: Outline, singularity: Singularity): [string, number][] {
+  const { point, exponent, jump, isLine, isOnAxis, logarithm } = singularity;
+  const diverges = exponent + (isOnAxis ? 1 : 0) <= (isLine ? 1 : 0);
+  if (!diverges || logarithm) return [];
+  const { mesh } = outline;
+  const touching = dirichletEdges(outline.setting.boundary).filter((edge) => {
+    const [from, to] = endsOfEdge(mesh, edge);
+    return isNear(point, between(from, to, Math.max(0, Math.min(1, shareAlong(from, to, point)))), extentOf(mesh));
+  });
+  return [...outline.namedOn(mesh)].flatMap(([name, edges]): [string, number][] => {
+    // What flows in on one side of a jump flows out on the other, so a name that has both keeps a finite sum.
+    if (jump) {
+      const sign = Number(edges.has(jump.higher)) - Number(edges.has(jump.lower));
+      return sign === 0 ? [] : [[name, sign]];
+    }
+    const named = touching.filter((edge) => edges.has(edge)).length;
+    return named > 0 && !singularity.strength && (isLine || named < touching.length) ? [[name, 0]] : [];
+  });
+}
+
+export const notAnalysed = (singularity: Singularity): string =>
+  singularity.unknown
+    ? `the analysis of singularities does not cover ${singularityText(singularity)}`
+    : `it is not known whether there is a finite limit near ${singularityText(singularity)}`;
+
+const WORDING: [RegExp, string][] = [
+  [/^max_gradient$/, 'the gradient'],
+  [/^(energy|integral)$/, 'the $1'],
+  [/^max_u$/, 'the greatest u'],
+  [/^min_u$/, 'the least u'],
+  [/^flux_/, 'the flux through '],
+  [/^floating_/, 'u on '],
+  [/^probe_/, 'u at probe '],
+  [/^output_/, 'the output '],
+];
+
+/** "the gradient, the energy and the greatest u" */
+export function figuresText(figures: readonly { name: string }[]): string {
+  const words = figures.map(({ name }) => {
+    const [pattern, replacement] = WORDING.find(([start]) => start.test(name)) ?? [name, name];
+    return name.replace(pattern, replacement);
+  });
+  return words.length > 1 ? `${words.slice(0, -1).join(', ')} and ${words.at(-1)}` : words[0];
+}
+
+/** One sentence for each singularity. */
+export function unboundedNotes(figures: readonly Unbounded[]): string[] {
+  return [...groupBy(figures, ({ singularity }) => singularity)].map(([singularity, caused]) => {
+    const verb = caused.length > 1 ? 'have' : 'has';
+    const unless = singularity.isAvoidable ? ', unless the data happens to leave out the singular term' : '';
+    return `Because of ${singularityText(singularity)}, ${figuresText(caused)} ${verb} no finite limit${unless}.`;
+  });
+}
+
+/** One sentence for each reason. */
+export function unknownNotes(figures: readonly Unknown[]): string[] {
+  return [...groupBy(figures, ({ reason }) => reason)].map(
+    ([reason, unknown]) => `No interval is given for ${figuresText(unknown)}, since ${reason}.`,
+  );
+}
