@@ -124,13 +124,15 @@ describe('off a grid', () => {
   });
 
   it.each(['quadratic', 'P3', 'bicubic', 'crouzeix-raviart'])(
-    '%s gives it on thin cells, in as few iterations as on square ones',
+    '%s gives it on thin cells, in nearly as few iterations as on square ones: half as many again at most',
     (spec) => {
       const { discrete, iterations } = expectTextbook({ mesh: { cells: 40, grading: 3 }, equation }, spec, {
         method: 'multigrid',
       });
       expect(difficultiesOf(discrete).partners).toBeDefined();
-      expect(iterations).toBeLessThan(25);
+      const onSquares = expectTextbook({ mesh: { cells: 40 }, equation }, spec, { method: 'multigrid' });
+      expect(difficultiesOf(onSquares.discrete).partners).toBeUndefined();
+      expect(iterations).toBeLessThanOrEqual(1.5 * onSquares.iterations);
     },
   );
 
