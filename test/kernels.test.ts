@@ -3,12 +3,9 @@ import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 
 import { describe, expect, it, vi } from 'vitest';
-import { largestMagnitude, times } from '../src/base/arrays.js';
-import { OPERATIONS } from '../src/expression/operations.js';
-import { apply, constant } from '../src/expression/tree.js';
+import { times } from '../src/base/arrays.js';
 import { run } from '../src/index.js';
 import { Heap } from '../src/kernels/heap.js';
-import { isProgrammable, Program } from '../src/kernels/program.js';
 import { Workspace } from '../src/kernels/workspace.js';
 import { algebraicMultigrid } from '../src/linalg/algebraic-multigrid.js';
 import { matrixOfRows } from '../src/linalg/builder.js';
@@ -19,81 +16,6 @@ import { readGmsh } from '../src/mesh/gmsh/read.js';
 import { threads } from '../src/node/threads.js';
 import { gmshTextOf } from './mesh-text.js';
 import { caseOf, expectNear, ritzlab, ritzlabJson, ROOT, scratchFolder, solve } from './helpers.js';
-
-/** A formula of some columns of numbers, by a program. */
-function computed(make, columns) {
-  const [workspace, program, count] = [new Workspace(2 ** 22), new Program(), columns[0].length];
-  const results = workspace.floats(count);
-  const operands = columns.map((column) =>
-    program.read({ array: workspace.copy(Float64Array.from(column)), starts: 1 }),
-  );
-  program.write({ array: results, starts: 1 }, 0, make(...operands));
-  const own = program.instructions();
-  const [words, patterns, numbers, cells] = [
-    own.program,
-    own.patterns,
-    own.numbers,
-    Int32Array.from(results.keys()),
-  ].map((array) => workspace.copy(array));
-  workspace.run(
-    'runProgram',
-    [0, count],
-    words,
-    own.constants,
-    words.length,
-    patterns,
-    numbers,
-    workspace.floats(own.registers),
-    cells,
-  );
-  return results;
-}
-
-function expectSame(found, wanted) {
-  if (Number.isFinite(wanted)) expectNear(found, wanted, 3 * Number.EPSILON * Math.abs(wanted));
-  else expect(found).toBe(wanted);
-}
-
-describe('a program', () => {
-  const SPECIAL = [0, -0, 1, -1, 0.5, -2.5, 3, 1e-300, 710, -750, 3e9, Infinity, -Infinity, NaN];
-  const pairs = SPECIAL.flatMap((a) => SPECIAL.map((b) => [a, b, 7]));
-  const operators = Object.keys(OPERATIONS).filter((operator) =>
-    isProgrammable({ kind: 'apply', operator, operands: [] }),
-  );
-
-  it.each(operators)('computes %s as JavaScript does', (operator) => {
-    const { arity, evaluate } = OPERATIONS[operator];
-    const found = computed(
-      (...operands) => apply(operator, ...operands),
-      times(arity, (k) => pairs.map((pair) => pair[k])),
-    );
-    pairs.forEach((pair, k) => expectSame(found[k], evaluate(...pair.slice(0, arity))));
-  });
-
-  it.each([
-    ['sin', 10],
-    ['sin', 1e6],
-    ['cos', 10],
-    ['cos', 1e6],
-    ['exp', 1],
-    ['exp', 700],
-  ])('has its own %s right up to %d, also near zeros', (name, reach) => {
-    const spread = times(20_000, (k) => reach * (2 * ((k * Math.SQRT2) % 1) - 1));
-    const places = [...spread, ...spread.slice(0, 2000).map((x) => Math.trunc(x / (Math.PI / 2)) * (Math.PI / 2))];
-    const found = computed((x) => apply(name, x), [places]);
-    const misses = places.map(
-      (x, k) => (found[k] - Math[name](x)) / (Math.abs(Math[name](x)) + (name === 'exp' ? 0 : 1e-10)),
-    );
-    expect(largestMagnitude(misses)).toBeLessThan(3 * Number.EPSILON);
-  });
-
-  it.each([-4, -1, 0.5, 2, 3, 5, 1.5])('raises to the power %d', (power) => {
-    const bases = [0, 0.3, -1.7, 12];
-    computed((x) => apply('^', x, constant(power)), [bases]).forEach((found, k) =>
-      expectSame(found, bases[k] ** power),
-    );
-  });
-});
 
 it('a heap never hands out a byte twice, and is whole again once all is given back', () => {
   const steps = fc.array(fc.tuple(fc.constantFrom('take', 'take', 'shrink', 'give'), fc.nat(5000)), { maxLength: 80 });

@@ -12,7 +12,6 @@ import {
   folder,
   multiply,
   ONE,
-  subtract,
   variable,
   type Expression,
 } from '../expression/tree.js';
@@ -26,16 +25,19 @@ const CODES: Partial<Record<Operator, Code>> = {
   ...{ sign: Code.Sign, '<': Code.Less, '<=': Code.AtMost, and: Code.And, or: Code.Or, if: Code.If },
 };
 
+/** Unlike `apply`, this does not take 0·x or 0/x for 0, which they are not for every x. */
+const unsimplified = (operator: Operator, ...operands: Expression[]): Expression => ({
+  kind: 'apply',
+  operator,
+  operands,
+});
+
 const REWRITTEN: Partial<Record<Operator, (a: Expression, b: Expression) => Expression | undefined>> = {
   '^': (a, b) => simplerPower(a, constantValue(b)),
-  // The inverse of a power of 2 is exact.
-  '/': (a, b) =>
-    b.kind === 'number' && 2 ** Math.round(Math.log2(b.value)) === b.value && 1 / b.value < Infinity
-      ? multiply(a, constant(1 / b.value))
-      : undefined,
-  negate: (a) => ({ kind: 'apply', operator: '*', operands: [constant(-1), a] }),
+  '/': (a, b) => (b.kind === 'number' && hasExactInverse(b.value) ? multiply(a, constant(1 / b.value)) : undefined),
+  negate: (a) => unsimplified('*', constant(-1), a),
   hypot: (a, b) => apply('sqrt', add(multiply(a, a), multiply(b, b))),
-  mod: (a, b) => subtract(a, multiply(b, apply('floor', divide(a, b)))),
+  mod: (a, b) => unsimplified('-', a, unsimplified('*', b, apply('floor', unsimplified('/', a, b)))),
 };
 
 /** Whether a program can compute a formula; some rare functions are left to JavaScript. */
@@ -220,8 +222,14 @@ export const atMost = (a: Expression, b: Expression): Expression => apply('<=', 
 export const allOf = (tests: readonly Expression[]): Expression => tests.reduce((a, b) => multiply(a, b), ONE);
 export const isFiniteValue = (a: Expression): Expression => below(apply('abs', a), constant(Infinity));
 
+/** Whether a number and its inverse are both finite powers of 2. */
+function hasExactInverse(value: number): boolean {
+  return 2 ** Math.round(Math.log2(value)) === value && Number.isFinite(value) && Number.isFinite(1 / value);
+}
+
 function simplerPower(base: Expression, exponent = NaN): Expression | undefined {
-  if (exponent === 0.5) return apply('sqrt', base);
+  // The square root of −0 is −0, but its power is 0.
+  if (exponent === 0.5) return apply('abs', apply('sqrt', base));
   if (!Number.isInteger(exponent) || Math.abs(exponent) > MOST_UNROLLED_POWER) return undefined;
   const power = times(Math.abs(exponent), () => base).reduce((a, b) => multiply(a, b), ONE);
   return exponent > 0 ? power : divide(ONE, power);

@@ -3,6 +3,7 @@
 
 /** Adding 1.5·2⁵² rounds a number to a whole one, and leaves that in the low bits. */
 const ROUNDER = memory.data<f64>([6755399441055744]);
+const SIGN_BIT = memory.data<u64>([0x8000000000000000]);
 /** 1/π, and then π in three parts, the first two of which have exact products with small whole numbers. The same of ln 2. */
 const PI_PARTS = memory.data<f64>([1 / Math.PI, 3.141592651605606, 1.9841871583270443e-9, 1.034036596358821e-18]);
 const LN2_PARTS = memory.data<f64>([1 / Math.LN2, 0.6931471796706319, 8.893134238886677e-10]);
@@ -33,9 +34,15 @@ const EXP_TERMS = memory.data<f64>([
   1.0 / 479001600.0,
   1.0 / 6227020800.0,
 ]);
-/** Beyond these sizes of the argument, the library's own functions are needed. */
-const LARGEST_ANGLE: f64 = 1e6;
-const LARGEST_EXPONENT: f64 = 700;
+/** The first two parts of π have 27 and 30 bits, so their products with a number of half turns are exact up to 2²²·π. */
+const MAX_ANGLE: f64 = 1e7;
+/**
+ * AssemblyScript's sine, cosine and tangent are wrong from 2¹⁹·π to 2²², where its reduction of the argument reads before the
+ * start of a table. So between this angle and `MAX_ANGLE` they are never called.
+ */
+const MAX_LIBRARY_ANGLE: f64 = 1e6;
+/** Beyond this, 2ᵏ may not be a normal number. */
+const MAX_EXPONENT: f64 = 700;
 
 function both(table: usize, k: i32): v128 {
   return v128.load64_splat(table + 8 * k);
@@ -50,15 +57,13 @@ function fourTerms(table: usize, k: i32, t: v128, squared: v128): v128 {
   );
 }
 
-/** An r with |r| ≤ π/2 and sin r = sin(x + shift·π). */
+/** An r with |r| ≤ π/2 and sin r = sin(x + shift·π), by the reduction of Cody and Waite. */
 function reducedAngle(x: v128, shift: v128): v128 {
   const rounded = f64x2.add(plusTimes(shift, x, both(PI_PARTS, 0)), both(ROUNDER, 0));
-  const back = f64x2.sub(shift, f64x2.sub(rounded, both(ROUNDER, 0)));
-  const r = plusTimes(
-    plusTimes(plusTimes(x, back, both(PI_PARTS, 1)), back, both(PI_PARTS, 2)),
-    back,
-    both(PI_PARTS, 3),
-  );
+  const halfTurns = f64x2.sub(f64x2.sub(rounded, both(ROUNDER, 0)), shift);
+  let r = f64x2.sub(x, f64x2.mul(halfTurns, both(PI_PARTS, 1)));
+  r = f64x2.sub(r, f64x2.mul(halfTurns, both(PI_PARTS, 2)));
+  r = f64x2.sub(r, f64x2.mul(halfTurns, both(PI_PARTS, 3)));
   return v128.xor(r, i64x2.shl(rounded, 63));
 }
 
@@ -72,7 +77,21 @@ function sineOfReduced(r: v128): v128 {
     plusTimes(both(SINE_TERMS, 8), t, both(SINE_TERMS, 9)),
   );
   const series = plusTimes(fourTerms(SINE_TERMS, 0, t, squared), fourth, high);
-  return plusTimes(r, f64x2.mul(r, t), series);
+  // The sum alone would turn −0 into 0.
+  return v128.or(plusTimes(r, f64x2.mul(r, t), series), v128.and(r, both(SIGN_BIT, 0)));
+}
+
+/** The sine, cosine or tangent of any one number. */
+function trigonometric(code: Code, x: f64): f64 {
+  if (Math.abs(x) > MAX_LIBRARY_ANGLE && Math.abs(x) <= MAX_ANGLE) {
+    const sineAndCosine = sineOfReduced(reducedAngle(f64x2.splat(x), f64x2(0, 0.5)));
+    const sine = f64x2.extract_lane(sineAndCosine, 0);
+    const cosine = f64x2.extract_lane(sineAndCosine, 1);
+    if (code === Code.Tan) return sine / cosine;
+    return code === Code.Sin ? sine : cosine;
+  }
+  if (code === Code.Tan) return Math.tan(x);
+  return code === Code.Sin ? Math.sin(x) : Math.cos(x);
 }
 
 /** The k of x = k·ln 2 + r, plus `ROUNDER`. */
@@ -96,7 +115,7 @@ function expOfReduced(x: v128, r: v128, one: v128): v128 {
 
 /** One of the three, over some bytes. False if an argument was too large, or no number. */
 function elementary(code: Code, target: usize, source: usize, bytes: i32): bool {
-  const limit = f64x2.splat(code === Code.Exp ? LARGEST_EXPONENT : LARGEST_ANGLE);
+  const limit = f64x2.splat(code === Code.Exp ? MAX_EXPONENT : MAX_ANGLE);
   const second = f64x2.splat(code === Code.Exp ? 1 : code === Code.Cos ? 0.5 : 0);
   let isWithin = i64x2.splat(-1);
   for (let k = 0; k < bytes; k += 16) {

@@ -21,11 +21,11 @@ function ofTwo(code: Code, a: v128, b: v128): v128 {
 // prettier-ignore
 function ofOne(code: Code, a: f64, b: f64, c: f64): f64 {
   switch (code) {
-    case Code.Sin: return Math.sin(a);
-    case Code.Cos: return Math.cos(a);
+    case Code.Sin: return trigonometric(Code.Sin, a);
+    case Code.Cos: return trigonometric(Code.Cos, a);
     case Code.Exp: return Math.exp(a);
     case Code.Log: return Math.log(a);
-    case Code.Tan: return Math.tan(a);
+    case Code.Tan: return trigonometric(Code.Tan, a);
     case Code.Asin: return Math.asin(a);
     case Code.Acos: return Math.acos(a);
     case Code.Atan: return Math.atan(a);
