@@ -19,6 +19,8 @@ function fingerprint() {
     ...['src', 'tools', 'cases', 'meshes'].flatMap(filesIn),
     'docs/case.schema.json',
     'docs/basis.schema.json',
+    'LICENSE',
+    'KERNEL-NOTICES.txt',
     'package.json',
     'package-lock.json',
     'tsconfig.json',

@@ -35,7 +35,8 @@ const code = outputFiles[0].text
   .replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 rmSync(OUT, { recursive: true, force: true });
 mkdirSync(OUT);
-writeFileSync(`${OUT}/command.cjs`, `(function (require, launcherUrl, importModule) {${code}\n})`);
+const HEADER = '/*! The licences of this code are in LICENSES.txt; keep that with every copy. */';
+writeFileSync(`${OUT}/command.cjs`, `${HEADER}\n(function (require, launcherUrl, importModule) {${code}\n})`);
 writeFileSync(`${OUT}/ritzlab.cjs`, readFileSync('tools/launcher.cjs'), { mode: 0o755 });
 
 // Saved after a run, so that it holds the functions that a run needs.

@@ -60,8 +60,7 @@ const parts = {
   policy: `default-src 'none'; script-src ${digests.join(' ')} 'unsafe-eval'; worker-src blob:; img-src data:; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'`,
   early: `<script type="text/plain" id="worker">${worker}</script>\n<script>${early}</script>`,
   style: `<style>${PARTS_STYLE}\n${read('src/app/page.css')}</style>`,
-  licences: tag('pre', {}, `ritzlab\n\n${read('LICENSE')}\n${noticesOf(...bundles.map(({ metafile }) => metafile))}`)
-    .text,
+  licences: tag('pre', {}, noticesOf(...bundles.map(({ metafile }) => metafile))).text,
   scripts: [
     '<script type="application/json" id="opening"></script>',
     `<script type="application/json" id="shipped">${JSON.stringify(shipped).replaceAll('<', '\\u003c')}</script>`,

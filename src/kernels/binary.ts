@@ -1,5 +1,11 @@
 // Written by tools/wasm.js from portable/ and simd/; do not edit.
 
+/*!
+ * These kernels hold parts of AssemblyScript's standard library (Apache License 2.0), which derive from musl (Rich Felker, et al.),
+ * Arm Optimized Routines and Metallic (Chen-Pang He), all under the MIT License, and from code of Sun Microsystems.
+ * Keep KERNEL-NOTICES.txt, from the root of the ritzlab package, with every copy.
+ */
+
 /** The one byte in which the module for shared memory differs. */
 export const SHARED_BYTE = { place: 488, value: 3 };
 
