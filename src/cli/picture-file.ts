@@ -4,5 +4,5 @@ import type { Content } from './outputs.js';
 export const PICTURE_KINDS = ['svg', 'png'];
 
 export async function pictureFile(kind: string, picture: Markup): Promise<Content> {
-  return kind === 'svg' ? svgFile(picture) : [await (await import('../node/png.js')).pngOf(picture)];
+  return kind === 'svg' ? svgFile(picture) : [(await import('../node/png.js')).pngOf(picture)];
 }

@@ -1,26 +1,28 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { bytesText } from '../base/text.js';
 import { zoomForPng, type Markup } from '../report/markup.js';
+import { addressLimit } from './memory.js';
 
-/** With fonts of its own, a picture is the same on every machine. */
-const FONTS = ['DejaVuSans.ttf', 'DejaVuSans-Bold.ttf'];
+/** The path holds from the packed command too. */
+const RENDERER = fileURLToPath(new URL('../node/png-main.js', import.meta.url));
 
-const fileOf = (name: string): Buffer => readFileSync(createRequire(import.meta.url).resolve(name));
-
-/** It can be started only once. */
-let renderer: Promise<typeof import('@resvg/resvg-wasm')> | undefined;
-
-export async function pngOf(picture: Markup): Promise<Uint8Array> {
-  renderer ??= (async () => {
-    const resvg = await import('@resvg/resvg-wasm');
-    await resvg.initWasm(fileOf('@resvg/resvg-wasm/index_bg.wasm'));
-    return resvg;
-  })();
-  const font = {
-    fontBuffers: FONTS.map((name) => fileOf(`dejavu-fonts-ttf/ttf/${name}`)),
-    defaultFontFamily: 'DejaVu Sans',
-  };
-  return new (await renderer).Resvg(picture.text, { font, fitTo: { mode: 'zoom', value: zoomForPng(picture) } })
-    .render()
-    .asPng();
+/**
+ * Draws in a process of its own. Node reserves 10 GiB of addresses for each WebAssembly memory, unless it is started with a flag
+ * that has every access checked instead, and under `ulimit -v` they may not be there.
+ */
+export function pngOf(picture: Markup): Uint8Array {
+  const limit = addressLimit();
+  const flags = limit < Infinity ? ['--disable-wasm-trap-handler'] : [];
+  const { status, signal, error, stdout, stderr } = spawnSync(
+    process.execPath,
+    [...flags, RENDERER, String(zoomForPng(picture))],
+    { input: picture.text, maxBuffer: Infinity },
+  );
+  if (status === 0) return stdout;
+  const lastWords = stderr?.toString().trim().split('\n').at(-1);
+  const cause = signal ? `its renderer died of ${signal}` : lastWords || error?.message;
+  const remedy =
+    limit < Infinity ? `Raise the limit of ${bytesText(limit)} on addresses (ulimit -v), or write` : 'Write';
+  throw new Error(`the PNG could not be drawn: ${cause?.replace(/\.$/, '')}. ${remedy} an .svg file instead.`);
 }
