@@ -6,7 +6,8 @@ import { modelOf } from '../case/case.js';
 import { specWithValues } from '../element/spec.js';
 import { parseNumber } from '../expression/parse.js';
 import { loadCase } from '../node/disk.js';
-import { bytesFor, needText } from '../node/needs.js';
+import { freeMemory } from '../node/free-memory.js';
+import { BYTES_PER_DOF, needText } from '../node/needs.js';
 import { compareAll, runOne } from '../study/commands.js';
 import { planOneMesh, type Planned } from '../study/plan.js';
 import { solveOutcome } from '../study/solve.js';
@@ -122,6 +123,9 @@ export function addSolveCommands(program: Argv): void {
 /** A system that kills a process for its memory leaves it no last word, so this is said beforehand. */
 function warnOfMemory(plan: readonly Planned[]): void {
   const dofs = Math.max(...plan.map((planned) => planned.dofs));
-  if (bytesFor(dofs) > process.availableMemory())
-    warn(`memory may run out: ${needText(dofs, process.availableMemory())}.`);
+  // This process has its own memory already. Node's figure is never too high, and is the quicker to get.
+  const needed = BYTES_PER_DOF * dofs;
+  if (needed <= process.availableMemory()) return;
+  const free = freeMemory();
+  if (needed > free) warn(`memory may run out: ${needText(dofs, free)}.`);
 }
