@@ -56,8 +56,11 @@ export function addMeshCommand(program: Argv): void {
       domain.warnings.forEach(warn);
       const write = writer(meshSection(args.file, description), description, [description]);
       print(write(args.format ?? 'table', colour));
-      await writeOutputs(args.out, async (kind) => {
-        if (kind === 'msh') return (await import('../mesh/gmsh/write.js')).writeGmsh(mesh);
+      await writeOutputs(args.out, async (kind, path) => {
+        if (kind === 'msh') {
+          const { writeGmsh } = await import('../mesh/gmsh/write.js');
+          return writeGmsh(mesh, (message) => warn(`${path}: ${message}`));
+        }
         if (!PICTURE_KINDS.includes(kind)) return write(kind);
         const { meshPicture } = await import('../report/mesh-picture.js');
         return pictureFile(kind, meshPicture(args.file, mesh, window, model?.probes));

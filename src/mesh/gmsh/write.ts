@@ -1,4 +1,5 @@
 import { sumOf, times } from '../../base/arrays.js';
+import type { Warn } from '../../base/errors.js';
 import { flags } from '../../base/memory.js';
 import { edgesOf, edgesOfSet, endsOfEdge } from '../edges.js';
 import { namesOf } from '../groups.js';
@@ -10,12 +11,18 @@ import { between, type Point } from '../point.js';
 const TYPES: Record<number, readonly [number, number]> = { 2: [1, 8], 3: [2, 9], 4: [3, 10] };
 /** Lines in one piece of the text. */
 const CHUNK = 10_000;
+/** In bytes of UTF-8. Gmsh 4.8 cuts a name to the first length, and cannot read the line of one beyond the second. */
+const MAX_KEPT_NAME = 128;
+const MAX_READABLE_NAME = 252;
+/** The characters of a long name that a message quotes. */
+const MAX_QUOTED_NAME = 40;
 
 /**
  * A mesh in Gmsh's format 2.2, which most programs read, with its names as physical groups. A curved mesh is written at
- * order 2. An element in several groups is written once for each, as Gmsh does.
+ * order 2. An element in several groups is written once for each, as Gmsh does. Names are written as they are, and
+ * `warn` is told of those that Gmsh cannot take.
  */
-export function* writeGmsh(mesh: Mesh): Generator<string> {
+export function* writeGmsh(mesh: Mesh, warn: Warn = () => {}): Generator<string> {
   const [edges, order] = [edgesOf(mesh), Number(mesh.curves !== undefined)];
   const quads = times(order && cellCount(mesh), Number).filter((cell) => kindOf(mesh, cell) === 'quad');
   // The nodes are the vertices, then the middles of edges, then the centres of quadrilaterals.
@@ -44,6 +51,7 @@ export function* writeGmsh(mesh: Mesh): Generator<string> {
     ...mesh.facetSets.map((set) => ({ name: set.name, dimension: 1, members: edgesOfSet(mesh, set), write: line })),
     ...regionsOfAllCells(mesh).map(({ name, members }) => ({ name, dimension: 2, members, write: area })),
   ];
+  for (const name of namesOf(groups)) checkName(name, warn);
 
   yield `$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n${groups.length}\n`;
   yield* lines(groups.length, (k) => `${groups[k].dimension} ${k + 1} "${groups[k].name}"`);
@@ -54,6 +62,18 @@ export function* writeGmsh(mesh: Mesh): Generator<string> {
   for (const [group, { members, write }] of groups.entries())
     yield* lines(members.length, (k) => `${++tag} ${write(members[k], group + 1)}`);
   yield '$EndElements\n';
+}
+
+function checkName(name: string, warn: Warn): void {
+  const bytes = new TextEncoder().encode(name).length;
+  const characters = [...name];
+  const quoted = characters.length > MAX_QUOTED_NAME ? `${characters.slice(0, MAX_QUOTED_NAME).join('')}…` : name;
+  if (bytes > MAX_KEPT_NAME) {
+    const effect = bytes > MAX_READABLE_NAME ? 'cannot load this file' : 'cuts it short';
+    warn(`the name "${quoted}" has ${bytes} bytes, so Gmsh ${effect}; shorten it to ${MAX_KEPT_NAME}.`);
+  } else if (/["\0\r\n]/.test(name)) {
+    warn(`the name "${quoted}" has a double quote or a control character, at which Gmsh cuts it short; rename it.`);
+  }
 }
 
 function* lines(count: number, lineOf: (index: number) => string): Generator<string> {
