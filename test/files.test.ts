@@ -53,12 +53,12 @@ describe('links and modes', () => {
     expect(area('real/linked.yaml')).toBeGreaterThan(9);
   });
 
-  it('writing goes through a link, and keeps the mode and other names', () => {
+  it('writing goes through a link, and keeps the mode and other names', async () => {
     chmodSync(scratch('target', 'old'), 0o600);
     symlinkSync('target', scratch('link'));
     symlinkSync('absent', scratch('dangling'));
     linkSync(scratch('first', 'old'), scratch('second'));
-    for (const name of ['link', 'dangling', 'first']) writeWhole(scratch(name), ['new']);
+    for (const name of ['link', 'dangling', 'first']) await writeWhole(scratch(name), ['new']);
     expect(['target', 'absent', 'second'].map(textOf)).toEqual(['new', 'new', 'new']);
     expect(lstatSync(scratch('link')).isSymbolicLink()).toBe(true);
     expect(statSync(scratch('target')).mode & 0o777).toBe(0o600);

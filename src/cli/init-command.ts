@@ -6,6 +6,7 @@ import { InputError } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import { loadCase, pathIn } from '../node/disk.js';
 import { writeWhole } from '../node/write.js';
+import { printable } from '../report/terminal.js';
 import { planOneMesh } from '../study/plan.js';
 import { print } from './console.js';
 import { single } from './options.js';
@@ -33,7 +34,7 @@ export function addInitCommand(program: Argv): void {
         })
         .example('$0 init', 'writes case.yaml')
         .example('$0 init nafems-t4 plate.yaml', ''),
-    (args) => {
+    async (args) => {
       const [cases, bases] = [namesIn(EXAMPLES, '.yaml'), namesIn(BASES, BASIS_ENDING)];
       const pathOf = (name: string): string => join(EXAMPLES, `${name}.yaml`);
       if (args.list) {
@@ -57,8 +58,9 @@ export function addInitCommand(program: Argv): void {
         if (args.force || !existsSync(path) || (path !== target && readFileSync(path).equals(content))) continue;
         throw new InputError(`${path} exists already; choose another name, or pass --force to replace it.`);
       }
-      for (const [path, content] of files) writeWhole(path, [content]);
-      print(`Wrote ${[...files.keys()].join(', ')}. Try: ritzlab ${isBasis ? 'basis show' : 'study'} ${target}\n`);
+      for (const [path, content] of files) await writeWhole(path, [content]);
+      const next = `ritzlab ${isBasis ? 'basis show' : 'study'} ${target}`;
+      print(`${printable(`Wrote ${[...files.keys()].join(', ')}. Try: ${next}`)}\n`);
     },
   );
 }

@@ -43,7 +43,7 @@ export async function writeOutputs(
   for (const path of paths) {
     try {
       const content = await contentOf(extensionOf(path), path);
-      writeWhole(path, typeof content === 'string' ? [content] : content);
+      await writeWhole(path, typeof content === 'string' ? [content] : content);
     } catch (error) {
       faults.push(error);
     }

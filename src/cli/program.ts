@@ -1,11 +1,11 @@
 import yargs, { type Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
-import { loadPlugin } from '../node/plugins.js';
+import { loadPlugins } from '../node/plugins.js';
 import { addAppCommand } from './app-command.js';
 import { explain, readSwitches, withoutDashes } from './arguments.js';
 import { addBasisCommands } from './basis-commands.js';
-import { complain } from './console.js';
+import { complain, print } from './console.js';
 import { addInitCommand } from './init-command.js';
 import { addMeshCommand } from './mesh-command.js';
 import { repeatable } from './options.js';
@@ -29,7 +29,7 @@ export async function runProgram(given: string[], worker: readonly string[]): Pr
     })
     .middleware((parsed) => readSwitches(args, parsed), true)
     .middleware(async ({ plugin }) => {
-      for (const path of new Set(plugin)) await loadPlugin(path);
+      await loadPlugins([...new Set(plugin)]);
     })
     .usage('$0: which finite-element basis, and how accurate, for 2D Laplace and Poisson problems')
     .example('$0 init', 'writes case.yaml, a case to start from')
@@ -54,7 +54,11 @@ export async function runProgram(given: string[], worker: readonly string[]): Pr
   addAppCommand(program);
   skipHelpOfFailures(program);
   const timings = watchPhases();
-  if ((await program.parseAsync()).timings) complain(`timings: ${timings()}`);
+  // With a callback, yargs hands over its help and version instead of printing them.
+  const parsed = await program.parseAsync(args, {}, (error, _, output) => {
+    if (output && !error) print(`${output}\n`);
+  });
+  if (parsed.timings) complain(`timings: ${timings()}`);
 }
 
 /** yargs lays out a command's help before running it, in case it fails. We never print that, and it costs 3 % of a small solve. */

@@ -4,6 +4,7 @@ import { InputError, messageOf } from '../base/errors.js';
 import { grouped } from '../base/text.js';
 import { parseCase, type Case } from '../case/case.js';
 import { readText, type Files } from '../case/files.js';
+import { withSnapshot } from '../case/snapshot.js';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder; check the path',
@@ -12,6 +13,8 @@ const CAUSES: Record<string, string> = {
   EISDIR: 'it is a folder; name a file',
   ELOOP: 'its links form a loop; mend them',
   ENOSPC: 'the disk is full; free some space',
+  EDQUOT: 'the disk quota is used up; free some space',
+  EFBIG: 'the file would be larger than the system allows; see ulimit -f',
 };
 
 export function causeOf(error: unknown): string {
@@ -40,10 +43,15 @@ export function pathIn(folder: string, name: string): string {
   return realPath(dirname(literal)) === realPath(dirname(short)) ? short : literal;
 }
 
-/** What this process has read as input, and so never writes. */
-const inputs = new Set<string>();
+/** What this process has read as input, and so never writes: the real path of each file, by its identity. */
+const inputs = new Map<string, string>();
 
-export const isInput = (path: string): boolean => inputs.has(identityOf(path));
+/** The number of a deleted file passes to a new one, so an input counts only while it is where it was read. */
+export function isInput(path: string): boolean {
+  const identity = identityOf(path);
+  const inputPath = inputs.get(identity);
+  return inputPath !== undefined && realPath(inputPath) !== undefined && identityOf(inputPath) === identity;
+}
 
 /** For a look at a file that may turn out to be no input. */
 export const unrecordedFiles: Files = {
@@ -69,12 +77,27 @@ export const unrecordedFiles: Files = {
 export const diskFiles: Files = {
   ...unrecordedFiles,
   read(path, mostBytes) {
-    inputs.add(identityOf(path));
-    return unrecordedFiles.read(path, mostBytes);
+    const bytes = unrecordedFiles.read(path, mostBytes);
+    inputs.set(identityOf(path), realPath(path) ?? path);
+    return bytes;
   },
 };
 
-/** Reads a case file. The mesh and basis files that it names are found relative to it. */
-export function loadCase(path: string): Case {
-  return parseCase(readText(diskFiles, path), { path, files: diskFiles });
+/** Reads a case file for a command that uses it at once. The files that it names are read when needed, and not kept. */
+export function loadCase(path: string, files = diskFiles): Case {
+  return parseCase(readText(files, path), { path, files });
+}
+
+/** Reads a case file, and the mesh and basis files that it names relative to itself. The case keeps them as they are now. */
+export function loadCaseWithFiles(path: string): Case {
+  const folder = realPath('.');
+  const files: Files = {
+    ...diskFiles,
+    // A file that is missing now is looked for again, by when the current folder may be another.
+    resolve(name, from) {
+      const hasMoved = from === path && folder !== undefined && folder !== realPath('.');
+      return diskFiles.resolve(name, hasMoved ? pathIn(folder, path) : from);
+    },
+  };
+  return withSnapshot(loadCase(path, files));
 }

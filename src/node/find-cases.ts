@@ -1,12 +1,14 @@
 import { statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { groupBy } from '../base/arrays.js';
+import { cached } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import type { Case } from '../case/case.js';
 import { kindOfFile } from '../case/file-kind.js';
-import { readText } from '../case/files.js';
-import { loadCase, realPath, unrecordedFiles } from './disk.js';
+import { readText, type Files } from '../case/files.js';
+import { withSnapshot } from '../case/snapshot.js';
+import { diskFiles, loadCase, realPath, unrecordedFiles } from './disk.js';
 import { filesMatching, isGlob } from './globs.js';
 
 const CASE_FILE = /\.(ya?ml|json)$/i;
@@ -28,7 +30,18 @@ export function findCases(patterns: readonly string[]): Case[] {
   if (paths.length === 0) throw new InputError('none of these is a case file; name one.');
   // A link to a case in another folder may find another mesh there, so only the folders are resolved.
   const distinct = groupBy(paths, (path) => `${realPath(dirname(path))}/${basename(path)}`);
-  return [...distinct.values()].map(([path]) => loadCase(path));
+  const files = sharedDiskFiles();
+  return [...distinct.values()].map(([path]) => withSnapshot(loadCase(path, files)));
+}
+
+/** Cases that name one mesh keep one copy of its bytes. */
+function sharedDiskFiles(): Files {
+  const contents = new Map<string, Uint8Array>();
+  return {
+    ...diskFiles,
+    read: (path, maxBytes) =>
+      cached(() => diskFiles.read(path, maxBytes), contents)(`${maxBytes} ${realPath(path) ?? path}`),
+  };
 }
 
 /** Whether a file shows at a glance that it is a basis, results or a schema. A faulty case does not. */

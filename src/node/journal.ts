@@ -1,51 +1,43 @@
-import { createHash } from 'node:crypto';
 import { appendFileSync, readFileSync, statSync } from 'node:fs';
-import { InputError, type Warn } from '../base/errors.js';
+import { perObject } from '../base/cache.js';
+import { InputError, messageOf, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { VERSION } from '../base/version.js';
-import { problemText } from '../case/case.js';
+import { problemText, type Case, type OpenCase } from '../case/case.js';
 import type { Planned } from '../study/plan.js';
 import { blankRow } from '../study/row.js';
-import { causeOf, diskFiles } from './disk.js';
+import { digestOf } from './digest.js';
+import { causeOf, isInput } from './disk.js';
+import type { Plugin } from './plugins.js';
 import type { Answer } from './worker.js';
 import { writeWhole } from './write.js';
 
 const JOURNAL_VERSION = 1;
 
 /** Gives each job a key that changes with all that its rows depend on. */
-export function jobKeys(plan: readonly Planned[], plugins: readonly string[]): string[] {
-  const digest = (data: string | Uint8Array): string =>
-    createHash('sha256').update(data).digest('base64url').slice(0, 24);
-  const digests = new Map<unknown, string>();
-  const once = (source: unknown, data: () => string | Uint8Array): string => {
-    if (!digests.has(source)) digests.set(source, digest(data()));
-    return digests.get(source) as string;
-  };
-  return plan.map(
-    ({
-      case: source,
-      task: { choice, allowDiscontinuous = false, set, sweep, level, adapt = null, reference },
-      inputs,
-    }) => {
-      const files = [...inputs, ...plugins].map((path) => once(path, () => diskFiles.read(path, LIMITS.meshBytes)));
-      const problem = once(source, () => problemText(source));
-      return digest(
-        JSON.stringify([
-          VERSION,
-          source.path,
-          problem,
-          files,
-          choice.spec,
-          set,
-          sweep,
-          level,
-          adapt,
-          allowDiscontinuous,
-          ...(reference ? [] : ['no reference']),
-        ]),
-      );
-    },
-  );
+export function jobKeys(plan: readonly Planned[], plugins: readonly Plugin[]): string[] {
+  const digestOfFile = perObject<Uint8Array, string>(digestOf);
+  const digestOfProblem = perObject((source: Case) => digestOf(problemText(source)));
+  return plan.map(({ case: source, task, inputs }) => {
+    const { choice, allowDiscontinuous = false, set, sweep, level, adapt = null, reference } = task;
+    const { files } = source as OpenCase;
+    const fileDigests = inputs.map((path) => digestOfFile(files.read(path, LIMITS.meshBytes)));
+    return digestOf(
+      JSON.stringify([
+        VERSION,
+        source.path,
+        digestOfProblem(source),
+        [...fileDigests, ...plugins.map(({ digest }) => digest)],
+        choice.spec,
+        set,
+        sweep,
+        level,
+        adapt,
+        allowDiscontinuous,
+        ...(reference ? [] : ['no reference']),
+      ]),
+    );
+  });
 }
 
 /** Finished jobs, a line of JSON each. Lines are only added, so a kill or a full disk costs the last one at most. */
@@ -58,6 +50,7 @@ export class Journal {
     private readonly path: string,
     private readonly warn: Warn,
   ) {
+    if (isInput(path)) throw new InputError(`${path}: that would overwrite an input file; choose another name.`);
     const text = statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, 'utf8') : '';
     for (const line of text.split('\n')) {
       const entry = parsed(line);
@@ -89,14 +82,14 @@ export class Journal {
     }
   }
 
-  /** Drops the jobs that have since changed. */
-  keepOnly(keys: readonly string[]): void {
-    const kept = keys.filter((key) => this.answers.has(key));
-    if (!this.isStuck)
-      writeWhole(
-        this.path,
-        kept.map((key) => lineOf(key, this.answers.get(key) as Answer)),
-      );
+  /** Drops the jobs that have since changed. They do no harm, so a failure is only warned of. */
+  async keepOnly(keys: readonly string[]): Promise<void> {
+    if (this.isStuck) return;
+    const lines = keys.flatMap((key) => {
+      const answer = this.answers.get(key);
+      return answer ? lineOf(key, answer) : [];
+    });
+    await writeWhole(this.path, lines).catch((error: unknown) => this.warn(messageOf(error)));
   }
 }
 

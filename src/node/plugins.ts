@@ -3,18 +3,27 @@ import { at, InputError, messageOf } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import type { BasisDefinition } from '../element/definition.js';
 import { registerBasis, registeredBases } from '../element/registry.js';
+import { digestOf } from './digest.js';
 import { diskFiles, realPath } from './disk.js';
 
-const loaded = new Set<string>();
+/** A module as it was when it was run. */
+export interface Plugin {
+  /** With every link followed. */
+  readonly path: string;
+  readonly digest: string;
+}
+
+const loaded = new Map<string, Plugin>();
 
 /**
  * Runs a JavaScript module that adds bases. Its default export is a definition, a list of them, or a function that
  * is handed `registerBasis`; or it imports `registerBasis` itself.
  */
-export async function loadPlugin(path: string): Promise<void> {
+export async function loadPlugin(path: string): Promise<Plugin> {
   const real = realPath(path) ?? path;
-  if (loaded.has(real)) return;
-  diskFiles.read(path, LIMITS.meshBytes);
+  const known = loaded.get(real);
+  if (known) return known;
+  const plugin = { path: real, digest: digestOf(diskFiles.read(path, LIMITS.meshBytes)) };
   const before = registeredBases().length;
   let offered: unknown;
   try {
@@ -28,5 +37,13 @@ export async function loadPlugin(path: string): Promise<void> {
   if (registeredBases().length === before) {
     throw new InputError(`${path}: the plugin added no basis; export a definition, or a list of them, as its default.`);
   }
-  loaded.add(real);
+  loaded.set(real, plugin);
+  return plugin;
+}
+
+/** One after another, since their order is that of their bases. */
+export async function loadPlugins(paths: readonly string[]): Promise<Plugin[]> {
+  const plugins: Plugin[] = [];
+  for (const path of paths) plugins.push(await loadPlugin(path));
+  return plugins;
 }

@@ -1,10 +1,16 @@
 import { fork, type ChildProcess } from 'node:child_process';
+import { dirname } from 'node:path';
 import { sumOf } from '../base/arrays.js';
+import type { Task } from '../study/task.js';
+import { realPath } from './disk.js';
+import { freeMemory } from './free-memory.js';
 import { bytesFor, needText } from './needs.js';
-import type { Answer, Request } from './worker.js';
+import type { Answer, Context, Request } from './worker.js';
 
 export interface Errand {
-  readonly request: Request;
+  /** It may be large, and is not sent again to a worker that has it. */
+  readonly context: Context;
+  readonly task: Task;
   /** Errands of one series share work that a worker remembers. They stand together in the list. */
   readonly series: string;
   /** About how many, which tells the memory that it takes. */
@@ -33,7 +39,7 @@ export function runErrands(
   errands: readonly Errand[],
   { workers, threads, command, signal }: PoolOptions,
 ): Promise<void> {
-  const memory = process.availableMemory();
+  const memory = freeMemory();
   // With this, glibc asks for huge pages, so a large solve spends less time on first touching its memory.
   const env = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1', ...process.env };
   // Helper threads for collecting garbage gain a solve nothing, and take turns with the other workers.
@@ -41,6 +47,7 @@ export function runErrands(
   const busy = new Map<ChildProcess, Errand>();
   /** Each with the series that it last worked on. */
   const idle = new Map<ChildProcess, string>();
+  const contexts = new WeakMap<ChildProcess, Context>();
   const pending = [...errands];
 
   return new Promise((resolve, reject) => {
@@ -66,8 +73,16 @@ export function runErrands(
       }
     };
     const start = (): ChildProcess => {
+      // Node cannot start a thread in a folder that has been deleted.
+      const cwd = realPath('.') ?? dirname(process.execPath);
       // Whatever a plugin prints goes to standard error, since standard output holds results only.
-      const worker = fork(command[0], command.slice(1), { env, execArgv, stdio: ['ignore', 2, 2, 'ipc'] });
+      const worker = fork(command[0], command.slice(1), {
+        cwd,
+        env,
+        execArgv,
+        serialization: 'advanced',
+        stdio: ['ignore', 2, 2, 'ipc'],
+      });
       worker.on('message', (answer) => settle(worker, answer as Answer));
       worker.on('error', (error) => settle(worker, `its worker could not run: ${error.message}.`));
       worker.on('exit', (status, killer) => {
@@ -92,7 +107,13 @@ export function runErrands(
         idle.delete(worker);
         busy.set(worker, errand);
         const share = Math.max(1, Math.floor(threads / Math.min(workers, busy.size + pending.length)));
-        worker.send({ ...errand.request, threads: share }, () => {});
+        const request: Request = {
+          context: contexts.get(worker) === errand.context ? undefined : errand.context,
+          task: { ...errand.task, threads: undefined },
+          threadCount: share,
+        };
+        contexts.set(worker, errand.context);
+        worker.send(request, () => {});
       }
       if (busy.size === 0) stop();
     };

@@ -1,19 +1,23 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
+import { perObject } from '../base/cache.js';
 import { at, InputError } from '../base/errors.js';
 import type { Case } from '../case/case.js';
+import { packCase } from '../case/snapshot.js';
 import { wholeNumber } from '../case/values.js';
+import { registeredBases } from '../element/registry.js';
 import { studyRows, withoutRepeats } from '../study/commands.js';
 import { failure, type Report } from '../study/job.js';
 import { planStudy, type Planned, type StudyOptions } from '../study/plan.js';
 import { seriesKey, type Row } from '../study/row.js';
 import { costOf, shardOf } from '../study/shards.js';
 import { rowOf } from '../study/task.js';
+import { pathIn, realPath } from './disk.js';
 import { jobKeys, Journal } from './journal.js';
-import { loadPlugin } from './plugins.js';
+import { loadPlugins } from './plugins.js';
 import { runErrands, type Errand } from './pool.js';
 import { threads } from './threads.js';
-import type { Answer } from './worker.js';
+import type { Answer, Context } from './worker.js';
 
 export interface BatchOptions extends StudyOptions {
   /** How many workers; by default one for each core. */
@@ -33,34 +37,41 @@ export interface BatchOptions extends StudyOptions {
 
 /** A study on a pool of worker processes. The rows are those of `study`, whatever the number of workers. */
 export async function studyInParallel(cases: Case | readonly Case[], options: BatchOptions = {}): Promise<Row[]> {
-  for (const plugin of options.plugins ?? []) await loadPlugin(plugin);
-  return runPlan(planStudy([cases].flat(), options), options, [
-    fileURLToPath(new URL('worker-main.js', import.meta.url)),
-  ]);
+  // The caller may change the current folder while the study runs.
+  const folder = realPath('.') ?? '.';
+  const plugins = (options.plugins ?? []).map((path) => pathIn(folder, path));
+  const journal = options.journal === undefined ? undefined : pathIn(folder, options.journal);
+  if (plugins.length > 0) await loadPlugins(plugins);
+  const worker = fileURLToPath(new URL('worker-main.js', import.meta.url));
+  return runPlan(planStudy([cases].flat(), options), { ...options, plugins, journal }, [worker]);
 }
 
+/** The cases of the plan are from `withSnapshot`. `command` starts a worker. */
 export async function runPlan(
   plan: readonly Planned[],
   options: BatchOptions,
   command: readonly string[],
 ): Promise<Row[]> {
-  const { plugins = [], shard, signal, progress } = options;
+  const { shard, signal, progress } = options;
+  const plugins = await loadPlugins(options.plugins ?? []);
   const warn = withoutRepeats(options.warn);
   const workers = at('--jobs', () => wholeNumber(options.jobs ?? availableParallelism(), 1));
   if (options.resume && !options.journal)
     throw new InputError('--resume needs the --out file of the run to take up; add it.');
-  const own = shard ? shardOf(plan, ...shard) : [...plan.keys()];
+  const indices = shard ? shardOf(plan, ...shard) : [...plan.keys()];
   const journal = options.journal === undefined ? undefined : new Journal(options.journal, warn);
   const keys = journal ? jobKeys(plan, plugins) : [];
 
   const reports = new Map<number, Report>();
-  const work = { done: 0, all: own.reduce((sum, index) => sum + costOf(plan[index]), 0) };
+  const work = { done: 0, total: indices.reduce((sum, index) => sum + costOf(plan[index]), 0) };
   const accept = (index: number, answer: Answer): void => {
     answer.warnings.forEach(warn);
     reports.set(index, answer);
     work.done += costOf(plan[index]);
   };
-  const errands = own.flatMap((index): Errand[] => {
+  const basisNames = registeredBases().map(({ name }) => name);
+  const contextOf = perObject((source: Case): Context => ({ case: packCase(source), plugins, basisNames }));
+  const errands = indices.flatMap((index): Errand[] => {
     const { case: source, task, dofs } = plan[index];
     const saved = options.resume && journal?.get(keys[index]);
     if (saved) accept(index, saved);
@@ -71,22 +82,13 @@ export async function runPlan(
           : result;
       if (answer.rows.every(({ status }) => status === 'ok')) journal?.add(keys[index], answer);
       accept(index, answer);
-      progress?.(reports.size, own.length, work.done / work.all);
+      progress?.(reports.size, indices.length, work.done / work.total);
     };
-    return saved
-      ? []
-      : [
-          {
-            request: { path: source.path, text: source.text, task, plugins },
-            series: seriesKey(rowOf(source, task)),
-            dofs,
-            done,
-          },
-        ];
+    return saved ? [] : [{ context: contextOf(source), task, series: seriesKey(rowOf(source, task)), dofs, done }];
   });
-  progress?.(reports.size, own.length, work.done / work.all);
+  progress?.(reports.size, indices.length, work.done / work.total);
   await runErrands(errands, { workers, threads: (options.threads ?? threads()).count, command, signal });
   const rows = studyRows(plan, reports);
-  journal?.keepOnly(keys);
+  await journal?.keepOnly(keys);
   return rows;
 }

@@ -7,6 +7,8 @@ import { addressesLeft } from './memory.js';
 /** The engine ends the whole process if it cannot reserve about this many bytes of addresses for a new thread. */
 const ADDRESSES_FOR_A_THREAD = 2 ** 30;
 
+export const hasRoomForThreads = (count: number): boolean => addressesLeft() >= count * ADDRESSES_FOR_A_THREAD;
+
 /** For the option `threads`: a large solve then runs on this many, by default as many as there are cores. */
 export function threads(count = availableParallelism()): Threads {
   if (!Number.isInteger(count) || count < 1)
@@ -14,7 +16,7 @@ export function threads(count = availableParallelism()): Threads {
   return {
     count,
     start(source, workerData) {
-      if (addressesLeft() < count * ADDRESSES_FOR_A_THREAD) return;
+      if (!hasRoomForThreads(count)) return;
       const script = `(${source})(require('node:worker_threads').workerData)`;
       try {
         // Loaded here, since that takes a fiftieth of a small solve.

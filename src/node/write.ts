@@ -18,6 +18,7 @@ import {
 import { dirname } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { causeOf, isInput, pathIn } from './disk.js';
+import { withCleanUp } from './signals.js';
 
 type Chunks = Iterable<string | Uint8Array>;
 
@@ -40,11 +41,11 @@ export function writableTarget(path: string): { target: string; stats?: Stats } 
 }
 
 /** An earlier version is replaced whole or not at all, and keeps its links, its mode and its owner. */
-export function writeWhole(path: string, chunks: Chunks): void {
+export async function writeWhole(path: string, chunks: Chunks): Promise<void> {
   try {
     const { target, stats } = writableTarget(path);
-    if (stats && !stats.isFile()) write(target, chunks);
-    else replace(target, chunks, stats);
+    if (stats && !stats.isFile()) writeInPlace(target, chunks);
+    else await replace(target, chunks, stats);
   } catch (error) {
     throw new (error instanceof InputError ? InputError : Error)(
       `${path}: cannot be written: ${causeOf(error).replace(/\.$/, '')}.`,
@@ -52,24 +53,33 @@ export function writeWhole(path: string, chunks: Chunks): void {
   }
 }
 
-function replace(target: string, chunks: Chunks, earlier: Stats | undefined): void {
+/** Writes beside the target, and renames. Nothing is left of that file after a failure or a signal. */
+function replace(target: string, chunks: Chunks, earlier: Stats | undefined): Promise<void> {
   const temporary = `${target}.${process.pid}.tmp`;
-  try {
-    write(temporary, chunks, (file) => earlier && inherit(file, earlier));
+  const removeTemporary = (): void => rmSync(temporary, { force: true });
+  return withCleanUp(removeTemporary, async (pauseIfDue) => {
+    const file = openSync(temporary, 'w');
+    try {
+      if (earlier) inherit(file, earlier);
+      for (const chunk of chunks) {
+        writeFileSync(file, chunk);
+        const pause = pauseIfDue();
+        if (pause) await pause;
+      }
+      fsyncSync(file);
+    } finally {
+      closeSync(file);
+    }
     // Renaming would leave the file's other names with the old content.
-    if (earlier && earlier.nlink > 1) write(target, [readFileSync(temporary)]);
+    if (earlier && earlier.nlink > 1) writeInPlace(target, [readFileSync(temporary)]);
     else renameSync(temporary, target);
-  } finally {
-    rmSync(temporary, { force: true });
-  }
+  });
 }
 
-function write(path: string, chunks: Chunks, prepare?: (file: number) => void): void {
+function writeInPlace(path: string, chunks: Chunks): void {
   const file = openSync(path, 'w');
   try {
-    prepare?.(file);
     for (const chunk of chunks) writeFileSync(file, chunk);
-    if (prepare) fsyncSync(file);
   } finally {
     closeSync(file);
   }
