@@ -21,6 +21,10 @@ export function isSeamOfArc(fan: Fan): boolean {
   );
 }
 
+/** Whether a boundary runs on through the vertex with one condition and one material. */
+export const isPlainSide = ({ sectors, ends, angle }: Fan): boolean =>
+  sectors.length === 1 && Math.abs(angle - Math.PI) < STRAIGHT && asWritten(ends?.[0]) === asWritten(ends?.[1]);
+
 export function causeAtFan(fan: Fan): string {
   const { sectors, ends, angle } = fan;
   if (crossesSeam(fan) && hasOneMaterial(fan)) return 'the end of a periodic side';
@@ -31,7 +35,7 @@ export function causeAtFan(fan: Fan): string {
   if (angle > 2 * Math.PI - STRAIGHT) return 'the tip';
   if (angle > Math.PI * (1 + WHOLE)) return 'the re-entrant corner';
   const [first, second] = ends.map(holdsTrace);
-  if (isStraight && asWritten(ends[0]) === asWritten(ends[1])) {
+  if (isPlainSide(fan)) {
     const [before, after] = sectors[0].curvatures;
     return Math.abs(before - after) > WHOLE * Math.abs(before)
       ? 'the jump in curvature'

@@ -133,10 +133,16 @@ function searchedHeight(
   const best = fromData && fromData.lower >= attained.lower ? fromData : attained;
   // What the other cells spread to the peak is taken to hold at its rivals too.
   const spread = Math.max(0, probe.halfWidth - probe.ofCoordinates - values.pointwiseError(location.cell));
+  const peakVertices = cornersOf(certified, location.cell);
+  const errorOn = (cell: number): LocalError => {
+    if (patches.rims.has(cell) && isSloping(cell)) return patches.bump;
+    const isBesidePeak = cornersOf(certified, cell).some((vertex) => peakVertices.includes(vertex));
+    return isBesidePeak ? { error: values.pointwiseError(cell), cell } : errorAround(cell);
+  };
   let upper = summit?.upper ?? -Infinity;
   for (const [cell, reach] of peak ? reaches : []) {
     const shortOfPeak = Math.min(reach, Number(peak?.reach)) - Number(peak?.height);
-    const local = patches.rims.has(cell) && isSloping(cell) ? patches.bump : errorAround(cell);
+    const local = errorOn(cell);
     const top = Math.min(ceiling, sign * probe.value + shortOfPeak + spread + local.error);
     upper = Math.max(upper, top);
     weights[local.cell] = Math.max(weights[local.cell], Math.min(local.error, top - best.lower));
@@ -145,6 +151,8 @@ function searchedHeight(
   if (!peak) upper = ceiling;
   return { lower: Math.min(best.lower, upper), upper, point: best.point, weights, ofCoordinates: probe.ofCoordinates };
 }
+
+const cornersOf = ({ setting }: Certified, cell: number): number[] => [...setting.mesh.corners.subarray(4 * cell, 4 * cell + 3)];
 
 /** An error, and the cell that it comes from. */
 interface LocalError {

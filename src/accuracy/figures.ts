@@ -108,16 +108,18 @@ export class Figures {
       const ofSides = sumOf(account.sides, (side) => strainOf(side.natural.edge) * side.energy);
       return strains.ofCell[cell] * Math.abs(account.energy - onSides) + ofSides;
     });
+    // a(e, e) lies between 0 and the sum of these.
+    const squares = this.energyProducts(primal);
     const properties = {
       name: 'energy',
-      value: energy + 2 * (pairing?.correction ?? 0) + ((isOwnAdjoint ? 1 : -1) * primal.bound ** 2) / 2,
+      value: energy + 2 * (pairing?.correction ?? 0) + ((isOwnAdjoint ? 1 : -1) * sumOf(squares, Number)) / 2,
       scale: energy,
       isProved: this.isProof,
       ofCoordinates: strained + 2 * (pairing?.ofCoordinates ?? 0),
     };
     return figureFrom(properties, [
-      productShares(primal, primal).map((share) => share / 2),
-      ...(separateAdjoint ? [productShares(primal, separateAdjoint).map((share) => 2 * share)] : []),
+      squares.map((share) => share / 2),
+      ...(separateAdjoint ? [this.energyProducts(separateAdjoint).map((share) => 2 * share)] : []),
       accounts.map(({ energyDoubt }, cell) => 2 * (pairing?.allowances[cell] ?? 0) + energyDoubt),
     ]);
   }
@@ -219,7 +221,9 @@ export class Figures {
 
   /** An estimate of how far v is from u within a cell, apart from what other cells spread there. */
   pointwiseError(cell: number): number {
-    const ofDegree = (CAUTION * this.primal.indicators[cell]) / Math.sqrt(this.cells[cell].leastStiffness);
+    const { isUnbounded, leastStiffness, mostStiffness } = this.cells[cell];
+    // As in the certificate, a thin cell along a singular side counts by the direction in which its data varies.
+    const ofDegree = (CAUTION * this.primal.indicators[cell]) / Math.sqrt(isUnbounded ? mostStiffness : leastStiffness);
     return ofDegree + ROUND_OFF * this.levelOn(cell);
   }
 
@@ -295,6 +299,12 @@ export class Figures {
           UNIT_MODE * Math.abs(functional[0]) + sumOf(sides, ({ modes }) => Math.abs(modes[0])),
       )
     );
+  }
+
+  /** With no proof to keep, δ·δ_z still serves where it is the smaller estimate. */
+  private energyProducts(adjoint: Certificate): Float64Array {
+    const products = this.products(adjoint, true);
+    return sumOf(products, Number) > this.primal.bound * adjoint.bound ? productShares(this.primal, adjoint) : products;
   }
 
   private products(adjoint: Certificate, mayProve: boolean): Float64Array {

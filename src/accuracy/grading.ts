@@ -135,17 +135,12 @@ export class Grading {
     return 'precision';
   }
 
-  /** The same, with the cells at some vertices halved so many times more. Undefined if there is no finer solve. */
-  finer(
-    last: Certified,
-    demands: readonly Demand[],
-    toward?: { readonly points: readonly Point[]; readonly layers: number },
-  ): Certified | undefined {
-    const obstacle = this.refine(last, demands);
-    const { mesh } = this;
-    const vertexAt = vertexFinder(mesh);
-    if (toward) this.mesh = this.gradedToward(mesh, new Map(toward.points.map((at) => [vertexAt(at), toward.layers])));
-    return obstacle && this.mesh === mesh ? undefined : this.solveWithinBudget();
+  /** A solve of the same degree, with the cells at some vertices halved so many times more. */
+  deeper(last: Certified, points: readonly Point[], layers: number): Certified | undefined {
+    this.resume(last);
+    const vertexAt = vertexFinder(this.mesh);
+    this.mesh = this.gradedToward(this.mesh, new Map(points.map((point) => [vertexAt(point), layers])));
+    return this.solveWithinBudget();
   }
 
   /** A solve on the plainest mesh, with only the cells that touch a place halved so many times. */

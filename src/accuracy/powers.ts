@@ -55,6 +55,8 @@ const STEADY = 0.01;
 /** When a radius changes by the first share, a true term changes by less than the second, and round-off by more. */
 const NUDGE = 1e-3;
 const MAX_NUDGED_CHANGE = 2e-2;
+/** A term of this share of that in another direction is round-off. */
+const TRACE = 1e-13;
 
 /** How a formula grows or falls toward a point. */
 export interface Power {
@@ -75,8 +77,8 @@ export function powerAt(
   across: boolean,
 ): Power | undefined {
   const [dx, dy] = directionOf(point, toward);
-  const [ex, ey] = across ? [0.6 * dx - 0.8 * dy, 0.8 * dx + 0.6 * dy] : [dx, dy];
-  const termAtRadius = (share: number): number => {
+  const slant: Point = [0.6 * dx - 0.8 * dy, 0.8 * dx + 0.6 * dy];
+  const termAtRadius = (share: number, [ex, ey]: Point = across ? slant : [dx, dy]): number => {
     const r = share * size;
     const series = expander(
       linearSeries(ORDER, point[0] + r * dx, r * ex),
@@ -85,7 +87,9 @@ export function powerAt(
     )(formula);
     return Math.abs(series[termAt(ORDER, 0)]);
   };
-  const terms = RADII.map(termAtRadius);
+  const terms = RADII.map((share) => termAtRadius(share));
+  // Along a line on which rᵃ·g(θ) vanishes, round-off in g leaves a trace of it.
+  if (!across && terms[0] < TRACE * termAtRadius(RADII[0], slant)) return undefined;
   const exponents = times(
     RADII.length - 1,
     (k) => Math.log(terms[k] / terms[k + 1]) / Math.log(RADII[k] / RADII[k + 1]),

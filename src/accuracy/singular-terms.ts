@@ -8,7 +8,7 @@ import { placeOf } from '../mesh/place.js';
 import { between, distanceBetween, type Point } from '../mesh/point.js';
 import { valuesAt } from '../post/measures.js';
 import type { Certified } from './certificate/certified.js';
-import type { Demand, Grading } from './grading.js';
+import type { Grading } from './grading.js';
 import { roughnessOf, singularityText, type Singularity } from './singularity.js';
 
 /** What the solution shows. With neither field it has none of the terms. */
@@ -25,44 +25,77 @@ const NEIGHBOURHOOD = 1 / 32;
 /** A term can be told from the errors if its amplitude passes the first share of δ, and the second of u. */
 const OF_BOUND = 1e-2;
 const OF_SOLUTION = 1e-10;
+/** The error on its cells must also pass this share of u there, or it may be round-off. */
+const ABOVE_ROUND_OFF = 1e-12;
 /** The exponent that the solution shows must be within this of the term's, and nearer to it than to 1. */
 const SAME_EXPONENT = 0.05;
 /** An exponent this near to 1 cannot be told from it. */
 const FAINT = 1e-3;
 /** So many finer solves may decide, each from fewer dofs than this. */
-const MAX_SOLVES = 4;
-const MAX_DOFS = 30_000;
-/** Each aims at this gain in δ, and halves the cells at a few of the vertices so many times. */
-const GAIN = 100;
-const LAYERS = 8;
+const MAX_SOLVES = 6;
+const MAX_DOFS = 40_000;
+/** Each halves the cells at a few of the vertices so many times, or else aims at this gain in δ. */
 const MAX_GRADED = 8;
+const LAYERS = 10;
+const GAIN = 100;
+/** An amplitude that falls by less than this with δ does not come from the errors elsewhere. */
+const MIN_FALL = 3;
 
 /** The `candidates` are avoidable terms with an unbounded gradient. */
 export function findTerm(candidates: readonly Singularity[], grading: Grading, start: Certified): TermFinding {
-  const isFaint = ({ exponent }: Singularity): boolean => exponent < 1 && exponent > 1 - FAINT;
-  let open = candidates;
-  let certified: Certified | undefined = start;
-  for (let solves = 0; certified; solves++) {
-    const traces = tracesOf(open, certified).filter(({ amplitude, variation }) => !(amplitude < ABSENT * variation));
-    if (traces.length === 0) return {};
-    const clear = traces.filter(({ singularity, isClear }) => isClear && !isFaint(singularity));
-    const present = clear.slice(0, 2 * MAX_GRADED).find((trace) => showsExponent(trace, certified as Certified));
+  let traces = tracesOf(candidates, start).filter((trace) => !isAbsent(trace));
+  let certified = start;
+  for (let solves = 0; traces.length > 0; solves++) {
+    const decidable = traces.filter(({ singularity }) => !isFaint(singularity));
+    const clear = decidable.filter(({ isClear }) => isClear).slice(0, MAX_GRADED);
+    const present = clear.find((trace) => showsExponent(trace, certified));
     if (present) return { present: { ...present.singularity, isAvoidable: false } };
-    open = traces.map(({ singularity }) => singularity);
-    if (open.every(isFaint) || solves === MAX_SOLVES || certified.solved.dofs >= MAX_DOFS) break;
-    const squares = certified.certificate.shares.map((share) => share * share);
-    const demand: Demand = { shares: squares, goal: sumOf(squares, Number) / GAIN ** 2 };
-    const graded = [...new Set([...clear, ...traces])].slice(0, MAX_GRADED).map(({ singularity }) => singularity.point);
-    // Deeper cells only add round-off where the solution is smooth.
-    const isRough = solves > 0 || clear.length > 0;
-    certified = grading.finer(certified, [demand], isRough ? { points: graded, layers: LAYERS } : undefined);
+    if (decidable.length === 0 || solves === MAX_SOLVES || certified.solved.dofs >= MAX_DOFS) break;
+
+    // A clear amplitude comes from this term or the next, which smaller cells tell apart. Any other may come from afar.
+    const points = clear.map(({ singularity }) => singularity.point);
+    const finer = clear.length > 0 ? grading.deeper(certified, points, LAYERS) : betterEverywhere(grading, certified);
+    if (!finer) break;
+    const earlier = traces;
+    const later = tracesOf(
+      earlier.map(({ singularity }) => singularity),
+      finer,
+    );
+    const steady = later.find((trace, k) => clear.includes(earlier[k]) && isSteady(earlier[k], trace));
+    if (steady) return { present: { ...steady.singularity, isAvoidable: false } };
+    certified = finer;
+    traces = later.filter((trace) => !isAbsent(trace));
+    const hasNews = (trace: Trace, k: number): boolean =>
+      trace.isClear !== earlier[k].isClear || trace.amplitude * MIN_FALL < earlier[k].amplitude;
+    if (!later.some(hasNews)) break;
   }
-  const [first] = open;
-  if (!isFaint(first))
-    return { reason: `the solution does not show whether it has the singular term that ${singularityText(first)} allows` };
-  return {
-    reason: `${singularityText(first)} is so slight that the gradient may grow without limit there, but too slowly to be seen. If the joint is meant to be smooth, make it exactly so`,
-  };
+  return traces.length > 0 ? { reason: undecided(traces[0].singularity) } : {};
+}
+
+const isFaint = ({ exponent }: Singularity): boolean => exponent < 1 && exponent > 1 - FAINT;
+
+const isAbsent = ({ amplitude, variation }: Trace): boolean => amplitude < ABSENT * variation;
+
+const toleranceFor = ({ exponent }: Singularity): number =>
+  exponent === 1 ? SAME_EXPONENT : Math.min(SAME_EXPONENT, (1 - exponent) / 2);
+
+function undecided(singularity: Singularity): string {
+  const place = singularityText(singularity);
+  if (!isFaint(singularity)) return `the solution does not show whether it has the singular term that ${place} allows`;
+  return `${place} is so slight that the gradient may grow without limit there, but too slowly to be seen. If the joint is meant to be smooth, make it exactly so`;
+}
+
+function betterEverywhere(grading: Grading, certified: Certified): Certified | undefined {
+  const shares = certified.certificate.shares.map((share) => share * share);
+  const finer = grading.tryFiner(certified, [{ shares, goal: sumOf(shares, Number) / GAIN ** 2 }], (solve) => solve);
+  return typeof finer === 'string' ? undefined : finer;
+}
+
+/** The amplitude of the term itself stays as the cells shrink. That of the next term falls, and that of round-off rises. */
+function isSteady(coarse: Trace, fine: Trace): boolean {
+  const layers = Math.log2(coarse.reach / fine.reach);
+  const drift = Math.abs(Math.log2(fine.amplitude / coarse.amplitude)) / layers;
+  return fine.isClear && layers > LAYERS / 2 && drift < toleranceFor(fine.singularity);
 }
 
 /** What a solve shows at a singular vertex. */
@@ -70,6 +103,8 @@ interface Trace {
   readonly singularity: Singularity;
   /** The cells at the vertex. */
   readonly cells: readonly number[];
+  /** How far those reach from it, as a share of the domain's size. */
+  readonly reach: number;
   /** The error on those, scaled to the size of the domain as that of the term would be. */
   readonly amplitude: number;
   /** The energy norm of the solution near the vertex, scaled to the domain as that of a linear function would be. */
@@ -81,6 +116,7 @@ interface Trace {
 function tracesOf(singularities: readonly Singularity[], certified: Certified): Trace[] {
   const { mesh } = certified.setting;
   const { indicators, accounts, bound } = certified.certificate;
+  const pulled = certified.certifier.cells;
   const size = extentOf(mesh);
   const vertexAt = vertexFinder(mesh);
   const cellsAt = new Map(singularities.map(({ point }): [number, number[]] => [vertexAt(point), []]));
@@ -90,16 +126,20 @@ function tracesOf(singularities: readonly Singularity[], certified: Certified): 
   return singularities.map((singularity) => {
     const { point, isOnAxis } = singularity;
     const cells = cellsAt.get(vertexAt(point)) ?? [];
-    if (cells.length === 0) return { singularity, cells, amplitude: Infinity, variation: 0, isClear: false };
+    if (cells.length === 0) return { singularity, cells, reach: 1, amplitude: Infinity, variation: 0, isClear: false };
     const reachOf = (cell: number): number =>
       Math.max(...cornerPoints(mesh, cell).map((corner) => distanceBetween(corner, point))) / size;
     const amplitude = Math.max(...cells.map((cell) => indicators[cell] / reachOf(cell) ** roughnessOf(singularity)));
-    const radius = Math.max(NEIGHBOURHOOD, ...cells.map(reachOf));
+    const reach = Math.max(...cells.map(reachOf));
+    const radius = Math.max(NEIGHBOURHOOD, reach);
     const nearEnergy = sumOf(centres.entries(), ([cell, centre]) =>
       distanceBetween(centre, point) < radius * size ? accounts[cell].stiffness ** 2 : 0,
     );
     const variation = Math.sqrt(nearEnergy) / radius ** roughnessOf({ exponent: 1, isOnAxis });
-    return { singularity, cells, amplitude, variation, isClear: amplitude > noise };
+    const isAboveRoundOff = (cell: number): boolean =>
+      indicators[cell] > ABOVE_ROUND_OFF * Math.abs(accounts[cell].modes[0]) * Math.sqrt(pulled[cell].mostStiffness);
+    const isClear = amplitude > noise && cells.some(isAboveRoundOff);
+    return { singularity, cells, reach, amplitude, variation, isClear };
   });
 }
 
@@ -119,6 +159,6 @@ function showsExponent({ singularity, cells }: Trace, { setting: { mesh }, solve
     return values.some(Number.isNaN) ? [] : [times(3, (k) => values[k + 2] - 3 * values[k + 1] + 2 * values[k])];
   });
   const norms = times(3, (k) => Math.hypot(...rays.map((differences) => differences[k])));
-  const tolerance = exponent === 1 ? SAME_EXPONENT : Math.min(SAME_EXPONENT, (1 - exponent) / 2);
+  const tolerance = toleranceFor(singularity);
   return [0, 1].every((k) => Math.abs(Math.log2(norms[k + 1] / norms[k]) - exponent) < tolerance);
 }

@@ -8,7 +8,7 @@ import { isOnAxis } from '../problem/axis.js';
 import { valuesOf } from '../problem/coefficients.js';
 import { holdsTrace } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
-import { causeAtFan, crossesSeam, isSeamOfArc } from './causes.js';
+import { causeAtFan, crossesSeam, isPlainSide, isSeamOfArc } from './causes.js';
 import { firstMisfit } from './compatibility.js';
 import { fanExponents } from './exponents.js';
 import { collapsedVertices, fansOf, lastRay, type Fan } from './fan.js';
@@ -70,7 +70,7 @@ export class Singularities {
     this.completed([
       ...withExponents(this.data.ofExact(exact), Infinity).map((term) => {
         const fan = term.isLine || term.unknown ? undefined : this.fanAt(term.point);
-        return fan ? { ...term, cause: causeAtFan(fan) } : term;
+        return fan && !isPlainSide(fan) ? { ...term, cause: causeAtFan(fan) } : term;
       }),
       ...withExponents(this.data.ofDiffusion(), Infinity).filter(({ unknown }) => unknown === 'solution'),
       ...this.ofSources(),

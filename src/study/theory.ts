@@ -2,6 +2,7 @@ import { analysed } from '../accuracy/analysed.js';
 import { WHOLE } from '../accuracy/exponents.js';
 import { columnOf, namesIn, type Derived } from '../accuracy/output-figures.js';
 import { withSingularities } from '../accuracy/singular-order.js';
+import { singularityText, type Singularity } from '../accuracy/singularity.js';
 import { figuresText, unboundedFigures, unboundedNotes, type Unbounded } from '../accuracy/verdicts.js';
 import type { Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
@@ -12,9 +13,9 @@ import { spanOf } from '../expression/spans.js';
 import { chordsOf } from '../mesh/chords.js';
 import { edgesOf, edgesOfSet, endsOfEdge } from '../mesh/edges.js';
 import { findGroups } from '../mesh/groups.js';
-import { vertexPoint } from '../mesh/mesh.js';
+import { largestDiameter, vertexPoint } from '../mesh/mesh.js';
 import { pinchesOf } from '../mesh/pinches.js';
-import { centreOf } from '../mesh/point.js';
+import { centreOf, distanceBetween } from '../mesh/point.js';
 import { dirichletEdges } from '../problem/boundary.js';
 import type { Setting } from '../problem/setting.js';
 import type { Result } from './method.js';
@@ -72,7 +73,7 @@ export function theoryOf(model: Model, { setting, expect }: Result, figures: Par
   return {
     order,
     unbounded: unbounded.map(({ name }) => name),
-    notes: [...obstacles, ...polygonNotes(model), ...(note ? [note] : [])],
+    notes: [...obstacles, ...polygonNotes(model), ...(note ? [note] : []), ...overshootNotes(found, setting, figures)],
     unboundedNotes: [
       ...unboundedNotes(unbounded),
       ...(misleading.length > 0
@@ -80,6 +81,23 @@ export function theoryOf(model: Model, { setting, expect }: Result, figures: Par
         : []),
     ],
   };
+}
+
+/** Beside a jump, or a point source of the other sign, polynomials overshoot by as much on any mesh. */
+function overshootNotes(singularities: readonly Singularity[], { mesh }: Setting, figures: Partial<Row>): string[] {
+  const extremes = [
+    { name: 'min_u', sign: -1, place: figures.min_u_at },
+    { name: 'max_u', sign: 1, place: figures.max_u_at },
+  ];
+  return extremes.flatMap(({ name, sign, place }) => {
+    if (!place || singularities.some(({ strength = 0 }) => sign * strength > 0)) return [];
+    const cause = singularities.find(({ point, jump, strength }) => {
+      const distance = distanceBetween(point, place);
+      return (jump || strength) && distance > 0 && distance < largestDiameter(mesh);
+    });
+    if (!cause) return [];
+    return `Here ${figuresText([{ name }])} lies beside ${singularityText(cause)}, where a solution may overshoot however fine its mesh is; solve gives the true value.`;
+  });
 }
 
 /** By extended arithmetic, in which 1/∞ is 0 and ∞ − ∞ is not known. The other figures are those of the row. */
