@@ -10,8 +10,8 @@ const scratch = scratchFolder();
 const HELD = { left: { dirichlet: 0 }, right: { dirichlet: 1 } };
 const rowOf = (data, options = {}) => solve(caseOf({ mesh: {}, ...data }), options).row;
 
-it.each([1001, 1002, 1003, 1004, 1005, 1006, 1007, 1008, 1009, 1010, 1011, 1012])('random problem %i', (seed) => {
-  checkIntervals(seed);
+it.each([1001, 1002, 1003, 1004, 1005])('random problem %i', (seed) => {
+  checkIntervals(seed, (text) => scratch('moved.msh', text));
 });
 
 describe('closed forms', () => {

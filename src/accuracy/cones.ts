@@ -60,7 +60,7 @@ function carryLegendre(
   const eigenvalue = exponent * (exponent + 1);
   let value = startValue;
   let slope = startFlux / (from * (1 - from));
-  for (let s = from; s < to; ) {
+  for (let s = from; s < to;) {
     const next = Math.min(to, s + STEP_SHARE * Math.min(s, 1 - s));
     const step = next - s;
     // The terms of the series at the end of the step, two at a time.

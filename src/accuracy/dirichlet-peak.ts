@@ -56,7 +56,8 @@ function peakOnSide(
   floor: number,
 ): Summit {
   const pointAt = (share: number): Point => placeOnFacet(mesh, 4 * cell + side, share);
-  if (data.kind === 'number') return { lower: sign * data.value, upper: sign * data.value, point: pointAt(1 / 2), cell };
+  if (data.kind === 'number')
+    return { lower: sign * data.value, upper: sign * data.value, point: pointAt(1 / 2), cell };
   const heightsAt = (shares: readonly number[]): number[] => {
     const map = new CellMap(mesh, 'triangle', packPoints(shares.map((t) => facetPoint('triangle', side, t))));
     const values = new Float64Array(shares.length);

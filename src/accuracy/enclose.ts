@@ -64,8 +64,7 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
   const first = figuresOf(grading.solve());
   const claims = new Claims(analysis, probes, first);
   const linear = first.names.filter((name) => !FREE.includes(name) && claims.hasInterval(name));
-  for (const figure of unsettledFigures(linear, claims.unanalysed, grading, figuresOf))
-    claims.withhold(figure);
+  for (const figure of unsettledFigures(linear, claims.unanalysed, grading, figuresOf)) claims.withhold(figure);
 
   const requested = (figures: FigureSet): Figure[] => {
     const known = outputs.flatMap((output) => claims.output(output, figures) ?? []);
@@ -122,7 +121,8 @@ function decideGradient(claims: Claims, grading: Grading, certified: Certified):
 function withholdMoving(claims: Claims, { judged, figures, previous }: Attempt): void {
   const moved = judged.filter(({ hasMoved }) => hasMoved).map(({ figure }) => figure.name);
   const name = 'max_gradient';
-  if (previous && claims.hasInterval(name) && areDisjoint(figures.figure(name), previous.figure(name))) moved.push(name);
+  if (previous && claims.hasInterval(name) && areDisjoint(figures.figure(name), previous.figure(name)))
+    moved.push(name);
   for (const figure of moved) claims.withhold({ name: figure, reason: KEEPS_MOVING });
 }
 

@@ -129,7 +129,10 @@ function searchedHeight(
   const location = peak ?? { cell: part.cells[0], reference: CORNERS.triangle[0] };
   const probe = values.probe(location);
   const ceiling = Math.max(ceilingOf(part, sign), summit?.upper ?? -Infinity);
-  const attained = { lower: sign * probe.value - probe.halfWidth, point: placeOf(solved.solution.mesh, location.cell, location.reference) };
+  const attained = {
+    lower: sign * probe.value - probe.halfWidth,
+    point: placeOf(solved.solution.mesh, location.cell, location.reference),
+  };
   const best = fromData && fromData.lower >= attained.lower ? fromData : attained;
   // What the other cells spread to the peak is taken to hold at its rivals too.
   const spread = Math.max(0, probe.halfWidth - probe.ofCoordinates - values.pointwiseError(location.cell));
@@ -152,7 +155,9 @@ function searchedHeight(
   return { lower: Math.min(best.lower, upper), upper, point: best.point, weights, ofCoordinates: probe.ofCoordinates };
 }
 
-const cornersOf = ({ setting }: Certified, cell: number): number[] => [...setting.mesh.corners.subarray(4 * cell, 4 * cell + 3)];
+const cornersOf = ({ setting }: Certified, cell: number): number[] => [
+  ...setting.mesh.corners.subarray(4 * cell, 4 * cell + 3),
+];
 
 /** An error, and the cell that it comes from. */
 interface LocalError {
@@ -169,7 +174,9 @@ function errorFinder(certified: Certified, errorOf: (cell: number) => number): (
     if (vertex >= 0 && !(errors[worstAt[vertex]] >= errors[facet >> 2])) worstAt[vertex] = facet >> 2;
   });
   return (cell) => {
-    const worst = times(3, (k) => worstAt[mesh.corners[4 * cell + k]]).reduce((a, b) => (errors[b] > errors[a] ? b : a));
+    const worst = times(3, (k) => worstAt[mesh.corners[4 * cell + k]]).reduce((a, b) =>
+      errors[b] > errors[a] ? b : a,
+    );
     return { error: errors[worst], cell: worst };
   };
 }
@@ -184,7 +191,10 @@ function slopeTest(certified: Certified): (cell: number) => boolean {
     sampled.reinit(cell);
     const { values, count } = sampled;
     const [meanX, meanY] = [1, 2].map((axis) => sumOf(times(count, Number), (q) => values[3 * q + axis]));
-    const slopes = times(count, (q) => (values[3 * q + 1] * meanX + values[3 * q + 2] * meanY) / Math.hypot(meanX, meanY));
+    const slopes = times(
+      count,
+      (q) => (values[3 * q + 1] * meanX + values[3 * q + 2] * meanY) / Math.hypot(meanX, meanY),
+    );
     return Math.min(...slopes) > CAUTION * gradientError(certified, cell);
   });
 }

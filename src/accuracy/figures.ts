@@ -214,7 +214,8 @@ export class Figures {
       scale: this.magnitudeNear(point, cell),
       isProved: false,
       linear: new Set([cell]),
-      ofCoordinates: ofCoordinates + sumOf([0, 1], (axis) => displacementOf(point[axis]) * Math.abs(gradient[axis]) || 0),
+      ofCoordinates:
+        ofCoordinates + sumOf([0, 1], (axis) => displacementOf(point[axis]) * Math.abs(gradient[axis]) || 0),
     };
     return figureFrom(properties, [this.products(adjoint, false), allowances]);
   }

@@ -90,7 +90,12 @@ function judge(figures: FigureSet, previous: FigureSet | undefined, options: Sea
     const goal = 10 ** -digits * referenceSize(figure, current, figures.meanMagnitude);
     // An output that has no interval yet has no digit.
     const excess = figure.halfWidth === Infinity ? 10 ** (digits - 1 / 2) : figure.halfWidth && figure.halfWidth / goal;
-    return { figure, goal, excess, hasMoved: !figure.isProved && k < earlier.length && areDisjoint(figure, earlier[k]) };
+    return {
+      figure,
+      goal,
+      excess,
+      hasMoved: !figure.isProved && k < earlier.length && areDisjoint(figure, earlier[k]),
+    };
   });
   const excess = Math.max(0, ...judged.map((entry) => entry.excess));
   if (Number.isNaN(excess)) throw new SolveError('the bounds overflow; state the problem in other units.');

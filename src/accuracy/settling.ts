@@ -38,7 +38,9 @@ export function unsettledFigures(
   const [before, after] = [coarse, fine].map((certified) => {
     const { mesh } = certified.setting;
     const cells = [...certified.certifier.cells.keys()];
-    const cellsAt = places.map(({ covers }) => cells.filter((cell) => cornerPoints(mesh, cell).some((corner) => covers?.(corner))));
+    const cellsAt = places.map(({ covers }) =>
+      cells.filter((cell) => cornerPoints(mesh, cell).some((corner) => covers?.(corner))),
+    );
     return { figures: figuresOf(certified), cellsAt };
   });
   return names.flatMap((name) => {
@@ -46,6 +48,8 @@ export function unsettledFigures(
       sumOf(cellsAt[k], (cell) => figures.figure(name).shares[cell]);
     const negligible = NEGLIGIBLE * after.figures.figure(name).scale;
     const place = places.find((_, k) => !(errorAt(after, k) <= errorAt(before, k) / MIN_FALL ** layers + negligible));
-    return place ? { name, reason: `the estimated error does not fall as the mesh is refined at ${singularityText(place)}` } : [];
+    return place
+      ? { name, reason: `the estimated error does not fall as the mesh is refined at ${singularityText(place)}` }
+      : [];
   });
 }

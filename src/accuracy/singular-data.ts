@@ -84,7 +84,10 @@ export class SingularData {
     return this.sitesOf(exact).map((site) => {
       const suspect = this.suspectAt(site, 0, 'the point');
       if (suspect.exponent !== 1 || suspect.unknown) return suspect;
-      return { ...suspect, logarithm: hasBoundedSlope(exact, site.point, site.toward, this.size) ? 'absent' : undefined };
+      return {
+        ...suspect,
+        logarithm: hasBoundedSlope(exact, site.point, site.toward, this.size) ? 'absent' : undefined,
+      };
     });
   }
 
@@ -128,7 +131,10 @@ export class SingularData {
           const site = { point, toward, power, covers, isLine: false };
           if (!isDirichlet && power && power.exponent <= -1)
             return unknownAt(site, 'solution', 'the boundary data that is so singular at');
-          return { ...this.suspectAt(site, isDirichlet ? 0 : 1, 'the singular boundary data at'), isAvoidable: isAlpha };
+          return {
+            ...this.suspectAt(site, isDirichlet ? 0 : 1, 'the singular boundary data at'),
+            isAvoidable: isAlpha,
+          };
         });
       });
     });

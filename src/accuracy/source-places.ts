@@ -41,10 +41,7 @@ export function placeSources(problem: Problem, mesh: Mesh, boundary: Boundary): 
   locateSources(problem, mesh).forEach((location, k) => {
     const source = pointSources[k];
     const point = pointWithin(mesh, location, source.point);
-    const tolerance = Math.max(
-      ON_THE_EDGE * extentOf(mesh),
-      MIN_ROUND_OFFS * Number.EPSILON * largestMagnitude(point),
-    );
+    const tolerance = Math.max(ON_THE_EDGE * extentOf(mesh), MIN_ROUND_OFFS * Number.EPSILON * largestMagnitude(point));
     const nearest = nearestOnCell(mesh, location.cell, point);
     const nearestEdge = nearest.distance <= tolerance ? edgesOf(mesh).ofFacet[nearest.facet] : -1;
     const touched = constrained.filter(

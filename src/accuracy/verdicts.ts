@@ -40,7 +40,9 @@ export function unboundedFigures(
     if (hasInfiniteGradient(singularity)) add('max_gradient', 1);
     if (hasInfiniteEnergy(singularity)) add('energy', 1);
     if (strength !== 0) add(strength > 0 ? 'max_u' : 'min_u', Math.sign(strength));
-    probes.forEach((probe, k) => exponent <= 0 && isNear(probe, point, size) && add(`probe_${k + 1}`, Math.sign(strength)));
+    probes.forEach(
+      (probe, k) => exponent <= 0 && isNear(probe, point, size) && add(`probe_${k + 1}`, Math.sign(strength)),
+    );
     for (const [name, sign] of unboundedFluxes(outline, singularity)) add(`flux_${name}`, sign);
   }
   return [...found.values()];

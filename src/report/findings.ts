@@ -70,7 +70,13 @@ function plainFindings(rows: readonly Row[]): Finding[] {
   }
   if (row.l2_error === null) {
     const limit = row.no_limit?.includes(name) ? ' It has no finite limit.' : '';
-    return [{ heading, answer: valueText(figureOf(row, name)) || (interval ? intervalText(interval)[0] : 'Not known'), detail: `${cost}.${limit}` }];
+    return [
+      {
+        heading,
+        answer: valueText(figureOf(row, name)) || (interval ? intervalText(interval)[0] : 'Not known'),
+        detail: `${cost}.${limit}`,
+      },
+    ];
   }
   const rate = row.l2_rate === null ? '' : `; the observed order is ${row.l2_rate.toFixed(2)}`;
   return [{ heading: 'L2 error', answer: errorText(row.l2_error), detail: `${cost}${rate}.` }];
