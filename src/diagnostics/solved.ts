@@ -106,9 +106,17 @@ function warnOfCancelling(setting: Setting, { imbalance, flow, oneWayFlow }: Bal
 
 /** Undefined if the fluxes balance. */
 export function imbalanceOf(balance: Balance | undefined): string | undefined {
-  if (!balance || Math.abs(balance.imbalance) <= (NOTICED * balance.flow) / 2) return undefined;
+  if (!balance) return undefined;
+  const { imbalance, periodicMismatch = 0 } = balance;
   // What flows in flows out again, so the sum of the sizes counts it twice.
-  return `the fluxes miss their balance with ∫(c·u − f) by ${brief(balance.imbalance, 2)}, which is ${brief(Math.abs((2 * balance.imbalance) / balance.flow), 2)} of the flow`;
+  const flow = balance.flow / 2;
+  const isSmall = (miss: number): boolean => Math.abs(miss) <= NOTICED * flow;
+  const sizeText = (miss: number): string =>
+    `${brief(miss, 2)}, which is ${brief(Math.abs(miss / flow), 2)} of the flow`;
+  if (!isSmall(imbalance)) return `the fluxes miss their balance with ∫(c·u − f) by ${sizeText(imbalance)}`;
+  if (!isSmall(periodicMismatch))
+    return `the fluxes through a pair of periodic sides fail to cancel by ${sizeText(periodicMismatch)}`;
+  return undefined;
 }
 
 /** Remarks that belong with the figures. */

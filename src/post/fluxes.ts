@@ -1,5 +1,5 @@
 import type { NaturalFacet } from '../assembly/natural.js';
-import { addTo, groupBy, sumOf } from '../base/arrays.js';
+import { addTo, sumOf } from '../base/arrays.js';
 import { takesLevel } from '../element/dofs.js';
 import { compile } from '../expression/compile.js';
 import { CENTRE } from '../mesh/cell.js';
@@ -11,10 +11,8 @@ import type { Setting } from '../problem/setting.js';
 import { FacetRule, perFacet } from '../quadrature/mapped-rule.js';
 import { facetValuesOf } from '../space/cell-values.js';
 import { elementAt, type Space } from '../space/space.js';
+import { constrainedEdgeFluxes, type EdgeEnd, type ShareEstimate, type VertexFluxes } from './flux-shares.js';
 import { SolutionValues, type Solution } from './solution.js';
-
-/** By vertex: a(u, φ) − l(φ) for its hat function φ, which is the flux through the Dirichlet edges there against φ. */
-export type VertexFluxes = ReadonlyMap<number, number>;
 
 /** K may jump across a facet, so it is taken this share of the way to the cell's centre. */
 const OFF_THE_FACET = 1e-7;
@@ -68,9 +66,9 @@ export function naturalFluxes({ mesh, blocks }: Solution, natural: readonly Natu
 }
 
 /**
- * ∫(K∇u)·n through each named boundary. On Dirichlet edges it comes from the vertices' fluxes, so the balance closes; the
- * gradient serves only to divide a vertex's flux between edges of different names that meet there. `oneWayFlow` adds
- * up the sizes of those that mostly go one way, which cannot be what round-off leaves of a 0.
+ * ∫(K∇u)·n through each named boundary, and through each edge. On constrained edges it comes from the vertices' fluxes,
+ * so the balance closes; the gradient serves only to divide a vertex's flux between edges of different names that meet
+ * there. `oneWayFlow` adds up the sizes of those that mostly go one way, which cannot be what round-off leaves of a 0.
  */
 export function namedFluxes(
   solution: Solution,
@@ -78,45 +76,25 @@ export function namedFluxes(
   atVertices: VertexFluxes,
   natural: ReadonlyMap<number, number> = new Map(),
   space?: Space,
-): { fluxes: Record<string, number>; oneWayFlow: number } {
-  const edges = edgesOf(setting.mesh);
+): { fluxes: Record<string, number>; ofEdges: ReadonlyMap<number, number>; oneWayFlow: number } {
   const names = namedEdges(setting);
-  const estimate = gradientFlux(solution, setting, space && hatsIn(space));
-  const fluxOfEdge = new Map(natural);
-  const { mates } = setting.ties;
-  const labels = new Map([...mates.keys()].map((edge) => [edge, 'periodic']));
-  const periodicShares: { edge: number; vertex: number; flux: number }[] = [];
-  [...names.values()].forEach((named, k) => named.forEach((edge) => labels.set(edge, `${labels.get(edge)} ${k}`)));
-  const fixed = constrainedEdges(setting.boundary);
-  const [starting, ending] = [groupBy(fixed, (edge) => edges.from(edge)), groupBy(fixed, (edge) => edges.to(edge))];
-  atVertices.forEach((total, vertex) => {
-    const meeting = [...(starting.get(vertex) ?? []), ...(ending.get(vertex) ?? [])];
-    const alike = meeting.every((edge) => labels.get(edge) === labels.get(meeting[0]));
-    if (alike) return meeting.forEach((edge) => addTo(fluxOfEdge, edge, total / meeting.length));
-    const parts = meeting.map((edge) => estimate(edge, vertex));
-    const rest = (total - sumOf(parts, ({ flux }) => flux)) / sumOf(parts, ({ length }) => length);
-    meeting.forEach((edge, k) => {
-      const flux = parts[k].flux + rest * parts[k].length;
-      addTo(fluxOfEdge, edge, flux);
-      if (mates.has(edge)) periodicShares.push({ edge, vertex, flux });
-    });
+  const labels = new Map<number, string>();
+  const addLabel = (edge: number, label: string): unknown => labels.set(edge, `${labels.get(edge) ?? ''} ${label}`);
+  [...names.values()].forEach((named, k) => named.forEach((edge) => addLabel(edge, `name ${k}`)));
+  setting.boundary.parts.forEach(({ condition, edges }, k) => {
+    if (condition.kind === 'periodic') edges.forEach((edge) => addLabel(edge, `periodic ${k}`));
   });
-  /** What a name's ends leave to both edges of a periodic pair truly adds up to 0, so it is the name's after all. */
-  const cancelled = (named: ReadonlySet<number>): number => {
-    const own = new Set(fixed.flatMap((edge) => (named.has(edge) ? edges.ends(edge) : [])));
-    return sumOf(periodicShares, ({ edge, vertex, flux }) => {
-      const mate = Number(mates.get(edge));
-      const across = vertex === edges.from(edge) ? edges.to(mate) : edges.from(mate);
-      return own.has(vertex) && own.has(across) && !named.has(edge) && !named.has(mate) ? flux : 0;
-    });
-  };
+  const estimate = gradientFlux(solution, setting, space && hatsIn(space));
+  const ofEdges = constrainedEdgeFluxes(setting, atVertices, (edge) => labels.get(edge), estimate);
+  natural.forEach((flux, edge) => addTo(ofEdges, edge, flux));
   const totals = [...names].map(([name, named]) => ({
     name,
-    net: sumOf(named, (edge) => fluxOfEdge.get(edge) ?? 0) + (mates.size && cancelled(named)),
-    gross: sumOf(named, (edge) => Math.abs(fluxOfEdge.get(edge) ?? 0)),
+    net: sumOf(named, (edge) => ofEdges.get(edge) ?? 0),
+    gross: sumOf(named, (edge) => Math.abs(ofEdges.get(edge) ?? 0)),
   }));
   return {
     fluxes: Object.fromEntries(totals.map(({ name, net }) => [name, net])),
+    ofEdges,
     oneWayFlow: sumOf(totals, ({ net, gross }) => (2 * Math.abs(net) > gross ? Math.abs(net) : 0)),
   };
 }
@@ -136,7 +114,7 @@ function gradientFlux(
   { mesh, blocks }: Solution,
   { materials }: Setting,
   hatOf?: (facet: number, isStart: boolean) => Float64Array,
-): (edge: number, vertex: number) => { flux: number; length: number } {
+): (end: EdgeEnd) => ShareEstimate {
   const diffusions = materials.list.map(({ diffusion }) => compile(diffusion.entries));
   const rulesOn = perFacet(blocks, (element, facet) => {
     const rule = new FacetRule(mesh, element, facet);
@@ -145,8 +123,9 @@ function gradientFlux(
     );
     return { rule, inside: new SolutionValues(mesh, element, inside), k: new Float64Array(3 * rule.weights.length) };
   });
-  return (edge, vertex) => {
-    let [flux, length] = [0, 0];
+  return ({ edge, vertex }) => {
+    let flux = 0;
+    let length = 0;
     for (const facet of edgesOf(mesh).facets(edge)) {
       const { rule, inside, k } = rulesOn(facet);
       rule.reinit(facet >> 2);

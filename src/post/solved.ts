@@ -16,6 +16,7 @@ import { integralOf, removeMeans } from '../space/integrals.js';
 import { elementsOf } from '../space/space.js';
 import { valueDofsOn } from '../space/traces.js';
 import { solutionOf } from './field-solution.js';
+import { periodicMismatch } from './flux-shares.js';
 import { namedFluxes, naturalFluxes, vertexFluxes } from './fluxes.js';
 import type { Solution } from './solution.js';
 
@@ -25,6 +26,8 @@ export interface Balance {
   readonly flow: number;
   /** See `namedFluxes`. */
   readonly oneWayFlow?: number;
+  /** What leaves through one side of a periodic pair and does not enter through the other. */
+  readonly periodicMismatch?: number;
 }
 
 /** A solution with the figures that only the method which found it can give. */
@@ -100,13 +103,13 @@ export function measureGalerkin({
 
   const natural = naturalFluxes(solutionOf({ ...field, level: 0 }, true), system.natural);
   const atVertices = vertexFluxes(space, setting, nodalFluxes, natural);
-  const terms = [...natural.values(), ...atVertices.values(), -absorbed];
-  const balance = {
-    imbalance: sumOf(terms, Number) + totals.source,
-    flow: sumOf(terms, Math.abs) + totals.sourceSize + leastFlow,
-  };
   const solution = solutionOf(field);
-  const { fluxes, oneWayFlow } = namedFluxes(solution, setting, atVertices, natural, space);
+  const { fluxes, ofEdges, oneWayFlow } = namedFluxes(solution, setting, atVertices, natural, space);
+  const balance = {
+    imbalance: sumOf(ofEdges.values(), Number) - absorbed + totals.source,
+    periodicMismatch: periodicMismatch(setting, ofEdges),
+    flow: sumOf([...natural.values(), ...atVertices.values(), absorbed], Math.abs) + totals.sourceSize + leastFlow,
+  };
   removeMeans(
     field,
     pureNeumann.map(({ dofs }) => dofs),
