@@ -2,6 +2,7 @@ import { rejoinSpecs, type Spec } from '../element/spec.js';
 import type { Scalar } from '../expression/parameters.js';
 import type { Threads } from '../kernels/team.js';
 import type { SolverOptions } from '../linalg/linear-solver.js';
+import { namesOf } from '../mesh/groups.js';
 import type { Point } from '../mesh/point.js';
 import type { Problem } from '../problem/problem.js';
 import { Document } from './document.js';
@@ -126,15 +127,19 @@ export function modelOf(source: Case, overrides: Overrides = {}, threads?: Threa
   const values = new Values(document, overrides);
   const [problem, layout] = [readProblem(values), readLayout(source, values, threads)];
   const probes = readProbes(values);
+  const boundaryNames = (): string[] => [
+    ...new Set([...namesOf(layout.domain.coarsest().facetSets), ...problem.conditions.map(({ name }) => name)]),
+  ];
   return {
     ...layout,
     problem: withPins(problem, layout.domain.file),
     probes,
-    outputs: readOutputs(values, probes),
-    warnings: [...values.warnings],
+    outputs: readOutputs(values, probes, boundaryNames),
     notes: problem.isAxisymmetric && values.radiusAt ? [POLAR_RADIUS] : [],
     solver: readSolver(values),
     picture: readPicture(values),
+    // Last, when all formulas have been read.
+    warnings: [...values.warnings],
     files,
   };
 }

@@ -1,4 +1,4 @@
-import { InputError } from '../base/errors.js';
+import { InputError, type Warn } from '../base/errors.js';
 import { findName, matchName } from '../base/names.js';
 import { resolveParameters, type Scalar } from '../expression/parameters.js';
 import { parseExpression, parseNumber } from '../expression/parse.js';
@@ -52,7 +52,15 @@ export class Values {
       formulas.set(name, formula);
       places.set(name, `${document.file}: ${written}=${formula}`);
     }
-    this.parameters = resolveParameters(formulas, { placeOf: (name) => places.get(name) ?? name });
+    this.parameters = resolveParameters(formulas, {
+      placeOf: (name) => places.get(name) ?? name,
+      warn: (message) => this.warnings.add(message),
+    });
+  }
+
+  /** Records warnings about the value at a path. */
+  warnAt(path: Path): Warn {
+    return (message) => this.warnings.add(`${this.document.place(path)}: ${message}`);
   }
 
   /** A formula of place. `onBoundary` it may hold the outward normal. */
@@ -77,11 +85,11 @@ export class Values {
       return undefined;
     };
     const scope = { keys: () => this.parameters.keys(), get: (name: string) => this.parameters.get(name), further };
-    return { expression: this.document.at(path, () => parseExpression(written, scope)), place };
+    return { expression: this.document.at(path, () => parseExpression(written, scope, this.warnAt(path))), place };
   }
 
   number(path: Path, written: Scalar): number {
-    return this.document.at(path, () => parseNumber(written, this.parameters));
+    return this.document.at(path, () => parseNumber(written, this.parameters, this.warnAt(path)));
   }
 
   positive(path: Path, written: Scalar): number {
@@ -90,7 +98,7 @@ export class Values {
   }
 
   count(path: Path, written: Scalar): number {
-    return this.document.at(path, () => wholeNumber(parseNumber(written, this.parameters), 1));
+    return this.document.at(path, () => wholeNumber(this.number(path, written), 1));
   }
 
   /** Two numbers, or one that stands for both. */

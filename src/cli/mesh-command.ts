@@ -53,7 +53,7 @@ export function addMeshCommand(program: Argv): void {
       }
       const mesh = domain.mesh(level);
       const description = describeMesh(mesh, domain.file?.mesh === mesh ? domain.file : undefined);
-      domain.warnings.forEach(warn);
+      for (const warning of [...(model?.warnings ?? []), ...domain.warnings]) warn(warning);
       const write = writer(meshSection(args.file, description), description, [description]);
       print(write(args.format ?? 'table', colour));
       await writeOutputs(args.out, async (kind) => {

@@ -1,9 +1,9 @@
-import { InputError } from '../base/errors.js';
+import { InputError, type Warn } from '../base/errors.js';
 import { parseNumber } from './parse.js';
 import { NO_PARAMETERS, type Scope } from './scope.js';
 
 /** Parameters are resolved by recursion, so a longer chain is refused before the stack overflows. */
-const MOST_DEPTH = 50;
+const MAX_DEPTH = 50;
 
 /** A number, or a formula that comes to one. */
 export type Scalar = number | string;
@@ -14,9 +14,9 @@ export type Scalar = number | string;
  */
 export function resolveParameters(
   formulas: ReadonlyMap<string, Scalar>,
-  options: { outer?: Scope; placeOf?: (name: string) => string } = {},
+  options: { outer?: Scope; placeOf?: (name: string) => string; warn?: Warn } = {},
 ): Map<string, number> {
-  const { outer = NO_PARAMETERS, placeOf = (name) => `parameter ${name}` } = options;
+  const { outer = NO_PARAMETERS, placeOf = (name) => `parameter ${name}`, warn } = options;
   const values = new Map<string, number>();
   const open: string[] = [];
   let located: unknown;
@@ -29,11 +29,11 @@ export function resolveParameters(
       if (open.includes(name)) {
         throw new InputError(`${[...open, name].join(' → ')} is circular; give one of them a number.`);
       }
-      if (open.length > MOST_DEPTH)
-        throw new InputError(`parameters refer to one another over ${MOST_DEPTH} deep; define each before its use.`);
+      if (open.length > MAX_DEPTH)
+        throw new InputError(`parameters refer to one another over ${MAX_DEPTH} deep; define each before its use.`);
       open.push(name);
       try {
-        values.set(name, parseNumber(formula, scope));
+        values.set(name, parseNumber(formula, scope, warn && ((message) => warn(`${placeOf(name)}: ${message}`))));
       } catch (error) {
         // Only the innermost parameter is at fault.
         if (error instanceof InputError && error !== located)

@@ -1,4 +1,4 @@
-import { InputError } from '../base/errors.js';
+import { InputError, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { grouped } from '../base/text.js';
 import { call, functionNamed, type Callee } from './calls.js';
@@ -6,24 +6,28 @@ import type { Operator } from './operations.js';
 import { explainUnknownName, NO_PARAMETERS, valueNamed, type Scope } from './scope.js';
 import { FormulaError, tokenize, type Token } from './tokens.js';
 import { apply, constant, constantValue, folder, negate, ZERO, type Expression } from './tree.js';
+import { isUnitSymbol, unitWarnings } from './units.js';
 
 const CLOSING = new Map(Object.entries({ '(': ')', '[': ']', '{': '}' }));
 const TOO_LONG_A_CHAIN = `the formula chains more than ${grouped(LIMITS.formulaDepth)} operations; group terms in brackets.`;
 
-export function parseExpression(formula: string | number, scope: Scope = NO_PARAMETERS): Expression {
+/** `warn` is told of what is valid but may not be meant, such as a unit that is read as a factor. */
+export function parseExpression(formula: string | number, scope: Scope = NO_PARAMETERS, warn?: Warn): Expression {
   if (typeof formula === 'number') return constant(formula);
   if (formula.length > LIMITS.formulaLength) {
     throw new InputError(`the formula has ${formula.length} characters; shorten it to ${LIMITS.formulaLength}.`);
   }
-  const tree = new Parser(formula, scope).whole();
+  const tokens = tokenize(formula, scope);
+  const tree = new Parser(formula, tokens, scope).whole();
   const depth = folder<number>((_, depths) => 1 + Math.max(-1, ...depths))(tree);
   if (depth > LIMITS.formulaDepth) throw new InputError(TOO_LONG_A_CHAIN);
+  if (warn) for (const warning of unitWarnings(formula, tokens, scope)) warn(warning);
   return tree;
 }
 
 /** A formula that must come to one finite number. */
-export function parseNumber(formula: string | number, scope: Scope = NO_PARAMETERS): number {
-  const value = constantValue(parseExpression(formula, scope));
+export function parseNumber(formula: string | number, scope: Scope = NO_PARAMETERS, warn?: Warn): number {
+  const value = constantValue(parseExpression(formula, scope, warn));
   if (value === undefined) throw new InputError(`"${formula}" depends on x or y; give a constant here.`);
   if (!Number.isFinite(value)) throw new InputError(`"${formula}" comes to ${value}; give a finite number.`);
   return value;
@@ -31,7 +35,6 @@ export function parseNumber(formula: string | number, scope: Scope = NO_PARAMETE
 
 /** Recursive descent, one method for each level of precedence, loosest first. */
 class Parser {
-  private readonly tokens: Token[];
   private position = 0;
   private brackets = 0;
   /** The operators whose operand is being read. */
@@ -43,10 +46,9 @@ class Parser {
 
   constructor(
     private readonly formula: string,
+    private readonly tokens: readonly Token[],
     private readonly scope: Scope,
-  ) {
-    this.tokens = tokenize(formula, scope);
-  }
+  ) {}
 
   whole(): Expression {
     const tree = this.conditional();
@@ -157,6 +159,12 @@ class Parser {
       this.fail('write x or y alone, with nothing before it.', token);
     if (value) return value;
     if (callee) return this.call(callee, token);
+    if (this.tokens[this.position - 2]?.kind === 'number' && isUnitSymbol(token.text)) {
+      this.fail(
+        `unknown name "${token.text}". Formulas have no units: if it is one, remove it and give all numbers in one system of units; if not, add it under "parameters".`,
+        token,
+      );
+    }
     const isParameter = token.isQualified && valueNamed(token.text, this.scope);
     return this.fail(
       isParameter

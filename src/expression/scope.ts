@@ -7,6 +7,8 @@ import { constant, X, Y, type Expression } from './tree.js';
 export interface Scope {
   keys(): Iterable<string>;
   get(name: string): number | undefined;
+  /** What a name stands for here, even if it is a parameter's. */
+  overriding?(name: string): Expression | undefined;
   /** What a name stands for here, if no parameter is spelled just so. */
   further?(name: string): Expression | undefined;
   /** Those to suggest for an unknown one. */
@@ -23,14 +25,26 @@ const BUILT_IN = new Map([
 ]);
 
 export function valueNamed(name: string, scope: Scope): Expression | undefined {
-  if (name === 'x' || name === 'y') return scope.further?.(name) ?? BUILT_IN.get(name);
+  const meaning = resolve(name, scope);
+  return typeof meaning === 'string' ? constant(scope.get(meaning) ?? NaN) : meaning;
+}
+
+/** The parameter that a name stands for, as that is spelled where it is defined. */
+export function parameterNamed(name: string, scope: Scope): string | undefined {
+  const meaning = resolve(name, scope);
+  return typeof meaning === 'string' ? meaning : undefined;
+}
+
+/** The name of a parameter, or else any other value. */
+function resolve(name: string, scope: Scope): string | Expression | undefined {
+  const overriding = scope.overriding?.(name);
+  if (overriding) return overriding;
+  if (name === 'x' || name === 'y') return BUILT_IN.get(name);
   const parameters = new Map([...scope.keys()].map((key) => [key.normalize('NFKC'), key]));
   const further = parameters.has(name) ? undefined : scope.further?.(name);
   if (further) return further;
   const match = findName(name, [...parameters.keys(), ...BUILT_IN.keys()]);
-  if (match === undefined) return undefined;
-  const parameter = parameters.get(match);
-  return parameter === undefined ? BUILT_IN.get(match) : constant(scope.get(parameter) ?? NaN);
+  return match === undefined ? undefined : (parameters.get(match) ?? BUILT_IN.get(match));
 }
 
 /** What to write for the words of other languages. */

@@ -119,7 +119,7 @@ function planCase(source: Case, options: StudyOptions, room: number): Planned[] 
   const levels = adapt ? 1 : at('--levels', () => wholeNumber(options.levels ?? ownLevels, 1));
   const isOwnStudy = JSON.stringify(adapt) === JSON.stringify(adaptationOf(model, {}));
   const choices = choicesFor(source, options);
-  const bases = settingsOf(source, model, choices, set, options.sweep);
+  const bases = settingsOf(source, model, choices, set, options.sweep, options.warn);
   const count = bases.reduce((sum, basis) => sum + basis.count * levels, 0);
 
   const plan: Planned[] = [];

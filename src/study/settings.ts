@@ -1,4 +1,4 @@
-import { at, InputError } from '../base/errors.js';
+import { at, InputError, type Warn } from '../base/errors.js';
 import { findName, unknownName } from '../base/names.js';
 import { parameterNames, sweepsOf, type BasisChoice, type Case, type Model } from '../case/case.js';
 import { sweptValues, type Sweep } from '../case/sweep.js';
@@ -18,6 +18,7 @@ export function settingsOf(
   choices: readonly BasisChoice[],
   set: Overrides,
   given: Readonly<Record<string, Sweep>> = {},
+  warn?: Warn,
 ): { count: number; each(): Iterable<Setting> }[] {
   const ofCase = parameterNames(source);
   const written = [
@@ -35,7 +36,7 @@ export function settingsOf(
       throw new InputError(
         `${place}: ${unknownName(name, known, 'parameter')} To sweep one of a basis, leave it out of the SPEC.`,
       );
-    const values = at(place, () => sweptValues(sweep, model.parameters));
+    const values = at(place, () => sweptValues(sweep, model.parameters, (message) => warn?.(`${place}: ${message}`)));
     const isPinned = Object.keys(set).some((key) => findName(key, ofCase) === match);
     axes.set(match, isPinned ? [Number(model.parameters.get(match))] : values);
   }
