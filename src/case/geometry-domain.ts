@@ -18,6 +18,7 @@ import type { Domain } from './meshes.js';
 import { readShapes } from './read-geometry.js';
 import { readProblem } from './read-problem.js';
 import type { ShapeData } from './schema.js';
+import { nameUses, warningsAbout } from './used-names.js';
 import type { Values } from './values.js';
 
 /** The jobs of a sweep come basis by basis, so a few drawings are in use at a time. */
@@ -47,7 +48,8 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
     opensSlits,
     conditions.map(({ name, where, partner }) => [name, where, partner]),
   ]);
-  return cached(() => {
+  const uses = nameUses(values);
+  return cached((): Domain => {
     const drawing = draw(shapes);
     if (axisymmetric) checkRadii(drawing);
     const size = given ?? defaultSize(drawing);
@@ -70,7 +72,7 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
     return {
       key,
       refinement: {},
-      warnings: drawing.warnings,
+      warnings: [...drawing.warnings, ...warningsAbout(uses, drawing.nameWarnings)],
       coarsest: () =>
         (coarsest ??= meshed({ ...drawing, shapes: shapes.map((shape) => ({ ...shape, size: undefined })) }, Infinity)),
       mesh: (level, kind = cell ?? 'triangle') => refined(withCells((first ??= meshed(drawing, size)), kind), level),
@@ -78,8 +80,8 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
         const triangles = (first ? cellCount(first) : estimate) * 4 ** level;
         return kind === 'quad' ? { triangle: 0, quad: 3 * triangles } : { triangle: triangles, quad: 0 };
       },
-    } satisfies Domain;
-  }, domains)(`${key} ${given} ${cell}`);
+    };
+  }, domains)(`${key} ${given} ${cell} ${JSON.stringify(uses)}`);
 }
 
 function checkRadii({ shapes, borders, near }: Drawing): void {

@@ -13,6 +13,7 @@ import {
   type DrawnShape,
   type Side,
 } from '../geometry/drawn-shape.js';
+import { roundingOf } from '../geometry/rounding.js';
 import { boundsOf, sizeOfBox } from '../mesh/bounds.js';
 import { distanceBetween, packPoints } from '../mesh/point.js';
 import type { Path } from './conform.js';
@@ -89,9 +90,19 @@ function readShape(values: Values, path: Path, data: ShapeData): DrawnShape {
         : readSides(values, path, data, kind),
     name,
     size: data.h === undefined ? undefined : values.positive([...path, 'h'], data.h),
+    rounding: roundingOf(coordinatesOf(values, path, data, kind)),
     place: document.place(path),
     label: name === undefined ? `the ${kind} (shape ${Number(path[1]) + 1})` : `the ${kind} "${name}"`,
   };
+}
+
+/** The numbers that say where an outline lies. */
+function coordinatesOf(values: Values, path: Path, data: ShapeData, kind: OutlineKey): number[] {
+  if (kind !== 'circle' && kind !== 'ellipse')
+    return (data[kind] ?? []).flatMap((point, k) => values.pair([...path, kind, k], point));
+  return [kind, kind === 'circle' ? ('radius' as const) : ('radii' as const)].flatMap((key) =>
+    values.pair([...path, key], data[key] ?? 0),
+  );
 }
 
 function readName({ document }: Values, path: Path, written: Scalar): string {

@@ -1,13 +1,13 @@
 import { addTo } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { LIMITS } from '../base/limits.js';
-import { grouped, pointText } from '../base/text.js';
+import { brief, grouped, pointText } from '../base/text.js';
 import { boundsOf } from '../mesh/bounds.js';
 import { angleBetween, distanceBetween, type Point } from '../mesh/point.js';
 import { boxFinder, forNearPairs } from './boxes.js';
 import { crossingsOf } from './crossings.js';
 import { boxOf, isClosed, nearestOn, partOf, pointAt, velocityAt, type Curve } from './curve.js';
-import { curvesIn, isArea, refuse, toleranceIn, type DrawnShape, type Side } from './drawn-shape.js';
+import { curvesIn, isArea, JOINT_REMEDY, refuse, toleranceIn, type DrawnShape, type Side } from './drawn-shape.js';
 
 /** A piece of one or more outlines, which no other crosses. */
 export interface Strand {
@@ -34,6 +34,8 @@ export interface Arrangement {
 
 /** Of the tolerance: a few units in the last place of the drawing's size. */
 const ZERO_SHARE = 1e-6;
+/** In tolerances: a strand no longer than this is what is left of a corner that all but lies on a side. */
+const MAX_STUB = 100;
 
 /** Points, of which those within `near` of an earlier one are that one. */
 class Welder {
@@ -106,6 +108,7 @@ export function arrange(shapes: readonly DrawnShape[]): Arrangement {
       strand.owners.push({ ...sides[k], isForward: runsAlong(strand.curve, piece) });
     }
   });
+  checkStubs(shapes, strands, near);
   checkSimple(shapes, points, strands);
   return { points, strands, near };
 }
@@ -117,6 +120,24 @@ function isSameCurve(first: Curve, second: Curve, near: number): boolean {
 function runsAlong(first: Curve, second: Curve): boolean {
   const { t } = nearestOn(first, pointAt(second, 1 / 2));
   return Math.abs(angleBetween(velocityAt(first, t), velocityAt(second, 1 / 2))) < Math.PI / 2;
+}
+
+/** Refuses a corner that pokes through another outline by so little that its two sides cannot be told apart there. */
+function checkStubs(shapes: readonly DrawnShape[], strands: readonly Strand[], near: number): void {
+  for (const { curve, ends, owners } of strands) {
+    const length = distanceBetween(curve.from, curve.to);
+    const twice = owners.find(({ shape }, k) => owners[k - 1]?.shape === shape && isArea(shapes[shape]));
+    if (!twice || length > MAX_STUB * near) continue;
+    const other = strands
+      .filter((strand) => strand.ends.some((end) => ends.includes(end)))
+      .flatMap((strand) => strand.owners)
+      .find(({ shape }) => shape !== twice.shape);
+    if (!other) continue;
+    refuse(
+      shapes[twice.shape],
+      `has a corner within ${brief(length, 2)} of ${shapes[other.shape].label} at ${pointText(...curve.from)}, which leaves a sliver too thin to be meant; ${JOINT_REMEDY}.`,
+    );
+  }
 }
 
 /** Refuses an outline that passes through a point twice, or that has no inside. */

@@ -1,13 +1,16 @@
 import { groupBy, sumOf } from '../base/arrays.js';
-import { cached } from '../base/cache.js';
+import { cached, perObject } from '../base/cache.js';
 import { pointText } from '../base/text.js';
 import { boundsOf } from '../mesh/bounds.js';
-import { arrange, type Strand } from './arrangement.js';
+import { arrange, type Owner, type Strand } from './arrangement.js';
 import { boxFinder } from './boxes.js';
 import { areaFrom, isInside, pointAt } from './curve.js';
 import { isOuter, VOID, type Border, type Drawing } from './drawing.js';
 import { boxOfShape, curvesIn, isArea, refuse, type DrawnShape } from './drawn-shape.js';
 import { checkGaps } from './gaps.js';
+import { holeWallWarnings } from './hole-walls.js';
+import { crackWarnings, lostNameWarnings, shortSlitWarnings } from './joint-warnings.js';
+import { findMisfits } from './misfits.js';
 
 /** Each shape lies over the earlier ones. */
 export function draw(shapes: readonly DrawnShape[]): Drawing {
@@ -21,7 +24,7 @@ export function draw(shapes: readonly DrawnShape[]): Drawing {
   const { points, strands, near } = arrange(shapes);
   const coversOf = coverFinder(shapes);
   const laid = strands.map((strand) => {
-    const covers = coversOf(strand);
+    const covers = coversOf(strand, isArea);
     const [left, right] = covers.map((cover) => (shapes[cover]?.role === 'solid' ? cover : VOID));
     const lines = strand.owners.filter(({ shape }) => !isArea(shapes[shape]) && shape > Math.min(...covers));
     return { ...strand, covers, faces: [left, right] as const, lines };
@@ -40,21 +43,25 @@ export function draw(shapes: readonly DrawnShape[]): Drawing {
     divides(strand, 'name') || divides(strand, 'size') || strand.lines.length > 0;
   // A shape that would leave no trace among its like can only have been drawn for the mesh to follow it.
   const traced = new Set(inDomain.filter(isMeant).flatMap(({ faces }) => faces));
-  const borders = inDomain
-    .filter(
-      (strand) => isMeant(strand) || (strand.faces[0] !== strand.faces[1] && !traced.has(Math.max(...strand.faces))),
-    )
-    .map((strand): Border => {
-      const { curve, ends, faces, lines } = strand;
-      const owners = strand.owners.filter((owner) =>
-        isArea(shapes[owner.shape]) ? faces[0] !== faces[1] : lines.includes(owner),
-      );
-      const names = owners
-        .filter((owner) => divides(strand, 'name') || lines.includes(owner))
-        .flatMap(({ shape, side }) => [shapes[shape].name, side.isDefault && !isOuter(strand) ? undefined : side.name]);
-      const isSlit = !isOuter(strand) && lines.some(({ shape }) => shapes[shape].role === 'slit');
-      return { curve, ends, owners, faces, isSlit, names: [...new Set(names.filter((name) => name !== undefined))] };
-    });
+  const borderOf = (strand: Laid): Border => {
+    const { curve, ends, faces, lines } = strand;
+    const owners = strand.owners.filter((owner) =>
+      isArea(shapes[owner.shape]) ? faces[0] !== faces[1] : lines.includes(owner),
+    );
+    const sideNameOf = (owner: Owner): string | undefined => {
+      const facesOutward = isOuter(strand) && faces[innerSideOf(shapes, owner)] !== VOID;
+      return owner.side.isDefault && !facesOutward ? undefined : owner.side.name;
+    };
+    const names = owners
+      .filter((owner) => divides(strand, 'name') || lines.includes(owner))
+      .flatMap((owner) => [shapes[owner.shape].name, sideNameOf(owner)]);
+    const isSlit = !isOuter(strand) && lines.some(({ shape }) => shapes[shape].role === 'slit');
+    return { curve, ends, owners, faces, isSlit, names: [...new Set(names.filter((name) => name !== undefined))] };
+  };
+  const isFollowed = (strand: Laid): boolean =>
+    isMeant(strand) || (strand.faces[0] !== strand.faces[1] && !traced.has(Math.max(...strand.faces)));
+  const bordersByStrand = new Map(inDomain.filter(isFollowed).map((strand) => [strand, borderOf(strand)]));
+  const borders = [...bordersByStrand.values()];
 
   const areas = shapes.map(() => 0);
   for (const { curve, faces } of inDomain)
@@ -67,11 +74,27 @@ export function draw(shapes: readonly DrawnShape[]): Drawing {
   const unseen = shapes.flatMap((shape, k) =>
     seen.has(k) ? [] : `${shape.place}: ${shape.label} ${WHY_UNSEEN[shape.role]}`,
   );
-  return { ...drawing, warnings: [...unseen, ...checkGaps(drawing), ...pinchWarnings(drawing)] };
+  const gaps = checkGaps(drawing);
+  const misfits = findMisfits(
+    shapes,
+    laid.map((strand) => ({ ...strand, border: bordersByStrand.get(strand) })),
+    near,
+  );
+  const cracks = new Map([...crackWarnings(shapes, misfits), ...gaps]);
+  const holeAt = (border: Border): number | undefined => {
+    const voidSide = border.faces.indexOf(VOID);
+    const solid = coversOf(border, ({ role }) => role === 'solid')[voidSide];
+    return solid === VOID ? undefined : coversOf(border, isArea)[voidSide];
+  };
+  return {
+    ...drawing,
+    warnings: [...unseen, ...cracks.values(), ...shortSlitWarnings(drawing), ...pinchWarnings(drawing)],
+    nameWarnings: [...lostNameWarnings(shapes, misfits), ...holeWallWarnings(shapes, borders, holeAt)],
+  };
 }
 
 /** Solids that meet at a point only. Those on either side of a hole that touches an outline are the same case. */
-function pinchWarnings({ shapes, points, borders }: Omit<Drawing, 'warnings'>): string[] {
+function pinchWarnings({ shapes, points, borders }: Pick<Drawing, 'shapes' | 'points' | 'borders'>): string[] {
   const ends = borders.filter(isOuter).flatMap((border) => border.ends.map((end) => ({ end, border })));
   const [end, meeting] = [...groupBy(ends, (each) => each.end)].find(([, own]) => own.length > 2) ?? [];
   if (end === undefined || !meeting) return [];
@@ -91,22 +114,33 @@ const WHY_UNSEEN: Record<DrawnShape['role'], string> = {
   slit: HIDDEN_LINE,
 };
 
-/** Gives the topmost solid or hole on the left and on the right of a strand. */
-function coverFinder(shapes: readonly DrawnShape[]): (strand: Strand) => number[] {
+const isAnticlockwise = perObject((shape: DrawnShape): boolean => {
+  const curves = curvesIn(shape);
+  return sumOf(curves, (curve) => areaFrom(curves[0].from, curve)) > 0;
+});
+
+/** Whether the inside of a shape is on the left (0) or on the right (1) of a strand of its outline. */
+function innerSideOf(shapes: readonly DrawnShape[], { shape, isForward }: Owner): number {
+  return Number(isForward !== isAnticlockwise(shapes[shape]));
+}
+
+/** Gives the topmost shape on the left and on the right of a strand, among those that `counts` admits. */
+function coverFinder(
+  shapes: readonly DrawnShape[],
+): (strand: Strand, counts: (shape: DrawnShape) => boolean) => number[] {
   const outlines = shapes.map(curvesIn);
-  const isAnticlockwise = outlines.map((curves) => sumOf(curves, (curve) => areaFrom(curves[0].from, curve)) > 0);
   const shapesNear = boxFinder(shapes.map(boxOfShape));
-  return ({ curve, owners }) => {
+  return ({ curve, owners }, counts) => {
     const middle = pointAt(curve, 1 / 2);
     const candidates = [...new Set([...shapesNear(boundsOf(middle), 0), ...owners.map(({ shape }) => shape)])]
-      .filter((shape) => isArea(shapes[shape]))
+      .filter((shape) => counts(shapes[shape]))
       .sort((a, b) => b - a);
     const holdsMiddle = cached((shape: number) => isInside(outlines[shape], middle));
-    return [true, false].map(
-      (isLeft) =>
+    return [0, 1].map(
+      (side) =>
         candidates.find((shape) => {
-          const owner = owners.find((each) => each.shape === shape);
-          return owner ? (owner.isForward === isAnticlockwise[shape]) === isLeft : holdsMiddle(shape);
+          const owner = owners.find((candidate) => candidate.shape === shape);
+          return owner ? innerSideOf(shapes, owner) === side : holdsMiddle(shape);
         }) ?? VOID,
     );
   };

@@ -1,5 +1,6 @@
 import type { Point } from '../mesh/point.js';
 import type { Strand } from './arrangement.js';
+import type { Curve } from './curve.js';
 import type { DrawnShape } from './drawn-shape.js';
 
 /** No shape: outside the domain. */
@@ -13,6 +14,13 @@ export interface Border extends Strand {
   readonly isSlit: boolean;
 }
 
+/** Of a name that may not lie where it was meant to. It matters only if the case uses the name on these curves. */
+export interface NameWarning {
+  readonly name: string;
+  readonly curves: readonly Curve[];
+  readonly text: string;
+}
+
 /** What is left to see when shapes have been laid over each other. */
 export interface Drawing {
   readonly shapes: readonly DrawnShape[];
@@ -22,6 +30,7 @@ export interface Drawing {
   readonly areas: readonly number[];
   readonly near: number;
   readonly warnings: readonly string[];
+  readonly nameWarnings: readonly NameWarning[];
 }
 
 export const isOuter = ({ faces }: Pick<Border, 'faces'>): boolean => faces.includes(VOID);

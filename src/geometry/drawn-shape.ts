@@ -16,6 +16,7 @@ import {
   velocityAt,
   type Curve,
 } from './curve.js';
+import type { Rounding } from './rounding.js';
 
 /** One shape of a case's `geometry`. */
 export interface DrawnShape {
@@ -24,6 +25,7 @@ export interface DrawnShape {
   readonly name?: string;
   /** The size of its cells, where that is not the mesh's. */
   readonly size?: number;
+  readonly rounding?: Rounding;
   /** For messages: where it was written, and what to call it. */
   readonly place: string;
   readonly label: string;
@@ -32,7 +34,7 @@ export interface DrawnShape {
 export interface Side {
   readonly curve: Curve;
   readonly name?: string;
-  /** A name that nobody asked for holds only on the boundary. */
+  /** A name that nobody asked for holds only on the boundary, and only with the domain on the shape's own side. */
   readonly isDefault?: boolean;
 }
 
@@ -50,6 +52,10 @@ const [SAME_PLACE, ROUND_OFFS] = [1e-9, 64];
 const NO_TURN = 1e-8;
 /** Sides are lengthened by this share to find a fillet that takes up the whole of one. */
 const OVERHANG = 1e-3;
+
+/** For two shapes that should meet and do not quite. */
+export const JOINT_REMEDY =
+  'give both the same corners there, compute the coordinates by formulas instead of rounding them, or let one overlap the other';
 
 export const isArea = ({ role }: DrawnShape): boolean => role === 'solid' || role === 'hole';
 export const curvesIn = ({ sides }: DrawnShape): Curve[] => sides.map(({ curve }) => curve);

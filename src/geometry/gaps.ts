@@ -5,45 +5,48 @@ import { forNearPairs } from './boxes.js';
 import { turningPoints } from './crossings.js';
 import { boxOf, nearestOn, pointAt, velocityAt } from './curve.js';
 import { VOID, type Border, type Drawing } from './drawing.js';
-import { boxOfShape, refuse } from './drawn-shape.js';
+import { boxOfShape, JOINT_REMEDY, refuse } from './drawn-shape.js';
+import { HAIRLINE } from './misfits.js';
 
 /** Of the smaller shape: a thinner gap or sliver between two shapes is a slip of the digits, as is one within a shape. */
 const THINNEST = { between: 1e-5, within: 1e-7 };
-/** Of the smaller shape: a narrower gap between two solids that do not meet may be meant, but seldom is. */
-const DOUBTFUL_GAP = 1e-3;
 /** In tolerances of the drawing: features this thin cannot be told from round-off. */
-const LEAST_TOLERANCES = 16;
+const MIN_TOLERANCES = 16;
 
-/** Refuses borders that all but touch. Gives warnings of solids that a narrow gap keeps apart. */
-export function checkGaps({ shapes, borders, near }: Omit<Drawing, 'warnings'>): string[] {
+/** Refuses borders that all but touch. Gives warnings of solids that a narrow gap keeps apart, by the pair of shapes. */
+export function checkGaps({
+  shapes,
+  borders,
+  near,
+}: Pick<Drawing, 'shapes' | 'borders' | 'near'>): Map<string, string> {
   const ownerOf = (border: number): number => borders[border].owners[borders[border].owners.length - 1].shape;
   const sizeOf = (border: number): number => sizeOfBox(boxOfShape(shapes[ownerOf(border)]));
   const narrow = new Map<string, string>();
   const joined = new Set<string>();
   forNearPairs(
     borders.map(({ curve }) => boxOf([curve])),
-    (border) => Math.max(DOUBTFUL_GAP * sizeOf(border), LEAST_TOLERANCES * near),
+    (border) => Math.max(HAIRLINE * sizeOf(border), MIN_TOLERANCES * near),
     (first, second) => {
       const [earlier, later] = [ownerOf(first), ownerOf(second)].sort((a, b) => a - b);
       if (borders[first].ends.some((end) => borders[second].ends.includes(end))) joined.add(`${earlier} ${later}`);
       const size = Math.min(sizeOf(first), sizeOf(second));
       const gap = narrowest(borders[first], borders[second], near);
-      if (!gap || gap.width > Math.max(DOUBTFUL_GAP * size, LEAST_TOLERANCES * near)) return;
+      if (!gap || gap.width > Math.max(HAIRLINE * size, MIN_TOLERANCES * near)) return;
       const other = earlier === later ? 'itself' : shapes[earlier].label;
       const fact = `comes within ${brief(gap.width, 2)} of ${other} at ${pointText(...gap.point)}`;
-      if (gap.width < Math.max(THINNEST[earlier === later ? 'within' : 'between'] * size, LEAST_TOLERANCES * near))
+      if (gap.width < Math.max(THINNEST[earlier === later ? 'within' : 'between'] * size, MIN_TOLERANCES * near))
         refuse(
           shapes[later],
-          `${fact}, which leaves a gap or sliver too thin to be meant; give both the same coordinate, as a parameter does, or move them apart.`,
+          `${fact}, which leaves a gap or sliver too thin to be meant; ${earlier === later ? 'move the corners apart' : `${JOINT_REMEDY}; or else move them apart`}.`,
         );
       if (gap.isVoid && [earlier, later].every((shape) => shapes[shape].role === 'solid'))
         narrow.set(
           `${earlier} ${later}`,
-          `${shapes[later].place}: ${shapes[later].label} ${fact} but does not touch it, so nothing flows between them; if it should, give both the same coordinate.`,
+          `${shapes[later].place}: ${shapes[later].label} ${fact} but does not touch it, so nothing flows between them; if it should, ${JOINT_REMEDY}.`,
         );
     },
   );
-  return [...narrow].flatMap(([pair, warning]) => (joined.has(pair) ? [] : warning));
+  return new Map([...narrow].filter(([pair]) => !joined.has(pair)));
 }
 
 /** The least distance between two borders, away from the ends that they share. */

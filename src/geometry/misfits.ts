@@ -1,0 +1,125 @@
+import { sizeOfBox } from '../mesh/bounds.js';
+import { cross, directionOf, distanceBetween, moved, type Point } from '../mesh/point.js';
+import type { Owner, Strand } from './arrangement.js';
+import { forNearPairs } from './boxes.js';
+import { boxOf, isClosed, nearestOn, pointAt, velocityAt, type Curve } from './curve.js';
+import { boxOfShape, type DrawnShape } from './drawn-shape.js';
+import { maxEvenRoundingGap, maxRoundingGap } from './rounding.js';
+import { stretchesBeside } from './stretches.js';
+
+/** Two strands of different shapes that lie so nearly on each other that they were probably meant to be one. */
+export interface Misfit<S extends Strand> {
+  readonly strands: readonly [S, S];
+  /** For each of them, whether the other is on its left (0) or on its right (1). */
+  readonly facing: readonly [number, number];
+  /** The largest distance between them, and where it is. */
+  readonly width: number;
+  readonly point: Point;
+  readonly length: number;
+}
+
+/** Of the smaller shape: a narrower gap may be meant, but seldom is. */
+export const HAIRLINE = 1e-3;
+/**
+ * The largest width over length of a misfit: of any; of a wedge between sides that cross; and of one that opens from a
+ * corner, which is how a wedge that is meant would be drawn.
+ */
+const MAX_SLOPE = { any: 0.1, fromCrossing: 0.01, fromCorner: 0.003 };
+/** In radians: sides that turn against each other by more, along the shorter, are not the same curve. */
+const MAX_RELATIVE_TURN = 0.2;
+/** Curves are tangent if they meet at an angle below this share of their mean slope, as in a cusp. */
+const TANGENT_SHARE = 0.01;
+
+/**
+ * Finds the joints that rounded coordinates have opened or overlapped. Strands that run close beside each other are
+ * judged by the whole sides of which they are parts.
+ */
+export function findMisfits<S extends Strand>(
+  shapes: readonly DrawnShape[],
+  strands: readonly S[],
+  near: number,
+): Misfit<S>[] {
+  const misfits: Misfit<S>[] = [];
+  forNearPairs(
+    strands.map(({ curve }) => boxOf([curve])),
+    (k) => MAX_SLOPE.any * lengthOf(strands[k].curve),
+    (firstIndex, secondIndex) => {
+      const first = strands[firstIndex];
+      const second = strands[secondIndex];
+      // What lies between two sides of one shape was drawn as a part of it.
+      if (first.owners.some(({ shape }) => second.owners.some((owner) => owner.shape === shape))) return;
+      for (const { span, length, maxWidth, widest } of stretchesBeside(first.curve, second.curve, MAX_SLOPE.any)) {
+        const middle = pointAt(first.curve, (span[0] + span[1]) / 2);
+        const tips = [first.curve.from, first.curve.to].filter((_, end) => second.ends.includes(first.ends[end]));
+        const isSlip = first.owners.some((owner) =>
+          second.owners.some((other) => areMeantToMeet(shapes, [owner, other], middle, tips, near)),
+        );
+        if (!isSlip) continue;
+        const opposite = pointAt(second.curve, nearestOn(second.curve, middle).t);
+        misfits.push({
+          strands: [first, second],
+          facing: [sideOf(first.curve, opposite), sideOf(second.curve, middle)],
+          width: maxWidth,
+          point: pointAt(first.curve, widest),
+          length,
+        });
+      }
+    },
+  );
+  return misfits;
+}
+
+/** Whether two sides that run beside each other at a point, and that meet at `tips`, differ by a slip of the digits. */
+function areMeantToMeet(
+  shapes: readonly DrawnShape[],
+  owners: readonly [Owner, Owner],
+  point: Point,
+  tips: readonly Point[],
+  near: number,
+): boolean {
+  const curves = owners.map(({ side }) => side.curve);
+  const [first, second] = curves;
+  const { t } = nearestOn(first, point);
+  const stretch = stretchesBeside(first, second, MAX_SLOPE.any).find(({ span }) => span[0] <= t && t <= span[1]);
+  if (!stretch) return false;
+  const relativeCurvature = distanceBetween(curvatureAt(first, point), curvatureAt(second, point));
+  if (relativeCurvature * Math.min(...curves.map(lengthOf)) > MAX_RELATIVE_TURN) return false;
+  const slope = stretch.maxWidth / stretch.length;
+  const sineAt = (tip: Point): number => Math.abs(cross(tangentAt(first, tip), tangentAt(second, tip)));
+  if (tips.some((tip) => sineAt(tip) < TANGENT_SHARE * slope)) return false;
+
+  const size = Math.min(...owners.map(({ shape }) => sizeOfBox(boxOfShape(shapes[shape]))));
+  const corners = curves.flatMap((curve) => (isClosed(curve) ? [] : [curve.from, curve.to]));
+  const isCrossing = tips.some((tip) => corners.every((corner) => distanceBetween(corner, tip) > 2 * near));
+  const isThin = stretch.maxWidth <= HAIRLINE * size || slope <= MAX_SLOPE[isCrossing ? 'fromCrossing' : 'fromCorner'];
+  if (tips.length > 0 && isThin) return true;
+
+  const rounded = owners.map(({ shape, side }) => ({ curve: side.curve, rounding: shapes[shape].rounding }));
+  const isEven = stretch.maxWidth - stretch.minWidth <= near;
+  return (
+    stretch.maxWidth <
+    (isEven ? Math.min(HAIRLINE * size, maxEvenRoundingGap(rounded, size)) : maxRoundingGap(rounded, size))
+  );
+}
+
+/** Exact for segments and arcs of circles, and of the right order for ellipses. */
+const lengthOf = (curve: Curve): number => Math.hypot(...velocityAt(curve, 1 / 2));
+
+const tangentAt = (curve: Curve, point: Point): Point =>
+  directionOf([0, 0], velocityAt(curve, nearestOn(curve, point).t));
+
+/** The curvature vector nearest to a point: toward the centre, and of size rx·ry/|dP/dθ|³. */
+function curvatureAt(curve: Curve, point: Point): Point {
+  if (!curve.arc) return [0, 0];
+  const { radii, sweep } = curve.arc;
+  const [vx, vy] = velocityAt(curve, nearestOn(curve, point).t).map((component) => component / sweep);
+  const speed = Math.hypot(vx, vy);
+  const curvature = ((radii[0] / speed) * (radii[1] / speed)) / speed;
+  return [(-curvature * vy) / speed, (curvature * vx) / speed];
+}
+
+/** 0 for a point on the left of a curve, and 1 for one on its right. */
+function sideOf(curve: Curve, point: Point): number {
+  const { t } = nearestOn(curve, point);
+  return Number(cross(velocityAt(curve, t), moved(point, pointAt(curve, t), -1)) < 0);
+}
