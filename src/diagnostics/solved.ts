@@ -17,9 +17,6 @@ const SAME_VALUE = 1e-9;
 /** The imbalance of pure Neumann data, above what quadrature leaves. */
 const UNBALANCED_DATA = 1e-7;
 
-const ZERO_MEAN =
-  'Where only fluxes are given, u is free by a constant: it has mean zero, and is compared with "exact" less its mean.';
-
 /** What a solve has shown of the problem, and of its own accuracy. */
 export function diagnoseSolved({ setting, record }: Solved, warn: Warn): void {
   const { problem, mesh } = setting;
@@ -135,5 +132,7 @@ export function notesOnConstants({ setting, pureNeumann }: Solved): string[] {
     ({ name }) =>
       `Only fluxes are given, so u is free by a constant, which the point "${name}" fixes. Errors against a reference leave that constant out.`,
   );
-  return [...new Set(ofPins), ...(pureNeumann.length > 0 ? [ZERO_MEAN] : [])];
+  const comparison = setting.problem.exact ? ', and is compared with "exact" less its mean' : '';
+  const zeroMean = `Where only fluxes are given, u is free by a constant: it has mean zero${comparison}.`;
+  return [...new Set(ofPins), ...(pureNeumann.length > 0 ? [zeroMean] : [])];
 }

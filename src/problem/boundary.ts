@@ -113,17 +113,37 @@ function selectEdges(condition: Condition, mesh: Mesh): readonly number[] {
 const isInsulating = (condition: Condition): boolean =>
   condition.kind === 'natural' && !condition.alpha && amountOf(condition) === 0;
 
-/** A line inside the domain can hold a value, float, or be a source. */
+/** A line inside the domain can hold a value, float, or be a source. It has no outward direction. */
 function checkInner(condition: Condition, count: number, isAll: boolean): void {
-  const { name, kind, value, alpha, isInsulated } = condition;
-  const hasSide = kind === 'periodic' || alpha || value === 'exact' || hasNormal(value.expression);
-  if (!hasSide && !(isAll && isInsulated)) return;
+  const obstacle = obstacleInside(condition, isAll);
+  if (!obstacle) return;
   throw new InputError(
-    `"${name}" has ${counted(count, 'edge')} inside the domain, where this condition has no outward direction. ` +
-      (isAll
-        ? 'Make the line a slit, or give it a dirichlet, floating or neumann condition.'
-        : 'Add interior: false to leave them out.'),
+    `"${condition.name}" has ${counted(count, 'edge')} inside the domain, where there is no outward direction, ` +
+      `which ${obstacle.subject}. ${isAll ? obstacle.remedy : 'Add interior: false to leave them out.'}`,
   );
+}
+
+/** What in a condition needs an outward direction, and what to do if all its edges are inside the domain. */
+function obstacleInside(
+  { kind, value, alpha, isInsulated }: Condition,
+  isAll: boolean,
+): { subject: string; remedy: string } | undefined {
+  const remedy = 'Make the line a slit or the shape a hole, or give it a dirichlet, floating or neumann condition.';
+  if (kind === 'periodic') return { subject: 'a periodic condition needs', remedy: 'Name a side of the boundary.' };
+  if (alpha) return { subject: 'a robin or convection condition needs', remedy };
+  if (value === 'exact') {
+    return {
+      subject: 'a flux derived from "exact" needs',
+      remedy: 'Make the line a slit, or give its source for each unit of length as a formula.',
+    };
+  }
+  if (hasNormal(value.expression)) {
+    return {
+      subject: 'nx and ny need',
+      remedy: 'Write the normal in x and y: on a circle of radius R about (a, b), nx is (x - a)/R and ny is (y - b)/R.',
+    };
+  }
+  return isAll && isInsulated ? { subject: 'an insulated side needs', remedy } : undefined;
 }
 
 function sameCondition(a: Condition, b: Condition): boolean {
