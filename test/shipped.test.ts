@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import * as z from 'zod';
 import { basisSchema } from '../src/case/basis-file.js';
+import { jsonSchemaOf } from '../src/case/json-schema.js';
 import { caseSchema } from '../src/case/schema.js';
 import * as library from '../src/index.js';
 import * as node from '../src/node/index.js';
@@ -38,7 +38,7 @@ it.each([
   ['case', caseSchema],
   ['basis', basisSchema],
 ])('the JSON Schema of %s files is current; vitest -u writes it', async (name, schema) => {
-  const text = JSON.stringify(z.toJSONSchema(schema, { target: 'draft-7', reused: 'ref' }), null, 2);
+  const text = JSON.stringify(jsonSchemaOf(schema), null, 2);
   await expect(`${text}\n`).toMatchFileSnapshot(`../docs/${name}.schema.json`);
 });
 
