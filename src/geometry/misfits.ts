@@ -1,10 +1,10 @@
-import { sizeOfBox } from '../mesh/bounds.js';
+import { sizeOfBox, type Bounds } from '../mesh/bounds.js';
 import { cross, directionOf, distanceBetween, moved, type Point } from '../mesh/point.js';
 import type { Owner, Strand } from './arrangement.js';
 import { forNearPairs } from './boxes.js';
 import { boxOf, isClosed, nearestOn, pointAt, velocityAt, type Curve } from './curve.js';
 import { boxOfShape, type DrawnShape } from './drawn-shape.js';
-import { maxEvenRoundingGap, maxRoundingGap } from './rounding.js';
+import { maxEvenRoundingGap, maxRoundingGap, maxRoundingShift } from './rounding.js';
 import { stretchesBeside } from './stretches.js';
 
 /** Two strands of different shapes that lie so nearly on each other that they were probably meant to be one. */
@@ -41,16 +41,22 @@ export function findMisfits<S extends Strand>(
 ): Misfit<S>[] {
   const misfits: Misfit<S>[] = [];
   forNearPairs(
-    strands.map(({ curve }) => boxOf([curve])),
-    (k) => MAX_SLOPE.any * lengthOf(strands[k].curve),
+    strands.map((strand) => reachOf(shapes, strand)),
+    () => near,
     (firstIndex, secondIndex) => {
       const first = strands[firstIndex];
       const second = strands[secondIndex];
       // What lies between two sides of one shape was drawn as a part of it.
       if (first.owners.some(({ shape }) => second.owners.some((owner) => owner.shape === shape))) return;
-      for (const { span, length, maxWidth, widest } of stretchesBeside(first.curve, second.curve, MAX_SLOPE.any)) {
+      const tips = [first.curve.from, first.curve.to].filter((_, end) => second.ends.includes(first.ends[end]));
+      const maxGap = tips.length > 0 ? Infinity : shiftOf(shapes, first) + shiftOf(shapes, second);
+      for (const { span, length, maxWidth, widest } of stretchesBeside(
+        first.curve,
+        second.curve,
+        MAX_SLOPE.any,
+        maxGap,
+      )) {
         const middle = pointAt(first.curve, (span[0] + span[1]) / 2);
-        const tips = [first.curve.from, first.curve.to].filter((_, end) => second.ends.includes(first.ends[end]));
         const isSlip = first.owners.some((owner) =>
           second.owners.some((other) => areMeantToMeet(shapes, [owner, other], middle, tips, near)),
         );
@@ -69,6 +75,18 @@ export function findMisfits<S extends Strand>(
   return misfits;
 }
 
+function shiftOf(shapes: readonly DrawnShape[], { owners }: Strand): number {
+  return Math.max(...owners.map(({ shape }) => maxRoundingShift(shapes[shape].rounding)));
+}
+
+/** The box in which a strand may have been meant to lie. The boxes of a misfit overlap, since its strands touch or are within rounding. */
+function reachOf(shapes: readonly DrawnShape[], strand: Strand): Bounds {
+  const { curve } = strand;
+  const margin = Math.min(shiftOf(shapes, strand), MAX_SLOPE.any * lengthOf(curve));
+  const { left, right, bottom, top } = boxOf([curve]);
+  return { left: left - margin, right: right + margin, bottom: bottom - margin, top: top + margin };
+}
+
 /** Whether two sides that run beside each other at a point, and that meet at `tips`, differ by a slip of the digits. */
 function areMeantToMeet(
   shapes: readonly DrawnShape[],
@@ -83,7 +101,8 @@ function areMeantToMeet(
   const stretch = stretchesBeside(first, second, MAX_SLOPE.any).find(({ span }) => span[0] <= t && t <= span[1]);
   if (!stretch) return false;
   const relativeCurvature = distanceBetween(curvatureAt(first, point), curvatureAt(second, point));
-  if (relativeCurvature * Math.min(...curves.map(lengthOf)) > MAX_RELATIVE_TURN) return false;
+  const shorter = Math.min(...curves.map(lengthOf));
+  if (relativeCurvature * shorter > MAX_RELATIVE_TURN) return false;
   const slope = stretch.maxWidth / stretch.length;
   const sineAt = (tip: Point): number => Math.abs(cross(tangentAt(first, tip), tangentAt(second, tip)));
   if (tips.some((tip) => sineAt(tip) < TANGENT_SHARE * slope)) return false;
@@ -91,15 +110,17 @@ function areMeantToMeet(
   const size = Math.min(...owners.map(({ shape }) => sizeOfBox(boxOfShape(shapes[shape]))));
   const corners = curves.flatMap((curve) => (isClosed(curve) ? [] : [curve.from, curve.to]));
   const isCrossing = tips.some((tip) => corners.every((corner) => distanceBetween(corner, tip) > 2 * near));
-  const isThin = stretch.maxWidth <= HAIRLINE * size || slope <= MAX_SLOPE[isCrossing ? 'fromCrossing' : 'fromCorner'];
+  const isThin = slope * shorter <= HAIRLINE * size || slope <= MAX_SLOPE[isCrossing ? 'fromCrossing' : 'fromCorner'];
   if (tips.length > 0 && isThin) return true;
 
   const rounded = owners.map(({ shape, side }) => ({ curve: side.curve, rounding: shapes[shape].rounding }));
-  const isEven = stretch.maxWidth - stretch.minWidth <= near;
-  return (
-    stretch.maxWidth <
-    (isEven ? Math.min(HAIRLINE * size, maxEvenRoundingGap(rounded, size)) : maxRoundingGap(rounded, size))
-  );
+  const taper = stretch.maxWidth - stretch.minWidth;
+  // Two whole ellipses that were one would have been rounded alike, so what lies between them is a layer too.
+  if (taper <= near || curves.every(isClosed))
+    return stretch.maxWidth < Math.min(HAIRLINE * size, maxEvenRoundingGap(rounded, size));
+  // Rounding moves the two ends of a side in opposite directions at worst, which limits the angle too.
+  const maxGap = maxRoundingGap(rounded, size);
+  return stretch.maxWidth < maxGap && (taper / stretch.length) * shorter < 2 * maxGap;
 }
 
 /** Exact for segments and arcs of circles, and of the right order for ellipses. */

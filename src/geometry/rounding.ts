@@ -53,6 +53,12 @@ function roundingIn(numbers: readonly number[], factor: number): Rounding | unde
   return { unit: factor * 10 ** lastPlace, coarsestUnit: factor * 10 ** (firstPlace + 1 - digits), digits };
 }
 
+/** No point of a shape has been moved further by rounding. */
+export function maxRoundingShift(rounding: Rounding | undefined): number {
+  if (!rounding) return 0;
+  return ARC_SHIFT * (rounding.digits >= MIN_ROUNDED_DIGITS ? rounding.coarsestUnit : rounding.unit);
+}
+
 /** A curve of a shape, with the rounding of that shape. */
 export interface RoundedCurve {
   readonly curve: Curve;

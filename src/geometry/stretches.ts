@@ -17,10 +17,11 @@ export interface Stretch {
 const ARC_STEPS = 16;
 
 /**
- * The stretches on which a curve is nowhere further from another than `maxSlope` times their length. They end where
- * either curve does: the ends of the other are projected onto the curve, and the width is sampled between them.
+ * The stretches on which a curve is nowhere further from another than `maxSlope` times their length, and is within `maxGap` of it
+ * at their middle. They end where either curve does: the ends of the other are projected onto the curve, and the width is
+ * sampled between them.
  */
-export function stretchesBeside(curve: Curve, other: Curve, maxSlope: number): Stretch[] {
+export function stretchesBeside(curve: Curve, other: Curve, maxSlope: number, maxGap = Infinity): Stretch[] {
   const projections = isClosed(other) ? [] : [other.from, other.to].map((end) => nearestOn(curve, end).t);
   const cuts = [...new Set([0, 1, ...projections])].sort((a, b) => a - b);
   const steps = curve.arc || other.arc ? ARC_STEPS : 1;
@@ -28,6 +29,7 @@ export function stretchesBeside(curve: Curve, other: Curve, maxSlope: number): S
     const first = cuts[k];
     const middle = nearestOn(other, pointAt(curve, (first + last) / 2));
     if (!isClosed(other) && (middle.t === 0 || middle.t === 1)) return [];
+    if (middle.distance > maxGap) return [];
     const parameters = times(steps + 1, (step) => first + ((last - first) * step) / steps);
     const points = parameters.map((t) => pointAt(curve, t));
     const length = points.slice(1).reduce((sum, point, step) => sum + distanceBetween(point, points[step]), 0);
