@@ -39,7 +39,7 @@ export function parameterNamed(name: string, scope: Scope): string | undefined {
 function resolve(name: string, scope: Scope): string | Expression | undefined {
   const overriding = scope.overriding?.(name);
   if (overriding) return overriding;
-  if (name === 'x' || name === 'y') return BUILT_IN.get(name);
+  if (name === 'x' || name === 'y') return scope.further?.(name) ?? BUILT_IN.get(name);
   const parameters = new Map([...scope.keys()].map((key) => [key.normalize('NFKC'), key]));
   const further = parameters.has(name) ? undefined : scope.further?.(name);
   if (further) return further;
