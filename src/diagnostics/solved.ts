@@ -17,9 +17,6 @@ const SAME_VALUE = 1e-9;
 /** The imbalance of pure Neumann data, above what quadrature leaves. */
 const UNBALANCED_DATA = 1e-7;
 
-const ZERO_MEAN =
-  'Where only fluxes are given, u is free by a constant: it has mean zero, and is compared with "exact" less its mean.';
-
 /** What a solve has shown of the problem, and of its own accuracy. */
 export function diagnoseSolved({ setting, record }: Solved, warn: Warn): void {
   const { problem, mesh } = setting;
@@ -112,9 +109,17 @@ function warnOfCancelling(setting: Setting, { imbalance, flow, oneWayFlow }: Bal
 
 /** Undefined if the fluxes balance. */
 export function imbalanceOf(balance: Balance | undefined): string | undefined {
-  if (!balance || Math.abs(balance.imbalance) <= (NOTICED * balance.flow) / 2) return undefined;
+  if (!balance) return undefined;
+  const { imbalance, periodicMismatch = 0 } = balance;
   // What flows in flows out again, so the sum of the sizes counts it twice.
-  return `the fluxes miss their balance with ∫(c·u − f) by ${brief(balance.imbalance, 2)}, which is ${brief(Math.abs((2 * balance.imbalance) / balance.flow), 2)} of the flow`;
+  const flow = balance.flow / 2;
+  const isSmall = (miss: number): boolean => Math.abs(miss) <= NOTICED * flow;
+  const sizeText = (miss: number): string =>
+    `${brief(miss, 2)}, which is ${brief(Math.abs(miss / flow), 2)} of the flow`;
+  if (!isSmall(imbalance)) return `the fluxes miss their balance with ∫(c·u − f) by ${sizeText(imbalance)}`;
+  if (!isSmall(periodicMismatch))
+    return `the fluxes through a pair of periodic sides fail to cancel by ${sizeText(periodicMismatch)}`;
+  return undefined;
 }
 
 /** Remarks that belong with the figures. */
@@ -133,5 +138,7 @@ export function notesOnConstants({ setting, pureNeumann }: Solved): string[] {
     ({ name }) =>
       `Only fluxes are given, so u is free by a constant, which the point "${name}" fixes. Errors against a reference leave that constant out.`,
   );
-  return [...new Set(ofPins), ...(pureNeumann.length > 0 ? [ZERO_MEAN] : [])];
+  const comparison = setting.problem.exact ? ', and is compared with "exact" less its mean' : '';
+  const zeroMean = `Where only fluxes are given, u is free by a constant: it has mean zero${comparison}.`;
+  return [...new Set(ofPins), ...(pureNeumann.length > 0 ? [zeroMean] : [])];
 }
