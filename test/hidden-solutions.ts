@@ -254,7 +254,7 @@ export function singularProblem(random) {
   const problemOn = (mesh, singular, kinds) => caseFor(random, { mesh, smooth, singular, kinds });
   const withInfinite = ({ data, truth }, boundary, infinite) => ({
     data: { ...data, boundary: { ...data.boundary, ...boundary } },
-    truth: { ...truth, infinite: { max_gradient: 1, ...infinite } },
+    truth: { ...truth, isFree: false, infinite: { max_gradient: 1, ...infinite } },
   });
   if (kind === 'corner') {
     const mesh = { shape: 'l-shape', size: 2, origin: [-1, -1] };

@@ -83,7 +83,7 @@ function facetQuadrature(mesh, facet, isSingular) {
 }
 
 /** The greatest of a function of the formulas' values: a lattice on each cell, then a pattern search in the best cells. */
-function greatest(mesh, at, heightOf) {
+function greatest(mesh, at, heightOf, hasSingularCorner) {
   const bestOf = (cell, references) => {
     // A hair inside the cell, a formula takes the cell's own branch.
     const inside = references.map((point) => point.map((value) => value + 1e-13 * (1 / 3 - value)));
@@ -94,10 +94,13 @@ function greatest(mesh, at, heightOf) {
       .map((reference, q) => ({ cell, reference, height: heightOf(values(q)) }))
       .reduce((best, other) => (other.height > best.height ? other : best), { height: -Infinity });
   };
+  // At a singular corner the limits from the two sides count too.
+  const besideOrigin = at(packPoints(hasSingularCorner ? [[1e-100, 0], [0, 1e-100]] : [])); // prettier-ignore
+  const limits = hasSingularCorner ? [0, 1].map((q) => heightOf(besideOrigin(q))) : [];
   const starts = Array.from({ length: cellCount(mesh) }, (_, cell) => bestOf(cell, lattice('triangle', 5)));
   const climbed = (start) => {
     let best = start;
-    for (let radius = 0.2, steps = 0; radius > 1e-9 && steps < 200; steps++) {
+    for (let radius = 0.2, steps = 0; radius > 1e-9 && steps < 300; steps++) {
       const [xi, eta] = best.reference;
       const around = lattice('quad', 4).map(([dx, dy]) => intoCell('triangle', [xi + radius * dx, eta + radius * dy]));
       const next = bestOf(best.cell, around);
@@ -106,7 +109,7 @@ function greatest(mesh, at, heightOf) {
     }
     return best.height;
   };
-  return Math.max(...starts.sort((a, b) => b.height - a.height).slice(0, 24).map(climbed)); // prettier-ignore
+  return Math.max(...limits, ...starts.sort((a, b) => b.height - a.height).slice(0, 24).map(climbed)); // prettier-ignore
 }
 
 /** By Gauss rules on a mesh that has edges along the layers' border, and a vertex at any singular point. */
@@ -147,8 +150,9 @@ export function trueFigures({ data, truth: { formulas, alphas, isFree, floating,
   }
   const mean = isFree ? figures.integral / area : 0;
   figures.integral = isFree ? 0 : figures.integral;
-  figures.max_u = greatest(mesh, at, ([u]) => u) - mean;
-  figures.min_u = -greatest(mesh, at, ([u]) => -u) - mean;
+  const hasSingularCorner = infinite && !data.point_sources;
+  figures.max_u = greatest(mesh, at, ([u]) => u, hasSingularCorner) - mean;
+  figures.min_u = -greatest(mesh, at, ([u]) => -u, hasSingularCorner) - mean;
   figures.max_gradient = greatest(mesh, at, ([, ux, uy]) => Math.hypot(ux, uy));
   if (floating) figures[`floating_${floating.side}`] = floating.level - mean;
   const probes = [0, cellCount(mesh) >> 1].map((cell, k) => {

@@ -5,7 +5,7 @@ import { approximatesCurve, bendOf } from '../mesh/bends.js';
 import { boundsOf } from '../mesh/bounds.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../mesh/edges.js';
 import { vertexFinder } from '../mesh/insert.js';
-import { cellCount, cornerPoints, vertexPoint } from '../mesh/mesh.js';
+import { cellCount, cornerPoints, extentOf, vertexPoint } from '../mesh/mesh.js';
 import { leftOf, packPoints, type Point } from '../mesh/point.js';
 import { isCurvedEdge } from '../problem/normals.js';
 import type { Setting } from '../problem/setting.js';
@@ -17,14 +17,25 @@ import { interfaceEdges } from './fan.js';
  */
 export interface Strains {
   readonly ofCell: Float64Array;
-  /** The share by which the length of a boundary, an interface or a line source may be off along one edge. */
-  readonly ofEdge: ReadonlyMap<number, number>;
+  /** For each edge of a boundary, an interface or a line source. */
+  readonly ofEdge: ReadonlyMap<number, EdgeStrain>;
+}
+
+export interface EdgeStrain {
+  /** The share by which the integral of constant data over the edge may be off. */
+  readonly ofMean: number;
+  /** The displacement over the length. Data is taken to vary across the edge as fast as it does along it. */
+  readonly ofVariation: number;
 }
 
 /** A vertex is taken to be off by this share of its coordinates, which is at least two units in their last place. */
 const DISPLACEMENT = 2 * Number.EPSILON;
 /** The angle through which a side of a polynomial cell is taken to turn. */
 const POLYNOMIAL_TURN = 1 / 2;
+/** Data that is constant along a side is taken to change by this many times itself across the domain. */
+const DATA_WAVES = 8;
+/** On [0, 1], the slope of a linear function is √12 times its norm less its mean. */
+const VARIATION_TO_SLOPE = Math.sqrt(12);
 
 /** A coordinate with few binary digits, such as a whole number, is taken to be exactly what was meant. */
 export const displacementOf = (coordinate: number): number =>
@@ -35,8 +46,9 @@ export function strainsOf(setting: Setting, corners: readonly Point[]): Strains 
   const { mesh, boundary } = setting;
   const edges = edgesOf(mesh);
   const cornerVertices = new Set(corners.map(vertexFinder(mesh)).filter((vertex) => vertex >= 0));
+  const size = extentOf(mesh);
   const ofCell = new Float64Array(cellCount(mesh));
-  const ofEdge = new Map<number, number>();
+  const ofEdge = new Map<number, EdgeStrain>();
   const borders = [...edges.onBoundary(), ...boundary.parts.flatMap((part) => part.edges), ...interfaceEdges(setting)];
   for (const edge of new Set(borders)) {
     const [from, to] = endsOfEdge(mesh, edge);
@@ -51,7 +63,9 @@ export function strainsOf(setting: Setting, corners: readonly Point[]): Strains 
     const turn = approximatesCurve(mesh, facet >> 2) ? POLYNOMIAL_TURN : 2 * Math.abs(bendOf(mesh, facet)[0]);
     const ends = edges.ends(edge).filter((vertex) => cornerVertices.has(vertex));
     const along = largestMagnitude(ends.flatMap((vertex) => vertexPoint(mesh, vertex).map(displacementOf)));
-    ofEdge.set(edge, (across * turn + along) / lengthOfEdge(mesh, edge));
+    const length = lengthOfEdge(mesh, edge);
+    const ofMean = (across * turn + along) / length + (DATA_WAVES * across) / size;
+    ofEdge.set(edge, { ofMean, ofVariation: (VARIATION_TO_SLOPE * across) / length });
   }
   mesh.corners.forEach((vertex, facet) => {
     if (!cornerVertices.has(vertex)) return;

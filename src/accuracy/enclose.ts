@@ -1,4 +1,5 @@
 import { cached } from '../base/cache.js';
+import { pointText } from '../base/text.js';
 import type { Location } from '../mesh/locate.js';
 import type { Mesh } from '../mesh/mesh.js';
 import type { Point } from '../mesh/point.js';
@@ -13,8 +14,7 @@ import { columnOf, namesIn, type Derived } from './output-figures.js';
 import { search, type Attempt, type SearchOptions } from './search.js';
 import { unsettledFigures } from './settling.js';
 import { shortfallReason } from './shortfall.js';
-import { ABSENT, findTerm } from './singular-terms.js';
-import { singularityText } from './singularity.js';
+import { findTerm } from './singular-terms.js';
 import { figuresText, unboundedNotes, unknownNotes } from './verdicts.js';
 
 /** Where a figure of the true solution lies. docs/accuracy.md says what each kind promises. */
@@ -113,7 +113,7 @@ function decideGradient(claims: Claims, grading: Grading, certified: Certified):
   if (reason) claims.withhold({ name, reason });
   if (!claims.hasInterval(name)) return [];
   return [
-    `The gradient is taken to be finite, since the singular term that ${singularityText(terms[0])} allows is below ${ABSENT} of the solution there.`,
+    `The gradient is taken to be finite, since the solution shows no singular term at ${pointText(...terms[0].point)}, where its shape allows one.`,
   ];
 }
 

@@ -4,19 +4,19 @@ import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { modesAt } from '../element/modes.js';
 import { CORNERS } from '../mesh/cell.js';
-import { vertexFinder } from '../mesh/insert.js';
 import type { Location } from '../mesh/locate.js';
-import { vertexCount } from '../mesh/mesh.js';
+import { vertexCount, type Mesh } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
 import { packPoints, type Point } from '../mesh/point.js';
-import { PeakSearch } from '../post/peaks.js';
+import { PeakSearch, type Peak } from '../post/peaks.js';
 import { SolutionValues } from '../post/solution.js';
 import { lobattoLattice } from '../quadrature/rules.js';
 import type { Certified } from './certificate/certified.js';
 import { UNIT_MODE } from './certificate/triangle.js';
-import { dirichletPeak } from './dirichlet-peak.js';
+import { dirichletPeak, type Summit } from './dirichlet-peak.js';
 import { CAUTION, estimateBetween, type Figure } from './figure.js';
 import type { Part } from './maximum-principle.js';
+import { singularPatches, type LocalError, type Patches } from './singular-patches.js';
 import type { Singularity } from './singularity.js';
 import { gradientError } from './steepest.js';
 
@@ -100,70 +100,98 @@ function searchedHeight(
   values: PointValues,
   singularities: readonly Singularity[],
 ): Height {
-  const { solved, certificate, degree } = certified;
-  const [{ element }] = solved.solution.blocks;
+  const { mesh } = certified.setting;
   const summit = dirichletPeak(certified, part.cells, sign);
-  const patches = singularPatches(certified, singularities, sign);
+  const overshooting = singularities.filter(({ jump, strength = 0 }) => jump || sign * strength < 0);
+  const patches = singularPatches(
+    certified,
+    overshooting.map(({ point }) => point),
+  );
   const errorAround = errorFinder(certified, (cell) => (patches.cells.has(cell) ? 0 : values.pointwiseError(cell)));
-  const isSloping = slopeTest(certified);
+  const { peak, reaches, rimHeight } = searchCells(certified, part, sign, summit, patches, errorAround);
+  const ceiling = Math.max(ceilingOf(part, sign), summit?.upper ?? -Infinity);
 
-  const ceilingOfCell = (cell: number): number => {
-    const { modes } = certificate.accounts[cell];
-    const variation = sumOf(modeSizes(degree).entries(), ([k, size]) => (k > 0 ? size * Math.abs(modes[k]) : 0));
-    return (sign * modes[0]) / UNIT_MODE + variation + errorAround(cell).error;
+  const weights = new Float64Array(certified.certifier.cells.length);
+  let best = summit && { lower: summit.lower, point: summit.point };
+  let upper = summit?.upper ?? -Infinity;
+  const raiseUpper = (height: number, { error, cell }: LocalError): void => {
+    const top = Math.min(ceiling, height + error);
+    upper = Math.max(upper, top);
+    weights[cell] = Math.max(weights[cell], Math.min(error, top - Number(best?.lower)));
   };
+  let ofCoordinates = 0;
+  if (peak) {
+    const probe = values.probe(peak);
+    const lower = sign * probe.value - probe.halfWidth;
+    if (!best || lower > best.lower) best = { lower, point: placeOf(mesh, peak.cell, peak.reference) };
+    // What the other cells spread to the peak is taken to hold at its rivals too, with the errors of their neighbours.
+    const spread = Math.max(0, probe.halfWidth - probe.ofCoordinates - values.pointwiseError(peak.cell));
+    const peakVertices = verticesOf(mesh, peak.cell);
+    for (const [cell, reach] of reaches) {
+      const height = sign * probe.value + spread + (Math.min(reach, peak.reach) - peak.height);
+      const isBesidePeak = verticesOf(mesh, cell).some((vertex) => peakVertices.includes(vertex));
+      raiseUpper(height, isBesidePeak ? { error: values.pointwiseError(cell), cell } : errorAround(cell));
+      if (patches.rims.has(cell)) raiseUpper(height, patches.bump);
+    }
+    probe.shares.forEach((share, cell) => (weights[cell] += share));
+    ofCoordinates = probe.ofCoordinates;
+  }
+  raiseUpper(rimHeight, patches.bump);
+  if (summit) weights[summit.cell] += summit.upper - summit.lower;
+  const { lower = -Infinity, point = placeOf(mesh, part.cells[0]) } = best ?? {};
+  return { lower: Math.min(lower, upper), upper, point, weights, ofCoordinates };
+}
+
+interface CellSearch {
+  /** Undefined if no cell can pass the Dirichlet data. */
+  readonly peak?: Peak;
+  /** For each cell that was searched, how high the solution can be on it. */
+  readonly reaches: ReadonlyMap<number, number>;
+  /** The greatest height on those rims of the patches that lead up to the Dirichlet data. */
+  readonly rimHeight: number;
+}
+
+/** Takes the cells in the order of a bound from their modes, until that shows that the rest are too low. */
+function searchCells(
+  certified: Certified,
+  part: Part,
+  sign: number,
+  summit: Summit | undefined,
+  patches: Patches,
+  errorAround: (cell: number) => LocalError,
+): CellSearch {
+  const [{ element }] = certified.solved.solution.blocks;
+  const isSloping = slopeTest(certified);
+  const boundOn = (cell: number): number => {
+    const { modes } = certified.certificate.accounts[cell];
+    const variation = sumOf(modeSizes(certified.degree).entries(), ([k, size]) =>
+      k > 0 ? size * Math.abs(modes[k]) : 0,
+    );
+    return (sign * modes[0]) / UNIT_MODE + variation + errorAround(cell).error + patches.bump.error;
+  };
+  const candidates = part.cells.flatMap((cell) => (patches.cells.has(cell) ? [] : { cell, bound: boundOn(cell) }));
   const search = new PeakSearch(sign);
   const reaches = new Map<number, number>();
-  const candidates = part.cells.flatMap((cell) => (patches.cells.has(cell) ? [] : { cell, top: ceilingOfCell(cell) }));
-  for (const { cell, top } of candidates.sort((a, b) => b.top - a.top)) {
-    if (top < Math.max(search.height, summit?.lower ?? -Infinity)) break;
-    if (patches.rims.has(cell) || !isSloping(cell)) reaches.set(cell, search.add(element, cell));
+  let rimHeight = -Infinity;
+  let leastError = Infinity;
+  for (const { cell, bound } of candidates.sort((a, b) => b.bound - a.bound)) {
+    if (bound < Math.max(search.height, summit?.lower ?? -Infinity)) break;
+    const { error } = errorAround(cell);
+    if (isSloping(cell)) {
+      if (!patches.rims.has(cell)) continue;
+      const reach = new PeakSearch(sign).add(element, cell);
+      if (summit && reach <= summit.upper + error) {
+        rimHeight = Math.max(rimHeight, reach);
+        continue;
+      }
+    }
+    reaches.set(cell, search.add(element, cell));
+    leastError = Math.min(leastError, error);
   }
-  const leastError = [...reaches.keys()].reduce((least, cell) => Math.min(least, errorAround(cell).error), Infinity);
-  const peak = search.settle(SEARCH_MARGIN * leastError);
-
-  const weights = new Float64Array(certificate.accounts.length);
-  if (summit) weights[summit.cell] = summit.upper - summit.lower;
-  const fromData = summit && { ...summit, weights, ofCoordinates: 0 };
-  if (!peak && fromData) return fromData;
-  const location = peak ?? { cell: part.cells[0], reference: CORNERS.triangle[0] };
-  const probe = values.probe(location);
-  const ceiling = Math.max(ceilingOf(part, sign), summit?.upper ?? -Infinity);
-  const attained = {
-    lower: sign * probe.value - probe.halfWidth,
-    point: placeOf(solved.solution.mesh, location.cell, location.reference),
-  };
-  const best = fromData && fromData.lower >= attained.lower ? fromData : attained;
-  // What the other cells spread to the peak is taken to hold at its rivals too.
-  const spread = Math.max(0, probe.halfWidth - probe.ofCoordinates - values.pointwiseError(location.cell));
-  const peakVertices = cornersOf(certified, location.cell);
-  const errorOn = (cell: number): LocalError => {
-    if (patches.rims.has(cell) && isSloping(cell)) return patches.bump;
-    const isBesidePeak = cornersOf(certified, cell).some((vertex) => peakVertices.includes(vertex));
-    return isBesidePeak ? { error: values.pointwiseError(cell), cell } : errorAround(cell);
-  };
-  let upper = summit?.upper ?? -Infinity;
-  for (const [cell, reach] of peak ? reaches : []) {
-    const shortOfPeak = Math.min(reach, Number(peak?.reach)) - Number(peak?.height);
-    const local = errorOn(cell);
-    const top = Math.min(ceiling, sign * probe.value + shortOfPeak + spread + local.error);
-    upper = Math.max(upper, top);
-    weights[local.cell] = Math.max(weights[local.cell], Math.min(local.error, top - best.lower));
-  }
-  probe.shares.forEach((share, cell) => (weights[cell] += share));
-  if (!peak) upper = ceiling;
-  return { lower: Math.min(best.lower, upper), upper, point: best.point, weights, ofCoordinates: probe.ofCoordinates };
+  return { peak: search.settle(SEARCH_MARGIN * leastError), reaches, rimHeight };
 }
 
-const cornersOf = ({ setting }: Certified, cell: number): number[] => [
-  ...setting.mesh.corners.subarray(4 * cell, 4 * cell + 3),
-];
-
-/** An error, and the cell that it comes from. */
-interface LocalError {
-  readonly error: number;
-  readonly cell: number;
-}
+const verticesOf = ({ corners }: Mesh, cell: number): number[] => [...corners.subarray(4 * cell, 4 * cell + 3)];
 
 /** Gives the largest error among the cells that touch one. */
 function errorFinder(certified: Certified, errorOf: (cell: number) => number): (cell: number) => LocalError {
@@ -197,41 +225,4 @@ function slopeTest(certified: Certified): (cell: number) => boolean {
     );
     return Math.min(...slopes) > CAUTION * gradientError(certified, cell);
   });
-}
-
-interface Patches {
-  /** The two layers of cells round each singular point. */
-  readonly cells: ReadonlySet<number>;
-  /** The next layer. */
-  readonly rims: ReadonlySet<number>;
-  /** How far the load on a patch can raise u above its values on the rim. */
-  readonly bump: LocalError;
-}
-
-/**
- * At a jump in Dirichlet data, and at a point source of the other sign, the solution overshoots however small the cells
- * are. The true one does not: by the maximum principle on a patch, it passes its values on the rim only through the load.
- */
-function singularPatches(certified: Certified, singularities: readonly Singularity[], sign: number): Patches {
-  const { corners } = certified.setting.mesh;
-  const vertexAt = vertexFinder(certified.setting.mesh);
-  const points = singularities.filter(({ jump, strength = 0 }) => jump || sign * strength < 0);
-  const vertices = new Set(points.map(({ point }) => vertexAt(point)).filter((vertex) => vertex >= 0));
-  const reached = new Set<number>();
-  const [inner, outer, rims] = times(3, () => {
-    const layer = new Set<number>();
-    corners.forEach((vertex, facet) => vertices.has(vertex) && !reached.has(facet >> 2) && layer.add(facet >> 2));
-    for (const cell of layer) {
-      reached.add(cell);
-      for (let k = 0; k < 3; k++) vertices.add(corners[4 * cell + k]);
-    }
-    return layer;
-  });
-  // The inner layer may hold the source itself, and has less load than the outer.
-  const load = sumOf(outer, (cell) => {
-    const { net, sides } = certified.certificate.accounts[cell];
-    const onSides = sumOf(sides, ({ modes }) => Math.abs(modes[0]));
-    return (UNIT_MODE * net + onSides) / certified.certifier.cells[cell].mostStiffness;
-  });
-  return { cells: new Set([...inner, ...outer]), rims, bump: { error: CAUTION * load, cell: [...inner][0] ?? 0 } };
 }

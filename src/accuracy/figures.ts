@@ -104,7 +104,7 @@ export class Figures {
     const energy = sumOf(accounts, (account) => account.energy);
     const strained = sumOf(accounts.entries(), ([cell, account]) => {
       const onSides = sumOf(account.sides, (side) => side.energy);
-      const strainOf = (edge: number): number => strains.ofEdge.get(edge) ?? 0;
+      const strainOf = (edge: number): number => strains.ofEdge.get(edge)?.ofMean ?? 0;
       const ofSides = sumOf(account.sides, (side) => strainOf(side.natural.edge) * side.energy);
       return strains.ofCell[cell] * Math.abs(account.energy - onSides) + ofSides;
     });
@@ -256,7 +256,8 @@ export class Figures {
         correction += dot(side.modes, weight);
         change += dot(side.change, weight);
         allowance += side.hidden * lengthOf(weight) + ROUND_OFF * sideLoad * Math.max(...[trace, weight].map(lengthOf));
-        ofCoordinates += (strains.ofEdge.get(side.natural.edge) ?? 0) * sideLoad * lengthOf(weight);
+        const { ofMean = 0, ofVariation = 0 } = strains.ofEdge.get(side.natural.edge) ?? {};
+        ofCoordinates += (ofMean * sideLoad + ofVariation * lengthOf(side.modes.subarray(1))) * lengthOf(weight);
       });
       return allowance + UNSETTLED * Math.abs(change);
     });

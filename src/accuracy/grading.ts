@@ -12,6 +12,7 @@ import { withCells } from '../mesh/refine.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
 import type { Analysed } from './analysed.js';
 import { Certified } from './certificate/certified.js';
+import { NoSinkError } from './certificate/certify.js';
 import { withLayers } from './layers.js';
 import { roughnessOf } from './singularity.js';
 import { withDataResolved } from './steep-data.js';
@@ -49,6 +50,7 @@ const [RETREAT, LEAST_GROWTH] = [3, 1.1];
 const [LEAST_ROUND_OFFS, LEAST_CURVED_ROUND_OFFS, LEAST_SIDE] = [1e3, 1e7, 1e-60];
 /** The shares of the missing digits that a step aims for, in turn, until its solve succeeds. */
 const REACHES = [1, 1 / 2, 1 / 4];
+const MAX_ROUNDS_FOR_A_SINK = 3;
 /** The least height of a curved cell that is halved, as a share of its length. */
 const THINNEST = 1e-4;
 
@@ -109,10 +111,19 @@ export class Grading {
     return dofsOn(this.mesh, this.degree);
   }
 
+  /** A reaction that vanishes somewhere in every cell is clearly positive only on smaller ones, so those are tried. */
   solve(): Certified {
-    const certified = new Certified(this.analysis.outline.settingOn(this.mesh), this.degree);
-    this.meshes.set(certified, this.mesh);
-    return certified;
+    for (let round = 0; ; round++) {
+      try {
+        const certified = new Certified(this.analysis.outline.settingOn(this.mesh), this.degree);
+        this.meshes.set(certified, this.mesh);
+        return certified;
+      } catch (error) {
+        const mayRetry = round < MAX_ROUNDS_FOR_A_SINK && 4 * this.dofs <= Math.min(FIRST_DOFS, this.budget);
+        if (!(error instanceof NoSinkError && mayRetry)) throw error;
+        this.mesh = this.analysis.outline.matched(bisect(this.mesh, [], times(cellCount(this.mesh), Number)));
+      }
+    }
   }
 
   /**

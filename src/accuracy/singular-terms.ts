@@ -3,8 +3,9 @@
 import { sumOf, times } from '../base/arrays.js';
 import { vertexFinder } from '../mesh/insert.js';
 import { locate } from '../mesh/locate.js';
+import { precisionIn } from '../mesh/mapping.js';
 import { cornerPoints, extentOf } from '../mesh/mesh.js';
-import { placeOf } from '../mesh/place.js';
+import { centreFinder, placeOf } from '../mesh/place.js';
 import { between, distanceBetween, type Point } from '../mesh/point.js';
 import { valuesAt } from '../post/measures.js';
 import type { Certified } from './certificate/certified.js';
@@ -18,15 +19,19 @@ export interface TermFinding {
   readonly reason?: string;
 }
 
-/** A term counts as absent if its amplitude is below this share of the solution's variation near the vertex. */
-export const ABSENT = 1e-9;
+/**
+ * A term counts as absent if its amplitude is below the first share of the solution's variation near the vertex, or
+ * below the second where round-off is all that is left.
+ */
+const ABSENT = 1e-9;
+const ABSENT_AT_ROUND_OFF = 1e-6;
 /** That variation is taken within this share of the domain's size. */
 const NEIGHBOURHOOD = 1 / 32;
-/** A term can be told from the errors if its amplitude passes the first share of δ, and the second of u. */
-const OF_BOUND = 1e-2;
-const OF_SOLUTION = 1e-10;
-/** The error on its cells must also pass this share of u there, or it may be round-off. */
-const ABOVE_ROUND_OFF = 1e-12;
+/** The errors elsewhere cannot account for an amplitude above this share of δ. */
+const OF_BOUND = 0.3;
+/** Round-off makes an error on a cell of up to this share of u, and of this many units in the last place of x times ∇u. */
+const OF_VALUE = 5e-12;
+const OF_COORDINATES = 100;
 /** The exponent that the solution shows must be within this of the term's, and nearer to it than to 1. */
 const SAME_EXPONENT = 0.05;
 /** An exponent this near to 1 cannot be told from it. */
@@ -34,9 +39,10 @@ const FAINT = 1e-3;
 /** So many finer solves may decide, each from fewer dofs than this. */
 const MAX_SOLVES = 6;
 const MAX_DOFS = 40_000;
-/** Each halves the cells at a few of the vertices so many times, or else aims at this gain in δ. */
+/** Each halves the cells at a few of the vertices between these numbers of times, or else aims at this gain in δ. */
 const MAX_GRADED = 8;
-const LAYERS = 10;
+const MIN_LAYERS = 5;
+const MAX_LAYERS = 10;
 const GAIN = 100;
 /** An amplitude that falls by less than this with δ does not come from the errors elsewhere. */
 const MIN_FALL = 3;
@@ -53,15 +59,17 @@ export function findTerm(candidates: readonly Singularity[], grading: Grading, s
     if (decidable.length === 0 || solves === MAX_SOLVES || certified.solved.dofs >= MAX_DOFS) break;
 
     // A clear amplitude comes from this term or the next, which smaller cells tell apart. Any other may come from afar.
-    const points = clear.map(({ singularity }) => singularity.point);
-    const finer = clear.length > 0 ? grading.deeper(certified, points, LAYERS) : betterEverywhere(grading, certified);
+    const graded = clear.filter(({ spareLayers }) => spareLayers >= MIN_LAYERS);
+    const layers = Math.floor(Math.min(MAX_LAYERS, ...graded.map(({ spareLayers }) => spareLayers)));
+    const points = graded.map(({ singularity }) => singularity.point);
+    const finer = graded.length > 0 ? grading.deeper(certified, points, layers) : betterEverywhere(grading, certified);
     if (!finer) break;
     const earlier = traces;
     const later = tracesOf(
       earlier.map(({ singularity }) => singularity),
       finer,
     );
-    const steady = later.find((trace, k) => clear.includes(earlier[k]) && isSteady(earlier[k], trace));
+    const steady = later.find((trace, k) => graded.includes(earlier[k]) && isSteady(earlier[k], trace));
     if (steady) return { present: { ...steady.singularity, isAvoidable: false } };
     certified = finer;
     traces = later.filter((trace) => !isAbsent(trace));
@@ -74,14 +82,15 @@ export function findTerm(candidates: readonly Singularity[], grading: Grading, s
 
 const isFaint = ({ exponent }: Singularity): boolean => exponent < 1 && exponent > 1 - FAINT;
 
-const isAbsent = ({ amplitude, variation }: Trace): boolean => amplitude < ABSENT * variation;
+const isAbsent = ({ amplitude, variation, spareLayers }: Trace): boolean =>
+  amplitude < (spareLayers > 0 ? ABSENT : ABSENT_AT_ROUND_OFF) * variation;
 
 const toleranceFor = ({ exponent }: Singularity): number =>
   exponent === 1 ? SAME_EXPONENT : Math.min(SAME_EXPONENT, (1 - exponent) / 2);
 
 function undecided(singularity: Singularity): string {
   const place = singularityText(singularity);
-  if (!isFaint(singularity)) return `the solution does not show whether it has the singular term that ${place} allows`;
+  if (!isFaint(singularity)) return `the solution does not show whether it is singular at ${place}`;
   return `${place} is so slight that the gradient may grow without limit there, but too slowly to be seen. If the joint is meant to be smooth, make it exactly so`;
 }
 
@@ -95,7 +104,7 @@ function betterEverywhere(grading: Grading, certified: Certified): Certified | u
 function isSteady(coarse: Trace, fine: Trace): boolean {
   const layers = Math.log2(coarse.reach / fine.reach);
   const drift = Math.abs(Math.log2(fine.amplitude / coarse.amplitude)) / layers;
-  return fine.isClear && layers > LAYERS / 2 && drift < toleranceFor(fine.singularity);
+  return fine.isClear && layers > MIN_LAYERS - 1 && drift < toleranceFor(fine.singularity);
 }
 
 /** What a solve shows at a singular vertex. */
@@ -109,6 +118,8 @@ interface Trace {
   readonly amplitude: number;
   /** The energy norm of the solution near the vertex, scaled to the domain as that of a linear function would be. */
   readonly variation: number;
+  /** How often those cells could be halved before the error of such a term fell to round-off. */
+  readonly spareLayers: number;
   /** Whether the amplitude is more than the errors elsewhere, or round-off, could account for. */
   readonly isClear: boolean;
 }
@@ -116,30 +127,36 @@ interface Trace {
 function tracesOf(singularities: readonly Singularity[], certified: Certified): Trace[] {
   const { mesh } = certified.setting;
   const { indicators, accounts, bound } = certified.certificate;
-  const pulled = certified.certifier.cells;
   const size = extentOf(mesh);
   const vertexAt = vertexFinder(mesh);
   const cellsAt = new Map(singularities.map(({ point }): [number, number[]] => [vertexAt(point), []]));
   mesh.corners.forEach((vertex, facet) => vertex >= 0 && cellsAt.get(vertex)?.push(facet >> 2));
-  const centres = accounts.map((_, cell) => placeOf(mesh, cell));
-  const noise = OF_BOUND * bound + OF_SOLUTION * Math.sqrt(certified.solved.energy);
+  const centreOf = centreFinder(mesh);
+  const centres = accounts.map((_, cell): Point => [centreOf(cell)[0], centreOf(cell)[1]]);
+  const roundOffOn = (cell: number): number => {
+    const { modes, stiffness } = accounts[cell];
+    const ofValue = OF_VALUE * Math.abs(modes[0]) * Math.sqrt(certified.certifier.cells[cell].mostStiffness);
+    return ofValue + OF_COORDINATES * precisionIn(mesh, cell) * stiffness;
+  };
   return singularities.map((singularity) => {
     const { point, isOnAxis } = singularity;
     const cells = cellsAt.get(vertexAt(point)) ?? [];
-    if (cells.length === 0) return { singularity, cells, reach: 1, amplitude: Infinity, variation: 0, isClear: false };
+    if (cells.length === 0)
+      return { singularity, cells, reach: 1, amplitude: Infinity, variation: 0, spareLayers: 0, isClear: false };
+    const roughness = roughnessOf(singularity);
     const reachOf = (cell: number): number =>
       Math.max(...cornerPoints(mesh, cell).map((corner) => distanceBetween(corner, point))) / size;
-    const amplitude = Math.max(...cells.map((cell) => indicators[cell] / reachOf(cell) ** roughnessOf(singularity)));
     const reach = Math.max(...cells.map(reachOf));
+    const amplitude = Math.max(...cells.map((cell) => indicators[cell] / reachOf(cell) ** roughness));
     const radius = Math.max(NEIGHBOURHOOD, reach);
     const nearEnergy = sumOf(centres.entries(), ([cell, centre]) =>
       distanceBetween(centre, point) < radius * size ? accounts[cell].stiffness ** 2 : 0,
     );
     const variation = Math.sqrt(nearEnergy) / radius ** roughnessOf({ exponent: 1, isOnAxis });
-    const isAboveRoundOff = (cell: number): boolean =>
-      indicators[cell] > ABOVE_ROUND_OFF * Math.abs(accounts[cell].modes[0]) * Math.sqrt(pulled[cell].mostStiffness);
-    const isClear = amplitude > noise && cells.some(isAboveRoundOff);
-    return { singularity, cells, reach, amplitude, variation, isClear };
+    const error = Math.max(...cells.map((cell) => indicators[cell]));
+    const spareLayers = Math.log2(error / Math.max(...cells.map(roundOffOn))) / roughness;
+    const isClear = amplitude > OF_BOUND * bound && spareLayers > 0;
+    return { singularity, cells, reach, amplitude, variation, spareLayers, isClear };
   });
 }
 

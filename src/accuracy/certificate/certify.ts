@@ -25,6 +25,9 @@ export interface Certificate {
   readonly outflows: ReadonlyMap<number, Float64Array>;
 }
 
+/** Some part of the domain has no cell or edge that is sure to take up an imbalance. Smaller cells may show one. */
+export class NoSinkError extends SolveError {}
+
 /** On the reference triangle, w less its mean is at most these times ‖∇w‖: over the cell, and along a side. */
 const POINCARE = 1 / Math.PI;
 const TRACE = Math.sqrt(2 / Math.PI ** 2 + (2 * Math.SQRT2) / Math.PI);
@@ -51,7 +54,7 @@ export class Certifier {
     this.drainage = new Drainage(setting, cells);
     const { roots } = this.drainage;
     if (roots.length > pureNeumann.length) {
-      throw new SolveError(
+      throw new NoSinkError(
         'no bound can be found, since a part of the domain is held only at a vertex, or by a reaction or robin term that ' +
           'is nowhere clearly above 0. Join the parts along an edge, or hold a side.',
       );
