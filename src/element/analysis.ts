@@ -8,7 +8,7 @@ import { completeDegree, harmonicDegree, orderOfDegree } from './degrees.js';
 import { nameOfFunctional } from './dofs.js';
 import { functionalsOf, type Basis, type Element } from './element.js';
 import { departures, gramCondition, laplacianResidual, nodalLoads, stiffnessTrace } from './figures.js';
-import { combinations } from './functions.js';
+import { withWrittenDofs } from './written.js';
 
 /** What the functions of an element show of it. docs/bases.md defines the fields. */
 export interface BasisProperties {
@@ -40,17 +40,17 @@ export interface BasisProperties {
   quadrature_error: number;
 }
 
-/** The element for a kind of cell; the first, if none is asked for. */
+/** The element to describe for a kind of cell, with its dofs as written; the first, if none is asked for. */
 export function chooseElement({ name, elements }: Basis, cell?: CellKind): Element {
   const element = elements.find((each) => each.cell === (cell ?? each.cell));
-  if (element) return element;
+  if (element) return withWrittenDofs(element);
   throw new InputError(`${name} has no element for a ${cell}; leave the cell out.`);
 }
 
 export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
   const element = chooseElement(basis, cell);
   const { conforming, worst } = conformityOf([element]);
-  const [reason, written] = [worst?.reason, withWrittenScales(element)];
+  const reason = worst?.reason;
   // Where some meshes make it continuous, the orders are those there.
   const most = worst && conforming === 'never' ? worst.order : Infinity;
   const { nodal, unity } = departures(element);
@@ -75,30 +75,15 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
     harmonic_degree: harmonic,
     laplace_order: orderOfDegree(Math.min(harmonic, most)),
     poisson_order: orderOfDegree(Math.min(complete, most)),
-    gram_condition: gramCondition(written),
-    stiffness_trace: stiffnessTrace(written),
-    laplacian_residual: laplacianResidual(written),
-    nodal_loads: nodalLoads(written),
+    gram_condition: gramCondition(element),
+    stiffness_trace: stiffnessTrace(element),
+    laplacian_residual: laplacianResidual(element),
+    nodal_loads: nodalLoads(element),
     quadrature_error: element.quadratureError,
-  };
-}
-
-/** With the functions that are dual to the moments as their author scaled them. */
-export function withWrittenScales(element: Element): Element {
-  const { dofs } = element;
-  if (dofs.every(({ moment }) => !moment)) return element;
-  return {
-    ...element,
-    ...combinations(
-      element,
-      dofs.map(({ moment }, i) => dofs.map((_, j) => Number(i === j) / (moment?.scale ?? 1))),
-    ),
   };
 }
 
 /** Undefined for functions that are given as code. */
 export function formulasOf(element: Element, notation?: Notation): string[] | undefined {
-  return withWrittenScales(element)
-    .formulas?.()
-    .map((formula) => factoredText(formula, element.nodes.flat(), notation));
+  return element.formulas?.().map((formula) => factoredText(formula, element.nodes.flat(), notation));
 }

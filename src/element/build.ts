@@ -29,6 +29,7 @@ import { createElement, DEFAULT_TOLERANCE, elementFor, type Basis, type Element 
 import { applyFunctionals } from './functionals.js';
 import { codeFunctions, formulaFunctions, tabulate, type ShapeFunctions } from './functions.js';
 import { harmonicElement } from './harmonic.js';
+import { withWellPlacedNodes } from './node-placement.js';
 import { meanElement } from './mean.js';
 import { withPhysicalDofs } from './physical-dofs.js';
 import { checkedPieces, cutAtKinks } from './pieces.js';
@@ -76,8 +77,12 @@ export function buildElement(definition: ElementDefinition, context: BuildContex
     throw new InputError(`tolerance: it must lie between 0 and ${MOST_TOLERANCE}.`);
   const tolerance = Math.max(declared, DEFAULT_TOLERANCE);
   if (!('dofs' in definition)) checkNodalProperty(nodal, tolerance);
+  // Functionals that vanish decide the space, and rounded functions are not quite dual to their nodes.
+  const isMovable = !nodal.vanishing?.length && ('span' in definition || tolerance === DEFAULT_TOLERANCE);
+  const written = { functions: nodal, functionals: nodal.functionals };
+  const { functions, functionals } = isMovable ? withWellPlacedNodes(written) : written;
   return withPhysicalDofs(
-    createElement(nodal, nodal.functionals, { tolerance, pieces: piecesOf(nodal.cell) }),
+    createElement(functions, functionals, { tolerance, pieces: piecesOf(nodal.cell) }),
     nodal.vanishing,
   );
 }

@@ -6,7 +6,7 @@ import { singleCell, type Mesh } from '../mesh/mesh.js';
 import { distanceBetween, leftOf, moved, shareAlong, type Point } from '../mesh/point.js';
 import { brokenLineRule, legendre } from '../quadrature/rules.js';
 import { tabulateOn } from './change-of-basis.js';
-import { functionalText, isFunctional, isNodal, isSameSlot, nodeText, slotOf } from './dofs.js';
+import { cardinalAt, functionalText, isFunctional, isNodal, isSameSlot, nodeText, slotOf } from './dofs.js';
 import type { Element } from './element.js';
 import { tabulate } from './functions.js';
 
@@ -150,10 +150,9 @@ function momentAlong(values: Float64Array, degree: number): number {
 /** The polynomial through the nodes on a facet that is 1 at one of them; 0 for any other dof. */
 function interpolantOf({ onFacet, skeleton }: Element, facet: number, i: number, t: number): number {
   const nodes = onFacet[facet].filter((dof) => isNodal(skeleton[dof.i]));
-  const own = nodes.find((dof) => dof.i === i);
-  return own
-    ? nodes.reduce((product, other) => (other === own ? product : (product * (t - other.t)) / (own.t - other.t)), 1)
-    : 0;
+  const k = nodes.findIndex((dof) => dof.i === i);
+  const places = nodes.map((dof) => dof.t);
+  return k < 0 ? 0 : cardinalAt(places, k, t);
 }
 
 /** Whether each function has the mean gradient of a continuous one, that with polynomials through its nodes for traces. */

@@ -14,6 +14,16 @@ export interface Functional {
   /** For a moment, the middle of its edge or cell. */
   readonly point: Point;
   readonly moment?: Moment;
+  /** For a node that was placed for the solver's sake, the functional that it stands in for. */
+  readonly replaces?: FunctionalDof;
+  /** For such a node on an edge: the value there of the trace that the written functionals give. The ends come first and last. */
+  readonly dataSamples?: WeightedPoints;
+}
+
+/** A functional is the sum, over some reference points, of a weight times its derivative there. */
+export interface WeightedPoints {
+  readonly points: readonly Point[];
+  readonly weights: readonly number[];
 }
 
 /** The mean over an edge or the cell of a weight times the derivative. */
@@ -21,12 +31,25 @@ export interface Moment {
   /** Along an edge, a formula in x for the share of its length. Its mean is 1 or 0. */
   readonly weight: Expression;
   readonly hasMean: boolean;
-  /** The weight as it was written, which is `scale` times this. */
-  readonly text: string;
-  readonly scale: number;
-  /** On an edge: its place among the moments of its derivative, and the mix of them that it is from the other end. */
+  /** The weight that the author wrote in this place of the family. */
+  readonly written: WrittenWeight;
+  readonly family: MomentFamily;
+  /** Its place in the family. */
   readonly rank: number;
+  /** On an edge: the mix of the family that it is from the other end. */
   readonly mirror: readonly number[];
+}
+
+export interface WrittenWeight {
+  readonly formula: Expression;
+  readonly text: string;
+}
+
+/** How the moments of one derivative on an edge or in the cell are mixed from those that were written, and the reverse. */
+export interface MomentFamily {
+  /** Moment k is Σⱼ fromWritten[k][j]·(written moment j). */
+  readonly fromWritten: readonly (readonly number[])[];
+  readonly toWritten: readonly (readonly number[])[];
 }
 
 /**
@@ -49,6 +72,12 @@ export const takesLevel = ({ derivative, moment }: Dof): boolean => derivative =
 /** How many times it differentiates. */
 export const orderOf = (derivative: Derivative): number =>
   derivative === 'value' ? 0 : derivative === 'normal' ? 1 : derivative.length - 1;
+
+/** Whether two dofs are moments of one family on one edge, or in the cell. */
+export function isSameFamily(a: Dof, b: Dof): boolean {
+  const facetOf = (dof: Dof): number | undefined => (dof.entity === 'cell' ? undefined : dof.facet);
+  return a.moment !== undefined && a.moment.family === b.moment?.family && facetOf(a) === facetOf(b);
+}
 
 /** The value at a point, which belongs to the vertex or the edge that it lies on. */
 export function valueAtNode(kind: CellKind, point: Point): FunctionalDof {
@@ -90,6 +119,11 @@ export function dofsOnFacets(kind: CellKind, skeleton: readonly SkeletonDof[]): 
   );
 }
 
+/** Lagrange's polynomial in t that is 1 at place k and 0 at the others. */
+export function cardinalAt(places: readonly number[], k: number, t: number): number {
+  return places.reduce((product, place, j) => (j === k ? product : (product * (t - place)) / (places[k] - place)), 1);
+}
+
 /** As a basis file names it. */
 export function nameOfFunctional({ derivative, moment }: Functional): string {
   return moment ? (derivative === 'normal' ? 'normal_moment' : 'moment') : derivative;
@@ -108,7 +142,9 @@ const SYMBOLS = {
 /** "(0, 1)" for a value, "(0, 1) ∂/∂x" for a derivative, and "(1/2, 0) mean of t·u" for a moment. */
 export function functionalText({ derivative, point, moment }: Functional): string {
   if (!moment) return nodeText(point) + SYMBOLS[derivative];
-  const factor = moment.text === '1' ? '' : /^[\w^]+$/.test(moment.text) ? `${moment.text}·` : `(${moment.text})·`;
+  const { text } = moment.written;
+  const bracketed = /^[\w^]+$/.test(text) ? text : `(${text})`;
+  const factor = text === '1' ? '' : `${bracketed}·`;
   return `${nodeText(point)} mean of ${factor}${derivative === 'normal' ? '∂u/∂n' : 'u'}`;
 }
 

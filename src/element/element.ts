@@ -79,6 +79,7 @@ export function createElement(
     ...resolution,
     size,
     evaluate: functions.evaluate,
+    evaluateHessian: functions.evaluateHessian,
     formulas: functions.formulas,
     parts: functions.parts,
     dofs,

@@ -1,5 +1,5 @@
-import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
-import { largestMagnitude, times } from '../base/arrays.js';
+import { EigenvalueDecomposition, Matrix, SingularValueDecomposition } from 'ml-matrix';
+import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { REFERENCE_AREA } from '../mesh/cell.js';
 import { cellRule } from '../quadrature/rules.js';
@@ -7,6 +7,7 @@ import { functionalsOf, unityError, type Element } from './element.js';
 import { applyFunctionals } from './functionals.js';
 import { tabulate } from './functions.js';
 import { depthIn } from './pieces.js';
+import { changeOfDofs, hasMoments, withWrittenFunctions } from './written.js';
 
 /** A central difference of order 6: f′ ≈ Σ wₖ·(f(x + kh) − f(x − kh))/h. */
 const DIFFERENCE_WEIGHTS = [3 / 4, -3 / 20, 1 / 60];
@@ -16,6 +17,8 @@ const DIFFERENCE_STEP = 1e-3;
 const ZERO_RESIDUAL = 1e-14;
 /** The loads are shares of 1, so a smaller one is round-off. */
 const ZERO_LOAD = 1e-15;
+/** The same where the dofs are themselves integrals. */
+const ZERO_LOAD_OF_MOMENTS = 1e-13;
 
 const sampled = perObject((element: Element) => {
   const { points, weights } = cellRule(element.pieces, element.degree + 1);
@@ -26,25 +29,38 @@ const sampled = perObject((element: Element) => {
   return { points, table, integral };
 });
 
-/** The 2-norm condition number of ∫NᵢNⱼ. */
+/**
+ * The 2-norm condition number of G = ∫NᵢNⱼ. This and the figures below are of the functions as written. With moments G
+ * may be singular to working precision, so the norms of G and G⁻¹ each come from a factor of the solver's Gram matrix.
+ */
 export function gramCondition(element: Element): number {
   const { table, integral } = sampled(element);
   const gram = times(element.size, (i) =>
     times(element.size, (j) => integral((k) => table[k + 3 * i] * table[k + 3 * j])),
   );
-  const { realEigenvalues } = new EigenvalueDecomposition(new Matrix(gram), { assumeSymmetric: true });
-  return Math.max(...realEigenvalues) / Math.max(0, Math.min(...realEigenvalues));
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(new Matrix(gram), {
+    assumeSymmetric: true,
+  });
+  const least = Math.max(0, Math.min(...realEigenvalues));
+  if (least === 0 || !hasMoments(element)) return Math.max(...realEigenvalues) / least;
+  const roots = realEigenvalues.map(Math.sqrt);
+  const fromWritten = new Matrix(changeOfDofs(element.dofs, 'fromWritten'));
+  const toWritten = new Matrix(changeOfDofs(element.dofs, 'toWritten'));
+  const factor = fromWritten.transpose().mmul(eigenvectorMatrix).mulRowVector(roots);
+  const factorOfInverse = toWritten.mmul(eigenvectorMatrix).divRowVector(roots);
+  return (new SingularValueDecomposition(factor).norm2 * new SingularValueDecomposition(factorOfInverse).norm2) ** 2;
 }
 
 /** Σ∫|∇Nᵢ|² */
 export function stiffnessTrace(element: Element): number {
-  const { table, integral } = sampled(element);
+  const { table, integral } = sampled(withWrittenFunctions(element));
   return sumOver(element, (i) => integral((k) => table[k + 3 * i + 1] ** 2 + table[k + 3 * i + 2] ** 2));
 }
 
 /** Σ∫(ΔNᵢ)². Second derivatives are differences of the gradients, which every kind of basis has. */
 export function laplacianResidual(element: Element): number {
-  const { points, table, integral } = sampled(element);
+  const written = withWrittenFunctions(element);
+  const { points, table, integral } = sampled(written);
   // Steps stay inside the piece, beyond which a function need not be smooth or defined.
   const steps = times(points.length / 2, (q) =>
     Math.min(
@@ -57,7 +73,7 @@ export function laplacianResidual(element: Element): number {
     for (const shift of [-3, -2, -1, 1, 2, 3]) {
       const weight = Math.sign(shift) * DIFFERENCE_WEIGHTS[Math.abs(shift) - 1];
       const shifted = tabulate(
-        element,
+        written,
         points.map((value, k) => (k % 2 === axis ? value + shift * steps[k >> 1] : value)),
       );
       for (let k = 1 + axis; k < table.length; k += 3) {
@@ -73,7 +89,18 @@ export function laplacianResidual(element: Element): number {
 export function nodalLoads(element: Element): number[] {
   const { table, integral } = sampled(element);
   const loads = element.nodes.map((_, i) => integral((k) => table[k + 3 * i]) / REFERENCE_AREA[element.cell]);
-  return loads.map((load) => (Math.abs(load) < ZERO_LOAD ? 0 : load));
+  const change = changeOfDofs(element.dofs, 'fromWritten');
+  // Round-off goes before the change of dofs, which would enlarge it.
+  const roundOff = hasMoments(element) ? ZERO_LOAD_OF_MOMENTS : ZERO_LOAD;
+  const significant = loads.map((load) => (Math.abs(load) < roundOff ? 0 : load));
+  return loads.map((_, j) => {
+    const load = sumOf(significant.keys(), (k) => change[k][j] * significant[k]);
+    const scale = sumOf(
+      significant.keys(),
+      (k) => largestMagnitude(change[k]) * Math.abs(change[k][j] && significant[k]),
+    );
+    return Math.abs(load) < roundOff * scale ? 0 : load;
+  });
 }
 
 /** The largest departures from the nodal property and from ΣNᵢ = 1. */

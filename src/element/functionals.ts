@@ -1,22 +1,22 @@
 import { sumOf, times } from '../base/arrays.js';
-import { perObject } from '../base/cache.js';
+import { cached, perObject } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
-import { differentiate, withGradient } from '../expression/differentiate.js';
-import { valueAt, type Expression } from '../expression/tree.js';
 import { facetEnds, facetPoint, REFERENCE_AREA, type CellKind } from '../mesh/cell.js';
 import { directionOf, packPoints, type Point } from '../mesh/point.js';
 import { breaksOn, brokenLineRule, cellRule, type Piece } from '../quadrature/rules.js';
-import { DERIVATIVES, isNodal, orderOf, type FunctionalDof } from './dofs.js';
-import { tabulate, type ShapeFunctions } from './functions.js';
+import {
+  DERIVATIVES,
+  isNodal,
+  isSameFamily,
+  orderOf,
+  type FunctionalDof,
+  type Moment,
+  type WeightedPoints,
+} from './dofs.js';
+import { tabulate, tabulateHessians, type ShapeFunctions } from './functions.js';
 
 /** Gauss points on each piece of a moment's edge, and each way in the cell: exact for a weight and a function of degree 11. */
 export const MOMENT_POINTS = 12;
-
-/** A functional is the sum, over some reference points, of a weight times its derivative there. */
-export interface WeightedPoints {
-  readonly points: readonly Point[];
-  readonly weights: readonly number[];
-}
 
 /** `pieces` are those on which the functions are smooth. The weight of an edge's moment may run `backward`. */
 export function samplesOf(
@@ -30,34 +30,36 @@ export function samplesOf(
   if (dof.entity === 'cell') {
     const rule = cellRule(pieces, MOMENT_POINTS);
     const points = times(rule.weights.length, (q): Point => [rule.points[2 * q], rule.points[2 * q + 1]]);
-    return {
-      points,
-      weights: points.map((point, q) => (rule.weights[q] * valueAt(moment.weight, ...point)) / REFERENCE_AREA[kind]),
-    };
+    const values = weightAt(moment, points);
+    return { points, weights: points.map((_, q) => (rule.weights[q] * values[q]) / REFERENCE_AREA[kind]) };
   }
   const rule = brokenLineRule(breaksOn(kind, pieces, dof.facet), MOMENT_POINTS);
+  const values = weightAt(
+    moment,
+    Array.from(rule.points, (t) => [backward ? 1 - t : t, 0]),
+  );
   return {
     points: Array.from(rule.points, (t) => facetPoint(kind, dof.facet, t)),
-    weights: Array.from(rule.points, (t, q) => rule.weights[q] * valueAt(moment.weight, backward ? 1 - t : t, 0)),
+    weights: Array.from(rule.weights, (weight, q) => weight * values[q]),
   };
 }
 
-/** The `DERIVATIVES` of each function at each point, from entry 6·(q·size + i) on. The second ones need formulas. */
-export function jetsOf(functions: ShapeFunctions, points: readonly Point[], order: number): Float64Array {
-  const jets = new Float64Array(6 * functions.size * points.length);
-  if (order > 1) secondOrderKernel(functions)(packPoints(points), jets);
-  else tabulate(functions, points).forEach((value, k) => (jets[6 * Math.floor(k / 3) + (k % 3)] = value));
-  return jets;
+const weightKernel = perObject(({ weight }: Moment) => compile([weight]));
+
+function weightAt(moment: Moment, points: readonly Point[]): Float64Array {
+  const values = new Float64Array(points.length);
+  weightKernel(moment)(packPoints(points), values);
+  return values;
 }
 
-const secondOrderKernel = perObject(({ formulas }: ShapeFunctions) =>
-  compile((formulas?.() ?? []).flatMap(withHessian)),
-);
-
-/** A formula and its derivatives, in the order of `DERIVATIVES`. */
-export function withHessian(formula: Expression): Expression[] {
-  const [value, dx, dy] = withGradient(formula);
-  return [value, dx, dy, differentiate(dx, 'x'), differentiate(dx, 'y'), differentiate(dy, 'y')];
+/** The `DERIVATIVES` of each function at each point up to an order, from entry 6·(q·size + i) on. */
+export function jetsOf(functions: ShapeFunctions, points: readonly Point[], order: number): Float64Array {
+  const jets = new Float64Array(6 * functions.size * points.length);
+  const tables = [tabulate(functions, points), ...(order > 1 ? [tabulateHessians(functions, points)] : [])];
+  tables.forEach((table, half) =>
+    table.forEach((value, k) => (jets[6 * Math.floor(k / 3) + 3 * half + (k % 3)] = value)),
+  );
+  return jets;
 }
 
 /** Entry (k, i) is functional k of function i, on the reference cell. */
@@ -74,9 +76,13 @@ export function applyFunctionals(
     );
     return dofs.map((_, k) => times(size, (i) => table[3 * (k * size + i)]));
   }
+  // The moments of a family have the same points.
+  const jetsFor = cached((dof: FunctionalDof) =>
+    jetsOf(functions, samplesOf(dof, cell, pieces).points, orderOf(dof.derivative)),
+  );
   return dofs.map((dof) => {
-    const { points, weights } = samplesOf(dof, cell, pieces);
-    const jets = jetsOf(functions, points, orderOf(dof.derivative));
+    const { weights } = samplesOf(dof, cell, pieces);
+    const jets = jetsFor(dofs.find((other) => isSameFamily(dof, other)) ?? dof);
     const [dx, dy] = dof.entity === 'cell' ? [0, 0] : directionOf(...facetEnds(cell, dof.facet));
     const taken = (first: number): number =>
       dof.derivative === 'normal'

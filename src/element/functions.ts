@@ -1,5 +1,5 @@
 import { compile, type Kernel } from '../expression/compile.js';
-import { withGradient } from '../expression/differentiate.js';
+import { differentiate, withGradient } from '../expression/differentiate.js';
 import { add, constant, multiply, ZERO, type Expression } from '../expression/tree.js';
 import type { CellKind } from '../mesh/cell.js';
 import { packPoints, type Point } from '../mesh/point.js';
@@ -11,28 +11,52 @@ export interface ShapeFunctions {
   readonly size: number;
   /** Writes each function's value, ∂/∂ξ and ∂/∂η, for point after point. */
   readonly evaluate: Kernel;
-  /** The functions as formulas, where they have any. */
+  /** The same for ∂²/∂ξ², ∂²/∂ξ∂η and ∂²/∂η², where they are known. */
+  readonly evaluateHessian?: Kernel;
+  /** For display: the functions as the author defined them, where they have formulas. See `withWrittenFunctions`. */
   readonly formulas?: () => Expression[];
   /** The formulas that they are combined from, which show where they may have kinks. */
   readonly parts?: readonly Expression[];
 }
 
 /** Entry 3·(q·size + i) is function i at point q; its two derivatives follow. */
-export function tabulate(functions: ShapeFunctions, points: Float64Array | readonly Point[]): Float64Array {
+export function tabulate(
+  { size, evaluate }: Pick<ShapeFunctions, 'size' | 'evaluate'>,
+  points: Float64Array | readonly Point[],
+): Float64Array {
   const packed = points instanceof Float64Array ? points : packPoints(points);
-  const table = new Float64Array((3 * functions.size * packed.length) / 2);
-  functions.evaluate(packed, table);
+  const table = new Float64Array((3 * size * packed.length) / 2);
+  evaluate(packed, table);
   return table;
 }
 
+/** The same for the second derivatives. They are 0 where they are not known. */
+export function tabulateHessians(
+  { size, evaluateHessian }: ShapeFunctions,
+  points: Float64Array | readonly Point[],
+): Float64Array {
+  return tabulate({ size, evaluate: evaluateHessian ?? (() => {}) }, points);
+}
+
 export function formulaFunctions(cell: CellKind, formulas: Expression[]): ShapeFunctions {
+  let hessians: Kernel | undefined;
   return {
     cell,
     size: formulas.length,
     evaluate: compile(formulas.flatMap(withGradient)),
+    evaluateHessian(points, out) {
+      hessians ??= compile(formulas.flatMap((formula) => withHessian(formula).slice(3)));
+      hessians(points, out);
+    },
     formulas: () => formulas,
     parts: formulas,
   };
+}
+
+/** A formula and its derivatives, in the order of `DERIVATIVES`. */
+export function withHessian(formula: Expression): Expression[] {
+  const [value, dx, dy] = withGradient(formula);
+  return [value, dx, dy, differentiate(dx, 'x'), differentiate(dx, 'y'), differentiate(dy, 'y')];
 }
 
 export function codeFunctions({ cell, nodes: { length: size }, evaluate }: CodeElement): ShapeFunctions {
@@ -55,12 +79,10 @@ export function combinations(source: ShapeFunctions, weights: readonly (readonly
   const terms = weights.map((row) => Int32Array.from(row.flatMap((weight, j) => (weight === 0 ? [] : [j]))));
   const factors = weights.map((row) => Float64Array.from(row));
   const { formulas } = source;
-  return {
-    cell: source.cell,
-    parts: source.parts,
-    size,
-    evaluate(points, out) {
-      const table = tabulate(source, points);
+  const combined =
+    (tabulateSource: typeof tabulateHessians): Kernel =>
+    (points, out) => {
+      const table = tabulateSource(source, points);
       for (let k = 0; k < (3 * size * points.length) / 2; k++) {
         const i = Math.floor(k / 3) % size;
         const base = 3 * source.size * Math.floor(k / (3 * size)) + (k % 3);
@@ -68,7 +90,13 @@ export function combinations(source: ShapeFunctions, weights: readonly (readonly
         for (let m = 0; m < terms[i].length; m++) sum += factors[i][terms[i][m]] * table[base + 3 * terms[i][m]];
         out[k] = sum;
       }
-    },
+    };
+  return {
+    cell: source.cell,
+    parts: source.parts,
+    size,
+    evaluate: combined(tabulate),
+    evaluateHessian: combined(tabulateHessians),
     formulas:
       formulas &&
       (() => {
@@ -82,19 +110,23 @@ export function combinations(source: ShapeFunctions, weights: readonly (readonly
 export function joined(parts: readonly ShapeFunctions[]): ShapeFunctions {
   const size = parts.reduce((sum, part) => sum + part.size, 0);
   const formulas = (): Expression[] => parts.flatMap((part) => part.formulas?.() ?? []);
-  return {
-    cell: parts[0].cell,
-    parts: parts.flatMap((part) => part.parts ?? []),
-    size,
-    evaluate(points, out) {
+  const concatenated =
+    (tabulatePart: typeof tabulateHessians): Kernel =>
+    (points, out) => {
       let first = 0;
       for (const part of parts) {
-        const table = tabulate(part, points);
+        const table = tabulatePart(part, points);
         const width = 3 * part.size;
         for (let k = 0; k < table.length; k++) out[3 * size * Math.floor(k / width) + first + (k % width)] = table[k];
         first += width;
       }
-    },
+    };
+  return {
+    cell: parts[0].cell,
+    parts: parts.flatMap((part) => part.parts ?? []),
+    size,
+    evaluate: concatenated(tabulate),
+    evaluateHessian: concatenated(tabulateHessians),
     formulas: parts.every((part) => part.formulas) ? formulas : undefined,
   };
 }

@@ -5,6 +5,7 @@ import { samePoint } from '../mesh/cell.js';
 import { isNodal, nodeText, valueAtNode, type FunctionalDof } from './dofs.js';
 import type { Basis } from './element.js';
 import { combinations, joined, type ShapeFunctions } from './functions.js';
+import { withWrittenDofs } from './written.js';
 
 /** Lets through the round-off in weights such as 1/3; any more would spoil the nodal property. */
 const SUM_TOLERANCE = 1e-9;
@@ -24,8 +25,9 @@ export function meanElement(
   if (Math.abs(total - 1) > SUM_TOLERANCE) throw new InputError(`the weights add up to ${brief(total)}; make that 1.`);
   const kind = cell ?? (bases.find(({ elements }) => elements.length === 1) ?? bases[0]).elements[0].cell;
   const parts = bases.map(({ name, elements }) => {
-    const element = elements.find((each) => each.cell === kind);
-    if (!element) throw new InputError(`${name} has no element for a ${kind}; take bases for one kind of cell.`);
+    const found = elements.find((candidate) => candidate.cell === kind);
+    if (!found) throw new InputError(`${name} has no element for a ${kind}; take bases for one kind of cell.`);
+    const element = withWrittenDofs(found);
     if (element.size > element.nodes.length) throw new InputError(`${name} has bubbles; add them to the mean instead.`);
     if (element.fitting || !element.dofs.every(isNodal))
       throw new InputError(

@@ -5,7 +5,15 @@ import { CellMap, determinantAt, outwardNormal } from '../mesh/mapping.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { placeText } from '../mesh/place.js';
 import { moved, packPoints, type Point } from '../mesh/point.js';
-import { functionalText, isFunctional, orderOf, runsBackward, type Dof, type FunctionalDof } from './dofs.js';
+import {
+  functionalText,
+  isFunctional,
+  isSameFamily,
+  orderOf,
+  runsBackward,
+  type Dof,
+  type FunctionalDof,
+} from './dofs.js';
 import { createElement, type Element } from './element.js';
 import { jetsOf, samplesOf } from './functionals.js';
 import { combinations } from './functions.js';
@@ -55,6 +63,8 @@ export function withPhysicalDofs(parent: Element, vanishing: readonly Dof[] = []
 interface Row {
   readonly index: number;
   readonly dof: FunctionalDof;
+  /** For a moment, the parent's dofs of its family, by rank. */
+  readonly family: readonly number[];
   readonly points: readonly Point[];
   /** Along the edge, and against it. */
   readonly weights: readonly (readonly number[])[];
@@ -68,7 +78,8 @@ function rowOf(parent: Element, index: number): Row {
   const jets = jetsOf(parent, forward.points, orderOf(dof.derivative)).map((value, k) =>
     Math.abs(value) < ROUND_OFF || !isFunctional(parent.dofs[Math.floor(k / 6) % parent.size]) ? 0 : value,
   );
-  return { index, dof, points: forward.points, weights: [forward.weights, backward.weights], jets };
+  const family = [...parent.dofs.keys()].filter((i) => isSameFamily(dof, parent.dofs[i]));
+  return { index, dof, family, points: forward.points, weights: [forward.weights, backward.weights], jets };
 }
 
 /** Applies the functionals of a cell to the mapped functions, and inverts that. */
@@ -119,9 +130,17 @@ class DualBasis {
   private fillRow(r: number, cell: number): void {
     const { shares, mesh } = this;
     const { size } = this.parent;
-    const { dof, jets, weights } = this.rows[r];
+    const { index, dof, family, jets, weights } = this.rows[r];
     const row = this.system[r].fill(0);
     const isBackward = dof.entity === 'edge' && runsBackward(mesh, 4 * cell + dof.facet);
+    const { moment } = dof;
+    if (moment && dof.derivative === 'value') {
+      // A moment of the value is the same on every cell but for its direction, so its row is known exactly.
+      if (isBackward) moment.mirror.forEach((share, rank) => (row[family[rank]] = share));
+      else row[index] = 1;
+      row[size + r] = 1;
+      return;
+    }
     const own = weights[isBackward ? 1 : 0];
     this.maps[r].reinit(cell);
     for (let q = 0; q < own.length; q++) {

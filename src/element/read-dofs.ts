@@ -1,5 +1,4 @@
-import { Matrix, solve } from 'ml-matrix';
-import { sumOf } from '../base/arrays.js';
+import { cached } from '../base/cache.js';
 import { at, InputError } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import { brief } from '../base/text.js';
@@ -7,16 +6,14 @@ import type { Scalar } from '../expression/parameters.js';
 import { parseExpression, parseNumber } from '../expression/parse.js';
 import { numberText } from '../expression/print.js';
 import type { Scope } from '../expression/scope.js';
-import { constant, divide, valueAt, X, type Expression } from '../expression/tree.js';
-import { CENTRE, CORNERS, depthInside, facetPoint, REFERENCE_AREA, SAME_POINT, type CellKind } from '../mesh/cell.js';
+import { X, type Expression } from '../expression/tree.js';
+import { CENTRE, CORNERS, depthInside, facetPoint, SAME_POINT, type CellKind } from '../mesh/cell.js';
 import type { Point } from '../mesh/point.js';
-import { cellRule, lineRule, type Piece } from '../quadrature/rules.js';
+import type { Piece } from '../quadrature/rules.js';
 import type { FunctionalsDefinition, Node } from './definition.js';
-import { DERIVATIVES, nodeText, type Derivative, type Functional, type FunctionalDof, type Moment } from './dofs.js';
-import { MOMENT_POINTS } from './functionals.js';
-
-/** A weight whose mean, or whose distance from a span, is below this share of its size has none but for round-off. */
-const NEGLIGIBLE = 1e-10;
+import { DERIVATIVES, nodeText, type Derivative, type FunctionalDof, type Moment, type WrittenWeight } from './dofs.js';
+import { checkedWeight, momentsFor, unsharedEdge } from './moments.js';
+import type { Region } from './orthogonal-polynomials.js';
 
 type Entity = keyof FunctionalsDefinition;
 
@@ -56,36 +53,43 @@ export function readFunctionals(
     })),
   );
   const along = entriesOf('edge', (kind, value) => edgeFunctional(kind, value as Scalar, scope));
-  const onOneEdge = at('edge', () => withMirrors(along));
+  const onOneEdge = at('edge', () => withMoments(checkSymmetry(along), 'edge'));
   const onEdges = CORNERS[cell].flatMap((_, facet) =>
-    onOneEdge.map((own): FunctionalDof => ({ ...own, entity: 'edge', facet, point: facetPoint(cell, facet, own.t) })),
+    onOneEdge.map((entry): FunctionalDof => ({
+      ...entry,
+      entity: 'edge',
+      facet,
+      point: facetPoint(cell, facet, entry.t),
+    })),
   );
-  const inside = entriesOf('interior', (kind, value): FunctionalDof => {
+  const inside = entriesOf('interior', (kind, value): Entry & { point: Point } => {
     if (kind === 'moment') {
-      const { points, weights } = cellRule(pieces, MOMENT_POINTS);
-      const moment = momentOf(
-        value as Scalar,
-        scope,
-        Array.from(weights, (weight, q) => [points[2 * q], points[2 * q + 1], weight / REFERENCE_AREA[cell]]),
-      );
-      return { entity: 'cell', derivative: 'value', point: CENTRE[cell], moment };
+      const weight = { formula: parseExpression(value as Scalar, scope), text: String(value) };
+      return { derivative: 'value', point: CENTRE[cell], weight: checkedWeight(weight, cell, pieces) };
     }
     if (typeof value !== 'object') throw new InputError(`give the point, as in { ${kind}: [1/3, 1/3] }.`);
     const point = pointOf(value, scope);
     if (depthInside(cell, point) < -SAME_POINT)
       throw new InputError(`${nodeText(point)} is outside the reference cell; move it inside.`);
-    return { entity: 'cell', derivative: kind as Derivative, point };
+    return { derivative: kind as Derivative, point };
   });
-  return [...atVertices, ...onEdges, ...inside];
+  const inCell = withMoments(inside, cell, pieces).map((entry): FunctionalDof => ({ ...entry, entity: 'cell' }));
+  return [...atVertices, ...onEdges, ...inCell];
 }
 
 export function pointOf([x, y]: Node, scope: Scope): Point {
   return [parseNumber(x, scope) + 0, parseNumber(y, scope) + 0];
 }
 
-type EdgeFunctional = Omit<Functional, 'point'> & { readonly t: number };
+/** A functional as it is written. Only a moment has a weight. */
+interface Entry {
+  readonly derivative: Derivative;
+  readonly weight?: WrittenWeight;
+}
 
-function edgeFunctional(kind: string, written: Scalar, scope: Scope): EdgeFunctional {
+type EdgeEntry = Entry & { readonly t: number };
+
+function edgeFunctional(kind: string, written: Scalar, scope: Scope): EdgeEntry {
   const derivative = kind.startsWith('normal') ? 'normal' : 'value';
   if (kind.endsWith('moment')) {
     const further = (name: string): Expression | undefined => {
@@ -93,17 +97,9 @@ function edgeFunctional(kind: string, written: Scalar, scope: Scope): EdgeFuncti
         throw new InputError('the weight on an edge is a formula in t, which runs from 0 to 1.');
       return name === 't' ? X : undefined;
     };
-    const { points, weights } = lineRule(MOMENT_POINTS);
-    const own = { keys: () => scope.keys(), get: (name: string) => scope.get(name), further };
-    return {
-      derivative,
-      t: 1 / 2,
-      moment: momentOf(
-        written,
-        own,
-        Array.from(points, (t, q) => [t, 0, weights[q]]),
-      ),
-    };
+    const edgeScope = { keys: () => scope.keys(), get: (name: string) => scope.get(name), further };
+    const weight = { formula: parseExpression(written, edgeScope), text: String(written) };
+    return { derivative, t: 1 / 2, weight: checkedWeight(weight, 'edge') };
   }
   const t = parseNumber(written, scope);
   if (t > SAME_POINT && t < 1 - SAME_POINT) return { derivative, t };
@@ -112,54 +108,29 @@ function edgeFunctional(kind: string, written: Scalar, scope: Scope): EdgeFuncti
   );
 }
 
-/** `rule` has x, y and the weight of each point. */
-function momentOf(written: Scalar, scope: Scope, rule: readonly number[][]): Moment {
-  const formula = parseExpression(written, scope);
-  const values = rule.map(([x, y, weight]) => weight * valueAt(formula, x, y));
-  const [mean, size] = [sumOf(values, Number), sumOf(values, Math.abs)];
-  if (!(size > 0 && size < Infinity))
-    throw new InputError(`the weight ${written} is ${size === 0 ? 0 : 'not finite'}; give another.`);
-  const hasMean = Math.abs(mean) > NEGLIGIBLE * size;
-  const scale = hasMean ? mean : size;
-  return { weight: divide(formula, constant(scale)), hasMean, scale, text: String(written), rank: 0, mirror: [] };
+/** Refuses points that are others from the edge's other end. */
+function checkSymmetry(entries: EdgeEntry[]): EdgeEntry[] {
+  const atPoints = entries.filter(({ weight }) => !weight);
+  for (const { derivative, t } of atPoints) {
+    if (atPoints.some((other) => other.derivative === derivative && Math.abs(other.t + t - 1) < SAME_POINT)) continue;
+    throw unsharedEdge(
+      `has no ${derivative} at ${numberText(t)}`,
+      `add one at ${numberText(1 - t)}, or use the middle`,
+    );
+  }
+  return entries;
 }
 
-/** Refuses functionals that are others from the edge's other end, and finds how the moments mix when it is reversed. */
-function withMirrors(functionals: readonly EdgeFunctional[]): EdgeFunctional[] {
-  const differ = (what: string, remedy: string): never => {
-    throw new InputError(
-      `a neighbour runs along the edge the other way, and ${what}, so the two could not share it; ${remedy}.`,
-    );
-  };
-  const { points } = lineRule(2 * MOMENT_POINTS);
-  return functionals.map((own) => {
-    const alike = functionals.filter(
-      ({ derivative, moment }) => derivative === own.derivative && !moment === !own.moment,
-    );
-    if (!own.moment) {
-      const hasTwin = alike.some(({ t }) => Math.abs(t + own.t - 1) < SAME_POINT);
-      return hasTwin
-        ? own
-        : differ(
-            `has no ${own.derivative} at ${numberText(own.t)}`,
-            `add one at ${numberText(1 - own.t)}, or use the middle`,
-          );
-    }
-    const columnOf = ({ moment }: EdgeFunctional, isReversed: boolean): number[] =>
-      Array.from(points, (t) => valueAt((moment as Moment).weight, isReversed ? 1 - t : t, 0));
-    const [weights, reversed] = [
-      new Matrix(alike.map((each) => columnOf(each, false))).transpose(),
-      Matrix.columnVector(columnOf(own, true)),
-    ];
-    const mix = solve(weights, reversed, true);
-    if (weights.mmul(mix).sub(reversed).norm() > NEGLIGIBLE * reversed.norm() * alike.length ** 2)
-      differ(
-        `from there the weight ${own.moment.text} is no mix of those given`,
-        'add the same weight with 1 - t for t, or use weights such as 1 and 2t - 1',
-      );
-    const mirror = mix
-      .getColumn(0)
-      .map((share) => (Math.abs(share - Math.round(share)) < NEGLIGIBLE ? Math.round(share) : share));
-    return { ...own, moment: { ...own.moment, rank: alike.indexOf(own), mirror } };
-  });
+/** Turns the weights of each derivative into a family of moments. */
+function withMoments<T extends Entry>(
+  entries: readonly T[],
+  region: Region,
+  pieces?: readonly Piece[],
+): (Omit<T, 'weight'> & { moment?: Moment })[] {
+  const weightsOf = (derivative: Derivative): WrittenWeight[] =>
+    entries.flatMap((entry) => (entry.derivative === derivative && entry.weight) || []);
+  const familyOf = cached((derivative: Derivative) => momentsFor(weightsOf(derivative), region, pieces));
+  return entries.map(({ weight, ...entry }) =>
+    weight ? { ...entry, moment: familyOf(entry.derivative).find(({ written }) => written === weight) } : entry,
+  );
 }

@@ -1,22 +1,23 @@
-import Fraction from 'fraction.js';
-import { inverse, Matrix, SingularValueDecomposition } from 'ml-matrix';
-import { largestMagnitude, times } from '../base/arrays.js';
+import { inverse, LuDecomposition, Matrix, SingularValueDecomposition } from 'ml-matrix';
+import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { at, InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { pointText } from '../base/text.js';
-import { differentiate } from '../expression/differentiate.js';
 import { factoredText } from '../expression/factor.js';
 import type { Scalar } from '../expression/parameters.js';
 import { parseExpression } from '../expression/parse.js';
-import { collect, knownAs, polynomialAt, polynomialOf, rational, scaled } from '../expression/polynomial.js';
 import type { Scope } from '../expression/scope.js';
-import { apply, constant, multiply, valueAt, X, Y, type Expression, type Variable } from '../expression/tree.js';
+import { apply, constant, multiply, valueAt, X, Y, ZERO, type Expression } from '../expression/tree.js';
 import type { CellKind } from '../mesh/cell.js';
 import type { Point } from '../mesh/point.js';
 import type { Piece } from '../quadrature/rules.js';
-import { isNodal, type Derivative, type Functional, type FunctionalDof } from './dofs.js';
+import { isNodal, type FunctionalDof } from './dofs.js';
+import { exactDual } from './exact-dual.js';
 import { applyFunctionals } from './functionals.js';
-import { combinations, formulaFunctions, linearCombination, type ShapeFunctions } from './functions.js';
+import { combinations, formulaFunctions, linearCombination, tabulate, type ShapeFunctions } from './functions.js';
+import { meanRule } from './orthogonal-polynomials.js';
+import { orthonormalise, unchanged, type Recombined } from './orthonormalise.js';
+import { changeOfDofs } from './written.js';
 
 /** Singular values below this share of the largest count as zero: the functions would be mostly round-off. */
 const RANK_TOLERANCE = 1e-11;
@@ -24,8 +25,10 @@ const RANK_TOLERANCE = 1e-11;
 const VANISHES = 1e-12;
 /** Of the largest weight in a combination: a smaller one is round-off from the dense solve. */
 const NEGLIGIBLE_WEIGHT = 1e-13;
-/** Exact fractions take cubic time; this allows the triangle of degree 10. */
-const MOST_EXACT_TERMS = 66;
+/** The terms serve as written while those of a function are at most this many times its size, which costs two digits. */
+const MAX_CANCELLATION = 100;
+/** Each way, to judge the size of a function. */
+const SAMPLE_POINTS = 5;
 
 /** The terms of a span. Pk and Qk stand for their monomials, less those that another such has given. */
 export function readSpan(written: Scalar | readonly Scalar[], scope: Scope): Expression[] {
@@ -50,7 +53,16 @@ export function readSpan(written: Scalar | readonly Scalar[], scope: Scope): Exp
 const nounFor = (functionals: readonly FunctionalDof[]): string =>
   functionals.every(isNodal) ? 'nodes' : 'functionals';
 
-/** The functions in a span that are 1 for one functional and 0 for the others. */
+/** Terms that stand for a span, and the matrix V whose entry (k, j) is functional k of term j. */
+interface Vandermonde extends Recombined {
+  readonly terms: ShapeFunctions;
+  readonly matrix: Matrix;
+}
+
+/**
+ * The functions in a span that are 1 for one functional and 0 for the others: Nᵢ = Σⱼ (V⁻¹)ⱼᵢ·(term j). Where the terms
+ * as written would cancel, as powers of a high degree do, orthonormal ones take their place.
+ */
 export function dualFunctions(
   cell: CellKind,
   functionals: readonly FunctionalDof[],
@@ -62,100 +74,76 @@ export function dualFunctions(
       `there are ${functionals.length} ${nounFor(functionals)} but ${span.length} terms in the span; give as many of each.`,
     );
   }
-  const terms = formulaFunctions(cell, span);
-  const vandermonde = new Matrix(applyFunctionals(functionals, terms, pieces));
-  functionals.forEach(({ point }, k) => vandermonde.getRow(k).forEach((value, j) => checkFinite(value, j, point)));
-  checkRank(vandermonde, functionals, span);
-  const weights = inverse(vandermonde).transpose().to2DArray();
-  const formulas = (): Expression[] => {
-    const reduced = reduceExactly(functionals, span);
-    return weights.map((row, i) =>
-      reduced ? reduced.combine(reduced.rows.map((entries) => entries[span.length + i])) : tidyCombination(row, span),
-    );
+  const vandermondeOf = (recombined: Recombined): Vandermonde => {
+    const terms = formulaFunctions(cell, recombined.formulas);
+    return { ...recombined, terms, matrix: new Matrix(applyFunctionals(functionals, terms, pieces)) };
   };
-  return { ...combinations(terms, weights), formulas };
+  const written = vandermondeOf(unchanged(span));
+  functionals.forEach(({ point }, k) => written.matrix.getRow(k).forEach((value, j) => checkFinite(value, j, point)));
+  const chosen = cancellationIn(written) <= MAX_CANCELLATION ? written : vandermondeOf(orthonormalise(cell, span));
+  checkRank(chosen, functionals, span);
+  const weights = inverse(chosen.matrix).transpose();
+  const formulas = (): Expression[] => {
+    const exact = exactDual(cell, functionals, span);
+    if (exact && 'functions' in exact) return exact.functions;
+    const ofWritten = new Matrix(changeOfDofs(functionals, 'fromWritten')).transpose().mmul(weights);
+    const inSpan = ofWritten.mmul(new Matrix(chosen.fromWritten));
+    return inSpan.to2DArray().map((row) => tidyCombination(row, span));
+  };
+  return { ...combinations(chosen.terms, weights.to2DArray()), formulas, parts: span };
 }
 
-function checkRank(vandermonde: Matrix, functionals: readonly FunctionalDof[], span: Expression[]): void {
+/** The largest ratio of Σⱼ|cⱼ·(term j)| to |Σⱼ cⱼ·(term j)| over the dual functions, each at its largest. */
+function cancellationIn({ terms, matrix }: Vandermonde): number {
+  const factors = new LuDecomposition(matrix);
+  if (factors.isSingular()) return Infinity;
+  const { size } = terms;
+  const table = tabulate(terms, meanRule(terms.cell, SAMPLE_POINTS).points);
+  const ratios = factors
+    .solve(Matrix.eye(size))
+    .transpose()
+    .to2DArray()
+    .map((weights) => {
+      const products = times(SAMPLE_POINTS ** 2, (q) => weights.map((weight, j) => weight * table[3 * (q * size + j)]));
+      const largestSum = (term: (product: number) => number): number =>
+        largestMagnitude(products.map((atPoint) => sumOf(atPoint, term)));
+      return largestSum(Math.abs) / largestSum(Number);
+    });
+  return largestMagnitude(ratios);
+}
+
+function checkRank(vandermonde: Vandermonde, functionals: readonly FunctionalDof[], span: Expression[]): void {
+  const { matrix, formulas, fromWritten, terms } = vandermonde;
   // A column that is round-off at every node must stay small.
-  const sizes = span.map(
-    (term, j) => largestMagnitude([...vandermonde.getColumn(j), valueAt(term, 0.31, 0.43) || 0]) || 1,
-  );
-  const { diagonal, rightSingularVectors } = new SingularValueDecomposition(vandermonde.clone().divRowVector(sizes));
+  const offNodes = tabulate(terms, [[0.31, 0.43]]);
+  const sizes = span.map((_, j) => largestMagnitude([...matrix.getColumn(j), offNodes[3 * j] || 0]) || 1);
+  const { diagonal, rightSingularVectors } = new SingularValueDecomposition(matrix.clone().divRowVector(sizes));
   const rank = diagonal.filter((value) => value > RANK_TOLERANCE * diagonal[0]).length;
   if (rank === span.length) return;
 
-  const reduced = reduceExactly(functionals, span);
-  const nullVector = rightSingularVectors.getColumn(span.length - 1).map((entry, j) => entry / sizes[j]);
-  const largest = largestMagnitude(nullVector);
-  const vanishing =
-    reduced && reduced.pivots < span.length
-      ? reduced.combine(
-          span.map((_, j) =>
-            j < reduced.pivots ? reduced.rows[j][reduced.pivots].neg() : new Fraction(Number(j === reduced.pivots)),
-          ),
-          true,
-        )
-      : tidyCombination(
-          nullVector.map((entry) => entry / largest),
-          span,
-        );
-  const cause = [0.31, 0.17, 0.53].every((x) => Math.abs(valueAt(vanishing, x, 0.43 - x / 3)) < VANISHES)
+  const missedFunction = (): Expression => {
+    if (formulas.includes(ZERO)) return ZERO;
+    const exact = exactDual(terms.cell, functionals, span);
+    if (exact && 'missed' in exact) return exact.missed;
+    const nullVector = rightSingularVectors.getColumn(span.length - 1).map((entry, j) => entry / sizes[j]);
+    const inSpan = Matrix.rowVector(nullVector).mmul(new Matrix(fromWritten)).getRow(0);
+    const largest = largestMagnitude(inSpan);
+    return tidyCombination(
+      inSpan.map((entry) => entry / largest),
+      span,
+    );
+  };
+  const missed = missedFunction();
+  const finding = functionals.every(isNodal)
+    ? 'vanishes at every node; move a node'
+    : 'all the functionals give 0 for it; change a functional';
+  const roots = functionals.flatMap(({ point }) => point);
+  const cause = [0.31, 0.17, 0.53].every((x) => Math.abs(valueAt(missed, x, 0.43 - x / 3)) < VANISHES)
     ? 'The terms of the span are not independent; replace one that follows from the others.'
-    : `${factoredText(
-        vanishing,
-        functionals.flatMap(({ point }) => point),
-      )} is in the span and ${functionals.every(isNodal) ? 'vanishes at every node; move a node' : 'all the functionals give 0 for it; change a functional'} or change a term.`;
+    : `${factoredText(missed, roots)} is in the span and ${finding} or change a term.`;
   throw new InputError(
     `these ${nounFor(functionals)} and this span have no basis: rank ${rank} of ${span.length}. ${cause}`,
   );
-}
-
-interface Reduced {
-  /** [V | I] after Gauss–Jordan elimination of the first `pivots` columns; the next depends on them. */
-  readonly rows: Fraction[][];
-  readonly pivots: number;
-  /** A combination of the span's terms; `whole` scales it to whole coefficients. */
-  combine(weights: Fraction[], whole?: boolean): Expression;
-}
-
-/** Undefined unless the nodes and the span are rational. */
-function reduceExactly(functionals: readonly Functional[], span: Expression[]): Reduced | undefined {
-  if (functionals.some(({ derivative, moment }) => moment || derivative === 'normal')) return undefined;
-  const size = span.length;
-  const terms = span.map(polynomialOf).filter((term) => term !== undefined);
-  const coordinates = functionals.flatMap(({ point }) => point).flatMap((value) => rational(value) ?? []);
-  if (terms.length < size || coordinates.length < 2 * size || size > MOST_EXACT_TERMS) return undefined;
-  let rows = times(size, (i) => [
-    ...span.map((term) =>
-      polynomialAt(
-        polynomialOf(derived(term, functionals[i].derivative)) ?? [],
-        coordinates[2 * i],
-        coordinates[2 * i + 1],
-      ),
-    ),
-    ...times(size, (j) => new Fraction(Number(i === j))),
-  ]);
-  let pivots = 0;
-  for (; pivots < size; pivots++) {
-    const found = rows.findIndex((row, i) => i >= pivots && row[pivots].n !== 0n);
-    if (found < 0) break;
-    const pivot = rows[found].map((entry) => entry.div(rows[found][pivots]));
-    rows[found] = rows[pivots];
-    rows = rows.map((row, i) => {
-      if (i === pivots) return pivot;
-      return row[pivots].n === 0n ? row : row.map((entry, j) => entry.sub(pivot[j].mul(row[pivots])));
-    });
-  }
-  const combine = (weights: Fraction[], whole = false): Expression => {
-    const common = whole ? weights.reduce((a, b) => a.gcd(b)) : new Fraction(1);
-    const factors = weights.map((weight) => weight.div(common));
-    return knownAs(
-      linearCombination(factors.map(Number), span),
-      collect(terms.flatMap((term, j) => scaled(term, factors[j]))),
-    );
-  };
-  return { rows, pivots, combine };
 }
 
 /** Leaves out the weights that are round-off. */
@@ -164,13 +152,6 @@ function tidyCombination(weights: number[], span: Expression[]): Expression {
   return linearCombination(
     weights.map((weight) => (Math.abs(weight) > negligible ? weight : 0)),
     span,
-  );
-}
-
-function derived(term: Expression, derivative: Derivative): Expression {
-  return [...(derivative === 'value' ? '' : derivative.slice(1))].reduce(
-    (inner, axis) => differentiate(inner, axis as Variable),
-    term,
   );
 }
 

@@ -2,11 +2,11 @@ import { contours } from 'd3-contour';
 import { interpolateRdBu } from 'd3-scale-chromatic';
 import { largestMagnitude, times } from '../base/arrays.js';
 import { brief } from '../base/text.js';
-import { withWrittenScales } from '../element/analysis.js';
 import { functionalText, isNodal, nameOfFunctional, orderOf, type FunctionalDof } from '../element/dofs.js';
 import { functionalsOf, type Element } from '../element/element.js';
 import { tabulate } from '../element/functions.js';
 import { distinctFunctions } from '../element/symmetry.js';
+import { withWrittenFunctions } from '../element/written.js';
 import { CORNERS, facetEnds, facetPoint, type CellKind } from '../mesh/cell.js';
 import { directionOf, type Point } from '../mesh/point.js';
 import { lineRule } from '../quadrature/rules.js';
@@ -22,7 +22,7 @@ const ABOVE_LEVEL = 1e-10;
 /** The nodes, and each function that is not the image of another, with its zero-level lines and negative regions. */
 export function basisPicture(name: string, given: Element, mostWidth = Infinity): Markup {
   const perRow = Math.max(1, Math.min(MOST_IN_ROW, Math.floor((mostWidth - GAP) / (SIDE + GAP))));
-  const element = withWrittenScales(given);
+  const element = withWrittenFunctions(given);
   const { cell, nodes, size } = element;
   const low = cell === 'quad' ? -1 : 0;
   const pixel = ([x, y]: Point): number[] => [(SIDE * (x - low)) / (1 - low), (SIDE * (1 - y)) / (1 - low)];

@@ -2,7 +2,7 @@ import { sumOf, times } from '../base/arrays.js';
 import { withCapacity } from '../base/memory.js';
 import { brief } from '../base/text.js';
 import { orderOf, runsBackward } from '../element/dofs.js';
-import { withHessian } from '../element/functionals.js';
+import { withHessian } from '../element/functions.js';
 import { compile } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
 import { valueAt, type Expression } from '../expression/tree.js';
@@ -62,6 +62,11 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
       for (const trace of tracesOn(facet, runsBackward(mesh, facet))) {
         const { points, factors, terms, order } = trace;
         evaluate(points, (jets = withCapacity(jets, formulas.length * factors.length)));
+        // Where two conditions meet, the later one gives the value at the vertex to both edges.
+        trace.ends?.forEach((dof, end) => {
+          const k = end * formulas.length * (factors.length - 1);
+          jets[k] = fixed.get(dof)?.value ?? jets[k];
+        });
         let value = 0;
         for (let q = 0; q < factors.length; q++)
           for (let k = 0; k < factors[q].length; k++)

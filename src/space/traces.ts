@@ -7,9 +7,10 @@ import {
   takesLevel,
   type Derivative,
   type SkeletonDof,
+  type WeightedPoints,
 } from '../element/dofs.js';
 import type { Element } from '../element/element.js';
-import { samplesOf, type WeightedPoints } from '../element/functionals.js';
+import { samplesOf } from '../element/functionals.js';
 import { approximatesCurve, curvatureAt } from '../mesh/bends.js';
 import { facetTangent, SAME_POINT } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
@@ -34,6 +35,8 @@ export interface Trace {
   /** Of a formula it is the sum, over some points, of factors times the formula's `DERIVATIVES`. */
   readonly points: Float64Array;
   readonly factors: readonly (readonly number[])[];
+  /** Where the first and last of its points are the ends of the facet, the dofs of the values there. */
+  readonly ends?: readonly number[];
   /** How nearly it may follow from others and still be dropped, where the cells meet at angles that the true curve lacks. */
   readonly tolerance?: number;
 }
@@ -81,6 +84,7 @@ export function traceFinder(space: Space): (facet: number, fromOtherEnd: boolean
         vertex: dof.t > 1 / 2 ? endOfFacet(mesh, facet) : mesh.corners[facet],
         points: map.points.slice(2 * first, 2 * (first + factors.length)),
         factors,
+        ends: source.ends?.map((end) => dofs[end]),
         tolerance: approximatesCurve(mesh, facet >> 2) ? STRAIGHT : undefined,
       });
     }
@@ -98,6 +102,7 @@ interface Source {
   /** The dofs at its place, or −1: for each of the `DERIVATIVES`, and for each moment. */
   readonly jet: readonly number[];
   readonly moments: readonly number[];
+  readonly ends?: readonly number[];
   readonly samples: readonly WeightedPoints[];
   readonly slots: readonly Trace['slot'][];
   readonly factors: readonly Trace['factors'][];
@@ -123,9 +128,10 @@ function sourceOf(
     (!dof.moment && jet.find((j, k) => j >= 0 && orderOf(DERIVATIVES[k]) === order) !== i)
   )
     return undefined;
-  const samples = [false, true].map((way) => samplesOf(dof, cell, pieces, way));
+  const samples = [false, true].map((way) => dof.dataSamples ?? samplesOf(dof, cell, pieces, way));
   return {
     ...{ i, dof, order, first, jet, samples },
+    ends: dof.dataSamples && [0, 1].flatMap((end) => onFacet[side].find((other) => other.t === end)?.i ?? []),
     moments: (dof.moment?.mirror ?? []).map((_, rank) => atSamePlace('value', rank)),
     slots: [false, true].map((way) => ({ ...slotOf(dof, way), ...(order > 0 && { kind: `order ${order}` }) })),
     factors: samples.map(({ weights }) => weights.map((weight) => [weight])),
