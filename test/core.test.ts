@@ -1,6 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { parse } from 'csv-parse/sync';
 import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
 import { discretise } from '../src/assembly/discretise.js';
@@ -88,19 +87,6 @@ it('a large system lies in memory that threads share, and its field does not kee
 });
 
 describe('hermite', () => {
-  // From an independent Galerkin code, which agrees with scikit-fem to four digits.
-  const REFERENCE = parse(readFileSync(`${ROOT}/test/data/errors-functionals.csv`), { columns: true });
-
-  it.each(REFERENCE)(
-    'has the errors of an independent code on $cells² squares',
-    ({ basis, exact, cells, ...wanted }) => {
-      const row = solve({ mesh: { cells }, exact, basis, boundary: { all: { dirichlet: 0 } } });
-      expect([row.dofs, row.unknowns]).toEqual([wanted.dofs, wanted.unknowns].map(Number));
-      expectRelative(row.l2_error, Number(wanted.l2_error), 1e-4);
-      expectRelative(row.h1_error, Number(wanted.h1_error), 1e-4);
-    },
-  );
-
   it.each([1, 1e-20, 1e20])('reproduces a cubic from its data on a slanted side, at the size %d', (size) => {
     const exact = '5 + (x/s)^3 - 2(x/s)*(y/s)^2 + y/s';
     const boundary = { left: { robin: { alpha: '2/s', value: 'exact' } }, all: { dirichlet: 'exact' } };

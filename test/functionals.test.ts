@@ -1,6 +1,8 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
+import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../src/base/errors.js';
+import { BY_FUNCTIONALS } from '../src/element/catalogue/functionals.js';
 import { describeBasis, registerBasis, run } from '../src/index.js';
 import { diskFiles } from '../src/node/disk.js';
 import { basisPicture } from '../src/report/basis-picture.js';
@@ -26,24 +28,22 @@ const exact = 'exp(x/2)*sin(2x + 3y)';
 const SLANTED = { geometry: [{ polygon: [[0, 0], [1, 0.2], [0.8, 1], [-0.1, 0.7]], sides: ['a', 'b', 'c', 'd'] }], mesh: { h: 0.5 } }; // prettier-ignore
 const MIXED = { a: 'exact', b: { robin: { alpha: 2, value: 'exact' } }, all: { neumann: 'exact' } };
 
-const TABLE = `${ROOT}/../shared/errors-functionals.csv`;
-const rowsOf = () =>
-  readFileSync(TABLE, 'utf8')
-    .trim()
-    .split('\n')
-    .slice(1)
-    .map((line) => line.split(','));
+// From an independent Galerkin code. The five elements that scikit-fem also has agree with it to four digits.
+const REFERENCE = parse(readFileSync(`${ROOT}/test/data/errors-functionals.csv`), { columns: true });
 
-it.each(existsSync(TABLE) ? rowsOf() : [])(
-  '%s on %s with %s cells agrees with an independent code',
-  (basis, u, cells, ...figures) => {
+it('the table of reference errors has every element with functionals', () =>
+  expect(new Set(REFERENCE.map(({ basis }) => basis))).toEqual(new Set(BY_FUNCTIONALS.map(({ name }) => name))));
+
+it.each(REFERENCE)(
+  '$basis on $cells² squares agrees with an independent code',
+  ({ basis, exact, cells, ...wanted }) => {
     const row = solve(
-      { mesh: { cells }, exact: u, boundary: { all: 0 }, basis },
+      { mesh: { cells }, exact, boundary: { all: 0 }, basis },
       { allowDiscontinuous: basis === 'morley' },
     );
-    expect([row.dofs, row.unknowns]).toEqual(figures.slice(0, 2).map(Number));
-    expectRelative(row.l2_error, Number(figures[2]), 5e-3);
-    expectRelative(row.h1_error, Number(figures[3]), 5e-3);
+    expect([row.dofs, row.unknowns]).toEqual([wanted.dofs, wanted.unknowns].map(Number));
+    expectRelative(row.l2_error, Number(wanted.l2_error), 1e-4);
+    expectRelative(row.h1_error, Number(wanted.h1_error), 1e-4);
   },
 );
 

@@ -60,8 +60,10 @@ export function expectedOrder(basis: Basis, setting: Setting, refinement: Refine
   const falls = `its order falls from ${best} to ${order}`;
   const quad = counts.quad > 0;
   let note: string | undefined;
-  if (order === 0) note = `${basis.name} does not reproduce linear functions, so it does not converge.`;
-  else if (degree < complete || (degree < harmonic && !departure && refinement.distorted && quad)) {
+  if (complete < 1) note = `${basis.name} does not reproduce linear functions, so it does not converge.`;
+  else if (order === 0) {
+    note = `${basis.name} does not reproduce linear functions on cells that are not parallelograms, so on cells that stay trapezoids it does not converge.`;
+  } else if (degree < complete || (degree < harmonic && !departure && refinement.distorted && quad)) {
     note = `${basis.name} reproduces fewer polynomials on cells that are not parallelograms, so here ${falls}.`;
   } else if (degree < harmonic && departure) {
     const remedy =

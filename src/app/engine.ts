@@ -54,7 +54,7 @@ export interface Described {
 
 export type Progress = (text: string) => void;
 
-/** The page is for finding out, so a basis that does not converge runs, with a warning. */
+/** The page is for finding out, so a basis that is not shown to converge runs, with a warning. */
 const OPTIONS = { allowDiscontinuous: true };
 
 /** The library as the page calls it, in a worker. It holds the last results of each view, for pictures and files. */

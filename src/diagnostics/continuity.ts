@@ -2,6 +2,7 @@ import type { ExpectedOrder } from '../accuracy/expected-order.js';
 import { pointText } from '../base/text.js';
 import { conformityOf, type EdgeJump } from '../element/conformity.js';
 import { elementFor, type Basis } from '../element/element.js';
+import { failsPatchTest, failsPatchTestOnGrid } from '../element/patch-test.js';
 import { perKind } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { countByKind, kindOf, vertexPoint, type Mesh } from '../mesh/mesh.js';
@@ -10,6 +11,10 @@ import { countByKind, kindOf, vertexPoint, type Mesh } from '../mesh/mesh.js';
 export interface Discontinuity extends EdgeJump {
   readonly finding: string;
   readonly remedy: string;
+  /** Whether linear solutions are missed on this mesh; found only when it is asked for. */
+  failsPatchTest(): boolean;
+  /** For jumps of order 0, a sentence on what is known of convergence. */
+  verdict(): string;
 }
 
 const CHANGE = 'Change the basis';
@@ -17,7 +22,8 @@ const CHANGE = 'Change the basis';
 /** Where and why the space is discontinuous on this mesh, if it is. */
 export function discontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefined {
   const counts = countByKind(mesh);
-  const { conforming, jump: jumpAt, worst } = conformityOf(basis.elements.filter(({ cell }) => counts[cell] > 0));
+  const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
+  const { conforming, jump: jumpAt, worst } = conformityOf(elements);
   if (!worst) return undefined;
   const edges = edgesOf(mesh);
   const element = perKind((kind) => elementFor(basis, kind));
@@ -32,7 +38,16 @@ export function discontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefin
   const { jump, edge } = found;
   const finding = `${basis.name} is discontinuous on this mesh: ${jump.reason}, as on an edge at ${pointText(...vertexPoint(mesh, edges.from(edge)))}.`;
   const mirror = conforming === 'on some meshes' && counts.triangle > 0;
-  return { ...jump, finding, remedy: mirror ? 'Use a built-in shape with "split: mirrored"' : CHANGE };
+  return {
+    ...jump,
+    finding,
+    remedy: mirror ? 'Use a built-in shape with "split: mirrored"' : CHANGE,
+    failsPatchTest: () => failsPatchTest(elements, mesh),
+    verdict: () =>
+      elements.some(failsPatchTestOnGrid)
+        ? 'On a uniform grid it fails the patch test, so there it does not converge for this equation.'
+        : 'With such jumps it is not shown to converge for this equation.',
+  };
 }
 
 /** The order that is left of one that the polynomials allow. */
@@ -44,14 +59,19 @@ export function withJumps(
 ): ExpectedOrder {
   if (!jump) return smooth;
   if (jump.order === 0) return { order: null, note: `${name} is discontinuous on this mesh, so no order is promised.` };
-  if (jump.byPatchTest && isDistorted)
-    return {
-      order: 0,
-      note: `${name} passes the patch test only on parallelograms, so on cells that stay trapezoids it does not converge.`,
-    };
-  if (!(Number(smooth.order) > jump.order + 1)) return smooth;
+  if (jump.byPatchTest && isDistorted && jump.failsPatchTest()) {
+    const note = `${name} passes the patch test only on parallelograms, so on cells that stay trapezoids it does not converge.`;
+    return { order: 0, note };
+  }
+  if (jump.byPatchTest && isDistorted && smooth.order !== 0) {
+    const note = `${name} rests on the patch test, which it passes on parallelograms; on cells that stay trapezoids it is not shown to converge.`;
+    return { order: null, note };
+  }
+  const order = jump.order + 1;
+  if (!(Number(smooth.order) > order)) return smooth;
+  const remedy = jump.remedy === CHANGE ? '' : ` ${jump.remedy} to be rid of the jumps.`;
   return {
-    order: jump.order + 1,
-    note: `${name} jumps between cells, which holds it to order ${jump.order + 1}.${jump.remedy === CHANGE ? '' : ` ${jump.remedy} to be rid of the jumps.`}`,
+    order,
+    note: `${name} jumps between cells, so its order is shown only to be at least ${order}; its polynomials allow up to ${smooth.order}.${remedy}`,
   };
 }

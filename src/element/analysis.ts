@@ -8,6 +8,7 @@ import { completeDegree, harmonicDegree, orderOfDegree } from './degrees.js';
 import { nameOfFunctional } from './dofs.js';
 import { functionalsOf, type Basis, type Element } from './element.js';
 import { departures, gramCondition, laplacianResidual, nodalLoads, stiffnessTrace } from './figures.js';
+import { failsPatchTestOnGrid } from './patch-test.js';
 import { withWrittenDofs } from './written.js';
 
 /** What the functions of an element show of it. docs/bases.md defines the fields. */
@@ -26,10 +27,13 @@ export interface BasisProperties {
   /** On every mesh. */
   conforming: boolean;
   conformity: string;
-  /** In the worst case: `weak` functions jump, but converge. */
+  /** In the worst case: the jumps of `weak` functions are shown to allow convergence, and those of `none` are not. */
   continuity: 'conforming' | 'weak' | 'none';
+  /** On a uniform grid, where that shows that it does not converge. */
+  fails_patch_test: boolean;
   complete_degree: number;
   harmonic_degree: number;
+  /** 0 unless it is shown to converge. Where the jumps decide an order, and not the degree, it is a lower bound. */
   laplace_order: number;
   poisson_order: number;
   gram_condition: number;
@@ -71,6 +75,7 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
       conforming
     ],
     continuity: !worst ? 'conforming' : worst.order > 0 ? 'weak' : 'none',
+    fails_patch_test: worst?.order === 0 && failsPatchTestOnGrid(element),
     complete_degree: complete,
     harmonic_degree: harmonic,
     laplace_order: orderOfDegree(Math.min(harmonic, most)),

@@ -26,7 +26,7 @@ import type {
 } from './definition.js';
 import { nodeText, valueAtNode, type Dof, type FunctionalDof } from './dofs.js';
 import { createElement, DEFAULT_TOLERANCE, elementFor, type Basis, type Element } from './element.js';
-import { applyFunctionals } from './functionals.js';
+import { applyFunctionals, checkLimits } from './functionals.js';
 import { codeFunctions, formulaFunctions, tabulate, type ShapeFunctions } from './functions.js';
 import { harmonicElement } from './harmonic.js';
 import { withWellPlacedNodes } from './node-placement.js';
@@ -200,6 +200,7 @@ function checkNodes(cell: CellKind, nodes: Point[]): Point[] {
 
 function checkNodalProperty(nodal: Nodal, tolerance: number): void {
   const nodes = nodal.functionals.map(({ point }) => point);
+  checkLimits(nodal.functionals, nodal, (i) => `the function of node ${nodeText(nodes[i])}`);
   const table = applyFunctionals(nodal.functionals, nodal, []);
   const check = (i: number, q: number): void => {
     const [value, wanted] = [table[q][i], Number(i === q)];

@@ -7,13 +7,13 @@ import { distanceBetween, leftOf, moved, shareAlong, type Point } from '../mesh/
 import { brokenLineRule, legendre } from '../quadrature/rules.js';
 import { tabulateOn } from './change-of-basis.js';
 import { cardinalAt, functionalText, isFunctional, isNodal, isSameSlot, nodeText, slotOf } from './dofs.js';
-import type { Element } from './element.js';
+import { parentOf, type Element } from './element.js';
 import { tabulate } from './functions.js';
 
 /** How the functions of two cells differ along the edge between them. */
 export interface EdgeJump {
   readonly reason: string;
-  /** The jumps allow this order in H1, and one more in L2. With 0 the solution does not converge. */
+  /** The jumps allow at least this order in H1, and one more in L2. With 0 the solution is not shown to converge. */
   readonly order: number;
   /** Whether that rests on the patch test, in which the jumps round a cell cancel only if its map is affine. */
   readonly byPatchTest: boolean;
@@ -28,7 +28,8 @@ export interface Conformity {
 }
 
 /** Gauss points along an edge, for each of these many equal parts, so that kinks at halves, thirds and so on do no harm. */
-const [POINTS, PARTS] = [8, 6];
+const POINTS = 11;
+const PARTS = 6;
 const RULE = brokenLineRule(
   times(PARTS + 1, (k) => k / PARTS),
   POINTS,
@@ -155,10 +156,15 @@ function interpolantOf({ onFacet, skeleton }: Element, facet: number, i: number,
   return k < 0 ? 0 : cardinalAt(places, k, t);
 }
 
-/** Whether each function has the mean gradient of a continuous one, that with polynomials through its nodes for traces. */
-const passesPatchTest = perObject((element: Element): boolean => {
+/**
+ * Whether each function has the mean gradient of a continuous one, that with polynomials through its nodes for traces.
+ * That is a property of the span and the nodal values, so it holds for any mix that a cell makes of a parent's functions.
+ */
+const passesPatchTest = perObject((fitted: Element): boolean => {
+  const element = parentOf(fitted);
   const { cell, size, tolerance } = element;
-  if (element.fitting) return false;
+  const sharesNodes = element.skeleton.filter(isNodal).every((dof) => fitted.skeleton.includes(dof));
+  if (!sharesNodes) return false;
   const sums = new Float64Array(2 * size);
   CORNERS[cell].forEach((_, facet) => {
     const [table, [dx, dy]] = [
@@ -186,7 +192,9 @@ const passesPatchTest = perObject((element: Element): boolean => {
  */
 export const onOutline = perObject((element: Element): Element => {
   const { cell, size } = element;
-  const isSound = tracesOf(element)[0].every(({ functions }) => functions.every(({ slot }) => slot));
+  const isSound = tracesOf(element)[0].every(({ functions }) =>
+    functions.every(({ slot, isValue }) => slot && isValue),
+  );
   if (isSound || !conformityOf([element]).worst?.byPatchTest) return element;
   const evaluate = (points: Float64Array, out: Float64Array): void => {
     for (let q = 0; 2 * q < points.length; q++) {
@@ -194,5 +202,5 @@ export const onOutline = perObject((element: Element): Element => {
       for (let i = 0; i < size; i++) out.set([interpolantOf(element, facet, i, t), 0, 0], 3 * (q * size + i));
     }
   };
-  return { ...element, evaluate };
+  return { ...element, evaluate, fitting: undefined };
 });

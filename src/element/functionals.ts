@@ -1,5 +1,6 @@
 import { sumOf, times } from '../base/arrays.js';
 import { cached, perObject } from '../base/cache.js';
+import { InputError } from '../base/errors.js';
 import { compile } from '../expression/compile.js';
 import { facetEnds, facetPoint, REFERENCE_AREA, type CellKind } from '../mesh/cell.js';
 import { directionOf, packPoints, type Point } from '../mesh/point.js';
@@ -8,12 +9,14 @@ import {
   DERIVATIVES,
   isNodal,
   isSameFamily,
+  nodeText,
   orderOf,
   type FunctionalDof,
   type Moment,
   type WeightedPoints,
 } from './dofs.js';
 import { tabulate, tabulateHessians, type ShapeFunctions } from './functions.js';
+import { missingLimits } from './limits.js';
 
 /** Gauss points on each piece of a moment's edge, and each way in the cell: exact for a weight and a function of degree 11. */
 export const MOMENT_POINTS = 12;
@@ -60,6 +63,27 @@ export function jetsOf(functions: ShapeFunctions, points: readonly Point[], orde
     table.forEach((value, k) => (jets[6 * Math.floor(k / 3) + 3 * half + (k % 3)] = value)),
   );
   return jets;
+}
+
+/** Refuses functions that have no value, and no limit either, where a functional takes one. */
+export function checkLimits(
+  dofs: readonly FunctionalDof[],
+  { raw }: ShapeFunctions,
+  nameOf: (i: number) => string,
+): void {
+  if (!raw) return;
+  for (const { derivative, point, moment } of dofs) {
+    const kernel = orderOf(derivative) > 1 ? raw.evaluateHessian : raw.evaluate;
+    if (moment || !kernel) continue;
+    const taken = derivative === 'normal' ? [1, 2] : [DERIVATIVES.indexOf(derivative) % 3];
+    for (const [entry, reason] of missingLimits(raw.cell, 3 * raw.size, kernel, point)) {
+      if (!taken.includes(entry % 3)) continue;
+      const subject = `${derivative === 'value' ? '' : `the derivative "${derivative}" of `}${nameOf(Math.floor(entry / 3))}`;
+      throw new InputError(
+        `${subject} is not finite at the node ${nodeText(point)}, and has no limit there: ${reason}. Check its formula, or move the node.`,
+      );
+    }
+  }
 }
 
 /** Entry (k, i) is functional k of function i, on the reference cell. */

@@ -1,9 +1,10 @@
 import { compile, type Kernel } from '../expression/compile.js';
 import { differentiate, withGradient } from '../expression/differentiate.js';
-import { add, constant, multiply, ZERO, type Expression } from '../expression/tree.js';
+import { add, constant, isPolynomial, multiply, ZERO, type Expression } from '../expression/tree.js';
 import type { CellKind } from '../mesh/cell.js';
 import { packPoints, type Point } from '../mesh/point.js';
 import type { CodeElement } from './definition.js';
+import { withLimits } from './limits.js';
 
 /** Functions on a reference cell. */
 export interface ShapeFunctions {
@@ -17,6 +18,8 @@ export interface ShapeFunctions {
   readonly formulas?: () => Expression[];
   /** The formulas that they are combined from, which show where they may have kinks. */
   readonly parts?: readonly Expression[];
+  /** For functions that take their limits where they are 0/0: the same as they were given. */
+  readonly raw?: ShapeFunctions;
 }
 
 /** Entry 3·(q·size + i) is function i at point q; its two derivatives follow. */
@@ -40,7 +43,7 @@ export function tabulateHessians(
 
 export function formulaFunctions(cell: CellKind, formulas: Expression[]): ShapeFunctions {
   let hessians: Kernel | undefined;
-  return {
+  const functions: ShapeFunctions = {
     cell,
     size: formulas.length,
     evaluate: compile(formulas.flatMap(withGradient)),
@@ -50,6 +53,18 @@ export function formulaFunctions(cell: CellKind, formulas: Expression[]): ShapeF
     },
     formulas: () => formulas,
     parts: formulas,
+  };
+  return formulas.every(isPolynomial) ? functions : continued(functions);
+}
+
+/** The functions with their limits wherever they are 0/0. */
+function continued(raw: ShapeFunctions): ShapeFunctions {
+  const { cell, size, evaluate, evaluateHessian } = raw;
+  return {
+    ...raw,
+    evaluate: withLimits(cell, 3 * size, evaluate),
+    evaluateHessian: evaluateHessian && withLimits(cell, 3 * size, evaluateHessian),
+    raw,
   };
 }
 
@@ -61,7 +76,7 @@ export function withHessian(formula: Expression): Expression[] {
 
 export function codeFunctions({ cell, nodes: { length: size }, evaluate }: CodeElement): ShapeFunctions {
   const parts = [new Float64Array(size), new Float64Array(size), new Float64Array(size)] as const;
-  return {
+  return continued({
     cell,
     size,
     evaluate(points, out) {
@@ -70,7 +85,7 @@ export function codeFunctions({ cell, nodes: { length: size }, evaluate }: CodeE
         for (let k = 0; k < 3 * size; k++) out[3 * size * q + k] = parts[k % 3][Math.floor(k / 3)];
       }
     },
-  };
+  });
 }
 
 /** Function i of the result is Σⱼ weights[i][j]·(function j of the source). */

@@ -87,6 +87,18 @@ export function usualSplits(cell: CellKind): Piece[][] {
   return [...like, ...fans, ...halved].filter(({ length }) => length > 1 && length <= MOST_PIECES);
 }
 
+/**
+ * Triangles that tile a piece, two at each of its corners, which is their corner 0. A rule on them is in polar form about
+ * that corner (Duffy's transformation), and so converges fast for what depends on the direction there.
+ */
+export function trianglesAtCorners(piece: Piece): Piece[] {
+  const centre = centreOf(piece);
+  return sidesOf(piece).flatMap(([from, to]): Piece[] => [
+    [from, centreOf([from, to]), centre],
+    [to, centre, centreOf([from, to])],
+  ]);
+}
+
 /** How far a point is inside a convex polygon; negative outside it. */
 export function depthIn(polygon: Polygon, point: Point): number {
   return Math.min(...sidesOf(polygon).map(([from, to]) => leftOf(from, to, point)));

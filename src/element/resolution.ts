@@ -6,7 +6,7 @@ import { CORNERS, depthInside } from '../mesh/cell.js';
 import { between } from '../mesh/point.js';
 import { cellRule, lineRule, type Piece, type Resolution, type Rule } from '../quadrature/rules.js';
 import { tabulate, type ShapeFunctions } from './functions.js';
-import { cutAtKinks, sidesOf, usualSplits } from './pieces.js';
+import { cutAtKinks, sidesOf, trianglesAtCorners, usualSplits } from './pieces.js';
 
 /** Two rules that agree to this have both settled, but for round-off. */
 const SETTLED = 1e-11;
@@ -18,8 +18,8 @@ const SHIFT = 0.1;
 export const GOOD_ENOUGH = 1e-6;
 /** Up to this the basis still serves, with a warning: an analytic function with poles near the cell comes no nearer. */
 const USABLE = 1e-4;
-/** The highest degree tried: on the pieces that are known, and on those that are guessed. */
-const MOST_DEGREE = { known: 48, guessed: 6 };
+/** The highest degree tried: on the pieces that are known, on triangles at the corners, and on pieces that are guessed. */
+const MAX_DEGREE = { known: 48, polar: 19, guessed: 6 };
 /** Two small rules can both miss a kink near a side, so one with this many more points confirms them. */
 const CONFIRMING_POINTS = 9;
 /** Functions are compared this far to either side of a border between pieces. */
@@ -35,10 +35,11 @@ type Found = Resolution & { readonly error: number };
  */
 export function resolutionOf(functions: ShapeFunctions, tolerance: number, declared?: readonly Piece[]): Found {
   const { cell } = functions;
-  const known = settle(functions, cutAtKinks(declared ?? [CORNERS[cell]], functions.parts ?? []), MOST_DEGREE.known);
+  const smoothPieces = cutAtKinks(declared ?? [CORNERS[cell]], functions.parts ?? []);
+  const known = settleAtCorners(functions, settle(functions, smoothPieces, MAX_DEGREE.known));
   if (known.error <= GOOD_ENOUGH) return continuous(functions, known, tolerance);
   for (const pieces of declared ? [] : usualSplits(cell)) {
-    const guessed = settle(functions, pieces, MOST_DEGREE.guessed);
+    const guessed = settle(functions, pieces, MAX_DEGREE.guessed);
     if (guessed.error < SETTLED) return continuous(functions, guessed, tolerance);
   }
   if (known.error <= USABLE) return continuous(functions, known, tolerance);
@@ -49,6 +50,13 @@ export function resolutionOf(functions: ShapeFunctions, tolerance: number, decla
     `${declared ? 'pieces: ' : ''}the functions are not smooth ${where}, and no quadrature rule settles: their integrals still ` +
       `change by ${brief(known.error, 1)}. ${remedy}.`,
   );
+}
+
+/** A rational function may depend on the direction at a corner, where a plain rule settles slowly and a polar one fast. */
+function settleAtCorners(functions: ShapeFunctions, plain: Found): Found {
+  if (plain.error < SETTLED || plain.pieces.length > 1) return plain;
+  const polar = settle(functions, trianglesAtCorners(plain.pieces[0]), MAX_DEGREE.polar);
+  return polar.error < SETTLED ? polar : plain;
 }
 
 /** The least degree at which the integrals of the squares of the functions and their gradients stop changing. */

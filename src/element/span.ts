@@ -13,7 +13,7 @@ import type { Point } from '../mesh/point.js';
 import type { Piece } from '../quadrature/rules.js';
 import { isNodal, type FunctionalDof } from './dofs.js';
 import { exactDual } from './exact-dual.js';
-import { applyFunctionals } from './functionals.js';
+import { applyFunctionals, checkLimits } from './functionals.js';
 import { combinations, formulaFunctions, linearCombination, tabulate, type ShapeFunctions } from './functions.js';
 import { meanRule } from './orthogonal-polynomials.js';
 import { orthonormalise, unchanged, type Recombined } from './orthonormalise.js';
@@ -79,6 +79,7 @@ export function dualFunctions(
     return { ...recombined, terms, matrix: new Matrix(applyFunctionals(functionals, terms, pieces)) };
   };
   const written = vandermondeOf(unchanged(span));
+  checkLimits(functionals, written.terms, (j) => `term ${j + 1} of the span`);
   functionals.forEach(({ point }, k) => written.matrix.getRow(k).forEach((value, j) => checkFinite(value, j, point)));
   const chosen = cancellationIn(written) <= MAX_CANCELLATION ? written : vandermondeOf(orthonormalise(cell, span));
   checkRank(chosen, functionals, span);

@@ -99,7 +99,7 @@ function descend(objective: Objective, start: number[], step: number, precision:
 }
 
 /** Restarts until nothing is gained, since a simplex can collapse early along a crease. */
-function polish(objective: Objective, rough: Minimum): Minimum {
+export function polish(objective: Objective, rough: Minimum): Minimum {
   let best = rough;
   for (
     let restart = 0, gain = Infinity;

@@ -1,31 +1,36 @@
+import { times } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import { Flaw, flawOfMap, squaredDistance, twiceArea } from '../kernels/portable/corners.js';
 import { piecesOf, type Workspace } from '../kernels/workspace.js';
 import { sizeOfBox } from './bounds.js';
-import { lattice, perKind } from './cell.js';
+import { CORNERS, facetTangent, lattice, perKind, samePoint } from './cell.js';
 import { edgesOf, outerBounds } from './edges.js';
 import { CellMap, determinantAt } from './mapping.js';
-import { cellCount, cornerCount, isCurved, kindOf, vertexPoint, type Mesh } from './mesh.js';
-import { packPoints } from './point.js';
+import { cellCount, cornerCount, cornerPoints, isCurved, kindOf, vertexPoint, type Mesh } from './mesh.js';
+import { distanceBetween, packPoints, type Point } from './point.js';
 
 /** Of the mesh's extent: vertices about this close are one point but for round-off. */
 const COINCIDENT = 1e-10;
 /** A margin that keeps round-off from deciding between cells of one shape. */
 const SAME_QUALITY = 1e-12;
 
+/** The Jacobian of a cell is looked at on a lattice with this many divisions of each side. */
+const LATTICE_DIVISIONS = 8;
+/** Of a side's chord: the speed of the map along it, which is 1 with evenly spaced nodes and 0 at a quarter-point's corner. */
+const MIN_SIDE_SPEED = 0.2;
+
 /** A mesh's arrays as they lie in a workspace, with the tag that names each cell. */
 export interface TaggedCells extends Pick<Mesh, 'points' | 'corners'> {
   readonly tags: Float64Array;
 }
 
-/** Refuses a cell with no area, one that folds over itself, and cells that overlap.
- * Gives a cell that is nearly flat at some point, if there is one. */
+/** Refuses a cell with no area, one that folds over itself, and cells that overlap. Gives a warning if one is nearly flat. */
 export function checkCells(
   mesh: Mesh,
   { points, corners, tags }: TaggedCells,
   workspace: Workspace,
-): number | undefined {
+): string | undefined {
   const fault = (cell: number, what: string): never => {
     const where = pointText(...vertexPoint(mesh, corners[4 * cell]));
     throw new InputError(
@@ -34,7 +39,7 @@ export function checkCells(
   };
   const flaws = workspace.flags(cellCount(mesh));
   const flawed = workspace.run('findFlaws', piecesOf(flaws.length), points, corners, flaws);
-  const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(lattice(kind, 8))));
+  const maps = perKind((kind) => new CellMap(mesh, kind, packPoints(lattice(kind, LATTICE_DIVISIONS))));
   let nearlyFlat: number | undefined;
   for (let cell = 0; cell < flaws.length && (flawed > 0 || mesh.curves); cell++) {
     let flaw: Flaw = flaws[cell];
@@ -52,7 +57,36 @@ export function checkCells(
   }
   const { overlap } = edgesOf(mesh);
   if (overlap) fault(overlap[0] >> 2, `is tangled: it overlaps element ${tags[overlap[1] >> 2]}`);
-  return nearlyFlat;
+  if (nearlyFlat === undefined) return undefined;
+  return `element ${tags[nearlyFlat]} ${flatnessText(mesh, nearlyFlat, maps(kindOf(mesh, nearlyFlat)))}`;
+}
+
+/** Where the Jacobian of a cell's map is least among the points of `map`, why it is so small, and the remedy. */
+function flatnessText(mesh: Mesh, cell: number, map: CellMap): string {
+  map.reinit(cell);
+  const determinants = times(map.count, (q) => determinantAt(map.jacobians, q));
+  const least = determinants.indexOf(Math.min(...determinants));
+  const point: Point = [map.points[2 * least], map.points[2 * least + 1]];
+  const kind = kindOf(mesh, cell);
+  const corner = CORNERS[kind].findIndex((place) => samePoint(place, lattice(kind, LATTICE_DIVISIONS)[least]));
+  const where = pointText(...(corner < 0 ? point : vertexPoint(mesh, mesh.corners[4 * cell + corner])));
+  if (corner < 0)
+    return `is nearly flat at ${where}, where its curved sides almost cross. Gradients there are unreliable; mesh again, more finely.`;
+
+  const [xXi, xEta, yXi, yEta] = map.jacobians.subarray(4 * least);
+  const corners = cornerPoints(mesh, cell);
+  const hasStalledSide = [corner, (corner + corners.length - 1) % corners.length].some((side) => {
+    const [xi, eta] = facetTangent(kind, side);
+    const speed = Math.hypot(xXi * xi + xEta * eta, yXi * xi + yEta * eta);
+    return speed < MIN_SIDE_SPEED * distanceBetween(corners[side], corners[(side + 1) % corners.length]);
+  });
+  if (hasStalledSide)
+    return (
+      `has a nearly singular map at its corner ${where}, since the nodes of a side crowd toward it, as in a quarter-point ` +
+      'element. Gradients grow without bound there; unless that is meant, space the nodes evenly along the side.'
+    );
+  const remedy = kind === 'quad' ? 'mesh again, or in triangles' : 'mesh again, so that an edge divides that corner';
+  return `is nearly flat at its corner ${where}, as where two sides lie on one curve. Gradients there are unreliable; ${remedy}.`;
 }
 
 /** The vertices of the boundary that share their point with another. */

@@ -2,10 +2,13 @@ import QuickLRU from 'quick-lru';
 import { sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { brief } from '../base/text.js';
+import { sidesOf, trianglesAtCorners } from '../element/pieces.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
+import { pulledInside } from '../mesh/cell.js';
+import { CellMap } from '../mesh/mapping.js';
 import type { Block, Mesh } from '../mesh/mesh.js';
-import { packPoints } from '../mesh/point.js';
+import { centreOf, packPoints } from '../mesh/point.js';
 import { badValue } from '../problem/coefficients.js';
 import type { Formula } from '../problem/problem.js';
 import { Decay } from '../quadrature/decay.js';
@@ -20,6 +23,9 @@ const [FIRST_POINTS, FINER_POINTS] = [2, 4];
 const [MOST_SPLITS, NARROWEST_BOX] = [300, 2 ** -44];
 /** In a box this narrow, a ratio of changes that is steady to this share of its distance from 1 shows a power. */
 const [NARROW_BOX, STEADY_RATIO] = [2 ** -16, 1e-3];
+/** The gradient is compared at these shares of the way in from the outline. That of r^0.95 grows by the factor below. */
+const APPROACH = [1e-3, 1e-6];
+const MIN_SINGULAR_GROWTH = 1.4;
 /** Boxes recur from cell to cell along a singular side. Their tables are kept up to about this many points. */
 const MOST_KEPT_POINTS = 100_000;
 /** The largest error is sought again, at the finer rule's points, in this many of the cells where it is largest. */
@@ -35,7 +41,7 @@ interface ErrorRule {
 
 /** A box of a piece, and its `SUMS`. */
 interface Part {
-  readonly piece: number;
+  readonly piece: Piece;
   readonly box: Box;
   readonly sums: Float64Array;
 }
@@ -60,6 +66,12 @@ export class ErrorIntegrals {
   private readonly extraPoints: (cell: number) => number;
   private readonly wholeRule = cached((order: number) => this.ruleOn(this.element.pieces, order));
   private readonly decayOf = cached((order: number) => new Decay(order));
+  /** The corners of a piece and the middles of its sides, in turn, at each of the `APPROACH` depths. */
+  private readonly approachMap = cached((piece: Piece) => {
+    const outline = sidesOf(piece).flatMap((side) => [side[0], centreOf(side)]);
+    const points = APPROACH.flatMap((depth) => pulledInside(piece, outline, depth));
+    return new CellMap(this.mesh, this.element.cell, packPoints(points));
+  });
   private readonly boxRules: QuickLRU<string, ErrorRule>;
   private readonly atNodes: { computed: SolutionValues; wanted: Float64Array; evaluate: Kernel };
 
@@ -160,11 +172,8 @@ export class ErrorIntegrals {
 
   /** Splits the box whose halves disagree most with it, until all agree to within `allowed`. */
   private bisect(cell: number, order: number, allowed: readonly number[]): { parts: Part[]; doubt: number } {
-    const partOf = (piece: number, box: Box): Part => {
-      const rule = cached(
-        () => this.ruleOn([this.element.pieces[piece]], order, box),
-        this.boxRules,
-      )(`${piece} ${order} ${box}`);
+    const partOf = (piece: Piece, box: Box): Part => {
+      const rule = cached(() => this.ruleOn([piece], order, box), this.boxRules)(`${piece} ${order} ${box}`);
       this.integrate(cell, rule, false);
       return { piece, box, sums: this.own.slice() };
     };
@@ -190,7 +199,11 @@ export class ErrorIntegrals {
       for (const k of [1, 3]) halves[0].sums[k] += (change * ratio) / (1 - ratio);
       return { ...best, excess: 0 };
     };
-    const open = this.element.pieces.map((_, piece) => examine(partOf(piece, WHOLE_PIECE)));
+    // In polar form about it a singular corner is a singular side, whose geometric series can be summed.
+    const pieces = this.element.pieces.flatMap((piece) =>
+      this.hasSingularCorner(cell, piece) ? trianglesAtCorners(piece) : [piece],
+    );
+    const open = pieces.map((piece) => examine(partOf(piece, WHOLE_PIECE)));
     const closed: typeof open = [];
     for (let splits = 0; splits < MOST_SPLITS && open.length > 0; splits++) {
       const worst = open.sort((a, b) => a.excess - b.excess)[open.length - 1];
@@ -205,6 +218,18 @@ export class ErrorIntegrals {
       parts: boxes.flatMap(({ halves }) => halves),
       doubt: sumOf(boxes, ({ excess, change }) => (excess > 1 ? Math.abs(change) : 0)),
     };
+  }
+
+  /** Whether the exact gradient grows without bound toward a corner of a piece, but not toward the sides that meet there. */
+  private hasSingularCorner(cell: number, piece: Piece): boolean {
+    const map = this.approachMap(piece);
+    const jets = new Float64Array(3 * map.count);
+    map.reinit(cell);
+    this.evaluate(map.points, jets);
+    const slopeAt = (q: number): number => Math.hypot(jets[3 * q + 1], jets[3 * q + 2]);
+    const places = 2 * piece.length;
+    const grows = (place: number): boolean => slopeAt(places + place) > MIN_SINGULAR_GROWTH * slopeAt(place);
+    return piece.some((_, k) => grows(2 * k) && !grows(2 * k + 1) && !grows((2 * k + places - 1) % places));
   }
 
   private slownessIn({ order, wanted, decay }: ErrorRule): number {

@@ -1,3 +1,4 @@
+import { MOST_DIGITS } from '../base/limits.js';
 import { brief } from '../base/text.js';
 import type { BasisProperties } from '../element/analysis.js';
 import { conformityOf } from '../element/conformity.js';
@@ -5,23 +6,49 @@ import { functionalText } from '../element/dofs.js';
 import { DEFAULT_TOLERANCE, functionalsOf, type Element } from '../element/element.js';
 import { GOOD_ENOUGH } from '../element/resolution.js';
 import { numberText } from '../expression/print.js';
+import { MINIMUM_DECIMALS } from '../linalg/tidy-minimum.js';
 import type { Optimum } from '../study/optimise.js';
 import type { Finding } from './findings.js';
 import { makeTable, propertyTable, type Column, type Section } from './table.js';
 
-const CONTINUITY = {
-  conforming: 'conforming',
-  weak: 'weak: it jumps, but converges',
-  none: 'none: where it jumps, it does not converge',
-};
+type Equation = 'laplace' | 'poisson';
+
+/** What is known of an order in L2. The degree limits it from above, but the jumps only from below. */
+function standingOf(basis: BasisProperties, equation: Equation): 'exact' | 'at least' | 'diverges' | 'unknown' {
+  const order = basis[`${equation}_order`];
+  const degree = equation === 'laplace' ? basis.harmonic_degree : basis.complete_degree;
+  if (order > 0) return order <= degree ? 'at least' : 'exact';
+  return degree < 1 || basis.fails_patch_test ? 'diverges' : 'unknown';
+}
+
+function orderText(basis: BasisProperties, equation: Equation, style: 'cell' | 'phrase' | 'both norms'): string {
+  const order = basis[`${equation}_order`];
+  const standing = standingOf(basis, equation);
+  if (style === 'cell') return { exact: `${order}`, 'at least': `≥ ${order}`, diverges: '0', unknown: '?' }[standing];
+  const orders = style === 'phrase' ? `${order}` : `${order} in L2, ${order - 1} in H1`;
+  return {
+    exact: orders,
+    'at least': `at least ${orders}`,
+    diverges: 'does not converge',
+    unknown: 'not shown to converge',
+  }[standing];
+}
+
+function continuityText({ continuity, complete_degree: degree, fails_patch_test: fails }: BasisProperties): string {
+  if (continuity === 'conforming') return 'conforming';
+  if (continuity === 'weak') return degree < 1 ? 'weak: it jumps' : 'weak: it jumps, but converges';
+  return fails
+    ? 'none: on a uniform grid it fails the patch test, and does not converge'
+    : 'none: where it jumps, it is not shown to converge';
+}
 
 const figureText = (value: number): string => value.toFixed(3);
 
 const PROPERTY_COLUMNS: Column<BasisProperties>[] = [
   { heading: 'cell', text: true, cell: ({ cell }) => cell },
   { heading: 'nodes', cell: ({ nodes, bubbles }) => `${nodes.length}${bubbles ? ` + ${bubbles}` : ''}` },
-  { heading: 'Laplace', cell: (basis) => String(basis.laplace_order) },
-  { heading: 'Poisson', cell: (basis) => String(basis.poisson_order) },
+  { heading: 'Laplace', cell: (basis) => orderText(basis, 'laplace', 'cell') },
+  { heading: 'Poisson', cell: (basis) => orderText(basis, 'poisson', 'cell') },
 ];
 
 const FIGURE_COLUMNS: Column<BasisProperties>[] = [
@@ -43,7 +70,11 @@ export function basisList(bases: readonly BasisProperties[], show: 'description'
   const name: Column<BasisProperties> = { heading: 'basis', text: true, cell: (basis) => basis.name };
   const description: Column<BasisProperties> = { heading: '', text: true, cell: (basis) => basis.description };
   const columns = [name, ...PROPERTY_COLUMNS, ...(show === 'figures' ? FIGURE_COLUMNS : [description])];
-  const notes = ['Laplace, Poisson: the order in L2 on squares and right isosceles triangles.'];
+  const isAnyUnknown = bases.some((basis) => standingOf(basis, 'poisson') === 'unknown');
+  const notes = [
+    'Laplace, Poisson: the order in L2 on squares and right isosceles triangles.',
+    ...(isAnyUnknown ? ['?: not shown to converge.'] : []),
+  ];
   return { title: '', tables: [makeTable('', columns, [bases])], notes };
 }
 
@@ -52,7 +83,6 @@ export function basisSection(
   element: Element,
   formulas: readonly string[] | undefined,
 ): Section {
-  const orderText = (order: number): string => (order > 0 ? `${order} in L2, ${order - 1} in H1` : 'does not converge');
   const degreeText = (degree: number): string => (degree < 0 ? 'none' : String(degree));
   const lines = [
     ['parameters', parametersText(basis.parameters)],
@@ -62,11 +92,11 @@ export function basisSection(
     ['nodal property', basis.nodal_error < DEFAULT_TOLERANCE ? 'yes' : `to ${brief(basis.nodal_error, 3)}`],
     ['partition of unity', basis.partition_of_unity ? 'yes' : 'no'],
     ['conforming', basis.conformity],
-    ['continuity', CONTINUITY[basis.continuity]],
+    ['continuity', continuityText(basis)],
     ['complete degree', degreeText(basis.complete_degree)],
     ['harmonic degree', degreeText(basis.harmonic_degree)],
-    ['order on Laplace problems', orderText(basis.laplace_order)],
-    ['order on Poisson problems', orderText(basis.poisson_order)],
+    ['order on Laplace problems', orderText(basis, 'laplace', 'both norms')],
+    ['order on Poisson problems', orderText(basis, 'poisson', 'both norms')],
     ['Gram condition', brief(basis.gram_condition, 8)],
     ['stiffness trace', brief(basis.stiffness_trace, 8)],
     ['Laplacian residual', brief(basis.laplacian_residual, 8)],
@@ -87,8 +117,10 @@ export function basisSection(
     tables: [propertyTable(lines), makeTable('', functions, [indices])],
     notes: [
       ...(conforming === 'on some meshes' ? ['The orders hold where the space is continuous.'] : []),
-      ...(worst?.byPatchTest && element.cell === 'quad'
-        ? ['It converges by the patch test, which it passes only on parallelograms.']
+      ...(worst?.byPatchTest && element.cell === 'quad' && basis.poisson_order > 0
+        ? [
+            'It converges by the patch test, which it passes on parallelograms. On cells that stay trapezoids it may not.',
+          ]
         : []),
       ...(element.fitting ? ['These are the functions on the reference cell. Any other cell has its own.'] : []),
       ...(basis.quadrature_error > GOOD_ENOUGH
@@ -100,9 +132,8 @@ export function basisSection(
 
 /** The orders of a basis, in a few words. */
 export function basisFinding(basis: BasisProperties): Finding {
-  const [laplace, poisson] = [basis.laplace_order, basis.poisson_order].map((order) =>
-    order > 0 ? String(order) : 'none',
-  );
+  const laplace = orderText(basis, 'laplace', 'phrase');
+  const poisson = orderText(basis, 'poisson', 'phrase');
   return {
     heading: 'Order in L2',
     answer: laplace === poisson ? laplace : `${laplace} with no source, ${poisson} with one`,
@@ -131,7 +162,8 @@ export function optimumSection({ objective, minima }: Optimum): Section {
     { heading: objective, cell: ({ value }) => brief(value, 10) },
     ...Object.keys(minima[0].parameters).map((name) => ({
       heading: name,
-      cell: ({ parameters }: Optimum['minima'][0]) => brief(Math.round(1e8 * parameters[name]) / 1e8, 9),
+      cell: ({ parameters }: Optimum['minima'][0]) =>
+        brief(Number(parameters[name].toFixed(MINIMUM_DECIMALS)), MOST_DIGITS),
     })),
   ];
   const ranges = Object.entries(minima[0].plateau ?? {}).map(

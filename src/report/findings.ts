@@ -1,9 +1,12 @@
 import { AT_ROUND_OFF, NO_ERRORS } from '../accuracy/reference/ladder.js';
 import { groupBy } from '../base/arrays.js';
 import { brief, counted, grouped } from '../base/text.js';
+import { errorsAgree, leastErrors, type MeasuredError } from '../study/rank.js';
+import { atRoundOff } from '../study/rates.js';
 import { figureOf, seriesKey, type Row } from '../study/row.js';
 import { bySetting, type Accuracy, type Curve } from './accuracy.js';
 import { intervalText } from './intervals.js';
+import { AGREEMENT, namesText } from './notes.js';
 import { errorText, settingText, timeText, valueText } from './numbers.js';
 
 type Cost = 'dofs' | 'seconds';
@@ -14,33 +17,31 @@ export interface Finding {
   readonly detail: string;
 }
 
-interface Standing {
+interface Standing extends MeasuredError {
   readonly curve: Curve;
-  readonly error: number;
   /** Whether it has no two solves around that cost. */
   readonly projected: boolean;
 }
 
 /** Below this, a solve's time is mostly the engine warming up. */
 const SHORTEST_TELLING_TIME = 0.25;
+/** Times that are within this factor of each other do not tell apart two bases with the same errors. */
+const TIMING_SCATTER = 2;
+/** More equal bases than this are counted, and not named. */
+const MAX_NAMED = 4;
 
 /** What the rows of one case say, the most important first. */
 export function findingsOf(rows: readonly Row[], { measure, curves }: Accuracy): Finding[] {
   const solved = rows.filter(({ status }) => status === 'ok');
-  // A basis with no known error may be too good for the reference, and so the best.
+  // A basis with no known error may be too good for the reference, and so the best. One with no error has no curve.
   const isComplete = solved.every(
-    (row) => row.l2_error !== null || curves.some(({ points }) => seriesKey(points[0].row) === seriesKey(row)),
+    (row) => Number(row.l2_error) > 0 || curves.some(({ points }) => seriesKey(points[0].row) === seriesKey(row)),
   );
   const contests = isComplete ? bySetting(curves).filter((group) => group.length > 1) : [];
   const findings =
     contests.length > 0 ? (['dofs', 'seconds'] as const).map((cost) => contestFinding(contests, cost, measure)) : [];
   const swept = curves.filter(({ sweep }) => Object.keys(sweep).length > 0);
-  if (swept.length > 0 && isComplete) {
-    const finest = (curve: Curve): Curve['points'][0] => curve.points[curve.points.length - 1];
-    const best = swept.reduce((a, b) => (finest(b).error < finest(a).error ? b : a));
-    const detail = `Its ${measure} on the finest mesh is ${errorText(finest(best).error)}, with ${grouped(Number(finest(best).row.dofs))} dofs.`;
-    findings.push({ heading: 'Least error in the sweep', answer: best.name, detail });
-  }
+  if (swept.length > 0 && isComplete) findings.push(sweepFinding(swept, measure));
   if (findings.length > 0) return findings;
   const lack =
     new Set(solved.map(({ basis }) => basis)).size > 1 &&
@@ -49,6 +50,20 @@ export function findingsOf(rows: readonly Row[], { measure, curves }: Accuracy):
   const detail =
     `${lack} ${String(lack).includes(AT_ROUND_OFF) ? 'A basis that holds the solution itself has only round-off.' : ''}`.trim();
   return [...(lack ? [{ heading: 'Best basis', answer: 'Not known', detail }] : []), ...plainFindings(rows)];
+}
+
+function sweepFinding(swept: readonly Curve[], measure: string): Finding {
+  const heading = 'Least error in the sweep';
+  const leaders = leastErrors(swept.map(({ name, points }) => ({ name, ...points[points.length - 1] })));
+  const [{ name, error, row }] = leaders;
+  const least = `${measure} on the finest mesh is ${errorText(error)}`;
+  if (leaders.length === 1)
+    return { heading, answer: name, detail: `Its ${least}, with ${grouped(Number(row.dofs))} dofs.` };
+  const names =
+    leaders.length > MAX_NAMED
+      ? `${leaders.length} of the ${swept.length} runs`
+      : leaders.map((leader) => leader.name).join('; ');
+  return { heading, answer: `Equal: ${names}`, detail: `Their ${least}. The errors agree ${AGREEMENT}.` };
 }
 
 function plainFindings(rows: readonly Row[]): Finding[] {
@@ -88,39 +103,79 @@ function contestFinding(contests: Curve[][], cost: Cost, measure: string): Findi
     return { heading: 'Time', answer: 'Too short to compare', detail };
   }
   const costOf = (row: Row): number => Number(row.dofs) * (cost === 'dofs' ? 1 : Number(pace.get(row.basis)));
-  const results = contests.map((group) => standings(group, costOf));
-  const wins = [...groupBy(results, ({ ranking }) => ranking[0].curve.basis).values()].sort(
+  const results = contests.map((group) => {
+    const { at, entries } = standings(group, costOf);
+    const leaders = leastErrors(entries);
+    if (cost === 'dofs') return { at, entries, leaders };
+    const atEqualDofs = standings(group, (row) => Number(row.dofs)).entries;
+    const twins = entries.filter((standing) => leaders.some((leader) => isTwin(standing, leader, atEqualDofs, pace)));
+    return {
+      at,
+      entries,
+      leaders: entries.filter((standing) => leaders.includes(standing) || twins.includes(standing)),
+    };
+  });
+  const namesOf = (leaders: readonly Standing[]): string[] => leaders.map(({ curve }) => curve.basis);
+  const [wins] = [...groupBy(results, ({ leaders }) => JSON.stringify(namesOf(leaders))).values()].sort(
     (a, b) => b.length - a.length,
-  )[0];
-  const { at, ranking } = wins[0];
-  const [best, next] = ranking;
-  const setting = ranking.map(({ curve }) => settingText(curve)).sort((a, b) => b.length - a.length)[0];
+  );
+  const { at, entries, leaders } = wins[0];
+  const isTie = leaders.length > 1;
+  const [best] = leaders;
+  const [next] = entries.filter((standing) => !leaders.includes(standing)).sort((a, b) => a.error - b.error);
+  const setting = entries.map(({ curve }) => settingText(curve)).sort((a, b) => b.length - a.length)[0];
+  const where = `${setting ? `With ${setting}, at` : 'At'} ${cost === 'dofs' ? `${grouped(at)} dofs` : timeText(at)}`;
+  const runnerUp = next ? `; ${next.curve.basis} is next, with ${ratioText(next.error / best.error)} times that` : '';
   const sentences = [
-    contests.length > 1 && `It leads at ${wins.length} of ${counted(contests.length, 'swept setting')}.`,
-    `${setting ? `With ${setting}, at` : 'At'} ${cost === 'dofs' ? `${grouped(at)} dofs` : timeText(at)} its ${measure} is ` +
-      `${errorText(best.error)}; ${next.curve.basis} is next, with ${brief(next.error / best.error, 3)} times that.`,
-    (best.projected || next.projected) && 'This is projected with the expected order, not measured at that cost.',
+    contests.length > 1 &&
+      `${isTie ? 'They lead' : 'It leads'} at ${wins.length} of ${counted(contests.length, 'swept setting')}.`,
+    `${where} ${isTie ? 'their' : 'its'} ${measure} is ${isTie && cost === 'seconds' ? 'about ' : ''}${errorText(best.error)}${runnerUp}.`,
+    isTie && (cost === 'dofs' ? `The errors agree ${AGREEMENT}.` : 'They differ by no more than timings do.'),
+    [...leaders, next].some((standing) => standing?.projected) &&
+      'This is projected with the expected order, not measured at that cost.',
     cost === 'seconds' && 'Each basis is credited with its best time for a dof.',
   ];
+  const names =
+    leaders.length > MAX_NAMED ? `${leaders.length} of the ${entries.length} bases` : namesText(namesOf(leaders));
   return {
     heading: `Best at equal ${cost === 'dofs' ? 'dofs' : 'time'}`,
-    answer: best.curve.basis,
+    answer: isTie ? `Equal: ${names}` : names,
     detail: sentences.filter(Boolean).join(' '),
   };
 }
 
-/** The curves by their error at the greatest cost that all of them reach. */
-function standings(curves: Curve[], costOf: (row: Row) => number): { at: number; ranking: Standing[] } {
+/** Whether two bases have the same error for their dofs, and about the same time for a dof. */
+function isTwin(
+  a: Standing,
+  b: Standing,
+  atEqualDofs: readonly Standing[],
+  pace: ReadonlyMap<string, number>,
+): boolean {
+  const [first, second] = [a, b].flatMap(({ curve }) => atEqualDofs.filter((standing) => standing.curve === curve));
+  const ratio = Number(pace.get(a.curve.basis)) / Number(pace.get(b.curve.basis));
+  return errorsAgree(first, second) && Math.max(ratio, 1 / ratio) <= TIMING_SCATTER;
+}
+
+/** With enough digits to differ from 1. */
+function ratioText(ratio: number): string {
+  return brief(ratio, ratio < 1.01 ? 4 : 3);
+}
+
+/** The error of each curve at the greatest cost that all of them reach. */
+function standings(curves: Curve[], costOf: (row: Row) => number): { at: number; entries: Standing[] } {
   const costs = curves.map(({ points }) => points.map(({ row }) => costOf(row)));
   const at = Math.min(...costs.map((list) => list[list.length - 1]));
-  const ranking = curves.map((curve, c): Standing => {
+  const entries = curves.map((curve, c): Standing => {
     const k = costs[c].findIndex((value) => value >= at);
+    const { row } = curve.points[k];
     const errors = curve.points.map(({ error }) => error);
-    if (costs[c][k] === at) return { curve, error: errors[k], projected: false };
+    if (costs[c][k] === at) return { curve, row, error: errors[k], projected: false };
     // Cost goes as 1/h², and the error as h to the order.
     const slope =
       k > 0 ? Math.log(errors[k] / errors[k - 1]) / Math.log(costs[c][k] / costs[c][k - 1]) : -(curve.order || 2) / 2;
-    return { curve, error: errors[k] * (at / costs[c][k]) ** slope, projected: k === 0 };
+    // Round-off does not grow on a coarser mesh as an error of approximation does.
+    const growth = k === 0 && atRoundOff(row) ? 1 : (at / costs[c][k]) ** slope;
+    return { curve, row, error: errors[k] * growth, projected: k === 0 };
   });
-  return { at, ranking: ranking.sort((a, b) => a.error - b.error) };
+  return { at, entries };
 }

@@ -1,11 +1,14 @@
 import { groupBy } from '../base/arrays.js';
 import { counted } from '../base/text.js';
+import { EQUAL_ERRORS } from '../study/rank.js';
 import { atRoundOff } from '../study/rates.js';
 import { figureOf, seriesKey, type Row } from '../study/row.js';
 import { rowName } from './numbers.js';
 
 /** The mark of a figure that has none. */
 export const NO_LIMIT = '†';
+/** How closely errors agree that are reported as equal. */
+export const AGREEMENT = `to ${100 * EQUAL_ERRORS} %, or to round-off`;
 /** A rate that is this far below the expected order has more to it than a coarse mesh's scatter. */
 const SHORT_OF_ORDER = 0.4;
 
@@ -22,7 +25,11 @@ export function notesOf(rows: Row[]): string[] {
   );
   if (checks.length > 0 && rows.every(({ missed }) => !missed))
     notes.push(`Met: ${counted(checks.length, 'expectation')} of the case.`);
-  notes.push(...new Set(rows.flatMap(({ note }) => note?.split('\n') ?? [])), ...shortfalls(rows));
+  notes.push(
+    ...new Set(rows.flatMap(({ note }) => note?.split('\n') ?? [])),
+    ...shortfalls(rows),
+    ...sharedRanks(rows),
+  );
   if (rows.some((row) => row.estimate !== null && (row.l2_rate ?? row.reference_l2_rate) !== null)) {
     notes.push('Rates are −2·Δlog(error)/Δlog(dofs), which has the scale of an order in h.');
   }
@@ -43,6 +50,17 @@ export function notesOf(rows: Row[]): string[] {
   if (rows.some((row) => row.job !== null && atRoundOff(row)))
     notes.push('No rate is given where the error is round-off.');
   return notes;
+}
+
+function sharedRanks(rows: Row[]): string[] {
+  return [...groupBy(rows, ({ rank }) => rank)]
+    .filter(([rank, tied]) => rank !== null && tied.length > 1)
+    .map(([, tied]) => `${namesText(tied.map(({ basis }) => basis))} are equal: their errors agree ${AGREEMENT}.`);
+}
+
+/** "a, b and c" */
+export function namesText(names: readonly string[]): string {
+  return [names.slice(0, -1).join(', '), names.at(-1)].filter(Boolean).join(' and ');
 }
 
 /** Remarks on the series whose last rate is well below the expected one. */

@@ -64,10 +64,8 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
     solve({ problem, solver, domain }, mesh, warn) {
       const jump = discontinuity(basis, mesh);
       if (jump?.order === 0 && !allowDiscontinuous)
-        throw new InputError(
-          `${jump.finding} With such jumps it does not converge for this equation. ${jump.remedy}, or pass --allow-discontinuous.`,
-        );
-      if (jump?.order === 0) warn(`${jump.finding} The solution need not converge.`);
+        throw new InputError(`${jump.finding} ${jump.verdict()} ${jump.remedy}, or pass --allow-discontinuous.`);
+      if (jump?.order === 0) warn(`${jump.finding} ${jump.verdict()}`);
       const roughness = Math.max(...elements.map(({ quadratureError }) => quadratureError));
       if (roughness > GOOD_ENOUGH)
         warn(

@@ -15,6 +15,7 @@ import { gramCondition, laplacianResidual, stiffnessTrace } from '../element/fig
 import { parseSpec, specText, type Spec } from '../element/spec.js';
 import { checkParameterName } from '../expression/scope.js';
 import { localMinima, MOST_VARIABLES, plateauOf } from '../linalg/minimise.js';
+import { tidyMinimum } from '../linalg/tidy-minimum.js';
 import type { CellKind } from '../mesh/cell.js';
 import { errorNorms } from '../post/error-norms.js';
 import { withMeansOf } from '../post/measures.js';
@@ -105,6 +106,7 @@ export function optimiseBasis(written: string, options: OptimiseOptions): Optimu
   while (found.length > 0 && onCase?.sharpen(basisAt(found[0].point)))
     found = localMinima(valueAt, found[0].point, starts);
   if (found.length === 0) throw new SolveError(`${objective} is not finite at any start; give other starting values.`);
+  found = found.map((minimum) => tidyMinimum(valueAt, minimum)).sort((a, b) => a.value - b.value);
   const ranges = plateauOf(valueAt, found[0]).flatMap((range, k) => (range ? [[names[k], range] as const] : []));
   const minima = found.map(({ point, value }, index) => {
     const { parameters } = basisAt(point);

@@ -26,12 +26,16 @@ export function addRates(rows: readonly Row[]): void {
   }
 }
 
-/** Round-off in a solution grows as the root of the dofs. */
 export function atRoundOff(row: Row): boolean {
   const error = row.l2_error ?? row.reference_l2_error;
+  return error !== null && error <= roundOffOf(row);
+}
+
+/** The L2 error that may be round-off, which grows as the root of the dofs. */
+export function roundOffOf(row: Row): number {
   // ‖u‖ is at least |∫u| over the root of the area, and the area at most cells·h².
   const norm = row.exact_l2_norm ?? Math.abs(Number(row.integral)) / (Number(row.h) * Math.sqrt(Number(row.cells)));
-  return error !== null && error <= norm * (ROUND_OFF + 2e-16 * Math.sqrt(Number(row.dofs)));
+  return norm * (ROUND_OFF + 2e-16 * Math.sqrt(Number(row.dofs)));
 }
 
 /** An observed order this near to another, or to one from theory, is the same. */

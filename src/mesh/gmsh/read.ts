@@ -1,10 +1,10 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
-import { counted, pointText } from '../../base/text.js';
+import { counted } from '../../base/text.js';
 import type { Threads } from '../../kernels/team.js';
 import { handBack, workspaceFor, type Workspace } from '../../kernels/workspace.js';
 import { edgesOf } from '../edges.js';
-import { vertexPoint, type Group, type Mesh } from '../mesh.js';
+import type { Group, Mesh } from '../mesh.js';
 import type { Point } from '../point.js';
 import { checkCells } from '../quality.js';
 import { listCells, lookUpNodes, type Elements, type Linked } from './cells.js';
@@ -83,15 +83,10 @@ function meshFileOf(data: GmshData, workspace: Workspace): MeshFile {
     regions,
     curves: order > 1 ? curvesOf(straight, order, highOrderCell) : undefined,
   };
-  const flat = checkCells(mesh, list, workspace);
+  const flatness = checkCells(mesh, list, workspace);
 
   const warnings = [...data.warnings];
-  if (flat !== undefined) {
-    warnings.push(
-      `element ${tags[flat]}, at ${pointText(...vertexPoint(mesh, corners[4 * flat]))}, is nearly flat at a corner, as where ` +
-        'two sides lie on one curve. Gradients there are unreliable; mesh again, or in triangles.',
-    );
-  }
+  if (flatness) warnings.push(flatness);
   if (data.names.size > 0 && data.blocks.every(({ entity }) => !data.groupsOf.get(entity)?.length)) {
     warnings.push('it names groups, but no element is in any; in format 2, save it without Mesh.SaveAll or -save_all.');
   }
