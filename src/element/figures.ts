@@ -17,7 +17,7 @@ const DIFFERENCE_STEP = 1e-3;
 const ZERO_RESIDUAL = 1e-14;
 /** The loads are shares of 1, so a smaller one is round-off. */
 const ZERO_LOAD = 1e-15;
-/** The same where the dofs are themselves integrals. */
+/** The same, as a share of a function's size, where the dofs are themselves integrals. */
 const ZERO_LOAD_OF_MOMENTS = 1e-13;
 
 const sampled = perObject((element: Element) => {
@@ -90,16 +90,11 @@ export function nodalLoads(element: Element): number[] {
   const { table, integral } = sampled(element);
   const loads = element.nodes.map((_, i) => integral((k) => table[k + 3 * i]) / REFERENCE_AREA[element.cell]);
   const change = changeOfDofs(element.dofs, 'fromWritten');
-  // Round-off goes before the change of dofs, which would enlarge it.
   const roundOff = hasMoments(element) ? ZERO_LOAD_OF_MOMENTS : ZERO_LOAD;
-  const significant = loads.map((load) => (Math.abs(load) < roundOff ? 0 : load));
   return loads.map((_, j) => {
-    const load = sumOf(significant.keys(), (k) => change[k][j] * significant[k]);
-    const scale = sumOf(
-      significant.keys(),
-      (k) => largestMagnitude(change[k]) * Math.abs(change[k][j] && significant[k]),
-    );
-    return Math.abs(load) < roundOff * scale ? 0 : load;
+    const shares = change.map((row) => row[j]);
+    const load = sumOf(loads.keys(), (k) => shares[k] * loads[k]);
+    return Math.abs(load) < roundOff * largestMagnitude(shares) ? 0 : load;
   });
 }
 

@@ -1,14 +1,26 @@
 import { Matrix, solve } from 'ml-matrix';
 import { sumOf } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
-import { constant, divide, ONE, substitute, subtract, X, Y, type Expression } from '../expression/tree.js';
+import {
+  constant,
+  divide,
+  isPolynomial,
+  ONE,
+  substitute,
+  subtract,
+  X,
+  Y,
+  type Expression,
+} from '../expression/tree.js';
 import type { Piece, Rule } from '../quadrature/rules.js';
 import type { Moment, MomentFamily, WrittenWeight } from './dofs.js';
 import { MOMENT_POINTS } from './functionals.js';
 import { meanRule, type Region } from './orthogonal-polynomials.js';
-import { orthonormalise, valuesOnRule } from './orthonormalise.js';
+import { orthonormalise, orthonormaliseOnRule, valuesOnRule } from './orthonormalise.js';
 
-/** A weight whose mean, or whose distance from a span, is below this share of its size has none but for round-off. */
+/** A weight whose mean is below this share of its size has none but for round-off. */
+const MIN_MEAN = 1e-10;
+/** The same for its distance from a span. */
 const NEGLIGIBLE_SHARE = 1e-10;
 
 /** Refuses a weight that is 0 or not finite. */
@@ -25,12 +37,13 @@ export function checkedWeight(weight: WrittenWeight, region: Region, pieces?: re
  */
 export function momentsFor(written: readonly WrittenWeight[], region: Region, pieces?: readonly Piece[]): Moment[] {
   if (written.length === 0) return [];
-  const { formulas, fromWritten, toWritten } = orthonormalise(
-    region,
-    written.map(({ formula }) => formula),
-  );
-  const means = meansOf(formulas, meanRule(region, MOMENT_POINTS, pieces));
-  const hasMean = means.map(({ mean, size }) => Math.abs(mean) > NEGLIGIBLE_SHARE * size);
+  const rule = meanRule(region, MOMENT_POINTS, pieces);
+  const writtenFormulas = written.map(({ formula }) => formula);
+  const { formulas, fromWritten, toWritten } = writtenFormulas.every(isPolynomial)
+    ? orthonormalise(region, writtenFormulas)
+    : orthonormaliseOnRule(writtenFormulas, rule);
+  const means = meansOf(formulas, rule);
+  const hasMean = means.map(({ mean, size }) => Math.abs(mean) > MIN_MEAN * size);
   const scales = means.map(({ mean, size }, k) => (hasMean[k] ? mean : size || 1));
   const weights = formulas.map((formula, k) => divide(formula, constant(scales[k])));
   const family: MomentFamily = {

@@ -67,6 +67,25 @@ export function orthonormalise(region: Region, written: readonly Expression[]): 
   return { formulas, fromWritten, toWritten };
 }
 
+/**
+ * The same for formulas of any kind, on a rule, and with the mean in the first alone. Each result is a sum of the written
+ * ones, and keeps the round-off of their cancellation. That suits weights, whose only need is to be independent.
+ */
+export function orthonormaliseOnRule(written: readonly Expression[], rule: Rule): Recombined {
+  const values = valuesOnRule(written, rule).transpose();
+  const { units, shares } = gramSchmidt(values.to2DArray().map(extended), rule.weights);
+  if (written.length < 2 || units.length < written.length) return unchanged(written);
+  const meansThenUnits = units.map((unit, k) => [dot(unit, rule.weights), ...units.map((_, j) => Number(j === k))]);
+  const rotation = alignedWithModes(new Matrix(meansThenUnits));
+  const fromWritten = rotation.mmul(new Matrix(shares)).to2DArray();
+  const toWritten = values.mulRowVector(rule.weights).mmul(rotation.mmul(new Matrix(units)).transpose());
+  return {
+    formulas: fromWritten.map((row) => linearCombination(row, written)),
+    fromWritten,
+    toWritten: toWritten.to2DArray(),
+  };
+}
+
 export function unchanged(written: readonly Expression[]): Recombined {
   const identity = (): number[][] => written.map((_, k) => written.map((_, j) => Number(j === k)));
   return { formulas: [...written], fromWritten: identity(), toWritten: identity() };

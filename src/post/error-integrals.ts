@@ -20,9 +20,11 @@ import { SolutionValues, type LocalSolution } from './solution.js';
 /** Points beyond the degree: two integrate the square of the error's leading term exactly. */
 const [FIRST_POINTS, FINER_POINTS] = [2, 4];
 /** Enough to follow a singular corner down to the narrowest box, where coordinates have no digits left. */
-const [MOST_SPLITS, NARROWEST_BOX] = [300, 2 ** -44];
+const [MAX_SPLITS, NARROWEST_BOX] = [300, 2 ** -44];
 /** In a box this narrow, a ratio of changes that is steady to this share of its distance from 1 shows a power. */
 const [NARROW_BOX, STEADY_RATIO] = [2 ** -16, 1e-3];
+/** A ratio nearer to 1 may be chance, and counts as this one for the sum that is still to come. */
+const MAX_TAIL_RATIO = 0.9;
 /** The gradient is compared at these shares of the way in from the outline. That of r^0.95 grows by the factor below. */
 const APPROACH = [1e-3, 1e-6];
 const MIN_SINGULAR_GROWTH = 1.4;
@@ -184,11 +186,14 @@ export class ErrorIntegrals {
       const [a, b] = cuts.map((cut) => {
         const halves = cut.map((half) => partOf(piece, half));
         const changes = [0, 1].map((k) => halves[0].sums[k] + halves[1].sums[k] - sums[k]);
+        const ratio = changes[1] / Number(parent?.change);
+        // Changes that fall slowly have a sum still to come that is larger than the last.
+        const toCome = Math.abs(changes[1]) / (ratio > 0 && ratio < 1 ? 1 - Math.min(ratio, MAX_TAIL_RATIO) : 1);
         return {
           halves,
-          excess: Math.max(Math.abs(changes[0]) / allowed[0] || 0, Math.abs(changes[1]) / allowed[1] || 0),
+          excess: Math.max(Math.abs(changes[0]) / allowed[0] || 0, toCome / allowed[1] || 0),
           change: changes[1],
-          ratio: changes[1] / Number(parent?.change),
+          ratio,
         };
       });
       const best = a.excess >= b.excess ? a : b;
@@ -205,7 +210,7 @@ export class ErrorIntegrals {
     );
     const open = pieces.map((piece) => examine(partOf(piece, WHOLE_PIECE)));
     const closed: typeof open = [];
-    for (let splits = 0; splits < MOST_SPLITS && open.length > 0; splits++) {
+    for (let splits = 0; splits < MAX_SPLITS && open.length > 0; splits++) {
       const worst = open.sort((a, b) => a.excess - b.excess)[open.length - 1];
       if (worst.excess <= 1) break;
       const [s0, s1, t0, t1] = worst.halves[0].box;

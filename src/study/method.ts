@@ -11,7 +11,7 @@ import type { Basis, Element } from '../element/element.js';
 import { GOOD_ENOUGH } from '../element/resolution.js';
 import type { Threads } from '../kernels/team.js';
 import type { CellKind } from '../mesh/cell.js';
-import { countByKind, type Mesh } from '../mesh/mesh.js';
+import { cellCount, countByKind, kindOf, type Mesh } from '../mesh/mesh.js';
 import type { Optimisation } from '../omse/sweeps.js';
 import { measureGalerkin, type Solved } from '../post/solved.js';
 import type { Problem } from '../problem/problem.js';
@@ -77,8 +77,11 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
       diagnoseSolved(solved, warn);
       warnOfImbalance(solved, warn);
       const isDistorted = Boolean(domain.refinement.distorted) && countByKind(mesh).quad > 0;
-      const expect = (): ExpectedOrder =>
-        withJumps(basis.name, expectedOrder(basis, setting, domain.refinement), jump, isDistorted);
+      const expect = (): ExpectedOrder => {
+        // An order is that of finer meshes, which have jumps that a single cell lacks.
+        const onFiner = cellCount(mesh) > 1 ? jump : discontinuity(basis, domain.mesh(1, kindOf(mesh, 0)));
+        return withJumps(basis.name, expectedOrder(basis, setting, domain.refinement), onFiner, isDistorted);
+      };
       return { ...solved, notes: notesOn(solved), expect };
     },
   };
