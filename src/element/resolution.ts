@@ -35,13 +35,15 @@ type Found = Resolution & { readonly error: number };
  */
 export function resolutionOf(functions: ShapeFunctions, tolerance: number, declared?: readonly Piece[]): Found {
   const { cell } = functions;
-  const smoothPieces = cutAtKinks(declared ?? [CORNERS[cell]], functions.parts ?? []);
-  const known = settleAtCorners(functions, settle(functions, smoothPieces, MAX_DEGREE.known));
-  if (known.error <= GOOD_ENOUGH) return continuous(functions, known, tolerance);
-  for (const pieces of declared ? [] : usualSplits(cell)) {
+  const known = settle(functions, cutAtKinks(declared ?? [CORNERS[cell]], functions.parts ?? []), MAX_DEGREE.known);
+  if (known.error < SETTLED) return continuous(functions, known, tolerance);
+  for (const pieces of declared || known.error <= GOOD_ENOUGH ? [] : usualSplits(cell)) {
     const guessed = settle(functions, pieces, MAX_DEGREE.guessed);
     if (guessed.error < SETTLED) return continuous(functions, guessed, tolerance);
   }
+  // A rational function may depend on the direction at a corner, where a plain rule settles slowly and a polar one fast.
+  const polar = known.pieces.length === 1 && settle(functions, trianglesAtCorners(known.pieces[0]), MAX_DEGREE.polar);
+  if (polar && polar.error < SETTLED) return continuous(functions, polar, tolerance);
   if (known.error <= USABLE) return continuous(functions, known, tolerance);
   const [where, remedy] = declared
     ? ['on these pieces', 'Put each kink on a border of the pieces']
@@ -50,13 +52,6 @@ export function resolutionOf(functions: ShapeFunctions, tolerance: number, decla
     `${declared ? 'pieces: ' : ''}the functions are not smooth ${where}, and no quadrature rule settles: their integrals still ` +
       `change by ${brief(known.error, 1)}. ${remedy}.`,
   );
-}
-
-/** A rational function may depend on the direction at a corner, where a plain rule settles slowly and a polar one fast. */
-function settleAtCorners(functions: ShapeFunctions, plain: Found): Found {
-  if (plain.error < SETTLED || plain.pieces.length > 1) return plain;
-  const polar = settle(functions, trianglesAtCorners(plain.pieces[0]), MAX_DEGREE.polar);
-  return polar.error < SETTLED ? polar : plain;
 }
 
 /** The least degree at which the integrals of the squares of the functions and their gradients stop changing. */
