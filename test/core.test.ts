@@ -14,7 +14,7 @@ import { linearSystem, solveGalerkin } from '../src/solver/solve.js';
 import { addValues, ConstraintBuilder, expand, restrict } from '../src/space/constraints.js';
 import { constrainToData } from '../src/space/dirichlet.js';
 import { createSpace, dofsOfCell, spaceOn } from '../src/space/space.js';
-import { basisOf, expectNear, expectRelative, finest, ROOT, settingFor, solve, sumOfFluxes, WAVE } from './helpers.js';
+import { basisOf, expectNear, finest, ROOT, settingFor, solve, sumOfFluxes, WAVE } from './helpers.js';
 
 describe('constraints', () => {
   const apply = (constraints, unknowns) => {
