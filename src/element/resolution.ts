@@ -6,7 +6,7 @@ import { CORNERS, depthInside } from '../mesh/cell.js';
 import { between } from '../mesh/point.js';
 import { cellRule, lineRule, type Piece, type Resolution, type Rule } from '../quadrature/rules.js';
 import { tabulate, type ShapeFunctions } from './functions.js';
-import { cutAtKinks, sidesOf, usualSplits } from './pieces.js';
+import { cutAtKinks, sidesOf, trianglesAtCorners, usualSplits } from './pieces.js';
 
 /** Two rules that agree to this have both settled, but for round-off. */
 const SETTLED = 1e-11;
@@ -18,8 +18,8 @@ const SHIFT = 0.1;
 export const GOOD_ENOUGH = 1e-6;
 /** Up to this the basis still serves, with a warning: an analytic function with poles near the cell comes no nearer. */
 const USABLE = 1e-4;
-/** The highest degree tried: on the pieces that are known, and on those that are guessed. */
-const MOST_DEGREE = { known: 48, guessed: 6 };
+/** The highest degree tried: on the pieces that are known, on triangles at the corners, and on pieces that are guessed. */
+const MAX_DEGREE = { known: 48, polar: 19, guessed: 6 };
 /** Two small rules can both miss a kink near a side, so one with this many more points confirms them. */
 const CONFIRMING_POINTS = 9;
 /** Functions are compared this far to either side of a border between pieces. */
@@ -35,12 +35,15 @@ type Found = Resolution & { readonly error: number };
  */
 export function resolutionOf(functions: ShapeFunctions, tolerance: number, declared?: readonly Piece[]): Found {
   const { cell } = functions;
-  const known = settle(functions, cutAtKinks(declared ?? [CORNERS[cell]], functions.parts ?? []), MOST_DEGREE.known);
-  if (known.error <= GOOD_ENOUGH) return continuous(functions, known, tolerance);
-  for (const pieces of declared ? [] : usualSplits(cell)) {
-    const guessed = settle(functions, pieces, MOST_DEGREE.guessed);
+  const known = settle(functions, cutAtKinks(declared ?? [CORNERS[cell]], functions.parts ?? []), MAX_DEGREE.known);
+  if (known.error < SETTLED) return continuous(functions, known, tolerance);
+  for (const pieces of declared || known.error <= GOOD_ENOUGH ? [] : usualSplits(cell)) {
+    const guessed = settle(functions, pieces, MAX_DEGREE.guessed);
     if (guessed.error < SETTLED) return continuous(functions, guessed, tolerance);
   }
+  // A rational function may depend on the direction at a corner, where a plain rule settles slowly and a polar one fast.
+  const polar = known.pieces.length === 1 && settle(functions, trianglesAtCorners(known.pieces[0]), MAX_DEGREE.polar);
+  if (polar && polar.error < SETTLED) return continuous(functions, polar, tolerance);
   if (known.error <= USABLE) return continuous(functions, known, tolerance);
   const [where, remedy] = declared
     ? ['on these pieces', 'Put each kink on a border of the pieces']

@@ -2,10 +2,13 @@ import QuickLRU from 'quick-lru';
 import { sumOf } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { brief } from '../base/text.js';
+import { sidesOf, trianglesAtCorners } from '../element/pieces.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
+import { pulledInside } from '../mesh/cell.js';
+import { CellMap } from '../mesh/mapping.js';
 import type { Block, Mesh } from '../mesh/mesh.js';
-import { packPoints } from '../mesh/point.js';
+import { centreOf, packPoints } from '../mesh/point.js';
 import { badValue } from '../problem/coefficients.js';
 import type { Formula } from '../problem/problem.js';
 import { Decay } from '../quadrature/decay.js';
@@ -17,9 +20,14 @@ import { SolutionValues, type LocalSolution } from './solution.js';
 /** Points beyond the degree: two integrate the square of the error's leading term exactly. */
 const [FIRST_POINTS, FINER_POINTS] = [2, 4];
 /** Enough to follow a singular corner down to the narrowest box, where coordinates have no digits left. */
-const [MOST_SPLITS, NARROWEST_BOX] = [300, 2 ** -44];
+const [MAX_SPLITS, NARROWEST_BOX] = [300, 2 ** -44];
 /** In a box this narrow, a ratio of changes that is steady to this share of its distance from 1 shows a power. */
 const [NARROW_BOX, STEADY_RATIO] = [2 ** -16, 1e-3];
+/** A ratio nearer to 1 may be chance, and counts as this one for the sum that is still to come. */
+const MAX_TAIL_RATIO = 0.9;
+/** The gradient is compared at these shares of the way in from the outline. That of r^0.95 grows by the factor below. */
+const APPROACH = [1e-3, 1e-6];
+const MIN_SINGULAR_GROWTH = 1.4;
 /** Boxes recur from cell to cell along a singular side. Their tables are kept up to about this many points. */
 const MOST_KEPT_POINTS = 100_000;
 /** The largest error is sought again, at the finer rule's points, in this many of the cells where it is largest. */
@@ -35,7 +43,7 @@ interface ErrorRule {
 
 /** A box of a piece, and its `SUMS`. */
 interface Part {
-  readonly piece: number;
+  readonly piece: Piece;
   readonly box: Box;
   readonly sums: Float64Array;
 }
@@ -60,6 +68,12 @@ export class ErrorIntegrals {
   private readonly extraPoints: (cell: number) => number;
   private readonly wholeRule = cached((order: number) => this.ruleOn(this.element.pieces, order));
   private readonly decayOf = cached((order: number) => new Decay(order));
+  /** The corners of a piece and the middles of its sides, in turn, at each of the `APPROACH` depths. */
+  private readonly approachMap = cached((piece: Piece) => {
+    const outline = sidesOf(piece).flatMap((side) => [side[0], centreOf(side)]);
+    const points = APPROACH.flatMap((depth) => pulledInside(piece, outline, depth));
+    return new CellMap(this.mesh, this.element.cell, packPoints(points));
+  });
   private readonly boxRules: QuickLRU<string, ErrorRule>;
   private readonly atNodes: { computed: SolutionValues; wanted: Float64Array; evaluate: Kernel };
 
@@ -160,11 +174,8 @@ export class ErrorIntegrals {
 
   /** Splits the box whose halves disagree most with it, until all agree to within `allowed`. */
   private bisect(cell: number, order: number, allowed: readonly number[]): { parts: Part[]; doubt: number } {
-    const partOf = (piece: number, box: Box): Part => {
-      const rule = cached(
-        () => this.ruleOn([this.element.pieces[piece]], order, box),
-        this.boxRules,
-      )(`${piece} ${order} ${box}`);
+    const partOf = (piece: Piece, box: Box): Part => {
+      const rule = cached(() => this.ruleOn([piece], order, box), this.boxRules)(`${piece} ${order} ${box}`);
       this.integrate(cell, rule, false);
       return { piece, box, sums: this.own.slice() };
     };
@@ -175,11 +186,14 @@ export class ErrorIntegrals {
       const [a, b] = cuts.map((cut) => {
         const halves = cut.map((half) => partOf(piece, half));
         const changes = [0, 1].map((k) => halves[0].sums[k] + halves[1].sums[k] - sums[k]);
+        const ratio = changes[1] / Number(parent?.change);
+        // Changes that fall slowly have a sum still to come that is larger than the last.
+        const toCome = Math.abs(changes[1]) / (ratio > 0 && ratio < 1 ? 1 - Math.min(ratio, MAX_TAIL_RATIO) : 1);
         return {
           halves,
-          excess: Math.max(Math.abs(changes[0]) / allowed[0] || 0, Math.abs(changes[1]) / allowed[1] || 0),
+          excess: Math.max(Math.abs(changes[0]) / allowed[0] || 0, toCome / allowed[1] || 0),
           change: changes[1],
-          ratio: changes[1] / Number(parent?.change),
+          ratio,
         };
       });
       const best = a.excess >= b.excess ? a : b;
@@ -190,9 +204,13 @@ export class ErrorIntegrals {
       for (const k of [1, 3]) halves[0].sums[k] += (change * ratio) / (1 - ratio);
       return { ...best, excess: 0 };
     };
-    const open = this.element.pieces.map((_, piece) => examine(partOf(piece, WHOLE_PIECE)));
+    // In polar form about it a singular corner is a singular side, whose geometric series can be summed.
+    const pieces = this.element.pieces.flatMap((piece) =>
+      this.hasSingularCorner(cell, piece) ? trianglesAtCorners(piece) : [piece],
+    );
+    const open = pieces.map((piece) => examine(partOf(piece, WHOLE_PIECE)));
     const closed: typeof open = [];
-    for (let splits = 0; splits < MOST_SPLITS && open.length > 0; splits++) {
+    for (let splits = 0; splits < MAX_SPLITS && open.length > 0; splits++) {
       const worst = open.sort((a, b) => a.excess - b.excess)[open.length - 1];
       if (worst.excess <= 1) break;
       const [s0, s1, t0, t1] = worst.halves[0].box;
@@ -205,6 +223,18 @@ export class ErrorIntegrals {
       parts: boxes.flatMap(({ halves }) => halves),
       doubt: sumOf(boxes, ({ excess, change }) => (excess > 1 ? Math.abs(change) : 0)),
     };
+  }
+
+  /** Whether the exact gradient grows without bound toward a corner of a piece, but not toward the sides that meet there. */
+  private hasSingularCorner(cell: number, piece: Piece): boolean {
+    const map = this.approachMap(piece);
+    const jets = new Float64Array(3 * map.count);
+    map.reinit(cell);
+    this.evaluate(map.points, jets);
+    const slopeAt = (q: number): number => Math.hypot(jets[3 * q + 1], jets[3 * q + 2]);
+    const places = 2 * piece.length;
+    const grows = (place: number): boolean => slopeAt(places + place) > MIN_SINGULAR_GROWTH * slopeAt(place);
+    return piece.some((_, k) => grows(2 * k) && !grows(2 * k + 1) && !grows((2 * k + places - 1) % places));
   }
 
   private slownessIn({ order, wanted, decay }: ErrorRule): number {
