@@ -58,6 +58,14 @@ describe('files of version 1 still open', () => {
     expect(readRows(readFileSync(stored(name), 'utf8'))).toMatchObject(rows),
   );
 
+  it.each(['rows.csv', 'rows.json'])('%s of solve, whose infinite figures have no sign', (name) => {
+    const [row] = readRows(readFileSync(`${ROOT}/test/data/version-1-solve/${name}`, 'utf8'));
+    const now = library.solve(node.loadCase(`${ROOT}/test/data/version-1-solve/case.yaml`), { digits: 3 }).row;
+    expect(row.no_limit).toEqual(expect.arrayContaining(now.no_limit));
+    expectRelative(row.outputs.rise, now.outputs.rise, 2e-3);
+    expect(library.formatRows([row], 'table')).toMatch(row.intervals ? /energy +∞ +infinite/ : /rise/);
+  });
+
   it('a resume file', () => {
     const { key } = JSON.parse(readFileSync(stored('rows.csv.resume'), 'utf8').split('\n')[0]);
     expect(new Journal(stored('rows.csv.resume'), () => {}).get(key).rows[0].l2_error).toBe(rows[0].l2_error);

@@ -48,8 +48,15 @@ export function estimateBetween(
   const total = sumOf(weights, Number);
   const halfWidth = (upper - lower) / 2;
   const shares = weights.map((weight) => (total > 0 ? weight / total : 1 / weights.length) * halfWidth);
-  const linear = new Set(shares.keys());
-  return figureFrom({ ...properties, value: (lower + upper) / 2, isProved: false, linear }, [shares]);
+  const rounding = 2 * Number.EPSILON * Math.max(Math.abs(lower), Math.abs(upper));
+  return {
+    ...properties,
+    value: (lower + upper) / 2,
+    halfWidth: halfWidth + properties.ofCoordinates + rounding,
+    isProved: false,
+    shares,
+    linear: new Set(shares.keys()),
+  };
 }
 
 /** A figure of the solution with mean zero, once a pin has raised that from `atPin` to `pinValue`, `factor` times over. */

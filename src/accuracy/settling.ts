@@ -1,7 +1,9 @@
 // Which figures converge at the places that the analysis of singularities does not cover.
 
 import { sumOf } from '../base/arrays.js';
+import { perObject } from '../base/cache.js';
 import { cornerPoints } from '../mesh/mesh.js';
+import type { Point } from '../mesh/point.js';
 import type { FigureSet } from './all-figures.js';
 import type { Certified } from './certificate/certified.js';
 import type { Grading } from './grading.js';
@@ -18,8 +20,8 @@ const MIN_FALL = 1.15;
 const NEGLIGIBLE = 1e-13;
 
 /**
- * Where a figure is infinite, the error on the innermost cells stays as large however small they get. So this solves
- * twice with the same degree, the second time with smaller cells at each place, and compares that error.
+ * Where a figure is infinite, the innermost cells keep their share of it, or of its error, however small they get. So
+ * this solves twice with the same degree, the second time with smaller cells at each place, and compares those shares.
  */
 export function unsettledFigures(
   names: readonly string[],
@@ -29,27 +31,55 @@ export function unsettledFigures(
 ): Unknown[] {
   if (places.length === 0) return [];
   const layers = places.some(({ isLine }) => isLine) ? LINE_LAYERS : POINT_LAYERS;
-  const isAtPlace = (point: readonly [number, number]): boolean => places.some(({ covers }) => covers?.(point));
+  const isAtPlace = (point: Point): boolean => places.some(({ covers }) => covers?.(point));
   const [coarse, fine] = [FIRST_LAYERS, FIRST_LAYERS + layers].map((count) => grading.gradedAt(isAtPlace, count));
   if (!coarse || !fine) {
     const reason = `no finer solve is within reach to show what happens at ${singularityText(places[0])}`;
     return names.map((name) => ({ name, reason }));
   }
-  const [before, after] = [coarse, fine].map((certified) => {
-    const { mesh } = certified.setting;
-    const cells = [...certified.certifier.cells.keys()];
-    const cellsAt = places.map(({ covers }) =>
-      cells.filter((cell) => cornerPoints(mesh, cell).some((corner) => covers?.(corner))),
-    );
-    return { figures: figuresOf(certified), cellsAt };
-  });
+  const innermost = perObject((certified: Certified) =>
+    places.map(({ covers }) =>
+      [...certified.certifier.cells.keys()].filter((cell) =>
+        cornerPoints(certified.setting.mesh, cell).some((corner) => covers?.(corner)),
+      ),
+    ),
+  );
+  /** The first place at which an amount does not fall. */
+  const stubbornPlace = (
+    amountOn: (certified: Certified, cell: number) => number,
+    scale: number,
+  ): string | undefined => {
+    const place = places.find((_, k) => {
+      const [before, after] = [coarse, fine].map((solve) =>
+        sumOf(innermost(solve)[k], (cell) => amountOn(solve, cell)),
+      );
+      return !(after <= before / MIN_FALL ** layers + NEGLIGIBLE * scale);
+    });
+    return place && singularityText(place);
+  };
+  const divergence = [energyOn, loadOn]
+    .map((amountOn) =>
+      stubbornPlace(
+        amountOn,
+        sumOf(fine.certifier.cells.keys(), (cell) => amountOn(fine, cell)),
+      ),
+    )
+    .find(Boolean);
+  if (divergence) {
+    const reason = `the energy or the load keeps growing as the mesh is refined at ${divergence}`;
+    return names.map((name) => ({ name, reason }));
+  }
   return names.flatMap((name) => {
-    const errorAt = ({ figures, cellsAt }: typeof before, k: number): number =>
-      sumOf(cellsAt[k], (cell) => figures.figure(name).shares[cell]);
-    const negligible = NEGLIGIBLE * after.figures.figure(name).scale;
-    const place = places.find((_, k) => !(errorAt(after, k) <= errorAt(before, k) / MIN_FALL ** layers + negligible));
-    return place
-      ? { name, reason: `the estimated error does not fall as the mesh is refined at ${singularityText(place)}` }
-      : [];
+    const errorOn = (certified: Certified, cell: number): number => figuresOf(certified).figure(name).shares[cell];
+    const place = stubbornPlace(errorOn, figuresOf(fine).figure(name).scale);
+    return place ? { name, reason: `the estimated error does not fall as the mesh is refined at ${place}` } : [];
   });
+}
+
+const energyOn = ({ certificate }: Certified, cell: number): number => certificate.accounts[cell].energy;
+
+/** About the integral of |f − c·v| over a cell, and of |g − α·v| over its sides. */
+function loadOn({ certificate }: Certified, cell: number): number {
+  const { net, sides } = certificate.accounts[cell];
+  return net + sumOf(sides, ({ modes }) => Math.abs(modes[0]));
 }

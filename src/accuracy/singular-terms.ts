@@ -37,7 +37,7 @@ const SAME_EXPONENT = 0.05;
 /** An exponent this near to 1 cannot be told from it. */
 const FAINT = 1e-3;
 /** So many finer solves may decide, each from fewer dofs than this. */
-const MAX_SOLVES = 6;
+const MAX_SOLVES = 8;
 const MAX_DOFS = 40_000;
 /** Each halves the cells at a few of the vertices between these numbers of times, or else aims at this gain in δ. */
 const MAX_GRADED = 8;
@@ -51,6 +51,8 @@ const MIN_FALL = 3;
 export function findTerm(candidates: readonly Singularity[], grading: Grading, start: Certified): TermFinding {
   let traces = tracesOf(candidates, start).filter((trace) => !isAbsent(trace));
   let certified = start;
+  /** The terms whose amplitudes fell when their cells were last halved. */
+  let falling = new Set<Singularity>();
   for (let solves = 0; traces.length > 0; solves++) {
     const decidable = traces.filter(({ singularity }) => !isFaint(singularity));
     const clear = decidable.filter(({ isClear }) => isClear).slice(0, MAX_GRADED);
@@ -59,7 +61,9 @@ export function findTerm(candidates: readonly Singularity[], grading: Grading, s
     if (decidable.length === 0 || solves === MAX_SOLVES || certified.solved.dofs >= MAX_DOFS) break;
 
     // A clear amplitude comes from this term or the next, which smaller cells tell apart. Any other may come from afar.
-    const graded = clear.filter(({ spareLayers }) => spareLayers >= MIN_LAYERS);
+    const graded = decidable
+      .filter((trace) => (trace.isClear || falling.has(trace.singularity)) && trace.spareLayers >= MIN_LAYERS)
+      .slice(0, MAX_GRADED);
     const layers = Math.floor(Math.min(MAX_LAYERS, ...graded.map(({ spareLayers }) => spareLayers)));
     const points = graded.map(({ singularity }) => singularity.point);
     const finer = graded.length > 0 ? grading.deeper(certified, points, layers) : betterEverywhere(grading, certified);
@@ -73,9 +77,10 @@ export function findTerm(candidates: readonly Singularity[], grading: Grading, s
     if (steady) return { present: { ...steady.singularity, isAvoidable: false } };
     certified = finer;
     traces = later.filter((trace) => !isAbsent(trace));
-    const hasNews = (trace: Trace, k: number): boolean =>
-      trace.isClear !== earlier[k].isClear || trace.amplitude * MIN_FALL < earlier[k].amplitude;
-    if (!later.some(hasNews)) break;
+    const fallen = later.filter((trace, k) => trace.amplitude * MIN_FALL < earlier[k].amplitude);
+    falling = new Set(graded.length > 0 ? fallen.map(({ singularity }) => singularity) : []);
+    const hasNews = fallen.length > 0 || later.some((trace, k) => trace.isClear !== earlier[k].isClear);
+    if (!hasNews && graded.length === 0) break;
   }
   return traces.length > 0 ? { reason: undecided(traces[0].singularity) } : {};
 }
@@ -104,7 +109,7 @@ function betterEverywhere(grading: Grading, certified: Certified): Certified | u
 function isSteady(coarse: Trace, fine: Trace): boolean {
   const layers = Math.log2(coarse.reach / fine.reach);
   const drift = Math.abs(Math.log2(fine.amplitude / coarse.amplitude)) / layers;
-  return fine.isClear && layers > MIN_LAYERS - 1 && drift < toleranceFor(fine.singularity);
+  return coarse.isClear && fine.isClear && layers > MIN_LAYERS - 1 && drift < toleranceFor(fine.singularity);
 }
 
 /** What a solve shows at a singular vertex. */

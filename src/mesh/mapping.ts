@@ -57,8 +57,8 @@ export class CellMap {
       for (let q = 0; q < count; q++) {
         const s = reference[2 * q];
         const t = reference[2 * q + 1];
-        points[2 * q + axis] =
-          s + t > 1 - ON_HYPOTENUSE ? (t === 1 ? c : b + t * (c - b)) : a + s * (b - a) + t * (c - a);
+        if (Math.abs(s + t - 1) < ON_HYPOTENUSE) points[2 * q + axis] = t === 1 ? c : b + t * (c - b);
+        else points[2 * q + axis] = a + s * (b - a) + t * (c - a);
         jacobians[4 * q + 2 * axis] = b - a;
         jacobians[4 * q + 2 * axis + 1] = c - a;
       }

@@ -1,0 +1,78 @@
+import { expect, it } from 'vitest';
+import { run, solve } from '../../src/index.js';
+import { caseOf, expectEncloses, expectNear } from '../helpers.js';
+
+const rowOf = (data, options = {}) => solve(caseOf(data), options).row;
+const SQUARE = { shape: 'square' };
+const DISC = [{ name: 'rim', circle: [0, 0], radius: 1 }];
+const ball = (radius) => [{ name: 'outer', polygon: [[0, -radius], [0, radius]], arcs: [180, 0] }]; // prettier-ignore
+
+// prettier-ignore
+it.each([
+  // u = x(1 − x)/3
+  ['a reaction of 1/x²', { axisymmetric: true, mesh: SQUARE, equation: { reaction: '1/x^2', source: 1 }, boundary: { right: 0 } }, { energy: Math.PI / 18, integral: Math.PI / 18 }],
+  // u = x²(1 − x)/3
+  ['a diffusion of 1/x', { mesh: SQUARE, equation: { diffusion: '1/x', source: 1 }, boundary: { left: 0, right: 0 }, probes: [[0.5, 0.5]] }, { probe_1: 1 / 24, integral: 1 / 36 }],
+  // u = r^λ·cos θ with λ² + λ = 1
+  ['a diffusion of r', { geometry: DISC, equation: { diffusion: 'r' }, boundary: { rim: 'x' } }, { energy: (Math.PI * (Math.sqrt(5) - 1)) / 2, max_u: 1 }],
+  // u = 1 − r
+  ['a source of 1/r', { geometry: DISC, equation: { source: '1/r' }, boundary: { rim: 0 }, probes: [[0, 0]] }, { probe_1: 1, energy: Math.PI }],
+  // By symmetry u is ½ where the discs touch.
+  ['discs that touch', { geometry: [{ rectangle: [[-2, -3], [2, 3]] }, { name: 'a', circle: [0, 1], radius: 1 }, { name: 'a', circle: [0, -1], radius: 1 }], regions: { a: { diffusion: 100 } }, boundary: { top: 1, bottom: 0 }, probes: [[0, 0]] }, { probe_1: 0.5, integral: 12 }],
+])('%s leaves the gradient unknown, and the other figures their digits', (_, data, figures) => {
+  const row = rowOf(data);
+  for (const [name, value] of Object.entries(figures)) expectEncloses(row.intervals[name], value, 6);
+  expect([row.intervals.max_gradient, row.no_limit, row.message]).toEqual([undefined, null, null]);
+  expect(row.note).toMatch(/No interval is given for the gradient/);
+});
+
+it('an energy that grows without limit where the analysis does not apply gets no interval', () => {
+  // u = 1 on a side along which c = 1/x, so ∫c·u² diverges.
+  const row = rowOf(
+    { mesh: SQUARE, equation: { reaction: '1/x' }, boundary: { left: 1 } },
+    { digits: 2, dofs: 30_000 },
+  );
+  expect(row.intervals.energy).toBeUndefined();
+  expect(row.message).toMatch(/has no interval, since the energy or the load keeps growing/);
+});
+
+it('probes keep their own digits beside a source on the axis', () => {
+  const point_sources = [{ at: [0, 0], strength: '4*pi' }];
+  const probes = [[0, 0.5], [0.01, 0], [0, 0.001]]; // prettier-ignore
+  const { intervals, message } = rowOf({
+    axisymmetric: true,
+    geometry: ball(1),
+    boundary: { outer: 0 },
+    point_sources,
+    probes,
+  });
+  [1, 99, 999].forEach((value, k) => expectEncloses(intervals[`probe_${k + 1}`], value, 6));
+  expect(message).toBeNull();
+});
+
+it('a charge in a sphere has the potential of its image, and the greatest u of a sink is the Dirichlet value', () => {
+  const point_sources = [{ at: [0, 0.5], strength: -1 }];
+  const data = { axisymmetric: true, geometry: ball(2), boundary: { outer: 0 }, point_sources, probes: [[0, -0.5]] };
+  const { intervals } = rowOf(data);
+  expectEncloses(intervals.probe_1, -(1 - 4 / 8.5) / (4 * Math.PI), 6);
+  expect([intervals.max_u.lower, intervals.max_u.upper, intervals.min_u.sign]).toEqual([0, 0, -1]);
+});
+
+it('a source and a probe that rounding has put outside a rim are taken on it', () => {
+  const point_sources = [{ at: [0.95534, 0.29552], strength: 1 }, { at: [-1, 0], strength: -1 }]; // prettier-ignore
+  const probes = { p: [0.5, 0], q: [-0.41615, 0.9093] };
+  const data = { geometry: DISC, boundary: { rim: 'insulated' }, point_sources, probes, outputs: { d: 'p - q' } };
+  const onRim = ([x, y]) => [x, y].map((value) => value / Math.hypot(x, y));
+  const [a, b] = onRim(point_sources[0].at);
+  const potential = ([x, y]) => Math.log(Math.hypot(x + 1, y) / Math.hypot(x - a, y - b)) / Math.PI;
+  const difference = potential(probes.p) - potential(onRim(probes.q));
+  expectEncloses(rowOf(data).intervals.output_d, difference, 6);
+  expectNear(run(caseOf(data), { basis: 'P3', refine: 3 }).row.outputs.d, difference, 1e-5);
+});
+
+it.each([1, 2, 3])('the second term of a corner is not taken for the first, at %i digits', (digits) => {
+  // r^(4/3)·sin(4θ/3) vanishes on the notch, and its gradient is greatest at the far corners.
+  const mesh = { shape: 'l-shape', origin: [-1, -1], size: 2 };
+  const boundary = { all: '(x^2 + y^2)^(2/3)*sin(4/3*atan2(x - y, -x - y))', notch: 0 };
+  expectEncloses(rowOf({ mesh, boundary }, { digits }).intervals.max_gradient, (4 / 3) * 2 ** (1 / 6));
+});
