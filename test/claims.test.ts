@@ -110,6 +110,11 @@ describe('outside the analysis', () => {
       expect(runRow({ mesh, equation: { source: `${side} ? r^-1.5 : 0` } }, 'P1').no_limit).toEqual(['max_gradient']);
   });
 
+  it('a singular line does not hide a point, or another line', () => {
+    for (const source of ['x^2.5 + 1e-4*hypot(x - 0.6, y - 0.3)^-1.2', 'y^2.5 + (1 - y)^2.5 + sqrt(x) + (1 - x)^-1.2'])
+      expect(runRow({ mesh: { cells: 2 }, equation: { source } }, 'P1').no_limit).toContain('max_gradient');
+  });
+
   it('a corner term too weak to be seen is not called absent', () => {
     const row = rowOf({ mesh: L_SHAPE, equation: { reaction: 2500 }, boundary: { left: 1 } }, { digits: 3 });
     expect(row.intervals.max_gradient?.kind).not.toBe('estimate');

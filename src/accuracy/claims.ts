@@ -22,6 +22,7 @@ export class Claims {
   /** From the problem, and from what the mesh of a `first` solve shows of its data. */
   constructor({ outline, singularities }: Analysed, probes: readonly Point[], first: FigureSet) {
     const { certified, parts } = first;
+    // An exponent above 1 leaves every figure finite.
     const candidates = singularities.ofProblem(1);
     const locations = locate(
       certified.setting.mesh,
@@ -38,8 +39,8 @@ export class Claims {
     if (!this.unbounded.has('max_gradient')) this.openTerms = singular.filter(hasInfiniteGradient);
     for (const name of ['min_u', 'max_u']) {
       // The maximum principle holds wherever the problem has a solution, but needs bounded data.
-      const isOpen = (place: Singularity): boolean => !place.unknown || !followsFromData(name, certified, parts);
-      const place = singular.filter(hasUnknownExtremes).find(isOpen);
+      const isBeyondData = (place: Singularity): boolean => !place.unknown || !followsFromData(name, certified, parts);
+      const place = singular.filter(hasUnknownExtremes).find(isBeyondData);
       if (place) this.withhold({ name, reason: notAnalysed(place) });
     }
     probes.forEach((probe, k) => {

@@ -32,8 +32,8 @@ export interface EdgeStrain {
 const DISPLACEMENT = 2 * Number.EPSILON;
 /** The angle through which a side of a polynomial cell is taken to turn. */
 const POLYNOMIAL_TURN = 1 / 2;
-/** Data that is constant along a side is taken to change by this many times itself across the domain. */
-const DATA_WAVES = 8;
+/** Data that is constant along a side may still vary across it, and is allowed the slope of a wave as long as the domain. */
+const DATA_SLOPE = 8;
 /** On [0, 1], the slope of a linear function is √12 times its norm less its mean. */
 const VARIATION_TO_SLOPE = Math.sqrt(12);
 
@@ -64,7 +64,7 @@ export function strainsOf(setting: Setting, corners: readonly Point[]): Strains 
     const ends = edges.ends(edge).filter((vertex) => cornerVertices.has(vertex));
     const along = largestMagnitude(ends.flatMap((vertex) => vertexPoint(mesh, vertex).map(displacementOf)));
     const length = lengthOfEdge(mesh, edge);
-    const ofMean = (across * turn + along) / length + (DATA_WAVES * across) / size;
+    const ofMean = (across * turn + along) / length + (DATA_SLOPE * across) / size;
     ofEdge.set(edge, { ofMean, ofVariation: (VARIATION_TO_SLOPE * across) / length });
   }
   mesh.corners.forEach((vertex, facet) => {

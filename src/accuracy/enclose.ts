@@ -99,7 +99,7 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
         : []),
       ...(certified.flaw ? [`${certified.flaw}, so every figure is an estimate.`] : []),
     ],
-    shortfall: shortfallOf(claims, best, grading, obstacle, options),
+    shortfall: shortfallText(claims, best, grading, obstacle, options),
   };
 }
 
@@ -120,9 +120,8 @@ function decideGradient(claims: Claims, grading: Grading, certified: Certified):
 /** Of two estimates with no value in common one is false, and nothing shows that it is the earlier. */
 function withholdMoving(claims: Claims, { judged, figures, previous }: Attempt): void {
   const moved = judged.filter(({ hasMoved }) => hasMoved).map(({ figure }) => figure.name);
-  const name = 'max_gradient';
-  if (previous && claims.hasInterval(name) && areDisjoint(figures.figure(name), previous.figure(name)))
-    moved.push(name);
+  for (const name of FREE.filter((free) => claims.hasInterval(free)))
+    if (previous && areDisjoint(figures.figure(name), previous.figure(name))) moved.push(name);
   for (const figure of moved) claims.withhold({ name: figure, reason: KEEPS_MOVING });
 }
 
@@ -153,7 +152,7 @@ function entriesFor(name: string, claims: Claims, figures: readonly Figure[]): [
 }
 
 /** From the intervals that are finally given: a requested figure that has none, or else the one with the fewest digits. */
-function shortfallOf(
+function shortfallText(
   claims: Claims,
   { figures, judged }: Attempt,
   grading: Grading,

@@ -83,15 +83,21 @@ function heightFromData(certified: Certified, part: Part, sign: number): Height 
     const point = placeOf(certified.setting.mesh, part.cells[0]);
     return { lower: sign * part.constant, upper: sign * part.constant, point, weights, ofCoordinates: 0 };
   }
-  const summit = dirichletPeak(certified, part.cells, sign);
-  if (!summit || ceilingOf(part, sign) > summit.upper) return undefined;
-  weights[summit.cell] = 1;
-  return { ...summit, weights, ofCoordinates: 0 };
+  const data = dirichletPeak(certified, part.cells, sign);
+  if (!data || ceilingOf(part, sign) > data.upper) return undefined;
+  weights[data.cell] = 1;
+  return { ...data, weights, ofCoordinates: 0 };
+}
+
+/** A height that u may reach: that of the solution somewhere, plus a local error. */
+interface Contender extends LocalError {
+  readonly height: number;
 }
 
 /**
- * The greatest height is a Dirichlet value, or lies on a natural side, or where the gradient vanishes. So every cell
- * that could hold such a point is searched, and adds its own error to the upper end.
+ * The greatest height is a Dirichlet value, or lies on a natural side, or where the gradient vanishes. The lower end is
+ * the best value that u is known to take. The upper end is that of the strongest contender, unless the maximum principle
+ * gives less.
  */
 function searchedHeight(
   certified: Certified,
@@ -101,45 +107,46 @@ function searchedHeight(
   singularities: readonly Singularity[],
 ): Height {
   const { mesh } = certified.setting;
-  const summit = dirichletPeak(certified, part.cells, sign);
+  const data = dirichletPeak(certified, part.cells, sign);
   const overshooting = singularities.filter(({ jump, strength = 0 }) => jump || sign * strength < 0);
   const patches = singularPatches(
     certified,
     overshooting.map(({ point }) => point),
   );
   const errorAround = errorFinder(certified, (cell) => (patches.cells.has(cell) ? 0 : values.pointwiseError(cell)));
-  const { peak, reaches, rimHeight } = searchCells(certified, part, sign, summit, patches, errorAround);
-  const ceiling = Math.max(ceilingOf(part, sign), summit?.upper ?? -Infinity);
+  const { peak, reaches, rimHeight } = searchCells(certified, part, sign, data, patches, errorAround);
 
-  const weights = new Float64Array(certified.certifier.cells.length);
-  let best = summit && { lower: summit.lower, point: summit.point };
-  let upper = summit?.upper ?? -Infinity;
-  const raiseUpper = (height: number, { error, cell }: LocalError): void => {
-    const top = Math.min(ceiling, height + error);
-    upper = Math.max(upper, top);
-    weights[cell] = Math.max(weights[cell], Math.min(error, top - Number(best?.lower)));
-  };
-  let ofCoordinates = 0;
-  if (peak) {
-    const probe = values.probe(peak);
-    const lower = sign * probe.value - probe.halfWidth;
-    if (!best || lower > best.lower) best = { lower, point: placeOf(mesh, peak.cell, peak.reference) };
-    // What the other cells spread to the peak is taken to hold at its rivals too, with the errors of their neighbours.
-    const spread = Math.max(0, probe.halfWidth - probe.ofCoordinates - values.pointwiseError(peak.cell));
+  const contenders: Contender[] = [{ height: rimHeight, ...patches.bump }];
+  if (data) contenders.push({ height: data.lower, error: data.upper - data.lower, cell: data.cell });
+  let lower = data?.lower ?? -Infinity;
+  let point = data?.point ?? placeOf(mesh, part.cells[0]);
+  const probe = peak && values.probe(peak);
+  if (peak && probe) {
+    const peakHeight = sign * probe.value;
+    if (!data || peakHeight > data.upper + SEARCH_MARGIN * probe.halfWidth)
+      point = placeOf(mesh, peak.cell, peak.reference);
+    lower = Math.max(lower, peakHeight - probe.halfWidth);
+    // The pollution of the peak by other cells is taken to hold at its rivals too, with the errors of their neighbours.
+    const pollution = Math.max(0, probe.halfWidth - probe.ofCoordinates - values.pointwiseError(peak.cell));
     const peakVertices = verticesOf(mesh, peak.cell);
     for (const [cell, reach] of reaches) {
-      const height = sign * probe.value + spread + (Math.min(reach, peak.reach) - peak.height);
+      const height = peakHeight + pollution + (Math.min(reach, peak.reach) - peak.height);
       const isBesidePeak = verticesOf(mesh, cell).some((vertex) => peakVertices.includes(vertex));
-      raiseUpper(height, isBesidePeak ? { error: values.pointwiseError(cell), cell } : errorAround(cell));
-      if (patches.rims.has(cell)) raiseUpper(height, patches.bump);
+      contenders.push({ height, ...(isBesidePeak ? { error: values.pointwiseError(cell), cell } : errorAround(cell)) });
+      if (patches.rims.has(cell)) contenders.push({ height, ...patches.bump });
     }
-    probe.shares.forEach((share, cell) => (weights[cell] += share));
-    ofCoordinates = probe.ofCoordinates;
   }
-  raiseUpper(rimHeight, patches.bump);
-  if (summit) weights[summit.cell] += summit.upper - summit.lower;
-  const { lower = -Infinity, point = placeOf(mesh, part.cells[0]) } = best ?? {};
-  return { lower: Math.min(lower, upper), upper, point, weights, ofCoordinates };
+
+  const ceiling = Math.max(ceilingOf(part, sign), data?.upper ?? -Infinity);
+  const weights = new Float64Array(certified.certifier.cells.length);
+  let upper = -Infinity;
+  for (const { height, error, cell } of contenders) {
+    const top = Math.min(ceiling, height + error);
+    upper = Math.max(upper, top);
+    weights[cell] = Math.max(weights[cell], Math.min(error, top - lower) || 0);
+  }
+  probe?.shares.forEach((share, cell) => (weights[cell] += share));
+  return { lower: Math.min(lower, upper), upper, point, weights, ofCoordinates: probe?.ofCoordinates ?? 0 };
 }
 
 interface CellSearch {
@@ -156,7 +163,7 @@ function searchCells(
   certified: Certified,
   part: Part,
   sign: number,
-  summit: Summit | undefined,
+  data: Summit | undefined,
   patches: Patches,
   errorAround: (cell: number) => LocalError,
 ): CellSearch {
@@ -175,12 +182,12 @@ function searchCells(
   let rimHeight = -Infinity;
   let leastError = Infinity;
   for (const { cell, bound } of candidates.sort((a, b) => b.bound - a.bound)) {
-    if (bound < Math.max(search.height, summit?.lower ?? -Infinity)) break;
+    if (bound < Math.max(search.height, data?.lower ?? -Infinity)) break;
     const { error } = errorAround(cell);
     if (isSloping(cell)) {
       if (!patches.rims.has(cell)) continue;
       const reach = new PeakSearch(sign).add(element, cell);
-      if (summit && reach <= summit.upper + error) {
+      if (data && reach <= data.upper + error) {
         rimHeight = Math.max(rimHeight, reach);
         continue;
       }

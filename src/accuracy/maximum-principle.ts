@@ -94,7 +94,7 @@ export function partsOf(setting: Setting): Part[] {
       const facet = edgesOf(mesh).firstFacet[edge];
       const bounds = boundsOn(facet >> 2);
       if (condition.kind === 'floating') bounds.addFlow(amountOf(condition));
-      // A periodic jump, and a flux that depends on the normal, may drive u either way.
+      // A periodic jump may drive u either way. So may the flux of `exact`, whose sign depends on the normal.
       else if (condition.value === 'exact' || (condition.kind === 'periodic' && amountOf(condition) !== 0))
         bounds.ceilings.fill(Infinity);
       else if (condition.kind !== 'periodic') {

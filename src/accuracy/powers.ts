@@ -1,10 +1,10 @@
 import { largestMagnitude, times } from '../base/arrays.js';
 import { compile } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
-import type { Enclosure } from '../expression/enclosure.js';
+import { Enclosure } from '../expression/enclosure.js';
 import { SINGULAR } from '../expression/ranges.js';
 import { expander, linearSeries, termAt } from '../expression/series.js';
-import type { Expression } from '../expression/tree.js';
+import { divide, folder, ONE, type Expression } from '../expression/tree.js';
 import { boxAround } from '../mesh/bounds.js';
 import { quarters } from '../mesh/patches.js';
 import { between, directionOf, distanceBetween, packPoints, type Point } from '../mesh/point.js';
@@ -42,6 +42,46 @@ export function singularPoints(
     value;
   const points = patches.map(([x, y]): Point => [tidy(x), tidy(y)]);
   return { isLine, points: points.filter((point, k) => points.findIndex((other) => isNear(point, other, size)) === k) };
+}
+
+/** A point at which a formula is singular, and whether it is one of a line of them. */
+export interface SingularPoint {
+  readonly point: Point;
+  readonly isLine: boolean;
+}
+
+/**
+ * The singular points of a formula in a box. The search follows only a few points of a line, and would lose a point or
+ * another line beside it. So where it meets one, each part of the formula is searched by itself too.
+ */
+export function singularPointsIn(formula: Expression, from: Point, to: Point): SingularPoint[] {
+  const pointsOf = (part: Expression): SingularPoint[] => {
+    const { points, isLine } = singularPoints(new Enclosure([part]), from, to, 'box');
+    return points.map((point) => ({ point, isLine }));
+  };
+  const ofWhole = pointsOf(formula);
+  if (!ofWhole.some(({ isLine }) => isLine)) return ofWhole;
+  const found = [...ofWhole, ...singularParts(formula).flatMap(pointsOf)];
+  const isSame = (a: SingularPoint, b: SingularPoint): boolean =>
+    a.isLine === b.isLine && isNear(a.point, b.point, distanceBetween(from, to));
+  return found.filter((candidate, k) => found.findIndex((other) => isSame(candidate, other)) === k);
+}
+
+/** The operations that make no singular point of their own. */
+const REGULAR = new Set(['+', '-', '*', 'negate', 'if', 'sin', 'cos', 'exp']);
+
+/** The parts of a formula that may be singular by themselves. A quotient gives the inverse of each factor below it. */
+function singularParts(formula: Expression): Expression[] {
+  const factorsOf = (node: Expression): Expression[] =>
+    node.kind === 'apply' && node.operator === '*' ? node.operands.flatMap(factorsOf) : [node];
+  const parts = new Set<Expression>();
+  const divisors = new Set<Expression>();
+  folder<unknown>((node) => {
+    if (node.kind !== 'apply' || REGULAR.has(node.operator)) return;
+    if (node.operator !== '/') parts.add(node);
+    else for (const factor of factorsOf(node.operands[1])) divisors.add(factor);
+  })(formula);
+  return [...parts, ...[...divisors].map((divisor) => divide(ONE, divisor))];
 }
 
 export const isNear = (a: Point, b: Point, size: number): boolean => distanceBetween(a, b) <= SAME_PLACE * size;

@@ -44,11 +44,11 @@ const MIN_GAIN = 1.3;
 const MAX_STEPS = 100;
 /** Once the digits are there, so many steps may go to an estimate that has moved, or to an output that may be 0. */
 const MAX_EXTRA_STEPS = 3;
-/** An output that may be 0 is refined by this factor in a step, from a solve with fewer dofs than this. */
+/** An output that may be 0, or has no interval yet, is refined by this factor in a step, from a solve with fewer dofs than this. */
 const TOWARD_ZERO = 1e3;
 const CHEAP_DOFS = 20_000;
 
-/** Gives the best attempt, and what stood in the way of a better one. */
+/** Gives the best attempt, and any obstacle that a finer solve met. `beforeStart` is the solve that led to `start`. */
 export function search(
   start: FigureSet,
   options: SearchOptions,
@@ -57,7 +57,7 @@ export function search(
   const { grading, figuresOf } = options;
   let latest = judge(start, beforeStart, options);
   let best = latest;
-  let mark = shortfallOf(latest);
+  let missingAtLastGain = missingDigits(latest);
   let idleSteps = 0;
   let extraSteps = 0;
   for (let step = 0; step < MAX_STEPS && idleSteps < PATIENCE; step++) {
@@ -67,20 +67,19 @@ export function search(
     const next = grading.tryFiner(previous.certified, demands, (finer) => judge(figuresOf(finer), previous, options));
     if (typeof next === 'string') return { best, obstacle: next };
     latest = next;
-    if (latest.excess <= 1 || shortfallOf(latest) < shortfallOf(best)) best = latest;
-    if (shortfallOf(latest) + Math.log(MIN_GAIN) < mark) {
-      mark = shortfallOf(latest);
+    if (latest.excess <= 1 || missingDigits(latest) < missingDigits(best)) best = latest;
+    // While a figure has no digit, finer meshes may still be finding the solution.
+    const hasFirstDigits = latest.excess < 10 ** (options.digits - 1);
+    if (missingDigits(latest) + Math.log10(MIN_GAIN) < missingAtLastGain) {
+      missingAtLastGain = missingDigits(latest);
       idleSteps = 0;
-    } else if (latest.excess > 1 && latest.judged.every(({ excess }) => excess < 10 ** (options.digits - 1))) {
-      // While a figure has no digit, finer meshes may still be finding the solution.
-      idleSteps++;
-    }
+    } else if (latest.excess > 1 && hasFirstDigits) idleSteps++;
   }
-  return { best, obstacle: 'precision' };
+  return { best };
 }
 
-/** The digits that all figures lack together, as a natural logarithm. One that is stuck does not hide the others' gains. */
-const shortfallOf = ({ judged }: Attempt): number => sumOf(judged, ({ excess }) => Math.log(Math.max(1, excess)));
+/** Summed over the figures, so that one that is stuck does not hide the others' gains. */
+const missingDigits = ({ judged }: Attempt): number => sumOf(judged, ({ excess }) => Math.log10(Math.max(1, excess)));
 
 function judge(figures: FigureSet, previous: FigureSet | undefined, options: SearchOptions): Attempt {
   const { digits, requested, progress } = options;
@@ -88,8 +87,8 @@ function judge(figures: FigureSet, previous: FigureSet | undefined, options: Sea
   const earlier = previous ? requested(previous) : [];
   const judged = current.map((figure, k): Judged => {
     const goal = 10 ** -digits * referenceSize(figure, current, figures.meanMagnitude);
-    // An output that has no interval yet has no digit.
-    const excess = figure.halfWidth === Infinity ? 10 ** (digits - 1 / 2) : figure.halfWidth && figure.halfWidth / goal;
+    // An output that has no interval yet lacks all its digits.
+    const excess = figure.halfWidth === Infinity ? 10 ** digits : figure.halfWidth && figure.halfWidth / goal;
     return {
       figure,
       goal,
@@ -109,12 +108,12 @@ function demandsOf({ figures, judged }: Attempt): Demand[] {
     const { name, halfWidth, ofCoordinates, scale, shares, linear } = figure;
     let wanted = goal;
     if (hasMoved) wanted = Math.min(wanted, halfWidth / 4);
-    if (halfWidth === Infinity) wanted = sumOf(shares, Number) / TOWARD_ZERO;
+    if (isCheap && halfWidth === Infinity) wanted = sumOf(shares, Number) / TOWARD_ZERO;
     // An output that is merely small shows itself on a finer mesh, and then gets its own digits.
     else if (isCheap && name.startsWith('output_') && isZero(figure))
       wanted = Math.min(wanted, Math.max(ZERO * scale, halfWidth / TOWARD_ZERO));
-    if (!(halfWidth > wanted)) return [];
-    const refinable = Math.max(wanted - ofCoordinates, ofCoordinates / 4, halfWidth < Infinity ? FLOOR * scale : 0);
+    if (!(halfWidth > wanted) || (halfWidth === Infinity && !isCheap)) return [];
+    const refinable = Math.max(wanted - ofCoordinates, ofCoordinates / 4, FLOOR * scale);
     return sumOf(shares, Number) > refinable ? { shares, linear, goal: refinable } : [];
   });
 }

@@ -16,7 +16,16 @@ import { dirichletEdges, type BoundaryPart } from '../problem/boundary.js';
 import { sideFormulas, type Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { resistanceOf } from './certificate/survey.js';
-import { hasBoundedSlope, isNear, powerAt, RADII, SAME_PLACE, singularPoints, type Power } from './powers.js';
+import {
+  hasBoundedSlope,
+  isNear,
+  powerAt,
+  RADII,
+  SAME_PLACE,
+  singularPoints,
+  singularPointsIn,
+  type Power,
+} from './powers.js';
 import { GUESSED_EXPONENT, type Singularity } from './singularity.js';
 
 /** A place where a formula may be singular. It has no exponent if the formula proves smooth. */
@@ -116,7 +125,8 @@ export class SingularData {
   private ofCondition({ condition, edges }: BoundaryPart): Suspect[] {
     const { problem, mesh } = this.setting;
     const isDirichlet = condition.kind === 'dirichlet';
-    const formulas = sideFormulas(condition, problem.material, problem).slice(0, isDirichlet ? 1 : 4);
+    // Of a Dirichlet condition its value; of another α, and then the terms of g.
+    const formulas = sideFormulas(condition, problem.material, problem).slice(0, isDirichlet ? 1 : undefined);
     return formulas.flatMap((formula, index) => {
       if (formula.kind !== 'apply') return [];
       const enclosure = new Enclosure([formula]);
@@ -159,11 +169,12 @@ export class SingularData {
     const { mesh } = this.setting;
     const { left, right, bottom, top } = boundsOf(mesh.points);
     const enclosure = new Enclosure([formula]);
-    const { points, isLine } = singularPoints(enclosure, [left, bottom], [right, top], 'box');
+    const found = singularPointsIn(formula, [left, bottom], [right, top]);
+    const points = found.map(({ point }) => point);
     const covers = (point: Point): boolean => (enclosure.over(this.boxAt(point))[0].causes & SINGULAR) > 0;
     return locate(mesh, points).flatMap((location, k) => {
       if (!location) return [];
-      const point = points[k];
+      const { point, isLine } = found[k];
       const sites = this.directionsFrom(point, location.cell, isLine, material).map((toward) => ({
         point,
         isLine,

@@ -1,4 +1,6 @@
-// Whether a solution has the singular terms that the shape of its domain allows.
+// Whether a solution has the terms A·r^λ that the shape of its domain allows at its corners. Special data makes A zero,
+// and only the solution can show that. No polynomial follows such a term, so it leaves an error of about A·h^λ on the
+// cells of size h at its vertex. That error over h^λ is its amplitude here, and δ is the bound on the whole error.
 
 import { sumOf, times } from '../base/arrays.js';
 import { vertexFinder } from '../mesh/insert.js';
@@ -39,55 +41,56 @@ const FAINT = 1e-3;
 /** So many finer solves may decide, each from fewer dofs than this. */
 const MAX_SOLVES = 8;
 const MAX_DOFS = 40_000;
-/** Each halves the cells at a few of the vertices between these numbers of times, or else aims at this gain in δ. */
+/** A deeper solve halves the cells at so many vertices at most, and adds from 5 to 10 layers at each. */
 const MAX_GRADED = 8;
 const MIN_LAYERS = 5;
 const MAX_LAYERS = 10;
+/** A solve that is better everywhere aims at this gain in δ. */
 const GAIN = 100;
-/** An amplitude that falls by less than this with δ does not come from the errors elsewhere. */
+/** An amplitude has fallen between two solves if it is smaller by this factor. */
 const MIN_FALL = 3;
 
-/** The `candidates` are avoidable terms with an unbounded gradient. */
+/** Each of the `candidates` would make the gradient infinite. */
 export function findTerm(candidates: readonly Singularity[], grading: Grading, start: Certified): TermFinding {
-  let traces = tracesOf(candidates, start).filter((trace) => !isAbsent(trace));
+  let readings = readingsOf(candidates, start).filter((reading) => !isAbsent(reading));
   let certified = start;
   /** The terms whose amplitudes fell when their cells were last halved. */
   let falling = new Set<Singularity>();
-  for (let solves = 0; traces.length > 0; solves++) {
-    const decidable = traces.filter(({ singularity }) => !isFaint(singularity));
+  for (let solves = 0; readings.length > 0; solves++) {
+    const decidable = readings.filter(({ singularity }) => !isFaint(singularity));
     const clear = decidable.filter(({ isClear }) => isClear).slice(0, MAX_GRADED);
-    const present = clear.find((trace) => showsExponent(trace, certified));
+    const present = clear.find((reading) => showsExponent(reading, certified));
     if (present) return { present: { ...present.singularity, isAvoidable: false } };
     if (decidable.length === 0 || solves === MAX_SOLVES || certified.solved.dofs >= MAX_DOFS) break;
 
     // A clear amplitude comes from this term or the next, which smaller cells tell apart. Any other may come from afar.
     const graded = decidable
-      .filter((trace) => (trace.isClear || falling.has(trace.singularity)) && trace.spareLayers >= MIN_LAYERS)
+      .filter((reading) => (reading.isClear || falling.has(reading.singularity)) && reading.spareLayers >= MIN_LAYERS)
       .slice(0, MAX_GRADED);
     const layers = Math.floor(Math.min(MAX_LAYERS, ...graded.map(({ spareLayers }) => spareLayers)));
     const points = graded.map(({ singularity }) => singularity.point);
     const finer = graded.length > 0 ? grading.deeper(certified, points, layers) : betterEverywhere(grading, certified);
     if (!finer) break;
-    const earlier = traces;
-    const later = tracesOf(
+    const earlier = readings;
+    const later = readingsOf(
       earlier.map(({ singularity }) => singularity),
       finer,
     );
-    const steady = later.find((trace, k) => graded.includes(earlier[k]) && isSteady(earlier[k], trace));
+    const steady = later.find((reading, k) => graded.includes(earlier[k]) && isSteady(earlier[k], reading));
     if (steady) return { present: { ...steady.singularity, isAvoidable: false } };
     certified = finer;
-    traces = later.filter((trace) => !isAbsent(trace));
-    const fallen = later.filter((trace, k) => trace.amplitude * MIN_FALL < earlier[k].amplitude);
+    readings = later.filter((reading) => !isAbsent(reading));
+    const fallen = later.filter((reading, k) => reading.amplitude * MIN_FALL < earlier[k].amplitude);
     falling = new Set(graded.length > 0 ? fallen.map(({ singularity }) => singularity) : []);
-    const hasNews = fallen.length > 0 || later.some((trace, k) => trace.isClear !== earlier[k].isClear);
+    const hasNews = fallen.length > 0 || later.some((reading, k) => reading.isClear !== earlier[k].isClear);
     if (!hasNews && graded.length === 0) break;
   }
-  return traces.length > 0 ? { reason: undecided(traces[0].singularity) } : {};
+  return readings.length > 0 ? { reason: undecided(readings[0].singularity) } : {};
 }
 
 const isFaint = ({ exponent }: Singularity): boolean => exponent < 1 && exponent > 1 - FAINT;
 
-const isAbsent = ({ amplitude, variation, spareLayers }: Trace): boolean =>
+const isAbsent = ({ amplitude, variation, spareLayers }: Reading): boolean =>
   amplitude < (spareLayers > 0 ? ABSENT : ABSENT_AT_ROUND_OFF) * variation;
 
 const toleranceFor = ({ exponent }: Singularity): number =>
@@ -106,14 +109,14 @@ function betterEverywhere(grading: Grading, certified: Certified): Certified | u
 }
 
 /** The amplitude of the term itself stays as the cells shrink. That of the next term falls, and that of round-off rises. */
-function isSteady(coarse: Trace, fine: Trace): boolean {
+function isSteady(coarse: Reading, fine: Reading): boolean {
   const layers = Math.log2(coarse.reach / fine.reach);
   const drift = Math.abs(Math.log2(fine.amplitude / coarse.amplitude)) / layers;
   return coarse.isClear && fine.isClear && layers > MIN_LAYERS - 1 && drift < toleranceFor(fine.singularity);
 }
 
 /** What a solve shows at a singular vertex. */
-interface Trace {
+interface Reading {
   readonly singularity: Singularity;
   /** The cells at the vertex. */
   readonly cells: readonly number[];
@@ -129,7 +132,7 @@ interface Trace {
   readonly isClear: boolean;
 }
 
-function tracesOf(singularities: readonly Singularity[], certified: Certified): Trace[] {
+function readingsOf(singularities: readonly Singularity[], certified: Certified): Reading[] {
   const { mesh } = certified.setting;
   const { indicators, accounts, bound } = certified.certificate;
   const size = extentOf(mesh);
@@ -169,7 +172,7 @@ function tracesOf(singularities: readonly Singularity[], certified: Certified): 
  * Along a ray, D(r) = u(4r) − 3·u(2r) + 2·u(r) is blind to the constant and the linear term, and for r^λ or r^λ·log r it
  * grows by 2^λ as r doubles. This looks for that growth twice running, on rays through the cells at the vertex.
  */
-function showsExponent({ singularity, cells }: Trace, { setting: { mesh }, solved }: Certified): boolean {
+function showsExponent({ singularity, cells }: Reading, { setting: { mesh }, solved }: Certified): boolean {
   const { point, exponent } = singularity;
   const rays = cells.flatMap((cell) => {
     const centre = placeOf(mesh, cell);

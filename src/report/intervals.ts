@@ -9,7 +9,7 @@ import { makeTable, type Column, type Table } from './table.js';
 /** A double has no more digits to print. */
 const MOST_DIGITS = 17;
 /** For the signs −1, 0 and 1. */
-const INFINITE_TEXTS = ['−∞', 'no limit', '∞'];
+const INFINITE_TEXTS = ['−∞', 'no finite limit', '∞'];
 
 /** "0.21407580269 ± 1.3e-11": the value down to the first digit that is in doubt, and a half-width that holds its rounding too. */
 export function intervalText({ value, lower, upper, sign = 1 }: Interval): [value: string, halfWidth: string] {
