@@ -3,7 +3,7 @@ import { cached } from '../base/cache.js';
 import { edgesOf } from '../mesh/edges.js';
 import { startOfEdge, type Location } from '../mesh/locate.js';
 import type { Mesh } from '../mesh/mesh.js';
-import { pinnedParts } from '../post/pins.js';
+import { pinnedParts, type PinnedPart } from '../post/pins.js';
 import type { Analysed } from './analysed.js';
 import type { Certified } from './certificate/certified.js';
 import { strainsOf } from './coordinates.js';
@@ -15,14 +15,16 @@ import { hasInfiniteEnergy } from './singularity.js';
 import { steepestGradient } from './steepest.js';
 
 /** A figure changes by about the share by which slits are opened. The intervals allow this many times that. */
-const OF_OPENING = 8;
+export const OF_OPENING = 8;
 
 /** The figures of one certified solution, by the names of their CSV columns. Each is worked out when first asked for. */
 export class FigureSet {
   private readonly makers = new Map<string, (name: string) => Figure>();
   private readonly figures: Figures;
   private readonly isProof: boolean;
-  private readonly pins: (ReturnType<typeof pinnedParts>[0] & { readonly there: Figure })[];
+  private readonly pins: (PinnedPart & { readonly there: Figure })[];
+  /** The value of u on each cell of a part where the data make it constant. */
+  private readonly constants = new Map<number, number>();
   /** The connected parts of the domain. */
   readonly parts: readonly Part[];
 
@@ -39,6 +41,8 @@ export class FigureSet {
     this.isProof = !singular.some(hasInfiniteEnergy) && certified.isProof;
     this.figures = new Figures(certified, this.isProof, strainsOf(setting, [...singularities.corners, ...sources]));
     this.parts = partsOf(setting);
+    for (const { cells, constant } of this.parts)
+      if (constant !== undefined) for (const cell of cells) this.constants.set(cell, constant);
     this.pins = pinnedParts(certified.solved).map((part) => ({
       ...part,
       there: this.figures.probe('pin', part.location),
@@ -86,20 +90,7 @@ export class FigureSet {
 
   /** Whether the data make u constant on the part that holds a cell. */
   isConstantOn(cell: number): boolean {
-    return this.constantOn(cell) !== undefined;
-  }
-
-  private readonly constantCells = cached(
-    () =>
-      new Map(
-        this.parts.flatMap(({ cells, constant }) =>
-          constant === undefined ? [] : cells.map((cell): [number, number] => [cell, constant]),
-        ),
-      ),
-  );
-
-  private constantOn(cell: number): number | undefined {
-    return this.constantCells(undefined).get(cell);
+    return this.constants.has(cell);
   }
 
   private get isConstant(): boolean {
@@ -109,7 +100,7 @@ export class FigureSet {
   /** A constant has an energy only through a reaction or a Robin term. */
   private get hasNoEnergy(): boolean {
     return this.certified.certifier.cells.every(({ samples, hiddenReaction, natural }, cell) => {
-      const constant = this.constantOn(cell);
+      const constant = this.constants.get(cell);
       if (!constant) return constant === 0;
       const ofAlpha = sumOf(natural, (side) => side.hiddenAlpha + largestMagnitude(side.samples[0].alpha));
       return ofAlpha + hiddenReaction + largestMagnitude(samples[0].reaction) === 0;
@@ -132,7 +123,7 @@ export class FigureSet {
 
   /** A value of u in a cell. `unpinned` gives it for the solution with mean zero. */
   private valueIn(cell: number, name: string, isProvedIfConstant: boolean, unpinned: () => Figure): Figure {
-    const constant = this.constantOn(cell);
+    const constant = this.constants.get(cell);
     if (constant !== undefined) return this.exact(name, constant, isProvedIfConstant);
     const pinned = this.pins.find(({ cells }) => cells.includes(cell));
     return pinned ? raisedFigure(unpinned(), pinned.there, pinned.pin.value, 1) : unpinned();

@@ -76,7 +76,7 @@ export class Claims {
   /** Why an output that has no figure has none. */
   reasonFor(output: Derived): string {
     const name = namesIn(output).find((used) => !this.hasValue(used)) ?? columnOf(output);
-    return this.unknown.get(name)?.reason ?? `${figuresText([{ name }])} has no limit, not even ∞ or −∞`;
+    return this.unknown.get(name)?.reason ?? `${figuresText([{ name }])} has no finite limit, and no known sign`;
   }
 
   private hasValue(name: string): boolean {

@@ -99,7 +99,7 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
         : []),
       ...(certified.flaw ? [`${certified.flaw}, so every figure is an estimate.`] : []),
     ],
-    shortfall: shortfallText(claims, best, grading, obstacle, options),
+    shortfall: shortfallText(claims, best, analysis, obstacle, options),
   };
 }
 
@@ -129,7 +129,7 @@ function withholdMoving(claims: Claims, { judged, figures, previous }: Attempt):
 function finalFigures(claims: Claims, figures: FigureSet, outputs: readonly Derived[]): Figure[] {
   const finite = figures.names.filter((name) => claims.hasInterval(name)).map(figures.figure);
   for (const { name, halfWidth } of finite)
-    if (!Number.isFinite(halfWidth)) claims.withhold({ name, reason: 'the errors of the solution give it no limit' });
+    if (!Number.isFinite(halfWidth)) claims.withhold({ name, reason: 'its error has no finite estimate' });
   for (const output of outputs) {
     const name = columnOf(output);
     const figure = claims.output(output, figures);
@@ -155,7 +155,7 @@ function entriesFor(name: string, claims: Claims, figures: readonly Figure[]): [
 function shortfallText(
   claims: Claims,
   { figures, judged }: Attempt,
-  grading: Grading,
+  { outline }: Analysed,
   obstacle: Obstacle | undefined,
   { digits, dofs }: EncloseOptions,
 ): string | undefined {
@@ -164,6 +164,6 @@ function shortfallText(
   const [worst] = judged.filter(({ excess }) => excess > 1).sort((a, b) => b.excess - a.excess);
   if (!worst) return undefined;
   const reached = Math.max(0, Math.floor(digits - Math.log10(worst.excess)));
-  const reason = shortfallReason(worst.figure, figures.certified, grading, obstacle, dofs);
+  const reason = shortfallReason(worst.figure, figures.certified, outline, obstacle, dofs);
   return `${worst.figure.name} has ${reached} of the ${digits} digits, since ${reason}`;
 }

@@ -50,6 +50,7 @@ export class Figures {
   private readonly strayMeans = new Map<number, number>();
   /** The adjoint solution of every flux that the data gives. */
   private zero?: Certificate;
+  private knownMean?: number;
 
   /** `isProof` says whether the certificates are proofs. */
   constructor(
@@ -230,7 +231,7 @@ export class Figures {
 
   /** About the mean of |u| over the domain. */
   get meanMagnitude(): number {
-    return this.meanMagnitudeOn([...this.cells.keys()]);
+    return (this.knownMean ??= this.meanMagnitudeOn([...this.cells.keys()]));
   }
 
   /** On the `edges`, z is taken less 1: the flux through them then comes with it, and a huge α cancels. */
@@ -271,10 +272,8 @@ export class Figures {
 
   /** The size of the terms in a value of v. On a pure Neumann part they include the mean that was taken off. */
   private levelOn(cell: number): number {
-    return this.magnitudeOn(cell) + (this.strayMeans.has(cell) ? (this.knownMean ??= this.meanMagnitude) : 0);
+    return this.magnitudeOn(cell) + (this.strayMeans.has(cell) ? this.meanMagnitude : 0);
   }
-
-  private knownMean?: number;
 
   private meanMagnitudeOn(cells: readonly number[]): number {
     const areaOf = (cell: number): number => this.certified.certifier.areaOf(cell);

@@ -1,18 +1,17 @@
-import { largestMagnitude, sumOf, times } from '../base/arrays.js';
+import { sumOf, times } from '../base/arrays.js';
 import { SolveError } from '../base/errors.js';
 import { SINGULAR, SWITCHED } from '../expression/ranges.js';
-import { squaredDistance } from '../kernels/portable/corners.js';
-import { approximatesCurve } from '../mesh/bends.js';
 import { bisect } from '../mesh/bisect.js';
 import { edgesOf } from '../mesh/edges.js';
 import { vertexFinder, withVerticesAt } from '../mesh/insert.js';
-import { cellCount, cornerPoints, extentOf, isCurved, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
-import { distanceBetween, leftOf, type Point } from '../mesh/point.js';
+import { cellCount, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import type { Point } from '../mesh/point.js';
 import { withCells } from '../mesh/refine.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
 import type { Analysed } from './analysed.js';
 import { Certified } from './certificate/certified.js';
 import { NoSinkError } from './certificate/certify.js';
+import { finalCellTest, isSliver, type CellTest } from './finest-cells.js';
 import { withLayers } from './layers.js';
 import { roughnessOf } from './singularity.js';
 import { withDataResolved } from './steep-data.js';
@@ -46,13 +45,10 @@ const [MANY_ROUGH_CELLS, ROUGH_DEGREE] = [100, 4];
 const FIRST_DOFS = 25_000;
 /** A step that passes the budget is tried again with its goals this much looser, and must still add a tenth to the dofs. */
 const [RETREAT, LEAST_GROWTH] = [3, 1.1];
-/** The shortest side that is halved: in round-offs of its coordinates, for most cells and for a polynomial one, and against underflow. */
-const [LEAST_ROUND_OFFS, LEAST_CURVED_ROUND_OFFS, LEAST_SIDE] = [1e3, 1e7, 1e-60];
 /** The shares of the missing digits that a step aims for, in turn, until its solve succeeds. */
 const REACHES = [1, 1 / 2, 1 / 4];
+/** How often all cells are quartered in search of one that can take up an imbalance. */
 const MAX_ROUNDS_FOR_A_SINK = 3;
-/** The least height of a curved cell that is halved, as a share of its length. */
-const THINNEST = 1e-4;
 
 /** Chooses the mesh and the degree of each solve of a problem from the errors of the last. */
 export class Grading {
@@ -64,9 +60,7 @@ export class Grading {
   private readonly meshes = new WeakMap<Certified, Mesh>();
   /** With a vertex at each singular point, and no other refinement. */
   private readonly plainest: Mesh;
-  private readonly size: number;
-  /** A periodic side must follow its partner, however few digits its own coordinates have left. */
-  private readonly farthest: number;
+  private readonly isFinal: CellTest;
 
   /** `digits` are those wanted of an energy. */
   constructor(
@@ -79,21 +73,20 @@ export class Grading {
     const points = [...singularities.ofShapes(MOST_EXPONENT), ...singularities.ofData(MOST_EXPONENT), ...found].filter(
       ({ isLine }) => !isLine,
     );
-    this.size = extentOf(outline.mesh);
+    this.isFinal = finalCellTest(outline);
     const vertices = points.map(({ point }) => point);
     const withVertices = (mesh: Mesh): Mesh => outline.matched(largestAngleFirst(withVerticesAt(mesh, vertices)));
     const triangles = withCells(outline.mesh, 'triangle');
     const layered = withLayers(triangles, outline.problem);
     this.plainest = withVertices(triangles);
     this.mesh = layered === triangles ? this.plainest : withVertices(layered);
-    this.farthest = outline.setting.ties.links.length > 0 ? largestMagnitude(outline.mesh.points) : 0;
     const vertexAt = vertexFinder(this.mesh);
     for (const singular of points) {
       const vertex = vertexAt(singular.point);
       const exponent = roughnessOf(singular);
       // At a jump the error in energy does not fall, and that in a figure falls only with the adjoint's.
-      const own = exponent > 0 ? exponent : Math.min(1, this.exponents.get(vertex) ?? 1) / 2;
-      if (vertex >= 0) this.exponents.set(vertex, Math.min(own, this.exponents.get(vertex) ?? own));
+      const effective = exponent > 0 ? exponent : Math.min(1, this.exponents.get(vertex) ?? 1) / 2;
+      if (vertex >= 0) this.exponents.set(vertex, Math.min(effective, this.exponents.get(vertex) ?? effective));
     }
     const first = found
       .filter(({ isLine, unknown, point }) => !isLine && !unknown && vertexAt(point) >= 0)
@@ -175,35 +168,12 @@ export class Grading {
     this.degree = certified.degree;
   }
 
-  /** Whether a cell in a cusp is so thin that its halves would lose the solution to round-off. */
-  isSliver(cell: number, mesh = this.mesh): boolean {
-    if (!isCurved(mesh, cell)) return false;
-    const [apex, from, to] = cornerPoints(mesh, cell);
-    const longest = Math.max(distanceBetween(apex, from), distanceBetween(apex, to), distanceBetween(from, to));
-    return Math.abs(leftOf(from, to, apex)) * distanceBetween(from, to) < THINNEST * longest ** 2;
-  }
-
-  /** Whether a cell is too small to be halved. */
-  isFinal(cell: number, mesh = this.mesh): boolean {
-    if (this.isSliver(cell, mesh)) return true;
-    const { points, corners } = mesh;
-    const side = Math.sqrt(squaredDistance(points, corners[4 * cell + 1], corners[4 * cell + 2]));
-    const roundOff = Number.EPSILON * Math.max(this.farthest, largestMagnitude(vertexPoint(mesh, corners[4 * cell])));
-    return (
-      side <
-      Math.max(
-        LEAST_SIDE * this.size,
-        roundOff * (approximatesCurve(mesh, cell) ? LEAST_CURVED_ROUND_OFFS : LEAST_ROUND_OFFS),
-      )
-    );
-  }
-
   /** Moves on to a mesh and a degree that should meet the demands on the `last` solution, or says why there is none. */
   refine(last: Certified, demands: readonly Demand[], digits = this.digits): Obstacle | undefined {
     this.resume(last);
     this.digits = digits;
     const open = demands.flatMap((demand) => {
-      const shares = demand.shares.map((share, cell) => (this.isFinal(cell) ? 0 : share));
+      const shares = demand.shares.map((share, cell) => (this.isFinal(cell, this.mesh) ? 0 : share));
       const total = sumOf(shares, Number);
       // Once the smallest cells hold more than the goal, less than their share is not worth a further step.
       const stuck = sumOf(demand.shares, Number) - total;
@@ -279,7 +249,7 @@ export class Grading {
       const { corners } = mesh;
       const facets = times(corners.length, Number).filter((facet) => round < 2 * (layers.get(corners[facet]) ?? 0));
       // Halving the other cells at the tip of a cusp would halve the cusp too.
-      const tips = new Set(facets.filter((facet) => this.isSliver(facet >> 2, mesh)).map((facet) => corners[facet]));
+      const tips = new Set(facets.filter((facet) => isSliver(facet >> 2, mesh)).map((facet) => corners[facet]));
       const marked = facets
         .filter((facet) => !tips.has(corners[facet]) && !this.isFinal(facet >> 2, mesh))
         .map((facet) => facet >> 2);
@@ -293,7 +263,7 @@ export class Grading {
     const limits = {
       tolerance: 10 ** -this.digits / MANY_CELLS,
       isFirst,
-      isFinal: (cell: number, own: Mesh) => this.isFinal(cell, own),
+      isFinal: this.isFinal,
       fits: (own: Mesh) => dofsOn(own, ROUGH_DEGREE) <= this.budget / 4,
     };
     return this.analysis.outline.matched(withDataResolved(this.analysis.outline, mesh, limits));

@@ -2,18 +2,23 @@ import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { grouped } from '../base/text.js';
 import { SINGULAR, SWITCHED } from '../expression/ranges.js';
 import { placeText } from '../mesh/place.js';
+import { OF_OPENING } from './all-figures.js';
 import type { Certified } from './certificate/certified.js';
 import type { Figure } from './figure.js';
-import type { Grading, Obstacle } from './grading.js';
+import { finalCellTest, isSliver } from './finest-cells.js';
+import type { Obstacle } from './grading.js';
+import type { Outline } from './outline.js';
 
 /** Why a figure lacks digits, and the remedy, in words that follow "since". `budget` is in dofs. */
 export function shortfallReason(
-  { shares, halfWidth, ofCoordinates }: Figure,
+  { shares, halfWidth, ofCoordinates, scale }: Figure,
   certified: Certified,
-  grading: Grading,
+  outline: Outline,
   obstacle: Obstacle | undefined,
   budget: number,
 ): string {
+  if (2 * OF_OPENING * outline.opening * scale > halfWidth)
+    return 'the mesh must open each slit a little, which changes the figures by about that much. Ask for fewer digits';
   if (2 * ofCoordinates > halfWidth)
     return 'the coordinates of the domain have too few digits left for its smallest parts. Ask for fewer digits, or move the domain to the origin';
   const { mesh } = certified.setting;
@@ -24,10 +29,11 @@ export function shortfallReason(
     if (2 * sumOf(counted, Number) <= sumOf(shares, Number)) return undefined;
     return placeText(mesh, counted.indexOf(largestMagnitude(counted)));
   };
-  const tips = new Set(mesh.corners.filter((vertex, facet) => vertex >= 0 && grading.isSliver(facet >> 2, mesh)));
+  const tips = new Set(mesh.corners.filter((vertex, facet) => vertex >= 0 && isSliver(facet >> 2, mesh)));
   const cusp = blamed((cell) => mesh.corners.subarray(4 * cell, 4 * cell + 3).some((vertex) => tips.has(vertex)));
   if (cusp) return `the cells in the cusp at ${cusp} are as thin as round-off allows. Ask for fewer digits`;
-  const smallest = blamed((cell) => grading.isFinal(cell, mesh));
+  const isFinal = finalCellTest(outline);
+  const smallest = blamed((cell) => isFinal(cell, mesh));
   if (smallest)
     return `the solution is so singular at ${smallest} that the cells there are as small as the digits of their coordinates allow. Ask for fewer digits, or put that point at the origin`;
   const switched = blamed((cell) => (cells[cell].causes & SWITCHED) > 0);

@@ -141,9 +141,11 @@ export class Singularities {
       return [{ point, cause, exponent: 1, unknown: whole.includes(1) ? 'gradient' : 'order' }];
     }
     const hasSingularData = this.suspects.some((suspect) => isNear(suspect.point, point, this.size));
-    // Curvature enters from degree 2 on, and is taken not to fit. Singular data has no series.
-    const top = Math.min(Math.max(0, ...whole), isCurved || hasSingularData ? 1 : most);
-    const bent = isCurved && !fan.isOnAxis && !isSeamOfArc(fan) ? whole.find((degree) => degree > 1) : undefined;
+    // Curvature enters from degree 2 on, and is taken not to fit, except on the axis, about which it is symmetric.
+    const isBent = isCurved && !fan.isOnAxis;
+    // Singular data has no series.
+    const top = Math.min(Math.max(0, ...whole), isBent || hasSingularData ? 1 : most);
+    const bent = isBent && !isSeamOfArc(fan) ? whole.find((degree) => degree > 1) : undefined;
     const misfit =
       (top > 0 && firstMisfit(fan, this.setting.problem, this.size, this.beside(point), top)) ||
       (bent && { degree: bent, isAvoidable: true });
