@@ -51,6 +51,12 @@ describe('on the axis', () => {
     expect([intervals.max_gradient.kind, message]).toEqual(['infinite', null]);
   });
 
+  it('but not where a sphere rests on a plane', () => {
+    const geometry = [{ rectangle: [[0, 0], [3, 3]] }, PIPE_ON_GROUND[1]]; // prettier-ignore
+    const row = runRow({ axisymmetric: true, geometry, boundary: { bottom: 0, pipe: 1 } }, 'P1');
+    expect(row.no_limit).toEqual(expect.arrayContaining(['energy', 'flux_pipe', 'flux_bottom']));
+  });
+
   it('a point source holds every basis to order ½', () => {
     const data = {
       axisymmetric: true,
@@ -83,6 +89,7 @@ describe('outside the analysis', () => {
     ['a zero of K', { geometry: DISC, equation: { diffusion: 'x^2 + y^2' }, boundary: { rim: 'x' } }, /diffusion that may vanish or be infinite at \(0, 0\)/],
     ['K that depends on the angle', { geometry: DISC, equation: { diffusion: '2 + cos(2*theta)' }, boundary: { rim: 'x' } }, /diffusion that has no single limit/],
     ['a sphere on a plane', { axisymmetric: true, geometry: [{ rectangle: [[0, 0], [2, 3]] }, PIPE_ON_GROUND[1]], boundary: { top: 0, pipe: { neumann: 1 } } }, /the cusp at \(0, 0\)/],
+    ['a cusp with singular data', { geometry: PIPE_ON_GROUND, boundary: { bottom: 'sqrt(y)', pipe: 'sqrt(y)' } }, /the cusp at \(0, 0\)/],
     ['a source with a logarithm', { mesh: SQUARE, equation: { source: 'log(r)/r^1.5' } }, /follows no single power/],
   ])('%s leaves the order unknown, and nothing is called infinite', (_, data, cause) => {
     const row = runRow(data, 'P2');
@@ -115,14 +122,31 @@ describe('outside the analysis', () => {
       expect(runRow({ mesh: { cells: 2 }, equation: { source } }, 'P1').no_limit).toContain('max_gradient');
   });
 
+  it('singular data is found on an arc', () => {
+    const row = runRow({ geometry: DISC, boundary: { rim: 'sqrt(hypot(x - cos(1), y - sin(1)))' } }, 'P2');
+    expect([row.no_limit, row.expected_l2_rate]).toEqual([['max_gradient'], 1.5]);
+    // On the rim this is |x|/√(1 + y), which has a kink.
+    expect(runRow({ geometry: DISC, boundary: { rim: 'sqrt(abs(1 - y))' } }, 'P2').expected_l2_rate).not.toBe(3);
+  });
+
+  it('point sources and probes on periodic sides are one with their images', () => {
+    const data = { mesh: SQUARE, boundary: { left: { periodic: 'right' }, bottom: 0, top: 1 }, probes: [[1, 0.4]] };
+    const withSources = (...strengths) => ({ ...data, point_sources: strengths.map((strength, x) => ({ at: [x, 0.4], strength })) }); // prettier-ignore
+    expectEncloses(rowOf(withSources(1, -1)).intervals.energy, 1, 6);
+    expect(runRow(withSources(1), 'P1').no_limit).toEqual(['max_gradient', 'energy', 'max_u', 'probe_1']);
+    expect(runRow(withSources(1, -2), 'P1').no_limit).toEqual(['max_gradient', 'energy', 'min_u', 'probe_1']);
+  });
+
   it('a corner term too weak to be seen is not called absent', () => {
     const row = rowOf({ mesh: L_SHAPE, equation: { reaction: 2500 }, boundary: { left: 1 } }, { digits: 3 });
     expect(row.intervals.max_gradient?.kind).not.toBe('estimate');
   });
 
   it('a weak corner term under a smooth solution is found', () => {
-    const row = rowOf({ mesh: L_SHAPE, equation: { source: 1e-5 }, boundary: { all: 'exp(x)*sin(y)' } });
-    expect(row.intervals.max_gradient.kind).toBe('infinite');
+    for (const all of ['exp(x)*sin(y)', '300 + x']) {
+      const row = rowOf({ mesh: L_SHAPE, equation: { source: 1e-5 }, boundary: { all } });
+      expect(row.intervals.max_gradient.kind).toBe('infinite');
+    }
   });
 });
 
@@ -201,6 +225,17 @@ describe('digits', () => {
     const row = rowOf({ geometry, boundary: { cold: 0, hot: 7 } }, { progress: () => solves++ });
     expect([solves, row.message, row.energy, row.max_gradient, row.max_u]).toEqual([1, null, 0, 0, 7]);
     expect(row.fluxes).toEqual({ s: 0, cold: 0, hot: 0 });
+  });
+
+  it('so does one whose source and ambient value balance a varying reaction and α', () => {
+    const boundary = { left: 3, bottom: { robin: { alpha: 'exp(x)', value: '3*exp(x)' } } };
+    const row = rowOf({ mesh: L_SHAPE, equation: { reaction: '1 + x', source: '3 + 3*x' }, boundary });
+    expect([row.max_gradient, row.min_u, row.max_u, row.fluxes.left]).toEqual([0, 3, 3, 0]);
+  });
+
+  it('an output of a tiny flux gets its own digits', () => {
+    const { intervals } = rowOf({ ...strip(12), outputs: { R: '1/flux_right' } }, { digits: 4 });
+    expectEncloses(intervals.output_R, -Math.sinh(12 * Math.PI) / 2, 4);
   });
 
   it('a source on a Dirichlet side adds only to its flux', () => {

@@ -40,7 +40,7 @@ export class FigureSet {
     const sources = (setting.problem.pointSources ?? []).map(({ point }) => point);
     this.isProof = !singular.some(hasInfiniteEnergy) && certified.isProof;
     this.figures = new Figures(certified, this.isProof, strainsOf(setting, [...singularities.corners, ...sources]));
-    this.parts = partsOf(setting);
+    this.parts = partsOf(certified);
     for (const { cells, constant } of this.parts)
       if (constant !== undefined) for (const cell of cells) this.constants.set(cell, constant);
     this.pins = pinnedParts(certified.solved).map((part) => ({

@@ -10,6 +10,8 @@ import { columnOf, namesIn, outputFigure, type Derived } from './output-figures.
 import { hasInfiniteGradient, hasUnknownExtremes, hasUnknownGradient, type Singularity } from './singularity.js';
 import { figuresText, notAnalysed, unboundedFigures, type Unbounded, type Unknown } from './verdicts.js';
 
+const UNDERFLOW = 'u is so small that the squares of its errors underflow. State the problem in other units';
+
 /** What may be said of each figure of a problem: that it has no finite limit, nothing at all, or else an interval. */
 export class Claims {
   readonly unbounded = new Map<string, Unbounded>();
@@ -43,6 +45,9 @@ export class Claims {
       const place = singular.filter(hasUnknownExtremes).find(isBeyondData);
       if (place) this.withhold({ name, reason: notAnalysed(place) });
     }
+    const hiding = singular.find(({ hidesInfiniteEnergy }) => hidesInfiniteEnergy);
+    if (hiding) this.withhold({ name: 'energy', reason: notAnalysed(hiding) });
+    if (certified.solved.record.underflows) for (const name of first.names) this.withhold({ name, reason: UNDERFLOW });
     probes.forEach((probe, k) => {
       const place = this.unanalysed.find(({ covers }) => covers?.(probe));
       if (place) this.withhold({ name: `probe_${k + 1}`, reason: notAnalysed(place) });

@@ -3,6 +3,8 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { holdsZero, type Figure } from './figure.js';
 
+/** These get the digits that come for free, unless an output uses them. */
+export const FREE = ['max_gradient', 'min_u', 'max_u'];
 /** A value below this share of the largest of its kind is near zero, and has no relative digits. */
 const NEAR_ZERO = 1e-3;
 /** The allowances for round-off come to about this share of a figure's scale, so no step aims lower. */
@@ -16,8 +18,10 @@ function kindOf(name: string): string {
   return name.startsWith('flux_') ? 'flux' : name;
 }
 
-/** Whether a figure cannot be told from 0. */
-export const isZero = (figure: Figure): boolean => holdsZero(figure) || Math.abs(figure.value) <= ZERO * figure.scale;
+/** Whether a figure cannot be told from 0. Round-off in the data may leave a trace of any figure but an output. */
+export function isZero(figure: Figure): boolean {
+  return holdsZero(figure) || (!figure.name.startsWith('output_') && Math.abs(figure.value) <= ZERO * figure.scale);
+}
 
 /**
  * The size from which the digits of a figure are counted. That is its own, unless it is near zero: then it is that of

@@ -7,7 +7,7 @@ import { FigureSet } from './all-figures.js';
 import type { Analysed } from './analysed.js';
 import type { Certified } from './certificate/certified.js';
 import { Claims } from './claims.js';
-import { isZero } from './digits.js';
+import { FREE, isZero } from './digits.js';
 import { areDisjoint, type Figure } from './figure.js';
 import { Grading, type Obstacle } from './grading.js';
 import { columnOf, namesIn, type Derived } from './output-figures.js';
@@ -48,8 +48,6 @@ export interface Enclosed {
   readonly shortfall?: string;
 }
 
-/** These get the digits that come for free, unless an output uses them. */
-const FREE = ['max_gradient', 'min_u', 'max_u'];
 const KEEPS_MOVING = 'the estimate keeps moving from one solve to the next';
 const UNDEFINED = 'its formula divides by 0, takes ∞ − ∞ or leaves its domain within the intervals of its figures';
 
@@ -63,8 +61,8 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
   );
   const first = figuresOf(grading.solve());
   const claims = new Claims(analysis, probes, first);
-  const linear = first.names.filter((name) => !FREE.includes(name) && claims.hasInterval(name));
-  for (const figure of unsettledFigures(linear, claims.unanalysed, grading, figuresOf)) claims.withhold(figure);
+  const claimed = first.names.filter((name) => claims.hasInterval(name));
+  for (const figure of unsettledFigures(claimed, claims.unanalysed, grading, figuresOf)) claims.withhold(figure);
 
   const requested = (figures: FigureSet): Figure[] => {
     const known = outputs.flatMap((output) => claims.output(output, figures) ?? []);

@@ -18,7 +18,7 @@ import type { Certificate } from './certificate/certify.js';
 import { ROUND_OFF } from './certificate/residual.js';
 import { UNIT_MODE } from './certificate/triangle.js';
 import { displacementOf, type Strains } from './coordinates.js';
-import { CAUTION, figureFrom, type Figure } from './figure.js';
+import { CAUTION, figureFrom, holdsZero, type Figure } from './figure.js';
 
 /** The terms of a probe are the values of u within this share of the domain's size from it. */
 const NEIGHBOURHOOD = 1 / 16;
@@ -174,12 +174,14 @@ export class Figures {
       }
     });
     const mayProve = linear.size === 0;
-    const scale = this.flow + Math.abs(absorbed);
-    return figureFrom({ name, value, scale, isProved: this.isProof && mayProve, linear, ofCoordinates }, [
+    const properties = { name, value, scale: this.flowThrough(edges) + Math.abs(absorbed), linear, ofCoordinates };
+    const figure = figureFrom({ ...properties, isProved: this.isProof && mayProve }, [
       this.products(adjoint, mayProve),
       allowances,
       localErrors,
     ]);
+    // What cannot be told from 0 is measured against all that flows.
+    return holdsZero(figure) ? { ...figure, scale: this.flow + Math.abs(absorbed) } : figure;
   }
 
   /** The constant on a floating boundary is the mean of u over any of its edges. */
@@ -287,6 +289,17 @@ export class Figures {
     const isNear = (other: number, centre = centreOf(other)): boolean =>
       other === cell || Math.hypot(centre[0] - x, centre[1] - y) < radius;
     return this.meanMagnitudeOn([...this.cells.keys()].filter((other) => isNear(other)));
+  }
+
+  /** What flows in or out through some edges, each taken by its size. */
+  private flowThrough(edges: ReadonlySet<number>): number {
+    const { accounts, outflows } = this.primal;
+    const { ofFacet } = edgesOf(this.certified.setting.mesh);
+    const sides = accounts.flatMap((account) => account.sides).filter(({ natural }) => edges.has(natural.edge));
+    return (
+      sumOf(outflows, ([facet, [mean]]) => (edges.has(ofFacet[facet]) ? Math.abs(mean) : 0)) +
+      sumOf(sides, ({ modes }) => Math.abs(modes[0]))
+    );
   }
 
   /** All that flows in or out, each part taken by its size. */

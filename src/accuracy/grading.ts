@@ -193,7 +193,7 @@ export class Grading {
         isRough,
       );
       if (dofsOn(mesh, degree) > this.budget) continue;
-      if (cellCount(mesh) === cellCount(this.mesh) && degree === this.degree) return 'precision';
+      if (slack === 1 && cellCount(mesh) === cellCount(this.mesh) && degree === this.degree) return 'precision';
       if (slack > 1 && dofsOn(mesh, degree) < LEAST_GROWTH * this.dofs) break;
       [this.mesh, this.degree] = [mesh, degree];
       return undefined;

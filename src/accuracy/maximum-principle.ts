@@ -10,8 +10,8 @@ import { locate } from '../mesh/locate.js';
 import { cellCount } from '../mesh/mesh.js';
 import { CellPatches } from '../mesh/patches.js';
 import { amountOf, sideFormulas, type Condition, type Material } from '../problem/problem.js';
-import type { Setting } from '../problem/setting.js';
 import { Joined } from '../problem/ties.js';
+import type { Certified } from './certificate/certified.js';
 import { rangesOver } from './certificate/survey.js';
 
 /** A connected part of a domain. Its bounds are for −u (index 0) and for u (index 1). */
@@ -26,8 +26,8 @@ export interface Part {
   readonly constant?: number;
 }
 
-/** Bounds that differ by this share differ by the round-off in an ambient value times α over α. */
-const SAME_VALUE = 4 * Number.EPSILON;
+/** Bounds that differ by this share differ by the round-off in a value times α over α. */
+const SAME_VALUE = 16 * Number.EPSILON;
 
 /** The bounds of one part while they are gathered. */
 class Bounds {
@@ -61,12 +61,25 @@ class Bounds {
     const [below, above] = [0, 1].map((side) => Math.max(this.ceilings[side], this.dirichlet[side]));
     if (below === -Infinity && above === -Infinity) return freeValue;
     const isConstant = Number.isFinite(above + below) && Math.abs(above + below) <= SAME_VALUE * Math.abs(above);
-    return isConstant ? above + 0 : undefined;
+    if (!isConstant) return undefined;
+    return Number.isFinite(this.dirichlet[1]) ? this.dirichlet[1] + 0 : Number(above.toPrecision(15));
   }
 }
 
-/** For a mesh of triangles. The data is enclosed by interval arithmetic on each cell and each edge. */
-export function partsOf(setting: Setting): Part[] {
+/**
+ * The range of load/factor. Interval arithmetic overestimates that where both vary, so the samples of smooth data are
+ * taken instead if they all give one value.
+ */
+function narrowed(ratio: ValueRange, factors: Float64Array, loads: Float64Array, hidden: number): ValueRange {
+  if (ratio.least === ratio.most || hidden > 0) return ratio;
+  const ratios = loads.map((load, q) => load / factors[q]);
+  const least = Math.min(...ratios);
+  const most = Math.max(...ratios);
+  return most - least <= SAME_VALUE * Math.abs(most) ? { ...ratio, least, most } : ratio;
+}
+
+/** The data is enclosed by interval arithmetic on each cell and each edge. */
+export function partsOf({ setting, certifier }: Certified): Part[] {
   const { problem, mesh, materials, boundary, ties } = setting;
   const joined = new Joined(mesh, ties.vertices);
   mesh.corners.forEach((vertex, facet) => vertex >= 0 && joined.join(vertex, mesh.corners[facet & ~3]));
@@ -81,7 +94,9 @@ export function partsOf(setting: Setting): Part[] {
   const inCells = cached(({ reaction, source }: Material) => termOf(reaction.expression, source.expression));
   for (let cell = 0; cell < cellCount(mesh); cell++) {
     const [factor, load, ratio] = inCells(materialOf(cell)).over(patches.whole(cell));
-    boundsOn(cell).addTerm(factor, load, ratio);
+    const { samples, hiddenReaction, hiddenSource } = certifier.cells[cell];
+    const [{ reaction, source }] = samples;
+    boundsOn(cell).addTerm(factor, load, narrowed(ratio, reaction, source, hiddenReaction + hiddenSource));
   }
   const onSides = cached((condition: Condition) =>
     cached((material: Material) => {
@@ -100,8 +115,11 @@ export function partsOf(setting: Setting): Part[] {
       else if (condition.kind !== 'periodic') {
         const enclosure = onSides(condition)(materialOf(facet >> 2));
         const [first, load, ratio] = rangesOver(enclosure, patches.parts(facet >> 2, facet & 3), () => true);
-        if (condition.kind === 'dirichlet') bounds.addDirichlet(first);
-        else bounds.addTerm(first, load, ratio);
+        const side = certifier.cells[facet >> 2].natural.find((natural) => natural.edge === edge);
+        if (side) {
+          const [{ alpha, value }] = side.samples;
+          bounds.addTerm(first, load, narrowed(ratio, alpha, value, side.hiddenAlpha + side.hiddenValue));
+        } else bounds.addDirichlet(first);
       }
     }
   }

@@ -6,13 +6,17 @@ import { SINGULAR } from '../expression/ranges.js';
 import { expander, linearSeries, termAt } from '../expression/series.js';
 import { divide, folder, ONE, type Expression } from '../expression/tree.js';
 import { boxAround } from '../mesh/bounds.js';
+import type { Mesh } from '../mesh/mesh.js';
 import { quarters } from '../mesh/patches.js';
+import { placeOnFacet } from '../mesh/place.js';
 import { between, directionOf, distanceBetween, packPoints, type Point } from '../mesh/point.js';
 
 /** Halvings of the search, which leave a point with most of its digits. It stops sooner within these round-offs of one. */
 const [HALVINGS, LEAST_ROUND_OFFS] = [46, 256];
 /** More patches than this hold a line, and are thinned to a few. Early on they may only be too coarse to tell. */
 const [MOST_PATCHES, MOST_EARLY_PATCHES, EARLY, FEW] = [100, 1000, 8, 8];
+/** Of a curved facet: a singular run that is longer than this is no point. */
+const LONGEST_RUN = 1e-5;
 /** Points nearer than this share of the domain are one. */
 export const SAME_PLACE = 1e-9;
 /** Data is within this many times its change over a fourfold distance of its limit, for powers down to 1/20. */
@@ -42,6 +46,29 @@ export function singularPoints(
     value;
   const points = patches.map(([x, y]): Point => [tidy(x), tidy(y)]);
   return { isLine, points: points.filter((point, k) => points.findIndex((other) => isNear(point, other, size)) === k) };
+}
+
+/** The same along a curved facet, as shares of its way. There are none if the formula is singular all along it. */
+export function singularSharesOn(mesh: Mesh, facet: number, enclosure: Enclosure): number[] {
+  const isSingular = ([from, to]: readonly number[]): boolean => {
+    const [start, middle, end] = [from, (from + to) / 2, to].map((share) => placeOnFacet(mesh, facet, share));
+    const bulge = distanceBetween(middle, between(start, end, 1 / 2));
+    const box = boxAround([...start, ...middle, ...end], bulge + 8 * Number.EPSILON * largestMagnitude(middle));
+    return enclosure.over(box).some(({ causes }) => causes & SINGULAR);
+  };
+  let spans = [[0, 1]].filter(isSingular);
+  // A line that touches the curve is within round-off of it over the root of that, so a run of spans is one point.
+  for (let level = 0; level < HALVINGS && spans.length > 0 && spans.length <= MOST_PATCHES; level++) {
+    spans = spans.flatMap(([from, to]) => [[from, (from + to) / 2], [(from + to) / 2, to]]).filter(isSingular); // prettier-ignore
+  }
+  const runs: number[][] = [];
+  for (const [from, to] of spans) {
+    const last = runs.at(-1);
+    if (last?.[1] === from) last[1] = to;
+    else runs.push([from, to]);
+  }
+  const shareIn = ([from, to]: number[]): number => (from === 0 || to === 1 ? Math.round(from) : (from + to) / 2);
+  return runs.filter(([from, to]) => to - from < LONGEST_RUN).map(shareIn);
 }
 
 /** A point at which a formula is singular, and whether it is one of a line of them. */

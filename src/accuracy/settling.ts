@@ -6,6 +6,7 @@ import { cornerPoints } from '../mesh/mesh.js';
 import type { Point } from '../mesh/point.js';
 import type { FigureSet } from './all-figures.js';
 import type { Certified } from './certificate/certified.js';
+import { FREE } from './digits.js';
 import type { Grading } from './grading.js';
 import { singularityText, type Singularity } from './singularity.js';
 import type { Unknown } from './verdicts.js';
@@ -15,8 +16,11 @@ const FIRST_LAYERS = 4;
 /** Those at a point are halved so many times between two solves; those along a line, which then multiply, less. */
 const POINT_LAYERS = 4;
 const LINE_LAYERS = 2;
-/** With each halving, the error of a figure that converges must fall by this factor, unless it is this share of its terms. */
+/** With each halving, the error of a figure that converges must fall by this factor. */
 const MIN_FALL = 1.15;
+/** The energy and the load on the innermost cells must fall by this factor. One that goes as 1/log h falls by less. */
+const MIN_CONTENT_FALL = 1.5;
+/** An amount below this share of its total need not fall. */
 const NEGLIGIBLE = 1e-13;
 
 /**
@@ -48,12 +52,13 @@ export function unsettledFigures(
   const stubbornPlace = (
     amountOn: (certified: Certified, cell: number) => number,
     scale: number,
+    fall: number,
   ): string | undefined => {
     const place = places.find((_, k) => {
       const [before, after] = [coarse, fine].map((solve) =>
         sumOf(innermost(solve)[k], (cell) => amountOn(solve, cell)),
       );
-      return !(after <= before / MIN_FALL ** layers + NEGLIGIBLE * scale);
+      return !(after <= before / fall ** layers + NEGLIGIBLE * scale);
     });
     return place && singularityText(place);
   };
@@ -62,18 +67,22 @@ export function unsettledFigures(
       stubbornPlace(
         amountOn,
         sumOf(fine.certifier.cells.keys(), (cell) => amountOn(fine, cell)),
+        MIN_CONTENT_FALL,
       ),
     )
     .find(Boolean);
   if (divergence) {
-    const reason = `the energy or the load keeps growing as the mesh is refined at ${divergence}`;
+    const reason = `the solution does not settle as the mesh is refined at ${divergence}`;
     return names.map((name) => ({ name, reason }));
   }
-  return names.flatMap((name) => {
-    const errorOn = (certified: Certified, cell: number): number => figuresOf(certified).figure(name).shares[cell];
-    const place = stubbornPlace(errorOn, figuresOf(fine).figure(name).scale);
-    return place ? { name, reason: `the estimated error does not fall as the mesh is refined at ${place}` } : [];
-  });
+  // The extremes and the gradient are no sums over cells, and have their own rules at these places.
+  return names
+    .filter((name) => !FREE.includes(name))
+    .flatMap((name) => {
+      const errorOn = (certified: Certified, cell: number): number => figuresOf(certified).figure(name).shares[cell];
+      const place = stubbornPlace(errorOn, figuresOf(fine).figure(name).scale, MIN_FALL);
+      return place ? { name, reason: `the estimated error does not fall as the mesh is refined at ${place}` } : [];
+    });
 }
 
 const energyOn = ({ certificate }: Certified, cell: number): number => certificate.accounts[cell].energy;

@@ -9,6 +9,9 @@ import { finalCellTest, isSliver } from './finest-cells.js';
 import type { Obstacle } from './grading.js';
 import type { Outline } from './outline.js';
 
+/** Round-off can account for a half-width up to this share of a figure's terms. */
+const NEAR_ROUND_OFF = 1e-9;
+
 /** Why a figure lacks digits, and the remedy, in words that follow "since". `budget` is in dofs. */
 export function shortfallReason(
   { shares, halfWidth, ofCoordinates, scale }: Figure,
@@ -34,13 +37,17 @@ export function shortfallReason(
   if (cusp) return `the cells in the cusp at ${cusp} are as thin as round-off allows. Ask for fewer digits`;
   const isFinal = finalCellTest(outline);
   const smallest = blamed((cell) => isFinal(cell, mesh));
+  // With periodic sides the farthest coordinates count, wherever the point is.
+  const remedy = outline.setting.ties.links.length > 0 ? '' : ', or put that point at the origin';
   if (smallest)
-    return `the solution is so singular at ${smallest} that the cells there are as small as the digits of their coordinates allow. Ask for fewer digits, or put that point at the origin`;
+    return `the solution is so singular at ${smallest} that the cells there are as small as the digits of their coordinates allow. Ask for fewer digits${remedy}`;
   const switched = blamed((cell) => (cells[cell].causes & SWITCHED) > 0);
   if (switched)
     return `the data jumps or has a kink along a curve inside cells, as at ${switched}. Use a mesh with edges along it`;
   const singular = blamed((cell) => (cells[cell].causes & SINGULAR) > 0);
   if (singular) return `the data is singular at ${singular}. Ask for fewer digits`;
   if (obstacle === 'budget') return `a finer solution would pass the budget of ${grouped(budget)} dofs. Raise --dofs`;
+  if (halfWidth > NEAR_ROUND_OFF * scale)
+    return 'finer meshes have stopped narrowing its interval. Ask for fewer digits';
   return 'round-off has taken over. Ask for fewer digits';
 }

@@ -9,10 +9,12 @@ import { placeOnOutline } from '../mesh/cell.js';
 import { edgesOf, endsOfEdge } from '../mesh/edges.js';
 import { locate, type Location } from '../mesh/locate.js';
 import { cellCount, cornerPoints, extentOf, kindOf } from '../mesh/mesh.js';
+import { pointAndTangent } from '../mesh/nearest.js';
 import { placeOf } from '../mesh/place.js';
 import { moved, type Point } from '../mesh/point.js';
 import { isOnAxis } from '../problem/axis.js';
 import { dirichletEdges, type BoundaryPart } from '../problem/boundary.js';
+import { isCurvedEdge } from '../problem/normals.js';
 import { sideFormulas, type Material } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { resistanceOf } from './certificate/survey.js';
@@ -24,6 +26,7 @@ import {
   SAME_PLACE,
   singularPoints,
   singularPointsIn,
+  singularSharesOn,
   type Power,
 } from './powers.js';
 import { GUESSED_EXPONENT, type Singularity } from './singularity.js';
@@ -131,23 +134,47 @@ export class SingularData {
       if (formula.kind !== 'apply') return [];
       const enclosure = new Enclosure([formula]);
       const isAlpha = !isDirichlet && index === 0;
-      return edges.flatMap((edge) => {
-        const ends = endsOfEdge(mesh, edge);
-        return singularPoints(enclosure, ends[0], ends[1], 'line').points.map((found): Suspect => {
-          const point = ends.find((end) => isNear(end, found, this.size)) ?? found;
-          const toward = point === ends[0] ? ends[1] : ends[0];
-          const power = powerAt(formula, point, toward, this.size, false);
-          const covers = (other: Point): boolean => isNear(point, other, this.size);
-          const site = { point, toward, power, covers, isLine: false };
-          if (!isDirichlet && power && power.exponent <= -1)
+      return edges
+        .flatMap((edge) =>
+          isCurvedEdge(mesh, edge)
+            ? this.sitesOnCurve(formula, enclosure, edge)
+            : this.sitesOnLine(formula, enclosure, edge),
+        )
+        .map((site): Suspect => {
+          if (!isDirichlet && site.power && site.power.exponent <= -1)
             return unknownAt(site, 'solution', 'the boundary data that is so singular at');
           return {
             ...this.suspectAt(site, isDirichlet ? 0 : 1, 'the singular boundary data at'),
             isAvoidable: isAlpha,
           };
         });
-      });
     });
+  }
+
+  private sitesOnLine(formula: Expression, enclosure: Enclosure, edge: number): Site[] {
+    const ends = endsOfEdge(this.setting.mesh, edge);
+    return singularPoints(enclosure, ends[0], ends[1], 'line').points.map((found) => {
+      const point = ends.find((end) => isNear(end, found, this.size)) ?? found;
+      const toward = point === ends[0] ? ends[1] : ends[0];
+      return this.siteAt(point, toward, powerAt(formula, point, toward, this.size, false));
+    });
+  }
+
+  /** The formula is followed along the tangent. Where that touches a line on which it goes as dᵃ, d is about r². */
+  private sitesOnCurve(formula: Expression, enclosure: Enclosure, edge: number): Site[] {
+    const { mesh } = this.setting;
+    const facet = edgesOf(mesh).firstFacet[edge];
+    return singularSharesOn(mesh, facet, enclosure).map((share) => {
+      const { point, tangent } = pointAndTangent(mesh, facet, share);
+      const toward = moved(point, tangent, share < 1 / 2 ? 1 : -1);
+      const along = powerAt(formula, point, toward, this.size, false);
+      const inward = along ? undefined : powerAt(formula, point, placeOf(mesh, facet >> 2), this.size, false);
+      return this.siteAt(point, toward, inward ? { exponent: 2 * inward.exponent, isExact: false } : along);
+    });
+  }
+
+  private siteAt(point: Point, toward: Point, power?: Power): Site {
+    return { point, toward, power, isLine: false, covers: (other) => isNear(point, other, this.size) };
   }
 
   /** `gain` is how many orders smoother u is than the formula. */

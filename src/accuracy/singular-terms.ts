@@ -2,7 +2,7 @@
 // and only the solution can show that. No polynomial follows such a term, so it leaves an error of about A·h^λ on the
 // cells of size h at its vertex. That error over h^λ is its amplitude here, and δ is the bound on the whole error.
 
-import { sumOf, times } from '../base/arrays.js';
+import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { vertexFinder } from '../mesh/insert.js';
 import { locate } from '../mesh/locate.js';
 import { precisionIn } from '../mesh/mapping.js';
@@ -34,6 +34,9 @@ const OF_BOUND = 0.3;
 /** Round-off makes an error on a cell of up to this share of u, and of this many units in the last place of x times ∇u. */
 const OF_VALUE = 5e-12;
 const OF_COORDINATES = 100;
+/** It is also within this factor of the errors on the cells that lie between these multiples of h from the vertex. */
+const UNEVEN_ROUND_OFF = 4;
+const NEARBY = [2, 16];
 /** The exponent that the solution shows must be within this of the term's, and nearer to it than to 1. */
 const SAME_EXPONENT = 0.05;
 /** An exponent this near to 1 cannot be told from it. */
@@ -41,9 +44,9 @@ const FAINT = 1e-3;
 /** So many finer solves may decide, each from fewer dofs than this. */
 const MAX_SOLVES = 8;
 const MAX_DOFS = 40_000;
-/** A deeper solve halves the cells at so many vertices at most, and adds from 5 to 10 layers at each. */
+/** A deeper solve halves the cells at so many vertices at most, and adds from 3 to 10 layers at each. */
 const MAX_GRADED = 8;
-const MIN_LAYERS = 5;
+const MIN_LAYERS = 3;
 const MAX_LAYERS = 10;
 /** A solve that is better everywhere aims at this gain in δ. */
 const GAIN = 100;
@@ -52,7 +55,14 @@ const MIN_FALL = 3;
 
 /** Each of the `candidates` would make the gradient infinite. */
 export function findTerm(candidates: readonly Singularity[], grading: Grading, start: Certified): TermFinding {
-  let readings = readingsOf(candidates, start).filter((reading) => !isAbsent(reading));
+  const firstClear = new Map<Singularity, number>();
+  /** An amplitude that has been clear, however small, must be seen to fall before its term counts as absent. */
+  const mayBePresent = (reading: Reading): boolean => {
+    const { singularity, amplitude, isClear } = reading;
+    if (isClear && !firstClear.has(singularity)) firstClear.set(singularity, amplitude);
+    return !(isNegligible(reading) && amplitude * MIN_FALL < (firstClear.get(singularity) ?? Infinity));
+  };
+  let readings = readingsOf(candidates, start).filter(mayBePresent);
   let certified = start;
   /** The terms whose amplitudes fell when their cells were last halved. */
   let falling = new Set<Singularity>();
@@ -79,8 +89,8 @@ export function findTerm(candidates: readonly Singularity[], grading: Grading, s
     const steady = later.find((reading, k) => graded.includes(earlier[k]) && isSteady(earlier[k], reading));
     if (steady) return { present: { ...steady.singularity, isAvoidable: false } };
     certified = finer;
-    readings = later.filter((reading) => !isAbsent(reading));
     const fallen = later.filter((reading, k) => reading.amplitude * MIN_FALL < earlier[k].amplitude);
+    readings = later.filter(mayBePresent);
     falling = new Set(graded.length > 0 ? fallen.map(({ singularity }) => singularity) : []);
     const hasNews = fallen.length > 0 || later.some((reading, k) => reading.isClear !== earlier[k].isClear);
     if (!hasNews && graded.length === 0) break;
@@ -90,7 +100,7 @@ export function findTerm(candidates: readonly Singularity[], grading: Grading, s
 
 const isFaint = ({ exponent }: Singularity): boolean => exponent < 1 && exponent > 1 - FAINT;
 
-const isAbsent = ({ amplitude, variation, spareLayers }: Reading): boolean =>
+const isNegligible = ({ amplitude, variation, spareLayers }: Reading): boolean =>
   amplitude < (spareLayers > 0 ? ABSENT : ABSENT_AT_ROUND_OFF) * variation;
 
 const toleranceFor = ({ exponent }: Singularity): number =>
@@ -162,7 +172,14 @@ function readingsOf(singularities: readonly Singularity[], certified: Certified)
     );
     const variation = Math.sqrt(nearEnergy) / radius ** roughnessOf({ exponent: 1, isOnAxis });
     const error = Math.max(...cells.map((cell) => indicators[cell]));
-    const spareLayers = Math.log2(error / Math.max(...cells.map(roundOffOn))) / roughness;
+    // Round-off is no worse at the vertex than a few cells away, where a singular term leaves far less error.
+    const isNearby = (cell: number): boolean => {
+      const distance = distanceBetween(centres[cell], point) / (reach * size);
+      return distance > NEARBY[0] && distance < NEARBY[1];
+    };
+    const nearbyError = largestMagnitude(indicators.filter((_, cell) => isNearby(cell))) || Infinity;
+    const roundOff = Math.min(Math.max(...cells.map(roundOffOn)), UNEVEN_ROUND_OFF * nearbyError);
+    const spareLayers = Math.log2(error / roundOff) / roughness;
     const isClear = amplitude > OF_BOUND * bound && spareLayers > 0;
     return { singularity, cells, reach, amplitude, variation, spareLayers, isClear };
   });

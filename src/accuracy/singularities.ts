@@ -11,11 +11,12 @@ import type { Setting } from '../problem/setting.js';
 import { causeAtFan, crossesSeam, isPlainSide, isSeamOfArc } from './causes.js';
 import { firstMisfit } from './compatibility.js';
 import { fanExponents } from './exponents.js';
-import { collapsedVertices, fansOf, lastRay, type Fan } from './fan.js';
+import { collapsedVertices, fansOf, lastRay, SAME_ARC, type Fan } from './fan.js';
 import type { Outline } from './outline.js';
 import { isNear, TO_THE_LIMIT } from './powers.js';
 import { SingularData, type Suspect } from './singular-data.js';
 import { GUESSED_EXPONENT, roughnessOf, type Singularity } from './singularity.js';
+import { imagesOf, netStrength } from './source-places.js';
 import { gapAt, hasCusp, runsAlongAxis } from './unanalysed.js';
 
 /** Data is taken this share of the domain from a vertex, where it is that of one side; more where round-off asks for it. */
@@ -23,9 +24,10 @@ const BESIDE = 1e-10;
 const MIN_ROUND_OFFS = 1e3;
 /** Dirichlet values that differ by less than this share differ by round-off. */
 const SAME_VALUE = 1e-12;
+const JUMP = 'the jump in the Dirichlet data at';
 
 /** A singularity, before what follows from its place has been added. */
-type Term = Omit<Singularity, 'dualGain' | 'isOnAxis'>;
+type Term = Omit<Singularity, 'dualGain'>;
 
 /** The places where a problem's solution is not smooth, and those where that is not known. */
 export class Singularities {
@@ -62,7 +64,12 @@ export class Singularities {
       const voiding = jump || strength ? ['solution'] : ['solution', 'gradient'];
       return !unknown && terms.some((gap) => voiding.includes(String(gap.unknown)) && gap.covers?.(point));
     };
-    return this.completed(terms.filter((term) => !isVoid(term)));
+    // Nothing shows that the energy of a source or a jump is finite there, either.
+    const withEnergy = (gap: Term): Term =>
+      gap.unknown && terms.some((term) => term.exponent <= 0 && isVoid(term) && gap.covers?.(term.point))
+        ? { ...gap, hidesInfiniteEnergy: true }
+        : gap;
+    return this.completed(terms.filter((term) => !isVoid(term)).map(withEnergy));
   });
 
   /** Those of a formula that is the solution, and what else bears on the order of its errors. */
@@ -95,17 +102,17 @@ export class Singularities {
     return (this.knownSuspects ??= this.data.ofProblem());
   }
 
-  /** Sources at one point act as their sum. In three dimensions u goes as 1/r. */
+  /** Sources at one point act as their sum, at each of its periodic images too. In three dimensions u goes as 1/r. */
   private ofSources(): Term[] {
-    const { pointSources = [] } = this.setting.problem;
-    return pointSources.flatMap((source) => {
-      const { point } = source;
-      const together = pointSources.filter((other) => isNear(point, other.point, this.size));
-      const strength = sumOf(together, (other) => other.strength);
-      const isCancelled = Math.abs(strength) <= SAME_VALUE * sumOf(together, (other) => Math.abs(other.strength));
-      if (together[0] !== source || isCancelled) return [];
-      return { point, strength, exponent: this.isOnAxis(point) ? -1 : 0, cause: 'the point source at' };
+    const { problem, mesh, ties } = this.setting;
+    const { pointSources = [] } = problem;
+    const terms = pointSources.flatMap((source) => {
+      const images = imagesOf(source.point, mesh, ties.mates);
+      const strength = netStrength(images, pointSources, mesh);
+      const exponent = this.isOnAxis(source.point) ? -1 : 0;
+      return images.map((point) => ({ point, strength, exponent, cause: 'the point source at' }));
     });
+    return terms.filter((term, k) => terms.findIndex(({ point }) => isNear(point, term.point, this.size)) === k);
   }
 
   /** A collapsed map puts singular functions into the basis, so the usual orders do not hold. */
@@ -120,9 +127,12 @@ export class Singularities {
 
   private ofFan(fan: Fan, most: number): Term[] {
     const { point } = fan;
+    const gap = gapAt(fan, this.setting.mesh, this.hasSingularData(fan));
     const jump = this.jumpAt(fan);
-    if (jump) return [{ point, jump, exponent: 0, cause: 'the jump in the Dirichlet data at' }];
-    const gap = gapAt(fan, this.setting.mesh);
+    if (jump && (!fan.isOnAxis || gap?.unknown !== 'solution')) return [{ point, jump, exponent: 0, cause: JUMP }];
+    // Across a cusp on the axis, as where a sphere rests on a plane, a jump has infinite energy as it has in the plane.
+    if (jump && fan.angle < SAME_ARC && !runsAlongAxis(fan.sectors[0].rays[0]))
+      return [{ point, jump, exponent: 0, cause: JUMP, isOnAxis: false }];
     const covers = (other: Point): boolean => isNear(point, other, this.size);
     if (gap) return [{ ...gap, point, covers, exponent: GUESSED_EXPONENT }];
     const exponents = this.exponentsOf(fan, most);
@@ -140,11 +150,10 @@ export class Singularities {
       const cause = 'the ring-shaped tip on the axis at';
       return [{ point, cause, exponent: 1, unknown: whole.includes(1) ? 'gradient' : 'order' }];
     }
-    const hasSingularData = this.suspects.some((suspect) => isNear(suspect.point, point, this.size));
     // Curvature enters from degree 2 on, and is taken not to fit, except on the axis, about which it is symmetric.
     const isBent = isCurved && !fan.isOnAxis;
     // Singular data has no series.
-    const top = Math.min(Math.max(0, ...whole), isBent || hasSingularData ? 1 : most);
+    const top = Math.min(Math.max(0, ...whole), isBent || this.hasSingularData(fan) ? 1 : most);
     const bent = isBent && !isSeamOfArc(fan) ? whole.find((degree) => degree > 1) : undefined;
     const misfit =
       (top > 0 && firstMisfit(fan, this.setting.problem, this.size, this.beside(point), top)) ||
@@ -152,6 +161,10 @@ export class Singularities {
     if (!misfit) return [];
     const cause = `${causeAtFan(fan)}, where the data does not fit together, at`;
     return [{ point, cause, exponent: misfit.degree, isAvoidable: misfit.isAvoidable }];
+  }
+
+  private hasSingularData({ point }: Fan): boolean {
+    return this.suspects.some((suspect) => isNear(suspect.point, point, this.size));
   }
 
   private withPolygon(term: Term, { point, sectors, ends }: Fan): Term {
@@ -182,7 +195,7 @@ export class Singularities {
   private completed(terms: readonly Term[]): Singularity[] {
     return terms
       .map((term): Singularity => {
-        const onAxis = this.isOnAxis(term.point);
+        const onAxis = term.isOnAxis ?? this.isOnAxis(term.point);
         const fan = term.isLine ? undefined : this.fanAt(term.point);
         const [exponent = 1] = fan ? this.exponentsOf(fan, 1) : [];
         return { ...term, isOnAxis: onAxis, dualGain: Math.min(1, roughnessOf({ exponent, isOnAxis: onAxis })) };

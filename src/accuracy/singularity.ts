@@ -28,6 +28,8 @@ export interface Singularity {
   readonly strength?: number;
   /** For a jump in Dirichlet data: the edges of the outline that have the higher and the lower value. */
   readonly jump?: { readonly higher: number; readonly lower: number };
+  /** Where the analysis does not apply: whether a point source or a jump lies there too. */
+  readonly hidesInfiniteEnergy?: boolean;
   /** Where the analysis does not apply: whether another point belongs to the same place. */
   readonly covers?: (point: Point) => boolean;
 }

@@ -4,16 +4,22 @@ import { locateSources } from '../assembly/point-loads.js';
 import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { edgesOf, endsOfEdge } from '../mesh/edges.js';
 import { extentOf, type Mesh } from '../mesh/mesh.js';
-import { nearestOnCell, pointWithin } from '../mesh/nearest.js';
-import { distanceBetween } from '../mesh/point.js';
-import { holdsTrace, type PointSource, type Problem } from '../problem/problem.js';
+import { nearestOnFacet, pointWithin } from '../mesh/nearest.js';
+import { placeOnFacet } from '../mesh/place.js';
+import { distanceBetween, type Point } from '../mesh/point.js';
 import type { Boundary } from '../problem/boundary.js';
+import { holdsTrace, type PointSource, type Problem } from '../problem/problem.js';
+import { tiesOf, type Ties } from '../problem/ties.js';
 
 /** A source is on an edge if it is within this share of the domain, or this many round-offs, of it. */
 const ON_THE_EDGE = 1e-10;
 const MIN_ROUND_OFFS = 1e3;
+/** Periodic sides match only to the digits of a mesh file, so two images within this many such tolerances are one. */
+const SAME_IMAGE = 1e3;
+/** Strengths whose sum is below this share of their sizes cancel. */
+const CANCELLED = 1e-12;
 
-/** A point source on some Dirichlet or floating edges, which share it equally. */
+/** A point source that flows straight into some edges, which share it equally. */
 export interface AbsorbedSource extends PointSource {
   readonly edges: readonly number[];
 }
@@ -32,23 +38,64 @@ export function flowInto(edges: ReadonlySet<number>, sources: readonly AbsorbedS
   });
 }
 
+function toleranceAt(mesh: Mesh, point: Point): number {
+  return Math.max(ON_THE_EDGE * extentOf(mesh), MIN_ROUND_OFFS * Number.EPSILON * largestMagnitude(point));
+}
+
+/** Those of some edges, curved or straight, that a point lies on, each with the share of its way at which it does. */
+function edgesThrough(mesh: Mesh, edges: readonly number[], point: Point, tolerance: number): Map<number, number> {
+  const through = new Map<number, number>();
+  for (const edge of edges) {
+    const [from, to] = endsOfEdge(mesh, edge);
+    if (distanceBetween(from, point) > 2 * distanceBetween(from, to) + tolerance) continue;
+    const { share, distance } = nearestOnFacet(mesh, edgesOf(mesh).firstFacet[edge], point);
+    if (distance <= tolerance) through.set(edge, share);
+  }
+  return through;
+}
+
+/** A point, and those that periodic sides make one with it. */
+export function imagesOf(point: Point, mesh: Mesh, mates: Ties['mates']): Point[] {
+  const images = [point];
+  const tolerance = mates.size > 0 ? toleranceAt(mesh, point) : 0;
+  for (const known of images) {
+    for (const [edge, share] of edgesThrough(mesh, [...mates.keys()], known, tolerance)) {
+      const image = placeOnFacet(mesh, edgesOf(mesh).firstFacet[Number(mates.get(edge))], 1 - share);
+      if (images.every((other) => distanceBetween(other, image) > SAME_IMAGE * tolerance)) images.push(image);
+    }
+  }
+  return images;
+}
+
+/** The sum of the sources at a point and its images; 0 if they cancel but for round-off. */
+export function netStrength(images: readonly Point[], sources: readonly PointSource[], mesh: Mesh): number {
+  const tolerance = toleranceAt(mesh, images[0]);
+  const there = sources.filter(({ point }) => images.some((image) => distanceBetween(image, point) <= tolerance));
+  const strength = sumOf(there, (source) => source.strength);
+  return Math.abs(strength) > CANCELLED * sumOf(there, (source) => Math.abs(source.strength)) ? strength : 0;
+}
+
 export function placeSources(problem: Problem, mesh: Mesh, boundary: Boundary): PlacedSources {
   const { pointSources = [] } = problem;
   const free: PointSource[] = [];
   const absorbed: AbsorbedSource[] = [];
   if (pointSources.length === 0) return { free, absorbed };
+  const { mates } = tiesOf(boundary, mesh);
   const constrained = boundary.parts.flatMap(({ condition, edges }) => (holdsTrace(condition) ? edges : []));
-  locateSources(problem, mesh).forEach((location, k) => {
-    const source = pointSources[k];
-    const point = pointWithin(mesh, location, source.point);
-    const tolerance = Math.max(ON_THE_EDGE * extentOf(mesh), MIN_ROUND_OFFS * Number.EPSILON * largestMagnitude(point));
-    const nearest = nearestOnCell(mesh, location.cell, point);
-    const nearestEdge = nearest.distance <= tolerance ? edgesOf(mesh).ofFacet[nearest.facet] : -1;
-    const touched = constrained.filter(
-      (edge) => edge === nearestEdge || endsOfEdge(mesh, edge).some((end) => distanceBetween(end, point) <= tolerance),
-    );
-    if (touched.length === 0) free.push({ ...source, point });
-    else absorbed.push({ ...source, edges: touched });
-  });
+  const sources = locateSources(problem, mesh).map((location, k) => ({
+    ...pointSources[k],
+    point: pointWithin(mesh, location, pointSources[k].point),
+  }));
+  for (const source of sources) {
+    const edgesAmong = (edges: readonly number[]): number[] => [
+      ...edgesThrough(mesh, edges, source.point, toleranceAt(mesh, source.point)).keys(),
+    ];
+    const onConstrained = edgesAmong(constrained);
+    const onPeriodic = edgesAmong([...mates.keys()]);
+    if (onConstrained.length > 0) absorbed.push({ ...source, edges: onConstrained });
+    else if (netStrength(imagesOf(source.point, mesh, mates), sources, mesh) !== 0) free.push(source);
+    // Sources that cancel across a periodic side are left only in its fluxes.
+    else if (onPeriodic.length > 0) absorbed.push({ ...source, edges: onPeriodic });
+  }
   return { free, absorbed };
 }

@@ -12,17 +12,17 @@ export type Gap = Required<Pick<Singularity, 'unknown' | 'cause'>>;
 export const hasCusp = (fan: Fan): boolean => fan.sectors.some((sector) => angleOf(sector) < SAME_ARC);
 
 /** What is left unknown at a fan, if anything. */
-export function gapAt(fan: Fan, mesh: Mesh): Gap | undefined {
+export function gapAt(fan: Fan, mesh: Mesh, hasSingularData: boolean): Gap | undefined {
   if (fan.isOnAxis && isTangentToAxis(fan, mesh))
     return { unknown: 'solution', cause: 'the curve that is tangent to the axis at' };
   if (!hasCusp(fan)) return undefined;
   // Between materials K stays positive, so u is continuous and has finite energy (De Giorgi and Nash).
   if (fan.angle >= SAME_ARC) return { unknown: 'gradient', cause: 'the cusp between materials at' };
-  return isHarmlessCusp(fan) ? undefined : { unknown: 'solution', cause: 'the cusp at' };
+  return isHarmlessCusp(fan) && !hasSingularData ? undefined : { unknown: 'solution', cause: 'the cusp at' };
 }
 
 /**
- * In a cusp u is nearly constant across the gap. It follows the data of a Dirichlet wall, provided that the other wall
+ * In a cusp u is nearly constant across the gap. It follows the smooth data of a Dirichlet wall, provided that the other wall
  * does not ask for other values. Between two insulated walls it is smooth too, since only the source drives a flow.
  */
 function isHarmlessCusp({ sectors, ends }: Fan): boolean {

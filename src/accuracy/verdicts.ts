@@ -1,9 +1,9 @@
 // The figures that get no interval: those that are known to have no finite limit, and those of which nothing is known.
 
-import { groupBy } from '../base/arrays.js';
+import { groupBy, largestMagnitude } from '../base/arrays.js';
 import { endsOfEdge } from '../mesh/edges.js';
 import { extentOf } from '../mesh/mesh.js';
-import { between, shareAlong, type Point } from '../mesh/point.js';
+import { between, distanceBetween, shareAlong, type Point } from '../mesh/point.js';
 import { dirichletEdges } from '../problem/boundary.js';
 import type { Outline } from './outline.js';
 import { isNear } from './powers.js';
@@ -23,6 +23,10 @@ export interface Unknown {
   readonly reason: string;
 }
 
+/** A probe is at a singular point if it is within this share of the domain, or this many round-offs, of it. */
+const SAME_POINT = 1e-12;
+const MAX_ROUND_OFFS = 16;
+
 /** The strongest singularity must come first. */
 export function unboundedFigures(
   outline: Outline,
@@ -33,6 +37,8 @@ export function unboundedFigures(
   const found = new Map<string, Unbounded>();
   for (const singularity of singularities.filter(({ unknown }) => !unknown)) {
     const { point, exponent, strength = 0 } = singularity;
+    const tolerance = Math.max(SAME_POINT * size, MAX_ROUND_OFFS * Number.EPSILON * largestMagnitude(point));
+    const isAt = (probe: Point): boolean => distanceBetween(probe, point) <= tolerance;
     const add = (name: string, sign: number): void => {
       const earlier = found.get(name) ?? { name, singularity, sign };
       found.set(name, earlier.sign === sign ? earlier : { ...earlier, sign: 0 });
@@ -40,9 +46,7 @@ export function unboundedFigures(
     if (hasInfiniteGradient(singularity)) add('max_gradient', 1);
     if (hasInfiniteEnergy(singularity)) add('energy', 1);
     if (strength !== 0) add(strength > 0 ? 'max_u' : 'min_u', Math.sign(strength));
-    probes.forEach(
-      (probe, k) => exponent <= 0 && isNear(probe, point, size) && add(`probe_${k + 1}`, Math.sign(strength)),
-    );
+    probes.forEach((probe, k) => exponent <= 0 && isAt(probe) && add(`probe_${k + 1}`, Math.sign(strength)));
     for (const [name, sign] of unboundedFluxes(outline, singularity)) add(`flux_${name}`, sign);
   }
   return [...found.values()];

@@ -1,9 +1,10 @@
+import { largestMagnitude } from '../base/arrays.js';
 import { bendOf, hasArcs } from './bends.js';
 import { CENTRE, CORNERS, depthInside } from './cell.js';
 import { edgesOf } from './edges.js';
 import { CellMap, determinantAt } from './mapping.js';
-import { cellCount, cornerCount, isCurved, kindOf, setBoxOfCells, type Mesh } from './mesh.js';
-import type { Point } from './point.js';
+import { cellCount, cornerCount, cornerPoints, isCurved, kindOf, setBoxOfCells, type Mesh } from './mesh.js';
+import { distanceBetween, type Point } from './point.js';
 
 export interface Location {
   readonly cell: number;
@@ -50,7 +51,8 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
     }
     for (let k = first; k < xs.length && xs[k] <= right + margin; k++) {
       if (ys[k] < bottom - margin || ys[k] > top + margin) continue;
-      const reference = invertMap(mesh, cell, targets[byX[k]]);
+      const target = targets[byX[k]];
+      const reference = (curved && cornerAt(mesh, cell, target)) || invertMap(mesh, cell, target);
       const depth = depthInside(kindOf(mesh, cell), reference);
       if (depth > depths[k] && depth >= -slack) {
         depths[k] = depth;
@@ -59,6 +61,13 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
     }
   }
   return found;
+}
+
+/** The reference point of a cell's corner that a point is. At a cusp the map is singular, and Newton's method fails. */
+function cornerAt(mesh: Mesh, cell: number, point: Point): Point | undefined {
+  const corners = cornerPoints(mesh, cell);
+  const roundOff = COORDINATE_ROUND_OFF * largestMagnitude(corners.flat());
+  return CORNERS[kindOf(mesh, cell)][corners.findIndex((corner) => distanceBetween(corner, point) <= roundOff)];
 }
 
 function slackOfCurved(mesh: Mesh, cell: number): number {

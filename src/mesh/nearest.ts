@@ -7,6 +7,8 @@ import { distanceBetween, packPoints, type Point } from './point.js';
 
 export interface NearestPoint {
   readonly facet: number;
+  /** Of the facet's way. */
+  readonly share: number;
   readonly point: Point;
   readonly distance: number;
 }
@@ -16,26 +18,32 @@ const PROJECTIONS = 8;
 /** A reference point this far outside its cell is on its outline but for round-off. */
 const ON_THE_OUTLINE = 1e-13;
 
-/** The nearest point on the outline of a cell, curved or straight, by repeated projection on each side's tangent. */
+/** The nearest point of a facet, curved or straight, by repeated projection on its tangent. */
+export function nearestOnFacet(mesh: Mesh, facet: number, target: Point): NearestPoint {
+  let nearest = { share: 1 / 2, ...pointAndTangent(mesh, facet, 1 / 2) };
+  for (let step = 0; step < PROJECTIONS; step++) {
+    const { point, tangent } = nearest;
+    const along = (target[0] - point[0]) * tangent[0] + (target[1] - point[1]) * tangent[1];
+    const share = Math.max(0, Math.min(1, nearest.share + (along / (tangent[0] ** 2 + tangent[1] ** 2) || 0)));
+    nearest = { share, ...pointAndTangent(mesh, facet, share) };
+  }
+  return { facet, share: nearest.share, point: nearest.point, distance: distanceBetween(nearest.point, target) };
+}
+
+/** The same on the whole outline of a cell. */
 export function nearestOnCell(mesh: Mesh, cell: number, target: Point): NearestPoint {
-  const kind = kindOf(mesh, cell);
-  const onSides = times(cornerCount(mesh, cell), (side): NearestPoint => {
-    const [xi, eta] = facetTangent(kind, side);
-    let share = 1 / 2;
-    let point = target;
-    for (let step = 0; step < PROJECTIONS; step++) {
-      const map = new CellMap(mesh, kind, packPoints([facetPoint(kind, side, share)]));
-      map.reinit(cell);
-      const [a, b, c, d] = map.jacobians;
-      const tangentX = a * xi + b * eta;
-      const tangentY = c * xi + d * eta;
-      point = [map.points[0], map.points[1]];
-      const along = (target[0] - point[0]) * tangentX + (target[1] - point[1]) * tangentY;
-      share = Math.max(0, Math.min(1, share + (along / (tangentX ** 2 + tangentY ** 2) || 0)));
-    }
-    return { facet: 4 * cell + side, point, distance: distanceBetween(point, target) };
-  });
+  const onSides = times(cornerCount(mesh, cell), (side) => nearestOnFacet(mesh, 4 * cell + side, target));
   return onSides.reduce((best, other) => (other.distance < best.distance ? other : best));
+}
+
+/** At a share of a facet's way, with the derivative by that share. */
+export function pointAndTangent(mesh: Mesh, facet: number, share: number): { point: Point; tangent: Point } {
+  const kind = kindOf(mesh, facet >> 2);
+  const [xi, eta] = facetTangent(kind, facet & 3);
+  const map = new CellMap(mesh, kind, packPoints([facetPoint(kind, facet & 3, share)]));
+  map.reinit(facet >> 2);
+  const [a, b, c, d] = map.jacobians;
+  return { point: [map.points[0], map.points[1]], tangent: [a * xi + b * eta, c * xi + d * eta] };
 }
 
 /** The point itself if its location is inside the cell, and else the nearest point of that cell. */

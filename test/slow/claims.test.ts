@@ -33,7 +33,7 @@ it('an energy that grows without limit where the analysis does not apply gets no
     { digits: 2, dofs: 30_000 },
   );
   expect(row.intervals.energy).toBeUndefined();
-  expect(row.message).toMatch(/has no interval, since the energy or the load keeps growing/);
+  expect(row.message).toMatch(/has no interval, since the solution does not settle/);
 });
 
 it('probes keep their own digits beside a source on the axis', () => {
@@ -75,4 +75,14 @@ it.each([1, 2, 3])('the second term of a corner is not taken for the first, at %
   const mesh = { shape: 'l-shape', origin: [-1, -1], size: 2 };
   const boundary = { all: '(x^2 + y^2)^(2/3)*sin(4/3*atan2(x - y, -x - y))', notch: 0 };
   expectEncloses(rowOf({ mesh, boundary }, { digits }).intervals.max_gradient, (4 / 3) * 2 ** (1 / 6));
+});
+
+// prettier-ignore
+it.each([
+  ['a Dirichlet side along which K vanishes', { mesh: SQUARE, equation: { diffusion: 'x' }, boundary: { left: 0, right: 1 } }],
+  ['a source with no integral', { geometry: DISC, equation: { source: 'r^-2' }, boundary: { rim: 0 } }],
+  ['a solution whose square underflows', { mesh: SQUARE, equation: { source: 1e-170 }, boundary: { left: 0 } }],
+])('%s gives no interval at all', (_, data) => {
+  const row = rowOf(data, { digits: 2 });
+  expect([row.intervals, row.message]).toEqual([{}, expect.stringMatching(/has no interval/)]);
 });
