@@ -3,7 +3,7 @@ export type { BasisProperties } from './element/analysis.js';
 export type { BasisDefinition } from './element/definition.js';
 export { registerBasis } from './element/registry.js';
 export type { Case } from './case/case.js';
-export { parseCaseWithFiles as parseCase } from './case/snapshot.js';
+export { parseRecordedCase as parseCase } from './case/snapshot.js';
 export type { Files } from './case/files.js';
 export { describeBasis } from './case/resolve-basis.js';
 export { formatRows, type Format, type FormatOptions } from './report/format.js';

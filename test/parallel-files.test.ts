@@ -10,7 +10,7 @@ let folderCount = 0;
 /** With u = 1, the integral is the area: `width` for a mesh from `meshOf`. A basis from `basisOf` shows in the dofs. */
 const PRELUDE = `
   import fs from 'node:fs';
-  import { parseCase, registerBasis, study } from '${pathToFileURL(`${ROOT}/dist/index.js`)}';
+  import { compare, parseCase, registerBasis, run, solve, study } from '${pathToFileURL(`${ROOT}/dist/index.js`)}';
   import { loadCase, studyInParallel } from '${pathToFileURL(`${ROOT}/dist/node/index.js`)}';
   const meshOf = (width) => Buffer.from(['$MeshFormat', '2.2 0 8', '$EndMeshFormat', '$Nodes', 3, '1 0 0 0',
     '2 ' + width + ' 0 0', '3 0 2 0', '$EndNodes', '$Elements', 1, '1 2 0 1 2 3', '$EndElements', ''].join('\\n'));
@@ -58,14 +58,16 @@ describe('studyInParallel solves the mesh and the bases of the case', () => {
     expectSolved(rows, { area: 1, dofs: 3 }, { area: 2, dofs: 6 });
   });
 
-  it('after the files and the current folder have changed, as study does', () => {
+  it('as they were at their first use, as study does', () => {
     const rows = resultOf(`
       writeFiles('.', 1, 'P1');
       const loaded = loadCase('c.yaml');
+      study(loaded, options);
       writeFiles('.', 2, 'P2');
       const buffer = Buffer.alloc(1000);
       const read = (path) => buffer.subarray(0, fs.readFileSync(path).copy(buffer));
       const parsed = parseCase(CASE, { files: { resolve: (name) => name, read } });
+      study(parsed, options);
       fs.rmSync('m.msh');
       writeFiles('other', 7, 'P3');
       process.chdir('other');
@@ -82,20 +84,36 @@ describe('studyInParallel solves the mesh and the bases of the case', () => {
       writeFiles('gone', 2, 'P2');
       process.chdir('gone');
       const source = loadCase('c.yaml');
+      study(source, options);
       fs.rmSync('../gone', { recursive: true });
       return studyInParallel(source, options);`);
     expectSolved(rows, { area: 2, dofs: 6 });
   });
 
-  it('where the mesh is written after the case is loaded', () => {
+  it('where they are written again after the case is loaded', () => {
     const rows = resultOf(`
-      fs.writeFileSync('c.yaml', CASE);
+      writeFiles('.', 7, 'P3');
       const source = loadCase('c.yaml');
       writeFiles('.', 2, 'P2');
-      writeFiles('other', 7, 'P3');
-      process.chdir('other');
       return studyInParallel(source, options);`);
     expectSolved(rows, { area: 2, dofs: 6 });
+  });
+
+  it.each([2, 12])('where the case keeps an old basis for one of %i swept values', (count) => {
+    const [serial, parallel] = resultOf(`
+      const dofsBy = async (command) => {
+        writeFiles('.', 1, 'P1');
+        fs.writeFileSync('c.yaml', CASE.replace('{', '{ parameters: { a: 1 },'));
+        const source = loadCase('c.yaml');
+        study(source, { ...options, sweep: { a: [${count}] } });
+        writeFiles('.', 7, 'P2');
+        const sweep = { a: Array.from({ length: ${count} }, (_, k) => k + 1) };
+        return (await command(source, { ...options, sweep })).map(({ dofs, integral }) => [dofs, integral]);
+      };
+      return [await dofsBy(study), await dofsBy(studyInParallel)];`);
+    expect(serial[0]).toEqual([6, expect.closeTo(1, 12)]);
+    expect(serial.at(-1)[0]).toBe(count === 2 ? 3 : 6);
+    expect(parallel).toEqual(serial);
   });
 
   it('and those of its options, when all changes while it runs', () => {
@@ -129,6 +147,29 @@ describe('studyInParallel solves the mesh and the bases of the case', () => {
       expect.stringMatching(/P3: workers do not know this basis/),
       expect.stringMatching(/plugin.mjs: the plugin has changed/),
     ]);
+  });
+});
+
+describe('a case reads its files when they are first needed', () => {
+  it('in every command', () => {
+    const areas = resultOf(`
+      const commands = [(c) => run(c).row, (c) => solve(c).row, (c) => compare(c)[0], (c) => study(c, options)[0]];
+      return commands.map((command) => {
+        writeFiles('.', 7, 'P3');
+        const source = loadCase('c.yaml');
+        writeFiles('.', 2, 'P2');
+        return command(source).integral;
+      });`);
+    expect(areas).toEqual(Array(4).fill(expect.closeTo(2, 9)));
+  });
+
+  it('from a store that is filled after it is parsed', () => {
+    const rows = resultOf(`
+      const store = {};
+      const source = parseCase(CASE, { files: { resolve: (name) => name, read: (path) => store[path] } });
+      Object.assign(store, { 'm.msh': meshOf(2), 'outer.yaml': basisOf('P2') });
+      return [...(await studyInParallel(source, options)), run(source).row];`);
+    expectSolved(rows, { area: 2, dofs: 6 }, { area: 2, dofs: 6 });
   });
 });
 

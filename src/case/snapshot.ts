@@ -1,25 +1,46 @@
 import { cached } from '../base/cache.js';
-import { LIMITS } from '../base/limits.js';
-import { parseSpec } from '../element/spec.js';
-import { parseBasisFile } from './basis-file.js';
-import { basesOf, parseCase, type Case, type OpenCase } from './case.js';
-import { NO_FILES, readText, type Files } from './files.js';
+import { parseCase, type Case, type OpenCase } from './case.js';
+import { NO_FILES, type Files } from './files.js';
 
-/** A case with the files that it has read, as plain data that can be sent to a worker. */
-export interface PackedCase {
-  readonly path: string;
-  readonly text: string;
+/** What has been read through a `Files`. */
+export interface FileRecord {
   /** The path that each name has led to, by the name and the file in which it stands. */
   readonly paths: Map<string, string>;
   /** By path. */
   readonly contents: Map<string, Uint8Array>;
 }
 
-/** Ends the search through a mean that includes itself. */
-const MAX_FILES_OF_ONE_BASIS = 64;
+/** A case with the files that it has read, as plain data that can be sent to a worker. */
+export interface PackedCase extends FileRecord {
+  readonly path: string;
+  readonly text: string;
+}
+
+const keyOf = (name: string, from: string): string => JSON.stringify([name, from]);
+
+/** Passes every request on, and keeps the latest answers. */
+export class Recorder implements Files, FileRecord {
+  readonly paths = new Map<string, string>();
+  readonly contents = new Map<string, Uint8Array>();
+
+  constructor(private readonly origin: Files) {}
+
+  resolve(name: string, from: string): string {
+    const path = this.origin.resolve(name, from);
+    this.paths.set(keyOf(name, from), path);
+    return path;
+  }
+
+  read(path: string, maxBytes: number): Uint8Array {
+    // The bytes stay the caller's, who may use their buffer again.
+    const bytes = new Uint8Array(this.origin.read(path, maxBytes));
+    this.contents.set(path, bytes);
+    return bytes;
+  }
+}
 
 /** Files as they were when they were first read. A read that failed is tried again. */
-class Snapshot implements Files {
+class Snapshot implements Files, FileRecord {
   constructor(
     private readonly origin: Files,
     readonly paths = new Map<string, string>(),
@@ -27,7 +48,7 @@ class Snapshot implements Files {
   ) {}
 
   resolve(name: string, from: string): string {
-    const key = JSON.stringify([name, from]);
+    const key = keyOf(name, from);
     const known = this.paths.get(key);
     const path = known !== undefined && this.contents.has(known) ? known : this.origin.resolve(name, from);
     this.paths.set(key, path);
@@ -42,30 +63,45 @@ class Snapshot implements Files {
 }
 
 /**
- * Reads the text of a case file, YAML or JSON, and the mesh and basis files that it names. The case keeps them as they are
- * now. `path` names it in rows and messages.
+ * Reads the text of a case file, YAML or JSON. `path` names it in rows and messages. The mesh and basis files that it names
+ * are read through `files` when they are needed.
  */
-export function parseCaseWithFiles(text: string, options: { path?: string; files?: Files } = {}): Case {
+export function parseRecordedCase(text: string, options: { path?: string; files?: Files } = {}): Case {
   const { path, files = NO_FILES } = options;
-  // The bytes stay the caller's, who may use their buffer again.
-  const copies: Files = {
-    resolve: (name, from) => files.resolve(name, from),
-    read: (file, maxBytes) => new Uint8Array(files.read(file, maxBytes)),
-  };
-  return withSnapshot(parseCase(text, { path, files: copies }));
+  return parseCase(text, { path, files: new Recorder(files) });
 }
 
-/** The same case, which reads the files that it names now, and any other file only once. */
-export function withSnapshot(source: Case): Case {
-  const { document, files: origin } = source as OpenCase;
-  const files = new Snapshot(origin);
-  const meshName = document.value.mesh?.file;
-  if (meshName !== undefined) attempt(() => files.read(files.resolve(meshName, source.path), LIMITS.meshBytes));
-  attempt(() => {
-    for (const { spec } of basesOf(source)) attempt(() => readBasisFiles(spec, source.path, files));
-  });
-  const kept: OpenCase = { ...(source as OpenCase), files };
+/** The same case, which reads each file only once, and not at all if one of the records has it. */
+export function withSnapshot(source: Case, ...records: FileRecord[]): Case {
+  const open = source as OpenCase;
+  const files = new Snapshot(
+    open.files,
+    new Map(records.flatMap(({ paths }) => [...paths])),
+    new Map(records.flatMap(({ contents }) => [...contents])),
+  );
+  const kept: OpenCase = { ...open, files };
   return kept;
+}
+
+/** The mesh file of a case from `parseRecordedCase` as it was at its first use, which is how the case keeps it. */
+export function meshRecordOf(source: Case): FileRecord {
+  const { document, files } = source as OpenCase;
+  const { paths, contents } = files as Recorder;
+  const name = document.value.mesh?.file;
+  const key = name === undefined ? undefined : keyOf(name, document.file);
+  const meshPaths = new Map([...paths].filter(([candidate]) => candidate === key));
+  const [meshPath] = meshPaths.values();
+  return { paths: meshPaths, contents: new Map([...contents].filter(([path]) => path === meshPath)) };
+}
+
+/** Whether a case from `withSnapshot` has read all that is in a record, and found it the same. */
+export function agreesWith(source: Case, record: FileRecord): boolean {
+  const { paths, contents } = packCase(source);
+  const isSame = ([path, bytes]: [string, Uint8Array]): boolean => {
+    const known = contents.get(path);
+    return known?.length === bytes.length && bytes.every((byte, k) => byte === known[k]);
+  };
+  return [...record.paths].every(([key, path]) => paths.get(key) === path) && [...record.contents].every(isSame);
 }
 
 /** For a case from `withSnapshot`, once its solves have been planned: planning reads all that they need. */
@@ -76,24 +112,4 @@ export function packCase(source: Case): PackedCase {
 
 export function unpackCase({ path, text, paths, contents }: PackedCase): Case {
   return parseCase(text, { path, files: new Snapshot(NO_FILES, paths, contents) });
-}
-
-/** The basis file that a SPEC names, if it names one, and those of which that is the mean. */
-function readBasisFiles(spec: string, from: string, files: Files): void {
-  const queue = [{ spec, from }];
-  for (let k = 0; k < Math.min(queue.length, MAX_FILES_OF_ONE_BASIS); k++) {
-    const { name } = parseSpec(queue[k].spec);
-    if (!/[./\\]/.test(name)) continue;
-    const path = files.resolve(name, queue[k].from);
-    const { definition } = parseBasisFile(readText(files, path), path);
-    if ('mean' in definition) for (const part of definition.mean) queue.push({ spec: part, from: path });
-  }
-}
-
-function attempt(read: () => unknown): void {
-  try {
-    read();
-  } catch {
-    // The file may never be needed. If it is, the solve reports the fault with its place in the case.
-  }
 }

@@ -4,7 +4,7 @@ import { InputError, messageOf } from '../base/errors.js';
 import { grouped } from '../base/text.js';
 import { parseCase, type Case } from '../case/case.js';
 import { readText, type Files } from '../case/files.js';
-import { withSnapshot } from '../case/snapshot.js';
+import { Recorder } from '../case/snapshot.js';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder; check the path',
@@ -88,16 +88,7 @@ export function loadCase(path: string, files = diskFiles): Case {
   return parseCase(readText(files, path), { path, files });
 }
 
-/** Reads a case file, and the mesh and basis files that it names relative to itself. The case keeps them as they are now. */
-export function loadCaseWithFiles(path: string): Case {
-  const folder = realPath('.');
-  const files: Files = {
-    ...diskFiles,
-    // A file that is missing now is looked for again, by when the current folder may be another.
-    resolve(name, from) {
-      const hasMoved = from === path && folder !== undefined && folder !== realPath('.');
-      return diskFiles.resolve(name, hasMoved ? pathIn(folder, path) : from);
-    },
-  };
-  return withSnapshot(loadCase(path, files));
+/** Reads a case file. The mesh and basis files that it names are found relative to it, and read when they are needed. */
+export function loadRecordedCase(path: string): Case {
+  return loadCase(path, new Recorder(diskFiles));
 }

@@ -1,3 +1,3 @@
-export { loadCaseWithFiles as loadCase } from './disk.js';
+export { loadRecordedCase as loadCase } from './disk.js';
 export { studyInParallel, type BatchOptions } from './run-study.js';
 export { threads } from './threads.js';

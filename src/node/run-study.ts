@@ -7,6 +7,7 @@ import { packCase } from '../case/snapshot.js';
 import { wholeNumber } from '../case/values.js';
 import { registeredBases } from '../element/registry.js';
 import { studyRows, withoutRepeats } from '../study/commands.js';
+import { withFrozenFiles } from '../study/freeze.js';
 import { failure, type Report } from '../study/job.js';
 import { planStudy, type Planned, type StudyOptions } from '../study/plan.js';
 import { seriesKey, type Row } from '../study/row.js';
@@ -43,7 +44,7 @@ export async function studyInParallel(cases: Case | readonly Case[], options: Ba
   const journal = options.journal === undefined ? undefined : pathIn(folder, options.journal);
   if (plugins.length > 0) await loadPlugins(plugins);
   const worker = fileURLToPath(new URL('worker-main.js', import.meta.url));
-  return runPlan(planStudy([cases].flat(), options), { ...options, plugins, journal }, [worker]);
+  return runPlan(withFrozenFiles(planStudy([cases].flat(), options)), { ...options, plugins, journal }, [worker]);
 }
 
 /** The cases of the plan are from `withSnapshot`. `command` starts a worker. */

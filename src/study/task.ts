@@ -4,6 +4,7 @@ import { InputError, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { checksum, grouped } from '../base/text.js';
 import { layoutOf, modelOf, problemText, type BasisChoice, type Case, type Layout } from '../case/case.js';
+import { Recorder, type FileRecord } from '../case/snapshot.js';
 import type { Overrides } from '../case/values.js';
 import { runAdaptive, type Adaptation } from './adapt.js';
 import { methodFor } from './choose-method.js';
@@ -34,19 +35,41 @@ export interface Sketch {
   readonly row: Pick<Row, 'case' | 'basis'>;
 }
 
-const preparedFor = perObject<Case, QuickLRU<string, Pick<Job, 'model' | 'method'>>>(
-  () => new QuickLRU({ maxSize: 4 }),
-);
+interface Prepared extends Pick<Job, 'model' | 'method'> {
+  /** The files from which the basis was built. */
+  readonly basisFiles: FileRecord;
+}
+
+/** An entry with no value stands for a task that a worker has taken. */
+const preparedFor = perObject<Case, QuickLRU<string, Prepared | undefined>>(() => new QuickLRU({ maxSize: 4 }));
+
+const preparationKey = ({ choice, set, allowDiscontinuous, threads }: Task): string =>
+  JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous, threads?.count]);
 
 /** Builds the model and the basis, which the levels of a series share. */
 export function prepare(source: Case, task: Task): Job {
-  const { choice, set, level, allowDiscontinuous } = task;
-  const build = (): Pick<Job, 'model' | 'method'> => {
-    const model = modelOf(source, set, task.threads);
-    return { model, method: methodFor(choice, model, task) };
-  };
-  const key = JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous, task.threads?.count]);
-  return { ...cached(build, preparedFor(source))(key), row: rowOf(source, task), level, reference: task.reference };
+  const key = preparationKey(task);
+  let prepared = preparedFor(source).get(key);
+  if (!prepared) {
+    const plainModel = modelOf(source, task.set, task.threads);
+    const basisFiles = new Recorder(plainModel.files);
+    const model = { ...plainModel, files: basisFiles };
+    prepared = { model, method: methodFor(task.choice, model, task), basisFiles };
+    preparedFor(source).set(key, prepared);
+  }
+  const { model, method } = prepared;
+  return { model, method, row: rowOf(source, task), level: task.level, reference: task.reference };
+}
+
+/**
+ * The files of the basis that `prepare` would take from its cache, or undefined if it would read them anew. The task takes
+ * its turn in the cache, so that the answers for a list of tasks are those for solving them in that order.
+ */
+export function cachedBasisFiles(source: Case, task: Task): FileRecord | undefined {
+  const key = preparationKey(task);
+  const prepared = preparedFor(source).get(key);
+  if (!prepared) preparedFor(source).set(key, undefined);
+  return prepared?.basisFiles;
 }
 
 /**
