@@ -26,6 +26,12 @@ describe('a unit that is read as a factor', () => {
     ['5V', { V: 12 }, '5*V'],
     ['0.5 m', { m: 3 }, '0.5*m'],
     ['100 W/m^2', { W: 0.2, m: 3 }, '100*W'],
+    ['T0 K', { T0: 20, k: 52 }, 'T0*k'],
+    ['T0 [K] + 1', { T0: 20, k: 52 }, 'T0*k'],
+    ['(T0 + 2*(x + 1)) K', { T0: 20, k: 52 }, '(T0 + 2*(x + 1))*k'],
+    ['max(T0, 3) K', { T0: 20, k: 52 }, 'max(T0, 3)*k'],
+    ['T0^2 K', { T0: 20, k: 52 }, 'T0^2*k'],
+    ['100 W', { W: 0.5 }, '100*W'],
     ['2 e', {}, '2*e'],
     ['1.5 e-3', {}, '1.5*e - 3'],
   ])('%s with %j is told', (formula, parameters, understood) =>
@@ -39,6 +45,16 @@ describe('a unit that is read as a factor', () => {
     '2 pi x',
     '3 L',
     '2W',
+    '2 W + 2 L',
+    '2 m + 2 L',
+    '20 a',
+    '12 k',
+    '20 T',
+    'L k',
+    '(L + 1) W',
+    'sqrt(K)',
+    'L/K',
+    'x K y',
     '20 x',
     '10 mm',
     '30 deg',
@@ -48,7 +64,7 @@ describe('a unit that is read as a factor', () => {
     'x² k',
     '2 (k + 1)',
   ])('%s is a plain product', (formula) =>
-    expect(warningsIn(formula, { k: 52, L: 2, W: 3, mm: 1e-3, deg: Math.PI / 180 })).toEqual([]),
+    expect(warningsIn(formula, { k: 52, L: 2, W: 3, a: 2, m: 3, T: 300, mm: 1e-3, deg: Math.PI / 180 })).toEqual([]),
   );
 
   it('is refused as a unit if no parameter has its name', () =>

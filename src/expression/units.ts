@@ -4,8 +4,8 @@ import { constantValue } from './tree.js';
 
 /** Symbols of units that a case may well be written in. */
 const COMMON_UNIT = /^(?:[pnμumckMG]?(?:[mgsAKNJWVFTSΩC]|Pa|Hz|mol)|e|deg[CF]?|rad|inch|in|ft|bar|psi|hr|day|yr)$/;
-/** Symbols of rarer units, or in the wrong letter case, which far more often are a factor. */
-const RARE_UNIT = /^[HLRMadhltkcvw]$/;
+/** Symbols that far more often stand for a quantity: a temperature, a count, gravity and a source. */
+const USUAL_QUANTITY = /^[TNgS]$/;
 /** What may follow the first symbol of a compound unit, as in W/(m K). */
 const FURTHER_UNIT = /^(?:[cm]?m|K|s|kg)$/i;
 /** Units whose measurements are mostly small numbers. */
@@ -15,6 +15,9 @@ const NON_DECIMAL_UNIT = /^(?:deg|inch|in|ft|psi|hr|day|yr)$/;
 /** The coefficient of a factor, as in 2k, is seldom larger, while a temperature or a power mostly is. */
 const MAX_USUAL_COEFFICIENT = 10;
 
+/** A smaller number before a k is seldom a temperature in kelvin. */
+const MIN_USUAL_KELVIN = 100;
+
 const OPENING = ['(', '[', '{'];
 const CLOSING = [')', ']', '}'];
 const WITHIN_TERM = ['*', '/', '^', '√', ...OPENING];
@@ -22,10 +25,12 @@ const WITHIN_TERM = ['*', '/', '^', '√', ...OPENING];
 /** An e with a signed whole number after it. With a space on each side of the sign, it is plainly a sum. */
 const BROKEN_EXPONENT = /^e(?!\s+[-+−–]\s)\s*([-+−–])\s*(\d+)(?![\d.]|\s*[\p{L}*/^(])/iu;
 
-/** A name that stands after a number, where a unit would. */
+/** A name that stands after a value, where a unit would. */
 interface Suffix {
-  /** As it is written: 293, 10³ or (273 + 20). */
+  /** The value as it is written: 293, 10³, (273 + 20), T0 or (T0 + 5). */
   readonly number: string;
+  /** Whether that is in figures alone. */
+  readonly isLiteral: boolean;
   readonly name: Token;
   readonly operator: '*' | '/';
   /** Whether a space or a bracket parts them. */
@@ -40,11 +45,14 @@ export const isUnitSymbol = (name: string): boolean => COMMON_UNIT.test(name);
  * such a product was more likely meant as a measurement.
  */
 export function unitWarnings(formula: string, tokens: readonly Token[], scope: Scope): string[] {
-  return suffixesIn(formula, tokens).flatMap((suffix) => {
+  const suffixes = suffixesIn(formula, tokens, scope);
+  // As 2 m + 2 L is: one of its products cannot be a measurement.
+  const isAlgebra = suffixes.some(({ name }) => parameterNamed(name.text, scope) && !isUnitSymbol(name.text));
+  return suffixes.flatMap((suffix) => {
     const { number, name, operator } = suffix;
     const value = valueNamed(name.text, scope);
     if (!value) return [];
-    const exponent = operator === '*' && BROKEN_EXPONENT.exec(formula.slice(name.offset));
+    const exponent = suffix.isLiteral && operator === '*' && BROKEN_EXPONENT.exec(formula.slice(name.offset));
     if (exponent) {
       const [, sign, digits] = exponent;
       return (
@@ -54,10 +62,9 @@ export function unitWarnings(formula: string, tokens: readonly Token[], scope: S
     }
     const parameter = parameterNamed(name.text, scope);
     const isInOtherCase = parameter !== undefined && parameter.normalize('NFKC') !== name.text;
-    const isSuspect =
-      operator === '/'
-        ? isInOtherCase && isUnitSymbol(name.text)
-        : isInOtherCase || (looksLikeMeasurement(suffix) && !definesUnit(name.text, constantValue(value)));
+    const isSuspect = isInOtherCase
+      ? mayBeUnit(suffix)
+      : looksLikeMeasurement(suffix, isAlgebra) && !definesUnit(name.text, constantValue(value));
     if (!isSuspect) return [];
     const understood = `${number}${operator}${parameter ?? name.text}`;
     return (
@@ -67,9 +74,10 @@ export function unitWarnings(formula: string, tokens: readonly Token[], scope: S
   });
 }
 
-function suffixesIn(formula: string, tokens: readonly Token[]): Suffix[] {
+function suffixesIn(formula: string, tokens: readonly Token[], scope: Scope): Suffix[] {
   return tokens.flatMap((last, k): Suffix | [] => {
-    const start = startOfNumber(tokens, k);
+    const literalStart = startOfNumber(tokens, k);
+    const start = literalStart ?? startOfValue(tokens, k, scope);
     if (start === undefined) return [];
     const operator = tokens[k + 1].text === '/' ? '/' : '*';
     const next = operator === '/' ? k + 2 : k + 1;
@@ -82,7 +90,7 @@ function suffixesIn(formula: string, tokens: readonly Token[]): Suffix[] {
     if (isBracketed && !CLOSING.includes(following[0].text) && !isCompoundUnit(name, following)) return [];
     const number = formula.slice(tokens[start].offset, tokens[k + 1].offset).trim();
     const isApart = isBracketed || last.kind !== 'number' || /\s/.test(formula[name.offset - 1]);
-    return { number, name, operator, isApart, following };
+    return { number, isLiteral: literalStart !== undefined, name, operator, isApart, following };
   });
 }
 
@@ -97,6 +105,22 @@ function startOfNumber(tokens: readonly Token[], end: number): number | undefine
   return OPENING.includes(tokens[start].text) && tokens[start - 1]?.kind !== 'name' ? start : undefined;
 }
 
+/** The first token of any value that ends at this one: a name, a bracket, a call or a power. */
+function startOfValue(tokens: readonly Token[], end: number, scope: Scope): number | undefined {
+  const { kind, text } = tokens[end];
+  if (kind === 'superscript') return startOfValue(tokens, end - 1, scope);
+  let start = end;
+  if (CLOSING.includes(text)) {
+    for (let depth = 1; depth > 0 && start > 0;) {
+      start--;
+      depth += Number(CLOSING.includes(tokens[start].text)) - Number(OPENING.includes(tokens[start].text));
+    }
+    const callee = tokens[start - 1];
+    if (callee?.kind === 'name' && callee.offset + callee.text.length === tokens[start].offset) start--;
+  } else if (kind !== 'number' && !(kind === 'name' && valueNamed(text, scope))) return undefined;
+  return tokens[start - 1]?.text === '^' ? startOfValue(tokens, start - 2, scope) : start;
+}
+
 /** As mm: 1e-3 does. A single letter is mostly a quantity whatever its value, but a factor of 1 does no harm. */
 function definesUnit(name: string, value: number | undefined): boolean {
   if (value === undefined) return false;
@@ -104,20 +128,35 @@ function definesUnit(name: string, value: number | undefined): boolean {
   return name.length > 1 && /^1\.0+e/.test(value.toExponential(9));
 }
 
-/**
- * There are three signs of a measurement: the name stands apart, it ends its term, and the number is large. A common
- * unit needs two of them, and a rare one all three.
- */
-function looksLikeMeasurement({ number, name, isApart, following }: Suffix): boolean {
-  const [next] = following;
-  const isLast = !continuesTerm(next) || isCompoundUnit(name, following);
-  if (!isLast && (next.kind === 'name' || name.text === 'e')) return false;
-  const isTypical = Number(number) > MAX_USUAL_COEFFICIENT || (UNIT_OF_SMALL_NUMBERS.test(name.text) && isLast);
-  const signs = [isApart, isLast, isTypical].filter(Boolean).length;
-  if (isUnitSymbol(name.text)) return signs >= 2;
-  // A k straight after a large number may be kelvin or a thousand.
-  return RARE_UNIT.test(name.text) && isLast && isTypical && (isApart || name.text === 'k');
+/** For a name that matches a parameter only in another letter case. Straight after a number, that is sign enough. */
+function mayBeUnit(suffix: Suffix): boolean {
+  const { isLiteral, operator, name } = suffix;
+  if (isLiteral) return operator === '*' || isUnitSymbol(name.text);
+  return operator === '*' && isUnitSymbol(name.text) && endsTerm(suffix);
 }
+
+/**
+ * For a name that is spelled as it is defined. There are three signs of a measurement: the name stands apart, it ends its
+ * term, and the number is typical of the unit. Two are needed. A parameter of one letter is mostly a factor, as in 2 W,
+ * so there the number must be one of them.
+ */
+function looksLikeMeasurement(suffix: Suffix, isAlgebra: boolean): boolean {
+  const { number, name, isApart, following } = suffix;
+  if (!suffix.isLiteral || suffix.operator === '/') return false;
+  const isLast = endsTerm(suffix);
+  if (!isLast && (following[0].kind === 'name' || name.text === 'e')) return false;
+  const isLarge = Number(number) > MAX_USUAL_COEFFICIENT;
+  // A k may be kelvin, or straight after the number a thousand.
+  if (name.text === 'k') return isLast && (isApart ? Number(number) >= MIN_USUAL_KELVIN : isLarge);
+  if (!isUnitSymbol(name.text) || USUAL_QUANTITY.test(name.text)) return false;
+  const isTypical =
+    isLarge || isCompoundUnit(name, following) || (UNIT_OF_SMALL_NUMBERS.test(name.text) && isLast && !isAlgebra);
+  if (name.text.length === 1 && name.text !== 'e' && !isTypical) return false;
+  return [isApart, isLast, isTypical].filter(Boolean).length >= 2;
+}
+
+const endsTerm = ({ name, following }: Suffix): boolean =>
+  !continuesTerm(following[0]) || isCompoundUnit(name, following);
 
 /** As m² and W/(m K) are. */
 function isCompoundUnit(name: Token, following: readonly Token[]): boolean {
