@@ -98,3 +98,56 @@ it.each(Object.entries({
 }))('%s is taken as meant', (_, geometry) => {
   for (const [angle, decimals] of [[0, 6], [0.6, 15], [2.1, 15]]) expect(warningsAbout(turned({ geometry }, angle, decimals))).toEqual([]);
 });
+
+describe('the length of a crack', () => {
+  const wedge = { polygon: [[0, 0], [3, 0], [3, 1]] }; // prettier-ignore
+  // prettier-ignore
+  it.each([
+    // The joint is √10 long.
+    ['along two sides', [wedge, { polygon: [[0, 0], [1, 0.34], [3, 1], [0, 1]] }], /a crack 3.16 long and up to 0.0063 wide/],
+    // It spans a sixth of the unit circle, across the point at which that starts.
+    ['along a circle', [{ circle: [0, 0], radius: 1 }, { polygon: [[0.87, 0.5], [0.87, -0.5], [2, -0.5], [2, 0.5]], arcs: [-60, 0, 0, 0] }], /a crack 1.0[45] long/],
+    // The first and the last third of it are open.
+    ['in two places', [wedge, { polygon: [[0, 0], [0.5, 0.17], [1, 0.33333], [1.5, 0.4], [2, 0.66666], [2.5, 0.837], [3, 1], [0, 1]] }], /cracks 2.1\d long in all/],
+  ])('is the whole of it %s', (_, geometry, text) => expect(warningsAbout({ geometry })).toContainEqual(expect.stringMatching(text)));
+});
+
+describe('an arc beside a circle', () => {
+  /** A sector of a ring about a centre, outside a disc or inside a hole, with all numbers rounded to significant digits. */
+  function drawn({ radius, centre = [0, 0], start, sweep, isInside = false }, gap, digits) {
+    const round = (number) => Number(number.toPrecision(digits));
+    const corner = (scale, degrees) =>
+      polar(scale * radius, (degrees * Math.PI) / 180).map((part, axis) => round(centre[axis] + part));
+    const [inner, outer] = isInside ? [0.5, 1 - gap] : [1 + gap, 1.7];
+    const polygon = [
+      corner(inner, start),
+      corner(outer, start),
+      corner(outer, start + sweep),
+      corner(inner, start + sweep),
+    ];
+    const circle = (scale) => ({ circle: centre.map(round), radius: round(scale * radius) });
+    const body = isInside ? [circle(2), { ...circle(1), hole: true }] : [circle(1)];
+    return { geometry: [...body, { polygon, arcs: [0, sweep, 0, -sweep] }] };
+  }
+  const SECTORS = [
+    { radius: 1.37, start: -30, sweep: 90 },
+    { radius: 0.0127, start: -15, sweep: 30 },
+    { radius: 1.0093, start: -10, sweep: 20, isInside: true },
+    { radius: 1.5766, start: 22, sweep: 180, isInside: true },
+    { radius: 1, centre: [1.784, 1.286], start: -15, sweep: 30 },
+  ];
+
+  it.each(SECTORS)('is told of if three digits have moved it off: %j', (sector) =>
+    expect(warningsAbout(drawn(sector, 0, 3))).toContainEqual(expect.stringMatching(/leaves a crack/)),
+  );
+
+  it.each(SECTORS)('is taken as meant across a gap that its digits show: %j', (sector) => {
+    expect(warningsAbout(drawn(sector, 0.005, 5))).toEqual([]);
+    expect(warningsAbout(drawn(sector, 0.01, 4))).toEqual([]);
+  });
+
+  it('is taken as meant if its ends are exact', () => {
+    const pole = { polygon: [[1.01, 0], [2, 0], [0, 2], [0, 1.01]], arcs: [0, 90, 0, -90] }; // prettier-ignore
+    expect(warningsAbout({ geometry: [{ circle: [0, 0], radius: 1 }, pole] })).toEqual([]);
+  });
+});

@@ -11,9 +11,10 @@ import { defaultSize, estimateCells, meshOf } from '../geometry/mesher.js';
 import { cellCount, type Mesh } from '../mesh/mesh.js';
 import type { Point } from '../mesh/point.js';
 import { refined, withCells } from '../mesh/refine.js';
-import { NEGATIVE_RADIUS } from '../problem/axis.js';
-import type { BoundaryPart } from '../problem/boundary.js';
+import { NEGATIVE_RADIUS, revolved } from '../problem/axis.js';
+import { assignConditions, type BoundaryPart } from '../problem/boundary.js';
 import { matchSides, periodicParts, withMatchingSides } from '../problem/periodic.js';
+import { withNeededNames } from './cut-names.js';
 import type { Domain } from './meshes.js';
 import { readShapes } from './read-geometry.js';
 import { readProblem } from './read-problem.js';
@@ -50,10 +51,10 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
   ]);
   const uses = nameUses(values);
   return cached((): Domain => {
-    const drawing = draw(shapes);
-    if (axisymmetric) checkRadii(drawing);
-    const size = given ?? defaultSize(drawing);
-    const estimate = estimateCells(drawing, size);
+    const plainDrawing = draw(shapes);
+    if (axisymmetric) checkRadii(plainDrawing);
+    const size = given ?? defaultSize(plainDrawing);
+    const estimate = estimateCells(plainDrawing, size);
     if (!(estimate <= LIMITS.geometryCells))
       document.fail(
         h === undefined ? ['geometry'] : ['mesh', 'h'],
@@ -67,6 +68,10 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
           withMatchingSides(meshOf(own, ownSize, { wanted: isPeriodic ? wanted : undefined, opensSlits }), partsOn),
         ),
       );
+    const drawing = withNeededNames(plainDrawing, uses, (candidate) => {
+      const mesh = meshed(candidate, size);
+      assignConditions((problem ?? readProblem(values)).conditions, axisymmetric ? revolved(mesh) : mesh);
+    });
     let first: Mesh | undefined;
     let coarsest: Mesh | undefined;
     return {
@@ -81,7 +86,7 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
         return kind === 'quad' ? { triangle: 0, quad: 3 * triangles } : { triangle: triangles, quad: 0 };
       },
     };
-  }, domains)(`${key} ${given} ${cell} ${JSON.stringify(uses)}`);
+  }, domains)(`${key} ${given} ${cell} ${JSON.stringify([uses, boundary])}`);
 }
 
 function checkRadii({ shapes, borders, near }: Drawing): void {

@@ -1,3 +1,4 @@
+import { times } from '../base/arrays.js';
 import { valueAt, type Expression } from '../expression/tree.js';
 import { pointAt } from '../geometry/curve.js';
 import type { NameWarning } from '../geometry/drawing.js';
@@ -12,7 +13,7 @@ export interface NameUse {
 }
 
 /** The shares of the way along a side at which a predicate is tried. */
-const SHARES = [0.01, 0.25, 0.5, 0.75, 0.99];
+const SHARES = times(255, (k) => (k + 1) / 256);
 
 /** Those in conditions, in outputs and in expectations. */
 export function nameUses(values: Values): NameUse[] {
@@ -24,17 +25,21 @@ export function nameUses(values: Values): NameUse[] {
     const partners = entry.periodic === undefined ? [] : [{ name: String(entry.periodic) }];
     return [{ name, where: where?.expression }, ...partners];
   });
-  const inOutputs = Object.values(outputs).flatMap((formula) => String(formula).match(/(?<=flux_)[\p{L}\d_]+/gu) ?? []);
+  const inOutputs = Object.values(outputs).flatMap(
+    (formula) => String(formula).match(/(?<=flux_)[\p{L}\d_]+/giu) ?? [],
+  );
   const inExpectations = [expect].flat().flatMap(({ fluxes = {} }) => Object.keys(fluxes));
   return [...inConditions, ...[...inOutputs, ...inExpectations].map((name) => ({ name }))];
 }
 
+export const isSameName = (first: string, second: string): boolean =>
+  spelledForFormulas(first).toLowerCase() === spelledForFormulas(second).toLowerCase();
+
 /** The warnings that bear on a use. A name that nothing uses does no harm wherever it lands. */
 export function warningsAbout(uses: readonly NameUse[], warnings: readonly NameWarning[]): string[] {
-  const plain = (name: string): string => spelledForFormulas(name).toLowerCase();
   const bearsOn = ({ name, curves }: NameWarning, { name: used, where }: NameUse): boolean => {
-    if (plain(name) !== plain(used)) return false;
-    if (!where || hasNormal(where)) return true;
+    if (!isSameName(name, used)) return false;
+    if (!where || !curves || hasNormal(where)) return true;
     return curves.some((curve) => SHARES.some((share) => valueAt(where, ...pointAt(curve, share))));
   };
   return warnings.filter((warning) => uses.some((use) => bearsOn(warning, use))).map(({ text }) => text);

@@ -8,12 +8,12 @@ import { areaFrom, isInside, pointAt } from './curve.js';
 import { isOuter, VOID, type Border, type Drawing } from './drawing.js';
 import { boxOfShape, curvesIn, isArea, refuse, type DrawnShape } from './drawn-shape.js';
 import { checkGaps } from './gaps.js';
-import { holeWallWarnings } from './hole-walls.js';
+import { cutSideWarnings, holeWallWarnings } from './hole-walls.js';
 import { crackWarnings, lostNameWarnings, shortSlitWarnings } from './joint-warnings.js';
 import { findMisfits } from './misfits.js';
 
-/** Each shape lies over the earlier ones. */
-export function draw(shapes: readonly DrawnShape[]): Drawing {
+/** Each shape lies over the earlier ones. A default side name ends where its rectangle is cut away, unless it is in `keptNames`. */
+export function draw(shapes: readonly DrawnShape[], keptNames: readonly string[] = []): Drawing {
   const firstArea = shapes.find(isArea);
   if (!firstArea) refuse(shapes[0], 'has no area to lie in; put a rectangle, polygon, circle or ellipse before it.');
   if (firstArea.role === 'hole')
@@ -48,15 +48,20 @@ export function draw(shapes: readonly DrawnShape[]): Drawing {
     const owners = strand.owners.filter((owner) =>
       isArea(shapes[owner.shape]) ? faces[0] !== faces[1] : lines.includes(owner),
     );
-    const sideNameOf = (owner: Owner): string | undefined => {
-      const facesOutward = isOuter(strand) && faces[innerSideOf(shapes, owner)] !== VOID;
-      return owner.side.isDefault && !facesOutward ? undefined : owner.side.name;
+    const namers = owners.filter((owner) => divides(strand, 'name') || lines.includes(owner));
+    const namesWith = (takesDefault: (owner: Owner) => boolean): string[] => {
+      const names = namers.flatMap((owner) => [
+        shapes[owner.shape].name,
+        !owner.side.isDefault || (isOuter(strand) && takesDefault(owner)) ? owner.side.name : undefined,
+      ]);
+      return [...new Set(names.filter((name) => name !== undefined))];
     };
-    const names = owners
-      .filter((owner) => divides(strand, 'name') || lines.includes(owner))
-      .flatMap((owner) => [shapes[owner.shape].name, sideNameOf(owner)]);
+    const outwardNames = namesWith((owner) => faces[innerSideOf(shapes, owner)] !== VOID);
+    const possibleNames = namesWith(() => true);
+    const cutNames = possibleNames.filter((name) => !outwardNames.includes(name));
+    const names = possibleNames.filter((name) => outwardNames.includes(name) || keptNames.includes(name));
     const isSlit = !isOuter(strand) && lines.some(({ shape }) => shapes[shape].role === 'slit');
-    return { curve, ends, owners, faces, isSlit, names: [...new Set(names.filter((name) => name !== undefined))] };
+    return { curve, ends, owners, faces, isSlit, names, cutNames };
   };
   const isFollowed = (strand: Laid): boolean =>
     isMeant(strand) || (strand.faces[0] !== strand.faces[1] && !traced.has(Math.max(...strand.faces)));
@@ -80,7 +85,7 @@ export function draw(shapes: readonly DrawnShape[]): Drawing {
     laid.map((strand) => ({ ...strand, border: bordersByStrand.get(strand) })),
     near,
   );
-  const cracks = new Map([...crackWarnings(shapes, misfits), ...gaps]);
+  const cracks = new Map([...crackWarnings(shapes, borders, misfits), ...gaps]);
   const holeAt = (border: Border): number | undefined => {
     const voidSide = border.faces.indexOf(VOID);
     const solid = coversOf(border, ({ role }) => role === 'solid')[voidSide];
@@ -89,7 +94,11 @@ export function draw(shapes: readonly DrawnShape[]): Drawing {
   return {
     ...drawing,
     warnings: [...unseen, ...cracks.values(), ...shortSlitWarnings(drawing), ...pinchWarnings(drawing)],
-    nameWarnings: [...lostNameWarnings(shapes, misfits), ...holeWallWarnings(shapes, borders, holeAt)],
+    nameWarnings: [
+      ...lostNameWarnings(shapes, misfits),
+      ...holeWallWarnings(shapes, borders, holeAt),
+      ...cutSideWarnings(shapes, borders),
+    ],
   };
 }
 

@@ -11,13 +11,16 @@ export interface Border extends Strand {
   /** The solid shapes on its left and on its right. */
   readonly faces: readonly [left: number, right: number];
   readonly names: readonly string[];
+  /** The default names that lie here only by a rectangle that a hole has cut away. They are in `names` only on request. */
+  readonly cutNames: readonly string[];
   readonly isSlit: boolean;
 }
 
 /** Of a name that may not lie where it was meant to. It matters only if the case uses the name on these curves. */
 export interface NameWarning {
   readonly name: string;
-  readonly curves: readonly Curve[];
+  /** Left out if any use of the name matters. */
+  readonly curves?: readonly Curve[];
   readonly text: string;
 }
 

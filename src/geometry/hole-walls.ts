@@ -1,5 +1,5 @@
 import { groupBy, sumOf } from '../base/arrays.js';
-import { pointText } from '../base/text.js';
+import { counted, pointText } from '../base/text.js';
 import { areaFrom, pointAt } from './curve.js';
 import { isOuter, VOID, type Border, type NameWarning } from './drawing.js';
 import type { DrawnShape } from './drawn-shape.js';
@@ -16,8 +16,10 @@ export function holeWallWarnings(
   const enclosed = enclosedWalls(borders);
   const findings = borders.filter(isOuter).flatMap((border) =>
     border.owners.flatMap(({ shape, side: { name, isDefault } }) => {
-      if (!isDefault || name === undefined || !border.names.includes(name)) return [];
-      const isChosen = border.owners.some((owner) => owner.side.name === name && !owner.side.isDefault);
+      if (!isDefault || name === undefined || border.cutNames.includes(name)) return [];
+      const isChosen = border.owners.some(
+        (owner) => shapes[owner.shape].name === name || (owner.side.name === name && !owner.side.isDefault),
+      );
       const hole = holeAt(border);
       const isCut = hole !== undefined && hole > shape;
       if (isChosen || !(isCut || enclosed.has(border))) return [];
@@ -33,6 +35,28 @@ export function holeWallWarnings(
         `${shapes[shape].place}: "${name}" also names the wall of ${cavity} at ${pointText(...pointAt(border.curve, 1 / 2))}, ` +
         `since that is the ${name} side of ${shapes[shape].label}. To choose what it names, give the rectangle "sides".`,
     };
+  });
+}
+
+/** Of the default names whose rectangle a hole has cut away, one for each name, whether it has been kept there or not. */
+export function cutSideWarnings(shapes: readonly DrawnShape[], borders: readonly Border[]): NameWarning[] {
+  const findings = borders.flatMap((border) => border.cutNames.map((name) => ({ name, border })));
+  return [...groupBy(findings, ({ name }) => name)].map(([name, walls]) => {
+    const [{ border }] = walls;
+    const [{ shape }] = border.owners.filter(({ side }) => side.name === name);
+    const { place, label } = shapes[shape];
+    const others = walls.length > 1 ? `, and ${counted(walls.length - 1, 'more such part')}` : '';
+    const wall =
+      `the wall from ${pointText(...border.curve.from)} to ${pointText(...border.curve.to)}, ` +
+      `where a hole has cut away the ${name} side of ${label}${others}`;
+    const isKept = border.names.includes(name);
+    const text = isKept
+      ? `"${name}" is taken to include ${wall}, since the case could not use the name otherwise. ` +
+        `If that is meant, draw a line named "${name}" along it; if not, name the side that is meant with "sides".`
+      : `"${name}" does not include ${wall}. ` +
+        `To include it, draw a line named "${name}" along it; to confirm that it is left out, give the rectangle "sides".`;
+    const curves = isKept ? undefined : walls.map((finding) => finding.border.curve);
+    return { name, curves, text: `${place}: ${text}` };
   });
 }
 

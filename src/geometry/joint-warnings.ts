@@ -1,13 +1,15 @@
-import { groupBy } from '../base/arrays.js';
+import { groupBy, sumOf } from '../base/arrays.js';
 import { brief, pointText } from '../base/text.js';
 import { boundsOf, sizeOfBox } from '../mesh/bounds.js';
+import { distanceBetween } from '../mesh/point.js';
 import type { Strand } from './arrangement.js';
 import { boxFinder } from './boxes.js';
 import { boxOf, nearestOn, pointAt } from './curve.js';
 import { isOuter, VOID, type Border, type Drawing, type NameWarning } from './drawing.js';
 import { boxOfShape, isArea, JOINT_REMEDY, type DrawnShape } from './drawn-shape.js';
-import type { Misfit } from './misfits.js';
+import { misfitAlong, type Misfit } from './misfits.js';
 import { maxRoundingGap } from './rounding.js';
+import { stretchesBeside } from './stretches.js';
 
 /** A strand, with the border that it has become if it is still to be seen. */
 export interface LaidStrand extends Strand {
@@ -17,44 +19,78 @@ export interface LaidStrand extends Strand {
 /** Of a slit's size: a wider bridge at its tip is plain to see in a picture. */
 const MAX_BRIDGE = 0.02;
 
+/** Of the widest misfit between two shapes: a gap between them that is no wider than this is a part of the same fault. */
+const MAX_WIDENING = 4;
+
 const topShapeOf = ({ owners }: Strand): number => owners[owners.length - 1].shape;
 
-const misfitText = ({ width, point, length }: Misfit<LaidStrand>): string =>
-  `${brief(length, 3)} long and up to ${brief(width, 2)} wide, at ${pointText(...point)}`;
+type Extent = Pick<Misfit<Strand>, 'width' | 'point' | 'length' | 'ends'>;
 
-/** The longest misfit speaks for all those with its key. */
-function longestOfEach<T extends { misfit: Misfit<LaidStrand> }>(
-  findings: readonly T[],
-  keyOf: (finding: T) => string,
-): T[] {
-  return [...groupBy(findings, keyOf).values()].map((group) =>
-    group.reduce((longest, finding) => (finding.misfit.length > longest.misfit.length ? finding : longest)),
+const totalLength = (parts: readonly Extent[]): number => sumOf(parts, ({ length }) => length);
+
+const widestOf = (parts: readonly Extent[]): Extent =>
+  parts.reduce((widest, part) => (part.width > widest.width ? part : widest));
+
+/** As in "a crack 3 long and up to 0.1 wide, at (1, 2)". Parts that follow each other are one. */
+function extentText(parts: readonly Extent[], [one, several]: readonly string[], across = 'wide'): string {
+  const { width, point } = widestOf(parts);
+  const freeEnds = parts.flatMap((part) =>
+    part.ends.filter((end) =>
+      parts.every((other) => other === part || other.ends.every((next) => distanceBetween(end, next) > 2 * width)),
+    ),
+  );
+  const length = brief(totalLength(parts), 3);
+  const subject = freeEnds.length > 2 ? `${several} ${length} long in all` : `${one} ${length} long`;
+  return `${subject} and up to ${brief(width, 2)} ${across}, at ${pointText(...point)}`;
+}
+
+/** What lies between two borders, unless a third lies there too. */
+function faceBetween([first, second]: readonly Border[], facing: readonly number[]): number | undefined {
+  const face = first.faces[facing[0]];
+  return face === second.faces[facing[1]] ? face : undefined;
+}
+
+/** All the stretches along which a face parts two sets of borders by no more than a width, be they misfits or not. */
+function gapsBetween(firsts: readonly Border[], seconds: readonly Border[], face: number, maxWidth: number): Extent[] {
+  const secondsNear = boxFinder(seconds.map(({ curve }) => boxOf([curve])));
+  return firsts.flatMap((first) =>
+    secondsNear(boxOf([first.curve]), maxWidth).flatMap((k) =>
+      stretchesBeside(first.curve, seconds[k].curve, 1, maxWidth)
+        .map((stretch) => misfitAlong(first, seconds[k], stretch))
+        .filter(({ strands, facing, width }) => width <= maxWidth && faceBetween(strands, facing) === face),
+    ),
   );
 }
 
 /** Of the cracks and slivers between borders, by the pair of shapes. A mere overlap leaves neither. */
 export function crackWarnings(
   shapes: readonly DrawnShape[],
+  borders: readonly Border[],
   misfits: readonly Misfit<LaidStrand>[],
 ): Map<string, string> {
   const findings = misfits.flatMap((misfit) => {
     const [first, second] = misfit.strands.map(({ border }) => border);
-    if (!first || !second) return [];
-    const face = first.faces[misfit.facing[0]];
-    if (face !== second.faces[misfit.facing[1]]) return [];
+    const face = first && second && faceBetween([first, second], misfit.facing);
+    if (!first || !second || face === undefined) return [];
     const [earlier, later] = [first, second].map(topShapeOf).sort((a, b) => a - b);
     return { misfit, face, earlier, later, pair: `${earlier} ${later}` };
   });
+  const bordersByShape = groupBy(borders, topShapeOf);
   const warnings = new Map<string, string>();
-  // Of a pair that has both, the crack is told, since it does more harm.
-  const ordered = longestOfEach(findings, ({ pair, face }) => `${pair} ${face === VOID}`).sort(
-    (a, b) => b.face - a.face,
-  );
-  for (const { misfit, face, earlier, later, pair } of ordered) {
+  for (const [pair, group] of groupBy(findings, (finding) => finding.pair)) {
+    // Of a pair that has both, the crack is told, since it does more harm.
+    const { face, earlier, later } = group.find((finding) => finding.face === VOID) ?? group[0];
+    const slips = group.filter((finding) => finding.face === face).map(({ misfit }) => misfit);
+    const [firsts, seconds] = [earlier, later].map((shape) => bordersByShape.get(shape) ?? []);
+    const gaps = gapsBetween(firsts, seconds, face, MAX_WIDENING * widestOf(slips).width);
+    const parts = totalLength(gaps) > totalLength(slips) ? gaps : slips;
     const [effect, ifMeant] =
       face === VOID
-        ? [`a crack ${misfitText(misfit)}, across which nothing flows`, 'a hole']
-        : [`a sliver of ${shapes[face].label} ${misfitText(misfit)}`, 'a shape of its own'];
+        ? [`${extentText(parts, ['a crack', 'cracks'])}, across which nothing flows`, 'a hole']
+        : [
+            extentText(parts, [`a sliver of ${shapes[face].label}`, `slivers of ${shapes[face].label}`]),
+            'a shape of its own',
+          ];
     warnings.set(
       pair,
       `${shapes[later].place}: ${shapes[later].label} runs almost along ${shapes[earlier].label}, which leaves ${effect}. ` +
@@ -79,14 +115,18 @@ export function lostNameWarnings(shapes: readonly DrawnShape[], misfits: readonl
       );
     });
   });
-  return longestOfEach(findings, ({ name, shape }) => `${shape} ${name}`).map(({ misfit, name, shape, border }) => ({
-    name,
-    curves: [border.curve],
-    text:
-      `${shapes[shape].place}: ${shapes[shape].label} runs almost along ${shapes[topShapeOf(border)].label} but misses it, so ` +
-      `"${name}" leaves out a stretch ${misfitText(misfit).replace(' wide', ' away')}. If it should name that too, ` +
-      'give both the same corners there, or compute the coordinates by formulas instead of rounding them.',
-  }));
+  return [...groupBy(findings, ({ name, shape }) => `${shape} ${name}`).values()].map((group) => {
+    const [{ name, shape, border }] = group;
+    const parts = [...new Set(group.map(({ misfit }) => misfit))];
+    return {
+      name,
+      curves: group.map((finding) => finding.border.curve),
+      text:
+        `${shapes[shape].place}: ${shapes[shape].label} runs almost along ${shapes[topShapeOf(border)].label} but misses it, so ` +
+        `"${name}" leaves out ${extentText(parts, ['a stretch', 'stretches'], 'away')}. If it should name that too, ` +
+        'give both the same corners there, or compute the coordinates by formulas instead of rounding them.',
+    };
+  });
 }
 
 /** Of slits that stop short of the boundary, or of another slit, by no more than rounding explains. */

@@ -4,10 +4,10 @@ import type { Owner, Strand } from './arrangement.js';
 import { forNearPairs } from './boxes.js';
 import { boxOf, isClosed, nearestOn, pointAt, velocityAt, type Curve } from './curve.js';
 import { boxOfShape, type DrawnShape } from './drawn-shape.js';
-import { maxEvenRoundingGap, maxRoundingGap, maxRoundingShift } from './rounding.js';
-import { stretchesBeside } from './stretches.js';
+import { maxArcRoundingGap, maxEvenRoundingGap, maxRoundingGap, maxRoundingShift } from './rounding.js';
+import { stretchesBeside, type Stretch } from './stretches.js';
 
-/** Two strands of different shapes that lie so nearly on each other that they were probably meant to be one. */
+/** Two strands that run close beside each other. It is a misfit if they were probably meant to be one. */
 export interface Misfit<S extends Strand> {
   readonly strands: readonly [S, S];
   /** For each of them, whether the other is on its left (0) or on its right (1). */
@@ -16,6 +16,8 @@ export interface Misfit<S extends Strand> {
   readonly width: number;
   readonly point: Point;
   readonly length: number;
+  /** On the first strand. */
+  readonly ends: readonly Point[];
 }
 
 /** Of the smaller shape: a narrower gap may be meant, but seldom is. */
@@ -50,29 +52,32 @@ export function findMisfits<S extends Strand>(
       if (first.owners.some(({ shape }) => second.owners.some((owner) => owner.shape === shape))) return;
       const tips = [first.curve.from, first.curve.to].filter((_, end) => second.ends.includes(first.ends[end]));
       const maxGap = tips.length > 0 ? Infinity : shiftOf(shapes, first) + shiftOf(shapes, second);
-      for (const { span, length, maxWidth, widest } of stretchesBeside(
-        first.curve,
-        second.curve,
-        MAX_SLOPE.any,
-        maxGap,
-      )) {
-        const middle = pointAt(first.curve, (span[0] + span[1]) / 2);
+      for (const stretch of stretchesBeside(first.curve, second.curve, MAX_SLOPE.any, maxGap)) {
+        const middle = middleOf(first.curve, stretch);
         const isSlip = first.owners.some((owner) =>
           second.owners.some((other) => areMeantToMeet(shapes, [owner, other], middle, tips, near)),
         );
-        if (!isSlip) continue;
-        const opposite = pointAt(second.curve, nearestOn(second.curve, middle).t);
-        misfits.push({
-          strands: [first, second],
-          facing: [sideOf(first.curve, opposite), sideOf(second.curve, middle)],
-          width: maxWidth,
-          point: pointAt(first.curve, widest),
-          length,
-        });
+        if (isSlip) misfits.push(misfitAlong(first, second, stretch));
       }
     },
   );
   return misfits;
+}
+
+const middleOf = (curve: Curve, { span }: Stretch): Point => pointAt(curve, (span[0] + span[1]) / 2);
+
+/** For a stretch of the first strand. */
+export function misfitAlong<S extends Strand>(first: S, second: S, stretch: Stretch): Misfit<S> {
+  const middle = middleOf(first.curve, stretch);
+  const opposite = pointAt(second.curve, nearestOn(second.curve, middle).t);
+  return {
+    strands: [first, second],
+    facing: [sideOf(first.curve, opposite), sideOf(second.curve, middle)],
+    width: stretch.maxWidth,
+    point: pointAt(first.curve, stretch.widest),
+    length: stretch.length,
+    ends: stretch.span.map((t) => pointAt(first.curve, t)),
+  };
 }
 
 function shiftOf(shapes: readonly DrawnShape[], { owners }: Strand): number {
@@ -114,6 +119,7 @@ function areMeantToMeet(
   if (tips.length > 0 && isThin) return true;
 
   const rounded = owners.map(({ shape, side }) => ({ curve: side.curve, rounding: shapes[shape].rounding }));
+  if (stretch.maxWidth < maxArcRoundingGap(rounded)) return true;
   const taper = stretch.maxWidth - stretch.minWidth;
   // Two whole ellipses that were one would have been rounded alike, so what lies between them is a layer too.
   if (taper <= near || curves.every(isClosed))

@@ -1,3 +1,4 @@
+import { sumOf } from '../base/arrays.js';
 import { directionOf } from '../mesh/point.js';
 import { isClosed, velocityAt, type Curve } from './curve.js';
 
@@ -23,6 +24,9 @@ const MAX_UNIT = 0.05;
 const ARC_SHIFT = 0.75;
 /** Keeps a gap of exactly one unit of the last digit, which was typed so, from counting as rounding. */
 const JUST_UNDER = 0.999;
+
+/** A unit vector with a smaller component lies along an axis but for round-off. */
+const ALONG_AXIS = 1e-9;
 
 /** An inch and a foot in metric units, but for a power of ten. Numbers may have been rounded before they were converted. */
 const CONVERSIONS = [2.54, 3.048];
@@ -86,6 +90,31 @@ export function maxEvenRoundingGap(curves: readonly RoundedCurve[], size: number
   if (curves.every(showsItsUnit)) return maxRoundingGap(curves, size);
   const looksRounded = curves.some(({ rounding }) => rounding && rounding.digits >= MIN_ROUNDED_DIGITS);
   return looksRounded ? (JUST_UNDER * finestUnit(curves, size)) / 2 : 0;
+}
+
+/**
+ * How far rounding can have moved an arc off the circle or arc on which it should lie. Unless its ends are level with its
+ * centre or straight above it, they are sines and cosines, so short numbers there have certainly been rounded. Each number
+ * is then off by at most half a unit of its own last digit. It is 0 for other curves.
+ */
+export function maxArcRoundingGap(curves: readonly RoundedCurve[]): number {
+  if (!curves.every(({ curve }) => curve.arc) || !curves.some(hasRoundedEnds)) return 0;
+  const digits = Math.max(...curves.map(({ rounding }) => rounding?.digits ?? 0));
+  const finest = Math.min(...curves.map(({ rounding }) => rounding?.unit ?? Infinity));
+  const errorOf = (number: number): number =>
+    number === 0 ? 0 : Math.max(finest, 10 ** (Math.floor(Math.log10(Math.abs(number))) + 1 - digits)) / 2;
+  const shiftOf = (point: readonly number[]): number => Math.hypot(...point.map(errorOf));
+  return sumOf(curves, ({ curve, rounding }) => {
+    if (!rounding || !curve.arc) return 0;
+    const { from, to, arc } = curve;
+    if (!isClosed(curve)) return Math.max(shiftOf(from), shiftOf(to));
+    return shiftOf([from[0] - arc.radii[0], from[1]]) + errorOf(Math.max(...arc.radii));
+  });
+}
+
+function hasRoundedEnds({ curve, rounding }: RoundedCurve): boolean {
+  if (!rounding || rounding.digits < MIN_ROUNDED_DIGITS || isClosed(curve)) return false;
+  return [0, 1].some((t) => directionOf([0, 0], velocityAt(curve, t)).every((part) => Math.abs(part) > ALONG_AXIS));
 }
 
 /** Short numbers, and those of a circle or of a side along an axis, may be exact or have lost trailing zeros. */
