@@ -107,6 +107,8 @@ describe('the length of a crack', () => {
     ['along two sides', [wedge, { polygon: [[0, 0], [1, 0.34], [3, 1], [0, 1]] }], /a crack 3.16 long and up to 0.0063 wide/],
     // It spans a sixth of the unit circle, across the point at which that starts.
     ['along a circle', [{ circle: [0, 0], radius: 1 }, { polygon: [[0.87, 0.5], [0.87, -0.5], [2, -0.5], [2, 0.5]], arcs: [-60, 0, 0, 0] }], /a crack 1.0[45] long/],
+    // The sides cross at the middle of a joint of 0.8, and its other half overlaps.
+    ['beside an overlap', [{ polygon: [[0, 0], [1.6507, 1.1293], [0.5214, 2.78], [-1.1293, 1.6507]] }, { polygon: [[1.3119, 1.6245], [2.1372, 2.1891], [1.6855, 2.8494], [0.8602, 2.2848]] }], /a crack 0.4 long/],
     // The first and the last third of it are open.
     ['in two places', [wedge, { polygon: [[0, 0], [0.5, 0.17], [1, 0.33333], [1.5, 0.4], [2, 0.66666], [2.5, 0.837], [3, 1], [0, 1]] }], /cracks 2.1\d long in all/],
   ])('is the whole of it %s', (_, geometry, text) => expect(warningsAbout({ geometry })).toContainEqual(expect.stringMatching(text)));

@@ -21,6 +21,8 @@ const MAX_BRIDGE = 0.02;
 
 /** Of the widest misfit between two shapes: a gap between them that is no wider than this is a part of the same fault. */
 const MAX_WIDENING = 4;
+/** Of width over length: this admits short pieces of a crack, but not the sides of a corner at its end. */
+const MAX_GAP_SLOPE = 0.5;
 
 const topShapeOf = ({ owners }: Strand): number => owners[owners.length - 1].shape;
 
@@ -55,7 +57,7 @@ function gapsBetween(firsts: readonly Border[], seconds: readonly Border[], face
   const secondsNear = boxFinder(seconds.map(({ curve }) => boxOf([curve])));
   return firsts.flatMap((first) =>
     secondsNear(boxOf([first.curve]), maxWidth).flatMap((k) =>
-      stretchesBeside(first.curve, seconds[k].curve, 1, maxWidth)
+      stretchesBeside(first.curve, seconds[k].curve, MAX_GAP_SLOPE, maxWidth)
         .map((stretch) => misfitAlong(first, seconds[k], stretch))
         .filter(({ strands, facing, width }) => width <= maxWidth && faceBetween(strands, facing) === face),
     ),
