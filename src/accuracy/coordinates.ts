@@ -29,7 +29,7 @@ export interface EdgeStrain {
 }
 
 /** A vertex is taken to be off by this share of its coordinates, which is at least two units in their last place. */
-const DISPLACEMENT = 2 * Number.EPSILON;
+export const DISPLACEMENT = 2 * Number.EPSILON;
 /** The angle through which a side of a polynomial cell is taken to turn. */
 const POLYNOMIAL_TURN = 1 / 2;
 /** Data that is constant along a side may still vary across it, and is allowed the slope of a wave as long as the domain. */

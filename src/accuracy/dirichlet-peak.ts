@@ -1,8 +1,9 @@
 // The greatest Dirichlet value on some cells. The data is known, so no solution is needed for it.
 
-import { times } from '../base/arrays.js';
+import { largestMagnitude, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
+import { withGradient } from '../expression/differentiate.js';
 import type { Expression } from '../expression/tree.js';
 import { facetPoint } from '../mesh/cell.js';
 import { CellMap, precisionIn } from '../mesh/mapping.js';
@@ -13,6 +14,7 @@ import type { DirichletSide } from './certificate/cells.js';
 import type { Certified } from './certificate/certified.js';
 import { OFF_THE_VERTEX } from './certificate/lifting.js';
 import { ROUND_OFF } from './certificate/residual.js';
+import { DISPLACEMENT } from './coordinates.js';
 import { TO_THE_LIMIT } from './powers.js';
 
 /** Where the greatest value of u, or of −u, lies. */
@@ -29,6 +31,7 @@ const SAMPLES_PER_DEGREE = 4;
 const NARROWINGS = 14;
 
 const kernelOf = perObject((data: Expression) => compile([data]));
+const gradientOf = perObject((data: Expression) => compile(withGradient(data).slice(1)));
 
 /** Of `sign` times the data. Undefined if these cells have no Dirichlet side. */
 export function dirichletPeak(certified: Certified, cells: readonly number[], sign: number): Summit | undefined {
@@ -90,6 +93,11 @@ function peakOnSide(
   const [afterStart, beforeEnd] = heightsAt([4 * inset, 1 - 4 * inset]);
   const limitAt = (near: number, far: number): number => near + TO_THE_LIMIT * Math.max(0, near - far) || -Infinity;
   const highest = Math.max(height, limitAt(heights[0], afterStart), limitAt(heights[intervals], beforeEnd));
-  const roundOff = ROUND_OFF * Math.max(...heights.filter(Number.isFinite).map(Math.abs));
-  return { lower: height - roundOff, upper: highest + hidden + roundOff, point: pointAt(share), cell };
+  const point = pointAt(share);
+  const gradient = new Float64Array(2);
+  gradientOf(data)(packPoints([point]), gradient);
+  const ofCoordinates = DISPLACEMENT * largestMagnitude(point) * Math.hypot(...gradient);
+  const ofValues = ROUND_OFF * largestMagnitude(heights.filter(Number.isFinite));
+  const roundOff = ofValues + (Number.isFinite(ofCoordinates) ? ofCoordinates : 0);
+  return { lower: height - roundOff, upper: highest + hidden + roundOff, point, cell };
 }

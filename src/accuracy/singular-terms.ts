@@ -50,6 +50,8 @@ const MIN_LAYERS = 3;
 const MAX_LAYERS = 10;
 /** A solve that is better everywhere aims at this gain in δ. */
 const GAIN = 100;
+/** Such solves can take δ down to about this share of the solution's norm. */
+const REACHABLE = 1e-8;
 /** An amplitude has fallen between two solves if it is smaller by this factor. */
 const MIN_FALL = 3;
 
@@ -92,8 +94,9 @@ export function findTerm(candidates: readonly Singularity[], grading: Grading, s
     const fallen = later.filter((reading, k) => reading.amplitude * MIN_FALL < earlier[k].amplitude);
     readings = later.filter(mayBePresent);
     falling = new Set(graded.length > 0 ? fallen.map(({ singularity }) => singularity) : []);
-    const hasNews = fallen.length > 0 || later.some((reading, k) => reading.isClear !== earlier[k].isClear);
-    if (!hasNews && graded.length === 0) break;
+    const mayBecomeClear = ({ isClear, amplitude, spareLayers }: Reading, k: number): boolean =>
+      isClear ? !earlier[k].isClear : spareLayers > 0 && amplitude > REACHABLE * Math.sqrt(finer.solved.energy);
+    if (graded.length === 0 && fallen.length === 0 && !later.some(mayBecomeClear)) break;
   }
   return readings.length > 0 ? { reason: undecided(readings[0].singularity) } : {};
 }
