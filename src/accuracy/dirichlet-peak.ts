@@ -4,6 +4,7 @@ import { largestMagnitude, times } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { compile } from '../expression/compile.js';
 import { withGradient } from '../expression/differentiate.js';
+import { SINGULAR } from '../expression/ranges.js';
 import type { Expression } from '../expression/tree.js';
 import { facetPoint } from '../mesh/cell.js';
 import { CellMap, precisionIn } from '../mesh/mapping.js';
@@ -40,8 +41,11 @@ export function dirichletPeak(certified: Certified, cells: readonly number[], si
   let best: Summit | undefined;
   let widest: Summit | undefined;
   for (const cell of cells) {
-    for (const side of certified.certifier.cells[cell].dirichlet) {
-      const summit = peakOnSide(mesh, cell, side, sign, intervals, best?.lower ?? -Infinity);
+    const { dirichlet, causes } = certified.certifier.cells[cell];
+    for (const side of dirichlet) {
+      // At a singular end intervals give the formula's whole range. Its limit there is looked at instead.
+      const hidden = causes & SINGULAR ? 0 : side.hidden;
+      const summit = peakOnSide(mesh, cell, { ...side, hidden }, sign, intervals, best?.lower ?? -Infinity);
       if (!best || summit.lower > best.lower) best = summit;
       if (!widest || summit.upper > widest.upper) widest = summit;
     }

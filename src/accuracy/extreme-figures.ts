@@ -4,12 +4,15 @@ import { largestMagnitude, sumOf, times } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { modesAt } from '../element/modes.js';
 import { CORNERS } from '../mesh/cell.js';
+import { edgesOf } from '../mesh/edges.js';
+import { vertexFinder } from '../mesh/insert.js';
 import type { Location } from '../mesh/locate.js';
 import { vertexCount, type Mesh } from '../mesh/mesh.js';
 import { placeOf } from '../mesh/place.js';
 import { packPoints, type Point } from '../mesh/point.js';
 import { PeakSearch, type Peak } from '../post/peaks.js';
 import { SolutionValues } from '../post/solution.js';
+import { dirichletEdges } from '../problem/boundary.js';
 import { lobattoLattice } from '../quadrature/rules.js';
 import type { Certified } from './certificate/certified.js';
 import { UNIT_MODE } from './certificate/triangle.js';
@@ -108,11 +111,7 @@ function searchedHeight(
 ): Height {
   const { mesh } = certified.setting;
   const data = dirichletPeak(certified, part.cells, sign);
-  const overshooting = singularities.filter(({ jump, strength = 0 }) => jump || sign * strength < 0);
-  const patches = singularPatches(
-    certified,
-    overshooting.map(({ point }) => point),
-  );
+  const patches = singularPatches(certified, overshootingPoints(certified, singularities, sign));
   const errorAround = errorFinder(certified, (cell) => (patches.cells.has(cell) ? 0 : values.pointwiseError(cell)));
   const { peak, reaches, rimHeight } = searchCells(certified, part, sign, data, patches, errorAround);
 
@@ -147,6 +146,20 @@ function searchedHeight(
   }
   probe?.shares.forEach((share, cell) => (weights[cell] += share));
   return { lower: Math.min(lower, upper), upper, point, weights, ofCoordinates: probe?.ofCoordinates ?? 0 };
+}
+
+/** The singular points at which the height cannot have a peak of its own: Dirichlet ones, and sources of the other sign. */
+function overshootingPoints({ setting }: Certified, singularities: readonly Singularity[], sign: number): Point[] {
+  if (singularities.length === 0) return [];
+  const { mesh, boundary } = setting;
+  const dirichlet = new Set(dirichletEdges(boundary).flatMap((edge) => edgesOf(mesh).ends(edge)));
+  const vertexAt = vertexFinder(mesh);
+  return singularities
+    .filter(({ point, isLine, unknown, strength = 0 }) => {
+      const isOnDirichlet = !isLine && !unknown && dirichlet.has(vertexAt(point));
+      return isOnDirichlet || sign * strength < 0;
+    })
+    .map(({ point }) => point);
 }
 
 interface CellSearch {

@@ -26,7 +26,7 @@ const MAX_LAYERS = 4;
 const MAX_RADIUS = 1 / 16;
 
 /**
- * At a jump in Dirichlet data, and at a point source of the other sign, the solution overshoots however small the cells
+ * At a singular point of a Dirichlet side, and at a point source of the other sign, the solution overshoots however small the cells
  * are. The true one does not: by the maximum principle on a patch, it passes its values on the rim only through the
  * load. A point toward which the mesh is not graded gets no patch.
  */
@@ -54,9 +54,10 @@ export function singularPatches(certified: Certified, points: readonly Point[]):
 
 /** The load on a cell and its sides, apart from a point source, over its stiffness. */
 function loadOver({ certificate, certifier }: Certified, cell: number): number {
-  const { net, sides } = certificate.accounts[cell];
+  const { net, hiddenNet, sides } = certificate.accounts[cell];
   const { hasPointSource, mostStiffness } = certifier.cells[cell];
-  return ((hasPointSource ? 0 : UNIT_MODE * net) + sumOf(sides, ({ modes }) => Math.abs(modes[0]))) / mostStiffness;
+  const onSides = sumOf(sides, ({ modes, hidden }) => Math.abs(modes[0]) + hidden);
+  return ((hasPointSource ? 0 : UNIT_MODE * (net + hiddenNet)) + onSides) / mostStiffness;
 }
 
 /** The cells that touch a vertex, those that touch these, and so on. */
