@@ -2,7 +2,7 @@
 
 import { describe, expect, it } from 'vitest';
 import { formatRows, run, solve } from '../src/index.js';
-import { caseOf, expectEncloses, expectNear, expectRelative } from './helpers.js';
+import { caseOf, expectEncloses, expectNear } from './helpers.js';
 
 const rowOf = (data, options = {}) => solve(caseOf(data), options).row;
 const runRow = (data, basis = 'P4') => run(caseOf(data), { basis }).row;
@@ -95,18 +95,6 @@ describe('outside the analysis', () => {
     const row = runRow(data, 'P2');
     expect([row.expected_l2_rate, row.no_limit]).toEqual([null, null]);
     expect(row.note).toMatch(cause);
-  });
-
-  it('a reaction with no integral is sampled', () => {
-    const data = {
-      axisymmetric: true,
-      mesh: SQUARE,
-      equation: { reaction: '1/x^2', source: 1 },
-      boundary: { right: 0 },
-    };
-    const row = runRow(data);
-    expectRelative(row.energy, Math.PI / 18, 1e-12);
-    expect(row.no_limit).toBeNull();
   });
 
   it('a singular formula counts only where its material lies, and on the side on which it is singular', () => {
@@ -275,15 +263,6 @@ describe('extremes', () => {
   it('a source leaves them their digits there', () => {
     const { intervals } = rowOf({ ...HOT_SIDE, equation: { source: 1 }, outputs: { hot: 'max_u' } }, { digits: 4 });
     expectEncloses(intervals.output_hot, 100, 4);
-  });
-
-  // sin(7πx)·sin(3πy) + 0.002x + 0.001y has 21 peaks. The values are from Newton's method.
-  it('the highest of many peaks is taken', () => {
-    const data = { mesh: SQUARE, equation: { source: '58*pi^2*sin(7*pi*x)*sin(3*pi*y)' }, boundary: { all: '0.002*x + 0.001*y' } }; // prettier-ignore
-    const { intervals } = rowOf({ ...data, outputs: { hot: 'max_u', cold: 'min_u' } }, { digits: 4 });
-    expectEncloses(intervals.output_hot, 1.00269048595, 4);
-    expectEncloses(intervals.output_cold, -0.99940477, 4);
-    expectNear(runRow(data, 'Q8').max_u, 1.00269048595, 1e-5);
   });
 });
 

@@ -8,7 +8,6 @@ import { accuracyOf } from '../src/report/accuracy.js';
 import { basisSection } from '../src/report/basis-tables.js';
 import { findingsOf } from '../src/report/findings.js';
 import { notesOf } from '../src/report/notes.js';
-import { optimiseBasis } from '../src/study/optimise.js';
 import {
   basisOf,
   caseOf,
@@ -169,18 +168,6 @@ describe('the H1 norm at a singular corner', () => {
 });
 
 describe('a minimum', () => {
-  it('is saved with the properties that its printed parameters have', () => {
-    const optimum = optimiseBasis('quadratic-modified:a01=-3,b00=-2', {
-      vary: ['a00', 'a01', 'b00'],
-      minimize: 'gram-condition',
-      starts: 1,
-    });
-    expect(optimum.minima[0].parameters.a00).toBe(1);
-    const saved = propertiesOf(basisOf(scratch('best.yaml', optimum.fileText('best'))));
-    expect(saved.conforming).toBe(true);
-    expectRelative(saved.gram_condition, optimum.minima[0].value, 1e-12);
-  });
-
   it('takes simple values and relations only where they are the minimum', () => {
     const tidied = (objective, point) => tidyMinimum(objective, { point, value: objective(point) }).point;
     const creased = ([a, b, c]) => 1 + Math.abs(a - 1 / 3) + Math.abs(b + c - 1) + (b - Math.E) ** 2;

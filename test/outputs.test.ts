@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { formatRows, study } from '../src/index.js';
@@ -93,12 +93,6 @@ describe('findings', () => {
     const shown = study(caseOf({ ...data, exact: 'exp(2x)*sin(2y)' }));
     expectRelative(accuracyOf(hidden).curves[0].points[1].error, shown[1].l2_error, 0.05);
   });
-});
-
-it('the report of a million dofs is under 5 MB', () => {
-  const file = scratch('large.yaml', 'mesh: { cells: 341 }\nexact: sin(40x)*sin(50y)\nbasis: bicubic-lagrange');
-  expect(ritzlab(['run', file, '--out', scratch('large.html')]).stdout).toMatch(/dofs +1,048,576/);
-  expect(statSync(scratch('large.html')).size).toBeLessThan(5e6);
 });
 
 it('a closed pipe ends the command quietly', () => {

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { run, solve } from '../../src/index.js';
-import { caseOf, expectEncloses, expectNear } from '../helpers.js';
+import { caseOf, expectEncloses, expectNear, expectRelative } from '../helpers.js';
 
 const rowOf = (data, options = {}) => solve(caseOf(data), options).row;
 const SQUARE = { shape: 'square' };
@@ -85,4 +85,25 @@ it.each([
 ])('%s gives no interval at all', (_, data) => {
   const row = rowOf(data, { digits: 2 });
   expect([row.intervals, row.message]).toEqual([{}, expect.stringMatching(/has no interval/)]);
+});
+
+// sin(7πx)·sin(3πy) + 0.002x + 0.001y has 21 peaks. The values are from Newton's method.
+it('the highest of many peaks is taken', () => {
+  const data = { mesh: SQUARE, equation: { source: '58*pi^2*sin(7*pi*x)*sin(3*pi*y)' }, boundary: { all: '0.002*x + 0.001*y' } }; // prettier-ignore
+  const { intervals } = rowOf({ ...data, outputs: { hot: 'max_u', cold: 'min_u' } }, { digits: 4 });
+  expectEncloses(intervals.output_hot, 1.00269048595, 4);
+  expectEncloses(intervals.output_cold, -0.99940477, 4);
+  expectNear(run(caseOf(data), { basis: 'Q8' }).row.max_u, 1.00269048595, 1e-5);
+});
+
+it('a reaction with no integral is sampled by run', () => {
+  const data = {
+    axisymmetric: true,
+    mesh: SQUARE,
+    equation: { reaction: '1/x^2', source: 1 },
+    boundary: { right: 0 },
+  };
+  const row = run(caseOf(data), { basis: 'P4' }).row;
+  expectRelative(row.energy, Math.PI / 18, 1e-12);
+  expect(row.no_limit).toBeNull();
 });

@@ -1,7 +1,10 @@
+import { statSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { CellMatrices } from '../../src/assembly/cell-matrices.js';
 import { threads } from '../../src/node/threads.js';
-import { expectRelative, solve } from '../helpers.js';
+import { expectRelative, ritzlab, scratchFolder, solve } from '../helpers.js';
+
+const scratch = scratchFolder();
 
 // Layers in series, with K = k·(1 + x): the flux is 1/∫dx/K.
 it.each([1, 1e9])('a solve that lends its cell matrices gets them back, with a contrast of %d', (k) => {
@@ -19,4 +22,10 @@ it.each([1, 1e9])('a solve that lends its cell matrices gets them back, with a c
   expect(lend.mock.results[0].value).toBe(true);
   lend.mockRestore();
   expectRelative(fluxes.right, 1 / (Math.log(2 / 1.2) + Math.log(1.2) / k), 1e-7);
+});
+
+it('the report of a million dofs is under 5 MB', () => {
+  const file = scratch('large.yaml', 'mesh: { cells: 341 }\nexact: sin(40x)*sin(50y)\nbasis: bicubic-lagrange');
+  expect(ritzlab(['run', file, '--out', scratch('large.html')]).stdout).toMatch(/dofs +1,048,576/);
+  expect(statSync(scratch('large.html')).size).toBeLessThan(5e6);
 });

@@ -91,3 +91,15 @@ describe('basis optimize', () => {
     expectSameFunctions(saved, `bicubic-family:p=${parameters.w}/4 - 1/8`);
   });
 });
+
+it('a minimum is saved with the properties that its printed parameters have', () => {
+  const optimum = optimiseBasis('quadratic-modified:a01=-3,b00=-2', {
+    vary: ['a00', 'a01', 'b00'],
+    minimize: 'gram-condition',
+    starts: 1,
+  });
+  expect(optimum.minima[0].parameters.a00).toBe(1);
+  const saved = propertiesOf(basisOf(scratch('best.yaml', optimum.fileText('best'))));
+  expect(saved.conforming).toBe(true);
+  expectRelative(saved.gram_condition, optimum.minima[0].value, 1e-12);
+});

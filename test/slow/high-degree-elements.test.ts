@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { times } from '../src/base/arrays.js';
-import { chooseElement, formulasOf, propertiesOf } from '../src/element/analysis.js';
-import { tabulate } from '../src/element/functions.js';
-import { withWrittenFunctions } from '../src/element/written.js';
-import { basisOf, expectNear, expectRelative, scratchFolder, solve } from './helpers.js';
+import { times } from '../../src/base/arrays.js';
+import { chooseElement, formulasOf, propertiesOf } from '../../src/element/analysis.js';
+import { tabulate } from '../../src/element/functions.js';
+import { withWrittenFunctions } from '../../src/element/written.js';
+import { basisOf, expectNear, expectRelative, scratchFolder, solve } from '../helpers.js';
 
 const scratch = scratchFolder();
 let files = 0;

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { expectNear, ROOT, scratchFolder } from './helpers.js';
+import { expectNear, ROOT, scratchFolder } from '../helpers.js';
 
 const scratch = scratchFolder();
 let folderCount = 0;

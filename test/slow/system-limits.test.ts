@@ -4,8 +4,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { decode } from 'fast-png';
 import { describe, expect, it } from 'vitest';
-import { freeOnLinux, freeOnMacOs } from '../src/node/free-memory.js';
-import { MAIN, ritzlab, ROOT, scratchFolder } from './helpers.js';
+import { freeOnLinux, freeOnMacOs } from '../../src/node/free-memory.js';
+import { MAIN, ritzlab, ROOT, scratchFolder } from '../helpers.js';
 
 const scratch = scratchFolder();
 const SMALL = scratch('small.yaml', '{ mesh: { cells: 2 }, exact: sin(x + y) }');
