@@ -1,21 +1,21 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
-import { discretise } from '../src/assembly/discretise.js';
-import { largestMagnitude, times } from '../src/base/arrays.js';
-import { modelOf } from '../src/case/case.js';
-import { Edges } from '../src/mesh/edges.js';
-import { cellCount } from '../src/mesh/mesh.js';
-import { errorNorms } from '../src/post/error-norms.js';
-import { solutionOf } from '../src/post/field-solution.js';
-import { measureGalerkin } from '../src/post/solved.js';
-import { difficultiesOf } from '../src/solver/difficult-cells.js';
-import { solveGalerkin } from '../src/solver/solve.js';
-import { gridIteration } from '../src/solver/structured/grid.js';
-import { solveTextbook } from '../src/solver/textbook.js';
-import { integralOf } from '../src/space/integrals.js';
-import { createSpace } from '../src/space/space.js';
-import { basisOf, caseOf, expectNear, expectRelative, ROOT, settingFor, solve, WAVE } from './helpers.js';
+import { discretise } from '../../src/assembly/discretise.js';
+import { largestMagnitude, times } from '../../src/base/arrays.js';
+import { modelOf } from '../../src/case/case.js';
+import { Edges } from '../../src/mesh/edges.js';
+import { cellCount } from '../../src/mesh/mesh.js';
+import { errorNorms } from '../../src/post/error-norms.js';
+import { solutionOf } from '../../src/post/field-solution.js';
+import { measureGalerkin } from '../../src/post/solved.js';
+import { difficultiesOf } from '../../src/solver/difficult-cells.js';
+import { solveGalerkin } from '../../src/solver/solve.js';
+import { gridIteration } from '../../src/solver/structured/grid.js';
+import { solveTextbook } from '../../src/solver/textbook.js';
+import { integralOf } from '../../src/space/integrals.js';
+import { createSpace } from '../../src/space/space.js';
+import { basisOf, caseOf, expectNear, expectRelative, ROOT, settingFor, solve, WAVE } from '../helpers.js';
 
 const MIXED = {
   left: { dirichlet: 'y' },
