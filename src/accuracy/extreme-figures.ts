@@ -41,6 +41,8 @@ interface Height {
 
 /** The search ends this share of its cell's error short of a summit. */
 const SEARCH_MARGIN = 1e-2;
+/** If no more rivals than this widen the interval, as the twins of a peak do by symmetry, each gets a probe. */
+const MAX_PROBED_RIVALS = 3;
 /** On a lattice of 2p intervals, the largest size of a mode is within this factor of its true one. */
 const BETWEEN_POINTS = 1.5;
 
@@ -95,6 +97,13 @@ function heightFromData(certified: Certified, part: Part, sign: number): Height 
 /** A height that u may reach: that of the solution somewhere, plus a local error. */
 interface Contender extends LocalError {
   readonly height: number;
+  /** What each cell adds to the error, if a probe has shown that. */
+  readonly shares?: Figure['shares'];
+}
+
+/** A contender away from the peak. Its error may be that of a neighbour of its own cell, its `home`. */
+interface Rival extends Contender {
+  readonly home: number;
 }
 
 /**
@@ -128,24 +137,40 @@ function searchedHeight(
     // The pollution of the peak by other cells is taken to hold at its rivals too, with the errors of their neighbours.
     const pollution = Math.max(0, probe.halfWidth - probe.ofCoordinates - values.pointwiseError(peak.cell));
     const peakVertices = verticesOf(mesh, peak.cell);
+    const rivals: Rival[] = [];
     for (const [cell, reach] of reaches) {
       const height = peakHeight + pollution + (Math.min(reach, peak.reach) - peak.height);
       const isBesidePeak = verticesOf(mesh, cell).some((vertex) => peakVertices.includes(vertex));
-      contenders.push({ height, ...(isBesidePeak ? { error: values.pointwiseError(cell), cell } : errorAround(cell)) });
+      if (isBesidePeak) contenders.push({ height, error: values.pointwiseError(cell), cell });
+      else rivals.push({ home: cell, height, ...errorAround(cell) });
       if (patches.rims.has(cell)) contenders.push({ height, ...patches.bump });
     }
+    const leading = rivals.filter(({ height, error }) => height + error > peakHeight + 2 * probe.halfWidth);
+    const probed = leading.length <= MAX_PROBED_RIVALS ? leading : [];
+    for (const rival of rivals)
+      contenders.push(probed.includes(rival) ? probedContender(certified, rival.home, sign, values) : rival);
   }
 
   const ceiling = Math.max(ceilingOf(part, sign), data?.upper ?? -Infinity);
   const weights = new Float64Array(certified.certifier.cells.length);
   let upper = -Infinity;
-  for (const { height, error, cell } of contenders) {
+  for (const { height, error, cell, shares } of contenders) {
     const top = Math.min(ceiling, height + error);
     upper = Math.max(upper, top);
-    weights[cell] = Math.max(weights[cell], Math.min(error, top - lower) || 0);
+    if (!shares) weights[cell] = Math.max(weights[cell], Math.min(error, top - lower) || 0);
+    else if (top > lower) shares.forEach((share, other) => (weights[other] = Math.max(weights[other], share)));
   }
   probe?.shares.forEach((share, cell) => (weights[cell] += share));
   return { lower: Math.min(lower, upper), upper, point, weights, ofCoordinates: probe?.ofCoordinates ?? 0 };
+}
+
+/** The summit of one cell, with the error that an adjoint solution gives there. */
+function probedContender(certified: Certified, cell: number, sign: number, values: PointValues): Contender {
+  const search = new PeakSearch(sign);
+  search.add(certified.solved.solution.blocks[0].element, cell);
+  const summit = search.settle(SEARCH_MARGIN * values.pointwiseError(cell)) as Peak;
+  const { value, halfWidth, shares } = values.probe(summit);
+  return { height: sign * value + (summit.reach - summit.height), error: halfWidth, cell, shares };
 }
 
 /** The singular points at which the height cannot have a peak of its own: Dirichlet ones, and sources of the other sign. */

@@ -107,3 +107,8 @@ it('a reaction with no integral is sampled by run', () => {
   expectRelative(row.energy, Math.PI / 18, 1e-12);
   expect(row.no_limit).toBeNull();
 });
+
+it('the twin of a peak does not widen its interval', () => {
+  const data = { mesh: SQUARE, exact: '(4*x*(1 - x))^3*sin(3*pi*y)' };
+  expectEncloses(rowOf(data, { digits: 3 }).intervals.max_u, 1, 2);
+});
