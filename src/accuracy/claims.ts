@@ -8,7 +8,14 @@ import { followsFromData } from './extreme-figures.js';
 import type { Figure } from './figure.js';
 import { columnOf, namesIn, outputFigure, type Derived } from './output-figures.js';
 import { hasInfiniteGradient, hasUnknownExtremes, hasUnknownGradient, type Singularity } from './singularity.js';
-import { figuresText, notAnalysed, unboundedFigures, type Unbounded, type Unknown } from './verdicts.js';
+import {
+  figuresText,
+  notAnalysed,
+  unboundedFigures,
+  unresolvedFigures,
+  type Unbounded,
+  type Unknown,
+} from './verdicts.js';
 
 const UNDERFLOW = 'u is so small that the squares of its errors underflow. State the problem in other units';
 
@@ -33,6 +40,7 @@ export class Claims {
     const singular = candidates.filter((_, k) => !locations[k] || !first.isConstantOn(locations[k].cell));
     const certain = singular.filter(({ isAvoidable }) => !isAvoidable);
     for (const figure of unboundedFigures(outline, certain, probes)) this.unbounded.set(figure.name, figure);
+    for (const figure of unresolvedFigures(outline, certain, first.names)) this.withhold(figure);
     this.unanalysed = singular.filter(({ unknown }) => unknown === 'solution');
 
     const steep = singular.find(hasUnknownGradient);

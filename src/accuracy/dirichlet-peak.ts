@@ -16,7 +16,7 @@ import type { Certified } from './certificate/certified.js';
 import { OFF_THE_VERTEX } from './certificate/lifting.js';
 import { ROUND_OFF } from './certificate/residual.js';
 import { DISPLACEMENT } from './coordinates.js';
-import { TO_THE_LIMIT } from './powers.js';
+import { slowLimit, TO_THE_LIMIT } from './data-limits.js';
 
 /** Where the greatest value of u, or of −u, lies. */
 export interface Summit {
@@ -30,6 +30,9 @@ export interface Summit {
 /** A side is sampled at this many intervals for each degree. A peak is then narrowed to a quarter so many times. */
 const SAMPLES_PER_DEGREE = 4;
 const NARROWINGS = 14;
+/** A slow limit is extrapolated from this many round-offs away, or from this share of the side if that is nearer. */
+const SLOW_ROUND_OFFS = 1e6;
+const MAX_SLOW_SHARE = 1 / 128;
 
 const kernelOf = perObject((data: Expression) => compile([data]));
 const gradientOf = perObject((data: Expression) => compile(withGradient(data).slice(1)));
@@ -45,12 +48,27 @@ export function dirichletPeak(certified: Certified, cells: readonly number[], si
     for (const side of dirichlet) {
       // At a singular end intervals give the formula's whole range. Its limit there is looked at instead.
       const hidden = causes & SINGULAR ? 0 : side.hidden;
-      const summit = peakOnSide(mesh, cell, { ...side, hidden }, sign, intervals, best?.lower ?? -Infinity);
-      if (!best || summit.lower > best.lower) best = summit;
-      if (!widest || summit.upper > widest.upper) widest = summit;
+      const summits = [peakOnSide(mesh, cell, { ...side, hidden }, sign, intervals, best?.lower ?? -Infinity)];
+      if (causes & SINGULAR) summits.push(...slowEnds(mesh, cell, side, sign));
+      for (const summit of summits) {
+        if (!best || summit.lower > best.lower) best = summit;
+        if (!widest || summit.upper > widest.upper) widest = summit;
+      }
     }
   }
   return best && widest && { ...best, upper: widest.upper, cell: widest.cell };
+}
+
+/** The heights at those ends of a side that no sample comes near in value. */
+function slowEnds(mesh: Mesh, cell: number, { side, data }: DirichletSide, sign: number): Summit[] {
+  const step = Math.min(MAX_SLOW_SHARE, SLOW_ROUND_OFFS * precisionIn(mesh, cell));
+  return [0, 1].flatMap((end) => {
+    const pointAt = (multiple: number): Point => placeOnFacet(mesh, 4 * cell + side, Math.abs(end - multiple * step));
+    const limit = slowLimit(data, pointAt);
+    if (!limit) return [];
+    const [lower, upper] = sign > 0 ? [limit.least, limit.most] : [-limit.most, -limit.least];
+    return { lower, upper, point: pointAt(0), cell };
+  });
 }
 
 /** Only the peaks that could pass `floor` are narrowed. */

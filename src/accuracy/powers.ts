@@ -19,8 +19,6 @@ const [MOST_PATCHES, MOST_EARLY_PATCHES, EARLY, FEW] = [100, 1000, 8, 8];
 const LONGEST_RUN = 1e-5;
 /** Points nearer than this share of the domain are one. */
 export const SAME_PLACE = 1e-9;
-/** Data is within this many times its change over a fourfold distance of its limit, for powers down to 1/20. */
-export const TO_THE_LIMIT = 20;
 
 /** Where a formula has a pole or a branch point within a box or along a line, given by two opposite corners. */
 export function singularPoints(

@@ -156,7 +156,11 @@ export class SingularData {
     return singularPoints(enclosure, ends[0], ends[1], 'line').points.map((found) => {
       const point = ends.find((end) => isNear(end, found, this.size)) ?? found;
       const toward = point === ends[0] ? ends[1] : ends[0];
-      return this.siteAt(point, toward, powerAt(formula, point, toward, this.size, false));
+      return this.siteAt(
+        point,
+        toward,
+        this.confirmed(powerAt(formula, point, toward, this.size, false), enclosure, point),
+      );
     });
   }
 
@@ -169,8 +173,22 @@ export class SingularData {
       const toward = moved(point, tangent, share < 1 / 2 ? 1 : -1);
       const along = powerAt(formula, point, toward, this.size, false);
       const inward = along ? undefined : powerAt(formula, point, placeOf(mesh, facet >> 2), this.size, false);
-      return this.siteAt(point, toward, inward ? { exponent: 2 * inward.exponent, isExact: false } : along);
+      const power = inward ? { exponent: 2 * inward.exponent, isExact: false } : along;
+      return this.siteAt(point, toward, this.confirmed(power, enclosure, point));
     });
+  }
+
+  /** A bounded formula may seem to grow over the radii at which it is looked at, as 1/(1 + 100·r^0.1) does. */
+  private confirmed(
+    power: Power | undefined,
+    enclosure: Enclosure,
+    point: Point,
+    isAlongSide = true,
+  ): Power | undefined {
+    // Inside the domain an exponent of 0 may be that of an angle, and not of a logarithm.
+    if (!power || power.exponent > 0 || (power.exponent === 0 && !isAlongSide)) return power;
+    const isBounded = magnitudeOf(enclosure.over(this.boxAt(point))[0]) < Infinity;
+    return isBounded ? { ...power, isExact: false } : power;
   }
 
   private siteAt(point: Point, toward: Point, power?: Power): Site {
@@ -183,7 +201,7 @@ export class SingularData {
     const cause = isLine ? `the ${site.edge === undefined ? 'line' : 'side'} through` : causeAtPoint;
     if (!power) return { point, cause };
     const exponent = power.exponent + gain;
-    const suspect = { point, cause, exponent, covers, isLine };
+    const suspect = { point, cause, exponent, covers, isLine, isOfLoad: gain > 0 };
     if (power.isExact) return exponent === 1 ? { ...suspect, logarithm: 'unknown' } : suspect;
     const mixed = `the formula that follows no single power ${placeWords(site)}`;
     if (exponent > 1) return { ...suspect, cause: mixed, unknown: 'order' };
@@ -208,7 +226,7 @@ export class SingularData {
         toward,
         covers,
         edge: this.boundaryEdgeAt(location),
-        power: powerAt(formula, point, toward, this.size, true),
+        power: this.confirmed(powerAt(formula, point, toward, this.size, true), enclosure, point, false),
       }));
       const exponentOf = ({ power }: Site): number => power?.exponent ?? Number.MAX_VALUE;
       return sites.sort((a, b) => exponentOf(a) - exponentOf(b)).slice(0, 1);

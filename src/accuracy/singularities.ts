@@ -1,4 +1,4 @@
-import { largestMagnitude, sumOf } from '../base/arrays.js';
+import { largestMagnitude } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import type { Expression } from '../expression/tree.js';
 import type { Chords } from '../mesh/chords.js';
@@ -6,14 +6,15 @@ import { extentOf } from '../mesh/mesh.js';
 import { moved, packPoints, type Point } from '../mesh/point.js';
 import { isOnAxis } from '../problem/axis.js';
 import { valuesOf } from '../problem/coefficients.js';
-import { holdsTrace } from '../problem/problem.js';
+import { holdsTrace, type Formula } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { causeAtFan, crossesSeam, isPlainSide, isSeamOfArc } from './causes.js';
 import { firstMisfit } from './compatibility.js';
+import { SAME_VALUE, slowLimit, TO_THE_LIMIT, type Limit } from './data-limits.js';
 import { fanExponents } from './exponents.js';
 import { collapsedVertices, fansOf, lastRay, SAME_ARC, type Fan } from './fan.js';
 import type { Outline } from './outline.js';
-import { isNear, TO_THE_LIMIT } from './powers.js';
+import { isNear } from './powers.js';
 import { SingularData, type Suspect } from './singular-data.js';
 import { GUESSED_EXPONENT, roughnessOf, type Singularity } from './singularity.js';
 import { imagesOf, netStrength } from './source-places.js';
@@ -22,8 +23,6 @@ import { gapAt, hasCusp, runsAlongAxis } from './unanalysed.js';
 /** Data is taken this share of the domain from a vertex, where it is that of one side; more where round-off asks for it. */
 const BESIDE = 1e-10;
 const MIN_ROUND_OFFS = 1e3;
-/** Dirichlet values that differ by less than this share differ by round-off. */
-const SAME_VALUE = 1e-12;
 const JUMP = 'the jump in the Dirichlet data at';
 
 /** A singularity, before what follows from its place has been added. */
@@ -112,7 +111,8 @@ export class Singularities {
       const exponent = this.isOnAxis(source.point) ? -1 : 0;
       return images.map((point) => ({ point, strength, exponent, cause: 'the point source at' }));
     });
-    return terms.filter((term, k) => terms.findIndex(({ point }) => isNear(point, term.point, this.size)) === k);
+    const isSame = (a: Term, b: Term): boolean => a.strength === b.strength && isNear(a.point, b.point, this.size);
+    return terms.filter((term, k) => terms.findIndex((other) => isSame(other, term)) === k);
   }
 
   /** A collapsed map puts singular functions into the basis, so the usual orders do not hold. */
@@ -180,16 +180,21 @@ export class Singularities {
     // Across a periodic side the constraints see to it that the data agrees.
     if (!ends || !endEdges || crossesSeam(fan)) return undefined;
     const rays = [sectors[0].rays[0], lastRay(sectors[sectors.length - 1])];
-    const values = ends.flatMap((condition, end) => {
-      if (condition?.kind !== 'dirichlet' || condition.value === 'exact') return [];
-      const points = [1, 4].map((factor) => moved(point, rays[end], factor * this.beside(point)));
-      return [valuesOf(condition.value, packPoints(points))];
-    });
-    if (values.length < 2) return undefined;
-    const noise = sumOf(values, ([near, far]) => TO_THE_LIMIT * Math.abs(far - near) + SAME_VALUE * Math.abs(near));
-    const fall = values[0][0] - values[1][0];
-    if (!(Math.abs(fall) > noise)) return undefined;
-    return fall > 0 ? { higher: endEdges[0], lower: endEdges[1] } : { higher: endEdges[1], lower: endEdges[0] };
+    const limits = ends.flatMap((condition, end) =>
+      condition?.kind === 'dirichlet' && condition.value !== 'exact'
+        ? this.limitAlong(condition.value, point, rays[end])
+        : [],
+    );
+    if (limits.length < 2) return undefined;
+    if (limits[0].least > limits[1].most) return { higher: endEdges[0], lower: endEdges[1] };
+    return limits[1].least > limits[0].most ? { higher: endEdges[1], lower: endEdges[0] } : undefined;
+  }
+
+  private limitAlong(data: Formula, vertex: Point, ray: Point): Limit {
+    const pointAt = (multiple: number): Point => moved(vertex, ray, multiple * this.beside(vertex));
+    const [near, far] = valuesOf(data, packPoints([1, 4].map(pointAt)));
+    const noise = TO_THE_LIMIT * Math.abs(far - near) + SAME_VALUE * Math.abs(near);
+    return slowLimit(data.expression, pointAt) ?? { least: near - noise, most: near + noise };
   }
 
   private completed(terms: readonly Term[]): Singularity[] {

@@ -20,6 +20,8 @@ export interface Singularity {
   readonly isOnAxis?: boolean;
   /** A formula with an exponent of 1 may lack the logarithm, as r itself does, and then its gradient is bounded. */
   readonly logarithm?: 'absent' | 'unknown';
+  /** Whether it comes from a formula that is integrated, as a source is, and not from values of u. */
+  readonly isOfLoad?: boolean;
   /** Whether special data may leave it out. */
   readonly isAvoidable?: boolean;
   /** Whether it belongs to the chords of a mesh, and not to the curve that they stand for. */

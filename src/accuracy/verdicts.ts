@@ -7,7 +7,13 @@ import { between, distanceBetween, shareAlong, type Point } from '../mesh/point.
 import { dirichletEdges } from '../problem/boundary.js';
 import type { Outline } from './outline.js';
 import { isNear } from './powers.js';
-import { hasInfiniteEnergy, hasInfiniteGradient, singularityText, type Singularity } from './singularity.js';
+import {
+  hasInfiniteEnergy,
+  hasInfiniteGradient,
+  roughnessOf,
+  singularityText,
+  type Singularity,
+} from './singularity.js';
 
 /** A figure that has no finite limit, by the name of its CSV column. */
 export interface Unbounded {
@@ -26,6 +32,8 @@ export interface Unknown {
 /** A probe is at a singular point if it is within this share of the domain, or this many round-offs, of it. */
 const SAME_POINT = 1e-12;
 const MAX_ROUND_OFFS = 16;
+/** Just below 0.1. At half of it the estimates of fluxes begin to miss. */
+const LEAST_RESOLVED_ROUGHNESS = 0.095;
 
 /** The strongest singularity must come first. */
 export function unboundedFigures(
@@ -54,22 +62,47 @@ export function unboundedFigures(
 
 /** The names of the boundaries, with the signs. The flux density goes as r^(λ − 1), and on the axis as r^λ. */
 function unboundedFluxes(outline: Outline, singularity: Singularity): [string, number][] {
-  const { point, exponent, jump, isLine, isOnAxis, logarithm } = singularity;
+  const { exponent, jump, isLine, isOnAxis, logarithm, strength } = singularity;
   const diverges = exponent + (isOnAxis ? 1 : 0) <= (isLine ? 1 : 0);
-  if (!diverges || logarithm) return [];
+  if (!diverges || logarithm || strength) return [];
+  if (!jump) return namesEndingAt(outline, singularity).map((name) => [name, 0]);
+  return [...outline.namedOn(outline.mesh)].flatMap(([name, edges]): [string, number][] => {
+    const sign = Number(edges.has(jump.higher)) - Number(edges.has(jump.lower));
+    return sign === 0 ? [] : [[name, sign]];
+  });
+}
+
+/**
+ * The boundaries that have some of the Dirichlet edges at a point, but not all. What flows in on one side of the point
+ * flows out on the other, so a name that has both keeps a moderate sum. Along a line every name counts.
+ */
+function namesEndingAt(outline: Outline, { point, isLine }: Singularity): string[] {
   const { mesh } = outline;
   const touching = dirichletEdges(outline.setting.boundary).filter((edge) => {
     const [from, to] = endsOfEdge(mesh, edge);
     return isNear(point, between(from, to, Math.max(0, Math.min(1, shareAlong(from, to, point)))), extentOf(mesh));
   });
-  return [...outline.namedOn(mesh)].flatMap(([name, edges]): [string, number][] => {
-    // What flows in on one side of a jump flows out on the other, so a name that has both keeps a finite sum.
-    if (jump) {
-      const sign = Number(edges.has(jump.higher)) - Number(edges.has(jump.lower));
-      return sign === 0 ? [] : [[name, sign]];
-    }
+  return [...outline.namedOn(mesh)].flatMap(([name, edges]) => {
     const named = touching.filter((edge) => edges.has(edge)).length;
-    return named > 0 && !singularity.strength && (isLine || named < touching.length) ? [[name, 0]] : [];
+    return named > 0 && (isLine || named < touching.length) ? name : [];
+  });
+}
+
+/**
+ * Data that brings r^λ leaves an energy and fluxes of the order 1/λ within the smallest cells, where nothing sees them.
+ * A load is missed there too, which bears on all the figures.
+ */
+export function unresolvedFigures(
+  outline: Outline,
+  singularities: readonly Singularity[],
+  allNames: readonly string[],
+): Unknown[] {
+  return singularities.flatMap((singularity) => {
+    const roughness = roughnessOf(singularity);
+    if (singularity.unknown || roughness <= 0 || roughness >= LEAST_RESOLVED_ROUGHNESS) return [];
+    const reason = `${singularityText(singularity)} goes as too low a power for any mesh to resolve`;
+    const fluxes = namesEndingAt(outline, singularity).map((name) => `flux_${name}`);
+    return (singularity.isOfLoad ? allNames : ['energy', ...fluxes]).map((name) => ({ name, reason }));
   });
 }
 

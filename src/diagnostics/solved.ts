@@ -2,8 +2,10 @@ import { imbalanceText, pureNeumannSubject } from '../assembly/pure-neumann.js';
 import { groupBy } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
+import { cornerPoints } from '../mesh/mesh.js';
 import { placeText } from '../mesh/place.js';
 import type { Balance, Solved } from '../post/solved.js';
+import { isOnAxis } from '../problem/axis.js';
 import { diffusionRangeOf } from '../problem/diffusion-range.js';
 import type { Setting } from '../problem/setting.js';
 import type { Clash } from '../space/dirichlet.js';
@@ -42,9 +44,15 @@ export function diagnoseSolved({ setting, record }: Solved, warn: Warn): void {
   }
   const loose = record.log.divergent.find((point) => !record.held.has(point));
   if (loose) {
+    const fault = `${loose.place}: it is too singular to integrate at ${placeText(mesh, loose.cell, loose.reference)}`;
+    // Data is projected before it is weighted, so on the axis a divergence shows less.
+    const touchesAxis = mesh.isRevolved && cornerPoints(mesh, loose.cell).some(([x]) => isOnAxis(mesh, x));
     warn(
-      `${loose.place}: it is too singular to integrate at ${placeText(mesh, loose.cell, loose.reference)}, so the problem may have no ` +
-        'solution, and the figures cannot be trusted. Weaken the singularity, or put it on a dirichlet side.',
+      touchesAxis
+        ? `${fault}, unless the weight 2πx makes up for that on the axis. If it does, the figures converge slowly, so ` +
+            'refine the mesh to check them; if not, the problem may have no solution.'
+        : `${fault}, so the problem may have no solution, and the figures cannot be trusted. Weaken the singularity, ` +
+            'or put it on a dirichlet side.',
     );
   }
   for (const [place, { cell, reference }] of record.log.sampled) {

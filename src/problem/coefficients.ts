@@ -34,7 +34,7 @@ function notPositive(place: string, entries: number[], points: Float64Array, q: 
 }
 
 /** A formula at some points, for work that is not done for every cell. */
-export function valuesOf({ expression }: Formula, points: Float64Array): Float64Array {
+export function valuesOf({ expression }: Pick<Formula, 'expression'>, points: Float64Array): Float64Array {
   const values = new Float64Array(points.length / 2);
   compile([expression])(points, values);
   return values;

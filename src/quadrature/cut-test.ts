@@ -40,7 +40,7 @@ export function cutCell(formula: Expression, mesh: Mesh, counts: (cell: number) 
   }
   const search = new WitnessSearch(mesh, formula);
   return search.suspects(0, counts).find((cell) => {
-    const usual = valuesOf({ expression: formula, place: '' }, Float64Array.from(placeOf(mesh, cell)))[0];
+    const usual = valuesOf({ expression: formula }, Float64Array.from(placeOf(mesh, cell)))[0];
     return search.outside(cell, usual, usual);
   });
 }

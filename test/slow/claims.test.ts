@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { run, solve } from '../../src/index.js';
 import { caseOf, expectEncloses, expectNear, expectRelative } from '../helpers.js';
 
@@ -111,4 +111,53 @@ it('a reaction with no integral is sampled by run', () => {
 it('the twin of a peak does not widen its interval', () => {
   const data = { mesh: SQUARE, exact: '(4*x*(1 - x))^3*sin(3*pi*y)' };
   expectEncloses(rowOf(data, { digits: 3 }).intervals.max_u, 1, 2);
+});
+
+describe('data with a very low power', () => {
+  const rough = (data) => rowOf(data, { digits: 1, dofs: 20_000 });
+
+  it.each([
+    ['1 - abs(x - 0.3)^0.02', 'max_u', 1, 3],
+    ['x^0.01 - 1', 'min_u', -1, 3],
+    ['x^0.01 - x^0.02', 'max_u', 1 / 4, 0],
+  ])('%s has its extreme where no sample comes near it', (bottom, name, value, digits) => {
+    expectEncloses(rough({ mesh: SQUARE, boundary: { bottom, top: 0 } }).intervals[name], value, digits);
+  });
+
+  // u = rᵃ·sin(aθ)/sin(aπ/2) on a quarter disc.
+  it.each([0.002, 0.03])('r^%d makes no jump, and leaves the energy and the fluxes beside it unknown', (a) => {
+    const geometry = [{ polygon: [[0, 0], [1, 0], [0, 1]], arcs: [0, 90, 0], sides: ['a', 'rim', 'b'] }]; // prettier-ignore
+    const row = rough({ geometry, boundary: { a: 0, b: `y^${a}`, rim: `sin(${a}*theta)/sin(${a}*pi/2)` } });
+    expect([row.intervals.energy, row.intervals.flux_a, row.intervals.flux_b]).toEqual(Array(3).fill(undefined));
+    expect(row.note).toMatch(/too low a power/);
+    expectEncloses(row.intervals.flux_rim, Math.tan((a * Math.PI) / 4));
+  });
+
+  it('does not hide a true jump', () => {
+    expect(rough({ mesh: SQUARE, boundary: { left: 'y^0.01', bottom: 0.5 } }).intervals.energy.kind).toBe('infinite');
+  });
+
+  it('is not taken for a pole where it is bounded', () => {
+    const row = run(caseOf({ mesh: SQUARE, boundary: { bottom: '1/(1 + 100*abs(x - 0.5)^0.1)', top: 0 } })).row;
+    expect(row.no_limit ?? []).not.toContain('energy');
+  });
+
+  it('leaves no interval if it is a load', () => {
+    const row = rowOf({ geometry: DISC, equation: { source: 'r^-1.995' }, boundary: { rim: 0 } }, { dofs: 5000 });
+    expect([Object.keys(row.intervals), row.intervals.max_gradient.kind]).toEqual([['max_gradient'], 'infinite']);
+    expect(row.message).toMatch(/too low a power/);
+  });
+});
+
+it('two sources that almost coincide each make their extreme infinite', () => {
+  const point_sources = [{ at: [0.5, 0.5], strength: 1 }, { at: [0.5 + 1e-9, 0.5], strength: -2 }]; // prettier-ignore
+  const { intervals } = rowOf({ mesh: SQUARE, point_sources }, { digits: 2 });
+  expect([intervals.max_u.sign, intervals.min_u.sign]).toEqual([1, -1]);
+});
+
+it('a source that only the weight on the axis makes integrable is not said to spoil the figures', () => {
+  const warnings = [];
+  const data = { axisymmetric: true, geometry: ball(1), equation: { source: '1/r^2' }, boundary: { outer: 0 } };
+  run(caseOf(data), { warn: (message) => warnings.push(message) });
+  expect(warnings).toEqual([expect.stringMatching(/unless the weight 2πx makes up for that/)]);
 });

@@ -1,0 +1,55 @@
+// The value that Dirichlet data tends to at a vertex, along one side. At the vertex itself the formula may have no
+// value, or that of another side.
+
+import { largestMagnitude, times } from '../base/arrays.js';
+import { Enclosure } from '../expression/enclosure.js';
+import type { Expression } from '../expression/tree.js';
+import { boxAround } from '../mesh/bounds.js';
+import { distanceBetween, packPoints, type Point } from '../mesh/point.js';
+import { valuesOf } from '../problem/coefficients.js';
+
+export interface Limit {
+  readonly least: number;
+  readonly most: number;
+}
+
+/** Data that does not approach its limit slowly is within this many times its change over a fourfold distance of it. */
+export const TO_THE_LIMIT = 20;
+/** The same for any power down to 1/1000, below which it is not told from a logarithm. */
+const TO_A_SLOW_LIMIT = 1000;
+/** The changes of rᵃ grow by 4ᵃ with each fourfold distance. It is slow below this ratio, which is that of a = 0.4. */
+const SLOW_RATIO = 1.75;
+/** A change below this share of the value is round-off. */
+export const SAME_VALUE = 1e-12;
+/** The estimated error of an extrapolation is taken this many times over. */
+const EXTRAPOLATION_CAUTION = 4;
+
+/**
+ * The limit of data that approaches it slowly, as x^0.01 does, which is still 0.8 at 1e-10; undefined for other data.
+ * `pointAt` gives the point of the side at a multiple, up to 64, of a small distance from the vertex.
+ *
+ * A single power is extrapolated by Aitken's Δ² method. Anything else gets the range that interval arithmetic gives.
+ */
+export function slowLimit(formula: Expression, pointAt: (multiple: number) => Point): Limit | undefined {
+  const points = times(4, (k) => pointAt(4 ** k));
+  const values = valuesOf({ expression: formula }, packPoints(points));
+  const changes = times(3, (k) => values[k + 1] - values[k]);
+  const nearRatio = changes[1] / changes[0];
+  const farRatio = changes[2] / changes[1];
+  if (!(Math.abs(changes[0]) > SAME_VALUE * Math.abs(values[0]) && Math.abs(nearRatio) < SLOW_RATIO)) return undefined;
+
+  const vertex = pointAt(0);
+  const roundOff = Number.EPSILON * largestMagnitude(vertex);
+  const growth = nearRatio - 1;
+  const remaining = changes[0] / growth;
+  const ofMixture = Math.abs(farRatio - nearRatio) / growth ** 2;
+  const ofPlaces = roundOff / distanceBetween(vertex, points[0]) / growth;
+  const relativeError = EXTRAPOLATION_CAUTION * (ofMixture + ofPlaces);
+  if (growth > 0 && relativeError < 1) {
+    const error = relativeError * Math.abs(remaining) + (SAME_VALUE * Math.abs(values[0])) / growth ** 2;
+    return { least: values[0] - remaining - error, most: values[0] - remaining + error };
+  }
+  const [range] = new Enclosure([formula]).over(boxAround([...vertex, ...points[0]], 2 * roundOff));
+  const reach = TO_A_SLOW_LIMIT * largestMagnitude(changes);
+  return { least: Math.max(range.least, values[0] - reach), most: Math.min(range.most, values[0] + reach) };
+}
