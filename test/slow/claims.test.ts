@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { run, solve } from '../../src/index.js';
-import { caseOf, expectEncloses, expectNear, expectRelative } from '../helpers.js';
+import { caseOf, expectEncloses, expectNear, expectRelative, warningsOf } from '../helpers.js';
 
 const rowOf = (data, options = {}) => solve(caseOf(data), options).row;
 const SQUARE = { shape: 'square' };
@@ -156,8 +156,6 @@ it('two sources that almost coincide each make their extreme infinite', () => {
 });
 
 it('a source that only the weight on the axis makes integrable is not said to spoil the figures', () => {
-  const warnings = [];
   const data = { axisymmetric: true, geometry: ball(1), equation: { source: '1/r^2' }, boundary: { outer: 0 } };
-  run(caseOf(data), { warn: (message) => warnings.push(message) });
-  expect(warnings).toEqual([expect.stringMatching(/unless the weight 2πx makes up for that/)]);
+  expect(warningsOf(data)).toEqual([expect.stringMatching(/unless the weight 2πx makes up for that/)]);
 });
