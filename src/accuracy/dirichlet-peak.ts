@@ -46,7 +46,7 @@ export function dirichletPeak(certified: Certified, cells: readonly number[], si
   for (const cell of cells) {
     const { dirichlet, causes } = certified.certifier.cells[cell];
     for (const side of dirichlet) {
-      // At a singular end intervals give the formula's whole range. Its limit there is looked at instead.
+      // Beside a singular point interval arithmetic gives the formula's whole range, so its limit there is taken instead.
       const hidden = causes & SINGULAR ? 0 : side.hidden;
       const summits = [peakOnSide(mesh, cell, { ...side, hidden }, sign, intervals, best?.lower ?? -Infinity)];
       if (causes & SINGULAR) summits.push(...slowEnds(mesh, cell, side, sign));
@@ -59,7 +59,7 @@ export function dirichletPeak(certified: Certified, cells: readonly number[], si
   return best && widest && { ...best, upper: widest.upper, cell: widest.cell };
 }
 
-/** The heights at those ends of a side that no sample comes near in value. */
+/** The limits of `sign` times the data at those ends of a side where it converges too slowly for samples to show them. */
 function slowEnds(mesh: Mesh, cell: number, { side, data }: DirichletSide, sign: number): Summit[] {
   const step = Math.min(MAX_SLOW_SHARE, SLOW_ROUND_OFFS * precisionIn(mesh, cell));
   return [0, 1].flatMap((end) => {

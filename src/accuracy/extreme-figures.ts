@@ -41,7 +41,7 @@ interface Height {
 
 /** The search ends this share of its cell's error short of a summit. */
 const SEARCH_MARGIN = 1e-2;
-/** If no more rivals than this widen the interval, as the twins of a peak do by symmetry, each gets a probe. */
+/** Other peaks that widen the interval, as mirror images do, each get an adjoint solve if there are at most this many. */
 const MAX_PROBED_RIVALS = 3;
 /** On a lattice of 2p intervals, the largest size of a mode is within this factor of its true one. */
 const BETWEEN_POINTS = 1.5;
@@ -101,7 +101,7 @@ interface Contender extends LocalError {
   readonly shares?: Figure['shares'];
 }
 
-/** A contender away from the peak. Its error may be that of a neighbour of its own cell, its `home`. */
+/** A contender away from the highest peak. It lies in the cell `home`; `cell` is the worst of those that touch that one. */
 interface Rival extends Contender {
   readonly home: number;
 }

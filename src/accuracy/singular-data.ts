@@ -83,8 +83,8 @@ export class SingularData {
       return formulas.flatMap((formula) =>
         this.sitesOf(formula, material).map((site): Suspect => {
           if (!site.power || site.power.exponent > 0) return this.suspectAt(site, 1, 'the singular diffusion at');
-          const isBounded = enclosure.over(this.boxAt(site.point)).every((range) => magnitudeOf(range) < Infinity);
-          if (isBounded) return unknownAt(site, 'gradient', 'the diffusion that has no single limit at');
+          if (this.isBoundedAt(enclosure, site.point))
+            return unknownAt(site, 'gradient', 'the diffusion that has no single limit at');
           return unknownAt(site, 'solution', `the diffusion that may vanish or be infinite ${placeWords(site)}`);
         }),
       );
@@ -156,11 +156,7 @@ export class SingularData {
     return singularPoints(enclosure, ends[0], ends[1], 'line').points.map((found) => {
       const point = ends.find((end) => isNear(end, found, this.size)) ?? found;
       const toward = point === ends[0] ? ends[1] : ends[0];
-      return this.siteAt(
-        point,
-        toward,
-        this.confirmed(powerAt(formula, point, toward, this.size, false), enclosure, point),
-      );
+      return this.siteOnSide(enclosure, point, toward, powerAt(formula, point, toward, this.size, false));
     });
   }
 
@@ -174,25 +170,22 @@ export class SingularData {
       const along = powerAt(formula, point, toward, this.size, false);
       const inward = along ? undefined : powerAt(formula, point, placeOf(mesh, facet >> 2), this.size, false);
       const power = inward ? { exponent: 2 * inward.exponent, isExact: false } : along;
-      return this.siteAt(point, toward, this.confirmed(power, enclosure, point));
+      return this.siteOnSide(enclosure, point, toward, power);
     });
   }
 
-  /** A bounded formula may seem to grow over the radii at which it is looked at, as 1/(1 + 100·r^0.1) does. */
-  private confirmed(
-    power: Power | undefined,
-    enclosure: Enclosure,
-    point: Point,
-    isAlongSide = true,
-  ): Power | undefined {
-    // Inside the domain an exponent of 0 may be that of an angle, and not of a logarithm.
-    if (!power || power.exponent > 0 || (power.exponent === 0 && !isAlongSide)) return power;
-    const isBounded = magnitudeOf(enclosure.over(this.boxAt(point))[0]) < Infinity;
-    return isBounded ? { ...power, isExact: false } : power;
+  private siteOnSide(enclosure: Enclosure, point: Point, toward: Point, seen?: Power): Site {
+    const power = seen && seen.exponent <= 0 ? this.inexactIfBounded(seen, enclosure, point) : seen;
+    return { point, toward, power, isLine: false, covers: (other) => isNear(point, other, this.size) };
   }
 
-  private siteAt(point: Point, toward: Point, power?: Power): Site {
-    return { point, toward, power, isLine: false, covers: (other) => isNear(point, other, this.size) };
+  /** A bounded formula may seem to grow over the radii at which it is looked at, as 1/(1 + 100·r^0.1) does. */
+  private inexactIfBounded(power: Power, enclosure: Enclosure, point: Point): Power {
+    return this.isBoundedAt(enclosure, point) ? { ...power, isExact: false } : power;
+  }
+
+  private isBoundedAt(enclosure: Enclosure, point: Point): boolean {
+    return enclosure.over(this.boxAt(point)).every((range) => magnitudeOf(range) < Infinity);
   }
 
   /** `gain` is how many orders smoother u is than the formula. */
@@ -217,6 +210,11 @@ export class SingularData {
     const found = singularPointsIn(formula, [left, bottom], [right, top]);
     const points = found.map(({ point }) => point);
     const covers = (point: Point): boolean => (enclosure.over(this.boxAt(point))[0].causes & SINGULAR) > 0;
+    const powerToward = (point: Point, toward: Point): Power | undefined => {
+      const seen = powerAt(formula, point, toward, this.size, true);
+      // Here an exponent of 0 may be that of an angle, which is bounded, and not of a logarithm.
+      return seen && seen.exponent < 0 ? this.inexactIfBounded(seen, enclosure, point) : seen;
+    };
     return locate(mesh, points).flatMap((location, k) => {
       if (!location) return [];
       const { point, isLine } = found[k];
@@ -226,7 +224,7 @@ export class SingularData {
         toward,
         covers,
         edge: this.boundaryEdgeAt(location),
-        power: this.confirmed(powerAt(formula, point, toward, this.size, true), enclosure, point, false),
+        power: powerToward(point, toward),
       }));
       const exponentOf = ({ power }: Site): number => power?.exponent ?? Number.MAX_VALUE;
       return sites.sort((a, b) => exponentOf(a) - exponentOf(b)).slice(0, 1);

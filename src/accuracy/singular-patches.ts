@@ -26,9 +26,9 @@ const MAX_LAYERS = 4;
 const MAX_RADIUS = 1 / 16;
 
 /**
- * At a singular point of a Dirichlet side, and at a point source of the other sign, the solution overshoots however small the cells
- * are. The true one does not: by the maximum principle on a patch, it passes its values on the rim only through the
- * load. A point toward which the mesh is not graded gets no patch.
+ * At a singular point of a Dirichlet side, and at a point source of the other sign, the discrete solution overshoots
+ * however small the cells are. The true one does not: by the maximum principle on a patch, it passes its values on the
+ * rim only through the load. A point toward which the mesh is not graded gets no patch.
  */
 export function singularPatches(certified: Certified, points: readonly Point[]): Patches {
   const { mesh } = certified.setting;

@@ -3,14 +3,13 @@ import { cached } from '../base/cache.js';
 import type { Expression } from '../expression/tree.js';
 import type { Chords } from '../mesh/chords.js';
 import { extentOf } from '../mesh/mesh.js';
-import { moved, packPoints, type Point } from '../mesh/point.js';
+import { moved, type Point } from '../mesh/point.js';
 import { isOnAxis } from '../problem/axis.js';
-import { valuesOf } from '../problem/coefficients.js';
-import { holdsTrace, type Formula } from '../problem/problem.js';
+import { holdsTrace } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import { causeAtFan, crossesSeam, isPlainSide, isSeamOfArc } from './causes.js';
 import { firstMisfit } from './compatibility.js';
-import { SAME_VALUE, slowLimit, TO_THE_LIMIT, type Limit } from './data-limits.js';
+import { limitAlong } from './data-limits.js';
 import { fanExponents } from './exponents.js';
 import { collapsedVertices, fansOf, lastRay, SAME_ARC, type Fan } from './fan.js';
 import type { Outline } from './outline.js';
@@ -182,19 +181,12 @@ export class Singularities {
     const rays = [sectors[0].rays[0], lastRay(sectors[sectors.length - 1])];
     const limits = ends.flatMap((condition, end) =>
       condition?.kind === 'dirichlet' && condition.value !== 'exact'
-        ? this.limitAlong(condition.value, point, rays[end])
+        ? limitAlong(condition.value.expression, (multiple) => moved(point, rays[end], multiple * this.beside(point)))
         : [],
     );
     if (limits.length < 2) return undefined;
     if (limits[0].least > limits[1].most) return { higher: endEdges[0], lower: endEdges[1] };
     return limits[1].least > limits[0].most ? { higher: endEdges[1], lower: endEdges[0] } : undefined;
-  }
-
-  private limitAlong(data: Formula, vertex: Point, ray: Point): Limit {
-    const pointAt = (multiple: number): Point => moved(vertex, ray, multiple * this.beside(vertex));
-    const [near, far] = valuesOf(data, packPoints([1, 4].map(pointAt)));
-    const noise = TO_THE_LIMIT * Math.abs(far - near) + SAME_VALUE * Math.abs(near);
-    return slowLimit(data.expression, pointAt) ?? { least: near - noise, most: near + noise };
   }
 
   private completed(terms: readonly Term[]): Singularity[] {

@@ -32,7 +32,7 @@ export interface Unknown {
 /** A probe is at a singular point if it is within this share of the domain, or this many round-offs, of it. */
 const SAME_POINT = 1e-12;
 const MAX_ROUND_OFFS = 16;
-/** Just below 0.1. At half of it the estimates of fluxes begin to miss. */
+/** It lets r^0.1 pass whatever the round-off in its exponent. Estimates of fluxes miss the true value from r^0.05 down. */
 const LEAST_RESOLVED_ROUGHNESS = 0.095;
 
 /** The strongest singularity must come first. */
@@ -89,8 +89,8 @@ function namesEndingAt(outline: Outline, { point, isLine }: Singularity): string
 }
 
 /**
- * Data that brings r^λ leaves an energy and fluxes of the order 1/λ within the smallest cells, where nothing sees them.
- * A load is missed there too, which bears on all the figures.
+ * The figures that get no interval because the data makes u go as r^λ with a very small λ. Much of the energy and of the
+ * flux then lies within the smallest cell, where quadrature misses it. If the data is a load, every figure is affected.
  */
 export function unresolvedFigures(
   outline: Outline,

@@ -45,7 +45,7 @@ export function diagnoseSolved({ setting, record }: Solved, warn: Warn): void {
   const loose = record.log.divergent.find((point) => !record.held.has(point));
   if (loose) {
     const fault = `${loose.place}: it is too singular to integrate at ${placeText(mesh, loose.cell, loose.reference)}`;
-    // Data is projected before it is weighted, so on the axis a divergence shows less.
+    // Quadrature finds the divergence without the weight 2πx, so on the axis the weighted integral may still exist.
     const touchesAxis = mesh.isRevolved && cornerPoints(mesh, loose.cell).some(([x]) => isOnAxis(mesh, x));
     warn(
       touchesAxis
