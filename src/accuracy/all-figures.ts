@@ -4,6 +4,7 @@ import { edgesOf } from '../mesh/edges.js';
 import { startOfEdge, type Location } from '../mesh/locate.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { pinnedParts, type PinnedPart } from '../post/pins.js';
+import type { BoundaryPart } from '../problem/boundary.js';
 import type { Analysed } from './analysed.js';
 import type { Certified } from './certificate/certified.js';
 import { strainsOf } from './coordinates.js';
@@ -57,8 +58,10 @@ export class FigureSet {
     for (const extreme of ['min_u', 'max_u']) {
       makers.set(extreme, (name) => {
         const probe = (location: Location): Figure => this.probe(name, location);
-        const pointwiseError = (cell: number): number => figures.pointwiseError(cell);
-        return extremeFigure(name, certified, this.parts, { probe, pointwiseError }, singular, this.meanMagnitude);
+        const localError = (cell: number): number => figures.pointwiseError(cell);
+        const floating = ({ condition }: BoundaryPart): Figure => this.figure(`floating_${condition.name}`);
+        const values = { probe, localError, floating };
+        return extremeFigure(name, certified, this.parts, values, singular, this.meanMagnitude);
       });
     }
     locateProbes(mesh).forEach((location, k) => makers.set(`probe_${k + 1}`, (name) => this.probe(name, location)));

@@ -5,12 +5,7 @@ import { distanceBetween, type Point } from '../mesh/point.js';
 import type { Certified } from './certificate/certified.js';
 import { UNIT_MODE } from './certificate/triangle.js';
 import { CAUTION } from './figure.js';
-
-/** An error, and the cell that it comes from. */
-export interface LocalError {
-  readonly error: number;
-  readonly cell: number;
-}
+import type { CellError } from './maximum.js';
 
 export interface Patches {
   /** Some layers of cells round each point. */
@@ -18,7 +13,7 @@ export interface Patches {
   /** The next layer. */
   readonly rims: ReadonlySet<number>;
   /** How far the load on a patch can raise u above its values on the rim. */
-  readonly bump: LocalError;
+  readonly bump: CellError;
 }
 
 /** A patch has up to this many layers, and at least two, within this share of the domain's size from its point. */

@@ -133,8 +133,12 @@ export function vertexPoint({ points }: Mesh, vertex: number): Point {
   return [points[2 * vertex], points[2 * vertex + 1]];
 }
 
+export function cornerVertices(mesh: Mesh, cell: number): number[] {
+  return times(cornerCount(mesh, cell), (k) => mesh.corners[4 * cell + k]);
+}
+
 export function cornerPoints(mesh: Mesh, cell: number): Point[] {
-  return times(cornerCount(mesh, cell), (k) => vertexPoint(mesh, mesh.corners[4 * cell + k]));
+  return cornerVertices(mesh, cell).map((vertex) => vertexPoint(mesh, vertex));
 }
 
 /** h: the largest distance between two corners of a cell. */

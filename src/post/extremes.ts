@@ -28,18 +28,18 @@ export const extremesOf = perObject((solution: Solution): { least: Extreme; most
       top: block.element.bounds?.largest(side, block) ?? Infinity,
     }));
     for (const { block, top } of tops.sort((a, b) => b.top - a.top || 0)) {
-      if (!(top <= searches[side].height)) sieveOf(block.element).addCells(block, side, searches);
+      if (!(top <= searches[side].value)) sieveOf(block.element).addCells(block, side, searches);
     }
   }
   const margin = marginOf(searches);
   const [least, most] = SIGNS.map((sign, side) => {
-    const { cell, reference, height } = searches[side].settle(margin) as Peak;
-    return { cell, reference, value: sign * height, point: placeOf(solution.mesh, cell, reference) };
+    const { cell, reference, value } = searches[side].converge(margin) as Peak;
+    return { cell, reference, value: sign * value, point: placeOf(solution.mesh, cell, reference) };
   });
   return { least, most };
 });
 
-const marginOf = ([least, most]: readonly PeakSearch[]): number => TIE * (least.height + most.height);
+const marginOf = ([least, most]: readonly PeakSearch[]): number => TIE * (least.value + most.value);
 
 /** Rules out the cells of one element by bounds from their coefficients. */
 class Sieve {
@@ -57,13 +57,13 @@ class Sieve {
     const search = searches[side];
     const bounds = this.boundsOn(block, side);
     const count = end - first;
-    // The likeliest cell goes first, so that it rules out most others. The margin needs a height on each side.
+    // The likeliest cell goes first, so that it rules out most others. The margin needs a value on each side.
     const top = indexOfLargest(bounds, count);
-    if (searches[1 - side].height === -Infinity) searches[1 - side].add(element, first + top);
-    if (!(bounds[top] <= search.height)) search.add(element, first + top);
+    if (searches[1 - side].value === -Infinity) searches[1 - side].add(element, first + top);
+    if (!(bounds[top] <= search.value)) search.add(element, first + top);
     const margin = marginOf(searches);
-    if (bounds[top] <= search.height + margin) return;
-    for (let k = 0; (k = nextAbove(bounds, k, count, search.height + margin)) < count; k++)
+    if (bounds[top] <= search.value + margin) return;
+    for (let k = 0; (k = nextAbove(bounds, k, count, search.value + margin)) < count; k++)
       if (k !== top) search.add(element, first + k);
   }
 

@@ -1,4 +1,4 @@
-// The highest point of a solution over some cells, by branch and bound.
+// The maximum of ±u over some cells, by branch and bound with a pattern search from each local maximum of a lattice.
 
 import FlatQueue from 'flatqueue';
 import { perObject } from '../base/cache.js';
@@ -8,12 +8,12 @@ import { distanceBetween, moved, packPoints, type Point } from '../mesh/point.js
 import { lobattoLattice } from '../quadrature/rules.js';
 import type { LocalSolution } from './solution.js';
 
-/** A point that is at least as high as those around it that have been looked at. */
+/** A local maximum among the points that have been sampled. */
 export interface Peak extends Location {
-  /** u, or −u in the search for the least. */
-  readonly height: number;
-  /** How high the summit near it can be. There u is concave, so it lies below its tangent plane. */
-  readonly reach: number;
+  /** u, or −u in the search for the minimum. */
+  readonly value: number;
+  /** A bound on the true local maximum near it. There the function is concave, so it lies below its tangent plane. */
+  readonly upperBound: number;
 }
 
 interface Candidate extends Peak {
@@ -54,49 +54,49 @@ export class PeakSearch {
   /** `sign` is 1 in the search for the greatest u, and −1 in that for the least. */
   constructor(private readonly sign: number) {}
 
-  /** The height of the best point so far. */
-  get height(): number {
-    return this.highest?.height ?? -Infinity;
+  /** The greatest value so far. */
+  get value(): number {
+    return this.highest?.value ?? -Infinity;
   }
 
-  /** Looks at a cell on a lattice, and keeps each of its peaks that could be the highest. Gives how high the cell can be. */
+  /** Looks at a cell on a lattice, and keeps each of its peaks that could be the highest. Gives a bound on the cell. */
   add(element: LocalSolution, cell: number): number {
     const { sign } = this;
     const { points, radius, values, evaluate, neighboursOf, isNeighbour } = latticeOf(element);
     evaluate(cell, values);
-    const heightAt = (q: number): number => sign * values[3 * q];
+    const valueAt = (q: number): number => sign * values[3 * q];
     let top = 0;
-    for (let q = 1; q < points.length; q++) if (heightAt(q) > heightAt(top)) top = q;
-    let cellReach = heightAt(top);
+    for (let q = 1; q < points.length; q++) if (valueAt(q) > valueAt(top)) top = q;
+    let cellBound = valueAt(top);
     for (let q = 0; q < points.length; q++) {
-      const height = heightAt(q);
+      const value = valueAt(q);
       const steepest = radius * Math.hypot(values[3 * q + 1], values[3 * q + 2]);
-      if (q !== top && !(height + steepest > Math.max(cellReach, this.height))) continue;
-      if (q !== top && points.some((_, other) => heightAt(other) > height && isNeighbour(q, other))) continue;
-      const reach = height + (radius && this.rise(values, q, points[q], neighboursOf(q)));
-      cellReach = Math.max(cellReach, reach);
-      this.keep({ element, cell, reference: points[q], height, reach, radius });
+      if (q !== top && !(value + steepest > Math.max(cellBound, this.value))) continue;
+      if (q !== top && points.some((_, other) => valueAt(other) > value && isNeighbour(q, other))) continue;
+      const upperBound = value + (radius && this.rise(values, q, points[q], neighboursOf(q)));
+      cellBound = Math.max(cellBound, upperBound);
+      this.keep({ element, cell, reference: points[q], value, upperBound, radius });
     }
-    return cellReach;
+    return cellBound;
   }
 
-  /** Climbs from the peaks until none can pass the highest by more than `margin`. Its reach is that of them all. */
-  settle(margin: number): Peak | undefined {
+  /** Climbs from the peaks until none can pass the highest by more than `margin`. Its bound holds for them all. */
+  converge(margin: number): Peak | undefined {
     const { queue } = this;
-    const openReach = (): number => -(queue.peekValue() ?? Infinity);
-    for (let step = 0; step < MAX_STEPS && openReach() > this.height + margin; step++)
+    const openBound = (): number => -(queue.peekValue() ?? Infinity);
+    for (let step = 0; step < MAX_STEPS && openBound() > this.value + margin; step++)
       this.keep(this.narrowed(queue.pop() as Candidate));
     let best = this.highest;
-    for (let step = 0; best && step < MAX_FINAL_STEPS && best.reach > best.height + margin; step++)
+    for (let step = 0; best && step < MAX_FINAL_STEPS && best.upperBound > best.value + margin; step++)
       best = this.narrowed(best);
-    return best && { ...best, reach: Math.max(best.reach, openReach()) };
+    return best && { ...best, upperBound: Math.max(best.upperBound, openBound()) };
   }
 
   private keep(candidate: Candidate): void {
     const { highest } = this;
     const isContinued = highest?.reference === candidate.reference && highest.cell === candidate.cell;
-    if (!highest || isContinued || candidate.height > highest.height) this.highest = candidate;
-    if (candidate.reach > this.height) this.queue.push(candidate, -candidate.reach);
+    if (!highest || isContinued || candidate.value > highest.value) this.highest = candidate;
+    if (candidate.upperBound > this.value) this.queue.push(candidate, -candidate.upperBound);
   }
 
   /** One step of a pattern search. It keeps its radius while the best point lies on the rim of the pattern. */
@@ -106,16 +106,16 @@ export class PeakSearch {
     const values = new Float64Array(3 * around.length);
     element.atPoints(packPoints(around))(cell, values);
     const centre = (AROUND.length - 1) / 2;
-    const roundOff = 8 * Number.EPSILON * Math.abs(start.height);
+    const roundOff = 8 * Number.EPSILON * Math.abs(start.value);
     let top = centre;
     for (let q = 0; q < around.length; q++) if (this.sign * (values[3 * q] - values[3 * top]) > roundOff) top = q;
     const reference = top === centre ? start.reference : around[top];
-    const height = top === centre ? start.height : this.sign * values[3 * top];
+    const value = top === centre ? start.value : this.sign * values[3 * top];
     const hasTravelled = distanceBetween(reference, start.reference) > 0.99 * radius;
     const nextRadius = hasTravelled ? radius : (2 * radius) / DIVISIONS;
     const neighbours = AROUND.map((offset) => intoCell(element.cell, moved(reference, offset, nextRadius)));
-    const reach = height + this.rise(values, top, reference, neighbours);
-    return { element, cell, reference, height, reach, radius: nextRadius };
+    const upperBound = value + this.rise(values, top, reference, neighbours);
+    return { element, cell, reference, value, upperBound, radius: nextRadius };
   }
 
   /** How far the tangent plane at a point rises toward some others. */

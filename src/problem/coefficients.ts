@@ -1,3 +1,4 @@
+import { perObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
 import { compile, type Kernel } from '../expression/compile.js';
@@ -33,10 +34,12 @@ function notPositive(place: string, entries: number[], points: Float64Array, q: 
   return badValue(place, value, points, 2 * q, `finite and positive${scalar ? '' : ' definite'}`);
 }
 
+const kernelOfOne = perObject((expression: Expression) => compile([expression]));
+
 /** A formula at some points, for work that is not done for every cell. */
 export function valuesOf({ expression }: Pick<Formula, 'expression'>, points: Float64Array): Float64Array {
   const values = new Float64Array(points.length / 2);
-  compile([expression])(points, values);
+  kernelOfOne(expression)(points, values);
   return values;
 }
 

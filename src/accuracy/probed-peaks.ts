@@ -1,0 +1,151 @@
+// The maximum of sign·u on the candidate cells. An adjoint solution gives the error at the peak of the discrete solution
+// v, and the error on every other candidate is reckoned from there or from the Dirichlet boundary.
+
+import type { Location } from '../mesh/locate.js';
+import { cornerVertices, type Mesh } from '../mesh/mesh.js';
+import { placeOf } from '../mesh/place.js';
+import { distanceBetween } from '../mesh/point.js';
+import { PeakSearch, type Peak } from '../post/peaks.js';
+import { SEARCH_MARGIN, type Candidates, type MaximumSearch } from './candidate-cells.js';
+import { CAUTION, type Figure } from './figure.js';
+import { atMost, maximumFrom, tightestOf, type Maximum } from './maximum.js';
+import { quadraticFall } from './quadratic-fall.js';
+import { gradientError } from './steepest.js';
+
+type Probe = (location: Location) => Figure;
+
+/** Other peaks that widen the interval, as mirror images do, each get an adjoint solve if there are at most this many. */
+const MAX_OTHER_PEAKS = 3;
+
+/** The value at each peak that is probed, and an upper end for each candidate cell. */
+export function maximaOnCandidates(search: MaximumSearch, candidates: Candidates, probe: Probe): Maximum[] {
+  const { certified, errors, patches } = search;
+  const { mesh } = certified.setting;
+  if (!candidates.peak) return [];
+  const bounds = new Map(candidates.bounds);
+  const cells = [...bounds.keys()];
+  const probed: ProbedPeak[] = [];
+  const probePeak = (peak: Peak, searchedCells: readonly number[]): void => {
+    for (const cell of searchedCells) bounds.set(cell, Math.min(Number(bounds.get(cell)), peak.upperBound));
+    probed.push(new ProbedPeak(search, peak, bounds, probe));
+  };
+  const maximumOn = (cell: number): Maximum =>
+    tightestOf([
+      atMost(Number(bounds.get(cell)), errors.fromBoundary(cell)),
+      ...probed.flatMap((peak) => peak.estimatesOn(cell)),
+    ]);
+
+  probePeak(candidates.peak, cells);
+  const [first] = probed;
+  const width = first.value.upper - first.value.lower;
+  const widening = cells.filter((cell) => !first.isNear(cell) && maximumOn(cell).upper > first.value.upper + width / 2);
+  widening.sort((a, b) => Number(candidates.bounds.get(b)) - Number(candidates.bounds.get(a)));
+  for (const seed of fewSeparateCells(mesh, widening)) {
+    const cellsAround = cells.filter((cell) => areTouching(mesh, cell, seed));
+    probePeak(peakOn(search, cellsAround), cellsAround);
+  }
+
+  const onPatches = cells
+    .filter((cell) => patches.rims.has(cell))
+    .map((cell) => atMost(maximumOn(cell).upper, patches.bump));
+  return [...probed.map(({ value }) => value), ...cells.map(maximumOn), ...onPatches];
+}
+
+/** A peak of v, with the true value there or just beside it. */
+class ProbedPeak {
+  /** sign·u at the probed point. */
+  readonly value: Maximum;
+  private readonly location: Peak;
+  /** What other cells add to the error at that point, at most. */
+  private readonly pollution: number;
+  /** The candidates that touch the probed cell. */
+  private readonly nearCells: readonly number[];
+
+  /** `bounds` has one on sign·v for each candidate. */
+  constructor(
+    private readonly search: MaximumSearch,
+    private readonly peak: Peak,
+    private readonly bounds: ReadonlyMap<number, number>,
+    probe: Probe,
+  ) {
+    const { certified, sign, errors } = search;
+    const { mesh } = certified.setting;
+    const location = this.bestLocation();
+    const figure = probe(location);
+    this.location = location;
+    this.value = maximumFrom(figure, sign, placeOf(mesh, location.cell, location.reference));
+    this.pollution = this.value.upper - errors.local(location.cell) - location.value;
+    this.nearCells = this.candidatesAround(location.cell);
+  }
+
+  isNear(cell: number): boolean {
+    return this.nearCells.includes(cell);
+  }
+
+  /** The pollution at the peak is taken to hold on every cell. One that is not near also gets that of its neighbours. */
+  estimatesOn(cell: number): Maximum[] {
+    const { errors } = this.search;
+    const polluted = Number(this.bounds.get(cell)) + this.pollution;
+    if (!this.isNear(cell)) return [atMost(polluted, errors.nearby(cell))];
+    return [atMost(polluted, { cell, error: errors.local(cell) }), this.secondOrderEstimateOn(cell)];
+  }
+
+  /**
+   * At a distance d from the peak, v has fallen by at least q·d², while the error has changed by at most g·d, with g the
+   * error of the gradient. So u passes its value at the peak by at most g²/(4q).
+   */
+  private secondOrderEstimateOn(cell: number): Maximum {
+    const { search, peak, location } = this;
+    const { certified, sign } = search;
+    const { mesh } = certified.setting;
+    const gradientErrors = this.nearCells.map((other) => CAUTION * gradientError(certified, other));
+    const gradient = Math.max(...gradientErrors);
+    const { coefficient, top } = quadraticFall(certified, sign, peak, cell);
+    const offset = distanceBetween(
+      placeOf(mesh, peak.cell, peak.reference),
+      placeOf(mesh, location.cell, location.reference),
+    );
+    const rise = coefficient > 0 ? gradient * offset + gradient ** 2 / (4 * coefficient) : Infinity;
+    const blamed = this.nearCells[gradientErrors.indexOf(gradient)];
+    return atMost(this.value.upper + top - location.value, { cell: blamed, error: rise });
+  }
+
+  /** A peak on an edge or at a vertex belongs to several cells. This takes the one where v less its error is greatest. */
+  private bestLocation(): Peak {
+    const { search, peak, bounds } = this;
+    const { local } = search.errors;
+    let best = peak;
+    for (const cell of this.candidatesAround(peak.cell).sort((a, b) => local(a) - local(b))) {
+      const bestLower = best.value - local(best.cell);
+      if (local(cell) >= local(best.cell) || Number(bounds.get(cell)) - local(cell) <= bestLower) continue;
+      const other = peakOn(search, [cell]);
+      if (other.value - local(cell) > bestLower) best = other;
+    }
+    return best;
+  }
+
+  private candidatesAround(cell: number): number[] {
+    return [...this.bounds.keys()].filter((other) => areTouching(this.search.certified.setting.mesh, cell, other));
+  }
+}
+
+function peakOn({ certified, sign, errors }: MaximumSearch, cells: readonly number[]): Peak {
+  const peaks = new PeakSearch(sign);
+  for (const cell of cells) peaks.add(certified.solved.solution.blocks[0].element, cell);
+  return peaks.converge(SEARCH_MARGIN * Math.min(...cells.map(errors.local))) as Peak;
+}
+
+function areTouching(mesh: Mesh, cell: number, other: number): boolean {
+  const vertices = cornerVertices(mesh, cell);
+  return cornerVertices(mesh, other).some((vertex) => vertices.includes(vertex));
+}
+
+/** Some of the cells, such that each of the others touches one; or none, if that takes too many, as along a ridge. */
+function fewSeparateCells(mesh: Mesh, cells: readonly number[]): number[] {
+  const separate: number[] = [];
+  for (const cell of cells) {
+    if (!separate.some((other) => areTouching(mesh, cell, other))) separate.push(cell);
+    if (separate.length > MAX_OTHER_PEAKS) return [];
+  }
+  return separate;
+}

@@ -1,0 +1,55 @@
+// How fast the discrete solution falls away from a peak.
+
+import { times } from '../base/arrays.js';
+import { placeOf } from '../mesh/place.js';
+import { moved, packPoints } from '../mesh/point.js';
+import type { Peak } from '../post/peaks.js';
+import { SolutionValues } from '../post/solution.js';
+import { samplesOf } from './candidate-cells.js';
+import type { Certified } from './certificate/certified.js';
+import { ROUND_OFF } from './certificate/residual.js';
+
+/** The step of the differences for the Hessian, in the reference cell. */
+const STEP = 1e-4;
+
+/**
+ * A paraboloid that lies above sign·v on a cell: top − coefficient·d², with d the distance from a peak. Its coefficient is
+ * half of what the Hessian at the peak and the samples on the cell allow. On a ridge that is not positive.
+ */
+export function quadraticFall(
+  certified: Certified,
+  sign: number,
+  peak: Peak,
+  cell: number,
+): { top: number; coefficient: number } {
+  const [peakX, peakY] = placeOf(certified.setting.mesh, peak.cell, peak.reference);
+  // The search stops short of the true peak, and this allows for the distance between the two.
+  const top = peak.value + 2 * (peak.upperBound - peak.value) + ROUND_OFF * Math.abs(peak.value);
+  const samples = samplesOf(certified);
+  samples.reinit(cell);
+  const { points, values, count } = samples;
+  const coefficients = times(
+    count,
+    (q) => (top - sign * values[3 * q]) / ((points[2 * q] - peakX) ** 2 + (points[2 * q + 1] - peakY) ** 2),
+  );
+  return { top, coefficient: Math.min(leastCurvature(certified, sign, peak) / 2, ...coefficients) / 2 };
+}
+
+/** The least eigenvalue of the Hessian of −sign·v at a peak, from forward differences of the gradient. */
+function leastCurvature({ solved: { solution } }: Certified, sign: number, { cell, reference }: Peak): number {
+  const stencil = [reference, moved(reference, [1, 0], STEP), moved(reference, [0, 1], STEP)];
+  const samples = new SolutionValues(solution.mesh, solution.blocks[0].element, packPoints(stencil));
+  samples.reinit(cell);
+  const { points, values } = samples;
+  const [first, second] = [1, 2].map((q) => ({
+    x: points[2 * q] - points[0],
+    y: points[2 * q + 1] - points[1],
+    slopeX: values[3 * q + 1] - values[1],
+    slopeY: values[3 * q + 2] - values[2],
+  }));
+  const factor = -sign / (first.x * second.y - first.y * second.x);
+  const xx = factor * (first.slopeX * second.y - second.slopeX * first.y);
+  const xy = factor * (second.slopeX * first.x - first.slopeX * second.x);
+  const yy = factor * (second.slopeY * first.x - first.slopeY * second.x);
+  return (xx + yy) / 2 - Math.hypot((xx - yy) / 2, xy);
+}
