@@ -264,6 +264,18 @@ describe('extremes', () => {
     const { intervals } = rowOf({ ...HOT_SIDE, equation: { source: 1 }, outputs: { hot: 'max_u' } }, { digits: 4 });
     expectEncloses(intervals.output_hot, 100, 4);
   });
+
+  // The value is from the Fourier series.
+  it('a peak at a vertex is known as well as a probe there', () => {
+    const { intervals } = rowOf({ mesh: SQUARE, equation: { source: 2 }, probes: [[0.5, 0.5]] });
+    expectEncloses(intervals.max_u, 0.147342706563, 6.8);
+  });
+
+  it('one on a floating boundary is known as well as the value there', () => {
+    const geometry = [{ name: 'tube', circle: [0, 0], radius: 2 }, { name: 'bore', circle: [0, 0], radius: 1, hole: true }]; // prettier-ignore
+    const boundary = { tube: 0, bore: { floating: '2*pi' } };
+    expectEncloses(rowOf({ geometry, equation: { source: 2 }, boundary }).intervals.max_u, 1.5, 9);
+  });
 });
 
 describe('infinite figures', () => {

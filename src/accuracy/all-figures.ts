@@ -8,6 +8,7 @@ import type { BoundaryPart } from '../problem/boundary.js';
 import type { Analysed } from './analysed.js';
 import type { Certified } from './certificate/certified.js';
 import { strainsOf } from './coordinates.js';
+import { EXTREMES } from './digits.js';
 import { extremeFigure } from './extreme-figures.js';
 import { exactFigure, raisedFigure, type Figure } from './figure.js';
 import { Figures } from './figures.js';
@@ -55,7 +56,7 @@ export class FigureSet {
     );
     makers.set('energy', (name) => (this.hasNoEnergy ? this.exact(name, 0) : figures.energy()));
     makers.set('max_gradient', (name) => (this.isConstant ? this.exact(name, 0, false) : steepestGradient(certified)));
-    for (const extreme of ['min_u', 'max_u']) {
+    for (const extreme of EXTREMES) {
       makers.set(extreme, (name) => {
         const probe = (location: Location): Figure => this.probe(name, location);
         const localError = (cell: number): number => figures.pointwiseError(cell);

@@ -4,6 +4,7 @@ import type { Point } from '../mesh/point.js';
 import { cellWithSwitch } from '../quadrature/cut-test.js';
 import type { FigureSet } from './all-figures.js';
 import type { Analysed } from './analysed.js';
+import { EXTREMES } from './digits.js';
 import { followsFromData } from './extreme-figures.js';
 import type { Figure } from './figure.js';
 import { columnOf, namesIn, outputFigure, type Derived } from './output-figures.js';
@@ -47,7 +48,7 @@ export class Claims {
     const gradientReason = steep ? notAnalysed(steep) : roughDiffusion(first);
     if (gradientReason) this.withhold({ name: 'max_gradient', reason: gradientReason });
     if (!this.unbounded.has('max_gradient')) this.openTerms = singular.filter(hasInfiniteGradient);
-    for (const name of ['min_u', 'max_u']) {
+    for (const name of EXTREMES) {
       // The maximum principle holds wherever the problem has a solution, but needs bounded data.
       const isBeyondData = (place: Singularity): boolean => !place.unknown || !followsFromData(name, certified, parts);
       const place = singular.filter(hasUnknownExtremes).find(isBeyondData);

@@ -3,8 +3,9 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { holdsZero, type Figure } from './figure.js';
 
-/** These get the digits that come for free, unless an output uses them. */
-export const FREE = ['max_gradient', 'min_u', 'max_u'];
+export const EXTREMES = ['min_u', 'max_u'];
+/** These need no digits, unless an output uses them. */
+export const FREE = ['max_gradient', ...EXTREMES];
 /** A value below this share of the largest of its kind is near zero, and has no relative digits. */
 const NEAR_ZERO = 1e-3;
 /** The allowances for round-off come to about this share of a figure's scale, so no step aims lower. */

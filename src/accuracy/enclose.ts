@@ -7,7 +7,7 @@ import { FigureSet } from './all-figures.js';
 import type { Analysed } from './analysed.js';
 import type { Certified } from './certificate/certified.js';
 import { Claims } from './claims.js';
-import { FREE, isZero } from './digits.js';
+import { EXTREMES, FREE, isZero } from './digits.js';
 import { areDisjoint, type Figure } from './figure.js';
 import { Grading, type Obstacle } from './grading.js';
 import { columnOf, namesIn, type Derived } from './output-figures.js';
@@ -41,7 +41,7 @@ export interface Enclosed {
   readonly certified: Certified;
   /** The outputs first, and then the other figures in the order of a row. One of which nothing is known is left out. */
   readonly intervals: Record<string, Interval>;
-  /** Where `min_u` and `max_u` lie, if they have intervals. */
+  /** Where `min_u` and `max_u` lie, unless nothing is known of them. */
   readonly places: Record<string, Point | undefined>;
   readonly notes: readonly string[];
   /** Why the digits were not reached. */
@@ -64,13 +64,15 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
   const claimed = first.names.filter((name) => claims.hasInterval(name));
   for (const figure of unsettledFigures(claimed, claims.unanalysed, grading, figuresOf)) claims.withhold(figure);
 
+  const used = new Set(outputs.flatMap(namesIn));
   const requested = (figures: FigureSet): Figure[] => {
     const known = outputs.flatMap((output) => claims.output(output, figures) ?? []);
-    const used = new Set(outputs.flatMap(namesIn));
     const names = figures.names.filter((name) => claims.hasInterval(name) && (!FREE.includes(name) || used.has(name)));
     return [...known, ...names.map(figures.figure)];
   };
-  const searchOptions: SearchOptions = { digits, grading, figuresOf, requested, progress };
+  const incidental = (figures: FigureSet): Figure[] =>
+    EXTREMES.filter((name) => claims.hasInterval(name) && !used.has(name)).map(figures.figure);
+  const searchOptions: SearchOptions = { digits, grading, figuresOf, requested, incidental, progress };
   let { best, obstacle } = search(first, searchOptions);
   const notes: string[] = [];
   if (claims.openTerms.length > 0) {
@@ -87,7 +89,10 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
   return {
     certified,
     intervals: Object.fromEntries(names.flatMap((name) => entriesFor(name, claims, figures))),
-    places: Object.fromEntries(figures.map(({ name, point }) => [name, point])),
+    places: Object.fromEntries([
+      ...figures.map(({ name, point }) => [name, point]),
+      ...[...claims.unbounded.values()].map(({ name, singularity }) => [name, singularity.point]),
+    ]),
     notes: [
       ...unboundedNotes([...claims.unbounded.values()]),
       ...unknownNotes([...claims.unknown.values()]),

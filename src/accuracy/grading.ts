@@ -66,7 +66,7 @@ export class Grading {
   constructor(
     private readonly analysis: Analysed,
     private digits: number,
-    private readonly budget: number,
+    readonly budget: number,
   ) {
     const { outline, singularities } = analysis;
     const found = singularities.ofProblem(1).filter(({ unknown }) => unknown !== 'order');

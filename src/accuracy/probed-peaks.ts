@@ -73,7 +73,7 @@ class ProbedPeak {
     const location = this.bestLocation();
     const figure = probe(location);
     this.location = location;
-    this.value = maximumFrom(figure, sign, placeOf(mesh, location.cell, location.reference));
+    this.value = maximumFrom(figure, sign, placeOf(mesh, peak.cell, peak.reference));
     this.pollution = this.value.upper - errors.local(location.cell) - location.value;
     this.nearCells = this.candidatesAround(location.cell);
   }

@@ -34,6 +34,8 @@ export interface SearchOptions {
   figuresOf(certified: Certified): FigureSet;
   /** The figures that must have the digits. */
   requested(figures: FigureSet): Figure[];
+  /** Those for which no step is made, though a step for the others refines for them too while that is cheap. */
+  incidental(figures: FigureSet): Figure[];
   progress?(dofs: number, digits: number): void;
 }
 
@@ -47,6 +49,8 @@ const MAX_EXTRA_STEPS = 3;
 /** An output that may be 0, or has no interval yet, is refined by this factor in a step, from a solve with fewer dofs than this. */
 const TOWARD_ZERO = 1e3;
 const CHEAP_DOFS = 20_000;
+/** Past this share of the budget, all the rest is kept for the requested figures. */
+const INCIDENTAL_SHARE = 1 / 8;
 
 /** Gives the best attempt, and any obstacle that a finer solve met. `beforeStart` is the solve that led to `start`. */
 export function search(
@@ -61,9 +65,10 @@ export function search(
   let idleSteps = 0;
   let extraSteps = 0;
   for (let step = 0; step < MAX_STEPS && idleSteps < PATIENCE; step++) {
-    const demands = demandsOf(latest);
+    const demands = demandsOf(latest.figures, latest.judged);
     if (latest.excess <= 1 && (demands.length === 0 || extraSteps++ === MAX_EXTRA_STEPS)) break;
     const previous = latest.figures;
+    if (demands.length > 0) demands.push(...incidentalDemands(latest, options));
     const next = grading.tryFiner(previous.certified, demands, (finer) => judge(figuresOf(finer), previous, options));
     if (typeof next === 'string') return { best, obstacle: next };
     latest = next;
@@ -102,7 +107,18 @@ function judge(figures: FigureSet, previous: FigureSet | undefined, options: Sea
   return { figures, judged, previous, excess };
 }
 
-function demandsOf({ figures, judged }: Attempt): Demand[] {
+function incidentalDemands({ figures, judged }: Attempt, { digits, grading, incidental }: SearchOptions): Demand[] {
+  if (figures.certified.solved.dofs > INCIDENTAL_SHARE * grading.budget) return [];
+  const extras = incidental(figures).filter(({ halfWidth }) => Number.isFinite(halfWidth));
+  const all = [...extras, ...judged.map(({ figure }) => figure)];
+  const goalOf = (figure: Figure): number => 10 ** -digits * referenceSize(figure, all, figures.meanMagnitude);
+  return demandsOf(
+    figures,
+    extras.map((figure) => ({ figure, goal: goalOf(figure), hasMoved: false })),
+  );
+}
+
+function demandsOf(figures: FigureSet, judged: readonly Omit<Judged, 'excess'>[]): Demand[] {
   const isCheap = figures.certified.solved.dofs < CHEAP_DOFS;
   return judged.flatMap(({ figure, goal, hasMoved }) => {
     const { name, halfWidth, ofCoordinates, scale, shares, linear } = figure;
