@@ -80,6 +80,14 @@ describe('convergence', () => {
       /linear functions on cells that are not parallelograms/,
     );
   });
+
+  it.each([
+    ['rannacher-turek', { cells: 1 }, 0],
+    ['serendipity-8', { shape: 'rectangle', size: [3, 1], cells: [3, 1] }, 2],
+    ['serendipity-8', { shape: 'l-shape', cells: 2 }, 2],
+  ])('of %s is that on trapezoids where %j has too few rows to be distorted', (basis, mesh, order) => {
+    expect(solve({ ...SINE, mesh: { ...mesh, distortion: 0.3 }, basis }).expected_l2_rate).toBe(order);
+  });
 });
 
 describe('0/0 at a node', () => {

@@ -22,6 +22,8 @@ export interface ExpectedOrder {
 export interface Refinement {
   /** Whether quadrilaterals stay trapezoids; halving any others brings them ever closer to parallelograms. */
   readonly distorted?: boolean;
+  /** Whether the first level has too few rows of cells to show that. */
+  readonly startsUndistorted?: boolean;
   /** Cells at the corner shrink as h^exponent. */
   readonly graded?: { readonly corner: Point; readonly exponent: number };
   readonly adaptive?: boolean;

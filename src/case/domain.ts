@@ -78,6 +78,7 @@ function shapeDomain(shape: Shape, ownKind: CellKind = shape.name === 'triangle'
     warnings: [],
     refinement: {
       distorted: shape.distortion !== 0 || (moved && shape.name === 'triangle'),
+      startsUndistorted: shape.distortion !== 0 && shape.cells[1] <= (shape.name === 'l-shape' ? 2 : 1),
       graded: { corner: gradedCorner(shape), exponent: shape.grading },
     },
     key: JSON.stringify([shape.name, shape.origin, shape.size, shape.arm]),

@@ -78,13 +78,20 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
       warnOfImbalance(solved, warn);
       const isDistorted = Boolean(domain.refinement.distorted) && countByKind(mesh).quad > 0;
       const expect = (): ExpectedOrder => {
-        // An order is that of finer meshes, which have jumps that a single cell lacks.
-        const onFiner = cellCount(mesh) > 1 ? jump : discontinuity(basis, domain.mesh(1, kindOf(mesh, 0)));
-        return withJumps(basis.name, expectedOrder(basis, setting, domain.refinement), onFiner, isDistorted);
+        const finer = finerIfAtypical(domain, mesh);
+        const smooth = expectedOrder(basis, finer ? settingOf(problem, finer) : setting, domain.refinement);
+        return withJumps(basis.name, smooth, finer ? discontinuity(basis, finer) : jump, isDistorted);
       };
       return { ...solved, notes: notesOn(solved), expect };
     },
   };
+}
+
+/** An order is that of finer meshes. This gives one where a mesh lacks their inner edges or their distortion. */
+function finerIfAtypical(domain: Model['domain'], mesh: Mesh): Mesh | undefined {
+  const kind = kindOf(mesh, 0);
+  const isUndistorted = domain.refinement.startsUndistorted && cellCount(mesh) <= domain.count(0, kind)[kind];
+  return cellCount(mesh) === 1 || isUndistorted ? domain.mesh(1, kind) : undefined;
 }
 
 /** An edge belongs to two cells, and a vertex on average to four quadrilaterals or six triangles. */
