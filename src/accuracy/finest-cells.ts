@@ -3,6 +3,7 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { squaredDistance } from '../kernels/portable/corners.js';
 import { approximatesCurve } from '../mesh/bends.js';
+import { precisionIn } from '../mesh/mapping.js';
 import { cornerPoints, extentOf, isCurved, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import { distanceBetween, leftOf } from '../mesh/point.js';
 import type { Outline } from './outline.js';
@@ -12,6 +13,8 @@ const MIN_ROUND_OFFS = 1e3;
 const MIN_CURVED_ROUND_OFFS = 1e7;
 /** The same as a share of the domain, against underflow. */
 const MIN_SIDE = 1e-60;
+/** The least extent along x or y of a cell that is halved, in round-offs. The thin cells of a layer reach this first. */
+const MIN_THICKNESS = 200;
 /** The least height of a curved cell that is halved, as a share of its length. */
 const MIN_ASPECT = 1e-4;
 
@@ -35,6 +38,7 @@ export function finalCellTest(outline: Outline): CellTest {
     const side = Math.sqrt(squaredDistance(points, corners[4 * cell + 1], corners[4 * cell + 2]));
     const roundOff = Number.EPSILON * Math.max(farthest, largestMagnitude(vertexPoint(mesh, corners[4 * cell])));
     const roundOffs = approximatesCurve(mesh, cell) ? MIN_CURVED_ROUND_OFFS : MIN_ROUND_OFFS;
-    return side < Math.max(MIN_SIDE * size, roundOffs * roundOff) || isSliver(cell, mesh);
+    const isTooThin = precisionIn(mesh, cell) * MIN_THICKNESS > 1;
+    return side < Math.max(MIN_SIDE * size, roundOffs * roundOff) || isTooThin || isSliver(cell, mesh);
   };
 }

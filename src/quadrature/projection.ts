@@ -37,6 +37,8 @@ const BUDGET = 2_000_000;
 const MOST_FAILURES = 8;
 /** A value that is not finite may be the singular point itself; more than this share of them is a wrong formula. */
 const MOST_FAULTS = 0.02;
+/** In a cell whose precision is coarser than this, more samples are rounded onto a singular side: up to this share. */
+const COARSE = { precision: 1e-7, mostFaults: 0.2 };
 /** The closest that a sample comes to a singular end, in units of the precision; it then has three digits left. */
 const CLOSEST = 1e3;
 
@@ -136,7 +138,8 @@ export class Projection {
   private finish({ doubt, moments, stride }: LineIntegrator): number {
     const { sampler, cell, divergence: reference, log } = this;
     const { place } = this.rough;
-    if (sampler.faults > MOST_FAULTS * sampler.taken)
+    const mostFaults = this.limits.precision > COARSE.precision ? COARSE.mostFaults : MOST_FAULTS;
+    if (sampler.faults > mostFaults * sampler.taken)
       throw badValue(place, brief(sampler.fault[2]), sampler.fault, 0, 'finite');
     if (this.limits.isSpent()) this.failures++;
     if (reference) log.divergent.push({ place, cell, reference });
