@@ -1,7 +1,7 @@
 import { cached } from '../base/cache.js';
 import { Enclosure } from '../expression/enclosure.js';
 import { magnitudeOf } from '../expression/ranges.js';
-import { switchesIn } from '../expression/switches.js';
+import { angleSignsIn, switchesIn } from '../expression/switches.js';
 import { apply, constant, folder, ONE, type Expression } from '../expression/tree.js';
 import { chordsOf, type Chords } from '../mesh/chords.js';
 import { edgesOf, edgesOfSet } from '../mesh/edges.js';
@@ -153,11 +153,12 @@ function withAbsorbed(part: BoundaryPart, sources: readonly AbsorbedSource[]): B
 }
 
 function fitted({ material, regions, conditions }: Problem, coarsest: Mesh): Mesh {
-  const inCells = [
+  const formulas = [
     ...[material, ...regions.map((region) => region.material)].flatMap(materialFormulas),
     ...regions.flatMap(({ where }) => where?.expression ?? []),
     ...conditions.flatMap(({ where, interior }) => (where && interior ? linesIn(where.expression) : [])),
   ];
+  const inCells = [...formulas, ...angleSignsIn(formulas)];
   if (switchesIn([...inCells, ...conditions.flatMap(switchingFormulas)]).length === 0) return coarsest;
   const split = conditions.reduce(
     (mesh, condition) =>

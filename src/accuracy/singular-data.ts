@@ -108,7 +108,7 @@ export class SingularData {
     return this.sitesOf(material.reaction.expression, material).map((site) =>
       isIntegrable(site)
         ? { ...this.suspectAt(site, 2, 'the singular reaction at'), isAvoidable: true }
-        : unknownAt(site, 'solution', `the reaction that is so singular ${placeWords(site)}`),
+        : unknownAt(site, 'solution', `the strongly singular reaction ${placeWords(site)}`),
     );
   }
 
@@ -118,7 +118,7 @@ export class SingularData {
       const isOnDirichlet = site.edge !== undefined && dirichletEdges(this.setting.boundary).includes(site.edge);
       const isOnAxisLine = this.setting.mesh.isRevolved && isOnAxis(this.setting.mesh, site.point[0]);
       if (!isIntegrable({ ...site, isLine: site.isLine && !isOnDirichlet && !isOnAxisLine }))
-        return unknownAt(site, 'solution', `the source that is so singular ${placeWords(site)}`);
+        return unknownAt(site, 'solution', `the strongly singular source ${placeWords(site)}`);
       const suspect = this.suspectAt(site, 2, 'the singular source at');
       // Across a line of the plane u″ = 1/d, which always has the logarithm.
       return site.isLine && !isOnAxisLine ? { ...suspect, logarithm: undefined } : suspect;
@@ -142,7 +142,7 @@ export class SingularData {
         )
         .map((site): Suspect => {
           if (!isDirichlet && site.power && site.power.exponent <= -1)
-            return unknownAt(site, 'solution', 'the boundary data that is so singular at');
+            return unknownAt(site, 'solution', 'the strongly singular boundary data at');
           return {
             ...this.suspectAt(site, isDirichlet ? 0 : 1, 'the singular boundary data at'),
             isAvoidable: isAlpha,

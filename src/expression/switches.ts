@@ -37,6 +37,18 @@ export function switchesIn(formulas: readonly Expression[]): Switch[] {
   return found;
 }
 
+/** Formulas that switch where an argument of an atan2 changes sign. Its branch cut and its centre lie on those lines. */
+export function angleSignsIn(formulas: readonly Expression[]): Expression[] {
+  const signs: Expression[] = [];
+  formulas.forEach(
+    folder<undefined>((node) => {
+      if (node.kind === 'apply' && node.operator === 'atan2')
+        signs.push(...node.operands.map((operand) => apply('<', operand, ZERO)));
+    }),
+  );
+  return signs;
+}
+
 /** One formula that changes its value wherever any of the switches does; undefined if there are none. */
 export function branchOf(switches: readonly Switch[]): Expression | undefined {
   // No sum of whole multiples of these weights is 0, so two changes cannot cancel.

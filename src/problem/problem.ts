@@ -1,16 +1,6 @@
 import { differentiate, withGradient } from '../expression/differentiate.js';
-import {
-  add,
-  apply,
-  constantValue,
-  divide,
-  folder,
-  multiply,
-  subtract,
-  X,
-  ZERO,
-  type Expression,
-} from '../expression/tree.js';
+import { angleSignsIn } from '../expression/switches.js';
+import { add, constantValue, divide, multiply, subtract, X, ZERO, type Expression } from '../expression/tree.js';
 import type { Point } from '../mesh/point.js';
 
 /** An expression, and the place in the input that a message about it should name. */
@@ -139,17 +129,8 @@ export function sideFormulas(
   return kind === 'dirichlet' ? withGradient(value.expression) : [factor, value.expression, ZERO, ZERO];
 }
 
-/** The formulas whose switches are those of a condition. An angle jumps where either of its arguments changes sign. */
+/** The formulas whose switches are those of a condition. */
 export function switchingFormulas({ where, value, alpha }: Condition): Expression[] {
   const formulas = [where, value, alpha].flatMap((formula) => (typeof formula === 'object' ? formula.expression : []));
-  const signs: Expression[] = [];
-  formulas.forEach(
-    folder<unknown>(
-      (node) =>
-        node.kind === 'apply' &&
-        node.operator === 'atan2' &&
-        signs.push(...node.operands.map((operand) => apply('<', operand, ZERO))),
-    ),
-  );
-  return [...formulas, ...signs];
+  return [...formulas, ...angleSignsIn(formulas)];
 }

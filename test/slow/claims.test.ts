@@ -113,6 +113,38 @@ it('the twin of a peak does not widen its interval', () => {
   expectEncloses(rowOf(data, { digits: 3 }).intervals.max_u, 1, 2);
 });
 
+it('a plateau beside a Dirichlet side does not take on the errors of the slope above it', () => {
+  const { min_u } = rowOf({ mesh: SQUARE, exact: '2^40*(x*(1 - x)*y*(1 - y))^10' }).intervals;
+  expectEncloses(min_u, 0);
+  expect(min_u.upper - min_u.lower).toBeLessThan(1e-7);
+});
+
+// x^0.6 − x is greatest where 0.6·x^−0.4 = 1.
+it.each([
+  ['x^0.6', 1, 1],
+  ['(1 - y)^0.6 - (1 - y)', 0.6 ** 1.5 - 0.6 ** 2.5, -1],
+])('a barrier bounds %s, whose source is unbounded along a side', (exact, greatest, digits) => {
+  expectEncloses(rowOf({ mesh: SQUARE, exact }, { dofs: 10_000 }).intervals.max_u, greatest, digits);
+});
+
+describe('the branch cut of an angle', () => {
+  const onDisc = (source) => rowOf({ geometry: DISC, equation: { source }, boundary: { rim: 0 } }, { dofs: 30_000 });
+
+  // u = r²(1 − r²)·cos 2θ/12, and u = r(1 − r)·cos 2θ/3
+  it.each([
+    ['r^2*cos(2*theta)', Math.PI / 288],
+    ['cos(2*theta)/r', Math.PI / 18],
+  ])('costs %s no digits', (source, energy) => {
+    const row = onDisc(source);
+    expectEncloses(row.intervals.energy, energy, 6);
+    expect(row.message).toBeNull();
+  });
+
+  it('may run anywhere', () => {
+    expect(onDisc('cos(3*atan2(y - 0.3*x - 0.1, x + 0.3*y - 0.2))').message).toBeNull();
+  });
+});
+
 describe('data with a very low power', () => {
   const rough = (data) => rowOf(data, { digits: 1, dofs: 20_000 });
 
@@ -129,7 +161,7 @@ describe('data with a very low power', () => {
     const geometry = [{ polygon: [[0, 0], [1, 0], [0, 1]], arcs: [0, 90, 0], sides: ['a', 'rim', 'b'] }]; // prettier-ignore
     const row = rough({ geometry, boundary: { a: 0, b: `y^${a}`, rim: `sin(${a}*theta)/sin(${a}*pi/2)` } });
     expect([row.intervals.energy, row.intervals.flux_a, row.intervals.flux_b]).toEqual(Array(3).fill(undefined));
-    expect(row.note).toMatch(/too low a power/);
+    expect(row.note).toMatch(/very low power/);
     expectEncloses(row.intervals.flux_rim, Math.tan((a * Math.PI) / 4));
   });
 
@@ -145,14 +177,15 @@ describe('data with a very low power', () => {
   it('leaves no interval if it is a load', () => {
     const row = rowOf({ geometry: DISC, equation: { source: 'r^-1.995' }, boundary: { rim: 0 } }, { dofs: 5000 });
     expect([Object.keys(row.intervals), row.intervals.max_gradient.kind]).toEqual([['max_gradient'], 'infinite']);
-    expect(row.message).toMatch(/too low a power/);
+    expect(row.message).toMatch(/very low power/);
   });
 });
 
 it('two sources that almost coincide each make their extreme infinite', () => {
   const point_sources = [{ at: [0.5, 0.5], strength: 1 }, { at: [0.5 + 1e-9, 0.5], strength: -2 }]; // prettier-ignore
-  const { intervals } = rowOf({ mesh: SQUARE, point_sources }, { digits: 2 });
+  const { intervals, max_u_at, min_u_at } = rowOf({ mesh: SQUARE, point_sources }, { digits: 2 });
   expect([intervals.max_u.sign, intervals.min_u.sign]).toEqual([1, -1]);
+  expect([max_u_at, min_u_at]).toEqual(point_sources.map(({ at }) => at));
 });
 
 it('a source that only the weight on the axis makes integrable is not said to spoil the figures', () => {
