@@ -76,7 +76,7 @@ function searchedMaximum(
   singularities: readonly Singularity[],
 ): Maximum {
   const dirichlet = dirichletMaximum(certified, part.cells, sign);
-  const patches = singularPatches(certified, overshootingPoints(certified, singularities, sign));
+  const patches = singularPatches(certified, overshootingPoints(certified, singularities, sign), values.localError);
   const errors = pointwiseErrors(certified, values.localError, patches.cells);
   const search = { certified, sign, errors, patches };
   const candidates = candidateCells(search, part.cells, dirichlet);

@@ -6,6 +6,7 @@ import type { Certified } from './certificate/certified.js';
 import { UNIT_MODE } from './certificate/triangle.js';
 import { CAUTION } from './figure.js';
 import type { CellError } from './maximum.js';
+import type { LocalError } from './pointwise-errors.js';
 
 export interface Patches {
   /** Some layers of cells round each point. */
@@ -23,9 +24,10 @@ const MAX_RADIUS = 1 / 16;
 /**
  * At a singular point of a Dirichlet side, and at a point source of the other sign, the discrete solution overshoots
  * however small the cells are. The true one does not: by the maximum principle on a patch, it passes its values on the
- * rim only through the load. A point toward which the mesh is not graded gets no patch.
+ * rim only through the load. A point gets no patch if the mesh is not graded toward it, or if the errors there
+ * are below what the load could do.
  */
-export function singularPatches(certified: Certified, points: readonly Point[]): Patches {
+export function singularPatches(certified: Certified, points: readonly Point[], localError: LocalError): Patches {
   const { mesh } = certified.setting;
   const vertexAt = vertexFinder(mesh);
   const cells = new Set<number>();
@@ -39,9 +41,10 @@ export function singularPatches(certified: Certified, points: readonly Point[]):
     const count = firstFar < 0 ? MAX_LAYERS : Math.min(MAX_LAYERS, firstFar);
     if (count < 2) continue;
     const patch = layers.slice(0, count).flat();
+    const error = CAUTION * sumOf(patch, (cell) => loadOver(certified, cell));
+    if (patch.every((cell) => localError(cell) < error)) continue;
     for (const cell of patch) cells.add(cell);
     for (const cell of layers[count]) rims.add(cell);
-    const error = CAUTION * sumOf(patch, (cell) => loadOver(certified, cell));
     if (error >= bump.error) bump = { error, cell: patch[0] };
   }
   return { cells, rims, bump };
