@@ -48,6 +48,21 @@ describe('a raster', () => {
   });
 });
 
+it('a peak with no limit leaves the colours and the lines of flux to the rest', () => {
+  // u = 1 − 1/r in a ball. The half disc within r = √0.005 is 0.5 % of the section.
+  const geometry = [{ name: 'outer', polygon: [[0, -1], [0, 1]], arcs: [180, 0] }]; // prettier-ignore
+  const point_sources = [{ at: [0, 0], strength: '-4*pi' }];
+  const path = scratch(
+    'sink.json',
+    JSON.stringify({ axisymmetric: true, geometry, point_sources, boundary: { outer: 0 } }),
+  );
+  expect(ritzlab(['solve', path, '--digits', '2', '--out', scratch('sink.svg')]).status).toBe(0);
+  const picture = readFileSync(scratch('sink.svg'), 'utf8');
+  const labels = [...picture.matchAll(/>(-[\d.]+)</g)].map(([, text]) => Number(text));
+  expectRelative(Math.min(...labels), 1 - 1 / Math.sqrt(0.005), 0.02);
+  expect(picture).toMatch(/has no limit.*Lines/s);
+});
+
 describe('the flux', () => {
   const marksOf = (data, trace, bounds = UNIT) => {
     const [{ solution, setting }, frame] = [outcomeOf(data), frameOf(bounds)];

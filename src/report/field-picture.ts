@@ -16,7 +16,7 @@ import { rowName } from './numbers.js';
 import { frameOnMesh, Plane } from './plane.js';
 import { errorFrom, GRADIENT, VALUE, withFlux } from './quantities.js';
 import { rasterOf } from './raster.js';
-import { BAR_HEIGHT, colourBar, inBands, inShades } from './shading.js';
+import { BAR_HEIGHT, colourBar, inBands, inShades, withoutPeaks } from './shading.js';
 import { isFlat } from './ticks.js';
 
 /** An outcome that has a solution. */
@@ -26,6 +26,16 @@ export const isDrawable = (outcome?: Outcome): outcome is Drawable => outcome?.s
 
 /** Pixels of a raster for each of the picture. Bands are smooth curves, and need fewer. */
 const DENSITY = { bands: 0.75, shades: 1.5 };
+
+/** The figures that are the ends of each quantity's range. */
+const PEAKS = {
+  u: [
+    { name: 'min_u', end: 'low' },
+    { name: 'max_u', end: 'high' },
+  ],
+  gradient: [{ name: 'max_gradient', end: 'high' }],
+  error: [],
+} as const;
 
 const FLUX_CAPTIONS = {
   lines: 'Lines: the direction of −K∇u.',
@@ -56,7 +66,7 @@ export function solutionDrawing(
   if (show === 'mesh') return meshDrawing(outcome.mesh, frame, model.probes, line);
 
   const truth = show === 'error' ? truthOf(outcome) : undefined;
-  const isConstant = isFlat(row.min_u ?? -Infinity, row.max_u ?? NaN);
+  const isConstant = isFlat(row.min_u ?? NaN, row.max_u ?? NaN);
   const flux = isConstant ? 'none' : (given ?? (truth ? 'none' : 'lines'));
   const quantity = truth ? errorFrom(truth.valuesAt) : show === 'u' ? VALUE : GRADIENT;
   const density = show === 'u' ? DENSITY.bands : DENSITY.shades;
@@ -69,10 +79,17 @@ export function solutionDrawing(
     height,
     flux === 'none' ? quantity : withFlux(quantity, setting.materials),
   );
+  const peaks = PEAKS[show].filter(
+    ({ name }) => row.no_limit?.includes(name) || (row.intervals && !row.intervals[name]),
+  );
+  const coloured = withoutPeaks(
+    raster,
+    peaks.map(({ end }) => end),
+  );
   const shading =
     show === 'u'
-      ? inBands(raster, frame)
-      : inShades(raster, frame, truth ? (share) => interpolateMagma(1 - share) : interpolateInferno);
+      ? inBands(coloured, frame)
+      : inShades(coloured, frame, truth ? (share) => interpolateMagma(1 - share) : interpolateInferno);
 
   const plane = new Plane(setting.mesh, frame);
   const outline = plane.outline();
@@ -103,12 +120,10 @@ export function solutionDrawing(
     gradient: '|∇u|',
     error: `|u − uₕ|${truth?.isExact ? '' : ', against a reference solution'}`,
   };
-  const limitless = { u: ['min_u', 'max_u'], gradient: ['max_gradient'], error: [] }[show].some((name) =>
-    row.no_limit?.includes(name),
-  );
+  const verdict = peaks.some(({ name }) => row.no_limit?.includes(name)) ? 'has no limit' : 'is not known';
   const caption = [
     `Colours: ${names[show]}.`,
-    limitless && 'Its peak has no limit, and grows as the mesh is refined.',
+    peaks.length > 0 && `Its peak ${verdict}${coloured === raster ? '' : ', and lies beyond the scale'}.`,
     FLUX_CAPTIONS[flux],
     plane.remark,
   ];

@@ -30,6 +30,19 @@ const ZERO_LABEL = 1e-9;
 const LONGEST_DRAWING = 400_000;
 export const BAR_HEIGHT = 34;
 
+/** A peak with no limit would take up all the colours, so their range leaves out this share of the area at its end. */
+const PEAK_AREA = 0.005;
+
+/** The same raster with a range that leaves out the peak at its `low` end, at its `high` end, or both. */
+export function withoutPeaks(raster: Raster, ends: readonly ('low' | 'high')[]): Raster {
+  if (ends.length === 0) return raster;
+  const values = raster.channels[0].filter((value, k) => raster.isInside[k] && !Number.isNaN(value)).sort();
+  const omitted = Math.floor(PEAK_AREA * values.length);
+  const low = ends.includes('low') ? values[omitted] : raster.low;
+  const high = ends.includes('high') ? values[values.length - 1 - omitted] : raster.high;
+  return low < high && !isFlat(low, high) ? { ...raster, low, high } : raster;
+}
+
 /** Bands between round values, as vectors. */
 export function inBands(raster: Raster, { box }: Frame): Shading {
   const { low, width, height } = raster;
