@@ -14,12 +14,16 @@ import { dirichletMaximum } from './dirichlet-maximum.js';
 
 /** The distance from a side is cut into this many bands, each half as wide as the last. */
 const BANDS = 40;
-/** What is left beside the side counts as this many of the last band. That covers a u that goes as d^0.05 or better. */
+/**
+ * What is left beside the side counts as this many of the last band. That covers u = d^0.05. A source that makes the
+ * power so low leaves no figure an interval; see `unresolvedFigures`.
+ */
 const REMAINDER = 30;
 
 /**
- * With d the distance from a side of the bounding box, and F(d) the greatest sign·f there, let −K·w″ = F, with w′ = 0 at
- * the far side. Then sign·u − w has its maximum on the boundary, and so sign·u is at most the greatest of
+ * Let d be the distance from a side of the bounding box, F(d) the greatest of 0 and sign·f at that distance, and K the
+ * diffusion across the side. Let −K·w″ = F, with w′ = 0 at the far side. Then sign·u − w has its maximum on the
+ * boundary, and so sign·u is at most the greatest of
  *
  *     sign·g(x) + ∫ max(0, t − d(x))·F(t) dt / K
  *
@@ -32,14 +36,14 @@ export function barrierBound(certified: Certified, sign: number): number {
     const maximum = dirichletMaximum(certified, [cell], sign);
     return maximum ? { corners: cornerPoints(setting.mesh, cell), value: maximum.upper } : [];
   });
-  const bounds = [0, 1].flatMap((axis) =>
+  const fromSides = [0, 1].flatMap((axis) =>
     [1, -1].map((direction) => {
       const riseBeyond = barrierRise(setting, sign, axis, direction);
       const sums = onBoundary.flatMap(({ corners, value }) => corners.map((at) => value + riseBeyond(at[axis])));
       return sums.reduce((a, b) => Math.max(a, b));
     }),
   );
-  return Math.min(...bounds.filter(Number.isFinite));
+  return Math.min(...fromSides.filter(Number.isFinite));
 }
 
 /** Gives how far w rises beyond a coordinate, going along an axis in a `direction`. F comes from interval arithmetic. */

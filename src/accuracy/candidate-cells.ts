@@ -26,14 +26,14 @@ export interface MaximumSearch {
 
 export interface Candidates {
   /** For each cell that may hold the maximum, a bound on sign·v there. */
-  readonly bounds: ReadonlyMap<number, number>;
+  readonly cellBounds: ReadonlyMap<number, number>;
   /** The maximum of sign·v on those cells, if there are any. */
   readonly peak?: Peak;
-  /** The greatest sign·v on those rims of the patches that slope up to the Dirichlet data. */
+  /** The greatest sign·v on the cells round the patches that hold no peak and do not pass the Dirichlet data. */
   readonly rimValue: number;
 }
 
-/** A search for the maximum of v ends this share of the error of v short of it. */
+/** The maximum of v is found to within this share of the local error. */
 export const SEARCH_MARGIN = 1e-2;
 /** On a lattice of 2p intervals, the largest size of a mode is within this factor of its true one. */
 const BETWEEN_POINTS = 1.5;
@@ -53,8 +53,9 @@ const modeSizes = cached((degree: number): number[] => {
 });
 
 /**
- * A cell is ruled out if a bound from its modes, with its error, is below the Dirichlet data or below v elsewhere; or if
- * u slopes throughout it. The likeliest cells go first, so that they rule out most others.
+ * A cell is ruled out if u slopes throughout it, or if a bound from its modes is too low. That is so if the bound with its
+ * whole error is below the Dirichlet data. It is also so if the bound with the nearby errors is below v elsewhere, since
+ * the same pollution is assumed in both places. The likeliest cells go first, so that they rule out most others.
  */
 export function candidateCells(search: MaximumSearch, cells: readonly number[], dirichlet?: Maximum): Candidates {
   const { certified, sign, errors, patches } = search;
@@ -64,7 +65,7 @@ export function candidateCells(search: MaximumSearch, cells: readonly number[], 
     .map((cell) => ({ cell, bound: modalBound(certified, cell, sign) + patches.bump.error }))
     .sort((a, b) => b.bound - a.bound);
   const peaks = new PeakSearch(sign);
-  const bounds = new Map<number, number>();
+  const cellBounds = new Map<number, number>();
   let rimValue = -Infinity;
   let leastError = Infinity;
   for (const { cell, bound } of ordered) {
@@ -79,10 +80,10 @@ export function candidateCells(search: MaximumSearch, cells: readonly number[], 
         continue;
       }
     }
-    bounds.set(cell, peaks.add(element, cell));
+    cellBounds.set(cell, peaks.add(element, cell));
     leastError = Math.min(leastError, error);
   }
-  return { bounds, peak: peaks.converge(SEARCH_MARGIN * leastError), rimValue };
+  return { cellBounds, peak: peaks.converge(SEARCH_MARGIN * leastError), rimValue };
 }
 
 /** A bound on sign·v over a cell: its mean, plus the greatest size of each other mode. */
@@ -93,8 +94,9 @@ function modalBound({ certificate, degree }: Certified, cell: number, sign: numb
 }
 
 /**
- * Whether the gradient is clear of 0 by more than its error throughout a cell. A maximum there can then lie only on the
- * boundary, so a side counts against this unless its values are known by other means.
+ * Whether the gradient is clear of 0 by more than its error at every sample of a cell, so that the cell holds no peak.
+ * On a Neumann, Robin or periodic side a maximum needs no zero gradient, so a cell with such a side never counts. The
+ * values on Dirichlet and floating sides are found separately.
  */
 function isSloping(certified: Certified, cell: number): boolean {
   const { natural, tied } = certified.certifier.cells[cell];

@@ -11,7 +11,7 @@ import { candidateCells } from './candidate-cells.js';
 import type { Certified } from './certificate/certified.js';
 import { dirichletMaximum } from './dirichlet-maximum.js';
 import { estimateBetween, type Figure } from './figure.js';
-import type { Part } from './maximum-principle.js';
+import { ceilingOf, type Part } from './maximum-principle.js';
 import { atMost, greatestOf, maximumBetween, maximumFrom, type Maximum } from './maximum.js';
 import { pointwiseErrors, type LocalError } from './pointwise-errors.js';
 import { maximaOnCandidates } from './probed-peaks.js';
@@ -26,7 +26,6 @@ export interface PointValues {
 }
 
 const signOf = (name: string): number => (name === 'max_u' ? 1 : -1);
-const ceilingOf = ({ ceilings }: Part, sign: number): number => ceilings[(sign + 1) / 2];
 
 /** Whether the maximum principle gives `min_u` or `max_u` from the data alone. */
 export function followsFromData(name: string, certified: Certified, parts: readonly Part[]): boolean {

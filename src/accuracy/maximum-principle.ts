@@ -26,6 +26,9 @@ export interface Part {
   readonly constant?: number;
 }
 
+/** The one of a part's `ceilings` that is for sign·u. */
+export const ceilingOf = ({ ceilings }: Part, sign: number): number => ceilings[sign > 0 ? 1 : 0];
+
 /** Bounds that differ by this share differ by the round-off in a value times α over α. */
 const SAME_VALUE = 16 * Number.EPSILON;
 

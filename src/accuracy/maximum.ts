@@ -33,15 +33,16 @@ export function maximumFrom({ value, halfWidth, ofCoordinates, shares }: Figure,
 }
 
 /** A maximum that is only known not to pass a value plus its error. */
-export const atMost = (value: number, error: CellError): Maximum => ({
-  lower: -Infinity,
-  upper: value + error.error,
-  errors: [error],
-});
+export function atMost(value: number, { cell, error }: CellError): Maximum {
+  return { lower: -Infinity, upper: value + error, errors: [{ cell, error }] };
+}
 
 /** The maximum over the union of some sets. Where it is known to be at most `ceiling`, no upper end passes that. */
 export function greatestOf(maxima: readonly Maximum[], ceiling = Infinity): Maximum {
-  const { lower, point } = maxima.reduce((best, other) => (other.lower > best.lower ? other : best));
+  // An estimate that lies wholly above the ceiling is false. It is taken to reach as far below it as it does above.
+  const lowerOf = ({ lower, upper }: Maximum): number => (lower > ceiling ? 2 * ceiling - upper : lower);
+  const best = maxima.reduce((a, b) => (lowerOf(b) > lowerOf(a) ? b : a));
+  const lower = lowerOf(best);
   let upper = -Infinity;
   let ofCoordinates = 0;
   const errors: CellError[] = [];
@@ -53,7 +54,7 @@ export function greatestOf(maxima: readonly Maximum[], ceiling = Infinity): Maxi
     for (const { cell, error } of maximum.errors)
       errors.push({ cell, error: Math.min(error, Math.max(0, top - lower)) });
   }
-  return { lower: Math.min(lower, upper), point, upper, errors, ofCoordinates };
+  return { lower, point: best.point, upper, errors, ofCoordinates };
 }
 
 /** The best of several estimates of the same upper end. */

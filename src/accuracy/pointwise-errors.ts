@@ -36,9 +36,10 @@ export function pointwiseErrors(
 }
 
 /**
- * The error is continuous, and 0 on the Dirichlet boundary. So on each cell it is at most the sum of its variations
- * along any chain of cells from there, pollution included. Dijkstra's algorithm finds the least sum, which is blamed on
- * the cell with its largest term. It is ∞ where no chain arrives.
+ * The error is continuous, and is 0 on the Dirichlet boundary but for the interpolation of the data, which the local error
+ * there includes. So on each cell it is at most the sum of its variations along any chain of cells from that boundary,
+ * pollution included. Dijkstra's algorithm finds the least sum, which is blamed on the cell with its largest term. It is
+ * ∞ where no chain arrives.
  */
 function errorsFromBoundary({ setting, certifier }: Certified, localError: LocalError): CellError[] {
   const { cells } = certifier;

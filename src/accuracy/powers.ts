@@ -8,7 +8,7 @@ import { divide, folder, ONE, type Expression } from '../expression/tree.js';
 import { boxAround } from '../mesh/bounds.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { quarters } from '../mesh/patches.js';
-import { placeOnFacet } from '../mesh/place.js';
+import { patchAlong } from '../mesh/patches.js';
 import { between, directionOf, distanceBetween, packPoints, type Point } from '../mesh/point.js';
 
 /** Halvings of the search, which leave a point with most of its digits. It stops sooner within these round-offs of one. */
@@ -48,12 +48,8 @@ export function singularPoints(
 
 /** The same along a curved facet, as shares of its way. There are none if the formula is singular all along it. */
 export function singularSharesOn(mesh: Mesh, facet: number, enclosure: Enclosure): number[] {
-  const isSingular = ([from, to]: readonly number[]): boolean => {
-    const [start, middle, end] = [from, (from + to) / 2, to].map((share) => placeOnFacet(mesh, facet, share));
-    const bulge = distanceBetween(middle, between(start, end, 1 / 2));
-    const box = boxAround([...start, ...middle, ...end], bulge + 8 * Number.EPSILON * largestMagnitude(middle));
-    return enclosure.over(box).some(({ causes }) => causes & SINGULAR);
-  };
+  const isSingular = ([from, to]: readonly number[]): boolean =>
+    enclosure.over(patchAlong(mesh, facet, from, to)).some(({ causes }) => causes & SINGULAR);
   let spans = [[0, 1]].filter(isSingular);
   // A line that touches the curve is within round-off of it over the root of that, so a run of spans is one point.
   for (let level = 0; level < HALVINGS && spans.length > 0 && spans.length <= MOST_PATCHES; level++) {

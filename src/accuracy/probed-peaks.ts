@@ -22,24 +22,24 @@ export function maximaOnCandidates(search: MaximumSearch, candidates: Candidates
   const { certified, errors, patches } = search;
   const { mesh } = certified.setting;
   if (!candidates.peak) return [];
-  const bounds = new Map(candidates.bounds);
-  const cells = [...bounds.keys()];
-  const probed: ProbedPeak[] = [];
+  const cellBounds = new Map(candidates.cellBounds);
+  const cells = [...cellBounds.keys()];
+  const peaks: ProbedPeak[] = [];
   const probePeak = (peak: Peak, searchedCells: readonly number[]): void => {
-    for (const cell of searchedCells) bounds.set(cell, Math.min(Number(bounds.get(cell)), peak.upperBound));
-    probed.push(new ProbedPeak(search, peak, bounds, probe));
+    for (const cell of searchedCells) cellBounds.set(cell, Math.min(Number(cellBounds.get(cell)), peak.upperBound));
+    peaks.push(new ProbedPeak(search, peak, cellBounds, probe));
   };
   const maximumOn = (cell: number): Maximum =>
     tightestOf([
-      atMost(Number(bounds.get(cell)), errors.fromBoundary(cell)),
-      ...probed.flatMap((peak) => peak.estimatesOn(cell)),
+      atMost(Number(cellBounds.get(cell)), errors.fromBoundary(cell)),
+      ...peaks.flatMap((peak) => peak.estimatesOn(cell)),
     ]);
 
   probePeak(candidates.peak, cells);
-  const [first] = probed;
+  const [first] = peaks;
   const width = first.value.upper - first.value.lower;
   const widening = cells.filter((cell) => !first.isNear(cell) && maximumOn(cell).upper > first.value.upper + width / 2);
-  widening.sort((a, b) => Number(candidates.bounds.get(b)) - Number(candidates.bounds.get(a)));
+  widening.sort((a, b) => Number(candidates.cellBounds.get(b)) - Number(candidates.cellBounds.get(a)));
   for (const seed of fewSeparateCells(mesh, widening)) {
     const cellsAround = cells.filter((cell) => areTouching(mesh, cell, seed));
     probePeak(peakOn(search, cellsAround), cellsAround);
@@ -48,44 +48,44 @@ export function maximaOnCandidates(search: MaximumSearch, candidates: Candidates
   const onPatches = cells
     .filter((cell) => patches.rims.has(cell))
     .map((cell) => atMost(maximumOn(cell).upper, patches.bump));
-  return [...probed.map(({ value }) => value), ...cells.map(maximumOn), ...onPatches];
+  return [...peaks.map(({ value }) => value), ...cells.map(maximumOn), ...onPatches];
 }
 
 /** A peak of v, with the true value there or just beside it. */
 class ProbedPeak {
   /** sign·u at the probed point. */
   readonly value: Maximum;
-  private readonly location: Peak;
-  /** What other cells add to the error at that point, at most. */
+  /** That point, with sign·v there. It is the peak itself, or the highest point of a more accurate cell beside it. */
+  private readonly probed: Peak;
+  /** The most that other cells, or a pin, can have added to sign·(u − v) at that point. It may be negative. */
   private readonly pollution: number;
   /** The candidates that touch the probed cell. */
   private readonly nearCells: readonly number[];
 
-  /** `bounds` has one on sign·v for each candidate. */
+  /** `cellBounds` has a bound on sign·v for each candidate. */
   constructor(
     private readonly search: MaximumSearch,
     private readonly peak: Peak,
-    private readonly bounds: ReadonlyMap<number, number>,
+    private readonly cellBounds: ReadonlyMap<number, number>,
     probe: Probe,
   ) {
     const { certified, sign, errors } = search;
     const { mesh } = certified.setting;
-    const location = this.bestLocation();
-    const figure = probe(location);
-    this.location = location;
-    this.value = maximumFrom(figure, sign, placeOf(mesh, peak.cell, peak.reference));
-    this.pollution = this.value.upper - errors.local(location.cell) - location.value;
-    this.nearCells = this.candidatesAround(location.cell);
+    const probed = this.pointToProbe();
+    this.probed = probed;
+    this.value = maximumFrom(probe(probed), sign, placeOf(mesh, probed.cell, probed.reference));
+    this.pollution = this.value.upper - errors.local(probed.cell) - probed.value;
+    this.nearCells = this.candidatesAround(probed.cell);
   }
 
   isNear(cell: number): boolean {
     return this.nearCells.includes(cell);
   }
 
-  /** The pollution at the peak is taken to hold on every cell. One that is not near also gets that of its neighbours. */
+  /** The pollution at the peak is assumed for every cell. A distant cell also gets the local errors of its neighbours. */
   estimatesOn(cell: number): Maximum[] {
     const { errors } = this.search;
-    const polluted = Number(this.bounds.get(cell)) + this.pollution;
+    const polluted = Number(this.cellBounds.get(cell)) + this.pollution;
     if (!this.isNear(cell)) return [atMost(polluted, errors.nearby(cell))];
     return [atMost(polluted, { cell, error: errors.local(cell) }), this.secondOrderEstimateOn(cell)];
   }
@@ -95,7 +95,7 @@ class ProbedPeak {
    * error of the gradient. So u passes its value at the peak by at most g²/(4q).
    */
   private secondOrderEstimateOn(cell: number): Maximum {
-    const { search, peak, location } = this;
+    const { search, peak, probed } = this;
     const { certified, sign } = search;
     const { mesh } = certified.setting;
     const gradientErrors = this.nearCells.map((other) => CAUTION * gradientError(certified, other));
@@ -103,21 +103,21 @@ class ProbedPeak {
     const { coefficient, top } = quadraticFall(certified, sign, peak, cell);
     const offset = distanceBetween(
       placeOf(mesh, peak.cell, peak.reference),
-      placeOf(mesh, location.cell, location.reference),
+      placeOf(mesh, probed.cell, probed.reference),
     );
     const rise = coefficient > 0 ? gradient * offset + gradient ** 2 / (4 * coefficient) : Infinity;
     const blamed = this.nearCells[gradientErrors.indexOf(gradient)];
-    return atMost(this.value.upper + top - location.value, { cell: blamed, error: rise });
+    return atMost(this.value.upper + top - probed.value, { cell: blamed, error: rise });
   }
 
   /** A peak on an edge or at a vertex belongs to several cells. This takes the one where v less its error is greatest. */
-  private bestLocation(): Peak {
-    const { search, peak, bounds } = this;
+  private pointToProbe(): Peak {
+    const { search, peak, cellBounds } = this;
     const { local } = search.errors;
     let best = peak;
     for (const cell of this.candidatesAround(peak.cell).sort((a, b) => local(a) - local(b))) {
       const bestLower = best.value - local(best.cell);
-      if (local(cell) >= local(best.cell) || Number(bounds.get(cell)) - local(cell) <= bestLower) continue;
+      if (local(cell) >= local(best.cell) || Number(cellBounds.get(cell)) - local(cell) <= bestLower) continue;
       const other = peakOn(search, [cell]);
       if (other.value - local(cell) > bestLower) best = other;
     }
@@ -125,14 +125,14 @@ class ProbedPeak {
   }
 
   private candidatesAround(cell: number): number[] {
-    return [...this.bounds.keys()].filter((other) => areTouching(this.search.certified.setting.mesh, cell, other));
+    return [...this.cellBounds.keys()].filter((other) => areTouching(this.search.certified.setting.mesh, cell, other));
   }
 }
 
 function peakOn({ certified, sign, errors }: MaximumSearch, cells: readonly number[]): Peak {
-  const peaks = new PeakSearch(sign);
-  for (const cell of cells) peaks.add(certified.solved.solution.blocks[0].element, cell);
-  return peaks.converge(SEARCH_MARGIN * Math.min(...cells.map(errors.local))) as Peak;
+  const search = new PeakSearch(sign);
+  for (const cell of cells) search.add(certified.solved.solution.blocks[0].element, cell);
+  return search.converge(SEARCH_MARGIN * Math.min(...cells.map(errors.local))) as Peak;
 }
 
 function areTouching(mesh: Mesh, cell: number, other: number): boolean {

@@ -14,7 +14,8 @@ const STEP = 1e-4;
 
 /**
  * A paraboloid that lies above sign·v on a cell: top − coefficient·d², with d the distance from a peak. Its coefficient is
- * half of what the Hessian at the peak and the samples on the cell allow. On a ridge that is not positive.
+ * half of what the Hessian at the peak and the samples on the cell allow. Where the peak is part of a ridge there is no
+ * such paraboloid, and the coefficient is 0 or negative.
  */
 export function quadraticFall(
   certified: Certified,
@@ -23,7 +24,7 @@ export function quadraticFall(
   cell: number,
 ): { top: number; coefficient: number } {
   const [peakX, peakY] = placeOf(certified.setting.mesh, peak.cell, peak.reference);
-  // The search stops short of the true peak, and this allows for the distance between the two.
+  // The search ends at a distance s from the true peak, which is q·s² higher, and (d − s)² ≥ d²/2 − s².
   const top = peak.value + 2 * (peak.upperBound - peak.value) + ROUND_OFF * Math.abs(peak.value);
   const samples = samplesOf(certified);
   samples.reinit(cell);

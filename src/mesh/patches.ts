@@ -5,7 +5,7 @@ import { facetPoint, lattice, samePoint } from './cell.js';
 import { CellMap } from './mapping.js';
 import { cornerCount, endOfFacet, isCurved, kindOf, vertexPoint, type Mesh } from './mesh.js';
 import { placeOnFacet } from './place.js';
-import { centreOf, moved, packPoints } from './point.js';
+import { between, centreOf, distanceBetween, moved, packPoints } from './point.js';
 
 /** Each side of a cell is cut into this many parts. Any rule that is checked has points in every one. */
 const PARTS = 4;
@@ -87,6 +87,14 @@ export class CellPatches {
     });
     return BULGE * largestMagnitude(curved.map((value, k) => value - straight[k]));
   }
+}
+
+/** The same for a piece of a facet, between two shares of its length. A curved piece gets a box. */
+export function patchAlong(mesh: Mesh, facet: number, from: number, to: number): number[] {
+  const [start, middle, end] = [from, (from + to) / 2, to].map((share) => placeOnFacet(mesh, facet, share));
+  if (!isCurved(mesh, facet >> 2)) return [...start, ...end];
+  const bulge = distanceBetween(middle, between(start, end, 1 / 2));
+  return boxAround([...start, ...middle, ...end], bulge + 8 * Number.EPSILON * largestMagnitude(middle));
 }
 
 /** An enclosure takes no more points. */

@@ -127,6 +127,16 @@ it.each([
   expectEncloses(rowOf({ mesh: SQUARE, exact }, { dofs: 10_000 }).intervals.max_u, greatest, digits);
 });
 
+// Each spike is so narrow that its top is the greatest value to 1e-7.
+it.each([
+  ['sqrt(abs(x - 0.5)) + 2*exp(-((x - 0.53)/1e-4)^2)', 2 + Math.sqrt(0.03)],
+  ['sqrt(x) + 2*exp(-((x - 1e-4)/1e-6)^2)', 2.01],
+  ['x + 2*exp(-((x - 0.53)/1e-5)^2)', 2.53],
+])('a spike in the Dirichlet data %s is found on a mesh that does not resolve it', (bottom, greatest) => {
+  const { max_u } = rowOf({ mesh: SQUARE, boundary: { bottom, top: 0 } }, { digits: 1, dofs: 300 }).intervals;
+  expectEncloses(max_u, greatest, 6, 1e-7);
+});
+
 describe('the branch cut of an angle', () => {
   const onDisc = (source) => rowOf({ geometry: DISC, equation: { source }, boundary: { rim: 0 } }, { dofs: 30_000 });
 
