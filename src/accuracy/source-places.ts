@@ -38,7 +38,8 @@ export function flowInto(edges: ReadonlySet<number>, sources: readonly AbsorbedS
   });
 }
 
-function toleranceAt(mesh: Mesh, point: Point): number {
+/** A source is on an edge, or at one point with another, if it is this near. */
+export function toleranceAt(mesh: Mesh, point: Point): number {
   return Math.max(ON_THE_EDGE * extentOf(mesh), MIN_ROUND_OFFS * Number.EPSILON * largestMagnitude(point));
 }
 

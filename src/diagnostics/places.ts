@@ -1,6 +1,7 @@
 import type { Outline } from '../accuracy/outline.js';
+import { toleranceAt } from '../accuracy/source-places.js';
 import { InputError, type Warn } from '../base/errors.js';
-import { pointText } from '../base/text.js';
+import { brief, pointText } from '../base/text.js';
 import { EdgeIndex, type NearestEdge } from '../mesh/edge-index.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../mesh/edges.js';
 import { locate } from '../mesh/locate.js';
@@ -29,6 +30,7 @@ export function checkPlaces(
       `${place}: the point source lies on a dirichlet side, so it flows straight into that and leaves u as it is; move it inside.`,
     );
   if (probes.length + pointSources.length === 0) return;
+  warnOfMergedSources(setting, warn);
   const near = 4 * openingOf(mesh);
   const outer = new EdgeIndex(mesh, edgesOf(mesh).onBoundary());
   const isOnSlit = (point: Point): boolean => {
@@ -52,6 +54,22 @@ export function checkPlaces(
         `${place}: the point source at ${pointText(...point)} lies on a slit; move it a little to one side, or give each side its share.`,
       );
   }
+}
+
+/** Two sources of opposite signs make u unbounded both ways, unless they are at one point. */
+function warnOfMergedSources({ problem: { pointSources = [] }, mesh }: Setting, warn: Warn): void {
+  pointSources.forEach(({ point, strength, place }, k) => {
+    const tolerance = toleranceAt(mesh, point);
+    const gaps = pointSources
+      .slice(0, k)
+      .filter((earlier) => earlier.strength * strength < 0)
+      .map((earlier) => distanceBetween(earlier.point, point));
+    const gap = gaps.find((distance) => distance > 0 && distance <= tolerance);
+    if (gap !== undefined)
+      warn(
+        `${place}: the point source is only ${brief(gap, 2)} from one of the other sign, so the two are taken as one, with the sum of their strengths; if they are meant to differ, move them apart.`,
+      );
+  });
 }
 
 /** The name of a shape takes in its joints with others, which one who thinks of the outline alone would not expect. */

@@ -198,6 +198,13 @@ it('two sources that almost coincide each make their extreme infinite', () => {
   expect([max_u_at, min_u_at]).toEqual(point_sources.map(({ at }) => at));
 });
 
+it('two sources that are taken as one get a warning', () => {
+  const apart = (gap) => [{ at: [0.5, 0.5], strength: 1 }, { at: [0.5 + gap, 0.5], strength: -2 }]; // prettier-ignore
+  const warningsAt = (gap) => warningsOf({ mesh: SQUARE, point_sources: apart(gap) });
+  expect(warningsAt(1e-11)).toEqual([expect.stringMatching(/point_sources\[1\].* taken as one/)]);
+  expect([warningsAt(0), warningsAt(1e-9)]).toEqual([[], []]);
+});
+
 it('a source that only the weight on the axis makes integrable is not said to spoil the figures', () => {
   const data = { axisymmetric: true, geometry: ball(1), equation: { source: '1/r^2' }, boundary: { outer: 0 } };
   expect(warningsOf(data)).toEqual([expect.stringMatching(/unless the weight 2πx makes up for that/)]);
