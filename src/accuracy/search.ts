@@ -51,6 +51,8 @@ const TOWARD_ZERO = 1e3;
 const CHEAP_DOFS = 20_000;
 /** Past this share of the budget, all the rest is kept for the requested figures. */
 const INCIDENTAL_SHARE = 1 / 8;
+/** A point value gains digits half as fast as an energy, so the incidental figures aim at no more than these. */
+const MAX_INCIDENTAL_DIGITS = 6;
 
 /** Gives the best attempt, and any obstacle that a finer solve met. `beforeStart` is the solve that led to `start`. */
 export function search(
@@ -111,7 +113,8 @@ function incidentalDemands({ figures, judged }: Attempt, { digits, grading, inci
   if (figures.certified.solved.dofs > INCIDENTAL_SHARE * grading.budget) return [];
   const extras = incidental(figures).filter(({ halfWidth }) => Number.isFinite(halfWidth));
   const all = [...extras, ...judged.map(({ figure }) => figure)];
-  const goalOf = (figure: Figure): number => 10 ** -digits * referenceSize(figure, all, figures.meanMagnitude);
+  const tolerance = 10 ** -Math.min(digits, MAX_INCIDENTAL_DIGITS);
+  const goalOf = (figure: Figure): number => tolerance * referenceSize(figure, all, figures.meanMagnitude);
   return demandsOf(
     figures,
     extras.map((figure) => ({ figure, goal: goalOf(figure), hasMoved: false })),
