@@ -59,7 +59,7 @@ export class FigureSet {
     for (const extreme of EXTREMES) {
       makers.set(extreme, (name) => {
         const probe = (location: Location): Figure => this.probe(name, location);
-        const localError = (cell: number): number => figures.pointwiseError(cell);
+        const localError = (cell: number): number => figures.localError(cell);
         const floating = ({ condition }: BoundaryPart): Figure => this.figure(`floating_${condition.name}`);
         const values = { probe, localError, floating };
         return extremeFigure(name, certified, this.parts, values, singular, this.meanMagnitude);

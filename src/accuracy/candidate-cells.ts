@@ -1,18 +1,16 @@
 // The cells that may hold the maximum of sign·u, given the discrete solution v and its errors.
 
 import { largestMagnitude, sumOf, times } from '../base/arrays.js';
-import { cached, perObject } from '../base/cache.js';
+import { cached } from '../base/cache.js';
 import { modesAt } from '../element/modes.js';
-import { CORNERS } from '../mesh/cell.js';
 import { packPoints } from '../mesh/point.js';
 import { PeakSearch, type Peak } from '../post/peaks.js';
-import { SolutionValues } from '../post/solution.js';
-import { lobattoLattice } from '../quadrature/rules.js';
 import type { Certified } from './certificate/certified.js';
 import { UNIT_MODE } from './certificate/triangle.js';
 import { CAUTION } from './figure.js';
 import type { Maximum } from './maximum.js';
 import type { PointwiseErrors } from './pointwise-errors.js';
+import { latticeOf, samplesOf } from './samples.js';
 import type { Patches } from './singular-patches.js';
 import { gradientError } from './steepest.js';
 
@@ -38,16 +36,9 @@ export const SEARCH_MARGIN = 1e-2;
 /** On a lattice of 2p intervals, the largest size of a mode is within this factor of its true one. */
 const BETWEEN_POINTS = 1.5;
 
-const latticeOf = cached((degree: number) => packPoints(lobattoLattice(CORNERS.triangle, 2 * degree, false)));
-
-/** The solution on a lattice of 2p intervals, in any cell. */
-export const samplesOf = perObject(({ solved: { solution }, degree }: Certified) => {
-  return new SolutionValues(solution.mesh, solution.blocks[0].element, latticeOf(degree));
-});
-
 /** A bound on the size of each mode. */
 const modeSizes = cached((degree: number): number[] => {
-  const { entries, rows } = modesAt(degree, latticeOf(degree));
+  const { entries, rows } = modesAt(degree, packPoints(latticeOf(degree)));
   const count = entries.length / rows;
   return times(count, (mode) => BETWEEN_POINTS * largestMagnitude(times(rows, (q) => entries[q * count + mode])));
 });
@@ -100,9 +91,10 @@ function modalBound({ certificate, degree }: Certified, cell: number, sign: numb
  */
 function isSloping(certified: Certified, cell: number): boolean {
   const { natural, tied } = certified.certifier.cells[cell];
-  const { mates } = certified.setting.ties;
-  const isFloating = (edge: number): boolean => !mates.has(edge) && tied.some((side) => side.edge === edge);
-  if (![...natural, ...tied].every(({ edge }) => isFloating(edge))) return false;
+  const hasPeriodicSide = tied.some(({ edge }) => certified.setting.ties.mates.has(edge));
+  // A floating side is listed as both natural and tied.
+  const hasNeumannOrRobinSide = natural.some(({ edge }) => tied.every((side) => side.edge !== edge));
+  if (hasPeriodicSide || hasNeumannOrRobinSide) return false;
   const samples = samplesOf(certified);
   samples.reinit(cell);
   const { values, count } = samples;

@@ -29,7 +29,12 @@ const signOf = (name: string): number => (name === 'max_u' ? 1 : -1);
 
 /** Whether the maximum principle gives `min_u` or `max_u` from the data alone. */
 export function followsFromData(name: string, certified: Certified, parts: readonly Part[]): boolean {
-  return parts.every((part) => maximumFromData(certified, part, signOf(name)));
+  const sign = signOf(name);
+  return parts.every((part) => {
+    if (part.constant !== undefined) return true;
+    const dirichlet = dirichletMaximum(certified, part.cells, sign);
+    return dirichlet && isMaximumOfPart(dirichlet, part, sign);
+  });
 }
 
 /** For `min_u` or `max_u`, where that is finite. `scale` is the usual size of u. */
@@ -42,11 +47,19 @@ export function extremeFigure(
   scale: number,
 ): Figure {
   const sign = signOf(name);
-  const maximum = greatestOf(
-    parts.map(
-      (part) => maximumFromData(certified, part, sign) ?? searchedMaximum(certified, part, sign, values, singularities),
-    ),
-  );
+  // What the search needs is the same for every part, and is worked out only if some part needs it.
+  let search: PartSearch | undefined;
+  const maximumOn = (part: Part): Maximum => {
+    if (part.constant !== undefined) {
+      const [cell] = part.cells;
+      return maximumBetween(sign * part.constant, sign * part.constant, placeOf(certified.setting.mesh, cell), cell);
+    }
+    const dirichlet = dirichletMaximum(certified, part.cells, sign);
+    if (dirichlet && isMaximumOfPart(dirichlet, part, sign)) return dirichlet;
+    search ??= partSearch(certified, sign, values, singularities);
+    return search(part, dirichlet);
+  };
+  const maximum = greatestOf(parts.map(maximumOn));
   const weights = new Float64Array(certified.certifier.cells.length);
   for (const { cell, error } of maximum.errors) weights[cell] = Math.max(weights[cell], error);
   const [lower, upper] = sign > 0 ? [maximum.lower, maximum.upper] : [0 - maximum.upper, 0 - maximum.lower];
@@ -54,39 +67,38 @@ export function extremeFigure(
   return { ...estimateBetween(properties, lower, upper, weights), point: maximum.point };
 }
 
-function maximumFromData(certified: Certified, part: Part, sign: number): Maximum | undefined {
-  if (part.constant !== undefined) {
-    const [cell] = part.cells;
-    return maximumBetween(sign * part.constant, sign * part.constant, placeOf(certified.setting.mesh, cell), cell);
-  }
-  const dirichlet = dirichletMaximum(certified, part.cells, sign);
-  return dirichlet && ceilingOf(part, sign) <= dirichlet.upper ? dirichlet : undefined;
-}
+/** Whether the maximum principle keeps sign·u on a part at or below the greatest of its Dirichlet values. */
+const isMaximumOfPart = (dirichlet: Maximum, part: Part, sign: number): boolean =>
+  ceilingOf(part, sign) <= dirichlet.upper;
+
+/** Gives the maximum on a part, whose greatest Dirichlet value is given if it has one. */
+type PartSearch = (part: Part, dirichlet?: Maximum) => Maximum;
 
 /**
  * The maximum lies on a Dirichlet or floating boundary, in the patch round a singular point, or in a candidate cell,
  * which has a natural side or a point where the gradient may vanish. The maximum principle may limit all of those.
  */
-function searchedMaximum(
+function partSearch(
   certified: Certified,
-  part: Part,
   sign: number,
   values: PointValues,
   singularities: readonly Singularity[],
-): Maximum {
-  const dirichlet = dirichletMaximum(certified, part.cells, sign);
+): PartSearch {
   const patches = singularPatches(certified, overshootingPoints(certified, singularities, sign), values.localError);
   const errors = pointwiseErrors(certified, values.localError, patches.cells);
   const search = { certified, sign, errors, patches };
-  const candidates = candidateCells(search, part.cells, dirichlet);
-  const maxima = [
-    ...(dirichlet ? [dirichlet] : []),
-    ...floatingMaxima(certified, part, sign, values),
-    atMost(candidates.rimValue, patches.bump),
-    ...maximaOnCandidates(search, candidates, values.probe),
-  ];
-  const ceiling = Math.max(ceilingOf(part, sign), dirichlet?.upper ?? -Infinity);
-  return greatestOf(maxima, Math.min(ceiling, barrierBound(certified, sign)));
+  const barrier = barrierBound(certified, sign);
+  return (part, dirichlet) => {
+    const candidates = candidateCells(search, part.cells, dirichlet);
+    const maxima = [
+      ...(dirichlet ? [dirichlet] : []),
+      ...floatingMaxima(certified, part, sign, values),
+      atMost(candidates.rimValue, patches.bump),
+      ...maximaOnCandidates(search, candidates, values.probe),
+    ];
+    const ceiling = Math.max(ceilingOf(part, sign), dirichlet?.upper ?? -Infinity);
+    return greatestOf(maxima, Math.min(ceiling, barrier));
+  };
 }
 
 function floatingMaxima({ setting }: Certified, part: Part, sign: number, values: PointValues): Maximum[] {

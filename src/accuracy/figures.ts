@@ -208,7 +208,7 @@ export class Figures {
     const modes = modesAt(degree, packPoints([reference])).entries;
     const adjoint = certified.adjoint({ point: { cell, modes: modes.slice().fill(0, lower) } });
     const { correction, allowances, ofCoordinates } = this.pairing(adjoint);
-    allowances[cell] += this.pointwiseError(cell);
+    allowances[cell] += this.localError(cell);
     const point = placeOf(certified.setting.mesh, cell, reference);
     const [, ...gradient] = valuesAt(certified.solved.solution, location);
     const properties = {
@@ -224,7 +224,7 @@ export class Figures {
   }
 
   /** An estimate of how far v is from u within a cell, apart from what other cells spread there. */
-  pointwiseError(cell: number): number {
+  localError(cell: number): number {
     const { isUnbounded, leastStiffness, mostStiffness } = this.cells[cell];
     // As in the certificate, a thin cell along a singular side counts by the direction in which its data varies.
     const ofDegree = (CAUTION * this.primal.indicators[cell]) / Math.sqrt(isUnbounded ? mostStiffness : leastStiffness);

@@ -4,7 +4,7 @@ import { SINGULAR, SWITCHED } from '../expression/ranges.js';
 import { bisect } from '../mesh/bisect.js';
 import { edgesOf } from '../mesh/edges.js';
 import { vertexFinder, withVerticesAt } from '../mesh/insert.js';
-import { cellCount, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { cellCount, cornerVertices, vertexCount, vertexPoint, type Mesh } from '../mesh/mesh.js';
 import type { Point } from '../mesh/point.js';
 import { withCells } from '../mesh/refine.js';
 import { largestAngleFirst } from '../mesh/subdivide.js';
@@ -218,7 +218,7 @@ export class Grading {
       const [level, near] = [Math.max(goal, total / MOST_GAIN), goal].map((each) => levelFor(shares, AIM * each));
       shares.forEach((share, cell) => {
         const power = linear?.has(cell) ? 1 : 2;
-        const own = [...mesh.corners.subarray(4 * cell, 4 * cell + 3)].filter((vertex) => exponents.has(vertex));
+        const own = cornerVertices(mesh, cell).filter((vertex) => exponents.has(vertex));
         if (own.length === 0) excess[cell] = Math.max(excess[cell], (share / level) ** (2 / power));
         for (const vertex of share > near ? own : []) {
           const wanted = Math.log2(share / near) / (power * Number(exponents.get(vertex)));

@@ -1,10 +1,10 @@
 // Estimates of the largest |u − v| on each cell that need no adjoint solution.
 
 import FlatQueue from 'flatqueue';
-import { CORNERS, facetEnds } from '../mesh/cell.js';
+import { CORNERS, facetTangent } from '../mesh/cell.js';
 import { edgesOf } from '../mesh/edges.js';
 import { cornerVertices, vertexCount, type Mesh } from '../mesh/mesh.js';
-import type { Point } from '../mesh/point.js';
+import { moved, type Point } from '../mesh/point.js';
 import type { PulledCell } from './certificate/cells.js';
 import type { Certified } from './certificate/certified.js';
 import type { CellError } from './maximum.js';
@@ -43,7 +43,8 @@ export function pointwiseErrors(
  */
 function errorsFromBoundary({ setting, certifier }: Certified, localError: LocalError): CellError[] {
   const { cells } = certifier;
-  const { ofFacet, firstFacet, secondFacet } = edgesOf(setting.mesh);
+  const edges = edgesOf(setting.mesh);
+  const { ofFacet } = edges;
   const sums: CellError[] = cells.map((_, cell) => ({ cell, error: Infinity }));
   const largestTerms = new Float64Array(cells.length);
   const queue = new FlatQueue<number>();
@@ -61,9 +62,8 @@ function errorsFromBoundary({ setting, certifier }: Certified, localError: Local
   });
   for (let cell = queue.pop(); cell !== undefined; cell = queue.pop()) {
     for (let facet = 4 * cell; facet < 4 * cell + 3; facet++) {
-      const edge = ofFacet[facet];
-      const opposite = firstFacet[edge] === facet ? secondFacet[edge] : firstFacet[edge];
-      if (opposite >= 0) enter(opposite, sums[cell], largestTerms[cell]);
+      for (const other of edges.facets(ofFacet[facet]))
+        if (other !== facet) enter(other, sums[cell], largestTerms[cell]);
     }
   }
   return sums;
@@ -78,12 +78,12 @@ function depthFromSide({ meanDiffusion: [xx, xy, yy], isUnbounded }: PulledCell,
   if (isUnbounded) return 1;
   const product = (a: Point, b: Point): number =>
     yy * a[0] * b[0] - xy * (a[0] * b[1] + a[1] * b[0]) + xx * a[1] * b[1];
-  const [start, end] = facetEnds('triangle', side);
+  const start = CORNERS.triangle[side];
   const opposite = CORNERS.triangle[(side + 2) % 3];
-  const along: Point = [end[0] - start[0], end[1] - start[1]];
+  const along = facetTangent('triangle', side);
   const across: Point = [opposite[0] - start[0], opposite[1] - start[1]];
   const nearest = Math.max(0, Math.min(1, product(along, across) / product(along, along)));
-  const shortest: Point = [across[0] - nearest * along[0], across[1] - nearest * along[1]];
+  const shortest = moved(across, along, -nearest);
   return Math.sqrt(Math.min(1, Number.EPSILON + Math.abs(product(shortest, shortest)) / Math.max(xx, yy)));
 }
 

@@ -7,8 +7,7 @@ import { expander, linearSeries, termAt } from '../expression/series.js';
 import { divide, folder, ONE, type Expression } from '../expression/tree.js';
 import { boxAround } from '../mesh/bounds.js';
 import type { Mesh } from '../mesh/mesh.js';
-import { quarters } from '../mesh/patches.js';
-import { patchAlong } from '../mesh/patches.js';
+import { patchAlong, quarters } from '../mesh/patches.js';
 import { between, directionOf, distanceBetween, packPoints, type Point } from '../mesh/point.js';
 
 /** Halvings of the search, which leave a point with most of its digits. It stops sooner within these round-offs of one. */

@@ -55,64 +55,68 @@ export function maximaOnCandidates(search: MaximumSearch, candidates: Candidates
 class ProbedPeak {
   /** sign·u at the probed point. */
   readonly value: Maximum;
-  /** That point, with sign·v there. It is the peak itself, or the highest point of a more accurate cell beside it. */
-  private readonly probed: Peak;
   /** The most that other cells, or a pin, can have added to sign·(u − v) at that point. It may be negative. */
   private readonly pollution: number;
-  /** The candidates that touch the probed cell. */
-  private readonly nearCells: readonly number[];
+  /** The second-order estimate for each candidate that touches the probed cell. */
+  private readonly nearEstimates: ReadonlyMap<number, Maximum>;
 
   /** `cellBounds` has a bound on sign·v for each candidate. */
   constructor(
     private readonly search: MaximumSearch,
-    private readonly peak: Peak,
+    peak: Peak,
     private readonly cellBounds: ReadonlyMap<number, number>,
     probe: Probe,
   ) {
     const { certified, sign, errors } = search;
-    const { mesh } = certified.setting;
-    const probed = this.pointToProbe();
-    this.probed = probed;
-    this.value = maximumFrom(probe(probed), sign, placeOf(mesh, probed.cell, probed.reference));
+    const probed = this.pointToProbe(peak);
+    this.value = maximumFrom(probe(probed), sign, placeOf(certified.setting.mesh, probed.cell, probed.reference));
     this.pollution = this.value.upper - errors.local(probed.cell) - probed.value;
-    this.nearCells = this.candidatesAround(probed.cell);
+    this.nearEstimates = this.secondOrderEstimates(peak, probed);
   }
 
   isNear(cell: number): boolean {
-    return this.nearCells.includes(cell);
+    return this.nearEstimates.has(cell);
   }
 
   /** The pollution at the peak is assumed for every cell. A distant cell also gets the local errors of its neighbours. */
   estimatesOn(cell: number): Maximum[] {
     const { errors } = this.search;
     const polluted = Number(this.cellBounds.get(cell)) + this.pollution;
-    if (!this.isNear(cell)) return [atMost(polluted, errors.nearby(cell))];
-    return [atMost(polluted, { cell, error: errors.local(cell) }), this.secondOrderEstimateOn(cell)];
+    const secondOrder = this.nearEstimates.get(cell);
+    if (!secondOrder) return [atMost(polluted, errors.nearby(cell))];
+    return [atMost(polluted, { cell, error: errors.local(cell) }), secondOrder];
   }
 
   /**
    * At a distance d from the peak, v has fallen by at least q·d², while the error has changed by at most g·d, with g the
    * error of the gradient. So u passes its value at the peak by at most g²/(4q).
    */
-  private secondOrderEstimateOn(cell: number): Maximum {
-    const { search, peak, probed } = this;
-    const { certified, sign } = search;
+  private secondOrderEstimates(peak: Peak, probed: Peak): Map<number, Maximum> {
+    const { certified, sign } = this.search;
     const { mesh } = certified.setting;
-    const gradientErrors = this.nearCells.map((other) => CAUTION * gradientError(certified, other));
-    const gradient = Math.max(...gradientErrors);
-    const { coefficient, top } = quadraticFall(certified, sign, peak, cell);
+    const cells = this.candidatesAround(probed.cell);
+    const gradientErrors = cells.map((cell) => CAUTION * gradientError(certified, cell));
+    const worstError = Math.max(...gradientErrors);
+    const worstCell = cells[gradientErrors.indexOf(worstError)];
     const offset = distanceBetween(
       placeOf(mesh, peak.cell, peak.reference),
       placeOf(mesh, probed.cell, probed.reference),
     );
-    const rise = coefficient > 0 ? gradient * offset + gradient ** 2 / (4 * coefficient) : Infinity;
-    const blamed = this.nearCells[gradientErrors.indexOf(gradient)];
-    return atMost(this.value.upper + top - probed.value, { cell: blamed, error: rise });
+    const fall = quadraticFall(certified, sign, peak);
+    const estimateOn = (cell: number): Maximum => {
+      const coefficient = fall.coefficientOn(cell);
+      const rise = coefficient > 0 ? worstError * offset + worstError ** 2 / (4 * coefficient) : Infinity;
+      return atMost(this.value.upper + fall.top - probed.value, { cell: worstCell, error: rise });
+    };
+    return new Map(cells.map((cell) => [cell, estimateOn(cell)]));
   }
 
-  /** A peak on an edge or at a vertex belongs to several cells. This takes the one where v less its error is greatest. */
-  private pointToProbe(): Peak {
-    const { search, peak, cellBounds } = this;
+  /**
+   * The peak itself, or the highest point of a more accurate cell beside it: whichever has the greatest v less its local
+   * error. A peak on an edge or at a vertex is thereby probed in the best of its cells.
+   */
+  private pointToProbe(peak: Peak): Peak {
+    const { search, cellBounds } = this;
     const { local } = search.errors;
     let best = peak;
     for (const cell of this.candidatesAround(peak.cell).sort((a, b) => local(a) - local(b))) {

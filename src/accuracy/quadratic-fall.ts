@@ -5,35 +5,37 @@ import { placeOf } from '../mesh/place.js';
 import { moved, packPoints } from '../mesh/point.js';
 import type { Peak } from '../post/peaks.js';
 import { SolutionValues } from '../post/solution.js';
-import { samplesOf } from './candidate-cells.js';
 import type { Certified } from './certificate/certified.js';
 import { ROUND_OFF } from './certificate/residual.js';
+import { samplesOf } from './samples.js';
 
 /** The step of the differences for the Hessian, in the reference cell. */
 const STEP = 1e-4;
 
-/**
- * A paraboloid that lies above sign·v on a cell: top − coefficient·d², with d the distance from a peak. Its coefficient is
- * half of what the Hessian at the peak and the samples on the cell allow. Where the peak is part of a ridge there is no
- * such paraboloid, and the coefficient is 0 or negative.
- */
-export function quadraticFall(
-  certified: Certified,
-  sign: number,
-  peak: Peak,
-  cell: number,
-): { top: number; coefficient: number } {
+/** On a cell, sign·v lies below the paraboloid top − q·d², with d the distance from a peak. */
+export interface QuadraticFall {
+  readonly top: number;
+  /** q for a cell. Where the peak is part of a ridge there is no such paraboloid, and this is 0 or negative. */
+  coefficientOn(cell: number): number;
+}
+
+/** The coefficient is half of what the Hessian at the peak, and the samples on the cell, allow. */
+export function quadraticFall(certified: Certified, sign: number, peak: Peak): QuadraticFall {
   const [peakX, peakY] = placeOf(certified.setting.mesh, peak.cell, peak.reference);
   // The search ends at a distance s from the true peak, which is q·s² higher, and (d − s)² ≥ d²/2 − s².
   const top = peak.value + 2 * (peak.upperBound - peak.value) + ROUND_OFF * Math.abs(peak.value);
+  const atPeak = leastCurvature(certified, sign, peak) / 2;
   const samples = samplesOf(certified);
-  samples.reinit(cell);
-  const { points, values, count } = samples;
-  const coefficients = times(
-    count,
-    (q) => (top - sign * values[3 * q]) / ((points[2 * q] - peakX) ** 2 + (points[2 * q + 1] - peakY) ** 2),
-  );
-  return { top, coefficient: Math.min(leastCurvature(certified, sign, peak) / 2, ...coefficients) / 2 };
+  const coefficientOn = (cell: number): number => {
+    samples.reinit(cell);
+    const { points, values, count } = samples;
+    const atSamples = times(
+      count,
+      (q) => (top - sign * values[3 * q]) / ((points[2 * q] - peakX) ** 2 + (points[2 * q + 1] - peakY) ** 2),
+    );
+    return Math.min(atPeak, ...atSamples) / 2;
+  };
+  return { top, coefficientOn };
 }
 
 /** The least eigenvalue of the Hessian of −sign·v at a peak, from forward differences of the gradient. */

@@ -34,7 +34,7 @@ export interface SearchOptions {
   figuresOf(certified: Certified): FigureSet;
   /** The figures that must have the digits. */
   requested(figures: FigureSet): Figure[];
-  /** Those for which no step is made, though a step for the others refines for them too while that is cheap. */
+  /** Figures that need no digits. They cause no step, but a step that is made anyway refines for them too. */
   incidental(figures: FigureSet): Figure[];
   progress?(dofs: number, digits: number): void;
 }

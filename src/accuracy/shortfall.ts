@@ -1,6 +1,7 @@
 import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { grouped } from '../base/text.js';
 import { SINGULAR, SWITCHED } from '../expression/ranges.js';
+import { cornerVertices } from '../mesh/mesh.js';
 import { placeText } from '../mesh/place.js';
 import { OF_OPENING } from './all-figures.js';
 import type { Certified } from './certificate/certified.js';
@@ -33,7 +34,7 @@ export function shortfallReason(
     return placeText(mesh, counted.indexOf(largestMagnitude(counted)));
   };
   const tips = new Set(mesh.corners.filter((vertex, facet) => vertex >= 0 && isSliver(facet >> 2, mesh)));
-  const cusp = blamed((cell) => mesh.corners.subarray(4 * cell, 4 * cell + 3).some((vertex) => tips.has(vertex)));
+  const cusp = blamed((cell) => cornerVertices(mesh, cell).some((vertex) => tips.has(vertex)));
   if (cusp) return `the cells in the cusp at ${cusp} are as thin as round-off allows. Ask for fewer digits`;
   const isFinal = finalCellTest(outline);
   const smallest = blamed((cell) => isFinal(cell, mesh));

@@ -24,8 +24,8 @@ const MAX_RADIUS = 1 / 16;
 /**
  * At a singular point of a Dirichlet side, and at a point source of the other sign, the discrete solution overshoots
  * however small the cells are. The true one does not: by the maximum principle on a patch, it passes its values on the
- * rim only through the load. A point gets no patch if the mesh is not graded toward it, or if the errors there
- * are below what the load could do.
+ * rim only through the load. A point gets no patch if the mesh is not graded toward it, or if the local errors there
+ * are smaller than the rise that the load could cause.
  */
 export function singularPatches(certified: Certified, points: readonly Point[], localError: LocalError): Patches {
   const { mesh } = certified.setting;

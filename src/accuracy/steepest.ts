@@ -1,12 +1,12 @@
 import { largestMagnitude } from '../base/arrays.js';
-import { CORNERS, intoCell, lattice } from '../mesh/cell.js';
+import { intoCell, lattice } from '../mesh/cell.js';
 import { placeOf } from '../mesh/place.js';
 import { distanceBetween, moved, packPoints } from '../mesh/point.js';
 import { DEGENERATE } from '../post/largest-gradient.js';
 import { SolutionValues } from '../post/solution.js';
-import { lobattoLattice } from '../quadrature/rules.js';
 import type { Certified } from './certificate/certified.js';
 import { estimateBetween, type Figure } from './figure.js';
+import { latticeOf, samplesOf } from './samples.js';
 
 /** The search looks at this many points each way, and narrows to the best one's neighbours so many times. */
 const [DIVISIONS, NARROWINGS] = [4, 22];
@@ -26,8 +26,8 @@ export function steepestGradient(certified: Certified): Figure {
     mesh,
     blocks: [{ element }],
   } = certified.solved.solution;
-  const points = lobattoLattice(CORNERS.triangle, 2 * degree, false);
-  const sampled = new SolutionValues(mesh, element, packPoints(points));
+  const points = latticeOf(degree);
+  const sampled = samplesOf(certified);
   /** 0 where the map is singular. */
   const slopesOf = (own: SolutionValues, cell: number): Float64Array => {
     sampled.reinit(cell);

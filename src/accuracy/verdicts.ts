@@ -100,7 +100,7 @@ export function unresolvedFigures(
   return singularities.flatMap((singularity) => {
     const roughness = roughnessOf(singularity);
     if (singularity.unknown || roughness <= 0 || roughness >= LEAST_RESOLVED_ROUGHNESS) return [];
-    const reason = `no mesh can resolve the very low power of the distance that u has near ${singularityText(singularity)}`;
+    const reason = `u goes as a very low power of the distance from ${singularityText(singularity)}, which no mesh can resolve`;
     const fluxes = namesEndingAt(outline, singularity).map((name) => `flux_${name}`);
     return (singularity.isOfLoad ? allNames : ['energy', ...fluxes]).map((name) => ({ name, reason }));
   });

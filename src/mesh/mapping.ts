@@ -1,7 +1,7 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { Bender } from './bends.js';
 import { lattice, type CellKind } from './cell.js';
-import { cornerCount, cornerPoints, kindOf, singleCell, type Arcs, type Mesh } from './mesh.js';
+import { cornerPoints, cornerVertices, kindOf, singleCell, type Arcs, type Mesh } from './mesh.js';
 import { packPoints, type Point } from './point.js';
 
 /** Where s + t is 1 but for this round-off, a point is mapped from that side's ends alone, so as to stay on it. */
@@ -114,7 +114,7 @@ export class CellMap {
  * The round-off in a cell's coordinates, as a share of its extent: how finely the place of a point in it can be told.
  */
 export function precisionIn(mesh: Mesh, cell: number): number {
-  const corners = [...mesh.corners.subarray(4 * cell, 4 * cell + cornerCount(mesh, cell))];
+  const corners = cornerVertices(mesh, cell);
   const shares = [0, 1].map((axis) => {
     const values = corners.map((vertex) => mesh.points[2 * vertex + axis]);
     return largestMagnitude(values) / (Math.max(...values) - Math.min(...values));

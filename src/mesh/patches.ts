@@ -89,7 +89,7 @@ export class CellPatches {
   }
 }
 
-/** The same for a piece of a facet, between two shares of its length. A curved piece gets a box. */
+/** Points whose convex hull covers a piece of a facet, between two shares of its length. A curved piece gets a box. */
 export function patchAlong(mesh: Mesh, facet: number, from: number, to: number): number[] {
   const [start, middle, end] = [from, (from + to) / 2, to].map((share) => placeOnFacet(mesh, facet, share));
   if (!isCurved(mesh, facet >> 2)) return [...start, ...end];

@@ -78,7 +78,7 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
       warnOfImbalance(solved, warn);
       const isDistorted = Boolean(domain.refinement.distorted) && countByKind(mesh).quad > 0;
       const expect = (): ExpectedOrder => {
-        const finer = finerIfAtypical(domain, mesh);
+        const finer = levelToJudgeOrder(domain, mesh);
         const smooth = expectedOrder(basis, finer ? settingOf(problem, finer) : setting, domain.refinement);
         return withJumps(basis.name, smooth, finer ? discontinuity(basis, finer) : jump, isDistorted);
       };
@@ -87,8 +87,11 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
   };
 }
 
-/** An order is that of finer meshes. This gives one where a mesh lacks their inner edges or their distortion. */
-function finerIfAtypical(domain: Model['domain'], mesh: Mesh): Mesh | undefined {
+/**
+ * An order of convergence depends on the jumps and the cell shapes of the finer levels. A single cell has no jumps, and a
+ * single row no distortion, so for those this gives the next level to judge by.
+ */
+function levelToJudgeOrder(domain: Model['domain'], mesh: Mesh): Mesh | undefined {
   const kind = kindOf(mesh, 0);
   const isUndistorted = domain.refinement.startsUndistorted && cellCount(mesh) <= domain.count(0, kind)[kind];
   return cellCount(mesh) === 1 || isUndistorted ? domain.mesh(1, kind) : undefined;
