@@ -37,8 +37,10 @@ const BUDGET = 2_000_000;
 const MOST_FAILURES = 8;
 /** A value that is not finite may be the singular point itself; more than this share of them is a wrong formula. */
 const MOST_FAULTS = 0.02;
-/** In a cell whose precision is coarser than this, more samples are rounded onto a singular side: up to this share. */
-const COARSE = { precision: 1e-7, mostFaults: 0.2 };
+/** In a cell whose coordinates have a precision coarser than this, many samples may be rounded onto a singular side. */
+const COARSE_PRECISION = 1e-7;
+/** There this share of the values may be infinite. One that is undefined still shows a wrong formula. */
+const MAX_ROUNDED_ONTO_POLE = 0.2;
 /** The closest that a sample comes to a singular end, in units of the precision; it then has three digits left. */
 const CLOSEST = 1e3;
 
@@ -138,8 +140,8 @@ export class Projection {
   private finish({ doubt, moments, stride }: LineIntegrator): number {
     const { sampler, cell, divergence: reference, log } = this;
     const { place } = this.rough;
-    const mostFaults = this.limits.precision > COARSE.precision ? COARSE.mostFaults : MOST_FAULTS;
-    if (sampler.faults > mostFaults * sampler.taken)
+    const mayBeRounded = this.limits.precision > COARSE_PRECISION && !Number.isNaN(sampler.fault[2]);
+    if (sampler.faults > (mayBeRounded ? MAX_ROUNDED_ONTO_POLE : MOST_FAULTS) * sampler.taken)
       throw badValue(place, brief(sampler.fault[2]), sampler.fault, 0, 'finite');
     if (this.limits.isSpent()) this.failures++;
     if (reference) log.divergent.push({ place, cell, reference });

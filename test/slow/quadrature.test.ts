@@ -147,6 +147,12 @@ it('a source that is undefined on part of a cell is refused', () => {
   expect(() => integralOfSource('sqrt(x - 0.1)')).toThrow(/source: the value is NaN at/);
 });
 
+it('a source that is undefined in a small disc is refused where coordinates are coarse too', () => {
+  const mesh = { shape: 'square', size: 0.004, origin: [5e6, 0], cells: 2 };
+  const source = 'sqrt(hypot(x - 5000000.0013, y - 0.0007) - 0.00002)';
+  expect(() => run(caseOf({ mesh, equation: { source }, boundary: { left: 0 } }))).toThrow(/the value is NaN at/);
+});
+
 it('a jump in K inside cells is integrated exactly', () => {
   // For linear functions of x, each cell conducts as the mean of K over it.
   const boundary = { left: { dirichlet: 0 }, right: { dirichlet: 1 } };
