@@ -1,7 +1,8 @@
 # Kellogg's checkerboard, from the NIST suite (W. F. Mitchell, 2013): two materials meet at
-# the origin, where u grows as r^0.1. Uniform refinement is hopeless; try --no-adapt.
+# the origin, where u grows as r^0.1. Uniform refinement is hopeless.
 #
 #   ritzlab study cases/nist-kellogg.yaml
+#   ritzlab study cases/nist-kellogg.yaml --no-adapt
 version: 1
 title: NIST Kellogg
 parameters: { tau: 0.1, rho: pi/4, sigma: -14.92256510455152 }

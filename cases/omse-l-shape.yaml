@@ -1,8 +1,9 @@
 # The published L-shapes with arms of width 1/m, on a grid of half that spacing. The rows of
 # the table are (m, r) = (2, 5), (2.5, 5), (3, 7) and (4, 9). "bilinear" on the grid refined
-# r times is the bound that OMSE approaches: --basis bilinear --set fine=r.
+# r times is the bound that OMSE approaches; the parameter fine = r gives that grid.
 #
 #   ritzlab compare cases/omse-l-shape.yaml --set m=3 --set r=7
+#   ritzlab run cases/omse-l-shape.yaml --basis bilinear --set fine=r
 version: 1
 title: OMSE on an L-shape
 parameters: { m: 2, r: 5, fine: 1 }

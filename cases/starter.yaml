@@ -2,15 +2,18 @@
 # The equation is −∇·(K∇u) + c·u = f. Only "geometry", or else "mesh", is required.
 #
 #   ritzlab solve cases/starter.yaml --out solution.svg
+#   ritzlab solve cases/starter.yaml --set k=200
 #   ritzlab study cases/starter.yaml --out report.html
+#   ritzlab mesh cases/starter.yaml --out names.svg
+#   ritzlab basis list
 version: 1
 title: A heated plate
 
-# Named numbers for any formula. Change one with --set k=200.
+# Named numbers for any formula.
 parameters: { k: 50, bore: 0.02 }
 
 # Each shape lies over the earlier ones: rectangle, polygon, circle, ellipse or line.
-# A rectangle's sides are bottom, right, top and left. "ritzlab mesh" draws the names.
+# A rectangle's sides are bottom, right, top and left. A picture of the mesh shows the names.
 geometry:
   - { name: plate, rectangle: [[0, 0], [0.2, 0.1]] }
   - { name: bolt, circle: [0.1, 0.05], radius: bore, hole: true }
@@ -27,7 +30,7 @@ boundary:
 probes: { tip: [0.2, 0.05] }
 outputs: { heat: flux_left, drop: 100 - tip }
 
-# "solve" chooses its own. "run" takes the first, and "study" all; "ritzlab basis list" names more.
+# One run takes the first, and a study compares them all. The figures with error bars do not depend on these.
 basis: [P2, P1]
 
 # Each level halves the cells.

@@ -134,7 +134,7 @@ describe('a faulty basis is refused', () => {
 
   it('if it is discontinuous on the mesh, unless that is allowed', () => {
     const uneven = { mesh: { cells: 4 }, exact: WAVE, basis: 'morley' };
-    expect(() => solve(uneven)).toThrow(/discontinuous on this mesh.*--allow-discontinuous/);
+    expect(() => solve(uneven)).toThrow(/discontinuous on this mesh.*option "allowDiscontinuous"/);
     expect(warningsOf(uneven, { allowDiscontinuous: true })).toEqual([expect.stringMatching(/discontinuous/)]);
   });
 

@@ -14,6 +14,7 @@ import {
   notAnalysed,
   unboundedFigures,
   unresolvedFigures,
+  type ProbeNames,
   type Unbounded,
   type Unknown,
 } from './verdicts.js';
@@ -30,7 +31,12 @@ export class Claims {
   openTerms: readonly Singularity[] = [];
 
   /** From the problem, and from what the mesh of a `first` solve shows of its data. */
-  constructor({ outline, singularities }: Analysed, probes: readonly Point[], first: FigureSet) {
+  constructor(
+    { outline, singularities }: Analysed,
+    probes: readonly Point[],
+    private readonly probeNames: ProbeNames,
+    first: FigureSet,
+  ) {
     const { certified, parts } = first;
     // An exponent above 1 leaves every figure finite.
     const candidates = singularities.ofProblem(1);
@@ -90,7 +96,10 @@ export class Claims {
   /** Why an output that has no figure has none. */
   reasonFor(output: Derived): string {
     const name = namesIn(output).find((used) => !this.hasValue(used)) ?? columnOf(output);
-    return this.unknown.get(name)?.reason ?? `${figuresText([{ name }])} has no finite limit, and no known sign`;
+    return (
+      this.unknown.get(name)?.reason ??
+      `${figuresText([{ name }], this.probeNames)} has no finite limit, and no known sign`
+    );
   }
 
   private hasValue(name: string): boolean {

@@ -1,5 +1,6 @@
 import { cached } from '../base/cache.js';
 import { pointText } from '../base/text.js';
+import type { Remark } from '../base/wording.js';
 import type { Location } from '../mesh/locate.js';
 import type { Mesh } from '../mesh/mesh.js';
 import type { Point } from '../mesh/point.js';
@@ -15,7 +16,7 @@ import { search, type Attempt, type SearchOptions } from './search.js';
 import { unsettledFigures } from './settling.js';
 import { shortfallReason } from './shortfall.js';
 import { findTerm } from './singular-terms.js';
-import { figuresText, unboundedNotes, unknownNotes } from './verdicts.js';
+import { figureLabel, figuresText, unboundedNotes, unknownNotes, type ProbeNames } from './verdicts.js';
 
 /** Where a figure of the true solution lies. docs/accuracy.md says what each kind promises. */
 export interface Interval {
@@ -31,6 +32,7 @@ export interface EncloseOptions {
   readonly digits: number;
   readonly dofs: number;
   readonly probes: readonly Point[];
+  readonly probeNames: ProbeNames;
   readonly outputs: readonly Derived[];
   locateProbes(mesh: Mesh): Location[];
   /** After each solve, with the digits that every figure has by then. */
@@ -45,7 +47,7 @@ export interface Enclosed {
   readonly places: Record<string, Point | undefined>;
   readonly notes: readonly string[];
   /** Why the digits were not reached. */
-  readonly shortfall?: string;
+  readonly shortfall?: Remark;
 }
 
 const KEEPS_MOVING = 'the estimate keeps moving from one solve to the next';
@@ -53,14 +55,14 @@ const UNDEFINED = 'its formula divides by 0, takes ∞ − ∞ or leaves its dom
 
 /** Finds what can be claimed of each figure, and refines until those that are requested have their digits. */
 export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
-  const { digits, dofs, probes, outputs, progress } = options;
+  const { digits, dofs, probes, probeNames, outputs, progress } = options;
   const grading = new Grading(analysis, digits, dofs);
   const figuresOf = cached(
     (certified: Certified) => new FigureSet(certified, analysis, options.locateProbes),
     new WeakMap(),
   );
   const first = figuresOf(grading.solve());
-  const claims = new Claims(analysis, probes, first);
+  const claims = new Claims(analysis, probes, probeNames, first);
   const claimed = first.names.filter((name) => claims.hasInterval(name));
   for (const figure of unsettledFigures(claimed, claims.unanalysed, grading, figuresOf)) claims.withhold(figure);
 
@@ -94,15 +96,15 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
       ...[...claims.unbounded.values()].map(({ name, singularity }) => [name, singularity.point]),
     ]),
     notes: [
-      ...unboundedNotes([...claims.unbounded.values()]),
-      ...unknownNotes([...claims.unknown.values()]),
+      ...unboundedNotes([...claims.unbounded.values()], probeNames),
+      ...unknownNotes([...claims.unknown.values()], probeNames),
       ...notes,
       ...(zeros.length > 0
         ? [`The digits of ${figuresText(zeros)}, which cannot be told from 0, are counted from the terms that cancel.`]
         : []),
       ...(certified.flaw ? [`${certified.flaw}, so every figure is an estimate.`] : []),
     ],
-    shortfall: shortfallText(claims, best, analysis, obstacle, options),
+    shortfall: shortfallOf(claims, best, analysis, obstacle, options),
   };
 }
 
@@ -155,18 +157,19 @@ function entriesFor(name: string, claims: Claims, figures: readonly Figure[]): [
 }
 
 /** From the intervals that are finally given: a requested figure that has none, or else the one with the fewest digits. */
-function shortfallText(
+function shortfallOf(
   claims: Claims,
   { figures, judged }: Attempt,
   { outline }: Analysed,
   obstacle: Obstacle | undefined,
-  { digits, dofs }: EncloseOptions,
-): string | undefined {
+  { digits, dofs, probeNames }: EncloseOptions,
+): Remark | undefined {
   const missing = [...claims.unknown.values()].find(({ name }) => !FREE.includes(name));
-  if (missing) return `${missing.name} has no interval, since ${missing.reason}`;
+  if (missing) return { text: `${figureLabel(missing.name, probeNames)} has no interval, since ${missing.reason}.` };
   const [worst] = judged.filter(({ excess }) => excess > 1).sort((a, b) => b.excess - a.excess);
   if (!worst) return undefined;
   const reached = Math.max(0, Math.floor(digits - Math.log10(worst.excess)));
   const reason = shortfallReason(worst.figure, figures.certified, outline, obstacle, dofs);
-  return `${worst.figure.name} has ${reached} of the ${digits} digits, since ${reason}`;
+  const label = figureLabel(worst.figure.name, probeNames);
+  return { ...reason, text: `${label} has ${reached} of the ${digits} digits, since ${reason.text}` };
 }

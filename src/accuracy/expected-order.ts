@@ -1,4 +1,5 @@
 import { largestMagnitude, times } from '../base/arrays.js';
+import type { Remedy } from '../base/wording.js';
 import { completeDegree, harmonicDegree, orderOfDegree, type Placement } from '../element/degrees.js';
 import { elementFor, type Basis } from '../element/element.js';
 import { compile } from '../expression/compile.js';
@@ -16,6 +17,8 @@ export interface ExpectedOrder {
   readonly order: number | null;
   /** One sentence on why it is below the basis's best. */
   readonly note?: string;
+  /** It ends that sentence. */
+  readonly remedy?: Remedy;
 }
 
 /** How a sequence of meshes goes on from this one. */

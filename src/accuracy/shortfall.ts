@@ -1,5 +1,6 @@
 import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { grouped } from '../base/text.js';
+import type { Remark } from '../base/wording.js';
 import { SINGULAR, SWITCHED } from '../expression/ranges.js';
 import { cornerVertices } from '../mesh/mesh.js';
 import { placeText } from '../mesh/place.js';
@@ -20,11 +21,15 @@ export function shortfallReason(
   outline: Outline,
   obstacle: Obstacle | undefined,
   budget: number,
-): string {
+): Remark {
   if (2 * OF_OPENING * outline.opening * scale > halfWidth)
-    return 'the mesh must open each slit a little, which changes the figures by about that much. Ask for fewer digits';
+    return {
+      text: 'the mesh must open each slit a little, which changes the figures by about that much. Ask for fewer digits.',
+    };
   if (2 * ofCoordinates > halfWidth)
-    return 'the coordinates of the domain have too few digits left for its smallest parts. Ask for fewer digits, or move the domain to the origin';
+    return {
+      text: 'the coordinates of the domain have too few digits left for its smallest parts. Ask for fewer digits, or move the domain to the origin.',
+    };
   const { mesh } = certified.setting;
   const { cells } = certified.certifier;
   /** The worst of some cells, if they hold most of the half-width. */
@@ -35,20 +40,25 @@ export function shortfallReason(
   };
   const tips = new Set(mesh.corners.filter((vertex, facet) => vertex >= 0 && isSliver(facet >> 2, mesh)));
   const cusp = blamed((cell) => cornerVertices(mesh, cell).some((vertex) => tips.has(vertex)));
-  if (cusp) return `the cells in the cusp at ${cusp} are as thin as round-off allows. Ask for fewer digits`;
+  if (cusp) return { text: `the cells in the cusp at ${cusp} are as thin as round-off allows. Ask for fewer digits.` };
   const isFinal = finalCellTest(outline);
   const smallest = blamed((cell) => isFinal(cell, mesh));
   // With periodic sides the farthest coordinates count, wherever the point is.
-  const remedy = outline.setting.ties.links.length > 0 ? '' : ', or put that point at the origin';
+  const orMove = outline.setting.ties.links.length > 0 ? '' : ', or put that point at the origin';
   if (smallest)
-    return `the solution is so singular at ${smallest} that the cells there are as small as the digits of their coordinates allow. Ask for fewer digits${remedy}`;
+    return {
+      text: `the solution is so singular at ${smallest} that the cells there are as small as the digits of their coordinates allow. Ask for fewer digits${orMove}.`,
+    };
   const switched = blamed((cell) => (cells[cell].causes & SWITCHED) > 0);
   if (switched)
-    return `the data jumps or has a kink along a curve inside cells, as at ${switched}. Use a mesh with edges along it`;
+    return {
+      text: `the data jumps or has a kink along a curve inside cells, as at ${switched}. Use a mesh with edges along it.`,
+    };
   const singular = blamed((cell) => (cells[cell].causes & SINGULAR) > 0);
-  if (singular) return `the data is singular at ${singular}. Ask for fewer digits`;
-  if (obstacle === 'budget') return `a finer solution would pass the budget of ${grouped(budget)} dofs. Raise --dofs`;
+  if (singular) return { text: `the data is singular at ${singular}. Ask for fewer digits.` };
+  if (obstacle === 'budget')
+    return { text: `a finer solution would pass the budget of ${grouped(budget)} dofs.`, remedy: 'raiseBudget' };
   if (halfWidth > NEAR_ROUND_OFF * scale)
-    return 'finer meshes have stopped narrowing its interval. Ask for fewer digits';
-  return 'round-off has taken over. Ask for fewer digits';
+    return { text: 'finer meshes have stopped narrowing its interval. Ask for fewer digits.' };
+  return { text: 'round-off has taken over. Ask for fewer digits.' };
 }

@@ -38,11 +38,9 @@ export function withSingularities(
   if (singularity.unknown) return { order: null, note: `No order is promised, since ${notAnalysed(singularity)}.` };
   if (singularity.isOfPolygon)
     return { order, note: `On the way to the polygon's solution every basis is held to order ${brief(order, 3)}.` };
-  const remedy = '; study --adapt, or more grading, wins the order back';
-  return {
-    order,
-    note: `The solution is singular at ${singularityText(singularity)}, which holds every basis to order ${brief(order, 3)} on these meshes${singularity.isLine || hasInfiniteEnergy(singularity) ? '' : remedy}.`,
-  };
+  const finding = `The solution is singular at ${singularityText(singularity)}, which holds every basis to order ${brief(order, 3)} on these meshes`;
+  if (singularity.isLine || hasInfiniteEnergy(singularity)) return { order, note: `${finding}.` };
+  return { order, note: `${finding};`, remedy: 'refineAdaptively' };
 }
 
 /** A jump in K puts a kink in u, and each step smoother in the data is one smoother in u. */

@@ -118,13 +118,23 @@ const WORDING: [RegExp, string][] = [
   [/^min_u$/, 'the least u'],
   [/^flux_/, 'the flux through '],
   [/^floating_/, 'u on '],
-  [/^probe_/, 'u at probe '],
+  [/^probe[_ ]/, 'u at probe '],
   [/^output_/, 'the output '],
 ];
 
+/** In the order of the probes; undefined for one that has no name. */
+export type ProbeNames = readonly (string | null | undefined)[];
+
+/** The name of a figure's column, except that a probe with a name of its own is called "probe D". */
+export function figureLabel(column: string, probeNames: ProbeNames): string {
+  const name = probeNames[Number(/^probe_(\d+)$/.exec(column)?.[1]) - 1];
+  return name ? `probe ${name}` : column;
+}
+
 /** "the gradient, the energy and the greatest u" */
-export function figuresText(figures: readonly { name: string }[]): string {
-  const words = figures.map(({ name }) => {
+export function figuresText(figures: readonly { name: string }[], probeNames: ProbeNames = []): string {
+  const words = figures.map((figure) => {
+    const name = figureLabel(figure.name, probeNames);
     const [pattern, replacement] = WORDING.find(([start]) => start.test(name)) ?? [name, name];
     return name.replace(pattern, replacement);
   });
@@ -132,17 +142,17 @@ export function figuresText(figures: readonly { name: string }[]): string {
 }
 
 /** One sentence for each singularity. */
-export function unboundedNotes(figures: readonly Unbounded[]): string[] {
+export function unboundedNotes(figures: readonly Unbounded[], probeNames: ProbeNames): string[] {
   return [...groupBy(figures, ({ singularity }) => singularity)].map(([singularity, caused]) => {
     const verb = caused.length > 1 ? 'have' : 'has';
     const unless = singularity.isAvoidable ? ', unless the data happens to leave out the singular term' : '';
-    return `Because of ${singularityText(singularity)}, ${figuresText(caused)} ${verb} no finite limit${unless}.`;
+    return `Because of ${singularityText(singularity)}, ${figuresText(caused, probeNames)} ${verb} no finite limit${unless}.`;
   });
 }
 
 /** One sentence for each reason. */
-export function unknownNotes(figures: readonly Unknown[]): string[] {
+export function unknownNotes(figures: readonly Unknown[], probeNames: ProbeNames): string[] {
   return [...groupBy(figures, ({ reason }) => reason)].map(
-    ([reason, unknown]) => `No interval is given for ${figuresText(unknown)}, since ${reason}.`,
+    ([reason, unknown]) => `No interval is given for ${figuresText(unknown, probeNames)}, since ${reason}.`,
   );
 }

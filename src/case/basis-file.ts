@@ -105,13 +105,13 @@ export function parseBasisFile(text: string, path: string): BasisFile {
         return work();
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
-        const [, keys = '', cause = error.message] =
-          /^((?:[a-z]+(?:\[\d+\])?(?:\.|: ))+)(.*)$/s.exec(error.message) ?? [];
+        const [, keys = '', cause = error.remark.text] =
+          /^((?:[a-z]+(?:\[\d+\])?(?:\.|: ))+)(.*)$/s.exec(error.remark.text) ?? [];
         const steps: Path = (keys.match(/\w+/g) ?? []).map((step) => (/\d/.test(step) ? Number(step) : step));
-        if (!(steps[0] in data)) throw new InputError(`${path}: ${error.message}`);
+        if (!(steps[0] in data)) throw error.at(path);
         const offset = Number(/^in ".*" at character (\d+)/.exec(cause)?.[1] ?? 1) - 1;
         const distinct = steps.filter((step, k) => step !== steps[k - 1]);
-        throw new InputError(`${document.place(distinct, { offset })}: ${cause}`);
+        throw new InputError(cause, error.remark).at(document.place(distinct, { offset }));
       }
     },
   };

@@ -101,7 +101,7 @@ export class Document<T> {
     } catch (error) {
       if (!(error instanceof InputError) || error.message.startsWith(`${this.file}:`)) throw error;
       const offset = error instanceof FormulaError ? error.offset : 0;
-      throw new InputError(`${this.place(path, { offset })}: ${error.message}`);
+      throw error.at(this.place(path, { offset }));
     }
   }
 

@@ -51,9 +51,9 @@ export function findBasis(name: string, context: SpecContext = {}, tally?: { cou
   const [, family, degree] = (match === undefined && /^([PQ])(\d+)$/i.exec(name)) || [];
   if (family) return builtIn(lagrangeOn(/p/i.test(family) ? 'triangle' : 'quad', Number(degree)));
   if (omseFormOf(name)) {
-    throw new InputError(
-      `${name} has no fixed functions, since it finds them for each problem; see them with run --functions.`,
-    );
+    throw new InputError(`${name} has no fixed functions, since it finds them for each problem;`, {
+      remedy: 'seeOmseFunctions',
+    });
   }
   if (match === undefined && !/[./\\]/.test(name))
     throw new InputError(unknownName(name, [...names, ...otherNames], 'basis'));

@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { InputError, messageOf } from '../base/errors.js';
 import { complain, watchStreams } from './console.js';
 import { runProgram } from './program.js';
+import { COMMAND_WORDING } from './wording.js';
 
 watchStreams();
 
@@ -14,6 +15,6 @@ const started =
     : runProgram(process.argv.slice(2), [fileURLToPath(import.meta.url), AS_WORKER]);
 
 started.catch((error: unknown) => {
-  complain(messageOf(error));
+  complain(messageOf(error, { wording: COMMAND_WORDING }));
   process.exitCode = error instanceof InputError ? 2 : 1;
 });

@@ -1,6 +1,7 @@
 import type { Options } from 'yargs';
 import { at, InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
+import type { Wording } from '../base/wording.js';
 import {
   FLUX_STYLES,
   lineThrough,
@@ -16,6 +17,7 @@ import { threads } from '../node/threads.js';
 import { warn } from './console.js';
 import { extensionOf } from './outputs.js';
 import { PICTURE_KINDS } from './picture-file.js';
+import { COMMAND_WORDING } from './wording.js';
 
 /** The parser reads --no-NAME as the value false. */
 function valuesOf(given: unknown): string[] {
@@ -114,8 +116,14 @@ export function commonOptions(args: { set: string[]; threads?: Threads }): {
   set: Overrides;
   warn: Warn;
   threads: Threads;
+  wording: Wording;
 } {
-  return { set: Object.fromEntries(assignments('--set', args.set)), warn, threads: args.threads ?? threads() };
+  return {
+    set: Object.fromEntries(assignments('--set', args.set)),
+    warn,
+    threads: args.threads ?? threads(),
+    wording: COMMAND_WORDING,
+  };
 }
 
 export function assignments(flag: string, given: readonly string[]): [name: string, value: string][] {

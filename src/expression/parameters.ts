@@ -36,8 +36,7 @@ export function resolveParameters(
         values.set(name, parseNumber(formula, scope, warn && ((message) => warn(`${placeOf(name)}: ${message}`))));
       } catch (error) {
         // Only the innermost parameter is at fault.
-        if (error instanceof InputError && error !== located)
-          located = new InputError(`${placeOf(name)}: ${error.message}`);
+        if (error instanceof InputError && error !== located) located = error.at(placeOf(name));
         throw error instanceof InputError ? located : error;
       }
       open.pop();

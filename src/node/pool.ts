@@ -26,6 +26,8 @@ export interface PoolOptions {
   /** A script that calls `serveRequests`, and its arguments. */
   readonly command: readonly string[];
   readonly signal?: AbortSignal;
+  /** What the user calls the number of workers. */
+  readonly jobsOption: string;
 }
 
 /** Of the free memory, since what a job takes is an estimate. */
@@ -37,7 +39,7 @@ const USABLE = 0.8;
  */
 export function runErrands(
   errands: readonly Errand[],
-  { workers, threads, command, signal }: PoolOptions,
+  { workers, threads, command, signal, jobsOption }: PoolOptions,
 ): Promise<void> {
   const memory = freeMemory();
   // With this, glibc asks for huge pages, so a large solve spends less time on first touching its memory.
@@ -88,7 +90,7 @@ export function runErrands(
       worker.on('exit', (status, killer) => {
         const dofs = busy.get(worker)?.dofs ?? 0;
         const hint = ['SIGKILL', 'SIGABRT', 'SIGTRAP'].includes(String(killer))
-          ? `. Unless it was stopped from outside, memory ran out: ${needText(dofs, memory)}; use fewer --jobs or fewer dofs`
+          ? `. Unless it was stopped from outside, memory ran out: ${needText(dofs, memory)}; lower ${jobsOption}, or use fewer dofs`
           : '';
         settle(worker, `its worker died ${killer ? `of ${killer}` : `with exit status ${status}`}${hint}.`);
       });

@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { perObject } from '../base/cache.js';
 import { at, InputError } from '../base/errors.js';
+import { optionNames } from '../base/wording.js';
 import type { Case } from '../case/case.js';
 import { packCase } from '../case/snapshot.js';
 import { wholeNumber } from '../case/values.js';
@@ -56,10 +57,11 @@ export async function runPlan(
   const { shard, signal, progress } = options;
   const plugins = await loadPlugins(options.plugins ?? []);
   const warn = withoutRepeats(options.warn);
-  const workers = at('--jobs', () => wholeNumber(options.jobs ?? availableParallelism(), 1));
+  const names = optionNames(options);
+  const workers = at(names.jobs, () => wholeNumber(options.jobs ?? availableParallelism(), 1));
   if (options.resume && !options.journal)
-    throw new InputError('--resume needs the --out file of the run to take up; add it.');
-  const indices = shard ? shardOf(plan, ...shard) : [...plan.keys()];
+    throw new InputError(`${names.resume} needs the ${names.journal} file of the run to take up; add it.`);
+  const indices = shard ? at(names.shard, () => shardOf(plan, ...shard)) : [...plan.keys()];
   const journal = options.journal === undefined ? undefined : new Journal(options.journal, warn);
   const keys = journal ? jobKeys(plan, plugins) : [];
 
@@ -88,7 +90,13 @@ export async function runPlan(
     return saved ? [] : [{ context: contextOf(source), task, series: seriesKey(rowOf(source, task)), dofs, done }];
   });
   progress?.(reports.size, indices.length, work.done / work.total);
-  await runErrands(errands, { workers, threads: (options.threads ?? threads()).count, command, signal });
+  await runErrands(errands, {
+    workers,
+    threads: (options.threads ?? threads()).count,
+    command,
+    signal,
+    jobsOption: names.jobs,
+  });
   const rows = studyRows(plan, reports);
   await journal?.keepOnly(keys);
   return rows;

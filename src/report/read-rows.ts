@@ -4,7 +4,7 @@ import { JSON_FIELDS } from './csv.js';
 import { RESULT_VERSION } from './format.js';
 import { Sheet } from './spreadsheet.js';
 
-const TEXT_FIELDS = ['case', 'basis', 'status', 'message', 'note', 'missed', 'problem'];
+const TEXT_FIELDS = ['case', 'basis', 'status', 'message', 'note', 'order_note', 'missed', 'problem'];
 const COUNTS = ['level', 'cells', 'dofs', 'unknowns', 'job', 'jobs', 'iterations', 'insulated_edges', 'nodes', 'rank'];
 /** Computed figures that all have so few digits have been rounded. */
 const FEW_DIGITS = 5;

@@ -2,6 +2,7 @@ import { estimateError } from '../accuracy/estimate.js';
 import { sumOf } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { brief, counted, grouped } from '../base/text.js';
+import { worded } from '../base/wording.js';
 import type { Model } from '../case/case.js';
 import { resolveBasis } from '../case/resolve-basis.js';
 import { lagrangeTriangle } from '../element/catalogue/lagrange.js';
@@ -79,14 +80,17 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
           ? undefined
           : refined(setting, indicators, basis, goal.dofs, Number(row.dofs));
       if (!mesh && !settled && goal.tolerance > 0) {
-        const note =
+        const stop =
           `${row.basis} stopped with the estimate at ${brief(h1, 3)}, ${h1 > goal.tolerance ? 'above' : 'but no bound within'} the tolerance of ${brief(goal.tolerance)}, after ` +
-          `${counted(level + 1, 'step')} and with ${grouped(Number(row.dofs))} of ${grouped(goal.dofs)} dofs; ${row.no_limit?.includes('energy') ? 'the H1 error is infinite, so none can be met' : 'raise --dofs or --levels'}.`;
+          `${counted(level + 1, 'step')} and with ${grouped(Number(row.dofs))} of ${grouped(goal.dofs)} dofs;`;
+        const note = row.no_limit?.includes('energy')
+          ? `${stop} the H1 error is infinite, so none can be met.`
+          : worded({ text: stop, remedy: 'allowMoreSteps' }, job.wording);
         row.note = [row.note, note].filter(Boolean).join('\n');
         warn(note);
       }
     } catch (error) {
-      return [...outcomes, failure(row, error)];
+      return [...outcomes, failure(row, error, job.wording)];
     }
     outcomes.push(mesh ? { row } : outcome);
   }

@@ -1,3 +1,4 @@
+import { figureLabel } from '../accuracy/verdicts.js';
 import { brief } from '../base/text.js';
 import type { Check } from '../case/expectations.js';
 import { figureOf, type Row } from './row.js';
@@ -21,7 +22,11 @@ export function applyChecks(rows: readonly Row[], partial = false): void {
           : max === null
             ? `at least ${min}`
             : `${brief((min + max) / 2, 12)} ± ${brief((max - min) / 2, 3)}`;
-      return `${quantity} ${value === null ? 'has no value' : `is ${brief(value, 10)}`}, where ${wanted} is expected`;
+      const label = figureLabel(
+        quantity,
+        row.probes.map(({ name }) => name),
+      );
+      return `${label} ${value === null ? 'has no value' : `is ${brief(value, 10)}`}, where ${wanted} is expected`;
     });
     row.missed = misses.length > 0 ? misses.join('; ') : null;
   }

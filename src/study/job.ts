@@ -3,6 +3,7 @@ import { ladderOf, type ReferenceErrors } from '../accuracy/reference/ladder.js'
 import { at, InputError, messageOf, type Warn } from '../base/errors.js';
 import { phase } from '../base/phases.js';
 import { grouped } from '../base/text.js';
+import type { Remedy, Wording } from '../base/wording.js';
 import type { Model } from '../case/case.js';
 import { notesOnConstants } from '../diagnostics/solved.js';
 import type { Expression } from '../expression/tree.js';
@@ -26,6 +27,7 @@ export interface Job {
   readonly method: Method;
   readonly level: number;
   readonly reference?: boolean;
+  readonly wording?: Wording;
   /** Says which solve this is, and has no results yet. */
   readonly row: Row;
 }
@@ -49,6 +51,8 @@ export interface Outcome {
   /** Where no basis of the case gives it. */
   readonly space?: Space;
   readonly errors?: ReferenceErrors;
+  /** What the message of a row from `solve` proposes. */
+  readonly remedy?: Remedy;
   /** Whether the row failed because of the input. */
   readonly badInput?: boolean;
 }
@@ -79,7 +83,9 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
     const comparable = exact ? withMeansOf(exact, solution, solved.pureNeumann) : solution;
     const { locations } = solution.mesh === mesh ? places : locateProbes(model, solution.mesh);
     const figures = phase('measures', () => measure(model, solved, comparable, locations, warn));
-    const { order, unbounded, notes, unboundedNotes } = phase('measures', () => theoryOf(model, result, figures));
+    const { order, orderNote, unbounded, notes, unboundedNotes } = phase('measures', () =>
+      theoryOf(model, result, figures, job.wording),
+    );
     const errors = job.reference && !exact ? errorsAgainstReference(model, result.solution) : undefined;
     const note =
       [
@@ -104,6 +110,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
         seconds,
         expected_l2_rate: order,
         note,
+        order_note: orderNote,
         no_limit: unbounded.length > 0 ? [...unbounded] : null,
       },
       model,
@@ -116,7 +123,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
       errors,
     };
   } catch (error) {
-    return failure(row, error, dofs);
+    return failure(row, error, job.wording, dofs);
   }
 }
 
@@ -135,7 +142,7 @@ function fieldsOf({ l2, h1, energy }: ReferenceErrors): Partial<Row> {
 }
 
 /** `dofs` are about those of the solve, where they are known. */
-export function failure(row: Row, error: unknown, dofs?: number): Outcome {
+export function failure(row: Row, error: unknown, wording?: Wording, dofs?: number): Outcome {
   const { cells, h } = row;
   return {
     row: {
@@ -143,7 +150,7 @@ export function failure(row: Row, error: unknown, dofs?: number): Outcome {
       cells,
       h,
       status: 'failed',
-      message: messageOf(error, dofs ? `about ${grouped(dofs)} dofs` : undefined),
+      message: messageOf(error, { size: dofs ? `about ${grouped(dofs)} dofs` : undefined, wording }),
     },
     badInput: error instanceof InputError,
   };

@@ -64,7 +64,7 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
     solve({ problem, solver, domain }, mesh, warn) {
       const jump = discontinuity(basis, mesh);
       if (jump?.order === 0 && !allowDiscontinuous)
-        throw new InputError(`${jump.finding} ${jump.verdict()} ${jump.remedy}, or pass --allow-discontinuous.`);
+        throw new InputError(`${jump.finding} ${jump.verdict()} ${jump.remedy},`, { remedy: 'allowDiscontinuous' });
       if (jump?.order === 0) warn(`${jump.finding} ${jump.verdict()}`);
       const roughness = Math.max(...elements.map(({ quadratureError }) => quadratureError));
       if (roughness > GOOD_ENOUGH)

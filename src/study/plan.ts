@@ -2,6 +2,7 @@ import { at, InputError, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { findName } from '../base/names.js';
 import { grouped } from '../base/text.js';
+import { optionNames, type Wording } from '../base/wording.js';
 import {
   basesOf,
   DEFAULT_LEVELS,
@@ -33,6 +34,8 @@ export interface CommonOptions extends MethodOptions {
   readonly reference?: boolean;
   /** Receives each warning. */
   readonly warn?: Warn;
+  /** How messages name options. The command and the page have their own; it is no part of the library's promise. */
+  readonly wording?: Wording;
 }
 
 export interface RunOptions extends CommonOptions {
@@ -69,7 +72,7 @@ const ADAPTIVE_COST = 3;
 
 /** The tasks of `run` (the first basis) or of `compare` (all of them), on one mesh. */
 export function planOneMesh(source: Case, options: RunOptions, take: 'first' | 'all'): Planned[] {
-  const level = at('--refine', () => wholeNumber(options.refine ?? 0, 0));
+  const level = at(optionNames(options).refine, () => wholeNumber(options.refine ?? 0, 0));
   const { set = {}, allowDiscontinuous } = options;
   return choicesFor(source, options)
     .slice(0, take === 'first' ? 1 : undefined)
@@ -82,6 +85,7 @@ export function planOneMesh(source: Case, options: RunOptions, take: 'first' | '
         allowDiscontinuous,
         threads: options.threads,
         maxDofs: options.maxDofs,
+        wording: options.wording,
         reference: take === 'all' && options.reference !== false,
       };
       const job = prepare(source, task);
@@ -116,10 +120,10 @@ function planCase(source: Case, options: StudyOptions, room: number): Planned[] 
   const model = modelOf(source, set, options.threads);
   const adapt = adaptationOf(model, options);
   const ownLevels = model.study.adapt ? DEFAULT_LEVELS : model.study.levels;
-  const levels = adapt ? 1 : at('--levels', () => wholeNumber(options.levels ?? ownLevels, 1));
+  const levels = adapt ? 1 : at(optionNames(options).levels, () => wholeNumber(options.levels ?? ownLevels, 1));
   const isOwnStudy = JSON.stringify(adapt) === JSON.stringify(adaptationOf(model, {}));
   const choices = choicesFor(source, options);
-  const bases = settingsOf(source, model, choices, set, options.sweep, options.warn);
+  const bases = settingsOf(source, model, choices, options);
   const count = bases.reduce((sum, basis) => sum + basis.count * levels, 0);
 
   const plan: Planned[] = [];
@@ -135,6 +139,7 @@ function planCase(source: Case, options: StudyOptions, room: number): Planned[] 
         allowDiscontinuous,
         threads: options.threads,
         maxDofs: options.maxDofs,
+        wording: options.wording,
         reference: options.reference !== false,
       };
       const job = unlessFaulty(faults, () => sketch(finest));
@@ -174,28 +179,31 @@ function unlessFaulty(faults: InputError[], work: () => Sketch): Sketch | undefi
 }
 
 function adaptationOf({ study }: Model, options: StudyOptions): Adaptation | undefined {
+  const names = optionNames(options);
   if (!(options.adapt ?? study.adapt)) {
     if ((options.tolerance ?? options.dofs) === undefined) return undefined;
-    throw new InputError('--tolerance and --dofs go with --adapt; add it.');
+    throw new InputError(`${names.tolerance} and ${names.dofs} go with ${names.adapt}; add it.`);
   }
   const { tolerance = study.tolerance, maxDofs = LIMITS.dofs } = options;
   const { dofs = study.dofs ?? Math.min(maxDofs, tolerance ? ADAPTIVE_DOFS.withTolerance : ADAPTIVE_DOFS.alone) } =
     options;
   if (tolerance !== undefined && !(tolerance > 0))
-    throw new InputError(`--tolerance: is ${tolerance}; give a positive number.`);
-  const steps = at('--levels', () =>
+    throw new InputError(`${names.tolerance}: is ${tolerance}; give a positive number.`);
+  const steps = at(names.levels, () =>
     wholeNumber(options.levels ?? (study.adapt ? study.levels : MOST_ADAPTIVE_STEPS), 1),
   );
-  return { tolerance: tolerance ?? 0, dofs: budgetOf(dofs, maxDofs), steps };
+  return { tolerance: tolerance ?? 0, dofs: budgetOf(dofs, options), steps };
 }
 
-export function budgetOf(dofs: number, maxDofs: number): number {
-  if (at('--dofs', () => wholeNumber(dofs, 1)) <= maxDofs) return dofs;
-  throw new InputError(`--dofs: ${grouped(dofs)} is over the limit of ${grouped(maxDofs)}; raise it with --max-dofs.`);
+export function budgetOf(dofs: number, options: Pick<CommonOptions, 'maxDofs' | 'wording'>): number {
+  const { maxDofs = LIMITS.dofs } = options;
+  const name = optionNames(options).dofs;
+  if (at(name, () => wholeNumber(dofs, 1)) <= maxDofs) return dofs;
+  throw new InputError(`${name}: ${grouped(dofs)} is over the limit of ${grouped(maxDofs)};`, { remedy: 'raiseLimit' });
 }
 
-function choicesFor(source: Case, { basis = [] }: CommonOptions): BasisChoice[] {
-  const given = [basis].flat().map((spec) => ({ spec, place: '--basis' }));
+function choicesFor(source: Case, options: CommonOptions): BasisChoice[] {
+  const given = [options.basis ?? []].flat().map((spec) => ({ spec, place: optionNames(options).basis }));
   const choices: BasisChoice[] = given.length > 0 ? given : basesOf(source);
   return choices.filter(({ spec }, i) => choices.findIndex((other) => other.spec === spec) === i);
 }

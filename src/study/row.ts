@@ -72,6 +72,7 @@ export interface Row {
   max_u: number | null;
   max_u_at: Point | null;
   intervals: Record<string, Interval> | null;
+  order_note: string | null;
 }
 
 /** The fields that hold numbers by name, each with the start of its columns. */
@@ -116,7 +117,7 @@ export function blankRow(
     insulated_edges: null, nodes: null, functional_by_sweep: null, reference_distance: null, problem: identity.problem ?? null, rank: null, note: null, checks: null, missed: null,
     reference_l2_error: null, reference_h1_error: null, reference_l2_rate: null, reference_h1_rate: null,
     energy_error_lower: null, energy_error_upper: null, no_limit: null, probes_at_vertices: null,
-    outputs: {}, floating: {}, min_u: null, min_u_at: null, max_u: null, max_u_at: null, intervals: null,
+    outputs: {}, floating: {}, min_u: null, min_u_at: null, max_u: null, max_u_at: null, intervals: null, order_note: null,
   };
 }
 

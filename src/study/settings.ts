@@ -1,5 +1,6 @@
 import { at, InputError, type Warn } from '../base/errors.js';
 import { findName, unknownName } from '../base/names.js';
+import { optionNames, type Wording } from '../base/wording.js';
 import { parameterNames, sweepsOf, type BasisChoice, type Case, type Model } from '../case/case.js';
 import { sweptValues, type Sweep } from '../case/sweep.js';
 import type { Overrides } from '../case/values.js';
@@ -16,14 +17,13 @@ export function settingsOf(
   source: Case,
   model: Model,
   choices: readonly BasisChoice[],
-  set: Overrides,
-  given: Readonly<Record<string, Sweep>> = {},
-  warn?: Warn,
+  options: { set?: Overrides; sweep?: Readonly<Record<string, Sweep>>; warn?: Warn; wording?: Wording },
 ): { count: number; each(): Iterable<Setting> }[] {
+  const { set = {}, sweep: given = {}, warn } = options;
   const ofCase = parameterNames(source);
   const written = [
     ...sweepsOf(source),
-    ...Object.entries(given).map(([name, sweep]) => ({ name, sweep, place: `--sweep ${name}` })),
+    ...Object.entries(given).map(([name, sweep]) => ({ name, sweep, place: `${optionNames(options).sweep} ${name}` })),
   ];
   const open = choices.map((choice) => (written.length > 0 ? openParameters(choice, model) : []));
   const axes = new Map<string, number[]>();

@@ -10,7 +10,7 @@ export const costOf = ({ dofs }: Planned): number => dofs + FIXED_COST;
 /** The indices in the plan of share k of n, from 1. The costliest job goes each time to the share that has least. */
 export function shardOf(plan: readonly Planned[], k: number, n: number): number[] {
   if (!(Number.isInteger(k) && Number.isInteger(n) && k >= 1 && k <= n)) {
-    throw new InputError(`--shard ${k}/${n}: write K/N with K from 1 to N, as in --shard 2/8.`);
+    throw new InputError(`there is no share ${k} of ${n}; in K/N, give whole numbers with K from 1 to N.`);
   }
   const loads = new Float64Array(Math.min(n, plan.length));
   const shares = new FlatQueue<number>();

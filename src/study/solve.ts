@@ -2,6 +2,7 @@ import { analysed } from '../accuracy/analysed.js';
 import { enclose, type Enclosed } from '../accuracy/enclose.js';
 import { at, InputError } from '../base/errors.js';
 import { DEFAULT_DIGITS, DEFAULT_DOFS, LIMITS, MOST_DIGITS } from '../base/limits.js';
+import { optionNames, worded } from '../base/wording.js';
 import { modelOf, type Case } from '../case/case.js';
 import { wholeNumber } from '../case/values.js';
 import { checkSetting } from '../diagnostics/setting.js';
@@ -21,7 +22,7 @@ import type { Row } from './row.js';
 import { rowOf } from './task.js';
 import { misfitNotes, polygonNotes, warnOfModel } from './theory.js';
 
-export interface SolveOptions extends Pick<CommonOptions, 'set' | 'maxDofs' | 'warn'> {
+export interface SolveOptions extends Pick<CommonOptions, 'set' | 'maxDofs' | 'warn' | 'wording'> {
   /** Each half-width is at most 10^−digits of its figure; 6 by default. */
   readonly digits?: number;
   /** The most dofs of one solve. */
@@ -36,13 +37,14 @@ export function solve(source: Case, options: SolveOptions = {}): RunResult {
 }
 
 export function solveOutcome(source: Case, options: SolveOptions): Outcome {
-  const { set = {}, maxDofs = LIMITS.dofs, progress } = options;
-  const digits = at('--digits', () => wholeNumber(options.digits ?? DEFAULT_DIGITS, 1));
+  const { set = {}, maxDofs = LIMITS.dofs, progress, wording } = options;
+  const digitsName = optionNames(options).digits;
+  const digits = at(digitsName, () => wholeNumber(options.digits ?? DEFAULT_DIGITS, 1));
   if (digits > MOST_DIGITS)
     throw new InputError(
-      `--digits: ${digits} is beyond double precision, which has ${MOST_DIGITS}; about 12 can be proved.`,
+      `${digitsName}: ${digits} is beyond double precision, which has ${MOST_DIGITS}; about 12 can be proved.`,
     );
-  const dofs = budgetOf(options.dofs ?? Math.min(DEFAULT_DOFS, maxDofs), maxDofs);
+  const dofs = budgetOf(options.dofs ?? Math.min(DEFAULT_DOFS, maxDofs), options);
   const model = modelOf(source, set);
   const warn = withoutRepeats(options.warn);
   const row = rowOf(source, { choice: { spec: 'lagrange', place: source.path }, set, sweep: {}, level: 0 });
@@ -57,7 +59,16 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
     const probes = probesWithin(model, outline.mesh);
     const locate = (mesh: Mesh): Location[] => locateProbes({ ...model, probes: probes.moved }, mesh).locations;
     const points = probes.moved.map(({ point }) => point);
-    const enclosed = enclose(analysis, { digits, dofs, progress, outputs, probes: points, locateProbes: locate });
+    const probeNames = model.probes.map(({ name }) => name);
+    const enclosed = enclose(analysis, {
+      digits,
+      dofs,
+      progress,
+      outputs,
+      probes: points,
+      probeNames,
+      locateProbes: locate,
+    });
     const { setting, degree, discrete } = enclosed.certified;
     const solved = pinned(enclosed.certified.solved);
     const { solution } = solved;
@@ -78,11 +89,13 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
       basis: `lagrange:degree=${degree}`,
       cells: cellCount(setting.mesh),
       h: largestDiameter(setting.mesh),
+      message: enclosed.shortfall ? worded(enclosed.shortfall, wording) : null,
       note: notes.join('\n') || null,
       seconds: (performance.now() - start) / 1000,
     });
     return {
       row,
+      remedy: enclosed.shortfall?.remedy,
       model,
       space: discrete.system.space,
       setting,
@@ -92,7 +105,7 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
     };
   } catch (error) {
     if (error instanceof InputError) throw error;
-    return failure(row, error);
+    return failure(row, error, wording);
   }
 }
 
@@ -104,7 +117,7 @@ function withoutAllowances(solved: Solved): Solved {
 }
 
 /** The fields of a row that come from the intervals. A figure that has none is null, or is left out of its mapping. */
-function enclosedFields({ intervals, places, shortfall }: Enclosed, measured: Partial<Row>): Partial<Row> {
+function enclosedFields({ intervals, places }: Enclosed, measured: Partial<Row>): Partial<Row> {
   const valueOf = (name: string): number | null => intervals[name]?.value ?? null;
   const named = (prefix: string): Record<string, number> =>
     Object.fromEntries(
@@ -128,6 +141,5 @@ function enclosedFields({ intervals, places, shortfall }: Enclosed, measured: Pa
     probes: measured.probes?.map((probe, k) => ({ ...probe, u: valueOf(`probe_${k + 1}`) })),
     intervals,
     no_limit: infinite.length > 0 ? infinite : null,
-    message: shortfall ? `${shortfall}.` : null,
   };
 }

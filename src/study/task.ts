@@ -3,6 +3,7 @@ import { cached, perObject } from '../base/cache.js';
 import { InputError, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { checksum, grouped } from '../base/text.js';
+import { optionNames, type Wording } from '../base/wording.js';
 import { layoutOf, modelOf, problemText, type BasisChoice, type Case, type Layout } from '../case/case.js';
 import { Recorder, type FileRecord } from '../case/snapshot.js';
 import type { Overrides } from '../case/values.js';
@@ -25,6 +26,7 @@ export interface Task extends MethodOptions {
   /** Whether to find the errors against a reference solution, where there is no exact one. */
   readonly reference?: boolean;
   readonly maxDofs?: number;
+  readonly wording?: Wording;
 }
 
 /** As much of a job as planning needs. */
@@ -58,7 +60,14 @@ export function prepare(source: Case, task: Task): Job {
     preparedFor(source).set(key, prepared);
   }
   const { model, method } = prepared;
-  return { model, method, row: rowOf(source, task), level: task.level, reference: task.reference };
+  return {
+    model,
+    method,
+    row: rowOf(source, task),
+    level: task.level,
+    reference: task.reference,
+    wording: task.wording,
+  };
 }
 
 /**
@@ -93,16 +102,14 @@ export function sketcher(source: Case): (task: Task) => Sketch {
 }
 
 /** Refuses a solve that is over the limit, before anything is allocated for it. */
-export function dofsOf(
-  { model, method, level, row }: Sketch,
-  { maxDofs = LIMITS.dofs }: Pick<Task, 'maxDofs'>,
-): number {
-  if (!(maxDofs > 0)) throw new InputError(`--max-dofs: is ${maxDofs}; give a positive number.`);
+export function dofsOf({ model, method, level, row }: Sketch, options: Pick<Task, 'maxDofs' | 'wording'>): number {
+  const { maxDofs = LIMITS.dofs } = options;
+  if (!(maxDofs > 0)) throw new InputError(`${optionNames(options).maxDofs}: is ${maxDofs}; give a positive number.`);
   const dofs = method.dofs(model.domain.count(level, method.cell));
   if (dofs <= maxDofs) return dofs;
   throw new InputError(
-    `${row.case}: ${row.basis} at level ${level} would have about ${grouped(dofs)} dofs, over the ` +
-      `limit of ${grouped(maxDofs)}. Use fewer cells or levels, or raise the limit with --max-dofs.`,
+    `${row.case}: ${row.basis} at level ${level} would have about ${grouped(dofs)} dofs, over the limit of ${grouped(maxDofs)}.`,
+    { remedy: 'shrinkOrRaiseLimit' },
   );
 }
 
@@ -121,6 +128,6 @@ export function runTask(source: Case, task: Task, warn: Warn): Outcome[] {
     if (task.adapt && method.basis) return runAdaptive(job, method.basis, task.adapt, warn);
     return [solveOn(job, () => model.domain.mesh(task.level, method.cell), warn)];
   } catch (error) {
-    return [failure(rowOf(source, task), error)];
+    return [failure(rowOf(source, task), error, task.wording)];
   }
 }

@@ -1,4 +1,5 @@
 import { analysed } from '../accuracy/analysed.js';
+import type { ExpectedOrder } from '../accuracy/expected-order.js';
 import { WHOLE } from '../accuracy/exponents.js';
 import { columnOf, namesIn, type Derived } from '../accuracy/output-figures.js';
 import { withSingularities } from '../accuracy/singular-order.js';
@@ -6,6 +7,7 @@ import { singularityText, type Singularity } from '../accuracy/singularity.js';
 import { figuresText, unboundedFigures, unboundedNotes, type Unbounded } from '../accuracy/verdicts.js';
 import type { Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
+import { worded, type Remark, type Wording } from '../base/wording.js';
 import type { Model } from '../case/case.js';
 import { misfitsOf, sourceMisfits } from '../diagnostics/exact/misfits.js';
 import { checkPlaces, warnOfJoints } from '../diagnostics/places.js';
@@ -26,6 +28,8 @@ import { figureOf, type Row } from './row.js';
 export interface Theory {
   /** Of the error in L2. */
   readonly order: number | null;
+  /** Why that is below the best of the basis, or is not promised. It is among the notes too. */
+  readonly orderNote: string | null;
   /** The column names of the figures that have no finite limit. */
   readonly unbounded: readonly string[];
   readonly notes: readonly string[];
@@ -43,7 +47,7 @@ export function warnOfModel({ problem, domain, warnings, probes }: Model, warn: 
 }
 
 /** What the singularities of the problem, and its faults, make of a basis's order and of the figures. */
-export function theoryOf(model: Model, { setting, expect }: Result, figures: Partial<Row>): Theory {
+export function theoryOf(model: Model, { setting, expect }: Result, figures: Partial<Row>, wording?: Wording): Theory {
   const { problem, domain, probes } = model;
   const [smooth, analysis] = [expect(), analysed(problem, domain)];
   const { singularities } = analysis;
@@ -54,10 +58,11 @@ export function theoryOf(model: Model, { setting, expect }: Result, figures: Par
       ? singularities.ofExact(problem.exact.expression)
       : singularities.ofProblem(Math.max(1, Number(smooth.order) - 1 - 2 * WHOLE));
   const obstacles = [...misfits, ...(domain.file ? pinchNotes(setting) : [])];
-  const { order, note } =
-    obstacles.length > 0
-      ? { order: null, note: undefined }
-      : withSingularities(smooth, setting, found, domain.refinement);
+  const { order, note, remedy }: ExpectedOrder =
+    obstacles.length > 0 ? { order: null } : withSingularities(smooth, setting, found, domain.refinement);
+  const orderNotes = note ? [worded({ text: note, remedy }, wording)] : obstacles;
+  const overshoots = overshootRemarks(found, setting, figures).map((remark) => worded(remark, wording));
+  const probeNames = probes.map(({ name }) => name);
   const ofFigures = unboundedFigures(
     analysis.outline,
     found,
@@ -72,10 +77,11 @@ export function theoryOf(model: Model, { setting, expect }: Result, figures: Par
     .filter((output) => unbounded.every(({ name }) => name !== output.name));
   return {
     order,
+    orderNote: orderNotes.at(0) ?? null,
     unbounded: unbounded.map(({ name }) => name),
-    notes: [...obstacles, ...polygonNotes(model), ...(note ? [note] : []), ...overshootNotes(found, setting, figures)],
+    notes: [...polygonNotes(model), ...orderNotes, ...overshoots],
     unboundedNotes: [
-      ...unboundedNotes(unbounded),
+      ...unboundedNotes(unbounded, probeNames),
       ...(misleading.length > 0
         ? [`That enters ${figuresText(misleading)}, whose value here may therefore be far from its limit.`]
         : []),
@@ -84,7 +90,7 @@ export function theoryOf(model: Model, { setting, expect }: Result, figures: Par
 }
 
 /** Beside a jump, or a point source of the other sign, polynomials overshoot by as much on any mesh. */
-function overshootNotes(singularities: readonly Singularity[], { mesh }: Setting, figures: Partial<Row>): string[] {
+function overshootRemarks(singularities: readonly Singularity[], { mesh }: Setting, figures: Partial<Row>): Remark[] {
   const extremes = [
     { name: 'min_u', sign: -1, place: figures.min_u_at },
     { name: 'max_u', sign: 1, place: figures.max_u_at },
@@ -96,7 +102,8 @@ function overshootNotes(singularities: readonly Singularity[], { mesh }: Setting
       return (jump || strength) && distance > 0 && distance < largestDiameter(mesh);
     });
     if (!cause) return [];
-    return `Here ${figuresText([{ name }])} lies beside ${singularityText(cause)}, where a solution may overshoot however fine its mesh is; solve gives the true value.`;
+    const text = `Here ${figuresText([{ name }])} lies beside ${singularityText(cause)}, where a solution may overshoot however fine its mesh is;`;
+    return { text, remedy: 'seeIntervals' };
   });
 }
 

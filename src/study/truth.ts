@@ -19,7 +19,7 @@ export const truthOf = perObject(({ comparison, model, unpinned }: Outcome): Tru
   if (comparison) return { valuesAt: compile([comparison.exact]), solution: comparison.solution, isExact: true };
   if (!model || !unpinned)
     throw new InputError(
-      'with no "exact", nothing is known to be better than what solve finds; draw the error of a basis instead.',
+      'with no "exact", nothing is known to be better than the solution that has the error bars; draw the error of a basis instead.',
     );
   const ladder = ladderOf(analysed(model.problem, model.domain));
   const { l2, rung, note } = ladder.errorsOf(unpinned);

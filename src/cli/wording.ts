@@ -1,0 +1,29 @@
+import type { Wording } from '../base/wording.js';
+
+export const COMMAND_WORDING: Wording = {
+  options: {
+    adapt: '--adapt',
+    basis: '--basis',
+    digits: '--digits',
+    dofs: '--dofs',
+    jobs: '--jobs',
+    journal: '--out',
+    levels: '--levels',
+    maxDofs: '--max-dofs',
+    refine: '--refine',
+    resume: '--resume',
+    shard: '--shard',
+    sweep: '--sweep',
+    tolerance: '--tolerance',
+  },
+  remedies: {
+    raiseBudget: 'Raise --dofs.',
+    raiseLimit: 'raise it with --max-dofs.',
+    shrinkOrRaiseLimit: 'Use fewer cells or levels, or raise the limit with --max-dofs.',
+    allowDiscontinuous: 'or pass --allow-discontinuous.',
+    refineAdaptively: 'study --adapt, or more grading, wins the order back.',
+    allowMoreSteps: 'raise --dofs or --levels.',
+    seeOmseFunctions: 'see them with run --functions.',
+    seeIntervals: 'solve gives the true value.',
+  },
+};
