@@ -83,6 +83,7 @@ const COMPANIONS = { nodes: 'span', dofs: 'span', vanish: 'dofs', weights: 'mean
 
 export interface BasisFile {
   readonly definition: BasisDefinition;
+  readonly functionPlaces?: Basis['functionPlaces'];
   /** Runs `work`, giving the line and column of the key that an input error starts with. */
   locating<T>(work: () => T): T;
 }
@@ -100,6 +101,9 @@ export function parseBasisFile(text: string, path: string): BasisFile {
   const mean = data.mean && { mean: rejoinSpecs(data.mean).map(({ spec }) => spec) };
   return {
     definition: { ...data, ...mean, name } as BasisDefinition,
+    functionPlaces: data.functions?.map(({ curves }, k) =>
+      document.place(['functions', k, curves ? 'curves' : 'formula']),
+    ),
     locating(work) {
       try {
         return work();

@@ -39,12 +39,21 @@ export function lineThrough(points: readonly Point[]): readonly Point[] {
   throw new InputError(`give from two to ${grouped(MOST_LINE_POINTS)} points, which are not all the same.`);
 }
 
-/** "x0,y0,x1,y1,…" */
+/** "x0,y0,x1,y1,…", or points in brackets: "(x0,y0),(x1,y1)", with a comma, a semicolon or a space between them. */
 export function parsePoints(text: string): Point[] {
-  const numbers = splitAtCommas(text.replace(/[[\]]/g, '')).map((each) => parseNumber(each));
+  const separated = text.replace(/([)\]])[\s;]*(?=[([][^()]*,)/g, '$1,').replace(/[[\]]/g, '');
+  const numbers = splitAtCommas(separated)
+    .flatMap(coordinatesIn)
+    .map((each) => parseNumber(each));
   if (numbers.length % 2)
     throw new InputError(
       `"${text}" has ${counted(numbers.length, 'number')}; give x and y of each point, as in 0,0,1,0.5.`,
     );
   return times(numbers.length / 2, (k) => [numbers[2 * k], numbers[2 * k + 1]]);
+}
+
+/** Both of a pair in round brackets. Any other text is one formula, which may have brackets of its own. */
+function coordinatesIn(text: string): string[] {
+  const inside = splitAtCommas(/^\s*\((.*)\)\s*$/s.exec(text)?.[1] ?? '');
+  return inside.length === 2 ? inside : [text];
 }

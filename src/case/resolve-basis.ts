@@ -9,7 +9,7 @@ import { buildBasis, registeredBases } from '../element/registry.js';
 import { parseSpec, type Spec } from '../element/spec.js';
 import { NO_PARAMETERS, type Scope } from '../expression/scope.js';
 import type { CellKind } from '../mesh/cell.js';
-import { parseBasisFile } from './basis-file.js';
+import { parseBasisFile, type BasisFile } from './basis-file.js';
 import { NO_FILES, readText, type Files } from './files.js';
 
 export interface SpecContext {
@@ -58,7 +58,7 @@ export function findBasis(name: string, context: SpecContext = {}, tally?: { cou
   if (match === undefined && !/[./\\]/.test(name))
     throw new InputError(unknownName(name, [...names, ...otherNames], 'basis'));
   const path = match ?? (context.from === undefined ? name : files.resolve(name, context.from));
-  const { definition, locating } =
+  const { definition, functionPlaces, locating }: BasisFile =
     match === undefined
       ? parseBasisFile(readText(files, path), path)
       : { definition: known[names.indexOf(match)], locating: <T>(work: () => T): T => at(match, work) };
@@ -73,7 +73,7 @@ export function findBasis(name: string, context: SpecContext = {}, tally?: { cou
         return findBasis(part.name, { files, from }, used).build(part.options, inner);
       };
       try {
-        return locating(() => buildBasis(definition, options, { scope, resolve }));
+        return { ...locating(() => buildBasis(definition, options, { scope, resolve })), functionPlaces };
       } catch (error) {
         if (tally || !(error instanceof EndlessMean)) throw error;
         throw new InputError(

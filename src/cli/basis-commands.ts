@@ -5,6 +5,7 @@ import { matchName } from '../base/names.js';
 import { basesOf, modelOf } from '../case/case.js';
 import { resolveBasis } from '../case/resolve-basis.js';
 import { chooseElement, formulasOf, propertiesOf, type BasisProperties } from '../element/analysis.js';
+import { jumpWarning } from '../element/conformity.js';
 import { OMSE_FORMS } from '../element/omse-forms.js';
 import { registeredBases } from '../element/registry.js';
 import { parseSpec } from '../element/spec.js';
@@ -13,7 +14,7 @@ import { CELL_KINDS, type CellKind } from '../mesh/cell.js';
 import { diskFiles as files, loadCase } from '../node/disk.js';
 import { basisList, basisSection, functionsAsLatex, optimumSection, parametersText } from '../report/basis-tables.js';
 import { OBJECTIVES, optimiseBasis } from '../study/optimise.js';
-import { colour, print } from './console.js';
+import { colour, print, warn } from './console.js';
 import { CASE_OPTIONS, commonOptions, OUTPUT_OPTIONS, REFINE_OPTION, repeatable, single } from './options.js';
 import { checkOutputs, writeOutputs, writer } from './outputs.js';
 import { PICTURE_KINDS, pictureFile } from './picture-file.js';
@@ -96,6 +97,8 @@ function addShow(basis: Argv): void {
       const found = resolveBasis(args.spec, { files });
       const element = chooseElement(found, args.cell);
       const properties = propertiesOf(found, args.cell);
+      const jump = jumpWarning(found, element);
+      if (jump) warn(jump);
       const functions = formulasOf(element, { latex: args.latex });
       const latex = (): string => {
         const formulas = formulasOf(element, { latex: true });

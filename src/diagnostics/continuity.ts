@@ -1,6 +1,6 @@
 import type { ExpectedOrder } from '../accuracy/expected-order.js';
 import { pointText } from '../base/text.js';
-import { conformityOf, type EdgeJump } from '../element/conformity.js';
+import { atSuspect, conformityOf, type EdgeJump } from '../element/conformity.js';
 import { elementFor, type Basis } from '../element/element.js';
 import { failsPatchTest, failsPatchTestOnGrid } from '../element/patch-test.js';
 import { perKind } from '../mesh/cell.js';
@@ -23,7 +23,8 @@ const CHANGE = 'Change the basis';
 export function discontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefined {
   const counts = countByKind(mesh);
   const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
-  const { conforming, jump: jumpAt, worst } = conformityOf(elements);
+  const conformity = conformityOf(elements);
+  const { conforming, jump: jumpAt, worst } = conformity;
   if (!worst) return undefined;
   const edges = edgesOf(mesh);
   const element = perKind((kind) => elementFor(basis, kind));
@@ -40,7 +41,7 @@ export function discontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefin
   const mirror = conforming === 'on some meshes' && counts.triangle > 0;
   return {
     ...jump,
-    finding,
+    finding: atSuspect(basis, conformity, jump, finding),
     remedy: mirror ? 'Use a built-in shape with "split: mirrored"' : CHANGE,
     failsPatchTest: () => failsPatchTest(elements, mesh),
     verdict: () =>

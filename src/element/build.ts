@@ -76,7 +76,7 @@ export function buildElement(definition: ElementDefinition, context: BuildContex
   if (!(declared > 0 && declared < MOST_TOLERANCE))
     throw new InputError(`tolerance: it must lie between 0 and ${MOST_TOLERANCE}.`);
   const tolerance = Math.max(declared, DEFAULT_TOLERANCE);
-  if (!('dofs' in definition)) checkNodalProperty(nodal, tolerance);
+  if (!('dofs' in definition)) checkNodalProperty(nodal, tolerance, 'functions' in definition);
   // Functionals that vanish decide the space, and rounded functions are not quite dual to their nodes.
   const isMovable = !nodal.vanishing?.length && ('span' in definition || tolerance === DEFAULT_TOLERANCE);
   const written = { functions: nodal, functionals: nodal.functionals };
@@ -149,11 +149,11 @@ function fromFormulas({ cell, functions, symmetric }: FormulaElement, scope: Sco
   const given = functions.map(({ node: written, formula, curves }, i): NodalFormula => {
     const node = at(`functions[${i}].node`, () => pointOf(written, scope));
     if (formula !== undefined && !curves) {
-      return { node, formula: at(`functions[${i}].formula`, () => parseExpression(formula, scope)) };
+      return { node, listedAt: i, formula: at(`functions[${i}].formula`, () => parseExpression(formula, scope)) };
     }
     return at(`functions[${i}]`, () => {
       if (!curves || formula !== undefined) throw new InputError('give either a "formula" or "curves".');
-      return { node, formula: functionFromCurves(cell, node, curves, scope) };
+      return { node, listedAt: i, formula: functionFromCurves(cell, node, curves, scope) };
     });
   });
   const nodesOf = (list: NodalFormula[]): Point[] =>
@@ -166,7 +166,8 @@ function fromFormulas({ cell, functions, symmetric }: FormulaElement, scope: Sco
   nodesOf(given);
   const all = symmetric ? withSymmetricImages(cell, given) : given;
   const formulas = all.map(({ formula }) => formula);
-  return { functionals: nodesOf(all).map((point) => valueAtNode(cell, point)), ...formulaFunctions(cell, formulas) };
+  const functionals = nodesOf(all).map((point, i) => ({ ...valueAtNode(cell, point), listedAt: all[i].listedAt }));
+  return { functionals, ...formulaFunctions(cell, formulas) };
 }
 
 function checkNodes(cell: CellKind, nodes: Point[]): Point[] {
@@ -198,7 +199,8 @@ function checkNodes(cell: CellKind, nodes: Point[]): Point[] {
   throw new InputError("no node is on the cell's boundary, so nothing would join the cells; put nodes on its sides.");
 }
 
-function checkNodalProperty(nodal: Nodal, tolerance: number): void {
+/** `isListed` says whether the definition has a list of `functions`, in which an error then gives its place. */
+function checkNodalProperty(nodal: Nodal, tolerance: number, isListed: boolean): void {
   const nodes = nodal.functionals.map(({ point }) => point);
   checkLimits(nodal.functionals, nodal, (i) => `the function of node ${nodeText(nodes[i])}`);
   const table = applyFunctionals(nodal.functionals, nodal, []);
@@ -208,9 +210,10 @@ function checkNodalProperty(nodal: Nodal, tolerance: number): void {
     const where = i === q ? 'its node' : `the node ${nodeText(nodes[q])}`;
     const remedy =
       Math.abs(value - wanted) < ROUNDING_MISS ? 'give exact fractions, or declare a tolerance' : 'check its formula';
-    throw new InputError(
+    const error = new InputError(
       `the function of node ${nodeText(nodes[i])} is ${brief(value, 10)} at ${where}, not ${wanted}; ${remedy}.`,
     );
+    throw isListed ? error.at(`functions[${nodal.functionals[i].listedAt}]`) : error;
   };
   nodes.forEach((_, i) => check(i, i));
   nodes.forEach((_, i) => nodes.forEach((_, q) => check(i, q)));

@@ -6,13 +6,15 @@ import { singleCell, type Mesh } from '../mesh/mesh.js';
 import { distanceBetween, leftOf, moved, shareAlong, type Point } from '../mesh/point.js';
 import { brokenLineRule, legendre } from '../quadrature/rules.js';
 import { tabulateOn } from './change-of-basis.js';
-import { cardinalAt, functionalText, isFunctional, isNodal, isSameSlot, nodeText, slotOf } from './dofs.js';
-import { parentOf, type Element } from './element.js';
+import { cardinalAt, functionalText, isFunctional, isNodal, isSameSlot, nodeText, slotOf, type Dof } from './dofs.js';
+import { parentOf, type Basis, type Element } from './element.js';
 import { tabulate } from './functions.js';
 
 /** How the functions of two cells differ along the edge between them. */
 export interface EdgeJump {
   readonly reason: string;
+  /** Those whose functions the reason names. */
+  readonly dofs: readonly Dof[];
   /** The jumps allow at least this order in H1, and one more in L2. With 0 the solution is not shown to converge. */
   readonly order: number;
   /** Whether that rests on the patch test, in which the jumps round a cell cancel only if its map is affine. */
@@ -25,6 +27,8 @@ export interface Conformity {
   jump(first: Element, a: number, second: Element, b: number): EdgeJump | undefined;
   /** The one with the lowest order. */
   readonly worst?: EdgeJump;
+  /** Of the dofs of a jump, the one that has a part in the most jumps. After one wrong formula, that is its dof. */
+  suspect(jump: EdgeJump): Dof | undefined;
 }
 
 /** Gauss points along an edge, for each of these many equal parts, so that kinks at halves, thirds and so on do no harm. */
@@ -45,15 +49,30 @@ export function conformityOf(elements: readonly Element[]): Conformity {
   const [left, right] = [0, 1].map((side) => elements.flatMap((element) => tracesOf(element)[side]));
   const jumps = left.map((a) => right.map((b) => jumpBetween(a, b)));
   const start = (element: Element): number => left.findIndex((facet) => facet.element === element);
-  const [worst] = jumps
-    .flat()
-    .filter((jump) => jump !== undefined)
-    .sort((a, b) => a.order - b.order);
+  const found = jumps.flat().filter((jump) => jump !== undefined);
+  const [worst] = found.toSorted((a, b) => a.order - b.order);
+  const jumpCount = (dof: Dof): number => found.filter(({ dofs }) => dofs.includes(dof)).length;
   return {
     conforming: !worst ? 'always' : jumps.every((row) => row.includes(undefined)) ? 'on some meshes' : 'never',
     jump: (first, a, second, b) => jumps[start(first) + a][start(second) + b],
     worst,
+    suspect: ({ dofs }) => dofs.toSorted((a, b) => jumpCount(b) - jumpCount(a)).at(0),
   };
+}
+
+/** A message on a jump, after the place in the basis file of the function that most likely causes it, if that has one. */
+export function atSuspect({ functionPlaces }: Basis, conformity: Conformity, jump: EdgeJump, message: string): string {
+  const dof = conformity.suspect(jump);
+  const index = (dof?.replaces ?? dof)?.listedAt;
+  return functionPlaces && index !== undefined ? `${functionPlaces[index]}: ${message}` : message;
+}
+
+/** For a basis file that lists its functions: a warning if they jump so much that it is not shown to converge. */
+export function jumpWarning(basis: Basis, element: Element): string | undefined {
+  const conformity = conformityOf([element]);
+  const { worst } = conformity;
+  if (!basis.functionPlaces || worst?.order !== 0) return undefined;
+  return atSuspect(basis, conformity, worst, `${worst.reason}. If no jump is meant, check the formulas.`);
 }
 
 /** The functions of a cell along one edge, which starts at the origin. */
@@ -63,6 +82,7 @@ interface Traces {
   /** The slot is that of a dof which the neighbour could share. Only the functions that show on the edge are listed. */
   readonly functions: readonly {
     slot?: ReturnType<typeof slotOf>;
+    dof: Dof;
     label: string;
     isValue: boolean;
     values: Float64Array;
@@ -86,6 +106,7 @@ const tracesOf = perObject((element: Element): Traces[][] =>
         const label = isFunctional(dof) ? `node ${functionalText(dof)}` : `bubble ${i - element.nodes.length + 1}`;
         return {
           slot: place && slotOf({ ...skeleton[i], t: place.t }, side === 1),
+          dof,
           label,
           values,
           isValue: isNodal(dof),
@@ -127,17 +148,21 @@ function jumpBetween(a: Traces, b: Traces): EdgeJump | undefined {
   const where = `where ${a.name} meets a neighbour's ${b.name.slice('the '.length)}`;
   const leak = faults.find(({ own }) => !own.slot);
   const isMismatched = faults.some(({ own, twin }) => own.slot && !twin);
-  const worst = faults.reduce((first, second) => (second.size > first.size ? second : first));
-  const reason = leak
-    ? `the function of ${leak.own.label} reaches ${brief(leak.size, 3)} on ${leak.traces.name}, which does not hold that node`
-    : isMismatched
-      ? `the nodes do not coincide ${where}`
-      : `the function of ${worst.own.label} jumps by ${brief(worst.size, 3)} ${where}`;
+  const describe = (): Pick<EdgeJump, 'reason' | 'dofs'> => {
+    if (leak) {
+      const reason = `the function of ${leak.own.label} reaches ${brief(leak.size, 3)} on ${leak.traces.name}, which does not hold that node`;
+      return { reason, dofs: [leak.own.dof] };
+    }
+    if (isMismatched) return { reason: `the nodes do not coincide ${where}`, dofs: [] };
+    const { own, twin = own, size } = faults.reduce((first, second) => (second.size > first.size ? second : first));
+    const reason = `the function of ${own.label} and the neighbour's function of ${twin.label} differ by ${brief(size, 3)} ${where}`;
+    return { reason, dofs: [own.dof, twin.dof] };
+  };
   // Jumps that are orthogonal to the polynomials below degree k allow order k in H1.
   let order = 0;
   while (order < MOST_ORDER && faults.every(({ values }) => Math.abs(momentAlong(values, order)) <= tolerance)) order++;
   const byPatchTest = order === 0 && !isMismatched && passesPatchTest(a.element) && passesPatchTest(b.element);
-  return { reason, order: byPatchTest ? 1 : order, byPatchTest };
+  return { ...describe(), order: byPatchTest ? 1 : order, byPatchTest };
 }
 
 /** Against the Legendre polynomial of a degree. */

@@ -14,6 +14,8 @@ export interface Functional {
   /** For a moment, the middle of its edge or cell. */
   readonly point: Point;
   readonly moment?: Moment;
+  /** For a node whose function is given in a list of `functions`, or is an image of one: the index in that list. */
+  readonly listedAt?: number;
   /** For a node that was placed for the solver's sake, the functional that it stands in for. */
   readonly replaces?: FunctionalDof;
   /** For such a node on an edge: the value there of the trace that the written functionals give. The ends come first and last. */

@@ -40,6 +40,8 @@ export interface Basis {
   readonly description: string;
   readonly parameters: Readonly<Record<string, number>>;
   readonly elements: readonly Element[];
+  /** For a basis file that lists its functions: where each stands, as "file:line:column: key". */
+  readonly functionPlaces?: readonly string[];
 }
 
 /** Well above the round-off in functions of degree 10, and below any rounding in a publication. */

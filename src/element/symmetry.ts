@@ -8,6 +8,8 @@ import { tabulate } from './functions.js';
 export interface NodalFormula {
   readonly node: Point;
   readonly formula: Expression;
+  /** Its index among those that were written. An image has that of its original. */
+  readonly listedAt: number;
 }
 
 /** (x, y) → (a·x + b·y + c, d·x + e·y + f) */
@@ -58,7 +60,7 @@ function moved([a, b, c, d, e, f]: Affine, [x, y]: Point): Point {
 }
 
 /** The function N∘T⁻¹ belongs to the node T(n). */
-function imageUnder(symmetry: Affine, { node, formula }: NodalFormula): NodalFormula {
+function imageUnder(symmetry: Affine, { node, formula, listedAt }: NodalFormula): NodalFormula {
   const [a, b, c, d, e, f] = symmetry;
   const sign = a * e - b * d;
   const linear = (p: number, q: number): Expression =>
@@ -66,5 +68,6 @@ function imageUnder(symmetry: Affine, { node, formula }: NodalFormula): NodalFor
   return {
     node: moved(symmetry, node),
     formula: substitute(formula, linear(e, -b), linear(-d, a)),
+    listedAt,
   };
 }

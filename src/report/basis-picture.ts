@@ -10,7 +10,7 @@ import { withWrittenFunctions } from '../element/written.js';
 import { CORNERS, facetEnds, facetPoint, type CellKind } from '../mesh/cell.js';
 import { directionOf, type Point } from '../mesh/point.js';
 import { lineRule } from '../quadrature/rules.js';
-import { label, pathThrough, tag, titledPicture, type Markup } from './markup.js';
+import { label, localId, pathThrough, tag, titledPicture, type Markup } from './markup.js';
 import { wrapped } from './text-width.js';
 
 const [SIDE, GAP, TOP, GRID, MOST_IN_ROW] = [220, 36, 54, 90, 3];
@@ -18,6 +18,8 @@ const [SIDE, GAP, TOP, GRID, MOST_IN_ROW] = [220, 36, 54, 90, 3];
 const LAST_SAMPLE = 0.997;
 /** Contours lie this far past their level, so that round-off draws none where a function is constant. */
 const ABOVE_LEVEL = 1e-10;
+const CELL_CLIP = localId('cell');
+const HATCH = localId('negative');
 
 /** The nodes, and each function that is not the image of another, with its zero-level lines and negative regions. */
 export function basisPicture(name: string, given: Element, mostWidth = Infinity): Markup {
@@ -67,7 +69,7 @@ export function basisPicture(name: string, given: Element, mostWidth = Infinity)
     );
     const negative = tag('path', {
       d: region(-1, ABOVE_LEVEL),
-      fill: 'url(#negative)',
+      fill: HATCH.url,
       stroke: '#000',
       'stroke-width': 1.6,
     });
@@ -79,7 +81,7 @@ export function basisPicture(name: string, given: Element, mostWidth = Infinity)
         i < nodes.length ? `node ${functionalText(functionalsOf(element)[i])}` : `bubble ${i - nodes.length + 1}`,
       ),
       label(0, -20, range, { 'font-size': 12, fill: '#444' }),
-      tag('g', { 'clip-path': 'url(#cell)', 'fill-rule': 'evenodd' }, bands, negative),
+      tag('g', { 'clip-path': CELL_CLIP.url, 'fill-rule': 'evenodd' }, bands, negative),
       tag('path', { d: outline, fill: 'none', stroke: '#888' }),
       tag('path', { d: zeroSides.join(''), stroke: '#000', 'stroke-width': 1.6 }),
       ...dots(i),
@@ -100,12 +102,12 @@ export function basisPicture(name: string, given: Element, mostWidth = Infinity)
     width - 2 * GAP,
     13,
   );
-  const hatch = { id: 'negative', width: 6, height: 6, patternUnits: 'userSpaceOnUse', patternTransform: 'rotate(45)' };
+  const hatch = { id: HATCH.id, width: 6, height: 6, patternUnits: 'userSpaceOnUse', patternTransform: 'rotate(45)' };
   return titledPicture(
     width,
     bottom + 18 * caption.length,
     name,
-    tag('clipPath', { id: 'cell' }, tag('path', { d: outline })),
+    tag('clipPath', { id: CELL_CLIP.id }, tag('path', { d: outline })),
     tag('pattern', hatch, tag('path', { d: 'M3 0V6', stroke: '#2166ac', 'stroke-width': 0.7 })),
 
     panels.map((panel, k) => {

@@ -1,5 +1,4 @@
 import { interpolateInferno, interpolateMagma } from 'd3-scale-chromatic';
-import { checksum } from '../base/text.js';
 import type { PictureOptions } from '../case/picture.js';
 import { specWithValues } from '../element/spec.js';
 import type { Point } from '../mesh/point.js';
@@ -10,7 +9,7 @@ import { framed, titled, type Drawing } from './drawing.js';
 import { fluxArrows, fluxLines, fluxMarks } from './flux-marks.js';
 import type { Frame } from './frame.js';
 import { linePlot } from './line-plot.js';
-import { tag, type Markup } from './markup.js';
+import { localId, tag, type Markup } from './markup.js';
 import { meshDrawing } from './mesh-picture.js';
 import { rowName } from './numbers.js';
 import { frameOnMesh, Plane } from './plane.js';
@@ -93,13 +92,13 @@ export function solutionDrawing(
 
   const plane = new Plane(setting.mesh, frame);
   const outline = plane.outline();
-  const id = `domain-${checksum(outline)}`;
+  const clip = localId('domain');
   const content = [
     plane.withinBox(
-      tag('clipPath', { id }, tag('path', { d: outline })),
+      tag('clipPath', { id: clip.id }, tag('path', { d: outline })),
       tag(
         'g',
-        { 'clip-path': `url(#${id})` },
+        { 'clip-path': clip.url },
         shading.content,
         flux !== 'none' && fluxMarks((flux === 'lines' ? fluxLines : fluxArrows)(raster, frame)),
       ),

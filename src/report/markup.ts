@@ -1,3 +1,4 @@
+import { checksum } from '../base/text.js';
 import { wrapped } from './text-width.js';
 
 /** Markup that is already escaped. Any other content is text. */
@@ -6,7 +7,7 @@ export class Markup {
 }
 
 export type Content = Markup | string | number | false | null | undefined | readonly Content[];
-export type Attributes = Readonly<Record<string, string | number | undefined>>;
+export type Attributes = Readonly<Record<string, Markup | string | number | undefined>>;
 
 /** An element of SVG, HTML or XML. All text and attribute values are escaped here, and nowhere else. */
 export function tag(name: string, attributes: Attributes = {}, ...content: Content[]): Markup {
@@ -30,6 +31,17 @@ export function rounded(value: number): number {
   return Math.round(100 * value) / 100;
 }
 
+/** It stands for the prefix of a picture's ids. No text holds it, since control characters are taken out. */
+const ID_PREFIX = '\u0001';
+
+/**
+ * An id for a part of a picture, such as a clip path, and the value by which an attribute refers to it. All the ids of a
+ * page share one name space, so `picture` gives each a prefix that is made from the picture itself.
+ */
+export function localId(name: string): { id: Markup; url: Markup } {
+  return { id: new Markup(ID_PREFIX + name), url: new Markup(`url(#${ID_PREFIX}${name})`) };
+}
+
 /** A picture whose title is for screen readers alone. */
 export function picture(width: number, height: number, title: string, ...content: Content[]): Markup {
   const attributes = {
@@ -41,13 +53,14 @@ export function picture(width: number, height: number, title: string, ...content
     'font-family': 'Helvetica, Arial, "DejaVu Sans", sans-serif',
     'font-size': 13,
   };
-  return tag(
+  const { text } = tag(
     'svg',
     attributes,
     tag('title', {}, title),
     tag('rect', { width: Math.ceil(width), height: Math.ceil(height), fill: '#fff' }),
     content,
   );
+  return new Markup(text.includes(ID_PREFIX) ? text.replaceAll(ID_PREFIX, `picture-${checksum(text)}-`) : text);
 }
 
 const HEADING = { size: 14, leading: 18, margin: 10, mostLines: 20 };

@@ -8,7 +8,7 @@ import { cellCount, cornerCount, endOfFacet, isCurved, setBoxOfCells, vertexPoin
 import { facetMapper } from '../mesh/place.js';
 import { between, distanceBetween, packPoints, type Point } from '../mesh/point.js';
 import { frameOf, isInBox, pixelOf, type Frame } from './frame.js';
-import { pathThrough, tag, type Content, type Markup } from './markup.js';
+import { localId, pathThrough, tag, type Content, type Markup } from './markup.js';
 
 /** Twice the area of three points, in square pixels: with less they lie on one line. */
 const LEAST_TURN = 1e-6;
@@ -46,8 +46,6 @@ function facetSampler(mesh: Mesh): (facet: number, steps: number) => Point[] {
 
 /** A mesh in a frame, with its edges as paths there. */
 export class Plane {
-  /** Pictures in one page share their ids, so that of the box follows from its size. */
-  private readonly boxId: string;
   private readonly pointsOn;
 
   constructor(
@@ -55,7 +53,6 @@ export class Plane {
     readonly frame: Frame,
   ) {
     this.pointsOn = facetSampler(mesh);
-    this.boxId = `box-${checksum(JSON.stringify(frame.box))}`;
   }
 
   /** For a caption. */
@@ -70,13 +67,10 @@ export class Plane {
   /** Cut off at the box. The inner group is what a viewer may move while it waits for a new picture. */
   withinBox(...content: Content[]): Markup[] {
     const { x, y, width, height } = this.frame.box;
+    const clip = localId('box');
     return [
-      tag(
-        'clipPath',
-        { id: this.boxId },
-        tag('rect', { x: x - 1.5, y: y - 1.5, width: width + 3, height: height + 3 }),
-      ),
-      tag('g', { 'clip-path': `url(#${this.boxId})` }, tag('g', { class: 'plane' }, content)),
+      tag('clipPath', { id: clip.id }, tag('rect', { x: x - 1.5, y: y - 1.5, width: width + 3, height: height + 3 })),
+      tag('g', { 'clip-path': clip.url }, tag('g', { class: 'plane' }, content)),
     ];
   }
 
