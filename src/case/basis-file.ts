@@ -115,7 +115,7 @@ export function parseBasisFile(text: string, path: string): BasisFile {
         if (!(steps[0] in data)) throw error.at(path);
         const offset = Number(/^in ".*" at character (\d+)/.exec(cause)?.[1] ?? 1) - 1;
         const distinct = steps.filter((step, k) => step !== steps[k - 1]);
-        throw new InputError(cause, error.remark).at(document.place(distinct, { offset }));
+        throw document.locate(distinct, new InputError(cause, error.remark), offset);
       }
     },
   };

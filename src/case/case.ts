@@ -85,6 +85,8 @@ export function parseCase(text: string, options: { path?: string; files?: Files 
 export function basesOf(source: Case): BasisChoice[] {
   const { document } = source as OpenCase;
   const { basis = DEFAULT_BASIS } = document.value;
+  // Two items that YAML has joined would be taken for the name of a basis.
+  if (document.indentMendAt(['basis'])) document.fail(['basis'], 'two items are read as one.');
   const choices = rejoinSpecs([basis].flat()).map(({ spec, index }) => ({
     spec,
     place: document.place(Array.isArray(basis) ? ['basis', index] : ['basis']),

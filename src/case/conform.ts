@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { findName, unknownName } from '../base/names.js';
+import { findName, nearestName, unknownName } from '../base/names.js';
 import { truthOfWord } from '../base/text.js';
 
 export type Key = string | number;
@@ -9,7 +9,22 @@ export type Path = readonly Key[];
 export type Spellings = Map<string, Map<Key, string>>;
 
 type Definition = z.core.$ZodTypes['_zod']['def'];
-type Fail = (path: Path, cause: string, atKey?: boolean) => never;
+
+/** What the walk tells its caller. */
+interface Observer {
+  readonly spellings: Spellings;
+  /** Takes the path of each key that is a name of the user's own, as that of a boundary or a parameter is. */
+  readonly freeNames: Path[];
+  fail(path: Path, cause: string, details?: FaultDetails): never;
+}
+
+export interface FaultDetails {
+  readonly atKey?: boolean;
+  /** Whether the mapping cannot have that key. */
+  readonly isUnknownKey?: boolean;
+  /** Whether it can have one that is spelled nearly so. */
+  readonly isMistyped?: boolean;
+}
 
 const DECIMAL_COMMA = 'If a decimal comma or a formula with a comma was meant, write a point or add quotes.';
 
@@ -29,7 +44,8 @@ export class Unquoted {
  * Checks a YAML value against a schema, and gives it with the schema's own spelling of keys and choices.
  * zod describes the format; walking it here is what lets a message name one cause, with its place and remedy.
  */
-export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, spellings: Spellings, fail: Fail): T {
+export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, observer: Observer): T {
+  const { spellings, freeNames, fail } = observer;
   const visit = (value: unknown, schema: z.core.$ZodType, path: Path): unknown => {
     const options = alternatives(schema);
     const wanted = [...new Set(options.map(describe))].join(' or ');
@@ -79,18 +95,23 @@ export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, spellings: S
       const key = shape ? findName(written.trim(), Object.keys(shape)) : written;
       // In { size: 0,5 } and { source: max(x, y) } YAML reads what follows the comma as a key with no value.
       if (value === null && spelled.size > 0 && (key === undefined || !shape) && /^\d|[)*/^]/.test(written)) {
-        fail([...path, written], `"${written}" is read as a key. ${DECIMAL_COMMA}`, true);
+        fail([...path, written], `"${written}" is read as a key. ${DECIMAL_COMMA}`, { atKey: true });
       }
       if (key === undefined) {
+        const known = Object.keys(shape ?? {});
         const cause =
           /[:=]/.test(written) && value === null
             ? 'write "key: value", with a space after the colon.'
-            : unknownName(written, Object.keys(shape ?? {}), 'key');
-        return fail([...path, written], cause, true);
+            : unknownName(written, known, 'key');
+        const isMistyped = nearestName(written, known) !== undefined;
+        return fail([...path, written], cause, { atKey: true, isUnknownKey: true, isMistyped });
       }
       if (spelled.has(key))
-        fail([...path, written], `this is a duplicate key: "${spelled.get(key)}" is given too; keep one.`, true);
+        fail([...path, written], `this is a duplicate key: "${spelled.get(key)}" is given too; keep one.`, {
+          atKey: true,
+        });
       spelled.set(key, written);
+      if (!shape) freeNames.push([...path, key]);
       result[key] = visit(value, shape ? shape[key] : (definition as z.core.$ZodRecordDef).valueType, [...path, key]);
     }
     for (const [key, schema] of Object.entries(shape ?? {})) {

@@ -13,10 +13,12 @@ import {
   type YAMLError,
 } from 'yaml';
 import type { z } from 'zod';
+import { cached } from '../base/cache.js';
 import { InputError, messageOf } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { FormulaError, INDEX_REMEDY } from '../expression/tokens.js';
-import { conform, Unquoted, type Key, type Path, type Spellings } from './conform.js';
+import { conform, Unquoted, type FaultDetails, type Key, type Path, type Spellings } from './conform.js';
+import { findMend, type Mend, type Reading } from './layout-mends.js';
 
 const QUOTE_IT = 'check the indentation and brackets, and put a formula that holds ": ", "," or "[" in quotes';
 
@@ -29,17 +31,24 @@ const YAML_REMEDIES: Partial<Record<YAMLError['code'], string>> = {
   TAG_RESOLVE_FAILED: 'YAML tags are not read; put a value that starts with "!" in quotes',
 };
 
+/** The text is YAML, but not what its schema asks for. */
+class SchemaError extends InputError {}
+
 /** A YAML or JSON file that meets a schema, and that can say where each of its values stands. */
 export class Document<T> {
   readonly value: T;
   private readonly yaml: YamlDocument;
   private readonly lines = new LineCounter();
   private readonly spellings: Spellings = new Map();
+  private readonly freeNames: Path[] = [];
+  private readonly mendAt = cached((offset: number) => this.mendNear(offset));
 
   constructor(
     readonly text: string,
     readonly file: string,
-    schema: z.ZodType<T>,
+    private readonly schema: z.ZodObject & z.ZodType<T>,
+    /** Whether this is a changed text that `findMend` tries, for whose faults no mend is looked for. */
+    private readonly isTrial = false,
   ) {
     const options = { lineCounter: this.lines, prettyErrors: false, schema: 'core', stringKeys: true, merge: true };
     const [foreign] = /^\s*(```|\/\/|\/\*)/.exec(text)?.slice(1) ?? [];
@@ -53,24 +62,86 @@ export class Document<T> {
     this.yaml = parseDocument(plain, options);
     const [fault] = [...this.yaml.errors, ...this.yaml.warnings];
     if (fault) {
-      const written = fault.code === 'DUPLICATE_KEY' ? `${/[^:\n]*/.exec(text.slice(fault.pos[0]))?.[0]}: ` : '';
+      // After a key with no value, the parser points at the end of that key's line.
+      const start = fault.pos[0] + (fault.code === 'DUPLICATE_KEY' ? text.slice(fault.pos[0]).search(/\S/) : 0);
+      const written = fault.code === 'DUPLICATE_KEY' ? `${/[^:\n]*/.exec(text.slice(start))?.[0]}: ` : '';
       const bars = /^Block scalar header/.test(fault.message)
         ? 'in YAML a value cannot start with | or >; write abs(…), or add quotes'
         : undefined;
-      const isIndexed = /\b[xy]$/.test(text.slice(0, fault.pos[0])) && /^\[\s*\d/.test(text.slice(fault.pos[0]));
+      const isIndexed = /\b[xy]$/.test(text.slice(0, start)) && /^\[\s*\d/.test(text.slice(start));
       const cause =
         (isIndexed ? INDEX_REMEDY : bars) ??
         YAML_REMEDIES[fault.code] ??
         `not valid YAML or JSON (${fault.message}); ${QUOTE_IT}`;
-      throw new InputError(`${this.position(fault.pos[0])}: ${written}${cause}.`);
+      const message = `${this.position(start)}: ${written}${cause}.`;
+      if (fault.code === 'DUPLICATE_KEY') throw new SchemaError(this.explain(message, start));
+      const isUnexplained = !isIndexed && !bars && !YAML_REMEDIES[fault.code];
+      throw new InputError(isUnexplained ? this.explain(message, start) : message);
     }
-    this.value = conform(this.plainValue(), schema, this.spellings, (path, cause, atKey) => {
-      throw new InputError(`${this.place(path, { atKey })}: ${cause}`);
+    this.value = conform(this.plainValue(), schema, {
+      spellings: this.spellings,
+      freeNames: this.freeNames,
+      fail: (path, cause, details = {}) => {
+        const { start } = this.find(path, details.atKey);
+        throw new SchemaError(this.explain(`${this.place(path, details)}: ${cause}`, start, details));
+      },
     });
   }
 
   /** "file:line:column: key.key" */
   place(path: Path, { offset = 0, atKey = false } = {}): string {
+    const { node, start } = this.find(path, atKey);
+    // An offset into a formula maps to the file only if the formula stands there letter for letter.
+    const formula = isScalar(node) && typeof node.value === 'string' ? node.value : '';
+    const from = [start, start + 1].find((index) => offset > 0 && formula && this.text.startsWith(formula, index));
+    const keys = path.map((key, i) => (typeof key === 'number' ? `[${key}]` : i > 0 ? `.${key}` : key)).join('');
+    return this.position(from === undefined ? start : from + offset) + (keys && `: ${keys}`);
+  }
+
+  /** Runs `work`, naming the place of a value in any input error. */
+  at<R>(path: Path, work: () => R): R {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof InputError) || error.message.startsWith(`${this.file}:`)) throw error;
+      const offset = error instanceof FormulaError ? error.offset : 0;
+      throw this.locate(path, error, offset);
+    }
+  }
+
+  fail(path: Path, cause: string): never {
+    throw this.locate(path, new InputError(cause));
+  }
+
+  /** An error about a value, with its place. `offset` is into a formula. */
+  locate(path: Path, error: InputError, offset = 0): InputError {
+    const mend = this.indentMendAt(path);
+    if (!mend) return error.at(this.place(path, { offset }));
+    return error.at(`${this.placeOfMend(mend)}: this line may be out of step; if so, ${mend.advice}. As it stands`);
+  }
+
+  /**
+   * Some wrong indents leave a file valid: a key becomes a name of the user's own, or an item a further line of the one
+   * above. This gives the mend for such a line within a value.
+   */
+  indentMendAt(path: Path): Mend | undefined {
+    const { start } = this.find(path, true);
+    const { node } = this.find(path);
+    const end = (isNode(node) && node.range?.[1]) || start;
+    const isWithin = (line: number): boolean =>
+      line >= this.lineAt(start) && line <= this.lineAt(Math.max(start, end - 1));
+    const mend = path.length > 0 && this.looseLines().some(isWithin) ? this.mendAt(start) : undefined;
+    return mend && mend.isIndent && isWithin(mend.line) ? mend : undefined;
+  }
+
+  /** The entries of a mapping in the file's order, which an object does not keep for keys such as "7". */
+  entries<V>(path: Path, record: Readonly<Record<string, V>> | undefined): [string, V][] {
+    const keys: Key[] = [...(this.spellings.get(JSON.stringify(path))?.keys() ?? [])];
+    return record ? keys.map((key) => [String(key), record[key]]) : [];
+  }
+
+  /** The node at a path, or else the last one on the way there, with its offset in the text. */
+  private find(path: Path, atKey = false): { node: unknown; start: number } {
     let node: unknown = this.yaml.contents;
     let start = 0;
     for (const [depth, key] of path.entries()) {
@@ -87,32 +158,52 @@ export class Document<T> {
       node = child;
       start = child.range?.[0] ?? start;
     }
-    // An offset into a formula maps to the file only if the formula stands there letter for letter.
-    const formula = isScalar(node) && typeof node.value === 'string' ? node.value : '';
-    const from = [start, start + 1].find((index) => offset > 0 && formula && this.text.startsWith(formula, index));
-    const keys = path.map((key, i) => (typeof key === 'number' ? `[${key}]` : i > 0 ? `.${key}` : key)).join('');
-    return this.position(from === undefined ? start : from + offset) + (keys && `: ${keys}`);
+    return { node, start };
   }
 
-  /** Runs `work`, naming the place of a value in any input error. */
-  at<R>(path: Path, work: () => R): R {
-    try {
-      return work();
-    } catch (error) {
-      if (!(error instanceof InputError) || error.message.startsWith(`${this.file}:`)) throw error;
-      const offset = error instanceof FormulaError ? error.offset : 0;
-      throw error.at(this.place(path, { offset }));
-    }
+  /** From 0. */
+  private lineAt(offset: number): number {
+    return this.lines.linePos(offset).line - 1;
   }
 
-  fail(path: Path, cause: string): never {
-    throw new InputError(`${this.place(path)}: ${cause}`);
+  /** See `Reading`. */
+  private looseLines(): number[] {
+    const lines = this.freeNames.map((path) => this.lineAt(this.find(path, true).start));
+    visit(this.yaml, {
+      Scalar: (_, { range }) => {
+        if (!range) return;
+        for (let line = this.lineAt(range[1] - 1); line > this.lineAt(range[0]); line--) lines.push(line);
+      },
+    });
+    return lines;
   }
 
-  /** The entries of a mapping in the file's order, which an object does not keep for keys such as "7". */
-  entries<V>(path: Path, record: Readonly<Record<string, V>> | undefined): [string, V][] {
-    const keys: Key[] = [...(this.spellings.get(JSON.stringify(path))?.keys() ?? [])];
-    return record ? keys.map((key) => [String(key), record[key]]) : [];
+  private mendNear(offset: number): Mend | undefined {
+    if (this.isTrial) return undefined;
+    const read = (text: string): Reading => {
+      try {
+        return { verdict: 'valid', looseLines: new Document(text, this.file, this.schema, true).looseLines() };
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        return { verdict: error instanceof SchemaError ? 'not of the schema' : 'not YAML', looseLines: [] };
+      }
+    };
+    return findMend(this.text, this.lineAt(offset), Object.keys(this.schema.shape), read);
+  }
+
+  /** The message for a text that cannot be read: that of a wrong indent or separator, if one is the cause. */
+  private explain(message: string, offset: number, { isUnknownKey, isMistyped }: FaultDetails = {}): string {
+    const mend = this.mendNear(offset);
+    if (!mend) return message;
+    const { advice } = mend;
+    if (!mend.isIndent) return `${this.placeOfMend(mend)}: ${advice}.`;
+    if (!mend.isLoose || !isUnknownKey) return `${this.placeOfMend(mend)}: this line is out of step; ${advice}.`;
+    if (isMistyped) return `${message} If it is a name of your own, ${advice}.`;
+    return `${this.placeOfMend(mend)}: this key cannot stand at this indent. If it is a name of your own, ${advice}.`;
+  }
+
+  private placeOfMend({ line, column }: Mend): string {
+    return `${this.file}:${line + 1}:${column + 1}`;
   }
 
   private plainValue(): unknown {

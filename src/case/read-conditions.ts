@@ -3,7 +3,7 @@ import type { Scalar } from '../expression/parameters.js';
 import { multiply, ZERO } from '../expression/tree.js';
 import { amountOf, type Condition, type Formula } from '../problem/problem.js';
 import type { Path } from './conform.js';
-import type { CaseData, ConditionData } from './schema.js';
+import { caseSchema, type CaseData, type ConditionData } from './schema.js';
 import type { Values } from './values.js';
 
 const KINDS = ['dirichlet', 'neumann', 'robin', 'convection', 'floating', 'periodic'] as const;
@@ -13,9 +13,11 @@ export function selection(
   values: Values,
   path: Path,
   where: Scalar | undefined,
-): Pick<Condition, 'name' | 'place' | 'where'> {
+): Pick<Condition, 'name' | 'place' | 'indentAdvice' | 'where'> {
+  const name = String(path[1]);
   return {
-    name: String(path[1]),
+    name,
+    indentAdvice: Object.hasOwn(caseSchema.shape, name) ? values.document.indentMendAt(path)?.advice : undefined,
     place: values.document.place(path, { atKey: true }),
     where: where === undefined ? undefined : values.formula([...path, 'where'], where, path[0] === 'boundary'),
   };

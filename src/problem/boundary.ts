@@ -87,7 +87,10 @@ export function meansRest(name: string, mesh: Mesh): boolean {
 function selectEdges(condition: Condition, mesh: Mesh): readonly number[] {
   const { name, where, interior } = condition;
   const isNamed = findGroups(name, mesh.facetSets).length > 0;
-  if (!isNamed && !where) throw new InputError(unknownName(name, [...namesOf(mesh.facetSets), REST], 'boundary'));
+  if (!isNamed && !where) {
+    const hint = condition.indentAdvice ? ` If this line is out of step, ${condition.indentAdvice}.` : '';
+    throw new InputError(unknownName(name, [...namesOf(mesh.facetSets), REST], 'boundary') + hint);
+  }
   const candidates = candidateEdges(condition, mesh);
   const edges = where ? edgesWhere(where.expression, mesh, candidates) : candidates;
   if (edges.length === 0) {

@@ -36,6 +36,8 @@ export interface Condition {
   /** A facet set of the mesh, `all`, or the label of a `where`. */
   readonly name: string;
   readonly place: string;
+  /** For a name that is also a key of the file: how to indent it if that was meant. */
+  readonly indentAdvice?: string;
   /** Selects the edges whose midpoint satisfies it. */
   readonly where?: Formula;
   /** If set, only the edges inside the domain, or only those that are not. */
