@@ -48,7 +48,8 @@ function sharedDiskFiles(): Files {
 function isOtherKindOfFile(path: string): boolean {
   try {
     const text = readText(unrecordedFiles, path, LIMITS.resultBytes).slice(0, LIMITS.documentBytes);
-    return kindOfFile(text) !== 'case';
+    // A faulty case is still a case.
+    return ['basis', 'other'].includes(kindOfFile(text));
   } catch {
     return false;
   }

@@ -9,7 +9,7 @@ import { numberText } from '../expression/print.js';
 import { MINIMUM_DECIMALS } from '../linalg/tidy-minimum.js';
 import type { Optimum } from '../study/optimise.js';
 import type { Finding } from './findings.js';
-import { makeTable, propertyTable, type Column, type Section } from './table.js';
+import { makeTable, propertyTable, type Column, type Section, type Table } from './table.js';
 
 type Equation = 'laplace' | 'poisson';
 
@@ -76,6 +76,11 @@ export function basisList(bases: readonly BasisProperties[], show: 'description'
     ...(isAnyUnknown ? ['?: not shown to converge.'] : []),
   ];
   return { title: '', tables: [makeTable('', columns, [bases])], notes };
+}
+
+/** The figures by which the members of a family are compared. */
+export function basisFigures(basis: BasisProperties): Table {
+  return propertyTable(FIGURE_COLUMNS.map(({ heading, cell }) => [heading, cell(basis, 0)]));
 }
 
 export function basisSection(

@@ -21,6 +21,8 @@ export interface Results {
   readonly outcome?: Outcome;
   /** In place of what the case says. */
   readonly picture?: PictureOptions;
+  /** For the page: the row of the other solve on the screen, whose figures are given too. */
+  readonly beside?: Row;
 }
 
 /** The report of a study solves one job again to draw it, of at most this size if there is one. */
@@ -45,8 +47,8 @@ export function studyPicture(rows: readonly Row[], titles: ReadonlyMap<string, s
   return sideBySide('Convergence', charts);
 }
 
-function exhibitsOf(path: string, { rows, plan, source, outcome, picture }: Results): Exhibits | undefined {
-  if (source) return { case: source, bases: [], outcome, picture };
+function exhibitsOf(path: string, { rows, plan, source, outcome, picture, beside }: Results): Exhibits | undefined {
+  if (source) return { case: source, bases: [], outcome, picture, beside };
   const own = plan.filter((planned) => planned.case.path === path);
   const solved = rows.filter((row) => row.case === path && row.status === 'ok');
   const plannedOf = (row: Row): Planned | undefined =>
@@ -65,7 +67,9 @@ function exhibitsOf(path: string, { rows, plan, source, outcome, picture }: Resu
     ({ task }) => JSON.stringify(task.choice),
   );
   const bases = [...distinct.values()].slice(0, MOST_BASES_DESCRIBED).flatMap(([planned]) => propertiesIn(planned));
-  return own.length > 0 ? { case: own[0].case, bases, picture, outcome: outcome ?? (drawn && redo(drawn)) } : undefined;
+  return own.length > 0
+    ? { case: own[0].case, bases, picture, beside, outcome: outcome ?? (drawn && redo(drawn)) }
+    : undefined;
 }
 
 function propertiesIn({ case: source, task }: Planned): BasisProperties[] {

@@ -27,8 +27,8 @@ interface Standing extends MeasuredError {
 const SHORTEST_TELLING_TIME = 0.25;
 /** Times that are within this factor of each other do not tell apart two bases with the same errors. */
 const TIMING_SCATTER = 2;
-/** More equal bases than this are counted, and not named. */
-const MAX_NAMED = 4;
+/** More bases than this are counted, and not named. */
+export const MAX_NAMED = 4;
 
 /** What the rows of one case say, the most important first. */
 export function findingsOf(rows: readonly Row[], { measure, curves }: Accuracy): Finding[] {

@@ -6,6 +6,7 @@ import { accuracyOf } from './accuracy.js';
 import { convergenceChart, integralChart, sweepCharts } from './convergence.js';
 import { findingsOf, type Finding } from './findings.js';
 import { tag, type Content, type Markup } from './markup.js';
+import { orderFindings } from './order-findings.js';
 import { sectionsOf } from './sections.js';
 import type { Section, Table } from './table.js';
 
@@ -35,10 +36,16 @@ const FEW_COLUMNS = 4;
 /** Text of more characters than the first takes a card's whole width, and of more than the second may be broken. */
 const [SHORT_TEXT, LONG_TEXT] = [15, 26];
 
+interface Overview {
+  readonly findings: readonly Finding[];
+  readonly content: Content;
+}
+
 /** What the rows of one case say, and their plots. */
-export function overviewOf(rows: readonly Row[]): { findings: Finding[]; content: Content } {
+export function overviewOf(rows: readonly Row[]): Overview {
   const accuracy = accuracyOf(rows);
-  const findings = findingsOf(rows, accuracy);
+  const [mainFinding, ...otherFindings] = findingsOf(rows, accuracy);
+  const findings = [mainFinding, ...orderFindings(rows), ...otherFindings];
   const hasLevels = accuracy.curves.some(({ points }) => points.length > 1);
   const costs = (['h', 'dofs', 'seconds'] as const).filter(
     (cost) => cost !== 'h' || (hasLevels && rows.every(({ estimate }) => estimate === null)),
@@ -58,6 +65,26 @@ export function overviewOf(rows: readonly Row[]): { findings: Finding[]; content
     sectionContent(sectionsOf(rows)[0]),
   ];
   return { findings, content };
+}
+
+/** Of single solves of one case, as the page's Solve view shows them: that with the error bars, and then that of a basis. */
+export function overviewOfSolves(rows: readonly Row[]): Overview {
+  const ordered = [...rows.filter((row) => row.intervals), ...rows.filter((row) => !row.intervals)];
+  const findings = findingsOf([ordered[0]], accuracyOf([ordered[0]]));
+  const content = [
+    tag('div', { class: 'grid' }, findings.map(findingContent)),
+    ordered.map((row) => [tag('h2', {}, headingOfSolve(row)), figuresOfSolve(row)]),
+  ];
+  return { findings, content };
+}
+
+export const headingOfSolve = ({ intervals, basis }: Row): string =>
+  intervals ? 'Figures with error bars' : `Figures of ${basis}`;
+
+/** Of a row with intervals, those alone are shown. */
+export function figuresOfSolve(row: Row): Markup {
+  const [{ tables, notes }] = sectionsOf([row]);
+  return tag('div', {}, sectionContent({ tables: row.intervals ? tables.slice(0, 1) : tables, notes }));
 }
 
 export function findingContent({ heading, answer, detail }: Finding): Markup {

@@ -9,7 +9,7 @@ import type { Outcome } from '../study/job.js';
 import type { Row } from '../study/row.js';
 import { basisList } from './basis-tables.js';
 import { isDrawable, nameOf, solutionPictures, type Drawable } from './field-picture.js';
-import { figures, overviewOf, PARTS_STYLE, sectionContent } from './html-parts.js';
+import { figures, overviewOf, overviewOfSolves, PARTS_STYLE, sectionContent } from './html-parts.js';
 import { Markup, tag, type Content } from './markup.js';
 
 /** What a report shows of a case beyond its rows. */
@@ -20,6 +20,8 @@ export interface Exhibits {
   readonly outcome?: Outcome;
   /** In place of what the case says. */
   readonly picture?: PictureOptions;
+  /** See `Results`. */
+  readonly beside?: Row;
 }
 
 /** For the field in a picture, which is then as wide as a plot, and can be read on a phone. */
@@ -76,7 +78,9 @@ function article(
   exhibits: Exhibits | undefined,
 ): { title: string; summary: string; content: Content } {
   const title = exhibits?.case.title || path;
-  const { findings, content: overview } = overviewOf(rows);
+  const { findings, content: overview } = exhibits?.beside
+    ? overviewOfSolves([...rows, exhibits.beside])
+    : overviewOf(rows);
   const content = [
     tag('h1', {}, title),
     overview,

@@ -11,6 +11,8 @@ export const NO_LIMIT = '†';
 export const AGREEMENT = `to ${100 * EQUAL_ERRORS} %, or to round-off`;
 /** A rate that is this far below the expected order has more to it than a coarse mesh's scatter. */
 const SHORT_OF_ORDER = 0.4;
+export const SHORT_OF_ORDER_CAUSES =
+  "the mesh may be too coarse for the solution, the solution not smooth enough, or the basis's own tolerance reached";
 
 /** The remarks that go under the tables of one case. */
 export function notesOf(rows: Row[]): string[] {
@@ -63,17 +65,19 @@ export function namesText(names: readonly string[]): string {
   return [names.slice(0, -1).join(', '), names.at(-1)].filter(Boolean).join(' and ');
 }
 
-/** Remarks on the series whose last rate is well below the expected one. */
-function shortfalls(rows: Row[]): string[] {
-  const short = [...groupBy(rows, seriesKey).values()]
+/** The last row of each series whose last rate is well below the expected one. */
+export function rowsShortOfOrder(rows: readonly Row[]): Row[] {
+  return [...groupBy(rows, seriesKey).values()]
     .map((series) => series[series.length - 1])
     .filter(({ estimate }) => estimate === null)
     .filter(
       (row) => (row.l2_rate ?? row.reference_l2_rate ?? Infinity) < Number(row.expected_l2_rate) - SHORT_OF_ORDER,
     );
-  if (short.length === 0) return [];
-  return [
-    `The rate of ${[...new Set(short.map(({ basis }) => basis))].join(', ')} is below the expected order: the mesh ` +
-      "may be too coarse for the solution, the solution not smooth enough, or the basis's own tolerance reached.",
-  ];
+}
+
+function shortfalls(rows: Row[]): string[] {
+  const bases = [...new Set(rowsShortOfOrder(rows).map(({ basis }) => basis))];
+  return bases.length > 0
+    ? [`The rate of ${bases.join(', ')} is below the expected order: ${SHORT_OF_ORDER_CAUSES}.`]
+    : [];
 }
