@@ -44,12 +44,11 @@ const shipped = {
   }),
   bases: yamlIn('cases/bases').map((path) => withoutCommands({ path, text: read(`cases/bases/${path}`) })),
   catalogue: [
-    ...registeredBases().map(({ name, description }) => ({
-      name,
-      description,
-      cells: resolveBasis(name).elements.map(({ cell }) => cell),
-    })),
-    ...Object.entries(OMSE_FORMS).map(([name, { description }]) => ({ name, description, cells: [] })),
+    ...registeredBases().map(({ name, description }) => {
+      const { elements, parameters } = resolveBasis(name);
+      return { name, description, cells: elements.map(({ cell }) => cell), parameters };
+    }),
+    ...Object.entries(OMSE_FORMS).map(([name, { description }]) => ({ name, description, cells: [], parameters: {} })),
   ],
   schemas: Object.fromEntries(['case', 'basis'].map((name) => [name, JSON.parse(read(`docs/${name}.schema.json`))])),
 };

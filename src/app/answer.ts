@@ -1,4 +1,5 @@
 import { messageOf, type Warn } from '../base/errors.js';
+import { PAGE_WORDING } from './wording.js';
 
 export interface Message {
   readonly severity: 'error' | 'warning';
@@ -21,15 +22,11 @@ export class TooLong {
 
 export function answerOf<T>(work: (warn: Warn) => T): Answer<T> {
   const messages: Message[] = [];
-  const add = (severity: Message['severity'], given: string): void => {
-    const text = given.replace(/^--basis: /, '');
-    messages.push({ severity, text: / --[a-z]/.test(text) ? `${text} (Flags are for the ritzlab command.)` : text });
-  };
   try {
-    return { value: work((text) => add('warning', text)), messages };
+    return { value: work((text) => messages.push({ severity: 'warning', text })), messages };
   } catch (error) {
     if (error instanceof TooLong) return { messages, dofs: error.dofs };
-    add('error', messageOf(error));
+    messages.push({ severity: 'error', text: messageOf(error, { wording: PAGE_WORDING }) });
     return { messages };
   }
 }

@@ -6,7 +6,7 @@ import { byId, make, onCount, showChoices, showMarkup } from './dom.js';
 import type { FileKind } from './engine.js';
 import type { Session, Update, View } from './session.js';
 import { SHIPPED } from './shipped.js';
-import { basisGroups } from './work.js';
+import { basisGroups, type Work } from './work.js';
 
 /** A study of the bases that are ticked. */
 export class CompareView implements View {
@@ -26,13 +26,16 @@ export class CompareView implements View {
   }
 
   async update(update: Update): Promise<void> {
-    const { folder, choices } = update.work;
-    const [{ compared, levels }, [lane]] = [choices, this.session.lanes];
+    const { folder } = update.work;
+    const [lane] = this.session.lanes;
     const answer = await lane.replace(async (engine) => {
       const survey = await engine.survey(folder);
-      const own = survey.value?.bases ?? [];
-      if (update.isCurrent()) this.showTicks(folder, own, compared ?? own);
-      this.levels.value = String(levels ?? survey.value?.levels ?? '');
+      const { compared, levels, caseStudy } = update.follow(survey.value);
+      const ofCase = caseStudy?.bases ?? [];
+      if (update.isCurrent()) {
+        this.showTicks(update.work, ofCase, compared ?? ofCase);
+        this.levels.value = String(levels ?? caseStudy?.levels ?? '');
+      }
       if (compared?.length === 0)
         return { value: tag('p', {}, 'Tick the bases to compare.'), messages: survey.messages };
       const key = JSON.stringify([compared, levels, lane.endings]);
@@ -40,7 +43,7 @@ export class CompareView implements View {
         this.last = {
           folder,
           key,
-          answer: await engine.compare(folder, { basis: compared, levels }, update.mostDofs, proxy(update.tell)),
+          answer: await engine.compare(folder, { basis: compared, levels }, update.maxDofs, proxy(update.tell)),
         };
       return this.last.answer;
     });
@@ -59,11 +62,9 @@ export class CompareView implements View {
     this.session.choose({ compared: this.ticked });
   }
 
-  private showTicks(folder: Folder, own: readonly string[], ticked: readonly string[]): void {
-    const [parent, groups] = [
-      byId('ticks'),
-      basisGroups(folder, [...own, ...ticked]).filter(([, specs]) => specs.length > 0),
-    ];
+  private showTicks(work: Work, ofCase: readonly string[], ticked: readonly string[]): void {
+    const parent = byId('ticks');
+    const groups = basisGroups(work, [...ofCase, ...ticked]).filter(([, specs]) => specs.length > 0);
     this.ticked = ticked;
     const labelOf = (spec: string): HTMLElement => {
       const box = make('input', { type: 'checkbox', value: spec, onchange: () => this.tick(spec, box.checked) });

@@ -1,9 +1,19 @@
-import type { Completion, CompletionSource } from '@codemirror/autocomplete';
+import {
+  closeCompletion,
+  currentCompletions,
+  selectedCompletionIndex,
+  type Completion,
+  type CompletionSource,
+} from '@codemirror/autocomplete';
+import type { EditorView } from '@codemirror/view';
 import type { Schema } from './shipped.js';
 
 /** The step to an item of a list. */
 const ITEM = '-';
 const TOKENS = /(?<=^|\s)#.*|"(?:[^"\\\n]|\\.)*"(?!:)|'[^'\n]*'(?!:)|\n|[[\]{},]|[^\s,[\]{}]+/g;
+const WORD = /[\p{L}_$][\p{L}\d_.-]*/u;
+/** The start of a line up to where a key or a value begins. Within a formula or a SPEC nothing is offered. */
+const BEFORE_KEY_OR_VALUE = /(^\s*(- +)*|:\s+|[[{,]\s*)["']?$/;
 
 /** Where the end of some YAML stands: the keys that lead there, and whether a further key may follow. It need not be valid. */
 function placeAtEnd(text: string): { path: string[]; takesKey: boolean } {
@@ -71,13 +81,29 @@ export function completionsAt(
 
 export function completionSource(root: Schema, namesAt: Parameters<typeof completionsAt>[2]): CompletionSource {
   return (context) => {
-    const word = context.matchBefore(/[\p{L}_$][\p{L}\d_.-]*/u);
+    const word = context.matchBefore(WORD);
     if ((!word && !context.explicit) || context.matchBefore(/(^|\s)#.*/)) return null;
     const from = word?.from ?? context.pos;
-    return {
-      from,
-      options: completionsAt(root, context.state.sliceDoc(0, from), namesAt),
-      validFor: /^[\p{L}\d_.-]*$/u,
-    };
+    const before = context.state.sliceDoc(0, from);
+    if (!BEFORE_KEY_OR_VALUE.test(before.slice(before.lastIndexOf('\n') + 1))) return null;
+    return { from, options: completionsAt(root, before, namesAt), validFor: /^[\p{L}\d_.-]*$/u };
   };
+}
+
+/**
+ * For Enter, which should start a new line after a value that is typed in full. So the list is closed first, unless the user
+ * has moved in it, or its first item is a key or goes on from what is typed. The key is never used up.
+ */
+export function closeNeedlessCompletion(view: EditorView): false {
+  const { state } = view;
+  const options = currentCompletions(state);
+  if (selectedCompletionIndex(state) !== 0) return false;
+  const { head } = state.selection.main;
+  const typed = (
+    new RegExp(`${WORD.source}$`, 'u').exec(state.sliceDoc(state.doc.lineAt(head).from, head))?.[0] ?? ''
+  ).toLowerCase();
+  const isKey = ({ apply }: Completion): boolean => apply !== undefined;
+  const isWhole = options.some((option) => !isKey(option) && option.label.toLowerCase() === typed);
+  if (isWhole || !(isKey(options[0]) || options[0].label.toLowerCase().startsWith(typed))) closeCompletion(view);
+  return false;
 }

@@ -1,18 +1,19 @@
 import { InputError } from '../base/errors.js';
-import { fileNameOf, type Folder } from '../case/folder.js';
+import { fileNameOf } from '../case/folder.js';
 import { zoomForPng } from '../report/markup.js';
 import { byId, make } from './dom.js';
 import type { FileKind } from './engine.js';
 import type { Session } from './session.js';
-import { elementOf } from './work.js';
+import { elementOf, type TextFile } from './work.js';
 
 const TYPES: Record<string, string> = { csv: 'text/csv', svg: 'image/svg+xml', html: 'text/html' };
 
 /** The case, a basis file, or a file of what the view shows. */
-export async function download(kind: string, session: Session, basisFile: Folder['texts'][number]): Promise<void> {
+export async function download(kind: string, session: Session, basisFile?: TextFile): Promise<void> {
   const { folder, choices } = session.work;
   const source = { case: folder.texts[0], basis: basisFile }[kind];
   if (source) return save(fileNameOf(source.path), new Blob([source.text], { type: 'application/yaml' }));
+  if (kind === 'basis') throw new InputError('No basis file is open; press "New basis", or choose one under Examples.');
   const isStale = byId(choices.view).classList.contains('stale');
   const answer = isStale
     ? undefined

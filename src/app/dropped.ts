@@ -1,47 +1,75 @@
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
+import { findName, nearestName } from '../base/names.js';
 import { grouped } from '../base/text.js';
 import { kindOfFile } from '../case/file-kind.js';
 import { NO_FILES, readText } from '../case/files.js';
 import { fileNameOf, type Folder } from '../case/folder.js';
+import type { MeshNames } from './engine.js';
+import { basesInUse, freePath, namesFile } from './file-names.js';
+import { Lane } from './lane.js';
+import { notify } from './notice.js';
 import type { Session } from './session.js';
-import { withFiles, workOn } from './work.js';
+import { isShippedText, SHIPPED } from './shipped.js';
+import type { Change } from './work-files.js';
+import { withChoices, withFiles, withTexts, workOn, type TextFile, type Work } from './work.js';
+import { entriesIn } from './yaml-tree.js';
 
-/** Takes in case, basis and Gmsh files. */
+type MeshFile = Folder['meshes'][number];
+
+/** Takes in case, basis and Gmsh files. If one of them is refused, the work stays as it is. */
 export async function openFiles(session: Session, files: readonly File[]): Promise<void> {
   const read = await Promise.all(files.map(readFile));
-  const [cases, bases, [other]] = ['case', 'basis', 'other'].map((kind) =>
-    read.flatMap((file) => ('text' in file && kindOfFile(file.text) === kind ? file : [])),
-  );
-  if (other) throw new InputError(`${other.path}: this holds results or settings; choose a case, a basis or a mesh.`);
-  const meshes = read.flatMap((file) => ('bytes' in file ? file : []));
+  const meshes = read.filter((file) => 'bytes' in file);
+  const texts = read.filter((file) => 'text' in file);
+  const cases = texts.filter((file) => kindOf(file) === 'case');
+  const bases = texts.filter((file) => !cases.includes(file));
   if (cases.length > 1)
     throw new InputError(`${cases.map(({ path }) => path).join(', ')}: the page holds one case at a time; choose one.`);
+  if (cases.length === 1) return session.openCase(workOn({ texts: [...cases, ...bases], meshes }));
+
+  const names = await namesInMeshes(meshes);
   const { work } = session;
-  const [current, ...others] = work.folder.texts;
-  // A new file takes the place of any with its name.
-  const placed = <T extends { path: string }>(old: readonly T[], added: readonly T[]): T[] =>
-    withFiles(
-      old,
-      added.map((file) => ({
-        ...file,
-        path: old.find(({ path }) => fileNameOf(path) === file.path)?.path ?? file.path,
-      })),
-    );
-  const folder = { texts: [cases[0] ?? current, ...placed(others, bases)], meshes: placed(work.folder.meshes, meshes) };
-  const unnamed = cases.length === 0 && meshes.find(({ path }) => !current.text.includes(path));
-  if (unnamed) folder.texts[0] = await caseFor(session, { texts: [], meshes }, unnamed.path);
-  const element = folder.texts.find(({ path }, k) => k > 0 && fileNameOf(path) === bases[0]?.path)?.path;
-  const choices =
-    cases.length > 0 || unnamed
-      ? {}
-      : bases.length > 0 && !current.text.includes(bases[0].path)
-        ? { ...work.choices, view: 'element' as const, element }
-        : work.choices;
-  session.open({ ...workOn(folder, choices), isForeign: work.isForeign && cases.length === 0, isEdited: true });
+  const placed = meshes.map((mesh) => atPathOfNamesake(mesh, work.folder.meshes));
+  const unnamed = placed.findIndex(({ path }) => !namesFile(work.folder.texts[0], path));
+  if (unnamed >= 0)
+    return session.openCase(workOn({ texts: [caseFor(meshes[unnamed].path, names[unnamed]), ...bases], meshes }));
+  // With a new mesh the case is still the same piece of work.
+  if (placed.length > 0)
+    session.change({ ...work, folder: { ...work.folder, meshes: withFiles(work.folder.meshes, placed) } });
+  const replaced = work.folder.meshes.filter(({ path }) => placed.some((mesh) => mesh.path === path));
+  const remarks = replaced.map(({ path }) => `The new ${fileNameOf(path)} has taken the place of the earlier one.`);
+  if (bases.length > 0) {
+    const change = withOpenedBases(session.work, bases);
+    session.changeFiles(change.work);
+    remarks.push(...change.remarks);
+  }
+  notify(remarks.join(' '));
 }
 
-async function readFile(file: File): Promise<Folder['texts'][number] | Folder['meshes'][number]> {
+/** Each takes the place of the basis file with its name. Unless the case uses it, the Element view shows the first. */
+function withOpenedBases(work: Work, bases: readonly TextFile[]): Change {
+  const [caseFile, ...open] = work.folder.texts;
+  const placed = bases.map((file) => atPathOfNamesake({ ...file, path: freePath(file.path, [caseFile]) }, open));
+  const displaced = open.filter(
+    ({ path, text }) => !isShippedText(text) && placed.some((file) => file.path === path && file.text !== text),
+  );
+  const extended = withTexts(work, [caseFile, ...withFiles(open, placed)]);
+  const isUsed = basesInUse(extended).includes(placed[0]);
+  return {
+    work: isUsed ? extended : withChoices(extended, { view: 'element', element: placed[0].path }),
+    remarks: displaced.map(({ path }) => `The ${path} that was open is now under Examples, with your earlier work.`),
+  };
+}
+
+/** A browser does not tell which folder a file came from. */
+function atPathOfNamesake<T extends { readonly path: string }>(file: T, open: readonly T[]): T {
+  const namesake =
+    open.find(({ path }) => path === file.path) ?? open.find(({ path }) => fileNameOf(path) === file.path);
+  return { ...file, path: namesake?.path ?? file.path };
+}
+
+async function readFile(file: File): Promise<TextFile | MeshFile> {
   const { name: path, size } = file;
   const isMesh = /\.msh\d*$/i.test(path) || (await file.slice(0, 20).text()).includes('$MeshFormat');
   if (!isMesh && !/\.(ya?ml|json|txt)$/i.test(path))
@@ -55,17 +83,52 @@ async function readFile(file: File): Promise<Folder['texts'][number] | Folder['m
   return isMesh ? { path, bytes } : { path, text: readText({ ...NO_FILES, read: () => bytes }, path) };
 }
 
+/** Where the telling keys are mistyped or missing, a file is of the kind whose keys its own are closest to. */
+function kindOf({ path, text }: TextFile): 'case' | 'basis' {
+  if (!/^\s*[^\s#]/m.test(text)) throw new InputError(`${path}: this file is empty, so it is not opened.`);
+  const keys = entriesIn(text).map(({ key }) => key);
+  const [asCase, asBasis] = [SHIPPED.schemas.case, SHIPPED.schemas.basis].map(({ properties = {} }) => {
+    const known = Object.keys(properties);
+    return keys.filter((key) => nearestName(key, known)).length + 2 * keys.filter((key) => findName(key, known)).length;
+  });
+  const evident = kindOfFile(text);
+  if (evident === 'other')
+    throw new InputError(`${path}: this holds results or settings; choose a case, a basis or a mesh.`);
+  if (evident === 'case') return 'case';
+  if (asCase !== asBasis) return asCase > asBasis ? 'case' : 'basis';
+  if (evident === 'basis' || /\.basis\.\w+$/i.test(path)) return 'basis';
+  throw new InputError(
+    `${path}: this is neither a case, which has "geometry" or "mesh", nor a basis file, which has "functions", "span", "curves" or "mean".`,
+  );
+}
+
+/** Reads the meshes, and refuses any that is damaged. A worker of its own does so, which leaves a running solve alone. */
+async function namesInMeshes(meshes: readonly MeshFile[]): Promise<MeshNames[]> {
+  const lane = new Lane(() => lane.end());
+  const names: MeshNames[] = [];
+  try {
+    for (const mesh of meshes) {
+      notify(`Reading ${mesh.path}…`);
+      const answer = await lane.call((engine) => engine.namesIn(mesh));
+      if (!answer?.value)
+        throw new InputError(answer?.messages[0].text ?? `${mesh.path}: the browser could not read it.`);
+      names.push(answer.value);
+    }
+  } finally {
+    lane.end();
+  }
+  return names;
+}
+
 /** A case to start from, which lists the names in the mesh. */
-async function caseFor({ lanes: [lane] }: Session, folder: Folder, path: string): Promise<Folder['texts'][number]> {
-  const answer = await lane.replace((engine) => engine.namesIn(folder, path));
-  if (answer && !answer.value) throw new InputError(answer.messages[0].text);
-  const listed = (names: readonly string[] = []): string => names.join(', ').replace(/\s/g, ' ') || 'none';
+function caseFor(path: string, { regions, boundary }: MeshNames): TextFile {
+  const listed = (names: readonly string[]): string => names.join(', ').replace(/\s/g, ' ') || 'none';
   const lines = [
     `title: ${JSON.stringify(path)}`,
     `mesh: { file: ${JSON.stringify(path)} }`,
-    `\n# Named regions: ${listed(answer?.value?.regions)}`,
+    `\n# Named regions: ${listed(regions)}`,
     'equation: { diffusion: 1, source: 1 }',
-    `\n# Named boundaries: ${listed(answer?.value?.boundary)}`,
+    `\n# Named boundaries: ${listed(boundary)}`,
     'boundary:\n  all: 0',
     '\nbasis: lagrange:degree=2\n',
   ];

@@ -3,10 +3,11 @@ import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { yaml } from '@codemirror/lang-yaml';
 import { bracketMatching, HighlightStyle, syntaxHighlighting } from '@codemirror/language';
 import { lintGutter, setDiagnostics } from '@codemirror/lint';
-import { EditorState } from '@codemirror/state';
+import { Annotation, EditorState, Prec } from '@codemirror/state';
 import { EditorView, keymap, lineNumbers } from '@codemirror/view';
 import { tags } from '@lezer/highlight';
 import type { Message } from './answer.js';
+import { closeNeedlessCompletion } from './completion.js';
 import { byId } from './dom.js';
 
 const COLOURS = HighlightStyle.define([
@@ -14,6 +15,9 @@ const COLOURS = HighlightStyle.define([
   { tag: tags.propertyName, color: '#005a8c' },
   { tag: tags.string, color: '#a34700' },
 ]);
+
+/** Marks a change that the work has already. */
+const FROM_OUTSIDE = Annotation.define<boolean>();
 
 /** A message with its place in a file, counted from 1. */
 export interface Mark extends Message {
@@ -31,24 +35,24 @@ export class Editor {
 
   constructor(private readonly onEdit: (path: string, text: string) => void) {}
 
-  /** `complete` serves a file that is new to the editor. */
+  /** `complete` serves a file that is new to the editor. A text that has changed in another way can be undone like an edit. */
   show(path: string, text: string, complete: CompletionSource): void {
     const { view, states } = this;
-    states.set(this.path, view.state);
-    const known = states.get(path);
-    const isKnown = known?.doc.eq(known.toText(text));
-    if (path === this.path && isKnown) return;
-    this.path = path;
-    view.setState(known && isKnown ? known : this.stateOf(path, text, complete));
-    this.mark(this.marks);
+    if (path !== this.path) {
+      states.set(this.path, view.state);
+      this.path = path;
+      view.setState(states.get(path) ?? this.stateOf(path, text, complete));
+      this.mark(this.marks);
+    }
+    const shown = view.state.doc.toString();
+    const wanted = view.state.toText(text).toString();
+    if (shown !== wanted) view.dispatch({ changes: changeBetween(shown, wanted), annotations: FROM_OUTSIDE.of(true) });
   }
 
-  get text(): string {
-    return this.view.state.doc.toString();
-  }
-
-  replace(from: number, to: number, insert: string): void {
-    this.view.dispatch({ changes: { from, to, insert } });
+  /** Drops the history of a path that now belongs to another file. */
+  forget(path: string): void {
+    this.states.delete(path);
+    if (path === this.path) this.path = '';
   }
 
   mark(marks: readonly Mark[]): void {
@@ -77,23 +81,36 @@ export class Editor {
 
   private stateOf(path: string, doc: string, complete: CompletionSource): EditorState {
     const extensions = [
-      ...[
-        lineNumbers(),
-        lintGutter(),
-        history(),
-        yaml(),
-        syntaxHighlighting(COLOURS),
-        bracketMatching(),
-        closeBrackets(),
-      ],
+      lineNumbers(),
+      lintGutter(),
+      history(),
+      yaml(),
+      syntaxHighlighting(COLOURS),
+      bracketMatching(),
+      closeBrackets(),
+      // It must come before the Enter of the list of completions.
+      Prec.highest(keymap.of([{ key: 'Enter', run: closeNeedlessCompletion }])),
       autocompletion({ override: [complete], icons: false }),
       keymap.of([...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap]),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ 'aria-label': path }),
       // A file that is dropped here is opened, not pasted.
       EditorView.domEventHandlers({ drop: ({ dataTransfer }) => Boolean(dataTransfer?.files.length) }),
-      EditorView.updateListener.of(({ docChanged, state }) => docChanged && this.onEdit(path, state.doc.toString())),
+      EditorView.updateListener.of(({ docChanged, state, transactions }) => {
+        if (docChanged && !transactions.some((transaction) => transaction.annotation(FROM_OUTSIDE)))
+          this.onEdit(path, state.doc.toString());
+      }),
     ];
     return EditorState.create({ doc, extensions });
   }
+}
+
+/** One change that leaves the common start and end of two texts alone, and with them the cursor. */
+function changeBetween(before: string, after: string): { from: number; to: number; insert: string } {
+  const shorter = Math.min(before.length, after.length);
+  let start = 0;
+  while (start < shorter && before[start] === after[start]) start++;
+  let tail = 0;
+  while (tail < shorter - start && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  return { from: start, to: before.length - tail, insert: after.slice(start, after.length - tail) };
 }

@@ -1,6 +1,7 @@
 import { sumOf } from '../base/arrays.js';
 import { InputError, SolveError } from '../base/errors.js';
 import { counted, grouped } from '../base/text.js';
+import type { Remedy } from '../base/wording.js';
 import { basesOf, levelCountOf, parseCase, type Case, type OpenCase } from '../case/case.js';
 import { fileDomain } from '../case/domain.js';
 import { readText } from '../case/files.js';
@@ -9,31 +10,34 @@ import type { PictureOptions } from '../case/picture.js';
 import { resolveBasis } from '../case/resolve-basis.js';
 import { Values } from '../case/values.js';
 import { formulasOf, propertiesOf, type BasisProperties } from '../element/analysis.js';
+import { jumpWarning } from '../element/conformity.js';
 import type { Bounds } from '../mesh/bounds.js';
 import type { CellKind } from '../mesh/cell.js';
 import { namesOf } from '../mesh/groups.js';
-import { locate } from '../mesh/locate.js';
 import type { Mesh } from '../mesh/mesh.js';
 import type { Point } from '../mesh/point.js';
 import { valuesAt } from '../post/measures.js';
 import { basisPicture } from '../report/basis-picture.js';
-import { basisFinding, basisSection } from '../report/basis-tables.js';
+import { basisFigures, basisFinding, basisSection } from '../report/basis-tables.js';
 import { recordsAsCsv, rowsAsCsv } from '../report/csv.js';
 import { reportOfResults, studyPicture, type Results } from '../report/exhibits.js';
 import { isDrawable, solutionDrawing, solutionPictures, type Drawable } from '../report/field-picture.js';
 import type { Frame } from '../report/frame.js';
-import { findingContent, overviewOf, sectionContent } from '../report/html-parts.js';
+import { figuresOfSolve, findingContent, overviewOf, sectionContent } from '../report/html-parts.js';
 import { linePlot } from '../report/line-plot.js';
 import { picture, sideBySide, svgFile, tag, type Markup } from '../report/markup.js';
 import { boundsToDraw } from '../report/plane.js';
-import { sectionsOf } from '../report/sections.js';
 import { reportsOf, runOne, studyRows } from '../study/commands.js';
 import type { Outcome } from '../study/job.js';
 import { planOneMesh, planStudy, type Planned, type RunOptions, type StudyOptions } from '../study/plan.js';
 import type { Row } from '../study/row.js';
 import { solveOutcome, type SolveOptions } from '../study/solve.js';
 import { answerOf, TooLong, type Answer } from './answer.js';
-import type { Choices } from './work.js';
+import { spotNear, type Spot } from './snap.js';
+import { PAGE_WORDING } from './wording.js';
+import type { CaseStudy, Choices } from './work.js';
+
+export type MeshNames = Readonly<Record<'boundary' | 'regions', readonly string[]>>;
 
 /** What the Solve view needs of a solve. */
 export interface SolveResult {
@@ -42,11 +46,21 @@ export interface SolveResult {
   readonly bounds: Bounds;
   /** As the case asks for it. */
   readonly picture: PictureOptions;
-  readonly names: Readonly<Record<'boundary' | 'regions', readonly string[]>>;
+  readonly names: MeshNames;
+  /** For digits that were not reached. */
+  readonly remedy?: Remedy;
+}
+
+/** u and its gradient where the field is read. */
+export interface Reading extends Pick<Spot, 'point' | 'snappedTo'> {
+  readonly u: number;
+  readonly gradient: Point;
 }
 
 export interface Described {
-  readonly content: Markup;
+  /** The few that stand beside the sliders. */
+  readonly figures: Markup;
+  readonly details: Markup;
   readonly parameters: Readonly<Record<string, number>>;
   readonly cells: readonly CellKind[];
   readonly cell: CellKind;
@@ -55,7 +69,9 @@ export interface Described {
 export type Progress = (text: string) => void;
 
 /** The page is for finding out, so a basis that is not shown to converge runs, with a warning. */
-const OPTIONS = { allowDiscontinuous: true };
+const OPTIONS = { allowDiscontinuous: true, wording: PAGE_WORDING };
+/** Of the largest |u|: a smaller value is round-off, as on a side where u is 0. */
+const U_ROUND_OFF = 1e-13;
 
 /** The library as the page calls it, in a worker. It holds the last results of each view, for pictures and files. */
 export class Engine {
@@ -63,8 +79,7 @@ export class Engine {
   private compared?: Results;
   private described?: { picture: () => Markup; properties: BasisProperties };
 
-  /** What the case itself would solve with. */
-  survey(folder: Folder): Answer<{ bases: string[]; levels: number }> {
+  survey(folder: Folder): Answer<CaseStudy> {
     return answerOf(() => {
       const source = caseIn(folder);
       const { document } = source as OpenCase;
@@ -73,28 +88,28 @@ export class Engine {
     });
   }
 
-  run(folder: Folder, { basis, refine }: RunOptions, mostDofs: number): Answer<SolveResult> {
+  run(folder: Folder, { basis, refine }: RunOptions, maxDofs: number): Answer<SolveResult> {
     return answerOf((warn) => {
       const source = caseIn(folder);
-      const plan = within(mostDofs, planOneMesh(source, { ...OPTIONS, basis, refine }, 'first'));
+      const plan = within(maxDofs, planOneMesh(source, { ...OPTIONS, basis, refine }, 'first'));
       return this.keep(runOne(plan[0], warn), source, { plan });
     });
   }
 
-  solve(folder: Folder, { digits, dofs }: SolveOptions, tell: Progress): Answer<SolveResult> {
+  solve(folder: Folder, { digits, dofs, wording }: SolveOptions, tell: Progress): Answer<SolveResult> {
     return answerOf((warn) => {
       const source = caseIn(folder);
       const progress = (count: number, reached: number): void =>
         tell(
           `Finding error bars: ${counted(Math.max(0, Math.floor(Math.min(reached, Number(digits)))), 'digit')} with ${grouped(count)} dofs…`,
         );
-      return this.keep(solveOutcome(source, { digits, dofs, warn, progress }), source, { plan: [], source });
+      return this.keep(solveOutcome(source, { digits, dofs, wording, warn, progress }), source, { plan: [], source });
     });
   }
 
-  compare(folder: Folder, { basis, levels }: StudyOptions, mostDofs: number, tell: Progress): Answer<Markup> {
+  compare(folder: Folder, { basis, levels }: StudyOptions, maxDofs: number, tell: Progress): Answer<Markup> {
     return answerOf((warn) => {
-      const plan = within(mostDofs, planStudy([caseIn(folder)], { ...OPTIONS, basis, levels, warn }));
+      const plan = within(maxDofs, planStudy([caseIn(folder)], { ...OPTIONS, basis, levels, warn }));
       const rows = studyRows(
         plan,
         reportsOf(plan, warn, (done) => tell(`Solving ${done + 1} of ${plan.length}…`)),
@@ -105,22 +120,26 @@ export class Engine {
   }
 
   describe(folder: Folder, spec: string, wanted: CellKind | undefined, width: number): Answer<Described> {
-    return answerOf(() => {
+    return answerOf((warn) => {
       const basis = resolveBasis(spec, { files: filesIn(folder) });
       const element = basis.elements.find(({ cell }) => cell === wanted) ?? basis.elements[0];
       const properties = propertiesOf(basis, element.cell);
       const { title, tables, notes } = basisSection(properties, element, formulasOf(element));
       this.described = { picture: () => basisPicture(spec, element), properties };
-      const content = tag(
-        'div',
-        {},
+      const jump = jumpWarning(basis, element);
+      if (jump) warn(jump);
+      const figures = [
+        findingContent(basisFinding(properties)),
+        sectionContent({ tables: [basisFigures(properties)], notes: [] }),
+      ];
+      const details = [
         tag('h2', {}, title),
-        tag('div', { class: 'grid' }, findingContent(basisFinding(properties))),
         tag('figure', {}, basisPicture(spec, element, width)),
         sectionContent({ tables, notes }),
-      );
+      ];
       return {
-        content,
+        figures: tag('div', {}, figures),
+        details: tag('div', {}, details),
         parameters: basis.parameters,
         cells: basis.elements.map(({ cell }) => cell),
         cell: element.cell,
@@ -129,8 +148,8 @@ export class Engine {
   }
 
   /** The names in a mesh file. */
-  namesIn(folder: Folder, path: string): Answer<SolveResult['names']> {
-    return answerOf(() => namesOfMesh(fileDomain(filesIn(folder), path).coarsest()));
+  namesIn(mesh: Folder['meshes'][number]): Answer<MeshNames> {
+    return answerOf(() => namesOfMesh(fileDomain(filesIn({ texts: [], meshes: [mesh] }), mesh.path).coarsest()));
   }
 
   draw(options: PictureOptions, frame: Frame): Answer<Markup | undefined> {
@@ -145,19 +164,23 @@ export class Engine {
     return answerOf(() => this.solved && linePlot(this.solved.outcome.solution, line));
   }
 
-  /** u and its gradient, or nothing outside the domain. */
-  valuesAt(point: Point): Float64Array | undefined {
-    const solution = this.solved?.outcome.solution;
-    const [location] = solution ? locate(solution.mesh, [point]) : [];
-    return solution && location && valuesAt(solution, location);
+  /** At the pointer, or at what it snaps to; nothing outside the domain. `scales` are the pixels for a unit of x and of y. */
+  read(pointer: Point, scales: Point): Reading | undefined {
+    if (!this.solved) return undefined;
+    const { solution, model, row } = this.solved.outcome;
+    const spot = spotNear(pointer, solution.mesh, model.probes, scales);
+    if (!spot) return undefined;
+    const [u, dx, dy] = valuesAt(solution, spot.location);
+    const roundOff = U_ROUND_OFF * Math.max(Math.abs(row.min_u ?? 0), Math.abs(row.max_u ?? 0));
+    return { point: spot.point, snappedTo: spot.snappedTo, u: Math.abs(u) < roundOff ? 0 : u, gradient: [dx, dy] };
   }
 
   csv(rows: readonly Row[]): string {
     return rowsAsCsv(rows);
   }
 
-  /** Undefined where nothing is held. */
-  file(view: Choices['view'], kind: FileKind, options: PictureOptions = {}): Answer<string | undefined> {
+  /** Undefined where nothing is held. A report of the Solve view also gives the figures of the row `beside`. */
+  file(view: Choices['view'], kind: FileKind, options: PictureOptions = {}, beside?: Row): Answer<string | undefined> {
     const { solved, compared, described } = this;
     return answerOf(() => {
       if (view === 'element') {
@@ -167,7 +190,7 @@ export class Engine {
       const results = view === 'solve' ? solved : compared;
       if (!results) return undefined;
       if (kind === 'csv') return rowsAsCsv(results.rows);
-      if (kind === 'html') return reportOfResults({ ...results, picture: options }, 'ritzlab app');
+      if (kind === 'html') return reportOfResults({ ...results, picture: options, beside }, 'ritzlab app');
       if (view === 'solve' && solved)
         return svgFile(sideBySide(solved.title, solutionPictures(solved.title, solved.outcome, options)));
       return svgFile(
@@ -180,17 +203,10 @@ export class Engine {
     const { row } = outcome;
     if (!isDrawable(outcome)) throw new SolveError(`The solve failed: ${row.message}`);
     this.solved = { ...results, rows: [row], outcome, title: source.title || source.path };
-    const { tables, notes } = sectionsOf([row])[0];
     return {
       row,
-      figures: tag(
-        'div',
-        {},
-        sectionContent({
-          tables: row.intervals ? tables.slice(0, 1) : tables,
-          notes: notes.map((note) => note.replace(' Raise --dofs.', '')),
-        }),
-      ),
+      figures: figuresOfSolve(row),
+      remedy: outcome.remedy,
       bounds: boundsToDraw(outcome.mesh),
       picture: outcome.model.picture,
       names: namesOfMesh(outcome.mesh),
@@ -205,13 +221,13 @@ function caseIn(folder: Folder): Case {
   return parseCase(readText(files, path), { path, files });
 }
 
-function within(mostDofs: number, plan: Planned[]): Planned[] {
+function within(maxDofs: number, plan: Planned[]): Planned[] {
   const dofs = sumOf(plan, (planned) => planned.dofs);
-  if (dofs > mostDofs) throw new TooLong(dofs);
+  if (dofs > maxDofs) throw new TooLong(dofs);
   return plan;
 }
 
-const namesOfMesh = ({ facetSets, regions }: Mesh): SolveResult['names'] => ({
+const namesOfMesh = ({ facetSets, regions }: Mesh): MeshNames => ({
   boundary: namesOf(facetSets),
   regions: namesOf(regions),
 });

@@ -6,24 +6,28 @@ import { pixelOf, pointAt, scalesOf, type Frame } from '../report/frame.js';
 import type { Markup } from '../report/markup.js';
 import { answerOf, type Answer } from './answer.js';
 import { byId, coalesced, make, showMarkup } from './dom.js';
-import type { SolveResult } from './engine.js';
+import type { Reading, SolveResult } from './engine.js';
 import type { Lane } from './lane.js';
 import { Viewport } from './viewport.js';
+import type { PictureChoice } from './work.js';
 
 const HINT = 'Point at the field for u and its gradient. Scroll or pinch to zoom, and drag to pan.';
+/** A point that has snapped is written to this share of a pixel, which leaves out only its round-off. */
+const SNAPPED_PIXELS = 1e-6;
 
 /** The picture of the solution that a lane holds. */
 export class FieldView {
   private readonly viewport = new Viewport({
     moved: () => {
       this.shift();
+      byId('snap').hidden = true;
       if (this.lane) this.redraw();
     },
     pointed: (point) => {
       this.pointer = point;
       this.read();
     },
-    clicked: (point) => this.pick(point),
+    clicked: (point) => void this.pick(point),
   });
   private readonly show = byId<HTMLSelectElement>('show');
   private readonly flux = byId<HTMLSelectElement>('flux');
@@ -34,28 +38,35 @@ export class FieldView {
   /** That of the picture on the screen. */
   private drawn?: Frame;
   private pointer?: Point;
-  private line?: readonly Point[];
+  private line = lineIn('');
   /** Set while the ends of a line are being picked. */
   private picked?: Point[];
-  /** What the case last asked of the picture, as JSON. */
-  private asked?: string;
+  /** What the case last asked of the picture. */
+  private asked?: PictureChoice;
+  /** What the user had chosen when this case was last open, until its first picture is drawn. */
+  private restored?: PictureChoice;
 
-  constructor() {
+  /** `onChoice` is told how the picture differs from what the case asks for; with undefined, that it does not. */
+  constructor(private readonly onChoice: (picture: PictureChoice | undefined) => void) {
     this.show.onchange = this.flux.onchange = () => this.redraw();
     this.lineBox.onchange = () => this.readLine();
     byId('pick-line').onclick = () => this.setPicked(this.picked ? undefined : []);
-    byId('readout').textContent = HINT;
+    addEventListener('keydown', ({ key }) => key === 'Escape' && this.picked && this.setPicked());
   }
 
   get options(): PictureOptions {
     const [show, flux] = [this.show.value as PictureOptions['show'], this.flux.value as PictureOptions['flux']];
-    return { show, flux: show === 'error' ? 'none' : flux, window: this.viewport.window, line: this.line };
+    return { show, flux: show === 'error' ? 'none' : flux, window: this.viewport.window, line: this.line.value };
   }
 
-  /** For other work. */
-  forget(): void {
+  /** For another case, with the picture that was chosen for it, if any. */
+  reset(restored?: PictureChoice): void {
     this.lane = this.asked = this.drawn = this.pointer = undefined;
+    this.restored = restored;
+    this.setPicked();
+    this.setControls(restored ?? choiceOf({}));
     for (const id of ['drawing', 'line-plot']) showMarkup(byId(id));
+    byId('field-fault').hidden = true;
   }
 
   /** What is on the screen is of an earlier solution, until `present` has drawn the new one. */
@@ -63,27 +74,46 @@ export class FieldView {
     this.lane = undefined;
     delete byId('drawing').dataset.shows;
     for (const id of ['drawing', 'line-plot']) byId(id).classList.add('stale');
-    byId('readout').textContent = HINT;
+    this.showReading();
   }
 
   /** After `suspend`: draws the solution that a lane has just found. */
   async present(lane: Lane, { bounds, picture }: SolveResult): Promise<void> {
-    const isOther = this.viewport.layOut(bounds);
-    if (isOther) this.viewport.lookAt(picture.window);
-    if (JSON.stringify(picture) !== this.asked) {
-      this.asked = JSON.stringify(picture);
-      [this.show.value, this.flux.value, this.line] = [picture.show ?? 'u', picture.flux ?? 'lines', picture.line];
-      this.lineBox.value = picture.line?.flat().join(', ') ?? '';
-      this.viewport.lookAt(picture.window);
-    }
+    const isOtherDomain = this.viewport.layOut(bounds);
+    const asked = choiceOf(picture);
+    const isNewlyAsked = JSON.stringify(asked) !== JSON.stringify(this.asked);
+    if (isNewlyAsked) this.setControls(this.restored ?? asked);
+    if (this.restored) this.viewport.lookAt(this.restored.window, 1);
+    else if (isNewlyAsked || isOtherDomain) this.viewport.lookAt(picture.window);
+    this.asked = asked;
+    this.restored = undefined;
     this.lane = lane;
     await Promise.all([this.draw(), this.plot(), this.readPointer()]);
+  }
+
+  private setControls({ show = 'u', flux = 'lines', line }: PictureChoice): void {
+    this.show.value = show;
+    this.flux.value = flux;
+    this.lineBox.value = line;
+    this.line = lineIn(line);
+  }
+
+  private tellChoice(): void {
+    const { isZoomed, frame } = this.viewport;
+    const choice = {
+      show: this.show.value as PictureChoice['show'],
+      flux: this.flux.value as PictureChoice['flux'],
+      line: this.line.text,
+      window: isZoomed ? frame.bounds : undefined,
+    };
+    this.onChoice(JSON.stringify(choice) === JSON.stringify(this.asked) ? undefined : choice);
   }
 
   private async draw(): Promise<void> {
     const [{ lane, options }, { frame }] = [this, this.viewport];
     this.flux.disabled = options.show === 'error' || options.show === 'mesh';
     if (!lane) return;
+    this.tellChoice();
     const [drawing, fault] = [byId('drawing'), byId('field-fault')];
     // The error may need a reference solution first.
     drawing.classList.toggle('stale', options.show !== drawing.dataset.shows);
@@ -109,31 +139,41 @@ export class FieldView {
   }
 
   private async readPointer(): Promise<void> {
-    const point = this.pointer && this.rounded(this.pointer);
-    const values = point && (await this.lane?.call((engine) => engine.valuesAt(point)));
-    const [u, dx, dy, size] = values
-      ? [...values, Math.hypot(values[1], values[2])].map((value, k) => brief(value, k ? 4 : 6))
-      : [];
-    if (!this.picked)
-      byId('readout').textContent =
-        point && values ? `u${pointText(...point)} = ${u}\n∇u = (${dx}, ${dy})   |∇u| = ${size}` : HINT;
+    this.showReading(this.pointer && (await this.readAt(this.pointer)));
   }
 
-  /** To about a pixel, so that values are those of the point as it is written. */
-  private rounded(point: Point): Point {
+  private async readAt(pointer: Point): Promise<Reading | undefined> {
+    const scales = scalesOf(this.viewport.frame);
+    const reading = await this.lane?.call((engine) => engine.read(this.rounded(pointer), scales));
+    return reading && { ...reading, point: this.rounded(reading.point, SNAPPED_PIXELS) };
+  }
+
+  private showReading(reading?: Reading): void {
+    const mark = byId('snap');
+    mark.hidden = !reading?.snappedTo;
+    if (reading?.snappedTo) {
+      const [x, y] = pixelOf(this.viewport.frame, reading.point);
+      Object.assign(mark.style, { left: `${x}px`, top: `${y}px` });
+    }
+    if (!this.picked) byId('readout').textContent = reading ? readingText(reading) : HINT;
+  }
+
+  /** To a power of ten that is about so many pixels, so that the point can be written out as it is read. */
+  private rounded(point: Point, pixels = 1): Point {
     const [x, y] = scalesOf(this.viewport.frame).map((scale, axis) => {
-      const unit = 10 ** Math.floor(-Math.log10(scale));
+      const unit = 10 ** Math.floor(Math.log10(pixels / scale));
       return Number((unit * Math.round(point[axis] / unit)).toPrecision(MOST_DIGITS));
     });
     return [x, y];
   }
 
-  private pick(point: Point): void {
-    if (!this.picked) return;
-    const picked = [...this.picked, this.rounded(point)];
+  private async pick(pointer: Point): Promise<void> {
+    const point = this.picked && ((await this.readAt(pointer))?.point ?? this.rounded(pointer));
+    if (!point || !this.picked) return;
+    const picked = [...this.picked, point];
     this.setPicked(picked.length < 2 ? picked : undefined);
     if (picked.length < 2) return;
-    this.lineBox.value = picked.flat().join(', ');
+    this.lineBox.value = lineText(picked);
     this.readLine();
   }
 
@@ -142,23 +182,21 @@ export class FieldView {
     byId('pick-line').ariaPressed = String(picked !== undefined);
     byId('field').classList.toggle('picked', picked?.length === 1);
     byId('readout').textContent = picked
-      ? `Click where the line ${picked.length > 0 ? 'ends' : 'starts'}, or go there with the arrow keys and press Enter.`
+      ? `Click where the line ${picked.length > 0 ? 'ends' : 'starts'}, or go there with the arrow keys and press Enter. Esc cancels.`
       : HINT;
     if (picked) byId('field').focus();
   }
 
   private readLine(): void {
-    const text = this.lineBox.value.trim();
-    const answer = answerOf(() => (text ? lineThrough(parsePoints(text)) : undefined));
-    this.line = answer.value;
+    this.line = lineIn(this.lineBox.value);
     this.redraw();
-    if (answer.messages.length > 0) this.showPlot({ messages: answer.messages });
-    else void this.plot();
+    void this.plot();
   }
 
   private async plot(): Promise<void> {
     const { line } = this;
-    const answer = line && (await this.lane?.call((engine) => engine.plot(line)));
+    const points = line.value;
+    const answer = points ? await this.lane?.call((engine) => engine.plot(points)) : { messages: line.messages };
     if (line === this.line) this.showPlot(answer);
   }
 
@@ -169,4 +207,24 @@ export class FieldView {
       ...(answer?.messages ?? []).map(({ text }) => make('p', { className: 'alert' }, `No plot: ${text}`)),
     );
   }
+}
+
+/** The points of a line, or why its text gives none. */
+type Line = Answer<readonly Point[] | undefined> & { readonly text: string };
+
+function lineIn(written: string): Line {
+  const text = written.trim();
+  return { text, ...answerOf(() => (text ? lineThrough(parsePoints(text)) : undefined)) };
+}
+
+const lineText = (points: readonly Point[]): string => points.map(([x, y]) => `(${x}, ${y})`).join(', ');
+
+function choiceOf({ show = 'u', flux = 'lines', line = [], window }: PictureOptions): PictureChoice {
+  return { show, flux, line: lineText(line), window };
+}
+
+function readingText({ point, snappedTo, u, gradient }: Reading): string {
+  const [dx, dy, size] = [...gradient, Math.hypot(...gradient)].map((value) => brief(value, 4));
+  const place = snappedTo ? `, at ${snappedTo}` : '';
+  return `u${pointText(...point)} = ${brief(u)}${place}\n∇u = (${dx}, ${dy})   |∇u| = ${size}`;
 }

@@ -2,13 +2,16 @@ import type { Completion } from '@codemirror/autocomplete';
 import { fileNameOf, type Folder } from '../case/folder.js';
 import type { Message } from './answer.js';
 import { completionSource } from './completion.js';
-import { byId, make, showTabs, type Choice } from './dom.js';
+import { byId, make } from './dom.js';
 import { Editor, type Mark } from './editor.js';
-import { parametersIn } from './parameters.js';
+import { fileOfElement } from './element-view.js';
+import { FileBar } from './file-bar.js';
+import { parametersIn, textWithParameter } from './parameters.js';
 import type { Session } from './session.js';
 import { LAGRANGE_NAMES, SHIPPED } from './shipped.js';
 import { Sliders } from './sliders.js';
-import { basisPathsOf, elementOf } from './work.js';
+import { basisPathsOf, elementOf, type TextFile } from './work.js';
+import { entriesIn } from './yaml-tree.js';
 
 /** Enough to mend; a stranger's file could have thousands. */
 const MOST_MESSAGES = 30;
@@ -16,14 +19,25 @@ const MOST_MESSAGES = 30;
 /** The files in their editor, with their sliders and messages. */
 export class InputPane {
   private readonly editor = new Editor((path, text) => this.session.edit(path, text));
-  private readonly sliders = new Sliders(byId('sliders'), (name, value) => {
-    const place = parametersIn(this.editor.text).find((each) => each.name === name);
-    if (place) this.editor.replace(place.from, place.to, value);
+  private readonly sliders = new Sliders(byId('sliders'), (name, written) => {
+    const { path, text } = this.fileAt(this.editor.path);
+    this.session.edit(path, textWithParameter(text, name, written));
   });
+  private readonly fileBar: FileBar;
   /** The file that the view was last about. */
   private subject?: string;
 
   constructor(private readonly session: Session) {
+    this.fileBar = new FileBar(session, (path) => {
+      const { folder, choices } = session.work;
+      this.open(path);
+      if (choices.view === 'element' && basisPathsOf(folder).includes(path)) session.choose({ element: path });
+    });
+    session.on('opened', () => {
+      this.editor.forget(session.work.folder.texts[0].path);
+      this.sliders.forget();
+      this.subject = undefined;
+    });
     session.on('work', () => this.followView());
     session.on('messages', () => this.showMessages());
     this.followView();
@@ -31,9 +45,9 @@ export class InputPane {
   }
 
   /** The basis file in the editor, or else the first. */
-  get basisFile(): Folder['texts'][number] {
+  get basisFile(): TextFile | undefined {
     const [, ...bases] = this.session.work.folder.texts;
-    return bases.find(({ path }) => path === this.editor.path) ?? bases[0];
+    return bases.find(({ path }) => path === this.editor.path) ?? bases.at(0);
   }
 
   private followView(): void {
@@ -46,25 +60,25 @@ export class InputPane {
       folder.meshes.length > 0 ? `Meshes in the page: ${folder.meshes.map(({ path }) => path).join(', ')}` : '';
   }
 
-  private open(wanted: string): void {
+  /** The case stands in for a file that is not open. */
+  private fileAt(path: string): TextFile {
     const { texts } = this.session.work.folder;
-    const index = Math.max(
-      0,
-      texts.findIndex(({ path }) => path === wanted),
-    );
-    const { path, text } = texts[index];
+    return texts.find((file) => file.path === path) ?? texts[0];
+  }
+
+  private open(path: string): void {
+    const { work } = this.session;
+    const file = this.fileAt(path);
+    const schema = SHIPPED.schemas[file === work.folder.texts[0] ? 'case' : 'basis'];
     this.editor.show(
-      path,
-      text,
-      completionSource(SHIPPED.schemas[index ? 'basis' : 'case'], (...place) => this.namesAt(...place)),
+      file.path,
+      file.text,
+      completionSource(schema, (...place) => this.namesAt(...place)),
     );
-    this.sliders.show(parametersIn(this.editor.text));
-    const tabs = texts.map((each, k): Choice => [each.path, `${k ? 'Basis' : 'Case'}: ${fileNameOf(each.path)}`]);
-    showTabs(byId('files'), tabs, path, (chosen) => {
-      this.open(chosen);
-      if (this.session.work.choices.view === 'element' && chosen !== texts[0].path)
-        this.session.choose({ element: chosen });
-    });
+    // The Element view has the sliders of its basis beside the figures.
+    const hasSlidersThere = work.choices.view === 'element' && file === fileOfElement(work);
+    this.sliders.show(file.path, hasSlidersThere ? [] : parametersIn(file.text));
+    this.fileBar.show(file.path);
   }
 
   private namesAt(path: string, areKeys: boolean): Completion[] {
@@ -72,7 +86,8 @@ export class InputPane {
     const labelled = (labels: readonly string[]): Completion[] => labels.map((label) => ({ label }));
     if (areKeys)
       return labelled(path === 'boundary' ? [...names.boundary, 'all'] : path === 'regions' ? names.regions : []);
-    if (/^boundary\.[^.]*$/.test(path)) return labelled(['insulated']);
+    if (/^boundary\.[^.]*$/.test(path))
+      return labelled(['insulated', ...entriesIn(work.folder.texts[0].text, 'parameters').map(({ key }) => key)]);
     if (!/^(basis|mean)(\.-)?$/.test(path)) return [];
     return [
       ...SHIPPED.catalogue.map(({ name, description }) => ({ label: name, info: description })),

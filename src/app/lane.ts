@@ -43,7 +43,7 @@ export class Lane {
     }
   }
 
-  /** In place of the tasks before it, unless a later one takes its own. */
+  /** Cancels the running tasks and starts this one. A later call cancels it in turn. */
   async replace<T>(task: Task<T>): Promise<T | undefined> {
     const ticket = ++this.tickets;
     if (this.pending.size > 0) {
@@ -62,9 +62,13 @@ export class Lane {
     if (this.pending.size > 0) void this.replace(async () => {});
   }
 
+  /** A worker that has no task is left running, with what it holds. */
   stop(): void {
     this.tickets++;
-    if (this.pending.size === 0) return;
+    if (this.pending.size > 0) this.end();
+  }
+
+  end(): void {
     this.running?.worker.terminate();
     this.running = undefined;
     this.endings++;

@@ -2,21 +2,26 @@
 
 import { InputError } from '../base/errors.js';
 import { base64, bytesOfBase64, bytesText } from '../base/text.js';
-import { fileNameOf, readFolder, writeFolder, type Folder } from '../case/folder.js';
+import { readFolder, writeFolder, type Folder } from '../case/folder.js';
+import { FLUX_STYLES, QUANTITIES } from '../case/picture.js';
 import { CELL_KINDS } from '../mesh/cell.js';
+import { namesFile } from './file-names.js';
 import { VIEWS, workOn, type Choices, type Work } from './work.js';
 
 const START = '#case=';
 /** Browsers take longer links, but little else does. */
 const MOST_CHARACTERS = 500_000;
 const MOST_UNPACKED_BYTES = 2 ** 21;
-const [MOST_FILES, MOST_NAME] = [64, 300];
+const MOST_FILES = 64;
+const MOST_NAME = 300;
 
 export const hasLink = (): boolean => location.hash.startsWith(START);
 
 export async function linkTo({ folder, choices }: Work): Promise<string> {
   // A mesh that the case does not name stays behind.
-  const meshes = folder.meshes.filter(({ path }) => folder.texts[0].text.includes(fileNameOf(path)));
+  const meshes = folder.meshes.filter(({ path }) => namesFile(folder.texts[0], path));
+  if (folder.texts.length > MOST_FILES)
+    throw new InputError(`A link holds up to ${MOST_FILES} files; close some basis files.`);
   const json = new Blob([JSON.stringify({ version: 1, ...writeFolder({ ...folder, meshes }), choices })]);
   const packed = await bytesOf(json.stream().pipeThrough(new CompressionStream('deflate')), (3 / 4) * MOST_CHARACTERS);
   if (!packed || json.size > MOST_UNPACKED_BYTES)
@@ -75,16 +80,45 @@ function filesOf(list: { path: unknown; text: unknown }[], least: number): Folde
   throw new RangeError();
 }
 
+type Test = (value: unknown) => boolean;
+
+const isCount: Test = (value) => Number.isInteger(value) && Number(value) >= 0;
+const isNames: Test = (value) => Array.isArray(value) && value.length <= MOST_FILES && value.every(isName);
+const isOneOf =
+  (words: readonly unknown[]): Test =>
+  (value) =>
+    words.includes(value);
+
+const isWindow: Test = (value) => {
+  const { left, right, bottom, top } = Object(value);
+  return [left, right, bottom, top].every(Number.isFinite) && left < right && bottom < top;
+};
+
+const CHOICE_TESTS: Record<keyof Choices, Test> = {
+  view: isOneOf(VIEWS),
+  basis: isName,
+  refine: isCount,
+  digits: isCount,
+  picture(value) {
+    const { show, flux, line, window } = Object(value);
+    return (
+      isOneOf(QUANTITIES)(show) &&
+      isOneOf(FLUX_STYLES)(flux) &&
+      typeof line === 'string' &&
+      (!window || isWindow(window))
+    );
+  },
+  compared: isNames,
+  levels: isCount,
+  caseStudy: (value) => isNames(Object(value).bases) && isCount(Object(value).levels),
+  element: isName,
+  cell: isOneOf(CELL_KINDS),
+  variants: isNames,
+};
+
 /** Those that are sound. */
 function choicesOf(given: Record<string, unknown>): Partial<Choices> {
-  const isCount = (value: unknown): boolean => Number.isInteger(value) && Number(value) >= 0;
-  const tests: Record<keyof Choices, (value: unknown) => boolean> = {
-    ...{ basis: isName, element: isName, refine: isCount, digits: isCount, levels: isCount },
-    view: (value) => VIEWS.some((view) => view === value),
-    cell: (value) => CELL_KINDS.some((cell) => cell === value),
-    compared: (value) => Array.isArray(value) && value.length <= MOST_FILES && value.every(isName),
-  };
   return Object.fromEntries(
-    Object.entries(tests).flatMap(([key, isSound]) => (isSound(given[key]) ? [[key, given[key]]] : [])),
+    Object.entries(CHOICE_TESTS).flatMap(([key, isSound]) => (isSound(given[key]) ? [[key, given[key]]] : [])),
   );
 }

@@ -1,20 +1,20 @@
 import { CompareView } from './compare-view.js';
 import { byId, showTabs, type Choice } from './dom.js';
 import { ElementView } from './element-view.js';
-import { attempt, notify, wireHeader } from './header.js';
 import { hasLink, workOfLink } from './link.js';
+import { attempt, notify } from './notice.js';
 import { Session } from './session.js';
 import { SolveView } from './solve-view.js';
-import { Storage } from './storage.js';
-import { VIEWS, type Choices } from './work.js';
+import { Storage } from './storage/storage.js';
+import { firstWork, VIEWS, type Choices } from './work.js';
 
 const EDITOR_WAIT_MILLISECONDS = 400;
 
 async function start(): Promise<void> {
   const storage = new Storage(() =>
-    notify('This browser keeps no work for the page; download the case before you leave.'),
+    notify('This browser has refused to keep your work; download the case and your basis files before you leave.'),
   );
-  const session = new Session(storage);
+  const session = new Session((await storage.load()) ?? firstWork(), storage);
 
   session.views = {
     solve: new SolveView(session),
@@ -22,32 +22,37 @@ async function start(): Promise<void> {
     element: new ElementView(session),
   };
 
-  const showView = (): void => {
+  session.on('work', () => {
     const { view } = session.work.choices;
-    for (const each of VIEWS) byId(each).hidden = each !== view;
-    const tabs = VIEWS.map((each): Choice => [each, String(byId(each).ariaLabel)]);
+    for (const name of VIEWS) byId(name).hidden = name !== view;
+    const tabs = VIEWS.map((name): Choice => [name, String(byId(name).ariaLabel)]);
     showTabs(byId('views'), tabs, view, (chosen) => session.choose({ view: chosen as Choices['view'] }));
-  };
-  session.on('work', showView);
+  });
 
   const followLink = async (): Promise<void> => {
     const work = await workOfLink(location.hash);
     // From now on a reload shows the work, with any edits.
     history.replaceState(null, '', location.href.replace(/#.*/s, ''));
-    session.open(work);
+    session.openCase(work);
   };
   addEventListener('hashchange', () => hasLink() && attempt(followLink));
 
-  session.work = (await storage.load()) ?? session.work;
-  if (hasLink()) await attempt(followLink);
-  showView();
-  session.refresh();
+  const loaded = session.work;
+  if (!hasLink()) session.change(loaded);
+  else {
+    await attempt(() =>
+      followLink().catch((error: unknown) => {
+        session.change(loaded);
+        throw error;
+      }),
+    );
+  }
   // Loading and building the editor would hold up a quick first result, so that is painted first.
   await new Promise<void>((resolve) => {
     setTimeout(resolve, EDITOR_WAIT_MILLISECONDS);
     session.on('messages', () => requestAnimationFrame(() => setTimeout(resolve)));
   });
-  const { InputPane } = await import('./input-pane.js');
+  const [{ InputPane }, { wireHeader }] = await Promise.all([import('./input-pane.js'), import('./header.js')]);
   wireHeader(session, storage, new InputPane(session));
 }
 

@@ -1,23 +1,55 @@
-import { yamlLanguage } from '@codemirror/lang-yaml';
+import { brief } from '../base/text.js';
+import { parseSpec, specText } from '../element/spec.js';
 import { parseNumber } from '../expression/parse.js';
 import { answerOf } from './answer.js';
-import { COUNTS, type Parameter } from './sliders.js';
-const MOST_PARAMETERS = 50;
+import { entriesIn, withValue } from './yaml-tree.js';
 
-/** Those of a case or basis file that have a value of their own, each with its place. One that follows from others has none. */
-export function parametersIn(text: string): (Parameter & { from: number; to: number })[] {
-  const textOf = (node?: { from: number; to: number } | null): string =>
-    node ? text.slice(node.from, node.to).replace(/^(["'])(.*)\1$/, '$2') : '';
-  const top = yamlLanguage.parser.parse(text).topNode.getChild('Document');
-  const pairsOf = (node?: typeof top): NonNullable<typeof top>[] =>
-    (node?.getChild('BlockMapping') ?? node?.getChild('FlowMapping'))?.getChildren('Pair') ?? [];
-  const pairs = pairsOf(pairsOf(top).find((pair) => textOf(pair.getChild('Key')).toLowerCase() === 'parameters'));
-  const counted = new Set([...text.matchAll(COUNTS)].flatMap(([, value]) => value.split(/[^\p{L}\d_]+/u)));
-  return pairs.slice(0, MOST_PARAMETERS).flatMap((pair) => {
-    const [name, written] = [textOf(pair.getChild('Key')), pair.getChild('Literal') ?? pair.getChild('QuotedLiteral')];
-    const { value } = answerOf(() => parseNumber(textOf(written)));
-    return written && value !== undefined
-      ? { name, value, isCount: counted.has(name) && Number.isInteger(value), from: written.from, to: written.to }
-      : [];
+/** What a slider is for. */
+export interface Parameter {
+  readonly name: string;
+  /** As the user wrote it, such as 1/32. */
+  readonly written: string;
+  /** NaN if what is written is no number. */
+  readonly value: number;
+  /** Whether it counts something, such as cells or a degree. */
+  readonly isCount: boolean;
+}
+
+const MAX_PARAMETERS = 50;
+/** Keys and options that take whole numbers, each with its value. */
+const COUNTS = /\b(?:cells|levels|degree|bubbles|sweeps|max_iterations|r)"?\s*[:=]\s*(\[[^\]]*|[^,\]}#\n]*)/g;
+
+const numberOf = (written: string): number => answerOf(() => parseNumber(written)).value ?? NaN;
+
+/** Those of a case or basis file that have a value of their own. One that follows from others has none. */
+export function parametersIn(text: string): Parameter[] {
+  const usedAsCounts = new Set([...text.matchAll(COUNTS)].flatMap(([, value]) => value.split(/[^\p{L}\d_]+/u)));
+  return entriesIn(text, 'parameters')
+    .slice(0, MAX_PARAMETERS)
+    .flatMap(({ key: name, scalar }) => {
+      const written = scalar?.value ?? '';
+      const value = numberOf(written);
+      return Number.isNaN(value)
+        ? []
+        : { name, written, value, isCount: usedAsCounts.has(name) && Number.isInteger(value) };
+    });
+}
+
+export function textWithParameter(text: string, name: string, written: string): string {
+  const scalar = entriesIn(text, 'parameters').find(({ key }) => key === name)?.scalar;
+  return scalar ? withValue(text, scalar, written) : text;
+}
+
+/** Those of a basis of the catalogue. `values` stand for any that the SPEC leaves open. */
+export function parametersOfSpec(spec: string, values: Readonly<Record<string, number>>): Parameter[] {
+  const given = new Map(answerOf(() => parseSpec(spec).options).value);
+  return [...new Set([...Object.keys(values), ...given.keys()])].map((name) => {
+    const written = given.get(name) ?? brief(values[name], 9);
+    return { name, written, value: numberOf(written), isCount: `${name}=`.match(COUNTS) !== null };
   });
+}
+
+export function specWithParameter(spec: string, name: string, written: string): string {
+  const parsed = answerOf(() => parseSpec(spec)).value ?? { name: spec.replace(/:.*/s, ''), options: [] };
+  return specText({ name: parsed.name, options: [...new Map(parsed.options).set(name, written)] });
 }

@@ -1,28 +1,38 @@
 import { times } from '../base/arrays.js';
-import { cached } from '../base/cache.js';
+import { cached, perObject } from '../base/cache.js';
+import { messageOf } from '../base/errors.js';
 import { grouped } from '../base/text.js';
+import { fileNameOf, type Folder } from '../case/folder.js';
 import type { Markup } from '../report/markup.js';
 import type { Answer, Message } from './answer.js';
 import { byId, showMarkup } from './dom.js';
-import type { FileKind, SolveResult } from './engine.js';
+import type { FileKind, MeshNames } from './engine.js';
+import { namesFile } from './file-names.js';
 import { Lane } from './lane.js';
-import type { Storage } from './storage.js';
-import { firstWork, withFiles, type Choices, type Work } from './work.js';
+import { notify, type Offer } from './notice.js';
+import type { Storage } from './storage/storage.js';
+import { renamed, withCase } from './work-files.js';
+import { followingCase, withChoices, withFiles, withTexts, type CaseStudy, type Choices, type Work } from './work.js';
 
 /** More dofs than this take seconds, and a mistyped count could take all memory, so the page asks first. */
-const MOST_DOFS = { own: 300_000, foreign: 50_000 };
+const MAX_DOFS = { own: 300_000, foreign: 50_000 };
 /** What came by a link may be slow in ways that dofs do not show. */
 const FOREIGN_SECONDS = 5;
 /** A pause in typing. */
 const PAUSE_MILLISECONDS = 200;
 
+const STATUS_BUTTONS = ['stop', 'go-on', 'cancel'] as const;
+
+/** `opened` is for another case, and comes before `work`, which is for every change. */
 type Topic = 'work' | 'messages' | 'opened';
 
 /** One update of a view. A later one makes it stale. */
 export interface Update {
   readonly work: Work;
-  readonly mostDofs: number;
+  readonly maxDofs: number;
   isCurrent(): boolean;
+  /** Gives the choices once they have followed what the case now says; see `followingCase`. */
+  follow(study: CaseStudy | undefined): Choices;
   /** Shows the messages of an answer, or its question, and gives its value. */
   take<T>(answer: Answer<T> | undefined): T | undefined;
   /** Puts a result into the element with this id. The view is then no longer dimmed, unless this update is stale. */
@@ -43,20 +53,26 @@ export class Session {
   views!: Record<Choices['view'], View>;
   messages: readonly Message[] = [];
   /** Those of the last mesh. */
-  names: SolveResult['names'] = { boundary: [], regions: [] };
-  work = firstWork();
+  names: MeshNames = { boundary: [], regions: [] };
+  /** Ends when the view has all its results, or has given up. */
+  updated: Promise<void> = Promise.resolve();
   private readonly listeners = cached<Topic, (() => void)[]>(() => []);
-  private updates = 0;
+  private updateCount = 0;
   private timer?: ReturnType<typeof setTimeout>;
-  /** The dofs that the user has agreed to, and those that are being asked about. */
-  private allowed = 0;
-  private asked = 0;
+  /** The long solves that the user has agreed to. An edit makes another folder, so they do not cover it. */
+  private readonly agreed = perObject<Folder, Set<string>>(() => new Set());
+  /** The last work that had a result, and whether no file has been opened or closed since. */
+  private lastShown?: { work: Work; hasSameFiles: boolean };
 
-  constructor(private readonly storage: Storage) {
+  constructor(
+    public work: Work,
+    private readonly storage: Storage,
+  ) {
     byId('stop').onclick = () => this.interrupt('Stopped.');
+    byId('cancel').onclick = () => this.goBack();
     byId('go-on').onclick = () => {
-      this.allowed = Math.max(this.allowed, this.asked);
-      this.change({ isForeign: false });
+      if (!byId('cancel').hidden) this.agreed(this.work.folder).add(solveKeyOf(this.work.choices));
+      this.change({ ...this.work, isForeign: false });
     };
   }
 
@@ -64,47 +80,95 @@ export class Session {
     this.listeners(topic).push(listener);
   }
 
-  /** In place of the work so far, which the storage keeps. */
-  open(work: Work): void {
-    this.storage.begin();
-    this.allowed = 0;
+  /** In place of the case so far, which the storage keeps. */
+  openCase(incoming: Work): void {
+    const previous = this.work;
+    const { work, remarks } = withCase(previous, incoming);
     this.work = work;
     this.announce('opened');
-    this.change({});
+    this.changeFiles(work);
+    const loan = this.loanOfMesh(previous);
+    notify([...remarks, ...(loan ? [loan.text] : [])].join(' '), loan);
+  }
+
+  /** For files that have been opened or closed. The storage keeps those that have gone. */
+  changeFiles(work: Work): void {
+    this.storage.begin();
+    if (this.lastShown) this.lastShown.hasSameFiles = false;
+    this.change(work);
+  }
+
+  renameFile(from: string, to: string): void {
+    this.storage.rename(from, to);
+    if (this.lastShown) this.lastShown.work = renamed(this.lastShown.work, from, to);
+    this.change(renamed(this.work, from, to));
   }
 
   edit(path: string, text: string): void {
-    const { folder } = this.work;
     const isTyped = document.activeElement?.closest('#editor');
-    this.change(
-      { folder: { ...folder, texts: withFiles(folder.texts, [{ path, text }]) }, isEdited: true },
-      isTyped ? PAUSE_MILLISECONDS : 0,
-    );
+    const texts = withFiles(this.work.folder.texts, [{ path, text }]);
+    this.change(withTexts(this.work, texts), isTyped ? PAUSE_MILLISECONDS : 0);
   }
 
   choose(choices: Partial<Choices>): void {
-    this.change({ choices: { ...this.work.choices, ...choices } });
+    this.change(withChoices(this.work, choices));
   }
 
-  change(changes: Partial<Work>, pause = 0): void {
-    this.work = { ...this.work, ...changes };
+  /** For choices that the screen shows already, so that nothing is solved again. */
+  remember(choices: Partial<Choices>): void {
+    const work = withChoices(this.work, choices);
+    if (JSON.stringify(work.choices) === JSON.stringify(this.work.choices)) return;
+    if (this.lastShown?.work === this.work) this.lastShown.work = work;
+    this.work = work;
+    // A link that is on show no longer holds what the screen does.
+    if (!byId('link').hidden) notify();
+    this.storage.save(work);
+  }
+
+  change(work: Work, pause = 0): void {
+    this.work = work;
+    // A remark or a link is about the work as it was.
+    notify();
     this.announce('work');
-    this.storage.save(this.work);
+    this.storage.save(work);
     this.refresh(pause);
   }
 
-  refresh(pause = 0): void {
+  private refresh(pause: number): void {
+    const update = this.newUpdate();
+    const { view } = this.work.choices;
+    clearTimeout(this.timer);
+    for (const lane of this.lanes) lane.patience = this.work.isForeign ? 1000 * FOREIGN_SECONDS : Infinity;
+    this.lanes[1].abandon();
+    byId(view).classList.add('stale');
+    update.tell('Solving…');
+    const start = (): void => {
+      this.updated = this.views[view].update(update).catch((error: unknown) => this.halt(messageOf(error)));
+    };
+    if (pause > 0) this.timer = setTimeout(start, pause);
+    else start();
+  }
+
+  private newUpdate(): Update {
     const { work } = this;
-    const number = ++this.updates;
-    const isCurrent = (): boolean => number === this.updates;
+    const number = ++this.updateCount;
+    const isCurrent = (): boolean => number === this.updateCount;
+    const isAgreed = this.agreed(work.folder).has(solveKeyOf(work.choices));
     const found = new Map<string, Message>();
-    const update: Update = {
-      ...{ work, isCurrent },
-      mostDofs: Math.max(this.allowed, MOST_DOFS[work.isForeign ? 'foreign' : 'own']),
-      tell: (text) => isCurrent() && this.showStatus(text ?? '', text && 'stop'),
-      show(id, content) {
+    return {
+      work,
+      isCurrent,
+      maxDofs: isAgreed ? Infinity : MAX_DOFS[work.isForeign ? 'foreign' : 'own'],
+      tell: (text) => isCurrent() && this.showStatus(text ?? '', text ? ['stop'] : []),
+      follow: (study) => {
+        if (study && isCurrent()) this.remember(followingCase(this.work.choices, study));
+        return study ? followingCase(work.choices, study) : work.choices;
+      },
+      show: (id, content) => {
         showMarkup(byId(id), content);
-        if (isCurrent()) byId(work.choices.view).classList.remove('stale');
+        if (!isCurrent()) return;
+        byId(work.choices.view).classList.remove('stale');
+        this.lastShown = { work: this.work, hasSameFiles: true };
       },
       take: (answer) => {
         if (!answer || !isCurrent()) return answer?.value;
@@ -116,22 +180,42 @@ export class Session {
         return answer.value;
       },
     };
-    clearTimeout(this.timer);
-    for (const lane of this.lanes) lane.patience = work.isForeign ? 1000 * FOREIGN_SECONDS : Infinity;
-    this.lanes[1].abandon();
-    byId(work.choices.view).classList.add('stale');
-    update.tell('Solving…');
-    const start = (): void => void this.views[work.choices.view].update(update);
-    if (pause > 0) this.timer = setTimeout(start, pause);
-    else start();
+  }
+
+  /** A case is not solved on the mesh of the case before unless the user says so, since many meshes share one name. */
+  private loanOfMesh({ folder: previous }: Work): (Offer & { text: string }) | undefined {
+    const { work } = this;
+    const [caseFile] = work.folder.texts;
+    const meshes = previous.meshes
+      .map(({ path, bytes }) => ({ path: fileNameOf(path), bytes }))
+      .filter(
+        ({ path }) => namesFile(caseFile, path) && work.folder.meshes.every((mesh) => fileNameOf(mesh.path) !== path),
+      );
+    if (meshes.length === 0) return undefined;
+    return {
+      text: `${caseFile.path} names ${meshes[0].path}. Drop that file here too, unless it is the one that the case before had.`,
+      label: `Use the earlier ${meshes[0].path}`,
+      accept: () =>
+        this.change({ ...this.work, folder: { ...work.folder, meshes: [...work.folder.meshes, ...meshes] } }),
+    };
   }
 
   private ask(dofs: number): void {
-    this.asked = dofs;
-    this.showStatus(
-      `This ${this.work.isForeign ? 'came from a link, and ' : ''}has about ${grouped(dofs)} dofs, which may take long.`,
-      'go-on',
-    );
+    const origin = this.work.isForeign ? 'came from a link, and ' : '';
+    this.showStatus(`This ${origin}has about ${grouped(dofs)} dofs, which may take long.`, ['go-on', 'cancel']);
+  }
+
+  /** From the question before a long solve to the last result, with the files and the choices that gave it. */
+  private goBack(): void {
+    const { lastShown, work: declined } = this;
+    if (!lastShown) return this.showStatus('It is not solved. Edit the case, or choose another.', ['go-on']);
+    if (!lastShown.hasSameFiles) return this.openCase(lastShown.work);
+    this.change(lastShown.work);
+    if (declined.folder !== lastShown.work.folder)
+      notify('The edits since the last result are undone.', {
+        label: 'Redo them',
+        accept: () => this.change(declined),
+      });
   }
 
   private halt(cause?: string): void {
@@ -143,20 +227,25 @@ export class Session {
   }
 
   private interrupt(text: string): void {
-    this.updates++;
+    this.updateCount++;
     clearTimeout(this.timer);
     for (const lane of this.lanes) lane.stop();
-    this.showStatus(text, 'go-on');
+    this.showStatus(text, ['go-on']);
   }
 
-  private showStatus(text: string, button?: string): void {
+  private showStatus(text: string, buttons: readonly (typeof STATUS_BUTTONS)[number][] = []): void {
     const hadFocus = byId('progress').contains(document.activeElement);
     byId('status').textContent = text;
-    for (const id of ['stop', 'go-on']) byId(id).hidden = id !== button;
-    if (hadFocus && button) byId(button).focus();
+    for (const id of STATUS_BUTTONS) byId(id).hidden = !buttons.includes(id);
+    if (hadFocus && buttons.length > 0) byId(buttons[0]).focus();
   }
 
   private announce(topic: Topic): void {
     for (const listener of this.listeners(topic)) listener();
   }
+}
+
+/** The choices that decide what the current view solves. */
+function solveKeyOf({ view, basis, refine, compared, levels }: Choices): string {
+  return JSON.stringify(view === 'compare' ? [view, compared, levels] : [view, basis, refine]);
 }

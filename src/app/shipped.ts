@@ -26,6 +26,8 @@ interface Shipped {
     readonly name: string;
     readonly description: string;
     readonly cells: readonly CellKind[];
+    /** With their defaults. */
+    readonly parameters: Readonly<Record<string, number>>;
   }[];
   readonly schemas: Readonly<Record<'case' | 'basis', Schema>>;
 }
@@ -34,6 +36,30 @@ export const SHIPPED = JSON.parse(String(byId('shipped').textContent)) as Shippe
 
 /** The case that `ritzlab app` was given, as JSON; or nothing. */
 export const OPENING = String(byId('opening').textContent);
+
+export const OPENING_FOLDER = OPENING ? (JSON.parse(OPENING) as WrittenFolder) : undefined;
+
+/** What "New basis" starts from. */
+export const NEW_BASIS = {
+  path: 'new.basis.yaml',
+  text: `# The linear triangle, to start from. Ctrl+Space lists the other keys.
+cell: triangle
+functions:
+  - { node: [0, 0], formula: 1 - x - y }
+  - { node: [1, 0], formula: x }
+  - { node: [0, 1], formula: y }
+`,
+};
+
+export const SHIPPED_FOLDERS = [
+  ...SHIPPED.cases.map(({ folder }) => folder),
+  ...(OPENING_FOLDER ? [OPENING_FOLDER] : []),
+];
+
+export const SHIPPED_FILES = [...SHIPPED_FOLDERS.flatMap(({ texts }) => texts), ...SHIPPED.bases, NEW_BASIS];
+
+/** Any other text is the user's work. */
+export const isShippedText = (text: string): boolean => SHIPPED_FILES.some((file) => file.text === text);
 
 /** The catalogue under headings. */
 export const FAMILIES = [

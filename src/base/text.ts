@@ -55,10 +55,11 @@ export function bytesOfBase64(encoded: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-/** A short name for a text (FNV-1a), which tells apart texts that differ by accident. */
-export function checksum(text: string): string {
+/** A short name for a text or for bytes (FNV-1a), which tells apart those that differ by accident. */
+export function checksum(content: string | Uint8Array): string {
   let hash = 0x811c9dc5;
-  for (let k = 0; k < text.length; k++) hash = Math.imul(hash ^ text.charCodeAt(k), 0x01000193);
+  for (let k = 0; k < content.length; k++)
+    hash = Math.imul(hash ^ (typeof content === 'string' ? content.charCodeAt(k) : content[k]), 0x01000193);
   return (hash >>> 0).toString(36);
 }
 

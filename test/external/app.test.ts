@@ -1,64 +1,27 @@
 import { readFileSync, statSync } from 'node:fs';
-import { deflateSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import { decode } from 'fast-png';
-import { beforeAll, describe, expect, it } from 'vitest';
-import { expectNear, expectRelative, ritzlab, ritzlabJson, ROOT, scratchFolder } from '../helpers.js';
-import { offScreen, withChromium } from './chromium.js';
+import { describe, expect, it } from 'vitest';
+import { expectNear, expectRelative, ritzlab, ritzlabJson, ROOT } from '../helpers.js';
+import { offScreen } from './chromium.js';
+import {
+  cellsAfter,
+  download,
+  drop,
+  figure,
+  fragmentOf,
+  linkOf,
+  PARABOLA,
+  pick,
+  settled,
+  SLOW,
+  tab,
+  textOf,
+  withPage,
+  write,
+} from './page.js';
 
-const scratch = scratchFolder();
-const openFile = withChromium();
-const PAGE = scratch('page.html');
-beforeAll(() => expect(ritzlab(['app', '--out', PAGE]).status).toBe(0));
-
-const SOON = { timeout: 60_000 };
-/** The parabola x(1 − x)·k, whose integral is k/6. */
-const PARABOLA = 'parameters: { k: 3 }\nmesh: { cells: 4 }\nequation: { source: 2k }\nboundary: { left: 0, right: 0 }';
-/** Its source jumps many times in every cell, so it takes long with few dofs. */
-const SLOW = 'mesh: { cells: 110 }\nequation: { source: sign(sin(5000x*y)) }';
-
-async function settled(page) {
-  await page.locator('#editor .cm-content').waitFor();
-  await page.locator('#stop').waitFor({ state: 'hidden' });
-  return page;
-}
-const open = async (options) => settled(await openFile(PAGE, options));
-const fragmentOf = (data) =>
-  `#case=${deflateSync(typeof data === 'string' ? data : JSON.stringify(data)).toString('base64url')}`;
-const linkOf = (text, rest = {}) =>
-  fragmentOf({ version: 1, texts: [{ path: 'sent.yaml', text }], meshes: [], ...rest });
-const tab = (page, name) => page.getByRole('tab', { name }).click();
-const textOf = (page, selector) => expect.poll(() => page.locator(selector).first().textContent(), SOON);
-const cellsAfter = (page, id, name) =>
-  page.locator(`${id} tr:has(td:first-child:text-is("${name}")) td:not(:first-child)`).allTextContents();
-const figure = async (page, name) => Number((await cellsAfter(await settled(page), '#figures', name))[0]);
-
-async function write(page, text) {
-  await page.locator('#editor .cm-content').focus();
-  await page.keyboard.press('Control+A');
-  await page.keyboard.insertText(text);
-}
-
-async function drop(page, name, bytes) {
-  const dataTransfer = await page.evaluateHandle(
-    ([name, bytes]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([new Uint8Array(bytes)], name));
-      return transfer;
-    },
-    [name, [...bytes]],
-  );
-  await page.locator('#editor .cm-content').dispatchEvent('drop', { dataTransfer });
-}
-
-async function download(page, kind) {
-  await page.getByText('Download', { exact: true }).click();
-  const [file] = await Promise.all([
-    page.waitForEvent('download'),
-    page.getByRole('button', { name: kind, exact: true }).click(),
-  ]);
-  return readFileSync(await file.path());
-}
+const { scratch, file: PAGE, openFile, open } = withPage();
 
 it('the file is under 2 MB', () => expect(statSync(PAGE).size).toBeLessThan(2e6));
 
@@ -117,7 +80,7 @@ it('a slider changes the text and the figures, and the work survives a reload an
   await page.reload();
   expectNear(await figure(page, 'integral'), 1, 1e-8);
   await page.getByLabel('Examples').selectOption({ label: 'Torsion of a round bar' });
-  await page.getByLabel('Examples').selectOption('earlier 0');
+  await pick(page, /k: 6/);
   await textOf(page, '.cm-line').toBe('parameters: { k: 6 }');
 });
 
@@ -130,7 +93,7 @@ it('two tabs each keep their own work', async () => {
   await Promise.all([first.reload(), second.reload()]);
   await textOf(first, '.cm-line').toBe('title: first');
   await textOf(second, '.cm-line').toBe('title: second');
-  await second.getByLabel('Examples').selectOption('earlier 0');
+  await pick(second, /first/);
   await textOf(second, '.cm-line').toBe('title: first');
 });
 

@@ -4,16 +4,20 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 
+export function onPath(program) {
+  const path = process.env.PATH.split(delimiter)
+    .map((folder) => join(folder, program))
+    .find(existsSync);
+  expect(path, `${program} must be on the PATH`).toBeDefined();
+  return path;
+}
+
 /** Gives a function that opens a file with no network. A test fails if its pages log anything, or request anything else. */
 export function withChromium() {
   let browser;
   const faults = [];
   beforeAll(async () => {
-    const executablePath = process.env.PATH.split(delimiter)
-      .map((folder) => join(folder, 'chromium'))
-      .find(existsSync);
-    expect(executablePath, 'chromium must be on the PATH').toBeDefined();
-    browser = await chromium.launch({ executablePath });
+    browser = await chromium.launch({ executablePath: onPath('chromium') });
   });
   afterEach(async () => {
     for (const context of browser.contexts()) await context.close();

@@ -1,0 +1,45 @@
+import { groupBy } from '../../base/arrays.js';
+import { fileNameOf } from '../../case/folder.js';
+import { SHIPPED_FILES } from '../shipped.js';
+import type { TextFile } from '../work.js';
+import { entriesIn } from '../yaml-tree.js';
+import type { Entry } from './pieces.js';
+
+const MAX_EXCERPT = 44;
+const DATE_STYLE = { dateStyle: 'medium', timeStyle: 'short' } as const;
+
+/** A name for each entry that no other has: its file, its title, a line that tells it from its namesakes, and its time. */
+export function namesOfEntries(entries: readonly Entry[]): string[] {
+  const headings = entries.map(({ file }) => [fileNameOf(file.path), titleOf(file)].filter(Boolean).join(' · '));
+  const names = entries.map(({ file, time }, k) => {
+    const namesakes = entries
+      .filter((_, other) => other !== k && headings[other] === headings[k])
+      .map((entry) => entry.file);
+    const examples = SHIPPED_FILES.filter(
+      (example) => example.path === file.path && titleOf(example) === titleOf(file),
+    );
+    const line = lineNotIn([...namesakes, ...examples], file) ?? lineNotIn(examples, file);
+    return [headings[k], line, new Date(time).toLocaleString(undefined, DATE_STYLE)].filter(Boolean).join(' · ');
+  });
+  const sharing = groupBy(names.keys(), (k) => names[k]);
+  return names.map((name, k) => {
+    const twins = sharing.get(name) ?? [];
+    return twins.length > 1 ? `${name} (${twins.indexOf(k) + 1})` : name;
+  });
+}
+
+function titleOf({ text }: TextFile): string {
+  return excerpt(entriesIn(text).find(({ key }) => key === 'title')?.scalar?.value ?? '');
+}
+
+/** The first line of a file that none of some others has; undefined if there are no others. */
+function lineNotIn(others: readonly TextFile[], file: TextFile): string | undefined {
+  const linesOf = ({ text }: TextFile): string[] => text.split('\n').map((line) => line.trim());
+  const known = new Set(others.flatMap(linesOf));
+  const line = others.length > 0 ? linesOf(file).find((text) => text !== '' && !known.has(text)) : undefined;
+  return line && excerpt(line);
+}
+
+function excerpt(text: string): string {
+  return text.length > MAX_EXCERPT ? `${text.slice(0, MAX_EXCERPT - 1)}…` : text;
+}

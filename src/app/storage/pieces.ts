@@ -1,0 +1,50 @@
+import { readFolder, type Folder } from '../../case/folder.js';
+import { basesInUse } from '../file-names.js';
+import { isShippedText, SHIPPED_FOLDERS } from '../shipped.js';
+import { chosenSpecs } from '../work-files.js';
+import type { Choices, TextFile, Work } from '../work.js';
+import { referenceTo, type MeshReference } from './meshes.js';
+
+/** One piece of work: a basis file, or a case with all that it takes to show it again. */
+export interface Piece {
+  readonly file: TextFile;
+  /** Only a case has one. */
+  readonly setting?: {
+    /** Each with the id of its own entry, if it has one, where any later edits of it are found. */
+    readonly bases: readonly (TextFile & { readonly entry?: string })[];
+    readonly meshes: readonly MeshReference[];
+    readonly choices: Choices;
+    readonly isForeign: boolean;
+  };
+}
+
+/** A piece as it is stored. */
+export interface Entry extends Piece {
+  readonly id: string;
+  /** When its content last changed, in milliseconds since 1970. */
+  readonly time: number;
+}
+
+export const newId = (): string => crypto.getRandomValues(new Uint32Array(2)).join('-');
+
+/** The case of some work, with those of its basis files that are to be stored with it. */
+export function casePiece(work: Work, bases: NonNullable<Piece['setting']>['bases']): Piece {
+  const { folder, choices, isForeign } = work;
+  return { file: folder.texts[0], setting: { bases, meshes: folder.meshes.map(referenceTo), choices, isForeign } };
+}
+
+/** The basis files that a case is stored with: those that it or its choices name. */
+export const basesToStore = (work: Work): TextFile[] => basesInUse(work, chosenSpecs(work.choices));
+
+/** Pieces with the same content are the same work, whatever their names and choices. */
+export function contentOf({ file, setting }: Piece): string {
+  return JSON.stringify([file.text, setting?.meshes.map(({ key }) => key)]);
+}
+
+/** Whether it is an example as the page has it, which need not be stored. */
+export function isShipped({ file, setting }: Piece): boolean {
+  if (!setting) return isShippedText(file.text);
+  const hasSameMeshes = ({ meshes }: Folder): boolean =>
+    String(meshes.map((mesh) => referenceTo(mesh).key)) === String(setting.meshes.map(({ key }) => key));
+  return SHIPPED_FOLDERS.some((folder) => folder.texts[0].text === file.text && hasSameMeshes(readFolder(folder)));
+}

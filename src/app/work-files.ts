@@ -1,0 +1,99 @@
+// How files join and leave the work. Basis files are the user's own, and stay when the case changes.
+
+import { InputError } from '../base/errors.js';
+import { basesInUse, freePath, specNames, withMentionsRenamed, withPath } from './file-names.js';
+import { isShippedText } from './shipped.js';
+import { withChoices, withFiles, withTexts, type Choices, type TextFile, type Work } from './work.js';
+
+/** New work, with what the user must be told of it. */
+export interface Change {
+  readonly work: Work;
+  readonly remarks: readonly string[];
+}
+
+/** Another case, with its own meshes and no others. Its basis files keep their names, since the case may use them. */
+export function withCase(current: Work, incoming: Work): Change {
+  const remarks: string[] = [];
+  const cameWithCase = basesInUse(current).filter(({ text }) => isShippedText(text));
+  let staying = withTexts(
+    current,
+    current.folder.texts.filter((file) => !cameWithCase.includes(file)),
+  );
+  for (const { path, text } of staying.folder.texts.slice(1)) {
+    const rival = incoming.folder.texts.find((file) => file.path === path);
+    if (!rival || rival.text === text || isShippedText(text)) continue;
+    const newPath = freePath(path, [...staying.folder.texts, ...incoming.folder.texts]);
+    staying = renamed(staying, path, newPath);
+    remarks.push(`The case brings its own ${path}, so yours is now called ${newPath}.`);
+  }
+  const others = staying.folder.texts
+    .slice(1)
+    .filter(({ path }) => incoming.folder.texts.every((file) => file.path !== path));
+  const { variants = current.choices.variants } = incoming.choices;
+  const work = withChoices(withTexts(incoming, [...incoming.folder.texts, ...others]), { variants });
+  for (const { path } of basesInUse(work).filter((file) => others.includes(file)))
+    remarks.push(`The case names ${path}, and is solved with the file of that name in the editor.`);
+  return { work, remarks };
+}
+
+/** With a further basis file, which the Element view then shows. It gets another name if the user has a file of its own. */
+export function withBasis(work: Work, file: TextFile): Work {
+  const { texts } = work.folder;
+  const index = texts.findIndex(({ path }) => path === file.path);
+  const mayReplace = index > 0 && (texts[index].text === file.text || isShippedText(texts[index].text));
+  const path = mayReplace ? file.path : freePath(file.path, texts);
+  return withChoices(withTexts(work, withFiles(texts, [{ path, text: file.text }])), {
+    view: 'element',
+    element: path,
+  });
+}
+
+export function withoutBasis(work: Work, path: string): Work {
+  const choices = mapSpecs(work.choices, (spec) => (specNames(spec, path) ? undefined : spec));
+  return {
+    ...withTexts(
+      work,
+      work.folder.texts.filter((file) => file.path !== path),
+    ),
+    choices,
+  };
+}
+
+/** With another path for a file, also wherever the other files and the choices name it. */
+export function renamed(work: Work, from: string, to: string): Work {
+  const texts = work.folder.texts.map((file) =>
+    file.path === from ? { ...file, path: to } : withMentionsRenamed(file, from, to),
+  );
+  const choices = mapSpecs(work.choices, (spec) => (specNames(spec, from) ? withPath(spec, to) : spec));
+  return { ...withTexts(work, texts), choices };
+}
+
+/** The path for a name that the user has typed for a file. It gets an extension if it has none. */
+export function pathForName({ folder }: Work, typed: string, oldPath: string): string {
+  const name = typed.trim();
+  if (!/^[\p{L}\d_][\p{L}\d_. -]{0,99}$/u.test(name))
+    throw new InputError(`"${name}" cannot name a file; use up to 100 letters, digits, spaces, dots, "-" and "_".`);
+  const extension = oldPath === folder.texts[0].path ? '.yaml' : '.basis.yaml';
+  const path = /\.(ya?ml|json)$/i.test(name) ? name : name.replace(/\.basis$/, '') + extension;
+  if (path !== oldPath && folder.texts.some((file) => file.path === path))
+    throw new InputError(`A file called ${path} is open already; choose another name, or close that one first.`);
+  return path;
+}
+
+/** Every SPEC among the choices that can name a file. */
+export function chosenSpecs({ basis, compared = [], element }: Choices): string[] {
+  return [basis, ...compared, element].filter((spec) => spec !== undefined);
+}
+
+/** A SPEC for which `change` gives nothing is no longer chosen. */
+function mapSpecs(choices: Choices, change: (spec: string) => string | undefined): Choices {
+  const { basis, compared, element, caseStudy } = choices;
+  const changeAll = (specs: readonly string[]): string[] => specs.flatMap((spec) => change(spec) ?? []);
+  return {
+    ...choices,
+    basis: basis && change(basis),
+    element: element && change(element),
+    compared: compared && changeAll(compared),
+    caseStudy: caseStudy && { ...caseStudy, bases: changeAll(caseStudy.bases) },
+  };
+}

@@ -1,0 +1,322 @@
+// Typing in the page, and finding one's way in it.
+import { describe, expect, it } from 'vitest';
+import { expectNear } from '../helpers.js';
+import {
+  cellsAfter,
+  earlierWork,
+  editorText,
+  figure,
+  fileTabs,
+  fragmentOfLink,
+  linkOf,
+  PARABOLA,
+  pick,
+  press,
+  settled,
+  SOON,
+  tab,
+  textOf,
+  withPage,
+  write,
+} from './page.js';
+
+const { open } = withPage();
+
+const shown = (page) => expect.poll(() => editorText(page), SOON);
+const ticked = (page) =>
+  expect.poll(
+    () => page.locator('#ticks :checked').evaluateAll((boxes) => boxes.map(({ value }) => value).sort()),
+    SOON,
+  );
+const valueOf = (page, selector) => expect.poll(() => page.locator(selector).inputValue(), SOON);
+
+/** Key by key, slowly enough for lists to open and for results to follow. */
+async function typeInto(box, text, delay = 120) {
+  await box.press('Control+A');
+  await box.pressSequentially(text, { delay });
+}
+
+describe('Enter', () => {
+  async function afterEnter(typed, ...keys) {
+    const page = await open();
+    await write(page, 'parameters: { in: 1 }\nmesh: { cells: 2 }\n');
+    await page.keyboard.type(typed, { delay: 30 });
+    await page.waitForTimeout(500);
+    for (const key of [...keys, 'Enter']) await page.keyboard.press(key);
+    await page.keyboard.type('#');
+    return (await editorText(page))
+      .split('\n')
+      .slice(2)
+      .map((line) => line.trim())
+      .join('⏎');
+  }
+
+  it.each([
+    'basis: P2',
+    'basis: p2',
+    'basis: bicubic',
+    'axisymmetric: true',
+    'basis: bicubic-family:p=a',
+    'boundary:\n  left: in',
+  ])('starts a new line after %j', async (typed) =>
+    expect(await afterEnter(typed)).toBe(`${typed.replace(/\n */, '⏎')}⏎#`),
+  );
+
+  it('still completes a part of a value or a key, and takes what the arrows choose', async () => {
+    expect(await afterEnter('basis: argy')).toBe('basis: argyris#');
+    expect(await afterEnter('equation')).toBe('equation: #');
+    expect(await afterEnter('basis: bicubic', 'ArrowDown')).toMatch(/^basis: bicubic-[\w-]+#$/);
+  });
+});
+
+describe("a parameter's box", () => {
+  const rangeOf = (page) =>
+    page.getByRole('slider', { name: 'k' }).evaluate(({ min, max }) => [Number(min), Number(max)]);
+
+  it('takes a formula, and refuses what is none', async () => {
+    const page = await open();
+    await write(page, PARABOLA);
+    const box = page.getByLabel('Value of k');
+    for (const [formula, written, value] of [['1/32', '1/32', 1 / 32], ['max(1, 2)', '"max(1, 2)"', 2]]) {
+      await typeInto(box, formula);
+      await box.press('Enter');
+      await shown(page).toContain(`{ k: ${written} }`);
+      expectNear(await figure(page, 'integral'), value / 6, 1e-8);
+      expect(await box.inputValue()).toBe(formula);
+    }
+    await typeInto(box, '(');
+    await box.press('Enter');
+    await textOf(page, '#sliders .alert').toMatch(/^k is still max\(1, 2\): .*formula ends/);
+  }); // prettier-ignore
+
+  it.each([120, 700])('gives the slider the range and the sign of the finished value, at %i ms for a key', async (delay) => {
+    const page = await open();
+    await write(page, PARABOLA);
+    for (const [typed, range] of [['0.03', [0.0001, 0.06]], ['-0.5', [-1, -0.01]], ['0', [-1, 0]]]) {
+      await typeInto(page.getByLabel('Value of k'), typed, delay);
+      await shown(page).toContain(`{ k: ${typed} }`);
+      expect(await rangeOf(page)).toEqual(range);
+    }
+  }); // prettier-ignore
+
+  it('with a refused value can be corrected after a reload', async () => {
+    const page = await open();
+    await tab(page, 'Element');
+    await page.locator('#element-name').selectOption('lagrange');
+    await page.getByLabel('Value of degree').fill('40');
+    await textOf(page, '#messages .error').toMatch(/degree/);
+    await page.reload();
+    expect(await page.getByLabel('Value of degree').inputValue()).toBe('40');
+    await page.getByLabel('Value of degree').fill('3');
+    await textOf(page, '#functions .finding').toMatch(/^Order in L24On/);
+  });
+});
+
+it.each([
+  [
+    '   left: 0\n  right: 0\n  top: 0',
+    3,
+    /out of step; move it to the left by 1 space, so that it lines up with line 4/,
+  ],
+  ['  left: 0\nright: 0', 4, /move it to the right by 2 spaces, so that it lines up with line 3/],
+  ['  right: 0\n  left:100\n  top: 0', 4, /write "left: 100", with a space after the colon/],
+  ['  left = 100', 3, /write "left: 100", with a colon in place of "="/],
+])('the boundary %j is marked at line %i, with its mend', async (entries, line, mend) => {
+  const page = await open();
+  await write(page, `mesh: { cells: 2 }\nboundary:\n${entries}`);
+  await textOf(page, '#messages .error').toMatch(mend);
+  await textOf(page, '#messages button').toBe(`line ${line}`);
+  expect(await page.locator(`.cm-line:nth-child(${line}) .cm-lintRange-error`).count()).toBe(1);
+});
+
+describe('the question before a long solve', () => {
+  const withCells = (cells) => `${PARABOLA.replace('cells: 4', `cells: ${cells}`)}\nbasis: Q1`;
+
+  it('has a Cancel that brings back the last result, and the edit can be redone', async () => {
+    const page = await open();
+    await write(page, withCells(4));
+    const before = await figure(page, 'integral');
+    await write(page, withCells(4000));
+    await press(page, 'Cancel');
+    expect([await figure(page, 'integral'), await page.locator('.stale').count(), await editorText(page)]).toEqual([
+      before,
+      0,
+      withCells(4),
+    ]);
+    await press(page, 'Redo them');
+    await shown(page).toBe(withCells(4000));
+    await press(page, 'Cancel');
+    await page.locator('#refine').fill('9');
+    await press(page, 'Cancel');
+    await valueOf(page, '#refine').toBe('0');
+    await page.evaluate((hash) => (location.hash = hash), linkOf(withCells(300)));
+    await press(page, 'Cancel');
+    await shown(page).toBe(withCells(4));
+    expect(await figure(page, 'integral')).toBe(before);
+  });
+
+  it('is asked again after an edit, also of a smaller solve', async () => {
+    const page = await open();
+    await write(page, withCells(600));
+    await press(page, 'Solve it');
+    await expect.poll(() => cellsAfter(page, '#figures', 'cells'), SOON).toEqual(['360,000']);
+    await write(page, withCells(580));
+    await textOf(page, '#status').toMatch(/has about 336,400 dofs/);
+    await press(page, 'Cancel');
+    await textOf(page, '#status').not.toMatch(/may take long/);
+    await shown(page).toBe(withCells(600));
+  });
+});
+
+describe('Compare', () => {
+  const STUDY = 'mesh: { cells: 2 }\nexact: exp(x)*sin(2y)';
+
+  it('has the reason for a lost order beside the finding, also on a phone', async () => {
+    const page = await open({ width: 360, hasTouch: true, isMobile: true });
+    await write(
+      page,
+      'mesh: { shape: l-shape, cells: 2 }\nequation: { source: 1 }\nbasis: [P1, P2]\nstudy: { levels: 3 }',
+    );
+    await tab(page, 'Compare');
+    await textOf(page, '#comparison .finding:nth-child(2)').toMatch(
+      /^Lower order expectedP1 and P2The solution is singular at/,
+    );
+    const [views, reason] = await Promise.all(
+      ['#views', '#comparison .finding:nth-child(2)'].map((selector) => page.locator(selector).boundingBox()),
+    );
+    expect(reason.y + reason.height - views.y).toBeLessThan(850);
+  });
+
+  it('offers the values that were chosen in Element', async () => {
+    const page = await open();
+    await write(page, `${STUDY}\nbasis: Q1`);
+    await tab(page, 'Element');
+    await page.locator('#element-name').selectOption('bicubic-family');
+    await page.getByLabel('Value of p').fill('1/32');
+    await textOf(page, '#element-details').toContain('p=1/32');
+    await (await settled(page)).locator('#element-name').selectOption('P1');
+    await tab(page, 'Compare');
+    await page.getByRole('checkbox', { name: 'bicubic-family:p=1/32' }).check();
+    await textOf(page, '#comparison .finding').toContain('bicubic-family:p=1/32');
+  });
+
+  it('follows later edits of basis and levels, also those made in another view before a reload', async () => {
+    const page = await open();
+    await write(page, `${STUDY}\nbasis: [Q1, P1]\nstudy: { levels: 3 }`);
+    await tab(page, 'Compare');
+    await page.getByRole('checkbox', { name: 'P3' }).check();
+    await page.locator('#levels').fill('1');
+    await write(await settled(page), `${STUDY}\nbasis: [Q2, P1]\nstudy: { levels: 3 }`);
+    await ticked(page).toEqual(['P1', 'P3', 'Q2']);
+    await valueOf(page, '#levels').toBe('1');
+    await tab(page, 'Solve');
+    await (await settled(page)).locator('#basis').selectOption('P4');
+    await write(await settled(page), `${STUDY}\nbasis: [Q3]\nstudy: { levels: 2 }`);
+    await textOf(page, '#figures-heading').toBe('Figures of Q3');
+    await page.reload();
+    await tab(page, 'Compare');
+    await ticked(page).toEqual(['P3', 'Q3']);
+    await valueOf(page, '#levels').toBe('2');
+  });
+});
+
+it.each([1360, 360])('Element has the figures of a basis next to its sliders, at a width of %i', async (width) => {
+  const page = await open({ width });
+  await tab(page, 'Element');
+  for (const [basis, parameter] of [['ellipse.basis.yaml', 'c'], ['bicubic-family', 'p']]) {
+    await page.locator('#element-name').selectOption(basis);
+    const before = await cellsAfter(await settled(page), '#element-figures', 'Gram condition');
+    const slider = page.getByRole('slider', { name: parameter, exact: true });
+    await slider.press('PageDown');
+    expect(await cellsAfter(await settled(page), '#element-figures', 'Gram condition')).not.toEqual(before);
+    const table = await page.locator('#element-figures table').boundingBox();
+    expect(Math.abs(table.y + table.height - (await slider.boundingBox()).y)).toBeLessThan(300);
+  }
+}); // prettier-ignore
+
+describe('the field', () => {
+  /** Gives a function that moves the pointer to a point of the unit square, and then some pixels further. */
+  async function pointerOn(page) {
+    const box = await page.locator('#drawing .plane > path:last-of-type').boundingBox();
+    return (x, y, dx = 0, dy = 0) => page.mouse.move(box.x + x * box.width + dx, box.y + (1 - y) * box.height + dy);
+  }
+
+  it('is read at a probe, a corner or the boundary that the pointer is near', async () => {
+    const page = await open();
+    await write(page, `${PARABOLA}\nprobes: { D: [1/3, 0.4321] }`);
+    const moveTo = await pointerOn(await settled(page));
+    for (const [place, reading] of [
+      [[1 / 3, 0.4321, 4, -3], /^u\(0.333333333, 0.4321\) = 0.666667, at the probe D/],
+      [[1, 0.5, 3], /^u\(1, 0\.[45]\d*\) = 0, at the boundary\n∇u = \(-3,/],
+      [[0.5, 1, 0, 3], /^u\(0\.[45]\d*, 1\) = 0\.7[45]\d*, at the boundary/],
+      [[0, 0, 3, -3], /^u\(0, 0\) = 0, at a corner/],
+      [[1 / 3, 0.4321, 30], /^u\(0\.[34]\d*, 0\.43\d*\) = [\d.]+\n/],
+    ]) {
+      await moveTo(...place);
+      await textOf(page, '#readout').toMatch(reading);
+    }
+  });
+
+  it('takes a line that is picked, with its ends snapped, or typed with brackets', async () => {
+    const page = await open();
+    await write(page, PARABOLA);
+    const moveTo = await pointerOn(await settled(page));
+    await press(page, 'Pick two points');
+    for (const place of [[0, 0, -2, 2], [1, 1, -3, 2]]) {
+      await moveTo(...place);
+      await page.mouse.down();
+      await page.mouse.up();
+    } // prettier-ignore
+    await valueOf(page, '#line').toBe('(0, 0), (1, 1)');
+    await page.locator('#line').fill('(0,0.5),(1,1/2)');
+    await page.keyboard.press('Enter');
+    await textOf(page, '#line-plot').toMatch(/u along the line from \(0, 0.5\) to \(1, 0.5\)/);
+  });
+
+  it('ends the picking of a line at Esc, and when the case changes', async () => {
+    const page = await open();
+    for (const end of [() => page.keyboard.press('Escape'), () => pick(page, 'Torsion of a round bar')]) {
+      await press(page, 'Pick two points');
+      await page.locator('#field').click();
+      await textOf(page, '#readout').toMatch(/where the line ends/);
+      await end();
+      expect(await page.locator('#pick-line').getAttribute('aria-pressed')).toBe('false');
+      await textOf(page, '#readout').not.toMatch(/where the line/);
+    }
+  });
+
+  it('is shown by a link, and after a reload, as it was', async () => {
+    const page = await open();
+    await write(page, PARABOLA);
+    await (await settled(page)).locator('#show').selectOption('gradient');
+    await page.locator('#flux').selectOption('arrows');
+    await page.getByLabel('Zoom in').click();
+    await page.locator('#line').fill('(0,0),(1,1)');
+    await page.keyboard.press('Enter');
+    await textOf(page, '#drawing').toMatch(/Colours: \|∇u\|.*Arrows.*part of the\s*domain/);
+    const drawing = await page.locator('#drawing').textContent();
+    const other = await open({ fragment: await fragmentOfLink(page) });
+    await page.reload();
+    for (const again of [other, page]) {
+      await textOf(again, '#drawing').toBe(drawing);
+      await textOf(again, '#line-plot').toMatch(/from \(0, 0\) to \(1, 1\)/);
+    }
+  });
+});
+
+it('the arrow keys go through the Examples menu, past earlier work, and leave no trail of basis files', async () => {
+  const page = await open();
+  for (const title of ['one', 'two']) {
+    await write(page, `title: ${title}\n${PARABOLA}`);
+    await pick(page, 'A heated plate');
+  }
+  await expect.poll(() => earlierWork(page), SOON).toHaveLength(2);
+  const menu = page.getByLabel('Examples');
+  const firstCase = await page.locator('optgroup[label=Cases] option').first().textContent();
+  for (const [key, title] of [['ArrowDown', 'two'], ['ArrowDown', 'one'], ['ArrowDown', firstCase], ['ArrowUp', 'one']]) {
+    await menu.press(key);
+    await shown(page).toContain(`title: ${title}`);
+  } // prettier-ignore
+  for (const key of ['End', 'ArrowUp', 'ArrowUp']) await menu.press(key);
+  expect((await fileTabs(page)).slice(1)).toEqual(['Basis: ellipse.basis.yaml', 'Basis: tnt.basis.yaml']);
+});
