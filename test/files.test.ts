@@ -188,7 +188,7 @@ describe('workers', () => {
       try {
         floats(2 ** 47);
       } catch (error) {
-        throw new Error(failure(row, error, 5e6).row.message);
+        throw new Error(failure(row, error, { dofs: 5e6 }).row.message);
       }
     }).toThrow(/memory ran out with about 5,000,000 dofs.*array of \d+ GB/);
   });

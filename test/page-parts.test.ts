@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { completionsAt } from '../src/app/completion.js';
-import { parametersIn } from '../src/app/parameters.js';
+import { parametersIn, textWithParameter } from '../src/app/parameters.js';
 import { filesIn } from '../src/case/folder.js';
 import { parseCase, run } from '../src/index.js';
 import { loadCase } from '../src/node/index.js';
@@ -31,16 +31,16 @@ describe('completion', () => {
   it('offers no key within a formula', () => expect(offered('case', 'equation:\n  source: 2 * ')).toEqual([]));
 });
 
-it('parameters that have a value of their own are found with their places', () => {
+it('parameters that have a value of their own are found, and written in their places', () => {
   const text = 'parameters:\n  n: 4 # cells\n  a: "1/2"\n  b: 2*a\n  k: -3\nmesh: { cells: [2*n, n], size: k }';
-  expect(
-    parametersIn(text).map(({ name, value, isCount, from, to }) => [name, value, isCount, text.slice(from, to)]),
-  ).toEqual([
+  expect(parametersIn(text).map(({ name, value, isCount, written }) => [name, value, isCount, written])).toEqual([
     ['n', 4, true, '4'],
-    ['a', 0.5, false, '"1/2"'],
+    ['a', 0.5, false, '1/2'],
     ['k', -3, false, '-3'],
   ]);
   expect(parametersIn('{ "parameters": { "k": 1e-3 } }')).toMatchObject([{ name: 'k', value: 1e-3 }]);
+  expect(textWithParameter(text, 'a', '1/3')).toBe(text.replace('"1/2"', '1/3'));
+  expect(textWithParameter('{ "parameters": { "k": 1 } }', 'k', '1/3')).toBe('{ "parameters": { "k": "1/3" } }');
 });
 
 it('a case is gathered with its files, of which two may have one name', () => {

@@ -8,6 +8,9 @@ import type { Session, Update, View } from './session.js';
 import { SHIPPED } from './shipped.js';
 import { basisGroups, type Work } from './work.js';
 
+/** As in page.css. */
+const NARROW_SCREEN = '(max-width: 56rem)';
+
 /** A study of the bases that are ticked. */
 export class CompareView implements View {
   private readonly levels = onCount('levels', (levels) => this.session.choose({ levels }));
@@ -22,6 +25,8 @@ export class CompareView implements View {
       if (box.value.trim()) this.tick(box.value.trim(), true);
       box.value = '';
     };
+    // On a phone the list would fill the screen, and push the findings out of sight.
+    byId<HTMLDetailsElement>('tick-list').open = !matchMedia(NARROW_SCREEN).matches;
     session.on('opened', () => showMarkup(byId('comparison')));
   }
 
@@ -66,6 +71,7 @@ export class CompareView implements View {
     const parent = byId('ticks');
     const groups = basisGroups(work, [...ofCase, ...ticked]).filter(([, specs]) => specs.length > 0);
     this.ticked = ticked;
+    byId('ticked').textContent = `Bases to compare: ${ticked.join(', ') || 'none'}`;
     const labelOf = (spec: string): HTMLElement => {
       const box = make('input', { type: 'checkbox', value: spec, onchange: () => this.tick(spec, box.checked) });
       return make(

@@ -6,7 +6,7 @@ import { OPENING_FOLDER, SHIPPED } from './shipped.js';
 import { namesOfEntries } from './storage/entry-names.js';
 import type { Storage } from './storage/storage.js';
 import { withBasis, withoutBasis } from './work-files.js';
-import { basisPathsOf, elementOf, workOn, type TextFile } from './work.js';
+import { basisPathsOf, elementOf, withChoices, workOn, type TextFile } from './work.js';
 
 interface Item {
   readonly text: string;
@@ -31,7 +31,7 @@ export class ExamplesMenu {
     private readonly storage: Storage,
   ) {
     const { menu } = this;
-    menu.onkeydown = ({ key }) => (this.isStepping ||= key !== 'Tab');
+    menu.addEventListener('keydown', () => (this.isStepping = true));
     menu.onpointerdown = menu.onblur = () => this.rest();
     menu.onchange = () => {
       const item = this.items.get(menu.value);
@@ -96,7 +96,8 @@ export class ExamplesMenu {
     if (!entry) throw new Error('That work has been deleted in another tab.');
     if (!work) return this.openBasis(entry.file);
     this.closePassed();
-    this.session.openCase(work);
+    // The Element view would show nothing of the case.
+    this.session.openCase(work.choices.view === 'element' ? withChoices(work, { view: 'solve' }) : work);
   }
 
   private openBasis(file: TextFile): void {

@@ -25,7 +25,7 @@ export class FileBar {
     byId('close-file').onclick = () => this.close();
     byId('rename').onclick = () => this.askForName();
     byId('rename-cancel').onclick = () => this.endRenaming();
-    this.nameBox.onkeydown = ({ key }) => key === 'Escape' && this.endRenaming();
+    this.nameBox.addEventListener('keydown', ({ key }) => key === 'Escape' && this.endRenaming());
     this.form.onsubmit = (event) => {
       event.preventDefault();
       void attempt(() => this.rename());

@@ -58,6 +58,8 @@ export class Session {
   updated: Promise<void> = Promise.resolve();
   private readonly listeners = cached<Topic, (() => void)[]>(() => []);
   private updateCount = 0;
+  /** Updates up to this number were for an earlier case, whose results must not be shown even dimmed. */
+  private lastUpdateOfOtherCase = 0;
   private timer?: ReturnType<typeof setTimeout>;
   /** The long solves that the user has agreed to. An edit makes another folder, so they do not cover it. */
   private readonly agreed = perObject<Folder, Set<string>>(() => new Set());
@@ -85,6 +87,7 @@ export class Session {
     const previous = this.work;
     const { work, remarks } = withCase(previous, incoming);
     this.work = work;
+    this.lastUpdateOfOtherCase = this.updateCount;
     this.announce('opened');
     this.changeFiles(work);
     const loan = this.loanOfMesh(previous);
@@ -155,11 +158,16 @@ export class Session {
     const isCurrent = (): boolean => number === this.updateCount;
     const isAgreed = this.agreed(work.folder).has(solveKeyOf(work.choices));
     const found = new Map<string, Message>();
+    // Word of a worker's progress comes by another channel than its answer, and may arrive after that.
+    let isOver = false;
     return {
       work,
       isCurrent,
       maxDofs: isAgreed ? Infinity : MAX_DOFS[work.isForeign ? 'foreign' : 'own'],
-      tell: (text) => isCurrent() && this.showStatus(text ?? '', text ? ['stop'] : []),
+      tell: (text) => {
+        if (isCurrent() && !isOver) this.showStatus(text ?? '', text ? ['stop'] : []);
+        isOver ||= text === undefined;
+      },
       follow: (study) => {
         if (study && isCurrent()) this.remember(followingCase(this.work.choices, study));
         return study ? followingCase(work.choices, study) : work.choices;
@@ -171,10 +179,12 @@ export class Session {
         this.lastShown = { work: this.work, hasSameFiles: true };
       },
       take: (answer) => {
-        if (!answer || !isCurrent()) return answer?.value;
+        if (!answer || number <= this.lastUpdateOfOtherCase) return undefined;
+        if (!isCurrent()) return answer.value;
         for (const message of answer.messages) found.set(message.text, message);
         this.messages = [...found.values()].sort((a, b) => a.severity.localeCompare(b.severity));
         this.announce('messages');
+        isOver ||= answer.value === undefined;
         if (answer.dofs) this.ask(answer.dofs);
         else if (answer.value === undefined) this.showStatus('No new result; see the message under the editor.');
         return answer.value;

@@ -15,7 +15,7 @@ export interface Spot {
 }
 
 /** In pixels. */
-const REACH = { probe: 9, corner: 8, boundary: 5 };
+const REACH = { probe: 9, corner: 8, boundary: 6 };
 /** In radians: a boundary that turns by less at a vertex stands for a smooth curve. */
 const MIN_CORNER_TURN = 0.5;
 

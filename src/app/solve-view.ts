@@ -66,9 +66,9 @@ export class SolveView implements View {
         this.solved?.folder === folder && this.solved.key === key
           ? this.solved.answer
           : await engine.run(folder, options, update.maxDofs);
+      if (answer.value) this.solved = { folder, key, answer };
       const result = update.take(answer);
       if (!result) return undefined;
-      this.solved = { folder, key, answer };
       this.session.names = result.names;
       update.show('figures', result.figures);
       byId('figures-heading').textContent = `Figures of ${result.row.basis}`;

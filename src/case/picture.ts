@@ -41,7 +41,7 @@ export function lineThrough(points: readonly Point[]): readonly Point[] {
 
 /** "x0,y0,x1,y1,…", or points in brackets: "(x0,y0),(x1,y1)", with a comma, a semicolon or a space between them. */
 export function parsePoints(text: string): Point[] {
-  const separated = text.replace(/([)\]])[\s;]*(?=[([][^()]*,)/g, '$1,').replace(/[[\]]/g, '');
+  const separated = text.replace(/([)\]])\s*(;|(?=[([][^()]*,))/g, '$1,').replace(/[[\]]/g, '');
   const numbers = splitAtCommas(separated)
     .flatMap(coordinatesIn)
     .map((each) => parseNumber(each));

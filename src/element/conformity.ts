@@ -6,6 +6,7 @@ import { singleCell, type Mesh } from '../mesh/mesh.js';
 import { distanceBetween, leftOf, moved, shareAlong, type Point } from '../mesh/point.js';
 import { brokenLineRule, legendre } from '../quadrature/rules.js';
 import { tabulateOn } from './change-of-basis.js';
+import { completeDegree } from './degrees.js';
 import { cardinalAt, functionalText, isFunctional, isNodal, isSameSlot, nodeText, slotOf, type Dof } from './dofs.js';
 import { parentOf, type Basis, type Element } from './element.js';
 import { tabulate } from './functions.js';
@@ -67,11 +68,11 @@ export function atSuspect({ functionPlaces }: Basis, conformity: Conformity, jum
   return functionPlaces && index !== undefined ? `${functionPlaces[index]}: ${message}` : message;
 }
 
-/** For a basis file that lists its functions: a warning if they jump so much that it is not shown to converge. */
+/** For a basis file that lists its functions: a warning if they jump and are not shown to converge, as after a typo. */
 export function jumpWarning(basis: Basis, element: Element): string | undefined {
   const conformity = conformityOf([element]);
   const { worst } = conformity;
-  if (!basis.functionPlaces || worst?.order !== 0) return undefined;
+  if (!basis.functionPlaces || !worst || (worst.order > 0 && completeDegree(element) >= 1)) return undefined;
   return atSuspect(basis, conformity, worst, `${worst.reason}. If no jump is meant, check the formulas.`);
 }
 

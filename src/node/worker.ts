@@ -52,7 +52,7 @@ export function serveRequests(): void {
       await basesReady;
       outcomes = runTask(source, { ...task, threads: threads(threadCount) }, (warning) => warnings.push(warning));
     } catch (error) {
-      outcomes = [failure(rowOf(source, task), error, task.wording)];
+      outcomes = [failure(rowOf(source, task), error, task)];
     }
     const answer: Answer = { ...reportOf(outcomes), warnings };
     process.send?.(answer, () => {});

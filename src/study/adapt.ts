@@ -90,7 +90,7 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
         warn(note);
       }
     } catch (error) {
-      return [...outcomes, failure(row, error, job.wording)];
+      return [...outcomes, failure(row, error, { wording: job.wording })];
     }
     outcomes.push(mesh ? { row } : outcome);
   }

@@ -123,7 +123,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
       errors,
     };
   } catch (error) {
-    return failure(row, error, job.wording, dofs);
+    return failure(row, error, { wording: job.wording, dofs });
   }
 }
 
@@ -142,7 +142,11 @@ function fieldsOf({ l2, h1, energy }: ReferenceErrors): Partial<Row> {
 }
 
 /** `dofs` are about those of the solve, where they are known. */
-export function failure(row: Row, error: unknown, wording?: Wording, dofs?: number): Outcome {
+export function failure(
+  row: Row,
+  error: unknown,
+  { wording, dofs }: { wording?: Wording; dofs?: number } = {},
+): Outcome {
   const { cells, h } = row;
   return {
     row: {

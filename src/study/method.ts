@@ -7,6 +7,7 @@ import type { Model } from '../case/case.js';
 import { discontinuity, withJumps } from '../diagnostics/continuity.js';
 import { diagnoseSetting } from '../diagnostics/setting.js';
 import { diagnoseSolved, notesOn, warnOfImbalance } from '../diagnostics/solved.js';
+import { jumpWarning } from '../element/conformity.js';
 import type { Basis, Element } from '../element/element.js';
 import { GOOD_ENOUGH } from '../element/resolution.js';
 import type { Threads } from '../kernels/team.js';
@@ -66,6 +67,8 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
       if (jump?.order === 0 && !allowDiscontinuous)
         throw new InputError(`${jump.finding} ${jump.verdict()} ${jump.remedy},`, { remedy: 'allowDiscontinuous' });
       if (jump?.order === 0) warn(`${jump.finding} ${jump.verdict()}`);
+      else if (jump)
+        for (const warning of elements.flatMap((element) => jumpWarning(basis, element) ?? [])) warn(warning);
       const roughness = Math.max(...elements.map(({ quadratureError }) => quadratureError));
       if (roughness > GOOD_ENOUGH)
         warn(

@@ -105,7 +105,7 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
     };
   } catch (error) {
     if (error instanceof InputError) throw error;
-    return failure(row, error, wording);
+    return failure(row, error, { wording });
   }
 }
 

@@ -128,6 +128,6 @@ export function runTask(source: Case, task: Task, warn: Warn): Outcome[] {
     if (task.adapt && method.basis) return runAdaptive(job, method.basis, task.adapt, warn);
     return [solveOn(job, () => model.domain.mesh(task.level, method.cell), warn)];
   } catch (error) {
-    return [failure(rowOf(source, task), error, task.wording)];
+    return [failure(rowOf(source, task), error, task)];
   }
 }

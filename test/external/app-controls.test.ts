@@ -247,7 +247,7 @@ describe('the field', () => {
     const moveTo = await pointerOn(await settled(page));
     for (const [place, reading] of [
       [[1 / 3, 0.4321, 4, -3], /^u\(0.333333333, 0.4321\) = 0.666667, at the probe D/],
-      [[1, 0.5, 3], /^u\(1, 0\.[45]\d*\) = 0, at the boundary\n∇u = \(-3,/],
+      [[1, 0.5, 2], /^u\(1, 0\.[45]\d*\) = 0, at the boundary\n∇u = \(-3,/],
       [[0.5, 1, 0, 3], /^u\(0\.[45]\d*, 1\) = 0\.7[45]\d*, at the boundary/],
       [[0, 0, 3, -3], /^u\(0, 0\) = 0, at a corner/],
       [[1 / 3, 0.4321, 30], /^u\(0\.[34]\d*, 0\.43\d*\) = [\d.]+\n/],

@@ -14,7 +14,7 @@ import {
   pick,
   press,
   settled,
-  SLOW,
+  SOON,
   tab,
   textOf,
   triangleMesh,
@@ -27,7 +27,7 @@ const { scratch, openFile, open } = withPage();
 describe('the picture of a triangle', () => {
   /** The colours of the first function's panel at points of the reference square [0, 1]², as they are rendered. */
   async function coloursAt(page, points) {
-    const panel = page.locator('svg g[clip-path] + path').first();
+    const panel = page.locator('svg g[clip-path] + path:visible').first();
     await panel.scrollIntoViewIfNeeded();
     const { width, height, channels, data } = decode(await page.screenshot({ clip: await panel.boundingBox() }));
     return points.map(([x, y]) => {
@@ -107,12 +107,12 @@ describe('meshes', () => {
   it('that are refused leave the running solve, and the mesh of that name, as they were', async () => {
     const page = await open();
     const damaged = readFileSync(`${ROOT}/meshes/disc.msh`).subarray(0, 3000);
-    await write(page, SLOW.replace('110', '30'));
-    await page.waitForTimeout(400);
+    await write(page, 'mesh: { cells: 270 }\nequation: { diffusion: 2 + sin(x*y), source: 1 }');
+    await page.waitForTimeout(300);
     await textOf(page, '#status').toBe('Solving…');
     await drop(page, 'cut.msh', damaged);
     await textOf(page, '#notice').toMatch(/^cut.msh: .*truncated/);
-    await expect.poll(() => cellsAfter(page, '#figures', 'cells'), { timeout: 120_000 }).toEqual(['900']);
+    await expect.poll(() => cellsAfter(page, '#figures', 'cells'), SOON).toEqual(['72,900']);
 
     await drop(page, 'mesh.msh', triangleMesh(2));
     await textOf(page, '#files').toMatch(/mesh.yaml/);

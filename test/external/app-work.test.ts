@@ -287,6 +287,8 @@ describe('what version 1 wrote', () => {
     await tab(page, /ellipse.basis/);
     await shown(page).toBe(`${P2}\n`);
     await pick(page, /Тепло/);
+    await shown(page).toMatch(/Тепло/);
+    await tab(page, 'Element');
     await shown(page).toBe(`${P1}\n`);
     await tab(page, 'Compare');
     await expectComparison(page);

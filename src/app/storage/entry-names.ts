@@ -18,7 +18,9 @@ export function namesOfEntries(entries: readonly Entry[]): string[] {
     const examples = SHIPPED_FILES.filter(
       (example) => example.path === file.path && titleOf(example) === titleOf(file),
     );
-    const line = lineNotIn([...namesakes, ...examples], file) ?? lineNotIn(examples, file);
+    const others = [...namesakes, ...examples];
+    const isToldByTitle = others.length === 0 && titleOf(file) !== '';
+    const line = isToldByTitle ? undefined : (lineNotIn(others, file) ?? lineNotIn(examples, file));
     return [headings[k], line, new Date(time).toLocaleString(undefined, DATE_STYLE)].filter(Boolean).join(' · ');
   });
   const sharing = groupBy(names.keys(), (k) => names[k]);
@@ -32,11 +34,11 @@ function titleOf({ text }: TextFile): string {
   return excerpt(entriesIn(text).find(({ key }) => key === 'title')?.scalar?.value ?? '');
 }
 
-/** The first line of a file that none of some others has; undefined if there are no others. */
+/** The first line of a file that none of some others has. */
 function lineNotIn(others: readonly TextFile[], file: TextFile): string | undefined {
   const linesOf = ({ text }: TextFile): string[] => text.split('\n').map((line) => line.trim());
   const known = new Set(others.flatMap(linesOf));
-  const line = others.length > 0 ? linesOf(file).find((text) => text !== '' && !known.has(text)) : undefined;
+  const line = linesOf(file).find((text) => text !== '' && !known.has(text));
   return line && excerpt(line);
 }
 
