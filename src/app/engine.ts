@@ -1,4 +1,4 @@
-import { sumOf } from '../base/arrays.js';
+import { largestMagnitude, sumOf } from '../base/arrays.js';
 import { InputError, SolveError } from '../base/errors.js';
 import { counted, grouped } from '../base/text.js';
 import type { Remedy } from '../base/wording.js';
@@ -70,8 +70,8 @@ export type Progress = (text: string) => void;
 
 /** The page is for finding out, so a basis that is not shown to converge runs, with a warning. */
 const OPTIONS = { allowDiscontinuous: true, wording: PAGE_WORDING };
-/** Of the largest |u|: a smaller value is round-off, as on a side where u is 0. */
-const U_ROUND_OFF = 1e-13;
+/** A value below this share of its scale is read as 0, as u and its derivative along a side where u is 0. */
+const READING_ROUND_OFF = 1e-13;
 
 /** The library as the page calls it, in a worker. It holds the last results of each view, for pictures and files. */
 export class Engine {
@@ -171,8 +171,14 @@ export class Engine {
     const spot = spotNear(pointer, solution.mesh, model.probes, scales);
     if (!spot) return undefined;
     const [u, dx, dy] = valuesAt(solution, spot.location);
-    const roundOff = U_ROUND_OFF * Math.max(Math.abs(row.min_u ?? 0), Math.abs(row.max_u ?? 0));
-    return { point: spot.point, snappedTo: spot.snappedTo, u: Math.abs(u) < roundOff ? 0 : u, gradient: [dx, dy] };
+    const cleaned = (value: number, scale: number): number => (Math.abs(value) < READING_ROUND_OFF * scale ? 0 : value);
+    const slope = Math.hypot(dx, dy);
+    return {
+      point: spot.point,
+      snappedTo: spot.snappedTo,
+      u: cleaned(u, largestMagnitude([row.min_u ?? 0, row.max_u ?? 0])),
+      gradient: [cleaned(dx, slope), cleaned(dy, slope)],
+    };
   }
 
   csv(rows: readonly Row[]): string {

@@ -1,9 +1,11 @@
 // How files join and leave the work. Basis files are the user's own, and stay when the case changes.
 
 import { InputError } from '../base/errors.js';
+import { fileNameOf } from '../case/folder.js';
 import { basesInUse, freePath, specNames, withMentionsRenamed, withPath } from './file-names.js';
 import { isShippedText } from './shipped.js';
 import { withChoices, withFiles, withTexts, type Choices, type TextFile, type Work } from './work.js';
+import { entriesIn, withValue } from './yaml-tree.js';
 
 /** New work, with what the user must be told of it. */
 export interface Change {
@@ -62,10 +64,17 @@ export function withoutBasis(work: Work, path: string): Work {
 /** With another path for a file, also wherever the other files and the choices name it. */
 export function renamed(work: Work, from: string, to: string): Work {
   const texts = work.folder.texts.map((file) =>
-    file.path === from ? { ...file, path: to } : withMentionsRenamed(file, from, to),
+    file.path === from ? { path: to, text: withNameFollowing(file, to) } : withMentionsRenamed(file, from, to),
   );
   const choices = mapSpecs(work.choices, (spec) => (specNames(spec, from) ? withPath(spec, to) : spec));
   return { ...withTexts(work, texts), choices };
+}
+
+/** The `name` in a basis file changes with the file's own name, if it was the same. */
+function withNameFollowing({ path, text }: TextFile, newPath: string): string {
+  const stemOf = (filePath: string): string => fileNameOf(filePath).replace(/(\.basis)?\.\w+$/, '');
+  const name = entriesIn(text).find(({ key }) => key === 'name')?.scalar;
+  return name?.value === stemOf(path) ? withValue(text, name, stemOf(newPath)) : text;
 }
 
 /** The path for a name that the user has typed for a file. It gets an extension if it has none. */

@@ -225,10 +225,10 @@ it.each([1360, 360])('Element has the figures of a basis next to its sliders, at
   await tab(page, 'Element');
   for (const [basis, parameter] of [['ellipse.basis.yaml', 'c'], ['bicubic-family', 'p']]) {
     await page.locator('#element-name').selectOption(basis);
-    const before = await cellsAfter(await settled(page), '#element-figures', 'Gram condition');
+    const before = await cellsAfter(await settled(page), '#element-figures', 'stiffness trace');
     const slider = page.getByRole('slider', { name: parameter, exact: true });
     await slider.press('PageDown');
-    expect(await cellsAfter(await settled(page), '#element-figures', 'Gram condition')).not.toEqual(before);
+    expect(await cellsAfter(await settled(page), '#element-figures', 'stiffness trace')).not.toEqual(before);
     const table = await page.locator('#element-figures table').boundingBox();
     expect(Math.abs(table.y + table.height - (await slider.boundingBox()).y)).toBeLessThan(300);
   }
