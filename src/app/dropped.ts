@@ -4,7 +4,7 @@ import { findName, nearestName } from '../base/names.js';
 import { grouped } from '../base/text.js';
 import { kindOfFile } from '../case/file-kind.js';
 import { NO_FILES, readText } from '../case/files.js';
-import { fileNameOf, type Folder } from '../case/folder.js';
+import { fileNameOf } from '../case/folder.js';
 import type { MeshNames } from './engine.js';
 import { basesInUse, freePath, namesFile } from './file-names.js';
 import { Lane } from './lane.js';
@@ -12,10 +12,17 @@ import { notify } from './notice.js';
 import type { Session } from './session.js';
 import { isShippedText, SHIPPED } from './shipped.js';
 import type { Change } from './work-files.js';
-import { withChoices, withFiles, withTexts, workOn, type TextFile, type Work } from './work.js';
+import {
+  withChoices,
+  withFiles,
+  withMeshes,
+  withTexts,
+  workOn,
+  type MeshFile,
+  type TextFile,
+  type Work,
+} from './work.js';
 import { entriesIn } from './yaml-tree.js';
-
-type MeshFile = Folder['meshes'][number];
 
 /** Takes in case, basis and Gmsh files. If one of them is refused, the work stays as it is. */
 export async function openFiles(session: Session, files: readonly File[]): Promise<void> {
@@ -35,8 +42,7 @@ export async function openFiles(session: Session, files: readonly File[]): Promi
   if (unnamed >= 0)
     return session.openCase(workOn({ texts: [caseFor(meshes[unnamed].path, names[unnamed]), ...bases], meshes }));
   // With a new mesh the case is still the same piece of work.
-  if (placed.length > 0)
-    session.change({ ...work, folder: { ...work.folder, meshes: withFiles(work.folder.meshes, placed) } });
+  if (placed.length > 0) session.change(withMeshes(work, placed));
   const replaced = work.folder.meshes.filter(({ path }) => placed.some((mesh) => mesh.path === path));
   const remarks = replaced.map(({ path }) => `The new ${fileNameOf(path)} has taken the place of the earlier one.`);
   if (bases.length > 0) {

@@ -35,7 +35,7 @@ import { solveOutcome, type SolveOptions } from '../study/solve.js';
 import { answerOf, TooLong, type Answer } from './answer.js';
 import { spotNear, type Spot } from './snap.js';
 import { PAGE_WORDING } from './wording.js';
-import type { CaseStudy, Choices } from './work.js';
+import type { CaseStudy, Choices, MeshFile } from './work.js';
 
 export type MeshNames = Readonly<Record<'boundary' | 'regions', readonly string[]>>;
 
@@ -148,7 +148,7 @@ export class Engine {
   }
 
   /** The names in a mesh file. */
-  namesIn(mesh: Folder['meshes'][number]): Answer<MeshNames> {
+  namesIn(mesh: MeshFile): Answer<MeshNames> {
     return answerOf(() => namesOfMesh(fileDomain(filesIn({ texts: [], meshes: [mesh] }), mesh.path).coarsest()));
   }
 

@@ -38,15 +38,16 @@ async function start(): Promise<void> {
   addEventListener('hashchange', () => hasLink() && attempt(followLink));
 
   const loaded = session.work;
-  if (!hasLink()) session.change(loaded);
-  else {
+  if (hasLink()) {
+    storage.save(loaded);
+    // A link that cannot be opened leaves the work that was loaded, and a notice.
     await attempt(() =>
       followLink().catch((error: unknown) => {
         session.change(loaded);
         throw error;
       }),
     );
-  }
+  } else session.change(loaded);
   // Loading and building the editor would hold up a quick first result, so that is painted first.
   await new Promise<void>((resolve) => {
     setTimeout(resolve, EDITOR_WAIT_MILLISECONDS);

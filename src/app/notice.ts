@@ -3,7 +3,7 @@ import { byId, make } from './dom.js';
 import { PAGE_WORDING } from './wording.js';
 
 /** Something that a notice offers to do. */
-export interface Offer {
+interface Offer {
   readonly label: string;
   accept(): void;
 }

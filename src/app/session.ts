@@ -2,17 +2,26 @@ import { times } from '../base/arrays.js';
 import { cached, perObject } from '../base/cache.js';
 import { messageOf } from '../base/errors.js';
 import { grouped } from '../base/text.js';
-import { fileNameOf, type Folder } from '../case/folder.js';
+import type { Folder } from '../case/folder.js';
 import type { Markup } from '../report/markup.js';
 import type { Answer, Message } from './answer.js';
 import { byId, showMarkup } from './dom.js';
 import type { FileKind, MeshNames } from './engine.js';
-import { namesFile } from './file-names.js';
 import { Lane } from './lane.js';
-import { notify, type Offer } from './notice.js';
+import { notify } from './notice.js';
+import { showStatus } from './status.js';
 import type { Storage } from './storage/storage.js';
-import { renamed, withCase } from './work-files.js';
-import { followingCase, withChoices, withFiles, withTexts, type CaseStudy, type Choices, type Work } from './work.js';
+import { meshOfNamesake, renamed, withCase } from './work-files.js';
+import {
+  followingCase,
+  withChoices,
+  withFiles,
+  withMeshes,
+  withTexts,
+  type CaseStudy,
+  type Choices,
+  type Work,
+} from './work.js';
 
 /** More dofs than this take seconds, and a mistyped count could take all memory, so the page asks first. */
 const MAX_DOFS = { own: 300_000, foreign: 50_000 };
@@ -20,8 +29,6 @@ const MAX_DOFS = { own: 300_000, foreign: 50_000 };
 const FOREIGN_SECONDS = 5;
 /** A pause in typing. */
 const PAUSE_MILLISECONDS = 200;
-
-const STATUS_BUTTONS = ['stop', 'go-on', 'cancel'] as const;
 
 /** `opened` is for another case, and comes before `work`, which is for every change. */
 type Topic = 'work' | 'messages' | 'opened';
@@ -90,8 +97,14 @@ export class Session {
     this.lastUpdateOfOtherCase = this.updateCount;
     this.announce('opened');
     this.changeFiles(work);
-    const loan = this.loanOfMesh(previous);
-    notify([...remarks, ...(loan ? [loan.text] : [])].join(' '), loan);
+    // Many meshes share one name, so that of the case before is used only if the user says so.
+    const mesh = meshOfNamesake(previous, work);
+    if (!mesh) return notify(remarks.join(' '));
+    const request = `The case names ${mesh.path}. Drop that file here too, unless it is the one that the case before had.`;
+    notify([...remarks, request].join(' '), {
+      label: `Use the earlier ${mesh.path}`,
+      accept: () => this.change(withMeshes(this.work, [mesh])),
+    });
   }
 
   /** For files that have been opened or closed. The storage keeps those that have gone. */
@@ -165,7 +178,7 @@ export class Session {
       isCurrent,
       maxDofs: isAgreed ? Infinity : MAX_DOFS[work.isForeign ? 'foreign' : 'own'],
       tell: (text) => {
-        if (isCurrent() && !isOver) this.showStatus(text ?? '', text ? ['stop'] : []);
+        if (isCurrent() && !isOver) showStatus(text ?? '', text ? ['stop'] : []);
         isOver ||= text === undefined;
       },
       follow: (study) => {
@@ -186,39 +199,21 @@ export class Session {
         this.announce('messages');
         isOver ||= answer.value === undefined;
         if (answer.dofs) this.ask(answer.dofs);
-        else if (answer.value === undefined) this.showStatus('No new result; see the message under the editor.');
+        else if (answer.value === undefined) showStatus('No new result; see the message under the editor.');
         return answer.value;
       },
     };
   }
 
-  /** A case is not solved on the mesh of the case before unless the user says so, since many meshes share one name. */
-  private loanOfMesh({ folder: previous }: Work): (Offer & { text: string }) | undefined {
-    const { work } = this;
-    const [caseFile] = work.folder.texts;
-    const meshes = previous.meshes
-      .map(({ path, bytes }) => ({ path: fileNameOf(path), bytes }))
-      .filter(
-        ({ path }) => namesFile(caseFile, path) && work.folder.meshes.every((mesh) => fileNameOf(mesh.path) !== path),
-      );
-    if (meshes.length === 0) return undefined;
-    return {
-      text: `${caseFile.path} names ${meshes[0].path}. Drop that file here too, unless it is the one that the case before had.`,
-      label: `Use the earlier ${meshes[0].path}`,
-      accept: () =>
-        this.change({ ...this.work, folder: { ...work.folder, meshes: [...work.folder.meshes, ...meshes] } }),
-    };
-  }
-
   private ask(dofs: number): void {
     const origin = this.work.isForeign ? 'came from a link, and ' : '';
-    this.showStatus(`This ${origin}has about ${grouped(dofs)} dofs, which may take long.`, ['go-on', 'cancel']);
+    showStatus(`This ${origin}has about ${grouped(dofs)} dofs, which may take long.`, ['go-on', 'cancel']);
   }
 
   /** From the question before a long solve to the last result, with the files and the choices that gave it. */
   private goBack(): void {
     const { lastShown, work: declined } = this;
-    if (!lastShown) return this.showStatus('It is not solved. Edit the case, or choose another.', ['go-on']);
+    if (!lastShown) return showStatus('It is not solved. Edit the case, or choose another.', ['go-on']);
     if (!lastShown.hasSameFiles) return this.openCase(lastShown.work);
     this.change(lastShown.work);
     if (declined.folder !== lastShown.work.folder)
@@ -240,14 +235,7 @@ export class Session {
     this.updateCount++;
     clearTimeout(this.timer);
     for (const lane of this.lanes) lane.stop();
-    this.showStatus(text, ['go-on']);
-  }
-
-  private showStatus(text: string, buttons: readonly (typeof STATUS_BUTTONS)[number][] = []): void {
-    const hadFocus = byId('progress').contains(document.activeElement);
-    byId('status').textContent = text;
-    for (const id of STATUS_BUTTONS) byId(id).hidden = !buttons.includes(id);
-    if (hadFocus && buttons.length > 0) byId(buttons[0]).focus();
+    showStatus(text, ['go-on']);
   }
 
   private announce(topic: Topic): void {

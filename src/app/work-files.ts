@@ -2,9 +2,19 @@
 
 import { InputError } from '../base/errors.js';
 import { fileNameOf } from '../case/folder.js';
-import { basesInUse, freePath, specNames, withMentionsRenamed, withPath } from './file-names.js';
+import { basesInUse, freePath, namesFile, specNames, withMentionsRenamed, withPath } from './file-names.js';
 import { isShippedText } from './shipped.js';
-import { withChoices, withFiles, withTexts, type Choices, type TextFile, type Work } from './work.js';
+import {
+  basisPathsOf,
+  elementOf,
+  withChoices,
+  withFiles,
+  withTexts,
+  type Choices,
+  type MeshFile,
+  type TextFile,
+  type Work,
+} from './work.js';
 import { entriesIn, withValue } from './yaml-tree.js';
 
 /** New work, with what the user must be told of it. */
@@ -13,7 +23,10 @@ export interface Change {
   readonly remarks: readonly string[];
 }
 
-/** Another case, with its own meshes and no others. Its basis files keep their names, since the case may use them. */
+/**
+ * Another case, with its own meshes and no others. The open basis files stay, but for the examples that came with the case
+ * before. Where two different files have one name, the incoming one keeps it, since its case may use it.
+ */
 export function withCase(current: Work, incoming: Work): Change {
   const remarks: string[] = [];
   const cameWithCase = basesInUse(current).filter(({ text }) => isShippedText(text));
@@ -21,21 +34,40 @@ export function withCase(current: Work, incoming: Work): Change {
     current,
     current.folder.texts.filter((file) => !cameWithCase.includes(file)),
   );
+  const needed = basesInUse(incoming, chosenSpecs(incoming));
+  // An example that a link merely had open is not worth renaming the user's file for.
+  const arriving = incoming.folder.texts.filter(
+    (file, k) =>
+      k === 0 ||
+      needed.includes(file) ||
+      !isShippedText(file.text) ||
+      !basisPathsOf(staying.folder).includes(file.path),
+  );
   for (const { path, text } of staying.folder.texts.slice(1)) {
-    const rival = incoming.folder.texts.find((file) => file.path === path);
+    const rival = arriving.find((file) => file.path === path);
     if (!rival || rival.text === text || isShippedText(text)) continue;
-    const newPath = freePath(path, [...staying.folder.texts, ...incoming.folder.texts]);
+    const newPath = freePath(path, [...staying.folder.texts, ...arriving]);
     staying = renamed(staying, path, newPath);
     remarks.push(`The case brings its own ${path}, so yours is now called ${newPath}.`);
   }
-  const others = staying.folder.texts
-    .slice(1)
-    .filter(({ path }) => incoming.folder.texts.every((file) => file.path !== path));
-  const { variants = current.choices.variants } = incoming.choices;
-  const work = withChoices(withTexts(incoming, [...incoming.folder.texts, ...others]), { variants });
-  for (const { path } of basesInUse(work).filter((file) => others.includes(file)))
+  const kept = staying.folder.texts.slice(1).filter(({ path }) => arriving.every((file) => file.path !== path));
+  const work = withChoices(withTexts(incoming, [...arriving, ...kept]), {
+    variants: incoming.choices.variants ?? current.choices.variants,
+  });
+  for (const { path } of basesInUse(work).filter((file) => kept.includes(file)))
     remarks.push(`The case names ${path}, and is solved with the file of that name in the editor.`);
-  return { work, remarks };
+  const { element, cell } = staying.choices;
+  const keepsElement = incoming.choices.view !== 'element' && !cameWithCase.some(({ path }) => path === element);
+  return { work: keepsElement && !incoming.choices.element ? withChoices(work, { element, cell }) : work, remarks };
+}
+
+/** A mesh of some earlier work with the name of one that the present case lacks. */
+export function meshOfNamesake(earlier: Work, { folder }: Work): MeshFile | undefined {
+  return earlier.folder.meshes
+    .map(({ path, bytes }) => ({ path: fileNameOf(path), bytes }))
+    .find(
+      ({ path }) => namesFile(folder.texts[0], path) && folder.meshes.every((mesh) => fileNameOf(mesh.path) !== path),
+    );
 }
 
 /** With a further basis file, which the Element view then shows. It gets another name if the user has a file of its own. */
@@ -90,8 +122,9 @@ export function pathForName({ folder }: Work, typed: string, oldPath: string): s
 }
 
 /** Every SPEC among the choices that can name a file. */
-export function chosenSpecs({ basis, compared = [], element }: Choices): string[] {
-  return [basis, ...compared, element].filter((spec) => spec !== undefined);
+export function chosenSpecs(work: Work): string[] {
+  const { view, basis, compared = [], element } = work.choices;
+  return [basis, ...compared, view === 'element' ? elementOf(work) : element].filter((spec) => spec !== undefined);
 }
 
 /** A SPEC for which `change` gives nothing is no longer chosen. */

@@ -10,6 +10,7 @@ export const VIEWS = ['solve', 'compare', 'element'] as const;
 export const BEST = '*';
 
 export type TextFile = Folder['texts'][number];
+export type MeshFile = Folder['meshes'][number];
 
 /** What a case itself would solve with. */
 export interface CaseStudy {
@@ -72,6 +73,10 @@ export function withChoices(work: Work, choices: Partial<Choices>): Work {
 
 export function withTexts(work: Work, texts: Folder['texts']): Work {
   return { ...work, folder: { ...work.folder, texts } };
+}
+
+export function withMeshes(work: Work, added: readonly MeshFile[]): Work {
+  return { ...work, folder: { ...work.folder, meshes: withFiles(work.folder.meshes, added) } };
 }
 
 /** In place of those with the same paths, or else after the others. */

@@ -1,7 +1,7 @@
 import { groupBy, times } from '../base/arrays.js';
 import { cached, perObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
-import { checksum, pointText } from '../base/text.js';
+import { pointText } from '../base/text.js';
 import { boundsOf, gapBetween, sizeOfBox, type Bounds } from '../mesh/bounds.js';
 import { edgesOf } from '../mesh/edges.js';
 import { cellCount, cornerCount, endOfFacet, isCurved, setBoxOfCells, vertexPoint, type Mesh } from '../mesh/mesh.js';

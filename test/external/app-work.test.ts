@@ -9,6 +9,7 @@ import {
   editorText,
   figure,
   fileTabs,
+  fragmentOfLink,
   linkOf,
   newTab,
   PARABOLA,
@@ -179,6 +180,19 @@ describe('basis files', () => {
     await textOf(page, '#notice').toMatch(/yours is now called ellipse-3.basis.yaml/);
     await tab(page, /ellipse-3/);
     await shown(page).toBe(P2);
+  });
+
+  it('keep their names when a link has only the unused example of that name', async () => {
+    const page = await open();
+    await write(page, `title: sent\n${PARABOLA}`);
+    const fragment = await fragmentOfLink(page);
+    await tab(page, /ellipse/);
+    await write(page, P1);
+    await page.evaluate((hash) => (location.hash = hash), fragment);
+    await shown(page).toMatch(/title: sent/);
+    expect(await fileTabs(page)).toEqual(['Case: starter.yaml', 'Basis: ellipse.basis.yaml']);
+    await tab(page, /ellipse/);
+    await shown(page).toBe(P1);
   });
 
   it('have their latest text when a case that uses them is opened again', async () => {

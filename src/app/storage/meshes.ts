@@ -1,10 +1,9 @@
 import { perObject } from '../../base/cache.js';
 import { checksum } from '../../base/text.js';
-import { readFolder, type Folder } from '../../case/folder.js';
+import { readFolder } from '../../case/folder.js';
 import { SHIPPED_FOLDERS } from '../shipped.js';
+import type { MeshFile } from '../work.js';
 import type { Table } from './database.js';
-
-type MeshFile = Folder['meshes'][number];
 
 /** How stored work names a mesh. */
 export interface MeshReference {

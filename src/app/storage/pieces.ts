@@ -34,7 +34,7 @@ export function casePiece(work: Work, bases: NonNullable<Piece['setting']>['base
 }
 
 /** The basis files that a case is stored with: those that it or its choices name. */
-export const basesToStore = (work: Work): TextFile[] => basesInUse(work, chosenSpecs(work.choices));
+export const basesToStore = (work: Work): TextFile[] => basesInUse(work, chosenSpecs(work));
 
 /** Pieces with the same content are the same work, whatever their names and choices. */
 export function contentOf({ file, setting }: Piece): string {
