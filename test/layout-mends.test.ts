@@ -26,6 +26,8 @@ boundary:
       ambient: 20
   all: insulated
 exact: x
+probes:
+  tip: [2, 0.5]
 basis:
   - P2
   - P1
@@ -82,6 +84,21 @@ it.each([
   ['boundary: { top: 0, left:100 }', 'f:2:21: write "left: 100", with a space after the colon.'],
   ['boundary:\n  left = 100\n  right = 0', 'f:3:3: write "left: 100", with a colon in place of "=".'],
   ['title: a\nbasis=P2', 'f:3:1: write "basis: P2", with a colon in place of "=".'],
+  ['equation:\n  source = max(x, y) # f', 'f:3:3: write "source: max(x, y)", with a colon in place of "=".'],
+  ['boundary:\n  left; 100\n  top: 0', 'f:3:3: write "left: 100", with a colon in place of ";".'],
+  ['basis:\n  - P1\n  -P2', 'f:4:3: put a space after the dash.'],
+  [
+    'boundary:\n    left: 0\n  top: 0\n all: 1',
+    'f:3:5: this line is out of step; move it to the left by 2 spaces, so that it lines up with line 4.',
+  ],
+  [
+    'outputs: { a: 1 }\nexpect:\noutputs: { a: 1 }',
+    'f:4:1: this line is out of step; move it to the right by 2 spaces, so that it stands under line 3.',
+  ],
+  [
+    'equation:\n  source: 1\n  probes: { a: [0, 0] }',
+    'f:4:3: this line is out of step; move it to the left by 2 spaces, to the margin.',
+  ],
   ['boundary\n  left: 1', 'f:2:1: put a colon after "boundary".'],
   [
     'boundary:\r\n  left: 0\r\n   top: 1\r\n',
@@ -100,6 +117,7 @@ it.each([
   ['equation: { source: 1\nbasis: P2\n', /not valid YAML.*brackets/],
   ['boundary:\n  left: 0\n  left: 1', /^f:4:3: left: this is a duplicate key/],
   ['boundary:\n  left: 0\n  top: 1/', /^f:4:10: boundary.top: in "1\/"/],
+  ['basis: P1\nparameters:\n  a: 1\nbasis: P2', /^f:5:1: basis: this is a duplicate key/],
   ['hello world', /not valid YAML/],
 ])('%j is not blamed on its layout', (text, message) => expect(withMesh(text)).toMatch(message));
 

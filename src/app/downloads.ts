@@ -3,6 +3,7 @@ import { fileNameOf } from '../case/folder.js';
 import { zoomForPng } from '../report/markup.js';
 import { byId, make } from './dom.js';
 import type { FileKind } from './engine.js';
+import { notify } from './notice.js';
 import type { Session } from './session.js';
 import { elementOf, type TextFile } from './work.js';
 
@@ -22,6 +23,7 @@ export async function download(kind: string, session: Session, basisFile?: TextF
     throw new InputError(
       answer?.messages[0]?.text ?? 'There is no result of the case as it stands yet, so nothing is downloaded.',
     );
+  notify(answer.messages.at(0)?.text);
   const stem = fileNameOf(choices.view === 'element' ? elementOf(session.work) : folder.texts[0].path).replace(
     /\.(ya?ml|json)$/i,
     '',

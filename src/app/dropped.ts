@@ -93,16 +93,18 @@ async function readFile(file: File): Promise<TextFile | MeshFile> {
 function kindOf({ path, text }: TextFile): 'case' | 'basis' {
   if (!/^\s*[^\s#]/m.test(text)) throw new InputError(`${path}: this file is empty, so it is not opened.`);
   const keys = entriesIn(text).map(({ key }) => key);
-  const [asCase, asBasis] = [SHIPPED.schemas.case, SHIPPED.schemas.basis].map(({ properties = {} }) => {
-    const known = Object.keys(properties);
-    return keys.filter((key) => nearestName(key, known)).length + 2 * keys.filter((key) => findName(key, known)).length;
-  });
   const evident = kindOfFile(text);
   if (evident === 'other')
     throw new InputError(`${path}: this holds results or settings; choose a case, a basis or a mesh.`);
   if (evident === 'case') return 'case';
-  if (asCase !== asBasis) return asCase > asBasis ? 'case' : 'basis';
-  if (evident === 'basis' || /\.basis\.\w+$/i.test(path)) return 'basis';
+  if (/\.basis\.\w+$/i.test(path)) return 'basis';
+  const [asCase, asBasis] = [SHIPPED.schemas.case, SHIPPED.schemas.basis].map(({ properties = {} }) => {
+    const known = Object.keys(properties);
+    return keys.filter((key) => nearestName(key, known)).length + 2 * keys.filter((key) => findName(key, known)).length;
+  });
+  const statesProblem = keys.some((key) => nearestName(key, ['mesh', 'geometry', 'equation', 'boundary']));
+  if (statesProblem && asCase > asBasis) return 'case';
+  if (evident === 'basis' || asBasis > asCase) return 'basis';
   throw new InputError(
     `${path}: this is neither a case, which has "geometry" or "mesh", nor a basis file, which has "functions", "span", "curves" or "mean".`,
   );

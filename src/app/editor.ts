@@ -31,6 +31,8 @@ export class Editor {
   path = '';
   private readonly view = new EditorView({ parent: byId('editor') });
   private readonly states = new Map<string, EditorState>();
+  /** Whether what the view holds is of a file that has gone. */
+  private isHistoryDropped = false;
   private marks: readonly Mark[] = [];
 
   constructor(private readonly onEdit: (path: string, text: string) => void) {}
@@ -38,8 +40,9 @@ export class Editor {
   /** `complete` serves a file that is new to the editor. A text that has changed in another way can be undone like an edit. */
   show(path: string, text: string, complete: CompletionSource): void {
     const { view, states } = this;
-    if (path !== this.path) {
-      states.set(this.path, view.state);
+    if (path !== this.path || this.isHistoryDropped) {
+      if (!this.isHistoryDropped) states.set(this.path, view.state);
+      this.isHistoryDropped = false;
       this.path = path;
       view.setState(states.get(path) ?? this.stateOf(path, text, complete));
       this.mark(this.marks);
@@ -49,10 +52,14 @@ export class Editor {
     if (shown !== wanted) view.dispatch({ changes: changeBetween(shown, wanted), annotations: FROM_OUTSIDE.of(true) });
   }
 
-  /** Drops the history of a path that now belongs to another file. */
-  forget(path: string): void {
-    this.states.delete(path);
-    if (path === this.path) this.path = '';
+  /** Drops the history of each path that is closed or now holds another file, into which an undo must not reach. */
+  keepHistoriesOf(files: readonly { path: string; text: string }[]): void {
+    this.states.set(this.path, this.view.state);
+    for (const [path, state] of this.states) {
+      if (files.some((file) => file.path === path && state.doc.eq(state.toText(file.text)))) continue;
+      this.states.delete(path);
+      if (path === this.path) this.isHistoryDropped = true;
+    }
   }
 
   mark(marks: readonly Mark[]): void {

@@ -22,9 +22,10 @@ export class ExamplesMenu {
   private items = new Map<string, Item>();
   /** Whether the keys are moving through the menu. */
   private isStepping = false;
-  /** The path of a basis file that the last step has opened. */
-  private passed?: string;
-  private picks = 0;
+  /** The path of a basis file that the last step has opened, which the next step closes. */
+  private previewed?: string;
+  /** Earlier work takes a moment to read, and is not opened if something else has been picked by then. */
+  private pickCount = 0;
 
   constructor(
     private readonly session: Session,
@@ -32,10 +33,10 @@ export class ExamplesMenu {
   ) {
     const { menu } = this;
     menu.addEventListener('keydown', () => (this.isStepping = true));
-    menu.onpointerdown = menu.onblur = () => this.rest();
+    menu.onpointerdown = menu.onblur = () => this.endStepping();
     menu.onchange = () => {
       const item = this.items.get(menu.value);
-      this.picks++;
+      this.pickCount++;
       if (!this.isStepping) menu.value = '';
       void attempt(() => item?.pick());
     };
@@ -73,44 +74,43 @@ export class ExamplesMenu {
     fillMenu(this.menu, [['', [['', 'Examples']]], ...listed], '');
   }
 
-  private rest(): void {
+  private endStepping(): void {
     this.isStepping = false;
-    this.passed = undefined;
+    this.previewed = undefined;
     this.fill();
   }
 
   private caseItem(text: string, folder: WrittenFolder): Item {
     const pick = (): void => {
       const view = this.session.work.choices.view === 'compare' ? 'compare' : 'solve';
-      this.closePassed();
+      this.closePreview();
       this.session.openCase(workOn(readFolder(folder), { view }));
     };
     return { text, pick };
   }
 
   private async openEntry(id: string): Promise<void> {
-    const { picks } = this;
-    const entry = await this.storage.entry(id);
-    const work = entry && (await this.storage.workOf(entry));
-    if (picks !== this.picks) return;
-    if (!entry) throw new Error('That work has been deleted in another tab.');
-    if (!work) return this.openBasis(entry.file);
-    this.closePassed();
+    const { pickCount } = this;
+    const work = await this.storage.read(id);
+    if (pickCount !== this.pickCount) return;
+    if (!work) throw new Error('That work has been deleted in another tab.');
+    if ('path' in work) return this.openBasis(work);
+    this.closePreview();
     // The Element view would show nothing of the case.
     this.session.openCase(work.choices.view === 'element' ? withChoices(work, { view: 'solve' }) : work);
   }
 
   private openBasis(file: TextFile): void {
-    this.closePassed();
+    this.closePreview();
     const { work } = this.session;
     const extended = withBasis(work, file);
     const path = elementOf(extended);
-    if (this.isStepping && !basisPathsOf(work.folder).includes(path)) this.passed = path;
+    if (this.isStepping && !basisPathsOf(work.folder).includes(path)) this.previewed = path;
     this.session.changeFiles(extended);
   }
 
-  private closePassed(): void {
-    if (this.passed) this.session.changeFiles(withoutBasis(this.session.work, this.passed));
-    this.passed = undefined;
+  private closePreview(): void {
+    if (this.previewed) this.session.changeFiles(withoutBasis(this.session.work, this.previewed));
+    this.previewed = undefined;
   }
 }

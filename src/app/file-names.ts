@@ -22,7 +22,9 @@ export function namesFile(file: TextFile, path: string): boolean {
 }
 
 export function withMentionsRenamed(file: TextFile, from: string, to: string): TextFile {
-  const rename = (text: string, mention: Scalar): string => withValue(text, mention, withPath(mention.value, to));
+  const folder = file.path.slice(0, -fileNameOf(file.path).length);
+  const relative = to.startsWith(folder) ? to.slice(folder.length) : to;
+  const rename = (text: string, mention: Scalar): string => withValue(text, mention, withPath(mention.value, relative));
   return { ...file, text: mentionsOf(from, file).reduceRight(rename, file.text) };
 }
 

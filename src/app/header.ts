@@ -35,8 +35,6 @@ function wireEarlierWork(session: Session, storage: Storage): void {
     listed = state;
     byId('tidy').hidden = storage.earlier.length === 0;
   };
-  // Other tabs may have added to it.
-  addEventListener('focus', () => void storage.refresh());
   void storage.refresh();
 }
 

@@ -34,10 +34,10 @@ export class InputPane {
       if (choices.view === 'element' && basisPathsOf(folder).includes(path)) session.choose({ element: path });
     });
     session.on('opened', () => {
-      this.editor.forget(session.work.folder.texts[0].path);
       this.sliders.forget();
       this.subject = undefined;
     });
+    session.on('files', () => this.editor.keepHistoriesOf(session.work.folder.texts));
     session.on('work', () => this.followView());
     session.on('messages', () => this.showMessages());
     this.followView();

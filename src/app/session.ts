@@ -11,7 +11,7 @@ import { Lane } from './lane.js';
 import { notify } from './notice.js';
 import { showStatus } from './status.js';
 import type { Storage } from './storage/storage.js';
-import { meshOfNamesake, renamed, withCase } from './work-files.js';
+import { countLostLines, meshOfNamesake, renamedByUser, reverted, withCase } from './work-files.js';
 import {
   followingCase,
   withChoices,
@@ -30,8 +30,8 @@ const FOREIGN_SECONDS = 5;
 /** A pause in typing. */
 const PAUSE_MILLISECONDS = 200;
 
-/** `opened` is for another case, and comes before `work`, which is for every change. */
-type Topic = 'work' | 'messages' | 'opened';
+/** `opened` is for another case, and `files` for any file that is opened or closed. `work` follows, after every change. */
+type Topic = 'opened' | 'files' | 'work' | 'messages';
 
 /** One update of a view. A later one makes it stale. */
 export interface Update {
@@ -55,7 +55,7 @@ export interface View {
 
 /** The work, and the updates that follow its changes. */
 export class Session {
-  /** The second finds error bars, so that the first is free to draw. */
+  /** The second worker finds error bars, so that the first is free to draw. */
   readonly lanes = times(2, () => new Lane((cause) => this.halt(cause)));
   views!: Record<Choices['view'], View>;
   messages: readonly Message[] = [];
@@ -70,7 +70,9 @@ export class Session {
   private timer?: ReturnType<typeof setTimeout>;
   /** The long solves that the user has agreed to. An edit makes another folder, so they do not cover it. */
   private readonly agreed = perObject<Folder, Set<string>>(() => new Set());
-  /** The last work that had a result, and whether no file has been opened or closed since. */
+  /** Whether the current update has asked before a long solve. */
+  private hasAsked = false;
+  /** The last work that had a result in Solve or Compare, and whether no file has been opened or closed since. */
   private lastShown?: { work: Work; hasSameFiles: boolean };
 
   constructor(
@@ -80,7 +82,7 @@ export class Session {
     byId('stop').onclick = () => this.interrupt('Stopped.');
     byId('cancel').onclick = () => this.goBack();
     byId('go-on').onclick = () => {
-      if (!byId('cancel').hidden) this.agreed(this.work.folder).add(solveKeyOf(this.work.choices));
+      if (this.hasAsked) this.agreed(this.work.folder).add(solveKeyOf(this.work.choices));
       this.change({ ...this.work, isForeign: false });
     };
   }
@@ -109,15 +111,17 @@ export class Session {
 
   /** For files that have been opened or closed. The storage keeps those that have gone. */
   changeFiles(work: Work): void {
-    this.storage.begin();
+    this.storage.closeFiles();
     if (this.lastShown) this.lastShown.hasSameFiles = false;
+    this.work = work;
+    this.announce('files');
     this.change(work);
   }
 
   renameFile(from: string, to: string): void {
     this.storage.rename(from, to);
-    if (this.lastShown) this.lastShown.work = renamed(this.lastShown.work, from, to);
-    this.change(renamed(this.work, from, to));
+    if (this.lastShown) this.lastShown.work = renamedByUser(this.lastShown.work, from, to);
+    this.change(renamedByUser(this.work, from, to));
   }
 
   edit(path: string, text: string): void {
@@ -126,6 +130,7 @@ export class Session {
     this.change(withTexts(this.work, texts), isTyped ? PAUSE_MILLISECONDS : 0);
   }
 
+  /** For choices that need a new result. */
   choose(choices: Partial<Choices>): void {
     this.change(withChoices(this.work, choices));
   }
@@ -141,6 +146,7 @@ export class Session {
     this.storage.save(work);
   }
 
+  /** Every change of the work ends here: it is shown, saved and solved, the last after a pause in milliseconds. */
   change(work: Work, pause = 0): void {
     this.work = work;
     // A remark or a link is about the work as it was.
@@ -152,6 +158,7 @@ export class Session {
 
   private refresh(pause: number): void {
     const update = this.newUpdate();
+    this.hasAsked = false;
     const { view } = this.work.choices;
     clearTimeout(this.timer);
     for (const lane of this.lanes) lane.patience = this.work.isForeign ? 1000 * FOREIGN_SECONDS : Infinity;
@@ -189,7 +196,7 @@ export class Session {
         showMarkup(byId(id), content);
         if (!isCurrent()) return;
         byId(work.choices.view).classList.remove('stale');
-        this.lastShown = { work: this.work, hasSameFiles: true };
+        if (work.choices.view !== 'element') this.lastShown = { work: this.work, hasSameFiles: true };
       },
       take: (answer) => {
         if (!answer || number <= this.lastUpdateOfOtherCase) return undefined;
@@ -206,6 +213,7 @@ export class Session {
   }
 
   private ask(dofs: number): void {
+    this.hasAsked = true;
     const origin = this.work.isForeign ? 'came from a link, and ' : '';
     showStatus(`This ${origin}has about ${grouped(dofs)} dofs, which may take long.`, ['go-on', 'cancel']);
   }
@@ -215,12 +223,18 @@ export class Session {
     const { lastShown, work: declined } = this;
     if (!lastShown) return showStatus('It is not solved. Edit the case, or choose another.', ['go-on']);
     if (!lastShown.hasSameFiles) return this.openCase(lastShown.work);
-    this.change(lastShown.work);
-    if (declined.folder !== lastShown.work.folder)
-      notify('The edits since the last result are undone.', {
-        label: 'Redo them',
-        accept: () => this.change(declined),
-      });
+    const work = reverted(lastShown.work, declined);
+    const lostLines = countLostLines(declined, work);
+    // One line, such as a mistyped count, is not worth an entry among the earlier work.
+    if (lostLines > 1) {
+      this.changeFiles(work);
+      return notify(
+        'The edits since the last result are undone. The text with them is under Examples, with your earlier work.',
+      );
+    }
+    this.change(work);
+    if (lostLines > 0)
+      notify('The edit since the last result is undone.', { label: 'Redo it', accept: () => this.change(declined) });
   }
 
   private halt(cause?: string): void {

@@ -58,6 +58,10 @@ export const SHIPPED_FOLDERS = [
 
 export const SHIPPED_FILES = [...SHIPPED_FOLDERS.flatMap(({ texts }) => texts), ...SHIPPED.bases, NEW_BASIS];
 
+/** Whether it is a basis file that an example case brings with it, unchanged. */
+export const comesWithExample = ({ path, text }: Folder['texts'][number]): boolean =>
+  SHIPPED_FOLDERS.some(({ texts }) => texts.some((file) => file.path === path && file.text === text));
+
 /** Any other text is the user's work. */
 export const isShippedText = (text: string): boolean => SHIPPED_FILES.some((file) => file.text === text);
 

@@ -7,6 +7,9 @@ import type { Parameter } from './parameters.js';
 /** After so long without a key, what stands in a box is taken to be finished. */
 const TYPING_PAUSE_MILLISECONDS = 500;
 
+const WHAT_A_BOX_TAKES =
+  'Write a number, or a formula such as 1/32. One that uses other parameters goes into the editor.';
+
 interface Range {
   readonly min: number;
   readonly max: number;
@@ -105,7 +108,7 @@ class SliderRow {
     const written = this.box.value.trim();
     const [fault] = answerOf(() => parseNumber(written)).messages;
     if (!fault && written !== this.written) this.onChange(this.name, written);
-    return fault && `${this.name} is still ${this.written}: ${fault.text}`;
+    return fault && `${this.name} is still ${this.written}. ${WHAT_A_BOX_TAKES}`;
   }
 
   private showFault(text = ''): void {

@@ -2,7 +2,7 @@ import { proxy } from 'comlink';
 import { DEFAULT_DOFS } from '../base/limits.js';
 import { grouped } from '../base/text.js';
 import type { Folder } from '../case/folder.js';
-import type { Answer } from './answer.js';
+import type { Answer, Message } from './answer.js';
 import { byId, fillMenu, make, onCount, showMarkup, type Choice } from './dom.js';
 import type { FileKind, SolveResult } from './engine.js';
 import { FieldView } from './field-view.js';
@@ -14,6 +14,7 @@ import { basisGroups, BEST, type Work } from './work.js';
 const DOFS = { first: 20_000, asked: DEFAULT_DOFS };
 /** While a slider moves, error bars would only be thrown away. */
 const REST_MILLISECONDS = 150;
+const NO_ERROR_BARS = 'The file has no figures with error bars, since none have been found.';
 
 /** An answer, with the files and the options that it was found for. */
 interface Held {
@@ -91,13 +92,15 @@ export class SolveView implements View {
       return undefined;
     const ofBasis = this.solved?.answer.value?.row;
     const withIntervals = this.isEnclosed(work) ? this.enclosed?.answer.value?.row : undefined;
+    const messages: Message[] = kind === 'svg' || withIntervals ? [] : [{ severity: 'warning', text: NO_ERROR_BARS }];
     if (kind === 'csv') {
       const rows = [withIntervals, ofBasis].filter((row) => row !== undefined);
-      return lanes[0].call(async (engine) => ({ value: await engine.csv(rows), messages: [] }));
+      return lanes[0].call(async (engine) => ({ value: await engine.csv(rows), messages }));
     }
     if (isBest && !withIntervals) return undefined;
     const beside = isBest ? ofBasis : withIntervals;
-    return lanes[isBest ? 1 : 0].call((engine) => engine.file('solve', kind, this.field.options, beside));
+    const answer = await lanes[isBest ? 1 : 0].call((engine) => engine.file('solve', kind, this.field.options, beside));
+    return answer && { ...answer, messages: [...answer.messages, ...messages] };
   }
 
   private async enclose(update: Update): Promise<void> {

@@ -27,7 +27,8 @@ export function wireTidyDialog(storage: Storage): void {
     attempt(async () => {
       const ids = tickedIds();
       dialog.close();
-      await storage.delete(ids);
-      notify(`Deleted ${counted(ids.length, 'piece')} of earlier work.`);
+      const count = await storage.delete(ids);
+      const rest = count < ids.length ? ' What is open in another tab has been kept.' : '';
+      notify(`Deleted ${counted(count, 'piece')} of earlier work.${rest}`);
     });
 }

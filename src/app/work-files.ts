@@ -3,7 +3,7 @@
 import { InputError } from '../base/errors.js';
 import { fileNameOf } from '../case/folder.js';
 import { basesInUse, freePath, namesFile, specNames, withMentionsRenamed, withPath } from './file-names.js';
-import { isShippedText } from './shipped.js';
+import { comesWithExample, isShippedText } from './shipped.js';
 import {
   basisPathsOf,
   elementOf,
@@ -29,7 +29,7 @@ export interface Change {
  */
 export function withCase(current: Work, incoming: Work): Change {
   const remarks: string[] = [];
-  const cameWithCase = basesInUse(current).filter(({ text }) => isShippedText(text));
+  const cameWithCase = basesInUse(current).filter(comesWithExample);
   let staying = withTexts(
     current,
     current.folder.texts.filter((file) => !cameWithCase.includes(file)),
@@ -70,7 +70,7 @@ export function meshOfNamesake(earlier: Work, { folder }: Work): MeshFile | unde
     );
 }
 
-/** With a further basis file, which the Element view then shows. It gets another name if the user has a file of its own. */
+/** With a further basis file, which the Element view then shows. If an edited file has its name, it gets another. */
 export function withBasis(work: Work, file: TextFile): Work {
   const { texts } = work.folder;
   const index = texts.findIndex(({ path }) => path === file.path);
@@ -96,17 +96,34 @@ export function withoutBasis(work: Work, path: string): Work {
 /** With another path for a file, also wherever the other files and the choices name it. */
 export function renamed(work: Work, from: string, to: string): Work {
   const texts = work.folder.texts.map((file) =>
-    file.path === from ? { path: to, text: withNameFollowing(file, to) } : withMentionsRenamed(file, from, to),
+    file.path === from ? { ...file, path: to } : withMentionsRenamed(file, from, to),
   );
   const choices = mapSpecs(work.choices, (spec) => (specNames(spec, from) ? withPath(spec, to) : spec));
   return { ...withTexts(work, texts), choices };
 }
 
-/** The `name` in a basis file changes with the file's own name, if it was the same. */
-function withNameFollowing({ path, text }: TextFile, newPath: string): string {
-  const stemOf = (filePath: string): string => fileNameOf(filePath).replace(/(\.basis)?\.\w+$/, '');
-  const name = entriesIn(text).find(({ key }) => key === 'name')?.scalar;
-  return name?.value === stemOf(path) ? withValue(text, name, stemOf(newPath)) : text;
+/** As the user renames a file: the `name` within a basis file follows too, if it was that of the file. */
+export function renamedByUser(work: Work, from: string, to: string): Work {
+  const stemOf = (path: string): string => fileNameOf(path).replace(/(\.basis)?\.\w+$/, '');
+  const texts = work.folder.texts.map((file) => {
+    const name = file.path === from ? entriesIn(file.text).find(({ key }) => key === 'name')?.scalar : undefined;
+    return name?.value === stemOf(from) ? { ...file, text: withValue(file.text, name, stemOf(to)) } : file;
+  });
+  return renamed(withTexts(work, texts), from, to);
+}
+
+/** Earlier work with the same files, which keeps the later texts of the basis files that had no part in its result. */
+export function reverted(earlier: Work, later: Work): Work {
+  const used = [earlier.folder.texts[0], ...basesInUse(earlier, chosenSpecs(earlier))];
+  const texts = withFiles(later.folder.texts, used);
+  return texts.every((file, k) => file === earlier.folder.texts[k]) ? earlier : withTexts(earlier, texts);
+}
+
+/** How many lines of some work another has nowhere. */
+export function countLostLines(work: Work, other: Work): number {
+  const linesOf = ({ folder }: Work): string[] => folder.texts.flatMap(({ text }) => text.split('\n'));
+  const kept = new Set(linesOf(other));
+  return linesOf(work).filter((line) => !kept.has(line)).length;
 }
 
 /** The path for a name that the user has typed for a file. It gets an extension if it has none. */

@@ -47,7 +47,7 @@ export interface Choices {
 export interface Work {
   readonly folder: Folder;
   readonly choices: Choices;
-  /** Whether it came by a link, and has not been allowed a long solve. */
+  /** Whether it came by a link and has the tighter limits for that. They end when the user agrees to a long solve. */
   readonly isForeign: boolean;
 }
 

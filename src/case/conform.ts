@@ -24,6 +24,7 @@ export interface FaultDetails {
   readonly isUnknownKey?: boolean;
   /** Whether it can have one that is spelled nearly so. */
   readonly isMistyped?: boolean;
+  readonly isDuplicate?: boolean;
 }
 
 const DECIMAL_COMMA = 'If a decimal comma or a formula with a comma was meant, write a point or add quotes.';
@@ -109,6 +110,7 @@ export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, observer: Ob
       if (spelled.has(key))
         fail([...path, written], `this is a duplicate key: "${spelled.get(key)}" is given too; keep one.`, {
           atKey: true,
+          isDuplicate: true,
         });
       spelled.set(key, written);
       if (!shape) freeNames.push([...path, key]);

@@ -74,7 +74,7 @@ export class Document<T> {
         YAML_REMEDIES[fault.code] ??
         `not valid YAML or JSON (${fault.message}); ${QUOTE_IT}`;
       const message = `${this.position(start)}: ${written}${cause}.`;
-      if (fault.code === 'DUPLICATE_KEY') throw new SchemaError(this.explain(message, start));
+      if (fault.code === 'DUPLICATE_KEY') throw new SchemaError(this.explain(message, start, { isDuplicate: true }));
       const isUnexplained = !isIndexed && !bars && !YAML_REMEDIES[fault.code];
       throw new InputError(isUnexplained ? this.explain(message, start) : message);
     }
@@ -122,15 +122,16 @@ export class Document<T> {
 
   /**
    * Some wrong indents leave a file valid: a key becomes a name of the user's own, or an item a further line of the one
-   * above. This gives the mend for such a line within a value.
+   * above. This gives the mend for such a line within a value, or within the named entry that holds it.
    */
-  indentMendAt(path: Path): Mend | undefined {
+  indentMendAt(valuePath: Path): Mend | undefined {
+    const path = this.freeNames.find((name) => name.every((key, k) => key === valuePath[k])) ?? valuePath;
     const { start } = this.find(path, true);
     const { node } = this.find(path);
     const end = (isNode(node) && node.range?.[1]) || start;
     const isWithin = (line: number): boolean =>
       line >= this.lineAt(start) && line <= this.lineAt(Math.max(start, end - 1));
-    const mend = path.length > 0 && this.looseLines().some(isWithin) ? this.mendAt(start) : undefined;
+    const mend = path.length > 0 && this.uncheckedLines().some(isWithin) ? this.mendAt(start) : undefined;
     return mend && mend.isIndent && isWithin(mend.line) ? mend : undefined;
   }
 
@@ -167,8 +168,13 @@ export class Document<T> {
   }
 
   /** See `Reading`. */
-  private looseLines(): number[] {
-    const lines = this.freeNames.map((path) => this.lineAt(this.find(path, true).start));
+  private uncheckedLines(): number[] {
+    const startsLine = (offset: number): boolean =>
+      !this.text.slice(this.lines.lineStarts[this.lineAt(offset)], offset).trim();
+    const lines = this.freeNames
+      .map((path) => this.find(path, true).start)
+      .filter(startsLine)
+      .map((offset) => this.lineAt(offset));
     visit(this.yaml, {
       Scalar: (_, { range }) => {
         if (!range) return;
@@ -182,22 +188,25 @@ export class Document<T> {
     if (this.isTrial) return undefined;
     const read = (text: string): Reading => {
       try {
-        return { verdict: 'valid', looseLines: new Document(text, this.file, this.schema, true).looseLines() };
+        return { verdict: 'valid', uncheckedLines: new Document(text, this.file, this.schema, true).uncheckedLines() };
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
-        return { verdict: error instanceof SchemaError ? 'not of the schema' : 'not YAML', looseLines: [] };
+        return { verdict: error instanceof SchemaError ? 'not of the schema' : 'not YAML', uncheckedLines: [] };
       }
     };
     return findMend(this.text, this.lineAt(offset), Object.keys(this.schema.shape), read);
   }
 
   /** The message for a text that cannot be read: that of a wrong indent or separator, if one is the cause. */
-  private explain(message: string, offset: number, { isUnknownKey, isMistyped }: FaultDetails = {}): string {
+  private explain(message: string, offset: number, details: FaultDetails = {}): string {
+    const { isUnknownKey, isMistyped, isDuplicate } = details;
     const mend = this.mendNear(offset);
     if (!mend) return message;
+    // Any duplicate with a plain value could be made a name of the user's own, so that shows no wrong indent.
+    if (isDuplicate && mend.isUnchecked && !/:\s*$/.test(this.text.split('\n')[mend.line])) return message;
     const { advice } = mend;
     if (!mend.isIndent) return `${this.placeOfMend(mend)}: ${advice}.`;
-    if (!mend.isLoose || !isUnknownKey) return `${this.placeOfMend(mend)}: this line is out of step; ${advice}.`;
+    if (!mend.isUnchecked || !isUnknownKey) return `${this.placeOfMend(mend)}: this line is out of step; ${advice}.`;
     if (isMistyped) return `${message} If it is a name of your own, ${advice}.`;
     return `${this.placeOfMend(mend)}: this key cannot stand at this indent. If it is a name of your own, ${advice}.`;
   }

@@ -4,12 +4,16 @@
 
 import { groupBy } from '../base/arrays.js';
 import { counted } from '../base/text.js';
+import { splitAtCommas } from '../element/spec.js';
 
 /** What a reader makes of a text. */
 export interface Reading {
   readonly verdict: 'valid' | 'not of the schema' | 'not YAML';
-  /** Lines that are valid only because anything would be: a name of the user's own, or a further line of a value. */
-  readonly looseLines: readonly number[];
+  /**
+   * Lines that the schema does not check: one that starts with a name of the user's own, as under "boundary" or
+   * "parameters", and a further line of a long value. A line that has slipped there leaves the text valid.
+   */
+  readonly uncheckedLines: readonly number[];
 }
 
 export interface Mend {
@@ -18,17 +22,31 @@ export interface Mend {
   /** What to do, as a clause such as "move it to the left by 1 space, so that it lines up with line 5". */
   readonly advice: string;
   readonly isIndent: boolean;
-  /** Whether the changed line is a loose one, so that the trial proves little. */
-  readonly isLoose: boolean;
+  /** Whether the changed line is then unchecked, so that the trial proves little. */
+  readonly isUnchecked: boolean;
 }
 
-interface Candidate extends Omit<Mend, 'isLoose'> {
+interface Candidate extends Omit<Mend, 'isUnchecked'> {
   readonly lines: readonly string[];
   /** Set for a change that would make YAML of almost any text, and so counts only if the result is valid. */
   readonly mustBeValid?: boolean;
-  /** How unlikely it is that this was meant, with the weightiest measure first. */
-  readonly cost: readonly number[];
 }
+
+/** A wrong separator shows in the line itself, so only changes of indent need to be weighed against each other. */
+interface IndentCandidate extends Candidate {
+  readonly cost: Cost;
+}
+
+/** How unlikely it is that an indent was meant, in measures of which each outweighs those after it. */
+interface Cost {
+  readonly indentOfFile: number;
+  readonly movesSeveralLines: number;
+  readonly unusualSteps: number;
+  readonly shift: number;
+  readonly distanceFromFault: number;
+}
+
+const COST_ORDER = ['indentOfFile', 'movesSeveralLines', 'unusualSteps', 'shift', 'distanceFromFault'] as const;
 
 /** In characters, over all the trials, so that a fault in a long file is still told at once. */
 const MAX_TRIAL_TEXT = 200_000;
@@ -38,41 +56,65 @@ const DEFAULT_STEP = 2;
 
 const KEY = /^\s*(?:- +)?["']?([^\s"'#:[\]{}][^"'#:[\]{}]*)["']?:(?:\s|$)/;
 const ITEM = /^\s*-(\s|$)/;
-/** "left:100", "left = 100" or "left=100", at the start of a line or of an entry in braces. */
-const BAD_SEPARATOR = /(^\s*(?:- +)?|[{,]\s*)([\p{L}\d_][\p{L}\d_.-]*)(\s*:(?=\S)|\s*=(?!=)\s*)([^,{}[\]#\r]*)/gu;
+/** "left:100", "left = 100" or "left; 100", at the start of a line or of an entry in braces. */
+const BAD_SEPARATOR = /(^\s*(?:- +)?|[{,]\s*)([\p{L}\d_][\p{L}\d_.-]*)(\s*:(?=\S)|\s*[=;](?!=)\s*)/gu;
 /** "left 100", or "boundary" alone. */
 const NO_SEPARATOR = /^(\s*(?:- +)?)([\p{L}_][\p{L}\d_-]*)(?=\s+[^\s:=]|\s*$)/u;
+
+/** "-P2", where "-2" would be a number. */
+const TIGHT_DASH = /^(\s*)-(?=[\p{L}{["'])/u;
 
 const indentOf = (line: string): number => line.search(/\S/);
 const isContent = (line: string): boolean => /^\s*[^\s#]/.test(line);
 /** Where the key of a line starts: after the dash, in an item of a list. */
 const keyColumnOf = (line: string): number => line.search(/[^\s-]|$/);
 
-/**
- * The likeliest change near a line after which the text there is read better: it is valid where it was not, or it has
- * fewer loose lines. Failing that, one after which it is at least YAML. `topKeys` are those that the file may have at its top.
- */
+/** The likeliest change near a line that makes a text read better. `topKeys` are those that it may have at its top. */
 export function findMend(
   text: string,
   faultLine: number,
   topKeys: readonly string[],
   read: (text: string) => Reading,
 ): Mend | undefined {
-  const allLines = text.split('\n');
-  const sectionStarts = [...allLines.keys()].filter(
-    (line) => keyColumnOf(allLines[line]) === 0 && topKeys.includes(KEY.exec(allLines[line])?.[1] ?? ''),
-  );
+  const lines = text.split('\n');
+  const marginKeys = lines.map((line) => (keyColumnOf(line) === 0 ? KEY.exec(line)?.[1] : undefined));
+  // A key that stands there for the second time has lost its indent, or else is a duplicate.
+  const sectionStarts = topKeys
+    .map((key) => marginKeys.indexOf(key))
+    .filter((line) => line >= 0)
+    .sort((a, b) => a - b);
   // A line that has lost its indent belongs to the section before.
-  const start = sectionStarts.filter((line) => line <= faultLine).at(-2) ?? 0;
-  const lines = allLines.slice(
-    0,
-    sectionStarts.find((line) => line > faultLine),
-  );
-  const excerptOf = (changed: readonly string[]): string => changed.slice(start).join('\n');
-  const maxTrials = Math.floor(MAX_TRIAL_TEXT / (excerptOf(lines).length + 1));
+  const [, start = 0] = sectionStarts.filter((line) => line <= faultLine).reverse();
+  const end = sectionStarts.find((line) => line > faultLine) ?? lines.length;
+  const mendUpTo = (last: number): Mend | undefined =>
+    bestMend({ lines: lines.slice(0, last), start, faultLine, sectionStarts }, read);
+  const mend = mendUpTo(end);
+  if (mend || read(text).verdict !== 'not YAML') return mend;
+  // With a second fault in the section no one change is enough, so what follows the first is left out.
+  return mendUpTo(Math.min(end, faultLine + 2)) ?? mendUpTo(faultLine + 1);
+}
+
+/** The lines from `start` on are those that are read. */
+interface Excerpt {
+  readonly lines: readonly string[];
+  readonly start: number;
+  readonly faultLine: number;
+  readonly sectionStarts: readonly number[];
+}
+
+/**
+ * A change that makes the excerpt valid, with as few unchecked lines as can be; if it was valid, with fewer than it had.
+ * Failing that, a change that makes YAML of what was none.
+ */
+function bestMend(
+  { lines, start, faultLine, sectionStarts }: Excerpt,
+  read: (text: string) => Reading,
+): Mend | undefined {
+  const textOf = (changed: readonly string[]): string => changed.slice(start).join('\n');
+  const maxTrials = Math.floor(MAX_TRIAL_TEXT / (textOf(lines).length + 1));
   if (maxTrials === 0) return undefined;
 
-  const before = read(excerptOf(lines));
+  const before = read(textOf(lines));
   const nearby = [...lines.keys()].filter(
     (line) => line >= start && isContent(lines[line]) && Math.abs(line - faultLine) <= MAX_REACH,
   );
@@ -80,48 +122,74 @@ export function findMend(
   const movable = nearby.filter(
     (line) => !sectionStarts.includes(line) || (before.verdict === 'not YAML' && line > start),
   );
-  const trials = [...separatorMends(lines, nearby), ...indentMends(lines, movable, faultLine)]
-    .sort(byCost)
-    .slice(0, maxTrials)
-    .map((candidate) => ({ candidate, ...read(excerptOf(candidate.lines)) }));
-  const mostLoose = before.verdict === 'valid' ? before.looseLines.length - 1 : Infinity;
-  const [valid] = trials
-    .filter(({ verdict, looseLines }) => verdict === 'valid' && looseLines.length <= mostLoose)
-    .sort((a, b) => a.looseLines.length - b.looseLines.length);
-  const parsed = trials.find(({ verdict, candidate }) => verdict !== 'not YAML' && !candidate.mustBeValid);
-  const best = valid ?? (before.verdict === 'not YAML' ? parsed : undefined);
-  return best && { ...best.candidate, isLoose: best.looseLines.includes(best.candidate.line - start) };
+  const candidates = [
+    ...nearby.flatMap((line) => separatorMends(lines, line)),
+    ...indentMends(lines, movable, faultLine).sort(byCost),
+  ];
+  const trials = candidates.slice(0, maxTrials).map((candidate) => ({ candidate, ...read(textOf(candidate.lines)) }));
+  const valid = trials.filter(
+    ({ verdict, uncheckedLines }) =>
+      verdict === 'valid' && (before.verdict !== 'valid' || uncheckedLines.length < before.uncheckedLines.length),
+  );
+  const parsed = trials.filter(
+    ({ verdict, candidate }) => before.verdict === 'not YAML' && verdict !== 'not YAML' && !candidate.mustBeValid,
+  );
+  const best =
+    valid.find(({ candidate }) => !candidate.isIndent) ??
+    valid.toSorted((a, b) => a.uncheckedLines.length - b.uncheckedLines.length).at(0) ??
+    parsed.at(0);
+  return best && { ...best.candidate, isUnchecked: best.uncheckedLines.includes(best.candidate.line - start) };
 }
 
-function byCost(a: Candidate, b: Candidate): number {
-  return a.cost.map((cost, k) => cost - b.cost[k]).find(Boolean) ?? 0;
+function byCost({ cost: a }: IndentCandidate, { cost: b }: IndentCandidate): number {
+  return COST_ORDER.map((measure) => a[measure] - b[measure]).find(Boolean) ?? 0;
 }
 
-function separatorMends(lines: readonly string[], nearby: readonly number[]): Candidate[] {
-  const withColons = (text: string): string => text.replace(BAD_SEPARATOR, '$1$2: $4');
-  return nearby.flatMap((line): Candidate[] => {
-    const [bad] = lines[line].matchAll(BAD_SEPARATOR);
-    if (bad) {
-      const [, lead, key, separator, value] = bad;
-      const difference = separator.includes('=') ? 'a colon in place of "="' : 'a space after the colon';
-      const advice = `write "${key}: ${value.trim() || '…'}", with ${difference}`;
-      const alone = lines.with(line, withColons(lines[line]));
-      // Someone who writes so once may do it throughout.
-      const withLater = alone.map((text, k) => (k > line && !KEY.test(text) ? withColons(text) : text));
-      const mend = { line, column: bad.index + lead.length, advice, isIndent: false, cost: [-2] };
-      return [alone, withLater].map((changed) => ({ ...mend, lines: changed }));
-    }
-    const bare = !KEY.test(lines[line]) && NO_SEPARATOR.exec(lines[line]);
-    if (!bare) return [];
-    const [head, lead, key] = bare;
-    const changed = lines.with(line, `${head}:${lines[line].slice(head.length)}`);
-    const advice = `put a colon after "${key}"`;
-    return [{ line, column: lead.length, advice, isIndent: false, lines: changed, mustBeValid: true, cost: [-1] }];
+function separatorMends(lines: readonly string[], line: number): Candidate[] {
+  const text = lines[line];
+  const mend = (column: number, advice: string, changed: string): Candidate => ({
+    line,
+    column,
+    advice,
+    isIndent: false,
+    lines: lines.with(line, changed),
   });
+  if (TIGHT_DASH.test(text))
+    return [
+      { ...mend(indentOf(text), 'put a space after the dash', text.replace(TIGHT_DASH, '$1- ')), mustBeValid: true },
+    ];
+
+  const [bad] = text.matchAll(BAD_SEPARATOR);
+  if (bad) {
+    const [head, lead, key, separator] = bad;
+    const withColons = (written: string): string => written.replace(BAD_SEPARATOR, '$1$2: ');
+    const rest = text.slice(bad.index + head.length).replace(/\s+#.*/s, '');
+    const value = /[{,]/.test(lead) ? splitAtCommas(rest)[0]?.replace(/\}.*/s, '') : rest;
+    const difference = separator.includes(':')
+      ? 'a space after the colon'
+      : `a colon in place of "${separator.trim()}"`;
+    const alone = mend(
+      bad.index + lead.length,
+      `write "${key}: ${value?.trim() || '…'}", with ${difference}`,
+      withColons(text),
+    );
+    // Someone who writes so once may do it throughout.
+    return [
+      alone,
+      { ...alone, lines: alone.lines.map((later, k) => (k > line && !KEY.test(later) ? withColons(later) : later)) },
+    ];
+  }
+
+  const bare = !KEY.test(text) && NO_SEPARATOR.exec(text);
+  if (!bare) return [];
+  const [head, lead, key] = bare;
+  return [
+    { ...mend(lead.length, `put a colon after "${key}"`, `${head}:${text.slice(head.length)}`), mustBeValid: true },
+  ];
 }
 
 /** Each line is tried at each indent that it could have: alone, with the lines under it, and with those beside it too. */
-function indentMends(lines: readonly string[], movable: readonly number[], faultLine: number): Candidate[] {
+function indentMends(lines: readonly string[], movable: readonly number[], faultLine: number): IndentCandidate[] {
   const usual = usualSteps(lines);
   const first = lines.findIndex(isContent);
   const entries = movable.filter((line) => KEY.test(lines[line]) || ITEM.test(lines[line]));
@@ -135,7 +203,7 @@ function indentMends(lines: readonly string[], movable: readonly number[], fault
     const lengths = [...new Set([1, lengthOfRun(current + 1), lengthOfRun(current)])];
     const indents = possibleIndents(lines, line, usual.key).filter((indent) => indent !== current);
     return indents.flatMap((indent) =>
-      lengths.map((length): Candidate => {
+      lengths.map((length): IndentCandidate => {
         const shift = indent - current;
         const changed = lines.map((text, k) => (k >= line && k < line + length ? shifted(text, shift) : text));
         const oddSteps = stepsOf(changed).filter(({ kind, size }) => size !== usual[kind]);
@@ -145,13 +213,13 @@ function indentMends(lines: readonly string[], movable: readonly number[], fault
           advice: adviceOn(changed, line, shift, length),
           isIndent: true,
           lines: changed,
-          cost: [
-            indentOf(changed[first]),
-            Number(length > 1),
-            oddSteps.length,
-            Math.abs(shift),
-            Math.abs(line - faultLine),
-          ],
+          cost: {
+            indentOfFile: indentOf(changed[first]),
+            movesSeveralLines: Number(length > 1),
+            unusualSteps: oddSteps.length,
+            shift: Math.abs(shift),
+            distanceFromFault: Math.abs(line - faultLine),
+          },
         };
       }),
     );

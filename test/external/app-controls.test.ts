@@ -86,7 +86,7 @@ describe("a parameter's box", () => {
     }
     await typeInto(box, '(');
     await box.press('Enter');
-    await textOf(page, '#sliders .alert').toMatch(/^k is still max\(1, 2\): .*formula ends/);
+    await textOf(page, '#sliders .alert').toMatch(/^k is still max\(1, 2\). Write a number, or a formula/);
   }); // prettier-ignore
 
   it.each([120, 700])('gives the slider the range and the sign of the finished value, at %i ms for a key', async (delay) => {
@@ -143,7 +143,7 @@ describe('the question before a long solve', () => {
       0,
       withCells(4),
     ]);
-    await press(page, 'Redo them');
+    await press(page, 'Redo it');
     await shown(page).toBe(withCells(4000));
     await press(page, 'Cancel');
     await page.locator('#refine').fill('9');
@@ -153,6 +153,26 @@ describe('the question before a long solve', () => {
     await press(page, 'Cancel');
     await shown(page).toBe(withCells(4));
     expect(await figure(page, 'integral')).toBe(before);
+  });
+
+  it('loses no work at Cancel, and goes back to the view that asked', async () => {
+    const page = await open();
+    await write(page, withCells(4));
+    await write(await settled(page), `title: long\n${withCells(4000)}`);
+    await tab(await settled(page), 'Element');
+    await write(page, 'cell: triangle\nspan: P1\ndofs: { vertex: [value] }');
+    await tab(await settled(page), 'Solve');
+    await press(page, 'Cancel');
+    await shown(page).toBe(withCells(4));
+    await expect.poll(() => earlierWork(page), SOON).toEqual([expect.stringContaining('long')]);
+    await tab(page, /ellipse/);
+    await shown(page).toContain('span: P1');
+  });
+
+  it('can still be answered after a Cancel that has no result to go back to', async () => {
+    const page = await open({ fragment: linkOf(withCells(300)) });
+    for (const button of ['Cancel', 'Solve it']) await press(page, button);
+    await expect.poll(() => cellsAfter(page, '#figures', 'cells'), SOON).toEqual(['90,000']);
   });
 
   it('is asked again after an edit, also of a smaller solve', async () => {

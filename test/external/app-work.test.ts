@@ -80,6 +80,21 @@ describe('earlier work', () => {
     expectNear(await figure(page, 'integral'), 1 / 6, 1e-8);
   });
 
+  it('has no entry for an example whose edit was taken back, nor a second for files that are dropped again', async () => {
+    const page = await open();
+    await page.locator('.cm-content').focus();
+    for (const key of ['#', 'Backspace']) await page.keyboard.press(key, { delay: 200 });
+    for (let round = 0; round < 3; round++) {
+      await drop(page, 'mine.yaml', 'mesh: { file: own.msh }\nequation: { source: 1 }');
+      await textOf(page, '#messages').toMatch(/not in the page/);
+      await drop(page, 'own.msh', triangleMesh(2));
+      await textOf(page, '#meshes').toMatch(/own.msh/);
+    }
+    await pick(page, 'Torsion of a round bar');
+    await (await settled(page)).reload();
+    await listed(page).toEqual(matching(/^mine.yaml/));
+  });
+
   it('lasts as long as the tab where the browser stores nothing, and the page says so', async () => {
     const page = await open();
     await page.addInitScript('indexedDB.open = () => { throw new Error("refused"); }');
@@ -103,6 +118,25 @@ describe('two tabs', () => {
     await shown(second).toMatch(/^title: one/);
     await pick(second, 'A heated plate');
     await listed(second).toEqual(matching(/one/, /two/));
+  });
+
+  it('keep the text and the mesh of one that is only left open', async () => {
+    const first = await open();
+    await drop(first, 'mesh.msh', triangleMesh(2));
+    await textOf(first, '#files').toMatch(/mesh.yaml/);
+    await write(first, 'title: one\nmesh: { file: mesh.msh }\nequation: { source: 1 }\nbasis: P3');
+    const second = await newTab(await settled(first));
+    expect(await earlierWork(second)).toEqual([]);
+    await drop(first, 'mesh.msh', triangleMesh(1));
+    await textOf(first, '#notice').toMatch(/has taken the place/);
+    await listed(first).toEqual(matching(/one/));
+    await press(first, 'Tidy…');
+    await first.getByRole('checkbox', { name: /one/ }).check();
+    await press(first, 'Delete what is ticked');
+    await textOf(first, '#notice').toMatch(/open in another tab has been kept/);
+    await second.close();
+    await pick(first, /one/);
+    await expect.poll(() => figure(first, 'integral'), SOON).toBeCloseTo(Math.sqrt(3) / 20, 8);
   });
 
   it('do not write over what the other shows', async () => {
@@ -195,7 +229,20 @@ describe('basis files', () => {
     await shown(page).toBe(P1);
   });
 
-  it('have their latest text when a case that uses them is opened again', async () => {
+  it('are out of reach of an undo in another file of the same name', async () => {
+    const page = await open();
+    for (const text of ['# first', '# second']) {
+      await press(page, 'New basis');
+      await write(page, text);
+      await press(page, 'Close');
+    }
+    await pick(page, /# first/);
+    await shown(page).toBe('# first');
+    await page.locator('.cm-content').press('Control+Z');
+    expect(await editorText(page)).toBe('# first');
+  });
+
+  it('have their latest text and name when a case that uses them is opened again', async () => {
     const page = await open();
     await drop(page, 'mine.yaml', P1);
     await tab(page, 'Solve');
@@ -203,10 +250,12 @@ describe('basis files', () => {
     await pick(page, 'A heated plate');
     await tab(page, /mine/);
     await write(page, P2);
+    await rename(page, 'other');
     await pick(page, /user/);
-    await shown(page).toMatch(/user/);
+    await shown(page).toMatch(/user.*basis: other.basis.yaml/s);
     expectNear(await figure(page, 'integral'), 0.5, 1e-8);
     expect(await fileTabs(page)).toHaveLength(3);
+    await listed(page).toEqual([]);
   });
 });
 
@@ -214,6 +263,7 @@ describe('a file that is opened', () => {
   it.each([
     ['empty.yaml', '', /is empty/],
     ['comments.yaml', '# to do\n\n', /is empty/],
+    ['title.txt', 'title: hello', /neither a case/],
     ['notes.txt', 'Call the workshop about the bolts.', /neither a case/],
   ])('leaves the case alone if it is %s', async (name, text, message) => {
     const page = await open();
@@ -232,6 +282,12 @@ describe('a file that is opened', () => {
       expect(await fileTabs(page)).toEqual(['Case: starter.yaml', 'Basis: ellipse.basis.yaml', 'Basis: mine.yaml']);
     },
   );
+
+  it('is a basis if its name says so', async () => {
+    const page = await open();
+    await drop(page, 'mine.basis.yaml', 'title: mine\nparameters: { c: 1 }\nbasis: [1, x, y]');
+    await textOf(page, '#files').toMatch(/Case: starter.yaml.*Basis: mine.basis.yaml/);
+  });
 
   it('is a case with a mistake if its keys are those of a case', async () => {
     const page = await open();

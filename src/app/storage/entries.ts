@@ -1,11 +1,6 @@
 import type { Table } from './database.js';
+import { lockEntry, type Lock } from './locks.js';
 import { contentOf, isShipped, newId, type Entry, type Piece } from './pieces.js';
-
-/** An entry that this tab alone may write, until it lets go. */
-interface Hold {
-  readonly id: string;
-  release(): Promise<unknown>;
-}
 
 /**
  * One entry for each piece of work. A file that is opened takes up the entry that has its content, and its edits then go
@@ -16,19 +11,23 @@ export class Entries {
   /** The ids of those that the browser refused, which then last as long as the tab. */
   private readonly unwritten = new Set<string>();
   /** By the path of the open file. */
-  private readonly holds = new Map<string, Hold>();
+  private readonly locks = new Map<string, Lock>();
 
-  constructor(private readonly table: Table<Entry>) {}
+  /** `onWrite` is told after each change to the table. */
+  constructor(
+    private readonly table: Table<Entry>,
+    private readonly onWrite: () => void,
+  ) {}
 
   /** The latest first. */
   get all(): Entry[] {
     return [...this.known.values()].sort((a, b) => b.time - a.time);
   }
 
-  /** Those that are not open in this tab. */
-  get closed(): Entry[] {
-    const open = [...this.holds.values()].map(({ id }) => id);
-    return this.all.filter(({ id }) => !open.includes(id));
+  /** Those that no file in this tab has taken up. */
+  get others(): Entry[] {
+    const taken = [...this.locks.values()].map(({ id }) => id);
+    return this.all.filter(({ id }) => !taken.includes(id));
   }
 
   byId(id: string | undefined): Entry | undefined {
@@ -36,7 +35,7 @@ export class Entries {
   }
 
   idOfOpenFile(path: string): string | undefined {
-    return this.holds.get(path)?.id;
+    return this.locks.get(path)?.id;
   }
 
   /** Takes in what other tabs have written and deleted. */
@@ -49,78 +48,70 @@ export class Entries {
 
   /** Stores the present state of an open file. */
   async keep(piece: Piece): Promise<void> {
-    const hold = this.holds.get(piece.file.path) ?? (await this.takeUp(piece));
-    if (!hold) return;
-    this.holds.set(piece.file.path, hold);
-    const before = this.known.get(hold.id);
+    const lock = this.locks.get(piece.file.path) ?? (await this.takeUp(piece));
+    if (!lock) return;
+    this.locks.set(piece.file.path, lock);
+    const before = this.known.get(lock.id);
     const time = before && contentOf(before) === contentOf(piece) ? before.time : Date.now();
-    const entry = { ...piece, id: hold.id, time };
-    if (JSON.stringify(entry) !== JSON.stringify(before) || this.unwritten.has(hold.id)) await this.write(entry);
+    const entry = { ...piece, id: lock.id, time };
+    if (JSON.stringify(entry) !== JSON.stringify(before) || this.unwritten.has(lock.id)) await this.write(entry);
   }
 
   /** Gives whether it was written. */
   async write(entry: Entry): Promise<boolean> {
     this.known.set(entry.id, entry);
     const isWritten = await this.table.set(entry.id, entry);
-    if (isWritten) this.unwritten.delete(entry.id);
-    else this.unwritten.add(entry.id);
+    if (isWritten) {
+      this.unwritten.delete(entry.id);
+      this.onWrite();
+    } else this.unwritten.add(entry.id);
     return isWritten;
   }
 
   rename(from: string, to: string): void {
-    const hold = this.holds.get(from);
-    this.holds.delete(from);
-    if (hold) this.holds.set(to, hold);
+    const lock = this.locks.get(from);
+    this.locks.delete(from);
+    if (lock) this.locks.set(to, lock);
   }
 
-  /** Lets go of the entries of all files but those with some paths. */
+  /** Lets go of the entries of all files but those with some paths. One that holds nothing of its own is deleted. */
   async releaseAllBut(paths: readonly string[]): Promise<void> {
-    for (const [path, hold] of this.holds) {
+    for (const [path, lock] of this.locks) {
       if (paths.includes(path)) continue;
-      this.holds.delete(path);
-      await hold.release();
+      const entry = this.known.get(lock.id);
+      const twin = entry && (await lockFirstOf(this.withContentOf(entry).filter((other) => other !== entry)));
+      if (twin || (entry && isShipped(entry))) await this.delete([lock.id]);
+      this.locks.delete(path);
+      await Promise.all([lock.release(), twin?.release()]);
     }
   }
 
   async delete(ids: readonly string[]): Promise<void> {
     for (const id of ids) this.known.delete(id);
     await this.table.delete(ids);
+    this.onWrite();
   }
 
   /** Undefined for a piece that needs no entry yet, since it is an example or another tab keeps the same. */
-  private async takeUp(piece: Piece): Promise<Hold | undefined> {
+  private async takeUp(piece: Piece): Promise<Lock | undefined> {
     if (isShipped(piece)) return undefined;
     await this.refresh();
-    const content = contentOf(piece);
-    const twins = this.all.filter((entry) => contentOf(entry) === content);
-    for (const { id } of twins) {
-      const hold = await lock(id);
-      if (hold) return hold;
-    }
-    if (twins.length > 0) return undefined;
+    const twins = this.withContentOf(piece);
+    if (twins.length > 0) return lockFirstOf(twins);
     const id = newId();
-    return (await lock(id)) ?? { id, release: async () => {} };
+    return (await lockEntry(id)) ?? { id, release: async () => {} };
+  }
+
+  private withContentOf(piece: Piece): Entry[] {
+    const content = contentOf(piece);
+    return this.all.filter((entry) => contentOf(entry) === content);
   }
 }
 
-/**
- * By a Web Lock, which the browser lets go when the tab closes. Undefined if another tab has the entry, and also where the
- * browser has no locks, as on a host with plain HTTP; there every opened file that is edited gets a new entry.
- */
-function lock(id: string): Promise<Hold | undefined> {
-  return new Promise((resolve) => {
-    if (!navigator.locks) return resolve(undefined);
-    const released: Promise<unknown> = navigator.locks
-      .request(`ritzlab ${id}`, { ifAvailable: true }, (granted) => {
-        if (!granted) return resolve(undefined);
-        return new Promise<void>((letGo) => {
-          const release = (): Promise<unknown> => {
-            letGo();
-            return released;
-          };
-          resolve({ id, release });
-        });
-      })
-      .catch(() => resolve(undefined));
-  });
+async function lockFirstOf(entries: readonly Entry[]): Promise<Lock | undefined> {
+  for (const { id } of entries) {
+    const lock = await lockEntry(id);
+    if (lock) return lock;
+  }
+  return undefined;
 }

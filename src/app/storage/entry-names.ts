@@ -34,11 +34,12 @@ function titleOf({ text }: TextFile): string {
   return excerpt(entriesIn(text).find(({ key }) => key === 'title')?.scalar?.value ?? '');
 }
 
-/** The first line of a file that none of some others has. */
+/** The first line of a file that none of some others has; a comment only if there is no other. */
 function lineNotIn(others: readonly TextFile[], file: TextFile): string | undefined {
   const linesOf = ({ text }: TextFile): string[] => text.split('\n').map((line) => line.trim());
   const known = new Set(others.flatMap(linesOf));
-  const line = linesOf(file).find((text) => text !== '' && !known.has(text));
+  const differing = linesOf(file).filter((text) => text !== '' && !known.has(text));
+  const line = differing.find((text) => !text.startsWith('#')) ?? differing.at(0);
   return line && excerpt(line);
 }
 

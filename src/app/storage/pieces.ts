@@ -8,8 +8,8 @@ import { referenceTo, type MeshReference } from './meshes.js';
 /** One piece of work: a basis file, or a case with all that it takes to show it again. */
 export interface Piece {
   readonly file: TextFile;
-  /** Only a case has one. */
-  readonly setting?: {
+  /** The rest of a case. A basis file has none. */
+  readonly ofCase?: {
     /** Each with the id of its own entry, if it has one, where any later edits of it are found. */
     readonly bases: readonly (TextFile & { readonly entry?: string })[];
     readonly meshes: readonly MeshReference[];
@@ -28,23 +28,27 @@ export interface Entry extends Piece {
 export const newId = (): string => crypto.getRandomValues(new Uint32Array(2)).join('-');
 
 /** The case of some work, with those of its basis files that are to be stored with it. */
-export function casePiece(work: Work, bases: NonNullable<Piece['setting']>['bases']): Piece {
+export function casePiece(work: Work, bases: NonNullable<Piece['ofCase']>['bases']): Piece {
   const { folder, choices, isForeign } = work;
-  return { file: folder.texts[0], setting: { bases, meshes: folder.meshes.map(referenceTo), choices, isForeign } };
+  return { file: folder.texts[0], ofCase: { bases, meshes: folder.meshes.map(referenceTo), choices, isForeign } };
 }
 
 /** The basis files that a case is stored with: those that it or its choices name. */
 export const basesToStore = (work: Work): TextFile[] => basesInUse(work, chosenSpecs(work));
 
 /** Pieces with the same content are the same work, whatever their names and choices. */
-export function contentOf({ file, setting }: Piece): string {
-  return JSON.stringify([file.text, setting?.meshes.map(({ key }) => key)]);
+export function contentOf({ file, ofCase }: Piece): string {
+  return JSON.stringify([file.text, ofCase?.meshes.map(({ key }) => key)]);
 }
 
+/** The same with the basis files of a case, which tell apart the records of version 1 that share one case. */
+export const contentWithBasesOf = (piece: Piece): string =>
+  JSON.stringify([contentOf(piece), piece.ofCase?.bases.map(({ text }) => text)]);
+
 /** Whether it is an example as the page has it, which need not be stored. */
-export function isShipped({ file, setting }: Piece): boolean {
-  if (!setting) return isShippedText(file.text);
+export function isShipped({ file, ofCase }: Piece): boolean {
+  if (!ofCase) return isShippedText(file.text);
   const hasSameMeshes = ({ meshes }: Folder): boolean =>
-    String(meshes.map((mesh) => referenceTo(mesh).key)) === String(setting.meshes.map(({ key }) => key));
+    String(meshes.map((mesh) => referenceTo(mesh).key)) === String(ofCase.meshes.map(({ key }) => key));
   return SHIPPED_FOLDERS.some((folder) => folder.texts[0].text === file.text && hasSameMeshes(readFolder(folder)));
 }

@@ -1,8 +1,11 @@
+import { coalesced } from '../dom.js';
+import { renamed } from '../work-files.js';
 import type { TextFile, Work } from '../work.js';
 import { storageName, Table, tried } from './database.js';
 import { Entries } from './entries.js';
+import { unlockedAmong } from './locks.js';
 import { MeshStore } from './meshes.js';
-import { basesToStore, casePiece, contentOf, isShipped, newId, type Entry, type Piece } from './pieces.js';
+import { basesToStore, casePiece, contentWithBasesOf, isShipped, newId, type Entry, type Piece } from './pieces.js';
 import { readOldRecords, workOfOldRecord, type OldRecord } from './version-1.js';
 
 const VERSION = 2;
@@ -24,19 +27,35 @@ export class Storage {
   private readonly migrated: Table<true>;
   /** Each step waits for the one before, so that the last state is the one that stays. */
   private queue: Promise<unknown> = Promise.resolve();
+  /** The work that was saved last. */
   private current?: Work;
+  /** Whether files have been opened since the last save. */
+  private hasNewFiles = true;
+  private readonly otherTabs = new BroadcastChannel(storageName(VERSION));
 
   /** `onFault` is told whenever the browser refuses to keep something. */
   constructor(onFault: () => void) {
-    this.entries = new Entries(new Table(VERSION, 'entries', onFault));
+    this.entries = new Entries(new Table(VERSION, 'entries', onFault), () => this.otherTabs.postMessage('written'));
     this.meshes = new MeshStore(new Table(VERSION, 'meshes', onFault));
     this.snapshots = new Table(VERSION, 'snapshots', onFault);
     this.migrated = new Table(VERSION, 'migrated');
+    // If another tab has edited a file that is open here too, the text here needs an entry of its own from now on.
+    this.otherTabs.onmessage = coalesced(() => {
+      const { current } = this;
+      return this.enqueue(async () => {
+        await this.entries.refresh();
+        if (current) await this.keepPieces(current);
+      });
+    });
   }
 
   /** The work that is not open in this tab, the latest first. */
   get earlier(): Entry[] {
-    return this.entries.closed;
+    const { current } = this;
+    const bases = current?.folder.texts.slice(1) ?? [];
+    const open = current ? [casePiece(current, basesToStore(current)), ...bases.map((file) => ({ file }))] : [];
+    const contents = open.map(contentWithBasesOf);
+    return this.entries.others.filter((entry) => !contents.includes(contentWithBasesOf(entry)));
   }
 
   /** That of this tab before a reload, or else the latest of any tab. */
@@ -50,38 +69,39 @@ export class Storage {
     return latest && this.workOf(latest);
   }
 
-  /** The case of a piece, with the latest texts of its basis files. Undefined for a basis file. */
-  async workOf({ file, setting }: Piece): Promise<Work | undefined> {
-    if (!setting) return undefined;
-    const bases = setting.bases.map(({ path, text, entry }) => ({
-      path,
-      text: this.entries.byId(entry)?.file.text ?? text,
-    }));
-    const folder = { texts: [file, ...bases], meshes: await this.meshes.read(setting.meshes) };
-    return { folder, choices: setting.choices, isForeign: setting.isForeign };
-  }
-
-  /** An entry as it is now, when all that is due has been written. */
-  entry(id: string): Promise<Entry | undefined> {
-    return this.refresh().then(() => this.entries.byId(id));
+  /** An entry as it is now: a basis file, or a case as work. Undefined if it has been deleted. */
+  read(id: string): Promise<TextFile | Work | undefined> {
+    return this.enqueue(async () => {
+      await this.entries.refresh();
+      const entry = this.entries.byId(id);
+      const work = entry && (await this.workOf(entry));
+      if (!entry || !work) return entry?.file;
+      // A renamed basis file has changed the text of the case, and the entry is found again by that text.
+      const [file] = work.folder.texts;
+      if (file.text !== entry.file.text) await this.entries.write({ ...entry, file });
+      return work;
+    });
   }
 
   /** A file whose path is that of one in the work before is taken for a later state of it. */
   save(work: Work): void {
     const snapshot = { ...casePiece(work, work.folder.texts.slice(1)), time: Date.now() };
+    // New files find their entries by the texts that they were opened with, so that state is never skipped.
+    const isFirstState = this.hasNewFiles;
+    this.hasNewFiles = false;
     this.current = work;
     writeTabSnapshot(snapshot);
     void this.enqueue(async () => {
-      await this.keepPieces(work);
+      if (work === this.current || isFirstState) await this.keepPieces(work);
       if (work === this.current) await this.snapshots.set('latest', snapshot);
     });
   }
 
-  /** The files that are saved next are other files, even where they have the same paths. */
-  begin(): void {
+  /** Leaves the entries of the open files as they are now. Those that are saved next are other files, even at the same paths. */
+  closeFiles(): void {
     const { current } = this;
+    this.hasNewFiles = true;
     void this.enqueue(async () => {
-      // Another tab may have moved on from a text that this one shared with it.
       if (current) await this.keepPieces(current);
       await this.entries.releaseAllBut([]);
     });
@@ -96,17 +116,32 @@ export class Storage {
     return this.enqueue(() => this.entries.refresh());
   }
 
-  delete(ids: readonly string[]): Promise<void> {
+  /** Gives how many have been deleted. One that is open in another tab is not. */
+  delete(ids: readonly string[]): Promise<number> {
     return this.enqueue(async () => {
-      await this.entries.delete(ids);
+      const closed = await unlockedAmong(ids);
+      await this.entries.delete(closed);
       await this.dropUnusedMeshes();
+      return closed.length;
     });
   }
 
-  private enqueue(step: () => Promise<void>): Promise<void> {
-    const done = this.queue.then(step).then(() => this.onChange?.());
+  private enqueue<T>(step: () => Promise<T>): Promise<T> {
+    const done = this.queue.then(step).finally(() => this.onChange?.());
     this.queue = done.catch(reportError);
     return done;
+  }
+
+  /** The case of a piece, with its basis files as they have since been edited and renamed. Undefined for a basis file. */
+  private async workOf({ file, ofCase }: Piece): Promise<Work | undefined> {
+    if (!ofCase) return undefined;
+    const { bases, choices, isForeign } = ofCase;
+    const latest = bases.map((basis) => this.entries.byId(basis.entry)?.file ?? basis);
+    const texts = [file, ...bases.map(({ path }, k) => ({ path, text: latest[k].text }))];
+    let work: Work = { folder: { texts, meshes: await this.meshes.read(ofCase.meshes) }, choices, isForeign };
+    for (const [k, { path }] of latest.entries())
+      if (work.folder.texts.every((other) => other.path !== path)) work = renamed(work, bases[k].path, path);
+    return work;
   }
 
   private async keepPieces(work: Work): Promise<void> {
@@ -115,13 +150,16 @@ export class Storage {
     for (const file of texts.slice(1)) await this.entries.keep({ file });
     const bases = basesToStore(work).map((file) => ({ ...file, entry: this.entries.idOfOpenFile(file.path) }));
     await this.entries.keep(casePiece(work, bases));
-    if (await this.meshes.keep(meshes)) await this.dropUnusedMeshes();
+    if (!(await this.meshes.keep(meshes))) return;
+    await this.dropUnusedMeshes();
+    // Another tab may still show one of those.
+    this.otherTabs.postMessage('written');
   }
 
   private async dropUnusedMeshes(): Promise<void> {
     await this.entries.refresh();
     const pieces = [...this.entries.all, ...(this.current ? [casePiece(this.current, [])] : [])];
-    await this.meshes.keepOnly(pieces.flatMap(({ setting }) => setting?.meshes ?? []));
+    await this.meshes.keepOnly(pieces.flatMap(({ ofCase }) => ofCase?.meshes ?? []));
   }
 
   /** An edited record becomes an entry that opens as the record did, and each edited basis file in it gets one too. */
@@ -138,7 +176,7 @@ export class Storage {
       const pieces = [casePiece(work, bases), ...bases.map((file) => ({ file })).filter((piece) => !isShipped(piece))];
       let isWritten = true;
       for (const piece of pieces) {
-        if (this.entries.all.some((entry) => wholeContentOf(entry) === wholeContentOf(piece))) continue;
+        if (this.entries.all.some((entry) => contentWithBasesOf(entry) === contentWithBasesOf(piece))) continue;
         isWritten = (await this.entries.write({ ...piece, id: newId(), time: record.time })) && isWritten;
       }
       await this.meshes.keep(work.folder.meshes);
@@ -146,9 +184,6 @@ export class Storage {
     }
   }
 }
-
-const wholeContentOf = (piece: Piece): string =>
-  JSON.stringify([contentOf(piece), piece.setting?.bases.map(({ text }) => text)]);
 
 function readTabSnapshot(): Promise<Snapshot | undefined> {
   return tried(() => JSON.parse(sessionStorage.getItem(storageName(VERSION)) ?? 'null') ?? undefined);
