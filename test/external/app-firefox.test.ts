@@ -121,7 +121,9 @@ it('work survives a reload, another example and another tab, in one entry', asyn
   await second.reload();
   await textOf(second, '.cm-line').toMatch(/^title: one/);
   await pick(second, /Torsion of a round bar/);
-  await textOf(second, 'optgroup[label^=Your] option').toMatch(/^.* · one · .*\n.* · two · .*$/);
+  const titles = async () =>
+    (await textsOf(second, 'optgroup[label^=Your] option')).map((name) => name.split(' · ')[1]);
+  await expect.poll(async () => (await titles()).sort(), SOON).toEqual(['one', 'two']);
   await pick(second, / · two · /);
   await textOf(second, '.cm-line').toMatch(/^title: two/);
 });

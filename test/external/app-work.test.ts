@@ -95,6 +95,23 @@ describe('earlier work', () => {
     await listed(page).toEqual(matching(/^mine.yaml/));
   });
 
+  it('keeps, in one entry, what is typed at the last moment before a reload or a close', async () => {
+    const page = await open();
+    const url = page.url();
+    await write(page, `title: hasty\n${PARABOLA}\n#`);
+    for (let k = 0; k < 4; k++) {
+      await (await settled(page)).locator('.cm-content').press('Control+End');
+      await page.keyboard.type(` word${k}`);
+      await (k < 3 ? page.reload() : page.close({ runBeforeUnload: true }));
+    }
+    const later = await page.context().newPage();
+    await later.goto(url);
+    await shown(later).toMatch(/# word0 word1 word2 word3$/);
+    await pick(later, 'A heated plate');
+    await (await settled(later)).reload();
+    await listed(later).toEqual(matching(/hasty/));
+  });
+
   it('lasts as long as the tab where the browser stores nothing, and the page says so', async () => {
     const page = await open();
     await page.addInitScript('indexedDB.open = () => { throw new Error("refused"); }');

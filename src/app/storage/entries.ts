@@ -102,7 +102,7 @@ export class Entries {
     return (await lockEntry(id)) ?? { id, release: async () => {} };
   }
 
-  private withContentOf(piece: Piece): Entry[] {
+  withContentOf(piece: Piece): Entry[] {
     const content = contentOf(piece);
     return this.all.filter((entry) => contentOf(entry) === content);
   }

@@ -25,6 +25,9 @@ export interface Entry extends Piece {
   readonly time: number;
 }
 
+/** All that a tab shows: its case with every open basis file. */
+export type Snapshot = Piece & { readonly time: number };
+
 export const newId = (): string => crypto.getRandomValues(new Uint32Array(2)).join('-');
 
 /** The case of some work, with those of its basis files that are to be stored with it. */
@@ -32,6 +35,11 @@ export function casePiece(work: Work, bases: NonNullable<Piece['ofCase']>['bases
   const { folder, choices, isForeign } = work;
   return { file: folder.texts[0], ofCase: { bases, meshes: folder.meshes.map(referenceTo), choices, isForeign } };
 }
+
+export const snapshotOf = (work: Work): Snapshot => ({
+  ...casePiece(work, work.folder.texts.slice(1)),
+  time: Date.now(),
+});
 
 /** The basis files that a case is stored with: those that it or its choices name. */
 export const basesToStore = (work: Work): TextFile[] => basesInUse(work, chosenSpecs(work));

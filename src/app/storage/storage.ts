@@ -5,13 +5,21 @@ import { storageName, Table, tried } from './database.js';
 import { Entries } from './entries.js';
 import { unlockedAmong } from './locks.js';
 import { MeshStore } from './meshes.js';
-import { basesToStore, casePiece, contentWithBasesOf, isShipped, newId, type Entry, type Piece } from './pieces.js';
-import { readOldRecords, workOfOldRecord, type OldRecord } from './version-1.js';
+import {
+  basesToStore,
+  casePiece,
+  contentWithBasesOf,
+  isShipped,
+  newId,
+  snapshotOf,
+  type Entry,
+  type Piece,
+  type Snapshot,
+} from './pieces.js';
+import { leaveUnsaved, saveUnsaved } from './unsaved.js';
+import { migrate, readOldRecords, workOfOldRecord } from './version-1.js';
 
 const VERSION = 2;
-
-/** All that a tab shows: its case with every open basis file. */
-type Snapshot = Piece & { readonly time: number };
 
 /**
  * Keeps work in the browser, until the user deletes it. Beside an entry for each piece of work there is a snapshot of each
@@ -23,45 +31,49 @@ export class Storage {
   private readonly entries: Entries;
   private readonly meshes: MeshStore;
   private readonly snapshots: Table<Snapshot>;
-  /** Its keys name the records of version 1 that have been made into entries. */
-  private readonly migrated: Table<true>;
   /** Each step waits for the one before, so that the last state is the one that stays. */
   private queue: Promise<unknown> = Promise.resolve();
-  /** The work that was saved last. */
+  /** The work that the tab shows. */
   private current?: Work;
+  /** The last work for which nothing is left to write. */
+  private written?: Work;
+  /** How many steps that close or rename files are waiting. Until they are done, a path may lead to another file's entry. */
+  private waitingFileChanges = 0;
   /** Whether files have been opened since the last save. */
   private hasNewFiles = true;
-  private readonly otherTabs = new BroadcastChannel(storageName(VERSION));
+  private otherTabs?: BroadcastChannel;
 
   /** `onFault` is told whenever the browser refuses to keep something. */
   constructor(onFault: () => void) {
-    this.entries = new Entries(new Table(VERSION, 'entries', onFault), () => this.otherTabs.postMessage('written'));
+    this.entries = new Entries(new Table(VERSION, 'entries', onFault), () => this.otherTabs?.postMessage('written'));
     this.meshes = new MeshStore(new Table(VERSION, 'meshes', onFault));
     this.snapshots = new Table(VERSION, 'snapshots', onFault);
-    this.migrated = new Table(VERSION, 'migrated');
+    addEventListener('pagehide', () => this.leaveUnsaved());
     // If another tab has edited a file that is open here too, the text here needs an entry of its own from now on.
-    this.otherTabs.onmessage = coalesced(() => {
+    const followOtherTabs = coalesced(() => {
       const { current } = this;
       return this.enqueue(async () => {
         await this.entries.refresh();
         if (current) await this.keepPieces(current);
       });
     });
+    void tried(() => {
+      this.otherTabs = new BroadcastChannel(storageName(VERSION));
+      this.otherTabs.onmessage = followOtherTabs;
+    });
   }
 
   /** The work that is not open in this tab, the latest first. */
   get earlier(): Entry[] {
-    const { current } = this;
-    const bases = current?.folder.texts.slice(1) ?? [];
-    const open = current ? [casePiece(current, basesToStore(current)), ...bases.map((file) => ({ file }))] : [];
-    const contents = open.map(contentWithBasesOf);
+    const contents = this.current ? this.piecesOf(this.current).map(contentWithBasesOf) : [];
     return this.entries.others.filter((entry) => !contents.includes(contentWithBasesOf(entry)));
   }
 
   /** That of this tab before a reload, or else the latest of any tab. */
   async load(): Promise<Work | undefined> {
+    await saveUnsaved(storageName(VERSION), this.entries, this.snapshots);
     const [ofTab, latest, old] = await Promise.all([readTabSnapshot(), this.snapshots.get('latest'), readOldRecords()]);
-    await this.migrate(old.all);
+    await migrate(old.all, this.entries, this.meshes, new Table(VERSION, 'migrated'));
     if (old.ofTab) return workOfOldRecord(old.ofTab);
     if (ofTab) return this.workOf(ofTab);
     const newestOld = old.all.at(0);
@@ -85,7 +97,7 @@ export class Storage {
 
   /** A file whose path is that of one in the work before is taken for a later state of it. */
   save(work: Work): void {
-    const snapshot = { ...casePiece(work, work.folder.texts.slice(1)), time: Date.now() };
+    const snapshot = snapshotOf(work);
     // New files find their entries by the texts that they were opened with, so that state is never skipped.
     const isFirstState = this.hasNewFiles;
     this.hasNewFiles = false;
@@ -93,7 +105,9 @@ export class Storage {
     writeTabSnapshot(snapshot);
     void this.enqueue(async () => {
       if (work === this.current || isFirstState) await this.keepPieces(work);
-      if (work === this.current) await this.snapshots.set('latest', snapshot);
+      if (work !== this.current) return;
+      await this.snapshots.set('latest', snapshot);
+      this.written = work;
     });
   }
 
@@ -101,7 +115,7 @@ export class Storage {
   closeFiles(): void {
     const { current } = this;
     this.hasNewFiles = true;
-    void this.enqueue(async () => {
+    this.enqueueFileChange(async () => {
       if (current) await this.keepPieces(current);
       await this.entries.releaseAllBut([]);
     });
@@ -109,7 +123,7 @@ export class Storage {
 
   /** The file that is saved next under the new path goes on in the same entry. */
   rename(from: string, to: string): void {
-    void this.enqueue(async () => this.entries.rename(from, to));
+    this.enqueueFileChange(async () => this.entries.rename(from, to));
   }
 
   refresh(): Promise<void> {
@@ -132,6 +146,35 @@ export class Storage {
     return done;
   }
 
+  private enqueueFileChange(step: () => Promise<void>): void {
+    this.waitingFileChanges++;
+    void this.enqueue(() => step().finally(() => this.waitingFileChanges--));
+  }
+
+  private caseOf(work: Work): Piece {
+    return casePiece(
+      work,
+      basesToStore(work).map((file) => ({ ...file, entry: this.entries.idOfOpenFile(file.path) })),
+    );
+  }
+
+  private piecesOf(work: Work): Piece[] {
+    return [this.caseOf(work), ...work.folder.texts.slice(1).map((file) => ({ file }))];
+  }
+
+  private leaveUnsaved(): void {
+    const { current } = this;
+    if (!current || current === this.written) return;
+    const snapshot = snapshotOf(current);
+    const idOf = ({ file }: Piece): string =>
+      (this.waitingFileChanges === 0 && this.entries.idOfOpenFile(file.path)) || newId();
+    const pieces = this.piecesOf(current).filter((piece) => !isShipped(piece));
+    leaveUnsaved(storageName(VERSION), {
+      snapshot,
+      entries: pieces.map((piece) => ({ ...piece, id: idOf(piece), time: snapshot.time })),
+    });
+  }
+
   /** The case of a piece, with its basis files as they have since been edited and renamed. Undefined for a basis file. */
   private async workOf({ file, ofCase }: Piece): Promise<Work | undefined> {
     if (!ofCase) return undefined;
@@ -148,40 +191,18 @@ export class Storage {
     const { texts, meshes } = work.folder;
     await this.entries.releaseAllBut(texts.map(({ path }) => path));
     for (const file of texts.slice(1)) await this.entries.keep({ file });
-    const bases = basesToStore(work).map((file) => ({ ...file, entry: this.entries.idOfOpenFile(file.path) }));
-    await this.entries.keep(casePiece(work, bases));
+    // Only now are the entries of its basis files known.
+    await this.entries.keep(this.caseOf(work));
     if (!(await this.meshes.keep(meshes))) return;
     await this.dropUnusedMeshes();
     // Another tab may still show one of those.
-    this.otherTabs.postMessage('written');
+    this.otherTabs?.postMessage('written');
   }
 
   private async dropUnusedMeshes(): Promise<void> {
     await this.entries.refresh();
     const pieces = [...this.entries.all, ...(this.current ? [casePiece(this.current, [])] : [])];
     await this.meshes.keepOnly(pieces.flatMap(({ ofCase }) => ofCase?.meshes ?? []));
-  }
-
-  /** An edited record becomes an entry that opens as the record did, and each edited basis file in it gets one too. */
-  private async migrate(records: readonly OldRecord[]): Promise<void> {
-    const edited = records.filter(({ work }) => work.isEdited);
-    if (edited.length === 0) return;
-    const done = await this.migrated.keys();
-    await this.entries.refresh();
-    for (const record of edited) {
-      const key = `${record.id} ${record.time}`;
-      if (done.includes(key)) continue;
-      const work = await workOfOldRecord(record);
-      const bases: readonly TextFile[] = work.folder.texts.slice(1);
-      const pieces = [casePiece(work, bases), ...bases.map((file) => ({ file })).filter((piece) => !isShipped(piece))];
-      let isWritten = true;
-      for (const piece of pieces) {
-        if (this.entries.all.some((entry) => contentWithBasesOf(entry) === contentWithBasesOf(piece))) continue;
-        isWritten = (await this.entries.write({ ...piece, id: newId(), time: record.time })) && isWritten;
-      }
-      await this.meshes.keep(work.folder.meshes);
-      if (isWritten) await this.migrated.set(key, true);
-    }
   }
 }
 

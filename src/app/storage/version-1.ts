@@ -4,6 +4,9 @@
 import type { Folder } from '../../case/folder.js';
 import type { Work } from '../work.js';
 import { storageName, Table, tried } from './database.js';
+import type { Entries } from './entries.js';
+import type { MeshStore } from './meshes.js';
+import { casePiece, contentWithBasesOf, isShipped, newId } from './pieces.js';
 
 export interface OldRecord {
   readonly id: string;
@@ -30,4 +33,34 @@ export async function readOldRecords(): Promise<{ ofTab?: OldRecord; all: OldRec
 export async function workOfOldRecord({ id, work, hasMeshes }: OldRecord): Promise<Work> {
   const { folder, choices, isForeign } = work;
   return { folder: { ...folder, meshes: (hasMeshes && (await meshes.get(id))) || [] }, choices, isForeign };
+}
+
+/**
+ * An edited record becomes an entry that opens as the record did, and each edited basis file in it gets one too.
+ * The keys of `migrated` name the records that have been taken over, so that what the user then deletes stays deleted.
+ */
+export async function migrate(
+  old: readonly OldRecord[],
+  entries: Entries,
+  meshStore: MeshStore,
+  migrated: Table<true>,
+): Promise<void> {
+  const edited = old.filter(({ work }) => work.isEdited);
+  if (edited.length === 0) return;
+  const done = await migrated.keys();
+  await entries.refresh();
+  for (const record of edited) {
+    const key = `${record.id} ${record.time}`;
+    if (done.includes(key)) continue;
+    const work = await workOfOldRecord(record);
+    const bases = work.folder.texts.slice(1);
+    const pieces = [casePiece(work, bases), ...bases.map((file) => ({ file })).filter((piece) => !isShipped(piece))];
+    let isWritten = true;
+    for (const piece of pieces) {
+      if (entries.all.some((entry) => contentWithBasesOf(entry) === contentWithBasesOf(piece))) continue;
+      isWritten = (await entries.write({ ...piece, id: newId(), time: record.time })) && isWritten;
+    }
+    await meshStore.keep(work.folder.meshes);
+    if (isWritten) await migrated.set(key, true);
+  }
 }
