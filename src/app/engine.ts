@@ -23,7 +23,7 @@ import { recordsAsCsv, rowsAsCsv } from '../report/csv.js';
 import { reportOfResults, studyPicture, type Results } from '../report/exhibits.js';
 import { isDrawable, solutionDrawing, solutionPictures, type Drawable } from '../report/field-picture.js';
 import type { Frame } from '../report/frame.js';
-import { figuresOfSolve, findingContent, overviewOf, sectionContent } from '../report/html-parts.js';
+import { figuresOfSolve, findingContent, headingOfSolve, overviewOf, sectionContent } from '../report/html-parts.js';
 import { linePlot } from '../report/line-plot.js';
 import { picture, sideBySide, svgFile, tag, type Markup } from '../report/markup.js';
 import { boundsToDraw } from '../report/plane.js';
@@ -42,6 +42,7 @@ export type MeshNames = Readonly<Record<'boundary' | 'regions', readonly string[
 /** What the Solve view needs of a solve. */
 export interface SolveResult {
   readonly row: Row;
+  readonly heading: string;
   readonly figures: Markup;
   readonly bounds: Bounds;
   /** As the case asks for it. */
@@ -211,6 +212,7 @@ export class Engine {
     this.solved = { ...results, rows: [row], outcome, title: source.title || source.path };
     return {
       row,
+      heading: headingOfSolve(row),
       figures: figuresOfSolve(row),
       remedy: outcome.remedy,
       bounds: boundsToDraw(outcome.mesh),

@@ -72,7 +72,7 @@ export class SolveView implements View {
       if (!result) return undefined;
       this.session.names = result.names;
       update.show('figures', result.figures);
-      byId('figures-heading').textContent = `Figures of ${result.row.basis}`;
+      byId('figures-heading').textContent = result.heading;
       this.field.suspend();
       if (!isBest) await this.field.present(lane, result);
       return result;

@@ -13,8 +13,8 @@ type Definition = z.core.$ZodTypes['_zod']['def'];
 /** What the walk tells its caller. */
 interface Observer {
   readonly spellings: Spellings;
-  /** Takes the path of each key that is a name of the user's own, as that of a boundary or a parameter is. */
-  readonly freeNames: Path[];
+  /** Takes the path of each mapping whose keys are names of the user's own, such as `boundary` or `parameters`. */
+  readonly mappingsOfNames: Path[];
   fail(path: Path, cause: string, details?: FaultDetails): never;
 }
 
@@ -46,7 +46,7 @@ export class Unquoted {
  * zod describes the format; walking it here is what lets a message name one cause, with its place and remedy.
  */
 export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, observer: Observer): T {
-  const { spellings, freeNames, fail } = observer;
+  const { spellings, mappingsOfNames, fail } = observer;
   const visit = (value: unknown, schema: z.core.$ZodType, path: Path): unknown => {
     const options = alternatives(schema);
     const wanted = [...new Set(options.map(describe))].join(' or ');
@@ -91,6 +91,7 @@ export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, observer: Ob
     const result: Record<string, unknown> = Object.create(null);
     const spelled = new Map<Key, string>();
     spellings.set(JSON.stringify(path), spelled);
+    if (!shape) mappingsOfNames.push(path);
     for (const [rawKey, value] of mapping) {
       const written = String(rawKey);
       const key = shape ? findName(written.trim(), Object.keys(shape)) : written;
@@ -113,7 +114,6 @@ export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, observer: Ob
           isDuplicate: true,
         });
       spelled.set(key, written);
-      if (!shape) freeNames.push([...path, key]);
       result[key] = visit(value, shape ? shape[key] : (definition as z.core.$ZodRecordDef).valueType, [...path, key]);
     }
     for (const [key, schema] of Object.entries(shape ?? {})) {

@@ -40,7 +40,8 @@ export class Document<T> {
   private readonly yaml: YamlDocument;
   private readonly lines = new LineCounter();
   private readonly spellings: Spellings = new Map();
-  private readonly freeNames: Path[] = [];
+  private readonly mappingsOfNames: Path[] = [];
+  private unchecked?: number[];
   private readonly mendAt = cached((offset: number) => this.mendNear(offset));
 
   constructor(
@@ -80,7 +81,7 @@ export class Document<T> {
     }
     this.value = conform(this.plainValue(), schema, {
       spellings: this.spellings,
-      freeNames: this.freeNames,
+      mappingsOfNames: this.mappingsOfNames,
       fail: (path, cause, details = {}) => {
         const { start } = this.find(path, details.atKey);
         throw new SchemaError(this.explain(`${this.place(path, details)}: ${cause}`, start, details));
@@ -125,13 +126,15 @@ export class Document<T> {
    * above. This gives the mend for such a line within a value, or within the named entry that holds it.
    */
   indentMendAt(valuePath: Path): Mend | undefined {
-    const path = this.freeNames.find((name) => name.every((key, k) => key === valuePath[k])) ?? valuePath;
+    const mapping = this.mappingsOfNames.find((keys) => keys.every((key, k) => key === valuePath[k]));
+    const path = mapping ? valuePath.slice(0, mapping.length + 1) : valuePath;
     const { start } = this.find(path, true);
     const { node } = this.find(path);
     const end = (isNode(node) && node.range?.[1]) || start;
     const isWithin = (line: number): boolean =>
       line >= this.lineAt(start) && line <= this.lineAt(Math.max(start, end - 1));
-    const mend = path.length > 0 && this.uncheckedLines().some(isWithin) ? this.mendAt(start) : undefined;
+    this.unchecked ??= this.uncheckedLines();
+    const mend = path.length > 0 && this.unchecked.some(isWithin) ? this.mendAt(start) : undefined;
     return mend && mend.isIndent && isWithin(mend.line) ? mend : undefined;
   }
 
@@ -171,8 +174,13 @@ export class Document<T> {
   private uncheckedLines(): number[] {
     const startsLine = (offset: number): boolean =>
       !this.text.slice(this.lines.lineStarts[this.lineAt(offset)], offset).trim();
-    const lines = this.freeNames
-      .map((path) => this.find(path, true).start)
+    const names = this.mappingsOfNames
+      .map((path) => this.find(path).node)
+      .filter(isMap)
+      .flatMap(({ items }) => items.map(({ key }) => key));
+    const lines = names
+      .filter(isScalar)
+      .map(({ range }) => range?.[0] ?? 0)
       .filter(startsLine)
       .map((offset) => this.lineAt(offset));
     visit(this.yaml, {

@@ -49,7 +49,7 @@ interface Cost {
 const COST_ORDER = ['indentOfFile', 'movesSeveralLines', 'unusualSteps', 'shift', 'distanceFromFault'] as const;
 
 /** In characters, over all the trials, so that a fault in a long file is still told at once. */
-const MAX_TRIAL_TEXT = 200_000;
+const MAX_TRIAL_TEXT = 100_000;
 /** In lines, on either side of the fault. */
 const MAX_REACH = 40;
 const DEFAULT_STEP = 2;
