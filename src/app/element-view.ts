@@ -2,14 +2,11 @@ import { omseFormOf } from '../element/omse-forms.js';
 import type { CellKind } from '../mesh/cell.js';
 import { byId, fillMenu, type Choice } from './dom.js';
 import type { FileKind } from './engine.js';
-import { parametersIn, parametersOfSpec, specWithParameter, textWithParameter } from './parameters.js';
+import { nameIn, parametersIn, parametersOfSpec, specWithParameter, textWithParameter } from './parameters.js';
 import type { Session, Update, View } from './session.js';
 import { SHIPPED } from './shipped.js';
 import { Sliders } from './sliders.js';
 import { basisGroups, elementOf, withChoices, type TextFile, type Work } from './work.js';
-
-/** The name in a SPEC of the catalogue. */
-const nameIn = (spec: string): string => spec.replace(/:.*/s, '');
 
 /** The basis file that the view shows, if it is no basis of the catalogue. */
 export function fileOfElement(work: Work): TextFile | undefined {

@@ -30,10 +30,11 @@ function wireEarlierWork(session: Session, storage: Storage): void {
   let listed = '';
   wireTidyDialog(storage);
   storage.onChange = () => {
-    const state = String(storage.earlier.map(({ id, time, file }) => [id, time, file.path]));
+    const { earlier } = storage;
+    const state = String(earlier.map(({ id, time, file }) => [id, time, file.path]));
     if (state !== listed) menu.fill();
     listed = state;
-    byId('tidy').hidden = storage.earlier.length === 0;
+    byId('tidy').hidden = earlier.length === 0;
   };
   void storage.refresh();
 }

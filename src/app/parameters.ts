@@ -2,7 +2,7 @@ import { brief } from '../base/text.js';
 import { parseSpec, specText } from '../element/spec.js';
 import { parseNumber } from '../expression/parse.js';
 import { answerOf } from './answer.js';
-import { entriesIn, withValue } from './yaml-tree.js';
+import { entriesIn, scalarAt, withValue } from './yaml-tree.js';
 
 /** What a slider is for. */
 export interface Parameter {
@@ -36,9 +36,12 @@ export function parametersIn(text: string): Parameter[] {
 }
 
 export function textWithParameter(text: string, name: string, written: string): string {
-  const scalar = entriesIn(text, 'parameters').find(({ key }) => key === name)?.scalar;
+  const scalar = scalarAt(text, name, 'parameters');
   return scalar ? withValue(text, scalar, written) : text;
 }
+
+/** The name in a SPEC of the catalogue, also in one whose options cannot be read. */
+export const nameIn = (spec: string): string => spec.replace(/:.*/s, '');
 
 /** Those of a basis of the catalogue. `values` stand for any that the SPEC leaves open. */
 export function parametersOfSpec(spec: string, values: Readonly<Record<string, number>>): Parameter[] {
@@ -50,6 +53,6 @@ export function parametersOfSpec(spec: string, values: Readonly<Record<string, n
 }
 
 export function specWithParameter(spec: string, name: string, written: string): string {
-  const parsed = answerOf(() => parseSpec(spec)).value ?? { name: spec.replace(/:.*/s, ''), options: [] };
+  const parsed = answerOf(() => parseSpec(spec)).value ?? { name: nameIn(spec), options: [] };
   return specText({ name: parsed.name, options: [...new Map(parsed.options).set(name, written)] });
 }

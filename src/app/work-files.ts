@@ -15,7 +15,7 @@ import {
   type TextFile,
   type Work,
 } from './work.js';
-import { entriesIn, withValue } from './yaml-tree.js';
+import { scalarAt, withValue } from './yaml-tree.js';
 
 /** New work, with what the user must be told of it. */
 export interface Change {
@@ -34,7 +34,7 @@ export function withCase(current: Work, incoming: Work): Change {
     current,
     current.folder.texts.filter((file) => !cameWithCase.includes(file)),
   );
-  const needed = basesInUse(incoming, chosenSpecs(incoming));
+  const needed = basesNeededBy(incoming);
   // An example that a link merely had open is not worth renaming the user's file for.
   const arriving = incoming.folder.texts.filter(
     (file, k) =>
@@ -106,7 +106,7 @@ export function renamed(work: Work, from: string, to: string): Work {
 export function renamedByUser(work: Work, from: string, to: string): Work {
   const stemOf = (path: string): string => fileNameOf(path).replace(/(\.basis)?\.\w+$/, '');
   const texts = work.folder.texts.map((file) => {
-    const name = file.path === from ? entriesIn(file.text).find(({ key }) => key === 'name')?.scalar : undefined;
+    const name = file.path === from ? scalarAt(file.text, 'name') : undefined;
     return name?.value === stemOf(from) ? { ...file, text: withValue(file.text, name, stemOf(to)) } : file;
   });
   return renamed(withTexts(work, texts), from, to);
@@ -114,7 +114,7 @@ export function renamedByUser(work: Work, from: string, to: string): Work {
 
 /** Earlier work with the same files, which keeps the later texts of the basis files that had no part in its result. */
 export function reverted(earlier: Work, later: Work): Work {
-  const used = [earlier.folder.texts[0], ...basesInUse(earlier, chosenSpecs(earlier))];
+  const used = [earlier.folder.texts[0], ...basesNeededBy(earlier)];
   const texts = withFiles(later.folder.texts, used);
   return texts.every((file, k) => file === earlier.folder.texts[k]) ? earlier : withTexts(earlier, texts);
 }
@@ -138,10 +138,14 @@ export function pathForName({ folder }: Work, typed: string, oldPath: string): s
   return path;
 }
 
-/** Every SPEC among the choices that can name a file. */
-export function chosenSpecs(work: Work): string[] {
+/** The basis files that the case or the choices name. */
+export function basesNeededBy(work: Work): TextFile[] {
   const { view, basis, compared = [], element } = work.choices;
-  return [basis, ...compared, view === 'element' ? elementOf(work) : element].filter((spec) => spec !== undefined);
+  const chosen = [basis, ...compared, view === 'element' ? elementOf(work) : element];
+  return basesInUse(
+    work,
+    chosen.filter((spec) => spec !== undefined),
+  );
 }
 
 /** A SPEC for which `change` gives nothing is no longer chosen. */

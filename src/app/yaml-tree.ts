@@ -26,6 +26,11 @@ export function entriesIn(text: string, section?: string): Entry[] {
   }));
 }
 
+/** The value of one of those entries, if it is a number or a text. */
+export function scalarAt(text: string, key: string, section?: string): Scalar | undefined {
+  return entriesIn(text, section).find((entry) => entry.key === key)?.scalar;
+}
+
 /** The values at every depth, but for the prose of a title or a description. */
 export function valuesIn(text: string): Scalar[] {
   const isProse = (node: SyntaxNode): boolean =>

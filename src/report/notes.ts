@@ -65,10 +65,13 @@ export function namesText(names: readonly string[]): string {
   return [names.slice(0, -1).join(', '), names.at(-1)].filter(Boolean).join(' and ');
 }
 
+export function lastOfEachSeries(rows: readonly Row[]): Row[] {
+  return [...groupBy(rows, seriesKey).values()].map((series) => series[series.length - 1]);
+}
+
 /** The last row of each series whose last rate is well below the expected one. */
 export function rowsShortOfOrder(rows: readonly Row[]): Row[] {
-  return [...groupBy(rows, seriesKey).values()]
-    .map((series) => series[series.length - 1])
+  return lastOfEachSeries(rows)
     .filter(({ estimate }) => estimate === null)
     .filter(
       (row) => (row.l2_rate ?? row.reference_l2_rate ?? Infinity) < Number(row.expected_l2_rate) - SHORT_OF_ORDER,

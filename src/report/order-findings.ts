@@ -1,7 +1,7 @@
 import { groupBy } from '../base/arrays.js';
-import { seriesKey, type Row } from '../study/row.js';
+import type { Row } from '../study/row.js';
 import { MAX_NAMED, type Finding } from './findings.js';
-import { namesText, rowsShortOfOrder, SHORT_OF_ORDER_CAUSES } from './notes.js';
+import { lastOfEachSeries, namesText, rowsShortOfOrder, SHORT_OF_ORDER_CAUSES } from './notes.js';
 
 /** More would push the plots out of sight. */
 const MAX_REASONS = 3;
@@ -9,8 +9,7 @@ const MAX_REASONS = 3;
 /** Which bases of a study lose order or are promised none, and why. Each series is judged by its finest level. */
 export function orderFindings(rows: readonly Row[]): Finding[] {
   const solved = rows.filter(({ status, job }) => status === 'ok' && job !== null);
-  const finest = [...groupBy(solved, seriesKey).values()].map((series) => series[series.length - 1]);
-  const limited = finest.filter((row) => row.order_note !== null);
+  const limited = lastOfEachSeries(solved).filter((row) => row.order_note !== null);
   const byTheory = groupBy(limited, (row) =>
     row.expected_l2_rate === null ? 'No order promised' : 'Lower order expected',
   );

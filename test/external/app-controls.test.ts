@@ -13,6 +13,7 @@ import {
   pick,
   press,
   settled,
+  shown,
   SOON,
   tab,
   textOf,
@@ -22,7 +23,6 @@ import {
 
 const { open } = withPage();
 
-const shown = (page) => expect.poll(() => editorText(page), SOON);
 const ticked = (page) =>
   expect.poll(
     () => page.locator('#ticks :checked').evaluateAll((boxes) => boxes.map(({ value }) => value).sort()),

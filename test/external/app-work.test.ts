@@ -16,6 +16,7 @@ import {
   pick,
   press,
   settled,
+  shown,
   SOON,
   tab,
   textOf,
@@ -29,7 +30,6 @@ const { scratch, file: PAGE, openFile, open } = withPage();
 const P1 = 'cell: triangle\nspan: P1\ndofs: { vertex: [value] }';
 const P2 = 'cell: triangle\nspan: P2\ndofs: { vertex: [value], edge: [{ value: 1/2 }] }';
 const listed = (page) => expect.poll(() => earlierWork(page), SOON);
-const shown = (page) => expect.poll(() => editorText(page), SOON);
 const matching = (...patterns) => patterns.map((pattern) => expect.stringMatching(pattern));
 
 async function rename(page, name) {

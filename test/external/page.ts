@@ -65,6 +65,7 @@ export async function download(page, kind) {
 
 export const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 export const editorText = async (page) => (await page.locator('.cm-line').allTextContents()).join('\n');
+export const shown = (page) => expect.poll(() => editorText(page), SOON);
 export const fileTabs = (page) => page.locator('#files button').allTextContents();
 export const earlierWork = (page) => page.locator('optgroup[label="Your earlier work"] option').allTextContents();
 

@@ -2,7 +2,7 @@ import { groupBy } from '../../base/arrays.js';
 import { fileNameOf } from '../../case/folder.js';
 import { SHIPPED_FILES } from '../shipped.js';
 import type { TextFile } from '../work.js';
-import { entriesIn } from '../yaml-tree.js';
+import { scalarAt } from '../yaml-tree.js';
 import type { Entry } from './pieces.js';
 
 const MAX_EXCERPT = 44;
@@ -31,7 +31,7 @@ export function namesOfEntries(entries: readonly Entry[]): string[] {
 }
 
 function titleOf({ text }: TextFile): string {
-  return excerpt(entriesIn(text).find(({ key }) => key === 'title')?.scalar?.value ?? '');
+  return excerpt(scalarAt(text, 'title')?.value ?? '');
 }
 
 /** The first line of a file that none of some others has; a comment only if there is no other. */

@@ -1,7 +1,5 @@
 import { readFolder, type Folder } from '../../case/folder.js';
-import { basesInUse } from '../file-names.js';
 import { isShippedText, SHIPPED_FOLDERS } from '../shipped.js';
-import { chosenSpecs } from '../work-files.js';
 import type { Choices, TextFile, Work } from '../work.js';
 import { referenceTo, type MeshReference } from './meshes.js';
 
@@ -40,9 +38,6 @@ export const snapshotOf = (work: Work): Snapshot => ({
   ...casePiece(work, work.folder.texts.slice(1)),
   time: Date.now(),
 });
-
-/** The basis files that a case is stored with: those that it or its choices name. */
-export const basesToStore = (work: Work): TextFile[] => basesInUse(work, chosenSpecs(work));
 
 /** Pieces with the same content are the same work, whatever their names and choices. */
 export function contentOf({ file, ofCase }: Piece): string {

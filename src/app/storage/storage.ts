@@ -1,12 +1,11 @@
 import { coalesced } from '../dom.js';
-import { renamed } from '../work-files.js';
+import { basesNeededBy, renamed } from '../work-files.js';
 import type { TextFile, Work } from '../work.js';
 import { storageName, Table, tried } from './database.js';
 import { Entries } from './entries.js';
 import { unlockedAmong } from './locks.js';
 import { MeshStore } from './meshes.js';
 import {
-  basesToStore,
   casePiece,
   contentWithBasesOf,
   isShipped,
@@ -154,7 +153,7 @@ export class Storage {
   private caseOf(work: Work): Piece {
     return casePiece(
       work,
-      basesToStore(work).map((file) => ({ ...file, entry: this.entries.idOfOpenFile(file.path) })),
+      basesNeededBy(work).map((file) => ({ ...file, entry: this.entries.idOfOpenFile(file.path) })),
     );
   }
 
