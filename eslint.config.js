@@ -2,30 +2,7 @@ import js from '@eslint/js';
 import typescript from 'typescript-eslint';
 
 // The folders of src/, each of which may import only from those before it.
-const LAYERS = [
-  'base',
-  'expression',
-  'kernels',
-  'linalg',
-  'mesh',
-  'geometry',
-  'problem',
-  'quadrature',
-  'element',
-  'space',
-  'assembly',
-  'solver',
-  'post',
-  'omse',
-  'accuracy',
-  'diagnostics',
-  'case',
-  'study',
-  'report',
-  'node',
-  'cli',
-  'app',
-];
+const LAYERS = ['base', 'omse', 'accuracy', 'diagnostics', 'case', 'study', 'report', 'library', 'node', 'cli', 'app'];
 
 const NODE_GLOBALS = ['process', 'console', 'performance', 'Buffer', 'require', 'module', '__dirname', '__filename'];
 
@@ -51,7 +28,7 @@ export default [
   },
   // AssemblyScript: its files share one scope, and its compiler checks them.
   {
-    files: ['src/kernels/simd/**'],
+    files: ['src/backends/kernels/simd/**'],
     rules: { '@typescript-eslint/no-unused-vars': 'off', '@typescript-eslint/no-namespace': 'off' },
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },

@@ -1,1 +1,1 @@
-export default { test: { setupFiles: ['test/setup.ts'] } };
+export default { test: { setupFiles: ['test/support/setup.ts'] } };

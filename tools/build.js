@@ -1,4 +1,5 @@
-// Compiles the library and packs the command and the page, unless dist/ was built from these same files by this version of Node.
+// Compiles the library and the kernels, and packs the command and the page. It does nothing if dist/ was built from these
+// same files by this version of Node.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
@@ -38,6 +39,7 @@ if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== fingerprint()) {
   } catch {
     process.exit(1);
   }
+  await import('./wasm.js');
   await import('./bundle.js');
   await import('./page.js');
   writeFileSync(STAMP, fingerprint());

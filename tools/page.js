@@ -2,14 +2,14 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { writeFolder } from '../dist/case/folder.js';
-import { resolveBasis } from '../dist/case/resolve-basis.js';
-import { OMSE_FORMS } from '../dist/element/omse-forms.js';
-import { registeredBases } from '../dist/element/registry.js';
+import { OMSE_FORMS } from '../dist/bases/omse-forms.js';
+import { registeredBases } from '../dist/bases/registry.js';
+import { resolveBasis } from '../dist/case/basis/resolve-basis.js';
+import { writeFolder } from '../dist/case/files/folder.js';
 import { loadCase } from '../dist/node/index.js';
-import { PARTS_STYLE } from '../dist/report/html-parts.js';
-import { tag } from '../dist/report/markup.js';
-import { folderOf } from '../dist/study/gather.js';
+import { PARTS_STYLE } from '../dist/report/html/html-parts.js';
+import { tag } from '../dist/report/svg/markup.js';
+import { folderOf } from '../dist/study/planning/gather.js';
 import { noticesOf, PRUNING } from './packing.js';
 
 const read = (path) => readFileSync(path, 'utf8');
@@ -35,7 +35,7 @@ const bundles = await Promise.all(
 const [main, early, worker] = bundles.map(({ outputFiles }) => outputFiles[0].text);
 if (/<!--|<\/?script/i.test(main + early + worker)) throw new Error('The code would end its script element.');
 
-// The fields are those of src/app/shipped.ts.
+// The fields are those of src/app/work/shipped.ts.
 const shipped = {
   cases: yamlIn('cases').map((name) => {
     const source = loadCase(`cases/${name}`);

@@ -2,7 +2,8 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 
-const [FOLDER, TARGET] = ['src/kernels', 'src/kernels/binary.ts'];
+const FOLDER = 'src/backends/kernels';
+const TARGET = 'dist/backends/kernels/compiled.js';
 const OF_TYPESCRIPT_ALONE = ['portable/index.ts', 'portable/runs.ts', 'portable/types.ts'];
 
 // As one file, all see the arrays of simd/arrays.ts. The marks for inlining are put in here, since TypeScript has none.
@@ -32,7 +33,6 @@ const [plain, shared] = [await compiled(), await compiled('sharedMemory')];
 const differences = [...plain.keys()].filter((k) => plain[k] !== shared[k]);
 if (differences.length !== 1) throw new Error('The module for shared memory should differ in one byte.');
 
-const lines = plain.toString('base64').match(/.{1,112}/g);
 const text = `// Written by tools/wasm.js from portable/ and simd/; do not edit.
 
 /*!
@@ -44,9 +44,6 @@ const text = `// Written by tools/wasm.js from portable/ and simd/; do not edit.
 /** The one byte in which the module for shared memory differs. */
 export const SHARED_BYTE = { place: ${differences[0]}, value: ${shared[differences[0]]} };
 
-export const KERNELS_BASE64: string = [
-${lines.map((line) => `  '${line}',`).join('\n')}
-].join('');
+export const KERNELS_BASE64 = '${plain.toString('base64')}';
 `;
-if (!process.argv.includes('--check')) writeFileSync(TARGET, text);
-else if (readFileSync(TARGET, 'utf8') !== text) throw new Error(`${TARGET} is out of date; run npm run wasm.`);
+writeFileSync(TARGET, text);

@@ -1,4 +1,4 @@
-import type { Markup } from '../report/markup.js';
+import type { Markup } from '../report/svg/markup.js';
 
 export const byId = <T extends HTMLElement = HTMLElement>(id: string): T => document.getElementById(id) as T;
 

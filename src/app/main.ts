@@ -1,12 +1,12 @@
-import { CompareView } from './compare-view.js';
+import { attempt, notify } from './controls/notice.js';
 import { byId, showTabs, type Choice } from './dom.js';
-import { ElementView } from './element-view.js';
-import { hasLink, workOfLink } from './link.js';
-import { attempt, notify } from './notice.js';
-import { Session } from './session.js';
-import { SolveView } from './solve-view.js';
 import { Storage } from './storage/storage.js';
-import { firstWork, VIEWS, type Choices } from './work.js';
+import { CompareView } from './views/compare-view.js';
+import { ElementView } from './views/element-view.js';
+import { SolveView } from './views/solve-view.js';
+import { hasLink, workOfLink } from './work/link.js';
+import { Session } from './work/session.js';
+import { firstWork, VIEWS, type Choices } from './work/work.js';
 
 const EDITOR_WAIT_MILLISECONDS = 400;
 
@@ -53,7 +53,7 @@ async function start(): Promise<void> {
     setTimeout(resolve, EDITOR_WAIT_MILLISECONDS);
     session.on('messages', () => requestAnimationFrame(() => setTimeout(resolve)));
   });
-  const [{ InputPane }, { wireHeader }] = await Promise.all([import('./input-pane.js'), import('./header.js')]);
+  const [{ InputPane }, { wireHeader }] = await Promise.all([import('./editor/input-pane.js'), import('./controls/header.js')]);
   wireHeader(session, storage, new InputPane(session));
 }
 

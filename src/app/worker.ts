@@ -1,4 +1,4 @@
 import { expose } from 'comlink';
-import { Engine } from './engine.js';
+import { Engine } from './engine/engine.js';
 
 expose(new Engine());

@@ -1,22 +1,22 @@
-import { rejoinSpecs, type Spec } from '../element/spec.js';
-import type { Scalar } from '../expression/parameters.js';
-import type { Threads } from '../kernels/team.js';
-import type { SolverOptions } from '../linalg/linear-solver.js';
-import { namesOf } from '../mesh/groups.js';
-import type { Point } from '../mesh/point.js';
-import type { Problem } from '../problem/problem.js';
-import { Document } from './document.js';
-import { readDomain } from './domain.js';
-import { readExpectations, type Expectation } from './expectations.js';
-import { NO_FILES, type Files } from './files.js';
-import type { Domain } from './meshes.js';
-import { readOutputs, readProbes, type Output, type ProbePoint } from './outputs.js';
-import { lineThrough, windowBetween, type PictureOptions } from './picture.js';
-import { withPins } from './pins.js';
-import { readProblem } from './read-problem.js';
+import type { SolverOptions } from '../backends/algebra/linear-solver.js';
+import type { Threads } from '../backends/kernels/team.js';
+import { rejoinSpecs, type Spec } from '../bases/spec.js';
+import type { Point } from '../core/mesh/point.js';
+import type { Scalar } from '../formula/parsing/parameters.js';
+import { namesOf } from '../meshing/queries/groups.js';
+import type { Problem } from '../poisson/problem/problem.js';
+import { readDomain } from './domain/domain.js';
+import type { Domain } from './domain/meshes.js';
+import { NO_FILES, type Files } from './files/files.js';
+import { readExpectations, type Expectation } from './outputs/expectations.js';
+import { readOutputs, readProbes, type Output, type ProbePoint } from './outputs/outputs.js';
+import { lineThrough, windowBetween, type PictureOptions } from './outputs/picture.js';
+import { withPins } from './problem/pins.js';
+import { readProblem } from './problem/read-problem.js';
 import { caseSchema, type CaseData } from './schema.js';
 import type { Sweep } from './sweep.js';
 import { checkVersion, Values, type Overrides } from './values.js';
+import { Document } from './yaml/document.js';
 
 /** A case file that has been read and checked. */
 export interface Case {

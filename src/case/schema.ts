@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { exponentText } from '../base/text.js';
-import { SHAPE_NAMES } from '../mesh/shapes.js';
-import { FLUX_STYLES, QUANTITIES } from './picture.js';
+import { SHAPE_NAMES } from '../meshing/shapes.js';
+import { FLUX_STYLES, QUANTITIES } from './outputs/picture.js';
 
 export const FORMAT_VERSION = 1;
 /** For an expected rate, which a finite mesh only approaches. */

@@ -2,9 +2,9 @@ import { times } from '../base/arrays.js';
 import { InputError, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { grouped } from '../base/text.js';
-import type { Scalar } from '../expression/parameters.js';
-import { parseNumber } from '../expression/parse.js';
-import type { Scope } from '../expression/scope.js';
+import type { Scalar } from '../formula/parsing/parameters.js';
+import { parseNumber } from '../formula/parsing/parse.js';
+import type { Scope } from '../formula/parsing/scope.js';
 import { wholeNumber } from './values.js';
 
 /** Of a step: keeps the end of a range that round-off would leave just out of reach. */

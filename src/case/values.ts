@@ -1,15 +1,15 @@
 import { InputError, type Warn } from '../base/errors.js';
 import { findName, matchName } from '../base/names.js';
-import { resolveParameters, type Scalar } from '../expression/parameters.js';
-import { parseExpression, parseNumber } from '../expression/parse.js';
-import { checkParameterName } from '../expression/scope.js';
-import { apply, variable, X, Y, type Expression } from '../expression/tree.js';
-import type { Point } from '../mesh/point.js';
-import { NORMAL } from '../problem/normals.js';
-import type { Formula } from '../problem/problem.js';
-import type { Path } from './conform.js';
-import type { Document } from './document.js';
+import type { Point } from '../core/mesh/point.js';
+import { resolveParameters, type Scalar } from '../formula/parsing/parameters.js';
+import { parseExpression, parseNumber } from '../formula/parsing/parse.js';
+import { checkParameterName } from '../formula/parsing/scope.js';
+import { apply, variable, X, Y, type Expression } from '../formula/tree.js';
+import { NORMAL } from '../poisson/problem/normals.js';
+import type { Formula } from '../poisson/problem/problem.js';
 import { FORMAT_VERSION, type CaseData } from './schema.js';
+import type { Path } from './yaml/conform.js';
+import type { Document } from './yaml/document.js';
 
 /** Above the round-off in a formula for a count, and below any fraction that is meant. */
 const WHOLE_TOLERANCE = 1e-9;

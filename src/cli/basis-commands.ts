@@ -2,18 +2,18 @@ import { basename, extname } from 'node:path';
 import type { Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { matchName } from '../base/names.js';
+import { chooseElement, formulasOf, propertiesOf, type BasisProperties } from '../bases/analysis/analysis.js';
+import { jumpWarning } from '../bases/analysis/conformity.js';
+import { OMSE_FORMS } from '../bases/omse-forms.js';
+import { registeredBases } from '../bases/registry.js';
+import { parseSpec } from '../bases/spec.js';
+import { resolveBasis } from '../case/basis/resolve-basis.js';
 import { basesOf, modelOf } from '../case/case.js';
-import { resolveBasis } from '../case/resolve-basis.js';
-import { chooseElement, formulasOf, propertiesOf, type BasisProperties } from '../element/analysis.js';
-import { jumpWarning } from '../element/conformity.js';
-import { OMSE_FORMS } from '../element/omse-forms.js';
-import { registeredBases } from '../element/registry.js';
-import { parseSpec } from '../element/spec.js';
-import { parseNumber } from '../expression/parse.js';
-import { CELL_KINDS, type CellKind } from '../mesh/cell.js';
+import { CELL_KINDS, type CellKind } from '../core/mesh/reference-cell.js';
+import { parseNumber } from '../formula/parsing/parse.js';
 import { diskFiles as files, loadCase } from '../node/disk.js';
-import { basisList, basisSection, functionsAsLatex, optimumSection, parametersText } from '../report/basis-tables.js';
-import { OBJECTIVES, optimiseBasis } from '../study/optimise.js';
+import { basisList, basisSection, functionsAsLatex, optimumSection, parametersText } from '../report/tables/basis-tables.js';
+import { OBJECTIVES, optimiseBasis } from '../study/optimise/optimise.js';
 import { colour, print, warn } from './console.js';
 import { CASE_OPTIONS, commonOptions, OUTPUT_OPTIONS, REFINE_OPTION, repeatable, single } from './options.js';
 import { checkOutputs, writeOutputs, writer } from './outputs.js';
@@ -110,7 +110,7 @@ function addShow(basis: Argv): void {
       print(args.latex && !args.format ? latex() : write(args.format ?? 'table', colour));
       await writeOutputs(args.out, async (kind) => {
         if (!PICTURE_KINDS.includes(kind)) return kind === 'tex' ? latex() : write(kind);
-        const { basisPicture } = await import('../report/basis-picture.js');
+        const { basisPicture } = await import('../report/pictures/basis-picture.js');
         return pictureFile(kind, basisPicture(args.spec, element));
       });
     },

@@ -1,6 +1,6 @@
 import { fstatSync, writeFileSync } from 'node:fs';
 import { causeOf } from '../node/disk.js';
-import { printable, printableLines } from '../report/terminal.js';
+import { printable, printableLines } from '../report/formats/terminal.js';
 
 type Stream = typeof process.stdout | typeof process.stderr;
 

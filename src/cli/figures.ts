@@ -1,12 +1,12 @@
-import { discretise } from '../assembly/discretise.js';
-import { systemMatrix } from '../assembly/summed-rows.js';
-import { reportOfResults, studyPicture, type Results } from '../report/exhibits.js';
-import { isDrawable, solutionPictures } from '../report/field-picture.js';
-import { sideBySide } from '../report/markup.js';
-import { matrixMarketChunks } from '../report/matrix-market.js';
-import { vtuChunks } from '../report/vtu.js';
-import { spaceFor } from '../space/space.js';
-import { prepare } from '../study/task.js';
+import { systemMatrix } from '../backends/assembly/summed-rows.js';
+import { spaceFor } from '../core/space.js';
+import { discretise } from '../poisson/discretise.js';
+import { matrixMarketChunks } from '../report/formats/matrix-market.js';
+import { vtuChunks } from '../report/formats/vtu.js';
+import { reportOfResults, studyPicture, type Results } from '../report/html/exhibits.js';
+import { isDrawable, solutionPictures } from '../report/pictures/field-picture.js';
+import { sideBySide } from '../report/svg/markup.js';
+import { prepare } from '../study/planning/task.js';
 import type { Content } from './outputs.js';
 import { PICTURE_KINDS, pictureFile } from './picture-file.js';
 

@@ -3,10 +3,10 @@ import { at, InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { grouped } from '../base/text.js';
 import { modelOf } from '../case/case.js';
-import { fileDomain } from '../case/domain.js';
+import { fileDomain } from '../case/domain/domain.js';
 import { wholeNumber } from '../case/values.js';
 import { diskFiles, loadCase } from '../node/disk.js';
-import { meshSection } from '../report/mesh-tables.js';
+import { meshSection } from '../report/tables/mesh-tables.js';
 import { describeMesh } from '../study/describe-mesh.js';
 import { colour, print, warn } from './console.js';
 import {
@@ -58,11 +58,11 @@ export function addMeshCommand(program: Argv): void {
       print(write(args.format ?? 'table', colour));
       await writeOutputs(args.out, async (kind, path) => {
         if (kind === 'msh') {
-          const { writeGmsh } = await import('../mesh/gmsh/write.js');
+          const { writeGmsh } = await import('../meshing/gmsh/write.js');
           return writeGmsh(mesh, (message) => warn(`${path}: ${message}`));
         }
         if (!PICTURE_KINDS.includes(kind)) return write(kind);
-        const { meshPicture } = await import('../report/mesh-picture.js');
+        const { meshPicture } = await import('../report/pictures/mesh-picture.js');
         return pictureFile(kind, meshPicture(args.file, mesh, window, model?.probes));
       });
     },

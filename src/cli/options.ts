@@ -1,4 +1,5 @@
 import type { Options } from 'yargs';
+import type { Threads } from '../backends/kernels/team.js';
 import { at, InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import type { Wording } from '../base/wording.js';
@@ -9,10 +10,9 @@ import {
   QUANTITIES,
   windowBetween,
   type PictureOptions,
-} from '../case/picture.js';
+} from '../case/outputs/picture.js';
 import type { Overrides } from '../case/values.js';
-import { parseNumber } from '../expression/parse.js';
-import type { Threads } from '../kernels/team.js';
+import { parseNumber } from '../formula/parsing/parse.js';
 import { threads } from '../node/threads.js';
 import { warn } from './console.js';
 import { extensionOf } from './outputs.js';

@@ -3,10 +3,10 @@ import { dirname, extname } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { causeOf, identityOf, isInput } from '../node/disk.js';
 import { writableTarget, writeWhole } from '../node/write.js';
-import { recordsAsCsv } from '../report/csv.js';
-import { asJson } from '../report/format.js';
-import type { Section } from '../report/table.js';
-import { sectionsAsText } from '../report/terminal.js';
+import { recordsAsCsv } from '../report/formats/csv.js';
+import { asJson } from '../report/formats/format.js';
+import { sectionsAsText } from '../report/formats/terminal.js';
+import type { Section } from '../report/tables/table.js';
 
 export type Content = string | Iterable<string | Uint8Array>;
 

@@ -1,4 +1,4 @@
-import { svgFile, type Markup } from '../report/markup.js';
+import { svgFile, type Markup } from '../report/svg/markup.js';
 import type { Content } from './outputs.js';
 
 export const PICTURE_KINDS = ['svg', 'png'];

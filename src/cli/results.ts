@@ -1,6 +1,6 @@
-import type { Results } from '../report/exhibits.js';
-import { formatRows, type Format } from '../report/format.js';
-import { rowName } from '../report/numbers.js';
+import { formatRows, type Format } from '../report/formats/format.js';
+import type { Results } from '../report/html/exhibits.js';
+import { rowName } from '../report/tables/numbers.js';
 import { colour, complain, print, warn } from './console.js';
 import { writeOutputs } from './outputs.js';
 import { PICTURE_KINDS } from './picture-file.js';

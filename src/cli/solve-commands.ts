@@ -2,16 +2,16 @@ import type { Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { DEFAULT_DIGITS, DEFAULT_DOFS } from '../base/limits.js';
 import { counted, grouped } from '../base/text.js';
+import { specWithValues } from '../bases/spec.js';
 import { modelOf } from '../case/case.js';
-import { specWithValues } from '../element/spec.js';
-import { parseNumber } from '../expression/parse.js';
+import { parseNumber } from '../formula/parsing/parse.js';
 import { loadCase } from '../node/disk.js';
 import { freeMemory } from '../node/free-memory.js';
 import { BYTES_PER_DOF, needText } from '../node/needs.js';
 import { compareAll, runOne } from '../study/commands.js';
-import { planOneMesh, type Planned } from '../study/plan.js';
+import { planOneMesh, type Planned } from '../study/planning/plan.js';
+import { prepare } from '../study/planning/task.js';
 import { solveOutcome } from '../study/solve.js';
-import { prepare } from '../study/task.js';
 import { clearProgress, showProgress, warn } from './console.js';
 import {
   CASE_OPTIONS,
@@ -95,7 +95,7 @@ export function addSolveCommands(program: Argv): void {
       const outcome = runOne(plan[0], warn);
       await deliver({ rows: [outcome.row], plan, outcome, picture }, args);
       await writeOutputs(outcome.optimisation ? args.functions : [], async (kind) => {
-        const { functionsAsCsv, functionsPicture } = await import('../report/omse-functions.js');
+        const { functionsAsCsv, functionsPicture } = await import('../report/charts/omse-functions.js');
         const functions = outcome.optimisation?.functions() ?? [];
         return kind === 'csv'
           ? functionsAsCsv(functions)

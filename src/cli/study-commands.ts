@@ -3,15 +3,15 @@ import type { Argv } from 'yargs';
 import { at, InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { counted } from '../base/text.js';
+import { splitAtCommas } from '../bases/spec.js';
 import { hasExpectations } from '../case/case.js';
-import { readText } from '../case/files.js';
+import { readText } from '../case/files/files.js';
 import type { Sweep } from '../case/sweep.js';
-import { splitAtCommas } from '../element/spec.js';
-import { parseNumber } from '../expression/parse.js';
+import { parseNumber } from '../formula/parsing/parse.js';
 import { diskFiles } from '../node/disk.js';
-import { printable } from '../report/terminal.js';
-import { mergeRows, numberRanges } from '../study/merge.js';
-import { planStudy, type Planned } from '../study/plan.js';
+import { printable } from '../report/formats/terminal.js';
+import { planStudy, type Planned } from '../study/planning/plan.js';
+import { mergeRows, numberRanges } from '../study/rows/merge.js';
 import { clearProgress, complain, print, showProgress, warn } from './console.js';
 import {
   assignments,
@@ -113,7 +113,7 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
         .example('$0 merge shard-*.csv --out study.csv --out study.html', ''),
     async (args) => {
       const [{ readRows }, { filesMatching, isGlob }] = [
-        await import('../report/read-rows.js'),
+        await import('../report/formats/read-rows.js'),
         await import('../node/globs.js'),
       ];
       const paths = args.files.flatMap((pattern) => {

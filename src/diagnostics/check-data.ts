@@ -1,13 +1,13 @@
 import { largestMagnitude } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
-import { compile } from '../expression/compile.js';
-import { constantValue } from '../expression/tree.js';
-import { vertexCount, type Mesh } from '../mesh/mesh.js';
-import { badValue, checkedKernel } from '../problem/coefficients.js';
-import type { Materials } from '../problem/materials.js';
-import type { Material } from '../problem/problem.js';
-import type { Setting } from '../problem/setting.js';
+import { vertexCount, type Mesh } from '../core/mesh/mesh.js';
+import { compile } from '../formula/compile.js';
+import { constantValue } from '../formula/tree.js';
+import { badValue, checkedKernel } from '../poisson/problem/coefficients.js';
+import type { Materials } from '../poisson/problem/materials.js';
+import type { Material } from '../poisson/problem/problem.js';
+import type { Setting } from '../poisson/problem/setting.js';
 import { sourceMisfits } from './exact/misfits.js';
 
 /** Round-off makes sin(πx) negative by up to this share where it should be 0. */

@@ -1,11 +1,11 @@
-import type { ExpectedOrder } from '../accuracy/expected-order.js';
+import type { ExpectedOrder } from '../accuracy/orders/expected-order.js';
 import { pointText } from '../base/text.js';
-import { atSuspect, conformityOf, type EdgeJump } from '../element/conformity.js';
-import { elementFor, type Basis } from '../element/element.js';
-import { failsPatchTest, failsPatchTestOnGrid } from '../element/patch-test.js';
-import { perKind } from '../mesh/cell.js';
-import { edgesOf } from '../mesh/edges.js';
-import { countByKind, kindOf, vertexPoint, type Mesh } from '../mesh/mesh.js';
+import { atSuspect, conformityOf, type EdgeJump } from '../bases/analysis/conformity.js';
+import { failsPatchTest, failsPatchTestOnGrid } from '../bases/analysis/patch-test.js';
+import { elementFor, type Basis } from '../bases/element.js';
+import { edgesOf } from '../core/mesh/edges.js';
+import { countByKind, kindOf, vertexPoint, type Mesh } from '../core/mesh/mesh.js';
+import { perKind } from '../core/mesh/reference-cell.js';
 
 /** The worst jump of a space on a mesh. */
 export interface Discontinuity extends EdgeJump {

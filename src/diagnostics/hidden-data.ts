@@ -1,22 +1,22 @@
+import { CellData } from '../backends/integration/cell-data.js';
+import { Datum } from '../backends/integration/datum.js';
+import { emptyLog } from '../backends/integration/projection.js';
+import { WitnessSearch, type Witness } from '../backends/integration/witness.js';
 import { largestMagnitude } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import type { Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
-import { CORNERS, perKind } from '../mesh/cell.js';
-import { edgesOf, endsOfEdge } from '../mesh/edges.js';
-import { kindOf, type Mesh } from '../mesh/mesh.js';
-import { placeOnFacet } from '../mesh/place.js';
-import { between, packPoints } from '../mesh/point.js';
-import { coefficientFormulas, valuesOf } from '../problem/coefficients.js';
-import type { Formula } from '../problem/problem.js';
-import { typicalSize, type Samples } from '../problem/sample-points.js';
-import type { Setting } from '../problem/setting.js';
-import { CellData } from '../quadrature/cell-data.js';
-import { Datum } from '../quadrature/datum.js';
-import { MappedRule } from '../quadrature/mapped-rule.js';
-import { emptyLog } from '../quadrature/projection.js';
-import { cellRule, lineRule } from '../quadrature/rules.js';
-import { WitnessSearch, type Witness } from '../quadrature/witness.js';
+import { MappedRule } from '../core/mapped-rule.js';
+import { edgesOf, endsOfEdge } from '../core/mesh/edges.js';
+import { kindOf, type Mesh } from '../core/mesh/mesh.js';
+import { between, packPoints } from '../core/mesh/point.js';
+import { CORNERS, perKind } from '../core/mesh/reference-cell.js';
+import { cellRule, lineRule } from '../core/quadrature.js';
+import { placeOnFacet } from '../meshing/queries/place.js';
+import { coefficientFormulas, valuesOf } from '../poisson/problem/coefficients.js';
+import type { Formula } from '../poisson/problem/problem.js';
+import { typicalSize, type Samples } from '../poisson/problem/sample-points.js';
+import type { Setting } from '../poisson/problem/setting.js';
 
 /** A part of a formula matters from this share of its usual size. */
 const NOTICED = 1e-4;

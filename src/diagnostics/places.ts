@@ -1,17 +1,17 @@
-import type { Outline } from '../accuracy/outline.js';
-import { toleranceAt } from '../accuracy/source-places.js';
+import type { Outline } from '../accuracy/singularities/outline.js';
+import { toleranceAt } from '../accuracy/singularities/source-places.js';
 import { InputError, type Warn } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
-import { EdgeIndex, type NearestEdge } from '../mesh/edge-index.js';
-import { edgesOf, endsOfEdge, lengthOfEdge } from '../mesh/edges.js';
-import { locate } from '../mesh/locate.js';
-import { vertexPoint } from '../mesh/mesh.js';
-import { centreOf, distanceBetween, moved, type Point } from '../mesh/point.js';
-import { coincidentVertices } from '../mesh/quality.js';
-import { openingOf } from '../mesh/slits.js';
-import { dirichletEdges } from '../problem/boundary.js';
-import { stationsAlong } from '../problem/normals.js';
-import type { Setting } from '../problem/setting.js';
+import { edgesOf, endsOfEdge, lengthOfEdge } from '../core/mesh/edges.js';
+import { locate } from '../core/mesh/locate.js';
+import { vertexPoint } from '../core/mesh/mesh.js';
+import { centreOf, distanceBetween, moved, type Point } from '../core/mesh/point.js';
+import { coincidentVertices } from '../meshing/quality/quality.js';
+import { openingOf } from '../meshing/quality/slits.js';
+import { EdgeIndex, type NearestEdge } from '../meshing/queries/edge-index.js';
+import { dirichletEdges } from '../poisson/problem/boundary.js';
+import { stationsAlong } from '../poisson/problem/normals.js';
+import type { Setting } from '../poisson/problem/setting.js';
 
 /** Of an edge: a point this far beyond a face of a slit is in the cell behind the other. */
 const ACROSS = 1e-4;

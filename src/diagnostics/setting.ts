@@ -1,9 +1,9 @@
 import type { Warn } from '../base/errors.js';
-import { JUST_INSIDE } from '../mesh/cell.js';
-import type { Mesh } from '../mesh/mesh.js';
-import { candidateEdges, type BoundaryPart } from '../problem/boundary.js';
-import { edgesWhere } from '../problem/predicate.js';
-import type { Setting } from '../problem/setting.js';
+import type { Mesh } from '../core/mesh/mesh.js';
+import { JUST_INSIDE } from '../core/mesh/reference-cell.js';
+import { candidateEdges, type BoundaryPart } from '../poisson/problem/boundary.js';
+import { edgesWhere } from '../poisson/problem/predicate.js';
+import type { Setting } from '../poisson/problem/setting.js';
 import { checkData } from './check-data.js';
 import { warnOfCuts } from './cuts.js';
 import { warnOfHiddenData } from './hidden-data.js';

@@ -1,14 +1,14 @@
-import { imbalanceText, pureNeumannSubject } from '../assembly/pure-neumann.js';
 import { groupBy } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
-import { cornerPoints } from '../mesh/mesh.js';
-import { placeText } from '../mesh/place.js';
-import type { Balance, Solved } from '../post/solved.js';
-import { isOnAxis } from '../problem/axis.js';
-import { diffusionRangeOf } from '../problem/diffusion-range.js';
-import type { Setting } from '../problem/setting.js';
-import type { Clash } from '../space/dirichlet.js';
+import { cornerPoints } from '../core/mesh/mesh.js';
+import { placeText } from '../meshing/queries/place.js';
+import type { Clash } from '../poisson/conditions/dirichlet.js';
+import { imbalanceText, pureNeumannSubject } from '../poisson/conditions/pure-neumann.js';
+import type { Balance, Solved } from '../poisson/figures/solved.js';
+import { isOnAxis } from '../poisson/problem/axis.js';
+import { diffusionRangeOf } from '../poisson/problem/diffusion-range.js';
+import type { Setting } from '../poisson/problem/setting.js';
 
 /** Figures are shown to six digits or more, so anything that may change them by this share is told. */
 const NOTICED = 1e-6;

@@ -3,8 +3,8 @@ import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { InputError, messageOf } from '../base/errors.js';
 import { grouped } from '../base/text.js';
 import { parseCase, type Case } from '../case/case.js';
-import { readText, type Files } from '../case/files.js';
-import { Recorder } from '../case/snapshot.js';
+import { readText, type Files } from '../case/files/files.js';
+import { Recorder } from '../case/files/snapshot.js';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder; check the path',

@@ -5,9 +5,9 @@ import { cached } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import type { Case } from '../case/case.js';
-import { kindOfFile } from '../case/file-kind.js';
-import { readText, type Files } from '../case/files.js';
-import { withSnapshot } from '../case/snapshot.js';
+import { kindOfFile } from '../case/files/file-kind.js';
+import { readText, type Files } from '../case/files/files.js';
+import { withSnapshot } from '../case/files/snapshot.js';
 import { diskFiles, loadCase, realPath, unrecordedFiles } from './disk.js';
 import { filesMatching, isGlob } from './globs.js';
 

@@ -1,8 +1,8 @@
 import { pathToFileURL } from 'node:url';
 import { at, InputError, messageOf } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import type { BasisDefinition } from '../element/definition.js';
-import { registerBasis, registeredBases } from '../element/registry.js';
+import type { BasisDefinition } from '../bases/definition.js';
+import { registerBasis, registeredBases } from '../bases/registry.js';
 import { digestOf } from './digest.js';
 import { diskFiles, realPath } from './disk.js';
 

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { bytesText } from '../base/text.js';
-import { zoomForPng, type Markup } from '../report/markup.js';
+import { zoomForPng, type Markup } from '../report/svg/markup.js';
 import { addressLimit } from './memory.js';
 
 /** The path holds from the packed command too. */

@@ -1,7 +1,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { dirname } from 'node:path';
 import { sumOf } from '../base/arrays.js';
-import type { Task } from '../study/task.js';
+import type { Task } from '../study/planning/task.js';
 import { realPath } from './disk.js';
 import { freeMemory } from './free-memory.js';
 import { bytesFor, needText } from './needs.js';

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 
 import { InputError } from '../base/errors.js';
-import type { Threads } from '../kernels/team.js';
+import type { Threads } from '../backends/kernels/team.js';
 import { addressesLeft } from './memory.js';
 
 /** The engine ends the whole process if it cannot reserve about this many bytes of addresses for a new thread. */

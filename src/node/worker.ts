@@ -1,11 +1,11 @@
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../base/errors.js';
+import { registerBasis, registeredBases } from '../bases/registry.js';
 import type { Case } from '../case/case.js';
-import { unpackCase, type PackedCase } from '../case/snapshot.js';
-import { registerBasis, registeredBases } from '../element/registry.js';
+import { unpackCase, type PackedCase } from '../case/files/snapshot.js';
 import { reportOf } from '../study/commands.js';
-import { failure, type Outcome, type Report } from '../study/job.js';
-import { rowOf, runTask, type Task } from '../study/task.js';
+import { failure, type Outcome, type Report } from '../study/jobs/job.js';
+import { rowOf, runTask, type Task } from '../study/planning/task.js';
 import { loadPlugin, type Plugin } from './plugins.js';
 import { hasRoomForThreads, threads } from './threads.js';
 

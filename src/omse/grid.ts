@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
-import { edgesOf } from '../mesh/edges.js';
-import { cellCount, countByKind, vertexCount, type Group, type Mesh } from '../mesh/mesh.js';
+import { edgesOf } from '../core/mesh/edges.js';
+import { cellCount, countByKind, vertexCount, type Group, type Mesh } from '../core/mesh/mesh.js';
 
 /** Of grid lines, for each cell. With more, the cells share too few lines to count as a grid. */
 const MOST_CROSSINGS = 50;

@@ -1,6 +1,6 @@
+import { SparseCholesky } from '../backends/algebra/cholesky.js';
 import { times } from '../base/arrays.js';
-import { MatrixBuilder } from '../linalg/builder.js';
-import { SparseCholesky } from '../linalg/cholesky.js';
+import { MatrixBuilder } from '../core/algebra/builder.js';
 
 /** The products of neighbouring nodes can be dependent where nodal values vanish. */
 const DAMPING = 1e-13;

@@ -1,8 +1,8 @@
 import { InputError } from '../base/errors.js';
-import { constantValue } from '../expression/tree.js';
-import { isTie, type Problem } from '../problem/problem.js';
-import type { DirichletData } from '../space/dirichlet.js';
-import type { Space } from '../space/space.js';
+import type { Space } from '../core/space.js';
+import { constantValue } from '../formula/tree.js';
+import type { DirichletData } from '../poisson/conditions/dirichlet.js';
+import { isTie, type Problem } from '../poisson/problem/problem.js';
 
 export function requirePlainProblem({
   material,

@@ -1,7 +1,7 @@
+import { BandedMatrix } from '../backends/algebra/banded.js';
+import type { SparseCholesky } from '../backends/algebra/cholesky.js';
 import { dot, times } from '../base/arrays.js';
-import { BandedMatrix } from '../linalg/banded.js';
-import type { SparseCholesky } from '../linalg/cholesky.js';
-import { cellCount } from '../mesh/mesh.js';
+import { cellCount } from '../core/mesh/mesh.js';
 import type { Ansatz } from './ansatz.js';
 import { nodeAt } from './grid.js';
 import { NodalSystem } from './nodal-system.js';

@@ -1,6 +1,6 @@
-import type { CellSystem } from '../assembly/cell-system.js';
-import { packedIndex } from '../linalg/packed.js';
-import { cellCount } from '../mesh/mesh.js';
+import { packedIndex } from '../backends/algebra/packed.js';
+import type { CellSystem } from '../backends/assembly/cell-system.js';
+import { cellCount } from '../core/mesh/mesh.js';
 import type { Ansatz } from './ansatz.js';
 import { endOf, nodeAt } from './grid.js';
 

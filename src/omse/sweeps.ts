@@ -1,7 +1,7 @@
 import { SolveError } from '../base/errors.js';
 import { brief, counted, pointText } from '../base/text.js';
-import type { Basis } from '../element/element.js';
-import type { Solved } from '../post/solved.js';
+import type { Basis } from '../bases/element.js';
+import type { Solved } from '../poisson/figures/solved.js';
 import type { Ansatz, OptimisedFunction } from './ansatz.js';
 
 export interface SweepOptions {

@@ -1,27 +1,27 @@
-import { estimateError } from '../accuracy/estimate.js';
+import { estimateError } from '../accuracy/grading/estimate.js';
+import { WitnessSearch } from '../backends/integration/witness.js';
+import { squaredDistance } from '../backends/kernels/portable/corners.js';
+import { solveGalerkin } from '../backends/solver/solve.js';
 import { sumOf } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { brief, counted, grouped } from '../base/text.js';
 import { worded } from '../base/wording.js';
+import { harmonicDegree } from '../bases/analysis/degrees.js';
+import { lagrangeTriangle } from '../bases/catalogue/lagrange.js';
+import { elementFor, type Basis } from '../bases/element.js';
+import { buildBasis } from '../bases/registry.js';
+import { resolveBasis } from '../case/basis/resolve-basis.js';
 import type { Model } from '../case/case.js';
-import { resolveBasis } from '../case/resolve-basis.js';
-import { lagrangeTriangle } from '../element/catalogue/lagrange.js';
-import { harmonicDegree } from '../element/degrees.js';
-import { elementFor, type Basis } from '../element/element.js';
-import { buildBasis } from '../element/registry.js';
-import { NO_PARAMETERS } from '../expression/scope.js';
-import { squaredDistance } from '../kernels/portable/corners.js';
-import { bisect } from '../mesh/bisect.js';
-import type { Mesh } from '../mesh/mesh.js';
-import { largestAngleFirst } from '../mesh/subdivide.js';
-import type { Solution } from '../post/solution.js';
-import { measureGalerkin } from '../post/solved.js';
-import { periodicParts, withMatchingSides } from '../problem/periodic.js';
-import type { Setting } from '../problem/setting.js';
-import { WitnessSearch } from '../quadrature/witness.js';
-import { solveGalerkin } from '../solver/solve.js';
-import { createSpace } from '../space/space.js';
-import { errorsAgainstReference, failure, solveOn, type Job, type Outcome } from './job.js';
+import type { Mesh } from '../core/mesh/mesh.js';
+import { createSpace } from '../core/space.js';
+import { NO_PARAMETERS } from '../formula/parsing/scope.js';
+import { bisect } from '../meshing/refinement/bisect.js';
+import { largestAngleFirst } from '../meshing/refinement/subdivide.js';
+import { measureGalerkin } from '../poisson/figures/solved.js';
+import { periodicParts, withMatchingSides } from '../poisson/problem/periodic.js';
+import type { Setting } from '../poisson/problem/setting.js';
+import type { Solution } from '../solution/solution.js';
+import { errorsAgainstReference, failure, solveOn, type Job, type Outcome } from './jobs/job.js';
 
 /** Refinement stops at whichever comes first. */
 export interface Adaptation {

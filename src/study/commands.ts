@@ -1,16 +1,16 @@
 import { InputError, type Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import type { Case } from '../case/case.js';
-import { locate } from '../mesh/locate.js';
+import { locate } from '../core/mesh/locate.js';
 import type { OptimisedFunction } from '../omse/ansatz.js';
-import { valuesAt } from '../post/measures.js';
-import { applyChecks } from './checks.js';
-import type { Outcome, Report } from './job.js';
-import { planOneMesh, planStudy, type Planned, type RunOptions, type StudyOptions } from './plan.js';
-import { ranked } from './rank.js';
-import { addRates } from './rates.js';
-import type { Row } from './row.js';
-import { runTask } from './task.js';
+import { valuesAt } from '../solution/measures.js';
+import type { Outcome, Report } from './jobs/job.js';
+import { planOneMesh, planStudy, type Planned, type RunOptions, type StudyOptions } from './planning/plan.js';
+import { runTask } from './planning/task.js';
+import { applyChecks } from './rows/checks.js';
+import { ranked } from './rows/rank.js';
+import { addRates } from './rows/rates.js';
+import type { Row } from './rows/row.js';
 
 export interface RunResult {
   readonly row: Row;

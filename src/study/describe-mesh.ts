@@ -1,6 +1,6 @@
-import { boundsOf, type Bounds } from '../mesh/bounds.js';
-import { edgesOf, edgesOfSet } from '../mesh/edges.js';
-import type { MeshFile } from '../mesh/gmsh/read.js';
+import { cellAreas, lengthsOn } from '../backends/integration/areas.js';
+import { boundsOf, type Bounds } from '../core/mesh/bounds.js';
+import { edgesOf, edgesOfSet } from '../core/mesh/edges.js';
 import {
   cellCount,
   countByKind,
@@ -9,10 +9,10 @@ import {
   vertexPoint,
   type Group,
   type Mesh,
-} from '../mesh/mesh.js';
-import type { Point } from '../mesh/point.js';
-import { worstCell } from '../mesh/quality.js';
-import { cellAreas, lengthsOn } from '../quadrature/areas.js';
+} from '../core/mesh/mesh.js';
+import type { Point } from '../core/mesh/point.js';
+import type { MeshFile } from '../meshing/gmsh/read.js';
+import { worstCell } from '../meshing/quality/quality.js';
 
 /** docs/meshes.md defines the fields. */
 export interface MeshDescription {

@@ -1,26 +1,26 @@
-import { analysed } from '../accuracy/analysed.js';
-import { enclose, type Enclosed } from '../accuracy/enclose.js';
+import { enclose, type Enclosed } from '../accuracy/intervals/enclose.js';
+import { analysed } from '../accuracy/singularities/analysed.js';
 import { at, InputError } from '../base/errors.js';
 import { DEFAULT_DIGITS, DEFAULT_DOFS, LIMITS, MOST_DIGITS } from '../base/limits.js';
 import { optionNames, worded } from '../base/wording.js';
 import { modelOf, type Case } from '../case/case.js';
 import { wholeNumber } from '../case/values.js';
+import type { Location } from '../core/mesh/locate.js';
+import { cellCount, largestDiameter, type Mesh } from '../core/mesh/mesh.js';
 import { checkSetting } from '../diagnostics/setting.js';
 import { diagnoseSolved, notesOnConstants } from '../diagnostics/solved.js';
-import type { Location } from '../mesh/locate.js';
-import { cellCount, largestDiameter, type Mesh } from '../mesh/mesh.js';
-import { withMeansOf } from '../post/measures.js';
-import { pinned } from '../post/pins.js';
-import type { Solved } from '../post/solved.js';
+import { pinned } from '../poisson/figures/pins.js';
+import type { Solved } from '../poisson/figures/solved.js';
+import { withMeansOf } from '../solution/measures.js';
 import { resultOf, withoutRepeats, type RunResult } from './commands.js';
-import { failure, type Outcome } from './job.js';
-import { measure } from './measure.js';
-import { outputsOn } from './outputs.js';
-import { budgetOf, type CommonOptions } from './plan.js';
-import { locateProbes, probesWithin } from './probes.js';
-import type { Row } from './row.js';
-import { rowOf } from './task.js';
-import { misfitNotes, polygonNotes, warnOfModel } from './theory.js';
+import { failure, type Outcome } from './jobs/job.js';
+import { measure } from './jobs/measure.js';
+import { outputsOn } from './jobs/outputs.js';
+import { locateProbes, probesWithin } from './jobs/probes.js';
+import { misfitNotes, polygonNotes, warnOfModel } from './jobs/theory.js';
+import { budgetOf, type CommonOptions } from './planning/plan.js';
+import { rowOf } from './planning/task.js';
+import type { Row } from './rows/row.js';
 
 export interface SolveOptions extends Pick<CommonOptions, 'set' | 'maxDofs' | 'warn' | 'wording'> {
   /** Each half-width is at most 10^−digits of its figure; 6 by default. */

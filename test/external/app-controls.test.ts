@@ -1,6 +1,6 @@
 // Typing in the page, and finding one's way in it.
 import { describe, expect, it } from 'vitest';
-import { expectNear } from '../helpers.js';
+import { expectNear } from '../support/helpers.js';
 import {
   cellsAfter,
   earlierWork,

@@ -5,7 +5,7 @@ import { parse } from 'csv-parse/sync';
 import { decode } from 'fast-png';
 import puppeteer from 'puppeteer-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { expectNear, expectRelative, ritzlab, ROOT, scratchFolder } from '../helpers.js';
+import { expectNear, expectRelative, ritzlab, ROOT, scratchFolder } from '../support/helpers.js';
 import { onPath } from './chromium.js';
 import { PARABOLA, SOON, triangleMesh } from './page.js';
 

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { inflateSync } from 'node:zlib';
 import { decode } from 'fast-png';
 import { describe, expect, it } from 'vitest';
-import { expectRelative, ROOT } from '../helpers.js';
+import { expectRelative, ROOT } from '../support/helpers.js';
 import {
   cellsAfter,
   download,

@@ -1,7 +1,7 @@
 // The page never loses work.
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { expectNear, expectRelative, ritzlab, ROOT } from '../helpers.js';
+import { expectNear, expectRelative, ritzlab, ROOT } from '../support/helpers.js';
 import {
   download,
   drop,

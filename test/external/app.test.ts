@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { decode } from 'fast-png';
 import { describe, expect, it } from 'vitest';
-import { expectNear, expectRelative, ritzlab, ritzlabJson, ROOT } from '../helpers.js';
+import { expectNear, expectRelative, ritzlab, ritzlabJson, ROOT } from '../support/helpers.js';
 import { offScreen } from './chromium.js';
 import {
   cellsAfter,

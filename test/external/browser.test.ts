@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { expect, it } from 'vitest';
-import { expectNear, ritzlab, ROOT, scratchFolder } from '../helpers.js';
+import { expectNear, ritzlab, ROOT, scratchFolder } from '../support/helpers.js';
 import { offScreen, withChromium } from './chromium.js';
 
 const scratch = scratchFolder();

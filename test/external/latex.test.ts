@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { compare, formatRows, solve, study } from '../../src/index.js';
-import { caseOf, scratchFolder } from '../helpers.js';
+import { caseOf, scratchFolder } from '../support/helpers.js';
 
 const scratch = scratchFolder();
 

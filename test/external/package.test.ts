@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
-import { ROOT, scratchFolder } from '../helpers.js';
+import { ROOT, scratchFolder } from '../support/helpers.js';
 
 const scratch = scratchFolder();
 

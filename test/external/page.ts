@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { deflateSync } from 'node:zlib';
 import { beforeAll, expect } from 'vitest';
-import { ritzlab, scratchFolder } from '../helpers.js';
+import { ritzlab, scratchFolder } from '../support/helpers.js';
 import { withChromium } from './chromium.js';
 
 /** Writes the page, and gives the ways to open it. `open` waits until its results are there. */

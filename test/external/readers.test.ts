@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, it } from 'vitest';
 import { run } from '../../src/index.js';
-import { caseOf, expectNear, ritzlabJson, ROOT, scratchFolder } from '../helpers.js';
+import { caseOf, expectNear, ritzlabJson, ROOT, scratchFolder } from '../support/helpers.js';
 
 const scratch = scratchFolder();
 const python = (code, path) =>

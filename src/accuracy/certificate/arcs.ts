@@ -1,15 +1,15 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { rootBetween } from '../../base/roots.js';
-import { compile, type Kernel } from '../../expression/compile.js';
-import { withGradient } from '../../expression/differentiate.js';
-import { Enclosure } from '../../expression/enclosure.js';
-import { switchesIn } from '../../expression/switches.js';
-import { CORNERS } from '../../mesh/cell.js';
-import { between, centreOf, type Point } from '../../mesh/point.js';
-import { materialFormulas } from '../../problem/coefficients.js';
-import type { Material } from '../../problem/problem.js';
-import { brokenLineRule, lineRule, piecePoint, type Piece, type Rule } from '../../quadrature/rules.js';
+import { between, centreOf, type Point } from '../../core/mesh/point.js';
+import { CORNERS } from '../../core/mesh/reference-cell.js';
+import { brokenLineRule, lineRule, piecePoint, type Piece, type Rule } from '../../core/quadrature.js';
+import { compile, type Kernel } from '../../formula/compile.js';
+import { withGradient } from '../../formula/differentiate.js';
+import { Enclosure } from '../../formula/ranges/enclosure.js';
+import { switchesIn } from '../../formula/switches.js';
+import { materialFormulas } from '../../poisson/problem/coefficients.js';
+import type { Material } from '../../poisson/problem/problem.js';
 
 /** How one switch lies in a straight triangle. */
 export interface Arc {

@@ -1,9 +1,9 @@
+import { addTransposed, lengthOf, setDenseProduct } from '../../backends/algebra/dense.js';
 import { dot, sumOf, times } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
 import { slices } from '../../base/memory.js';
-import { addTransposed, lengthOf, setDenseProduct } from '../../linalg/dense.js';
-import { edgesOf } from '../../mesh/edges.js';
-import type { Setting } from '../../problem/setting.js';
+import { edgesOf } from '../../core/mesh/edges.js';
+import type { Setting } from '../../poisson/problem/setting.js';
 import { accountOf, UNSETTLED, type CellAccount } from './account.js';
 import { areaOf, type PulledCell } from './cells.js';
 import { Drainage } from './drainage.js';

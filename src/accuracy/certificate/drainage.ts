@@ -1,6 +1,6 @@
 import FlatQueue from 'flatqueue';
-import { edgesOf } from '../../mesh/edges.js';
-import type { Setting } from '../../problem/setting.js';
+import { edgesOf } from '../../core/mesh/edges.js';
+import type { Setting } from '../../poisson/problem/setting.js';
 import type { PulledCell } from './cells.js';
 
 /** The Raviart–Thomas field of unit flow through one side has a square integral below 1/3, and a cell has two at most. */

@@ -1,7 +1,7 @@
 import { cached } from '../../base/cache.js';
-import { edgesOf } from '../../mesh/edges.js';
-import { holdsTrace } from '../../problem/problem.js';
-import type { Setting } from '../../problem/setting.js';
+import { edgesOf } from '../../core/mesh/edges.js';
+import { holdsTrace } from '../../poisson/problem/problem.js';
+import type { Setting } from '../../poisson/problem/setting.js';
 
 /**
  * The modes on the edges that are unknowns. A test function is 0 on a Dirichlet edge, the same on both edges of a

@@ -1,5 +1,5 @@
+import { addTransposed, setDenseProduct } from '../../backends/algebra/dense.js';
 import { largestMagnitude, times } from '../../base/arrays.js';
-import { addTransposed, setDenseProduct } from '../../linalg/dense.js';
 import type { CellSamples, NaturalSide } from './cells.js';
 import { integrate, setMoments, setValues, type ModalRule, type Triangle } from './triangle.js';
 

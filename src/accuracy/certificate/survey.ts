@@ -1,10 +1,10 @@
 import { perObject } from '../../base/cache.js';
-import { Enclosure } from '../../expression/enclosure.js';
-import { SWITCHED, type ValueRange } from '../../expression/ranges.js';
-import { add, constantValue, divide, multiply, ONE, subtract, type Expression } from '../../expression/tree.js';
-import type { CellPatches } from '../../mesh/patches.js';
-import { materialFormulas } from '../../problem/coefficients.js';
-import type { Material } from '../../problem/problem.js';
+import { Enclosure } from '../../formula/ranges/enclosure.js';
+import { SWITCHED, type ValueRange } from '../../formula/ranges/ranges.js';
+import { add, constantValue, divide, multiply, ONE, subtract, type Expression } from '../../formula/tree.js';
+import type { CellPatches } from '../../meshing/queries/patches.js';
+import { materialFormulas } from '../../poisson/problem/coefficients.js';
+import type { Material } from '../../poisson/problem/problem.js';
 import { arcIn, type Arc } from './arcs.js';
 
 /** What intervals show of a material on one cell. */

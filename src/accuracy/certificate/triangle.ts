@@ -1,11 +1,11 @@
+import { addTransposed, denseOf, denseProduct, entryOf, setDenseProduct, type Dense } from '../../backends/algebra/dense.js';
 import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
-import type { Element } from '../../element/element.js';
-import { modalLagrange, modeCount, modesAt } from '../../element/modes.js';
-import { addTransposed, denseOf, denseProduct, entryOf, setDenseProduct, type Dense } from '../../linalg/dense.js';
-import { CENTRE, CORNERS, facetPoint, facetTangent } from '../../mesh/cell.js';
-import { packPoints } from '../../mesh/point.js';
-import { cellRule, legendre, lineRule, type Rule } from '../../quadrature/rules.js';
+import type { Element } from '../../bases/element.js';
+import { modalLagrange, modeCount, modesAt } from '../../bases/functions/modes.js';
+import { packPoints } from '../../core/mesh/point.js';
+import { CENTRE, CORNERS, facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
+import { cellRule, legendre, lineRule, type Rule } from '../../core/quadrature.js';
 
 /**
  * The spaces of a certificate on the reference triangle, in orthonormal modes: polynomials of degree p for u, and for

@@ -1,12 +1,10 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
-import { valueAt } from '../../expression/tree.js';
-import { boundsOf } from '../../mesh/bounds.js';
-import { facetPoint, facetTangent } from '../../mesh/cell.js';
-import { clipPolygon, fanOfTriangles, polygonArea } from '../../mesh/clip.js';
-import { edgesOf } from '../../mesh/edges.js';
-import { invertInPlace, invertMap } from '../../mesh/locate.js';
-import { CellMap, outwardNormal } from '../../mesh/mapping.js';
+import { FacetRule } from '../../core/mapped-rule.js';
+import { boundsOf } from '../../core/mesh/bounds.js';
+import { edgesOf } from '../../core/mesh/edges.js';
+import { invertInPlace, invertMap } from '../../core/mesh/locate.js';
+import { CellMap, outwardNormal } from '../../core/mesh/mapping.js';
 import {
   blockAt,
   cellCount,
@@ -16,15 +14,17 @@ import {
   vertexPoint,
   type Block,
   type Mesh,
-} from '../../mesh/mesh.js';
-import { CellPatches } from '../../mesh/patches.js';
-import { placeOf } from '../../mesh/place.js';
-import { packPoints, shareAlong } from '../../mesh/point.js';
-import { SolutionValues, type LocalSolution, type Solution } from '../../post/solution.js';
-import { conditionsByEdge } from '../../problem/boundary.js';
-import type { Formula } from '../../problem/problem.js';
-import { FacetRule } from '../../quadrature/mapped-rule.js';
-import { brokenLineRule, cellRule } from '../../quadrature/rules.js';
+} from '../../core/mesh/mesh.js';
+import { packPoints, shareAlong } from '../../core/mesh/point.js';
+import { facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
+import { brokenLineRule, cellRule } from '../../core/quadrature.js';
+import { valueAt } from '../../formula/tree.js';
+import { clipPolygon, fanOfTriangles, polygonArea } from '../../meshing/polygons/clip.js';
+import { CellPatches } from '../../meshing/queries/patches.js';
+import { placeOf } from '../../meshing/queries/place.js';
+import { conditionsByEdge } from '../../poisson/problem/boundary.js';
+import type { Formula } from '../../poisson/problem/problem.js';
+import { SolutionValues, type LocalSolution, type Solution } from '../../solution/solution.js';
 import type { Reference } from './reference.js';
 
 /** Norms of the difference between a solution and a reference, summed cell by cell. */

@@ -1,11 +1,11 @@
 import { Matrix, solve } from 'ml-matrix';
+import { denseOf, type Dense } from '../../backends/algebra/dense.js';
 import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
-import { lobattoNodes } from '../../element/catalogue/lagrange.js';
-import { modeCount, modesAt } from '../../element/modes.js';
-import { denseOf, type Dense } from '../../linalg/dense.js';
-import { lattice } from '../../mesh/cell.js';
-import { packPoints, type Point } from '../../mesh/point.js';
+import { lobattoNodes } from '../../bases/catalogue/lagrange.js';
+import { modeCount, modesAt } from '../../bases/functions/modes.js';
+import { packPoints, type Point } from '../../core/mesh/point.js';
+import { lattice } from '../../core/mesh/reference-cell.js';
 
 /** Powers are taken about this point of both axes, which keeps their coefficients small. */
 const MIDDLE = 1 / 3;

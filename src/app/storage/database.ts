@@ -1,6 +1,6 @@
 import { createStore, delMany, get, keys, set, values, type UseStore } from 'idb-keyval';
 import { checksum } from '../../base/text.js';
-import { OPENING } from '../shipped.js';
+import { OPENING } from '../work/shipped.js';
 
 /** Work is kept apart for each version of the format, and for each case that `ritzlab app` was given. */
 export const storageName = (version: number): string => `ritzlab ${version} ${checksum(OPENING)}`;

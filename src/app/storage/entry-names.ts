@@ -1,8 +1,8 @@
 import { groupBy } from '../../base/arrays.js';
-import { fileNameOf } from '../../case/folder.js';
-import { SHIPPED_FILES } from '../shipped.js';
-import type { TextFile } from '../work.js';
-import { scalarAt } from '../yaml-tree.js';
+import { fileNameOf } from '../../case/files/folder.js';
+import { scalarAt } from '../editor/yaml-tree.js';
+import { SHIPPED_FILES } from '../work/shipped.js';
+import type { TextFile } from '../work/work.js';
 import type { Entry } from './pieces.js';
 
 const MAX_EXCERPT = 44;

@@ -1,8 +1,8 @@
 import { perObject } from '../../base/cache.js';
 import { checksum } from '../../base/text.js';
-import { readFolder } from '../../case/folder.js';
-import { SHIPPED_FOLDERS } from '../shipped.js';
-import type { MeshFile } from '../work.js';
+import { readFolder } from '../../case/files/folder.js';
+import { SHIPPED_FOLDERS } from '../work/shipped.js';
+import type { MeshFile } from '../work/work.js';
 import type { Table } from './database.js';
 
 /** How stored work names a mesh. */

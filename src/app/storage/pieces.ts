@@ -1,6 +1,6 @@
-import { readFolder, type Folder } from '../../case/folder.js';
-import { isShippedText, SHIPPED_FOLDERS } from '../shipped.js';
-import type { Choices, TextFile, Work } from '../work.js';
+import { readFolder, type Folder } from '../../case/files/folder.js';
+import { isShippedText, SHIPPED_FOLDERS } from '../work/shipped.js';
+import type { Choices, TextFile, Work } from '../work/work.js';
 import { referenceTo, type MeshReference } from './meshes.js';
 
 /** One piece of work: a basis file, or a case with all that it takes to show it again. */

@@ -1,6 +1,6 @@
 import { coalesced } from '../dom.js';
-import { basesNeededBy, renamed } from '../work-files.js';
-import type { TextFile, Work } from '../work.js';
+import { basesNeededBy, renamed } from '../work/work-files.js';
+import type { TextFile, Work } from '../work/work.js';
 import { storageName, Table, tried } from './database.js';
 import { Entries } from './entries.js';
 import { unlockedAmong } from './locks.js';

@@ -1,8 +1,8 @@
 // Version 1 stored the whole of the work, the case with every basis file, as one record. Its records are read and left as
 // they are, since an older copy of the page may still use them.
 
-import type { Folder } from '../../case/folder.js';
-import type { Work } from '../work.js';
+import type { Folder } from '../../case/files/folder.js';
+import type { Work } from '../work/work.js';
 import { storageName, Table, tried } from './database.js';
 import type { Entries } from './entries.js';
 import type { MeshStore } from './meshes.js';

@@ -1,16 +1,16 @@
-import { interfaceEdges } from '../../accuracy/fan.js';
+import { interfaceEdges } from '../../accuracy/singularities/vertex-patch.js';
 import { sumOf, times } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
-import { compile } from '../../expression/compile.js';
-import { withGradient } from '../../expression/differentiate.js';
-import type { Level } from '../../expression/levels.js';
-import type { Chords } from '../../mesh/chords.js';
-import { EdgeIndex } from '../../mesh/edge-index.js';
-import { edgesOf } from '../../mesh/edges.js';
-import { locate } from '../../mesh/locate.js';
-import { ringAt } from '../../mesh/mesh.js';
-import { directionOf, distanceBetween, moved, type Point } from '../../mesh/point.js';
-import { dirichletEdges } from '../../problem/boundary.js';
+import { edgesOf } from '../../core/mesh/edges.js';
+import { locate } from '../../core/mesh/locate.js';
+import { ringAt } from '../../core/mesh/mesh.js';
+import { directionOf, distanceBetween, moved, type Point } from '../../core/mesh/point.js';
+import { compile } from '../../formula/compile.js';
+import { withGradient } from '../../formula/differentiate.js';
+import type { Level } from '../../formula/level-sets.js';
+import type { Chords } from '../../meshing/queries/chords.js';
+import { EdgeIndex } from '../../meshing/queries/edge-index.js';
+import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import { NO_MESH_HELPS, type Candidate, type Misfit } from './candidate.js';
 
 /** At a double zero Newton's method gains one bit with each step. */

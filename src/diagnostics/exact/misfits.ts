@@ -1,12 +1,12 @@
-import type { Outline } from '../../accuracy/outline.js';
+import type { Outline } from '../../accuracy/singularities/outline.js';
 import { largestMagnitude } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { brief, pointText } from '../../base/text.js';
-import { compile } from '../../expression/compile.js';
-import { levelsOf } from '../../expression/levels.js';
-import { valueAt } from '../../expression/tree.js';
-import { sourceFor } from '../../problem/problem.js';
-import type { Setting } from '../../problem/setting.js';
+import { compile } from '../../formula/compile.js';
+import { levelsOf } from '../../formula/level-sets.js';
+import { valueAt } from '../../formula/tree.js';
+import { sourceFor } from '../../poisson/problem/problem.js';
+import type { Setting } from '../../poisson/problem/setting.js';
 import { Candidate, NO_MESH_HELPS, type Misfit } from './candidate.js';
 import { misfitsInCells } from './in-cells.js';
 import { misfitsOnEdges } from './on-edges.js';

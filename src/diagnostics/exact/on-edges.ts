@@ -1,18 +1,18 @@
-import { interfaceEdges } from '../../accuracy/fan.js';
+import { interfaceEdges } from '../../accuracy/singularities/vertex-patch.js';
 import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { brief } from '../../base/text.js';
-import { compile } from '../../expression/compile.js';
-import { ONE, ZERO } from '../../expression/tree.js';
-import { facetTangent } from '../../mesh/cell.js';
-import { Chords } from '../../mesh/chords.js';
-import { edgesOf, lengthOfEdge } from '../../mesh/edges.js';
-import { heightOver } from '../../mesh/joints.js';
-import { outwardNormal } from '../../mesh/mapping.js';
-import { kindOf } from '../../mesh/mesh.js';
-import { facetMapper } from '../../mesh/place.js';
-import { moved, packPoints, type Point } from '../../mesh/point.js';
-import { isTie, sideFormulas, type Condition, type Material } from '../../problem/problem.js';
+import { edgesOf, lengthOfEdge } from '../../core/mesh/edges.js';
+import { outwardNormal } from '../../core/mesh/mapping.js';
+import { kindOf } from '../../core/mesh/mesh.js';
+import { moved, packPoints, type Point } from '../../core/mesh/point.js';
+import { facetTangent } from '../../core/mesh/reference-cell.js';
+import { compile } from '../../formula/compile.js';
+import { ONE, ZERO } from '../../formula/tree.js';
+import { heightOver } from '../../meshing/quality/joints.js';
+import { Chords } from '../../meshing/queries/chords.js';
+import { facetMapper } from '../../meshing/queries/place.js';
+import { isTie, sideFormulas, type Condition, type Material } from '../../poisson/problem/problem.js';
 import { NO_MESH_HELPS, type Blur, type Candidate, type Misfit } from './candidate.js';
 
 /** Points on the edges of one condition, or on all interfaces; each edge has two at least. */

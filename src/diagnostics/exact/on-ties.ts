@@ -1,12 +1,12 @@
+import { lengthsOn } from '../../backends/integration/areas.js';
 import { groupBy, sumOf, times } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
-import { valueAt } from '../../expression/tree.js';
-import { approximatesCurve } from '../../mesh/bends.js';
-import { edgesOf, endsOfEdge } from '../../mesh/edges.js';
-import type { Point } from '../../mesh/point.js';
-import { stationsAlong } from '../../problem/normals.js';
-import { amountOf, type Condition } from '../../problem/problem.js';
-import { lengthsOn } from '../../quadrature/areas.js';
+import { approximatesCurve } from '../../core/mesh/bends.js';
+import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
+import type { Point } from '../../core/mesh/point.js';
+import { valueAt } from '../../formula/tree.js';
+import { stationsAlong } from '../../poisson/problem/normals.js';
+import { amountOf, type Condition } from '../../poisson/problem/problem.js';
 import { NO_MESH_HELPS, type Candidate, type Misfit, type Trace } from './candidate.js';
 
 /** Edges of each condition that are tried, and the share of the way along them. */

@@ -1,0 +1,39 @@
+// What it means for a figure to have its digits.
+
+import { largestMagnitude } from '../../base/arrays.js';
+import { holdsZero, type Figure } from './figure.js';
+
+export const EXTREMES = ['min_u', 'max_u'];
+/** These need no digits, unless an output uses them. */
+export const FREE = ['max_gradient', ...EXTREMES];
+/** A value below this share of the largest of its kind is near zero, and has no relative digits. */
+const NEAR_ZERO = 1e-3;
+/** The allowances for round-off come to about this share of a figure's scale, so no step aims lower. */
+export const FLOOR = 2e-13;
+/** A value below this share of its scale is 0 but for round-off. */
+export const ZERO = 100 * FLOOR;
+
+/** Values of u are of one kind, and fluxes of another. Each other figure has units of its own. */
+function kindOf(name: string): string {
+  if (/^(probe_|floating_|m.._u$)/.test(name)) return 'u';
+  return name.startsWith('flux_') ? 'flux' : name;
+}
+
+/** Whether a figure cannot be told from 0. Round-off in the data may leave a trace of any figure but an output. */
+export function isZero(figure: Figure): boolean {
+  return holdsZero(figure) || (!figure.name.startsWith('output_') && Math.abs(figure.value) <= ZERO * figure.scale);
+}
+
+/**
+ * The size from which the digits of a figure are counted. That is its own, unless it is near zero: then it is that of
+ * the largest of its kind or, if none of those can be told from 0, that of the terms that cancel in it. `meanMagnitude`
+ * is the mean of |u|, which keeps a probe beside a point source from setting the size for the others.
+ */
+export function referenceSize(figure: Figure, figures: readonly Figure[], meanMagnitude: number): number {
+  const kind = kindOf(figure.name);
+  const clear = figures.filter((other) => kindOf(other.name) === kind && !isZero(other));
+  if (clear.length === 0) return figure.scale;
+  const largest = largestMagnitude(clear.map(({ value }) => value));
+  const usual = kind === 'u' ? Math.min(largest, Math.max(figure.scale, meanMagnitude)) : largest;
+  return Math.abs(figure.value) < NEAR_ZERO * usual ? usual : Math.abs(figure.value);
+}

@@ -1,0 +1,45 @@
+import { cornerPoints, singleCell, type Block, type Mesh } from '../../core/mesh/mesh.js';
+import type { Space } from '../../core/space.js';
+import { piecesOf, type Workspace } from '../kernels/workspace.js';
+
+/** Enough for threads to share, and few enough for their dofs to stay in the cache. */
+const MOST_CELLS = 2 ** 15;
+
+/**
+ * Visits some cells in runs of one element, with their dofs in a workspace. A copy of all at once would add to the peak of
+ * memory.
+ */
+export function withDofsOf<B extends Block & { readonly element: unknown }>(
+  { cellStart, cellDofs }: Space,
+  blocks: readonly B[],
+  workspace: Workspace,
+  visit: (run: B, dofs: Int32Array) => void,
+): void {
+  const runs: (B & { end: number })[] = [];
+  for (const block of blocks) {
+    const last = runs.at(-1);
+    if (last?.element === block.element && last?.end === block.first && block.end - last.first <= MOST_CELLS)
+      last.end = block.end;
+    else runs.push({ ...block });
+  }
+  const longest = runs.reduce((most, { first, end }) => Math.max(most, cellStart[end] - cellStart[first]), 0);
+  const dofs = workspace.reserve<Int32Array>(Int32Array, longest);
+  for (const run of runs) {
+    dofs.set(cellDofs.subarray(cellStart[run.first], cellStart[run.end]));
+    visit(run, dofs);
+  }
+  workspace.release(dofs);
+}
+
+/** `piecesOf` for such a run. */
+export const piecesBetween = (first: number, end: number): number[] =>
+  piecesOf(end - first, MOST_CELLS / 16).map((bound) => first + bound);
+
+/** What the kernels of affine-cells.ts take of a mesh. */
+export function affineGeometry(
+  mesh: Mesh,
+  workspace: Workspace,
+): readonly [points: Float64Array, corners: Int32Array, areAlike: number] {
+  const { points, corners } = mesh.grid ? singleCell(cornerPoints(mesh, 0)) : mesh;
+  return [workspace.adopt(points), workspace.adopt(corners), Number(mesh.grid !== undefined)];
+}

@@ -1,0 +1,83 @@
+import type { Scalar } from '../../formula/parsing/parameters.js';
+import type { BasisDefinition, FormulaElement } from '../definition.js';
+
+const twelveNodes = (corner: string, side: string): FormulaElement => ({
+  cell: 'quad',
+  symmetric: true,
+  functions: [
+    { node: [-1, -1], formula: corner },
+    { node: ['-1/3', -1], formula: side },
+  ],
+});
+
+/** Every twelve-node bicubic element that interpolates and reproduces linear functions. */
+export function completeBicubic(values: Record<'a5' | 'a6' | 'b3' | 'b5' | 'b6', Scalar>): FormulaElement {
+  const [a5, a6, b3, b5, b6] = (['a5', 'a6', 'b3', 'b5', 'b6'] as const).map((name) =>
+    /^\w+$/.test(String(values[name])) ? values[name] : `(${values[name]})`,
+  );
+  const a1 = `2*(${b5} - ${b3}) - 5/16`;
+  const a2 = `${a5} - ${a6} + 2*(${b5} - ${b3})`;
+  const a3 = `${a5} - ${a6} + 9/32`;
+  const a4 = `2*${a5} - ${a6} + 2*(${b5} - ${b3})`;
+  const b1 = `${b3} - ${b5} + 9/32`;
+  const b2 = `3*(${a6} - ${a5} - ${b5}) - 27/32`;
+  const b4 = `3*(${a6} - ${a5} - ${b5}) + ${b6}`;
+  return twelveNodes(
+    `(1-x)(1-y)(${a1} + (${a2})(x+y) + (${a3})(x^2+y^2) + (${a4})*xy + ${a5}*xy(x+y) + ${a6}*x^2*y^2)`,
+    `(1-x^2)(1-y)(${b1} + (${b2})*x + ${b3}*y + (${b4})*xy + ${b5}*y^2 + ${b6}*x*y^2)`,
+  );
+}
+
+/** Those that also reproduce the harmonic polynomials up to degree 3. */
+const harmonicComplete = (a6: string, b3: string, b5: string): FormulaElement =>
+  completeBicubic({ a5: `${a6} - 4*${b5}`, a6, b3, b5, b6: `-3*${a6}/2` });
+
+/** The element whose corner load is p. */
+const withCornerLoad = (p: string): FormulaElement =>
+  twelveNodes(
+    `(1-x)(1-y)(9(x^2+y^2) + (72*${p} + 9)(xy+x+y) + 72*${p} - 1)/32`,
+    `9(1-x^2)(1-y)(1 - 8*${p} - 6x - (8*${p} + 1)*y)/64`,
+  );
+
+export const BICUBIC: BasisDefinition[] = [
+  {
+    name: 'bicubic',
+    description: 'Twelve-node serendipity element (Ergatoudis, Irons and Zienkiewicz, 1968)',
+    ...twelveNodes('(1-x)(1-y)(9(x^2+y^2)-10)/32', '9(1-x^2)(1-y)(1-3x)/32'),
+  },
+  { name: 'bicubic-optimal', description: 'Twelve nodes, corner load 1/32', ...withCornerLoad('(1/32)') },
+  { name: 'bicubic-lines', description: 'Twelve nodes, corner function zero on two lines', ...withCornerLoad('(1/8)') },
+  {
+    name: 'bicubic-hyperbola',
+    description: 'Twelve nodes, corner function zero on a line and a hyperbola',
+    ...completeBicubic({ a5: '-9/32', a6: 0, b3: '-3/16', b5: 0, b6: 0 }),
+  },
+  {
+    name: 'bicubic-quasiharmonic',
+    description: 'Twelve nodes, tuned to a mean-value rule at four inner points',
+    ...harmonicComplete('27/64', '-405/4928', '81/896'),
+  },
+  {
+    name: 'bicubic-quasiharmonic-alt',
+    description: 'Twelve nodes, a mean-value rule at the centre and the least Laplacian residual',
+    ...harmonicComplete('315/544', '189/1856 - 117/704', '189/1856'),
+  },
+  {
+    name: 'bicubic-family',
+    description: 'Twelve nodes, corner load p',
+    parameters: { p: '-1/8' },
+    ...withCornerLoad('p'),
+  },
+  {
+    name: 'bicubic-harmonic-complete',
+    description: 'Every twelve-node element that reproduces harmonic cubics',
+    parameters: { a6: 0, b3: 0, b5: 0 },
+    ...harmonicComplete('a6', 'b3', 'b5'),
+  },
+  {
+    name: 'bicubic-complete',
+    description: 'Every twelve-node element that reproduces linear functions',
+    parameters: { a5: 0, a6: 0, b3: 0, b5: 0, b6: 0 },
+    ...completeBicubic({ a5: 'a5', a6: 'a6', b3: 'b3', b5: 'b5', b6: 'b6' }),
+  },
+];

@@ -1,0 +1,127 @@
+import type { Interval } from '../../accuracy/intervals/enclose.js';
+import type { Check } from '../../case/outputs/expectations.js';
+import type { Point } from '../../core/mesh/point.js';
+
+export interface Probe {
+  name: string | null;
+  x: number;
+  y: number;
+  u: number | null;
+  gradient: [x: number, y: number] | null;
+  exact: number | null;
+  /** With no exact solution: the order observed over the last three levels, and the limit extrapolated with it. */
+  order: number | null;
+  extrapolated: number | null;
+}
+
+/** The result of one solve. docs/commands.md defines the fields; null means that one does not apply. */
+export interface Row {
+  case: string;
+  basis: string;
+  level: number;
+  cells: number | null;
+  h: number | null;
+  dofs: number | null;
+  unknowns: number | null;
+  l2_error: number | null;
+  h1_error: number | null;
+  max_error: number | null;
+  l2_rate: number | null;
+  h1_rate: number | null;
+  expected_l2_rate: number | null;
+  estimate: number | null;
+  integral: number | null;
+  energy: number | null;
+  max_gradient: number | null;
+  probes: Probe[];
+  fluxes: Record<string, number>;
+  sweep: Record<string, number>;
+  job: number | null;
+  jobs: number | null;
+  iterations: number | null;
+  seconds: number | null;
+  status: 'ok' | 'failed';
+  message: string | null;
+  functional: number | null;
+  rms_error: number | null;
+  exact_l2_norm: number | null;
+  exact_h1_norm: number | null;
+  integral_order: number | null;
+  integral_extrapolated: number | null;
+  insulated_edges: number | null;
+  nodes: number | null;
+  functional_by_sweep: number[] | null;
+  reference_distance: number | null;
+  problem: string | null;
+  rank: number | null;
+  note: string | null;
+  checks: Check[] | null;
+  missed: string | null;
+  reference_l2_error: number | null;
+  reference_h1_error: number | null;
+  reference_l2_rate: number | null;
+  reference_h1_rate: number | null;
+  energy_error_lower: number | null;
+  energy_error_upper: number | null;
+  no_limit: string[] | null;
+  probes_at_vertices: number[] | null;
+  outputs: Record<string, number>;
+  floating: Record<string, number>;
+  min_u: number | null;
+  min_u_at: Point | null;
+  max_u: number | null;
+  max_u_at: Point | null;
+  intervals: Record<string, Interval> | null;
+  order_note: string | null;
+}
+
+/** The fields that hold numbers by name, each with the start of its columns. */
+export const BY_NAME = { fluxes: 'flux', sweep: 'sweep', outputs: 'output', floating: 'floating' } as const;
+
+export function blankProbe(): Probe {
+  return { name: null, x: 0, y: 0, u: null, gradient: null, exact: null, order: null, extrapolated: null };
+}
+
+/** The field and the name of a column such as flux_top. */
+export function namedColumn(column: string): [field: keyof typeof BY_NAME, name: string] | undefined {
+  const [field, start] = Object.entries(BY_NAME).find(([, each]) => column.startsWith(`${each}_`)) ?? [];
+  return start && [field as keyof typeof BY_NAME, column.slice(start.length + 1)];
+}
+
+/** By the name of its column. */
+export function figureOf(row: Partial<Row>, quantity: string): number | null {
+  if (quantity.startsWith('probe_')) return row.probes?.[Number(quantity.slice(6)) - 1]?.u ?? null;
+  const [field, name = ''] = namedColumn(quantity) ?? [];
+  if (!field) return (row[quantity as keyof Row] as number | null) ?? null;
+  return Object.hasOwn(row[field] ?? {}, name) ? Number(row[field]?.[name]) : null;
+}
+
+/** A row with no results yet. Its keys give the order of the columns. */
+export function blankRow(
+  identity: Pick<Row, 'case' | 'basis' | 'level' | 'sweep'> & Partial<Pick<Row, 'problem'>> = {
+    case: '',
+    basis: '',
+    level: 0,
+    sweep: {},
+  },
+): Row {
+  // prettier-ignore
+  return {
+    case: identity.case, basis: identity.basis, level: identity.level,
+    cells: null, h: null, dofs: null, unknowns: null,
+    l2_error: null, h1_error: null, max_error: null, l2_rate: null, h1_rate: null,
+    expected_l2_rate: null, estimate: null, integral: null, energy: null, max_gradient: null,
+    probes: [], fluxes: {}, sweep: { ...identity.sweep }, job: null, jobs: null, iterations: null, seconds: null,
+    status: 'ok', message: null,
+    functional: null, rms_error: null, exact_l2_norm: null, exact_h1_norm: null, integral_order: null, integral_extrapolated: null,
+    insulated_edges: null, nodes: null, functional_by_sweep: null, reference_distance: null, problem: identity.problem ?? null, rank: null, note: null, checks: null, missed: null,
+    reference_l2_error: null, reference_h1_error: null, reference_l2_rate: null, reference_h1_rate: null,
+    energy_error_lower: null, energy_error_upper: null, no_limit: null, probes_at_vertices: null,
+    outputs: {}, floating: {}, min_u: null, min_u_at: null, max_u: null, max_u_at: null, intervals: null, order_note: null,
+  };
+}
+
+/** Rows with the same key are the levels of one convergence series. */
+export function seriesKey(row: Row): string {
+  return JSON.stringify([row.case, row.basis, Object.entries(row.sweep).sort()]);
+}

@@ -1,0 +1,53 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { describeBasis } from '../../../src/index.js';
+import { diskFiles } from '../../../src/node/disk.js';
+import { expectNear, finest, ROOT } from '../../support/helpers.js';
+import { testBasis } from '../../support/shared-basis-tests.js';
+
+// Two of the files join up only on grids.
+const FILES = readdirSync(`${ROOT}/cases/bases`).filter((name) => !/^(radau|transition)/.test(name));
+describe.each(FILES)('%s', (name) => testBasis(`${ROOT}/cases/bases/${name}`));
+describe.each(['harmonic:degree=3,bubbles=1', 'hermite:bubbles=1'])('%s', testBasis);
+
+// The known order of each with a source, and whether it is measured only on a grid.
+// prettier-ignore
+const ELEMENTS = [
+  ['linear', 2], ['quadratic', 3], ['P3', 4], ['bilinear', 2], ['biquadratic', 3], ['bicubic-lagrange', 4], ['serendipity-8', 3],
+  ['bicubic', 4], ['bicubic-optimal', 2], ['bicubic-lines', 2], ['bicubic-hyperbola', 2], ['bicubic-quasiharmonic', 2],
+  ['bicubic-quasiharmonic-alt', 2], ['quintic-20', 4], ['quintic-24', 6, 'grid'], ['quintic-25', 6, 'grid'], ['quintic-36', 6],
+  ['quadratic-harmonic', 2, 'grid'], ['harmonic:degree=3', 2], ['harmonic:degree=3,bubbles=1', 4],
+  ['crouzeix-raviart', 2], ['crouzeix-falk', 4], ['rannacher-turek', 2], ['wilson', 2],
+  ['hermite', 4], ['adini', 4], ['bogner-fox-schmit', 4, 'grid'], ['argyris', 6],
+  ['bubble-enriched.basis.yaml', 3], ['kong-mulder-veldhuizen.basis.yaml', 4], ['conforming-crouzeix-raviart.basis.yaml', 4],
+  ['gauss-legendre.basis.yaml', 4], ['bernstein.basis.yaml', 4], ['tnt.basis.yaml', 4], ['morley-wang-xu.basis.yaml', 2],
+  ['p1-iso-p2.basis.yaml', 2], ['p1-macro.basis.yaml', 2], ['bell.basis.yaml', 5], ['hsieh-clough-tocher.basis.yaml', 4],
+  ['reduced-hsieh-clough-tocher.basis.yaml', 3], ['wu-xu.basis.yaml', 4], ['fortin-soulie.basis.yaml', 3],
+  ['radau.basis.yaml', 3, 'grid'], ['transition.basis.yaml', 2, 'grid'],
+];
+const DOMAINS = {
+  grid: { mesh: { cells: 4 } },
+  unstructured: { geometry: [{ polygon: [[0, 0], [1, 0.2], [0.8, 1], [-0.1, 0.7]] }], mesh: { h: 0.5 } }, // prettier-ignore
+  curved: { geometry: [{ circle: [0, 0], radius: 0.7 }], mesh: { h: 0.7 } },
+};
+const manual = readFileSync(`${ROOT}/docs/bases.md`, 'utf8').split('\n');
+
+describe.each(ELEMENTS)('%s', (name, order, only) => {
+  const basis = name.includes('.') ? `${ROOT}/cases/bases/${name}` : name;
+
+  it('is predicted its order', () => expect(describeBasis(basis, { files: diskFiles }).poisson_order).toBe(order));
+
+  it.each(only ? [only] : Object.keys(DOMAINS))('shows it on the %s mesh, as the manual says', (kind) => {
+    const row = finest({
+      ...DOMAINS[kind],
+      exact: 'exp(x/2)*sin(2x + 3y)',
+      basis,
+      study: { levels: order > 5 ? 3 : 4 },
+    });
+    expect(row.expected_l2_rate).toBe(order);
+    expect(row.l2_rate).toBeGreaterThan(order - 0.25);
+    expect(row.l2_rate).toBeLessThan(order + 0.5);
+    const cells = manual.find((line) => line.startsWith(`| \`${name.split('.')[0]}\` `))?.split('|') ?? [];
+    expectNear(Number(cells.at(-4 + Object.keys(DOMAINS).indexOf(kind))), row.l2_rate, 0.06);
+  });
+});
