@@ -25,7 +25,8 @@ const medianOf = (values) => values.sort((a, b) => a - b)[values.length >> 1];
  * running browser, and those of the command that gives the same.
  */
 export async function pageAndCommand(name, repeats) {
-  const [source, file] = [join(ROOT, 'cases', `${name}.yaml`), join(FOLDER, 'page.html')];
+  const source = join(ROOT, 'cases', `${name}.yaml`);
+  const file = join(FOLDER, 'page.html');
   timed([process.execPath, MAIN, 'app', source, '--out', file]);
   const browser = await chromium.launch({
     executablePath: execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim(),

@@ -99,7 +99,7 @@ const AGAINST_SQUARES = [['quadratic', 250], ['biquadratic', 250], ['P3', 166], 
 
 const cost = ({ seconds, mebibytes }) => `${seconds.toFixed(2)} s, ${Math.round(mebibytes)} MiB`;
 
-const MOST_REGRESSION = 1.1;
+const MAX_REGRESSION = 1.1;
 
 function byPhase({ phases: { process: total, ...phases } }) {
   const rest = total - Object.values(phases).reduce((a, b) => a + b, 0);
@@ -145,8 +145,8 @@ if (values.against) {
   for (const { name, run } of rows) {
     const [now, then] = medians([run, () => run(other)], repeats);
     const ratios = [
-      verdict('time', now.seconds / then.seconds, MOST_REGRESSION),
-      verdict('memory', now.mebibytes / then.mebibytes, MOST_REGRESSION),
+      verdict('time', now.seconds / then.seconds, MAX_REGRESSION),
+      verdict('memory', now.mebibytes / then.mebibytes, MAX_REGRESSION),
     ];
     console.log(
       `\n${name}\n  ${cost(now)}; ${byPhase(now)}\n  ${cost(then)} at ${values.against}; ${byPhase(then)}\n  ${ratios.join(', ')}`,

@@ -29,7 +29,8 @@ async function compiled(...flags) {
   return Buffer.from(binary);
 }
 
-const [plain, shared] = [await compiled(), await compiled('sharedMemory')];
+const plain = await compiled();
+const shared = await compiled('sharedMemory');
 const differences = [...plain.keys()].filter((k) => plain[k] !== shared[k]);
 if (differences.length !== 1) throw new Error('The module for shared memory should differ in one byte.');
 

@@ -80,7 +80,8 @@ export function showTabs(
 
 /** One run of `work` at a time. Calls in the meantime come to one more. */
 export function coalesced(work: () => Promise<void>): () => void {
-  let [isRunning, isDue] = [false, false];
+  let isRunning = false;
+  let isDue = false;
   return async () => {
     isDue = true;
     if (isRunning) return;

@@ -53,7 +53,10 @@ async function start(): Promise<void> {
     setTimeout(resolve, EDITOR_WAIT_MILLISECONDS);
     session.on('messages', () => requestAnimationFrame(() => setTimeout(resolve)));
   });
-  const [{ InputPane }, { wireHeader }] = await Promise.all([import('./editor/input-pane.js'), import('./controls/header.js')]);
+  const [{ InputPane }, { wireHeader }] = await Promise.all([
+    import('./editor/input-pane.js'),
+    import('./controls/header.js'),
+  ]);
   wireHeader(session, storage, new InputPane(session));
 }
 

@@ -29,6 +29,6 @@ export const LIMITS = {
 /** Those that `solve` aims at. */
 export const DEFAULT_DIGITS = 6;
 /** The digits that a double always holds. */
-export const MOST_DIGITS = 15;
+export const MAX_DIGITS = 15;
 /** Its budget: some tens of seconds and a gigabyte at most. */
 export const DEFAULT_DOFS = 200_000;

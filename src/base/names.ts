@@ -2,7 +2,7 @@ import { distance } from 'fastest-levenshtein';
 import { InputError } from './errors.js';
 
 /** Keeps a message short when there are many names to choose from. */
-const MOST_LISTED = 30;
+const MAX_LISTED = 30;
 
 /** The exact match, failing that the only match in another letter case. */
 export function findName(name: string, known: readonly string[]): string | undefined {
@@ -21,7 +21,7 @@ export function matchName(name: string, known: readonly string[], noun: string):
 export function unknownName(name: string, known: readonly string[], noun: string): string {
   if (known.length === 0) return `unknown ${noun} "${name}"; there are none to choose from, so remove it.`;
   const nearest = nearestName(name, known);
-  const listed = known.slice(0, MOST_LISTED).join(', ') + (known.length > MOST_LISTED ? ', …' : '');
+  const listed = known.slice(0, MAX_LISTED).join(', ') + (known.length > MAX_LISTED ? ', …' : '');
   return `unknown ${noun} "${name}". ${nearest ? `Did you mean "${nearest}"? ` : ''}Choose from: ${listed}.`;
 }
 
@@ -30,7 +30,10 @@ export function nearestName(name: string, known: readonly string[]): string | un
   let least = Math.min(name.length, Math.max(3, name.length / 2 + 1));
   for (const candidate of known) {
     const edits = distance(name.toLowerCase(), candidate.toLowerCase());
-    if (edits < least) [nearest, least] = [candidate, edits];
+    if (edits < least) {
+      nearest = candidate;
+      least = edits;
+    }
   }
   return nearest;
 }

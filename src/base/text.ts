@@ -1,15 +1,16 @@
 /** Outside these a number has too many zeros to count, and gets an exponent. */
-const [LEAST_PLAIN, MOST_PLAIN] = [1e-3, 1e9];
+const MIN_PLAIN = 1e-3;
+const MAX_PLAIN = 1e9;
 /** For one call: many more could overflow the stack. */
-const MOST_ARGUMENTS = 8192;
+const MAX_ARGUMENTS = 8192;
 /** Below this a double holds every digit of a count. */
-const MOST_GROUPED = 1e15;
+const MAX_GROUPED = 1e15;
 
 /** A number for a message: `digits` significant digits, with no trailing zeros. */
 export function brief(value: number, digits = 6): string {
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
-  return size !== 0 && (size < LEAST_PLAIN || size >= MOST_PLAIN) ? rounded.toExponential() : String(rounded);
+  return size !== 0 && (size < MIN_PLAIN || size >= MAX_PLAIN) ? rounded.toExponential() : String(rounded);
 }
 
 /** A limit for a message, as it is typed in a case file: 1e60, 1e-6. */
@@ -35,13 +36,14 @@ export function counted(count: number, singular: string, plural = `${singular}s`
 
 /** A whole number with commas; `toLocaleString` would load the locale tables at start-up. */
 export function grouped(count: number): string {
-  return count < MOST_GROUPED ? String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',') : brief(count, 3);
+  return count < MAX_GROUPED ? String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',') : brief(count, 3);
 }
 
 export function base64(bytes: Uint8Array): string {
   let text = '';
-  for (let k = 0; k < bytes.length; k += MOST_ARGUMENTS)
-    text += String.fromCharCode.apply(null, bytes.subarray(k, k + MOST_ARGUMENTS) as never);
+  for (let k = 0; k < bytes.length; k += MAX_ARGUMENTS) {
+    text += String.fromCharCode.apply(null, bytes.subarray(k, k + MAX_ARGUMENTS) as never);
+  }
   return btoa(text);
 }
 
@@ -58,8 +60,9 @@ export function bytesOfBase64(encoded: string): Uint8Array<ArrayBuffer> {
 /** A short name for a text or for bytes (FNV-1a), which tells apart those that differ by accident. */
 export function checksum(content: string | Uint8Array): string {
   let hash = 0x811c9dc5;
-  for (let k = 0; k < content.length; k++)
+  for (let k = 0; k < content.length; k++) {
     hash = Math.imul(hash ^ (typeof content === 'string' ? content.charCodeAt(k) : content[k]), 0x01000193);
+  }
   return (hash >>> 0).toString(36);
 }
 

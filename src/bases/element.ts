@@ -49,7 +49,7 @@ export const DEFAULT_TOLERANCE = 1e-9;
 /** The solver treats constants as exact, so the functions must add up to 1 but for round-off. */
 const EXACT_UNITY = 1e-11;
 /** Each way on a piece: enough for degree 10, and for any series that is not built to vanish at them. */
-const MOST_UNITY_POINTS = 11;
+const MAX_UNITY_POINTS = 11;
 
 /**
  * Puts the skeleton first, and finds the quadrature that the functions need. Function i must be dual to dof i.
@@ -113,7 +113,7 @@ export const parentOf = (element: Element): Element => element.fitting?.parent ?
 
 /** The largest departure from 1 of the sum of the functions that belong to values and means. */
 export function unityError(functions: ShapeFunctions, { pieces, degree }: Resolution, dofs: readonly Dof[]): number {
-  const { points, weights } = cellRule(pieces, Math.min(degree + 1, MOST_UNITY_POINTS));
+  const { points, weights } = cellRule(pieces, Math.min(degree + 1, MAX_UNITY_POINTS));
   const table = tabulate(functions, points);
   return largestMagnitude(
     weights.map((_, q) =>

@@ -21,8 +21,9 @@ export function registerBasis(definition: BasisDefinition): void {
   if (typeof name !== 'string' || !/^[\p{L}\d][\p{L}\d_+-]*$/u.test(name)) {
     throw new InputError(`a basis needs a name of letters, digits, "-" and "_", not ${JSON.stringify(name)}.`);
   }
-  if (registeredBases().some((other) => other.name === name) || omseFormOf(name))
+  if (registeredBases().some((other) => other.name === name) || omseFormOf(name)) {
     throw new InputError(`a basis named "${name}" exists already; choose another name.`);
+  }
   added.push(definition);
 }
 
@@ -35,8 +36,9 @@ export function buildBasis(definition: BasisDefinition, options: Spec['options']
   const formulas = new Map(Object.entries(definition.parameters ?? {}));
   const names = [...formulas.keys()];
   at('parameters', () => names.forEach(checkParameterName));
-  if (definition.bubbles !== undefined && typeof definition.bubbles !== 'object')
+  if (definition.bubbles !== undefined && typeof definition.bubbles !== 'object') {
     formulas.set(BUBBLES, definition.bubbles);
+  }
   const given = options.map(([key, value]) => [matchName(key, [...names, BUBBLES], 'parameter'), value] as const);
   if (new Map(given).size < given.length) throw new InputError('a parameter is set twice; set it once.');
   for (const [name, value] of given) formulas.set(name, value);

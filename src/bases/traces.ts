@@ -7,7 +7,7 @@ import { CellMap, outwardNormal } from '../core/mesh/mapping.js';
 import { endOfFacet, kindOf, STRAIGHT, type Mesh } from '../core/mesh/mesh.js';
 import { angleBetween, directionOf, distanceBetween, packPoints } from '../core/mesh/point.js';
 import { facetTangent, SAME_POINT } from '../core/mesh/reference-cell.js';
-import { dofsOfCell, elementAt, type Space } from '../core/space.js';
+import { dofsOfCell, elementAt, type ElementSpace } from '../core/space.js';
 import { placeOnFacet } from '../meshing/queries/place.js';
 import {
   DERIVATIVES,
@@ -45,7 +45,7 @@ export interface Trace {
 const ROUND_OFF = 1e-13;
 
 /** Gives the traces of a facet, taken along it or from its other end. */
-export function traceFinder(space: Space): (facet: number, fromOtherEnd: boolean) => Trace[] {
+export function traceFinder(space: ElementSpace): (facet: number, fromOtherEnd: boolean) => Trace[] {
   const { mesh, cellDofs, cellStart } = space;
   const prepared = perFacet(space.blocks, (element, side) => {
     let count = 0;
@@ -116,7 +116,8 @@ function sourceOf(
   t: number,
   first: number,
 ): Source | undefined {
-  const [dof, order] = [{ ...skeleton[i], t }, orderOf(skeleton[i].derivative)];
+  const dof = { ...skeleton[i], t };
+  const order = orderOf(skeleton[i].derivative);
   const atSamePlace = (derivative: Derivative, rank?: number): number =>
     onFacet[side].find(
       (other) =>
@@ -126,8 +127,9 @@ function sourceOf(
   if (
     dof.derivative === 'normal' ||
     (!dof.moment && jet.find((j, k) => j >= 0 && orderOf(DERIVATIVES[k]) === order) !== i)
-  )
+  ) {
     return undefined;
+  }
   const samples = [false, true].map((way) => dof.dataSamples ?? samplesOf(dof, cell, pieces, way));
   return {
     ...{ i, dof, order, first, jet, samples },
@@ -175,13 +177,15 @@ export function addSlopes(
   for (const { trace, terms, value } of equations.toSorted((a, b) => a.trace.order - b.trace.order)) {
     if (trace.order === 2) {
       // Where only the curvature jumps, the second derivatives along the two sides differ by the normal derivative.
-      const [own, earlier] = [trace.factors[0].slice(3), seen(trace.vertex)];
+      const own = trace.factors[0].slice(3);
+      const earlier = seen(trace.vertex);
       if (
         earlier.some(
           (other) => Math.hypot(...own.map((factor, k) => factor - other[k])) < 2 * (trace.tolerance ?? SAME_POINT),
         )
-      )
+      ) {
         continue;
+      }
       earlier.push(own);
     }
     builder.add(terms, value, trace.tolerance);
@@ -189,8 +193,9 @@ export function addSlopes(
 }
 
 /** The dofs on an edge that are values or means. */
-export function valueDofsOn(space: Space, edge: number): number[] {
+export function valueDofsOn(space: ElementSpace, edge: number): number[] {
   const facet = edgesOf(space.mesh).firstFacet[edge];
-  const [{ onFacet, skeleton }, dofs] = [elementAt(space, facet >> 2), dofsOfCell(space, facet >> 2)];
+  const { onFacet, skeleton } = elementAt(space, facet >> 2);
+  const dofs = dofsOfCell(space, facet >> 2);
   return onFacet[facet & 3].flatMap(({ i }) => (takesLevel(skeleton[i]) ? dofs[i] : []));
 }

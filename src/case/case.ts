@@ -69,9 +69,9 @@ export interface Model extends Layout {
 const POLAR_RADIUS = 'In formulas r is √(x² + y²), the distance from the origin; the distance from the axis is x.';
 const DEFAULT_BASIS = 'lagrange:degree=2';
 /** The round-off of a double: no solve can give more digits. */
-const LEAST_TOLERANCE = 1e-16;
+const MIN_TOLERANCE = 1e-16;
 export const DEFAULT_LEVELS = 4;
-export const MOST_ADAPTIVE_STEPS = 200;
+export const MAX_ADAPTIVE_STEPS = 200;
 
 /** Reads the text of a case file, YAML or JSON. `path` names it in rows and messages. */
 export function parseCase(text: string, options: { path?: string; files?: Files } = {}): Case {
@@ -127,7 +127,8 @@ export function problemText(source: Case): string {
 export function modelOf(source: Case, overrides: Overrides = {}, threads?: Threads): Model {
   const { document, files } = source as OpenCase;
   const values = new Values(document, overrides);
-  const [problem, layout] = [readProblem(values), readLayout(source, values, threads)];
+  const problem = readProblem(values);
+  const layout = readLayout(source, values, threads);
   const probes = readProbes(values);
   const boundaryNames = (): string[] => [
     ...new Set([...namesOf(layout.domain.coarsest().facetSets), ...problem.conditions.map(({ name }) => name)]),
@@ -152,7 +153,7 @@ export function layoutOf(source: Case, overrides: Overrides): Layout {
 
 export function levelCountOf(values: Values): number {
   const { study } = values.document.value;
-  return values.count(['study', 'levels'], study?.levels ?? (study?.adapt ? MOST_ADAPTIVE_STEPS : DEFAULT_LEVELS));
+  return values.count(['study', 'levels'], study?.levels ?? (study?.adapt ? MAX_ADAPTIVE_STEPS : DEFAULT_LEVELS));
 }
 
 function readLayout(source: Case, values: Values, threads?: Threads): Layout {
@@ -178,8 +179,8 @@ function readLayout(source: Case, values: Values, threads?: Threads): Layout {
 function readSolver(values: Values): SolverOptions {
   const { method, tolerance: written, max_iterations: most } = values.document.value.solver ?? {};
   const tolerance = written === undefined ? undefined : values.number(['solver', 'tolerance'], written);
-  if (tolerance !== undefined && !(tolerance >= LEAST_TOLERANCE && tolerance < 1)) {
-    values.document.fail(['solver', 'tolerance'], `is ${tolerance}; give a number from ${LEAST_TOLERANCE} to below 1.`);
+  if (tolerance !== undefined && !(tolerance >= MIN_TOLERANCE && tolerance < 1)) {
+    values.document.fail(['solver', 'tolerance'], `is ${tolerance}; give a number from ${MIN_TOLERANCE} to below 1.`);
   }
   return {
     method,

@@ -32,10 +32,12 @@ function lenient(schema: JsonSchema, pointer: string): JsonSchema {
   }
   if (schema.properties) return withKeysInAnyCase(result, pointer);
   const { type, enum: choices, ...annotations } = result;
-  if (Array.isArray(choices))
+  if (Array.isArray(choices)) {
     return { ...annotations, type: 'string', anyOf: [{ enum: choices }, { pattern: patternOf(choices) }] };
-  if (type === 'boolean')
+  }
+  if (type === 'boolean') {
     return { ...annotations, anyOf: [{ type }, { type: 'string', pattern: patternOf(TRUTH_WORDS) }] };
+  }
   return type === 'string' ? { ...result, type: ['string', 'number', 'boolean'] } : result;
 }
 

@@ -40,8 +40,9 @@ function rangeValues(range: Range, read: (written: Scalar) => number): number[] 
   if (range.count === undefined && (range.log || (range.step === undefined && !Number.isInteger(to - from)))) {
     throw new InputError('the range does not go in whole steps; add "count" or "step".');
   }
-  if (!((to - from) / step >= 0) || step === 0)
+  if (!((to - from) / step >= 0) || step === 0) {
     throw new InputError(`steps of ${step} never lead from ${from} to ${to}; change them.`);
+  }
   const count =
     range.count === undefined ? Math.floor((to - from) / step + END_SLACK) + 1 : wholeNumber(read(range.count), 2);
   if (count > LIMITS.jobs) throw new InputError(tooManyJobs(count));

@@ -77,8 +77,9 @@ export class Values {
         String(written)
           .split(/[^\p{L}\d_]+/u)
           .includes(parameter)
-      )
+      ) {
         return own;
+      }
       this.warnings.add(
         `${place}: "${name}" is read as the parameter ${parameter}. Write ${parameter} if that is meant; for the coordinate, rename the parameter.`,
       );

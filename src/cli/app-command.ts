@@ -27,8 +27,9 @@ export function addAppCommand(program: Argv<{ plugin: string[] }>): void {
         .options({ out: repeatable('out', 'Write the page to this .html file, and do not open it') })
         .example('$0 app case.yaml --out lesson.html', 'a file that needs nothing installed'),
     async (args) => {
-      if (args.plugin.length > 0)
+      if (args.plugin.length > 0) {
         throw new InputError('--plugin: the page cannot hold code; write the basis as a basis file.');
+      }
       const page = pageWith(args.case === undefined ? undefined : folderOf(loadCase(args.case)));
       const paths = args.out.length > 0 ? args.out : [join(mkdtempSync(join(tmpdir(), 'ritzlab-')), 'ritzlab.html')];
       checkOutputs(paths, ['html', 'htm']);
@@ -48,10 +49,11 @@ function pageWith(folder?: Folder): string {
   const page = readFileSync(new URL('../app/page.html', import.meta.url), 'utf8');
   if (!folder) return page;
   const large = folder.meshes.find(({ bytes }) => bytes.length > LIMITS.pageMeshBytes);
-  if (large)
+  if (large) {
     throw new InputError(
       `${large.path}: a page holds a mesh of up to ${bytesText(LIMITS.pageMeshBytes)}; use a coarser one, or the commands.`,
     );
+  }
   const end = page.indexOf(OPENING) + OPENING.length;
   return page.slice(0, end) + JSON.stringify(writeFolder(folder)).replaceAll('<', '\\u003c') + page.slice(end);
 }

@@ -36,8 +36,9 @@ export function readSwitches(args: readonly string[], parsed: Record<string, unk
     const { name, value } = ofFlag[ofFlag.length - 1];
     if (value === undefined || typeof parsed[name] !== 'boolean') continue;
     const isOn = /^(true|yes|y|on|1)$/i.test(value);
-    if (!isOn && !/^(false|no|n|off|0)$/i.test(value))
+    if (!isOn && !/^(false|no|n|off|0)$/i.test(value)) {
       throw new InputError(`--${name}=${value}: this is a switch; write --${name} or --no-${name}.`);
+    }
     for (const key of Object.keys(parsed)) if (plain(key) === plain(name)) parsed[key] = isOn;
   }
 }
@@ -52,8 +53,9 @@ export function explain(complaint: string, args: readonly string[], words: reado
     if (NEEDS.get(command.join(' '))) return `${command.join(' ')} needs ${NEEDS.get(command.join(' '))}.`;
   }
   const command = commandIn(words);
-  if (words.length === 0 || NEEDS.has(command.join(' ')))
+  if (words.length === 0 || NEEDS.has(command.join(' '))) {
     return `${complaint.replace(/[.?]?$/, (end) => end || '.')} See ritzlab --help.`;
+  }
   const word = command[command.length - 1];
   const choices = [...NEEDS.keys()]
     .map((name) => name.split(' '))

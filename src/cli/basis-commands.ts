@@ -12,7 +12,13 @@ import { basesOf, modelOf } from '../case/case.js';
 import { CELL_KINDS, type CellKind } from '../core/mesh/reference-cell.js';
 import { parseNumber } from '../formula/parsing/parse.js';
 import { diskFiles as files, loadCase } from '../node/disk.js';
-import { basisList, basisSection, functionsAsLatex, optimumSection, parametersText } from '../report/tables/basis-tables.js';
+import {
+  basisList,
+  basisSection,
+  functionsAsLatex,
+  optimumSection,
+  parametersText,
+} from '../report/tables/basis-tables.js';
 import { OBJECTIVES, optimiseBasis } from '../study/optimise/optimise.js';
 import { colour, print, warn } from './console.js';
 import { CASE_OPTIONS, commonOptions, OUTPUT_OPTIONS, REFINE_OPTION, repeatable, single } from './options.js';

@@ -19,8 +19,9 @@ export function figureContent(
   const { rows, plan, outcome } = results;
   if (kind === 'html') return reportOfResults(results, ['ritzlab', ...process.argv.slice(2)].join(' '));
   if (!outcome) return pictureFile(kind, studyPicture(rows, titles));
-  if (!isDrawable(outcome))
+  if (!isDrawable(outcome)) {
     throw new Error(`no .${kind} file is written, since the solve failed: ${outcome.row.message}`);
+  }
   const { solution, setting, row, model } = outcome;
   if (PICTURE_KINDS.includes(kind)) {
     const title = titles.get(row.case) || row.case;

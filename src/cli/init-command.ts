@@ -14,7 +14,8 @@ import { checkOutputs } from './outputs.js';
 
 const PACKAGE = fileURLToPath(new URL('../..', import.meta.url));
 const EXAMPLES = join(PACKAGE, 'cases');
-const [BASES, BASIS_ENDING] = [join(EXAMPLES, 'bases'), '.basis.yaml'];
+const BASES = join(EXAMPLES, 'bases');
+const BASIS_ENDING = '.basis.yaml';
 
 const namesIn = (folder: string, ending: string): string[] =>
   readdirSync(folder).flatMap((name) => (name.endsWith(ending) ? name.slice(0, -ending.length) : []));
@@ -35,7 +36,8 @@ export function addInitCommand(program: Argv): void {
         .example('$0 init', 'writes case.yaml')
         .example('$0 init nafems-t4 plate.yaml', ''),
     async (args) => {
-      const [cases, bases] = [namesIn(EXAMPLES, '.yaml'), namesIn(BASES, BASIS_ENDING)];
+      const cases = namesIn(EXAMPLES, '.yaml');
+      const bases = namesIn(BASES, BASIS_ENDING);
       const pathOf = (name: string): string => join(EXAMPLES, `${name}.yaml`);
       if (args.list) {
         const lines = cases.map((name) => `${name.padEnd(24)}${loadCase(pathOf(name)).title}\n`);

@@ -22,8 +22,9 @@ import { COMMAND_WORDING } from './wording.js';
 /** The parser reads --no-NAME as the value false. */
 function valuesOf(given: unknown): string[] {
   const values = [given].flat();
-  if (values.includes(false))
+  if (values.includes(false)) {
     throw new InputError('a flag that takes a value has no form with --no-; give the value, or leave the flag out.');
+  }
   return values as string[];
 }
 
@@ -104,8 +105,9 @@ export const PICTURE_OPTIONS = {
 /** Those that are given. They are refused if no file would show them. */
 export function pictureOptions(args: PictureOptions & { out: string[] }): PictureOptions {
   const given = Object.entries(args).filter(([flag, value]) => flag in PICTURE_OPTIONS && value !== undefined);
-  if (given.length > 0 && !args.out.some((path) => ['html', ...PICTURE_KINDS].includes(extensionOf(path))))
+  if (given.length > 0 && !args.out.some((path) => ['html', ...PICTURE_KINDS].includes(extensionOf(path)))) {
     throw new InputError(`--${given[0][0]} is for a picture; add --out with a .svg or .png file.`);
+  }
   return Object.fromEntries(given);
 }
 

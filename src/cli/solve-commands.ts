@@ -48,7 +48,9 @@ export function addSolveCommands(program: Argv): void {
         })
         .example('$0 solve case.yaml --digits 10 --out u.svg', ''),
     async (args) => {
-      const [source, { set }, { digits: wanted = DEFAULT_DIGITS }] = [loadCase(args.case), commonOptions(args), args];
+      const source = loadCase(args.case);
+      const { set } = commonOptions(args);
+      const { digits: wanted = DEFAULT_DIGITS } = args;
       modelOf(source, set);
       const picture = pictureOptions(args);
       checkOutputs(args.out, [...ROW_OUTPUTS, 'vtu', 'mtx']);
@@ -84,10 +86,12 @@ export function addSolveCommands(program: Argv): void {
       const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'first');
       const { model, method } = prepare(plan[0].case, plan[0].task);
       const isOmse = !method.basis;
-      if (!isOmse && args.functions.length > 0)
+      if (!isOmse && args.functions.length > 0) {
         throw new InputError('--functions is for OMSE; to draw another basis, use basis show.');
-      if (isOmse && args.out.map(extensionOf).includes('mtx'))
+      }
+      if (isOmse && args.out.map(extensionOf).includes('mtx')) {
         throw new InputError('OMSE has no one stiffness matrix; leave out the .mtx file.');
+      }
       checkOutputs(args.out, [...ROW_OUTPUTS, 'vtu', 'mtx']);
       checkOutputs(args.functions, ['csv', ...PICTURE_KINDS], args.out);
       const picture = pictureOptions(args);

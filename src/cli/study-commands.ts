@@ -58,10 +58,8 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
         .example('$0 study case.yaml --basis lagrange --sweep degree=1:6', 'a column for the degree')
         .example('$0 study cases/ --out rows.csv --resume', 'takes up an interrupted run'),
     async (args) => {
-      const [{ findCases }, { runPlan }] = [
-        await import('../node/find-cases.js'),
-        await import('../node/run-study.js'),
-      ];
+      const { findCases } = await import('../node/find-cases.js');
+      const { runPlan } = await import('../node/run-study.js');
       const sweep = Object.fromEntries(
         assignments('--sweep', args.sweep).map(([name, text]) => [name, readSweep(text)]),
       );
@@ -92,10 +90,11 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
       if (rows) {
         await deliver({ rows, plan }, args);
         if ((args.format ?? 'table') === 'table' && !args.shard) print(uncheckedText(plan));
-      } else
+      } else {
         complain(
           `stopped after ${reached}. ${journal ? 'Add --resume to go on from there.' : 'With --out, a study can be resumed.'}`,
         );
+      }
     },
   );
   program.command(
@@ -112,10 +111,8 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
         .options(OUTPUT_OPTIONS)
         .example('$0 merge shard-*.csv --out study.csv --out study.html', ''),
     async (args) => {
-      const [{ readRows }, { filesMatching, isGlob }] = [
-        await import('../report/formats/read-rows.js'),
-        await import('../node/globs.js'),
-      ];
+      const { readRows } = await import('../report/formats/read-rows.js');
+      const { filesMatching, isGlob } = await import('../node/globs.js');
       const paths = args.files.flatMap((pattern) => {
         const found = isGlob(pattern)
           ? filesMatching(pattern).filter((path) => extensionOf(path) !== 'resume')
@@ -154,8 +151,9 @@ function uncheckedText(plan: readonly Planned[]): string {
 
 function readSweep(text: string): Sweep {
   const [from, to, count, ...rest] = text.split(':');
-  if (rest.length > 0)
+  if (rest.length > 0) {
     throw new InputError(`--sweep: "${text}" is neither a list A,B,C nor a range FROM:TO:COUNT; correct it.`);
+  }
   return to === undefined ? splitAtCommas(text) : { from, to, count };
 }
 

@@ -7,7 +7,7 @@ import { FacetRule, MappedRule, perFacet } from './mapped-rule.js';
 import { determinantAt } from './mesh/mapping.js';
 import type { Mesh } from './mesh/mesh.js';
 import { cellRule } from './quadrature.js';
-import type { Space } from './space.js';
+import type { ElementSpace } from './space.js';
 
 /**
  * An element's functions at the points of a rule on one cell, with the map and any change of basis hidden. Each
@@ -97,13 +97,14 @@ const VANISHING = 1e-13;
 export class FacetValues extends CellValues<FacetRule> {
   constructor(mesh: Mesh, element: Element, facet: number) {
     super(mesh, onOutline(element), new FacetRule(mesh, element, facet));
-    for (const table of [this.referenceValues, this.values])
+    for (const table of [this.referenceValues, this.values]) {
       table.set(table.map((value) => (Math.abs(value) < VANISHING ? 0 : value)));
+    }
   }
 }
 
 /** Gives the values on any facet of a space, 4·cell + s. They last until the next call. */
-export function facetValuesOf({ mesh, blocks }: Space): (facet: number) => FacetValues {
+export function facetValuesOf({ mesh, blocks }: ElementSpace): (facet: number) => FacetValues {
   const valuesFor = perFacet(blocks, (element, facet) => new FacetValues(mesh, element, facet));
   return (facet) => {
     const values = valuesFor(facet);

@@ -68,8 +68,9 @@ export class ChangeOfBasis {
   applyToCoefficients(own: Float64Array, parents: Float64Array): void {
     const { start, rows, factors } = this.mix;
     for (let j = 0; j < this.parentSize; j++) parents[j] = 0;
-    for (let i = 0; i < this.size; i++)
+    for (let i = 0; i < this.size; i++) {
       for (let k = start[i]; k < start[i + 1]; k++) parents[rows[k]] += factors[k] * own[i];
+    }
   }
 }
 
@@ -80,7 +81,8 @@ export function changeOfBasis(mesh: Mesh, element: Element): ChangeOfBasis | und
 
 /** What `tabulate` gives, for the functions of one cell. Derivatives are still in ξ and η. */
 export function tabulateOn(mesh: Mesh, cell: number, element: Element, points: readonly Point[]): Float64Array {
-  const [table, change] = [tabulate(parentOf(element), points), changeOfBasis(mesh, element)];
+  const table = tabulate(parentOf(element), points);
+  const change = changeOfBasis(mesh, element);
   if (!change) return table;
   const own = new Float64Array(3 * element.size * points.length);
   change.reinit(cell);

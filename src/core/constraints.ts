@@ -52,8 +52,9 @@ export class ConstraintBuilder {
   /** For the first `size` dofs, which must hold all that the equations name. */
   build(size: number): Constraints {
     this.solved.forEach(({ terms }, dof) => {
-      if (dof >= size || terms.some(([other]) => other >= size))
+      if (dof >= size || terms.some(([other]) => other >= size)) {
         throw new RangeError('a constraint names an interior dof; turn off condensation.');
+      }
     });
     const constrained = Int32Array.from(this.solved.keys()).sort();
     const values = new Float64Array(constrained.length);

@@ -2,11 +2,11 @@ import { times } from '../base/arrays.js';
 import { cached, perObject } from '../base/cache.js';
 import { unrolled } from '../base/unroll.js';
 import type { Element } from '../bases/element.js';
-import type { Space } from './space.js';
+import type { ElementSpace } from './space.js';
 
 /** u = level + Σ coefficients·functions. Besides the space's elements it is all plain data. */
 export interface Field {
-  readonly space: Space;
+  readonly space: ElementSpace;
   readonly coefficients: Float64Array;
   /** A constant that is kept apart, so that differences of u do not lose digits to it. */
   readonly level: number;

@@ -31,8 +31,9 @@ export class MappedRule {
     this.cell = cell;
     this.map.reinit(cell);
     this.weigh();
-    if (this.mesh.isRevolved)
+    if (this.mesh.isRevolved) {
       for (let q = 0; q < this.weights.length; q++) this.weights[q] *= ringAt(this.points[2 * q]);
+    }
   }
 
   protected weigh(): void {
@@ -64,15 +65,18 @@ export class FacetRule extends MappedRule {
     const order = Math.max(degree + EXTRA_FACET_POINTS, 2 * degree + 2);
     const { points: along, weights } = brokenLineRule(breaks, order);
     super(mesh, kind, { points: packPoints(Array.from(along, (t) => facetPoint(kind, facet, t))), weights });
-    [this.order, this.breaks, this.along] = [order, breaks, along];
+    this.order = order;
+    this.breaks = breaks;
+    this.along = along;
     this.normals = new Float64Array(2 * along.length);
     this.tangent = facetTangent(kind, facet);
   }
 
   protected override weigh(): void {
     const { weights, map, tangent, normals, reference } = this;
-    for (let q = 0; q < weights.length; q++)
+    for (let q = 0; q < weights.length; q++) {
       weights[q] = reference.weights[q] * outwardNormal(map, tangent, q, normals);
+    }
   }
 }
 

@@ -33,7 +33,8 @@ export const WHOLE_PIECE: Box = [0, 1, 0, 1];
 
 /** Pₙ(x) and Pₙ₋₁(x). */
 export function legendre(n: number, x: number): [number, number] {
-  let [current, before] = [1, 0];
+  let current = 1;
+  let before = 0;
   for (let k = 1; k <= n; k++) [current, before] = [((2 * k - 1) * x * current - (k - 1) * before) / k, current];
   return [current, before];
 }

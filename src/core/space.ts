@@ -17,7 +17,7 @@ export interface SpaceBlock extends Block {
 }
 
 /** The dofs of elements on a mesh. It knows nothing of boundary conditions; see `Constraints`. */
-export interface Space {
+export interface ElementSpace {
   readonly mesh: Mesh;
   readonly blocks: readonly SpaceBlock[];
   readonly dofs: number;
@@ -30,7 +30,7 @@ export interface Space {
   readonly unity: Uint8Array;
 }
 
-export function createSpace(mesh: Mesh, basis: Basis): Space {
+export function createSpace(mesh: Mesh, basis: Basis): ElementSpace {
   return spaceOn(
     mesh,
     blocksOf(mesh).map(({ kind, first, end }) => ({ kind, first, end, element: elementFor(basis, kind) })),
@@ -38,7 +38,7 @@ export function createSpace(mesh: Mesh, basis: Basis): Space {
 }
 
 /** The same for a problem. Functions that solve the equation take the K of their cell, where that is constant. */
-export function spaceFor({ mesh, materials: { list, ofCell } }: Setting, basis: Basis): Space {
+export function spaceFor({ mesh, materials: { list, ofCell } }: Setting, basis: Basis): ElementSpace {
   if (basis.elements.every(({ fitting }) => !fitting?.solving)) return createSpace(mesh, basis);
   const keys = list.map(({ diffusion }) => {
     const [xx = NaN, xy = NaN, yy = NaN] = diffusion.entries.map(constantValue);
@@ -60,14 +60,15 @@ const withDiffusion = perObject((element: Element) =>
 );
 
 /** Dofs are numbered as the cells reach them, which keeps neighbours close in memory. */
-export function spaceOn(mesh: Mesh, blocks: readonly SpaceBlock[]): Space {
+export function spaceOn(mesh: Mesh, blocks: readonly SpaceBlock[]): ElementSpace {
   const numbering = new Numbering(mesh, blocks);
   const { first, lag } = repeatingRows(mesh, blocks);
   const searched = blocks
     .filter((block) => block.first < first)
     .map((block) => ({ ...block, end: Math.min(first, block.end) }));
   const { cellStart, cellDofs } = numbering;
-  const [{ element }, repeated] = [blocks[0], cellCount(mesh) - first];
+  const { element } = blocks[0];
+  const repeated = cellCount(mesh) - first;
   const period = lag * element.size;
   const found = searched.reduce((count, block) => numbering.numberSkeleton(block, count), 0);
   // Each further row has as many new dofs as the last one had.
@@ -95,19 +96,19 @@ function repeatingRows(mesh: Mesh, blocks: readonly SpaceBlock[]): { first: numb
   return { first: cellCount(mesh) - rows * width * pieces.length, lag: width * pieces.length };
 }
 
-export function dofsOfCell({ cellDofs, cellStart }: Space, cell: number): Int32Array {
+export function dofsOfCell({ cellDofs, cellStart }: ElementSpace, cell: number): Int32Array {
   return cellDofs.subarray(cellStart[cell], cellStart[cell + 1]);
 }
 
-export function elementAt({ blocks }: Space, cell: number): Element {
+export function elementAt({ blocks }: ElementSpace, cell: number): Element {
   return blockAt(blocks, cell).element;
 }
 
-export function elementsOf({ blocks }: Space): Element[] {
+export function elementsOf({ blocks }: ElementSpace): Element[] {
   return [...new Set(blocks.map(({ element }) => element))];
 }
 
-function copyUnity({ cellStart, cellDofs, unity }: Space, { first, end, element }: SpaceBlock): void {
+function copyUnity({ cellStart, cellDofs, unity }: ElementSpace, { first, end, element }: SpaceBlock): void {
   for (let k = cellStart[first]; k < cellStart[end];) {
     for (let i = 0; i < element.size; i++) unity[cellDofs[k++]] = element.unity[i];
   }
@@ -152,11 +153,9 @@ class Numbering {
     const { mesh, slots, perVertex, cellStart, cellDofs } = this;
     const { ofFacet, firstFacet } = edgesOf(mesh).below(end);
     const { corners } = mesh;
-    const [places, perEdge, firstOnEdges] = [
-      this.placesOf(element),
-      this.onEdges.length,
-      perVertex * vertexCount(mesh),
-    ];
+    const places = this.placesOf(element);
+    const perEdge = this.onEdges.length;
+    const firstOnEdges = perVertex * vertexCount(mesh);
     let count = before;
     for (let cell = first, start = cellStart[first]; cell < end; cellStart[++cell] = start += element.size) {
       for (let k = 0, i = start; k < places.length; k += 3) {
@@ -191,7 +190,7 @@ class Numbering {
 
 /** The runs of cells that have each element and material. */
 export function runsByKind(
-  { blocks }: Space,
+  { blocks }: ElementSpace,
   { list, ofCell }: Materials,
 ): Map<{ element: Element; material: Material }, Block[]> {
   const kindFor = cached((element: Element) => cached((material: Material) => ({ element, material })));

@@ -10,10 +10,11 @@ export function warnOfCuts({ problem, mesh, materials: { list, ofCell }, samples
   const remedy = 'put it on edges of the mesh, or expect errors that fall only as h';
   for (const { where } of problem.regions) {
     const cell = where && cutCell(where.expression, mesh, () => true);
-    if (where && cell !== undefined)
+    if (where && cell !== undefined) {
       warn(
         `${where.place}: its border crosses cells, as at ${placeText(mesh, cell)}, and each goes by its centre; ${remedy}.`,
       );
+    }
   }
   list.forEach(({ diffusion, reaction, source }, material) => {
     const formulas = [

@@ -59,7 +59,8 @@ const witnessText = (place: string, { point }: Witness): string =>
 const ALONG_AN_EDGE = [0, ...lineRule(7).points, 1];
 
 function hiddenOnEdges(mesh: Mesh, formula: Formula, own: readonly number[]): Witness | undefined {
-  const [search, edges] = [new WitnessSearch(mesh, formula.expression), edgesOf(mesh)];
+  const search = new WitnessSearch(mesh, formula.expression);
+  const edges = edgesOf(mesh);
   const suspects = search.suspectEdges(own);
   if (suspects.length === 0) return undefined;
   const typical = largestMagnitude(
@@ -70,7 +71,8 @@ function hiddenOnEdges(mesh: Mesh, formula: Formula, own: readonly number[]): Wi
     const facet = edges.firstFacet[edge];
     const points = packPoints(ALONG_AN_EDGE.map((t) => placeOnFacet(mesh, facet, t)));
     const values = valuesOf(formula, points).filter(Number.isFinite);
-    const [least, most] = [Math.min(...values), Math.max(...values)];
+    const least = Math.min(...values);
+    const most = Math.max(...values);
     const margin = OVERSHOOT * (most - least) + NOTICED * typical + datum.noiseAt(points) / NOTICED;
     const witness = search.outside(facet >> 2, least - margin, most + margin, facet & 3);
     if (witness) return witness;
@@ -86,7 +88,8 @@ function hiddenFeature(
   isRelative: boolean,
   counts: (cell: number) => boolean,
 ): Witness | undefined {
-  const [search, typical] = [new WitnessSearch(mesh, formula.expression), typicalSize(formula.expression, samples)];
+  const search = new WitnessSearch(mesh, formula.expression);
+  const typical = typicalSize(formula.expression, samples);
   const suspects = search.suspects(NOTICED * typical, counts);
   if (suspects.length === 0) return undefined;
   const datum = new Datum(formula, isRelative ? undefined : samples);
@@ -104,7 +107,8 @@ function hiddenFeature(
   for (const cell of suspects) {
     const data = dataOn(kindOf(mesh, cell));
     if (!data.resolve(cell)) continue;
-    const [least, most] = [Math.min(...data.values[0]), Math.max(...data.values[0])];
+    const least = Math.min(...data.values[0]);
+    const most = Math.max(...data.values[0]);
     const margin =
       OVERSHOOT * (most - least) +
       NOTICED * (isRelative ? Math.abs(least) : typical) +

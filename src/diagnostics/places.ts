@@ -25,10 +25,11 @@ export function checkPlaces(
   const { problem, mesh, boundary } = setting;
   const { pointSources = [] } = problem;
   const dirichlet = new Set(dirichletEdges(boundary));
-  for (const { place } of absorbed.filter(({ edges }) => dirichlet.has(edges[0])))
+  for (const { place } of absorbed.filter(({ edges }) => dirichlet.has(edges[0]))) {
     warn(
       `${place}: the point source lies on a dirichlet side, so it flows straight into that and leaves u as it is; move it inside.`,
     );
+  }
   if (probes.length + pointSources.length === 0) return;
   warnOfMergedSources(setting, warn);
   const near = 4 * openingOf(mesh);
@@ -43,16 +44,18 @@ export function checkPlaces(
     return beyond !== undefined && beyond.cell !== edges.firstFacet[edge] >> 2;
   };
   for (const { point, place } of probes) {
-    if (isOnSlit(point) && !dirichlet.has(Number(outer.nearest(point)?.edge)))
+    if (isOnSlit(point) && !dirichlet.has(Number(outer.nearest(point)?.edge))) {
       warn(
         `${place}: the probe ${pointText(...point)} lies on a slit, whose faces differ, and is taken on either; move it a little to one side.`,
       );
+    }
   }
   for (const { point, place } of pointSources) {
-    if (isOnSlit(point))
+    if (isOnSlit(point)) {
       throw new InputError(
         `${place}: the point source at ${pointText(...point)} lies on a slit; move it a little to one side, or give each side its share.`,
       );
+    }
   }
 }
 
@@ -65,10 +68,11 @@ function warnOfMergedSources({ problem: { pointSources = [] }, mesh }: Setting, 
       .filter((earlier) => earlier.strength * strength < 0)
       .map((earlier) => distanceBetween(earlier.point, point));
     const gap = gaps.find((distance) => distance > 0 && distance <= tolerance);
-    if (gap !== undefined)
+    if (gap !== undefined) {
       warn(
         `${place}: the point source is only ${brief(gap, 2)} from one of the other sign, so the two are taken as one, with the sum of their strengths; if they are meant to differ, move them apart.`,
       );
+    }
   });
 }
 
@@ -82,8 +86,9 @@ export function warnOfJoints({ mesh, boundary }: Setting, warn: Warn): void {
       inner.length === edges.length ||
       condition.isInsulated ||
       condition.interior !== undefined
-    )
+    ) {
       continue;
+    }
     warn(
       `${condition.place}: "${condition.name}" also holds inside the domain, as at ${pointText(...centreOf(endsOfEdge(mesh, inner[0])))}, where its shape meets another. ` +
         'For the boundary alone, add interior: false.',

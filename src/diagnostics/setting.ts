@@ -39,6 +39,7 @@ function warnOfCondition(part: BoundaryPart, mesh: Mesh, warn: Warn): void {
 }
 
 function warnOfOverrides({ condition: { place, name }, overrides }: BoundaryPart, warn: Warn): void {
-  for (const earlier of overrides)
+  for (const earlier of overrides) {
     warn(`${place}: shares edges with "${earlier.name}"; the later entry, "${name}", holds there.`);
+  }
 }

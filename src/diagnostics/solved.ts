@@ -37,10 +37,11 @@ export function diagnoseSolved({ setting, record }: Solved, warn: Warn): void {
     );
   }
   for (const { cells, imbalance, share } of record.pureNeumann) {
-    if (share > UNBALANCED_DATA)
+    if (share > UNBALANCED_DATA) {
       warn(
         `${pureNeumannSubject(setting, cells)}, so ${imbalanceText(imbalance, share)}; it is taken off the source evenly.`,
       );
+    }
   }
   const loose = record.log.divergent.find((point) => !record.held.has(point));
   if (loose) {
@@ -125,8 +126,9 @@ export function imbalanceOf(balance: Balance | undefined): string | undefined {
   const sizeText = (miss: number): string =>
     `${brief(miss, 2)}, which is ${brief(Math.abs(miss / flow), 2)} of the flow`;
   if (!isSmall(imbalance)) return `the fluxes miss their balance with ∫(c·u − f) by ${sizeText(imbalance)}`;
-  if (!isSmall(periodicMismatch))
+  if (!isSmall(periodicMismatch)) {
     return `the fluxes through a pair of periodic sides fail to cancel by ${sizeText(periodicMismatch)}`;
+  }
   return undefined;
 }
 

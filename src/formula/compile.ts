@@ -10,7 +10,7 @@ import { constantValue, folder, type Expression } from './tree.js';
 export type Kernel = (points: Float64Array, out: Float64Array) => void;
 
 /** Up to this power, products are quicker than `Math.pow` and as accurate. */
-export const MOST_UNROLLED_POWER = 4;
+export const MAX_UNROLLED_POWER = 4;
 /** The jobs of a study share most formulas, and the engine would optimise each copy anew. */
 const kernels = new QuickLRU<string, Kernel>({ maxSize: 64 });
 
@@ -26,7 +26,7 @@ export function compile(expressions: readonly Expression[]): Kernel {
     if (['+', '-', '*', '/'].includes(operator)) return operands.join(` ${operator} `);
     if (operator === 'negate') return `-${operands[0]}`;
     if (operator === '^' && exponent !== undefined && Number.isInteger(exponent)) {
-      if (exponent > 0 && exponent <= MOST_UNROLLED_POWER) return Array(exponent).fill(operands[0]).join(' * ');
+      if (exponent > 0 && exponent <= MAX_UNROLLED_POWER) return Array(exponent).fill(operands[0]).join(' * ');
     }
     if (!called.includes(operator)) called.push(operator);
     return `f${called.indexOf(operator)}(${operands.join(', ')})`;

@@ -12,23 +12,33 @@ interface Printed {
   readonly binding: number;
 }
 
-const [CHOICE, TEST, SUM, PRODUCT, POWER, ATOM] = [0, 1, 2, 3, 4, 5];
+const CHOICE = 0;
+const TEST = 1;
+const SUM = 2;
+const PRODUCT = 3;
+const POWER = 4;
+const ATOM = 5;
 /** Of a denominator, and of its product with the numerator: past these, some fraction is close to any number. */
-const [MOST_DENOMINATOR, MOST_PRODUCT] = [1e6, 1e12];
+const MAX_DENOMINATOR = 1e6;
+const MAX_PRODUCT = 1e12;
 /** The relative error that a fraction is allowed: from the round-off of one operation to that of many. */
-const [LEAST_SLACK, MOST_SLACK] = [1e-15, 1e-12];
+const MIN_SLACK = 1e-15;
+const MAX_SLACK = 1e-12;
 /** Any number has fractions p/q within a share 1/(p·q); one this much closer is seldom chance. */
 const CHANCE = 1e-4;
 const TESTS = { '<': '<', '<=': '\\le', '==': '=', '!=': '\\ne', and: '\\land', or: '\\lor' };
 
 /** The fraction that a number is, but for round-off. The bound on the denominator makes a chance match rare. */
 export function fractionOf(value: number): [numerator: number, denominator: number] | undefined {
-  let [numerator, denominator, numeratorBefore, denominatorBefore] = [1, 0, 0, 1];
+  let numerator = 1;
+  let denominator = 0;
+  let numeratorBefore = 0;
+  let denominatorBefore = 1;
   for (let rest = Math.abs(value); Number.isFinite(rest); rest = 1 / (rest % 1)) {
     [numerator, numeratorBefore] = [Math.floor(rest) * numerator + numeratorBefore, numerator];
     [denominator, denominatorBefore] = [Math.floor(rest) * denominator + denominatorBefore, denominator];
-    if (denominator > MOST_DENOMINATOR || numerator * denominator > MOST_PRODUCT) break;
-    const allowed = Math.max(LEAST_SLACK, Math.min(MOST_SLACK, CHANCE / (numerator * denominator)));
+    if (denominator > MAX_DENOMINATOR || numerator * denominator > MAX_PRODUCT) break;
+    const allowed = Math.max(MIN_SLACK, Math.min(MAX_SLACK, CHANCE / (numerator * denominator)));
     if (Math.abs(numerator / denominator - Math.abs(value)) <= allowed * Math.abs(value)) {
       return [value < 0 ? -numerator : numerator, denominator];
     }

@@ -23,15 +23,16 @@ export function switchesIn(formulas: readonly Expression[]): Switch[] {
       const { operator, operands } = node;
       const [a, b = ZERO] = operands;
       if (operator === 'mod') found.push({ step: apply('floor', divide(a, b)), argument: divide(a, b), isKink: false });
-      else if (operator === 'abs' || operator === 'min' || operator === 'max')
+      else if (operator === 'abs' || operator === 'min' || operator === 'max') {
         found.push({ step: apply('<', a, b), argument: subtract(a, b), level: subtract(a, b), isKink: true });
-      else if (STEPS.includes(operator))
+      } else if (STEPS.includes(operator)) {
         found.push({
           step: node,
           argument: subtract(a, b),
           level: operator === 'sign' || operands.length > 1 ? subtract(a, b) : undefined,
           isKink: false,
         });
+      }
     }),
   );
   return found;
@@ -42,8 +43,9 @@ export function angleSignsIn(formulas: readonly Expression[]): Expression[] {
   const signs: Expression[] = [];
   formulas.forEach(
     folder<undefined>((node) => {
-      if (node.kind === 'apply' && node.operator === 'atan2')
+      if (node.kind === 'apply' && node.operator === 'atan2') {
         signs.push(...node.operands.map((operand) => apply('<', operand, ZERO)));
+      }
     }),
   );
   return signs;

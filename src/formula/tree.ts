@@ -117,8 +117,9 @@ export function isPolynomial(formula: Expression): boolean {
   return folder<boolean>((node, operands) => {
     if (node.kind !== 'apply') return true;
     const last = constantValue(node.operands[node.operands.length - 1]);
-    if (node.operator === '^' || node.operator === '/')
+    if (node.operator === '^' || node.operator === '/') {
       return operands[0] && last !== undefined && (node.operator === '/' || (Number.isInteger(last) && last > 0));
+    }
     return ['+', '-', '*', 'negate'].includes(node.operator) && operands.every(Boolean);
   })(formula);
 }

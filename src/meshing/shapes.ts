@@ -12,9 +12,9 @@ import { largestAngleFirst } from './refinement/subdivide.js';
 /** Of the shape's size: an arm that ends this near a grid line misses it only by round-off. */
 const ON_GRID_LINE = 1e-9;
 /** Ends the search for a number of cells to suggest, since an irrational arm fits none. */
-const MOST_COUNTS_TRIED = 100;
+const MAX_COUNTS_TRIED = 100;
 /** Of its coordinate: a narrower cell has fewer than three digits left for its width. */
-const LEAST_WIDTH = 1e-13;
+const MIN_WIDTH = 1e-13;
 
 export const SHAPE_NAMES = ['square', 'rectangle', 'l-shape', 'triangle'] as const;
 
@@ -58,7 +58,8 @@ export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
   const grid: Grid = { widths, vertex: (i, j) => rowStart[j] + i };
 
   const points = floats(2 * rowStart[ny + 1]);
-  const [xs, ys] = [gridLines(shape, 0), gridLines(shape, 1)];
+  const xs = gridLines(shape, 0);
+  const ys = gridLines(shape, 1);
   for (let j = 0; j <= ny; j++) {
     for (let v = rowStart[j]; v < rowStart[j + 1]; v++) {
       points[2 * v] = xs[v - rowStart[j]];
@@ -82,7 +83,7 @@ export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
 }
 
 /** A longer rectangle gets long cells, since its solution is seldom rough all along. */
-const MOST_ASPECT = 100;
+const MAX_ASPECT = 100;
 
 /** The same domain in few cells, which are about square. */
 export function plainest({ name, origin, size, cells, arm }: Shape): Shape {
@@ -90,7 +91,7 @@ export function plainest({ name, origin, size, cells, arm }: Shape): Shape {
     name !== 'l-shape' || (armCells({ name, size, cells, arm }) * n) % cells[0] === 0;
   let n = 2;
   while (!fits(n)) n++;
-  const [nx, ny] = size.map((side) => n * Math.min(MOST_ASPECT, Math.round(side / Math.min(...size))));
+  const [nx, ny] = size.map((side) => n * Math.min(MAX_ASPECT, Math.round(side / Math.min(...size))));
   return { name, origin, size, arm, cells: [nx, ny], split: 'mirrored', grading: 1, distortion: 0 };
 }
 
@@ -119,7 +120,7 @@ export function armCells({
   const count = Math.round((cells[0] * arm) / size[0]);
   if (!misses(cells[0]) && count > 0 && count < cells[0]) return count;
   let better = cells[0] + 1;
-  while (better < cells[0] + MOST_COUNTS_TRIED && misses(better)) better++;
+  while (better < cells[0] + MAX_COUNTS_TRIED && misses(better)) better++;
   const nearest = (Math.min(Math.max(count, 1), cells[0] - 1) * size[0]) / cells[0];
   const remedies = [
     ...(misses(better) ? [] : [`cells: ${better}`]),
@@ -142,7 +143,7 @@ function gridLines(shape: Shape, axis: number): Float64Array {
     const reach = i < corner ? -corner : n - corner;
     return cornerAt + size[axis] * (reach / n) * ((i - corner) / reach) ** grading;
   });
-  if (lines.every((line, i) => i === 0 || line - lines[i - 1] > LEAST_WIDTH * Math.abs(line))) return lines;
+  if (lines.every((line, i) => i === 0 || line - lines[i - 1] > MIN_WIDTH * Math.abs(line))) return lines;
   throw new InputError(
     'the cells are too small for the digits of their coordinates; move the origin closer to 0, or use fewer cells or less grading.',
   );
@@ -214,7 +215,8 @@ function cornersByRows(
   const corners = integers(sumOf(widths, (width) => entries * width - lacks));
   let start = 0;
   for (const { first, end, width } of equalRows(widths)) {
-    const [length, pairs] = [entries * width - lacks, Math.max(0, (end - first - WRITTEN_ROWS) >> 1)];
+    const length = entries * width - lacks;
+    const pairs = Math.max(0, (end - first - WRITTEN_ROWS) >> 1);
     for (let j = first; j < end - 2 * pairs; j++, start += length) writeRow(corners, start, j);
     extrapolate(corners, start, (start += 2 * pairs * length), 2 * length);
   }
@@ -224,7 +226,8 @@ function cornersByRows(
 function namedSides({ name, cells: [nx, ny] }: Shape, { widths, vertex }: Grid, arm: number): Group[] {
   const walk = (i: number, j: number, di: number, dj: number, steps: number): number[] =>
     times(2 * steps, (k) => vertex(i + di * ((k + 1) >> 1), j + dj * ((k + 1) >> 1)));
-  const [left, bottom] = [walk(0, 0, 0, 1, ny), walk(0, 0, 1, 0, nx)];
+  const left = walk(0, 0, 0, 1, ny);
+  const bottom = walk(0, 0, 1, 0, nx);
   const sides: Record<string, number[]> =
     name === 'triangle'
       ? { left, bottom, hypotenuse: walk(nx, 0, -1, 1, nx) }

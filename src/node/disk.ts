@@ -39,7 +39,8 @@ export function identityOf(path: string): string {
 /** What `name` means to a shell in `folder`, in its shortest spelling. */
 export function pathIn(folder: string, name: string): string {
   if (isAbsolute(name)) return name;
-  const [literal, short] = [folder + sep + name, join(folder, name)];
+  const literal = folder + sep + name;
+  const short = join(folder, name);
   return realPath(dirname(literal)) === realPath(dirname(short)) ? short : literal;
 }
 
@@ -56,7 +57,8 @@ export function isInput(path: string): boolean {
 /** For a look at a file that may turn out to be no input. */
 export const unrecordedFiles: Files = {
   resolve(name, from) {
-    const [beside, real] = [pathIn(dirname(from), name), realPath(from)];
+    const beside = pathIn(dirname(from), name);
+    const real = realPath(from);
     // A link to a case may stand where its mesh does not.
     return realPath(beside) || !real ? beside : (realPath(pathIn(dirname(real), name)) ?? beside);
   },
@@ -65,8 +67,9 @@ export const unrecordedFiles: Files = {
       const stats = statSync(path);
       // A device such as /dev/zero would never end.
       if (!stats.isFile()) throw new Error(stats.isDirectory() ? CAUSES.EISDIR : 'it is not a regular file; name one');
-      if (stats.size > mostBytes)
+      if (stats.size > mostBytes) {
         throw new Error(`it has ${grouped(stats.size)} bytes, over the limit of ${grouped(mostBytes)}`);
+      }
       return readFileSync(path);
     } catch (error) {
       throw new InputError(`${path}: cannot be read: ${causeOf(error)}.`);

@@ -23,8 +23,9 @@ export function findCases(patterns: readonly string[]): Case[] {
     }
     const matches = stats ? filesMatching('**/*', pattern) : filesMatching(pattern);
     const found = matches.filter((path) => CASE_FILE.test(path) && !isOtherKindOfFile(path));
-    if (found.length === 0)
+    if (found.length === 0) {
       throw new InputError(`${pattern}: no case file is there; check the ${stats ? 'folder' : 'pattern'}.`);
+    }
     return found;
   });
   if (paths.length === 0) throw new InputError('none of these is a case file; name one.');

@@ -55,8 +55,9 @@ export class Journal {
     for (const line of text.split('\n')) {
       const entry = parsed(line);
       if (!entry) continue;
-      if (entry.version !== JOURNAL_VERSION)
+      if (entry.version !== JOURNAL_VERSION) {
         throw new InputError(`${path}: a later ritzlab wrote this; upgrade, or delete the file.`);
+      }
       const rows = entry.rows.map((row) => ({ ...blankRow(row), ...row }));
       this.answers.set(entry.key, { rows, warnings: entry.warnings, badInput: false });
     }
@@ -75,8 +76,9 @@ export class Journal {
       appendFileSync(this.path, this.unwritten);
       this.unwritten = '';
     } catch (error) {
-      if (!this.isStuck)
+      if (!this.isStuck) {
         this.warn(`${this.path}: cannot be written: ${causeOf(error)}. Until then, finished rows are not saved.`);
+      }
       this.isStuck = true;
       this.unwritten = `\n${this.unwritten.trimStart()}`;
     }

@@ -103,9 +103,11 @@ export function runErrands(
         const isFor = ({ series }: Errand): boolean =>
           series === last || running.every((other) => other.series !== series);
         const next = Math.max(0, pending.findIndex(isFor));
-        if (running.length > 0 && sumOf([...running, pending[next]], ({ dofs }) => bytesFor(dofs)) > USABLE * memory)
+        if (running.length > 0 && sumOf([...running, pending[next]], ({ dofs }) => bytesFor(dofs)) > USABLE * memory) {
           break;
-        const [worker, [errand]] = [free ?? start(), pending.splice(next, 1)];
+        }
+        const worker = free ?? start();
+        const [errand] = pending.splice(next, 1);
         idle.delete(worker);
         busy.set(worker, errand);
         const share = Math.max(1, Math.floor(threads / Math.min(workers, busy.size + pending.length)));

@@ -59,8 +59,9 @@ export async function runPlan(
   const warn = withoutRepeats(options.warn);
   const names = optionNames(options);
   const workers = at(names.jobs, () => wholeNumber(options.jobs ?? availableParallelism(), 1));
-  if (options.resume && !options.journal)
+  if (options.resume && !options.journal) {
     throw new InputError(`${names.resume} needs the ${names.journal} file of the run to take up; add it.`);
+  }
   const indices = shard ? at(names.shard, () => shardOf(plan, ...shard)) : [...plan.keys()];
   const journal = options.journal === undefined ? undefined : new Journal(options.journal, warn);
   const keys = journal ? jobKeys(plan, plugins) : [];

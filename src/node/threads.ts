@@ -11,8 +11,9 @@ export const hasRoomForThreads = (count: number): boolean => addressesLeft() >= 
 
 /** For the option `threads`: a large solve then runs on this many, by default as many as there are cores. */
 export function threads(count = availableParallelism()): Threads {
-  if (!Number.isInteger(count) || count < 1)
+  if (!Number.isInteger(count) || count < 1) {
     throw new InputError(`${count} is no number of threads; give a whole number from 1 up.`);
+  }
   return {
     count,
     start(source, workerData) {

@@ -39,8 +39,9 @@ export function serveRequests(): void {
   // Ctrl-C reaches the whole process group, and the pool decides what follows.
   process.on('SIGINT', () => {});
   process.on('disconnect', () => process.exit());
-  if (hasRoomForThreads(1))
+  if (hasRoomForThreads(1)) {
     new Worker(WATCHDOG, { eval: true, workerData: process.ppid }).on('error', () => {}).unref();
+  }
   process.on('message', async ({ context, task, threadCount }: Request) => {
     if (context) {
       source = unpackCase(context.case);
@@ -62,8 +63,9 @@ export function serveRequests(): void {
 /** Makes each name of a basis mean what it means to the caller, or else fail. */
 async function adoptBases({ plugins, basisNames }: Context): Promise<void> {
   for (const { path, digest } of plugins) {
-    if ((await loadPlugin(path)).digest !== digest)
+    if ((await loadPlugin(path)).digest !== digest) {
       throw new InputError(`${path}: the plugin has changed since it was loaded; start the program again.`);
+    }
   }
   // Otherwise a name such as "P3" or "Bicubic" would be taken for a basis of the catalogue.
   const known = new Set(registeredBases().map(({ name }) => name));

@@ -22,7 +22,8 @@ import { withCleanUp } from './signals.js';
 
 type Chunks = Iterable<string | Uint8Array>;
 
-const [PERMISSIONS, MAY_WRITE] = [0o7777, 0o222];
+const PERMISSIONS = 0o7777;
+const MAY_WRITE = 0o222;
 
 /** The file that a path leads to, which need not exist yet. Throws with the cause if it may not be written. */
 export function writableTarget(path: string): { target: string; stats?: Stats } {
@@ -34,8 +35,9 @@ export function writableTarget(path: string): { target: string; stats?: Stats } 
   if (stats) accessSync(path, constants.W_OK);
   if (stats && !stats.isFile()) return { target: path, stats };
   let target = path;
-  while (lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink())
+  while (lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink()) {
     target = pathIn(dirname(target), readlinkSync(target));
+  }
   accessSync(dirname(target), constants.W_OK);
   return { target, stats };
 }

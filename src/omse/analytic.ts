@@ -34,7 +34,8 @@ export function solveAnalytic(grid: Grid, setting: Setting, options: AnalyticOpt
   checkConditions(boundary, constants);
   const line = spectralLine(options.degree);
   const nodal = createSpace(mesh, options.bilinear);
-  const [dirichlet, log] = [dirichletData(nodal, boundary), emptyLog()];
+  const dirichlet = dirichletData(nodal, boundary);
+  const log = emptyLog();
   const ansatz = new Ansatz(grid, line, boundary, fixedNodeValues(nodal, dirichlet, vertexCount(mesh)));
   const size = line.n + 1;
   const sources = cellLoads(grid, line, setting, log);
@@ -70,7 +71,11 @@ export function solveAnalytic(grid: Grid, setting: Setting, options: AnalyticOpt
   const atVertices = new Map<number, number>();
   const ones = line.hats[0].map((value, i) => value + line.hats[1][i]);
   const unity = Matrix.columnVector(ones).mmul(Matrix.rowVector(ones));
-  let [integral, energy, work, source, sourceSize] = [0, 0, 0, 0, 0];
+  let integral = 0;
+  let energy = 0;
+  let work = 0;
+  let source = 0;
+  let sourceSize = 0;
   for (let cell = 0; cell < cellCount(mesh); cell++) {
     const { u, applied } = inCell(cell);
     integral += u.dot(integrals) * widthOf(grid, cell, 0) * widthOf(grid, cell, 1);
@@ -79,8 +84,9 @@ export function solveAnalytic(grid: Grid, setting: Setting, options: AnalyticOpt
     source += unity.dot(sources[cell]);
     sourceSize += Math.abs(unity.dot(sources[cell]));
     applied.sub(sources[cell]);
-    for (let a = 0; a < 4; a++)
+    for (let a = 0; a < 4; a++) {
       addTo(atVertices, nodeAt(grid, cell, a), applied.get((a >> 1) * line.n, (a & 1) * line.n));
+    }
   }
   const optimised = ansatz.halfCount() * (line.n - 1);
   const solution = spectralSolution(ansatz, line);

@@ -22,11 +22,11 @@ const NEGLIGIBLE = 1e-12;
 /** Data this many times its range from 0 would lose a digit to its level, which is then taken off. */
 const NEARLY_CONSTANT = 10;
 /** A function that is smaller at its node is left unscaled, since division would magnify its noise. */
-const LEAST_NODAL_VALUE = 1e-6;
+const MIN_NODAL_VALUE = 1e-6;
 /** Of the data's variation: a larger step between neighbouring samples is a jump, as smooth data spreads it out. */
 const JUMP_SHARE = 0.7;
 /** With fewer samples on an edge, smooth data too can make most of its change in one step. */
-const LEAST_JUMP_DEGREE = 4;
+const MIN_JUMP_DEGREE = 4;
 /** Of the data's value: a smaller step is round-off in nearly constant data. */
 const DATA_ROUND_OFF = 1e-9;
 
@@ -62,8 +62,9 @@ export class Ansatz {
     this.freeCount = free;
     this.amplitudes = new Float64Array(nodes);
     const hats = new Float64Array(this.half(nodes, 0));
-    for (let k = 0; k < 2 * nodes; k++)
+    for (let k = 0; k < 2 * nodes; k++) {
       if (this.freeIndex[k >> 1] >= 0) hats.set(line.hats[k & 1], this.half(k >> 1, k & 1));
+    }
     this.factors = [hats, hats.slice()];
     const data = fixedValues.filter((value) => !Number.isNaN(value)).sort();
     const range = data[data.length - 1] - data[0];
@@ -100,7 +101,8 @@ export class Ansatz {
     if (this.level) addProduct(out, this.level, this.one, this.one, this.line.n);
     for (let corner = 0; corner < 4; corner++) {
       const node = nodeAt(this.grid, cell, corner);
-      const [x, y] = [this.half(node, corner & 1), this.half(node, corner >> 1)];
+      const x = this.half(node, corner & 1);
+      const y = this.half(node, corner >> 1);
       addProduct(out, this.amplitudes[node], this.factors[0].subarray(x), this.factors[1].subarray(y), this.line.n);
     }
   }
@@ -132,11 +134,12 @@ export class Ansatz {
         dot(table[step], this.factors[axis].subarray(this.half(node, end)));
       const scales = [0, 1].map((axis) => {
         const nodal = used[axis][2 * node] ? valueAt(axis, 0, 0) : valueAt(axis, 1, steps);
-        return Math.abs(nodal) > LEAST_NODAL_VALUE ? nodal : 1;
+        return Math.abs(nodal) > MIN_NODAL_VALUE ? nodal : 1;
       });
       return [0, 1].map((axis): OptimisedFunction => {
         const [before, own, after] = [-1, 0, 1].map((shift) => grid.lines[axis][grid.lineOf[axis][node] + shift]);
-        const [first, last] = [used[axis][2 * node + 1] ? -steps : 0, used[axis][2 * node] ? steps : 0];
+        const first = used[axis][2 * node + 1] ? -steps : 0;
+        const last = used[axis][2 * node] ? steps : 0;
         const samples = times(last - first + 1, (k) => {
           const step = first + k;
           const isBefore = step < 0 || last === 0;
@@ -170,7 +173,9 @@ export class Ansatz {
       if (condition.kind !== 'dirichlet' || condition.value === 'exact') continue;
       const evaluate = checkedKernel(condition.value);
       for (const facet of edges.flatMap((edge) => edgesOf(grid.mesh).facets(edge))) {
-        const [cell, axis, corner] = [facet >> 2, facet & 1, [0, 1, 2, 0][facet & 3]];
+        const cell = facet >> 2;
+        const axis = facet & 1;
+        const corner = [0, 1, 2, 0][facet & 3];
         const ends = [corner, corner + 1 + axis].map((each) => nodeAt(grid, cell, each));
         const [x, y] = grid.mesh.points.subarray(2 * ends[0]);
         const inner = line.points.slice(1, n).map((s) => s * widthOf(grid, cell, axis));
@@ -181,13 +186,15 @@ export class Ansatz {
         }
         const step = largestMagnitude(samples.map((value, i) => value - samples[Math.max(0, i - 1)]));
         if (
-          n >= LEAST_JUMP_DEGREE &&
+          n >= MIN_JUMP_DEGREE &&
           step >
             JUMP_SHARE * Math.max(range, largestMagnitude(samples)) + DATA_ROUND_OFF * Math.abs(fixedValues[ends[0]]) &&
           range > 0
-        )
+        ) {
           this.jump = [x, y];
-        const [bulge, blend] = [line.interpolate(samples), hats[endOf(corner, 1 - axis)]];
+        }
+        const bulge = line.interpolate(samples);
+        const blend = hats[endOf(corner, 1 - axis)];
         addProduct(tensorIn(cell), 1, axis ? blend : bulge, axis ? bulge : blend, n);
       }
     }

@@ -47,7 +47,8 @@ export class ColumnSystem {
     this.a = new Matrix(halves.length, halves.length);
     const load = (this.load = new Matrix(halves.length, line.n + 1));
     for (const cell of cells) {
-      const [width, height] = [widthOf(grid, cell, axis), widthOf(grid, cell, 1 - axis)];
+      const width = widthOf(grid, cell, axis);
+      const height = widthOf(grid, cell, 1 - axis);
       const across = times(4, (corner) => functionOf(1 - axis, nodeAt(grid, cell, corner), endOf(corner, 1 - axis)));
       const rows = times(4, (corner) => rowOf.get(nodeAt(grid, cell, corner)));
       const stacked = new Matrix(across);

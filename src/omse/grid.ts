@@ -3,7 +3,7 @@ import { edgesOf } from '../core/mesh/edges.js';
 import { cellCount, countByKind, vertexCount, type Group, type Mesh } from '../core/mesh/mesh.js';
 
 /** Of grid lines, for each cell. With more, the cells share too few lines to count as a grid. */
-const MOST_CROSSINGS = 50;
+const MAX_CROSSINGS = 50;
 /** Of the mesh's extent: coordinates this close differ by round-off, and lie on one grid line. */
 const SAME_LINE = 1e-10;
 
@@ -37,7 +37,8 @@ export function gridOf(mesh: Mesh): Grid {
     );
   };
   if (countByKind(mesh).triangle > 0 || mesh.curves) refuse();
-  const [xs, ys] = [linesAlong(mesh, 0), linesAlong(mesh, 1)];
+  const xs = linesAlong(mesh, 0);
+  const ys = linesAlong(mesh, 1);
   const corners = new Int32Array(mesh.corners.length);
   const placeOf = (vertex: number): number => xs.lineOf[vertex] + (xs.lines.length + 1) * ys.lineOf[vertex];
   const steps = [0, 1, xs.lines.length + 2, xs.lines.length + 1];
@@ -51,7 +52,7 @@ export function gridOf(mesh: Mesh): Grid {
     });
   }
   const isSlit = new Set(xs.lineOf.map((_, vertex) => placeOf(vertex))).size < vertexCount(mesh);
-  if (isSlit || xs.lines.length * ys.lines.length > MOST_CROSSINGS * cellCount(mesh)) refuse();
+  if (isSlit || xs.lines.length * ys.lines.length > MAX_CROSSINGS * cellCount(mesh)) refuse();
   return {
     mesh: corners.every((vertex, k) => vertex === mesh.corners[k]) ? mesh : { ...mesh, corners },
     lines: [xs.lines, ys.lines],
@@ -82,9 +83,11 @@ export function fineMesh(grid: Grid, r: number): Mesh {
   const corners = new Int32Array(4 * cells * r * r);
   const local = new Int32Array((r + 1) ** 2);
   for (let cell = 0, k = 0; cell < cells; cell++) {
-    const [low, high] = [2 * nodeAt(grid, cell, 0), 2 * nodeAt(grid, cell, 3)];
+    const low = 2 * nodeAt(grid, cell, 0);
+    const high = 2 * nodeAt(grid, cell, 3);
     const coordinate = (axis: number, step: number): number => {
-      const [from, to] = [mesh.points[low + axis], mesh.points[high + axis]];
+      const from = mesh.points[low + axis];
+      const to = mesh.points[high + axis];
       return step === r ? to : from + (to - from) * (step / r);
     };
     for (let j = 0; j <= r; j++) {

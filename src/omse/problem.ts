@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import type { Space } from '../core/space.js';
+import type { ElementSpace } from '../core/space.js';
 import { constantValue } from '../formula/tree.js';
 import type { DirichletData } from '../poisson/conditions/dirichlet.js';
 import { isTie, type Problem } from '../poisson/problem/problem.js';
@@ -20,10 +20,11 @@ export function requirePlainProblem({
     : pointSources
       ? 'point sources'
       : isAxisymmetric && 'an axis';
-  if (what)
+  if (what) {
     throw new InputError(
       `${special?.place ?? place}: OMSE is not defined with ${what}; use a basis such as lagrange:degree=3.`,
     );
+  }
   for (const { diffusion } of [material, ...regions.map((region) => region.material)]) {
     if (constantValue(diffusion.entries[1]) === 0) continue;
     throw new InputError(
@@ -34,7 +35,7 @@ export function requirePlainProblem({
 
 /** The Dirichlet value at each of the first `count` vertices of a bilinear space, or NaN. */
 export function fixedNodeValues(
-  { mesh, cellDofs, blocks }: Space,
+  { mesh, cellDofs, blocks }: ElementSpace,
   { fixed }: DirichletData,
   count: number,
 ): Float64Array {

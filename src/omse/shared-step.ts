@@ -4,7 +4,7 @@ import type { Ansatz } from './ansatz.js';
 import type { SplineStep } from './spline-step.js';
 
 /** Each halves the step. If the last still raises J, the direction is of no use and no step is taken. */
-const MOST_TRIES = 8;
+const MAX_TRIES = 8;
 
 /**
  * Improves the one even function that all nodes share in both directions. J is quartic in it: the direction comes
@@ -48,7 +48,7 @@ export function improveSharedFunction(ansatz: Ansatz, steps: readonly SplineStep
   // The parabola with J's value and slope at 0, and its value at 1.
   const descent = direction.dot(slope);
   const bend = functionalAt(1) - start + 2 * descent;
-  for (let length = bend > descent / 2 ? descent / bend : 2, tries = 0; tries < MOST_TRIES; length /= 2, tries++) {
+  for (let length = bend > descent / 2 ? descent / bend : 2, tries = 0; tries < MAX_TRIES; length /= 2, tries++) {
     const reached = functionalAt(length);
     if (reached <= start) return reached;
   }

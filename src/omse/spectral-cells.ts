@@ -60,7 +60,8 @@ export function applyForm(
   cell: number,
   u: Matrix,
 ): Matrix {
-  const [width, height] = [widthOf(grid, cell, 0), widthOf(grid, cell, 1)];
+  const width = widthOf(grid, cell, 0);
+  const height = widthOf(grid, cell, 1);
   const [kx, ky] = constants.diffusion;
   const alongX = Matrix.mul(stiffness, (kx * height) / width).add(
     Matrix.mul(mass, constants.reaction * width * height),

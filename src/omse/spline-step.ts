@@ -14,7 +14,7 @@ const NEGLIGIBLE_ENERGY = 1e-20;
 /** Iteration stops when it adds less than this share to what the step has gained. */
 const ENOUGH = 2e-3;
 /** Bounds the cost of a step; one that is cut short still lowers J. */
-const MOST_ITERATIONS = 200;
+const MAX_ITERATIONS = 200;
 
 /** Minimises J over the nodal values and the functions along one axis. */
 export class SplineStep {
@@ -88,7 +88,7 @@ export class SplineStep {
     const nodal = this.factorNodal();
     const negligible = NEGLIGIBLE_ENERGY * Math.abs(dot(products, matrix.load));
     this.factorLines();
-    for (let iteration = 0, previous = Infinity, gained = 0; iteration < MOST_ITERATIONS; iteration++) {
+    for (let iteration = 0, previous = Infinity, gained = 0; iteration < MAX_ITERATIONS; iteration++) {
       this.lines.solve(residual, image);
       this.addNodalCorrection(nodal, image);
       const energy = dot(residual, image);
@@ -112,7 +112,8 @@ export class SplineStep {
     const { products, residual } = this;
     const { direction, image } = this.work;
     this.matrix.multiply(direction, image);
-    const [slope, curvature] = [dot(direction, residual), dot(direction, image)];
+    const slope = dot(direction, residual);
+    const curvature = dot(direction, image);
     const step = curvature > 0 ? slope / curvature : 0;
     for (let k = 0; k < products.length; k++) {
       products[k] += step * direction[k];

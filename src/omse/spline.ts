@@ -138,11 +138,15 @@ export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions
 /** The sweeps work on assembled matrices, so their round-off grows with contrast, and where only a weak sink holds u. */
 function roundOffIn({ system, constraints, pureNeumann }: Discrete): Pick<SolveRecord, 'contrast' | 'levelDoubt'> {
   const { matrices, absorption = [], transfer = [] } = system;
-  let [least, most, total] = [Infinity, 0, 0];
+  let least = Infinity;
+  let most = 0;
+  let total = 0;
   for (const offset of matrices.offsetOf) {
     for (let i = 0; i < 4; i++) {
       const diagonal = matrices.store[offset + packedIndex(i, i)];
-      [least, most, total] = [Math.min(least, diagonal), Math.max(most, diagonal), total + diagonal];
+      least = Math.min(least, diagonal);
+      most = Math.max(most, diagonal);
+      total = total + diagonal;
     }
   }
   const isLoose = constraints.constrained.length + pureNeumann.length === 0;

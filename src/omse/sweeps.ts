@@ -26,7 +26,7 @@ export type OmseSolved = Solved & { readonly optimisation: Optimisation };
 /** How far J may seem to rise through round-off. */
 const NOISE = 1e-9;
 /** Of J: a smaller gain is in its last digits, and ends the sweeps whatever the tolerance. */
-const LEAST_GAIN = 1e-15;
+const MIN_GAIN = 1e-15;
 
 /** `start` and `sweep` give J less `base`, that of the lifting, beside which a change could be lost. */
 export function sweepUntilSettled(
@@ -44,7 +44,8 @@ export function sweepUntilSettled(
     : [];
   const history = [start];
   for (;;) {
-    const [before, after] = [history[history.length - 1], sweep()];
+    const before = history[history.length - 1];
+    const after = sweep();
     // Two values of J, each of which is quadratic in a doubtful level.
     const noise = Math.max(NOISE, 4 * levelDoubt) * Math.max(Math.abs(start), Math.abs(after));
     // Where the hats already give the solution, J is all round-off.
@@ -55,7 +56,7 @@ export function sweepUntilSettled(
     }
     history.push(Math.min(before, after));
     const scale = Math.min(Math.abs(after), Math.abs(base + after));
-    if (before - after <= options.tolerance * scale + LEAST_GAIN * Math.abs(after)) break;
+    if (before - after <= options.tolerance * scale + MIN_GAIN * Math.abs(after)) break;
     if (history.length <= options.sweeps) continue;
     notes.push(
       `OMSE stopped at its limit of ${counted(options.sweeps, 'sweep')}, the last of which changed J by ` +

@@ -4,7 +4,7 @@ import { emptyLog, type QuadratureLog } from '../backends/integration/projection
 import type { Workspace } from '../backends/kernels/workspace.js';
 import { holdsConstants } from '../bases/element.js';
 import { ConstraintBuilder, type Constraints } from '../core/constraints.js';
-import { elementsOf, type Space } from '../core/space.js';
+import { elementsOf, type ElementSpace } from '../core/space.js';
 import { constrainToData, dirichletData, type DirichletData } from './conditions/dirichlet.js';
 import { naturalFacets } from './conditions/natural.js';
 import { balancePureNeumannParts, removeRedundancy, type PureNeumannPart } from './conditions/pure-neumann.js';
@@ -33,7 +33,7 @@ export interface DiscreteOptions {
   readonly workspace?: Workspace;
 }
 
-export function discretise(setting: Setting, space: Space, options: DiscreteOptions = {}): Discrete {
+export function discretise(setting: Setting, space: ElementSpace, options: DiscreteOptions = {}): Discrete {
   // First, so that its threads are starting meanwhile.
   const { workspace = workspaceOf(space, setting) } = options;
   const log = emptyLog();

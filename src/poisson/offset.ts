@@ -10,9 +10,13 @@ import type { Setting } from './problem/setting.js';
  * it (Dirichlet values, g/α and f/c), the nearest to 0 if all have one sign. Any constant would give the same u.
  */
 export function levelOf({ samples }: Setting, { fixed }: DirichletData, natural: readonly NaturalFacet[]): number {
-  let [least, most] = [Infinity, -Infinity];
+  let least = Infinity;
+  let most = -Infinity;
   const include = (value: number): void => {
-    if (Number.isFinite(value)) [least, most] = [Math.min(least, value), Math.max(most, value)];
+    if (Number.isFinite(value)) {
+      least = Math.min(least, value);
+      most = Math.max(most, value);
+    }
   };
   for (const { value } of fixed.values()) include(value);
   for (const { alpha, value } of natural) alpha?.forEach((factor, q) => include(value[q] / factor));

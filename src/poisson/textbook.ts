@@ -62,8 +62,9 @@ export function solveTextbook(setting: Setting, basis: Basis, extraPoints = 6): 
     addToMatrix(facet >> 2, (local) => addFacetMatrix(valuesOn(facet), alpha, local));
     hasSink.add(facet >> 2);
   }
-  for (const { cell, load } of pointLoads(space, setting.problem))
+  for (const { cell, load } of pointLoads(space, setting.problem)) {
     dofsOfCell(space, cell).forEach((dof, i) => (b[dof] += load[i]));
+  }
   const A = matrixOfRows(rows, space.dofs);
 
   // u = C·û + g holds the Dirichlet data, the floating and periodic ties, and one dof of each part on which u is free by a constant.
@@ -77,7 +78,8 @@ export function solveTextbook(setting: Setting, basis: Basis, extraPoints = 6): 
   const constraints = builder.build(space.dofs);
 
   // CᵀAC·û = Cᵀ(b − A·g)
-  const [g, Ag] = [new Float64Array(space.dofs), new Float64Array(space.dofs)];
+  const g = new Float64Array(space.dofs);
+  const Ag = new Float64Array(space.dofs);
   addValues(constraints, g);
   multiplyVector(A, g, Ag);
   const u = b.map((value, dof) => value - Ag[dof]);

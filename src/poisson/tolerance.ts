@@ -5,7 +5,7 @@ import { tabulate } from '../bases/functions/functions.js';
 import { CellMap } from '../core/mesh/mapping.js';
 import { cellCount } from '../core/mesh/mesh.js';
 import { packPoints, type Point } from '../core/mesh/point.js';
-import { elementAt, type Space } from '../core/space.js';
+import { elementAt, type ElementSpace } from '../core/space.js';
 import { compile } from '../formula/compile.js';
 import type { Discrete } from './discretise.js';
 import type { Formula } from './problem/problem.js';
@@ -29,7 +29,7 @@ export function defaultTolerance({ setting, system: { space }, constraints }: Di
 }
 
 /** The median over some cells, against the largest value there; 0 where other dofs than values make interpolation no guide. */
-function interpolationError(space: Space, exact: Formula): number {
+function interpolationError(space: ElementSpace, exact: Formula): number {
   const { mesh } = space;
   const evaluate = compile([exact.expression]);
   const maps = cached(({ cell, nodes }: Element) => new CellMap(mesh, cell, packPoints([...nodes, TRIAL_POINT])));
@@ -39,7 +39,9 @@ function interpolationError(space: Space, exact: Formula): number {
     const cell = Math.floor(cellCount(mesh) * ((sample * Math.SQRT2) % 1));
     const own = elementAt(space, cell);
     if (own.fitting || !own.dofs.every(isNodal)) return 0;
-    const [map, values, table] = [maps(own), new Float64Array(own.size + 1), tabulate(own, [TRIAL_POINT])];
+    const map = maps(own);
+    const values = new Float64Array(own.size + 1);
+    const table = tabulate(own, [TRIAL_POINT]);
     map.reinit(cell);
     evaluate(map.points, values);
     errors.push(Math.abs(own.nodes.reduce((rest, _, i) => rest - values[i] * table[3 * i], values[own.size])));

@@ -22,8 +22,9 @@ export function addCellMatrix(cell: CellValues, coefficients: Coefficients, matr
       const fluxX = kxx * gradients[2 * i] + kxy * gradients[2 * i + 1];
       const fluxY = kxy * gradients[2 * i] + kyy * gradients[2 * i + 1];
       const sink = c * values[i];
-      for (let j = first; j <= i; j++)
+      for (let j = first; j <= i; j++) {
         matrix[entry++] += fluxX * gradients[2 * j] + fluxY * gradients[2 * j + 1] + sink * values[j];
+      }
     }
   }
 }

@@ -57,7 +57,8 @@ export class SolutionBatches {
       const gathered = arrays.map((array) => program.gather(array, dofs, size));
       const total = (part: (own: Expression) => Expression): Expression =>
         gathered.map(part).reduce((a, b) => add(a, b));
-      const [base, shift] = [total((own) => program.sum([unity[0]], own)), raise ? program.read(raise) : ZERO];
+      const base = total((own) => program.sum([unity[0]], own));
+      const shift = raise ? program.read(raise) : ZERO;
       return {
         differences: total((own) =>
           program.product(size, size, (i, j) => Number(i === j) - (j === 0 ? unity[0] * unity[i] : 0), own),

@@ -11,10 +11,8 @@ export function solutionOf(field: Field, isOnOutline = false): Solution {
   const { mesh, blocks } = field.space;
   return mapElements(mesh, blocks, (element) => {
     const { cell: kind, pieces, degree, nodes, size, unity } = element;
-    const [parent, change] = [
-      isOnOutline && !element.fitting ? onOutline(element) : parentOf(element),
-      changeOfBasis(mesh, element),
-    ];
+    const parent = isOnOutline && !element.fitting ? onOutline(element) : parentOf(element);
+    const change = changeOfBasis(mesh, element);
     const own = new Float64Array(size + 1);
     const local = change ? new Float64Array(parent.size + 1) : own;
     const gatherOwn = differenceGatherer(element)(size);
@@ -36,8 +34,9 @@ export function solutionOf(field: Field, isOnOutline = false): Solution {
       },
       expansion: change || parent !== element ? undefined : { field, element },
       valueBounds() {
-        if (!change && !unity.includes(0))
+        if (!change && !unity.includes(0)) {
           return (first, end, side, out) => boundValues(field, first, end, side, heightsOf(element).overshoot, out);
+        }
         const { heights, overshoot } = heightsOf(parent);
         return (first, end, side, out) => {
           for (let cell = first; cell < end; cell++) {

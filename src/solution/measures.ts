@@ -34,7 +34,8 @@ export function withMeansOf(exact: Formula, solution: Solution, parts: readonly 
   });
   const shifts = floats(cellCount(mesh));
   for (const cells of parts) {
-    let [gap, area] = [0, 0];
+    let gap = 0;
+    let area = 0;
     for (const cell of cells) {
       const wanted = rulesIn(cell);
       wanted.reinit(cell);

@@ -34,17 +34,17 @@ export interface Adaptation {
 /** Each step refines the fewest cells that hold this share of the squared error (Dörfler's marking). */
 const BULK = 0.5;
 /** A last step that is cut short by the budget must still add this share, or its rate would be noise. */
-const LEAST_GROWTH = 1.1;
+const MIN_GROWTH = 1.1;
 /** A step that passes the budget is tried again with this share of its cells. */
 const RETREAT = 0.8;
 /** An estimate that is this many times below the known error has missed something, and that error takes its place. */
-const MOST_UNDERESTIMATE = 10;
+const MAX_UNDERESTIMATE = 10;
 /** A reference is right to 5 %, so one that finds this many times the error against `exact` has seen more. */
 const MISSED = 1.2;
 /** A squared error below this share of the energy is round-off. */
 const ROUND_OFF = 1e-24;
 /** The least squared side that is split: against the coordinates, so that six digits are left, and against underflow. */
-const LEAST_SIDE = { relative: 1e-20, absolute: 1e-120 };
+const MIN_SIDE = { relative: 1e-20, absolute: 1e-120 };
 
 /** Solves, estimates, marks and bisects. Only the last outcome keeps its solution. */
 export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn): Outcome[] {
@@ -70,7 +70,7 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
         estimate.h1 <= goal.tolerance || sumOf(estimate.indicators, Number) <= ROUND_OFF * Number(row.energy);
       const { known, bound, cells } = knownError(model, outcome, solution, estimate.h1, isTempting);
       const isBlind =
-        Number(known) > MOST_UNDERESTIMATE * estimate.h1 && Number(known) ** 2 > ROUND_OFF * Number(row.energy);
+        Number(known) > MAX_UNDERESTIMATE * estimate.h1 && Number(known) ** 2 > ROUND_OFF * Number(row.energy);
       const h1 = (row.estimate = isBlind ? Number(known) : estimate.h1);
       const indicators = isBlind ? (cells ?? estimate.indicators.fill(1)) : estimate.indicators;
       const isShown = Number(bound) <= goal.tolerance && h1 <= goal.tolerance;
@@ -111,7 +111,7 @@ function knownError(
   const { exact } = model.problem;
   const mayMiss = (): boolean =>
     !exact || new WitnessSearch(solution.mesh, exact.expression).suspects(Number(row.max_error), () => true).length > 0;
-  const isNeeded = (beforeStopping || Number(row.h1_error) > MOST_UNDERESTIMATE * estimate) && mayMiss();
+  const isNeeded = (beforeStopping || Number(row.h1_error) > MAX_UNDERESTIMATE * estimate) && mayMiss();
   const errors = given ?? (isNeeded ? errorsAgainstReference(model, solution) : undefined);
   const cells = errors?.distance?.cells;
   const isTrusted = row.h1_error !== null && !(Number(errors?.h1) > MISSED * row.h1_error);
@@ -134,7 +134,7 @@ function refined(
     const vertex = corners[4 * cell];
     return (
       squaredDistance(points, vertex, corners[4 * cell + 1]) >
-      LEAST_SIDE.relative * (points[2 * vertex] ** 2 + points[2 * vertex + 1] ** 2) + LEAST_SIDE.absolute
+      MIN_SIDE.relative * (points[2 * vertex] ** 2 + points[2 * vertex + 1] ** 2) + MIN_SIDE.absolute
     );
   };
   const worstFirst = new Int32Array(indicators.length)
@@ -146,7 +146,7 @@ function refined(
     const marked = [...worstFirst.subarray(0, count)].filter(canSplit);
     const next = withMatchingSides(bisect(mesh, marked), (each) => periodicParts(problem.conditions, each));
     const reached = createSpace(next, basis).dofs;
-    if (reached <= budget) return reached > (count === bulk ? dofs : LEAST_GROWTH * dofs) ? next : undefined;
+    if (reached <= budget) return reached > (count === bulk ? dofs : MIN_GROWTH * dofs) ? next : undefined;
   }
   return undefined;
 }

@@ -90,8 +90,9 @@ export function reportsOf(
 function checkedRows(plan: readonly Planned[], reports: ReadonlyMap<number, Report>): Row[] {
   const partial = reports.size < plan.length;
   // When the input is at fault in every job there is nothing to show, and the first message says it all.
-  if (!partial && [...reports.values()].every(({ badInput }) => badInput))
+  if (!partial && [...reports.values()].every(({ badInput }) => badInput)) {
     throw new InputError(reports.get(0)?.rows[0].message ?? '');
+  }
   const rows = [...reports].flatMap(([index, report]) => {
     const { checks } = plan[index];
     return report.rows.map((row, k) => ({

@@ -1,7 +1,7 @@
 import { enclose, type Enclosed } from '../accuracy/intervals/enclose.js';
 import { analysed } from '../accuracy/singularities/analysed.js';
 import { at, InputError } from '../base/errors.js';
-import { DEFAULT_DIGITS, DEFAULT_DOFS, LIMITS, MOST_DIGITS } from '../base/limits.js';
+import { DEFAULT_DIGITS, DEFAULT_DOFS, LIMITS, MAX_DIGITS } from '../base/limits.js';
 import { optionNames, worded } from '../base/wording.js';
 import { modelOf, type Case } from '../case/case.js';
 import { wholeNumber } from '../case/values.js';
@@ -40,10 +40,11 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
   const { set = {}, maxDofs = LIMITS.dofs, progress, wording } = options;
   const digitsName = optionNames(options).digits;
   const digits = at(digitsName, () => wholeNumber(options.digits ?? DEFAULT_DIGITS, 1));
-  if (digits > MOST_DIGITS)
+  if (digits > MAX_DIGITS) {
     throw new InputError(
-      `${digitsName}: ${digits} is beyond double precision, which has ${MOST_DIGITS}; about 12 can be proved.`,
+      `${digitsName}: ${digits} is beyond double precision, which has ${MAX_DIGITS}; about 12 can be proved.`,
     );
+  }
   const dofs = budgetOf(options.dofs ?? Math.min(DEFAULT_DOFS, maxDofs), options);
   const model = modelOf(source, set);
   const warn = withoutRepeats(options.warn);

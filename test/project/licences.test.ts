@@ -17,7 +17,9 @@ describe('the notices of the kernels', () => {
   });
 
   it('are named in the compiled kernels, in a comment that bundlers keep', () => {
-    expect(read('dist/backends/kernels/compiled.js')).toMatch(/\/\*![^]*AssemblyScript[^]*KERNEL-NOTICES\.txt[^]*?\*\//);
+    expect(read('dist/backends/kernels/compiled.js')).toMatch(
+      /\/\*![^]*AssemblyScript[^]*KERNEL-NOTICES\.txt[^]*?\*\//,
+    );
   });
 
   it('are beside the packed command, which says so', () => {

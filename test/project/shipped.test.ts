@@ -39,7 +39,7 @@ it.each([
   ['basis', basisSchema],
 ])('the JSON Schema of %s files is current; vitest -u writes it', async (name, schema) => {
   const text = JSON.stringify(jsonSchemaOf(schema), null, 2);
-  await expect(`${text}\n`).toMatchFileSnapshot(`../docs/${name}.schema.json`);
+  await expect(`${text}\n`).toMatchFileSnapshot(`${ROOT}/docs/${name}.schema.json`);
 });
 
 describe('files of version 1 still open', () => {

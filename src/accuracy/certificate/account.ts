@@ -52,10 +52,14 @@ export function accountOf(
     residuals[k].sample(load, cell, own, modes, lifting?.values?.[k]);
     residuals[k].takeMoments(own.rule);
   });
-  const [fine, coarse, { rule }] = [residuals[0], residuals[samples.length - 1], samples[0]];
+  const fine = residuals[0];
+  const coarse = residuals[samples.length - 1];
+  const { rule } = samples[0];
   for (let k = 0; k < functional.length; k++) change[k] = (functional[k] = fine.functional[k]) - coarse.functional[k];
   const normOf = ([a, b]: readonly Float64Array[]): number => Math.sqrt(integrate(rule, a, a) + integrate(rule, b, b));
-  const [stiffness, slope, flux] = [Math.sqrt(fine.stiffnessEnergy), normOf(fine.slopes), normOf(fine.flux)];
+  const stiffness = Math.sqrt(fine.stiffnessEnergy);
+  const slope = normOf(fine.slopes);
+  const flux = normOf(fine.flux);
   const largest = pulled.hiddenReaction && largestMagnitude(fine.value.subarray(0, rule.weights.length));
   // A polynomial of degree p that is 1 somewhere on a side needs an energy below p².
   const hiddenData = triangle.degree * Math.sqrt(pulled.mostStiffness) * (lifting?.hidden ?? 0);

@@ -46,7 +46,8 @@ export function arcIn(material: Material, patch: readonly number[]): Arc | undef
   const { slopes, kernel } = open[0] ?? {};
   if (open.length !== 1 || !kernel || patch.length !== 6) return undefined;
   const gradient = slopes.over(patch);
-  const [corners, value] = [times(3, (k): Point => [patch[2 * k], patch[2 * k + 1]]), new Float64Array(1)];
+  const corners = times(3, (k): Point => [patch[2 * k], patch[2 * k + 1]]);
+  const value = new Float64Array(1);
   const levelAt = (point: Point): number => (kernel(Float64Array.from(point), value), value[0]);
   /** The least and the most by which the level can rise from one point to another. */
   const rise = (from: Point, to: Point): number[] =>
@@ -58,14 +59,16 @@ export function arcIn(material: Material, patch: readonly number[]): Arc | undef
   /** By the mean value theorem, which is sharper than intervals on a small cell; 0 if it may change. */
   const signOver = (points: readonly Point[]): number => {
     const centre = centreOf(points);
-    const [middle, rises] = [levelAt(centre), points.flatMap((point) => rise(centre, point))];
+    const middle = levelAt(centre);
+    const rises = points.flatMap((point) => rise(centre, point));
     return middle + Math.min(...rises) > 0 ? 1 : middle + Math.max(...rises) < 0 ? -1 : 0;
   };
   if (signOver(corners) !== 0) return { signs: [signOver(corners)] };
 
   for (let apex = 0; apex < 3; apex++) {
     const [a, b, c] = times(3, (k) => corners[(apex + k) % 3]);
-    const [far, rises] = [signOver([b, c]), [...rise(a, b), ...rise(a, c)]];
+    const far = signOver([b, c]);
+    const rises = [...rise(a, b), ...rise(a, c)];
     if (!rises.every((each) => each * far > 0)) continue;
     if (levelAt(a) * far >= 0) return { signs: [far] };
     const crossing = (t: number): number => rootBetween((share) => levelAt(between(a, between(b, c, t), share)), 0, 1);
@@ -88,7 +91,8 @@ function ruleAcross(piece: Piece, crossing: (t: number) => number, order: number
   line.points.forEach((t, j) => {
     const ray = brokenLineRule([0, crossing(t), 1], order);
     ray.points.forEach((s, i) => {
-      const [[xi, eta, density], q] = [piecePoint(piece, s, t), 2 * order * j + i];
+      const [xi, eta, density] = piecePoint(piece, s, t);
+      const q = 2 * order * j + i;
       rule.points.set([xi, eta], 2 * q);
       rule.weights[q] = line.weights[j] * ray.weights[i] * density;
     });

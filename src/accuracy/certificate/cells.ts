@@ -178,16 +178,24 @@ class CellPuller {
 
     const count = isExact ? 1 : rule.weights.length;
     const meanDiffusion = [0, 0, 0];
-    let [least, most, smallest, largest] = [Infinity, 0, Infinity, 0];
+    let least = Infinity;
+    let most = 0;
+    let smallest = Infinity;
+    let largest = 0;
     for (let q = 0; q < count; q++) {
-      const xx = diffusion[3 * q], xy = diffusion[3 * q + 1], yy = diffusion[3 * q + 2]; // prettier-ignore
+      const xx = diffusion[3 * q];
+      const xy = diffusion[3 * q + 1];
+      const yy = diffusion[3 * q + 2]; // prettier-ignore
       const top = (xx + yy) / 2 + Math.hypot((xx - yy) / 2, xy);
-      [least, most] = [Math.min(least, (xx * yy - xy * xy) / top), Math.max(most, top)];
-      [smallest, largest] = [Math.min(smallest, area[q] / rule.one[q]), Math.max(largest, area[q] / rule.one[q])];
+      least = Math.min(least, (xx * yy - xy * xy) / top);
+      most = Math.max(most, top);
+      smallest = Math.min(smallest, area[q] / rule.one[q]);
+      largest = Math.max(largest, area[q] / rule.one[q]);
       for (let k = 0; k < 3; k++) meanDiffusion[k] += (isExact ? 1 : 2 * rule.weights[q]) * diffusion[3 * q + k];
     }
     const [, , , ofReaction, ofSource] = survey.ranges;
-    const [margin, curvature] = [isExact ? 1 : BETWEEN_SAMPLES, isCurved(mesh, cell) ? BETWEEN_SAMPLES : 1];
+    const margin = isExact ? 1 : BETWEEN_SAMPLES;
+    const curvature = isCurved(mesh, cell) ? BETWEEN_SAMPLES : 1;
     const hiddenOf = ({ hidden }: ValueRange, values: Float64Array): number =>
       hidden < Infinity ? hidden * largest * UNIT_MODE : UNSEEN * Math.sqrt(integrate(rule, values, values));
     const hiddenDiffusion =
@@ -236,8 +244,13 @@ class CellPuller {
     const { jacobians } = map;
     for (let q = 0; q < count; q++) {
       const at = rule.modes ? q : 0;
-      const a = jacobians[4 * at], b = jacobians[4 * at + 1], c = jacobians[4 * at + 2], d = jacobians[4 * at + 3]; // prettier-ignore
-      const xx = values[5 * at], xy = values[5 * at + 1], yy = values[5 * at + 2]; // prettier-ignore
+      const a = jacobians[4 * at];
+      const b = jacobians[4 * at + 1];
+      const c = jacobians[4 * at + 2];
+      const d = jacobians[4 * at + 3]; // prettier-ignore
+      const xx = values[5 * at];
+      const xy = values[5 * at + 1];
+      const yy = values[5 * at + 2]; // prettier-ignore
       const ring = this.setting.mesh.isRevolved ? ringAt(map.points[2 * at]) : 1;
       const determinant = (a * d - b * c) * ring;
       const scale = ring / (a * d - b * c);
@@ -322,7 +335,8 @@ function sampleSide(mesh: Mesh, cell: number, side: number, rule: Required<Modal
     packPoints(Array.from(rule.points, (t) => facetPoint('triangle', side, t))),
   );
   map.reinit(cell);
-  const [values, normals] = [new Float64Array(4 * map.count), new Float64Array(2 * map.count)];
+  const values = new Float64Array(4 * map.count);
+  const normals = new Float64Array(2 * map.count);
   kernel(map.points, values);
   const lengths = rule.weights.map(
     (_, q) =>

@@ -89,10 +89,12 @@ export class Certified {
     const { space, matrices } = system;
     const { element, toModes } = certifier.triangle;
     const load = certifier.balanced(given);
-    const [vector, local] = [floats(space.dofs), new Float64Array(element.size)];
+    const vector = floats(space.dofs);
+    const local = new Float64Array(element.size);
     let sourceSize = 0;
     certifier.cells.forEach((_, cell) => {
-      const [dofs, own] = [dofsOfCell(space, cell), certifier.loadOn(load, cell)];
+      const dofs = dofsOfCell(space, cell);
+      const own = certifier.loadOn(load, cell);
       if (largestMagnitude(own) === 0) return;
       sourceSize += Math.abs(own[0]);
       addTransposed(toModes, own, 1, local.fill(0));
@@ -115,8 +117,9 @@ export class Certified {
   indicatorOf(edges: ReadonlySet<number> = new Set()): Float64Array {
     const { space } = this.discrete.system;
     const coefficients = floats(space.dofs);
-    for (const edge of constrainedEdges(this.setting.boundary))
+    for (const edge of constrainedEdges(this.setting.boundary)) {
       if (edges.has(edge)) for (const dof of valueDofsOn(space, edge)) coefficients[dof] = 1;
+    }
     return coefficients;
   }
 

@@ -68,14 +68,17 @@ export class Certifier {
   /** The load on each mode of a cell, its sides included. It lasts until the next call. */
   loadOn(load: Load, cell: number): Float64Array {
     const { triangle } = this;
-    const [[residual], { samples, natural }, zero] = [this.residuals, this.cells[cell], this.work[0].fill(0)];
+    const [residual] = this.residuals;
+    const { samples, natural } = this.cells[cell];
+    const zero = this.work[0].fill(0);
     residual.functional.fill(0);
     if (load.hasData || load.perArea?.[cell] || load.point?.cell === cell) {
       residual.sample(load, cell, samples[0], zero);
       residual.takeMoments(samples[0].rule);
     }
-    for (const side of natural)
+    for (const side of natural) {
       addTransposed(triangle.traces[side.side], sideResidual(load, side, triangle, zero).modes, 1, residual.functional);
+    }
     return residual.functional;
   }
 
@@ -112,8 +115,9 @@ export class Certifier {
     });
     const leftOnEdges = new Float64Array(onEdges.length);
     for (const { natural, modes: own } of accounts.flatMap(({ sides }) => sides)) {
-      for (let k = 0, place = degree * natural.edge; k < degree; k++, place++)
+      for (let k = 0, place = degree * natural.edge; k < degree; k++, place++) {
         onEdges[place] += leftOnEdges[place] = own[k];
+      }
     }
     equilibrator.solve();
     for (let k = 0; k < onEdges.length; k++) leftOnEdges[k] -= alphas[Math.floor(k / degree)] * onEdges[k];
@@ -132,8 +136,9 @@ export class Certifier {
       ];
       setDenseProduct(triangle.outflow, field, outflow);
       equilibrator.addToEdges(cell, outflow, -1, leftOnEdges);
-      for (const { side } of [...cells[cell].dirichlet, ...cells[cell].tied])
+      for (const { side } of [...cells[cell].dirichlet, ...cells[cell].tied]) {
         outflows.set(4 * cell + side, outflow.slice(degree * side, degree * (side + 1)));
+      }
     });
     equilibrator.modes.gather(leftOnEdges);
     this.measureEdges(accounts, leftOnEdges, squares, oscillations, imbalances);
@@ -143,7 +148,9 @@ export class Certifier {
       for (const cell of part) imbalances[cell] += spread * this.areaOf(cell);
     }
     const indicators = squares.map((square, cell) => Math.sqrt(square) + oscillations[cell]);
-    const [own, drained, total] = [lengthOf(indicators), this.drainage.normOf(imbalances), sumOf(imbalances, Number)];
+    const own = lengthOf(indicators);
+    const drained = this.drainage.normOf(imbalances);
+    const total = sumOf(imbalances, Number);
     const bound = own + drained;
     const shares = indicators.map((each, cell) =>
       Math.sqrt(bound * ((each && (each * each) / own) + (drained && (drained * imbalances[cell]) / total))),
@@ -161,7 +168,8 @@ export class Certifier {
     field: Float64Array,
   ): { square: number; oscillation: number; imbalance: number } {
     const { triangle, work } = this;
-    const [[residual], [modes, sigmaX, sigmaY, left]] = [this.residuals, work];
+    const [residual] = this.residuals;
+    const [modes, sigmaX, sigmaY, left] = work;
     const { samples, hiddenDiffusion, leastReaction, isUnbounded, mostStiffness } = this.cells[cell];
     // With no proof to keep, a thin cell along a singular side counts by the direction in which its data varies.
     const leastStiffness = isUnbounded ? mostStiffness : this.cells[cell].leastStiffness;
@@ -175,7 +183,8 @@ export class Certifier {
     setDenseProduct(triangle.divergence, field, modes.fill(0));
     for (let k = 0; k < error.length; k++) modes[k] -= reaction * error[k];
     setValues(rule, modes, left);
-    const [{ weights }, { net, flux }] = [rule, residual];
+    const { weights } = rule;
+    const { net, flux } = residual;
     let square = 0;
     for (let q = 0; q < weights.length; q++) {
       const x = sigmaX[q] - flux[0][q];
@@ -222,9 +231,10 @@ export class Certifier {
       if (side) squares[cell] += alphas[edge] * lengthOf(ownModes(onEdges)) ** 2;
       const isAbsorbed = alphas[edge] * TRACE ** 2 > leastStiffness;
       oscillations[cell] += rest * (isAbsorbed ? 1 / Math.sqrt(alphas[edge]) : TRACE / Math.sqrt(leastStiffness));
-      if (!isAbsorbed)
+      if (!isAbsorbed) {
         imbalances[cell] +=
           Math.abs(left[degree * edge]) + (side ? UNSETTLED * Math.abs(side.change[0]) + side.hidden : 0);
+      }
     }
   }
 }

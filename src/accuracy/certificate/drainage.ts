@@ -24,9 +24,11 @@ export class Drainage {
     const passed = new Set<readonly number[]>();
     /** The cells that a flow can reach through a facet. All those on a floating boundary are listed once. */
     const beyond = (facet: number): number[] => {
-      const [edge, part] = [ties.mates.get(ofFacet[facet]), floating.get(ofFacet[facet])];
-      if (part && !passed.has(part) && passed.add(part))
+      const edge = ties.mates.get(ofFacet[facet]);
+      const part = floating.get(ofFacet[facet]);
+      if (part && !passed.has(part) && passed.add(part)) {
         return part.flatMap((own) => [firstFacet[own] >> 2, secondFacet[own] >> 2]);
+      }
       return [
         (edge === undefined ? firstFacet[ofFacet[facet]] + secondFacet[ofFacet[facet]] - facet : firstFacet[edge]) >> 2,
       ];
@@ -39,7 +41,9 @@ export class Drainage {
     );
     const next = (this.next = new Int32Array(cells.length).fill(-1));
     // Dijkstra's method, for the way of least resistance.
-    const [total, isDone, queue] = [own.slice(), new Uint8Array(cells.length), new FlatQueue<number>()];
+    const total = own.slice();
+    const isDone = new Uint8Array(cells.length);
+    const queue = new FlatQueue<number>();
     const order: number[] = [];
     const spread = (): void => {
       for (let cell; (cell = queue.pop()) !== undefined;) {
@@ -48,7 +52,9 @@ export class Drainage {
         order.push(cell);
         for (const other of [0, 1, 2].flatMap((side) => beyond(4 * cell + side))) {
           if (other < 0 || !(total[cell] + through[other] < total[other])) continue;
-          [total[other], own[other], next[other]] = [total[cell] + through[other], through[other], cell];
+          total[other] = total[cell] + through[other];
+          own[other] = through[other];
+          next[other] = cell;
           queue.push(other, total[other]);
         }
       }

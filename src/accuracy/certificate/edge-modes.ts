@@ -22,9 +22,11 @@ export class EdgeModes {
       this.unknownOf[place] = unknown;
       if (place !== unknown) cached(() => [] as number[], this.others)(unknown).push(place);
     };
-    for (const { condition, edges } of boundary.parts)
-      for (const edge of holdsTrace(condition) ? edges : [])
+    for (const { condition, edges } of boundary.parts) {
+      for (const edge of holdsTrace(condition) ? edges : []) {
         this.unknownOf.fill(-1, degree * edge, degree * (edge + 1));
+      }
+    }
     for (const { edges } of ties.floating) for (const edge of edges) tie(degree * edge, degree * edges[0]);
     for (const { edge, mate } of ties.links) {
       for (let k = 0; k < degree; k++) {
@@ -45,7 +47,8 @@ export class EdgeModes {
 
   /** Gives each place the value of its unknown. */
   spread(values: Float64Array): void {
-    for (const [unknown, places] of this.others)
+    for (const [unknown, places] of this.others) {
       for (const place of places) values[place] = this.signOf[place] * values[unknown];
+    }
   }
 }

@@ -33,15 +33,16 @@ interface LocalProblem {
 }
 
 /** Steps to a doubling of the metric's stretch, and to a unit of its shear: they cost under 1 % of the bound. */
-const [STRETCH_STEPS, SHEAR_STEPS] = [3, 5];
+const STRETCH_STEPS = 3;
+const SHEAR_STEPS = 5;
 /** c is rounded down to a power of this. */
 const REACTION_STEP = 4;
 /** A spring this weak on every unknown keeps the matrix definite where only a faint sink holds it. */
 const SPRING = 1e-14;
 /** The shapes that are kept from one mesh to the next; at degree 10 each takes 160 kB. */
-const MOST_KEPT = 500;
+const MAX_KEPT = 500;
 
-const localProblems = new QuickLRU<string, LocalProblem>({ maxSize: MOST_KEPT });
+const localProblems = new QuickLRU<string, LocalProblem>({ maxSize: MAX_KEPT });
 
 const massesOf = perObject(
   ({ components: [xi, eta] }: Triangle) =>
@@ -50,7 +51,8 @@ const massesOf = perObject(
 
 function localProblem(triangle: Triangle, stretch: number, shear: number, reaction: number): LocalProblem {
   const { degree, lower, fields, divergence, outflow } = triangle;
-  const [sides, middle] = [3 * degree, 3 * degree + lower];
+  const sides = 3 * degree;
+  const middle = 3 * degree + lower;
   const metric = [stretch, shear, (1 + shear * shear) / stretch];
   const [xx, xy, yy] = massesOf(triangle).map(({ entries }) => entries);
   const factors = new Float64Array(packedSize(middle + fields));
@@ -58,8 +60,9 @@ function localProblem(triangle: Triangle, stretch: number, shear: number, reacti
   for (let i = 0, k = packedSize(middle); i < fields; i++) {
     for (let j = 0; j < sides; j++) factors[k++] = -entryOf(outflow, j, i);
     for (let j = 0; j < lower; j++) factors[k++] = entryOf(divergence, j, i);
-    for (let j = 0, l = i * fields; j <= i; j++, l++)
+    for (let j = 0, l = i * fields; j <= i; j++, l++) {
       factors[k++] = metric[0] * xx[l] + metric[1] * (xy[l] + xy[j * fields + i]) + metric[2] * yy[l];
+    }
   }
   // What is left after σ has gone is negative definite.
   const hasFlux = eliminateTrailing(factors, 0, middle + fields, middle);
@@ -98,7 +101,8 @@ export class Equilibrator {
     const { degree, size, lower, fields } = triangle;
     const { count } = (this.edges = edgesOf(setting.mesh));
     [this.reactions, this.stiffness] = times(2, () => new Float64Array(cells.length));
-    [this.alphas, this.onEdges] = [new Float64Array(count), new Float64Array(degree * count)];
+    this.alphas = new Float64Array(count);
+    this.onEdges = new Float64Array(degree * count);
     this.modes = new EdgeModes(setting, degree);
     this.problems = cells.map(({ meanDiffusion: [xx, xy, yy], leastReaction, natural }, cell) => {
       for (const { edge, leastAlpha } of natural) this.alphas[edge] = leastAlpha;
@@ -146,7 +150,9 @@ export class Equilibrator {
   /** The modes of e, and the field σ. They last until the next load. */
   recover(cell: number): { error: Float64Array; field: Float64Array } {
     const { degree, lower } = this.triangle;
-    const [{ factors }, local, scale] = [this.problems[cell], this.starts[cell], this.stiffness[cell]];
+    const { factors } = this.problems[cell];
+    const local = this.starts[cell];
+    const scale = this.stiffness[cell];
     const middle = 3 * degree + lower;
     for (let i = 0; i < 3 * degree; i++) local[i] = scale * this.signOf(cell, i) * this.onEdges[this.placeOf(cell, i)];
     substituteResident(factors, middle, 3 * degree, local);
@@ -157,8 +163,9 @@ export class Equilibrator {
 
   /** Adds a multiple of the modes on a cell's three sides to those on the edges. */
   addToEdges(cell: number, local: Float64Array, factor: number, target: Float64Array): void {
-    for (let i = 0; i < 3 * this.triangle.degree; i++)
+    for (let i = 0; i < 3 * this.triangle.degree; i++) {
       target[this.placeOf(cell, i)] += factor * this.signOf(cell, i) * local[i];
+    }
   }
 
   private placeOf(cell: number, i: number): number {
@@ -190,11 +197,12 @@ export class Equilibrator {
           for (let j = 0; j < 3 * degree; j++) {
             const column = this.placeOf(cell, j);
             const spring = j !== i ? 1 : pinned.has(row) ? 2 : 1 + SPRING;
-            if (unknownOf[column] >= 0)
+            if (unknownOf[column] >= 0) {
               builder.add(
                 unknownOf[column],
                 spring * scale * this.signOf(cell, j) * signOf[column] * factors[packedIndex(i, j)],
               );
+            }
           }
         }
       }

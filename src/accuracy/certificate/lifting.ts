@@ -63,9 +63,11 @@ function gapsAlong(
 ): Float64Array {
   const map = new CellMap(mesh, 'triangle', packPoints(Array.from(shares, (t) => facetPoint('triangle', side, t))));
   map.reinit(cell);
-  const [wanted, gaps] = [new Float64Array(3 * map.count), new Float64Array(2 * map.count)];
+  const wanted = new Float64Array(3 * map.count);
+  const gaps = new Float64Array(2 * map.count);
   kernelOf(data)(map.points, wanted);
-  const [[alongXi, alongEta], { jacobians }] = [facetTangent('triangle', side), map];
+  const [alongXi, alongEta] = facetTangent('triangle', side);
+  const { jacobians } = map;
   for (let q = 0; q < map.count; q++) {
     const dx = jacobians[4 * q] * alongXi + jacobians[4 * q + 1] * alongEta;
     const dy = jacobians[4 * q + 2] * alongXi + jacobians[4 * q + 3] * alongEta;
@@ -103,12 +105,15 @@ function addBlend(
   const shares = times(points.length / 2, (q) => (1 + coordinate(next, q) - coordinate(side, q)) / 2);
   const gaps = gapAt(shares);
   shares.forEach((t, q) => {
-    const [a, b] = [coordinate(side, q), coordinate(next, q)];
-    const [gap, slope] = [gaps[2 * q] - start - t * (end - start), gaps[2 * q + 1] - (end - start)];
+    const a = coordinate(side, q);
+    const b = coordinate(next, q);
+    const gap = gaps[2 * q] - start - t * (end - start);
+    const slope = gaps[2 * q + 1] - (end - start);
     const blend = (a * b) / (t * (1 - t));
     out[3 * q] += blend * gap;
     for (const axis of [0, 1]) {
-      const [da, db] = [slopeOf(side, axis), slopeOf(next, axis)];
+      const da = slopeOf(side, axis);
+      const db = slopeOf(next, axis);
       const dt = (db - da) / 2;
       out[3 * q + 1 + axis] += blend * (gap * (da / a + db / b - dt / t + dt / (1 - t)) + slope * dt);
     }

@@ -66,8 +66,14 @@ export class CellResidual {
     if (point) setValues(rule, point, work);
     const own = load.hasData ? 1 : 0;
     const perArea = load.perArea ? load.perArea[cell] : 0;
-    const dx = slopes[0], dy = slopes[1], fluxX = flux[0], fluxY = flux[1]; // prettier-ignore
-    let integral = 0, stiffness = 0, absorbed = 0, gross = 0; // prettier-ignore
+    const dx = slopes[0];
+    const dy = slopes[1];
+    const fluxX = flux[0];
+    const fluxY = flux[1]; // prettier-ignore
+    let integral = 0;
+    let stiffness = 0;
+    let absorbed = 0;
+    let gross = 0; // prettier-ignore
     for (let q = 0; q < weights.length; q++) {
       if (lifting) {
         value[q] += lifting[3 * q];
@@ -130,7 +136,8 @@ export function sideResidual(
 ): SideResidual {
   const trace = new Float64Array(degree + 1);
   setDenseProduct(traces[natural.side], modesOfCell, trace);
-  const [own, ambient] = [Number(Boolean(load.hasData)), Number(Boolean(load.edges?.has(natural.edge)))];
+  const own = Number(Boolean(load.hasData));
+  const ambient = Number(Boolean(load.edges?.has(natural.edge)));
   const [fine, coarse] = natural.samples.map(({ rule, alpha, value }) => {
     const [v, work, modes] = [alpha.length, alpha.length, degree + 1].map((length) => new Float64Array(length));
     setValues(rule, trace, v);

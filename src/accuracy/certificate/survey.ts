@@ -60,8 +60,9 @@ export function surveyCell(material: Material, patches: CellPatches, cell: numbe
   const arc = ranges.some(({ causes }) => causes & SWITCHED) ? arcIn(material, patches.whole(cell)) : undefined;
   if (arc) ranges = rangesOver(enclosure, [patches.whole(cell)], isWorst, arc.signs);
   const mayVanish = ranges[3].least <= 0 && ranges[3].most > 0;
-  if (mayVanish || ranges.some(({ hidden }) => hidden > 0))
+  if (mayVanish || ranges.some(({ hidden }) => hidden > 0)) {
     ranges = rangesOver(enclosure, patches.parts(cell), isWorst, arc?.signs);
+  }
   const [xx, xy, yy, , , inverse] = ranges;
   const hidden = Math.max(xx.hidden, yy.hidden) + xy.hidden;
   return {

@@ -1,4 +1,11 @@
-import { addTransposed, denseOf, denseProduct, entryOf, setDenseProduct, type Dense } from '../../backends/algebra/dense.js';
+import {
+  addTransposed,
+  denseOf,
+  denseProduct,
+  entryOf,
+  setDenseProduct,
+  type Dense,
+} from '../../backends/algebra/dense.js';
 import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
@@ -43,7 +50,8 @@ export interface ModalRule {
 }
 
 export const triangleOf = cached((degree: number): Triangle => {
-  const [size, lower] = [modeCount(degree), modeCount(degree - 1)];
+  const size = modeCount(degree);
+  const lower = modeCount(degree - 1);
   const fields = 2 * lower + degree;
   const { points, weights } = cellRule([CORNERS.triangle], degree + 1);
   const modes = modesAt(degree, points);

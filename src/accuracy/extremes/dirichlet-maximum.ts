@@ -104,10 +104,11 @@ class SideSearch {
       const roundOff = ROUND_OFF * Math.abs(this.floor);
       if (top <= this.floor + roundOff) continue;
       const isShortest = to - from < 4 * inset;
-      if (hidden > roundOff && !isShortest && halvings++ < MAX_HALVINGS)
+      if (hidden > roundOff && !isShortest && halvings++ < MAX_HALVINGS) {
         pieces.push([from, (from + to) / 2], [(from + to) / 2, to]);
-      else if (!(isShortest && causes & SINGULAR))
+      } else if (!(isShortest && causes & SINGULAR)) {
         this.addPiece(facet, data, [from, to], (greatest) => Math.min(top, greatest + hidden));
+      }
     }
   }
 

@@ -113,9 +113,9 @@ export function partsOf({ setting, certifier }: Certified): Part[] {
       const bounds = boundsOn(facet >> 2);
       if (condition.kind === 'floating') bounds.addFlow(amountOf(condition));
       // A periodic jump may drive u either way. So may the flux of `exact`, whose sign depends on the normal.
-      else if (condition.value === 'exact' || (condition.kind === 'periodic' && amountOf(condition) !== 0))
+      else if (condition.value === 'exact' || (condition.kind === 'periodic' && amountOf(condition) !== 0)) {
         bounds.ceilings.fill(Infinity);
-      else if (condition.kind !== 'periodic') {
+      } else if (condition.kind !== 'periodic') {
         const enclosure = onSides(condition)(materialOf(facet >> 2));
         const [first, load, ratio] = rangesOver(enclosure, patches.parts(facet >> 2, facet & 3), () => true);
         const side = certifier.cells[facet >> 2].natural.find((natural) => natural.edge === edge);

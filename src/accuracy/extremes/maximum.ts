@@ -51,8 +51,9 @@ export function greatestOf(maxima: readonly Maximum[], ceiling = Infinity): Maxi
     upper = Math.max(upper, top);
     if (top + (maximum.ofCoordinates ?? 0) < lower) continue;
     ofCoordinates = Math.max(ofCoordinates, maximum.ofCoordinates ?? 0);
-    for (const { cell, error } of maximum.errors)
+    for (const { cell, error } of maximum.errors) {
       errors.push({ cell, error: Math.min(error, Math.max(0, top - lower)) });
+    }
   }
   return { lower, point: best.point, upper, errors, ofCoordinates };
 }

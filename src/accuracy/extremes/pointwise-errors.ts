@@ -62,8 +62,9 @@ function errorsFromBoundary({ setting, certifier }: Certified, localError: Local
   });
   for (let cell = queue.pop(); cell !== undefined; cell = queue.pop()) {
     for (let facet = 4 * cell; facet < 4 * cell + 3; facet++) {
-      for (const other of edges.facets(ofFacet[facet]))
+      for (const other of edges.facets(ofFacet[facet])) {
         if (other !== facet) enter(other, sums[cell], largestTerms[cell]);
+      }
     }
   }
   return sums;

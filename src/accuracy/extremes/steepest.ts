@@ -9,9 +9,10 @@ import { estimateBetween, type Figure } from '../intervals/figure.js';
 import { latticeOf, samplesOf } from './samples.js';
 
 /** The search looks at this many points each way, and narrows to the best one's neighbours so many times. */
-const [DIVISIONS, NARROWINGS] = [4, 22];
+const DIVISIONS = 4;
+const NARROWINGS = 22;
 /** It is made in this many cells; the others keep a margin for what lies between their points. */
-const MOST_SEARCHED = 100;
+const MAX_SEARCHED = 100;
 
 /** The error of the gradient on a cell is taken to be within p² times its root mean square, as that of a polynomial is. */
 export function gradientError({ certificate, certifier, degree }: Certified, cell: number): number {
@@ -39,13 +40,14 @@ export function steepestGradient(certified: Certified): Figure {
   };
   const cells = certifier.cells.map((_, cell) => {
     const slopes = slopesOf(sampled, cell);
-    const [least, most] = [Math.min(...slopes.filter(Boolean), Math.max(...slopes)), Math.max(...slopes)];
+    const least = Math.min(...slopes.filter(Boolean), Math.max(...slopes));
+    const most = Math.max(...slopes);
     const error = gradientError(certified, cell);
     // Between these points a polynomial passes its largest value by at most half its range.
     return { cell, most, error, between: (most - least) / 2, at: points[slopes.indexOf(most)] };
   });
   const reach = ({ most, between, error }: (typeof cells)[0]): number => most + between + error;
-  for (const own of cells.sort((a, b) => b.most + b.between - (a.most + a.between)).slice(0, MOST_SEARCHED)) {
+  for (const own of cells.sort((a, b) => b.most + b.between - (a.most + a.between)).slice(0, MAX_SEARCHED)) {
     if (own.most + own.between < cells[0].most) break;
     for (let step = 0, radius = 1 / degree; step < NARROWINGS; step++, radius *= 2 / DIVISIONS) {
       const around = lattice('quad', DIVISIONS).map((offset) => intoCell('triangle', moved(own.at, offset, radius)));

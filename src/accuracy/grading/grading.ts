@@ -30,21 +30,27 @@ export type Obstacle = 'budget' | 'precision';
 /** Of a goal, the share that a step aims for, so that it seldom falls just short. */
 const AIM = 0.25;
 /** Away from singular points, indicators show mostly what those spread, so one step there aims at no more gain than this. */
-const MOST_GAIN = 1e5;
+const MAX_GAIN = 1e5;
 /** The most halvings toward a vertex in one step, and those that a vertex with an unbounded gradient gets at once. */
-const [MOST_LAYERS, FIRST_LAYERS, MOST_FIRST_GRADED] = [40, 8, 16];
+const MAX_LAYERS = 40;
+const FIRST_LAYERS = 8;
+const MAX_FIRST_GRADED = 16;
 /** Past this exponent a vertex is as good as smooth. */
-const MOST_EXPONENT = 4;
+const MAX_EXPONENT = 4;
 /** Higher degrees cost more than they gain, even at the last digits. */
-const [LEAST_DEGREE, MOST_DEGREE] = [2, 10];
+const MIN_DEGREE = 2;
+const MAX_DEGREE = 10;
 /** The degree rises in place of halving when this share of the cells wants it, and there are this many. */
-const [WIDESPREAD, MANY_CELLS] = [0.3, 200];
+const WIDESPREAD = 0.3;
+const MANY_CELLS = 200;
 /** Where more cells than this hold a jump or a singular line, small cells serve better than a degree above the second. */
-const [MANY_ROUGH_CELLS, ROUGH_DEGREE] = [100, 4];
+const MANY_ROUGH_CELLS = 100;
+const ROUGH_DEGREE = 4;
 /** The first solve has at most this many dofs, if a lower degree can make it so. */
 const FIRST_DOFS = 25_000;
 /** A step that passes the budget is tried again with its goals this much looser, and must still add a tenth to the dofs. */
-const [RETREAT, LEAST_GROWTH] = [3, 1.1];
+const RETREAT = 3;
+const MIN_GROWTH = 1.1;
 /** The shares of the missing digits that a step aims for, in turn, until its solve succeeds. */
 const REACHES = [1, 1 / 2, 1 / 4];
 /** How often all cells are quartered in search of one that can take up an imbalance. */
@@ -70,7 +76,7 @@ export class Grading {
   ) {
     const { outline, singularities } = analysis;
     const found = singularities.ofProblem(1).filter(({ unknown }) => unknown !== 'order');
-    const points = [...singularities.ofShapes(MOST_EXPONENT), ...singularities.ofData(MOST_EXPONENT), ...found].filter(
+    const points = [...singularities.ofShapes(MAX_EXPONENT), ...singularities.ofData(MAX_EXPONENT), ...found].filter(
       ({ isLine }) => !isLine,
     );
     this.isFinal = finalCellTest(outline);
@@ -90,14 +96,14 @@ export class Grading {
     }
     const first = found
       .filter(({ isLine, unknown, point }) => !isLine && !unknown && vertexAt(point) >= 0)
-      .slice(0, MOST_FIRST_GRADED);
+      .slice(0, MAX_FIRST_GRADED);
     const graded = this.resolved(
       this.gradedToward(this.mesh, new Map(first.map(({ point }) => [vertexAt(point), FIRST_LAYERS]))),
       true,
     );
-    if (dofsOn(graded, LEAST_DEGREE) <= budget) this.mesh = graded;
+    if (dofsOn(graded, MIN_DEGREE) <= budget) this.mesh = graded;
     this.degree = this.bestDegree;
-    while (this.degree > LEAST_DEGREE && this.dofs > Math.min(FIRST_DOFS, budget / 2)) this.degree--;
+    while (this.degree > MIN_DEGREE && this.dofs > Math.min(FIRST_DOFS, budget / 2)) this.degree--;
   }
 
   get dofs(): number {
@@ -194,8 +200,9 @@ export class Grading {
       );
       if (dofsOn(mesh, degree) > this.budget) continue;
       if (slack === 1 && cellCount(mesh) === cellCount(this.mesh) && degree === this.degree) return 'precision';
-      if (slack > 1 && dofsOn(mesh, degree) < LEAST_GROWTH * this.dofs) break;
-      [this.mesh, this.degree] = [mesh, degree];
+      if (slack > 1 && dofsOn(mesh, degree) < MIN_GROWTH * this.dofs) break;
+      this.mesh = mesh;
+      this.degree = degree;
       return undefined;
     }
     return 'budget';
@@ -203,7 +210,7 @@ export class Grading {
 
   /** About the degree that needs least work for the digits, on a graded mesh. */
   private get bestDegree(): number {
-    return Math.min(MOST_DEGREE, Math.max(ROUGH_DEGREE, Math.round(2 + 0.6 * this.digits)));
+    return Math.min(MAX_DEGREE, Math.max(ROUGH_DEGREE, Math.round(2 + 0.6 * this.digits)));
   }
 
   private step(
@@ -215,14 +222,14 @@ export class Grading {
     const layers = new Map<number, number>();
     const excess = new Float64Array(cells);
     for (const { shares, linear, goal, total } of demands) {
-      const [level, near] = [Math.max(goal, total / MOST_GAIN), goal].map((each) => levelFor(shares, AIM * each));
+      const [level, near] = [Math.max(goal, total / MAX_GAIN), goal].map((each) => levelFor(shares, AIM * each));
       shares.forEach((share, cell) => {
         const power = linear?.has(cell) ? 1 : 2;
         const own = cornerVertices(mesh, cell).filter((vertex) => exponents.has(vertex));
         if (own.length === 0) excess[cell] = Math.max(excess[cell], (share / level) ** (2 / power));
         for (const vertex of share > near ? own : []) {
           const wanted = Math.log2(share / near) / (power * Number(exponents.get(vertex)));
-          layers.set(vertex, Math.max(layers.get(vertex) ?? 1, Math.min(MOST_LAYERS, wanted)));
+          layers.set(vertex, Math.max(layers.get(vertex) ?? 1, Math.min(MAX_LAYERS, wanted)));
         }
       });
     }
@@ -233,7 +240,7 @@ export class Grading {
     let { degree } = this;
     if (rough > MANY_ROUGH_CELLS) degree = Math.min(degree, ROUGH_DEGREE);
     else if (degree < this.bestDegree && isCheap(this.bestDegree)) degree = this.bestDegree;
-    else if (isWidespread && cells > MANY_CELLS) degree = Math.min(MOST_DEGREE, degree + 2);
+    else if (isWidespread && cells > MANY_CELLS) degree = Math.min(MAX_DEGREE, degree + 2);
     while (degree > this.degree && dofsOn(mesh, degree) > this.budget) degree--;
     // A degree more gains about a digit of the squared error, and a bisection 2^degree.
     const gain = 10 ** (degree - this.degree);
@@ -245,7 +252,7 @@ export class Grading {
   /** Halves the cells at each vertex so many times, by two bisections each. */
   private gradedToward(given: Mesh, layers: ReadonlyMap<number, number>): Mesh {
     let mesh = given;
-    for (let round = 0; dofsOn(mesh, LEAST_DEGREE) <= this.budget; round++) {
+    for (let round = 0; dofsOn(mesh, MIN_DEGREE) <= this.budget; round++) {
       const { corners } = mesh;
       const facets = times(corners.length, Number).filter((facet) => round < 2 * (layers.get(corners[facet]) ?? 0));
       // Halving the other cells at the tip of a cusp would halve the cusp too.
@@ -286,7 +293,8 @@ function dofsOn(mesh: Mesh, degree: number): number {
 /** The level to which shares must be cut down for their sum to be the goal. */
 function levelFor(shares: Float64Array, goal: number): number {
   const ascending = shares.slice().sort();
-  let [below, k] = [0, 0];
+  let below = 0;
+  let k = 0;
   while (k < ascending.length - 1 && below + (ascending.length - k) * ascending[k] < goal) below += ascending[k++];
   return (goal - below) / (ascending.length - k);
 }

@@ -11,11 +11,12 @@ import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import type { Problem } from '../../poisson/problem/problem.js';
 
 /** A layer gets cuts down to this share of the domain, below which thin cells lose digits, and this many at most. */
-const [THINNEST, MOST_CUTS] = [2 ** -24, 120];
+const THINNEST = 2 ** -24;
+const MAX_CUTS = 120;
 /** Halving cells follows a layer that is wider than this share of the domain as cheaply. */
 const WIDEST_LAYER = 2 ** -7;
 /** Past this many cells the mesh is the user's own fine one, and each cut would add too many. */
-const MOST_CELLS_TO_CUT = 2000;
+const MAX_CELLS_TO_CUT = 2000;
 
 /** Cuts a mesh into strips where a part of the data that depends on x alone, or on y, is steep or singular. */
 export function withLayers(given: Mesh, { material, regions }: Problem): Mesh {
@@ -35,8 +36,9 @@ export function withLayers(given: Mesh, { material, regions }: Problem): Mesh {
         .over([a, a, b, b])
         .some(({ causes, hidden }, k) => causes & (STEEP | SINGULAR) && hidden > Number.EPSILON * sizes[k]);
     const cuts: number[] = [];
-    let [open, share] = [[[from, to]].filter(isSteep), 1];
-    for (; open.length > 0 && share > THINNEST && cuts.length + open.length <= MOST_CUTS; share /= 2) {
+    let open = [[from, to]].filter(isSteep);
+    let share = 1;
+    for (; open.length > 0 && share > THINNEST && cuts.length + open.length <= MAX_CUTS; share /= 2) {
       cuts.push(...open.map(([a, b]) => (a + b) / 2));
       // A cell's survey looks at quarters, so a strip may be four times as wide as what is smooth.
       open = open
@@ -48,12 +50,13 @@ export function withLayers(given: Mesh, { material, regions }: Problem): Mesh {
     }
     return share < WIDEST_LAYER ? cuts.map((cut): Line => ({ point: [cut, cut], normal: axis ? [0, 1] : [1, 0] })) : [];
   });
-  return cellCount(given) > MOST_CELLS_TO_CUT || given.curves ? given : lines.reduce(cutAlongLine, given);
+  return cellCount(given) > MAX_CELLS_TO_CUT || given.curves ? given : lines.reduce(cutAlongLine, given);
 }
 
 /** The largest parts of some formulas that hold one variable and not the other. */
 function partsInOneVariable(formulas: readonly Expression[], name: Variable): Expression[] {
-  const [OWN, OTHER] = [1, 2];
+  const OWN = 1;
+  const OTHER = 2;
   const parts = new Set<Expression>();
   const variablesIn = folder<number>((node, operands) => {
     if (node.kind !== 'apply') return node.kind === 'number' ? 0 : node.name === name ? OWN : OTHER;

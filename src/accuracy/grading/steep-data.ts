@@ -21,9 +21,10 @@ export interface DataLimits {
 }
 
 /** Rounds of halving for steep data, and for unbounded data. */
-const [STEEP_ROUNDS, UNBOUNDED_ROUNDS] = [40, 2];
+const STEEP_ROUNDS = 40;
+const UNBOUNDED_ROUNDS = 2;
 /** A switch that no rule follows is chased at a few points. In more cells than this it is a curve, and the errors decide. */
-const MOST_SWITCHED = 200;
+const MAX_SWITCHED = 200;
 
 /** Halves the cells in which data could hide from quadrature, which intervals show with no solve. */
 export function withDataResolved(outline: Outline, given: Mesh, limits: DataLimits): Mesh {
@@ -49,9 +50,11 @@ function resolvedInCells(outline: Outline, given: Mesh, { tolerance, isFirst, is
   if (list.flatMap(materialFormulas).every(({ kind }) => kind === 'number')) return mesh;
   let suspects = Array.from(ofCell, (material, cell) => ({ cell, material: list[material] }));
   // Of each datum, the least that its integral is known to be.
-  const [known, extent] = [new Float64Array(5), extentOf(mesh) ** 2];
+  const known = new Float64Array(5);
+  const extent = extentOf(mesh) ** 2;
   for (let round = 0; round < STEEP_ROUNDS && suspects.length > 0; round++) {
-    const [current, patches] = [mesh, new CellPatches(mesh)];
+    const current = mesh;
+    const patches = new CellPatches(mesh);
     const surveyed = suspects.map((suspect) => {
       const [a, b, c] = current.corners.subarray(4 * suspect.cell);
       return {
@@ -76,7 +79,7 @@ function resolvedInCells(outline: Outline, given: Mesh, { tolerance, isFirst, is
       );
     });
     const smooth = flagged.filter(({ survey }) => !(survey.causes & SWITCHED));
-    const steep = flagged.length - smooth.length > MOST_SWITCHED ? smooth : flagged;
+    const steep = flagged.length - smooth.length > MAX_SWITCHED ? smooth : flagged;
     const next = quartered(mesh, steep, fits);
     if (!next) break;
     const materialOf = new Map(steep.map(({ cell, material }) => [cell, material]));
@@ -99,7 +102,9 @@ function resolvedOnSides(outline: Outline, given: Mesh, { tolerance, isFinal, fi
     );
     const enclosure = new Enclosure(formulas);
     for (let round = 0; round < STEEP_ROUNDS && formulas.some(({ kind }) => kind === 'apply'); round++) {
-      const [current, patches, { firstFacet }] = [mesh, new CellPatches(mesh), edgesOf(mesh)];
+      const current = mesh;
+      const patches = new CellPatches(mesh);
+      const { firstFacet } = edgesOf(mesh);
       const sides = outline.edgesOfCondition(k, mesh).map((edge) => {
         const facet = firstFacet[edge];
         return { cell: facet >> 2, ranges: rangesOver(enclosure, patches.parts(facet >> 2, facet & 3), () => true) };

@@ -43,8 +43,9 @@ export class FigureSet {
     this.isProof = !singular.some(hasInfiniteEnergy) && certified.isProof;
     this.figures = new Figures(certified, this.isProof, strainsOf(setting, [...singularities.corners, ...sources]));
     this.parts = partsOf(certified);
-    for (const { cells, constant } of this.parts)
+    for (const { cells, constant } of this.parts) {
       if (constant !== undefined) for (const cell of cells) this.constants.set(cell, constant);
+    }
     this.pins = pinnedParts(certified.solved).map((part) => ({
       ...part,
       there: this.figures.probe('pin', part.location),
@@ -72,8 +73,9 @@ export class FigureSet {
         this.valueIn(cell, name, this.isProof, () => figures.floating(name, part)),
       );
     }
-    for (const [boundary, edges] of outline.namedOn(mesh))
+    for (const [boundary, edges] of outline.namedOn(mesh)) {
       makers.set(`flux_${boundary}`, (name) => this.flux(name, edges, outline.absorbedBy(boundary)));
+    }
   }
 
   /** In the order of a row. */

@@ -4,7 +4,12 @@ import { placeText } from '../../meshing/queries/place.js';
 import { cellWithSwitch } from '../../poisson/problem/cut-test.js';
 import { followsFromData } from '../extremes/extreme-figures.js';
 import type { Analysed } from '../singularities/analysed.js';
-import { hasInfiniteGradient, hasUnknownExtremes, hasUnknownGradient, type Singularity } from '../singularities/singularity.js';
+import {
+  hasInfiniteGradient,
+  hasUnknownExtremes,
+  hasUnknownGradient,
+  type Singularity,
+} from '../singularities/singularity.js';
 import {
   figuresText,
   notAnalysed,

@@ -79,8 +79,9 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
   const notes: string[] = [];
   if (claims.openTerms.length > 0) {
     notes.push(...decideGradient(claims, grading, best.figures.certified));
-    if (outputs.some((output) => namesIn(output).includes('max_gradient')))
+    if (outputs.some((output) => namesIn(output).includes('max_gradient'))) {
       ({ best, obstacle } = search(best.figures, searchOptions, best.previous));
+    }
   }
 
   withholdMoving(claims, best);
@@ -125,16 +126,18 @@ function decideGradient(claims: Claims, grading: Grading, certified: Certified):
 /** Of two estimates with no value in common one is false, and nothing shows that it is the earlier. */
 function withholdMoving(claims: Claims, { judged, figures, previous }: Attempt): void {
   const moved = judged.filter(({ hasMoved }) => hasMoved).map(({ figure }) => figure.name);
-  for (const name of FREE.filter((free) => claims.hasInterval(free)))
+  for (const name of FREE.filter((free) => claims.hasInterval(free))) {
     if (previous && areDisjoint(figures.figure(name), previous.figure(name))) moved.push(name);
+  }
   for (const figure of moved) claims.withhold({ name: figure, reason: KEEPS_MOVING });
 }
 
 /** The figures that have an interval. Each other output gets its verdict. */
 function finalFigures(claims: Claims, figures: FigureSet, outputs: readonly Derived[]): Figure[] {
   const finite = figures.names.filter((name) => claims.hasInterval(name)).map(figures.figure);
-  for (const { name, halfWidth } of finite)
+  for (const { name, halfWidth } of finite) {
     if (!Number.isFinite(halfWidth)) claims.withhold({ name, reason: 'its error has no finite estimate' });
+  }
   for (const output of outputs) {
     const name = columnOf(output);
     const figure = claims.output(output, figures);

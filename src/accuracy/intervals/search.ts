@@ -129,8 +129,9 @@ function demandsOf(figures: FigureSet, judged: readonly Omit<Judged, 'excess'>[]
     if (hasMoved) wanted = Math.min(wanted, halfWidth / 4);
     if (isCheap && halfWidth === Infinity) wanted = sumOf(shares, Number) / TOWARD_ZERO;
     // An output that is merely small shows itself on a finer mesh, and then gets its own digits.
-    else if (isCheap && name.startsWith('output_') && isZero(figure))
+    else if (isCheap && name.startsWith('output_') && isZero(figure)) {
       wanted = Math.min(wanted, Math.max(ZERO * scale, halfWidth / TOWARD_ZERO));
+    }
     if (!(halfWidth > wanted) || (halfWidth === Infinity && !isCheap)) return [];
     const refinable = Math.max(wanted - ofCoordinates, ofCoordinates / 4, FLOOR * scale);
     return sumOf(shares, Number) > refinable ? { shares, linear, goal: refinable } : [];

@@ -22,14 +22,16 @@ export function shortfallReason(
   obstacle: Obstacle | undefined,
   budget: number,
 ): Remark {
-  if (2 * OF_OPENING * outline.opening * scale > halfWidth)
+  if (2 * OF_OPENING * outline.opening * scale > halfWidth) {
     return {
       text: 'the mesh must open each slit a little, which changes the figures by about that much. Ask for fewer digits.',
     };
-  if (2 * ofCoordinates > halfWidth)
+  }
+  if (2 * ofCoordinates > halfWidth) {
     return {
       text: 'the coordinates of the domain have too few digits left for its smallest parts. Ask for fewer digits, or move the domain to the origin.',
     };
+  }
   const { mesh } = certified.setting;
   const { cells } = certified.certifier;
   /** The worst of some cells, if they hold most of the half-width. */
@@ -45,20 +47,24 @@ export function shortfallReason(
   const smallest = blamed((cell) => isFinal(cell, mesh));
   // With periodic sides the farthest coordinates count, wherever the point is.
   const orMove = outline.setting.ties.links.length > 0 ? '' : ', or put that point at the origin';
-  if (smallest)
+  if (smallest) {
     return {
       text: `the solution is so singular at ${smallest} that the cells there are as small as the digits of their coordinates allow. Ask for fewer digits${orMove}.`,
     };
+  }
   const switched = blamed((cell) => (cells[cell].causes & SWITCHED) > 0);
-  if (switched)
+  if (switched) {
     return {
       text: `the data jumps or has a kink along a curve inside cells, as at ${switched}. Use a mesh with edges along it.`,
     };
+  }
   const singular = blamed((cell) => (cells[cell].causes & SINGULAR) > 0);
   if (singular) return { text: `the data is singular at ${singular}. Ask for fewer digits.` };
-  if (obstacle === 'budget')
+  if (obstacle === 'budget') {
     return { text: `a finer solution would pass the budget of ${grouped(budget)} dofs.`, remedy: 'raiseBudget' };
-  if (halfWidth > NEAR_ROUND_OFF * scale)
+  }
+  if (halfWidth > NEAR_ROUND_OFF * scale) {
     return { text: 'finer meshes have stopped narrowing its interval. Ask for fewer digits.' };
+  }
   return { text: 'round-off has taken over. Ask for fewer digits.' };
 }

@@ -162,8 +162,9 @@ function readingsOf(singularities: readonly Singularity[], certified: Certified)
   return singularities.map((singularity) => {
     const { point, isOnAxis } = singularity;
     const cells = cellsAt.get(vertexAt(point)) ?? [];
-    if (cells.length === 0)
+    if (cells.length === 0) {
       return { singularity, cells, reach: 1, amplitude: Infinity, variation: 0, spareLayers: 0, isClear: false };
+    }
     const roughness = roughnessOf(singularity);
     const reachOf = (cell: number): number =>
       Math.max(...cornerPoints(mesh, cell).map((corner) => distanceBetween(corner, point))) / size;

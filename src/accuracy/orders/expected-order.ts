@@ -37,7 +37,7 @@ const SAMPLED_CELLS = 23;
 /** A derived source is round-off below the first share of one of its terms, plus the second of the largest anywhere. */
 const NO_SOURCE = { local: 1e-8, overall: 1e-13 };
 /** Long cells would make powers large, and their round-off with them, so they are shrunk to this radius. */
-const MOST_REACH = 1.5;
+const MAX_REACH = 1.5;
 
 /** The order that approximation theory gives a basis on this kind of problem and these cells. */
 export function expectedOrder(basis: Basis, setting: Setting, refinement: Refinement): ExpectedOrder {
@@ -61,7 +61,8 @@ export function expectedOrder(basis: Basis, setting: Setting, refinement: Refine
     degree = Math.min(degree, departure ? completeDegree(element, place) : harmonicDegree(element, place));
   }
 
-  const [order, best] = [orderOfDegree(degree), orderOfDegree(harmonic)];
+  const order = orderOfDegree(degree);
+  const best = orderOfDegree(harmonic);
   const falls = `its order falls from ${best} to ${order}`;
   const quad = counts.quad > 0;
   let note: string | undefined;
@@ -109,7 +110,8 @@ function placement(mesh: Mesh, cell: number, { diffusion }: Material, straighten
   const constants = diffusion.entries.map(constantValue);
   const [xx, xy, yy] = constants.every((entry) => entry !== undefined) ? constants : [1, 0, 1];
   // L⁻¹, where K = L·Lᵀ, but for a factor.
-  const [shear, stretch] = [xy / xx, xx / Math.sqrt(xx * yy - xy * xy)];
+  const shear = xy / xx;
+  const stretch = xx / Math.sqrt(xx * yy - xy * xy);
   const scale = 1 / Math.sqrt(determinantAt(centre.jacobians, 0) * stretch);
   const [a, b, c, d] = centre.jacobians;
   return (reference) => {
@@ -117,13 +119,14 @@ function placement(mesh: Mesh, cell: number, { diffusion }: Material, straighten
     map.reinit(cell);
     const placed = new Float64Array(reference.length);
     for (let k = 0; k < placed.length; k += 2) {
-      const [xi, eta] = [reference[k] - CENTRE[kind][0], reference[k + 1] - CENTRE[kind][1]];
+      const xi = reference[k] - CENTRE[kind][0];
+      const eta = reference[k + 1] - CENTRE[kind][1];
       const x = straighten ? a * xi + b * eta : map.points[k] - centre.points[0];
       const y = straighten ? c * xi + d * eta : map.points[k + 1] - centre.points[1];
       placed[k] = scale * x;
       placed[k + 1] = scale * stretch * (y - shear * x);
     }
-    const reach = Math.max(1, largestMagnitude(placed) / MOST_REACH);
+    const reach = Math.max(1, largestMagnitude(placed) / MAX_REACH);
     return placed.map((value) => value / reach);
   };
 }

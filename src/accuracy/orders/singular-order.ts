@@ -36,8 +36,9 @@ export function withSingularities(
   const { singularity, order = Infinity } = limits.sort((a, b) => a.order - b.order || 0)[0] ?? {};
   if (!singularity || order >= smooth.order) return smooth;
   if (singularity.unknown) return { order: null, note: `No order is promised, since ${notAnalysed(singularity)}.` };
-  if (singularity.isOfPolygon)
+  if (singularity.isOfPolygon) {
     return { order, note: `On the way to the polygon's solution every basis is held to order ${brief(order, 3)}.` };
+  }
   const finding = `The solution is singular at ${singularityText(singularity)}, which holds every basis to order ${brief(order, 3)} on these meshes`;
   if (singularity.isLine || hasInfiniteEnergy(singularity)) return { order, note: `${finding}.` };
   return { order, note: `${finding};`, remedy: 'refineAdaptively' };

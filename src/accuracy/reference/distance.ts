@@ -37,7 +37,9 @@ export interface Distance {
 }
 
 /** Gauss points beyond the degree. The fewer serve for a cell below this share of the reference's cells. */
-const [FEW_POINTS, MORE_POINTS, SMALL_CELL] = [2, 3, 1 / 6];
+const FEW_POINTS = 2;
+const MORE_POINTS = 3;
+const SMALL_CELL = 1 / 6;
 /** The parts of a cell must add up to it within this; in a curved one they may fail to. */
 const COVERED = 1e-6;
 /** An overlap below this share of both cells is the round-off of an edge that they share. */
@@ -129,11 +131,9 @@ class Overlay {
     const breaks = [...new Set([...own, ...shares.filter((t) => t > 0 && t < 1)])].sort((a, b) => a - b);
     const { points: along, weights } = brokenLineRule(breaks, this.order);
     const places = packPoints(Array.from(along, (t) => facetPoint(element.cell, facet & 3, t)));
-    const [computed, map, normals] = [
-      new SolutionValues(mesh, element, places),
-      new CellMap(mesh, element.cell, places),
-      places.slice(),
-    ];
+    const computed = new SolutionValues(mesh, element, places);
+    const map = new CellMap(mesh, element.cell, places);
+    const normals = places.slice();
     computed.reinit(facet >> 2);
     map.reinit(facet >> 2);
     return sumOf(weights.entries(), ([q, weight]) => {
@@ -181,7 +181,7 @@ class Overlay {
     const computed = new SolutionValues(mesh, element, points);
     computed.reinit(cell);
     let first = 0;
-    for (const { other, triangles: own } of parts)
+    for (const { other, triangles: own } of parts) {
       this.addPoints(
         computed,
         weights,
@@ -191,6 +191,7 @@ class Overlay {
         1,
         isBent,
       );
+    }
     return true;
   }
 

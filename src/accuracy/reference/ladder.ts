@@ -34,9 +34,10 @@ const REFERENCE_DOFS = 150_000;
 /** A reference is good enough if it is this many times nearer to the true solution than to the one in hand. */
 const BETTER = 20;
 /** Each rung aims at this fraction of the last one's bound. Its degree is chosen for these digits, and then for the most. */
-const [STEP, DIGITS] = [30, [3, 7, 10, 13]];
+const STEP = 30;
+const DIGITS = [3, 7, 10, 13];
 /** A rung that gains less than this has met round-off, and the ladder ends after two. */
-const LEAST_GAIN = 1.2;
+const MIN_GAIN = 1.2;
 /** For the quadrature of a distance, whose rules take in several degrees past the error's leading term. */
 const MARGIN = 0.01;
 /** A rung is chosen by a rough distance, from about this many cells. */
@@ -70,8 +71,9 @@ export class Ladder {
     const degree = Math.min(
       ...solution.blocks.map(({ element }) => Math.min(element.degree, Math.sqrt(2 * element.nodes.length))),
     );
-    if (((triangle + 2 * quad) * (Math.floor(degree) + 1) ** 2) / 2 > REFERENCE_DOFS)
+    if (((triangle + 2 * quad) * (Math.floor(degree) + 1) ** 2) / 2 > REFERENCE_DOFS) {
       return { rung: 0, note: lackText(WITHIN_BUDGET) };
+    }
     const stride = Math.ceil(cellCount(solution.mesh) / ROUGH_CELLS) | 1;
     let found: { reference: Reference; distance: Distance; rung: number } | undefined;
     let reason: string | undefined;
@@ -83,8 +85,9 @@ export class Ladder {
         continue;
       }
       let distance = distanceFromReference(solution, reference, isClear ? 1 : stride);
-      if (!isClear && stride > 1 && this.shortfall(reference, distance) <= 1)
+      if (!isClear && stride > 1 && this.shortfall(reference, distance) <= 1) {
         distance = distanceFromReference(solution, reference);
+      }
       found = { reference, distance, rung };
       const shortfall = this.shortfall(reference, distance);
       if (shortfall <= 1) return this.errorsFrom(reference, distance, rung);
@@ -123,7 +126,7 @@ export class Ladder {
     const { l2, h1, energy } = distance;
     const [singularity] = this.infinite;
     if (singularity) return { l2, rung, note: `The H1 error is infinite, because of ${singularityText(singularity)}.` };
-    if (!isProof)
+    if (!isProof) {
       return {
         l2,
         h1,
@@ -131,6 +134,7 @@ export class Ladder {
         rung,
         note: `${this.analysis.outline.problem.isAxisymmetric ? 'With an axis the reference has no bound' : 'Unbounded data or a cusp leaves the reference with no bound'}, so the errors have none either.`,
       };
+    }
     return {
       ...{ l2, h1, distance, rung },
       energy: { lower: (1 - MARGIN) * energy - doubts.energy, upper: (1 + MARGIN) * energy + doubts.energy },
@@ -139,7 +143,8 @@ export class Ladder {
   }
 
   private isWithinReach(rung: number, shortfall: number): boolean {
-    const [before, now] = [this.rungs[rung - 2], this.rungs[rung]];
+    const before = this.rungs[rung - 2];
+    const now = this.rungs[rung];
     if (!before || now.dofs < TELLING_DOFS) return true;
     const gain = Math.log(this.errorOf(before) / this.errorOf(now)) / Math.log(now.dofs / before.dofs);
     return !(gain > 0) || now.dofs * shortfall ** (1 / (2 * gain)) < REFERENCE_DOFS;
@@ -156,7 +161,7 @@ export class Ladder {
     if (last) {
       const errors = rungs.slice(-3).map((rung) => this.errorOf(rung));
       const isFine = errors[0] < Math.sqrt(last.solved.energy) / BETTER;
-      if (errors.length === 3 && isFine && !(errors[2] * LEAST_GAIN ** 2 < errors[0])) return AT_ROUND_OFF;
+      if (errors.length === 3 && isFine && !(errors[2] * MIN_GAIN ** 2 < errors[0])) return AT_ROUND_OFF;
       const weights = this.weightsOn(last.setting.mesh);
       const shares = last.certificate.shares.map((share, cell) => (share * (weights?.[cell] ?? 1)) ** 2);
       const obstacle = grading.refine(

@@ -41,9 +41,12 @@ export function evaluatePolynomial(
 ): void {
   const x = point[0] - MIDDLE;
   const y = point[1] - MIDDLE;
-  let value = 0, dx = 0, dy = 0; // prettier-ignore
+  let value = 0;
+  let dx = 0;
+  let dy = 0; // prettier-ignore
   for (let m = 0, k = 0; m <= degree; m++) {
-    let inner = 0, slope = 0; // prettier-ignore
+    let inner = 0;
+    let slope = 0; // prettier-ignore
     for (let n = 0; n <= m; n++) {
       slope = slope * x + inner;
       inner = inner * x + coefficients[k++];

@@ -69,12 +69,10 @@ export class Reference {
     const { setting, degree, certificate, certifier, solved } = certified;
     const { mesh, materials } = setting;
     const { cells } = certifier;
-    [this.setting, this.degree, this.dofs, this.isProof] = [
-      setting,
-      degree,
-      solved.dofs,
-      certified.isProof && hasFiniteEnergy,
-    ];
+    this.setting = setting;
+    this.degree = degree;
+    this.dofs = solved.dofs;
+    this.isProof = certified.isProof && hasFiniteEnergy;
     this.polynomials = slices(cells.length, modeCount(degree));
     this.polynomials.forEach((powers, cell) =>
       setDenseProduct(powersOfModes(degree), certificate.accounts[cell].modes, powers),
@@ -89,7 +87,10 @@ export class Reference {
     const patches = new CellPatches(mesh);
     cells.forEach((_, cell) => {
       const [[x, y], [x1, y1], [x2, y2]] = times(3, (k) => vertexPoint(mesh, mesh.corners[4 * cell + k]));
-      const [a, b, c, d] = [x1 - x, x2 - x, y1 - y, y2 - y];
+      const a = x1 - x;
+      const b = x2 - x;
+      const c = y1 - y;
+      const d = y2 - y;
       const determinant = a * d - b * c;
       this.affine.set([x, y, d / determinant, -b / determinant, -c / determinant, a / determinant], 6 * cell);
       this.widths[cell] = determinant / Math.max(Math.hypot(a, c), Math.hypot(b, d), Math.hypot(a - b, c - d));
@@ -130,8 +131,9 @@ export class Reference {
   /** Whether a straight cell holds all of a convex patch. */
   holds(cell: number, patch: readonly number[]): boolean {
     if (this.curves[cell]) return false;
-    for (let k = 0; k < patch.length; k += 2)
+    for (let k = 0; k < patch.length; k += 2) {
       if (this.straightDepth(cell, patch[k], patch[k + 1]) < -TOUCHING) return false;
+    }
     return true;
   }
 
@@ -139,7 +141,9 @@ export class Reference {
   cellsOver(patch: readonly number[]): number[] {
     const { left, right, bottom, top } = boundsOf(patch);
     return this.index.search(left, bottom, right, top, (cell) => {
-      let [xi, eta, rest] = [-Infinity, -Infinity, -Infinity];
+      let xi = -Infinity;
+      let eta = -Infinity;
+      let rest = -Infinity;
       for (let k = 0; k < patch.length; k += 2) {
         this.straightDepth(cell, patch[k], patch[k + 1]);
         xi = Math.max(xi, this.place[0]);
@@ -155,10 +159,15 @@ export class Reference {
     const { point, place, values, inverse } = this;
     point[0] = points[2 * q];
     point[1] = points[2 * q + 1];
-    let [best, deepest, last] = [cells[0], -Infinity, -1];
+    let best = cells[0];
+    let deepest = -Infinity;
+    let last = -1;
     for (let k = 0; k < cells.length && deepest < 0; k++) {
       const depth = this.locate((last = cells[k]));
-      if (depth > deepest) [best, deepest] = [last, depth];
+      if (depth > deepest) {
+        best = last;
+        deepest = depth;
+      }
     }
     if (best !== last) this.locate(best);
     evaluatePolynomial(this.polynomials[best], this.degree, place, values);
@@ -173,7 +182,8 @@ export class Reference {
   valuesAt(points: Float64Array, out: Float64Array): void {
     let cell = 0;
     for (let q = 0; q < out.length; q++) {
-      const [x, y] = [points[2 * q], points[2 * q + 1]];
+      const x = points[2 * q];
+      const y = points[2 * q + 1];
       const cells = this.holds(cell, [x, y]) ? [cell] : this.index.search(x, y, x, y);
       cell = this.evaluate(cells.length > 0 ? cells : this.index.neighbors(x, y, 1), points, q);
       out[q] = this.values[0];
@@ -189,8 +199,9 @@ export class Reference {
     if (!curve || depth < -CURVED_REACH) return depth;
     const [x, y] = mapped;
     for (let step = 0; step < NEWTON_STEPS; step++) {
-      for (let axis = 0; axis < 2; axis++)
+      for (let axis = 0; axis < 2; axis++) {
         evaluatePolynomial(curve[axis], orderOfCurves(this.setting.mesh), place, mapped[axis]);
+      }
       const determinant = x[1] * y[2] - x[2] * y[1];
       inverse[0] = y[2] / determinant;
       inverse[1] = -x[2] / determinant;

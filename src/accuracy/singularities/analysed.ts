@@ -23,8 +23,8 @@ export interface Analysed {
 }
 
 /** Each may hold reference solutions, so few are kept: the jobs of a sweep come basis by basis. */
-const MOST_KEPT = 4;
-const newStore = (): QuickLRU<string, Analysed> => new QuickLRU({ maxSize: MOST_KEPT });
+const MAX_KEPT = 4;
+const newStore = (): QuickLRU<string, Analysed> => new QuickLRU({ maxSize: MAX_KEPT });
 const ofShapes = newStore();
 const ofFile = perObject<object, ReturnType<typeof newStore>>(newStore);
 

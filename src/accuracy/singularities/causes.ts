@@ -12,7 +12,8 @@ const hasOneMaterial = ({ sectors }: Fan): boolean => sectors.every(({ material 
 
 /** Whether one smooth curve goes on across a periodic side. */
 export function isSeamOfArc(fan: Fan): boolean {
-  const [first, last] = [fan.sectors[0].curvatures[0], fan.sectors[fan.sectors.length - 1].curvatures[1]];
+  const first = fan.sectors[0].curvatures[0];
+  const last = fan.sectors[fan.sectors.length - 1].curvatures[1];
   return (
     crossesSeam(fan) &&
     hasOneMaterial(fan) &&

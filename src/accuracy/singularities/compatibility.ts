@@ -1,7 +1,14 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';
-import { expander, linearSeries, seriesProduct, seriesSlope, termAt, type Taylor } from '../../formula/algebra/series.js';
+import {
+  expander,
+  linearSeries,
+  seriesProduct,
+  seriesSlope,
+  termAt,
+  type Taylor,
+} from '../../formula/algebra/series.js';
 import { divide, ONE, X, ZERO } from '../../formula/tree.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import { holdsTrace, sideFormulas, type Condition, type Problem } from '../../poisson/problem/problem.js';
@@ -11,7 +18,7 @@ import { insideSector, lastRay, type Fan } from './vertex-patch.js';
 const MET = 1e-6;
 
 /** Of a Dirichlet value: its slopes count as this large at least, so that their round-off is no misfit. */
-const LEAST_VARIATION = 1e-4;
+const MIN_VARIATION = 1e-4;
 
 export interface Misfit {
   readonly degree: number;
@@ -55,8 +62,9 @@ export function firstMisfit(
           : scale * Math.cos(m + degree + 1);
       unknowns.forEach(({ own, k }, column) => (own[k] += amount * rightSingularVectors.get(column, m)));
     });
-    if (degree > 0 && largestMagnitude(equationsOf(polynomials, degree)) > MET * step * diagonal[0])
+    if (degree > 0 && largestMagnitude(equationsOf(polynomials, degree)) > MET * step * diagonal[0]) {
       return { degree, isAvoidable };
+    }
     isAvoidable ||= diagonal[diagonal.length - 1] <= MET * diagonal[0];
   }
   return undefined;
@@ -120,7 +128,9 @@ function cornerEquations(fan: Fan, problem: Problem, size: number, distance: num
 
   const equationsOf = (polynomials: readonly Taylor[], degree: number): number[] => {
     const fluxes = polynomials.map((own, k) => {
-      const [{ xx, xy, yy }, dx, dy] = [cells[k], seriesSlope(own, 0, degree), seriesSlope(own, 1, degree)];
+      const { xx, xy, yy } = cells[k];
+      const dx = seriesSlope(own, 0, degree);
+      const dy = seriesSlope(own, 1, degree);
       const combined = (a: Taylor, b: Taylor): Taylor => {
         const second = seriesProduct(b, dy, degree);
         return seriesProduct(a, dx, degree).map((value, m) => value + second[m]);
@@ -146,9 +156,11 @@ function cornerEquations(fan: Fan, problem: Problem, size: number, distance: num
       return times(degree, (j) => (balance[j] ?? 0) + fluxes[k][0][termAt(degree - 1 - j, j)] / unit);
     });
     const between = sectors.slice(0, ends ? -1 : undefined).flatMap((sector, k) => {
-      const [ray, next] = [lastRay(sector), (k + 1) % sectors.length];
+      const ray = lastRay(sector);
+      const next = (k + 1) % sectors.length;
       const unit = Math.max(cells[k].unit, cells[next].unit) / size;
-      const [onward, source] = [sectors[next].rays[0], lineSources[k].value[degree - 1] ?? 0];
+      const onward = sectors[next].rays[0];
+      const source = lineSources[k].value[degree - 1] ?? 0;
       return [
         valueOn(k, ray)[degree] - valueOn(next, onward)[degree],
         (flowOver(k, ray) - flowOver(next, onward) - source) / unit,
@@ -171,7 +183,7 @@ function cornerEquations(fan: Fan, problem: Problem, size: number, distance: num
       ),
       ...[...sides, ...lineSources].map(({ isHeld, value, unit }) =>
         isHeld
-          ? Math.max(LEAST_VARIATION * Math.abs(value[0]), largestMagnitude(value.slice(1, degree + 1)))
+          ? Math.max(MIN_VARIATION * Math.abs(value[0]), largestMagnitude(value.slice(1, degree + 1)))
           : largestMagnitude(value.slice(0, degree)) / unit,
       ),
     );

@@ -17,7 +17,8 @@ interface Wedge {
 }
 
 /** Exponents are sought in steps of this, after steps that double from the least. Pairs within a step show as a peak. */
-const [STEP, LEAST_EXPONENT] = [1 / 64, 2 ** -24];
+const STEP = 1 / 64;
+const MIN_EXPONENT = 2 ** -24;
 /** An exponent this near a whole number is one: a double root has half the digits. */
 export const WHOLE = 1e-6;
 
@@ -58,8 +59,10 @@ function findRoots(
   isClosed: boolean,
   accept: (exponent: number) => boolean,
 ): void {
-  let [a, b] = [LEAST_EXPONENT / 2, LEAST_EXPONENT];
-  let [atA, atB] = [mismatch(a), mismatch(b)];
+  let a = MIN_EXPONENT / 2;
+  let b = MIN_EXPONENT;
+  let atA = mismatch(a);
+  let atB = mismatch(b);
   // The steps keep off the whole numbers, where the sign of the mismatch may be round-off.
   for (let c = 2 * b; b < most + STEP; c = c < STEP / 2 ? 2 * c : c + STEP) {
     const atC = mismatch(c);
@@ -72,7 +75,10 @@ function findRoots(
       else if (isClosed) root = peak;
     }
     if (root !== undefined && !accept(root)) return;
-    [a, b, atA, atB] = [b, c, atB, atC];
+    a = b;
+    b = c;
+    atA = atB;
+    atB = atC;
   }
 }
 
@@ -87,7 +93,8 @@ function wedgeOf({ rays }: Sector, [xx, xy, yy]: Float64Array): Wedge {
   const conductance = Math.sqrt(xx) * Math.sqrt(yy - (xy / xx) * xy);
   const product = (a: Point, b: Point): number =>
     (yy * a[0] * b[0] - xy * (a[0] * b[1] + a[1] * b[0]) + xx * a[1] * b[1]) / conductance;
-  const [first, last] = [rays[0], rays[rays.length - 1]];
+  const first = rays[0];
+  const last = rays[rays.length - 1];
   return {
     angle: sumOf(rays.slice(1).entries(), ([k, ray]) =>
       Math.abs(Math.atan2(cross(rays[k], ray), product(rays[k], ray))),
@@ -100,10 +107,15 @@ function wedgeOf({ rays }: Sector, [xx, xy, yy]: Float64Array): Wedge {
 /** 0 at an exponent. Each wedge carries u and the flux across a ray by a rotation through λ times its angle. */
 function mismatchOf(wedges: readonly Wedge[], isDirichlet: readonly boolean[] | undefined, exponent: number): number {
   // The matrix less the identity, which keeps its digits for small λ.
-  let [a, b, c, d, stretch] = [0, 0, 0, 0, 0];
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
+  let stretch = 0;
   for (const wedge of wedges) {
     const ratio = wedge.conductance / wedges[0].conductance;
-    const [sin, fall] = [Math.sin(exponent * wedge.angle), -2 * Math.sin((exponent * wedge.angle) / 2) ** 2];
+    const sin = Math.sin(exponent * wedge.angle);
+    const fall = -2 * Math.sin((exponent * wedge.angle) / 2) ** 2;
     [a, b, c, d] = [
       a + fall * (1 + a) + (sin / ratio) * c,
       b + fall * b + (sin / ratio) * (1 + d),

@@ -11,7 +11,13 @@ import { CellPatches } from '../../meshing/queries/patches.js';
 import { withCells } from '../../meshing/refinement/refine.js';
 import { largestAngleFirst } from '../../meshing/refinement/subdivide.js';
 import { namedEdges } from '../../poisson/figures/fluxes.js';
-import { assignConditions, candidateEdges, outerEdges, type Boundary, type BoundaryPart } from '../../poisson/problem/boundary.js';
+import {
+  assignConditions,
+  candidateEdges,
+  outerEdges,
+  type Boundary,
+  type BoundaryPart,
+} from '../../poisson/problem/boundary.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import { cutCell } from '../../poisson/problem/cut-test.js';
 import { cellsOfRegion, type Materials } from '../../poisson/problem/materials.js';

@@ -11,9 +11,13 @@ import { divide, folder, ONE, type Expression } from '../../formula/tree.js';
 import { patchAlong, quarters } from '../../meshing/queries/patches.js';
 
 /** Halvings of the search, which leave a point with most of its digits. It stops sooner within these round-offs of one. */
-const [HALVINGS, LEAST_ROUND_OFFS] = [46, 256];
+const HALVINGS = 46;
+const MIN_ROUND_OFFS = 256;
 /** More patches than this hold a line, and are thinned to a few. Early on they may only be too coarse to tell. */
-const [MOST_PATCHES, MOST_EARLY_PATCHES, EARLY, FEW] = [100, 1000, 8, 8];
+const MAX_PATCHES = 100;
+const MAX_EARLY_PATCHES = 1000;
+const EARLY = 8;
+const FEW = 8;
 /** Of a curved facet: a singular run that is longer than this is no point. */
 const LONGEST_RUN = 1e-5;
 /** Points nearer than this share of the domain are one. */
@@ -28,14 +32,16 @@ export function singularPoints(
 ): { points: Point[]; isLine: boolean } {
   const isSingular = (patch: number[]): boolean =>
     enclosure.over(shape === 'box' ? boxAround(patch) : patch).some(({ causes }) => causes & SINGULAR);
-  let [patches, isLine] = [[[...from, ...to]].filter(isSingular), false];
+  let patches = [[...from, ...to]].filter(isSingular);
+  let isLine = false;
   const size = distanceBetween(to, from);
-  const finest = Math.max(size / 2 ** HALVINGS, LEAST_ROUND_OFFS * Number.EPSILON * largestMagnitude([...from, ...to]));
+  const finest = Math.max(size / 2 ** HALVINGS, MIN_ROUND_OFFS * Number.EPSILON * largestMagnitude([...from, ...to]));
   for (let level = 0; size / 2 ** level > finest && patches.length > 0; level++) {
     patches = patches.flatMap((patch) => quarters(patch).slice(0, shape === 'box' ? 4 : 2)).filter(isSingular);
-    if (patches.length <= (level < EARLY ? MOST_EARLY_PATCHES : isLine ? FEW : MOST_PATCHES)) continue;
+    if (patches.length <= (level < EARLY ? MAX_EARLY_PATCHES : isLine ? FEW : MAX_PATCHES)) continue;
     const stride = Math.ceil(patches.length / FEW);
-    [patches, isLine] = [patches.filter((_, k) => k % stride === stride >> 1), true];
+    patches = patches.filter((_, k) => k % stride === stride >> 1);
+    isLine = true;
   }
   // The shortest decimal that the search allows is the likeliest to be meant.
   const tidy = (value: number): number =>
@@ -51,7 +57,7 @@ export function singularSharesOn(mesh: Mesh, facet: number, enclosure: Enclosure
     enclosure.over(patchAlong(mesh, facet, from, to)).some(({ causes }) => causes & SINGULAR);
   let spans = [[0, 1]].filter(isSingular);
   // A line that touches the curve is within round-off of it over the root of that, so a run of spans is one point.
-  for (let level = 0; level < HALVINGS && spans.length > 0 && spans.length <= MOST_PATCHES; level++) {
+  for (let level = 0; level < HALVINGS && spans.length > 0 && spans.length <= MAX_PATCHES; level++) {
     spans = spans.flatMap(([from, to]) => [[from, (from + to) / 2], [(from + to) / 2, to]]).filter(isSingular); // prettier-ignore
   }
   const runs: number[][] = [];

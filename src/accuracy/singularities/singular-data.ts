@@ -83,8 +83,9 @@ export class SingularData {
       return formulas.flatMap((formula) =>
         this.sitesOf(formula, material).map((site): Suspect => {
           if (!site.power || site.power.exponent > 0) return this.suspectAt(site, 1, 'the singular diffusion at');
-          if (this.isBoundedAt(enclosure, site.point))
+          if (this.isBoundedAt(enclosure, site.point)) {
             return unknownAt(site, 'gradient', 'the diffusion that has no single limit at');
+          }
           return unknownAt(site, 'solution', `the diffusion that may vanish or be infinite ${placeWords(site)}`);
         }),
       );
@@ -117,8 +118,9 @@ export class SingularData {
     return this.sitesOf(material.source.expression, material).map((site) => {
       const isOnDirichlet = site.edge !== undefined && dirichletEdges(this.setting.boundary).includes(site.edge);
       const isOnAxisLine = this.setting.mesh.isRevolved && isOnAxis(this.setting.mesh, site.point[0]);
-      if (!isIntegrable({ ...site, isLine: site.isLine && !isOnDirichlet && !isOnAxisLine }))
+      if (!isIntegrable({ ...site, isLine: site.isLine && !isOnDirichlet && !isOnAxisLine })) {
         return unknownAt(site, 'solution', `the strongly singular source ${placeWords(site)}`);
+      }
       const suspect = this.suspectAt(site, 2, 'the singular source at');
       // Across a line of the plane u″ = 1/d, which always has the logarithm.
       return site.isLine && !isOnAxisLine ? { ...suspect, logarithm: undefined } : suspect;
@@ -141,8 +143,9 @@ export class SingularData {
             : this.sitesOnLine(formula, enclosure, edge),
         )
         .map((site): Suspect => {
-          if (!isDirichlet && site.power && site.power.exponent <= -1)
+          if (!isDirichlet && site.power && site.power.exponent <= -1) {
             return unknownAt(site, 'solution', 'the strongly singular boundary data at');
+          }
           return {
             ...this.suspectAt(site, isDirichlet ? 0 : 1, 'the singular boundary data at'),
             isAvoidable: isAlpha,

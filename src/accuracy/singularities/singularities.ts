@@ -130,8 +130,9 @@ export class Singularities {
     const jump = this.jumpAt(fan);
     if (jump && (!fan.isOnAxis || gap?.unknown !== 'solution')) return [{ point, jump, exponent: 0, cause: JUMP }];
     // Across a cusp on the axis, as where a sphere rests on a plane, a jump has infinite energy as it has in the plane.
-    if (jump && fan.angle < SAME_ARC && !runsAlongAxis(fan.sectors[0].rays[0]))
+    if (jump && fan.angle < SAME_ARC && !runsAlongAxis(fan.sectors[0].rays[0])) {
       return [{ point, jump, exponent: 0, cause: JUMP, isOnAxis: false }];
+    }
     const covers = (other: Point): boolean => isNear(point, other, this.size);
     if (gap) return [{ ...gap, point, covers, exponent: GUESSED_EXPONENT }];
     const exponents = this.exponentsOf(fan, most);

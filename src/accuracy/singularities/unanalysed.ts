@@ -13,8 +13,9 @@ export const hasCusp = (fan: Fan): boolean => fan.sectors.some((sector) => angle
 
 /** What is left unknown at a fan, if anything. */
 export function gapAt(fan: Fan, mesh: Mesh, hasSingularData: boolean): Gap | undefined {
-  if (fan.isOnAxis && isTangentToAxis(fan, mesh))
+  if (fan.isOnAxis && isTangentToAxis(fan, mesh)) {
     return { unknown: 'solution', cause: 'the curve that is tangent to the axis at' };
+  }
   if (!hasCusp(fan)) return undefined;
   // Between materials K stays positive, so u is continuous and has finite energy (De Giorgi and Nash).
   if (fan.angle >= SAME_ARC) return { unknown: 'gradient', cause: 'the cusp between materials at' };

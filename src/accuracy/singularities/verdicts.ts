@@ -33,7 +33,7 @@ export interface Unknown {
 const SAME_POINT = 1e-12;
 const MAX_ROUND_OFFS = 16;
 /** It lets r^0.1 pass whatever the round-off in its exponent. Estimates of fluxes miss the true value from r^0.05 down. */
-const LEAST_RESOLVED_ROUGHNESS = 0.095;
+const MIN_RESOLVED_ROUGHNESS = 0.095;
 
 /** The strongest singularity must come first. */
 export function unboundedFigures(
@@ -99,7 +99,7 @@ export function unresolvedFigures(
 ): Unknown[] {
   return singularities.flatMap((singularity) => {
     const roughness = roughnessOf(singularity);
-    if (singularity.unknown || roughness <= 0 || roughness >= LEAST_RESOLVED_ROUGHNESS) return [];
+    if (singularity.unknown || roughness <= 0 || roughness >= MIN_RESOLVED_ROUGHNESS) return [];
     const reason = `u goes as a very low power of the distance from ${singularityText(singularity)}, which no mesh can resolve`;
     const fluxes = namesEndingAt(outline, singularity).map((name) => `flux_${name}`);
     return (singularity.isOfLoad ? allNames : ['energy', ...fluxes]).map((name) => ({ name, reason }));

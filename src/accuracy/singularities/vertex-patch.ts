@@ -14,7 +14,13 @@ import { isOnAxis } from '../../poisson/problem/axis.js';
 import { conditionsByEdge } from '../../poisson/problem/boundary.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import { stationFinder } from '../../poisson/problem/normals.js';
-import { asWritten, holdsTrace, switchingFormulas, type Condition, type Material } from '../../poisson/problem/problem.js';
+import {
+  asWritten,
+  holdsTrace,
+  switchingFormulas,
+  type Condition,
+  type Material,
+} from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 
 /** The cells round a vertex, anticlockwise: all the way, or from one boundary or held edge to the next. It goes on across periodic sides. */
@@ -71,22 +77,27 @@ export function fansOf(setting: Setting): Fan[] {
   const seen = new Set<number>();
   const walk = (start: number): Fan => {
     const sectors: (Sector & { rays: Point[]; curvatures: number[] })[] = [];
-    let [facet, angle, curved] = [start, 0, false];
+    let facet = start;
+    let angle = 0;
+    let curved = false;
     for (let isNew = true; ;) {
       seen.add(facet);
-      if (isNew)
+      if (isNew) {
         sectors.push({
           point: vertexPoint(mesh, mesh.corners[facet]),
           material: materials.list[materials.ofCell[facet >> 2]],
           rays: [rayOf(facet, false)],
           curvatures: [curvatureAt(mesh, facet, 0)],
         });
-      const [{ rays, curvatures }, edge] = [sectors[sectors.length - 1], edges.ofFacet[before(facet)]];
+      }
+      const { rays, curvatures } = sectors[sectors.length - 1];
+      const edge = edges.ofFacet[before(facet)];
       rays.push(rayOf(before(facet), true));
       angle += Math.abs(angleBetween(rays[rays.length - 2], rays[rays.length - 1]));
       curvatures[1] = curvatureAt(mesh, before(facet), 1);
       curved ||= approximatesCurve(mesh, facet >> 2);
-      const [mate, source] = [ties.mates.get(edge), conditionOf.get(edge)];
+      const mate = ties.mates.get(edge);
+      const source = conditionOf.get(edge);
       facet =
         mate === undefined ? edges.firstFacet[edge] + edges.secondFacet[edge] - before(facet) : edges.firstFacet[mate];
       if (source?.kind === 'natural' && !isEnd(edge)) Object.assign(sectors[sectors.length - 1], { source });
@@ -177,11 +188,14 @@ function runsOf(
     for (const vertex of edges.ends(edge)) meeting.set(vertex, [...(meeting.get(vertex) ?? []), edge]);
   }
   const branchIn = cached((condition?: Condition) => condition && branchOf(switchesIn(switchingFormulas(condition))));
-  const [straight, switching, middleOf] = [new Set<number>(), new Set<string>(), stationFinder(mesh, [1 / 2])];
+  const straight = new Set<number>();
+  const switching = new Set<string>();
+  const middleOf = stationFinder(mesh, [1 / 2]);
   for (const [vertex, own] of meeting) {
     const conditions = own.map((edge) => conditionOf.get(edge));
     if (own.length !== 2 || asWritten(conditions[0]) !== asWritten(conditions[1])) continue;
-    const [point, branch] = [vertexPoint(mesh, vertex), branchIn(asWritten(conditions[0]))];
+    const point = vertexPoint(mesh, vertex);
+    const branch = branchIn(asWritten(conditions[0]));
     const [first, second] = own.map((edge) => (branch ? valueWith(branch, middleOf(edge)[0]) : 0));
     const [a, b] = own.map((edge) => moved(vertexPoint(mesh, edges.from(edge) + edges.to(edge) - vertex), point, -1));
     const isBentHere = own.some((edge) => isBent(bendOf(mesh, edges.firstFacet[edge])));
@@ -218,8 +232,9 @@ export function interfaceEdges({ problem, mesh, materials: { list, ofCell } }: S
       a === b
         ? kernels[a] && branchBeside(firstFacet[edge]) !== branchBeside(secondFacet[edge])
         : Math.max(a, b) <= problem.regions.length
-    )
+    ) {
       found.add(edge);
+    }
   }
   return found;
 }
@@ -231,6 +246,7 @@ export const angleOf = ({ rays }: Sector): number =>
 /** A point just inside a sector, off its lines of symmetry. */
 export function insideSector({ point, rays: [a, b] }: Sector, distance: number): Point {
   const turn = 0.41 * Math.abs(angleBetween(a, b));
-  const [cos, sin] = [distance * Math.cos(turn), distance * Math.sin(turn)];
+  const cos = distance * Math.cos(turn);
+  const sin = distance * Math.sin(turn);
   return [point[0] + cos * a[0] - sin * a[1], point[1] + sin * a[0] + cos * a[1]];
 }

@@ -19,10 +19,11 @@ export async function download(kind: string, session: Session, basisFile?: TextF
   const answer = isStale
     ? undefined
     : await session.views[choices.view].file(kind === 'png' ? 'svg' : (kind as FileKind));
-  if (!answer?.value)
+  if (!answer?.value) {
     throw new InputError(
       answer?.messages[0]?.text ?? 'There is no result of the case as it stands yet, so nothing is downloaded.',
     );
+  }
   notify(answer.messages.at(0)?.text);
   const stem = fileNameOf(choices.view === 'element' ? elementOf(session.work) : folder.texts[0].path).replace(
     /\.(ya?ml|json)$/i,

@@ -15,8 +15,9 @@ export function wireHeader(session: Session, storage: Storage, input: InputPane)
   wireEarlierWork(session, storage);
   wireFiles(session);
   const downloads = byId<HTMLDetailsElement>('downloads');
-  for (const button of downloads.querySelectorAll('button'))
+  for (const button of downloads.querySelectorAll('button')) {
     button.onclick = () => attempt(() => download(String(button.dataset.kind), session, input.basisFile));
+  }
   document.addEventListener(
     'click',
     ({ target }) => target !== downloads.firstElementChild && (downloads.open = false),
@@ -59,7 +60,8 @@ function wireFiles(session: Session): void {
 }
 
 async function share(work: Work): Promise<void> {
-  const [link, box] = [await linkTo(work), byId<HTMLInputElement>('link')];
+  const link = await linkTo(work);
+  const box = byId<HTMLInputElement>('link');
   const isCopied = await navigator.clipboard?.writeText(link).then(
     () => true,
     () => false,
@@ -68,6 +70,7 @@ async function share(work: Work): Promise<void> {
   notify(
     `${isCopied ? 'The link is copied.' : 'Copy this link.'} It holds the case itself, with the open basis files.${isLocal ? ' Others need this page too: put it on any web server first.' : ''}`,
   );
-  [box.hidden, box.value] = [false, link];
+  box.hidden = false;
+  box.value = link;
   box.select();
 }

@@ -19,12 +19,16 @@ const BEFORE_KEY_OR_VALUE = /(^\s*(- +)*|:\s+|[[{,]\s*)["']?$/;
 function placeAtEnd(text: string): { path: string[]; takesKey: boolean } {
   let blocks: { indent: number; key: string }[] = [];
   const flows: { key?: string }[] = [];
-  let [lineStart, isValue] = [0, false];
+  let lineStart = 0;
+  let isValue = false;
   const closeFrom = (indent: number): unknown => (blocks = blocks.filter((block) => block.indent < indent));
   for (const { 0: token, index } of text.matchAll(TOKENS)) {
-    const [flow, key] = [flows.at(-1), /^["']?([^#].*?)["']?:$/.exec(token)?.[1]];
-    if (token === '\n') [lineStart, isValue] = [index + 1, false];
-    else if ('[{'.includes(token)) flows.push({ key: token === '[' ? ITEM : undefined });
+    const flow = flows.at(-1);
+    const key = /^["']?([^#].*?)["']?:$/.exec(token)?.[1];
+    if (token === '\n') {
+      lineStart = index + 1;
+      isValue = false;
+    } else if ('[{'.includes(token)) flows.push({ key: token === '[' ? ITEM : undefined });
     else if (']}'.includes(token)) flows.pop();
     else if (flow) flow.key = flow.key === ITEM ? ITEM : token === ',' ? undefined : (flow.key ?? key);
     else if (!isValue && (key || token === ITEM)) {

@@ -104,8 +104,9 @@ export class Editor {
       // A file that is dropped here is opened, not pasted.
       EditorView.domEventHandlers({ drop: ({ dataTransfer }) => Boolean(dataTransfer?.files.length) }),
       EditorView.updateListener.of(({ docChanged, state, transactions }) => {
-        if (docChanged && !transactions.some((transaction) => transaction.annotation(FROM_OUTSIDE)))
+        if (docChanged && !transactions.some((transaction) => transaction.annotation(FROM_OUTSIDE))) {
           this.onEdit(path, state.doc.toString());
+        }
       }),
     ];
     return EditorState.create({ doc, extensions });

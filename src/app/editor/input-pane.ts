@@ -14,7 +14,7 @@ import { Sliders } from './sliders.js';
 import { entriesIn } from './yaml-tree.js';
 
 /** Enough to mend; a stranger's file could have thousands. */
-const MOST_MESSAGES = 30;
+const MAX_MESSAGES = 30;
 
 /** The files in their editor, with their sliders and messages. */
 export class InputPane {
@@ -84,10 +84,12 @@ export class InputPane {
   private namesAt(path: string, areKeys: boolean): Completion[] {
     const { names, work } = this.session;
     const labelled = (labels: readonly string[]): Completion[] => labels.map((label) => ({ label }));
-    if (areKeys)
+    if (areKeys) {
       return labelled(path === 'boundary' ? [...names.boundary, 'all'] : path === 'regions' ? names.regions : []);
-    if (/^boundary\.[^.]*$/.test(path))
+    }
+    if (/^boundary\.[^.]*$/.test(path)) {
       return labelled(['insulated', ...entriesIn(work.folder.texts[0].text, 'parameters').map(({ key }) => key)]);
+    }
     if (!/^(basis|mean)(\.-)?$/.test(path)) return [];
     return [
       ...SHIPPED.catalogue.map(({ name, description }) => ({ label: name, info: description })),
@@ -98,7 +100,7 @@ export class InputPane {
   private showMessages(): void {
     const { messages, work } = this.session;
     const placed = messages
-      .slice(0, MOST_MESSAGES)
+      .slice(0, MAX_MESSAGES)
       .map((message) => ({ message, marks: marksOf(message, work.folder) }));
     this.editor.mark(placed.flatMap(({ marks }) => marks));
     const items = placed.map(({ message, marks }) => {

@@ -46,8 +46,9 @@ export class Sliders {
     this.owner = owner;
     const rows = parameters.map((parameter) => this.rowOf(parameter.name).show(parameter));
     // Putting a slider back would end its drag.
-    if (rows.length !== this.parent.children.length || rows.some((row, k) => row !== this.parent.children[k]))
+    if (rows.length !== this.parent.children.length || rows.some((row, k) => row !== this.parent.children[k])) {
       this.parent.replaceChildren(...rows);
+    }
   }
 
   /** For another file, whose parameters may have the same names. */

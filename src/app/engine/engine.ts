@@ -19,7 +19,13 @@ import { namesOf } from '../../meshing/queries/groups.js';
 import { linePlot } from '../../report/charts/line-plot.js';
 import { recordsAsCsv, rowsAsCsv } from '../../report/formats/csv.js';
 import { reportOfResults, studyPicture, type Results } from '../../report/html/exhibits.js';
-import { figuresOfSolve, findingContent, headingOfSolve, overviewOf, sectionContent } from '../../report/html/html-parts.js';
+import {
+  figuresOfSolve,
+  findingContent,
+  headingOfSolve,
+  overviewOf,
+  sectionContent,
+} from '../../report/html/html-parts.js';
 import { basisPicture } from '../../report/pictures/basis-picture.js';
 import { isDrawable, solutionDrawing, solutionPictures, type Drawable } from '../../report/pictures/field-picture.js';
 import { boundsToDraw } from '../../report/pictures/plane.js';
@@ -198,8 +204,9 @@ export class Engine {
       if (!results) return undefined;
       if (kind === 'csv') return rowsAsCsv(results.rows);
       if (kind === 'html') return reportOfResults({ ...results, picture: options, beside }, 'ritzlab app');
-      if (view === 'solve' && solved)
+      if (view === 'solve' && solved) {
         return svgFile(sideBySide(solved.title, solutionPictures(solved.title, solved.outcome, options)));
+      }
       return svgFile(
         studyPicture(results.rows, new Map(results.plan.map(({ case: { path, title } }) => [path, title]))),
       );
@@ -225,7 +232,8 @@ export class Engine {
 export type FileKind = 'csv' | 'svg' | 'html';
 
 function caseIn(folder: Folder): Case {
-  const [{ path }, files] = [folder.texts[0], filesIn(folder)];
+  const { path } = folder.texts[0];
+  const files = filesIn(folder);
   return parseCase(readText(files, path), { path, files });
 }
 

@@ -26,8 +26,9 @@ export class MeshStore {
   async keep(meshes: readonly MeshFile[]): Promise<boolean> {
     const known = meshes.length > 0 ? [...(await this.table.keys()), ...this.unwritten.keys()] : [];
     const added = meshes.filter(({ bytes }) => !known.includes(keyOf(bytes)));
-    for (const { bytes } of added)
+    for (const { bytes } of added) {
       if (!(await this.table.set(keyOf(bytes), bytes))) this.unwritten.set(keyOf(bytes), bytes);
+    }
     return added.length > 0;
   }
 

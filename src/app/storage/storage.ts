@@ -181,8 +181,9 @@ export class Storage {
     const latest = bases.map((basis) => this.entries.byId(basis.entry)?.file ?? basis);
     const texts = [file, ...bases.map(({ path }, k) => ({ path, text: latest[k].text }))];
     let work: Work = { folder: { texts, meshes: await this.meshes.read(ofCase.meshes) }, choices, isForeign };
-    for (const [k, { path }] of latest.entries())
+    for (const [k, { path }] of latest.entries()) {
       if (work.folder.texts.every((other) => other.path !== path)) work = renamed(work, bases[k].path, path);
+    }
     return work;
   }
 

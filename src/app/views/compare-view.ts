@@ -41,15 +41,17 @@ export class CompareView implements View {
         this.showTicks(update.work, ofCase, compared ?? ofCase);
         this.levels.value = String(levels ?? caseStudy?.levels ?? '');
       }
-      if (compared?.length === 0)
+      if (compared?.length === 0) {
         return { value: tag('p', {}, 'Tick the bases to compare.'), messages: survey.messages };
+      }
       const key = JSON.stringify([compared, levels, lane.endings]);
-      if (this.last?.folder !== folder || this.last.key !== key || this.last.answer.dofs)
+      if (this.last?.folder !== folder || this.last.key !== key || this.last.answer.dofs) {
         this.last = {
           folder,
           key,
           answer: await engine.compare(folder, { basis: compared, levels }, update.maxDofs, proxy(update.tell)),
         };
+      }
       return this.last.answer;
     });
     const content = update.take(answer);

@@ -58,8 +58,9 @@ export class LineTool {
     const figure = byId('line-plot');
     showMarkup(figure, answer?.value);
     figure.classList.remove('stale');
-    for (const { text } of (answer ?? parsed).messages)
+    for (const { text } of (answer ?? parsed).messages) {
       figure.append(make('p', { className: 'alert' }, `No plot: ${text}`));
+    }
   }
 
   private enter(text: string): void {

@@ -1,4 +1,4 @@
-import { MOST_DIGITS } from '../../base/limits.js';
+import { MAX_DIGITS } from '../../base/limits.js';
 import { brief, pointText } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 import { pixelOf, scalesOf, type Frame } from '../../report/svg/frame.js';
@@ -66,7 +66,7 @@ export class Readout {
   private rounded(point: Point, pixels: number): Point {
     const [x, y] = scalesOf(this.field.frame).map((scale, axis) => {
       const unit = 10 ** Math.floor(Math.log10(pixels / scale));
-      return Number((unit * Math.round(point[axis] / unit)).toPrecision(MOST_DIGITS));
+      return Number((unit * Math.round(point[axis] / unit)).toPrecision(MAX_DIGITS));
     });
     return [x, y];
   }

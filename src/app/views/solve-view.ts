@@ -88,8 +88,9 @@ export class SolveView implements View {
     const { lanes, work } = this.session;
     const isBest = work.choices.basis === BEST;
     if (kind !== 'svg' || isBest) await this.session.updated;
-    if (this.session.work.folder !== work.folder || this.session.work.choices.basis !== work.choices.basis)
+    if (this.session.work.folder !== work.folder || this.session.work.choices.basis !== work.choices.basis) {
       return undefined;
+    }
     const ofBasis = this.solved?.answer.value?.row;
     const withIntervals = this.isEnclosed(work) ? this.enclosed?.answer.value?.row : undefined;
     const messages: Message[] = kind === 'svg' || withIntervals ? [] : [{ severity: 'warning', text: NO_ERROR_BARS }];

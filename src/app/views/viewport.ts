@@ -2,12 +2,23 @@ import { select } from 'd3-selection';
 import { zoom, zoomIdentity, zoomTransform, type ZoomTransform } from 'd3-zoom';
 import { gapBetween, sizeOfBox, type Bounds } from '../../core/mesh/bounds.js';
 import { between, moved, type Point } from '../../core/mesh/point.js';
-import { boundsOfPixels, frameOf, isInBox, MARGINS, pixelOf, pointAt, widened, type Frame } from '../../report/svg/frame.js';
+import {
+  boundsOfPixels,
+  frameOf,
+  isInBox,
+  MARGINS,
+  pixelOf,
+  pointAt,
+  widened,
+  type Frame,
+} from '../../report/svg/frame.js';
 import { byId } from '../dom.js';
 
-const MOST_ZOOM = 1e6;
+const MAX_ZOOM = 1e6;
 /** Of the box, in pixels. */
-const [LEAST_HEIGHT, MOST_HEIGHT, MOST_WIDTH] = [240, 480, 820];
+const MIN_HEIGHT = 240;
+const MAX_HEIGHT = 480;
+const MAX_WIDTH = 820;
 /** The share of the box that the whole domain takes, so that its outline stands clear of the axes. */
 const FILL = 0.94;
 const KEY_STEP = 10;
@@ -23,7 +34,7 @@ export interface ViewportEvents {
 export class Viewport {
   private readonly element = byId('field');
   private readonly selection = select(this.element);
-  private readonly behaviour = zoom<HTMLElement, unknown>().scaleExtent([1, MOST_ZOOM]);
+  private readonly behaviour = zoom<HTMLElement, unknown>().scaleExtent([1, MAX_ZOOM]);
   private bounds: Bounds = { left: 0, right: 1, bottom: 0, top: 1 };
   /** With no zoom. */
   private whole = frameOf(this.bounds);
@@ -61,7 +72,8 @@ export class Viewport {
   }
 
   get frame(): Frame {
-    const [{ whole, transform }, { x, y, width, height }] = [this, this.whole.box];
+    const { whole, transform } = this;
+    const { x, y, width, height } = this.whole.box;
     return {
       ...whole,
       bounds: boundsOfPixels(whole, transform.invert([x, y]), transform.invert([x + width, y + height])),
@@ -70,7 +82,8 @@ export class Viewport {
 
   /** What is seen of the domain's box; undefined for all of it. */
   get window(): Bounds | undefined {
-    const [seen, { bounds }] = [this.frame.bounds, this];
+    const seen = this.frame.bounds;
+    const { bounds } = this;
     if (!this.isZoomed || gapBetween(seen, bounds) >= 0) return undefined;
     return {
       left: Math.max(seen.left, bounds.left),
@@ -89,10 +102,11 @@ export class Viewport {
     const seen = this.isZoomed ? this.frame.bounds : undefined;
     const width = this.element.clientWidth || this.width;
     if (width === this.width && shift === 0) return false;
-    [this.bounds, this.width] = [bounds, width];
-    const room = Math.min(MOST_WIDTH, width - MARGINS.left - MARGINS.right);
-    const fitted = frameOf(bounds, [FILL * room, FILL * MOST_HEIGHT]);
-    this.whole = widened(fitted, [room, Math.round(Math.max(LEAST_HEIGHT, fitted.box.height / FILL))]);
+    this.bounds = bounds;
+    this.width = width;
+    const room = Math.min(MAX_WIDTH, width - MARGINS.left - MARGINS.right);
+    const fitted = frameOf(bounds, [FILL * room, FILL * MAX_HEIGHT]);
+    this.whole = widened(fitted, [room, Math.round(Math.max(MIN_HEIGHT, fitted.box.height / FILL))]);
     const { x, y, height } = this.whole.box;
     const extent: [[number, number], [number, number]] = [[x, y], [x + room, y + height]]; // prettier-ignore
     this.behaviour.extent(extent).translateExtent(extent);
@@ -105,7 +119,8 @@ export class Viewport {
   lookAt(window?: Bounds, fill = FILL): void {
     const { behaviour, selection, whole } = this;
     if (!window) return behaviour.transform(selection, zoomIdentity);
-    const [from, to] = [pixelOf(whole, [window.left, window.top]), pixelOf(whole, [window.right, window.bottom])];
+    const from = pixelOf(whole, [window.left, window.top]);
+    const to = pixelOf(whole, [window.right, window.bottom]);
     behaviour.scaleTo(
       selection,
       fill * Math.min(whole.box.width / (to[0] - from[0]), whole.box.height / (to[1] - from[1])),
@@ -119,7 +134,8 @@ export class Viewport {
 
   private onKey(event: KeyboardEvent): void {
     const { behaviour, selection, cursor } = this;
-    const [arrow, factor] = [ARROWS[event.key], { '+': 2, '=': 2, '-': 1 / 2 }[event.key]];
+    const arrow = ARROWS[event.key];
+    const factor = { '+': 2, '=': 2, '-': 1 / 2 }[event.key];
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (arrow) {
       // At the edge of the box the picture moves instead.

@@ -31,16 +31,18 @@ export async function openFiles(session: Session, files: readonly File[]): Promi
   const texts = read.filter((file) => 'text' in file);
   const cases = texts.filter((file) => kindOf(file) === 'case');
   const bases = texts.filter((file) => !cases.includes(file));
-  if (cases.length > 1)
+  if (cases.length > 1) {
     throw new InputError(`${cases.map(({ path }) => path).join(', ')}: the page holds one case at a time; choose one.`);
+  }
   if (cases.length === 1) return session.openCase(workOn({ texts: [...cases, ...bases], meshes }));
 
   const names = await namesInMeshes(meshes);
   const { work } = session;
   const placed = meshes.map((mesh) => atPathOfNamesake(mesh, work.folder.meshes));
   const unnamed = placed.findIndex(({ path }) => !namesFile(work.folder.texts[0], path));
-  if (unnamed >= 0)
+  if (unnamed >= 0) {
     return session.openCase(workOn({ texts: [caseFor(meshes[unnamed].path, names[unnamed]), ...bases], meshes }));
+  }
   // With a new mesh the case is still the same piece of work.
   if (placed.length > 0) session.change(withMeshes(work, placed));
   const replaced = work.folder.meshes.filter(({ path }) => placed.some((mesh) => mesh.path === path));
@@ -78,13 +80,15 @@ function atPathOfNamesake<T extends { readonly path: string }>(file: T, open: re
 async function readFile(file: File): Promise<TextFile | MeshFile> {
   const { name: path, size } = file;
   const isMesh = /\.msh\d*$/i.test(path) || (await file.slice(0, 20).text()).includes('$MeshFormat');
-  if (!isMesh && !/\.(ya?ml|json|txt)$/i.test(path))
+  if (!isMesh && !/\.(ya?ml|json|txt)$/i.test(path)) {
     throw new InputError(
       `${path}: this is no case, basis or Gmsh mesh; those end in .yaml, .json or .msh${/\.geo$/i.test(path) ? '. Mesh it with gmsh -2 first' : ''}.`,
     );
+  }
   const most = isMesh ? LIMITS.pageMeshBytes : LIMITS.documentBytes;
-  if (size > most)
+  if (size > most) {
     throw new InputError(`${path}: it has ${grouped(size)} bytes, over the page's limit of ${grouped(most)}.`);
+  }
   const bytes = new Uint8Array(await file.arrayBuffer());
   return isMesh ? { path, bytes } : { path, text: readText({ ...NO_FILES, read: () => bytes }, path) };
 }
@@ -94,8 +98,9 @@ function kindOf({ path, text }: TextFile): 'case' | 'basis' {
   if (!/^\s*[^\s#]/m.test(text)) throw new InputError(`${path}: this file is empty, so it is not opened.`);
   const keys = entriesIn(text).map(({ key }) => key);
   const evident = kindOfFile(text);
-  if (evident === 'other')
+  if (evident === 'other') {
     throw new InputError(`${path}: this holds results or settings; choose a case, a basis or a mesh.`);
+  }
   if (evident === 'case') return 'case';
   if (/\.basis\.\w+$/i.test(path)) return 'basis';
   const [asCase, asBasis] = [SHIPPED.schemas.case, SHIPPED.schemas.basis].map(({ properties = {} }) => {
@@ -118,8 +123,9 @@ async function namesInMeshes(meshes: readonly MeshFile[]): Promise<MeshNames[]> 
     for (const mesh of meshes) {
       notify(`Reading ${mesh.path}…`);
       const answer = await lane.call((engine) => engine.namesIn(mesh));
-      if (!answer?.value)
+      if (!answer?.value) {
         throw new InputError(answer?.messages[0].text ?? `${mesh.path}: the browser could not read it.`);
+      }
       names.push(answer.value);
     }
   } finally {

@@ -43,7 +43,8 @@ export function basesInUse({ folder }: Work, specs: readonly string[] = []): Tex
 /** The path itself if no file has it, and else one with a number: mine-2.basis.yaml. */
 export function freePath(path: string, files: readonly TextFile[]): string {
   let free = path;
-  for (let number = 2; files.some((file) => file.path === free); number++)
+  for (let number = 2; files.some((file) => file.path === free); number++) {
     free = path.replace(/(-\d+)?(\.[^/]*)?$/, `-${number}$2`);
+  }
   return free;
 }

@@ -10,22 +10,24 @@ import { VIEWS, workOn, type Choices, type Work } from './work.js';
 
 const START = '#case=';
 /** Browsers take longer links, but little else does. */
-const MOST_CHARACTERS = 500_000;
-const MOST_UNPACKED_BYTES = 2 ** 21;
-const MOST_FILES = 64;
-const MOST_NAME = 300;
+const MAX_CHARACTERS = 500_000;
+const MAX_UNPACKED_BYTES = 2 ** 21;
+const MAX_FILES = 64;
+const MAX_NAME = 300;
 
 export const hasLink = (): boolean => location.hash.startsWith(START);
 
 export async function linkTo({ folder, choices }: Work): Promise<string> {
   // A mesh that the case does not name stays behind.
   const meshes = folder.meshes.filter(({ path }) => namesFile(folder.texts[0], path));
-  if (folder.texts.length > MOST_FILES)
-    throw new InputError(`A link holds up to ${MOST_FILES} files; close some basis files.`);
+  if (folder.texts.length > MAX_FILES) {
+    throw new InputError(`A link holds up to ${MAX_FILES} files; close some basis files.`);
+  }
   const json = new Blob([JSON.stringify({ version: 1, ...writeFolder({ ...folder, meshes }), choices })]);
-  const packed = await bytesOf(json.stream().pipeThrough(new CompressionStream('deflate')), (3 / 4) * MOST_CHARACTERS);
-  if (!packed || json.size > MOST_UNPACKED_BYTES)
+  const packed = await bytesOf(json.stream().pipeThrough(new CompressionStream('deflate')), (3 / 4) * MAX_CHARACTERS);
+  if (!packed || json.size > MAX_UNPACKED_BYTES) {
     throw new InputError('This case is too large for a link; download it, and send it with its mesh.');
+  }
   return (
     location.href.replace(/#.*/s, '') +
     START +
@@ -38,16 +40,17 @@ export async function workOfLink(fragment: string): Promise<Work> {
     const packed = new Blob([
       bytesOfBase64(
         fragment
-          .slice(START.length, START.length + MOST_CHARACTERS + 4)
+          .slice(START.length, START.length + MAX_CHARACTERS + 4)
           .replaceAll('-', '+')
           .replaceAll('_', '/'),
       ),
     ]);
-    const bytes = await bytesOf(packed.stream().pipeThrough(new DecompressionStream('deflate')), MOST_UNPACKED_BYTES);
-    if (!bytes)
+    const bytes = await bytesOf(packed.stream().pipeThrough(new DecompressionStream('deflate')), MAX_UNPACKED_BYTES);
+    if (!bytes) {
       throw new InputError(
-        `The link unpacks to over ${bytesText(MOST_UNPACKED_BYTES)}, so it is not opened; ask for the files.`,
+        `The link unpacks to over ${bytesText(MAX_UNPACKED_BYTES)}, so it is not opened; ask for the files.`,
       );
+    }
     const { version, texts, meshes, choices } = JSON.parse(new TextDecoder().decode(bytes));
     if (version !== 1) throw new InputError('The link is from a later ritzlab; open it in the page that made it.');
     const folder = readFolder({ texts: filesOf(texts, 1), meshes: filesOf(meshes, 0) });
@@ -61,7 +64,8 @@ export async function workOfLink(fragment: string): Promise<Work> {
 
 /** Undefined as soon as there are too many. */
 async function bytesOf(stream: ReadableStream<Uint8Array<ArrayBuffer>>, most: number): Promise<Uint8Array | undefined> {
-  const [reader, chunks] = [stream.getReader(), [] as Uint8Array<ArrayBuffer>[]];
+  const reader = stream.getReader();
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
   for (let length = 0, step; !(step = await reader.read()).done; chunks.push(step.value)) {
     if ((length += step.value.length) <= most) continue;
     await reader.cancel();
@@ -71,19 +75,20 @@ async function bytesOf(stream: ReadableStream<Uint8Array<ArrayBuffer>>, most: nu
 }
 
 const isName = (value: unknown): value is string =>
-  typeof value === 'string' && value.length > 0 && value.length <= MOST_NAME;
+  typeof value === 'string' && value.length > 0 && value.length <= MAX_NAME;
 
 function filesOf(list: { path: unknown; text: unknown }[], least: number): Folder['texts'] {
   const files = list.flatMap(({ path, text }) => (isName(path) && typeof text === 'string' ? { path, text } : []));
-  if (new Set(files.map(({ path }) => path)).size === list.length && list.length >= least && list.length <= MOST_FILES)
+  if (new Set(files.map(({ path }) => path)).size === list.length && list.length >= least && list.length <= MAX_FILES) {
     return files;
+  }
   throw new RangeError();
 }
 
 type Test = (value: unknown) => boolean;
 
 const isCount: Test = (value) => Number.isInteger(value) && Number(value) >= 0;
-const isNames: Test = (value) => Array.isArray(value) && value.length <= MOST_FILES && value.every(isName);
+const isNames: Test = (value) => Array.isArray(value) && value.length <= MAX_FILES && value.every(isName);
 const isOneOf =
   (words: readonly unknown[]): Test =>
   (value) =>

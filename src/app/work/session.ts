@@ -233,8 +233,9 @@ export class Session {
       );
     }
     this.change(work);
-    if (lostLines > 0)
+    if (lostLines > 0) {
       notify('The edit since the last result is undone.', { label: 'Redo it', accept: () => this.change(declined) });
+    }
   }
 
   private halt(cause?: string): void {

@@ -54,8 +54,9 @@ export function withCase(current: Work, incoming: Work): Change {
   const work = withChoices(withTexts(incoming, [...arriving, ...kept]), {
     variants: incoming.choices.variants ?? current.choices.variants,
   });
-  for (const { path } of basesInUse(work).filter((file) => kept.includes(file)))
+  for (const { path } of basesInUse(work).filter((file) => kept.includes(file))) {
     remarks.push(`The case names ${path}, and is solved with the file of that name in the editor.`);
+  }
   const { element, cell } = staying.choices;
   const keepsElement = incoming.choices.view !== 'element' && !cameWithCase.some(({ path }) => path === element);
   return { work: keepsElement && !incoming.choices.element ? withChoices(work, { element, cell }) : work, remarks };
@@ -129,12 +130,14 @@ export function countLostLines(work: Work, other: Work): number {
 /** The path for a name that the user has typed for a file. It gets an extension if it has none. */
 export function pathForName({ folder }: Work, typed: string, oldPath: string): string {
   const name = typed.trim();
-  if (!/^[\p{L}\d_][\p{L}\d_. -]{0,99}$/u.test(name))
+  if (!/^[\p{L}\d_][\p{L}\d_. -]{0,99}$/u.test(name)) {
     throw new InputError(`"${name}" cannot name a file; use up to 100 letters, digits, spaces, dots, "-" and "_".`);
+  }
   const extension = oldPath === folder.texts[0].path ? '.yaml' : '.basis.yaml';
   const path = /\.(ya?ml|json)$/i.test(name) ? name : name.replace(/\.basis$/, '') + extension;
-  if (path !== oldPath && folder.texts.some((file) => file.path === path))
+  if (path !== oldPath && folder.texts.some((file) => file.path === path)) {
     throw new InputError(`A file called ${path} is open already; choose another name, or close that one first.`);
+  }
   return path;
 }
 

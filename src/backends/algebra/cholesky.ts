@@ -8,7 +8,7 @@ import { runsOf, workspaceFor, type Workspace } from '../kernels/workspace.js';
 import type { Preconditioner } from './conjugate-gradients.js';
 
 /** At 12 bytes an entry, 3 GB. */
-const MOST_ENTRIES = 250_000_000;
+const MAX_ENTRIES = 250_000_000;
 /** A pivot this small against its diagonal entry is round-off: the matrix is singular. */
 const SMALLEST_PIVOT = 4e-15;
 
@@ -52,7 +52,8 @@ export class SparseCholesky implements Preconditioner {
       workspace.adopt(rank),
       workspace.adopt(parent),
     ] as const;
-    const [[ownStart, rowOf, lower], columnEnd] = [this.columns, workspace.copy(columnStart)];
+    const [ownStart, rowOf, lower] = this.columns;
+    const columnEnd = workspace.copy(columnStart);
     const scratch = [this.work, workspace.integers(rows).fill(-1), workspace.integers(rows)] as const;
     for (const run of this.runs) {
       if (
@@ -69,8 +70,9 @@ export class SparseCholesky implements Preconditioner {
           rows,
           SMALLEST_PIVOT,
         ) === 0
-      )
+      ) {
         continue;
+      }
       throw new SolveError(
         'the system is singular to working precision; check that the boundary conditions fix the solution, ' +
           'and that the coefficients differ by less than about 1e12.',
@@ -111,8 +113,9 @@ function analyse(
         entries++;
       }
     }
-    if (entries > MOST_ENTRIES)
+    if (entries > MAX_ENTRIES) {
       throw new SolveError(`${counted(rows, 'unknown')} are too many for the direct solver; use fewer cells.`);
+    }
   }
   for (let j = 0; j < rows; j++) columnStart[j + 1] += columnStart[j];
   return { parent, columnStart };

@@ -41,9 +41,9 @@ export interface Convergence {
 /** Energy all but ignores a part with a small coefficient, so no entry may change by more than this many tolerances. */
 const POINTWISE_SLACK = 100;
 /** A rate is judged from no fewer steps. */
-const LEAST_STEPS_FOR_RATE = 3;
+const MIN_STEPS_FOR_RATE = 3;
 /** Enough for a working multigrid to give a few digits. */
-const MOST_ROUGH_ITERATIONS = 7;
+const MAX_ROUGH_ITERATIONS = 7;
 
 /** Overwrites b with the solution of A·x = b, if that is reached. */
 export function conjugateGradients(iteration: Iteration, b: Float64Array, goal: Goal): Convergence {
@@ -75,7 +75,7 @@ export function solveRoughly(iteration: Iteration, b: Float64Array, x: Float64Ar
       direction: workspace.floats(size),
       work: workspace.floats(size),
     };
-    iterate(iteration, vectors, { tolerance, maxIterations: MOST_ROUGH_ITERATIONS, isRough: true });
+    iterate(iteration, vectors, { tolerance, maxIterations: MAX_ROUGH_ITERATIONS, isRough: true });
   });
 }
 
@@ -87,7 +87,8 @@ function iterate(
   vectors: Vectors,
   { tolerance, maxIterations, multiply: otherProduct, isRough = false }: Goal & { isRough?: boolean },
 ): Convergence {
-  const [{ residual, solution }, pieces] = [vectors, piecesOf(size)];
+  const { residual, solution } = vectors;
+  const pieces = piecesOf(size);
   /** To the least energy along the direction, whose product with the residual is `slope`. Gives the fall in energy. */
   const step = (slope: number): number => {
     const { direction, work } = vectors;
@@ -112,7 +113,7 @@ function iterate(
     const energy = workspace.run('dotProduct', pieces, residual, work);
     if (iterations === firstIteration) first += energy;
     slowest = Math.max(slowest, Math.sqrt(energy / previous));
-    const isJudged = contracts && !isRough && iterations - firstIteration >= LEAST_STEPS_FOR_RATE;
+    const isJudged = contracts && !isRough && iterations - firstIteration >= MIN_STEPS_FOR_RATE;
     const reduction = energy === 0 ? 0 : Math.sqrt(energy / first) * (isJudged ? contractionAt(slowest) : 1);
     const converged =
       first >= 0 &&

@@ -32,8 +32,9 @@ export function addTransposed(
 /** A·B */
 export function denseProduct(a: Dense, b: Dense): Dense {
   const entries = new Float64Array(a.rows * b.columns);
-  for (let i = 0; i < a.rows; i++)
+  for (let i = 0; i < a.rows; i++) {
     addTransposed(b, a.entries.subarray(i * a.columns), 1, entries.subarray(i * b.columns));
+  }
   return { rows: a.rows, columns: b.columns, entries };
 }
 

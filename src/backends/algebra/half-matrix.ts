@@ -13,7 +13,8 @@ export class HalfMatrix {
     readonly half: Rows,
     readonly layout: Layout,
   ) {
-    const [{ bounds, continues }, { rows, arrays }] = [layout, half];
+    const { bounds, continues } = layout;
+    const { rows, arrays } = half;
     this.border = [bounds[bounds.length - 1], rows];
     if (!continues) return;
     const pivotAt = workspace.integers(rows + 1);
@@ -25,8 +26,9 @@ export class HalfMatrix {
 
   /** y = A·x */
   multiply(x: Float64Array, y: Float64Array): void {
-    for (const bounds of [this.layout.bounds, this.border])
+    for (const bounds of [this.layout.bounds, this.border]) {
       this.workspace.run('applyHalf', bounds, ...this.half.arrays, x, y);
+    }
   }
 
   /** A Gauss–Seidel sweep for A·x = b. Going forward it starts from x = 0, and leaves b − A·x in `residual`. */

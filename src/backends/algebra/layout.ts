@@ -22,7 +22,8 @@ interface Lines {
 }
 
 /** With smaller parts or more of them, the border, which one thread takes, begins to count. */
-const [LEAST_ROWS_IN_PART, MOST_SWEPT_PARTS] = [8192, 16];
+const MIN_ROWS_IN_PART = 8192;
+const MAX_SWEPT_PARTS = 16;
 
 /**
  * Parts are runs of rows, so neighbours should have near numbers. `markBorder` marks rows coupled to an earlier part. With
@@ -38,14 +39,14 @@ export function layOutRows(
   const { order, continues } = lines ?? { order: workspace.integers(rows), continues: workspace.flags(rows) };
   if (!lines) workspace.run('countUp', piecesOf(rows), order, 0);
   let parts = 1;
-  while (parts < MOST_SWEPT_PARTS && 2 * parts * LEAST_ROWS_IN_PART <= rows) parts *= 2;
+  while (parts < MAX_SWEPT_PARTS && 2 * parts * MIN_ROWS_IN_PART <= rows) parts *= 2;
 
   const [partOf, isBorder, continuesAt] = times(3, () => workspace.flags(rows));
   const [placeOf, rowAt, reached] = [rows, rows, parts + 1].map((length) => workspace.integers(length));
   workspace.run('assignParts', [0, rows], order, continues, Math.ceil(rows / parts), partOf);
   if (parts > 1) markBorder(partOf, isBorder);
   if (lines) workspace.run('spreadBorder', [0, rows], order, continues, isBorder);
-  for (const border of [0, 1])
+  for (const border of [0, 1]) {
     workspace.runInTurn(
       'placeRows',
       rows,
@@ -60,6 +61,7 @@ export function layOutRows(
       reached,
       parts,
     );
+  }
   // Long lines can leave the last parts empty.
   const bounds = times(parts + 1, (part) => Math.max(0, ...reached.subarray(0, part)));
   workspace.release(order, continues, partOf, isBorder, reached, ...(lines ? [] : [continuesAt]));

@@ -28,13 +28,13 @@ export interface LinearSystem {
 }
 
 /** Up to this size a factorisation is quicker than setting up multigrid. */
-const MOST_DIRECT_ROWS = 1000;
+const MAX_DIRECT_ROWS = 1000;
 /** Iterations allowed on the smallest system: several times what a working multigrid needs. */
-const LEAST_PATIENCE = 100;
+const MIN_PATIENCE = 100;
 /** For `multigrid`, which has nothing to turn to: far more than any system that converges has needed. */
 const DEFAULT_MAX_ITERATIONS = 5000;
 /** A factorisation needs one step, and more to make up for its round-off. Each costs little beside it. */
-const MOST_DIRECT_STEPS = 60;
+const MAX_DIRECT_STEPS = 60;
 
 export function directIteration(matrix: SparseMatrix, order?: Int32Array): Iteration {
   return {
@@ -57,20 +57,21 @@ export class LinearSolver {
     private readonly options: SolverOptions = {},
   ) {
     const { method = 'auto' } = options;
-    this.isDirect = method === 'direct' || (method === 'auto' && system.size <= MOST_DIRECT_ROWS);
+    this.isDirect = method === 'direct' || (method === 'auto' && system.size <= MAX_DIRECT_ROWS);
   }
 
   /** Overwrites b with the solution of A·x = b. */
   solve(b: Float64Array, tolerance: number, multiply?: Multiply): void {
     const { method = 'auto', maxIterations } = this.options;
-    if (this.isDirect) return this.attempt(b, { tolerance, multiply, maxIterations: MOST_DIRECT_STEPS });
+    if (this.isDirect) return this.attempt(b, { tolerance, multiply, maxIterations: MAX_DIRECT_STEPS });
     const mayFallBack = method === 'auto' && maxIterations === undefined;
     const limit = maxIterations ?? (mayFallBack ? patience(b.length) : DEFAULT_MAX_ITERATIONS);
     try {
       this.attempt(b, { tolerance, multiply, maxIterations: limit });
     } catch (error) {
       if (!mayFallBack || !(error instanceof SolveError)) throw error;
-      [this.isDirect, this.prepared] = [true, undefined];
+      this.isDirect = true;
+      this.prepared = undefined;
       this.solve(b, tolerance, multiply);
     }
   }
@@ -104,5 +105,5 @@ export class LinearSolver {
 
 /** About as many iterations as the direct solver costs, since its work grows as n^1.5. */
 function patience(rows: number): number {
-  return LEAST_PATIENCE + Math.round(Math.sqrt(rows) / 4);
+  return MIN_PATIENCE + Math.round(Math.sqrt(rows) / 4);
 }

@@ -20,7 +20,8 @@ function likeRows({ rows, start, indices }: SparseMatrix): number[][] {
  * meshes, on which the levels of a search are poor separators. Each group that goes leaves a clique of its neighbours.
  */
 export function minimumDegree(matrix: SparseMatrix): Int32Array {
-  const [{ rows, start, indices }, groups] = [matrix, likeRows(matrix)];
+  const { rows, start, indices } = matrix;
+  const groups = likeRows(matrix);
   const groupOf = new Int32Array(rows);
   groups.forEach((group, g) => group.forEach((row) => (groupOf[row] = g)));
   const weights = Int32Array.from(groups, ({ length }) => length);
@@ -45,7 +46,8 @@ export function minimumDegree(matrix: SparseMatrix): Int32Array {
   degrees.forEach((degree, g) => queue.push(g, degree));
   const order: number[] = [];
   while (queue.length > 0) {
-    const [degree, pivot] = [queue.peekValue(), Number(queue.pop())];
+    const degree = queue.peekValue();
+    const pivot = Number(queue.pop());
     if (isGone[pivot] || degree !== degrees[pivot]) continue;
     isGone[pivot] = 1;
     order.push(...groups[pivot]);

@@ -17,11 +17,14 @@ export interface Rows {
 type Target = [...Rows['arrays'], room: Int32Array, places: PerThread<Int32Array>];
 
 /** The longest array of doubles that every engine allows. */
-const MOST_RESERVED = 2 ** 29;
+const MAX_RESERVED = 2 ** 29;
 
 /** The entries of a large matrix are estimated from this many runs of this many rows, and raised by this factor. */
-const [SAMPLES, SAMPLED_ROWS, MARGIN] = [16, 24, 1.3];
-const [USUAL_ROW, LEAST_SAMPLED] = [16, 8192];
+const SAMPLES = 16;
+const SAMPLED_ROWS = 24;
+const MARGIN = 1.3;
+const USUAL_ROW = 16;
+const MIN_SAMPLED = 8192;
 /** Making a row takes many times as long as using it. */
 const BUILT_IN_PIECE = 1024;
 
@@ -36,30 +39,27 @@ export function buildRows(
   const [starts, ends] = times(2, () => workspace.reserve<Int32Array>(Int32Array, rows));
   const attempt = (runs: number[][], entries: number): [Int32Array, Float64Array] => {
     const capacity = Math.min(
-      MOST_RESERVED,
+      MAX_RESERVED,
       Math.ceil(entries + sumOf(runs, ({ length }) => length * blockFor(USUAL_ROW))),
     );
-    const [room, places] = [
-      workspace.copy(Int32Array.of(0, capacity)),
-      workspace.perThread<Int32Array>(Int32Array, marks),
-    ];
-    const [values, indices] = [
-      workspace.reserve<Float64Array>(Float64Array, capacity),
-      workspace.reserve<Int32Array>(Int32Array, capacity),
-    ];
+    const room = workspace.copy(Int32Array.of(0, capacity));
+    const places = workspace.perThread<Int32Array>(Int32Array, marks);
+    const values = workspace.reserve<Float64Array>(Float64Array, capacity);
+    const indices = workspace.reserve<Int32Array>(Int32Array, capacity);
     for (const pieces of runs) make(pieces, [starts, ends, indices, values, room, places]);
     const [used] = room;
     workspace.release(room, places.all);
     if (used <= capacity) return [workspace.shrink(indices, used), workspace.shrink(values, used)];
-    if (capacity === MOST_RESERVED)
+    if (capacity === MAX_RESERVED) {
       throw new SolveError(`a matrix of ${counted(rows, 'row')} has too many entries; use fewer cells.`);
+    }
     workspace.release(indices, values);
     return attempt(runs, 2 * capacity);
   };
 
   const pieces = piecesOf(rows, BUILT_IN_PIECE);
   let usual = USUAL_ROW;
-  if (rows > LEAST_SAMPLED) {
+  if (rows > MIN_SAMPLED) {
     const firsts = times(SAMPLES, (k) => Math.floor((rows - SAMPLED_ROWS) * (((k + 1) * Math.SQRT2) % 1)));
     workspace.release(
       ...attempt(
@@ -87,7 +87,8 @@ export function rowsOf(workspace: Workspace, { rows, columns, start, indices, va
 export function compressed({ rows, columns, arrays: [starts, ends, ownIndices, ownValues] }: Rows): SparseMatrix {
   const start = integers(rows + 1);
   for (let i = 0; i < rows; i++) start[i + 1] = start[i] + ends[i] - starts[i];
-  const [indices, values] = [integers(start[rows]), floats(start[rows])];
+  const indices = integers(start[rows]);
+  const values = floats(start[rows]);
   for (let i = 0, next; i < rows; i = next) {
     for (next = i + 1; next < rows && starts[next] === ends[next - 1];) next++;
     indices.set(ownIndices.subarray(starts[i], ends[next - 1]), start[i]);

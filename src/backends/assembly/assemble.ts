@@ -2,7 +2,7 @@ import { groupBy, sumOf } from '../../base/arrays.js';
 import { flags } from '../../base/memory.js';
 import { changeOfBasis } from '../../core/change-of-basis.js';
 import { cellCount, type Block } from '../../core/mesh/mesh.js';
-import { runsByKind, type Space } from '../../core/space.js';
+import { runsByKind, type ElementSpace } from '../../core/space.js';
 import { constantValue } from '../../formula/tree.js';
 import type { NaturalFacet } from '../../poisson/conditions/natural.js';
 import { pointLoads } from '../../poisson/conditions/point-loads.js';
@@ -29,19 +29,21 @@ export interface AssemblyOptions {
 }
 
 /** Generous room for the vectors and coarse levels, and for the cells' matrices and their sum. */
-const [SPARE_BYTES, BYTES_FOR_A_DOF, BYTES_FOR_AN_ENTRY] = [2 ** 22, 600, 32];
+const SPARE_BYTES = 2 ** 22;
+const BYTES_FOR_A_DOF = 600;
+const BYTES_FOR_AN_ENTRY = 32;
 
 /** A grid's stencils leave so little to share that below this a helper costs more than it saves. */
-const LEAST_THREADED_STENCILS = 2_000_000;
+const MIN_THREADED_STENCILS = 2_000_000;
 
 /** With room for a whole solve. */
-export function workspaceOf({ mesh, blocks, dofs }: Space, setting: Setting): Workspace {
+export function workspaceOf({ mesh, blocks, dofs }: ElementSpace, setting: Setting): Workspace {
   const hasStencils =
     mesh.grid &&
     setting.materials.list
       .flatMap(coefficientFormulas)
       .every(({ expression }) => constantValue(expression) !== undefined);
-  const threads = hasStencils && dofs < LEAST_THREADED_STENCILS ? undefined : setting.threads;
+  const threads = hasStencils && dofs < MIN_THREADED_STENCILS ? undefined : setting.threads;
   const entries = sumOf(blocks, ({ first, end, element }) => (end - first) * element.size ** 2);
   return workspaceFor(dofs, SPARE_BYTES + BYTES_FOR_A_DOF * dofs + BYTES_FOR_AN_ENTRY * entries, {
     threads,
@@ -50,7 +52,7 @@ export function workspaceOf({ mesh, blocks, dofs }: Space, setting: Setting): Wo
 }
 
 export function assembleCells(
-  space: Space,
+  space: ElementSpace,
   setting: Setting,
   { level, natural, condense, log, workspace }: AssemblyOptions,
 ): CellSystem {
@@ -119,8 +121,9 @@ function addInBatches(system: CellSystem, groups: readonly Group[], hasFacets: U
   matrices.expect(SPARE * numbers);
   workspace.scoped(() => {
     const assembler = new BatchAssembler(system, isDone);
-    for (const { runs, integrals, areShared } of groups)
+    for (const { runs, integrals, areShared } of groups) {
       assembler.add(integrals, without(cellsOfBlocks(workspace, runs), hasFacets), areShared);
+    }
   });
 }
 

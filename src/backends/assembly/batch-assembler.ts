@@ -11,7 +11,8 @@ import type { CellIntegrals } from './cell-integrals.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
 
 /** A share of translates among some cells from which all are taken to be so. */
-const [TRIED_CELLS, REGULAR] = [512, 0.9];
+const TRIED_CELLS = 512;
+const REGULAR = 0.9;
 
 /** Adds to a system, in batches, the cells that have no terms but the integrals over themselves. */
 export class BatchAssembler {
@@ -43,8 +44,9 @@ export class BatchAssembler {
     let cells = this.batches.run(source.asPass(integration), candidates);
     if (!hasMatrices) cells = this.addMatrices(integrals, cells);
 
-    const [pieces, kept] = [piecesOf(cells.length), keptDofs(system, element)];
-    if (kept < element.size)
+    const pieces = piecesOf(cells.length);
+    const kept = keptDofs(system, element);
+    if (kept < element.size) {
       system.interiorEnergy += workspace.run(
         'condenseLoads',
         pieces,
@@ -56,6 +58,7 @@ export class BatchAssembler {
         cellStart,
         loads,
       );
+    }
     workspace.runInTurn('scatterVectors', cells.length, cells, cellStart, 0, loads, cellStart, cellDofs, system.load);
     system.totals.source += workspace.run('sumOverCells', pieces, cells, totals, 2, 0);
     system.totals.sourceSize += workspace.run('sumOverCells', pieces, cells, totals, 2, 1);
@@ -102,7 +105,9 @@ function matrixPass({ matrices }: CellSystem, { element, coefficients, hasReacti
 function condense(system: CellSystem, { element, hasReaction }: CellIntegrals, cells: Int32Array): void {
   const { workspace } = system;
   const { store, offsetOf, hasSink } = system.matrices;
-  const [pieces, kept, unity] = [piecesOf(cells.length), keptDofs(system, element), workspace.copy(element.unity)];
+  const pieces = piecesOf(cells.length);
+  const kept = keptDofs(system, element);
+  const unity = workspace.copy(element.unity);
   if (
     workspace.run(
       'condenseMatrices',
@@ -116,8 +121,9 @@ function condense(system: CellSystem, { element, hasReaction }: CellIntegrals, c
       unity,
       Number(hasReaction),
     ) > 0
-  )
+  ) {
     throw singularCell();
+  }
 }
 
 export const singularCell = (): SolveError =>

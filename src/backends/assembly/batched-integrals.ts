@@ -35,8 +35,9 @@ export function matrixIntegration(element: Element, hasReaction: boolean, target
       const reference = onReference(element, order);
       const matrix = tabulated(program, reference, entries, data, addCellMatrix);
       program.write(target, 0, matrix, entries);
-      if (hasReaction)
+      if (hasReaction) {
         program.write(target, entries, tabulated(program, reference, element.size, data, addCellRowSums), element.size);
+      }
 
       // As `checkElliptic` does.
       const [first, second, reaction] = [xx, subtract(yy, multiply(divide(xy, xx), xy)), others[0]].map((value) =>
@@ -62,7 +63,8 @@ export function loadIntegration(
   return {
     width: size,
     integrate(program, order, { measure }, [source]) {
-      const [reference, f] = [onReference(element, order), multiply(source, measure)];
+      const reference = onReference(element, order);
+      const f = multiply(source, measure);
       program.write(
         target,
         0,
@@ -83,7 +85,8 @@ export function seenFromReference(
 ): Expression[] {
   const between = (p: Expression, q: Expression, r: Expression, s: Expression): Expression => {
     const term = (k: Expression, factor: Expression): Expression => multiply(k, multiply(factor, measure));
-    const [first, second] = [multiply(p, r), multiply(q, s)];
+    const first = multiply(p, r);
+    const second = multiply(q, s);
     const diagonal = xx === yy ? term(xx, add(first, second)) : add(term(xx, first), term(yy, second));
     return add(diagonal, term(xy, add(multiply(p, s), multiply(q, r))));
   };
@@ -115,7 +118,8 @@ function tabulated(
     if (constantValue(datum) === 0) return datum;
     const isSingle = program.isSingle(datum);
     const columns = times(isSingle ? 1 : count, (q) => {
-      const [unit, column] = [data.map(() => new Float64Array(count)), new Float64Array(length)];
+      const unit = data.map(() => new Float64Array(count));
+      const column = new Float64Array(length);
       terms.forEach(({ factor, of }, k) => of === datum && unit[k].fill(factor, q, isSingle ? count : q + 1));
       form(reference, unit, column);
       return column;

@@ -69,7 +69,8 @@ export class CellAssembler {
     const { workspace, matrices } = system;
     for (let start = first; start < Math.min(end, first + pieces); start++) {
       const { offset, load } = this.shared[Number(this.shapes?.shapeOf(start))];
-      const [own, count] = [load as LoadPart, Math.ceil((end - start) / pieces)];
+      const own = load as LoadPart;
+      const count = Math.ceil((end - start) / pieces);
       const vector = workspace.copy(own.load);
       workspace.run(
         'repeatCell',
@@ -150,8 +151,9 @@ export class CellAssembler {
     const { integrals, kept } = this;
     const own = integrals.integrateLoad(cell, facets);
     const { size } = integrals.element;
-    if (kept < size)
+    if (kept < size) {
       own.interiorEnergy = eliminateLoad(this.system.matrices.store, part.offset, size, kept, own.load, 0);
+    }
     if (part !== this.unshared && facets === NO_FACETS && integrals.hasConstantSource) {
       part.load = { ...own, load: own.load.slice() };
     }

@@ -5,7 +5,7 @@ import { piecesOf, type Workspace } from '../kernels/workspace.js';
 const FEW = 256;
 export const SPARE = 1.1;
 /** Numbers that take 48 MB. Less memory is not worth the time. */
-const LEAST_LENT = 6e6;
+const MIN_LENT = 6e6;
 
 /** A packed matrix for each cell of a space. Congruent cells share one. */
 export class CellMatrices {
@@ -54,7 +54,7 @@ export class CellMatrices {
    */
   lendDuring(work: () => void): boolean {
     const { first, end } = this.batched;
-    if (end - first < LEAST_LENT || 2 * (end - first) < this.length) {
+    if (end - first < MIN_LENT || 2 * (end - first) < this.length) {
       work();
       return false;
     }
@@ -96,8 +96,9 @@ export class CellMatrices {
     const offset = this.length;
     const length = matrix.length + (rowSums?.length ?? 0);
     // Past a few, expect one for each cell and some spare: pages never written cost no memory, while copies do.
-    if (offset + length > this.store.length)
+    if (offset + length > this.store.length) {
       this.expect(length * (this.count < FEW ? FEW : Math.max(1, SPARE * this.offsetOf.length - cell)));
+    }
     const { store } = this;
     for (let k = 0; k < matrix.length; k++) store[offset + k] = matrix[k];
     for (let k = matrix.length; k < length && rowSums; k++) store[offset + k] = rowSums[k - matrix.length];

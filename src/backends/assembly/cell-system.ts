@@ -1,5 +1,5 @@
 import type { Element } from '../../bases/element.js';
-import type { Space } from '../../core/space.js';
+import type { ElementSpace } from '../../core/space.js';
 import type { NaturalFacet } from '../../poisson/conditions/natural.js';
 import type { PointLoad } from '../../poisson/conditions/point-loads.js';
 import type { Workspace } from '../kernels/workspace.js';
@@ -7,7 +7,7 @@ import type { CellMatrices } from './cell-matrices.js';
 
 /** The equations for u − level, cell by cell. With static condensation, each cell's interior dofs are eliminated. */
 export interface CellSystem {
-  readonly space: Space;
+  readonly space: ElementSpace;
   /** For the large arrays of its solve. */
   readonly workspace: Workspace;
   /** The dofs that are left: those of the skeleton, or all. */

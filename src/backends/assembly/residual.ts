@@ -25,10 +25,13 @@ export function subtractProduct(
 ): Energy {
   const { workspace } = system;
   return workspace.scoped(() => {
-    const [{ argumentsFor }, own, sums] = [onCells(system, field), workspace.adopt(target), workspace.floats(2)];
+    const { argumentsFor } = onCells(system, field);
+    const own = workspace.adopt(target);
+    const sums = workspace.floats(2);
     withDofsOf(system.space, blocks, workspace, ({ first, end, element }, dofs) => {
-      for (const run of runsIn(piecesBetween(first, end)))
+      for (const run of runsIn(piecesBetween(first, end))) {
         workspace.run('subtractCellProducts', run, first, dofs, ...argumentsFor(element), own, sums);
+      }
     });
     if (own !== target) target.set(own);
     return { total: sums[0], gross: sums[1] };
@@ -73,7 +76,8 @@ function onCells(
   const coefficients = workspace.adopt(field.coefficients);
   const remainders = field.remainders ? workspace.adopt(field.remainders) : coefficients;
   const argumentsFor = cached((element: Element): CellArguments => {
-    const [{ size, unity }, kept] = [element, keptDofs(system, element)];
+    const { size, unity } = element;
+    const kept = keptDofs(system, element);
     const local = workspace.perThread<Float64Array>(Float64Array, 2 * size);
     // prettier-ignore
     return [offsetOf, store, hasSink, size, kept, workspace.adopt(unity), coefficients, remainders, Number(remainders !== coefficients), local];

@@ -55,7 +55,8 @@ export class CellSum {
     const { system, cellStart, cellRows, rows } = this;
     const { workspace, space } = system;
     const { matrices } = system;
-    const [cursor, cells] = [workspace.integers(rows + 2), workspace.reserve<Int32Array>(Int32Array, cellRows.length)];
+    const cursor = workspace.integers(rows + 2);
+    const cells = workspace.reserve<Int32Array>(Int32Array, cellRows.length);
     workspace.runInTurn('countCells', cellRows.length, cellRows, cursor);
     workspace.runInTurn('accumulate', cursor.length, cursor);
     workspace.runInTurn('listCells', cellStart.length - 1, cellStart, cellRows, cursor, cells);

@@ -47,7 +47,8 @@ export function mapperIn(
   });
   /** Of the map less its origin: the value (part 0), or a derivative. */
   const partAt = (points: Float64Array, axis: number, part: number): Expression => {
-    const [shapes, count] = [latticeShapes(kind, 1, points), points.length / 2];
+    const shapes = latticeShapes(kind, 1, points);
+    const count = points.length / 2;
     const entry = (q: number, k: number): number => k && shapes[3 * (q * size + places[k]) + part];
     if (!known) return program.product(count, size, entry, axes[axis].sides);
     const values = times(count, (q) => sumOf(known.keys(), (k) => entry(q, k) * (known[k][axis] - known[0][axis])));

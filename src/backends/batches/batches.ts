@@ -23,7 +23,7 @@ export interface Pass {
 }
 
 /** Building a program takes as long as this many cells take one by one. */
-const LEAST_CELLS = 256;
+const MIN_CELLS = 256;
 const CELLS_IN_PIECE = 64 * LANES;
 
 /**
@@ -39,7 +39,7 @@ export class Batches {
   constructor(
     readonly workspace: Workspace,
     private readonly mesh: Mesh,
-    private readonly leastCells = LEAST_CELLS,
+    private readonly leastCells = MIN_CELLS,
   ) {
     [this.coordinates, this.corners] = [workspace.copy(mesh.points), workspace.copy(mesh.corners)];
     this.verdicts = workspace.reserve<Float64Array>(Float64Array, cellCount(mesh));
@@ -83,11 +83,9 @@ export class Batches {
     if (!holds) return false;
     built.write({ array: this.verdicts, starts: 1 }, 0, allOf([holds, ...tests]));
     const own = built.instructions();
-    const [program, patterns, numbers] = [
-      workspace.copy(own.program),
-      workspace.copy(own.patterns),
-      workspace.copy(own.numbers),
-    ];
+    const program = workspace.copy(own.program);
+    const patterns = workspace.copy(own.patterns);
+    const numbers = workspace.copy(own.numbers);
     const registers = workspace.perThread<Float64Array>(Float64Array, own.registers);
     if (!workspace.holds(program, patterns, numbers, registers.all, cells, ...built.arrays)) return false;
     workspace.run(
@@ -113,8 +111,9 @@ function startOrders(
   end: number,
   orders: Int32Array,
 ): void {
-  for (let k = first; k < end; k++)
+  for (let k = first; k < end; k++) {
     orders[k] = isCurved(mesh, cells[k]) ? 0 : typeof firstOrder === 'number' ? firstOrder : firstOrder(cells[k]);
+  }
 }
 
 /** The cells of some blocks, in a workspace. */

@@ -1,16 +1,16 @@
 import { cornerPoints, singleCell, type Block, type Mesh } from '../../core/mesh/mesh.js';
-import type { Space } from '../../core/space.js';
+import type { ElementSpace } from '../../core/space.js';
 import { piecesOf, type Workspace } from '../kernels/workspace.js';
 
 /** Enough for threads to share, and few enough for their dofs to stay in the cache. */
-const MOST_CELLS = 2 ** 15;
+const MAX_CELLS = 2 ** 15;
 
 /**
  * Visits some cells in runs of one element, with their dofs in a workspace. A copy of all at once would add to the peak of
  * memory.
  */
 export function withDofsOf<B extends Block & { readonly element: unknown }>(
-  { cellStart, cellDofs }: Space,
+  { cellStart, cellDofs }: ElementSpace,
   blocks: readonly B[],
   workspace: Workspace,
   visit: (run: B, dofs: Int32Array) => void,
@@ -18,9 +18,9 @@ export function withDofsOf<B extends Block & { readonly element: unknown }>(
   const runs: (B & { end: number })[] = [];
   for (const block of blocks) {
     const last = runs.at(-1);
-    if (last?.element === block.element && last?.end === block.first && block.end - last.first <= MOST_CELLS)
+    if (last?.element === block.element && last?.end === block.first && block.end - last.first <= MAX_CELLS) {
       last.end = block.end;
-    else runs.push({ ...block });
+    } else runs.push({ ...block });
   }
   const longest = runs.reduce((most, { first, end }) => Math.max(most, cellStart[end] - cellStart[first]), 0);
   const dofs = workspace.reserve<Int32Array>(Int32Array, longest);
@@ -33,7 +33,7 @@ export function withDofsOf<B extends Block & { readonly element: unknown }>(
 
 /** `piecesOf` for such a run. */
 export const piecesBetween = (first: number, end: number): number[] =>
-  piecesOf(end - first, MOST_CELLS / 16).map((bound) => first + bound);
+  piecesOf(end - first, MAX_CELLS / 16).map((bound) => first + bound);
 
 /** What the kernels of affine-cells.ts take of a mesh. */
 export function affineGeometry(

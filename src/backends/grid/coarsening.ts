@@ -59,11 +59,9 @@ export function coarsened(fine: Lattice, transfer: Transfer): Lattice {
 
 /** A coarse point is as the fine one under it. One outside the domain is as the fine one that is nearest inside. */
 function inheritStates(fine: Lattice, coarse: Lattice, ratio: number, j: number): void {
-  const [from, to, up] = [
-    fine.index(0, ratio * j, 0),
-    coarse.index(0, j, 0),
-    fine.index(0, 1, 0) - fine.index(0, 0, 0),
-  ];
+  const from = fine.index(0, ratio * j, 0);
+  const to = coarse.index(0, j, 0);
+  const up = fine.index(0, 1, 0) - fine.index(0, 0, 0);
   const { state } = fine;
   if (ratio === 1) return coarse.state.set(state.subarray(from, from + coarse.nx + 1), to);
   for (let i = 0, k = from; i <= coarse.nx; i++, k += ratio) {
@@ -75,7 +73,8 @@ function inheritStates(fine: Lattice, coarse: Lattice, ratio: number, j: number)
 function cutOffFixedPoints(fine: Lattice, coarse: Lattice): void {
   const { locals, matrices, squares } = fine;
   const without = cached((key: number) => {
-    const [id, local] = [Math.floor(key / locals.length), key % locals.length];
+    const id = Math.floor(key / locals.length);
+    const local = key % locals.length;
     return (
       matrices.push(
         matrices[id].map((value, k) =>

@@ -16,9 +16,9 @@ import { endOfRepeats, FIXED, FREE, Lattice, type Local } from './lattice.js';
 import { latticeIteration } from './levels.js';
 
 /** With more distinct matrices than this share of the cells, segments are too short to pay. */
-const MOST_DISTINCT = 1 / 4;
+const MAX_DISTINCT = 1 / 4;
 /** trace²/det of K on a square of the grid, up to which halving in both directions works: eigenvalues 2.1 to 1. */
-const MOST_ANISOTROPY = 4.6;
+const MAX_ANISOTROPY = 4.6;
 
 /**
  * On a mesh with the `grid` tag the system needs no matrix. Undefined on other meshes, where coefficients vary, and where
@@ -30,7 +30,7 @@ export function gridIteration({ setting, system, constraints }: Discrete): Itera
   const { grid } = mesh;
   const [element, ...others] = elementsOf(space);
   if (!grid || others.length > 0 || size !== space.skeleton || constraints.rows.values.length > 0) return undefined;
-  if (!system.workspace.compiled || matrices.count > MOST_DISTINCT * cellCount(mesh)) return undefined;
+  if (!system.workspace.compiled || matrices.count > MAX_DISTINCT * cellCount(mesh)) return undefined;
   const atVertices = element.skeleton.filter(({ entity, derivative }) => entity === 'vertex' && derivative === 'value');
   const hasVertices = atVertices.length === grid.pieces[0].length;
   if (!hasVertices && element.skeleton.some(({ entity }) => entity === 'vertex')) return undefined;
@@ -96,10 +96,13 @@ function layOut(
   const locals: Local[] = hasVertices ? [] : [...VERTICES];
   const localOf = pieces.flatMap((piece) =>
     skeleton.map((dof) => {
-      const [{ facet, t }, { kind }] = [dof, slotOf(dof)];
-      const [from, to] = [piece[facet], piece[(facet + 1) % piece.length]];
+      const { facet, t } = dof;
+      const { kind } = slotOf(dof);
+      const from = piece[facet];
+      const to = piece[(facet + 1) % piece.length];
       const [x, y] = between(from, to, t);
-      const [di, dj] = [Math.floor(x), Math.floor(y)];
+      const di = Math.floor(x);
+      const dj = Math.floor(y);
       const point: Point = [x - di, y - dj];
       let field = fields.findIndex(
         (known) => known.kind === kind && distanceBetween(point, known.point) < 2 * SAME_POINT,
@@ -124,13 +127,15 @@ function addIdleVertices(lattice: Lattice, links: readonly Link[]): void {
   for (const matrix of lattice.matrices.slice(1)) VERTICES.forEach((_, k) => (matrix[k * locals.length + k] = 1));
   const corners = VERTICES.map(({ di, dj }) => lattice.index(di, dj, 0) - lattice.index(0, 0, 0));
   for (let j = 0; j < lattice.ny; j++) {
-    for (let i = 0, k = lattice.index(0, j, 0); i < nx && squares[j * nx + i] > 0; i++, k++)
+    for (let i = 0, k = lattice.index(0, j, 0); i < nx && squares[j * nx + i] > 0; i++, k++) {
       for (let corner = 0; corner < 4; corner++) state[k + corners[corner]] = FREE;
+    }
   }
   for (let k = state.indexOf(FIXED); k >= 0; k = state.indexOf(FIXED, k + 1)) {
     const { field, di: i, dj: j } = lattice.pointAt(k);
-    for (const [di, dj] of links.find((link) => link.field === field)?.parents ?? [])
+    for (const [di, dj] of links.find((link) => link.field === field)?.parents ?? []) {
       state[lattice.index(i + di, j + dj, 0)] = FIXED;
+    }
   }
 }
 
@@ -140,8 +145,9 @@ function squareMatrix(store: Float64Array, offsets: number[], localOf: number[],
   const matrix = new Float64Array(size * size);
   localOf.forEach((row, k) => {
     const first = k - (k % count);
-    for (let j = 0; j < count; j++)
+    for (let j = 0; j < count; j++) {
       matrix[row * size + localOf[first + j]] += store[offsets[first / count] + packedIndex(k - first, j)];
+    }
   });
   return matrix;
 }
@@ -150,6 +156,8 @@ function squareMatrix(store: Float64Array, offsets: number[], localOf: number[],
 function isIsotropic({ mesh, materials: { list } }: Setting, { widths }: SquareGrid): boolean {
   const [xx = NaN, xy = NaN, yy = NaN] = list[0].diffusion.entries.map(constantValue);
   const aspect = (mesh.points[2] - mesh.points[0]) / (mesh.points[2 * widths[0] + 3] - mesh.points[1]);
-  const [a, b, c] = [1 / aspect, xy / xx, (yy / xx) * aspect];
-  return list.length === 1 && (a + c) ** 2 <= MOST_ANISOTROPY * (a * c - b * b);
+  const a = 1 / aspect;
+  const b = xy / xx;
+  const c = (yy / xx) * aspect;
+  return list.length === 1 && (a + c) ** 2 <= MAX_ANISOTROPY * (a * c - b * b);
 }

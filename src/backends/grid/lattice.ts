@@ -3,7 +3,9 @@ import { MatrixBuilder } from '../../core/algebra/builder.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 import type { Entries } from './stencils.js';
 
-export const [ABSENT, FIXED, FREE] = [0, 1, 2];
+export const ABSENT = 0;
+export const FIXED = 1;
+export const FREE = 2;
 
 /** Points past the last of a line or a column. A coarse point that sticks out of the domain reaches that far. */
 const MARGIN = 2;
@@ -151,6 +153,7 @@ export function endOfRepeats(entries: Int32Array, start: number, period: number)
 
 function endOfFree(line: Uint8Array, start: number, limit: number): number {
   const own = line.subarray(start, limit);
-  const [fixed, absent] = [own.indexOf(FIXED), own.indexOf(ABSENT)];
+  const fixed = own.indexOf(FIXED);
+  const absent = own.indexOf(ABSENT);
   return Math.min(fixed < 0 ? limit : start + fixed, absent < 0 ? limit : start + absent);
 }

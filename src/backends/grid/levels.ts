@@ -3,7 +3,7 @@ import type { Iteration, Preconditioner } from '../algebra/conjugate-gradients.j
 import { rowsOf } from '../algebra/rows.js';
 import { Workspace } from '../kernels/workspace.js';
 import { algebraicMultigrid, inGivenOrder } from '../multigrid/algebraic-multigrid.js';
-import { LEAST_NESTED_ROWS, nestedCycle, vCycle, type Level } from '../multigrid/multigrid.js';
+import { MIN_NESTED_ROWS, nestedCycle, vCycle, type Level } from '../multigrid/multigrid.js';
 import { coarsened, HALVING, type Link, type Transfer } from './coarsening.js';
 import type { Lattice, Segment } from './lattice.js';
 import { Stencils, type Entries, type Run, type Stencil } from './stencils.js';
@@ -15,7 +15,8 @@ interface LatticeRows {
 }
 
 /** A lattice with no more squares than this, or this few across, is left to algebraic multigrid. */
-const [COARSEST_SQUARES, NARROWEST] = [256, 2];
+const COARSEST_SQUARES = 256;
+const NARROWEST = 2;
 
 /** For each row, what algebraic multigrid may take at most. */
 const ALGEBRAIC_BYTES = 800;
@@ -47,13 +48,14 @@ export function latticeIteration(
   const cycle = (fine: LatticeRows): Preconditioner => {
     const { fields, nx, ny } = fine.lattice;
     const isHalved = isotropic && nx * ny > COARSEST_SQUARES && Math.min(nx, ny) > NARROWEST;
-    if (fields === 1 && !isHalved)
+    if (fields === 1 && !isHalved) {
       return inGivenOrder(algebraicMultigrid(workspace, rowsOf(workspace, fine.lattice.asSparse())));
+    }
     const transfer: Transfer = fields > 1 ? { ratio: 1, links } : HALVING;
     const coarser = coarsened(fine.lattice, transfer);
     const coarse = { lattice: coarser, segments: coarser.segments() };
     const level = latticeLevel(stencils, fine, coarse, transfer);
-    return coarser.size > LEAST_NESTED_ROWS ? nestedCycle(level, iterationOn(coarse)) : vCycle(level, cycle(coarse));
+    return coarser.size > MIN_NESTED_ROWS ? nestedCycle(level, iterationOn(coarse)) : vCycle(level, cycle(coarse));
   };
   return iterationOn(top);
 }
@@ -69,7 +71,8 @@ function latticeLevel(stencils: Stencils, fine: LatticeRows, coarse: LatticeRows
       );
       return stencils.stencil(1 / valueAt(0), others, -valueAt(-direction) / valueAt(0));
     });
-  const [forward, backward] = [stencils.plan(sweep(1), 1), stencils.plan(sweep(-1).reverse(), -1)];
+  const forward = stencils.plan(sweep(1), 1);
+  const backward = stencils.plan(sweep(-1).reverse(), -1);
   const above = (entries: Entries): Entries => scaled(entries, -1, (offset) => offset > 0);
   const upper = stencils.plan(stencilRuns(fine, (entries) => stencils.stencil(0, above(entries))));
   const restriction = stencils.plan(restrictionRuns(stencils, fine.lattice, coarse, transfer));
@@ -108,7 +111,8 @@ function restrictionRuns(stencils: Stencils, fine: Lattice, coarse: LatticeRows,
   );
   const stencil = stencils.stencil(0, children);
   return coarse.segments.map(({ i, j, count }) => {
-    const [row, anchor] = [coarse.lattice.index(i, j, 0), fine.index(ratio * i, ratio * j, 0)];
+    const row = coarse.lattice.index(i, j, 0);
+    const anchor = fine.index(ratio * i, ratio * j, 0);
     return { stencil, count, row, rowStep: 1, anchor, anchorStep: ratio };
   });
 }
@@ -125,10 +129,8 @@ function prolongationRuns(stencils: Stencils, fine: LatticeRows, coarse: Lattice
     links.forEach((link, k) => {
       const first = i + ((i + link.pi) % ratio);
       if (link.field !== field || link.pj !== j % ratio || first >= i + count) return;
-      const [row, anchor] = [
-        fine.lattice.index(first, j, field),
-        coarse.index(Math.floor(first / ratio), Math.floor(j / ratio), 0),
-      ];
+      const row = fine.lattice.index(first, j, field);
+      const anchor = coarse.index(Math.floor(first / ratio), Math.floor(j / ratio), 0);
       runs.push({
         stencil: ofLinks[k],
         count: Math.ceil((i + count - first) / ratio),

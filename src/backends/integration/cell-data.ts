@@ -40,15 +40,15 @@ export interface Integration {
 }
 
 /** Results times points: a larger table leaves the cache, and takes long to make. */
-const MOST_TABULATED = 30_000;
+const MAX_TABULATED = 30_000;
 /** Three points are the fewest that show how fast coefficients fall. */
-const LEAST_ORDER = 3;
+const MIN_ORDER = 3;
 /** The further points that are tried in turn. Past the last, adaptive integration is cheaper. */
 const LADDER = [0, 1, 2, 4, 6, 10];
 /** Of the data's size, for the error that is foreseen in its integral against a function. */
 const TOLERANCE = 1e-9;
 /** That error must also be this share of the last coefficient seen, which is of the order of the method's own error. */
-const LEAST_FALL = 1e-3;
+const MIN_FALL = 1e-3;
 /** An error of this share is below the round-off in a solution, whatever else holds. */
 const NEGLIGIBLE = 1e-14;
 /** Round-off seldom falls from one coefficient to the next by this, so below it the cell's own is not worked out. */
@@ -110,8 +110,9 @@ export class CellData<R extends OnCell> {
   /** `resolve` for batches of cells. Undefined where a program cannot do that. */
   asPass({ width, integrate }: Integration): Pass | undefined {
     const { mesh, resolution, data } = this.options;
-    if (resolution.pieces.length > 1 || !data.every(({ formula }) => isProgrammable(formula.expression)))
+    if (resolution.pieces.length > 1 || !data.every(({ formula }) => isProgrammable(formula.expression))) {
       return undefined;
+    }
     return {
       kind: resolution.cell,
       ladder: LADDER,
@@ -122,7 +123,7 @@ export class CellData<R extends OnCell> {
       build: (program, order, at) => {
         const isUniform =
           this.varying.length === 0 && (resolution.cell === 'triangle' || mesh.grid) && !mesh.isRevolved;
-        if (width * (isUniform ? 1 : order * order) > MOST_TABULATED) return undefined;
+        if (width * (isUniform ? 1 : order * order) > MAX_TABULATED) return undefined;
         const mapped = at(cellRule(resolution.pieces, order).points);
         const own = data.map(({ formula }) => substitute(formula.expression, mapped.x, mapped.y));
         const values = own.map((value, k) => (data[k].constant === undefined ? own[firstLike(data, k)] : value));
@@ -137,7 +138,7 @@ export class CellData<R extends OnCell> {
     for (let k = 0; k < this.cutTests.length; k++) if (this.cutTests[k].isCut(cell)) return 0;
     return Math.max(
       this.options.resolution.degree + 1 + this.extraPoints(cell),
-      this.varying.length > 0 ? LEAST_ORDER : 0,
+      this.varying.length > 0 ? MIN_ORDER : 0,
     );
   }
 
@@ -166,9 +167,10 @@ export class CellData<R extends OnCell> {
         let fall = 1;
         for (let degree = order; degree <= 2 * order - resolution.degree; degree++) fall *= ratio;
         const error = decay.last(ratio) * fall;
-        if (error <= (fall <= LEAST_FALL ? TOLERANCE : NEGLIGIBLE) * scale) continue;
-        if (!(error <= datum.typicalNoise || (ratio > NOISY_RATIO && error <= datum.noiseAt(rule.points, MEDIAN))))
+        if (error <= (fall <= MIN_FALL ? TOLERANCE : NEGLIGIBLE) * scale) continue;
+        if (!(error <= datum.typicalNoise || (ratio > NOISY_RATIO && error <= datum.noiseAt(rule.points, MEDIAN)))) {
           return false;
+        }
       }
     }
     return true;
@@ -176,9 +178,9 @@ export class CellData<R extends OnCell> {
 
   /** The same as a test in a program, which does not know the cell's own round-off. */
   private resolvesIn(program: Program, order: number, datum: Datum, values: Expression): Expression {
-    const { scale, ratio, last } = new Decay(Math.max(order, LEAST_ORDER)).judgedIn(program, [values], datum.typical);
+    const { scale, ratio, last } = new Decay(Math.max(order, MIN_ORDER)).judgedIn(program, [values], datum.typical);
     const fall = times(order - this.options.resolution.degree + 1, () => ratio).reduce((a, b) => multiply(a, b));
-    const share = apply('max', multiply(atMost(fall, constant(LEAST_FALL)), constant(TOLERANCE)), constant(NEGLIGIBLE));
+    const share = apply('max', multiply(atMost(fall, constant(MIN_FALL)), constant(TOLERANCE)), constant(NEGLIGIBLE));
     const allowed = apply('max', multiply(share, scale), constant(datum.typicalNoise));
     return allOf([isFiniteValue(scale), atMost(multiply(last, fall), allowed)]);
   }
@@ -210,7 +212,7 @@ export class CellData<R extends OnCell> {
       order,
       rule,
       values: own.map((_, k) => own[firstLike(data, k)]),
-      decay: new Decay(Math.max(order, LEAST_ORDER)),
+      decay: new Decay(Math.max(order, MIN_ORDER)),
     };
   }
 }

@@ -3,7 +3,7 @@ import { legendreTable, lineRule } from '../../core/quadrature.js';
 import { add, apply, constant, divide, multiply, ONE, type Expression } from '../../formula/tree.js';
 import type { Program } from '../kernels/program.js';
 
-const LEAST_NORMAL = 2 ** -1022;
+const MIN_NORMAL = 2 ** -1022;
 
 /**
  * How fast the Legendre coefficients of a function fall, judged by the highest three that its values at n Gauss points
@@ -62,7 +62,13 @@ export class Decay {
     let third = 0;
     let size = 0;
     for (let j = 0; j < n; j++) {
-      let rowTop = 0, rowSecond = 0, rowThird = 0, rowSize = 0, columnTop = 0, columnSecond = 0, columnThird = 0; // prettier-ignore
+      let rowTop = 0;
+      let rowSecond = 0;
+      let rowThird = 0;
+      let rowSize = 0;
+      let columnTop = 0;
+      let columnSecond = 0;
+      let columnThird = 0; // prettier-ignore
       for (let i = 0, k = first + j * n * stride, l = first + j * stride; i < n; i++, k += stride, l += n * stride) {
         const inRow = values[k];
         const inColumn = values[l];
@@ -117,7 +123,7 @@ export class Decay {
     );
     // With the least number added, 0/0 is 1.
     const step = (a: Expression, b: Expression): Expression =>
-      divide(add(a, constant(LEAST_NORMAL)), add(b, constant(LEAST_NORMAL)));
+      divide(add(a, constant(MIN_NORMAL)), add(b, constant(MIN_NORMAL)));
     const ratio = apply('min', ONE, apply('max', step(top, second), step(second, third)));
     return { scale, ratio, last: apply('max', top, multiply(second, ratio)) };
   }

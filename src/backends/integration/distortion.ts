@@ -9,7 +9,7 @@ import { lattice, type CellKind } from '../../core/mesh/reference-cell.js';
  */
 const TOLERANCE = 1e-5;
 /** At a straight angle no rule is enough, and more points than this gain little. */
-const MOST_EXTRA = 6;
+const MAX_EXTRA = 6;
 
 /** Gives, for a cell, how many Gauss points its map needs each way beyond those of an affine cell. */
 export function extraPoints(mesh: Mesh, kind: CellKind): (cell: number) => number {
@@ -25,7 +25,7 @@ function forMap(mesh: Mesh, kind: CellKind): (cell: number) => number {
   const [straight, curved] = [1, 2].map((n) => new CellMap(mesh, kind, packPoints(lattice(kind, n))));
   return (cell) => {
     if (!isCurved(mesh, cell)) return kind === 'quad' ? forDeterminant(straight, cell) : 0;
-    return Math.min(MOST_EXTRA, (mesh.curves?.order ?? 1) - 1 + forDeterminant(curved, cell));
+    return Math.min(MAX_EXTRA, (mesh.curves?.order ?? 1) - 1 + forDeterminant(curved, cell));
   };
 }
 
@@ -41,6 +41,6 @@ function forDeterminant(map: CellMap, cell: number): number {
   const v = Math.min(1, (most - least) / (most + least));
   const ratio = v / (1 + Math.sqrt(1 - v * v));
   let extra = 0;
-  for (let error = ratio * ratio; error > TOLERANCE && extra < MOST_EXTRA; error *= ratio * ratio) extra++;
+  for (let error = ratio * ratio; error > TOLERANCE && extra < MAX_EXTRA; error *= ratio * ratio) extra++;
   return extra;
 }

@@ -8,14 +8,14 @@ import type { Field } from '../../core/field.js';
 import { isCurved, type Block } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
-import type { Space, SpaceBlock } from '../../core/space.js';
+import type { ElementSpace, SpaceBlock } from '../../core/space.js';
 import { ShapeIndex } from '../../meshing/queries/congruence.js';
 import { affineGeometry, piecesBetween, withDofsOf } from '../batches/in-workspace.js';
 import { twiceArea } from '../kernels/portable/corners.js';
 import { Workspace } from '../kernels/workspace.js';
 
 /** ∫Nᵢ for each dof. */
-export function integralsOfFunctions(space: Space): Float64Array {
+export function integralsOfFunctions(space: ElementSpace): Float64Array {
   const integrals = floats(space.dofs);
   const integratorOf = cached((element: Element) => new FunctionIntegrals(space, element));
   for (const block of space.blocks) integratorOf(block.element).addTo(block, integrals);
@@ -33,7 +33,8 @@ export function integralOf(field: Field, workspace = new Workspace()): number {
 /** Shifts a field on each set of dofs so that its mean there is 0. */
 export function removeMeans({ space, coefficients, level }: Field, parts: readonly (readonly number[])[]): void {
   if (parts.length === 0) return;
-  const [integrals, { unity }] = [integralsOfFunctions(space), space];
+  const integrals = integralsOfFunctions(space);
+  const { unity } = space;
   for (const dofs of parts) {
     const mean =
       sumOf(dofs, (dof) => integrals[dof] * coefficients[dof]) / sumOf(dofs, (dof) => integrals[dof] * unity[dof]);
@@ -51,7 +52,7 @@ class FunctionIntegrals {
   private readonly ofAffine?: Float64Array;
 
   constructor(
-    private readonly space: Space,
+    private readonly space: ElementSpace,
     private readonly element: Element,
   ) {
     // The rule is exact for a function times det J, whose degree is below twice the order of the map.
@@ -67,8 +68,9 @@ class FunctionIntegrals {
       (element.cell !== 'triangle' && !space.mesh.grid) ||
       space.mesh.isRevolved ||
       changeOfBasis(space.mesh, element)
-    )
+    ) {
       return;
+    }
     const { values, rule } = this.values;
     const ofReference = twiceArea(packPoints(CORNERS[element.cell]), 0, 1, 2);
     this.ofAffine = this.own.map(
@@ -104,13 +106,15 @@ class FunctionIntegrals {
   }
 
   private integrateEach({ first, end }: Block, { coefficients, level }: Field): number {
-    const [{ cellDofs, cellStart }, { unity }] = [this.space, this.element];
+    const { cellDofs, cellStart } = this.space;
+    const { unity } = this.element;
     let sum = 0;
     for (let cell = first; cell < end; cell++) {
       const weights = this.over(cell);
       let own = 0;
-      for (let i = 0, k = cellStart[cell]; i < weights.length; i++, k++)
+      for (let i = 0, k = cellStart[cell]; i < weights.length; i++, k++) {
         own += weights[i] * (coefficients[cellDofs[k]] + level * unity[i]);
+      }
       sum += own;
     }
     return sum;

@@ -27,7 +27,9 @@ const SPARE_POINTS = 6;
 /** Round-off in positions shows in the top coefficient about this much enlarged. */
 const JITTER = 8;
 /** The double-exponential rule has steps from 1/2 to 1/32, and ends where distances are 1e-300. */
-const [COARSEST_STEP, FINEST_STEP, LAST_NODE] = [1 / 2, 1 / 32, 6.1];
+const COARSEST_STEP = 1 / 2;
+const FINEST_STEP = 1 / 32;
+const LAST_NODE = 6.1;
 /** The samples of a singular end stay within this share of the panel. */
 const END_ZONE = 1 / 8;
 
@@ -85,7 +87,8 @@ export class LineIntegrator {
     this.scale = 0;
     this.divergesAt = NaN;
     for (let k = 0; k <= breaks.length; k++) {
-      const [a, b] = [k > 0 ? breaks[k - 1] : 0, k < breaks.length ? breaks[k] : 1];
+      const a = k > 0 ? breaks[k - 1] : 0;
+      const b = k < breaks.length ? breaks[k] : 1;
       if (b > a) this.addPanel(a, b, true, true);
     }
   }
@@ -151,7 +154,8 @@ export class LineIntegrator {
     const { positions, weights, values } = this;
     let count = 0;
     this.ends.forEach((end, k) => {
-      let [plain, grown] = [0, 0];
+      let plain = 0;
+      let grown = 0;
       const isCoarsest = step === COARSEST_STEP;
       for (let u = isCoarsest ? k * step : step; u < LAST_NODE; u += isCoarsest ? step : 2 * step) {
         const share = 1 / (1 + Math.exp(Math.PI * Math.sinh(u)));

@@ -10,7 +10,7 @@ const BATCH = 4;
 /** A line is looked over for switches at this many points; a pair of them between two points is left to bisection. */
 const LOOKS = 12;
 /** A formula with more switches than this along one line is left to bisection too. */
-const MOST_BREAKS = 64;
+const MAX_BREAKS = 64;
 
 /** A function at any points of a straight line in the reference cell. */
 export class LineSampler {
@@ -67,19 +67,24 @@ export class LineSampler {
   jumps(precision: number, margins: readonly [start: number, end: number]): number[] {
     const [start, end] = margins.map((margin) => Math.min(JUST_INSIDE, margin));
     const positions = new Float64Array(LOOKS).map((_, k) => start + ((1 - start - end) * k) / (LOOKS - 1));
-    const [values, middle, found] = [new Float64Array(LOOKS), new Float64Array(1), new Float64Array(1)];
+    const values = new Float64Array(LOOKS);
+    const middle = new Float64Array(1);
+    const found = new Float64Array(1);
     this.sample(positions, LOOKS, values, 1);
     const jumps: number[] = [];
     for (let k = 1; k < LOOKS; k++) {
       let low = positions[k - 1];
-      for (let before = values[k - 1]; before !== values[k] && jumps.length < MOST_BREAKS;) {
+      for (let before = values[k - 1]; before !== values[k] && jumps.length < MAX_BREAKS;) {
         let high = positions[k];
         let after = values[k];
         while (high - low > precision) {
           middle[0] = (low + high) / 2;
           this.sample(middle, 1, found, 1);
           if (found[0] === before) low = middle[0];
-          else [high, after] = [middle[0], found[0]];
+          else {
+            high = middle[0];
+            after = found[0];
+          }
         }
         jumps.push((low = high));
         before = after;

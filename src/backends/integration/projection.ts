@@ -34,9 +34,9 @@ export interface Rough {
 /** Values for one piece or facet: five times what a point singularity in its inside takes. */
 const BUDGET = 2_000_000;
 /** A function that has spent the budget this often is beyond resolving, and gets a plain rule from then on. */
-const MOST_FAILURES = 8;
+const MAX_FAILURES = 8;
 /** A value that is not finite may be the singular point itself; more than this share of them is a wrong formula. */
-const MOST_FAULTS = 0.02;
+const MAX_FAULTS = 0.02;
 /** In a cell whose coordinates have a precision coarser than this, many samples may be rounded onto a singular side. */
 const COARSE_PRECISION = 1e-7;
 /** There this share of the values may be infinite. One that is undefined still shows a wrong formula. */
@@ -99,7 +99,8 @@ export class Projection {
   /** Writes the values for `cellRule([piece], order)`. Gives the share by which their moments may be off. */
   onPiece(cell: number, piece: Piece, noise: number, out: Float64Array): number {
     const { order, outer } = this;
-    const [table, { points }] = [legendreTable(order), lineRule(order)];
+    const table = legendreTable(order);
+    const { points } = lineRule(order);
     this.begin(cell, noise * piecePoint(piece, 1, 1)[2]);
     this.piece = piece;
     const { precision, usual } = this.limits;
@@ -129,8 +130,11 @@ export class Projection {
     const { sampler } = this;
     const precision = precisionIn(this.mesh, cell);
     this.firstDivergence = undefined;
-    const budget = this.failures < MOST_FAILURES ? BUDGET : 0;
-    [this.cell, this.divergence, sampler.taken, sampler.faults] = [cell, undefined, 0, 0];
+    const budget = this.failures < MAX_FAILURES ? BUDGET : 0;
+    this.cell = cell;
+    this.divergence = undefined;
+    sampler.taken = 0;
+    sampler.faults = 0;
     // At the root of the precision, round-off in a sample and the error of the end's model are alike.
     const usual = Math.min(2 ** Math.round(Math.log2(precision) / 2 - 2), JUST_INSIDE);
     const least = Math.min(usual, CLOSEST * precision);
@@ -141,8 +145,9 @@ export class Projection {
     const { sampler, cell, divergence: reference, log } = this;
     const { place } = this.rough;
     const mayBeRounded = this.limits.precision > COARSE_PRECISION && !Number.isNaN(sampler.fault[2]);
-    if (sampler.faults > (mayBeRounded ? MAX_ROUNDED_ONTO_POLE : MOST_FAULTS) * sampler.taken)
+    if (sampler.faults > (mayBeRounded ? MAX_ROUNDED_ONTO_POLE : MAX_FAULTS) * sampler.taken) {
       throw badValue(place, brief(sampler.fault[2]), sampler.fault, 0, 'finite');
+    }
     if (this.limits.isSpent()) this.failures++;
     if (reference) log.divergent.push({ place, cell, reference });
     const size = largestMagnitude(moments.filter((_, k) => k % stride < stride - 1));

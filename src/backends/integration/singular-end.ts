@@ -5,7 +5,7 @@ export const REACH = STEP ** (SAMPLES - 1);
 /** A smooth function has exponent 1 or more. Below this one, bisection would be slow. */
 const SINGULAR = 0.9;
 /** d^α has an integral for α > −1. This leaves room for round-off in α, and for the slowness of the last few. */
-const LEAST_INTEGRABLE = -0.97;
+const MIN_INTEGRABLE = -0.97;
 /** Differences below this share of the values may be the error of an inner integral, and show no exponent. */
 const FLAT = 1e-8;
 /** Exponents from the nearer and the farther samples that differ by more than this show that δ is too large. */
@@ -42,13 +42,11 @@ export class SingularEnd {
 
   /** Whether the samples are far from any power, as those of a smooth layer are. */
   get isErratic(): boolean {
-    return (
-      this.isSingular && (Math.abs(this.exponent - this.farther) > ERRATIC || this.exponent <= LEAST_INTEGRABLE - 1)
-    );
+    return this.isSingular && (Math.abs(this.exponent - this.farther) > ERRATIC || this.exponent <= MIN_INTEGRABLE - 1);
   }
 
   get diverges(): boolean {
-    return this.exponent < LEAST_INTEGRABLE;
+    return this.exponent < MIN_INTEGRABLE;
   }
 
   /** Fits the model at the distance `usual`, or as much closer as it takes, down to `least`. */
@@ -57,7 +55,9 @@ export class SingularEnd {
       for (let k = 0; k < SAMPLES; k++) this.positions[k] = end + direction * this.nearest * STEP ** k;
       this.position = this.positions[0];
       this.integrand(this.positions, SAMPLES, this.values);
-      const [near, middle, far] = [this.gap(0, 1), this.gap(1, 1), this.gap(2, 1)];
+      const near = this.gap(0, 1);
+      const middle = this.gap(1, 1);
+      const far = this.gap(2, 1);
       this.rise = Math.min(near, middle, far) > FLAT * this.gap(0, 0) + noise ? near : 0;
       this.exponent = this.rise ? exponentOf(middle / near) : 1;
       this.farther = this.rise ? exponentOf(far / middle) : 1;
@@ -91,5 +91,5 @@ export class SingularEnd {
 
 /** Kept off 0, where the model is a limit, and to a range in which its powers cannot overflow. */
 function exponentOf(ratio: number): number {
-  return Math.max(LEAST_INTEGRABLE - 1, Math.min(SAMPLES, Math.log(ratio) / Math.log(STEP))) || Number.EPSILON;
+  return Math.max(MIN_INTEGRABLE - 1, Math.min(SAMPLES, Math.log(ratio) / Math.log(STEP))) || Number.EPSILON;
 }

@@ -14,9 +14,10 @@ import type { Expression } from '../../formula/tree.js';
 import { CellPatches, quarters } from '../../meshing/queries/patches.js';
 
 /** The search for suspect places stops at about the size of a cell, or at this many boxes. */
-const MOST_BOXES = 2000;
+const MAX_BOXES = 2000;
 /** The cells that are searched, and the boxes of each. Most take one, and a film a few dozen. */
-const [MOST_CELLS, MOST_TRIALS] = [500, 120];
+const MAX_CELLS = 500;
+const MAX_TRIALS = 120;
 
 /** Across the mesh, for edges that are looked at together. */
 const NEIGHBOURHOODS = 16;
@@ -50,8 +51,9 @@ export class WitnessSearch {
     const isSuspect = (box: number[]): boolean => enclosure.over(boxAround(box))[0].hidden > least;
     const { left, right, bottom, top } = outerBounds(mesh);
     let boxes = [[left, bottom, right, top]].filter(isSuspect);
-    for (let count = 1; count < cellCount(mesh) && boxes.length < MOST_BOXES; count *= 4)
+    for (let count = 1; count < cellCount(mesh) && boxes.length < MAX_BOXES; count *= 4) {
       boxes = boxes.flatMap(quarters).filter(isSuspect);
+    }
     if (boxes.length === 0) return [];
     const index = new Flatbush(boxes.length);
     for (const [x0, y0, x1, y1] of boxes) index.add(x0, y0, x1, y1);
@@ -68,7 +70,7 @@ export class WitnessSearch {
     }
     return found
       .sort((a, b) => b.hidden - a.hidden)
-      .slice(0, MOST_CELLS)
+      .slice(0, MAX_CELLS)
       .map(({ cell }) => cell);
   }
 
@@ -76,7 +78,8 @@ export class WitnessSearch {
   suspectEdges(edges: readonly number[]): number[] {
     const { mesh, enclosure } = this;
     const hiddenOn = (corners: ArrayLike<number>): number => enclosure.over(corners)[0].hidden;
-    const [all, { points }] = [edgesOf(mesh), mesh];
+    const all = edgesOf(mesh);
+    const { points } = mesh;
     const width = sizeOfBox(outerBounds(mesh)) / NEIGHBOURHOODS;
     const neighbourhoodOf = (edge: number): number =>
       Math.floor(points[2 * all.from(edge)] / width) +
@@ -96,30 +99,35 @@ export class WitnessSearch {
   outside(cell: number, least: number, most: number, side?: number): Witness | undefined {
     const { reference } = this;
     const kind = kindOf(this.mesh, cell);
-    const [map, piece, values] = [
-      this.mapOf(kind),
+    const map = this.mapOf(kind);
+    const piece =
       side === undefined
         ? pulledInside(CORNERS[kind], CORNERS[kind])
-        : [JUST_INSIDE, 1 - JUST_INSIDE, 1 - JUST_INSIDE, JUST_INSIDE].map((t) => facetPoint(kind, side, t)),
-      new Float64Array(1),
-    ];
+        : [JUST_INSIDE, 1 - JUST_INSIDE, 1 - JUST_INSIDE, JUST_INSIDE].map((t) => facetPoint(kind, side, t));
+    const values = new Float64Array(1);
     const queue = new FlatQueue<number[]>();
     queue.push([0, 0, 1, 1], 0);
-    let [best, excess] = [undefined as Witness | undefined, 0];
-    for (let trial = 0, box; trial < MOST_TRIALS && (box = queue.pop()); trial++) {
+    let best: Witness | undefined;
+    let excess = 0;
+    for (let trial = 0, box; trial < MAX_TRIALS && (box = queue.pop()); trial++) {
       const places = [...boxAround(box), (box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
       for (let k = 0; k < places.length; k += 2) reference.set(pointOnPiece(piece, places[k], places[k + 1]), k);
       map.referenceMoved();
       map.reinit(cell);
       this.kernel(map.points.subarray(8), values);
       const own = Math.max(least - values[0], values[0] - most);
-      if (own > excess) [best, excess] = [{ point: [map.points[8], map.points[9]] }, own];
+      if (own > excess) {
+        best = { point: [map.points[8], map.points[9]] };
+        excess = own;
+      }
       const [range] = this.enclosure.over(map.points.subarray(0, 8));
       const room = Math.max(least - range.least, range.most - most);
       // Of boxes that could hide about as much, the narrowest first, since a feature may run along a whole line.
-      if (range.hidden > 0 && room > 2 * excess)
-        for (const part of quarters(box).slice(0, side === undefined ? 4 : 2))
+      if (range.hidden > 0 && room > 2 * excess) {
+        for (const part of quarters(box).slice(0, side === undefined ? 4 : 2)) {
           queue.push(part, Math.log(box[2] - box[0]) - 2 * Math.log(room));
+        }
+      }
     }
     return best;
   }

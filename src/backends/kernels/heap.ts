@@ -43,7 +43,8 @@ export class Heap {
     const range = this.taken.get(first);
     const start = kept === undefined ? first : first + padded(kept);
     if (!range || start >= range.end) return;
-    const [{ end }, { free }] = [range, this];
+    const { end } = range;
+    const { free } = this;
     if (kept === undefined) this.taken.delete(first);
     else range.end = start;
 

@@ -1,7 +1,7 @@
 import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import type { NumberArray } from '../../base/memory.js';
-import { MOST_UNROLLED_POWER } from '../../formula/compile.js';
+import { MAX_UNROLLED_POWER } from '../../formula/compile.js';
 import type { Operator } from '../../formula/operations.js';
 import {
   add,
@@ -116,7 +116,8 @@ export class Program {
     for (let i = 0; i < rows; i += 2) {
       const count = patterns.push(0) - 1;
       for (let j = 0; j < columns; j++) {
-        const [first, second] = [entry(i, j), i + 1 < rows ? entry(i + 1, j) : 0];
+        const first = entry(i, j);
+        const second = i + 1 < rows ? entry(i + 1, j) : 0;
         if (first === 0 && second === 0) continue;
         if (!isSingle || patterns[count] === 0) {
           patterns[count]++;
@@ -152,8 +153,9 @@ export class Program {
     const isConstant = (k: number): boolean => steps[k].code === Code.Constant;
     // Backward from what is written, which leaves out the steps that nothing needs.
     const lastUse = steps.map(({ code }, k) => (code === Code.Write ? k : -1));
-    for (let k = steps.length - 1; k >= 0; k--)
+    for (let k = steps.length - 1; k >= 0; k--) {
       for (const operand of lastUse[k] < 0 ? [] : steps[k].operands) lastUse[operand] = Math.max(lastUse[operand], k);
+    }
     const needed = [...steps.keys()].filter((k) => lastUse[k] >= 0);
     const constants = needed.filter(isConstant);
     const spare = cached<number, number[]>(() => []);
@@ -165,8 +167,9 @@ export class Program {
       // A product writes its rows in pairs.
       const room = (isConstant(k) ? 1 : own + (own % 2)) * ROW_BYTES;
       placeOf[k] = spare(own).pop() ?? (bytes += room) - room;
-      for (const spent of new Set([...operands, k]))
+      for (const spent of new Set([...operands, k])) {
         if (lastUse[spent] === k && !isConstant(spent)) spare(this.rowsOf(spent)).push(placeOf[spent]);
+      }
       const read = operands.flatMap((operand) => [placeOf[operand], this.rowsOf(operand) > 1 ? ROW_BYTES : 0]);
       const instruction = [code, rows, placeOf[k], ...read, ...words];
       return times(INSTRUCTION_LENGTH, (word) => instruction[word] ?? 0);
@@ -209,8 +212,9 @@ export class Program {
     const rewritten = REWRITTEN[node.operator]?.(a, b);
     if (rewritten) return this.stepOf(rewritten);
     const code = CODES[node.operator];
-    if (code === undefined)
+    if (code === undefined) {
       throw new RangeError(`a program cannot compute ${node.operator}; ask isProgrammable first.`);
+    }
     const rows = Math.max(...operands.map((operand) => this.rowsOf(operand)));
     return this.once(`${code} ${operands}`, () => ({ code, rows, operands }));
   }
@@ -230,7 +234,7 @@ function hasExactInverse(value: number): boolean {
 function simplerPower(base: Expression, exponent = NaN): Expression | undefined {
   // The square root of −0 is −0, but its power is 0.
   if (exponent === 0.5) return apply('abs', apply('sqrt', base));
-  if (!Number.isInteger(exponent) || Math.abs(exponent) > MOST_UNROLLED_POWER) return undefined;
+  if (!Number.isInteger(exponent) || Math.abs(exponent) > MAX_UNROLLED_POWER) return undefined;
   const power = times(Math.abs(exponent), () => base).reduce((a, b) => multiply(a, b), ONE);
   return exponent > 0 ? power : divide(ONE, power);
 }

@@ -3,8 +3,9 @@ import { eliminateLoad, substituteBack } from './portable/packed.js';
 import { Workspace } from './workspace.js';
 
 /** With fewer entries, copying the vectors takes longer than SIMD saves. */
-const LEAST_ENTRIES = 300;
-const [RESIDENT_NUMBERS, LONGEST_VECTOR] = [2 ** 21, 2 ** 12];
+const MIN_ENTRIES = 300;
+const RESIDENT_NUMBERS = 2 ** 21;
+const LONGEST_VECTOR = 2 ** 12;
 
 /** The kernels for one small matrix, with addresses in place of arrays. */
 type MatrixKernels = Record<
@@ -35,7 +36,10 @@ class Residence {
   addressOf(matrix: Float64Array): number {
     let offset = this.offsets.get(matrix);
     if (offset === undefined) {
-      if (this.used + matrix.length > RESIDENT_NUMBERS) [this.offsets, this.used] = [new WeakMap(), 0];
+      if (this.used + matrix.length > RESIDENT_NUMBERS) {
+        this.offsets = new WeakMap();
+        this.used = 0;
+      }
       this.offsets.set(matrix, (offset = this.used));
       this.store.set(matrix, offset);
       this.used += matrix.length;
@@ -48,8 +52,7 @@ let residence: Residence | undefined;
 
 /** Undefined where JavaScript should do the work. */
 function residenceFor(matrix: Float64Array, longest: number): Residence | undefined {
-  if (matrix.length < LEAST_ENTRIES || matrix.length > RESIDENT_NUMBERS / 4 || longest > LONGEST_VECTOR)
-    return undefined;
+  if (matrix.length < MIN_ENTRIES || matrix.length > RESIDENT_NUMBERS / 4 || longest > LONGEST_VECTOR) return undefined;
   return (residence ??= new Residence()).kernels && residence;
 }
 

@@ -7,10 +7,10 @@ export interface Threads {
 }
 
 /** A job is cut into at most this many parts, and takes at most this many arguments. */
-export const MOST_PARTS = 256;
-const MOST_ARGUMENTS = 32;
+export const MAX_PARTS = 256;
+const MAX_ARGUMENTS = 32;
 /** A sweep has no more parts than this, and each thread needs scratch memory of its own. */
-const MOST_THREADS = 16;
+const MAX_THREADS = 16;
 
 type Exports = Record<string, (...numbers: number[]) => number | undefined>;
 
@@ -49,7 +49,8 @@ function help(
   data: { board: Board; module: object; memory: WebAssembly.Memory; thread: number },
 ): void {
   // Jobs come in quick succession, and waking takes as long as a short one. An idle helper ends, which frees the memory.
-  const [SPINS, IDLE_MILLISECONDS] = [20_000, 1000];
+  const SPINS = 20_000;
+  const IDLE_MILLISECONDS = 1000;
   const { board, module, memory, thread } = data;
   const { exports } = new WebAssembly.Instance(module, { env: { memory } });
   do {
@@ -74,15 +75,15 @@ export class Team {
     private readonly kernels: object,
   ) {
     const shared = (length: number, bytes: number): SharedArrayBuffer => new SharedArrayBuffer(length * bytes);
-    this.size = Math.min(MOST_THREADS, threads.count);
+    this.size = Math.min(MAX_THREADS, threads.count);
     this.board = {
       names: Object.keys(kernels),
       state: new Int32Array(shared(5, 4)),
       isRunning: new Int32Array(shared(this.size, 4)),
-      bounds: new Int32Array(shared(MOST_PARTS + 1, 4)),
-      numbers: new Float64Array(shared(MOST_ARGUMENTS, 8)),
-      strides: new Float64Array(shared(MOST_ARGUMENTS, 8)),
-      results: new Float64Array(shared(MOST_PARTS, 8)),
+      bounds: new Int32Array(shared(MAX_PARTS + 1, 4)),
+      numbers: new Float64Array(shared(MAX_ARGUMENTS, 8)),
+      strides: new Float64Array(shared(MAX_ARGUMENTS, 8)),
+      results: new Float64Array(shared(MAX_PARTS, 8)),
     };
     this.startHelpers(2);
   }
@@ -90,7 +91,8 @@ export class Team {
   /** Gives the sum of what the parts give, in their order. */
   run(name: string, bounds: readonly number[], numbers: readonly number[], strides: readonly number[]): number {
     const { board } = this;
-    const [{ state }, parts] = [board, bounds.length - 1];
+    const { state } = board;
+    const parts = bounds.length - 1;
     board.bounds.set(bounds);
     board.numbers.set(numbers);
     board.strides.set(strides);
@@ -99,8 +101,9 @@ export class Team {
     Atomics.notify(state, 0);
     this.startHelpers(parts);
     takeParts(board, this.kernels as Exports, 0);
-    for (let spin = 0, open; (open = Atomics.load(state, 1)) > 0; spin++)
+    for (let spin = 0, open; (open = Atomics.load(state, 1)) > 0; spin++) {
       if (spin > SPINS_FOR_LAST) Atomics.wait(state, 1, open);
+    }
     if (state[2]) throw new Error(`the kernel ${name} failed.`);
     return board.results.subarray(0, parts).reduce((sum, result) => sum + result, 0);
   }
@@ -108,8 +111,9 @@ export class Team {
   private startHelpers(parts: number): void {
     const { board, module, memory } = this;
     for (let thread = 1; thread < Math.min(this.size, parts); thread++) {
-      if (Atomics.exchange(board.isRunning, thread, 1) === 0)
+      if (Atomics.exchange(board.isRunning, thread, 1) === 0) {
         this.threads.start(`(data) => (${help})(${takeParts}, data)`, { board, module, memory, thread });
+      }
     }
   }
 }

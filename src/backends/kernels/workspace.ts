@@ -5,7 +5,7 @@ import { allocate, type ArrayType, type NumberArray } from '../../base/memory.js
 import { bytesOfBase64 } from '../../base/text.js';
 import { Heap } from './heap.js';
 import * as portable from './portable/index.js';
-import { MOST_PARTS, Team, type Threads } from './team.js';
+import { MAX_PARTS, Team, type Threads } from './team.js';
 
 /** Those of simd/, which exist only in WebAssembly. */
 interface SimdKernels {
@@ -40,13 +40,13 @@ type ArgumentsOf<Name extends keyof Kernels> = Kernels[Name] extends (
   : never;
 
 const PAGE = 65536;
-const MOST_PAGES = 65536;
+const MAX_PAGES = 65536;
 /** Enough rows for the hand-over between threads not to count. */
 const ROWS_IN_PIECE = 8192;
 
 /** Bounds that cut some rows into pieces. They depend on nothing else, so that sums do not depend on the threads. */
 export function piecesOf(count: number, least = ROWS_IN_PIECE): number[] {
-  const length = Math.max(least, Math.ceil(count / MOST_PARTS));
+  const length = Math.max(least, Math.ceil(count / MAX_PARTS));
   return times(Math.ceil(count / length) + 1, (k) => Math.min(count, k * length));
 }
 
@@ -83,9 +83,10 @@ export class Workspace {
   ) {
     if (bytes === 0) return;
     const shared = threads !== undefined && threads.count > 1 && typeof SharedArrayBuffer !== 'undefined';
-    const pages = Math.min(MOST_PAGES, 1 + Math.ceil(bytes / PAGE));
+    const pages = Math.min(MAX_PAGES, 1 + Math.ceil(bytes / PAGE));
     try {
-      const [module, memory] = [moduleFor(shared), new WebAssembly.Memory({ initial: pages, maximum: pages, shared })];
+      const module = moduleFor(shared);
+      const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
       this.compiled = new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernels;
       this.buffer = memory.buffer;
       // The first page holds the module's own constants.
@@ -184,8 +185,9 @@ export class Workspace {
     }
     const kernel = (compiled || (portable as Kernels))[name] as (...rest: unknown[]) => number | undefined;
     let sum = 0;
-    for (let k = 1; k < bounds.length; k++)
+    for (let k = 1; k < bounds.length; k++) {
       sum += kernel(bounds[k - 1], bounds[k], ...(compiled ? numbers : plain)) ?? 0;
+    }
     return sum;
   }
 
@@ -210,9 +212,10 @@ export class Workspace {
 }
 
 /** Beside a larger solve that cost is small, and the memory is not. */
-const MOST_SPARE_BYTES = 2 ** 27;
+const MAX_SPARE_BYTES = 2 ** 27;
 /** With fewer dofs, setting up WebAssembly takes longer than it saves, and so does starting a thread. */
-const [LEAST_COMPILED, LEAST_THREADED] = [4000, 100_000];
+const MIN_COMPILED = 4000;
+const MIN_THREADED = 100_000;
 
 /** The last one that was handed back, for as long as the engine does not want its memory. */
 let spare: WeakRef<Workspace> | undefined;
@@ -223,11 +226,9 @@ export function workspaceFor(
   bytes: number,
   { threads, handsBack = false }: { threads?: Threads; handsBack?: boolean } = {},
 ): Workspace {
-  if (dofs < LEAST_COMPILED) return new Workspace();
-  const [own, last] = [
-    dofs < LEAST_THREADED || threads?.count === 1 ? undefined : threads,
-    handsBack && spare?.deref(),
-  ];
+  if (dofs < MIN_COMPILED) return new Workspace();
+  const own = dofs < MIN_THREADED || threads?.count === 1 ? undefined : threads;
+  const last = handsBack && spare?.deref();
   if (!last || last.bytes < bytes || last.threads !== own) return new Workspace(bytes, own);
   spare = undefined;
   return last;
@@ -237,7 +238,7 @@ export function workspaceFor(
  * Ends the life of all its arrays. The next solve of a batch can then have its memory, where a new one would cost a
  * collection of garbage and a fault for every page.
  */
-export function handBack(workspace: Workspace, mostBytes = MOST_SPARE_BYTES): void {
+export function handBack(workspace: Workspace, mostBytes = MAX_SPARE_BYTES): void {
   if (!workspace.compiled || workspace.touched > mostBytes) return;
   workspace.empty();
   spare = new WeakRef(workspace);

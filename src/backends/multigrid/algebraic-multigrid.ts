@@ -5,7 +5,7 @@ import { tripleProduct } from '../algebra/galerkin.js';
 import { halfOf, iterationOf, type HalfMatrix } from '../algebra/half-matrix.js';
 import { buildRows, compressed, plusTranspose, transposeOf, withRowsAt, type Rows } from '../algebra/rows.js';
 import { piecesOf, type Workspace } from '../kernels/workspace.js';
-import { LEAST_NESTED_ROWS, nestedCycle, vCycle, type Level } from './multigrid.js';
+import { MIN_NESTED_ROWS, nestedCycle, vCycle, type Level } from './multigrid.js';
 
 /** At this size a factorisation costs less than further levels. */
 const COARSEST_ROWS = 400;
@@ -23,8 +23,9 @@ export interface Cycle {
 /** Finds the levels from a symmetric positive definite matrix alone. That is then spent. */
 export function algebraicMultigrid(workspace: Workspace, whole: Rows): Cycle {
   const prolongation = whole.rows > COARSEST_ROWS && classicalProlongation(workspace, whole);
-  if (!prolongation || prolongation.columns > STALLED_COARSENING * whole.rows)
+  if (!prolongation || prolongation.columns > STALLED_COARSENING * whole.rows) {
     return { preconditioner: new SparseCholesky(compressed(whole)) };
+  }
   const matrix = halfOf(workspace, whole);
   workspace.release(...whole.arrays);
   return { matrix, preconditioner: multigridThrough(matrix, prolongation) };
@@ -43,9 +44,11 @@ export function multigridThrough(matrix: HalfMatrix, first: Rows, isSmooth = fal
   workspace.release(...coarseHalf.arrays);
 
   const coarser = algebraicMultigrid(workspace, coarse);
-  const [pieces, coarsePieces] = [piecesOf(half.rows), piecesOf(coarse.rows)];
+  const pieces = piecesOf(half.rows);
+  const coarsePieces = piecesOf(coarse.rows);
   if (coarser.matrix) {
-    const [{ placeOf, rowAt }, [starts, ends, indices]] = [coarser.matrix.layout, prolongation.arrays];
+    const { placeOf, rowAt } = coarser.matrix.layout;
+    const [starts, ends, indices] = prolongation.arrays;
     workspace.run('renumberColumns', pieces, starts, ends, indices, placeOf);
     restriction = withRowsAt(workspace, restriction, rowAt);
     workspace.release(placeOf, rowAt);
@@ -62,8 +65,9 @@ export function multigridThrough(matrix: HalfMatrix, first: Rows, isSmooth = fal
     prolong: (x) => workspace.run('applyRows', pieces, ...prolongation.arrays, coarseCorrection, x, 1),
     postsmooth: (b, x) => matrix.sweep(b, x, residual, -1),
   };
-  if (isSmooth && coarser.matrix && coarse.rows > LEAST_NESTED_ROWS)
+  if (isSmooth && coarser.matrix && coarse.rows > MIN_NESTED_ROWS) {
     return nestedCycle(level, iterationOf(coarser.matrix, coarser.preconditioner));
+  }
   const isFirstSmall = half.rows > SMALL_ROWS && coarse.rows <= SMALL_ROWS;
   return vCycle(
     level,
@@ -103,7 +107,9 @@ export function inGivenOrder({ preconditioner, matrix }: Cycle): Preconditioner 
 
 /** See kernels/portable/coarsening.ts. */
 export function classicalProlongation(workspace: Workspace, { rows, arrays }: Rows): Rows {
-  const [thresholds, state, coarseOf] = [workspace.floats(rows), workspace.flags(rows), workspace.integers(rows)];
+  const thresholds = workspace.floats(rows);
+  const state = workspace.flags(rows);
+  const coarseOf = workspace.integers(rows);
   workspace.run('findThresholds', piecesOf(rows), arrays[0], arrays[1], arrays[3], thresholds);
   workspace.runInTurn('chooseIndependent', rows, ...arrays, thresholds, state);
   const serves = workspace.perThread<Int32Array>(Int32Array, rows);

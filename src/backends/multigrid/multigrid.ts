@@ -29,7 +29,7 @@ export function vCycle(level: Level, coarser: Preconditioner): Preconditioner {
 }
 
 /** A smaller level gives too few digits to be worth a solve. */
-export const LEAST_NESTED_ROWS = 20_000;
+export const MIN_NESTED_ROWS = 20_000;
 /** In widths of a cell: about how far a smooth solution is from its interpolant on the next coarser level. */
 const GUESSED_WITHIN = 6;
 

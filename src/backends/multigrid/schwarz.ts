@@ -23,13 +23,15 @@ export function multiplicativeSchwarz(
     selection.finishRow();
   }
   const [strip, block] = workspace.scoped(() => {
-    const [whole, chosen] = [plusTranspose(workspace, half), rowsOf(workspace, selection.build())];
+    const whole = plusTranspose(workspace, half);
+    const chosen = rowsOf(workspace, selection.build());
     const own = compressed(tripleProduct(workspace, transposeOf(workspace, chosen), whole, chosen));
     return [compressed(withRowsAt(workspace, { ...whole, rows: rows.length }, rows)), own];
   });
   const factors = new SparseCholesky(block);
   const { start, indices, values } = strip;
-  const [part, rest] = [floats(rows.length), workspace.floats(size)];
+  const part = floats(rows.length);
+  const rest = workspace.floats(size);
 
   return {
     apply(residual, correction) {

@@ -30,10 +30,8 @@ export function vertexProlongation(
 
   const rows = constraints.unknowns;
   const start = workspace.integers(rows + 1);
-  const [indices, values] = [
-    workspace.reserve<Int32Array>(Int32Array, 2 * rows),
-    workspace.reserve<Float64Array>(Float64Array, 2 * rows),
-  ];
+  const indices = workspace.reserve<Int32Array>(Int32Array, 2 * rows);
+  const values = workspace.reserve<Float64Array>(Float64Array, 2 * rows);
   const columns = workspace.scoped(() => {
     const cells = [
       workspace.copy(space.cellStart),
@@ -41,7 +39,8 @@ export function vertexProlongation(
       workspace.copy(corners),
       workspace.copy(states),
     ] as const;
-    const [columnOf, reached] = [workspace.integers(vertexCount(mesh)), workspace.integers(3)];
+    const columnOf = workspace.integers(vertexCount(mesh));
+    const reached = workspace.integers(3);
     const placesOf = cached((element: Element) => {
       const { skeleton, cell } = element;
       const shares = skeleton.flatMap((dof, i) => {
@@ -63,7 +62,7 @@ export function vertexProlongation(
       const [count, ends] = placesOf(element);
       workspace.run('markFixedVertices', [first, end], ...cells, count, ends, columnOf);
     }
-    for (const { first, end, element } of blocks)
+    for (const { first, end, element } of blocks) {
       workspace.run(
         'interpolateVertices',
         [first, end],
@@ -75,6 +74,7 @@ export function vertexProlongation(
         indices,
         values,
       );
+    }
     return reached[2];
   });
   const arrays = [

@@ -22,10 +22,12 @@ import { partnersAcross, suitsLines } from './thin-cells.js';
  * Contrast times the anisotropy that lines leave: past the first, multigrid slows down, and past the second it stalls. Cells of the first sort
  * get an exact solve if they are at most `FEW` of all, since its cost grows faster than their number.
  */
-const [SLOW, STALLING] = [100, 1e4];
+const SLOW = 100;
+const STALLING = 1e4;
 const FEW = 0.3;
 /** The anisotropy from which a cell is smoothed along lines. That pays if one is `SLOW`, or this share of all are thin. */
-const [THIN, SOME] = [8, 0.02];
+const THIN = 8;
+const SOME = 0.02;
 
 /**
  * Smoothing one unknown at a time does little for the dofs on the edges of some cells. Vertices alone are left to algebraic
@@ -68,9 +70,11 @@ export function difficultiesOf(discrete: Discrete): Difficulties {
   workspace.scoped(() => {
     const isEasy = workspace.flags(cellCount(mesh));
     if (!known && workspace.compiled) markEasyCells(system, materials, isEasy);
-    for (const block of space.blocks)
-      if (!isUniform || block.first === 0 || found.length + findings.thin > 0)
+    for (const block of space.blocks) {
+      if (!isUniform || block.first === 0 || found.length + findings.thin > 0) {
         gauges(block.kind).collect(block, matrices.offsetOf, known, isEasy, findings);
+      }
+    }
   });
   const partners = findings.thin > SOME * cellCount(mesh) ? partnersAcross(discrete, findings.shortSides) : undefined;
   if (found.length === 0) return { difficult: new Int32Array(0), partners };
@@ -90,12 +94,14 @@ function markEasyCells({ space, workspace }: CellSystem, materials: Materials, i
   for (const [{ element, material }, runs] of runsByKind(space, materials)) {
     const { entries } = material.diffusion;
     const build: Pass['build'] = (program, _, at) => {
-      const [centre, all] = [at(packPoints([CENTRE[element.cell]])), at(gaugePoints(element.cell))];
+      const centre = at(packPoints([CENTRE[element.cell]]));
+      const all = at(gaugePoints(element.cell));
       const [g11, g12, g22] = seenFromReference(
         entries.map((entry) => substitute(entry, centre.x, centre.y)),
         centre,
       );
-      const [trace, k] = [add(g11, g22), substitute(entries[0], all.x, all.y)];
+      const trace = add(g11, g22);
+      const k = substitute(entries[0], all.x, all.y);
       return allOf([
         atMost(multiply(trace, trace), multiply(constant(THIN), subtract(multiply(g11, g22), multiply(g12, g12)))),
         atMost(program.largest(k), multiply(constant(-SLOW / THIN), program.largest(negate(k)))),

@@ -4,7 +4,7 @@ import { takesLevel } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
 import type { Constraints } from '../../core/constraints.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
-import type { Space, SpaceBlock } from '../../core/space.js';
+import type { ElementSpace, SpaceBlock } from '../../core/space.js';
 
 /** A function that has the constrained values, and is 0 away from them. */
 export interface Lifting {
@@ -18,7 +18,7 @@ export interface Lifting {
  * It is linear along the edges that leave the boundary. What remains to be solved for is then nearly so too, and the
  * vertices alone give a good guess at it.
  */
-export function liftingOf(space: Space, { constrained, values: given, rows }: Constraints): Lifting {
+export function liftingOf(space: ElementSpace, { constrained, values: given, rows }: Constraints): Lifting {
   const values = new Map<number, number>();
   // 1 for a constrained dof, and 2 if its value is not 0.
   const states = flags(space.dofs);
@@ -31,8 +31,9 @@ export function liftingOf(space: Space, { constrained, values: given, rows }: Co
     const start = space.cellStart[first];
     for (const [i, from, to, t] of dofsBetweenVertices(element)) {
       const [dof, a, b] = [i, from, to].map((k) => space.cellDofs[start + k]);
-      if (!states[dof] && states[a] + states[b] > 1)
+      if (!states[dof] && states[a] + states[b] > 1) {
         values.set(dof, (1 - t) * (values.get(a) ?? 0) + t * (values.get(b) ?? 0));
+      }
     }
   }
   return { values, cells };
@@ -51,7 +52,7 @@ const dofsBetweenVertices = perObject(({ skeleton, cell }: Element) => {
     .filter(([, from, to]) => from >= 0 && to >= 0);
 });
 
-function cellsWithData({ blocks, cellDofs, cellStart }: Space, states: Uint8Array): SpaceBlock[] {
+function cellsWithData({ blocks, cellDofs, cellStart }: ElementSpace, states: Uint8Array): SpaceBlock[] {
   const found: SpaceBlock[] = [];
   for (const block of blocks) {
     for (

@@ -24,26 +24,27 @@ export interface Refined {
 
 /**
  * What the equations leave over, Σ|residual|, bounds the error in any flux. It may be this many tolerances of the flow,
- * which a solve with no contrast reaches at once, and need never be less than `LEAST_LEFT_OVER` of it.
+ * which a solve with no contrast reaches at once, and need never be less than `MIN_LEFT_OVER` of it.
  */
 const LEFT_OVER_TOLERANCES = 1e3;
-const LEAST_LEFT_OVER = 1e-10;
+const MIN_LEFT_OVER = 1e-10;
 /**
  * What passes through the least K alone sets u in a part that this K encloses, so the flow counts for no more than this many
  * times that.
  */
-const MOST_OVER_WEAKEST = 100;
+const MAX_OVER_WEAKEST = 100;
 /**
  * Two steps that together gain less than this factor have met the round-off in the cells' own matrices. One may not: it can
  * spend all its digits on the height of a plateau, which has far more energy than the rest of the residual.
  */
-const LEAST_GAIN = 4;
+const MIN_GAIN = 4;
 /** Each step aims this far past the goal, but for no more than the digits that any solve can give. */
-const [OVERSHOOT, LEAST_TOLERANCE] = [0.1, 1e-8];
+const OVERSHOOT = 0.1;
+const MIN_TOLERANCE = 1e-8;
 /** Against the first residual: the digits of two doubles, less those that are wanted of a flux. */
-const LEAST_FLOW = 1e-20;
+const MIN_FLOW = 1e-20;
 /** Beyond this, a true flow through the least K could pass for round-off in the greatest. */
-const MOST_CONTRAST = 1e12;
+const MAX_CONTRAST = 1e12;
 
 /**
  * Solves, and then corrects the solution for as long as the residual, computed cell by cell, shows in the fluxes
@@ -67,7 +68,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
       lift(g);
       subtractProduct(system, { space, level, coefficients: g }, first, lifting.cells);
     });
-    return LEAST_FLOW * sumOfSizes(first, space.unity) * Math.min(1, MOST_CONTRAST / contrast);
+    return MIN_FLOW * sumOfSizes(first, space.unity) * Math.min(1, MAX_CONTRAST / contrast);
   });
   if (system.matrices.lendDuring(() => solver.solve(restrict(constraints, first), tolerance))) solver.forgetSetUp();
   expand(constraints, first);
@@ -84,11 +85,11 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
     const flow =
       leastFlow + netLoad(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
     const weakestFlow =
-      contrast > MOST_OVER_WEAKEST ? Math.max(flow / contrast, leastConductance * spreadOf(first, space.unity)) : flow;
+      contrast > MAX_OVER_WEAKEST ? Math.max(flow / contrast, leastConductance * spreadOf(first, space.unity)) : flow;
     const goal =
-      Math.max(LEFT_OVER_TOLERANCES * tolerance, LEAST_LEFT_OVER) * Math.min(flow, MOST_OVER_WEAKEST * weakestFlow);
+      Math.max(LEFT_OVER_TOLERANCES * tolerance, MIN_LEFT_OVER) * Math.min(flow, MAX_OVER_WEAKEST * weakestFlow);
     leftOver = sumOfSizes(restrict(constraints, residual), isValue);
-    if (!(leftOver > goal && LEAST_GAIN * leftOver < older)) {
+    if (!(leftOver > goal && MIN_GAIN * leftOver < older)) {
       system.workspace.release(residual);
       return { field, nodalFluxes, condensedEnergy, leastFlow };
     }
@@ -96,7 +97,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
     multiply ??= cellwiseProduct(discrete);
     solver.solve(
       residual.subarray(0, constraints.unknowns),
-      Math.max(LEAST_TOLERANCE, (OVERSHOOT * goal) / leftOver),
+      Math.max(MIN_TOLERANCE, (OVERSHOOT * goal) / leftOver),
       multiply,
     );
     expand(constraints, residual);
@@ -135,7 +136,8 @@ function sumOfSizes(values: Float64Array, counts: Uint8Array): number {
 }
 
 function spreadOf(values: Float64Array, counts: Uint8Array): number {
-  let [least, most] = [Infinity, -Infinity];
+  let least = Infinity;
+  let most = -Infinity;
   for (let i = 0; i < values.length; i++) {
     if (!counts[i]) continue;
     least = Math.min(least, values[i]);

@@ -8,7 +8,7 @@ import { cellValues } from '../../core/cell-values.js';
 import { unknownsOf } from '../../core/constraints.js';
 import { singleCell } from '../../core/mesh/mesh.js';
 import { CORNERS, facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
-import type { Space, SpaceBlock } from '../../core/space.js';
+import type { ElementSpace, SpaceBlock } from '../../core/space.js';
 import type { Discrete } from '../../poisson/discretise.js';
 import { addCellMatrix } from '../../poisson/weak-form.js';
 import { packedIndex } from '../algebra/packed.js';
@@ -26,13 +26,14 @@ const LINEAR = 2;
  * has one more than that facet for each such cell, and else 0.
  */
 export function partnersAcross({ system: { space }, constraints }: Discrete, shortSides: Uint8Array): Int32Array {
-  const [partners, unknowns] = [integers(2 * constraints.unknowns), unknownsOf(constraints)];
+  const partners = integers(2 * constraints.unknowns);
+  const unknowns = unknownsOf(constraints);
   for (const block of space.blocks) linkInBlock(space, block, shortSides, unknowns, partners);
   return partners;
 }
 
 function linkInBlock(
-  { cellDofs, cellStart }: Space,
+  { cellDofs, cellStart }: ElementSpace,
   { first, end, element }: SpaceBlock,
   shortSides: Uint8Array,
   unknowns: Int32Array,

@@ -58,7 +58,8 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
   // Where some meshes make it continuous, the orders are those there.
   const most = worst && conforming === 'never' ? worst.order : Infinity;
   const { nodal, unity } = departures(element);
-  const [complete, harmonic] = [completeDegree(element), harmonicDegree(element)];
+  const complete = completeDegree(element);
+  const harmonic = harmonicDegree(element);
   return {
     name: basis.name,
     description: basis.description,

@@ -4,7 +4,14 @@ import { brief } from '../../base/text.js';
 import { tabulateOn } from '../../core/change-of-basis.js';
 import { singleCell, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, leftOf, moved, shareAlong, type Point } from '../../core/mesh/point.js';
-import { CORNERS, facetEnds, facetPoint, facetTangent, placeOnOutline, type CellKind } from '../../core/mesh/reference-cell.js';
+import {
+  CORNERS,
+  facetEnds,
+  facetPoint,
+  facetTangent,
+  placeOnOutline,
+  type CellKind,
+} from '../../core/mesh/reference-cell.js';
 import { brokenLineRule, legendre } from '../../core/quadrature.js';
 import { cardinalAt, functionalText, isFunctional, isNodal, isSameSlot, nodeText, slotOf, type Dof } from '../dofs.js';
 import { parentOf, type Basis, type Element } from '../element.js';
@@ -41,7 +48,7 @@ const RULE = brokenLineRule(
 );
 const ALONG = [0, ...RULE.points, 1];
 /** No element's jumps vanish against more polynomials. */
-const MOST_ORDER = 10;
+const MAX_ORDER = 10;
 /** Cells are tried on an edge in this direction, and are this far from right-angled; neither is special to any element. */
 const [EDGE, SKEWS]: [Point, number[]] = [[0.96, 0.28], [0.13, -0.21]]; // prettier-ignore
 
@@ -161,7 +168,7 @@ function jumpBetween(a: Traces, b: Traces): EdgeJump | undefined {
   };
   // Jumps that are orthogonal to the polynomials below degree k allow order k in H1.
   let order = 0;
-  while (order < MOST_ORDER && faults.every(({ values }) => Math.abs(momentAlong(values, order)) <= tolerance)) order++;
+  while (order < MAX_ORDER && faults.every(({ values }) => Math.abs(momentAlong(values, order)) <= tolerance)) order++;
   const byPatchTest = order === 0 && !isMismatched && passesPatchTest(a.element) && passesPatchTest(b.element);
   return { ...describe(), order: byPatchTest ? 1 : order, byPatchTest };
 }
@@ -193,13 +200,11 @@ const passesPatchTest = perObject((fitted: Element): boolean => {
   if (!sharesNodes) return false;
   const sums = new Float64Array(2 * size);
   CORNERS[cell].forEach((_, facet) => {
-    const [table, [dx, dy]] = [
-      tabulate(
-        element,
-        Array.from(RULE.points, (t) => facetPoint(cell, facet, t)),
-      ),
-      facetTangent(cell, facet),
-    ];
+    const table = tabulate(
+      element,
+      Array.from(RULE.points, (t) => facetPoint(cell, facet, t)),
+    );
+    const [dx, dy] = facetTangent(cell, facet);
     for (let i = 0; i < size; i++) {
       const gap = sumOf(
         RULE.weights.entries(),

@@ -47,7 +47,7 @@ export interface BuildContext {
 type Nodal = ShapeFunctions & { functionals: readonly FunctionalDof[]; vanishing?: readonly Dof[]; tolerance?: number };
 
 /** A function that is further than this from its nodal values is wrong, not rounded. */
-const MOST_TOLERANCE = 0.1;
+const MAX_TOLERANCE = 0.1;
 /** A nodal value that misses by less suggests rounded coefficients, rather than a wrong formula. */
 const ROUNDING_MISS = 0.01;
 /** Near the step at which a central difference's truncation error and round-off balance. */
@@ -73,8 +73,9 @@ export function buildElement(definition: ElementDefinition, context: BuildContex
   const declared = at('tolerance', () =>
     parseNumber(definition.tolerance ?? nodal.tolerance ?? DEFAULT_TOLERANCE, scope),
   );
-  if (!(declared > 0 && declared < MOST_TOLERANCE))
-    throw new InputError(`tolerance: it must lie between 0 and ${MOST_TOLERANCE}.`);
+  if (!(declared > 0 && declared < MAX_TOLERANCE)) {
+    throw new InputError(`tolerance: it must lie between 0 and ${MAX_TOLERANCE}.`);
+  }
   const tolerance = Math.max(declared, DEFAULT_TOLERANCE);
   if (!('dofs' in definition)) checkNodalProperty(nodal, tolerance, 'functions' in definition);
   // Functionals that vanish decide the space, and rounded functions are not quite dual to their nodes.
@@ -113,11 +114,13 @@ function nodesAndFunctions(
     );
   }
   const { cell } = definition;
-  if (!CELL_KINDS.includes(cell))
+  if (!CELL_KINDS.includes(cell)) {
     throw new InputError('the kind of cell is missing; add "cell: quad" or "cell: triangle".');
+  }
   if ('functions' in definition) return fromFormulas(definition, scope);
-  if ('evaluate' in definition)
+  if ('evaluate' in definition) {
     return checkGradients({ ...codeFunctions(definition), functionals: fromNodes(definition, scope) });
+  }
   const span = readSpan(definition.span, scope);
   const pieces = cutAtKinks(piecesOf(cell) ?? [CORNERS[cell]], span);
   const own =
@@ -140,8 +143,9 @@ function fromDofs(
   const [dofs, vanishing] = (['dofs', 'vanish'] as const).map((key) =>
     at(key, () => readFunctionals(definition[key] ?? {}, definition.cell, pieces, scope)),
   );
-  if (dofs.every(({ entity }) => entity === 'cell'))
+  if (dofs.every(({ entity }) => entity === 'cell')) {
     throw new InputError('dofs: none belongs to a vertex or an edge, so nothing would join the cells; add some there.');
+  }
   return { functionals: [...dofs, ...vanishing], vanishing };
 }
 
@@ -205,7 +209,8 @@ function checkNodalProperty(nodal: Nodal, tolerance: number, isListed: boolean):
   checkLimits(nodal.functionals, nodal, (i) => `the function of node ${nodeText(nodes[i])}`);
   const table = applyFunctionals(nodal.functionals, nodal, []);
   const check = (i: number, q: number): void => {
-    const [value, wanted] = [table[q][i], Number(i === q)];
+    const value = table[q][i];
+    const wanted = Number(i === q);
     if (Math.abs(value - wanted) <= tolerance) return;
     const where = i === q ? 'its node' : `the node ${nodeText(nodes[q])}`;
     const remedy =
@@ -221,12 +226,15 @@ function checkNodalProperty(nodal: Nodal, tolerance: number, isListed: boolean):
 
 /** Derivatives that are written by hand can be wrong, and nothing later would show it. */
 function checkGradients(coded: Nodal): Nodal {
-  const [x, y, h] = [0.2341, 0.3719, DIFFERENCE_STEP];
+  const x = 0.2341;
+  const y = 0.3719;
+  const h = DIFFERENCE_STEP;
   const given = tabulate(coded, [[x, y]]);
   ['x', 'y'].forEach((variable, axis) => {
     const [before, after] = [-h, h].map((step) => tabulate(coded, [axis ? [x, y + step] : [x + step, y]]));
     coded.functionals.forEach(({ point: node }, i) => {
-      const [claimed, slope] = [given[3 * i + 1 + axis], (after[3 * i] - before[3 * i]) / (2 * h)];
+      const claimed = given[3 * i + 1 + axis];
+      const slope = (after[3 * i] - before[3 * i]) / (2 * h);
       if (Math.abs(claimed - slope) <= GRADIENT_TOLERANCE * (1 + Math.abs(slope))) return;
       throw new InputError(
         `∂/∂${variable} of the function of node ${nodeText(node)} is given as ${brief(claimed)} at (${x}, ${y}), ` +

@@ -1,5 +1,10 @@
 import QuickLRU from 'quick-lru';
-import { eliminateLoad, eliminateTrailing, packedSize, substituteBack } from '../../backends/kernels/portable/packed.js';
+import {
+  eliminateLoad,
+  eliminateTrailing,
+  packedSize,
+  substituteBack,
+} from '../../backends/kernels/portable/packed.js';
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
@@ -15,13 +20,14 @@ import type { Dof } from '../dofs.js';
 import { createElement, type Element } from '../element.js';
 import { combinations, tabulate } from '../functions/functions.js';
 
-const MOST_HARMONIC_DEGREE = 7;
+const MAX_HARMONIC_DEGREE = 7;
 /** The local solve has this many degrees more, up to the highest that Lagrange has. More change the errors by under 1 %. */
-const [RICHER, HIGHEST] = [{ triangle: 5, quad: 3 }, 10];
+const RICHER = { triangle: 5, quad: 3 };
+const HIGHEST = 10;
 /** Cells whose corners agree to this many decimals, once they have been moved, turned and scaled alike, have one solve. */
 const DECIMALS = 11;
 /** The solves that are kept hold this many numbers at most. */
-const MOST_KEPT = 2 ** 24;
+const MAX_KEPT = 2 ** 24;
 
 interface Options {
   /** Kxx, Kxy and Kyy. */
@@ -41,8 +47,9 @@ export function harmonicElement(
   options: Options = {},
 ): Element {
   const { diffusion = [1, 0, 1], bubbles = -1 } = options;
-  if (!Number.isInteger(degree) || degree < 1 || degree > MOST_HARMONIC_DEGREE)
-    throw new InputError(`degree is ${degree}; give a whole number from 1 to ${MOST_HARMONIC_DEGREE}.`);
+  if (!Number.isInteger(degree) || degree < 1 || degree > MAX_HARMONIC_DEGREE) {
+    throw new InputError(`degree is ${degree}; give a whole number from 1 to ${MAX_HARMONIC_DEGREE}.`);
+  }
   if (bubbles > HIGHEST - 3) throw new InputError(`bubbles is ${bubbles}; give at most ${HIGHEST - 3}.`);
   const parent = lagrange(Math.min(HIGHEST, Math.max(degree, bubbles + 2) + RICHER[cell]));
   const plain = lagrange(degree);
@@ -94,8 +101,9 @@ class LocalSolver {
     });
     this.rule = cellRule(parent.pieces, parent.degree + 1);
     this.table = tabulate(parent, this.rule.points);
-    this.known = new QuickLRU({ maxSize: Math.ceil(MOST_KEPT / this.traces.length / 2) });
-    [this.shear, this.stretch] = [xy / xx, xx / Math.sqrt(xx * yy - xy * xy)];
+    this.known = new QuickLRU({ maxSize: Math.ceil(MAX_KEPT / this.traces.length / 2) });
+    this.shear = xy / xx;
+    this.stretch = xx / Math.sqrt(xx * yy - xy * xy);
   }
 
   on(mesh: Mesh): (cell: number) => Float64Array {
@@ -124,14 +132,17 @@ class LocalSolver {
 
   private solve(map: CellMap, placed: (dx: number, dy: number) => Point): Float64Array {
     const { parent, powers, size, table, rule } = this;
-    const [count, outer] = [parent.size, parent.skeleton.length];
+    const count = parent.size;
+    const outer = parent.skeleton.length;
     const stiffness = new Float64Array(packedSize(count));
-    const [loads, slopes] = [slices(powers.length, count), new Float64Array(2 * count)];
+    const loads = slices(powers.length, count);
+    const slopes = new Float64Array(2 * count);
     const { jacobians, points } = map;
     const centre = [0, 1].map((axis) => sumOf(rule.weights.keys(), (q) => points[2 * q + axis]) / rule.weights.length);
     rule.weights.forEach((share, q) => {
       const [[a, c], [b, d]] = [0, 1].map((k) => placed(jacobians[4 * q + k], jacobians[4 * q + 2 + k]));
-      const [area, scale] = [share * (a * d - b * c), Math.sqrt(share / (a * d - b * c))];
+      const area = share * (a * d - b * c);
+      const scale = Math.sqrt(share / (a * d - b * c));
       for (let i = 0, k = 3 * q * count; i < count; i++, k += 3) {
         slopes[2 * i] = scale * (d * table[k + 1] - c * table[k + 2]);
         slopes[2 * i + 1] = scale * (a * table[k + 2] - b * table[k + 1]);
@@ -145,7 +156,8 @@ class LocalSolver {
     });
     if (!eliminateTrailing(stiffness, 0, count, outer)) throw tangled(Float64Array.from(centre), 0);
 
-    const [matrix, column] = [this.traces.slice(), new Float64Array(count)];
+    const matrix = this.traces.slice();
+    const column = new Float64Array(count);
     for (let i = 0; i < size; i++) {
       const load = loads[i - this.plain.skeleton.length];
       if (load) eliminateLoad(stiffness, 0, count, outer, load, 0);
@@ -160,6 +172,7 @@ class LocalSolver {
 
 /** Adds ∇Nᵢ·∇Nⱼ to the rows of a packed matrix from the `first` on. */
 function addProducts(slopes: Float64Array, first: number, matrix: Float64Array): void {
-  for (let i = 2 * first, k = packedSize(first); i < slopes.length; i += 2)
+  for (let i = 2 * first, k = packedSize(first); i < slopes.length; i += 2) {
     for (let j = 0; j <= i; j += 2) matrix[k++] += slopes[i] * slopes[j] + slopes[i + 1] * slopes[j + 1];
+  }
 }

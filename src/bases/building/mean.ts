@@ -29,10 +29,11 @@ export function meanElement(
     if (!found) throw new InputError(`${name} has no element for a ${kind}; take bases for one kind of cell.`);
     const element = withWrittenDofs(found);
     if (element.size > element.nodes.length) throw new InputError(`${name} has bubbles; add them to the mean instead.`);
-    if (element.fitting || !element.dofs.every(isNodal))
+    if (element.fitting || !element.dofs.every(isNodal)) {
       throw new InputError(
         `${name} has dofs other than values, or functions that depend on the cell; take bases with nodal values.`,
       );
+    }
     return element;
   });
   const { nodes, size } = parts[0];

@@ -70,8 +70,9 @@ function edgesAtLobattoPoints({ functions, functionals }: DualPair): FunctionalD
   const facets = dofsOnFacets(cell, skeleton).map((onFacet) => onFacet.toSorted((a, b) => a.t - b.t));
   const shares = facets[0].map(({ t }) => t);
   const degree = shares.length - 1;
-  if (degree < MIN_EDGE_DEGREE || shares[0] !== 0 || skeleton.some(({ derivative }) => derivative !== 'value'))
+  if (degree < MIN_EDGE_DEGREE || shares[0] !== 0 || skeleton.some(({ derivative }) => derivative !== 'value')) {
     return undefined;
+  }
   const lobatto = lobattoPoints(degree).map((point) => (1 + point) / 2);
   const isMirrored = (onFacet: (typeof facets)[0]): boolean =>
     onFacet.length === shares.length && onFacet.every(({ t }, k) => Math.abs(t + shares[degree - k] - 1) < SAME_POINT);
@@ -134,8 +135,9 @@ function interiorNearFeketePoints({ functions, functionals }: DualPair): Functio
   if (!(largestMagnitude(interiorValues(outline).flat()) < DEFAULT_TOLERANCE)) return undefined;
 
   const placed = [...functionals];
-  for (const [k, q] of exchangeNodes(values, withoutNodes))
+  for (const [k, q] of exchangeNodes(values, withoutNodes)) {
     placed[interior[k]] = { ...valueAtNode(cell, candidates[q]), replaces: functionals[interior[k]] };
+  }
   return placed;
 }
 

@@ -1,6 +1,12 @@
 import { Matrix } from 'ml-matrix';
 import { lengthOf, orthogonalise } from '../../backends/algebra/dense.js';
-import { addMultiple, extended, extendedProduct, extendedZeros, type ExtendedVector } from '../../backends/algebra/double-double.js';
+import {
+  addMultiple,
+  extended,
+  extendedProduct,
+  extendedZeros,
+  type ExtendedVector,
+} from '../../backends/algebra/double-double.js';
 import { dot, times } from '../../base/arrays.js';
 import type { Rule } from '../../core/quadrature.js';
 import { compile } from '../../formula/compile.js';
@@ -160,8 +166,9 @@ function gramSchmidt(
     // The shares follow the values, so that each step applies to both.
     const vector = addMultiple(extendedZeros(count + samples.length), 1, sample);
     vector.high[count + j] = 1;
-    for (const { unit, weightedUnit } of [...found, ...found])
+    for (const { unit, weightedUnit } of [...found, ...found]) {
       addMultiple(vector, -dot(weightedUnit, vector.high), unit);
+    }
     if (!(normOf(vector) > MIN_INDEPENDENT_SHARE * normOf(sample))) return;
     const unit = addMultiple(extendedZeros(vector.high.length), 1 / normOf(vector), vector);
     found.push({ unit, weightedUnit: weighted(unit) });

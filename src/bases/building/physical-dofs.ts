@@ -19,7 +19,7 @@ import { jetsOf, samplesOf } from '../functions/functionals.js';
 import { combinations } from '../functions/functions.js';
 
 /** Of a row's largest entry: with a smaller pivot the functionals do not determine a function on that cell. */
-const LEAST_PIVOT = 1e-8;
+const MIN_PIVOT = 1e-8;
 /** The step of the central differences that give the map's second derivatives. They are exact on straight cells. */
 const STEP = 2 ** -14;
 /** What a dual function leaves of another's functional is round-off below this. */
@@ -164,8 +164,10 @@ class DualBasis {
     shares.fill(0);
     if (derivative === 'value') return void (shares[0] = 1);
     const determinant = determinantAt(jacobians, q);
-    const xiX = jacobians[4 * q + 3] / determinant, xiY = -jacobians[4 * q + 1] / determinant; // prettier-ignore
-    const etaX = -jacobians[4 * q + 2] / determinant, etaY = jacobians[4 * q] / determinant; // prettier-ignore
+    const xiX = jacobians[4 * q + 3] / determinant;
+    const xiY = -jacobians[4 * q + 1] / determinant; // prettier-ignore
+    const etaX = -jacobians[4 * q + 2] / determinant;
+    const etaY = jacobians[4 * q] / determinant; // prettier-ignore
     // The direction of the gradient's part.
     let x = Number(derivative === 'dx');
     let y = Number(derivative === 'dy');
@@ -174,8 +176,10 @@ class DualBasis {
       x = sign * normals[2 * q];
       y = sign * normals[2 * q + 1];
     } else if (orderOf(derivative) === 2) {
-      const xiA = derivative === 'dyy' ? xiY : xiX, etaA = derivative === 'dyy' ? etaY : etaX; // prettier-ignore
-      const xiB = derivative === 'dxx' ? xiX : xiY, etaB = derivative === 'dxx' ? etaX : etaY; // prettier-ignore
+      const xiA = derivative === 'dyy' ? xiY : xiX;
+      const etaA = derivative === 'dyy' ? etaY : etaX; // prettier-ignore
+      const xiB = derivative === 'dxx' ? xiX : xiY;
+      const etaB = derivative === 'dxx' ? etaX : etaY; // prettier-ignore
       shares[3] = xiA * xiB;
       shares[4] = xiA * etaB + etaA * xiB;
       shares[5] = etaA * etaB;
@@ -199,13 +203,14 @@ class DualBasis {
     const { system } = this;
     const column = this.rows[r].index;
     let best = r;
-    for (let k = r + 1; k < system.length; k++)
+    for (let k = r + 1; k < system.length; k++) {
       if (Math.abs(system[k][column]) > Math.abs(system[best][column])) best = k;
+    }
     const row = system[best];
     system[best] = system[r];
     system[r] = row;
     const pivot = row[column];
-    if (!(Math.abs(pivot) > LEAST_PIVOT)) {
+    if (!(Math.abs(pivot) > MIN_PIVOT)) {
       throw new InputError(
         `the basis does not exist on the cell at ${placeText(this.mesh, cell)}: there its functionals, such as ${functionalText(this.rows[r].dof)}, ` +
           'do not determine a function of its span. They suit cells of another shape or direction; change the mesh or the basis.',

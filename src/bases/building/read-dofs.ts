@@ -11,7 +11,14 @@ import type { Scope } from '../../formula/parsing/scope.js';
 import { numberText } from '../../formula/print.js';
 import { X, type Expression } from '../../formula/tree.js';
 import type { FunctionalsDefinition, Node } from '../definition.js';
-import { DERIVATIVES, nodeText, type Derivative, type FunctionalDof, type Moment, type WrittenWeight } from '../dofs.js';
+import {
+  DERIVATIVES,
+  nodeText,
+  type Derivative,
+  type FunctionalDof,
+  type Moment,
+  type WrittenWeight,
+} from '../dofs.js';
 import type { Region } from '../functions/orthogonal-polynomials.js';
 import { checkedWeight, momentsFor, unsharedEdge } from './moments.js';
 
@@ -35,8 +42,9 @@ export function readFunctionals(
     (written[entity] ?? []).map((entry, k) =>
       at(`${entity}[${k}]`, () => {
         const pairs = typeof entry === 'string' ? [[entry, '']] : Object.entries(entry);
-        if (pairs.length !== 1)
+        if (pairs.length !== 1) {
           throw new InputError(`give one functional in each entry: one of ${KINDS[entity].join(', ')}.`);
+        }
         return read(matchName(pairs[0][0], KINDS[entity], 'functional'), pairs[0][1]);
       }),
     );
@@ -69,8 +77,9 @@ export function readFunctionals(
     }
     if (typeof value !== 'object') throw new InputError(`give the point, as in { ${kind}: [1/3, 1/3] }.`);
     const point = pointOf(value, scope);
-    if (depthInside(cell, point) < -SAME_POINT)
+    if (depthInside(cell, point) < -SAME_POINT) {
       throw new InputError(`${nodeText(point)} is outside the reference cell; move it inside.`);
+    }
     return { derivative: kind as Derivative, point };
   });
   const inCell = withMoments(inside, cell, pieces).map((entry): FunctionalDof => ({ ...entry, entity: 'cell' }));
@@ -93,8 +102,9 @@ function edgeFunctional(kind: string, written: Scalar, scope: Scope): EdgeEntry 
   const derivative = kind.startsWith('normal') ? 'normal' : 'value';
   if (kind.endsWith('moment')) {
     const further = (name: string): Expression | undefined => {
-      if (/^[xy]$/i.test(name))
+      if (/^[xy]$/i.test(name)) {
         throw new InputError('the weight on an edge is a formula in t, which runs from 0 to 1.');
+      }
       return name === 't' ? X : undefined;
     };
     const edgeScope = { keys: () => scope.keys(), get: (name: string) => scope.get(name), further };

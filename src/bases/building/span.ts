@@ -13,7 +13,13 @@ import type { Scope } from '../../formula/parsing/scope.js';
 import { apply, constant, multiply, valueAt, X, Y, ZERO, type Expression } from '../../formula/tree.js';
 import { isNodal, type FunctionalDof } from '../dofs.js';
 import { applyFunctionals, checkLimits } from '../functions/functionals.js';
-import { combinations, formulaFunctions, linearCombination, tabulate, type ShapeFunctions } from '../functions/functions.js';
+import {
+  combinations,
+  formulaFunctions,
+  linearCombination,
+  tabulate,
+  type ShapeFunctions,
+} from '../functions/functions.js';
 import { meanRule } from '../functions/orthogonal-polynomials.js';
 import { exactDual } from './exact-dual.js';
 import { orthonormalise, unchanged, type Recombined } from './orthonormalise.js';

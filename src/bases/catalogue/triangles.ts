@@ -6,7 +6,8 @@ const HIGHEST_HARMONIC = 99;
 
 /** The vertex functions follow from those of the legs and the hypotenuse, so linear functions are reproduced. */
 function sixNodes(leg: (x: string, y: string) => string, hypotenuse: string): FormulaElement {
-  const [bottom, left] = [leg('x', 'y'), leg('y', 'x')];
+  const bottom = leg('x', 'y');
+  const left = leg('y', 'x');
   return {
     cell: 'triangle',
     functions: [

@@ -82,9 +82,9 @@ export function missingLimits(cell: CellKind, width: number, kernel: Kernel, poi
   limits.forEach((limit, k) => {
     if (Number.isFinite(entries[k])) return;
     const other = otherLimits.find((found) => Math.abs(found[k] - limit) > SAME_LIMIT * (1 + Math.abs(limit)))?.[k];
-    if (other !== undefined)
+    if (other !== undefined) {
       reasons.set(k, `it tends to ${rounded(limit)} along one path and to ${rounded(other)} along another`);
-    else if (Number.isFinite(limit)) return;
+    } else if (Number.isFinite(limit)) return;
     else if (Number.isNaN(far[k])) reasons.set(k, 'it is not a number beside it either');
     else if (Math.abs(near[k]) > 2 * Math.max(1, Math.abs(far[k]))) reasons.set(k, 'it grows without bound toward it');
     else reasons.set(k, 'its values do not settle toward it');

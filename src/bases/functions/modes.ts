@@ -29,10 +29,18 @@ function writeModes(degree: number, x: number, y: number, out: Float64Array, fir
   const a = 2 * x + y - 1;
   const b = 1 - y;
   // The first factor with its slopes, and the one before it.
-  let value = 1, dx = 0, dy = 0, lastValue = 0, lastDx = 0, lastDy = 0; // prettier-ignore
+  let value = 1;
+  let dx = 0;
+  let dy = 0;
+  let lastValue = 0;
+  let lastDx = 0;
+  let lastDy = 0; // prettier-ignore
   for (let i = 0; i <= degree; i++) {
     const alpha = 2 * i + 1;
-    let jacobi = 1, slope = 0, lastJacobi = 0, lastSlope = 0; // prettier-ignore
+    let jacobi = 1;
+    let slope = 0;
+    let lastJacobi = 0;
+    let lastSlope = 0; // prettier-ignore
     for (let j = 0; i + j <= degree; j++) {
       const k = first + 3 * termAt(i, j);
       const scale = Math.sqrt(2 * alpha * (i + j + 1));
@@ -65,7 +73,8 @@ function writeModes(degree: number, x: number, y: number, out: Float64Array, fir
 
 /** Row q holds the modes at point q, or with `derivative` 1 or 2 their slopes in ξ or η. */
 export function modesAt(degree: number, points: Float64Array, derivative = 0): Dense {
-  const [table, size] = [tabulate(triangleModes(degree), points), modeCount(degree)];
+  const table = tabulate(triangleModes(degree), points);
+  const size = modeCount(degree);
   return denseOf(points.length / 2, size, (q, k) => table[3 * (q * size + k) + derivative]);
 }
 
@@ -78,7 +87,8 @@ export const modalLagrange = cached((degree: number): { element: Element; toMode
   const inverted = inverse(Matrix.from1DArray(size, size, modesAt(degree, packPoints(nodes)).entries));
   const toModes = denseOf(size, size, (k, i) => inverted.get(k, i));
   const toNodes = transposed(toModes);
-  const [own, combined] = [new Float64Array(size), new Float64Array(size)];
+  const own = new Float64Array(size);
+  const combined = new Float64Array(size);
   const evaluate: Kernel = (points, out) => {
     modes.evaluate(points, out);
     for (let first = 0; first < (3 * size * points.length) / 2; first += 3 * size) {

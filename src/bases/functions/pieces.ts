@@ -12,13 +12,13 @@ import { subcellsOf } from '../../meshing/polygons/subcells.js';
 import { nodeText } from '../dofs.js';
 
 /** Far more than any macro element has, and few enough to integrate over in every cell. */
-export const MOST_PIECES = 256;
+export const MAX_PIECES = 256;
 /** Pieces tile a cell if they have its moments up to this degree. */
 const TILING_DEGREE = 5;
 /** Corners that are each off by `SAME_POINT` move a moment by some multiple of it. */
 const SAME_MOMENT = 10 * SAME_POINT;
 /** A corner that spans less area with its neighbours is straight or repeated, but for round-off. */
-const LEAST_CORNER_AREA = SAME_POINT ** 1.5;
+const MIN_CORNER_AREA = SAME_POINT ** 1.5;
 
 /** Each way, in the search for a point that shows a gap or an overlap. */
 const SEARCH_POINTS = 40;
@@ -27,16 +27,18 @@ type Polygon = readonly Point[];
 
 /** Refuses polygons that are not convex or do not tile the reference cell. They may run either way round. */
 export function checkedPieces(cell: CellKind, polygons: readonly Polygon[]): Piece[] {
-  if (polygons.length > MOST_PIECES) throw new InputError(`there are ${polygons.length}; give at most ${MOST_PIECES}.`);
+  if (polygons.length > MAX_PIECES) throw new InputError(`there are ${polygons.length}; give at most ${MAX_PIECES}.`);
   const pieces = polygons.flatMap((given, k) => {
     const polygon = polygonArea(given) < 0 ? given.toReversed() : given;
     const outside = polygon.find((corner) => depthInside(cell, corner) < -SAME_POINT);
-    if (outside)
+    if (outside) {
       throw new InputError(
         `the corner ${nodeText(outside)} of piece ${k + 1} is outside the reference cell; move it inside.`,
       );
-    if (polygonArea(polygon) > SAME_POINT && polygon.every((corner) => depthIn(polygon, corner) > -SAME_POINT))
+    }
+    if (polygonArea(polygon) > SAME_POINT && polygon.every((corner) => depthIn(polygon, corner) > -SAME_POINT)) {
       return asPieces(polygon);
+    }
     throw new InputError(
       `piece ${k + 1} is not a convex polygon with an area; list three or more corners in order round it.`,
     );
@@ -64,9 +66,9 @@ export function cutAtKinks(pieces: readonly Piece[], formulas: readonly Expressi
   let polygons: readonly Polygon[] = pieces;
   // Inner switches come first, so each level is already smooth on every polygon when its turn comes.
   for (const { level } of switchesIn(formulas)) {
-    if (level && polygons.length <= MOST_PIECES) polygons = polygons.flatMap((polygon) => cutAlong(level, polygon));
+    if (level && polygons.length <= MAX_PIECES) polygons = polygons.flatMap((polygon) => cutAlong(level, polygon));
   }
-  return polygons.length > pieces.length && polygons.length <= MOST_PIECES ? polygons.flatMap(asPieces) : pieces;
+  return polygons.length > pieces.length && polygons.length <= MAX_PIECES ? polygons.flatMap(asPieces) : pieces;
 }
 
 /** The splits that macro elements use: n × n like cells, up to six a side, and then each of those cut round its centre. */
@@ -84,7 +86,7 @@ export function usualSplits(cell: CellKind): Piece[][] {
       [centre, centreOf([from, to]), to],
     ]),
   );
-  return [...like, ...fans, ...halved].filter(({ length }) => length > 1 && length <= MOST_PIECES);
+  return [...like, ...fans, ...halved].filter(({ length }) => length > 1 && length <= MAX_PIECES);
 }
 
 /**
@@ -136,7 +138,7 @@ function zeroBetween(level: Expression, from: Point, to: Point): Point {
 function asPieces(polygon: Polygon): Piece[] {
   const corners = polygon.filter(
     (corner, k) =>
-      polygonArea([polygon.at(k - 1) as Point, corner, polygon[(k + 1) % polygon.length]]) > LEAST_CORNER_AREA,
+      polygonArea([polygon.at(k - 1) as Point, corner, polygon[(k + 1) % polygon.length]]) > MIN_CORNER_AREA,
   );
   if (corners.length <= 4) return corners.length > 2 ? [corners] : [];
   return fanOfTriangles(corners);

@@ -25,7 +25,7 @@ const CONFIRMING_POINTS = 9;
 /** Functions are compared this far to either side of a border between pieces. */
 const ASIDE = 1e-8;
 /** Nearer to the boundary of the cell, a step aside could leave it. */
-const LEAST_DEPTH = 10 * ASIDE;
+const MIN_DEPTH = 10 * ASIDE;
 
 type Found = Resolution & { readonly error: number };
 
@@ -63,8 +63,9 @@ function settle(functions: ShapeFunctions, pieces: readonly Piece[], most: numbe
   for (let degree = 1, next; ; degree = next) {
     next = degree < SINGLE_STEPS_TO ? degree + 1 : Math.ceil((5 * degree) / 4);
     let error = change(degree + 1, next + 1);
-    if (mayHideKinks && degree < SINGLE_STEPS_TO && (error < SETTLED || (next > most && error < USABLE)))
+    if (mayHideKinks && degree < SINGLE_STEPS_TO && (error < SETTLED || (next > most && error < USABLE))) {
       error = Math.max(error, change(degree + 1, degree + 1 + CONFIRMING_POINTS));
+    }
     if (error < SETTLED || next > most) return { cell: functions.cell, pieces, degree, error };
   }
 }
@@ -88,9 +89,10 @@ function squareIntegrals(functions: ShapeFunctions, { points, weights }: Rule): 
 /** A composite rule would integrate a function with a jump as if its gradient had no part there. */
 function continuous(functions: ShapeFunctions, found: Found, tolerance: number): Found {
   for (const [from, to] of found.pieces.length > 1 ? found.pieces.flatMap(sidesOf) : []) {
-    const [dx, dy] = [ASIDE * (to[1] - from[1]), ASIDE * (from[0] - to[0])];
+    const dx = ASIDE * (to[1] - from[1]);
+    const dy = ASIDE * (from[0] - to[0]);
     for (const [x, y] of Array.from(lineRule(found.degree + 1).points, (t) => between(from, to, t))) {
-      if (depthInside(found.cell, [x, y]) < LEAST_DEPTH) continue;
+      if (depthInside(found.cell, [x, y]) < MIN_DEPTH) continue;
       const [inner, outer] = [-1, 1].map((sign) => tabulate(functions, [[x + sign * dx, y + sign * dy]]));
       for (let k = 0; k < inner.length; k += 3) {
         const jump = outer[k] - inner[k] - (inner[k + 1] + outer[k + 1]) * dx - (inner[k + 2] + outer[k + 2]) * dy;

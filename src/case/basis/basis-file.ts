@@ -144,8 +144,9 @@ export function basisFileText(
 }
 
 function writtenOut({ name }: Basis, { cell, nodes, formulas, tolerance, pieces }: Element): object {
-  if (!formulas)
+  if (!formulas) {
     throw new InputError(`${name} is given as code, which a basis file cannot hold; use the SPEC instead.`);
+  }
   const exactly = { digits: 17 };
   const written = (point: Point): string[] => point.map((value) => numberText(value, exactly));
   const texts = formulas().map((formula) => formulaText(formula, exactly));

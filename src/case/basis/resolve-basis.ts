@@ -29,7 +29,7 @@ export interface BasisSource {
 }
 
 /** Ends the resolution of a mean that includes itself. */
-const MOST_BASES_IN_ONE = 32;
+const MAX_BASES_IN_ONE = 32;
 
 /** The basis that a SPEC names. */
 export function resolveBasis(spec: string, context: SpecContext = {}): Basis {
@@ -55,8 +55,9 @@ export function findBasis(name: string, context: SpecContext = {}, tally?: { cou
       remedy: 'seeOmseFunctions',
     });
   }
-  if (match === undefined && !/[./\\]/.test(name))
+  if (match === undefined && !/[./\\]/.test(name)) {
     throw new InputError(unknownName(name, [...names, ...otherNames], 'basis'));
+  }
   const path = match ?? (context.from === undefined ? name : files.resolve(name, context.from));
   const { definition, functionPlaces, locating }: BasisFile =
     match === undefined
@@ -67,7 +68,7 @@ export function findBasis(name: string, context: SpecContext = {}, tally?: { cou
     build(options, scope = NO_PARAMETERS) {
       const used = tally ?? { count: 0 };
       const resolve = (spec: string, inner: Scope): Basis => {
-        if (++used.count > MOST_BASES_IN_ONE) throw new EndlessMean();
+        if (++used.count > MAX_BASES_IN_ONE) throw new EndlessMean();
         const part = parseSpec(spec);
         const from = match === undefined ? path : undefined;
         return findBasis(part.name, { files, from }, used).build(part.options, inner);
@@ -76,9 +77,7 @@ export function findBasis(name: string, context: SpecContext = {}, tally?: { cou
         return { ...locating(() => buildBasis(definition, options, { scope, resolve })), functionPlaces };
       } catch (error) {
         if (tally || !(error instanceof EndlessMean)) throw error;
-        throw new InputError(
-          `${path}: the mean includes itself, or over ${MOST_BASES_IN_ONE} bases; name other bases.`,
-        );
+        throw new InputError(`${path}: the mean includes itself, or over ${MAX_BASES_IN_ONE} bases; name other bases.`);
       }
     },
   };

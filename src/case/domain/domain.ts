@@ -14,7 +14,7 @@ import { geometryDomain } from './geometry-domain.js';
 import type { Domain } from './meshes.js';
 
 /** At this exponent, 20 cells already make the first 1e-13 of the side, near the last digits of a coordinate. */
-const MOST_GRADING = 10;
+const MAX_GRADING = 10;
 
 /** A sweep makes many models of one case, and all have the same file. */
 const fileDomains = new WeakMap<object, Domain>();
@@ -23,17 +23,20 @@ export function readDomain(values: Values, files: Files, threads?: Threads): Dom
   const { document } = values;
   const { geometry, mesh } = document.value;
   if (geometry) return geometryDomain(values, geometry);
-  if (!mesh)
+  if (!mesh) {
     return document.fail([], 'the case has no domain; add "geometry" or "mesh", as in mesh: { shape: square }.');
+  }
   const { file, cell, h, ...others } = mesh;
-  if (h !== undefined)
+  if (h !== undefined) {
     document.fail(
       ['mesh', 'h'],
       `this is for "geometry"; ${file === undefined ? 'a built-in shape takes "cells"' : 'a file has its cells already'}.`,
     );
+  }
   if (file === undefined) return shapeDomain(readShape(values), cell);
-  for (const key of Object.keys(others))
+  for (const key of Object.keys(others)) {
     document.fail(['mesh', key], 'this is for a built-in shape; remove it, or remove "file".');
+  }
   const domain =
     fileDomains.get(document) ??
     document.at(['mesh', 'file'], () => fileDomain(files, files.resolve(file, document.file), cell, threads));
@@ -116,10 +119,10 @@ function readShape(values: Values): Shape {
     document.fail(['mesh', key], `a ${name} takes one number here; for two, use shape: rectangle.`);
   }
   if (name !== 'l-shape' && shape.arm) document.fail(['mesh', 'arm'], 'only an l-shape has an arm; remove it.');
-  if (!(shape.grading >= 1 && shape.grading <= MOST_GRADING)) {
+  if (!(shape.grading >= 1 && shape.grading <= MAX_GRADING)) {
     document.fail(
       ['mesh', 'grading'],
-      `is ${shape.grading}; give an exponent from 1, which is uniform, to ${MOST_GRADING}.`,
+      `is ${shape.grading}; give an exponent from 1, which is uniform, to ${MAX_GRADING}.`,
     );
   }
   if (!(shape.distortion >= 0 && shape.distortion < 1)) {

@@ -28,11 +28,12 @@ const domains = new QuickLRU<string, Domain>({ maxSize: 4 });
 export function geometryDomain(values: Values, entries: readonly ShapeData[]): Domain {
   const { document } = values;
   const { h, cell, ...others } = document.value.mesh ?? {};
-  for (const key of Object.keys(others))
+  for (const key of Object.keys(others)) {
     document.fail(
       ['mesh', key],
       `"geometry" gives the domain, so "mesh" takes only h and cell; remove "${key}", or remove "geometry".`,
     );
+  }
   const shapes = readShapes(values, entries);
   const given = h === undefined ? undefined : values.positive(['mesh', 'h'], h);
   const { axisymmetric, boundary = {} } = document.value;
@@ -55,11 +56,12 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
     if (axisymmetric) checkRadii(plainDrawing);
     const size = given ?? defaultSize(plainDrawing);
     const estimate = estimateCells(plainDrawing, size);
-    if (!(estimate <= LIMITS.geometryCells))
+    if (!(estimate <= LIMITS.geometryCells)) {
       document.fail(
         h === undefined ? ['geometry'] : ['mesh', 'h'],
         `the mesh would have about ${grouped(estimate)} cells, over the limit of ${grouped(LIMITS.geometryCells)}; give a larger h.`,
       );
+    }
     const partsOn = (mesh: Mesh): BoundaryPart[] => periodicParts(conditions, mesh);
     const wanted = (mesh: Mesh): Point[] => matchSides(partsOn(mesh), mesh).missing.map(({ point }) => point);
     const meshed = (own: Drawing, ownSize: number): Mesh =>

@@ -35,13 +35,14 @@ const TAKEN_BY: Partial<Record<keyof ShapeData, readonly OutlineKey[]>> = {
 };
 const RECTANGLE_SIDES = ['bottom', 'right', 'top', 'left'];
 /** In tolerances of the drawing: a smaller shape is lost in the round-off of the others. */
-const LEAST_SHAPE = 100;
+const MIN_SHAPE = 100;
 
 export function readShapes(values: Values, entries: readonly ShapeData[]): DrawnShape[] {
   const { document } = values;
   const points = sumOf(entries, ({ polygon, line }) => (polygon ?? line)?.length ?? 4);
-  if (entries.length === 0)
+  if (entries.length === 0) {
     document.fail(['geometry'], 'the list is empty; give a shape, such as { circle: [0, 0], radius: 1 }.');
+  }
   if (entries.length > LIMITS.geometryShapes || points > LIMITS.geometryPoints) {
     document.fail(
       ['geometry'],
@@ -53,33 +54,37 @@ export function readShapes(values: Values, entries: readonly ShapeData[]): Drawn
   const solids = shapes.filter(({ role }) => role === 'solid');
   for (const shape of shapes) {
     const size = sizeOfBox(boxOfShape(shape));
-    if (!(size >= LIMITS.leastSize && size <= LIMITS.mostSize))
+    if (!(size >= LIMITS.leastSize && size <= LIMITS.mostSize)) {
       refuse(
         shape,
         `is ${brief(size)} across, and powers of that would overflow; use units in which it is from ${exponentText(LIMITS.leastSize)} to ${exponentText(LIMITS.mostSize)}.`,
       );
+    }
   }
   const near = solids.length > 0 ? toleranceIn(boxOf(solids.flatMap(curvesIn))) : 0;
-  const lost = shapes.find((shape) => sizeOfBox(boxOfShape(shape)) < LEAST_SHAPE * near);
-  if (lost)
+  const lost = shapes.find((shape) => sizeOfBox(boxOfShape(shape)) < MIN_SHAPE * near);
+  if (lost) {
     refuse(
       lost,
       'is too small to be told from round-off beside the whole drawing; check its units, or move the drawing nearer to the origin.',
     );
+  }
   return shapes;
 }
 
 function readShape(values: Values, path: Path, data: ShapeData): DrawnShape {
   const { document } = values;
   const [kind, another] = OUTLINES.filter((key) => data[key] !== undefined);
-  if (!kind || another)
+  if (!kind || another) {
     document.fail(
       path,
       `${kind ? `has both ${kind} and ${another}` : 'has no outline'}; give one of rectangle, polygon, circle, ellipse and line.`,
     );
+  }
   for (const [key, takers] of Object.entries(TAKEN_BY)) {
-    if (data[key as keyof ShapeData] !== undefined && !takers.includes(kind))
+    if (data[key as keyof ShapeData] !== undefined && !takers.includes(kind)) {
       document.fail([...path, key], `this is for ${takers.join(', ')}, not for ${kind}; remove it.`);
+    }
   }
   const name = data.name === undefined ? undefined : readName(values, [...path, 'name'], data.name);
   return {
@@ -98,8 +103,9 @@ function readShape(values: Values, path: Path, data: ShapeData): DrawnShape {
 
 /** The numbers that say where an outline lies. */
 function coordinatesOf(values: Values, path: Path, data: ShapeData, kind: OutlineKey): number[] {
-  if (kind !== 'circle' && kind !== 'ellipse')
+  if (kind !== 'circle' && kind !== 'ellipse') {
     return (data[kind] ?? []).flatMap((point, k) => values.pair([...path, kind, k], point));
+  }
   return [kind, kind === 'circle' ? ('radius' as const) : ('radii' as const)].flatMap((key) =>
     values.pair([...path, key], data[key] ?? 0),
   );
@@ -130,8 +136,9 @@ function readSides(values: Values, path: Path, data: ShapeData, kind: 'rectangle
   let points = (data[kind] ?? []).map((point, k) => values.pair([...path, kind, k], point));
   if (kind === 'rectangle') {
     const { left, right, bottom, top } = boundsOf(packPoints(points));
-    if (left === right || bottom === top)
+    if (left === right || bottom === top) {
       document.fail([...path, kind], 'has no area; give two opposite corners, as [[0, 0], [2, 1]].');
+    }
     points = [[left, bottom], [right, bottom], [right, top], [left, top]]; // prettier-ignore
   }
   if (points.length < 2) document.fail([...path, kind], `has ${counted(points.length, 'point')}; give at least two.`);
@@ -140,14 +147,16 @@ function readSides(values: Values, path: Path, data: ShapeData, kind: 'rectangle
   /** One entry for each side or corner, or one for all. */
   const each = <T>(key: 'sides' | 'arcs' | 'fillets', read: (path: Path, written: Scalar) => T): (T | undefined)[] => {
     const written = data[key];
-    if (!Array.isArray(written))
+    if (!Array.isArray(written)) {
       return points.map(() => (written === undefined ? undefined : read([...path, key], written)));
+    }
     const count = key === 'fillets' && !repeatsFirst ? points.length : sides;
-    if (written.length !== count && !(repeatsFirst && written.length === points.length))
+    if (written.length !== count && !(repeatsFirst && written.length === points.length)) {
       document.fail(
         [...path, key],
         `has ${counted(written.length, 'entry', 'entries')} for ${counted(count, key === 'fillets' ? 'corner' : 'side')}; give one for each${key === 'sides' ? '' : ', with 0 for none'}.`,
       );
+    }
     return written.map((entry, k) => read([...path, key, k], entry));
   };
   const within =
@@ -157,10 +166,7 @@ function readSides(values: Values, path: Path, data: ShapeData, kind: 'rectangle
       return value >= least && value <= most ? value : document.fail(own, `is ${brief(value)}; ${remedy}`);
     };
   const names = each('sides', (own, written) => readName(values, own, written));
-  const turns = each(
-    'arcs',
-    within(-MOST_DEGREES, MOST_DEGREES, 'give degrees between −360 and 360, or draw a circle.'),
-  );
+  const turns = each('arcs', within(-MAX_DEGREES, MAX_DEGREES, 'give degrees between −360 and 360, or draw a circle.'));
   const fillets = each('fillets', within(0, Infinity, 'give a radius, or 0 for none.'));
   const isDefault = kind === 'rectangle' && !data.hole && data.sides === undefined;
   const corners = points.map((point, k): Corner => ({
@@ -174,4 +180,4 @@ function readSides(values: Values, path: Path, data: ShapeData, kind: 'rectangle
 }
 
 /** An arc that all but closes has a radius out of all proportion to its ends. */
-const MOST_DEGREES = 359.99;
+const MAX_DEGREES = 359.99;

@@ -25,8 +25,9 @@ export function readText(files: Files, path: string, mostBytes: number = LIMITS.
   const zero = bytes.indexOf(0);
   const marked = { 0xfffe: 'utf-16le', 0xfeff: 'utf-16be' }[256 * bytes[0] + bytes[1]];
   const text = new TextDecoder(marked ?? (zero < 0 ? 'utf-8' : zero % 2 ? 'utf-16le' : 'utf-16be')).decode(bytes);
-  if (text.includes('\0'))
+  if (text.includes('\0')) {
     throw new InputError(`${path}: this is not text in UTF-8 or UTF-16; save it as one of those.`);
+  }
   // YAML does not take the lone CR of old Macs for a line end.
   return text.replace(/\r(?!\n)/g, '\n');
 }

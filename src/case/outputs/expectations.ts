@@ -58,8 +58,9 @@ function targetsOf({ document }: Values, path: Path, entry: ExpectationData): [s
       ? [`probe_${Number(key) + 1}`, [...path, 'probes', Number(key)], target]
       : [`probe_${placeAmong('probes', key, probeNames, 'probe') + 1}`, [...path, 'probes', key], target],
   );
-  if (probes.length > Object.keys(given).length)
+  if (probes.length > Object.keys(given).length) {
     document.fail([...path, 'probes'], 'there are more values than probes; remove some.');
+  }
   const outputNames = Object.keys(outputs ?? {});
   const named = (
     key: 'fluxes' | 'floating' | 'outputs',

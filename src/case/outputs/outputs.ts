@@ -44,8 +44,9 @@ export function readOutputs(
     const warn = values.warnAt(path);
     const laterOutputs = entries.slice(k + 1).flatMap(([later, formula]) => (later === formula ? [] : later));
     const expression = document.at(path, () => parseExpression(written, names.scope(laterOutputs, warn), warn));
-    if (['x', 'y'].some((coordinate) => variablesIn(expression).has(coordinate)))
+    if (['x', 'y'].some((coordinate) => variablesIn(expression).has(coordinate))) {
       document.fail(path, 'an output is one number, so it cannot hold x or y; for u at a point, name a probe.');
+    }
     names.add({ kind: 'output', name, expression });
     return { name, expression, place: document.place(path) };
   });

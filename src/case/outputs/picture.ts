@@ -23,20 +23,20 @@ export interface PictureOptions {
 }
 
 /** Of its coordinates: a smaller window has too few digits left to tell its pixels apart. */
-const LEAST_WINDOW = 1e-11;
-const MOST_LINE_POINTS = 1000;
+const MIN_WINDOW = 1e-11;
+const MAX_LINE_POINTS = 1000;
 
 export function windowBetween(corners: readonly Point[]): Bounds {
   const window = boundsOf(packPoints(corners));
   const isWide = (low: number, high: number): boolean =>
-    high - low > LEAST_WINDOW * Math.max(-low, high) && high - low < LIMITS.mostSize;
+    high - low > MIN_WINDOW * Math.max(-low, high) && high - low < LIMITS.mostSize;
   if (corners.length === 2 && isWide(window.left, window.right) && isWide(window.bottom, window.top)) return window;
   throw new InputError('give two opposite corners of a rectangle, which differ in both x and y.');
 }
 
 export function lineThrough(points: readonly Point[]): readonly Point[] {
-  if (points.length <= MOST_LINE_POINTS && points.some((point) => distanceBetween(point, points[0]) > 0)) return points;
-  throw new InputError(`give from two to ${grouped(MOST_LINE_POINTS)} points, which are not all the same.`);
+  if (points.length <= MAX_LINE_POINTS && points.some((point) => distanceBetween(point, points[0]) > 0)) return points;
+  throw new InputError(`give from two to ${grouped(MAX_LINE_POINTS)} points, which are not all the same.`);
 }
 
 /** "x0,y0,x1,y1,…", or points in brackets: "(x0,y0),(x1,y1)", with a comma, a semicolon or a space between them. */
@@ -45,10 +45,11 @@ export function parsePoints(text: string): Point[] {
   const numbers = splitAtCommas(separated)
     .flatMap(coordinatesIn)
     .map((each) => parseNumber(each));
-  if (numbers.length % 2)
+  if (numbers.length % 2) {
     throw new InputError(
       `"${text}" has ${counted(numbers.length, 'number')}; give x and y of each point, as in 0,0,1,0.5.`,
     );
+  }
   return times(numbers.length / 2, (k) => [numbers[2 * k], numbers[2 * k + 1]]);
 }
 

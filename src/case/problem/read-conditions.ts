@@ -48,16 +48,19 @@ export function readConditions(
 }
 
 function readShortForm(values: Values, name: string, written: Scalar, exact: Formula | undefined): Condition {
-  const [path, common] = [['boundary', name], selection(values, ['boundary', name], undefined)];
-  if (INSULATED.test(String(written)))
+  const path = ['boundary', name];
+  const common = selection(values, ['boundary', name], undefined);
+  if (INSULATED.test(String(written))) {
     return { ...common, kind: 'natural', value: values.formula(path, 0), isInsulated: true };
+  }
   const kind =
     findName(String(written).trim(), KINDS) ?? (/^\s*insul\w*\s*$/i.test(String(written)) ? 'insulated' : undefined);
-  if (kind && !findName(String(written).trim(), [...values.parameters.keys()]))
+  if (kind && !findName(String(written).trim(), [...values.parameters.keys()])) {
     values.document.fail(
       path,
       `"${written}" is no condition; write a value for u, the word insulated, or a mapping such as { ${kind === 'insulated' ? 'neumann' : kind}: … }.`,
     );
+  }
   return { ...common, kind: 'dirichlet', ...readValue(values, path, written, exact) };
 }
 
@@ -80,21 +83,25 @@ function readCondition(
   exact: Formula | undefined,
   isPartner: boolean,
 ): Condition {
-  const [{ document }, path] = [values, ['boundary', name]];
+  const { document } = values;
+  const path = ['boundary', name];
   const [kind, another] = KINDS.filter((each) => data[each] !== undefined);
-  if (another || !(kind || isPartner))
+  if (another || !(kind || isPartner)) {
     document.fail(
       path,
       `${another ? `has both ${kind} and ${another}` : 'has no condition'}; give one of dirichlet, neumann, robin, convection, floating and periodic.`,
     );
-  if (data.jump !== undefined && kind !== 'periodic')
+  }
+  if (data.jump !== undefined && kind !== 'periodic') {
     document.fail([...path, 'jump'], 'a jump is for a periodic condition; remove it.');
+  }
   const common = { ...selection(values, path, data.where), interior: data.interior };
   const amount = (key: 'floating' | 'jump'): Formula =>
     values.formula([...path, key], values.number([...path, key], data[key] ?? 0));
   if (kind === 'floating') return { ...common, kind, value: amount('floating') };
-  if (kind === 'periodic' || !kind)
+  if (kind === 'periodic' || !kind) {
     return { ...common, kind: 'periodic', value: amount('jump'), partner: data.periodic?.toString() };
+  }
   if (data.convection) {
     const [alpha, ambient] = (['h', 'ambient'] as const).map((key) =>
       values.formula([...path, kind, key], data.convection?.[key] ?? 0, true),
@@ -119,26 +126,32 @@ function withPartners({ document }: Values, conditions: readonly Condition[]): C
   const partnerOf = ({ partner }: Condition): string | undefined => partner && (findName(partner, names) ?? partner);
   const taken = new Set<string>();
   return conditions.flatMap((condition, k) => {
-    const [name, path] = [partnerOf(condition), ['boundary', condition.name, 'periodic']];
+    const name = partnerOf(condition);
+    const path = ['boundary', condition.name, 'periodic'];
     if (name === undefined) return condition;
-    if (name === condition.name || [name, condition.name].includes('all'))
+    if (name === condition.name || [name, condition.name].includes('all')) {
       document.fail(path, 'name the opposite side here, as in right: { periodic: left }.');
-    if (taken.has(name))
+    }
+    if (taken.has(name)) {
       document.fail(path, `"${name}" is the partner of another side already; give each side one partner.`);
+    }
     taken.add(name);
     const other = conditions[names.indexOf(name)];
-    if (!other)
+    if (!other) {
       return [
         { name, place: document.place(path), kind: 'periodic', value: { expression: ZERO, place: condition.place } },
         condition,
       ];
-    if (other.kind !== 'periodic' || (other.partner && partnerOf(other) !== condition.name))
+    }
+    if (other.kind !== 'periodic' || (other.partner && partnerOf(other) !== condition.name)) {
       document.fail(
         path,
         `"${name}" has a condition of its own, but a periodic side takes its values from the other; remove one of them.`,
       );
-    if (other.partner && amountOf(other) !== -amountOf(condition))
+    }
+    if (other.partner && amountOf(other) !== -amountOf(condition)) {
       document.fail(path, `the jumps of "${condition.name}" and "${name}" are not opposite; state the pair once.`);
+    }
     return { ...condition, partner: other.partner && names.indexOf(name) < k ? undefined : name };
   });
 }

@@ -63,12 +63,14 @@ function readDiffusion(values: Values, path: Path, written: MaterialData['diffus
     values.formula([...path, ...indices], formula).expression;
   if (!Array.isArray(written)) return { entries: [entry(written), ZERO, entry(written)], place };
   const [first, second] = written;
-  if (!Array.isArray(first) && !Array.isArray(second))
+  if (!Array.isArray(first) && !Array.isArray(second)) {
     return { entries: [entry(first, 0), ZERO, entry(second, 1)], place };
+  }
   if (!Array.isArray(first) || !Array.isArray(second)) {
     return values.document.fail(path, 'give a scalar, [kx, ky] or [[kxx, kxy], [kxy, kyy]].');
   }
-  const [xy, yx] = [entry(first[1], 0, 1), entry(second[0], 1, 0)];
+  const xy = entry(first[1], 0, 1);
+  const yx = entry(second[0], 1, 0);
   if (!sameFunction(xy, yx)) {
     values.document.fail(
       path,

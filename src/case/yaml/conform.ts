@@ -63,8 +63,9 @@ export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, observer: Ob
         return (value as unknown[]).map((item, index) => visit(item, definition.element, [...path, index]));
       case 'tuple': {
         const items = value as unknown[];
-        if (items.length === definition.items.length)
+        if (items.length === definition.items.length) {
           return items.map((item, i) => visit(item, definition.items[i], [...path, i]));
+        }
         const hint = items.length > definition.items.length ? ` ${DECIMAL_COMMA}` : '';
         return fail(path, `expected ${wanted}, but found ${show(value)}.${hint}`);
       }
@@ -78,8 +79,9 @@ export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, observer: Ob
       case 'boolean':
         return truthOfWord(String(value));
       case 'string':
-        if (String(value).includes('\uFFFD'))
+        if (String(value).includes('\uFFFD')) {
           fail(path, 'holds characters that are not UTF-8; save the file as UTF-8.');
+        }
         return String(value);
       default:
         return value instanceof Unquoted ? value.value : value;
@@ -108,11 +110,12 @@ export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, observer: Ob
         const isMistyped = nearestName(written, known) !== undefined;
         return fail([...path, written], cause, { atKey: true, isUnknownKey: true, isMistyped });
       }
-      if (spelled.has(key))
+      if (spelled.has(key)) {
         fail([...path, written], `this is a duplicate key: "${spelled.get(key)}" is given too; keep one.`, {
           atKey: true,
           isDuplicate: true,
         });
+      }
       spelled.set(key, written);
       result[key] = visit(value, shape ? shape[key] : (definition as z.core.$ZodRecordDef).valueType, [...path, key]);
     }

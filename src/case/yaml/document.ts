@@ -53,10 +53,11 @@ export class Document<T> {
   ) {
     const options = { lineCounter: this.lines, prettyErrors: false, schema: 'core', stringKeys: true, merge: true };
     const [foreign] = /^\s*(```|\/\/|\/\*)/.exec(text)?.slice(1) ?? [];
-    if (foreign)
+    if (foreign) {
       throw new InputError(
         `${file}:1:1: ${foreign} is not YAML or JSON; remove those lines, or start a comment with #.`,
       );
+    }
     // Text pasted from a page has no-break spaces, which YAML does not take for spaces.
     const plain = text.replace(/[\u00a0\u202f]/g, ' ');
     checkNesting(plain, file);
@@ -227,10 +228,12 @@ export class Document<T> {
     visit(this.yaml, {
       Scalar: (key, node) => {
         // YAML takes a lone "!" for a tag that changes nothing.
-        if (node.tag === '!')
+        if (node.tag === '!') {
           throw new InputError(`${this.position(node.range?.[0] ?? 0)}: ${YAML_REMEDIES.TAG_RESOLVE_FAILED}.`);
-        if (key !== 'key' && ['number', 'boolean'].includes(typeof node.value))
+        }
+        if (key !== 'key' && ['number', 'boolean'].includes(typeof node.value)) {
           node.value = new Unquoted(node.value as number | boolean, node.source ?? String(node.value));
+        }
       },
     });
     try {
@@ -255,7 +258,8 @@ function checkNesting(text: string, file: string): void {
   const parser = new Parser();
   for (const lexeme of new Lexer().lex(text)) {
     Array.from(parser.next(lexeme));
-    if (parser.stack.length > LIMITS.yamlNesting && parser.stack.filter(CST.isCollection).length > LIMITS.yamlNesting)
+    if (parser.stack.length > LIMITS.yamlNesting && parser.stack.filter(CST.isCollection).length > LIMITS.yamlNesting) {
       throw new InputError(`${file}: mappings or lists are nested more than ${LIMITS.yamlNesting} deep; flatten them.`);
+    }
   }
 }

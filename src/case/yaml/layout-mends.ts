@@ -154,10 +154,11 @@ function separatorMends(lines: readonly string[], line: number): Candidate[] {
     isIndent: false,
     lines: lines.with(line, changed),
   });
-  if (TIGHT_DASH.test(text))
+  if (TIGHT_DASH.test(text)) {
     return [
       { ...mend(indentOf(text), 'put a space after the dash', text.replace(TIGHT_DASH, '$1- ')), mustBeValid: true },
     ];
+  }
 
   const [bad] = text.matchAll(BAD_SEPARATOR);
   if (bad) {

@@ -59,7 +59,8 @@ export function nestedDissection(matrix: SparseMatrix): Int32Array {
     clock++;
     search(queue[to - 1], from);
     const middle = Math.min(level[queue[(from + to) >> 1]], level[queue[to - 1]] - 1);
-    let [low, high] = [from, to];
+    let low = from;
+    let high = to;
     for (let k = from; k < to; k++) {
       const i = queue[k];
       if (level[i] === middle && touchesNextLevel(i)) order[--high] = i;

@@ -16,7 +16,7 @@ const ARC_ORDER = 5;
 /** Of the series in s². They reach round-off up to φ = 0.6, three times what the mesher leaves. */
 const TERMS = 7;
 /** A cell is folded, or close to it, if bends take the Jacobian at a corner below this share of the straight cell's. */
-const LEAST_JACOBIAN = 0.25;
+const MIN_JACOBIAN = 0.25;
 
 export const isBent = ([, x, y]: Bend): boolean => x !== 0 || y !== 0;
 
@@ -47,7 +47,8 @@ export function arcsOf(cells: number, bent: ReadonlyMap<number, readonly Bend[]>
 export function partOfBend(bend: Bend, [from, to]: readonly Point[], first: number, last: number): Bend {
   if (!isBent(bend)) return NO_BEND;
   const [angle, ...sagitta] = bend;
-  const [part, middle] = [angle * Math.abs(last - first), angle * (first + last - 1)];
+  const part = angle * Math.abs(last - first);
+  const middle = angle * (first + last - 1);
   const ofSagitta =
     angle === 0 ? (last - first) ** 2 : Math.cos(middle) * (Math.sin(part / 2) / Math.sin(angle / 2)) ** 2;
   const ofChord = angle === 0 ? 0 : (Math.sin(middle) * Math.sin(part / 2) ** 2) / Math.sin(angle);
@@ -59,10 +60,8 @@ export function partOfBend(bend: Bend, [from, to]: readonly Point[], first: numb
 export function curvatureAt(mesh: Mesh, facet: number, end: number): number {
   const bend = bendOf(mesh, facet);
   if (!isBent(bend)) return 0;
-  const [[angle, ...sagitta], [from, to]] = [
-    bend,
-    [mesh.corners[facet], endOfFacet(mesh, facet)].map((vertex) => vertexPoint(mesh, vertex)),
-  ];
+  const [angle, ...sagitta] = bend;
+  const [from, to] = [mesh.corners[facet], endOfFacet(mesh, facet)].map((vertex) => vertexPoint(mesh, vertex));
   const half: Point = [(to[0] - from[0]) / 2, (to[1] - from[1]) / 2];
   // The derivative in s is φ/sin φ times this, and its cross product with the second follows from d(s).
   const velocity = moved(moved([0, 0], half, Math.cos(angle)), sagitta, (1 - 2 * end) * (1 + Math.cos(angle)));
@@ -77,12 +76,13 @@ export function bendThrough(from: Point, middle: Point, to: Point): Bend {
 /** Whether a cell with these corners stays well away from folding when its sides are bent. */
 export function bearsBends(corners: readonly Point[], bends: readonly Bend[]): boolean {
   const tangent = (side: number, lean: number): Point => {
-    const [from, to] = [corners[side], corners[(side + 1) % corners.length]];
+    const from = corners[side];
+    const to = corners[(side + 1) % corners.length];
     return [to[0] - from[0] + lean * bends[side][1], to[1] - from[1] + lean * bends[side][2]];
   };
   return corners.every((_, side) => {
     const next = (side + 1) % corners.length;
-    return cross(tangent(side, -4), tangent(next, 4)) >= LEAST_JACOBIAN * cross(tangent(side, 0), tangent(next, 0));
+    return cross(tangent(side, -4), tangent(next, 4)) >= MIN_JACOBIAN * cross(tangent(side, 0), tangent(next, 0));
   });
 }
 

@@ -6,7 +6,10 @@ export interface Bounds {
 }
 
 export function boundsOf(points: ArrayLike<number>): Bounds {
-  let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
+  let left = Infinity;
+  let right = -Infinity;
+  let bottom = Infinity;
+  let top = -Infinity;
   for (let k = 0; k < points.length; k += 2) {
     if (points[k] < left) left = points[k];
     if (points[k] > right) right = points[k];
@@ -24,6 +27,9 @@ export const sizeOfBox = ({ left, right, bottom, top }: Bounds): number => Math.
 
 export function boxAround(points: ArrayLike<number>, margin = 0): number[] {
   const { left, right, bottom, top } = boundsOf(points);
-  const [x0, x1, y0, y1] = [left - margin, right + margin, bottom - margin, top + margin];
+  const x0 = left - margin;
+  const x1 = right + margin;
+  const y0 = bottom - margin;
+  const y1 = top + margin;
   return [x0, y0, x1, y0, x1, y1, x0, y1];
 }

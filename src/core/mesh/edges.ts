@@ -170,7 +170,8 @@ export class Edges {
       });
     let first = 0;
     const numberRow = (j: number): void => {
-      const [second, below] = [first + stride, widths[j - 1] ?? 0];
+      const second = first + stride;
+      const below = widths[j - 1] ?? 0;
       this.count = this.numberSquares(first, second, stride, own, lags(false, below));
       this.count = this.numberSquares(second, (first += stride * widths[j]), stride, own, lags(true, below));
     };
@@ -181,7 +182,8 @@ export class Edges {
         before = this.count;
         numberRow(j);
       }
-      const [inRow, { count }] = [this.count - before, this];
+      const inRow = this.count - before;
+      const { count } = this;
       this.edges.defer(first, (first += repeated * stride * width), stride * width);
       this.firsts.defer(count, (this.count += repeated * inRow), inRow);
       // A row's upper edges get their second facets from the next.
@@ -191,7 +193,9 @@ export class Edges {
   }
 
   private numberSquares(first: number, end: number, stride: number, own: Int32Array, lags: Int32Array): number {
-    const [ofFacet, firstFacet, secondFacet] = [this.edges.known, this.firsts.known, this.seconds.known];
+    const ofFacet = this.edges.known;
+    const firstFacet = this.firsts.known;
+    const secondFacet = this.seconds.known;
     let { count } = this;
     for (let square = first; square < end; square += stride) {
       for (let k = 0; k < own.length; k++) {

@@ -19,7 +19,7 @@ const ARC_SLACK = { ofRadius: 1e-4, ofCell: 0.1 };
 /** Of a coordinate: a few units in its last place. */
 const COORDINATE_ROUND_OFF = 1e-15;
 /** Newton's method needs a handful inside a cell; for a point outside it may never settle. */
-const MOST_NEWTON_STEPS = 30;
+const MAX_NEWTON_STEPS = 30;
 /** A step this short, in reference coordinates, is round-off. */
 const SETTLED_STEP = 1e-14;
 /** Round-off may keep the steps above `SETTLED_STEP`, but a last one this long means divergence. */
@@ -73,8 +73,9 @@ function cornerAt(mesh: Mesh, cell: number, point: Point): Point | undefined {
 function slackOfCurved(mesh: Mesh, cell: number): number {
   if (!hasArcs(mesh)) return SLACK.curved;
   let sweep = 0;
-  for (let side = 0; side < cornerCount(mesh, cell); side++)
+  for (let side = 0; side < cornerCount(mesh, cell); side++) {
     sweep = Math.max(sweep, 2 * Math.abs(bendOf(mesh, 4 * cell + side)[0]));
+  }
   return sweep > 0 ? Math.min(ARC_SLACK.ofCell, ARC_SLACK.ofRadius / sweep) : ARC_SLACK.ofRadius;
 }
 
@@ -91,7 +92,8 @@ export function invertMap(mesh: Mesh, cell: number, point: Point): Point {
 
 /** The same for many points, by Newton's method from the centre until no step is over `settled`. Gives the longest last step. */
 export function invertInPlace(mesh: Mesh, cell: number, points: Float64Array, settled = SETTLED_STEP): number {
-  const [kind, targets] = [kindOf(mesh, cell), points.slice()];
+  const kind = kindOf(mesh, cell);
+  const targets = points.slice();
   // From a corner, one step is exact on a straight triangle, however few digits its coordinates have left.
   const isAffine = kind === 'triangle' && !isCurved(mesh, cell);
   const start = isAffine ? CORNERS[kind][0] : CENTRE[kind];
@@ -99,7 +101,7 @@ export function invertInPlace(mesh: Mesh, cell: number, points: Float64Array, se
   const map = new CellMap(mesh, kind, points);
   const { jacobians } = map;
   let longest = Infinity;
-  for (let step = 0; step < MOST_NEWTON_STEPS && longest > settled; step++) {
+  for (let step = 0; step < MAX_NEWTON_STEPS && longest > settled; step++) {
     map.referenceMoved();
     map.reinit(cell);
     longest = 0;

@@ -124,7 +124,8 @@ export function precisionIn(mesh: Mesh, cell: number): number {
 
 /** The images of some reference points, less the cell's first corner. They keep their digits however small the cell. */
 export function mapFromCorner(mesh: Mesh, cell: number, reference: Float64Array): Float64Array {
-  const [kind, given] = [kindOf(mesh, cell), cornerPoints(mesh, cell)];
+  const kind = kindOf(mesh, cell);
+  const given = cornerPoints(mesh, cell);
   const fromCorner = (value: number, k: number): number => value - given[0][k & 1];
   let curves = mesh.curves && { ...mesh.curves, start: mesh.curves.start.subarray(cell, cell + 1) };
   if (curves && 'nodes' in curves && curves.start[0] >= 0) {
@@ -161,12 +162,15 @@ export function latticeShapes(kind: CellKind, order: number, reference: Float64A
   const shapes: number[] = [];
   for (let q = 0; q < reference.length; q += 2) {
     for (const [nodeX, nodeY] of nodes) {
-      let [value, dx, dy] = [1, 0, 0];
+      let value = 1;
+      let dx = 0;
+      let dy = 0;
       for (const [c, cx, cy] of sideDistances) {
         const steps = Math.round(order * (c + cx * nodeX + cy * nodeY));
         const distance = order * (c + cx * reference[q] + cy * reference[q + 1]);
         for (let k = 0; k < steps; k++) {
-          const [factor, slope] = [(distance - k) / (steps - k), order / (steps - k)];
+          const factor = (distance - k) / (steps - k);
+          const slope = order / (steps - k);
           [value, dx, dy] = [value * factor, dx * factor + value * slope * cx, dy * factor + value * slope * cy];
         }
       }

@@ -8,7 +8,8 @@ export function between([x0, y0]: Point, [x1, y1]: Point, t: number): Point {
 
 /** The share of the way from one point to another at which a third is nearest. */
 export function shareAlong(from: Point, to: Point, [x, y]: Point): number {
-  const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+  const dx = to[0] - from[0];
+  const dy = to[1] - from[1];
   return ((x - from[0]) * dx + (y - from[1]) * dy) / (dx * dx + dy * dy);
 }
 

@@ -62,7 +62,8 @@ export function depthInside(kind: CellKind, [x, y]: Point): number {
 /** A point, or one near it on the outline of the reference cell if it is outside. */
 export function intoCell(kind: CellKind, [x, y]: Point): Point {
   if (kind === 'quad') return [Math.max(-1, Math.min(1, x)), Math.max(-1, Math.min(1, y))];
-  const [xi, eta] = [Math.max(0, x), Math.max(0, y)];
+  const xi = Math.max(0, x);
+  const eta = Math.max(0, y);
   return [xi / Math.max(1, xi + eta), eta / Math.max(1, xi + eta)];
 }
 

@@ -14,19 +14,22 @@ import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import { NO_MESH_HELPS, type Candidate, type Misfit } from './candidate.js';
 
 /** At a double zero Newton's method gains one bit with each step. */
-const MOST_STEPS = 70;
+const MAX_STEPS = 70;
 /** Of the domain: a step that ends the search, and one that shows it has found a zero, which round-off may blur. */
-const [LAST_STEP, FOUND] = [1e-13, 1e-7];
+const LAST_STEP = 1e-13;
+const FOUND = 1e-7;
 /** Of the domain: a zero is a point, and no line, if the search comes back to it from this far. */
 const ASIDE = 1e-4;
 /** The error of a normal that is taken from a gradient, in radians. */
 const NORMAL_DOUBT = 1e-4;
 /** The radii of two circles round a point, as shares of the domain, and the points on each. */
-const [RADII, ON_CIRCLE] = [[1e-4, 1e-5], 64];
+const RADII = [1e-4, 1e-5];
+const ON_CIRCLE = 64;
 /** What changes by less than this share from one circle to the other has a limit. r^0.01 changes by more. */
 const STEADY = 0.02;
 /** A formula with more is a long series, whose terms are alike. */
-const [MOST_LEVELS, MOST_POINTS] = [40, 40];
+const MAX_LEVELS = 40;
+const MAX_POINTS = 40;
 
 interface Zero {
   readonly point: Point;
@@ -38,7 +41,7 @@ interface Zero {
 export function misfitsInCells(candidate: Candidate, levels: readonly Level[], chords: Chords | undefined): Misfit[] {
   const { setting, size, beside } = candidate;
   const { mesh, boundary } = setting;
-  const zeros = levels.slice(0, MOST_LEVELS).flatMap((level) => zerosOf(level, candidate));
+  const zeros = levels.slice(0, MAX_LEVELS).flatMap((level) => zerosOf(level, candidate));
   zeros.unshift(...(setting.problem.pointSources ?? []).map(({ point }) => ({ point })));
   if (zeros.length === 0) return [];
   const held = dirichletEdges(boundary);
@@ -65,17 +68,19 @@ export function misfitsInCells(candidate: Candidate, levels: readonly Level[], c
   const points: Point[] = [];
   for (const { point, normal } of zeros) {
     const isNew = !normal && points.every((other) => distanceBetween(point, other) > ASIDE * size);
-    if (isNew && points.length < MOST_POINTS && !isNear(holding, point, RADII[0] * size)) points.push(point);
+    if (isNew && points.length < MAX_POINTS && !isNear(holding, point, RADII[0] * size)) points.push(point);
   }
   return [...candidate.misfitsOf(jumps), ...pointSources(candidate, points).slice(0, 1)];
 }
 
 function zerosOf({ formula, repeats }: Level, { samples, size, beside }: Candidate): Zero[] {
-  const [kernel, place, values] = [compile(withGradient(formula)), new Float64Array(2), new Float64Array(3)];
+  const kernel = compile(withGradient(formula));
+  const place = new Float64Array(2);
+  const values = new Float64Array(3);
   const project = (start: Point): Point | undefined => {
     let step = Infinity;
     place.set(start);
-    for (let k = 0; k < MOST_STEPS && step > LAST_STEP * size; k++) {
+    for (let k = 0; k < MAX_STEPS && step > LAST_STEP * size; k++) {
       kernel(place, values);
       const rest = values[0] - (repeats ? Math.round(2 * values[0]) / 2 : 0);
       const factor = rest && rest / (values[1] * values[1] + values[2] * values[2]);
@@ -103,10 +108,8 @@ function zerosOf({ formula, repeats }: Level, { samples, size, beside }: Candida
 /** The flow out of a small circle tends to 0 for a solution, and so does the flow through it in both directions. */
 function pointSources(candidate: Candidate, centres: readonly Point[]): Misfit[] {
   const { setting, size, noticed, exact } = candidate;
-  const [sources, least] = [
-    setting.problem.pointSources ?? [],
-    noticed.flux * size * (setting.mesh.isRevolved ? size : 1),
-  ];
+  const sources = setting.problem.pointSources ?? [];
+  const least = noticed.flux * size * (setting.mesh.isRevolved ? size : 1);
   const directions = times(ON_CIRCLE, (k): Point => {
     const angle = (2 * Math.PI * (k + 1 / 2)) / ON_CIRCLE;
     return [Math.cos(angle), Math.sin(angle)];
@@ -122,7 +125,8 @@ function pointSources(candidate: Candidate, centres: readonly Point[]): Misfit[]
         const index = (c * RADII.length + r) * ON_CIRCLE + k;
         const location = locations[index];
         if (!location) return;
-        const [[, x, y], arc] = [candidate.at(points[index], location.cell), (2 * Math.PI * radius * size) / ON_CIRCLE];
+        const [, x, y] = candidate.at(points[index], location.cell);
+        const arc = (2 * Math.PI * radius * size) / ON_CIRCLE;
         const ring = setting.mesh.isRevolved ? ringAt(points[index][0]) : 1;
         flow.net -= ring * arc * (x * dx + y * dy);
         flow.gross += ring * arc * Math.hypot(x, y);

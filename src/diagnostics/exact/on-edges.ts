@@ -22,7 +22,7 @@ const OFF_CENTRE = 0.381;
 /** A chord is on its curve at its ends, so data that is wrong by less than the sagitta shows there. */
 const NEAR_END = 0.002;
 /** Of a cell's height, so that the look at one side stays within the cell. */
-const MOST_OF_HEIGHT = 0.01;
+const MAX_OF_HEIGHT = 0.01;
 
 /** A point of a facet, with its outward normal. */
 interface Station {
@@ -106,7 +106,8 @@ function conditionTest(
     const { u, flux } = candidate.trace(point, normal, -1, cell, blur);
     kernelOf(candidate.materialOf(cell))(packPoints([point, moved(point, normal, -blur.distance)]), values);
     const [given, beside] = [0, 4].map((k) => values[k + 1] + values[k + 2] * normal[0] + values[k + 3] * normal[1]);
-    const [alpha, weight] = [values[0], Number(!isHeld)];
+    const alpha = values[0];
+    const weight = Number(!isHeld);
     const own = alpha * u.value + (weight && flux.value);
     const doubt =
       Math.abs(alpha) * (u.doubt + candidate.noticed.u) +
@@ -121,10 +122,8 @@ function conditionText(candidate: Candidate, condition: Condition | undefined, i
   const least = candidate.noticed[isHeld ? 'u' : 'flux'];
   const digits = brief(gap.own) === brief(gap.given) ? 12 : undefined;
   const [own, given] = [gap.own, gap.given].map((value) => brief(Math.abs(value) < least ? 0 : value, digits));
-  const [quantity, where] = [
-    isHeld ? 'u' : condition?.alpha ? '(K∇u)·n + alpha·u' : 'the flux (K∇u)·n',
-    candidate.pointText(gap.point),
-  ];
+  const quantity = isHeld ? 'u' : condition?.alpha ? '(K∇u)·n + alpha·u' : 'the flux (K∇u)·n';
+  const where = candidate.pointText(gap.point);
   if (isDerived) {
     return `"exact" jumps on the boundary: at ${where} it makes ${quantity} ${given}, but ${own} just inside. ${NO_MESH_HELPS}; move the jump or branch cut off the boundary.`;
   }
@@ -145,9 +144,11 @@ function stationsOn(facets: readonly number[], candidate: Candidate, chords: Cho
   const mapOn = facetMapper(mesh, shares);
   const normals = new Float64Array(2 * shares.length);
   return facets.flatMap((facet) => {
-    const [cell, kind, edge] = [facet >> 2, kindOf(mesh, facet >> 2), edgesOf(mesh).ofFacet[facet]];
+    const cell = facet >> 2;
+    const kind = kindOf(mesh, facet >> 2);
+    const edge = edgesOf(mesh).ofFacet[facet];
     const map = mapOn(facet);
-    const sharp = { distance: Math.min(candidate.beside, MOST_OF_HEIGHT * heightOver(mesh, edge)), angle: 0 };
+    const sharp = { distance: Math.min(candidate.beside, MAX_OF_HEIGHT * heightOver(mesh, edge)), angle: 0 };
     return shares.map((_, q) => {
       outwardNormal(map, facetTangent(kind, facet & 3), q, normals);
       const point: Point = [map.points[2 * q], map.points[2 * q + 1]];

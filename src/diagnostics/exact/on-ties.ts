@@ -10,7 +10,8 @@ import { amountOf, type Condition } from '../../poisson/problem/problem.js';
 import { NO_MESH_HELPS, type Candidate, type Misfit, type Trace } from './candidate.js';
 
 /** Edges of each condition that are tried, and the share of the way along them. */
-const [MOST_EDGES, OFF_CENTRE] = [100, 0.381];
+const MAX_EDGES = 100;
+const OFF_CENTRE = 0.381;
 /** Of the flow: what a midpoint rule on the edges, and chords in place of a curve, may leave. */
 const FLOW_DOUBT = 0.02;
 /** Points on each edge of a floating boundary. */
@@ -50,7 +51,7 @@ export function misfitsOnTies(candidate: Candidate): Misfit[] {
           `at ${candidate.pointText(point)} it makes ${what} ${brief(own)}, where ${brief(given)} is given`,
         ),
       );
-  const spread = <T>(list: readonly T[]): T[] => list.filter((_, k) => k % Math.ceil(list.length / MOST_EDGES) === 0);
+  const spread = <T>(list: readonly T[]): T[] => list.filter((_, k) => k % Math.ceil(list.length / MAX_EDGES) === 0);
 
   const periodic = [...groupBy(ties.links, ({ condition }) => condition)].flatMap(([condition, links]) => {
     const pairs = spread(links).map(({ edge, mate }) => [traceAt(edge, OFF_CENTRE), traceAt(mate, 1 - OFF_CENTRE)]);
@@ -81,10 +82,8 @@ export function misfitsOnTies(candidate: Candidate): Misfit[] {
           POINTS,
       ),
     );
-    const [flow, doubt] = [
-      sumOf(flows, Number),
-      FLOW_DOUBT * sumOf(flows, Math.abs) + noticed.flux * sumOf(edges, lengthOf),
-    ];
+    const flow = sumOf(flows, Number);
+    const doubt = FLOW_DOUBT * sumOf(flows, Math.abs) + noticed.flux * sumOf(edges, lengthOf);
     return Math.abs(flow - amountOf(condition)) > doubt
       ? disagreement(condition, `its flow there is ${brief(flow, 3)}, where ${brief(amountOf(condition))} is given`)
       : [];

@@ -74,8 +74,9 @@ export function polynomialOf(formula: Expression): Polynomial | undefined {
         return number && scaled(a, number.inverse());
       case '^': {
         const power = Number(number);
-        if (!Number.isInteger(power) || power < 1 || power * Math.max(1, degreeOf(a)) > HIGHEST_DEGREE)
+        if (!Number.isInteger(power) || power < 1 || power * Math.max(1, degreeOf(a)) > HIGHEST_DEGREE) {
           return undefined;
+        }
         return Array<Polynomial>(power).fill(a).reduce(product);
       }
       default:

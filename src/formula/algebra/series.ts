@@ -30,8 +30,9 @@ export function seriesProduct(a: Taylor, b: Taylor, degree: number): Taylor {
 export function seriesSlope(series: Taylor, axis: number, degree: number): Taylor {
   const slope = linearSeries(degree, 0);
   for (let i = 0; i < degree; i++) {
-    for (let j = 0; i + j < degree; j++)
+    for (let j = 0; i + j < degree; j++) {
       slope[termAt(i, j)] = (1 + (axis ? j : i)) * series[termAt(i + 1 - axis, j + axis)];
+    }
   }
   return slope;
 }

@@ -31,14 +31,16 @@ export function functionNamed(name: string): Callee | undefined {
 
 /** The call, or what is wrong with it. `name` is the function as it was written. */
 export function call(callee: Callee, operands: Expression[], name: string): Expression | string {
-  if (callee === 'heaviside')
+  if (callee === 'heaviside') {
     return operands.length > 2 ? `${name} takes 1 or 2 arguments, not ${operands.length}.` : step(operands);
+  }
   if (VARIADIC.includes(callee) && operands.length > 2) return operands.reduce((a, b) => apply(callee, a, b));
   const { arity } = OPERATIONS[callee];
   if (operands.length === arity) return apply(callee, ...operands);
   const cause = `${name} takes ${counted(arity, 'argument')}, not ${operands.length}`;
-  if (callee === 'atan' && operands.length === 2)
+  if (callee === 'atan' && operands.length === 2) {
     return `${cause}; for the angle of the point (x, y) write atan2(y, x). Mathematica's ArcTan[x, y] has the other order.`;
+  }
   const base = callee === 'log' ? 'for a base b write log(x)/log(b), and ' : '';
   return operands.length > arity ? `${cause}; ${base}if that is a decimal comma, write a point.` : `${cause}.`;
 }

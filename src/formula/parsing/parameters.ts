@@ -29,8 +29,9 @@ export function resolveParameters(
       if (open.includes(name)) {
         throw new InputError(`${[...open, name].join(' → ')} is circular; give one of them a number.`);
       }
-      if (open.length > MAX_DEPTH)
+      if (open.length > MAX_DEPTH) {
         throw new InputError(`parameters refer to one another over ${MAX_DEPTH} deep; define each before its use.`);
+      }
       open.push(name);
       try {
         values.set(name, parseNumber(formula, scope, warn && ((message) => warn(`${placeOf(name)}: ${message}`))));

@@ -136,8 +136,9 @@ class Parser {
     const first = this.next;
     const outer = this.powerOver;
     const isDotted = this.formula.startsWith('.^', this.tokens[this.position - 1].offset - 1);
-    if (outer?.brackets === this.brackets && (isDotted || outer.isDotted))
+    if (outer?.brackets === this.brackets && (isDotted || outer.isDotted)) {
       this.fail('MATLAB groups a.^b.^c from the left, and mathematics from the right; add brackets.', written);
+    }
     this.powerOver = { brackets: this.brackets, isDotted };
     const exponent = this.nested(() => this.signed());
     this.powerOver = outer;
@@ -155,8 +156,9 @@ class Parser {
     if (token.kind === 'number') return constant(Number(token.text));
     const value = valueNamed(token.text, token.isQualified ? NO_PARAMETERS : this.scope);
     const callee = functionNamed(token.text);
-    if (token.isQualified && value?.kind === 'variable')
+    if (token.isQualified && value?.kind === 'variable') {
       this.fail('write x or y alone, with nothing before it.', token);
+    }
     if (value) return value;
     if (callee) return this.call(callee, token);
     if (this.tokens[this.position - 2]?.kind === 'number' && isUnitSymbol(token.text)) {
@@ -187,8 +189,9 @@ class Parser {
 
   private bracketed(list: boolean): Expression[] {
     const closing = CLOSING.get(this.tokens[this.position++].text) as string;
-    if (++this.brackets > LIMITS.formulaNesting)
+    if (++this.brackets > LIMITS.formulaNesting) {
       this.fail(`the formula is nested more than ${LIMITS.formulaNesting} brackets deep; flatten it.`);
+    }
     const items = [this.conditional()];
     while (list && this.take(',')) items.push(this.conditional());
     if (!this.take(closing)) this.unexpected(`a closing "${closing}"`);

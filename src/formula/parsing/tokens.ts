@@ -22,7 +22,8 @@ export class FormulaError extends InputError {
     formula: string,
     readonly offset: number,
   ) {
-    const [from, to] = [Math.max(0, offset - QUOTED_REACH), offset + QUOTED_REACH];
+    const from = Math.max(0, offset - QUOTED_REACH);
+    const to = offset + QUOTED_REACH;
     const excerpt = `${from > 0 ? '…' : ''}${formula.slice(from, to)}${to < formula.length ? '…' : ''}`;
     super(`in "${excerpt.replace(/\s/g, ' ')}" at character ${offset + 1}: ${cause}`);
   }
@@ -68,21 +69,20 @@ const HINTS: Record<string, string> = {
 };
 
 export function tokenize(formula: string, scope: Scope): Token[] {
-  if (VECTOR.test(formula))
+  if (VECTOR.test(formula)) {
     throw new FormulaError(
       'a formula gives one number; write a list as [a, b], with commas and no quotes, or a product with *.',
       formula,
       0,
     );
+  }
   const tokens: Token[] = [];
   for (let offset = 0, isQualified = false; offset < formula.length;) {
     const found = matchAt(formula, offset);
     if (!found) {
       const character = String.fromCodePoint(formula.codePointAt(offset) ?? 0);
-      const [shown, hint] = [
-        character < ' ' ? '\\' : character,
-        HINTS[character] ?? (/\p{Lm}/u.test(character) ? 'write a power with ^, as in e^x' : 'remove it'),
-      ];
+      const shown = character < ' ' ? '\\' : character;
+      const hint = HINTS[character] ?? (/\p{Lm}/u.test(character) ? 'write a power with ^, as in e^x' : 'remove it');
       throw new FormulaError(`"${shown}" has no meaning in a formula; ${hint}.`, formula, offset);
     }
     const [kind, written] = found;
@@ -91,25 +91,30 @@ export function tokenize(formula: string, scope: Scope): Token[] {
     isQualified = false;
     const isValue = (): boolean =>
       token?.kind === 'name' ? !functionNamed(token.text) && !/^[xy]$/i.test(written) : token?.text === ')';
-    if (formula[offset] === '[' && textAt(SUBSCRIPT, formula, offset) && isValue())
+    if (formula[offset] === '[' && textAt(SUBSCRIPT, formula, offset) && isValue()) {
       throw new FormulaError(
         `nothing takes an index in a formula; write x and y for the coordinates, and * for a product.`,
         formula,
         offset,
       );
+    }
     if (token?.kind !== 'name') {
       if (token) tokens.push(token);
       continue;
     }
     const value = valueNamed(token.text, scope);
-    if ((value === X || value === Y) && textAt(INDEX, formula, offset))
+    if ((value === X || value === Y) && textAt(INDEX, formula, offset)) {
       throw new FormulaError(`${INDEX_REMEDY}. For a product, write a *.`, formula, token.offset);
+    }
     const qualifier: string | undefined = value ? undefined : textAt(QUALIFIER, formula, offset);
-    if (qualifier) [offset, isQualified] = [offset + qualifier.length, true];
+    if (qualifier) {
+      offset = offset + qualifier.length;
+      isQualified = true;
+    }
     // "xy" is x·y, unless a parameter has that name.
-    else if (!value && /^[xy]{2,}$/i.test(token.text))
+    else if (!value && /^[xy]{2,}$/i.test(token.text)) {
       tokens.push(...[...token.text].map((text, index) => ({ ...token, text, offset: token.offset + index })));
-    else tokens.push(token);
+    } else tokens.push(token);
   }
   return [...tokens, { kind: 'end', text: '', offset: formula.length }];
 }

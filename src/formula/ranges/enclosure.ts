@@ -27,7 +27,7 @@ import {
 
 /** A value this near 0, against the terms that it is made of, is 0 but for round-off. A switch may lie on an edge so. */
 const ON_THE_SWITCH = 16 * Number.EPSILON;
-const MOST_CORNERS = 4;
+const MAX_CORNERS = 4;
 
 /** One operation, with its result on the last patch. */
 class Step implements ValueRange {
@@ -39,7 +39,7 @@ class Step implements ValueRange {
   terms = 0;
   /** If so, its range is exactly that of its values at the patch's corners. */
   isLinear = false;
-  readonly atCorners = new Float64Array(MOST_CORNERS);
+  readonly atCorners = new Float64Array(MAX_CORNERS);
 
   constructor(
     readonly operator: Operator | Variable | 'number',
@@ -68,7 +68,7 @@ class Step implements ValueRange {
     this.causes = a.causes | b.causes;
     this.isLinear = a.isLinear && b.isLinear;
     if (this.isLinear) {
-      for (let k = 0; k < MOST_CORNERS; k++) this.atCorners[k] = first * a.atCorners[k] + second * b.atCorners[k];
+      for (let k = 0; k < MAX_CORNERS; k++) this.atCorners[k] = first * a.atCorners[k] + second * b.atCorners[k];
       this.spanCorners();
     }
     const noise = ON_THE_SWITCH * this.terms;
@@ -130,8 +130,9 @@ export class Enclosure {
         evaluate(step, step.operator, sign);
         continue;
       }
-      for (let k = 0; k < MOST_CORNERS; k++)
+      for (let k = 0; k < MAX_CORNERS; k++) {
         step.atCorners[k] = corners[Math.min(2 * k, corners.length - 2) + Number(step.operator === 'y')];
+      }
       step.spanCorners();
       step.isLinear = true;
       step.terms = magnitudeOf(step);
@@ -202,8 +203,12 @@ function evaluate(out: Step, operator: Operator, sign: number): void {
   else if (operator === 'atan2') setAngle(out, a, b);
   else if (operator in UNARY_RANGES) UNARY_RANGES[operator]?.(out, a);
   else switchOn(out, a, operator, sign);
-  if (!(out.least <= out.most))
-    [out.least, out.most, out.hidden, out.causes] = [-Infinity, Infinity, Infinity, out.causes | SINGULAR];
+  if (!(out.least <= out.most)) {
+    out.least = -Infinity;
+    out.most = Infinity;
+    out.hidden = Infinity;
+    out.causes = out.causes | SINGULAR;
+  }
   if (!(out.hidden <= out.most - out.least)) out.hidden = out.most - out.least;
   out.terms ||= magnitudeOf(out);
   if (out.isConstant) out.setConstant(out.least);
@@ -232,10 +237,8 @@ function switchOn(out: Step, a: Step, operator: Operator, sign: number): void {
   const side = a.least < 0 && a.most > 0 ? sign : 0;
   // A value of exactly 0 has no area either, unless a switch holds the formula at it.
   const isStrict = !(a.causes & SWITCHED);
-  const [isBelow, isAbove] = [
-    side < 0 || a.most < 0 || (a.most === 0 && isStrict),
-    side > 0 || a.least > 0 || (a.least === 0 && isStrict),
-  ];
+  const isBelow = side < 0 || a.most < 0 || (a.most === 0 && isStrict);
+  const isAbove = side > 0 || a.least > 0 || (a.least === 0 && isStrict);
   if (operator === 'abs' || operator === 'max') {
     const factor = operator === 'abs' ? -1 : 0;
     if (a.least >= 0 || side > 0) out.setSum(1, a, 0, a);

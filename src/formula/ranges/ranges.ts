@@ -13,14 +13,16 @@ export interface ValueRange {
 }
 
 /** It varies quickly; a switch changes; or it has a pole or a branch point. */
-export const [STEEP, SWITCHED, SINGULAR] = [1, 2, 4];
+export const STEEP = 1;
+export const SWITCHED = 2;
+export const SINGULAR = 4;
 
 /** An exponential or a wave is smooth over a patch on which its argument varies by this. */
 const WIDEST_ARGUMENT = 2;
 /** A root, logarithm or reciprocal is smooth where its argument varies by this factor. */
 const WIDEST_RATIO = 3;
 /** Every rule that is checked sees a whole power up to this. */
-const MOST_PLAIN_POWER = 8;
+const MAX_PLAIN_POWER = 8;
 /** On such a patch a function's steepest slope is below this many times its mean one. */
 const STEEPEST = 8;
 
@@ -59,8 +61,9 @@ const overScale = (a: ValueRange, scale: number): number => (a.most - a.least <=
 
 export function setPower(out: ValueRange, a: ValueRange, exponent: number): void {
   const isWhole = Number.isInteger(exponent);
-  const [near, far] = [distanceFrom(a, 0), magnitudeOf(a)];
-  const isPlain = isWhole && exponent > 0 && exponent <= MOST_PLAIN_POWER;
+  const near = distanceFrom(a, 0);
+  const far = magnitudeOf(a);
+  const isPlain = isWhole && exponent > 0 && exponent <= MAX_PLAIN_POWER;
   const steep = Math.abs(exponent * Math.log(far / near)) <= 2 * WIDEST_ARGUMENT ? 0 : STEEP;
   const cause = isPlain ? 0 : isWhole && exponent > 0 ? steep : nearPole(a, near) || steep;
   if (!isWhole || exponent % 2 === 0) settle(out, a, near ** exponent, far ** exponent, cause);
@@ -77,7 +80,8 @@ type Unary = (out: ValueRange, a: ValueRange) => void;
 const wave =
   (evaluate: (a: number) => number, crest: number): Unary =>
   (out, a) => {
-    const [first, second] = [evaluate(a.least), evaluate(a.most)];
+    const first = evaluate(a.least);
+    const second = evaluate(a.most);
     const least = holdsPhase(a, crest + Math.PI) ? -1 : Math.min(first, second);
     settle(out, a, least, holdsPhase(a, crest) ? 1 : Math.max(first, second), overScale(a, WIDEST_ARGUMENT));
   };
@@ -123,7 +127,8 @@ export const UNARY_RANGES: Partial<Record<Operator, Unary>> = {
 export function setAngle(out: ValueRange, y: ValueRange, x: ValueRange): void {
   const distance = Math.hypot(distanceFrom(x, 0), distanceFrom(y, 0));
   const isCut = x.least < 0 && y.least < 0 && y.most > 0;
-  const [low, high] = [y.least + 0, y.most === 0 && y.least < 0 ? -0 : y.most + 0];
+  const low = y.least + 0;
+  const high = y.most === 0 && y.least < 0 ? -0 : y.most + 0;
   const angles = [
     Math.atan2(low, x.least),
     Math.atan2(low, x.most),

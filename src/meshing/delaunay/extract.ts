@@ -26,8 +26,9 @@ export function extractMesh(triangulation: Triangulation, { shapes }: Drawing, o
     points[2 * vertices + 1] = triangulation.points[2 * origins[start] + 1];
     vertexOf[start] = vertices;
     for (let half = start; isOpen(half) && vertexOf[(half = nextOf(twins[half]))] === NONE;) vertexOf[half] = vertices;
-    for (let half = start; isOpen(previousOf(half)) && vertexOf[(half = twins[previousOf(half)])] === NONE;)
+    for (let half = start; isOpen(previousOf(half)) && vertexOf[(half = twins[previousOf(half)])] === NONE;) {
       vertexOf[half] = vertices;
+    }
     vertices++;
   };
 
@@ -48,10 +49,11 @@ export function extractMesh(triangulation: Triangulation, { shapes }: Drawing, o
   const sides = shapes.flatMap((shape) => [shape, ...shape.sides]);
   const lines = new Map(sides.flatMap(({ name }) => (name === undefined ? [] : [[name, [] as number[]] as const])));
   for (const { facet, half, border } of onBorders) {
-    if (border.curve.arc)
+    if (border.curve.arc) {
       cached(() => [NO_BEND, NO_BEND, NO_BEND], bent)(facet >> 2)[facet & 3] = bendOfCurve(
         curveOfSegment(border, segments[segmentOf[half]]),
       );
+    }
     if (isOpen(half) && half > twins[half]) continue;
     for (const name of border.names) lines.get(name)?.push(vertexOf[half], vertexOf[nextOf(half)]);
   }
@@ -91,7 +93,8 @@ function inRows({ points, pointCount, origins, faces, count }: Triangulation): I
   for (let triangle = 0; triangle < count; triangle++) if (faces[triangle] !== VOID) starts[binOf(triangle) + 1]++;
   for (let bin = 1; bin < starts.length; bin++) starts[bin] += starts[bin - 1];
   const sorted = integers(starts[across * across]);
-  for (let triangle = 0; triangle < count; triangle++)
+  for (let triangle = 0; triangle < count; triangle++) {
     if (faces[triangle] !== VOID) sorted[starts[binOf(triangle)]++] = triangle;
+  }
   return sorted;
 }

@@ -14,11 +14,12 @@ import { nextOf, previousOf, Triangulation } from './triangulation.js';
 /** With no `h`, a square would have this many cells along a side. */
 const DEFAULT_CELLS = 8;
 /** In tolerances of the drawing: the shortest edge that is split. */
-const LEAST_EDGE = 4;
+const MIN_EDGE = 4;
 /** Beside a wedge the refinement can get stuck. It starts again this often, with that wedge smaller by this factor. */
-const [MOST_TRIES, SHRINK] = [8, 0.83];
+const MAX_TRIES = 8;
+const SHRINK = 0.83;
 /** A larger mesh is not worth making again for one angle. */
-const MOST_CELLS_TO_RETRY = 200_000;
+const MAX_CELLS_TO_RETRY = 200_000;
 const EQUILATERAL_AREA = Math.sqrt(3) / 4;
 
 export const defaultSize = ({ areas }: Drawing): number => Math.sqrt(sumOf(areas, Number)) / DEFAULT_CELLS;
@@ -59,17 +60,17 @@ export function meshOf(drawing: Drawing, size: number, { wanted, opensSlits }: M
   const { ofFace, ofBorder } = sizesOf(drawing, size);
   const shrinks = new Map<number, number>();
   let best = { mesh: undefined as Mesh | undefined, flaw: Infinity };
-  for (let attempt = 0; attempt < MOST_TRIES; attempt++) {
+  for (let attempt = 0; attempt < MAX_TRIES; attempt++) {
     const triangulation = new Triangulation(
       skeletonOf(drawing, ofBorder, (corner) => SHRINK ** (shrinks.get(corner) ?? 0)),
     );
-    const refiner = new Refiner(triangulation, { ofFace, least: LEAST_EDGE * drawing.near });
+    const refiner = new Refiner(triangulation, { ofFace, least: MIN_EDGE * drawing.near });
     do refiner.run();
     while (wanted && addToBorders(refiner, wanted(extractMesh(triangulation, drawing)), drawing.near));
     const flaws = groupBy(flawsAtWedges(triangulation), ({ corner }) => corner);
     const flaw = sumOf(flaws.values(), (own) => PROMISED_ANGLE / Math.min(...own.map(({ angle }) => angle)) - 1);
     if (flaw < best.flaw) best = { mesh: extractMesh(triangulation, drawing, opensSlits), flaw };
-    if (flaw === 0 || triangulation.count > MOST_CELLS_TO_RETRY) break;
+    if (flaw === 0 || triangulation.count > MAX_CELLS_TO_RETRY) break;
     for (const corner of flaws.keys()) addTo(shrinks, corner, 1);
   }
   return best.mesh as Mesh;
@@ -96,7 +97,8 @@ function flawsAtWedges(triangulation: Triangulation): { corner: number; angle: n
   );
   const flaws = [];
   for (let half = 0; cornerAt.size > 0 && half < 3 * count; half++) {
-    const [corner, triangle] = [cornerAt.get(origins[half]), Math.floor(half / 3)];
+    const corner = cornerAt.get(origins[half]);
+    const triangle = Math.floor(half / 3);
     if (corner === undefined || faces[triangle] === VOID || triangulation.isWedge(triangle)) continue;
     const angle = leastAngle(triangulation, half);
     if (angle < PROMISED_ANGLE) flaws.push({ corner, angle });
@@ -113,13 +115,14 @@ function addToBorders(refiner: Refiner, points: readonly Point[], near: number):
     const segment = triangulation.segments[triangulation.segmentOf[half]];
     if (!segment?.border || segment.wedge !== undefined) continue;
     const curve = curveOfSegment(segment.border, segment);
-    const shares = pointsNear(boxOf([curve]), LEAST_EDGE * near)
-      .filter((k) => [curve.from, curve.to].every((end) => distanceBetween(end, points[k]) > LEAST_EDGE * near))
+    const shares = pointsNear(boxOf([curve]), MIN_EDGE * near)
+      .filter((k) => [curve.from, curve.to].every((end) => distanceBetween(end, points[k]) > MIN_EDGE * near))
       .map((k) => nearestOn(curve, points[k]))
-      .flatMap(({ t, distance }) => (distance <= LEAST_EDGE * near ? t : []))
+      .flatMap(({ t, distance }) => (distance <= MIN_EDGE * near ? t : []))
       .sort((a, b) => a - b);
-    if (shares.length > 0)
+    if (shares.length > 0) {
       refiner.split(half, segment.span[0] + shares[shares.length >> 1] * (segment.span[1] - segment.span[0]));
+    }
   }
   return triangulation.pointCount > before;
 }

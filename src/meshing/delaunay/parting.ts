@@ -10,7 +10,7 @@ import { bendOfCurve, curveOfSegment, type Segment } from './segment.js';
 /** In sagittas: the tangents at the ends of a gentle arc meet below this height. */
 const HULL_HEIGHT = 2.1;
 /** Arcs that need more halvings than this lie closer than any mesh could resolve. */
-const MOST_PARTINGS = 100_000;
+const MAX_PARTINGS = 100_000;
 
 /** Halves arcs until no other segment is between one and its chord. Then any may be halved again with no chords crossing. */
 export function parted(
@@ -42,17 +42,19 @@ export function parted(
           heights[a] + heights[b] > 0 &&
           !isBeyond(hulls[a], hulls[b]) &&
           !isBeyond(hulls[b], hulls[a])
-        )
+        ) {
           marked.add(heights[a] > heights[b] ? a : b);
+        }
       },
     );
     if (marked.size === 0) return segments;
     const [{ border, from }] = [...marked].map((k) => segments[k]);
-    if (segments.length > given.length + MOST_PARTINGS)
+    if (segments.length > given.length + MAX_PARTINGS) {
       refuse(
         shapes[Number(border?.owners[0].shape)],
         `runs too close to another outline near ${pointText(...points[from])}; move them apart, or make them one.`,
       );
+    }
     segments = segments.flatMap((segment, k) => (marked.has(k) ? halves(segment) : segment));
   }
 }
@@ -60,8 +62,10 @@ export function parted(
 /** Whether a line along a side of one triangle, which may be flat, keeps another off it. */
 function isBeyond(triangle: readonly Point[], other: readonly Point[]): boolean {
   return triangle.some((from, k) => {
-    const [to, third] = [triangle[(k + 1) % 3], triangle[(k + 2) % 3]];
-    const [own, offsets] = [leftOf(from, to, third), other.map((point) => leftOf(from, to, point))];
+    const to = triangle[(k + 1) % 3];
+    const third = triangle[(k + 2) % 3];
+    const own = leftOf(from, to, third);
+    const offsets = other.map((point) => leftOf(from, to, point));
     return Math.min(...offsets) > Math.max(0, own) || Math.max(...offsets) < Math.min(0, own);
   });
 }

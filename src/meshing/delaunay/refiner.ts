@@ -11,9 +11,9 @@ import { NONE, type Triangulation } from './triangulation.js';
 /** Triangles with a smaller angle are refined. Above about 30° that might never end. */
 const GOOD_ANGLE = (26 * Math.PI) / 180;
 /** A new point must leave this angle in a triangle on a wedge, which cannot be mended later. */
-const LEAST_AT_WEDGE = (21 * Math.PI) / 180;
+const MIN_AT_WEDGE = (21 * Math.PI) / 180;
 /** In cell sizes: the largest radius of a triangle's circle. An equilateral triangle has 0.58. */
-const MOST_RADIUS = 0.7;
+const MAX_RADIUS = 0.7;
 /** In cell sizes: a point of the lattice is taken if it is this far from all others. */
 const LATTICE_CLEARANCE = 0.55;
 const ROW_HEIGHT = Math.sqrt(3) / 2;
@@ -78,8 +78,11 @@ export class Refiner {
     if (triangulation.faces[triangle] === VOID || triangulation.isWedge(triangle)) return;
     this.measure(triangle);
     const size = sizes.ofFace[triangulation.faces[triangle]];
-    const x = circle[0], y = circle[1], radius = circle[2], shortest = circle[3]; // prettier-ignore
-    if (radius > MOST_RADIUS * size) {
+    const x = circle[0];
+    const y = circle[1];
+    const radius = circle[2];
+    const shortest = circle[3]; // prettier-ignore
+    if (radius > MAX_RADIUS * size) {
       const row = Math.round((y - triangulation.points[1]) / (ROW_HEIGHT * size));
       const shift = triangulation.points[0] + ((row & 1) * size) / 2;
       const nearX = shift + size * Math.round((x - shift) / size);
@@ -142,14 +145,18 @@ export class Refiner {
       angleBetween(directionOf(from, to), directionOf(from, point)),
       angleBetween(directionOf(to, point), directionOf(to, from)),
     ];
-    return Math.min(...angles) < LEAST_AT_WEDGE;
+    return Math.min(...angles) < MIN_AT_WEDGE;
   }
 
   private measure(triangle: number): void {
     const { points, origins } = this.triangulation;
-    const a = 2 * origins[3 * triangle], b = 2 * origins[3 * triangle + 1], c = 2 * origins[3 * triangle + 2]; // prettier-ignore
-    const bx = points[b] - points[a], by = points[b + 1] - points[a + 1]; // prettier-ignore
-    const cx = points[c] - points[a], cy = points[c + 1] - points[a + 1]; // prettier-ignore
+    const a = 2 * origins[3 * triangle];
+    const b = 2 * origins[3 * triangle + 1];
+    const c = 2 * origins[3 * triangle + 2]; // prettier-ignore
+    const bx = points[b] - points[a];
+    const by = points[b + 1] - points[a + 1]; // prettier-ignore
+    const cx = points[c] - points[a];
+    const cy = points[c + 1] - points[a + 1]; // prettier-ignore
     const toB = bx * bx + by * by;
     const toC = cx * cx + cy * cy;
     const fourAreas = 2 * (bx * cy - by * cx);

@@ -16,13 +16,14 @@ export interface Skeleton {
 }
 
 /** The most that an arc turns within a segment, and the largest sagitta as a share of the chord. */
-const [MOST_SWEEP, MOST_SAGITTA] = [Math.PI / 8, 0.05];
+const MAX_SWEEP = Math.PI / 8;
+const MAX_SAGITTA = 0.05;
 /** Delaunay refinement may not end at a smaller angle between borders. It is just under 60°. */
 const SHARP = 1.03;
 /** The least angle that is promised where the outline forces no smaller one. */
 export const PROMISED_ANGLE = (20 * Math.PI) / 180;
 /** Of a wedge, for the sake of that promise. */
-const MOST_HALVINGS = 8;
+const MAX_HALVINGS = 8;
 /** A wedge reaches this share of the way to whatever is nearest to its corner. */
 const WEDGE_REACH = 1 / 3;
 /** Lets a length that is a whole number of cells but for round-off have that many. */
@@ -33,8 +34,7 @@ const LENGTH_STEPS = 256;
 function isGentle(curve: Curve): boolean {
   const [halfAngle, ...sagitta] = bendOfCurve(curve);
   return (
-    2 * halfAngle * SLACK <= MOST_SWEEP &&
-    Math.hypot(...sagitta) <= MOST_SAGITTA * distanceBetween(curve.from, curve.to)
+    2 * halfAngle * SLACK <= MAX_SWEEP && Math.hypot(...sagitta) <= MAX_SAGITTA * distanceBetween(curve.from, curve.to)
   );
 }
 
@@ -62,8 +62,9 @@ export function skeletonOf(drawing: Drawing, sizes: readonly number[], shrink: (
       ...own.map(({ border, end }) => Math.min(sizes[border], gentleReach(borders[border].curve, end))),
     );
     for (const other of bordersNear(boundsOf(centre), reach / WEDGE_REACH)) {
-      if (!borders[other].ends.includes(corner))
+      if (!borders[other].ends.includes(corner)) {
         reach = Math.min(reach, WEDGE_REACH * nearestOn(borders[other].curve, centre).distance);
+      }
     }
     const cutAt =
       (distance: number) =>
@@ -76,20 +77,22 @@ export function skeletonOf(drawing: Drawing, sizes: readonly number[], shrink: (
       angleBetween(tangentOf(borders, a), tangentOf(borders, b)) * SLACK > PROMISED_ANGLE &&
       angleBetween(cutAt(reach)(a), cutAt(reach)(b)) < PROMISED_ANGLE;
     // The chords of arcs meet at less than the arcs do, but come closer to it as they get shorter.
-    for (let k = 0; k < MOST_HALVINGS && sharpPairs(borders, own, cutAt(reach)).some(isPinched); k++) reach /= 2;
+    for (let k = 0; k < MAX_HALVINGS && sharpPairs(borders, own, cutAt(reach)).some(isPinched); k++) reach /= 2;
     const cut = cached((arm: Arm) => {
       const t = parameterAtDistance(borders[arm.border].curve, arm.end, reach * shrink(corner));
       return { t, at: pointAt(borders[arm.border].curve, t) };
     });
     const shellPoint = cached((arm: Arm): number => {
-      const [{ t, at }, tip] = [cut(arm), stops[arm.border][arm.end]];
+      const { t, at } = cut(arm);
+      const tip = stops[arm.border][arm.end];
       const shell = (stops[arm.border][arm.end] = { point: points.push(at) - 1, t });
       const [a, b] = arm.end === 0 ? [tip, shell] : [shell, tip];
       segments.push({ from: a.point, to: b.point, border: borders[arm.border], span: [a.t, b.t], wedge: corner });
       return shell.point;
     });
-    for (const [first, second] of sharpPairs(borders, own, cutAt(reach * shrink(corner))))
+    for (const [first, second] of sharpPairs(borders, own, cutAt(reach * shrink(corner)))) {
       segments.push({ from: shellPoint(first), to: shellPoint(second), span: [0, 1], wedge: corner });
+    }
   }
 
   const halves = (segment: Segment): Segment[] => {
@@ -152,7 +155,7 @@ function evenShares(curve: Curve, size: number): number[] {
   for (let k = 0; k < steps; k++) {
     const need = Math.max(
       Math.hypot(...velocityAt(curve, (k + 1 / 2) / steps)) / size,
-      Math.abs(curve.arc?.sweep ?? 0) / MOST_SWEEP,
+      Math.abs(curve.arc?.sweep ?? 0) / MAX_SWEEP,
     );
     totals.push(totals[k] + need / steps);
   }

@@ -75,8 +75,9 @@ export class Triangulation {
 
   /** Whether a triangle is the tip of a sharp angle. */
   isWedge(triangle: number): boolean {
-    for (let half = 3 * triangle; half < 3 * triangle + 3; half++)
+    for (let half = 3 * triangle; half < 3 * triangle + 3; half++) {
       if (this.segmentOf[half] === NONE || this.segments[this.segmentOf[half]].wedge === undefined) return false;
+    }
     return true;
   }
 
@@ -138,14 +139,17 @@ export class Triangulation {
     const segment = this.segments[index];
     const [x, y] = pointAt((segment.border as Border).curve, t);
     const half = this.sideOf(given, x, y) >= 0 ? given : this.twins[given];
-    const [across, isForward] = [this.twins[half], this.origins[half] === segment.from];
+    const across = this.twins[half];
+    const isForward = this.origins[half] === segment.from;
     this.dig((half / 3) | 0, x, y);
-    if (this.rim.some((each) => each !== half && this.sideOf(each, x, y) <= 0))
+    if (this.rim.some((each) => each !== half && this.sideOf(each, x, y) <= 0)) {
       throw new InputError(
         `outlines lie too close together near ${pointText(x, y)} to be meshed; move them apart, or make them one.`,
       );
+    }
     const [first, second] = halvesOf(segment, this.fill(x, y), t);
-    const [chord, added] = [this.twins[across], this.segments.push(second) - 1];
+    const chord = this.twins[across];
+    const added = this.segments.push(second) - 1;
     this.segments[index] = first;
     this.link(chord + 1, this.twins[chord + 1], isForward ? added : index);
     this.link(chord + 2, this.twins[chord + 2], isForward ? index : added);
@@ -161,8 +165,10 @@ export class Triangulation {
     for (let half; (half = pending.pop()) !== undefined;) {
       const twin = twins[half];
       if (segmentOf[half] !== NONE || twin === NONE || !this.isInCircle(twin, x, y)) continue;
-      const [own, other] = [previousOf(half), previousOf(twin)];
-      const [outerOwn, segmentOwn] = [twins[own], segmentOf[own]];
+      const own = previousOf(half);
+      const other = previousOf(twin);
+      const outerOwn = twins[own];
+      const segmentOwn = segmentOf[own];
       origins[half] = origins[other];
       origins[twin] = origins[own];
       this.link(half, twins[other], segmentOf[other]);
@@ -212,9 +218,11 @@ export class Triangulation {
       const border = segments[segment]?.border;
       if (border) reach(half, border.faces[origins[half] === segments[segment].from ? 0 : 1]);
     });
-    for (const triangle of reached)
-      for (let half = 3 * triangle; half < 3 * triangle + 3; half++)
+    for (const triangle of reached) {
+      for (let half = 3 * triangle; half < 3 * triangle + 3; half++) {
         if (!segments[segmentOf[half]]?.border) reach(twins[half], faces[triangle]);
+      }
+    }
     return faces;
   }
 }

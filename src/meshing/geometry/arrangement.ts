@@ -72,11 +72,12 @@ export function arrange(shapes: readonly DrawnShape[]): Arrangement {
     () => near,
     (first, second) => {
       for (const point of crossingsOf(curves[first], curves[second], near)) welder.add(point);
-      if (points.length > LIMITS.geometryCrossings)
+      if (points.length > LIMITS.geometryCrossings) {
         refuse(
           shapes[sides[first].shape],
           `takes the drawing past ${grouped(LIMITS.geometryCrossings)} corners and crossings; simplify it, or mesh it with Gmsh.`,
         );
+      }
     },
   );
 
@@ -99,12 +100,14 @@ export function arrange(shapes: readonly DrawnShape[]): Arrangement {
       stops.push({ point: ends[k][1], t: 1 });
     }
     for (let stop = 1; stop < stops.length; stop++) {
-      const [a, b] = [stops[stop - 1], stops[stop]];
+      const a = stops[stop - 1];
+      const b = stops[stop];
       const piece = partOf(curve, a.t, b.t, points[a.point], points[b.point]);
       const alike = byEnds([a.point, b.point].sort().join());
       let strand = alike.find((other) => isSameCurve(other.curve, piece, near));
-      if (!strand)
+      if (!strand) {
         alike.push((strand = strands[strands.push({ curve: piece, ends: [a.point, b.point], owners: [] }) - 1]));
+      }
       strand.owners.push({ ...sides[k], isForward: runsAlong(strand.curve, piece) });
     }
   });
@@ -146,19 +149,21 @@ function checkSimple(shapes: readonly DrawnShape[], points: readonly Point[], st
   for (const { ends, owners, curve } of strands) {
     owners.forEach(({ shape }, k) => {
       if (!isArea(shapes[shape])) return;
-      if (owners[k - 1]?.shape === shape)
+      if (owners[k - 1]?.shape === shape) {
         refuse(
           shapes[shape],
           `runs back over itself at ${pointText(...pointAt(curve, 1 / 2))}; list the corners in their order round an area.`,
         );
+      }
       for (const end of ends) {
         const key = end * shapes.length + shape;
         addTo(visits, key, 1);
-        if (Number(visits.get(key)) > 2)
+        if (Number(visits.get(key)) > 2) {
           refuse(
             shapes[shape],
             `crosses or touches itself at ${pointText(...points[end])}; list the corners in their order round it, or draw two shapes.`,
           );
+        }
       }
     });
   }

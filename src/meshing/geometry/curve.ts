@@ -47,7 +47,8 @@ export function arcBetween(from: Point, to: Point, sweep: number): Curve {
 }
 
 function chordTo({ radii, start, sweep }: Arc, t: number): Point {
-  const [middle, length] = [start + (t * sweep) / 2, 2 * Math.sin((t * sweep) / 2)];
+  const middle = start + (t * sweep) / 2;
+  const length = 2 * Math.sin((t * sweep) / 2);
   return [-length * radii[0] * Math.sin(middle), length * radii[1] * Math.cos(middle)];
 }
 
@@ -86,7 +87,10 @@ export function partOf(
 
 /** A point in the frame in which the ellipse is the unit circle, and the arc starts at (1, 0), less that start. */
 function fromStart({ from }: Curve, { radii, start }: Arc, [x, y]: Point): Point {
-  const [u, v, cos, sin] = [(x - from[0]) / radii[0], (y - from[1]) / radii[1], Math.cos(start), Math.sin(start)];
+  const u = (x - from[0]) / radii[0];
+  const v = (y - from[1]) / radii[1];
+  const cos = Math.cos(start);
+  const sin = Math.sin(start);
   return [u * cos + v * sin, v * cos - u * sin];
 }
 
@@ -94,7 +98,9 @@ function fromStart({ from }: Curve, { radii, start }: Arc, [x, y]: Point): Point
 export function levelAt(curve: Curve, point: Point): { level: number; gradient: Point } {
   const { from, to, arc } = curve;
   if (!arc) return { level: leftOf(from, to, point), gradient: leftNormal(directionOf(from, to)) };
-  const [[u, v], cos, sin] = [fromStart(curve, arc, point), Math.cos(arc.start), Math.sin(arc.start)];
+  const [u, v] = fromStart(curve, arc, point);
+  const cos = Math.cos(arc.start);
+  const sin = Math.sin(arc.start);
   return {
     level: u + (u * u + v * v) / 2,
     gradient: [((1 + u) * cos - v * sin) / arc.radii[0], ((1 + u) * sin + v * cos) / arc.radii[1]],
@@ -114,7 +120,8 @@ export function parameterOf(curve: Curve, point: Point): number {
   const { from, to, arc } = curve;
   if (!arc) return shareAlong(from, to, point);
   const [u, v] = fromStart(curve, arc, point);
-  const [t, period] = [Math.atan2(v, 1 + u) / arc.sweep, FULL_TURN / Math.abs(arc.sweep)];
+  const t = Math.atan2(v, 1 + u) / arc.sweep;
+  const period = FULL_TURN / Math.abs(arc.sweep);
   return t < (1 - period) / 2 ? t + period : t;
 }
 

@@ -16,11 +16,12 @@ import { findMisfits } from './misfits.js';
 export function draw(shapes: readonly DrawnShape[], keptNames: readonly string[] = []): Drawing {
   const firstArea = shapes.find(isArea);
   if (!firstArea) refuse(shapes[0], 'has no area to lie in; put a rectangle, polygon, circle or ellipse before it.');
-  if (firstArea.role === 'hole')
+  if (firstArea.role === 'hole') {
     refuse(
       firstArea,
       'is a hole in nothing, since each shape lies over the earlier ones; put it after the shape that it cuts.',
     );
+  }
   const { points, strands, near } = arrange(shapes);
   const coversOf = coverFinder(shapes);
   const laid = strands.map((strand) => {
@@ -30,11 +31,12 @@ export function draw(shapes: readonly DrawnShape[], keptNames: readonly string[]
     return { ...strand, covers, faces: [left, right] as const, lines };
   });
   const inDomain = laid.filter(({ faces }) => Math.max(...faces) > VOID);
-  if (inDomain.length === 0)
+  if (inDomain.length === 0) {
     refuse(
       shapes.findLast(({ role }) => role === 'hole') ?? firstArea,
       'leaves nothing of the domain; check its place and size.',
     );
+  }
 
   type Laid = (typeof laid)[number];
   const divides = ({ faces }: Laid, key: 'name' | 'size'): boolean =>
@@ -69,11 +71,12 @@ export function draw(shapes: readonly DrawnShape[], keptNames: readonly string[]
   const borders = [...bordersByStrand.values()];
 
   const areas = shapes.map(() => 0);
-  for (const { curve, faces } of inDomain)
+  for (const { curve, faces } of inDomain) {
     faces.forEach(
       (face, side) =>
         face > VOID && (areas[face] += (1 - 2 * side) * areaFrom(shapes[face].sides[0].curve.from, curve)),
     );
+  }
   const seen = new Set(inDomain.flatMap(({ covers, lines }) => [...covers, ...lines.map(({ shape }) => shape)]));
   const drawing = { shapes, points, borders, areas, near };
   const unseen = shapes.flatMap((shape, k) =>

@@ -47,7 +47,8 @@ export interface Corner extends Omit<Side, 'curve'> {
 }
 
 /** Points closer than this share of a drawing are one, as are those this many round-offs of their coordinates apart. */
-const [SAME_PLACE, ROUND_OFFS] = [1e-9, 64];
+const SAME_PLACE = 1e-9;
+const ROUND_OFFS = 64;
 /** Sides that turn by less than this, in radians, have no corner to round. */
 const NO_TURN = 1e-8;
 /** Sides are lengthened by this share to find a fillet that takes up the whole of one. */
@@ -91,8 +92,10 @@ export function sidesThrough(given: readonly Corner[], isLoop: boolean): Side[] 
   );
   return curves.flatMap((curve, k) => {
     const next = (k + 1) % corners.length;
-    const [before, after] = [fillets[k], fillets[next]];
-    const [first, last] = [before?.leaves ?? 0, after?.arrives ?? 1];
+    const before = fillets[k];
+    const after = fillets[next];
+    const first = before?.leaves ?? 0;
+    const last = after?.arrives ?? 1;
     const left = (last - first) * Math.hypot(...velocityAt(curve, 0));
     if (left < -near) throw misfit(corners[after ? next : k].point, corners[after ? next : k].fillet);
     // Each half of a fillet has the name of the side that it joins.
@@ -125,7 +128,8 @@ function filletBetween(
     first && second ? crossingsOf(partOf(first, -OVERHANG, 1), partOf(second, 0, 1 + OVERHANG), near) : []
   ).sort((a, b) => distanceBetween(a, after.from) - distanceBetween(b, after.from));
   if (!centre || !first || !second) throw misfit(after.from, radius);
-  const [arrives, leaves] = [parameterOf(first, centre), parameterOf(second, centre)];
+  const arrives = parameterOf(first, centre);
+  const leaves = parameterOf(second, centre);
   const sweep = angleBetween(velocityAt(before, arrives), velocityAt(after, leaves));
   const ownWay = sweep * turn > 0 ? sweep : sweep + Math.sign(turn) * FULL_TURN;
   return { curve: arcBetween(pointAt(before, arrives), pointAt(after, leaves), ownWay), arrives, leaves };

@@ -34,16 +34,18 @@ export function checkGaps({
       if (!gap || gap.width > Math.max(HAIRLINE * size, MIN_TOLERANCES * near)) return;
       const other = earlier === later ? 'itself' : shapes[earlier].label;
       const fact = `comes within ${brief(gap.width, 2)} of ${other} at ${pointText(...gap.point)}`;
-      if (gap.width < Math.max(THINNEST[earlier === later ? 'within' : 'between'] * size, MIN_TOLERANCES * near))
+      if (gap.width < Math.max(THINNEST[earlier === later ? 'within' : 'between'] * size, MIN_TOLERANCES * near)) {
         refuse(
           shapes[later],
           `${fact}, which leaves a gap or sliver too thin to be meant; ${earlier === later ? 'move the corners apart' : `${JOINT_REMEDY}; or else move them apart`}.`,
         );
-      if (gap.isVoid && [earlier, later].every((shape) => shapes[shape].role === 'solid'))
+      }
+      if (gap.isVoid && [earlier, later].every((shape) => shapes[shape].role === 'solid')) {
         narrow.set(
           `${earlier} ${later}`,
           `${shapes[later].place}: ${shapes[later].label} ${fact} but does not touch it, so nothing flows between them; if it should, ${JOINT_REMEDY}.`,
         );
+      }
     },
   );
   return new Map([...narrow].filter(([pair]) => !joined.has(pair)));

@@ -122,8 +122,9 @@ function areMeantToMeet(
   if (stretch.maxWidth < maxArcRoundingGap(rounded)) return true;
   const taper = stretch.maxWidth - stretch.minWidth;
   // Two whole ellipses that were one would have been rounded alike, so what lies between them is a layer too.
-  if (taper <= near || curves.every(isClosed))
+  if (taper <= near || curves.every(isClosed)) {
     return stretch.maxWidth < Math.min(HAIRLINE * size, maxEvenRoundingGap(rounded, size));
+  }
   // Rounding moves the two ends of a side in opposite directions at worst, which limits the angle too.
   const maxGap = maxRoundingGap(rounded, size);
   return stretch.maxWidth < maxGap && (taper / stretch.length) * shorter < 2 * maxGap;

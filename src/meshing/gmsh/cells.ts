@@ -14,9 +14,9 @@ const PLANAR = 1e-8;
 /** Of z itself, for a plane far from z = 0. */
 const Z_ROUND_OFF = 1e-14;
 /** Its inverse is finite. A smaller mesh has no areas, and is refused for that. */
-const LEAST_EXTENT = 1e-200;
+const MIN_EXTENT = 1e-200;
 /** For each axis of the Z-curve, which keeps the sort's table of 4^bits counts to 64 MB. */
-const MOST_CURVE_BITS = 12;
+const MAX_CURVE_BITS = 12;
 
 /** A block with the nodes of each element, as their places in the file, or −1 for one that is missing. */
 export interface Elements extends EntityBlock {
@@ -48,18 +48,21 @@ export function lookUpNodes(data: GmshData, workspace: Workspace): Linked {
   data.nodes.reduce((start, run) => (nodes.set(run, start), start + run.length), 0);
   for (const run of data.nodes) workspace.release(run);
   // Tags that run on without gaps each have a chain of their own, and an odd size parts those that step by 2 or 4.
-  const [count, size] = [nodes.length / 4, nodes.length / 2 + 1];
+  const count = nodes.length / 4;
+  const size = nodes.length / 2 + 1;
   const table = [nodes, workspace.integers(size), size, workspace.integers(count)] as const;
   for (const run of runsOf(count)) {
     const repeated = workspace.run('indexNodes', run, ...table) - 1;
-    if (repeated >= 0)
+    if (repeated >= 0) {
       throw new InputError(
         `node ${nodes[4 * repeated]} is given twice, at different points; give each node a tag of its own.`,
       );
+    }
   }
   const isUsed = workspace.flags(count);
   const blocks = data.blocks.map((block): Elements => {
-    const [{ type }, own] = [block, workspace.adopt(block.data)];
+    const { type } = block;
+    const own = workspace.adopt(block.data);
     const found = workspace.reserve<Int32Array>(Int32Array, block.count * type.nodes);
     const missing = workspace.run(
       'findNodes',
@@ -74,7 +77,8 @@ export function lookUpNodes(data: GmshData, workspace: Workspace): Linked {
     // A point needs no node unless a case names it.
     if (missing === 0 || type.corners === 1) return { ...block, data: own, nodes: found };
     const element = Math.floor(found.indexOf(-1) / type.nodes);
-    const [tag, node] = [own[element * (type.nodes + 1)], own[found.indexOf(-1) + element + 1]];
+    const tag = own[element * (type.nodes + 1)];
+    const node = own[found.indexOf(-1) + element + 1];
     throw new InputError(`element ${tag} uses node ${node}, which is missing from $Nodes; save the mesh again.`);
   });
   return { nodes, isUsed, blocks };
@@ -129,7 +133,8 @@ export function listCells(linked: Linked, blocks: readonly Elements[], workspace
   );
   if (cells < total) workspace.run('pick', piecesOf(total), cellAt, places, places);
 
-  const [corners, numbers] = [all.subarray(0, 4 * cells), workspace.integers(rankOf.length)];
+  const corners = all.subarray(0, 4 * cells);
+  const numbers = workspace.integers(rankOf.length);
   const vertices = runsOf(corners.length).reduce(
     (count, run) => workspace.run('numberVertices', run, corners, numbers, count),
     0,
@@ -151,9 +156,10 @@ export function listCells(linked: Linked, blocks: readonly Elements[], workspace
 }
 
 function ranksOnCurve(linked: Linked, workspace: Workspace): Int32Array {
-  const [{ nodes, isUsed }, box] = [linked, boundsInPlane(linked, workspace)];
-  const bits = Math.min(MOST_CURVE_BITS, Math.ceil(Math.log2(isUsed.length + 1) / 2));
-  const scale = (2 ** bits - 0.5) / Math.max(sizeOfBox(box), LEAST_EXTENT);
+  const { nodes, isUsed } = linked;
+  const box = boundsInPlane(linked, workspace);
+  const bits = Math.min(MAX_CURVE_BITS, Math.ceil(Math.log2(isUsed.length + 1) / 2));
+  const scale = (2 ** bits - 0.5) / Math.max(sizeOfBox(box), MIN_EXTENT);
   const spread = workspace.copy(Int32Array.from({ length: 2 ** bits }, (_, k) => parseInt(k.toString(2), 4)));
   const keys = workspace.reserve<Int32Array>(Int32Array, isUsed.length);
   workspace.run('placeOnCurve', piecesOf(keys.length), nodes, isUsed, box.left, box.bottom, scale, spread, keys);

@@ -47,8 +47,9 @@ export function curvesOf(
       own.every(
         (value, k) => Math.abs(value - map.points[k]) <= STRAIGHT * thickness + COORDINATE_ROUND_OFF * Math.abs(value),
       )
-    )
+    ) {
       continue;
+    }
     start[cell] = nodes.length;
     nodes.push(...own);
   }

@@ -21,7 +21,9 @@ export function checkJoints(mesh: Mesh, tags: Float64Array): string[] {
         'cut one out of the other, or join them with Coherence or BooleanFragments, and mesh again.',
     );
   }
-  const [edges, abutting, doubled] = [edgesOf(mesh), joints.abutting(), coincidentVertices(mesh)];
+  const edges = edgesOf(mesh);
+  const abutting = joints.abutting();
+  const doubled = coincidentVertices(mesh);
   const endsOf = (edge: number): number[] => edges.ends(edge);
   const isMatched = (edge: number, other: number): boolean =>
     endsOf(edge).every((vertex) => doubled.has(vertex) || endsOf(other).includes(vertex));

@@ -54,12 +54,10 @@ function meshFileOf(data: GmshData, workspace: Workspace): MeshFile {
   const linked = lookUpNodes(data, workspace);
   const blocks = linked.blocks.filter(holdsCells);
   const list = listCells(linked, blocks, workspace);
-  const [{ vertexOf, cellsOf }, points, corners, tags] = [
-    list,
-    list.points.slice(),
-    list.corners.slice(),
-    list.tags.slice(),
-  ];
+  const { vertexOf, cellsOf } = list;
+  const points = list.points.slice();
+  const corners = list.corners.slice();
+  const tags = list.tags.slice();
   const straight: Mesh = { points, corners, facetSets: [], regions: [] };
   const highOrderCell = (cell: number): HighOrderCell | undefined => {
     const { type, nodes } = list.elementOf(cell);
@@ -136,7 +134,8 @@ function namedPoints(data: GmshData, linked: Linked): PointGroup[] {
 function distinctCells(parts: Int32Array[], cells: number, workspace: Workspace): Int32Array {
   const listed = sumOf(parts, ({ length }) => length);
   if (listed < cells / FEW_CELLS) return Int32Array.from(new Set(parts.flatMap((part) => [...part])));
-  const [isMember, members] = [workspace.flags(cells), workspace.reserve<Int32Array>(Int32Array, listed)];
+  const isMember = workspace.flags(cells);
+  const members = workspace.reserve<Int32Array>(Int32Array, listed);
   for (const part of parts) workspace.runInTurn('markCells', part.length, part, isMember);
   const own = members.slice(0, workspace.run('listMarked', [0, cells], isMember, members));
   workspace.release(isMember, members);
@@ -149,7 +148,8 @@ function edgesAmong(mesh: Mesh, blocks: Elements[], vertexOf: Int32Array): { mem
   let strays = 0;
   for (const { type, nodes } of blocks) {
     for (let first = 0; first < nodes.length; first += type.nodes) {
-      const [a, b] = [vertexOf[nodes[first]], vertexOf[nodes[first + 1]]];
+      const a = vertexOf[nodes[first]];
+      const b = vertexOf[nodes[first + 1]];
       const edge = a < 0 || b < 0 ? -1 : edges.between(a, b);
       if (edge < 0) strays++;
       else found.add(edge);

@@ -66,7 +66,8 @@ export function readSections(bytes: Uint8Array, workspace: Workspace): GmshData 
     // Gmsh itself passes over text between sections.
     if (!section.startsWith('$')) continue;
     cursor.section = section;
-    const [read, end] = [READERS.get(section), `$End${section.slice(1)}`];
+    const read = READERS.get(section);
+    const end = `$End${section.slice(1)}`;
     cursor.binary = section === '$PhysicalNames' ? undefined : binary;
     if (read) read(cursor, data, version);
     else if (!cursor.seek(end)) cursor.truncated();
@@ -80,11 +81,15 @@ export function readSections(bytes: Uint8Array, workspace: Workspace): GmshData 
 
 function readFormat(cursor: Cursor, bytes: Uint8Array): { version: Version; binary?: Cursor['binary'] } {
   cursor.section = '$MeshFormat';
-  if (!cursor.seek('$MeshFormat'))
+  if (!cursor.seek('$MeshFormat')) {
     throw new InputError(`${whatItIs(bytes)}; ritzlab reads Gmsh's formats 2, 4.0 and 4.1.`);
-  if (cursor.line().includes('\r'))
+  }
+  if (cursor.line().includes('\r')) {
     throw new InputError('its lines end with a carriage return alone; save it with Unix or Windows line ends.');
-  const [written, isBinary, sizeBytes] = [cursor.double(), cursor.int(), cursor.int()];
+  }
+  const written = cursor.double();
+  const isBinary = cursor.int();
+  const sizeBytes = cursor.int();
   const version = written >= 2 && written < 3 ? 2 : written;
   if (version !== 2 && version !== 4 && version !== 4.1) {
     throw new InputError(`Gmsh's format ${written} is not read; save the mesh with -format msh41.`);
@@ -118,13 +123,15 @@ function whatItIs(bytes: Uint8Array): string {
 
 function readNames(cursor: Cursor, { names, warnings }: GmshData): void {
   for (let left = cursor.count(cursor.int(), 2, 'names'); left > 0; left--) {
-    const [first, raw] = [cursor.int(), cursor.rawLine()];
+    const first = cursor.int();
+    const raw = cursor.rawLine();
     const text = new TextDecoder().decode(raw);
     const isLegacy = text.includes('\uFFFD');
     // Format 2.0 gives no dimension.
     const [, tag, written] =
       /^(-?\d+\s)?\s*"?(.*?)"?$/s.exec((isLegacy ? String.fromCharCode(...raw) : text).trim()) ?? [];
-    const [number, name] = [tag ? Math.abs(Number(tag)) : first, isLegacy && !isWestern(written) ? '' : written];
+    const number = tag ? Math.abs(Number(tag)) : first;
+    const name = isLegacy && !isWestern(written) ? '' : written;
     for (const dimension of tag ? [first] : [0, 1, 2]) names.set(`${dimension} ${number}`, name);
     if (!isLegacy) continue;
     warnings.push(
@@ -208,7 +215,10 @@ function forEachBlock(
   let left = cursor.count(cursor.size(), 2, noun);
   for (let skipped = version === 4.1 ? 2 : 0; skipped > 0; skipped--) cursor.size();
   for (let block = 0; block < blocks; block++) {
-    const [a, b, kind, count] = [cursor.int(), cursor.int(), cursor.int(), cursor.size()];
+    const a = cursor.int();
+    const b = cursor.int();
+    const kind = cursor.int();
+    const count = cursor.size();
     read(version === 4.1 ? a : b, version === 4.1 ? b : a, kind, count);
     left -= count;
   }
@@ -217,9 +227,11 @@ function forEachBlock(
 
 function readNodes(cursor: Cursor, data: GmshData, version: Version): void {
   forEachBlock(cursor, version, 'nodes', (dimension, _, parametric, count) => {
-    const [nodes, width] = [moreNodes(cursor, data, count), parametric ? 3 + dimension : 3];
+    const nodes = moreNodes(cursor, data, count);
+    const width = parametric ? 3 + dimension : 3;
     if (version === 4.1) {
-      const [tags, places] = [cursor.wholes(count, true), cursor.doubles(width * count)];
+      const tags = cursor.wholes(count, true);
+      const places = cursor.doubles(width * count);
       cursor.workspace.run('joinNodes', piecesOf(count), tags, places, width, nodes);
     }
     for (let k = 0; k < nodes.length && version === 4; k += 4) {
@@ -240,7 +252,9 @@ function readElements(cursor: Cursor, { blocks }: GmshData, version: Version): v
 
 function readOldElements(cursor: Cursor, { blocks, groupsOf }: GmshData): void {
   const known = new Map<number, EntityBlock>();
-  let [code, tags, run] = [0, 0, 0];
+  let code = 0;
+  let tags = 0;
+  let run = 0;
   for (let left = cursor.count(textCount(cursor), 2, 'elements'); left > 0; left--, run--) {
     if (cursor.binary && run <= 0) [code, run, tags] = [cursor.int(), cursor.int(), cursor.int()];
     const tag = cursor.int();

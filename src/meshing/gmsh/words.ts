@@ -30,13 +30,12 @@ export class Words {
     workspace: Workspace,
   ) {
     const chunks = Math.ceil(bytes.length / CHUNK_BYTES);
-    const [text, pieces] = [
-      workspace.reserve<Uint8Array>(Uint8Array, LEAD + bytes.length + 1),
-      piecesOf(chunks, CHUNKS_IN_PIECE),
-    ];
+    const text = workspace.reserve<Uint8Array>(Uint8Array, LEAD + bytes.length + 1);
+    const pieces = piecesOf(chunks, CHUNKS_IN_PIECE);
     text.set(bytes, LEAD);
     text[LEAD - 1] = text[LEAD + bytes.length] = SPACE;
-    const [starts, isOdd] = [(this.starts = workspace.integers(chunks + 1)), workspace.flags(chunks)];
+    const starts = (this.starts = workspace.integers(chunks + 1));
+    const isOdd = workspace.flags(chunks);
     workspace.run('countWords', pieces, text, text.length, starts);
     workspace.runInTurn('accumulate', starts.length, starts);
     const numbers = (this.numbers = workspace.reserve<Float64Array>(Float64Array, starts[chunks]));
@@ -61,8 +60,9 @@ export class Words {
   private placesIn(chunk: number): number[] {
     const { bytes } = this;
     const places: number[] = [];
-    for (let at = chunk * CHUNK_BYTES, end = Math.min(bytes.length, at + CHUNK_BYTES); at < end; at++)
+    for (let at = chunk * CHUNK_BYTES, end = Math.min(bytes.length, at + CHUNK_BYTES); at < end; at++) {
       if (bytes[at] > SPACE && !(bytes[at - 1] > SPACE)) places.push(at);
+    }
     return places;
   }
 }

@@ -2,7 +2,16 @@ import { sumOf, times } from '../../base/arrays.js';
 import type { Warn } from '../../base/errors.js';
 import { flags } from '../../base/memory.js';
 import { edgesOf, edgesOfSet, endsOfEdge } from '../../core/mesh/edges.js';
-import { cellCount, cornerCount, isCurved, kindOf, vertexCount, vertexPoint, type Group, type Mesh } from '../../core/mesh/mesh.js';
+import {
+  cellCount,
+  cornerCount,
+  isCurved,
+  kindOf,
+  vertexCount,
+  vertexPoint,
+  type Group,
+  type Mesh,
+} from '../../core/mesh/mesh.js';
 import { between, type Point } from '../../core/mesh/point.js';
 import { namesOf } from '../queries/groups.js';
 import { placeOf, placeOnFacet } from '../queries/place.js';
@@ -23,10 +32,12 @@ const MAX_QUOTED_NAME = 40;
  * `warn` is told of those that Gmsh cannot take.
  */
 export function* writeGmsh(mesh: Mesh, warn: Warn = () => {}): Generator<string> {
-  const [edges, order] = [edgesOf(mesh), Number(mesh.curves !== undefined)];
+  const edges = edgesOf(mesh);
+  const order = Number(mesh.curves !== undefined);
   const quads = times(order && cellCount(mesh), Number).filter((cell) => kindOf(mesh, cell) === 'quad');
   // The nodes are the vertices, then the middles of edges, then the centres of quadrilaterals.
-  const [firstMiddle, firstCentre] = [vertexCount(mesh), vertexCount(mesh) + order * edges.count];
+  const firstMiddle = vertexCount(mesh);
+  const firstCentre = vertexCount(mesh) + order * edges.count;
   const centres = new Map(quads.map((cell, k) => [cell, firstCentre + k]));
   const placeOfNode = (node: number): Point => {
     if (node < firstMiddle) return vertexPoint(mesh, node);
@@ -59,8 +70,9 @@ export function* writeGmsh(mesh: Mesh, warn: Warn = () => {}): Generator<string>
   yield* lines(firstCentre + quads.length, (node) => `${node + 1} ${placeOfNode(node).join(' ')} 0`);
   yield `$EndNodes\n$Elements\n${sumOf(groups, ({ members }) => members.length)}\n`;
   let tag = 0;
-  for (const [group, { members, write }] of groups.entries())
+  for (const [group, { members, write }] of groups.entries()) {
     yield* lines(members.length, (k) => `${++tag} ${write(members[k], group + 1)}`);
+  }
   yield '$EndElements\n';
 }
 
@@ -77,8 +89,9 @@ function checkName(name: string, warn: Warn): void {
 }
 
 function* lines(count: number, lineOf: (index: number) => string): Generator<string> {
-  for (let first = 0; first < count; first += CHUNK)
+  for (let first = 0; first < count; first += CHUNK) {
     yield times(Math.min(CHUNK, count - first), (k) => `${lineOf(first + k)}\n`).join('');
+  }
 }
 
 /** Gmsh drops the cells that are in no group when it saves a mesh again, so those get one. */

@@ -12,8 +12,9 @@ export function clipPolygon(polygon: readonly Point[], window: readonly Point[])
     rest.forEach((point, k) => {
       const next = (k + 1) % rest.length;
       if (depths[k] >= 0) kept.push(point);
-      if (Math.sign(depths[k]) * Math.sign(depths[next]) < 0)
+      if (Math.sign(depths[k]) * Math.sign(depths[next]) < 0) {
         kept.push(between(point, rest[next], depths[k] / (depths[k] - depths[next])));
+      }
     });
     return kept;
   }, polygon);

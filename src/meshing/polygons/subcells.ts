@@ -8,7 +8,10 @@ export function subcellsOf(kind: CellKind, n: number): { points: Float64Array; c
   const cells: number[][] = [];
   for (let j = 0; j < n; j++) {
     for (let i = 0; i < (kind === 'quad' ? n : n - j); i++) {
-      const [a, b, c, d] = [index(i, j), index(i + 1, j), index(i + 1, j + 1), index(i, j + 1)];
+      const a = index(i, j);
+      const b = index(i + 1, j);
+      const c = index(i + 1, j + 1);
+      const d = index(i, j + 1);
       cells.push(kind === 'quad' ? [a, b, c, d] : [a, b, d]);
       if (kind === 'triangle' && i < n - j - 1) cells.push([b, c, d]);
     }

@@ -11,9 +11,9 @@ const HAIR = 1e-4;
 /** The sagitta of a chord is an estimate, which may be off by this share. */
 const SAGITTA_DOUBT = 0.3;
 /** Of a cell's height: two edges further apart may be the two sides of a thin part. */
-const MOST_GAP = 0.25;
+const MAX_GAP = 0.25;
 /** Edges run along one another if they do so for this share of the shorter. */
-const LEAST_CONTACT = 1e-2;
+const MIN_CONTACT = 1e-2;
 /** Cells that follow one another lie close together, so one search serves a run of them, or else each of this many parts. */
 const RUN = 8;
 
@@ -88,7 +88,8 @@ export class Joints {
     const { firstFacet, secondFacet, ofFacet } = edgesOf(mesh);
     const [from, to] = pulledInside(cornerPoints(mesh, firstFacet[edge] >> 2), endsOfEdge(mesh, edge), HAIR);
     const corners = cornerPoints(mesh, cell);
-    let [start, end] = [0, 1];
+    let start = 0;
+    let end = 1;
     for (const [side, corner] of corners.entries()) {
       const own = ofFacet[4 * cell + side];
       const excess = secondFacet[own] < 0 ? (1 + SAGITTA_DOUBT) * Math.max(0, -chords.bulgeOf(own)) : 0;
@@ -102,17 +103,21 @@ export class Joints {
 
   private runsAlong(edge: number, other: number): boolean {
     const { mesh, chords } = this;
-    const [own, theirs] = [endsOfEdge(mesh, edge), endsOfEdge(mesh, other)];
-    const [length, shortest] = [distanceBetween(...own), Math.min(distanceBetween(...own), distanceBetween(...theirs))];
-    const [start, end] = [Math.max(0, shareAlong(...own, theirs[1])), Math.min(1, shareAlong(...own, theirs[0]))];
-    if (!((end - start) * length > LEAST_CONTACT * shortest)) return false;
-    const [bulge, theirBulge] = [chords.bulgeOf(edge), chords.bulgeOf(other)];
+    const own = endsOfEdge(mesh, edge);
+    const theirs = endsOfEdge(mesh, other);
+    const length = distanceBetween(...own);
+    const shortest = Math.min(distanceBetween(...own), distanceBetween(...theirs));
+    const start = Math.max(0, shareAlong(...own, theirs[1]));
+    const end = Math.min(1, shareAlong(...own, theirs[0]));
+    if (!((end - start) * length > MIN_CONTACT * shortest)) return false;
+    const bulge = chords.bulgeOf(edge);
+    const theirBulge = chords.bulgeOf(other);
     const edges = edgesOf(mesh);
     // Two curves that leave one vertex form a cusp.
     const isCusp = edges.from(edge) === edges.to(other) || edges.to(edge) === edges.from(other);
     const allowed = Math.min(
       HAIR * shortest + (isCusp ? 0 : SAGITTA_DOUBT * (Math.abs(bulge) + Math.abs(theirBulge))),
-      MOST_GAP * Math.min(heightOver(mesh, edge), heightOver(mesh, other)),
+      MAX_GAP * Math.min(heightOver(mesh, edge), heightOver(mesh, other)),
     );
     const [dx, dy] = directionOf(...own);
     return [1 / 4, 3 / 4].every((share) => {

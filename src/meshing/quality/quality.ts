@@ -6,7 +6,15 @@ import { pointText } from '../../base/text.js';
 import { sizeOfBox } from '../../core/mesh/bounds.js';
 import { edgesOf, outerBounds } from '../../core/mesh/edges.js';
 import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
-import { cellCount, cornerCount, cornerPoints, isCurved, kindOf, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import {
+  cellCount,
+  cornerCount,
+  cornerPoints,
+  isCurved,
+  kindOf,
+  vertexPoint,
+  type Mesh,
+} from '../../core/mesh/mesh.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { CORNERS, facetTangent, lattice, perKind, samePoint } from '../../core/mesh/reference-cell.js';
 
@@ -51,8 +59,9 @@ export function checkCells(
       const determinants = Array.from({ length: map.count }, (_, q) => determinantAt(map.jacobians, q));
       flaw = flawOfMap(Math.min(...determinants), Math.max(...determinants));
     }
-    if (flaw === Flaw.Tangled)
+    if (flaw === Flaw.Tangled) {
       fault(cell, `is tangled: ${isCurved(mesh, cell) ? 'its curved sides cross' : 'it is not convex'}`);
+    }
     if (flaw === Flaw.NearlyFlat) nearlyFlat ??= cell;
   }
   const { overlap } = edgesOf(mesh);
@@ -70,8 +79,9 @@ function flatnessText(mesh: Mesh, cell: number, map: CellMap): string {
   const kind = kindOf(mesh, cell);
   const corner = CORNERS[kind].findIndex((place) => samePoint(place, lattice(kind, LATTICE_DIVISIONS)[least]));
   const where = pointText(...(corner < 0 ? point : vertexPoint(mesh, mesh.corners[4 * cell + corner])));
-  if (corner < 0)
+  if (corner < 0) {
     return `is nearly flat at ${where}, where its curved sides almost cross. Gradients there are unreliable; mesh again, more finely.`;
+  }
 
   const [xXi, xEta, yXi, yEta] = map.jacobians.subarray(4 * least);
   const corners = cornerPoints(mesh, cell);
@@ -80,11 +90,12 @@ function flatnessText(mesh: Mesh, cell: number, map: CellMap): string {
     const speed = Math.hypot(xXi * xi + xEta * eta, yXi * xi + yEta * eta);
     return speed < MIN_SIDE_SPEED * distanceBetween(corners[side], corners[(side + 1) % corners.length]);
   });
-  if (hasStalledSide)
+  if (hasStalledSide) {
     return (
       `has a nearly singular map at its corner ${where}, since the nodes of a side crowd toward it, as in a quarter-point ` +
       'element. Gradients grow without bound there; unless that is meant, space the nodes evenly along the side.'
     );
+  }
   const remedy = kind === 'quad' ? 'mesh again, or in triangles' : 'mesh again, so that an edge divides that corner';
   return `is nearly flat at its corner ${where}, as where two sides lie on one curve. Gradients there are unreliable; ${remedy}.`;
 }
@@ -95,7 +106,8 @@ export function coincidentVertices(mesh: Mesh): Set<number> {
   const { left, bottom } = outerBounds(mesh);
   // An irrational step keeps round coordinates off the borders between bins.
   const step = Math.PI * COINCIDENT * sizeOfBox(outerBounds(mesh));
-  const [bins, found] = [new Map<string, number>(), new Set<number>()];
+  const bins = new Map<string, number>();
+  const found = new Set<number>();
   for (const vertex of new Set(edges.onBoundary().map((edge) => edges.from(edge)))) {
     const [x, y] = vertexPoint(mesh, vertex);
     const bin = `${Math.round((x - left) / step)} ${Math.round((y - bottom) / step)}`;
@@ -121,14 +133,18 @@ export function worstCell(mesh: Mesh): CellShape {
   const around = (facet: number, step: number): number =>
     corners[(facet & ~3) + (((facet & 3) + step) % cornerCount(mesh, facet >> 2))];
   const before = (facet: number): number => around(facet, cornerCount(mesh, facet >> 2) - 1);
-  let [cell, least] = [0, Infinity];
+  let cell = 0;
+  let least = Infinity;
   for (let facet = 0; facet < corners.length; facet++) {
     if (corners[facet] < 0) continue;
     const squares =
       squaredDistance(points, corners[facet], around(facet, 1)) +
       squaredDistance(points, corners[facet], before(facet));
     const quality = twiceArea(points, corners[facet], around(facet, 1), before(facet)) / squares;
-    if (quality < least - SAME_QUALITY) [cell, least] = [facet >> 2, quality];
+    if (quality < least - SAME_QUALITY) {
+      cell = facet >> 2;
+      least = quality;
+    }
   }
   const facets = [0, 1, 2, 3].slice(0, cornerCount(mesh, cell)).map((k) => 4 * cell + k);
   const lengths = facets.map((facet) => squaredDistance(points, corners[facet], around(facet, 1)));

@@ -9,9 +9,9 @@ import { lattice, perKind } from '../../core/mesh/reference-cell.js';
 /** Of the mesh's extent, as the error of Gmsh's own coordinates is; and in round-offs, for a mesh far from the origin. */
 const OPENING = { share: 1e-12, roundOffs: 64 };
 /** Of an edge, so that the cells of a strongly graded mesh keep their shape. */
-const MOST_OF_EDGE = 1e-6;
+const MAX_OF_EDGE = 1e-6;
 /** The mouth of a slit slides along the boundary, unless that meets the slit at an angle with a sine below this. */
-const LEAST_SINE = 0.3;
+const MIN_SINE = 0.3;
 
 /** How far each face of a slit is moved. */
 export function openingOf(mesh: Mesh): number {
@@ -26,7 +26,8 @@ export function openingOf(mesh: Mesh): number {
  */
 export function openSlits(mesh: Mesh, faces: ReadonlySet<number>): Mesh {
   if (faces.size === 0) return mesh;
-  const [edges, opening] = [edgesOf(mesh), openingOf(mesh)];
+  const edges = edgesOf(mesh);
+  const opening = openingOf(mesh);
   const leaving = new Map(edges.onBoundary().map((edge) => [edges.from(edge), edge]));
   const shifts = new Float64Array(mesh.points.length);
   for (const arriving of edges.onBoundary()) {
@@ -36,9 +37,9 @@ export function openSlits(mesh: Mesh, faces: ReadonlySet<number>): Mesh {
     const sine = cross(before, after);
     // At a tip the two normals cancel.
     let direction: Point = [-(before[1] + after[1]) / 2, (before[0] + after[0]) / 2];
-    if (Math.abs(sine) > LEAST_SINE && !faces.has(pair[0])) direction = moved([0, 0], before, -Math.sign(sine));
-    if (Math.abs(sine) > LEAST_SINE && !faces.has(pair[1])) direction = moved([0, 0], after, Math.sign(sine));
-    const distance = Math.min(opening, ...pair.map((edge) => MOST_OF_EDGE * lengthOfEdge(mesh, edge)));
+    if (Math.abs(sine) > MIN_SINE && !faces.has(pair[0])) direction = moved([0, 0], before, -Math.sign(sine));
+    if (Math.abs(sine) > MIN_SINE && !faces.has(pair[1])) direction = moved([0, 0], after, Math.sign(sine));
+    const distance = Math.min(opening, ...pair.map((edge) => MAX_OF_EDGE * lengthOfEdge(mesh, edge)));
     shifts.set(moved([0, 0], direction, distance), 2 * edges.to(arriving));
   }
   shifts.forEach((shift, k) => (mesh.points[k] += shift));

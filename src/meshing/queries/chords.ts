@@ -8,13 +8,15 @@ import { facetMapper } from './place.js';
 
 const DEGREE = Math.PI / 180;
 /** At a vertex of a meshed curve the outline turns by less than this: Gmsh gives a circle seven edges at least. */
-const MOST_TURN = 52 * DEGREE;
+const MAX_TURN = 52 * DEGREE;
 /** A smaller turn is the round-off of a mesh file. */
-const LEAST_TURN = 1e-6;
+const MIN_TURN = 1e-6;
 /** A curve shows in three turns of one sense that add up to this, or in two equal ones that a chamfer's would exceed. */
-const [LEAST_TOTAL, MOST_OF_TWO, EQUAL] = [3 * DEGREE, 31 * DEGREE, 0.01];
+const MIN_TOTAL = 3 * DEGREE;
+const MAX_OF_TWO = 31 * DEGREE;
+const EQUAL = 0.01;
 /** An edge beside a run of chords is one too, unless it is this many times longer. */
-const MOST_GROWTH = 2;
+const MAX_GROWTH = 2;
 
 /** The next edge of an outline at one end of an edge, and the turn to the left there, going the edge's way. */
 interface Turn {
@@ -56,7 +58,8 @@ export class Chords {
   /** Whether a point is a vertex that the true curve passes smoothly. */
   isBend(point: Point): boolean {
     if (this.bends.size === 0) return false;
-    const [{ edge, t, distance }, edges] = [this.nearest(point), edgesOf(this.mesh)];
+    const { edge, t, distance } = this.nearest(point);
+    const edges = edgesOf(this.mesh);
     return distance === 0 && t % 1 === 0 && this.bends.has(t ? edges.to(edge) : edges.from(edge));
   }
 
@@ -66,7 +69,7 @@ export class Chords {
     for (const edge of this.lines) {
       const [x, y] = mapOn(edgesOf(mesh).firstFacet[edge]).points;
       const bulge = -leftOf(...endsOfEdge(mesh, edge), [x, y]);
-      if (Math.abs(bulge) > LEAST_TURN * lengthOfEdge(mesh, edge)) this.bulges.set(edge, bulge);
+      if (Math.abs(bulge) > MIN_TURN * lengthOfEdge(mesh, edge)) this.bulges.set(edge, bulge);
     }
   }
 
@@ -78,7 +81,8 @@ export class Chords {
     const seen = new Set<number>();
     for (const start of turns.keys()) {
       if (seen.has(start) || !isChord(start)) continue;
-      const [run, angles] = [new Set([start]), new Map<number, number>()];
+      const run = new Set([start]);
+      const angles = new Map<number, number>();
       for (const edge of run) {
         seen.add(edge);
         for (const turn of turns.get(edge) ?? []) {
@@ -86,9 +90,10 @@ export class Chords {
           if (isChord(turn.edge)) run.add(turn.edge);
         }
       }
-      const [[first, second], total] = [angles.values(), sumOf(angles.values(), Number)];
-      const isCurve = run.size > 1 || (first < MOST_OF_TWO && Math.abs(first / second - 1) < EQUAL);
-      if (!isCurve || total < LEAST_TOTAL) continue;
+      const [first, second] = angles.values();
+      const total = sumOf(angles.values(), Number);
+      const isCurve = run.size > 1 || (first < MAX_OF_TWO && Math.abs(first / second - 1) < EQUAL);
+      if (!isCurve || total < MIN_TOTAL) continue;
       for (const vertex of angles.keys()) this.bends.add(vertex);
       for (const edge of run) this.addChord(edge, turns, run);
     }
@@ -106,7 +111,7 @@ export class Chords {
     };
     add(chord, turns.get(chord) ?? []);
     for (const { edge } of turns.get(chord) ?? []) {
-      if (run.has(edge) || this.polygon.has(edge) || lengthOf(edge) > MOST_GROWTH * lengthOf(chord)) continue;
+      if (run.has(edge) || this.polygon.has(edge) || lengthOf(edge) > MAX_GROWTH * lengthOf(chord)) continue;
       add(edge, turns.get(edge)?.filter((turn) => turn.edge === chord) ?? []);
     }
   }
@@ -128,8 +133,9 @@ function turnsOf(mesh: Mesh, lines: readonly number[]): Map<number, Turn[]> {
           return { vertex, edge: lines[other >> 1], angle: angleBetween(directions[i], onward) * (k & 1 ? 1 : -1) };
         })
         .sort((a, b) => Math.abs(a.angle) - Math.abs(b.angle));
-      if (Math.abs(turn.angle) > LEAST_TURN && Math.abs(turn.angle) < MOST_TURN)
+      if (Math.abs(turn.angle) > MIN_TURN && Math.abs(turn.angle) < MAX_TURN) {
         turns.set(lines[k >> 1], [...(turns.get(lines[k >> 1]) ?? []), turn]);
+      }
     });
   }
   return turns;

@@ -1,16 +1,16 @@
 import { cornerCount, isCurved, type Mesh } from '../../core/mesh/mesh.js';
 
 /** Regular meshes have a few shapes, and each cell is compared with all that are known. */
-const MOST_SHAPES = 32;
+const MAX_SHAPES = 32;
 /** After this many cells in a row with no twin, the mesh is taken to be irregular. */
-const MOST_MISSES = 1000;
+const MAX_MISSES = 1000;
 /** Round-off in coordinates, against the size of a cell, on the finest grids. */
 const TOLERANCE = 2e-12;
 
 /** Recognises cells of one kind that are translates of one another, among the first few shapes that it meets. */
 export class ShapeIndex {
   /** For each shape, the vectors from corner 0 to the others, and then the tolerance. */
-  private readonly shapes = new Float64Array(7 * (MOST_SHAPES + 1));
+  private readonly shapes = new Float64Array(7 * (MAX_SHAPES + 1));
   private readonly pieceShapes = Int32Array.of(-1, -1);
   private count = 0;
   private misses = 0;
@@ -28,7 +28,7 @@ export class ShapeIndex {
 
   private search(cell: number): number {
     const { shapes, mesh } = this;
-    if (this.misses > MOST_MISSES || isCurved(mesh, cell) || mesh.isRevolved) return -1;
+    if (this.misses > MAX_MISSES || isCurved(mesh, cell) || mesh.isRevolved) return -1;
     const { points, corners } = mesh;
     const length = 2 * cornerCount(mesh, cell) - 2;
     const own = 7 * this.count;
@@ -45,7 +45,7 @@ export class ShapeIndex {
       this.misses = 0;
       return shape;
     }
-    if (this.count === MOST_SHAPES) {
+    if (this.count === MAX_SHAPES) {
       this.misses++;
       return -1;
     }

@@ -15,8 +15,10 @@ const BULGE = 2;
 const LATTICE = lattice('triangle', PARTS);
 const nodeAt = (i: number, j: number): number => LATTICE.findIndex(([x, y]) => x === i / PARTS && y === j / PARTS);
 const SUB_TRIANGLES = times(PARTS * PARTS, (k) => {
-  const [i, j] = [k % PARTS, Math.floor(k / PARTS)];
-  const [m, n] = [PARTS - i, PARTS - j];
+  const i = k % PARTS;
+  const j = Math.floor(k / PARTS);
+  const m = PARTS - i;
+  const n = PARTS - j;
   return i + j < PARTS
     ? [nodeAt(i, j), nodeAt(i + 1, j), nodeAt(i, j + 1)]
     : [nodeAt(m, n), nodeAt(m - 1, n), nodeAt(m, n - 1)];
@@ -36,13 +38,15 @@ export class CellPatches {
   whole(cell: number): number[] {
     const { mesh } = this;
     const corners: number[] = [];
-    for (let k = 4 * cell, end = k + cornerCount(mesh, cell); k < end; k++)
+    for (let k = 4 * cell, end = k + cornerCount(mesh, cell); k < end; k++) {
       corners.push(mesh.points[2 * mesh.corners[k]], mesh.points[2 * mesh.corners[k] + 1]);
-    if (hasArcs(mesh))
+    }
+    if (hasArcs(mesh)) {
       return atMostFour([
         ...corners,
         ...times(cornerCount(mesh, cell), (side) => this.apexOf(4 * cell + side, 0, 1)).flat(),
       ]);
+    }
     return isCurved(mesh, cell) ? boxAround(corners, this.bulge(cell)) : corners;
   }
 
@@ -102,6 +106,7 @@ const atMostFour = (points: number[]): number[] => (points.length > 8 ? boxAroun
 
 /** Of a box that is given by two opposite corners. The first two lie along that diagonal. */
 export function quarters([x0, y0, x1, y1]: readonly number[]): number[][] {
-  const [x, y] = [(x0 + x1) / 2, (y0 + y1) / 2];
+  const x = (x0 + x1) / 2;
+  const y = (y0 + y1) / 2;
   return [[x0, y0, x, y], [x, y, x1, y1], [x, y0, x1, y], [x0, y, x, y1]]; // prettier-ignore
 }

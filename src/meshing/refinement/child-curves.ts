@@ -1,7 +1,16 @@
 import { times } from '../../base/arrays.js';
 import { arcsOf, bearsBends, bendOf, bendThrough, NO_BEND, partOfBend, type Bend } from '../../core/mesh/bends.js';
 import { CellMap, mapFromCorner } from '../../core/mesh/mapping.js';
-import { cellCount, cornerPoints, isCurved, kindOf, singleCell, type Arcs, type Curves, type Mesh } from '../../core/mesh/mesh.js';
+import {
+  cellCount,
+  cornerPoints,
+  isCurved,
+  kindOf,
+  singleCell,
+  type Arcs,
+  type Curves,
+  type Mesh,
+} from '../../core/mesh/mesh.js';
 import { between, packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice } from '../../core/mesh/reference-cell.js';
 import { landmarks, MIDDLE, MIDPOINT, type Pattern } from './patterns.js';
@@ -17,12 +26,14 @@ export function childArcs(
   const bent = new Map<number, Bend[]>();
   for (let cell = 0; cell < cellCount(mesh); cell++) {
     if (!isCurved(mesh, cell)) continue;
-    const [kind, corners] = [kindOf(mesh, cell), cornerPoints(mesh, cell)];
+    const kind = kindOf(mesh, cell);
+    const corners = cornerPoints(mesh, cell);
     const inherited = (from: number, to: number): Bend | undefined => {
       const side = from % MIDPOINT;
       const next = (side + 1) % corners.length;
       if (from === MIDDLE || (to !== next && to !== MIDPOINT + side)) return undefined;
-      const [first, last] = [from === side ? 0 : shareOf(4 * cell + side), to === next ? 1 : shareOf(4 * cell + side)];
+      const first = from === side ? 0 : shareOf(4 * cell + side);
+      const last = to === next ? 1 : shareOf(4 * cell + side);
       return partOfBend(bendOf(mesh, 4 * cell + side), [corners[side], corners[next]], first, last);
     };
     const following = (from: number, to: number): Bend => {

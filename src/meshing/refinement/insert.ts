@@ -9,9 +9,10 @@ import { ON_THE_LINE, splitEdges } from './split.js';
 import { largestAngleFirst, subdivide } from './subdivide.js';
 
 /** Each point takes some passes over the mesh, so more than this are left to refinement. */
-const MOST_NEW_VERTICES = 40;
+const MAX_NEW_VERTICES = 40;
 /** A new vertex keeps this share of a cell or an edge away from its outline, or else the cell is halved first, so often. */
-const [CLEARANCE, MOST_HALVINGS] = [0.12, 30];
+const CLEARANCE = 0.12;
+const MAX_HALVINGS = 30;
 
 /** Gives the vertex at a point, or −1. */
 export function vertexFinder(mesh: Mesh): (point: Point) => number {
@@ -27,13 +28,13 @@ export function withVerticesAt(mesh: Mesh, points: readonly Point[]): Mesh {
   const vertexAt = vertexFinder(mesh);
   return points
     .filter((point) => vertexAt(point) < 0)
-    .slice(0, MOST_NEW_VERTICES)
+    .slice(0, MAX_NEW_VERTICES)
     .reduce(withVertexAt, mesh);
 }
 
 function withVertexAt(given: Mesh, point: Point): Mesh {
   let mesh = given;
-  for (let round = 0; round < MOST_HALVINGS && vertexFinder(mesh)(point) < 0; round++) {
+  for (let round = 0; round < MAX_HALVINGS && vertexFinder(mesh)(point) < 0; round++) {
     const [location] = locate(mesh, [point]);
     if (!location) break;
     const { cell, reference } = location;

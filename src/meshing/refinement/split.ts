@@ -29,7 +29,8 @@ export function splitEdges(mesh: Mesh, splits: ReadonlyMap<number, Split>): Mesh
     if (count === 0) return PATTERNS.triangle;
     if (count === 3) return PATTERNS.fourTriangles;
     const a = own.findIndex((split, s) => split && !own[(s + 2) % 3]);
-    const [b, c] = [(a + 1) % 3, (a + 2) % 3];
+    const b = (a + 1) % 3;
+    const c = (a + 2) % 3;
     if (count === 1) return [[a, 4 + a, c], [4 + a, b, c]]; // prettier-ignore
     const reach = (corner: number, split?: Split): number => {
       const [x, y] = vertexPoint(mesh, mesh.corners[4 * cell + corner]);
@@ -57,7 +58,9 @@ export function cutAlongLine(given: Mesh, line: Line): Mesh {
   for (let edge = 0; edge < edges.count; edge++) {
     const [from, to] = edges.ends(edge);
     if (Math.sign(distances[from]) * Math.sign(distances[to]) >= 0) continue;
-    const [start, end, drop] = [vertexPoint(mesh, from), vertexPoint(mesh, to), distances[from] - distances[to]];
+    const start = vertexPoint(mesh, from);
+    const end = vertexPoint(mesh, to);
+    const drop = distances[from] - distances[to];
     const share = distances[from] / drop;
     if (isBent(bendOf(mesh, edges.firstFacet[edge]))) {
       splits.set(edge, crossingOfArc(mesh, edges.firstFacet[edge], line));

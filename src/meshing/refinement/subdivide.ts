@@ -4,7 +4,16 @@ import { floats, integers } from '../../base/memory.js';
 import { approximatesCurve, bendOf, hasArcs, isBent } from '../../core/mesh/bends.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
-import { cellCount, cornerCount, cornerPoints, isCurved, kindOf, vertexCount, type Group, type Mesh } from '../../core/mesh/mesh.js';
+import {
+  cellCount,
+  cornerCount,
+  cornerPoints,
+  isCurved,
+  kindOf,
+  vertexCount,
+  type Group,
+  type Mesh,
+} from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { perKind } from '../../core/mesh/reference-cell.js';
 import { childArcs, childCurves } from './child-curves.js';
@@ -82,8 +91,9 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern, spli
   const inherited = (region: Group): Group => {
     const members = new Int32Array(region.members.reduce((sum, c) => sum + firstChild[c + 1] - firstChild[c], 0));
     let count = 0;
-    for (const c of region.members)
+    for (const c of region.members) {
       for (let child = firstChild[c]; child < firstChild[c + 1];) members[count++] = child++;
+    }
     return { ...region, members };
   };
   const fine: Mesh = {

@@ -8,7 +8,7 @@ import type { ConstraintBuilder, Terms } from '../../core/constraints.js';
 import { sizeOfBox } from '../../core/mesh/bounds.js';
 import { edgesOf, outerBounds } from '../../core/mesh/edges.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
-import { elementsOf, type Space } from '../../core/space.js';
+import { elementsOf, type ElementSpace } from '../../core/space.js';
 import { compile } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
 import { valueAt, type Expression } from '../../formula/tree.js';
@@ -38,12 +38,14 @@ export interface DirichletData {
 const THIRDS = [0, 1 / 3, 2 / 3, 1];
 
 /** In spreads of the secants; and as a share, for their round-off and for chords that are shorter than their arcs. */
-const [SLOPE_REACH, CHORD_DOUBT] = [9 / 4, 0.01];
+const SLOPE_REACH = 9 / 4;
+const CHORD_DOUBT = 0.01;
 
 /** Applies to the Dirichlet data the functionals that decide the trace on each edge. */
-export function dirichletData(space: Space, { parts }: Boundary): DirichletData {
+export function dirichletData(space: ElementSpace, { parts }: Boundary): DirichletData {
   const { mesh } = space;
-  const [tracesOn, thirdsOf] = [traceFinder(space), stationFinder(mesh, THIRDS)];
+  const tracesOn = traceFinder(space);
+  const thirdsOf = stationFinder(mesh, THIRDS);
   const isSecondOrder = elementsOf(space).some(({ skeleton }) =>
     skeleton.some(({ derivative }) => orderOf(derivative) > 1),
   );
@@ -68,9 +70,11 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
           jets[k] = fixed.get(dof)?.value ?? jets[k];
         });
         let value = 0;
-        for (let q = 0; q < factors.length; q++)
-          for (let k = 0; k < factors[q].length; k++)
+        for (let q = 0; q < factors.length; q++) {
+          for (let k = 0; k < factors[q].length; k++) {
             value += factors[q][k] && factors[q][k] * jets[formulas.length * q + k];
+          }
+        }
         if (order === 0 && !Number.isFinite(value)) throw badValue(place, brief(value), points, 0, 'finite');
         if (!trace.takesLevel) {
           const resolved =
@@ -82,8 +86,9 @@ export function dirichletData(space: Space, { parts }: Boundary): DirichletData 
         reach = Math.max(reach, Math.abs(value), Number.isFinite(change) ? change : 0);
         const later = fixed.get(terms[0][0]);
         if (!later) fixed.set(terms[0][0], { condition, value });
-        else if (asWritten(later.condition) !== asWritten(condition) && later.value !== value)
+        else if (asWritten(later.condition) !== asWritten(condition) && later.value !== value) {
           clashes.push({ earlier: { condition, value }, later, point: [points[0], points[1]] });
+        }
       }
     }
   }
@@ -107,7 +112,8 @@ function resolvedSlope(
   const sign = Math.sign(x * (places[3][0] - places[0][0]) + y * (places[3][1] - places[0][1]));
   const values = places.map((point) => valueAt(data, ...point));
   const secants = times(3, (k) => (sign * (values[k + 1] - values[k])) / distanceBetween(places[k], places[k + 1]));
-  const [chord, spread] = [sumOf(secants, Number) / 3, Math.max(...secants) - Math.min(...secants)];
+  const chord = sumOf(secants, Number) / 3;
+  const spread = Math.max(...secants) - Math.min(...secants);
   // A cubic's slope is this near its chord's. Where the data's is not, as that of √x at 0, the chord keeps u in bounds.
   return Math.abs(slope - chord) <= SLOPE_REACH * spread + CHORD_DOUBT * Math.abs(chord) ? slope : chord;
 }

@@ -10,7 +10,7 @@ import { outwardNormal } from '../../core/mesh/mapping.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { facetPoint, facetTangent, type CellKind } from '../../core/mesh/reference-cell.js';
-import type { Space } from '../../core/space.js';
+import type { ElementSpace } from '../../core/space.js';
 import { compile } from '../../formula/compile.js';
 import { add, constant } from '../../formula/tree.js';
 import type { BoundaryPart } from '../problem/boundary.js';
@@ -29,9 +29,10 @@ export interface NaturalFacet {
 }
 
 /** The data on every facet with such a condition. Data that varies is projected, so it may jump or be singular. */
-export function naturalFacets({ mesh, blocks }: Space, setting: Setting, log: QuadratureLog): NaturalFacet[] {
+export function naturalFacets({ mesh, blocks }: ElementSpace, setting: Setting, log: QuadratureLog): NaturalFacet[] {
   return setting.boundary.parts.flatMap((part) => {
-    const [condition, { edges }] = [withFlowSpread(part, mesh), part];
+    const condition = withFlowSpread(part, mesh);
+    const { edges } = part;
     if (condition.kind !== 'natural') return [];
     const readers = perFacet(blocks, (element, facet) => {
       const rule = new FacetRule(mesh, element, facet);
@@ -111,7 +112,8 @@ function exactFlux(condition: Condition, material: Material, { problem }: Settin
   const kernel = compile(terms);
   // The sum has the switches and the round-off of all three.
   const sum = new Datum({ expression: terms.reduce(add), place });
-  let [values, normals] = [new Float64Array(0), new Float64Array(0)];
+  let values = new Float64Array(0);
+  let normals = new Float64Array(0);
   return {
     place: `${place} (the flux of the exact solution)`,
     branch: sum.branch,

@@ -3,7 +3,7 @@ import { pointText } from '../../base/text.js';
 import { tabulateOn } from '../../core/change-of-basis.js';
 import { locate, type Location } from '../../core/mesh/locate.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
-import { elementAt, type Space } from '../../core/space.js';
+import { elementAt, type ElementSpace } from '../../core/space.js';
 import type { Problem } from '../problem/problem.js';
 
 /** strength·Nᵢ(point), for the functions of the cell that holds a point source. */
@@ -18,15 +18,16 @@ export function locateSources({ pointSources = [] }: Problem, mesh: Mesh): (Loca
     pointSources.map(({ point }) => point),
   ).map((location, k) => {
     const { place, point, strength } = pointSources[k];
-    if (!location)
+    if (!location) {
       throw new InputError(
         `${place}: the point source at ${pointText(...point)} is outside the domain; move it inside.`,
       );
+    }
     return { ...location, strength };
   });
 }
 
-export function pointLoads(space: Space, problem: Problem): PointLoad[] {
+export function pointLoads(space: ElementSpace, problem: Problem): PointLoad[] {
   return locateSources(problem, space.mesh).map((source) => {
     const element = elementAt(space, source.cell);
     const table = tabulateOn(space.mesh, source.cell, element, [source.reference]);

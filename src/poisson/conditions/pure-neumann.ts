@@ -9,7 +9,7 @@ import { facetValuesOf } from '../../core/cell-values.js';
 import type { ConstraintBuilder } from '../../core/constraints.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellCount, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
-import { dofsOfCell, elementAt, elementsOf, type Space } from '../../core/space.js';
+import { dofsOfCell, elementAt, elementsOf, type ElementSpace } from '../../core/space.js';
 import { dirichletEdges } from '../problem/boundary.js';
 import { NO_VALUE_AT_A_POINT } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
@@ -28,26 +28,28 @@ export interface PureNeumannPart {
 }
 
 /** Above this share the data is refused. Data from an exact solution is off only where the mesh is not its domain. */
-const MOST_IMBALANCE = { given: 1e-4, derived: 2e-2 };
+const MAX_IMBALANCE = { given: 1e-4, derived: 2e-2 };
 /** Loads can all cancel, as that of cos 2πx does on one cell, so this share of the data's size counts as flow too. */
-const LEAST_FLOW = 1e-6;
+const MIN_FLOW = 1e-6;
 
 /** Finds those parts, and makes the load on each add up to 0. */
 export function balancePureNeumannParts(system: CellSystem, setting: Setting): PureNeumannPart[] {
   const { space, load, matrices, totals } = system;
   const parts = pureNeumannCells(setting, (cell) => matrices.hasSink[cell] === 1);
   if (parts.length === 0) return [];
-  const [integrals, leastFlow] = [integralsOfFunctions(space), LEAST_FLOW * sizeOfData(system)];
+  const integrals = integralsOfFunctions(space);
+  const leastFlow = MIN_FLOW * sizeOfData(system);
   return parts.map((cells) => {
     const subject = pureNeumannSubject(setting, cells);
-    if (!elementsOf(space).every(holdsConstants))
+    if (!elementsOf(space).every(holdsConstants)) {
       throw new InputError(`${subject}, which needs a basis that reproduces constants; use another.`);
+    }
     const dofs = dofsOfCells(space, cells);
     const nodal = dofs.filter((dof) => dof < system.size && space.unity[dof]);
     const imbalance = sumOf(nodal, (dof) => load[dof]);
     const weight = sumOf(nodal, (dof) => Math.abs(integrals[dof]));
     const share = Math.abs(imbalance) / (sumOf(nodal, (dof) => Math.abs(load[dof])) + leastFlow) || 0;
-    if (share > (setting.problem.exact ? MOST_IMBALANCE.derived : MOST_IMBALANCE.given)) {
+    if (share > (setting.problem.exact ? MAX_IMBALANCE.derived : MAX_IMBALANCE.given)) {
       throw new InputError(
         `${subject}, so ${imbalanceText(imbalance, share)}. Make the data compatible, refine a mesh that does not resolve it, or give a side a dirichlet or robin condition.${setting.problem.pins ? ` ${NO_VALUE_AT_A_POINT}.` : ''}`,
       );
@@ -79,8 +81,9 @@ export function pureNeumannCells({ mesh, boundary, ties }: Setting, hasSink: (ce
     boundary.insulated.length === 0 &&
     !mesh.isRevolved &&
     boundary.parts.every(({ condition }) => condition.kind === 'dirichlet')
-  )
+  ) {
     return [];
+  }
   const rootOf = connectedParts(mesh, ties);
   const isHeld = new Uint8Array(vertexCount(mesh));
   for (const edge of dirichletEdges(boundary)) isHeld[rootOf(edgesOf(mesh).from(edge))] = 1;
@@ -91,11 +94,12 @@ export function pureNeumannCells({ mesh, boundary, ties }: Setting, hasSink: (ce
 }
 
 /** Where no condition holds the skeleton, picks one set of coefficients among those that give the same function. */
-export function removeRedundancy(builder: ConstraintBuilder, space: Space, setting: Setting): void {
+export function removeRedundancy(builder: ConstraintBuilder, space: ElementSpace, setting: Setting): void {
   if (!elementsOf(space).some(redundancyOf)) return;
   const held = new Set(setting.ties.floating.map(({ edges }) => edgesOf(space.mesh).firstFacet[edges[0]] >> 2));
   for (const [cell] of pureNeumannCells(setting, (each) => held.has(each))) {
-    const [dofs, element] = [dofsOfCell(space, cell), elementAt(space, cell)];
+    const dofs = dofsOfCell(space, cell);
+    const element = elementAt(space, cell);
     const mix = redundancyOf(element) ?? [];
     const ranked = [...mix.keys()].filter((i) => element.unity[i]).sort((a, b) => mix[a] - mix[b]);
     // Constants meet this equation, and that mix does not.
@@ -103,7 +107,7 @@ export function removeRedundancy(builder: ConstraintBuilder, space: Space, setti
   }
 }
 
-export function dofsOfCells({ dofs, cellDofs, cellStart }: Space, cells: readonly number[]): number[] {
+export function dofsOfCells({ dofs, cellDofs, cellStart }: ElementSpace, cells: readonly number[]): number[] {
   const isListed = new Uint8Array(dofs);
   const found: number[] = [];
   for (const cell of cells) {
@@ -117,7 +121,8 @@ export function dofsOfCells({ dofs, cellDofs, cellStart }: Space, cells: readonl
 
 /** Gives one vertex to stand for each connected part. */
 function connectedParts(mesh: Mesh, ties: Ties): (vertex: number) => number {
-  const [{ corners }, joined] = [mesh, new Joined(mesh, ties.vertices)];
+  const { corners } = mesh;
+  const joined = new Joined(mesh, ties.vertices);
   for (let k = 0; k < corners.length; k++) if (corners[k] >= 0) joined.join(corners[k], corners[k & ~3]);
   return (vertex) => joined.rootOf(vertex);
 }

@@ -4,7 +4,7 @@ import { isSameSlot, runsBackward } from '../../bases/dofs.js';
 import { addSlopes, traceFinder, valueDofsOn, type Trace } from '../../bases/traces.js';
 import type { ConstraintBuilder } from '../../core/constraints.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import type { Space } from '../../core/space.js';
+import type { ElementSpace } from '../../core/space.js';
 import { amountOf } from '../problem/problem.js';
 import type { Ties } from '../problem/ties.js';
 
@@ -14,21 +14,24 @@ const CONTRADICTION = 1e-9;
 /** Adds the equations of floating and periodic boundaries, after those of Dirichlet data as large as `dataSize`. */
 export function constrainTies(
   builder: ConstraintBuilder,
-  space: Space,
+  space: ElementSpace,
   { links, floating }: Ties,
   dataSize: number,
 ): void {
-  const [edges, tracesOn] = [edgesOf(space.mesh), traceFinder(space)];
+  const edges = edgesOf(space.mesh);
+  const tracesOn = traceFinder(space);
   const slopes: Parameters<typeof addSlopes>[1][number][] = [];
   const placeOf = ({ points }: Trace): string => pointText(points[0], points[1]);
   for (const { edge, mate, condition } of links) {
-    const [others, jump] = [tracesOn(edges.firstFacet[mate], true), amountOf(condition)];
+    const others = tracesOn(edges.firstFacet[mate], true);
+    const jump = amountOf(condition);
     for (const trace of tracesOn(edges.firstFacet[edge], false)) {
       const other = others.find(({ slot }) => isSameSlot(slot, trace.slot));
-      if (!other)
+      if (!other) {
         throw new InputError(
           `${condition.place}: the basis has other nodes on one side than on the other; use one whose nodes lie symmetrically on each edge.`,
         );
+      }
       const terms = [...trace.terms, ...other.terms.map(([dof, factor]) => [dof, -factor] as const)];
       if (!trace.takesLevel) slopes.push({ trace, terms, value: 0 });
       const misfit = trace.takesLevel ? builder.add(terms, jump) : 0;
@@ -45,10 +48,11 @@ export function constrainTies(
       .flatMap((edge) => edges.facets(edge))
       .flatMap((facet) => tracesOn(facet, runsBackward(space.mesh, facet)))) {
       if (!trace.takesLevel) slopes.push({ trace, terms: trace.terms, value: 0 });
-      else if (builder.add([...trace.terms, [first, -1]], 0) !== 0)
+      else if (builder.add([...trace.terms, [first, -1]], 0) !== 0) {
         throw new InputError(
           `${part.condition.place}: u cannot be one constant on "${part.condition.name}", since a periodic jump acts between its points, as at ${placeOf(trace)}; part it from one of those sides.`,
         );
+      }
     }
   }
   addSlopes(builder, slopes);

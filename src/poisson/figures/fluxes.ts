@@ -5,7 +5,7 @@ import { FacetRule, perFacet } from '../../core/mapped-rule.js';
 import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
 import { endOfFacet } from '../../core/mesh/mesh.js';
 import { CENTRE } from '../../core/mesh/reference-cell.js';
-import { elementAt, type Space } from '../../core/space.js';
+import { elementAt, type ElementSpace } from '../../core/space.js';
 import { compile } from '../../formula/compile.js';
 import { findGroups } from '../../meshing/queries/groups.js';
 import { SolutionValues, type Solution } from '../../solution/solution.js';
@@ -19,7 +19,7 @@ const OFF_THE_FACET = 1e-7;
 
 /** Gathers the nodal fluxes of the values on constrained edges to the vertices. With no dofs there, it adds them to `ofEdges`. */
 export function vertexFluxes(
-  space: Space,
+  space: ElementSpace,
   { boundary }: Setting,
   nodalFluxes: ReadonlyMap<number, number>,
   ofEdges: Map<number, number>,
@@ -75,7 +75,7 @@ export function namedFluxes(
   setting: Setting,
   atVertices: VertexFluxes,
   natural: ReadonlyMap<number, number> = new Map(),
-  space?: Space,
+  space?: ElementSpace,
 ): { fluxes: Record<string, number>; ofEdges: ReadonlyMap<number, number>; oneWayFlow: number } {
   const names = namedEdges(setting);
   const labels = new Map<number, string>();
@@ -100,10 +100,11 @@ export function namedFluxes(
 }
 
 /** The function by which `vertexFluxes` gathers to one end of a facet, along that. With derivatives as dofs it is not linear. */
-function hatsIn(space: Space): (facet: number, isStart: boolean) => Float64Array {
+function hatsIn(space: ElementSpace): (facet: number, isStart: boolean) => Float64Array {
   const valuesOn = facetValuesOf(space);
   return (facet, isStart) => {
-    const [{ onFacet, skeleton }, { size, values, weights }] = [elementAt(space, facet >> 2), valuesOn(facet)];
+    const { onFacet, skeleton } = elementAt(space, facet >> 2);
+    const { size, values, weights } = valuesOn(facet);
     const own = onFacet[facet & 3].filter(({ i }) => takesLevel(skeleton[i]));
     return weights.map((_, q) => sumOf(own, ({ i, t }) => (isStart ? 1 - t : t) * values[q * size + i]));
   };
@@ -134,11 +135,9 @@ function gradientFlux(
       const isStart = mesh.corners[facet] === vertex;
       const hat = hatOf?.(facet, isStart) ?? rule.along.map((t) => (isStart ? 1 - t : t));
       rule.weights.forEach((ds, q) => {
-        const [[, ux, uy], [nx, ny], [xx, xy, yy]] = [
-          inside.values.subarray(3 * q),
-          rule.normals.subarray(2 * q),
-          k.subarray(3 * q),
-        ];
+        const [, ux, uy] = inside.values.subarray(3 * q);
+        const [nx, ny] = rule.normals.subarray(2 * q);
+        const [xx, xy, yy] = k.subarray(3 * q);
         flux += ds * hat[q] * ((xx * ux + xy * uy) * nx + (xy * ux + yy * uy) * ny);
         length += ds;
       });
@@ -154,11 +153,12 @@ export function namedEdges({ mesh, boundary }: Pick<Setting, 'mesh' | 'boundary'
   const add = (name: string, edges: readonly number[]): void => {
     if (edges.length > 0) names.set(name, new Set([...(names.get(name) ?? []), ...edges]));
   };
-  for (const set of mesh.facetSets)
+  for (const set of mesh.facetSets) {
     add(
       set.name,
       edgesOfSet(mesh, set).filter((edge) => known.has(edge)),
     );
+  }
   for (const { condition, edges } of boundary.parts) {
     if (findGroups(condition.name, mesh.facetSets).length > 0) continue;
     const named = [...names].flatMap(([name, set]) => (name === condition.name ? [] : set));

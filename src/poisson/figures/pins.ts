@@ -21,16 +21,15 @@ export interface PinnedPart {
 export function pinnedParts({ setting, solution: { mesh }, pureNeumann }: Solved): PinnedPart[] {
   const { pins = [] } = setting.problem;
   if (pins.length === 0) return [];
-  const [locations, areas] = [
-    locate(
-      mesh,
-      pins.map(({ point }) => point),
-    ),
-    cellAreas(mesh),
-  ];
+  const locations = locate(
+    mesh,
+    pins.map(({ point }) => point),
+  );
+  const areas = cellAreas(mesh);
   const taken = new Set<readonly number[]>();
   return pins.map((pin, k) => {
-    const [location, subject] = [locations[k], `${pin.place}: "${pin.name}" is the point ${pointText(...pin.point)}`];
+    const location = locations[k];
+    const subject = `${pin.place}: "${pin.name}" is the point ${pointText(...pin.point)}`;
     if (!location) throw new InputError(`${subject}, which is outside the domain; name another.`);
     const cells = pureNeumann.find((part) => part.includes(location.cell));
     if (!cells || taken.has(cells)) {

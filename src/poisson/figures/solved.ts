@@ -76,8 +76,8 @@ export interface SolveRecord {
 }
 
 /** Leaves room for the square of an error that is 1e-14 of it. */
-const LEAST_SQUARED = 1e-135;
-const isTooSmallToSquare = (size: number): boolean => size > 0 && size < LEAST_SQUARED;
+const MIN_SQUARED = 1e-135;
+const isTooSmallToSquare = (size: number): boolean => size > 0 && size < MIN_SQUARED;
 
 /** The figures of a Galerkin solution. It gives the field mean zero on each pure Neumann part. */
 export function measureGalerkin({
@@ -131,7 +131,7 @@ export function measureGalerkin({
       ...recordOf(setting, discrete.dirichlet, discrete.log),
       pureNeumann,
       matrixDoubt: (Number.EPSILON * condensedEnergy.gross) / Math.abs(ownEnergy) || 0,
-      underflows: ownEnergy < LEAST_SQUARED ** 2 && isTooSmallToSquare(largestMagnitude(w)),
+      underflows: ownEnergy < MIN_SQUARED ** 2 && isTooSmallToSquare(largestMagnitude(w)),
       levelDoubt: isLoose
         ? (Number.EPSILON * balance.flow) / (absorption + transfer) / (Math.abs(level) + largestMagnitude(w))
         : 0,

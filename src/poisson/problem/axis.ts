@@ -27,7 +27,8 @@ export const revolved = perObject((mesh: Mesh): Mesh => {
     .onBoundary()
     .map((edge) => vertexPoint(mesh, edges.from(edge)))
     .sort(([a], [b]) => a - b);
-  if (leftmost[0] < 0 && !isOnAxis(mesh, leftmost[0]))
+  if (leftmost[0] < 0 && !isOnAxis(mesh, leftmost[0])) {
     throw new InputError(`the mesh reaches ${pointText(...leftmost)}, but ${NEGATIVE_RADIUS}.`);
+  }
   return { ...mesh, grid: undefined, isRevolved: true };
 });

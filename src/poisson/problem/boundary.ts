@@ -74,7 +74,8 @@ export function conditionsByEdge({ parts }: Boundary): Map<number, Condition> {
 
 /** The edges among which a condition's `where` chooses: those of the facet sets with its name, or else the boundary or all that are inside. */
 export function candidateEdges({ name, interior }: Condition, mesh: Mesh): readonly number[] {
-  const [sets, edges] = [findGroups(name, mesh.facetSets), edgesOf(mesh)];
+  const sets = findGroups(name, mesh.facetSets);
+  const edges = edgesOf(mesh);
   const named = sets.length > 0 ? [...new Set(sets.flatMap((set) => edgesOfSet(mesh, set)))] : undefined;
   const all = named ?? (interior ? times(edges.count, Number) : edges.onBoundary());
   return interior === undefined ? all : all.filter((edge) => edges.secondFacet[edge] >= 0 === interior);

@@ -19,8 +19,9 @@ export function checkElliptic({ diffusion, reaction }: Material, points: Float64
     const xx = values[0][q];
     const xy = values[1][q];
     const yy = values[2][q];
-    if (!(xx > 0 && xx + yy < Infinity && yy > (xy / xx) * xy))
+    if (!(xx > 0 && xx + yy < Infinity && yy > (xy / xx) * xy)) {
       throw notPositive(diffusion.place, [xx, xy, yy], points, q);
+    }
     if (!(values[3][q] >= 0 && values[3][q] < Infinity)) {
       throw badValue(reaction.place, brief(values[3][q]), points, 2 * q, 'finite and not negative');
     }

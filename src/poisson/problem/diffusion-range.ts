@@ -14,7 +14,8 @@ export interface DiffusionRange {
 
 /** K is taken at the samples, and where it may jump at the centre of every cell too, since a thin layer can pass between them. */
 export const diffusionRangeOf = perObject(({ mesh, materials, samples }: Setting): DiffusionRange => {
-  const [least, most] = [Float64Array.of(Infinity, Infinity), Float64Array.of(0, 0)];
+  const least = Float64Array.of(Infinity, Infinity);
+  const most = Float64Array.of(0, 0);
   let leastConductance = Infinity;
   const include = (points: Float64Array, values: Float64Array): void => {
     for (let i = 0; i < values.length; i++) {
@@ -28,7 +29,9 @@ export const diffusionRangeOf = perObject(({ mesh, materials, samples }: Setting
   const centreOf = centreFinder(mesh);
   for (const [material, { points }] of samples) {
     const [xx, , yy] = material.diffusion.entries;
-    const [evaluate, atSamples, atCentre] = [compile([xx, yy]), new Float64Array(points.length), new Float64Array(2)];
+    const evaluate = compile([xx, yy]);
+    const atSamples = new Float64Array(points.length);
+    const atCentre = new Float64Array(2);
     evaluate(points, atSamples);
     include(points, atSamples);
     if (switchesIn([xx, yy]).length === 0) continue;

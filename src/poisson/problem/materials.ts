@@ -18,8 +18,9 @@ export function assignMaterials(problem: Problem, mesh: Mesh): Materials {
   problem.regions.forEach((region, index) => {
     const cells = cellsOfRegion(region, mesh);
     for (const cell of cells) ofCell[cell] = index + 1;
-    if (cells.length === 0)
+    if (cells.length === 0) {
       throw new InputError(`${region.place}: "where" holds at the centre of no cell; check it, or use more cells.`);
+    }
   });
   return { list: [problem.material, ...problem.regions.map(({ material }) => material)], ofCell };
 }

@@ -69,8 +69,9 @@ export function withoutNormals(
   mesh: Mesh,
 ): { condition: Condition; edges: readonly number[] }[] {
   const { value, alpha } = condition;
-  if (![value, alpha].some((formula) => typeof formula === 'object' && hasNormal(formula.expression)))
+  if (![value, alpha].some((formula) => typeof formula === 'object' && hasNormal(formula.expression))) {
     return [{ condition, edges }];
+  }
   const keyOf = (edge: number): string => {
     const [{ nx, ny }] = stationsAlong(mesh, edge, [1 / 2]);
     return isCurvedEdge(mesh, edge) ? String(edge) : `${nx.toFixed(DECIMALS)} ${ny.toFixed(DECIMALS)}`;
@@ -102,9 +103,11 @@ function normalAlong(mesh: Mesh, edge: number): Record<'nx' | 'ny', Expression> 
   );
   const shares = stations.map(({ x, y }) => shareAlong(from, to, [x, y]));
   const differences = stations.map(({ nx, ny }) => angleBetween([middle.nx, middle.ny], [nx, ny]));
-  for (let order = 1; order < POINTS; order++)
-    for (let k = POINTS - 1; k >= order; k--)
+  for (let order = 1; order < POINTS; order++) {
+    for (let k = POINTS - 1; k >= order; k--) {
       differences[k] = (differences[k] - differences[k - 1]) / (shares[k] - shares[k - order]);
+    }
+  }
   const share = [X, Y]
     .map((coordinate, axis) =>
       multiply(

@@ -30,7 +30,8 @@ export interface Matching {
 }
 
 /** Of the mesh's extent, and of an edge: points nearer than both match but for the digits of a mesh file. */
-const [OF_EXTENT, OF_EDGE] = [1e-8, 0.05];
+const OF_EXTENT = 1e-8;
+const OF_EDGE = 0.05;
 /** Of an edge's length: a vertex that is further from it belongs to a side of another shape. */
 const OFF_THE_EDGE = 1e-5;
 
@@ -47,10 +48,8 @@ export function matchSides(parts: readonly Pick<BoundaryPart, 'condition' | 'edg
 /** Runs of edges, each in the direction that has the domain on its left. */
 function chainsOf(mesh: Mesh, side: readonly number[]): number[][] {
   const edges = edgesOf(mesh);
-  const [leaving, reached] = [
-    new Map(side.map((edge) => [edges.from(edge), edge])),
-    new Set(side.map((edge) => edges.to(edge))),
-  ];
+  const leaving = new Map(side.map((edge) => [edges.from(edge), edge]));
+  const reached = new Set(side.map((edge) => edges.to(edge)));
   return side
     .filter((edge) => !reached.has(edges.from(edge)))
     .map((first) => {
@@ -67,10 +66,11 @@ function matchPair(mesh: Mesh, condition: Condition, side: readonly number[], pa
     );
   };
   const chains = [chainsOf(mesh, side), chainsOf(mesh, partner).map((chain) => chain.reverse())];
-  if ([side, partner].some((own, k) => own.length === 0 || chains[k].flat().length < own.length))
+  if ([side, partner].some((own, k) => own.length === 0 || chains[k].flat().length < own.length)) {
     throw new InputError(
       `"${condition.name}" and "${condition.partner}" must each be a side with two ends; check their names, and that no later entry takes their edges.`,
     );
+  }
   // The partner is walked backward.
   const endOf = (k: number, edge: number, end: number): Point => endsOfEdge(mesh, edge)[end ^ k];
   const spans = chains.map((own, k) =>
@@ -86,11 +86,9 @@ function matchPair(mesh: Mesh, condition: Condition, side: readonly number[], pa
       span.every((end, k) => distanceBetween(motions[0].move(end), spans[0][c][k]) <= near),
     );
     if (mates < 0) differ(spans[0][c][1]);
-    const [both, places, last] = [
-      [chain, chains[1][mates]],
-      [0, 0],
-      [spans[0][c][0], spans[1][mates][0]],
-    ];
+    const both = [chain, chains[1][mates]];
+    const places = [0, 0];
+    const last = [spans[0][c][0], spans[1][mates][0]];
     while (places[0] < both[0].length || places[1] < both[1].length) {
       const edges = both.map((own, k) => own[places[k]] ?? differ(last[k]));
       const ends = edges.map((edge, k) => endOf(k, edge, 1));
@@ -100,8 +98,9 @@ function matchPair(mesh: Mesh, condition: Condition, side: readonly number[], pa
       if (distanceBetween(steps[0], motions[0].turn(steps[1])) <= Math.min(near, OF_EDGE * lengths[0])) {
         const middles = edges.map((edge) => placeAlong(mesh, edge, 1 / 2));
         const isWhole = edges.every((edge, k) => distanceBetween(endOf(k, edge, 0), last[k]) === 0);
-        if (isWhole && distanceBetween(middles[0], motions[0].move(middles[1])) > near + OFF_THE_EDGE * lengths[0])
+        if (isWhole && distanceBetween(middles[0], motions[0].move(middles[1])) > near + OFF_THE_EDGE * lengths[0]) {
           differ(middles[0]);
+        }
         found.links.push({ edge: edges[0], mate: edges[1], condition });
         [places[0], places[1], last[0], last[1]] = [places[0] + 1, places[1] + 1, ends[0], ends[1]];
         continue;

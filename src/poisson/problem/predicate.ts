@@ -25,7 +25,8 @@ export function edgesWhere(predicate: Expression, mesh: Mesh, candidates: readon
   const stations = candidates.map((edge) => stationsOf(edge)[0]);
   /** `points` has equally many for each candidate. */
   const onCurve = (level: Expression, points: Float64Array, reachOf: (edge: number) => number): boolean[] => {
-    const [values, each] = [new Float64Array(1.5 * points.length), points.length / 2 / candidates.length];
+    const values = new Float64Array(1.5 * points.length);
+    const each = points.length / 2 / candidates.length;
     compile(withGradient(level))(points, values);
     return candidates.map((edge, e) =>
       times(each, (q) => 3 * (each * e + q)).every(
@@ -39,18 +40,20 @@ export function edgesWhere(predicate: Expression, mesh: Mesh, candidates: readon
     const plain = stations.map((_, e) => OPERATIONS[operator].evaluate(...operands.map((values) => values[e])));
     if (!['==', '!=', '<=', '<'].includes(operator)) return plain;
     // What is compared may itself be a truth value, which has no curve.
-    if (node.operands.some((operand) => operand.kind === 'apply' && /^([<=!]|and$|or$)/.test(operand.operator)))
+    if (node.operands.some((operand) => operand.kind === 'apply' && /^([<=!]|and$|or$)/.test(operand.operator))) {
       return plain;
+    }
     const level = subtract(node.operands[0], node.operands[1]);
     if (hasNormal(level)) {
       const isEqual = (e: number): boolean => Math.abs(operands[0][e] - operands[1][e]) <= SAME_DIRECTION;
       return plain.map((own, e) => (isEqual(e) ? Number(operator === '==' || operator === '<=') : own));
     }
     // The faces of a slit along y = 0 have been moved off it, but are on neither side.
-    if (operator === '<')
+    if (operator === '<') {
       return onCurve(level, Float64Array.from(stations.flatMap(({ x, y }) => [x, y])), () => 2 * openingOf(mesh)).map(
         (on, e) => (on ? 0 : plain[e]),
       );
+    }
     const equal = onCurve(level, ends, (edge) => ON_CURVE * lengthOfEdge(mesh, edge));
     return equal.map((on, e) => Number(operator === '==' ? on : operator === '!=' ? !on : on || plain[e] === 1));
   })(predicate);

@@ -103,7 +103,8 @@ export interface Problem {
 /** K∇u */
 export function fluxOf(diffusion: Material['diffusion'], u: Expression): [Expression, Expression] {
   const [xx, xy, yy] = diffusion.entries;
-  const [ux, uy] = [differentiate(u, 'x'), differentiate(u, 'y')];
+  const ux = differentiate(u, 'x');
+  const uy = differentiate(u, 'y');
   return [add(multiply(xx, ux), multiply(xy, uy)), add(multiply(xy, ux), multiply(yy, uy))];
 }
 
@@ -126,7 +127,8 @@ export function sideFormulas(
   { exact }: Problem,
 ): Expression[] {
   if (kind === 'floating' || kind === 'periodic') return [ZERO, ZERO, ZERO, ZERO];
-  const [factor, u] = [alpha?.expression ?? ZERO, exact?.expression ?? ZERO];
+  const factor = alpha?.expression ?? ZERO;
+  const u = exact?.expression ?? ZERO;
   if (value === 'exact') return [factor, multiply(factor, u), ...fluxOf(diffusion, u)];
   return kind === 'dirichlet' ? withGradient(value.expression) : [factor, value.expression, ZERO, ZERO];
 }

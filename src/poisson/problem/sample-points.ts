@@ -53,7 +53,8 @@ export function samplePoints(mesh: Mesh, { list, ofCell }: Materials): Map<Mater
 export function typicalSize(formula: Expression, { points, areas }: Samples): number {
   const values = new Float64Array(areas.length);
   compile([formula])(points, values);
-  let [sum, area] = [0, 0];
+  let sum = 0;
+  let area = 0;
   for (let q = 0; q < areas.length; q++) {
     if (Number.isFinite(values[q])) sum += areas[q] * Math.abs(values[q]);
     area += areas[q];

@@ -15,18 +15,20 @@ import { largestAngleFirst, type Split } from '../../meshing/refinement/subdivid
 import { hasNormal, isCurvedEdge, stationsAlong, type Station } from './normals.js';
 
 /** Halvings that bring a piece of an edge down to round-off. */
-const MOST_HALVINGS = 52;
+const MAX_HALVINGS = 52;
 /** Pieces of one edge that are looked at: enough for twenty switches, and an end where a formula only nearly has one. */
-const MOST_PIECES = 2000;
+const MAX_PIECES = 2000;
 /** Each line is a pass over the mesh. More than this are left to refinement. */
-const MOST_LINES = 100;
+const MAX_LINES = 100;
 /** A switch is straight if it stays within the second share of an edge's length, over the first. */
-const [TRIAL_LENGTH, TRIAL_WIDTH] = [1e-3, 1e-10];
+const TRIAL_LENGTH = 1e-3;
+const TRIAL_WIDTH = 1e-10;
 
 /** An edge is split within this share of its middle. */
 const MIDDLE = 0.3;
 /** A curved edge is sampled at this many steps, from this share off its ends. */
-const [SAMPLES, OFF_THE_END] = [64, 1e-8];
+const SAMPLES = 64;
+const OFF_THE_END = 1e-8;
 /** Of the edge's length: a curved edge that stays this near to a switch stands for it. */
 const ALONG_THE_SWITCH = 1e-3;
 
@@ -44,13 +46,14 @@ export class SwitchFinder {
   along(mesh: Mesh, edge: number): Split[] {
     const [from, to] = endsOfEdge(mesh, edge);
     const found: Split[] = [];
-    let [before, pieces] = [NaN, 0];
+    let before = NaN;
+    let pieces = 0;
     const search = (start: number, end: number, depth: number): void => {
       const [{ least, most }] = this.enclosure.over([...between(from, to, start), ...between(from, to, end)]);
       if (least === most) {
         if (Math.abs(least - before) > 0) found.push(this.polished(from, to, start));
         before = least;
-      } else if (depth < MOST_HALVINGS && pieces++ < MOST_PIECES) {
+      } else if (depth < MAX_HALVINGS && pieces++ < MAX_PIECES) {
         search(start, (start + end) / 2, depth + 1);
         search((start + end) / 2, end, depth + 1);
       }
@@ -73,7 +76,9 @@ export class SwitchFinder {
   /** One step of Newton's method gives the last digits, which intervals leave open. */
   private polished(from: Point, to: Point, share: number): Split {
     const rough = between(from, to, share);
-    const [[value, dx, dy], [ex, ey]] = [this.argumentAt(rough), [to[0] - from[0], to[1] - from[1]]];
+    const [value, dx, dy] = this.argumentAt(rough);
+    const ex = to[0] - from[0];
+    const ey = to[1] - from[1];
     const step = ((this.own.level ? 0 : Math.round(2 * value) / 2) - value) / (dx * ex + dy * ey);
     return { share, point: Math.abs(step) < SAME_POINT ? [rough[0] + step * ex, rough[1] + step * ey] : rough };
   }
@@ -87,10 +92,11 @@ export class SwitchFinder {
 
 /** A mesh of triangles with edges along every straight line on which one of the formulas switches. */
 export function cutAtSwitches(mesh: Mesh, formulas: readonly Expression[]): Mesh {
-  const [edges, near] = [edgesOf(mesh), ON_THE_LINE * extentOf(mesh)];
+  const edges = edgesOf(mesh);
+  const near = ON_THE_LINE * extentOf(mesh);
   const lines: Line[] = [];
   for (const finder of switchesIn(formulas).map((own) => new SwitchFinder(own))) {
-    for (let edge = 0; edge < edges.count && lines.length < MOST_LINES; edge++) {
+    for (let edge = 0; edge < edges.count && lines.length < MAX_LINES; edge++) {
       for (const { point } of finder.along(mesh, edge)) {
         const line = finder.lineAt(point, lengthOfEdge(mesh, edge));
         const isSame = (other: Line): boolean =>
@@ -133,7 +139,7 @@ export function splitAtSwitches(
     const finder = hasNormal(own.step) ? undefined : new SwitchFinder(own);
     const splitsOn = (edge: number): Split[] =>
       finder && !isCurvedEdge(mesh, edge) ? finder.along(mesh, edge) : sampledSwitches(mesh, edge, own);
-    for (let round = 0, last; round < MOST_LINES && mesh !== last; round++) {
+    for (let round = 0, last; round < MAX_LINES && mesh !== last; round++) {
       last = mesh;
       const found = edgesIn(mesh).map((edge) => ({
         edge,

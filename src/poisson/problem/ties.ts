@@ -63,7 +63,9 @@ export class Joined {
 
 /** A floating boundary that touches a held one takes its value, whatever the flow. */
 function checkApart(parts: readonly BoundaryPart[], mesh: Mesh, pairs: Ties['vertices']): void {
-  const [edges, joined, holders] = [edgesOf(mesh), new Joined(mesh, pairs), new Map<number, Condition>()];
+  const edges = edgesOf(mesh);
+  const joined = new Joined(mesh, pairs);
+  const holders = new Map<number, Condition>();
   for (const { condition, edges: own } of parts.filter((part) => holdsTrace(part.condition))) {
     for (const vertex of own.flatMap((edge) => edges.ends(edge))) {
       const other = holders.get(joined.rootOf(vertex)) ?? condition;

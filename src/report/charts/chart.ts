@@ -42,8 +42,12 @@ const MARKERS = [
   'm0 4.7 4.5-8h-9z',
   'm-1.5-4.5h3v3h3v3h-3v3h-3v-3h-3v-3h3z',
 ];
-const [WIDTH, LEFT, RIGHT, TOP, BOTTOM] = [480, 76, 462, 8, 308];
-const MOST_IN_LEGEND = 40;
+const WIDTH = 480;
+const LEFT = 76;
+const RIGHT = 462;
+const TOP = 8;
+const BOTTOM = 308;
+const MAX_IN_LEGEND = 40;
 
 export function chartPicture(chart: Chart): Markup {
   const drawable = ([x, y]: Point): boolean =>
@@ -91,7 +95,8 @@ function fan(slopes: NonNullable<Chart['slopes']>, stretch: number): Markup[] {
   const rise = (slope: number): number => Math.abs(slope * stretch);
   const run = Math.min(90, 70 / rise(sorted[0].slope));
   const side = sorted[0].slope < 0 ? 1 : -1;
-  const [x, y] = [side > 0 ? LEFT + 10 : RIGHT - 10, BOTTOM - 10 - run * rise(sorted[0].slope)];
+  const x = side > 0 ? LEFT + 10 : RIGHT - 10;
+  const y = BOTTOM - 10 - run * rise(sorted[0].slope);
   const text = { fill: '#444', 'font-size': 11, 'text-anchor': side > 0 ? 'start' : 'end' };
   let lastLabel = Infinity;
   return sorted.flatMap(({ slope, text: name }) => {
@@ -125,7 +130,7 @@ function drawn({ style, faint, unmarked = faint, name }: Series, points: readonl
 
 /** Under the plot, in as many columns as the names allow. */
 function legendOf(all: readonly Series[]): { height: number; content: Markup[] } {
-  const series = all.slice(0, MOST_IN_LEGEND);
+  const series = all.slice(0, MAX_IN_LEGEND);
   const names = series.map(({ name }) => shortened(name, 62));
   const columns = Math.max(
     1,
@@ -133,7 +138,8 @@ function legendOf(all: readonly Series[]): { height: number; content: Markup[] }
   );
   const rows = Math.ceil(series.length / columns);
   const content = series.flatMap((each, k) => {
-    const [x, y] = [12 + Math.floor(k / rows) * ((WIDTH - 12) / columns), BOTTOM + 60 + 18 * (k % rows)];
+    const x = 12 + Math.floor(k / rows) * ((WIDTH - 12) / columns);
+    const y = BOTTOM + 60 + 18 * (k % rows);
     return [drawn(each, [[x, y], [x + 30, y]], [[x + 15, y]]), label(x + 36, y + 4, names[k], { 'font-size': 12 })]; // prettier-ignore
   });
   if (all.length === series.length) return { height: 18 * rows + 4, content };

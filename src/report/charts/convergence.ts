@@ -5,12 +5,12 @@ import { bySetting, type Accuracy, type Curve } from '../tables/accuracy.js';
 import { orderText, settingText } from '../tables/numbers.js';
 import { chartPicture, type Series } from './chart.js';
 
-const MOST_CURVES = 18;
+const MAX_CURVES = 18;
 const AXES = { h: 'h', dofs: 'degrees of freedom', seconds: 'time of the solve, s' };
 
 /** Error against a cost, log-log. Of a long sweep it shows the first setting. */
 export function convergenceChart({ measure, curves }: Accuracy, against: keyof typeof AXES, title?: string): Markup {
-  const shown = curves.length > MOST_CURVES ? bySetting(curves)[0] : curves;
+  const shown = curves.length > MAX_CURVES ? bySetting(curves)[0] : curves;
   const series = shown.map((curve, style): Series => ({
     name: curve.name,
     // A coarser solve that took longer than a finer one was slowed by the engine warming up.
@@ -76,7 +76,7 @@ export function integralChart(rows: readonly Row[], title = 'Integral against do
   const solved = rows.filter(({ status }) => status === 'ok');
   const series = [...groupBy(solved, (row) => [row.basis, settingText(row)].filter(Boolean).join(', '))].slice(
     0,
-    MOST_CURVES,
+    MAX_CURVES,
   );
   return chartPicture({
     title,

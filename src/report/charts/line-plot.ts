@@ -17,7 +17,8 @@ export function valuesAlong(solution: Solution, line: readonly Point[]): Point[]
   const lengths = line.slice(1).map((point, k) => distanceBetween(line[k], point));
   const total = sumOf(lengths, Number);
   const stations = lengths.flatMap((length, k) => {
-    const [steps, before] = [Math.max(1, Math.round((SAMPLES * length) / total)), sumOf(lengths.slice(0, k), Number)];
+    const steps = Math.max(1, Math.round((SAMPLES * length) / total));
+    const before = sumOf(lengths.slice(0, k), Number);
     return times(steps + Number(k === lengths.length - 1), (i) => ({
       point: between(line[k], line[k + 1], i / steps),
       distance: before + (length * i) / steps,

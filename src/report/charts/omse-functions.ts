@@ -4,8 +4,8 @@ import { tableAsCsv } from '../formats/csv.js';
 import { sideBySide, type Markup } from '../svg/markup.js';
 import { chartPicture, type Series } from './chart.js';
 
-const MOST_NAMED = 9;
-const MOST_DRAWN = 300;
+const MAX_NAMED = 9;
+const MAX_DRAWN = 300;
 
 export function functionsAsCsv(functions: readonly OptimisedFunction[]): string {
   const lines = functions.flatMap(({ node, name, coefficient, samples }) =>
@@ -18,8 +18,8 @@ export function functionsAsCsv(functions: readonly OptimisedFunction[]): string 
 export function functionsPicture(title: string, functions: readonly OptimisedFunction[]): Markup {
   const charts = ['h', 'H'].map((name) => {
     const all = functions.filter((each) => each.name === name);
-    const shown = all.filter((_, k) => k % Math.ceil(all.length / MOST_DRAWN) === 0);
-    const faint = shown.length > MOST_NAMED;
+    const shown = all.filter((_, k) => k % Math.ceil(all.length / MAX_DRAWN) === 0);
+    const faint = shown.length > MAX_NAMED;
     const series = shown.map(({ node, samples }, k): Series => ({
       name: !faint ? pointText(...node) : k === 0 ? `${shown.length} of ${all.length} nodes` : '',
       points: samples.map(({ offset, value }) => [offset, value]),

@@ -34,7 +34,8 @@ const ACCENTS = new Map(
     string,
   ][],
 );
-const [SUPERSCRIPT, SUBSCRIPT] = [/[⁰¹²³⁴-⁾ⁿⁱ]/, /[₀-₎ₐ-ₜᵢⱼ]/];
+const SUPERSCRIPT = /[⁰¹²³⁴-⁾ⁿⁱ]/;
+const SUBSCRIPT = /[₀-₎ₐ-ₜᵢⱼ]/;
 
 /** No letter of Computer Modern is wider than its class says. */
 // prettier-ignore
@@ -54,13 +55,18 @@ export class Typesetter {
 
   /** With `mayBreak`, no word is too long for a narrow column. */
   text(text: string, mayBreak = false): Typeset {
-    let [source, width, word] = ['', 0, 0];
+    let source = '';
+    let width = 0;
+    let word = 0;
     for (const [cluster] of printable(text)
       .normalize('NFC')
       .matchAll(/\P{M}\p{M}*/gu)) {
       const own = WIDTHS.find(([pattern]) => pattern.test(cluster))?.[1] ?? WIDEST * cluster.normalize('NFKC').length;
       word = cluster === ' ' ? 0 : word + own;
-      if (mayBreak && word > LONGEST_WORD) [source, word] = [`${source}\\hspace{0pt}`, own];
+      if (mayBreak && word > LONGEST_WORD) {
+        source = `${source}\\hspace{0pt}`;
+        word = own;
+      }
       // Two hyphens would become a dash.
       source += (cluster === '-' && source.endsWith('-') ? '{}' : '') + (spelled(cluster) ?? this.wrapped(cluster));
       width += own;
@@ -74,7 +80,8 @@ export class Typesetter {
   number(cell: string, mayBreak = false): Typeset {
     const [, digits, exponent, mark] = /^(-?\d+\.?\d*)(?:e([-+]\d+))?(†?)$/.exec(cell) ?? [];
     if (digits === undefined || mayBreak) return this.text(cell, mayBreak);
-    const [sign, after] = [digits.startsWith('-') ? 0.8 : 0, this.text(mark)];
+    const sign = digits.startsWith('-') ? 0.8 : 0;
+    const after = this.text(mark);
     const power = exponent && String(Number(exponent));
     const source = power ? `$${digits} \\times 10^{${power}}$` : sign ? `$${digits}$` : digits;
     return {
@@ -95,10 +102,12 @@ function spelled(cluster: string): string | undefined {
   if (SPELLINGS.has(cluster) || /^[ -~]$/.test(cluster)) return SPELLINGS.get(cluster) ?? cluster;
   if (/^\s$/.test(cluster)) return ' ';
   const [base, ...rest] = cluster.normalize('NFKD');
-  if (SUPERSCRIPT.test(cluster) || SUBSCRIPT.test(cluster))
+  if (SUPERSCRIPT.test(cluster) || SUBSCRIPT.test(cluster)) {
     return /[ -~−]/.test(base) ? `$${SUBSCRIPT.test(cluster) ? '_' : '^'}{${base.replace('−', '-')}}$` : undefined;
-  if (/[a-z]/i.test(base) && rest.length === 1 && ACCENTS.has(rest[0]))
+  }
+  if (/[a-z]/i.test(base) && rest.length === 1 && ACCENTS.has(rest[0])) {
     return `\\${ACCENTS.get(rest[0])}{${base === 'i' && rest[0] < '\u0323' ? '\\i' : base}}`;
+  }
   // As ½ and the ligatures are.
   const parts = [base, ...rest].join('') === cluster ? [undefined] : [base, ...rest].map(spelled);
   return parts.includes(undefined) ? undefined : parts.join('');

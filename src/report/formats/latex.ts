@@ -8,11 +8,13 @@ const PAGE = { width: 77, lines: 42 };
 /** Between two columns, in digits. */
 const GAP = 2;
 /** A wider cell is wrapped, and the columns that every part repeats take no more than the second. */
-const [WIDEST_CELL, WIDEST_KEYS] = [28, 46];
+const WIDEST_CELL = 28;
+const WIDEST_KEYS = 46;
 /** LaTeX holds 18 tables that wait for a page, or in later versions 52. */
-const MOST_WAITING = 15;
+const MAX_WAITING = 15;
 /** A caption is in larger type, and each part of a table repeats it. */
-const [CAPTION_SCALE, LONGEST_CAPTION] = [1.5, 400];
+const CAPTION_SCALE = 1.5;
+const LONGEST_CAPTION = 400;
 
 type Cell = Typeset & { readonly lines: number };
 
@@ -38,7 +40,7 @@ export function sectionsAsLatex(sections: readonly Section[], warn?: Warn): stri
       ].join('\n');
     });
   });
-  const body = blocks.map((block, k) => (k > 0 && k % MOST_WAITING === 0 ? `\\clearpage\n${block}` : block)).join('\n');
+  const body = blocks.map((block, k) => (k > 0 && k % MAX_WAITING === 0 ? `\\clearpage\n${block}` : block)).join('\n');
   if (setter.foreign.size === 0) return body;
   const remedy = `load a package for it, such as babel with fontenc, or fontspec in LuaLaTeX, and put \\newcommand{${FOREIGN}}[1]{#1} in the preamble`;
   warn?.(
@@ -89,8 +91,9 @@ function partsOf({ columns, groups }: Table, title: string, setter: Typesetter):
         ...['\\hline', line(heading), '\\hline', line(top)],
       ];
       let room = lines - height(heading) - height(top);
-      for (; next < rows.length && height(rows[next].cells) <= room; room -= height(rows[next++].cells))
+      for (; next < rows.length && height(rows[next].cells) <= room; room -= height(rows[next++].cells)) {
         body.push(...(isRuled && rows[next].isFirst ? ['\\hline'] : []), line(rows[next].cells));
+      }
       parts.push({ body: [...body, '\\hline', '\\end{tabular}'], room });
     }
   }
@@ -101,8 +104,9 @@ function partsOf({ columns, groups }: Table, title: string, setter: Typesetter):
 function columnSets(widths: readonly number[], keys: number): number[][] {
   const widthOf = (set: readonly number[]): number => sumOf(set, (c) => widths[c]) - GAP;
   const repeated: number[] = [];
-  for (const c of [0, ...times(keys - 1, (k) => keys - 1 - k)])
+  for (const c of [0, ...times(keys - 1, (k) => keys - 1 - k)]) {
     if (widthOf([...repeated, c]) <= WIDEST_KEYS) repeated.push(c);
+  }
   const sets: number[][] = [[]];
   widths.forEach((_, c) => {
     const last = sets[sets.length - 1];

@@ -31,10 +31,11 @@ export function readRows(text: string, warn: Warn = () => {}): Row[] {
   const bad = rows.findIndex(
     (row) => !row.case || !row.basis || !Number.isInteger(row.level) || !['ok', 'failed'].includes(row.status),
   );
-  if (isRounded(rows))
+  if (isRounded(rows)) {
     warn(
       `its figures have at most ${FEW_DIGITS} digits, as when a spreadsheet saves what it shows, so rates and limits from them may be wrong; use the original file.`,
     );
+  }
   return bad < 0 ? rows : refuse(`row ${bad + 1} lacks its case, basis, level or status`);
 }
 
@@ -52,8 +53,9 @@ function isRounded(rows: readonly Row[]): boolean {
 
 function fromJson(text: string): Row[] {
   const { version, rows } = JSON.parse(text) as { version: unknown; rows: Row[] };
-  if (version !== RESULT_VERSION || !Array.isArray(rows))
+  if (version !== RESULT_VERSION || !Array.isArray(rows)) {
     throw new Error(`it has no rows of version ${RESULT_VERSION}`);
+  }
   return rows.map((row) => ({
     ...blankRow(),
     ...row,

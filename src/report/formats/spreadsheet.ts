@@ -23,8 +23,9 @@ export class Sheet {
     };
     const [header = [], ...records] = parse(body, options) as string[][];
     // Some programs leave out the empty cells at the end of a row; a file that was cut off has no last line end.
-    if (!text.endsWith('\n') && Number(records.at(-1)?.length) < header.length)
+    if (!text.endsWith('\n') && Number(records.at(-1)?.length) < header.length) {
       throw new Error('its last row is cut off');
+    }
     const long = records.findIndex((record) => record.slice(header.length).some((cell) => cell.trim() !== ''));
     if (long >= 0) throw new Error(`row ${long + 1} has more cells than the header`);
     this.header = header.map((name) => name.trim());

@@ -9,7 +9,8 @@ import type { Comparison } from '../../study/jobs/job.js';
 
 const VTK_TYPE = { triangle: 5, quad: 9 };
 const ARRAYS = { Float64: Float64Array, Int32: Int32Array, UInt8: Uint8Array };
-const [MOST_DIVISIONS, FEW_CELLS] = [12, 20_000];
+const MAX_DIVISIONS = 12;
+const FEW_CELLS = 20_000;
 
 /**
  * The solution for ParaView, in pieces of text. Each cell is cut into straight pieces that resolve its functions, and
@@ -24,7 +25,7 @@ export function* vtuChunks(solution: Solution, comparison?: Comparison): Iterabl
     const degree = Math.max(element.degree * Math.round(Math.sqrt(element.pieces.length)), mesh.curves?.order ?? 1);
     const { points, cells: pieces } = subcellsOf(
       kind,
-      Math.min(MOST_DIVISIONS, degree > 1 && cells <= FEW_CELLS ? 2 * degree : degree),
+      Math.min(MAX_DIVISIONS, degree > 1 && cells <= FEW_CELLS ? 2 * degree : degree),
     );
     const index = solution.blocks.findIndex((block) => block.element === element);
     const [sampler, compared] = [solution, comparison?.solution ?? solution].map(
@@ -35,7 +36,8 @@ export function* vtuChunks(solution: Solution, comparison?: Comparison): Iterabl
   type Cut = ReturnType<typeof cutOf>;
   const total = (each: (cut: Cut) => number): number =>
     sumOf(solution.blocks, ({ first, end, element }) => (end - first) * each(cutOf(element)));
-  const [points, pieces] = [total(({ sampler }) => sampler.count), total((cut) => cut.pieces.length)];
+  const points = total(({ sampler }) => sampler.count);
+  const pieces = total((cut) => cut.pieces.length);
 
   function* array(
     name: string,
@@ -71,15 +73,17 @@ export function* vtuChunks(solution: Solution, comparison?: Comparison): Iterabl
   ): Iterable<string> =>
     array(name, 'Float64', components, points, (cut, cell, put) => {
       prepare(cut, cell);
-      for (let q = 0; q < cut.sampler.count; q++)
+      for (let q = 0; q < cut.sampler.count; q++) {
         for (let k = 0; k < components; k++) put(k === 2 ? 0 : value(cut, q, k));
+      }
     });
 
   yield '<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n';
   yield `<UnstructuredGrid>\n<Piece NumberOfPoints="${points}" NumberOfCells="${pieces}">\n<Points>\n`;
   yield* atPoints('Points', 3, ({ sampler }, q, axis) => sampler.points[2 * q + axis]);
   yield '</Points>\n<Cells>\n';
-  let [first, end] = [0, 0];
+  let first = 0;
+  let end = 0;
   yield* array(
     'connectivity',
     'Int32',

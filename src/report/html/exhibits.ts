@@ -26,8 +26,8 @@ export interface Results {
 }
 
 /** The report of a study solves one job again to draw it, of at most this size if there is one. */
-const MOST_DOFS_TO_DRAW = 150_000;
-const MOST_BASES_DESCRIBED = 24;
+const MAX_DOFS_TO_DRAW = 150_000;
+const MAX_BASES_DESCRIBED = 24;
 
 /** `command` says how the results were made. */
 export function reportOfResults(results: Results, command: string): string {
@@ -36,7 +36,8 @@ export function reportOfResults(results: Results, command: string): string {
 
 export function studyPicture(rows: readonly Row[], titles: ReadonlyMap<string, string>): Markup {
   const charts = [...groupBy(rows, (row) => row.case)].flatMap(([path, ofCase]) => {
-    const [accuracy, title] = [accuracyOf(ofCase), titles.get(path) || path];
+    const accuracy = accuracyOf(ofCase);
+    const title = titles.get(path) || path;
     const swept = sweepCharts(ofCase, accuracy);
     if (swept.length > 0 && ofCase.every(({ level }) => level === 0)) return swept;
     return [
@@ -55,7 +56,7 @@ function exhibitsOf(path: string, { rows, plan, source, outcome, picture, beside
     row.job ? plan[row.job - 1] : own.find(({ task }) => task.choice.spec === row.basis);
   const score = (row: Row): number =>
     row.l2_error ?? row.reference_distance ?? row.estimate ?? row.rank ?? -Number(row.dofs);
-  const small = solved.filter(({ dofs }) => Number(dofs) <= MOST_DOFS_TO_DRAW).sort((a, b) => score(a) - score(b));
+  const small = solved.filter(({ dofs }) => Number(dofs) <= MAX_DOFS_TO_DRAW).sort((a, b) => score(a) - score(b));
   const drawn =
     solved.length > 0
       ? plannedOf(small[0] ?? solved.reduce((a, b) => (Number(b.dofs) < Number(a.dofs) ? b : a)))
@@ -66,7 +67,7 @@ function exhibitsOf(path: string, { rows, plan, source, outcome, picture, beside
     solved.flatMap((row) => plannedOf(row) ?? []),
     ({ task }) => JSON.stringify(task.choice),
   );
-  const bases = [...distinct.values()].slice(0, MOST_BASES_DESCRIBED).flatMap(([planned]) => propertiesIn(planned));
+  const bases = [...distinct.values()].slice(0, MAX_BASES_DESCRIBED).flatMap(([planned]) => propertiesIn(planned));
   return own.length > 0
     ? { case: own[0].case, bases, picture, beside, outcome: outcome ?? (drawn && redo(drawn)) }
     : undefined;

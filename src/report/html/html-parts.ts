@@ -34,7 +34,8 @@ const PHONE_WIDTH = 44;
 /** The cards of so few have the first on a line of its own, and share one line of headings. */
 const FEW_COLUMNS = 4;
 /** Text of more characters than the first takes a card's whole width, and of more than the second may be broken. */
-const [SHORT_TEXT, LONG_TEXT] = [15, 26];
+const SHORT_TEXT = 15;
+const LONG_TEXT = 26;
 
 interface Overview {
   readonly findings: readonly Finding[];
@@ -52,7 +53,8 @@ export function overviewOf(rows: readonly Row[]): Overview {
   );
   const converging =
     accuracy.curves.length > 0 ? costs.map((cost) => convergenceChart(accuracy, cost)) : [integralChart(rows)];
-  const [failed, missed] = [rows.filter(({ status }) => status === 'failed'), rows.filter(({ missed }) => missed)];
+  const failed = rows.filter(({ status }) => status === 'failed');
+  const missed = rows.filter(({ missed }) => missed);
   const alerts = [
     failed.length > 0 && `${failed.length} of ${rows.length} solves failed; the causes are under the tables.`,
     missed.length > 0 && `Expectations were missed in ${missed.length} of ${rows.length} rows; see under the tables.`,
@@ -120,7 +122,8 @@ function tableContent({ caption, columns, groups }: Table): Markup {
     columns.entries(),
     ([c, { heading }]) => Math.max(heading.length, Math.min(widths[c], LONG_TEXT)) + 1,
   );
-  const [hasCards, hasFew] = [whole > PHONE_WIDTH && columns.length > 2, columns.length <= FEW_COLUMNS];
+  const hasCards = whole > PHONE_WIDTH && columns.length > 2;
+  const hasFew = columns.length <= FEW_COLUMNS;
   const attributes = columns.map(({ heading, numeric, isKey }, c) => {
     const isFull = hasCards && (c === 0 ? hasFew || !numeric : !hasFew && widths[c] > SHORT_TEXT);
     const isLong = widths[c] > (hasFew ? SHORT_TEXT : LONG_TEXT);

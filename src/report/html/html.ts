@@ -93,7 +93,8 @@ function article(
 }
 
 function pictures(outcome: Drawable, options: PictureOptions): Content {
-  const [{ window, line, flux, show = 'u' }, which] = [options, nameOf(outcome)];
+  const { window, line, flux, show = 'u' } = options;
+  const which = nameOf(outcome);
   const titles = {
     u: `Solution: ${which}`,
     gradient: `Gradient: ${which}`,

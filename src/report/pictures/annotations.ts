@@ -19,8 +19,9 @@ const HALO = { stroke: '#fff', 'stroke-width': 3, 'stroke-linejoin': 'round', 'p
 export const innerEdgesOf = perObject(({ mesh, materials: { list, ofCell } }: Setting): number[] => {
   const { firstFacet, secondFacet, count } = edgesOf(mesh);
   const found = new Set(innerLines(mesh));
-  for (let edge = 0; edge < count && list.length > 1; edge++)
+  for (let edge = 0; edge < count && list.length > 1; edge++) {
     if (secondFacet[edge] >= 0 && ofCell[firstFacet[edge] >> 2] !== ofCell[secondFacet[edge] >> 2]) found.add(edge);
+  }
   return [...found];
 });
 
@@ -53,7 +54,8 @@ export function probeMarks(frame: Frame, probes: readonly ProbePoint[]): Content
 
 /** The line along which u is plotted, with a square at its start. */
 export function lineMark(plane: Plane, line: readonly Point[]): Content {
-  const [d, start] = [plane.polyline(line), pixelOf(plane.frame, line[0])];
+  const d = plane.polyline(line);
+  const start = pixelOf(plane.frame, line[0]);
   return [
     tag('path', { d, fill: 'none', stroke: '#fff', 'stroke-width': 3.5 }),
     tag('path', { d, fill: 'none', stroke: '#c00', 'stroke-width': 1.8, 'stroke-dasharray': '7 4' }),

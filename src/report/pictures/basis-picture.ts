@@ -13,7 +13,11 @@ import { lineRule } from '../../core/quadrature.js';
 import { label, localId, pathThrough, tag, titledPicture, type Markup } from '../svg/markup.js';
 import { wrapped } from '../svg/text-width.js';
 
-const [SIDE, GAP, TOP, GRID, MOST_IN_ROW] = [220, 36, 54, 90, 3];
+const SIDE = 220;
+const GAP = 36;
+const TOP = 54;
+const GRID = 90;
+const MAX_IN_ROW = 3;
 /** The largest x + y of a sample: just inside the triangle, beyond which a function need not be defined. */
 const LAST_SAMPLE = 0.997;
 /** Contours lie this far past their level, so that round-off draws none where a function is constant. */
@@ -23,7 +27,7 @@ const HATCH = localId('negative');
 
 /** The nodes, and each function that is not the image of another, with its zero-level lines and negative regions. */
 export function basisPicture(name: string, given: Element, mostWidth = Infinity): Markup {
-  const perRow = Math.max(1, Math.min(MOST_IN_ROW, Math.floor((mostWidth - GAP) / (SIDE + GAP))));
+  const perRow = Math.max(1, Math.min(MAX_IN_ROW, Math.floor((mostWidth - GAP) / (SIDE + GAP))));
   const element = withWrittenFunctions(given);
   const { cell, nodes, size } = element;
   const low = cell === 'quad' ? -1 : 0;
@@ -31,10 +35,8 @@ export function basisPicture(name: string, given: Element, mostWidth = Infinity)
   const outline = pathThrough(CORNERS[cell].map(pixel), true);
   // Beyond a triangle the samples repeat those just inside it, so that lines meet its side cleanly.
   const samples = times(GRID * GRID, (k): Point => {
-    const [x, y] = [
-      low + ((1 - low) * ((k % GRID) + 0.5)) / GRID,
-      1 - ((1 - low) * (Math.floor(k / GRID) + 0.5)) / GRID,
-    ];
+    const x = low + ((1 - low) * ((k % GRID) + 0.5)) / GRID;
+    const y = 1 - ((1 - low) * (Math.floor(k / GRID) + 0.5)) / GRID;
     const shrink = cell === 'triangle' ? Math.min(1, LAST_SAMPLE / (x + y)) : 1;
     return [x * shrink, y * shrink];
   });
@@ -93,10 +95,8 @@ export function basisPicture(name: string, given: Element, mostWidth = Infinity)
     tag('path', { d: outline, fill: '#f4f4f4', stroke: '#888' }),
   ];
   const panels = [[...nodePanel, ...dots(-1)], ...distinctFunctions(element).map(functionPanel)];
-  const [width, bottom] = [
-    perRow * (SIDE + GAP) + GAP,
-    TOP + Math.ceil(panels.length / perRow) * (SIDE + 2.1 * GAP) - GAP,
-  ];
+  const width = perRow * (SIDE + GAP) + GAP;
+  const bottom = TOP + Math.ceil(panels.length / perRow) * (SIDE + 2.1 * GAP) - GAP;
   const caption = wrapped(
     'Black lines: zero level. Hatched blue: negative. Bands: tenths of the largest value.',
     width - 2 * GAP,
@@ -111,7 +111,8 @@ export function basisPicture(name: string, given: Element, mostWidth = Infinity)
     tag('pattern', hatch, tag('path', { d: 'M3 0V6', stroke: '#2166ac', 'stroke-width': 0.7 })),
 
     panels.map((panel, k) => {
-      const [x, y] = [GAP + (k % perRow) * (SIDE + GAP), TOP + Math.floor(k / perRow) * (SIDE + 2.1 * GAP)];
+      const x = GAP + (k % perRow) * (SIDE + GAP);
+      const y = TOP + Math.floor(k / perRow) * (SIDE + 2.1 * GAP);
       return tag('g', { transform: `translate(${x} ${y})` }, panel);
     }),
     caption.map((line, k) => label(GAP, bottom + 18 * k, line)),
@@ -131,7 +132,7 @@ function symbolOf(dof: FunctionalDof, kind: CellKind, pixel: (point: Point) => n
   const { derivative, moment } = dof;
   const [x, y] = pixel(dof.point);
   const style = { stroke: '#000', 'stroke-width': isOwn ? 2.4 : 1, fill: 'none' };
-  if (isNodal(dof))
+  if (isNodal(dof)) {
     return tag('circle', {
       cx: x,
       cy: y,
@@ -140,7 +141,8 @@ function symbolOf(dof: FunctionalDof, kind: CellKind, pixel: (point: Point) => n
       stroke: '#000',
       class: 'value',
     });
-  if (derivative !== 'normal' && !moment)
+  }
+  if (derivative !== 'normal' && !moment) {
     return tag('circle', {
       cx: x,
       cy: y,
@@ -148,8 +150,10 @@ function symbolOf(dof: FunctionalDof, kind: CellKind, pixel: (point: Point) => n
       ...style,
       class: orderOf(derivative) > 1 ? 'second-derivative' : 'derivative',
     });
-  if (dof.entity === 'cell')
+  }
+  if (dof.entity === 'cell') {
     return tag('rect', { x: x - 6, y: y - 6, width: 12, height: 12, ...style, class: 'moment' });
+  }
   const [dx, dy] = directionOf(...facetEnds(kind, dof.facet));
   // In the frame of the edge, whose y points out of the cell.
   const transform = `translate(${x} ${y}) rotate(${(-180 / Math.PI) * Math.atan2(dy, dx)})`;

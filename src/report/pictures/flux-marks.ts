@@ -7,7 +7,9 @@ import type { Raster } from './raster.js';
 
 /** In pixels: between lines where they start, and between arrows. A line ends when it comes within half that of another. */
 const SPACING = 28;
-const [STEP, LEAST_LENGTH, HEAD] = [1.5, 18, 4.5];
+const STEP = 1.5;
+const MIN_LENGTH = 18;
+const HEAD = 4.5;
 /** Of the largest flux: a smaller one is round-off, and has no direction. */
 const NO_FLUX = 1e-9;
 /** This share of the arrows is shorter than the spacing, so that a singular point does not shrink them all. */
@@ -61,8 +63,10 @@ class FluxField {
   }
 
   private at([x, y]: Point): Point | undefined {
-    const [{ width, height, channels, isInside }, { box }] = [this.raster, this.frame];
-    const [i, j] = [Math.floor((width * (x - box.x)) / box.width), Math.floor((height * (y - box.y)) / box.height)];
+    const { width, height, channels, isInside } = this.raster;
+    const { box } = this.frame;
+    const i = Math.floor((width * (x - box.x)) / box.width);
+    const j = Math.floor((height * (y - box.y)) / box.height);
     if (!(i >= 0 && j >= 0 && i < width && j < height && isInside[j * width + i])) return undefined;
     const flux: Point = [channels[1][j * width + i], channels[2][j * width + i]];
     const size = Math.hypot(...flux);
@@ -98,7 +102,7 @@ export function fluxLines(raster: Raster, frame: Frame): Point[][] {
   return field.seeds(SPACING / 3).flatMap(({ pixel }) => {
     if (isNear(pixel, SPACING)) return [];
     const line = [...trace(pixel, -STEP).reverse(), ...trace(pixel, STEP).slice(1)];
-    if (line.length * STEP < LEAST_LENGTH) return [];
+    if (line.length * STEP < MIN_LENGTH) return [];
     const sparse = line.filter((_, k) => k % 2 === 0 || k === line.length - 1);
     for (const each of sparse) binOf(keyOf(each)).push(each);
     return [sparse];
@@ -115,7 +119,8 @@ export function fluxArrows(raster: Raster, frame: Frame): Point[][] {
   const seeds = field.seeds(SPACING);
   const full = seeds[Math.floor((1 - UNCUT_ARROWS) * seeds.length)]?.size;
   return seeds.flatMap(({ pixel, size }) => {
-    const [direction, half] = [field.directionAt(pixel) as Point, 0.42 * SPACING * Math.min(1, size / full)];
+    const direction = field.directionAt(pixel) as Point;
+    const half = 0.42 * SPACING * Math.min(1, size / full);
     return half < 1 ? [] : [[moved(pixel, direction, -half), moved(pixel, direction, half)]];
   });
 }
@@ -124,7 +129,8 @@ export function fluxArrows(raster: Raster, frame: Frame): Point[][] {
 export function fluxMarks(lines: readonly Point[][]): Markup {
   const paths = lines.map((line) => {
     const k = Math.max(1, line.length >> 1);
-    const [tip, [dx, dy]] = [line[k], directionOf(line[k - 1], line[k])];
+    const tip = line[k];
+    const [dx, dy] = directionOf(line[k - 1], line[k]);
     const size = line.length > 2 ? HEAD : Math.min(HEAD, distanceBetween(line[0], tip) / 2);
     const wing = (side: number): Point => moved(moved(tip, [dx, dy], -size), [dy, -dx], 0.6 * side * size);
     return pathThrough(line) + pathThrough([wing(1), tip, wing(-1)]);

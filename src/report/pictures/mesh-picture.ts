@@ -13,10 +13,11 @@ import { lineMark, probeMarks } from './annotations.js';
 import { frameOnMesh, mayShow, Plane } from './plane.js';
 
 /** More cells than this would be a grey blot, and a large file. */
-const MOST_DRAWN = 20_000;
-const MOST_NAMED = 22;
+const MAX_DRAWN = 20_000;
+const MAX_NAMED = 22;
 const DASHES = [undefined, '8 3', '2 3'];
-const [FONT, LEADING] = [12, 18];
+const FONT = 12;
+const LEADING = 18;
 
 interface Named {
   readonly name: string;
@@ -38,7 +39,7 @@ export function meshDrawing(
   line?: readonly Point[],
 ): Drawing {
   const plane = new Plane(mesh, frame);
-  const lines = mesh.facetSets.slice(0, MOST_NAMED).map((set, k): Named => ({
+  const lines = mesh.facetSets.slice(0, MAX_NAMED).map((set, k): Named => ({
     name: set.name,
     d: plane.edges(edgesOfSet(mesh, set)),
     sample: 'h22',
@@ -49,7 +50,7 @@ export function meshDrawing(
       'stroke-dasharray': DASHES[Math.floor(k / COLOURS.length) % 3],
     },
   }));
-  const regions = mesh.regions.slice(0, MOST_NAMED).map((region, k): Named => ({
+  const regions = mesh.regions.slice(0, MAX_NAMED).map((region, k): Named => ({
     name: region.name,
     d: plane.outline(region.members),
     sample: 'v-6h22v12h-22z',
@@ -61,7 +62,7 @@ export function meshDrawing(
     },
   }));
   const shown = new Int32Array(cellCount(mesh)).map((_, cell) => cell).filter(mayShow(mesh, frame.bounds));
-  const isDrawn = shown.length <= MOST_DRAWN;
+  const isDrawn = shown.length <= MAX_DRAWN;
   const { ofFacet } = edgesOf(mesh);
   const edges = isDrawn
     ? new Set([...shown].flatMap((cell) => [...ofFacet.subarray(4 * cell, 4 * cell + cornerCount(mesh, cell))]))
@@ -98,7 +99,8 @@ function legendOf(
   const names = named.map(({ name }) => shortened(name, 28));
   const columns = Math.max(1, Math.floor(width / (40 + Math.max(0, ...names.map((name) => textWidth(name, FONT))))));
   const content = named.map(({ sample, style }, k) => {
-    const [x, y] = [left + ((k % columns) * width) / columns, top + 8 + LEADING * Math.floor(k / columns)];
+    const x = left + ((k % columns) * width) / columns;
+    const y = top + 8 + LEADING * Math.floor(k / columns);
     return [
       tag('path', { d: pathThrough([[x, y]]) + sample, ...style }),
       label(x + 28, y + 4, names[k], { 'font-size': FONT }),

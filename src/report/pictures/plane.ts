@@ -4,28 +4,39 @@ import { InputError } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
 import { boundsOf, gapBetween, sizeOfBox, type Bounds } from '../../core/mesh/bounds.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { cellCount, cornerCount, endOfFacet, isCurved, setBoxOfCells, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import {
+  cellCount,
+  cornerCount,
+  endOfFacet,
+  isCurved,
+  setBoxOfCells,
+  vertexPoint,
+  type Mesh,
+} from '../../core/mesh/mesh.js';
 import { between, distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { facetMapper } from '../../meshing/queries/place.js';
 import { frameOf, isInBox, pixelOf, type Frame } from '../svg/frame.js';
 import { localId, pathThrough, tag, type Content, type Markup } from '../svg/markup.js';
 
 /** Twice the area of three points, in square pixels: with less they lie on one line. */
-const LEAST_TURN = 1e-6;
+const MIN_TURN = 1e-6;
 /** A curved side is drawn in steps of about this many pixels, and in no fewer or more steps than these. */
-const [CURVE_STEP, LEAST_STEPS, MOST_STEPS] = [6, 8, 2048];
+const CURVE_STEP = 6;
+const MIN_STEPS = 8;
+const MAX_STEPS = 2048;
 /** What is further than this from the box is cut off, since viewers fail on very large coordinates. */
 const BEYOND = 20;
 
 /** The box around a mesh, its curved sides included. */
 export const boundsToDraw = perObject((mesh: Mesh): Bounds => {
-  const [edges, pointsOn] = [edgesOf(mesh), facetSampler(mesh)];
+  const edges = edgesOf(mesh);
+  const pointsOn = facetSampler(mesh);
   return boundsOf(
     packPoints(
       edges
         .onBoundary()
         .flatMap((edge) =>
-          pointsOn(edges.firstFacet[edge], isCurved(mesh, edges.firstFacet[edge] >> 2) ? 4 * LEAST_STEPS : 1),
+          pointsOn(edges.firstFacet[edge], isCurved(mesh, edges.firstFacet[edge] >> 2) ? 4 * MIN_STEPS : 1),
         ),
     ),
   );
@@ -129,9 +140,7 @@ export class Plane {
     if (!isCurved(mesh, facet >> 2)) return ends;
     const length = distanceBetween(ends[0], ends[1]);
     const steps = isInBox(frame, ends[0], 2 * length) ? 2 ** Math.ceil(Math.log2(length / CURVE_STEP)) : 0;
-    return this.pointsOn(facet, Math.min(MOST_STEPS, Math.max(LEAST_STEPS, steps))).map((point) =>
-      pixelOf(frame, point),
-    );
+    return this.pointsOn(facet, Math.min(MAX_STEPS, Math.max(MIN_STEPS, steps))).map((point) => pixelOf(frame, point));
   }
 
   /** What lies outside is replaced by a way along the border, out of sight, so that a loop encloses what it did. */
@@ -160,7 +169,7 @@ export class Plane {
 /** Adds a point, in place of the last one if that lies on the way to it. */
 function extendRun(points: Point[], [x, y]: Point): void {
   const [a, b] = points.slice(-2);
-  const turns = b && Math.abs((b[0] - a[0]) * (y - b[1]) - (b[1] - a[1]) * (x - b[0])) > LEAST_TURN;
+  const turns = b && Math.abs((b[0] - a[0]) * (y - b[1]) - (b[1] - a[1]) * (x - b[0])) > MIN_TURN;
   if (b && !turns && (b[0] - a[0]) * (x - b[0]) + (b[1] - a[1]) * (y - b[1]) > 0) points.pop();
   points.push([x, y]);
 }

@@ -18,8 +18,9 @@ export const GRADIENT: Quantity = {
   channels: 1,
   measure({ values, count, determinants }, _, [out]) {
     const degenerate = DEGENERATE * largestMagnitude(determinants);
-    for (let q = 0; q < count; q++)
+    for (let q = 0; q < count; q++) {
       out[q] = determinants[q] > degenerate ? Math.hypot(values[3 * q + 1], values[3 * q + 2]) : NaN;
+    }
   },
 };
 

@@ -46,7 +46,7 @@ const OVERLAP = 1e-9;
 /** Enough to fill the pixels that the boundary cuts, and those that contours interpolate from. */
 const SPREAD_PIXELS = 3;
 /** Along a side. A cell that needs more is quartered, and the parts that are out of sight are left out. */
-const MOST_DIVISIONS = 32;
+const MAX_DIVISIONS = 32;
 
 const subdivisionOf = perKind((kind) =>
   cached((n: number) => {
@@ -69,8 +69,9 @@ export function rasterOf(
   const painter = new Painter(solution.mesh, bounds, width, height, quantity);
   const isSeen = mayShow(solution.mesh, bounds);
   const cutsOf = cached((element: LocalSolution) => cached((n: number) => painter.cut(element, n)));
-  for (const { first, end, element } of solution.blocks)
+  for (const { first, end, element } of solution.blocks) {
     for (let cell = first; cell < end; cell++) if (isSeen(cell)) painter.paintCell(cell, element, cutsOf(element));
+  }
   const { channels, low, high } = painter;
   const isInside = new Uint8Array(width * height).map((_, k) => Number(!Number.isNaN(channels[0][k])));
   spread(channels[0], width);
@@ -117,14 +118,15 @@ class Painter {
     // One division more than the degree keeps the samples off the nodes, where the error is least.
     const least = this.quantity.isError ? Math.min(5, element.degree + 1) : 1;
     const n = Math.max(least, 2 ** Math.ceil(Math.log2(extent / PIXELS_PER_PIECE)));
-    if (n > MOST_DIVISIONS) this.paintPart(cell, element, CORNERS[element.cell], n);
+    if (n > MAX_DIVISIONS) this.paintPart(cell, element, CORNERS[element.cell], n);
     else this.paint(cell, cutInto(n), least > 1 && extent < 4 * least);
   }
 
   private paintPart(cell: number, element: LocalSolution, part: readonly Point[], n: number): void {
-    if (n <= MOST_DIVISIONS) return this.paint(cell, this.cut(element, n, part), false);
+    if (n <= MAX_DIVISIONS) return this.paint(cell, this.cut(element, n, part), false);
     const { points, cells } = subdivisionOf(element.cell)(2);
-    const [halves, { bounds }] = [mappedInto(part, points), this];
+    const halves = mappedInto(part, points);
+    const { bounds } = this;
     for (const corners of cells) {
       const quarter = corners.map((k): Point => [halves[2 * k], halves[2 * k + 1]]);
       const box = boundsOf(packPoints(quarter.map((corner) => placeOf(this.mesh, cell, corner))));
@@ -136,7 +138,8 @@ class Painter {
   private paint(cell: number, cut: Cut, keepsPeaks: boolean): void {
     const { sampled, triangles, xs, ys, channels } = cut;
     const { bounds, width, height } = this;
-    const [own, shown] = [channels[0], this.channels[0]];
+    const own = channels[0];
+    const shown = this.channels[0];
     sampled.reinit(cell);
     this.quantity.measure(sampled, cell, channels);
     for (let q = 0; q < sampled.count; q++) {
@@ -150,8 +153,9 @@ class Painter {
       const pixel = clamped(Math.round(ys[q]), height) * width + clamped(Math.round(xs[q]), width);
       if (keepsPeaks && !(shown[pixel] > own[q])) shown[pixel] = own[q];
     }
-    for (let k = 0; k < triangles.length; k += 3)
+    for (let k = 0; k < triangles.length; k += 3) {
       this.fillTriangle(cut, triangles[k], triangles[k + 1], triangles[k + 2]);
+    }
   }
 
   /** A pixel keeps the larger of two values. */
@@ -177,7 +181,9 @@ class Painter {
 
 /** Reference points, carried into a part of the reference cell that has its shape. */
 function mappedInto(part: readonly Point[], points: Float64Array): Float64Array {
-  const [origin, along, across] = [part[0], part[1], part[part.length - 1]];
+  const origin = part[0];
+  const along = part[1];
+  const across = part[part.length - 1];
   const share = (value: number): number => (part.length === 4 ? (value + 1) / 2 : value);
   return points.map((_, k) => {
     const axis = k & 1;

@@ -3,7 +3,7 @@ import { scaleLinear, scalePow } from 'd3-scale';
 import { interpolateViridis } from 'd3-scale-chromatic';
 import { encode } from 'fast-png';
 import { times } from '../../base/arrays.js';
-import { MOST_DIGITS } from '../../base/limits.js';
+import { MAX_DIGITS } from '../../base/limits.js';
 import { base64, brief } from '../../base/text.js';
 import type { Frame } from '../svg/frame.js';
 import { label, pathThrough, tag, type Content, type Markup } from '../svg/markup.js';
@@ -23,7 +23,8 @@ export interface Shading {
   readonly content: Content;
 }
 
-const [BANDS, SHADES] = [14, 128];
+const BANDS = 14;
+const SHADES = 128;
 /** Of the colour bar's range: a smaller value is round-off, and is written 0. */
 const ZERO_LABEL = 1e-9;
 /** Bands that take more characters than this are drawn as pixels. */
@@ -116,11 +117,12 @@ export function colourBar(
   const place = scalePow([low, high], [x, x + width]).exponent(exponent);
   const digits =
     high > low
-      ? Math.min(MOST_DIGITS, 3 + Math.max(0, Math.ceil(Math.log10(Math.max(-low, high) / (high - low) / 1.01))))
+      ? Math.min(MAX_DIGITS, 3 + Math.max(0, Math.ceil(Math.log10(Math.max(-low, high) / (high - low) / 1.01))))
       : 9;
   const labels = (high > low ? [low, high, ...place.ticks(6)] : [low]).map((value, k) => {
     const text = brief(Math.abs(value) < ZERO_LABEL * (high - low) ? 0 : value, digits);
-    const [at, length] = [place(value), textWidth(text, 11)];
+    const at = place(value);
+    const length = textWidth(text, 11);
     // The ends keep within the bar.
     return { at, text, length, start: high > low && k < 2 ? at - k * length : at - length / 2 };
   });

@@ -3,7 +3,8 @@ import { label, pathThrough, tag, type Markup } from './markup.js';
 import { textWidth } from './text-width.js';
 import { apart, linearTicks } from './ticks.js';
 
-const [TICK, FONT] = [4, 11];
+const TICK = 4;
+const FONT = 11;
 /** About how many pixels lie between the ticks of each axis. */
 const SPACING = [75, 50];
 /** Scales that differ by less than this share are the same to the eye. */
@@ -12,11 +13,10 @@ const SAME_SCALE = 0.01;
 /** The box of a frame, with ticks. */
 export function axesOf(frame: Frame): Markup[] {
   const { bounds, box } = frame;
-  const [bottom, style] = [box.y + box.height, { 'font-size': FONT, fill: '#333' }];
-  const [xs, ys] = [
-    linearTicks('x', bounds.left, bounds.right, Math.max(2, box.width / SPACING[0])),
-    linearTicks('y', bounds.bottom, bounds.top, Math.max(2, box.height / SPACING[1])),
-  ];
+  const bottom = box.y + box.height;
+  const style = { 'font-size': FONT, fill: '#333' };
+  const xs = linearTicks('x', bounds.left, bounds.right, Math.max(2, box.width / SPACING[0]));
+  const ys = linearTicks('y', bounds.bottom, bounds.top, Math.max(2, box.height / SPACING[1]));
   const [across, up] = [xs, ys].map(({ ticks }, axis) =>
     apart(
       ticks.map(({ value, text }) => ({

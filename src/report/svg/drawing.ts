@@ -11,7 +11,7 @@ export interface Drawing {
 }
 
 /** The least that leaves room for a title, a legend and a colour bar. */
-const LEAST_WIDTH = 300;
+const MIN_WIDTH = 300;
 const CAPTION = { size: 11, leading: 15 };
 
 /** What is in a frame, with its axes; under those, something of the height that it gives, and a caption. */
@@ -22,8 +22,9 @@ export function framed(
   caption: string,
 ): Drawing {
   const { box } = frame;
-  const width = Math.max(LEAST_WIDTH, box.x + box.width + MARGINS.right);
-  const [top, inner] = [box.y + box.height + MARGINS.bottom, width - box.x - MARGINS.right];
+  const width = Math.max(MIN_WIDTH, box.x + box.width + MARGINS.right);
+  const top = box.y + box.height + MARGINS.bottom;
+  const inner = width - box.x - MARGINS.right;
   const below = legend(box.x, top + 2, inner);
   const lines = caption ? wrapped(caption, width - box.x - 4, CAPTION.size) : [];
   return {

@@ -11,13 +11,13 @@ export interface Frame {
 export const MARGINS = { left: 68, top: 10, right: 24, bottom: 38 };
 const ROOM: Point = [520, 420];
 /** A domain more slender than this is stretched, or it would be a line. */
-const MOST_SLENDER = 12;
+const MAX_SLENDER = 12;
 
 /** The largest frame of these bounds within so many pixels. */
 export function frameOf(bounds: Bounds, [mostWidth, mostHeight]: Point = ROOM): Frame {
   const ratio = Math.min(
-    MOST_SLENDER,
-    Math.max(1 / MOST_SLENDER, (bounds.top - bounds.bottom) / (bounds.right - bounds.left)),
+    MAX_SLENDER,
+    Math.max(1 / MAX_SLENDER, (bounds.top - bounds.bottom) / (bounds.right - bounds.left)),
   );
   const width = Math.min(mostWidth, mostHeight / ratio);
   return { bounds, box: { x: MARGINS.left, y: MARGINS.top, width, height: width * ratio } };
@@ -26,12 +26,14 @@ export function frameOf(bounds: Bounds, [mostWidth, mostHeight]: Point = ROOM): 
 /** With as much around it as fills so many pixels. */
 export function widened(frame: Frame, [width, height]: Point): Frame {
   const { box } = frame;
-  const [x, y] = [box.x - (width - box.width) / 2, box.y - (height - box.height) / 2];
+  const x = box.x - (width - box.width) / 2;
+  const y = box.y - (height - box.height) / 2;
   return { bounds: boundsOfPixels(frame, [x, y], [x + width, y + height]), box: { ...box, width, height } };
 }
 
 export function boundsOfPixels(frame: Frame, topLeft: Point, bottomRight: Point): Bounds {
-  const [[left, top], [right, bottom]] = [pointAt(frame, topLeft), pointAt(frame, bottomRight)];
+  const [left, top] = pointAt(frame, topLeft);
+  const [right, bottom] = pointAt(frame, bottomRight);
   return { left, right, bottom, top };
 }
 
@@ -41,12 +43,14 @@ export function scalesOf({ bounds, box }: Frame): Point {
 }
 
 export function pixelOf(frame: Frame, [x, y]: Point): Point {
-  const [{ bounds, box }, scales] = [frame, scalesOf(frame)];
+  const { bounds, box } = frame;
+  const scales = scalesOf(frame);
   return [box.x + scales[0] * (x - bounds.left), box.y + scales[1] * (bounds.top - y)];
 }
 
 export function pointAt(frame: Frame, [x, y]: Point): Point {
-  const [{ bounds, box }, scales] = [frame, scalesOf(frame)];
+  const { bounds, box } = frame;
+  const scales = scalesOf(frame);
   return [bounds.left + (x - box.x) / scales[0], bounds.top - (y - box.y) / scales[1]];
 }
 

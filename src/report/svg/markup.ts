@@ -88,11 +88,12 @@ function sizeOfPicture({ text }: Markup): [width: number, height: number] {
 }
 
 /** Enough for print, but for a picture so large that it would have more pixels than this. */
-const [PNG_ZOOM, MOST_PIXELS] = [2, 16e6];
+const PNG_ZOOM = 2;
+const MAX_PIXELS = 16e6;
 
 export function zoomForPng(picture: Markup): number {
   const [width, height] = sizeOfPicture(picture);
-  return Math.min(PNG_ZOOM, Math.sqrt(MOST_PIXELS / (width * height)));
+  return Math.min(PNG_ZOOM, Math.sqrt(MAX_PIXELS / (width * height)));
 }
 
 /** Pictures as one, three to a row. */

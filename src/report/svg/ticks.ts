@@ -1,5 +1,5 @@
 import { scaleLinear } from 'd3-scale';
-import { MOST_DIGITS } from '../../base/limits.js';
+import { MAX_DIGITS } from '../../base/limits.js';
 import { brief, exponentText } from '../../base/text.js';
 
 export interface Tick {
@@ -13,18 +13,20 @@ const LONGEST_LABEL = 7;
 /** Round values on a linear axis. Where they need many digits they count from the first, which the axis's title then gives. */
 export function linearTicks(name: string, low: number, high: number, count: number): { title: string; ticks: Tick[] } {
   const values = scaleLinear([low, high], [0, 1]).ticks(count);
-  const ticks = values.map((value) => ({ value, text: shortest(value, MOST_DIGITS - 2) }));
-  if (ticks.every(({ text }) => text.length <= LONGEST_LABEL) || !(low > high - low || -high > high - low))
+  const ticks = values.map((value) => ({ value, text: shortest(value, MAX_DIGITS - 2) }));
+  if (ticks.every(({ text }) => text.length <= LONGEST_LABEL) || !(low > high - low || -high > high - low)) {
     return { title: name, ticks };
+  }
   const [origin] = values;
   return {
-    title: `${name} ${origin > 0 ? '−' : '+'} ${brief(Math.abs(origin), MOST_DIGITS - 2)}`,
+    title: `${name} ${origin > 0 ? '−' : '+'} ${brief(Math.abs(origin), MAX_DIGITS - 2)}`,
     ticks: values.map((value) => ({ value, text: shortest(value - origin, 3) })),
   };
 }
 
 function shortest(value: number, digits: number): string {
-  const [plain, raised] = [brief(value, digits), exponentText(Number(value.toPrecision(digits)))];
+  const plain = brief(value, digits);
+  const raised = exponentText(Number(value.toPrecision(digits)));
   return plain.length > LONGEST_LABEL && raised.length < plain.length ? raised : plain;
 }
 

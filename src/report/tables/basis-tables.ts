@@ -1,4 +1,4 @@
-import { MOST_DIGITS } from '../../base/limits.js';
+import { MAX_DIGITS } from '../../base/limits.js';
 import { brief } from '../../base/text.js';
 import type { BasisProperties } from '../../bases/analysis/analysis.js';
 import { conformityOf } from '../../bases/analysis/conformity.js';
@@ -168,7 +168,7 @@ export function optimumSection({ objective, minima }: Optimum): Section {
     ...Object.keys(minima[0].parameters).map((name) => ({
       heading: name,
       cell: ({ parameters }: Optimum['minima'][0]) =>
-        brief(Number(parameters[name].toFixed(MINIMUM_DECIMALS)), MOST_DIGITS),
+        brief(Number(parameters[name].toFixed(MINIMUM_DECIMALS)), MAX_DIGITS),
     })),
   ];
   const ranges = Object.entries(minima[0].plateau ?? {}).map(

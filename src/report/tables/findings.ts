@@ -57,8 +57,9 @@ function sweepFinding(swept: readonly Curve[], measure: string): Finding {
   const leaders = leastErrors(swept.map(({ name, points }) => ({ name, ...points[points.length - 1] })));
   const [{ name, error, row }] = leaders;
   const least = `${measure} on the finest mesh is ${errorText(error)}`;
-  if (leaders.length === 1)
+  if (leaders.length === 1) {
     return { heading, answer: name, detail: `Its ${least}, with ${grouped(Number(row.dofs))} dofs.` };
+  }
   const names =
     leaders.length > MAX_NAMED
       ? `${leaders.length} of the ${swept.length} runs`

@@ -7,7 +7,7 @@ import { significant } from './numbers.js';
 import { makeTable, type Column, type Table } from './table.js';
 
 /** A double has no more digits to print. */
-const MOST_DIGITS = 17;
+const MAX_DIGITS = 17;
 /** For the signs −1, 0 and 1. */
 const INFINITE_TEXTS = ['−∞', 'no finite limit', '∞'];
 
@@ -17,7 +17,7 @@ export function intervalText({ value, lower, upper, sign = 1 }: Interval): [valu
   const half = Math.max(upper - value, value - lower);
   if (half === 0) return [String(value), '0'];
   const place = Math.floor(Math.log10(half));
-  const digits = Math.min(MOST_DIGITS, Math.floor(Math.log10(Math.abs(value))) - place + 1);
+  const digits = Math.min(MAX_DIGITS, Math.floor(Math.log10(Math.abs(value))) - place + 1);
   const text = digits < 1 ? '0' : significant(value, digits);
   const whole = half + Math.abs(Number(text) - value);
   const unit = 10 ** (Math.floor(Math.log10(whole)) - 1);

@@ -25,8 +25,9 @@ export function notesOf(rows: Row[]): string[] {
   const checks = rows.flatMap((row) =>
     row.status === 'ok' ? (row.checks ?? []).filter((check) => figureOf(row, check.quantity) !== null) : [],
   );
-  if (checks.length > 0 && rows.every(({ missed }) => !missed))
+  if (checks.length > 0 && rows.every(({ missed }) => !missed)) {
     notes.push(`Met: ${counted(checks.length, 'expectation')} of the case.`);
+  }
   notes.push(
     ...new Set(rows.flatMap(({ note }) => note?.split('\n') ?? [])),
     ...shortfalls(rows),
@@ -35,8 +36,9 @@ export function notesOf(rows: Row[]): string[] {
   if (rows.some((row) => row.estimate !== null && (row.l2_rate ?? row.reference_l2_rate) !== null)) {
     notes.push('Rates are −2·Δlog(error)/Δlog(dofs), which has the scale of an order in h.');
   }
-  if (rows.some((row) => row.no_limit && !row.intervals))
+  if (rows.some((row) => row.no_limit && !row.intervals)) {
     notes.push(`${NO_LIMIT} marks the figures that have no finite limit.`);
+  }
   const insulated = rows.find((row) => row.insulated_edges);
   if (insulated) {
     const edges = counted(Number(insulated.insulated_edges), 'boundary edge');
@@ -49,8 +51,9 @@ export function notesOf(rows: Row[]): string[] {
       '* Estimates: the order observed over the last levels, and the Richardson limit with it, where that order is one that theory gives.',
     );
   }
-  if (rows.some((row) => row.job !== null && atRoundOff(row)))
+  if (rows.some((row) => row.job !== null && atRoundOff(row))) {
     notes.push('No rate is given where the error is round-off.');
+  }
   return notes;
 }
 

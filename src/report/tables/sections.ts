@@ -42,7 +42,7 @@ const BOUNDS = [
 ];
 const AGAINST_REFERENCE = 'against a reference solution';
 /** More columns of figures than this go into further tables. */
-const MOST_COLUMNS = 6;
+const MAX_COLUMNS = 6;
 const EXPECTED = figure('expected', 'expected_l2_rate', orderText);
 const EXPECTED_ORDER = { ...EXPECTED, heading: 'expected order' };
 const INTEGRAL = figure('integral', 'integral', valueText);
@@ -77,8 +77,8 @@ function tablesOf(groups: Row[][], leading: Column<Row>[], columns: Column<Row>[
   const solved = groups
     .map((group) => group.filter(({ status }) => status === 'ok'))
     .filter((group) => group.length > 0);
-  return times(solved.length && Math.ceil(columns.length / MOST_COLUMNS), (k) =>
-    makeTable('', [...leading, ...columns.slice(k * MOST_COLUMNS, (k + 1) * MOST_COLUMNS)], solved),
+  return times(solved.length && Math.ceil(columns.length / MAX_COLUMNS), (k) =>
+    makeTable('', [...leading, ...columns.slice(k * MAX_COLUMNS, (k + 1) * MAX_COLUMNS)], solved),
   );
 }
 

@@ -36,7 +36,8 @@ export class BatchedErrors {
     private readonly batches: SolutionBatches,
     private readonly exact: Expression,
   ) {
-    const [{ workspace }, cells] = [batches, cellCount(batches.mesh)];
+    const { workspace } = batches;
+    const cells = cellCount(batches.mesh);
     this.numbers = workspace.reserve<Float64Array>(Float64Array, FOUND * cells);
     this.isDone = workspace.flags(cells);
   }

@@ -18,18 +18,21 @@ import { SolutionValues, type LocalSolution } from '../solution.js';
 import { AT_NODES, AT_POINTS, FOUND, SLOWNESS, slownessOf, SUMS, type BatchedErrors } from './batched-errors.js';
 
 /** Points beyond the degree: two integrate the square of the error's leading term exactly. */
-const [FIRST_POINTS, FINER_POINTS] = [2, 4];
+const FIRST_POINTS = 2;
+const FINER_POINTS = 4;
 /** Enough to follow a singular corner down to the narrowest box, where coordinates have no digits left. */
-const [MAX_SPLITS, NARROWEST_BOX] = [300, 2 ** -44];
+const MAX_SPLITS = 300;
+const NARROWEST_BOX = 2 ** -44;
 /** In a box this narrow, a ratio of changes that is steady to this share of its distance from 1 shows a power. */
-const [NARROW_BOX, STEADY_RATIO] = [2 ** -16, 1e-3];
+const NARROW_BOX = 2 ** -16;
+const STEADY_RATIO = 1e-3;
 /** A ratio nearer to 1 may be chance, and counts as this one for the sum that is still to come. */
 const MAX_TAIL_RATIO = 0.9;
 /** The gradient is compared at these shares of the way in from the outline. That of r^0.95 grows by the factor below. */
 const APPROACH = [1e-3, 1e-6];
 const MIN_SINGULAR_GROWTH = 1.4;
 /** Boxes recur from cell to cell along a singular side. Their tables are kept up to about this many points. */
-const MOST_KEPT_POINTS = 100_000;
+const MAX_KEPT_POINTS = 100_000;
 /** The largest error is sought again, at the finer rule's points, in this many of the cells where it is largest. */
 const WORST_CELLS = 128;
 
@@ -85,7 +88,7 @@ export class ErrorIntegrals {
   ) {
     this.evaluate = compile(withGradient(exact.expression));
     this.extraPoints = extraPoints(mesh, element.cell);
-    this.boxRules = new QuickLRU({ maxSize: Math.ceil(MOST_KEPT_POINTS / (element.degree + FINER_POINTS) ** 2) });
+    this.boxRules = new QuickLRU({ maxSize: Math.ceil(MAX_KEPT_POINTS / (element.degree + FINER_POINTS) ** 2) });
     this.atNodes = {
       computed: new SolutionValues(mesh, element, packPoints(element.nodes)),
       wanted: new Float64Array(element.nodes.length),
@@ -104,8 +107,9 @@ export class ErrorIntegrals {
     for (let cell = first; cell < end; cell++) {
       const slowness = batched?.isDone[cell] ? this.take(cell, batched.numbers) : this.find(cell);
       for (let k = 0; k < SUMS; k++) sums[k] += own[k];
-      if (this.ownLargest > this.leastOfWorst && this.worst.push({ cell, error: this.ownLargest }) > 8 * WORST_CELLS)
+      if (this.ownLargest > this.leastOfWorst && this.worst.push({ cell, error: this.ownLargest }) > 8 * WORST_CELLS) {
         this.keepWorst();
+      }
       const share = this.shareFor(this.orderOn(cell), slowness);
       if (share <= tolerance) continue;
       doubts[2 * cell] = share * own[0];
@@ -132,8 +136,9 @@ export class ErrorIntegrals {
 
   /** The largest error at the nodes and quadrature points of the cells that have been added. */
   largestError(): number {
-    for (const { cell } of this.keepWorst().splice(0))
+    for (const { cell } of this.keepWorst().splice(0)) {
       this.integrate(cell, this.wholeRule(this.element.degree + FINER_POINTS), true);
+    }
     return this.largest;
   }
 
@@ -180,7 +185,8 @@ export class ErrorIntegrals {
       return { piece, box, sums: this.own.slice() };
     };
     const examine = ({ piece, box: [s0, s1, t0, t1], sums }: Part, parent?: Examined): Examined => {
-      const [s, t] = [(s0 + s1) / 2, (t0 + t1) / 2];
+      const s = (s0 + s1) / 2;
+      const t = (t0 + t1) / 2;
       // prettier-ignore
       const cuts: Box[][] = [[[s0, s, t0, t1], [s, s1, t0, t1]], [[s0, s1, t0, t], [s0, s1, t, t1]]];
       const [a, b] = cuts.map((cut) => {
@@ -276,8 +282,9 @@ export class ErrorIntegrals {
       const dy = wanted[k + 2] - values[k + 2];
       own[4] += weight;
       // One point can fall on the singularity itself, which has no area.
-      if (isWhole && !Number.isFinite(error) && faults++ > 0)
+      if (isWhole && !Number.isFinite(error) && faults++ > 0) {
         throw badValue(this.exact.place, brief(wanted[k]), points, 2 * q, 'finite');
+      }
       if (!Number.isFinite(error + dx + dy)) continue;
       own[0] += weight * error * error;
       own[1] += weight * (dx * dx + dy * dy);

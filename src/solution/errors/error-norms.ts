@@ -49,7 +49,8 @@ export function errorNorms(solution: Solution, exact: Formula, batches?: Solutio
       areAllAffine(mesh, element.cell) ? integrals.orderOn(0) : (cell) => integrals.orderOn(cell),
     );
   }
-  const [sums, doubts] = [new Float64Array(SUMS), floats(2 * cells)];
+  const sums = new Float64Array(SUMS);
+  const doubts = floats(2 * cells);
   for (const block of blocks) integralsOf(block.element).addCells(block, TOLERANCE, sums, doubts);
   const area = sums[4];
   const noise = [NOISE.l2 * sums[2], NOISE.h1 * (sums[3] + sums[2] / area)];
@@ -58,8 +59,9 @@ export function errorNorms(solution: Solution, exact: Formula, batches?: Solutio
   let unsettled = 0;
   for (const { first, end, element } of blocks) {
     for (let cell = first; cell < end; cell++) {
-      if (doubts[2 * cell] > negligible[0] || doubts[2 * cell + 1] > negligible[1])
+      if (doubts[2 * cell] > negligible[0] || doubts[2 * cell + 1] > negligible[1]) {
         unsettled += integralsOf(element).improve(cell, TOLERANCE, floors, sums);
+      }
     }
   }
   const [l2, h1, exactL2, exactH1] = sums.map((total) => Math.sqrt(Math.max(0, total)));

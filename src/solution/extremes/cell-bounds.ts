@@ -11,7 +11,8 @@ import { lobattoLattice } from '../../core/quadrature.js';
 import { X, Y } from '../../formula/tree.js';
 
 /** The steepest slope of a function is taken from a lattice this fine, and raised by this much for what lies between. */
-const [SLOPE_DIVISIONS, SLOPE_MARGIN] = [16, 1.2];
+const SLOPE_DIVISIONS = 16;
+const SLOPE_MARGIN = 1.2;
 /** Linear functions are taken off only if the element holds them but for round-off. */
 const EXACT_SLOPE = 1e-9;
 

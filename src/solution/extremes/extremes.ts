@@ -63,8 +63,9 @@ class Sieve {
     if (!(bounds[top] <= search.value)) search.add(element, first + top);
     const margin = marginOf(searches);
     if (bounds[top] <= search.value + margin) return;
-    for (let k = 0; (k = nextAbove(bounds, k, count, search.value + margin)) < count; k++)
+    for (let k = 0; (k = nextAbove(bounds, k, count, search.value + margin)) < count; k++) {
       if (k !== top) search.add(element, first + k);
+    }
   }
 
   private boundsOn({ first, end }: Block, side: number): Float64Array {

@@ -14,7 +14,8 @@ const TIE = 1e-7;
  * At 2p + 1 Chebyshev points each way, a polynomial of degree p exceeds its largest value by at most half its range
  * there (Ehlich and Zeller). Past this many divisions the close search is no dearer.
  */
-const [OVERSHOOT, MOST_ROUGH_DIVISIONS] = [1 / 2, 20];
+const OVERSHOOT = 1 / 2;
+const MAX_ROUGH_DIVISIONS = 20;
 /** A multiple of 2, 3 and 5, so that the middles of sides and equally spaced nodes are among the points. */
 const CLOSE_DIVISIONS = 30;
 /** At a cusp, or a corner with a straight angle, the map is singular, and the gradient means nothing: this share of det J. */
@@ -74,7 +75,7 @@ class Search {
       cell,
       packPoints(CORNERS[cell].slice(0, cell === 'triangle' || mesh.grid ? 1 : 4)),
     );
-    const divisions = this.hasInnerMaxima ? Math.min(MOST_ROUGH_DIVISIONS, 2 * degree + (mesh.curves ? 2 : 0)) : 1;
+    const divisions = this.hasInnerMaxima ? Math.min(MAX_ROUGH_DIVISIONS, 2 * degree + (mesh.curves ? 2 : 0)) : 1;
     this.roughValues = new SolutionValues(
       mesh,
       element,
@@ -110,9 +111,10 @@ class Search {
           const x = d * slope[0] - c * slope[1];
           const y = a * slope[1] - b * slope[0];
           // The larger singular value of J, from the sum of the two and their difference.
-          if (!mesh.grid || longest === 0)
+          if (!mesh.grid || longest === 0) {
             longest =
               (Math.sqrt((a + d) * (a + d) + (b - c) * (b - c)) + Math.sqrt((a - d) * (a - d) + (b + c) * (b + c))) / 2;
+          }
           const own = (Math.sqrt(x * x + y * y) + slope[2] * longest) / (a * d - b * c);
           if (!(own <= bound && own >= 0)) bound = own >= 0 ? own : Infinity;
         }

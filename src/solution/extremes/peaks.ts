@@ -84,11 +84,13 @@ export class PeakSearch {
   converge(margin: number): Peak | undefined {
     const { queue } = this;
     const openBound = (): number => -(queue.peekValue() ?? Infinity);
-    for (let step = 0; step < MAX_STEPS && openBound() > this.value + margin; step++)
+    for (let step = 0; step < MAX_STEPS && openBound() > this.value + margin; step++) {
       this.keep(this.narrowed(queue.pop() as Candidate));
+    }
     let best = this.highest;
-    for (let step = 0; best && step < MAX_FINAL_STEPS && best.upperBound > best.value + margin; step++)
+    for (let step = 0; best && step < MAX_FINAL_STEPS && best.upperBound > best.value + margin; step++) {
       best = this.narrowed(best);
+    }
     return best && { ...best, upperBound: Math.max(best.upperBound, openBound()) };
   }
 

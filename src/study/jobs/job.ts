@@ -7,7 +7,7 @@ import { grouped } from '../../base/text.js';
 import type { Remedy, Wording } from '../../base/wording.js';
 import type { Model } from '../../case/case.js';
 import { cellCount, countByKind, largestDiameter, type Mesh } from '../../core/mesh/mesh.js';
-import type { Space } from '../../core/space.js';
+import type { ElementSpace } from '../../core/space.js';
 import { notesOnConstants } from '../../diagnostics/solved.js';
 import type { Expression } from '../../formula/tree.js';
 import type { Optimisation } from '../../omse/sweeps.js';
@@ -49,7 +49,7 @@ export interface Outcome {
   readonly unpinned?: Solution;
   readonly optimisation?: Optimisation;
   /** Where no basis of the case gives it. */
-  readonly space?: Space;
+  readonly space?: ElementSpace;
   readonly errors?: ReferenceErrors;
   /** What the message of a row from `solve` proposes. */
   readonly remedy?: Remedy;
@@ -77,7 +77,8 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
     const start = performance.now();
     const result = method.solve(model, mesh, warn);
     const seconds = (performance.now() - start) / 1000;
-    const [solved, { optimisation }] = [pinned(result), result];
+    const solved = pinned(result);
+    const { optimisation } = result;
     const { solution } = solved;
     const { exact } = model.problem;
     const comparable = exact ? withMeansOf(exact, solution, solved.pureNeumann) : solution;

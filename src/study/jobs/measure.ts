@@ -25,7 +25,8 @@ export function measure(
   locations: Location[],
   warn: Warn,
 ): Partial<Row> {
-  const [{ exact }, { probes }] = [model.problem, model];
+  const { exact } = model.problem;
+  const { probes } = model;
   const { setting, solution, dofs, unknowns, iterations, integral, energy, functional, fluxes } = solved;
   const { norms, least, most, steepest } = overAllCells(solved, comparable, exact);
   if (exact && norms && !norms.settled) {

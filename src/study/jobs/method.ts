@@ -64,16 +64,19 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
     dofs: (counts) => elements.reduce((sum, element) => sum + (counts[element.cell] * dofsPerCell(element) || 0), 0),
     solve({ problem, solver, domain }, mesh, warn) {
       const jump = discontinuity(basis, mesh);
-      if (jump?.order === 0 && !allowDiscontinuous)
+      if (jump?.order === 0 && !allowDiscontinuous) {
         throw new InputError(`${jump.finding} ${jump.verdict()} ${jump.remedy},`, { remedy: 'allowDiscontinuous' });
+      }
       if (jump?.order === 0) warn(`${jump.finding} ${jump.verdict()}`);
-      else if (jump)
+      else if (jump) {
         for (const warning of elements.flatMap((element) => jumpWarning(basis, element) ?? [])) warn(warning);
+      }
       const roughness = Math.max(...elements.map(({ quadratureError }) => quadratureError));
-      if (roughness > GOOD_ENOUGH)
+      if (roughness > GOOD_ENOUGH) {
         warn(
           `${basis.name}: the integrals of its functions are right only to about ${brief(roughness, 1)}, and so are its figures.`,
         );
+      }
       const setting = diagnosed(problem, mesh, warn, threads);
       const galerkin = solveGalerkin(setting, basis, solver);
       const solved = phase('measures', () => measureGalerkin(galerkin));

@@ -36,8 +36,9 @@ export function omseMethod(spec: Spec, scope: Scope): Method | undefined {
     );
   };
   const tolerance = Number(values.get('tolerance'));
-  if (!(tolerance >= 0 && tolerance < 1))
+  if (!(tolerance >= 0 && tolerance < 1)) {
     throw new InputError(`tolerance is ${tolerance}; give a number from 0 to below 1.`);
+  }
   const common = { tolerance, sweeps: whole('sweeps', 1, 100_000), bilinear: resolveBasis('bilinear') };
 
   if (name === 'omse-analytic') {
@@ -52,9 +53,12 @@ export function omseMethod(spec: Spec, scope: Scope): Method | undefined {
       },
     };
   }
-  const [r, symmetric, shared] = [whole('r', 1, 256), whole('symmetric', 0, 1), whole('shared', 0, 1)];
-  if (shared && !symmetric)
+  const r = whole('r', 1, 256);
+  const symmetric = whole('symmetric', 0, 1);
+  const shared = whole('shared', 0, 1);
+  if (shared && !symmetric) {
     throw new InputError('the shared function is even; leave out symmetric=false or shared=true.');
+  }
   const form = shared ? 'shared' : symmetric ? 'symmetric' : 'free';
   return {
     cell: 'quad',

@@ -39,10 +39,11 @@ export function outputValues(outputs: readonly Output[], figures: Partial<Row>, 
         expression,
         Object.fromEntries([...variablesIn(expression)].map((each) => [each, figureOf(figures, each) ?? NaN])),
       );
-      if (!Number.isFinite(value))
+      if (!Number.isFinite(value)) {
         warn(
           `${place}: it comes to ${value}, so it is left out; check the formula for a division by 0 or a root of a negative number.`,
         );
+      }
       return Number.isFinite(value) ? [[name, value]] : [];
     }),
   );

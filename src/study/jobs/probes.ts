@@ -32,7 +32,8 @@ export function locateProbes({ probes, domain }: Model, mesh: Mesh): ProbePlaces
     const facet = edgesOf(chords.mesh).firstFacet[edge];
     const nearest = placeOnFacet(chords.mesh, facet, t);
     const [near] = distance <= BEYOND_CHORD * Math.abs(chords.bulgeOf(edge)) ? locate(mesh, [nearest]) : [];
-    const [gap, there] = [brief(distanceBetween(point, nearest), 2), pointText(...nearest)];
+    const gap = brief(distanceBetween(point, nearest), 2);
+    const there = pointText(...nearest);
     if (!near) {
       throw new InputError(
         `${place}: the probe ${pointText(...point)} is outside the domain, ${gap} from its nearest point ${there}; move it inside.`,

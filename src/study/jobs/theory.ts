@@ -4,7 +4,12 @@ import { withSingularities } from '../../accuracy/orders/singular-order.js';
 import { analysed } from '../../accuracy/singularities/analysed.js';
 import { WHOLE } from '../../accuracy/singularities/exponents.js';
 import { singularityText, type Singularity } from '../../accuracy/singularities/singularity.js';
-import { figuresText, unboundedFigures, unboundedNotes, type Unbounded } from '../../accuracy/singularities/verdicts.js';
+import {
+  figuresText,
+  unboundedFigures,
+  unboundedNotes,
+  type Unbounded,
+} from '../../accuracy/singularities/verdicts.js';
 import type { Warn } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
 import { worded, type Remark, type Wording } from '../../base/wording.js';
@@ -49,7 +54,8 @@ export function warnOfModel({ problem, domain, warnings, probes }: Model, warn: 
 /** What the singularities of the problem, and its faults, make of a basis's order and of the figures. */
 export function theoryOf(model: Model, { setting, expect }: Result, figures: Partial<Row>, wording?: Wording): Theory {
   const { problem, domain, probes } = model;
-  const [smooth, analysis] = [expect(), analysed(problem, domain)];
+  const smooth = expect();
+  const analysis = analysed(problem, domain);
   const { singularities } = analysis;
   const misfits = misfitNotes(model, setting);
   // An exponent λ holds the order to λ + 1 at most.

@@ -11,7 +11,7 @@ export type Objective = (point: number[]) => number;
 
 const PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
 const START_RADII = [0.3, 1.5, 5];
-export const MOST_VARIABLES = PRIMES.length;
+export const MAX_VARIABLES = PRIMES.length;
 /** The first descents need only tell basins apart; the distinct ones are then polished. */
 const ROUGH_PRECISION = 3e-3;
 /** A fresh simplex is some times `ROUGH_PRECISION` wide, so that it can leave a crease. */
@@ -19,15 +19,15 @@ const POLISH_STEP = 0.02;
 /** Near the root of round-off, which is as closely as values alone can place a minimum. */
 const POLISH_PRECISION = 1e-7;
 /** Of the value: a lower rise between two minima is noise, and does not part their basins. */
-const LEAST_RIDGE = 1e-7;
+const MIN_RIDGE = 1e-7;
 /** For each variable. Ends a descent that crawls along a valley. */
-const MOST_MOVES = 300;
+const MAX_MOVES = 300;
 /** A descent that gets this far is running off to infinity. */
 const FARTHEST = 1e6;
 /** Bounds the cost along a crease, where each restart gains a little. */
-const MOST_RESTARTS = 6;
+const MAX_RESTARTS = 6;
 /** Of the value: a restart that gains less has found the same minimum. */
-const LEAST_GAIN = 1e-9;
+const MIN_GAIN = 1e-9;
 /** Near the step at which truncation and round-off balance in a difference of fourth order. */
 const DIFFERENCE_STEP = 1e-3;
 /** Of the value: Newton's step may raise it this much, since its gain can be below the objective's round-off. */
@@ -68,7 +68,7 @@ function along(a: number[], b: number[], t: number): number[] {
 function sameBasin(objective: Objective, minimum: Minimum, { point, value }: Minimum): boolean {
   const ceiling = Math.max(value, minimum.value);
   return [0.5, 0.05, 0.25, 0.75, 0.95].every(
-    (t) => objective(along(point, minimum.point, t)) <= ceiling + LEAST_RIDGE * Math.abs(ceiling),
+    (t) => objective(along(point, minimum.point, t)) <= ceiling + MIN_RIDGE * Math.abs(ceiling),
   );
 }
 
@@ -79,11 +79,13 @@ function descend(objective: Objective, start: number[], step: number, precision:
   const last = start.length;
   for (let moves = 0; ; moves++) {
     simplex.sort((a, b) => a.value - b.value || 0);
-    const [best, worst] = [simplex[0], simplex[last]];
+    const best = simplex[0];
+    const worst = simplex[last];
     const size = largestMagnitude(simplex.flatMap(({ point }) => point.map((value, k) => value - best.point[k])));
     const reach = Math.max(1, largestMagnitude(best.point));
-    if (size < precision * reach || best.value === Infinity || moves > MOST_MOVES * last || reach > FARTHEST)
+    if (size < precision * reach || best.value === Infinity || moves > MAX_MOVES * last || reach > FARTHEST) {
       return best;
+    }
     const centroid = start.map((_, k) => simplex.slice(0, last).reduce((sum, { point }) => sum + point[k], 0) / last);
     const move = (t: number): Minimum => visit(along(centroid, worst.point, t));
     const reflected = move(-1);
@@ -101,13 +103,10 @@ function descend(objective: Objective, start: number[], step: number, precision:
 /** Restarts until nothing is gained, since a simplex can collapse early along a crease. */
 export function polish(objective: Objective, rough: Minimum): Minimum {
   let best = rough;
-  for (
-    let restart = 0, gain = Infinity;
-    restart < MOST_RESTARTS && gain > LEAST_GAIN * Math.abs(best.value);
-    restart++
-  ) {
+  for (let restart = 0, gain = Infinity; restart < MAX_RESTARTS && gain > MIN_GAIN * Math.abs(best.value); restart++) {
     const next = descend(objective, best.point, POLISH_STEP, POLISH_PRECISION);
-    [gain, best] = [best.value - next.value, next];
+    gain = best.value - next.value;
+    best = next;
   }
   return newtonStep(objective, best);
 }
@@ -132,9 +131,11 @@ function newtonStep(objective: Objective, { point, value }: Minimum): Minimum {
 }
 
 /** A minimum that has risen by no more than the first share, at the second distance, is flat: a smooth one rises far more. */
-const [FLAT, LEAST_PLATEAU] = [1e-9, 5e-3];
+const FLAT = 1e-9;
+const MIN_PLATEAU = 5e-3;
 /** A plateau is followed for so many doublings of that distance, and its edge is found by so many halvings. */
-const [MOST_DOUBLINGS, EDGE_HALVINGS] = [14, 12];
+const MAX_DOUBLINGS = 14;
+const EDGE_HALVINGS = 12;
 
 /** For each variable, the range over which the others can keep the objective at its least, if there is one. */
 export function plateauOf(objective: Objective, { point, value }: Minimum): ([from: number, to: number] | undefined)[] {
@@ -145,10 +146,14 @@ export function plateauOf(objective: Objective, { point, value }: Minimum): ([fr
       const isLeast = (found: Minimum): boolean => found.value <= value + FLAT * Math.abs(value);
       return isLeast(start) || (point.length > 1 && isLeast(polish(ofOthers, start)));
     };
-    if (!isFlat(-LEAST_PLATEAU) && !isFlat(LEAST_PLATEAU)) return undefined;
-    const [from, to] = [-LEAST_PLATEAU, LEAST_PLATEAU].map((step) => {
-      let [inside, outside] = [0, step];
-      for (let n = 0; n < MOST_DOUBLINGS && isFlat(outside); n++) [inside, outside] = [outside, 2 * outside];
+    if (!isFlat(-MIN_PLATEAU) && !isFlat(MIN_PLATEAU)) return undefined;
+    const [from, to] = [-MIN_PLATEAU, MIN_PLATEAU].map((step) => {
+      let inside = 0;
+      let outside = step;
+      for (let n = 0; n < MAX_DOUBLINGS && isFlat(outside); n++) {
+        inside = outside;
+        outside = 2 * outside;
+      }
       for (let n = 0; n < EDGE_HALVINGS; n++) {
         if (isFlat((inside + outside) / 2)) inside = (inside + outside) / 2;
         else outside = (inside + outside) / 2;

@@ -23,7 +23,7 @@ import { elementMethod } from '../jobs/method.js';
 import { warnOfModel } from '../jobs/theory.js';
 import type { RunOptions } from '../planning/plan.js';
 import { dofsOf } from '../planning/task.js';
-import { localMinima, MOST_VARIABLES, plateauOf } from './minimise.js';
+import { localMinima, MAX_VARIABLES, plateauOf } from './minimise.js';
 import { tidyMinimum } from './tidy-minimum.js';
 
 const FIGURES = {
@@ -80,8 +80,9 @@ export function optimiseBasis(written: string, options: OptimiseOptions): Optimu
   const measure =
     onCase?.measure ??
     ((basis: Basis) => FIGURES[objective as keyof typeof FIGURES](chooseElement(basis, options.cell)));
-  if (options.case && objective !== 'l2-error')
+  if (options.case && objective !== 'l2-error') {
     throw new InputError('--case goes with --minimize l2-error; remove it.');
+  }
   const centre = names.map((name) => initial.parameters[name] ?? 0);
   // Beside the start a failure is the user's to mend; far from it, it only marks where the family ends.
   const nearby = (k: number): Basis => basisAt(centre.with(k, centre[k] + 0.0123));
@@ -103,8 +104,9 @@ export function optimiseBasis(written: string, options: OptimiseOptions): Optimu
   };
   const starts = at('--starts', () => wholeNumber(options.starts ?? (objective === 'l2-error' ? 4 : 12), 1));
   let found = localMinima(valueAt, centre, starts);
-  while (found.length > 0 && onCase?.sharpen(basisAt(found[0].point)))
+  while (found.length > 0 && onCase?.sharpen(basisAt(found[0].point))) {
     found = localMinima(valueAt, found[0].point, starts);
+  }
   if (found.length === 0) throw new SolveError(`${objective} is not finite at any start; give other starting values.`);
   found = found.map((minimum) => tidyMinimum(valueAt, minimum)).sort((a, b) => a.value - b.value);
   const ranges = plateauOf(valueAt, found[0]).flatMap((range, k) => (range ? [[names[k], range] as const] : []));
@@ -134,8 +136,8 @@ function variedNames(vary: readonly string[], own: string[], spec: Spec): string
   const used = new Set(spec.options.flatMap(([, value]) => value.match(/[\p{L}_][\p{L}\d_]*/gu) ?? []));
   const names = [...new Set(vary.map((name) => (used.has(name) ? name : matchName(name, own, 'parameter'))))];
   names.forEach(checkParameterName);
-  if (names.length === 0 || names.length > MOST_VARIABLES) {
-    throw new InputError(`name from 1 to ${MOST_VARIABLES} parameters, as in --vary a,b.`);
+  if (names.length === 0 || names.length > MAX_VARIABLES) {
+    throw new InputError(`name from 1 to ${MAX_VARIABLES} parameters, as in --vary a,b.`);
   }
   return names;
 }
@@ -164,14 +166,16 @@ function errorOnCase(initial: Basis, options: OptimiseOptions): CaseError {
     };
     return { measure, sharpen: () => false };
   }
-  const [ladder, { path }] = [ladderOf(analysed(model.problem, model.domain)), options.case];
+  const ladder = ladderOf(analysed(model.problem, model.domain));
+  const { path } = options.case;
   let rung = -1;
   const sharpen = (basis: Basis): boolean => {
     const errors = ladder.errorsOf(solved(basis).solution);
-    if (errors.l2 === undefined)
+    if (errors.l2 === undefined) {
       throw new SolveError(
         `${path}: the error of ${basis.name} is not known. ${errors.note} Use a coarser mesh, or add the key "exact".`,
       );
+    }
     const isBetter = errors.rung > rung;
     rung = Math.max(rung, errors.rung);
     return isBetter;

@@ -1,5 +1,5 @@
 import { times } from '../../base/arrays.js';
-import { MOST_DIGITS } from '../../base/limits.js';
+import { MAX_DIGITS } from '../../base/limits.js';
 import { polish, type Minimum, type Objective } from './minimise.js';
 
 /** The decimals to which a minimum is printed. A search by values places it no more closely. */
@@ -71,7 +71,7 @@ function withTies(point: readonly number[], ties: readonly Tie[]): number[] {
   const tied = [...point];
   for (const { variable, offset, leader } of ties) {
     // A sum of decimals is itself one, but for the last bit.
-    tied[variable] = leader ? Number((offset + leaderTerm(point, leader)).toPrecision(MOST_DIGITS)) : offset;
+    tied[variable] = leader ? Number((offset + leaderTerm(point, leader)).toPrecision(MAX_DIGITS)) : offset;
   }
   return tied;
 }

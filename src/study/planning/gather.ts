@@ -8,7 +8,8 @@ import { planOneMesh } from './plan.js';
 export function folderOf(source: Case): Folder {
   const { files: disk } = source as OpenCase;
   const name = fileNameOf(source.path);
-  const [onDisk, read] = [new Map([[name, source.path]]), new Map<string, Uint8Array>()];
+  const onDisk = new Map([[name, source.path]]);
+  const read = new Map<string, Uint8Array>();
   const files: Files = {
     resolve(written, from) {
       const path = pathBeside(written, from);

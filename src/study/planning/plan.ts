@@ -7,7 +7,7 @@ import {
   basesOf,
   DEFAULT_LEVELS,
   modelOf,
-  MOST_ADAPTIVE_STEPS,
+  MAX_ADAPTIVE_STEPS,
   parameterNames,
   type BasisChoice,
   type Case,
@@ -187,10 +187,11 @@ function adaptationOf({ study }: Model, options: StudyOptions): Adaptation | und
   const { tolerance = study.tolerance, maxDofs = LIMITS.dofs } = options;
   const { dofs = study.dofs ?? Math.min(maxDofs, tolerance ? ADAPTIVE_DOFS.withTolerance : ADAPTIVE_DOFS.alone) } =
     options;
-  if (tolerance !== undefined && !(tolerance > 0))
+  if (tolerance !== undefined && !(tolerance > 0)) {
     throw new InputError(`${names.tolerance}: is ${tolerance}; give a positive number.`);
+  }
   const steps = at(names.levels, () =>
-    wholeNumber(options.levels ?? (study.adapt ? study.levels : MOST_ADAPTIVE_STEPS), 1),
+    wholeNumber(options.levels ?? (study.adapt ? study.levels : MAX_ADAPTIVE_STEPS), 1),
   );
   return { tolerance: tolerance ?? 0, dofs: budgetOf(dofs, options), steps };
 }

@@ -32,10 +32,11 @@ export function settingsOf(
     const match = findName(name, known);
     // A case's sweep over a parameter of its own bases has nothing to say when others are asked for.
     if (match === undefined && !choices[0].from && !Object.hasOwn(given, name)) continue;
-    if (match === undefined)
+    if (match === undefined) {
       throw new InputError(
         `${place}: ${unknownName(name, known, 'parameter')} To sweep one of a basis, leave it out of the SPEC.`,
       );
+    }
     const values = at(place, () => sweptValues(sweep, model.parameters, (message) => warn?.(`${place}: ${message}`)));
     const isPinned = Object.keys(set).some((key) => findName(key, ofCase) === match);
     axes.set(match, isPinned ? [Number(model.parameters.get(match))] : values);

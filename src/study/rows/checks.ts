@@ -14,8 +14,9 @@ export function applyChecks(rows: readonly Row[], partial = false): void {
     const misses = (row.status === 'ok' ? (row.checks ?? []) : []).flatMap((check) => {
       const { quantity, min, max } = check;
       const value = figureOf(row, quantity);
-      if (value === null ? partial && needsSeries(check) : value >= (min ?? value) && value <= (max ?? value))
+      if (value === null ? partial && needsSeries(check) : value >= (min ?? value) && value <= (max ?? value)) {
         return [];
+      }
       const wanted =
         min === null
           ? `at most ${max}`

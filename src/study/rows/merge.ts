@@ -8,7 +8,8 @@ import { seriesKey, type Row } from './row.js';
 /** Two runs of one job agree to this share: they differ only by round-off and the solver's tolerance. */
 const SAME_ENERGY = 1e-8;
 /** A spreadsheet saves at least this many digits of a plain number. */
-const [LEAST_DIGITS, SAME_SWEPT] = [8, 1e-7];
+const MIN_DIGITS = 8;
+const SAME_SWEPT = 1e-7;
 
 /** The rows of a study from those of its shards, with their rates, and the numbers of the jobs that none holds. */
 export function mergeRows(files: readonly { readonly path: string; readonly rows: readonly Row[] }[]): {
@@ -28,8 +29,9 @@ export function mergeRows(files: readonly { readonly path: string; readonly rows
       new InputError(`${path} and ${other} are not from one study: ${cause}; run all shards with the same arguments.`);
     for (const ofJob of groupBy(rows, ({ job }) => String(job)).values()) {
       const [{ job, jobs }] = ofJob;
-      if (!job || !jobs || job > jobs || jobs > LIMITS.jobs)
+      if (!job || !jobs || job > jobs || jobs > LIMITS.jobs) {
         throw new InputError(`${path}: its rows have no job numbers; merge takes the results of study.`);
+      }
       if (jobs !== total) throw foreign(first.path, `they have ${jobs} and ${total} jobs`);
       const known = problems.get(ofJob[0].case) ?? { path, problem: ofJob[0].problem };
       problems.set(ofJob[0].case, known);
@@ -40,8 +42,9 @@ export function mergeRows(files: readonly { readonly path: string; readonly rows
         throw foreign((earlier ?? twin)?.path ?? path, `job ${job} is not the same solve in both`);
       }
       const solved = [earlier?.rows, ofJob].map((list) => list?.every(({ status }) => status === 'ok'));
-      if (solved[0] && solved[1] && !sameResult(earlier?.rows[0] as Row, ofJob[0]))
+      if (solved[0] && solved[1] && !sameResult(earlier?.rows[0] as Row, ofJob[0])) {
         throw foreign(earlier?.path ?? path, `job ${job} has two results`);
+      }
       if (!solved[0]) byJob.set(job, { path, rows: ofJob });
       jobOf.set(identity(ofJob[0]), job);
     }
@@ -68,8 +71,7 @@ function alignSweeps(rows: readonly Row[]): void {
       const { value } = run.reduce((a, b) => (String(b.value).length > String(a.value).length ? b : a));
       const digits = ({ value: own }: (typeof cells)[0]): number => own.toExponential().replace(/e.*|\D/g, '').length;
       for (const cell of run) {
-        if (Number(value.toPrecision(Math.max(LEAST_DIGITS, digits(cell)))) === cell.value)
-          cell.sweep[cell.name] = value;
+        if (Number(value.toPrecision(Math.max(MIN_DIGITS, digits(cell)))) === cell.value) cell.sweep[cell.name] = value;
       }
     }
   }

@@ -88,8 +88,9 @@ function richardson(
   const drift = Math.abs(order - before);
   const isSupported = isRegular ? isNear && (steps.length < 3 || drift < NEARING) : fitsTheory && drift < AS_IN_THEORY;
   const last = values[values.length - 1];
-  if (!isSupported || !(order > 0) || Math.abs(steps[0]) <= NEGLIGIBLE_CHANGE * Math.max(Math.abs(last), scale))
+  if (!isSupported || !(order > 0) || Math.abs(steps[0]) <= NEGLIGIBLE_CHANGE * Math.max(Math.abs(last), scale)) {
     return [null, null];
+  }
   return [order, last + steps[0] / (2 ** order - 1)];
 }
 

@@ -19,12 +19,12 @@ export function boundCells(
   below: Float64Array, above: Float64Array, slopes: Float64Array,
 ): void {
   // J⁻¹, and its larger singular value.
-  let a: f64 = 0, b: f64 = 0, c: f64 = 0, d: f64 = 0, stretch: f64 = 0;
+  let a: f64 = 0; let b: f64 = 0; let c: f64 = 0; let d: f64 = 0; let stretch: f64 = 0;
   for (let cell = first; cell < end; cell++) {
     if (!areAlike || cell === first) {
       const own = areAlike ? 0 : 4 * cell;
       const isQuad = corners[own + 3] >= 0;
-      const from = corners[own], to = corners[own + 1], last = corners[own + (isQuad ? 3 : 2)];
+      const from = corners[own]; const to = corners[own + 1]; const last = corners[own + (isQuad ? 3 : 2)];
       const scale = (isQuad ? QUAD_SIDE : 1) / twiceArea(points, from, to, last);
       a = scale * (points[2 * last + 1] - points[2 * from + 1]);
       b = scale * (points[2 * from] - points[2 * last]);
@@ -34,7 +34,7 @@ export function boundCells(
     }
     const start = size * (cell - origin);
     const base = coefficients[cellDofs[start]];
-    let least: f64 = 0, most: f64 = 0, mean: f64 = 0, xi: f64 = 0, eta: f64 = 0;
+    let least: f64 = 0; let most: f64 = 0; let mean: f64 = 0; let xi: f64 = 0; let eta: f64 = 0;
     for (let i = 1; i < size; i++) {
       const value = coefficients[cellDofs[start + i]] - base;
       local[i] = value;
@@ -46,11 +46,11 @@ export function boundCells(
     }
     let radius: f64 = 0;
     for (let i = 0; i < size; i++)
-      radius += table[7 * i + 6] * Math.abs(local[i] - mean - table[7 * i + 4] * xi - table[7 * i + 5] * eta);
+      {radius += table[7 * i + 6] * Math.abs(local[i] - mean - table[7 * i + 4] * xi - table[7 * i + 5] * eta);}
     const reach = overshoot * (most - least);
     below[cell] = reach - (level + (base + least));
     above[cell] = reach + (level + (base + most));
-    const x = a * xi + c * eta, y = b * xi + d * eta;
+    const x = a * xi + c * eta; const y = b * xi + d * eta;
     const slope = Math.sqrt(x * x + y * y) + radius * stretch;
     slopes[cell] = slope < Infinity ? slope : Infinity;
   }

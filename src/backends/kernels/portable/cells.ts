@@ -74,7 +74,7 @@ export function sumCells(
       for (let j = 0; j < count; j++) {
         const column = cellRows[own + j];
         if (column >= 0 && (isHalf ? column < row : column !== row) && store[entry] !== 0)
-          length = addEntry(newIndices, newValues, places, start, length, column, store[entry]);
+          {length = addEntry(newIndices, newValues, places, start, length, column, store[entry]);}
         entry += j < i ? 1 : j + 1;
       }
     }

@@ -74,8 +74,9 @@ export function solveLower(
   lower: Float64Array,
   work: Float64Array,
 ): void {
-  for (let j = first; j < end; j++)
+  for (let j = first; j < end; j++) {
     if (work[j] !== 0) subtractColumn(rowOf, lower, columnStart[j], columnStart[j + 1], work[j], work);
+  }
 }
 
 /** work = L⁻ᵀ·D⁻¹·work, with them in descending order. */

@@ -115,7 +115,7 @@ export function interpolate(
     const start = length;
     for (let k = starts[i]; k < stop; k++) {
       if (values[k] < thresholds[i] && coarseOf[indices[k]] >= 0)
-        length = addEntry(newIndices, newValues, places, start, length, indices[k], values[k]);
+        {length = addEntry(newIndices, newValues, places, start, length, indices[k], values[k]);}
     }
     let diagonal: f64 = 0;
     for (let k = starts[i]; k < stop; k++) {

@@ -44,7 +44,7 @@ export function scatterVectors(
   for (let k = first; k < end; k++) {
     const cell = cells[k];
     for (let i = cellStart[cell], stop = cellStart[cell + 1], own = starts[cell] + skipped; i < stop; i++)
-      target[cellDofs[i]] += source[own++];
+      {target[cellDofs[i]] += source[own++];}
   }
 }
 

@@ -26,7 +26,7 @@ export function markBorderOfRows(
   partOf: Uint8Array, isBorder: Uint8Array,
 ): void {
   for (let i = first; i < end; i++)
-    for (let k = starts[i], stop = ends[i]; k < stop; k++) if (partOf[indices[k]] < partOf[i]) isBorder[i] = 1;
+    {for (let k = starts[i], stop = ends[i]; k < stop; k++) if (partOf[indices[k]] < partOf[i]) isBorder[i] = 1;}
 }
 
 /** Puts on the border the whole of each line that has a row there. */

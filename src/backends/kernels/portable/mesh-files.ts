@@ -42,8 +42,9 @@ export function indexNodes(
 ): i32 {
   for (let node = first; node < end; node++) {
     const twin = nodeWithTag(nodes[4 * node], nodes, heads, size, links);
-    for (let axis = 1; axis < 4 && twin >= 0; axis++)
+    for (let axis = 1; axis < 4 && twin >= 0; axis++) {
       if (nodes[4 * twin + axis] !== nodes[4 * node + axis]) return node + 1;
+    }
     if (twin >= 0) continue;
     const chain = chainOf(nodes[4 * node], size);
     links[node] = heads[chain];
@@ -161,8 +162,9 @@ function haveSameCorners(corners: Int32Array, a: i32, b: i32): boolean {
   if (
     (corners[a] ^ corners[a + 1] ^ corners[a + 2] ^ corners[a + 3]) !==
     (corners[b] ^ corners[b + 1] ^ corners[b + 2] ^ corners[b + 3])
-  )
+  ) {
     return false;
+  }
   for (let i = a; i < a + 4; i++) {
     const own = corners[i];
     if (own !== corners[b] && own !== corners[b + 1] && own !== corners[b + 2] && own !== corners[b + 3]) return false;
@@ -202,7 +204,7 @@ export function tagCells(
   tags: Float64Array,
 ): void {
   for (let element = first; element < end; element++)
-    if (elementAt[cellOf[element]] === before + element) tags[cellOf[element]] = data[width * element];
+    {if (elementAt[cellOf[element]] === before + element) tags[cellOf[element]] = data[width * element];}
 }
 
 /** Lists those that are marked, and gives their number. */

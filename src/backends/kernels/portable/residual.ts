@@ -84,7 +84,7 @@ export function recoverCells(
     let base = addDifferences(cellDofs, start, kept, unity, coefficients, local, false);
     if (hasRemainders) base += addDifferences(cellDofs, start, kept, unity, remainders, local, true);
     for (let i = kept, k = offsetOf[cell] + packedSize(size) + kept; i < size; i++, k++)
-      local[i] = load[cellDofs[start + i]] - (hasSink[cell] ? base * store[k] : 0);
+      {local[i] = load[cellDofs[start + i]] - (hasSink[cell] ? base * store[k] : 0);}
     substituteBack(store, offsetOf[cell], size, kept, local);
     for (let i = kept; i < size; i++) {
       const dof = cellDofs[start + i];

@@ -72,11 +72,11 @@ export function multiplyRows(
           const count = length - start;
           length = moved;
           for (let e = start; e < start + count; e++)
-            length = addEntry(newIndices, newValues, places, moved, length, newIndices[e], newValues[e]);
+            {length = addEntry(newIndices, newValues, places, moved, length, newIndices[e], newValues[e]);}
           start = moved;
         }
         for (; k < last; k++)
-          length = addEntry(newIndices, newValues, places, start, length, rightIndices[k], factor * rightValues[k]);
+          {length = addEntry(newIndices, newValues, places, start, length, rightIndices[k], factor * rightValues[k]);}
       }
     }
     newStarts[i] = start;
@@ -101,9 +101,9 @@ export function addRows(
     }
     const start = length;
     for (let k = starts[i], stop = ends[i]; k < stop; k++)
-      length = addEntry(newIndices, newValues, places, start, length, indices[k], values[k]);
+      {length = addEntry(newIndices, newValues, places, start, length, indices[k], values[k]);}
     for (let k = rightStarts[i], stop = rightEnds[i]; k < stop; k++)
-      length = addEntry(newIndices, newValues, places, start, length, rightIndices[k], rightValues[k]);
+      {length = addEntry(newIndices, newValues, places, start, length, rightIndices[k], rightValues[k]);}
     newStarts[i] = start;
     newEnds[i] = length;
   }

@@ -14,7 +14,7 @@ const DIGIT_ZERO = 48;
 const LETTER_E = 101;
 const LOWER_CASE = 32;
 /** Enough for a double in full with leading zeros. */
-const MOST_DIGITS = 20;
+const MAX_DIGITS = 20;
 /** Of the powers of ten, so many are doubles. */
 export const EXACT_POWERS = 23;
 
@@ -56,8 +56,8 @@ export function readWords(
           at += 4;
         }
       }
-      if (text[at] <= SPACE && digits > 0 && digits <= MOST_DIGITS && power >= 0 && power < EXACT_POWERS)
-        numbers[k] = power > 0 ? (sign * value) / powers[power] : sign * value;
+      if (text[at] <= SPACE && digits > 0 && digits <= MAX_DIGITS && power >= 0 && power < EXACT_POWERS)
+        {numbers[k] = power > 0 ? (sign * value) / powers[power] : sign * value;}
       else {
         while (text[at] > SPACE) at++;
         numbers[k] = NaN;

@@ -62,7 +62,14 @@ function tableTimes(rows: i32, target: usize, operand: usize, pattern: usize, nu
   for (; rows > 0; rows -= 2, target += 2 * ROW_BYTES) {
     const count = load<i32>(pattern);
     for (let half = 0; half < ROW_BYTES; half += 64) {
-      let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, t0 = s0, t1 = s0, t2 = s0, t3 = s0; // prettier-ignore
+      let s0 = f64x2.splat(0);
+      let s1 = s0;
+      let s2 = s0;
+      let s3 = s0;
+      let t0 = s0;
+      let t1 = s0;
+      let t2 = s0;
+      let t3 = s0; // prettier-ignore
       for (let k = 0; k < count; k++) {
         const first = v128.load64_splat(numbers + 16 * k);
         const second = v128.load64_splat(numbers + 16 * k, 8);
