@@ -69,7 +69,13 @@ export const cellCount = (mesh: Mesh): number => mesh.corners.length >> 2;
 export const vertexCount = (mesh: Mesh): number => mesh.points.length >> 1;
 export const cornerCount = (mesh: Mesh, cell: number): number => (mesh.corners[4 * cell + 3] < 0 ? 3 : 4);
 export const kindOf = (mesh: Mesh, cell: number): CellKind => (mesh.corners[4 * cell + 3] < 0 ? 'triangle' : 'quad');
-/** The vertex at which a facet, 4·cell + s, ends. It starts at `corners[facet]`. */
+
+/** A facet is one side of one cell, so an inner edge has two. Side s runs from corner s of the cell to the next. */
+export const facetOf = (cell: number, side: number): number => 4 * cell + side;
+export const cellOfFacet = (facet: number): number => facet >> 2;
+export const sideOfFacet = (facet: number): number => facet & 3;
+
+/** The vertex at which a facet ends. It starts at `corners[facet]`. */
 export const endOfFacet = ({ corners }: Mesh, facet: number): number =>
   corners[(facet & 3) === 3 || corners[facet + 1] < 0 ? facet & ~3 : facet + 1];
 /** The facet of the same cell that ends where this one starts. */
