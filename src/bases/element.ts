@@ -1,14 +1,23 @@
 import { largestMagnitude, times } from '../base/arrays.js';
+import { tabulate, type ReferenceElement } from '../core/element.js';
 import type { Mesh } from '../core/mesh/mesh.js';
 import type { Point } from '../core/mesh/point.js';
 import type { CellKind } from '../core/mesh/reference-cell.js';
 import { cellRule, type Piece, type Resolution } from '../core/quadrature.js';
-import { dofsOnFacets, isFunctional, takesLevel, type Dof, type FunctionalDof, type SkeletonDof } from './dofs.js';
-import { combinations, tabulate, type ShapeFunctions } from './functions/functions.js';
+import {
+  dofsOnFacets,
+  isFunctional,
+  slotOf,
+  takesLevel,
+  type Dof,
+  type FunctionalDof,
+  type SkeletonDof,
+} from './dofs.js';
+import { combinations, type ShapeFunctions } from './functions/functions.js';
 import { resolutionOf } from './functions/resolution.js';
 
 /** Function i is 1 for dof i and 0 for the others. The dofs of the skeleton come first, and bubbles last. */
-export interface Element extends ShapeFunctions, Resolution {
+export interface Element extends ShapeFunctions, ReferenceElement {
   readonly dofs: readonly Dof[];
   readonly skeleton: readonly SkeletonDof[];
   /** See `dofsOnFacets`. */
@@ -86,6 +95,7 @@ export function createElement(
     parts: functions.parts,
     dofs,
     skeleton,
+    sharedDofs: skeleton.map((dof) => ({ ...slotOf(dof), side: dof.facet })),
     onFacet: dofsOnFacets(cell, skeleton),
     nodes: dofs.flatMap(({ point }) => (point ? [point] : [])),
     unity: first >= 0 && unityError(functions, resolution, dofs) < EXACT_UNITY ? unity : unity.fill(0),

@@ -1,13 +1,12 @@
 import { cached } from '../base/cache.js';
 import type { ConstraintBuilder, Terms } from '../core/constraints.js';
 import { perFacet } from '../core/mapped-rule.js';
-import { approximatesCurve, curvatureAt } from '../core/mesh/bends.js';
 import { edgesOf } from '../core/mesh/edges.js';
 import { CellMap, outwardNormal } from '../core/mesh/mapping.js';
-import { endOfFacet, kindOf, STRAIGHT, type Mesh } from '../core/mesh/mesh.js';
+import { endOfFacet, kindOf, type Mesh } from '../core/mesh/mesh.js';
 import { angleBetween, directionOf, distanceBetween, packPoints } from '../core/mesh/point.js';
 import { facetTangent, SAME_POINT } from '../core/mesh/reference-cell.js';
-import { dofsOfCell, elementAt, type ElementSpace } from '../core/space.js';
+import { approximatesCurve, curvatureAt, STRAIGHT } from '../meshing/queries/bends.js';
 import { placeOnFacet } from '../meshing/queries/place.js';
 import {
   DERIVATIVES,
@@ -21,6 +20,7 @@ import {
 } from './dofs.js';
 import type { Element } from './element.js';
 import { samplesOf } from './functions/functionals.js';
+import { dofsOfCell, elementAt, type ElementSpace } from './space.js';
 
 /** Something of the trace of u on a facet that the dofs decide: a value or a mean, or a derivative along the facet. */
 export interface Trace {

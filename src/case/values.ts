@@ -1,12 +1,12 @@
 import { InputError, type Warn } from '../base/errors.js';
 import { findName, matchName } from '../base/names.js';
 import type { Point } from '../core/mesh/point.js';
+import type { Formula } from '../formula/formula.js';
 import { resolveParameters, type Scalar } from '../formula/parsing/parameters.js';
 import { parseExpression, parseNumber } from '../formula/parsing/parse.js';
 import { checkParameterName } from '../formula/parsing/scope.js';
 import { apply, variable, X, Y, type Expression } from '../formula/tree.js';
 import { NORMAL } from '../poisson/problem/normals.js';
-import type { Formula } from '../poisson/problem/problem.js';
 import { FORMAT_VERSION, type CaseData } from './schema.js';
 import type { Path } from './yaml/conform.js';
 import type { Document } from './yaml/document.js';

@@ -1,6 +1,6 @@
 import { systemMatrix } from '../backends/assembly/summed-rows.js';
-import { spaceFor } from '../core/space.js';
 import { discretise } from '../poisson/discretise.js';
+import { spaceFor } from '../poisson/space.js';
 import { matrixMarketChunks } from '../report/formats/matrix-market.js';
 import { vtuChunks } from '../report/formats/vtu.js';
 import { reportOfResults, studyPicture, type Results } from '../report/html/exhibits.js';

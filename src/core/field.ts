@@ -1,46 +1,81 @@
-import { times } from '../base/arrays.js';
-import { cached, perObject } from '../base/cache.js';
-import { unrolled } from '../base/unroll.js';
-import type { Element } from '../bases/element.js';
-import type { ElementSpace } from './space.js';
+// Functions on a mesh: the results of a solve, and coefficients that depend on them.
 
-/** u = level + Σ coefficients·functions. Besides the space's elements it is all plain data. */
-export interface Field {
-  readonly space: ElementSpace;
-  readonly coefficients: Float64Array;
-  /** A constant that is kept apart, so that differences of u do not lose digits to it. */
-  readonly level: number;
-  /** What rounding took off each coefficient, where a stiff material makes that count. */
-  readonly remainders?: Float64Array;
+import { InputError } from '../base/errors.js';
+import { DX, DY, VALUE, type SampledFunction } from './form.js';
+import type { MappedRule } from './mapped-rule.js';
+import type { Mesh } from './mesh/mesh.js';
+import type { Resolution } from './quadrature.js';
+import type { PiecewiseSmooth, Space } from './space.js';
+
+/** A function that gives its value and gradient in each cell of a mesh. */
+export interface DiscreteFunction extends PiecewiseSmooth {
+  /** Entry 3·q + `Derivative` is u, ∂u/∂x or ∂u/∂y at point q of a rule on the cell. It lasts until the next call. */
+  sample(cell: number, rule: MappedRule): Float64Array;
 }
 
-/** Returns nothing, since a number that crosses a call is boxed. */
-export type Gather = (field: Field, cell: number, local: Float64Array) => void;
+/** The member u = Σ coefficients[i]·Nᵢ of a space. */
+export class Field implements DiscreteFunction {
+  readonly mesh: Mesh;
 
-/**
- * Copies the first `count` coefficients of a cell, less those of the constant that its first one gives. That constant
- * goes to `local[count]`.
- */
-export const differenceGatherer = perObject(({ unity }: Element) =>
-  cached((count: number): Gather => {
-    const copy = (array: string, operator: string): string[] => [
-      `base = ${unity[0] ? `${array}[dofs[first]]` : 0}`,
-      ...times(count, (i) => `local[${i}] ${operator} ${array}[dofs[first + ${i}]]${unity[i] ? ' - base' : ''}`),
-      `local[${count}] ${operator} base`,
-    ];
-    return unrolled('{ space, coefficients, remainders }, cell, local', [
-      'let dofs = space.cellDofs, first = space.cellStart[cell], base',
-      ...copy('coefficients', '='),
-      'if (!remainders) return',
-      ...copy('remainders', '+='),
-    ]);
-  }),
-);
+  /** Without coefficients it is the function 0. */
+  constructor(
+    readonly space: Space,
+    readonly coefficients: Float64Array = new Float64Array(space.dofs),
+  ) {
+    if (coefficients.length !== space.dofs) {
+      throw new InputError(`the space has ${space.dofs} dofs, but there are ${coefficients.length} coefficients.`);
+    }
+    this.mesh = space.mesh;
+  }
 
-/** Adds the first `count` entries of a cell's vector at its dofs. */
-export const scatterer = cached((count: number) =>
-  unrolled<(local: Float64Array, dofs: Int32Array, first: number, target: Float64Array) => void>(
-    'local, dofs, first, target',
-    times(count, (i) => `target[dofs[first + ${i}]] += local[${i}]`),
-  ),
-);
+  resolutionOn(cell: number): Resolution {
+    return this.space.resolutionOn(cell);
+  }
+
+  sample(cell: number, rule: MappedRule): Float64Array {
+    const dofs = this.space.dofsOn(cell);
+    const shapes = this.space.values(cell, rule);
+    const gradients = shapes.gradients();
+    const samples = new Float64Array(3 * rule.weights.length);
+    for (let q = 0; q < rule.weights.length; q++) {
+      for (let i = 0; i < dofs.length; i++) {
+        const coefficient = this.coefficients[dofs[i]];
+        const k = q * dofs.length + i;
+        samples[3 * q + VALUE] += coefficient * shapes.values[k];
+        samples[3 * q + DX] += coefficient * gradients[2 * k];
+        samples[3 * q + DY] += coefficient * gradients[2 * k + 1];
+      }
+    }
+    return samples;
+  }
+}
+
+/** A point, with the value and the gradient of a function there. */
+export interface PointValues {
+  readonly x: number;
+  readonly y: number;
+  readonly u: number;
+  readonly ux: number;
+  readonly uy: number;
+}
+
+/** A coefficient that depends on a function on the same mesh, such as K = 1 + u² in a Picard iteration. */
+export function functionOf(field: DiscreteFunction, evaluate: (point: PointValues) => number): SampledFunction {
+  return {
+    valuesAt(rule) {
+      if (rule.mesh.corners !== field.mesh.corners) {
+        throw new InputError('a coefficient depends on a field of another mesh; use one mesh for both.');
+      }
+      const samples = field.sample(rule.cell, rule);
+      return rule.weights.map((_, q) =>
+        evaluate({
+          x: rule.points[2 * q],
+          y: rule.points[2 * q + 1],
+          u: samples[3 * q + VALUE],
+          ux: samples[3 * q + DX],
+          uy: samples[3 * q + DY],
+        }),
+      );
+    },
+  };
+}

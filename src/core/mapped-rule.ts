@@ -1,8 +1,19 @@
+// Quadrature rules on the cells and facets of a mesh.
+
 import { cached } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import { CellMap, determinantAt, outwardNormal } from './mesh/mapping.js';
-import { blockAt, ringAt, type Block, type Mesh } from './mesh/mesh.js';
+import {
+  blockAt,
+  cellOfFacet,
+  kindOf,
+  ringAt,
+  sideOfFacet,
+  type Block,
+  type Location,
+  type Mesh,
+} from './mesh/mesh.js';
 import { packPoints, type Point } from './mesh/point.js';
 import { facetPoint, facetTangent, type CellKind } from './mesh/reference-cell.js';
 import { breaksOn, brokenLineRule, type Resolution, type Rule } from './quadrature.js';
@@ -12,12 +23,13 @@ export class MappedRule {
   readonly map: CellMap;
   /** x and y of each point. */
   readonly points: Float64Array;
-  /** dx at each point, so that Σ weights·f is ∫f over the cell, or over the ring that it sweeps. */
+  /** dx at each point, so that Σ weights·f is ∫f over the cell. On a body of revolution they include the factor 2πr. */
   readonly weights: Float64Array;
-  private cell = -1;
+  /** The cell of the last `reinit`. */
+  cell = -1;
 
   constructor(
-    private readonly mesh: Mesh,
+    readonly mesh: Mesh,
     kind: CellKind,
     readonly reference: Rule,
   ) {
@@ -30,67 +42,85 @@ export class MappedRule {
     if (cell === this.cell) return;
     this.cell = cell;
     this.map.reinit(cell);
-    this.weigh();
-    if (this.mesh.isRevolved) {
-      for (let q = 0; q < this.weights.length; q++) this.weights[q] *= ringAt(this.points[2 * q]);
-    }
+    this.setWeights();
   }
 
-  protected weigh(): void {
+  /** dx = det J·dξ·dη */
+  protected setWeights(): void {
     const { weights, points, map, reference } = this;
     for (let q = 0; q < weights.length; q++) {
       weights[q] = reference.weights[q] * determinantAt(map.jacobians, q);
       if (!(weights[q] > 0)) throw tangled(points, q);
     }
+    this.revolveWeights();
+  }
+
+  protected revolveWeights(): void {
+    if (!this.mesh.isRevolved) return;
+    for (let q = 0; q < this.weights.length; q++) this.weights[q] *= ringAt(this.points[2 * q]);
   }
 }
 
-/** Gauss points beyond the degree; facets are few, so the length of a curved one is resolved generously. */
+/** Gauss points on a facet beyond the degree. Facets are few, so the length of a curved one is resolved generously. */
 const EXTRA_FACET_POINTS = 6;
 
-/** The same along one facet, with ds for dx. It is broken where the pieces of the functions end. */
+/** A rule along one side of any cell, whose weights are ds. It is broken where the pieces of the functions end. */
 export class FacetRule extends MappedRule {
-  /** The Gauss points between two `breaks`, which are shares of the facet's length. */
-  readonly order: number;
+  /** The fractions along the side at which the rule is broken, 0 and 1 included. */
   readonly breaks: readonly number[];
-  /** The share of the facet's length at each point. */
+  /** The number of Gauss points between two breaks. */
+  readonly order: number;
+  /** The fraction along the side of each point. */
   readonly along: Float64Array;
   /** x and y of the outward unit normal at each point. */
   readonly normals: Float64Array;
-  private readonly tangent: Point;
+  /** The vector along the side in the reference cell. */
+  readonly tangent: Point;
 
-  constructor(mesh: Mesh, { cell: kind, degree, pieces }: Resolution, facet: number) {
-    const breaks = breaksOn(kind, pieces, facet);
+  constructor(mesh: Mesh, { cell: kind, degree, pieces }: Resolution, side: number) {
+    const breaks = breaksOn(kind, pieces, side);
     // With 2p + 2 points, data that is projected on polynomials keeps its integrals against products of two functions.
     const order = Math.max(degree + EXTRA_FACET_POINTS, 2 * degree + 2);
     const { points: along, weights } = brokenLineRule(breaks, order);
-    super(mesh, kind, { points: packPoints(Array.from(along, (t) => facetPoint(kind, facet, t))), weights });
-    this.order = order;
+    super(mesh, kind, { points: packPoints(Array.from(along, (t) => facetPoint(kind, side, t))), weights });
     this.breaks = breaks;
+    this.order = order;
     this.along = along;
     this.normals = new Float64Array(2 * along.length);
-    this.tangent = facetTangent(kind, facet);
+    this.tangent = facetTangent(kind, side);
   }
 
-  protected override weigh(): void {
+  protected override setWeights(): void {
     const { weights, map, tangent, normals, reference } = this;
     for (let q = 0; q < weights.length; q++) {
       weights[q] = reference.weights[q] * outwardNormal(map, tangent, q, normals);
     }
+    this.revolveWeights();
   }
 }
 
-/** Makes something once for each facet of each element, and gives it for a facet of the mesh, 4·cell + s. */
-export function perFacet<E extends Resolution, T>(
-  blocks: readonly (Block & { readonly element: E })[],
-  make: (element: E, facet: number) => T,
-): (facet: number) => T {
-  const ofElement = cached((element: E) => cached((facet: number) => make(element, facet)));
-  return (facet) => ofElement(blockAt(blocks, facet >> 2).element)(facet & 3);
+/** One point with the weight 1, which integrates against a Dirac delta there. */
+export class PointRule extends MappedRule {
+  constructor(mesh: Mesh, { cell, reference }: Location) {
+    super(mesh, kindOf(mesh, cell), { points: packPoints([reference]), weights: Float64Array.of(1) });
+  }
+
+  protected override setWeights(): void {
+    this.weights[0] = 1;
+  }
 }
 
+/** Makes something once for each side of each element, and gives a function that looks it up for a facet of the mesh. */
+export function perFacet<E extends Resolution, T>(
+  blocks: readonly (Block & { readonly element: E })[],
+  make: (element: E, side: number) => T,
+): (facet: number) => T {
+  const ofElement = cached((element: E) => cached((side: number) => make(element, side)));
+  return (facet) => ofElement(blockAt(blocks, cellOfFacet(facet)).element)(sideOfFacet(facet));
+}
+
+/** The error for a cell whose det J is not positive at point q. */
 export function tangled(points: Float64Array, q: number): InputError {
-  return new InputError(
-    `a cell at ${pointText(points[2 * q], points[2 * q + 1])} is tangled or has no area; mesh it again, more evenly.`,
-  );
+  const place = pointText(points[2 * q], points[2 * q + 1]);
+  return new InputError(`a cell at ${place} is tangled or has no area; mesh it again, more evenly.`);
 }

@@ -1,141 +1,133 @@
-import { times } from '../base/arrays.js';
+// Gauss rules on the unit interval and on the reference cells.
+
 import { cached } from '../base/cache.js';
 import type { Point } from './mesh/point.js';
-import { placeOnOutline, pulledInside, SAME_POINT, type CellKind } from './mesh/reference-cell.js';
+import { placeOnOutline, SAME_POINT, type CellKind } from './mesh/reference-cell.js';
 
-/** Each of Newton's steps doubles the digits, so these take the first guess at a root to round-off. */
-const GAUSS_ROOT_STEPS = 8;
-/** More than for Gauss points, since the Chebyshev points are a rougher first guess. */
-const LOBATTO_ROOT_STEPS = 12;
-
+/** A quadrature rule: ∫f ≈ Σ weights[q]·f(point q). */
 export interface Rule {
-  /** In one dimension t in [0, 1]; in two, ξ and η of each point. */
+  /** In one dimension, each point's t in [0, 1]. In two dimensions, ξ and η of each point. */
   readonly points: Float64Array;
   readonly weights: Float64Array;
 }
 
-/** A triangle or a convex quadrilateral in a reference cell, by its corners, anticlockwise. */
+/** A triangle or a convex quadrilateral inside a reference cell, given by its corners, anticlockwise. */
 export type Piece = readonly Point[];
 
-/** What quadrature must know of some functions on a reference cell. */
+/** What quadrature must know of some functions on a reference cell in order to integrate them. */
 export interface Resolution {
   readonly cell: CellKind;
-  /** The parts of the cell on which they are smooth; for most, the one whole cell. */
+  /** The parts of the cell on which the functions are smooth. For most elements this is the whole cell. */
   readonly pieces: readonly Piece[];
-  /** The least p for which p + 1 Gauss points each way on each piece integrate their products. */
+  /** The least p for which (p + 1)² Gauss points on each piece integrate products of the functions. */
   readonly degree: number;
 }
 
-/** Part of the unit square of (s, t), which covers a piece. */
+/** A rectangle in the unit square of the coordinates (s, t), which `piecePoint` maps onto a piece. */
 export type Box = readonly [s0: number, s1: number, t0: number, t1: number];
 
 export const WHOLE_PIECE: Box = [0, 1, 0, 1];
 
-/** Pₙ(x) and Pₙ₋₁(x). */
+/** Each of Newton's steps doubles the digits, so these many take the first guess at a root to round-off. */
+const NEWTON_STEPS = 8;
+
+/** The Legendre polynomials Pₙ(x) and Pₙ₋₁(x), by the recurrence k·Pₖ = (2k − 1)·x·Pₖ₋₁ − (k − 1)·Pₖ₋₂. */
 export function legendre(n: number, x: number): [number, number] {
   let current = 1;
-  let before = 0;
-  for (let k = 1; k <= n; k++) [current, before] = [((2 * k - 1) * x * current - (k - 1) * before) / k, current];
-  return [current, before];
+  let previous = 0;
+  for (let k = 1; k <= n; k++) {
+    const next = ((2 * k - 1) * x * current - (k - 1) * previous) / k;
+    previous = current;
+    current = next;
+  }
+  return [current, previous];
 }
 
-/** The n-point Gauss rule on [0, 1], exact for degree 2n − 1. */
+/**
+ * The n-point Gauss–Legendre rule on [0, 1], which is exact for degree 2n − 1. Its points are the roots of Pₙ, found by
+ * Newton's method, and the weight at the root x of [−1, 1] is 1/((1 − x²)·Pₙ′(x)²).
+ */
 export const lineRule = cached((n: number): Rule => {
-  const rule = { points: new Float64Array(n), weights: new Float64Array(n) };
+  const points = new Float64Array(n);
+  const weights = new Float64Array(n);
   for (let i = 0; i < n; i++) {
     let x = -Math.cos((Math.PI * (i + 0.75)) / (n + 0.5));
-    let slope = 0;
-    for (let step = 0; step < GAUSS_ROOT_STEPS; step++) {
-      const [value, before] = legendre(n, x);
-      slope = (n * (before - x * value)) / (1 - x * x);
-      x -= value / slope;
+    let derivative = 0;
+    for (let step = 0; step < NEWTON_STEPS; step++) {
+      const [value, previous] = legendre(n, x);
+      derivative = (n * (previous - x * value)) / (1 - x * x);
+      x -= value / derivative;
     }
-    rule.points[i] = (1 + x) / 2;
-    rule.weights[i] = 1 / ((1 - x * x) * slope * slope);
+    points[i] = (1 + x) / 2;
+    weights[i] = 1 / ((1 - x * x) * derivative * derivative);
   }
-  return rule;
+  return { points, weights };
 });
 
-/** The degree + 1 Gauss–Lobatto points of [−1, 1], ascending. */
-export function lobattoPoints(degree: number): number[] {
-  return Array.from({ length: degree + 1 }, (_, i) => {
-    if (2 * i === degree) return 0;
-    let x = -Math.cos((Math.PI * Math.min(i, degree - i)) / degree);
-    for (let step = 0; step < LOBATTO_ROOT_STEPS; step++) {
-      const [value, before] = legendre(degree, x);
-      x -= (x * value - before) / ((degree + 1) * value);
+/** A composite rule on [0, 1], with n Gauss points between each two neighbouring `breaks`. */
+export function brokenLineRule(breaks: readonly number[], n: number): Rule {
+  const gauss = lineRule(n);
+  const points: number[] = [];
+  const weights: number[] = [];
+  for (let k = 1; k < breaks.length; k++) {
+    const length = breaks[k] - breaks[k - 1];
+    for (let q = 0; q < n; q++) {
+      points.push(breaks[k - 1] + length * gauss.points[q]);
+      weights.push(length * gauss.weights[q]);
     }
-    return 2 * i < degree ? x : -x;
-  });
+  }
+  return { points: Float64Array.from(points), weights: Float64Array.from(weights) };
 }
 
-/** ξ and η at (s, t) of a piece, and the area there for each unit of s and t. A triangle's side s = 0 is its corner 0. */
+/**
+ * Maps the unit square of (s, t) bilinearly onto a piece, and gives ξ, η and the Jacobian determinant. A triangle is a
+ * quadrilateral whose side s = 0 has collapsed to its first corner (Duffy's transformation).
+ */
 export function piecePoint([a, b, c, d = a]: Piece, s: number, t: number): [xi: number, eta: number, density: number] {
-  const lowerX = a[0] + s * (b[0] - a[0]);
-  const lowerY = a[1] + s * (b[1] - a[1]);
-  const upX = d[0] - a[0] + s * (c[0] - d[0] - (b[0] - a[0]));
-  const upY = d[1] - a[1] + s * (c[1] - d[1] - (b[1] - a[1]));
-  const alongX = b[0] - a[0] + t * (c[0] - d[0] - (b[0] - a[0]));
-  const alongY = b[1] - a[1] + t * (c[1] - d[1] - (b[1] - a[1]));
-  return [lowerX + t * upX, lowerY + t * upY, alongX * upY - alongY * upX];
+  const twistXi = c[0] - d[0] - (b[0] - a[0]);
+  const twistEta = c[1] - d[1] - (b[1] - a[1]);
+  const dXiDs = b[0] - a[0] + t * twistXi;
+  const dEtaDs = b[1] - a[1] + t * twistEta;
+  const dXiDt = d[0] - a[0] + s * twistXi;
+  const dEtaDt = d[1] - a[1] + s * twistEta;
+  const xi = a[0] + s * (b[0] - a[0]) + t * dXiDt;
+  const eta = a[1] + s * (b[1] - a[1]) + t * dEtaDt;
+  return [xi, eta, dXiDs * dEtaDt - dEtaDs * dXiDt];
 }
 
+/** The reference point at (s, t) of a piece. */
 export function pointOnPiece(piece: Piece, s: number, t: number): Point {
   const [xi, eta] = piecePoint(piece, s, t);
   return [xi, eta];
 }
 
-/** n × n Gauss points on each piece, or on a box of each. n = p + 1 integrates products of degree p each exactly. */
+/** The tensor-product rule with n × n Gauss points on each piece, or on one box of each piece. */
 export function cellRule(pieces: readonly Piece[], n: number, [s0, s1, t0, t1]: Box = WHOLE_PIECE): Rule {
   const line = lineRule(n);
   const weights = new Float64Array(pieces.length * n * n);
   const points = new Float64Array(2 * weights.length);
-  for (let q = 0; q < weights.length; q++) {
-    const i = q % n;
-    const j = Math.floor(q / n) % n;
-    const piece = pieces[Math.floor(q / (n * n))];
-    const [xi, eta, density] = piecePoint(piece, s0 + (s1 - s0) * line.points[i], t0 + (t1 - t0) * line.points[j]);
-    points[2 * q] = xi;
-    points[2 * q + 1] = eta;
-    weights[q] = line.weights[i] * line.weights[j] * (s1 - s0) * (t1 - t0) * density;
+  let q = 0;
+  for (const piece of pieces) {
+    for (let j = 0; j < n; j++) {
+      for (let i = 0; i < n; i++) {
+        const [xi, eta, density] = piecePoint(piece, s0 + (s1 - s0) * line.points[i], t0 + (t1 - t0) * line.points[j]);
+        points[2 * q] = xi;
+        points[2 * q + 1] = eta;
+        weights[q] = line.weights[i] * line.weights[j] * (s1 - s0) * (t1 - t0) * density;
+        q++;
+      }
+    }
   }
   return { points, weights };
 }
 
-/** A gradient on the border of a piece may be that of its neighbour; this far in, it is its own to as many digits. */
-const OFF_THE_BORDER = 1e-10;
-
-/** The n + 1 Chebyshev–Lobatto points each way on a piece, which take in its outline, or lie just `inside` it. */
-export function lobattoLattice(piece: Piece, n: number, inside: boolean): Point[] {
-  const shares = times(n + 1, (k) => (1 - Math.cos((Math.PI * k) / n)) / 2);
-  const points = shares.flatMap((t) => shares.map((s) => pointOnPiece(piece, s, t)));
-  return inside ? pulledInside(piece, points, OFF_THE_BORDER) : points;
-}
-
-/** n Gauss points between each two neighbouring `breaks` of [0, 1]. */
-export function brokenLineRule(breaks: readonly number[], n: number): Rule {
-  const { points, weights } = lineRule(n);
-  const spans = breaks.slice(1).map((end, k) => [breaks[k], end - breaks[k]]);
-  return {
-    points: Float64Array.from(spans.flatMap(([start, length]) => [...points].map((t) => start + length * t))),
-    weights: Float64Array.from(spans.flatMap(([, length]) => [...weights].map((weight) => length * weight))),
-  };
-}
-
-/** Entry k·n + i is (2k + 1)·Pₖ at point i of `lineRule(n)`: it takes moments against the Pₖ to values there. */
-export const legendreTable = cached((n: number): Float64Array => {
-  const { points } = lineRule(n);
-  return new Float64Array(n * n).map((_, entry) => {
-    const k = Math.floor(entry / n);
-    return (2 * k + 1) * legendre(k, 2 * points[entry % n] - 1)[0];
-  });
-});
-
-/** The shares of a facet's length at which it starts, passes from one piece to another, and ends. */
-export function breaksOn(kind: CellKind, pieces: readonly Piece[], facet: number): number[] {
-  const inner = pieces.flat().flatMap((corner) => {
+/** The fractions along a side of the cell at which it starts, passes from one piece to another, and ends. */
+export function breaksOn(kind: CellKind, pieces: readonly Piece[], side: number): number[] {
+  const fractions = [0, 1];
+  for (const corner of pieces.flat()) {
     const place = placeOnOutline(kind, corner);
-    return place?.facet === facet ? place.t : [];
-  });
-  return [0, ...inner, 1].sort((a, b) => a - b).filter((t, k, all) => k === 0 || t - all[k - 1] > SAME_POINT);
+    if (place?.facet === side) fractions.push(place.t);
+  }
+  fractions.sort((a, b) => a - b);
+  return fractions.filter((t, k) => k === 0 || t - fractions[k - 1] > SAME_POINT);
 }

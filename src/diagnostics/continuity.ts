@@ -4,8 +4,9 @@ import { atSuspect, conformityOf, type EdgeJump } from '../bases/analysis/confor
 import { failsPatchTest, failsPatchTestOnGrid } from '../bases/analysis/patch-test.js';
 import { elementFor, type Basis } from '../bases/element.js';
 import { edgesOf } from '../core/mesh/edges.js';
-import { countByKind, kindOf, vertexPoint, type Mesh } from '../core/mesh/mesh.js';
+import { kindOf, vertexPoint, type Mesh } from '../core/mesh/mesh.js';
 import { perKind } from '../core/mesh/reference-cell.js';
+import { countByKind } from '../meshing/queries/sizes.js';
 
 /** The worst jump of a space on a mesh. */
 export interface Discontinuity extends EdgeJump {

@@ -1,7 +1,7 @@
+import { cellWithSwitch, cutCell } from '../backends/integration/cut-test.js';
 import { Datum } from '../backends/integration/datum.js';
 import type { Warn } from '../base/errors.js';
 import { placeText } from '../meshing/queries/place.js';
-import { cellWithSwitch, cutCell } from '../poisson/problem/cut-test.js';
 import type { Setting } from '../poisson/problem/setting.js';
 
 /** Warns of a region's border, or a jump in the data, that runs through cells and not along their edges. Gives those formulas' places. */

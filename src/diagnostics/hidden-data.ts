@@ -1,6 +1,7 @@
 import { CellData } from '../backends/integration/cell-data.js';
 import { Datum } from '../backends/integration/datum.js';
 import { emptyLog } from '../backends/integration/projection.js';
+import { typicalSize, type Samples } from '../backends/integration/sample-points.js';
 import { WitnessSearch, type Witness } from '../backends/integration/witness.js';
 import { largestMagnitude } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
@@ -12,10 +13,9 @@ import { kindOf, type Mesh } from '../core/mesh/mesh.js';
 import { between, packPoints } from '../core/mesh/point.js';
 import { CORNERS, perKind } from '../core/mesh/reference-cell.js';
 import { cellRule, lineRule } from '../core/quadrature.js';
+import { valuesOf, type Formula } from '../formula/formula.js';
 import { placeOnFacet } from '../meshing/queries/place.js';
-import { coefficientFormulas, valuesOf } from '../poisson/problem/coefficients.js';
-import type { Formula } from '../poisson/problem/problem.js';
-import { typicalSize, type Samples } from '../poisson/problem/sample-points.js';
+import { coefficientFormulas } from '../poisson/problem/coefficients.js';
 import type { Setting } from '../poisson/problem/setting.js';
 
 /** A part of a formula matters from this share of its usual size. */

@@ -1,6 +1,19 @@
 import type { Operator } from './operations.js';
-import { add, apply, constant, constantValue, divide, folder, multiply, negate, ONE, subtract, ZERO } from './tree.js';
-import type { Expression, Variable } from './tree.js';
+import {
+  add,
+  apply,
+  constant,
+  constantValue,
+  divide,
+  folder,
+  multiply,
+  negate,
+  ONE,
+  subtract,
+  ZERO,
+  type Expression,
+  type Variable,
+} from './tree.js';
 
 const square = (a: Expression): Expression => multiply(a, a);
 const reciprocal = (a: Expression): Expression => divide(ONE, a);

@@ -2,10 +2,11 @@ import { sumOf, times } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { floats, integers } from '../base/memory.js';
 import { brief } from '../base/text.js';
-import { equalRows, type Group, type Mesh } from '../core/mesh/mesh.js';
+import type { Group, Mesh } from '../core/mesh/mesh.js';
 import type { Point } from '../core/mesh/point.js';
-import { extrapolate } from '../core/mesh/progressions.js';
 import type { CellKind } from '../core/mesh/reference-cell.js';
+import { asGrid } from './grid/grid-edges.js';
+import { equalRows, extrapolate } from './grid/progressions.js';
 import { withCells } from './refinement/refine.js';
 import { largestAngleFirst } from './refinement/subdivide.js';
 
@@ -69,11 +70,8 @@ export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
   const mesh = { points, facetSets: namedSides(shape, grid, arm), regions: [] };
   const moved = moveVertices(shape, grid, points, ys);
   if (shape.name !== 'triangle' && shape.grading === 1 && !moved && (kind === 'quad' || shape.split !== 'mirrored')) {
-    return {
-      ...mesh,
-      corners: kind === 'quad' ? squares(grid) : halfSquares(shape, grid),
-      grid: { widths, pieces: PIECES[kind] },
-    };
+    const corners = kind === 'quad' ? squares(grid) : halfSquares(shape, grid);
+    return asGrid({ ...mesh, corners }, { widths, pieces: PIECES[kind] });
   }
   if (shape.name !== 'triangle' && (kind === 'quad' || shape.distortion > 0)) {
     return withCells({ ...mesh, corners: squares(grid) }, kind);

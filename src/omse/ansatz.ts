@@ -2,8 +2,8 @@ import { dot, largestMagnitude, times } from '../base/arrays.js';
 import { edgesOf } from '../core/mesh/edges.js';
 import { cellCount, vertexCount } from '../core/mesh/mesh.js';
 import { packPoints, type Point } from '../core/mesh/point.js';
+import { checkedKernel } from '../formula/formula.js';
 import type { Boundary } from '../poisson/problem/boundary.js';
-import { checkedKernel } from '../poisson/problem/coefficients.js';
 import { endOf, nodeAt, widthOf, type Grid } from './grid.js';
 import type { Line } from './line.js';
 

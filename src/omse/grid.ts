@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { edgesOf } from '../core/mesh/edges.js';
-import { cellCount, countByKind, vertexCount, type Group, type Mesh } from '../core/mesh/mesh.js';
+import { cellCount, vertexCount, type Group, type Mesh } from '../core/mesh/mesh.js';
+import { countByKind } from '../meshing/queries/sizes.js';
 
 /** Of grid lines, for each cell. With more, the cells share too few lines to count as a grid. */
 const MAX_CROSSINGS = 50;

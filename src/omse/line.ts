@@ -1,6 +1,7 @@
 import { EigenvalueDecomposition, inverse, Matrix } from 'ml-matrix';
 import { largestMagnitude, times } from '../base/arrays.js';
-import { legendre, lineRule, lobattoPoints } from '../core/quadrature.js';
+import { lobattoPoints } from '../bases/functions/spectral-points.js';
+import { legendre, lineRule } from '../core/quadrature.js';
 
 /**
  * Functions on [0, 1], the width of one cell, in which the optimised ones are written. Coefficients 0 and n are the

@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import type { ElementSpace } from '../core/space.js';
+import type { ElementSpace } from '../bases/space.js';
 import { constantValue } from '../formula/tree.js';
 import type { DirichletData } from '../poisson/conditions/dirichlet.js';
 import { isTie, type Problem } from '../poisson/problem/problem.js';

@@ -1,14 +1,14 @@
-import { packedIndex } from '../backends/algebra/packed.js';
 import type { CellSystem } from '../backends/assembly/cell-system.js';
+import { constrainedFlags } from '../backends/assembly/constrained-vectors.js';
 import { subtractProduct } from '../backends/assembly/residual.js';
 import { packedSize } from '../backends/kernels/portable/packed.js';
 import { Workspace } from '../backends/kernels/workspace.js';
 import { dot, sumOf } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { floats } from '../base/memory.js';
-import { constrainedFlags } from '../core/constraints.js';
+import { createSpace } from '../bases/space.js';
+import { packedIndex } from '../core/local-assembly.js';
 import { cellCount, vertexCount } from '../core/mesh/mesh.js';
-import { createSpace } from '../core/space.js';
 import { discretise, type Discrete } from '../poisson/discretise.js';
 import { measureGalerkin, type SolveRecord } from '../poisson/figures/solved.js';
 import { assignConditions, dirichletEdges } from '../poisson/problem/boundary.js';
@@ -137,7 +137,7 @@ export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions
 
 /** The sweeps work on assembled matrices, so their round-off grows with contrast, and where only a weak sink holds u. */
 function roundOffIn({ system, constraints, pureNeumann }: Discrete): Pick<SolveRecord, 'contrast' | 'levelDoubt'> {
-  const { matrices, absorption = [], transfer = [] } = system;
+  const { matrices, cellRowSums: absorption = [], facetRowSums: transfer = [] } = system;
   let least = Infinity;
   let most = 0;
   let total = 0;

@@ -1,5 +1,5 @@
-import { packedIndex } from '../backends/algebra/packed.js';
 import type { CellSystem } from '../backends/assembly/cell-system.js';
+import { packedIndex } from '../core/local-assembly.js';
 import { cellCount } from '../core/mesh/mesh.js';
 import type { Ansatz } from './ansatz.js';
 import { endOf, nodeAt } from './grid.js';

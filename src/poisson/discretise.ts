@@ -1,56 +1,63 @@
+// From a problem and a space to the system that the fast solvers take.
+
 import { assembleCells, workspaceOf } from '../backends/assembly/assemble.js';
-import type { CellSystem } from '../backends/assembly/cell-system.js';
+import type { ConstrainedSystem } from '../backends/assembly/cell-system.js';
+import { cellTermsOf } from '../backends/forms/cell-terms.js';
+import { facetTermsOf } from '../backends/forms/facet-terms.js';
+import { pointLoadsOf } from '../backends/forms/point-loads.js';
 import { emptyLog, type QuadratureLog } from '../backends/integration/projection.js';
 import type { Workspace } from '../backends/kernels/workspace.js';
 import { holdsConstants } from '../bases/element.js';
-import { ConstraintBuilder, type Constraints } from '../core/constraints.js';
-import { elementsOf, type ElementSpace } from '../core/space.js';
-import { constrainToData, dirichletData, type DirichletData } from './conditions/dirichlet.js';
-import { naturalFacets } from './conditions/natural.js';
-import { balancePureNeumannParts, removeRedundancy, type PureNeumannPart } from './conditions/pure-neumann.js';
-import { constrainTies } from './conditions/ties.js';
-import { levelOf } from './offset.js';
+import { elementsOf, type ElementSpace } from '../bases/space.js';
+import { valueDofsOn } from '../bases/traces.js';
+import { dirichletData, type DirichletData } from './conditions/dirichlet.js';
+import { balancePureNeumannParts, type PureNeumannPart } from './conditions/pure-neumann.js';
+import { constraintsOf } from './constraints.js';
+import { weakFormOf } from './forms.js';
+import { offsetOf } from './offset.js';
 import type { Setting } from './problem/setting.js';
 
-/** A problem as equations and constraints for the coefficients of u − level. */
-export interface Discrete {
+/** A problem as equations and constraints for the coefficients of u less a constant offset. */
+export interface Discrete extends ConstrainedSystem {
   readonly setting: Setting;
-  readonly system: CellSystem;
-  readonly constraints: Constraints;
   readonly dirichlet: DirichletData;
+  /** The parts of the domain on which u is decided only up to a constant. */
   readonly pureNeumann: readonly PureNeumannPart[];
+  /** What quadrature could not resolve. */
   readonly log: QuadratureLog;
 }
 
 export interface DiscreteOptions {
   /** Whether to eliminate the interior dofs cell by cell; true by default. */
   readonly condense?: boolean;
-  /** In place of that which `levelOf` chooses. */
+  /** The offset of u, in place of the one that `offsetOf` chooses. */
   readonly level?: number;
-  /** Whether to hold a dof of each pure Neumann part at 0; true by default. */
+  /** Whether to fix one dof of each pure Neumann part at 0, which makes the matrix definite; true by default. */
   readonly pin?: boolean;
-  /** In place of one with room for a whole solve. */
+  /** The memory to use, in place of a new workspace with room for a whole solve. */
   readonly workspace?: Workspace;
 }
 
 export function discretise(setting: Setting, space: ElementSpace, options: DiscreteOptions = {}): Discrete {
-  // First, so that its threads are starting meanwhile.
-  const { workspace = workspaceOf(space, setting) } = options;
+  const { condense = true, pin = true } = options;
+  const form = weakFormOf(setting);
+  const cellTerms = cellTermsOf(form, space.mesh);
+  // The workspace comes early, so that its threads start up meanwhile.
+  const workspace = options.workspace ?? workspaceOf(space, cellTerms, setting.threads);
   const log = emptyLog();
   const dirichlet = dirichletData(space, setting.boundary);
-  const natural = naturalFacets(space, setting, log);
-  const {
-    condense = true,
-    pin = true,
-    level = elementsOf(space).every(holdsConstants) ? levelOf(setting, dirichlet, natural) : 0,
-  } = options;
-  const system = assembleCells(space, setting, { level, natural, condense, log, workspace });
+  const facetTerms = facetTermsOf(form, space, log);
+  const pointLoads = pointLoadsOf(form.linear, space);
+  // An offset needs the constants to be in the space.
+  const offset =
+    options.level ?? (elementsOf(space).every(holdsConstants) ? offsetOf(setting, dirichlet, facetTerms) : 0);
+  const system = assembleCells(space, { cellTerms, facetTerms, pointLoads }, { offset, condense, log, workspace });
   const pureNeumann = balancePureNeumannParts(system, setting);
 
-  const constraints = new ConstraintBuilder();
-  constrainToData(constraints, dirichlet, level);
-  constrainTies(constraints, space, setting.ties, dirichlet.reach);
-  removeRedundancy(constraints, space, setting);
-  for (const { pinned } of pin ? pureNeumann : []) constraints.add([[pinned, 1]], 0);
-  return { setting, system, constraints: constraints.build(system.size), dirichlet, pureNeumann, log };
+  const builder = constraintsOf(setting, space, dirichlet, offset);
+  if (pin) for (const { pinned } of pureNeumann) builder.add([[pinned, 1]], 0);
+  const { vertices, mates, floating } = setting.ties;
+  const tiedEdges = [...mates.keys(), ...floating.flatMap(({ edges }) => edges)];
+  const tied = { vertices, dofs: tiedEdges.flatMap((edge) => valueDofsOn(space, edge)) };
+  return { setting, system, constraints: builder.build(system.size), tied, dirichlet, pureNeumann, log };
 }

@@ -1,42 +1,35 @@
-import { constant, constantValue, multiply, subtract } from '../formula/tree.js';
+import type { FacetTerms } from '../backends/forms/facet-terms.js';
+import { coefficientOf } from '../backends/forms/formula-form.js';
+import { VALUE } from '../core/form.js';
+import { valuesOf } from '../formula/formula.js';
+import { constantValue } from '../formula/tree.js';
 import type { DirichletData } from './conditions/dirichlet.js';
-import type { NaturalFacet } from './conditions/natural.js';
-import { valuesOf } from './problem/coefficients.js';
-import type { Formula, Material } from './problem/problem.js';
 import type { Setting } from './problem/setting.js';
 
 /**
- * A constant to take off u before solving, so that digits go to its variation: of the values toward which the data pull
- * it (Dirichlet values, g/α and f/c), the nearest to 0 if all have one sign. Any constant would give the same u.
+ * A constant to take off u before solving, so that the digits of the solve go to the variation of u. A temperature of
+ * 293.15 ± 0.01 would otherwise lose four of them. Any constant gives the same u in exact arithmetic.
+ *
+ * The data pull u toward its Dirichlet values, toward g/α on Robin sides, and toward f/c where there is a reaction. Of the
+ * range of all those values, this takes the point that is nearest to 0.
  */
-export function levelOf({ samples }: Setting, { fixed }: DirichletData, natural: readonly NaturalFacet[]): number {
-  let least = Infinity;
-  let most = -Infinity;
+export function offsetOf({ samples }: Setting, { fixed }: DirichletData, facetTerms: readonly FacetTerms[]): number {
+  let min = Infinity;
+  let max = -Infinity;
   const include = (value: number): void => {
-    if (Number.isFinite(value)) {
-      least = Math.min(least, value);
-      most = Math.max(most, value);
-    }
+    if (!Number.isFinite(value)) return;
+    min = Math.min(min, value);
+    max = Math.max(max, value);
   };
   for (const { value } of fixed.values()) include(value);
-  for (const { alpha, value } of natural) alpha?.forEach((factor, q) => include(value[q] / factor));
+  for (const { bilinear, linear } of facetTerms) {
+    const alpha = coefficientOf(bilinear, VALUE, VALUE);
+    if (alpha) coefficientOf(linear, VALUE)?.forEach((g, q) => include(g / alpha[q]));
+  }
   for (const [{ source, reaction }, { points }] of samples) {
     if (constantValue(reaction.expression) === 0) continue;
-    const factors = valuesOf(reaction, points);
-    valuesOf(source, points).forEach((value, q) => include(value / factors[q]));
+    const c = valuesOf(reaction, points);
+    valuesOf(source, points).forEach((f, q) => include(f / c[q]));
   }
-  return least > most ? 0 : Math.max(least, Math.min(most, 0));
-}
-
-/** The source of u − level. */
-export function loweredSource({ source, reaction }: Material, level: number): Formula {
-  return { ...source, expression: subtract(source.expression, multiply(constant(level), reaction.expression)) };
-}
-
-/** The conditions of u − level. */
-export function loweredFacets(natural: readonly NaturalFacet[], level: number): NaturalFacet[] {
-  return natural.map((each) => ({
-    ...each,
-    value: each.value.map((value, q) => value - level * (each.alpha?.[q] ?? 0)),
-  }));
+  return min > max ? 0 : Math.max(min, Math.min(max, 0));
 }

@@ -1,14 +1,14 @@
 import { cached } from '../base/cache.js';
 import { isNodal } from '../bases/dofs.js';
 import type { Element } from '../bases/element.js';
-import { tabulate } from '../bases/functions/functions.js';
+import { elementAt, type ElementSpace } from '../bases/space.js';
+import { tabulate } from '../core/element.js';
 import { CellMap } from '../core/mesh/mapping.js';
 import { cellCount } from '../core/mesh/mesh.js';
 import { packPoints, type Point } from '../core/mesh/point.js';
-import { elementAt, type ElementSpace } from '../core/space.js';
 import { compile } from '../formula/compile.js';
+import type { Formula } from '../formula/formula.js';
 import type { Discrete } from './discretise.js';
-import type { Formula } from './problem/problem.js';
 
 /** Below this many unknowns, further iterations cost next to nothing. */
 const LARGE = 100_000;

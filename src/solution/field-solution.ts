@@ -1,8 +1,8 @@
+import { differenceGatherer, type Field } from '../backends/assembly/field.js';
 import { onOutline } from '../bases/analysis/conformity.js';
+import { changeOfBasis } from '../bases/change-of-basis.js';
 import { parentOf } from '../bases/element.js';
-import { tabulate } from '../bases/functions/functions.js';
-import { changeOfBasis } from '../core/change-of-basis.js';
-import { differenceGatherer, type Field } from '../core/field.js';
+import { tabulate } from '../core/element.js';
 import { boundValue, boundValues, heightsOf, slopeKernel } from './extremes/cell-bounds.js';
 import { mapElements, type Solution } from './solution.js';
 

@@ -2,11 +2,11 @@ import { CellData, type OnCell } from '../backends/integration/cell-data.js';
 import { Datum } from '../backends/integration/datum.js';
 import { emptyLog } from '../backends/integration/projection.js';
 import { floats } from '../base/memory.js';
-import type { Location } from '../core/mesh/locate.js';
 import { blockAt, cellCount } from '../core/mesh/mesh.js';
 import { packPoints } from '../core/mesh/point.js';
 import { cellRule } from '../core/quadrature.js';
-import type { Formula } from '../poisson/problem/problem.js';
+import type { Formula } from '../formula/formula.js';
+import type { Location } from '../meshing/queries/locate.js';
 import { mapElements, perCell, SolutionValues, type Solution } from './solution.js';
 
 /** Points beyond the degree, for the mean of an exact solution; as many as the finer rule of the error norms has. */

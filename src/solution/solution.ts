@@ -1,6 +1,6 @@
+import type { Field } from '../backends/assembly/field.js';
 import { cached } from '../base/cache.js';
 import type { Element } from '../bases/element.js';
-import type { Field } from '../core/field.js';
 import { CellMap } from '../core/mesh/mapping.js';
 import { blockAt, ringAt, type Block, type Mesh } from '../core/mesh/mesh.js';
 import type { Point } from '../core/mesh/point.js';

@@ -1,7 +1,6 @@
 import { estimateError } from '../accuracy/grading/estimate.js';
 import { WitnessSearch } from '../backends/integration/witness.js';
 import { squaredDistance } from '../backends/kernels/portable/corners.js';
-import { solveGalerkin } from '../backends/solver/solve.js';
 import { sumOf } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { brief, counted, grouped } from '../base/text.js';
@@ -10,16 +9,17 @@ import { harmonicDegree } from '../bases/analysis/degrees.js';
 import { lagrangeTriangle } from '../bases/catalogue/lagrange.js';
 import { elementFor, type Basis } from '../bases/element.js';
 import { buildBasis } from '../bases/registry.js';
+import { createSpace } from '../bases/space.js';
 import { resolveBasis } from '../case/basis/resolve-basis.js';
 import type { Model } from '../case/case.js';
 import type { Mesh } from '../core/mesh/mesh.js';
-import { createSpace } from '../core/space.js';
 import { NO_PARAMETERS } from '../formula/parsing/scope.js';
 import { bisect } from '../meshing/refinement/bisect.js';
 import { largestAngleFirst } from '../meshing/refinement/subdivide.js';
 import { measureGalerkin } from '../poisson/figures/solved.js';
 import { periodicParts, withMatchingSides } from '../poisson/problem/periodic.js';
 import type { Setting } from '../poisson/problem/setting.js';
+import { solveGalerkin } from '../poisson/solve.js';
 import type { Solution } from '../solution/solution.js';
 import { errorsAgainstReference, failure, solveOn, type Job, type Outcome } from './jobs/job.js';
 

@@ -1,7 +1,7 @@
 import { InputError, type Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import type { Case } from '../case/case.js';
-import { locate } from '../core/mesh/locate.js';
+import { locate } from '../meshing/queries/locate.js';
 import type { OptimisedFunction } from '../omse/ansatz.js';
 import { valuesAt } from '../solution/measures.js';
 import type { Outcome, Report } from './jobs/job.js';

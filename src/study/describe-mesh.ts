@@ -1,18 +1,11 @@
 import { cellAreas, lengthsOn } from '../backends/integration/areas.js';
-import { boundsOf, type Bounds } from '../core/mesh/bounds.js';
 import { edgesOf, edgesOfSet } from '../core/mesh/edges.js';
-import {
-  cellCount,
-  countByKind,
-  largestDiameter,
-  vertexCount,
-  vertexPoint,
-  type Group,
-  type Mesh,
-} from '../core/mesh/mesh.js';
+import { cellCount, vertexCount, vertexPoint, type Group, type Mesh } from '../core/mesh/mesh.js';
 import type { Point } from '../core/mesh/point.js';
 import type { MeshFile } from '../meshing/gmsh/read.js';
 import { worstCell } from '../meshing/quality/quality.js';
+import { boundsOf, type Bounds } from '../meshing/queries/bounds.js';
+import { countByKind, largestDiameter } from '../meshing/queries/sizes.js';
 
 /** docs/meshes.md defines the fields. */
 export interface MeshDescription {

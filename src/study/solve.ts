@@ -5,10 +5,11 @@ import { DEFAULT_DIGITS, DEFAULT_DOFS, LIMITS, MAX_DIGITS } from '../base/limits
 import { optionNames, worded } from '../base/wording.js';
 import { modelOf, type Case } from '../case/case.js';
 import { wholeNumber } from '../case/values.js';
-import type { Location } from '../core/mesh/locate.js';
-import { cellCount, largestDiameter, type Mesh } from '../core/mesh/mesh.js';
+import { cellCount, type Mesh } from '../core/mesh/mesh.js';
 import { checkSetting } from '../diagnostics/setting.js';
 import { diagnoseSolved, notesOnConstants } from '../diagnostics/solved.js';
+import type { Location } from '../meshing/queries/locate.js';
+import { largestDiameter } from '../meshing/queries/sizes.js';
 import { pinned } from '../poisson/figures/pins.js';
 import type { Solved } from '../poisson/figures/solved.js';
 import { withMeansOf } from '../solution/measures.js';

@@ -1,8 +1,16 @@
 import { describe, expect, it } from 'vitest';
 import { run, study } from '../../src/index.js';
 import { loadCase } from '../../src/node/index.js';
-import { expectNear, expectRelative, finest, ROOT, scratchFolder } from '../support/helpers.js';
-import { solve, warningsOf, WAVE } from '../support/helpers.js';
+import {
+  expectNear,
+  expectRelative,
+  finest,
+  ROOT,
+  scratchFolder,
+  solve,
+  warningsOf,
+  WAVE,
+} from '../support/helpers.js';
 
 const scratch = scratchFolder();
 const shipped = (name) => loadCase(`${ROOT}/cases/${name}.yaml`);

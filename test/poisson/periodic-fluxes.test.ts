@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { solveGalerkin } from '../../src/backends/solver/solve.js';
 import { valueDofsOn } from '../../src/bases/traces.js';
 import { imbalanceOf } from '../../src/diagnostics/solved.js';
 import { measureGalerkin } from '../../src/poisson/figures/solved.js';
+import { solveGalerkin } from '../../src/poisson/solve.js';
 import { basisOf, expectNear, settingFor, solveWatching, sumOfFluxes } from '../support/helpers.js';
 
 const { PI } = Math;

@@ -1,13 +1,14 @@
 import { setDenseProduct } from '../../backends/algebra/dense.js';
 import { times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
-import { CellMap, precisionIn } from '../../core/mesh/mapping.js';
+import { CellMap } from '../../core/mesh/mapping.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
 import type { Expression } from '../../formula/tree.js';
+import { precisionIn } from '../../meshing/queries/sizes.js';
 import type { PulledCell } from './cells.js';
 import type { Triangle } from './triangle.js';
 

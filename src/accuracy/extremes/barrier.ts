@@ -2,11 +2,11 @@
 // spoil every estimate of the error, and this bound needs none.
 
 import { sumOf, times } from '../../base/arrays.js';
-import { boundsOf, boxAround } from '../../core/mesh/bounds.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cornerPoints } from '../../core/mesh/mesh.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { constantValue } from '../../formula/tree.js';
+import { boundsOf, boxAround } from '../../meshing/queries/bounds.js';
 import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import type { Certified } from '../certificate/certified.js';

@@ -2,18 +2,19 @@
 
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
-import { CellMap, precisionIn } from '../../core/mesh/mapping.js';
+import { CellMap } from '../../core/mesh/mapping.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { facetPoint } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
+import { valuesOf } from '../../formula/formula.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { SINGULAR } from '../../formula/ranges/ranges.js';
 import type { Expression } from '../../formula/tree.js';
 import { patchAlong } from '../../meshing/queries/patches.js';
 import { placeOnFacet } from '../../meshing/queries/place.js';
-import { valuesOf } from '../../poisson/problem/coefficients.js';
+import { precisionIn } from '../../meshing/queries/sizes.js';
 import type { Certified } from '../certificate/certified.js';
 import { OFF_THE_VERTEX } from '../certificate/lifting.js';
 import { ROUND_OFF } from '../certificate/residual.js';

@@ -1,8 +1,8 @@
 // Estimates of the least and the greatest u. Each is found as the maximum of sign·u.
 
 import { edgesOf } from '../../core/mesh/edges.js';
-import type { Location } from '../../core/mesh/locate.js';
 import type { Point } from '../../core/mesh/point.js';
+import type { Location } from '../../meshing/queries/locate.js';
 import { placeOf, placeOnFacet } from '../../meshing/queries/place.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
 import { dirichletEdges, type BoundaryPart } from '../../poisson/problem/boundary.js';

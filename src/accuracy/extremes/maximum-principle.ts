@@ -3,14 +3,14 @@
 import { groupBy, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { locate } from '../../core/mesh/locate.js';
 import { cellCount } from '../../core/mesh/mesh.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { ValueRange } from '../../formula/ranges/ranges.js';
 import { divide, ZERO, type Expression } from '../../formula/tree.js';
+import { Joined } from '../../meshing/queries/joined-vertices.js';
+import { locate } from '../../meshing/queries/locate.js';
 import { CellPatches } from '../../meshing/queries/patches.js';
 import { amountOf, sideFormulas, type Condition, type Material } from '../../poisson/problem/problem.js';
-import { Joined } from '../../poisson/problem/ties.js';
 import type { Certified } from '../certificate/certified.js';
 import { rangesOver } from '../certificate/survey.js';
 

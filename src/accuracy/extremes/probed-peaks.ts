@@ -1,9 +1,9 @@
 // The maximum of sign·u on the candidate cells. An adjoint solution gives the error at the peak of the discrete solution
 // v, and the error on every other candidate is reckoned from there or from the Dirichlet boundary.
 
-import type { Location } from '../../core/mesh/locate.js';
 import { cornerVertices, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween } from '../../core/mesh/point.js';
+import type { Location } from '../../meshing/queries/locate.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import { PeakSearch, type Peak } from '../../solution/extremes/peaks.js';
 import { CAUTION, type Figure } from '../intervals/figure.js';

@@ -1,9 +1,9 @@
 // The lattice on which the searches for the extremes and for the steepest gradient first look at each cell.
 
 import { cached, perObject } from '../../base/cache.js';
+import { lobattoLattice } from '../../bases/functions/spectral-points.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
-import { lobattoLattice } from '../../core/quadrature.js';
 import { SolutionValues } from '../../solution/solution.js';
 import type { Certified } from '../certificate/certified.js';
 

@@ -1,6 +1,7 @@
 import { sumOf } from '../../base/arrays.js';
-import { cornerPoints, extentOf, type Mesh } from '../../core/mesh/mesh.js';
+import { cornerPoints, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
 import type { Certified } from '../certificate/certified.js';
 import { UNIT_MODE } from '../certificate/triangle.js';

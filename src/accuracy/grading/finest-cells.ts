@@ -2,10 +2,10 @@
 
 import { squaredDistance } from '../../backends/kernels/portable/corners.js';
 import { largestMagnitude } from '../../base/arrays.js';
-import { approximatesCurve } from '../../core/mesh/bends.js';
-import { precisionIn } from '../../core/mesh/mapping.js';
-import { cornerPoints, extentOf, isCurved, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import { cornerPoints, isCurved, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, leftOf } from '../../core/mesh/point.js';
+import { approximatesCurve } from '../../meshing/queries/bends.js';
+import { extentOf, precisionIn } from '../../meshing/queries/sizes.js';
 import type { Outline } from '../singularities/outline.js';
 
 /** The shortest side that is halved, in round-offs of its coordinates: for most cells, and for a polynomial one. */

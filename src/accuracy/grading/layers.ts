@@ -1,12 +1,10 @@
 import { times } from '../../base/arrays.js';
-import { boundsOf } from '../../core/mesh/bounds.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
-import { magnitudeOf } from '../../formula/ranges/ranges.js';
-import { SINGULAR, STEEP } from '../../formula/ranges/ranges.js';
+import { magnitudeOf, SINGULAR, STEEP } from '../../formula/ranges/ranges.js';
 import { divide, folder, ONE, type Expression, type Variable } from '../../formula/tree.js';
-import { cutAlongLine } from '../../meshing/refinement/split.js';
-import type { Line } from '../../meshing/refinement/split.js';
+import { boundsOf } from '../../meshing/queries/bounds.js';
+import { cutAlongLine, type Line } from '../../meshing/refinement/split.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import type { Problem } from '../../poisson/problem/problem.js';
 

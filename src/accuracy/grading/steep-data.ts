@@ -1,10 +1,11 @@
 import { twiceArea } from '../../backends/kernels/portable/corners.js';
 import { sumOf } from '../../base/arrays.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { extentOf, type Mesh } from '../../core/mesh/mesh.js';
+import type { Mesh } from '../../core/mesh/mesh.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { distanceFrom, SINGULAR, STEEP, SWITCHED } from '../../formula/ranges/ranges.js';
 import { CellPatches } from '../../meshing/queries/patches.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import { sideFormulas } from '../../poisson/problem/problem.js';

@@ -1,8 +1,8 @@
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { startOfEdge, type Location } from '../../core/mesh/locate.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
+import { startOfEdge, type Location } from '../../meshing/queries/locate.js';
 import { pinnedParts, type PinnedPart } from '../../poisson/figures/pins.js';
 import type { BoundaryPart } from '../../poisson/problem/boundary.js';
 import type { Certified } from '../certificate/certified.js';

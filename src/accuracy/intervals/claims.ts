@@ -1,7 +1,7 @@
-import { locate } from '../../core/mesh/locate.js';
+import { cellWithSwitch } from '../../backends/integration/cut-test.js';
 import type { Point } from '../../core/mesh/point.js';
+import { locate } from '../../meshing/queries/locate.js';
 import { placeText } from '../../meshing/queries/place.js';
-import { cellWithSwitch } from '../../poisson/problem/cut-test.js';
 import { followsFromData } from '../extremes/extreme-figures.js';
 import type { Analysed } from '../singularities/analysed.js';
 import {

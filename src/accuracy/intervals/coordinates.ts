@@ -1,11 +1,12 @@
 // How far the round-off in its coordinates moves a mesh off its domain.
 
 import { largestMagnitude } from '../../base/arrays.js';
-import { approximatesCurve, bendOf } from '../../core/mesh/bends.js';
-import { boundsOf } from '../../core/mesh/bounds.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
-import { cellCount, cornerPoints, extentOf, vertexPoint } from '../../core/mesh/mesh.js';
+import { cellCount, cornerPoints, vertexPoint } from '../../core/mesh/mesh.js';
 import { leftOf, packPoints, type Point } from '../../core/mesh/point.js';
+import { approximatesCurve, bendOf } from '../../meshing/queries/bends.js';
+import { boundsOf } from '../../meshing/queries/bounds.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
 import { isCurvedEdge } from '../../poisson/problem/normals.js';
 import type { Setting } from '../../poisson/problem/setting.js';

@@ -1,9 +1,9 @@
 import { cached } from '../../base/cache.js';
 import { pointText } from '../../base/text.js';
 import type { Remark } from '../../base/wording.js';
-import type { Location } from '../../core/mesh/locate.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
+import type { Location } from '../../meshing/queries/locate.js';
 import type { Certified } from '../certificate/certified.js';
 import { Grading, type Obstacle } from '../grading/grading.js';
 import type { Analysed } from '../singularities/analysed.js';

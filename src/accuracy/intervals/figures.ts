@@ -1,13 +1,13 @@
 import { lengthOf, setDenseProduct } from '../../backends/algebra/dense.js';
 import { dot, largestMagnitude, sumOf } from '../../base/arrays.js';
 import { modesAt } from '../../bases/functions/modes.js';
+import { dofsOfCell } from '../../bases/space.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import type { Location } from '../../core/mesh/locate.js';
-import { extentOf } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
-import { dofsOfCell } from '../../core/space.js';
 import { constantValue } from '../../formula/tree.js';
+import type { Location } from '../../meshing/queries/locate.js';
 import { centreFinder, placeOf } from '../../meshing/queries/place.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
 import { constrainedEdges, type BoundaryPart } from '../../poisson/problem/boundary.js';
 import { amountOf } from '../../poisson/problem/problem.js';
 import { valuesAt } from '../../solution/measures.js';

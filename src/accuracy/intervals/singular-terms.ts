@@ -3,11 +3,11 @@
 // cells of size h at its vertex. That error over h^λ is its amplitude here, and δ is the bound on the whole error.
 
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
-import { locate } from '../../core/mesh/locate.js';
-import { precisionIn } from '../../core/mesh/mapping.js';
-import { cornerPoints, extentOf } from '../../core/mesh/mesh.js';
+import { cornerPoints } from '../../core/mesh/mesh.js';
 import { between, distanceBetween, type Point } from '../../core/mesh/point.js';
+import { locate } from '../../meshing/queries/locate.js';
 import { centreFinder, placeOf } from '../../meshing/queries/place.js';
+import { extentOf, precisionIn } from '../../meshing/queries/sizes.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
 import { valuesAt } from '../../solution/measures.js';
 import type { Certified } from '../certificate/certified.js';

@@ -1,12 +1,12 @@
 import { times } from '../../base/arrays.js';
 import { orderOf } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
-import { hasArcs } from '../../core/mesh/bends.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { directionOf } from '../../core/mesh/point.js';
 import { SAME_POINT } from '../../core/mesh/reference-cell.js';
 import { switchesIn } from '../../formula/switches.js';
+import { hasArcs } from '../../meshing/queries/bends.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 
 const sharesGradients = ({ skeleton }: Element): boolean =>

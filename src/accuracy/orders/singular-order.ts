@@ -1,7 +1,7 @@
+import { cellWithSwitch, cutCell } from '../../backends/integration/cut-test.js';
 import { brief } from '../../base/text.js';
-import { extentOf } from '../../core/mesh/mesh.js';
 import { placeOf } from '../../meshing/queries/place.js';
-import { cellWithSwitch, cutCell } from '../../poisson/problem/cut-test.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
 import type { Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { isNear, simplest } from '../singularities/powers.js';

@@ -1,9 +1,7 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { FacetRule } from '../../core/mapped-rule.js';
-import { boundsOf } from '../../core/mesh/bounds.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { invertInPlace, invertMap } from '../../core/mesh/locate.js';
 import { CellMap, outwardNormal } from '../../core/mesh/mapping.js';
 import {
   blockAt,
@@ -18,12 +16,14 @@ import {
 import { packPoints, shareAlong } from '../../core/mesh/point.js';
 import { facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
 import { brokenLineRule, cellRule } from '../../core/quadrature.js';
+import type { Formula } from '../../formula/formula.js';
 import { valueAt } from '../../formula/tree.js';
 import { clipPolygon, fanOfTriangles, polygonArea } from '../../meshing/polygons/clip.js';
+import { boundsOf } from '../../meshing/queries/bounds.js';
+import { invertInPlace, invertMap } from '../../meshing/queries/locate.js';
 import { CellPatches } from '../../meshing/queries/patches.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import { conditionsByEdge } from '../../poisson/problem/boundary.js';
-import type { Formula } from '../../poisson/problem/problem.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../../solution/solution.js';
 import type { Reference } from './reference.js';
 

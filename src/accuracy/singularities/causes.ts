@@ -1,7 +1,7 @@
 // What kind of place a fan is, in the words of a note.
 
-import { STRAIGHT } from '../../core/mesh/mesh.js';
 import { distanceBetween } from '../../core/mesh/point.js';
+import { STRAIGHT } from '../../meshing/queries/bends.js';
 import { asWritten, holdsTrace } from '../../poisson/problem/problem.js';
 import { WHOLE } from './exponents.js';
 import type { Fan } from './vertex-patch.js';

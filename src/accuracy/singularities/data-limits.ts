@@ -2,11 +2,11 @@
 // value, or that of another side.
 
 import { largestMagnitude, times } from '../../base/arrays.js';
-import { boxAround } from '../../core/mesh/bounds.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
+import { valuesOf } from '../../formula/formula.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { Expression } from '../../formula/tree.js';
-import { valuesOf } from '../../poisson/problem/coefficients.js';
+import { boxAround } from '../../meshing/queries/bounds.js';
 
 export interface Limit {
   readonly least: number;

@@ -1,3 +1,4 @@
+import { cutCell } from '../../backends/integration/cut-test.js';
 import { cached } from '../../base/cache.js';
 import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
@@ -19,7 +20,6 @@ import {
   type BoundaryPart,
 } from '../../poisson/problem/boundary.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
-import { cutCell } from '../../poisson/problem/cut-test.js';
 import { cellsOfRegion, type Materials } from '../../poisson/problem/materials.js';
 import { hasNormal } from '../../poisson/problem/normals.js';
 import { periodicParts, withMatchingSides } from '../../poisson/problem/periodic.js';

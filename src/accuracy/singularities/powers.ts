@@ -1,5 +1,4 @@
 import { largestMagnitude, times } from '../../base/arrays.js';
-import { boxAround } from '../../core/mesh/bounds.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { between, directionOf, distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { expander, linearSeries, termAt } from '../../formula/algebra/series.js';
@@ -8,6 +7,7 @@ import { withGradient } from '../../formula/differentiate.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { SINGULAR } from '../../formula/ranges/ranges.js';
 import { divide, folder, ONE, type Expression } from '../../formula/tree.js';
+import { boxAround } from '../../meshing/queries/bounds.js';
 import { patchAlong, quarters } from '../../meshing/queries/patches.js';
 
 /** Halvings of the search, which leave a point with most of its digits. It stops sooner within these round-offs of one. */

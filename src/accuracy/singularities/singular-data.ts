@@ -1,17 +1,18 @@
 // Where the formulas of a problem are singular, and what that makes of its solution.
 
 import { times } from '../../base/arrays.js';
-import { boundsOf, boxAround } from '../../core/mesh/bounds.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
-import { locate, type Location } from '../../core/mesh/locate.js';
-import { cellCount, cornerPoints, extentOf, kindOf } from '../../core/mesh/mesh.js';
+import { cellCount, cornerPoints, kindOf } from '../../core/mesh/mesh.js';
 import { moved, type Point } from '../../core/mesh/point.js';
 import { placeOnOutline } from '../../core/mesh/reference-cell.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { magnitudeOf, SINGULAR } from '../../formula/ranges/ranges.js';
 import type { Expression } from '../../formula/tree.js';
+import { boundsOf, boxAround } from '../../meshing/queries/bounds.js';
+import { locate, type Location } from '../../meshing/queries/locate.js';
 import { pointAndTangent } from '../../meshing/queries/nearest.js';
 import { placeOf } from '../../meshing/queries/place.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
 import { isOnAxis } from '../../poisson/problem/axis.js';
 import { dirichletEdges, type BoundaryPart } from '../../poisson/problem/boundary.js';
 import { isCurvedEdge } from '../../poisson/problem/normals.js';

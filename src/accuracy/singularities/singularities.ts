@@ -1,9 +1,9 @@
 import { largestMagnitude } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
-import { extentOf } from '../../core/mesh/mesh.js';
 import { moved, type Point } from '../../core/mesh/point.js';
 import type { Expression } from '../../formula/tree.js';
 import type { Chords } from '../../meshing/queries/chords.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
 import { isOnAxis } from '../../poisson/problem/axis.js';
 import { holdsTrace } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';

@@ -2,11 +2,12 @@
 
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
-import { extentOf, type Mesh } from '../../core/mesh/mesh.js';
+import type { Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
 import { nearestOnFacet, pointWithin } from '../../meshing/queries/nearest.js';
 import { placeOnFacet } from '../../meshing/queries/place.js';
-import { locateSources } from '../../poisson/conditions/point-loads.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
+import { locateSources } from '../../poisson/conditions/point-sources.js';
 import type { Boundary } from '../../poisson/problem/boundary.js';
 import { holdsTrace, type PointSource, type Problem } from '../../poisson/problem/problem.js';
 import { tiesOf, type Ties } from '../../poisson/problem/ties.js';

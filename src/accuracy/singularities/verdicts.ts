@@ -2,8 +2,8 @@
 
 import { groupBy, largestMagnitude } from '../../base/arrays.js';
 import { endsOfEdge } from '../../core/mesh/edges.js';
-import { extentOf } from '../../core/mesh/mesh.js';
 import { between, distanceBetween, shareAlong, type Point } from '../../core/mesh/point.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
 import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import type { Outline } from './outline.js';
 import { isNear } from './powers.js';

@@ -1,14 +1,14 @@
 import { groupBy, sumOf } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
-import { approximatesCurve, bendOf, curvatureAt, hasArcs, isBent } from '../../core/mesh/bends.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
-import { endOfFacet, facetBefore, isCurved, kindOf, STRAIGHT, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import { endOfFacet, facetBefore, isCurved, kindOf, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import { angleBetween, distanceBetween, moved, packPoints, type Point } from '../../core/mesh/point.js';
 import { CORNERS, facetPoint, facetTangent, perKind, pulledInside } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
 import { branchOf, switchesIn } from '../../formula/switches.js';
 import { valueWith } from '../../formula/tree.js';
+import { approximatesCurve, bendOf, curvatureAt, hasArcs, isBent, STRAIGHT } from '../../meshing/queries/bends.js';
 import { facetMapper } from '../../meshing/queries/place.js';
 import { isOnAxis } from '../../poisson/problem/axis.js';
 import { conditionsByEdge } from '../../poisson/problem/boundary.js';

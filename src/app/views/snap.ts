@@ -1,9 +1,9 @@
 import { perObject } from '../../base/cache.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
-import { locate, type Location } from '../../core/mesh/locate.js';
 import { kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import { angleBetween, centreOf, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { facetPoint } from '../../core/mesh/reference-cell.js';
+import { locate, type Location } from '../../meshing/queries/locate.js';
 import { nearestOnFacet, pointAndTangent } from '../../meshing/queries/nearest.js';
 
 /** Where the field is read. */

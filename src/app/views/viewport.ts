@@ -1,7 +1,7 @@
 import { select } from 'd3-selection';
 import { zoom, zoomIdentity, zoomTransform, type ZoomTransform } from 'd3-zoom';
-import { gapBetween, sizeOfBox, type Bounds } from '../../core/mesh/bounds.js';
 import { between, moved, type Point } from '../../core/mesh/point.js';
+import { gapBetween, sizeOfBox, type Bounds } from '../../meshing/queries/bounds.js';
 import {
   boundsOfPixels,
   frameOf,

@@ -1,122 +1,88 @@
-import { times } from '../../base/arrays.js';
-import { SolveError } from '../../base/errors.js';
-import { counted } from '../../base/text.js';
+import { factorSymbolically, MIN_PIVOT, singularSystem, type SymbolicFactor } from '../../core/algebra/cholesky.js';
 import { nestedDissection } from '../../core/algebra/ordering.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 import { gatherScaled, scatterScaled } from '../kernels/portable/vectors.js';
 import { runsOf, workspaceFor, type Workspace } from '../kernels/workspace.js';
 import type { Preconditioner } from './conjugate-gradients.js';
 
-/** At 12 bytes an entry, 3 GB. */
-const MAX_ENTRIES = 250_000_000;
-/** A pivot this small against its diagonal entry is round-off: the matrix is singular. */
-const SMALLEST_PIVOT = 4e-15;
+/** A kernel is called for this many rows at a time, which is few enough that its optimised code takes over early. */
+const ROWS_PER_CALL = 512;
+/** So many entries of L are about as much work as one dof of a whole solve, which is how a workspace is chosen. */
+const ENTRIES_PER_DOF = 10;
+/** The room that a workspace needs: for an entry of A or L, for the vectors of a row, and to spare. */
+const BYTES_PER_ENTRY = 12;
+const BYTES_PER_ROW = 64;
+const SPARE_BYTES = 2 ** 16;
 
-/** Few enough that the optimised kernel takes over early. */
-const ROWS_IN_RUN = 512;
-/** So many entries of L are about as much work as a dof of a whole solve. */
-const ENTRIES_FOR_A_DOF = 10;
-
-/** The factors L·D·Lᵀ of a symmetric positive definite matrix, reordered to reduce fill. */
+/**
+ * The factorisation A = L·D·Lᵀ of core/algebra/cholesky.ts, with its numerical steps run as kernels in a workspace
+ * (kernels/portable/cholesky.ts). It serves as a direct solver and as the coarsest level of multigrid.
+ */
 export class SparseCholesky implements Preconditioner {
   private readonly workspace: Workspace;
-  /** See kernels/portable/cholesky.ts. */
-  private readonly columns: readonly [columnStart: Int32Array, rowOf: Int32Array, lower: Float64Array];
+  /** L by columns: where each begins, and the row and the value of each entry. */
+  private readonly columnStart: Int32Array;
+  private readonly rowOf: Int32Array;
+  private readonly lower: Float64Array;
+  /** The diagonal of D. */
   private readonly pivots: Float64Array;
   private readonly work: Float64Array;
-  private readonly runs: readonly [number, number][];
+  private readonly rowRanges: readonly [number, number][];
 
   /** `order` lists the rows as they are eliminated. */
   constructor(
     matrix: SparseMatrix,
     private readonly order = nestedDissection(matrix),
   ) {
-    const { rows, start, indices, values } = matrix;
-    const rank = new Int32Array(rows);
-    order.forEach((row, k) => (rank[row] = k));
-    const { parent, columnStart } = analyse(matrix, order, rank);
-    const entries = columnStart[rows];
-    const workspace = (this.workspace = workspaceFor(
-      entries / ENTRIES_FOR_A_DOF,
-      12 * (entries + values.length) + 64 * rows + 2 ** 16,
-    ));
-    this.columns = [workspace.copy(columnStart), workspace.integers(entries), workspace.floats(entries)];
-    [this.pivots, this.work] = times(2, () => workspace.floats(rows));
-    this.runs = runsOf(rows, ROWS_IN_RUN);
-
-    const own = [
-      workspace.adopt(start),
-      workspace.adopt(indices),
-      workspace.adopt(values),
-      workspace.adopt(order),
-      workspace.adopt(rank),
-      workspace.adopt(parent),
-    ] as const;
-    const [ownStart, rowOf, lower] = this.columns;
-    const columnEnd = workspace.copy(columnStart);
-    const scratch = [this.work, workspace.integers(rows).fill(-1), workspace.integers(rows)] as const;
-    for (const run of this.runs) {
-      if (
-        workspace.run(
-          'factorRows',
-          run,
-          ...own,
-          ownStart,
-          columnEnd,
-          rowOf,
-          lower,
-          this.pivots,
-          ...scratch,
-          rows,
-          SMALLEST_PIVOT,
-        ) === 0
-      ) {
-        continue;
-      }
-      throw new SolveError(
-        'the system is singular to working precision; check that the boundary conditions fix the solution, ' +
-          'and that the coefficients differ by less than about 1e12.',
-      );
-    }
+    const { rows } = matrix;
+    const symbolic = factorSymbolically(matrix, order);
+    const entries = symbolic.columnStart[rows];
+    const bytes = BYTES_PER_ENTRY * (entries + matrix.values.length) + BYTES_PER_ROW * rows + SPARE_BYTES;
+    const workspace = workspaceFor(entries / ENTRIES_PER_DOF, bytes);
+    this.workspace = workspace;
+    this.columnStart = workspace.copy(symbolic.columnStart);
+    this.rowOf = workspace.integers(entries);
+    this.lower = workspace.floats(entries);
+    this.pivots = workspace.floats(rows);
+    this.work = workspace.floats(rows);
+    this.rowRanges = runsOf(rows, ROWS_PER_CALL);
+    this.factor(matrix, symbolic);
   }
 
+  /** The number of entries of L below its diagonal. */
   get entries(): number {
-    return this.columns[1].length;
+    return this.rowOf.length;
   }
 
-  /** x = A⁻¹·b */
+  /** Writes x = A⁻¹·b. The two may be the same array. */
   apply(b: Float64Array, x: Float64Array): void {
-    const { workspace, order, columns, pivots, work, runs } = this;
+    const { workspace, order, columnStart, rowOf, lower, pivots, work, rowRanges } = this;
     gatherScaled(0, order.length, b, 1, order, work);
-    for (const run of runs) workspace.run('solveLower', run, ...columns, work);
-    for (const run of runs.toReversed()) workspace.run('solveUpper', run, ...columns, pivots, work);
+    for (const range of rowRanges) workspace.run('solveLower', range, columnStart, rowOf, lower, work);
+    for (const range of rowRanges.toReversed())
+      workspace.run('solveUpper', range, columnStart, rowOf, lower, pivots, work);
     scatterScaled(0, order.length, work, 1, order, x);
   }
-}
 
-/** Row k of L holds the paths up the elimination tree from the entries of row k of A. */
-function analyse(
-  { rows, start, indices }: SparseMatrix,
-  order: Int32Array,
-  rank: Int32Array,
-): { parent: Int32Array; columnStart: Int32Array } {
-  const [parent, seenIn] = times(2, () => new Int32Array(rows).fill(-1));
-  const columnStart = new Int32Array(rows + 1);
-  let entries = 0;
-  for (let k = 0; k < rows; k++) {
-    const row = order[k];
-    for (let p = start[row]; p < start[row + 1]; p++) {
-      for (let j = rank[indices[p]]; j < k && seenIn[j] !== k; j = parent[j]) {
-        if (parent[j] < 0) parent[j] = k;
-        seenIn[j] = k;
-        columnStart[j + 1]++;
-        entries++;
-      }
-    }
-    if (entries > MAX_ENTRIES) {
-      throw new SolveError(`${counted(rows, 'unknown')} are too many for the direct solver; use fewer cells.`);
+  private factor({ rows, start, indices, values }: SparseMatrix, { order, rank, parent }: SymbolicFactor): void {
+    const { workspace, columnStart, rowOf, lower, pivots, work } = this;
+    const matrix = [workspace.adopt(start), workspace.adopt(indices), workspace.adopt(values)] as const;
+    const structure = [workspace.adopt(order), workspace.adopt(rank), workspace.adopt(parent)] as const;
+    const columnEnd = workspace.copy(columnStart);
+    const factors = [columnStart, columnEnd, rowOf, lower, pivots] as const;
+    const scratch = [work, workspace.integers(rows).fill(-1), workspace.integers(rows)] as const;
+    for (const range of this.rowRanges) {
+      const badPivots = workspace.run(
+        'factorRows',
+        range,
+        ...matrix,
+        ...structure,
+        ...factors,
+        ...scratch,
+        rows,
+        MIN_PIVOT,
+      );
+      if (badPivots !== 0) throw singularSystem();
     }
   }
-  for (let j = 0; j < rows; j++) columnStart[j + 1] += columnStart[j];
-  return { parent, columnStart };
 }

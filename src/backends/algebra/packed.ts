@@ -3,10 +3,6 @@ import { packedSize } from '../kernels/portable/packed.js';
 
 // Small dense symmetric matrices, packed as in kernels/portable/packed.ts.
 
-export function packedIndex(i: number, j: number): number {
-  return i >= j ? packedSize(i) + j : packedSize(j) + i;
-}
-
 /** Entries are rounded to this many units in the last place of the largest, so that sums of several are exact. */
 const STEP = 4 * Number.EPSILON;
 

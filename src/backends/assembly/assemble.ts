@@ -1,136 +1,162 @@
-import { groupBy, sumOf } from '../../base/arrays.js';
-import { flags } from '../../base/memory.js';
-import { changeOfBasis } from '../../core/change-of-basis.js';
-import { cellCount, type Block } from '../../core/mesh/mesh.js';
-import { runsByKind, type ElementSpace } from '../../core/space.js';
-import { constantValue } from '../../formula/tree.js';
-import type { NaturalFacet } from '../../poisson/conditions/natural.js';
-import { pointLoads } from '../../poisson/conditions/point-loads.js';
-import { loweredFacets } from '../../poisson/offset.js';
-import { coefficientFormulas } from '../../poisson/problem/coefficients.js';
-import type { Setting } from '../../poisson/problem/setting.js';
+// The fast assembly of a weak form. It gives the same equations as core/assemble.ts, with three savings: congruent cells
+// share one matrix, most other cells are integrated in batches by compiled programs, and interior dofs are condensed.
+
+import { groupBy, sumOf, times } from '../../base/arrays.js';
+import type { ElementSpace } from '../../bases/space.js';
+import type { SparseMatrix } from '../../core/algebra/sparse.js';
+import { cellCount, type Block, type Mesh } from '../../core/mesh/mesh.js';
+import { ShapeIndex } from '../../meshing/queries/congruence.js';
 import { cellsOfBlocks } from '../batches/batches.js';
-import type { QuadratureLog } from '../integration/projection.js';
+import { areConstant, cellGroups, cellTermsOf, offsetSubdomain, type CellTerms } from '../forms/cell-terms.js';
+import { facetTermsOf, offsetFacet, type FacetTerms } from '../forms/facet-terms.js';
+import type { FormulaForm, WeakForm } from '../forms/formula-form.js';
+import { pointLoadsOf, type PointLoad } from '../forms/point-loads.js';
+import { emptyLog, type QuadratureLog } from '../integration/projection.js';
 import { packedSize } from '../kernels/portable/packed.js';
+import type { Threads } from '../kernels/team.js';
 import { workspaceFor, type Workspace } from '../kernels/workspace.js';
-import { areTranslates, BatchAssembler } from './batch-assembler.js';
+import { BatchAssembler } from './batch-assembler.js';
 import { CellAssembler } from './cell-assembler.js';
 import { CellIntegrals } from './cell-integrals.js';
 import { CellMatrices, SPARE } from './cell-matrices.js';
 import type { CellSystem } from './cell-system.js';
+import { ExtraTerms } from './extra-terms.js';
+import { wholeMatrixOf } from './summed-rows.js';
+
+/** A weak form, sorted by where its integrals lie. */
+export interface SortedForm {
+  readonly cellTerms: CellTerms;
+  readonly facetTerms: readonly FacetTerms[];
+  readonly pointLoads: readonly PointLoad[];
+}
 
 export interface AssemblyOptions {
-  readonly level: number;
-  /** The conditions of u itself. */
-  readonly natural: readonly NaturalFacet[];
+  /** The constant to take off u. */
+  readonly offset: number;
+  /** Whether to eliminate the interior dofs of each cell. */
   readonly condense: boolean;
   readonly log: QuadratureLog;
   readonly workspace: Workspace;
 }
 
-/** Generous room for the vectors and coarse levels, and for the cells' matrices and their sum. */
+/** Generous room in a workspace: for the vectors and coarse levels of a dof, and for an entry of an element matrix. */
+const BYTES_PER_DOF = 600;
+const BYTES_PER_ENTRY = 32;
 const SPARE_BYTES = 2 ** 22;
-const BYTES_FOR_A_DOF = 600;
-const BYTES_FOR_AN_ENTRY = 32;
 
-/** A grid's stencils leave so little to share that below this a helper costs more than it saves. */
-const MIN_THREADED_STENCILS = 2_000_000;
+/** The stencils of a grid leave so little work that, below these many dofs, a further thread costs more than it saves. */
+const MIN_THREADED_STENCIL_DOFS = 2_000_000;
 
-/** With room for a whole solve. */
-export function workspaceOf({ mesh, blocks, dofs }: ElementSpace, setting: Setting): Workspace {
+/** A workspace with room for the assembly and the solve. */
+export function workspaceOf({ mesh, blocks, dofs }: ElementSpace, cellTerms: CellTerms, threads?: Threads): Workspace {
   const hasStencils =
-    mesh.grid &&
-    setting.materials.list
-      .flatMap(coefficientFormulas)
-      .every(({ expression }) => constantValue(expression) !== undefined);
-  const threads = hasStencils && dofs < MIN_THREADED_STENCILS ? undefined : setting.threads;
+    mesh.grid !== undefined && [...cellTerms.subdomains.values()].every(({ bilinear }) => areConstant(bilinear));
   const entries = sumOf(blocks, ({ first, end, element }) => (end - first) * element.size ** 2);
-  return workspaceFor(dofs, SPARE_BYTES + BYTES_FOR_A_DOF * dofs + BYTES_FOR_AN_ENTRY * entries, {
-    threads,
+  return workspaceFor(dofs, SPARE_BYTES + BYTES_PER_DOF * dofs + BYTES_PER_ENTRY * entries, {
+    threads: hasStencils && dofs < MIN_THREADED_STENCIL_DOFS ? undefined : threads,
     handsBack: true,
   });
 }
 
+/** A group of cells, with what assembles it. */
+interface PreparedGroup {
+  readonly runs: readonly Block[];
+  readonly integrals: CellIntegrals;
+  readonly assembler: CellAssembler;
+  /** Whether its cells are translates that share a few matrices, so that batches need find only their loads. */
+  readonly sharesMatrices: boolean;
+}
+
+/** Finds the element matrices and the load of a weak form. */
 export function assembleCells(
   space: ElementSpace,
-  setting: Setting,
-  { level, natural, condense, log, workspace }: AssemblyOptions,
+  { cellTerms, facetTerms, pointLoads }: SortedForm,
+  { offset, condense, log, workspace }: AssemblyOptions,
 ): CellSystem {
+  const { mesh } = space;
   const system: CellSystem = {
     space,
     workspace,
     size: condense ? space.skeleton : space.dofs,
-    level,
-    natural: loweredFacets(natural, level),
-    points: groupBy(pointLoads(space, setting.problem), ({ cell }) => cell),
-    matrices: new CellMatrices(cellCount(space.mesh), workspace),
+    level: offset,
+    cellTerms,
+    facetTerms: facetTerms.map((terms) => offsetFacet(terms, offset)),
+    matrices: new CellMatrices(cellCount(mesh), workspace),
     load: workspace.floats(space.dofs),
-    totals: { source: 0, sourceSize: 0, inflow: 0 },
+    totals: { source: 0, sourceSize: 0, onFacets: 0 },
     interiorEnergy: 0,
   };
-  const facetsOf = groupBy(system.natural, ({ facet }) => facet >> 2);
-  // A list of its own keeps a cell from sharing its load.
-  for (const cell of system.points.keys()) facetsOf.set(cell, facetsOf.get(cell) ?? []);
-  const hasFacets = flags(cellCount(space.mesh));
-  for (const cell of facetsOf.keys()) hasFacets[cell] = 1;
-  const isDone = workspace.flags(hasFacets.length);
-  const groups = [...runsByKind(space, setting.materials)].map(([{ element, material }, runs]) => {
-    const integrals = new CellIntegrals(system, setting, element, material, log);
-    const areShared =
-      integrals.hasConstantCoefficients && (space.mesh.grid !== undefined || areTranslates(space.mesh, runs));
-    const isBatched =
-      workspace.compiled && !changeOfBasis(space.mesh, element) && !(areShared && integrals.hasConstantSource);
-    return {
-      runs,
-      integrals,
-      areShared,
-      isBatched,
-      assembler: new CellAssembler(system, integrals, facetsOf, hasFacets, isDone),
-    };
+  const extras = new ExtraTerms(cellCount(mesh), system.facetTerms, pointLoads);
+  const isDone = workspace.flags(cellCount(mesh));
+  const groups = cellGroups(space, cellTerms).map(({ element, terms, runs }): PreparedGroup => {
+    const integrals = new CellIntegrals(space, element, offsetSubdomain(terms, offset), log);
+    const sharesMatrices = integrals.hasConstantMatrixTerms && (mesh.grid !== undefined || areTranslates(mesh, runs));
+    return { runs, integrals, sharesMatrices, assembler: new CellAssembler(system, integrals, extras, isDone) };
   });
 
-  addInBatches(
-    system,
-    groups.filter(({ isBatched }) => isBatched),
-    hasFacets,
-    isDone,
+  // Batches cannot change the basis from cell to cell, and gain nothing where translates share their loads too.
+  const batchedGroups = groups.filter(
+    ({ integrals, sharesMatrices }) =>
+      workspace.compiled && !integrals.element.fitting && !(sharesMatrices && integrals.hasConstantLoadTerms),
   );
+  if (batchedGroups.length > 0) addInBatches(system, batchedGroups, extras, isDone);
+  // Whatever the batches have left goes one cell at a time.
   for (const { runs, assembler } of groups) for (const run of runs) assembler.addCells(run);
   workspace.release(isDone);
   return system;
 }
 
-/** The cells of one element and material. */
-interface Group {
-  readonly runs: readonly Block[];
-  readonly integrals: CellIntegrals;
-  readonly assembler: CellAssembler;
-  /** Whether they share a few matrices, so that batches need find only their loads. */
-  readonly areShared: boolean;
-}
-
-function addInBatches(system: CellSystem, groups: readonly Group[], hasFacets: Uint8Array, isDone: Uint8Array): void {
-  if (groups.length === 0) return;
+function addInBatches(
+  system: CellSystem,
+  groups: readonly PreparedGroup[],
+  extras: ExtraTerms,
+  isDone: Uint8Array,
+): void {
   const { workspace, matrices } = system;
-  let numbers = 0;
-  for (const { runs, integrals, assembler, areShared } of groups) {
-    if (areShared) for (const run of runs) assembler.addMatrices(run);
-    else numbers += sumOf(runs, ({ first, end }) => end - first) * packedSize(integrals.element.size + 1);
+  let entries = 0;
+  for (const { runs, integrals, assembler, sharesMatrices } of groups) {
+    if (sharesMatrices) for (const run of runs) assembler.addMatrices(run);
+    else entries += sumOf(runs, ({ first, end }) => end - first) * packedSize(integrals.element.size + 1);
   }
-  // The store must not be taken within the scope.
-  matrices.expect(SPARE * numbers);
+  // The store of the matrices outlives the scope below, so it must be allocated before it.
+  matrices.expect(SPARE * entries);
   workspace.scoped(() => {
     const assembler = new BatchAssembler(system, isDone);
-    for (const { runs, integrals, areShared } of groups) {
-      assembler.add(integrals, without(cellsOfBlocks(workspace, runs), hasFacets), areShared);
+    for (const { runs, integrals, sharesMatrices } of groups) {
+      assembler.add(integrals, extras.keepPlainCells(cellsOfBlocks(workspace, runs)), sharesMatrices);
     }
   });
 }
 
-/** In place. */
-function without(cells: Int32Array, isLeftOut: Uint8Array): Int32Array {
-  if (!isLeftOut.includes(1)) return cells;
-  let count = 0;
-  for (let k = 0; k < cells.length; k++) if (!isLeftOut[cells[k]]) cells[count++] = cells[k];
-  return cells.subarray(0, count);
+/** The cells that are looked at, and the fraction of them that must repeat a shape for all to count as translates. */
+const TRIED_CELLS = 512;
+const MIN_REPEATED_FRACTION = 0.9;
+
+/** Whether a sample of some cells shows them to be nearly all translates of a few. */
+function areTranslates(mesh: Mesh, runs: readonly Block[]): boolean {
+  const shapes = new ShapeIndex(mesh);
+  const cellsPerRun = Math.ceil(TRIED_CELLS / runs.length);
+  const cells = runs
+    .slice(0, TRIED_CELLS)
+    .flatMap(({ first, end }) => times(Math.min(end - first, cellsPerRun), (k) => first + k));
+  const byShape = groupBy(cells, (cell) => shapes.shapeOf(cell));
+  const repeats = sumOf(byShape, ([shape, congruent]) => (shape < 0 ? 0 : congruent.length - 1));
+  return repeats >= MIN_REPEATED_FRACTION * cells.length;
+}
+
+/** The whole matrix of a bilinear form, over all dofs and with no constraint. */
+export function assembleWholeMatrix(bilinear: FormulaForm, space: ElementSpace): SparseMatrix {
+  return wholeMatrixOf(assembleUncondensed({ bilinear, linear: [] }, space));
+}
+
+/** The system of a weak form for u itself, with all its dofs. */
+export function assembleUncondensed(form: WeakForm, space: ElementSpace): CellSystem {
+  const log = emptyLog();
+  const cellTerms = cellTermsOf(form, space.mesh);
+  const sorted = {
+    cellTerms,
+    facetTerms: facetTermsOf(form, space, log),
+    pointLoads: pointLoadsOf(form.linear, space),
+  };
+  return assembleCells(space, sorted, { offset: 0, condense: false, log, workspace: workspaceOf(space, cellTerms) });
 }

@@ -1,63 +1,52 @@
-import { groupBy, sumOf, times } from '../../base/arrays.js';
-import { SolveError } from '../../base/errors.js';
 import { floats } from '../../base/memory.js';
-import type { Block, Mesh } from '../../core/mesh/mesh.js';
-import { ShapeIndex } from '../../meshing/queries/congruence.js';
+import { loadIntegration, matrixIntegration } from '../batches/batched-forms.js';
 import { Batches, type Pass } from '../batches/batches.js';
 import { packedSize } from '../kernels/portable/packed.js';
 import { piecesOf } from '../kernels/workspace.js';
-import { loadIntegration, matrixIntegration } from './batched-integrals.js';
 import type { CellIntegrals } from './cell-integrals.js';
-import { keptDofs, type CellSystem } from './cell-system.js';
+import { keptDofs, singularCell, type CellSystem } from './cell-system.js';
 
-/** A share of translates among some cells from which all are taken to be so. */
-const TRIED_CELLS = 512;
-const REGULAR = 0.9;
-
-/** Adds to a system, in batches, the cells that have no terms but the integrals over themselves. */
+/**
+ * Adds plain cells to a system in batches, by compiled programs. A program tests each cell as it goes: that it is not
+ * tangled, and that a Gauss rule resolves its data. The cells that fail are left for the `CellAssembler`.
+ */
 export class BatchAssembler {
   private readonly batches: Batches;
+  /** Copies of the space's arrays in the workspace. */
   private readonly cellStart: Int32Array;
   private readonly cellDofs: Int32Array;
-  /** Of each cell: its load, and ∫f and ∫|f|. */
+  /** The element vector of each cell, laid out as `cellDofs` is. */
   private readonly loads: Float64Array;
+  /** ∫f and ∫|f| on each cell. */
   private readonly totals: Float64Array;
 
-  /** It marks the cells that it has added as done. */
+  /** It marks in `isDone` the cells that it has added. */
   constructor(
     private readonly system: CellSystem,
     private readonly isDone: Uint8Array,
   ) {
     const { workspace, space } = system;
     this.batches = new Batches(workspace, space.mesh);
-    [this.cellStart, this.cellDofs] = [workspace.copy(space.cellStart), workspace.copy(space.cellDofs)];
+    this.cellStart = workspace.copy(space.cellStart);
+    this.cellDofs = workspace.copy(space.cellDofs);
     this.loads = workspace.reserve<Float64Array>(Float64Array, space.cellDofs.length);
     this.totals = workspace.reserve<Float64Array>(Float64Array, 2 * isDone.length);
   }
 
-  /** For cells that have their matrices, if `hasMatrices`; else it finds those too. */
-  add(integrals: CellIntegrals, candidates: Int32Array, hasMatrices: boolean): void {
+  /** Adds the loads of as many of the candidates as it can, and also their matrices unless they have those already. */
+  add(integrals: CellIntegrals, candidates: Int32Array, haveMatrices: boolean): void {
     const { system, cellStart, cellDofs, loads, totals } = this;
     const { workspace, matrices } = system;
-    const { element, source } = integrals;
-    const integration = loadIntegration(element, { array: loads, starts: cellStart }, { array: totals, starts: 2 });
-    let cells = this.batches.run(source.asPass(integration), candidates);
-    if (!hasMatrices) cells = this.addMatrices(integrals, cells);
+    const { element, terms, loadData } = integrals;
+    const targets = { loads: { array: loads, starts: cellStart }, totals: { array: totals, starts: 2 } };
+    let cells = this.batches.run(loadData.asPass(loadIntegration(element, terms.linear, targets)), candidates);
+    if (!haveMatrices) cells = this.addMatrices(integrals, cells);
 
     const pieces = piecesOf(cells.length);
     const kept = keptDofs(system, element);
     if (kept < element.size) {
-      system.interiorEnergy += workspace.run(
-        'condenseLoads',
-        pieces,
-        cells,
-        matrices.offsetOf,
-        matrices.store,
-        element.size,
-        kept,
-        cellStart,
-        loads,
-      );
+      const condensed = [matrices.offsetOf, matrices.store, element.size, kept] as const;
+      system.interiorEnergy += workspace.run('condenseLoads', pieces, cells, ...condensed, cellStart, loads);
     }
     workspace.runInTurn('scatterVectors', cells.length, cells, cellStart, 0, loads, cellStart, cellDofs, system.load);
     system.totals.source += workspace.run('sumOverCells', pieces, cells, totals, 2, 0);
@@ -65,76 +54,54 @@ export class BatchAssembler {
     workspace.run('markCells', pieces, cells, this.isDone);
   }
 
+  /** Finds and condenses the matrices of the candidates, and gives the cells for which that worked. */
   private addMatrices(integrals: CellIntegrals, candidates: Int32Array): Int32Array {
     const { system, cellStart, cellDofs } = this;
     const { workspace, matrices, space } = system;
     const { size } = integrals.element;
-    matrices.reserve(candidates, packedSize(size) + (integrals.hasReaction ? size : 0), () => {
-      // The rules that were accepted once will be again.
-      const again = new Batches(workspace, space.mesh, 1).run(matrixPass(system, integrals), workspace.copy(found));
-      if (again.length < found.length) throw new RangeError('allocation failed for the matrices of the cells');
-      condense(system, integrals, again);
-    });
+    // The store may be given up during the solve. This fills it again, and the rules that passed once will pass again.
+    const remake = (): void => {
+      const remade = new Batches(workspace, space.mesh, 1).run(matrixPass(system, integrals), workspace.copy(accepted));
+      if (remade.length < accepted.length) throw new RangeError('allocation failed for the matrices of the cells');
+      condense(system, integrals, remade);
+    };
+    matrices.reserve(candidates, packedSize(size) + (integrals.hasRowSums ? size : 0), remake);
     const cells = this.batches.run(matrixPass(system, integrals), candidates);
-    const found = cells.slice();
-    if (integrals.hasReaction && cells.length > 0) {
-      const absorption = (system.absorption ??= floats(system.load.length));
-      workspace.runInTurn(
-        'scatterVectors',
-        cells.length,
-        cells,
-        matrices.offsetOf,
-        packedSize(size),
-        matrices.store,
-        cellStart,
-        cellDofs,
-        absorption,
-      );
+    const accepted = cells.slice();
+    if (integrals.hasRowSums && cells.length > 0) {
+      system.cellRowSums ??= floats(system.load.length);
+      const rowSums = [matrices.offsetOf, packedSize(size), matrices.store] as const;
+      workspace.runInTurn('scatterVectors', cells.length, cells, ...rowSums, cellStart, cellDofs, system.cellRowSums);
     }
     condense(system, integrals, cells);
     return cells;
   }
 }
 
-function matrixPass({ matrices }: CellSystem, { element, coefficients, hasReaction }: CellIntegrals): Pass | undefined {
-  return coefficients.asPass(
-    matrixIntegration(element, hasReaction, { array: matrices.store, starts: matrices.offsetOf }),
+function matrixPass({ matrices }: CellSystem, { element, terms, matrixData }: CellIntegrals): Pass | undefined {
+  return matrixData.asPass(
+    matrixIntegration(element, terms.bilinear, { array: matrices.store, starts: matrices.offsetOf }),
   );
 }
 
-function condense(system: CellSystem, { element, hasReaction }: CellIntegrals, cells: Int32Array): void {
+/** Eliminates the interior dofs from the stored matrices of some cells. */
+function condense(system: CellSystem, { element, hasRowSums }: CellIntegrals, cells: Int32Array): void {
   const { workspace } = system;
   const { store, offsetOf, hasSink } = system.matrices;
-  const pieces = piecesOf(cells.length);
-  const kept = keptDofs(system, element);
-  const unity = workspace.copy(element.unity);
-  if (
-    workspace.run(
-      'condenseMatrices',
-      pieces,
-      cells,
-      offsetOf,
-      store,
-      hasSink,
-      element.size,
-      kept,
-      unity,
-      Number(hasReaction),
-    ) > 0
-  ) {
-    throw singularCell();
-  }
-}
-
-export const singularCell = (): SolveError =>
-  new SolveError("a cell's matrix is singular; check that the inner functions of the basis are independent.");
-
-/** Whether some cells are nearly all translates of a few. */
-export function areTranslates(mesh: Mesh, runs: readonly Block[]): boolean {
-  const shapes = new ShapeIndex(mesh);
-  const cells = runs
-    .slice(0, TRIED_CELLS)
-    .flatMap(({ first, end }) => times(Math.min(end - first, Math.ceil(TRIED_CELLS / runs.length)), (k) => first + k));
-  const counts = groupBy(cells, (cell) => shapes.shapeOf(cell));
-  return sumOf(counts, ([shape, twins]) => (shape < 0 ? 0 : twins.length - 1)) >= REGULAR * cells.length;
+  const ofElement = [
+    element.size,
+    keptDofs(system, element),
+    workspace.copy(element.unity),
+    hasRowSums ? 1 : 0,
+  ] as const;
+  const singularCells = workspace.run(
+    'condenseMatrices',
+    piecesOf(cells.length),
+    cells,
+    offsetOf,
+    store,
+    hasSink,
+    ...ofElement,
+  );
+  if (singularCells > 0) throw singularCell();
 }

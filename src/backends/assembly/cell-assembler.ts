@@ -1,163 +1,176 @@
 import { floats } from '../../base/memory.js';
 import { hasDerivatives } from '../../bases/element.js';
-import { scatterer } from '../../core/field.js';
 import type { Block } from '../../core/mesh/mesh.js';
 import { ShapeIndex } from '../../meshing/queries/congruence.js';
-import type { NaturalFacet } from '../../poisson/conditions/natural.js';
 import { roundCouplings } from '../algebra/packed.js';
 import { withDofsOf } from '../batches/in-workspace.js';
 import { annulConstants, eliminateLoad, eliminateTrailing } from '../kernels/portable/packed.js';
-import { singularCell } from './batch-assembler.js';
-import type { CellIntegrals, LoadPart } from './cell-integrals.js';
-import { keptDofs, type CellSystem } from './cell-system.js';
+import type { CellIntegrals, CellLoad } from './cell-integrals.js';
+import { keptDofs, singularCell, type CellSystem } from './cell-system.js';
+import { NO_EXTRAS, type CellExtras, type ExtraTerms } from './extra-terms.js';
+import { scatterer } from './field.js';
 
-/** What a cell adds to the system. Translates have it in common, as far as the data is constant. */
-interface MatrixPart {
+/** What a cell adds to the system. Translates have it in common, as far as the coefficients are constant. */
+interface Contribution {
+  /** Where its matrix begins in the store of the system. */
   offset: number;
-  absorption: Float64Array | undefined;
-  /** Set if the source is constant too. */
-  load: LoadPart | undefined;
+  cellRowSums: Float64Array | undefined;
+  /** It is set only if translates have their load in common too. */
+  load: CellLoad | undefined;
 }
 
-const NO_FACETS: readonly NaturalFacet[] = [];
+/** The shape of a cell that shares its matrix with no other. */
+const NO_SHAPE = -1;
 
-/** Adds cells of one element and material to the system. */
+/**
+ * Adds the cells of one element and one subdomain to a system, one at a time. With constant coefficients, cells that are
+ * translates of one another are integrated once.
+ */
 export class CellAssembler {
   private readonly shapes: ShapeIndex | undefined;
-  private readonly shared: MatrixPart[] = [];
-  private readonly unshared: MatrixPart = { offset: 0, absorption: undefined, load: undefined };
-  private readonly kept: number;
-  private hasMatrices = false;
+  /** The contribution of each shape of cell that has been met. */
+  private readonly byShape: Contribution[] = [];
+  /** The contribution of the cell in hand, if it is not shared. */
+  private readonly unshared: Contribution = { offset: 0, cellRowSums: undefined, load: undefined };
+  private readonly keptDofs: number;
+  private plainCellsHaveMatrices = false;
 
+  /** `isDone` marks the cells that batches have added already. */
   constructor(
     private readonly system: CellSystem,
     private readonly integrals: CellIntegrals,
-    private readonly facetsOf: ReadonlyMap<number, readonly NaturalFacet[]>,
-    private readonly hasFacets: Uint8Array,
+    private readonly extras: ExtraTerms,
     private readonly isDone: Uint8Array,
   ) {
-    this.shapes = integrals.hasConstantCoefficients ? new ShapeIndex(system.space.mesh) : undefined;
-    this.kept = keptDofs(system, integrals.element);
+    this.shapes = integrals.hasConstantMatrixTerms ? new ShapeIndex(system.space.mesh) : undefined;
+    this.keptDofs = keptDofs(system, integrals.element);
   }
 
-  /** For the cells without facets, ahead of batches that will find their loads. */
+  /** Gives the plain cells of a run their matrices, ahead of batches that will find their loads. */
   addMatrices({ first, end }: Block): void {
-    const { shapes, shared, hasFacets } = this;
-    for (let cell = first; cell < end; cell++) {
-      if (hasFacets[cell]) continue;
-      const shape = shapes ? shapes.shapeOf(cell) : -1;
-      this.useMatrix(
-        cell,
-        shape >= 0 && shape < shared.length ? shared[shape] : this.addMatrix(cell, NO_FACETS, shape),
-      );
-    }
-    this.hasMatrices = true;
+    const { hasExtras } = this.extras;
+    for (let cell = first; cell < end; cell++) if (!hasExtras[cell]) this.assignMatrix(cell, NO_EXTRAS);
+    this.plainCellsHaveMatrices = true;
   }
 
+  /** Adds the cells of a run that are not done yet. */
   addCells(run: Block): void {
-    const { system, shared, hasFacets } = this;
-    const pieces = system.space.mesh.grid?.pieces.length;
-    const isAlike = shared.length === pieces && shared.every(({ load, absorption }) => load && !absorption);
-    if (!isAlike || hasFacets.subarray(run.first, run.end).includes(1)) return this.addEach(run);
+    const { system, byShape } = this;
+    const cellsPerSquare = system.space.mesh.grid?.pieces.length;
+    const repeatsOneSquare =
+      byShape.length === cellsPerSquare &&
+      byShape.every(({ load, cellRowSums }) => load && !cellRowSums) &&
+      !this.extras.hasExtras.subarray(run.first, run.end).includes(1);
+    if (!repeatsOneSquare) {
+      this.addOneByOne(run);
+      return;
+    }
     const block = { ...run, element: this.integrals.element };
-    withDofsOf(system.space, [block], system.workspace, (_, dofs) => this.addTranslates(run, pieces, dofs));
+    withDofsOf(system.space, [block], system.workspace, (_, dofs) => this.repeatSquare(run, cellsPerSquare, dofs));
   }
 
-  /** On a grid, each of a square's cells is like the one in the square before. */
-  private addTranslates({ first, end }: Block, pieces: number, dofs: Int32Array): void {
-    const { system } = this;
-    const { workspace, matrices } = system;
-    for (let start = first; start < Math.min(end, first + pieces); start++) {
-      const { offset, load } = this.shared[Number(this.shapes?.shapeOf(start))];
-      const own = load as LoadPart;
-      const count = Math.ceil((end - start) / pieces);
-      const vector = workspace.copy(own.load);
-      workspace.run(
-        'repeatCell',
-        [start, end],
-        pieces,
-        first,
-        dofs,
-        vector.length,
-        offset,
-        vector,
-        matrices.offsetOf,
-        system.load,
-      );
+  /** On a grid, each cell of a square adds the same as its like in the square before. A kernel repeats that. */
+  private repeatSquare({ first, end }: Block, cellsPerSquare: number, dofs: Int32Array): void {
+    const { workspace, matrices, load: systemLoad } = this.system;
+    for (let start = first; start < Math.min(end, first + cellsPerSquare); start++) {
+      const contribution = this.byShape[Number(this.shapes?.shapeOf(start))];
+      const cellLoad = contribution.load as CellLoad;
+      const vector = workspace.copy(cellLoad.load);
+      const shared = [vector.length, contribution.offset, vector] as const;
+      workspace.run('repeatCell', [start, end], cellsPerSquare, first, dofs, ...shared, matrices.offsetOf, systemLoad);
       workspace.release(vector);
-      system.totals.source += count * own.source;
-      system.totals.sourceSize += count * own.sourceSize;
-      system.interiorEnergy += count * own.interiorEnergy;
+      this.addTotals(cellLoad, Math.ceil((end - start) / cellsPerSquare));
     }
   }
 
-  private addEach({ first, end }: Block): void {
-    const { system, shapes, shared, hasFacets, isDone } = this;
+  private addOneByOne({ first, end }: Block): void {
+    const { system, extras, isDone } = this;
     const { cellDofs, cellStart } = system.space;
-    const { load, totals } = system;
-    const add = scatterer(this.integrals.element.size);
+    const scatter = scatterer(this.integrals.element.size);
     for (let cell = first; cell < end; cell++) {
       if (isDone[cell]) continue;
-      const facets = (hasFacets[cell] && this.facetsOf.get(cell)) || NO_FACETS;
-      let part = this.unshared;
-      if (this.hasMatrices && !hasFacets[cell]) part.offset = system.matrices.offsetOf[cell];
-      else {
-        const shape =
-          shapes && (facets === NO_FACETS || !facets.some(({ alpha }) => alpha)) ? shapes.shapeOf(cell) : -1;
-        part = shape >= 0 && shape < shared.length ? shared[shape] : this.addMatrix(cell, facets, shape);
-        this.useMatrix(cell, part);
-      }
-      const own = (facets === NO_FACETS && part.load) || this.loadOf(cell, facets, part);
-      add(own.load, cellDofs, cellStart[cell], load);
-      totals.source += own.source;
-      totals.sourceSize += own.sourceSize;
-      system.interiorEnergy += own.interiorEnergy;
-      totals.inflow += own.inflow;
+      const cellExtras = extras.of(cell);
+      const isPlain = cellExtras === NO_EXTRAS;
+      let contribution = this.unshared;
+      if (isPlain && this.plainCellsHaveMatrices) contribution.offset = system.matrices.offsetOf[cell];
+      else contribution = this.assignMatrix(cell, cellExtras);
+      const cellLoad = isPlain && contribution.load ? contribution.load : this.findLoad(cell, cellExtras, contribution);
+      scatter(cellLoad.load, cellDofs, cellStart[cell], system.load);
+      this.addTotals(cellLoad, 1);
     }
   }
 
-  private useMatrix(cell: number, { offset, absorption }: MatrixPart): void {
+  private addTotals(cellLoad: CellLoad, cells: number): void {
     const { system } = this;
-    system.matrices.offsetOf[cell] = offset;
-    if (!absorption) return;
-    system.matrices.hasSink[cell] = 1;
-    this.scatter(cell, absorption, (system.absorption ??= floats(system.load.length)));
+    system.totals.source += cells * cellLoad.source;
+    system.totals.sourceSize += cells * cellLoad.sourceSize;
+    system.totals.onFacets += cells * cellLoad.onFacets;
+    system.interiorEnergy += cells * cellLoad.interiorEnergy;
   }
 
-  /** Integrates, condenses and stores a matrix. `shape` is −1 if no other cell will share it. */
-  private addMatrix(cell: number, facets: readonly NaturalFacet[], shape: number): MatrixPart {
-    const { system, integrals, kept, unshared } = this;
+  /** Gives a cell the matrix of an earlier translate, or else a new one. */
+  private assignMatrix(cell: number, cellExtras: CellExtras): Contribution {
+    const { system, shapes, byShape } = this;
+    const mayShare = cellExtras === NO_EXTRAS || cellExtras.facets.every(({ bilinear }) => bilinear.length === 0);
+    const shape = shapes && mayShare ? shapes.shapeOf(cell) : NO_SHAPE;
+    const isKnown = shape !== NO_SHAPE && shape < byShape.length;
+    const contribution = isKnown ? byShape[shape] : this.findMatrix(cell, cellExtras, shape);
+    system.matrices.offsetOf[cell] = contribution.offset;
+    if (contribution.cellRowSums) {
+      system.matrices.hasSink[cell] = 1;
+      system.cellRowSums ??= floats(system.load.length);
+      this.scatter(cell, contribution.cellRowSums, system.cellRowSums);
+    }
+    return contribution;
+  }
+
+  /** Integrates, condenses and stores the matrix of a cell. */
+  private findMatrix(cell: number, cellExtras: CellExtras, shape: number): Contribution {
+    const { system, integrals, keptDofs: kept, unshared } = this;
     const { element, matrix, rowSums } = integrals;
-    integrals.integrateMatrix(cell, facets);
-    const { absorption, transfer } = integrals;
+    integrals.integrateMatrix(cell, cellExtras);
+    const { cellRowSums, facetRowSums } = integrals;
+    const hasRowSums = cellRowSums !== undefined || facetRowSums !== undefined;
+
     if (!eliminateTrailing(matrix, 0, element.size, kept)) throw singularCell();
-    // Derivatives have entries of another size than values have.
-    if (shape >= 0 && !hasDerivatives(element)) roundCouplings(matrix, kept);
-    if (absorption || transfer) eliminateLoad(matrix, 0, element.size, kept, rowSums, 0);
+    // Rounding to a common step would spoil the entries of derivative dofs, which are of another size than those of values.
+    if (shape !== NO_SHAPE && !hasDerivatives(element)) roundCouplings(matrix, kept);
+    if (hasRowSums) eliminateLoad(matrix, 0, element.size, kept, rowSums, 0);
     else annulConstants(matrix, 0, kept, element.unity);
-    if (transfer) this.scatter(cell, transfer, (system.transfer ??= floats(system.load.length)));
-    unshared.offset = system.matrices.add(cell, matrix, absorption || transfer ? rowSums : undefined);
-    unshared.absorption = absorption;
-    return shape < 0
-      ? unshared
-      : (this.shared[shape] = {
-          offset: unshared.offset,
-          absorption: absorption?.slice(),
-          load: undefined,
-        });
+    if (facetRowSums) {
+      system.facetRowSums ??= floats(system.load.length);
+      this.scatter(cell, facetRowSums, system.facetRowSums);
+    }
+
+    const offset = system.matrices.add(cell, matrix, hasRowSums ? rowSums : undefined);
+    if (shape !== NO_SHAPE) {
+      this.byShape[shape] = { offset, cellRowSums: cellRowSums?.slice(), load: undefined };
+      return this.byShape[shape];
+    }
+    unshared.offset = offset;
+    unshared.cellRowSums = cellRowSums;
+    return unshared;
   }
 
-  private loadOf(cell: number, facets: readonly NaturalFacet[], part: MatrixPart): LoadPart {
-    const { integrals, kept } = this;
-    const own = integrals.integrateLoad(cell, facets);
+  /** Integrates and condenses the load of a cell, and keeps it for the cell's translates if they have the same. */
+  private findLoad(cell: number, cellExtras: CellExtras, contribution: Contribution): CellLoad {
+    const { integrals, keptDofs: kept } = this;
     const { size } = integrals.element;
+    const cellLoad = integrals.integrateLoad(cell, cellExtras);
     if (kept < size) {
-      own.interiorEnergy = eliminateLoad(this.system.matrices.store, part.offset, size, kept, own.load, 0);
+      cellLoad.interiorEnergy = eliminateLoad(
+        this.system.matrices.store,
+        contribution.offset,
+        size,
+        kept,
+        cellLoad.load,
+        0,
+      );
     }
-    if (part !== this.unshared && facets === NO_FACETS && integrals.hasConstantSource) {
-      part.load = { ...own, load: own.load.slice() };
+    if (contribution !== this.unshared && cellExtras === NO_EXTRAS && integrals.hasConstantLoadTerms) {
+      contribution.load = { ...cellLoad, load: cellLoad.load.slice() };
     }
-    return own;
+    return cellLoad;
   }
 
   private scatter(cell: number, local: Float64Array, target: Float64Array): void {

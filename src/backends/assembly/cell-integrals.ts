@@ -1,129 +1,154 @@
-import { dot } from '../../base/arrays.js';
+import { dot, largestMagnitude } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
-import { cellValues, facetValuesOf, type CellValues, type FacetValues } from '../../core/cell-values.js';
-import { constantValue } from '../../formula/tree.js';
-import type { NaturalFacet } from '../../poisson/conditions/natural.js';
-import type { PointLoad } from '../../poisson/conditions/point-loads.js';
-import { loweredSource } from '../../poisson/offset.js';
-import { checkElliptic, coefficientFormulas } from '../../poisson/problem/coefficients.js';
-import type { Material } from '../../poisson/problem/problem.js';
-import type { Setting } from '../../poisson/problem/setting.js';
-import { addCellMatrix, addCellRowSums, addFacetMatrix, addLoad } from '../../poisson/weak-form.js';
+import type { ElementSpace } from '../../bases/space.js';
+import { cellValues, facetValuesOf } from '../../bases/values.js';
+import type { ElementValues } from '../../core/element-values.js';
+import { VALUE, withConstantTrial, type Integrand, type Term } from '../../core/form.js';
+import { addLocalMatrix, addLocalVector } from '../../core/local-assembly.js';
+import type { Formula } from '../../formula/formula.js';
+import { areConstant, isPrincipal, type SubdomainTerms } from '../forms/cell-terms.js';
+import { coercivityCheck } from '../forms/coercivity.js';
+import { coefficientOf, withCoefficients } from '../forms/formula-form.js';
 import { CellData } from '../integration/cell-data.js';
 import { Datum } from '../integration/datum.js';
 import type { QuadratureLog } from '../integration/projection.js';
 import { packedSize } from '../kernels/portable/packed.js';
-import type { CellSystem } from './cell-system.js';
+import type { LoadTotals } from './cell-system.js';
+import type { CellExtras } from './extra-terms.js';
 
-/** A cell's share of the fields of a `CellSystem` with these names. */
-export interface LoadPart {
+/** The element vector of a cell, and that cell's part of the system's totals. */
+export interface CellLoad extends LoadTotals {
   readonly load: Float64Array;
-  source: number;
-  sourceSize: number;
-  inflow: number;
   interiorEnergy: number;
 }
 
-/** The weak form on one cell and its facets, for one element and material. Results last until the next cell. */
+/**
+ * Integrates a weak form on one cell at a time, for one element and one subdomain. `CellData` chooses the rule of each
+ * cell, and the core's local assembly does the sums. The results last until the next cell.
+ */
 export class CellIntegrals {
-  readonly hasConstantCoefficients: boolean;
-  readonly hasConstantSource: boolean;
-  readonly hasReaction: boolean;
-  /** a(Nⱼ, Nᵢ), packed. */
+  readonly hasConstantMatrixTerms: boolean;
+  readonly hasConstantLoadTerms: boolean;
+  /** Whether a(1, v) has a part over cells, as it has with a term c·u·v. */
+  readonly hasRowSums: boolean;
+  /** The coefficients of the bilinear and of the linear integrand, in the order of their terms. */
+  readonly matrixData: CellData<ElementValues>;
+  readonly loadData: CellData<ElementValues>;
+
+  /** The element matrix a(Nⱼ, Nᵢ), as a packed lower triangle. */
   readonly matrix: Float64Array;
-  /** a(1, Nᵢ), if either of its parts is defined: that from the cell, and that from the facets. */
+  /**
+   * Its row sums a(1, Nᵢ), and their parts from the cell and from its facets; a part that is 0 is undefined. They are
+   * integrated on their own, since in a sum over a row the round-off of a large principal part would drown them.
+   */
   readonly rowSums: Float64Array;
-  absorption: Float64Array | undefined = undefined;
-  transfer: Float64Array | undefined = undefined;
-  private readonly cellSums: Float64Array;
-  private readonly part: LoadPart;
-  private readonly points?: CellSystem['points'];
-  readonly coefficients: CellData<CellValues>;
-  readonly source: CellData<CellValues>;
-  private readonly facetValues: (facet: number) => FacetValues;
+  cellRowSums: Float64Array | undefined = undefined;
+  facetRowSums: Float64Array | undefined = undefined;
+
+  private readonly cellRowSumsBuffer: Float64Array;
+  private readonly cellLoad: CellLoad;
+  private readonly facetValues: (facet: number) => ElementValues;
+  /** The integrands with the arrays of one rule as their coefficients. Each rule keeps its arrays from cell to cell. */
+  private readonly matrixTermsWith = cached((values: readonly Float64Array[]) => {
+    const bilinear = withCoefficients(this.terms.bilinear, values);
+    return { bilinear, ofConstant: withConstantTrial(bilinear) };
+  });
+  private readonly loadTermsWith = cached((values: readonly Float64Array[]) => {
+    const linear = withCoefficients(this.terms.linear, values);
+    return { linear, f: coefficientOf(linear, VALUE) };
+  });
 
   constructor(
-    { space, level, points }: CellSystem,
-    { mesh, samples }: Setting,
+    space: ElementSpace,
     readonly element: Element,
-    material: Material,
+    readonly terms: SubdomainTerms,
     log: QuadratureLog,
   ) {
-    // K must be right however small it is; the others matter only beside their larger values.
-    const coefficients = coefficientFormulas(material).map(
-      (formula, k) => new Datum(formula, k % 2 ? samples.get(material) : undefined),
-    );
-    const source = new Datum(loweredSource(material, level), samples.get(material));
-    const common = {
-      mesh,
-      resolution: element,
-      log,
-      ruleOf: cached((order: number) => cellValues(mesh, element, order)),
-    };
-    this.coefficients = new CellData({
-      ...common,
-      data: coefficients,
-      factors: 2,
-      check: (points, values) => checkElliptic(material, points, values),
-    });
-    this.source = new CellData({ ...common, data: [source], factors: 1 });
+    const { mesh } = space;
+    const { bilinear, linear, samples } = terms;
+    this.hasConstantMatrixTerms = areConstant(bilinear);
+    this.hasConstantLoadTerms = areConstant(linear);
+    this.hasRowSums = withConstantTrial(bilinear).length > 0;
+
+    // The diagonal of the principal part must be right however small it is. Any other coefficient matters only beside
+    // its typical size, which the samples give.
+    const isOnDiagonal = (term: Term<Formula>): boolean => isPrincipal(term) && term.trial === term.test;
+    const dataOf = (integrand: Integrand<Formula>): Datum[] =>
+      integrand.map((term) => new Datum(term.coefficient, isOnDiagonal(term) ? undefined : samples));
+    const ruleOf = cached((order: number) => cellValues(mesh, element, order));
+    const common = { mesh, resolution: element, log, ruleOf };
+    this.matrixData = new CellData({ ...common, data: dataOf(bilinear), factors: 2, check: coercivityCheck(bilinear) });
+    this.loadData = new CellData({ ...common, data: dataOf(linear), factors: 1 });
+
     this.facetValues = facetValuesOf(space);
-    this.points = points.size > 0 ? points : undefined;
-    this.hasConstantCoefficients = coefficients.every(({ constant }) => constant !== undefined);
-    this.hasConstantSource = source.constant !== undefined;
-    this.hasReaction = constantValue(material.reaction.expression) !== 0;
-    const vector = (): Float64Array => new Float64Array(element.size);
     this.matrix = new Float64Array(packedSize(element.size));
-    [this.rowSums, this.cellSums] = [vector(), vector()];
-    this.part = { load: vector(), source: 0, sourceSize: 0, inflow: 0, interiorEnergy: 0 };
+    this.rowSums = new Float64Array(element.size);
+    this.cellRowSumsBuffer = new Float64Array(element.size);
+    this.cellLoad = { load: new Float64Array(element.size), source: 0, sourceSize: 0, onFacets: 0, interiorEnergy: 0 };
   }
 
-  integrateMatrix(cell: number, facets: readonly NaturalFacet[]): void {
-    const { matrix, rowSums, cellSums, coefficients } = this;
-    for (let k = 0; k < matrix.length; k++) matrix[k] = 0;
-    for (let i = 0; i < cellSums.length; i++) cellSums[i] = 0;
-    coefficients.reinit(cell);
-    addCellMatrix(coefficients.rule, coefficients.values, matrix);
-    this.absorption = addCellRowSums(coefficients.rule, coefficients.values, cellSums) ? cellSums : undefined;
-    this.transfer = undefined;
+  /** Sets `matrix` and the row sums. */
+  integrateMatrix(cell: number, { facets }: CellExtras): void {
+    const { matrix, rowSums, cellRowSumsBuffer, matrixData } = this;
+    setToZero(matrix);
+    setToZero(cellRowSumsBuffer);
+    matrixData.reinit(cell);
+    const { bilinear, ofConstant } = this.matrixTermsWith(matrixData.values);
+    addLocalMatrix(bilinear, matrixData.rule, matrix);
+    this.cellRowSums = isZero(ofConstant) ? undefined : cellRowSumsBuffer;
+    if (this.cellRowSums) addLocalVector(ofConstant, matrixData.rule, this.cellRowSums);
+
+    this.facetRowSums = undefined;
     for (let k = 0; k < facets.length; k++) {
-      const { facet, alpha } = facets[k];
-      if (!alpha) continue;
-      addFacetMatrix(this.facetValues(facet), alpha, matrix);
-      addLoad(this.facetValues(facet), alpha, (this.transfer ??= new Float64Array(rowSums.length)));
+      if (facets[k].bilinear.length === 0) continue;
+      const shapes = this.facetValues(facets[k].facet);
+      this.facetRowSums ??= new Float64Array(rowSums.length);
+      addLocalMatrix(facets[k].bilinear, shapes, matrix);
+      addLocalVector(withConstantTrial(facets[k].bilinear), shapes, this.facetRowSums);
     }
-    for (let i = 0; i < rowSums.length; i++) rowSums[i] = cellSums[i] + (this.transfer ? this.transfer[i] : 0);
+    for (let i = 0; i < rowSums.length; i++) rowSums[i] = cellRowSumsBuffer[i] + (this.facetRowSums?.[i] ?? 0);
   }
 
-  integrateLoad(cell: number, facets: readonly NaturalFacet[]): LoadPart {
-    const { part, source } = this;
-    const { load } = part;
-    for (let i = 0; i < load.length; i++) load[i] = 0;
-    source.reinit(cell);
-    const f = source.values[0];
-    const { weights } = source.rule;
-    addLoad(source.rule, f, load);
-    part.source = part.sourceSize = part.inflow = 0;
-    for (let q = 0; q < weights.length; q++) {
-      part.source += weights[q] * f[q];
-      part.sourceSize += weights[q] * Math.abs(f[q]);
+  /** Gives the element vector l(Nᵢ), and the totals of the load on this cell. */
+  integrateLoad(cell: number, { facets, points }: CellExtras): CellLoad {
+    const { cellLoad, loadData } = this;
+    const { load } = cellLoad;
+    setToZero(load);
+    cellLoad.source = 0;
+    cellLoad.sourceSize = 0;
+    cellLoad.onFacets = 0;
+
+    loadData.reinit(cell);
+    const { linear, f } = this.loadTermsWith(loadData.values);
+    const { weights } = loadData.rule;
+    addLocalVector(linear, loadData.rule, load);
+    for (let q = 0; f && q < weights.length; q++) {
+      cellLoad.source += weights[q] * f[q];
+      cellLoad.sourceSize += weights[q] * Math.abs(f[q]);
     }
+
     for (let k = 0; k < facets.length; k++) {
-      const values = this.facetValues(facets[k].facet);
-      addLoad(values, facets[k].value, load);
-      part.inflow += dot(values.weights, facets[k].value);
+      const shapes = this.facetValues(facets[k].facet);
+      const g = coefficientOf(facets[k].linear, VALUE);
+      addLocalVector(facets[k].linear, shapes, load);
+      if (g) cellLoad.onFacets += dot(shapes.weights, g);
     }
-    if (this.points) this.addPoints(this.points.get(cell) ?? []);
-    return part;
+    for (let k = 0; k < points.length; k++) {
+      for (let i = 0; i < load.length; i++) load[i] += points[k].load[i];
+      cellLoad.source += points[k].strength;
+      cellLoad.sourceSize += Math.abs(points[k].strength);
+    }
+    return cellLoad;
   }
+}
 
-  private addPoints(points: readonly PointLoad[]): void {
-    const { part } = this;
-    for (const { strength, load } of points) {
-      load.forEach((value, i) => (part.load[i] += value));
-      part.source += strength;
-      part.sourceSize += Math.abs(strength);
-    }
-  }
+/** On a short array, a loop is quicker than a call of `fill`. */
+function setToZero(array: Float64Array): void {
+  for (let k = 0; k < array.length; k++) array[k] = 0;
+}
+
+function isZero(integrand: Integrand<Float64Array>): boolean {
+  for (let k = 0; k < integrand.length; k++) if (largestMagnitude(integrand[k].coefficient) !== 0) return false;
+  return true;
 }

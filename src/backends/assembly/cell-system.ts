@@ -1,34 +1,67 @@
+// The linear system of a weak form, held cell by cell. No global matrix is stored here: each solver sums or applies the
+// element matrices in the way that suits it.
+
+import { SolveError } from '../../base/errors.js';
 import type { Element } from '../../bases/element.js';
-import type { ElementSpace } from '../../core/space.js';
-import type { NaturalFacet } from '../../poisson/conditions/natural.js';
-import type { PointLoad } from '../../poisson/conditions/point-loads.js';
+import type { ElementSpace } from '../../bases/space.js';
+import type { Constraints } from '../../core/constraints.js';
+import type { CellTerms } from '../forms/cell-terms.js';
+import type { FacetTerms } from '../forms/facet-terms.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { CellMatrices } from './cell-matrices.js';
 
-/** The equations for u − level, cell by cell. With static condensation, each cell's interior dofs are eliminated. */
+/** The equations for w = u − level. With static condensation, the interior dofs of each cell have been eliminated. */
 export interface CellSystem {
   readonly space: ElementSpace;
-  /** For the large arrays of its solve. */
+  /** The memory for the large arrays of the solve. */
   readonly workspace: Workspace;
-  /** The dofs that are left: those of the skeleton, or all. */
+  /** The number of dofs that are left: those of the skeleton with condensation, and else all. */
   readonly size: number;
+  /** The constant that has been taken off u. */
   readonly level: number;
-  readonly natural: readonly NaturalFacet[];
-  /** By cell. */
-  readonly points: ReadonlyMap<number, readonly PointLoad[]>;
+  /** The integrals over cells, as they are for u itself. */
+  readonly cellTerms: CellTerms;
+  /** The integrals over facets, as they are for w. */
+  readonly facetTerms: readonly FacetTerms[];
   readonly matrices: CellMatrices;
-  /** The condensed load on the dofs that are left; on the others, their start for back-substitution. */
+  /** On the dofs that are left, the condensed load. On the others, the right side for their back-substitution. */
   readonly load: Float64Array;
-  /** ∫c·Nᵢ dx and ∫α·Nᵢ ds, which add up to a(1, Nᵢ). Undefined where there is no such term. */
-  absorption?: Float64Array;
-  transfer?: Float64Array;
-  /** ∫f and ∫|f|; ∫g on the boundary. */
-  readonly totals: { source: number; sourceSize: number; inflow: number };
-  /** The energy of the interior solutions with the skeleton held at 0, which the condensed matrices do not see. */
+  /** The row sums a(1, Nᵢ), in the part from cells and the part from facets. Each is undefined if it is 0. */
+  cellRowSums?: Float64Array;
+  facetRowSums?: Float64Array;
+  readonly totals: LoadTotals;
+  /** The energy of the interior solutions for a skeleton that is 0. The condensed matrices do not see it. */
   interiorEnergy: number;
 }
 
-/** How many of an element's dofs are left in a system. */
+/** The value l(1) of the linear form ∫f·v dx + ∫g·v ds, in its parts. Loads at points count with f. */
+export interface LoadTotals {
+  /** ∫f dx */
+  source: number;
+  /** ∫|f| dx */
+  sourceSize: number;
+  /** ∫g ds */
+  onFacets: number;
+}
+
+/** A system with the constraints u = C·û + g on its dofs, which is what the solvers take. */
+export interface ConstrainedSystem {
+  readonly system: CellSystem;
+  readonly constraints: Constraints;
+  /** What the constraints tie to one another, as on periodic sides, rather than fix. */
+  readonly tied: {
+    /** Pairs of vertices at which u is the same but for a constant. */
+    readonly vertices: readonly (readonly [number, number])[];
+    /** The dofs that are values there, whether they are constrained or remain as unknowns. */
+    readonly dofs: readonly number[];
+  };
+}
+
+/** How many of an element's dofs are left in a system. They are its first ones. */
 export function keptDofs({ space, size }: CellSystem, element: Element): number {
   return size === space.dofs ? element.size : element.skeleton.length;
+}
+
+export function singularCell(): SolveError {
+  return new SolveError("a cell's matrix is singular; check that the inner functions of the basis are independent.");
 }

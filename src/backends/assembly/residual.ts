@@ -1,10 +1,10 @@
 import { cached } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
-import type { Field } from '../../core/field.js';
-import type { SpaceBlock } from '../../core/space.js';
+import type { SpaceBlock } from '../../bases/space.js';
 import { piecesBetween, withDofsOf } from '../batches/in-workspace.js';
 import { runsIn, type PerThread } from '../kernels/workspace.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
+import type { Field } from './field.js';
 
 // A cell's matrix acts here on the differences of u across the cell, and its row sums on the rest. Round-off is then a
 // share of what flows through the cell, and not of K times u, as it is with the assembled matrix.

@@ -1,18 +1,21 @@
+// Sums the element matrices of a system into a global sparse matrix.
+
 import { integers } from '../../base/memory.js';
+import { elementsOf } from '../../bases/space.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
-import { constraintMatrix, unknownsOf } from '../../core/constraints.js';
-import { elementsOf } from '../../core/space.js';
-import type { Discrete } from '../../poisson/discretise.js';
+import { constraintMatrix } from '../../core/constraints.js';
 import { tripleProduct } from '../algebra/galerkin.js';
 import { HalfMatrix } from '../algebra/half-matrix.js';
 import { layOutRows } from '../algebra/layout.js';
 import { buildRows, compressed, rowsOf, transposeOf, type Rows } from '../algebra/rows.js';
-import { piecesOf } from '../kernels/workspace.js';
-import { keptDofs, type CellSystem } from './cell-system.js';
+import { piecesOf, type Workspace } from '../kernels/workspace.js';
+import { keptDofs, type CellSystem, type ConstrainedSystem } from './cell-system.js';
+import { onlyFixesDofs, unknownsOf } from './constrained-vectors.js';
 
-/** The sum of the cells' matrices, with dof d in row `rowOf[d]`, or left out where that is −1. */
+/** The sum of the element matrices, with dof d in row `rowOf[d]`, or left out where that is −1. It can be taken once. */
 export class CellSum {
   private readonly cellStart: Int32Array;
+  /** The space's `cellDofs`, with each dof replaced by its row. */
   private readonly cellRows: Int32Array;
 
   constructor(
@@ -21,18 +24,19 @@ export class CellSum {
     private readonly rows: number,
   ) {
     const { workspace, space } = system;
-    [this.cellStart, this.cellRows] = [workspace.copy(space.cellStart), workspace.copy(space.cellDofs)];
-    const own = workspace.copy(rowOf);
-    this.renumber(own);
-    workspace.release(own);
+    this.cellStart = workspace.copy(space.cellStart);
+    this.cellRows = workspace.copy(space.cellDofs);
+    const rowOfInWorkspace = workspace.copy(rowOf);
+    this.renumber(rowOfInWorkspace);
+    workspace.release(rowOfInWorkspace);
   }
 
-  // It is spent by either of these.
-
+  /** The sum with all its entries. */
   whole(): Rows {
     return this.sum(false);
   }
 
+  /** One triangle of the sum, with its rows in the order that the multigrid smoother needs. */
   half(partners?: Int32Array): HalfMatrix {
     const { cellStart, cellRows } = this;
     const { workspace } = this.system;
@@ -51,68 +55,63 @@ export class CellSum {
     this.system.workspace.run('renumberCells', piecesOf(this.cellRows.length), this.cellRows, rowOf, rowOf.length);
   }
 
+  /** First lists the cells of each row by a counting sort, so that threads can then sum the rows independently. */
   private sum(isHalf: boolean): Rows {
     const { system, cellStart, cellRows, rows } = this;
-    const { workspace, space } = system;
-    const { matrices } = system;
-    const cursor = workspace.integers(rows + 2);
-    const cells = workspace.reserve<Int32Array>(Int32Array, cellRows.length);
-    workspace.runInTurn('countCells', cellRows.length, cellRows, cursor);
-    workspace.runInTurn('accumulate', cursor.length, cursor);
-    workspace.runInTurn('listCells', cellStart.length - 1, cellStart, cellRows, cursor, cells);
+    const { workspace, space, matrices } = system;
+    const listStart = workspace.integers(rows + 2);
+    const cellsOfRows = workspace.reserve<Int32Array>(Int32Array, cellRows.length);
+    workspace.runInTurn('countCells', cellRows.length, cellRows, listStart);
+    workspace.runInTurn('accumulate', listStart.length, listStart);
+    workspace.runInTurn('listCells', cellStart.length - 1, cellStart, cellRows, listStart, cellsOfRows);
 
-    const most = Math.max(...elementsOf(space).map((element) => keptDofs(system, element)));
+    const maxKeptDofs = Math.max(...elementsOf(space).map((element) => keptDofs(system, element)));
+    const cells = [cellStart, cellRows, listStart, cellsOfRows, matrices.offsetOf] as const;
     const sum = matrices.use((store) =>
       buildRows(workspace, rows, rows, (pieces, target) =>
-        workspace.run(
-          'sumCells',
-          pieces,
-          ...target,
-          cellStart,
-          cellRows,
-          cursor,
-          cells,
-          matrices.offsetOf,
-          store,
-          most,
-          Number(isHalf),
-        ),
+        workspace.run('sumCells', pieces, ...target, ...cells, store, maxKeptDofs, isHalf ? 1 : 0),
       ),
     );
-    workspace.release(cellStart, cellRows, cursor, cells);
+    workspace.release(cellStart, cellRows, listStart, cellsOfRows);
     return sum;
   }
 }
 
-/** For constraints that do no more than fix dofs: the sum on the unknowns. */
-export function sumOnUnknowns({ system, constraints }: Discrete): CellSum | undefined {
-  return constraints.rows.values.length > 0
-    ? undefined
-    : new CellSum(system, unknownsOf(constraints), constraints.unknowns);
+/** The sum over the unknowns alone. It is undefined if a constraint does more than fix a dof. */
+export function sumOnUnknowns({ system, constraints }: ConstrainedSystem): CellSum | undefined {
+  return onlyFixesDofs(constraints) ? new CellSum(system, unknownsOf(constraints), constraints.unknowns) : undefined;
 }
 
-/** Cᵀ·A·C, the matrix on the unknowns. */
-export function systemRows(discrete: Discrete): Rows {
-  const plain = sumOnUnknowns(discrete);
-  if (plain) return plain.whole();
-  const { system, constraints } = discrete;
-  const { workspace, size } = system;
-  const all = new CellSum(
-    system,
-    integers(size).map((_, dof) => dof),
-    size,
-  ).whole();
-  const c = rowsOf(workspace, constraintMatrix(constraints));
-  const transpose = transposeOf(workspace, c);
-  const product = tripleProduct(workspace, transpose, all, c);
-  workspace.release(...all.arrays, ...c.arrays, ...transpose.arrays);
+function sumOnAllDofs(system: CellSystem): Rows {
+  const identity = integers(system.size).map((_, dof) => dof);
+  return new CellSum(system, identity, system.size).whole();
+}
+
+/** CᵀAC, the matrix on the unknowns, in the workspace. */
+export function systemRows(constrained: ConstrainedSystem): Rows {
+  const directSum = sumOnUnknowns(constrained);
+  if (directSum) return directSum.whole();
+  const { workspace } = constrained.system;
+  const A = sumOnAllDofs(constrained.system);
+  const C = rowsOf(workspace, constraintMatrix(constrained.constraints));
+  const transposeOfC = transposeOf(workspace, C);
+  const product = tripleProduct(workspace, transposeOfC, A, C);
+  workspace.release(...A.arrays, ...C.arrays, ...transposeOfC.arrays);
   return product;
 }
 
-/** The same in compressed rows. */
-export function systemMatrix(discrete: Discrete): SparseMatrix {
-  const rows = systemRows(discrete);
+/** CᵀAC in compressed rows of its own. */
+export function systemMatrix(constrained: ConstrainedSystem): SparseMatrix {
+  return moveOutOfWorkspace(systemRows(constrained), constrained.system.workspace);
+}
+
+/** The matrix A on all the dofs that are left in a system, with no constraint. */
+export function wholeMatrixOf(system: CellSystem): SparseMatrix {
+  return moveOutOfWorkspace(sumOnAllDofs(system), system.workspace);
+}
+
+function moveOutOfWorkspace(rows: Rows, workspace: Workspace): SparseMatrix {
   const matrix = compressed(rows);
-  discrete.system.workspace.release(...rows.arrays);
+  workspace.release(...rows.arrays);
   return matrix;
 }

@@ -1,5 +1,5 @@
+import type { ElementSpace } from '../../bases/space.js';
 import { cornerPoints, singleCell, type Block, type Mesh } from '../../core/mesh/mesh.js';
-import type { ElementSpace } from '../../core/space.js';
 import { piecesOf, type Workspace } from '../kernels/workspace.js';
 
 /** Enough for threads to share, and few enough for their dofs to stay in the cache. */

@@ -1,16 +1,16 @@
 import { cached } from '../../base/cache.js';
 import { slotOf, takesLevel } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
-import { dropConstrained } from '../../core/constraints.js';
+import { elementsOf } from '../../bases/space.js';
+import { packedIndex } from '../../core/local-assembly.js';
 import { cellCount, type SquareGrid } from '../../core/mesh/mesh.js';
 import { between, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { SAME_POINT } from '../../core/mesh/reference-cell.js';
-import { elementsOf } from '../../core/space.js';
 import { constantValue } from '../../formula/tree.js';
-import type { Discrete } from '../../poisson/discretise.js';
-import type { Setting } from '../../poisson/problem/setting.js';
 import type { Iteration } from '../algebra/conjugate-gradients.js';
-import { packedIndex } from '../algebra/packed.js';
+import type { CellSystem, ConstrainedSystem } from '../assembly/cell-system.js';
+import { dropConstrained, onlyFixesDofs } from '../assembly/constrained-vectors.js';
+import { principalPart } from '../forms/cell-terms.js';
 import { VERTICES, type Link } from './coarsening.js';
 import { endOfRepeats, FIXED, FREE, Lattice, type Local } from './lattice.js';
 import { latticeIteration } from './levels.js';
@@ -24,12 +24,12 @@ const MAX_ANISOTROPY = 4.6;
  * On a mesh with the `grid` tag the system needs no matrix. Undefined on other meshes, where coefficients vary, and where
  * a constraint does more than fix a dof.
  */
-export function gridIteration({ setting, system, constraints }: Discrete): Iteration | undefined {
+export function gridIteration({ system, constraints }: ConstrainedSystem): Iteration | undefined {
   const { space, matrices, size } = system;
   const { mesh } = space;
   const { grid } = mesh;
   const [element, ...others] = elementsOf(space);
-  if (!grid || others.length > 0 || size !== space.skeleton || constraints.rows.values.length > 0) return undefined;
+  if (!grid || others.length > 0 || size !== space.skeleton || !onlyFixesDofs(constraints)) return undefined;
   if (!system.workspace.compiled || matrices.count > MAX_DISTINCT * cellCount(mesh)) return undefined;
   const atVertices = element.skeleton.filter(({ entity, derivative }) => entity === 'vertex' && derivative === 'value');
   const hasVertices = atVertices.length === grid.pieces[0].length;
@@ -78,7 +78,7 @@ export function gridIteration({ setting, system, constraints }: Discrete): Itera
   lattice.state.set(own[1]);
   for (const dof of constraints.constrained) lattice.state[places[dof]] = FIXED;
   if (!hasVertices) addIdleVertices(lattice, links);
-  const iteration = latticeIteration(system.workspace, lattice, links, isIsotropic(setting, grid));
+  const iteration = latticeIteration(system.workspace, lattice, links, isIsotropic(system, grid));
   return iteration && { ...iteration, placeOf: dropConstrained(constraints, places) };
 }
 
@@ -152,9 +152,10 @@ function squareMatrix(store: Float64Array, offsets: number[], localOf: number[],
   return matrix;
 }
 
-/** Whether there is one material, which on these cells is near enough to isotropic. */
-function isIsotropic({ mesh, materials: { list } }: Setting, { widths }: SquareGrid): boolean {
-  const [xx = NaN, xy = NaN, yy = NaN] = list[0].diffusion.entries.map(constantValue);
+/** Whether there is one subdomain, whose principal part is near enough to isotropic on the squares of the grid. */
+function isIsotropic({ space: { mesh }, cellTerms }: CellSystem, { widths }: SquareGrid): boolean {
+  const list = [...cellTerms.subdomains.values()];
+  const [xx = NaN, xy = NaN, yy = NaN] = principalPart(list[0].bilinear).map(constantValue);
   const aspect = (mesh.points[2] - mesh.points[0]) / (mesh.points[2 * widths[0] + 3] - mesh.points[1]);
   const a = 1 / aspect;
   const b = xy / xx;

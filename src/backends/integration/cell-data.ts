@@ -3,10 +3,10 @@ import { cached } from '../../base/cache.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { cellRule, type Resolution } from '../../core/quadrature.js';
 import { apply, constant, multiply, substitute, type Expression } from '../../formula/tree.js';
-import { CutTest } from '../../poisson/problem/cut-test.js';
 import type { Mapped } from '../batches/batched-map.js';
 import type { Pass } from '../batches/batches.js';
 import { allOf, atMost, isFiniteValue, isProgrammable, type Program } from '../kernels/program.js';
+import { CutTest } from './cut-test.js';
 import type { Datum } from './datum.js';
 import { Decay } from './decay.js';
 import { areAllAffine, extraPoints } from './distortion.js';
@@ -158,7 +158,7 @@ export class CellData<R extends OnCell> {
     const { data, resolution } = this.options;
     for (let k = 0; k < this.varying.length; k++) {
       const datum = data[this.varying[k]];
-      for (let first = 0; first < values[0].length; first += order * order) {
+      for (let first = 0; 2 * first < rule.points.length; first += order * order) {
         decay.reset();
         decay.addSquare(values[this.varying[k]], first, 1);
         const scale = Math.max(decay.size, datum.typical);

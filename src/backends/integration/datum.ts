@@ -1,11 +1,11 @@
 import { compile, type Kernel } from '../../formula/compile.js';
+import type { Formula } from '../../formula/formula.js';
 import { roundOffOf } from '../../formula/ranges/round-off.js';
 import { branchOf, switchesIn } from '../../formula/switches.js';
 import { constantValue } from '../../formula/tree.js';
-import type { Formula } from '../../poisson/problem/problem.js';
-import { typicalSize, type Samples } from '../../poisson/problem/sample-points.js';
 import type { Evaluate } from './line-sampler.js';
 import type { Rough } from './projection.js';
+import { typicalSize, type Samples } from './sample-points.js';
 
 /** A null rule enlarges round-off in values by about this, in units of the machine's epsilon. */
 const NOISE = 16 * Number.EPSILON;

@@ -1,5 +1,6 @@
 import { times } from '../../base/arrays.js';
-import { legendreTable, lineRule } from '../../core/quadrature.js';
+import { legendreTable } from '../../bases/functions/spectral-points.js';
+import { lineRule } from '../../core/quadrature.js';
 import { add, apply, constant, divide, multiply, ONE, type Expression } from '../../formula/tree.js';
 import type { Program } from '../kernels/program.js';
 

@@ -1,15 +1,16 @@
 import { dot, groupBy, sumOf } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { floats } from '../../base/memory.js';
+import { changeOfBasis } from '../../bases/change-of-basis.js';
 import type { Element } from '../../bases/element.js';
-import { cellValues, type CellValues } from '../../core/cell-values.js';
-import { changeOfBasis } from '../../core/change-of-basis.js';
-import type { Field } from '../../core/field.js';
+import type { ElementSpace, SpaceBlock } from '../../bases/space.js';
+import { cellValues } from '../../bases/values.js';
+import type { ElementValues } from '../../core/element-values.js';
 import { isCurved, type Block } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
-import type { ElementSpace, SpaceBlock } from '../../core/space.js';
 import { ShapeIndex } from '../../meshing/queries/congruence.js';
+import type { Field } from '../assembly/field.js';
 import { affineGeometry, piecesBetween, withDofsOf } from '../batches/in-workspace.js';
 import { twiceArea } from '../kernels/portable/corners.js';
 import { Workspace } from '../kernels/workspace.js';
@@ -44,7 +45,7 @@ export function removeMeans({ space, coefficients, level }: Field, parts: readon
 
 /** ∫Nᵢ over the cells of one element. Translates share them. */
 class FunctionIntegrals {
-  private readonly values: CellValues;
+  private readonly values: ElementValues;
   private readonly shapes: ShapeIndex;
   private readonly shared: Float64Array[] = [];
   private readonly own: Float64Array;

@@ -1,12 +1,13 @@
 import { largestMagnitude } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
-import { precisionIn } from '../../core/mesh/mapping.js';
+import { legendreTable } from '../../bases/functions/spectral-points.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
 import { JUST_INSIDE, type CellKind } from '../../core/mesh/reference-cell.js';
-import { legendreTable, lineRule, piecePoint, pointOnPiece, type Piece } from '../../core/quadrature.js';
+import { lineRule, piecePoint, pointOnPiece, type Piece } from '../../core/quadrature.js';
 import type { Kernel } from '../../formula/compile.js';
-import { badValue } from '../../poisson/problem/coefficients.js';
+import { badValue } from '../../formula/formula.js';
+import { precisionIn } from '../../meshing/queries/sizes.js';
 import { LineIntegrator, type Limits } from './line-integrator.js';
 import { LineSampler, type Evaluate } from './line-sampler.js';
 import { REACH } from './singular-end.js';

@@ -1,8 +1,7 @@
 import Flatbush from 'flatbush';
 import FlatQueue from 'flatqueue';
 import { groupBy } from '../../base/arrays.js';
-import { boundsOf, boxAround, sizeOfBox } from '../../core/mesh/bounds.js';
-import { edgesOf, endsOfEdge, outerBounds } from '../../core/mesh/edges.js';
+import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
@@ -11,7 +10,9 @@ import { pointOnPiece } from '../../core/quadrature.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { Expression } from '../../formula/tree.js';
+import { boundsOf, boxAround, sizeOfBox } from '../../meshing/queries/bounds.js';
 import { CellPatches, quarters } from '../../meshing/queries/patches.js';
+import { outerBounds } from '../../meshing/queries/sizes.js';
 
 /** The search for suspect places stops at about the size of a cell, or at this many boxes. */
 const MAX_BOXES = 2000;

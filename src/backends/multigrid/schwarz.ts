@@ -1,10 +1,10 @@
 import { floats } from '../../base/memory.js';
 import { MatrixBuilder } from '../../core/algebra/builder.js';
-import { sumOfProducts } from '../../core/algebra/sparse.js';
 import { SparseCholesky } from '../algebra/cholesky.js';
 import type { Preconditioner } from '../algebra/conjugate-gradients.js';
 import { tripleProduct } from '../algebra/galerkin.js';
 import type { HalfMatrix } from '../algebra/half-matrix.js';
+import { sumOfProducts } from '../algebra/row-product.js';
 import { compressed, plusTranspose, rowsOf, transposeOf, withRowsAt } from '../algebra/rows.js';
 
 /**

@@ -2,12 +2,12 @@ import { cached } from '../../base/cache.js';
 import { redundancyOf } from '../../bases/building/bubbles.js';
 import { takesLevel } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
-import { constrainedFlags } from '../../core/constraints.js';
 import { vertexCount } from '../../core/mesh/mesh.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
-import type { Discrete } from '../../poisson/discretise.js';
-import { Joined } from '../../poisson/problem/ties.js';
+import { Joined } from '../../meshing/queries/joined-vertices.js';
 import type { Rows } from '../algebra/rows.js';
+import type { ConstrainedSystem } from '../assembly/cell-system.js';
+import { constrainedFlags } from '../assembly/constrained-vectors.js';
 
 /**
  * The first step of multigrid for any element: from values at the vertices, linearly along each edge, to the unknowns
@@ -15,7 +15,7 @@ import type { Rows } from '../algebra/rows.js';
  * whose smooth multiples have as little energy as smooth functions have.
  */
 export function vertexProlongation(
-  { system: { space, workspace }, constraints, setting: { ties } }: Discrete,
+  { system: { space, workspace }, constraints, tied }: ConstrainedSystem,
   ofRedundancy = false,
 ): Rows {
   const { mesh, blocks } = space;
@@ -25,7 +25,7 @@ export function vertexProlongation(
     (dof, k) => (states[dof] += Number(constraints.rows.start[k] === constraints.rows.start[k + 1])),
   );
   // Vertices that are tied share a column, so that constants stay in the coarse space.
-  const joined = ties.vertices.length > 0 ? new Joined(mesh, ties.vertices) : undefined;
+  const joined = tied.vertices.length > 0 ? new Joined(mesh, tied.vertices) : undefined;
   const corners = joined ? mesh.corners.map((vertex) => (vertex < 0 ? vertex : joined.rootOf(vertex))) : mesh.corners;
 
   const rows = constraints.unknowns;

@@ -1,18 +1,17 @@
 import { flags } from '../../base/memory.js';
 import type { Element } from '../../bases/element.js';
-import { dropConstrained } from '../../core/constraints.js';
+import { dofsOfCell, elementsOf, type SpaceBlock } from '../../bases/space.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CENTRE, CORNERS, perKind, pulledInside, type CellKind } from '../../core/mesh/reference-cell.js';
-import { dofsOfCell, elementsOf, runsByKind, type SpaceBlock } from '../../core/space.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import { add, constant, multiply, negate, substitute, subtract } from '../../formula/tree.js';
-import type { Discrete } from '../../poisson/discretise.js';
-import type { Materials } from '../../poisson/problem/materials.js';
-import { seenFromReference } from '../assembly/batched-integrals.js';
-import type { CellSystem } from '../assembly/cell-system.js';
+import type { CellSystem, ConstrainedSystem } from '../assembly/cell-system.js';
+import { dropConstrained } from '../assembly/constrained-vectors.js';
+import { seenFromReference } from '../batches/batched-forms.js';
 import { Batches, cellsOfBlocks, type Pass } from '../batches/batches.js';
+import { cellGroups, principalPart, type CellTerms } from '../forms/cell-terms.js';
 import { allOf, atMost, isProgrammable } from '../kernels/program.js';
 import { piecesOf } from '../kernels/workspace.js';
 import { isLinearOnEdges } from './coarse-space.js';
@@ -35,7 +34,7 @@ const SOME = 0.02;
  */
 export interface Difficulties {
   /** The unknowns, ascending, of cells across which K jumps, or which K sees as flat. */
-  readonly difficult: Int32Array;
+  readonly difficultUnknowns: Int32Array;
   /** Where K sees cells as thin, the lines through them. */
   readonly partners?: Int32Array;
 }
@@ -55,12 +54,12 @@ interface Reading {
   shortSide: number;
 }
 
-export function difficultiesOf(discrete: Discrete): Difficulties {
-  const { setting, system, constraints } = discrete;
+export function difficultiesOf(constrained: ConstrainedSystem): Difficulties {
+  const { system, constraints } = constrained;
   const { space, matrices, size, workspace } = system;
-  if (elementsOf(space).every(isLinearOnEdges)) return { difficult: new Int32Array(0) };
-  const { mesh, materials } = setting;
-  const gauges = perKind((kind) => new Gauge(mesh, kind, materials));
+  if (elementsOf(space).every(isLinearOnEdges)) return { difficultUnknowns: new Int32Array(0) };
+  const { mesh } = space;
+  const gauges = perKind((kind) => new Gauge(mesh, kind, system.cellTerms));
   // Cells that share a matrix share their difficulty too.
   const known = matrices.count < cellCount(mesh) / 2 ? new Map<number, Reading>() : undefined;
   const findings: Findings = { cells: [], shortSides: flags(cellCount(mesh)), thin: 0 };
@@ -69,15 +68,16 @@ export function difficultiesOf(discrete: Discrete): Difficulties {
   const isUniform = mesh.grid !== undefined && matrices.count <= mesh.grid.pieces.length;
   workspace.scoped(() => {
     const isEasy = workspace.flags(cellCount(mesh));
-    if (!known && workspace.compiled) markEasyCells(system, materials, isEasy);
+    if (!known && workspace.compiled) markEasyCells(system, isEasy);
     for (const block of space.blocks) {
       if (!isUniform || block.first === 0 || found.length + findings.thin > 0) {
         gauges(block.kind).collect(block, matrices.offsetOf, known, isEasy, findings);
       }
     }
   });
-  const partners = findings.thin > SOME * cellCount(mesh) ? partnersAcross(discrete, findings.shortSides) : undefined;
-  if (found.length === 0) return { difficult: new Int32Array(0), partners };
+  const partners =
+    findings.thin > SOME * cellCount(mesh) ? partnersAcross(constrained, findings.shortSides) : undefined;
+  if (found.length === 0) return { difficultUnknowns: new Int32Array(0), partners };
 
   const isDifficult = new Uint8Array(size);
   for (const { cell, difficulty } of found) {
@@ -85,14 +85,17 @@ export function difficultiesOf(discrete: Discrete): Difficulties {
     for (const dof of dofsOfCell(space, cell)) if (dof < size) isDifficult[dof] = 1;
   }
   const ofUnknown = dropConstrained(constraints, isDifficult);
-  return { partners, difficult: new Int32Array(ofUnknown.length).map((_, row) => row).filter((row) => ofUnknown[row]) };
+  return {
+    partners,
+    difficultUnknowns: new Int32Array(ofUnknown.length).map((_, row) => row).filter((row) => ofUnknown[row]),
+  };
 }
 
 /** Finds in batches the cells that are neither thin nor difficult, which in most meshes are all. */
-function markEasyCells({ space, workspace }: CellSystem, materials: Materials, isEasy: Uint8Array): void {
+function markEasyCells({ space, workspace, cellTerms }: CellSystem, isEasy: Uint8Array): void {
   const batches = new Batches(workspace, space.mesh);
-  for (const [{ element, material }, runs] of runsByKind(space, materials)) {
-    const { entries } = material.diffusion;
+  for (const { element, terms, runs } of cellGroups(space, cellTerms)) {
+    const entries = principalPart(terms.bilinear);
     const build: Pass['build'] = (program, _, at) => {
       const centre = at(packPoints([CENTRE[element.cell]]));
       const all = at(gaugePoints(element.cell));
@@ -122,17 +125,17 @@ const gaugePoints = (kind: CellKind): Float64Array =>
 
 class Gauge {
   private readonly map: CellMap;
-  private readonly kernels: Kernel[];
+  private readonly kernels: Kernel[] = [];
   private readonly k: Float64Array;
   private readonly reading: Reading = { difficulty: NaN, anisotropy: NaN, shortSide: 0 };
 
   constructor(
     mesh: Mesh,
     private readonly kind: CellKind,
-    private readonly materials: Materials,
+    private readonly cellTerms: CellTerms,
   ) {
     this.map = new CellMap(mesh, kind, gaugePoints(kind));
-    this.kernels = materials.list.map(({ diffusion }) => compile(diffusion.entries));
+    for (const [marker, { bilinear }] of cellTerms.subdomains) this.kernels[marker] = compile(principalPart(bilinear));
     this.k = new Float64Array(3 * this.map.count);
   }
 
@@ -158,7 +161,7 @@ class Gauge {
   private read(cell: number, element: Element): Reading {
     const { map, k, reading } = this;
     map.reinit(cell);
-    this.kernels[this.materials.ofCell[cell]](map.points, k);
+    this.kernels[this.cellTerms.markers[cell]](map.points, k);
     let least = Infinity;
     let most = 0;
     for (let q = 0; q < k.length; q += 3) {

@@ -2,9 +2,9 @@ import { perObject } from '../../base/cache.js';
 import { flags } from '../../base/memory.js';
 import { takesLevel } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
+import type { ElementSpace, SpaceBlock } from '../../bases/space.js';
 import type { Constraints } from '../../core/constraints.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
-import type { ElementSpace, SpaceBlock } from '../../core/space.js';
 
 /** A function that has the constrained values, and is 0 away from them. */
 export interface Lifting {

@@ -1,15 +1,16 @@
 import { sumOf, times } from '../../base/arrays.js';
+import { perObject } from '../../base/cache.js';
 import { floats } from '../../base/memory.js';
 import { phase } from '../../base/phases.js';
-import { valueDofsOn } from '../../bases/traces.js';
-import { dropConstrained, expand, restrict } from '../../core/constraints.js';
-import type { Field } from '../../core/field.js';
-import type { Discrete } from '../../poisson/discretise.js';
-import { diffusionRangeOf } from '../../poisson/problem/diffusion-range.js';
+import type { Mesh } from '../../core/mesh/mesh.js';
 import type { Multiply } from '../algebra/conjugate-gradients.js';
 import type { LinearSolver } from '../algebra/linear-solver.js';
-import type { CellSystem } from '../assembly/cell-system.js';
+import type { CellSystem, ConstrainedSystem } from '../assembly/cell-system.js';
+import { dropConstrained, expand, restrict } from '../assembly/constrained-vectors.js';
+import type { Field } from '../assembly/field.js';
 import { subtractProduct, type Energy } from '../assembly/residual.js';
+import type { CellTerms } from '../forms/cell-terms.js';
+import { coefficientRangeOf } from './contrast.js';
 import { liftingOf } from './lifting.js';
 
 export interface Refined {
@@ -46,17 +47,20 @@ const MIN_FLOW = 1e-20;
 /** Beyond this, a true flow through the least K could pass for round-off in the greatest. */
 const MAX_CONTRAST = 1e12;
 
+/** Adjoint problems solve the same system many times, so its range is found once. */
+const rangeOf = perObject((mesh: Mesh) => perObject((cellTerms: CellTerms) => coefficientRangeOf(mesh, cellTerms)));
+
 /**
  * Solves, and then corrects the solution for as long as the residual, computed cell by cell, shows in the fluxes
  * (iterative refinement). The assembled matrix is right only to K·u·ε, which contrast makes large.
  */
-export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, tolerance: number): Refined {
-  const { system, constraints } = discrete;
+export function solveWithRefinement(constrained: ConstrainedSystem, solver: LinearSolver, tolerance: number): Refined {
+  const { system, constraints, tied } = constrained;
   const { space, size, level } = system;
   const isValue = dropConstrained(constraints, space.unity.slice(0, size));
   let field: Field = { space, level, coefficients: floats(space.dofs) };
 
-  const { contrast, leastConductance } = diffusionRangeOf(discrete.setting);
+  const { contrast, minCoefficient } = rangeOf(space.mesh)(system.cellTerms);
   const first = field.coefficients.subarray(0, size);
   const lifting = phase('assembly', () => liftingOf(space, constraints));
   const lift = (u: Float64Array): void => lifting.values.forEach((value, dof) => (u[dof] += value));
@@ -74,18 +78,16 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
   expand(constraints, first);
   lift(first);
 
-  const { mates, floating } = discrete.setting.ties;
-  const tied = [...mates.keys(), ...floating.flatMap(({ edges }) => edges)].flatMap((edge) => valueDofsOn(space, edge));
   const residual = system.workspace.reserve<Float64Array>(Float64Array, size);
   let multiply: Multiply | undefined;
   for (let older = Infinity, previous = Infinity, leftOver; ; older = previous, previous = leftOver) {
     residual.set(system.load.subarray(0, size));
     const condensedEnergy = phase('measures', () => subtractProduct(system, field, residual));
-    const nodalFluxes = new Map([...constraints.constrained, ...tied].map((dof) => [dof, -residual[dof]]));
+    const nodalFluxes = new Map([...constraints.constrained, ...tied.dofs].map((dof) => [dof, -residual[dof]]));
     const flow =
       leastFlow + netLoad(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
     const weakestFlow =
-      contrast > MAX_OVER_WEAKEST ? Math.max(flow / contrast, leastConductance * spreadOf(first, space.unity)) : flow;
+      contrast > MAX_OVER_WEAKEST ? Math.max(flow / contrast, minCoefficient * spreadOf(first, space.unity)) : flow;
     const goal =
       Math.max(LEFT_OVER_TOLERANCES * tolerance, MIN_LEFT_OVER) * Math.min(flow, MAX_OVER_WEAKEST * weakestFlow);
     leftOver = sumOfSizes(restrict(constraints, residual), isValue);
@@ -94,7 +96,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
       return { field, nodalFluxes, condensedEnergy, leastFlow };
     }
 
-    multiply ??= cellwiseProduct(discrete);
+    multiply ??= cellwiseProduct(constrained);
     solver.solve(
       residual.subarray(0, constraints.unknowns),
       Math.max(MIN_TOLERANCE, (OVERSHOOT * goal) / leftOver),
@@ -108,7 +110,7 @@ export function solveWithRefinement(discrete: Discrete, solver: LinearSolver, to
 }
 
 /** y = CᵀAC·x, to the accuracy of the residual. */
-function cellwiseProduct({ system, constraints }: Discrete): Multiply {
+function cellwiseProduct({ system, constraints }: ConstrainedSystem): Multiply {
   const [coefficients, product] = times(2, () => system.workspace.floats(system.size));
   return (x, y) => {
     for (let i = 0; i < x.length; i++) coefficients[i] = -x[i];
@@ -148,13 +150,13 @@ function spreadOf(values: Float64Array, counts: Uint8Array): number {
 
 /** About what sources and sinks together bring to the dofs, each taken by its size. */
 function netLoad(
-  { space, size, load, natural, totals, absorption, transfer }: CellSystem,
+  { space, size, load, facetTerms, totals, cellRowSums, facetRowSums }: CellSystem,
   { coefficients }: Field,
 ): number {
-  if (!absorption && natural.length === 0) return totals.sourceSize;
+  if (!cellRowSums && facetTerms.length === 0) return totals.sourceSize;
   const own = load.subarray(0, size);
   return sumOfSizes(
-    own.map((value, i) => value - ((absorption?.[i] ?? 0) + (transfer?.[i] ?? 0)) * coefficients[i]),
+    own.map((value, i) => value - ((cellRowSums?.[i] ?? 0) + (facetRowSums?.[i] ?? 0)) * coefficients[i]),
     space.unity,
   );
 }

@@ -4,14 +4,14 @@ import { perObject } from '../../base/cache.js';
 import { integers } from '../../base/memory.js';
 import { isNodal } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
-import { cellValues } from '../../core/cell-values.js';
-import { unknownsOf } from '../../core/constraints.js';
+import type { ElementSpace, SpaceBlock } from '../../bases/space.js';
+import { cellValues } from '../../bases/values.js';
+import { gradUGradV, mapCoefficients } from '../../core/form.js';
+import { addLocalMatrix, packedIndex } from '../../core/local-assembly.js';
 import { singleCell } from '../../core/mesh/mesh.js';
 import { CORNERS, facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
-import type { ElementSpace, SpaceBlock } from '../../core/space.js';
-import type { Discrete } from '../../poisson/discretise.js';
-import { addCellMatrix } from '../../poisson/weak-form.js';
-import { packedIndex } from '../algebra/packed.js';
+import type { ConstrainedSystem } from '../assembly/cell-system.js';
+import { unknownsOf } from '../assembly/constrained-vectors.js';
 import { eliminateTrailing, packedSize } from '../kernels/portable/packed.js';
 
 /** Reference coordinates that differ by less than this are one. */
@@ -25,7 +25,10 @@ const LINEAR = 2;
  * The lines (see kernels/portable/lines.ts) of the unknowns, which cross each thin cell along its short side. `shortSides`
  * has one more than that facet for each such cell, and else 0.
  */
-export function partnersAcross({ system: { space }, constraints }: Discrete, shortSides: Uint8Array): Int32Array {
+export function partnersAcross(
+  { system: { space }, constraints }: ConstrainedSystem,
+  shortSides: Uint8Array,
+): Int32Array {
   const partners = integers(2 * constraints.unknowns);
   const unknowns = unknownsOf(constraints);
   for (const block of space.blocks) linkInBlock(space, block, shortSides, unknowns, partners);
@@ -83,9 +86,11 @@ export const suitsLines = perObject((element: Element): boolean => {
   return linesOf(element).every((lines, facet) => {
     const [dx, dy] = facetTangent(cell, facet);
     const matrix = new Float64Array(packedSize(size));
-    addCellMatrix(
+    // The integrand (t·∇u)·(t·∇v), for the tangent t of the side.
+    const alongSide = gradUGradV([dx * dx, dx * dy, dy * dy]);
+    addLocalMatrix(
+      mapCoefficients(alongSide, (entry) => values.weights.map(() => entry)),
       values,
-      [dx * dx, dx * dy, dy * dy, 0].map((k) => values.weights.map(() => k)),
       matrix,
     );
     const allowed = NO_SLOPE * largestMagnitude(matrix);

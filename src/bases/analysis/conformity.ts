@@ -1,7 +1,7 @@
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { brief } from '../../base/text.js';
-import { tabulateOn } from '../../core/change-of-basis.js';
+import { tabulate } from '../../core/element.js';
 import { singleCell, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, leftOf, moved, shareAlong, type Point } from '../../core/mesh/point.js';
 import {
@@ -13,9 +13,9 @@ import {
   type CellKind,
 } from '../../core/mesh/reference-cell.js';
 import { brokenLineRule, legendre } from '../../core/quadrature.js';
+import { tabulateOn } from '../change-of-basis.js';
 import { cardinalAt, functionalText, isFunctional, isNodal, isSameSlot, nodeText, slotOf, type Dof } from '../dofs.js';
 import { parentOf, type Basis, type Element } from '../element.js';
-import { tabulate } from '../functions/functions.js';
 import { completeDegree } from './degrees.js';
 
 /** How the functions of two cells differ along the edge between them. */

@@ -1,12 +1,12 @@
 import { extendOrthonormal, orthogonalise } from '../../backends/algebra/dense.js';
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
+import { tabulate } from '../../core/element.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice } from '../../core/mesh/reference-cell.js';
 import { redundancyOf } from '../building/bubbles.js';
 import { isNodal } from '../dofs.js';
 import type { Element } from '../element.js';
-import { tabulate } from '../functions/functions.js';
 
 /** Takes points of the reference cell to a cell of about the same size, in whose coordinates polynomials are meant. */
 export type Placement = (points: Float64Array) => Float64Array;

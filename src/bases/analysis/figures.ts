@@ -1,12 +1,12 @@
 import { EigenvalueDecomposition, Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
+import { tabulate } from '../../core/element.js';
 import { REFERENCE_AREA } from '../../core/mesh/reference-cell.js';
 import { cellRule } from '../../core/quadrature.js';
 import { changeOfDofs, hasMoments, withWrittenFunctions } from '../building/written.js';
 import { functionalsOf, unityError, type Element } from '../element.js';
 import { applyFunctionals } from '../functions/functionals.js';
-import { tabulate } from '../functions/functions.js';
 import { depthIn } from '../functions/pieces.js';
 
 /** A central difference of order 6: f′ ≈ Σ wₖ·(f(x + kh) − f(x − kh))/h. */

@@ -1,14 +1,14 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { cached, perObject } from '../../base/cache.js';
-import { changeOfBasis } from '../../core/change-of-basis.js';
+import { tabulate } from '../../core/element.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellCount, cornerPoints, endOfFacet, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import { CORNERS, facetPoint, SAME_POINT } from '../../core/mesh/reference-cell.js';
 import { breaksOn, brokenLineRule } from '../../core/quadrature.js';
 import { shapeMesh } from '../../meshing/shapes.js';
+import { changeOfBasis } from '../change-of-basis.js';
 import { orderOf, slotOf } from '../dofs.js';
 import { parentOf, type Element } from '../element.js';
-import { tabulate } from '../functions/functions.js';
 
 /** A pattern that recurs through a mesh shows within its first cells. */
 const MAX_CELLS = 10_000;

@@ -2,6 +2,7 @@ import { extendOrthonormal } from '../../backends/algebra/dense.js';
 import { times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
+import { tabulate } from '../../core/element.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { cellRule } from '../../core/quadrature.js';
 import { parseExpression } from '../../formula/parsing/parse.js';
@@ -10,7 +11,7 @@ import type { Expression } from '../../formula/tree.js';
 import { isFunctional, type Dof } from '../dofs.js';
 import { createElement, parentOf, type Element } from '../element.js';
 import { applyFunctionals } from '../functions/functionals.js';
-import { formulaFunctions, joined, tabulate } from '../functions/functions.js';
+import { formulaFunctions, joined } from '../functions/functions.js';
 import { withPhysicalDofs } from './physical-dofs.js';
 
 /** That completes a twelve-node element to degree 10, the catalogue's highest. */

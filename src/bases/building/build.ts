@@ -2,6 +2,7 @@ import { cached } from '../../base/cache.js';
 import { at, InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { brief } from '../../base/text.js';
+import { tabulate } from '../../core/element.js';
 import type { Point } from '../../core/mesh/point.js';
 import {
   CELL_KINDS,
@@ -26,7 +27,7 @@ import type {
 import { nodeText, valueAtNode, type Dof, type FunctionalDof } from '../dofs.js';
 import { createElement, DEFAULT_TOLERANCE, elementFor, type Basis, type Element } from '../element.js';
 import { applyFunctionals, checkLimits } from '../functions/functionals.js';
-import { codeFunctions, formulaFunctions, tabulate, type ShapeFunctions } from '../functions/functions.js';
+import { codeFunctions, formulaFunctions, type ShapeFunctions } from '../functions/functions.js';
 import { checkedPieces, cutAtKinks } from '../functions/pieces.js';
 import { elementFromCurves, functionFromCurves } from './curves.js';
 import { harmonicElement } from './harmonic.js';

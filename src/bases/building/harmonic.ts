@@ -9,6 +9,7 @@ import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { slices } from '../../base/memory.js';
+import { tabulate } from '../../core/element.js';
 import { tangled } from '../../core/mapped-rule.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { cornerPoints, isCurved, singleCell, type Mesh } from '../../core/mesh/mesh.js';
@@ -18,7 +19,7 @@ import { cellRule, type Rule } from '../../core/quadrature.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import type { Dof } from '../dofs.js';
 import { createElement, type Element } from '../element.js';
-import { combinations, tabulate } from '../functions/functions.js';
+import { combinations } from '../functions/functions.js';
 
 const MAX_HARMONIC_DEGREE = 7;
 /** The local solve has this many degrees more, up to the highest that Lagrange has. More change the errors by under 1 %. */

@@ -1,8 +1,9 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
+import { tabulate } from '../../core/element.js';
 import type { Point } from '../../core/mesh/point.js';
 import { CORNERS, facetPoint, SAME_POINT, samePoint } from '../../core/mesh/reference-cell.js';
-import { cellRule, lineRule, lobattoPoints, type Piece } from '../../core/quadrature.js';
+import { cellRule, lineRule, type Piece } from '../../core/quadrature.js';
 import {
   cardinalAt,
   dofsOnFacets,
@@ -15,7 +16,8 @@ import {
 } from '../dofs.js';
 import { DEFAULT_TOLERANCE } from '../element.js';
 import { applyFunctionals, samplesOf } from '../functions/functionals.js';
-import { combinations, tabulate, type ShapeFunctions } from '../functions/functions.js';
+import { combinations, type ShapeFunctions } from '../functions/functions.js';
+import { lobattoPoints } from '../functions/spectral-points.js';
 
 /** Below this degree along the edges, and this many interior dofs, the written ones cost a solve no digit. */
 const MIN_EDGE_DEGREE = 6;

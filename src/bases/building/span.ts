@@ -3,6 +3,7 @@ import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { at, InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { pointText } from '../../base/text.js';
+import { tabulate } from '../../core/element.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import type { Piece } from '../../core/quadrature.js';
@@ -13,13 +14,7 @@ import type { Scope } from '../../formula/parsing/scope.js';
 import { apply, constant, multiply, valueAt, X, Y, ZERO, type Expression } from '../../formula/tree.js';
 import { isNodal, type FunctionalDof } from '../dofs.js';
 import { applyFunctionals, checkLimits } from '../functions/functionals.js';
-import {
-  combinations,
-  formulaFunctions,
-  linearCombination,
-  tabulate,
-  type ShapeFunctions,
-} from '../functions/functions.js';
+import { combinations, formulaFunctions, linearCombination, type ShapeFunctions } from '../functions/functions.js';
 import { meanRule } from '../functions/orthogonal-polynomials.js';
 import { exactDual } from './exact-dual.js';
 import { orthonormalise, unchanged, type Recombined } from './orthonormalise.js';

@@ -1,9 +1,9 @@
 import { times } from '../../base/arrays.js';
+import { tabulate } from '../../core/element.js';
 import type { Point } from '../../core/mesh/point.js';
 import { samePoint, type CellKind } from '../../core/mesh/reference-cell.js';
 import { add, constant, multiply, substitute, X, Y, type Expression } from '../../formula/tree.js';
 import type { Element } from '../element.js';
-import { tabulate } from '../functions/functions.js';
 
 export interface NodalFormula {
   readonly node: Point;

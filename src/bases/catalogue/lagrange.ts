@@ -2,8 +2,8 @@ import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
-import { lobattoPoints } from '../../core/quadrature.js';
 import type { BasisDefinition, FormulaElement, SpanElement } from '../definition.js';
+import { lobattoPoints } from '../functions/spectral-points.js';
 
 const HIGHEST_DEGREE = 10;
 

@@ -1,6 +1,7 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { cached, perObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
+import { tabulate } from '../../core/element.js';
 import { directionOf, packPoints, type Point } from '../../core/mesh/point.js';
 import { facetEnds, facetPoint, REFERENCE_AREA, type CellKind } from '../../core/mesh/reference-cell.js';
 import { breaksOn, brokenLineRule, cellRule, type Piece } from '../../core/quadrature.js';
@@ -15,7 +16,7 @@ import {
   type Moment,
   type WeightedPoints,
 } from '../dofs.js';
-import { tabulate, tabulateHessians, type ShapeFunctions } from './functions.js';
+import { tabulateHessians, type ShapeFunctions } from './functions.js';
 import { missingLimits } from './limits.js';
 
 /** Gauss points on each piece of a moment's edge, and each way in the cell: exact for a weight and a function of degree 11. */

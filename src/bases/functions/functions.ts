@@ -1,4 +1,5 @@
-import { packPoints, type Point } from '../../core/mesh/point.js';
+import { tabulate } from '../../core/element.js';
+import type { Point } from '../../core/mesh/point.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import { differentiate, withGradient } from '../../formula/differentiate.js';
@@ -22,18 +23,7 @@ export interface ShapeFunctions {
   readonly raw?: ShapeFunctions;
 }
 
-/** Entry 3·(q·size + i) is function i at point q; its two derivatives follow. */
-export function tabulate(
-  { size, evaluate }: Pick<ShapeFunctions, 'size' | 'evaluate'>,
-  points: Float64Array | readonly Point[],
-): Float64Array {
-  const packed = points instanceof Float64Array ? points : packPoints(points);
-  const table = new Float64Array((3 * size * packed.length) / 2);
-  evaluate(packed, table);
-  return table;
-}
-
-/** The same for the second derivatives. They are 0 where they are not known. */
+/** Tabulates second derivatives, in the layout of `tabulate`. They are 0 where they are not known. */
 export function tabulateHessians(
   { size, evaluateHessian }: ShapeFunctions,
   points: Float64Array | readonly Point[],

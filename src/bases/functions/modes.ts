@@ -1,6 +1,7 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { denseOf, setDenseProduct, transposed, type Dense } from '../../backends/algebra/dense.js';
 import { cached } from '../../base/cache.js';
+import { tabulate } from '../../core/element.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { placeOnOutline } from '../../core/mesh/reference-cell.js';
 import { termAt } from '../../formula/algebra/series.js';
@@ -8,7 +9,7 @@ import type { Kernel } from '../../formula/compile.js';
 import { lobattoNodes } from '../catalogue/lagrange.js';
 import { valueAtNode } from '../dofs.js';
 import { createElement, DEFAULT_TOLERANCE, type Element } from '../element.js';
-import { tabulate, type ShapeFunctions } from './functions.js';
+import type { ShapeFunctions } from './functions.js';
 
 /** How many polynomials of two variables there are up to a degree. */
 export const modeCount = (degree: number): number => termAt(degree + 1, 0);

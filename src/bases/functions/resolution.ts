@@ -1,11 +1,12 @@
 import { cached } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { brief, pointText } from '../../base/text.js';
+import { tabulate } from '../../core/element.js';
 import { between } from '../../core/mesh/point.js';
 import { CORNERS, depthInside } from '../../core/mesh/reference-cell.js';
 import { cellRule, lineRule, type Piece, type Resolution, type Rule } from '../../core/quadrature.js';
 import { isPolynomial } from '../../formula/tree.js';
-import { tabulate, type ShapeFunctions } from './functions.js';
+import type { ShapeFunctions } from './functions.js';
 import { cutAtKinks, sidesOf, trianglesAtCorners, usualSplits } from './pieces.js';
 
 /** Two rules that agree to this have both settled, but for round-off. */

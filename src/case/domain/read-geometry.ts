@@ -1,7 +1,6 @@
 import { sumOf } from '../../base/arrays.js';
 import { LIMITS } from '../../base/limits.js';
 import { brief, counted, exponentText, grouped } from '../../base/text.js';
-import { boundsOf, sizeOfBox } from '../../core/mesh/bounds.js';
 import { distanceBetween, packPoints } from '../../core/mesh/point.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
 import { boxOf, ellipse } from '../../meshing/geometry/curve.js';
@@ -16,6 +15,7 @@ import {
   type Side,
 } from '../../meshing/geometry/drawn-shape.js';
 import { roundingOf } from '../../meshing/geometry/rounding.js';
+import { boundsOf, sizeOfBox } from '../../meshing/queries/bounds.js';
 import type { ShapeData } from '../schema.js';
 import type { Values } from '../values.js';
 import type { Path } from '../yaml/conform.js';

@@ -1,7 +1,7 @@
 import type { Point } from '../../core/mesh/point.js';
+import type { Formula } from '../../formula/formula.js';
 import { parseExpression } from '../../formula/parsing/parse.js';
 import { variablesIn } from '../../formula/tree.js';
-import type { Formula } from '../../poisson/problem/problem.js';
 import type { Values } from '../values.js';
 import { OutputNames } from './output-names.js';
 

@@ -3,9 +3,9 @@ import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { counted, grouped } from '../../base/text.js';
 import { splitAtCommas } from '../../bases/spec.js';
-import { boundsOf, type Bounds } from '../../core/mesh/bounds.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { parseNumber } from '../../formula/parsing/parse.js';
+import { boundsOf, type Bounds } from '../../meshing/queries/bounds.js';
 
 export const QUANTITIES = ['u', 'gradient', 'error', 'mesh'] as const;
 export const FLUX_STYLES = ['lines', 'arrows', 'none'] as const;

@@ -1,11 +1,11 @@
 import { InputError } from '../../base/errors.js';
 import { brief } from '../../base/text.js';
 import { packPoints } from '../../core/mesh/point.js';
+import { badValue } from '../../formula/formula.js';
 import { valueAt } from '../../formula/tree.js';
 import type { MeshFile, PointGroup } from '../../meshing/gmsh/read.js';
 import { findGroups } from '../../meshing/queries/groups.js';
 import { meansRest } from '../../poisson/problem/boundary.js';
-import { badValue } from '../../poisson/problem/coefficients.js';
 import type { Condition, Pin, Problem } from '../../poisson/problem/problem.js';
 
 /** Makes pins of the conditions that name points of the mesh file, and no line. */

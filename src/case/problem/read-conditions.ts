@@ -1,7 +1,8 @@
 import { findName } from '../../base/names.js';
+import type { Formula } from '../../formula/formula.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
 import { multiply, ZERO } from '../../formula/tree.js';
-import { amountOf, type Condition, type Formula } from '../../poisson/problem/problem.js';
+import { amountOf, type Condition } from '../../poisson/problem/problem.js';
 import { caseSchema, type CaseData, type ConditionData } from '../schema.js';
 import type { Values } from '../values.js';
 import type { Path } from '../yaml/conform.js';

@@ -1,6 +1,7 @@
+import type { Formula } from '../../formula/formula.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
 import { valueAt, ZERO, type Expression } from '../../formula/tree.js';
-import { sourceFor, type Condition, type Formula, type Material, type Problem } from '../../poisson/problem/problem.js';
+import { sourceFor, type Condition, type Material, type Problem } from '../../poisson/problem/problem.js';
 import type { MaterialData } from '../schema.js';
 import type { Values } from '../values.js';
 import type { Path } from '../yaml/conform.js';

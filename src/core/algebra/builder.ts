@@ -1,30 +1,34 @@
-import { floats, integers, withCapacity } from '../../base/memory.js';
-import type { SparseMatrix } from './sparse.js';
+// Making sparse matrices: entry by entry, and from other matrices.
 
-/** Builds a matrix row by row, in order. Entries that are added to one column of a row are summed. */
+import { floats, integers, withCapacity } from '../../base/memory.js';
+import { forEachInRow, type SparseMatrix } from './sparse.js';
+
+/** Builds a matrix one row after another. Values that are added to the same column of a row are summed. */
 export class MatrixBuilder {
+  private readonly start: Int32Array;
   private indices: Int32Array;
   private values: Float64Array;
-  /** The entries so far, those of the open row included. */
+  /** The number of entries so far, those of the open row included. */
   private length = 0;
-  private readonly start: Int32Array;
-  /** One more than the place where each column was last stored. */
-  private readonly placeOf: Int32Array;
+  /** The open row, and where its entries begin. */
   private row = 0;
   private rowStart = 0;
+  /** For each column, 1 plus the place of its latest entry. The open row has the column if that is above `rowStart`. */
+  private readonly placeOf: Int32Array;
 
-  /** Room for `entries` is set aside at once. Pages never written cost no memory, while growing by copies does. */
+  /** `entries` is a guess at their number. Room that is never written costs no memory, so a high guess is cheap. */
   constructor(
     private readonly rows: number,
     private readonly columns: number,
     entries = 4 * rows,
   ) {
+    this.start = integers(rows + 1);
     this.indices = integers(entries);
     this.values = floats(entries);
-    this.start = integers(rows + 1);
     this.placeOf = integers(columns);
   }
 
+  /** Adds a value to the open row. */
   add(column: number, value: number): void {
     const place = this.placeOf[column];
     if (place > this.rowStart) {
@@ -34,16 +38,20 @@ export class MatrixBuilder {
     if (this.length === this.values.length) this.grow();
     this.indices[this.length] = column;
     this.values[this.length] = value;
-    this.placeOf[column] = ++this.length;
+    this.length++;
+    this.placeOf[column] = this.length;
   }
 
-  /** Adds a multiple of a row of a matrix. */
+  /** Adds a multiple of a row of another matrix to the open row. */
   addRow({ start, indices, values }: SparseMatrix, row: number, factor: number): void {
-    for (let k = start[row], end = start[row + 1]; k < end; k++) this.add(indices[k], factor * values[k]);
+    for (let k = start[row]; k < start[row + 1]; k++) this.add(indices[k], factor * values[k]);
   }
 
+  /** Closes the open row, and opens the next. */
   finishRow(): void {
-    this.start[++this.row] = this.rowStart = this.length;
+    this.row++;
+    this.rowStart = this.length;
+    this.start[this.row] = this.length;
   }
 
   build(): SparseMatrix {
@@ -57,11 +65,41 @@ export class MatrixBuilder {
   }
 }
 
-/** A small matrix from the entries of each row. */
+/** A matrix from the pairs [column, value] of each row. */
 export function matrixOfRows(rows: readonly Iterable<readonly [number, number]>[], columns: number): SparseMatrix {
   const builder = new MatrixBuilder(rows.length, columns);
   for (const row of rows) {
     for (const [column, value] of row) builder.add(column, value);
+    builder.finishRow();
+  }
+  return builder.build();
+}
+
+/** Aᵀ. The entries of each of its rows are in ascending order. */
+export function transpose(A: SparseMatrix): SparseMatrix {
+  const entries = A.start[A.rows];
+  const start = integers(A.columns + 1);
+  for (let k = 0; k < entries; k++) start[A.indices[k] + 1]++;
+  for (let column = 0; column < A.columns; column++) start[column + 1] += start[column];
+
+  const nextPlace = start.slice();
+  const indices = integers(entries);
+  const values = floats(entries);
+  for (let row = 0; row < A.rows; row++) {
+    for (let k = A.start[row]; k < A.start[row + 1]; k++) {
+      const place = nextPlace[A.indices[k]]++;
+      indices[place] = row;
+      values[place] = A.values[k];
+    }
+  }
+  return { rows: A.columns, columns: A.rows, start, indices, values };
+}
+
+/** A·B. Each of its rows is a combination of rows of B (Gustavson's algorithm). */
+export function timesMatrix(A: SparseMatrix, B: SparseMatrix): SparseMatrix {
+  const builder = new MatrixBuilder(A.rows, B.columns);
+  for (let row = 0; row < A.rows; row++) {
+    forEachInRow(A, row, (column, value) => builder.addRow(B, column, value));
     builder.finishRow();
   }
   return builder.build();

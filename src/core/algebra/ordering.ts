@@ -1,72 +1,112 @@
 import type { SparseMatrix } from './sparse.js';
 
-/** A part this small is dense whatever its order. */
-const LEAF_SIZE = 12;
+/** The factor of a part with this few rows is dense whatever its order, so the part is not divided further. */
+const MAX_LEAF_ROWS = 12;
 
 /**
- * A fill-reducing order by nested dissection (George and Liu): the middle level of a breadth-first search
- * separates a part in two, and is numbered after both. `order[k]` is the row that comes k-th.
+ * An order of elimination that keeps the Cholesky factor sparse: `order[k]` is the row that comes k-th. It is found by
+ * automatic nested dissection (George and Liu, 1978). In the graph of the matrix, the middle level of a breadth-first
+ * search separates a part into two, and is numbered after both. Each of the two is then treated in the same way.
  */
 export function nestedDissection(matrix: SparseMatrix): Int32Array {
-  const { rows, start, indices } = matrix;
-  const order = Int32Array.from({ length: rows }, (_, i) => i);
-  const queue = new Int32Array(rows);
-  const level = new Int32Array(rows);
-  const stamp = new Int32Array(rows);
-  let clock = 0;
+  const order = Int32Array.from({ length: matrix.rows }, (_, row) => row);
+  const search = new BreadthFirstSearch(matrix);
+  const { queue, levelOf } = search;
+  // Each part that is still to be ordered is a range of `order`.
+  const parts = [{ first: 0, end: matrix.rows }];
+  for (let part = parts.pop(); part; part = parts.pop()) {
+    const { first, end } = part;
+    if (end - first <= MAX_LEAF_ROWS) continue;
 
-  /** Searches the rows stamped `clock`, advancing their stamp. Appends to `queue` at `tail`, and gives the new tail. */
-  const search = (root: number, tail: number): number => {
-    level[root] = 0;
-    stamp[root]++;
-    queue[tail] = root;
-    for (let head = tail++; head < tail; head++) {
-      const i = queue[head];
-      for (let k = start[i]; k < start[i + 1]; k++) {
-        const j = indices[k];
-        if (stamp[j] !== clock) continue;
-        stamp[j]++;
-        level[j] = level[i] + 1;
-        queue[tail++] = j;
+    search.restrictTo(order, first, end);
+    let reached = search.visitFrom(order[first], first);
+    if (reached < end) {
+      // The part is not connected, so each of its components becomes a part.
+      parts.push({ first, end: reached });
+      for (let k = first; k < end; k++) {
+        if (!search.isUnvisited(order[k])) continue;
+        const componentEnd = search.visitFrom(order[k], reached);
+        parts.push({ first: reached, end: componentEnd });
+        reached = componentEnd;
       }
-    }
-    return tail;
-  };
-
-  const touchesNextLevel = (i: number): boolean => {
-    for (let k = start[i]; k < start[i + 1]; k++) {
-      if (stamp[indices[k]] === stamp[i] && level[indices[k]] > level[i]) return true;
-    }
-    return false;
-  };
-
-  const parts = [[0, rows]];
-  for (let part; (part = parts.pop());) {
-    const [from, to] = part;
-    if (to - from <= LEAF_SIZE) continue;
-    clock += 2;
-    for (let k = from; k < to; k++) stamp[order[k]] = clock;
-    let tail = search(order[from], from);
-    if (tail < to) {
-      parts.push([from, tail]);
-      for (let k = from; k < to; k++) {
-        if (stamp[order[k]] === clock) parts.push([tail, (tail = search(order[k], tail))]);
-      }
-      order.set(queue.subarray(from, to), from);
+      order.set(queue.subarray(first, end), first);
       continue;
     }
-    // A search from the far end gives more levels, and so narrower ones.
-    clock++;
-    search(queue[to - 1], from);
-    const middle = Math.min(level[queue[(from + to) >> 1]], level[queue[to - 1]] - 1);
-    let low = from;
-    let high = to;
-    for (let k = from; k < to; k++) {
-      const i = queue[k];
-      if (level[i] === middle && touchesNextLevel(i)) order[--high] = i;
-      else order[low++] = i;
+
+    // A second search, from the far end of the first, gives more levels and so narrower ones.
+    search.startAgain();
+    search.visitFrom(queue[end - 1], first);
+    const middleLevel = Math.min(levelOf[queue[(first + end) >> 1]], levelOf[queue[end - 1]] - 1);
+    let next = first;
+    let separatorStart = end;
+    for (let k = first; k < end; k++) {
+      const row = queue[k];
+      if (levelOf[row] === middleLevel && search.touchesNextLevel(row)) order[--separatorStart] = row;
+      else order[next++] = row;
     }
-    if (middle > 0) parts.push([from, high]);
+    if (middleLevel > 0) parts.push({ first, end: separatorStart });
   }
   return order;
+}
+
+/** Breadth-first searches within one part of the graph of a matrix at a time. */
+class BreadthFirstSearch {
+  /** The rows in the order of their visits. */
+  readonly queue: Int32Array;
+  /** The distance of each visited row from the root of its search. */
+  readonly levelOf: Int32Array;
+  /** A row of the part has the mark `unvisited`, or 1 more once it is visited. All other rows have lower marks. */
+  private readonly marks: Int32Array;
+  private unvisited = 0;
+
+  constructor(private readonly matrix: SparseMatrix) {
+    this.queue = new Int32Array(matrix.rows);
+    this.levelOf = new Int32Array(matrix.rows);
+    this.marks = new Int32Array(matrix.rows);
+  }
+
+  /** Makes a range of `rows` the part to be searched. */
+  restrictTo(rows: Int32Array, first: number, end: number): void {
+    this.unvisited += 2;
+    for (let k = first; k < end; k++) this.marks[rows[k]] = this.unvisited;
+  }
+
+  /** Makes the visited rows unvisited again. */
+  startAgain(): void {
+    this.unvisited++;
+  }
+
+  isUnvisited(row: number): boolean {
+    return this.marks[row] === this.unvisited;
+  }
+
+  /** Visits the component of `root`. It writes its rows into `queue` from `first` on, and gives the place after the last. */
+  visitFrom(root: number, first: number): number {
+    const { queue, levelOf, marks, unvisited } = this;
+    const { start, indices } = this.matrix;
+    levelOf[root] = 0;
+    marks[root]++;
+    queue[first] = root;
+    let end = first + 1;
+    for (let head = first; head < end; head++) {
+      const row = queue[head];
+      for (let k = start[row]; k < start[row + 1]; k++) {
+        const neighbour = indices[k];
+        if (marks[neighbour] !== unvisited) continue;
+        marks[neighbour]++;
+        levelOf[neighbour] = levelOf[row] + 1;
+        queue[end++] = neighbour;
+      }
+    }
+    return end;
+  }
+
+  touchesNextLevel(row: number): boolean {
+    const { levelOf, marks } = this;
+    const { start, indices } = this.matrix;
+    for (let k = start[row]; k < start[row + 1]; k++) {
+      if (marks[indices[k]] === marks[row] && levelOf[indices[k]] > levelOf[row]) return true;
+    }
+    return false;
+  }
 }

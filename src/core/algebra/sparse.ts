@@ -1,36 +1,32 @@
-/** Compressed rows: row i has the entries from `start[i]` to below `start[i + 1]`, in any order. */
+// Sparse matrices in compressed rows (CSR).
+
+/** Row i has the entries from `start[i]` to below `start[i + 1]`, in any order. */
 export interface SparseMatrix {
   readonly rows: number;
   readonly columns: number;
   readonly start: Int32Array;
+  /** The column of each entry. */
   readonly indices: Int32Array;
   readonly values: Float64Array;
 }
 
-/** Σ values[k]·x[indices[k]] for k from `first` to below `end`, in two sums that need not wait for each other. */
-export function sumOfProducts(
-  values: Float64Array,
-  indices: Int32Array,
-  first: number,
-  end: number,
-  x: Float64Array,
-): number {
-  let even = 0;
-  let odd = 0;
-  let k = first;
-  for (const last = (end - 1) | 0; k < last; k = (k + 2) | 0) {
-    even += values[k] * x[indices[k]];
-    odd += values[(k + 1) | 0] * x[indices[(k + 1) | 0]];
-  }
-  return k < end ? even + odd + values[k] * x[indices[k]] : even + odd;
-}
-
-/** y = A·x */
+/** Writes y = A·x. */
 export function multiplyVector({ rows, start, indices, values }: SparseMatrix, x: Float64Array, y: Float64Array): void {
-  for (let i = 0; i < rows; i++) y[i] = sumOfProducts(values, indices, start[i], start[i + 1], x);
+  for (let i = 0; i < rows; i++) {
+    let sum = 0;
+    for (let k = start[i]; k < start[i + 1]; k++) sum += values[k] * x[indices[k]];
+    y[i] = sum;
+  }
 }
 
-/** For set-up and output; hot loops read the arrays themselves. */
+/** A·x, as a new vector. */
+export function timesVector(A: SparseMatrix, x: Float64Array): Float64Array {
+  const y = new Float64Array(A.rows);
+  multiplyVector(A, x, y);
+  return y;
+}
+
+/** Visits the entries of one row. It is for set-up and output; hot loops read the arrays themselves. */
 export function forEachInRow(matrix: SparseMatrix, row: number, visit: (column: number, value: number) => void): void {
   for (let k = matrix.start[row]; k < matrix.start[row + 1]; k++) visit(matrix.indices[k], matrix.values[k]);
 }

@@ -1,22 +1,29 @@
-import { largestMagnitude } from '../../base/arrays.js';
-import { Bender } from './bends.js';
-import { cornerPoints, cornerVertices, kindOf, singleCell, type Arcs, type Mesh } from './mesh.js';
-import { packPoints, type Point } from './point.js';
+// The map from the reference cell to a cell of the mesh.
+
+import { ArcBlender } from './arcs.js';
+import type { Mesh } from './mesh.js';
+import type { Point } from './point.js';
 import { lattice, type CellKind } from './reference-cell.js';
 
-/** Where s + t is 1 but for this round-off, a point is mapped from that side's ends alone, so as to stay on it. */
-const ON_HYPOTENUSE = 1e-15;
+/** A point with ξ + η this near to 1 is mapped from the ends of the hypotenuse alone, so that it stays on that side. */
+const HYPOTENUSE_TOLERANCE = 1e-15;
 
-/** Takes fixed points of the reference cell to any cell of that kind. Each `reinit` overwrites the arrays. */
+/**
+ * Maps fixed points of the reference cell to any cell of that kind. The map is affine on a straight triangle, bilinear on
+ * a straight quadrilateral, and isoparametric or blended on a curved cell. Each `reinit` overwrites the arrays.
+ */
 export class CellMap {
+  /** The number of points. */
   readonly count: number;
   /** x and y of each point. */
   readonly points: Float64Array;
-  /** ∂x/∂ξ, ∂x/∂η, ∂y/∂ξ and ∂y/∂η at each point. */
+  /** The Jacobian J at each point: ∂x/∂ξ, ∂x/∂η, ∂y/∂ξ and ∂y/∂η. */
   readonly jacobians: Float64Array;
-  private curved?: Float64Array;
-  private bender?: Bender;
+  /** The shape functions of isoparametric cells, at the reference points. */
+  private geometryShapes?: Float64Array;
+  private blender?: ArcBlender;
 
+  /** `reference` holds ξ and η of each point. */
   constructor(
     private readonly mesh: Mesh,
     private readonly kind: CellKind,
@@ -29,24 +36,32 @@ export class CellMap {
 
   reinit(cell: number): void {
     const { curves } = this.mesh;
-    const isBent = curves !== undefined && curves.start[cell] >= 0;
-    if (isBent && 'nodes' in curves) return this.mapCurved(curves.order, curves.nodes, curves.start[cell]);
+    if (curves === undefined || curves.start[cell] < 0) {
+      this.mapStraight(cell);
+    } else if ('nodes' in curves) {
+      this.mapIsoparametric(curves.order, curves.nodes, curves.start[cell]);
+    } else {
+      this.mapStraight(cell);
+      this.blender ??= new ArcBlender(this.mesh, this.kind, this.reference, this.points, this.jacobians);
+      this.blender.addBends(cell, curves);
+    }
+  }
+
+  /** A caller that changes the reference points in place, as Newton's method does, must call this before `reinit`. */
+  referenceMoved(): void {
+    this.geometryShapes = undefined;
+  }
+
+  /**
+   * Both straight maps are written so that a point on a side that is parallel to an axis keeps that side's coordinate
+   * exactly. Formulas such as x^0.6 or atan2(y, x) are undefined, or jump, just beyond such a side.
+   */
+  private mapStraight(cell: number): void {
     if (this.kind === 'quad') this.mapQuad(cell);
     else this.mapTriangle(cell);
-    if (!isBent) return;
-    (this.bender ??= new Bender(this.mesh, this.kind, this.reference, this.points, this.jacobians)).bend(
-      cell,
-      curves as Arcs,
-    );
   }
 
-  /** To be called after the caller has changed the reference points. */
-  referenceMoved(): void {
-    this.curved = undefined;
-  }
-
-  // Both straight maps are written so that a point on a side parallel to an axis keeps that side's coordinate
-  // exactly: formulas such as x^0.6 or atan2(y, x) are undefined, or jump, just beyond it.
+  /** x = a + ξ·(b − a) + η·(c − a), for the corners a, b and c. */
   private mapTriangle(cell: number): void {
     const { reference, points, jacobians, count } = this;
     const { points: vertices, corners } = this.mesh;
@@ -55,16 +70,17 @@ export class CellMap {
       const b = vertices[2 * corners[4 * cell + 1] + axis];
       const c = vertices[2 * corners[4 * cell + 2] + axis];
       for (let q = 0; q < count; q++) {
-        const s = reference[2 * q];
-        const t = reference[2 * q + 1];
-        if (Math.abs(s + t - 1) < ON_HYPOTENUSE) points[2 * q + axis] = t === 1 ? c : b + t * (c - b);
-        else points[2 * q + axis] = a + s * (b - a) + t * (c - a);
+        const xi = reference[2 * q];
+        const eta = reference[2 * q + 1];
+        if (Math.abs(xi + eta - 1) < HYPOTENUSE_TOLERANCE) points[2 * q + axis] = eta === 1 ? c : b + eta * (c - b);
+        else points[2 * q + axis] = a + xi * (b - a) + eta * (c - a);
         jacobians[4 * q + 2 * axis] = b - a;
         jacobians[4 * q + 2 * axis + 1] = c - a;
       }
     }
   }
 
+  /** Interpolates along the lower side a–b and the upper side d–c, and then between those. s and t run from 0 to 1. */
   private mapQuad(cell: number): void {
     const { reference, points, jacobians, count } = this;
     const { points: vertices, corners } = this.mesh;
@@ -86,59 +102,42 @@ export class CellMap {
     }
   }
 
-  private mapCurved(order: number, nodes: Float64Array, start: number): void {
+  /** x = Σ Nᵢ·xᵢ over the cell's nodes. The sum is taken relative to the first node, which keeps the digits of J. */
+  private mapIsoparametric(order: number, nodes: Float64Array, start: number): void {
     const { points, jacobians, count } = this;
-    const shapes = (this.curved ??= latticeShapes(this.kind, order, this.reference));
-    const size = shapes.length / (3 * count);
+    this.geometryShapes ??= latticeShapes(this.kind, order, this.reference);
+    const shapes = this.geometryShapes;
+    const nodeCount = shapes.length / (3 * count);
     for (let q = 0; q < count; q++) {
       for (let axis = 0; axis < 2; axis++) {
         const origin = nodes[start + axis];
         let value = 0;
-        let alongXi = 0;
-        let alongEta = 0;
-        for (let i = 0, k = 3 * size * q; i < size; i++, k += 3) {
+        let dXi = 0;
+        let dEta = 0;
+        for (let i = 0; i < nodeCount; i++) {
           const coordinate = nodes[start + 2 * i + axis] - origin;
+          const k = 3 * (nodeCount * q + i);
           value += shapes[k] * coordinate;
-          alongXi += shapes[k + 1] * coordinate;
-          alongEta += shapes[k + 2] * coordinate;
+          dXi += shapes[k + 1] * coordinate;
+          dEta += shapes[k + 2] * coordinate;
         }
         points[2 * q + axis] = origin + value;
-        jacobians[4 * q + 2 * axis] = alongXi;
-        jacobians[4 * q + 2 * axis + 1] = alongEta;
+        jacobians[4 * q + 2 * axis] = dXi;
+        jacobians[4 * q + 2 * axis + 1] = dEta;
       }
     }
   }
 }
 
+/** det J at point q. */
+export function determinantAt(jacobians: Float64Array, q: number): number {
+  return jacobians[4 * q] * jacobians[4 * q + 3] - jacobians[4 * q + 1] * jacobians[4 * q + 2];
+}
+
 /**
- * The round-off in a cell's coordinates, as a share of its extent: how finely the place of a point in it can be told.
+ * Writes the outward unit normal at point q of a side into `normals`. `tangent` is the vector along that side of the
+ * reference cell. It gives |J·tangent|, which is ds/dt for the fraction t along the side.
  */
-export function precisionIn(mesh: Mesh, cell: number): number {
-  const corners = cornerVertices(mesh, cell);
-  const shares = [0, 1].map((axis) => {
-    const values = corners.map((vertex) => mesh.points[2 * vertex + axis]);
-    return largestMagnitude(values) / (Math.max(...values) - Math.min(...values));
-  });
-  return Number.EPSILON * Math.max(1, ...shares);
-}
-
-/** The images of some reference points, less the cell's first corner. They keep their digits however small the cell. */
-export function mapFromCorner(mesh: Mesh, cell: number, reference: Float64Array): Float64Array {
-  const kind = kindOf(mesh, cell);
-  const given = cornerPoints(mesh, cell);
-  const fromCorner = (value: number, k: number): number => value - given[0][k & 1];
-  let curves = mesh.curves && { ...mesh.curves, start: mesh.curves.start.subarray(cell, cell + 1) };
-  if (curves && 'nodes' in curves && curves.start[0] >= 0) {
-    const own = curves.nodes.subarray(curves.start[0], curves.start[0] + 2 * lattice(kind, curves.order).length);
-    curves = { ...curves, start: Int32Array.of(0), nodes: own.map(fromCorner) };
-  }
-  const alone = { ...singleCell(given), points: packPoints(given).map(fromCorner), curves };
-  const map = new CellMap(alone, kind, reference);
-  map.reinit(0);
-  return map.points;
-}
-
-/** Writes the outward unit normal at a point of a facet. Gives the facet's length there for each unit of its share. */
 export function outwardNormal({ jacobians }: CellMap, tangent: Point, q: number, normals: Float64Array): number {
   const dx = jacobians[4 * q] * tangent[0] + jacobians[4 * q + 1] * tangent[1];
   const dy = jacobians[4 * q + 2] * tangent[0] + jacobians[4 * q + 3] * tangent[1];
@@ -148,33 +147,39 @@ export function outwardNormal({ jacobians }: CellMap, tangent: Point, q: number,
   return length;
 }
 
-export function determinantAt(jacobians: Float64Array, q: number): number {
-  return jacobians[4 * q] * jacobians[4 * q + 3] - jacobians[4 * q + 1] * jacobians[4 * q + 2];
-}
+/** For each side of a reference cell, the linear function c + c_ξ·ξ + c_η·η that rises from 0 there to 1 opposite it. */
+// prettier-ignore
+const SIDE_DISTANCES = {
+  quad: [[0.5, 0.5, 0], [0.5, -0.5, 0], [0.5, 0, 0.5], [0.5, 0, -0.5]],
+  triangle: [[0, 1, 0], [0, 0, 1], [1, -1, -1]],
+};
 
-/** Value and gradient of the Lagrange functions of `lattice(kind, order)`, as products of linear factors. */
+/**
+ * Tabulates the Lagrange functions of the equispaced nodes `lattice(kind, order)`: the value, ∂/∂ξ and ∂/∂η of each
+ * function, point after point. Each function is the product of one linear factor for every line of nodes that lies
+ * between its node and a side (Silvester's formula).
+ */
 export function latticeShapes(kind: CellKind, order: number, reference: Float64Array): Float64Array {
-  // prettier-ignore
-  const sideDistances = kind === 'quad'
-    ? [[0.5, 0.5, 0], [0.5, -0.5, 0], [0.5, 0, 0.5], [0.5, 0, -0.5]]
-    : [[0, 1, 0], [0, 0, 1], [1, -1, -1]];
   const nodes = lattice(kind, order);
   const shapes: number[] = [];
-  for (let q = 0; q < reference.length; q += 2) {
-    for (const [nodeX, nodeY] of nodes) {
+  for (let q = 0; 2 * q < reference.length; q++) {
+    for (const [nodeXi, nodeEta] of nodes) {
       let value = 1;
-      let dx = 0;
-      let dy = 0;
-      for (const [c, cx, cy] of sideDistances) {
-        const steps = Math.round(order * (c + cx * nodeX + cy * nodeY));
-        const distance = order * (c + cx * reference[q] + cy * reference[q + 1]);
-        for (let k = 0; k < steps; k++) {
-          const factor = (distance - k) / (steps - k);
-          const slope = order / (steps - k);
-          [value, dx, dy] = [value * factor, dx * factor + value * slope * cx, dy * factor + value * slope * cy];
+      let dXi = 0;
+      let dEta = 0;
+      for (const [c, cXi, cEta] of SIDE_DISTANCES[kind]) {
+        // Distances from the side are counted in lines of nodes.
+        const nodeDistance = Math.round(order * (c + cXi * nodeXi + cEta * nodeEta));
+        const distance = order * (c + cXi * reference[2 * q] + cEta * reference[2 * q + 1]);
+        for (let line = 0; line < nodeDistance; line++) {
+          const factor = (distance - line) / (nodeDistance - line);
+          const dFactor = order / (nodeDistance - line);
+          dXi = dXi * factor + value * dFactor * cXi;
+          dEta = dEta * factor + value * dFactor * cEta;
+          value *= factor;
         }
       }
-      shapes.push(value, dx, dy);
+      shapes.push(value, dXi, dEta);
     }
   }
   return Float64Array.from(shapes);

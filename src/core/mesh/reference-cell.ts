@@ -1,10 +1,12 @@
+// The reference triangle and the reference square, whose coordinates are called ξ and η.
+
 import { between, centreOf, distanceBetween, type Point } from './point.js';
 
 export type CellKind = 'triangle' | 'quad';
 
 export const CELL_KINDS: readonly CellKind[] = ['triangle', 'quad'];
 
-/** The reference cells, anticlockwise. Facet s runs from corner s to the next. */
+/** The corners of each reference cell, anticlockwise. Side s runs from corner s to the next. */
 // prettier-ignore
 export const CORNERS: Record<CellKind, readonly Point[]> = {
   triangle: [[0, 0], [1, 0], [0, 1]],
@@ -13,31 +15,32 @@ export const CORNERS: Record<CellKind, readonly Point[]> = {
 export const CENTRE: Record<CellKind, Point> = { triangle: [1 / 3, 1 / 3], quad: [0, 0] };
 export const REFERENCE_AREA: Record<CellKind, number> = { triangle: 1 / 2, quad: 4 };
 
-export function facetEnds(kind: CellKind, facet: number): [Point, Point] {
+/** The corners at which a side starts and ends. */
+export function facetEnds(kind: CellKind, side: number): [Point, Point] {
   const corners = CORNERS[kind];
-  return [corners[facet], corners[(facet + 1) % corners.length]];
+  return [corners[side], corners[(side + 1) % corners.length]];
 }
 
-/** The vector from the start of a facet to its end. */
-export function facetTangent(kind: CellKind, facet: number): Point {
-  const [[x0, y0], [x1, y1]] = facetEnds(kind, facet);
+/** The vector from the start of a side to its end. */
+export function facetTangent(kind: CellKind, side: number): Point {
+  const [[x0, y0], [x1, y1]] = facetEnds(kind, side);
   return [x1 - x0, y1 - y0];
 }
 
-/** Points of a reference cell closer than this are one point: far above round-off, and below any two nodes. */
+/** Reference points that are closer than this count as one. It is far above round-off, and below the spacing of nodes. */
 export const SAME_POINT = 1e-9;
 
 export function samePoint(a: Point, b: Point): boolean {
   return distanceBetween(a, b) < SAME_POINT;
 }
 
-/** A point the share t along a facet. A corner is the start, t = 0, of its facet. */
+/** A point on the boundary of a reference cell: the fraction t along a side. A corner is the start, t = 0, of its side. */
 export interface OutlinePlace {
   readonly facet: number;
   readonly t: number;
 }
 
-/** Undefined for a point that is not on the outline of the reference cell. */
+/** Finds the side on which a reference point lies. It gives undefined for a point that is not on the boundary. */
 export function placeOnOutline(kind: CellKind, point: Point): OutlinePlace | undefined {
   for (const [facet, [x0, y0]] of CORNERS[kind].entries()) {
     const [dx, dy] = facetTangent(kind, facet);
@@ -49,17 +52,17 @@ export function placeOnOutline(kind: CellKind, point: Point): OutlinePlace | und
   return undefined;
 }
 
-/** The point a fraction t along a facet. */
-export function facetPoint(kind: CellKind, facet: number, t: number): Point {
-  return between(...facetEnds(kind, facet), t);
+/** The point that lies the fraction t along a side. */
+export function facetPoint(kind: CellKind, side: number, t: number): Point {
+  return between(...facetEnds(kind, side), t);
 }
 
-/** How far a point is inside the reference cell; negative outside it. */
+/** How far a point is inside the reference cell. It is 0 on the boundary, and negative outside. */
 export function depthInside(kind: CellKind, [x, y]: Point): number {
   return kind === 'quad' ? 1 - Math.max(Math.abs(x), Math.abs(y)) : Math.min(x, y, 1 - x - y);
 }
 
-/** A point, or one near it on the outline of the reference cell if it is outside. */
+/** Moves a point that is outside the reference cell onto its boundary, and leaves any other point where it is. */
 export function intoCell(kind: CellKind, [x, y]: Point): Point {
   if (kind === 'quad') return [Math.max(-1, Math.min(1, x)), Math.max(-1, Math.min(1, y))];
   const xi = Math.max(0, x);
@@ -67,7 +70,7 @@ export function intoCell(kind: CellKind, [x, y]: Point): Point {
   return [xi / Math.max(1, xi + eta), eta / Math.max(1, xi + eta)];
 }
 
-/** The points that cut the reference cell's sides into n equal parts, and the grid between them, row by row. */
+/** The equispaced nodes of degree n, row by row: they cut each side into n equal parts. */
 export function lattice(kind: CellKind, n: number): Point[] {
   const points: Point[] = [];
   for (let j = 0; j <= n; j++) {
@@ -78,17 +81,24 @@ export function lattice(kind: CellKind, n: number): Point[] {
   return points;
 }
 
-/** How far in from a cell's outline to look for what holds inside the cell: well past round-off in coordinates. */
+/** Data that jumps along a cell's boundary is sampled this fraction of the way to the centre, well past round-off. */
 export const JUST_INSIDE = 1e-3;
 
-/** Points of a convex polygon, moved a share of the way to its centre. */
-export function pulledInside(polygon: readonly Point[], points: readonly Point[], share = JUST_INSIDE): Point[] {
-  return points.map((point) => between(point, centreOf(polygon), share));
+/** Moves points of a convex polygon a fraction of the way to its centre. */
+export function pulledInside(polygon: readonly Point[], points: readonly Point[], fraction = JUST_INSIDE): Point[] {
+  return points.map((point) => between(point, centreOf(polygon), fraction));
 }
 
-/** Makes the value for each kind of cell when it is first asked for. */
+/** Caches a value for each kind of cell, and makes it when it is first asked for. */
 export function perKind<T>(make: (kind: CellKind) => T): (kind: CellKind) => T {
-  let triangle: T | undefined;
-  let quad: T | undefined;
-  return (kind) => (kind === 'quad' ? (quad ??= make(kind)) : (triangle ??= make(kind)));
+  let ofTriangle: T | undefined;
+  let ofQuad: T | undefined;
+  return (kind) => {
+    if (kind === 'quad') {
+      ofQuad ??= make(kind);
+      return ofQuad;
+    }
+    ofTriangle ??= make(kind);
+    return ofTriangle;
+  };
 }

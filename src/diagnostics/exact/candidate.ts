@@ -1,14 +1,15 @@
 import { groupBy, largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { brief, roundedPointText } from '../../base/text.js';
-import { sizeOfBox } from '../../core/mesh/bounds.js';
-import { outerBounds } from '../../core/mesh/edges.js';
 import { cellCount, kindOf } from '../../core/mesh/mesh.js';
 import { moved, type Point } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
+import type { Formula } from '../../formula/formula.js';
 import { openingOf } from '../../meshing/quality/slits.js';
+import { sizeOfBox } from '../../meshing/queries/bounds.js';
 import { placeOf } from '../../meshing/queries/place.js';
-import { fluxOf, type Formula, type Material } from '../../poisson/problem/problem.js';
+import { outerBounds } from '../../meshing/queries/sizes.js';
+import { fluxOf, type Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 
 /** A way in which "exact" does not solve the stated problem. */

@@ -2,7 +2,6 @@ import { interfaceEdges } from '../../accuracy/singularities/vertex-patch.js';
 import { sumOf, times } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { locate } from '../../core/mesh/locate.js';
 import { ringAt } from '../../core/mesh/mesh.js';
 import { directionOf, distanceBetween, moved, type Point } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
@@ -10,6 +9,7 @@ import { withGradient } from '../../formula/differentiate.js';
 import type { Level } from '../../formula/level-sets.js';
 import type { Chords } from '../../meshing/queries/chords.js';
 import { EdgeIndex } from '../../meshing/queries/edge-index.js';
+import { locate } from '../../meshing/queries/locate.js';
 import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import { NO_MESH_HELPS, type Candidate, type Misfit } from './candidate.js';
 

@@ -1,10 +1,10 @@
 import { lengthsOn } from '../../backends/integration/areas.js';
 import { groupBy, sumOf, times } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
-import { approximatesCurve } from '../../core/mesh/bends.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import type { Point } from '../../core/mesh/point.js';
 import { valueAt } from '../../formula/tree.js';
+import { approximatesCurve } from '../../meshing/queries/bends.js';
 import { stationsAlong } from '../../poisson/problem/normals.js';
 import { amountOf, type Condition } from '../../poisson/problem/problem.js';
 import { NO_MESH_HELPS, type Candidate, type Misfit, type Trace } from './candidate.js';

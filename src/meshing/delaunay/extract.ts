@@ -1,12 +1,13 @@
 import { largestAngleAt } from '../../backends/kernels/portable/corners.js';
 import { cached } from '../../base/cache.js';
 import { floats, integers } from '../../base/memory.js';
-import { arcsOf, NO_BEND, type Bend } from '../../core/mesh/bends.js';
-import { boundsOf } from '../../core/mesh/bounds.js';
+import type { Bend } from '../../core/mesh/arcs.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import type { Group, Mesh } from '../../core/mesh/mesh.js';
 import { VOID, type Border, type Drawing } from '../geometry/drawing.js';
 import { openSlits } from '../quality/slits.js';
+import { arcsOf, NO_BEND } from '../queries/bends.js';
+import { boundsOf } from '../queries/bounds.js';
 import { bendOfCurve, curveOfSegment } from './segment.js';
 import { nextOf, NONE, previousOf, type Triangulation } from './triangulation.js';
 

@@ -1,10 +1,10 @@
 import { addTo, groupBy, sumOf } from '../../base/arrays.js';
-import { boundsOf } from '../../core/mesh/bounds.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { angleBetween, directionOf, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { boxFinder } from '../geometry/boxes.js';
 import { boxOf, nearestOn, velocityAt } from '../geometry/curve.js';
 import { VOID, type Drawing } from '../geometry/drawing.js';
+import { boundsOf } from '../queries/bounds.js';
 import { extractMesh } from './extract.js';
 import { Refiner } from './refiner.js';
 import { curveOfSegment } from './segment.js';

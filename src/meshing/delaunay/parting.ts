@@ -1,10 +1,10 @@
 import { pointText } from '../../base/text.js';
-import { NO_BEND } from '../../core/mesh/bends.js';
-import { boundsOf } from '../../core/mesh/bounds.js';
 import { between, leftOf, moved, type Point } from '../../core/mesh/point.js';
 import { forNearPairs } from '../geometry/boxes.js';
 import type { Drawing } from '../geometry/drawing.js';
 import { refuse } from '../geometry/drawn-shape.js';
+import { NO_BEND } from '../queries/bends.js';
+import { boundsOf } from '../queries/bounds.js';
 import { bendOfCurve, curveOfSegment, type Segment } from './segment.js';
 
 /** In sagittas: the tangents at the ends of a gentle arc meet below this height. */

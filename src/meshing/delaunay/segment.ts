@@ -1,6 +1,7 @@
-import { NO_BEND, type Bend } from '../../core/mesh/bends.js';
+import type { Bend } from '../../core/mesh/arcs.js';
 import { departureAt, partOf, type Curve } from '../geometry/curve.js';
 import type { Border } from '../geometry/drawing.js';
+import { NO_BEND } from '../queries/bends.js';
 
 /** A part of a border that is to be one edge of the mesh, or the lid of a wedge. */
 export interface Segment {

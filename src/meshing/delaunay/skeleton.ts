@@ -1,11 +1,11 @@
 import { groupBy, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { rootBetween } from '../../base/roots.js';
-import { boundsOf } from '../../core/mesh/bounds.js';
 import { angleBetween, directionOf, distanceBetween, moved, type Point } from '../../core/mesh/point.js';
 import { boxFinder } from '../geometry/boxes.js';
 import { boxOf, nearestOn, partOf, pointAt, velocityAt, type Curve } from '../geometry/curve.js';
 import { VOID, type Border, type Drawing } from '../geometry/drawing.js';
+import { boundsOf } from '../queries/bounds.js';
 import { parted } from './parting.js';
 import { bendOfCurve, curveOfSegment, halvesOf, type Segment } from './segment.js';
 

@@ -4,11 +4,11 @@ import { incircle, orient2d } from 'robust-predicates';
 import { InputError } from '../../base/errors.js';
 import { withCapacity } from '../../base/memory.js';
 import { pointText } from '../../base/text.js';
-import { boundsOf, sizeOfBox } from '../../core/mesh/bounds.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
 import { pointAt } from '../geometry/curve.js';
 import type { Border } from '../geometry/drawing.js';
+import { boundsOf, sizeOfBox } from '../queries/bounds.js';
 import { halvesOf, type Segment } from './segment.js';
 import type { Skeleton } from './skeleton.js';
 

@@ -1,5 +1,5 @@
 import Flatbush from 'flatbush';
-import type { Bounds } from '../../core/mesh/bounds.js';
+import type { Bounds } from '../queries/bounds.js';
 
 /** Finds the boxes that come within a margin of another. */
 export function boxFinder(boxes: readonly Bounds[]): (box: Bounds, margin: number) => number[] {

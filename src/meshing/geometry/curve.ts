@@ -1,6 +1,5 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { rootBetween } from '../../base/roots.js';
-import { boundsOf, type Bounds } from '../../core/mesh/bounds.js';
 import {
   angleBetween,
   between,
@@ -13,6 +12,7 @@ import {
   shareAlong,
   type Point,
 } from '../../core/mesh/point.js';
+import { boundsOf, type Bounds } from '../queries/bounds.js';
 
 /** A straight segment, or an arc of an ellipse whose axes are those of x and y. Its parameter runs from 0 to 1. */
 export interface Curve {

@@ -1,7 +1,7 @@
 import { groupBy, sumOf } from '../../base/arrays.js';
 import { cached, perObject } from '../../base/cache.js';
 import { pointText } from '../../base/text.js';
-import { boundsOf } from '../../core/mesh/bounds.js';
+import { boundsOf } from '../queries/bounds.js';
 import { arrange, type Owner, type Strand } from './arrangement.js';
 import { boxFinder } from './boxes.js';
 import { areaFrom, isInside, pointAt } from './curve.js';

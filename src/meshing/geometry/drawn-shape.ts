@@ -2,8 +2,8 @@ import { largestMagnitude, times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { brief, pointText } from '../../base/text.js';
-import { boundsOf, sizeOfBox, type Bounds } from '../../core/mesh/bounds.js';
 import { angleBetween, directionOf, distanceBetween, moved, packPoints, type Point } from '../../core/mesh/point.js';
+import { boundsOf, sizeOfBox, type Bounds } from '../queries/bounds.js';
 import { crossingsOf } from './crossings.js';
 import {
   arcBetween,

@@ -1,6 +1,6 @@
 import { brief, pointText } from '../../base/text.js';
-import { sizeOfBox } from '../../core/mesh/bounds.js';
 import { cross, moved, type Point } from '../../core/mesh/point.js';
+import { sizeOfBox } from '../queries/bounds.js';
 import { forNearPairs } from './boxes.js';
 import { turningPoints } from './crossings.js';
 import { boxOf, nearestOn, pointAt, velocityAt } from './curve.js';

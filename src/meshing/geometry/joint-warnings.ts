@@ -1,7 +1,7 @@
 import { groupBy, sumOf } from '../../base/arrays.js';
 import { brief, pointText } from '../../base/text.js';
-import { boundsOf, sizeOfBox } from '../../core/mesh/bounds.js';
 import { distanceBetween } from '../../core/mesh/point.js';
+import { boundsOf, sizeOfBox } from '../queries/bounds.js';
 import type { Strand } from './arrangement.js';
 import { boxFinder } from './boxes.js';
 import { boxOf, nearestOn, pointAt } from './curve.js';

@@ -1,5 +1,5 @@
-import { sizeOfBox, type Bounds } from '../../core/mesh/bounds.js';
 import { cross, directionOf, distanceBetween, moved, type Point } from '../../core/mesh/point.js';
+import { sizeOfBox, type Bounds } from '../queries/bounds.js';
 import type { Owner, Strand } from './arrangement.js';
 import { forNearPairs } from './boxes.js';
 import { boxOf, isClosed, nearestOn, pointAt, velocityAt, type Curve } from './curve.js';

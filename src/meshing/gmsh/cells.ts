@@ -3,9 +3,9 @@ import { piecesOf, runsOf, type Workspace } from '../../backends/kernels/workspa
 import { sumOf, times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { brief, exponentText } from '../../base/text.js';
-import { sizeOfBox, type Bounds } from '../../core/mesh/bounds.js';
 import { blockAt } from '../../core/mesh/mesh.js';
 import type { TaggedCells } from '../quality/quality.js';
+import { sizeOfBox, type Bounds } from '../queries/bounds.js';
 import type { ElementType } from './element-types.js';
 import type { EntityBlock, GmshData } from './sections.js';
 

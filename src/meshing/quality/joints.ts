@@ -1,10 +1,11 @@
 import { twiceArea } from '../../backends/kernels/portable/corners.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
-import { cellCount, cornerCount, cornerPoints, endOfFacet, setBoxOfCells, type Mesh } from '../../core/mesh/mesh.js';
+import { cellCount, cornerCount, cornerPoints, endOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { between, directionOf, distanceBetween, leftOf, moved, shareAlong, type Point } from '../../core/mesh/point.js';
 import { pulledInside } from '../../core/mesh/reference-cell.js';
 import { chordsOf, type Chords } from '../queries/chords.js';
 import { boxOfEdge, EdgeIndex } from '../queries/edge-index.js';
+import { setBoxOfCells } from '../queries/sizes.js';
 
 /** Of a cell: a gap or an overlap this thin is the round-off of a drawing. */
 const HAIR = 1e-4;

@@ -3,8 +3,7 @@ import { piecesOf, type Workspace } from '../../backends/kernels/workspace.js';
 import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
-import { sizeOfBox } from '../../core/mesh/bounds.js';
-import { edgesOf, outerBounds } from '../../core/mesh/edges.js';
+import { edgesOf } from '../../core/mesh/edges.js';
 import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
 import {
   cellCount,
@@ -17,6 +16,8 @@ import {
 } from '../../core/mesh/mesh.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { CORNERS, facetTangent, lattice, perKind, samePoint } from '../../core/mesh/reference-cell.js';
+import { sizeOfBox } from '../queries/bounds.js';
+import { outerBounds } from '../queries/sizes.js';
 
 /** Of the mesh's extent: vertices about this close are one point but for round-off. */
 const COINCIDENT = 1e-10;

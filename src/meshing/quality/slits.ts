@@ -1,10 +1,11 @@
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
-import { sizeOfBox } from '../../core/mesh/bounds.js';
-import { edgesOf, endsOfEdge, lengthOfEdge, outerBounds } from '../../core/mesh/edges.js';
+import { edgesOf, endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import { cross, directionOf, moved, packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice, perKind } from '../../core/mesh/reference-cell.js';
+import { sizeOfBox } from '../queries/bounds.js';
+import { outerBounds } from '../queries/sizes.js';
 
 /** Of the mesh's extent, as the error of Gmsh's own coordinates is; and in round-offs, for a mesh far from the origin. */
 const OPENING = { share: 1e-12, roundOffs: 64 };

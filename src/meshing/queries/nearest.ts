@@ -1,9 +1,9 @@
 import { times } from '../../base/arrays.js';
-import type { Location } from '../../core/mesh/locate.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { cornerCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { depthInside, facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
+import type { Location } from './locate.js';
 
 export interface NearestPoint {
   readonly facet: number;

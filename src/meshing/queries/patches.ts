@@ -1,10 +1,10 @@
 import { largestMagnitude, times } from '../../base/arrays.js';
-import { approximatesCurve, bendOf, hasArcs, isBent, partOfBend } from '../../core/mesh/bends.js';
-import { boxAround } from '../../core/mesh/bounds.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { cornerCount, endOfFacet, isCurved, kindOf, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import { between, centreOf, distanceBetween, moved, packPoints } from '../../core/mesh/point.js';
 import { facetPoint, lattice, samePoint } from '../../core/mesh/reference-cell.js';
+import { approximatesCurve, bendOf, hasArcs, isBent, partOfBend } from './bends.js';
+import { boxAround } from './bounds.js';
 import { placeOnFacet } from './place.js';
 
 /** Each side of a cell is cut into this many parts. Any rule that is checked has points in every one. */

@@ -1,6 +1,6 @@
 import { times } from '../../base/arrays.js';
-import { arcsOf, bearsBends, bendOf, bendThrough, NO_BEND, partOfBend, type Bend } from '../../core/mesh/bends.js';
-import { CellMap, mapFromCorner } from '../../core/mesh/mapping.js';
+import type { Bend } from '../../core/mesh/arcs.js';
+import { CellMap } from '../../core/mesh/mapping.js';
 import {
   cellCount,
   cornerPoints,
@@ -13,6 +13,8 @@ import {
 } from '../../core/mesh/mesh.js';
 import { between, packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice } from '../../core/mesh/reference-cell.js';
+import { arcsOf, bearsBends, bendOf, bendThrough, NO_BEND, partOfBend } from '../queries/bends.js';
+import { mapFromCorner } from '../queries/sizes.js';
 import { landmarks, MIDDLE, MIDPOINT, type Pattern } from './patterns.js';
 
 /** New edges inside a cell are straight, unless a child would then fold: then they follow the parent's map. */

@@ -1,9 +1,10 @@
 import Flatbush from 'flatbush';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { locate } from '../../core/mesh/locate.js';
-import { extentOf, isCurved, vertexCount, type Mesh } from '../../core/mesh/mesh.js';
+import { isCurved, vertexCount, type Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { depthInside, placeOnOutline } from '../../core/mesh/reference-cell.js';
+import { locate } from '../queries/locate.js';
+import { extentOf } from '../queries/sizes.js';
 import { bisect } from './bisect.js';
 import { ON_THE_LINE, splitEdges } from './split.js';
 import { largestAngleFirst, subdivide } from './subdivide.js';

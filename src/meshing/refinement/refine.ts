@@ -1,6 +1,7 @@
 import { squaredDistance, twiceArea } from '../../backends/kernels/portable/corners.js';
-import { cellCount, countByKind, kindOf, type Mesh } from '../../core/mesh/mesh.js';
+import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
+import { countByKind } from '../queries/sizes.js';
 import { PATTERNS, type Pattern } from './patterns.js';
 import { largestAngleFirst, subdivide } from './subdivide.js';
 

@@ -1,10 +1,11 @@
 import { times } from '../../base/arrays.js';
 import { rootBetween } from '../../base/roots.js';
-import { bendOf, isBent } from '../../core/mesh/bends.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { extentOf, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import { vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import { between, type Point } from '../../core/mesh/point.js';
+import { bendOf, isBent } from '../queries/bends.js';
 import { placeOnFacet } from '../queries/place.js';
+import { extentOf } from '../queries/sizes.js';
 import { PATTERNS, type Pattern } from './patterns.js';
 import { subdivide, type Split } from './subdivide.js';
 

@@ -1,7 +1,6 @@
 import { largestAngleAt } from '../../backends/kernels/portable/corners.js';
 import { largestMagnitude } from '../../base/arrays.js';
 import { floats, integers } from '../../base/memory.js';
-import { approximatesCurve, bendOf, hasArcs, isBent } from '../../core/mesh/bends.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import {
@@ -16,6 +15,7 @@ import {
 } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { perKind } from '../../core/mesh/reference-cell.js';
+import { approximatesCurve, bendOf, hasArcs, isBent } from '../queries/bends.js';
 import { childArcs, childCurves } from './child-curves.js';
 import { landmarks, MIDDLE, MIDPOINT, type Pattern } from './patterns.js';
 

@@ -1,19 +1,22 @@
 import type { CellSystem } from '../../backends/assembly/cell-system.js';
+import { coefficientOf } from '../../backends/forms/formula-form.js';
 import { integralsOfFunctions } from '../../backends/integration/integrals.js';
 import { dot, groupBy, sumOf } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { brief, pointText } from '../../base/text.js';
 import { redundancyOf } from '../../bases/building/bubbles.js';
 import { holdsConstants } from '../../bases/element.js';
-import { facetValuesOf } from '../../core/cell-values.js';
+import { dofsOfCell, elementAt, elementsOf, type ElementSpace } from '../../bases/space.js';
+import { facetValuesOf } from '../../bases/values.js';
 import type { ConstraintBuilder } from '../../core/constraints.js';
+import { VALUE } from '../../core/form.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellCount, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
-import { dofsOfCell, elementAt, elementsOf, type ElementSpace } from '../../core/space.js';
+import { Joined } from '../../meshing/queries/joined-vertices.js';
 import { dirichletEdges } from '../problem/boundary.js';
 import { NO_VALUE_AT_A_POINT } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
-import { Joined, type Ties } from '../problem/ties.js';
+import type { Ties } from '../problem/ties.js';
 
 /** A connected part of the domain with no Dirichlet edge, reaction or Robin term, so that u is free by a constant. */
 export interface PureNeumannPart {
@@ -128,7 +131,11 @@ function connectedParts(mesh: Mesh, ties: Ties): (vertex: number) => number {
 }
 
 /** ∫|f| + ∫|g| */
-function sizeOfData({ space, natural, totals }: CellSystem): number {
+function sizeOfData({ space, facetTerms, totals }: CellSystem): number {
   const valuesOn = facetValuesOf(space);
-  return totals.sourceSize + sumOf(natural, ({ facet, value }) => dot(valuesOn(facet).weights, value.map(Math.abs)));
+  const onFacets = sumOf(facetTerms, ({ facet, linear }) => {
+    const g = coefficientOf(linear, VALUE);
+    return g ? dot(valuesOn(facet).weights, g.map(Math.abs)) : 0;
+  });
+  return totals.sourceSize + onFacets;
 }

@@ -1,10 +1,10 @@
 import { InputError } from '../../base/errors.js';
 import { brief, pointText } from '../../base/text.js';
 import { isSameSlot, runsBackward } from '../../bases/dofs.js';
+import type { ElementSpace } from '../../bases/space.js';
 import { addSlopes, traceFinder, valueDofsOn, type Trace } from '../../bases/traces.js';
 import type { ConstraintBuilder } from '../../core/constraints.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import type { ElementSpace } from '../../core/space.js';
 import { amountOf } from '../problem/problem.js';
 import type { Ties } from '../problem/ties.js';
 

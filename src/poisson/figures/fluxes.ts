@@ -1,15 +1,17 @@
+import type { FacetTerms } from '../../backends/forms/facet-terms.js';
+import { coefficientOf } from '../../backends/forms/formula-form.js';
 import { addTo, sumOf } from '../../base/arrays.js';
 import { takesLevel } from '../../bases/dofs.js';
-import { facetValuesOf } from '../../core/cell-values.js';
+import { elementAt, type ElementSpace } from '../../bases/space.js';
+import { facetValuesOf } from '../../bases/values.js';
+import { VALUE } from '../../core/form.js';
 import { FacetRule, perFacet } from '../../core/mapped-rule.js';
 import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
-import { endOfFacet } from '../../core/mesh/mesh.js';
+import { cellOfFacet, endOfFacet } from '../../core/mesh/mesh.js';
 import { CENTRE } from '../../core/mesh/reference-cell.js';
-import { elementAt, type ElementSpace } from '../../core/space.js';
 import { compile } from '../../formula/compile.js';
 import { findGroups } from '../../meshing/queries/groups.js';
 import { SolutionValues, type Solution } from '../../solution/solution.js';
-import type { NaturalFacet } from '../conditions/natural.js';
 import { constrainedEdges, outerEdges } from '../problem/boundary.js';
 import type { Setting } from '../problem/setting.js';
 import { constrainedEdgeFluxes, type EdgeEnd, type ShareEstimate, type VertexFluxes } from './flux-shares.js';
@@ -47,20 +49,20 @@ export function vertexFluxes(
 }
 
 /** ∫(K∇u)·n = ∫(g − α·u) on each edge with a Neumann or Robin condition. */
-export function naturalFluxes({ mesh, blocks }: Solution, natural: readonly NaturalFacet[]): Map<number, number> {
+export function naturalFluxes({ mesh, blocks }: Solution, facetTerms: readonly FacetTerms[]): Map<number, number> {
   const rulesOn = perFacet(blocks, (element, facet) => {
     const rule = new FacetRule(mesh, element, facet);
     return { rule, computed: new SolutionValues(mesh, element, rule.reference.points) };
   });
   return new Map(
-    natural.map(({ edge, facet, alpha, value }) => {
+    facetTerms.map(({ facet, bilinear, linear }) => {
       const { rule, computed } = rulesOn(facet);
-      rule.reinit(facet >> 2);
-      computed.reinit(facet >> 2);
-      return [
-        edge,
-        rule.weights.reduce((sum, ds, q) => sum + ds * (value[q] - (alpha ? alpha[q] * computed.values[3 * q] : 0)), 0),
-      ];
+      const alpha = coefficientOf(bilinear, VALUE, VALUE);
+      const g = coefficientOf(linear, VALUE);
+      rule.reinit(cellOfFacet(facet));
+      computed.reinit(cellOfFacet(facet));
+      const density = (q: number): number => (g ? g[q] : 0) - (alpha ? alpha[q] * computed.values[3 * q] : 0);
+      return [edgesOf(mesh).edgeOf(facet), sumOf(rule.weights.keys(), (q) => rule.weights[q] * density(q))];
     }),
   );
 }

@@ -1,22 +1,22 @@
 import { integralOf, removeMeans } from '../../backends/integration/integrals.js';
 import type { QuadratureLog } from '../../backends/integration/projection.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
-import type { Galerkin } from '../../backends/solver/solve.js';
 import { dot, largestMagnitude, sumOf } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
 import { holdsConstants } from '../../bases/element.js';
+import { elementsOf } from '../../bases/space.js';
 import { valueDofsOn } from '../../bases/traces.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { kindOf } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { placeOnOutline } from '../../core/mesh/reference-cell.js';
-import { elementsOf } from '../../core/space.js';
 import { solutionOf } from '../../solution/field-solution.js';
 import type { Solution } from '../../solution/solution.js';
 import type { Clash, DirichletData } from '../conditions/dirichlet.js';
 import type { PureNeumannPart } from '../conditions/pure-neumann.js';
 import { dirichletEdges } from '../problem/boundary.js';
 import type { Setting } from '../problem/setting.js';
+import type { Galerkin } from '../solve.js';
 import { periodicMismatch } from './flux-shares.js';
 import { namedFluxes, naturalFluxes, vertexFluxes } from './fluxes.js';
 
@@ -94,14 +94,15 @@ export function measureGalerkin({
 
   // With u = level + w, and l′(v) = l(v) − level·a(1, v) the load of the system.
   const against = (vector?: Float64Array): number[] => (vector ? [dot(vector, w), dot(space.unity, vector)] : [0, 0]);
-  const [[absorbed, absorption], [transferred, transfer]] = [system.absorption, system.transfer].map(against);
+  const [[absorbed, absorption], [transferred, transfer]] = [system.cellRowSums, system.facetRowSums].map(against);
   const ownEnergy = condensedEnergy.total + system.interiorEnergy;
   const levelEnergy = level * level * (absorption + transfer);
   const energy = ownEnergy + 2 * level * (absorbed + transferred) + levelEnergy;
   if (!Number.isFinite(energy)) throw new SolveError('the solution overflows; state the problem in other units.');
-  const work = dot(w.subarray(0, system.size), load) + system.interiorEnergy + level * (totals.source + totals.inflow);
+  const work =
+    dot(w.subarray(0, system.size), load) + system.interiorEnergy + level * (totals.source + totals.onFacets);
 
-  const natural = naturalFluxes(solutionOf({ ...field, level: 0 }, true), system.natural);
+  const natural = naturalFluxes(solutionOf({ ...field, level: 0 }, true), system.facetTerms);
   const atVertices = vertexFluxes(space, setting, nodalFluxes, natural);
   const solution = solutionOf(field);
   const { fluxes, ofEdges, oneWayFlow } = namedFluxes(solution, setting, atVertices, natural, space);

@@ -1,9 +1,10 @@
 import { perObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
-import { sizeOfBox } from '../../core/mesh/bounds.js';
-import { edgesOf, endsOfEdge, outerBounds } from '../../core/mesh/edges.js';
+import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import { vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import { sizeOfBox } from '../../meshing/queries/bounds.js';
+import { outerBounds } from '../../meshing/queries/sizes.js';
 import { isCurvedEdge, stationsAlong } from './normals.js';
 
 /** Of the mesh's extent: a vertex this near to x = 0 is on the axis but for round-off. */

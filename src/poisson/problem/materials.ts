@@ -2,10 +2,10 @@ import { at, InputError } from '../../base/errors.js';
 import { allocate } from '../../base/memory.js';
 import { unknownName } from '../../base/names.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
+import { checkedKernel, type Formula } from '../../formula/formula.js';
 import { findGroups, namesOf } from '../../meshing/queries/groups.js';
 import { centreFinder } from '../../meshing/queries/place.js';
-import { checkedKernel } from './coefficients.js';
-import type { Formula, Material, Problem, Region } from './problem.js';
+import type { Material, Problem, Region } from './problem.js';
 
 export interface Materials {
   readonly list: readonly Material[];

@@ -1,10 +1,10 @@
 import { groupBy, times } from '../../base/arrays.js';
-import { approximatesCurve, bendOf, isBent } from '../../core/mesh/bends.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import { outwardNormal } from '../../core/mesh/mapping.js';
 import { kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import { angleBetween, distanceBetween, shareAlong } from '../../core/mesh/point.js';
 import { facetTangent } from '../../core/mesh/reference-cell.js';
+import type { Formula } from '../../formula/formula.js';
 import {
   add,
   apply,
@@ -18,8 +18,9 @@ import {
   ZERO,
   type Expression,
 } from '../../formula/tree.js';
+import { approximatesCurve, bendOf, isBent } from '../../meshing/queries/bends.js';
 import { facetMapper } from '../../meshing/queries/place.js';
-import type { Condition, Formula } from './problem.js';
+import type { Condition } from './problem.js';
 
 /** The variables of a boundary formula that stand for the outward unit normal. */
 export const NORMAL = ['nx', 'ny'];

@@ -1,13 +1,13 @@
 import { at, InputError } from '../../base/errors.js';
 import { rootBetween } from '../../base/roots.js';
 import { pointText } from '../../base/text.js';
-import { sizeOfBox } from '../../core/mesh/bounds.js';
-import { edgesOf, endsOfEdge, outerBounds } from '../../core/mesh/edges.js';
-import { precisionIn } from '../../core/mesh/mapping.js';
+import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { angleBetween, centreOf, distanceBetween, moved, shareAlong, type Point } from '../../core/mesh/point.js';
 import { SAME_POINT } from '../../core/mesh/reference-cell.js';
 import { openingOf } from '../../meshing/quality/slits.js';
+import { sizeOfBox } from '../../meshing/queries/bounds.js';
+import { outerBounds, precisionIn } from '../../meshing/queries/sizes.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
 import { splitEdges } from '../../meshing/refinement/split.js';
 import { largestAngleFirst, type Split } from '../../meshing/refinement/subdivide.js';

@@ -1,13 +1,8 @@
 import type { Point } from '../../core/mesh/point.js';
 import { differentiate, withGradient } from '../../formula/differentiate.js';
+import type { Formula } from '../../formula/formula.js';
 import { angleSignsIn } from '../../formula/switches.js';
 import { add, constantValue, divide, multiply, subtract, X, ZERO, type Expression } from '../../formula/tree.js';
-
-/** An expression, and the place in the input that a message about it should name. */
-export interface Formula {
-  readonly expression: Expression;
-  readonly place: string;
-}
 
 /** The coefficients of −∇·(K∇u) + c·u = f. */
 export interface Material {

@@ -1,12 +1,12 @@
+import { samplePoints, type Samples } from '../../backends/integration/sample-points.js';
 import type { Threads } from '../../backends/kernels/team.js';
 import { at } from '../../base/errors.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { revolved } from './axis.js';
 import { assignConditions, type Boundary } from './boundary.js';
-import { checkElliptic, coefficientFormulas, valuesOf } from './coefficients.js';
+import { checkElliptic } from './coefficients.js';
 import { assignMaterials, type Materials } from './materials.js';
 import type { Material, Problem } from './problem.js';
-import { samplePoints, type Samples } from './sample-points.js';
 import { tiesOf, type Ties } from './ties.js';
 
 /** A problem laid on a mesh. It is worked out once for a solve, and everything after that reads it. */
@@ -26,17 +26,19 @@ export function settingOf(problem: Problem, mesh: Mesh): Setting {
   return settingWith(problem, mesh, assignMaterials(problem, mesh));
 }
 
-export function settingWith(problem: Problem, given: Mesh, materials: Materials, known?: Boundary): Setting {
-  const mesh = meshFor(problem, given);
-  const samples = samplePoints(mesh, materials);
-  for (const [material, { points }] of samples) {
-    checkElliptic(
-      material,
-      points,
-      coefficientFormulas(material).map((formula) => valuesOf(formula, points)),
-    );
+export function settingWith(
+  problem: Problem,
+  plainMesh: Mesh,
+  materials: Materials,
+  knownBoundary?: Boundary,
+): Setting {
+  const mesh = meshFor(problem, plainMesh);
+  const samples = new Map<Material, Samples>();
+  for (const [id, ofMaterial] of samplePoints(mesh, materials.list.length > 1 ? materials.ofCell : undefined)) {
+    checkElliptic(materials.list[id], ofMaterial.points);
+    samples.set(materials.list[id], ofMaterial);
   }
-  const boundary = known ?? assignConditions(problem.conditions, mesh);
+  const boundary = knownBoundary ?? assignConditions(problem.conditions, mesh);
   return { problem, mesh, materials, samples, boundary, ties: tiesOf(boundary, mesh) };
 }
 

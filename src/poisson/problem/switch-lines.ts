@@ -1,7 +1,7 @@
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { rootBetween } from '../../base/roots.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
-import { extentOf, type Mesh } from '../../core/mesh/mesh.js';
+import type { Mesh } from '../../core/mesh/mesh.js';
 import { between, type Point } from '../../core/mesh/point.js';
 import { SAME_POINT } from '../../core/mesh/reference-cell.js';
 import { compile, type Kernel } from '../../formula/compile.js';
@@ -9,6 +9,7 @@ import { withGradient } from '../../formula/differentiate.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { switchesIn, type Switch } from '../../formula/switches.js';
 import { ONE, valueAt, valueWith, type Expression } from '../../formula/tree.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
 import { cutAlongLine, distanceToLine, ON_THE_LINE, splitEdges, type Line } from '../../meshing/refinement/split.js';
 import { largestAngleFirst, type Split } from '../../meshing/refinement/subdivide.js';

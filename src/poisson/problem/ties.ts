@@ -1,7 +1,8 @@
 import { InputError } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import { vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import { Joined } from '../../meshing/queries/joined-vertices.js';
 import type { Boundary, BoundaryPart } from './boundary.js';
 import { matchSides, type Link } from './periodic.js';
 import { holdsTrace, type Condition } from './problem.js';
@@ -38,27 +39,6 @@ export function tiesOf({ parts }: Boundary, mesh: Mesh): Ties {
   if (floating.length > 0) checkApart(parts, mesh, vertices.slice(0, 2 * links.length));
   const mates = new Map(links.flatMap(({ edge, mate }) => [[edge, mate] as const, [mate, edge] as const]));
   return { links, floating, mates, vertices };
-}
-
-/** Union–find: gives one vertex to stand for all that a chain of pairs joins. */
-export class Joined {
-  private readonly parent: Int32Array;
-
-  constructor(mesh: Mesh, pairs: Ties['vertices']) {
-    this.parent = new Int32Array(vertexCount(mesh)).map((_, vertex) => vertex);
-    for (const [a, b] of pairs) this.join(a, b);
-  }
-
-  join(a: number, b: number): void {
-    this.parent[this.rootOf(a)] = this.rootOf(b);
-  }
-
-  rootOf(start: number): number {
-    const { parent } = this;
-    let vertex = start;
-    while (parent[vertex] !== vertex) vertex = parent[vertex] = parent[parent[vertex]];
-    return vertex;
-  }
 }
 
 /** A floating boundary that touches a held one takes its value, whatever the flow. */

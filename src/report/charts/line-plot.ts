@@ -1,8 +1,8 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { brief } from '../../base/text.js';
-import { locate } from '../../core/mesh/locate.js';
 import { between, distanceBetween, type Point } from '../../core/mesh/point.js';
+import { locate } from '../../meshing/queries/locate.js';
 import { valuesAt } from '../../solution/measures.js';
 import type { Solution } from '../../solution/solution.js';
 import type { Markup } from '../svg/markup.js';

@@ -2,9 +2,9 @@
 
 import { perObject } from '../../base/cache.js';
 import type { ProbePoint } from '../../case/outputs/outputs.js';
-import { gapBetween, type Bounds } from '../../core/mesh/bounds.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import type { Point } from '../../core/mesh/point.js';
+import { gapBetween, type Bounds } from '../../meshing/queries/bounds.js';
 import { innerLines } from '../../meshing/queries/chords.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { isInBox, pixelOf, type Frame } from '../svg/frame.js';

@@ -6,7 +6,7 @@ import { distinctFunctions } from '../../bases/building/symmetry.js';
 import { withWrittenFunctions } from '../../bases/building/written.js';
 import { functionalText, isNodal, nameOfFunctional, orderOf, type FunctionalDof } from '../../bases/dofs.js';
 import { functionalsOf, type Element } from '../../bases/element.js';
-import { tabulate } from '../../bases/functions/functions.js';
+import { tabulate } from '../../core/element.js';
 import { directionOf, type Point } from '../../core/mesh/point.js';
 import { CORNERS, facetEnds, facetPoint, type CellKind } from '../../core/mesh/reference-cell.js';
 import { lineRule } from '../../core/quadrature.js';

@@ -1,9 +1,9 @@
 import { counted } from '../../base/text.js';
 import type { ProbePoint } from '../../case/outputs/outputs.js';
-import type { Bounds } from '../../core/mesh/bounds.js';
 import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
 import { cellCount, cornerCount, type Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
+import type { Bounds } from '../../meshing/queries/bounds.js';
 import { COLOURS } from '../charts/chart.js';
 import { framed, titled, type Drawing } from '../svg/drawing.js';
 import type { Frame } from '../svg/frame.js';

@@ -2,19 +2,12 @@ import { groupBy, times } from '../../base/arrays.js';
 import { cached, perObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
-import { boundsOf, gapBetween, sizeOfBox, type Bounds } from '../../core/mesh/bounds.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import {
-  cellCount,
-  cornerCount,
-  endOfFacet,
-  isCurved,
-  setBoxOfCells,
-  vertexPoint,
-  type Mesh,
-} from '../../core/mesh/mesh.js';
+import { cellCount, cornerCount, endOfFacet, isCurved, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import { between, distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
+import { boundsOf, gapBetween, sizeOfBox, type Bounds } from '../../meshing/queries/bounds.js';
 import { facetMapper } from '../../meshing/queries/place.js';
+import { setBoxOfCells } from '../../meshing/queries/sizes.js';
 import { frameOf, isInBox, pixelOf, type Frame } from '../svg/frame.js';
 import { localId, pathThrough, tag, type Content, type Markup } from '../svg/markup.js';
 

@@ -1,11 +1,11 @@
 import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { slices } from '../../base/memory.js';
-import { boundsOf, gapBetween, sizeOfBox, type Bounds } from '../../core/mesh/bounds.js';
 import { cornerCount, isCurved, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { CORNERS, perKind } from '../../core/mesh/reference-cell.js';
 import { subcellsOf } from '../../meshing/polygons/subcells.js';
+import { boundsOf, gapBetween, sizeOfBox, type Bounds } from '../../meshing/queries/bounds.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../../solution/solution.js';
 import { mayShow } from './plane.js';

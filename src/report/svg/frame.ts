@@ -1,5 +1,5 @@
-import type { Bounds } from '../../core/mesh/bounds.js';
 import type { Point } from '../../core/mesh/point.js';
+import type { Bounds } from '../../meshing/queries/bounds.js';
 
 /** A part of the plane, and the pixels of a picture in which it is drawn. */
 export interface Frame {

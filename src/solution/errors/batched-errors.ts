@@ -2,7 +2,7 @@ import type { Pass } from '../../backends/batches/batches.js';
 import { Decay } from '../../backends/integration/decay.js';
 import { below, isFiniteValue, isProgrammable } from '../../backends/kernels/program.js';
 import { times } from '../../base/arrays.js';
-import { tabulate } from '../../bases/functions/functions.js';
+import { tabulate } from '../../core/element.js';
 import { cellCount, type Block } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { cellRule } from '../../core/quadrature.js';

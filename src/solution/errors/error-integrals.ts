@@ -12,8 +12,7 @@ import { pulledInside } from '../../core/mesh/reference-cell.js';
 import { cellRule, WHOLE_PIECE, type Box, type Piece } from '../../core/quadrature.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
-import { badValue } from '../../poisson/problem/coefficients.js';
-import type { Formula } from '../../poisson/problem/problem.js';
+import { badValue, type Formula } from '../../formula/formula.js';
 import { SolutionValues, type LocalSolution } from '../solution.js';
 import { AT_NODES, AT_POINTS, FOUND, SLOWNESS, slownessOf, SUMS, type BatchedErrors } from './batched-errors.js';
 

@@ -3,7 +3,7 @@ import { groupBy } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { floats } from '../../base/memory.js';
 import { cellCount } from '../../core/mesh/mesh.js';
-import type { Formula } from '../../poisson/problem/problem.js';
+import type { Formula } from '../../formula/formula.js';
 import type { SolutionBatches } from '../batched-field.js';
 import type { LocalSolution, Solution } from '../solution.js';
 import { BatchedErrors, SUMS } from './batched-errors.js';

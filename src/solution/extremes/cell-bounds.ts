@@ -1,13 +1,14 @@
 // Bounds on u and on its slope over a cell, from its coefficients alone.
 
+import type { Field } from '../../backends/assembly/field.js';
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { unrolled } from '../../base/unroll.js';
 import { functionalsOf, holdsConstants, type Element } from '../../bases/element.js';
 import { applyFunctionals } from '../../bases/functions/functionals.js';
-import { formulaFunctions, tabulate } from '../../bases/functions/functions.js';
-import type { Field } from '../../core/field.js';
-import { lobattoLattice } from '../../core/quadrature.js';
+import { formulaFunctions } from '../../bases/functions/functions.js';
+import { lobattoLattice } from '../../bases/functions/spectral-points.js';
+import { tabulate } from '../../core/element.js';
 import { X, Y } from '../../formula/tree.js';
 
 /** The steepest slope of a function is taken from a lattice this fine, and raised by this much for what lies between. */

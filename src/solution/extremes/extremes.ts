@@ -1,8 +1,8 @@
 import { cached, perObject } from '../../base/cache.js';
 import { withCapacity } from '../../base/memory.js';
-import type { Location } from '../../core/mesh/locate.js';
 import type { Block } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
+import type { Location } from '../../meshing/queries/locate.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import type { LocalSolution, Solution } from '../solution.js';
 import { PeakSearch, type Peak } from './peaks.js';

@@ -1,11 +1,11 @@
 import { largestMagnitude } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { withCapacity } from '../../base/memory.js';
+import { lobattoLattice } from '../../bases/functions/spectral-points.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { isCurved, type Block, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CORNERS, lattice } from '../../core/mesh/reference-cell.js';
-import { lobattoLattice } from '../../core/quadrature.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../solution.js';
 
 /** A cell that could be steeper by no more than this share is passed over; on a plane all cells tie but for noise. */

@@ -2,10 +2,10 @@
 
 import FlatQueue from 'flatqueue';
 import { perObject } from '../../base/cache.js';
-import type { Location } from '../../core/mesh/locate.js';
+import { lobattoLattice } from '../../bases/functions/spectral-points.js';
 import { distanceBetween, moved, packPoints, type Point } from '../../core/mesh/point.js';
 import { intoCell, lattice } from '../../core/mesh/reference-cell.js';
-import { lobattoLattice } from '../../core/quadrature.js';
+import type { Location } from '../../meshing/queries/locate.js';
 import type { LocalSolution } from '../solution.js';
 
 /** A local maximum among the points that have been sampled. */

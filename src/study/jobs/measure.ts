@@ -1,12 +1,12 @@
 import { Workspace } from '../../backends/kernels/workspace.js';
 import type { Warn } from '../../base/errors.js';
 import type { Model } from '../../case/case.js';
-import type { Location } from '../../core/mesh/locate.js';
 import { kindOf } from '../../core/mesh/mesh.js';
 import { placeOnOutline } from '../../core/mesh/reference-cell.js';
+import type { Formula } from '../../formula/formula.js';
 import { valueAt } from '../../formula/tree.js';
+import type { Location } from '../../meshing/queries/locate.js';
 import type { Solved } from '../../poisson/figures/solved.js';
-import type { Formula } from '../../poisson/problem/problem.js';
 import { SolutionBatches } from '../../solution/batched-field.js';
 import { errorNorms, type ErrorNorms } from '../../solution/errors/error-norms.js';
 import { withBounds } from '../../solution/extremes/batched-bounds.js';

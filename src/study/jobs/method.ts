@@ -1,6 +1,5 @@
 import { expectedOrder, type ExpectedOrder } from '../../accuracy/orders/expected-order.js';
 import type { Threads } from '../../backends/kernels/team.js';
-import { solveGalerkin } from '../../backends/solver/solve.js';
 import { sumOf } from '../../base/arrays.js';
 import { InputError, type Warn } from '../../base/errors.js';
 import { phase } from '../../base/phases.js';
@@ -9,15 +8,17 @@ import { jumpWarning } from '../../bases/analysis/conformity.js';
 import type { Basis, Element } from '../../bases/element.js';
 import { GOOD_ENOUGH } from '../../bases/functions/resolution.js';
 import type { Model } from '../../case/case.js';
-import { cellCount, countByKind, kindOf, type Mesh } from '../../core/mesh/mesh.js';
+import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { discontinuity, withJumps } from '../../diagnostics/continuity.js';
 import { diagnoseSetting } from '../../diagnostics/setting.js';
 import { diagnoseSolved, notesOn, warnOfImbalance } from '../../diagnostics/solved.js';
+import { countByKind } from '../../meshing/queries/sizes.js';
 import type { Optimisation } from '../../omse/sweeps.js';
 import { measureGalerkin, type Solved } from '../../poisson/figures/solved.js';
 import type { Problem } from '../../poisson/problem/problem.js';
 import { settingOf, type Setting } from '../../poisson/problem/setting.js';
+import { solveGalerkin } from '../../poisson/solve.js';
 
 /** What a SPEC stands for: a way to solve a model on a mesh. */
 export interface Method {

@@ -2,10 +2,10 @@ import { InputError } from '../../base/errors.js';
 import { brief, pointText } from '../../base/text.js';
 import type { Model } from '../../case/case.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { locate, type Location } from '../../core/mesh/locate.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween } from '../../core/mesh/point.js';
 import { chordsOf } from '../../meshing/queries/chords.js';
+import { locate, type Location } from '../../meshing/queries/locate.js';
 import { pointWithin } from '../../meshing/queries/nearest.js';
 import { placeOf, placeOnFacet } from '../../meshing/queries/place.js';
 

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { createSpace } from '../../../src/bases/space.js';
 import { cellCount } from '../../../src/core/mesh/mesh.js';
 import { packPoints } from '../../../src/core/mesh/point.js';
 import { lattice } from '../../../src/core/mesh/reference-cell.js';
-import { createSpace } from '../../../src/core/space.js';
 import { run } from '../../../src/index.js';
 import { discretise } from '../../../src/poisson/discretise.js';
 import { largestGradient } from '../../../src/solution/extremes/largest-gradient.js';

@@ -1,13 +1,13 @@
-import { WitnessSearch } from '../../backends/integration/witness.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { blocksOf, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CORNERS, lattice, perKind, pulledInside, type CellKind } from '../../core/mesh/reference-cell.js';
 import { compile, type Kernel } from '../../formula/compile.js';
+import { valuesOf } from '../../formula/formula.js';
 import { branchOf, switchesIn } from '../../formula/switches.js';
 import type { Expression } from '../../formula/tree.js';
 import { placeOf } from '../../meshing/queries/place.js';
-import { valuesOf } from './coefficients.js';
+import { WitnessSearch } from './witness.js';
 
 /** Tells whether a function that is constant but for jumps has one inside a cell, as far as a few points show. */
 export class CutTest {

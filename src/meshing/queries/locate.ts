@@ -1,10 +1,11 @@
 import { largestMagnitude } from '../../base/arrays.js';
+import { edgesOf } from '../../core/mesh/edges.js';
+import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
+import { cellCount, cornerCount, cornerPoints, isCurved, kindOf, type Mesh } from '../../core/mesh/mesh.js';
+import { distanceBetween, type Point } from '../../core/mesh/point.js';
+import { CENTRE, CORNERS, depthInside } from '../../core/mesh/reference-cell.js';
 import { bendOf, hasArcs } from './bends.js';
-import { edgesOf } from './edges.js';
-import { CellMap, determinantAt } from './mapping.js';
-import { cellCount, cornerCount, cornerPoints, isCurved, kindOf, setBoxOfCells, type Mesh } from './mesh.js';
-import { distanceBetween, type Point } from './point.js';
-import { CENTRE, CORNERS, depthInside } from './reference-cell.js';
+import { setBoxOfCells } from './sizes.js';
 
 export interface Location {
   readonly cell: number;

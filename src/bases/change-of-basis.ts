@@ -1,8 +1,8 @@
-import { parentOf, type Element, type Fitting } from '../bases/element.js';
-import { tabulate } from '../bases/functions/functions.js';
+import { tabulate } from '../core/element.js';
+import type { Mesh } from '../core/mesh/mesh.js';
+import type { Point } from '../core/mesh/point.js';
 import { ShapeIndex } from '../meshing/queries/congruence.js';
-import type { Mesh } from './mesh/mesh.js';
-import type { Point } from './mesh/point.js';
+import { parentOf, type Element, type Fitting } from './element.js';
 
 /** The entries of a cell's matrix that are not 0, column by column. */
 interface Mix {

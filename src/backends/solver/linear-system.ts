@@ -1,0 +1,66 @@
+// Chooses the preconditioner of a large system from its mesh, its element and its coefficients.
+
+import { redundancyOf } from '../../bases/building/bubbles.js';
+import { hasDerivatives } from '../../bases/element.js';
+import { elementsOf } from '../../bases/space.js';
+import type { Iteration } from '../algebra/conjugate-gradients.js';
+import { halfOf, iterationOf } from '../algebra/half-matrix.js';
+import { directIteration, type LinearSystem } from '../algebra/linear-solver.js';
+import type { ConstrainedSystem } from '../assembly/cell-system.js';
+import { sumOnUnknowns, systemMatrix, systemRows } from '../assembly/summed-rows.js';
+import { gridIteration } from '../grid/grid.js';
+import { algebraicMultigrid, multigridThrough, type Cycle } from '../multigrid/algebraic-multigrid.js';
+import { summed } from '../multigrid/multigrid.js';
+import { multiplicativeSchwarz } from '../multigrid/schwarz.js';
+import { isLinearOnEdges, vertexProlongation } from './coarse-space.js';
+import { difficultiesOf } from './difficult-cells.js';
+
+/** The system CᵀAC on the unknowns. Its matrix and its multigrid cycle are made only if the solver asks for them. */
+export function linearSystem(constrained: ConstrainedSystem): LinearSystem {
+  return {
+    size: constrained.constraints.unknowns,
+    matrix: () => systemMatrix(constrained),
+    multigrid: () => bestIteration(constrained),
+  };
+}
+
+/**
+ * A regular grid gets geometric multigrid on stencils, with no matrix. Elsewhere, elements with dofs at the vertices alone
+ * get algebraic multigrid, and any other element first coarsens to its vertices. Cells on which smoothing is known to be
+ * slow get an exact solve as well (multiplicative Schwarz).
+ */
+function bestIteration(constrained: ConstrainedSystem): Iteration {
+  const { workspace, space } = constrained.system;
+  const { difficultUnknowns, partners } = difficultiesOf(constrained);
+  const isRedundant = elementsOf(space).some(redundancyOf);
+  if (difficultUnknowns.length === 0 && !partners && !isRedundant) {
+    const onGrid = gridIteration(constrained);
+    if (onGrid) return onGrid;
+  }
+  if (difficultUnknowns.length === constrained.constraints.unknowns) return directIteration(systemMatrix(constrained));
+
+  const { matrix, preconditioner } = elementsOf(space).every(isLinearOnEdges)
+    ? algebraicMultigrid(workspace, systemRows(constrained))
+    : cycleThroughVertices(constrained, isRedundant, partners);
+  // There is no matrix if the system was too small to coarsen.
+  if (!matrix) return directIteration(systemMatrix(constrained));
+  if (difficultUnknowns.length === 0) return iterationOf(matrix, preconditioner);
+  const difficultRows = difficultUnknowns.map((unknown) => matrix.layout.placeOf[unknown]).sort();
+  return iterationOf(matrix, multiplicativeSchwarz(preconditioner, matrix, difficultRows));
+}
+
+/** A cycle that coarsens to the vertices. An element with a redundant mix of functions gets a second one, for that mix. */
+function cycleThroughVertices(constrained: ConstrainedSystem, isRedundant: boolean, partners?: Int32Array): Cycle {
+  const { workspace, space } = constrained.system;
+  let matrix = sumOnUnknowns(constrained)?.half(partners);
+  if (!matrix) {
+    const whole = systemRows(constrained);
+    matrix = halfOf(workspace, whole, partners);
+    workspace.release(...whole.arrays);
+  }
+  const hasOnlyValues = !elementsOf(space).some(hasDerivatives);
+  const cycle = multigridThrough(matrix, vertexProlongation(constrained), hasOnlyValues);
+  if (!isRedundant) return { matrix, preconditioner: cycle };
+  const redundantCycle = multigridThrough(matrix, vertexProlongation(constrained, true), hasOnlyValues);
+  return { matrix, preconditioner: summed(cycle, redundantCycle, workspace.floats(matrix.half.rows)) };
+}

@@ -1,0 +1,88 @@
+// The functions of a basis's elements at quadrature points, in cells and on facets.
+
+import { cached, perObject } from '../base/cache.js';
+import { ElementValues } from '../core/element-values.js';
+import { tabulate } from '../core/element.js';
+import { FacetRule, MappedRule, perFacet } from '../core/mapped-rule.js';
+import { cellOfFacet, type Mesh } from '../core/mesh/mesh.js';
+import type { ElementBlock } from '../core/numbering.js';
+import { cellRule } from '../core/quadrature.js';
+import { onOutline } from './analysis/conformity.js';
+import { changeOfBasis, type ChangeOfBasis } from './change-of-basis.js';
+import { parentOf, type Element } from './element.js';
+
+/** A function that is below this on a facet is 0 there but for round-off, which a large Robin coefficient would enlarge. */
+const VANISHING_VALUE = 1e-13;
+
+/** The values of an element whose functions on each cell are mixed from the mapped functions of a parent element. */
+class FittedValues extends ElementValues {
+  private readonly parent: ElementValues;
+
+  constructor(
+    element: Element,
+    rule: MappedRule,
+    parentTable: Float64Array,
+    private readonly change: ChangeOfBasis,
+  ) {
+    super(element.size, rule, new Float64Array(3 * element.size * rule.weights.length));
+    this.parent = new ElementValues(parentOf(element).size, rule, parentTable);
+  }
+
+  override reinit(cell: number): void {
+    super.reinit(cell);
+    this.change.reinit(cell);
+    this.change.applyToFunctions(this.parent.values, 1, this.values);
+  }
+
+  override gradients(): Float64Array {
+    this.change.applyToFunctions(this.parent.referenceGradients, 2, this.referenceGradients);
+    return super.gradients();
+  }
+}
+
+/** An element's functions at the points of a rule. `table` holds its parent's functions there, if they are at hand. */
+export function valuesInCell(
+  element: Element,
+  rule: MappedRule,
+  table = tabulate(parentOf(element), rule.reference.points),
+): ElementValues {
+  const change = changeOfBasis(rule.mesh, element);
+  return change ? new FittedValues(element, rule, table, change) : new ElementValues(element.size, rule, table);
+}
+
+/** An element's functions along a side, as boundary conditions must see them; see `onOutline`. */
+export function valuesOnFacet(element: Element, rule: FacetRule): ElementValues {
+  const trace = onOutline(element);
+  const table = tabulate(parentOf(trace), rule.reference.points);
+  for (let k = 0; k < table.length; k += 3) if (Math.abs(table[k]) < VANISHING_VALUE) table[k] = 0;
+  return valuesInCell(trace, rule, table);
+}
+
+const gaussTableOf = perObject((element: Element) =>
+  cached((order: number) => {
+    const rule = cellRule(element.pieces, order);
+    return { rule, table: tabulate(parentOf(element), rule.points) };
+  }),
+);
+
+/** An element's functions at `order` × `order` Gauss points on each of its pieces. */
+export function cellValues(mesh: Mesh, element: Element, order: number): ElementValues {
+  const { rule, table } = gaussTableOf(element)(order);
+  return valuesInCell(element, new MappedRule(mesh, element.cell, rule), table);
+}
+
+/** Gives a function that tabulates the elements of some blocks on any facet. Its result lasts until its next call. */
+export function facetValuesOf({
+  mesh,
+  blocks,
+}: {
+  readonly mesh: Mesh;
+  readonly blocks: readonly ElementBlock<Element>[];
+}): (facet: number) => ElementValues {
+  const valuesFor = perFacet(blocks, (element, side) => valuesOnFacet(element, new FacetRule(mesh, element, side)));
+  return (facet) => {
+    const values = valuesFor(facet);
+    values.reinit(cellOfFacet(facet));
+    return values;
+  };
+}

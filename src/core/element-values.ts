@@ -1,0 +1,58 @@
+import type { MappedRule } from './mapped-rule.js';
+import { determinantAt } from './mesh/mapping.js';
+import type { CellValues } from './space.js';
+
+/**
+ * An element's shape functions at the points of a rule, on any cell. Values are those on the reference cell, and
+ * gradients follow by the chain rule, ∇N = J⁻ᵀ·(∂N/∂ξ, ∂N/∂η). Each `reinit` overwrites the arrays.
+ */
+export class ElementValues implements CellValues {
+  /** x and y of each point. */
+  readonly points: Float64Array;
+  readonly weights: Float64Array;
+  readonly values: Float64Array;
+  /** ∂/∂ξ and ∂/∂η of each function, laid out as the gradients are. */
+  readonly referenceGradients: Float64Array;
+  private physicalGradients?: Float64Array;
+
+  /** `table` is what `tabulate` gives for the `size` functions at the reference points of the rule. */
+  constructor(
+    readonly size: number,
+    readonly rule: MappedRule,
+    table: Float64Array,
+  ) {
+    this.points = rule.points;
+    this.weights = rule.weights;
+    this.values = new Float64Array(table.length / 3);
+    this.referenceGradients = new Float64Array(2 * this.values.length);
+    for (let k = 0; k < this.values.length; k++) {
+      this.values[k] = table[3 * k];
+      this.referenceGradients[2 * k] = table[3 * k + 1];
+      this.referenceGradients[2 * k + 1] = table[3 * k + 2];
+    }
+  }
+
+  reinit(cell: number): void {
+    this.rule.reinit(cell);
+  }
+
+  gradients(): Float64Array {
+    const { referenceGradients, size } = this;
+    const { jacobians, count } = this.rule.map;
+    this.physicalGradients ??= new Float64Array(referenceGradients.length);
+    const gradients = this.physicalGradients;
+    for (let q = 0; q < count; q++) {
+      const inverseDeterminant = 1 / determinantAt(jacobians, q);
+      const dXiDx = jacobians[4 * q + 3] * inverseDeterminant;
+      const dEtaDx = -jacobians[4 * q + 2] * inverseDeterminant;
+      const dXiDy = -jacobians[4 * q + 1] * inverseDeterminant;
+      const dEtaDy = jacobians[4 * q] * inverseDeterminant;
+      const end = 2 * size * (q + 1);
+      for (let k = 2 * size * q; k < end; k += 2) {
+        gradients[k] = dXiDx * referenceGradients[k] + dEtaDx * referenceGradients[k + 1];
+        gradients[k + 1] = dXiDy * referenceGradients[k] + dEtaDy * referenceGradients[k + 1];
+      }
+    }
+    return gradients;
+  }
+}
