@@ -33,7 +33,7 @@ export default [
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
   {
-    files: ['bench/**', 'tools/**'],
+    files: ['bench/**', 'examples/**', 'tools/**'],
     languageOptions: { globals: Object.fromEntries(NODE_GLOBALS.map((name) => [name, 'readonly'])) },
     rules: { '@typescript-eslint/no-require-imports': 'off', 'no-control-regex': 'off' },
   },

@@ -1,15 +1,18 @@
+// The module ritzlab, which also runs in a browser. All that it exports is a promise.
+
+export type { Interval } from './accuracy/intervals/enclose.js';
+export type { Threads } from './backends/kernels/team.js';
 export { InputError } from './base/errors.js';
 export type { BasisProperties } from './bases/analysis/analysis.js';
 export type { BasisDefinition } from './bases/definition.js';
 export { registerBasis } from './bases/registry.js';
 export type { Case } from './case/case.js';
-export { parseRecordedCase as parseCase } from './case/files/snapshot.js';
 export type { Files } from './case/files/files.js';
-export { describeBasis } from './case/basis/resolve-basis.js';
-export { formatRows, type Format, type FormatOptions } from './report/formats/format.js';
-export { compare, run, study, type RunResult } from './study/commands.js';
+export type { SparseMatrix } from './core/algebra/sparse.js';
+export { defineCase, parseCase, type CaseDefinition, type CaseOptions } from './library/cases.js';
+export { compare, describeBasis, formatRows, run, solve, study } from './library/commands.js';
+export type { AssembledSystem, RunResult } from './library/result.js';
+export type { Format, FormatOptions } from './report/formats/format.js';
 export type { RunOptions, StudyOptions } from './study/planning/plan.js';
-export { solve, type SolveOptions } from './study/solve.js';
-export type { Interval } from './accuracy/intervals/enclose.js';
 export type { Probe, Row } from './study/rows/row.js';
-export type { Threads } from './backends/kernels/team.js';
+export type { SolveOptions } from './study/solve.js';

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { exponentText } from '../base/text.js';
 import { SHAPE_NAMES } from '../meshing/shapes.js';
+import { FIGURES, type FigureName } from '../poisson/figures/catalogue.js';
 import { FLUX_STYLES, QUANTITIES } from './outputs/picture.js';
 
 export const FORMAT_VERSION = 1;
@@ -104,11 +105,14 @@ const range = z.strictObject({
   log: optional(z.boolean(), 'Space the values evenly in their logarithm.'),
 });
 
+/** The columns of a row, other than its figures, that a case may have expectations of. */
 // prettier-ignore
-export const EXPECTED_FIELDS = [
-  'l2_rate', 'h1_rate', 'l2_error', 'h1_error', 'max_error', 'rms_error', 'estimate', 'integral', 'integral_order',
-  'integral_extrapolated', 'energy', 'max_gradient', 'iterations', 'min_u', 'max_u',
+const EXPECTED_COLUMNS = [
+  'l2_rate', 'h1_rate', 'l2_error', 'h1_error', 'max_error', 'rms_error', 'estimate', 'integral_order',
+  'integral_extrapolated', 'iterations',
 ] as const;
+
+export const EXPECTED_FIELDS = [...EXPECTED_COLUMNS, ...FIGURES.map(({ name }) => name as FigureName)];
 
 const target = z.union([
   scalar,

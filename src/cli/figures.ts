@@ -1,12 +1,10 @@
 import { systemMatrix } from '../backends/assembly/summed-rows.js';
 import { discretise } from '../poisson/discretise.js';
-import { spaceFor } from '../poisson/space.js';
 import { matrixMarketChunks } from '../report/formats/matrix-market.js';
 import { vtuChunks } from '../report/formats/vtu.js';
 import { reportOfResults, studyPicture, type Results } from '../report/html/exhibits.js';
 import { isDrawable, solutionPictures } from '../report/pictures/field-picture.js';
 import { sideBySide } from '../report/svg/markup.js';
-import { prepare } from '../study/planning/task.js';
 import type { Content } from './outputs.js';
 import { PICTURE_KINDS, pictureFile } from './picture-file.js';
 
@@ -16,7 +14,7 @@ export function figureContent(
   results: Results,
   titles: ReadonlyMap<string, string>,
 ): Content | Promise<Content> {
-  const { rows, plan, outcome } = results;
+  const { rows, outcome } = results;
   if (kind === 'html') return reportOfResults(results, ['ritzlab', ...process.argv.slice(2)].join(' '));
   if (!outcome) return pictureFile(kind, studyPicture(rows, titles));
   if (!isDrawable(outcome)) {
@@ -31,8 +29,7 @@ export function figureContent(
     );
   }
   if (kind === 'vtu') return vtuChunks(solution, outcome.comparison);
-  const basis = outcome.space ? undefined : prepare(plan[0].case, plan[0].task).method.basis;
-  const space = outcome.space ?? (basis && spaceFor(setting, basis));
+  const space = outcome.expansion?.field.space;
   if (!space) throw new Error('OMSE has no stiffness matrix.');
   const whole = discretise(setting, space, { condense: false, pin: false });
   return matrixMarketChunks(systemMatrix(whole));

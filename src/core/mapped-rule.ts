@@ -77,7 +77,11 @@ export class FacetRule extends MappedRule {
   /** The vector along the side in the reference cell. */
   readonly tangent: Point;
 
-  constructor(mesh: Mesh, { cell: kind, degree, pieces }: Resolution, side: number) {
+  constructor(
+    mesh: Mesh,
+    { cell: kind, degree, pieces }: Resolution,
+    readonly side: number,
+  ) {
     const breaks = breaksOn(kind, pieces, side);
     // With 2p + 2 points, data that is projected on polynomials keeps its integrals against products of two functions.
     const order = Math.max(degree + EXTRA_FACET_POINTS, 2 * degree + 2);

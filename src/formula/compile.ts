@@ -18,7 +18,7 @@ const kernels = new QuickLRU<string, Kernel>({ maxSize: 64 });
  * Compiles formulas to one JavaScript function that computes each common subexpression once.
  * No user text reaches the source: it holds only numbers, x, y and the keys of `OPERATIONS`.
  */
-export function compile(expressions: readonly Expression[]): Kernel {
+export function compile(expressions: readonly Expression[], inputs: readonly string[] = ['x', 'y']): Kernel {
   const variables = new Map<string, string>();
   const called: Operator[] = [];
 
@@ -42,8 +42,8 @@ export function compile(expressions: readonly Expression[]): Kernel {
 
   const stores = expressions.map((expression, k) => `out[o + ${k}] = ${emit(expression)};`);
   const source = `return (points, out) => {
-    for (let i = 0, o = 0; i < points.length; i += 2, o += ${expressions.length}) {
-      const x = points[i], y = points[i + 1];
+    for (let i = 0, o = 0; i < points.length; i += ${inputs.length}, o += ${expressions.length}) {
+      const ${inputs.map((name, k) => `${name} = points[i + ${k}]`).join(', ')};
       ${[...variables].map(([code, variable]) => `const ${variable} = ${code};`).join('\n')}
       ${stores.join('\n')}
     }

@@ -1,3 +1,26 @@
-export { loadRecordedCase as loadCase } from './disk.js';
-export { studyInParallel, type BatchOptions } from './run-study.js';
+// The module ritzlab/node, for what needs files, processes or threads. All that it exports is a promise.
+
+import type { Case } from '../case/case.js';
+import { checkCases, checkOptions, checkString } from '../library/arguments.js';
+import { STUDY_OPTIONS } from '../library/commands.js';
+import type { Row } from '../study/rows/row.js';
+import { loadRecordedCase } from './disk.js';
+import { studyInParallel as studyOnWorkers, type BatchOptions } from './run-study.js';
+
+export { diskFiles } from './disk.js';
+export type { BatchOptions } from './run-study.js';
 export { threads } from './threads.js';
+
+const BATCH_OPTIONS = [...STUDY_OPTIONS, 'jobs', 'plugins', 'shard', 'journal', 'resume', 'signal', 'progress'];
+
+/** Reads a case file. The mesh and basis files that it names are found relative to it, and read when they are needed. */
+export function loadCase(path: string): Case {
+  checkString('loadCase: the path', path, 'a string');
+  return loadRecordedCase(path);
+}
+
+/** A study on a pool of worker processes. The rows are those of `study`, whatever the number of workers. */
+export async function studyInParallel(cases: Case | readonly Case[], options?: BatchOptions): Promise<Row[]> {
+  checkCases('studyInParallel', cases);
+  return studyOnWorkers(cases, checkOptions('studyInParallel', options, BATCH_OPTIONS));
+}

@@ -16,6 +16,7 @@ import type { Mesh } from '../core/mesh/mesh.js';
 import { NO_PARAMETERS } from '../formula/parsing/scope.js';
 import { bisect } from '../meshing/refinement/bisect.js';
 import { largestAngleFirst } from '../meshing/refinement/subdivide.js';
+import { ENERGY } from '../poisson/figures/catalogue.js';
 import { measureGalerkin } from '../poisson/figures/solved.js';
 import { periodicParts, withMatchingSides } from '../poisson/problem/periodic.js';
 import type { Setting } from '../poisson/problem/setting.js';
@@ -83,7 +84,7 @@ export function runAdaptive(job: Job, basis: Basis, goal: Adaptation, warn: Warn
         const stop =
           `${row.basis} stopped with the estimate at ${brief(h1, 3)}, ${h1 > goal.tolerance ? 'above' : 'but no bound within'} the tolerance of ${brief(goal.tolerance)}, after ` +
           `${counted(level + 1, 'step')} and with ${grouped(Number(row.dofs))} of ${grouped(goal.dofs)} dofs;`;
-        const note = row.no_limit?.includes('energy')
+        const note = row.no_limit?.includes(ENERGY.name)
           ? `${stop} the H1 error is infinite, so none can be met.`
           : worded({ text: stop, remedy: 'allowMoreSteps' }, job.wording);
         row.note = [row.note, note].filter(Boolean).join('\n');

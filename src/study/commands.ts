@@ -1,54 +1,11 @@
 import { InputError, type Warn } from '../base/errors.js';
-import { pointText } from '../base/text.js';
-import type { Case } from '../case/case.js';
-import { locate } from '../meshing/queries/locate.js';
-import type { OptimisedFunction } from '../omse/ansatz.js';
-import { valuesAt } from '../solution/measures.js';
 import type { Outcome, Report } from './jobs/job.js';
-import { planOneMesh, planStudy, type Planned, type RunOptions, type StudyOptions } from './planning/plan.js';
+import type { Planned } from './planning/plan.js';
 import { runTask } from './planning/task.js';
 import { applyChecks } from './rows/checks.js';
 import { ranked } from './rows/rank.js';
 import { addRates } from './rows/rates.js';
 import type { Row } from './rows/row.js';
-
-export interface RunResult {
-  readonly row: Row;
-  /** The solution and its gradient at a point of the domain. Throws if the solve failed. */
-  at(x: number, y: number): { u: number; gradient: [number, number] };
-  /** The functions that OMSE optimised; none for another basis. */
-  functions(): OptimisedFunction[];
-}
-
-/** Solves a case with one basis. */
-export function run(source: Case, options: RunOptions = {}): RunResult {
-  return resultOf(runOne(planOneMesh(source, options, 'first')[0], options.warn));
-}
-
-export function resultOf({ row, solution, optimisation }: Outcome): RunResult {
-  return {
-    row,
-    functions: () => optimisation?.functions() ?? [],
-    at(x, y) {
-      if (!solution) throw new Error(`the solve failed: ${row.message}`);
-      const [location] = locate(solution.mesh, [[x, y]]);
-      if (!location) throw new InputError(`${pointText(x, y)} is outside the domain.`);
-      const [u, dx, dy] = valuesAt(solution, location);
-      return { u, gradient: [dx, dy] };
-    },
-  };
-}
-
-/** Solves a case with several bases on one mesh. The rows come best first. */
-export function compare(source: Case, options: RunOptions = {}): Row[] {
-  return compareAll(planOneMesh(source, options, 'all'), options.warn);
-}
-
-/** Solves cases × bases × swept values × levels, one after another, and gives the rows with their rates. */
-export function study(cases: Case | readonly Case[], options: StudyOptions = {}): Row[] {
-  const plan = planStudy([cases].flat(), options);
-  return studyRows(plan, reportsOf(plan, options.warn));
-}
 
 export function runOne(planned: Planned, warn?: Warn): Outcome {
   const [outcome] = runTask(planned.case, planned.task, withoutRepeats(warn));

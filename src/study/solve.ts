@@ -10,10 +10,11 @@ import { checkSetting } from '../diagnostics/setting.js';
 import { diagnoseSolved, notesOnConstants } from '../diagnostics/solved.js';
 import type { Location } from '../meshing/queries/locate.js';
 import { largestDiameter } from '../meshing/queries/sizes.js';
+import { ENERGY, FIGURES } from '../poisson/figures/catalogue.js';
 import { pinned } from '../poisson/figures/pins.js';
 import type { Solved } from '../poisson/figures/solved.js';
 import { withMeansOf } from '../solution/measures.js';
-import { resultOf, withoutRepeats, type RunResult } from './commands.js';
+import { withoutRepeats } from './commands.js';
 import { failure, type Outcome } from './jobs/job.js';
 import { measure } from './jobs/measure.js';
 import { outputsOn } from './jobs/outputs.js';
@@ -21,6 +22,7 @@ import { locateProbes, probesWithin } from './jobs/probes.js';
 import { misfitNotes, polygonNotes, warnOfModel } from './jobs/theory.js';
 import { budgetOf, type CommonOptions } from './planning/plan.js';
 import { rowOf } from './planning/task.js';
+import { fieldsOfFigures, placeOfFigure, type ReportedValue } from './rows/row-figures.js';
 import type { Row } from './rows/row.js';
 
 export interface SolveOptions extends Pick<CommonOptions, 'set' | 'maxDofs' | 'warn' | 'wording'> {
@@ -33,10 +35,6 @@ export interface SolveOptions extends Pick<CommonOptions, 'set' | 'maxDofs' | 'w
 }
 
 /** Chooses the mesh and the degree, and gives each figure as an interval. */
-export function solve(source: Case, options: SolveOptions = {}): RunResult {
-  return resultOf(solveOutcome(source, options));
-}
-
 export function solveOutcome(source: Case, options: SolveOptions): Outcome {
   const { set = {}, maxDofs = LIMITS.dofs, progress, wording } = options;
   const digitsName = optionNames(options).digits;
@@ -71,7 +69,7 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
       probeNames,
       locateProbes: locate,
     });
-    const { setting, degree, discrete } = enclosed.certified;
+    const { setting, degree } = enclosed.certified;
     const solved = pinned(enclosed.certified.solved);
     const { solution } = solved;
     diagnoseSolved(withoutAllowances(solved), warn);
@@ -99,7 +97,7 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
       row,
       remedy: enclosed.shortfall?.remedy,
       model,
-      space: discrete.system.space,
+      expansion: solved.expansion,
       setting,
       solution,
       mesh: outline.withNames(setting),
@@ -120,27 +118,15 @@ function withoutAllowances(solved: Solved): Solved {
 
 /** The fields of a row that come from the intervals. A figure that has none is null, or is left out of its mapping. */
 function enclosedFields({ intervals, places }: Enclosed, measured: Partial<Row>): Partial<Row> {
-  const valueOf = (name: string): number | null => intervals[name]?.value ?? null;
-  const named = (prefix: string): Record<string, number> =>
-    Object.fromEntries(
-      Object.entries(intervals).flatMap(([name, { value }]) =>
-        name.startsWith(prefix) && value !== null ? [[name.slice(prefix.length), value]] : [],
-      ),
-    );
+  const figures = new Map<string, ReportedValue>();
+  for (const name of [...Object.keys(intervals), ...FIGURES.map((figure) => figure.name)]) {
+    figures.set(name, { value: intervals[name]?.value ?? null, place: places[name] ?? placeOfFigure(measured, name) });
+  }
   const infinite = Object.keys(intervals).filter((name) => intervals[name].kind === 'infinite');
   return {
-    integral: valueOf('integral'),
-    energy: valueOf('energy'),
-    functional: valueOf('energy') === null ? null : measured.functional,
-    max_gradient: valueOf('max_gradient'),
-    min_u: valueOf('min_u'),
-    max_u: valueOf('max_u'),
-    min_u_at: places.min_u ?? measured.min_u_at,
-    max_u_at: places.max_u ?? measured.max_u_at,
-    fluxes: named('flux_'),
-    outputs: named('output_'),
-    floating: named('floating_'),
-    probes: measured.probes?.map((probe, k) => ({ ...probe, u: valueOf(`probe_${k + 1}`) })),
+    ...fieldsOfFigures(figures, measured.probes ?? []),
+    // The functional holds the energy, so it has a value only if that has.
+    functional: figures.get(ENERGY.name)?.value === null ? null : measured.functional,
     intervals,
     no_limit: infinite.length > 0 ? infinite : null,
   };

@@ -3,6 +3,17 @@ import { cached } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { startOfEdge, type Location } from '../../meshing/queries/locate.js';
+import {
+  ENERGY,
+  FLOATING,
+  FLUX,
+  INTEGRAL,
+  MAX_GRADIENT,
+  MAX_U,
+  memberName,
+  MIN_U,
+} from '../../poisson/figures/catalogue.js';
+import { probeName } from '../../poisson/figures/names.js';
 import { pinnedParts, type PinnedPart } from '../../poisson/figures/pins.js';
 import type { BoundaryPart } from '../../poisson/problem/boundary.js';
 import type { Certified } from '../certificate/certified.js';
@@ -12,7 +23,6 @@ import { steepestGradient } from '../extremes/steepest.js';
 import type { Analysed } from '../singularities/analysed.js';
 import { hasInfiniteEnergy } from '../singularities/singularity.js';
 import { strainsOf } from './coordinates.js';
-import { EXTREMES } from './digits.js';
 import { exactFigure, raisedFigure, type Figure } from './figure.js';
 import { Figures } from './figures.js';
 
@@ -52,29 +62,31 @@ export class FigureSet {
     }));
 
     const { makers, figures } = this;
-    makers.set('integral', () =>
+    makers.set(INTEGRAL.name, () =>
       this.pins.reduce((sum, { there, pin, area }) => raisedFigure(sum, there, pin.value, area), figures.integral()),
     );
-    makers.set('energy', (name) => (this.hasNoEnergy ? this.exact(name, 0) : figures.energy()));
-    makers.set('max_gradient', (name) => (this.isConstant ? this.exact(name, 0, false) : steepestGradient(certified)));
-    for (const extreme of EXTREMES) {
-      makers.set(extreme, (name) => {
+    makers.set(ENERGY.name, (name) => (this.hasNoEnergy ? this.exact(name, 0) : figures.energy()));
+    makers.set(MAX_GRADIENT.name, (name) =>
+      this.isConstant ? this.exact(name, 0, false) : steepestGradient(certified),
+    );
+    for (const extreme of [MIN_U, MAX_U]) {
+      makers.set(extreme.name, (name) => {
         const probe = (location: Location): Figure => this.probe(name, location);
         const localError = (cell: number): number => figures.localError(cell);
-        const floating = ({ condition }: BoundaryPart): Figure => this.figure(`floating_${condition.name}`);
+        const floating = ({ condition }: BoundaryPart): Figure => this.figure(memberName(FLOATING, condition.name));
         const values = { probe, localError, floating };
         return extremeFigure(name, certified, this.parts, values, singular, this.meanMagnitude);
       });
     }
-    locateProbes(mesh).forEach((location, k) => makers.set(`probe_${k + 1}`, (name) => this.probe(name, location)));
+    locateProbes(mesh).forEach((location, k) => makers.set(probeName(k), (name) => this.probe(name, location)));
     for (const part of setting.ties.floating) {
       const { cell } = startOfEdge(mesh, part.edges[0]);
-      makers.set(`floating_${part.condition.name}`, (name) =>
+      makers.set(memberName(FLOATING, part.condition.name), (name) =>
         this.valueIn(cell, name, this.isProof, () => figures.floating(name, part)),
       );
     }
     for (const [boundary, edges] of outline.namedOn(mesh)) {
-      makers.set(`flux_${boundary}`, (name) => this.flux(name, edges, outline.absorbedBy(boundary)));
+      makers.set(memberName(FLUX, boundary), (name) => this.flux(name, edges, outline.absorbedBy(boundary)));
     }
   }
 

@@ -2,6 +2,8 @@ import { cellWithSwitch } from '../../backends/integration/cut-test.js';
 import type { Point } from '../../core/mesh/point.js';
 import { locate } from '../../meshing/queries/locate.js';
 import { placeText } from '../../meshing/queries/place.js';
+import { ENERGY, MAX_GRADIENT, MAX_U, MIN_U } from '../../poisson/figures/catalogue.js';
+import { figuresText, probeName, type ProbeNames } from '../../poisson/figures/names.js';
 import { followsFromData } from '../extremes/extreme-figures.js';
 import type { Analysed } from '../singularities/analysed.js';
 import {
@@ -11,16 +13,13 @@ import {
   type Singularity,
 } from '../singularities/singularity.js';
 import {
-  figuresText,
   notAnalysed,
   unboundedFigures,
   unresolvedFigures,
-  type ProbeNames,
   type Unbounded,
   type Unknown,
 } from '../singularities/verdicts.js';
 import type { FigureSet } from './all-figures.js';
-import { EXTREMES } from './digits.js';
 import type { Figure } from './figure.js';
 import { columnOf, namesIn, outputFigure, type Derived } from './output-figures.js';
 
@@ -57,20 +56,20 @@ export class Claims {
 
     const steep = singular.find(hasUnknownGradient);
     const gradientReason = steep ? notAnalysed(steep) : roughDiffusion(first);
-    if (gradientReason) this.withhold({ name: 'max_gradient', reason: gradientReason });
-    if (!this.unbounded.has('max_gradient')) this.openTerms = singular.filter(hasInfiniteGradient);
-    for (const name of EXTREMES) {
+    if (gradientReason) this.withhold({ name: MAX_GRADIENT.name, reason: gradientReason });
+    if (!this.unbounded.has(MAX_GRADIENT.name)) this.openTerms = singular.filter(hasInfiniteGradient);
+    for (const { name } of [MIN_U, MAX_U]) {
       // The maximum principle holds wherever the problem has a solution, but needs bounded data.
       const isBeyondData = (place: Singularity): boolean => !place.unknown || !followsFromData(name, certified, parts);
       const place = singular.filter(hasUnknownExtremes).find(isBeyondData);
       if (place) this.withhold({ name, reason: notAnalysed(place) });
     }
     const hiding = singular.find(({ hidesInfiniteEnergy }) => hidesInfiniteEnergy);
-    if (hiding) this.withhold({ name: 'energy', reason: notAnalysed(hiding) });
+    if (hiding) this.withhold({ name: ENERGY.name, reason: notAnalysed(hiding) });
     if (certified.solved.record.underflows) for (const name of first.names) this.withhold({ name, reason: UNDERFLOW });
     probes.forEach((probe, k) => {
       const place = this.unanalysed.find(({ covers }) => covers?.(probe));
-      if (place) this.withhold({ name: `probe_${k + 1}`, reason: notAnalysed(place) });
+      if (place) this.withhold({ name: probeName(k), reason: notAnalysed(place) });
     });
   }
 
@@ -85,7 +84,7 @@ export class Claims {
   }
 
   hasInterval(name: string): boolean {
-    const isOpen = name === 'max_gradient' && this.openTerms.length > 0;
+    const isOpen = name === MAX_GRADIENT.name && this.openTerms.length > 0;
     return !isOpen && !this.unbounded.has(name) && !this.unknown.has(name);
   }
 

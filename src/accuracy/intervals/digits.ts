@@ -1,11 +1,10 @@
 // What it means for a figure to have its digits.
 
 import { largestMagnitude } from '../../base/arrays.js';
+import { OUTPUT } from '../../poisson/figures/catalogue.js';
+import { definitionOf, isMemberOf } from '../../poisson/figures/names.js';
 import { holdsZero, type Figure } from './figure.js';
 
-export const EXTREMES = ['min_u', 'max_u'];
-/** These need no digits, unless an output uses them. */
-export const FREE = ['max_gradient', ...EXTREMES];
 /** A value below this share of the largest of its kind is near zero, and has no relative digits. */
 const NEAR_ZERO = 1e-3;
 /** The allowances for round-off come to about this share of a figure's scale, so no step aims lower. */
@@ -13,15 +12,12 @@ export const FLOOR = 2e-13;
 /** A value below this share of its scale is 0 but for round-off. */
 export const ZERO = 100 * FLOOR;
 
-/** Values of u are of one kind, and fluxes of another. Each other figure has units of its own. */
-function kindOf(name: string): string {
-  if (/^(probe_|floating_|m.._u$)/.test(name)) return 'u';
-  return name.startsWith('flux_') ? 'flux' : name;
-}
+/** Figures are compared only with those of their own dimension. */
+const kindOf = (name: string): string => definitionOf(name)?.dimension ?? name;
 
 /** Whether a figure cannot be told from 0. Round-off in the data may leave a trace of any figure but an output. */
 export function isZero(figure: Figure): boolean {
-  return holdsZero(figure) || (!figure.name.startsWith('output_') && Math.abs(figure.value) <= ZERO * figure.scale);
+  return holdsZero(figure) || (!isMemberOf(OUTPUT, figure.name) && Math.abs(figure.value) <= ZERO * figure.scale);
 }
 
 /**

@@ -4,13 +4,15 @@ import type { Remark } from '../../base/wording.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { Location } from '../../meshing/queries/locate.js';
+import { MAX_GRADIENT, MAX_U, MIN_U, OUTPUT } from '../../poisson/figures/catalogue.js';
+import { figureLabel, figuresText, isIncidental, isMemberOf, type ProbeNames } from '../../poisson/figures/names.js';
 import type { Certified } from '../certificate/certified.js';
 import { Grading, type Obstacle } from '../grading/grading.js';
 import type { Analysed } from '../singularities/analysed.js';
-import { figureLabel, figuresText, unboundedNotes, unknownNotes, type ProbeNames } from '../singularities/verdicts.js';
+import { unboundedNotes, unknownNotes } from '../singularities/verdicts.js';
 import { FigureSet } from './all-figures.js';
 import { Claims } from './claims.js';
-import { EXTREMES, FREE, isZero } from './digits.js';
+import { isZero } from './digits.js';
 import { areDisjoint, type Figure } from './figure.js';
 import { columnOf, namesIn, type Derived } from './output-figures.js';
 import { search, type Attempt, type SearchOptions } from './search.js';
@@ -69,17 +71,17 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
   const used = new Set(outputs.flatMap(namesIn));
   const requested = (figures: FigureSet): Figure[] => {
     const known = outputs.flatMap((output) => claims.output(output, figures) ?? []);
-    const names = figures.names.filter((name) => claims.hasInterval(name) && (!FREE.includes(name) || used.has(name)));
+    const names = figures.names.filter((name) => claims.hasInterval(name) && (!isIncidental(name) || used.has(name)));
     return [...known, ...names.map(figures.figure)];
   };
   const incidental = (figures: FigureSet): Figure[] =>
-    EXTREMES.filter((name) => claims.hasInterval(name) && !used.has(name)).map(figures.figure);
+    [MIN_U.name, MAX_U.name].filter((name) => claims.hasInterval(name) && !used.has(name)).map(figures.figure);
   const searchOptions: SearchOptions = { digits, grading, figuresOf, requested, incidental, progress };
   let { best, obstacle } = search(first, searchOptions);
   const notes: string[] = [];
   if (claims.openTerms.length > 0) {
     notes.push(...decideGradient(claims, grading, best.figures.certified));
-    if (outputs.some((output) => namesIn(output).includes('max_gradient'))) {
+    if (outputs.some((output) => namesIn(output).includes(MAX_GRADIENT.name))) {
       ({ best, obstacle } = search(best.figures, searchOptions, best.previous));
     }
   }
@@ -87,7 +89,7 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
   withholdMoving(claims, best);
   const figures = finalFigures(claims, best.figures, outputs);
   const names = [...outputs.map(columnOf), ...best.figures.names];
-  const zeros = figures.filter((figure) => figure.name.startsWith('output_') && figure.scale > 0 && isZero(figure));
+  const zeros = figures.filter((figure) => isMemberOf(OUTPUT, figure.name) && figure.scale > 0 && isZero(figure));
   const { certified } = best.figures;
   return {
     certified,
@@ -111,7 +113,7 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
 
 /** Looks for the avoidable singular terms in the solution. Gives a note if an interval rests on their absence. */
 function decideGradient(claims: Claims, grading: Grading, certified: Certified): string[] {
-  const name = 'max_gradient';
+  const name = MAX_GRADIENT.name;
   const terms = claims.openTerms;
   const { present, reason } = findTerm(terms, grading, certified);
   claims.openTerms = [];
@@ -126,7 +128,7 @@ function decideGradient(claims: Claims, grading: Grading, certified: Certified):
 /** Of two estimates with no value in common one is false, and nothing shows that it is the earlier. */
 function withholdMoving(claims: Claims, { judged, figures, previous }: Attempt): void {
   const moved = judged.filter(({ hasMoved }) => hasMoved).map(({ figure }) => figure.name);
-  for (const name of FREE.filter((free) => claims.hasInterval(free))) {
+  for (const name of figures.names.filter((candidate) => isIncidental(candidate) && claims.hasInterval(candidate))) {
     if (previous && areDisjoint(figures.figure(name), previous.figure(name))) moved.push(name);
   }
   for (const figure of moved) claims.withhold({ name: figure, reason: KEEPS_MOVING });
@@ -167,7 +169,7 @@ function shortfallOf(
   obstacle: Obstacle | undefined,
   { digits, dofs, probeNames }: EncloseOptions,
 ): Remark | undefined {
-  const missing = [...claims.unknown.values()].find(({ name }) => !FREE.includes(name));
+  const missing = [...claims.unknown.values()].find(({ name }) => !isIncidental(name));
   if (missing) return { text: `${figureLabel(missing.name, probeNames)} has no interval, since ${missing.reason}.` };
   const [worst] = judged.filter(({ excess }) => excess > 1).sort((a, b) => b.excess - a.excess);
   if (!worst) return undefined;

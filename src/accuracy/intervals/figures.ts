@@ -8,6 +8,7 @@ import { constantValue } from '../../formula/tree.js';
 import type { Location } from '../../meshing/queries/locate.js';
 import { centreFinder, placeOf } from '../../meshing/queries/place.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
+import { ENERGY, INTEGRAL } from '../../poisson/figures/catalogue.js';
 import { constrainedEdges, type BoundaryPart } from '../../poisson/problem/boundary.js';
 import { amountOf } from '../../poisson/problem/problem.js';
 import { valuesAt } from '../../solution/measures.js';
@@ -75,7 +76,7 @@ export class Figures {
     const { correction, allowances, ofCoordinates } = this.pairing(adjoint);
     const magnitudes = weights.map((_, cell) => this.certified.certifier.areaOf(cell) * this.magnitudeOn(cell));
     const properties = {
-      name: 'integral',
+      name: INTEGRAL.name,
       value: sumOf(accounts.entries(), ([cell, { integral }]) => weights[cell] * integral) + correction,
       scale: sumOf(magnitudes, Number),
       isProved: this.isProof,
@@ -112,7 +113,7 @@ export class Figures {
     // a(e, e) lies between 0 and the sum of these.
     const squares = this.energyProducts(primal);
     const properties = {
-      name: 'energy',
+      name: ENERGY.name,
       value: energy + 2 * (pairing?.correction ?? 0) + ((isOwnAdjoint ? 1 : -1) * sumOf(squares, Number)) / 2,
       scale: energy,
       isProved: this.isProof,

@@ -1,6 +1,7 @@
 import { sumOf } from '../../base/arrays.js';
 import { spanOf, type Span } from '../../formula/ranges/spans.js';
 import { variablesIn, type Expression } from '../../formula/tree.js';
+import { memberName, OUTPUT } from '../../poisson/figures/catalogue.js';
 import type { Figure } from './figure.js';
 
 /** A formula of figures, whose variables are their names. */
@@ -9,7 +10,7 @@ export interface Derived {
   readonly expression: Expression;
 }
 
-export const columnOf = ({ name }: Derived): string => `output_${name}`;
+export const columnOf = ({ name }: Derived): string => memberName(OUTPUT, name);
 
 export const namesIn = ({ expression }: Derived): string[] => [...variablesIn(expression)];
 

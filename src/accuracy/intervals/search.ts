@@ -2,6 +2,8 @@
 
 import { sumOf } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
+import { OUTPUT } from '../../poisson/figures/catalogue.js';
+import { isMemberOf } from '../../poisson/figures/names.js';
 import type { Certified } from '../certificate/certified.js';
 import type { Demand, Grading, Obstacle } from '../grading/grading.js';
 import type { FigureSet } from './all-figures.js';
@@ -129,7 +131,7 @@ function demandsOf(figures: FigureSet, judged: readonly Omit<Judged, 'excess'>[]
     if (hasMoved) wanted = Math.min(wanted, halfWidth / 4);
     if (isCheap && halfWidth === Infinity) wanted = sumOf(shares, Number) / TOWARD_ZERO;
     // An output that is merely small shows itself on a finer mesh, and then gets its own digits.
-    else if (isCheap && name.startsWith('output_') && isZero(figure)) {
+    else if (isCheap && isMemberOf(OUTPUT, name) && isZero(figure)) {
       wanted = Math.min(wanted, Math.max(ZERO * scale, halfWidth / TOWARD_ZERO));
     }
     if (!(halfWidth > wanted) || (halfWidth === Infinity && !isCheap)) return [];

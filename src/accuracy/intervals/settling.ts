@@ -4,12 +4,12 @@ import { sumOf } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { cornerPoints } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
+import { isIncidental } from '../../poisson/figures/names.js';
 import type { Certified } from '../certificate/certified.js';
 import type { Grading } from '../grading/grading.js';
 import { singularityText, type Singularity } from '../singularities/singularity.js';
 import type { Unknown } from '../singularities/verdicts.js';
 import type { FigureSet } from './all-figures.js';
-import { FREE } from './digits.js';
 
 /** The cells at each place are first halved so many times. */
 const FIRST_LAYERS = 4;
@@ -77,7 +77,7 @@ export function unsettledFigures(
   }
   // The extremes and the gradient are no sums over cells, and have their own rules at these places.
   return names
-    .filter((name) => !FREE.includes(name))
+    .filter((name) => !isIncidental(name))
     .flatMap((name) => {
       const errorOn = (certified: Certified, cell: number): number => figuresOf(certified).figure(name).shares[cell];
       const place = stubbornPlace(errorOn, figuresOf(fine).figure(name).scale, MIN_FALL);

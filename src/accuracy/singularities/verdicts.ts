@@ -4,6 +4,8 @@ import { groupBy, largestMagnitude } from '../../base/arrays.js';
 import { endsOfEdge } from '../../core/mesh/edges.js';
 import { between, distanceBetween, shareAlong, type Point } from '../../core/mesh/point.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
+import { ENERGY, FLUX, MAX_GRADIENT, MAX_U, memberName, MIN_U } from '../../poisson/figures/catalogue.js';
+import { figuresText, probeName, type ProbeNames } from '../../poisson/figures/names.js';
 import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import type { Outline } from './outline.js';
 import { isNear } from './powers.js';
@@ -51,11 +53,11 @@ export function unboundedFigures(
       const earlier = found.get(name) ?? { name, singularity, sign };
       found.set(name, earlier.sign === sign ? earlier : { ...earlier, sign: 0 });
     };
-    if (hasInfiniteGradient(singularity)) add('max_gradient', 1);
-    if (hasInfiniteEnergy(singularity)) add('energy', 1);
-    if (strength !== 0) add(strength > 0 ? 'max_u' : 'min_u', Math.sign(strength));
-    probes.forEach((probe, k) => exponent <= 0 && isAt(probe) && add(`probe_${k + 1}`, Math.sign(strength)));
-    for (const [name, sign] of unboundedFluxes(outline, singularity)) add(`flux_${name}`, sign);
+    if (hasInfiniteGradient(singularity)) add(MAX_GRADIENT.name, 1);
+    if (hasInfiniteEnergy(singularity)) add(ENERGY.name, 1);
+    if (strength !== 0) add(strength > 0 ? MAX_U.name : MIN_U.name, Math.sign(strength));
+    probes.forEach((probe, k) => exponent <= 0 && isAt(probe) && add(probeName(k), Math.sign(strength)));
+    for (const [name, sign] of unboundedFluxes(outline, singularity)) add(memberName(FLUX, name), sign);
   }
   return [...found.values()];
 }
@@ -101,8 +103,8 @@ export function unresolvedFigures(
     const roughness = roughnessOf(singularity);
     if (singularity.unknown || roughness <= 0 || roughness >= MIN_RESOLVED_ROUGHNESS) return [];
     const reason = `u goes as a very low power of the distance from ${singularityText(singularity)}, which no mesh can resolve`;
-    const fluxes = namesEndingAt(outline, singularity).map((name) => `flux_${name}`);
-    return (singularity.isOfLoad ? allNames : ['energy', ...fluxes]).map((name) => ({ name, reason }));
+    const fluxes = namesEndingAt(outline, singularity).map((name) => memberName(FLUX, name));
+    return (singularity.isOfLoad ? allNames : [ENERGY.name, ...fluxes]).map((name) => ({ name, reason }));
   });
 }
 
@@ -110,36 +112,6 @@ export const notAnalysed = (singularity: Singularity): string =>
   singularity.unknown
     ? `the analysis of singularities does not cover ${singularityText(singularity)}`
     : `it is not known whether there is a finite limit near ${singularityText(singularity)}`;
-
-const WORDING: [RegExp, string][] = [
-  [/^max_gradient$/, 'the gradient'],
-  [/^(energy|integral)$/, 'the $1'],
-  [/^max_u$/, 'the greatest u'],
-  [/^min_u$/, 'the least u'],
-  [/^flux_/, 'the flux through '],
-  [/^floating_/, 'u on '],
-  [/^probe[_ ]/, 'u at probe '],
-  [/^output_/, 'the output '],
-];
-
-/** In the order of the probes; undefined for one that has no name. */
-export type ProbeNames = readonly (string | null | undefined)[];
-
-/** The name of a figure's column, except that a probe with a name of its own is called "probe D". */
-export function figureLabel(column: string, probeNames: ProbeNames): string {
-  const name = probeNames[Number(/^probe_(\d+)$/.exec(column)?.[1]) - 1];
-  return name ? `probe ${name}` : column;
-}
-
-/** "the gradient, the energy and the greatest u" */
-export function figuresText(figures: readonly { name: string }[], probeNames: ProbeNames = []): string {
-  const words = figures.map((figure) => {
-    const name = figureLabel(figure.name, probeNames);
-    const [pattern, replacement] = WORDING.find(([start]) => start.test(name)) ?? [name, name];
-    return name.replace(pattern, replacement);
-  });
-  return words.length > 1 ? `${words.slice(0, -1).join(', ')} and ${words.at(-1)}` : words[0];
-}
 
 /** One sentence for each singularity. */
 export function unboundedNotes(figures: readonly Unbounded[], probeNames: ProbeNames): string[] {

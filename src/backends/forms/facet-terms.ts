@@ -7,9 +7,8 @@ import type { ElementSpace } from '../../bases/space.js';
 import { VALUE, type Term } from '../../core/form.js';
 import { FacetRule, perFacet } from '../../core/mapped-rule.js';
 import { outwardNormal } from '../../core/mesh/mapping.js';
-import { cellOfFacet, sideOfFacet } from '../../core/mesh/mesh.js';
+import { cellOfFacet } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
-import { facetPoint } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
 import { checkedKernel } from '../../formula/formula.js';
 import { add, type Expression } from '../../formula/tree.js';
@@ -72,20 +71,14 @@ function facetProjector(
   const toolsFor = perFacet(blocks, (element, side) => {
     const rule = new FacetRule(mesh, element, side);
     const data = facetData(coefficient, rule.tangent, nonNegative);
-    return { kind: element.cell, rule, data, projection: new Projection(mesh, element.cell, data, rule.order, log) };
+    return { rule, data, projection: new Projection(mesh, element.cell, data, rule.order, log) };
   });
   return (facet) => {
-    const { kind, rule, data, projection } = toolsFor(facet);
-    const { order, breaks } = rule;
+    const { rule, data, projection } = toolsFor(facet);
     const values = new Float64Array(rule.weights.length);
     if (data.constant !== undefined) return values.fill(data.constant);
     rule.reinit(cellOfFacet(facet));
-    const noise = data.noiseAt(rule.points);
-    for (let k = 1; k < breaks.length; k++) {
-      const from = facetPoint(kind, sideOfFacet(facet), breaks[k - 1]);
-      const to = facetPoint(kind, sideOfFacet(facet), breaks[k]);
-      projection.onLine(cellOfFacet(facet), from, to, noise, values.subarray((k - 1) * order));
-    }
+    projection.onFacet(rule, data.noiseAt(rule.points), values);
     return values;
   };
 }
@@ -102,7 +95,11 @@ function facetData({ formula, normalVector }: FormulaCoefficient, tangent: Point
   const { expression, place } = formula;
   // The sum of all the parts has the jumps and the round-off of each.
   const datum = new Datum(normalVector ? { expression: [expression, ...normalVector].reduce(add), place } : formula);
-  const common = { place, branch: datum.branch, noiseAt: (points: Float64Array) => datum.noiseAt(points) };
+  const common = {
+    place,
+    evaluateBranch: datum.evaluateBranch,
+    noiseAt: (points: Float64Array) => datum.noiseAt(points),
+  };
   if (normalVector) return { ...common, evaluate: evaluatorWithNormal([expression, ...normalVector], tangent) };
 
   const { constant: value = NaN } = datum;

@@ -17,6 +17,7 @@ export class Datum implements Rough {
   readonly constant: number | undefined;
   readonly kernel: Kernel;
   readonly branch: Kernel | undefined;
+  readonly evaluateBranch: Evaluate | undefined;
   /** The size against which its errors count where it is smaller than that; 0 if it must be right everywhere. */
   readonly typical: number;
   private roundOff?: { kernel: Kernel; typical: number };
@@ -31,7 +32,9 @@ export class Datum implements Rough {
     this.place = place;
     this.constant = constantValue(expression);
     this.kernel = compile([expression]);
-    this.branch = branch && compile([branch]);
+    const branchKernel = branch && compile([branch]);
+    this.branch = branchKernel;
+    this.evaluateBranch = branchKernel && ((map, out) => branchKernel(map.points, out));
     this.typical = samples ? typicalSize(expression, samples) : 0;
   }
 

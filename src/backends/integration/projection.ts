@@ -1,11 +1,11 @@
 import { largestMagnitude } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
 import { legendreTable } from '../../bases/functions/spectral-points.js';
+import type { FacetRule } from '../../core/mapped-rule.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
-import { JUST_INSIDE, type CellKind } from '../../core/mesh/reference-cell.js';
+import { facetPoint, JUST_INSIDE, type CellKind } from '../../core/mesh/reference-cell.js';
 import { lineRule, piecePoint, pointOnPiece, type Piece } from '../../core/quadrature.js';
-import type { Kernel } from '../../formula/compile.js';
 import { badValue } from '../../formula/formula.js';
 import { precisionIn } from '../../meshing/queries/sizes.js';
 import { LineIntegrator, type Limits } from './line-integrator.js';
@@ -29,7 +29,7 @@ export interface Rough {
   readonly place: string;
   readonly evaluate: Evaluate;
   /** Changes its value where the function may have a jump or a kink. */
-  readonly branch?: Kernel;
+  readonly evaluateBranch?: Evaluate;
 }
 
 /** Values for one piece or facet: five times what a point singularity in its inside takes. */
@@ -68,14 +68,14 @@ export class Projection {
 
   constructor(
     private readonly mesh: Mesh,
-    kind: CellKind,
+    private readonly kind: CellKind,
     private readonly rough: Rough,
     private readonly order: number,
     private readonly log: QuadratureLog,
   ) {
-    const { evaluate, branch } = rough;
+    const { evaluate, evaluateBranch } = rough;
     this.sampler = new LineSampler(mesh, kind, evaluate);
-    this.branches = branch && new LineSampler(mesh, kind, (map, out) => branch(map.points, out));
+    this.branches = evaluateBranch && new LineSampler(mesh, kind, evaluateBranch);
     this.inner = new LineIntegrator((positions, count, out) => this.sampleLine(positions, count, out), 1, order);
     this.outer = new LineIntegrator(
       (positions, count, out) => this.integrateLines(positions, count, out),
@@ -84,8 +84,17 @@ export class Projection {
     );
   }
 
+  /** Writes the values for the rule of a facet, on the cell that the rule is on. The rule must have this projection's order. */
+  onFacet({ cell, side, breaks }: FacetRule, noise: number, out: Float64Array): void {
+    for (let k = 1; k < breaks.length; k++) {
+      const from = facetPoint(this.kind, side, breaks[k - 1]);
+      const to = facetPoint(this.kind, side, breaks[k]);
+      this.onLine(cell, from, to, noise, out.subarray((k - 1) * this.order));
+    }
+  }
+
   /** Writes the values for `lineRule(order)` between two points of the reference cell. */
-  onLine(cell: number, from: Point, to: Point, noise: number, out: Float64Array): void {
+  private onLine(cell: number, from: Point, to: Point, noise: number, out: Float64Array): void {
     const { order, inner } = this;
     const table = legendreTable(order);
     this.begin(cell, noise);

@@ -1,6 +1,8 @@
 import { matchName, unknownName } from '../../base/names.js';
 import { rejoinSpecs } from '../../bases/spec.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
+import { FLOATING, FLUX, memberName, OUTPUT } from '../../poisson/figures/catalogue.js';
+import { probeName } from '../../poisson/figures/names.js';
 import {
   EXPECTED_FIELDS,
   RATE_TOLERANCE,
@@ -55,8 +57,8 @@ function targetsOf({ document }: Values, path: Path, entry: ExpectationData): [s
     names.indexOf(document.at([...path, key, name], () => matchName(name, names, noun)));
   const probes = Object.entries(entry.probes ?? []).map(([key, target]): [string, Path, TargetData] =>
     Array.isArray(entry.probes)
-      ? [`probe_${Number(key) + 1}`, [...path, 'probes', Number(key)], target]
-      : [`probe_${placeAmong('probes', key, probeNames, 'probe') + 1}`, [...path, 'probes', key], target],
+      ? [probeName(Number(key)), [...path, 'probes', Number(key)], target]
+      : [probeName(placeAmong('probes', key, probeNames, 'probe')), [...path, 'probes', key], target],
   );
   if (probes.length > Object.keys(given).length) {
     document.fail([...path, 'probes'], 'there are more values than probes; remove some.');
@@ -74,9 +76,9 @@ function targetsOf({ document }: Values, path: Path, entry: ExpectationData): [s
   return [
     ...fields,
     ...probes,
-    ...named('fluxes', (name) => `flux_${name}`),
-    ...named('floating', (name) => `floating_${name}`),
-    ...named('outputs', (name) => `output_${outputNames[placeAmong('outputs', name, outputNames, 'output')]}`),
+    ...named('fluxes', (name) => memberName(FLUX, name)),
+    ...named('floating', (name) => memberName(FLOATING, name)),
+    ...named('outputs', (name) => memberName(OUTPUT, outputNames[placeAmong('outputs', name, outputNames, 'output')])),
   ];
 }
 

@@ -3,6 +3,8 @@ import { InputError, type Warn } from '../../base/errors.js';
 import { findName } from '../../base/names.js';
 import { valueNamed, type Scope } from '../../formula/parsing/scope.js';
 import { constant, variable, type Expression } from '../../formula/tree.js';
+import { BOUNDARY_FAMILIES, FIGURES, FLUX, memberName } from '../../poisson/figures/catalogue.js';
+import { memberOf, probeName } from '../../poisson/figures/names.js';
 
 /** Something that a name in the formula of an output may stand for. */
 interface Meaning {
@@ -11,9 +13,6 @@ interface Meaning {
   readonly name: string;
   readonly expression: Expression;
 }
-
-const FIGURES = ['integral', 'energy', 'max_gradient', 'min_u', 'max_u'];
-const OF_A_BOUNDARY = /^(flux_|floating_)(.+)/;
 
 /** A name as a formula can hold it. */
 export const spelledForFormulas = (name: string): string => name.replace(/[^\p{L}\d_]/gu, '_');
@@ -36,8 +35,9 @@ export class OutputNames {
     probeNames: readonly (string | undefined)[],
     private readonly boundaryNames: () => readonly string[],
   ) {
-    const probeColumns = probeNames.map((_, k) => `probe_${k + 1}`);
-    for (const name of [...FIGURES, ...probeColumns]) this.add({ kind: 'figure', name, expression: variable(name) });
+    const probeColumns = probeNames.map((_, k) => probeName(k));
+    for (const name of [...FIGURES.map((figure) => figure.name), ...probeColumns])
+      this.add({ kind: 'figure', name, expression: variable(name) });
     for (const [name, value] of parameters) this.add({ kind: 'parameter', name, expression: constant(value) });
     probeNames.forEach((name, k) => {
       if (name !== undefined) this.add({ kind: 'probe', name, expression: variable(probeColumns[k]) });
@@ -66,7 +66,7 @@ export class OutputNames {
         }
         return meaning?.kind === 'parameter' ? undefined : meaning?.expression;
       },
-      furtherNames: () => [...[...bySpelling.keys()].filter((name) => !parameters.has(name)), 'flux_NAME'],
+      furtherNames: () => [...[...bySpelling.keys()].filter((name) => !parameters.has(name)), memberName(FLUX, 'NAME')],
     };
   }
 
@@ -88,9 +88,10 @@ export class OutputNames {
 
   /** In rising order of precedence. Only a parameter is also found in another letter case. */
   private candidatesFor(name: string): Meaning[] {
-    const [, prefix, boundary] = OF_A_BOUNDARY.exec(name) ?? [];
+    const family = BOUNDARY_FAMILIES.find((candidate) => memberOf(candidate, name));
+    const boundary = family && memberOf(family, name);
     const named = this.bySpelling.get(name) ?? [];
-    if (!prefix) {
+    if (!family || !boundary) {
       if (named.length > 0 || name === 'x' || name === 'y') return named;
       const parameter = findName(name, [...this.parameters.keys()]);
       return parameter === undefined ? [] : (this.bySpelling.get(parameter) ?? []);
@@ -98,7 +99,7 @@ export class OutputNames {
     const isInDoubt = named.length > 0 || boundary.includes('_');
     const columns = (isInDoubt ? this.boundaryNames() : [])
       .filter((other) => spelledForFormulas(other) === boundary)
-      .map((other) => prefix + other);
+      .map((other) => memberName(family, other));
     const figure = (column: string): Meaning => ({ kind: 'figure', name: column, expression: variable(column) });
     if (columns.length > 1) return [...columns.reverse().map(figure), ...named];
     return named.length > 0 && columns.length === 0 ? named : [figure(name), ...named];

@@ -27,7 +27,7 @@ export class CellMap {
   constructor(
     private readonly mesh: Mesh,
     private readonly kind: CellKind,
-    private readonly reference: Float64Array,
+    readonly reference: Float64Array,
   ) {
     this.count = reference.length >> 1;
     this.points = new Float64Array(2 * this.count);

@@ -59,5 +59,6 @@ export function pinned(solved: Solved): Solved {
   const floating = solved.floating?.map(
     (value, k) => value + shifts[startOfEdge(mesh, ties.floating[k].edges[0]).cell],
   );
-  return { ...solved, floating, solution: raised(solved.solution, shifts), integral, pureNeumann };
+  const expansion = solved.expansion && { ...solved.expansion, shifts };
+  return { ...solved, expansion, floating, solution: raised(solved.solution, shifts), integral, pureNeumann };
 }

@@ -1,3 +1,4 @@
+import type { Field } from '../../backends/assembly/field.js';
 import { integralOf, removeMeans } from '../../backends/integration/integrals.js';
 import type { QuadratureLog } from '../../backends/integration/projection.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
@@ -34,6 +35,8 @@ export interface Balance {
 export interface Solved {
   readonly setting: Setting;
   readonly solution: Solution;
+  /** For a Galerkin solution: its coefficients, and the constant that a pin has added in each cell, if any has. */
+  readonly expansion?: { readonly field: Field; readonly shifts?: Float64Array };
   /** That of the solve, for further work on it. It holds much memory, so it should not be kept. */
   readonly workspace?: Workspace;
   readonly dofs: number;
@@ -119,6 +122,7 @@ export function measureGalerkin({
   const isLoose = discrete.dirichlet.fixed.size + pureNeumann.length === 0 && absorption + transfer > 0;
   return {
     ...{ setting, solution, iterations, energy, fluxes },
+    expansion: { field },
     workspace: system.workspace,
     dofs: space.dofs,
     floating: setting.ties.floating.map(({ edges }) => level + w[valueDofsOn(space, edges[0])[0]]),

@@ -1,5 +1,8 @@
 import { stringify } from 'csv-stringify/browser/esm/sync';
-import { blankRow, BY_NAME, type Probe, type Row } from '../../study/rows/row.js';
+import { FIGURES } from '../../poisson/figures/catalogue.js';
+import { probeName } from '../../poisson/figures/names.js';
+import { COLUMN_PREFIXES } from '../../study/rows/row-figures.js';
+import { blankRow, type Probe, type Row } from '../../study/rows/row.js';
 
 type Cell = string | number | null;
 
@@ -10,7 +13,13 @@ const INTERVAL_PARTS = ['lower', 'upper', 'kind', 'sign'] as const;
 const BLANK = blankRow();
 const FIELDS = Object.keys(BLANK) as (keyof Row)[];
 /** Lists, which a cell holds as JSON. */
-export const JSON_FIELDS = ['functional_by_sweep', 'checks', 'no_limit', 'probes_at_vertices', 'min_u_at', 'max_u_at'];
+export const JSON_FIELDS = [
+  'functional_by_sweep',
+  'checks',
+  'no_limit',
+  'probes_at_vertices',
+  ...FIGURES.flatMap(({ placeField }) => placeField ?? []),
+];
 
 export function rowsAsCsv(rows: readonly Row[]): string {
   const records = rows.map((row) => new Map(FIELDS.flatMap((field) => cellsOf(row, field))));
@@ -27,10 +36,10 @@ export function tableAsCsv(lines: readonly (readonly Cell[])[]): string {
 function cellsOf(row: Row, field: keyof Row): [string, Cell][] {
   if (field === 'probes') {
     return row.probes.flatMap((probe, i): [string, Cell][] => [
-      [`probe_${i + 1}`, probe.u],
-      ...PROBE_DETAILS.map((detail): [string, Cell] => [`probe_${i + 1}_${detail}`, probe[detail]]),
-      ...(probe.name ? [[`probe_${i + 1}_name`, probe.name] as [string, Cell]] : []),
-      ...(probe.gradient ?? []).map((slope, axis): [string, Cell] => [`probe_${i + 1}_d${'xy'[axis]}`, slope]),
+      [probeName(i), probe.u],
+      ...PROBE_DETAILS.map((detail): [string, Cell] => [`${probeName(i)}_${detail}`, probe[detail]]),
+      ...(probe.name ? [[`${probeName(i)}_name`, probe.name] as [string, Cell]] : []),
+      ...(probe.gradient ?? []).map((slope, axis): [string, Cell] => [`${probeName(i)}_d${'xy'[axis]}`, slope]),
     ]);
   }
   if (field === 'intervals') {
@@ -41,9 +50,11 @@ function cellsOf(row: Row, field: keyof Row): [string, Cell][] {
     );
   }
   if (JSON_FIELDS.includes(field)) return [[field, row[field] && JSON.stringify(row[field])] as [string, Cell]];
-  if (!Object.hasOwn(BY_NAME, field)) return [[field, row[field] as Cell]];
-  const named = field as keyof typeof BY_NAME;
-  return Object.entries(row[named]).map(([name, value]) => [`${BY_NAME[named]}_${name}`, value]);
+  for (const [mappingField, prefix] of COLUMN_PREFIXES) {
+    if (field === mappingField)
+      return Object.entries(row[mappingField]).map(([key, value]) => [`${prefix}_${key}`, value]);
+  }
+  return [[field, row[field] as Cell]];
 }
 
 /** A spreadsheet runs text that starts like a formula; an apostrophe before it keeps it text. */

@@ -1,5 +1,7 @@
 import { InputError, messageOf, type Warn } from '../../base/errors.js';
-import { blankProbe, blankRow, BY_NAME, namedColumn, type Row } from '../../study/rows/row.js';
+import { FIGURES } from '../../poisson/figures/catalogue.js';
+import { COLUMN_PREFIXES, figureOf, mappingEntryOf } from '../../study/rows/row-figures.js';
+import { blankProbe, blankRow, type Row } from '../../study/rows/row.js';
 import { JSON_FIELDS } from './csv.js';
 import { RESULT_VERSION } from './format.js';
 import { Sheet } from './spreadsheet.js';
@@ -41,7 +43,11 @@ export function readRows(text: string, warn: Warn = () => {}): Row[] {
 
 function isRounded(rows: readonly Row[]): boolean {
   const figures = rows
-    .flatMap((row) => [row.l2_error, row.h1_error, row.integral, row.energy, row.max_gradient])
+    .flatMap((row) => [
+      row.l2_error,
+      row.h1_error,
+      ...FIGURES.filter(({ dimension }) => !dimension).map(({ name }) => figureOf(row, name)),
+    ])
     .filter(Boolean)
     .map(Number);
   return (
@@ -70,7 +76,7 @@ function fromCsv(text: string): Row[] {
   return records.map((record, index) => {
     const row = blankRow() as Row & Record<string, unknown>;
     const named: Record<string, [string, number][]> = Object.fromEntries(
-      Object.keys(BY_NAME).map((field) => [field, []]),
+      Array.from(COLUMN_PREFIXES.keys(), (field) => [field, []]),
     );
     record.forEach((cell, c) => {
       if (cell.trim() === '') return;
@@ -81,10 +87,10 @@ function fromCsv(text: string): Row[] {
         return value;
       };
       const text = cell.trim().replace(/^'(?='*[=+\-@\t\r])/, '');
-      const [group, name = ''] = namedColumn(column) ?? [];
+      const entry = mappingEntryOf(column);
       const [, place, detail = 'u'] =
         /^probe_([1-9]\d{0,4})(?:_(x|y|exact|order|extrapolated|name|dx|dy))?$/.exec(column) ?? [];
-      if (group) named[group].push([name, number()]);
+      if (entry) named[entry.field].push([entry.key, number()]);
       else if (place) {
         const probe = (row.probes[Number(place) - 1] ??= blankProbe());
         if (detail === 'name') probe.name = text;

@@ -1,9 +1,11 @@
 import { AT_ROUND_OFF, NO_ERRORS } from '../../accuracy/reference/ladder.js';
 import { groupBy } from '../../base/arrays.js';
 import { brief, counted, grouped } from '../../base/text.js';
+import { INTEGRAL, memberName, OUTPUT } from '../../poisson/figures/catalogue.js';
 import { errorsAgree, leastErrors, type MeasuredError } from '../../study/rows/rank.js';
 import { atRoundOff } from '../../study/rows/rates.js';
-import { figureOf, seriesKey, type Row } from '../../study/rows/row.js';
+import { figureOf } from '../../study/rows/row-figures.js';
+import { seriesKey, type Row } from '../../study/rows/row.js';
 import { bySetting, type Accuracy, type Curve } from './accuracy.js';
 import { intervalText } from './intervals.js';
 import { AGREEMENT, namesText } from './notes.js';
@@ -72,7 +74,8 @@ function plainFindings(rows: readonly Row[]): Finding[] {
   if (!row) return [{ heading: 'No result', answer: 'Every solve failed', detail: rows[0].message ?? '' }];
   const cost = `${row.basis}, ${grouped(Number(row.dofs))} dofs, ${timeText(row.seconds)}`;
   const [output] = Object.keys(row.outputs);
-  const [heading, name] = output === undefined ? ['Integral of u', 'integral'] : [output, `output_${output}`];
+  const [heading, name] =
+    output === undefined ? ['Integral of u', INTEGRAL.name] : [output, memberName(OUTPUT, output)];
   const interval = row.intervals?.[name];
   if (interval && interval.value !== null) {
     const [value, halfWidth] = intervalText(interval);

@@ -2,6 +2,8 @@ import type { Interval } from '../../accuracy/intervals/enclose.js';
 import { largestMagnitude } from '../../base/arrays.js';
 import { pointText, roundedPointText } from '../../base/text.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
+import { headingOf, probeIndexOf } from '../../poisson/figures/names.js';
+import { placeOfFigure } from '../../study/rows/row-figures.js';
 import type { Row } from '../../study/rows/row.js';
 import { significant } from './numbers.js';
 import { makeTable, type Column, type Table } from './table.js';
@@ -34,15 +36,18 @@ export function roughPlace(place: Point, all: readonly (Point | null)[]): string
   return roundedPointText(place, unit);
 }
 
-export function intervalTable({ intervals, probes, min_u_at: least, max_u_at: most }: Row): Table {
+/** " at (0.5, 0.5)" for an extreme of a row, and nothing for any other figure. */
+export function placeSuffix(row: Row, name: string): string {
+  const place = placeOfFigure(row, name);
+  return place ? ` at ${roughPlace(place, [row.min_u_at, row.max_u_at])}` : '';
+}
+
+export function intervalTable(row: Row): Table {
+  const { intervals, probes } = row;
   const nameOf = (name: string): string => {
-    const probe = /^probe_\d+$/.test(name) && probes[Number(name.slice('probe_'.length)) - 1];
+    const probe = probes[probeIndexOf(name) ?? -1];
     if (probe) return `${probe.name ? `${probe.name} = ` : ''}u${pointText(probe.x, probe.y)}`;
-    const place = name === 'min_u' ? least : name === 'max_u' && most;
-    return (
-      (name.startsWith('output_') ? name.slice('output_'.length) : name.replace('_', ' ')) +
-      (place ? ` at ${roughPlace(place, [least, most])}` : '')
-    );
+    return headingOf(name) + placeSuffix(row, name);
   };
   const columns: Column<[string, Interval]>[] = [
     { heading: 'figure', text: true, cell: ([name]) => nameOf(name) },

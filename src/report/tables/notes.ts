@@ -2,7 +2,8 @@ import { groupBy } from '../../base/arrays.js';
 import { counted } from '../../base/text.js';
 import { EQUAL_ERRORS } from '../../study/rows/rank.js';
 import { atRoundOff } from '../../study/rows/rates.js';
-import { figureOf, seriesKey, type Row } from '../../study/rows/row.js';
+import { figureOf } from '../../study/rows/row-figures.js';
+import { seriesKey, type Row } from '../../study/rows/row.js';
 import { rowName } from './numbers.js';
 
 /** The mark of a figure that has none. */

@@ -1,7 +1,19 @@
 import { groupBy, times } from '../../base/arrays.js';
 import { brief, counted, pointText } from '../../base/text.js';
-import { BY_NAME, figureOf, seriesKey, type Probe, type Row } from '../../study/rows/row.js';
-import { intervalTable, roughPlace } from './intervals.js';
+import {
+  BOUNDARY_FAMILIES,
+  FIGURES,
+  FLOATING,
+  FLUX,
+  INTEGRAL,
+  memberName,
+  OUTPUT,
+} from '../../poisson/figures/catalogue.js';
+import type { Figure, FigureFamily } from '../../poisson/figures/figure.js';
+import { headingOf, probeName } from '../../poisson/figures/names.js';
+import { figureOf, memberNamesIn } from '../../study/rows/row-figures.js';
+import { seriesKey, type Probe, type Row } from '../../study/rows/row.js';
+import { intervalTable, placeSuffix } from './intervals.js';
 import { NO_LIMIT, notesOf } from './notes.js';
 import { countText, errorText, orderText, rateText, sizeText, timeText, valueText } from './numbers.js';
 import { makeTable, type Column, type Section, type Table } from './table.js';
@@ -45,31 +57,24 @@ const AGAINST_REFERENCE = 'against a reference solution';
 const MAX_COLUMNS = 6;
 const EXPECTED = figure('expected', 'expected_l2_rate', orderText);
 const EXPECTED_ORDER = { ...EXPECTED, heading: 'expected order' };
-const INTEGRAL = figure('integral', 'integral', valueText);
-const ENERGY = figure('energy', 'energy', valueText);
-const GRADIENT = figure('max gradient', 'max_gradient', valueText);
-const EXTREMES = [figure('min u', 'min_u', valueText), figure('max u', 'max_u', valueText)];
 const ITERATIONS = figure('iter.', 'iterations', (count) => (count ? countText(count) : ''));
 const TIME: Column<Row> = { heading: 'time', cell: (row) => (row.status === 'ok' ? timeText(row.seconds) : 'failed') };
 const BASIS: Column<Row> = { heading: 'basis', text: true, isKey: true, cell: (row) => row.basis };
 const FIRST_BASIS: Column<Row> = { ...BASIS, cell: (row, index) => (index === 0 ? row.basis : '') };
 
-function withPlace(column: Column<Row>, index: number): Column<Row> {
-  return {
-    ...column,
-    cell(row) {
-      const places = [row.min_u_at, row.max_u_at];
-      return places[index] ? `${column.cell(row, 0)} at ${roughPlace(places[index], places)}` : '';
-    },
-  };
+function figureColumn(name: string): Column<Row> {
+  return { heading: headingOf(name), cell: (row) => marked(row, name, valueText(figureOf(row, name))) };
 }
 
-/** One for each name that any of the rows has in a field. */
-function namedColumns(rows: readonly Row[], field: 'fluxes' | 'floating' | 'outputs'): Column<Row>[] {
-  return [...new Set(rows.flatMap((row) => Object.keys(row[field])))].map((name) => ({
-    heading: field === 'outputs' ? name : `${BY_NAME[field]} ${name}`,
-    cell: (row) => marked(row, `${BY_NAME[field]}_${name}`, valueText(figureOf(row, `${BY_NAME[field]}_${name}`))),
-  }));
+/** The column of a figure, with its place if it is an extreme. */
+function figureColumnWithPlace({ name }: Figure): Column<Row> {
+  const column = figureColumn(name);
+  return { ...column, cell: (row, index) => column.cell(row, index) + placeSuffix(row, name) };
+}
+
+/** A column for each member of a family that any of the rows has. */
+function familyColumns(rows: readonly Row[], family: FigureFamily): Column<Row>[] {
+  return memberNamesIn(rows, family).map(figureColumn);
 }
 
 /** Tables of the solved rows, with a few of the columns in each. */
@@ -95,9 +100,7 @@ function singleTables(row: Row): Table[] {
       figure('unknowns', 'unknowns', countText),
     ],
     ...[L2, H1, MAX, RMS, REFERENCE_L2, REFERENCE_H1, EXPECTED_ORDER],
-    ...(row.intervals
-      ? []
-      : [INTEGRAL, ENERGY, GRADIENT, ...EXTREMES.map(withPlace), ...namedColumns([row], 'floating')]),
+    ...(row.intervals ? [] : [...FIGURES.map(figureColumnWithPlace), ...familyColumns([row], FLOATING)]),
     { heading: 'solver', cell: () => (row.status === 'ok' ? solver : '') },
     TIME,
   ];
@@ -115,10 +118,10 @@ function singleTables(row: Row): Table[] {
     { heading: 'output', text: true, cell: ({ heading }) => heading },
     { heading: 'value', cell: ({ cell }) => cell(row, 0) },
   ];
-  const asked = namedColumns([row], 'outputs');
+  const asked = familyColumns([row], OUTPUT);
   const fluxes: Column<[string, number]>[] = [
     { heading: 'boundary', text: true, cell: ([name]) => name },
-    { heading: 'flux (K∇u)·n', cell: ([name, flux]) => marked(row, `flux_${name}`, valueText(flux)) },
+    { heading: 'flux (K∇u)·n', cell: ([name, flux]) => marked(row, memberName(FLUX, name), valueText(flux)) },
   ];
   const named = Object.entries(row.fluxes);
   return [
@@ -137,7 +140,7 @@ function comparisonTables(rows: Row[]): Table[] {
     ? 'Not ranked, since not every error is known'
     : `Ranked by L2 error${known ? '' : `, ${AGAINST_REFERENCE}`}`;
   return [
-    ...tablesOf([rows], [BASIS], namedColumns(rows, 'outputs')),
+    ...tablesOf([rows], [BASIS], familyColumns(rows, OUTPUT)),
     makeTable(
       caption,
       [figure('rank', 'rank', countText), BASIS, CELLS, NODES, DOFS, ...figures, EXPECTED_ORDER, TIME],
@@ -148,17 +151,20 @@ function comparisonTables(rows: Row[]): Table[] {
   ];
 }
 
-/** What an engineer came for: the integral, the energy and the fluxes. */
+/** The figures over the whole domain, and then the values of u and the fluxes. Probes and outputs have their own tables. */
 function figureTables(groups: Row[][], leading: Column<Row>[]): Table[] {
-  const extrapolated = [
+  const extrapolation = [
     figure('order*', 'integral_order', rateText),
     figure('limit*', 'integral_extrapolated', valueText),
   ];
-  const named = [...namedColumns(groups.flat(), 'floating'), ...namedColumns(groups.flat(), 'fluxes')];
-  return [
-    ...tablesOf(groups, leading, [INTEGRAL, ...extrapolated, ENERGY, GRADIENT]),
-    ...tablesOf(groups, leading, [...EXTREMES, ...named]),
+  const overDomain = FIGURES.filter(({ dimension }) => !dimension).flatMap(({ name }) =>
+    name === INTEGRAL.name ? [figureColumn(name), ...extrapolation] : [figureColumn(name)],
+  );
+  const valuesAndFluxes = [
+    ...FIGURES.filter(({ dimension }) => dimension).map(({ name }) => figureColumn(name)),
+    ...BOUNDARY_FAMILIES.flatMap((family) => familyColumns(groups.flat(), family)),
   ];
+  return [...tablesOf(groups, leading, overDomain), ...tablesOf(groups, leading, valuesAndFluxes)];
 }
 
 /** A bound is rounded away from what it bounds. */
@@ -187,7 +193,7 @@ function studyTables(rows: Row[]): Table[] {
   const leading = [FIRST_BASIS, ...swept, LEVEL];
   const estimate = figure('H1 estimate', 'estimate', errorText);
   return [
-    ...tablesOf(series, leading, namedColumns(rows, 'outputs')),
+    ...tablesOf(series, leading, familyColumns(rows, OUTPUT)),
     makeTable(caption, [...leading, CELLS, NODES, DOFS, ...figures, estimate, ITERATIONS, TIME], series),
     ...figureTables(series, leading),
     ...probeTables(series, leading),
@@ -210,7 +216,7 @@ function probeTables(groups: Row[][], leading: Column<Row>[]): Table[] {
     ...leading.map((column) => ({ ...column, cell: ({ row }: Item, index: number) => column.cell(row, index) })),
     {
       heading: 'u',
-      cell: ({ row, probe }) => marked(row, `probe_${row.probes.indexOf(probe) + 1}`, valueText(probe.u)),
+      cell: ({ row, probe }) => marked(row, probeName(row.probes.indexOf(probe)), valueText(probe.u)),
     },
     ...['∂u/∂x', '∂u/∂y'].map((heading, axis): Column<Item> => ({
       heading,

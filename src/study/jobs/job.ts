@@ -5,7 +5,6 @@ import { at, InputError, messageOf, type Warn } from '../../base/errors.js';
 import { phase } from '../../base/phases.js';
 import { grouped } from '../../base/text.js';
 import type { Remedy, Wording } from '../../base/wording.js';
-import type { ElementSpace } from '../../bases/space.js';
 import type { Model } from '../../case/case.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
 import { notesOnConstants } from '../../diagnostics/solved.js';
@@ -13,6 +12,7 @@ import type { Expression } from '../../formula/tree.js';
 import { countByKind, largestDiameter } from '../../meshing/queries/sizes.js';
 import type { Optimisation } from '../../omse/sweeps.js';
 import { pinned } from '../../poisson/figures/pins.js';
+import type { Solved } from '../../poisson/figures/solved.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { withMeansOf } from '../../solution/measures.js';
 import type { Solution } from '../../solution/solution.js';
@@ -49,8 +49,8 @@ export interface Outcome {
   /** The solution as it is compared with a reference, before any pin has raised it. */
   readonly unpinned?: Solution;
   readonly optimisation?: Optimisation;
-  /** Where no basis of the case gives it. */
-  readonly space?: ElementSpace;
+  /** The coefficients of the solution in its space. OMSE has none. */
+  readonly expansion?: Solved['expansion'];
   readonly errors?: ReferenceErrors;
   /** What the message of a row from `solve` proposes. */
   readonly remedy?: Remedy;
@@ -121,6 +121,7 @@ export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
       setting: solved.setting,
       solution,
       comparison: exact && { exact: exact.expression, solution: comparable },
+      expansion: optimisation ? undefined : solved.expansion,
       optimisation,
       errors,
     };

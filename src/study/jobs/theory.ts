@@ -4,12 +4,7 @@ import { withSingularities } from '../../accuracy/orders/singular-order.js';
 import { analysed } from '../../accuracy/singularities/analysed.js';
 import { WHOLE } from '../../accuracy/singularities/exponents.js';
 import { singularityText, type Singularity } from '../../accuracy/singularities/singularity.js';
-import {
-  figuresText,
-  unboundedFigures,
-  unboundedNotes,
-  type Unbounded,
-} from '../../accuracy/singularities/verdicts.js';
+import { unboundedFigures, unboundedNotes, type Unbounded } from '../../accuracy/singularities/verdicts.js';
 import type { Warn } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
 import { worded, type Remark, type Wording } from '../../base/wording.js';
@@ -24,9 +19,12 @@ import { pinchesOf } from '../../meshing/quality/pinches.js';
 import { chordsOf } from '../../meshing/queries/chords.js';
 import { findGroups } from '../../meshing/queries/groups.js';
 import { largestDiameter } from '../../meshing/queries/sizes.js';
+import { MAX_U, MIN_U } from '../../poisson/figures/catalogue.js';
+import { figuresText } from '../../poisson/figures/names.js';
 import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import { figureOf, type Row } from '../rows/row.js';
+import { figureOf, placeOfFigure } from '../rows/row-figures.js';
+import type { Row } from '../rows/row.js';
 import type { Result } from './method.js';
 import { outputsOn } from './outputs.js';
 
@@ -99,10 +97,11 @@ export function theoryOf(model: Model, { setting, expect }: Result, figures: Par
 /** Beside a jump, or a point source of the other sign, polynomials overshoot by as much on any mesh. */
 function overshootRemarks(singularities: readonly Singularity[], { mesh }: Setting, figures: Partial<Row>): Remark[] {
   const extremes = [
-    { name: 'min_u', sign: -1, place: figures.min_u_at },
-    { name: 'max_u', sign: 1, place: figures.max_u_at },
+    { name: MIN_U.name, sign: -1 },
+    { name: MAX_U.name, sign: 1 },
   ];
-  return extremes.flatMap(({ name, sign, place }) => {
+  return extremes.flatMap(({ name, sign }) => {
+    const place = placeOfFigure(figures, name);
     if (!place || singularities.some(({ strength = 0 }) => sign * strength > 0)) return [];
     const cause = singularities.find(({ point, jump, strength }) => {
       const distance = distanceBetween(point, place);

@@ -1,7 +1,8 @@
-import { figureLabel } from '../../accuracy/singularities/verdicts.js';
 import { brief } from '../../base/text.js';
 import type { Check } from '../../case/outputs/expectations.js';
-import { figureOf, type Row } from './row.js';
+import { figureLabel } from '../../poisson/figures/names.js';
+import { figureOf } from './row-figures.js';
+import type { Row } from './row.js';
 
 /** These come from several levels, so only a whole study can be held to them. */
 export function needsSeries({ quantity }: Check): boolean {

@@ -1,4 +1,5 @@
 import { groupBy } from '../../base/arrays.js';
+import { probeName } from '../../poisson/figures/names.js';
 import { seriesKey, type Row } from './row.js';
 
 /** A relative error or change below this may be round-off, and tells nothing of the order. */
@@ -57,7 +58,7 @@ function extrapolate(rows: readonly Row[]): void {
     true,
   );
   last.probes.forEach((probe, i) => {
-    const values = last.no_limit?.includes(`probe_${i + 1}`) ? [] : rows.map(({ probes }) => Number(probes[i]?.u));
+    const values = last.no_limit?.includes(probeName(i)) ? [] : rows.map(({ probes }) => Number(probes[i]?.u));
     [probe.order, probe.extrapolated] = richardson(
       values,
       scale,

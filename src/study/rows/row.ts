@@ -1,6 +1,7 @@
 import type { Interval } from '../../accuracy/intervals/enclose.js';
 import type { Check } from '../../case/outputs/expectations.js';
 import type { Point } from '../../core/mesh/point.js';
+import { FIGURES, type FigureName } from '../../poisson/figures/catalogue.js';
 
 export interface Probe {
   name: string | null;
@@ -14,8 +15,11 @@ export interface Probe {
   extrapolated: number | null;
 }
 
-/** The result of one solve. docs/commands.md defines the fields; null means that one does not apply. */
-export interface Row {
+/**
+ * The result of one solve. It has a field for each of the `FIGURES`, besides those below. The manual's reference defines the
+ * fields; null means that one does not apply.
+ */
+export interface Row extends Record<FigureName, number | null> {
   case: string;
   basis: string;
   level: number;
@@ -30,9 +34,6 @@ export interface Row {
   h1_rate: number | null;
   expected_l2_rate: number | null;
   estimate: number | null;
-  integral: number | null;
-  energy: number | null;
-  max_gradient: number | null;
   probes: Probe[];
   fluxes: Record<string, number>;
   sweep: Record<string, number>;
@@ -67,33 +68,14 @@ export interface Row {
   probes_at_vertices: number[] | null;
   outputs: Record<string, number>;
   floating: Record<string, number>;
-  min_u: number | null;
   min_u_at: Point | null;
-  max_u: number | null;
   max_u_at: Point | null;
   intervals: Record<string, Interval> | null;
   order_note: string | null;
 }
 
-/** The fields that hold numbers by name, each with the start of its columns. */
-export const BY_NAME = { fluxes: 'flux', sweep: 'sweep', outputs: 'output', floating: 'floating' } as const;
-
 export function blankProbe(): Probe {
   return { name: null, x: 0, y: 0, u: null, gradient: null, exact: null, order: null, extrapolated: null };
-}
-
-/** The field and the name of a column such as flux_top. */
-export function namedColumn(column: string): [field: keyof typeof BY_NAME, name: string] | undefined {
-  const [field, start] = Object.entries(BY_NAME).find(([, each]) => column.startsWith(`${each}_`)) ?? [];
-  return start && [field as keyof typeof BY_NAME, column.slice(start.length + 1)];
-}
-
-/** By the name of its column. */
-export function figureOf(row: Partial<Row>, quantity: string): number | null {
-  if (quantity.startsWith('probe_')) return row.probes?.[Number(quantity.slice(6)) - 1]?.u ?? null;
-  const [field, name = ''] = namedColumn(quantity) ?? [];
-  if (!field) return (row[quantity as keyof Row] as number | null) ?? null;
-  return Object.hasOwn(row[field] ?? {}, name) ? Number(row[field]?.[name]) : null;
 }
 
 /** A row with no results yet. Its keys give the order of the columns. */
@@ -118,6 +100,8 @@ export function blankRow(
     reference_l2_error: null, reference_h1_error: null, reference_l2_rate: null, reference_h1_rate: null,
     energy_error_lower: null, energy_error_upper: null, no_limit: null, probes_at_vertices: null,
     outputs: {}, floating: {}, min_u: null, min_u_at: null, max_u: null, max_u_at: null, intervals: null, order_note: null,
+    // The order of the columns above is released. Any further figure comes after them.
+    ...Object.fromEntries(FIGURES.flatMap(({ name, placeField }) => (placeField ? [name, placeField] : [name])).map((field) => [field, null])),
   };
 }
 

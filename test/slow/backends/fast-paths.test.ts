@@ -1,21 +1,22 @@
-import { readFileSync } from 'node:fs';
-import { parse } from 'csv-parse/sync';
-import { describe, expect, it } from 'vitest';
 import { gridIteration } from '../../../src/backends/grid/grid.js';
-import { integralOf } from '../../../src/backends/integration/integrals.js';
 import { difficultiesOf } from '../../../src/backends/solver/difficult-cells.js';
 import { largestMagnitude, times } from '../../../src/base/arrays.js';
 import { createSpace } from '../../../src/bases/space.js';
 import { modelOf } from '../../../src/case/case.js';
-import { Edges } from '../../../src/core/mesh/edges.js';
+import { integrate } from '../../../src/core/integrate.js';
+import { edgesOf, SearchedEdges } from '../../../src/core/mesh/edges.js';
 import { cellCount } from '../../../src/core/mesh/mesh.js';
 import { discretise } from '../../../src/poisson/discretise.js';
+import { INTEGRAL } from '../../../src/poisson/figures/catalogue.js';
 import { measureGalerkin } from '../../../src/poisson/figures/solved.js';
 import { solveGalerkin } from '../../../src/poisson/solve.js';
 import { solveTextbook } from '../../../src/poisson/textbook.js';
 import { errorNorms } from '../../../src/solution/errors/error-norms.js';
 import { solutionOf } from '../../../src/solution/field-solution.js';
 import { basisOf, caseOf, expectNear, expectRelative, ROOT, settingFor, solve, WAVE } from '../../support/helpers.js';
+import { readFileSync } from 'node:fs';
+import { parse } from 'csv-parse/sync';
+import { describe, expect, it } from 'vitest';
 
 const MIXED = {
   left: { dirichlet: 'y' },
@@ -32,11 +33,11 @@ function expectTextbook(data, spec, options = {}) {
   const galerkin = solveGalerkin(setting, basis, options);
   const { integral } = measureGalerkin(galerkin);
   const { coefficients, level, space } = galerkin.field;
-  const plain = solveTextbook(setting, basis, 4);
+  const plain = solveTextbook(setting.problem, setting.mesh, basis, { extraPoints: 4 });
   const gaps = plain.coefficients.map((wanted, dof) => level * space.unity[dof] + coefficients[dof] - wanted);
   const size = largestMagnitude(plain.coefficients);
   expect(largestMagnitude(gaps)).toBeLessThan((options.within ?? 1e-9) * size);
-  expectNear(integral, integralOf(plain), (options.within ?? 1e-9) * size);
+  expectNear(integral, integrate(INTEGRAL.functional(), plain), (options.within ?? 1e-9) * size);
   return galerkin;
 }
 
@@ -178,7 +179,9 @@ describe.each(['quad', 'triangle'])('the edges of a grid of %ss', (kind) => {
   ])('are those that a search finds, one by one and all at once, on %j', (given) => {
     const mesh = modelOf(caseOf({ mesh: given })).domain.mesh(0, kind);
     expect(mesh.grid).toBeDefined();
-    const [direct, searched] = [mesh, { ...mesh, grid: undefined }].map((each) => new Edges(each));
+    const [direct, searched] = [mesh, { ...mesh, grid: undefined }].map((each) =>
+      each.grid ? edgesOf(each) : new SearchedEdges(each),
+    );
     const oneByOne = (edges) => times(edges.count, (edge) => [edges.ends(edge), edges.facets(edge)]);
     expect(direct.onBoundary()).toEqual(searched.onBoundary());
     expect(oneByOne(direct)).toEqual(oneByOne(searched));

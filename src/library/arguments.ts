@@ -1,0 +1,129 @@
+// Checks of what programs pass to the library. The types say the same, but plain JavaScript is not held to them.
+
+import { InputError, type Warn } from '../base/errors.js';
+import { nearestName } from '../base/names.js';
+import type { Case } from '../case/case.js';
+import { Document } from '../case/yaml/document.js';
+
+/** "a number", "an array" or "null", for a message. */
+export function kindOfValue(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  if (Array.isArray(value)) return 'an array';
+  if (typeof value !== 'object') return `a ${typeof value}`;
+  return isPlainObject(value) ? 'an object' : `an instance of ${value.constructor?.name}`;
+}
+
+/** Whether a value is written as { … }, rather than being an array, a Map or an instance of another class. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** The error for an argument of the wrong kind. `subject` is such as "run: the case". */
+export function wrongArgument(subject: string, value: unknown, remedy: string): InputError {
+  return new InputError(`${subject} is ${kindOfValue(value)}; give ${remedy}.`);
+}
+
+export function checkString(subject: string, value: unknown, remedy: string): void {
+  if (typeof value !== 'string') throw wrongArgument(subject, value, remedy);
+}
+
+export function isCase(value: unknown): value is Case {
+  return typeof value === 'object' && value !== null && 'document' in value && value.document instanceof Document;
+}
+
+export function checkCase(caller: string, source: unknown): void {
+  if (!isCase(source))
+    throw wrongArgument(`${caller}: the case`, source, 'what defineCase, parseCase or loadCase returns');
+}
+
+/** Checks one case or a list of them. */
+export function checkCases(caller: string, cases: unknown): void {
+  for (const source of [cases].flat()) checkCase(caller, source);
+}
+
+export function checkPoint(caller: string, x: unknown, y: unknown): void {
+  for (const coordinate of [x, y]) {
+    if (!Number.isFinite(Number(coordinate ?? NaN)))
+      throw wrongArgument(`${caller}: a coordinate`, coordinate, 'x and y as two finite numbers');
+  }
+}
+
+interface OptionType {
+  readonly accepts: (value: unknown) => boolean;
+  /** Completes "give …". */
+  readonly remedy: string;
+  /** Whether a value of another type is left out with a warning, and not refused. */
+  readonly isForgiving?: boolean;
+}
+
+const isString = (value: unknown): boolean => typeof value === 'string';
+const isListOf = (accepts: (item: unknown) => boolean, value: unknown): boolean =>
+  Array.isArray(value) && value.every(accepts);
+const hasMethods = (value: unknown, ...names: string[]): boolean =>
+  names.every((name) => typeof (value as Record<string, unknown>)[name] === 'function');
+const isMapping = (value: unknown): boolean => typeof value === 'object' && !(value instanceof Map);
+const FUNCTION: OptionType = { accepts: (value) => typeof value === 'function', remedy: 'a function' };
+const PATH: OptionType = { accepts: isString, remedy: 'a path as a string' };
+
+/** The options whose type matters. Numbers are checked where they are used, and anything serves as true or false. */
+const OPTION_TYPES: Record<string, OptionType | undefined> = {
+  basis: {
+    accepts: (value) => isString(value) || isListOf(isString, value),
+    remedy: 'a name such as "P2", or a list of names',
+  },
+  set: { accepts: isMapping, remedy: 'an object such as { k: 2 }', isForgiving: true },
+  sweep: { accepts: isMapping, remedy: 'an object such as { k: [1, 2] }', isForgiving: true },
+  threads: {
+    accepts: (value) => hasMethods(value, 'start'),
+    remedy: 'what threads(count) of ritzlab/node returns',
+    isForgiving: true,
+  },
+  files: { accepts: (value) => hasMethods(value, 'read'), remedy: 'an object with the methods resolve and read' },
+  titles: { accepts: (value) => hasMethods(value, 'get'), remedy: 'a Map from the path of a case to its title' },
+  plugins: { accepts: (value) => isListOf(isString, value), remedy: 'a list of paths' },
+  shard: { accepts: Array.isArray, remedy: 'a pair [k, n]' },
+  signal: { accepts: (value) => hasMethods(value, 'addEventListener'), remedy: 'an AbortSignal' },
+  warn: FUNCTION,
+  progress: FUNCTION,
+  path: PATH,
+  journal: PATH,
+};
+
+/** Options that the command and the page use. They are no part of the library's promise, and are passed on in silence. */
+const INTERNAL_OPTIONS = ['wording'];
+
+/**
+ * Checks the options of a function that takes those named in `known`, and gives them without any that are null. Any other
+ * option is warned of: through the option `warn` if there is one, and else on the console.
+ */
+export function checkOptions<T extends object>(caller: string, options: T | undefined, known: readonly string[]): T {
+  if (options === undefined) return {} as T;
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    const example = known.includes('basis') ? ", such as { basis: 'P2' }" : '';
+    throw wrongArgument(`${caller}: the argument for the options`, options, `an object${example}`);
+  }
+  const checked = options as Record<string, unknown>;
+  const warn = typeof checked.warn === 'function' ? (checked.warn as Warn) : (message: string) => console.warn(message);
+  const values: Record<string, unknown> = { ...checked };
+  // Options may also be inherited, or be getters of a class.
+  for (const name of known) if (checked[name] !== undefined) values[name] = checked[name];
+
+  for (const [name, value] of Object.entries(values)) {
+    const type = OPTION_TYPES[name];
+    if (value === undefined || value === null || (value === false && type)) {
+      values[name] = undefined;
+    } else if (!known.includes(name) && !INTERNAL_OPTIONS.includes(name)) {
+      const nearest = nearestName(name, known);
+      const advice = nearest ? `Did you mean "${nearest}"?` : `Its options are ${known.join(', ')}.`;
+      warn(`${caller} has no option "${name}", so it is ignored. ${advice}`);
+    } else if (type && !type.accepts(value)) {
+      const error = wrongArgument(`${caller}: the option "${name}"`, value, type.remedy);
+      if (!type.isForgiving) throw error;
+      warn(`${error.message} It is ignored.`);
+      values[name] = undefined;
+    }
+  }
+  return values as T;
+}

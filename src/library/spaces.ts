@@ -1,0 +1,185 @@
+// The parts of ritzlab/core that turn names into values: spaces from cases and bases, and measures and constraints from the
+// names of regions and boundaries.
+
+import { sumOf } from '../base/arrays.js';
+import { at, InputError } from '../base/errors.js';
+import { unknownName } from '../base/names.js';
+import { grouped, pointText } from '../base/text.js';
+import { runsBackward } from '../bases/dofs.js';
+import { ElementSpace, createSpace as spaceOfBasis } from '../bases/space.js';
+import { addSlopes, traceFinder, type Trace } from '../bases/traces.js';
+import { resolveBasis } from '../case/basis/resolve-basis.js';
+import { modelOf, type Case } from '../case/case.js';
+import type { Files } from '../case/files/files.js';
+import { wholeNumber } from '../case/values.js';
+import { ConstraintBuilder, type Constraints, type Terms } from '../core/constraints.js';
+import type { Measure } from '../core/form.js';
+import { edgesOf } from '../core/mesh/edges.js';
+import { blocksOf, type Mesh } from '../core/mesh/mesh.js';
+import type { CellKind } from '../core/mesh/reference-cell.js';
+import type { Space } from '../core/space.js';
+import { discontinuity } from '../diagnostics/continuity.js';
+import { badValue } from '../formula/formula.js';
+import { namesOf } from '../meshing/queries/groups.js';
+import { locate } from '../meshing/queries/locate.js';
+import { cellsNamed, edgesNamed, measureOfCells, measureOfEdges } from '../meshing/queries/measures.js';
+import { outerEdges } from '../poisson/problem/boundary.js';
+import { meshFor } from '../poisson/problem/setting.js';
+import { checkOptions, checkPoint, checkString, isCase, isPlainObject, wrongArgument } from './arguments.js';
+import { defineCase, type CaseDefinition } from './cases.js';
+
+export interface SpaceOptions {
+  /** How many times to halve the cells of a case's mesh; 0 by default. */
+  readonly refine?: number;
+  /** Supplies a basis file, and the mesh file of a definition. */
+  readonly files?: Files;
+  /** Accepts a basis whose functions jump across edges by too much for a Galerkin method to converge. */
+  readonly allowDiscontinuous?: boolean;
+}
+
+/**
+ * The space of a basis on a domain. The domain is a case or the definition of one, of which only the mesh, the geometry and
+ * `axisymmetric` count. It may also be another space, whose mesh is then used.
+ */
+export function createSpace(domain: Case | CaseDefinition | Space, basis: string, options?: SpaceOptions): Space {
+  checkString('createSpace: the basis', basis, 'its name, such as "P2"');
+  const {
+    refine = 0,
+    files,
+    allowDiscontinuous,
+  } = checkOptions('createSpace', options, ['refine', 'files', 'allowDiscontinuous']);
+  const resolved = resolveBasis(basis, { files });
+  const kinds = resolved.elements.map(({ cell }) => cell);
+  const level = at('refine', () => wholeNumber(refine, 0));
+  const mesh = isSpace(domain)
+    ? domain.mesh
+    : meshOfCase(isCase(domain) ? domain : defineCase(domain, { files }), level, kinds);
+  if (isSpace(domain) && level > 0)
+    throw new InputError('the mesh of a space cannot be refined; give its case instead.');
+  if (blocksOf(mesh).some(({ kind }) => !kinds.includes(kind))) {
+    throw new InputError(
+      `${resolved.name} has no element for some cells of this mesh; choose another, such as lagrange.`,
+    );
+  }
+  const jump = allowDiscontinuous ? undefined : discontinuity(resolved, mesh);
+  if (jump?.order === 0)
+    throw new InputError(`${jump.finding} ${jump.verdict()} ${jump.remedy},`, { remedy: 'allowDiscontinuous' });
+  return spaceOfBasis(mesh, resolved);
+}
+
+const isSpace = (value: unknown): value is Space => typeof (value as Space | undefined)?.dofsOn === 'function';
+
+/** The core keeps its matrices in plain maps, which this many cells of a low degree fill a few gigabytes with. */
+const MAX_CELLS = 1_000_000;
+
+function meshOfCase(source: Case, level: number, kinds: readonly CellKind[]): Mesh {
+  const { domain, problem } = modelOf(source);
+  const kind = kinds.length === 1 ? kinds[0] : undefined;
+  const cells = sumOf(Object.values(domain.count(level, kind)), Number);
+  if (cells > MAX_CELLS) {
+    throw new InputError(
+      `the mesh would have ${grouped(cells)} cells, and ritzlab/core takes ${grouped(MAX_CELLS)}; use fewer, or use run.`,
+    );
+  }
+  return meshFor(problem, domain.mesh(level, kind));
+}
+
+/** The mesh for which each measure was made, so that its use on another can be refused. */
+const meshOfMeasure = new WeakMap<Measure, Mesh>();
+
+function meshOfSpace(caller: string, space: Space): Mesh {
+  if (!isSpace(space)) throw wrongArgument(`${caller}: the first argument`, space, 'a space');
+  return space.mesh;
+}
+
+function madeFor(mesh: Mesh, measure: Measure): Measure {
+  meshOfMeasure.set(measure, mesh);
+  return measure;
+}
+
+export function checkMeasure(caller: string, measure: Measure, mesh: Mesh): void {
+  const measureMesh = meshOfMeasure.get(measure);
+  if (!measureMesh)
+    throw wrongArgument(`${caller}: "over"`, measure, 'what dx(space), ds(space) or atPoint(space, x, y) returns');
+  if (measure.kind === 'cells' && !measure.subdomain) return;
+  if (measureMesh.corners !== mesh.corners)
+    throw new InputError(`${caller}: "over" is of another mesh; make it from this space.`);
+}
+
+/** The measure over the whole domain, or over a named region of the mesh. */
+export function dx(space: Space, region?: string): Measure {
+  const mesh = meshOfSpace('dx', space);
+  if (region === undefined) return madeFor(mesh, { kind: 'cells' });
+  const cells = cellsNamed(mesh, String(region));
+  if (!cells) throw new InputError(unknownName(String(region), namesOf(mesh.regions), 'region'));
+  return madeFor(mesh, measureOfCells(mesh, cells));
+}
+
+/** The measure over the whole boundary, or over a named boundary or line of the mesh. */
+export function ds(space: Space, boundary?: string): Measure {
+  const mesh = meshOfSpace('ds', space);
+  return madeFor(
+    mesh,
+    measureOfEdges(mesh, boundary === undefined ? outerEdges(mesh) : edgesOfBoundary(mesh, boundary)),
+  );
+}
+
+/** The measure that takes the integrand's value at one point, as a point source or a probe does. */
+export function atPoint(space: Space, x: number, y: number): Measure {
+  const mesh = meshOfSpace('atPoint', space);
+  checkPoint('atPoint', x, y);
+  const [location] = locate(mesh, [[x, y]]);
+  if (!location) throw new InputError(`${pointText(x, y)} is outside the domain.`);
+  return madeFor(mesh, { kind: 'point', location });
+}
+
+function edgesOfBoundary(mesh: Mesh, name: string): readonly number[] {
+  const edges = edgesNamed(mesh, String(name));
+  if (!edges) throw new InputError(unknownName(String(name), namesOf(mesh.facetSets), 'boundary'));
+  return edges;
+}
+
+export type BoundaryValue = number | ((x: number, y: number) => number);
+
+/**
+ * The constraints that give u some values: one value for the whole boundary, or one for each of some named boundaries.
+ * Where two of those meet, the later one holds.
+ */
+export function dirichlet(space: Space, values: BoundaryValue | Readonly<Record<string, BoundaryValue>>): Constraints {
+  if (!(space instanceof ElementSpace)) throw wrongArgument('dirichlet: the space', space, 'what createSpace returns');
+  const { mesh } = space;
+  const parts = isPlainObject(values)
+    ? Object.entries(values).map(([name, value]) => ({ edges: edgesOfBoundary(mesh, name), value }))
+    : [{ edges: outerEdges(mesh), value: values }];
+
+  const builder = new ConstraintBuilder();
+  const tracesOn = traceFinder(space);
+  const derivatives: { trace: Trace; terms: Terms; value: number }[] = [];
+  // The builder keeps the first of two equations that conflict.
+  for (const { edges, value } of parts.toReversed()) {
+    if (typeof value !== 'number' && typeof value !== 'function') {
+      throw wrongArgument('dirichlet: a value', value, 'a number, or a function of x and y');
+    }
+    for (const facet of edges.flatMap((edge) => edgesOf(mesh).facets(edge))) {
+      for (const trace of tracesOn(facet, runsBackward(mesh, facet))) {
+        if (trace.order === 0) builder.add(trace.terms, applyTrace(trace, value));
+        else if (typeof value === 'number') derivatives.push({ trace, terms: trace.terms, value: 0 });
+        else
+          throw new InputError(
+            'this basis has derivatives among its dofs, which a function does not give; give a number, or use another basis.',
+          );
+      }
+    }
+  }
+  addSlopes(builder, derivatives);
+  return builder.build(space.dofs);
+}
+
+/** Applies to the data a functional that takes values alone: a nodal value, or a moment along an edge. */
+function applyTrace({ points, factors }: Trace, data: BoundaryValue): number {
+  return sumOf(factors.entries(), ([q, [factor]]) => {
+    const value = typeof data === 'number' ? data : data(points[2 * q], points[2 * q + 1]);
+    if (!Number.isFinite(value)) throw badValue('dirichlet', String(value), points, 2 * q, 'a finite number');
+    return factor * value;
+  });
+}

@@ -1,0 +1,201 @@
+// Integrals of formulas of a solution, such as ∫u·x² dx. The core's `integrate` sums them with one Gauss rule. Where that
+// rule does not resolve the formula, it is given the formula's adaptive projection instead, just as assembly is.
+
+import type { FormulaForm } from '../backends/forms/formula-form.js';
+import type { Evaluate } from '../backends/integration/line-sampler.js';
+import { emptyLog, Projection } from '../backends/integration/projection.js';
+import { dot, sumOf } from '../base/arrays.js';
+import { cached, perObject } from '../base/cache.js';
+import { InputError, type Warn } from '../base/errors.js';
+import { brief, pointText } from '../base/text.js';
+import type { DiscreteFunction } from '../core/field.js';
+import type { Coefficient, Derivative, Measure } from '../core/form.js';
+import { integrate } from '../core/integrate.js';
+import { FacetRule, MappedRule, PointRule } from '../core/mapped-rule.js';
+import { blockAt } from '../core/mesh/mesh.js';
+import { packPoints } from '../core/mesh/point.js';
+import { CORNERS, lattice, pulledInside } from '../core/mesh/reference-cell.js';
+import { cellRule } from '../core/quadrature.js';
+import { compile, type Kernel } from '../formula/compile.js';
+import type { Formula } from '../formula/formula.js';
+import { branchOf, switchesIn } from '../formula/switches.js';
+import { multiply, ONE, variable, type Expression } from '../formula/tree.js';
+import { placeOf, placeText } from '../meshing/queries/place.js';
+import { SolutionValues, type LocalSolution, type Solution } from './solution.js';
+
+/** The variables of such a formula: the solution and its gradient, in the order of the core's `Derivative`. */
+export const SOLUTION_VARIABLES = ['u', 'u_x', 'u_y'];
+
+/** Gauss points in each direction beyond those for products of two functions: of the rule, and of the rule that checks it. */
+const EXTRA_POINTS = 3;
+const CHECKING_POINTS = 6;
+/** The two rules agree if they differ by less than this fraction of the integrand's size. */
+const AGREEMENT = 1e-11;
+/** Values of the integrand are taken to be round-off below this fraction of its mean size. */
+const RELATIVE_NOISE = 1e-14;
+/** Jumps are looked for this fraction of the way from the boundary of a cell to its centre, and further inside. */
+const LOOKOUT_DEPTH = 1e-9;
+/** An integral that may be off by more than this fraction is warned of. */
+const MAX_SILENT_ERROR = 1e-6;
+
+/** A solution as the core's `integrate` takes it. */
+export function asDiscreteFunction({ mesh, blocks }: Solution): DiscreteFunction {
+  const valuesFor = perObject((rule: MappedRule) =>
+    cached((element: LocalSolution) => new SolutionValues(mesh, element, rule.reference.points)),
+  );
+  return {
+    mesh,
+    resolutionOn: (cell) => blockAt(blocks, cell).element,
+    sample(cell, rule) {
+      const sampled = valuesFor(rule)(blockAt(blocks, cell).element);
+      sampled.reinit(cell);
+      return sampled.values;
+    },
+  };
+}
+
+/** The value of a form at a solution, which takes the place of both its trial and its test function. */
+export function integrateForm(form: FormulaForm, solution: Solution, warn: Warn): number {
+  const factorOf = (derivative?: Derivative): Expression =>
+    derivative === undefined ? ONE : variable(SOLUTION_VARIABLES[derivative]);
+  return sumOf(form, ({ over, integrand }) =>
+    sumOf(integrand, ({ coefficient: { formula, normalVector }, trial, test }) => {
+      if (normalVector) throw new Error(`${formula.place}: a form with the normal in it cannot be integrated here.`);
+      const expression = multiply(formula.expression, multiply(factorOf(trial), factorOf(test)));
+      return integrateFormula({ expression, place: formula.place }, over, solution, warn);
+    }),
+  );
+}
+
+/** The integral of a formula in x, y and the `SOLUTION_VARIABLES`. It refuses one that has no finite integral. */
+export function integrateFormula(formula: Formula, over: Measure, solution: Solution, warn: Warn): number {
+  const u = asDiscreteFunction(solution);
+  const integrand = new SolutionFormula(formula, solution, u);
+  const integralOf = (coefficient: Coefficient): number =>
+    integrate([{ over, integrand: [{ coefficient }] }], u, { extraPoints: EXTRA_POINTS });
+
+  const sizes = {
+    valuesAt: (rule: MappedRule) =>
+      integrand.sample(rule).map((value) => (Number.isFinite(value) ? Math.abs(value) : 0)),
+  };
+  const meanSize = integralOf(sizes) / integralOf(1);
+  const integral = integralOf({ valuesAt: (rule) => integrand.resolvedValues(rule, meanSize) });
+
+  const { divergent, unsettled } = integrand.log;
+  for (const { cell, reference } of divergent.slice(0, 1)) {
+    const place = pointText(...placeOf(solution.mesh, cell, reference));
+    throw new InputError(`${formula.place}: it has no finite integral near ${place}; make it less singular there.`);
+  }
+  for (const { cell, share } of unsettled.values()) {
+    if (share <= MAX_SILENT_ERROR) continue;
+    const place = placeText(solution.mesh, cell);
+    warn(
+      `${formula.place}: its integral over the cell at ${place} has settled only to ${brief(share, 1)}; use more cells.`,
+    );
+  }
+  return integral;
+}
+
+/** A formula of a solution, at the points of quadrature rules. */
+class SolutionFormula {
+  readonly log = emptyLog();
+  private readonly kernel: Kernel;
+  /** A kernel that changes its value wherever the formula has a jump or a kink. */
+  private readonly branch?: Kernel;
+  /** The cell on which a projection is being found. */
+  private cell = 0;
+  private readonly toolsFor = perObject((rule: MappedRule) => this.makeTools(rule));
+
+  constructor(
+    private readonly formula: Formula,
+    private readonly solution: Solution,
+    private readonly u: DiscreteFunction,
+  ) {
+    const inputs = ['x', 'y', ...SOLUTION_VARIABLES];
+    const branch = branchOf(switchesIn([formula.expression]));
+    this.kernel = compile([formula.expression], inputs);
+    this.branch = branch && compile([branch], inputs);
+  }
+
+  /** The plain values at the points of a rule. */
+  sample(rule: MappedRule, kernel = this.kernel): Float64Array {
+    const values = new Float64Array(rule.weights.length);
+    evaluateAt(kernel, rule.points, this.u.sample(rule.cell, rule), values);
+    return values;
+  }
+
+  /** Values with which the rule gives the right integral: the plain ones if a finer rule confirms them, else a projection. */
+  resolvedValues(rule: MappedRule, meanSize: number): Float64Array {
+    const values = this.sample(rule);
+    if (rule instanceof PointRule) return values;
+    const { cell } = rule;
+    const { element, finerRule, order, lookout, projection } = this.toolsFor(rule);
+    finerRule.reinit(cell);
+    const change = dot(finerRule.weights, this.sample(finerRule)) - dot(rule.weights, values);
+    const size = sumOf(values.keys(), (q) => rule.weights[q] * (Math.abs(values[q]) + meanSize));
+    if (Math.abs(change) <= AGREEMENT * size && size < Infinity && !this.switchesOn(cell, lookout)) return values;
+
+    this.cell = cell;
+    const noise = RELATIVE_NOISE * meanSize;
+    if (rule instanceof FacetRule) projection.onFacet(rule, noise, values);
+    else element.pieces.forEach((piece, k) => projection.onPiece(cell, piece, noise, values.subarray(k * order ** 2)));
+    return values;
+  }
+
+  /** Whether the formula has a jump or a kink inside a cell, as far as the points of `lookout` show. */
+  private switchesOn(cell: number, lookout: MappedRule): boolean {
+    if (!this.branch) return false;
+    lookout.reinit(cell);
+    return new Set(this.sample(lookout, this.branch)).size > 1;
+  }
+
+  private makeTools(rule: MappedRule): Tools {
+    const { mesh, blocks } = this.solution;
+    const { element } = blockAt(blocks, rule.cell);
+    const { cell: kind, pieces, degree } = element;
+    const isFacet = rule instanceof FacetRule;
+    const order = isFacet ? rule.order : degree + 1 + EXTRA_POINTS;
+    const finerRule = isFacet
+      ? new FacetRule(mesh, { cell: kind, pieces, degree: degree + CHECKING_POINTS - EXTRA_POINTS }, rule.side)
+      : new MappedRule(mesh, kind, cellRule(pieces, degree + 1 + CHECKING_POINTS));
+    const points = packPoints(pulledInside(CORNERS[kind], lattice(kind, 2 * degree + 2), LOOKOUT_DEPTH));
+    const lookout = new MappedRule(mesh, kind, { points, weights: new Float64Array(points.length / 2).fill(1) });
+
+    const evaluatorOf =
+      (kernel: Kernel): Evaluate =>
+      (map, values) => {
+        const sampled = new SolutionValues(mesh, element, map.reference);
+        sampled.reinit(this.cell);
+        evaluateAt(kernel, map.points, sampled.values, values);
+      };
+    const rough = {
+      place: this.formula.place,
+      evaluate: evaluatorOf(this.kernel),
+      evaluateBranch: this.branch && evaluatorOf(this.branch),
+    };
+    return { element, order, finerRule, lookout, projection: new Projection(mesh, kind, rough, order, this.log) };
+  }
+}
+
+/** What goes with one rule, which serves one element and, on facets, one side of it. */
+interface Tools {
+  readonly element: LocalSolution;
+  /** The rule's number of Gauss points in each direction. */
+  readonly order: number;
+  readonly finerRule: MappedRule;
+  /** Points that reach nearly to the boundary of the cell, where a jump can hide from Gauss points. */
+  readonly lookout: MappedRule;
+  readonly projection: Projection;
+}
+
+/** Runs a kernel of x, y and the `SOLUTION_VARIABLES`. `samples` holds u, ∂u/∂x and ∂u/∂y at each of the points. */
+function evaluateAt(kernel: Kernel, points: Float64Array, samples: Float64Array, values: Float64Array): void {
+  const count = points.length / 2;
+  const inputs = new Float64Array(5 * count);
+  for (let q = 0; q < count; q++) {
+    inputs[5 * q] = points[2 * q];
+    inputs[5 * q + 1] = points[2 * q + 1];
+    for (let k = 0; k < 3; k++) inputs[5 * q + 2 + k] = samples[3 * q + k];
+  }
+  kernel(inputs, values);
+}

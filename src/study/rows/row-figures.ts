@@ -1,0 +1,81 @@
+// Reads and writes the figures of a row by their names, wherever its fields keep them.
+
+import type { Point } from '../../core/mesh/point.js';
+import { FIGURE_FAMILIES, FIGURES, memberName } from '../../poisson/figures/catalogue.js';
+import type { FigureFamily } from '../../poisson/figures/figure.js';
+import { memberOf, probeIndexOf, probeName } from '../../poisson/figures/names.js';
+import type { Probe, Row } from './row.js';
+
+/** The fields of a row that hold numbers by name. */
+type MappingField = 'fluxes' | 'floating' | 'outputs' | 'sweep';
+
+/** For each such field, the prefix of its columns: the entry "top" of `fluxes` has the column flux_top. */
+export const COLUMN_PREFIXES: ReadonlyMap<MappingField, string> = new Map([
+  ...FIGURE_FAMILIES.flatMap(({ field, prefix }) => (field === 'probes' ? [] : [[field, prefix] as const])),
+  ['sweep', 'sweep'],
+]);
+
+/** The field and the entry in it that a column such as flux_top stands for. */
+export function mappingEntryOf(column: string): { field: MappingField; key: string } | undefined {
+  for (const [field, prefix] of COLUMN_PREFIXES) {
+    if (column.startsWith(`${prefix}_`)) return { field, key: column.slice(prefix.length + 1) };
+  }
+  return undefined;
+}
+
+/** The value of a figure, or of any other numeric column, by its name. It is null if the row has none. */
+export function figureOf(row: Partial<Row>, name: string): number | null {
+  const probeIndex = probeIndexOf(name);
+  if (probeIndex !== undefined) return row.probes?.[probeIndex]?.u ?? null;
+  const entry = mappingEntryOf(name);
+  if (!entry) return (row[name as keyof Row] as number | null) ?? null;
+  const mapping = row[entry.field] ?? {};
+  return Object.hasOwn(mapping, entry.key) ? mapping[entry.key] : null;
+}
+
+/** Where an extreme lies. It is null for any other figure. */
+export function placeOfFigure(row: Partial<Row>, name: string): Point | null {
+  const placeField = FIGURES.find((figure) => figure.name === name)?.placeField;
+  return placeField === undefined ? null : ((row[placeField as keyof Row] as Point | null) ?? null);
+}
+
+/** The names of the members of a family that any of the rows has, in the order of their first appearance. */
+export function memberNamesIn(rows: readonly Row[], family: FigureFamily): string[] {
+  const { field } = family;
+  const names = rows.flatMap((row) =>
+    field === 'probes'
+      ? row.probes.map((_, index) => probeName(index))
+      : Object.keys(row[field]).map((member) => memberName(family, member)),
+  );
+  return [...new Set(names)];
+}
+
+/** The value of a figure as a row is to hold it. It is null if the figure has none, as when it is infinite. */
+export interface ReportedValue {
+  readonly value: number | null;
+  readonly place?: Point | null;
+}
+
+/**
+ * The fields of a row that hold these figures. A figure that has no value is null, or is left out of its mapping. `probes`
+ * are the row's probes, to which this adds their values.
+ */
+export function fieldsOfFigures(figures: ReadonlyMap<string, ReportedValue>, probes: readonly Probe[]): Partial<Row> {
+  const fields: Record<string, unknown> = {};
+  for (const { name, placeField } of FIGURES) {
+    fields[name] = figures.get(name)?.value ?? null;
+    if (placeField) fields[placeField] = figures.get(name)?.place ?? null;
+  }
+  for (const family of FIGURE_FAMILIES) {
+    if (family.field === 'probes') {
+      fields.probes = probes.map((probe, index) => ({ ...probe, u: figures.get(probeName(index))?.value ?? null }));
+      continue;
+    }
+    const members = [...figures].flatMap(([name, { value }]) => {
+      const member = memberOf(family, name);
+      return member === undefined || value === null ? [] : [[member, value]];
+    });
+    fields[family.field] = Object.fromEntries(members);
+  }
+  return fields;
+}

@@ -1,0 +1,164 @@
+import { describe, expect, it, vi } from 'vitest';
+import { timesVector } from '../../src/core/algebra/sparse.js';
+import { dot, sumOf } from '../../src/base/arrays.js';
+import {
+  compare,
+  defineCase,
+  describeBasis,
+  formatRows,
+  InputError,
+  parseCase,
+  run,
+  solve,
+  study,
+} from '../../src/index.js';
+import { loadCase, studyInParallel } from '../../src/node/index.js';
+import { expectNear, expectRelative } from '../support/helpers.js';
+
+const QUADRATIC = { mesh: { cells: 3 }, exact: '300 + x^2 + x*y' };
+const quadratic = (x, y) => 300 + x * x + x * y;
+
+describe('the coefficients', () => {
+  it.each(['P2', 'Q2', 'lagrange:degree=6'])('of %s are the values at its nodes', (basis) => {
+    const { coefficients, dofPoints, row } = run(defineCase(QUADRATIC), { basis });
+    expect(coefficients.length).toBe(row.dofs);
+    coefficients.forEach((value, dof) =>
+      expectNear(value, quadratic(dofPoints[2 * dof], dofPoints[2 * dof + 1]), 1e-11),
+    );
+  });
+
+  it('and the mesh belong to the caller', () => {
+    const source = defineCase(QUADRATIC);
+    const result = run(source, { basis: 'P2' });
+    expect([result.mesh.points.length, result.mesh.cells.length, result.mesh.cells[3]]).toEqual([2 * 16, 4 * 18, -1]);
+    for (const array of [result.mesh.points, result.mesh.cells, result.coefficients]) array.fill(0);
+    expectNear(result.at(0.4, 0.7).u, quadratic(0.4, 0.7), 1e-11);
+    expectNear(run(source, { basis: 'P2' }).at(0.4, 0.7).u, quadratic(0.4, 0.7), 1e-11);
+  });
+
+  it('are refused for OMSE, whose result can still be copied and integrated', () => {
+    const result = run(defineCase({ mesh: { cells: 2 }, equation: { source: 2 } }), { basis: 'omse' });
+    expect(() => result.coefficients).toThrow(/OMSE has no fixed space/);
+    expect(Object.keys({ ...result })).toContain('row');
+    expectRelative(result.integrate('u'), result.row.integral, 1e-10);
+  });
+});
+
+describe('the system', () => {
+  it.each([
+    ['Q3', 3],
+    ['hermite', 3],
+    ['P2', 40],
+  ])('of %s on %d² squares is solved by the coefficients', (basis, cells) => {
+    const source = defineCase({
+      mesh: { cells },
+      equation: { diffusion: '1 + x', reaction: 2, source: 'y' },
+      boundary: { left: 20, top: { robin: { alpha: 3, value: 70 } }, right: { neumann: 1 } },
+      point_sources: [{ at: [0.4, 0.45], strength: 0.1 }],
+    });
+    const { coefficients, system, row, integrate } = run(source, { basis });
+    const { stiffness, mass, load, freeDofs } = system();
+    const product = timesVector(stiffness, coefficients);
+    expect(freeDofs.length).toBe(row.unknowns);
+    for (const dof of freeDofs) expectNear(product[dof], load[dof], 1e-9);
+    expectRelative(dot(product, coefficients), row.energy, 1e-10);
+    expectRelative(dot(timesVector(mass, coefficients), coefficients), integrate('u^2'), 1e-12);
+    const firstRow = [...mass.columnIndex.subarray(0, mass.rowStart[1])];
+    expect(firstRow).toEqual(firstRow.toSorted((a, b) => a - b));
+  });
+
+  it('has a mass matrix whose entries add up to the volume of a body of revolution', () => {
+    const cylinder = defineCase({ mesh: { cells: 50 }, axisymmetric: true, boundary: { right: 0 } });
+    expectRelative(sumOf(run(cylinder, { basis: 'Q2' }).system().mass.values, Number), Math.PI, 1e-12);
+  });
+});
+
+describe('integrate', () => {
+  const { integrate } = run(defineCase({ mesh: { cells: 3 }, exact: 'x*y', parameters: { k: 7 } }), { basis: 'Q2' });
+
+  it.each([
+    ['u*x^2', undefined, 1 / 8],
+    ['k*(u_x + 2*u_y)', undefined, 10.5],
+    ['grad^2', undefined, 2 / 3],
+    ['u', 'top', 1 / 2],
+    ['u_y', 'right', 1],
+    // Neither jumps, kinks nor singularities need lie along the edges of the cells.
+    ['u*(x < 0.34)', undefined, 0.34 ** 2 / 4],
+    ['u*(x < 0.34)', 'top', 0.34 ** 2 / 2],
+    ['u > 0.5', undefined, 0.5 + 0.5 * Math.log(0.5)],
+    ['abs(u_x - 0.4)', undefined, 0.26],
+    ['1/sqrt(x)', undefined, 2],
+    ['sin(60*x)*u_x', undefined, (1 - Math.cos(60)) / 120],
+  ])('%s over %s', (formula, over, value) => expectNear(integrate(formula, over), value, 1e-7));
+
+  it.each([
+    [['v'], /unknown name "v"/],
+    [['u', 'tpo'], /Did you mean "top"/],
+    [['1/x'], /no finite integral/],
+    [['sqrt(u - 2)'], /NaN/],
+    [[(x) => x], /a function/],
+  ])('refuses %s', (args, message) => {
+    expect(() => integrate(...args)).toThrow(InputError);
+    expect(() => integrate(...args)).toThrow(message);
+  });
+
+  it.each([run, solve])('takes the regions and boundaries of a drawing, after $name', (command) => {
+    const result = command(
+      defineCase({
+        geometry: [
+          { name: 'rim', circle: [0, 0], radius: 2 },
+          { name: 'core', circle: [0, 0], radius: 1 },
+        ],
+        regions: { core: { diffusion: 1 } },
+        equation: { source: 4 },
+        boundary: { all: 0 },
+      }),
+      command === run ? { basis: 'P6' } : { digits: 8 },
+    );
+    // u = 4 − r²
+    expectRelative(result.integrate('u', 'core'), 3.5 * Math.PI, 1e-7);
+    expectRelative(result.integrate(1, 'core'), Math.PI, 1e-10);
+  });
+});
+
+describe('wrong arguments', () => {
+  const source = defineCase({ mesh: { cells: 1 } });
+  const circular = { mesh: {} };
+  circular.mesh.cells = circular;
+
+  it.each([
+    [() => parseCase({ mesh: {} }), /pass an object to defineCase/],
+    [() => defineCase('mesh: {}'), /pass text to parseCase/],
+    [() => defineCase({ equation: { source: (x) => x } }), /equation.source is a function; give a formula/],
+    [() => defineCase({ mesh: { cells: NaN } }), /mesh.cells is NaN/],
+    [() => defineCase({ parameters: new Map() }), /an instance of Map/],
+    [() => defineCase(circular), /contains itself/],
+    [() => defineCase({ mseh: {} }), /Did you mean "mesh"/],
+    [() => run({ mesh: {} }), /run: the case is an object/],
+    [() => run(source, 'P2'), /such as { basis: 'P2' }/],
+    [() => run(source, { basis: 2 }), /"basis" is a number/],
+    [() => run(source).at('a', 0), /two finite numbers/],
+    [() => solve(), /solve: the case is undefined/],
+    [() => compare([source]), /compare: the case is an array/],
+    [() => study([source, 'a.yaml']), /study: the case is a string/],
+    [() => formatRows(run(source).row), /a list of rows/],
+    [() => describeBasis({}), /its name/],
+    [() => loadCase(), /the path is undefined/],
+  ])('%s', (call, message) => {
+    expect(call).toThrow(InputError);
+    expect(call).toThrow(message);
+  });
+
+  it('reject the promise of a batch', () => expect(studyInParallel('a.yaml')).rejects.toThrow(InputError));
+
+  it('that are unknown options get a warning with the nearest name', () => {
+    const warn = vi.fn();
+    expect(run(source, { bassis: 'P1', warn }).row.status).toBe('ok');
+    expect(warn).toHaveBeenCalledWith('run has no option "bassis", so it is ignored. Did you mean "basis"?');
+
+    const onConsole = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    solve(source, { digit: 2 });
+    expect(onConsole.mock.calls).toEqual([[expect.stringContaining('Did you mean "digits"?')]]);
+    onConsole.mockRestore();
+  });
+});
