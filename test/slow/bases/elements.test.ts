@@ -30,7 +30,7 @@ const DOMAINS = {
   unstructured: { geometry: [{ polygon: [[0, 0], [1, 0.2], [0.8, 1], [-0.1, 0.7]] }], mesh: { h: 0.5 } }, // prettier-ignore
   curved: { geometry: [{ circle: [0, 0], radius: 0.7 }], mesh: { h: 0.7 } },
 };
-const manual = readFileSync(`${ROOT}/docs/bases.md`, 'utf8').split('\n');
+const manual = readFileSync(`${ROOT}/docs/reference/bases.md`, 'utf8').split('\n');
 
 describe.each(ELEMENTS)('%s', (name, order, only) => {
   const basis = name.includes('.') ? `${ROOT}/cases/bases/${name}` : name;
