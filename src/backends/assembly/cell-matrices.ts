@@ -1,26 +1,32 @@
 import { phase } from '../../base/phases.js';
 import { piecesOf, type Workspace } from '../kernels/workspace.js';
 
-/** Up to this many matrices are taken to be those that all cells share. */
-const FEW = 256;
+/** Up to this many matrices are taken to be the few that all cells share. Past that, each cell is expected to have its own. */
+const MAX_SHARED_MATRICES = 256;
+/** Room is set aside for this many times the expected numbers. */
 export const SPARE = 1.1;
-/** Numbers that take 48 MB. Less memory is not worth the time. */
-const MIN_LENT = 6e6;
+/** A store with fewer numbers than this, which take 48 MB, is not worth the time to give up and make again. */
+const MIN_LENT_NUMBERS = 6e6;
 
-/** A packed matrix for each cell of a space. Congruent cells share one. */
+/**
+ * The element matrices of a system, one after another in one array. Each is a packed lower triangle, and congruent cells
+ * share one. Static condensation has left the Schur complement in its leading rows, and the factors in the others.
+ */
 export class CellMatrices {
   store: Float64Array = new Float64Array(0);
   /** For each cell, where its matrix begins in `store`. */
   readonly offsetOf: Int32Array;
-  /** 1 for a cell with a reaction or Robin term. Its matrix does not annul constants, and is followed by its row sums. */
+  /** 1 for a cell on which a(1, v) is not 0. Its matrix is followed by its row sums. */
   readonly hasSink: Uint8Array;
+  /** The number of distinct matrices. */
   count = 0;
+  /** How much of `store` is in use. */
   private length = 0;
-  /** The part of `store` that batches filled, and how they can do so again. */
+  /** The range of `store` that batches have filled, and the functions with which they can fill it again. */
   private readonly batched = { first: 0, end: 0, remakes: [] as (() => void)[] };
   private mayLend = false;
-  /** While the store is lent: what stood before and after that part. */
-  private saved?: [Float64Array, Float64Array];
+  /** While the store has been given up: copies of what stood before and after the batched range. */
+  private saved?: { before: Float64Array; after: Float64Array };
 
   constructor(
     cells: number,
@@ -39,22 +45,47 @@ export class CellMatrices {
     workspace.release(store);
   }
 
-  /** Gives each of some cells room of its own, which must have been expected. `remake` fills that in again. */
+  /** Stores the matrix of a cell, with its row sums if it has any, and gives its offset. */
+  add(cell: number, matrix: Float64Array, rowSums?: Float64Array): number {
+    const offset = this.length;
+    const length = matrix.length + (rowSums?.length ?? 0);
+    if (offset + length > this.store.length) {
+      // A generous guess is cheap: room that is never written costs no memory, while growing by copies does.
+      const furtherMatrices =
+        this.count < MAX_SHARED_MATRICES ? MAX_SHARED_MATRICES : SPARE * this.offsetOf.length - cell;
+      this.expect(length * Math.max(1, furtherMatrices));
+    }
+    const { store } = this;
+    for (let k = 0; k < matrix.length; k++) store[offset + k] = matrix[k];
+    if (rowSums) {
+      for (let k = 0; k < rowSums.length; k++) store[offset + matrix.length + k] = rowSums[k];
+      this.hasSink[cell] = 1;
+    }
+    this.length += length;
+    this.count++;
+    this.offsetOf[cell] = offset;
+    return offset;
+  }
+
+  /** Gives each of some cells `length` numbers, which a batch will fill and `remake` can fill again. Call `expect` first. */
   reserve(cells: Int32Array, length: number, remake: () => void): void {
     const { batched } = this;
     this.workspace.run('spaceOut', piecesOf(cells.length), cells, this.length, length, this.offsetOf);
-    if (batched.remakes.push(remake) === 1) batched.first = this.length;
-    batched.end = this.length += cells.length * length;
+    if (batched.remakes.length === 0) batched.first = this.length;
+    batched.remakes.push(remake);
+    this.length += cells.length * length;
+    batched.end = this.length;
     this.count += cells.length;
   }
 
   /**
-   * A solver that has summed the matrices needs them no more, and they are a fifth of its memory. So during `work` a large
-   * store is given up after each `use`, and is made again at the end in the memory that `work` took. Gives whether it was.
+   * Runs a solver, and lends it the memory of a large store. Once the solver has summed the matrices it needs them no more,
+   * and they are a fifth of its memory. So during `work` the store is given up after each `use`, and at the end it is made
+   * again in the memory that `work` took. This gives true if that happened, in which case the solver's set-up is gone.
    */
   lendDuring(work: () => void): boolean {
-    const { first, end } = this.batched;
-    if (end - first < MIN_LENT || 2 * (end - first) < this.length) {
+    const batchedNumbers = this.batched.end - this.batched.first;
+    if (batchedNumbers < MIN_LENT_NUMBERS || 2 * batchedNumbers < this.length) {
       work();
       return false;
     }
@@ -65,17 +96,19 @@ export class CellMatrices {
     return true;
   }
 
+  /** Reads the store, which is made again first if it has been given up. */
   use<T>(read: (store: Float64Array) => T): T {
     this.restore();
     const { store, batched, length } = this;
     const result = read(store);
-    if (!this.mayLend) return result;
-    this.saved = [store.slice(0, batched.first), store.slice(batched.end, length)];
-    this.discard();
+    if (this.mayLend) {
+      this.saved = { before: store.slice(0, batched.first), after: store.slice(batched.end, length) };
+      this.discard();
+    }
     return result;
   }
 
-  /** For when they are needed no more. */
+  /** Releases the store. */
   discard(): void {
     this.workspace.release(this.store);
     this.store = new Float64Array(0);
@@ -85,26 +118,9 @@ export class CellMatrices {
     const { saved, batched, workspace } = this;
     if (!saved) return;
     this.store = workspace.reserve<Float64Array>(Float64Array, this.length);
-    this.store.set(saved[0]);
-    this.store.set(saved[1], batched.end);
+    this.store.set(saved.before);
+    this.store.set(saved.after, batched.end);
     this.saved = undefined;
     for (const remake of batched.remakes) workspace.scoped(remake);
-  }
-
-  /** Stores a matrix for a cell, and gives its offset. */
-  add(cell: number, matrix: Float64Array, rowSums?: Float64Array): number {
-    const offset = this.length;
-    const length = matrix.length + (rowSums?.length ?? 0);
-    // Past a few, expect one for each cell and some spare: pages never written cost no memory, while copies do.
-    if (offset + length > this.store.length) {
-      this.expect(length * (this.count < FEW ? FEW : Math.max(1, SPARE * this.offsetOf.length - cell)));
-    }
-    const { store } = this;
-    for (let k = 0; k < matrix.length; k++) store[offset + k] = matrix[k];
-    for (let k = matrix.length; k < length && rowSums; k++) store[offset + k] = rowSums[k - matrix.length];
-    if (rowSums) this.hasSink[cell] = 1;
-    this.length += length;
-    this.count++;
-    return (this.offsetOf[cell] = offset);
   }
 }

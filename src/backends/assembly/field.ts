@@ -4,40 +4,43 @@ import { unrolled } from '../../base/unroll.js';
 import type { Element } from '../../bases/element.js';
 import type { ElementSpace } from '../../bases/space.js';
 
-/** u = level + Σ coefficients·functions. Besides the space's elements it is all plain data. */
+/**
+ * A solution as the fast solvers give it: u = level + Σ (coefficients[i] + remainders[i])·Nᵢ. It is kept in these three
+ * parts so that differences of u, and so fluxes, do not lose digits to its size.
+ */
 export interface Field {
   readonly space: ElementSpace;
   readonly coefficients: Float64Array;
-  /** A constant that is kept apart, so that differences of u do not lose digits to it. */
+  /** The constant offset that was taken off u for the solve. */
   readonly level: number;
-  /** What rounding took off each coefficient, where a stiff material makes that count. */
+  /** What rounding has taken off each coefficient. It is kept only where a high contrast makes it count. */
   readonly remainders?: Float64Array;
 }
 
-/** Returns nothing, since a number that crosses a call is boxed. */
+/** Writes the coefficients of a cell into `local`. It returns nothing, since a number that crosses a call is boxed. */
 export type Gather = (field: Field, cell: number, local: Float64Array) => void;
 
 /**
- * Copies the first `count` coefficients of a cell, less those of the constant that its first one gives. That constant
- * goes to `local[count]`.
+ * For an element and a count, a function that gathers the first `count` coefficients of a cell as differences. The cell's
+ * first coefficient is taken as a constant, and written to `local[count]`. The others describe u less that constant.
  */
 export const differenceGatherer = perObject(({ unity }: Element) =>
   cached((count: number): Gather => {
-    const copy = (array: string, operator: string): string[] => [
+    const gatherFrom = (array: string, operator: '=' | '+='): string[] => [
       `base = ${unity[0] ? `${array}[dofs[first]]` : 0}`,
       ...times(count, (i) => `local[${i}] ${operator} ${array}[dofs[first + ${i}]]${unity[i] ? ' - base' : ''}`),
       `local[${count}] ${operator} base`,
     ];
     return unrolled('{ space, coefficients, remainders }, cell, local', [
       'let dofs = space.cellDofs, first = space.cellStart[cell], base',
-      ...copy('coefficients', '='),
+      ...gatherFrom('coefficients', '='),
       'if (!remainders) return',
-      ...copy('remainders', '+='),
+      ...gatherFrom('remainders', '+='),
     ]);
   }),
 );
 
-/** Adds the first `count` entries of a cell's vector at its dofs. */
+/** For a count, a function that adds so many entries of an element vector to `target`, at the dofs from `dofs[first]` on. */
 export const scatterer = cached((count: number) =>
   unrolled<(local: Float64Array, dofs: Int32Array, first: number, target: Float64Array) => void>(
     'local, dofs, first, target',

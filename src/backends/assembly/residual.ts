@@ -1,3 +1,9 @@
+// Applies the element matrices of a system to a solution, cell by cell.
+//
+// On each cell, u is split into a constant and the differences from it. The matrix acts on the differences, and its
+// separately integrated row sums on the constant. Round-off is then a fraction of the flux through the cell. With an
+// assembled matrix it would be a fraction of the coefficient times u, which can be far more.
+
 import { cached } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
 import type { SpaceBlock } from '../../bases/space.js';
@@ -6,17 +12,14 @@ import { runsIn, type PerThread } from '../kernels/workspace.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
 import type { Field } from './field.js';
 
-// A cell's matrix acts here on the differences of u across the cell, and its row sums on the rest. Round-off is then a
-// share of what flows through the cell, and not of K times u, as it is with the assembled matrix.
-
 export interface Energy {
   /** uᵀ·A·u */
   total: number;
-  /** The same from the diagonals of the cells' matrices alone. Round-off in those matrices is a share of this. */
+  /** The same sum over the diagonals of the element matrices alone. Their round-off is a fraction of this. */
   gross: number;
 }
 
-/** target −= A·u, over the dofs that are left in the system. Outside the `blocks`, u must be 0. */
+/** Subtracts A·u from `target`, over the dofs that are left in the system. If `blocks` are given, u must be 0 elsewhere. */
 export function subtractProduct(
   system: CellSystem,
   field: Field,
@@ -25,25 +28,34 @@ export function subtractProduct(
 ): Energy {
   const { workspace } = system;
   return workspace.scoped(() => {
-    const { argumentsFor } = onCells(system, field);
-    const own = workspace.adopt(target);
-    const sums = workspace.floats(2);
+    const { argumentsFor } = kernelInputs(system, field);
+    const targetInWorkspace = workspace.adopt(target);
+    const energies = workspace.floats(2);
     withDofsOf(system.space, blocks, workspace, ({ first, end, element }, dofs) => {
-      for (const run of runsIn(piecesBetween(first, end))) {
-        workspace.run('subtractCellProducts', run, first, dofs, ...argumentsFor(element), own, sums);
+      // Cells add to shared dofs, so the ranges run one after another and not on threads.
+      for (const range of runsIn(piecesBetween(first, end))) {
+        workspace.run(
+          'subtractCellProducts',
+          range,
+          first,
+          dofs,
+          ...argumentsFor(element),
+          targetInWorkspace,
+          energies,
+        );
       }
     });
-    if (own !== target) target.set(own);
-    return { total: sums[0], gross: sums[1] };
+    if (targetInWorkspace !== target) target.set(targetInWorkspace);
+    return { total: energies[0], gross: energies[1] };
   });
 }
 
-/** Finds the coefficients that were eliminated, from the others. */
+/** Undoes static condensation: finds the interior coefficients of each cell from those of its skeleton. */
 export function recoverInterior(system: CellSystem, field: Field): void {
   const { workspace, space } = system;
   if (system.size === space.dofs) return;
   workspace.scoped(() => {
-    const { argumentsFor, coefficients, remainders } = onCells(system, field);
+    const { argumentsFor, coefficients, remainders } = kernelInputs(system, field);
     const load = workspace.adopt(system.load);
     withDofsOf(space, space.blocks, workspace, ({ first, end, element }, dofs) =>
       workspace.run('recoverCells', piecesBetween(first, end), first, dofs, ...argumentsFor(element), load),
@@ -53,34 +65,37 @@ export function recoverInterior(system: CellSystem, field: Field): void {
   });
 }
 
+/** The arguments that both kernels of kernels/portable/residual.ts take after the dofs. */
 type CellArguments = [
-  Int32Array,
-  Float64Array,
-  Uint8Array,
-  number,
-  number,
-  Float64Array,
-  Float64Array,
-  Float64Array,
-  number,
-  PerThread<Float64Array>,
+  matrixOffsets: Int32Array,
+  matrices: Float64Array,
+  hasRowSums: Uint8Array,
+  elementSize: number,
+  keptDofs: number,
+  unity: Float64Array,
+  coefficients: Float64Array,
+  remainders: Float64Array,
+  hasRemainders: number,
+  scratch: PerThread<Float64Array>,
 ];
 
-/** What the kernels of kernels/portable/residual.ts take after the dofs, in the workspace. */
-function onCells(
+/** Puts a field into the system's workspace, and gives the kernels' arguments for each element. */
+function kernelInputs(
   system: CellSystem,
   field: Field,
 ): { argumentsFor(element: Element): CellArguments; coefficients: Float64Array; remainders: Float64Array } {
   const { workspace } = system;
   const { offsetOf, store, hasSink } = system.matrices;
   const coefficients = workspace.adopt(field.coefficients);
+  // A kernel needs some array in that place even if there are no remainders.
   const remainders = field.remainders ? workspace.adopt(field.remainders) : coefficients;
+  const hasRemainders = field.remainders ? 1 : 0;
   const argumentsFor = cached((element: Element): CellArguments => {
-    const { size, unity } = element;
+    const { size } = element;
     const kept = keptDofs(system, element);
-    const local = workspace.perThread<Float64Array>(Float64Array, 2 * size);
-    // prettier-ignore
-    return [offsetOf, store, hasSink, size, kept, workspace.adopt(unity), coefficients, remainders, Number(remainders !== coefficients), local];
+    const scratch = workspace.perThread<Float64Array>(Float64Array, 2 * size);
+    const unity = workspace.adopt(element.unity);
+    return [offsetOf, store, hasSink, size, kept, unity, coefficients, remainders, hasRemainders, scratch];
   });
   return { argumentsFor, coefficients, remainders };
 }

@@ -1,29 +1,35 @@
+// The first coarse level of multigrid for any element is the space of functions that are linear along each edge, with one
+// unknown at each vertex (p-coarsening). This file makes the prolongation from that space.
+
 import { cached } from '../../base/cache.js';
 import { redundancyOf } from '../../bases/building/bubbles.js';
 import { takesLevel } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
+import type { Constraints } from '../../core/constraints.js';
 import { vertexCount } from '../../core/mesh/mesh.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
 import { Joined } from '../../meshing/queries/joined-vertices.js';
 import type { Rows } from '../algebra/rows.js';
 import type { ConstrainedSystem } from '../assembly/cell-system.js';
-import { constrainedFlags } from '../assembly/constrained-vectors.js';
+
+/** What the kernels of kernels/portable/vertices.ts must know of each dof. */
+const FREE = 0;
+const TIED = 1;
+const FIXED = 2;
 
 /**
- * The first step of multigrid for any element: from values at the vertices, linearly along each edge, to the unknowns
- * that are values. With `ofRedundancy` each row is multiplied by the element's redundant mix of functions,
- * whose smooth multiples have as little energy as smooth functions have.
+ * The prolongation from values at the vertices to the unknowns. A dof that is a value or a mean, at the fraction t along an
+ * edge, gets (1 − t) of the value at the edge's start and t of that at its end. Other dofs get nothing.
+ *
+ * Some elements have a redundant mix of functions, whose sum over a cell is 0; see `redundancyOf`. Smooth multiples of that
+ * mix have as little energy as smooth functions have, so they need a coarse space too. With `ofRedundancy`, each row is
+ * multiplied by its dof's part in the mix.
  */
 export function vertexProlongation(
   { system: { space, workspace }, constraints, tied }: ConstrainedSystem,
   ofRedundancy = false,
 ): Rows {
   const { mesh, blocks } = space;
-
-  const states = constrainedFlags(constraints);
-  constraints.constrained.forEach(
-    (dof, k) => (states[dof] += Number(constraints.rows.start[k] === constraints.rows.start[k + 1])),
-  );
   // Vertices that are tied share a column, so that constants stay in the coarse space.
   const joined = tied.vertices.length > 0 ? new Joined(mesh, tied.vertices) : undefined;
   const corners = joined ? mesh.corners.map((vertex) => (vertex < 0 ? vertex : joined.rootOf(vertex))) : mesh.corners;
@@ -37,45 +43,25 @@ export function vertexProlongation(
       workspace.copy(space.cellStart),
       workspace.copy(space.cellDofs),
       workspace.copy(corners),
-      workspace.copy(states),
+      workspace.copy(dofStates(constraints)),
     ] as const;
     const columnOf = workspace.integers(vertexCount(mesh));
-    const reached = workspace.integers(3);
-    const placesOf = cached((element: Element) => {
-      const { skeleton, cell } = element;
-      const shares = skeleton.flatMap((dof, i) => {
-        const share = takesLevel(dof) ? (ofRedundancy ? (redundancyOf(element)?.[i] ?? 0) : 1) : 0;
-        return [share * (1 - dof.t), share * dof.t];
-      });
-      const ends = skeleton.flatMap((dof) =>
-        [dof.facet, dof.t > 0 ? (dof.facet + 1) % CORNERS[cell].length : dof.facet].map((corner) =>
-          takesLevel(dof) ? corner : -1,
-        ),
-      );
-      return [
-        skeleton.length,
-        workspace.copy(Int32Array.from(ends)),
-        workspace.copy(Float64Array.from(shares)),
-      ] as const;
+    // The kernel keeps here how many dofs, rows and columns it has reached, from one block to the next.
+    const counters = workspace.integers(3);
+    const interpolationOf = cached((element: Element) => {
+      const { ends, weights } = edgeInterpolation(element, ofRedundancy);
+      return { count: element.skeleton.length, ends: workspace.copy(ends), weights: workspace.copy(weights) };
     });
     for (const { first, end, element } of blocks) {
-      const [count, ends] = placesOf(element);
+      const { count, ends } = interpolationOf(element);
       workspace.run('markFixedVertices', [first, end], ...cells, count, ends, columnOf);
     }
     for (const { first, end, element } of blocks) {
-      workspace.run(
-        'interpolateVertices',
-        [first, end],
-        ...cells,
-        ...placesOf(element),
-        columnOf,
-        reached,
-        start,
-        indices,
-        values,
-      );
+      const { count, ends, weights } = interpolationOf(element);
+      const matrix = [start, indices, values] as const;
+      workspace.run('interpolateVertices', [first, end], ...cells, count, ends, weights, columnOf, counters, ...matrix);
     }
-    return reached[2];
+    return counters[2];
   });
   const arrays = [
     start.subarray(0, rows),
@@ -86,6 +72,32 @@ export function vertexProlongation(
   return { rows, columns, arrays };
 }
 
+/** For each dof, whether it is free, tied to other dofs, or fixed at a value. */
+function dofStates({ size, constrained, rows }: Constraints): Uint8Array {
+  const states = new Uint8Array(size).fill(FREE);
+  constrained.forEach((dof, k) => {
+    states[dof] = rows.start[k] === rows.start[k + 1] ? FIXED : TIED;
+  });
+  return states;
+}
+
+/** For each shared dof of an element: the two corners that it is interpolated from, or −1 for none, and their weights. */
+function edgeInterpolation(element: Element, ofRedundancy: boolean): { ends: Int32Array; weights: Float64Array } {
+  const { skeleton, cell } = element;
+  const ends = new Int32Array(2 * skeleton.length).fill(-1);
+  const weights = new Float64Array(2 * skeleton.length);
+  skeleton.forEach((dof, i) => {
+    if (!takesLevel(dof)) return;
+    const factor = ofRedundancy ? (redundancyOf(element)?.[i] ?? 0) : 1;
+    ends[2 * i] = dof.facet;
+    ends[2 * i + 1] = dof.t > 0 ? (dof.facet + 1) % CORNERS[cell].length : dof.facet;
+    weights[2 * i] = factor * (1 - dof.t);
+    weights[2 * i + 1] = factor * dof.t;
+  });
+  return { ends, weights };
+}
+
+/** Whether the shared dofs of an element are just the values at its vertices, so that it is its own coarse space. */
 export function isLinearOnEdges({ skeleton }: Element): boolean {
   return skeleton.every(({ entity, derivative }) => entity === 'vertex' && derivative === 'value');
 }

@@ -1,3 +1,5 @@
+// The lifting of Dirichlet data: a function g of the space that has the constrained values. The solver then finds u − g.
+
 import { perObject } from '../../base/cache.js';
 import { flags } from '../../base/memory.js';
 import { takesLevel } from '../../bases/dofs.js';
@@ -5,70 +7,81 @@ import type { Element } from '../../bases/element.js';
 import type { ElementSpace, SpaceBlock } from '../../bases/space.js';
 import type { Constraints } from '../../core/constraints.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
+import { onlyFixesDofs } from '../assembly/constrained-vectors.js';
 
-/** A function that has the constrained values, and is 0 away from them. */
 export interface Lifting {
-  /** Its coefficients that are not 0. */
+  /** Its coefficients that are not 0, by dof. */
   readonly values: ReadonlyMap<number, number>;
-  /** The cells that have those. */
+  /** The cells on which it is not 0, each as a block of its own. */
   readonly cells: readonly SpaceBlock[];
 }
 
+/** The states of a dof: free, constrained with the value 0, or constrained with another value. */
+const FREE = 0;
+const ZERO_DATA = 1;
+const NON_ZERO_DATA = 2;
+
 /**
- * It is linear along the edges that leave the boundary. What remains to be solved for is then nearly so too, and the
- * vertices alone give a good guess at it.
+ * The lifting falls linearly to 0 along the edges that leave the boundary. What remains to be solved for is then nearly
+ * linear along those edges too, so the coarse level of the vertices gives a good first guess at it.
  */
-export function liftingOf(space: ElementSpace, { constrained, values: given, rows }: Constraints): Lifting {
+export function liftingOf(space: ElementSpace, constraints: Constraints): Lifting {
   const values = new Map<number, number>();
-  // 1 for a constrained dof, and 2 if its value is not 0.
   const states = flags(space.dofs);
-  constrained.forEach((dof, k) => {
-    states[dof] = given[k] === 0 ? 1 : 2;
-    if (given[k] !== 0) values.set(dof, given[k]);
+  constraints.constrained.forEach((dof, k) => {
+    const value = constraints.values[k];
+    states[dof] = value === 0 ? ZERO_DATA : NON_ZERO_DATA;
+    if (value !== 0) values.set(dof, value);
   });
   const cells = values.size > 0 ? cellsWithData(space, states) : [];
-  for (const { first, element } of rows.values.length > 0 ? [] : cells) {
-    const start = space.cellStart[first];
-    for (const [i, from, to, t] of dofsBetweenVertices(element)) {
-      const [dof, a, b] = [i, from, to].map((k) => space.cellDofs[start + k]);
-      if (!states[dof] && states[a] + states[b] > 1) {
-        values.set(dof, (1 - t) * (values.get(a) ?? 0) + t * (values.get(b) ?? 0));
-      }
+  // Where dofs are tied to one another, changing a free one could break a constraint.
+  if (!onlyFixesDofs(constraints)) return { values, cells };
+
+  for (const { first: cell, element } of cells) {
+    const dofs = space.dofsOn(cell);
+    for (const { onEdge, atStart, atEnd, t } of edgeValuesOf(element)) {
+      const start = dofs[atStart];
+      const end = dofs[atEnd];
+      if (states[dofs[onEdge]] !== FREE || (states[start] !== NON_ZERO_DATA && states[end] !== NON_ZERO_DATA)) continue;
+      values.set(dofs[onEdge], (1 - t) * (values.get(start) ?? 0) + t * (values.get(end) ?? 0));
     }
   }
   return { values, cells };
 }
 
-/** Each value on an edge, with the values at the ends of that edge, and how far along it is. */
-const dofsBetweenVertices = perObject(({ skeleton, cell }: Element) => {
-  const atCorner = (corner: number): number =>
+/** The local dofs that are values on an edge, each with the dofs at the two ends of that edge and its fraction along it. */
+const edgeValuesOf = perObject(({ skeleton, cell }: Element) => {
+  const dofAt = (corner: number): number =>
     skeleton.findIndex(
       (dof) => dof.entity === 'vertex' && dof.facet === corner % CORNERS[cell].length && takesLevel(dof),
     );
   return skeleton
-    .flatMap((dof, i) =>
-      dof.entity === 'edge' && takesLevel(dof) ? [[i, atCorner(dof.facet), atCorner(dof.facet + 1), dof.t]] : [],
+    .flatMap((dof, onEdge) =>
+      dof.entity === 'edge' && takesLevel(dof)
+        ? { onEdge, atStart: dofAt(dof.facet), atEnd: dofAt(dof.facet + 1), t: dof.t }
+        : [],
     )
-    .filter(([, from, to]) => from >= 0 && to >= 0);
+    .filter(({ atStart, atEnd }) => atStart >= 0 && atEnd >= 0);
 });
 
+/** The cells that have a dof with data other than 0. */
 function cellsWithData({ blocks, cellDofs, cellStart }: ElementSpace, states: Uint8Array): SpaceBlock[] {
-  const found: SpaceBlock[] = [];
-  for (const block of blocks) {
-    for (
-      let k = cellStart[block.first], end = cellStart[block.end];
-      (k = nextWithData(states, cellDofs, k, end)) < end;
-    ) {
-      const first = block.first + Math.floor((k - cellStart[block.first]) / block.element.size);
-      found.push({ kind: block.kind, first, end: first + 1, element: block.element });
-      k = cellStart[first + 1];
+  const cells: SpaceBlock[] = [];
+  for (const { kind, first, end, element } of blocks) {
+    const stop = cellStart[end];
+    let k = nextWithData(states, cellDofs, cellStart[first], stop);
+    while (k < stop) {
+      const cell = first + Math.floor((k - cellStart[first]) / element.size);
+      cells.push({ kind, first: cell, end: cell + 1, element });
+      k = nextWithData(states, cellDofs, cellStart[cell + 1], stop);
     }
   }
-  return found;
+  return cells;
 }
 
+/** The first place from `first` on at which `dofs` has one with data other than 0, or `end` if there is none. */
 function nextWithData(states: Uint8Array, dofs: Int32Array, first: number, end: number): number {
   let k = first;
-  while (k < end && states[dofs[k]] < 2) k++;
+  while (k < end && states[dofs[k]] !== NON_ZERO_DATA) k++;
   return k;
 }

@@ -1,4 +1,10 @@
-import { sumOf, times } from '../../base/arrays.js';
+// Solves a constrained system, and then improves the solution by iterative refinement (Wilkinson, 1963).
+//
+// An assembled matrix times u is right only to about ε·|A|·|u|. Where the coefficient has a high contrast, that is more than
+// the flux through its low parts. The residual is therefore computed cell by cell, from differences of u, and the solution is
+// corrected by it for as long as it shows in the fluxes. "The flow" below is the sum of the sizes of all loads and reactions.
+
+import { sumOf } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { floats } from '../../base/memory.js';
 import { phase } from '../../base/phases.js';
@@ -13,114 +19,139 @@ import type { CellTerms } from '../forms/cell-terms.js';
 import { coefficientRangeOf } from './contrast.js';
 import { liftingOf } from './lifting.js';
 
+/** A solution, with what its last residual shows. */
 export interface Refined {
   readonly field: Field;
-  /** a(u, Nᵢ) − l(Nᵢ) for each dof that is constrained or tied: what flows in there. */
+  /** The reaction a(u, Nᵢ) − l(Nᵢ) at each dof that is constrained or tied, which is the flux that enters there. */
   readonly nodalFluxes: ReadonlyMap<number, number>;
-  /** a(w, w) for w = u − level, less the system's `interiorEnergy`. */
+  /** a(w, w) for w = u less its offset, without the system's `interiorEnergy`. */
   readonly condensedEnergy: Energy;
   /** A flow below this is round-off. */
   readonly leastFlow: number;
 }
 
 /**
- * What the equations leave over, Σ|residual|, bounds the error in any flux. It may be this many tolerances of the flow,
- * which a solve with no contrast reaches at once, and need never be less than `MIN_LEFT_OVER` of it.
+ * Σ|residual| bounds the error in any flux. It may be this many tolerances of the flow, which a solve with no contrast
+ * reaches at once. It need never be below `MIN_RELATIVE_RESIDUAL` of the flow.
  */
-const LEFT_OVER_TOLERANCES = 1e3;
-const MIN_LEFT_OVER = 1e-10;
+const RESIDUAL_TOLERANCES = 1e3;
+const MIN_RELATIVE_RESIDUAL = 1e-10;
 /**
- * What passes through the least K alone sets u in a part that this K encloses, so the flow counts for no more than this many
- * times that.
+ * In a part that a low coefficient encloses, u depends on the small flux through that enclosure. So the flow counts as no
+ * more than this many times that flux.
  */
-const MAX_OVER_WEAKEST = 100;
+const MAX_FLOW_OVER_WEAKEST = 100;
 /**
- * Two steps that together gain less than this factor have met the round-off in the cells' own matrices. One may not: it can
- * spend all its digits on the height of a plateau, which has far more energy than the rest of the residual.
+ * Two steps that together gain less than this factor have met the round-off in the element matrices. One step may gain
+ * little: it can spend all its digits on the height of a plateau, which has far more energy than the rest of the residual.
  */
 const MIN_GAIN = 4;
-/** Each step aims this far past the goal, but for no more than the digits that any solve can give. */
+/** Each correction aims at this fraction of the goal, but asks for no more digits than any solve can give. */
 const OVERSHOOT = 0.1;
-const MIN_TOLERANCE = 1e-8;
-/** Against the first residual: the digits of two doubles, less those that are wanted of a flux. */
-const MIN_FLOW = 1e-20;
-/** Beyond this, a true flow through the least K could pass for round-off in the greatest. */
+const MIN_CORRECTION_TOLERANCE = 1e-8;
+/** A flow below this fraction of the first residual is round-off: the digits of two doubles, less those wanted of a flux. */
+const MIN_RELATIVE_FLOW = 1e-20;
+/** Beyond this contrast, a true flux through the lowest coefficient could pass for round-off in the highest. */
 const MAX_CONTRAST = 1e12;
 
-/** Adjoint problems solve the same system many times, so its range is found once. */
+/** Adjoint problems solve one system many times, so the range of its coefficient is found once. */
 const rangeOf = perObject((mesh: Mesh) => perObject((cellTerms: CellTerms) => coefficientRangeOf(mesh, cellTerms)));
 
-/**
- * Solves, and then corrects the solution for as long as the residual, computed cell by cell, shows in the fluxes
- * (iterative refinement). The assembled matrix is right only to K·u·ε, which contrast makes large.
- */
+/** Finds the coefficients of the dofs that are left in a system. `tolerance` is for the relative error in energy. */
 export function solveWithRefinement(constrained: ConstrainedSystem, solver: LinearSolver, tolerance: number): Refined {
   const { system, constraints, tied } = constrained;
-  const { space, size, level } = system;
-  const isValue = dropConstrained(constraints, space.unity.slice(0, size));
-  let field: Field = { space, level, coefficients: floats(space.dofs) };
-
+  const { space, size, workspace } = system;
   const { contrast, minCoefficient } = rangeOf(space.mesh)(system.cellTerms);
-  const first = field.coefficients.subarray(0, size);
-  const lifting = phase('assembly', () => liftingOf(space, constraints));
-  const lift = (u: Float64Array): void => lifting.values.forEach((value, dof) => (u[dof] += value));
-  const leastFlow = phase('assembly', () => {
-    first.set(system.load.subarray(0, size));
-    if (lifting.values.size === 0) return 0;
-    system.workspace.scoped(() => {
-      const g = system.workspace.floats(size);
-      lift(g);
-      subtractProduct(system, { space, level, coefficients: g }, first, lifting.cells);
-    });
-    return MIN_FLOW * sumOfSizes(first, space.unity) * Math.min(1, MAX_CONTRAST / contrast);
-  });
-  if (system.matrices.lendDuring(() => solver.solve(restrict(constraints, first), tolerance))) solver.forgetSetUp();
-  expand(constraints, first);
-  lift(first);
+  // Only the residuals of dofs that are values are fluxes; those of derivatives have other units.
+  const isValueUnknown = dropConstrained(constraints, space.unity.slice(0, size));
 
-  const residual = system.workspace.reserve<Float64Array>(Float64Array, size);
+  const { coefficients, liftedLoadSize } = solveOnce(constrained, solver, tolerance);
+  const minFlow = MIN_RELATIVE_FLOW * liftedLoadSize * Math.min(1, MAX_CONTRAST / contrast);
+  let field: Field = { space, level: system.level, coefficients };
+
+  const residual = workspace.reserve<Float64Array>(Float64Array, size);
   let multiply: Multiply | undefined;
-  for (let older = Infinity, previous = Infinity, leftOver; ; older = previous, previous = leftOver) {
+  let previousSize = Infinity;
+  let sizeBeforePrevious = Infinity;
+  for (;;) {
     residual.set(system.load.subarray(0, size));
     const condensedEnergy = phase('measures', () => subtractProduct(system, field, residual));
     const nodalFluxes = new Map([...constraints.constrained, ...tied.dofs].map((dof) => [dof, -residual[dof]]));
     const flow =
-      leastFlow + netLoad(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
+      minFlow + netLoadSize(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
     const weakestFlow =
-      contrast > MAX_OVER_WEAKEST ? Math.max(flow / contrast, minCoefficient * spreadOf(first, space.unity)) : flow;
+      contrast > MAX_FLOW_OVER_WEAKEST
+        ? Math.max(flow / contrast, minCoefficient * spreadOf(coefficients.subarray(0, size), space.unity))
+        : flow;
     const goal =
-      Math.max(LEFT_OVER_TOLERANCES * tolerance, MIN_LEFT_OVER) * Math.min(flow, MAX_OVER_WEAKEST * weakestFlow);
-    leftOver = sumOfSizes(restrict(constraints, residual), isValue);
-    if (!(leftOver > goal && MIN_GAIN * leftOver < older)) {
-      system.workspace.release(residual);
-      return { field, nodalFluxes, condensedEnergy, leastFlow };
+      Math.max(RESIDUAL_TOLERANCES * tolerance, MIN_RELATIVE_RESIDUAL) *
+      Math.min(flow, MAX_FLOW_OVER_WEAKEST * weakestFlow);
+    const residualSize = sumOfSizes(restrict(constraints, residual), isValueUnknown);
+    const isWorthCorrecting = residualSize > goal && MIN_GAIN * residualSize < sizeBeforePrevious;
+    if (!isWorthCorrecting) {
+      workspace.release(residual);
+      return { field, nodalFluxes, condensedEnergy, leastFlow: minFlow };
     }
 
+    // The solver overwrites the residual with the correction.
     multiply ??= cellwiseProduct(constrained);
-    solver.solve(
-      residual.subarray(0, constraints.unknowns),
-      Math.max(MIN_TOLERANCE, (OVERSHOOT * goal) / leftOver),
-      multiply,
-    );
+    const correctionTolerance = Math.max(MIN_CORRECTION_TOLERANCE, (OVERSHOOT * goal) / residualSize);
+    solver.solve(residual.subarray(0, constraints.unknowns), correctionTolerance, multiply);
     expand(constraints, residual);
     const remainders = field.remainders ?? floats(space.dofs);
-    addExactly(field.coefficients, remainders, residual);
+    addExactly(coefficients, remainders, residual);
     field = { ...field, remainders };
+    sizeBeforePrevious = previousSize;
+    previousSize = residualSize;
   }
 }
 
-/** y = CᵀAC·x, to the accuracy of the residual. */
+/**
+ * Solves CᵀAC·û = Cᵀ(b − A·g) for the lifting g, and gives u = C·û + g. One array holds first the right side and then the
+ * solution. `liftedLoadSize` is Σ|b − A·g|, or 0 if g is 0.
+ */
+function solveOnce(
+  { system, constraints }: ConstrainedSystem,
+  solver: LinearSolver,
+  tolerance: number,
+): { coefficients: Float64Array; liftedLoadSize: number } {
+  const { space, size, level, workspace } = system;
+  const coefficients = floats(space.dofs);
+  const vector = coefficients.subarray(0, size);
+  const lifting = phase('assembly', () => liftingOf(space, constraints));
+  const addLifting = (u: Float64Array): void => {
+    for (const [dof, value] of lifting.values) u[dof] += value;
+  };
+  const liftedLoadSize = phase('assembly', () => {
+    vector.set(system.load.subarray(0, size));
+    if (lifting.values.size === 0) return 0;
+    workspace.scoped(() => {
+      const g = workspace.floats(size);
+      addLifting(g);
+      subtractProduct(system, { space, level, coefficients: g }, vector, lifting.cells);
+    });
+    return sumOfSizes(vector, space.unity);
+  });
+  const hasReclaimedMemory = system.matrices.lendDuring(() => solver.solve(restrict(constraints, vector), tolerance));
+  if (hasReclaimedMemory) solver.forgetSetUp();
+  expand(constraints, vector);
+  addLifting(vector);
+  return { coefficients, liftedLoadSize };
+}
+
+/** The product y = CᵀAC·x, computed cell by cell to the accuracy of the residual. */
 function cellwiseProduct({ system, constraints }: ConstrainedSystem): Multiply {
-  const [coefficients, product] = times(2, () => system.workspace.floats(system.size));
+  const minusX = system.workspace.floats(system.size);
+  const product = system.workspace.floats(system.size);
   return (x, y) => {
-    for (let i = 0; i < x.length; i++) coefficients[i] = -x[i];
-    expand(constraints, coefficients);
-    subtractProduct(system, { space: system.space, coefficients, level: 0 }, product.fill(0));
+    for (let i = 0; i < x.length; i++) minusX[i] = -x[i];
+    expand(constraints, minusX);
+    subtractProduct(system, { space: system.space, coefficients: minusX, level: 0 }, product.fill(0));
     y.set(restrict(constraints, product));
   };
 }
 
-/** (high + low) += change, with what rounding takes off `high` kept in `low` (Knuth's two-sum). */
+/** Adds `change` to the numbers high + low, and keeps in `low` what rounding takes off `high` (Knuth's two-sum). */
 function addExactly(high: Float64Array, low: Float64Array, change: Float64Array): void {
   for (let i = 0; i < change.length; i++) {
     const added = low[i] + change[i];
@@ -131,32 +162,31 @@ function addExactly(high: Float64Array, low: Float64Array, change: Float64Array)
   }
 }
 
-function sumOfSizes(values: Float64Array, counts: Uint8Array): number {
+/** Σ|values[i]| over the entries whose flag is 1. */
+function sumOfSizes(values: Float64Array, isCounted: Uint8Array): number {
   let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += counts[i] * Math.abs(values[i]);
+  for (let i = 0; i < values.length; i++) sum += isCounted[i] * Math.abs(values[i]);
   return sum;
 }
 
-function spreadOf(values: Float64Array, counts: Uint8Array): number {
-  let least = Infinity;
-  let most = -Infinity;
+/** The largest less the smallest of the entries whose flag is 1. */
+function spreadOf(values: Float64Array, isCounted: Uint8Array): number {
+  let min = Infinity;
+  let max = -Infinity;
   for (let i = 0; i < values.length; i++) {
-    if (!counts[i]) continue;
-    least = Math.min(least, values[i]);
-    most = Math.max(most, values[i]);
+    if (!isCounted[i]) continue;
+    min = Math.min(min, values[i]);
+    max = Math.max(max, values[i]);
   }
-  return most - least;
+  return max - min;
 }
 
-/** About what sources and sinks together bring to the dofs, each taken by its size. */
-function netLoad(
-  { space, size, load, facetTerms, totals, cellRowSums, facetRowSums }: CellSystem,
-  { coefficients }: Field,
-): number {
+/** About Σ|l(Nᵢ) − uᵢ·a(1, Nᵢ)|: the loads, less what the terms in u·v take of them. */
+function netLoadSize(system: CellSystem, { coefficients }: Field): number {
+  const { space, size, load, facetTerms, totals, cellRowSums, facetRowSums } = system;
   if (!cellRowSums && facetTerms.length === 0) return totals.sourceSize;
-  const own = load.subarray(0, size);
-  return sumOfSizes(
-    own.map((value, i) => value - ((cellRowSums?.[i] ?? 0) + (facetRowSums?.[i] ?? 0)) * coefficients[i]),
-    space.unity,
-  );
+  const netLoad = load
+    .subarray(0, size)
+    .map((value, i) => value - ((cellRowSums?.[i] ?? 0) + (facetRowSums?.[i] ?? 0)) * coefficients[i]);
+  return sumOfSizes(netLoad, space.unity);
 }

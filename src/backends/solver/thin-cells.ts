@@ -1,5 +1,8 @@
+// Line smoothing for thin cells. Unknowns that lie across the short side of such a cell are coupled much more strongly than
+// others, so Gauss–Seidel must solve for each chain of them at once. This file finds the chains, which are called lines.
+
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
-import { groupBy, largestMagnitude, sumOf, times } from '../../base/arrays.js';
+import { groupBy, largestMagnitude, sumOf } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { integers } from '../../base/memory.js';
 import { isNodal } from '../../bases/dofs.js';
@@ -14,24 +17,24 @@ import type { ConstrainedSystem } from '../assembly/cell-system.js';
 import { unknownsOf } from '../assembly/constrained-vectors.js';
 import { eliminateTrailing, packedSize } from '../kernels/portable/packed.js';
 
-/** Reference coordinates that differ by less than this are one. */
-const ALIGNED = 1e-6;
-/** An energy below this share of the largest entry is round-off. */
-const NO_SLOPE = 1e-9;
-/** The coarse level holds the linear functions across a cell, of which there are two. */
-const LINEAR = 2;
+/** Reference coordinates that differ by less than this are on one line. */
+const ALIGNMENT_TOLERANCE = 1e-6;
+/** An energy below this fraction of the matrix's largest entry is round-off. */
+const ZERO_ENERGY = 1e-9;
+/** The coarse level holds the functions that are linear along a thin cell, of which there are two. */
+const COARSE_FUNCTIONS = 2;
 
 /**
- * The lines (see kernels/portable/lines.ts) of the unknowns, which cross each thin cell along its short side. `shortSides`
- * has one more than that facet for each such cell, and else 0.
+ * Links the unknowns into lines, as kernels/portable/lines.ts takes them: entries 2i and 2i + 1 are 1 plus the neighbours
+ * of unknown i in its line, or 0. `shortSides` has 1 plus the short side of each thin cell, and 0 for any other.
  */
 export function partnersAcross(
   { system: { space }, constraints }: ConstrainedSystem,
   shortSides: Uint8Array,
 ): Int32Array {
   const partners = integers(2 * constraints.unknowns);
-  const unknowns = unknownsOf(constraints);
-  for (const block of space.blocks) linkInBlock(space, block, shortSides, unknowns, partners);
+  const unknownOf = unknownsOf(constraints);
+  for (const block of space.blocks) linkInBlock(space, block, shortSides, unknownOf, partners);
   return partners;
 }
 
@@ -39,70 +42,73 @@ function linkInBlock(
   { cellDofs, cellStart }: ElementSpace,
   { first, end, element }: SpaceBlock,
   shortSides: Uint8Array,
-  unknowns: Int32Array,
+  unknownOf: Int32Array,
   partners: Int32Array,
 ): void {
-  const links = linksOf(element);
+  const pairsBySide = neighbourPairsOf(element);
   for (let cell = first; cell < end; cell++) {
     if (shortSides[cell] === 0) continue;
-    const pairs = links[shortSides[cell] - 1];
+    const pairs = pairsBySide[shortSides[cell] - 1];
     for (let k = 0; k < pairs.length; k += 2) {
-      const i = unknowns[cellDofs[cellStart[cell] + pairs[k]]];
-      const j = unknowns[cellDofs[cellStart[cell] + pairs[k + 1]]];
-      // Where lines meet, the first to come has the node.
-      if (i < 0 || j < 0 || partners[2 * i] === j + 1 || partners[2 * i + 1] > 0 || partners[2 * j + 1] > 0) continue;
+      const i = unknownOf[cellDofs[cellStart[cell] + pairs[k]]];
+      const j = unknownOf[cellDofs[cellStart[cell] + pairs[k + 1]]];
+      if (i < 0 || j < 0) continue;
+      const areLinked = partners[2 * i] === j + 1;
+      // An unknown has two neighbours at most, so where lines meet, the first to come keeps it.
+      const isEitherFull = partners[2 * i + 1] > 0 || partners[2 * j + 1] > 0;
+      if (areLinked || isEitherFull) continue;
       partners[partners[2 * i] > 0 ? 2 * i + 1 : 2 * i] = j + 1;
       partners[partners[2 * j] > 0 ? 2 * j + 1 : 2 * j] = i + 1;
     }
   }
 }
 
-/** For each facet, the skeleton dofs on each parallel to it, in order. */
+/** For each side of an element, the lines parallel to it. A line lists its shared dofs in their order along it. */
 function linesOf({ cell, skeleton }: Element): number[][][] {
   const points = skeleton.map(({ facet, t }) => facetPoint(cell, facet, t));
-  return CORNERS[cell].map((_, facet) => {
-    const [dx, dy] = facetTangent(cell, facet);
-    const nodes = points.map(([x, y], i) => ({ i, along: x * dx + y * dy, across: x * dy - y * dx }));
-    const lines = groupBy(nodes, ({ across }) => nodes.findIndex((other) => Math.abs(other.across - across) < ALIGNED));
-    return [...lines.values()].map((line) => line.sort((a, b) => a.along - b.along).map(({ i }) => i));
+  return CORNERS[cell].map((_, side) => {
+    const [dx, dy] = facetTangent(cell, side);
+    const nodes = points.map(([x, y], dof) => ({ dof, along: x * dx + y * dy, across: x * dy - y * dx }));
+    const lines = groupBy(nodes, ({ across }) =>
+      nodes.findIndex((node) => Math.abs(node.across - across) < ALIGNMENT_TOLERANCE),
+    );
+    return Array.from(lines.values(), (line) => line.sort((a, b) => a.along - b.along).map(({ dof }) => dof));
   });
 }
 
-const linksOf = perObject((element: Element): Int32Array[] =>
+/** For each side of an element, the pairs of dofs that follow one another on the lines parallel to it. */
+const neighbourPairsOf = perObject((element: Element): Int32Array[] =>
   linesOf(element).map((lines) =>
-    Int32Array.from(lines.flatMap((line) => line.slice(1).flatMap((i, k) => [line[k], i]))),
+    Int32Array.from(lines.flatMap((line) => line.slice(1).flatMap((dof, k) => [line[k], dof]))),
   ),
 );
 
 /**
- * What a sweep of single dofs leaves on thin cells hardly varies along their short sides. Lines remove it if each such
- * function is a sum of some that keep to one line, as it is for Lagrange elements and not for all others.
+ * Whether line smoothing works for an element. The error that a point smoother leaves on a thin cell is constant along its
+ * short side. Lines remove it if every such function is a sum of functions that each live on one line. That holds for
+ * Lagrange elements and not for all others, so this counts both kinds of function.
  */
 export const suitsLines = perObject((element: Element): boolean => {
   const { cell, size, skeleton, degree } = element;
   if (!skeleton.every(isNodal)) return false;
   const values = cellValues(singleCell(CORNERS[cell]), element, degree + 1);
   values.reinit(0);
-  return linesOf(element).every((lines, facet) => {
-    const [dx, dy] = facetTangent(cell, facet);
-    const matrix = new Float64Array(packedSize(size));
-    // The integrand (t·∇u)·(t·∇v), for the tangent t of the side.
-    const alongSide = gradUGradV([dx * dx, dx * dy, dy * dy]);
-    addLocalMatrix(
-      mapCoefficients(alongSide, (entry) => values.weights.map(() => entry)),
-      values,
-      matrix,
+  return linesOf(element).every((lines, side) => {
+    // The condensed matrix of ∫(t·∇u)·(t·∇v), for the tangent t of the side. Its null space is the functions in question.
+    const [dx, dy] = facetTangent(cell, side);
+    const alongSide = mapCoefficients(gradUGradV([dx * dx, dx * dy, dy * dy]), (entry) =>
+      values.weights.map(() => entry),
     );
-    const allowed = NO_SLOPE * largestMagnitude(matrix);
+    const matrix = new Float64Array(packedSize(size));
+    addLocalMatrix(alongSide, values, matrix);
+    const zeroEnergy = ZERO_ENERGY * largestMagnitude(matrix);
     if (!eliminateTrailing(matrix, 0, size, skeleton.length)) return false;
-    const n = skeleton.length;
-    const energies = new EigenvalueDecomposition(
-      new Matrix(times(n, (i) => times(n, (j) => matrix[packedIndex(i, j)]))),
-      { assumeSymmetric: true },
-    ).realEigenvalues;
-    const isLevel = (line: number[]): boolean =>
-      sumOf(line, (i) => sumOf(line, (j) => matrix[packedIndex(i, j)])) < allowed;
-    const level = energies.filter((energy) => energy < allowed).length;
-    return level <= Math.max(LINEAR, lines.filter(isLevel).length);
+
+    const condensed = new Matrix(skeleton.map((_, i) => skeleton.map((_, j) => matrix[packedIndex(i, j)])));
+    const { realEigenvalues } = new EigenvalueDecomposition(condensed, { assumeSymmetric: true });
+    const nullity = realEigenvalues.filter((energy) => energy < zeroEnergy).length;
+    const energyOfLine = (line: number[]): number => sumOf(line, (i) => sumOf(line, (j) => matrix[packedIndex(i, j)]));
+    const linesInNullSpace = lines.filter((line) => energyOfLine(line) < zeroEnergy).length;
+    return nullity <= Math.max(COARSE_FUNCTIONS, linesInNullSpace);
   });
 });
