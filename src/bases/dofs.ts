@@ -1,44 +1,56 @@
+// Degrees of freedom in Ciarlet's sense: each is a linear functional, such as a value, a derivative or a moment, and belongs
+// to a vertex, an edge or the cell.
+
 import { times } from '../base/arrays.js';
+import type { SharedDof } from '../core/element.js';
 import { endOfFacet, type Mesh } from '../core/mesh/mesh.js';
 import type { Point } from '../core/mesh/point.js';
 import { CORNERS, placeOnOutline, SAME_POINT, type CellKind, type OutlinePlace } from '../core/mesh/reference-cell.js';
 import { numberText } from '../formula/print.js';
 import type { Expression } from '../formula/tree.js';
 
-/** What a functional takes of a function. On a cell these are in its x and y. The first three are a table's entries. */
+/** What a functional can take of a function. On a cell of the mesh, the derivatives are in its x and y. */
 export const DERIVATIVES = ['value', 'dx', 'dy', 'dxx', 'dxy', 'dyy'] as const;
 export type Derivative = (typeof DERIVATIVES)[number] | 'normal';
 
 export interface Functional {
   readonly derivative: Derivative;
-  /** For a moment, the middle of its edge or cell. */
+  /** The reference point at which it is taken. For a moment, this is the middle of its edge or cell. */
   readonly point: Point;
+  /** It is set if the functional is a weighted mean over its edge or cell, and not taken at a point. */
   readonly moment?: Moment;
-  /** For a node whose function is given in a list of `functions`, or is an image of one: the index in that list. */
+  /** For a node whose function stands in a definition's list of `functions`, or is an image of one: the index in that list. */
   readonly listedAt?: number;
-  /** For a node that was placed for the solver's sake, the functional that it stands in for. */
+  /** At a high degree, the solver uses well-placed nodes. For such a node, this is the written functional that it replaces. */
   readonly replaces?: FunctionalDof;
-  /** For such a node on an edge: the value there of the trace that the written functionals give. The ends come first and last. */
+  /**
+   * For such a node on an edge: how its value follows from boundary data, so that the trace is the one that the written
+   * functionals would give. The first and the last of the points are the ends of the edge.
+   */
   readonly dataSamples?: WeightedPoints;
 }
 
-/** A functional is the sum, over some reference points, of a weight times its derivative there. */
+/** A functional as a quadrature: the sum, over some reference points, of a weight times its derivative there. */
 export interface WeightedPoints {
   readonly points: readonly Point[];
   readonly weights: readonly number[];
 }
 
-/** The mean over an edge or the cell of a weight times the derivative. */
+/**
+ * The mean, over an edge or the cell, of a weight times the derivative. The moments of one derivative on one edge, or in the
+ * cell, are a family. Their written weights are recombined into orthogonal ones, which are better conditioned.
+ */
 export interface Moment {
-  /** Along an edge, a formula in x for the share of its length. Its mean is 1 or 0. */
+  /** The recombined weight. Along an edge it is a formula in x, which stands for the fraction of the edge's length. */
   readonly weight: Expression;
+  /** Whether the mean of the weight is 1. Otherwise it is 0. */
   readonly hasMean: boolean;
   /** The weight that the author wrote in this place of the family. */
   readonly written: WrittenWeight;
   readonly family: MomentFamily;
   /** Its place in the family. */
   readonly rank: number;
-  /** On an edge: the mix of the family that it is from the other end. */
+  /** On an edge: the combination of the family's moments that this one is when the edge is run the other way. */
   readonly mirror: readonly number[];
 }
 
@@ -47,7 +59,7 @@ export interface WrittenWeight {
   readonly text: string;
 }
 
-/** How the moments of one derivative on an edge or in the cell are mixed from those that were written, and the reverse. */
+/** The matrices between the moments of a family and those that were written. */
 export interface MomentFamily {
   /** Moment k is Σⱼ fromWritten[k][j]·(written moment j). */
   readonly fromWritten: readonly (readonly number[])[];
@@ -55,83 +67,94 @@ export interface MomentFamily {
 }
 
 /**
- * A degree of freedom: a functional, and the entity that it belongs to. Cells share those of a vertex or an edge, which
- * make up the skeleton; those of the cell are interior. A bubble has no functional, and is just a coefficient.
+ * A functional, and the entity that it belongs to. Neighbouring cells share the dofs of a vertex or an edge, which make up
+ * the skeleton. Those of the cell are interior. A bubble has no functional, and its dof is just its coefficient.
  */
 export type Dof = SkeletonDof | ({ readonly entity: 'cell' } & Partial<Functional>);
 
-/** A vertex is the start, t = 0, of its facet. */
+/** A dof of a vertex or an edge. That of a vertex lies at the start, t = 0, of its side. */
 export interface SkeletonDof extends Functional, OutlinePlace {
   readonly entity: 'vertex' | 'edge';
 }
 
 export type FunctionalDof = Dof & Functional;
 
+/** Whether a dof is anything but a bubble. */
 export const isFunctional = (dof: Dof): dof is FunctionalDof => dof.point !== undefined;
-export const isNodal = ({ derivative, moment }: Dof): boolean => derivative === 'value' && !moment;
-/** Whether it gives 1 for the function 1. Any other gives 0. */
-export const takesLevel = ({ derivative, moment }: Dof): boolean => derivative === 'value' && (moment?.hasMean ?? true);
-/** How many times it differentiates. */
-export const orderOf = (derivative: Derivative): number =>
-  derivative === 'value' ? 0 : derivative === 'normal' ? 1 : derivative.length - 1;
 
-/** Whether two dofs are moments of one family on one edge, or in the cell. */
+/** Whether a dof is the value at a point. */
+export const isNodal = ({ derivative, moment }: Dof): boolean => derivative === 'value' && !moment;
+
+/** Whether a dof is a value or a mean, and so gives 1 for the constant function 1. Any other dof gives 0 for it. */
+export const takesLevel = ({ derivative, moment }: Dof): boolean => derivative === 'value' && (moment?.hasMean ?? true);
+
+const ORDERS: Record<Derivative, number> = { value: 0, dx: 1, dy: 1, normal: 1, dxx: 2, dxy: 2, dyy: 2 };
+
+/** How many times a derivative differentiates. */
+export const orderOf = (derivative: Derivative): number => ORDERS[derivative];
+
+/** Whether two dofs are moments of one family, on the same edge or both in the cell. */
 export function isSameFamily(a: Dof, b: Dof): boolean {
-  const facetOf = (dof: Dof): number | undefined => (dof.entity === 'cell' ? undefined : dof.facet);
-  return a.moment !== undefined && a.moment.family === b.moment?.family && facetOf(a) === facetOf(b);
+  const sideOf = (dof: Dof): number | undefined => (dof.entity === 'cell' ? undefined : dof.facet);
+  return a.moment !== undefined && a.moment.family === b.moment?.family && sideOf(a) === sideOf(b);
 }
 
-/** The value at a point, which belongs to the vertex or the edge that it lies on. */
+/** The dof that is the value at a reference point. It belongs to the vertex or the edge on which the point lies, if any. */
 export function valueAtNode(kind: CellKind, point: Point): FunctionalDof {
   const place = placeOnOutline(kind, point);
-  return place
-    ? { derivative: 'value', point, ...place, entity: place.t === 0 ? 'vertex' : 'edge' }
-    : { derivative: 'value', point, entity: 'cell' };
+  if (!place) return { derivative: 'value', point, entity: 'cell' };
+  return { derivative: 'value', point, ...place, entity: place.t === 0 ? 'vertex' : 'edge' };
 }
 
-/** Two dofs of one edge are the same if they have one slot. `fromOtherEnd` is how the neighbour sees it. */
-export function slotOf({ derivative, moment, t }: SkeletonDof, fromOtherEnd = false): { kind: string; t: number } {
+/** What identifies a dof on an edge: its kind of functional, and the fraction along the edge at which it lies. */
+export type Slot = Omit<SharedDof, 'side'>;
+
+/** The slot of a dof. The neighbouring cell runs along their common edge the other way, and sees it `fromOtherEnd`. */
+export function slotOf({ derivative, moment, t }: SkeletonDof, fromOtherEnd = false): Slot {
   return { kind: moment ? `${derivative} ${moment.rank}` : derivative, t: fromOtherEnd ? 1 - t : t };
 }
 
-export const isSameSlot = (a: ReturnType<typeof slotOf>, b: ReturnType<typeof slotOf>): boolean =>
-  a.kind === b.kind && Math.abs(a.t - b.t) < SAME_POINT;
+export const isSameSlot = (a: Slot, b: Slot): boolean => a.kind === b.kind && Math.abs(a.t - b.t) < SAME_POINT;
 
-/** A direction that no edge of a regular mesh is at right angles to. */
-const ONWARD = [Math.cos(0.3), Math.sin(0.3)];
+/** A direction to which no edge of a regular mesh is at right angles. */
+const FORWARD = [Math.cos(0.3), Math.sin(0.3)];
 
 /**
- * Moments run along an edge, and normals point to the right of it, in a direction that both its cells agree on. That
- * goes by the coordinates and not by the numbering, so that translates of a cell have the same functions.
+ * Whether a facet runs against the direction of its edge. Moments run along that direction, and normal derivatives point to
+ * its right, so both cells must agree on it. It follows from the coordinates and not from the numbering, so that translates
+ * of a cell have the same functions.
  */
 export function runsBackward(mesh: Mesh, facet: number): boolean {
   const { points } = mesh;
   const from = 2 * mesh.corners[facet];
   const to = 2 * endOfFacet(mesh, facet);
-  return ONWARD[0] * (points[to] - points[from]) + ONWARD[1] * (points[to + 1] - points[from + 1]) < 0;
+  return FORWARD[0] * (points[to] - points[from]) + FORWARD[1] * (points[to + 1] - points[from + 1]) < 0;
 }
 
-/** For each facet, the skeleton dofs that lie on it, its ends included, with the share t of its length. */
+/** For each side, the skeleton dofs that lie on it, those of both its ends included: the index i and the fraction t. */
 export function dofsOnFacets(kind: CellKind, skeleton: readonly SkeletonDof[]): { i: number; t: number }[][] {
-  const facets = CORNERS[kind].length;
-  return times(facets, (own) =>
-    skeleton.flatMap(({ facet, t }, i) =>
-      facet === own ? { i, t } : t === 0 && facet === (own + 1) % facets ? { i, t: 1 } : [],
-    ),
+  const sides = CORNERS[kind].length;
+  return times(sides, (side) =>
+    skeleton.flatMap(({ facet, t }, i) => {
+      if (facet === side) return { i, t };
+      const isAtEnd = t === 0 && facet === (side + 1) % sides;
+      return isAtEnd ? { i, t: 1 } : [];
+    }),
   );
 }
 
-/** Lagrange's polynomial in t that is 1 at place k and 0 at the others. */
-export function cardinalAt(places: readonly number[], k: number, t: number): number {
-  return places.reduce((product, place, j) => (j === k ? product : (product * (t - place)) / (places[k] - place)), 1);
+/** The value at t of Lagrange's polynomial that is 1 at `nodes[k]` and 0 at the other nodes. */
+export function cardinalAt(nodes: readonly number[], k: number, t: number): number {
+  return nodes.reduce((product, node, j) => (j === k ? product : (product * (t - node)) / (nodes[k] - node)), 1);
 }
 
-/** As a basis file names it. */
+/** The name that a basis file has for a kind of functional. */
 export function nameOfFunctional({ derivative, moment }: Functional): string {
-  return moment ? (derivative === 'normal' ? 'normal_moment' : 'moment') : derivative;
+  if (!moment) return derivative;
+  return derivative === 'normal' ? 'normal_moment' : 'moment';
 }
 
-const SYMBOLS = {
+const SYMBOLS: Record<Derivative, string> = {
   value: '',
   dx: ' ∂/∂x',
   dy: ' ∂/∂y',
@@ -150,6 +173,7 @@ export function functionalText({ derivative, point, moment }: Functional): strin
   return `${nodeText(point)} mean of ${factor}${derivative === 'normal' ? '∂u/∂n' : 'u'}`;
 }
 
+/** A reference point, with its coordinates as fractions where they are simple ones. */
 export function nodeText([x, y]: Point): string {
   return `(${numberText(x)}, ${numberText(y)})`;
 }

@@ -1,3 +1,6 @@
+// The elements of a basis, as they are once their definition has been built. An `Element` is the core's reference element
+// with all that the rest of the program derives from it: its functionals, its nodes and how it writes the constant 1.
+
 import { largestMagnitude, times } from '../base/arrays.js';
 import { tabulate, type ReferenceElement } from '../core/element.js';
 import type { Mesh } from '../core/mesh/mesh.js';
@@ -16,34 +19,47 @@ import {
 import { combinations, type ShapeFunctions } from './functions/functions.js';
 import { resolutionOf } from './functions/resolution.js';
 
-/** Function i is 1 for dof i and 0 for the others. The dofs of the skeleton come first, and bubbles last. */
+/**
+ * Function i is dual to dof i: it gives 1 for that dof and 0 for the others. The dofs of vertices and edges come first,
+ * then the functionals inside the cell, and bubbles last.
+ */
 export interface Element extends ShapeFunctions, ReferenceElement {
   readonly dofs: readonly Dof[];
+  /** The dofs of the vertices and edges, which are the first of `dofs`. */
   readonly skeleton: readonly SkeletonDof[];
-  /** See `dofsOnFacets`. */
+  /** For each side, the dofs of the skeleton that lie on it; see `dofsOnFacets`. */
   readonly onFacet: readonly (readonly { readonly i: number; readonly t: number }[])[];
-  /** The point of each dof but the bubbles. */
+  /** The reference point of each dof but the bubbles. */
   readonly nodes: readonly Point[];
-  /** Set if the functions on a cell are not just those of the reference cell, mapped. */
+  /** It is set if the functions on a cell are not just those of the reference cell, mapped. */
   readonly fitting?: Fitting;
-  /** The coefficients of the function 1: 1 for a value or a mean, else 0. All are 0 if the functions do not add up to that. */
+  /**
+   * The coefficients of the constant function 1, which are 1 for a value or a mean and 0 for any other dof. They are all 0
+   * if the element cannot write that function so.
+   */
   readonly unity: Float64Array;
-  /** How closely the nodal property, continuity and degrees are claimed to hold. */
+  /** How closely the author claims duality, continuity and the polynomial degrees to hold. */
   readonly tolerance: number;
-  /** About how far integrals of the functions are off, as a share. */
+  /** About the relative error of quadrature in the integrals of the functions. */
   readonly quadratureError: number;
 }
 
-/** How the functions on a cell are mixed from the mapped functions of a parent element. */
+/** How the functions on a cell are combined from the mapped functions of a parent element, as for Hermite elements. */
 export interface Fitting {
   readonly parent: Element;
-  /** Gives a cell's matrix, with a row for each function of the parent. It lasts until the next call. */
+  /**
+   * Gives a function that finds the matrix of the combinations on a cell. It has a row for each function of the parent and
+   * a column for each of the element, and lasts until the next call.
+   */
   on(mesh: Mesh): (cell: number) => Float64Array;
-  /** For functions that solve the equation: the same element for another constant K, or with bubbles up to a degree. */
+  /**
+   * Only for functions that solve the equation inside the cell: makes the same element for another constant K, or with
+   * bubbles up to a degree.
+   */
   readonly solving?: (change: { diffusion?: readonly number[]; bubbles?: number }) => Element;
 }
 
-/** One element, or one for each kind of cell, with the values of its parameters. */
+/** One element, or one for each kind of cell, with the values of the parameters that it was built with. */
 export interface Basis {
   readonly name: string;
   readonly description: string;
@@ -53,39 +69,32 @@ export interface Basis {
   readonly functionPlaces?: readonly string[];
 }
 
-/** Well above the round-off in functions of degree 10, and below any rounding in a publication. */
+/** This is well above the round-off in functions of degree 10, and below any rounding in a publication. */
 export const DEFAULT_TOLERANCE = 1e-9;
-/** The solver treats constants as exact, so the functions must add up to 1 but for round-off. */
-const EXACT_UNITY = 1e-11;
-/** Each way on a piece: enough for degree 10, and for any series that is not built to vanish at them. */
+/** The solver treats constants as exact, so the functions must add up to 1 but for this round-off. */
+const UNITY_TOLERANCE = 1e-11;
+/** Their sum is tried at so many Gauss points in each direction at most, which is enough for degree 10. */
 const MAX_UNITY_POINTS = 11;
 
 /**
- * Puts the skeleton first, and finds the quadrature that the functions need. Function i must be dual to dof i.
- * `pieces` are where the author says that they are smooth.
+ * Makes an element from functions that are dual to some dofs. It sorts the dofs, and finds the quadrature that the functions
+ * need unless `knownResolution` gives that. `pieces` are the parts of the cell on which the author says that they are smooth.
  */
 export function createElement(
-  given: ShapeFunctions,
-  unsorted: readonly Dof[],
+  unsortedFunctions: ShapeFunctions,
+  unsortedDofs: readonly Dof[],
   { tolerance, pieces }: { tolerance: number; pieces?: readonly Piece[] },
-  known?: Resolution & { readonly error: number },
+  knownResolution?: Resolution & { readonly error: number },
 ): Element {
-  const { cell, size } = given;
-  // Solvers take a cell's first coefficient for the level of u there.
-  const first = unsorted.findIndex((dof) => dof.entity !== 'cell' && takesLevel(dof));
-  const placeOf = (i: number): number =>
-    i === first ? 0 : unsorted[i].entity !== 'cell' ? 1 : isFunctional(unsorted[i]) ? 2 : 3;
-  const order = times(size, (i) => i).sort((a, b) => placeOf(a) - placeOf(b));
-  const functions = order.every((from, to) => from === to)
-    ? given
-    : combinations(
-        given,
-        order.map((from) => times(size, (j) => Number(j === from))),
-      );
-  const dofs = order.map((from) => unsorted[from]);
+  const { cell, size } = unsortedFunctions;
+  const order = orderOfDofs(unsortedDofs);
+  const permutation = order.map((from) => times(size, (j) => (j === from ? 1 : 0)));
+  const isSorted = order.every((from, to) => from === to);
+  const functions = isSorted ? unsortedFunctions : combinations(unsortedFunctions, permutation);
+  const dofs = order.map((from) => unsortedDofs[from]);
   const skeleton = dofs.filter((dof) => dof.entity !== 'cell');
-  const { error, ...resolution } = known ?? resolutionOf(functions, tolerance, pieces);
-  const unity = Float64Array.from(dofs, (dof) => Number(takesLevel(dof)));
+  const { error, ...resolution } = knownResolution ?? resolutionOf(functions, tolerance, pieces);
+  const addsUpToOne = skeleton.some(takesLevel) && unityError(functions, resolution, dofs) < UNITY_TOLERANCE;
   return {
     ...resolution,
     size,
@@ -98,36 +107,50 @@ export function createElement(
     sharedDofs: skeleton.map((dof) => ({ ...slotOf(dof), side: dof.facet })),
     onFacet: dofsOnFacets(cell, skeleton),
     nodes: dofs.flatMap(({ point }) => (point ? [point] : [])),
-    unity: first >= 0 && unityError(functions, resolution, dofs) < EXACT_UNITY ? unity : unity.fill(0),
+    unity: Float64Array.from(dofs, (dof) => (addsUpToOne && takesLevel(dof) ? 1 : 0)),
     tolerance,
     quadratureError: error,
   };
 }
 
+/** The indices of dofs in the order of an `Element`. Solvers take a cell's first coefficient for a value of u, so one leads. */
+function orderOfDofs(dofs: readonly Dof[]): number[] {
+  const firstValue = dofs.findIndex((dof) => dof.entity !== 'cell' && takesLevel(dof));
+  const rankOf = (i: number): number => {
+    if (i === firstValue) return 0;
+    if (dofs[i].entity !== 'cell') return 1;
+    return isFunctional(dofs[i]) ? 2 : 3;
+  };
+  return [...dofs.keys()].sort((a, b) => rankOf(a) - rankOf(b));
+}
+
+/** The element that a basis has for a kind of cell. */
 export function elementFor(basis: Basis, kind: CellKind): Element {
   const element = basis.elements.find(({ cell }) => cell === kind);
   if (!element) throw new Error(`${basis.name} has no element for a ${kind}`);
   return element;
 }
 
+/** Whether the functions of an element's values and means add up to 1. */
 export const holdsConstants = ({ unity }: Element): boolean => unity[0] === 1;
 
-/** Whether cells share derivatives. */
+/** Whether cells share derivatives as dofs. */
 export const hasDerivatives = ({ skeleton }: Element): boolean =>
   skeleton.some(({ derivative }) => derivative !== 'value');
 
+/** All the dofs of an element but its bubbles. */
 export const functionalsOf = ({ dofs }: Element): FunctionalDof[] => dofs.filter(isFunctional);
 
-/** The element whose mapped functions make up those on a cell. */
+/** The element whose mapped functions make up those on a cell. For most elements that is the element itself. */
 export const parentOf = (element: Element): Element => element.fitting?.parent ?? element;
 
-/** The largest departure from 1 of the sum of the functions that belong to values and means. */
+/** max |Σ Nᵢ − 1| at some Gauss points, where the sum is over the functions of the dofs that are values or means. */
 export function unityError(functions: ShapeFunctions, { pieces, degree }: Resolution, dofs: readonly Dof[]): number {
   const { points, weights } = cellRule(pieces, Math.min(degree + 1, MAX_UNITY_POINTS));
   const table = tabulate(functions, points);
-  return largestMagnitude(
-    weights.map((_, q) =>
-      dofs.reduce((sum, dof, i) => sum + (takesLevel(dof) ? table[3 * (q * dofs.length + i)] : 0), -1),
-    ),
-  );
+  const departures = new Float64Array(weights.length).fill(-1);
+  for (let q = 0; q < weights.length; q++) {
+    for (let i = 0; i < dofs.length; i++) if (takesLevel(dofs[i])) departures[q] += table[3 * (q * dofs.length + i)];
+  }
+  return largestMagnitude(departures);
 }

@@ -6,6 +6,7 @@ import { at, InputError } from '../base/errors.js';
 import { unknownName } from '../base/names.js';
 import { grouped, pointText } from '../base/text.js';
 import { runsBackward } from '../bases/dofs.js';
+import type { Basis } from '../bases/element.js';
 import { ElementSpace, createSpace as spaceOfBasis } from '../bases/space.js';
 import { addSlopes, traceFinder, type Trace } from '../bases/traces.js';
 import { resolveBasis } from '../case/basis/resolve-basis.js';
@@ -23,6 +24,7 @@ import { badValue } from '../formula/formula.js';
 import { namesOf } from '../meshing/queries/groups.js';
 import { locate } from '../meshing/queries/locate.js';
 import { cellsNamed, edgesNamed, measureOfCells, measureOfEdges } from '../meshing/queries/measures.js';
+import { countByKind } from '../meshing/queries/sizes.js';
 import { outerEdges } from '../poisson/problem/boundary.js';
 import { meshFor } from '../poisson/problem/setting.js';
 import { checkOptions, checkPoint, checkString, isCase, isPlainObject, wrongArgument } from './arguments.js';
@@ -53,7 +55,7 @@ export function createSpace(domain: Case | CaseDefinition | Space, basis: string
   const level = at('refine', () => wholeNumber(refine, 0));
   const mesh = isSpace(domain)
     ? domain.mesh
-    : meshOfCase(isCase(domain) ? domain : defineCase(domain, { files }), level, kinds);
+    : meshOfCase(isCase(domain) ? domain : defineCase(domain, { files }), level, resolved);
   if (isSpace(domain) && level > 0)
     throw new InputError('the mesh of a space cannot be refined; give its case instead.');
   if (blocksOf(mesh).some(({ kind }) => !kinds.includes(kind))) {
@@ -61,6 +63,7 @@ export function createSpace(domain: Case | CaseDefinition | Space, basis: string
       `${resolved.name} has no element for some cells of this mesh; choose another, such as lagrange.`,
     );
   }
+  checkSize(resolved, countByKind(mesh));
   const jump = allowDiscontinuous ? undefined : discontinuity(resolved, mesh);
   if (jump?.order === 0)
     throw new InputError(`${jump.finding} ${jump.verdict()} ${jump.remedy},`, { remedy: 'allowDiscontinuous' });
@@ -69,18 +72,19 @@ export function createSpace(domain: Case | CaseDefinition | Space, basis: string
 
 const isSpace = (value: unknown): value is Space => typeof (value as Space | undefined)?.dofsOn === 'function';
 
-/** The core keeps its matrices in plain maps, which this many cells of a low degree fill a few gigabytes with. */
-const MAX_CELLS = 1_000_000;
+/** The most entries of all element matrices together. The core sums them in plain maps, which then take about a gigabyte. */
+const MAX_ENTRIES = 16_000_000;
 
-function meshOfCase(source: Case, level: number, kinds: readonly CellKind[]): Mesh {
+function checkSize({ elements }: Basis, cellCounts: Record<CellKind, number>): void {
+  if (sumOf(elements, ({ cell, size }) => cellCounts[cell] * size ** 2) <= MAX_ENTRIES) return;
+  const cells = grouped(cellCounts.triangle + cellCounts.quad);
+  throw new InputError(`${cells} cells with this basis are too many for ritzlab/core; use fewer, or use run.`);
+}
+
+function meshOfCase(source: Case, level: number, basis: Basis): Mesh {
   const { domain, problem } = modelOf(source);
-  const kind = kinds.length === 1 ? kinds[0] : undefined;
-  const cells = sumOf(Object.values(domain.count(level, kind)), Number);
-  if (cells > MAX_CELLS) {
-    throw new InputError(
-      `the mesh would have ${grouped(cells)} cells, and ritzlab/core takes ${grouped(MAX_CELLS)}; use fewer, or use run.`,
-    );
-  }
+  const kind = basis.elements.length === 1 ? basis.elements[0].cell : undefined;
+  checkSize(basis, domain.count(level, kind));
   return meshFor(problem, domain.mesh(level, kind));
 }
 
