@@ -1,4 +1,6 @@
-/** `make(0)`, …, `make(count − 1)`. */
+// Small helpers for arrays and maps that the standard library lacks.
+
+/** The array `make(0)`, …, `make(count − 1)`. A fractional count is rounded down. */
 export function times<T>(count: number, make: (index: number) => T): T[] {
   const items: T[] = [];
   for (let index = 0; index + 1 <= count; index++) items.push(make(index));
@@ -11,17 +13,19 @@ export function sumOf<T>(items: Iterable<T>, term: (item: T) => number): number 
   return sum;
 }
 
+/** Adds an amount to the total of a key, which starts at 0. */
 export function addTo<K>(totals: Map<K, number>, key: K, amount: number): void {
   totals.set(key, (totals.get(key) ?? 0) + amount);
 }
 
+/** The inner product Σ aᵢ·bᵢ over the length of `a`. */
 export function dot(a: Float64Array | Uint8Array, b: Float64Array): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
   return sum;
 }
 
-/** NaN if any value is. */
+/** The maximum norm, max |vᵢ|. It is 0 for no values, and NaN if any value is NaN. */
 export function largestMagnitude(values: ArrayLike<number>): number {
   let largest = 0;
   for (let i = 0; i < values.length; i++) {
@@ -31,7 +35,7 @@ export function largestMagnitude(values: ArrayLike<number>): number {
   return largest;
 }
 
-/** The items by key, in order of first appearance. */
+/** Groups items by a key. The groups are in the order in which their keys first appear. */
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
   for (const item of items) {

@@ -1,9 +1,11 @@
 import { worded, type Remark, type Remedy, type Wording } from './wording.js';
 
-/** Something the user gave is wrong. The message names the cause and the remedy, in the library's wording. */
+// The two kinds of error that users are meant to see, and the functions that turn any error into a message.
+
+/** A fault in the user's input. The message names the cause and the remedy, in the library's wording. */
 export class InputError extends Error {
   override name = 'InputError';
-  /** The message as data, for a caller that has another wording. */
+  /** The message as data, from which the command and the page word the remedy in their own terms. */
   readonly remark: Remark;
 
   constructor(text = '', options: ErrorOptions & { readonly remedy?: Remedy } = {}) {
@@ -12,7 +14,7 @@ export class InputError extends Error {
     this.remark = remark;
   }
 
-  /** The same error with a place (a file, a key, an option) before its message. */
+  /** A copy of this error with a place (a file, a key, an option) before its message. */
   at(place: string): InputError {
     return new InputError(`${place}: ${this.remark.text}`, this.remark);
   }
@@ -23,10 +25,10 @@ export class SolveError extends Error {
   override name = 'SolveError';
 }
 
-/** Receives a remark that does not stop the work. */
+/** Receives a warning, which does not stop the work. */
 export type Warn = (message: string) => void;
 
-/** Runs `work`, putting `place` before the message of any input error. */
+/** Runs `work`. An input error from it gets `place` before its message, unless the message starts so already. */
 export function at<T>(place: string, work: () => T): T {
   try {
     return work();
@@ -35,13 +37,17 @@ export function at<T>(place: string, work: () => T): T {
   }
 }
 
-/** How the engines say that they have no memory to give. */
+/** The messages with which JavaScript engines refuse to allocate memory. */
 const NO_MEMORY = /allocation failed|(could not|cannot) allocate|unable to grow|maximum memory size|out of memory/i;
 
-/** `size` says how large the work was, for when memory has run out. */
+/**
+ * The message to show to the user for anything that was thrown. `size` says in words how large the work was, and is
+ * quoted if memory has run out.
+ */
 export function messageOf(error: unknown, { size, wording }: { size?: string; wording?: Wording } = {}): string {
   if (error instanceof InputError) return worded(error.remark, wording);
   if (!(error instanceof Error)) return String(error);
-  if (!(error instanceof RangeError && NO_MEMORY.test(error.message))) return error.message;
+  const isOutOfMemory = error instanceof RangeError && NO_MEMORY.test(error.message);
+  if (!isOutOfMemory) return error.message;
   return `memory ran out${size ? ` with ${size}` : ''} (${error.message}); use fewer cells, or a machine with more.`;
 }

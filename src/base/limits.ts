@@ -1,34 +1,45 @@
-/** Bounds on input, each well above real use. docs/limits.md lists them for users. */
+/** Bounds on the size of input, each well above real use. docs/limits.md lists them for users. */
 export const LIMITS = {
+  /** The dofs of one solve, unless the user raises the limit. */
   dofs: 20_000_000,
+  /** The solves of one study. */
   jobs: 100_000,
+  /** The size of a case or basis file. */
   documentBytes: 1 << 20,
+  /** The size of a file of results that is read back. */
   resultBytes: 500_000_000,
   meshBytes: 1 << 30,
-  /** As text it must fit in one string of a browser, with room to work. */
+  /** The size of a mesh file in the page, where its text must fit in one string of the browser with room to spare. */
   pageMeshBytes: 200_000_000,
+  /** The characters of a formula. */
   formulaLength: 20_000,
+  /** The depth of brackets in a formula. */
   formulaNesting: 100,
-  /** The operations from a formula's root to a leaf, of which a sum has one for each sign. */
+  /** The operations on a path from the root of a formula's tree to a leaf. A sum of n terms has n − 1 of them. */
   formulaDepth: 1000,
-  /** Of one anchor, counting those within aliases. */
+  /** The uses of one YAML anchor, counting those within other aliases. */
   yamlAliases: 100,
+  /** The depth of mappings and lists in a YAML file. */
   yamlNesting: 100,
+  /** The functions of a basis on one cell. */
   basisFunctions: 200,
-  /** Of a domain. Beyond these, the powers of a length that integrals hold would underflow or overflow. */
-  leastSize: 1e-60,
-  mostSize: 1e60,
+  /** The smallest size of a domain. Below it, the powers of a length that occur in integrals would underflow. */
+  minSize: 1e-60,
+  /** The largest size of a domain. Above it, the powers of a length that occur in integrals would overflow. */
+  maxSize: 1e60,
+  mostSize: 1e60, // FORWARD
   geometryShapes: 2000,
+  /** The points that are written in a geometry. */
   geometryPoints: 10_000,
-  /** With the points at which outlines cross. */
+  /** The points of a geometry, including those at which its outlines cross. */
   geometryCrossings: 50_000,
-  /** Of a geometry at level 0. */
+  /** The cells of a geometry's mesh at refinement level 0. */
   geometryCells: 10_000_000,
 } as const;
 
-/** Those that `solve` aims at. */
+/** The significant digits that `solve` aims to certify by default. */
 export const DEFAULT_DIGITS = 6;
-/** The digits that a double always holds. */
+/** The significant digits that a double always holds. */
 export const MAX_DIGITS = 15;
-/** Its budget: some tens of seconds and a gigabyte at most. */
+/** The dofs that `solve` may use by default. They take some tens of seconds and a gigabyte at most. */
 export const DEFAULT_DOFS = 200_000;

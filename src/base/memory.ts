@@ -1,14 +1,20 @@
 import { bytesText } from './text.js';
 
+// Allocation of the typed arrays that grow with the mesh, with a useful message when memory runs out.
+
+/** An array that is too short grows by at least this factor, so that appending takes constant time on average. */
+const GROWTH_FACTOR = 1.5;
+
 export type NumberArray = Float64Array | Int32Array | Uint16Array | Uint8Array;
 
+/** The constructor of a typed array, such as `Float64Array`. */
 export interface ArrayType<T> {
   readonly BYTES_PER_ELEMENT: number;
   new (length: number): T;
   new (buffer: ArrayBuffer, start: number, length: number): T;
 }
 
-/** Zeros, for an array that grows with the mesh. Pages that are never written cost nothing. */
+/** An array of zeros, whose length is rounded up. Pages of it that are never written take no physical memory. */
 export function allocate<T extends NumberArray>(type: ArrayType<T>, length: number): T {
   try {
     return new type(Math.ceil(length));
@@ -22,16 +28,16 @@ export const floats = (length: number): Float64Array => allocate<Float64Array>(F
 export const integers = (length: number): Int32Array => allocate<Int32Array>(Int32Array, length);
 export const flags = (length: number): Uint8Array => allocate<Uint8Array>(Uint8Array, length);
 
-/** `array` if it holds `length` entries, else a longer copy. */
+/** Returns `array` itself if it has at least `length` entries, and otherwise a longer copy padded with zeros. */
 export function withCapacity<T extends NumberArray>(array: T, length: number): T {
   if (length <= array.length) return array;
-  const longer = allocate(array.constructor as ArrayType<T>, Math.max(length, 1.5 * array.length));
+  const longer = allocate(array.constructor as ArrayType<T>, Math.max(length, GROWTH_FACTOR * array.length));
   longer.set(array);
   return longer;
 }
 
-/** Views of one array, each of this length. */
+/** `count` arrays of `length` zeros each, which are consecutive views of a single allocation. */
 export function slices(count: number, length: number): Float64Array[] {
-  const all = floats(count * length);
-  return Array.from({ length: count }, (_, k) => all.subarray(k * length, (k + 1) * length));
+  const storage = floats(count * length);
+  return Array.from({ length: count }, (_, k) => storage.subarray(k * length, (k + 1) * length));
 }

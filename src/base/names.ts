@@ -1,38 +1,44 @@
 import { distance } from 'fastest-levenshtein';
 import { InputError } from './errors.js';
 
-/** Keeps a message short when there are many names to choose from. */
+// Matches a name that the user typed against the valid choices, and suggests one for a typing mistake.
+
+/** A message lists at most this many choices. */
 const MAX_LISTED = 30;
 
-/** The exact match, failing that the only match in another letter case. */
-export function findName(name: string, known: readonly string[]): string | undefined {
-  if (known.includes(name)) return name;
-  const matches = new Set(known.filter((candidate) => candidate.toLowerCase() === name.toLowerCase()));
+/** The choice that equals `name`, or failing that the only choice that differs from it in letter case alone. */
+export function findName(name: string, choices: readonly string[]): string | undefined {
+  if (choices.includes(name)) return name;
+  const matches = new Set(choices.filter((choice) => choice.toLowerCase() === name.toLowerCase()));
   return matches.size === 1 ? [...matches][0] : undefined;
 }
 
-/** Like `findName`, but an unknown name is an error that calls it a `noun`. */
-export function matchName(name: string, known: readonly string[], noun: string): string {
-  const match = findName(name, known);
-  if (match === undefined) throw new InputError(unknownName(name, known, noun));
+/** Like `findName`, but throws if there is no match. `noun` says what is being named, such as "parameter". */
+export function matchName(name: string, choices: readonly string[], noun: string): string {
+  const match = findName(name, choices);
+  if (match === undefined) throw new InputError(unknownName(name, choices, noun));
   return match;
 }
 
-export function unknownName(name: string, known: readonly string[], noun: string): string {
-  if (known.length === 0) return `unknown ${noun} "${name}"; there are none to choose from, so remove it.`;
-  const nearest = nearestName(name, known);
-  const listed = known.slice(0, MAX_LISTED).join(', ') + (known.length > MAX_LISTED ? ', …' : '');
-  return `unknown ${noun} "${name}". ${nearest ? `Did you mean "${nearest}"? ` : ''}Choose from: ${listed}.`;
+/** The message for a name that matches no choice. It suggests the nearest choice, and lists them all. */
+export function unknownName(name: string, choices: readonly string[], noun: string): string {
+  if (choices.length === 0) return `unknown ${noun} "${name}"; there are none to choose from, so remove it.`;
+  const nearest = nearestName(name, choices);
+  const suggestion = nearest ? `Did you mean "${nearest}"? ` : '';
+  const listed = choices.slice(0, MAX_LISTED).join(', ') + (choices.length > MAX_LISTED ? ', …' : '');
+  return `unknown ${noun} "${name}". ${suggestion}Choose from: ${listed}.`;
 }
 
-export function nearestName(name: string, known: readonly string[]): string | undefined {
+/** The choice at the smallest Levenshtein distance from `name`, if it is near enough to be a typing mistake. */
+export function nearestName(name: string, choices: readonly string[]): string | undefined {
   let nearest: string | undefined;
-  let least = Math.min(name.length, Math.max(3, name.length / 2 + 1));
-  for (const candidate of known) {
-    const edits = distance(name.toLowerCase(), candidate.toLowerCase());
-    if (edits < least) {
-      nearest = candidate;
-      least = edits;
+  // A mistake changes up to two letters, or about half of a longer name, but never every letter.
+  let editsToBeat = Math.min(name.length, Math.max(3, name.length / 2 + 1));
+  for (const choice of choices) {
+    const edits = distance(name.toLowerCase(), choice.toLowerCase());
+    if (edits < editsToBeat) {
+      nearest = choice;
+      editsToBeat = edits;
     }
   }
   return nearest;

@@ -1,7 +1,9 @@
-/** The names of ritzlab's entries in the platform's User Timing begin with this. */
+// Times the phases of a solve, such as meshing and assembly, through the standard User Timing API.
+
+/** The prefix that marks a timing entry as ritzlab's. */
 export const PHASE_PREFIX = 'ritzlab: ';
 
-/** Reports the time of `work` to any PerformanceObserver, such as that of `--timings`. Phases do not nest. */
+/** Runs `work`, and reports its time to any PerformanceObserver, such as that of `--timings`. Do not nest phases. */
 export function phase<T>(name: string, work: () => T): T {
   const start = performance.now();
   try {

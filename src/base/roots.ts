@@ -1,10 +1,14 @@
-/** Where a function changes sign between two arguments, by bisection, to the round-off in that place or in `scale`. */
-export function rootBetween(f: (t: number) => number, first: number, last: number, scale = 1): number {
-  const isNegative = f(first) < 0;
-  while (Math.abs(last - first) > Number.EPSILON * Math.max(scale, Math.abs(first))) {
-    const middle = (first + last) / 2;
-    if (f(middle) < 0 === isNegative) first = middle;
-    else last = middle;
+/**
+ * Finds where f changes sign between `start` and `end` by bisection. The ends may be in either order, and f may jump.
+ * The bracket is halved until its width is at most ε·max(`scale`, |t|), where ε is the machine epsilon.
+ */
+export function rootBetween(f: (t: number) => number, start: number, end: number, scale = 1): number {
+  const isNegativeAtStart = f(start) < 0;
+  while (Math.abs(end - start) > Number.EPSILON * Math.max(scale, Math.abs(start))) {
+    const middle = (start + end) / 2;
+    const isNegativeAtMiddle = f(middle) < 0;
+    if (isNegativeAtMiddle === isNegativeAtStart) start = middle;
+    else end = middle;
   }
-  return (first + last) / 2;
+  return (start + end) / 2;
 }

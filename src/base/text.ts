@@ -1,71 +1,54 @@
-/** Outside these a number has too many zeros to count, and gets an exponent. */
-const MIN_PLAIN = 1e-3;
-const MAX_PLAIN = 1e9;
-/** For one call: many more could overflow the stack. */
-const MAX_ARGUMENTS = 8192;
-/** Below this a double holds every digit of a count. */
-const MAX_GROUPED = 1e15;
+// Numbers, points and counts as they appear in messages, and the words for yes and no.
 
-/** A number for a message: `digits` significant digits, with no trailing zeros. */
+export { base64, bytesOfBase64, checksum } from './encoding.js'; // FORWARD
+
+/** A number outside this range has too many zeros to count, and is written with an exponent. */
+const MIN_WITHOUT_EXPONENT = 1e-3;
+const MAX_WITHOUT_EXPONENT = 1e9;
+/** Below this a double holds every digit of a whole number. */
+const MAX_EXACT_COUNT = 1e15;
+const COORDINATE_DIGITS = 9;
+
+/** A number rounded to `digits` significant digits, with no trailing zeros: 0.25, 1.5e-7. */
 export function brief(value: number, digits = 6): string {
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
-  return size !== 0 && (size < MIN_PLAIN || size >= MAX_PLAIN) ? rounded.toExponential() : String(rounded);
+  const needsExponent = size !== 0 && (size < MIN_WITHOUT_EXPONENT || size >= MAX_WITHOUT_EXPONENT);
+  return needsExponent ? rounded.toExponential() : String(rounded);
 }
 
-/** A limit for a message, as it is typed in a case file: 1e60, 1e-6. */
+/** A number with an exponent, as one would type it in a case file: 1e60, 1e-6. */
 export function exponentText(value: number): string {
   return value.toExponential().replace('+', '');
 }
 
 export function pointText(x: number, y: number): string {
-  return `(${brief(x, 9)}, ${brief(y, 9)})`;
+  return `(${brief(x, COORDINATE_DIGITS)}, ${brief(y, COORDINATE_DIGITS)})`;
 }
 
-export const roundedPointText = ([x, y]: readonly [number, number], unit: number): string =>
-  pointText(Math.round(x / unit) * unit, Math.round(y / unit) * unit);
+/** A point with its coordinates rounded to multiples of `unit`. */
+export function roundedPointText([x, y]: readonly [number, number], unit: number): string {
+  return pointText(Math.round(x / unit) * unit, Math.round(y / unit) * unit);
+}
 
-/** Undefined for a word that is neither yes nor no. */
-export const truthOfWord = (word: string): boolean | undefined =>
-  /^(true|yes|on)$/i.test(word) || (/^(false|no|off)$/i.test(word) ? false : undefined);
-
-/** "1 edge", "1,200 edges". */
+/** A count with its noun: "1 edge", "1,200 edges". */
 export function counted(count: number, singular: string, plural = `${singular}s`): string {
   return `${grouped(count)} ${count === 1 ? singular : plural}`;
 }
 
-/** A whole number with commas; `toLocaleString` would load the locale tables at start-up. */
+/** A whole number with commas between thousands. `toLocaleString` would load the locale tables at start-up. */
 export function grouped(count: number): string {
-  return count < MAX_GROUPED ? String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',') : brief(count, 3);
+  return count < MAX_EXACT_COUNT ? String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',') : brief(count, 3);
 }
 
-export function base64(bytes: Uint8Array): string {
-  let text = '';
-  for (let k = 0; k < bytes.length; k += MAX_ARGUMENTS) {
-    text += String.fromCharCode.apply(null, bytes.subarray(k, k + MAX_ARGUMENTS) as never);
-  }
-  return btoa(text);
-}
-
-export function bytesOfBase64(encoded: string): Uint8Array<ArrayBuffer> {
-  // The loop below takes 10 ms for the kernels, which would count in a short command.
-  const { Buffer } = globalThis as { Buffer?: { from(text: string, encoding: string): Uint8Array } };
-  if (Buffer) return new Uint8Array(Buffer.from(encoded, 'base64'));
-  const text = atob(encoded);
-  const bytes = new Uint8Array(text.length);
-  for (let k = 0; k < bytes.length; k++) bytes[k] = text.charCodeAt(k);
-  return bytes;
-}
-
-/** A short name for a text or for bytes (FNV-1a), which tells apart those that differ by accident. */
-export function checksum(content: string | Uint8Array): string {
-  let hash = 0x811c9dc5;
-  for (let k = 0; k < content.length; k++) {
-    hash = Math.imul(hash ^ (typeof content === 'string' ? content.charCodeAt(k) : content[k]), 0x01000193);
-  }
-  return (hash >>> 0).toString(36);
-}
-
+/** An amount of memory, to two digits: "48 MB", "1.1 GB". */
 export function bytesText(bytes: number): string {
   return bytes < 1e9 ? `${brief(bytes / 1e6, 2)} MB` : `${brief(bytes / 1e9, 2)} GB`;
+}
+
+/** Reads true, yes or on, and false, no or off, in any letter case. Any other word gives undefined. */
+export function truthOfWord(word: string): boolean | undefined {
+  if (/^(true|yes|on)$/i.test(word)) return true;
+  if (/^(false|no|off)$/i.test(word)) return false;
+  return undefined;
 }

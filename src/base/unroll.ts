@@ -1,7 +1,8 @@
 /**
- * A function whose loops have been written out. The engine spends more on a loop of a few steps than on the arithmetic
- * in it, and this makes such a kernel about three times faster. The lines hold only our own names and numbers.
+ * Compiles a function from its list of parameters and its statements, which the caller generates by unrolling a loop.
+ * A JavaScript engine spends more on a loop of a few steps than on the arithmetic in it, so an unrolled kernel is about
+ * three times faster. The statements are executed, so they must never contain text from the user.
  */
-export function unrolled<Kernel>(parameters: string, lines: readonly string[]): Kernel {
-  return new Function(parameters, lines.join(';\n')) as Kernel;
+export function unrolled<Kernel>(parameters: string, statements: readonly string[]): Kernel {
+  return new Function(parameters, statements.join(';\n')) as Kernel;
 }

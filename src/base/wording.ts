@@ -1,6 +1,8 @@
-// A message may end in a remedy that needs an option. The command has a flag for that option, the page a control, and the
-// library a field. So the code that finds a fault only names the remedy, and the caller's `Wording` puts it into words.
+// A message may end in a remedy that needs an option. The command has a flag for that option, the page a control, and
+// the library a field. So the code that finds a fault only names the remedy, and the caller's `Wording` puts it into
+// words.
 
+/** The name of a piece of advice that can end a message. `LIBRARY_WORDING` shows what each says. */
 export type Remedy =
   | 'raiseBudget'
   | 'raiseLimit'
@@ -11,6 +13,7 @@ export type Remedy =
   | 'seeOmseFunctions'
   | 'seeIntervals';
 
+/** An option that messages mention. */
 type Option =
   | 'adapt'
   | 'basis'
@@ -26,20 +29,21 @@ type Option =
   | 'sweep'
   | 'tolerance';
 
-/** Plain data, so that it can be sent to a worker. */
+/** How one front end words options and remedies. It is plain data, so that it can be sent to a worker. */
 export interface Wording {
   /** What the user calls each option. */
   readonly options: Readonly<Record<Option, string>>;
-  /** The closing words of a message, with their full stop. */
+  /** For each remedy, the closing words of a message, with their full stop. */
   readonly remedies: Readonly<Record<Remedy, string>>;
 }
 
-/** A message that has not been given its closing words yet. */
+/** A message whose remedy, if it has one, has not been put into words yet. */
 export interface Remark {
   readonly text: string;
   readonly remedy?: Remedy;
 }
 
+/** The wording for callers of the library, which is the default. */
 export const LIBRARY_WORDING: Wording = {
   options: {
     adapt: 'option "adapt"',
@@ -68,11 +72,12 @@ export const LIBRARY_WORDING: Wording = {
   },
 };
 
+/** The whole text of a remark, with its remedy in the given wording. */
 export function worded({ text, remedy }: Remark, wording = LIBRARY_WORDING): string {
   return remedy ? `${text} ${wording.remedies[remedy]}` : text;
 }
 
-/** The names of the options, for a caller that may have given a wording among them. */
+/** What messages call each option, given a caller's options, which may include a wording. */
 export function optionNames({ wording = LIBRARY_WORDING }: { readonly wording?: Wording }): Wording['options'] {
   return wording.options;
 }
