@@ -1,13 +1,12 @@
 import type { SolverOptions } from '../backends/algebra/linear-solver.js';
 import type { Threads } from '../backends/kernels/team.js';
 import { rejoinSpecs, type Spec } from '../bases/spec.js';
-import type { Point } from '../core/mesh/point.js';
-import type { Scalar } from '../formula/parsing/parameters.js';
 import { namesOf } from '../meshing/queries/groups.js';
 import type { Problem } from '../poisson/problem/problem.js';
 import { readDomain } from './domain/domain.js';
-import type { Domain } from './domain/meshes.js';
+import type { Domain } from './domain/mesh-sequence.js';
 import { NO_FILES, type Files } from './files/files.js';
+import { checkVersion } from './format-version.js';
 import { readExpectations, type Expectation } from './outputs/expectations.js';
 import { readOutputs, readProbes, type Output, type ProbePoint } from './outputs/outputs.js';
 import { lineThrough, windowBetween, type PictureOptions } from './outputs/picture.js';
@@ -15,28 +14,37 @@ import { withPins } from './problem/pins.js';
 import { readProblem } from './problem/read-problem.js';
 import { caseSchema, type CaseData } from './schema.js';
 import type { Sweep } from './sweep.js';
-import { checkVersion, Values, type Overrides } from './values.js';
+import { Values, type Overrides } from './values.js';
 import { Document } from './yaml/document.js';
+
+// A case is the user's whole statement of a problem, in one YAML or JSON file. It is read in two stages. `parseCase`
+// checks the file against its schema, once. `modelOf` then evaluates its formulas for one setting of the parameters,
+// which a sweep does many times.
 
 /** A case file that has been read and checked. */
 export interface Case {
+  /** What rows and messages call the file. */
   readonly path: string;
+  /** The title in the file, which is empty if there is none. */
   readonly title: string;
   readonly text: string;
 }
 
-/** What a `Case` holds beyond what users of the library see. */
+/** A `Case` with the members that users of the library do not see. Every `Case` is one. */
 export interface OpenCase extends Case {
   readonly document: Document<CaseData>;
   readonly files: Files;
 }
 
-/** A SPEC, where it was written, and the file that a path in it is relative to. */
+/** A basis as the user has asked for it. */
 export interface BasisChoice {
+  /** The SPEC: a name or a path with any options, such as lagrange:degree=2. */
   readonly spec: string;
+  /** Where it was written, for messages. */
   readonly place: string;
+  /** The file to which a path in the SPEC is relative. */
   readonly from?: string;
-  /** Swept values, to go with those in the SPEC. */
+  /** Further options, which a sweep sets. */
   readonly options?: Spec['options'];
 }
 
@@ -45,32 +53,41 @@ export interface Layout {
   readonly parameters: ReadonlyMap<string, number>;
   readonly domain: Domain;
   readonly study: {
+    /** The number of meshes, which in an adaptive study is an upper limit. */
     readonly levels: number;
     readonly adapt: boolean;
+    /** The estimated H1 error at which an adaptive study stops. */
     readonly tolerance?: number;
+    /** The dofs that an adaptive study may not exceed. */
     readonly dofs?: number;
   };
+  /** The values that the results must meet. */
   readonly expectations: readonly Expectation[];
 }
 
-/** A case for one setting of its parameters. */
+/** All that a case states, evaluated for one setting of its parameters. */
 export interface Model extends Layout {
   readonly problem: Problem;
+  /** The points at which u is reported. */
   readonly probes: readonly ProbePoint[];
+  /** The user's own formulas of the reported figures. */
   readonly outputs: readonly Output[];
-  /** Of how its formulas were read. */
+  /** Warnings about formulas that may not have been read as they were meant. */
   readonly warnings: readonly string[];
+  /** Reminders of a convention, which suggest no fault. */
   readonly notes: readonly string[];
   readonly solver: SolverOptions;
   readonly picture: PictureOptions;
   readonly files: Files;
 }
 
-const POLAR_RADIUS = 'In formulas r is √(x² + y²), the distance from the origin; the distance from the axis is x.';
+const POLAR_RADIUS_NOTE = 'In formulas r is √(x² + y²), the distance from the origin; the distance from the axis is x.';
 const DEFAULT_BASIS = 'lagrange:degree=2';
-/** The round-off of a double: no solve can give more digits. */
-const MIN_TOLERANCE = 1e-16;
+/** The linear solver cannot reach a relative error below the round-off of a double. */
+const MIN_SOLVER_TOLERANCE = 1e-16;
+/** The number of meshes in a study with uniform refinement, unless the case says otherwise. */
 export const DEFAULT_LEVELS = 4;
+/** The limit on the meshes of an adaptive study, unless the case says otherwise. */
 export const MAX_ADAPTIVE_STEPS = 200;
 
 /** Reads the text of a case file, YAML or JSON. `path` names it in rows and messages. */
@@ -78,15 +95,16 @@ export function parseCase(text: string, options: { path?: string; files?: Files 
   const { path = 'case', files = NO_FILES } = options;
   const document = new Document(text, path, caseSchema);
   checkVersion(document);
-  const opened: OpenCase = { path, title: document.value.title ?? '', text, document, files };
-  return opened;
+  const openCase: OpenCase = { path, title: document.value.title ?? '', text, document, files };
+  return openCase;
 }
 
+/** The bases that a case lists, or else the default one. */
 export function basesOf(source: Case): BasisChoice[] {
   const { document } = source as OpenCase;
   const { basis = DEFAULT_BASIS } = document.value;
-  // Two items that YAML has joined would be taken for the name of a basis.
-  if (document.indentMendAt(['basis'])) document.fail(['basis'], 'two items are read as one.');
+  // A wrong indent can make YAML join two items, which would then be taken for the name of one basis.
+  if (document.indentRepairAt(['basis'])) document.fail(['basis'], 'two items are read as one.');
   const choices = rejoinSpecs([basis].flat()).map(({ spec, index }) => ({
     spec,
     place: document.place(Array.isArray(basis) ? ['basis', index] : ['basis']),
@@ -103,6 +121,7 @@ export function hasExpectations(source: Case): boolean {
   return (source as OpenCase).document.value.expect !== undefined;
 }
 
+/** The parameters that a case sweeps, in the file's order. */
 export function sweepsOf(source: Case): { name: string; sweep: Sweep; place: string }[] {
   const { document } = source as OpenCase;
   return document
@@ -110,20 +129,24 @@ export function sweepsOf(source: Case): { name: string; sweep: Sweep; place: str
     .map(([name, sweep]) => ({ name, sweep, place: document.place(['sweep', name]) }));
 }
 
-/** All in a case that one solve depends on: not its title, comments, or list of solves. */
+/**
+ * A text of all in a case that the result of one solve depends on, which leaves out the title, the comments and the
+ * list of solves. Resume files hold a checksum of it, so its form must not change.
+ */
 export function problemText(source: Case): string {
   const { document } = source as OpenCase;
   const { parameters, mesh, equation, regions, boundary, exact, probes, solver } = document.value;
-  const ordered = [document.entries(['regions'], regions), boundary && document.entries(['boundary'], boundary)];
-  const { geometry, axisymmetric, point_sources: sources, outputs } = document.value;
-  // Resume files hold a checksum of this text, so keys that a case does not use must leave no trace in it.
-  const further = [geometry, axisymmetric, sources, outputs].some((each) => each !== undefined)
-    ? [geometry, axisymmetric, sources, outputs]
-    : [];
-  return JSON.stringify([parameters, mesh, equation, ordered, exact, probes, solver, ...further]);
+  // The order of regions and of conditions matters, since the later of two that overlap wins.
+  const inOrder = [document.entries(['regions'], regions), boundary && document.entries(['boundary'], boundary)];
+  const sections: unknown[] = [parameters, mesh, equation, inOrder, exact, probes, solver];
+  // The checksums of cases that use none of these sections have no place for them.
+  const { geometry, axisymmetric, point_sources: pointSources, outputs } = document.value;
+  const optionalSections = [geometry, axisymmetric, pointSources, outputs];
+  if (optionalSections.some((section) => section !== undefined)) sections.push(...optionalSections);
+  return JSON.stringify(sections);
 }
 
-/** The `threads` are for reading a large mesh file. */
+/** Evaluates a case, with `overrides` in place of some parameters. The `threads` help to read a large mesh file. */
 export function modelOf(source: Case, overrides: Overrides = {}, threads?: Threads): Model {
   const { document, files } = source as OpenCase;
   const values = new Values(document, overrides);
@@ -138,22 +161,25 @@ export function modelOf(source: Case, overrides: Overrides = {}, threads?: Threa
     problem: withPins(problem, layout.domain.file),
     probes,
     outputs: readOutputs(values, probes, boundaryNames),
-    notes: problem.isAxisymmetric && values.radiusAt ? [POLAR_RADIUS] : [],
+    notes: problem.isAxisymmetric && values.usesPolarRadius ? [POLAR_RADIUS_NOTE] : [],
     solver: readSolver(values),
     picture: readPicture(values),
-    // Last, when all formulas have been read.
+    // The warnings are taken last, when all formulas have been read.
     warnings: [...values.warnings],
     files,
   };
 }
 
+/** Evaluates only as much of a case as it takes to plan its solves. */
 export function layoutOf(source: Case, overrides: Overrides): Layout {
   return readLayout(source, new Values((source as OpenCase).document, overrides));
 }
 
+/** The number of meshes in a case's study, which for an adaptive one is an upper limit. */
 export function levelCountOf(values: Values): number {
   const { study } = values.document.value;
-  return values.count(['study', 'levels'], study?.levels ?? (study?.adapt ? MAX_ADAPTIVE_STEPS : DEFAULT_LEVELS));
+  const defaultCount = study?.adapt ? MAX_ADAPTIVE_STEPS : DEFAULT_LEVELS;
+  return values.count(['study', 'levels'], study?.levels ?? defaultCount);
 }
 
 function readLayout(source: Case, values: Values, threads?: Threads): Layout {
@@ -177,27 +203,28 @@ function readLayout(source: Case, values: Values, threads?: Threads): Layout {
 }
 
 function readSolver(values: Values): SolverOptions {
-  const { method, tolerance: written, max_iterations: most } = values.document.value.solver ?? {};
-  const tolerance = written === undefined ? undefined : values.number(['solver', 'tolerance'], written);
-  if (tolerance !== undefined && !(tolerance >= MIN_TOLERANCE && tolerance < 1)) {
-    values.document.fail(['solver', 'tolerance'], `is ${tolerance}; give a number from ${MIN_TOLERANCE} to below 1.`);
+  const data = values.document.value.solver ?? {};
+  const tolerance = data.tolerance === undefined ? undefined : values.number(['solver', 'tolerance'], data.tolerance);
+  if (tolerance !== undefined && !(tolerance >= MIN_SOLVER_TOLERANCE && tolerance < 1)) {
+    values.document.fail(
+      ['solver', 'tolerance'],
+      `is ${tolerance}; give a number from ${MIN_SOLVER_TOLERANCE} to below 1.`,
+    );
   }
-  return {
-    method,
-    tolerance,
-    maxIterations: most === undefined ? undefined : values.count(['solver', 'max_iterations'], most),
-  };
+  const maxIterations =
+    data.max_iterations === undefined ? undefined : values.count(['solver', 'max_iterations'], data.max_iterations);
+  return { method: data.method, tolerance, maxIterations };
 }
 
 function readPicture(values: Values): PictureOptions {
   const { document } = values;
   const { show, flux, window, line } = document.value.picture ?? {};
-  const read = <T>(
-    key: string,
-    written: readonly (readonly [Scalar, Scalar])[] | undefined,
-    make: (points: Point[]) => T,
-  ): T | undefined =>
-    written &&
-    document.at(['picture', key], () => make(written.map((point, k) => values.pair(['picture', key, k], point))));
-  return { show, flux, window: read('window', window, windowBetween), line: read('line', line, lineThrough) };
+  const windowPath = ['picture', 'window'];
+  const linePath = ['picture', 'line'];
+  return {
+    show,
+    flux,
+    window: window && document.at(windowPath, () => windowBetween(values.points(windowPath, window))),
+    line: line && document.at(linePath, () => lineThrough(values.points(linePath, line))),
+  };
 }

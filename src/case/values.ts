@@ -3,41 +3,37 @@ import { findName, matchName } from '../base/names.js';
 import type { Point } from '../core/mesh/point.js';
 import { resolveParameters, type Scalar } from '../formula/parsing/parameters.js';
 import { parseExpression, parseNumber } from '../formula/parsing/parse.js';
-import { checkParameterName } from '../formula/parsing/scope.js';
+import { checkParameterName, type Scope } from '../formula/parsing/scope.js';
 import { apply, variable, X, Y, type Expression } from '../formula/tree.js';
 import { NORMAL } from '../poisson/problem/normals.js';
 import type { Formula } from '../poisson/problem/problem.js';
-import { FORMAT_VERSION, type CaseData } from './schema.js';
+import type { CaseData } from './schema.js';
 import type { Path } from './yaml/conform.js';
 import type { Document } from './yaml/document.js';
 
-/** Above the round-off in a formula for a count, and below any fraction that is meant. */
-const WHOLE_TOLERANCE = 1e-9;
+/** A count may be this far from a whole number. That is above round-off, and below any fraction that is meant. */
+const WHOLE_NUMBER_TOLERANCE = 1e-9;
 
-const POLAR = new Map([
+const POLAR_COORDINATES = new Map([
   ['r', apply('hypot', X, Y)],
   ['theta', apply('atan2', Y, X)],
   ['θ', apply('atan2', Y, X)],
 ]);
 
+/** Values for some of a case's parameters, which replace those in its file. */
 export type Overrides = Readonly<Record<string, Scalar>>;
 
-export function checkVersion(document: Document<{ version?: Scalar }>): void {
-  const { version = FORMAT_VERSION } = document.value;
-  if (Number(version) === FORMAT_VERSION) return;
-  document.fail(
-    ['version'],
-    `this ritzlab reads version ${FORMAT_VERSION}, not ${version}; upgrade it, or correct the number.`,
-  );
-}
-
-/** Reads the numbers and formulas of a case, for one setting of its parameters. */
+/**
+ * Reads the numbers and formulas of a case file, for one setting of its parameters. Each method takes a value as it is
+ * `written`, and the `path` to it in the file, which any error or warning then names.
+ */
 export class Values {
+  /** The value of each parameter, after the overrides. */
   readonly parameters: Map<string, number>;
-  /** Of what has been read so far. */
+  /** The warnings about all that has been read so far. */
   readonly warnings = new Set<string>();
-  /** The first formula that holds the polar radius. */
-  radiusAt?: string;
+  /** Whether a formula that has been read so far uses the polar radius r. */
+  usesPolarRadius = false;
 
   constructor(
     readonly document: Document<CaseData>,
@@ -47,10 +43,10 @@ export class Values {
     const names = [...formulas.keys()];
     const places = new Map(names.map((name) => [name, document.place(['parameters', name])]));
     for (const name of names) document.at(['parameters', name], () => checkParameterName(name));
-    for (const [written, formula] of Object.entries(overrides)) {
-      const name = document.at(['parameters'], () => matchName(written, names, 'parameter'));
+    for (const [writtenName, formula] of Object.entries(overrides)) {
+      const name = document.at(['parameters'], () => matchName(writtenName, names, 'parameter'));
       formulas.set(name, formula);
-      places.set(name, `${document.file}: ${written}=${formula}`);
+      places.set(name, `${document.file}: ${writtenName}=${formula}`);
     }
     this.parameters = resolveParameters(formulas, {
       placeOf: (name) => places.get(name) ?? name,
@@ -58,37 +54,24 @@ export class Values {
     });
   }
 
-  /** Records warnings about the value at a path. */
+  /** A function that records warnings about the value at a path. */
   warnAt(path: Path): Warn {
     return (message) => this.warnings.add(`${this.document.place(path)}: ${message}`);
   }
 
-  /** A formula of place. `onBoundary` it may hold the outward normal. */
+  /** A formula of position, in x, y, r and theta. If it is `onBoundary`, it may also use the outward normal nx, ny. */
   formula(path: Path, written: Scalar, onBoundary = false): Formula {
-    const place = this.document.place(path);
-    const further = (name: string): Expression | undefined => {
-      const own = POLAR.get(name) ?? (onBoundary && NORMAL.includes(name) ? variable(name) : undefined);
-      const parameter = own && findName(name, [...this.parameters.keys()]);
-      if (own && name === 'r' && !parameter) this.radiusAt ??= place;
-      if (!parameter) return own;
-      // Names match in any letter case, and a case without geometry may count on r being its R.
-      if (
-        this.document.value.geometry ||
-        String(written)
-          .split(/[^\p{L}\d_]+/u)
-          .includes(parameter)
-      ) {
-        return own;
-      }
-      this.warnings.add(
-        `${place}: "${name}" is read as the parameter ${parameter}. Write ${parameter} if that is meant; for the coordinate, rename the parameter.`,
-      );
-      return undefined;
+    const warn = this.warnAt(path);
+    const scope: Scope = {
+      keys: () => this.parameters.keys(),
+      get: (name) => this.parameters.get(name),
+      further: (name) => this.coordinateNamed(name, String(written), onBoundary, warn),
     };
-    const scope = { keys: () => this.parameters.keys(), get: (name: string) => this.parameters.get(name), further };
-    return { expression: this.document.at(path, () => parseExpression(written, scope, this.warnAt(path))), place };
+    const expression = this.document.at(path, () => parseExpression(written, scope, warn));
+    return { expression, place: this.document.place(path) };
   }
 
+  /** A finite number, which may be written as a formula of the parameters. */
   number(path: Path, written: Scalar): number {
     return this.document.at(path, () => parseNumber(written, this.parameters, this.warnAt(path)));
   }
@@ -98,24 +81,54 @@ export class Values {
     return value > 0 ? value : this.document.fail(path, `is ${value}; give a positive number.`);
   }
 
+  /** A whole number that is at least 1. */
   count(path: Path, written: Scalar): number {
     return this.document.at(path, () => wholeNumber(this.number(path, written), 1));
   }
 
-  /** Two numbers, or one that stands for both. */
+  /** Two numbers, or one that stands for both. `kind` names the method that reads each. */
   pair(
     path: Path,
     written: Scalar | readonly [Scalar, Scalar],
     kind: 'number' | 'positive' | 'count' = 'number',
   ): Point {
-    if (typeof written !== 'object') return [this[kind](path, written), this[kind](path, written)];
-    return [this[kind]([...path, 0], written[0]), this[kind]([...path, 1], written[1])];
+    if (typeof written === 'object') {
+      return [this[kind]([...path, 0], written[0]), this[kind]([...path, 1], written[1])];
+    }
+    const value = this[kind](path, written);
+    return [value, value];
+  }
+
+  /** A list of points [x, y]. */
+  points(path: Path, written: readonly (readonly [Scalar, Scalar])[]): Point[] {
+    return written.map((point, k) => this.pair([...path, k], point));
+  }
+
+  /** The polar coordinate or component of the normal that a name in a formula stands for, if it does. */
+  private coordinateNamed(name: string, formula: string, onBoundary: boolean, warn: Warn): Expression | undefined {
+    const isNormal = onBoundary && NORMAL.includes(name);
+    const coordinate = isNormal ? variable(name) : POLAR_COORDINATES.get(name);
+    if (!coordinate) return undefined;
+    const parameter = findName(name, [...this.parameters.keys()]);
+    if (!parameter) {
+      if (name === 'r') this.usesPolarRadius = true;
+      return coordinate;
+    }
+    // The case has a parameter such as R, and names match in any letter case. So r is that parameter, unless the case
+    // has a geometry or the formula tells the two apart by using both.
+    const usesBoth = formula.split(/[^\p{L}\d_]+/u).includes(parameter);
+    if (this.document.value.geometry || usesBoth) return coordinate;
+    warn(
+      `"${name}" is read as the parameter ${parameter}. Write ${parameter} if that is meant; ` +
+        'for the coordinate, rename the parameter.',
+    );
+    return undefined;
   }
 }
 
-/** Allows for round-off, so that 0.3/0.1 is 3. */
-export function wholeNumber(value: number, least: number): number {
+/** The whole number that a value is but for round-off, so that 0.3/0.1 is 3. Throws if there is none from `min` up. */
+export function wholeNumber(value: number, min: number): number {
   const whole = Math.round(value);
-  if (Math.abs(value - whole) <= WHOLE_TOLERANCE && whole >= least) return whole;
-  throw new InputError(`is ${value}; give a whole number, at least ${least}.`);
+  if (Math.abs(value - whole) <= WHOLE_NUMBER_TOLERANCE && whole >= min) return whole;
+  throw new InputError(`is ${value}; give a whole number, at least ${min}.`);
 }

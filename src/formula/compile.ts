@@ -1,7 +1,9 @@
 import QuickLRU from 'quick-lru';
-import { cached } from '../base/cache.js';
+import { getOrCompute } from '../base/cache.js';
 import { OPERATIONS, type Operator } from './operations.js';
-import { constantValue, folder, type Expression } from './tree.js';
+import { constantValue, folder, type Application, type Expression } from './tree.js';
+
+// Compiles formulas to JavaScript, so that they can be evaluated quickly at quadrature points.
 
 /**
  * Evaluates m formulas at the points (x₀, y₀, x₁, y₁, …): formula k at point i goes to `out[i·m + k]`.
@@ -11,46 +13,57 @@ export type Kernel = (points: Float64Array, out: Float64Array) => void;
 
 /** Up to this power, products are quicker than `Math.pow` and as accurate. */
 export const MAX_UNROLLED_POWER = 4;
-/** The jobs of a study share most formulas, and the engine would optimise each copy anew. */
+
+/** Recent kernels by their source. The jobs of a study share most formulas, and the engine optimises each copy anew. */
 const kernels = new QuickLRU<string, Kernel>({ maxSize: 64 });
 
 /**
  * Compiles formulas to one JavaScript function that computes each common subexpression once.
- * No user text reaches the source: it holds only numbers, x, y and the keys of `OPERATIONS`.
+ * No user text reaches the source: it holds only numbers, x, y and names that are generated here.
  */
 export function compile(expressions: readonly Expression[]): Kernel {
-  const variables = new Map<string, string>();
-  const called: Operator[] = [];
-
-  const codeOf = (operator: Operator, operands: string[], exponent: number | undefined): string => {
-    if (['+', '-', '*', '/'].includes(operator)) return operands.join(` ${operator} `);
-    if (operator === 'negate') return `-${operands[0]}`;
-    if (operator === '^' && exponent !== undefined && Number.isInteger(exponent)) {
-      if (exponent > 0 && exponent <= MAX_UNROLLED_POWER) return Array(exponent).fill(operands[0]).join(' * ');
-    }
-    if (!called.includes(operator)) called.push(operator);
-    return `f${called.indexOf(operator)}(${operands.join(', ')})`;
-  };
+  /** The temporary (t0, t1, …) that holds the value of each piece of code, in the order of evaluation. */
+  const temporaries = new Map<string, string>();
+  /** The operations that the code calls as f0, f1, …. */
+  const callees: Operator[] = [];
 
   const emit = folder<string>((node, operands) => {
-    if (node.kind !== 'apply') return node.kind === 'number' ? `(${node.value})` : node.name;
-    const code = codeOf(node.operator, operands, node.operands[1] && constantValue(node.operands[1]));
-    const variable = variables.get(code) ?? `t${variables.size}`;
-    variables.set(code, variable);
-    return variable;
+    if (node.kind === 'number') return `(${node.value})`;
+    if (node.kind === 'variable') return node.name;
+    let code = inlineCode(node, operands);
+    if (code === undefined) {
+      if (!callees.includes(node.operator)) callees.push(node.operator);
+      code = `f${callees.indexOf(node.operator)}(${operands.join(', ')})`;
+    }
+    return getOrCompute(temporaries, code, () => `t${temporaries.size}`);
   });
 
   const stores = expressions.map((expression, k) => `out[o + ${k}] = ${emit(expression)};`);
+  const declarations = [...temporaries].map(([code, temporary]) => `const ${temporary} = ${code};`);
   const source = `return (points, out) => {
     for (let i = 0, o = 0; i < points.length; i += 2, o += ${expressions.length}) {
       const x = points[i], y = points[i + 1];
-      ${[...variables].map(([code, variable]) => `const ${variable} = ${code};`).join('\n')}
+      ${declarations.join('\n')}
       ${stores.join('\n')}
     }
   };`;
-  const link = (): Kernel =>
-    new Function(...called.map((_, index) => `f${index}`), source)(
-      ...called.map((operator) => OPERATIONS[operator].evaluate),
-    );
-  return cached(link, kernels)(`${called} ${source}`);
+  return getOrCompute(kernels, `${callees} ${source}`, () => link(source, callees));
+}
+
+/** The code of an operation in JavaScript's own operators, or undefined if it needs a call. */
+function inlineCode(node: Application, operands: readonly string[]): string | undefined {
+  const { operator } = node;
+  if (['+', '-', '*', '/'].includes(operator)) return operands.join(` ${operator} `);
+  if (operator === 'negate') return `-${operands[0]}`;
+  if (operator !== '^') return undefined;
+  const exponent = constantValue(node.operands[1]) ?? NaN;
+  const isSmallPower = Number.isInteger(exponent) && exponent > 0 && exponent <= MAX_UNROLLED_POWER;
+  return isSmallPower ? Array(exponent).fill(operands[0]).join(' * ') : undefined;
+}
+
+/** Runs the source, which returns the kernel, with f0, f1, … bound to the operations that it calls. */
+function link(source: string, callees: readonly Operator[]): Kernel {
+  const names = callees.map((_, index) => `f${index}`);
+  const functions = callees.map((operator) => OPERATIONS[operator].evaluate);
+  return new Function(...names, source)(...functions);
 }

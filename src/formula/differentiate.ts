@@ -2,12 +2,14 @@ import type { Operator } from './operations.js';
 import { add, apply, constant, constantValue, divide, folder, multiply, negate, ONE, subtract, ZERO } from './tree.js';
 import type { Expression, Variable } from './tree.js';
 
+// Symbolic differentiation, which gives the gradients of exact solutions and the sources derived from them.
+
 const square = (a: Expression): Expression => multiply(a, a);
 const reciprocal = (a: Expression): Expression => divide(ONE, a);
 const inverseRoot = (a: Expression): Expression => reciprocal(apply('sqrt', a));
 
-/** f′(a) for each function f of one argument, given a and f(a). */
-const SLOPES: Partial<Record<Operator, (a: Expression, f: Expression) => Expression>> = {
+/** f′(a) for each function f of one argument, given a and f(a). Piecewise constant functions have no entry. */
+const DERIVATIVES: Partial<Record<Operator, (a: Expression, f: Expression) => Expression>> = {
   negate: () => constant(-1),
   sin: (a) => apply('cos', a),
   cos: (a) => negate(apply('sin', a)),
@@ -33,7 +35,7 @@ const SLOPES: Partial<Record<Operator, (a: Expression, f: Expression) => Express
   abs: (a) => apply('sign', a),
 };
 
-/** The partial derivative. Steps and kinks are differentiated piece by piece. */
+/** The partial derivative, by the chain rule. A piecewise formula is differentiated piece by piece, ignoring jumps. */
 export function differentiate(expression: Expression, variable: Variable): Expression {
   return folder<Expression>((node, derivatives) => {
     if (node.kind !== 'apply') return node.kind === 'variable' && node.name === variable ? ONE : ZERO;
@@ -46,10 +48,13 @@ export function differentiate(expression: Expression, variable: Variable): Expre
       case '*':
         return add(multiply(da, b), multiply(a, db));
       case '/':
+        // (a/b)′ = (a′ − (a/b)·b′)/b
         return divide(subtract(da, multiply(node, db)), b);
       case '^': {
-        const ofBase = multiply(multiply(b, apply('^', a, subtract(b, ONE))), da);
-        return constantValue(db) === 0 ? ofBase : add(ofBase, multiply(multiply(node, apply('log', a)), db));
+        // (aᵇ)′ = b·aᵇ⁻¹·a′ + aᵇ·log(a)·b′. A constant exponent has no second term, and so allows a ≤ 0.
+        const baseTerm = multiply(multiply(b, apply('^', a, subtract(b, ONE))), da);
+        if (constantValue(db) === 0) return baseTerm;
+        return add(baseTerm, multiply(multiply(node, apply('log', a)), db));
       }
       case 'atan2':
         return divide(subtract(multiply(b, da), multiply(a, db)), add(square(a), square(b)));
@@ -64,12 +69,12 @@ export function differentiate(expression: Expression, variable: Variable): Expre
       case 'if':
         return apply('if', a, db, dc);
       default:
-        return multiply(SLOPES[node.operator]?.(a, node) ?? ZERO, da);
+        return multiply(DERIVATIVES[node.operator]?.(a, node) ?? ZERO, da);
     }
   })(expression);
 }
 
-/** The value and the two partial derivatives. */
+/** The formulas for f, ∂f/∂x and ∂f/∂y. */
 export function withGradient(expression: Expression): [Expression, Expression, Expression] {
   return [expression, differentiate(expression, 'x'), differentiate(expression, 'y')];
 }

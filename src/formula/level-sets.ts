@@ -1,31 +1,40 @@
 import { switchesIn } from './switches.js';
-import { apply, folder, multiply, ONE, subtract, type Expression } from './tree.js';
+import { apply, isPositiveInteger, multiply, nodesOf, ONE, subtract } from './tree.js';
+import type { Application, Expression } from './tree.js';
 
-/** A formula can fail to be smooth only where one of these is 0 or, if it `repeats`, a multiple of ½. */
+// Lists the curves and points at which a formula may fail to be smooth, each as a level set of another formula. The
+// check of an exact solution looks there for jumps and singularities.
+
+/** The set on which `formula` is 0 or, if it `repeats`, any multiple of ½. */
 export interface Level {
   readonly formula: Expression;
+  /** It is set for the argument of a rounding: floor and ceil jump at whole numbers, and round halfway between. */
   readonly repeats: boolean;
 }
 
+/** Level sets outside which all the formulas are smooth: their switches, poles, branch points and branch cuts. */
 export function levelsOf(formulas: readonly Expression[]): Level[] {
-  const levels = new Map(switchesIn(formulas).map(({ argument, level }) => [argument, !level]));
-  formulas.forEach(
-    folder<unknown>((node) => {
-      const level = node.kind === 'apply' && levelOf(node);
-      return level && levels.set(level, levels.get(level) ?? false);
-    }),
-  );
-  return [...levels].flatMap(([formula, repeats]) => (formula.kind === 'number' ? [] : { formula, repeats }));
+  const repeatsByFormula = new Map<Expression, boolean>();
+  for (const formulaSwitch of switchesIn(formulas)) {
+    repeatsByFormula.set(formulaSwitch.argument, formulaSwitch.level === undefined);
+  }
+  for (const node of nodesOf(formulas)) {
+    const formula = node.kind === 'apply' ? zeroAtSingularity(node) : undefined;
+    if (formula && !repeatsByFormula.has(formula)) repeatsByFormula.set(formula, false);
+  }
+  return [...repeatsByFormula]
+    .filter(([formula]) => formula.kind !== 'number')
+    .map(([formula, repeats]) => ({ formula, repeats }));
 }
 
-/** Where a function has a pole, a branch point or a branch cut. */
-function levelOf(node: Expression & { kind: 'apply' }): Expression | undefined {
+/** A formula that is 0 wherever an operation has a pole, a branch point or a branch cut, if it can have one. */
+function zeroAtSingularity(node: Application): Expression | undefined {
   const [a, b] = node.operands;
   switch (node.operator) {
     case '/':
       return b;
     case '^':
-      return b.kind === 'number' && Number.isInteger(b.value) && b.value > 0 ? undefined : a;
+      return isPositiveInteger(b) ? undefined : a;
     case 'hypot':
       return node;
     case 'tan':
@@ -39,7 +48,14 @@ function levelOf(node: Expression & { kind: 'apply' }): Expression | undefined {
     case 'acosh':
     case 'atanh':
       return subtract(ONE, multiply(a, a));
+    case 'sqrt':
+    case 'cbrt':
+    case 'log':
+    case 'log2':
+    case 'log10':
+    case 'atan2':
+      return a;
     default:
-      return ['sqrt', 'cbrt', 'log', 'log2', 'log10', 'atan2'].includes(node.operator) ? a : undefined;
+      return undefined;
   }
 }

@@ -1,4 +1,7 @@
+// Every operation that can stand in the tree of a formula, with its value in floating-point arithmetic.
+
 interface Operation {
+  /** The number of its operands. */
   readonly arity: number;
   readonly evaluate: (...operands: number[]) => number;
 }
@@ -6,9 +9,22 @@ interface Operation {
 const unary = (evaluate: (a: number) => number): Operation => ({ arity: 1, evaluate });
 const binary = (evaluate: (a: number, b: number) => number): Operation => ({ arity: 2, evaluate });
 
-// A test of NaN is NaN, so that an undefined value cannot silently choose a branch.
-const test = (holds: (a: number, b: number) => boolean): Operation =>
-  binary((a, b) => (Number.isNaN(a) || Number.isNaN(b) ? NaN : Number(holds(a, b))));
+/** An operation that is 1 where it holds and 0 elsewhere. It passes NaN on, lest that silently choose a branch. */
+function predicate(holds: (a: number, b: number) => boolean): Operation {
+  return binary((a, b) => {
+    if (Number.isNaN(a) || Number.isNaN(b)) return NaN;
+    return holds(a, b) ? 1 : 0;
+  });
+}
+
+/** The operation "condition ? ifTrue : ifFalse". */
+const CONDITIONAL: Operation = {
+  arity: 3,
+  evaluate(condition, ifTrue, ifFalse) {
+    if (Number.isNaN(condition)) return NaN;
+    return condition === 0 ? ifFalse : ifTrue;
+  },
+};
 
 /** The functions that a formula may call. */
 export const FUNCTIONS = {
@@ -46,6 +62,7 @@ export const FUNCTIONS = {
   mod: binary((a, b) => a - b * Math.floor(a / b)),
 };
 
+/** The functions and the operators. There is no > or >=, since the parser swaps the operands of those. */
 export const OPERATIONS = {
   ...FUNCTIONS,
   '+': binary((a, b) => a + b),
@@ -54,13 +71,13 @@ export const OPERATIONS = {
   '/': binary((a, b) => a / b),
   '^': binary(Math.pow),
   negate: unary((a) => -a),
-  '<': test((a, b) => a < b),
-  '<=': test((a, b) => a <= b),
-  '==': test((a, b) => a === b),
-  '!=': test((a, b) => a !== b),
-  and: test((a, b) => a !== 0 && b !== 0),
-  or: test((a, b) => a !== 0 || b !== 0),
-  if: { arity: 3, evaluate: (c, a, b) => (Number.isNaN(c) ? NaN : c ? a : b) } as Operation,
+  '<': predicate((a, b) => a < b),
+  '<=': predicate((a, b) => a <= b),
+  '==': predicate((a, b) => a === b),
+  '!=': predicate((a, b) => a !== b),
+  and: predicate((a, b) => a !== 0 && b !== 0),
+  or: predicate((a, b) => a !== 0 || b !== 0),
+  if: CONDITIONAL,
 };
 
 export type Operator = keyof typeof OPERATIONS;

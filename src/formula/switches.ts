@@ -1,59 +1,70 @@
-import type { Operator } from './operations.js';
-import { add, apply, constant, divide, folder, multiply, subtract, ZERO, type Expression } from './tree.js';
+import { add, apply, constant, divide, multiply, nodesOf, subtract, ZERO } from './tree.js';
+import type { Application, Expression } from './tree.js';
 
-const STEPS: readonly Operator[] = ['<', '<=', 'sign', 'floor', 'ceil', 'round'];
+// Finds where piecewise formulas change from one piece to the next, so that quadrature and error bounds can break
+// there.
 
-/** A part of a formula that is constant but for jumps. The formula may have a jump or a kink where it has one. */
+/**
+ * A place in a formula at which it chooses between pieces: a comparison, abs, min, max, sign, mod or a rounding. The
+ * formula may have a jump or a kink wherever the choice changes.
+ */
 export interface Switch {
+  /** A piecewise constant formula with whole values, which tells the pieces apart. */
   readonly step: Expression;
-  /** The formula whose value decides it. */
+  /** The formula whose value decides the choice, such as a − b for a < b. */
   readonly argument: Expression;
-  /** A formula that is 0 where it switches; undefined if it does so at many levels, as `floor` does. */
+  /** A formula that is 0 where the choice changes. It is undefined if there are many such values, as for `floor`. */
   readonly level?: Expression;
-  /** Whether the formula itself stays continuous there. */
+  /** Whether the operation is continuous where the choice changes, as abs, min and max are. */
   readonly isKink: boolean;
 }
 
-/** Inner switches come before those that depend on them. */
+/** The switches of some formulas. A switch comes after any that lie within its argument. */
 export function switchesIn(formulas: readonly Expression[]): Switch[] {
-  const found: Switch[] = [];
-  formulas.forEach(
-    folder<undefined>((node) => {
-      if (node.kind !== 'apply') return;
-      const { operator, operands } = node;
-      const [a, b = ZERO] = operands;
-      if (operator === 'mod') found.push({ step: apply('floor', divide(a, b)), argument: divide(a, b), isKink: false });
-      else if (operator === 'abs' || operator === 'min' || operator === 'max') {
-        found.push({ step: apply('<', a, b), argument: subtract(a, b), level: subtract(a, b), isKink: true });
-      } else if (STEPS.includes(operator)) {
-        found.push({
-          step: node,
-          argument: subtract(a, b),
-          level: operator === 'sign' || operands.length > 1 ? subtract(a, b) : undefined,
-          isKink: false,
-        });
-      }
-    }),
-  );
-  return found;
+  return nodesOf(formulas).flatMap((node) => (node.kind === 'apply' ? (switchOf(node) ?? []) : []));
 }
 
-/** Formulas that switch where an argument of an atan2 changes sign. Its branch cut and its centre lie on those lines. */
+function switchOf(node: Application): Switch | undefined {
+  const [a, b = ZERO] = node.operands;
+  switch (node.operator) {
+    case 'abs':
+    case 'min':
+    case 'max':
+      return { step: apply('<', a, b), argument: subtract(a, b), level: subtract(a, b), isKink: true };
+    case '<':
+    case '<=':
+    case 'sign':
+      return { step: node, argument: subtract(a, b), level: subtract(a, b), isKink: false };
+    case 'floor':
+    case 'ceil':
+    case 'round':
+      return { step: node, argument: a, isKink: false };
+    case 'mod':
+      return { step: apply('floor', divide(a, b)), argument: divide(a, b), isKink: false };
+    default:
+      return undefined;
+  }
+}
+
+/**
+ * The tests a < 0 and b < 0 for each atan2(a, b) in some formulas. The branch cut and the branch point of the angle lie
+ * on the lines at which these tests switch.
+ */
 export function angleSignsIn(formulas: readonly Expression[]): Expression[] {
   const signs: Expression[] = [];
-  formulas.forEach(
-    folder<undefined>((node) => {
-      if (node.kind === 'apply' && node.operator === 'atan2') {
-        signs.push(...node.operands.map((operand) => apply('<', operand, ZERO)));
-      }
-    }),
-  );
+  for (const node of nodesOf(formulas)) {
+    if (node.kind !== 'apply' || node.operator !== 'atan2') continue;
+    for (const operand of node.operands) signs.push(apply('<', operand, ZERO));
+  }
   return signs;
 }
 
-/** One formula that changes its value wherever any of the switches does; undefined if there are none. */
+/**
+ * One piecewise constant formula, Σ cos(k)·stepₖ, whose value changes wherever any of the switches does. Two points lie
+ * on the same piece if it has the same value at both. It is undefined if there are no switches.
+ */
 export function branchOf(switches: readonly Switch[]): Expression | undefined {
-  // No sum of whole multiples of these weights is 0, so two changes cannot cancel.
+  // The weights cos(k) are linearly independent over the integers, so changes of several steps cannot cancel.
   const terms = switches.map(({ step }, k) => multiply(constant(Math.cos(k)), step));
   return terms.length > 0 ? terms.reduce(add) : undefined;
 }

@@ -1,12 +1,25 @@
 import { OPERATIONS, type Operator } from './operations.js';
 
+// The expression tree in which every coefficient, boundary value and exact solution is held, with the functions that
+// build, traverse and evaluate it.
+
 export type Variable = 'x' | 'y';
 
-/** A formula in x and y, once any other variables have been replaced. Parameters are numbers by the time a tree exists. Subtrees may be shared. */
+/**
+ * A formula as an immutable tree, in which subtrees may be shared. Parameters have become numbers by the time a tree
+ * exists. The variables are x and y; any others, such as the normal nx, are replaced before the formula is compiled.
+ */
 export type Expression =
   | { readonly kind: 'number'; readonly value: number }
   | { readonly kind: 'variable'; readonly name: string }
-  | { readonly kind: 'apply'; readonly operator: Operator; readonly operands: readonly Expression[] };
+  | Application;
+
+/** An inner node of a tree: an operator applied to its operands. */
+export interface Application {
+  readonly kind: 'apply';
+  readonly operator: Operator;
+  readonly operands: readonly Expression[];
+}
 
 export const variable = (name: string): Expression => ({ kind: 'variable', name });
 export const X = variable('x');
@@ -18,7 +31,7 @@ export function constant(value: number): Expression {
   return { kind: 'number', value };
 }
 
-/** The value of an expression that does not depend on x or y. */
+/** The value of a constant expression, or undefined if the expression holds a variable. */
 export function constantValue(expression: Expression): number | undefined {
   return expression.kind === 'number' ? expression.value : undefined;
 }
@@ -27,32 +40,46 @@ export function constantValue(expression: Expression): number | undefined {
 export function apply(operator: Operator, ...operands: Expression[]): Expression {
   const values = operands.map(constantValue);
   if (values.every((value) => value !== undefined)) return constant(OPERATIONS[operator].evaluate(...values));
-  return simplified(operator, operands, values) ?? { kind: 'apply', operator, operands };
+  return simplify(operator, operands, values) ?? { kind: 'apply', operator, operands };
 }
 
-function simplified(operator: Operator, operands: Expression[], values: (number | undefined)[]): Expression | null {
+/** A simpler form by an identity such as 1·a = a, if one applies. `values` are those of the constant operands. */
+function simplify(operator: Operator, operands: Expression[], values: (number | undefined)[]): Expression | undefined {
   const [a, b, c] = operands;
-  const [left, right] = values;
+  const [aValue, bValue, cValue] = values;
   switch (operator) {
     case '+':
-      return left === 0 ? b : right === 0 ? a : null;
+      if (aValue === 0) return b;
+      if (bValue === 0) return a;
+      break;
     case '-':
-      return right === 0 ? a : left === 0 ? negate(b) : null;
+      if (bValue === 0) return a;
+      if (aValue === 0) return negate(b);
+      break;
     case '*':
-      if (left === 0 || right === 0) return ZERO;
-      return left === 1 ? b : right === 1 ? a : left === -1 ? negate(b) : right === -1 ? negate(a) : null;
+      if (aValue === 0 || bValue === 0) return ZERO;
+      if (aValue === 1) return b;
+      if (bValue === 1) return a;
+      if (aValue === -1) return negate(b);
+      if (bValue === -1) return negate(a);
+      break;
     case '/':
-      return left === 0 ? ZERO : right === 1 ? a : null;
+      if (aValue === 0) return ZERO;
+      if (bValue === 1) return a;
+      break;
     case '^':
-      return right === 0 ? ONE : right === 1 ? a : null;
+      if (bValue === 0) return ONE;
+      if (bValue === 1) return a;
+      break;
     case 'negate':
-      return a.kind === 'apply' && a.operator === 'negate' ? a.operands[0] : null;
+      if (a.kind === 'apply' && a.operator === 'negate') return a.operands[0];
+      break;
     case 'if':
-      if (left !== undefined && !Number.isNaN(left)) return left ? b : c;
-      return right !== undefined && right === values[2] ? b : null;
-    default:
-      return null;
+      if (aValue !== undefined && !Number.isNaN(aValue)) return aValue === 0 ? c : b;
+      if (bValue !== undefined && bValue === cValue) return b;
+      break;
   }
+  return undefined;
 }
 
 export const add = (a: Expression, b: Expression): Expression => apply('+', a, b);
@@ -61,33 +88,45 @@ export const multiply = (a: Expression, b: Expression): Expression => apply('*',
 export const divide = (a: Expression, b: Expression): Expression => apply('/', a, b);
 export const negate = (a: Expression): Expression => apply('negate', a);
 
-/** Folds a tree from its leaves up, visiting each shared subtree once. */
+/**
+ * Makes a function that folds a tree from its leaves up: `visit` gets a node and the results for its operands. The
+ * function remembers its results, so a subtree is visited once, even if it is shared between several trees.
+ */
 export function folder<T>(visit: (node: Expression, operands: T[]) => T): (root: Expression) => T {
-  const done = new Map<Expression, T>();
+  const results = new Map<Expression, T>();
   return (root) => {
-    // An explicit stack, since second derivatives of long formulas are too deep for recursion.
-    const pending = [root];
-    while (pending.length > 0) {
-      const node = pending[pending.length - 1];
+    // The stack is explicit, since second derivatives of long formulas are too deep for recursion.
+    const stack = [root];
+    while (stack.length > 0) {
+      const node = stack[stack.length - 1];
       const operands = node.kind === 'apply' ? node.operands : [];
-      const waiting = operands.filter((operand) => !done.has(operand));
-      if (waiting.length > 0) {
-        pending.push(...waiting);
+      const unvisited = operands.filter((operand) => !results.has(operand));
+      if (unvisited.length > 0) {
+        stack.push(...unvisited);
         continue;
       }
-      const results = operands.map((operand) => done.get(operand) as T);
-      if (!done.has(node)) done.set(node, visit(node, results));
-      pending.pop();
+      const operandResults = operands.map((operand) => results.get(operand) as T);
+      if (!results.has(node)) results.set(node, visit(node, operandResults));
+      stack.pop();
     }
-    return done.get(root) as T;
+    return results.get(root) as T;
   };
 }
 
+/** The distinct nodes of some trees, each after its operands. */
+export function nodesOf(roots: readonly Expression[]): Expression[] {
+  const nodes: Expression[] = [];
+  const collect = folder((node) => nodes.push(node));
+  for (const root of roots) collect(root);
+  return nodes;
+}
+
+/** The composition f(x(·), y(·)) of a formula f with formulas for its two coordinates. */
 export function substitute(expression: Expression, x: Expression, y: Expression): Expression {
   return replaced(expression, { x, y });
 }
 
-/** With formulas in place of some variables. */
+/** Puts formulas in place of the variables that they are named for. Other variables stay. */
 export function replaced(expression: Expression, formulas: Readonly<Record<string, Expression>>): Expression {
   return folder<Expression>((node, operands) => {
     if (node.kind === 'apply') return apply(node.operator, ...operands);
@@ -95,10 +134,12 @@ export function replaced(expression: Expression, formulas: Readonly<Record<strin
   })(expression);
 }
 
+/** The value at one point, by walking the tree. For many points, `compile` is much faster. */
 export function valueAt(expression: Expression, x: number, y: number): number {
   return valueWith(expression, { x, y });
 }
 
+/** The value of a formula, given the value of each of its variables by name. */
 export function valueWith(expression: Expression, variables: Readonly<Record<string, number>>): number {
   return folder<number>((node, operands) => {
     if (node.kind === 'apply') return OPERATIONS[node.operator].evaluate(...operands);
@@ -108,18 +149,23 @@ export function valueWith(expression: Expression, variables: Readonly<Record<str
 
 export function variablesIn(expression: Expression): Set<string> {
   const names = new Set<string>();
-  folder((node) => node.kind === 'variable' && names.add(node.name))(expression);
+  for (const node of nodesOf([expression])) {
+    if (node.kind === 'variable') names.add(node.name);
+  }
   return names;
 }
 
-/** Whether a formula is made of sums, products and whole powers alone. */
+/** Whether a formula is made of sums, products, divisions by constants and positive whole powers alone. */
 export function isPolynomial(formula: Expression): boolean {
-  return folder<boolean>((node, operands) => {
+  return nodesOf([formula]).every((node) => {
     if (node.kind !== 'apply') return true;
-    const last = constantValue(node.operands[node.operands.length - 1]);
-    if (node.operator === '^' || node.operator === '/') {
-      return operands[0] && last !== undefined && (node.operator === '/' || (Number.isInteger(last) && last > 0));
-    }
-    return ['+', '-', '*', 'negate'].includes(node.operator) && operands.every(Boolean);
-  })(formula);
+    if (node.operator === '/') return node.operands[1].kind === 'number';
+    if (node.operator === '^') return isPositiveInteger(node.operands[1]);
+    return ['+', '-', '*', 'negate'].includes(node.operator);
+  });
+}
+
+/** Whether an expression is one of the constants 1, 2, 3, …. */
+export function isPositiveInteger(expression: Expression): boolean {
+  return expression.kind === 'number' && Number.isInteger(expression.value) && expression.value > 0;
 }

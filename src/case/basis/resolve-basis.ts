@@ -12,7 +12,11 @@ import { NO_PARAMETERS, type Scope } from '../../formula/parsing/scope.js';
 import { NO_FILES, readText, type Files } from '../files/files.js';
 import { parseBasisFile, type BasisFile } from './basis-file.js';
 
-export interface SpecContext {
+// Finds and builds the basis that a SPEC names. A SPEC is a name from the catalogue, a short name such as P2, or the
+// path of a basis file, followed by any options: "lagrange:degree=3", "mine.yaml:a=1". A basis may be the weighted mean
+// of other bases, its parts, which it names by SPECs in turn.
+
+interface SpecContext {
   /** Parameters that the values in the SPEC may use. */
   readonly scope?: Scope;
   readonly files?: Files;
@@ -28,8 +32,19 @@ export interface BasisSource {
   build(options: Spec['options'], scope?: Scope): Basis;
 }
 
-/** Ends the resolution of a mean that includes itself. */
-const MAX_BASES_IN_ONE = 32;
+/** The definition of a basis, with its origin. */
+interface FoundDefinition extends BasisFile {
+  /** What messages call it: its registered name, or its path. */
+  readonly label: string;
+  /** The path of its basis file, if it has one. */
+  readonly path?: string;
+}
+
+/** A mean may have this many parts in all, at any depth. The limit ends the building of one that includes itself. */
+const MAX_PARTS = 32;
+
+/** Is thrown at that limit. Unlike an input error, it does not collect a place from each of the nested bases. */
+class TooManyParts extends Error {}
 
 /** The basis that a SPEC names. */
 export function resolveBasis(spec: string, context: SpecContext = {}): Basis {
@@ -37,59 +52,69 @@ export function resolveBasis(spec: string, context: SpecContext = {}): Basis {
   return findBasis(name, context).build(options, context.scope);
 }
 
-/** What the functions of a basis show of it. `cell` chooses for a basis that has both kinds. */
+/** The properties of a basis, found by analysing its functions. `cell` chooses for a basis that has both kinds. */
 export function describeBasis(spec: string, { cell, files }: { cell?: CellKind; files?: Files } = {}): BasisProperties {
   return propertiesOf(resolveBasis(spec, { files }), cell);
 }
 
-/** A registered basis or, for a name with an extension or a folder, a basis file. */
-export function findBasis(name: string, context: SpecContext = {}, tally?: { count: number }): BasisSource {
-  const { files = NO_FILES, otherNames = [] } = context;
-  const known = registeredBases();
-  const names = known.map((definition) => definition.name);
-  const match = findName(name, names);
-  const [, family, degree] = (match === undefined && /^([PQ])(\d+)$/i.exec(name)) || [];
-  if (family) return builtIn(lagrangeOn(/p/i.test(family) ? 'triangle' : 'quad', Number(degree)));
-  if (omseFormOf(name)) {
-    throw new InputError(`${name} has no fixed functions, since it finds them for each problem;`, {
-      remedy: 'seeOmseFunctions',
-    });
-  }
-  if (match === undefined && !/[./\\]/.test(name)) {
-    throw new InputError(unknownName(name, [...names, ...otherNames], 'basis'));
-  }
-  const path = match ?? (context.from === undefined ? name : files.resolve(name, context.from));
-  const { definition, functionPlaces, locating }: BasisFile =
-    match === undefined
-      ? parseBasisFile(readText(files, path), path)
-      : { definition: known[names.indexOf(match)], locating: <T>(work: () => T): T => at(match, work) };
+/** Finds the basis for the name in a SPEC, without building it. */
+export function findBasis(name: string, context: SpecContext = {}): BasisSource {
+  const origin = findDefinition(name, context);
   return {
-    definition,
+    definition: origin.definition,
     build(options, scope = NO_PARAMETERS) {
-      const used = tally ?? { count: 0 };
-      const resolve = (spec: string, inner: Scope): Basis => {
-        if (++used.count > MAX_BASES_IN_ONE) throw new EndlessMean();
-        const part = parseSpec(spec);
-        const from = match === undefined ? path : undefined;
-        return findBasis(part.name, { files, from }, used).build(part.options, inner);
-      };
       try {
-        return { ...locating(() => buildBasis(definition, options, { scope, resolve })), functionPlaces };
+        return buildWithParts(origin, options, scope, { files: context.files, partCount: 0 });
       } catch (error) {
-        if (tally || !(error instanceof EndlessMean)) throw error;
-        throw new InputError(`${path}: the mean includes itself, or over ${MAX_BASES_IN_ONE} bases; name other bases.`);
+        if (!(error instanceof TooManyParts)) throw error;
+        throw new InputError(
+          `${origin.label}: the mean includes itself, or over ${MAX_PARTS} bases; name other bases.`,
+        );
       }
     },
   };
 }
 
-function builtIn(definition: BasisDefinition): BasisSource {
-  return {
-    definition,
-    build: (options, scope = NO_PARAMETERS) =>
-      at(definition.name, () => buildBasis(definition, options, { scope, resolve: (spec) => resolveBasis(spec) })),
-  };
+function findDefinition(name: string, { files = NO_FILES, from, otherNames = [] }: SpecContext): FoundDefinition {
+  const registered = registeredBases();
+  const registeredNames = registered.map((definition) => definition.name);
+  const match = findName(name, registeredNames);
+
+  const shortName = match === undefined ? /^([PQ])(\d+)$/i.exec(name) : null;
+  if (shortName) {
+    const [, family, degree] = shortName;
+    return builtIn(lagrangeOn(family.toUpperCase() === 'P' ? 'triangle' : 'quad', Number(degree)));
+  }
+  if (omseFormOf(name)) {
+    throw new InputError(`${name} has no fixed functions, since it finds them for each problem;`, {
+      remedy: 'seeOmseFunctions',
+    });
+  }
+  if (match !== undefined) return builtIn(registered[registeredNames.indexOf(match)]);
+
+  const hasExtensionOrFolder = /[./\\]/.test(name);
+  if (!hasExtensionOrFolder) throw new InputError(unknownName(name, [...registeredNames, ...otherNames], 'basis'));
+  const path = from === undefined ? name : files.resolve(name, from);
+  return { ...parseBasisFile(readText(files, path), path), label: path, path };
 }
 
-/** Passes the inner bases unchanged, where an input error would collect a place from each. */
-class EndlessMean extends Error {}
+function builtIn(definition: BasisDefinition): FoundDefinition {
+  return { definition, label: definition.name, withPlaces: (work) => at(definition.name, work) };
+}
+
+/** Builds a basis, and by recursion any parts of it. All of them share one `run`, which counts the parts. */
+function buildWithParts(
+  { definition, functionPlaces, withPlaces, path }: FoundDefinition,
+  options: Spec['options'],
+  scope: Scope,
+  run: { readonly files?: Files; partCount: number },
+): Basis {
+  const buildPart = (spec: string, partScope: Scope): Basis => {
+    run.partCount++;
+    if (run.partCount > MAX_PARTS) throw new TooManyParts();
+    const part = parseSpec(spec);
+    return buildWithParts(findDefinition(part.name, { files: run.files, from: path }), part.options, partScope, run);
+  };
+  const basis = withPlaces(() => buildBasis(definition, options, { scope, resolve: buildPart }));
+  return { ...basis, functionPlaces };
+}

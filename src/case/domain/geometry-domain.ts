@@ -1,5 +1,5 @@
 import QuickLRU from 'quick-lru';
-import { cached } from '../../base/cache.js';
+import { getOrCompute } from '../../base/cache.js';
 import { LIMITS } from '../../base/limits.js';
 import { phase } from '../../base/phases.js';
 import { brief, grouped, pointText } from '../../base/text.js';
@@ -9,96 +9,145 @@ import { defaultSize, estimateCells, meshOf } from '../../meshing/delaunay/meshe
 import { boxOf, nearestOn, pointAt } from '../../meshing/geometry/curve.js';
 import { draw } from '../../meshing/geometry/draw.js';
 import type { Drawing } from '../../meshing/geometry/drawing.js';
-import { refuse } from '../../meshing/geometry/drawn-shape.js';
+import { refuse, type DrawnShape } from '../../meshing/geometry/drawn-shape.js';
 import { refined, withCells } from '../../meshing/refinement/refine.js';
 import { NEGATIVE_RADIUS, revolved } from '../../poisson/problem/axis.js';
 import { assignConditions, type BoundaryPart } from '../../poisson/problem/boundary.js';
 import { matchSides, periodicParts, withMatchingSides } from '../../poisson/problem/periodic.js';
+import type { Condition, Problem } from '../../poisson/problem/problem.js';
 import { readProblem } from '../problem/read-problem.js';
 import type { ShapeData } from '../schema.js';
 import type { Values } from '../values.js';
 import { withNeededNames } from './cut-names.js';
-import type { Domain } from './meshes.js';
+import type { Domain } from './mesh-sequence.js';
 import { readShapes } from './read-geometry.js';
-import { nameUses, warningsAbout } from './used-names.js';
+import { nameUses, warningsAbout, type NameUse } from './used-names.js';
 
-/** The jobs of a sweep come basis by basis, so a few drawings are in use at a time. */
-const domains = new QuickLRU<string, Domain>({ maxSize: 4 });
+// The domain of a case that draws it from shapes. The shapes are laid over each other into a drawing, and the drawing
+// is triangulated when a mesh is first needed. Each further refinement level cuts every cell into four.
 
-export function geometryDomain(values: Values, entries: readonly ShapeData[]): Domain {
-  const { document } = values;
-  const { h, cell, ...others } = document.value.mesh ?? {};
-  for (const key of Object.keys(others)) {
-    document.fail(
-      ['mesh', key],
-      `"geometry" gives the domain, so "mesh" takes only h and cell; remove "${key}", or remove "geometry".`,
-    );
-  }
-  const shapes = readShapes(values, entries);
-  const given = h === undefined ? undefined : values.positive(['mesh', 'h'], h);
-  const { axisymmetric, boundary = {} } = document.value;
-  const isPeriodic = Object.values(boundary).some((entry) => typeof entry === 'object' && entry.periodic !== undefined);
-  const problem = isPeriodic || shapes.some(({ role }) => role === 'slit') ? readProblem(values) : undefined;
-  const conditions = isPeriodic && problem ? problem.conditions : [];
-  const opensSlits = [
-    problem?.exact,
-    ...(problem?.conditions ?? []).flatMap(({ value, alpha }) => [value, alpha]),
-  ].some((formula) => typeof formula === 'object' && formula.expression.kind === 'apply');
-  const key = JSON.stringify([
-    shapes,
-    axisymmetric,
-    opensSlits,
-    conditions.map(({ name, where, partner }) => [name, where, partner]),
-  ]);
-  const uses = nameUses(values);
-  return cached((): Domain => {
-    const plainDrawing = draw(shapes);
-    if (axisymmetric) checkRadii(plainDrawing);
-    const size = given ?? defaultSize(plainDrawing);
-    const estimate = estimateCells(plainDrawing, size);
-    if (!(estimate <= LIMITS.geometryCells)) {
-      document.fail(
-        h === undefined ? ['geometry'] : ['mesh', 'h'],
-        `the mesh would have about ${grouped(estimate)} cells, over the limit of ${grouped(LIMITS.geometryCells)}; give a larger h.`,
-      );
-    }
-    const partsOn = (mesh: Mesh): BoundaryPart[] => periodicParts(conditions, mesh);
-    const wanted = (mesh: Mesh): Point[] => matchSides(partsOn(mesh), mesh).missing.map(({ point }) => point);
-    const meshed = (own: Drawing, ownSize: number): Mesh =>
-      phase('mesh', () =>
-        document.at(['geometry'], () =>
-          withMatchingSides(meshOf(own, ownSize, { wanted: isPeriodic ? wanted : undefined, opensSlits }), partsOn),
-        ),
-      );
-    const drawing = withNeededNames(plainDrawing, uses, (candidate) => {
-      const mesh = meshed(candidate, size);
-      assignConditions((problem ?? readProblem(values)).conditions, axisymmetric ? revolved(mesh) : mesh);
-    });
-    let first: Mesh | undefined;
-    let coarsest: Mesh | undefined;
-    return {
-      key,
-      refinement: {},
-      warnings: [...drawing.warnings, ...warningsAbout(uses, drawing.nameWarnings)],
-      coarsest: () =>
-        (coarsest ??= meshed({ ...drawing, shapes: shapes.map((shape) => ({ ...shape, size: undefined })) }, Infinity)),
-      mesh: (level, kind = cell ?? 'triangle') => refined(withCells((first ??= meshed(drawing, size)), kind), level),
-      count(level, kind = cell ?? 'triangle') {
-        const triangles = (first ? cellCount(first) : estimate) * 4 ** level;
-        return kind === 'quad' ? { triangle: 0, quad: 3 * triangles } : { triangle: triangles, quad: 0 };
-      },
-    };
-  }, domains)(`${key} ${given} ${cell} ${JSON.stringify([uses, boundary])}`);
+/** What the boundary conditions of a case demand of its mesh. */
+interface MeshDemands {
+  /** All the conditions if any is periodic, and otherwise none. Periodic sides need matching vertices. */
+  readonly conditionsToMatch: readonly Condition[];
+  /** Whether formulas must be able to tell the two faces of a slit apart by their coordinates. */
+  readonly separatesSlitFaces: boolean;
 }
 
-function checkRadii({ shapes, borders, near }: Drawing): void {
-  for (const { curve, faces } of borders) {
+/** A geometry as it has been read from a case. */
+interface Geometry extends MeshDemands {
+  /** The key of its `Domain`. */
+  readonly key: string;
+  readonly shapes: readonly DrawnShape[];
+  /** The size of the cells at refinement level 0, if the case gives one. */
+  readonly h?: number;
+  /** The names of boundaries that the case uses. */
+  readonly uses: readonly NameUse[];
+}
+
+/** The latest domains. The jobs of a sweep come basis by basis, so a few drawings are in use at a time. */
+const recentDomains = new QuickLRU<string, Domain>({ maxSize: 4 });
+
+/** The domain for the `entries` of a case's section "geometry". */
+export function geometryDomain(values: Values, entries: readonly ShapeData[]): Domain {
+  const { mesh = {}, axisymmetric, boundary = {} } = values.document.value;
+  const shapes = readShapes(values, entries);
+  const h = mesh.h === undefined ? undefined : values.positive(['mesh', 'h'], mesh.h);
+  const demands = readMeshDemands(values, shapes);
+  const sidesToMatch = demands.conditionsToMatch.map(({ name, where, partner }) => [name, where, partner]);
+  const key = JSON.stringify([shapes, axisymmetric, demands.separatesSlitFaces, sidesToMatch]);
+  const uses = nameUses(values);
+  const cacheKey = `${key} ${h} ${mesh.cell} ${JSON.stringify([uses, boundary])}`;
+  return getOrCompute(recentDomains, cacheKey, () => buildDomain(values, { ...demands, key, shapes, h, uses }));
+}
+
+function readMeshDemands(values: Values, shapes: readonly DrawnShape[]): MeshDemands {
+  const { boundary = {} } = values.document.value;
+  const isPeriodic = Object.values(boundary).some((entry) => typeof entry === 'object' && entry.periodic !== undefined);
+  const hasSlit = shapes.some(({ role }) => role === 'slit');
+  if (!isPeriodic && !hasSlit) return { conditionsToMatch: [], separatesSlitFaces: false };
+  const problem = readProblem(values);
+  return { conditionsToMatch: isPeriodic ? problem.conditions : [], separatesSlitFaces: mayJumpAcrossSlit(problem) };
+}
+
+/** Whether the exact solution or any boundary data is more than a constant or a coordinate, as an angle would be. */
+function mayJumpAcrossSlit({ exact, conditions }: Problem): boolean {
+  const formulas = [exact, ...conditions.flatMap(({ value, alpha }) => [value, alpha])];
+  return formulas.some((formula) => typeof formula === 'object' && formula.expression.kind === 'apply');
+}
+
+function buildDomain(values: Values, geometry: Geometry): Domain {
+  const { document } = values;
+  const { key, shapes, h, uses } = geometry;
+  const { axisymmetric } = document.value;
+  const defaultKind = document.value.mesh?.cell ?? 'triangle';
+  const triangulate = (drawing: Drawing, size: number): Mesh =>
+    phase('mesh', () => document.at(['geometry'], () => meshWithDemands(drawing, size, geometry)));
+
+  const firstDrawing = draw(shapes);
+  if (axisymmetric) checkRadiiAreNotNegative(firstDrawing);
+  const cellSize = h ?? defaultSize(firstDrawing);
+  const estimatedCells = estimateCells(firstDrawing, cellSize);
+  if (!(estimatedCells <= LIMITS.geometryCells)) {
+    document.fail(
+      h === undefined ? ['geometry'] : ['mesh', 'h'],
+      `the mesh would have about ${grouped(estimatedCells)} cells, over the limit of ` +
+        `${grouped(LIMITS.geometryCells)}; give a larger h.`,
+    );
+  }
+  const drawing = withNeededNames(firstDrawing, uses, (candidate) => {
+    const mesh = triangulate(candidate, cellSize);
+    assignConditions(readProblem(values).conditions, axisymmetric ? revolved(mesh) : mesh);
+  });
+
+  let levelZeroMesh: Mesh | undefined;
+  let coarsestMesh: Mesh | undefined;
+  return {
+    key,
+    refinement: {},
+    warnings: [...drawing.warnings, ...warningsAbout(uses, drawing.nameWarnings)],
+    coarsest() {
+      const unsizedShapes = shapes.map((shape) => ({ ...shape, size: undefined }));
+      coarsestMesh ??= triangulate({ ...drawing, shapes: unsizedShapes }, Infinity);
+      return coarsestMesh;
+    },
+    mesh(level, kind = defaultKind) {
+      levelZeroMesh ??= triangulate(drawing, cellSize);
+      return refined(withCells(levelZeroMesh, kind), level);
+    },
+    count(level, kind = defaultKind) {
+      const triangles = (levelZeroMesh ? cellCount(levelZeroMesh) : estimatedCells) * 4 ** level;
+      return kind === 'quad' ? { triangle: 0, quad: 3 * triangles } : { triangle: triangles, quad: 0 };
+    },
+  };
+}
+
+/** Triangulates a drawing with cells of about a size, so that each pair of periodic sides has matching vertices. */
+function meshWithDemands(drawing: Drawing, size: number, { conditionsToMatch, separatesSlitFaces }: MeshDemands): Mesh {
+  const periodicPartsOf = (mesh: Mesh): BoundaryPart[] => periodicParts(conditionsToMatch, mesh);
+  const missingVertices = (mesh: Mesh): Point[] =>
+    matchSides(periodicPartsOf(mesh), mesh).missing.map(({ point }) => point);
+  const mesh = meshOf(drawing, size, {
+    wanted: conditionsToMatch.length > 0 ? missingVertices : undefined,
+    opensSlits: separatesSlitFaces,
+  });
+  return withMatchingSides(mesh, periodicPartsOf);
+}
+
+/**
+ * In an axisymmetric case x is the radius, so no border may lie left of the axis by more than the drawing's tolerance.
+ */
+function checkRadiiAreNotNegative(drawing: Drawing): void {
+  for (const { curve, faces } of drawing.borders) {
     const { left, bottom, top } = boxOf([curve]);
-    if (left >= -near) continue;
-    const point = pointAt(curve, nearestOn(curve, [left, (bottom + top) / 2]).t);
+    if (left >= -drawing.near) continue;
+    const leftmostPoint = pointAt(curve, nearestOn(curve, [left, (bottom + top) / 2]).t);
+    // Of the shapes on the two sides of a border, the later one has drawn it.
+    const shape = drawing.shapes[Math.max(...faces)];
     refuse(
-      shapes[Math.max(...faces)],
-      `reaches x = ${brief(left)} near ${pointText(...point)}, but ${NEGATIVE_RADIUS}, or cut the rest off with a hole.`,
+      shape,
+      `reaches x = ${brief(left)} near ${pointText(...leftmostPoint)}, but ${NEGATIVE_RADIUS}, ` +
+        'or cut the rest off with a hole.',
     );
   }
 }

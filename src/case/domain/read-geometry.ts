@@ -1,30 +1,26 @@
 import { sumOf } from '../../base/arrays.js';
 import { LIMITS } from '../../base/limits.js';
 import { brief, counted, exponentText, grouped } from '../../base/text.js';
-import { boundsOf, sizeOfBox } from '../../core/mesh/bounds.js';
-import { distanceBetween, packPoints } from '../../core/mesh/point.js';
-import type { Scalar } from '../../formula/parsing/parameters.js';
+import { sizeOfBox } from '../../core/mesh/bounds.js';
 import { boxOf, ellipse } from '../../meshing/geometry/curve.js';
-import {
-  boxOfShape,
-  curvesIn,
-  refuse,
-  sidesThrough,
-  toleranceIn,
-  type Corner,
-  type DrawnShape,
-  type Side,
-} from '../../meshing/geometry/drawn-shape.js';
+import { boxOfShape, curvesIn, refuse, toleranceIn } from '../../meshing/geometry/drawn-shape.js';
+import type { DrawnShape, Side } from '../../meshing/geometry/drawn-shape.js';
 import { roundingOf } from '../../meshing/geometry/rounding.js';
 import type { ShapeData } from '../schema.js';
 import type { Values } from '../values.js';
 import type { Path } from '../yaml/conform.js';
+import { readName, readSides } from './read-sides.js';
 
+// Reads the section "geometry" of a case: a list of solid shapes, holes, lines and slits, each of which lies over the
+// earlier ones. Each shape is checked here by itself. How they meet is worked out when they are drawn.
+
+/** The keys of which a shape has exactly one. */
 const OUTLINES = ['rectangle', 'polygon', 'circle', 'ellipse', 'line'] as const;
-type OutlineKey = (typeof OUTLINES)[number];
+type Outline = (typeof OUTLINES)[number];
+const OUTLINES_REMEDY = 'give one of rectangle, polygon, circle, ellipse and line.';
 
-/** The keys that only some shapes take. */
-const TAKEN_BY: Partial<Record<keyof ShapeData, readonly OutlineKey[]>> = {
+/** For each key that only some shapes take, the outlines of those shapes. */
+const OUTLINES_TAKING: Partial<Record<keyof ShapeData, readonly Outline[]>> = {
   radius: ['circle'],
   radii: ['ellipse'],
   sides: ['rectangle', 'polygon', 'line'],
@@ -33,151 +29,110 @@ const TAKEN_BY: Partial<Record<keyof ShapeData, readonly OutlineKey[]>> = {
   hole: ['rectangle', 'polygon', 'circle', 'ellipse'],
   slit: ['line'],
 };
-const RECTANGLE_SIDES = ['bottom', 'right', 'top', 'left'];
-/** In tolerances of the drawing: a smaller shape is lost in the round-off of the others. */
-const MIN_SHAPE = 100;
+
+/** A rectangle, circle or ellipse counts as this many points against the limit. */
+const POINTS_OF_SIMPLE_SHAPE = 4;
+/**
+ * A shape must be this many times larger than the drawing's tolerance, or it is lost in the round-off of the others.
+ */
+const MIN_SIZE_IN_TOLERANCES = 100;
+
+/** The sides of an outline, and the numbers that the user wrote to place it. */
+interface ReadOutline {
+  readonly sides: Side[];
+  readonly coordinates: number[];
+}
 
 export function readShapes(values: Values, entries: readonly ShapeData[]): DrawnShape[] {
-  const { document } = values;
-  const points = sumOf(entries, ({ polygon, line }) => (polygon ?? line)?.length ?? 4);
-  if (entries.length === 0) {
-    document.fail(['geometry'], 'the list is empty; give a shape, such as { circle: [0, 0], radius: 1 }.');
-  }
-  if (entries.length > LIMITS.geometryShapes || points > LIMITS.geometryPoints) {
-    document.fail(
-      ['geometry'],
-      `has ${counted(entries.length, 'shape')} and ${counted(points, 'point')}, and the limits are ` +
-        `${grouped(LIMITS.geometryShapes)} and ${grouped(LIMITS.geometryPoints)}; simplify it, or mesh it with Gmsh.`,
-    );
-  }
-  const shapes = entries.map((data, k) => readShape(values, ['geometry', k], data));
-  const solids = shapes.filter(({ role }) => role === 'solid');
-  for (const shape of shapes) {
-    const size = sizeOfBox(boxOfShape(shape));
-    if (!(size >= LIMITS.leastSize && size <= LIMITS.mostSize)) {
-      refuse(
-        shape,
-        `is ${brief(size)} across, and powers of that would overflow; use units in which it is from ${exponentText(LIMITS.leastSize)} to ${exponentText(LIMITS.mostSize)}.`,
-      );
-    }
-  }
-  const near = solids.length > 0 ? toleranceIn(boxOf(solids.flatMap(curvesIn))) : 0;
-  const lost = shapes.find((shape) => sizeOfBox(boxOfShape(shape)) < MIN_SHAPE * near);
-  if (lost) {
-    refuse(
-      lost,
-      'is too small to be told from round-off beside the whole drawing; check its units, or move the drawing nearer to the origin.',
-    );
-  }
+  checkCounts(values, entries);
+  const shapes = entries.map((data, index) => readShape(values, index, data));
+  checkSizes(shapes);
   return shapes;
 }
 
-function readShape(values: Values, path: Path, data: ShapeData): DrawnShape {
-  const { document } = values;
-  const [kind, another] = OUTLINES.filter((key) => data[key] !== undefined);
-  if (!kind || another) {
+function checkCounts({ document }: Values, entries: readonly ShapeData[]): void {
+  if (entries.length === 0) {
+    document.fail(['geometry'], 'the list is empty; give a shape, such as { circle: [0, 0], radius: 1 }.');
+  }
+  const pointCount = sumOf(entries, ({ polygon, line }) => (polygon ?? line)?.length ?? POINTS_OF_SIMPLE_SHAPE);
+  if (entries.length > LIMITS.geometryShapes || pointCount > LIMITS.geometryPoints) {
     document.fail(
-      path,
-      `${kind ? `has both ${kind} and ${another}` : 'has no outline'}; give one of rectangle, polygon, circle, ellipse and line.`,
+      ['geometry'],
+      `has ${counted(entries.length, 'shape')} and ${counted(pointCount, 'point')}, and the limits are ` +
+        `${grouped(LIMITS.geometryShapes)} and ${grouped(LIMITS.geometryPoints)}; simplify it, or mesh it with Gmsh.`,
     );
   }
-  for (const [key, takers] of Object.entries(TAKEN_BY)) {
-    if (data[key as keyof ShapeData] !== undefined && !takers.includes(kind)) {
-      document.fail([...path, key], `this is for ${takers.join(', ')}, not for ${kind}; remove it.`);
-    }
+}
+
+/** Refuses a shape that is too large or too small for floating-point arithmetic, by itself or beside the others. */
+function checkSizes(shapes: readonly DrawnShape[]): void {
+  for (const shape of shapes) {
+    const size = sizeOfBox(boxOfShape(shape));
+    if (size >= LIMITS.minSize && size <= LIMITS.maxSize) continue;
+    const range = `from ${exponentText(LIMITS.minSize)} to ${exponentText(LIMITS.maxSize)}`;
+    refuse(shape, `is ${brief(size)} across, and powers of that would overflow; use units in which it is ${range}.`);
   }
+  const solids = shapes.filter(({ role }) => role === 'solid');
+  const tolerance = solids.length > 0 ? toleranceIn(boxOf(solids.flatMap(curvesIn))) : 0;
+  const tinyShape = shapes.find((shape) => sizeOfBox(boxOfShape(shape)) < MIN_SIZE_IN_TOLERANCES * tolerance);
+  if (tinyShape) {
+    refuse(
+      tinyShape,
+      'is too small to be told from round-off beside the whole drawing; check its units, ' +
+        'or move the drawing nearer to the origin.',
+    );
+  }
+}
+
+function readShape(values: Values, index: number, data: ShapeData): DrawnShape {
+  const path = ['geometry', index];
+  const outline = outlineOf(values, path, data);
   const name = data.name === undefined ? undefined : readName(values, [...path, 'name'], data.name);
+  const { sides, coordinates } = readOutline(values, path, data, outline);
   return {
-    role: kind === 'line' ? (data.slit ? 'slit' : 'line') : data.hole ? 'hole' : 'solid',
-    sides:
-      kind === 'circle' || kind === 'ellipse'
-        ? [readRound(values, path, data, kind)]
-        : readSides(values, path, data, kind),
+    role: roleOf(data, outline),
+    sides,
     name,
     size: data.h === undefined ? undefined : values.positive([...path, 'h'], data.h),
-    rounding: roundingOf(coordinatesOf(values, path, data, kind)),
-    place: document.place(path),
-    label: name === undefined ? `the ${kind} (shape ${Number(path[1]) + 1})` : `the ${kind} "${name}"`,
+    // How coarsely the coordinates were rounded tells which gaps between shapes were not meant.
+    rounding: roundingOf(coordinates),
+    place: values.document.place(path),
+    label: name === undefined ? `the ${outline} (shape ${index + 1})` : `the ${outline} "${name}"`,
   };
 }
 
-/** The numbers that say where an outline lies. */
-function coordinatesOf(values: Values, path: Path, data: ShapeData, kind: OutlineKey): number[] {
-  if (kind !== 'circle' && kind !== 'ellipse') {
-    return (data[kind] ?? []).flatMap((point, k) => values.pair([...path, kind, k], point));
+/** Which outline a shape has. Throws unless it has exactly one, and only keys that go with it. */
+function outlineOf({ document }: Values, path: Path, data: ShapeData): Outline {
+  const [outline, secondOutline] = OUTLINES.filter((key) => data[key] !== undefined);
+  if (!outline) document.fail(path, `has no outline; ${OUTLINES_REMEDY}`);
+  if (secondOutline) document.fail(path, `has both ${outline} and ${secondOutline}; ${OUTLINES_REMEDY}`);
+  for (const [key, outlines] of Object.entries(OUTLINES_TAKING)) {
+    if (data[key as keyof ShapeData] !== undefined && !outlines.includes(outline)) {
+      document.fail([...path, key], `this is for ${outlines.join(', ')}, not for ${outline}; remove it.`);
+    }
   }
-  return [kind, kind === 'circle' ? ('radius' as const) : ('radii' as const)].flatMap((key) =>
-    values.pair([...path, key], data[key] ?? 0),
-  );
+  return outline;
 }
 
-function readName({ document }: Values, path: Path, written: Scalar): string {
-  const name = String(written).trim();
-  if (name === 'all') document.fail(path, '"all" stands for the rest of the boundary; choose another name.');
-  if (name === '' || /["\p{Cc}]/u.test(name)) document.fail(path, 'give a name on one line, with no double quote.');
-  return name;
+function roleOf(data: ShapeData, outline: Outline): DrawnShape['role'] {
+  if (outline === 'line') return data.slit ? 'slit' : 'line';
+  return data.hole ? 'hole' : 'solid';
 }
 
-function readRound(values: Values, path: Path, data: ShapeData, kind: 'circle' | 'ellipse'): Side {
-  const key = kind === 'circle' ? 'radius' : 'radii';
-  const radii =
-    data[key] ??
-    values.document.fail(
-      path,
-      `needs ${kind === 'circle' ? 'a radius' : 'radii: [rx, ry]'}; "${kind}" gives only its centre.`,
-    );
-  return {
-    curve: ellipse(values.pair([...path, kind], data[kind] ?? 0), values.pair([...path, key], radii, 'positive')),
-  };
+function readOutline(values: Values, path: Path, data: ShapeData, outline: Outline): ReadOutline {
+  if (outline === 'circle' || outline === 'ellipse') return readEllipse(values, path, data, outline);
+  const points = values.points([...path, outline], data[outline] ?? []);
+  return { sides: readSides(values, path, data, outline, points), coordinates: points.flat() };
 }
 
-function readSides(values: Values, path: Path, data: ShapeData, kind: 'rectangle' | 'polygon' | 'line'): Side[] {
-  const { document } = values;
-  let points = (data[kind] ?? []).map((point, k) => values.pair([...path, kind, k], point));
-  if (kind === 'rectangle') {
-    const { left, right, bottom, top } = boundsOf(packPoints(points));
-    if (left === right || bottom === top) {
-      document.fail([...path, kind], 'has no area; give two opposite corners, as [[0, 0], [2, 1]].');
-    }
-    points = [[left, bottom], [right, bottom], [right, top], [left, top]]; // prettier-ignore
+function readEllipse(values: Values, path: Path, data: ShapeData, outline: 'circle' | 'ellipse'): ReadOutline {
+  const radiiKey = outline === 'circle' ? 'radius' : 'radii';
+  const writtenRadii = data[radiiKey];
+  if (writtenRadii === undefined) {
+    const missing = outline === 'circle' ? 'a radius' : 'radii: [rx, ry]';
+    return values.document.fail(path, `needs ${missing}; "${outline}" gives only its centre.`);
   }
-  if (points.length < 2) document.fail([...path, kind], `has ${counted(points.length, 'point')}; give at least two.`);
-  const repeatsFirst = distanceBetween(points[0], points[points.length - 1]) === 0;
-  const sides = points.length - Number(kind === 'line' || repeatsFirst);
-  /** One entry for each side or corner, or one for all. */
-  const each = <T>(key: 'sides' | 'arcs' | 'fillets', read: (path: Path, written: Scalar) => T): (T | undefined)[] => {
-    const written = data[key];
-    if (!Array.isArray(written)) {
-      return points.map(() => (written === undefined ? undefined : read([...path, key], written)));
-    }
-    const count = key === 'fillets' && !repeatsFirst ? points.length : sides;
-    if (written.length !== count && !(repeatsFirst && written.length === points.length)) {
-      document.fail(
-        [...path, key],
-        `has ${counted(written.length, 'entry', 'entries')} for ${counted(count, key === 'fillets' ? 'corner' : 'side')}; give one for each${key === 'sides' ? '' : ', with 0 for none'}.`,
-      );
-    }
-    return written.map((entry, k) => read([...path, key, k], entry));
-  };
-  const within =
-    (least: number, most: number, remedy: string) =>
-    (own: Path, written: Scalar): number => {
-      const value = values.number(own, written);
-      return value >= least && value <= most ? value : document.fail(own, `is ${brief(value)}; ${remedy}`);
-    };
-  const names = each('sides', (own, written) => readName(values, own, written));
-  const turns = each('arcs', within(-MAX_DEGREES, MAX_DEGREES, 'give degrees between −360 and 360, or draw a circle.'));
-  const fillets = each('fillets', within(0, Infinity, 'give a radius, or 0 for none.'));
-  const isDefault = kind === 'rectangle' && !data.hole && data.sides === undefined;
-  const corners = points.map((point, k): Corner => ({
-    point,
-    name: isDefault ? RECTANGLE_SIDES[k] : names[k],
-    isDefault,
-    turn: ((turns[k] ?? 0) * Math.PI) / 180,
-    fillet: fillets[k] ?? 0,
-  }));
-  return document.at(path, () => sidesThrough(corners, kind !== 'line'));
+  const centre = values.pair([...path, outline], data[outline] ?? 0);
+  const radii = values.pair([...path, radiiKey], writtenRadii, 'positive');
+  return { sides: [{ curve: ellipse(centre, radii) }], coordinates: [...centre, ...radii] };
 }
-
-/** An arc that all but closes has a radius out of all proportion to its ends. */
-const MAX_DEGREES = 359.99;

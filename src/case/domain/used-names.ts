@@ -6,41 +6,55 @@ import { hasNormal } from '../../poisson/problem/normals.js';
 import { spelledForFormulas } from '../outputs/output-names.js';
 import type { Values } from '../values.js';
 
-/** A name of a boundary on which something in the case depends: wherever it holds, or only where a predicate does. */
+// Finds the names of boundaries that a case relies on. A drawing warns of every name that may not lie where it was
+// meant to, but only the warnings about names in use are worth showing.
+
+/** A reference in a case to a named boundary. */
 export interface NameUse {
   readonly name: string;
+  /** A predicate that limits the use to a part of that boundary. */
   readonly where?: Expression;
 }
 
-/** The shares of the way along a side at which a predicate is tried. */
-const SHARES = times(255, (k) => (k + 1) / 256);
+/** The parameters along a curve, between 0 and 1, at which a predicate is sampled. */
+const SAMPLE_PARAMETERS = times(255, (k) => (k + 1) / 256);
+/** The NAME in each flux_NAME of an output's formula. */
+const FLUX_NAMES = /(?<=flux_)[\p{L}\d_]+/giu;
 
-/** Those in conditions, in outputs and in expectations. */
+/** The uses of names in a case's boundary conditions, outputs and expectations. */
 export function nameUses(values: Values): NameUse[] {
   const { boundary = {}, outputs = {}, expect = [] } = values.document.value;
-  const inConditions = Object.entries(boundary).flatMap(([name, entry]): NameUse[] => {
-    if (typeof entry !== 'object') return [{ name }];
-    const where =
-      entry.where === undefined ? undefined : values.formula(['boundary', name, 'where'], entry.where, true);
-    const partners = entry.periodic === undefined ? [] : [{ name: String(entry.periodic) }];
-    return [{ name, where: where?.expression }, ...partners];
-  });
-  const inOutputs = Object.values(outputs).flatMap(
-    (formula) => String(formula).match(/(?<=flux_)[\p{L}\d_]+/giu) ?? [],
-  );
-  const inExpectations = [expect].flat().flatMap(({ fluxes = {} }) => Object.keys(fluxes));
-  return [...inConditions, ...[...inOutputs, ...inExpectations].map((name) => ({ name }))];
+  const uses: NameUse[] = [];
+  for (const [name, entry] of Object.entries(boundary)) {
+    const { where, periodic } = typeof entry === 'object' ? entry : {};
+    const predicate = where === undefined ? undefined : values.formula(['boundary', name, 'where'], where, true);
+    uses.push({ name, where: predicate?.expression });
+    if (periodic !== undefined) uses.push({ name: String(periodic) });
+  }
+  for (const formula of Object.values(outputs)) {
+    for (const name of String(formula).match(FLUX_NAMES) ?? []) uses.push({ name });
+  }
+  for (const { fluxes = {} } of [expect].flat()) {
+    for (const name of Object.keys(fluxes)) uses.push({ name });
+  }
+  return uses;
 }
 
-export const isSameName = (first: string, second: string): boolean =>
-  spelledForFormulas(first).toLowerCase() === spelledForFormulas(second).toLowerCase();
+/** Compares names as an output's formula spells them, in any letter case. */
+export function isSameName(first: string, second: string): boolean {
+  return spelledForFormulas(first).toLowerCase() === spelledForFormulas(second).toLowerCase();
+}
 
-/** The warnings that bear on a use. A name that nothing uses does no harm wherever it lands. */
+/** The texts of the warnings that concern some use. */
 export function warningsAbout(uses: readonly NameUse[], warnings: readonly NameWarning[]): string[] {
-  const bearsOn = ({ name, curves }: NameWarning, { name: used, where }: NameUse): boolean => {
-    if (!isSameName(name, used)) return false;
-    if (!where || !curves || hasNormal(where)) return true;
-    return curves.some((curve) => SHARES.some((share) => valueAt(where, ...pointAt(curve, share))));
-  };
-  return warnings.filter((warning) => uses.some((use) => bearsOn(warning, use))).map(({ text }) => text);
+  return warnings.filter((warning) => uses.some((use) => concerns(warning, use))).map(({ text }) => text);
+}
+
+/** Whether a warning is about the name of a use, on a curve that the use's predicate may select. */
+function concerns({ name, curves }: NameWarning, use: NameUse): boolean {
+  if (!isSameName(name, use.name)) return false;
+  const { where } = use;
+  // A predicate of the normal cannot be evaluated without a mesh, so it is taken to hold.
+  if (!where || !curves || hasNormal(where)) return true;
+  return curves.some((curve) => SAMPLE_PARAMETERS.some((t) => valueAt(where, ...pointAt(curve, t))));
 }

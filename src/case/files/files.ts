@@ -1,14 +1,18 @@
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 
-/** How cases reach the files that they name. The library itself has no file system. */
+/**
+ * How a case reaches the mesh and basis files that it names. The library itself has no file system, so Node and the
+ * page each supply one of these.
+ */
 export interface Files {
-  /** The path of `name` as written in the file `from`. */
+  /** The path of the file that is called `name` within the file at the path `from`. */
   resolve(name: string, from: string): string;
-  /** Throws an `InputError` if the file is missing or larger than `mostBytes`. */
-  read(path: string, mostBytes: number): Uint8Array;
+  /** The contents of a file. Throws an `InputError` if it is missing or larger than `maxBytes`. */
+  read(path: string, maxBytes: number): Uint8Array;
 }
 
+/** The default for callers who supply no files. Any attempt to read one fails with a remedy. */
 export const NO_FILES: Files = {
   resolve: (name) => name,
   read(path) {
@@ -17,17 +21,25 @@ export const NO_FILES: Files = {
 };
 
 /**
- * A case or basis file as text. UTF-16 shows in its byte-order mark or its zero bytes. Bytes of a legacy code page
- * become U+FFFD, which is harmless in a comment and refused in a value.
+ * Reads a case or basis file as text. Bytes of a legacy code page become U+FFFD, which is harmless in a comment and is
+ * refused in a value.
  */
-export function readText(files: Files, path: string, mostBytes: number = LIMITS.documentBytes): string {
-  const bytes = files.read(path, mostBytes);
-  const zero = bytes.indexOf(0);
-  const marked = { 0xfffe: 'utf-16le', 0xfeff: 'utf-16be' }[256 * bytes[0] + bytes[1]];
-  const text = new TextDecoder(marked ?? (zero < 0 ? 'utf-8' : zero % 2 ? 'utf-16le' : 'utf-16be')).decode(bytes);
+export function readText(files: Files, path: string, maxBytes: number = LIMITS.documentBytes): string {
+  const bytes = files.read(path, maxBytes);
+  const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
   if (text.includes('\0')) {
     throw new InputError(`${path}: this is not text in UTF-8 or UTF-16; save it as one of those.`);
   }
   // YAML does not take the lone CR of old Macs for a line end.
   return text.replace(/\r(?!\n)/g, '\n');
+}
+
+/** UTF-16 shows in its byte-order mark, or else in the high bytes of its ASCII characters, which are 0. */
+function encodingOf(bytes: Uint8Array): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const firstZero = bytes.indexOf(0);
+  if (firstZero < 0) return 'utf-8';
+  const isHighByteFirst = firstZero % 2 === 0;
+  return isHighByteFirst ? 'utf-16be' : 'utf-16le';
 }

@@ -1,49 +1,56 @@
+import { base64, bytesOfBase64 } from '../../base/encoding.js';
 import { InputError } from '../../base/errors.js';
-import { base64, bytesOfBase64, grouped } from '../../base/text.js';
+import { grouped } from '../../base/text.js';
 import type { Files } from './files.js';
+
+// A folder that is held in memory. The page has no file system, so it keeps a case and its files in this form.
 
 /** A case with the files that it names, as plain data. Paths are relative to the case. */
 export interface Folder {
-  /** The case, and then the basis files. */
+  /** The case file first, and then the basis files. */
   readonly texts: readonly { readonly path: string; readonly text: string }[];
   readonly meshes: readonly { readonly path: string; readonly bytes: Uint8Array }[];
 }
 
-/** The same for JSON, with the meshes in base 64. */
+/** A `Folder` that can be stored as JSON: the text of each mesh is its bytes in base 64. */
 export interface WrittenFolder {
   readonly texts: Folder['texts'];
   readonly meshes: Folder['texts'];
 }
 
+/** The last part of a path, after any / or \. */
 export const fileNameOf = (path: string): string => path.replace(/^.*[\\/]/, '');
 
-/** The path of `name` as written in the file `from`, with no step that is taken back. */
+/**
+ * The path of the file that is called `name` within the file `from`. It has forward slashes, and no needless . or ..
+ */
 export function pathBeside(name: string, from: string): string {
   const isAbsolute = /^([\\/]|[a-z]:)/i.test(name);
-  const steps = [...(isAbsolute ? [] : from.split('/').slice(0, -1)), ...name.split(/[\\/]/)].filter(
-    (step) => step !== '.',
-  );
-  return steps
-    .reduce<string[]>(
-      (kept, step) => (step === '..' && kept.length > 0 && kept.at(-1) !== '..' ? kept.slice(0, -1) : [...kept, step]),
-      [],
-    )
-    .join('/');
+  const folderSegments = isAbsolute ? [] : from.split('/').slice(0, -1);
+  const segments: string[] = [];
+  for (const segment of [...folderSegments, ...name.split(/[\\/]/)]) {
+    const canGoUp = segments.length > 0 && segments.at(-1) !== '..';
+    if (segment === '..' && canGoUp) segments.pop();
+    else if (segment !== '.') segments.push(segment);
+  }
+  return segments.join('/');
 }
 
-/** A browser does not tell which folder a file came from, so one with no path stands for any of its name. */
+/**
+ * Reads files from a folder. A browser does not tell which directory a dropped file came from, so a path that is not
+ * found is looked up again by its file name alone.
+ */
 export function filesIn({ texts, meshes }: Folder): Files {
-  const all = [...texts, ...meshes];
+  const entries = [...texts, ...meshes];
+  const entryAt = (path: string): (typeof entries)[number] | undefined => entries.find((entry) => entry.path === path);
   return {
     resolve: pathBeside,
-    read(path, mostBytes) {
-      const file = [pathBeside(path, ''), fileNameOf(path)]
-        .flatMap((name) => all.filter((each) => each.path === name))
-        .at(0);
-      if (!file) throw new InputError(`${path}: this file is not in the page; drop it here, or choose it with Open.`);
-      const bytes = 'text' in file ? new TextEncoder().encode(file.text) : file.bytes;
-      if (bytes.length <= mostBytes) return bytes;
-      throw new InputError(`${path}: it has ${grouped(bytes.length)} bytes, over the limit of ${grouped(mostBytes)}.`);
+    read(path, maxBytes) {
+      const entry = entryAt(pathBeside(path, '')) ?? entryAt(fileNameOf(path));
+      if (!entry) throw new InputError(`${path}: this file is not in the page; drop it here, or choose it with Open.`);
+      const bytes = 'text' in entry ? new TextEncoder().encode(entry.text) : entry.bytes;
+      if (bytes.length <= maxBytes) return bytes;
+      throw new InputError(`${path}: it has ${grouped(bytes.length)} bytes, over the limit of ${grouped(maxBytes)}.`);
     },
   };
 }

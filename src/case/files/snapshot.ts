@@ -1,12 +1,15 @@
-import { cached } from '../../base/cache.js';
+import { getOrCompute } from '../../base/cache.js';
 import { parseCase, type Case, type OpenCase } from '../case.js';
 import { NO_FILES, type Files } from './files.js';
 
+// Keeps the bytes of the mesh and basis files that a case reads. The jobs of a study then all see the same files, even
+// if these change on disk meanwhile, and a worker needs no file system.
+
 /** What has been read through a `Files`. */
 export interface FileRecord {
-  /** The path that each name has led to, by the name and the file in which it stands. */
+  /** The results of `resolve`, under keys from `keyOf`. */
   readonly paths: Map<string, string>;
-  /** By path. */
+  /** The results of `read`, by path. */
   readonly contents: Map<string, Uint8Array>;
 }
 
@@ -16,9 +19,10 @@ export interface PackedCase extends FileRecord {
   readonly text: string;
 }
 
+/** The key for a file's name together with the path of the file in which that name stands. */
 const keyOf = (name: string, from: string): string => JSON.stringify([name, from]);
 
-/** Passes every request on, and keeps the latest answers. */
+/** Passes every request on to other `Files`, and records the latest answer to each. */
 export class Recorder implements Files, FileRecord {
   readonly paths = new Map<string, string>();
   readonly contents = new Map<string, Uint8Array>();
@@ -32,14 +36,14 @@ export class Recorder implements Files, FileRecord {
   }
 
   read(path: string, maxBytes: number): Uint8Array {
-    // The bytes stay the caller's, who may use their buffer again.
+    // The bytes are copied, since the origin may use its buffer again.
     const bytes = new Uint8Array(this.origin.read(path, maxBytes));
     this.contents.set(path, bytes);
     return bytes;
   }
 }
 
-/** Files as they were when they were first read. A read that failed is tried again. */
+/** Serves each file as it was when it was first read from the origin. A read that failed is tried again. */
 class Snapshot implements Files, FileRecord {
   constructor(
     private readonly origin: Files,
@@ -49,47 +53,51 @@ class Snapshot implements Files, FileRecord {
 
   resolve(name: string, from: string): string {
     const key = keyOf(name, from);
-    const known = this.paths.get(key);
-    const path = known !== undefined && this.contents.has(known) ? known : this.origin.resolve(name, from);
+    const recordedPath = this.paths.get(key);
+    if (recordedPath !== undefined && this.contents.has(recordedPath)) return recordedPath;
+    const path = this.origin.resolve(name, from);
     this.paths.set(key, path);
     return path;
   }
 
   read(path: string, maxBytes: number): Uint8Array {
-    const bytes = cached(() => this.origin.read(path, maxBytes), this.contents)(path);
-    // What was read as a mesh may be too large for a basis file, and the origin words that refusal.
+    const bytes = getOrCompute(this.contents, path, () => this.origin.read(path, maxBytes));
+    // A file that was read as a mesh may be too large as a basis file. Asking the origin then throws its own message.
     return bytes.length <= maxBytes ? bytes : this.origin.read(path, maxBytes);
   }
 }
 
 /**
- * Reads the text of a case file, YAML or JSON. `path` names it in rows and messages. The mesh and basis files that it names
- * are read through `files` when they are needed.
+ * Reads the text of a case file, YAML or JSON. `path` names it in rows and messages. The mesh and basis files that it
+ * names are read through `files` when they are needed.
  */
 export function parseRecordedCase(text: string, options: { path?: string; files?: Files } = {}): Case {
   const { path, files = NO_FILES } = options;
   return parseCase(text, { path, files: new Recorder(files) });
 }
 
-/** The same case, which reads each file only once, and not at all if one of the records has it. */
+/** A copy of a case that reads each file only once, and not at all if one of the records has it. */
 export function withSnapshot(source: Case, ...records: FileRecord[]): Case {
-  const open = source as OpenCase;
+  const openCase = source as OpenCase;
   const files = new Snapshot(
-    open.files,
+    openCase.files,
     new Map(records.flatMap(({ paths }) => [...paths])),
     new Map(records.flatMap(({ contents }) => [...contents])),
   );
-  const kept: OpenCase = { ...open, files };
-  return kept;
+  const copy: OpenCase = { ...openCase, files };
+  return copy;
 }
 
-/** The mesh file of a case from `parseRecordedCase` as it was at its first use, which is how the case keeps it. */
+/**
+ * The record of the mesh file alone, for a case from `parseRecordedCase`. A case builds its mesh only once, so these
+ * are the bytes at that time. The record is empty if no mesh file has been read.
+ */
 export function meshRecordOf(source: Case): FileRecord {
   const { document, files } = source as OpenCase;
   const { paths, contents } = files as Recorder;
-  const name = document.value.mesh?.file;
-  const key = name === undefined ? undefined : keyOf(name, document.file);
-  const meshPaths = new Map([...paths].filter(([candidate]) => candidate === key));
+  const meshName = document.value.mesh?.file;
+  const meshKey = meshName === undefined ? undefined : keyOf(meshName, document.file);
+  const meshPaths = new Map([...paths].filter(([key]) => key === meshKey));
   const [meshPath] = meshPaths.values();
   return { paths: meshPaths, contents: new Map([...contents].filter(([path]) => path === meshPath)) };
 }
@@ -97,19 +105,23 @@ export function meshRecordOf(source: Case): FileRecord {
 /** Whether a case from `withSnapshot` has read all that is in a record, and found it the same. */
 export function agreesWith(source: Case, record: FileRecord): boolean {
   const { paths, contents } = packCase(source);
-  const isSame = ([path, bytes]: [string, Uint8Array]): boolean => {
-    const known = contents.get(path);
-    return known?.length === bytes.length && bytes.every((byte, k) => byte === known[k]);
-  };
-  return [...record.paths].every(([key, path]) => paths.get(key) === path) && [...record.contents].every(isSame);
+  return (
+    [...record.paths].every(([key, path]) => paths.get(key) === path) &&
+    [...record.contents].every(([path, bytes]) => areSameBytes(bytes, contents.get(path)))
+  );
 }
 
-/** For a case from `withSnapshot`, once its solves have been planned: planning reads all that they need. */
+function areSameBytes(a: Uint8Array, b: Uint8Array | undefined): boolean {
+  return a.length === b?.length && a.every((byte, k) => byte === b[k]);
+}
+
+/** Packs a case from `withSnapshot`. Call it once its solves have been planned, which reads all that they need. */
 export function packCase(source: Case): PackedCase {
   const { paths, contents } = (source as OpenCase).files as Snapshot;
   return { path: source.path, text: source.text, paths, contents };
 }
 
+/** Rebuilds a packed case. It can read only the files that were packed with it. */
 export function unpackCase({ path, text, paths, contents }: PackedCase): Case {
   return parseCase(text, { path, files: new Snapshot(NO_FILES, paths, contents) });
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.js';
 import { brief } from '../../base/text.js';
-import { packPoints } from '../../core/mesh/point.js';
+import { packPoints, type Point } from '../../core/mesh/point.js';
 import { valueAt } from '../../formula/tree.js';
 import type { MeshFile, PointGroup } from '../../meshing/gmsh/read.js';
 import { findGroups } from '../../meshing/queries/groups.js';
@@ -8,26 +8,36 @@ import { meansRest } from '../../poisson/problem/boundary.js';
 import { badValue } from '../../poisson/problem/coefficients.js';
 import type { Condition, Pin, Problem } from '../../poisson/problem/problem.js';
 
-/** Makes pins of the conditions that name points of the mesh file, and no line. */
+/**
+ * Turns each boundary condition that names points of a Gmsh file, and no curve, into pins. A pin prescribes u at a
+ * single point, which fixes the free constant of a pure Neumann problem.
+ */
 export function withPins(problem: Problem, file: MeshFile | undefined): Problem {
-  const pointsOf = ({ name, where }: Condition): PointGroup[] =>
-    !file || where || meansRest(name, file.mesh) || findGroups(name, file.mesh.facetSets).length > 0
-      ? []
-      : findGroups(name, file.points);
-  const conditions = problem.conditions.filter((condition) => pointsOf(condition).length === 0);
-  const pins = problem.conditions.flatMap((condition) => {
-    const { name, place, kind, value } = condition;
-    const points = pointsOf(condition).flatMap(({ places }) => places);
-    return points.map((point): Pin => {
-      if (kind !== 'dirichlet' || value === 'exact') {
-        throw new InputError(
-          `${place}: "${name}" is a point of the mesh, which has no length for a flux to cross; name a curve, or give a small region a source.`,
-        );
-      }
-      const own = valueAt(value.expression, ...point);
-      if (!Number.isFinite(own)) throw badValue(value.place, brief(own), packPoints([point]), 0, 'finite');
-      return { name, place, point, value: own };
-    });
-  });
+  if (!file) return problem;
+  const conditions: Condition[] = [];
+  const pins: Pin[] = [];
+  for (const condition of problem.conditions) {
+    const groups = pointGroupsOf(condition, file);
+    if (groups.length === 0) conditions.push(condition);
+    for (const point of groups.flatMap((group) => group.places)) pins.push(pinAt(point, condition));
+  }
   return pins.length > 0 ? { ...problem, conditions, pins } : problem;
+}
+
+/** The groups of points that a condition names. There are none if it can be read as a condition on edges. */
+function pointGroupsOf({ name, where }: Condition, { mesh, points }: MeshFile): PointGroup[] {
+  if (where || meansRest(name, mesh) || findGroups(name, mesh.facetSets).length > 0) return [];
+  return findGroups(name, points);
+}
+
+function pinAt(point: Point, { name, place, kind, value: formula }: Condition): Pin {
+  if (kind !== 'dirichlet' || formula === 'exact') {
+    throw new InputError(
+      `${place}: "${name}" is a point of the mesh, which has no length for a flux to cross; ` +
+        'name a curve, or give a small region a source.',
+    );
+  }
+  const value = valueAt(formula.expression, ...point);
+  if (!Number.isFinite(value)) throw badValue(formula.place, brief(value), packPoints([point]), 0, 'finite');
+  return { name, place, point, value };
 }

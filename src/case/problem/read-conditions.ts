@@ -1,165 +1,119 @@
 import { findName } from '../../base/names.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
-import { multiply, ZERO } from '../../formula/tree.js';
-import { amountOf, type Condition, type Formula } from '../../poisson/problem/problem.js';
-import { caseSchema, type CaseData, type ConditionData } from '../schema.js';
+import { multiply } from '../../formula/tree.js';
+import type { Condition, Formula } from '../../poisson/problem/problem.js';
+import type { CaseData, ConditionData } from '../schema.js';
 import type { Values } from '../values.js';
 import type { Path } from '../yaml/conform.js';
+import { isWordExact, readSelection, requireExact } from './entries.js';
+import { pairPeriodicSides } from './periodic-pairs.js';
 
-const KINDS = ['dirichlet', 'neumann', 'robin', 'convection', 'floating', 'periodic'] as const;
+// Reads the section "boundary" of a case. Neumann, Robin and convection conditions all become the one natural condition
+// (K∇u)·n + alpha·u = value.
+
+/** The keys of which an entry has exactly one. */
+const CONDITION_KEYS = ['dirichlet', 'neumann', 'robin', 'convection', 'floating', 'periodic'] as const;
+const KEYS_REMEDY = 'give one of dirichlet, neumann, robin, convection, floating and periodic.';
+/** The words for a homogeneous Neumann condition. */
 const INSULATED = /^\s*(insulated|adiabatic|symmetry)\s*$/i;
 
-export function selection(
-  values: Values,
-  path: Path,
-  where: Scalar | undefined,
-): Pick<Condition, 'name' | 'place' | 'indentAdvice' | 'where'> {
-  const name = String(path[1]);
-  return {
-    name,
-    indentAdvice: Object.hasOwn(caseSchema.shape, name) ? values.document.indentMendAt(path)?.advice : undefined,
-    place: values.document.place(path, { atKey: true }),
-    where: where === undefined ? undefined : values.formula([...path, 'where'], where, path[0] === 'boundary'),
-  };
-}
-
+/** The boundary conditions, in the file's order. `exact` is the case's exact solution, if it has one. */
 export function readConditions(
   values: Values,
-  written: NonNullable<CaseData['boundary']>,
+  boundary: NonNullable<CaseData['boundary']>,
   exact: Formula | undefined,
 ): Condition[] {
-  const entries = values.document.entries(['boundary'], written);
-  const partners = entries.flatMap(([, data]) =>
-    typeof data === 'object' && data.periodic !== undefined ? String(data.periodic) : [],
-  );
+  const entries = values.document.entries(['boundary'], boundary);
   const names = entries.map(([name]) => name);
-  const conditions = entries.map(([name, data]) =>
-    typeof data === 'object'
-      ? readCondition(
-          values,
-          name,
-          data,
-          exact,
-          partners.some((partner) => findName(partner, names) === name),
-        )
-      : readShortForm(values, name, data, exact),
-  );
-  return withPartners(values, conditions);
+  const periodicPartners = new Set<string | undefined>();
+  for (const [, data] of entries) {
+    if (typeof data !== 'object' || data.periodic === undefined) continue;
+    periodicPartners.add(findName(String(data.periodic), names));
+  }
+  const conditions = entries.map(([name, data]) => {
+    if (typeof data !== 'object') return readShortForm(values, name, data, exact);
+    checkKeys(values, name, data, periodicPartners.has(name));
+    return readLongForm(values, name, data, exact);
+  });
+  return pairPeriodicSides(values.document, conditions);
 }
 
+/** Reads an entry that is a single value: Dirichlet data as in "left: 100", or a word as in "top: insulated". */
 function readShortForm(values: Values, name: string, written: Scalar, exact: Formula | undefined): Condition {
   const path = ['boundary', name];
-  const common = selection(values, ['boundary', name], undefined);
-  if (INSULATED.test(String(written))) {
-    return { ...common, kind: 'natural', value: values.formula(path, 0), isInsulated: true };
-  }
-  const kind =
-    findName(String(written).trim(), KINDS) ?? (/^\s*insul\w*\s*$/i.test(String(written)) ? 'insulated' : undefined);
-  if (kind && !findName(String(written).trim(), [...values.parameters.keys()])) {
+  const selection = readSelection(values, 'boundary', name);
+  const word = String(written).trim();
+  if (INSULATED.test(word)) return { ...selection, kind: 'natural', value: values.formula(path, 0), isInsulated: true };
+
+  // A word such as "neumann" or "insulation" is an attempt to name a condition, unless it is a parameter.
+  const intendedKey = /^insul\w*$/i.test(word) ? 'neumann' : findName(word, CONDITION_KEYS);
+  if (intendedKey && !findName(word, [...values.parameters.keys()])) {
     values.document.fail(
       path,
-      `"${written}" is no condition; write a value for u, the word insulated, or a mapping such as { ${kind === 'insulated' ? 'neumann' : kind}: … }.`,
+      `"${written}" is no condition; write a value for u, the word insulated, ` +
+        `or a mapping such as { ${intendedKey}: … }.`,
     );
   }
-  return { ...common, kind: 'dirichlet', ...readValue(values, path, written, exact) };
+  return { ...selection, kind: 'dirichlet', ...readData(values, path, written, exact) };
 }
 
-function readValue(
+/**
+ * Throws unless a mapping states one condition. The partner of a periodic side may state none, and only select edges.
+ */
+function checkKeys({ document }: Values, name: string, data: ConditionData, isPeriodicPartner: boolean): void {
+  const path = ['boundary', name];
+  const [key, secondKey] = CONDITION_KEYS.filter((candidate) => data[candidate] !== undefined);
+  if (secondKey) document.fail(path, `has both ${key} and ${secondKey}; ${KEYS_REMEDY}`);
+  if (!key && !isPeriodicPartner) document.fail(path, `has no condition; ${KEYS_REMEDY}`);
+  if (data.jump !== undefined && key !== 'periodic') {
+    document.fail([...path, 'jump'], 'a jump is for a periodic condition; remove it.');
+  }
+}
+
+/** Reads an entry that is a mapping, as in "right: { neumann: 1 }". */
+function readLongForm(values: Values, name: string, data: ConditionData, exact: Formula | undefined): Condition {
+  const path = ['boundary', name];
+  const selection = { ...readSelection(values, 'boundary', name, data.where), interior: data.interior };
+  const { dirichlet, neumann, robin, convection, floating } = data;
+
+  if (dirichlet !== undefined) {
+    return { ...selection, kind: 'dirichlet', ...readData(values, [...path, 'dirichlet'], dirichlet, exact) };
+  }
+  if (neumann !== undefined) {
+    const { value, isDerived } = readData(values, [...path, 'neumann'], neumann, exact);
+    return { ...selection, kind: 'natural', value: isDerived ? 'exact' : value, isDerived };
+  }
+  if (robin) {
+    const { value, isDerived } = readData(values, [...path, 'robin', 'value'], robin.value ?? 0, exact);
+    const alpha = values.formula([...path, 'robin', 'alpha'], robin.alpha, true);
+    return { ...selection, kind: 'natural', value: isDerived ? 'exact' : value, alpha, isDerived };
+  }
+  if (convection) {
+    // (K∇u)·n = h·(ambient − u) is the Robin condition with alpha = h and value = h·ambient.
+    const alpha = values.formula([...path, 'convection', 'h'], convection.h, true);
+    const ambient = values.formula([...path, 'convection', 'ambient'], convection.ambient ?? 0, true);
+    const value = { ...ambient, expression: multiply(alpha.expression, ambient.expression) };
+    return { ...selection, kind: 'natural', alpha, value };
+  }
+  if (floating !== undefined) {
+    return { ...selection, kind: 'floating', value: readConstant(values, [...path, 'floating'], floating) };
+  }
+  const jump = readConstant(values, [...path, 'jump'], data.jump ?? 0);
+  return { ...selection, kind: 'periodic', value: jump, partner: data.periodic?.toString() };
+}
+
+/** Reads boundary data. The word "exact" gives the exact solution, and marks the data as derived from it. */
+function readData(
   values: Values,
   path: Path,
   written: Scalar,
   exact: Formula | undefined,
 ): { value: Formula; isDerived?: boolean } {
-  return meansExact(written)
-    ? { value: exact ?? missingExact(values, path), isDerived: true }
-    : { value: values.formula(path, written, true) };
+  if (isWordExact(written)) return { value: requireExact(values, path, exact), isDerived: true };
+  return { value: values.formula(path, written, true) };
 }
 
-/** An entry that `isPartner` of a periodic one needs no condition of its own. */
-function readCondition(
-  values: Values,
-  name: string,
-  data: ConditionData,
-  exact: Formula | undefined,
-  isPartner: boolean,
-): Condition {
-  const { document } = values;
-  const path = ['boundary', name];
-  const [kind, another] = KINDS.filter((each) => data[each] !== undefined);
-  if (another || !(kind || isPartner)) {
-    document.fail(
-      path,
-      `${another ? `has both ${kind} and ${another}` : 'has no condition'}; give one of dirichlet, neumann, robin, convection, floating and periodic.`,
-    );
-  }
-  if (data.jump !== undefined && kind !== 'periodic') {
-    document.fail([...path, 'jump'], 'a jump is for a periodic condition; remove it.');
-  }
-  const common = { ...selection(values, path, data.where), interior: data.interior };
-  const amount = (key: 'floating' | 'jump'): Formula =>
-    values.formula([...path, key], values.number([...path, key], data[key] ?? 0));
-  if (kind === 'floating') return { ...common, kind, value: amount('floating') };
-  if (kind === 'periodic' || !kind) {
-    return { ...common, kind: 'periodic', value: amount('jump'), partner: data.periodic?.toString() };
-  }
-  if (data.convection) {
-    const [alpha, ambient] = (['h', 'ambient'] as const).map((key) =>
-      values.formula([...path, kind, key], data.convection?.[key] ?? 0, true),
-    );
-    return {
-      ...common,
-      kind: 'natural',
-      alpha,
-      value: { ...ambient, expression: multiply(alpha.expression, ambient.expression) },
-    };
-  }
-  const written = data.dirichlet ?? data.neumann ?? data.robin?.value ?? 0;
-  const { value, isDerived } = readValue(values, [...path, kind, ...(data.robin ? ['value'] : [])], written, exact);
-  if (kind === 'dirichlet') return { ...common, kind, value, isDerived };
-  const alpha = data.robin && values.formula([...path, 'robin', 'alpha'], data.robin.alpha, true);
-  return { ...common, kind: 'natural', value: isDerived ? 'exact' : value, alpha, isDerived };
-}
-
-/** Gives each periodic condition a partner that has none itself. A pair may have been written from both ends. */
-function withPartners({ document }: Values, conditions: readonly Condition[]): Condition[] {
-  const names = conditions.map(({ name }) => name);
-  const partnerOf = ({ partner }: Condition): string | undefined => partner && (findName(partner, names) ?? partner);
-  const taken = new Set<string>();
-  return conditions.flatMap((condition, k) => {
-    const name = partnerOf(condition);
-    const path = ['boundary', condition.name, 'periodic'];
-    if (name === undefined) return condition;
-    if (name === condition.name || [name, condition.name].includes('all')) {
-      document.fail(path, 'name the opposite side here, as in right: { periodic: left }.');
-    }
-    if (taken.has(name)) {
-      document.fail(path, `"${name}" is the partner of another side already; give each side one partner.`);
-    }
-    taken.add(name);
-    const other = conditions[names.indexOf(name)];
-    if (!other) {
-      return [
-        { name, place: document.place(path), kind: 'periodic', value: { expression: ZERO, place: condition.place } },
-        condition,
-      ];
-    }
-    if (other.kind !== 'periodic' || (other.partner && partnerOf(other) !== condition.name)) {
-      document.fail(
-        path,
-        `"${name}" has a condition of its own, but a periodic side takes its values from the other; remove one of them.`,
-      );
-    }
-    if (other.partner && amountOf(other) !== -amountOf(condition)) {
-      document.fail(path, `the jumps of "${condition.name}" and "${name}" are not opposite; state the pair once.`);
-    }
-    return { ...condition, partner: other.partner && names.indexOf(name) < k ? undefined : name };
-  });
-}
-
-export function meansExact(written: Scalar): boolean {
-  return String(written).trim().toLowerCase() === 'exact';
-}
-
-export function missingExact(values: Values, path: Path): never {
-  return values.document.fail(path, 'the word exact needs an exact solution; add the key "exact", or give a formula.');
+/** Reads a formula that must not depend on the position. */
+function readConstant(values: Values, path: Path, written: Scalar): Formula {
+  return values.formula(path, values.number(path, written));
 }

@@ -1,89 +1,113 @@
 import type { Scalar } from '../../formula/parsing/parameters.js';
 import { valueAt, ZERO, type Expression } from '../../formula/tree.js';
-import { sourceFor, type Condition, type Formula, type Material, type Problem } from '../../poisson/problem/problem.js';
+import { sourceFor } from '../../poisson/problem/problem.js';
+import type { Condition, Formula, Material, PointSource, Problem } from '../../poisson/problem/problem.js';
 import type { MaterialData } from '../schema.js';
 import type { Values } from '../values.js';
 import type { Path } from '../yaml/conform.js';
-import { meansExact, missingExact, readConditions, selection } from './read-conditions.js';
+import { isWordExact, readSelection, requireExact } from './entries.js';
+import { readConditions } from './read-conditions.js';
 
-/** Two ways to write one formula differ by less than this share, which is round-off. */
-const SAME_VALUE = 1e-9;
+// Reads the boundary value problem of a case, −∇·(K∇u) + c·u = f with its conditions. It needs no mesh.
+
+/** Two ways to write one formula give values that differ by less than this share, which is round-off. */
+const SYMMETRY_TOLERANCE = 1e-9;
+/** The off-diagonal entries of K are compared at two points of each size 3ᵉ, for e from −this to just below this. */
+const MAX_SCALE_EXPONENT = 15;
 
 export function readProblem(values: Values): Problem {
   const { document } = values;
   const data = document.value;
   const exact = data.exact === undefined ? undefined : values.formula(['exact'], data.exact);
-  const everywhere = exact ?? { expression: ZERO, place: document.file };
-  const conditions: Condition[] = data.boundary
+  const conditions = data.boundary
     ? readConditions(values, data.boundary, exact)
-    : [{ name: 'all', place: document.file, kind: 'dirichlet', value: everywhere }];
-  const equation: [Path, MaterialData] = [['equation'], data.equation ?? {}];
-  const regions = document.entries(['regions'], data.regions).map(([name, entry]) => ({
-    ...selection(values, ['regions', name], entry.where),
-    material: readMaterial(values, [[['regions', name], entry], equation], exact),
+    : [defaultCondition(document.file, exact)];
+  const regions = document.entries(['regions'], data.regions).map(([name, region]) => ({
+    ...readSelection(values, 'regions', name, region.where),
+    material: readMaterial(values, ['regions', name], region, exact),
   }));
-  const pointSources = (data.point_sources ?? [])
-    .map(({ at: point, strength }, k) => ({
-      place: document.place(['point_sources', k]),
-      point: values.pair(['point_sources', k, 'at'], point),
-      strength: values.number(['point_sources', k, 'strength'], strength),
-    }))
-    .filter(({ strength }) => strength !== 0);
-  const place = data.boundary ? document.place(['boundary'], { atKey: true }) : document.file;
+  const pointSources = readPointSources(values);
   return {
-    place,
-    material: readMaterial(values, [equation], exact),
+    place: data.boundary ? document.place(['boundary'], { atKey: true }) : document.file,
+    material: readMaterial(values, ['equation'], data.equation ?? {}, exact),
     regions,
     conditions,
     exact,
     pointSources: pointSources.length > 0 ? pointSources : undefined,
-    isAxisymmetric: data.axisymmetric || undefined,
+    isAxisymmetric: data.axisymmetric ? true : undefined,
   };
 }
 
-/** Each coefficient comes from the first of `layers` that gives it. */
-function readMaterial(values: Values, layers: [Path, MaterialData][], exact: Formula | undefined): Material {
-  const find = <K extends keyof MaterialData>(key: K): [Path, MaterialData[K]] => {
-    const [path, data] = layers.find(([, layer]) => layer[key] !== undefined) ?? layers[layers.length - 1];
-    return [[...path, key], data[key]];
-  };
-  const diffusion = readDiffusion(values, ...find('diffusion'));
-  const [reactionPath, writtenReaction = 0] = find('reaction');
-  const reaction = values.formula(reactionPath, writtenReaction);
-  const [sourcePath, source = exact ? 'exact' : 0] = find('source');
-  if (!meansExact(source)) return { diffusion, reaction, source: values.formula(sourcePath, source) };
-  const { expression, place } = exact ?? missingExact(values, sourcePath);
-  const derived = sourceFor({ diffusion, reaction }, expression, values.document.value.axisymmetric).source;
-  return { diffusion, reaction, source: { expression: derived, place: `${place} (the source derived from it)` } };
+/** A case with no section "boundary" has the exact solution, or else 0, as Dirichlet data all round. */
+function defaultCondition(place: string, exact: Formula | undefined): Condition {
+  return { name: 'all', place, kind: 'dirichlet', value: exact ?? { expression: ZERO, place } };
 }
 
-function readDiffusion(values: Values, path: Path, written: MaterialData['diffusion'] = 1): Material['diffusion'] {
+/** The point sources, without those of strength 0. */
+function readPointSources(values: Values): PointSource[] {
+  const { document } = values;
+  const sources = (document.value.point_sources ?? []).map((source, k) => ({
+    place: document.place(['point_sources', k]),
+    point: values.pair(['point_sources', k, 'at'], source.at),
+    strength: values.number(['point_sources', k, 'strength'], source.strength),
+  }));
+  return sources.filter(({ strength }) => strength !== 0);
+}
+
+/**
+ * Reads K, c and f of a region or of the whole domain. What a region leaves out comes from the section "equation". The
+ * defaults are K = 1, c = 0, and the f that fits the exact solution, or else 0.
+ */
+function readMaterial(values: Values, path: Path, data: MaterialData, exact: Formula | undefined): Material {
+  const { equation, axisymmetric } = values.document.value;
+  const written = { ...equation, ...data };
+  const pathOf = (key: keyof MaterialData): Path => (data[key] === undefined ? ['equation', key] : [...path, key]);
+
+  const diffusion = readDiffusion(values, pathOf('diffusion'), written.diffusion ?? 1);
+  const reaction = values.formula(pathOf('reaction'), written.reaction ?? 0);
+  const source = written.source ?? (exact ? 'exact' : 0);
+  if (!isWordExact(source)) return { diffusion, reaction, source: values.formula(pathOf('source'), source) };
+
+  // This is the method of manufactured solutions: f is the operator applied to the exact solution.
+  const solution = requireExact(values, pathOf('source'), exact);
+  const expression = sourceFor({ diffusion, reaction }, solution.expression, axisymmetric).source;
+  return { diffusion, reaction, source: { expression, place: `${solution.place} (the source derived from it)` } };
+}
+
+/** Reads K from a scalar, a diagonal [kx, ky] or a symmetric matrix, as its entries xx, xy and yy. */
+function readDiffusion(
+  values: Values,
+  path: Path,
+  written: NonNullable<MaterialData['diffusion']>,
+): Material['diffusion'] {
   const place = values.document.place(path);
   const entry = (formula: Scalar, ...indices: number[]): Expression =>
     values.formula([...path, ...indices], formula).expression;
   if (!Array.isArray(written)) return { entries: [entry(written), ZERO, entry(written)], place };
-  const [first, second] = written;
-  if (!Array.isArray(first) && !Array.isArray(second)) {
-    return { entries: [entry(first, 0), ZERO, entry(second, 1)], place };
-  }
-  if (!Array.isArray(first) || !Array.isArray(second)) {
+
+  const [xRow, yRow] = written;
+  if (!Array.isArray(xRow) && !Array.isArray(yRow)) return { entries: [entry(xRow, 0), ZERO, entry(yRow, 1)], place };
+  if (!Array.isArray(xRow) || !Array.isArray(yRow)) {
     return values.document.fail(path, 'give a scalar, [kx, ky] or [[kxx, kxy], [kxy, kyy]].');
   }
-  const xy = entry(first[1], 0, 1);
-  const yx = entry(second[0], 1, 0);
-  if (!sameFunction(xy, yx)) {
-    values.document.fail(
-      path,
-      `the matrix is not symmetric: "${first[1]}" differs from "${second[0]}"; make them equal.`,
-    );
+  const xy = entry(xRow[1], 0, 1);
+  const yx = entry(yRow[0], 1, 0);
+  if (!isSameFunction(xy, yx)) {
+    values.document.fail(path, `the matrix is not symmetric: "${xRow[1]}" differs from "${yRow[0]}"; make them equal.`);
   }
-  return { entries: [entry(first[0], 0, 0), xy, entry(second[1], 1, 1)], place };
+  return { entries: [entry(xRow[0], 0, 0), xy, entry(yRow[1], 1, 1)], place };
 }
 
-/** Compares at scattered points of many magnitudes, since the domain may be of any size. */
-function sameFunction(a: Expression, b: Expression): boolean {
-  return Array.from({ length: 60 }, (_, k) => 3 ** ((k >> 1) - 15)).every((scale, k) => {
-    const [first, second] = [a, b].map((f) => valueAt(f, scale * Math.sin(k + 1), scale * Math.cos(2.3 * k)));
-    return !(Math.abs(first - second) > SAME_VALUE * Math.max(Math.abs(first), Math.abs(second)));
-  });
+/** Compares two formulas at scattered points of many sizes, since the domain is not known here. NaN is passed over. */
+function isSameFunction(a: Expression, b: Expression): boolean {
+  for (let k = 0; k < 4 * MAX_SCALE_EXPONENT; k++) {
+    const scale = 3 ** (Math.floor(k / 2) - MAX_SCALE_EXPONENT);
+    // The two frequencies are arbitrary. They only keep the points off any simple curve.
+    const x = scale * Math.sin(k + 1);
+    const y = scale * Math.cos(2.3 * k);
+    const aValue = valueAt(a, x, y);
+    const bValue = valueAt(b, x, y);
+    if (Math.abs(aValue - bValue) > SYMMETRY_TOLERANCE * Math.max(Math.abs(aValue), Math.abs(bValue))) return false;
+  }
+  return true;
 }

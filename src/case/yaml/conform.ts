@@ -1,163 +1,133 @@
 import type { z } from 'zod';
 import { findName, nearestName, unknownName } from '../../base/names.js';
 import { truthOfWord } from '../../base/text.js';
+import { describeForms, describeValue, formFor, formsOf, type Form, type Unquoted } from './schema-forms.js';
 
+// Turns the value of a YAML file into data that meets a zod schema. People write keys and choices in any letter case,
+// and yes for true, so the value is first put into the schema's own spelling, and then zod validates it. Whatever
+// cannot be respelled is reported on the way, in the order of the file and with a remedy.
+
+/** A key of a mapping, or an index into a list. */
 export type Key = string | number;
+/** The way from the top of a file to a value. Its keys are spelled as in the schema. */
 export type Path = readonly Key[];
 
-/** For the path of each mapping, as JSON: its keys in the file's order, each with the spelling that the file uses. */
-export type Spellings = Map<string, Map<Key, string>>;
-
-type Definition = z.core.$ZodTypes['_zod']['def'];
-
-/** What the walk tells its caller. */
-interface Observer {
-  readonly spellings: Spellings;
-  /** Takes the path of each mapping whose keys are names of the user's own, such as `boundary` or `parameters`. */
-  readonly mappingsOfNames: Path[];
-  fail(path: Path, cause: string, details?: FaultDetails): never;
-}
-
+/** What kind of fault was found, which decides where the message points and what further advice it may give. */
 export interface FaultDetails {
+  /** Whether the fault is in the last key of the path, and not in its value. */
   readonly atKey?: boolean;
   /** Whether the mapping cannot have that key. */
   readonly isUnknownKey?: boolean;
-  /** Whether it can have one that is spelled nearly so. */
+  /** Whether the mapping can have a key that is spelled nearly so. */
   readonly isMistyped?: boolean;
   readonly isDuplicate?: boolean;
 }
 
-const DECIMAL_COMMA = 'If a decimal comma or a formula with a comma was meant, write a point or add quotes.';
+/** Receives what `conform` finds. */
+export interface Observer {
+  /**
+   * Is called on entering a mapping. `writtenKeys` then fills with its keys, in the file's order, each with its
+   * spelling in the file. `hasUserNames` says that the user chooses the keys, as under "boundary" and "parameters".
+   */
+  enterMapping(path: Path, writtenKeys: ReadonlyMap<Key, string>, hasUserNames: boolean): void;
+  fail(path: Path, cause: string, details?: FaultDetails): never;
+}
 
-/** A scalar that YAML takes for a number or a truth value. Where text is wanted it stays as written, as 1.10 does. */
-export class Unquoted {
-  constructor(
-    readonly value: number | boolean,
-    readonly source: string,
-  ) {}
+type MappingForm = Extract<Form, { type: 'object' | 'record' }>;
 
-  toString(): string {
-    return this.source;
+const COMMA_REMEDY = 'If a decimal comma or a formula with a comma was meant, write a point or add quotes.';
+
+/** The data of a file, from a value whose mappings are `Map`s and whose numbers and truth values are `Unquoted`. */
+export function conform<T>(root: unknown, schema: z.ZodType<T>, observer: Observer): T {
+  const data = respell(root, schema, [], observer);
+  // Compiling a validator would take longer than validating one file without it.
+  const { error } = schema.safeParse(withFiniteNumbers(data), { jitless: true });
+  if (error) observer.fail(error.issues[0].path as Path, `${error.issues[0].message}.`);
+  // The copy that zod returns is not used: it has lost the file's order of keys, and any name such as __proto__.
+  return data as T;
+}
+
+/** A copy with 0 for YAML's .inf and .nan. They are no numbers to zod, but get a better message where they are read. */
+function withFiniteNumbers(data: unknown): unknown {
+  return JSON.parse(
+    JSON.stringify(data, (_, value) => (typeof value === 'number' && !Number.isFinite(value) ? 0 : value)),
+  );
+}
+
+function respell(value: unknown, schema: z.ZodType, path: Path, observer: Observer): unknown {
+  const forms = formsOf(schema);
+  if (value === null || value === undefined) {
+    const expected = describeForms(forms);
+    if (path.length === 0) observer.fail(path, `is empty; give ${expected}.`);
+    observer.fail(path, `has no value; give ${expected}, or remove it.`);
   }
-}
-
-/**
- * Checks a YAML value against a schema, and gives it with the schema's own spelling of keys and choices.
- * zod describes the format; walking it here is what lets a message name one cause, with its place and remedy.
- */
-export function conform<T>(root: unknown, rootSchema: z.ZodType<T>, observer: Observer): T {
-  const { spellings, mappingsOfNames, fail } = observer;
-  const visit = (value: unknown, schema: z.core.$ZodType, path: Path): unknown => {
-    const options = alternatives(schema);
-    const wanted = [...new Set(options.map(describe))].join(' or ');
-    if (value === null || value === undefined) {
-      return fail(path, path.length > 0 ? `has no value; give ${wanted}, or remove it.` : `is empty; give ${wanted}.`);
-    }
-    // In a formula, true would be an unknown name.
-    const isStray = typeof (value as Unquoted).value === 'boolean' && options.some(({ type }) => type === 'number');
-    const definition = isStray ? undefined : options.find((option) => fits(value, option));
-    if (!definition) return fail(path, `expected ${wanted}, but found ${show(value)}.`);
-    if (value instanceof Map) return visitMapping(value, definition, path);
-    switch (definition.type) {
-      case 'array':
-        return (value as unknown[]).map((item, index) => visit(item, definition.element, [...path, index]));
-      case 'tuple': {
-        const items = value as unknown[];
-        if (items.length === definition.items.length) {
-          return items.map((item, i) => visit(item, definition.items[i], [...path, i]));
-        }
-        const hint = items.length > definition.items.length ? ` ${DECIMAL_COMMA}` : '';
-        return fail(path, `expected ${wanted}, but found ${show(value)}.${hint}`);
-      }
-      case 'enum': {
-        const choices = Object.keys(definition.entries);
-        return (
-          findName(String(value).trim(), choices) ??
-          fail(path, unknownName(String(value), choices, String(path.findLast((key) => typeof key === 'string'))))
-        );
-      }
-      case 'boolean':
-        return truthOfWord(String(value));
-      case 'string':
-        if (String(value).includes('\uFFFD')) {
-          fail(path, 'holds characters that are not UTF-8; save the file as UTF-8.');
-        }
-        return String(value);
-      default:
-        return value instanceof Unquoted ? value.value : value;
-    }
-  };
-
-  const visitMapping = (mapping: Map<unknown, unknown>, definition: Definition, path: Path): unknown => {
-    const shape = definition.type === 'object' ? definition.shape : undefined;
-    const result: Record<string, unknown> = Object.create(null);
-    const spelled = new Map<Key, string>();
-    spellings.set(JSON.stringify(path), spelled);
-    if (!shape) mappingsOfNames.push(path);
-    for (const [rawKey, value] of mapping) {
-      const written = String(rawKey);
-      const key = shape ? findName(written.trim(), Object.keys(shape)) : written;
-      // In { size: 0,5 } and { source: max(x, y) } YAML reads what follows the comma as a key with no value.
-      if (value === null && spelled.size > 0 && (key === undefined || !shape) && /^\d|[)*/^]/.test(written)) {
-        fail([...path, written], `"${written}" is read as a key. ${DECIMAL_COMMA}`, { atKey: true });
-      }
-      if (key === undefined) {
-        const known = Object.keys(shape ?? {});
-        const cause =
-          /[:=]/.test(written) && value === null
-            ? 'write "key: value", with a space after the colon.'
-            : unknownName(written, known, 'key');
-        const isMistyped = nearestName(written, known) !== undefined;
-        return fail([...path, written], cause, { atKey: true, isUnknownKey: true, isMistyped });
-      }
-      if (spelled.has(key)) {
-        fail([...path, written], `this is a duplicate key: "${spelled.get(key)}" is given too; keep one.`, {
-          atKey: true,
-          isDuplicate: true,
-        });
-      }
-      spelled.set(key, written);
-      result[key] = visit(value, shape ? shape[key] : (definition as z.core.$ZodRecordDef).valueType, [...path, key]);
-    }
-    for (const [key, schema] of Object.entries(shape ?? {})) {
-      if (schema._zod.def.type !== 'optional' && !(key in result)) fail(path, `the key "${key}" is missing; add it.`);
-    }
-    return result;
-  };
-
-  return visit(root, rootSchema, []) as T;
-}
-
-function alternatives(schema: z.core.$ZodType): Definition[] {
-  const definition = schema._zod.def as Definition;
-  if (definition.type === 'optional') return alternatives(definition.innerType);
-  return definition.type === 'union' ? definition.options.flatMap(alternatives) : [definition];
-}
-
-function fits(value: unknown, { type }: Definition): boolean {
-  if (value instanceof Map) return type === 'object' || type === 'record';
-  if (Array.isArray(value)) return type === 'array' || type === 'tuple';
-  if (type === 'boolean') return truthOfWord(String(value)) !== undefined;
-  if (type === 'number') return value instanceof Unquoted && typeof value.value === 'number';
-  return type === 'string' || type === 'enum';
-}
-
-function describe(definition: Definition): string {
-  switch (definition.type) {
+  const mismatch = (): string => `expected ${describeForms(forms)}, but found ${describeValue(value)}.`;
+  const form = formFor(value, forms) ?? observer.fail(path, mismatch());
+  switch (form.type) {
     case 'object':
-      return `a mapping with keys such as ${Object.keys(definition.shape).slice(0, 6).join(', ')}`;
     case 'record':
-      return 'a mapping of names to values';
-    case 'tuple':
-      return `a list of ${definition.items.length}`;
-    case 'enum':
-      return `one of ${Object.keys(definition.entries).join(', ')}`;
-    default:
-      return { array: 'a list', boolean: 'true or false', number: 'a number' }[definition.type as string] ?? 'text';
+      return respellMapping(value as Map<unknown, unknown>, form, path, observer);
+    case 'array':
+      return (value as unknown[]).map((item, k) => respell(item, form.element, [...path, k], observer));
+    case 'tuple': {
+      const items = value as unknown[];
+      const itemSchemas = form.def.items;
+      if (items.length < itemSchemas.length) observer.fail(path, mismatch());
+      if (items.length > itemSchemas.length) observer.fail(path, `${mismatch()} ${COMMA_REMEDY}`);
+      return items.map((item, k) => respell(item, itemSchemas[k], [...path, k], observer));
+    }
+    case 'enum': {
+      const noun = String(path.findLast((key) => typeof key === 'string'));
+      const choice = findName(String(value).trim(), form.options);
+      return choice ?? observer.fail(path, unknownName(String(value), form.options, noun));
+    }
+    case 'boolean':
+      return truthOfWord(String(value));
+    case 'number':
+      return (value as Unquoted).value;
+    case 'string':
+      // A decoder puts U+FFFD in place of the bytes that it cannot read.
+      if (String(value).includes('\uFFFD')) {
+        observer.fail(path, 'holds characters that are not UTF-8; save the file as UTF-8.');
+      }
+      return String(value);
   }
 }
 
-function show(value: unknown): string {
-  if (Array.isArray(value)) return `a list of ${value.length}`;
-  return value instanceof Map ? 'a mapping' : `"${String(value).slice(0, 40)}"`;
+function respellMapping(mapping: Map<unknown, unknown>, form: MappingForm, path: Path, observer: Observer): unknown {
+  const hasUserNames = form.type === 'record';
+  const shape = hasUserNames ? {} : form.shape;
+  const validKeys = Object.keys(shape);
+  const writtenKeys = new Map<Key, string>();
+  observer.enterMapping(path, writtenKeys, hasUserNames);
+
+  // With no prototype, a user's name such as "constructor" is a key like any other.
+  const data: Record<string, unknown> = Object.create(null);
+  for (const [rawKey, value] of mapping) {
+    const written = String(rawKey);
+    const key = hasUserNames ? written : findName(written.trim(), validKeys);
+    const failAtKey = (cause: string, details?: FaultDetails): never =>
+      observer.fail([...path, written], cause, { atKey: true, ...details });
+
+    // In { size: 0,5 } and { source: max(x, y) }, YAML reads what follows the comma as a key with no value.
+    const mayFollowComma = value === null && writtenKeys.size > 0 && (key === undefined || hasUserNames);
+    if (mayFollowComma && /^\d|[)*/^]/.test(written)) failAtKey(`"${written}" is read as a key. ${COMMA_REMEDY}`);
+    if (key === undefined) {
+      // In { size:1 } and { size=1 }, YAML reads the whole entry as a key with no value.
+      const isWholeEntry = value === null && /[:=]/.test(written);
+      const cause = isWholeEntry
+        ? 'write "key: value", with a space after the colon.'
+        : unknownName(written, validKeys, 'key');
+      return failAtKey(cause, { isUnknownKey: true, isMistyped: nearestName(written, validKeys) !== undefined });
+    }
+    if (writtenKeys.has(key)) {
+      failAtKey(`this is a duplicate key: "${writtenKeys.get(key)}" is given too; keep one.`, { isDuplicate: true });
+    }
+    writtenKeys.set(key, written);
+    data[key] = respell(value, hasUserNames ? form.valueType : shape[key], [...path, key], observer);
+  }
+
+  const missingKey = validKeys.find((key) => shape[key].type !== 'optional' && !(key in data));
+  if (missingKey) observer.fail(path, `the key "${missingKey}" is missing; add it.`);
+  return data;
 }

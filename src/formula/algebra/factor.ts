@@ -1,72 +1,115 @@
 import Fraction from 'fraction.js';
 import { formulaText, type Notation } from '../print.js';
 import type { Expression } from '../tree.js';
-import { collect, degreeOf, polynomialOf, product, rational, scaled, type Polynomial } from './polynomial.js';
+import { collect, degreeOf, polynomialOf, product, rational, scaled, subtractPolynomials } from './polynomial.js';
+import type { Polynomial } from './polynomial.js';
 
-type Line = readonly [constant: number, ofX: number, ofY: number];
+// Prints basis functions in the factored form that papers use, such as (1 - x)*(1 - y)/4. The linear factors are found
+// by trial division. In a `Fraction`, s is the sign, n the size of the numerator and d the denominator, as bigints.
+
+/** The order of terms by total degree: 1 − x is ascending, and x² + x − 1 descending. */
+type TermOrder = 'ascending' | 'descending';
 
 /**
- * A formula as a paper would print it. A polynomial with rational coefficients is given exactly, and the lines
- * x = c, y = c (for c among `roots`) and x + y = 1 on which it vanishes are taken out as factors.
+ * A formula as a paper would print it. A polynomial with rational coefficients is given exactly, and those of the lines
+ * x = c, y = c and x + y = 1 on which it vanishes are taken out as factors. Here c is 0, ±1 or one of `roots`.
  */
 export function factoredText(formula: Expression, roots: readonly number[], notation: Notation = {}): string {
   let rest = polynomialOf(formula);
   if (!rest) return formulaText(formula, notation);
   if (rest.length === 0) return '0';
-  const places = [...new Set([0, 1, -1, ...roots])].filter(rational);
-  const lines: Line[] = [...places.map((c): Line => [c, -1, 0]), ...places.map((c): Line => [c, 0, -1]), [1, -1, -1]];
+
   const factors: string[] = [];
-  for (const [constant, ofX, ofY] of lines) {
-    const terms = [constant, ofX, ofY].map((c, k) => [k & 1, k >> 1, rational(c) as Fraction] as const);
-    const line = primitivePart(collect(terms), true).part;
-    let power = 0;
-    for (let quotient; (quotient = divided(rest, line)); power++) rest = quotient;
-    if (power > 0) factors.push(raised(factorText(line, true, notation), power, notation));
+  for (const line of candidateFactors(roots)) {
+    let multiplicity = 0;
+    for (let quotient = exactQuotient(rest, line); quotient; quotient = exactQuotient(rest, line)) {
+      rest = quotient;
+      multiplicity++;
+    }
+    if (multiplicity > 0) factors.push(powerText(factorText(line, 'ascending', notation), multiplicity, notation));
   }
-  const { content, part } = primitivePart(rest, false);
-  if (degreeOf(part) > 0) factors.push(factorText(part, false, notation));
-  const numerator = [...(content.n === 1n && factors.length > 0 ? [] : [content.n]), ...factors].join(
-    notation.latex ? ' ' : '*',
-  );
+  const { content, primitivePart } = splitContent(rest, 'descending');
+  if (degreeOf(primitivePart) > 0) factors.push(factorText(primitivePart, 'descending', notation));
+
   const sign = content.s < 0 ? '-' : '';
-  if (content.d === 1n) return sign + (sign ? numerator : numerator.replace(/^\(([^()]*)\)$/, '$1'));
-  return sign + (notation.latex ? `\\frac{${numerator}}{${content.d}}` : `${numerator}/${content.d}`);
+  const numerator = productText(content.n, factors, notation);
+  if (content.d !== 1n) {
+    return sign + (notation.latex ? `\\frac{${numerator}}{${content.d}}` : `${numerator}/${content.d}`);
+  }
+  // A single factor with nothing before or after it needs no brackets.
+  return sign ? sign + numerator : numerator.replace(/^\(([^()]*)\)$/, '$1');
 }
 
-function inOrder(p: Polynomial, ascending: boolean): Polynomial {
-  return p.toSorted(([i, j], [k, l]) => (ascending ? i + j - k - l : k + l - i - j) || k - i);
+/** The polynomials c − x, c − y and 1 − x − y, each scaled to have whole coefficients. */
+function candidateFactors(roots: readonly number[]): Polynomial[] {
+  const constants = [...new Set([0, 1, -1, ...roots])].flatMap((root) => rational(root) ?? []);
+  const line = (c: Fraction, ofX: number, ofY: number): Polynomial => {
+    const terms = collect([
+      [0, 0, c],
+      [1, 0, new Fraction(ofX)],
+      [0, 1, new Fraction(ofY)],
+    ]);
+    return splitContent(terms, 'ascending').primitivePart;
+  };
+  return [
+    ...constants.map((c) => line(c, -1, 0)),
+    ...constants.map((c) => line(c, 0, -1)),
+    line(new Fraction(1), -1, -1),
+  ];
 }
 
-/** p = content·part, where the part has whole coefficients with no common factor, the first positive. */
-function primitivePart(p: Polynomial, ascending: boolean): { content: Fraction; part: Polynomial } {
+/** Sorts terms by total degree. Within one degree, higher powers of x come first. */
+function sortTerms(p: Polynomial, order: TermOrder): Polynomial {
+  const direction = order === 'ascending' ? 1 : -1;
+  return p.toSorted(([i, j], [k, l]) => direction * (i + j - (k + l)) || k - i);
+}
+
+/**
+ * Writes p = content·primitivePart. The primitive part has whole coefficients with no common factor, and its first term
+ * in the given order is positive.
+ */
+function splitContent(p: Polynomial, order: TermOrder): { content: Fraction; primitivePart: Polynomial } {
   const divisor = p.reduce((common, [, , coefficient]) => common.gcd(coefficient), new Fraction(0));
-  const content = inOrder(p, ascending)[0][2].s < 0 ? divisor.neg() : divisor;
-  return { content, part: scaled(p, content.inverse()) };
+  const [[, , firstCoefficient]] = sortTerms(p, order);
+  const content = firstCoefficient.s < 0 ? divisor.neg() : divisor;
+  return { content, primitivePart: scaled(p, content.inverse()) };
 }
 
-/** The quotient by a polynomial of degree 1, if nothing remains. */
-function divided(p: Polynomial, line: Polynomial): Polynomial | undefined {
-  const [leadX, leadY, lead] = inOrder(line, false)[0];
+/** The quotient p/divisor by long division in graded lexicographic order, or undefined if there is a remainder. */
+function exactQuotient(p: Polynomial, divisor: Polynomial): Polynomial | undefined {
+  const [[leadingI, leadingJ, leadingCoefficient]] = sortTerms(divisor, 'descending');
   let quotient: Polynomial = [];
-  for (let rest = p; rest.length > 0;) {
-    const [i, j, coefficient] = inOrder(rest, false)[0];
-    if (i < leadX || j < leadY) return undefined;
-    const step: Polynomial = [[i - leadX, j - leadY, coefficient.div(lead)]];
-    quotient = [...quotient, ...step];
-    rest = collect([...rest, ...scaled(product(step, line), -1)]);
+  let remainder = p;
+  while (remainder.length > 0) {
+    const [[i, j, coefficient]] = sortTerms(remainder, 'descending');
+    if (i < leadingI || j < leadingJ) return undefined;
+    const monomial: Polynomial = [[i - leadingI, j - leadingJ, coefficient.div(leadingCoefficient)]];
+    quotient = [...quotient, ...monomial];
+    remainder = subtractPolynomials(remainder, product(monomial, divisor));
   }
   return quotient;
 }
 
-function factorText(p: Polynomial, ascending: boolean, notation: Notation): string {
-  const terms = inOrder(p, ascending).map(([i, j, { s, n }], k) => {
-    const powers = [raised('x', i, notation), raised('y', j, notation)].filter(Boolean);
-    const text = [...(n === 1n && powers.length > 0 ? [] : [n]), ...powers].join(notation.latex ? ' ' : '*');
-    return k === 0 ? text : ` ${s < 0 ? '-' : '+'} ${text}`;
+/** The text of a primitive part, in brackets if it has several terms. */
+function factorText(p: Polynomial, order: TermOrder, notation: Notation): string {
+  const terms = sortTerms(p, order).map(([i, j, coefficient], index) => {
+    const powers: string[] = [];
+    if (i > 0) powers.push(powerText('x', i, notation));
+    if (j > 0) powers.push(powerText('y', j, notation));
+    const text = productText(coefficient.n, powers, notation);
+    const sign = coefficient.s < 0 ? '-' : '+';
+    return index === 0 ? text : ` ${sign} ${text}`;
   });
   return terms.length > 1 ? `(${terms.join('')})` : terms[0];
 }
 
-function raised(base: string, power: number, { latex }: Notation): string {
-  return power > 1 ? `${base}^${latex ? `{${power}}` : power}` : base.repeat(power);
+/** A whole number times some factors. The number 1 is left out, unless it stands alone. */
+function productText(coefficient: bigint, factors: readonly string[], { latex }: Notation): string {
+  const parts = coefficient === 1n && factors.length > 0 ? factors : [coefficient, ...factors];
+  return parts.join(latex ? ' ' : '*');
+}
+
+function powerText(base: string, power: number, { latex }: Notation): string {
+  if (power === 1) return base;
+  return latex ? `${base}^{${power}}` : `${base}^${power}`;
 }

@@ -1,27 +1,36 @@
 import Fraction from 'fraction.js';
-import { fractionOf } from '../print.js';
+import type { Operator } from '../operations.js';
 import { folder, type Expression } from '../tree.js';
+import { fractionOf } from './fraction.js';
 
-export type Term = readonly [powerOfX: number, powerOfY: number, coefficient: Fraction];
+// Exact arithmetic on polynomials in x and y with rational coefficients. With it, basis functions are found and printed
+// without round-off. In a `Fraction`, s is the sign, n the size of the numerator and d the denominator, as bigints.
 
-/** A polynomial in x and y with exact coefficients: its terms, none zero, each pair of powers once. */
+/** The term c·xⁱ·yʲ, as [i, j, c]. */
+type Term = readonly [powerOfX: number, powerOfY: number, coefficient: Fraction];
+
+/** A sum of terms in any order. No coefficient is 0, and no two terms have the same powers. */
 export type Polynomial = readonly Term[];
 
-/** Bounds the cost of expanding products and powers exactly. */
-const HIGHEST_DEGREE = 40;
+/** Products and powers of a higher degree are not expanded, which bounds the cost. */
+const MAX_DEGREE = 40;
 
-/** Formulas whose coefficients are known more exactly than the doubles in them. */
-const known = new WeakMap<Expression, Polynomial>();
+/** The exact form of formulas whose own numbers have been rounded to doubles. */
+const exactForms = new WeakMap<Expression, Polynomial>();
 
+/** The fraction that a number equals but for round-off, if there is one. */
 export function rational(value: number): Fraction | undefined {
-  const parts = fractionOf(value);
-  return parts && new Fraction(parts[0], parts[1]);
+  const ratio = fractionOf(value);
+  return ratio && new Fraction(ratio.numerator, ratio.denominator);
 }
 
+/** Makes a polynomial of any terms, by adding those with the same powers and dropping zeros. */
 export function collect(terms: readonly Term[]): Polynomial {
   const byPowers = new Map<string, Term>();
   for (const [i, j, coefficient] of terms) {
-    byPowers.set(`${i} ${j}`, [i, j, byPowers.get(`${i} ${j}`)?.[2].add(coefficient) ?? coefficient]);
+    const key = `${i} ${j}`;
+    const [, , sumSoFar] = byPowers.get(key) ?? [];
+    byPowers.set(key, [i, j, sumSoFar ? sumSoFar.add(coefficient) : coefficient]);
   }
   return [...byPowers.values()].filter(([, , coefficient]) => coefficient.n !== 0n);
 }
@@ -30,10 +39,16 @@ export function scaled(p: Polynomial, factor: Fraction | number): Polynomial {
   return p.map(([i, j, coefficient]) => [i, j, coefficient.mul(factor)]);
 }
 
+/** The polynomial p − q. */
+export function subtractPolynomials(p: Polynomial, q: Polynomial): Polynomial {
+  return collect([...p, ...scaled(q, -1)]);
+}
+
 export function product(p: Polynomial, q: Polynomial): Polynomial {
   return collect(p.flatMap(([i, j, a]) => q.map(([k, l, b]): Term => [i + k, j + l, a.mul(b)])));
 }
 
+/** The total degree, which is taken as 0 for the zero polynomial. */
 export function degreeOf(p: Polynomial): number {
   return Math.max(0, ...p.map(([i, j]) => i + j));
 }
@@ -42,45 +57,54 @@ export function polynomialAt(p: Polynomial, x: Fraction, y: Fraction): Fraction 
   return p.reduce((sum, [i, j, c]) => sum.add(c.mul(x.pow(i)).mul(y.pow(j))), new Fraction(0));
 }
 
-/** A formula that `polynomialOf` will read as p. */
+/** A copy of a formula for which `polynomialOf` gives exactly p, however the numbers in the formula were rounded. */
 export function knownAs(formula: Expression, p: Polynomial): Expression {
   const copy = { ...formula };
-  known.set(copy, p);
+  exactForms.set(copy, p);
   return copy;
 }
 
-/** The polynomial with rational coefficients that a formula is, if it is one. */
+/** Expands a formula into a polynomial with rational coefficients. It is undefined if the formula is no such thing. */
 export function polynomialOf(formula: Expression): Polynomial | undefined {
   const one = new Fraction(1);
   return folder<Polynomial | undefined>((node, operands) => {
-    if (known.has(node)) return known.get(node);
+    if (exactForms.has(node)) return exactForms.get(node);
     if (node.kind === 'variable') return [node.name === 'x' ? [1, 0, one] : [0, 1, one]];
     if (node.kind === 'number') {
       const value = rational(node.value);
       return value && collect([[0, 0, value]]);
     }
-    const [a, b = []] = operands;
-    if (!a || operands.includes(undefined)) return undefined;
-    const number = b.length === 1 && degreeOf(b) === 0 ? b[0][2] : undefined;
-    switch (node.operator) {
-      case '+':
-      case '-':
-        return collect([...a, ...scaled(b, node.operator === '+' ? 1 : -1)]);
-      case 'negate':
-        return scaled(a, -1);
-      case '*':
-        return degreeOf(a) + degreeOf(b) <= HIGHEST_DEGREE ? product(a, b) : undefined;
-      case '/':
-        return number && scaled(a, number.inverse());
-      case '^': {
-        const power = Number(number);
-        if (!Number.isInteger(power) || power < 1 || power * Math.max(1, degreeOf(a)) > HIGHEST_DEGREE) {
-          return undefined;
-        }
-        return Array<Polynomial>(power).fill(a).reduce(product);
-      }
-      default:
-        return undefined;
-    }
+    if (!operands.every((operand) => operand !== undefined)) return undefined;
+    return applyToPolynomials(node.operator, operands);
   })(formula);
+}
+
+function applyToPolynomials(operator: Operator, [a, b]: readonly Polynomial[]): Polynomial | undefined {
+  switch (operator) {
+    case '+':
+      return collect([...a, ...b]);
+    case '-':
+      return subtractPolynomials(a, b);
+    case 'negate':
+      return scaled(a, -1);
+    case '*':
+      return degreeOf(a) + degreeOf(b) <= MAX_DEGREE ? product(a, b) : undefined;
+    case '/': {
+      const divisor = nonzeroConstantOf(b);
+      return divisor && scaled(a, divisor.inverse());
+    }
+    case '^': {
+      const power = Number(nonzeroConstantOf(b));
+      if (!Number.isInteger(power) || power < 1 || power * Math.max(1, degreeOf(a)) > MAX_DEGREE) return undefined;
+      return Array<Polynomial>(power).fill(a).reduce(product);
+    }
+    default:
+      return undefined;
+  }
+}
+
+function nonzeroConstantOf(p: Polynomial): Fraction | undefined {
+  if (p.length !== 1 || degreeOf(p) > 0) return undefined;
+  const [[, , coefficient]] = p;
+  return coefficient;
 }

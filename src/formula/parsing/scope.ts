@@ -3,15 +3,19 @@ import { findName, nearestName } from '../../base/names.js';
 import { constant, X, Y, type Expression } from '../tree.js';
 import { functionNamed, RESERVED_FUNCTIONS } from './calls.js';
 
-/** The parameters that a formula may use. Values are asked for only when used, so they may be computed lazily. */
+// What a name in a formula stands for: a coordinate, a constant, a parameter, or a name that only some formulas have.
+
+/** The names that a formula may use besides x, y, pi and e. A plain `Map` of parameters to numbers is a scope. */
 export interface Scope {
+  /** The names of the parameters. */
   keys(): Iterable<string>;
+  /** The value of a parameter. It is asked for only when a formula uses it, so it may be computed lazily. */
   get(name: string): number | undefined;
-  /** What a name stands for here, even if it is a parameter's. */
+  /** Looks up a name before everything else, so that it hides a parameter. */
   overriding?(name: string): Expression | undefined;
-  /** What a name stands for here, if no parameter is spelled just so. */
+  /** Looks up a name of this context, such as the polar radius r. A parameter with exactly that spelling hides it. */
   further?(name: string): Expression | undefined;
-  /** Those to suggest for an unknown one. */
+  /** The names to suggest for an unknown one, in place of the built-in names. */
   furtherNames?(): string[];
 }
 
@@ -24,30 +28,33 @@ const BUILT_IN = new Map([
   ['e', constant(Math.E)],
 ]);
 
+/** The value that a name stands for, if any. Letter case matters only where it tells two names apart. */
 export function valueNamed(name: string, scope: Scope): Expression | undefined {
-  const meaning = resolve(name, scope);
-  return typeof meaning === 'string' ? constant(scope.get(meaning) ?? NaN) : meaning;
+  const { parameter, value } = lookUp(name, scope);
+  return parameter === undefined ? value : constant(scope.get(parameter) ?? NaN);
 }
 
-/** The parameter that a name stands for, as that is spelled where it is defined. */
+/** The parameter that a name stands for, if any, in the spelling of its definition. */
 export function parameterNamed(name: string, scope: Scope): string | undefined {
-  const meaning = resolve(name, scope);
-  return typeof meaning === 'string' ? meaning : undefined;
+  return lookUp(name, scope).parameter;
 }
 
-/** The name of a parameter, or else any other value. */
-function resolve(name: string, scope: Scope): string | Expression | undefined {
-  const overriding = scope.overriding?.(name);
-  if (overriding) return overriding;
-  if (name === 'x' || name === 'y') return scope.further?.(name) ?? BUILT_IN.get(name);
+/** Finds the parameter or else the value that a name stands for. The result is empty for an unknown name. */
+function lookUp(name: string, scope: Scope): { parameter?: string; value?: Expression } {
+  const overridingValue = scope.overriding?.(name);
+  if (overridingValue) return { value: overridingValue };
+  if (name === 'x' || name === 'y') return { value: scope.further?.(name) ?? BUILT_IN.get(name) };
+
+  // The lexer has put the name into Unicode's compatibility form, in which k₁ is k1.
   const parameters = new Map([...scope.keys()].map((key) => [key.normalize('NFKC'), key]));
-  const further = parameters.has(name) ? undefined : scope.further?.(name);
-  if (further) return further;
+  const contextValue = parameters.has(name) ? undefined : scope.further?.(name);
+  if (contextValue) return { value: contextValue };
   const match = findName(name, [...parameters.keys(), ...BUILT_IN.keys()]);
-  return match === undefined ? undefined : (parameters.get(match) ?? BUILT_IN.get(match));
+  if (match === undefined) return {};
+  return parameters.has(match) ? { parameter: parameters.get(match) } : { value: BUILT_IN.get(match) };
 }
 
-/** What to write for the words of other languages. */
+/** What to write in place of words that come from other languages, or that belong in another kind of formula. */
 const REMEDIES: [RegExp, string][] = [
   [/^(piecewise|if|else|which|select|cases)$/i, 'Write "condition ? a : b", as in x < 0 ? 0 : x < 1 ? x : 1.'],
   [/^(lambda|return|function)$/i, 'Give only the formula, in x and y.'],
@@ -62,24 +69,30 @@ const REMEDIES: [RegExp, string][] = [
   [/^(frac|cdot|times|left|right)$/, 'LaTeX is not read; write plain text, such as sin(pi*x)/2.'],
 ];
 
+/** The message for a name that has no meaning in a scope, with the likeliest remedy. */
 export function explainUnknownName(name: string, scope: Scope): string {
-  const [, remedy] = REMEDIES.find(([pattern]) => pattern.test(name)) ?? [];
-  if (remedy) return `unknown name "${name}". ${remedy}`;
-  const values = [...(scope.furtherNames?.() ?? BUILT_IN.keys()), ...scope.keys()];
-  const head = values.find((value) => {
-    const tail = name.slice(value.length);
-    return name.startsWith(value) && (values.includes(tail) || functionNamed(tail));
-  });
-  const power = /^[xy]\d$/.test(name) && `${name[0]}^${name[1]}`;
-  const guess = power
-    ? power
-    : head
-      ? `${head}*${name.slice(head.length)}`
-      : nearestName(name, [...values, ...RESERVED_FUNCTIONS]);
-  return `unknown name "${name}". ${guess ? `Did you mean "${guess}"? ` : ''}Use ${values.join(', ')} or a function.`;
+  for (const [pattern, remedy] of REMEDIES) {
+    if (pattern.test(name)) return `unknown name "${name}". ${remedy}`;
+  }
+  const valueNames = [...(scope.furtherNames?.() ?? BUILT_IN.keys()), ...scope.keys()];
+  const guess = guessMeaning(name, valueNames);
+  const suggestion = guess ? `Did you mean "${guess}"? ` : '';
+  return `unknown name "${name}". ${suggestion}Use ${valueNames.join(', ')} or a function.`;
 }
 
-/** `e` may be redefined, as an eccentricity often is; the other built-in names may not. */
+/** What an unknown name may have been meant as: x^2 for x2, pi*x for pix, or else a name that is spelled nearly so. */
+function guessMeaning(name: string, valueNames: readonly string[]): string | undefined {
+  if (/^[xy]\d$/.test(name)) return `${name[0]}^${name[1]}`;
+  for (const head of valueNames) {
+    const tail = name.slice(head.length);
+    if (name.startsWith(head) && (valueNames.includes(tail) || functionNamed(tail))) return `${head}*${tail}`;
+  }
+  return nearestName(name, [...valueNames, ...RESERVED_FUNCTIONS]);
+}
+
+/**
+ * Throws unless a parameter may have this name. Of the built-in names only e is free, since it is an eccentricity too.
+ */
 export function checkParameterName(name: string): void {
   if (!/^[\p{L}_][\p{L}\d_₀-₉]*$/u.test(name) || name.includes('π')) {
     throw new InputError(`"${name}" cannot name a parameter; use letters, digits and _, starting with a letter.`);

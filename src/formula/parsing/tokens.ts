@@ -1,62 +1,61 @@
-import { InputError } from '../../base/errors.js';
 import { X, Y } from '../tree.js';
 import { functionNamed } from './calls.js';
+import { FormulaError } from './formula-error.js';
 import { valueNamed, type Scope } from './scope.js';
 
-/** Characters quoted on each side of a fault, so that a long formula fits on a line. */
-const QUOTED_REACH = 40;
+// The lexer of formulas. Users paste formulas from papers and from Python, MATLAB or Julia, so it accepts many
+// spellings of each operator, and refuses with a remedy the notation that would otherwise be misread.
 
 export interface Token {
   readonly kind: 'number' | 'name' | 'symbol' | 'superscript' | 'end';
-  /** In plain spelling: "−" has become "-", and "²" has become "2". */
+  /** The text in its plain spelling: "−" has become "-", and "²" has become "2". */
   readonly text: string;
+  /** Where it starts in the formula, in characters. */
   readonly offset: number;
-  /** For a name that had a module before it, as in np.pi, and so is no parameter. */
+  /** Whether a module stood before this name, as in np.pi. Such a name cannot be a parameter. */
   readonly isQualified?: boolean;
 }
 
-/** A fault at `offset` characters into a formula. */
-export class FormulaError extends InputError {
-  constructor(
-    cause: string,
-    formula: string,
-    readonly offset: number,
-  ) {
-    const from = Math.max(0, offset - QUOTED_REACH);
-    const to = offset + QUOTED_REACH;
-    const excerpt = `${from > 0 ? '…' : ''}${formula.slice(from, to)}${to < formula.length ? '…' : ''}`;
-    super(`in "${excerpt.replace(/\s/g, ' ')}" at character ${offset + 1}: ${cause}`);
-  }
+/** A piece of a formula as it is written. */
+interface Lexeme {
+  readonly kind: Exclude<Token['kind'], 'end'> | 'fraction' | 'space';
+  readonly written: string;
 }
 
 // prettier-ignore
-const SPELLINGS = new Map(Object.entries({
+const PLAIN_SYMBOLS = new Map(Object.entries({
   '−': '-', '–': '-', '‐': '-', '‑': '-', '·': '*', '⋅': '*', '∙': '*', '×': '*', '∗': '*', '÷': '/', '∕': '/',
   '⁄': '/', '**': '^', '≤': '<=', '≥': '>=', '≠': '!=', '~=': '!=', '&&': 'and', '||': 'or',
 }));
 const WORD_SYMBOLS = ['and', 'or', 'not'];
 
-const PATTERNS: [Token['kind'] | 'fraction' | 'space', RegExp][] = [
-  // The dot of MATLAB's .* and Julia's sin.(x) only says "for each point". A form feed is the \f of LaTeX's \frac.
+/** The pattern of each kind of lexeme. The first that matches wins. */
+const PATTERNS: [Lexeme['kind'], RegExp][] = [
+  // Space includes the invisible operators of typeset text, and the dot of MATLAB's .* and Julia's sin.(x), which only
+  // says "at each point". It excludes the form feed, which is what YAML makes of the \f in LaTeX's \frac.
   ['space', /(?:[^\S\f]|[\u200b\u2061\u2062])+|\.(?=[-+*/^<>]|[=!~]=)|(?<=\p{L}\d*)\.(?=\()/uy],
   ['number', /(\d+\.?\d*|\.\d+)([eE][-+−–]?\d+)?/y],
   ['fraction', /[¼-¾⅐-⅞]/y],
   ['superscript', /[⁻⁺]?[⁰¹²³⁴-⁹]+/y],
   ['symbol', /\*\*|[<>=!~]=|&&|\|\||[-+*/^()[\]{},?:<>!√−–‐‑·⋅∙×∗÷∕⁄≤≥≠]/y],
+  // The letter π is always a name by itself, so that πx is a product.
   ['name', /π|(?:(?!π)[\p{Ll}\p{Lu}\p{Lo}_])(?:(?!π)[\p{Ll}\p{Lu}\p{Lo}\d_₀-₉])*/uy],
 ];
 
-/** What joins a module to a name in it. */
+/** What joins a module to a name in it, as in np.sin and std::sin. */
 const QUALIFIER = /(?:\.|::)(?=[\p{L}_])/uy;
-/** As in x[0], x(1), x[[1]], x[:, 0], x(:, 1) and x[i]. Any other bracket after a coordinate is a factor. */
-const INDEX = /\s*(?:[[({]+\s*(?:\d+\s*[\])},]|:|\.\.\.)|\[\s*(?:-\d+|(?![xy]+\s*\])[a-z_]\w*)\s*\])/iy;
-const SUBSCRIPT = /\[\s*\d+\s*\]/y;
-/** MATLAB's [a b], which would be a product. */
+/** An index after a coordinate: x[0], x(1), x[[1]], x[:, 0], x(:, 1) or x[i]. Any other bracket there is a factor. */
+const COORDINATE_INDEX = /\s*(?:[[({]+\s*(?:\d+\s*[\])},]|:|\.\.\.)|\[\s*(?:-\d+|(?![xy]+\s*\])[a-z_]\w*)\s*\])/iy;
+/** An index after any other value, as in k[0]. */
+const NUMERIC_INDEX = /\[\s*\d+\s*\]/y;
+/** MATLAB's vector [a b], which would be read as a product. */
 const VECTOR = /^\s*\[\s*[\p{L}\d_.]+(\s+[\p{L}\d_.]+)+\s*\]\s*$/u;
-export const INDEX_REMEDY = 'a coordinate takes no index here; write x for the first coordinate and y for the second';
 
-const LATEX = String.raw`LaTeX is not read; write plain text, such as sin(pi*x)/2 for \frac{\sin \pi x}{2}`;
-const HINTS: Record<string, string> = {
+export const INDEX_REMEDY = 'a coordinate takes no index here; write x for the first coordinate and y for the second';
+const LATEX_REMEDY = String.raw`LaTeX is not read; write plain text, such as sin(pi*x)/2 for \frac{\sin \pi x}{2}`;
+
+/** What to write in place of a character that has a meaning in some other notation. */
+const CHARACTER_REMEDIES: Record<string, string> = {
   '=': 'give only the right-hand side, or write == to compare',
   '|': 'write abs(…) for an absolute value, and "or" between conditions',
   '&': 'write "and" between conditions',
@@ -65,82 +64,91 @@ const HINTS: Record<string, string> = {
   '@': 'give only the formula, in x and y',
   '.': 'write * to multiply, and a function before its argument, as in sin(x)',
   // In double quotes YAML makes control characters of \a, \b, \e and \f.
-  ...Object.fromEntries([...'\\$\x07\b\x1b\f'].map((character) => [character, LATEX])),
+  ...Object.fromEntries([...'\\$\x07\b\x1b\f'].map((character) => [character, LATEX_REMEDY])),
 };
 
+/** The tokens of a formula, followed by one of the kind "end". The scope tells parameters from modules and products. */
 export function tokenize(formula: string, scope: Scope): Token[] {
   if (VECTOR.test(formula)) {
-    throw new FormulaError(
-      'a formula gives one number; write a list as [a, b], with commas and no quotes, or a product with *.',
-      formula,
-      0,
-    );
+    const cause = 'a formula gives one number; write a list as [a, b], with commas and no quotes, or a product with *.';
+    throw new FormulaError(cause, formula, 0);
   }
   const tokens: Token[] = [];
-  for (let offset = 0, isQualified = false; offset < formula.length;) {
-    const found = matchAt(formula, offset);
-    if (!found) {
-      const character = String.fromCodePoint(formula.codePointAt(offset) ?? 0);
-      const shown = character < ' ' ? '\\' : character;
-      const hint = HINTS[character] ?? (/\p{Lm}/u.test(character) ? 'write a power with ^, as in e^x' : 'remove it');
-      throw new FormulaError(`"${shown}" has no meaning in a formula; ${hint}.`, formula, offset);
-    }
-    const [kind, written] = found;
-    const token = kind === 'space' ? undefined : { ...plainSpelling(kind, written), offset, isQualified };
-    offset += written.length;
-    isQualified = false;
-    const isValue = (): boolean =>
-      token?.kind === 'name' ? !functionNamed(token.text) && !/^[xy]$/i.test(written) : token?.text === ')';
-    if (formula[offset] === '[' && textAt(SUBSCRIPT, formula, offset) && isValue()) {
-      throw new FormulaError(
-        `nothing takes an index in a formula; write x and y for the coordinates, and * for a product.`,
-        formula,
-        offset,
-      );
-    }
-    if (token?.kind !== 'name') {
-      if (token) tokens.push(token);
+  let offset = 0;
+  /** The offset just after the latest module and its dot. */
+  let qualifiedOffset = -1;
+  while (offset < formula.length) {
+    const start = offset;
+    const lexeme = lexemeAt(formula, start);
+    offset += lexeme.written.length;
+    if (lexeme.kind === 'space') continue;
+
+    const token: Token = { ...plainSpelling(lexeme), offset: start, isQualified: start === qualifiedOffset };
+    checkNumericIndex(formula, token, lexeme.written);
+    if (token.kind !== 'name') {
+      tokens.push(token);
       continue;
     }
     const value = valueNamed(token.text, scope);
-    if ((value === X || value === Y) && textAt(INDEX, formula, offset)) {
-      throw new FormulaError(`${INDEX_REMEDY}. For a product, write a *.`, formula, token.offset);
+    if ((value === X || value === Y) && matchAt(COORDINATE_INDEX, formula, offset)) {
+      throw new FormulaError(`${INDEX_REMEDY}. For a product, write a *.`, formula, start);
     }
-    const qualifier: string | undefined = value ? undefined : textAt(QUALIFIER, formula, offset);
+    const qualifier = value ? undefined : matchAt(QUALIFIER, formula, offset);
     if (qualifier) {
-      offset = offset + qualifier.length;
-      isQualified = true;
+      // The name is that of a module, and is dropped.
+      offset += qualifier.length;
+      qualifiedOffset = offset;
+    } else if (!value && /^[xy]{2,}$/i.test(token.text)) {
+      // "xy" is x·y, unless a parameter has that name.
+      tokens.push(...[...token.text].map((letter, k) => ({ ...token, text: letter, offset: start + k })));
+    } else {
+      tokens.push(token);
     }
-    // "xy" is x·y, unless a parameter has that name.
-    else if (!value && /^[xy]{2,}$/i.test(token.text)) {
-      tokens.push(...[...token.text].map((text, index) => ({ ...token, text, offset: token.offset + index })));
-    } else tokens.push(token);
   }
   return [...tokens, { kind: 'end', text: '', offset: formula.length }];
 }
 
-function textAt(pattern: RegExp, formula: string, offset: number): string | undefined {
+/** The text that a sticky pattern matches at an offset. */
+function matchAt(pattern: RegExp, formula: string, offset: number): string | undefined {
   pattern.lastIndex = offset;
   return pattern.exec(formula)?.[0];
 }
 
-function matchAt(formula: string, offset: number): [(typeof PATTERNS)[number][0], string] | undefined {
+function lexemeAt(formula: string, offset: number): Lexeme {
   // The commonest characters need no search.
-  if ('+-^()'.includes(formula[offset])) return ['symbol', formula[offset]];
+  if ('+-^()'.includes(formula[offset])) return { kind: 'symbol', written: formula[offset] };
   for (const [kind, pattern] of PATTERNS) {
-    const written = textAt(pattern, formula, offset);
-    if (written) return [kind, written];
+    const written = matchAt(pattern, formula, offset);
+    if (written) return { kind, written };
   }
-  return undefined;
+  const character = String.fromCodePoint(formula.codePointAt(offset) ?? 0);
+  // A control character has come from a backslash and a letter.
+  const shown = character < ' ' ? '\\' : character;
+  const isRaisedLetter = /\p{Lm}/u.test(character);
+  const remedy = CHARACTER_REMEDIES[character] ?? (isRaisedLetter ? 'write a power with ^, as in e^x' : 'remove it');
+  throw new FormulaError(`"${shown}" has no meaning in a formula; ${remedy}.`, formula, offset);
 }
 
-function plainSpelling(kind: Token['kind'] | 'fraction', written: string): Omit<Token, 'offset'> {
-  if (kind === 'symbol') return { kind, text: SPELLINGS.get(written) ?? written };
+function plainSpelling({ kind, written }: Lexeme): Pick<Token, 'kind' | 'text'> {
+  if (kind === 'symbol') return { kind, text: PLAIN_SYMBOLS.get(written) ?? written };
+  // Unicode's compatibility form turns ² into 2, ½ into 1⁄2, and a mathematical italic letter into a plain one.
   const text = written.normalize('NFKC');
   if (kind === 'fraction') {
     const [numerator, denominator] = text.split('⁄').map(Number);
     return { kind: 'number', text: String(numerator / denominator) };
   }
   if (WORD_SYMBOLS.includes(text.toLowerCase())) return { kind: 'symbol', text: text.toLowerCase() };
-  return { kind, text: text === 'π' ? 'pi' : text.replace(/[−–]/, '-') };
+  return { kind: kind as Token['kind'], text: text === 'π' ? 'pi' : text.replace(/[−–]/, '-') };
+}
+
+/** Refuses k[0] and f(x)[0], which would be read as products. Mathematica's Sin[1] is a call, and passes. */
+function checkNumericIndex(formula: string, token: Token, written: string): void {
+  const end = token.offset + written.length;
+  if (formula[end] !== '[' || !matchAt(NUMERIC_INDEX, formula, end)) return;
+  // An index after a coordinate has a message of its own.
+  const isOtherName = token.kind === 'name' && !functionNamed(token.text) && !/^[xy]$/i.test(written);
+  if (isOtherName || token.text === ')') {
+    const cause = 'nothing takes an index in a formula; write x and y for the coordinates, and * for a product.';
+    throw new FormulaError(cause, formula, end);
+  }
 }

@@ -1,262 +1,168 @@
-import { cached } from '../../base/cache.js';
+import { getOrCompute } from '../../base/cache.js';
 import { OPERATIONS, type Operator } from '../operations.js';
-import {
-  add,
-  apply,
-  constant,
-  folder,
-  multiply,
-  negate,
-  ONE,
-  subtract,
-  ZERO,
-  type Expression,
-  type Variable,
-} from '../tree.js';
-import {
-  distanceFrom,
-  magnitudeOf,
-  setAngle,
-  setPower,
-  setProduct,
-  SINGULAR,
-  SWITCHED,
-  UNARY_RANGES,
-  type ValueRange,
-} from './ranges.js';
+import { folder, type Expression, type Variable } from '../tree.js';
+import { inPrimitives } from './primitives.js';
+import { CANCELLATION_TOLERANCE, RangeNode } from './range-node.js';
+import { distanceFrom, magnitudeOf, setAngle, setPower, setProduct, widthOf } from './ranges.js';
+import { SINGULAR, SWITCHED, UNARY_RANGES, type ValueRange } from './ranges.js';
 
-/** A value this near 0, against the terms that it is made of, is 0 but for round-off. A switch may lie on an edge so. */
-const ON_THE_SWITCH = 16 * Number.EPSILON;
-const MAX_CORNERS = 4;
-
-/** One operation, with its result on the last patch. */
-class Step implements ValueRange {
-  least = 0;
-  most = 0;
-  hidden = 0;
-  causes = 0;
-  /** The size of the terms that it is the sum of. */
-  terms = 0;
-  /** If so, its range is exactly that of its values at the patch's corners. */
-  isLinear = false;
-  readonly atCorners = new Float64Array(MAX_CORNERS);
-
-  constructor(
-    readonly operator: Operator | Variable | 'number',
-    readonly operands: readonly Step[],
-  ) {}
-
-  get isConstant(): boolean {
-    return this.least === this.most;
-  }
-
-  setConstant(value: number): void {
-    this.least = this.most = value;
-    this.terms = Math.abs(value);
-    this.hidden = this.causes = 0;
-    this.isLinear = true;
-    this.atCorners.fill(value);
-  }
-
-  /** first·a + second·b */
-  setSum(first: number, a: Step, second: number, b: Step): void {
-    const [low, high] = first < 0 ? [a.most, a.least] : [a.least, a.most];
-    this.least = first * low + (second && second * (second < 0 ? b.most : b.least));
-    this.most = first * high + (second && second * (second < 0 ? b.least : b.most));
-    this.hidden = Math.abs(first) * a.hidden + (second && Math.abs(second) * b.hidden);
-    this.terms = Math.abs(first) * a.terms + (second && Math.abs(second) * b.terms);
-    this.causes = a.causes | b.causes;
-    this.isLinear = a.isLinear && b.isLinear;
-    if (this.isLinear) {
-      for (let k = 0; k < MAX_CORNERS; k++) this.atCorners[k] = first * a.atCorners[k] + second * b.atCorners[k];
-      this.spanCorners();
-    }
-    const noise = ON_THE_SWITCH * this.terms;
-    if (this.isLinear && magnitudeOf(this) <= noise && !this.isConstant) this.least = this.most = 0;
-    // Each end of a curved function has its own round-off, which may be far below that of the other.
-    const atLeast = this.isLinear ? noise : ON_THE_SWITCH * Math.abs(first * low);
-    const atMost = this.isLinear ? noise : ON_THE_SWITCH * Math.abs(first * high);
-    if (Math.abs(this.least) < Math.min(atLeast, this.most)) this.least = 0;
-    else if (Math.abs(this.most) < Math.min(atMost, -this.least)) this.most = 0;
-  }
-
-  spanCorners(): void {
-    const { atCorners } = this;
-    this.least = Math.min(atCorners[0], atCorners[1], atCorners[2], atCorners[3]);
-    this.most = Math.max(atCorners[0], atCorners[1], atCorners[2], atCorners[3]);
-  }
-
-  /** For a part that takes values all over a range, at places that are not known. */
-  setSwitched(least: number, most: number): void {
-    this.least = least;
-    this.most = most;
-    this.hidden = most - least;
-    this.causes |= SWITCHED;
-  }
-}
-
-/** Interval arithmetic for some formulas, over one convex patch at a time. */
+/**
+ * Bounds formulas of x and y over one convex patch at a time, by interval arithmetic (Moore, 1966). It finds what
+ * sampling at quadrature points could miss: a narrow peak, a jump or a singularity within a cell. Values that a formula
+ * takes only on a line are ignored, since they do not change an integral. Nothing is allocated for a patch.
+ */
 export class Enclosure {
-  /** For each formula, after `over`. */
+  /** The range of each formula over the latest patch. Each call of `over` overwrites them. */
   readonly ranges: readonly Readonly<ValueRange>[];
-  private readonly steps: Step[] = [];
+  /** The distinct subexpressions of all the formulas, each after its operands. */
+  private readonly nodes: RangeNode[] = [];
 
   constructor(formulas: readonly Expression[]) {
-    const known = new Map<string, number>();
-    const placeOf = folder<number>((node, operands) => {
-      const operator =
-        node.kind === 'apply' ? node.operator : node.kind === 'variable' ? (node.name as Variable) : 'number';
-      const key = `${operator} ${node.kind === 'number' ? node.value : operands}`;
-      return cached(() => {
-        const step = new Step(
-          operator,
-          operands.map((place) => this.steps[place]),
-        );
-        if (node.kind === 'number') step.setConstant(node.value);
-        return this.steps.push(step) - 1;
-      }, known)(key);
+    const indexByKey = new Map<string, number>();
+    const indexOf = folder<number>((expression, operandIndices) => {
+      const key = `${operatorOf(expression)} ${expression.kind === 'number' ? expression.value : operandIndices}`;
+      return getOrCompute(indexByKey, key, () => this.addNode(expression, operandIndices));
     });
-    this.ranges = formulas.map((formula) => this.steps[placeOf(inPrimitives(formula))]);
+    this.ranges = formulas.map((formula) => this.nodes[indexOf(inPrimitives(formula))]);
   }
 
   /**
-   * The patch is the hull of up to four points, x₀, y₀, x₁, y₁, …; two give a line. With a `sign`, each switch that may
-   * change takes the branch on which its level has that sign.
+   * The range of each formula over the convex hull of up to four points x₀, y₀, x₁, y₁, …; two points give a segment.
+   * With `forcedSign` ±1, each comparison, abs, min or max that switches within the patch is held on the branch where
+   * its argument has that sign.
    */
-  over(corners: ArrayLike<number>, sign = 0): readonly Readonly<ValueRange>[] {
-    for (const step of this.steps) {
-      if (step.operator === 'number') continue;
-      if (step.operator !== 'x' && step.operator !== 'y') {
-        evaluate(step, step.operator, sign);
-        continue;
-      }
-      for (let k = 0; k < MAX_CORNERS; k++) {
-        step.atCorners[k] = corners[Math.min(2 * k, corners.length - 2) + Number(step.operator === 'y')];
-      }
-      step.spanCorners();
-      step.isLinear = true;
-      step.terms = magnitudeOf(step);
+  over(corners: ArrayLike<number>, forcedSign = 0): readonly Readonly<ValueRange>[] {
+    for (const node of this.nodes) {
+      const { operator } = node;
+      if (operator === 'x') node.setCoordinate(corners, 0);
+      else if (operator === 'y') node.setCoordinate(corners, 1);
+      else if (operator !== 'number') update(node, operator, forcedSign);
     }
     return this.ranges;
   }
+
+  /** Appends the node for an expression, and returns its index. */
+  private addNode(expression: Expression, operandIndices: readonly number[]): number {
+    const operands = operandIndices.map((index) => this.nodes[index]);
+    const node = new RangeNode(operatorOf(expression), operands);
+    if (expression.kind === 'number') node.setConstant(expression.value);
+    this.nodes.push(node);
+    return this.nodes.length - 1;
+  }
 }
 
-/** Leaves only the operations that `evaluate` knows. Each comparison is then of one formula with 0. */
-function inPrimitives(formula: Expression): Expression {
-  const power = (base: Expression, exponent: number): Expression => apply('^', base, constant(exponent));
-  const choose = (level: Expression, below: Expression, above: Expression): Expression =>
-    apply('if', apply('<', level, ZERO), below, above);
-  return folder<Expression>((node, operands) => {
-    if (node.kind !== 'apply') return node;
-    const [a, b] = operands;
-    switch (node.operator) {
-      case '/':
-        return multiply(a, power(b, -1));
-      case '^':
-        return b.kind === 'number' ? apply('^', a, b) : apply('exp', multiply(b, apply('log', a)));
-      case 'sqrt':
-        return power(a, 1 / 2);
-      case 'hypot':
-        return power(add(power(a, 2), power(b, 2)), 1 / 2);
-      case 'tan':
-      case 'sec':
-        return multiply(node.operator === 'tan' ? apply('sin', a) : ONE, power(apply('cos', a), -1));
-      case 'cot':
-      case 'csc':
-        return multiply(node.operator === 'cot' ? apply('cos', a) : ONE, power(apply('sin', a), -1));
-      case 'min':
-        return subtract(a, apply('max', subtract(a, b), ZERO));
-      case 'max':
-        return add(b, apply('max', subtract(a, b), ZERO));
-      case 'sign':
-        return choose(a, constant(-1), choose(negate(a), ONE, ZERO));
-      case 'ceil':
-        return negate(apply('floor', negate(a)));
-      case 'round':
-        return apply('floor', add(a, constant(1 / 2)));
-      case 'mod':
-        return subtract(a, multiply(b, apply('floor', multiply(a, power(b, -1)))));
-      case '<':
-      case '<=':
-      case '==':
-      case '!=':
-        return apply(node.operator, subtract(a, b), ZERO);
-      default:
-        return apply(node.operator, ...operands);
-    }
-  })(formula);
+function operatorOf(expression: Expression): RangeNode['operator'] {
+  if (expression.kind === 'apply') return expression.operator;
+  return expression.kind === 'variable' ? (expression.name as Variable) : 'number';
 }
 
-function evaluate(out: Step, operator: Operator, sign: number): void {
+/** Computes the range of a node from those of its operands. */
+function update(out: RangeNode, operator: Operator, forcedSign: number): void {
   const { operands } = out;
   const a = operands[0];
+  // For a function of one argument, b is the same node as a.
   const b = operands[operands.length - 1];
   out.causes = a.causes | b.causes;
-  out.isLinear = false;
-  out.terms = 0;
-  if (operator === 'if') choose(out, a, operands[1], b);
+  out.isAffine = false;
+  out.termSize = 0;
+
+  if (operator === 'if') setConditional(out, a, operands[1], operands[2]);
   else if (a.isConstant && b.isConstant) out.setConstant(OPERATIONS[operator].evaluate(a.least, b.least));
-  else if (operator === '+' || operator === '-') out.setSum(1, a, operator === '+' ? 1 : -1, b);
-  else if (operator === 'negate') out.setSum(-1, a, 0, a);
-  else if (operator === '*') multiplyRanges(out, a, b);
+  else if (operator === '+') out.setSum(1, a, 1, b);
+  else if (operator === '-') out.setSum(1, a, -1, b);
+  else if (operator === 'negate') out.setMultiple(-1, a);
+  else if (operator === '*') setProductOfNodes(out, a, b);
   else if (operator === '^') setPower(out, a, b.least);
   else if (operator === 'atan2') setAngle(out, a, b);
   else if (operator in UNARY_RANGES) UNARY_RANGES[operator]?.(out, a);
-  else switchOn(out, a, operator, sign);
+  else if (operator === 'abs' || operator === 'max') setKink(out, operator, a, forcedSign);
+  else if (operator === 'floor') setFloor(out, a);
+  else if (operator === 'and' || operator === 'or') setLogical(out, operator, a, b);
+  else if (operator === '==' || operator === '!=') setEquality(out, operator, a);
+  else setIsNegative(out, a, forcedSign);
+
+  // The negated comparisons also catch NaN, which means that nothing is known.
   if (!(out.least <= out.most)) {
     out.least = -Infinity;
     out.most = Infinity;
     out.hidden = Infinity;
-    out.causes = out.causes | SINGULAR;
+    out.causes |= SINGULAR;
   }
-  if (!(out.hidden <= out.most - out.least)) out.hidden = out.most - out.least;
-  out.terms ||= magnitudeOf(out);
+  if (!(out.hidden <= widthOf(out))) out.hidden = widthOf(out);
+  // Only sums keep track of their terms. Any other node is a single term.
+  out.termSize ||= magnitudeOf(out);
   if (out.isConstant) out.setConstant(out.least);
 }
 
-function multiplyRanges(out: Step, a: Step, b: Step): void {
-  const [factor, other] = a.isConstant ? [a, b] : [b, a];
-  if (factor.isConstant && factor.least !== 0) out.setSum(factor.least, other, 0, other);
+/** A constant multiple stays affine, and a square is not negative. The general rule for products knows neither. */
+function setProductOfNodes(out: RangeNode, a: RangeNode, b: RangeNode): void {
+  const factor = a.isConstant ? a : b;
+  const multiplicand = a.isConstant ? b : a;
+  if (factor.isConstant && factor.least !== 0) out.setMultiple(factor.least, multiplicand);
   else if (a === b) setPower(out, a, 2);
   else setProduct(out, a, b);
 }
 
-function choose(out: Step, test: Step, a: Step, b: Step): void {
-  const taken = isTrue(test) ? a : test.isConstant ? b : undefined;
-  if (taken) return out.setSum(1, taken, 0, taken);
-  out.causes |= a.causes;
-  out.setSwitched(Math.min(a.least, b.least), Math.max(a.most, b.most));
+/** Whether a node is free of switches. Unless it is constant, it then takes any one value only on a line. */
+const isUnswitched = (a: RangeNode): boolean => (a.causes & SWITCHED) === 0;
+
+/** Whether a node is non-zero, and so true as a condition, all over the patch except perhaps on a line. */
+const isSurelyTrue = (a: RangeNode): boolean => a.least > 0 || a.most < 0 || (!a.isConstant && isUnswitched(a));
+
+const isPossiblyTrue = (a: RangeNode): boolean => isSurelyTrue(a) || !a.isConstant;
+
+/** The sign that is forced on an argument, which is 0 unless the argument changes sign within the patch. */
+const signForcedOn = (a: RangeNode, forcedSign: number): number => (a.least < 0 && a.most > 0 ? forcedSign : 0);
+
+function setConditional(out: RangeNode, condition: RangeNode, ifTrue: RangeNode, ifFalse: RangeNode): void {
+  if (isSurelyTrue(condition)) {
+    out.setMultiple(1, ifTrue);
+  } else if (condition.isConstant) {
+    out.setMultiple(1, ifFalse);
+  } else {
+    out.causes |= ifTrue.causes;
+    out.setSwitched(Math.min(ifTrue.least, ifFalse.least), Math.max(ifTrue.most, ifFalse.most));
+  }
 }
 
-/** A formula that is 0 only on a line counts as true, since a line has no area. */
-const isTrue = (a: Step): boolean => a.least > 0 || a.most < 0 || (!a.isConstant && !(a.causes & SWITCHED));
+/** The range of |a|, or of max(a, 0). */
+function setKink(out: RangeNode, operator: 'abs' | 'max', a: RangeNode, forcedSign: number): void {
+  const sign = signForcedOn(a, forcedSign);
+  if (a.least >= 0 || sign > 0) out.setMultiple(1, a);
+  else if (a.most > 0 && sign === 0) out.setSwitched(0, operator === 'abs' ? magnitudeOf(a) : a.most);
+  else if (operator === 'abs') out.setMultiple(-1, a);
+  else out.setConstant(0);
+}
 
-/** The operations with a jump or a kink. `max` and the comparisons are against 0. */
-function switchOn(out: Step, a: Step, operator: Operator, sign: number): void {
-  const b = out.operands[1];
-  const side = a.least < 0 && a.most > 0 ? sign : 0;
-  // A value of exactly 0 has no area either, unless a switch holds the formula at it.
-  const isStrict = !(a.causes & SWITCHED);
-  const isBelow = side < 0 || a.most < 0 || (a.most === 0 && isStrict);
-  const isAbove = side > 0 || a.least > 0 || (a.least === 0 && isStrict);
-  if (operator === 'abs' || operator === 'max') {
-    const factor = operator === 'abs' ? -1 : 0;
-    if (a.least >= 0 || side > 0) out.setSum(1, a, 0, a);
-    else if (a.most > 0 && !side) out.setSwitched(0, Math.max(a.most, factor && -a.least));
-    else if (factor) out.setSum(factor, a, 0, a);
-    else out.setConstant(0);
-  } else if (operator === 'floor') {
-    const noise = isStrict
-      ? Math.min(ON_THE_SWITCH * (a.isLinear ? a.terms : distanceFrom(a, 0)), (a.most - a.least) / 2)
-      : 0;
-    out.setSwitched(Math.floor(a.least + noise), Math.floor(a.most - noise));
-  } else if (operator === 'and' || operator === 'or') {
-    const [sure, possible] = [isTrue, (each: Step) => isTrue(each) || !each.isConstant].map((holds) =>
-      Number(operator === 'and' ? holds(a) && holds(b) : holds(a) || holds(b)),
-    );
-    out.setSwitched(sure, possible);
-  } else if (operator === '==' || operator === '!=') {
-    if (isTrue(a)) out.setConstant(Number(operator === '!='));
-    else out.setSwitched(0, 1);
-  } else out.setSwitched(Number(isBelow), Number(!isAbove));
+/**
+ * The range of floor(a). The range of a is first narrowed by its round-off, so that a jump along an edge is left out.
+ */
+function setFloor(out: RangeNode, a: RangeNode): void {
+  const size = a.isAffine ? a.termSize : distanceFrom(a, 0);
+  const roundOff = isUnswitched(a) ? Math.min(CANCELLATION_TOLERANCE * size, widthOf(a) / 2) : 0;
+  out.setSwitched(Math.floor(a.least + roundOff), Math.floor(a.most - roundOff));
+}
+
+function setLogical(out: RangeNode, operator: 'and' | 'or', a: RangeNode, b: RangeNode): void {
+  if (operator === 'and') setTruth(out, isSurelyTrue(a) && isSurelyTrue(b), isPossiblyTrue(a) && isPossiblyTrue(b));
+  else setTruth(out, isSurelyTrue(a) || isSurelyTrue(b), isPossiblyTrue(a) || isPossiblyTrue(b));
+}
+
+/** The range of a == 0, or of a != 0. */
+function setEquality(out: RangeNode, operator: '==' | '!=', a: RangeNode): void {
+  if (isSurelyTrue(a)) out.setConstant(operator === '!=' ? 1 : 0);
+  else out.setSwitched(0, 1);
+}
+
+/** The range of a < 0, and also of a <= 0, which differs from it only on a line unless a switch holds a at 0. */
+function setIsNegative(out: RangeNode, a: RangeNode, forcedSign: number): void {
+  const sign = signForcedOn(a, forcedSign);
+  const isNegative = sign < 0 || a.most < 0 || (a.most === 0 && isUnswitched(a));
+  const isPositive = sign > 0 || a.least > 0 || (a.least === 0 && isUnswitched(a));
+  setTruth(out, isNegative, !isPositive);
+}
+
+/** Sets the range of a condition, which is 1 where it holds and 0 elsewhere. */
+function setTruth(out: RangeNode, holdsEverywhere: boolean, mayHold: boolean): void {
+  out.setSwitched(holdsEverywhere ? 1 : 0, mayHold ? 1 : 0);
 }

@@ -1,143 +1,212 @@
 import type { Operator } from '../operations.js';
 
+// The rules of interval arithmetic for products, powers and the elementary functions. Besides the range of its result,
+// each rule estimates how much of the variation could lie unseen between quadrature points. That estimate is a
+// heuristic of our own: a function counts as resolved where its argument varies little compared with its own scale,
+// such as a wavelength or the distance to a pole. The rules write into `out`, since they run in hot loops.
+
 /**
- * What interval arithmetic knows of a formula over a patch of the plane. The formula is a function that is smooth on the
- * scale of the patch, which sampling can be trusted with, plus a rest that varies by at most `hidden`.
+ * What interval arithmetic knows of a formula over a patch of the plane. The formula is seen as a function that is
+ * smooth on the scale of the patch, which sampling resolves, plus an unresolved remainder.
  */
 export interface ValueRange {
+  /** A lower bound on the values. */
   least: number;
+  /** An upper bound on the values. */
   most: number;
+  /** By how much the unresolved remainder can vary. It is 0 for a smooth formula, and at most the range's width. */
   hidden: number;
-  /** The reasons for that rest, as a sum of the flags below. */
+  /** Why there is a remainder, as a bit set of `STEEP`, `SWITCHED` and `SINGULAR`. */
   causes: number;
 }
 
-/** It varies quickly; a switch changes; or it has a pole or a branch point. */
+const RESOLVED = 0;
+/** The formula varies on a scale that is finer than the patch. */
 export const STEEP = 1;
+/** The formula may have a jump or a kink in the patch. */
 export const SWITCHED = 2;
+/** The formula may have a pole or a branch point in the patch. */
 export const SINGULAR = 4;
 
-/** An exponential or a wave is smooth over a patch on which its argument varies by this. */
-const WIDEST_ARGUMENT = 2;
-/** A root, logarithm or reciprocal is smooth where its argument varies by this factor. */
-const WIDEST_RATIO = 3;
-/** Every rule that is checked sees a whole power up to this. */
-const MAX_PLAIN_POWER = 8;
-/** On such a patch a function's steepest slope is below this many times its mean one. */
-const STEEPEST = 8;
+/** An exponential or a sine is resolved on a patch over which its argument varies by at most this. */
+const MAX_ARGUMENT_WIDTH = 2;
+/** A root, logarithm or reciprocal is resolved where the distance to its singularity varies by at most this factor. */
+const MAX_DISTANCE_RATIO = 3;
+/** A power is resolved where its logarithm varies by at most this. */
+const MAX_LOG_POWER_WIDTH = 2 * MAX_ARGUMENT_WIDTH;
+/** Whole powers up to this are resolved on any patch, since the quadrature rules in use have enough points for them. */
+const MAX_RESOLVED_POWER = 8;
+/** Where a function is resolved, its largest derivative is taken to be at most this many times its mean derivative. */
+const MAX_DERIVATIVE_RATIO = 8;
 
-export const magnitudeOf = ({ least, most }: ValueRange): number => Math.max(-least, most);
-export const distanceFrom = ({ least, most }: ValueRange, point: number): number =>
-  Math.max(0, least - point, point - most);
+/** The largest absolute value in a range. */
+export const magnitudeOf = (range: ValueRange): number => Math.max(-range.least, range.most);
 
-/** 0·∞ is 0, since an infinite end is only approached. */
+/** The distance from a number to a range, which is 0 if the range contains it. */
+export const distanceFrom = (range: ValueRange, point: number): number =>
+  Math.max(0, range.least - point, point - range.most);
+
+export const widthOf = (range: ValueRange): number => range.most - range.least;
+
+/** A product in which 0·∞ is 0, since an infinite end of a range is only approached. */
 const product = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : a * b);
 
+/** Sets `out` to the range of a·b. */
 export function setProduct(out: ValueRange, a: ValueRange, b: ValueRange): void {
-  const first = product(a.least, b.least);
-  const second = product(a.least, b.most);
-  const third = product(a.most, b.least);
-  const fourth = product(a.most, b.most);
-  out.least = Math.min(first, second, third, fourth);
-  out.most = Math.max(first, second, third, fourth);
+  const minMin = product(a.least, b.least);
+  const minMax = product(a.least, b.most);
+  const maxMin = product(a.most, b.least);
+  const maxMax = product(a.most, b.most);
+  out.least = Math.min(minMin, minMax, maxMin, maxMax);
+  out.most = Math.max(minMin, minMax, maxMin, maxMax);
   out.hidden = product(a.hidden, magnitudeOf(b)) + product(b.hidden, magnitudeOf(a));
 }
 
-/** Completes the range of a function of `a`, from its values at the ends and why it is not smooth between them. */
-function settle(out: ValueRange, a: ValueRange, first: number, second: number, cause: number): void {
-  out.least = Math.min(first, second);
-  out.most = Math.max(first, second);
-  const width = out.most - out.least;
-  out.hidden = cause ? width : product(width, a.hidden && (STEEPEST * a.hidden) / (a.most - a.least));
+/**
+ * Sets `out` to the range of f(a), given the two extreme values of f in either order. If there is a `cause` for f to be
+ * unresolved, all its variation counts. Otherwise the unresolved part of a is passed on, times a bound on |f′|.
+ */
+function setImage(out: ValueRange, a: ValueRange, oneExtreme: number, otherExtreme: number, cause: number): void {
+  out.least = Math.min(oneExtreme, otherExtreme);
+  out.most = Math.max(oneExtreme, otherExtreme);
+  if (cause === RESOLVED) {
+    const unresolvedShare = a.hidden ? (MAX_DERIVATIVE_RATIO * a.hidden) / widthOf(a) : a.hidden;
+    out.hidden = product(widthOf(out), unresolvedShare);
+  } else {
+    out.hidden = widthOf(out);
+  }
   out.causes |= cause;
 }
 
-/** For a function that is singular at this distance from its argument's range. */
-function nearPole(a: ValueRange, distance: number): number {
-  return distance === 0 ? SINGULAR : a.most - a.least > (WIDEST_RATIO - 1) * distance ? STEEP : 0;
+/** Why a function of `a` is unresolved, if it is, given the distance from the range of `a` to its singularity. */
+function causeNearSingularity(a: ValueRange, distance: number): number {
+  if (distance === 0) return SINGULAR;
+  return widthOf(a) > (MAX_DISTANCE_RATIO - 1) * distance ? STEEP : RESOLVED;
 }
 
-const overScale = (a: ValueRange, scale: number): number => (a.most - a.least <= scale ? 0 : STEEP);
+/** Why a function of `a` is unresolved, if it is, given the scale on which the function varies. */
+function causeOnScale(a: ValueRange, scale: number): number {
+  return widthOf(a) <= scale ? RESOLVED : STEEP;
+}
 
+/** Sets `out` to the range of a constant power of `a`. */
 export function setPower(out: ValueRange, a: ValueRange, exponent: number): void {
-  const isWhole = Number.isInteger(exponent);
-  const near = distanceFrom(a, 0);
-  const far = magnitudeOf(a);
-  const isPlain = isWhole && exponent > 0 && exponent <= MAX_PLAIN_POWER;
-  const steep = Math.abs(exponent * Math.log(far / near)) <= 2 * WIDEST_ARGUMENT ? 0 : STEEP;
-  const cause = isPlain ? 0 : isWhole && exponent > 0 ? steep : nearPole(a, near) || steep;
-  if (!isWhole || exponent % 2 === 0) settle(out, a, near ** exponent, far ** exponent, cause);
-  else if (exponent > 0 || near > 0) settle(out, a, a.least ** exponent, a.most ** exponent, cause);
-  else settle(out, a, a.least < 0 ? -Infinity : a.most ** exponent, a.most > 0 ? Infinity : a.least ** exponent, cause);
+  const minSize = distanceFrom(a, 0);
+  const maxSize = magnitudeOf(a);
+  const cause = causeOfPower(a, exponent);
+  const isOdd = Number.isInteger(exponent) && exponent % 2 !== 0;
+  if (!isOdd) {
+    // The power is monotonic in |a|.
+    setImage(out, a, minSize ** exponent, maxSize ** exponent, cause);
+  } else if (exponent > 0 || minSize > 0) {
+    setImage(out, a, a.least ** exponent, a.most ** exponent, cause);
+  } else {
+    // The range touches the pole at 0, and the power is unbounded on each side of the pole that the range reaches.
+    const lower = a.least < 0 ? -Infinity : a.most ** exponent;
+    const upper = a.most > 0 ? Infinity : a.least ** exponent;
+    setImage(out, a, lower, upper, cause);
+  }
 }
 
-/** Where the range holds a point `phase` + 2πk. */
-const holdsPhase = ({ least, most }: ValueRange, phase: number): boolean =>
-  !(Math.ceil((least - phase) / (2 * Math.PI)) > Math.floor((most - phase) / (2 * Math.PI)));
+function causeOfPower(a: ValueRange, exponent: number): number {
+  const isPolynomial = Number.isInteger(exponent) && exponent > 0;
+  if (isPolynomial && exponent <= MAX_RESOLVED_POWER) return RESOLVED;
+  const minSize = distanceFrom(a, 0);
+  const causeAtZero = isPolynomial ? RESOLVED : causeNearSingularity(a, minSize);
+  if (causeAtZero !== RESOLVED) return causeAtZero;
+  return Math.abs(exponent * Math.log(magnitudeOf(a) / minSize)) <= MAX_LOG_POWER_WIDTH ? RESOLVED : STEEP;
+}
 
-type Unary = (out: ValueRange, a: ValueRange) => void;
+/** Sets `out` to the range of a function of `a`. */
+type UnaryRule = (out: ValueRange, a: ValueRange) => void;
 
-const wave =
-  (evaluate: (a: number) => number, crest: number): Unary =>
-  (out, a) => {
-    const first = evaluate(a.least);
-    const second = evaluate(a.most);
-    const least = holdsPhase(a, crest + Math.PI) ? -1 : Math.min(first, second);
-    settle(out, a, least, holdsPhase(a, crest) ? 1 : Math.max(first, second), overScale(a, WIDEST_ARGUMENT));
+/** Whether a range may contain one of the points `phase` + 2πk. A range with an end that is NaN may. */
+function containsPhase(range: ValueRange, phase: number): boolean {
+  const firstTurn = Math.ceil((range.least - phase) / (2 * Math.PI));
+  const lastTurn = Math.floor((range.most - phase) / (2 * Math.PI));
+  return !(firstTurn > lastTurn);
+}
+
+/** The rule for the sine or the cosine, which is 1 at `crest`. */
+function sinusoidRule(f: (a: number) => number, crest: number): UnaryRule {
+  return (out, a) => {
+    const atMin = f(a.least);
+    const atMax = f(a.most);
+    const lower = containsPhase(a, crest + Math.PI) ? -1 : Math.min(atMin, atMax);
+    const upper = containsPhase(a, crest) ? 1 : Math.max(atMin, atMax);
+    setImage(out, a, lower, upper, causeOnScale(a, MAX_ARGUMENT_WIDTH));
   };
+}
 
-/** For a monotonic function that is defined from `from` to `to`; overestimates beyond those are cut off. */
-const monotonic =
-  (evaluate: (a: number) => number, causeOf: (a: ValueRange) => number, from = -Infinity, to = Infinity): Unary =>
-  (out, a) =>
-    settle(
-      out,
-      a,
-      evaluate(Math.min(to, Math.max(from, a.least))),
-      evaluate(Math.max(from, Math.min(to, a.most))),
-      causeOf(a),
-    );
+/**
+ * The rule for a monotonic function whose domain runs from `from` to `to`. Interval arithmetic overestimates, so the
+ * range of the argument is clamped to that domain.
+ */
+function monotonicRule(
+  f: (a: number) => number,
+  causeOf: (a: ValueRange) => number,
+  from = -Infinity,
+  to = Infinity,
+): UnaryRule {
+  return (out, a) => {
+    const lower = Math.min(to, Math.max(from, a.least));
+    const upper = Math.max(from, Math.min(to, a.most));
+    setImage(out, a, f(lower), f(upper), causeOf(a));
+  };
+}
 
-const exponential = (a: ValueRange): number => overScale(a, WIDEST_ARGUMENT);
-const poleAtZero = (a: ValueRange): number => nearPole(a, distanceFrom(a, 0));
-const polesAtOne = (a: ValueRange): number => nearPole(a, Math.min(distanceFrom(a, 1), distanceFrom(a, -1)));
-const polesAtI = (a: ValueRange): number => overScale(a, 1 + distanceFrom(a, 0));
+// Why a function is unresolved, by where its singularities lie in the complex plane. An entire function has none.
+const entire = (a: ValueRange): number => causeOnScale(a, MAX_ARGUMENT_WIDTH);
+const singularAtZero = (a: ValueRange): number => causeNearSingularity(a, distanceFrom(a, 0));
+const singularAtPlusMinusOne = (a: ValueRange): number =>
+  causeNearSingularity(a, Math.min(distanceFrom(a, 1), distanceFrom(a, -1)));
+const singularAtPlusMinusI = (a: ValueRange): number => causeOnScale(a, 1 + distanceFrom(a, 0));
 
-/** The smooth functions of one argument that are not written in terms of others. */
-export const UNARY_RANGES: Partial<Record<Operator, Unary>> = {
-  sin: wave(Math.sin, Math.PI / 2),
-  cos: wave(Math.cos, 0),
-  exp: monotonic(Math.exp, exponential),
-  sinh: monotonic(Math.sinh, exponential),
-  cosh: (out, a) => settle(out, a, Math.cosh(distanceFrom(a, 0)), Math.cosh(magnitudeOf(a)), exponential(a)),
-  tanh: monotonic(Math.tanh, (a) => overScale(a, 1)),
-  atan: monotonic(Math.atan, polesAtI),
-  asinh: monotonic(Math.asinh, polesAtI),
-  asin: monotonic(Math.asin, polesAtOne, -1, 1),
-  acos: monotonic(Math.acos, polesAtOne, -1, 1),
-  atanh: monotonic(Math.atanh, polesAtOne, -1, 1),
-  acosh: monotonic(Math.acosh, polesAtOne, 1),
-  log: monotonic(Math.log, poleAtZero, 0),
-  log2: monotonic(Math.log2, poleAtZero, 0),
-  log10: monotonic(Math.log10, poleAtZero, 0),
-  cbrt: monotonic(Math.cbrt, poleAtZero),
+/** The rules for the smooth functions of one argument. Callers write the others, such as tan, in terms of these. */
+export const UNARY_RANGES: Partial<Record<Operator, UnaryRule>> = {
+  sin: sinusoidRule(Math.sin, Math.PI / 2),
+  cos: sinusoidRule(Math.cos, 0),
+  exp: monotonicRule(Math.exp, entire),
+  sinh: monotonicRule(Math.sinh, entire),
+  cosh: (out, a) => setImage(out, a, Math.cosh(distanceFrom(a, 0)), Math.cosh(magnitudeOf(a)), entire(a)),
+  tanh: monotonicRule(Math.tanh, (a) => causeOnScale(a, 1)),
+  atan: monotonicRule(Math.atan, singularAtPlusMinusI),
+  asinh: monotonicRule(Math.asinh, singularAtPlusMinusI),
+  asin: monotonicRule(Math.asin, singularAtPlusMinusOne, -1, 1),
+  acos: monotonicRule(Math.acos, singularAtPlusMinusOne, -1, 1),
+  atanh: monotonicRule(Math.atanh, singularAtPlusMinusOne, -1, 1),
+  acosh: monotonicRule(Math.acosh, singularAtPlusMinusOne, 1),
+  log: monotonicRule(Math.log, singularAtZero, 0),
+  log2: monotonicRule(Math.log2, singularAtZero, 0),
+  log10: monotonicRule(Math.log10, singularAtZero, 0),
+  cbrt: monotonicRule(Math.cbrt, singularAtZero),
 };
 
-/** atan2(y, x). A patch that only touches the cut, from below, has the values on its own side. */
+/**
+ * Sets `out` to the range of atan2(y, x) over a box. Unless the box crosses the branch cut along the negative x axis,
+ * the extremes are at its corners.
+ */
 export function setAngle(out: ValueRange, y: ValueRange, x: ValueRange): void {
-  const distance = Math.hypot(distanceFrom(x, 0), distanceFrom(y, 0));
-  const isCut = x.least < 0 && y.least < 0 && y.most > 0;
-  const low = y.least + 0;
-  const high = y.most === 0 && y.least < 0 ? -0 : y.most + 0;
-  const angles = [
-    Math.atan2(low, x.least),
-    Math.atan2(low, x.most),
-    Math.atan2(high, x.least),
-    Math.atan2(high, x.most),
-  ];
-  const cause = distance === 0 ? SINGULAR : isCut ? SWITCHED : nearPole(x, distance) || nearPole(y, distance);
-  out.least = isCut ? -Math.PI : Math.min(...angles);
-  out.most = isCut ? Math.PI : Math.max(...angles);
-  out.hidden = cause ? out.most - out.least : (x.hidden + y.hidden) / distance;
+  const crossesCut = x.least < 0 && y.least < 0 && y.most > 0;
+  if (crossesCut) {
+    out.least = -Math.PI;
+    out.most = Math.PI;
+  } else {
+    // The sign of a zero chooses the side of the cut. Adding 0 turns −0 into 0, and a box that touches the cut from
+    // below gets −0, so that it keeps the values of its own side.
+    const bottom = y.least + 0;
+    const top = y.most === 0 && y.least < 0 ? -0 : y.most + 0;
+    const bottomLeft = Math.atan2(bottom, x.least);
+    const bottomRight = Math.atan2(bottom, x.most);
+    const topLeft = Math.atan2(top, x.least);
+    const topRight = Math.atan2(top, x.most);
+    out.least = Math.min(bottomLeft, bottomRight, topLeft, topRight);
+    out.most = Math.max(bottomLeft, bottomRight, topLeft, topRight);
+  }
+  const radius = Math.hypot(distanceFrom(x, 0), distanceFrom(y, 0));
+  const cause =
+    crossesCut && radius !== 0 ? SWITCHED : causeNearSingularity(x, radius) || causeNearSingularity(y, radius);
+  // The gradient of the angle has the length 1/r.
+  out.hidden = cause === RESOLVED ? (x.hidden + y.hidden) / radius : widthOf(out);
   out.causes |= cause;
 }

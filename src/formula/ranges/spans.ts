@@ -1,78 +1,105 @@
-import { times } from '../../base/arrays.js';
 import { OPERATIONS, type Operator } from '../operations.js';
 import { folder, type Expression } from '../tree.js';
 import { distanceFrom, magnitudeOf, setAngle, UNARY_RANGES, type ValueRange } from './ranges.js';
 
-/** The least and the most that a number can be. */
-export type Span = readonly [least: number, most: number];
+// Plain interval arithmetic (Moore, 1966) with outward rounding, for formulas in any variables. It carries the error
+// bounds of the figures over to the outputs that a case computes from them.
+
+/** A closed interval, whose ends may be infinite. */
+export type Span = readonly [min: number, max: number];
 
 const UNBOUNDED: Span = [-Infinity, Infinity];
-/** Of a result: above the round-off of any one operation. */
-const ROUND_OFF = 4 * Number.EPSILON;
-
-const roundOffIn = (value: number): number => (Number.isFinite(value) ? ROUND_OFF * Math.abs(value) : 0);
-const rangeOf = ([least, most]: Span): ValueRange => ({ least, most, hidden: 0, causes: 0 });
-const holdsZero = ([least, most]: Span): boolean => least <= 0 && most >= 0;
+/** Each result is widened by this relative amount, which exceeds the round-off of any one operation. */
+const OUTWARD_ROUNDING = 4 * Number.EPSILON;
 
 /**
- * Interval arithmetic: a span that holds the formula for all values of its variables within theirs. A variable may be
- * ∞ or −∞, as the limit of a sequence. What has no limit then, as ∞ − ∞ and 0·∞, spans all numbers.
+ * An interval that contains the value of a formula whenever each variable lies within its own interval. A variable may
+ * be ∞ or −∞, as the limit of a sequence. What then has no limit, such as ∞ − ∞ or 0·∞, gets the whole real line.
  */
-export function spanOf(formula: Expression, variables: (name: string) => Span): Span {
+export function spanOf(formula: Expression, intervalOfVariable: (name: string) => Span): Span {
   return folder<Span>((node, operands) => {
-    if (node.kind !== 'apply') return node.kind === 'number' ? [node.value, node.value] : variables(node.name);
-    const [least, most] = applied(node.operator, operands);
-    return least <= most ? [least - roundOffIn(least), most + roundOffIn(most)] : UNBOUNDED;
+    if (node.kind === 'number') return [node.value, node.value];
+    if (node.kind === 'variable') return intervalOfVariable(node.name);
+    const [min, max] = applyToIntervals(node.operator, operands);
+    // The comparison fails if either end is NaN.
+    return min <= max ? [min - roundingMargin(min), max + roundingMargin(max)] : UNBOUNDED;
   })(formula);
 }
 
-function applied(operator: Operator, operands: readonly Span[]): Span {
+function applyToIntervals(operator: Operator, operands: readonly Span[]): Span {
   const [a, b, c] = operands;
-  const out = rangeOf(UNBOUNDED);
-  const { evaluate } = OPERATIONS[operator];
-  /** For what is monotonic in each operand. */
-  const atCorners = (spans = operands): Span => {
-    const values = times(2 ** spans.length, (corner) => evaluate(...spans.map((span, k) => span[(corner >> k) & 1])));
-    return [Math.min(...values), Math.max(...values)];
-  };
-  const size = (span: Span): Span => [distanceFrom(rangeOf(span), 0), magnitudeOf(rangeOf(span))];
-  const unary = UNARY_RANGES[operator];
-  if (unary) {
-    unary(out, rangeOf(a));
-    return atCorners().some(Number.isNaN) ? UNBOUNDED : [out.least, out.most];
+  const setUnaryRange = UNARY_RANGES[operator];
+  if (setUnaryRange) {
+    const leavesDomain = rangeAtCorners(operator, operands).some(Number.isNaN);
+    return leavesDomain ? UNBOUNDED : intervalSetBy((out) => setUnaryRange(out, asRange(a)));
   }
   switch (operator) {
     case '/':
-      return holdsZero(b) ? UNBOUNDED : atCorners();
-    case '^':
-      return !holdsZero(a) ? atCorners() : b[0] > 0 && b[0] === b[1] ? hull(atCorners(), [0, 0]) : UNBOUNDED;
+      return containsZero(b) ? UNBOUNDED : rangeAtCorners(operator, operands);
+    case '^': {
+      if (!containsZero(a)) return rangeAtCorners(operator, operands);
+      const isPositivePower = isPoint(b) && b[0] > 0;
+      return isPositivePower ? hull(rangeAtCorners(operator, operands), [0, 0]) : UNBOUNDED;
+    }
     case 'abs':
     case 'hypot':
-      return atCorners(operands.map(size));
-    case 'tan':
-      return a[1] - a[0] < Math.PI && Math.tan(a[0]) <= Math.tan(a[1]) ? atCorners() : UNBOUNDED;
+      return rangeAtCorners(operator, operands.map(absoluteValues));
+    case 'tan': {
+      const [min, max] = a;
+      const isBetweenPoles = max - min < Math.PI && Math.tan(min) <= Math.tan(max);
+      return isBetweenPoles ? rangeAtCorners(operator, operands) : UNBOUNDED;
+    }
     case 'cot':
-      return applied('/', [applied('cos', operands), applied('sin', operands)]);
+      return applyToIntervals('/', [applyToIntervals('cos', operands), applyToIntervals('sin', operands)]);
     case 'sec':
+      return applyToIntervals('/', [[1, 1], applyToIntervals('cos', operands)]);
     case 'csc':
-      return applied('/', [[1, 1], applied(operator === 'sec' ? 'cos' : 'sin', operands)]); // prettier-ignore
+      return applyToIntervals('/', [[1, 1], applyToIntervals('sin', operands)]);
     case 'atan2':
-      setAngle(out, rangeOf(a), rangeOf(b));
-      return [out.least, out.most];
-    case 'mod':
-      return applied('floor', [applied('/', operands)]).reduce((first, last) => last - first) === 0
-        ? atCorners()
-        : UNBOUNDED;
+      return intervalSetBy((out) => setAngle(out, asRange(a), asRange(b)));
+    case 'mod': {
+      const [firstPeriod, lastPeriod] = applyToIntervals('floor', [applyToIntervals('/', operands)]);
+      const isWithinOnePeriod = Number.isFinite(firstPeriod) && firstPeriod === lastPeriod;
+      return isWithinOnePeriod ? rangeAtCorners(operator, operands) : UNBOUNDED;
+    }
     case 'if':
-      return !holdsZero(a) ? b : a[0] === a[1] ? c : hull(b, c);
+      if (!containsZero(a)) return b;
+      return isPoint(a) ? c : hull(b, c);
     case '==':
     case '!=':
     case 'and':
     case 'or':
-      return operands.every(([least, most]) => least === most) ? atCorners() : [0, 1];
+      return operands.every(isPoint) ? rangeAtCorners(operator, operands) : [0, 1];
     default:
-      return atCorners();
+      return rangeAtCorners(operator, operands);
   }
 }
 
+/** The range of an operation of one or two operands that is monotonic in each, from its values at their ends. */
+function rangeAtCorners(operator: Operator, operands: readonly Span[]): Span {
+  const { evaluate } = OPERATIONS[operator];
+  const [aEnds, bEnds] = operands;
+  const values = aEnds.flatMap((a) => (operands.length === 1 ? evaluate(a) : bEnds.map((b) => evaluate(a, b))));
+  return [Math.min(...values), Math.max(...values)];
+}
+
+/** Runs one of the rules of ranges.ts, which write their result into a `ValueRange`. */
+function intervalSetBy(setRange: (out: ValueRange) => void): Span {
+  const out = asRange(UNBOUNDED);
+  setRange(out);
+  return [out.least, out.most];
+}
+
+function asRange([lower, upper]: Span): ValueRange {
+  return { least: lower, most: upper, hidden: 0, causes: 0 };
+}
+
+function absoluteValues(interval: Span): Span {
+  const range = asRange(interval);
+  return [distanceFrom(range, 0), magnitudeOf(range)];
+}
+
+const roundingMargin = (value: number): number => (Number.isFinite(value) ? OUTWARD_ROUNDING * Math.abs(value) : 0);
+const containsZero = ([min, max]: Span): boolean => min <= 0 && max >= 0;
+const isPoint = ([min, max]: Span): boolean => min === max;
 const hull = (a: Span, b: Span): Span => [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
