@@ -3,7 +3,7 @@ import { at, InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { grouped } from '../base/text.js';
 import { modelOf } from '../case/case.js';
-import { fileDomain } from '../case/domain/domain.js';
+import { fileDomain } from '../case/domain/file-domain.js';
 import { wholeNumber } from '../case/values.js';
 import { diskFiles, loadCase } from '../node/disk.js';
 import { meshSection } from '../report/tables/mesh-tables.js';

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { basisSchema } from '../../src/case/basis/basis-file.js';
+import { basisSchema } from '../../src/case/basis/basis-schema.js';
 import { jsonSchemaOf } from '../../src/case/json-schema.js';
 import { caseSchema } from '../../src/case/schema.js';
-import * as library from '../../src/index.js';
-import * as node from '../../src/node/index.js';
 import { Journal } from '../../src/node/journal.js';
 import { readRows } from '../../src/report/formats/read-rows.js';
 import { expectRelative, ritzlab, ROOT, scratchFolder } from '../support/helpers.js';
+import * as library from '../../src/index.js';
+import * as node from '../../src/node/index.js';
 
 const scratch = scratchFolder();
 

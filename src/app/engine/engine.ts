@@ -6,7 +6,7 @@ import { formulasOf, propertiesOf, type BasisProperties } from '../../bases/anal
 import { jumpWarning } from '../../bases/analysis/conformity.js';
 import { resolveBasis } from '../../case/basis/resolve-basis.js';
 import { basesOf, levelCountOf, parseCase, type Case, type OpenCase } from '../../case/case.js';
-import { fileDomain } from '../../case/domain/domain.js';
+import { fileDomain } from '../../case/domain/file-domain.js';
 import { readText } from '../../case/files/files.js';
 import { filesIn, type Folder } from '../../case/files/folder.js';
 import type { PictureOptions } from '../../case/outputs/picture.js';

@@ -1,5 +1,5 @@
 import { createStore, delMany, get, keys, set, values, type UseStore } from 'idb-keyval';
-import { checksum } from '../../base/text.js';
+import { checksum } from '../../base/encoding.js';
 import { OPENING } from '../work/shipped.js';
 
 /** Work is kept apart for each version of the format, and for each case that `ritzlab app` was given. */

@@ -1,5 +1,5 @@
 import { perObject } from '../../base/cache.js';
-import { checksum } from '../../base/text.js';
+import { checksum } from '../../base/encoding.js';
 import { readFolder } from '../../case/files/folder.js';
 import { SHIPPED_FOLDERS } from '../work/shipped.js';
 import type { MeshFile } from '../work/work.js';

@@ -1,7 +1,8 @@
 // A link's fragment is "#case=" and then JSON, deflated, in base 64 for URLs. Anyone may have written it.
 
+import { base64, bytesOfBase64 } from '../../base/encoding.js';
 import { InputError } from '../../base/errors.js';
-import { base64, bytesOfBase64, bytesText } from '../../base/text.js';
+import { bytesText } from '../../base/text.js';
 import { readFolder, writeFolder, type Folder } from '../../case/files/folder.js';
 import { FLUX_STYLES, QUANTITIES } from '../../case/outputs/picture.js';
 import { CELL_KINDS } from '../../core/mesh/reference-cell.js';

@@ -1,11 +1,11 @@
 import { KERNELS_BASE64, SHARED_BYTE } from '#compiled-kernels';
 import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
+import { bytesOfBase64 } from '../../base/encoding.js';
 import { allocate, type ArrayType, type NumberArray } from '../../base/memory.js';
-import { bytesOfBase64 } from '../../base/text.js';
 import { Heap } from './heap.js';
-import * as portable from './portable/index.js';
 import { MAX_PARTS, Team, type Threads } from './team.js';
+import * as portable from './portable/index.js';
 
 /** Those of simd/, which exist only in WebAssembly. */
 interface SimdKernels {

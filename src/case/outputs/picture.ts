@@ -29,7 +29,7 @@ const MAX_LINE_POINTS = 1000;
 export function windowBetween(corners: readonly Point[]): Bounds {
   const window = boundsOf(packPoints(corners));
   const isWide = (low: number, high: number): boolean =>
-    high - low > MIN_WINDOW * Math.max(-low, high) && high - low < LIMITS.mostSize;
+    high - low > MIN_WINDOW * Math.max(-low, high) && high - low < LIMITS.maxSize;
   if (corners.length === 2 && isWide(window.left, window.right) && isWide(window.bottom, window.top)) return window;
   throw new InputError('give two opposite corners of a rectangle, which differ in both x and y.');
 }

@@ -1,6 +1,6 @@
 import { sumOf } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
-import { base64 } from '../../base/text.js';
+import { base64 } from '../../base/encoding.js';
 import { cellCount } from '../../core/mesh/mesh.js';
 import { compile } from '../../formula/compile.js';
 import { subcellsOf } from '../../meshing/polygons/subcells.js';

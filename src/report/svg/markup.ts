@@ -1,4 +1,4 @@
-import { checksum } from '../../base/text.js';
+import { checksum } from '../../base/encoding.js';
 import { wrapped } from './text-width.js';
 
 /** Markup that is already escaped. Any other content is text. */

@@ -1,8 +1,9 @@
 import QuickLRU from 'quick-lru';
 import { cached, perObject } from '../../base/cache.js';
+import { checksum } from '../../base/encoding.js';
 import { InputError, type Warn } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { checksum, grouped } from '../../base/text.js';
+import { grouped } from '../../base/text.js';
 import { optionNames, type Wording } from '../../base/wording.js';
 import { layoutOf, modelOf, problemText, type BasisChoice, type Case, type Layout } from '../../case/case.js';
 import { Recorder, type FileRecord } from '../../case/files/snapshot.js';
