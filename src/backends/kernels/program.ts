@@ -1,240 +1,222 @@
-import { times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+// A small compiler from formulas to programs, which simd/interpreter.ts runs on 16 cells at once with vector
+// instructions. It lets a large solve evaluate coefficients, cell matrices and error norms in WebAssembly, although the
+// user's formulas are not known until run time.
+
 import type { NumberArray } from '../../base/memory.js';
-import { MAX_UNROLLED_POWER } from '../../formula/compile.js';
-import type { Operator } from '../../formula/operations.js';
 import {
-  add,
   apply,
   constant,
   constantValue,
-  divide,
   folder,
   multiply,
   ONE,
   variable,
   type Expression,
 } from '../../formula/tree.js';
-import { Code, INSTRUCTION_LENGTH, ROW_BYTES } from './portable/instructions.js';
+import { Opcode, ROW_BYTES } from './portable/instructions.js';
+import { encodeSteps, resultRows, type Step } from './program-encoding.js';
+import { OPCODES, REWRITES } from './program-operators.js';
 
-const CODES: Partial<Record<Operator, Code>> = {
-  ...{ '+': Code.Add, '-': Code.Subtract, '*': Code.Multiply, '/': Code.Divide, '^': Code.Power },
-  ...{ abs: Code.Abs, sqrt: Code.Sqrt, min: Code.Min, max: Code.Max, floor: Code.Floor, ceil: Code.Ceil },
-  ...{ sin: Code.Sin, cos: Code.Cos, tan: Code.Tan, asin: Code.Asin, acos: Code.Acos, atan: Code.Atan },
-  ...{ exp: Code.Exp, log: Code.Log, sinh: Code.Sinh, cosh: Code.Cosh, tanh: Code.Tanh, atan2: Code.Atan2 },
-  ...{ sign: Code.Sign, '<': Code.Less, '<=': Code.AtMost, and: Code.And, or: Code.Or, if: Code.If },
-};
-
-/** Unlike `apply`, this does not take 0·x or 0/x for 0, which they are not for every x. */
-const unsimplified = (operator: Operator, ...operands: Expression[]): Expression => ({
-  kind: 'apply',
-  operator,
-  operands,
-});
-
-const REWRITTEN: Partial<Record<Operator, (a: Expression, b: Expression) => Expression | undefined>> = {
-  '^': (a, b) => simplerPower(a, constantValue(b)),
-  '/': (a, b) => (b.kind === 'number' && hasExactInverse(b.value) ? multiply(a, constant(1 / b.value)) : undefined),
-  negate: (a) => unsimplified('*', constant(-1), a),
-  hypot: (a, b) => apply('sqrt', add(multiply(a, a), multiply(b, b))),
-  mod: (a, b) => unsimplified('-', a, unsimplified('*', b, apply('floor', unsimplified('/', a, b)))),
-};
-
-/** Whether a program can compute a formula; some rare functions are left to JavaScript. */
+/** Whether a program can compute a formula. A few rare functions, such as cbrt, are left to JavaScript. */
 export function isProgrammable(formula: Expression): boolean {
-  return folder<boolean>(
-    (node, operands) =>
-      node.kind !== 'apply' || ((node.operator in CODES || node.operator in REWRITTEN) && operands.every(Boolean)),
-  )(formula);
+  return folder<boolean>((node, operandsAreProgrammable) => {
+    if (node.kind !== 'apply') return true;
+    return (node.operator in OPCODES || node.operator in REWRITES) && operandsAreProgrammable.every(Boolean);
+  })(formula);
 }
 
-interface Step {
-  readonly code: Code;
-  /** Those that it goes through; `Largest` makes one of them. */
-  readonly rows: number;
-  readonly operands: readonly number[];
-  readonly words?: readonly number[];
-}
-
-/** Each cell's numbers in an array of a workspace: they begin at `starts[cell]`, or at `starts`·cell. */
+/** An array in a workspace that has some numbers for each cell. */
 export interface ByCell<T> {
   readonly array: T;
+  /** The numbers of a cell begin at `starts[cell]` or, if this is a number, at `starts`·cell. */
   readonly starts: Int32Array | number;
 }
 
-/** What `runProgram` needs. */
+/** A compiled program, as the kernel `runProgram` takes it once the arrays have been copied into the workspace. */
 export interface Instructions {
+  /** The instructions, encoded as portable/instructions.ts describes. */
   readonly program: Int32Array;
-  /** The words at its start that set the constants. */
+  /** The number of words at the start of `program` that load constants. */
   readonly constants: number;
+  /** The sparsity patterns of the program's constant matrices. */
   readonly patterns: Int32Array;
+  /** The entries of those matrices, and the scalar constants. */
   readonly numbers: Float64Array;
-  /** How many numbers the registers take. */
+  /** The number of doubles of scratch that each thread needs for its registers. */
   readonly registers: number;
 }
 
 /**
- * Arithmetic on the numbers that each cell has, for SIMD over many cells at once. Its values are formulas, in variables that
- * stand for a column of numbers, such as one for each point of a rule. A column of one number goes with any other.
+ * Builds the arithmetic that is to be done for each cell. Every value is a column of numbers, such as one for each
+ * quadrature point, and is represented by an `Expression`. So values are combined by the ordinary functions on
+ * formulas, which act row by row; a column with a single row is repeated to match any other. For example:
+ *
+ *     const u = program.gather(coefficients, cellDofs, size);
+ *     const atPoints = program.product(pointCount, size, (q, i) => shapeValues[q][i], u);
+ *     program.write(results, 0, program.sum(weights, multiply(atPoints, atPoints)));
  */
 export class Program {
-  private readonly steps: Step[] = [];
-  private readonly known = new Map<string, number>();
-  private readonly patterns: number[] = [];
-  private readonly numbers: number[] = [];
-  private readonly stepOf: (value: Expression) => number = folder<number>((node, operands) =>
-    this.lower(node, operands),
-  );
-
-  /** Those that it reads and writes. */
+  /** The arrays that the program reads and writes. It holds their addresses, so they must all lie in its workspace. */
   readonly arrays: NumberArray[] = [];
 
+  private readonly steps: Step[] = [];
+  /** The steps for constants and operators by what they compute, so that a repeated subexpression is computed once. */
+  private readonly stepsByKey = new Map<string, number>();
+  private readonly patterns: number[] = [];
+  private readonly numbers: number[] = [];
+  /** The index of the step that computes a value. It adds the steps that are missing. */
+  private readonly stepOf: (value: Expression) => number = folder<number>((node, operands) =>
+    this.compileNode(node, operands),
+  );
+
+  /** The first number of each cell, as a single row. */
   read(source: ByCell<Float64Array>): Expression {
-    return this.named({ code: Code.Read, rows: 1, operands: [], words: this.placesOf(source) });
+    return this.addValue({ opcode: Opcode.Read, rows: 1, operands: [], furtherWords: this.addressWords(source) });
   }
 
-  /** source[factor·index] for the first `count` of a cell's indices. */
-  gather(source: Float64Array, { array, starts }: ByCell<Int32Array>, count: number, factor = 1): Expression {
-    this.arrays.push(array);
-    const words = [...this.placesOf({ array: source, starts }), array.byteOffset, factor];
-    return this.named({ code: Code.Read, rows: count, operands: [], words });
+  /** The column source[factor·index], for the first `count` of each cell's indices. */
+  gather(source: Float64Array, indices: ByCell<Int32Array>, count: number, factor = 1): Expression {
+    this.arrays.push(indices.array);
+    const sourceWords = this.addressWords({ array: source, starts: indices.starts });
+    const furtherWords = [...sourceWords, indices.array.byteOffset, factor];
+    return this.addValue({ opcode: Opcode.Read, rows: count, operands: [], furtherWords });
   }
 
-  /** Into a cell's numbers from `first` on. */
+  /** Stores `count` rows of a value among each cell's numbers, from the one at index `first` on. */
   write({ array, starts }: ByCell<Float64Array>, first: number, value: Expression, count = 1): void {
-    const words = this.placesOf({ array: array.subarray(first), starts });
-    this.named({ code: Code.Write, rows: count, operands: [this.stepOf(value)], words });
+    const furtherWords = this.addressWords({ array: array.subarray(first), starts });
+    const operands = [this.stepOf(value)];
+    this.addStep({ opcode: Opcode.Write, rows: count, operands, furtherWords });
   }
 
-  /** Σⱼ entry(i, j)·column[j], for each i. */
+  /** The product of a constant matrix with a column: row i of the result is Σⱼ entry(i, j)·column[j]. */
   product(rows: number, columns: number, entry: (i: number, j: number) => number, column: Expression): Expression {
     if (constantValue(column) === 0) return column;
-    const { patterns, numbers } = this;
     const operand = this.stepOf(column);
-    const isSingle = this.rowsOf(operand) === 1;
-    const words = [4 * patterns.length, 8 * numbers.length];
+    const furtherWords = [
+      Int32Array.BYTES_PER_ELEMENT * this.patterns.length,
+      Float64Array.BYTES_PER_ELEMENT * this.numbers.length,
+    ];
+    const isOperandRepeated = resultRows(this.steps[operand]) === 1;
     for (let i = 0; i < rows; i += 2) {
-      const count = patterns.push(0) - 1;
-      for (let j = 0; j < columns; j++) {
-        const first = entry(i, j);
-        const second = i + 1 < rows ? entry(i + 1, j) : 0;
-        if (first === 0 && second === 0) continue;
-        if (!isSingle || patterns[count] === 0) {
-          patterns[count]++;
-          patterns.push(isSingle ? 0 : j * ROW_BYTES);
-          numbers.push(0, 0);
-        }
-        numbers[numbers.length - 2] += first;
-        numbers[numbers.length - 1] += second;
-      }
+      const upperRow = (j: number): number => entry(i, j);
+      const lowerRow = (j: number): number => (i + 1 < rows ? entry(i + 1, j) : 0);
+      this.storeRowPair(columns, upperRow, lowerRow, isOperandRepeated);
     }
-    return this.named({ code: Code.Product, rows, operands: [operand], words });
+    return this.addValue({ opcode: Opcode.Product, rows, operands: [operand], furtherWords });
   }
 
-  /** Σⱼ weights[j]·column[j] */
+  /** Σⱼ weights[j]·column[j], as a single row. */
   sum(weights: ArrayLike<number>, column: Expression): Expression {
     return this.product(1, weights.length, (_, j) => weights[j], column);
   }
 
-  /** Whether a value is one number for each cell. */
-  isSingle(value: Expression): boolean {
-    return this.rowsOf(this.stepOf(value)) === 1;
-  }
-
-  /** Of a column's numbers that are not NaN. */
+  /** The maximum over the rows of a column, ignoring NaN, as a single row. */
   largest(column: Expression): Expression {
     const operand = this.stepOf(column);
-    return this.named({ code: Code.Largest, rows: this.rowsOf(operand), operands: [operand] });
+    return this.addValue({ opcode: Opcode.MaxOfRows, rows: resultRows(this.steps[operand]), operands: [operand] });
   }
 
-  /** A register is used again once its value is spent, so that all stay in the nearest cache. */
+  /** Whether a value is a single number for each cell, as one is that does not vary across the cell. */
+  isSingle(value: Expression): boolean {
+    const step = this.stepOf(value);
+    return resultRows(this.steps[step]) === 1;
+  }
+
+  /** Compiles what is needed for the calls of `write` so far. */
   instructions(): Instructions {
-    const { steps } = this;
-    const isConstant = (k: number): boolean => steps[k].code === Code.Constant;
-    // Backward from what is written, which leaves out the steps that nothing needs.
-    const lastUse = steps.map(({ code }, k) => (code === Code.Write ? k : -1));
-    for (let k = steps.length - 1; k >= 0; k--) {
-      for (const operand of lastUse[k] < 0 ? [] : steps[k].operands) lastUse[operand] = Math.max(lastUse[operand], k);
-    }
-    const needed = [...steps.keys()].filter((k) => lastUse[k] >= 0);
-    const constants = needed.filter(isConstant);
-    const spare = cached<number, number[]>(() => []);
-    const placeOf: number[] = [];
-    let bytes = 0;
-    const program = [...constants, ...needed.filter((k) => !isConstant(k))].flatMap((k) => {
-      const { code, rows, operands, words = [] } = steps[k];
-      const own = this.rowsOf(k);
-      // A product writes its rows in pairs.
-      const room = (isConstant(k) ? 1 : own + (own % 2)) * ROW_BYTES;
-      placeOf[k] = spare(own).pop() ?? (bytes += room) - room;
-      for (const spent of new Set([...operands, k])) {
-        if (lastUse[spent] === k && !isConstant(spent)) spare(this.rowsOf(spent)).push(placeOf[spent]);
-      }
-      const read = operands.flatMap((operand) => [placeOf[operand], this.rowsOf(operand) > 1 ? ROW_BYTES : 0]);
-      const instruction = [code, rows, placeOf[k], ...read, ...words];
-      return times(INSTRUCTION_LENGTH, (word) => instruction[word] ?? 0);
-    });
+    const { words, constantsLength, registerBytes } = encodeSteps(this.steps);
     return {
-      program: new Int32Array(program),
-      constants: constants.length * INSTRUCTION_LENGTH,
+      program: words,
+      constants: constantsLength,
       patterns: new Int32Array(this.patterns),
       numbers: new Float64Array(this.numbers),
-      registers: bytes / 8,
+      registers: registerBytes / Float64Array.BYTES_PER_ELEMENT,
     };
   }
 
-  private placesOf({ array, starts }: ByCell<Float64Array>): number[] {
+  /**
+   * Stores two rows of a constant matrix, leaving out the columns in which both are zero. `patterns` gets the number of
+   * columns and then the byte offset of the operand's row for each, and `numbers` gets two entries for each. If the
+   * operand is one repeated row, all columns are summed into one.
+   */
+  private storeRowPair(
+    columns: number,
+    upperRow: (j: number) => number,
+    lowerRow: (j: number) => number,
+    isOperandRepeated: boolean,
+  ): void {
+    const { patterns, numbers } = this;
+    const countIndex = patterns.length;
+    patterns.push(0);
+    for (let j = 0; j < columns; j++) {
+      const upper = upperRow(j);
+      const lower = lowerRow(j);
+      if (upper === 0 && lower === 0) continue;
+      if (!isOperandRepeated || patterns[countIndex] === 0) {
+        patterns[countIndex]++;
+        patterns.push(isOperandRepeated ? 0 : j * ROW_BYTES);
+        numbers.push(0, 0);
+      }
+      numbers[numbers.length - 2] += upper;
+      numbers[numbers.length - 1] += lower;
+    }
+  }
+
+  /** The words `array`, `starts` and `stride` of a `Read` or a `Write`. It also records the arrays as used. */
+  private addressWords({ array, starts }: ByCell<Float64Array>): number[] {
     this.arrays.push(array);
     if (typeof starts === 'number') return [array.byteOffset, 0, starts];
     this.arrays.push(starts);
     return [array.byteOffset, starts.byteOffset, 0];
   }
 
-  private rowsOf(step: number): number {
-    return this.steps[step].code === Code.Largest ? 1 : this.steps[step].rows;
+  /** Appends a step, and returns its index. */
+  private addStep(step: Step): number {
+    this.steps.push(step);
+    return this.steps.length - 1;
   }
 
-  private named(step: Step): Expression {
-    return variable(String(this.steps.push(step) - 1));
+  /** Appends a step, and returns a variable that stands for its result. The variable's name is the step's index. */
+  private addValue(step: Step): Expression {
+    return variable(String(this.addStep(step)));
   }
 
-  private once(key: string, make: () => Step): number {
-    return cached(() => this.steps.push(make()) - 1, this.known)(key);
+  private addStepOnce(key: string, makeStep: () => Step): number {
+    const index = this.stepsByKey.get(key) ?? this.addStep(makeStep());
+    this.stepsByKey.set(key, index);
+    return index;
   }
 
-  private lower(node: Expression, operands: number[]): number {
+  /** The step for one node of a formula, given the steps of its operands. */
+  private compileNode(node: Expression, operands: number[]): number {
     if (node.kind === 'variable') return Number(node.name);
     if (node.kind === 'number') {
-      const place = (): number => 8 * (this.numbers.push(node.value) - 1);
-      return this.once(String(node.value), () => ({ code: Code.Constant, rows: 1, operands, words: [place()] }));
+      return this.addStepOnce(String(node.value), () => {
+        const byteOffset = Float64Array.BYTES_PER_ELEMENT * this.numbers.length;
+        this.numbers.push(node.value);
+        return { opcode: Opcode.Constant, rows: 1, operands, furtherWords: [byteOffset] };
+      });
     }
     const [a, b] = node.operands;
-    const rewritten = REWRITTEN[node.operator]?.(a, b);
+    const rewritten = REWRITES[node.operator]?.(a, b);
     if (rewritten) return this.stepOf(rewritten);
-    const code = CODES[node.operator];
-    if (code === undefined) {
+    const opcode = OPCODES[node.operator];
+    if (opcode === undefined) {
       throw new RangeError(`a program cannot compute ${node.operator}; ask isProgrammable first.`);
     }
-    const rows = Math.max(...operands.map((operand) => this.rowsOf(operand)));
-    return this.once(`${code} ${operands}`, () => ({ code, rows, operands }));
+    const rows = Math.max(...operands.map((operand) => resultRows(this.steps[operand])));
+    return this.addStepOnce(`${opcode} ${operands}`, () => ({ opcode, rows, operands }));
   }
 }
 
-// Tests give 1 or 0, and NaN for NaN, so their product is 1 where all hold.
+// Conditions on the values of a program. A condition is 1 where it holds, 0 where it fails, and NaN on NaN.
+
 export const below = (a: Expression, b: Expression): Expression => apply('<', a, b);
 export const atMost = (a: Expression, b: Expression): Expression => apply('<=', a, b);
-export const allOf = (tests: readonly Expression[]): Expression => tests.reduce((a, b) => multiply(a, b), ONE);
 export const isFiniteValue = (a: Expression): Expression => below(apply('abs', a), constant(Infinity));
 
-/** Whether a number and its inverse are both finite powers of 2. */
-function hasExactInverse(value: number): boolean {
-  return 2 ** Math.round(Math.log2(value)) === value && Number.isFinite(value) && Number.isFinite(1 / value);
-}
-
-function simplerPower(base: Expression, exponent = NaN): Expression | undefined {
-  // The square root of −0 is −0, but its power is 0.
-  if (exponent === 0.5) return apply('abs', apply('sqrt', base));
-  if (!Number.isInteger(exponent) || Math.abs(exponent) > MAX_UNROLLED_POWER) return undefined;
-  const power = times(Math.abs(exponent), () => base).reduce((a, b) => multiply(a, b), ONE);
-  return exponent > 0 ? power : divide(ONE, power);
+/** The product of some conditions, which is 1 exactly where all of them hold. */
+export function allOf(conditions: readonly Expression[]): Expression {
+  return conditions.reduce((product, condition) => multiply(product, condition), ONE);
 }

@@ -1,68 +1,81 @@
+// Products and triangular solves with small constant matrices, for JavaScript code that needs one for each cell. The
+// matrices are kept resident in a WebAssembly memory, where the kernels have vector instructions, and only the vectors
+// are copied in and out. A matrix is copied there at its first use, and must not change afterwards.
+
 import { addDenseTransposed, denseTimes } from './portable/dense.js';
 import { eliminateLoad, substituteBack } from './portable/packed.js';
 import { Workspace } from './workspace.js';
 
-/** With fewer entries, copying the vectors takes longer than SIMD saves. */
-const MIN_ENTRIES = 300;
-const RESIDENT_NUMBERS = 2 ** 21;
-const LONGEST_VECTOR = 2 ** 12;
+/** For a matrix with fewer entries, copying the vectors takes longer than WebAssembly saves. */
+const MIN_MATRIX_ENTRIES = 300;
+const CACHE_ENTRIES = 2 ** 21;
+/** A larger matrix would empty the cache too often. */
+const MAX_MATRIX_ENTRIES = CACHE_ENTRIES / 4;
+const MAX_VECTOR_LENGTH = 2 ** 12;
 
-/** The kernels for one small matrix, with addresses in place of arrays. */
+/** The compiled kernels for one small matrix, which take addresses in place of arrays. */
 type MatrixKernels = Record<
   'denseTimes' | 'addDenseTransposed' | 'eliminateLoad' | 'substituteBack',
   (...numbers: number[]) => unknown
 >;
 
-/**
- * A cache of small matrices in WebAssembly's memory, for products that JavaScript asks for one at a time. A matrix is copied
- * in at its first use, and must not change after that.
- */
-class Residence {
-  readonly kernels: MatrixKernels | undefined;
-  readonly store: Float64Array;
+/** The resident matrices, and two vectors beside them. When it is full, it forgets all matrices and starts again. */
+class MatrixCache {
   readonly x: Float64Array;
   readonly y: Float64Array;
-  private offsets = new WeakMap<Float64Array, number>();
-  private used = 0;
+  private readonly store: Float64Array;
+  private offsetOf = new WeakMap<Float64Array, number>();
+  private usedEntries = 0;
 
-  constructor() {
-    const workspace = new Workspace(8 * (RESIDENT_NUMBERS + 4 * LONGEST_VECTOR));
-    this.kernels = workspace.compiled as MatrixKernels | undefined;
-    [this.store, this.x, this.y] = [RESIDENT_NUMBERS, LONGEST_VECTOR, LONGEST_VECTOR].map((length) =>
-      workspace.floats(length),
-    );
+  constructor(
+    workspace: Workspace,
+    readonly kernels: MatrixKernels,
+  ) {
+    this.store = workspace.floats(CACHE_ENTRIES);
+    this.x = workspace.floats(MAX_VECTOR_LENGTH);
+    this.y = workspace.floats(MAX_VECTOR_LENGTH);
   }
 
+  /** The address of the resident copy of a matrix, which is made if there is none. */
   addressOf(matrix: Float64Array): number {
-    let offset = this.offsets.get(matrix);
+    let offset = this.offsetOf.get(matrix);
     if (offset === undefined) {
-      if (this.used + matrix.length > RESIDENT_NUMBERS) {
-        this.offsets = new WeakMap();
-        this.used = 0;
+      if (this.usedEntries + matrix.length > CACHE_ENTRIES) {
+        this.offsetOf = new WeakMap();
+        this.usedEntries = 0;
       }
-      this.offsets.set(matrix, (offset = this.used));
+      offset = this.usedEntries;
+      this.offsetOf.set(matrix, offset);
       this.store.set(matrix, offset);
-      this.used += matrix.length;
+      this.usedEntries += matrix.length;
     }
-    return this.store.byteOffset + 8 * offset;
+    return this.store.byteOffset + Float64Array.BYTES_PER_ELEMENT * offset;
   }
 }
 
-let residence: Residence | undefined;
+let sharedCache: MatrixCache | undefined;
+let hasTriedToMakeCache = false;
 
-/** Undefined where JavaScript should do the work. */
-function residenceFor(matrix: Float64Array, longest: number): Residence | undefined {
-  if (matrix.length < MIN_ENTRIES || matrix.length > RESIDENT_NUMBERS / 4 || longest > LONGEST_VECTOR) return undefined;
-  return (residence ??= new Residence()).kernels && residence;
+/** The cache, or undefined if this matrix is better left to JavaScript or there is no WebAssembly. */
+function cacheFor(matrix: Float64Array, vectorLength: number): MatrixCache | undefined {
+  if (matrix.length < MIN_MATRIX_ENTRIES || matrix.length > MAX_MATRIX_ENTRIES) return undefined;
+  if (vectorLength > MAX_VECTOR_LENGTH) return undefined;
+  if (!hasTriedToMakeCache) {
+    hasTriedToMakeCache = true;
+    const workspace = new Workspace(Float64Array.BYTES_PER_ELEMENT * (CACHE_ENTRIES + 4 * MAX_VECTOR_LENGTH));
+    const kernels = workspace.compiled as MatrixKernels | undefined;
+    if (kernels) sharedCache = new MatrixCache(workspace, kernels);
+  }
+  return sharedCache;
 }
 
-function copy(source: Float64Array, target: Float64Array, count: number): void {
+/** Copies the first `count` numbers, without the allocation that `subarray` would make. */
+function copyStart(source: Float64Array, target: Float64Array, count: number): void {
   if (source.length === count) target.set(source);
   else for (let i = 0; i < count; i++) target[i] = source[i];
 }
 
-// `denseTimes`, `addDenseTransposed`, `eliminateLoad` and `substituteBack` for such matrices.
-
+/** y = A·x, for a matrix that is stored by rows. */
 export function residentTimes(
   matrix: Float64Array,
   rows: number,
@@ -70,13 +83,17 @@ export function residentTimes(
   x: Float64Array,
   y: Float64Array,
 ): void {
-  const own = residenceFor(matrix, Math.max(rows, columns));
-  if (!own) return denseTimes(matrix, 0, rows, columns, x, y);
-  copy(x, own.x, columns);
-  own.kernels?.denseTimes(own.addressOf(matrix), 0, rows, columns, own.x.byteOffset, own.y.byteOffset);
-  copy(own.y, y, rows);
+  const cache = cacheFor(matrix, Math.max(rows, columns));
+  if (!cache) {
+    denseTimes(matrix, 0, rows, columns, x, y);
+    return;
+  }
+  copyStart(x, cache.x, columns);
+  cache.kernels.denseTimes(cache.addressOf(matrix), 0, rows, columns, cache.x.byteOffset, cache.y.byteOffset);
+  copyStart(cache.y, y, rows);
 }
 
+/** y += factor·Aᵀ·x, for a matrix that is stored by rows. */
 export function addResidentTransposed(
   matrix: Float64Array,
   rows: number,
@@ -85,26 +102,44 @@ export function addResidentTransposed(
   y: Float64Array,
   factor: number,
 ): void {
-  const own = residenceFor(matrix, Math.max(rows, columns));
-  if (!own) return addDenseTransposed(matrix, 0, rows, columns, x, y, factor);
-  copy(x, own.x, rows);
-  copy(y, own.y, columns);
-  own.kernels?.addDenseTransposed(own.addressOf(matrix), 0, rows, columns, own.x.byteOffset, own.y.byteOffset, factor);
-  copy(own.y, y, columns);
+  const cache = cacheFor(matrix, Math.max(rows, columns));
+  if (!cache) {
+    addDenseTransposed(matrix, 0, rows, columns, x, y, factor);
+    return;
+  }
+  copyStart(x, cache.x, rows);
+  copyStart(y, cache.y, columns);
+  const address = cache.addressOf(matrix);
+  cache.kernels.addDenseTransposed(address, 0, rows, columns, cache.x.byteOffset, cache.y.byteOffset, factor);
+  copyStart(cache.y, y, columns);
 }
 
+/**
+ * Condenses the right-hand side b in place, as `eliminateLoad` does. `factors` is a packed n × n matrix from which
+ * `eliminateTrailing` has eliminated all but the first `kept` unknowns.
+ */
 export function eliminateResident(factors: Float64Array, n: number, kept: number, b: Float64Array): void {
-  const own = residenceFor(factors, n);
-  if (!own) return void eliminateLoad(factors, 0, n, kept, b, 0);
-  copy(b, own.x, n);
-  own.kernels?.eliminateLoad(own.addressOf(factors), 0, n, kept, own.x.byteOffset, 0);
-  copy(own.x, b, n);
+  const cache = cacheFor(factors, n);
+  if (!cache) {
+    eliminateLoad(factors, 0, n, kept, b, 0);
+    return;
+  }
+  copyStart(b, cache.x, n);
+  cache.kernels.eliminateLoad(cache.addressOf(factors), 0, n, kept, cache.x.byteOffset, 0);
+  copyStart(cache.x, b, n);
 }
 
+/**
+ * Recovers the eliminated unknowns in place, as `substituteBack` does. On entry x holds the `kept` unknowns, and then
+ * the rest of a right-hand side that `eliminateResident` has condensed with these factors.
+ */
 export function substituteResident(factors: Float64Array, n: number, kept: number, x: Float64Array): void {
-  const own = residenceFor(factors, n);
-  if (!own) return substituteBack(factors, 0, n, kept, x);
-  copy(x, own.x, n);
-  own.kernels?.substituteBack(own.addressOf(factors), 0, n, kept, own.x.byteOffset);
-  copy(own.x, x, n);
+  const cache = cacheFor(factors, n);
+  if (!cache) {
+    substituteBack(factors, 0, n, kept, x);
+    return;
+  }
+  copyStart(x, cache.x, n);
+  cache.kernels.substituteBack(cache.addressOf(factors), 0, n, kept, cache.x.byteOffset);
+  copyStart(cache.x, x, n);
 }

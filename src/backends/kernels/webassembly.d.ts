@@ -1,4 +1,5 @@
-// Neither the libraries of ES2023 nor Node's declare it.
+// The part of the WebAssembly API that the kernels use. TypeScript declares it only in its DOM library, which the code
+// outside the page is compiled without.
 declare namespace WebAssembly {
   const Module: new (bytes: Uint8Array) => object;
   interface Memory {

@@ -1,36 +1,48 @@
+// A workspace holds the large arrays of one solve in a WebAssembly memory, and runs the kernels (the inner loops) on
+// them. See README.md in this folder.
+
 import { KERNELS_BASE64, SHARED_BYTE } from '#compiled-kernels';
-import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { allocate, type ArrayType, type NumberArray } from '../../base/memory.js';
 import { bytesOfBase64 } from '../../base/text.js';
 import { Heap } from './heap.js';
 import * as portable from './portable/index.js';
-import { MAX_PARTS, Team, type Threads } from './team.js';
+import { piecesOf, runsOf } from './ranges.js';
+import { Team, type Threads } from './team.js';
 
-/** Those of simd/, which exist only in WebAssembly. */
+export { piecesOf } from './ranges.js'; // FORWARD
+export { runsOf } from './ranges.js'; // FORWARD
+export { runsIn } from './ranges.js'; // FORWARD
+
+/** The kernels of simd/, which exist only in WebAssembly. */
 interface SimdKernels {
-  clearLines(first: number, end: number, start: NumberArray): void;
+  clearCacheLines(first: number, end: number, array: NumberArray): void;
   // prettier-ignore
   applyRuns(
-    first: number, end: number, runs: Float64Array, y: Float64Array, z: Float64Array, x: Float64Array,
-    line: Float64Array, direction: number,
+    first: number, end: number, table: Float64Array, y: Float64Array, z: Float64Array, x: Float64Array,
+    scratch: Float64Array, direction: number,
   ): void;
   // prettier-ignore
   runProgram(
-    first: number, end: number, program: Int32Array, constants: number, length: number, patterns: Int32Array, numbers: Float64Array,
-    registers: Float64Array, cells: Int32Array,
+    first: number, end: number, program: Int32Array, constantsLength: number, length: number, patterns: Int32Array,
+    numbers: Float64Array, registers: Float64Array, cells: Int32Array,
   ): void;
 }
 
 type Kernels = typeof portable & SimdKernels;
 
-/** An array for each thread, one after another. */
+/** Scratch memory for a kernel. Passed in place of an array, it gives each thread an array of its own. */
 export interface PerThread<T> {
+  /** The arrays of all threads, one after another. */
   readonly all: T;
+  /** The distance in bytes from the array of one thread to that of the next. */
   readonly stride: number;
 }
 
+/** A list of arguments in which any array may be replaced by a `PerThread`. */
 type WithScratch<T> = { [K in keyof T]: T[K] extends number ? number : T[K] | PerThread<T[K]> };
+
+/** The arguments that a kernel takes after its range. */
 type ArgumentsOf<Name extends keyof Kernels> = Kernels[Name] extends (
   first: number,
   end: number,
@@ -39,106 +51,102 @@ type ArgumentsOf<Name extends keyof Kernels> = Kernels[Name] extends (
   ? Extract<WithScratch<Rest>, unknown[]>
   : never;
 
-const PAGE = 65536;
+type KernelArgument = number | NumberArray | PerThread<NumberArray>;
+
+function isPerThread(argument: KernelArgument): argument is PerThread<NumberArray> {
+  return typeof argument === 'object' && 'stride' in argument;
+}
+
+const PAGE_BYTES = 65536;
+/** WebAssembly can address 4 GiB. */
 const MAX_PAGES = 65536;
-/** Enough rows for the hand-over between threads not to count. */
-const ROWS_IN_PIECE = 8192;
+const CACHE_LINE_BYTES = 64;
 
-/** Bounds that cut some rows into pieces. They depend on nothing else, so that sums do not depend on the threads. */
-export function piecesOf(count: number, least = ROWS_IN_PIECE): number[] {
-  const length = Math.max(least, Math.ceil(count / MAX_PARTS));
-  return times(Math.ceil(count / length) + 1, (k) => Math.min(count, k * length));
-}
-
-/** The same one by one. A loop that takes one at a time is optimised sooner, since that happens between calls. */
-export function runsOf(count: number, least = ROWS_IN_PIECE): [first: number, end: number][] {
-  return runsIn(piecesOf(count, least));
-}
-
-export function runsIn(bounds: readonly number[]): [first: number, end: number][] {
-  return bounds.slice(1).map((end, k) => [bounds[k], end]);
-}
-
-const moduleFor = cached((isShared: boolean) => {
+const compiledModule = cached((isShared: boolean) => {
   const bytes = bytesOfBase64(KERNELS_BASE64);
-  if (isShared) bytes[SHARED_BYTE.place] = SHARED_BYTE.value;
+  if (isShared) bytes[SHARED_BYTE.index] = SHARED_BYTE.value;
   return new WebAssembly.Module(bytes);
 });
 
 /**
- * The arrays of one solve, and the kernels that work on them. Arrays lie in a WebAssembly memory as long as that has room,
- * and a kernel whose arrays all do runs there, on all threads. On any others the same kernel runs as JavaScript.
+ * Allocates arrays, and runs kernels on them. An array lies in the WebAssembly memory if that has room, and is
+ * otherwise an ordinary typed array. A kernel whose arrays all lie in the memory runs as WebAssembly, on all threads;
+ * with any other array it runs as JavaScript. The memory has no garbage collector, so its arrays must be released.
  */
 export class Workspace {
-  /** Undefined where there is no WebAssembly memory. */
+  /** The kernels in WebAssembly, or undefined if this workspace has no WebAssembly memory. */
   readonly compiled?: Kernels;
   private readonly buffer?: ArrayBuffer;
   private readonly heap?: Heap;
   private readonly team?: Team;
 
-  /** Pages that are never touched cost nothing, so `bytes` may be generous. */
+  /** `bytes` is the size of the memory, or 0 for none. It may be generous, since untouched pages cost nothing. */
   constructor(
     readonly bytes = 0,
     readonly threads?: Threads,
   ) {
     if (bytes === 0) return;
     const shared = threads !== undefined && threads.count > 1 && typeof SharedArrayBuffer !== 'undefined';
-    const pages = Math.min(MAX_PAGES, 1 + Math.ceil(bytes / PAGE));
+    const pages = Math.min(MAX_PAGES, 1 + Math.ceil(bytes / PAGE_BYTES));
     try {
-      const module = moduleFor(shared);
+      const module = compiledModule(shared);
       const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
       this.compiled = new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernels;
       this.buffer = memory.buffer;
       // The first page holds the module's own constants.
-      this.heap = new Heap(PAGE, pages * PAGE);
+      this.heap = new Heap(PAGE_BYTES, pages * PAGE_BYTES);
       if (shared) this.team = new Team(threads, module, memory, this.compiled);
     } catch {
-      // WebAssembly is turned off, or is refused the addresses that it needs.
+      // WebAssembly is turned off, or was refused the address space that it needs. The kernels then run as JavaScript.
     }
   }
 
-  /** The bytes that have been in use. */
-  get touched(): number {
-    return this.heap?.untouched ?? 0;
+  /** How many bytes at the start of the memory have been in use at some time. */
+  get touchedBytes(): number {
+    return this.heap?.highWaterMark ?? 0;
   }
 
+  /** Whether all these arrays lie in the WebAssembly memory. */
   holds(...arrays: NumberArray[]): boolean {
     return arrays.every(({ buffer }) => buffer === this.buffer);
   }
 
+  /** Whether the WebAssembly memory has a free stretch of this size. */
   hasRoom(bytes: number): boolean {
     return this.heap?.hasRoom(bytes) ?? false;
   }
 
-  /** Releases everything. */
-  empty(): void {
-    for (const { start } of this.heap?.ranges() ?? []) this.heap?.giveBack(start);
-  }
-
-  /** An array with anything in it. */
+  /** A new array that is not initialised. */
   reserve<T extends NumberArray>(type: ArrayType<T>, length: number): T {
-    const start = this.heap?.take(Math.ceil(length) * type.BYTES_PER_ELEMENT);
-    return start === undefined || !this.buffer
-      ? allocate(type, length)
-      : new type(this.buffer, start, Math.ceil(length));
+    const address = this.heap?.take(Math.ceil(length) * type.BYTES_PER_ELEMENT);
+    if (address === undefined || !this.buffer) return allocate(type, length);
+    return new type(this.buffer, address, Math.ceil(length));
   }
 
+  /** A new array of zeros. */
   floats(length: number): Float64Array {
     return this.zeros<Float64Array>(Float64Array, length);
   }
 
+  /** A new array of zeros. */
   integers(length: number): Int32Array {
     return this.zeros<Int32Array>(Int32Array, length);
   }
 
+  /** A new array of zeros. */
   flags(length: number): Uint8Array {
     return this.zeros<Uint8Array>(Uint8Array, length);
   }
 
-  /** Zeros for each thread. */
+  /** A new array of zeros for each thread. No two of them share a cache line. */
   perThread<T extends NumberArray>(type: ArrayType<T>, length: number): PerThread<T> {
-    const stride = 64 * Math.ceil((length * type.BYTES_PER_ELEMENT) / 64);
-    return { all: this.zeros(type, ((this.team?.size ?? 1) * stride) / type.BYTES_PER_ELEMENT, true), stride };
+    const stride = CACHE_LINE_BYTES * Math.ceil((length * type.BYTES_PER_ELEMENT) / CACHE_LINE_BYTES);
+    const threadCount = this.team?.size ?? 1;
+    // Fresh pages hold zeros already. Most of a scratch array is never used, so leaving them alone saves memory.
+    const firstFreshByte = this.touchedBytes;
+    const arrays = this.reserve(type, (threadCount * stride) / type.BYTES_PER_ELEMENT);
+    this.clearStart(arrays, Math.min(arrays.byteLength, firstFreshByte - arrays.byteOffset));
+    return { all: arrays, stride };
   }
 
   copy<T extends NumberArray>(array: T): T {
@@ -147,99 +155,119 @@ export class Workspace {
     return copy;
   }
 
-  /** The array itself if it is here already, or if there is no room for a copy. */
+  /** A copy in the WebAssembly memory; or the array itself, if it lies there already or there is no room. */
   adopt<T extends NumberArray>(array: T): T {
     return this.holds(array) || !this.hasRoom(array.byteLength) ? array : this.copy(array);
   }
 
-  /** Their memory will be used again. */
+  /** Frees the memory of these arrays, which must not be used again. Arrays outside the memory are ignored. */
   release(...arrays: NumberArray[]): void {
-    for (const array of arrays) if (this.holds(array)) this.heap?.giveBack(array.byteOffset);
-  }
-
-  /** Releases, at the end, what was taken during `work`. */
-  scoped<T>(work: () => T): T {
-    const before = new Set(this.heap?.ranges());
-    try {
-      return work();
-    } finally {
-      for (const range of this.heap?.ranges() ?? []) if (!before.has(range)) this.heap?.giveBack(range.start);
+    for (const array of arrays) {
+      if (this.holds(array)) this.heap?.giveBack(array.byteOffset);
     }
   }
 
-  /** Releases all but the start of an array. */
+  releaseAll(): void {
+    for (const { start } of this.heap?.takenBlocks() ?? []) this.heap?.giveBack(start);
+  }
+
+  /** Does some work, and then releases every array that was allocated during it. */
+  scoped<T>(work: () => T): T {
+    const earlierBlocks = new Set(this.heap?.takenBlocks());
+    try {
+      return work();
+    } finally {
+      for (const block of this.heap?.takenBlocks() ?? []) {
+        if (!earlierBlocks.has(block)) this.heap?.giveBack(block.start);
+      }
+    }
+  }
+
+  /** Returns the first `length` entries of an array, and releases the rest. */
   shrink<T extends NumberArray>(array: T, length: number): T {
     if (this.holds(array)) this.heap?.giveBack(array.byteOffset, length * array.BYTES_PER_ELEMENT);
     return array.subarray(0, length) as T;
   }
 
-  /** Runs a kernel between each two `bounds`, in any order or at once. Gives the sum of what it gives. */
-  run<Name extends keyof Kernels>(name: Name, bounds: readonly number[], ...given: ArgumentsOf<Name>): number {
-    const all = given as (number | NumberArray | PerThread<NumberArray>)[];
-    const plain = all.map((each) => (typeof each === 'object' && 'all' in each ? each.all : each));
-    const compiled = plain.every((each) => typeof each === 'number' || each.buffer === this.buffer) && this.compiled;
-    const numbers = plain.map((each) => (typeof each === 'number' ? each : each.byteOffset));
-    if (compiled && this.team && bounds.length > 2) {
-      const strides = all.map((each) => (typeof each === 'object' && 'all' in each ? each.stride : 0));
-      return this.team.run(name, bounds, numbers, strides);
-    }
-    const kernel = (compiled || (portable as Kernels))[name] as (...rest: unknown[]) => number | undefined;
-    let sum = 0;
-    for (let k = 1; k < bounds.length; k++) {
-      sum += kernel(bounds[k - 1], bounds[k], ...(compiled ? numbers : plain)) ?? 0;
-    }
-    return sum;
-  }
-
-  /** The same for a kernel each of whose pieces goes on from the one before. */
-  runInTurn<Name extends keyof Kernels>(name: Name, count: number, ...given: ArgumentsOf<Name>): void {
-    for (const run of runsOf(count)) this.run(name, run, ...given);
-  }
-
   /**
-   * A fresh page holds zeros already. It is cleared too unless few will be used, since one that is read before it is written
-   * faults twice.
+   * Calls `kernel(first, end, ...rest)` for the range between each two consecutive `bounds`, and returns the sum of the
+   * results. The ranges may run in any order or at the same time.
    */
-  private zeros<T extends NumberArray>(type: ArrayType<T>, length: number, isSparse = false): T {
-    const untouched = isSparse ? this.touched : Infinity;
+  run<Name extends keyof Kernels>(name: Name, bounds: readonly number[], ...rest: ArgumentsOf<Name>): number {
+    const kernelArguments = rest as KernelArgument[];
+    // Without a team, the scratch of thread 0 serves for every range.
+    const values = kernelArguments.map((argument) => (isPerThread(argument) ? argument.all : argument));
+    const areInMemory = values.every((value) => typeof value === 'number' || value.buffer === this.buffer);
+    if (!this.compiled || !areInMemory) return sumOverRanges(portable as Kernels, name, bounds, values);
+
+    // A compiled kernel takes the address of each array.
+    const numbers = values.map((value) => (typeof value === 'number' ? value : value.byteOffset));
+    const hasSeveralRanges = bounds.length > 2;
+    if (!this.team || !hasSeveralRanges) return sumOverRanges(this.compiled, name, bounds, numbers);
+    const strides = kernelArguments.map((argument) => (isPerThread(argument) ? argument.stride : 0));
+    return this.team.run(name, bounds, numbers, strides);
+  }
+
+  /** Runs a kernel on the items 0 ≤ i < count in ascending ranges, one after another, on the calling thread. */
+  runInTurn<Name extends keyof Kernels>(name: Name, count: number, ...rest: ArgumentsOf<Name>): void {
+    for (const range of runsOf(count)) this.run(name, range, ...rest);
+  }
+
+  private zeros<T extends NumberArray>(type: ArrayType<T>, length: number): T {
     const array = this.reserve(type, length);
-    if (this.holds(array) && array.byteOffset < untouched) {
-      // The heap pads each range to whole lines.
-      this.run('clearLines', piecesOf(Math.ceil(Math.min(array.byteLength, untouched - array.byteOffset) / 64)), array);
-    }
+    // Fresh pages are cleared too, although they hold zeros: a page that is read before it is written faults twice.
+    this.clearStart(array, array.byteLength);
     return array;
+  }
+
+  /** Zeroes the first bytes of a new array. The heap pads every array, so this can round up to whole cache lines. */
+  private clearStart(array: NumberArray, bytes: number): void {
+    if (!this.holds(array) || bytes <= 0) return;
+    this.run('clearCacheLines', piecesOf(Math.ceil(bytes / CACHE_LINE_BYTES)), array);
   }
 }
 
-/** Beside a larger solve that cost is small, and the memory is not. */
-const MAX_SPARE_BYTES = 2 ** 27;
-/** With fewer dofs, setting up WebAssembly takes longer than it saves, and so does starting a thread. */
-const MIN_COMPILED = 4000;
-const MIN_THREADED = 100_000;
+function sumOverRanges(kernels: Kernels, name: keyof Kernels, bounds: readonly number[], rest: unknown[]): number {
+  const kernel = kernels[name] as (...kernelArguments: unknown[]) => number | undefined;
+  let sum = 0;
+  for (let k = 1; k < bounds.length; k++) sum += kernel(bounds[k - 1], bounds[k], ...rest) ?? 0;
+  return sum;
+}
 
-/** The last one that was handed back, for as long as the engine does not want its memory. */
-let spare: WeakRef<Workspace> | undefined;
+/** With fewer dofs, setting up WebAssembly takes longer than it saves. */
+const MIN_DOFS_FOR_WEBASSEMBLY = 4000;
+/** With fewer dofs, starting threads takes longer than it saves. */
+const MIN_DOFS_FOR_THREADS = 100_000;
+/** A solve that touches more memory than this gains little from a recycled workspace, which would be costly to keep. */
+const MAX_RECYCLED_BYTES = 2 ** 27;
 
-/** For work on about so many dofs, which may need so many bytes. A solve, which usually `handsBack`, may take the spare one. */
-export function workspaceFor(
-  dofs: number,
-  bytes: number,
-  { threads, handsBack = false }: { threads?: Threads; handsBack?: boolean } = {},
-): Workspace {
-  if (dofs < MIN_COMPILED) return new Workspace();
-  const own = dofs < MIN_THREADED || threads?.count === 1 ? undefined : threads;
-  const last = handsBack && spare?.deref();
-  if (!last || last.bytes < bytes || last.threads !== own) return new Workspace(bytes, own);
-  spare = undefined;
-  return last;
+/** The workspace that was recycled last. The garbage collector may take it at any time. */
+let recycled: WeakRef<Workspace> | undefined;
+
+interface WorkspaceOptions {
+  readonly threads?: Threads;
+  /** Whether the recycled workspace may be taken. Set it for work that usually recycles its own, as a solve does. */
+  readonly handsBack?: boolean;
 }
 
 /**
- * Ends the life of all its arrays. The next solve of a batch can then have its memory, where a new one would cost a
- * collection of garbage and a fault for every page.
+ * A workspace for work on about `dofs` unknowns that may need `bytes`. Small work gets no WebAssembly or no threads.
  */
-export function handBack(workspace: Workspace, mostBytes = MAX_SPARE_BYTES): void {
-  if (!workspace.compiled || workspace.touched > mostBytes) return;
-  workspace.empty();
-  spare = new WeakRef(workspace);
+export function workspaceFor(dofs: number, bytes: number, options: WorkspaceOptions = {}): Workspace {
+  if (dofs < MIN_DOFS_FOR_WEBASSEMBLY) return new Workspace();
+  const threads = dofs < MIN_DOFS_FOR_THREADS || options.threads?.count === 1 ? undefined : options.threads;
+  const candidate = options.handsBack ? recycled?.deref() : undefined;
+  if (!candidate || candidate.bytes < bytes || candidate.threads !== threads) return new Workspace(bytes, threads);
+  recycled = undefined;
+  return candidate;
+}
+
+/**
+ * Offers a workspace to the next solve, unless it has touched more than `maxBytes`. None of its arrays may be used
+ * afterwards. A new memory would cost that solve a garbage collection and a fault for every page.
+ */
+export function handBack(workspace: Workspace, maxBytes = MAX_RECYCLED_BYTES): void {
+  if (!workspace.compiled || workspace.touchedBytes > maxBytes) return;
+  workspace.releaseAll();
+  recycled = new WeakRef(workspace);
 }

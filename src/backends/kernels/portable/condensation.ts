@@ -1,72 +1,114 @@
-// What is done to the integrals of the `cells` that batches have found; see assembly/assemble.ts for one cell at a time.
-import { annulConstants, eliminateLoad, eliminateTrailing, packedSize } from './packed.js';
+// Kernels that finish the assembly of many cells at once, after their matrices and loads have been integrated: static
+// condensation, and the scattering of cell vectors into global ones. Most work on `cells[k]` for first ≤ k < end.
+//
+// The cells have one element with `size` dofs, of which the first `kept` stay in the global system. The matrix of cell
+// c is a packed lower triangle (see packed.ts) that starts at `store[offsetOf[c]]`.
+
+import { eliminateLoad, eliminateTrailing, annulConstants, packedSize } from './packed.js';
 import type { f64, i32 } from './types.js';
 
 /**
- * Condenses their matrices. With a reaction term, each is followed by its row sums. Gives the number of singular ones.
+ * Condenses the cells' matrices in place, and returns the number of cells whose interior block is singular.
+ *
+ * `unity` holds the coefficients of the constant function 1. If the form has a term that does not vanish for constants,
+ * then `storesRowSums` is 1 and each matrix A is followed by its row sums A·unity, which are condensed like a load.
+ * `hasRowSums[c]` is set to whether cell c has any that is not zero.
  */
 // prettier-ignore
 export function condenseMatrices(
-  first: i32, end: i32, cells: Int32Array, offsetOf: Int32Array, store: Float64Array, hasSink: Uint8Array,
-  size: i32, kept: i32, unity: Float64Array, hasReaction: i32,
+  first: i32, end: i32, cells: Int32Array, offsetOf: Int32Array, store: Float64Array, hasRowSums: Uint8Array,
+  size: i32, kept: i32, unity: Float64Array, storesRowSums: i32,
 ): i32 {
-  let singular = 0;
+  let singularCount = 0;
   for (let k = first; k < end; k++) {
     const offset = offsetOf[cells[k]];
-    const sums = offset + packedSize(size);
-    if (!eliminateTrailing(store, offset, size, kept)) singular++;
-    let isSink = false;
-    for (let i = 0; i < size && hasReaction; i++) if (store[sums + i] !== 0) isSink = true;
-    if (isSink) eliminateLoad(store, offset, size, kept, store, sums);
-    else annulConstants(store, offset, kept, unity);
-    hasSink[cells[k]] = isSink ? 1 : 0;
+    const rowSums = offset + packedSize(size);
+    if (!eliminateTrailing(store, offset, size, kept)) singularCount++;
+    if (storesRowSums && hasNonZeroEntry(store, rowSums, size)) {
+      eliminateLoad(store, offset, size, kept, store, rowSums);
+      hasRowSums[cells[k]] = 1;
+    } else {
+      annulConstants(store, offset, kept, unity);
+      hasRowSums[cells[k]] = 0;
+    }
   }
-  return singular;
+  return singularCount;
 }
 
-/** Condenses their loads, each of which starts at `cellStart[cell]`. Gives the energy of the interior solutions. */
+function hasNonZeroEntry(values: Float64Array, first: i32, count: i32): boolean {
+  for (let i = first; i < first + count; i++) {
+    if (values[i] !== 0) return true;
+  }
+  return false;
+}
+
+/**
+ * Condenses the cells' loads in place, given their condensed matrices. The load of cell c starts at
+ * `loads[cellStart[c]]`. Returns the energy of the interior solutions, which is Σ bᵀ·A⁻¹·b over the eliminated blocks.
+ */
 // prettier-ignore
 export function condenseLoads(
   first: i32, end: i32, cells: Int32Array, offsetOf: Int32Array, store: Float64Array,
   size: i32, kept: i32, cellStart: Int32Array, loads: Float64Array,
 ): f64 {
   let energy: f64 = 0;
-  for (let k = first; k < end; k++) energy += eliminateLoad(store, offsetOf[cells[k]], size, kept, loads, cellStart[cells[k]]);
+  for (let k = first; k < end; k++) {
+    const cell = cells[k];
+    energy += eliminateLoad(store, offsetOf[cell], size, kept, loads, cellStart[cell]);
+  }
   return energy;
 }
 
-/** Adds the vector of each, which starts at `starts[cell] + skipped`, at its dofs. */
+/**
+ * Adds a vector of each cell to `target` at the cell's dofs. The vector of cell c starts at
+ * `source[sourceStart[c] + shift]`, and its dofs at `cellDofs[cellStart[c]]`. Neighbouring cells share dofs, so the
+ * ranges must not run at the same time.
+ */
 // prettier-ignore
 export function scatterVectors(
-  first: i32, end: i32, cells: Int32Array, starts: Int32Array, skipped: i32, source: Float64Array,
+  first: i32, end: i32, cells: Int32Array, sourceStart: Int32Array, shift: i32, source: Float64Array,
   cellStart: Int32Array, cellDofs: Int32Array, target: Float64Array,
 ): void {
   for (let k = first; k < end; k++) {
     const cell = cells[k];
-    for (let i = cellStart[cell], stop = cellStart[cell + 1], own = starts[cell] + skipped; i < stop; i++)
-      {target[cellDofs[i]] += source[own++];}
+    const firstDof = cellStart[cell];
+    const dofCount = cellStart[cell + 1] - firstDof;
+    const vector = sourceStart[cell] + shift;
+    for (let i = 0; i < dofCount; i++) target[cellDofs[firstDof + i]] += source[vector + i];
   }
 }
 
-/** Σ numbers[stride·cell + k] */
-export function sumOverCells(first: i32, end: i32, cells: Int32Array, numbers: Float64Array, stride: i32, k: i32): f64 {
+/** Sums one column of a table that has a row of `stride` numbers for each cell. */
+// prettier-ignore
+export function sumOverCells(
+  first: i32, end: i32, cells: Int32Array, table: Float64Array, stride: i32, column: i32,
+): f64 {
   let sum: f64 = 0;
-  for (let i = first; i < end; i++) sum += numbers[stride * cells[i] + k];
+  for (let k = first; k < end; k++) sum += table[stride * cells[k] + column];
   return sum;
 }
 
-export function spaceOut(first: i32, end: i32, cells: Int32Array, start: i32, length: i32, offsetOf: Int32Array): void {
+/** Gives the cells consecutive stretches of the store, each of `length` numbers, from `start` on. */
+// prettier-ignore
+export function spaceOut(
+  first: i32, end: i32, cells: Int32Array, start: i32, length: i32, offsetOf: Int32Array,
+): void {
   for (let k = first; k < end; k++) offsetOf[cells[k]] = start + k * length;
 }
 
-/** Gives every `step`-th cell one matrix and one load. `cellDofs` starts at the cell `origin`. */
+/**
+ * Assembles the cells first, first + step, … below `end`, which are translates of one another with the same data. Each
+ * is given the matrix at `offset`, and `cellLoad` is added to the global `load` at its dofs. Those of cell c start at
+ * `cellDofs[size·(c − originCell)]`.
+ */
 // prettier-ignore
 export function repeatCell(
-  first: i32, end: i32, step: i32, origin: i32, cellDofs: Int32Array, size: i32, offset: i32, own: Float64Array,
-  offsetOf: Int32Array, load: Float64Array,
+  first: i32, end: i32, step: i32, originCell: i32, cellDofs: Int32Array, size: i32, offset: i32,
+  cellLoad: Float64Array, offsetOf: Int32Array, load: Float64Array,
 ): void {
   for (let cell = first; cell < end; cell += step) {
     offsetOf[cell] = offset;
-    for (let i = 0, k = size * (cell - origin); i < size; i++, k++) load[cellDofs[k]] += own[i];
+    const firstDof = size * (cell - originCell);
+    for (let i = 0; i < size; i++) load[cellDofs[firstDof + i]] += cellLoad[i];
   }
 }

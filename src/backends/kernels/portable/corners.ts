@@ -1,94 +1,118 @@
-// Cells from their corners alone, as in `Mesh`.
+// The geometry of straight-sided cells, and kernels that orient and check the cells first ≤ cell < end of a mesh.
+// `points` has x and y for each vertex. `corners` has four vertices for each cell, the last being −1 in a triangle.
 
 import type { f64, i32 } from './types.js';
 
-/** Of a squared length: a margin that keeps round-off from deciding between equal sides. */
-const SAME_LENGTH: f64 = 1e-9;
-/** Twice the area, over the longest side squared, below which a cell is flat. */
-const FLAT: f64 = 1e-13;
-/** Of a cell's largest Jacobian, below 0. A straight angle is let through: quadrature keeps away from corners. */
-const TANGLED: f64 = 1e-3;
-/** Of a cell's largest Jacobian: below it the map is nearly singular, as at an angle close to straight. */
-const NEARLY_FLAT: f64 = 5e-3;
+/** Squared side lengths within this relative margin count as equal, so that round-off does not choose between them. */
+const EQUAL_SIDE_MARGIN: f64 = 1e-9;
+/** A cell has no area if twice its area is at most this fraction of its longest side squared. */
+const ZERO_AREA_RATIO: f64 = 1e-13;
+/**
+ * A cell is tangled if its Jacobian determinant is negative by more than this fraction of its maximum. The margin lets
+ * a straight angle through, which does no harm because quadrature points keep away from the corners.
+ */
+const TANGLED_JACOBIAN_RATIO: f64 = 1e-3;
+/** A cell is nearly flat if its Jacobian determinant falls below this fraction of its maximum. */
+const NEARLY_FLAT_JACOBIAN_RATIO: f64 = 5e-3;
 
+/** What is wrong with the shape of a cell. */
 export enum Flaw {
   None,
+  /** The map from the reference cell is nearly singular somewhere, as at an angle close to 180°. */
   NearlyFlat,
+  /** The map folds over, as in a quadrilateral that is not convex. */
   Tangled,
+  /** The area is zero. */
   NoArea,
+  /** A side of a quadrilateral has zero length. */
   NoSide,
 }
 
+/** The squared distance between the vertices a and b. */
 export function squaredDistance(points: Float64Array, a: i32, b: i32): f64 {
   const dx = points[2 * a] - points[2 * b];
   const dy = points[2 * a + 1] - points[2 * b + 1];
   return dx * dx + dy * dy;
 }
 
-/** Of the triangle a, b, c; negative if it is clockwise. */
+/** Twice the signed area of the triangle of the vertices a, b and c, which is negative if they run clockwise. */
 export function twiceArea(points: Float64Array, a: i32, b: i32, c: i32): f64 {
   const x = points[2 * a];
   const y = points[2 * a + 1];
   return (points[2 * b] - x) * (points[2 * c + 1] - y) - (points[2 * b + 1] - y) * (points[2 * c] - x);
 }
 
-/** Which corner of the triangle that begins at `corners[first]` has the largest angle. */
+/** The corner (0, 1 or 2) with the largest angle in the triangle at `corners[first]`. The earlier corner wins a tie. */
 export function largestAngleAt(points: Float64Array, corners: Int32Array, first: i32): i32 {
-  const atFirst = squaredDistance(points, corners[first + 1], corners[first + 2]);
-  const atSecond = squaredDistance(points, corners[first + 2], corners[first]);
-  const atThird = squaredDistance(points, corners[first], corners[first + 1]);
-  const isSecond = atSecond > atFirst * (1 + SAME_LENGTH);
-  return atThird > (isSecond ? atSecond : atFirst) * (1 + SAME_LENGTH) ? 2 : isSecond ? 1 : 0;
+  // The largest angle lies opposite the longest side.
+  const opposite0 = squaredDistance(points, corners[first + 1], corners[first + 2]);
+  const opposite1 = squaredDistance(points, corners[first + 2], corners[first]);
+  const opposite2 = squaredDistance(points, corners[first], corners[first + 1]);
+  if (opposite1 > opposite0 * (1 + EQUAL_SIDE_MARGIN)) return opposite2 > opposite1 * (1 + EQUAL_SIDE_MARGIN) ? 2 : 1;
+  return opposite2 > opposite0 * (1 + EQUAL_SIDE_MARGIN) ? 2 : 0;
 }
 
-/** Makes cells anticlockwise, and starts a triangle at its largest angle. */
+/** Reorders the corners so that every cell runs anticlockwise, and every triangle starts at its largest angle. */
 export function orientCells(first: i32, end: i32, points: Float64Array, corners: Int32Array): void {
-  for (let own = 4 * first; own < 4 * end; own += 4) {
-    const isQuad = corners[own + 3] >= 0;
-    const last = own + (isQuad ? 3 : 2);
-    const a = corners[own];
-    const b = corners[own + 1];
-    const c = corners[own + 2];
-    if (twiceArea(points, a, b, c) + (isQuad ? twiceArea(points, a, c, corners[last]) : 0) < 0) {
-      corners[own + 1] = corners[last];
+  for (let cell = first; cell < end; cell++) {
+    const start = 4 * cell;
+    const isQuad = corners[start + 3] >= 0;
+    const last = start + (isQuad ? 3 : 2);
+    const a = corners[start];
+    const b = corners[start + 1];
+    const c = corners[start + 2];
+    let signedArea = twiceArea(points, a, b, c);
+    if (isQuad) signedArea += twiceArea(points, a, c, corners[last]);
+    if (signedArea < 0) {
+      corners[start + 1] = corners[last];
       corners[last] = b;
     }
-    for (let turns = isQuad ? 0 : largestAngleAt(points, corners, own); turns > 0; turns--) {
-      const leading = corners[own];
-      corners[own] = corners[own + 1];
-      corners[own + 1] = corners[last];
+    if (isQuad) continue;
+    for (let rotations = largestAngleAt(points, corners, start); rotations > 0; rotations--) {
+      const leading = corners[start];
+      corners[start] = corners[start + 1];
+      corners[start + 1] = corners[last];
       corners[last] = leading;
     }
   }
 }
 
-/** From the least and the greatest Jacobian of a cell. */
-export function flawOfMap(least: f64, most: f64): Flaw {
-  return least < -TANGLED * most ? Flaw.Tangled : least < NEARLY_FLAT * most ? Flaw.NearlyFlat : Flaw.None;
+/** Judges the map of a cell by the extremes of its Jacobian determinant. */
+export function flawOfMap(minJacobian: f64, maxJacobian: f64): Flaw {
+  if (minJacobian < -TANGLED_JACOBIAN_RATIO * maxJacobian) return Flaw.Tangled;
+  if (minJacobian < NEARLY_FLAT_JACOBIAN_RATIO * maxJacobian) return Flaw.NearlyFlat;
+  return Flaw.None;
 }
 
-/** Gives how many cells have one. */
+/**
+ * Writes the `Flaw` of each cell, and returns the number of cells that have one. The Jacobian determinant of a bilinear
+ * map takes its extremes at the corners, where it is proportional to the area that the two sides there span.
+ */
 export function findFlaws(first: i32, end: i32, points: Float64Array, corners: Int32Array, flaws: Uint8Array): i32 {
-  let flawed = 0;
+  let flawedCount = 0;
   for (let cell = first; cell < end; cell++) {
-    const count = corners[4 * cell + 3] < 0 ? 3 : 4;
-    let least: f64 = Infinity;
-    let most: f64 = 0;
-    let longest: f64 = 0;
-    let lacksSide = false;
-    for (let k = 0; k < count; k++) {
-      const own = corners[4 * cell + k];
-      const next = corners[4 * cell + (k + 1 < count ? k + 1 : 0)];
-      const length = squaredDistance(points, own, next);
-      if (length === 0) lacksSide = true;
-      if (length > longest) longest = length;
-      if (k > 0 && count === 3) continue;
-      const area = twiceArea(points, own, next, corners[4 * cell + (k > 0 ? k : count) - 1]);
-      if (area < least) least = area;
-      if (area > most) most = area;
+    const cornerCount = corners[4 * cell + 3] < 0 ? 3 : 4;
+    let minJacobian: f64 = Infinity;
+    let maxJacobian: f64 = 0;
+    let maxSquaredSide: f64 = 0;
+    let hasZeroSide = false;
+    for (let k = 0; k < cornerCount; k++) {
+      const vertex = corners[4 * cell + k];
+      const next = corners[4 * cell + (k + 1 < cornerCount ? k + 1 : 0)];
+      const squaredSide = squaredDistance(points, vertex, next);
+      if (squaredSide === 0) hasZeroSide = true;
+      if (squaredSide > maxSquaredSide) maxSquaredSide = squaredSide;
+      // A triangle has the same Jacobian at every corner.
+      if (k > 0 && cornerCount === 3) continue;
+      const previous = corners[4 * cell + (k > 0 ? k - 1 : cornerCount - 1)];
+      const jacobian = twiceArea(points, vertex, next, previous);
+      if (jacobian < minJacobian) minJacobian = jacobian;
+      if (jacobian > maxJacobian) maxJacobian = jacobian;
     }
-    flaws[cell] = lacksSide && count === 4 ? Flaw.NoSide : most > FLAT * longest ? flawOfMap(least, most) : Flaw.NoArea;
-    if (flaws[cell]) flawed++;
+    if (hasZeroSide && cornerCount === 4) flaws[cell] = Flaw.NoSide;
+    else if (maxJacobian > ZERO_AREA_RATIO * maxSquaredSide) flaws[cell] = flawOfMap(minJacobian, maxJacobian);
+    else flaws[cell] = Flaw.NoArea;
+    if (flaws[cell] !== Flaw.None) flawedCount++;
   }
-  return flawed;
+  return flawedCount;
 }

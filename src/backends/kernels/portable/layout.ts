@@ -1,81 +1,82 @@
-// The steps of linalg/layout.ts. `order` lists the rows, and `continues` marks those that stay with the one before.
+// Kernels that reorder the rows of a symmetric matrix so that a Gauss–Seidel sweep can run in parallel. The rows are
+// split into parts, and those that are coupled to an earlier part are moved to a border, which comes last. What remains
+// of the parts is then mutually uncoupled. ../../algebra/layout.ts calls these kernels, on ranges first ≤ k < end.
+//
+// `order` lists the rows before that split. A line is a chain of rows that the smoother solves together (see lines.ts)
+// and that must stay together: `continuesLine[row]` is 1 if the row is in the same line as the one before it in
+// `order`.
+
 import type { i32 } from './types.js';
 
-export function countUp(first: i32, end: i32, order: Int32Array, offset: i32): void {
-  for (let i = first; i < end; i++) order[i] = i + offset;
+/** target[k] = k + offset */
+export function countUp(first: i32, end: i32, target: Int32Array, offset: i32): void {
+  for (let k = first; k < end; k++) target[k] = k + offset;
 }
 
+/** Cuts `order` into parts of about `rowsInPart` rows, but never within a line. Give it all rows as one range. */
+// prettier-ignore
 export function assignParts(
-  first: i32,
-  end: i32,
-  order: Int32Array,
-  continues: Uint8Array,
-  rowsInPart: i32,
-  partOf: Uint8Array,
+  first: i32, end: i32, order: Int32Array, continuesLine: Uint8Array, rowsInPart: i32, partOf: Uint8Array,
 ): void {
-  for (let k = first, part = 0; k < end; k++) {
-    if (k >= (part + 1) * rowsInPart && !continues[order[k]]) part++;
+  let part = 0;
+  for (let k = first; k < end; k++) {
+    if (k >= (part + 1) * rowsInPart && !continuesLine[order[k]]) part++;
     partOf[order[k]] = part;
   }
 }
 
-/** Marks each row that is coupled to one of an earlier part. */
+/** Marks each row i that is coupled to an earlier part. Its columns are `indices[k]` for starts[i] ≤ k < ends[i]. */
 // prettier-ignore
 export function markBorderOfRows(
   first: i32, end: i32, starts: Int32Array, ends: Int32Array, indices: Int32Array,
   partOf: Uint8Array, isBorder: Uint8Array,
 ): void {
-  for (let i = first; i < end; i++)
-    {for (let k = starts[i], stop = ends[i]; k < stop; k++) if (partOf[indices[k]] < partOf[i]) isBorder[i] = 1;}
-}
-
-/** Puts on the border the whole of each line that has a row there. */
-export function spreadBorder(
-  first: i32,
-  end: i32,
-  order: Int32Array,
-  continues: Uint8Array,
-  isBorder: Uint8Array,
-): void {
-  for (let k = first + 1; k < end; k++) if (continues[order[k]] && isBorder[order[k - 1]]) isBorder[order[k]] = 1;
-  for (let k = end - 1; k > first; k--) if (continues[order[k]] && isBorder[order[k]]) isBorder[order[k - 1]] = 1;
-}
-
-/** Gives the next places to the rows that are on the `border`, or are not. `reached` holds how far each part has come, and last all. */
-// prettier-ignore
-export function placeRows(
-  first: i32, end: i32, order: Int32Array, continues: Uint8Array, partOf: Uint8Array, isBorder: Uint8Array, border: i32,
-  placeOf: Int32Array, rowAt: Int32Array, continuesAt: Uint8Array, reached: Int32Array, parts: i32,
-): void {
-  let place = reached[parts];
-  for (let k = first; k < end; k++) {
-    const row = order[k];
-    if (isBorder[row] === border) {
-      placeOf[row] = place;
-      continuesAt[place] = continues[row];
-      rowAt[place++] = row;
+  for (let i = first; i < end; i++) {
+    const rowEnd = ends[i];
+    for (let k = starts[i]; k < rowEnd; k++) {
+      if (partOf[indices[k]] < partOf[i]) isBorder[i] = 1;
     }
-    if (!border) reached[partOf[row]] = place;
   }
-  reached[parts] = place;
+}
+
+/** Extends the border to the whole of each line that has a row in it, by one pass forward and one backward. */
+// prettier-ignore
+export function extendBorderAlongLines(
+  first: i32, end: i32, order: Int32Array, continuesLine: Uint8Array, isBorder: Uint8Array,
+): void {
+  for (let k = first + 1; k < end; k++) {
+    if (continuesLine[order[k]] && isBorder[order[k - 1]]) isBorder[order[k]] = 1;
+  }
+  for (let k = end - 1; k > first; k--) {
+    if (continuesLine[order[k]] && isBorder[order[k]]) isBorder[order[k - 1]] = 1;
+  }
 }
 
 /**
- * Notes the place in a lattice of each skeleton dof of a row of squares, the first of which is at `start`, and marks that
- * place. A square has `pieces` cells, each with `size` dofs of which `count` are on the skeleton.
+ * Gives the next free positions of the new order to the rows of the border if `takesBorder` is 1, and to the other rows
+ * if it is 0. The ranges must run in ascending order.
+ *
+ * @param placeOf Receives the new position of each row, and `rowAt` the row at each position.
+ * @param continuesLineAt Receives `continuesLine` by new position.
+ * @param progress Entry p < `partCount` receives the position at which part p ends. Entry `partCount` is the next free
+ *   position, which is carried from call to call.
  */
 // prettier-ignore
-export function placeSquares(
-  first: i32, end: i32, dofs: Int32Array, pieces: i32, size: i32, count: i32, start: i32, places: Int32Array,
-  offsets: Int32Array, marks: Uint8Array, mark: i32,
+export function placeRows(
+  first: i32, end: i32, order: Int32Array, continuesLine: Uint8Array, partOf: Uint8Array, isBorder: Uint8Array,
+  takesBorder: i32, placeOf: Int32Array, rowAt: Int32Array, continuesLineAt: Uint8Array,
+  progress: Int32Array, partCount: i32,
 ): void {
-  for (let square = first, k = first * pieces * size; square < end; square++) {
-    for (let local = 0; local < pieces * count; k += size) {
-      for (let i = 0; i < count; i++) {
-        const place = start + square + offsets[local++];
-        places[dofs[k + i]] = place;
-        marks[place] = mark;
-      }
+  let position = progress[partCount];
+  for (let k = first; k < end; k++) {
+    const row = order[k];
+    if (isBorder[row] === takesBorder) {
+      placeOf[row] = position;
+      continuesLineAt[position] = continuesLine[row];
+      rowAt[position] = row;
+      position++;
     }
+    if (!takesBorder) progress[partOf[row]] = position;
   }
+  progress[partCount] = position;
 }

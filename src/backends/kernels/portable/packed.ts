@@ -1,59 +1,72 @@
-// Small dense symmetric matrices, stored from an offset as their lower triangle by rows. These run once for each cell, so
-// they work in place, which a general library does not.
-import { addRun, runTimes } from './runs.js';
+// Static condensation of a small dense symmetric matrix, such as a cell's. The matrix is packed: its lower triangle is
+// stored by rows, so entry (i, j) with j ≤ i is `store[offset + packedSize(i) + j]`. Its first `kept` unknowns (k) stay
+// in the global system, and the others (e) are eliminated. These routines run once for each cell, so they work in place
+// and allocate nothing.
+
+import { axpy, dotSlices } from './primitives.js';
 import type { f64, i32 } from './types.js';
 
+/** The number of entries in the lower triangle of an n × n matrix, which is also where row n starts. */
 export function packedSize(n: i32): i32 {
   return (n * (n + 1)) >> 1;
 }
 
 /**
- * Eliminates unknowns n − 1 down to `kept`. The leading block becomes the Schur complement; each later row keeps
- * its pivot and, divided by it, its other entries. False if a pivot is not positive.
+ * Eliminates the unknowns n − 1 down to `kept` by symmetric Gaussian elimination without pivoting. The leading block
+ * becomes the Schur complement A_kk − A_ke·A_ee⁻¹·A_ek. Each eliminated row is left with its pivot on the diagonal and
+ * its multipliers before that. Returns false if a pivot is not positive.
  */
 export function eliminateTrailing(store: Float64Array, offset: i32, n: i32, kept: i32): boolean {
   for (let k = n - 1; k >= kept; k--) {
-    const row = offset + packedSize(k);
-    const pivot = store[row + k];
+    const pivotRow = offset + packedSize(k);
+    const pivot = store[pivotRow + k];
     if (!(pivot > 0)) return false;
     for (let i = k - 1; i >= 0; i--) {
-      const factor = store[row + i] / pivot;
-
-      addRun(store, offset + packedSize(i), -factor, store, row, i + 1);
-      store[row + i] = factor;
+      const multiplier = store[pivotRow + i] / pivot;
+      axpy(store, offset + packedSize(i), -multiplier, store, pivotRow, i + 1);
+      store[pivotRow + i] = multiplier;
     }
   }
   return true;
 }
 
-/** Carries a right-hand side, from `b[first]` on, through that elimination. Gives bᵀA⁻¹b of the eliminated block. */
+/**
+ * Condenses a right-hand side, which starts at `b[first]`, with a matrix that `eliminateTrailing` has factored. Its
+ * kept part becomes b_k − A_ke·A_ee⁻¹·b_e, and the rest becomes the input of `substituteBack`. Returns b_eᵀ·A_ee⁻¹·b_e.
+ */
 export function eliminateLoad(store: Float64Array, offset: i32, n: i32, kept: i32, b: Float64Array, first: i32): f64 {
   let energy: f64 = 0;
   for (let k = n - 1; k >= kept; k--) {
-    const row = offset + packedSize(k);
+    const pivotRow = offset + packedSize(k);
     const load = b[first + k];
-    addRun(b, first, -load, store, row, k);
-    b[first + k] = load / store[row + k];
+    axpy(b, first, -load, store, pivotRow, k);
+    b[first + k] = load / store[pivotRow + k];
     energy += load * b[first + k];
   }
   return energy;
 }
 
-/** Completes x, whose first `kept` entries are the solution and whose others come from `eliminateLoad`. */
+/**
+ * Recovers the eliminated unknowns, x_e = A_ee⁻¹·(b_e − A_ek·x_k). On entry the first `kept` entries of x are the
+ * solution x_k, and the others are as `eliminateLoad` left them.
+ */
 export function substituteBack(store: Float64Array, offset: i32, n: i32, kept: i32, x: Float64Array): void {
-  for (let k = kept; k < n; k++) x[k] -= runTimes(store, offset + packedSize(k), x, 0, k);
+  for (let k = kept; k < n; k++) x[k] -= dotSlices(store, offset + packedSize(k), x, 0, k);
 }
 
 /**
- * Sets the diagonal of the leading block so that it annuls the coefficients `unity`, of 0 and 1. Round-off in a row's sum
- * acts as a reaction term, alike in every cell, and its effect grows as 1/h².
+ * Resets the diagonal of the leading size × size block so that (A·unity)ᵢ = 0 wherever unityᵢ = 1. `unity` holds the
+ * coefficients of the constant function 1, each 0 or 1. Round-off in these row sums would act as a spurious term in
+ * u·v, alike in every cell, whose effect on the solution grows as 1/h².
  */
 export function annulConstants(store: Float64Array, offset: i32, size: i32, unity: Float64Array): void {
-  for (let i = 0, row = offset; i < size; row += ++i) {
+  for (let i = 0; i < size; i++) {
     if (unity[i] === 0) continue;
+    const row = offset + packedSize(i);
     let sum: f64 = 0;
     for (let j = 0; j < i; j++) sum += unity[j] * store[row + j];
-    for (let j = i + 1, entry = row + 2 * i + 1; j < size; entry += ++j) sum += unity[j] * store[entry];
+    // Right of the diagonal, row i is stored as column i.
+    for (let j = i + 1; j < size; j++) sum += unity[j] * store[offset + packedSize(j) + i];
     store[row + i] = -sum;
   }
 }

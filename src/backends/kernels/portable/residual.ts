@@ -1,97 +1,130 @@
-// The steps of assembly/residual.ts, for cells of one element, of whose `size` dofs `kept` are left in the system. `local`
-// is scratch for 2·size numbers. `remainders` counts only if it `hasRemainders`. `cellDofs` starts at the cell `origin`.
+// Kernels that apply the cells' condensed matrices to a solution u, for an accurate residual and to recover the
+// interior dofs. On each cell they split the coefficients as u = base·unity + d, where `unity` holds the coefficients
+// of the constant function 1 and d the differences from the cell's first coefficient. Then
+//
+//     A·u = A·d + base·s,     with the row sums s = A·unity,
+//
+// which are stored separately, and are exactly zero unless the form has a term that does not vanish for constants. So
+// round-off is proportional to the variation of u across the cell, and not to u itself.
+//
+// The cells first ≤ cell < end have one element with `size` dofs, of which the first `kept` are in the global system.
+// Cell c has the dofs from `cellDofs[size·(c − originCell)]` on. Its matrix is packed (see packed.ts) from
+// `store[offsetOf[c]]` on, and is followed by s if `hasRowSums[c]`. If `hasRemainders`, u is held to extra precision as
+// `coefficients` + `remainders`. `local` is scratch for 2·size numbers.
+
 import { packedSize, substituteBack } from './packed.js';
 import type { f64, i32 } from './types.js';
 
-/** Sets or `adds` the first `count` coefficients of a cell, less those of the constant that its first one gives. Gives that constant. */
+/** Writes d for the first `kept` dofs of a cell into `local`, and returns `base`. */
 // prettier-ignore
-function addDifferences(
-  dofs: Int32Array, first: i32, count: i32, unity: Float64Array, coefficients: Float64Array, local: Float64Array,
-  adds: boolean,
+function gatherDifferences(
+  cellDofs: Int32Array, firstDof: i32, kept: i32, unity: Float64Array,
+  coefficients: Float64Array, remainders: Float64Array, hasRemainders: i32, local: Float64Array,
 ): f64 {
-  const base = unity[0] * coefficients[dofs[first]];
-  for (let i = 0; i < count; i++) {
-    const difference = coefficients[dofs[first + i]] - unity[i] * base;
-    local[i] = adds ? local[i] + difference : difference;
-  }
-  return base;
+  const base = unity[0] * coefficients[cellDofs[firstDof]];
+  for (let i = 0; i < kept; i++) local[i] = coefficients[cellDofs[firstDof + i]] - unity[i] * base;
+  if (!hasRemainders) return base;
+  const baseRemainder = unity[0] * remainders[cellDofs[firstDof]];
+  for (let i = 0; i < kept; i++) local[i] += remainders[cellDofs[firstDof + i]] - unity[i] * baseRemainder;
+  return base + baseRemainder;
 }
 
-/** target −= A·u. Adds uᵀ·A·u to `sums[0]`, and the same from the diagonals to `sums[1]`. */
+/**
+ * target −= A·u. It also adds uᵀ·A·u to `sums[0]`, and to `sums[1]` the sum Σ aᵢᵢ·dᵢ² over the cells that are balanced
+ * (see below), which is the scale of the round-off in the first sum. The ranges must not run at the same time.
+ */
 // prettier-ignore
 export function subtractCellProducts(
-  first: i32, end: i32, origin: i32, cellDofs: Int32Array, offsetOf: Int32Array, store: Float64Array,
-  hasSink: Uint8Array, size: i32, kept: i32, unity: Float64Array,
+  first: i32, end: i32, originCell: i32, cellDofs: Int32Array, offsetOf: Int32Array, store: Float64Array,
+  hasRowSums: Uint8Array, size: i32, kept: i32, unity: Float64Array,
   coefficients: Float64Array, remainders: Float64Array, hasRemainders: i32, local: Float64Array,
   target: Float64Array, sums: Float64Array,
 ): void {
-  let total = sums[0];
-  let gross = sums[1];
+  let totalEnergy = sums[0];
+  let totalDiagonalEnergy = sums[1];
   for (let cell = first; cell < end; cell++) {
-    const start = size * (cell - origin);
-    const offset = offsetOf[cell];
-    let base = addDifferences(cellDofs, start, kept, unity, coefficients, local, false);
-    if (hasRemainders) base += addDifferences(cellDofs, start, kept, unity, remainders, local, true);
-    const sinks = hasSink[cell] ? kept : 0;
-    const rowSums = offset + packedSize(size);
-    // What the sinks take in all, and their strength.
-    let taken: f64 = 0;
-    let strength: f64 = 0;
-    for (let i = 0; i < sinks; i++) {
-      taken += store[rowSums + i] * (local[i] + unity[i] * base);
-      strength += unity[i] * store[rowSums + i];
-    }
-    // The rest of what leaves the other dofs enters the first, so round-off in a thin cell makes no heat. Round-off in a
-    // strong sink is better left where it arises, since the sink takes it in. The first difference is then 0.
-    const skipped = unity[0] === 1 && strength < store[offset] ? 1 : 0;
-    // The forces follow the differences in `local`.
-    let diagonal: f64 = 0;
-    for (let i = skipped, k = offset + 2 * skipped; i < kept; i++, k += 1 + skipped) {
-      const own = local[i];
-      let sum: f64 = sinks ? base * store[rowSums + i] : 0;
-      for (let j = skipped; j < i; j++, k++) {
-        sum += store[k] * local[j];
-        local[kept + j] += store[k] * own;
+    const firstDof = size * (cell - originCell);
+    const matrix = offsetOf[cell];
+    const rowSums = matrix + packedSize(size);
+    const cellHasRowSums = hasRowSums[cell] !== 0;
+    const base = gatherDifferences(cellDofs, firstDof, kept, unity, coefficients, remainders, hasRemainders, local);
+
+    // By symmetry, unityᵀ·A·u = sᵀ·u. `constantEnergy` is unityᵀ·A·unity.
+    let productSum: f64 = 0;
+    let constantEnergy: f64 = 0;
+    if (cellHasRowSums) {
+      for (let i = 0; i < kept; i++) {
+        productSum += store[rowSums + i] * (local[i] + unity[i] * base);
+        constantEnergy += unity[i] * store[rowSums + i];
       }
-      local[kept + i] = sum + store[k] * own;
-      diagonal += store[k] * own * own;
     }
-    let energy = base * taken;
-    for (let i = skipped; i < kept; i++) {
-      const force = local[kept + i];
-      energy += force * local[i];
-      taken -= unity[i] * force;
-      target[cellDofs[start + i]] -= force;
+
+    // In a balanced cell, entry 0 of A·u is not taken from the matrix, but is chosen so that unityᵀ·A·u has the value
+    // above. Round-off in the large entries of a thin cell then adds no spurious load. Since d₀ = 0, column 0 is not
+    // needed either. A cell whose row sums dominate is not balanced, since they damp the round-off where it arises.
+    const isBalanced = unity[0] === 1 && constantEnergy < store[matrix];
+    const firstRow = isBalanced ? 1 : 0;
+
+    // A·u goes into `local` after d, from index `kept` on.
+    let diagonalEnergy: f64 = 0;
+    for (let i = firstRow; i < kept; i++) {
+      const row = matrix + packedSize(i);
+      const difference = local[i];
+      let sum: f64 = cellHasRowSums ? base * store[rowSums + i] : 0;
+      for (let j = firstRow; j < i; j++) {
+        sum += store[row + j] * local[j];
+        local[kept + j] += store[row + j] * difference;
+      }
+      local[kept + i] = sum + store[row + i] * difference;
+      diagonalEnergy += store[row + i] * difference * difference;
     }
-    total += energy;
-    if (!skipped) continue;
-    target[cellDofs[start]] -= taken;
-    gross += diagonal;
+
+    let energy = base * productSum;
+    let firstProduct = productSum;
+    for (let i = firstRow; i < kept; i++) {
+      const product = local[kept + i];
+      energy += product * local[i];
+      firstProduct -= unity[i] * product;
+      target[cellDofs[firstDof + i]] -= product;
+    }
+    totalEnergy += energy;
+    if (isBalanced) {
+      target[cellDofs[firstDof]] -= firstProduct;
+      totalDiagonalEnergy += diagonalEnergy;
+    }
   }
-  sums[0] = total;
-  sums[1] = gross;
+  sums[0] = totalEnergy;
+  sums[1] = totalDiagonalEnergy;
 }
 
-/** Finds the coefficients that were eliminated, from the others and from their start in `load`. */
+/**
+ * Undoes static condensation: computes the coefficients of the eliminated dofs from the kept ones. At the eliminated
+ * dofs, `load` holds what `eliminateLoad` left there.
+ */
 // prettier-ignore
 export function recoverCells(
-  first: i32, end: i32, origin: i32, cellDofs: Int32Array, offsetOf: Int32Array, store: Float64Array,
-  hasSink: Uint8Array, size: i32, kept: i32, unity: Float64Array,
+  first: i32, end: i32, originCell: i32, cellDofs: Int32Array, offsetOf: Int32Array, store: Float64Array,
+  hasRowSums: Uint8Array, size: i32, kept: i32, unity: Float64Array,
   coefficients: Float64Array, remainders: Float64Array, hasRemainders: i32, local: Float64Array, load: Float64Array,
 ): void {
   for (let cell = first; cell < end; cell++) {
-    const start = size * (cell - origin);
-    let base = addDifferences(cellDofs, start, kept, unity, coefficients, local, false);
-    if (hasRemainders) base += addDifferences(cellDofs, start, kept, unity, remainders, local, true);
-    for (let i = kept, k = offsetOf[cell] + packedSize(size) + kept; i < size; i++, k++)
-      {local[i] = load[cellDofs[start + i]] - (hasSink[cell] ? base * store[k] : 0);}
-    substituteBack(store, offsetOf[cell], size, kept, local);
+    const firstDof = size * (cell - originCell);
+    const rowSums = offsetOf[cell] + packedSize(size);
+    const base = gatherDifferences(cellDofs, firstDof, kept, unity, coefficients, remainders, hasRemainders, local);
+
+    // The differences solve A·d = load − base·s in the eliminated rows.
     for (let i = kept; i < size; i++) {
-      const dof = cellDofs[start + i];
-      const whole = unity[i] * coefficients[cellDofs[start]];
-      const rest = local[i] + (hasRemainders ? unity[i] * remainders[cellDofs[start]] : 0);
-      coefficients[dof] = whole + rest;
-      if (hasRemainders) remainders[dof] = rest - (coefficients[dof] - whole);
+      local[i] = load[cellDofs[firstDof + i]] - (hasRowSums[cell] ? base * store[rowSums + i] : 0);
+    }
+    substituteBack(store, offsetOf[cell], size, kept, local);
+
+    for (let i = kept; i < size; i++) {
+      const dof = cellDofs[firstDof + i];
+      const largePart = unity[i] * coefficients[cellDofs[firstDof]];
+      const smallPart = local[i] + (hasRemainders ? unity[i] * remainders[cellDofs[firstDof]] : 0);
+      coefficients[dof] = largePart + smallPart;
+      // The remainder is what rounding took off that sum.
+      if (hasRemainders) remainders[dof] = smallPart - (coefficients[dof] - largePart);
     }
   }
 }

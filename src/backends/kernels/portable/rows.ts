@@ -1,159 +1,203 @@
-// Row i of a matrix has the entries from starts[i] to below ends[i]. A kernel that makes rows claims blocks of their
-// arrays as it goes: `room` holds how much is claimed and how much there is. `places` is zeros at first, and holds one more
-// than the place where the thread last stored each column.
+// Kernels for sparse matrices that are stored by rows. Row i has the entries starts[i] ≤ k < ends[i] of `indices`
+// (their columns, in any order) and `values`. Each kernel works on the rows first ≤ i < end.
+//
+// A kernel that builds a matrix takes six arrays after `end`, which `buildRows` in ../../algebra/rows.ts supplies:
+//
+// - `newStarts`, `newEnds`, `newIndices` and `newValues` receive the rows. Threads fill them at the same time, each in
+//   blocks that it claims as it goes, so rows need not be stored in order.
+// - `allocation` is [entries claimed, capacity]. A kernel that runs out of capacity returns, and is run again with
+//   more.
+// - `slotOf` is the thread's scratch, zeros at first. It holds 1 + the entry where the thread last stored each column.
+//   A thread's entries only ascend, so a column is already in the current row exactly if slotOf[column] > its start.
+
 import type { f64, i32 } from './types.js';
 import { pick } from './vectors.js';
 
-/** Long enough that little of it is left over by rows of up to `most` entries. */
-export function blockFor(most: i32): i32 {
-  return 1024 + 8 * most;
+const MIN_BLOCK_ENTRIES = 1024;
+const MIN_ROWS_IN_BLOCK = 8;
+
+/** The length of a block for rows of up to `maxEntries`. It is long enough that little is left unused at its end. */
+export function blockLength(maxEntries: i32): i32 {
+  return MIN_BLOCK_ENTRIES + MIN_ROWS_IN_BLOCK * maxEntries;
 }
 
-/** Where such a block begins, or −1 if there is no room. */
-export function claim(room: Int32Array, most: i32): i32 {
-  const start = Atomics.add(room, 0, blockFor(most));
-  return start + blockFor(most) > room[1] ? -1 : start;
+/** Claims `blockLength(maxEntries)` entries for this thread. Returns the first, or −1 if they exceed the capacity. */
+export function claimBlock(allocation: Int32Array, maxEntries: i32): i32 {
+  const start = Atomics.add(allocation, 0, blockLength(maxEntries));
+  return start + blockLength(maxEntries) > allocation[1] ? -1 : start;
 }
 
-/** Adds to an entry of the row from `start` to below `length`, and gives the new length. */
+/**
+ * Adds a value to one column of the row that is being built, which has the entries from `rowStart` to below `next`. A
+ * column that the row lacks is appended. Returns the new `next`.
+ */
 // prettier-ignore
 export function addEntry(
-  indices: Int32Array, values: Float64Array, places: Int32Array, start: i32, length: i32, column: i32, value: f64,
+  indices: Int32Array, values: Float64Array, slotOf: Int32Array, rowStart: i32, next: i32, column: i32, value: f64,
 ): i32 {
-  const place = places[column];
-  if (place > start) {
-    values[place - 1] += value;
-    return length;
+  const slot = slotOf[column];
+  if (slot > rowStart) {
+    values[slot - 1] += value;
+    return next;
   }
-  indices[length] = column;
-  values[length] = value;
-  places[column] = length + 1;
-  return length + 1;
+  indices[next] = column;
+  values[next] = value;
+  slotOf[column] = next + 1;
+  return next + 1;
 }
 
-/** y = A·x, or y += A·x */
+/** y = A·x, or y += A·x if `addsToY` is 1. */
 // prettier-ignore
 export function applyRows(
   first: i32, end: i32,
   starts: Int32Array, ends: Int32Array, indices: Int32Array, values: Float64Array,
-  x: Float64Array, y: Float64Array, adds: i32,
+  x: Float64Array, y: Float64Array, addsToY: i32,
 ): void {
   for (let i = first; i < end; i++) {
-    let sum: f64 = adds ? y[i] : 0;
-    for (let k = starts[i], stop = ends[i]; k < stop; k++) sum += values[k] * x[indices[k]];
+    let sum: f64 = addsToY ? y[i] : 0;
+    const rowEnd = ends[i];
+    for (let k = starts[i]; k < rowEnd; k++) sum += values[k] * x[indices[k]];
     y[i] = sum;
   }
 }
 
-/** R·A·P */
+/** Builds R·A·P row by row, by Gustavson's method extended to three factors, so that A·P is never stored. */
 // prettier-ignore
 export function multiplyRows(
   first: i32, end: i32,
   newStarts: Int32Array, newEnds: Int32Array, newIndices: Int32Array, newValues: Float64Array,
-  room: Int32Array, places: Int32Array,
-  leftStarts: Int32Array, leftEnds: Int32Array, leftIndices: Int32Array, leftValues: Float64Array,
-  starts: Int32Array, ends: Int32Array, indices: Int32Array, values: Float64Array,
-  rightStarts: Int32Array, rightEnds: Int32Array, rightIndices: Int32Array, rightValues: Float64Array,
+  allocation: Int32Array, slotOf: Int32Array,
+  rStarts: Int32Array, rEnds: Int32Array, rIndices: Int32Array, rValues: Float64Array,
+  aStarts: Int32Array, aEnds: Int32Array, aIndices: Int32Array, aValues: Float64Array,
+  pStarts: Int32Array, pEnds: Int32Array, pIndices: Int32Array, pValues: Float64Array,
 ): void {
-  for (let i = first, length = 0, limit = 0; i < end; i++) {
-    let start = length;
-    for (let l = leftStarts[i], leftStop = leftEnds[i]; l < leftStop; l++) {
-      const share = leftValues[l];
-      for (let m = starts[leftIndices[l]], stop = ends[leftIndices[l]]; m < stop; m++) {
-        const factor = share * values[m];
-        const last = rightEnds[indices[m]];
-        let k = rightStarts[indices[m]];
-        if (length + last - k > limit) {
-          // Nothing cheap bounds the length of a row, so one that outgrows its block moves to the next.
-          const most = length - start + last - k;
-          const moved = claim(room, most);
-          if (moved < 0) return;
-          limit = moved + blockFor(most);
-          const count = length - start;
-          length = moved;
-          for (let e = start; e < start + count; e++)
-            {length = addEntry(newIndices, newValues, places, moved, length, newIndices[e], newValues[e]);}
-          start = moved;
+  let next = 0;
+  let blockEnd = 0;
+  for (let i = first; i < end; i++) {
+    let rowStart = next;
+    // The indices r, a and p run over entries of R, A and P.
+    const rEnd = rEnds[i];
+    for (let r = rStarts[i]; r < rEnd; r++) {
+      const rValue = rValues[r];
+      const aEnd = aEnds[rIndices[r]];
+      for (let a = aStarts[rIndices[r]]; a < aEnd; a++) {
+        const factor = rValue * aValues[a];
+        const pStart = pStarts[aIndices[a]];
+        const pEnd = pEnds[aIndices[a]];
+        if (next + pEnd - pStart > blockEnd) {
+          // No cheap bound on the length of a row is known, so a row that outgrows its block is moved to a new one.
+          const oldEnd = next;
+          const maxEntries = oldEnd - rowStart + pEnd - pStart;
+          const blockStart = claimBlock(allocation, maxEntries);
+          if (blockStart < 0) return;
+          blockEnd = blockStart + blockLength(maxEntries);
+          next = blockStart;
+          for (let k = rowStart; k < oldEnd; k++) {
+            next = addEntry(newIndices, newValues, slotOf, blockStart, next, newIndices[k], newValues[k]);
+          }
+          rowStart = blockStart;
         }
-        for (; k < last; k++)
-          {length = addEntry(newIndices, newValues, places, start, length, rightIndices[k], factor * rightValues[k]);}
+        for (let p = pStart; p < pEnd; p++) {
+          next = addEntry(newIndices, newValues, slotOf, rowStart, next, pIndices[p], factor * pValues[p]);
+        }
       }
     }
-    newStarts[i] = start;
-    newEnds[i] = length;
+    newStarts[i] = rowStart;
+    newEnds[i] = next;
   }
 }
 
+/** Builds A + B. */
 // prettier-ignore
 export function addRows(
   first: i32, end: i32,
   newStarts: Int32Array, newEnds: Int32Array, newIndices: Int32Array, newValues: Float64Array,
-  room: Int32Array, places: Int32Array,
-  starts: Int32Array, ends: Int32Array, indices: Int32Array, values: Float64Array,
-  rightStarts: Int32Array, rightEnds: Int32Array, rightIndices: Int32Array, rightValues: Float64Array,
+  allocation: Int32Array, slotOf: Int32Array,
+  aStarts: Int32Array, aEnds: Int32Array, aIndices: Int32Array, aValues: Float64Array,
+  bStarts: Int32Array, bEnds: Int32Array, bIndices: Int32Array, bValues: Float64Array,
 ): void {
-  for (let i = first, length = 0, limit = 0; i < end; i++) {
-    const most = ends[i] - starts[i] + rightEnds[i] - rightStarts[i];
-    if (length + most > limit) {
-      length = claim(room, most);
-      if (length < 0) return;
-      limit = length + blockFor(most);
+  let next = 0;
+  let blockEnd = 0;
+  for (let i = first; i < end; i++) {
+    const aEnd = aEnds[i];
+    const bEnd = bEnds[i];
+    const maxEntries = aEnd - aStarts[i] + bEnd - bStarts[i];
+    if (next + maxEntries > blockEnd) {
+      next = claimBlock(allocation, maxEntries);
+      if (next < 0) return;
+      blockEnd = next + blockLength(maxEntries);
     }
-    const start = length;
-    for (let k = starts[i], stop = ends[i]; k < stop; k++)
-      {length = addEntry(newIndices, newValues, places, start, length, indices[k], values[k]);}
-    for (let k = rightStarts[i], stop = rightEnds[i]; k < stop; k++)
-      {length = addEntry(newIndices, newValues, places, start, length, rightIndices[k], rightValues[k]);}
-    newStarts[i] = start;
-    newEnds[i] = length;
+    const rowStart = next;
+    for (let k = aStarts[i]; k < aEnd; k++) {
+      next = addEntry(newIndices, newValues, slotOf, rowStart, next, aIndices[k], aValues[k]);
+    }
+    for (let k = bStarts[i]; k < bEnd; k++) {
+      next = addEntry(newIndices, newValues, slotOf, rowStart, next, bIndices[k], bValues[k]);
+    }
+    newStarts[i] = rowStart;
+    newEnds[i] = next;
   }
 }
 
-/** The half (see sweeps.ts) of a symmetric matrix, with its row `rowAt[i]` in place i. */
+/**
+ * Permutes a symmetric matrix, so that row `rowAt[i]` becomes row i, and builds the H with A = H + Hᵀ that sweeps.ts
+ * works on: the entries left of the diagonal, and then half the diagonal entry. `placeOf` is the inverse of `rowAt`.
+ */
 // prettier-ignore
 export function halveRows(
   first: i32, end: i32,
   newStarts: Int32Array, newEnds: Int32Array, newIndices: Int32Array, newValues: Float64Array,
-  room: Int32Array, _places: Int32Array,
+  allocation: Int32Array, _slotOf: Int32Array,
   starts: Int32Array, ends: Int32Array, indices: Int32Array, values: Float64Array,
   rowAt: Int32Array, placeOf: Int32Array,
 ): void {
-  for (let i = first, length = 0, limit = 0; i < end; i++) {
+  let next = 0;
+  let blockEnd = 0;
+  for (let i = first; i < end; i++) {
     const row = rowAt[i];
-    const most = ends[row] - starts[row] + 1;
-    if (length + most > limit) {
-      length = claim(room, most);
-      if (length < 0) return;
-      limit = length + blockFor(most);
+    const rowEnd = ends[row];
+    const maxEntries = rowEnd - starts[row] + 1;
+    if (next + maxEntries > blockEnd) {
+      next = claimBlock(allocation, maxEntries);
+      if (next < 0) return;
+      blockEnd = next + blockLength(maxEntries);
     }
-    newStarts[i] = length;
+    newStarts[i] = next;
     let diagonal: f64 = 0;
-    for (let k = starts[row], stop = ends[row]; k < stop; k++) {
+    for (let k = starts[row]; k < rowEnd; k++) {
       const column = placeOf[indices[k]];
       if (column === i) diagonal = values[k];
-      newIndices[length] = column;
-      newValues[length] = values[k];
-      length += column < i ? 1 : 0;
+      // Every entry is written, and is overwritten unless it is kept. That avoids a branch that is hard to predict.
+      newIndices[next] = column;
+      newValues[next] = values[k];
+      next += column < i ? 1 : 0;
     }
-    newIndices[length] = i;
-    newValues[length] = diagonal / 2;
-    newEnds[i] = ++length;
+    newIndices[next] = i;
+    newValues[next] = diagonal / 2;
+    next++;
+    newEnds[i] = next;
   }
 }
 
-/** Counts each column two places on, so that filling moves its start to its own place. */
+/**
+ * The first step of a transposition, which is a counting sort by column: counts the entries of column j in
+ * `cursor[j + 2]`. After `accumulate`, `cursor[j + 1]` is then where row j of the transpose starts. The ranges must not
+ * run at the same time.
+ */
+// prettier-ignore
 export function countColumns(
-  first: i32,
-  end: i32,
-  starts: Int32Array,
-  ends: Int32Array,
-  indices: Int32Array,
-  cursor: Int32Array,
+  first: i32, end: i32, starts: Int32Array, ends: Int32Array, indices: Int32Array, cursor: Int32Array,
 ): void {
-  for (let i = first; i < end; i++) for (let k = starts[i], stop = ends[i]; k < stop; k++) cursor[indices[k] + 2] += 1;
+  for (let i = first; i < end; i++) {
+    const rowEnd = ends[i];
+    for (let k = starts[i]; k < rowEnd; k++) cursor[indices[k] + 2] += 1;
+  }
 }
 
-/** Into compressed rows, once those counts have been accumulated. `cursor` ends as their starts. */
+/**
+ * Writes the transpose in compressed rows, given the accumulated counts of `countColumns`. At the end its row j runs
+ * from `cursor[j]` to below `cursor[j + 1]`. The ranges must run in ascending order.
+ */
 // prettier-ignore
 export function transposeRows(
   first: i32, end: i32,
@@ -161,18 +205,20 @@ export function transposeRows(
   cursor: Int32Array, newIndices: Int32Array, newValues: Float64Array,
 ): void {
   for (let i = first; i < end; i++) {
-    for (let k = starts[i], stop = ends[i]; k < stop; k++) {
-      const place = cursor[indices[k] + 1];
-      cursor[indices[k] + 1] = place + 1;
-      newIndices[place] = i;
-      newValues[place] = values[k];
+    const rowEnd = ends[i];
+    for (let k = starts[i]; k < rowEnd; k++) {
+      const entry = cursor[indices[k] + 1];
+      cursor[indices[k] + 1] = entry + 1;
+      newIndices[entry] = i;
+      newValues[entry] = values[k];
     }
   }
 }
 
+/** Replaces each column index j by `newColumnOf[j]`. */
 // prettier-ignore
 export function renumberColumns(
-  first: i32, end: i32, starts: Int32Array, ends: Int32Array, indices: Int32Array, placeOf: Int32Array,
+  first: i32, end: i32, starts: Int32Array, ends: Int32Array, indices: Int32Array, newColumnOf: Int32Array,
 ): void {
-  for (let i = first; i < end; i++) pick(starts[i], ends[i], placeOf, indices, indices);
+  for (let i = first; i < end; i++) pick(starts[i], ends[i], newColumnOf, indices, indices);
 }

@@ -1,8 +1,14 @@
-// A symmetric matrix is held as its half H, with A = H + Hᵀ: the entries below the diagonal, and last in each row half the
-// diagonal entry. One pass over a row then serves for its column too, which halves what is read from memory.
+// Kernels for the product with a symmetric sparse matrix A = L + D + U, and for its Gauss–Seidel sweeps. They work on
+// the rows first ≤ i < end.
+//
+// Only the half H = L + D/2 is stored, so that A = H + Hᵀ. Row i of H has the entries starts[i] ≤ k < ends[i] of
+// `indices` and `values`, with the halved diagonal entry last. One pass over a row of L also serves for the matching
+// column of U, which halves the traffic to memory. That pass writes to earlier rows, so two ranges can run at the same
+// time only if they are not coupled (see layout.ts).
+
 import type { f64, i32 } from './types.js';
 
-/** y = A·x, with the rows taken in ascending order. */
+/** y = A·x. A range must run after the earlier ranges to which it is coupled. */
 // prettier-ignore
 export function applyHalf(
   first: i32, end: i32,
@@ -10,22 +16,24 @@ export function applyHalf(
   x: Float64Array, y: Float64Array,
 ): void {
   for (let i = first; i < end; i++) {
-    const last = ends[i] - 1;
-    const own = x[i];
-    let sum = 2 * values[last] * own;
-    for (let k = starts[i]; k < last; k++) {
+    const diagonalEntry = ends[i] - 1;
+    const xi = x[i];
+    let sum = 2 * values[diagonalEntry] * xi;
+    for (let k = starts[i]; k < diagonalEntry; k++) {
       const j = indices[k];
       const value = values[k];
       sum += value * x[j];
-      y[j] += value * own;
+      y[j] += value * xi;
     }
     y[i] = sum;
   }
 }
 
 /**
- * Gauss–Seidel for A·x = b. `upper` gathers −U·x, with U the strict upper triangle. A forward sweep starts from x = 0, and
- * leaves the residual there. A backward sweep needs zeros there.
+ * One Gauss–Seidel sweep for A·x = b. As each xᵢ is found, its share of −U·x is added to `upper`.
+ *
+ * - Forward (`direction` 1), it starts from zero: x = (D + L)⁻¹·b. It leaves −U·x in `upper`, which is the residual.
+ * - Backward (`direction` −1), it improves x to (D + U)⁻¹·(b − L·x). `upper` must be zeros at the start.
  */
 // prettier-ignore
 export function sweepPoints(
@@ -34,51 +42,67 @@ export function sweepPoints(
   b: Float64Array, x: Float64Array, upper: Float64Array, direction: i32,
 ): void {
   for (let i = direction > 0 ? first : end - 1; i >= first && i < end; i += direction) {
-    const start = starts[i];
-    const last = ends[i] - 1;
-    const inverse = 0.5 / values[last];
-    let sum = direction > 0 ? b[i] : b[i] + upper[i];
-    // Each row waits for the one before, and two sums halve that wait.
-let other: f64 = 0;
-let next = start;
-for (; next + 1 < last; next += 2) {
-sum -= values[next] * x[indices[next]];
-other -= values[next + 1] * x[indices[next + 1]];
-}
-if (next < last) other -= values[next] * x[indices[next]];
-const own = (sum + other) * inverse;
-    x[i] = own;
+    const rowStart = starts[i];
+    const diagonalEntry = ends[i] - 1;
+    const inverseDiagonal = 0.5 / values[diagonalEntry];
+    // Each row has to wait for the one before it, and two independent sums halve that wait.
+    let evenSum = direction > 0 ? b[i] : b[i] + upper[i];
+    let oddSum: f64 = 0;
+    let entry = rowStart;
+    for (; entry + 1 < diagonalEntry; entry += 2) {
+      evenSum -= values[entry] * x[indices[entry]];
+      oddSum -= values[entry + 1] * x[indices[entry + 1]];
+    }
+    if (entry < diagonalEntry) oddSum -= values[entry] * x[indices[entry]];
+    const xi = (evenSum + oddSum) * inverseDiagonal;
+    x[i] = xi;
     upper[i] = 0;
-    for (let k = start; k < last; k++) upper[indices[k]] -= values[k] * own;
+    for (let k = rowStart; k < diagonalEntry; k++) upper[indices[k]] -= values[k] * xi;
   }
 }
 
-/** The same, with the rows of each line solved together (see lines.ts). */
+/**
+ * One block Gauss–Seidel sweep, which treats x and `upper` as `sweepPoints` does. Each block is a line: a run of rows,
+ * all but the first of which have `continuesLine` set. `pivotAt` and `factors` hold the factors of the blocks, as
+ * lines.ts explains. The range must hold whole lines.
+ */
 // prettier-ignore
 export function sweepLines(
   first: i32, end: i32,
   starts: Int32Array, ends: Int32Array, indices: Int32Array, values: Float64Array,
   b: Float64Array, x: Float64Array, upper: Float64Array, direction: i32,
-  continues: Uint8Array, pivotAt: Int32Array, factors: Float64Array,
+  continuesLine: Uint8Array, pivotAt: Int32Array, factors: Float64Array,
 ): void {
-  for (let next = direction > 0 ? first : end - 1; next >= first && next < end;) {
-    let head = next;
-    let tail = next + 1;
-    while (continues[head]) head--;
-    while (tail < end && continues[tail]) tail++;
-    next = direction > 0 ? tail : head - 1;
+  let nextRow = direction > 0 ? first : end - 1;
+  while (nextRow >= first && nextRow < end) {
+    let lineStart = nextRow;
+    let lineEnd = nextRow + 1;
+    while (continuesLine[lineStart]) lineStart--;
+    while (lineEnd < end && continuesLine[lineEnd]) lineEnd++;
+    nextRow = direction > 0 ? lineEnd : lineStart - 1;
 
-    for (let i = head; i < tail; i++) {
+    // Form the block's right-hand side, and substitute forward. Entry k of the factors is in column i + k − pivot.
+    for (let i = lineStart; i < lineEnd; i++) {
       let sum = direction > 0 ? b[i] : b[i] + upper[i];
-      for (let k = starts[i], last = ends[i] - 1; k < last; k++) if (indices[k] < head) sum -= values[k] * x[indices[k]];
-      for (let k = pivotAt[i] + 1, pivot = pivotAt[i + 1]; k < pivot; k++) sum -= factors[k] * x[i + k - pivot];
+      const diagonalEntry = ends[i] - 1;
+      for (let k = starts[i]; k < diagonalEntry; k++) {
+        if (indices[k] < lineStart) sum -= values[k] * x[indices[k]];
+      }
+      const pivot = pivotAt[i + 1];
+      for (let k = pivotAt[i] + 1; k < pivot; k++) sum -= factors[k] * x[i + k - pivot];
       x[i] = sum;
     }
-    for (let i = head; i < tail; i++) x[i] *= factors[pivotAt[i + 1]];
-    for (let i = tail - 1; i >= head; i--) {
-      const own = x[i];
-      for (let k = pivotAt[i] + 1, pivot = pivotAt[i + 1]; k < pivot; k++) x[i + k - pivot] -= factors[k] * own;
-      for (let k = starts[i], last = ends[i] - 1; k < last; k++) upper[indices[k]] -= values[k] * own;
+
+    // Divide by the pivots, whose reciprocals are stored.
+    for (let i = lineStart; i < lineEnd; i++) x[i] *= factors[pivotAt[i + 1]];
+
+    // Substitute backward, and pass each finished value on to `upper`.
+    for (let i = lineEnd - 1; i >= lineStart; i--) {
+      const xi = x[i];
+      const pivot = pivotAt[i + 1];
+      for (let k = pivotAt[i] + 1; k < pivot; k++) x[i + k - pivot] -= factors[k] * xi;
+      const diagonalEntry = ends[i] - 1;
+      for (let k = starts[i]; k < diagonalEntry; k++) upper[indices[k]] -= values[k] * xi;
       upper[i] = 0;
     }
   }

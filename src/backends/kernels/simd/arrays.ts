@@ -1,4 +1,8 @@
-// The files of this folder are AssemblyScript. In it, the typed arrays of the portable kernels are bare addresses.
+// The files of this folder are AssemblyScript, and are compiled into WebAssembly as one file with those of
+// ../portable/.
+//
+// This one replaces AssemblyScript's typed arrays by bare addresses, with no header, length or check of bounds. A
+// portable kernel can then index its arrays as it does in JavaScript, while its caller passes the `byteOffset` of each.
 
 @unmanaged
 class Float64Array {
@@ -30,13 +34,9 @@ class Uint8Array {
   }
 }
 
+/** The one function of JavaScript's `Atomics` that the portable kernels use. */
 namespace Atomics {
   export function add(array: Int32Array, i: i32, value: i32): i32 {
     return atomic.add<i32>(changetype<usize>(array) + (i << 2), value);
   }
-}
-
-/** sum + factor·x */
-function plusTimes(sum: v128, factor: v128, x: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(factor, x));
 }

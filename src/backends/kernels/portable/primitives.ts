@@ -1,0 +1,43 @@
+// The smallest operations of the portable kernels, in JavaScript. The WebAssembly build leaves this file out and takes
+// the functions of the same names from simd/primitives.ts, which use vector instructions and avoid branches.
+
+import type { f64, i32 } from './types.js';
+
+/** Σ a[aFirst + i]·x[xFirst + i] over 0 ≤ i < count. */
+export function dotSlices(a: Float64Array, aFirst: i32, x: Float64Array, xFirst: i32, count: i32): f64 {
+  let sum = 0;
+  for (let i = 0; i < count; i++) sum += a[aFirst + i] * x[xFirst + i];
+  return sum;
+}
+
+/** y[yFirst + i] += factor·a[aFirst + i] for 0 ≤ i < count, which is the axpy of BLAS. */
+export function axpy(y: Float64Array, yFirst: i32, factor: f64, a: Float64Array, aFirst: i32, count: i32): void {
+  for (let i = 0; i < count; i++) y[yFirst + i] += factor * a[aFirst + i];
+}
+
+/**
+ * Counts those of `count` bytes from `first` on that exceed the threshold while the byte before them does not. With the
+ * code of a space as the threshold, these are the starts of words.
+ */
+export function countRisesAbove(bytes: Uint8Array, first: i32, count: i32, threshold: i32): i32 {
+  let rises = 0;
+  for (let i = first; i < first + count; i++) {
+    if (bytes[i] > threshold && bytes[i - 1] <= threshold) rises++;
+  }
+  return rises;
+}
+
+/** The lowest 31 bits of the integer part of a number. */
+export function lowBits(value: f64): i32 {
+  return value & 0x7fffffff;
+}
+
+/** The smaller of two numbers. Unlike `Math.min`, it returns `a` if either is NaN, and so needs only one comparison. */
+export function fastMin(a: f64, b: f64): f64 {
+  return b < a ? b : a;
+}
+
+/** The larger of two numbers, or `a` if either is NaN. */
+export function fastMax(a: f64, b: f64): f64 {
+  return b > a ? b : a;
+}

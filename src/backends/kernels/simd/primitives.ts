@@ -1,0 +1,79 @@
+// AssemblyScript versions of the functions of ../portable/primitives.ts, which they replace in the WebAssembly build,
+// and two that only that build has. A `v128` holds two doubles or 16 bytes. The last argument of a load or a store is
+// a constant offset in bytes.
+
+/** sum + factor·x, for two doubles at once. */
+function plusTimes(sum: v128, factor: v128, x: v128): v128 {
+  return f64x2.add(sum, f64x2.mul(factor, x));
+}
+
+function addressOfEntry(array: Float64Array, i: i32): usize {
+  return changetype<usize>(array) + (i << 3);
+}
+
+/** Σ a[aFirst + i]·x[xFirst + i] over 0 ≤ i < count. It keeps four partial sums, so it rounds unlike a plain loop. */
+function dotSlices(a: Float64Array, aFirst: i32, x: Float64Array, xFirst: i32, count: i32): f64 {
+  let aAt = addressOfEntry(a, aFirst);
+  let xAt = addressOfEntry(x, xFirst);
+  let evenSums = f64x2.splat(0);
+  let oddSums = evenSums;
+  for (; count >= 4; count -= 4, aAt += 32, xAt += 32) {
+    evenSums = plusTimes(evenSums, v128.load(aAt), v128.load(xAt));
+    oddSums = plusTimes(oddSums, v128.load(aAt, 16), v128.load(xAt, 16));
+  }
+  const sums = f64x2.add(evenSums, oddSums);
+  let sum = f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
+  for (; count > 0; count--, aAt += 8, xAt += 8) sum += load<f64>(aAt) * load<f64>(xAt);
+  return sum;
+}
+
+/** y[yFirst + i] += factor·a[aFirst + i] for 0 ≤ i < count. */
+function axpy(y: Float64Array, yFirst: i32, factor: f64, a: Float64Array, aFirst: i32, count: i32): void {
+  let yAt = addressOfEntry(y, yFirst);
+  let aAt = addressOfEntry(a, aFirst);
+  const factors = f64x2.splat(factor);
+  for (; count >= 4; count -= 4, yAt += 32, aAt += 32) {
+    v128.store(yAt, plusTimes(v128.load(yAt), factors, v128.load(aAt)));
+    v128.store(yAt, plusTimes(v128.load(yAt, 16), factors, v128.load(aAt, 16)), 16);
+  }
+  for (; count > 0; count--, yAt += 8, aAt += 8) store<f64>(yAt, load<f64>(yAt) + factor * load<f64>(aAt));
+}
+
+/** Counts those of `count` bytes from `first` on that exceed the threshold while the byte before them does not. */
+function countRisesAbove(bytes: Uint8Array, first: i32, count: i32, threshold: i32): i32 {
+  const thresholds = i8x16.splat(i8(threshold));
+  let rises = 0;
+  for (; count >= 16; count -= 16, first += 16) {
+    const at = changetype<usize>(bytes) + first;
+    const isAbove = i8x16.gt_u(v128.load(at), thresholds);
+    const wasNotAbove = i8x16.le_u(v128.load(at - 1), thresholds);
+    rises += popcnt(i8x16.bitmask(v128.and(isAbove, wasNotAbove)));
+  }
+  for (; count > 0; count--, first++) {
+    if (bytes[first] > threshold && bytes[first - 1] <= threshold) rises++;
+  }
+  return rises;
+}
+
+/** The lowest 31 bits of the integer part of a number. */
+function lowBits(value: f64): i32 {
+  return i32(i64(value)) & 0x7fffffff;
+}
+
+/** b < a ? b : a, without a branch. */
+function fastMin(a: f64, b: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmin(f64x2.splat(a), f64x2.splat(b)), 0);
+}
+
+/** b > a ? b : a, without a branch. */
+function fastMax(a: f64, b: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmax(f64x2.splat(a), f64x2.splat(b)), 0);
+}
+
+/**
+ * A kernel that zeroes the 64-byte cache lines first ≤ line < end of an array. JavaScript's own `fill` is slow on
+ * shared memory.
+ */
+export function clearCacheLines(first: i32, end: i32, array: usize): void {
+  memory.fill(array + 64 * first, 0, 64 * (end - first));
+}
