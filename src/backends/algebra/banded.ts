@@ -1,49 +1,63 @@
-/** A symmetric matrix with entries only within `band` of the diagonal, and then its factors L·D·Lᵀ. */
+/**
+ * A symmetric positive semidefinite band matrix, with its factorisation L·D·Lᵀ in place. Fill `entries`, call `factor`
+ * once, and then `solve` for any number of right-hand sides.
+ */
 export class BandedMatrix {
-  /** Entry (i, j), for i − band ≤ j ≤ i, is at `band·(i + 1) + j`. */
+  /**
+   * Entry (i, j), for i − band ≤ j ≤ i, is at `band·(i + 1) + j`. After `factor`, the entries below the diagonal are
+   * those of L, and the diagonal holds 1/D.
+   */
   readonly entries: Float64Array;
-  private readonly scaled: Float64Array;
+  /** Scratch for one row of L·D. */
+  private readonly scaledRow: Float64Array;
 
+  /** `band` is the number of diagonals below the main one. */
   constructor(
     private readonly rows: number,
     readonly band: number,
   ) {
     this.entries = new Float64Array(rows * (band + 1));
-    this.scaled = new Float64Array(band + 1);
+    this.scaledRow = new Float64Array(band + 1);
   }
 
-  /** Raises each diagonal entry by a share of itself, which admits a semidefinite matrix. An empty row solves to 0. */
+  /**
+   * Factors A + damping·diag(A), row by row. The damping makes a singular matrix definite, and no pivot is allowed
+   * below damping·aᵢᵢ. An unknown whose diagonal entry is zero gets the solution 0.
+   */
   factor(damping: number): void {
-    const { rows, band, entries, scaled } = this;
+    const { rows, band, entries, scaledRow } = this;
     for (let i = 0; i < rows; i++) {
-      const row = band * (i + 1);
-      const first = Math.max(0, i - band);
-      const diagonal = entries[row + i];
+      const rowI = band * (i + 1);
+      const firstColumn = Math.max(0, i - band);
+      const diagonal = entries[rowI + i];
       let pivot = diagonal * (1 + damping);
-      for (let j = first; j < i; j++) {
-        const other = band * (j + 1);
-        let value = entries[row + j];
-        for (let k = first; k < j; k++) value -= scaled[k - first] * entries[other + k];
-        scaled[j - first] = value;
-        entries[row + j] = value * entries[other + j];
-        pivot -= value * entries[row + j];
+      for (let j = firstColumn; j < i; j++) {
+        // (L·D)ᵢⱼ = aᵢⱼ − Σₖ (L·D)ᵢₖ·Lⱼₖ, over k < j.
+        const rowJ = band * (j + 1);
+        let scaled = entries[rowI + j];
+        for (let k = firstColumn; k < j; k++) scaled -= scaledRow[k - firstColumn] * entries[rowJ + k];
+        scaledRow[j - firstColumn] = scaled;
+        entries[rowI + j] = scaled * entries[rowJ + j];
+        pivot -= scaled * entries[rowI + j];
       }
-      entries[row + i] = diagonal > 0 ? 1 / Math.max(pivot, damping * diagonal) : 0;
+      entries[rowI + i] = diagonal > 0 ? 1 / Math.max(pivot, damping * diagonal) : 0;
     }
   }
 
-  /** x = A⁻¹·b */
+  /** x = L⁻ᵀ·D⁻¹·L⁻¹·b. The two vectors may be the same. */
   solve(b: Float64Array, x: Float64Array): void {
     const { rows, band, entries } = this;
     for (let i = 0; i < rows; i++) {
-      let value = b[i];
-      for (let j = i > band ? i - band : 0, row = band * (i + 1); j < i; j++) value -= entries[row + j] * x[j];
-      x[i] = value;
+      const row = band * (i + 1);
+      let xi = b[i];
+      for (let j = i > band ? i - band : 0; j < i; j++) xi -= entries[row + j] * x[j];
+      x[i] = xi;
     }
     for (let i = 0; i < rows; i++) x[i] *= entries[band * (i + 1) + i];
     for (let i = rows - 1; i > 0; i--) {
-      const value = x[i];
-      for (let j = i > band ? i - band : 0, row = band * (i + 1); j < i; j++) x[j] -= entries[row + j] * value;
+      const row = band * (i + 1);
+      const xi = x[i];
+      for (let j = i > band ? i - band : 0; j < i; j++) x[j] -= entries[row + j] * xi;
     }
   }
 }

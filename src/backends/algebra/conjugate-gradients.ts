@@ -1,176 +1,208 @@
-import { times } from '../../base/arrays.js';
-import { piecesOf, runsOf, type Workspace } from '../kernels/workspace.js';
+// The preconditioned conjugate-gradient method (Hestenes and Stiefel, 1952) for a symmetric positive definite system
+// A·x = b. It stops on an estimate of the relative error in the energy norm, ‖x − x*‖_A / ‖x*‖_A.
 
-/** A symmetric positive definite approximation to the inverse of a matrix. */
+import { piecesOf } from '../kernels/ranges.js';
+import type { Workspace } from '../kernels/workspace.js';
+import { gather, maxNorm, scatter } from './vectors.js';
+
+/** A symmetric positive definite approximation B to the inverse of a matrix A. */
 export interface Preconditioner {
+  /** correction = B·residual */
   apply(residual: Float64Array, correction: Float64Array): void;
-  /** Whether it never exceeds the inverse, so that its correction alone lessens any error. */
+  /** Whether B ≤ A⁻¹, as for a multigrid cycle. Adding the correction B·r to x then reduces any error. */
   readonly contracts?: boolean;
-  /** Adds to x = 0 a first guess at a smooth solution. The step along it counts as the first iteration. */
+  /** Adds a first guess at a smooth solution of A·x = b to x, which is 0. The step along it counts as an iteration. */
   readonly guess?: (b: Float64Array, x: Float64Array) => void;
 }
 
 /** y = A·x */
 export type Multiply = (x: Float64Array, y: Float64Array) => void;
 
-/** What conjugate gradients work with. */
+/** A matrix and its preconditioner, set up for conjugate gradients to iterate with. */
 export interface Iteration {
+  /** The length of the vectors on which `multiply` and the preconditioner act. It may exceed the number of unknowns. */
   readonly size: number;
-  /** Where its vectors are kept. */
+  /** Where those vectors are to be allocated. */
   readonly workspace: Workspace;
   readonly multiply: Multiply;
   readonly preconditioner: Preconditioner;
-  /** Where each unknown stands in the vectors, if not in its own place. */
+  /** The position of each unknown in those vectors. Without it, unknown i is at position i. */
   readonly placeOf?: Int32Array;
 }
 
-export interface Goal {
+export interface IterationOptions {
+  /** The relative error in the energy norm at which to stop. */
   readonly tolerance: number;
   readonly maxIterations: number;
-  /** A more accurate product, to be used in place of the iteration's own. It must allow y to be x. */
+  /**
+   * A more accurate product with A, to be used in place of the iteration's. It takes the unknowns in their natural
+   * order, and must allow y to be x.
+   */
   readonly multiply?: Multiply;
 }
 
 export interface Convergence {
   readonly converged: boolean;
   readonly iterations: number;
-  /** An estimate of the relative error in energy, from the preconditioned residual. */
-  readonly reduction: number;
+  /** The last estimate of the relative error in the energy norm. */
+  readonly estimatedError: number;
 }
 
-/** Energy all but ignores a part with a small coefficient, so no entry may change by more than this many tolerances. */
-const POINTWISE_SLACK = 100;
-/** A rate is judged from no fewer steps. */
+/**
+ * The energy norm all but ignores the unknowns whose matrix entries are small. So convergence also needs the next
+ * correction of every unknown to be within this many tolerances of the largest unknown.
+ */
+const POINTWISE_TOLERANCE_FACTOR = 100;
+/** The rate of convergence is trusted only after this many steps. */
 const MIN_STEPS_FOR_RATE = 3;
-/** Enough for a working multigrid to give a few digits. */
+/** This many iterations of a working multigrid give a few digits. */
 const MAX_ROUGH_ITERATIONS = 7;
 
-/** Overwrites b with the solution of A·x = b, if that is reached. */
-export function conjugateGradients(iteration: Iteration, b: Float64Array, goal: Goal): Convergence {
-  const { placeOf, multiply, workspace, size } = iteration;
+/** Overwrites b with the solution of A·x = b. If the iteration does not converge, b is left as it was. */
+export function conjugateGradients(iteration: Iteration, b: Float64Array, options: IterationOptions): Convergence {
+  const { placeOf, workspace, size } = iteration;
   return workspace.scoped(() => {
-    const [residual, solution, direction, work] = times(4, () => workspace.floats(size));
-    const own = work.subarray(0, b.length);
-    own.set(b);
-    // Inner products square the data, which in extreme units would overflow or vanish.
-    const scale = 2 ** Math.round(Math.log2(largestEntry(workspace, own) || 1));
-    scatter(workspace, own, 1 / scale, placeOf, residual);
-    workspace.run('clear', piecesOf(size), work);
-    const product = goal.multiply ? onPlaces(workspace, goal.multiply, placeOf) : multiply;
-    const outcome = iterate({ ...iteration, multiply: product }, { residual, solution, direction, work }, goal);
-    if (!outcome.converged) return outcome;
-    gather(workspace, solution, scale, placeOf, own);
-    b.set(own);
-    return outcome;
-  });
-}
-
-/** Overwrites x with a solution of A·x = b that may fall short of the tolerance. b is spent. */
-export function solveRoughly(iteration: Iteration, b: Float64Array, x: Float64Array, tolerance: number): void {
-  const { workspace, size } = iteration;
-  workspace.scoped(() => {
     const vectors = {
-      residual: b,
-      solution: x.fill(0),
+      residual: workspace.floats(size),
+      solution: workspace.floats(size),
       direction: workspace.floats(size),
       work: workspace.floats(size),
     };
-    iterate(iteration, vectors, { tolerance, maxIterations: MAX_ROUGH_ITERATIONS, isRough: true });
+    // The caller's vector may lie outside the workspace, so it passes through the start of a vector inside.
+    const staging = vectors.work.subarray(0, b.length);
+    staging.set(b);
+    // Inner products square the data, which could overflow or underflow. Scaling by a power of 2 rounds nothing.
+    const scale = 2 ** Math.round(Math.log2(maxNorm(workspace, staging) || 1));
+    scatter(workspace, staging, 1 / scale, placeOf, vectors.residual);
+    workspace.run('clear', piecesOf(size), vectors.work);
+
+    const multiply = options.multiply ? inSolverOrder(workspace, options.multiply, placeOf) : iteration.multiply;
+    const convergence = iterate({ ...iteration, multiply }, vectors, {
+      tolerance: options.tolerance,
+      maxIterations: options.maxIterations,
+      // A preconditioner is known to contract only for the matrix that it was made for.
+      contracts: iteration.preconditioner.contracts === true && !options.multiply,
+      isRough: false,
+    });
+    if (convergence.converged) {
+      gather(workspace, vectors.solution, scale, placeOf, staging);
+      b.set(staging);
+    }
+    return convergence;
   });
 }
 
-/** All but the residual start as 0. `work` holds A·direction and the preconditioned residual in turn. */
-type Vectors = Record<'residual' | 'solution' | 'direction' | 'work', Float64Array>;
+/**
+ * Overwrites x with an approximate solution of A·x = b, from a few iterations that may fall short of the tolerance.
+ * Both vectors are in the iteration's own order, and b is overwritten too.
+ */
+export function solveRoughly(iteration: Iteration, b: Float64Array, x: Float64Array, tolerance: number): void {
+  const { workspace, size, preconditioner } = iteration;
+  workspace.scoped(() => {
+    x.fill(0);
+    const vectors = { residual: b, solution: x, direction: workspace.floats(size), work: workspace.floats(size) };
+    const contracts = preconditioner.contracts === true;
+    iterate(iteration, vectors, { tolerance, maxIterations: MAX_ROUGH_ITERATIONS, contracts, isRough: true });
+  });
+}
 
-function iterate(
-  { workspace, size, preconditioner, multiply }: Iteration,
-  vectors: Vectors,
-  { tolerance, maxIterations, multiply: otherProduct, isRough = false }: Goal & { isRough?: boolean },
-): Convergence {
+/** The vectors of the method. At the start the residual is b, and the others are 0. */
+interface Vectors {
+  readonly residual: Float64Array;
+  readonly solution: Float64Array;
+  readonly direction: Float64Array;
+  /** It holds A·direction and the preconditioned residual by turns. */
+  readonly work: Float64Array;
+}
+
+interface StoppingRule {
+  readonly tolerance: number;
+  readonly maxIterations: number;
+  /** Whether the last preconditioned residual can be added to the solution, as a free further step. */
+  readonly contracts: boolean;
+  /** A rough solve skips the pointwise test, and takes no credit in its estimate for that further step. */
+  readonly isRough: boolean;
+}
+
+/**
+ * With the residual r and z = B·r, the product rᵀ·z approximates the energy ‖x − x*‖²_A of the error. The estimate of
+ * the relative error is the root of its ratio to the energy of the solution, times what the last correction leaves.
+ */
+function iterate(iteration: Iteration, vectors: Vectors, rule: StoppingRule): Convergence {
+  const { workspace, size, preconditioner, multiply } = iteration;
+  const { tolerance, maxIterations, contracts, isRough } = rule;
   const { residual, solution } = vectors;
-  const pieces = piecesOf(size);
-  /** To the least energy along the direction, whose product with the residual is `slope`. Gives the fall in energy. */
-  const step = (slope: number): number => {
-    const { direction, work } = vectors;
+  let { direction, work } = vectors;
+  const bounds = piecesOf(size);
+  const dot = (x: Float64Array, y: Float64Array): number => workspace.run('dotProduct', bounds, x, y);
+
+  /**
+   * Minimises the error along the direction p, given rᵀ·p. Returns the fall in its energy, or NaN unless pᵀ·A·p > 0.
+   */
+  const stepAlongDirection = (residualDotDirection: number): number => {
     multiply(direction, work);
-    const curvature = workspace.run('dotProduct', pieces, direction, work);
+    const curvature = dot(direction, work);
     if (!(curvature > 0)) return NaN;
-    workspace.run('addScaled', pieces, solution, slope / curvature, direction);
-    workspace.run('addScaled', pieces, residual, -slope / curvature, work);
-    return (slope / curvature) * slope;
+    const stepLength = residualDotDirection / curvature;
+    workspace.run('addScaled', bounds, solution, stepLength, direction);
+    workspace.run('addScaled', bounds, residual, -stepLength, work);
+    return stepLength * residualDotDirection;
   };
-  // A cycle is known to contract only for its own matrix.
-  const contracts = preconditioner.contracts && !otherProduct;
-  let first = 0;
-  const firstIteration = preconditioner.guess ? 1 : 0;
+
+  let solutionEnergy = 0;
+  let guessIterations = 0;
   if (preconditioner.guess) {
-    preconditioner.guess(residual, vectors.direction);
-    first = step(workspace.run('dotProduct', pieces, residual, vectors.direction)) || 0;
+    preconditioner.guess(residual, direction);
+    solutionEnergy = stepAlongDirection(dot(residual, direction)) || 0;
+    guessIterations = 1;
   }
-  for (let iterations = firstIteration, previous = Infinity, slowest = 0; ; iterations++) {
-    const { direction, work } = vectors;
+
+  // Starting from infinity makes the first direction z itself.
+  let previousErrorEnergy = Infinity;
+  let slowestRate = 0;
+  for (let steps = 0; ; steps++) {
     preconditioner.apply(residual, work);
-    const energy = workspace.run('dotProduct', pieces, residual, work);
-    if (iterations === firstIteration) first += energy;
-    slowest = Math.max(slowest, Math.sqrt(energy / previous));
-    const isJudged = contracts && !isRough && iterations - firstIteration >= MIN_STEPS_FOR_RATE;
-    const reduction = energy === 0 ? 0 : Math.sqrt(energy / first) * (isJudged ? contractionAt(slowest) : 1);
-    const converged =
-      first >= 0 &&
-      reduction <= tolerance &&
-      (isRough || largestEntry(workspace, work) <= POINTWISE_SLACK * tolerance * largestEntry(workspace, solution));
-    if (converged || iterations >= maxIterations || !(energy > 0)) {
-      // This last correction costs nothing more.
-      if (contracts) workspace.run('addScaled', pieces, solution, 1, work);
-      return { converged, iterations, reduction };
+    const errorEnergy = dot(residual, work);
+    if (steps === 0) solutionEnergy += errorEnergy;
+    slowestRate = Math.max(slowestRate, Math.sqrt(errorEnergy / previousErrorEnergy));
+
+    const isRateTrusted = contracts && !isRough && steps >= MIN_STEPS_FOR_RATE;
+    const leftByLastCorrection = isRateTrusted ? contractionFactor(slowestRate) : 1;
+    const estimatedError = errorEnergy === 0 ? 0 : Math.sqrt(errorEnergy / solutionEnergy) * leftByLastCorrection;
+    let converged = solutionEnergy >= 0 && estimatedError <= tolerance;
+    if (converged && !isRough) {
+      converged = maxNorm(workspace, work) <= POINTWISE_TOLERANCE_FACTOR * tolerance * maxNorm(workspace, solution);
     }
-    workspace.run('addScaled', pieces, work, energy / previous, direction);
-    [vectors.direction, vectors.work] = [work, direction];
-    if (Number.isNaN(step(energy))) return { converged, iterations, reduction };
-    previous = energy;
+    const iterations = guessIterations + steps;
+    if (converged || iterations >= maxIterations || !(errorEnergy > 0)) {
+      if (contracts) workspace.run('addScaled', bounds, solution, 1, work);
+      return { converged, iterations, estimatedError };
+    }
+
+    // The new direction z + β·p is formed in `work`, and the two vectors then change roles.
+    workspace.run('addScaled', bounds, work, errorEnergy / previousErrorEnergy, direction);
+    [direction, work] = [work, direction];
+    const hasBrokenDown = Number.isNaN(stepAlongDirection(errorEnergy));
+    if (hasBrokenDown) return { converged, iterations, estimatedError };
+    previousErrorEnergy = errorEnergy;
   }
 }
 
-/** What a correction alone leaves of an error, 1 − 1/κ, from the rate of conjugate gradients, (√κ − 1)/(√κ + 1). */
-function contractionAt(rate: number): number {
+/**
+ * The fraction 1 − 1/κ of an error that one correction x += B·r leaves. The condition number κ of B·A is inferred from
+ * the observed rate of conjugate gradients, which in theory is (√κ − 1)/(√κ + 1).
+ */
+function contractionFactor(rate: number): number {
   return rate < 1 ? (4 * rate) / (1 + rate) ** 2 : 1;
 }
 
-function largestEntry(workspace: Workspace, vector: Float64Array): number {
-  return runsOf(vector.length).reduce(
-    (largest, run) => Math.max(largest, workspace.run('largestSize', run, vector)),
-    0,
-  );
-}
-
-function onPlaces(workspace: Workspace, multiply: Multiply, placeOf: Int32Array | undefined): Multiply {
+/** Wraps a product on the unknowns in their natural order, so that it acts on vectors in the solver's order. */
+function inSolverOrder(workspace: Workspace, multiply: Multiply, placeOf: Int32Array | undefined): Multiply {
   if (!placeOf) return multiply;
-  const plain = workspace.floats(placeOf.length);
+  const natural = workspace.floats(placeOf.length);
   return (x, y) => {
-    gather(workspace, x, 1, placeOf, plain);
-    multiply(plain, plain);
-    scatter(workspace, plain, 1, placeOf, y);
+    gather(workspace, x, 1, placeOf, natural);
+    multiply(natural, natural);
+    scatter(workspace, natural, 1, placeOf, y);
   };
-}
-
-export function scatter(
-  workspace: Workspace,
-  source: Float64Array,
-  factor: number,
-  placeOf: Int32Array | undefined,
-  target: Float64Array,
-): void {
-  if (placeOf) workspace.run('scatterScaled', piecesOf(placeOf.length), source, factor, placeOf, target);
-  else workspace.run('copyScaled', piecesOf(source.length), source, factor, target);
-}
-
-export function gather(
-  workspace: Workspace,
-  source: Float64Array,
-  factor: number,
-  placeOf: Int32Array | undefined,
-  target: Float64Array,
-): void {
-  if (placeOf) workspace.run('gatherScaled', piecesOf(placeOf.length), source, factor, placeOf, target);
-  else workspace.run('copyScaled', piecesOf(target.length), source, factor, target);
 }

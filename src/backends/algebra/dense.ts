@@ -1,62 +1,82 @@
+// Small dense matrices and vectors, for the products that run once for each cell and so must not allocate. Dense
+// factorisations and eigenvalues come from the library ml-matrix instead.
+
 import { dot } from '../../base/arrays.js';
 import { addResidentTransposed, residentTimes } from '../kernels/resident.js';
 
-/** A small matrix by rows, for products that run once for each cell and so must not allocate. It never changes. */
+/** A small dense matrix. It must not change once it has been used, since products may work on a cached copy. */
 export interface Dense {
   readonly rows: number;
   readonly columns: number;
+  /** Entry (i, j) is at i·columns + j. */
   readonly entries: Float64Array;
 }
 
 export function denseOf(rows: number, columns: number, entry: (i: number, j: number) => number): Dense {
   const entries = new Float64Array(rows * columns);
-  for (let i = 0, k = 0; i < rows; i++) for (let j = 0; j < columns; j++) entries[k++] = entry(i, j);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) entries[i * columns + j] = entry(i, j);
+  }
   return { rows, columns, entries };
 }
 
+export function entryOf({ columns, entries }: Dense, i: number, j: number): number {
+  return entries[i * columns + j];
+}
+
+export function transposed(a: Dense): Dense {
+  return denseOf(a.columns, a.rows, (i, j) => entryOf(a, j, i));
+}
+
 /** out = A·x */
-export function setDenseProduct({ rows, columns, entries }: Dense, x: Float64Array, out: Float64Array): void {
-  residentTimes(entries, rows, columns, x, out);
+export function setDenseProduct(a: Dense, x: Float64Array, out: Float64Array): void {
+  residentTimes(a.entries, a.rows, a.columns, x, out);
 }
 
 /** out += factor·Aᵀ·x */
-export function addTransposed(
-  { rows, columns, entries }: Dense,
-  x: Float64Array,
-  factor: number,
-  out: Float64Array,
-): void {
-  addResidentTransposed(entries, rows, columns, x, out, factor);
+export function addTransposed(a: Dense, x: Float64Array, factor: number, out: Float64Array): void {
+  addResidentTransposed(a.entries, a.rows, a.columns, x, out, factor);
 }
 
-/** A·B */
+/** A·B, as a new matrix. */
 export function denseProduct(a: Dense, b: Dense): Dense {
   const entries = new Float64Array(a.rows * b.columns);
   for (let i = 0; i < a.rows; i++) {
+    // Row i of the product is Bᵀ times row i of A.
     addTransposed(b, a.entries.subarray(i * a.columns), 1, entries.subarray(i * b.columns));
   }
   return { rows: a.rows, columns: b.columns, entries };
 }
 
-export const entryOf = ({ columns, entries }: Dense, i: number, j: number): number => entries[i * columns + j];
-export const transposed = (a: Dense): Dense => denseOf(a.columns, a.rows, (i, j) => entryOf(a, j, i));
-export const lengthOf = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));
+export function lengthOf(vector: Float64Array): number {
+  return Math.sqrt(dot(vector, vector));
+}
 
-/** A vector with less than this share outside a span is in it, but for round-off. */
-const INDEPENDENT = 1e-6;
-
-/** Takes off a vector its parts along orthonormal ones. Twice, since once leaves round-off behind. */
+/**
+ * Removes from a vector its components along some orthonormal vectors, by modified Gram–Schmidt. It makes two passes,
+ * since one leaves round-off of the size of those components behind.
+ */
 export function orthogonalise(vector: Float64Array, orthonormal: readonly Float64Array[]): void {
-  for (const unit of [...orthonormal, ...orthonormal]) {
-    const part = dot(vector, unit);
-    for (let k = 0; k < vector.length; k++) vector[k] -= part * unit[k];
+  for (let pass = 0; pass < 2; pass++) {
+    for (const unit of orthonormal) {
+      const component = dot(vector, unit);
+      for (let k = 0; k < vector.length; k++) vector[k] -= component * unit[k];
+    }
   }
 }
 
-/** Adds the direction of a vector, and says whether it was new. */
+/** A vector counts as independent of a span if more than this fraction of its length lies outside it. */
+const INDEPENDENCE_TOLERANCE = 1e-6;
+
+/**
+ * Extends an orthonormal list so that it also spans a vector, and returns whether that took a new member. The vector is
+ * overwritten with its part outside the old span.
+ */
 export function extendOrthonormal(orthonormal: Float64Array[], vector: Float64Array): boolean {
-  const before = lengthOf(vector);
+  const fullLength = lengthOf(vector);
   orthogonalise(vector, orthonormal);
-  const after = lengthOf(vector);
-  return after > INDEPENDENT * before && orthonormal.push(vector.map((entry) => entry / after)) > 0;
+  const lengthOutside = lengthOf(vector);
+  const isIndependent = lengthOutside > INDEPENDENCE_TOLERANCE * fullLength;
+  if (isIndependent) orthonormal.push(vector.map((entry) => entry / lengthOutside));
+  return isIndependent;
 }

@@ -1,21 +1,24 @@
+// Small dense symmetric matrices, such as those of cells, in packed form: the lower triangle, stored by rows. Their
+// static condensation is in kernels/portable/packed.ts.
+
 import { largestMagnitude } from '../../base/arrays.js';
 import { packedSize } from '../kernels/portable/packed.js';
 
-// Small dense symmetric matrices, packed as in kernels/portable/packed.ts.
-
+/** The index of entry (i, j), which is also that of entry (j, i). */
 export function packedIndex(i: number, j: number): number {
   return i >= j ? packedSize(i) + j : packedSize(j) + i;
 }
 
-/** Entries are rounded to this many units in the last place of the largest, so that sums of several are exact. */
-const STEP = 4 * Number.EPSILON;
+/** The step of `roundCouplings`, relative to the largest entry. Its spare bits make sums of a few entries exact. */
+const RELATIVE_ROUNDING_STEP = 4 * Number.EPSILON;
 
 /**
- * Rounds the leading size × size entries to a common step. The couplings that right angles make vanish then become true
- * zeros, which stay out of the sparse matrix.
+ * Rounds the leading size × size block to multiples of one power of 2, a few units in the last place of its largest
+ * entry. Entries that vanish in exact arithmetic, as the one opposite a right angle does, then become true zeros and
+ * stay out of the sparse matrix.
  */
 export function roundCouplings(matrix: Float64Array, size: number): void {
   const entries = matrix.subarray(0, packedSize(size));
-  const step = STEP * 2 ** Math.ceil(Math.log2(largestMagnitude(entries) || 1));
+  const step = RELATIVE_ROUNDING_STEP * 2 ** Math.ceil(Math.log2(largestMagnitude(entries) || 1));
   for (let k = 0; k < entries.length; k++) entries[k] = Math.round(entries[k] / step) * step;
 }

@@ -1,140 +1,178 @@
+// Sparse matrices in a workspace, in a form that several threads can build at once. The loops are in
+// kernels/portable/rows.ts.
+
 import { sumOf, times } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
 import { floats, integers } from '../../base/memory.js';
 import { counted } from '../../base/text.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
-import { blockFor } from '../kernels/portable/rows.js';
-import { piecesOf, type PerThread, type Workspace } from '../kernels/workspace.js';
+import { blockLength } from '../kernels/portable/rows.js';
+import { piecesOf, type Range } from '../kernels/ranges.js';
+import type { PerThread, Workspace } from '../kernels/workspace.js';
 
-/** A matrix in a workspace. Row i has the entries from `starts[i]` to below `ends[i]`, so rows need not stand in order. */
+/**
+ * A sparse matrix whose row i has the entries starts[i] ≤ k < ends[i] of `indices` (their columns) and `values`. Unlike
+ * in compressed rows, the rows may be stored in any order and with gaps between them.
+ */
 export interface Rows {
   readonly rows: number;
   readonly columns: number;
+  /** The arrays in the order in which kernels take them, so that they can be spread into a call. */
   readonly arrays: readonly [starts: Int32Array, ends: Int32Array, indices: Int32Array, values: Float64Array];
 }
 
-/** What a kernel that makes rows takes first; see kernels/portable/rows.ts. */
-type Target = [...Rows['arrays'], room: Int32Array, places: PerThread<Int32Array>];
+/**
+ * What a kernel that builds a matrix takes after its range: the arrays of the new matrix; the pair [entries claimed,
+ * capacity], from which threads claim blocks of those arrays; and scratch in which each thread finds a row's columns.
+ */
+type BuildTarget = [...Rows['arrays'], allocation: Int32Array, slotOf: PerThread<Int32Array>];
 
-/** The longest array of doubles that every engine allows. */
-const MAX_RESERVED = 2 ** 29;
+/** Runs a kernel that builds the rows between some bounds. */
+type RowBuilder = (bounds: number[], target: BuildTarget) => void;
 
-/** The entries of a large matrix are estimated from this many runs of this many rows, and raised by this factor. */
-const SAMPLES = 16;
-const SAMPLED_ROWS = 24;
-const MARGIN = 1.3;
-const USUAL_ROW = 16;
-const MIN_SAMPLED = 8192;
-/** Making a row takes many times as long as using it. */
-const BUILT_IN_PIECE = 1024;
+/** The length of the longest array of doubles that every engine allows. */
+const MAX_ENTRIES = 2 ** 29;
+/** Building a row takes many times as long as applying it, so shorter ranges than usual are worth a thread. */
+const MIN_ROWS_IN_RANGE = 1024;
 
-/** Has a kernel make a matrix. If that needs more room than it was given, it starts again. `marks` is the length of `places`. */
+/** The number of entries in a row that is assumed for a matrix of up to `MAX_UNSAMPLED_ROWS`. */
+const TYPICAL_ROW_LENGTH = 16;
+const MAX_UNSAMPLED_ROWS = 8192;
+// For a larger matrix, some samples of consecutive rows are built first, and their mean length is raised by a margin.
+const SAMPLE_COUNT = 16;
+const ROWS_IN_SAMPLE = 24;
+const SAMPLING_MARGIN = 1.3;
+
+/**
+ * Builds a matrix whose number of entries is not known beforehand. That number is estimated, and if it proves too small
+ * the kernel runs again with twice the capacity. `scratchLength` must exceed every column that the kernel looks up.
+ */
 export function buildRows(
   workspace: Workspace,
   rows: number,
   columns: number,
-  make: (pieces: number[], target: Target) => void,
-  marks = columns,
+  build: RowBuilder,
+  scratchLength = columns,
 ): Rows {
-  const [starts, ends] = times(2, () => workspace.reserve<Int32Array>(Int32Array, rows));
-  const attempt = (runs: number[][], entries: number): [Int32Array, Float64Array] => {
-    const capacity = Math.min(
-      MAX_RESERVED,
-      Math.ceil(entries + sumOf(runs, ({ length }) => length * blockFor(USUAL_ROW))),
-    );
-    const room = workspace.copy(Int32Array.of(0, capacity));
-    const places = workspace.perThread<Int32Array>(Int32Array, marks);
+  const starts = workspace.reserve<Int32Array>(Int32Array, rows);
+  const ends = workspace.reserve<Int32Array>(Int32Array, rows);
+
+  /** Calls `build` with each list of bounds, and returns the entries. */
+  const buildEntries = (boundLists: number[][], estimate: number): { indices: Int32Array; values: Float64Array } => {
+    // Each range leaves part of its last block unused.
+    const slack = sumOf(boundLists, (bounds) => bounds.length * blockLength(TYPICAL_ROW_LENGTH));
+    const capacity = Math.min(MAX_ENTRIES, Math.ceil(estimate + slack));
+    const allocation = workspace.copy(Int32Array.of(0, capacity));
+    const slotOf = workspace.perThread<Int32Array>(Int32Array, scratchLength);
     const values = workspace.reserve<Float64Array>(Float64Array, capacity);
     const indices = workspace.reserve<Int32Array>(Int32Array, capacity);
-    for (const pieces of runs) make(pieces, [starts, ends, indices, values, room, places]);
-    const [used] = room;
-    workspace.release(room, places.all);
-    if (used <= capacity) return [workspace.shrink(indices, used), workspace.shrink(values, used)];
-    if (capacity === MAX_RESERVED) {
+    for (const bounds of boundLists) build(bounds, [starts, ends, indices, values, allocation, slotOf]);
+    const claimed = allocation[0];
+    workspace.release(allocation, slotOf.all);
+    if (claimed <= capacity) {
+      return { indices: workspace.shrink(indices, claimed), values: workspace.shrink(values, claimed) };
+    }
+    if (capacity === MAX_ENTRIES) {
       throw new SolveError(`a matrix of ${counted(rows, 'row')} has too many entries; use fewer cells.`);
     }
     workspace.release(indices, values);
-    return attempt(runs, 2 * capacity);
+    return buildEntries(boundLists, 2 * capacity);
   };
 
-  const pieces = piecesOf(rows, BUILT_IN_PIECE);
-  let usual = USUAL_ROW;
-  if (rows > MIN_SAMPLED) {
-    const firsts = times(SAMPLES, (k) => Math.floor((rows - SAMPLED_ROWS) * (((k + 1) * Math.SQRT2) % 1)));
-    workspace.release(
-      ...attempt(
-        firsts.map((first) => [first, first + SAMPLED_ROWS]),
-        0,
-      ),
-    );
-    const sampled = firsts.flatMap((first) => times(SAMPLED_ROWS, (k) => ends[first + k] - starts[first + k]));
-    usual = (MARGIN * sumOf(sampled, Number)) / sampled.length;
+  let rowLength = TYPICAL_ROW_LENGTH;
+  if (rows > MAX_UNSAMPLED_ROWS) {
+    const samples = sampleRanges(rows);
+    const sampled = buildEntries(samples, 0);
+    workspace.release(sampled.indices, sampled.values);
+    let sampledEntries = 0;
+    for (const [first, end] of samples) {
+      for (let i = first; i < end; i++) sampledEntries += ends[i] - starts[i];
+    }
+    rowLength = (SAMPLING_MARGIN * sampledEntries) / (SAMPLE_COUNT * ROWS_IN_SAMPLE);
   }
-  return { rows, columns, arrays: [starts, ends, ...attempt([pieces], usual * rows)] };
+  const { indices, values } = buildEntries([piecesOf(rows, MIN_ROWS_IN_RANGE)], rowLength * rows);
+  return { rows, columns, arrays: [starts, ends, indices, values] };
 }
 
-/** A copy. */
+/** Short ranges of rows at the fractional parts of multiples of √2, which no period in the numbering falls in with. */
+function sampleRanges(rows: number): Range[] {
+  return times(SAMPLE_COUNT, (k): Range => {
+    const first = Math.floor((rows - ROWS_IN_SAMPLE) * (((k + 1) * Math.SQRT2) % 1));
+    return [first, first + ROWS_IN_SAMPLE];
+  });
+}
+
+/** Copies a matrix in compressed rows into a workspace. */
 export function rowsOf(workspace: Workspace, { rows, columns, start, indices, values }: SparseMatrix): Rows {
-  const starts = workspace.copy(start);
+  const offsets = workspace.copy(start);
   return {
     rows,
     columns,
-    arrays: [starts.subarray(0, rows), starts.subarray(1), workspace.copy(indices), workspace.copy(values)],
+    arrays: [offsets.subarray(0, rows), offsets.subarray(1), workspace.copy(indices), workspace.copy(values)],
   };
 }
 
-/** A copy, outside the workspace. */
-export function compressed({ rows, columns, arrays: [starts, ends, ownIndices, ownValues] }: Rows): SparseMatrix {
+/** Copies a matrix out of its workspace, into compressed rows. */
+export function compressed({ rows, columns, arrays }: Rows): SparseMatrix {
+  const [starts, ends, storedIndices, storedValues] = arrays;
   const start = integers(rows + 1);
   for (let i = 0; i < rows; i++) start[i + 1] = start[i] + ends[i] - starts[i];
   const indices = integers(start[rows]);
   const values = floats(start[rows]);
-  for (let i = 0, next; i < rows; i = next) {
-    for (next = i + 1; next < rows && starts[next] === ends[next - 1];) next++;
-    indices.set(ownIndices.subarray(starts[i], ends[next - 1]), start[i]);
-    values.set(ownValues.subarray(starts[i], ends[next - 1]), start[i]);
+  let first = 0;
+  while (first < rows) {
+    // Rows that are stored one after another are copied together.
+    let end = first + 1;
+    while (end < rows && starts[end] === ends[end - 1]) end++;
+    indices.set(storedIndices.subarray(starts[first], ends[end - 1]), start[first]);
+    values.set(storedValues.subarray(starts[first], ends[end - 1]), start[first]);
+    first = end;
   }
   return { rows, columns, start, indices, values };
 }
 
-export function transposeOf(workspace: Workspace, matrix: Rows): Rows {
-  const { rows, columns, arrays } = matrix;
+/** Aᵀ, by a counting sort of the entries by column. */
+export function transposeOf(workspace: Workspace, { rows, columns, arrays }: Rows): Rows {
+  const [starts, ends, indices] = arrays;
   const cursor = workspace.integers(columns + 2);
-  const indices = workspace.reserve<Int32Array>(Int32Array, arrays[2].length);
-  const values = workspace.reserve<Float64Array>(Float64Array, arrays[2].length);
-  workspace.runInTurn('countColumns', rows, arrays[0], arrays[1], arrays[2], cursor);
+  const newIndices = workspace.reserve<Int32Array>(Int32Array, indices.length);
+  const newValues = workspace.reserve<Float64Array>(Float64Array, indices.length);
+  workspace.runInTurn('countColumns', rows, starts, ends, indices, cursor);
   workspace.runInTurn('accumulate', cursor.length, cursor);
-  workspace.runInTurn('transposeRows', rows, ...arrays, cursor, indices, values);
-  const used = cursor[columns];
+  workspace.runInTurn('transposeRows', rows, ...arrays, cursor, newIndices, newValues);
+
+  // Row j of the transpose has ended up between cursor[j] and cursor[j + 1].
+  const newStarts = cursor.subarray(0, columns);
+  const newEnds = cursor.subarray(1, columns + 1);
+  const entryCount = cursor[columns];
   return {
-    ...{ rows: columns, columns: rows },
-    arrays: [
-      cursor.subarray(0, columns),
-      cursor.subarray(1, -1),
-      workspace.shrink(indices, used),
-      workspace.shrink(values, used),
-    ],
+    rows: columns,
+    columns: rows,
+    arrays: [newStarts, newEnds, workspace.shrink(newIndices, entryCount), workspace.shrink(newValues, entryCount)],
   };
 }
 
-/** A + Aᵀ, of which a half (see kernels/portable/sweeps.ts) gives its whole matrix. */
+/** A + Aᵀ. Applied to the half that a `HalfMatrix` stores, it gives the whole symmetric matrix. */
 export function plusTranspose(workspace: Workspace, matrix: Rows): Rows {
-  const other = transposeOf(workspace, matrix);
-  const sum = buildRows(workspace, matrix.rows, matrix.columns, (pieces, target) =>
-    workspace.run('addRows', pieces, ...target, ...matrix.arrays, ...other.arrays),
+  const transpose = transposeOf(workspace, matrix);
+  const sum = buildRows(workspace, matrix.rows, matrix.columns, (bounds, target) =>
+    workspace.run('addRows', bounds, ...target, ...matrix.arrays, ...transpose.arrays),
   );
-  workspace.release(...other.arrays);
+  workspace.release(...transpose.arrays);
   return sum;
 }
 
-/** Puts row `rowAt[i]` in place i. The matrix as it was is spent. */
-export function withRowsAt(workspace: Workspace, matrix: Rows, rowAt: Int32Array): Rows {
+/**
+ * The matrix whose row i is row `rowAt[i]` of another, which may be a permutation or a selection of its rows. It takes
+ * over the entries of that matrix, which must not be used again.
+ */
+export function takeRows(workspace: Workspace, matrix: Rows, rowAt: Int32Array): Rows {
   const [oldStarts, oldEnds, indices, values] = matrix.arrays;
-  const [starts, ends] = [oldStarts, oldEnds].map((old) => {
-    const moved = workspace.reserve<Int32Array>(Int32Array, matrix.rows);
-    workspace.run('pick', piecesOf(matrix.rows), old, rowAt, moved);
-    return moved;
-  });
+  const rows = rowAt.length;
+  const starts = workspace.reserve<Int32Array>(Int32Array, rows);
+  const ends = workspace.reserve<Int32Array>(Int32Array, rows);
+  workspace.run('pick', piecesOf(rows), oldStarts, rowAt, starts);
+  workspace.run('pick', piecesOf(rows), oldEnds, rowAt, ends);
   workspace.release(oldStarts, oldEnds);
-  return { ...matrix, arrays: [starts, ends, indices, values] };
+  return { rows, columns: matrix.columns, arrays: [starts, ends, indices, values] };
 }

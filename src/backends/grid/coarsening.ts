@@ -1,11 +1,18 @@
+// The Galerkin coarse matrix Pᵀ·A·P of a lattice, as another lattice. The prolongation P acts within each coarse
+// square, so the product is formed square by square, and only once for each distinct combination of fine squares. Fine
+// points are written (i, j), and coarse ones (I, J).
+
 import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { matrixOfRows } from '../../core/algebra/builder.js';
 import { forEachInRow } from '../../core/algebra/sparse.js';
 import { galerkinProduct } from '../algebra/galerkin.js';
-import { ABSENT, endOfRepeats, FIXED, FREE, Lattice, type Local } from './lattice.js';
+import { ABSENT, endOfRepeats, FIXED, FREE, Lattice, NO_SQUARE, type Local } from './lattice.js';
 
-/** The points of a field at (ratio·I + pi, ratio·J + pj) take these shares of the coarse points at (I + di, J + dj). */
+/**
+ * How one kind of fine unknown is interpolated. The unknown of `field` at (ratio·I + parityI, ratio·J + parityJ) gets
+ * the sum over its `parents` of the weight times the coarse value at (I + di, J + dj).
+ */
 export interface Link {
   readonly field: number;
   readonly pi: number;
@@ -13,114 +20,164 @@ export interface Link {
   readonly parents: readonly (readonly [di: number, dj: number, weight: number])[];
 }
 
-/** A prolongation: from the vertices to all fields of the same lattice, or to a lattice twice as fine. */
+/** A prolongation from a lattice that has only values at its points. An unknown that has no rule gets 0. */
 export interface Transfer {
+  /**
+   * 1 if it leads to all fields on the same squares (p-coarsening), and 2 if to squares half as wide (h-coarsening).
+   */
   readonly ratio: 1 | 2;
-  readonly links: readonly Link[];
+  readonly rules: readonly Link[];
 }
 
-export const VERTICES = [0, 1, 2, 3].map((corner) => ({ field: 0, di: corner & 1, dj: corner >> 1 }));
+/** The values at the four corners of a square. Corner (di, dj) has the index di + 2·dj. */
+export const VERTICES: readonly Local[] = [
+  { field: 0, di: 0, dj: 0 },
+  { field: 0, di: 1, dj: 0 },
+  { field: 0, di: 0, dj: 1 },
+  { field: 0, di: 1, dj: 1 },
+];
 
-export const HALVING: Transfer = {
+/** Bilinear interpolation to squares half as wide: a fine point takes the mean of the 1, 2 or 4 nearest coarse ones. */
+export const BILINEAR_TRANSFER: Transfer = {
   ratio: 2,
-  links: VERTICES.map(({ di: pi, dj: pj }) => {
-    const parents = VERTICES.filter(({ di, dj }) => di <= pi && dj <= pj);
-    return { field: 0, pi, pj, parents: parents.map(({ di, dj }) => [di, dj, 1 / parents.length] as const) };
+  rules: VERTICES.map((parity) => {
+    const nearest = VERTICES.filter(({ di, dj }) => di <= parity.di && dj <= parity.dj);
+    const parents = nearest.map(({ di, dj }) => [di, dj, 1 / nearest.length] as const);
+    return { field: 0, pi: parity.di, pj: parity.dj, parents };
   }),
 };
 
 /**
- * The lattice of Pᵀ·A·P, where P gives nothing to a fixed point. Past an odd number of squares the coarse ones stick out
- * of the domain. The fine lattice may get other matrices, which are the same on its free points.
+ * The lattice of Pᵀ·A·P, where P gives 0 to every fixed unknown. If the number of fine squares is odd, the last coarse
+ * ones stick out of the domain. The fine lattice may be given other matrices, which agree on its free unknowns.
  */
-export function coarsened(fine: Lattice, transfer: Transfer): Lattice {
+export function coarsenLattice(fine: Lattice, transfer: Transfer): Lattice {
   const { ratio } = transfer;
   const coarse = new Lattice(Math.ceil(fine.nx / ratio), Math.ceil(fine.ny / ratio), 1, VERTICES);
-  for (let j = 0; j <= coarse.ny; j++) inheritStates(fine, coarse, ratio, j);
-  // Without halving there is no need: a fixed dof on an edge has fixed vertices.
-  if (ratio === 2) cutOffFixedPoints(fine, coarse);
+  for (let J = 0; J <= coarse.ny; J++) inheritStates(fine, coarse, ratio, J);
+  // With ratio 1 there is no need, since a fixed dof on an edge has fixed vertices.
+  if (ratio === 2) decoupleFixedPoints(fine, coarse);
 
-  const idOf = cached((key: string) => coarse.matrices.push(projected(fine, transfer, key.split(',').map(Number))) - 1);
-  for (let j = 0; j < coarse.ny; j++) {
-    const lines = times(ratio, (dj) =>
-      fine.squares.subarray((ratio * j + dj) * fine.nx, (ratio * j + dj + 1) * fine.nx),
-    );
-    for (let i = 0, end; i < coarse.nx; i = end) {
-      end = Math.max(
-        i + 1,
-        Math.min(...lines.flatMap((line) => (line.length > 0 ? endOfRepeats(line, i, ratio) : []))),
-      );
-      const children = lines.flatMap((line) => times(ratio, (di) => line[ratio * i + di] ?? 0));
-      if (children.some(Boolean)) coarse.squares.fill(idOf(String(children)), j * coarse.nx + i, j * coarse.nx + end);
+  // The children of a coarse square are the fine squares in it, row by row. The key lists their matrices.
+  const matrixOfChildren = cached((key: string) => {
+    const children = key.split(',').map(Number);
+    return coarse.addMatrix(coarseSquareMatrix(fine, transfer, children));
+  });
+  for (let J = 0; J < coarse.ny; J++) {
+    const fineRows = times(ratio, (dj) => fine.rowOfSquares(ratio * J + dj));
+    const rowsInLattice = fineRows.filter((row) => row.length > 0);
+    let I = 0;
+    while (I < coarse.nx) {
+      // The coarse squares from I to below `end` have the same children.
+      const end = Math.max(I + 1, Math.min(...rowsInLattice.map((row) => endOfRepeats(row, I, ratio))));
+      const children = fineRows.flatMap((row) => times(ratio, (di) => row[ratio * I + di] ?? NO_SQUARE));
+      if (children.some((child) => child !== NO_SQUARE)) {
+        coarse.rowOfSquares(J).fill(matrixOfChildren(children.join()), I, end);
+      }
+      I = end;
     }
   }
   return coarse;
 }
 
-/** A coarse point is as the fine one under it. One outside the domain is as the fine one that is nearest inside. */
-function inheritStates(fine: Lattice, coarse: Lattice, ratio: number, j: number): void {
-  const from = fine.index(0, ratio * j, 0);
-  const to = coarse.index(0, j, 0);
-  const up = fine.index(0, 1, 0) - fine.index(0, 0, 0);
+/**
+ * Gives each coarse point of line J the state of the fine point at the same place. If that is absent, it takes the
+ * state of the fine point to the left, or else below, or else both, since it may be the corner of a square that sticks
+ * out.
+ */
+function inheritStates(fine: Lattice, coarse: Lattice, ratio: number, J: number): void {
   const { state } = fine;
-  if (ratio === 1) return coarse.state.set(state.subarray(from, from + coarse.nx + 1), to);
-  for (let i = 0, k = from; i <= coarse.nx; i++, k += ratio) {
-    coarse.state[to + i] = state[k] !== ABSENT ? state[k] : state[k - 1] || state[k - up] || state[k - up - 1];
+  const fineStart = fine.index(0, ratio * J, 0);
+  const coarseStart = coarse.index(0, J, 0);
+  if (ratio === 1) {
+    coarse.state.set(state.subarray(fineStart, fineStart + coarse.nx + 1), coarseStart);
+    return;
+  }
+  const lineStep = fine.offsetTo(0, 1, 0);
+  for (let I = 0; I <= coarse.nx; I++) {
+    const k = fineStart + ratio * I;
+    let inherited = state[k];
+    if (inherited === ABSENT) inherited = state[k - 1];
+    if (inherited === ABSENT) inherited = state[k - lineStep];
+    if (inherited === ABSENT) inherited = state[k - lineStep - 1];
+    coarse.state[coarseStart + I] = inherited;
   }
 }
 
-/** Where a fixed point would take a share of a free coarse one, clears its row and column in the squares round it. */
-function cutOffFixedPoints(fine: Lattice, coarse: Lattice): void {
-  const { locals, matrices, squares } = fine;
-  const without = cached((key: number) => {
-    const id = Math.floor(key / locals.length);
-    const local = key % locals.length;
-    return (
-      matrices.push(
-        matrices[id].map((value, k) =>
-          k % locals.length === local || Math.floor(k / locals.length) === local ? 0 : value,
-        ),
-      ) - 1
-    );
-  });
-  for (let k = fine.state.indexOf(FIXED); k >= 0; k = fine.state.indexOf(FIXED, k + 1)) {
+/**
+ * A fixed fine point can lie beside a free coarse one, from which bilinear interpolation would give it a value. Zeroing
+ * its row and column in the squares around it has the same effect on Pᵀ·A·P as zeroing its row of P.
+ */
+function decoupleFixedPoints(fine: Lattice, coarse: Lattice): void {
+  const { locals, matrices, state } = fine;
+  const size = locals.length;
+  const matrixWithout = times(size, (local) =>
+    cached((square: number) => fine.addMatrix(withoutRowAndColumn(matrices[square], size, local))),
+  );
+  for (let k = state.indexOf(FIXED); k >= 0; k = state.indexOf(FIXED, k + 1)) {
     const { di: i, dj: j } = fine.pointAt(k);
-    if (VERTICES.every(({ di, dj }) => coarse.state[coarse.index((i + di) >> 1, (j + dj) >> 1, 0)] !== FREE)) continue;
+    const hasFreeParent = VERTICES.some(
+      ({ di, dj }) => coarse.state[coarse.index((i + di) >> 1, (j + dj) >> 1, 0)] === FREE,
+    );
+    if (!hasFreeParent) continue;
     locals.forEach(({ di, dj }, local) => {
-      const id = fine.squareAt(i - di, j - dj);
-      if (id > 0) squares[(j - dj) * fine.nx + i - di] = without(id * locals.length + local);
+      const square = fine.squareAt(i - di, j - dj);
+      if (square !== NO_SQUARE) fine.rowOfSquares(j - dj)[i - di] = matrixWithout[local](square);
     });
   }
 }
 
-/** The coarse points that a fine one takes from, with their weights. */
-function parentsOf(
-  { ratio, links }: Transfer,
-  { field, di: i, dj: j }: Local,
-): [I: number, J: number, weight: number][] {
-  const link = links.find((each) => each.field === field && each.pi === i % ratio && each.pj === j % ratio);
-  return (link?.parents ?? []).map(([di, dj, weight]) => [
-    Math.floor(i / ratio) + di,
-    Math.floor(j / ratio) + dj,
-    weight,
-  ]);
+/** A copy of a dense matrix, with zeros in row k and in column k. */
+function withoutRowAndColumn(matrix: Float64Array, size: number, k: number): Float64Array {
+  const copy = matrix.slice();
+  for (let m = 0; m < size; m++) {
+    copy[k * size + m] = 0;
+    copy[m * size + k] = 0;
+  }
+  return copy;
 }
 
-/** The matrix of a coarse square, from those of the fine squares in it. */
-function projected({ locals, matrices }: Lattice, transfer: Transfer, children: number[]): Float64Array {
+/** A row of a sparse matrix, as `matrixOfRows` takes it. */
+type SparseRow = [column: number, value: number][];
+
+/**
+ * The 4 × 4 matrix Pᵀ·A·P of a coarse square. A is block diagonal, with the matrix of each child as a block, and P
+ * takes the values at the coarse corners to the unknowns of each child.
+ */
+function coarseSquareMatrix({ locals, matrices }: Lattice, transfer: Transfer, children: number[]): Float64Array {
   const size = locals.length;
-  const rows = children.flatMap((child, c) =>
-    times(size, (a) => times(child && size, (b) => [c * size + b, matrices[child][a * size + b]] as const)),
-  );
-  const shares = children.flatMap((_, c) =>
-    locals.map(({ field, di, dj }) =>
-      parentsOf(transfer, { field, di: (c & 1) + di, dj: (c >> 1) + dj }).flatMap(([I, J, weight]) =>
-        weight ? [[I + 2 * J, weight] as const] : [],
-      ),
-    ),
-  );
-  const product = galerkinProduct(matrixOfRows(rows, rows.length), matrixOfRows(shares, VERTICES.length));
-  const dense = new Float64Array(VERTICES.length ** 2);
-  VERTICES.forEach((_, a) => forEachInRow(product, a, (b, value) => (dense[VERTICES.length * a + b] = value)));
+  const rowsOfA: SparseRow[] = [];
+  const rowsOfP: SparseRow[] = [];
+  children.forEach((child, c) => {
+    // The children lie in the coarse square as the vertices do in a square.
+    const childCorner = VERTICES[c];
+    locals.forEach(({ field, di, dj }, a) => {
+      rowsOfA.push(child === NO_SQUARE ? [] : times(size, (b) => [c * size + b, matrices[child][a * size + b]]));
+      rowsOfP.push(prolongationRow(transfer, field, childCorner.di + di, childCorner.dj + dj));
+    });
+  });
+
+  const vertexCount = VERTICES.length;
+  const product = galerkinProduct(matrixOfRows(rowsOfA, rowsOfA.length), matrixOfRows(rowsOfP, vertexCount));
+  const dense = new Float64Array(vertexCount * vertexCount);
+  for (let a = 0; a < vertexCount; a++) {
+    forEachInRow(product, a, (b, value) => {
+      dense[vertexCount * a + b] = value;
+    });
+  }
   return dense;
+}
+
+/**
+ * The weights of the corners of a coarse square in a fine unknown, whose point is counted from that square's corner.
+ */
+function prolongationRow({ ratio, rules }: Transfer, field: number, i: number, j: number): SparseRow {
+  const rule = rules.find((rule) => rule.field === field && rule.pi === i % ratio && rule.pj === j % ratio);
+  const row: SparseRow = [];
+  for (const [di, dj, weight] of rule?.parents ?? []) {
+    const I = Math.floor(i / ratio) + di;
+    const J = Math.floor(j / ratio) + dj;
+    if (weight !== 0) row.push([I + 2 * J, weight]);
+  }
+  return row;
 }

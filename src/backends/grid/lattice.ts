@@ -1,159 +1,215 @@
+// A symmetric matrix on a structured grid, described by a few small matrices of squares in place of its rows. The
+// matrix-free multigrid of levels.ts turns it into stencils.
+
 import { flags, integers } from '../../base/memory.js';
 import { MatrixBuilder } from '../../core/algebra/builder.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
-import type { Entries } from './stencils.js';
+import type { StencilEntry } from './stencils.js';
 
+// The states of an unknown of a lattice.
+/** It lies outside the domain. */
 export const ABSENT = 0;
+/** Its value is prescribed, so it is not solved for. */
 export const FIXED = 1;
+/** It is solved for. */
 export const FREE = 2;
 
-/** Points past the last of a line or a column. A coarse point that sticks out of the domain reaches that far. */
+/** The entry in `Lattice.squares` of a square outside the domain. */
+export const NO_SQUARE = 0;
+
+/**
+ * Vectors have this many unused points past the end of each line, and this many unused lines at the top, so that no
+ * stencil reads out of bounds. The stencil of a coarse point that sticks out of the domain reaches that far.
+ */
 const MARGIN = 2;
 
-/** The unknown of a field at the lattice point that is (di, dj) from a square's lower left corner. */
+/** The unknown of one field at the lattice point (di, dj), which is counted from the lower left corner of a square. */
 export interface Local {
   readonly field: number;
   readonly di: number;
   readonly dj: number;
 }
 
-/** A run of free unknowns of one field along a line, whose rows are alike. */
+/** The `count` free unknowns of one field from the point (i, j) rightward, whose rows are shifts of one another. */
 export interface Segment {
   readonly i: number;
   readonly j: number;
   readonly field: number;
   readonly count: number;
-  /** The row's entries by ascending offset from its diagonal. Segments with equal rows share the list. */
-  readonly entries: Entries;
+  /**
+   * The non-zero entries of each row, by ascending offset from the diagonal. Segments with equal rows share this list.
+   */
+  readonly entries: readonly StencilEntry[];
 }
 
 /**
- * A symmetric matrix that is summed over nx × ny squares, most of which have the same small matrix. Each point of
- * the lattice has an unknown for each field. Vectors hold 0 wherever an unknown is not free, and in a margin.
+ * A matrix that is the sum of small matrices over nx × ny squares, most of which are the same. The points of the
+ * lattice are the corners (i, j) of the squares, and each has one unknown for each field. Field 0 is the value at the
+ * point itself, and the other fields are the dofs on the edges and diagonals that belong to it.
+ *
+ * A vector holds one horizontal line of points after another, and within a line one field after another. It is 0 in the
+ * margins, and wherever an unknown is not free.
  */
 export class Lattice {
+  /** The length of a vector. */
   readonly size: number;
+  /** `ABSENT`, `FIXED` or `FREE`, for each entry of a vector. */
   readonly state: Uint8Array;
-  /** For each square, row by row, its place in `matrices`; 0 for one that is absent. */
+  /** For each square, row by row from the bottom, the index of its matrix in `matrices`, or `NO_SQUARE`. */
   readonly squares: Int32Array;
-  /** Dense, over `locals`. */
+  /**
+   * The distinct matrices of squares, each dense over `locals` and stored by rows. The first stands for `NO_SQUARE`.
+   */
   readonly matrices: Float64Array[] = [new Float64Array(0)];
+  /** The number of entries that one field takes in one line. */
+  private readonly lineLength: number;
 
+  /** The caller then fills `state`, `squares` and `matrices`. `locals` lists the unknowns that a square couples. */
   constructor(
     readonly nx: number,
     readonly ny: number,
     readonly fields: number,
     readonly locals: readonly Local[],
   ) {
+    this.lineLength = nx + 1 + MARGIN;
     this.size = this.index(0, ny + 1 + MARGIN, 0) + 1;
     this.state = flags(this.size);
     this.squares = integers(nx * ny);
   }
 
+  /** The position of an unknown in a vector. There is also a margin of one point on the left, and one line below. */
   index(i: number, j: number, field: number): number {
-    return ((j + 1) * this.fields + field) * (this.nx + 1 + MARGIN) + i + 1;
+    return ((j + 1) * this.fields + field) * this.lineLength + i + 1;
   }
 
-  /** The inverse of `index`. */
+  /** How far the unknown of a field at (i + di, j + dj) is, in a vector, from that of field 0 at (i, j). */
+  offsetTo(di: number, dj: number, field: number): number {
+    return this.index(di, dj, field) - this.index(0, 0, 0);
+  }
+
+  /** The inverse of `index`. The point is counted from the lower left corner of the lattice. */
   pointAt(index: number): Local {
-    const line = Math.floor(index / (this.nx + 1 + MARGIN));
-    return {
-      field: line % this.fields,
-      di: (index % (this.nx + 1 + MARGIN)) - 1,
-      dj: Math.floor(line / this.fields) - 1,
-    };
+    const line = Math.floor(index / this.lineLength);
+    return { field: line % this.fields, di: (index % this.lineLength) - 1, dj: Math.floor(line / this.fields) - 1 };
   }
 
-  /** In the order of their rows. */
+  /** The index in `matrices` of the square whose lower left corner is (i, j), which may lie outside the lattice. */
+  squareAt(i: number, j: number): number {
+    const isInside = i >= 0 && j >= 0 && i < this.nx && j < this.ny;
+    return isInside ? this.squares[j * this.nx + i] : NO_SQUARE;
+  }
+
+  /** The entries of `squares` for row j. It is empty above the lattice. */
+  rowOfSquares(j: number): Int32Array {
+    return this.squares.subarray(j * this.nx, (j + 1) * this.nx);
+  }
+
+  /** Adds to `matrices`, and returns the new index. */
+  addMatrix(matrix: Float64Array): number {
+    this.matrices.push(matrix);
+    return this.matrices.length - 1;
+  }
+
+  /** The rows of all free unknowns, as segments in ascending order. */
   segments(): Segment[] {
     const { nx, ny, fields, state } = this;
-    const known = new Map<string, Entries>();
-    const found: Segment[] = [];
-    let below: number[] = [];
+    const rowsByKey = new Map<string, StencilEntry[]>();
+    const segments: Segment[] = [];
+    let breaksBelow: number[] = [];
     for (let j = 0; j <= ny; j++) {
-      const above = this.changesIn(j);
-      const changes = [...below, ...above].sort((a, b) => a - b);
-      below = above;
+      const breaksAbove = this.breaksInRow(j);
+      const breaks = [...breaksBelow, ...breaksAbove].sort((a, b) => a - b);
+      breaksBelow = breaksAbove;
       for (let field = 0; field < fields; field++) {
-        const line = state.subarray(this.index(0, j, field), this.index(nx + 2, j, field));
-        for (let i = line.indexOf(FREE), next = 0; i >= 0;) {
-          while (changes[next] <= i) next++;
-          const end = endOfFree(line, i, changes[next] ?? nx + 1);
-          const around = [
-            this.squareAt(i, j),
-            this.squareAt(i - 1, j),
-            this.squareAt(i, j - 1),
-            this.squareAt(i - 1, j - 1),
-          ];
+        const states = state.subarray(this.index(0, j, field), this.index(nx + 2, j, field));
+        let nextBreak = 0;
+        let i = states.indexOf(FREE);
+        while (i >= 0) {
+          while (breaks[nextBreak] <= i) nextBreak++;
+          const end = endOfFree(states, i, breaks[nextBreak] ?? nx + 1);
+          const around = this.squaresAround(i, j);
           const key = `${field} ${around[0]} ${around[1]} ${around[2]} ${around[3]}`;
-          if (!known.has(key)) known.set(key, this.rowOf(field, around));
-          found.push({ i, j, field, count: end - i, entries: known.get(key) as Entries });
-          i = line.indexOf(FREE, end);
+          const entries = rowsByKey.get(key) ?? this.assembleRow(field, around);
+          rowsByKey.set(key, entries);
+          segments.push({ i, j, field, count: end - i, entries });
+          i = states.indexOf(FREE, end);
         }
       }
     }
-    return found;
+    return segments;
   }
 
-  /** The same matrix in general form. An unknown that is not free gets a row of the identity. */
-  asSparse(): SparseMatrix {
+  /** The same matrix in compressed rows. Each entry of a vector that is not free gets a row of the identity. */
+  toSparse(): SparseMatrix {
     const { size, state } = this;
     const builder = new MatrixBuilder(size, size, this.locals.length ** 2 * size);
     let row = 0;
-    const addRow = (entries: Entries): void => {
-      for (let k = 0; k < entries.length; k++) {
-        const offset = entries[k][0];
-        if (offset === 0 || state[row + offset] === FREE) builder.add(row + offset, entries[k][1]);
+    const addRow = (entries: readonly StencilEntry[]): void => {
+      for (const { offset, weight } of entries) {
+        if (offset === 0 || state[row + offset] === FREE) builder.add(row + offset, weight);
       }
       builder.finishRow();
       row++;
     };
-    const identity = [[0, 1]] as const;
+    const identityRow = [{ offset: 0, weight: 1 }];
     for (const { i, j, field, count, entries } of this.segments()) {
-      while (row < this.index(i, j, field)) addRow(identity);
+      while (row < this.index(i, j, field)) addRow(identityRow);
       for (let k = 0; k < count; k++) addRow(entries);
     }
-    while (row < size) addRow(identity);
+    while (row < size) addRow(identityRow);
     return builder.build();
   }
 
-  squareAt(i: number, j: number): number {
-    return i < 0 || j < 0 || i >= this.nx || j >= this.ny ? 0 : this.squares[j * this.nx + i];
+  /**
+   * The points i at which a segment must start because of the squares of row j. Where square i differs from square
+   * i − 1, as it does at both ends of the row, the point i between them is unlike both its neighbours.
+   */
+  private breaksInRow(j: number): number[] {
+    const row = this.rowOfSquares(j);
+    if (row.length === 0) return [];
+    const breaks: number[] = [];
+    for (let i = 0; i < row.length; i = endOfRepeats(row, i, 1)) breaks.push(i, i + 1);
+    breaks.push(row.length, row.length + 1);
+    return breaks;
   }
 
-  /** The points on both sides of each square of a row that differs from the one before, the absent one past its end included. */
-  private changesIn(j: number): number[] {
-    const row = this.squares.subarray(j * this.nx, (j + 1) * this.nx);
-    const changes: number[] = [];
-    for (let i = 0; i < row.length; i = endOfRepeats(row, i, 1)) changes.push(i, i + 1);
-    return row.length > 0 ? [...changes, row.length, row.length + 1] : [];
+  /** The four squares that touch a point. Entry di + 2·dj is the one that has the point as its corner (di, dj). */
+  private squaresAround(i: number, j: number): number[] {
+    return [this.squareAt(i, j), this.squareAt(i - 1, j), this.squareAt(i, j - 1), this.squareAt(i - 1, j - 1)];
   }
 
-  private rowOf(field: number, around: number[]): Entries {
-    const { locals } = this;
-    const sums = new Map<number, number>();
-    locals.forEach((own, a) => {
-      const square = around[own.di + 2 * own.dj];
-      if (own.field !== field || square === 0) return;
-      locals.forEach((other, b) => {
-        const offset = this.index(other.di, other.dj, other.field) - this.index(own.di, own.dj, field);
-        sums.set(offset, (sums.get(offset) ?? 0) + this.matrices[square][a * locals.length + b]);
+  /** Sums the row of a field at a point from the matrices of the squares around it. */
+  private assembleRow(field: number, squaresAround: readonly number[]): StencilEntry[] {
+    const { locals, matrices } = this;
+    const weightAt = new Map<number, number>();
+    locals.forEach((row, a) => {
+      const square = squaresAround[row.di + 2 * row.dj];
+      if (row.field !== field || square === NO_SQUARE) return;
+      locals.forEach((column, b) => {
+        const offset = this.index(column.di, column.dj, column.field) - this.index(row.di, row.dj, field);
+        weightAt.set(offset, (weightAt.get(offset) ?? 0) + matrices[square][a * locals.length + b]);
       });
     });
-    return [...sums].filter(([, value]) => value !== 0).sort(([a], [b]) => a - b);
+    const entries = Array.from(weightAt, ([offset, weight]) => ({ offset, weight }));
+    return entries.filter(({ weight }) => weight !== 0).sort((a, b) => a.offset - b.offset);
   }
 }
 
-/** In a list of groups of `period` entries: the first group after `start` that differs from it, or is not whole. */
+/**
+ * Reads a list as groups of `period` entries, and returns the number of the first group after group `start` that
+ * differs from it or is incomplete.
+ */
 export function endOfRepeats(entries: Int32Array, start: number, period: number): number {
   let k = period * (start + 1);
   while (k < entries.length && entries[k] === entries[k - period]) k++;
   return Math.floor(k / period);
 }
 
-function endOfFree(line: Uint8Array, start: number, limit: number): number {
-  const own = line.subarray(start, limit);
-  const fixed = own.indexOf(FIXED);
-  const absent = own.indexOf(ABSENT);
-  return Math.min(fixed < 0 ? limit : start + fixed, absent < 0 ? limit : start + absent);
+/** The first point from `start` on that is not free, or `limit` if that comes first. */
+function endOfFree(states: Uint8Array, start: number, limit: number): number {
+  // Two native searches are faster than one loop in JavaScript.
+  const stretch = states.subarray(start, limit);
+  const firstFixed = stretch.indexOf(FIXED);
+  const firstAbsent = stretch.indexOf(ABSENT);
+  return Math.min(firstFixed < 0 ? limit : start + firstFixed, firstAbsent < 0 ? limit : start + firstAbsent);
 }

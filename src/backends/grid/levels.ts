@@ -1,114 +1,177 @@
+// Geometric multigrid on a lattice, with stencils in place of matrices. The first coarse level keeps only the values at
+// the vertices, later ones halve the number of squares in each direction, and algebraic multigrid takes what is left.
+// The coarse matrices are Galerkin products, and the smoother is Gauss–Seidel.
+
 import { cached } from '../../base/cache.js';
 import type { Iteration, Preconditioner } from '../algebra/conjugate-gradients.js';
 import { rowsOf } from '../algebra/rows.js';
 import { Workspace } from '../kernels/workspace.js';
-import { algebraicMultigrid, inGivenOrder } from '../multigrid/algebraic-multigrid.js';
-import { MIN_NESTED_ROWS, nestedCycle, vCycle, type Level } from '../multigrid/multigrid.js';
-import { coarsened, HALVING, type Link, type Transfer } from './coarsening.js';
+import { algebraicMultigrid, inOriginalOrder } from '../multigrid/algebraic-multigrid.js';
+import { MIN_NESTED_ROWS, nestedCycle, vCycle, type MultigridLevel } from '../multigrid/multigrid.js';
+import { BILINEAR_TRANSFER, coarsenLattice, type Link, type Transfer } from './coarsening.js';
 import type { Lattice, Segment } from './lattice.js';
-import { Stencils, type Entries, type Run, type Stencil } from './stencils.js';
+import { Stencils, type Stencil, type StencilEntry, type StencilRun } from './stencils.js';
 
-/** A lattice with its rows. */
+/** A lattice with the rows of its matrix. */
 interface LatticeRows {
   readonly lattice: Lattice;
   readonly segments: readonly Segment[];
 }
 
-/** A lattice with no more squares than this, or this few across, is left to algebraic multigrid. */
-const COARSEST_SQUARES = 256;
-const NARROWEST = 2;
-
-/** For each row, what algebraic multigrid may take at most. */
-const ALGEBRAIC_BYTES = 800;
-
-/**
- * The operator of a lattice and a multigrid cycle for it, neither of which stores a matrix. `links` interpolate the
- * fields from field 0. The lattice is then halved again and again if it is `isotropic`; algebraic multigrid does the
- * rest. Undefined where WebAssembly cannot hold the vectors.
- */
-export function latticeIteration(
-  given: Workspace,
-  lattice: Lattice,
-  links: readonly Link[],
-  isotropic: boolean,
-): Iteration | undefined {
-  const top = { lattice, segments: lattice.segments() };
-  // Five vectors here, three on each coarser lattice, and four stencils for each segment at worst.
-  const bytes =
-    (8 * 10 + (isotropic ? 0 : ALGEBRAIC_BYTES / lattice.fields)) * lattice.size +
-    2048 * lattice.locals.length * top.segments.length +
-    2 ** 20;
-  const workspace = given.hasRoom(bytes) ? given : new Workspace(bytes + given.bytes);
-  if (!workspace.compiled || !workspace.hasRoom(bytes)) return undefined;
-  const stencils = new Stencils(workspace, lattice.nx + 1);
-  const iterationOn = (fine: LatticeRows): Iteration => {
-    const product = stencils.plan(stencilRuns(fine, (entries) => stencils.stencil(0, entries)));
-    return { size: fine.lattice.size, workspace, multiply: (x, y) => product(y, x, x), preconditioner: cycle(fine) };
-  };
-  const cycle = (fine: LatticeRows): Preconditioner => {
-    const { fields, nx, ny } = fine.lattice;
-    const isHalved = isotropic && nx * ny > COARSEST_SQUARES && Math.min(nx, ny) > NARROWEST;
-    if (fields === 1 && !isHalved) {
-      return inGivenOrder(algebraicMultigrid(workspace, rowsOf(workspace, fine.lattice.asSparse())));
-    }
-    const transfer: Transfer = fields > 1 ? { ratio: 1, links } : HALVING;
-    const coarser = coarsened(fine.lattice, transfer);
-    const coarse = { lattice: coarser, segments: coarser.segments() };
-    const level = latticeLevel(stencils, fine, coarse, transfer);
-    return coarser.size > MIN_NESTED_ROWS ? nestedCycle(level, iterationOn(coarse)) : vCycle(level, cycle(coarse));
-  };
-  return iterationOn(top);
+/** What the set-up of every level needs. */
+interface Hierarchy {
+  readonly stencils: Stencils;
+  readonly fieldRules: readonly Link[];
+  readonly isIsotropic: boolean;
 }
 
-function latticeLevel(stencils: Stencils, fine: LatticeRows, coarse: LatticeRows, transfer: Transfer): Level {
-  const scaled = (entries: Entries, factor: number, keep: (offset: number) => boolean): Entries =>
-    entries.filter(([offset]) => keep(offset)).map(([offset, value]) => [offset, factor * value]);
-  const sweep = (direction: 1 | -1): Run[] =>
-    stencilRuns(fine, (entries) => {
-      const valueAt = (wanted: number): number => entries.find(([offset]) => offset === wanted)?.[1] ?? 0;
-      const others = scaled(entries, -1 / valueAt(0), (offset) =>
-        direction > 0 ? offset < -1 : offset !== 0 && offset !== 1,
-      );
-      return stencils.stencil(1 / valueAt(0), others, -valueAt(-direction) / valueAt(0));
-    });
-  const forward = stencils.plan(sweep(1), 1);
-  const backward = stencils.plan(sweep(-1).reverse(), -1);
-  const above = (entries: Entries): Entries => scaled(entries, -1, (offset) => offset > 0);
-  const upper = stencils.plan(stencilRuns(fine, (entries) => stencils.stencil(0, above(entries))));
-  const restriction = stencils.plan(restrictionRuns(stencils, fine.lattice, coarse, transfer));
-  const prolongation = stencils.plan(prolongationRuns(stencils, fine, coarse.lattice, transfer));
-  const [residual, coarseResidual, coarseCorrection] = [fine, coarse, coarse].map(({ lattice }) =>
-    stencils.vector(lattice.size),
-  );
+// A lattice with no more squares than this, in all or across, is left to algebraic multigrid.
+const MAX_COARSEST_SQUARES = 256;
+const MAX_COARSEST_WIDTH = 2;
+
+// Upper estimates of the memory that is needed.
+/** Five vectors on the finest lattice and three on each coarser one come to less than ten on the finest. */
+const VECTOR_BYTES_PER_UNKNOWN = 10 * Float64Array.BYTES_PER_ELEMENT;
+const ALGEBRAIC_BYTES_PER_ROW = 800;
+/** At worst a segment has four stencils of its own, whose lengths grow with the number of unknowns of a square. */
+const SEGMENT_BYTES_PER_LOCAL = 2048;
+const FIXED_BYTES = 2 ** 20;
+
+/**
+ * The product with the matrix of a lattice, and a multigrid cycle for it. It is undefined if WebAssembly, which the
+ * stencils need, is missing or cannot hold the vectors.
+ *
+ * @param solveWorkspace It is used if it has room. Otherwise a larger one is made.
+ * @param fieldRules How each field is interpolated from the values at the vertices, which are field 0.
+ * @param isIsotropic Whether the couplings are about equally strong in all directions. Halving works only then, so
+ *   otherwise algebraic multigrid takes over at the vertices.
+ */
+export function latticeIteration(
+  solveWorkspace: Workspace,
+  lattice: Lattice,
+  fieldRules: readonly Link[],
+  isIsotropic: boolean,
+): Iteration | undefined {
+  const finest = { lattice, segments: lattice.segments() };
+  const bytes = bytesNeeded(finest, isIsotropic);
+  const workspace = solveWorkspace.hasRoom(bytes) ? solveWorkspace : new Workspace(bytes + solveWorkspace.bytes);
+  if (!workspace.compiled || !workspace.hasRoom(bytes)) return undefined;
+  const stencils = new Stencils(workspace, lattice.nx + 1);
+  return iterationOn(finest, { stencils, fieldRules, isIsotropic });
+}
+
+function bytesNeeded({ lattice, segments }: LatticeRows, isIsotropic: boolean): number {
+  const algebraicBytesPerUnknown = isIsotropic ? 0 : ALGEBRAIC_BYTES_PER_ROW / lattice.fields;
+  const unknownBytes = (VECTOR_BYTES_PER_UNKNOWN + algebraicBytesPerUnknown) * lattice.size;
+  const stencilBytes = SEGMENT_BYTES_PER_LOCAL * lattice.locals.length * segments.length;
+  return unknownBytes + stencilBytes + FIXED_BYTES;
+}
+
+function iterationOn(rows: LatticeRows, hierarchy: Hierarchy): Iteration {
+  const { stencils } = hierarchy;
+  const product = stencils.operator(runsAlongSegments(rows, (entries) => stencils.stencil(0, entries)));
+  return {
+    size: rows.lattice.size,
+    workspace: stencils.workspace,
+    multiply: (x, y) => product(y, x, x),
+    preconditioner: cycleOn(rows, hierarchy),
+  };
+}
+
+function cycleOn(fine: LatticeRows, hierarchy: Hierarchy): Preconditioner {
+  const { stencils } = hierarchy;
+  const { workspace } = stencils;
+  const transfer = chooseTransfer(fine.lattice, hierarchy);
+  if (!transfer) return inOriginalOrder(algebraicMultigrid(workspace, rowsOf(workspace, fine.lattice.toSparse())));
+
+  const lattice = coarsenLattice(fine.lattice, transfer);
+  const coarse = { lattice, segments: lattice.segments() };
+  const level = stencilLevel(stencils, fine, coarse, transfer);
+  if (lattice.size > MIN_NESTED_ROWS) return nestedCycle(level, iterationOn(coarse, hierarchy));
+  return vCycle(level, cycleOn(coarse, hierarchy));
+}
+
+/** The prolongation from the next coarser lattice, or undefined if algebraic multigrid is to go on from here. */
+function chooseTransfer({ fields, nx, ny }: Lattice, { fieldRules, isIsotropic }: Hierarchy): Transfer | undefined {
+  if (fields > 1) return { ratio: 1, rules: fieldRules };
+  const isLarge = nx * ny > MAX_COARSEST_SQUARES && Math.min(nx, ny) > MAX_COARSEST_WIDTH;
+  return isIsotropic && isLarge ? BILINEAR_TRANSFER : undefined;
+}
+
+/** Each operator here is called as (y, z, x), and computes y = zWeight·z + Σ weight·x[neighbour]. */
+function stencilLevel(stencils: Stencils, fine: LatticeRows, coarse: LatticeRows, transfer: Transfer): MultigridLevel {
+  const forwardRuns = runsAlongSegments(fine, (entries) => sweepStencil(stencils, entries, 1));
+  const sweepForward = stencils.sweep(forwardRuns, 1);
+  const backwardRuns = runsAlongSegments(fine, (entries) => sweepStencil(stencils, entries, -1));
+  const sweepBackward = stencils.sweep(backwardRuns.reverse(), -1);
+  const findResidual = stencils.operator(runsAlongSegments(fine, (entries) => residualStencil(stencils, entries)));
+  const restriction = stencils.operator(restrictionRuns(stencils, fine.lattice, coarse, transfer));
+  const prolongation = stencils.operator(prolongationRuns(stencils, fine, coarse.lattice, transfer));
+
+  const residual = stencils.vector(fine.lattice.size);
+  const coarseResidual = stencils.vector(coarse.lattice.size);
+  const coarseCorrection = stencils.vector(coarse.lattice.size);
   return {
     coarseResidual,
     coarseCorrection,
     presmooth(b, x) {
-      forward(x, b, x);
-      upper(residual, x, x);
+      sweepForward(x, b, x);
+      findResidual(residual, x, x);
       return residual;
     },
-    restrict: (own) => restriction(coarseResidual, coarseResidual, own),
+    restrict: (fineResidual) => restriction(coarseResidual, coarseResidual, fineResidual),
     prolong: (x) => prolongation(x, x, coarseCorrection),
-    postsmooth: (b, x) => backward(x, b, x),
+    postsmooth: (b, x) => sweepBackward(x, b, x),
   };
 }
 
-function stencilRuns({ lattice, segments }: LatticeRows, make: (entries: Entries) => Stencil): Run[] {
-  const stencilOf = cached(make);
+/**
+ * The Gauss–Seidel update xᵢ = (bᵢ − Σ aᵢⱼ·xⱼ)/aᵢᵢ, summed over j ≠ i, for a row with these entries. The forward sweep
+ * starts from x = 0, and so leaves out the j > i. The neighbour that the sweep has just updated has a weight of its
+ * own.
+ */
+function sweepStencil(stencils: Stencils, entries: readonly StencilEntry[], direction: 1 | -1): Stencil {
+  const weightAt = (offset: number): number => entries.find((entry) => entry.offset === offset)?.weight ?? 0;
+  const diagonal = weightAt(0);
+  const previousOffset = -direction;
+  const neighbours = entries.filter(({ offset }) => (direction > 0 ? offset < 0 : offset !== 0));
+  const farNeighbours = neighbours.filter(({ offset }) => offset !== previousOffset);
+  const previousWeight = -weightAt(previousOffset) / diagonal;
+  return stencils.stencil(1 / diagonal, scaleEntries(farNeighbours, -1 / diagonal), previousWeight);
+}
+
+/** After a forward sweep from x = 0, the residual b − A·x is −U·x, where U is the strict upper triangle of A. */
+function residualStencil(stencils: Stencils, entries: readonly StencilEntry[]): Stencil {
+  const upperEntries = entries.filter(({ offset }) => offset > 0);
+  return stencils.stencil(0, scaleEntries(upperEntries, -1));
+}
+
+function scaleEntries(entries: readonly StencilEntry[], factor: number): StencilEntry[] {
+  return entries.map(({ offset, weight }) => ({ offset, weight: factor * weight }));
+}
+
+/** One run for each segment. Segments with the same row share the stencil that is made from it. */
+function runsAlongSegments(
+  { lattice, segments }: LatticeRows,
+  makeStencil: (entries: readonly StencilEntry[]) => Stencil,
+): StencilRun[] {
+  const stencilOf = cached(makeStencil);
   return segments.map(({ i, j, field, count, entries }) => {
     const row = lattice.index(i, j, field);
     return { stencil: stencilOf(entries), count, row, rowStep: 1, anchor: row, anchorStep: 1 };
   });
 }
 
-function restrictionRuns(stencils: Stencils, fine: Lattice, coarse: LatticeRows, { ratio, links }: Transfer): Run[] {
-  const children = links.flatMap(({ field, pi, pj, parents }) =>
-    parents.map(
-      ([di, dj, weight]) =>
-        [fine.index(pi - ratio * di, pj - ratio * dj, field) - fine.index(0, 0, 0), weight] as const,
-    ),
-  );
+/** The runs of y = Pᵀ·x: each free coarse point gathers from the fine unknowns of which it is a parent. */
+function restrictionRuns(stencils: Stencils, fine: Lattice, coarse: LatticeRows, transfer: Transfer): StencilRun[] {
+  const { ratio, rules } = transfer;
+  const children: StencilEntry[] = [];
+  for (const rule of rules) {
+    for (const [di, dj, weight] of rule.parents) {
+      const offset = fine.offsetTo(rule.pi - ratio * di, rule.pj - ratio * dj, rule.field);
+      children.push({ offset, weight });
+    }
+  }
   const stencil = stencils.stencil(0, children);
   return coarse.segments.map(({ i, j, count }) => {
     const row = coarse.lattice.index(i, j, 0);
@@ -117,26 +180,25 @@ function restrictionRuns(stencils: Stencils, fine: Lattice, coarse: LatticeRows,
   });
 }
 
-function prolongationRuns(stencils: Stencils, fine: LatticeRows, coarse: Lattice, { ratio, links }: Transfer): Run[] {
-  const ofLinks = links.map(({ parents }) =>
-    stencils.stencil(
-      1,
-      parents.map(([di, dj, weight]) => [coarse.index(di, dj, 0) - coarse.index(0, 0, 0), weight]),
-    ),
-  );
-  const runs: Run[] = [];
+/** The runs of y = z + P·x: one for each fine segment and each rule that applies to some of its points. */
+function prolongationRuns(stencils: Stencils, fine: LatticeRows, coarse: Lattice, transfer: Transfer): StencilRun[] {
+  const { ratio, rules } = transfer;
+  const stencilOfRule = rules.map(({ parents }) => {
+    const entries = parents.map(([di, dj, weight]) => ({ offset: coarse.offsetTo(di, dj, 0), weight }));
+    return stencils.stencil(1, entries);
+  });
+  const runs: StencilRun[] = [];
   for (const { i, j, field, count } of fine.segments) {
-    links.forEach((link, k) => {
-      const first = i + ((i + link.pi) % ratio);
-      if (link.field !== field || link.pj !== j % ratio || first >= i + count) return;
-      const row = fine.lattice.index(first, j, field);
-      const anchor = coarse.index(Math.floor(first / ratio), Math.floor(j / ratio), 0);
+    rules.forEach((rule, k) => {
+      if (rule.field !== field || rule.pj !== j % ratio) return;
+      const first = i % ratio === rule.pi ? i : i + 1;
+      if (first >= i + count) return;
       runs.push({
-        stencil: ofLinks[k],
+        stencil: stencilOfRule[k],
         count: Math.ceil((i + count - first) / ratio),
-        row,
+        row: fine.lattice.index(first, j, field),
         rowStep: ratio,
-        anchor,
+        anchor: coarse.index(Math.floor(first / ratio), Math.floor(j / ratio), 0),
         anchorStep: 1,
       });
     });

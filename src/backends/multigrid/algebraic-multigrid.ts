@@ -1,128 +1,166 @@
-import { times } from '../../base/arrays.js';
+// Sets up classical algebraic multigrid (Ruge and Stüben, 1987) for a symmetric positive definite matrix. Each level
+// has a Gauss–Seidel smoother and a prolongation P, the next has the Galerkin matrix Pᵀ·A·P, and the coarsest is solved
+// by sparse Cholesky. The loops that choose P are in kernels/portable/coarsening.ts.
+
 import { SparseCholesky } from '../algebra/cholesky.js';
-import { gather, scatter, type Preconditioner } from '../algebra/conjugate-gradients.js';
+import type { Preconditioner } from '../algebra/conjugate-gradients.js';
 import { tripleProduct } from '../algebra/galerkin.js';
 import { halfOf, iterationOf, type HalfMatrix } from '../algebra/half-matrix.js';
-import { buildRows, compressed, plusTranspose, transposeOf, withRowsAt, type Rows } from '../algebra/rows.js';
-import { piecesOf, type Workspace } from '../kernels/workspace.js';
-import { MIN_NESTED_ROWS, nestedCycle, vCycle, type Level } from './multigrid.js';
+import { buildRows, plusTranspose, takeRows, compressed, transposeOf, type Rows } from '../algebra/rows.js';
+import { gather, scatter } from '../algebra/vectors.js';
+import { piecesOf } from '../kernels/ranges.js';
+import type { Workspace } from '../kernels/workspace.js';
+import { MIN_NESTED_ROWS, nestedCycle, vCycle, type MultigridLevel } from './multigrid.js';
 
-/** At this size a factorisation costs less than further levels. */
-const COARSEST_ROWS = 400;
-/** The levels below this size cost little, and their errors add up, so their cycle is run twice. */
-const SMALL_ROWS = 20_000;
-/** A level that keeps more than this share of the rows gains nothing. */
-const STALLED_COARSENING = 0.9;
+/** Up to this size a factorisation costs less than further levels. */
+const MAX_COARSEST_ROWS = 400;
+/** Coarsening has stalled if it keeps more than this fraction of the rows. The matrix is then factored. */
+const MAX_COARSE_FRACTION = 0.9;
+/**
+ * The first coarse level with at most this many rows is visited twice, as in a W-cycle. The levels from there on cost
+ * little, whereas their errors add up.
+ */
+const MAX_ROWS_VISITED_TWICE = 20_000;
 
-/** A cycle, which takes and gives vectors in the order of its matrix if it has one. */
+/** A multigrid cycle for some matrix. */
 export interface Cycle {
+  /** It acts on vectors in the order of `matrix.layout` or, if there is no `matrix`, in the original order. */
   readonly preconditioner: Preconditioner;
+  /** The reordered matrix of the finest level. It is absent if the preconditioner is simply a factorisation. */
   readonly matrix?: HalfMatrix;
 }
 
-/** Finds the levels from a symmetric positive definite matrix alone. That is then spent. */
-export function algebraicMultigrid(workspace: Workspace, whole: Rows): Cycle {
-  const prolongation = whole.rows > COARSEST_ROWS && classicalProlongation(workspace, whole);
-  if (!prolongation || prolongation.columns > STALLED_COARSENING * whole.rows) {
-    return { preconditioner: new SparseCholesky(compressed(whole)) };
+/** Builds all levels from the entries of a matrix alone. That matrix may be released, and must not be used again. */
+export function algebraicMultigrid(workspace: Workspace, wholeMatrix: Rows): Cycle {
+  if (wholeMatrix.rows > MAX_COARSEST_ROWS) {
+    const prolongation = classicalProlongation(workspace, wholeMatrix);
+    if (prolongation.columns <= MAX_COARSE_FRACTION * wholeMatrix.rows) {
+      const matrix = halfOf(workspace, wholeMatrix);
+      workspace.release(...wholeMatrix.arrays);
+      return { matrix, preconditioner: multigridThrough(matrix, prolongation) };
+    }
   }
-  const matrix = halfOf(workspace, whole);
-  workspace.release(...whole.arrays);
-  return { matrix, preconditioner: multigridThrough(matrix, prolongation) };
+  return { preconditioner: new SparseCholesky(compressed(wholeMatrix)) };
 }
 
 /**
- * The same below a given first step, whose rows are in the order that the matrix had before its layout. One that `isSmooth`
- * interpolates linear functions exactly, as algebraic steps do not.
+ * A cycle whose first prolongation is supplied, and whose coarser levels are algebraic.
+ *
+ * @param firstProlongation Its rows are in the original order, not in that of the matrix's layout. It is consumed.
+ * @param reproducesLinears Whether it interpolates linear functions exactly, as an algebraic one does not. The coarse
+ *   solution is then accurate enough to serve as a first guess.
  */
-export function multigridThrough(matrix: HalfMatrix, first: Rows, isSmooth = false): Preconditioner {
+export function multigridThrough(
+  matrix: HalfMatrix,
+  firstProlongation: Rows,
+  reproducesLinears = false,
+): Preconditioner {
   const { workspace, half, layout } = matrix;
-  const prolongation = withRowsAt(workspace, first, layout.rowAt);
+  const prolongation = takeRows(workspace, firstProlongation, layout.rowAt);
   let restriction = transposeOf(workspace, prolongation);
-  const coarseHalf = tripleProduct(workspace, restriction, half, prolongation);
-  const coarse = plusTranspose(workspace, coarseHalf);
-  workspace.release(...coarseHalf.arrays);
 
-  const coarser = algebraicMultigrid(workspace, coarse);
-  const pieces = piecesOf(half.rows);
-  const coarsePieces = piecesOf(coarse.rows);
-  if (coarser.matrix) {
-    const { placeOf, rowAt } = coarser.matrix.layout;
-    const [starts, ends, indices] = prolongation.arrays;
-    workspace.run('renumberColumns', pieces, starts, ends, indices, placeOf);
-    restriction = withRowsAt(workspace, restriction, rowAt);
-    workspace.release(placeOf, rowAt);
-  }
+  // With A = H + Hᵀ, the coarse matrix Pᵀ·A·P is Pᵀ·H·P plus its transpose.
+  const projectedHalf = tripleProduct(workspace, restriction, half, prolongation);
+  const coarseMatrix = plusTranspose(workspace, projectedHalf);
+  workspace.release(...projectedHalf.arrays);
+  const coarseRows = coarseMatrix.rows;
+  const coarser = algebraicMultigrid(workspace, coarseMatrix);
+  if (!coarser.matrix) return vCycle(sparseLevel(matrix, restriction, prolongation), coarser.preconditioner);
 
-  const [residual, coarseResidual, coarseCorrection] = [half, coarse, coarse].map(({ rows }) => workspace.floats(rows));
-  const level: Level = {
-    ...{ coarseResidual, coarseCorrection },
-    presmooth(b, x) {
-      matrix.sweep(b, x, residual, 1);
-      return residual;
-    },
-    restrict: (fine) => workspace.run('applyRows', coarsePieces, ...restriction.arrays, fine, coarseResidual, 0),
-    prolong: (x) => workspace.run('applyRows', pieces, ...prolongation.arrays, coarseCorrection, x, 1),
-    postsmooth: (b, x) => matrix.sweep(b, x, residual, -1),
-  };
-  if (isSmooth && coarser.matrix && coarse.rows > MIN_NESTED_ROWS) {
+  // The coarser level has reordered its unknowns. The transfers take over that order, so that no cycle has to permute.
+  const { placeOf, rowAt } = coarser.matrix.layout;
+  const [starts, ends, indices] = prolongation.arrays;
+  workspace.run('renumberColumns', piecesOf(half.rows), starts, ends, indices, placeOf);
+  restriction = takeRows(workspace, restriction, rowAt);
+  workspace.release(placeOf, rowAt);
+
+  const level = sparseLevel(matrix, restriction, prolongation);
+  if (reproducesLinears && coarseRows > MIN_NESTED_ROWS) {
     return nestedCycle(level, iterationOf(coarser.matrix, coarser.preconditioner));
   }
-  const isFirstSmall = half.rows > SMALL_ROWS && coarse.rows <= SMALL_ROWS;
-  return vCycle(
-    level,
-    isFirstSmall && coarser.matrix ? twice(coarser.preconditioner, coarser.matrix) : coarser.preconditioner,
-  );
+  if (half.rows > MAX_ROWS_VISITED_TWICE && coarseRows <= MAX_ROWS_VISITED_TWICE) {
+    return vCycle(level, doubleCycle(coarser.preconditioner, coarser.matrix));
+  }
+  return vCycle(level, coarser.preconditioner);
 }
 
-/** A second cycle corrects what the first leaves. */
-function twice(cycle: Preconditioner, matrix: HalfMatrix): Preconditioner {
+function sparseLevel(matrix: HalfMatrix, restriction: Rows, prolongation: Rows): MultigridLevel {
+  const { workspace } = matrix;
+  const fineBounds = piecesOf(prolongation.rows);
+  const coarseBounds = piecesOf(restriction.rows);
+  const residual = workspace.floats(prolongation.rows);
+  const coarseResidual = workspace.floats(restriction.rows);
+  const coarseCorrection = workspace.floats(restriction.rows);
+  // The last argument of `applyRows` says whether the product is added to its target.
+  return {
+    coarseResidual,
+    coarseCorrection,
+    presmooth(b, x) {
+      matrix.sweepForward(b, x, residual);
+      return residual;
+    },
+    restrict: (fine) => workspace.run('applyRows', coarseBounds, ...restriction.arrays, fine, coarseResidual, 0),
+    prolong: (x) => workspace.run('applyRows', fineBounds, ...prolongation.arrays, coarseCorrection, x, 1),
+    postsmooth: (b, x) => matrix.sweepBackward(b, x, residual),
+  };
+}
+
+/** Two applications of a cycle B: x = B·b, and then x −= B·(A·x − b). */
+function doubleCycle(cycle: Preconditioner, matrix: HalfMatrix): Preconditioner {
   const { workspace, half } = matrix;
-  const [excess, correction] = times(2, () => workspace.floats(half.rows));
+  const defect = workspace.floats(half.rows);
+  const error = workspace.floats(half.rows);
   return {
     apply(b, x) {
       cycle.apply(b, x);
-      matrix.multiply(x, excess);
-      workspace.run('addScaled', [0, half.rows], excess, -1, b);
-      cycle.apply(excess, correction);
-      workspace.run('addScaled', [0, half.rows], x, -1, correction);
+      matrix.multiply(x, defect);
+      workspace.run('addScaled', [0, half.rows], defect, -1, b);
+      cycle.apply(defect, error);
+      workspace.run('addScaled', [0, half.rows], x, -1, error);
     },
   };
 }
 
-/** For vectors in the order that the matrix was given in. */
-export function inGivenOrder({ preconditioner, matrix }: Cycle): Preconditioner {
+/** Wraps a cycle so that it acts on vectors in the original order of its matrix. */
+export function inOriginalOrder({ preconditioner, matrix }: Cycle): Preconditioner {
   if (!matrix) return preconditioner;
+  const { workspace } = matrix;
   const { placeOf } = matrix.layout;
-  const [residual, correction] = times(2, () => matrix.workspace.floats(placeOf.length));
+  const residual = workspace.floats(placeOf.length);
+  const correction = workspace.floats(placeOf.length);
   return {
     contracts: preconditioner.contracts,
     apply(b, x) {
-      scatter(matrix.workspace, b, 1, placeOf, residual);
+      scatter(workspace, b, 1, placeOf, residual);
       preconditioner.apply(residual, correction);
-      gather(matrix.workspace, correction, 1, placeOf, x);
+      gather(workspace, correction, 1, placeOf, x);
     },
   };
 }
 
-/** See kernels/portable/coarsening.ts. */
+/** Splits the points (rows) into coarse and fine ones in two passes, and interpolates the fine from the coarse. */
 export function classicalProlongation(workspace: Workspace, { rows, arrays }: Rows): Rows {
+  const [starts, ends, , values] = arrays;
   const thresholds = workspace.floats(rows);
   const state = workspace.flags(rows);
-  const coarseOf = workspace.integers(rows);
-  workspace.run('findThresholds', piecesOf(rows), arrays[0], arrays[1], arrays[3], thresholds);
-  workspace.runInTurn('chooseIndependent', rows, ...arrays, thresholds, state);
-  const serves = workspace.perThread<Int32Array>(Int32Array, rows);
-  workspace.run('linkFinePairs', piecesOf(rows), ...arrays, thresholds, state, serves);
-  workspace.release(serves.all);
-  const columns = workspace.run('numberCoarse', [0, rows], state, coarseOf);
+  const coarseIndexOf = workspace.integers(rows);
+  workspace.run('findThresholds', piecesOf(rows), starts, ends, values, thresholds);
+  workspace.runInTurn('chooseCoarsePoints', rows, ...arrays, thresholds, state);
+  const scratch = workspace.perThread<Int32Array>(Int32Array, rows);
+  workspace.run('promoteFinePoints', piecesOf(rows), ...arrays, thresholds, state, scratch);
+  workspace.release(scratch.all);
+  const coarseCount = workspace.run('numberCoarsePoints', [0, rows], state, coarseIndexOf);
+
+  // While it builds a row, the kernel knows the coarse points by their numbers on the fine level.
+  const scratchLength = rows;
   const prolongation = buildRows(
     workspace,
     rows,
-    columns,
-    (pieces, target) => workspace.run('interpolate', pieces, ...target, ...arrays, thresholds, coarseOf),
-    rows,
+    coarseCount,
+    (bounds, target) =>
+      workspace.run('interpolateClassically', bounds, ...target, ...arrays, thresholds, coarseIndexOf),
+    scratchLength,
   );
-  workspace.release(thresholds, state, coarseOf);
+  workspace.release(thresholds, state, coarseIndexOf);
   return prolongation;
 }

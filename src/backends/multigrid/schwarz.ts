@@ -1,53 +1,77 @@
+// Strengthens a preconditioner by an exact solve on the unknowns that it deals with badly, such as those of very flat
+// cells or of cells across which a coefficient jumps.
+
 import { floats } from '../../base/memory.js';
 import { MatrixBuilder } from '../../core/algebra/builder.js';
-import { sumOfProducts } from '../../core/algebra/sparse.js';
+import { sumOfProducts, type SparseMatrix } from '../../core/algebra/sparse.js';
 import { SparseCholesky } from '../algebra/cholesky.js';
 import type { Preconditioner } from '../algebra/conjugate-gradients.js';
 import { tripleProduct } from '../algebra/galerkin.js';
 import type { HalfMatrix } from '../algebra/half-matrix.js';
-import { compressed, plusTranspose, rowsOf, transposeOf, withRowsAt } from '../algebra/rows.js';
+import { plusTranspose, takeRows, rowsOf, compressed, transposeOf } from '../algebra/rows.js';
 
 /**
- * Puts an exact solve on some of the unknowns before and after a preconditioner that deals with them badly. `rows` are
- * their places in the layout, ascending.
+ * The symmetric multiplicative Schwarz method with one subdomain. With B the `base` preconditioner, R the restriction
+ * to the subdomain and S = Rᵀ·(R·A·Rᵀ)⁻¹·R its exact solve, the correction for a residual r is
+ *
+ *     x₁ = S·r,     x₂ = x₁ + B·(r − A·x₁),     x₃ = x₂ + S·(r − A·x₂).
+ *
+ * `subdomain` lists its unknowns in ascending order, by their positions in the layout of the matrix.
  */
-export function multiplicativeSchwarz(
-  base: Preconditioner,
-  { workspace, half }: HalfMatrix,
-  rows: Int32Array,
-): Preconditioner {
-  const size = half.rows;
-  const selection = new MatrixBuilder(size, rows.length, rows.length);
-  for (let row = 0, k = 0; row < size; row++) {
-    if (rows[k] === row) selection.add(k++, 1);
-    selection.finishRow();
-  }
-  const [strip, block] = workspace.scoped(() => {
-    const whole = plusTranspose(workspace, half);
-    const chosen = rowsOf(workspace, selection.build());
-    const own = compressed(tripleProduct(workspace, transposeOf(workspace, chosen), whole, chosen));
-    return [compressed(withRowsAt(workspace, { ...whole, rows: rows.length }, rows)), own];
-  });
-  const factors = new SparseCholesky(block);
-  const { start, indices, values } = strip;
-  const part = floats(rows.length);
-  const rest = workspace.floats(size);
+export function multiplicativeSchwarz(base: Preconditioner, matrix: HalfMatrix, subdomain: Int32Array): Preconditioner {
+  const { subdomainRows, subdomainBlock } = extractSubdomain(matrix, subdomain);
+  const { start, indices, values } = subdomainRows;
+  const factors = new SparseCholesky(subdomainBlock);
+  const local = floats(subdomain.length);
+  const remainingResidual = matrix.workspace.floats(matrix.half.rows);
 
   return {
     apply(residual, correction) {
-      for (let k = 0; k < rows.length; k++) part[k] = residual[rows[k]];
-      factors.apply(part, part);
-      rest.set(residual);
-      for (let k = 0; k < rows.length; k++) {
-        for (let m = start[k]; m < start[k + 1]; m++) rest[indices[m]] -= values[m] * part[k];
+      for (let k = 0; k < subdomain.length; k++) local[k] = residual[subdomain[k]];
+      factors.apply(local, local);
+
+      // By symmetry, the subdomain's rows of A are also the columns that A·x₁ needs.
+      remainingResidual.set(residual);
+      for (let k = 0; k < subdomain.length; k++) {
+        for (let m = start[k]; m < start[k + 1]; m++) remainingResidual[indices[m]] -= values[m] * local[k];
       }
-      base.apply(rest, correction);
-      // The second solve takes the place of the first, which therefore need not be added.
-      for (let k = 0; k < rows.length; k++) {
-        part[k] = residual[rows[k]] - sumOfProducts(values, indices, start[k], start[k + 1], correction);
+      base.apply(remainingResidual, correction);
+
+      // x₁ need not be added: it is zero outside the subdomain, so the last solve would only take it off again.
+      for (let k = 0; k < subdomain.length; k++) {
+        local[k] = residual[subdomain[k]] - sumOfProducts(values, indices, start[k], start[k + 1], correction);
       }
-      factors.apply(part, part);
-      for (let k = 0; k < rows.length; k++) correction[rows[k]] += part[k];
+      factors.apply(local, local);
+      for (let k = 0; k < subdomain.length; k++) correction[subdomain[k]] += local[k];
     },
   };
+}
+
+/** The rows R·A and the diagonal block R·A·Rᵀ of a subdomain. */
+function extractSubdomain(
+  { workspace, half }: HalfMatrix,
+  subdomain: Int32Array,
+): { subdomainRows: SparseMatrix; subdomainBlock: SparseMatrix } {
+  return workspace.scoped(() => {
+    const wholeMatrix = plusTranspose(workspace, half);
+    const extension = rowsOf(workspace, extensionByZero(subdomain, half.rows));
+    const restriction = transposeOf(workspace, extension);
+    const subdomainBlock = compressed(tripleProduct(workspace, restriction, wholeMatrix, extension));
+    const subdomainRows = compressed(takeRows(workspace, wholeMatrix, subdomain));
+    return { subdomainRows, subdomainBlock };
+  });
+}
+
+/** Rᵀ, whose column k has a single 1, in row `subdomain[k]`. */
+function extensionByZero(subdomain: Int32Array, rows: number): SparseMatrix {
+  const builder = new MatrixBuilder(rows, subdomain.length, subdomain.length);
+  let column = 0;
+  for (let row = 0; row < rows; row++) {
+    if (subdomain[column] === row) {
+      builder.add(column, 1);
+      column++;
+    }
+    builder.finishRow();
+  }
+  return builder.build();
 }
