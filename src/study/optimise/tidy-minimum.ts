@@ -1,92 +1,134 @@
+// Moves a minimum that a search has found to the point that will be printed. A family of bases has its special
+// properties, such as continuity, exactly where a parameter, or the sum or difference of two, is a simple fraction. A
+// search ends only near such a point, and the printed parameters should have the property exactly.
+
 import { times } from '../../base/arrays.js';
 import { MAX_DIGITS } from '../../base/limits.js';
 import { polish, type Minimum, type Objective } from './minimise.js';
 
-/** The decimals to which a minimum is printed. A search by values places it no more closely. */
+/** The decimals to which a minimum is printed. A search by values locates it no more closely. */
 export const MINIMUM_DECIMALS = 8;
-/** A fraction p/q is tried if it is within this much over q² of a value, which is seldom chance. */
-const MAX_FRACTION_MISS = 1e-5;
+/** A fraction p/q is tried if it is within this tolerance over q² of a number, which is seldom so by chance. */
+const FRACTION_TOLERANCE = 1e-5;
 const MAX_DENOMINATOR = 2000;
-/** Of the value: a point that is no higher by more is the same minimum. */
-const MAX_RISE = 1e-9;
+/** A point whose value is higher by no more than this fraction counts as the same minimum. */
+const MAX_RELATIVE_RISE = 1e-9;
 
-/** A variable that is `offset`, plus `sign` times another if it has a `leader`. */
-interface Tie {
+/** The term sign·x[variable], with a sign of 1 or −1. */
+interface SignedVariable {
   readonly variable: number;
-  readonly offset: number;
-  readonly leader?: { readonly variable: number; readonly sign: number };
+  readonly sign: number;
+}
+
+/** The constraint x[variable] = fraction, or with a `term`, x[variable] = fraction + term. */
+interface Constraint {
+  readonly variable: number;
+  readonly fraction: number;
+  readonly term?: SignedVariable;
 }
 
 /**
- * The same minimum at the point that is printed. A family has its special properties, such as continuity, exactly at
- * simple values of a parameter or of a sum or difference of two, and a search ends only near those. So each is taken
- * where the objective is then no higher, and the other variables are rounded.
+ * Takes the variables in turn, and imposes on each the first constraint that it nearly meets and that does not raise
+ * the minimum. The variables that stay free are rounded to `MINIMUM_DECIMALS`.
  */
-export function tidyMinimum(objective: Objective, found: Minimum): Minimum {
-  const ceiling = found.value + MAX_RISE * Math.abs(found.value);
-  let best = found;
-  let ties: Tie[] = [];
-  for (const variable of found.point.keys()) {
-    for (const tie of tiesNear(best.point, variable, ties)) {
-      const tied = minimumWithTies(objective, best.point, [...ties, tie], ceiling);
-      const isPrintedSo = rounded(tied.point[variable]) === rounded(best.point[variable]);
-      if (!(tied.value <= ceiling || (isPrintedSo && tied.value < Infinity))) continue;
-      best = tied;
-      ties = [...ties, tie];
-      break;
+export function tidyMinimum(objective: Objective, minimum: Minimum): Minimum {
+  const ceiling = minimum.value + MAX_RELATIVE_RISE * Math.abs(minimum.value);
+  const constraints: Constraint[] = [];
+  let best = minimum;
+  for (const variable of minimum.point.keys()) {
+    for (const candidate of constraintsNearlyMet(best.point, variable, constraints)) {
+      const constrained = constrainedMinimum(objective, best.point, [...constraints, candidate], ceiling);
+      // A change too small to show in print is taken even if the value rises, since rounding would do the same.
+      const printsAlike = roundForPrint(constrained.point[variable]) === roundForPrint(best.point[variable]);
+      if (constrained.value <= ceiling || (printsAlike && constrained.value < Infinity)) {
+        best = constrained;
+        constraints.push(candidate);
+        break;
+      }
     }
   }
-  const point = withTies(best.point.map(rounded), ties);
+  const point = applyConstraints(best.point.map(roundForPrint), constraints);
   const value = objective(point);
   return value < Infinity ? { point, value } : best;
 }
 
-const rounded = (value: number): number => Number(value.toFixed(MINIMUM_DECIMALS)) + 0;
-
-function fractionNear(value: number): number | undefined {
-  const denominator = times(MAX_DENOMINATOR, (k) => k + 1).find(
-    (q) => Math.abs(value - Math.round(q * value) / q) < MAX_FRACTION_MISS / q ** 2,
-  );
-  return denominator && Math.round(denominator * value) / denominator + 0;
+function roundForPrint(x: number): number {
+  return withoutNegativeZero(Number(x.toFixed(MINIMUM_DECIMALS)));
 }
 
-/** The ties that a variable nearly meets: a constant first, and then one to each free variable before it. */
-function tiesNear(point: readonly number[], variable: number, ties: readonly Tie[]): Tie[] {
-  const leaders = freeVariables(variable, ties).flatMap((other) => [1, -1].map((sign) => ({ variable: other, sign })));
-  return [undefined, ...leaders].flatMap((leader) => {
-    const offset = fractionNear(point[variable] - leaderTerm(point, leader));
-    return offset === undefined ? [] : { variable, offset, leader };
-  });
+function withoutNegativeZero(x: number): number {
+  return x === 0 ? 0 : x;
 }
 
-function freeVariables(count: number, ties: readonly Tie[]): number[] {
-  return times(count, (k) => k).filter((k) => ties.every(({ variable }) => variable !== k));
-}
-
-function leaderTerm(point: readonly number[], leader: Tie['leader']): number {
-  return leader ? leader.sign * point[leader.variable] : 0;
-}
-
-function withTies(point: readonly number[], ties: readonly Tie[]): number[] {
-  const tied = [...point];
-  for (const { variable, offset, leader } of ties) {
-    // A sum of decimals is itself one, but for the last bit.
-    tied[variable] = leader ? Number((offset + leaderTerm(point, leader)).toPrecision(MAX_DIGITS)) : offset;
+/** The fraction with the smallest denominator that is remarkably near x, if there is one. */
+function fractionNear(x: number): number | undefined {
+  for (let q = 1; q <= MAX_DENOMINATOR; q++) {
+    const fraction = Math.round(q * x) / q;
+    if (Math.abs(x - fraction) < FRACTION_TOLERANCE / q ** 2) return withoutNegativeZero(fraction);
   }
-  return tied;
+  return undefined;
 }
 
-/** Searches the free variables again if the ties alone raise the objective above the ceiling, as they do along a crease. */
-function minimumWithTies(objective: Objective, start: number[], ties: readonly Tie[], ceiling: number): Minimum {
-  const free = freeVariables(start.length, ties);
-  const pointOf = (values: readonly number[]): number[] =>
-    withTies(
-      start.map((value, k) => values[free.indexOf(k)] ?? value),
-      ties,
-    );
-  const ofFree: Objective = (values) => objective(pointOf(values));
-  const values = free.map((k) => start[k]);
-  const first = { point: values, value: ofFree(values) };
-  const { point, value } = first.value <= ceiling || free.length === 0 ? first : polish(ofFree, first);
-  return { point: pointOf(point), value };
+/**
+ * The constraints that a variable nearly meets: first to a fraction alone, and then to each free variable before it.
+ */
+function constraintsNearlyMet(
+  point: readonly number[],
+  variable: number,
+  imposed: readonly Constraint[],
+): Constraint[] {
+  const terms: (SignedVariable | undefined)[] = [undefined];
+  for (const earlier of freeVariables(variable, imposed)) {
+    terms.push({ variable: earlier, sign: 1 }, { variable: earlier, sign: -1 });
+  }
+  const candidates: Constraint[] = [];
+  for (const term of terms) {
+    const fraction = fractionNear(point[variable] - (term ? term.sign * point[term.variable] : 0));
+    if (fraction !== undefined) candidates.push({ variable, fraction, term });
+  }
+  return candidates;
+}
+
+/** Those of the first `count` variables that no constraint determines. */
+function freeVariables(count: number, constraints: readonly Constraint[]): number[] {
+  return times(count, (k) => k).filter((k) => constraints.every(({ variable }) => variable !== k));
+}
+
+/** A copy of a point, with the constrained variables computed from the free ones. */
+function applyConstraints(point: readonly number[], constraints: readonly Constraint[]): number[] {
+  const constrained = [...point];
+  for (const { variable, fraction, term } of constraints) {
+    if (term) {
+      // The sum of two short decimals can be off in its last bit, which would show in print.
+      const sum = fraction + term.sign * point[term.variable];
+      constrained[variable] = Number(sum.toPrecision(MAX_DIGITS));
+    } else {
+      constrained[variable] = fraction;
+    }
+  }
+  return constrained;
+}
+
+/**
+ * Applies constraints to a point. If that raises the objective above the ceiling, as it does beside a kink, the free
+ * variables are searched again.
+ */
+function constrainedMinimum(
+  objective: Objective,
+  start: readonly number[],
+  constraints: readonly Constraint[],
+  ceiling: number,
+): Minimum {
+  const free = freeVariables(start.length, constraints);
+  const fullPoint = (freeValues: readonly number[]): number[] => {
+    const point = [...start];
+    for (const [k, variable] of free.entries()) point[variable] = freeValues[k];
+    return applyConstraints(point, constraints);
+  };
+  const objectiveOfFree: Objective = (freeValues) => objective(fullPoint(freeValues));
+
+  const freeStart = free.map((variable) => start[variable]);
+  const unmoved = { point: freeStart, value: objectiveOfFree(freeStart) };
+  const reached = unmoved.value <= ceiling || free.length === 0 ? unmoved : polish(objectiveOfFree, unmoved);
+  return { point: fullPoint(reached.point), value: reached.value };
 }
