@@ -1,65 +1,95 @@
-// What is drawn over a field to say where things are.
+// What is drawn over a picture of a mesh or a solution to show where things are: interfaces, probe points, and the line
+// along which u is plotted. Lengths are in pixels.
 
 import { perObject } from '../../base/cache.js';
 import type { ProbePoint } from '../../case/outputs/outputs.js';
 import { gapBetween, type Bounds } from '../../core/mesh/bounds.js';
 import { edgesOf } from '../../core/mesh/edges.js';
+import { cellOfFacet } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { innerLines } from '../../meshing/queries/chords.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { isInBox, pixelOf, type Frame } from '../svg/frame.js';
 import { label, tag, type Content } from '../svg/markup.js';
-import { shortened, textWidth } from '../svg/text-width.js';
-import type { Plane } from './plane.js';
+import { textWidth, shortened } from '../svg/text-width.js';
+import { clippedPath } from './clipping.js';
 
-const FONT = 12;
-const HALO = { stroke: '#fff', 'stroke-width': 3, 'stroke-linejoin': 'round', 'paint-order': 'stroke' };
+const FONT_SIZE = 12;
+const MAX_NAME_LENGTH = 20;
+/** A label keeps this far from the centre of every probe. */
+const PROBE_CLEARANCE = 3;
+const PROBE_STYLE = { r: 3.5, fill: '#d55e00', stroke: '#fff', 'stroke-width': 1.2 };
+/** A white outline under the letters makes them legible on any colour. */
+const HALO_STYLE = { stroke: '#fff', 'stroke-width': 3, 'stroke-linejoin': 'round', 'paint-order': 'stroke' };
 
-/** The edges between regions or materials, and the named ones inside the domain. */
-export const innerEdgesOf = perObject(({ mesh, materials: { list, ofCell } }: Setting): number[] => {
+/** The edges between regions or between materials, and the named edges inside the domain. */
+export const interfaceEdgesOf = perObject(({ mesh, materials }: Setting): number[] => {
   const { firstFacet, secondFacet, count } = edgesOf(mesh);
-  const found = new Set(innerLines(mesh));
-  for (let edge = 0; edge < count && list.length > 1; edge++) {
-    if (secondFacet[edge] >= 0 && ofCell[firstFacet[edge] >> 2] !== ofCell[secondFacet[edge] >> 2]) found.add(edge);
+  const edges = new Set(innerLines(mesh));
+  if (materials.list.length > 1) {
+    const materialAt = (facet: number): number => materials.ofCell[cellOfFacet(facet)];
+    for (let edge = 0; edge < count; edge++) {
+      if (secondFacet[edge] >= 0 && materialAt(firstFacet[edge]) !== materialAt(secondFacet[edge])) edges.add(edge);
+    }
   }
-  return [...found];
+  return [...edges];
 });
 
-/** Each with its name or number, where there is room for that. */
+/** A dot for each probe in the frame, labelled with its name or number where there is room. */
 export function probeMarks(frame: Frame, probes: readonly ProbePoint[]): Content {
   const marks = probes
-    .map(({ name, point }, k) => ({ text: shortened(name ?? String(k + 1), 20), pixel: pixelOf(frame, point) }))
+    .map(({ name, point }, k) => ({ name: name ?? String(k + 1), pixel: pixelOf(frame, point) }))
     .filter(({ pixel }) => isInBox(frame, pixel, 1));
-  const taken = marks.map(({ pixel: [x, y] }): Bounds => ({ left: x - 3, right: x + 3, bottom: y - 3, top: y + 3 }));
-  const drawn = marks.map(({ text, pixel: [x, y] }) => {
-    const width = textWidth(text, FONT);
-    const place = [y - 5 - FONT, y + 4]
-      .flatMap((bottom) =>
-        [x + 5, x - 5 - width].map((left): Bounds => ({ left, right: left + width, bottom, top: bottom + FONT })),
-      )
-      .find(
-        (own) =>
-          isInBox(frame, [own.left, own.bottom]) &&
-          isInBox(frame, [own.right, own.top]) &&
-          !taken.some((other) => gapBetween(own, other) < 0),
-      );
-    if (place) taken.push(place);
-    return [
-      tag('circle', { class: 'probe', cx: x, cy: y, r: 3.5, fill: '#d55e00', stroke: '#fff', 'stroke-width': 1.2 }),
-      place && label(place.left, place.top - 1, text, { 'font-size': FONT, ...HALO }),
-    ];
-  });
-  return tag('g', { class: 'probes' }, drawn);
+  const occupied = marks.map(({ pixel: [x, y] }) =>
+    rectangle(x - PROBE_CLEARANCE, y - PROBE_CLEARANCE, 2 * PROBE_CLEARANCE, 2 * PROBE_CLEARANCE),
+  );
+
+  const content: Content[] = [];
+  for (const { name, pixel } of marks) {
+    content.push(tag('circle', { class: 'probe', cx: pixel[0], cy: pixel[1], ...PROBE_STYLE }));
+    const text = shortened(name, MAX_NAME_LENGTH);
+    const place = freePlaceBeside(frame, pixel, textWidth(text, FONT_SIZE), occupied);
+    if (!place) continue;
+    occupied.push(place);
+    content.push(label(place.left, place.top - 1, text, { 'font-size': FONT_SIZE, ...HALO_STYLE }));
+  }
+  return tag('g', { class: 'probes' }, content);
 }
 
-/** The line along which u is plotted, with a square at its start. */
-export function lineMark(plane: Plane, line: readonly Point[]): Content {
-  const d = plane.polyline(line);
-  const start = pixelOf(plane.frame, line[0]);
-  return [
+/** A rectangle of pixels as `Bounds`. Its `top` is the larger y, which in the picture is the lower side. */
+function rectangle(x: number, y: number, width: number, height: number): Bounds {
+  return { left: x, right: x + width, bottom: y, top: y + height };
+}
+
+/** The first of the four places diagonally beside a pixel at which a label lies in the box and covers nothing. */
+function freePlaceBeside(frame: Frame, [x, y]: Point, width: number, occupied: readonly Bounds[]): Bounds | undefined {
+  const above = y - 5 - FONT_SIZE;
+  const below = y + 4;
+  const right = x + 5;
+  const left = x - 5 - width;
+  const places = [
+    rectangle(right, above, width, FONT_SIZE),
+    rectangle(left, above, width, FONT_SIZE),
+    rectangle(right, below, width, FONT_SIZE),
+    rectangle(left, below, width, FONT_SIZE),
+  ];
+  return places.find((place) => {
+    const fitsInBox = isInBox(frame, [place.left, place.bottom]) && isInBox(frame, [place.right, place.top]);
+    return fitsInBox && !occupied.some((obstacle) => gapBetween(place, obstacle) < 0);
+  });
+}
+
+/** The line along which u is plotted, dashed in red on white, with a square at its start. */
+export function lineMark(frame: Frame, line: readonly Point[]): Content {
+  const pixels = line.map((point) => pixelOf(frame, point));
+  const d = clippedPath(frame, pixels);
+  const content = [
     tag('path', { d, fill: 'none', stroke: '#fff', 'stroke-width': 3.5 }),
     tag('path', { d, fill: 'none', stroke: '#c00', 'stroke-width': 1.8, 'stroke-dasharray': '7 4' }),
-    isInBox(plane.frame, start, 1) &&
-      tag('rect', { x: start[0] - 4, y: start[1] - 4, width: 8, height: 8, fill: '#c00', stroke: '#fff' }),
   ];
+  if (isInBox(frame, pixels[0], 1)) {
+    const [x, y] = pixels[0];
+    content.push(tag('rect', { x: x - 4, y: y - 4, width: 8, height: 8, fill: '#c00', stroke: '#fff' }));
+  }
+  return content;
 }

@@ -1,167 +1,198 @@
+// The picture of a basis. Its first panel shows the dofs on the reference cell, and each further panel is a contour
+// plot of one shape function. Lengths are in pixels.
+
 import { contours } from 'd3-contour';
 import { interpolateRdBu } from 'd3-scale-chromatic';
-import { largestMagnitude, times } from '../../base/arrays.js';
+import { largestMagnitude } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
 import { distinctFunctions } from '../../bases/building/symmetry.js';
 import { withWrittenFunctions } from '../../bases/building/written.js';
-import { functionalText, isNodal, nameOfFunctional, orderOf, type FunctionalDof } from '../../bases/dofs.js';
+import { functionalText, isNodal } from '../../bases/dofs.js';
 import { functionalsOf, type Element } from '../../bases/element.js';
 import { tabulate } from '../../bases/functions/functions.js';
-import { directionOf, type Point } from '../../core/mesh/point.js';
+import type { Point } from '../../core/mesh/point.js';
 import { CORNERS, facetEnds, facetPoint, type CellKind } from '../../core/mesh/reference-cell.js';
 import { lineRule } from '../../core/quadrature.js';
-import { label, localId, pathThrough, tag, titledPicture, type Markup } from '../svg/markup.js';
-import { wrapped } from '../svg/text-width.js';
+import { label, pathThrough, tag, type Content, type Markup } from '../svg/markup.js';
+import { localId, titledPicture } from '../svg/picture.js';
+import { wrapText } from '../svg/text-width.js';
+import { dofSymbol } from './dof-symbols.js';
 
-const SIDE = 220;
-const GAP = 36;
-const TOP = 54;
-const GRID = 90;
-const MAX_IN_ROW = 3;
-/** The largest x + y of a sample: just inside the triangle, beyond which a function need not be defined. */
-const LAST_SAMPLE = 0.997;
-/** Contours lie this far past their level, so that round-off draws none where a function is constant. */
-const ABOVE_LEVEL = 1e-10;
+const PANEL_SIZE = 220;
+const PANEL_GAP = 36;
+const COLUMN_WIDTH = PANEL_SIZE + PANEL_GAP;
+/** A row also has room for the two lines of text above each panel. */
+const ROW_HEIGHT = PANEL_SIZE + 2.1 * PANEL_GAP;
+const FIRST_ROW_TOP = 54;
+const MAX_COLUMNS = 3;
+// The baselines of those two lines, relative to the top of the panel.
+const HEADING_BASELINE = -36;
+const RANGE_BASELINE = -20;
+
+const CAPTION = 'Black lines: zero level. Hatched blue: negative. Bands: tenths of the largest value.';
+const CAPTION_FONT_SIZE = 13;
+const CAPTION_LINE_HEIGHT = 18;
+
+const SAMPLES_PER_SIDE = 90;
+/** The largest x + y of a sample on a triangle. It is just inside, since a function need not be defined outside. */
+const MAX_SAMPLE_SUM = 0.997;
+/** The number of colour bands on each side of zero. */
+const BAND_COUNT = 10;
+/** Contours are traced this far above their level, so that round-off draws none where a function is constant. */
+const CONTOUR_OFFSET = 1e-10;
+
+const ZERO_LINE_STYLE = { stroke: '#000', 'stroke-width': 1.6 };
 const CELL_CLIP = localId('cell');
-const HATCH = localId('negative');
+const NEGATIVE_HATCH = localId('negative');
 
-/** The nodes, and each function that is not the image of another, with its zero-level lines and negative regions. */
-export function basisPicture(name: string, given: Element, mostWidth = Infinity): Markup {
-  const perRow = Math.max(1, Math.min(MAX_IN_ROW, Math.floor((mostWidth - GAP) / (SIDE + GAP))));
-  const element = withWrittenFunctions(given);
-  const { cell, nodes, size } = element;
-  const low = cell === 'quad' ? -1 : 0;
-  const pixel = ([x, y]: Point): number[] => [(SIDE * (x - low)) / (1 - low), (SIDE * (1 - y)) / (1 - low)];
-  const outline = pathThrough(CORNERS[cell].map(pixel), true);
-  // Beyond a triangle the samples repeat those just inside it, so that lines meet its side cleanly.
-  const samples = times(GRID * GRID, (k): Point => {
-    const x = low + ((1 - low) * ((k % GRID) + 0.5)) / GRID;
-    const y = 1 - ((1 - low) * (Math.floor(k / GRID) + 0.5)) / GRID;
-    const shrink = cell === 'triangle' ? Math.min(1, LAST_SAMPLE / (x + y)) : 1;
-    return [x * shrink, y * shrink];
-  });
+/** The picture of an element's dofs and functions. Of functions that are images of one another, it shows only one. */
+export function basisPicture(name: string, solvedElement: Element, maxWidth = Infinity): Markup {
+  // At a high degree a solve uses other functions than the definition has, and the reader wants to see the latter.
+  const element = withWrittenFunctions(solvedElement);
+  const samples = sampleGrid(element.cell);
   const table = tabulate(element, samples);
-  const dots = (own: number): Markup[] => functionalsOf(element).map((dof, i) => symbolOf(dof, cell, pixel, i === own));
-  const functionPanel = (i: number): Markup[] => {
-    const values = samples.map((_, q) => table[3 * (q * size + i)]);
-    const largest = largestMagnitude(values);
-    const region = (sign: number, level: number): string =>
-      contours()
-        .size([GRID, GRID])
-        .contour(
-          values.map((value) => (sign * value) / largest),
-          level,
-        )
-        .coordinates.flat()
-        .map((ring) =>
-          pathThrough(
-            ring.map((point) => point.map((value) => (value * SIDE) / GRID)),
-            true,
-          ),
-        )
-        .join('');
-    const bands = [1, -1].flatMap((sign) =>
-      times(10, (k) => {
-        const d = region(sign, k / 10 + ABOVE_LEVEL);
-        return d && tag('path', { d, fill: interpolateRdBu(0.5 - sign * (0.08 + 0.038 * k)) });
-      }),
-    );
-    const zeroSides = element.onFacet.flatMap((_, facet) =>
-      showsOn(element, i, facet) ? [] : pathThrough(facetEnds(cell, facet).map(pixel)),
-    );
-    const negative = tag('path', {
-      d: region(-1, ABOVE_LEVEL),
-      fill: HATCH.url,
-      stroke: '#000',
-      'stroke-width': 1.6,
-    });
-    const range = `${brief(Math.min(0, ...values), 2)} to ${brief(Math.max(Number(isNodal(element.dofs[i])), ...values), 3)}`;
-    return [
-      label(
-        0,
-        -36,
-        i < nodes.length ? `node ${functionalText(functionalsOf(element)[i])}` : `bubble ${i - nodes.length + 1}`,
-      ),
-      label(0, -20, range, { 'font-size': 12, fill: '#444' }),
-      tag('g', { 'clip-path': CELL_CLIP.url, 'fill-rule': 'evenodd' }, bands, negative),
-      tag('path', { d: outline, fill: 'none', stroke: '#888' }),
-      tag('path', { d: zeroSides.join(''), stroke: '#000', 'stroke-width': 1.6 }),
-      ...dots(i),
-    ];
-  };
+  const functionPanels = distinctFunctions(element).map((i) => {
+    const values = samples.map((_, q) => valueIn(table, element, q, i));
+    return functionPanel(element, i, values);
+  });
+  const panels = [dofPanel(element), ...functionPanels];
 
-  const nodePanel = [
-    label(0, -36, `${nodes.length} ${functionalsOf(element).every(isNodal) ? 'nodes' : 'dofs'}`),
-    tag('path', { d: outline, fill: '#f4f4f4', stroke: '#888' }),
-  ];
-  const panels = [[...nodePanel, ...dots(-1)], ...distinctFunctions(element).map(functionPanel)];
-  const width = perRow * (SIDE + GAP) + GAP;
-  const bottom = TOP + Math.ceil(panels.length / perRow) * (SIDE + 2.1 * GAP) - GAP;
-  const caption = wrapped(
-    'Black lines: zero level. Hatched blue: negative. Bands: tenths of the largest value.',
-    width - 2 * GAP,
-    13,
-  );
-  const hatch = { id: HATCH.id, width: 6, height: 6, patternUnits: 'userSpaceOnUse', patternTransform: 'rotate(45)' };
+  const columns = Math.max(1, Math.min(MAX_COLUMNS, Math.floor((maxWidth - PANEL_GAP) / COLUMN_WIDTH)));
+  const placedPanels = panels.map((panel, k) => {
+    const x = PANEL_GAP + (k % columns) * COLUMN_WIDTH;
+    const y = FIRST_ROW_TOP + Math.floor(k / columns) * ROW_HEIGHT;
+    return tag('g', { transform: `translate(${x} ${y})` }, panel);
+  });
+  const width = columns * COLUMN_WIDTH + PANEL_GAP;
+  const captionTop = FIRST_ROW_TOP + Math.ceil(panels.length / columns) * ROW_HEIGHT - PANEL_GAP;
+  const captionLines = wrapText(CAPTION, width - 2 * PANEL_GAP, CAPTION_FONT_SIZE);
   return titledPicture(
     width,
-    bottom + 18 * caption.length,
+    captionTop + CAPTION_LINE_HEIGHT * captionLines.length,
     name,
-    tag('clipPath', { id: CELL_CLIP.id }, tag('path', { d: outline })),
-    tag('pattern', hatch, tag('path', { d: 'M3 0V6', stroke: '#2166ac', 'stroke-width': 0.7 })),
-
-    panels.map((panel, k) => {
-      const x = GAP + (k % perRow) * (SIDE + GAP);
-      const y = TOP + Math.floor(k / perRow) * (SIDE + 2.1 * GAP);
-      return tag('g', { transform: `translate(${x} ${y})` }, panel);
-    }),
-    caption.map((line, k) => label(GAP, bottom + 18 * k, line)),
+    tag('clipPath', { id: CELL_CLIP.id }, tag('path', { d: outlineOf(element.cell) })),
+    hatchPattern(),
+    placedPanels,
+    captionLines.map((line, k) => label(PANEL_GAP, captionTop + CAPTION_LINE_HEIGHT * k, line)),
   );
 }
 
-function showsOn(element: Element, i: number, facet: number): boolean {
-  const table = tabulate(
-    element,
-    Array.from(lineRule(element.degree + 1).points, (t) => facetPoint(element.cell, facet, t)),
-  );
-  return table.some((value, k) => k % (3 * element.size) === 3 * i && Math.abs(value) > element.tolerance);
+/** The value of function i at point q, in a table that has a value and two derivatives for each point and function. */
+function valueIn(table: Float64Array, element: Element, q: number, i: number): number {
+  return table[3 * (q * element.size + i)];
 }
 
-/** A dot for a value; a ring for a gradient, and a second for the next derivatives; an arrow for a normal; a bar for a moment. */
-function symbolOf(dof: FunctionalDof, kind: CellKind, pixel: (point: Point) => number[], isOwn: boolean): Markup {
-  const { derivative, moment } = dof;
-  const [x, y] = pixel(dof.point);
-  const style = { stroke: '#000', 'stroke-width': isOwn ? 2.4 : 1, fill: 'none' };
-  if (isNodal(dof)) {
-    return tag('circle', {
-      cx: x,
-      cy: y,
-      r: isOwn ? 5.5 : 3.5,
-      fill: isOwn ? '#000' : '#fff',
-      stroke: '#000',
-      class: 'value',
-    });
+/** Both coordinates of a reference cell run from this value to 1. */
+function minCoordinate(cell: CellKind): number {
+  return cell === 'quad' ? -1 : 0;
+}
+
+function pixelInPanel(cell: CellKind, [x, y]: Point): Point {
+  const low = minCoordinate(cell);
+  return [(PANEL_SIZE * (x - low)) / (1 - low), (PANEL_SIZE * (1 - y)) / (1 - low)];
+}
+
+function outlineOf(cell: CellKind): string {
+  const corners = CORNERS[cell].map((corner) => pixelInPanel(cell, corner));
+  return pathThrough(corners, true);
+}
+
+/**
+ * The reference points at the centres of a square grid over the panel, row by row from the top. Those outside a
+ * triangle are moved to just inside it, so that the contours meet its long side cleanly.
+ */
+function sampleGrid(cell: CellKind): Point[] {
+  const low = minCoordinate(cell);
+  const samples: Point[] = [];
+  for (let row = 0; row < SAMPLES_PER_SIDE; row++) {
+    for (let column = 0; column < SAMPLES_PER_SIDE; column++) {
+      const x = low + ((1 - low) * (column + 0.5)) / SAMPLES_PER_SIDE;
+      const y = 1 - ((1 - low) * (row + 0.5)) / SAMPLES_PER_SIDE;
+      const shrink = cell === 'triangle' ? Math.min(1, MAX_SAMPLE_SUM / (x + y)) : 1;
+      samples.push([x * shrink, y * shrink]);
+    }
   }
-  if (derivative !== 'normal' && !moment) {
-    return tag('circle', {
-      cx: x,
-      cy: y,
-      r: 3 + 5 * orderOf(derivative),
-      ...style,
-      class: orderOf(derivative) > 1 ? 'second-derivative' : 'derivative',
-    });
+  return samples;
+}
+
+function hatchPattern(): Markup {
+  return tag(
+    'pattern',
+    { id: NEGATIVE_HATCH.id, width: 6, height: 6, patternUnits: 'userSpaceOnUse', patternTransform: 'rotate(45)' },
+    tag('path', { d: 'M3 0V6', stroke: '#2166ac', 'stroke-width': 0.7 }),
+  );
+}
+
+function dofSymbols(element: Element, highlightedDof?: number): Markup[] {
+  const { cell } = element;
+  return functionalsOf(element).map((dof, i) =>
+    dofSymbol(dof, cell, pixelInPanel(cell, dof.point), i === highlightedDof),
+  );
+}
+
+function dofPanel(element: Element): Content {
+  const noun = functionalsOf(element).every(isNodal) ? 'nodes' : 'dofs';
+  return [
+    label(0, HEADING_BASELINE, `${element.nodes.length} ${noun}`),
+    tag('path', { d: outlineOf(element.cell), fill: '#f4f4f4', stroke: '#888' }),
+    dofSymbols(element),
+  ];
+}
+
+/** The contour plot of function i, from its values at the points of `sampleGrid`. */
+function functionPanel(element: Element, i: number, values: number[]): Content {
+  const { cell, nodes } = element;
+  const heading =
+    i < nodes.length ? `node ${functionalText(functionalsOf(element)[i])}` : `bubble ${i - nodes.length + 1}`;
+  // A nodal function is 1 at its node, which the samples may miss.
+  const max = Math.max(isNodal(element.dofs[i]) ? 1 : 0, ...values);
+  const min = Math.min(0, ...values);
+
+  const largest = largestMagnitude(values);
+  const normalised = values.map((value) => value / largest);
+  const negated = normalised.map((value) => -value);
+  const bands = [colourBands(normalised, 'red'), colourBands(negated, 'blue')];
+  const negativeRegion = tag('path', { d: regionAbove(negated, 0), fill: NEGATIVE_HATCH.url, ...ZERO_LINE_STYLE });
+
+  // Contours cannot find a zero line that runs along the boundary, so such sides are drawn separately.
+  let zeroSides = '';
+  for (let side = 0; side < CORNERS[cell].length; side++) {
+    if (!vanishesOnSide(element, i, side)) continue;
+    zeroSides += pathThrough(facetEnds(cell, side).map((end) => pixelInPanel(cell, end)));
   }
-  if (dof.entity === 'cell') {
-    return tag('rect', { x: x - 6, y: y - 6, width: 12, height: 12, ...style, class: 'moment' });
+  return [
+    label(0, HEADING_BASELINE, heading),
+    label(0, RANGE_BASELINE, `${brief(min, 2)} to ${brief(max, 3)}`, { 'font-size': 12, fill: '#444' }),
+    tag('g', { 'clip-path': CELL_CLIP.url, 'fill-rule': 'evenodd' }, bands, negativeRegion),
+    tag('path', { d: outlineOf(cell), fill: 'none', stroke: '#888' }),
+    tag('path', { d: zeroSides, ...ZERO_LINE_STYLE }),
+    dofSymbols(element, i),
+  ];
+}
+
+/** The regions where the values exceed 0, 0.1, 0.2 and so on, each darker than the one that it is drawn over. */
+function colourBands(values: number[], hue: 'red' | 'blue'): Markup[] {
+  const bands: Markup[] = [];
+  for (let k = 0; k < BAND_COUNT; k++) {
+    const d = regionAbove(values, k / BAND_COUNT);
+    // The colour scale runs from red at 0 through white at 0.5 to blue at 1.
+    const darkness = 0.08 + 0.038 * k;
+    if (d) bands.push(tag('path', { d, fill: interpolateRdBu(hue === 'red' ? 0.5 - darkness : 0.5 + darkness) }));
   }
-  const [dx, dy] = directionOf(...facetEnds(kind, dof.facet));
-  // In the frame of the edge, whose y points out of the cell.
-  const transform = `translate(${x} ${y}) rotate(${(-180 / Math.PI) * Math.atan2(dy, dx)})`;
-  const bar = moment ? `M-22 ${-4 - 4 * moment.rank}h44` : '';
-  return tag('path', {
-    d: bar + (derivative === 'normal' ? 'M0 0v14m-4 -6l4 6l4 -6' : ''),
-    transform,
-    ...style,
-    class: nameOfFunctional(dof),
-  });
+  return bands;
+}
+
+/** The path data of the region where the sampled values exceed a level, by marching squares. */
+function regionAbove(values: number[], level: number): string {
+  const tracer = contours().size([SAMPLES_PER_SIDE, SAMPLES_PER_SIDE]);
+  const rings = tracer.contour(values, level + CONTOUR_OFFSET).coordinates.flat();
+  const toPixel = (point: number[]): number[] => point.map((index) => (index * PANEL_SIZE) / SAMPLES_PER_SIDE);
+  return rings.map((ring) => pathThrough(ring.map(toPixel), true)).join('');
+}
+
+/** Whether function i is zero at degree + 1 Gauss points of a side, which for a polynomial means on all of it. */
+function vanishesOnSide(element: Element, i: number, side: number): boolean {
+  const points = Array.from(lineRule(element.degree + 1).points, (t) => facetPoint(element.cell, side, t));
+  const table = tabulate(element, points);
+  return !points.some((_, q) => Math.abs(valueIn(table, element, q, i)) > element.tolerance);
 }

@@ -1,3 +1,5 @@
+// The picture of a solution: u, |∇u| or the error in colours, under the flux, the interfaces and the probes.
+
 import { interpolateInferno, interpolateMagma } from 'd3-scale-chromatic';
 import { specWithValues } from '../../bases/spec.js';
 import type { PictureOptions } from '../../case/outputs/picture.js';
@@ -5,131 +7,184 @@ import type { Point } from '../../core/mesh/point.js';
 import type { Outcome } from '../../study/jobs/job.js';
 import { truthOf } from '../../study/jobs/truth.js';
 import { linePlot } from '../charts/line-plot.js';
-import { framed, titled, type Drawing } from '../svg/drawing.js';
+import { drawingInFrame, pictureOfDrawing, type Drawing } from '../svg/drawing.js';
 import type { Frame } from '../svg/frame.js';
-import { localId, tag, type Markup } from '../svg/markup.js';
+import { tag, type Content, type Markup } from '../svg/markup.js';
+import { localId } from '../svg/picture.js';
 import { isFlat } from '../svg/ticks.js';
 import { rowName } from '../tables/numbers.js';
-import { innerEdgesOf, lineMark, probeMarks } from './annotations.js';
+import { interfaceEdgesOf, lineMark, probeMarks } from './annotations.js';
+import { clipToBox } from './clipping.js';
+import { colourBar } from './colour-bar.js';
 import { fluxArrows, fluxLines, fluxMarks } from './flux-marks.js';
+import { MeshPaths } from './mesh-paths.js';
 import { meshDrawing } from './mesh-picture.js';
-import { frameOnMesh, Plane } from './plane.js';
-import { errorFrom, GRADIENT, VALUE, withFlux } from './quantities.js';
-import { rasterOf } from './raster.js';
-import { BAR_HEIGHT, colourBar, inBands, inShades, withoutPeaks } from './shading.js';
+import { croppingRemark, frameOnMesh } from './plane.js';
+import { errorAgainst, GRADIENT_NORM, SOLUTION_VALUE, withFlux } from './quantities.js';
+import { rasterOf, type Quantity, type Raster } from './raster.js';
+import { contourShading, pixelShading, withoutPeaks, type Shading } from './shading.js';
 
-/** An outcome that has a solution. */
+/** The outcome of a job that has kept its solution. */
 export type Drawable = Outcome & Required<Pick<Outcome, 'model' | 'mesh' | 'setting' | 'solution'>>;
 
 export const isDrawable = (outcome?: Outcome): outcome is Drawable => outcome?.solution !== undefined;
 
-/** Pixels of a raster for each of the picture. Bands are smooth curves, and need fewer. */
-const DENSITY = { bands: 0.75, shades: 1.5 };
+type FluxStyle = NonNullable<PictureOptions['flux']>;
 
-/** The figures that are the ends of each quantity's range. */
-const PEAKS = {
-  u: [
-    { name: 'min_u', end: 'low' },
-    { name: 'max_u', end: 'high' },
-  ],
-  gradient: [{ name: 'max_gradient', end: 'high' }],
-  error: [],
-} as const;
+/** What the colours of a picture show, and how. */
+interface Colouring {
+  /** The quantity's name in the caption. */
+  readonly name: string;
+  readonly quantity: Quantity;
+  readonly solution: Drawable['solution'];
+  /** The number of samples for each pixel of the picture, in each direction. */
+  readonly sampleDensity: number;
+  /** The reported figures that are the ends of the quantity's range. */
+  readonly extremes: readonly { readonly figure: 'min_u' | 'max_u' | 'max_gradient'; readonly end: 'low' | 'high' }[];
+  readonly defaultFlux: FluxStyle;
+  /** A colour that stands out against the shading. */
+  readonly interfaceColour: string;
+  shade(raster: Raster, frame: Frame): Shading;
+}
 
-const FLUX_CAPTIONS = {
+// Contours are smooth curves, and need fewer samples than an image does.
+const CONTOUR_DENSITY = 0.75;
+const IMAGE_DENSITY = 1.5;
+
+const FLUX_CAPTIONS: Record<FluxStyle, string> = {
   lines: 'Lines: the direction of −K∇u.',
   arrows: 'Arrows: −K∇u, the longest tenth cut short.',
   none: '',
 };
 
-/** The basis and level of an outcome, with the values of its parameters. */
+/** The name of an outcome for a title: its basis, with the values of its parameters, and its refinement level. */
 export function nameOf({ row, model }: Drawable): string {
   return row.intervals ? row.basis : rowName({ ...row, basis: specWithValues(row.basis, model.parameters) });
 }
 
-/** The picture that the options ask for and, if they give a line, the plot along that. */
-export function solutionPictures(title: string, outcome: Drawable, options: PictureOptions, room?: Point): Markup[] {
-  const frame = frameOnMesh(outcome.mesh, options.window, room);
-  return [
-    titled(title, solutionDrawing(outcome, options, frame)),
-    ...(options.line ? [linePlot(outcome.solution, options.line)] : []),
-  ];
+/**
+ * The picture that the options ask for, in a box of at most `maxSize` pixels, and the plot along their line, if any.
+ */
+export function solutionPictures(title: string, outcome: Drawable, options: PictureOptions, maxSize?: Point): Markup[] {
+  const frame = frameOnMesh(outcome.mesh, options.window, maxSize);
+  const pictures = [pictureOfDrawing(title, solutionDrawing(outcome, options, frame))];
+  if (options.line) pictures.push(linePlot(outcome.solution, options.line));
+  return pictures;
 }
 
-export function solutionDrawing(
-  outcome: Drawable,
-  { show = 'u', flux: given, line }: PictureOptions,
-  frame: Frame,
-): Drawing {
+/** Draws what the options ask for in a frame, with its axes, colour bar and caption. */
+export function solutionDrawing(outcome: Drawable, options: PictureOptions, frame: Frame): Drawing {
+  const { show = 'u', line } = options;
   const { row, model, setting } = outcome;
   if (show === 'mesh') return meshDrawing(outcome.mesh, frame, model.probes, line);
 
-  const truth = show === 'error' ? truthOf(outcome) : undefined;
+  const colouring = colouringOf(outcome, show);
+  // The flux of a constant solution is round-off.
   const isConstant = isFlat(row.min_u ?? NaN, row.max_u ?? NaN);
-  const flux = isConstant ? 'none' : (given ?? (truth ? 'none' : 'lines'));
-  const quantity = truth ? errorFrom(truth.valuesAt) : show === 'u' ? VALUE : GRADIENT;
-  const density = show === 'u' ? DENSITY.bands : DENSITY.shades;
-  const [width, height] = [frame.box.width, frame.box.height].map((length) => Math.round(density * length));
-  const solution = truth?.solution ?? outcome.solution;
-  const raster = rasterOf(
-    solution,
-    frame.bounds,
-    width,
-    height,
-    flux === 'none' ? quantity : withFlux(quantity, setting.materials),
-  );
-  const peaks = PEAKS[show].filter(
-    ({ name }) => row.no_limit?.includes(name) || (row.intervals && !row.intervals[name]),
-  );
-  const coloured = withoutPeaks(
-    raster,
-    peaks.map(({ end }) => end),
-  );
-  const shading =
-    show === 'u'
-      ? inBands(coloured, frame)
-      : inShades(coloured, frame, truth ? (share) => interpolateMagma(1 - share) : interpolateInferno);
+  const fluxStyle = isConstant ? 'none' : (options.flux ?? colouring.defaultFlux);
+  const quantity = fluxStyle === 'none' ? colouring.quantity : withFlux(colouring.quantity, setting.materials);
+  const width = Math.round(colouring.sampleDensity * frame.box.width);
+  const height = Math.round(colouring.sampleDensity * frame.box.height);
+  const raster = rasterOf(colouring.solution, frame.bounds, width, height, quantity);
 
-  const plane = new Plane(setting.mesh, frame);
-  const outline = plane.outline();
-  const clip = localId('domain');
-  const content = [
-    plane.withinBox(
-      tag('clipPath', { id: clip.id }, tag('path', { d: outline })),
-      tag(
-        'g',
-        { 'clip-path': clip.url },
-        shading.content,
-        flux !== 'none' && fluxMarks((flux === 'lines' ? fluxLines : fluxArrows)(raster, frame)),
-      ),
-      tag('path', {
-        class: 'regions',
-        d: plane.edges(innerEdgesOf(setting)),
-        fill: 'none',
-        stroke: show === 'gradient' ? '#8cf' : '#111',
-        'stroke-width': 1.1,
-      }),
-      tag('path', { d: outline, fill: 'none', stroke: '#111', 'stroke-width': 1.2 }),
-      line && lineMark(plane, line),
-    ),
-    probeMarks(frame, model.probes),
-  ];
-  const names = {
-    u: 'u',
-    gradient: '|∇u|',
-    error: `|u − uₕ|${truth?.isExact ? '' : ', against a reference solution'}`,
-  };
-  const verdict = peaks.some(({ name }) => row.no_limit?.includes(name)) ? 'has no limit' : 'is not known';
-  const caption = [
-    `Colours: ${names[show]}.`,
-    peaks.length > 0 && `Its peak ${verdict}${coloured === raster ? '' : ', and lies beyond the scale'}.`,
-    FLUX_CAPTIONS[flux],
-    plane.remark,
-  ];
-  return framed(
+  const { rasterToShade, peakRemark } = excludeSingularPeaks(raster, colouring, row);
+  const shading = colouring.shade(rasterToShade, frame);
+
+  const paths = new MeshPaths(setting.mesh, frame);
+  const outline = paths.aroundDomain();
+  const interfaces = paths.alongEdges(interfaceEdgesOf(setting));
+  const domainClip = localId('domain');
+  const layers = clipToBox(
     frame,
-    content,
-    (x, y, length) => ({ content: colourBar(shading, x, y, length), height: BAR_HEIGHT }),
-    caption.filter(Boolean).join(' '),
+    tag('clipPath', { id: domainClip.id }, tag('path', { d: outline })),
+    tag('g', { 'clip-path': domainClip.url }, shading.content, drawFlux(fluxStyle, raster, frame)),
+    tag('path', {
+      class: 'regions',
+      d: interfaces,
+      fill: 'none',
+      stroke: colouring.interfaceColour,
+      'stroke-width': 1.1,
+    }),
+    tag('path', { d: outline, fill: 'none', stroke: '#111', 'stroke-width': 1.2 }),
+    line && lineMark(frame, line),
   );
+  const sentences = [
+    `Colours: ${colouring.name}.`,
+    peakRemark,
+    FLUX_CAPTIONS[fluxStyle],
+    croppingRemark(setting.mesh, frame),
+  ];
+  return drawingInFrame(
+    frame,
+    [layers, probeMarks(frame, model.probes)],
+    (x, y, barWidth) => colourBar(shading, x, y, barWidth),
+    sentences.filter((sentence) => sentence !== '').join(' '),
+  );
+}
+
+function colouringOf(outcome: Drawable, show: 'u' | 'gradient' | 'error'): Colouring {
+  if (show === 'u') {
+    return {
+      name: 'u',
+      quantity: SOLUTION_VALUE,
+      solution: outcome.solution,
+      sampleDensity: CONTOUR_DENSITY,
+      extremes: [
+        { figure: 'min_u', end: 'low' },
+        { figure: 'max_u', end: 'high' },
+      ],
+      defaultFlux: 'lines',
+      interfaceColour: '#111',
+      shade: contourShading,
+    };
+  }
+  if (show === 'gradient') {
+    return {
+      name: '|∇u|',
+      quantity: GRADIENT_NORM,
+      solution: outcome.solution,
+      sampleDensity: IMAGE_DENSITY,
+      extremes: [{ figure: 'max_gradient', end: 'high' }],
+      defaultFlux: 'lines',
+      interfaceColour: '#8cf',
+      shade: (raster, frame) => pixelShading(raster, frame, interpolateInferno),
+    };
+  }
+  const truth = truthOf(outcome);
+  return {
+    name: truth.isExact ? '|u − uₕ|' : '|u − uₕ|, against a reference solution',
+    quantity: errorAgainst(truth.valuesAt),
+    solution: truth.solution,
+    sampleDensity: IMAGE_DENSITY,
+    extremes: [],
+    defaultFlux: 'none',
+    interfaceColour: '#111',
+    shade: (raster, frame) => pixelShading(raster, frame, (fraction) => interpolateMagma(1 - fraction)),
+  };
+}
+
+/**
+ * An extreme that is unbounded, or for which error bars were sought but none found, depends on the mesh and not on the
+ * problem. This narrows the range of the colours to leave it out, and gives a sentence that says so, or an empty one.
+ */
+function excludeSingularPeaks(
+  raster: Raster,
+  { extremes }: Colouring,
+  row: Drawable['row'],
+): { rasterToShade: Raster; peakRemark: string } {
+  const isUnbounded = (figure: string): boolean => row.no_limit?.includes(figure) ?? false;
+  const lacksInterval = (figure: string): boolean => (row.intervals ? !row.intervals[figure] : false);
+  const peaks = extremes.filter(({ figure }) => isUnbounded(figure) || lacksInterval(figure));
+  if (peaks.length === 0) return { rasterToShade: raster, peakRemark: '' };
+
+  const ends = peaks.map(({ end }) => end);
+  const narrowed = withoutPeaks(raster, ends);
+  const verdict = peaks.some(({ figure }) => isUnbounded(figure)) ? 'has no limit' : 'is not known';
+  const peakRemark = narrowed ? `Its peak ${verdict}, and lies beyond the scale.` : `Its peak ${verdict}.`;
+  return { rasterToShade: narrowed ?? raster, peakRemark };
+}
+
+function drawFlux(style: FluxStyle, raster: Raster, frame: Frame): Content {
+  if (style === 'none') return undefined;
+  return fluxMarks(style === 'lines' ? fluxLines(raster, frame) : fluxArrows(raster, frame));
 }

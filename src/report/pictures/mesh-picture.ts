@@ -1,110 +1,153 @@
+// The picture of a mesh: its cells, its regions in tints and its named sets of edges in colours, with a legend of those
+// names. Lengths are in pixels.
+
 import { counted } from '../../base/text.js';
 import type { ProbePoint } from '../../case/outputs/outputs.js';
 import type { Bounds } from '../../core/mesh/bounds.js';
 import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
-import { cellCount, cornerCount, type Mesh } from '../../core/mesh/mesh.js';
+import { cellCount, cornerCount, facetOf, type Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { COLOURS } from '../charts/chart.js';
-import { framed, titled, type Drawing } from '../svg/drawing.js';
+import { drawingInFrame, pictureOfDrawing, type Drawing, type Legend } from '../svg/drawing.js';
 import type { Frame } from '../svg/frame.js';
-import { label, pathThrough, tag, type Attributes, type Content, type Markup } from '../svg/markup.js';
-import { shortened, textWidth } from '../svg/text-width.js';
+import { label, pathThrough, tag, type Attributes, type Markup } from '../svg/markup.js';
+import { textWidth, shortened } from '../svg/text-width.js';
 import { lineMark, probeMarks } from './annotations.js';
-import { frameOnMesh, mayShow, Plane } from './plane.js';
+import { clipToBox } from './clipping.js';
+import { MeshPaths } from './mesh-paths.js';
+import { croppingRemark, frameOnMesh, visibilityTest } from './plane.js';
 
-/** More cells than this would be a grey blot, and a large file. */
-const MAX_DRAWN = 20_000;
-const MAX_NAMED = 22;
-const DASHES = [undefined, '8 3', '2 3'];
-const FONT = 12;
-const LEADING = 18;
+/** More cells than this would make a grey blot and a large file, so their edges are not drawn. */
+const MAX_DRAWN_CELLS = 20_000;
+/** With more cells than this, their edges are drawn thinner. */
+const MAX_CELLS_FOR_THICK_EDGES = 3000;
+/** At most this many regions, and as many sets of edges, are marked and named. */
+const MAX_NAMED_PARTS = 22;
+/** Once the colours are used up, they are repeated with the next of these patterns of dashes. */
+const DASH_PATTERNS = [undefined, '8 3', '2 3'];
 
-interface Named {
+const LEGEND_FONT_SIZE = 12;
+const LEGEND_LINE_HEIGHT = 18;
+const MAX_NAME_LENGTH = 28;
+/** The width of an entry of the legend apart from its name. */
+const LEGEND_KEY_WIDTH = 40;
+// The keys in the legend, as path data relative to the middle of their left side.
+const LINE_KEY = 'h22';
+const REGION_KEY = 'v-6h22v12h-22z';
+
+/** A region or a set of edges, as it is drawn. */
+interface NamedPart {
   readonly name: string;
+  /** Its path data in the picture. */
   readonly d: string;
-  /** The path of its key in the legend. */
-  readonly sample: string;
+  /** The path data of its key in the legend. */
+  readonly key: string;
   readonly style: Attributes;
 }
 
+/** The picture of the part of a mesh that lies in a window, by default all of it. */
 export function meshPicture(title: string, mesh: Mesh, window?: Bounds, probes?: readonly ProbePoint[]): Markup {
-  return titled(title, meshDrawing(mesh, frameOnMesh(mesh, window), probes));
+  return pictureOfDrawing(title, meshDrawing(mesh, frameOnMesh(mesh, window), probes));
 }
 
-/** The cells, the regions in tints and the named lines in colours. */
+/** Draws a mesh in a frame, and marks on it the probes and the line along which u is plotted. */
 export function meshDrawing(
   mesh: Mesh,
   frame: Frame,
   probes: readonly ProbePoint[] = [],
   line?: readonly Point[],
 ): Drawing {
-  const plane = new Plane(mesh, frame);
-  const lines = mesh.facetSets.slice(0, MAX_NAMED).map((set, k): Named => ({
+  const paths = new MeshPaths(mesh, frame);
+  const edgeSets = namedEdgeSets(mesh, paths);
+  const regions = namedRegions(mesh, paths);
+  const cells = visibleCells(mesh, frame.bounds);
+  const areCellsDrawn = cells.length <= MAX_DRAWN_CELLS;
+  const drawPart = ({ d, style }: NamedPart): Markup => tag('path', { d, ...style });
+  const layers = clipToBox(
+    frame,
+    tag('path', { d: paths.aroundDomain(), fill: '#f6f6f6', stroke: '#222' }),
+    regions.map(drawPart),
+    tag('path', {
+      d: areCellsDrawn ? paths.alongEdges(edgesOfCells(mesh, cells)) : '',
+      fill: 'none',
+      stroke: '#444',
+      'stroke-width': cells.length > MAX_CELLS_FOR_THICK_EDGES ? 0.25 : 0.5,
+      'stroke-linejoin': 'round',
+    }),
+    edgeSets.map(drawPart),
+    line && lineMark(frame, line),
+  );
+
+  const cellsText = counted(cellCount(mesh), 'cell');
+  const sentences = [areCellsDrawn ? `${cellsText}.` : `${cellsText}, too many to draw.`];
+  const unlistedCount = mesh.facetSets.length + mesh.regions.length - edgeSets.length - regions.length;
+  if (unlistedCount > 0) sentences.push(`${counted(unlistedCount, 'further name')}.`);
+  sentences.push(croppingRemark(mesh, frame));
+  return drawingInFrame(
+    frame,
+    [layers, probeMarks(frame, probes)],
+    (x, y, width) => legendOf([...edgeSets, ...regions], x, y, width),
+    sentences.join(' '),
+  );
+}
+
+function namedEdgeSets(mesh: Mesh, paths: MeshPaths): NamedPart[] {
+  return mesh.facetSets.slice(0, MAX_NAMED_PARTS).map((set, k) => ({
     name: set.name,
-    d: plane.edges(edgesOfSet(mesh, set)),
-    sample: 'h22',
+    d: paths.alongEdges(edgesOfSet(mesh, set)),
+    key: LINE_KEY,
     style: {
       fill: 'none',
       stroke: COLOURS[k % COLOURS.length],
       'stroke-width': 3,
-      'stroke-dasharray': DASHES[Math.floor(k / COLOURS.length) % 3],
+      'stroke-dasharray': DASH_PATTERNS[Math.floor(k / COLOURS.length) % DASH_PATTERNS.length],
     },
   }));
-  const regions = mesh.regions.slice(0, MAX_NAMED).map((region, k): Named => ({
+}
+
+function namedRegions(mesh: Mesh, paths: MeshPaths): NamedPart[] {
+  // Regions take the colours in reverse, so that the first few differ from those of the first sets of edges.
+  const colours = COLOURS.toReversed();
+  return mesh.regions.slice(0, MAX_NAMED_PARTS).map((region, k) => ({
     name: region.name,
-    d: plane.outline(region.members),
-    sample: 'v-6h22v12h-22z',
+    d: paths.aroundCells(region.members),
+    key: REGION_KEY,
     style: {
-      fill: COLOURS[(6 * k + 6) % COLOURS.length],
-      'fill-opacity': k < COLOURS.length ? 0.25 : 0.5,
+      fill: colours[k % colours.length],
+      'fill-opacity': k < colours.length ? 0.25 : 0.5,
       stroke: '#555',
       'stroke-width': 0.8,
     },
   }));
-  const shown = new Int32Array(cellCount(mesh)).map((_, cell) => cell).filter(mayShow(mesh, frame.bounds));
-  const isDrawn = shown.length <= MAX_DRAWN;
-  const { ofFacet } = edgesOf(mesh);
-  const edges = isDrawn
-    ? new Set([...shown].flatMap((cell) => [...ofFacet.subarray(4 * cell, 4 * cell + cornerCount(mesh, cell))]))
-    : [];
-  const content = plane.withinBox(
-    tag('path', { d: plane.outline(), fill: '#f6f6f6', stroke: '#222' }),
-    regions.map(({ d, style }) => tag('path', { d, ...style })),
-    tag('path', {
-      d: plane.edges([...edges]),
-      fill: 'none',
-      stroke: '#444',
-      'stroke-width': shown.length > 3000 ? 0.25 : 0.5,
-      'stroke-linejoin': 'round',
-    }),
-    lines.map(({ d, style }) => tag('path', { d, ...style })),
-    line && lineMark(plane, line),
-  );
-  const unlisted = mesh.facetSets.length + mesh.regions.length - lines.length - regions.length;
-  const caption = `${counted(cellCount(mesh), 'cell')}${isDrawn ? '' : ', too many to draw'}.${unlisted > 0 ? ` ${counted(unlisted, 'further name')}.` : ''} ${plane.remark}`;
-  return framed(
-    frame,
-    [content, probeMarks(frame, probes)],
-    (x, y, width) => legendOf([...lines, ...regions], x, y, width),
-    caption,
-  );
 }
 
-function legendOf(
-  named: readonly Named[],
-  left: number,
-  top: number,
-  width: number,
-): { content: Content; height: number } {
-  const names = named.map(({ name }) => shortened(name, 28));
-  const columns = Math.max(1, Math.floor(width / (40 + Math.max(0, ...names.map((name) => textWidth(name, FONT))))));
-  const content = named.map(({ sample, style }, k) => {
+function visibleCells(mesh: Mesh, bounds: Bounds): Int32Array {
+  const allCells = new Int32Array(cellCount(mesh)).map((_, cell) => cell);
+  return allCells.filter(visibilityTest(mesh, bounds));
+}
+
+/** The edges of some cells, each listed once. */
+function edgesOfCells(mesh: Mesh, cells: Int32Array): number[] {
+  const { ofFacet } = edgesOf(mesh);
+  const edges = new Set<number>();
+  for (const cell of cells) {
+    for (let side = 0; side < cornerCount(mesh, cell); side++) edges.add(ofFacet[facetOf(cell, side)]);
+  }
+  return [...edges];
+}
+
+/** Lists the parts row by row, in as many columns as fit the width. */
+function legendOf(parts: readonly NamedPart[], left: number, top: number, width: number): Legend {
+  const names = parts.map(({ name }) => shortened(name, MAX_NAME_LENGTH));
+  const maxNameWidth = Math.max(0, ...names.map((name) => textWidth(name, LEGEND_FONT_SIZE)));
+  const columns = Math.max(1, Math.floor(width / (LEGEND_KEY_WIDTH + maxNameWidth)));
+  const content = parts.map(({ key, style }, k) => {
     const x = left + ((k % columns) * width) / columns;
-    const y = top + 8 + LEADING * Math.floor(k / columns);
+    const y = top + 8 + LEGEND_LINE_HEIGHT * Math.floor(k / columns);
     return [
-      tag('path', { d: pathThrough([[x, y]]) + sample, ...style }),
-      label(x + 28, y + 4, names[k], { 'font-size': FONT }),
+      tag('path', { d: pathThrough([[x, y]]) + key, ...style }),
+      label(x + 28, y + 4, names[k], { 'font-size': LEGEND_FONT_SIZE }),
     ];
   });
-  return { content, height: LEADING * Math.ceil(named.length / columns) + 4 };
+  return { content, height: LEGEND_LINE_HEIGHT * Math.ceil(parts.length / columns) + 4 };
 }

@@ -1,4 +1,5 @@
-// What a raster can hold.
+// The quantities of a solution that a raster can hold. Each is computed from the solution at some points of one cell,
+// where `values` has u, ∂u/∂x and ∂u/∂y for each point, and `determinants` the Jacobian determinant of the cell's map.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { withCapacity } from '../../base/memory.js';
@@ -7,49 +8,55 @@ import type { Materials } from '../../poisson/problem/materials.js';
 import { DEGENERATE } from '../../solution/extremes/largest-gradient.js';
 import type { Quantity } from './raster.js';
 
-export const VALUE: Quantity = {
-  channels: 1,
-  measure({ values, count }, _, [out]) {
+/** The solution u itself. */
+export const SOLUTION_VALUE: Quantity = {
+  channelCount: 1,
+  evaluate({ values, count }, _cell, [out]) {
     for (let q = 0; q < count; q++) out[q] = values[3 * q];
   },
 };
 
-export const GRADIENT: Quantity = {
-  channels: 1,
-  measure({ values, count, determinants }, _, [out]) {
-    const degenerate = DEGENERATE * largestMagnitude(determinants);
+/** |∇u|. It is NaN where the cell's map is nearly singular, as at a cusp, since the gradient means nothing there. */
+export const GRADIENT_NORM: Quantity = {
+  channelCount: 1,
+  evaluate({ values, count, determinants }, _cell, [out]) {
+    const minDeterminant = DEGENERATE * largestMagnitude(determinants);
     for (let q = 0; q < count; q++) {
-      out[q] = determinants[q] > degenerate ? Math.hypot(values[3 * q + 1], values[3 * q + 2]) : NaN;
+      out[q] = determinants[q] > minDeterminant ? Math.hypot(values[3 * q + 1], values[3 * q + 2]) : NaN;
     }
   },
 };
 
-/** |u − u_h| */
-export function errorFrom(truth: Kernel): Quantity {
+/** The error |u − uₕ|, given a function that evaluates the exact or reference solution u at points. */
+export function errorAgainst(evaluateReference: Kernel): Quantity {
   return {
-    channels: 1,
+    channelCount: 1,
     isError: true,
-    measure({ points, values, count }, _, [out]) {
-      truth(points, out);
+    evaluate({ points, values, count }, _cell, [out]) {
+      evaluateReference(points, out);
       for (let q = 0; q < count; q++) out[q] = Math.abs(out[q] - values[3 * q]);
     },
   };
 }
 
-/** With −K∇u as a second and third channel. */
-export function withFlux(shown: Quantity, { list, ofCell }: Materials): Quantity {
-  const diffusions = list.map(({ diffusion }) => compile(diffusion.entries));
-  let k: Float64Array = new Float64Array(0);
+/** Adds to a quantity of one channel the two components of the flux −K∇u, as channels 1 and 2. */
+export function withFlux(quantity: Quantity, materials: Materials): Quantity {
+  const evaluateDiffusion = materials.list.map(({ diffusion }) => compile(diffusion.entries));
+  /** The entries xx, xy and yy of K at each point. */
+  let K: Float64Array = new Float64Array(0);
   return {
-    ...shown,
-    channels: 3,
-    measure(sampled, cell, out) {
+    ...quantity,
+    channelCount: 3,
+    evaluate(sampled, cell, channels) {
       const { points, values, count } = sampled;
-      shown.measure(sampled, cell, out);
-      diffusions[ofCell[cell]](points, (k = withCapacity(k, 3 * count)));
-      for (let q = 0, i = 0; q < count; q++, i += 3) {
-        out[1][q] = -(k[i] * values[i + 1] + k[i + 1] * values[i + 2]);
-        out[2][q] = -(k[i + 1] * values[i + 1] + k[i + 2] * values[i + 2]);
+      quantity.evaluate(sampled, cell, channels);
+      K = withCapacity(K, 3 * count);
+      evaluateDiffusion[materials.ofCell[cell]](points, K);
+      for (let q = 0; q < count; q++) {
+        const uX = values[3 * q + 1];
+        const uY = values[3 * q + 2];
+        channels[1][q] = -(K[3 * q] * uX + K[3 * q + 1] * uY);
+        channels[2][q] = -(K[3 * q + 1] * uX + K[3 * q + 2] * uY);
       }
     },
   };

@@ -1,3 +1,7 @@
+// Samples a quantity of a solution on a grid of pixels, from which a picture gets its colours and its flux lines. Each
+// cell is divided into triangles a few pixels wide. The quantity is evaluated at their corners and interpolated
+// linearly across them, so no pixel has to be located in the mesh and no cell's map has to be inverted.
+
 import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { slices } from '../../base/memory.js';
@@ -8,57 +12,63 @@ import { CORNERS, perKind } from '../../core/mesh/reference-cell.js';
 import { subcellsOf } from '../../meshing/polygons/subcells.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../../solution/solution.js';
-import { mayShow } from './plane.js';
+import { visibilityTest } from './plane.js';
 
-/** Numbers at the middles of pixels, from the top left. The first channel has its range over the pixels' part of the domain. */
+/** Values at the centres of width × height pixels, stored row by row from the top left. */
 export interface Raster {
   readonly width: number;
   readonly height: number;
+  /**
+   * Channel 0 is what the colours show, and goes on a few pixels past the boundary. A pixel with no value holds NaN.
+   */
   readonly channels: readonly Float64Array[];
-  /** 1 for each pixel whose middle is in the domain. */
+  /** 1 for each pixel whose centre is in the domain. */
   readonly isInside: Uint8Array;
+  /** The range of channel 0 over the visible part of the domain. */
   readonly low: number;
   readonly high: number;
 }
 
-/** What is drawn of a solution. */
+/** What is to be drawn of a solution. */
 export interface Quantity {
-  readonly channels: number;
-  /** An error changes sign within each cell, so a pixel that covers much of a cell shows the largest. */
+  readonly channelCount: number;
+  /** An error oscillates within each cell, so a pixel that covers much of a cell shows the largest value in it. */
   readonly isError?: boolean;
-  /** Writes each channel at the points of a cell. */
-  measure(sampled: SolutionValues, cell: number, out: readonly Float64Array[]): void;
+  /** Writes each channel at the points where the solution has been sampled in a cell. */
+  evaluate(sampled: SolutionValues, cell: number, channels: readonly Float64Array[]): void;
 }
 
-/** Part of a cell, in small triangles. */
-interface Cut {
+/** A cell or part of one, divided into small triangles, with room for the numbers at their corners. */
+interface Tessellation {
   readonly sampled: SolutionValues;
+  /** Three indices of points for each triangle. */
   readonly triangles: Int32Array;
-  /** In pixels. */
+  /** The positions of the points in the raster, whose pixels have their centres at whole numbers. */
   readonly xs: Float64Array;
   readonly ys: Float64Array;
   readonly channels: readonly Float64Array[];
 }
 
-const PIXELS_PER_PIECE = 4;
-/** In barycentric coordinates: keeps round-off from leaving a pixel on a shared side to neither triangle. */
-const OVERLAP = 1e-9;
-/** Enough to fill the pixels that the boundary cuts, and those that contours interpolate from. */
-const SPREAD_PIXELS = 3;
-/** Along a side. A cell that needs more is quartered, and the parts that are out of sight are left out. */
+const PIXELS_PER_DIVISION = 4;
+/** A cell that needs more divisions along a side is quartered, so that the quarters out of sight can be skipped. */
 const MAX_DIVISIONS = 32;
+/** However small a cell is drawn, its error is sampled on degree + 1 divisions, but on no more than this. */
+const MAX_FORCED_DIVISIONS = 5;
+/** In barycentric coordinates, triangles overlap by this much, so that round-off leaves no pixel between two out. */
+const TRIANGLE_OVERLAP = 1e-9;
+/** Values are extended this far past the boundary, to fill the pixels that it cuts and those that contours read. */
+const EXTENSION_PIXELS = 3;
 
+/** The reference cell with each side divided into equal parts: the points, the subcells, and those as triangles. */
 const subdivisionOf = perKind((kind) =>
-  cached((n: number) => {
-    const { points, cells } = subcellsOf(kind, n);
-    return {
-      points,
-      cells,
-      triangles: Int32Array.from(cells.flatMap(([a, b, c, d]) => (d === undefined ? [a, b, c] : [a, b, c, a, c, d]))),
-    };
+  cached((divisions: number) => {
+    const { points, cells } = subcellsOf(kind, divisions);
+    const triangles = cells.flatMap(([a, b, c, d]) => (d === undefined ? [a, b, c] : [a, b, c, a, c, d]));
+    return { points, cells, triangles: Int32Array.from(triangles) };
   }),
 );
 
+/** Samples a quantity on width × height pixels that cover the bounds. */
 export function rasterOf(
   solution: Solution,
   bounds: Bounds,
@@ -67,21 +77,29 @@ export function rasterOf(
   quantity: Quantity,
 ): Raster {
   const painter = new Painter(solution.mesh, bounds, width, height, quantity);
-  const isSeen = mayShow(solution.mesh, bounds);
-  const cutsOf = cached((element: LocalSolution) => cached((n: number) => painter.cut(element, n)));
+  const mayBeVisible = visibilityTest(solution.mesh, bounds);
+  const tessellationsOf = cached((element: LocalSolution) =>
+    cached((divisions: number) => painter.tessellate(element, divisions)),
+  );
   for (const { first, end, element } of solution.blocks) {
-    for (let cell = first; cell < end; cell++) if (isSeen(cell)) painter.paintCell(cell, element, cutsOf(element));
+    for (let cell = first; cell < end; cell++) {
+      if (mayBeVisible(cell)) painter.paintCell(cell, element, tessellationsOf(element));
+    }
   }
+
   const { channels, low, high } = painter;
-  const isInside = new Uint8Array(width * height).map((_, k) => Number(!Number.isNaN(channels[0][k])));
-  spread(channels[0], width);
-  return { width, height, channels, isInside, ...(low <= high ? { low, high } : { low: 0, high: 0 }) };
+  const isInside = new Uint8Array(width * height).map((_, pixel) => (Number.isNaN(channels[0][pixel]) ? 0 : 1));
+  extendPastBoundary(channels[0], width);
+  const hasValues = low <= high;
+  return { width, height, channels, isInside, low: hasValues ? low : 0, high: hasValues ? high : 0 };
 }
 
+/** Fills the channels of a raster cell by cell, and keeps track of the range of channel 0. */
 class Painter {
   readonly channels: readonly Float64Array[];
   low = Infinity;
   high = -Infinity;
+  /** The number of pixels in a unit of x, and in a unit of y. */
   private readonly scaleX: number;
   private readonly scaleY: number;
 
@@ -92,126 +110,160 @@ class Painter {
     private readonly height: number,
     private readonly quantity: Quantity,
   ) {
-    this.channels = times(quantity.channels, () => new Float64Array(width * height).fill(NaN));
-    [this.scaleX, this.scaleY] = [width / (bounds.right - bounds.left), height / (bounds.top - bounds.bottom)];
+    this.channels = times(quantity.channelCount, () => new Float64Array(width * height).fill(NaN));
+    this.scaleX = width / (bounds.right - bounds.left);
+    this.scaleY = height / (bounds.top - bounds.bottom);
   }
 
-  /** Of the whole cell, or of the part with these reference corners. */
-  cut(element: LocalSolution, n: number, part?: readonly Point[]): Cut {
-    const { points, triangles } = subdivisionOf(element.cell)(n);
-    const sampled = new SolutionValues(this.mesh, element, part ? mappedInto(part, points) : points);
-    const [xs, ys, ...channels] = slices(2 + this.quantity.channels, sampled.count);
+  /** Divides the whole reference cell, or the part of it that has these corners. */
+  tessellate(element: LocalSolution, divisions: number, part?: readonly Point[]): Tessellation {
+    const { points, triangles } = subdivisionOf(element.cell)(divisions);
+    const sampled = new SolutionValues(this.mesh, element, part ? mapIntoPart(part, points) : points);
+    const [xs, ys, ...channels] = slices(2 + this.quantity.channelCount, sampled.count);
     return { sampled, triangles, xs, ys, channels };
   }
 
-  paintCell(cell: number, element: LocalSolution, cutInto: (n: number) => Cut): void {
+  /** `tessellationWith` gives the tessellation of the whole cell with some divisions, which cells share. */
+  paintCell(cell: number, element: LocalSolution, tessellationWith: (divisions: number) => Tessellation): void {
+    const extent = this.extentInPixels(cell);
+    // One division more than the degree keeps the samples off the nodes, where the error is smallest.
+    const minDivisions = this.quantity.isError ? Math.min(MAX_FORCED_DIVISIONS, element.degree + 1) : 1;
+    const divisions = Math.max(minDivisions, 2 ** Math.ceil(Math.log2(extent / PIXELS_PER_DIVISION)));
+    if (divisions > MAX_DIVISIONS) {
+      this.paintPart(cell, element, CORNERS[element.cell], divisions);
+      return;
+    }
+    // In so small a cell, the centres of the pixels could miss the peaks of an error.
+    const keepsPeaks = minDivisions > 1 && extent < PIXELS_PER_DIVISION * minDivisions;
+    this.paint(cell, tessellationWith(divisions), keepsPeaks);
+  }
+
+  /** The largest distance along x or y from a cell's first corner to another. */
+  private extentInPixels(cell: number): number {
     const { mesh, scaleX, scaleY } = this;
+    const { points, corners } = mesh;
+    const first = corners[4 * cell];
     let extent = 0;
-    for (let k = 1, first = 2 * mesh.corners[4 * cell]; k < cornerCount(mesh, cell); k++) {
-      const other = 2 * mesh.corners[4 * cell + k];
-      extent = Math.max(
-        extent,
-        scaleX * Math.abs(mesh.points[other] - mesh.points[first]),
-        scaleY * Math.abs(mesh.points[other + 1] - mesh.points[first + 1]),
-      );
+    for (let k = 1; k < cornerCount(mesh, cell); k++) {
+      const vertex = corners[4 * cell + k];
+      const dx = scaleX * Math.abs(points[2 * vertex] - points[2 * first]);
+      const dy = scaleY * Math.abs(points[2 * vertex + 1] - points[2 * first + 1]);
+      extent = Math.max(extent, dx, dy);
     }
-    // One division more than the degree keeps the samples off the nodes, where the error is least.
-    const least = this.quantity.isError ? Math.min(5, element.degree + 1) : 1;
-    const n = Math.max(least, 2 ** Math.ceil(Math.log2(extent / PIXELS_PER_PIECE)));
-    if (n > MAX_DIVISIONS) this.paintPart(cell, element, CORNERS[element.cell], n);
-    else this.paint(cell, cutInto(n), least > 1 && extent < 4 * least);
+    return extent;
   }
 
-  private paintPart(cell: number, element: LocalSolution, part: readonly Point[], n: number): void {
-    if (n <= MAX_DIVISIONS) return this.paint(cell, this.cut(element, n, part), false);
-    const { points, cells } = subdivisionOf(element.cell)(2);
-    const halves = mappedInto(part, points);
-    const { bounds } = this;
-    for (const corners of cells) {
-      const quarter = corners.map((k): Point => [halves[2 * k], halves[2 * k + 1]]);
+  /** Paints the part of a cell that has these reference corners. A large part is quartered recursively. */
+  private paintPart(cell: number, element: LocalSolution, part: readonly Point[], divisions: number): void {
+    if (divisions <= MAX_DIVISIONS) {
+      this.paint(cell, this.tessellate(element, divisions, part), false);
+      return;
+    }
+    const quartering = subdivisionOf(element.cell)(2);
+    const points = mapIntoPart(part, quartering.points);
+    for (const corners of quartering.cells) {
+      const quarter = corners.map((k): Point => [points[2 * k], points[2 * k + 1]]);
       const box = boundsOf(packPoints(quarter.map((corner) => placeOf(this.mesh, cell, corner))));
-      const margin = isCurved(this.mesh, cell) ? sizeOfBox(box) / 4 : 0;
-      if (gapBetween(box, bounds) <= margin) this.paintPart(cell, element, quarter, n / 2);
+      const bulge = isCurved(this.mesh, cell) ? sizeOfBox(box) / 4 : 0;
+      if (gapBetween(box, this.bounds) <= bulge) this.paintPart(cell, element, quarter, divisions / 2);
     }
   }
 
-  private paint(cell: number, cut: Cut, keepsPeaks: boolean): void {
-    const { sampled, triangles, xs, ys, channels } = cut;
+  /** Evaluates the quantity on a tessellation, and fills its triangles. `keepsPeaks` also paints each point itself. */
+  private paint(cell: number, tessellation: Tessellation, keepsPeaks: boolean): void {
+    const { sampled, triangles, xs, ys, channels } = tessellation;
     const { bounds, width, height } = this;
-    const own = channels[0];
-    const shown = this.channels[0];
+    const values = channels[0];
+    const pixelValues = this.channels[0];
     sampled.reinit(cell);
-    this.quantity.measure(sampled, cell, channels);
+    this.quantity.evaluate(sampled, cell, channels);
     for (let q = 0; q < sampled.count; q++) {
       xs[q] = (sampled.points[2 * q] - bounds.left) * this.scaleX - 0.5;
       ys[q] = (bounds.top - sampled.points[2 * q + 1]) * this.scaleY - 0.5;
-      // What is not finite at a point is left to the samples around it.
-      if (!Number.isFinite(own[q])) own[q] = NaN;
-      if (!(xs[q] > -1 && ys[q] > -1 && xs[q] < width && ys[q] < height) || Number.isNaN(own[q])) continue;
-      this.low = Math.min(this.low, own[q]);
-      this.high = Math.max(this.high, own[q]);
-      const pixel = clamped(Math.round(ys[q]), height) * width + clamped(Math.round(xs[q]), width);
-      if (keepsPeaks && !(shown[pixel] > own[q])) shown[pixel] = own[q];
+      if (!Number.isFinite(values[q])) {
+        // The triangles at this point stay unpainted, and their pixels are later filled from those around them.
+        values[q] = NaN;
+        continue;
+      }
+      const isVisible = xs[q] > -1 && ys[q] > -1 && xs[q] < width && ys[q] < height;
+      if (!isVisible) continue;
+      this.low = Math.min(this.low, values[q]);
+      this.high = Math.max(this.high, values[q]);
+      if (!keepsPeaks) continue;
+      const pixel = nearestIndex(ys[q], height) * width + nearestIndex(xs[q], width);
+      if (!(pixelValues[pixel] > values[q])) pixelValues[pixel] = values[q];
     }
     for (let k = 0; k < triangles.length; k += 3) {
-      this.fillTriangle(cut, triangles[k], triangles[k + 1], triangles[k + 2]);
+      this.fillTriangle(tessellation, triangles[k], triangles[k + 1], triangles[k + 2]);
     }
   }
 
-  /** A pixel keeps the larger of two values. */
-  private fillTriangle({ xs, ys, channels: own }: Cut, a: number, b: number, c: number): void {
+  /**
+   * Interpolates all channels linearly at the pixels whose centres lie in the triangle of the points a, b and c. A
+   * pixel that already has a larger value in channel 0 is left as it is.
+   */
+  private fillTriangle({ xs, ys, channels: pointChannels }: Tessellation, a: number, b: number, c: number): void {
     const { width, height, channels } = this;
+    const left = Math.max(0, Math.ceil(Math.min(xs[a], xs[b], xs[c])));
+    const top = Math.max(0, Math.ceil(Math.min(ys[a], ys[b], ys[c])));
     const right = Math.min(width - 1, Math.max(xs[a], xs[b], xs[c]));
     const bottom = Math.min(height - 1, Math.max(ys[a], ys[b], ys[c]));
-    const area = (xs[b] - xs[a]) * (ys[c] - ys[a]) - (ys[b] - ys[a]) * (xs[c] - xs[a]);
-    for (let y = Math.max(0, Math.ceil(Math.min(ys[a], ys[b], ys[c]))); y <= bottom; y++) {
-      for (let x = Math.max(0, Math.ceil(Math.min(xs[a], xs[b], xs[c]))); x <= right; x++) {
-        const s = ((x - xs[a]) * (ys[c] - ys[a]) - (y - ys[a]) * (xs[c] - xs[a])) / area;
-        const t = ((xs[b] - xs[a]) * (y - ys[a]) - (ys[b] - ys[a]) * (x - xs[a])) / area;
-        if (!(s > -OVERLAP && t > -OVERLAP && s + t < 1 + OVERLAP)) continue;
-        for (let k = 0; k < own.length; k++) {
-          const value = own[k][a] + s * (own[k][b] - own[k][a]) + t * (own[k][c] - own[k][a]);
-          if (k === 0 && (Number.isNaN(value) || channels[0][y * width + x] > value)) break;
-          channels[k][y * width + x] = value;
+    const twiceArea = (xs[b] - xs[a]) * (ys[c] - ys[a]) - (ys[b] - ys[a]) * (xs[c] - xs[a]);
+    for (let y = top; y <= bottom; y++) {
+      for (let x = left; x <= right; x++) {
+        // The barycentric coordinates of b and of c.
+        const s = ((x - xs[a]) * (ys[c] - ys[a]) - (y - ys[a]) * (xs[c] - xs[a])) / twiceArea;
+        const t = ((xs[b] - xs[a]) * (y - ys[a]) - (ys[b] - ys[a]) * (x - xs[a])) / twiceArea;
+        const isInTriangle = s > -TRIANGLE_OVERLAP && t > -TRIANGLE_OVERLAP && s + t < 1 + TRIANGLE_OVERLAP;
+        if (!isInTriangle) continue;
+        const pixel = y * width + x;
+        for (let k = 0; k < channels.length; k++) {
+          const values = pointChannels[k];
+          const value = values[a] + s * (values[b] - values[a]) + t * (values[c] - values[a]);
+          if (k === 0 && (Number.isNaN(value) || channels[0][pixel] > value)) break;
+          channels[k][pixel] = value;
         }
       }
     }
   }
 }
 
-/** Reference points, carried into a part of the reference cell that has its shape. */
-function mappedInto(part: readonly Point[], points: Float64Array): Float64Array {
+/** Maps points of the reference cell affinely into a part of that cell, which has its shape and these corners. */
+function mapIntoPart(part: readonly Point[], points: Float64Array): Float64Array {
   const origin = part[0];
-  const along = part[1];
-  const across = part[part.length - 1];
-  const share = (value: number): number => (part.length === 4 ? (value + 1) / 2 : value);
-  return points.map((_, k) => {
-    const axis = k & 1;
-    return (
-      origin[axis] +
-      share(points[k - axis]) * (along[axis] - origin[axis]) +
-      share(points[k - axis + 1]) * (across[axis] - origin[axis])
-    );
-  });
+  const xiEnd = part[1];
+  const etaEnd = part[part.length - 1];
+  // The coordinates of the reference square run from −1 to 1, and those of the triangle from 0 to 1.
+  const toFraction = (coordinate: number): number => (part.length === 4 ? (coordinate + 1) / 2 : coordinate);
+  const mapped = new Float64Array(points.length);
+  for (let k = 0; k < points.length; k += 2) {
+    const s = toFraction(points[k]);
+    const t = toFraction(points[k + 1]);
+    mapped[k] = origin[0] + s * (xiEnd[0] - origin[0]) + t * (etaEnd[0] - origin[0]);
+    mapped[k + 1] = origin[1] + s * (xiEnd[1] - origin[1]) + t * (etaEnd[1] - origin[1]);
+  }
+  return mapped;
 }
 
-function clamped(index: number, count: number): number {
-  return Math.min(count - 1, Math.max(0, index));
+/** The integer from 0 to count − 1 that is nearest to a position. */
+function nearestIndex(position: number, count: number): number {
+  return Math.min(count - 1, Math.max(0, Math.round(position)));
 }
 
-/** Carries the values a few pixels past the boundary, so that the outline, not the pixels, ends the picture. */
-function spread(values: Float64Array, width: number): void {
-  for (let round = 0; round < SPREAD_PIXELS; round++) {
+/** Copies values into neighbouring pixels that have none, so that the outline and not the pixels ends the colours. */
+function extendPastBoundary(values: Float64Array, width: number): void {
+  for (let round = 0; round < EXTENSION_PIXELS; round++) {
     const before = values.slice();
-    const take = (k: number, other: number): void => {
-      if (Number.isFinite(before[other])) values[k] = before[other];
+    const copyFrom = (neighbour: number, pixel: number): void => {
+      if (Number.isFinite(before[neighbour])) values[pixel] = before[neighbour];
     };
-    for (let k = 0; k < values.length; k++) {
-      if (!Number.isNaN(before[k])) continue;
-      if (k % width > 0) take(k, k - 1);
-      if ((k + 1) % width > 0) take(k, k + 1);
-      if (k >= width) take(k, k - width);
-      if (k + width < values.length) take(k, k + width);
+    for (let pixel = 0; pixel < values.length; pixel++) {
+      if (!Number.isNaN(before[pixel])) continue;
+      const column = pixel % width;
+      if (column > 0) copyFrom(pixel - 1, pixel);
+      if (column < width - 1) copyFrom(pixel + 1, pixel);
+      if (pixel >= width) copyFrom(pixel - width, pixel);
+      if (pixel + width < values.length) copyFrom(pixel + width, pixel);
     }
   }
 }

@@ -1,29 +1,37 @@
+// The map between the plane of a mesh, whose y points up, and the pixels of a picture, whose y points down.
+
 import type { Bounds } from '../../core/mesh/bounds.js';
 import type { Point } from '../../core/mesh/point.js';
 
-/** A part of the plane, and the pixels of a picture in which it is drawn. */
+/** A rectangle in a picture, in pixels. (x, y) is its top left corner. */
+export interface PixelBox {
+  readonly x: number;
+  readonly y: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+/** A rectangle of the plane, `bounds`, and the box of a picture in which it is drawn. */
 export interface Frame {
   readonly bounds: Bounds;
-  readonly box: { readonly x: number; readonly y: number; readonly width: number; readonly height: number };
+  readonly box: PixelBox;
 }
 
-/** Around the box: the room that the axes take. */
+/** The pixels that the axes take on each side of the box. */
 export const MARGINS = { left: 68, top: 10, right: 24, bottom: 38 };
-const ROOM: Point = [520, 420];
-/** A domain more slender than this is stretched, or it would be a line. */
-const MAX_SLENDER = 12;
+const DEFAULT_MAX_SIZE: Point = [520, 420];
+/** A more slender domain is stretched to this aspect ratio, since it would otherwise look like a line. */
+const MAX_ASPECT_RATIO = 12;
 
-/** The largest frame of these bounds within so many pixels. */
-export function frameOf(bounds: Bounds, [mostWidth, mostHeight]: Point = ROOM): Frame {
-  const ratio = Math.min(
-    MAX_SLENDER,
-    Math.max(1 / MAX_SLENDER, (bounds.top - bounds.bottom) / (bounds.right - bounds.left)),
-  );
-  const width = Math.min(mostWidth, mostHeight / ratio);
-  return { bounds, box: { x: MARGINS.left, y: MARGINS.top, width, height: width * ratio } };
+/** The largest frame of these bounds whose box fits into a width and height in pixels. */
+export function frameOf(bounds: Bounds, [maxWidth, maxHeight]: Point = DEFAULT_MAX_SIZE): Frame {
+  const trueRatio = (bounds.top - bounds.bottom) / (bounds.right - bounds.left);
+  const heightPerWidth = Math.min(MAX_ASPECT_RATIO, Math.max(1 / MAX_ASPECT_RATIO, trueRatio));
+  const width = Math.min(maxWidth, maxHeight / heightPerWidth);
+  return { bounds, box: { x: MARGINS.left, y: MARGINS.top, width, height: width * heightPerWidth } };
 }
 
-/** With as much around it as fills so many pixels. */
+/** A frame with the same centre and scales, whose box has another size and so shows more or less of the plane. */
 export function widened(frame: Frame, [width, height]: Point): Frame {
   const { box } = frame;
   const x = box.x - (width - box.width) / 2;
@@ -31,29 +39,33 @@ export function widened(frame: Frame, [width, height]: Point): Frame {
   return { bounds: boundsOfPixels(frame, [x, y], [x + width, y + height]), box: { ...box, width, height } };
 }
 
+/** The rectangle of the plane that lies between two pixels. */
 export function boundsOfPixels(frame: Frame, topLeft: Point, bottomRight: Point): Bounds {
   const [left, top] = pointAt(frame, topLeft);
   const [right, bottom] = pointAt(frame, bottomRight);
   return { left, right, bottom, top };
 }
 
-/** Pixels for a unit of x, and of y. */
+/** The number of pixels in a unit of x, and in a unit of y. */
 export function scalesOf({ bounds, box }: Frame): Point {
   return [box.width / (bounds.right - bounds.left), box.height / (bounds.top - bounds.bottom)];
 }
 
+/** Where a point of the plane is drawn. The result is not rounded. */
 export function pixelOf(frame: Frame, [x, y]: Point): Point {
   const { bounds, box } = frame;
-  const scales = scalesOf(frame);
-  return [box.x + scales[0] * (x - bounds.left), box.y + scales[1] * (bounds.top - y)];
+  const [scaleX, scaleY] = scalesOf(frame);
+  return [box.x + scaleX * (x - bounds.left), box.y + scaleY * (bounds.top - y)];
 }
 
+/** The point of the plane that is drawn at a pixel. */
 export function pointAt(frame: Frame, [x, y]: Point): Point {
   const { bounds, box } = frame;
-  const scales = scalesOf(frame);
-  return [bounds.left + (x - box.x) / scales[0], bounds.top - (y - box.y) / scales[1]];
+  const [scaleX, scaleY] = scalesOf(frame);
+  return [bounds.left + (x - box.x) / scaleX, bounds.top - (y - box.y) / scaleY];
 }
 
+/** Whether a pixel lies in the box, or at most `margin` pixels outside it. */
 export function isInBox({ box }: Frame, [x, y]: Point, margin = 0): boolean {
   return Math.min(x - box.x, y - box.y, box.x + box.width - x, box.y + box.height - y) >= -margin;
 }

@@ -1,31 +1,44 @@
-// A picture cannot measure its text, since the viewer chooses the font. These are about the widths of the widest in use.
+// Estimates the width of text, and fits text into a width. A picture cannot measure its text, since the viewer chooses
+// the font, so these estimates are for the widest font in common use.
 
 import { sumOf } from '../../base/arrays.js';
 
-/** In units of the font's size. */
-function widthOfCharacter(character: string): number {
-  if (/[\u2e80-\u{10ffff}MWmw@%…]/u.test(character)) return 1;
-  if (/[ .,:;'|!()[\]/ijlftrI-]/.test(character)) return 0.38;
-  return /[\p{Lu}=+−<>]/u.test(character) ? 0.78 : 0.64;
+/** East Asian scripts, emoji and the widest Latin characters. */
+const FULL_WIDTH_CHARACTER = /[\u2e80-\u{10ffff}MWmw@%…]/u;
+const NARROW_CHARACTER = /[ .,:;'|!()[\]/ijlftrI-]/;
+const CAPITAL_OR_OPERATOR = /[\p{Lu}=+−<>]/u;
+
+/** The width of a character, as a fraction of the font size. */
+function relativeWidth(character: string): number {
+  if (FULL_WIDTH_CHARACTER.test(character)) return 1;
+  if (NARROW_CHARACTER.test(character)) return 0.38;
+  if (CAPITAL_OR_OPERATOR.test(character)) return 0.78;
+  return 0.64;
 }
 
-export const textWidth = (text: string, size: number): number => size * sumOf(text, widthOfCharacter);
+/** The estimated width of a text, in the unit of the font size. */
+export function textWidth(text: string, fontSize: number): number {
+  return fontSize * sumOf(text, relativeWidth);
+}
 
-/** Lines that fit a width, broken at spaces and, within a word that is too long, anywhere. */
-export function wrapped(text: string, width: number, size: number): string[] {
-  const lines = [''];
-  const append = (piece: string): void => {
-    const last = lines[lines.length - 1];
-    if (last && textWidth(last + piece.trimEnd(), size) > width) lines.push(piece);
-    else lines[lines.length - 1] += piece;
-  };
-  for (const word of text.replace(/\s+/g, ' ').match(/\S+ ?/g) ?? []) {
-    if (textWidth(word, size) <= width) append(word);
-    else [...word].forEach(append);
+/** Breaks a text into lines that fit a width. It breaks at spaces, and anywhere within a word that is too long. */
+export function wrapText(text: string, width: number, fontSize: number): string[] {
+  // Each word keeps the space after it.
+  const words = text.replace(/\s+/g, ' ').match(/\S+ ?/g) ?? [];
+  const pieces = words.flatMap((word) => (textWidth(word, fontSize) <= width ? [word] : [...word]));
+  const lines: string[] = [];
+  let line = '';
+  for (const piece of pieces) {
+    if (line !== '' && textWidth(line + piece.trimEnd(), fontSize) > width) {
+      lines.push(line.trim());
+      line = '';
+    }
+    line += piece;
   }
-  return lines.map((line) => line.trim());
+  return [...lines, line.trim()];
 }
 
-export function shortened(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
+/** Cuts a text to at most `maxLength` characters, the last of which is then an ellipsis. */
+export function shortened(text: string, maxLength: number): string {
+  return text.length > maxLength ? `${text.slice(0, maxLength - 1)}…` : text;
 }

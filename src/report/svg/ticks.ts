@@ -1,3 +1,5 @@
+// Chooses the ticks of a linear axis or colour bar, and their labels.
+
 import { scaleLinear } from 'd3-scale';
 import { MAX_DIGITS } from '../../base/limits.js';
 import { brief, exponentText } from '../../base/text.js';
@@ -7,42 +9,51 @@ export interface Tick {
   readonly text: string;
 }
 
-/** The characters that the margin of a plot has room for. */
-const LONGEST_LABEL = 7;
+/** The number of characters that the margin of a plot has room for. */
+const MAX_LABEL_LENGTH = 7;
+/** With this many digits, the round-off in a tick's value does not show. */
+const TICK_DIGITS = MAX_DIGITS - 2;
+/** The distances of the ticks from the first need no more digits than this. */
+const RELATIVE_TICK_DIGITS = 3;
 
-/** Round values on a linear axis. Where they need many digits they count from the first, which the axis's title then gives. */
+/**
+ * About `count` round values between low and high, and the title of the axis. On a narrow range far from 0 the labels
+ * would be too long. They then count from the first tick, and the title says so, as in "x − 1000000".
+ */
 export function linearTicks(name: string, low: number, high: number, count: number): { title: string; ticks: Tick[] } {
   const values = scaleLinear([low, high], [0, 1]).ticks(count);
-  const ticks = values.map((value) => ({ value, text: shortest(value, MAX_DIGITS - 2) }));
-  if (ticks.every(({ text }) => text.length <= LONGEST_LABEL) || !(low > high - low || -high > high - low)) {
-    return { title: name, ticks };
-  }
-  const [origin] = values;
+  const ticks = values.map((value) => ({ value, text: tickText(value, TICK_DIGITS) }));
+  const labelsFit = ticks.every(({ text }) => text.length <= MAX_LABEL_LENGTH);
+  const isFarFromZero = low > high - low || -high > high - low;
+  if (labelsFit || !isFarFromZero) return { title: name, ticks };
+
+  const origin = values[0];
   return {
-    title: `${name} ${origin > 0 ? '−' : '+'} ${brief(Math.abs(origin), MAX_DIGITS - 2)}`,
-    ticks: values.map((value) => ({ value, text: shortest(value - origin, 3) })),
+    title: `${name} ${origin > 0 ? '−' : '+'} ${brief(Math.abs(origin), TICK_DIGITS)}`,
+    ticks: values.map((value) => ({ value, text: tickText(value - origin, RELATIVE_TICK_DIGITS) })),
   };
 }
 
-function shortest(value: number, digits: number): string {
-  const plain = brief(value, digits);
-  const raised = exponentText(Number(value.toPrecision(digits)));
-  return plain.length > LONGEST_LABEL && raised.length < plain.length ? raised : plain;
+/** A number in its usual form, or with an exponent if that is too long and this is shorter. */
+function tickText(value: number, digits: number): string {
+  const usual = brief(value, digits);
+  const withExponent = exponentText(Number(value.toPrecision(digits)));
+  return usual.length > MAX_LABEL_LENGTH && withExponent.length < usual.length ? withExponent : usual;
 }
 
-/** Those that keep clear of all before them. */
-export function apart<T>(items: readonly T[], spanOf: (item: T) => readonly [from: number, to: number]): T[] {
-  return items.reduce<T[]>(
-    (kept, item) =>
-      kept.every((other) => spanOf(item)[0] > spanOf(other)[1] || spanOf(item)[1] < spanOf(other)[0])
-        ? [...kept, item]
-        : kept,
-    [],
-  );
+/** Keeps each label whose span, from `from` to `to` along the axis, is clear of all those kept before it. */
+export function withoutOverlaps<T extends { readonly from: number; readonly to: number }>(labels: readonly T[]): T[] {
+  const kept: T[] = [];
+  for (const label of labels) {
+    if (kept.every((earlier) => label.from > earlier.to || label.to < earlier.from)) kept.push(label);
+  }
+  return kept;
 }
 
-/** A range of less than this share of its size is a constant, and a picture of it would show round-off. */
-const FLAT = 1e-11;
+/** A range that is narrower than this fraction of its magnitude is round-off. */
+const CONSTANT_RANGE_TOLERANCE = 1e-11;
 
-export const isFlat = (low: number, high: number): boolean =>
-  high - low <= FLAT * Math.max(Math.abs(low), Math.abs(high));
+/** Whether values between low and high are one constant, so that a scale for them would show only round-off. */
+export function isFlat(low: number, high: number): boolean {
+  return high - low <= CONSTANT_RANGE_TOLERANCE * Math.max(Math.abs(low), Math.abs(high));
+}
