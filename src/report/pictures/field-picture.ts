@@ -17,10 +17,10 @@ import { interfaceEdgesOf, lineMark, probeMarks } from './annotations.js';
 import { clipToBox } from './clipping.js';
 import { colourBar } from './colour-bar.js';
 import { fluxArrows, fluxLines, fluxMarks } from './flux-marks.js';
-import { MeshPaths } from './mesh-paths.js';
+import { Plane } from './mesh-paths.js';
 import { meshDrawing } from './mesh-picture.js';
 import { croppingRemark, frameOnMesh } from './plane.js';
-import { errorAgainst, GRADIENT_NORM, SOLUTION_VALUE, withFlux } from './quantities.js';
+import { errorFrom, GRADIENT, VALUE, withFlux } from './quantities.js';
 import { rasterOf, type Quantity, type Raster } from './raster.js';
 import { contourShading, pixelShading, withoutPeaks, type Shading } from './shading.js';
 
@@ -90,8 +90,8 @@ export function solutionDrawing(outcome: Drawable, options: PictureOptions, fram
   const { rasterToShade, peakRemark } = excludeSingularPeaks(raster, colouring, row);
   const shading = colouring.shade(rasterToShade, frame);
 
-  const paths = new MeshPaths(setting.mesh, frame);
-  const outline = paths.aroundDomain();
+  const paths = new Plane(setting.mesh, frame);
+  const outline = paths.outline();
   const interfaces = paths.alongEdges(interfaceEdgesOf(setting));
   const domainClip = localId('domain');
   const layers = clipToBox(
@@ -126,7 +126,7 @@ function colouringOf(outcome: Drawable, show: 'u' | 'gradient' | 'error'): Colou
   if (show === 'u') {
     return {
       name: 'u',
-      quantity: SOLUTION_VALUE,
+      quantity: VALUE,
       solution: outcome.solution,
       sampleDensity: CONTOUR_DENSITY,
       extremes: [
@@ -141,7 +141,7 @@ function colouringOf(outcome: Drawable, show: 'u' | 'gradient' | 'error'): Colou
   if (show === 'gradient') {
     return {
       name: '|∇u|',
-      quantity: GRADIENT_NORM,
+      quantity: GRADIENT,
       solution: outcome.solution,
       sampleDensity: IMAGE_DENSITY,
       extremes: [{ figure: 'max_gradient', end: 'high' }],
@@ -153,7 +153,7 @@ function colouringOf(outcome: Drawable, show: 'u' | 'gradient' | 'error'): Colou
   const truth = truthOf(outcome);
   return {
     name: truth.isExact ? '|u − uₕ|' : '|u − uₕ|, against a reference solution',
-    quantity: errorAgainst(truth.valuesAt),
+    quantity: errorFrom(truth.valuesAt),
     solution: truth.solution,
     sampleDensity: IMAGE_DENSITY,
     extremes: [],

@@ -26,7 +26,7 @@ const MIN_CURVE_STEPS = 8;
 const MAX_CURVE_STEPS = 2048;
 
 /** The paths of one mesh in one frame. A facet is a side of a cell, directed anticlockwise around that cell. */
-export class MeshPaths {
+export class Plane {
   private readonly pointsOn: (facet: number, steps: number) => Point[];
 
   constructor(
@@ -42,7 +42,7 @@ export class MeshPaths {
   }
 
   /** The boundary of the domain, as closed loops. */
-  aroundDomain(): string {
+  outline(): string {
     return this.alongEdges(edgesOf(this.mesh).onBoundary());
   }
 

@@ -14,7 +14,7 @@ import { label, pathThrough, tag, type Attributes, type Markup } from '../svg/ma
 import { textWidth, shortened } from '../svg/text-width.js';
 import { lineMark, probeMarks } from './annotations.js';
 import { clipToBox } from './clipping.js';
-import { MeshPaths } from './mesh-paths.js';
+import { Plane } from './mesh-paths.js';
 import { croppingRemark, frameOnMesh, visibilityTest } from './plane.js';
 
 /** More cells than this would make a grey blot and a large file, so their edges are not drawn. */
@@ -57,7 +57,7 @@ export function meshDrawing(
   probes: readonly ProbePoint[] = [],
   line?: readonly Point[],
 ): Drawing {
-  const paths = new MeshPaths(mesh, frame);
+  const paths = new Plane(mesh, frame);
   const edgeSets = namedEdgeSets(mesh, paths);
   const regions = namedRegions(mesh, paths);
   const cells = visibleCells(mesh, frame.bounds);
@@ -65,7 +65,7 @@ export function meshDrawing(
   const drawPart = ({ d, style }: NamedPart): Markup => tag('path', { d, ...style });
   const layers = clipToBox(
     frame,
-    tag('path', { d: paths.aroundDomain(), fill: '#f6f6f6', stroke: '#222' }),
+    tag('path', { d: paths.outline(), fill: '#f6f6f6', stroke: '#222' }),
     regions.map(drawPart),
     tag('path', {
       d: areCellsDrawn ? paths.alongEdges(edgesOfCells(mesh, cells)) : '',
@@ -91,7 +91,7 @@ export function meshDrawing(
   );
 }
 
-function namedEdgeSets(mesh: Mesh, paths: MeshPaths): NamedPart[] {
+function namedEdgeSets(mesh: Mesh, paths: Plane): NamedPart[] {
   return mesh.facetSets.slice(0, MAX_NAMED_PARTS).map((set, k) => ({
     name: set.name,
     d: paths.alongEdges(edgesOfSet(mesh, set)),
@@ -105,7 +105,7 @@ function namedEdgeSets(mesh: Mesh, paths: MeshPaths): NamedPart[] {
   }));
 }
 
-function namedRegions(mesh: Mesh, paths: MeshPaths): NamedPart[] {
+function namedRegions(mesh: Mesh, paths: Plane): NamedPart[] {
   // Regions take the colours in reverse, so that the first few differ from those of the first sets of edges.
   const colours = COLOURS.toReversed();
   return mesh.regions.slice(0, MAX_NAMED_PARTS).map((region, k) => ({

@@ -11,6 +11,8 @@ import { packPoints, type Point } from '../../core/mesh/point.js';
 import { facetMapper } from '../../meshing/queries/place.js';
 import { frameOf, isInBox, pixelOf, type Frame } from '../svg/frame.js';
 
+export { Plane } from './mesh-paths.js'; // FORWARD
+
 /** A curved side is sampled in this many steps to find how far it bulges. */
 const STEPS_FOR_BOUNDS = 32;
 

@@ -9,7 +9,7 @@ import { DEGENERATE } from '../../solution/extremes/largest-gradient.js';
 import type { Quantity } from './raster.js';
 
 /** The solution u itself. */
-export const SOLUTION_VALUE: Quantity = {
+export const VALUE: Quantity = {
   channelCount: 1,
   evaluate({ values, count }, _cell, [out]) {
     for (let q = 0; q < count; q++) out[q] = values[3 * q];
@@ -17,7 +17,7 @@ export const SOLUTION_VALUE: Quantity = {
 };
 
 /** |∇u|. It is NaN where the cell's map is nearly singular, as at a cusp, since the gradient means nothing there. */
-export const GRADIENT_NORM: Quantity = {
+export const GRADIENT: Quantity = {
   channelCount: 1,
   evaluate({ values, count, determinants }, _cell, [out]) {
     const minDeterminant = DEGENERATE * largestMagnitude(determinants);
@@ -28,7 +28,7 @@ export const GRADIENT_NORM: Quantity = {
 };
 
 /** The error |u − uₕ|, given a function that evaluates the exact or reference solution u at points. */
-export function errorAgainst(evaluateReference: Kernel): Quantity {
+export function errorFrom(evaluateReference: Kernel): Quantity {
   return {
     channelCount: 1,
     isError: true,
