@@ -40,7 +40,7 @@ export const VERTICES: readonly Local[] = [
 /** Bilinear interpolation to squares half as wide: a fine point takes the mean of the 1, 2 or 4 nearest coarse ones. */
 export const BILINEAR_TRANSFER: Transfer = {
   ratio: 2,
-  rules: VERTICES.map((parity) => {
+  rules: VERTICES.map((parity): Link => {
     const nearest = VERTICES.filter(({ di, dj }) => di <= parity.di && dj <= parity.dj);
     const parents = nearest.map(({ di, dj }) => [di, dj, 1 / nearest.length] as const);
     return { field: 0, pi: parity.di, pj: parity.dj, parents };

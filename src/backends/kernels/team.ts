@@ -1,6 +1,6 @@
 // A pool of threads that run a compiled kernel on a shared WebAssembly memory. The calling thread posts a job, which is
 // one kernel and a list of ranges, on a board in shared memory. It and the helper threads then take ranges from the
-// board until none is left. No messages are sent, so a job can be as short as a few microseconds.
+// board until none is left. No messages are sent, so even a short job is worth sharing.
 
 import { MAX_RANGES } from './ranges.js';
 
