@@ -4,7 +4,7 @@ import { matrixMarketChunks } from '../report/formats/matrix-market.js';
 import { vtuChunks } from '../report/formats/vtu.js';
 import { reportOfResults, studyPicture, type Results } from '../report/html/exhibits.js';
 import { isDrawable, solutionPictures } from '../report/pictures/field-picture.js';
-import { sideBySide } from '../report/svg/markup.js';
+import { sideBySide } from '../report/svg/picture.js';
 import type { Content } from './outputs.js';
 import { PICTURE_KINDS, pictureFile } from './picture-file.js';
 

@@ -1,4 +1,5 @@
-import { svgFile, type Markup } from '../report/svg/markup.js';
+import type { Markup } from '../report/svg/markup.js';
+import { svgFile } from '../report/svg/picture.js';
 import type { Content } from './outputs.js';
 
 export const PICTURE_KINDS = ['svg', 'png'];

@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { bytesText } from '../base/text.js';
-import { zoomForPng, type Markup } from '../report/svg/markup.js';
+import type { Markup } from '../report/svg/markup.js';
+import { zoomForPng } from '../report/svg/picture.js';
 import { addressLimit } from './memory.js';
 
 /** The path holds from the packed command too. */

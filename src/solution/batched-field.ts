@@ -1,6 +1,7 @@
 import { Batches, cellsOfBlocks, type Pass } from '../backends/batches/batches.js';
 import type { Program } from '../backends/kernels/program.js';
-import { piecesOf, type Workspace } from '../backends/kernels/workspace.js';
+import { piecesOf } from '../backends/kernels/ranges.js';
+import type { Workspace } from '../backends/kernels/workspace.js';
 import { cached } from '../base/cache.js';
 import type { NumberArray } from '../base/memory.js';
 import type { Element } from '../bases/element.js';

@@ -6,7 +6,7 @@ import { BY_FUNCTIONALS } from '../../src/bases/catalogue/functionals.js';
 import { describeBasis, registerBasis, run } from '../../src/index.js';
 import { diskFiles } from '../../src/node/disk.js';
 import { basisPicture } from '../../src/report/pictures/basis-picture.js';
-import { svgFile } from '../../src/report/svg/markup.js';
+import { svgFile } from '../../src/report/svg/picture.js';
 import {
   basisOf,
   caseOf,

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { valuesAlong } from '../../src/report/charts/line-plot.js';
 import { solutionPictures } from '../../src/report/pictures/field-picture.js';
 import { fluxArrows, fluxLines } from '../../src/report/pictures/flux-marks.js';
-import { Plane } from '../../src/report/pictures/plane.js';
+import { Plane } from '../../src/report/pictures/mesh-paths.js';
 import { errorFrom, GRADIENT, VALUE, withFlux } from '../../src/report/pictures/quantities.js';
 import { rasterOf } from '../../src/report/pictures/raster.js';
 import { frameOf, pointAt } from '../../src/report/svg/frame.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.js';
 import { fileNameOf } from '../../case/files/folder.js';
-import { zoomForPng } from '../../report/svg/markup.js';
+import { zoomForPng } from '../../report/svg/picture.js';
 import { byId, make } from '../dom.js';
 import type { FileKind } from '../engine/engine.js';
 import type { Session } from '../work/session.js';

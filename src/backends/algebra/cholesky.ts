@@ -2,7 +2,8 @@ import { factorSymbolically, MIN_PIVOT, singularSystem, type SymbolicFactor } fr
 import { nestedDissection } from '../../core/algebra/ordering.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 import { gatherScaled, scatterScaled } from '../kernels/portable/vectors.js';
-import { runsOf, workspaceFor, type Workspace } from '../kernels/workspace.js';
+import { runsOf } from '../kernels/ranges.js';
+import { workspaceFor, type Workspace } from '../kernels/workspace.js';
 import type { Preconditioner } from './conjugate-gradients.js';
 
 /** A kernel is called for this many rows at a time, which is few enough that its optimised code takes over early. */

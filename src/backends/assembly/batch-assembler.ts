@@ -2,7 +2,7 @@ import { floats } from '../../base/memory.js';
 import { loadIntegration, matrixIntegration } from '../batches/batched-forms.js';
 import { Batches, type Pass } from '../batches/batches.js';
 import { packedSize } from '../kernels/portable/packed.js';
-import { piecesOf } from '../kernels/workspace.js';
+import { piecesOf } from '../kernels/ranges.js';
 import type { CellIntegrals } from './cell-integrals.js';
 import { keptDofs, singularCell, type CellSystem } from './cell-system.js';
 

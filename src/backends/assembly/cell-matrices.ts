@@ -1,5 +1,6 @@
 import { phase } from '../../base/phases.js';
-import { piecesOf, type Workspace } from '../kernels/workspace.js';
+import { piecesOf } from '../kernels/ranges.js';
+import type { Workspace } from '../kernels/workspace.js';
 
 /** Up to this many matrices are taken to be the few that all cells share. Past that, each cell is expected to have its own. */
 const MAX_SHARED_MATRICES = 256;

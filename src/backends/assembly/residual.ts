@@ -8,7 +8,8 @@ import { cached } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
 import type { SpaceBlock } from '../../bases/space.js';
 import { piecesBetween, withDofsOf } from '../batches/in-workspace.js';
-import { runsIn, type PerThread } from '../kernels/workspace.js';
+import { runsIn } from '../kernels/ranges.js';
+import type { PerThread } from '../kernels/workspace.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
 import type { Field } from './field.js';
 

@@ -8,7 +8,8 @@ import { tripleProduct } from '../algebra/galerkin.js';
 import { HalfMatrix } from '../algebra/half-matrix.js';
 import { layOutRows } from '../algebra/layout.js';
 import { buildRows, compressed, rowsOf, transposeOf, type Rows } from '../algebra/rows.js';
-import { piecesOf, type Workspace } from '../kernels/workspace.js';
+import { piecesOf } from '../kernels/ranges.js';
+import type { Workspace } from '../kernels/workspace.js';
 import { keptDofs, type CellSystem, type ConstrainedSystem } from './cell-system.js';
 import { onlyFixesDofs, unknownsOf } from './constrained-vectors.js';
 

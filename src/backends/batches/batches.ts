@@ -5,7 +5,8 @@ import type { Expression } from '../../formula/tree.js';
 import { LANES } from '../kernels/portable/instructions.js';
 import { ACCEPTED } from '../kernels/portable/ladder.js';
 import { allOf, Program } from '../kernels/program.js';
-import { piecesOf, runsOf, type Workspace } from '../kernels/workspace.js';
+import { piecesOf, runsOf } from '../kernels/ranges.js';
+import type { Workspace } from '../kernels/workspace.js';
 import { mapperIn, type Mapped } from './batched-map.js';
 
 /** The same work on many cells of one kind. */

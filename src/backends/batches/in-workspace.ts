@@ -1,6 +1,7 @@
 import type { ElementSpace } from '../../bases/space.js';
 import { cornerPoints, singleCell, type Block, type Mesh } from '../../core/mesh/mesh.js';
-import { piecesOf, type Workspace } from '../kernels/workspace.js';
+import { piecesOf } from '../kernels/ranges.js';
+import type { Workspace } from '../kernels/workspace.js';
 
 /** Enough for threads to share, and few enough for their dofs to stay in the cache. */
 const MAX_CELLS = 2 ** 15;

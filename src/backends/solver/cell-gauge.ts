@@ -14,7 +14,7 @@ import { seenFromReference } from '../batches/batched-forms.js';
 import { Batches, cellsOfBlocks, type Pass } from '../batches/batches.js';
 import { cellGroups, principalPart, type CellTerms } from '../forms/cell-terms.js';
 import { allOf, atMost, isProgrammable } from '../kernels/program.js';
-import { piecesOf } from '../kernels/workspace.js';
+import { piecesOf } from '../kernels/ranges.js';
 import { suitsLines } from './thin-cells.js';
 
 /** The anisotropy from which a cell is called thin, and is smoothed along lines. An isotropic G has 4. */

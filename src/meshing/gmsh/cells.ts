@@ -1,5 +1,6 @@
 import { LARGEST_COORDINATE } from '../../backends/kernels/portable/mesh-files.js';
-import { piecesOf, runsOf, type Workspace } from '../../backends/kernels/workspace.js';
+import { piecesOf, runsOf } from '../../backends/kernels/ranges.js';
+import type { Workspace } from '../../backends/kernels/workspace.js';
 import { sumOf, times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { brief, exponentText } from '../../base/text.js';

@@ -1,5 +1,6 @@
 import { isWhole, SPACE } from '../../backends/kernels/portable/words.js';
-import { piecesOf, type Workspace } from '../../backends/kernels/workspace.js';
+import { piecesOf } from '../../backends/kernels/ranges.js';
+import type { Workspace } from '../../backends/kernels/workspace.js';
 import { InputError } from '../../base/errors.js';
 import { grouped } from '../../base/text.js';
 import { numberOfWord, wordAt, Words } from './words.js';

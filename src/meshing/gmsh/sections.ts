@@ -1,4 +1,5 @@
-import { piecesOf, type Workspace } from '../../backends/kernels/workspace.js';
+import { piecesOf } from '../../backends/kernels/ranges.js';
+import type { Workspace } from '../../backends/kernels/workspace.js';
 import { InputError } from '../../base/errors.js';
 import { withCapacity } from '../../base/memory.js';
 import { Cursor } from './cursor.js';

@@ -1,5 +1,6 @@
 import { CHUNK_BYTES, EXACT_POWERS, LEAD, SPACE } from '../../backends/kernels/portable/words.js';
-import { piecesOf, type Workspace } from '../../backends/kernels/workspace.js';
+import { piecesOf } from '../../backends/kernels/ranges.js';
+import type { Workspace } from '../../backends/kernels/workspace.js';
 
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_POWERS }, (_, k) => Number(`1e${k}`));
 const CHUNKS_IN_PIECE = 16;

@@ -1,5 +1,6 @@
 import { Flaw, flawOfMap, squaredDistance, twiceArea } from '../../backends/kernels/portable/corners.js';
-import { piecesOf, type Workspace } from '../../backends/kernels/workspace.js';
+import { piecesOf } from '../../backends/kernels/ranges.js';
+import type { Workspace } from '../../backends/kernels/workspace.js';
 import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';

@@ -2,7 +2,8 @@ import { scaleLinear, scaleLog } from 'd3-scale';
 import { times } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
-import { label, pathThrough, tag, titledPicture, type Attributes, type Markup } from '../svg/markup.js';
+import { label, pathThrough, tag, type Attributes, type Markup } from '../svg/markup.js';
+import { titledPicture } from '../svg/picture.js';
 import { shortened } from '../svg/text-width.js';
 import { isFlat, linearTicks } from '../svg/ticks.js';
 

@@ -1,7 +1,8 @@
 import { pointText } from '../../base/text.js';
 import type { OptimisedFunction } from '../../omse/ansatz.js';
 import { tableAsCsv } from '../formats/csv.js';
-import { sideBySide, type Markup } from '../svg/markup.js';
+import type { Markup } from '../svg/markup.js';
+import { sideBySide } from '../svg/picture.js';
 import { chartPicture, type Series } from './chart.js';
 
 const MAX_NAMED = 9;

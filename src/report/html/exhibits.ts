@@ -7,7 +7,8 @@ import type { Planned } from '../../study/planning/plan.js';
 import { prepare, runTask } from '../../study/planning/task.js';
 import type { Row } from '../../study/rows/row.js';
 import { convergenceChart, integralChart, sweepCharts } from '../charts/convergence.js';
-import { sideBySide, type Markup } from '../svg/markup.js';
+import type { Markup } from '../svg/markup.js';
+import { sideBySide } from '../svg/picture.js';
 import { accuracyOf } from '../tables/accuracy.js';
 import { htmlReport, type Exhibits } from './html.js';
 

@@ -23,7 +23,8 @@ import { elementMethod } from '../jobs/method.js';
 import { warnOfModel } from '../jobs/theory.js';
 import type { RunOptions } from '../planning/plan.js';
 import { dofsOf } from '../planning/task.js';
-import { localMinima, MAX_VARIABLES, plateauOf } from './minimise.js';
+import { localMinima, MAX_VARIABLES } from './minimise.js';
+import { plateauOf } from './plateau.js';
 import { tidyMinimum } from './tidy-minimum.js';
 
 const FIGURES = {
