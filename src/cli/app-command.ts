@@ -1,3 +1,5 @@
+// `ritzlab app`: writes the browser page as one HTML file, with a case in it if one is named, and opens it.
+
 import { mkdtempSync, readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -11,11 +13,11 @@ import { loadCase } from '../node/disk.js';
 import { printable } from '../report/formats/terminal.js';
 import { folderOf } from '../study/planning/gather.js';
 import { print, warn } from './console.js';
-import { repeatable } from './options.js';
+import { repeatableOption } from './options.js';
 import { checkOutputs, writeOutputs } from './outputs.js';
 
 /** The page holds its case in this element; see tools/page.js. */
-const OPENING = '<script type="application/json" id="opening">';
+const OPENING_TAG = '<script type="application/json" id="opening">';
 
 export function addAppCommand(program: Argv<{ plugin: string[] }>): void {
   program.command(
@@ -24,7 +26,7 @@ export function addAppCommand(program: Argv<{ plugin: string[] }>): void {
     (command) =>
       command
         .positional('case', { describe: 'The case that the page opens with', type: 'string' })
-        .options({ out: repeatable('out', 'Write the page to this .html file, and do not open it') })
+        .options({ out: repeatableOption('out', 'Write the page to this .html file, and do not open it') })
         .example('$0 app case.yaml --out lesson.html', 'a file that needs nothing installed'),
     async (args) => {
       if (args.plugin.length > 0) {
@@ -45,15 +47,19 @@ export function addAppCommand(program: Argv<{ plugin: string[] }>): void {
   );
 }
 
+/** The HTML of the page. With a `folder`, which is a case and its files, the page opens with that case. */
 function pageWith(folder?: Folder): string {
   const page = readFileSync(new URL('../app/page.html', import.meta.url), 'utf8');
   if (!folder) return page;
-  const large = folder.meshes.find(({ bytes }) => bytes.length > LIMITS.pageMeshBytes);
-  if (large) {
+  const tooLarge = folder.meshes.find(({ bytes }) => bytes.length > LIMITS.pageMeshBytes);
+  if (tooLarge) {
+    const limit = bytesText(LIMITS.pageMeshBytes);
     throw new InputError(
-      `${large.path}: a page holds a mesh of up to ${bytesText(LIMITS.pageMeshBytes)}; use a coarser one, or the commands.`,
+      `${tooLarge.path}: a page holds a mesh of up to ${limit}; use a coarser one, or the commands.`,
     );
   }
-  const end = page.indexOf(OPENING) + OPENING.length;
-  return page.slice(0, end) + JSON.stringify(writeFolder(folder)).replaceAll('<', '\\u003c') + page.slice(end);
+  // With "<" escaped, no text of the case can end the script element.
+  const json = JSON.stringify(writeFolder(folder)).replaceAll('<', '\\u003c');
+  const position = page.indexOf(OPENING_TAG) + OPENING_TAG.length;
+  return page.slice(0, position) + json + page.slice(position);
 }

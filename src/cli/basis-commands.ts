@@ -1,3 +1,6 @@
+// `ritzlab basis list`, `show` and `optimize`, which are about the functions of an element and need no mesh.
+// A SPEC names a basis: a name from the catalogue or the path of a basis file, with optional ":key=value,…".
+
 import { basename, extname } from 'node:path';
 import type { Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
@@ -8,7 +11,7 @@ import { OMSE_FORMS } from '../bases/omse-forms.js';
 import { registeredBases } from '../bases/registry.js';
 import { parseSpec } from '../bases/spec.js';
 import { resolveBasis } from '../case/basis/resolve-basis.js';
-import { basesOf, modelOf } from '../case/case.js';
+import { basesOf, modelOf, type Case } from '../case/case.js';
 import { CELL_KINDS, type CellKind } from '../core/mesh/reference-cell.js';
 import { parseNumber } from '../formula/parsing/parse.js';
 import { diskFiles as files, loadCase } from '../node/disk.js';
@@ -21,13 +24,20 @@ import {
 } from '../report/tables/basis-tables.js';
 import { OBJECTIVES, optimiseBasis } from '../study/optimise/optimise.js';
 import { colour, print, warn } from './console.js';
-import { CASE_OPTIONS, commonOptions, OUTPUT_OPTIONS, REFINE_OPTION, repeatable, single } from './options.js';
-import { checkOutputs, writeOutputs, writer } from './outputs.js';
+import {
+  CASE_OPTIONS,
+  commonOptions,
+  OUTPUT_OPTIONS,
+  REFINE_OPTION,
+  repeatableOption,
+  singleOption,
+} from './options.js';
+import { checkOutputs, writeOutputs, formatterOf } from './outputs.js';
 import { PICTURE_KINDS, pictureFile } from './picture-file.js';
 
 const SPEC = { describe: 'name, name:key=value,… or a basis file', type: 'string', demandOption: true } as const;
 const CELL_OPTION = {
-  cell: single(
+  cell: singleOption(
     'cell',
     'quad or triangle, for a basis that has both',
     (text) => matchName(text, CELL_KINDS, 'cell') as CellKind,
@@ -43,14 +53,14 @@ export function addBasisCommands(program: Argv): void {
   });
 }
 
-function addList(basis: Argv): void {
-  basis.command(
+function addList(parent: Argv): void {
+  parent.command(
     'list [specs..]',
     'List all bases, or set some side by side with their figures',
     (command) =>
       command
         .positional('specs', { ...SPEC, array: true, demandOption: false })
-        .options({ case: single('case', 'Take the bases of this case', loadCase), ...OUTPUT_OPTIONS })
+        .options({ case: singleOption('case', 'Take the bases of this case', loadCase), ...OUTPUT_OPTIONS })
         .example('$0 basis list bicubic bicubic-optimal', 'their loads, Gram conditions and traces'),
     async (args) => {
       checkOutputs(
@@ -58,35 +68,44 @@ function addList(basis: Argv): void {
         ['csv', 'json'],
         args.specs?.map((spec) => parseSpec(spec).name),
       );
-      const scope = args.case && modelOf(args.case).parameters;
-      const chosen = [...(args.specs ?? []).map((spec) => ({ spec })), ...(args.case ? basesOf(args.case) : [])];
-      const all = chosen.length === 0;
-      const bases = (all ? registeredBases().map(({ name }) => ({ spec: name })) : chosen).flatMap((choice) => {
-        const found = resolveBasis(choice.spec, { ...choice, files, scope });
-        return found.elements.map(({ cell }): BasisProperties => ({ ...propertiesOf(found, cell), name: choice.spec }));
-      });
-      const described = bases.map((each) => {
-        const settings = parametersText(each.parameters);
-        return { ...each, description: each.description + (settings && ` (${settings})`) };
-      });
-      const section = basisList(described, all ? 'description' : 'figures');
-      const methods = Object.entries(all ? OMSE_FORMS : {}).map(([name, { description, defaults }]) => ({
-        name,
-        description,
-        defaults,
-      }));
+      const choices = [...(args.specs ?? []).map((spec) => ({ spec })), ...(args.case ? basesOf(args.case) : [])];
+      const isWholeCatalogue = choices.length === 0;
+      const listed = isWholeCatalogue ? registeredBases().map(({ name }) => ({ spec: name })) : choices;
+      const bases = propertiesOfBases(listed, args.case);
+      const section = basisList(bases.map(withParametersInDescription), isWholeCatalogue ? 'description' : 'figures');
+      // OMSE, the optimal-basis method, has no fixed functions to analyse, so its forms are listed in notes.
+      const omseForms = isWholeCatalogue ? Object.entries(OMSE_FORMS) : [];
+      const methods = omseForms.map(([name, { description, defaults }]) => ({ name, description, defaults }));
       const notes = methods.map(
         ({ name, description, defaults }) => `${name}: ${description} (${Object.keys(defaults).join(', ')}).`,
       );
-      const write = writer({ ...section, notes: [...section.notes, ...notes] }, { version: 1, bases, methods }, bases);
-      print(write(args.format ?? 'table', colour));
-      await writeOutputs(args.out, (kind) => write(kind));
+      const format = formatterOf(
+        { ...section, notes: [...section.notes, ...notes] },
+        { version: 1, bases, methods },
+        bases,
+      );
+      print(format(args.format ?? 'table', colour));
+      await writeOutputs(args.out, (kind) => format(kind));
     },
   );
 }
 
-function addShow(basis: Argv): void {
-  basis.command(
+/** The properties of each basis on each kind of cell that it has. A SPEC may use the parameters of the case. */
+function propertiesOfBases(choices: readonly { spec: string }[], source?: Case): BasisProperties[] {
+  const scope = source && modelOf(source).parameters;
+  return choices.flatMap((choice) => {
+    const basis = resolveBasis(choice.spec, { ...choice, files, scope });
+    return basis.elements.map(({ cell }) => ({ ...propertiesOf(basis, cell), name: choice.spec }));
+  });
+}
+
+function withParametersInDescription(properties: BasisProperties): BasisProperties {
+  const settings = parametersText(properties.parameters);
+  return settings ? { ...properties, description: `${properties.description} (${settings})` } : properties;
+}
+
+function addShow(parent: Argv): void {
+  parent.command(
     'show <spec>',
     'Print the functions of a basis and what follows from them',
     (command) =>
@@ -100,22 +119,22 @@ function addShow(basis: Argv): void {
         .example('$0 basis show bicubic-family:p=1/32 --out functions.svg', ''),
     async (args) => {
       checkOutputs(args.out, [...PICTURE_KINDS, 'tex', 'csv', 'json'], [parseSpec(args.spec).name]);
-      const found = resolveBasis(args.spec, { files });
-      const element = chooseElement(found, args.cell);
-      const properties = propertiesOf(found, args.cell);
-      const jump = jumpWarning(found, element);
+      const basis = resolveBasis(args.spec, { files });
+      const element = chooseElement(basis, args.cell);
+      const properties = propertiesOf(basis, args.cell);
+      const jump = jumpWarning(basis, element);
       if (jump) warn(jump);
       const functions = formulasOf(element, { latex: args.latex });
       const latex = (): string => {
         const formulas = formulasOf(element, { latex: true });
-        if (!formulas) throw new InputError(`${found.name} is given as code, so it has no formulas to print.`);
+        if (!formulas) throw new InputError(`${basis.name} is given as code, so it has no formulas to print.`);
         return functionsAsLatex(properties, formulas);
       };
       const json = { ...properties, functions: functions ?? null };
-      const write = writer(basisSection(properties, element, functions), json, [json]);
-      print(args.latex && !args.format ? latex() : write(args.format ?? 'table', colour));
+      const format = formatterOf(basisSection(properties, element, functions), json, [json]);
+      print(args.latex && !args.format ? latex() : format(args.format ?? 'table', colour));
       await writeOutputs(args.out, async (kind) => {
-        if (!PICTURE_KINDS.includes(kind)) return kind === 'tex' ? latex() : write(kind);
+        if (!PICTURE_KINDS.includes(kind)) return kind === 'tex' ? latex() : format(kind);
         const { basisPicture } = await import('../report/pictures/basis-picture.js');
         return pictureFile(kind, basisPicture(args.spec, element));
       });
@@ -123,20 +142,27 @@ function addShow(basis: Argv): void {
   );
 }
 
-function addOptimize(basis: Argv): void {
-  basis.command(
+function addOptimize(parent: Argv): void {
+  parent.command(
     ['optimize <spec>', 'optimise'],
     'Find the parameters that make a figure least',
     (command) =>
       command
         .positional('spec', SPEC)
         .options({
-          vary: repeatable('vary', 'The parameters to vary: a,b'),
-          minimize: { ...single('minimize', OBJECTIVES.join(', '), String), alias: 'minimise', demandOption: true },
-          case: single('case', 'The case for l2-error', loadCase),
-          starts: single('starts', 'How many starting points', parseNumber),
-          ...{ ...CELL_OPTION, ...REFINE_OPTION, ...CASE_OPTIONS, ...OUTPUT_OPTIONS },
-          out: repeatable('out', 'Save the best as a basis file: .yaml or .json'),
+          vary: repeatableOption('vary', 'The parameters to vary: a,b'),
+          minimize: {
+            ...singleOption('minimize', OBJECTIVES.join(', '), String),
+            alias: 'minimise',
+            demandOption: true,
+          },
+          case: singleOption('case', 'The case for l2-error', loadCase),
+          starts: singleOption('starts', 'How many starting points', parseNumber),
+          ...CELL_OPTION,
+          ...REFINE_OPTION,
+          ...CASE_OPTIONS,
+          ...OUTPUT_OPTIONS,
+          out: repeatableOption('out', 'Save the best as a basis file: .yaml or .json'),
         })
         .example('$0 basis optimize bicubic-family --vary p --minimize gram-condition --out best.yaml', ''),
     async (args) => {
@@ -145,9 +171,8 @@ function addOptimize(basis: Argv): void {
       const optimum = optimiseBasis(args.spec, { ...args, ...commonOptions(args), vary, files });
       const { objective, minima } = optimum;
       const records = minima.map(({ parameters, value }) => ({ ...parameters, value }));
-      print(
-        writer(optimumSection(optimum), { objective, ...minima[0], minima }, records)(args.format ?? 'table', colour),
-      );
+      const format = formatterOf(optimumSection(optimum), { objective, ...minima[0], minima }, records);
+      print(format(args.format ?? 'table', colour));
       await writeOutputs(args.out, (kind, path) => optimum.fileText(basename(path, extname(path)), kind === 'json'));
     },
   );

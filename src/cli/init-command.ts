@@ -1,3 +1,5 @@
+// `ritzlab init`: copies a shipped example, a case or a basis file, for the user to start from.
+
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -9,7 +11,7 @@ import { writeWhole } from '../node/write.js';
 import { printable } from '../report/formats/terminal.js';
 import { planOneMesh } from '../study/planning/plan.js';
 import { print } from './console.js';
-import { single } from './options.js';
+import { singleOption } from './options.js';
 import { checkOutputs } from './outputs.js';
 
 const PACKAGE = fileURLToPath(new URL('../..', import.meta.url));
@@ -17,8 +19,8 @@ const EXAMPLES = join(PACKAGE, 'cases');
 const BASES = join(EXAMPLES, 'bases');
 const BASIS_ENDING = '.basis.yaml';
 
-const namesIn = (folder: string, ending: string): string[] =>
-  readdirSync(folder).flatMap((name) => (name.endsWith(ending) ? name.slice(0, -ending.length) : []));
+/** The content of the files to be written, by their paths. */
+type FileContents = Map<string, Buffer>;
 
 export function addInitCommand(program: Argv): void {
   program.command(
@@ -29,61 +31,83 @@ export function addInitCommand(program: Argv): void {
         .positional('example', { describe: 'A shipped case or basis file; starter by default', type: 'string' })
         .positional('file', { describe: "Where to write it; case.yaml, or the example's name", type: 'string' })
         .options({
-          out: single('out', 'The same as the file', String),
+          out: singleOption('out', 'The same as the file', String),
           list: { describe: 'List those that are shipped', type: 'boolean' },
           force: { describe: 'Replace files that exist', type: 'boolean' },
         })
         .example('$0 init', 'writes case.yaml')
         .example('$0 init nafems-t4 plate.yaml', ''),
     async (args) => {
-      const cases = namesIn(EXAMPLES, '.yaml');
-      const bases = namesIn(BASES, BASIS_ENDING);
-      const pathOf = (name: string): string => join(EXAMPLES, `${name}.yaml`);
-      if (args.list) {
-        const lines = cases.map((name) => `${name.padEnd(24)}${loadCase(pathOf(name)).title}\n`);
-        return print(`${lines.join('')}\nBasis files: ${bases.join(', ')}\n`);
-      }
-
-      const names = [...cases, ...bases];
-      // One argument with an extension is the file, unless it is a shipped case's own.
-      const given = args.example?.replace(/^cases\/(bases\/)?|(\.basis)?\.yaml$/g, '');
-      const isFile = !(args.file ?? args.out) && /\.\w+$/.test(args.example ?? '') && !names.includes(given ?? '');
-      const name = matchName((!isFile && given) || 'starter', names, 'example');
-      const isBasis = bases.includes(name);
-      const own = isBasis ? name + BASIS_ENDING : `${name === 'starter' ? 'case' : name}.yaml`;
-      const target = args.file ?? args.out ?? (isFile ? String(args.example) : own);
+      if (args.list) return print(listOfExamples());
+      const { name, isBasis, target } = chooseExample(args.example, args.file ?? args.out);
       checkOutputs([target], ['yaml', 'yml']);
-      const files = isBasis
-        ? new Map([[target, withSchema('basis', join(BASES, own), readFileSync(join(BASES, own), 'utf8'), target)]])
-        : standingAlone(pathOf(name), target);
-      for (const [path, content] of files) {
-        if (args.force || !existsSync(path) || (path !== target && readFileSync(path).equals(content))) continue;
-        throw new InputError(`${path} exists already; choose another name, or pass --force to replace it.`);
-      }
+      const files = isBasis ? copyOfBasis(name, target) : copyOfCase(name, target);
+      if (!args.force) refuseToReplace(files, target);
       for (const [path, content] of files) await writeWhole(path, [content]);
-      const next = `ritzlab ${isBasis ? 'basis show' : 'study'} ${target}`;
-      print(`${printable(`Wrote ${[...files.keys()].join(', ')}. Try: ${next}`)}\n`);
+      const nextCommand = `ritzlab ${isBasis ? 'basis show' : 'study'} ${target}`;
+      print(`${printable(`Wrote ${[...files.keys()].join(', ')}. Try: ${nextCommand}`)}\n`);
     },
   );
 }
 
-/** The example under its new name, with the mesh and basis files that it needs beside it. */
-function standingAlone(example: string, target: string): Map<string, Buffer> {
-  const source = loadCase(example);
-  const inputs = [...new Set(planOneMesh(source, {}, 'all').flatMap((planned) => planned.inputs))];
-  const renamed = inputs.reduce(
-    (text, input) => text.replaceAll(relative(EXAMPLES, input).replaceAll('\\', '/'), basename(input)),
-    source.text,
-  );
-  return new Map([
-    [target, withSchema('case', example, renamed, target)],
-    ...inputs.map((input) => [pathIn(dirname(target), basename(input)), readFileSync(input)] as const),
-  ]);
+function namesIn(folder: string, ending: string): string[] {
+  return readdirSync(folder)
+    .filter((name) => name.endsWith(ending))
+    .map((name) => name.slice(0, -ending.length));
 }
 
-/** With the line that points editors to its schema, and with its new name in its comments. */
+const caseNames = (): string[] => namesIn(EXAMPLES, '.yaml');
+const basisNames = (): string[] => namesIn(BASES, BASIS_ENDING);
+const pathOfCase = (name: string): string => join(EXAMPLES, `${name}.yaml`);
+const withForwardSlashes = (path: string): string => path.replaceAll('\\', '/');
+
+function listOfExamples(): string {
+  const lines = caseNames().map((name) => `${name.padEnd(24)}${loadCase(pathOfCase(name)).title}\n`);
+  return `${lines.join('')}\nBasis files: ${basisNames().join(', ')}\n`;
+}
+
+/** Decides from the two optional arguments which example is copied, and to which path. */
+function chooseExample(example = '', file?: string): { name: string; isBasis: boolean; target: string } {
+  const names = [...caseNames(), ...basisNames()];
+  const typedName = example.replace(/^cases\/(bases\/)?|(\.basis)?\.yaml$/g, '');
+  // A lone argument with an extension is the file to write, unless it is the file name of a shipped example.
+  const isTarget = !file && /\.\w+$/.test(example) && !names.includes(typedName);
+  const name = matchName(isTarget || !typedName ? 'starter' : typedName, names, 'example');
+  const isBasis = basisNames().includes(name);
+  const stem = name === 'starter' ? 'case' : name;
+  const defaultTarget = stem + (isBasis ? BASIS_ENDING : '.yaml');
+  return { name, isBasis, target: file ?? (isTarget ? example : defaultTarget) };
+}
+
+function copyOfBasis(name: string, target: string): FileContents {
+  const example = join(BASES, name + BASIS_ENDING);
+  return new Map([[target, withSchema('basis', example, readFileSync(example, 'utf8'), target)]]);
+}
+
+/** The case under its new name, with copies beside it of the mesh and basis files that it needs. */
+function copyOfCase(name: string, target: string): FileContents {
+  const example = pathOfCase(name);
+  const source = loadCase(example);
+  const inputs = new Set(planOneMesh(source, {}, 'all').flatMap((planned) => planned.inputs));
+  let { text } = source;
+  for (const input of inputs) text = text.replaceAll(withForwardSlashes(relative(EXAMPLES, input)), basename(input));
+  const files: FileContents = new Map([[target, withSchema('case', example, text, target)]]);
+  for (const input of inputs) files.set(pathIn(dirname(target), basename(input)), readFileSync(input));
+  return files;
+}
+
+/** The text of an example with a first line that points editors to its schema, and its new name in its comments. */
 function withSchema(kind: 'case' | 'basis', example: string, text: string, target: string): Buffer {
   const schema = pathToFileURL(join(PACKAGE, `docs/${kind}.schema.json`));
-  const renamed = text.replaceAll(relative(PACKAGE, example).replaceAll('\\', '/'), () => basename(target));
-  return Buffer.from(`# yaml-language-server: $schema=${schema}\n${renamed}`);
+  const renamedText = text.replaceAll(withForwardSlashes(relative(PACKAGE, example)), () => basename(target));
+  return Buffer.from(`# yaml-language-server: $schema=${schema}\n${renamedText}`);
+}
+
+/** Throws if a file exists already. A mesh or basis file beside the target may exist if it has the same content. */
+function refuseToReplace(files: FileContents, target: string): void {
+  for (const [path, content] of files) {
+    if (!existsSync(path)) continue;
+    if (path !== target && readFileSync(path).equals(content)) continue;
+    throw new InputError(`${path} exists already; choose another name, or pass --force to replace it.`);
+  }
 }

@@ -1,3 +1,5 @@
+// `ritzlab mesh`: describes, draws or exports a mesh, without solving on it.
+
 import type { Argv } from 'yargs';
 import { at, InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
@@ -17,7 +19,7 @@ import {
   REFINE_OPTION,
   WINDOW_OPTION,
 } from './options.js';
-import { checkOutputs, extensionOf, writeOutputs, writer } from './outputs.js';
+import { checkOutputs, extensionOf, writeOutputs, formatterOf } from './outputs.js';
 import { PICTURE_KINDS, pictureFile } from './picture-file.js';
 
 export function addMeshCommand(program: Argv): void {
@@ -43,28 +45,32 @@ export function addMeshCommand(program: Argv): void {
       checkOutputs(args.out, [...PICTURE_KINDS, 'msh', 'csv', 'json']);
       const { window } = { ...model?.picture, ...pictureOptions(args) };
       const level = at('--refine', () => wholeNumber(args.refine ?? 0, 0));
-      const { triangle, quad } = domain.count(level);
-      const limit = args.maxDofs ?? LIMITS.dofs;
-      if (!(quad + triangle / 2 <= limit)) {
-        throw new InputError(
-          `${args.file}: the mesh would have about ${grouped(quad + triangle / 2)} vertices, over the limit of ` +
-            `${grouped(limit)}. Use fewer cells, or raise the limit with --max-dofs.`,
-        );
-      }
+      checkMeshSize(args.file, domain.count(level), args.maxDofs ?? LIMITS.dofs);
       const mesh = domain.mesh(level);
       const description = describeMesh(mesh, domain.file?.mesh === mesh ? domain.file : undefined);
       for (const warning of [...(model?.warnings ?? []), ...domain.warnings]) warn(warning);
-      const write = writer(meshSection(args.file, description), description, [description]);
-      print(write(args.format ?? 'table', colour));
+      const format = formatterOf(meshSection(args.file, description), description, [description]);
+      print(format(args.format ?? 'table', colour));
       await writeOutputs(args.out, async (kind, path) => {
         if (kind === 'msh') {
           const { writeGmsh } = await import('../meshing/gmsh/write.js');
           return writeGmsh(mesh, (message) => warn(`${path}: ${message}`));
         }
-        if (!PICTURE_KINDS.includes(kind)) return write(kind);
+        if (!PICTURE_KINDS.includes(kind)) return format(kind);
         const { meshPicture } = await import('../report/pictures/mesh-picture.js');
         return pictureFile(kind, meshPicture(args.file, mesh, window, model?.probes));
       });
     },
+  );
+}
+
+/** Refuses a mesh that is too large before it is built. */
+function checkMeshSize(path: string, cellCounts: { triangle: number; quad: number }, maxVertices: number): void {
+  // By Euler's formula, a large mesh has about one vertex for each quadrilateral and for every two triangles.
+  const vertexCount = cellCounts.quad + cellCounts.triangle / 2;
+  if (vertexCount <= maxVertices) return;
+  throw new InputError(
+    `${path}: the mesh would have about ${grouped(vertexCount)} vertices, over the limit of ` +
+      `${grouped(maxVertices)}. Use fewer cells, or raise the limit with --max-dofs.`,
   );
 }

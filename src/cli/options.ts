@@ -1,3 +1,5 @@
+// The flags that several commands share, declared for the parser yargs, and their translation into library options.
+
 import type { Options } from 'yargs';
 import type { Threads } from '../backends/kernels/team.js';
 import { at, InputError, type Warn } from '../base/errors.js';
@@ -19,9 +21,9 @@ import { extensionOf } from './outputs.js';
 import { PICTURE_KINDS } from './picture-file.js';
 import { COMMAND_WORDING } from './wording.js';
 
-/** The parser reads --no-NAME as the value false. */
-function valuesOf(given: unknown): string[] {
-  const values = [given].flat();
+/** The values of a flag as a list. The parser reads --no-NAME as the value false, which is refused here. */
+function valuesOf(parsed: unknown): string[] {
+  const values = [parsed].flat();
   if (values.includes(false)) {
     throw new InputError('a flag that takes a value has no form with --no-; give the value, or leave the flag out.');
   }
@@ -29,7 +31,7 @@ function valuesOf(given: unknown): string[] {
 }
 
 /** A flag that may be given several times. */
-export const repeatable = (flag: string, describe: string) =>
+export const repeatableOption = (flag: string, describe: string) =>
   ({
     describe,
     type: 'string',
@@ -37,38 +39,38 @@ export const repeatable = (flag: string, describe: string) =>
     requiresArg: true,
     default: [] as string[],
     defaultDescription: 'none',
-    coerce: (given: unknown): string[] => at(`--${flag}`, () => valuesOf(given)),
+    coerce: (parsed: unknown): string[] => at(`--${flag}`, () => valuesOf(parsed)),
   }) as const satisfies Options;
 
-/** A flag with one value; given twice, the last holds. */
-export const single = <T>(flag: string, describe: string, read: (text: string) => T) =>
+/** A flag with one value, which `read` converts. If the flag is repeated, the last value counts. */
+export const singleOption = <T>(flag: string, describe: string, read: (text: string) => T) =>
   ({
     describe,
     type: 'string',
     requiresArg: true,
-    coerce: (given: unknown): T => at(`--${flag}`, () => read(valuesOf(given).at(-1) ?? '')),
+    coerce: (parsed: unknown): T => at(`--${flag}`, () => read(valuesOf(parsed).at(-1) ?? '')),
   }) as const satisfies Options;
 
 export const OUTPUT_OPTIONS = {
-  format: single(
+  format: singleOption(
     'format',
     'Standard output: table, csv or json',
     (text) => matchName(text, ['table', 'csv', 'json'], 'format') as 'table' | 'csv' | 'json',
   ),
-  out: repeatable('out', 'Also write FILE, whose extension gives its kind'),
+  out: repeatableOption('out', 'Also write FILE, whose extension gives its kind'),
 };
 
 export const CASE_OPTIONS = {
-  set: repeatable('set', 'NAME=VALUE: override a parameter of the case'),
-  'max-dofs': single('max-dofs', 'Raise the limit of 20 million dofs', parseNumber),
-  threads: single('threads', 'How many threads in all; by default one for each core', (text) =>
+  set: repeatableOption('set', 'NAME=VALUE: override a parameter of the case'),
+  'max-dofs': singleOption('max-dofs', 'Raise the limit of 20 million dofs', parseNumber),
+  threads: singleOption('threads', 'How many threads in all; by default one for each core', (text) =>
     threads(parseNumber(text)),
   ),
   'allow-discontinuous': { describe: 'Solve with a basis that is discontinuous on the mesh', type: 'boolean' } as const,
 };
 
 export const SOLVE_OPTIONS = {
-  basis: repeatable('basis', 'SPEC: name, name:key=value,… or a basis file'),
+  basis: repeatableOption('basis', 'SPEC: name, name:key=value,… or a basis file'),
   ...CASE_OPTIONS,
   ...OUTPUT_OPTIONS,
 };
@@ -82,36 +84,38 @@ export const REFERENCE_OPTION = {
 };
 
 export const WINDOW_OPTION = {
-  window: single('window', 'X0,Y0,X1,Y1: draw only this part of the domain', (text) =>
+  window: singleOption('window', 'X0,Y0,X1,Y1: draw only this part of the domain', (text) =>
     windowBetween(parsePoints(text)),
   ),
 };
 
 export const PICTURE_OPTIONS = {
-  show: single(
+  show: singleOption(
     'show',
     `What a picture shows: ${QUANTITIES.join(', ')}`,
     (text) => matchName(text, QUANTITIES, 'quantity') as PictureOptions['show'],
   ),
-  flux: single(
+  flux: singleOption(
     'flux',
     `How it shows the flux: ${FLUX_STYLES.join(', ')}`,
     (text) => matchName(text, FLUX_STYLES, 'style') as PictureOptions['flux'],
   ),
   ...WINDOW_OPTION,
-  line: single('line', 'X0,Y0,X1,Y1,…: also plot u along this line', (text) => lineThrough(parsePoints(text))),
+  line: singleOption('line', 'X0,Y0,X1,Y1,…: also plot u along this line', (text) => lineThrough(parsePoints(text))),
 };
 
-/** Those that are given. They are refused if no file would show them. */
+/** The picture options that the user has set. They are refused if no output file would show a picture. */
 export function pictureOptions(args: PictureOptions & { out: string[] }): PictureOptions {
-  const given = Object.entries(args).filter(([flag, value]) => flag in PICTURE_OPTIONS && value !== undefined);
-  if (given.length > 0 && !args.out.some((path) => ['html', ...PICTURE_KINDS].includes(extensionOf(path)))) {
-    throw new InputError(`--${given[0][0]} is for a picture; add --out with a .svg or .png file.`);
+  const entries = Object.entries(args).filter(([flag, value]) => flag in PICTURE_OPTIONS && value !== undefined);
+  const writesPicture = args.out.some((path) => ['html', ...PICTURE_KINDS].includes(extensionOf(path)));
+  if (entries.length > 0 && !writesPicture) {
+    const [firstFlag] = entries[0];
+    throw new InputError(`--${firstFlag} is for a picture; add --out with a .svg or .png file.`);
   }
-  return Object.fromEntries(given);
+  return Object.fromEntries(entries);
 }
 
-export const REFINE_OPTION = { refine: single('refine', 'Halve h this many times', parseNumber) };
+export const REFINE_OPTION = { refine: singleOption('refine', 'Halve h this many times', parseNumber) };
 
 /** The library's options for the flags of `CASE_OPTIONS`. */
 export function commonOptions(args: { set: string[]; threads?: Threads }): {
@@ -121,15 +125,16 @@ export function commonOptions(args: { set: string[]; threads?: Threads }): {
   wording: Wording;
 } {
   return {
-    set: Object.fromEntries(assignments('--set', args.set)),
+    set: Object.fromEntries(parseAssignments('--set', args.set)),
     warn,
     threads: args.threads ?? threads(),
     wording: COMMAND_WORDING,
   };
 }
 
-export function assignments(flag: string, given: readonly string[]): [name: string, value: string][] {
-  return given.map((text) => {
+/** Splits each NAME=VALUE that was written after `flag`. */
+export function parseAssignments(flag: string, texts: readonly string[]): [name: string, value: string][] {
+  return texts.map((text) => {
     const [, name, value] = /^\s*([^=\s]+)\s*=(.+)$/s.exec(text) ?? [];
     if (value === undefined) throw new InputError(`${flag} ${text}: write NAME=VALUE, as in ${flag} k=2.`);
     return [name, value];

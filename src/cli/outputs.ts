@@ -1,3 +1,5 @@
+// The files that `--out` asks for: they are checked before a command does its work, and written after it.
+
 import { mkdirSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
 import { InputError } from '../base/errors.js';
@@ -8,13 +10,17 @@ import { asJson } from '../report/formats/format.js';
 import { sectionsAsText } from '../report/formats/terminal.js';
 import type { Section } from '../report/tables/table.js';
 
+/** The content of a file: one text, or chunks that are produced while the file is being written. */
 export type Content = string | Iterable<string | Uint8Array>;
 
 export function extensionOf(path: string): string {
   return extname(path).slice(1).toLowerCase();
 }
 
-/** Refuses a bad `--out` before any work is done, and makes its folder. `unread` are inputs that are still to be read. */
+/**
+ * Refuses an output path that cannot be written, and creates its folder. `kinds` are the extensions that the command
+ * can write. `unread` are input files that have not been read yet, and must not be overwritten either.
+ */
 export function checkOutputs(paths: readonly string[], kinds: readonly string[], unread: readonly string[] = []): void {
   for (const path of paths) {
     if (!kinds.includes(extensionOf(path))) {
@@ -34,11 +40,11 @@ export function checkOutputs(paths: readonly string[], kinds: readonly string[],
   }
 }
 
+/** Writes each file with the content for its extension. If one fails, the rest are written before this throws. */
 export async function writeOutputs(
   paths: readonly string[],
   contentOf: (kind: string, path: string) => Content | Promise<Content>,
 ): Promise<void> {
-  // One file that cannot be written does not cost the others.
   const faults: unknown[] = [];
   for (const path of paths) {
     try {
@@ -51,15 +57,15 @@ export async function writeOutputs(
   if (faults.length > 0) throw faults[0];
 }
 
-/** One result in each form that standard output can take. */
-export function writer(
+/** Returns a function that formats one result by kind: `json` as JSON, `records` as CSV, or else `section` as text. */
+export function formatterOf(
   section: Section,
   json: unknown,
   records: readonly object[],
-): (kind: string, tty?: boolean) => string {
-  return (kind, tty) => {
+): (kind: string, colour?: boolean) => string {
+  return (kind, colour) => {
     if (kind === 'json') return asJson(json);
     if (kind === 'csv') return recordsAsCsv(records);
-    return sectionsAsText([section], { colour: tty });
+    return sectionsAsText([section], { colour });
   };
 }

@@ -3,6 +3,9 @@ import type { Content } from './outputs.js';
 
 export const PICTURE_KINDS = ['svg', 'png'];
 
+/** The content of an SVG or PNG file with a picture. The PNG renderer is loaded only if it is needed. */
 export async function pictureFile(kind: string, picture: Markup): Promise<Content> {
-  return kind === 'svg' ? svgFile(picture) : [(await import('../node/png.js')).pngOf(picture)];
+  if (kind === 'svg') return svgFile(picture);
+  const { pngOf } = await import('../node/png.js');
+  return [pngOf(picture)];
 }

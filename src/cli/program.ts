@@ -3,18 +3,22 @@ import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
 import { loadPlugins } from '../node/plugins.js';
 import { addAppCommand } from './app-command.js';
-import { explain, readSwitches, withoutDashes } from './arguments.js';
+import { explainParserError, readSwitches, withoutDoubleDash } from './arguments.js';
 import { addBasisCommands } from './basis-commands.js';
-import { complain, print } from './console.js';
+import { printMessage, print } from './console.js';
 import { addInitCommand } from './init-command.js';
 import { addMeshCommand } from './mesh-command.js';
-import { repeatable } from './options.js';
+import { repeatableOption } from './options.js';
 import { addSolveCommands } from './solve-commands.js';
 import { addStudyCommands } from './study-commands.js';
 import { watchPhases } from './timings.js';
 
-export async function runProgram(given: string[], worker: readonly string[]): Promise<void> {
-  const args = withoutDashes(given);
+/**
+ * Parses the command line and runs the command that it names. `workerCommand` is the script, with its arguments, that
+ * starts this program as a worker of a study.
+ */
+export async function runProgram(commandLine: string[], workerCommand: readonly string[]): Promise<void> {
+  const args = withoutDoubleDash(commandLine);
   const program: Argv<{ plugin: string[]; timings?: boolean }> = yargs(args)
     .scriptName('ritzlab')
     .locale('en')
@@ -22,7 +26,7 @@ export async function runProgram(given: string[], worker: readonly string[]): Pr
     .alias('h', 'help')
     .parserConfiguration({ 'greedy-arrays': false, 'dot-notation': false, 'parse-positional-numbers': false })
     .wrap(Math.min(110, process.stdout.columns ?? 110))
-    .option('plugin', repeatable('plugin', 'A JavaScript module that adds bases'))
+    .option('plugin', repeatableOption('plugin', 'A JavaScript module that adds bases'))
     .option('timings', {
       describe: 'Print the time in each phase, and the peak memory, to standard error',
       type: 'boolean',
@@ -44,10 +48,11 @@ export async function runProgram(given: string[], worker: readonly string[]): Pr
     .exitProcess(false)
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
-      throw new InputError(explain(message, args, program.parsed ? program.parsed.argv._.map(String) : []));
+      const words = program.parsed ? program.parsed.argv._.map(String) : [];
+      throw new InputError(explainParserError(message, args, words));
     });
   addSolveCommands(program);
-  addStudyCommands(program, worker);
+  addStudyCommands(program, workerCommand);
   addBasisCommands(program);
   addMeshCommand(program);
   addInitCommand(program);
@@ -58,10 +63,13 @@ export async function runProgram(given: string[], worker: readonly string[]): Pr
   const parsed = await program.parseAsync(args, {}, (error, _, output) => {
     if (output && !error) print(`${output}\n`);
   });
-  if (parsed.timings) complain(`timings: ${timings()}`);
+  if (parsed.timings) printMessage(`timings: ${timings()}`);
 }
 
-/** yargs lays out a command's help before running it, in case it fails. We never print that, and it costs 3 % of a small solve. */
+/**
+ * Stops yargs from laying out a command's help before running it, in case the command fails. That help is never
+ * printed, and costs 3 % of a small solve. The method is internal to yargs, so nothing happens if it is missing.
+ */
 function skipHelpOfFailures(program: object): void {
   const usage = (program as { getInternalMethods?(): { getUsageInstance?(): object } })
     .getInternalMethods?.()

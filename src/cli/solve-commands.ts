@@ -1,3 +1,6 @@
+// The commands that solve one case in this process: `solve` to a number of digits, `run` with one basis, and `compare`
+// with several.
+
 import type { Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { DEFAULT_DIGITS, DEFAULT_DOFS } from '../base/limits.js';
@@ -7,7 +10,7 @@ import { modelOf } from '../case/case.js';
 import { parseNumber } from '../formula/parsing/parse.js';
 import { loadCase } from '../node/disk.js';
 import { freeMemory } from '../node/free-memory.js';
-import { BYTES_PER_DOF, needText } from '../node/needs.js';
+import { BYTES_PER_DOF, memoryShortageText } from '../node/memory-estimate.js';
 import { compareAll, runOne } from '../study/commands.js';
 import { planOneMesh, type Planned } from '../study/planning/plan.js';
 import { prepare } from '../study/planning/task.js';
@@ -21,17 +24,26 @@ import {
   pictureOptions,
   REFERENCE_OPTION,
   REFINE_OPTION,
-  repeatable,
-  single,
+  repeatableOption,
+  singleOption,
   SOLVE_OPTIONS,
 } from './options.js';
 import { checkOutputs, extensionOf, writeOutputs } from './outputs.js';
 import { PICTURE_KINDS, pictureFile } from './picture-file.js';
-import { deliver, ROW_OUTPUTS } from './results.js';
+import { outputResults, ROW_OUTPUTS } from './results.js';
 
 const CASE = { describe: 'A case file, YAML or JSON', type: 'string', demandOption: true } as const;
 
+/** A single solution can also be written for ParaView, and its matrix in the Matrix Market format. */
+const SOLUTION_OUTPUTS = [...ROW_OUTPUTS, 'vtu', 'mtx'];
+
 export function addSolveCommands(program: Argv): void {
+  addSolve(program);
+  addRun(program);
+  addCompare(program);
+}
+
+function addSolve(program: Argv): void {
   program.command(
     'solve <case>',
     'Solve a case to so many digits, each figure with its error bar',
@@ -39,8 +51,8 @@ export function addSolveCommands(program: Argv): void {
       command
         .positional('case', CASE)
         .options({
-          digits: single('digits', `How many; ${DEFAULT_DIGITS} by default`, parseNumber),
-          dofs: single('dofs', `The most dofs of one solve; ${grouped(DEFAULT_DOFS)} by default`, parseNumber),
+          digits: singleOption('digits', `How many; ${DEFAULT_DIGITS} by default`, parseNumber),
+          dofs: singleOption('dofs', `The most dofs of one solve; ${grouped(DEFAULT_DOFS)} by default`, parseNumber),
           set: CASE_OPTIONS.set,
           'max-dofs': CASE_OPTIONS['max-dofs'],
           ...OUTPUT_OPTIONS,
@@ -50,23 +62,25 @@ export function addSolveCommands(program: Argv): void {
     async (args) => {
       const source = loadCase(args.case);
       const { set } = commonOptions(args);
-      const { digits: wanted = DEFAULT_DIGITS } = args;
+      const targetDigits = args.digits ?? DEFAULT_DIGITS;
+      // Reading the model reports any fault of the case before the output folders are created.
       modelOf(source, set);
       const picture = pictureOptions(args);
-      checkOutputs(args.out, [...ROW_OUTPUTS, 'vtu', 'mtx']);
+      checkOutputs(args.out, SOLUTION_OUTPUTS);
       const progress = (dofs: number, digits: number): void => {
-        const reached = Math.max(0, Math.min(wanted, digits));
-        showProgress(
-          `${Math.floor(reached)} of ${counted(wanted, 'digit')}, with ${grouped(dofs)} dofs`,
-          reached / wanted,
-        );
+        const reached = Math.max(0, Math.min(targetDigits, digits));
+        const text = `${Math.floor(reached)} of ${counted(targetDigits, 'digit')}, with ${grouped(dofs)} dofs`;
+        showProgress(text, reached / targetDigits);
       };
       showProgress('solving', 0);
       const outcome = solveOutcome(source, { ...args, ...commonOptions(args), progress });
       clearProgress();
-      await deliver({ rows: [outcome.row], plan: [], source, outcome, picture }, args);
+      await outputResults({ rows: [outcome.row], plan: [], source, outcome, picture }, args);
     },
   );
+}
+
+function addRun(program: Argv): void {
   program.command(
     'run <case>',
     'Solve a case with one basis',
@@ -77,7 +91,7 @@ export function addSolveCommands(program: Argv): void {
           ...SOLVE_OPTIONS,
           ...REFINE_OPTION,
           ...PICTURE_OPTIONS,
-          functions: repeatable('functions', 'Write the functions that OMSE optimised: .csv, .svg or .png'),
+          functions: repeatableOption('functions', 'Write the functions that OMSE optimised: .csv, .svg or .png'),
         })
         .example('$0 run case.yaml --basis lagrange:degree=4 --refine 2', '')
         .example('$0 run case.yaml --out u.svg --out u.vtu', 'a picture, and a file for ParaView'),
@@ -85,6 +99,7 @@ export function addSolveCommands(program: Argv): void {
       if (args.basis.length > 1) throw new InputError('run takes one --basis; use compare for several.');
       const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'first');
       const { model, method } = prepare(plan[0].case, plan[0].task);
+      // OMSE, the optimal-basis method, finds its functions while it solves, and so has no basis beforehand.
       const isOmse = !method.basis;
       if (!isOmse && args.functions.length > 0) {
         throw new InputError('--functions is for OMSE; to draw another basis, use basis show.');
@@ -92,12 +107,12 @@ export function addSolveCommands(program: Argv): void {
       if (isOmse && args.out.map(extensionOf).includes('mtx')) {
         throw new InputError('OMSE has no one stiffness matrix; leave out the .mtx file.');
       }
-      checkOutputs(args.out, [...ROW_OUTPUTS, 'vtu', 'mtx']);
+      checkOutputs(args.out, SOLUTION_OUTPUTS);
       checkOutputs(args.functions, ['csv', ...PICTURE_KINDS], args.out);
       const picture = pictureOptions(args);
       warnOfMemory(plan);
       const outcome = runOne(plan[0], warn);
-      await deliver({ rows: [outcome.row], plan, outcome, picture }, args);
+      await outputResults({ rows: [outcome.row], plan, outcome, picture }, args);
       await writeOutputs(outcome.optimisation ? args.functions : [], async (kind) => {
         const { functionsAsCsv, functionsPicture } = await import('../report/charts/omse-functions.js');
         const functions = outcome.optimisation?.functions() ?? [];
@@ -107,6 +122,9 @@ export function addSolveCommands(program: Argv): void {
       });
     },
   );
+}
+
+function addCompare(program: Argv): void {
   program.command(
     'compare <case>',
     'Rank several bases on one mesh',
@@ -119,17 +137,18 @@ export function addSolveCommands(program: Argv): void {
       const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'all');
       checkOutputs(args.out, ROW_OUTPUTS);
       warnOfMemory(plan);
-      await deliver({ rows: compareAll(plan, warn), plan }, args);
+      await outputResults({ rows: compareAll(plan, warn), plan }, args);
     },
   );
 }
 
-/** A system that kills a process for its memory leaves it no last word, so this is said beforehand. */
+/** Warns beforehand if memory may run out, since a process that is killed for its memory cannot print a message. */
 function warnOfMemory(plan: readonly Planned[]): void {
   const dofs = Math.max(...plan.map((planned) => planned.dofs));
-  // This process has its own memory already. Node's figure is never too high, and is the quicker to get.
+  // The base memory of a process is not counted, since this process has it already.
   const needed = BYTES_PER_DOF * dofs;
+  // Node's figure for the free memory is quicker to get than ours, and never too high.
   if (needed <= process.availableMemory()) return;
   const free = freeMemory();
-  if (needed > free) warn(`memory may run out: ${needText(dofs, free)}.`);
+  if (needed > free) warn(`memory may run out: ${memoryShortageText(dofs, free)}.`);
 }

@@ -1,3 +1,6 @@
+// `ritzlab study`, which solves cases × bases × refinement levels on worker processes, and `ritzlab merge`, which joins
+// the results of a study that was split into shards.
+
 import { constants } from 'node:os';
 import type { Argv } from 'yargs';
 import { at, InputError } from '../base/errors.js';
@@ -9,39 +12,46 @@ import { readText } from '../case/files/files.js';
 import type { Sweep } from '../case/sweep.js';
 import { parseNumber } from '../formula/parsing/parse.js';
 import { diskFiles } from '../node/disk.js';
+import type { BatchOptions } from '../node/run-study.js';
 import { printable } from '../report/formats/terminal.js';
 import { planStudy, type Planned } from '../study/planning/plan.js';
 import { mergeRows, numberRanges } from '../study/rows/merge.js';
-import { clearProgress, complain, print, showProgress, warn } from './console.js';
+import type { Row } from '../study/rows/row.js';
+import { clearProgress, printMessage, print, showProgress, warn } from './console.js';
 import {
-  assignments,
+  parseAssignments,
   commonOptions,
   OUTPUT_OPTIONS,
   REFERENCE_OPTION,
-  repeatable,
-  single,
+  repeatableOption,
+  singleOption,
   SOLVE_OPTIONS,
 } from './options.js';
 import { checkOutputs, extensionOf } from './outputs.js';
-import { deliver, ROW_OUTPUTS } from './results.js';
+import { outputResults, ROW_OUTPUTS } from './results.js';
 
-const STOPS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 const STUDY_OPTIONS = {
   ...SOLVE_OPTIONS,
   ...REFERENCE_OPTION,
-  levels: single('levels', 'How many meshes', parseNumber),
-  sweep: repeatable('sweep', 'NAME=A,B,C or NAME=FROM:TO:COUNT: sweep a parameter of the case or a basis'),
+  levels: singleOption('levels', 'How many meshes', parseNumber),
+  sweep: repeatableOption('sweep', 'NAME=A,B,C or NAME=FROM:TO:COUNT: sweep a parameter of the case or a basis'),
   adapt: { describe: 'Refine where the estimated error is largest', type: 'boolean' },
-  tolerance: single('tolerance', 'With --adapt: stop once the H1 error is shown to be below this', parseNumber),
-  dofs: single('dofs', 'With --adapt: stop before exceeding this many dofs', parseNumber),
-  jobs: { ...single('jobs', 'How many workers; by default one for each core', parseNumber), alias: 'j' },
+  tolerance: singleOption('tolerance', 'With --adapt: stop once the H1 error is shown to be below this', parseNumber),
+  dofs: singleOption('dofs', 'With --adapt: stop before exceeding this many dofs', parseNumber),
+  jobs: { ...singleOption('jobs', 'How many workers; by default one for each core', parseNumber), alias: 'j' },
   resume: { describe: 'Do only the jobs that the last run with this --out lacks', type: 'boolean' },
-  shard: single('shard', 'K/N: run only share K of N', readShard),
+  shard: singleOption('shard', 'K/N: run only share K of N', readShard),
 } as const;
 
-/** `worker` starts this program as a worker of the pool. */
-export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: readonly string[]): void {
+/** `workerCommand` is the script, with its arguments, that starts this program as a worker of the pool. */
+export function addStudyCommands(program: Argv<{ plugin: string[] }>, workerCommand: readonly string[]): void {
+  addStudy(program, workerCommand);
+  addMerge(program);
+}
+
+function addStudy(program: Argv<{ plugin: string[] }>, workerCommand: readonly string[]): void {
   program.command(
     'study <cases..>',
     'Solve cases × bases × levels, with rates',
@@ -59,44 +69,55 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
         .example('$0 study cases/ --out rows.csv --resume', 'takes up an interrupted run'),
     async (args) => {
       const { findCases } = await import('../node/find-cases.js');
-      const { runPlan } = await import('../node/run-study.js');
       const sweep = Object.fromEntries(
-        assignments('--sweep', args.sweep).map(([name, text]) => [name, readSweep(text)]),
+        parseAssignments('--sweep', args.sweep).map(([name, text]) => [name, readSweep(text)]),
       );
       const options = { ...args, ...commonOptions(args), sweep };
       const plan = planStudy(findCases(args.cases), options);
       checkOutputs(args.out, ROW_OUTPUTS);
       const journal = args.out.length > 0 ? `${args.out[0]}.resume` : undefined;
       if (journal) checkOutputs([journal], ['resume']);
-      const interruption = new AbortController();
-      const interrupt = (signal: NodeJS.Signals): void => {
-        interruption.abort(signal);
-        process.exitCode = 128 + constants.signals[signal];
-      };
-      let reached = '';
-      const progress = (done: number, total: number, share: number): void =>
-        showProgress((reached = `${done} of ${counted(total, 'job')}`), share);
-      for (const signal of STOPS) process.on(signal, interrupt);
-      const rows = await runPlan(
-        plan,
-        { ...options, plugins: args.plugin, journal, signal: interruption.signal, progress },
-        worker,
-      )
-        .catch((error: unknown) => (interruption.signal.aborted ? undefined : Promise.reject(error)))
-        .finally(() => {
-          clearProgress();
-          for (const signal of STOPS) process.off(signal, interrupt);
-        });
-      if (rows) {
-        await deliver({ rows, plan }, args);
-        if ((args.format ?? 'table') === 'table' && !args.shard) print(uncheckedText(plan));
-      } else {
-        complain(
-          `stopped after ${reached}. ${journal ? 'Add --resume to go on from there.' : 'With --out, a study can be resumed.'}`,
-        );
-      }
+      const rows = await runUntilStopped(plan, { ...options, plugins: args.plugin, journal }, workerCommand);
+      if (!rows) return;
+      await outputResults({ rows, plan }, args);
+      if ((args.format ?? 'table') === 'table' && !args.shard) print(uncheckedText(plan));
     },
   );
+}
+
+/** Runs a study with a progress bar. If a signal stops it, this tells the user and returns undefined. */
+async function runUntilStopped(
+  plan: readonly Planned[],
+  options: BatchOptions,
+  workerCommand: readonly string[],
+): Promise<Row[] | undefined> {
+  const { runPlan } = await import('../node/run-study.js');
+  const interruption = new AbortController();
+  const interrupt = (signal: NodeJS.Signals): void => {
+    interruption.abort(signal);
+    // This is the shell's convention for a program that a signal has ended.
+    process.exitCode = 128 + constants.signals[signal];
+  };
+  let progressText = '';
+  const progress = (done: number, total: number, share: number): void => {
+    progressText = `${done} of ${counted(total, 'job')}`;
+    showProgress(progressText, share);
+  };
+  for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
+  try {
+    return await runPlan(plan, { ...options, signal: interruption.signal, progress }, workerCommand);
+  } catch (error) {
+    if (!interruption.signal.aborted) throw error;
+  } finally {
+    clearProgress();
+    for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
+  }
+  const remedy = options.journal ? 'Add --resume to go on from there.' : 'With --out, a study can be resumed.';
+  printMessage(`stopped after ${progressText}. ${remedy}`);
+  return undefined;
+}
+
+function addMerge(program: Argv): void {
   program.command(
     'merge <files..>',
     'Join the results of a sharded study',
@@ -112,14 +133,7 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
         .example('$0 merge shard-*.csv --out study.csv --out study.html', ''),
     async (args) => {
       const { readRows } = await import('../report/formats/read-rows.js');
-      const { filesMatching, isGlob } = await import('../node/globs.js');
-      const paths = args.files.flatMap((pattern) => {
-        const found = isGlob(pattern)
-          ? filesMatching(pattern).filter((path) => extensionOf(path) !== 'resume')
-          : [pattern];
-        if (found.length === 0) throw new InputError(`${pattern}: no file matches; check the pattern.`);
-        return found;
-      });
+      const paths = await expandGlobs(args.files);
       checkOutputs(args.out, ROW_OUTPUTS, paths);
       const files = paths.map((path) => ({
         path,
@@ -128,23 +142,35 @@ export function addStudyCommands(program: Argv<{ plugin: string[] }>, worker: re
         ),
       }));
       const { rows, missing } = mergeRows(files);
-      await deliver({ rows, plan: [] }, args);
+      await outputResults({ rows, plan: [] }, args);
       if (missing.length === 0) return;
-      complain(
-        `${missing.length} of ${counted(Number(rows[0].jobs), 'job')} missing: ${numberRanges(missing)}. Run their shards, and merge again.`,
-      );
+      const share = `${missing.length} of ${counted(Number(rows[0].jobs), 'job')}`;
+      printMessage(`${share} missing: ${numberRanges(missing)}. Run their shards, and merge again.`);
       process.exitCode = 1;
     },
   );
 }
 
-/** Other levels or bases than a case's own meet no expectation, which must not pass for success. */
+/** The result files that some paths or globs name. A glob skips the journals that lie beside the results. */
+async function expandGlobs(patterns: readonly string[]): Promise<string[]> {
+  const { filesMatching, isGlob } = await import('../node/globs.js');
+  return patterns.flatMap((pattern) => {
+    if (!isGlob(pattern)) return [pattern];
+    const matches = filesMatching(pattern).filter((path) => extensionOf(path) !== 'resume');
+    if (matches.length === 0) throw new InputError(`${pattern}: no file matches; check the pattern.`);
+    return matches;
+  });
+}
+
+/**
+ * A line for each case that has expectations of which none was checked, as happens when flags choose other levels or
+ * bases than the case's own. Silence would look like success.
+ */
 function uncheckedText(plan: readonly Planned[]): string {
-  const checked = new Set(plan.flatMap((planned) => (planned.checks.length > 0 ? planned.case : [])));
-  const unchecked = [...new Set(plan.map((planned) => planned.case))].filter(
-    (source) => hasExpectations(source) && !checked.has(source),
-  );
-  return unchecked
+  const cases = new Set(plan.map((planned) => planned.case));
+  const checked = new Set(plan.filter(({ checks }) => checks.length > 0).map((planned) => planned.case));
+  return [...cases]
+    .filter((source) => hasExpectations(source) && !checked.has(source))
     .map(({ path }) => `No expectation of ${printable(path)} was checked, since they are about other solves.\n`)
     .join('');
 }

@@ -2,7 +2,10 @@ import { PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks';
 import { PHASE_PREFIX } from '../base/phases.js';
 import { peakMemory } from '../node/memory.js';
 
-/** Starts to add up the time in each phase. Gives a function that ends that, with what `--timings` prints. */
+/**
+ * Starts to add up the time that the solver spends in each phase, such as assembly. Returns a function that stops the
+ * count and gives the JSON that `--timings` prints: the seconds by phase, and the peak memory.
+ */
 export function watchPhases(): () => string {
   const seconds: Record<string, number> = {};
   const record = (entries: PerformanceEntry[]): void => {

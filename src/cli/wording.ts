@@ -1,5 +1,6 @@
 import type { Wording } from '../base/wording.js';
 
+/** How the library's messages name options and remedies when they are printed by the command: as its flags. */
 export const COMMAND_WORDING: Wording = {
   options: {
     adapt: '--adapt',

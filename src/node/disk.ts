@@ -1,3 +1,5 @@
+// Reads case, mesh and basis files from the disk. It remembers which files were read, so that no output overwrites one.
+
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { InputError, messageOf } from '../base/errors.js';
@@ -6,6 +8,7 @@ import { parseCase, type Case } from '../case/case.js';
 import { readText, type Files } from '../case/files/files.js';
 import { Recorder } from '../case/files/snapshot.js';
 
+/** A cause and a remedy for each error code of the file system. */
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder; check the path',
   ENOTDIR: 'part of the path is not a folder; check it',
@@ -17,11 +20,15 @@ const CAUSES: Record<string, string> = {
   EFBIG: 'the file would be larger than the system allows; see ulimit -f',
 };
 
+/** Why a file could not be read or written, in words for the user. */
 export function causeOf(error: unknown): string {
   return CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
 }
 
-/** With every link followed; undefined if nothing is there. Unlike `resolve`, it takes ".." after a link as the system does. */
+/**
+ * The absolute path with every symbolic link followed, or undefined if nothing is there. Unlike `path.resolve`, this
+ * treats ".." after a link as the operating system does.
+ */
 export function realPath(path: string): string | undefined {
   try {
     return realpathSync.native(path);
@@ -30,13 +37,13 @@ export function realPath(path: string): string | undefined {
   }
 }
 
-/** The same for all names of one file. */
+/** A key that all names of one file share: its device and inode numbers, or else its absolute path. */
 export function identityOf(path: string): string {
-  const stats = realPath(path) && statSync(path, { bigint: true });
-  return stats && stats.ino ? `${stats.dev}:${stats.ino}` : resolve(path);
+  const stats = realPath(path) ? statSync(path, { bigint: true }) : undefined;
+  return stats?.ino ? `${stats.dev}:${stats.ino}` : resolve(path);
 }
 
-/** What `name` means to a shell in `folder`, in its shortest spelling. */
+/** The path that `name` means to a shell in `folder`. A ".." is simplified away only where no link makes that wrong. */
 export function pathIn(folder: string, name: string): string {
   if (isAbsolute(name)) return name;
   const literal = folder + sep + name;
@@ -44,31 +51,35 @@ export function pathIn(folder: string, name: string): string {
   return realPath(dirname(literal)) === realPath(dirname(short)) ? short : literal;
 }
 
-/** What this process has read as input, and so never writes: the real path of each file, by its identity. */
+/** The real path of each file that this process has read as input, keyed by the file's identity. */
 const inputs = new Map<string, string>();
 
-/** The number of a deleted file passes to a new one, so an input counts only while it is where it was read. */
+/**
+ * Whether this process has read the file as input. The inode number of a deleted file passes to a new file, so an input
+ * counts only while it is still at the path where it was read.
+ */
 export function isInput(path: string): boolean {
   const identity = identityOf(path);
   const inputPath = inputs.get(identity);
   return inputPath !== undefined && realPath(inputPath) !== undefined && identityOf(inputPath) === identity;
 }
 
-/** For a look at a file that may turn out to be no input. */
+/** Reads from the disk without marking the files as inputs, for a look at a file that may turn out to be irrelevant. */
 export const unrecordedFiles: Files = {
   resolve(name, from) {
     const beside = pathIn(dirname(from), name);
-    const real = realPath(from);
-    // A link to a case may stand where its mesh does not.
-    return realPath(beside) || !real ? beside : (realPath(pathIn(dirname(real), name)) ?? beside);
+    const linkTarget = realPath(from);
+    if (realPath(beside) || !linkTarget) return beside;
+    // If the case is a symbolic link, its mesh may lie beside the link's target instead.
+    return realPath(pathIn(dirname(linkTarget), name)) ?? beside;
   },
-  read(path, mostBytes) {
+  read(path, maxBytes) {
     try {
       const stats = statSync(path);
       // A device such as /dev/zero would never end.
       if (!stats.isFile()) throw new Error(stats.isDirectory() ? CAUSES.EISDIR : 'it is not a regular file; name one');
-      if (stats.size > mostBytes) {
-        throw new Error(`it has ${grouped(stats.size)} bytes, over the limit of ${grouped(mostBytes)}`);
+      if (stats.size > maxBytes) {
+        throw new Error(`it has ${grouped(stats.size)} bytes, over the limit of ${grouped(maxBytes)}`);
       }
       return readFileSync(path);
     } catch (error) {
@@ -77,21 +88,24 @@ export const unrecordedFiles: Files = {
   },
 };
 
+/** Reads from the disk, and marks each file as an input. */
 export const diskFiles: Files = {
   ...unrecordedFiles,
-  read(path, mostBytes) {
-    const bytes = unrecordedFiles.read(path, mostBytes);
+  read(path, maxBytes) {
+    const bytes = unrecordedFiles.read(path, maxBytes);
     inputs.set(identityOf(path), realPath(path) ?? path);
     return bytes;
   },
 };
 
-/** Reads a case file for a command that uses it at once. The files that it names are read when needed, and not kept. */
+/** Reads a case file for immediate use. The files that it names are read when they are needed, and are not kept. */
 export function loadCase(path: string, files = diskFiles): Case {
   return parseCase(readText(files, path), { path, files });
 }
 
-/** Reads a case file. The mesh and basis files that it names are found relative to it, and read when they are needed. */
+/**
+ * Reads a case file. The mesh and basis files that it names are found relative to it, and read when they are needed.
+ */
 export function loadRecordedCase(path: string): Case {
   return loadCase(path, new Recorder(diskFiles));
 }

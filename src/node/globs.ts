@@ -1,19 +1,24 @@
+// Expands patterns such as cases/*.yaml among the arguments of a command, which the shells of Windows do not do.
+
 import { isAbsolute, sep } from 'node:path';
 import { globSync, isDynamicPattern } from 'tinyglobby';
 import { pathIn, realPath } from './disk.js';
 
-/** Whether a shell has left this for the program to expand, as those of Windows do. */
+/** Whether an argument has wildcards, and is not itself the name of a file. */
 export const isGlob = (pattern: string): boolean =>
   !realPath(pattern) && isDynamicPattern(pattern.replaceAll(sep, '/'));
 
-/** The files that match, in order. The search starts in the real folder, so that ".." after a link is as in a shell. */
+/**
+ * The sorted paths of the files that match. The search starts in `folder`, or else in the part of the pattern before
+ * its first wildcard. Links in that start are followed first, so that ".." after a link means what it does in a shell.
+ */
 export function filesMatching(pattern: string, folder?: string): string[] {
   const parts = pattern.replaceAll(sep, '/').split('/');
-  const fixed = parts.findIndex((part) => part !== '' && isDynamicPattern(part));
-  const start = folder ?? (parts.slice(0, fixed).join('/') || (isAbsolute(pattern) ? '/' : '.'));
+  const firstWildcard = parts.findIndex((part) => part !== '' && isDynamicPattern(part));
+  const start = folder ?? (parts.slice(0, firstWildcard).join('/') || (isAbsolute(pattern) ? '/' : '.'));
   const cwd = realPath(start);
   if (!cwd) return [];
-  return globSync(parts.slice(fixed).join('/'), { cwd, ignore: ['**/node_modules/**'] })
+  return globSync(parts.slice(firstWildcard).join('/'), { cwd, ignore: ['**/node_modules/**'] })
     .map((name) => pathIn(start, name))
     .sort();
 }

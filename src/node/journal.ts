@@ -1,3 +1,5 @@
+// The journal of a study: a file that records each finished job, so that an interrupted study can be resumed.
+
 import { appendFileSync, readFileSync, statSync } from 'node:fs';
 import { perObject } from '../base/cache.js';
 import { InputError, messageOf, type Warn } from '../base/errors.js';
@@ -9,12 +11,21 @@ import { blankRow } from '../study/rows/row.js';
 import { digestOf } from './digest.js';
 import { causeOf, isInput } from './disk.js';
 import type { Plugin } from './plugins.js';
-import type { Answer } from './worker.js';
+import type { JobAnswer } from './worker.js';
 import { writeWhole } from './write.js';
 
 const JOURNAL_VERSION = 1;
 
-/** Gives each job a key that changes with all that its rows depend on. */
+/** One line of a journal. The names of its fields are part of the stored format. */
+interface JournalLine extends Pick<JobAnswer, 'rows' | 'warnings'> {
+  readonly version: unknown;
+  readonly key: string;
+}
+
+/**
+ * The key of each job in the journal: a digest of everything that the job's rows depend on. A job whose case, files or
+ * options have changed gets another key, and is therefore solved again.
+ */
 export function jobKeys(plan: readonly Planned[], plugins: readonly Plugin[]): string[] {
   const digestOfFile = perObject<Uint8Array, string>(digestOf);
   const digestOfProblem = perObject((source: Case) => digestOf(problemText(source)));
@@ -40,11 +51,12 @@ export function jobKeys(plan: readonly Planned[], plugins: readonly Plugin[]): s
   });
 }
 
-/** Finished jobs, a line of JSON each. Lines are only added, so a kill or a full disk costs the last one at most. */
+/** The finished jobs, each a line of JSON. Lines are appended, so a kill or a full disk costs at most the last one. */
 export class Journal {
-  private readonly answers = new Map<string, Answer>();
+  private readonly answers = new Map<string, JobAnswer>();
+  /** The text that is still to be appended to the file. */
   private unwritten = '';
-  private isStuck = false;
+  private hasWriteFailed = false;
 
   constructor(
     private readonly path: string,
@@ -53,7 +65,7 @@ export class Journal {
     if (isInput(path)) throw new InputError(`${path}: that would overwrite an input file; choose another name.`);
     const text = statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, 'utf8') : '';
     for (const line of text.split('\n')) {
-      const entry = parsed(line);
+      const entry = parseLine(line);
       if (!entry) continue;
       if (entry.version !== JOURNAL_VERSION) {
         throw new InputError(`${path}: a later ritzlab wrote this; upgrade, or delete the file.`);
@@ -61,32 +73,34 @@ export class Journal {
       const rows = entry.rows.map((row) => ({ ...blankRow(row), ...row }));
       this.answers.set(entry.key, { rows, warnings: entry.warnings, badInput: false });
     }
+    // If the last line was cut short, the next one must not be joined to it.
     if (text !== '' && !text.endsWith('\n')) this.unwritten = '\n';
   }
 
-  get(key: string): Answer | undefined {
+  get(key: string): JobAnswer | undefined {
     return this.answers.get(key);
   }
 
-  /** If the disk is full the study goes on, and the lines are written once there is room. */
-  add(key: string, answer: Answer): void {
+  /** Records a finished job. If the disk is full the study goes on, and the lines are written once there is room. */
+  add(key: string, answer: JobAnswer): void {
     this.answers.set(key, answer);
     this.unwritten += lineOf(key, answer);
     try {
       appendFileSync(this.path, this.unwritten);
       this.unwritten = '';
     } catch (error) {
-      if (!this.isStuck) {
+      if (!this.hasWriteFailed) {
         this.warn(`${this.path}: cannot be written: ${causeOf(error)}. Until then, finished rows are not saved.`);
       }
-      this.isStuck = true;
+      this.hasWriteFailed = true;
+      // The failed write may have left part of a line in the file.
       this.unwritten = `\n${this.unwritten.trimStart()}`;
     }
   }
 
-  /** Drops the jobs that have since changed. They do no harm, so a failure is only warned of. */
+  /** Rewrites the file with only the jobs that have these keys. Outdated jobs do no harm, so a failure only warns. */
   async keepOnly(keys: readonly string[]): Promise<void> {
-    if (this.isStuck) return;
+    if (this.hasWriteFailed) return;
     const lines = keys.flatMap((key) => {
       const answer = this.answers.get(key);
       return answer ? lineOf(key, answer) : [];
@@ -95,16 +109,16 @@ export class Journal {
   }
 }
 
-function lineOf(key: string, { rows, warnings }: Answer): string {
+function lineOf(key: string, { rows, warnings }: JobAnswer): string {
   return `${JSON.stringify({ version: JOURNAL_VERSION, key, rows, warnings })}\n`;
 }
 
-function parsed(line: string): (Answer & { version: unknown; key: string }) | undefined {
+/** Returns undefined for a damaged line. A line of another version is returned unchecked, for the caller to refuse. */
+function parseLine(line: string): JournalLine | undefined {
   try {
     const entry = JSON.parse(line);
-    return entry.version !== JOURNAL_VERSION || (Array.isArray(entry.rows) && Array.isArray(entry.warnings))
-      ? entry
-      : undefined;
+    if (entry.version !== JOURNAL_VERSION) return entry;
+    return Array.isArray(entry.rows) && Array.isArray(entry.warnings) ? entry : undefined;
   } catch {
     return undefined;
   }

@@ -1,19 +1,25 @@
+// What this process uses of memory and of address space, read from /proc/self where the system has that.
+
 import { numberIn, systemFile } from './system-files.js';
 
-/** In bytes. Linux carries `maxRSS` over from the program that started this one, so there its own record is read. */
+/**
+ * The peak resident memory in bytes. Linux carries `maxRSS` over from the program that started this one, so on Linux
+ * the process's own high-water mark is read instead.
+ */
 export function peakMemory(): number {
-  return 1024 * (recorded('status', /^VmHWM:\s+(\d+)/m) ?? process.resourceUsage().maxRSS);
+  return 1024 * (numberInProcessFile('status', /^VmHWM:\s+(\d+)/m) ?? process.resourceUsage().maxRSS);
 }
 
-/** In bytes: what `ulimit -v` allows, as far as the system tells. */
+/** The bytes of address space that `ulimit -v` allows, or Infinity if the system reports no limit. */
 export function addressLimit(): number {
-  return recorded('limits', /^Max address space +(\d+)/m) ?? Infinity;
+  return numberInProcessFile('limits', /^Max address space +(\d+)/m) ?? Infinity;
 }
 
+/** The bytes of address space that the process can still reserve. */
 export function addressesLeft(): number {
-  return addressLimit() - 1024 * (recorded('status', /^VmSize:\s+(\d+)/m) ?? 0);
+  return addressLimit() - 1024 * (numberInProcessFile('status', /^VmSize:\s+(\d+)/m) ?? 0);
 }
 
-function recorded(file: string, pattern: RegExp): number | undefined {
-  return numberIn(systemFile(`/proc/self/${file}`), pattern);
+function numberInProcessFile(name: string, pattern: RegExp): number | undefined {
+  return numberIn(systemFile(`/proc/self/${name}`), pattern);
 }

@@ -1,3 +1,5 @@
+// Loads plugins: JavaScript modules of the user's that add bases to the registry.
+
 import { pathToFileURL } from 'node:url';
 import { at, InputError, messageOf } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
@@ -6,42 +8,45 @@ import { registerBasis, registeredBases } from '../bases/registry.js';
 import { digestOf } from './digest.js';
 import { diskFiles, realPath } from './disk.js';
 
-/** A module as it was when it was run. */
+/** A plugin that has been loaded. */
 export interface Plugin {
-  /** With every link followed. */
+  /** The module's path, with every symbolic link followed. */
   readonly path: string;
+  /** The digest of the module's text when it was loaded, by which a later change is noticed. */
   readonly digest: string;
 }
 
-const loaded = new Map<string, Plugin>();
+const pluginsByPath = new Map<string, Plugin>();
 
 /**
  * Runs a JavaScript module that adds bases. Its default export is a definition, a list of them, or a function that
  * is handed `registerBasis`; or it imports `registerBasis` itself.
  */
 export async function loadPlugin(path: string): Promise<Plugin> {
-  const real = realPath(path) ?? path;
-  const known = loaded.get(real);
-  if (known) return known;
-  const plugin = { path: real, digest: digestOf(diskFiles.read(path, LIMITS.meshBytes)) };
-  const before = registeredBases().length;
-  let offered: unknown;
+  const modulePath = realPath(path) ?? path;
+  const alreadyLoaded = pluginsByPath.get(modulePath);
+  if (alreadyLoaded) return alreadyLoaded;
+  const plugin = { path: modulePath, digest: digestOf(diskFiles.read(path, LIMITS.meshBytes)) };
+  const basisCountBefore = registeredBases().length;
+  let exported: unknown;
   try {
-    ({ default: offered } = await import(pathToFileURL(real).href));
-    if (typeof offered === 'function') offered = await offered({ registerBasis });
+    const module = await import(pathToFileURL(modulePath).href);
+    exported = module.default;
+    if (typeof exported === 'function') exported = await exported({ registerBasis });
   } catch (error) {
     throw new InputError(`${path}: the plugin failed to load: ${messageOf(error)}`);
   }
-  const definitions = [offered ?? []].flat().filter((each) => Object.keys(each as object).length > 0);
-  at(path, () => definitions.forEach((definition) => registerBasis(definition as BasisDefinition)));
-  if (registeredBases().length === before) {
+  // A CommonJS module that exports nothing has an empty object as its default.
+  const definitions = [exported ?? []].flat().filter((definition) => Object.keys(definition as object).length > 0);
+  for (const definition of definitions) at(path, () => registerBasis(definition as BasisDefinition));
+  if (registeredBases().length === basisCountBefore) {
     throw new InputError(`${path}: the plugin added no basis; export a definition, or a list of them, as its default.`);
   }
-  loaded.set(real, plugin);
+  pluginsByPath.set(modulePath, plugin);
   return plugin;
 }
 
-/** One after another, since their order is that of their bases. */
+/** Loads plugins one after another, so that their bases are registered in the order of the paths. */
 export async function loadPlugins(paths: readonly string[]): Promise<Plugin[]> {
   const plugins: Plugin[] = [];
   for (const path of paths) plugins.push(await loadPlugin(path));

@@ -1,5 +1,8 @@
+// Runs a planned study on the pool of worker processes, with its shards, its journal and its reports of progress.
+
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
+import { sumOf } from '../base/arrays.js';
 import { perObject } from '../base/cache.js';
 import { at, InputError } from '../base/errors.js';
 import { optionNames } from '../base/wording.js';
@@ -17,21 +20,22 @@ import { seriesKey, type Row } from '../study/rows/row.js';
 import { pathIn, realPath } from './disk.js';
 import { jobKeys, Journal } from './journal.js';
 import { loadPlugins } from './plugins.js';
-import { runErrands, type Errand } from './pool.js';
+import { runInPool, type PoolJob } from './pool.js';
 import { threads } from './threads.js';
-import type { Answer, Context } from './worker.js';
+import type { JobAnswer, CaseContext } from './worker.js';
 
 export interface BatchOptions extends StudyOptions {
   /** How many workers; by default one for each core. */
   readonly jobs?: number;
-  /** Modules that add bases. Workers know no others beyond the catalogue. */
+  /** The paths of modules that add bases. Workers know only these bases and those of the catalogue. */
   readonly plugins?: readonly string[];
-  /** Runs only share k of n, from 1. */
+  /** Splits the jobs into n shares and runs only share k, counted from 1. */
   readonly shard?: readonly [k: number, n: number];
-  /** A file that takes each job as it finishes. */
+  /** The path of a file in which each job is recorded as it finishes. */
   readonly journal?: string;
   /** Takes from the journal the jobs that are done and have not changed. */
   readonly resume?: boolean;
+  /** Aborting it kills the workers, and rejects the study with the signal's reason. */
   readonly signal?: AbortSignal;
   /** Called at the start, and after each job. `share` is the part of the estimated work that is done. */
   readonly progress?: (done: number, total: number, share: number) => void;
@@ -48,17 +52,20 @@ export async function studyInParallel(cases: Case | readonly Case[], options: Ba
   return runPlan(withFrozenFiles(planStudy([cases].flat(), options)), { ...options, plugins, journal }, [worker]);
 }
 
-/** The cases of the plan are from `withSnapshot`. `command` starts a worker. */
+/**
+ * Runs the jobs of a plan on workers, and returns their rows. Each case of the plan must carry a snapshot of its files
+ * (see `withSnapshot`), since workers read none. `workerCommand` is the script that starts a worker, and its arguments.
+ */
 export async function runPlan(
   plan: readonly Planned[],
   options: BatchOptions,
-  command: readonly string[],
+  workerCommand: readonly string[],
 ): Promise<Row[]> {
   const { shard, signal, progress } = options;
   const plugins = await loadPlugins(options.plugins ?? []);
   const warn = withoutRepeats(options.warn);
   const names = optionNames(options);
-  const workers = at(names.jobs, () => wholeNumber(options.jobs ?? availableParallelism(), 1));
+  const maxWorkers = at(names.jobs, () => wholeNumber(options.jobs ?? availableParallelism(), 1));
   if (options.resume && !options.journal) {
     throw new InputError(`${names.resume} needs the ${names.journal} file of the run to take up; add it.`);
   }
@@ -67,38 +74,45 @@ export async function runPlan(
   const keys = journal ? jobKeys(plan, plugins) : [];
 
   const reports = new Map<number, Report>();
-  const work = { done: 0, total: indices.reduce((sum, index) => sum + costOf(plan[index]), 0) };
-  const accept = (index: number, answer: Answer): void => {
+  const totalCost = sumOf(indices, (index) => costOf(plan[index]));
+  let finishedCost = 0;
+  const reportProgress = (): void => progress?.(reports.size, indices.length, finishedCost / totalCost);
+  const accept = (index: number, answer: JobAnswer): void => {
     answer.warnings.forEach(warn);
     reports.set(index, answer);
-    work.done += costOf(plan[index]);
+    finishedCost += costOf(plan[index]);
   };
+  const finishJob = (index: number, result: JobAnswer | string): void => {
+    const answer = typeof result === 'string' ? failedAnswer(plan[index], result) : result;
+    // A failed job is not recorded, so that a resumed study tries it again.
+    if (answer.rows.every(({ status }) => status === 'ok')) journal?.add(keys[index], answer);
+    accept(index, answer);
+    reportProgress();
+  };
+
   const basisNames = registeredBases().map(({ name }) => name);
-  const contextOf = perObject((source: Case): Context => ({ case: packCase(source), plugins, basisNames }));
-  const errands = indices.flatMap((index): Errand[] => {
+  const contextOf = perObject((source: Case): CaseContext => ({ case: packCase(source), plugins, basisNames }));
+  const jobs: PoolJob[] = [];
+  for (const index of indices) {
+    const savedAnswer = options.resume ? journal?.get(keys[index]) : undefined;
+    if (savedAnswer) {
+      accept(index, savedAnswer);
+      continue;
+    }
     const { case: source, task, dofs } = plan[index];
-    const saved = options.resume && journal?.get(keys[index]);
-    if (saved) accept(index, saved);
-    const done = (result: Answer | string): void => {
-      const answer =
-        typeof result === 'string'
-          ? { rows: [failure(rowOf(source, task), result).row], badInput: false, warnings: [] }
-          : result;
-      if (answer.rows.every(({ status }) => status === 'ok')) journal?.add(keys[index], answer);
-      accept(index, answer);
-      progress?.(reports.size, indices.length, work.done / work.total);
-    };
-    return saved ? [] : [{ context: contextOf(source), task, series: seriesKey(rowOf(source, task)), dofs, done }];
-  });
-  progress?.(reports.size, indices.length, work.done / work.total);
-  await runErrands(errands, {
-    workers,
-    threads: (options.threads ?? threads()).count,
-    command,
-    signal,
-    jobsOption: names.jobs,
-  });
+    const series = seriesKey(rowOf(source, task));
+    jobs.push({ context: contextOf(source), task, series, dofs, onDone: (result) => finishJob(index, result) });
+  }
+
+  reportProgress();
+  const threadCount = (options.threads ?? threads()).count;
+  await runInPool(jobs, { maxWorkers, threadCount, workerCommand, signal, jobsOption: names.jobs });
   const rows = studyRows(plan, reports);
   await journal?.keepOnly(keys);
   return rows;
+}
+
+/** Stands in for the answer of a worker that has died. */
+function failedAnswer({ case: source, task }: Planned, cause: string): JobAnswer {
+  return { rows: [failure(rowOf(source, task), cause).row], badInput: false, warnings: [] };
 }

@@ -1,14 +1,14 @@
 import { constants } from 'node:os';
 
-/** Those by which a user, a terminal or a batch system ends a program, and which it can catch. */
+/** The catchable signals by which a user, a terminal or a batch system ends a program. */
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGXCPU'] as const;
-/** How long a signal may wait for its handler, in milliseconds. */
-const MAX_DELAY = 50;
+/** How long a signal may wait for its handler. */
+const MAX_DELAY_MILLISECONDS = 50;
 
 /**
- * Runs `work` and then `cleanUp`, also if the process ends meanwhile. A signal is handled only while JavaScript pauses, so
- * `work` calls `pauseIfDue` often and awaits what that gives. The signal then ends the process as it would have, unless
- * the program has a listener of its own for it.
+ * Runs `work` and then `cleanUp`, such as the removal of a temporary file, even if the process is ended meanwhile.
+ * Node handles a signal only while JavaScript pauses, so `work` must call `pauseIfDue` often and await its result.
+ * After the clean-up the signal ends the process as it would have, unless the program has its own listener for it.
  */
 export async function withCleanUp(
   cleanUp: () => void,
@@ -27,25 +27,25 @@ export async function withCleanUp(
   };
   let lastPause = Date.now();
   const pauseIfDue = (): Promise<void> | undefined => {
-    if (Date.now() - lastPause < MAX_DELAY) return undefined;
+    if (Date.now() - lastPause < MAX_DELAY_MILLISECONDS) return undefined;
     lastPause = Date.now();
-    return pendingSignals();
+    return letSignalsThrough();
   };
 
   process.on('exit', cleanUp);
-  // First in line, so that a listener that is added with `once` is still there to be counted.
+  // Our listener goes first, so that a listener that was added with `once` is still there when ours counts them.
   for (const signal of ENDING_SIGNALS) process.prependListener(signal, onSignal);
   try {
     await work(pauseIfDue);
   } finally {
     // A signal that has arrived would be lost with its listener.
-    await pendingSignals();
+    await letSignalsThrough();
     stopListening();
     cleanUp();
   }
 }
 
-/** The event loop looks for signals between any two of its rounds of immediates. */
-function pendingSignals(): Promise<void> {
+/** Resolves once waiting signals have been handled, which the event loop does between two rounds of immediates. */
+function letSignalsThrough(): Promise<void> {
   return new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
 }

@@ -1,15 +1,16 @@
-import { availableParallelism } from 'node:os';
+// Supplies Node's worker threads to the WebAssembly kernels, which share the loops of a large solve among them.
 
-import { InputError } from '../base/errors.js';
+import { availableParallelism } from 'node:os';
 import type { Threads } from '../backends/kernels/team.js';
+import { InputError } from '../base/errors.js';
 import { addressesLeft } from './memory.js';
 
-/** The engine ends the whole process if it cannot reserve about this many bytes of addresses for a new thread. */
-const ADDRESSES_FOR_A_THREAD = 2 ** 30;
+/** V8 ends the whole process if it cannot reserve about this many bytes of address space for a new thread. */
+const ADDRESS_BYTES_PER_THREAD = 2 ** 30;
 
-export const hasRoomForThreads = (count: number): boolean => addressesLeft() >= count * ADDRESSES_FOR_A_THREAD;
+export const hasRoomForThreads = (count: number): boolean => addressesLeft() >= count * ADDRESS_BYTES_PER_THREAD;
 
-/** For the option `threads`: a large solve then runs on this many, by default as many as there are cores. */
+/** A value for the option `threads`: a large solve then runs on `count` threads, by default one for each core. */
 export function threads(count = availableParallelism()): Threads {
   if (!Number.isInteger(count) || count < 1) {
     throw new InputError(`${count} is no number of threads; give a whole number from 1 up.`);
@@ -20,7 +21,7 @@ export function threads(count = availableParallelism()): Threads {
       if (!hasRoomForThreads(count)) return;
       const script = `(${source})(require('node:worker_threads').workerData)`;
       try {
-        // Loaded here, since that takes a fiftieth of a small solve.
+        // The module is loaded on first use, since loading it takes 2 % of the time of a small solve.
         const { Worker } = process.getBuiltinModule('node:worker_threads');
         new Worker(script, { eval: true, workerData, execArgv: [] }).on('error', () => {}).unref();
       } catch {

@@ -1,3 +1,5 @@
+// The worker's side of the pool in pool.ts: a process that is sent one job of a study at a time, and answers with rows.
+
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../base/errors.js';
 import { registerBasis, registeredBases } from '../bases/registry.js';
@@ -10,25 +12,28 @@ import { loadPlugin, type Plugin } from './plugins.js';
 import { hasRoomForThreads, threads } from './threads.js';
 
 /** What the tasks of one case have in common. A worker reads no mesh or basis file itself. */
-export interface Context {
+export interface CaseContext {
   readonly case: PackedCase;
   readonly plugins: readonly Plugin[];
-  /** Of all the bases that the caller knows. */
+  /** The names of all the bases that are registered in the parent process. */
   readonly basisNames: readonly string[];
 }
 
-export interface Request {
-  /** Left out if it is that of the request before. */
-  readonly context?: Context;
+export interface JobRequest {
+  /** The context is left out if it is the same as in the previous request. */
+  readonly context?: CaseContext;
   readonly task: Task;
   readonly threadCount: number;
 }
 
-export interface Answer extends Report {
+export interface JobAnswer extends Report {
   readonly warnings: readonly string[];
 }
 
-/** A solve never yields, so only another thread can see that the parent has gone. Without one, the job is finished first. */
+/**
+ * The script of a thread that kills this process when its parent has gone. A solve never yields, so the main thread
+ * would notice that only after finishing its job.
+ */
 const WATCHDOG = `const { workerData: parent } = require('node:worker_threads');
   setInterval(() => process.ppid === parent || process.kill(process.pid, 'SIGKILL'), 200);`;
 
@@ -42,7 +47,7 @@ export function serveRequests(): void {
   if (hasRoomForThreads(1)) {
     new Worker(WATCHDOG, { eval: true, workerData: process.ppid }).on('error', () => {}).unref();
   }
-  process.on('message', async ({ context, task, threadCount }: Request) => {
+  process.on('message', async ({ context, task, threadCount }: JobRequest) => {
     if (context) {
       source = unpackCase(context.case);
       basesReady ??= adoptBases(context);
@@ -55,21 +60,22 @@ export function serveRequests(): void {
     } catch (error) {
       outcomes = [failure(rowOf(source, task), error, task)];
     }
-    const answer: Answer = { ...reportOf(outcomes), warnings };
+    const answer: JobAnswer = { ...reportOf(outcomes), warnings };
     process.send?.(answer, () => {});
   });
 }
 
-/** Makes each name of a basis mean what it means to the caller, or else fail. */
-async function adoptBases({ plugins, basisNames }: Context): Promise<void> {
+/** Loads the parent's plugins. Each name of a basis then means what it does in the parent, or fails when it is used. */
+async function adoptBases({ plugins, basisNames }: CaseContext): Promise<void> {
   for (const { path, digest } of plugins) {
     if ((await loadPlugin(path)).digest !== digest) {
       throw new InputError(`${path}: the plugin has changed since it was loaded; start the program again.`);
     }
   }
-  // Otherwise a name such as "P3" or "Bicubic" would be taken for a basis of the catalogue.
-  const known = new Set(registeredBases().map(({ name }) => name));
-  for (const name of basisNames.filter((basisName) => !known.has(basisName))) {
+  // A basis that the parent registered from code gets a placeholder that fails. Without one, a name such as "P3" or
+  // "Bicubic" would be taken for a basis of the catalogue.
+  const namesInWorker = new Set(registeredBases().map(({ name }) => name));
+  for (const name of basisNames.filter((basisName) => !namesInWorker.has(basisName))) {
     registerBasis({
       name,
       elements() {

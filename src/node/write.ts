@@ -1,3 +1,5 @@
+// Writes output files so that a failure or a signal never leaves half a file, and no input is overwritten.
+
 import {
   accessSync,
   closeSync,
@@ -22,16 +24,19 @@ import { withCleanUp } from './signals.js';
 
 type Chunks = Iterable<string | Uint8Array>;
 
-const PERMISSIONS = 0o7777;
-const MAY_WRITE = 0o222;
+const PERMISSION_BITS = 0o7777;
+const WRITE_BITS = 0o222;
 
-/** The file that a path leads to, which need not exist yet. Throws with the cause if it may not be written. */
+/**
+ * The file that a path leads to through any symbolic links, with its `stats` if it exists already. Throws an error with
+ * the cause if the file may not be written.
+ */
 export function writableTarget(path: string): { target: string; stats?: Stats } {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (isInput(path)) throw new InputError('that would overwrite an input file; choose another name');
   if (stats?.isDirectory()) throw new Error('it is a folder; name a file');
-  // The system lets an administrator write anything, so the mode itself is asked too.
-  if (stats && !(stats.mode & MAY_WRITE)) throw new Error('it is read-only; choose another name, or make it writable');
+  // The system lets an administrator write anything, so the file's mode is checked as well as the access.
+  if (stats && !(stats.mode & WRITE_BITS)) throw new Error('it is read-only; choose another name, or make it writable');
   if (stats) accessSync(path, constants.W_OK);
   if (stats && !stats.isFile()) return { target: path, stats };
   let target = path;
@@ -42,27 +47,29 @@ export function writableTarget(path: string): { target: string; stats?: Stats } 
   return { target, stats };
 }
 
-/** An earlier version is replaced whole or not at all, and keeps its links, its mode and its owner. */
+/**
+ * Writes a file. An existing file is replaced whole or not at all, and keeps its links, its mode and its owner. A
+ * device or a pipe cannot be replaced, and is written directly.
+ */
 export async function writeWhole(path: string, chunks: Chunks): Promise<void> {
   try {
     const { target, stats } = writableTarget(path);
     if (stats && !stats.isFile()) writeInPlace(target, chunks);
-    else await replace(target, chunks, stats);
+    else await replaceFile(target, chunks, stats);
   } catch (error) {
-    throw new (error instanceof InputError ? InputError : Error)(
-      `${path}: cannot be written: ${causeOf(error).replace(/\.$/, '')}.`,
-    );
+    const message = `${path}: cannot be written: ${causeOf(error).replace(/\.$/, '')}.`;
+    throw error instanceof InputError ? new InputError(message) : new Error(message);
   }
 }
 
-/** Writes beside the target, and renames. Nothing is left of that file after a failure or a signal. */
-function replace(target: string, chunks: Chunks, earlier: Stats | undefined): Promise<void> {
+/** Writes a temporary file beside the target, and renames it. A failure or a signal removes the temporary file. */
+function replaceFile(target: string, chunks: Chunks, existing: Stats | undefined): Promise<void> {
   const temporary = `${target}.${process.pid}.tmp`;
   const removeTemporary = (): void => rmSync(temporary, { force: true });
   return withCleanUp(removeTemporary, async (pauseIfDue) => {
     const file = openSync(temporary, 'w');
     try {
-      if (earlier) inherit(file, earlier);
+      if (existing) copyModeAndOwner(file, existing);
       for (const chunk of chunks) {
         writeFileSync(file, chunk);
         const pause = pauseIfDue();
@@ -72,8 +79,8 @@ function replace(target: string, chunks: Chunks, earlier: Stats | undefined): Pr
     } finally {
       closeSync(file);
     }
-    // Renaming would leave the file's other names with the old content.
-    if (earlier && earlier.nlink > 1) writeInPlace(target, [readFileSync(temporary)]);
+    // Renaming would leave the file's other hard links with the old content.
+    if (existing && existing.nlink > 1) writeInPlace(target, [readFileSync(temporary)]);
     else renameSync(temporary, target);
   });
 }
@@ -87,9 +94,9 @@ function writeInPlace(path: string, chunks: Chunks): void {
   }
 }
 
-function inherit(file: number, { mode, uid, gid }: Stats): void {
+function copyModeAndOwner(file: number, { mode, uid, gid }: Stats): void {
   try {
-    fchmodSync(file, mode & PERMISSIONS);
+    fchmodSync(file, mode & PERMISSION_BITS);
     fchownSync(file, uid, gid);
   } catch {
     // Only an administrator may give a file away, and some file systems have no modes.

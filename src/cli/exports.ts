@@ -1,3 +1,6 @@
+// The content of the output files that are more than a table: reports, pictures, VTK files and matrices.
+// The module is loaded only when such a file is asked for, which keeps the start of the command quick.
+
 import { systemMatrix } from '../backends/assembly/summed-rows.js';
 import { spaceFor } from '../core/space.js';
 import { discretise } from '../poisson/discretise.js';
@@ -10,14 +13,15 @@ import { prepare } from '../study/planning/task.js';
 import type { Content } from './outputs.js';
 import { PICTURE_KINDS, pictureFile } from './picture-file.js';
 
-/** The outputs that are more than a table. Loaded only when one is asked for. */
-export function figureContent(
+/** `kind` is the file's extension: html, svg, png, vtu or mtx. `titles` gives the title of each case by its path. */
+export function exportContent(
   kind: string,
   results: Results,
   titles: ReadonlyMap<string, string>,
 ): Content | Promise<Content> {
   const { rows, plan, outcome } = results;
   if (kind === 'html') return reportOfResults(results, ['ritzlab', ...process.argv.slice(2)].join(' '));
+  // A study keeps no single solution, so its picture shows the convergence.
   if (!outcome) return pictureFile(kind, studyPicture(rows, titles));
   if (!isDrawable(outcome)) {
     throw new Error(`no .${kind} file is written, since the solve failed: ${outcome.row.message}`);
@@ -25,15 +29,15 @@ export function figureContent(
   const { solution, setting, row, model } = outcome;
   if (PICTURE_KINDS.includes(kind)) {
     const title = titles.get(row.case) || row.case;
-    return pictureFile(
-      kind,
-      sideBySide(title, solutionPictures(title, outcome, { ...model.picture, ...results.picture })),
-    );
+    const pictures = solutionPictures(title, outcome, { ...model.picture, ...results.picture });
+    return pictureFile(kind, sideBySide(title, pictures));
   }
   if (kind === 'vtu') return vtuChunks(solution, outcome.comparison);
+
+  // The remaining kind is mtx: the system matrix, with no interior dof condensed and no dof pinned.
   const basis = outcome.space ? undefined : prepare(plan[0].case, plan[0].task).method.basis;
   const space = outcome.space ?? (basis && spaceFor(setting, basis));
   if (!space) throw new Error('OMSE has no stiffness matrix.');
-  const whole = discretise(setting, space, { condense: false, pin: false });
-  return matrixMarketChunks(systemMatrix(whole));
+  const discreteProblem = discretise(setting, space, { condense: false, pin: false });
+  return matrixMarketChunks(systemMatrix(discreteProblem));
 }
