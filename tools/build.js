@@ -1,10 +1,11 @@
-// Compiles the library and the kernels, and packs the command and the page. It does nothing if dist/ was built from these
-// same files by this version of Node.
+// `npm run build`: compiles the library and the kernels, and packs the command and the page. It does nothing if dist/
+// was built from the same files by the same version of Node.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
+/** This file holds the fingerprint of the last build. */
 const STAMP = 'dist/.built';
 
 const filesIn = (folder) =>
@@ -13,7 +14,7 @@ const filesIn = (folder) =>
     .filter((path) => statSync(path).isFile())
     .sort();
 
-// The outputs count by name, so that one which has been deleted is built again.
+/** A hash of the inputs' contents and the outputs' names. With the names, an output that was deleted is built again. */
 function fingerprint() {
   const hash = createHash('sha256').update(process.version);
   const inputs = [
@@ -26,19 +27,28 @@ function fingerprint() {
     'package-lock.json',
     'tsconfig.json',
   ];
-  for (const path of inputs.filter((each) => existsSync(each))) hash.update(`${path}\0`).update(readFileSync(path));
-  return hash.update(String(filesIn('dist').filter((path) => path !== STAMP))).digest('hex');
+  for (const path of inputs) {
+    if (existsSync(path)) hash.update(`${path}\0`).update(readFileSync(path));
+  }
+  const outputs = filesIn('dist').filter((path) => path !== STAMP);
+  return hash.update(String(outputs)).digest('hex');
 }
 
-if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== fingerprint()) {
-  rmSync('dist', { recursive: true, force: true });
+function compileTypeScript() {
+  const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   try {
-    execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], {
-      stdio: 'inherit',
-    });
+    execFileSync(process.execPath, [compiler], { stdio: 'inherit' });
   } catch {
+    // The compiler has printed its errors.
     process.exit(1);
   }
+}
+
+const isUpToDate = existsSync(STAMP) && readFileSync(STAMP, 'utf8') === fingerprint();
+if (!isUpToDate) {
+  rmSync('dist', { recursive: true, force: true });
+  compileTypeScript();
+  // Each of these scripts does its work when it is imported, and needs the output of those before it.
   await import('./wasm.js');
   await import('./bundle.js');
   await import('./page.js');

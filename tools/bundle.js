@@ -1,50 +1,62 @@
-// Packs the command into one file, since Node takes longer to load several hundred modules than to solve a small
-// case. The library in dist/ stays as the compiler wrote it.
+// Packs the command into one file in dist/bin/, since Node takes longer to load several hundred modules than to solve a
+// small case. It also saves V8's bytecode for that file, from which tools/launcher.cjs starts. The library in dist/
+// stays as the compiler wrote it.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { noticesOf, PRUNING } from './packing.js';
+import { licenceNoticesOf, TREE_SHAKING_OPTIONS } from './packing.js';
 
-const OUT = 'dist/bin';
-
-const { metafile, outputFiles } = await build({
-  entryPoints: ['dist/cli/main.js'],
-  bundle: true,
-  format: 'cjs',
-  platform: 'node',
-  target: 'node20',
-  ...PRUNING,
-  alias: { ...PRUNING.alias, 'string-width': './tools/plain-width.js' },
-  // Seldom used, and they bring files of their own.
-  external: ['@resvg/resvg-wasm', 'open'],
-  define: { 'import.meta.url': 'launcherUrl', 'import.meta.resolve': 'undefined' },
-  // Escapes are put in below, which would change the raw text of a template.
-  supported: { 'template-literal': false },
-  minifyWhitespace: true,
-  minifyIdentifiers: true,
-  legalComments: 'none',
-  metafile: true,
-  write: false,
-  logLevel: 'warning',
-});
-
-// A script that comes from bytecode cannot import, so the launcher does that for it. ASCII loads fastest.
-const code = outputFiles[0].text
-  .replace(/^#!.*/, '')
-  .replaceAll('await import(', 'await importModule(')
-  .replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
-rmSync(OUT, { recursive: true, force: true });
-mkdirSync(OUT);
+const OUTPUT_FOLDER = 'dist/bin';
 const HEADER = '/*! The licences of this code are in LICENSES.txt; keep that with every copy. */';
-writeFileSync(`${OUT}/command.cjs`, `${HEADER}\n(function (require, launcherUrl, importModule) {${code}\n})`);
-writeFileSync(`${OUT}/ritzlab.cjs`, readFileSync('tools/launcher.cjs'), { mode: 0o755 });
 
-// Saved after a run, so that it holds the functions that a run needs.
-const rehearsal = `const { script, BYTECODE } = require('./${OUT}/ritzlab.cjs');
-  process.on('exit', () => require('node:fs').writeFileSync(BYTECODE, script.createCachedData()));`;
-const CASE = `${OUT}/rehearsal.yaml`;
-writeFileSync(CASE, '{ mesh: { cells: 64 }, equation: { source: 1 + sin(x) } }');
-execFileSync(process.execPath, ['-e', rehearsal, 'ritzlab', 'run', CASE]);
-rmSync(CASE);
+function bundleCommand() {
+  return build({
+    entryPoints: ['dist/cli/main.js'],
+    bundle: true,
+    format: 'cjs',
+    platform: 'node',
+    target: 'node20',
+    ...TREE_SHAKING_OPTIONS,
+    alias: { ...TREE_SHAKING_OPTIONS.alias, 'string-width': './tools/plain-width.js' },
+    // These packages are seldom used, and read files that lie beside their code.
+    external: ['@resvg/resvg-wasm', 'open'],
+    define: { 'import.meta.url': 'launcherUrl', 'import.meta.resolve': 'undefined' },
+    // `scriptForLauncher` escapes characters, which would change the raw text of a template literal.
+    supported: { 'template-literal': false },
+    minifyWhitespace: true,
+    minifyIdentifiers: true,
+    legalComments: 'none',
+    metafile: true,
+    write: false,
+    logLevel: 'warning',
+  });
+}
 
-writeFileSync(`${OUT}/LICENSES.txt`, noticesOf(metafile));
+/** Wraps the bundle in the function that the launcher calls. */
+function scriptForLauncher(bundle) {
+  const code = bundle
+    .replace(/^#!.*/, '')
+    // A script that comes from bytecode cannot import, so the launcher does that for it.
+    .replaceAll('await import(', 'await importModule(')
+    // Pure ASCII loads fastest.
+    .replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return `${HEADER}\n(function (require, launcherUrl, importModule) {${code}\n})`;
+}
+
+/** V8 compiles a function only when it is first called, so the bytecode is saved at the end of a typical run. */
+function saveBytecode() {
+  const casePath = `${OUTPUT_FOLDER}/warm-up.yaml`;
+  const program = `const { script, BYTECODE_PATH } = require('./${OUTPUT_FOLDER}/ritzlab.cjs');
+    process.on('exit', () => require('node:fs').writeFileSync(BYTECODE_PATH, script.createCachedData()));`;
+  writeFileSync(casePath, '{ mesh: { cells: 64 }, equation: { source: 1 + sin(x) } }');
+  execFileSync(process.execPath, ['-e', program, 'ritzlab', 'run', casePath]);
+  rmSync(casePath);
+}
+
+const { metafile, outputFiles } = await bundleCommand();
+rmSync(OUTPUT_FOLDER, { recursive: true, force: true });
+mkdirSync(OUTPUT_FOLDER);
+writeFileSync(`${OUTPUT_FOLDER}/command.cjs`, scriptForLauncher(outputFiles[0].text));
+writeFileSync(`${OUTPUT_FOLDER}/ritzlab.cjs`, readFileSync('tools/launcher.cjs'), { mode: 0o755 });
+writeFileSync(`${OUTPUT_FOLDER}/LICENSES.txt`, licenceNoticesOf(metafile));
+saveBytecode();

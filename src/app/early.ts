@@ -1,13 +1,39 @@
+// The only script that the browser runs by itself. tools/page.js has stored the rest deflated. This script inflates the
+// worker's code and starts a worker while the page is still being read, and then inflates and runs main.ts.
+
 import { byId, make } from './dom.js';
-import { startEarly } from './engine/start-worker.js';
+import { startEarlyWorker } from './engine/start-worker.js';
 
-/** A worker needs this thread to load it, and can then compile its code while this one compiles its own. */
-const HEAD_START_MILLISECONDS = 25;
+/** A worker needs the main thread to load it. After that, the two threads can compile their code at the same time. */
+const WORKER_HEAD_START_MILLISECONDS = 25;
 
-startEarly();
-addEventListener('DOMContentLoaded', () =>
-  setTimeout(
-    () => document.body.append(make('script', { textContent: byId('main').textContent })),
-    HEAD_START_MILLISECONDS,
-  ),
-);
+/** The text that the element with this id holds deflated and in base 64. */
+function inflatedTextOf(id: string): Promise<string> {
+  const binary = atob(String(byId(id).textContent));
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  const deflated = new ReadableStream<Uint8Array<ArrayBuffer>>({
+    start(controller) {
+      controller.enqueue(bytes);
+      controller.close();
+    },
+  });
+  return new Response(deflated.pipeThrough(new DecompressionStream('deflate'))).text();
+}
+
+/** Replaces the deflated content of an element with its text, which the rest of the page can then read at once. */
+async function inflateInPlace(id: string): Promise<void> {
+  byId(id).textContent = await inflatedTextOf(id);
+}
+
+async function start(): Promise<void> {
+  const pageIsRead = new Promise((resolve) => addEventListener('DOMContentLoaded', resolve));
+  await inflateInPlace('worker');
+  startEarlyWorker();
+  await pageIsRead;
+  const headStart = new Promise((resolve) => setTimeout(resolve, WORKER_HEAD_START_MILLISECONDS));
+  const [mainScript] = await Promise.all([inflatedTextOf('main'), inflateInPlace('shipped'), headStart]);
+  document.body.append(make('script', { textContent: mainScript }));
+}
+
+void start();

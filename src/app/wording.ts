@@ -1,6 +1,9 @@
 import { LIBRARY_WORDING, type Wording } from '../base/wording.js';
 
-/** Messages name the page's controls, or else the keys of the case. An option that the page never sets keeps its name. */
+/**
+ * How the library's messages name options and remedies in the page: as its controls, or else as keys of the case. An
+ * option that the page never sets keeps the library's name.
+ */
 export const PAGE_WORDING: Wording = {
   options: {
     ...LIBRARY_WORDING.options,
@@ -22,7 +25,7 @@ export const PAGE_WORDING: Wording = {
   },
 };
 
-/** For error bars that have had all the dofs that the page allows. */
+/** The wording once the error bars have used all the dofs that the page allows, so that "Go on" is not offered. */
 export const AT_FULL_BUDGET: Wording = {
   ...PAGE_WORDING,
   remedies: { ...PAGE_WORDING.remedies, raiseBudget: 'Lower Digits, or download the case for the ritzlab command.' },

@@ -34,8 +34,9 @@ function reportFailures(rows: readonly Row[]): void {
   const failed = rows.filter(({ status }) => status === 'failed');
   const missed = rows.filter((row) => row.missed);
   const shortOfDigits = rows.filter(({ intervals, message }) => intervals && message);
-  if (failed.length > 0)
+  if (failed.length > 0) {
     printMessage(`${failed.length} of ${rows.length} solves failed; the first: ${failed[0].message}`);
+  }
   for (const row of missed.slice(0, MAX_LISTED_MISSES)) {
     printMessage(`expectation missed: ${row.case}, ${rowName(row)}: ${row.missed}.`);
   }

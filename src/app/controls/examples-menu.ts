@@ -1,30 +1,32 @@
 import { readFolder, type WrittenFolder } from '../../case/files/folder.js';
-import { byId, fillMenu, type Choice } from '../dom.js';
+import { byId, fillMenu, type ChoiceGroup } from '../dom.js';
 import { namesOfEntries } from '../storage/entry-names.js';
 import type { Storage } from '../storage/storage.js';
 import type { Session } from '../work/session.js';
 import { OPENING_FOLDER, SHIPPED } from '../work/shipped.js';
 import { withBasis, withoutBasis } from '../work/work-files.js';
 import { basisPathsOf, elementOf, withChoices, workOn, type TextFile } from '../work/work.js';
-import { attempt } from './notice.js';
+import { runUserAction } from './notice.js';
 
-interface Item {
-  readonly text: string;
-  pick(): void | Promise<void>;
+interface MenuItem {
+  readonly label: string;
+  open(): void | Promise<void>;
 }
 
 /**
- * The shipped examples and the user's earlier work. In a closed menu each arrow key picks the next item, so while the user
- * steps through it the list stays as it is, and a basis file that was only passed is closed again.
+ * The Examples menu, which lists the shipped cases and basis files, and the user's earlier work.
+ *
+ * In a closed menu, each press of an arrow key picks the next item. While the user steps through the menu in this way,
+ * the list is not rebuilt, and a basis file that was only passed on the way is closed again.
  */
 export class ExamplesMenu {
   private readonly menu = byId<HTMLSelectElement>('examples');
-  private items = new Map<string, Item>();
-  /** Whether the keys are moving through the menu. */
+  private readonly itemsByValue = new Map<string, MenuItem>();
+  /** Whether the user is moving through the menu with the keys. */
   private isStepping = false;
-  /** The path of a basis file that the last step has opened, which the next step closes. */
-  private previewed?: string;
-  /** Earlier work takes a moment to read, and is not opened if something else has been picked by then. */
+  /** The path of a basis file that the last step opened, and that the next step closes. */
+  private previewedPath?: string;
+  /** Earlier work takes a moment to read, and is not opened if this count has changed by then. */
   private pickCount = 0;
 
   constructor(
@@ -32,85 +34,92 @@ export class ExamplesMenu {
     private readonly storage: Storage,
   ) {
     const { menu } = this;
-    menu.addEventListener('keydown', () => (this.isStepping = true));
-    menu.onpointerdown = menu.onblur = () => this.endStepping();
+    menu.onkeydown = () => {
+      this.isStepping = true;
+    };
+    menu.onpointerdown = () => this.endStepping();
+    menu.onblur = () => this.endStepping();
     menu.onchange = () => {
-      const item = this.items.get(menu.value);
+      const item = this.itemsByValue.get(menu.value);
       this.pickCount++;
       if (!this.isStepping) menu.value = '';
-      void attempt(() => item?.pick());
+      void runUserAction(() => item?.open());
     };
     this.fill();
   }
 
-  /** Lists the earlier work as it is now. */
+  /** Rebuilds the menu, with the current list of earlier work. */
   fill(): void {
     if (this.isStepping) return;
     const { earlier } = this.storage;
     const names = namesOfEntries(earlier);
-    const cases = SHIPPED.cases.toSorted((a, b) => (a.title < b.title ? -1 : 1));
-    const groups: [heading: string, kind: string, items: Item[]][] = [
-      [
-        'Your earlier work',
-        'earlier',
-        earlier.map(({ id }, k) => ({ text: names[k], pick: () => this.openEntry(id) })),
-      ],
-      [
-        'The case of this page',
-        'opening',
-        OPENING_FOLDER ? [this.caseItem(OPENING_FOLDER.texts[0].path, OPENING_FOLDER)] : [],
-      ],
-      ['Cases', 'case', cases.map(({ title, folder }) => this.caseItem(title, folder))],
-      [
-        'Basis files',
-        'basis',
-        SHIPPED.bases.map((file) => ({ text: file.path.replace('.basis.yaml', ''), pick: () => this.openBasis(file) })),
-      ],
+    const earlierItems = earlier.map(({ id }, k) => ({ label: names[k], open: () => this.openEntry(id) }));
+    const openingItems = OPENING_FOLDER ? [this.caseItem(OPENING_FOLDER.texts[0].path, OPENING_FOLDER)] : [];
+    const caseItems = SHIPPED.cases
+      .toSorted((a, b) => (a.title < b.title ? -1 : 1))
+      .map(({ title, folder }) => this.caseItem(title, folder));
+    const basisItems = SHIPPED.bases.map((file) => ({
+      label: file.path.replace('.basis.yaml', ''),
+      open: () => this.openBasis(file),
+    }));
+    this.itemsByValue.clear();
+    const groups = [
+      { heading: '', choices: [{ value: '', label: 'Examples' }] },
+      this.addGroup('Your earlier work', 'earlier', earlierItems),
+      this.addGroup('The case of this page', 'opening', openingItems),
+      this.addGroup('Cases', 'case', caseItems),
+      this.addGroup('Basis files', 'basis', basisItems),
     ];
-    this.items = new Map(groups.flatMap(([, kind, items]) => items.map((item, k) => [`${kind} ${k}`, item])));
-    const listed = groups.map(
-      ([heading, kind, items]) => [heading, items.map(({ text }, k): Choice => [`${kind} ${k}`, text])] as const,
-    );
-    fillMenu(this.menu, [['', [['', 'Examples']]], ...listed], '');
+    fillMenu(this.menu, groups, '');
+  }
+
+  /** Registers each item under a value that starts with `prefix`, and returns the group that lists them. */
+  private addGroup(heading: string, prefix: string, items: readonly MenuItem[]): ChoiceGroup {
+    const choices = items.map((item, index) => {
+      const value = `${prefix} ${index}`;
+      this.itemsByValue.set(value, item);
+      return { value, label: item.label };
+    });
+    return { heading, choices };
   }
 
   private endStepping(): void {
     this.isStepping = false;
-    this.previewed = undefined;
+    this.previewedPath = undefined;
     this.fill();
   }
 
-  private caseItem(text: string, folder: WrittenFolder): Item {
-    const pick = (): void => {
+  private caseItem(label: string, folder: WrittenFolder): MenuItem {
+    const open = (): void => {
       const view = this.session.work.choices.view === 'compare' ? 'compare' : 'solve';
       this.closePreview();
       this.session.openCase(workOn(readFolder(folder), { view }));
     };
-    return { text, pick };
+    return { label, open };
   }
 
   private async openEntry(id: string): Promise<void> {
     const { pickCount } = this;
-    const work = await this.storage.read(id);
+    const stored = await this.storage.read(id);
     if (pickCount !== this.pickCount) return;
-    if (!work) throw new Error('That work has been deleted in another tab.');
-    if ('path' in work) return this.openBasis(work);
+    if (!stored) throw new Error('That work has been deleted in another tab.');
+    if ('path' in stored) return this.openBasis(stored);
     this.closePreview();
     // The Element view would show nothing of the case.
-    this.session.openCase(work.choices.view === 'element' ? withChoices(work, { view: 'solve' }) : work);
+    this.session.openCase(stored.choices.view === 'element' ? withChoices(stored, { view: 'solve' }) : stored);
   }
 
   private openBasis(file: TextFile): void {
     this.closePreview();
     const { work } = this.session;
-    const extended = withBasis(work, file);
-    const path = elementOf(extended);
-    if (this.isStepping && !basisPathsOf(work.folder).includes(path)) this.previewed = path;
-    this.session.changeFiles(extended);
+    const newWork = withBasis(work, file);
+    const path = elementOf(newWork);
+    if (this.isStepping && !basisPathsOf(work.folder).includes(path)) this.previewedPath = path;
+    this.session.changeFiles(newWork);
   }
 
   private closePreview(): void {
-    if (this.previewed) this.session.changeFiles(withoutBasis(this.session.work, this.previewed));
-    this.previewed = undefined;
+    if (this.previewedPath) this.session.changeFiles(withoutBasis(this.session.work, this.previewedPath));
+    this.previewedPath = undefined;
   }
 }

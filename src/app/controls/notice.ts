@@ -1,22 +1,25 @@
+// The notice: one line under the header that tells the user what an action did, or why it failed.
+
 import { messageOf } from '../../base/errors.js';
 import { byId, make } from '../dom.js';
 import { PAGE_WORDING } from '../wording.js';
 
-/** Something that a notice offers to do. */
+/** A button at the end of a notice. */
 interface Offer {
   readonly label: string;
   accept(): void;
 }
 
-/** A line under the header; with no text, none. */
+/** Replaces the notice, and hides any link that is on show. With no text it clears the notice. */
 export function notify(text = '', offer?: Offer): void {
-  const buttons = offer ? [make('button', { onclick: offer.accept }, offer.label)] : [];
-  byId('notice').replaceChildren(...(text ? [text] : []), ...buttons);
+  const notice = byId('notice');
+  notice.textContent = text;
+  if (offer) notice.append(make('button', { onclick: offer.accept }, offer.label));
   byId('link').hidden = true;
 }
 
-/** Does what the user asked for, and says why not if that fails. */
-export async function attempt(action: () => unknown): Promise<void> {
+/** Clears the notice and runs something that the user asked for. If that throws, the notice gives the reason. */
+export async function runUserAction(action: () => unknown): Promise<void> {
   notify();
   try {
     await action();

@@ -2,7 +2,10 @@ import { byId } from '../dom.js';
 
 const BUTTONS = ['stop', 'go-on', 'cancel'] as const;
 
-/** The line above the results, with the ids of the buttons that go with it. The first gets the focus if one had it. */
+/**
+ * Sets the status line above the results, and shows the buttons with the given ids beside it. If one of the buttons had
+ * the keyboard focus, the first of the new ones gets it.
+ */
 export function showStatus(text: string, buttons: readonly (typeof BUTTONS)[number][] = []): void {
   const hadFocus = byId('progress').contains(document.activeElement);
   byId('status').textContent = text;

@@ -16,28 +16,36 @@ const COLOURS = HighlightStyle.define([
   { tag: tags.string, color: '#a34700' },
 ]);
 
-/** Marks a change that the work has already. */
+/** Tags a change that the user did not type, such as one from a slider, which must not be reported as an edit. */
 const FROM_OUTSIDE = Annotation.define<boolean>();
 
-/** A message with its place in a file, counted from 1. */
+/** A message with its place in a file. Lines and columns are counted from 1. */
 export interface Mark extends Message {
   readonly path: string;
   readonly line: number;
   readonly column: number;
 }
 
-/** One of several files at a time, each with its own history. The Tab key is left to the page. */
+/**
+ * The text editor, a CodeMirror view. It shows one of several files at a time, and keeps an undo history for each. The
+ * Tab key is not bound, so that it still moves the focus.
+ */
 export class Editor {
+  /** The path of the file on show. */
   path = '';
   private readonly view = new EditorView({ parent: byId('editor') });
+  /** The text, cursor and undo history of each file, by its path. */
   private readonly states = new Map<string, EditorState>();
-  /** Whether what the view holds is of a file that has gone. */
+  /** Whether the view's state belongs to a file that has been closed or replaced, and must not be kept. */
   private isHistoryDropped = false;
   private marks: readonly Mark[] = [];
 
   constructor(private readonly onEdit: (path: string, text: string) => void) {}
 
-  /** `complete` serves a file that is new to the editor. A text that has changed in another way can be undone like an edit. */
+  /**
+   * Shows a file. If its text differs from what the editor has for it, the difference is applied as an edit that can be
+   * undone. `complete` is used only for a file that is new to the editor.
+   */
   show(path: string, text: string, complete: CompletionSource): void {
     const { view, states } = this;
     if (path !== this.path || this.isHistoryDropped) {
@@ -48,11 +56,13 @@ export class Editor {
       this.mark(this.marks);
     }
     const shown = view.state.doc.toString();
-    const wanted = view.state.toText(text).toString();
-    if (shown !== wanted) view.dispatch({ changes: changeBetween(shown, wanted), annotations: FROM_OUTSIDE.of(true) });
+    // CodeMirror normalises the line breaks.
+    const newText = view.state.toText(text).toString();
+    if (shown === newText) return;
+    view.dispatch({ changes: changeBetween(shown, newText), annotations: FROM_OUTSIDE.of(true) });
   }
 
-  /** Drops the history of each path that is closed or now holds another file, into which an undo must not reach. */
+  /** Drops the history of each path that is closed or holds another file, so that undo cannot bring back its text. */
   keepHistoriesOf(files: readonly { path: string; text: string }[]): void {
     this.states.set(this.path, this.view.state);
     for (const [path, state] of this.states) {
@@ -62,6 +72,7 @@ export class Editor {
     }
   }
 
+  /** Underlines the word at each mark that lies in the file on show. */
   mark(marks: readonly Mark[]): void {
     this.marks = marks;
     const { state } = this.view;
@@ -113,7 +124,7 @@ export class Editor {
   }
 }
 
-/** One change that leaves the common start and end of two texts alone, and with them the cursor. */
+/** The one replacement that turns a text into another. It spares their common start and end, so the cursor stays. */
 function changeBetween(before: string, after: string): { from: number; to: number; insert: string } {
   const shorter = Math.min(before.length, after.length);
   let start = 0;

@@ -1,6 +1,6 @@
 import { fileNameOf } from '../../case/files/folder.js';
-import { attempt, notify } from '../controls/notice.js';
-import { byId, showTabs, type Choice } from '../dom.js';
+import { runUserAction, notify } from '../controls/notice.js';
+import { byId, showTabs } from '../dom.js';
 import { freePath } from '../work/file-names.js';
 import type { Session } from '../work/session.js';
 import { isShippedText, NEW_BASIS } from '../work/shipped.js';
@@ -10,10 +10,10 @@ import { pathForName, withBasis, withoutBasis } from '../work/work-files.js';
 export class FileBar {
   private readonly form = byId<HTMLFormElement>('rename-form');
   private readonly nameBox = byId<HTMLInputElement>('file-name');
-  /** That of the file in the editor. */
+  /** The path of the file in the editor. */
   private path = '';
 
-  /** `onChoose` is to put a file into the editor. */
+  /** `onChoose` is called with the path of a file that the editor should show. */
   constructor(
     private readonly session: Session,
     private readonly onChoose: (path: string) => void,
@@ -25,20 +25,24 @@ export class FileBar {
     byId('close-file').onclick = () => this.close();
     byId('rename').onclick = () => this.askForName();
     byId('rename-cancel').onclick = () => this.endRenaming();
-    this.nameBox.addEventListener('keydown', ({ key }) => key === 'Escape' && this.endRenaming());
+    this.nameBox.addEventListener('keydown', ({ key }) => {
+      if (key === 'Escape') this.endRenaming();
+    });
     this.form.onsubmit = (event) => {
       event.preventDefault();
-      void attempt(() => this.rename());
+      void runUserAction(() => this.rename());
     };
   }
 
+  /** Shows a tab for each open file, and selects that of `path`. The first file is the case, which cannot be closed. */
   show(path: string): void {
     const { texts } = this.session.work.folder;
     if (path !== this.path) this.form.hidden = true;
     this.path = path;
-    const tabs = texts.map((file, k): Choice => {
-      const isAmbiguous = texts.some((other) => other !== file && fileNameOf(other.path) === fileNameOf(file.path));
-      return [file.path, `${k > 0 ? 'Basis' : 'Case'}: ${isAmbiguous ? file.path : fileNameOf(file.path)}`];
+    const tabs = texts.map((file, index) => {
+      const name = fileNameOf(file.path);
+      const isAmbiguous = texts.filter((openFile) => fileNameOf(openFile.path) === name).length > 1;
+      return { value: file.path, label: `${index === 0 ? 'Case' : 'Basis'}: ${isAmbiguous ? file.path : name}` };
     });
     showTabs(byId('files'), tabs, path, this.onChoose);
     byId('close-file').hidden = path === texts[0].path;
@@ -46,9 +50,9 @@ export class FileBar {
 
   private close(): void {
     const { path, session } = this;
-    const isOwn = session.work.folder.texts.some((file) => file.path === path && !isShippedText(file.text));
+    const isEdited = session.work.folder.texts.some((file) => file.path === path && !isShippedText(file.text));
     session.changeFiles(withoutBasis(session.work, path));
-    if (isOwn) notify(`${path} is closed. It is under Examples, with your earlier work.`);
+    if (isEdited) notify(`${path} is closed. It is under Examples, with your earlier work.`);
     byId('new-basis').focus();
   }
 
@@ -56,6 +60,7 @@ export class FileBar {
     this.form.hidden = false;
     this.nameBox.value = fileNameOf(this.path);
     this.nameBox.focus();
+    // The extension is left out of the selection.
     this.nameBox.setSelectionRange(0, this.nameBox.value.search(/\.|$/));
   }
 

@@ -13,10 +13,12 @@ import { parametersIn, textWithParameter } from './parameters.js';
 import { Sliders } from './sliders.js';
 import { entriesIn } from './yaml-tree.js';
 
-/** Enough to mend; a stranger's file could have thousands. */
+/** A file from a link could cause thousands of messages. */
 const MAX_MESSAGES = 30;
+/** What follows the path in a message that starts with "path:line:column: ". */
+const LINE_AND_COLUMN = /:(\d+):(\d+): /g;
 
-/** The files in their editor, with their sliders and messages. */
+/** The input half of the page: the open files in their editor, the sliders for their parameters, and the messages. */
 export class InputPane {
   private readonly editor = new Editor((path, text) => this.session.edit(path, text));
   private readonly sliders = new Sliders(byId('sliders'), (name, written) => {
@@ -24,7 +26,7 @@ export class InputPane {
     this.session.edit(path, textWithParameter(text, name, written));
   });
   private readonly fileBar: FileBar;
-  /** The file that the view was last about. */
+  /** What the view last showed results of: the path of the case, or in the Element view the basis. */
   private subject?: string;
 
   constructor(private readonly session: Session) {
@@ -50,6 +52,7 @@ export class InputPane {
     return bases.find(({ path }) => path === this.editor.path) ?? bases.at(0);
   }
 
+  /** When the view turns to another open file, the editor does too. Otherwise it stays on the file that it shows. */
   private followView(): void {
     const { folder, choices } = this.session.work;
     const subject = choices.view === 'element' ? elementOf(this.session.work) : folder.texts[0].path;
@@ -60,7 +63,7 @@ export class InputPane {
       folder.meshes.length > 0 ? `Meshes in the page: ${folder.meshes.map(({ path }) => path).join(', ')}` : '';
   }
 
-  /** The case stands in for a file that is not open. */
+  /** The open file with this path, or the case if there is none. */
   private fileAt(path: string): TextFile {
     const { texts } = this.session.work.folder;
     return texts.find((file) => file.path === path) ?? texts[0];
@@ -70,73 +73,75 @@ export class InputPane {
     const { work } = this.session;
     const file = this.fileAt(path);
     const schema = SHIPPED.schemas[file === work.folder.texts[0] ? 'case' : 'basis'];
-    this.editor.show(
-      file.path,
-      file.text,
-      completionSource(schema, (...place) => this.namesAt(...place)),
-    );
+    const complete = completionSource(schema, (keyPath, areKeys) => this.namesAt(keyPath, areKeys));
+    this.editor.show(file.path, file.text, complete);
     // The Element view has the sliders of its basis beside the figures.
     const hasSlidersThere = work.choices.view === 'element' && file === fileOfElement(work);
     this.sliders.show(file.path, hasSlidersThere ? [] : parametersIn(file.text));
     this.fileBar.show(file.path);
   }
 
-  private namesAt(path: string, areKeys: boolean): Completion[] {
-    const { names, work } = this.session;
-    const labelled = (labels: readonly string[]): Completion[] => labels.map((label) => ({ label }));
+  /** The completions that the schema cannot give, at a path of keys such as "boundary.left". */
+  private namesAt(keyPath: string, areKeys: boolean): Completion[] {
+    const { meshNames, work } = this.session;
     if (areKeys) {
-      return labelled(path === 'boundary' ? [...names.boundary, 'all'] : path === 'regions' ? names.regions : []);
+      if (keyPath === 'boundary') return completionsOf([...meshNames.boundary, 'all']);
+      return keyPath === 'regions' ? completionsOf(meshNames.regions) : [];
     }
-    if (/^boundary\.[^.]*$/.test(path)) {
-      return labelled(['insulated', ...entriesIn(work.folder.texts[0].text, 'parameters').map(({ key }) => key)]);
+    const isBoundaryCondition = /^boundary\.[^.]*$/.test(keyPath);
+    if (isBoundaryCondition) {
+      const parameterNames = entriesIn(work.folder.texts[0].text, 'parameters').map(({ key }) => key);
+      return completionsOf(['insulated', ...parameterNames]);
     }
-    if (!/^(basis|mean)(\.-)?$/.test(path)) return [];
+    const isBasisName = /^(basis|mean)(\.-)?$/.test(keyPath);
+    if (!isBasisName) return [];
     return [
       ...SHIPPED.catalogue.map(({ name, description }) => ({ label: name, info: description })),
-      ...labelled([...LAGRANGE_NAMES, ...basisPathsOf(work.folder)]),
+      ...completionsOf([...LAGRANGE_NAMES, ...basisPathsOf(work.folder)]),
     ];
   }
 
   private showMessages(): void {
     const { messages, work } = this.session;
-    const placed = messages
-      .slice(0, MAX_MESSAGES)
-      .map((message) => ({ message, marks: marksOf(message, work.folder) }));
-    this.editor.mark(placed.flatMap(({ marks }) => marks));
-    const items = placed.map(({ message, marks }) => {
-      const mark = marks.at(-1);
-      const goThere = (own: Mark): void => {
-        this.open(own.path);
-        this.editor.goTo(own);
-      };
-      const where =
-        mark && `${mark.path === work.folder.texts[0].path ? '' : `${fileNameOf(mark.path)}, `}line ${mark.line}`;
-      return make(
-        'li',
-        { className: message.severity },
-        ...(mark ? [make('button', { onclick: () => goThere(mark) }, String(where)), mark.text] : [message.text]),
-      );
-    });
-    byId('messages').replaceChildren(...items);
+    const listed = messages.slice(0, MAX_MESSAGES);
+    const marksByMessage = listed.map((message) => marksOf(message, work.folder));
+    this.editor.mark(marksByMessage.flat());
+    byId('messages').replaceChildren(...listed.map((message, k) => this.listItem(message, marksByMessage[k].at(-1))));
+  }
+
+  /** A message that has a place in a file starts with a button that goes there. */
+  private listItem(message: Message, mark?: Mark): HTMLElement {
+    if (!mark) return make('li', { className: message.severity }, message.text);
+    const isInCase = mark.path === this.session.work.folder.texts[0].path;
+    const button = make('button', {}, isInCase ? `line ${mark.line}` : `${fileNameOf(mark.path)}, line ${mark.line}`);
+    button.onclick = () => {
+      this.open(mark.path);
+      this.editor.goTo(mark);
+    };
+    return make('li', { className: message.severity }, button, mark.text);
   }
 }
 
-/** Each "file:line:column: " in a message, with what follows it. A fault of a basis file is also one of the case that names it. */
+function completionsOf(labels: readonly string[]): Completion[] {
+  return labels.map((label) => ({ label }));
+}
+
+/**
+ * A mark for each "path:line:column: " in a message that names an open file. An error in a basis file has two: where
+ * the case names that file, and then the place in the file itself.
+ */
 function marksOf({ severity, text }: Message, { texts }: Folder): Mark[] {
-  return [...text.matchAll(/:(\d+):(\d+): /g)].flatMap(({ 0: place, 1: line, 2: column, index }) => {
-    const [file] = texts
-      .filter(({ path }) => text.slice(0, index).endsWith(path))
-      .sort((a, b) => b.path.length - a.path.length);
-    const start = index - (file?.path.length ?? 0);
-    return file
-      ? {
-          severity,
-          text:
-            (/:\d+:\d+: /.test(text.slice(0, start)) ? '' : text.slice(0, start)) + text.slice(index + place.length),
-          path: file.path,
-          line: Number(line),
-          column: Number(column),
-        }
-      : [];
-  });
+  const longestPathFirst = texts.map(({ path }) => path).sort((a, b) => b.length - a.length);
+  const marks: Mark[] = [];
+  for (const match of text.matchAll(LINE_AND_COLUMN)) {
+    const [place, line, column] = match;
+    const path = longestPathFirst.find((candidate) => text.endsWith(candidate, match.index));
+    if (path === undefined) continue;
+    const before = text.slice(0, match.index - path.length);
+    const after = text.slice(match.index + place.length);
+    // The text before the path is kept, unless it is about an earlier place.
+    const markText = before.match(LINE_AND_COLUMN) ? after : before + after;
+    marks.push({ severity, text: markText, path, line: Number(line), column: Number(column) });
+  }
+  return marks;
 }

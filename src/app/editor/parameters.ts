@@ -1,58 +1,64 @@
+// Reads and writes the parameters that sliders control. They stand under "parameters" in a case or basis file, or are
+// the options in a SPEC, which is the name of a basis with optional ":key=value,…".
+
 import { brief } from '../../base/text.js';
 import { parseSpec, specText } from '../../bases/spec.js';
 import { parseNumber } from '../../formula/parsing/parse.js';
 import { answerOf } from '../engine/answer.js';
 import { entriesIn, scalarAt, withValue } from './yaml-tree.js';
 
-/** What a slider is for. */
 export interface Parameter {
   readonly name: string;
-  /** As the user wrote it, such as 1/32. */
+  /** The value as the user wrote it, such as 1/32. */
   readonly written: string;
-  /** NaN if what is written is no number. */
+  /** NaN if the written value is not a number. */
   readonly value: number;
   /** Whether it counts something, such as cells or a degree. */
   readonly isCount: boolean;
 }
 
 const MAX_PARAMETERS = 50;
-/** Keys and options that take whole numbers, each with its value. */
-const COUNTS = /\b(?:cells|levels|degree|bubbles|sweeps|max_iterations|r)"?\s*[:=]\s*(\[[^\]]*|[^,\]}#\n]*)/g;
+/** Matches a key or option that takes whole numbers. The group captures its value, which may be a list. */
+const COUNT_SETTINGS = /\b(?:cells|levels|degree|bubbles|sweeps|max_iterations|r)"?\s*[:=]\s*(\[[^\]]*|[^,\]}#\n]*)/g;
+const DIGITS_OF_DEFAULTS = 9;
 
 const numberOf = (written: string): number => answerOf(() => parseNumber(written)).value ?? NaN;
 
-/** Those of a case or basis file that have a value of their own. One that follows from others has none. */
+/** The parameters of a case or basis file that are plain numbers. One that depends on others gets no slider. */
 export function parametersIn(text: string): Parameter[] {
-  const usedAsCounts = new Set([...text.matchAll(COUNTS)].flatMap(([, value]) => value.split(/[^\p{L}\d_]+/u)));
-  return entriesIn(text, 'parameters')
-    .slice(0, MAX_PARAMETERS)
-    .flatMap(({ key: name, scalar }) => {
-      const written = scalar?.value ?? '';
-      const value = numberOf(written);
-      return Number.isNaN(value)
-        ? []
-        : { name, written, value, isCount: usedAsCounts.has(name) && Number.isInteger(value) };
-    });
+  const countValues = [...text.matchAll(COUNT_SETTINGS)].map(([, value]) => value);
+  const namesInCounts = new Set(countValues.flatMap((value) => value.split(/[^\p{L}\d_]+/u)));
+  const parameters: Parameter[] = [];
+  for (const { key: name, scalar } of entriesIn(text, 'parameters').slice(0, MAX_PARAMETERS)) {
+    const written = scalar?.value ?? '';
+    const value = numberOf(written);
+    if (Number.isNaN(value)) continue;
+    parameters.push({ name, written, value, isCount: namesInCounts.has(name) && Number.isInteger(value) });
+  }
+  return parameters;
 }
 
+/** The text of a file with a new value for one parameter. Comments and layout are kept. */
 export function textWithParameter(text: string, name: string, written: string): string {
   const scalar = scalarAt(text, name, 'parameters');
   return scalar ? withValue(text, scalar, written) : text;
 }
 
-/** The name in a SPEC of the catalogue, also in one whose options cannot be read. */
-export const nameIn = (spec: string): string => spec.replace(/:.*/s, '');
+/** The name of the catalogue basis in a SPEC. It is found even if the options cannot be parsed. */
+export const nameInSpec = (spec: string): string => spec.replace(/:.*/s, '');
 
-/** Those of a basis of the catalogue. `values` stand for any that the SPEC leaves open. */
-export function parametersOfSpec(spec: string, values: Readonly<Record<string, number>>): Parameter[] {
-  const given = new Map(answerOf(() => parseSpec(spec).options).value);
-  return [...new Set([...Object.keys(values), ...given.keys()])].map((name) => {
-    const written = given.get(name) ?? brief(values[name], 9);
-    return { name, written, value: numberOf(written), isCount: `${name}=`.match(COUNTS) !== null };
+/** The parameters of a catalogue basis. `defaults` gives the values of those that the SPEC does not set. */
+export function parametersOfSpec(spec: string, defaults: Readonly<Record<string, number>>): Parameter[] {
+  const options = new Map(answerOf(() => parseSpec(spec).options).value);
+  const names = new Set([...Object.keys(defaults), ...options.keys()]);
+  return [...names].map((name) => {
+    const written = options.get(name) ?? brief(defaults[name], DIGITS_OF_DEFAULTS);
+    return { name, written, value: numberOf(written), isCount: `${name}=`.match(COUNT_SETTINGS) !== null };
   });
 }
 
+/** The SPEC with one option set. If its other options cannot be parsed, they are dropped. */
 export function specWithParameter(spec: string, name: string, written: string): string {
-  const parsed = answerOf(() => parseSpec(spec)).value ?? { name: nameIn(spec), options: [] };
+  const parsed = answerOf(() => parseSpec(spec)).value ?? { name: nameInSpec(spec), options: [] };
   return specText({ name: parsed.name, options: [...new Map(parsed.options).set(name, written)] });
 }

@@ -1,11 +1,15 @@
+// The sliders by which the user varies the parameters of a case or a basis. Each has a box for typing an exact value.
+
 import { cached } from '../../base/cache.js';
 import { parseNumber } from '../../formula/parsing/parse.js';
 import { make } from '../dom.js';
 import { answerOf } from '../engine/answer.js';
 import type { Parameter } from './parameters.js';
 
-/** After so long without a key, what stands in a box is taken to be finished. */
+/** After this long without a key, the text in a box is taken to be finished. */
 const TYPING_PAUSE_MILLISECONDS = 500;
+/** A slider's step is the largest power of ten that fits this many times into the value. */
+const MIN_STEPS_TO_VALUE = 50;
 
 const WHAT_A_BOX_TAKES =
   'Write a number, or a formula such as 1/32. One that uses other parameters goes into the editor.';
@@ -16,13 +20,16 @@ interface Range {
   readonly step: number;
 }
 
-/** From next to 0 up to twice the value, so that the slider keeps its sign. A count starts at 1. */
-function rangeOf({ value, isCount }: Parameter, earlier?: Range): Range {
+/** The range of a slider: from one step off zero to twice the value, so that the sign stays. A count starts at 1. */
+function rangeOf({ value, isCount }: Parameter, previous?: Range): Range {
   if (isCount) return { min: Math.min(1, value), max: Math.max(8, 2 * value), step: 1 };
-  // 0 has neither a size nor a sign.
-  if (value === 0 && !earlier) return { min: -1, max: 1, step: 0.01 };
-  if (value === 0 && earlier) return { ...earlier, min: Math.min(0, earlier.min), max: Math.max(0, earlier.max) };
-  const step = Number(`1e${Math.floor(Math.log10(Math.abs(value) / 50))}`);
+  if (value === 0) {
+    // Zero suggests neither a scale nor a sign, so the previous range is extended to it.
+    if (!previous) return { min: -1, max: 1, step: 0.01 };
+    return { ...previous, min: Math.min(0, previous.min), max: Math.max(0, previous.max) };
+  }
+  // The numbers go through decimal text, so that the slider shows no round-off.
+  const step = Number(`1e${Math.floor(Math.log10(Math.abs(value) / MIN_STEPS_TO_VALUE))}`);
   const end = Number((step * Math.round((2 * value) / step)).toPrecision(6));
   // Lengths and coefficients are seldom allowed to be 0.
   return value > 0 ? { min: step, max: end, step } : { min: end, max: -step, step };
@@ -34,7 +41,7 @@ export class Sliders {
   private readonly rowOf = cached((name: string) => new SliderRow(name, this.onChange), this.rows);
   private owner?: string;
 
-  /** `onChange` gets a number, or a formula for one. */
+  /** `onChange` is called with the text of a new value: a number, or a formula such as 1/32. */
   constructor(
     private readonly parent: HTMLElement,
     private readonly onChange: (name: string, written: string) => void,
@@ -45,26 +52,26 @@ export class Sliders {
     if (owner !== this.owner) this.forget();
     this.owner = owner;
     const rows = parameters.map((parameter) => this.rowOf(parameter.name).show(parameter));
-    // Putting a slider back would end its drag.
+    // The rows are replaced only if they have changed, since reinserting a slider would end a drag of it.
     if (rows.length !== this.parent.children.length || rows.some((row, k) => row !== this.parent.children[k])) {
       this.parent.replaceChildren(...rows);
     }
   }
 
-  /** For another file, whose parameters may have the same names. */
+  /** Drops the rows with their ranges, which must not pass to parameters of the same names in another file. */
   forget(): void {
     this.rows.clear();
   }
 }
 
-/** The slider keeps its range until the value is set in another way. The box takes a formula, such as 1/32. */
+/** The controls of one parameter. The slider keeps its range until the value is set by something else. */
 class SliderRow {
   private readonly slider: HTMLInputElement;
   private readonly box: HTMLInputElement;
-  private readonly fault = make('p', { className: 'alert', hidden: true });
+  private readonly errorLine = make('p', { className: 'alert', hidden: true });
   private readonly element: HTMLElement;
   private range?: Range;
-  /** The value in the file or the SPEC. */
+  /** The text of the parameter's current value. */
   private written?: string;
   private timer?: ReturnType<typeof setTimeout>;
 
@@ -74,16 +81,18 @@ class SliderRow {
   ) {
     this.slider = make('input', { type: 'range', ariaLabel: name });
     this.box = make('input', { ariaLabel: `Value of ${name}`, autocapitalize: 'off', spellcheck: false });
-    this.element = make('div', {}, make('span', {}, name), this.slider, this.box, this.fault);
+    this.element = make('div', {}, make('span', {}, name), this.slider, this.box, this.errorLine);
     this.slider.oninput = () => {
       this.setWritten(this.slider.value);
       onChange(name, this.slider.value);
     };
     this.box.oninput = () => {
       clearTimeout(this.timer);
-      this.timer = setTimeout(() => this.element.isConnected && this.readBox(), TYPING_PAUSE_MILLISECONDS);
+      this.timer = setTimeout(() => {
+        if (this.element.isConnected) this.submitBox();
+      }, TYPING_PAUSE_MILLISECONDS);
     };
-    this.box.onchange = () => this.showFault(this.readBox());
+    this.box.onchange = () => this.showError(this.submitBox());
   }
 
   show(parameter: Parameter): HTMLElement {
@@ -100,21 +109,22 @@ class SliderRow {
     this.written = written;
     // Writing the same text would move the cursor.
     if (this.box.value.trim() !== written) this.box.value = written;
-    this.showFault();
+    this.showError();
   }
 
-  /** Passes on what stands in the box, or else gives why it is no number. */
-  private readBox(): string | undefined {
+  /** Reports a new value in the box to `onChange`. If the text is not a number, this returns a message instead. */
+  private submitBox(): string | undefined {
     clearTimeout(this.timer);
     const written = this.box.value.trim();
-    const [fault] = answerOf(() => parseNumber(written)).messages;
-    if (!fault && written !== this.written) this.onChange(this.name, written);
-    return fault && `${this.name} is still ${this.written}. ${WHAT_A_BOX_TAKES}`;
+    const isNumber = answerOf(() => parseNumber(written)).messages.length === 0;
+    if (!isNumber) return `${this.name} is still ${this.written}. ${WHAT_A_BOX_TAKES}`;
+    if (written !== this.written) this.onChange(this.name, written);
+    return undefined;
   }
 
-  private showFault(text = ''): void {
-    this.fault.hidden = !text;
-    this.fault.textContent = text;
+  private showError(text = ''): void {
+    this.errorLine.hidden = !text;
+    this.errorLine.textContent = text;
     this.box.ariaInvalid = String(Boolean(text));
   }
 }

@@ -1,3 +1,5 @@
+// The form in which the worker answers the page. Errors and warnings travel as plain data beside the value.
+
 import { messageOf, type Warn } from '../../base/errors.js';
 import { PAGE_WORDING } from '../wording.js';
 
@@ -6,26 +8,26 @@ export interface Message {
   readonly text: string;
 }
 
-/** What the worker makes of a request. */
 export interface Answer<T> {
-  /** Undefined after an error, and if it has not started. */
+  /** Undefined after an error, and if the solve was too large to start. */
   readonly value?: T;
   readonly messages: readonly Message[];
-  /** About how many dofs it would take, where that is more than it was allowed. */
-  readonly dofs?: number;
+  /** The estimated number of degrees of freedom of a solve that was too large to start without asking the user. */
+  readonly dofsOverLimit?: number;
 }
 
-/** Thrown by work that must ask first. */
-export class TooLong {
+/** Is thrown in place of starting a solve that has more degrees of freedom than the user has agreed to. */
+export class TooManyDofs {
   constructor(readonly dofs: number) {}
 }
 
-export function answerOf<T>(work: (warn: Warn) => T): Answer<T> {
+/** Runs a computation, and collects its warnings and any error that it throws as messages. */
+export function answerOf<T>(compute: (warn: Warn) => T): Answer<T> {
   const messages: Message[] = [];
   try {
-    return { value: work((text) => messages.push({ severity: 'warning', text })), messages };
+    return { value: compute((text) => messages.push({ severity: 'warning', text })), messages };
   } catch (error) {
-    if (error instanceof TooLong) return { messages, dofs: error.dofs };
+    if (error instanceof TooManyDofs) return { messages, dofsOverLimit: error.dofs };
     messages.push({ severity: 'error', text: messageOf(error, { wording: PAGE_WORDING }) });
     return { messages };
   }

@@ -38,54 +38,67 @@ import type { Outcome } from '../../study/jobs/job.js';
 import { planOneMesh, planStudy, type Planned, type RunOptions, type StudyOptions } from '../../study/planning/plan.js';
 import type { Row } from '../../study/rows/row.js';
 import { solveOutcome, type SolveOptions } from '../../study/solve.js';
-import { spotNear, type Spot } from '../views/snap.js';
+import { spotNear, type Spot } from './snap.js';
 import { PAGE_WORDING } from '../wording.js';
 import type { CaseStudy, Choices, MeshFile } from '../work/work.js';
-import { answerOf, TooLong, type Answer } from './answer.js';
+import { answerOf, TooManyDofs, type Answer } from './answer.js';
 
+export type FileKind = 'csv' | 'svg' | 'html';
+
+/** The names of a mesh's boundaries and regions. */
 export type MeshNames = Readonly<Record<'boundary' | 'regions', readonly string[]>>;
 
-/** What the Solve view needs of a solve. */
+/** What the Solve view needs to know of a solve. The solution itself stays in the worker. */
 export interface SolveResult {
   readonly row: Row;
   readonly heading: string;
+  /** The table of the reported quantities. */
   readonly figures: Markup;
+  /** The box around the domain. */
   readonly bounds: Bounds;
-  /** As the case asks for it. */
+  /** The picture that the case asks for. */
   readonly picture: PictureOptions;
   readonly names: MeshNames;
-  /** For digits that were not reached. */
+  /** What the user can do if the digits were not reached. */
   readonly remedy?: Remedy;
 }
 
-/** u and its gradient where the field is read. */
+/** The values of u and its gradient at a point. */
 export interface Reading extends Pick<Spot, 'point' | 'snappedTo'> {
   readonly u: number;
   readonly gradient: Point;
 }
 
-export interface Described {
-  /** The few that stand beside the sliders. */
+/** What the Element view shows of a basis. */
+export interface BasisDescription {
+  /** The few figures that stand beside the sliders. */
   readonly figures: Markup;
+  /** The plots and tables of the basis functions. */
   readonly details: Markup;
   readonly parameters: Readonly<Record<string, number>>;
+  /** The kinds of cell that the basis has an element for. */
   readonly cells: readonly CellKind[];
+  /** The kind of cell whose element is described. */
   readonly cell: CellKind;
 }
 
-export type Progress = (text: string) => void;
+type OnProgress = (text: string) => void;
 
-/** The page is for finding out, so a basis that is not shown to converge runs, with a warning. */
-const OPTIONS = { allowDiscontinuous: true, wording: PAGE_WORDING };
-/** A value below this share of its scale is read as 0, as u and its derivative along a side where u is 0. */
-const READING_ROUND_OFF = 1e-13;
+/** The page is for experiments, so a basis that is not shown to converge is solved with anyway, with a warning. */
+const PLAN_OPTIONS = { allowDiscontinuous: true, wording: PAGE_WORDING };
+/** A reading below this share of its scale is round-off and is shown as 0, as on a side where u is 0. */
+const NEGLIGIBLE_READING = 1e-13;
 
-/** The library as the page calls it, in a worker. It holds the last results of each view, for pictures and files. */
+/**
+ * The solver as the page calls it, inside a web worker. A `Folder` is the case with its basis and mesh files. The
+ * engine keeps the last result of each view, so that pictures, readings and downloads need no further solve.
+ */
 export class Engine {
   private solved?: Results & { outcome: Drawable; title: string };
   private compared?: Results;
   private described?: { picture: () => Markup; properties: BasisProperties };
 
+  /** The bases and the number of refinement levels that the case itself asks for. */
   survey(folder: Folder): Answer<CaseStudy> {
     return answerOf(() => {
       const source = caseIn(folder);
@@ -95,41 +108,46 @@ export class Engine {
     });
   }
 
+  /** Solves with one basis on one mesh, as `ritzlab run` does. */
   run(folder: Folder, { basis, refine }: RunOptions, maxDofs: number): Answer<SolveResult> {
     return answerOf((warn) => {
       const source = caseIn(folder);
-      const plan = within(maxDofs, planOneMesh(source, { ...OPTIONS, basis, refine }, 'first'));
+      const plan = planOneMesh(source, { ...PLAN_OPTIONS, basis, refine }, 'first');
+      checkDofs(plan, maxDofs);
       return this.keep(runOne(plan[0], warn), source, { plan });
     });
   }
 
-  solve(folder: Folder, { digits, dofs, wording }: SolveOptions, tell: Progress): Answer<SolveResult> {
+  /** Solves to a number of digits, with error bars, as `ritzlab solve` does. */
+  solve(folder: Folder, { digits, dofs, wording }: SolveOptions, onProgress: OnProgress): Answer<SolveResult> {
     return answerOf((warn) => {
       const source = caseIn(folder);
-      const progress = (count: number, reached: number): void =>
-        tell(
-          `Finding error bars: ${counted(Math.max(0, Math.floor(Math.min(reached, Number(digits)))), 'digit')} with ${grouped(count)} dofs…`,
-        );
-      return this.keep(solveOutcome(source, { digits, dofs, wording, warn, progress }), source, { plan: [], source });
+      const progress = (dofCount: number, digitsReached: number): void => {
+        const wholeDigits = Math.max(0, Math.floor(Math.min(digitsReached, Number(digits))));
+        onProgress(`Finding error bars: ${counted(wholeDigits, 'digit')} with ${grouped(dofCount)} dofs…`);
+      };
+      const outcome = solveOutcome(source, { digits, dofs, wording, warn, progress });
+      return this.keep(outcome, source, { plan: [], source });
     });
   }
 
-  compare(folder: Folder, { basis, levels }: StudyOptions, maxDofs: number, tell: Progress): Answer<Markup> {
+  /** Runs a convergence study of several bases, as `ritzlab study` does, and returns its overview. */
+  compare(folder: Folder, { basis, levels }: StudyOptions, maxDofs: number, onProgress: OnProgress): Answer<Markup> {
     return answerOf((warn) => {
-      const plan = within(maxDofs, planStudy([caseIn(folder)], { ...OPTIONS, basis, levels, warn }));
-      const rows = studyRows(
-        plan,
-        reportsOf(plan, warn, (done) => tell(`Solving ${done + 1} of ${plan.length}…`)),
-      );
+      const plan = planStudy([caseIn(folder)], { ...PLAN_OPTIONS, basis, levels, warn });
+      checkDofs(plan, maxDofs);
+      const reports = reportsOf(plan, warn, (done) => onProgress(`Solving ${done + 1} of ${plan.length}…`));
+      const rows = studyRows(plan, reports);
       this.compared = { rows, plan };
       return tag('div', {}, overviewOf(rows).content);
     });
   }
 
-  describe(folder: Folder, spec: string, wanted: CellKind | undefined, width: number): Answer<Described> {
+  /** Analyses a basis, as `ritzlab basis show` does. `width` is the room for its plots, in pixels. */
+  describe(folder: Folder, spec: string, preferredCell: CellKind | undefined, width: number): Answer<BasisDescription> {
     return answerOf((warn) => {
       const basis = resolveBasis(spec, { files: filesIn(folder) });
-      const element = basis.elements.find(({ cell }) => cell === wanted) ?? basis.elements[0];
+      const element = basis.elements.find(({ cell }) => cell === preferredCell) ?? basis.elements[0];
       const properties = propertiesOf(basis, element.cell);
       const { title, tables, notes } = basisSection(properties, element, formulasOf(element));
       this.described = { picture: () => basisPicture(spec, element), properties };
@@ -154,11 +172,15 @@ export class Engine {
     });
   }
 
-  /** The names in a mesh file. */
+  /** Reads a mesh file, and returns its names. */
   namesIn(mesh: MeshFile): Answer<MeshNames> {
-    return answerOf(() => namesOfMesh(fileDomain(filesIn({ texts: [], meshes: [mesh] }), mesh.path).coarsest()));
+    return answerOf(() => {
+      const files = filesIn({ texts: [], meshes: [mesh] });
+      return namesOfMesh(fileDomain(files, mesh.path).coarsest());
+    });
   }
 
+  /** Draws the part of the last solution that lies in the frame. */
   draw(options: PictureOptions, frame: Frame): Answer<Markup | undefined> {
     return answerOf(() => {
       if (!this.solved) return undefined;
@@ -167,24 +189,27 @@ export class Engine {
     });
   }
 
+  /** Plots the last solution along a polyline. */
   plot(line: readonly Point[]): Answer<Markup | undefined> {
     return answerOf(() => this.solved && linePlot(this.solved.outcome.solution, line));
   }
 
-  /** At the pointer, or at what it snaps to; nothing outside the domain. `scales` are the pixels for a unit of x and of y. */
+  /**
+   * Evaluates the last solution at the pointer, or at the probe, corner or boundary that the pointer snaps to. Returns
+   * undefined outside the domain. `scales` are the pixels per unit of x and of y.
+   */
   read(pointer: Point, scales: Point): Reading | undefined {
     if (!this.solved) return undefined;
     const { solution, model, row } = this.solved.outcome;
     const spot = spotNear(pointer, solution.mesh, model.probes, scales);
     if (!spot) return undefined;
     const [u, dx, dy] = valuesAt(solution, spot.location);
-    const cleaned = (value: number, scale: number): number => (Math.abs(value) < READING_ROUND_OFF * scale ? 0 : value);
-    const slope = Math.hypot(dx, dy);
+    const gradientNorm = Math.hypot(dx, dy);
     return {
       point: spot.point,
       snappedTo: spot.snappedTo,
-      u: cleaned(u, largestMagnitude([row.min_u ?? 0, row.max_u ?? 0])),
-      gradient: [cleaned(dx, slope), cleaned(dy, slope)],
+      u: withoutRoundOff(u, largestMagnitude([row.min_u ?? 0, row.max_u ?? 0])),
+      gradient: [withoutRoundOff(dx, gradientNorm), withoutRoundOff(dy, gradientNorm)],
     };
   }
 
@@ -192,14 +217,14 @@ export class Engine {
     return rowsAsCsv(rows);
   }
 
-  /** Undefined where nothing is held. A report of the Solve view also gives the figures of the row `beside`. */
+  /**
+   * The text of a file with the last result of a view, or undefined if it has none. A report of the Solve view also
+   * lists the figures of the row `beside`.
+   */
   file(view: Choices['view'], kind: FileKind, options: PictureOptions = {}, beside?: Row): Answer<string | undefined> {
-    const { solved, compared, described } = this;
+    const { solved, compared } = this;
     return answerOf(() => {
-      if (view === 'element') {
-        if (kind === 'html') throw new InputError('A report is of a solve; choose Solve or Compare first.');
-        return described && (kind === 'svg' ? svgFile(described.picture()) : recordsAsCsv([described.properties]));
-      }
+      if (view === 'element') return this.fileOfBasis(kind);
       const results = view === 'solve' ? solved : compared;
       if (!results) return undefined;
       if (kind === 'csv') return rowsAsCsv(results.rows);
@@ -207,12 +232,18 @@ export class Engine {
       if (view === 'solve' && solved) {
         return svgFile(sideBySide(solved.title, solutionPictures(solved.title, solved.outcome, options)));
       }
-      return svgFile(
-        studyPicture(results.rows, new Map(results.plan.map(({ case: { path, title } }) => [path, title]))),
-      );
+      const titles = new Map(results.plan.map((planned) => [planned.case.path, planned.case.title]));
+      return svgFile(studyPicture(results.rows, titles));
     });
   }
 
+  private fileOfBasis(kind: FileKind): string | undefined {
+    if (kind === 'html') throw new InputError('A report is of a solve; choose Solve or Compare first.');
+    if (!this.described) return undefined;
+    return kind === 'svg' ? svgFile(this.described.picture()) : recordsAsCsv([this.described.properties]);
+  }
+
+  /** Keeps a solution for later calls, and returns what the page shows of it. */
   private keep(outcome: Outcome, source: Case, results: Omit<Results, 'rows'>): SolveResult {
     const { row } = outcome;
     if (!isDrawable(outcome)) throw new SolveError(`The solve failed: ${row.message}`);
@@ -229,18 +260,19 @@ export class Engine {
   }
 }
 
-export type FileKind = 'csv' | 'svg' | 'html';
-
 function caseIn(folder: Folder): Case {
   const { path } = folder.texts[0];
   const files = filesIn(folder);
   return parseCase(readText(files, path), { path, files });
 }
 
-function within(maxDofs: number, plan: Planned[]): Planned[] {
+function checkDofs(plan: readonly Planned[], maxDofs: number): void {
   const dofs = sumOf(plan, (planned) => planned.dofs);
-  if (dofs > maxDofs) throw new TooLong(dofs);
-  return plan;
+  if (dofs > maxDofs) throw new TooManyDofs(dofs);
+}
+
+function withoutRoundOff(value: number, scale: number): number {
+  return Math.abs(value) < NEGLIGIBLE_READING * scale ? 0 : value;
 }
 
 const namesOfMesh = ({ facetSets, regions }: Mesh): MeshNames => ({

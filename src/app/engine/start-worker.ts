@@ -1,18 +1,24 @@
+// Starts the workers in which the page solves. Their code is the text of the element "worker", since a page that is
+// opened from a file may not load a second file.
+
 import { byId } from '../dom.js';
 
-/** The page's two scripts share nothing else. */
-const shared = window as { earlyWorker?: Worker };
+/** early.ts and main.ts are separate bundles, so the first hands its worker to the second through the window. */
+const handover = window as { earlyWorker?: Worker };
 
+/** The worker that was started with the page, if nothing has taken it yet, and otherwise a new one. */
 export function startWorker(): Worker {
-  const { earlyWorker } = shared;
-  delete shared.earlyWorker;
+  const { earlyWorker } = handover;
+  delete handover.earlyWorker;
   if (earlyWorker) return earlyWorker;
   const source = byId('worker');
   source.dataset.url ??= URL.createObjectURL(new Blob([String(source.textContent)], { type: 'text/javascript' }));
   return new Worker(source.dataset.url);
 }
 
-/** Gets one going while the rest of the page is still being read. One that fails is left for the next to report. */
-export function startEarly(): void {
-  shared.earlyWorker = Object.assign(startWorker(), { onerror: () => delete shared.earlyWorker });
+/** Starts a worker for the first solve. If it fails it is dropped, and the next worker reports the same failure. */
+export function startEarlyWorker(): void {
+  const worker = startWorker();
+  worker.onerror = () => delete handover.earlyWorker;
+  handover.earlyWorker = worker;
 }

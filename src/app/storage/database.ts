@@ -1,16 +1,18 @@
+// Access to the browser's IndexedDB that never throws, since the page must work even where storage is refused or full.
+
 import { createStore, delMany, get, keys, set, values, type UseStore } from 'idb-keyval';
 import { checksum } from '../../base/text.js';
-import { OPENING } from '../work/shipped.js';
+import { OPENING_JSON } from '../work/shipped.js';
 
-/** Work is kept apart for each version of the format, and for each case that `ritzlab app` was given. */
-export const storageName = (version: number): string => `ritzlab ${version} ${checksum(OPENING)}`;
+/** The prefix of all stored names. It differs for each version of the format, and each case built into a page. */
+export const storageName = (version: number): string => `ritzlab ${version} ${checksum(OPENING_JSON)}`;
 
-/** A browser may refuse any storage, or run out of it. This then gives undefined, and tells `onFault`. */
-export async function tried<T>(work: () => T | Promise<T>, onFault?: () => void): Promise<T | undefined> {
+/** Runs an access to any storage of the browser. If that fails, this calls `onError` and returns undefined. */
+export async function tryStorage<T>(access: () => T | Promise<T>, onError?: () => void): Promise<T | undefined> {
   try {
-    return await work();
+    return await access();
   } catch {
-    onFault?.();
+    onError?.();
     return undefined;
   }
 }
@@ -19,36 +21,37 @@ export async function tried<T>(work: () => T | Promise<T>, onFault?: () => void)
 export class Table<T> {
   private opened?: UseStore;
 
-  /** `onFault` is told when something could not be written. */
+  /** `onError` is called when something could not be written. */
   constructor(
     private readonly version: number,
     private readonly name: string,
-    private readonly onFault?: () => void,
+    private readonly onError?: () => void,
   ) {}
 
   get(key: string): Promise<T | undefined> {
-    return tried(() => get<T>(key, this.store));
+    return tryStorage(() => get<T>(key, this.store));
   }
 
   /** Undefined if the table cannot be read. */
   values(): Promise<T[] | undefined> {
-    return tried(() => values<T>(this.store));
+    return tryStorage(() => values<T>(this.store));
   }
 
   async keys(): Promise<string[]> {
-    return (await tried(() => keys<string>(this.store))) ?? [];
+    return (await tryStorage(() => keys<string>(this.store))) ?? [];
   }
 
-  /** Gives whether the value was written. */
+  /** Returns whether the value was written. */
   async set(key: string, value: T): Promise<boolean> {
-    return (await tried(() => set(key, value, this.store).then(() => true), this.onFault)) ?? false;
+    return (await tryStorage(() => set(key, value, this.store).then(() => true), this.onError)) ?? false;
   }
 
-  async delete(spent: readonly string[]): Promise<void> {
-    await tried(() => delMany([...spent], this.store));
+  async delete(obsoleteKeys: readonly string[]): Promise<void> {
+    await tryStorage(() => delMany([...obsoleteKeys], this.store));
   }
 
   private get store(): UseStore {
-    return (this.opened ??= createStore(`${storageName(this.version)} ${this.name}`, this.name));
+    this.opened ??= createStore(`${storageName(this.version)} ${this.name}`, this.name);
+    return this.opened;
   }
 }

@@ -1,4 +1,7 @@
-/** An entry that this tab alone may write, until it lets go. */
+// Keeps two tabs from writing the same stored entry, with the Web Locks API. The browser releases the locks of a tab
+// when the tab closes.
+
+/** The right of this tab alone to write the entry with this id. */
 export interface Lock {
   readonly id: string;
   release(): Promise<unknown>;
@@ -7,8 +10,8 @@ export interface Lock {
 const nameOf = (id: string): string => `ritzlab ${id}`;
 
 /**
- * By a Web Lock, which the browser lets go when the tab closes. Undefined if another tab has the entry, and also where the
- * browser has no locks, as on a host with plain HTTP; there every opened file that is edited gets a new entry.
+ * Takes the lock on an entry without waiting. Returns undefined if another tab has it, and also if the browser offers
+ * no locks, as on a host with plain HTTP. There, every file that is opened and edited gets a new entry.
  */
 export function lockEntry(id: string): Promise<Lock | undefined> {
   return new Promise((resolve) => {
@@ -16,6 +19,7 @@ export function lockEntry(id: string): Promise<Lock | undefined> {
     const released: Promise<unknown> = navigator.locks
       .request(nameOf(id), { ifAvailable: true }, (granted) => {
         if (!granted) return resolve(undefined);
+        // The browser holds the lock until this promise is resolved.
         return new Promise<void>((letGo) => {
           const release = (): Promise<unknown> => {
             letGo();
@@ -28,7 +32,7 @@ export function lockEntry(id: string): Promise<Lock | undefined> {
   });
 }
 
-/** Those of some entries that no tab has open. */
+/** The ids, among those given, of the entries that no tab has locked. */
 export async function unlockedAmong(ids: readonly string[]): Promise<string[]> {
   const { held = [] } = (await navigator.locks?.query().catch(() => undefined)) ?? {};
   return ids.filter((id) => held.every(({ name }) => name !== nameOf(id)));

@@ -5,7 +5,7 @@ import { SHIPPED_FOLDERS } from '../work/shipped.js';
 import type { MeshFile } from '../work/work.js';
 import type { Table } from './database.js';
 
-/** How stored work names a mesh. */
+/** How a stored case refers to a mesh: by its path in the case, and the key of its bytes in the `MeshStore`. */
 export interface MeshReference {
   readonly path: string;
   readonly key: string;
@@ -15,24 +15,25 @@ const keyOf = perObject((bytes: Uint8Array): string => `${bytes.length} ${checks
 
 export const referenceTo = ({ path, bytes }: MeshFile): MeshReference => ({ path, key: keyOf(bytes) });
 
-/** Meshes are large and change seldom, so each is stored once, under a key that is made from its bytes. */
+/** The stored mesh files. They are large and seldom change, so each is stored once, under a key made from its bytes. */
 export class MeshStore {
-  /** Those that could not be written, which then last as long as the tab. */
+  /** The meshes that the browser refused to store, by key. They last for as long as the tab lives. */
   private readonly unwritten = new Map<string, Uint8Array>();
 
   constructor(private readonly table: Table<Uint8Array>) {}
 
-  /** Gives whether any of them was new. */
-  async keep(meshes: readonly MeshFile[]): Promise<boolean> {
-    const known = meshes.length > 0 ? [...(await this.table.keys()), ...this.unwritten.keys()] : [];
-    const added = meshes.filter(({ bytes }) => !known.includes(keyOf(bytes)));
+  /** Stores the meshes that are not stored yet, and returns whether there were any. */
+  async save(meshes: readonly MeshFile[]): Promise<boolean> {
+    if (meshes.length === 0) return false;
+    const storedKeys = [...(await this.table.keys()), ...this.unwritten.keys()];
+    const added = meshes.filter(({ bytes }) => !storedKeys.includes(keyOf(bytes)));
     for (const { bytes } of added) {
       if (!(await this.table.set(keyOf(bytes), bytes))) this.unwritten.set(keyOf(bytes), bytes);
     }
     return added.length > 0;
   }
 
-  /** One that is missing is left out, and the case then asks for it. */
+  /** A mesh that cannot be found is left out, and solving the case then asks the user for it. */
   async read(references: readonly MeshReference[]): Promise<MeshFile[]> {
     const meshes: MeshFile[] = [];
     for (const { path, key } of references) {
@@ -42,6 +43,7 @@ export class MeshStore {
     return meshes;
   }
 
+  /** Deletes every stored mesh that none of the references names. */
   async keepOnly(references: readonly MeshReference[]): Promise<void> {
     const stored = await this.table.keys();
     await this.table.delete(stored.filter((key) => references.every((reference) => reference.key !== key)));
@@ -49,6 +51,6 @@ export class MeshStore {
 }
 
 function shippedMesh(key: string): Uint8Array | undefined {
-  return SHIPPED_FOLDERS.flatMap((folder) => readFolder(folder).meshes).find(({ bytes }) => keyOf(bytes) === key)
-    ?.bytes;
+  const meshes = SHIPPED_FOLDERS.flatMap((folder) => readFolder(folder).meshes);
+  return meshes.find(({ bytes }) => keyOf(bytes) === key)?.bytes;
 }

@@ -1,28 +1,29 @@
-import { coalesced } from '../dom.js';
-import { basesNeededBy, renamed } from '../work/work-files.js';
+import { coalesce } from '../coalesce.js';
+import { basesNeededBy, withFileRenamed } from '../work/work-files.js';
 import type { TextFile, Work } from '../work/work.js';
-import { storageName, Table, tried } from './database.js';
+import { storageName, Table, tryStorage } from './database.js';
 import { Entries } from './entries.js';
 import { unlockedAmong } from './locks.js';
 import { MeshStore } from './meshes.js';
 import {
-  casePiece,
-  contentWithBasesOf,
+  caseItemOf,
+  contentKeyWithBasesOf,
   isShipped,
   newId,
   snapshotOf,
   type Entry,
-  type Piece,
+  type WorkItem,
   type Snapshot,
-} from './pieces.js';
+} from './items.js';
 import { leaveUnsaved, saveUnsaved } from './unsaved.js';
 import { migrate, readOldRecords, workOfOldRecord } from './version-1.js';
 
 const VERSION = 2;
 
 /**
- * Keeps work in the browser, until the user deletes it. Beside an entry for each piece of work there is a snapshot of each
- * tab for a reload, and one of the latest tab for a new one. docs/page.md gives the format.
+ * Keeps the user's work in the browser until the user deletes it; docs/page.md gives the format. There is an entry for
+ * each case and basis file, which the Examples menu lists. There is also a snapshot of each tab, from which a reload
+ * starts, and one of the tab that changed last, from which a new tab starts.
  */
 export class Storage {
   /** Is called when the list of earlier work may have changed. */
@@ -30,92 +31,98 @@ export class Storage {
   private readonly entries: Entries;
   private readonly meshes: MeshStore;
   private readonly snapshots: Table<Snapshot>;
-  /** Each step waits for the one before, so that the last state is the one that stays. */
+  /** The end of the queue of steps. Each step waits for the one before, so that an old state never overwrites a new. */
   private queue: Promise<unknown> = Promise.resolve();
   /** The work that the tab shows. */
   private current?: Work;
-  /** The last work for which nothing is left to write. */
+  /** The last work that has been written completely. */
   private written?: Work;
-  /** How many steps that close or rename files are waiting. Until they are done, a path may lead to another file's entry. */
+  /** The number of queued steps that close or rename files. Until they are done, a path may lead to a wrong entry. */
   private waitingFileChanges = 0;
   /** Whether files have been opened since the last save. */
   private hasNewFiles = true;
   private otherTabs?: BroadcastChannel;
 
-  /** `onFault` is told whenever the browser refuses to keep something. */
-  constructor(onFault: () => void) {
-    this.entries = new Entries(new Table(VERSION, 'entries', onFault), () => this.otherTabs?.postMessage('written'));
-    this.meshes = new MeshStore(new Table(VERSION, 'meshes', onFault));
-    this.snapshots = new Table(VERSION, 'snapshots', onFault);
+  /** `onError` is called whenever the browser refuses to store something. */
+  constructor(onError: () => void) {
+    this.entries = new Entries(new Table(VERSION, 'entries', onError), () => this.otherTabs?.postMessage('written'));
+    this.meshes = new MeshStore(new Table(VERSION, 'meshes', onError));
+    this.snapshots = new Table(VERSION, 'snapshots', onError);
     addEventListener('pagehide', () => this.leaveUnsaved());
     // If another tab has edited a file that is open here too, the text here needs an entry of its own from now on.
-    const followOtherTabs = coalesced(() => {
+    const followOtherTabs = coalesce(() => {
       const { current } = this;
       return this.enqueue(async () => {
         await this.entries.refresh();
-        if (current) await this.keepPieces(current);
+        if (current) await this.saveItems(current);
       });
     });
-    void tried(() => {
+    void tryStorage(() => {
       this.otherTabs = new BroadcastChannel(storageName(VERSION));
       this.otherTabs.onmessage = followOtherTabs;
     });
   }
 
-  /** The work that is not open in this tab, the latest first. */
+  /** The stored work that is not open in this tab, the latest first. */
   get earlier(): Entry[] {
-    const contents = this.current ? this.piecesOf(this.current).map(contentWithBasesOf) : [];
-    return this.entries.others.filter((entry) => !contents.includes(contentWithBasesOf(entry)));
+    const openKeys = this.current ? this.itemsOf(this.current).map(contentKeyWithBasesOf) : [];
+    return this.entries.unclaimed.filter((entry) => !openKeys.includes(contentKeyWithBasesOf(entry)));
   }
 
-  /** That of this tab before a reload, or else the latest of any tab. */
+  /** The work to start with: what this tab had before a reload, or else the latest work of any tab. */
   async load(): Promise<Work | undefined> {
     await saveUnsaved(storageName(VERSION), this.entries, this.snapshots);
-    const [ofTab, latest, old] = await Promise.all([readTabSnapshot(), this.snapshots.get('latest'), readOldRecords()]);
-    await migrate(old.all, this.entries, this.meshes, new Table(VERSION, 'migrated'));
-    if (old.ofTab) return workOfOldRecord(old.ofTab);
-    if (ofTab) return this.workOf(ofTab);
-    const newestOld = old.all.at(0);
-    if (newestOld && newestOld.time > (latest?.time ?? 0)) return workOfOldRecord(newestOld);
-    return latest && this.workOf(latest);
+    const [tabSnapshot, latestSnapshot, version1] = await Promise.all([
+      readTabSnapshot(),
+      this.snapshots.get('latest'),
+      readOldRecords(),
+    ]);
+    await migrate(version1.records, this.entries, this.meshes, new Table(VERSION, 'migrated'));
+    if (version1.recordOfTab) return workOfOldRecord(version1.recordOfTab);
+    if (tabSnapshot) return this.workOf(tabSnapshot);
+    const latestRecord = version1.records.at(0);
+    if (latestRecord && latestRecord.time > (latestSnapshot?.time ?? 0)) return workOfOldRecord(latestRecord);
+    return latestSnapshot && this.workOf(latestSnapshot);
   }
 
-  /** An entry as it is now: a basis file, or a case as work. Undefined if it has been deleted. */
+  /** The current content of an entry: a basis file, or a case as `Work`. It is undefined if the entry was deleted. */
   read(id: string): Promise<TextFile | Work | undefined> {
     return this.enqueue(async () => {
       await this.entries.refresh();
       const entry = this.entries.byId(id);
-      const work = entry && (await this.workOf(entry));
-      if (!entry || !work) return entry?.file;
-      // A renamed basis file has changed the text of the case, and the entry is found again by that text.
+      if (!entry) return undefined;
+      const work = await this.workOf(entry);
+      if (!work) return entry.file;
+      // If a basis file was renamed, the text of the case has changed. The entry must follow, as it is claimed by text.
       const [file] = work.folder.texts;
       if (file.text !== entry.file.text) await this.entries.write({ ...entry, file });
       return work;
     });
   }
 
-  /** A file whose path is that of one in the work before is taken for a later state of it. */
+  /** Saves in the background. A file counts as an edit of the one that had the same path at the previous save. */
   save(work: Work): void {
     const snapshot = snapshotOf(work);
-    // New files find their entries by the texts that they were opened with, so that state is never skipped.
+    // A state that has been superseded is skipped, unless it is the first after files were opened. Those files claim
+    // their entries by the texts that they were opened with.
     const isFirstState = this.hasNewFiles;
     this.hasNewFiles = false;
     this.current = work;
     writeTabSnapshot(snapshot);
     void this.enqueue(async () => {
-      if (work === this.current || isFirstState) await this.keepPieces(work);
+      if (work === this.current || isFirstState) await this.saveItems(work);
       if (work !== this.current) return;
       await this.snapshots.set('latest', snapshot);
       this.written = work;
     });
   }
 
-  /** Leaves the entries of the open files as they are now. Those that are saved next are other files, even at the same paths. */
+  /** Saves the open files and releases their entries. The files of the next save are new, even at the same paths. */
   closeFiles(): void {
     const { current } = this;
     this.hasNewFiles = true;
     this.enqueueFileChange(async () => {
-      if (current) await this.keepPieces(current);
+      if (current) await this.saveItems(current);
       await this.entries.releaseAllBut([]);
     });
   }
@@ -129,7 +136,7 @@ export class Storage {
     return this.enqueue(() => this.entries.refresh());
   }
 
-  /** Gives how many have been deleted. One that is open in another tab is not. */
+  /** Deletes entries, except those that are open in another tab, and returns how many it has deleted. */
   delete(ids: readonly string[]): Promise<number> {
     return this.enqueue(async () => {
       const closed = await unlockedAmong(ids);
@@ -150,69 +157,74 @@ export class Storage {
     void this.enqueue(() => step().finally(() => this.waitingFileChanges--));
   }
 
-  private caseOf(work: Work): Piece {
-    return casePiece(
-      work,
-      basesNeededBy(work).map((file) => ({ ...file, entry: this.entries.idOfOpenFile(file.path) })),
-    );
+  /** The item for the case, which refers to the entries of the basis files that it needs. */
+  private linkedCaseItemOf(work: Work): WorkItem {
+    const bases = basesNeededBy(work).map((file) => ({ ...file, entry: this.entries.idOfOpenFile(file.path) }));
+    return caseItemOf(work, bases);
   }
 
-  private piecesOf(work: Work): Piece[] {
-    return [this.caseOf(work), ...work.folder.texts.slice(1).map((file) => ({ file }))];
+  private itemsOf(work: Work): WorkItem[] {
+    return [this.linkedCaseItemOf(work), ...work.folder.texts.slice(1).map((file) => ({ file }))];
   }
 
+  /** When the tab closes, this leaves whatever is not written yet for the next tab to save. */
   private leaveUnsaved(): void {
     const { current } = this;
     if (!current || current === this.written) return;
     const snapshot = snapshotOf(current);
-    const idOf = ({ file }: Piece): string =>
-      (this.waitingFileChanges === 0 && this.entries.idOfOpenFile(file.path)) || newId();
-    const pieces = this.piecesOf(current).filter((piece) => !isShipped(piece));
-    leaveUnsaved(storageName(VERSION), {
-      snapshot,
-      entries: pieces.map((piece) => ({ ...piece, id: idOf(piece), time: snapshot.time })),
+    const arePathsReliable = this.waitingFileChanges === 0;
+    const editedItems = this.itemsOf(current).filter((item) => !isShipped(item));
+    const entries = editedItems.map((item) => {
+      const id = arePathsReliable ? this.entries.idOfOpenFile(item.file.path) : undefined;
+      return { ...item, id: id ?? newId(), time: snapshot.time };
     });
+    leaveUnsaved(storageName(VERSION), { snapshot, entries });
   }
 
-  /** The case of a piece, with its basis files as they have since been edited and renamed. Undefined for a basis file. */
-  private async workOf({ file, ofCase }: Piece): Promise<Work | undefined> {
+  /** The work for a stored case, with any later edits and names of its basis files. A basis file gives undefined. */
+  private async workOf({ file, ofCase }: WorkItem): Promise<Work | undefined> {
     if (!ofCase) return undefined;
     const { bases, choices, isForeign } = ofCase;
     const latest = bases.map((basis) => this.entries.byId(basis.entry)?.file ?? basis);
     const texts = [file, ...bases.map(({ path }, k) => ({ path, text: latest[k].text }))];
     let work: Work = { folder: { texts, meshes: await this.meshes.read(ofCase.meshes) }, choices, isForeign };
     for (const [k, { path }] of latest.entries()) {
-      if (work.folder.texts.every((other) => other.path !== path)) work = renamed(work, bases[k].path, path);
+      const isPathFree = work.folder.texts.every((openFile) => openFile.path !== path);
+      if (isPathFree) work = withFileRenamed(work, bases[k].path, path);
     }
     return work;
   }
 
-  private async keepPieces(work: Work): Promise<void> {
+  private async saveItems(work: Work): Promise<void> {
     const { texts, meshes } = work.folder;
     await this.entries.releaseAllBut(texts.map(({ path }) => path));
-    for (const file of texts.slice(1)) await this.entries.keep({ file });
-    // Only now are the entries of its basis files known.
-    await this.entries.keep(this.caseOf(work));
-    if (!(await this.meshes.keep(meshes))) return;
+    for (const file of texts.slice(1)) await this.entries.saveOpenFile({ file });
+    // The case comes after its basis files, since it refers to the ids of their entries.
+    await this.entries.saveOpenFile(this.linkedCaseItemOf(work));
+    const hasNewMeshes = await this.meshes.save(meshes);
+    if (!hasNewMeshes) return;
     await this.dropUnusedMeshes();
-    // Another tab may still show one of those.
+    // Another tab may still show a mesh that was dropped, and stores it again on this message.
     this.otherTabs?.postMessage('written');
   }
 
   private async dropUnusedMeshes(): Promise<void> {
     await this.entries.refresh();
-    const pieces = [...this.entries.all, ...(this.current ? [casePiece(this.current, [])] : [])];
-    await this.meshes.keepOnly(pieces.flatMap(({ ofCase }) => ofCase?.meshes ?? []));
+    const items = [...this.entries.latestFirst, ...(this.current ? [caseItemOf(this.current, [])] : [])];
+    await this.meshes.keepOnly(items.flatMap(({ ofCase }) => ofCase?.meshes ?? []));
   }
 }
 
 function readTabSnapshot(): Promise<Snapshot | undefined> {
-  return tried(() => JSON.parse(sessionStorage.getItem(storageName(VERSION)) ?? 'null') ?? undefined);
+  return tryStorage(() => JSON.parse(sessionStorage.getItem(storageName(VERSION)) ?? 'null') ?? undefined);
 }
 
-/** The tab's own storage is written at once, which the database is not. If it is full, no older snapshot may stay. */
+/**
+ * Session storage is written at once, unlike the database. The old snapshot is removed first, so that it cannot come
+ * back after a reload if the new one does not fit.
+ */
 function writeTabSnapshot(snapshot: Snapshot): void {
-  void tried(() => {
+  void tryStorage(() => {
     sessionStorage.removeItem(storageName(VERSION));
     sessionStorage.setItem(storageName(VERSION), JSON.stringify(snapshot));
   });

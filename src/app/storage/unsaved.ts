@@ -1,10 +1,11 @@
 // The database may not finish a write before its tab closes. Local storage is written at once, so a closing tab leaves
 // there what it has not saved yet, and the next tab that starts saves it.
 
-import { tried, type Table } from './database.js';
+import { tryStorage, type Table } from './database.js';
 import type { Entries } from './entries.js';
-import { newId, type Entry, type Snapshot } from './pieces.js';
+import { newId, type Entry, type Snapshot } from './items.js';
 
+/** The names of these fields are part of the stored format. */
 interface Unsaved {
   readonly snapshot: Snapshot;
   readonly entries: readonly Entry[];
@@ -13,17 +14,17 @@ interface Unsaved {
 const prefixFor = (storageName: string): string => `${storageName} unsaved `;
 
 export function leaveUnsaved(storageName: string, unsaved: Unsaved): void {
-  void tried(() => localStorage.setItem(prefixFor(storageName) + newId(), JSON.stringify(unsaved)));
+  void tryStorage(() => localStorage.setItem(prefixFor(storageName) + newId(), JSON.stringify(unsaved)));
 }
 
-/** Saves what closed tabs have left. */
+/** Moves what closed tabs have left in local storage into the database. */
 export async function saveUnsaved(storageName: string, entries: Entries, snapshots: Table<Snapshot>): Promise<void> {
   for (const unsaved of await takeUnsaved(storageName)) {
     await entries.refresh();
     for (const entry of unsaved.entries) {
       if (entries.withContentOf(entry).length > 0) continue;
-      // A tab that was open meanwhile may have gone on with the entry.
-      const isOvertaken = Number(entries.byId(entry.id)?.time) > entry.time;
+      // If another tab has since edited the same entry, both versions are kept.
+      const isOvertaken = (entries.byId(entry.id)?.time ?? 0) > entry.time;
       await entries.write(isOvertaken ? { ...entry, id: newId() } : entry);
     }
     const latest = await snapshots.get('latest');
@@ -31,9 +32,9 @@ export async function saveUnsaved(storageName: string, entries: Entries, snapsho
   }
 }
 
-/** The oldest first. Each is given only once. */
+/** Removes the records of closed tabs from local storage, and returns them with the oldest first. */
 async function takeUnsaved(storageName: string): Promise<Unsaved[]> {
-  const found = await tried(() =>
+  const records = await tryStorage(() =>
     Object.keys(localStorage)
       .filter((key) => key.startsWith(prefixFor(storageName)))
       .map((key): Unsaved => {
@@ -42,5 +43,5 @@ async function takeUnsaved(storageName: string): Promise<Unsaved[]> {
         return JSON.parse(text);
       }),
   );
-  return (found ?? []).sort((a, b) => a.snapshot.time - b.snapshot.time);
+  return (records ?? []).sort((a, b) => a.snapshot.time - b.snapshot.time);
 }

@@ -1,66 +1,76 @@
-// Version 1 stored the whole of the work, the case with every basis file, as one record. Its records are read and left as
-// they are, since an older copy of the page may still use them.
+// Reads the work that version 1 of the page stored, as one record for a case together with every basis file. The
+// records are left as they are, since an older copy of the page may still use them.
 
 import type { Folder } from '../../case/files/folder.js';
 import type { Work } from '../work/work.js';
-import { storageName, Table, tried } from './database.js';
+import { storageName, Table, tryStorage } from './database.js';
 import type { Entries } from './entries.js';
 import type { MeshStore } from './meshes.js';
-import { casePiece, contentWithBasesOf, isShipped, newId } from './pieces.js';
+import { caseItemOf, contentKeyWithBasesOf, isShipped, newId } from './items.js';
 
-export interface OldRecord {
+/** The names of these fields are part of the stored format. */
+interface OldRecord {
   readonly id: string;
   readonly time: number;
-  /** Without its meshes. */
+  /** The work without its meshes, which are stored in a table of their own under the same id. */
   readonly work: Work & { readonly isEdited: boolean };
   readonly hasMeshes: boolean;
 }
 
-const records = new Table<OldRecord>(1, 'work');
-const meshes = new Table<Folder['meshes']>(1, 'meshes');
+const recordTable = new Table<OldRecord>(1, 'work');
+const meshTable = new Table<Folder['meshes']>(1, 'meshes');
 
-/** The record that this tab had before a reload, which is given only once, and all the records, the latest first. */
-export async function readOldRecords(): Promise<{ ofTab?: OldRecord; all: OldRecord[] }> {
-  const ofTab = await tried(() => {
+/** All the records, the latest first. `recordOfTab` is the one that this tab had before a reload; it is read once. */
+export async function readOldRecords(): Promise<{ recordOfTab?: OldRecord; records: OldRecord[] }> {
+  const recordOfTab = await tryStorage(() => {
     const text = sessionStorage.getItem(storageName(1));
     sessionStorage.removeItem(storageName(1));
     return text ? (JSON.parse(text) as OldRecord) : undefined;
   });
-  const others = ((await records.values()) ?? []).filter(({ id }) => id !== ofTab?.id);
-  return { ofTab, all: [...others, ...(ofTab ? [ofTab] : [])].sort((a, b) => b.time - a.time) };
+  const records = ((await recordTable.values()) ?? []).filter(({ id }) => id !== recordOfTab?.id);
+  if (recordOfTab) records.push(recordOfTab);
+  return { recordOfTab, records: records.sort((a, b) => b.time - a.time) };
 }
 
 export async function workOfOldRecord({ id, work, hasMeshes }: OldRecord): Promise<Work> {
   const { folder, choices, isForeign } = work;
-  return { folder: { ...folder, meshes: (hasMeshes && (await meshes.get(id))) || [] }, choices, isForeign };
+  const meshes = hasMeshes ? await meshTable.get(id) : undefined;
+  return { folder: { ...folder, meshes: meshes ?? [] }, choices, isForeign };
 }
 
 /**
- * An edited record becomes an entry that opens as the record did, and each edited basis file in it gets one too.
- * The keys of `migrated` name the records that have been taken over, so that what the user then deletes stays deleted.
+ * Turns each edited record into an entry that opens as the record did, and gives each edited basis file in it an entry
+ * too. The table `migrated` lists the records that have been taken over, so that what the user deletes stays deleted.
  */
 export async function migrate(
-  old: readonly OldRecord[],
+  records: readonly OldRecord[],
   entries: Entries,
   meshStore: MeshStore,
   migrated: Table<true>,
 ): Promise<void> {
-  const edited = old.filter(({ work }) => work.isEdited);
-  if (edited.length === 0) return;
-  const done = await migrated.keys();
+  const editedRecords = records.filter(({ work }) => work.isEdited);
+  if (editedRecords.length === 0) return;
+  const migratedKeys = await migrated.keys();
   await entries.refresh();
-  for (const record of edited) {
+  for (const record of editedRecords) {
     const key = `${record.id} ${record.time}`;
-    if (done.includes(key)) continue;
+    if (migratedKeys.includes(key)) continue;
     const work = await workOfOldRecord(record);
-    const bases = work.folder.texts.slice(1);
-    const pieces = [casePiece(work, bases), ...bases.map((file) => ({ file })).filter((piece) => !isShipped(piece))];
-    let isWritten = true;
-    for (const piece of pieces) {
-      if (entries.all.some((entry) => contentWithBasesOf(entry) === contentWithBasesOf(piece))) continue;
-      isWritten = (await entries.write({ ...piece, id: newId(), time: record.time })) && isWritten;
-    }
-    await meshStore.keep(work.folder.meshes);
+    const isWritten = await writeEntriesOf(work, record.time, entries);
+    await meshStore.save(work.folder.meshes);
     if (isWritten) await migrated.set(key, true);
   }
+}
+
+/** Writes the entries that do not exist yet, and returns whether the browser has stored them all. */
+async function writeEntriesOf(work: Work, time: number, entries: Entries): Promise<boolean> {
+  const bases = work.folder.texts.slice(1);
+  const editedBases = bases.map((file) => ({ file })).filter((item) => !isShipped(item));
+  let areAllWritten = true;
+  for (const item of [caseItemOf(work, bases), ...editedBases]) {
+    if (entries.latestFirst.some((entry) => contentKeyWithBasesOf(entry) === contentKeyWithBasesOf(item))) continue;
+    const isWritten = await entries.write({ ...item, id: newId(), time });
+    if (!isWritten) areAllWritten = false;
+  }
+  return areAllWritten;
 }

@@ -1,29 +1,31 @@
-import { proxy } from 'comlink';
+import { proxy, type Remote } from 'comlink';
 import type { Folder } from '../../case/files/folder.js';
 import { tag, type Markup } from '../../report/svg/markup.js';
-import { byId, make, onCount, showChoices, showMarkup } from '../dom.js';
+import { byId, make, rebuildIfChanged, showMarkup, wireCountBox } from '../dom.js';
 import type { Answer } from '../engine/answer.js';
-import type { FileKind } from '../engine/engine.js';
-import type { Session, Update, View } from '../work/session.js';
+import type { Engine, FileKind } from '../engine/engine.js';
+import type { Session } from '../work/session.js';
 import { SHIPPED } from '../work/shipped.js';
 import { basisGroups, type Work } from '../work/work.js';
+import type { Update, View } from './view.js';
 
-/** As in page.css. */
+/** The media query by which page.css switches to one column. */
 const NARROW_SCREEN = '(max-width: 56rem)';
 
-/** A study of the bases that are ticked. */
+/** The Compare view: a convergence study of the bases that the user has ticked in a list. */
 export class CompareView implements View {
-  private readonly levels = onCount('levels', (levels) => this.session.choose({ levels }));
+  private readonly levelsBox = wireCountBox('levels', (levels) => this.session.choose({ levels }));
   private ticked: readonly string[] = [];
-  /** The last study, with what it was made for. */
-  private last?: { folder: Folder; key: string; answer: Answer<Markup> };
+  /** The last study, with the files and the options that it was run for. */
+  private lastStudy?: { folder: Folder; key: string; answer: Answer<Markup> };
 
   constructor(private readonly session: Session) {
-    const box = byId<HTMLInputElement>('spec');
+    const specBox = byId<HTMLInputElement>('spec');
     byId('further').onsubmit = (event) => {
       event.preventDefault();
-      if (box.value.trim()) this.tick(box.value.trim(), true);
-      box.value = '';
+      const spec = specBox.value.trim();
+      if (spec) this.setTicked(spec, true);
+      specBox.value = '';
     };
     // On a phone the list would fill the screen, and push the findings out of sight.
     byId<HTMLDetailsElement>('tick-list').open = !matchMedia(NARROW_SCREEN).matches;
@@ -31,63 +33,70 @@ export class CompareView implements View {
   }
 
   async update(update: Update): Promise<void> {
-    const { folder } = update.work;
-    const [lane] = this.session.lanes;
-    const answer = await lane.replace(async (engine) => {
-      const survey = await engine.survey(folder);
-      const { compared, levels, caseStudy } = update.follow(survey.value);
-      const ofCase = caseStudy?.bases ?? [];
-      if (update.isCurrent()) {
-        this.showTicks(update.work, ofCase, compared ?? ofCase);
-        this.levels.value = String(levels ?? caseStudy?.levels ?? '');
-      }
-      if (compared?.length === 0) {
-        return { value: tag('p', {}, 'Tick the bases to compare.'), messages: survey.messages };
-      }
-      const key = JSON.stringify([compared, levels, lane.endings]);
-      if (this.last?.folder !== folder || this.last.key !== key || this.last.answer.dofs) {
-        this.last = {
-          folder,
-          key,
-          answer: await engine.compare(folder, { basis: compared, levels }, update.maxDofs, proxy(update.tell)),
-        };
-      }
-      return this.last.answer;
-    });
-    const content = update.take(answer);
+    const answer = await this.session.mainWorker.replace((engine) => this.study(engine, update));
+    const content = update.accept(answer);
     if (!content) return;
     update.show('comparison', content);
-    update.tell();
+    update.finish();
   }
 
   async file(kind: FileKind): ReturnType<View['file']> {
-    return this.ticked.length > 0 ? this.session.lanes[0].call((engine) => engine.file('compare', kind)) : undefined;
+    if (this.ticked.length === 0) return undefined;
+    return this.session.mainWorker.call((engine) => engine.file('compare', kind));
   }
 
-  private tick(spec: string, isTicked: boolean): void {
-    this.ticked = [...this.ticked.filter((other) => other !== spec), ...(isTicked ? [spec] : [])];
+  /** Brings the controls up to date with the case, and runs the study unless the last one still holds. */
+  private async study(engine: Remote<Engine>, update: Update): Promise<Answer<Markup>> {
+    const { folder } = update.work;
+    const survey = await engine.survey(folder);
+    const { compared, levels, caseStudy } = update.followCase(survey.value);
+    const basesOfCase = caseStudy?.bases ?? [];
+    if (update.isCurrent()) {
+      this.showTicks(update.work, basesOfCase, compared ?? basesOfCase);
+      this.levelsBox.value = String(levels ?? caseStudy?.levels ?? '');
+    }
+    if (compared?.length === 0) return { value: tag('p', {}, 'Tick the bases to compare.'), messages: survey.messages };
+
+    // A worker that was terminated has lost the rows that a download needs, so its count is part of the key.
+    const key = JSON.stringify([compared, levels, this.session.mainWorker.terminationCount]);
+    const { lastStudy } = this;
+    if (lastStudy?.folder === folder && lastStudy.key === key && !lastStudy.answer.dofsOverLimit) {
+      return lastStudy.answer;
+    }
+    const answer = await engine.compare(
+      folder,
+      { basis: compared, levels },
+      update.maxDofs,
+      proxy(update.showProgress),
+    );
+    this.lastStudy = { folder, key, answer };
+    return answer;
+  }
+
+  private setTicked(spec: string, isTicked: boolean): void {
+    const rest = this.ticked.filter((tickedSpec) => tickedSpec !== spec);
+    this.ticked = isTicked ? [...rest, spec] : rest;
     this.session.choose({ compared: this.ticked });
   }
 
-  private showTicks(work: Work, ofCase: readonly string[], ticked: readonly string[]): void {
-    const parent = byId('ticks');
-    const groups = basisGroups(work, [...ofCase, ...ticked]).filter(([, specs]) => specs.length > 0);
+  private showTicks(work: Work, basesOfCase: readonly string[], ticked: readonly string[]): void {
+    const list = byId('ticks');
+    const groups = basisGroups(work, [...basesOfCase, ...ticked]).filter(({ specs }) => specs.length > 0);
     this.ticked = ticked;
     byId('ticked').textContent = `Bases to compare: ${ticked.join(', ') || 'none'}`;
-    const labelOf = (spec: string): HTMLElement => {
-      const box = make('input', { type: 'checkbox', value: spec, onchange: () => this.tick(spec, box.checked) });
-      return make(
-        'label',
-        { title: SHIPPED.catalogue.find(({ name }) => name === spec)?.description ?? '' },
-        box,
-        spec,
-      );
-    };
-    showChoices(parent, groups, () =>
-      groups.map(([heading, specs]) =>
-        make('fieldset', {}, make('legend', {}, heading), make('div', {}, ...specs.map(labelOf))),
-      ),
+    rebuildIfChanged(list, groups, () =>
+      groups.map(({ heading, specs }) => {
+        const checkboxes = specs.map((spec) => this.checkboxFor(spec));
+        return make('fieldset', {}, make('legend', {}, heading), make('div', {}, ...checkboxes));
+      }),
     );
-    for (const box of parent.querySelectorAll('input')) box.checked = ticked.includes(box.value);
+    for (const box of list.querySelectorAll('input')) box.checked = ticked.includes(box.value);
+  }
+
+  private checkboxFor(spec: string): HTMLElement {
+    const box = make('input', { type: 'checkbox', value: spec });
+    box.onchange = () => this.setTicked(spec, box.checked);
+    const description = SHIPPED.catalogue.find(({ name }) => name === spec)?.description ?? '';
+    return make('label', { title: description }, box, spec);
   }
 }

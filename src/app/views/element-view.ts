@@ -1,36 +1,48 @@
 import { omseFormOf } from '../../bases/omse-forms.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
-import { byId, fillMenu, type Choice } from '../dom.js';
-import { nameIn, parametersIn, parametersOfSpec, specWithParameter, textWithParameter } from '../editor/parameters.js';
+import { byId, fillMenu } from '../dom.js';
+import {
+  nameInSpec,
+  parametersIn,
+  parametersOfSpec,
+  specWithParameter,
+  textWithParameter,
+} from '../editor/parameters.js';
 import { Sliders } from '../editor/sliders.js';
 import type { FileKind } from '../engine/engine.js';
-import type { Session, Update, View } from '../work/session.js';
+import type { Session } from '../work/session.js';
 import { SHIPPED } from '../work/shipped.js';
 import { basisGroups, elementOf, withChoices, type TextFile, type Work } from '../work/work.js';
+import type { Update, View } from './view.js';
 
-/** The basis file that the view shows, if it is no basis of the catalogue. */
+/** The basis file that the Element view shows, or undefined if it shows a basis of the catalogue. */
 export function fileOfElement(work: Work): TextFile | undefined {
   return work.folder.texts.slice(1).find(({ path }) => path === elementOf(work));
 }
 
-/** The functions of one basis, and what follows from them. */
+/**
+ * The Element view: the functions of one basis, and its properties. A SPEC names the basis: it is the path of a basis
+ * file, or a name from the catalogue with optional ":key=value,…".
+ */
 export class ElementView implements View {
   private readonly menu = byId<HTMLSelectElement>('element-name');
   private readonly cell = byId<HTMLSelectElement>('cell');
-  /** They write the text of a basis file, or the SPEC of a basis of the catalogue. */
+  /** The sliders edit the text of a basis file, or the SPEC of a basis of the catalogue. */
   private readonly sliders = new Sliders(byId('element-sliders'), (name, written) => {
     const { work } = this.session;
     const file = fileOfElement(work);
     if (file) this.session.edit(file.path, textWithParameter(file.text, name, written));
     else this.session.choose({ element: specWithParameter(elementOf(work), name, written) });
   });
-  /** The values of the parameters of the last basis that could be built, some of which may follow from others. */
+  /** The last basis that could be built, with the values of its parameters, some of which may depend on others. */
   private built?: { name: string; parameters: Readonly<Record<string, number>> };
 
   constructor(private readonly session: Session) {
     this.menu.onchange = () => {
-      const { value } = this.menu;
-      session.choose({ element: session.work.choices.variants?.find((spec) => nameIn(spec) === value) ?? value });
+      const name = this.menu.value;
+      // A basis comes back with the values at which the user left its sliders.
+      const variant = session.work.choices.variants?.find((spec) => nameInSpec(spec) === name);
+      session.choose({ element: variant ?? name });
     };
     this.cell.onchange = () => session.choose({ cell: this.cell.value as CellKind });
   }
@@ -38,42 +50,48 @@ export class ElementView implements View {
   async update(update: Update): Promise<void> {
     const { work } = update;
     const spec = elementOf(work);
-    const name = fileOfElement(work) ? spec : nameIn(spec);
-    // OMSE has no functions of its own.
-    const groups = basisGroups(withChoices(work, { variants: [] }), [name]).map(
-      ([heading, specs]) => [heading, specs.flatMap((each): Choice[] => (omseFormOf(each) ? [] : [[each]]))] as const,
-    );
-    fillMenu(this.menu, groups, name);
-    // These come first, so that a value which is refused can be corrected.
+    const name = fileOfElement(work) ? spec : nameInSpec(spec);
+    this.showMenu(work, name);
+    // The sliders are shown before the basis is built, so that a value which is refused can be corrected.
     this.showSliders(work);
-    const described = update.take(
-      await this.session.lanes[0].replace((engine) =>
-        engine.describe(work.folder, spec, work.choices.cell, byId('element').clientWidth),
-      ),
+    const answer = await this.session.mainWorker.replace((engine) =>
+      engine.describe(work.folder, spec, work.choices.cell, byId('element').clientWidth),
     );
-    if (!described) return;
-    update.show('element-figures', described.figures);
-    update.show('element-details', described.details);
+    const description = update.accept(answer);
+    if (!description) return;
+    update.show('element-figures', description.figures);
+    update.show('element-details', description.details);
     if (!update.isCurrent()) return;
-    this.built = { name, parameters: described.parameters };
+    this.built = { name, parameters: description.parameters };
     this.showSliders(work);
-    byId('cell-choice').hidden = described.cells.length < 2;
-    this.cell.value = described.cell;
-    const others = (work.choices.variants ?? []).filter((variant) => nameIn(variant) !== name);
-    if (spec !== name) this.session.remember({ variants: [...others, spec] });
-    update.tell();
+    byId('cell-choice').hidden = description.cells.length < 2;
+    this.cell.value = description.cell;
+    if (spec !== name) {
+      const variantsOfOtherBases = (work.choices.variants ?? []).filter((variant) => nameInSpec(variant) !== name);
+      this.session.remember({ variants: [...variantsOfOtherBases, spec] });
+    }
+    update.finish();
   }
 
   file(kind: FileKind): ReturnType<View['file']> {
-    return this.session.lanes[0].call((engine) => engine.file('element', kind));
+    return this.session.mainWorker.call((engine) => engine.file('element', kind));
+  }
+
+  private showMenu(work: Work, chosen: string): void {
+    const groups = basisGroups(withChoices(work, { variants: [] }), [chosen]).map(({ heading, specs }) => ({
+      heading,
+      // OMSE, the optimal-basis method, has no fixed functions to show.
+      choices: specs.filter((spec) => !omseFormOf(spec)).map((value) => ({ value })),
+    }));
+    fillMenu(this.menu, groups, chosen);
   }
 
   private showSliders(work: Work): void {
     const file = fileOfElement(work);
     if (file) return this.sliders.show(file.path, parametersIn(file.text));
     const spec = elementOf(work);
-    const name = nameIn(spec);
-    const known = this.built?.name === name ? this.built : SHIPPED.catalogue.find((basis) => basis.name === name);
-    this.sliders.show(name, parametersOfSpec(spec, known?.parameters ?? {}));
+    const name = nameInSpec(spec);
+    const basis = this.built?.name === name ? this.built : SHIPPED.catalogue.find((listed) => listed.name === name);
+    this.sliders.show(name, parametersOfSpec(spec, basis?.parameters ?? {}));
   }
 }

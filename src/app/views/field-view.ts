@@ -1,131 +1,145 @@
 import type { PictureOptions } from '../../case/outputs/picture.js';
 import { pixelOf, pointAt, scalesOf, type Frame } from '../../report/svg/frame.js';
-import { byId, coalesced, showMarkup } from '../dom.js';
+import { coalesce } from '../coalesce.js';
+import { byId, showMarkup } from '../dom.js';
 import type { SolveResult } from '../engine/engine.js';
-import type { Lane } from '../engine/lane.js';
+import type { EngineWorker } from '../engine/engine-worker.js';
 import type { PictureChoice } from '../work/work.js';
 import { lineText, LineTool } from './line-tool.js';
 import { Readout, type ShownField } from './readout.js';
 import { Viewport } from './viewport.js';
 
-/** The picture of the solution that a lane holds. */
+/**
+ * The picture of the solution in the Solve view, with its controls, its readout and its line plot. The solution stays
+ * in a worker, which draws it again whenever the user zooms, pans or picks another quantity.
+ */
 export class FieldView implements ShownField {
-  lane?: Lane;
+  worker?: EngineWorker;
   private readonly viewport = new Viewport({
-    moved: () => {
-      this.shift();
+    onMove: () => {
+      this.alignOldPicture();
       this.readout.clear();
-      if (this.lane) this.redraw();
+      if (this.worker) this.redraw();
     },
-    pointed: (point) => this.readout.pointAt(point),
-    clicked: (point) => void this.line.click(point),
+    onPoint: (point) => this.readout.pointAt(point),
+    onClick: (point) => void this.line.click(point),
   });
-  private readonly show = byId<HTMLSelectElement>('show');
-  private readonly flux = byId<HTMLSelectElement>('flux');
-  private readonly redraw = coalesced(() => this.draw());
+  private readonly quantityMenu = byId<HTMLSelectElement>('show');
+  private readonly fluxMenu = byId<HTMLSelectElement>('flux');
+  private readonly redraw = coalesce(() => this.draw());
   private readonly readout = new Readout(this);
   private readonly line = new LineTool(this, this.readout, this.redraw);
-  /** That of the picture on the screen. */
-  private drawn?: Frame;
-  /** What the case last asked of the picture. */
-  private asked?: PictureChoice;
-  /** What the user had chosen when this case was last open, until its first picture is drawn. */
-  private restored?: PictureChoice;
+  /** The frame of the picture that is on the screen, which lags behind the viewport's. */
+  private drawnFrame?: Frame;
+  /** The picture that the case last asked for. */
+  private choiceOfCase?: PictureChoice;
+  /** The picture that the user had chosen when this case was last open. It is dropped once it has been applied. */
+  private restoredChoice?: PictureChoice;
 
-  /** `onChoice` is told how the picture differs from what the case asks for; with undefined, that it does not. */
+  /** `onChoice` is called with the user's choice of picture, or with undefined if it is the one the case asks for. */
   constructor(private readonly onChoice: (picture: PictureChoice | undefined) => void) {
-    this.show.onchange = this.flux.onchange = () => this.redraw();
+    this.quantityMenu.onchange = () => this.redraw();
+    this.fluxMenu.onchange = () => this.redraw();
   }
 
   get frame(): Frame {
     return this.viewport.frame;
   }
 
+  /** The options that reproduce the picture on the screen. */
   get options(): PictureOptions {
     const { show, flux } = this.choice;
     return { show, flux: show === 'error' ? 'none' : flux, window: this.viewport.window, line: this.line.points };
   }
 
-  /** For another case, with the picture that was chosen for it, if any. */
-  reset(restored?: PictureChoice): void {
-    this.lane = this.asked = this.drawn = undefined;
-    this.restored = restored;
+  /** Clears the picture for another case, and takes over any choice of picture that was stored with that case. */
+  reset(restoredChoice?: PictureChoice): void {
+    this.worker = undefined;
+    this.choiceOfCase = undefined;
+    this.drawnFrame = undefined;
+    this.restoredChoice = restoredChoice;
     this.line.endPicking();
     this.readout.pointAt(undefined);
-    this.setControls(restored ?? choiceOf({}));
+    this.setControls(restoredChoice ?? choiceOf({}));
     for (const id of ['drawing', 'line-plot']) showMarkup(byId(id));
     byId('field-fault').hidden = true;
   }
 
-  /** What is on the screen is of an earlier solution, until `present` has drawn the new one. */
+  /** Dims the picture, which is of an earlier solution, and stops reading from it until `present` is called. */
   suspend(): void {
-    this.lane = undefined;
+    this.worker = undefined;
     delete byId('drawing').dataset.shows;
     for (const id of ['drawing', 'line-plot']) byId(id).classList.add('stale');
     this.readout.clear();
   }
 
-  /** After `suspend`: draws the solution that a lane has just found. */
-  async present(lane: Lane, { bounds, picture }: SolveResult): Promise<void> {
+  /** Draws the solution that a worker has just found. The user's settings stay, unless the case asks for new ones. */
+  async present(worker: EngineWorker, { bounds, picture }: SolveResult): Promise<void> {
     const isOtherDomain = this.viewport.layOut(bounds);
-    const asked = choiceOf(picture);
-    const isNewlyAsked = JSON.stringify(asked) !== JSON.stringify(this.asked);
-    if (isNewlyAsked) this.setControls(this.restored ?? asked);
-    if (this.restored) this.viewport.lookAt(this.restored.window, 1);
-    else if (isNewlyAsked || isOtherDomain) this.viewport.lookAt(picture.window);
-    this.asked = asked;
-    this.restored = undefined;
-    this.lane = lane;
+    const choiceOfCase = choiceOf(picture);
+    const hasCaseChanged = !isSameChoice(choiceOfCase, this.choiceOfCase);
+    if (hasCaseChanged) this.setControls(this.restoredChoice ?? choiceOfCase);
+    if (this.restoredChoice) this.viewport.lookAt(this.restoredChoice.window, 1);
+    else if (hasCaseChanged || isOtherDomain) this.viewport.lookAt(picture.window);
+    this.choiceOfCase = choiceOfCase;
+    this.restoredChoice = undefined;
+    this.worker = worker;
     await Promise.all([this.draw(), this.line.plot(), this.readout.refresh()]);
   }
 
   private get choice(): PictureChoice {
     return {
-      show: this.show.value as PictureChoice['show'],
-      flux: this.flux.value as PictureChoice['flux'],
+      show: this.quantityMenu.value as PictureChoice['show'],
+      flux: this.fluxMenu.value as PictureChoice['flux'],
       line: this.line.text,
       window: this.viewport.isZoomed ? this.frame.bounds : undefined,
     };
   }
 
   private setControls({ show = 'u', flux = 'lines', line }: PictureChoice): void {
-    this.show.value = show;
-    this.flux.value = flux;
+    this.quantityMenu.value = show;
+    this.fluxMenu.value = flux;
     this.line.set(line);
   }
 
   private async draw(): Promise<void> {
-    const { lane, options, frame, choice } = this;
-    this.flux.disabled = options.show === 'error' || options.show === 'mesh';
-    if (!lane) return;
-    this.onChoice(JSON.stringify(choice) === JSON.stringify(this.asked) ? undefined : choice);
+    const { worker, options, frame, choice } = this;
+    this.fluxMenu.disabled = options.show === 'error' || options.show === 'mesh';
+    if (!worker) return;
+    this.onChoice(isSameChoice(choice, this.choiceOfCase) ? undefined : choice);
     const drawing = byId('drawing');
-    // The error may need a reference solution first.
+    // A picture of another quantity is dimmed meanwhile, since drawing the error may first need a reference solution.
     drawing.classList.toggle('stale', options.show !== drawing.dataset.shows);
-    const answer = await lane.call((engine) => engine.draw(options, frame));
-    // A worker that was stopped has lost its solution.
-    if (!answer || lane !== this.lane || (!answer.value && answer.messages.length === 0)) return;
+    const answer = await worker.call((engine) => engine.draw(options, frame));
+    if (!answer || worker !== this.worker) return;
+    const hasLostSolution = !answer.value && answer.messages.length === 0;
+    if (hasLostSolution) return;
     showMarkup(drawing, answer.value);
     drawing.classList.remove('stale');
     drawing.dataset.shows = options.show;
     byId('field-fault').hidden = Boolean(answer.value);
     byId('field-fault').textContent = `No picture, since ${answer.messages[0]?.text}`;
-    this.drawn = frame;
-    this.shift();
+    this.drawnFrame = frame;
+    this.alignOldPicture();
   }
 
-  /** Moves the old picture to where the new one will be. */
-  private shift(): void {
-    const { drawn, frame } = this;
-    if (!drawn) return;
-    const [x, y] = pixelOf(frame, pointAt(drawn, [0, 0]));
-    const zoom = scalesOf(frame)[0] / scalesOf(drawn)[0];
+  /** Shifts and scales the picture on the screen to the viewport's frame, so that it follows the pointer at once. */
+  private alignOldPicture(): void {
+    const { drawnFrame, frame } = this;
+    if (!drawnFrame) return;
+    const [x, y] = pixelOf(frame, pointAt(drawnFrame, [0, 0]));
+    const zoom = scalesOf(frame)[0] / scalesOf(drawnFrame)[0];
     const drawing = byId('drawing');
     drawing.querySelector('.plane')?.setAttribute('transform', `translate(${x} ${y}) scale(${zoom})`);
+    // The marks of the probes do not move with the plane, so they are hidden while they would be out of place.
     drawing.querySelector('.probes')?.setAttribute('visibility', Math.hypot(x, y) < 1 ? 'visible' : 'hidden');
   }
 }
 
 function choiceOf({ show = 'u', flux = 'lines', line = [], window }: PictureOptions): PictureChoice {
   return { show, flux, line: lineText(line), window };
+}
+
+function isSameChoice(a: PictureChoice, b: PictureChoice | undefined): boolean {
+  return JSON.stringify(a) === JSON.stringify(b);
 }

@@ -6,17 +6,17 @@ import type { Readout, ShownField } from './readout.js';
 
 export const lineText = (points: readonly Point[]): string => points.map(([x, y]) => `(${x}, ${y})`).join(', ');
 
-/** The line along which u is plotted, which is typed into its box or picked in the field. */
+/** The plot of u along a line. The user types the line's points into a box, or picks its two ends in the picture. */
 export class LineTool {
-  /** As it was last entered. */
+  /** The text of the line as it was last entered. */
   text = '';
   private readonly box = byId<HTMLInputElement>('line');
-  /** The points of that text, or why it gives none. */
+  /** The points in `text`, or the reason why it cannot be read. */
   private parsed: Answer<readonly Point[] | undefined> = { messages: [] };
-  /** Set while the ends of a line are being picked. */
+  /** The ends that have been picked so far. It is undefined unless the user is picking. */
   private picked?: Point[];
 
-  /** `onChange` is told when the user has entered another line. */
+  /** `onChange` is called when the user has entered another line. */
   constructor(
     private readonly field: ShownField,
     private readonly readout: Readout,
@@ -24,23 +24,29 @@ export class LineTool {
   ) {
     this.box.onchange = () => this.enter(this.box.value);
     byId('pick-line').onclick = () => this.setPicked(this.picked ? undefined : []);
-    addEventListener('keydown', ({ key }) => key === 'Escape' && this.picked && this.endPicking());
+    addEventListener('keydown', ({ key }) => {
+      if (key === 'Escape' && this.picked) this.endPicking();
+    });
   }
 
   get points(): readonly Point[] | undefined {
     return this.parsed.value;
   }
 
+  /** Sets the line without plotting it. */
   set(written: string): void {
     const text = written.trim();
-    this.text = this.box.value = text;
+    this.text = text;
+    this.box.value = text;
     this.parsed = answerOf(() => (text ? lineThrough(parsePoints(text)) : undefined));
   }
 
-  /** For a click in the field, which counts only while a line is being picked. */
+  /** Handles a click in the picture, which counts only while a line is being picked. */
   async click(pointer: Point): Promise<void> {
-    const point = this.picked && (await this.readout.pointNear(pointer));
-    if (!point || !this.picked) return;
+    if (!this.picked) return;
+    const point = await this.readout.pointNear(pointer);
+    // The user may have cancelled meanwhile.
+    if (!this.picked) return;
     const picked = [...this.picked, point];
     if (picked.length < 2) return this.setPicked(picked);
     this.endPicking();
@@ -53,8 +59,9 @@ export class LineTool {
 
   async plot(): Promise<void> {
     const { parsed, points } = this;
-    const answer = points && (await this.field.lane?.call((engine) => engine.plot(points)));
-    if (parsed !== this.parsed) return;
+    const answer = points && (await this.field.worker?.call((engine) => engine.plot(points)));
+    const hasLineChanged = parsed !== this.parsed;
+    if (hasLineChanged) return;
     const figure = byId('line-plot');
     showMarkup(figure, answer?.value);
     figure.classList.remove('stale');
@@ -73,10 +80,11 @@ export class LineTool {
     this.picked = picked;
     byId('pick-line').ariaPressed = String(picked !== undefined);
     byId('field').classList.toggle('picked', picked?.length === 1);
+    if (!picked) return this.readout.setPrompt(undefined);
+    const verb = picked.length > 0 ? 'ends' : 'starts';
     this.readout.setPrompt(
-      picked &&
-        `Click where the line ${picked.length > 0 ? 'ends' : 'starts'}, or go there with the arrow keys and press Enter. Esc cancels.`,
+      `Click where the line ${verb}, or go there with the arrow keys and press Enter. Esc cancels.`,
     );
-    if (picked) byId('field').focus();
+    byId('field').focus();
   }
 }

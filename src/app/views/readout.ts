@@ -2,25 +2,28 @@ import { MAX_DIGITS } from '../../base/limits.js';
 import { brief, pointText } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 import { pixelOf, scalesOf, type Frame } from '../../report/svg/frame.js';
-import { byId, coalesced } from '../dom.js';
+import { coalesce } from '../coalesce.js';
+import { byId } from '../dom.js';
 import type { Reading } from '../engine/engine.js';
-import type { Lane } from '../engine/lane.js';
+import type { EngineWorker } from '../engine/engine-worker.js';
 
 const HINT = 'Point at the field for u and its gradient. Scroll or pinch to zoom, and drag to pan.';
-/** A point that has snapped is written to this share of a pixel, which leaves out only its round-off. */
+/** A point that has snapped is rounded to this share of a pixel, which removes only its round-off. */
 const SNAPPED_PIXELS = 1e-6;
+const GRADIENT_DIGITS = 4;
 
-/** The field as it is on the screen. */
+/** The picture of the solution that is on the screen. */
 export interface ShownField {
-  /** That which holds the solution; undefined while there is none. */
-  readonly lane?: Lane;
+  /** The worker that has the solution, or undefined while there is none. */
+  readonly worker?: EngineWorker;
+  /** The map from the domain to the picture's pixels. */
   readonly frame: Frame;
 }
 
-/** The line under the field, which gives u and its gradient at the pointer. */
+/** The text under the picture of the solution, which gives u and its gradient at the pointer. */
 export class Readout {
   /** Reads the field again where the pointer last was. */
-  readonly refresh = coalesced(async () => this.show(this.pointer && (await this.readAt(this.pointer))));
+  readonly refresh = coalesce(async () => this.show(this.pointer && (await this.readAt(this.pointer))));
   private pointer?: Point;
   private prompt?: string;
 
@@ -31,7 +34,7 @@ export class Readout {
     this.refresh();
   }
 
-  /** A text that stands in place of the values, until it is taken away with undefined. */
+  /** Shows an instruction in place of the values, until this is called with undefined. */
   setPrompt(prompt: string | undefined): void {
     this.prompt = prompt;
     this.clear();
@@ -43,13 +46,13 @@ export class Readout {
 
   /** The point that the pointer stands for, which may have snapped to something near it. */
   async pointNear(pointer: Point): Promise<Point> {
-    return (await this.readAt(pointer))?.point ?? this.rounded(pointer, 1);
+    return (await this.readAt(pointer))?.point ?? this.roundToPixels(pointer, 1);
   }
 
   private async readAt(pointer: Point): Promise<Reading | undefined> {
-    const { lane, frame } = this.field;
-    const reading = await lane?.call((engine) => engine.read(this.rounded(pointer, 1), scalesOf(frame)));
-    return reading && { ...reading, point: this.rounded(reading.point, SNAPPED_PIXELS) };
+    const { worker, frame } = this.field;
+    const reading = await worker?.call((engine) => engine.read(this.roundToPixels(pointer, 1), scalesOf(frame)));
+    return reading && { ...reading, point: this.roundToPixels(reading.point, SNAPPED_PIXELS) };
   }
 
   private show(reading: Reading | undefined): void {
@@ -62,18 +65,23 @@ export class Readout {
     byId('readout').textContent = this.prompt ?? (reading ? readingText(reading) : HINT);
   }
 
-  /** To a power of ten that is about so many pixels, so that the values are those of the point as it is written. */
-  private rounded(point: Point, pixels: number): Point {
-    const [x, y] = scalesOf(this.field.frame).map((scale, axis) => {
-      const unit = 10 ** Math.floor(Math.log10(pixels / scale));
+  /**
+   * Rounds each coordinate to the largest power of ten that spans at most this many pixels. The pointer is rounded
+   * before u is evaluated, so that the values shown belong to the point exactly as it is printed.
+   */
+  private roundToPixels(point: Point, pixels: number): Point {
+    const scales = scalesOf(this.field.frame);
+    const roundCoordinate = (axis: number): number => {
+      const unit = 10 ** Math.floor(Math.log10(pixels / scales[axis]));
       return Number((unit * Math.round(point[axis] / unit)).toPrecision(MAX_DIGITS));
-    });
-    return [x, y];
+    };
+    return [roundCoordinate(0), roundCoordinate(1)];
   }
 }
 
 function readingText({ point, snappedTo, u, gradient }: Reading): string {
-  const [dx, dy, size] = [...gradient, Math.hypot(...gradient)].map((value) => brief(value, 4));
+  const components = gradient.map((component) => brief(component, GRADIENT_DIGITS)).join(', ');
+  const norm = brief(Math.hypot(...gradient), GRADIENT_DIGITS);
   const place = snappedTo ? `, at ${snappedTo}` : '';
-  return `u${pointText(...point)} = ${brief(u)}${place}\n∇u = (${dx}, ${dy})   |∇u| = ${size}`;
+  return `u${pointText(...point)} = ${brief(u)}${place}\n∇u = (${components})   |∇u| = ${norm}`;
 }

@@ -1,45 +1,51 @@
-import { proxy } from 'comlink';
+import { proxy, type Remote } from 'comlink';
 import { DEFAULT_DOFS } from '../../base/limits.js';
 import { grouped } from '../../base/text.js';
 import type { Folder } from '../../case/files/folder.js';
-import { byId, fillMenu, make, onCount, showMarkup, type Choice } from '../dom.js';
+import { byId, fillMenu, make, showMarkup, wireCountBox } from '../dom.js';
 import type { Answer, Message } from '../engine/answer.js';
-import type { FileKind, SolveResult } from '../engine/engine.js';
+import type { Engine, FileKind, SolveResult } from '../engine/engine.js';
 import { AT_FULL_BUDGET, PAGE_WORDING } from '../wording.js';
-import type { Session, Update, View } from '../work/session.js';
-import { basisGroups, BEST, type Work } from '../work/work.js';
+import type { Session } from '../work/session.js';
+import { basisGroups, BEST_BASIS, type Work } from '../work/work.js';
 import { FieldView } from './field-view.js';
+import type { Update, View } from './view.js';
 
-/** Error bars get these dofs unasked, which take some seconds at most, and on request those that the command allows. */
-const DOFS = { first: 20_000, asked: DEFAULT_DOFS };
-/** While a slider moves, error bars would only be thrown away. */
-const REST_MILLISECONDS = 150;
+/** The degrees of freedom that error bars may use at first. These take some seconds at most. */
+const INITIAL_DOF_BUDGET = 20_000;
+/** The degrees of freedom that error bars may use on request, which are as many as the command allows. */
+const FULL_DOF_BUDGET = DEFAULT_DOFS;
+/** Error bars wait this long, since they would only be thrown away while a slider is moving. */
+const ERROR_BAR_DELAY_MILLISECONDS = 150;
 const NO_ERROR_BARS = 'The file has no figures with error bars, since none have been found.';
 
-/** An answer, with the files and the options that it was found for. */
-interface Held {
+/** An answer whose solution a worker still has, with the files that it was found for. */
+interface CachedSolve {
   readonly folder: Folder;
+  /** The options of the solve, and the worker's termination count, since a terminated worker loses its solution. */
   readonly key: string;
   readonly answer: Answer<SolveResult>;
 }
 
-/** One basis with its field, and then the figures with their intervals. */
+/**
+ * The Solve view. It first solves the case with the chosen basis in the main worker, and shows the picture and the
+ * figures. A second worker then solves to the chosen number of digits, which gives the figures with error bars.
+ */
 export class SolveView implements View {
   private readonly field = new FieldView((picture) => this.session.remember({ picture }));
-  private readonly menu = byId<HTMLSelectElement>('basis');
-  private readonly refine = onCount('refine', (refine) => this.session.choose({ refine }));
-  private readonly digits = onCount('digits', (digits) => this.session.choose({ digits }));
-  /** The files for which the user has asked for more dofs. */
-  private extended?: Folder;
-  /** The solutions that the two lanes hold: that of the basis, and that with the intervals. */
-  private solved?: Held;
-  private enclosed?: Held;
+  private readonly basisMenu = byId<HTMLSelectElement>('basis');
+  private readonly refineBox = wireCountBox('refine', (refine) => this.session.choose({ refine }));
+  private readonly digitsBox = wireCountBox('digits', (digits) => this.session.choose({ digits }));
+  /** The files for which the user has granted the full budget. An edit makes another folder, and so ends the grant. */
+  private folderWithFullBudget?: Folder;
+  private basisSolve?: CachedSolve;
+  private errorBarSolve?: CachedSolve;
 
   constructor(private readonly session: Session) {
-    this.menu.onchange = () => session.choose({ basis: this.menu.value || undefined });
-    byId('more-dofs').textContent = `Go on, to ${grouped(DOFS.asked)} dofs`;
+    this.basisMenu.onchange = () => session.choose({ basis: this.basisMenu.value || undefined });
+    byId('more-dofs').textContent = `Go on, to ${grouped(FULL_DOF_BUDGET)} dofs`;
     byId('more-dofs').onclick = () => {
-      this.extended = session.work.folder;
+      this.folderWithFullBudget = session.work.folder;
       session.change({ ...session.work, isForeign: false });
     };
     this.field.reset(session.work.choices.picture);
@@ -50,107 +56,127 @@ export class SolveView implements View {
   }
 
   async update(update: Update): Promise<void> {
-    const { folder, choices } = update.work;
-    const [lane] = this.session.lanes;
-    const isBest = choices.basis === BEST;
-    this.digits.value = String(choices.digits);
-    this.refine.value = String(choices.refine);
-    this.refine.disabled = isBest;
-    if (!this.isEnclosed(update.work)) byId('intervals').classList.add('stale');
+    const { choices } = update.work;
+    this.digitsBox.value = String(choices.digits);
+    this.refineBox.value = String(choices.refine);
+    this.refineBox.disabled = choices.basis === BEST_BASIS;
+    if (!this.cachedErrorBars(update.work)) byId('intervals').classList.add('stale');
     byId('more-dofs').hidden = true;
-    const solved = await lane.replace(async (engine) => {
-      const { basis, caseStudy } = update.follow((await engine.survey(folder)).value);
-      this.showMenu(update.work, basis, caseStudy?.bases ?? []);
-      const options = isBest ? { refine: 0 } : { basis, refine: choices.refine };
-      const key = JSON.stringify([options, lane.endings]);
-      const answer =
-        this.solved?.folder === folder && this.solved.key === key
-          ? this.solved.answer
-          : await engine.run(folder, options, update.maxDofs);
-      if (answer.value) this.solved = { folder, key, answer };
-      const result = update.take(answer);
-      if (!result) return undefined;
-      this.session.names = result.names;
-      update.show('figures', result.figures);
-      byId('figures-heading').textContent = result.heading;
-      this.field.suspend();
-      if (!isBest) await this.field.present(lane, result);
-      return result;
-    });
-    if (!solved) return;
-    update.tell('Finding error bars…');
-    await new Promise((resolve) => setTimeout(resolve, REST_MILLISECONDS));
-    if (update.isCurrent()) await this.enclose(update);
+    const isSolved = await this.session.mainWorker.replace((engine) => this.showBasisSolve(engine, update));
+    if (!isSolved) return;
+    update.showProgress('Finding error bars…');
+    await new Promise((resolve) => setTimeout(resolve, ERROR_BAR_DELAY_MILLISECONDS));
+    if (update.isCurrent()) await this.showErrorBars(update);
   }
 
-  /** A picture is of the solution on the screen. A table or a report has the figures of both, and waits for the error bars. */
+  /** A picture is of the solution on the screen. A table or a report has the figures of both solves. */
   async file(kind: FileKind): ReturnType<View['file']> {
-    const { lanes, work } = this.session;
-    const isBest = work.choices.basis === BEST;
-    if (kind !== 'svg' || isBest) await this.session.updated;
-    if (this.session.work.folder !== work.folder || this.session.work.choices.basis !== work.choices.basis) {
-      return undefined;
-    }
-    const ofBasis = this.solved?.answer.value?.row;
-    const withIntervals = this.isEnclosed(work) ? this.enclosed?.answer.value?.row : undefined;
-    const messages: Message[] = kind === 'svg' || withIntervals ? [] : [{ severity: 'warning', text: NO_ERROR_BARS }];
+    const { mainWorker, errorBarWorker, work } = this.session;
+    const isBest = work.choices.basis === BEST_BASIS;
+    const needsErrorBars = kind !== 'svg' || isBest;
+    if (needsErrorBars) await this.session.updateDone;
+    const latestWork = this.session.work;
+    if (latestWork.folder !== work.folder || latestWork.choices.basis !== work.choices.basis) return undefined;
+
+    const basisRow = this.basisSolve?.answer.value?.row;
+    const errorBarRow = this.cachedErrorBars(work)?.value?.row;
+    const messages: Message[] = kind === 'svg' || errorBarRow ? [] : [{ severity: 'warning', text: NO_ERROR_BARS }];
     if (kind === 'csv') {
-      const rows = [withIntervals, ofBasis].filter((row) => row !== undefined);
-      return lanes[0].call(async (engine) => ({ value: await engine.csv(rows), messages }));
+      const rows = [errorBarRow, basisRow].filter((row) => row !== undefined);
+      return mainWorker.call(async (engine) => ({ value: await engine.csv(rows), messages }));
     }
-    if (isBest && !withIntervals) return undefined;
-    const beside = isBest ? ofBasis : withIntervals;
-    const answer = await lanes[isBest ? 1 : 0].call((engine) => engine.file('solve', kind, this.field.options, beside));
+    if (isBest && !errorBarRow) return undefined;
+    const worker = isBest ? errorBarWorker : mainWorker;
+    const secondRow = isBest ? basisRow : errorBarRow;
+    const answer = await worker.call((engine) => engine.file('solve', kind, this.field.options, secondRow));
     return answer && { ...answer, messages: [...answer.messages, ...messages] };
   }
 
-  private async enclose(update: Update): Promise<void> {
+  /** Solves with the chosen basis, unless that has been done, and shows the result. Returns whether there is one. */
+  private async showBasisSolve(engine: Remote<Engine>, update: Update): Promise<boolean> {
+    const { folder, choices } = update.work;
+    const { mainWorker } = this.session;
+    const isBest = choices.basis === BEST_BASIS;
+    const survey = await engine.survey(folder);
+    const { basis, caseStudy } = update.followCase(survey.value);
+    this.showMenu(update.work, basis ?? '', caseStudy?.bases ?? []);
+
+    const options = isBest ? { refine: 0 } : { basis, refine: choices.refine };
+    const key = JSON.stringify([options, mainWorker.terminationCount]);
+    const answer = answerIfSame(this.basisSolve, folder, key) ?? (await engine.run(folder, options, update.maxDofs));
+    if (answer.value) this.basisSolve = { folder, key, answer };
+    const result = update.accept(answer);
+    if (!result) return false;
+
+    this.session.meshNames = result.names;
+    update.show('figures', result.figures);
+    byId('figures-heading').textContent = result.heading;
+    this.field.suspend();
+    if (!isBest) await this.field.present(mainWorker, result);
+    return true;
+  }
+
+  private async showErrorBars(update: Update): Promise<void> {
     const { work } = update;
-    const lane = this.session.lanes[1];
-    if (!this.isEnclosed(work)) {
-      this.enclosed = undefined;
-      const wording = this.extended === work.folder ? AT_FULL_BUDGET : PAGE_WORDING;
-      const options = { digits: work.choices.digits, dofs: this.budgetOf(work), wording };
-      const answer = await lane.replace((engine) => engine.solve(work.folder, options, proxy(update.tell)));
-      if (!answer || !update.isCurrent()) return;
-      this.enclosed = { folder: work.folder, key: this.keyOf(work), answer };
-    }
-    const { value, messages } = (this.enclosed as Held).answer;
-    // What fails here leaves the basis's own figures standing.
-    update.take({ value: true, messages: messages.filter(({ severity }) => severity === 'warning') });
-    showMarkup(byId('intervals'), value?.figures);
-    if (!value) byId('intervals').append(make('p', { className: 'alert' }, `No error bars: ${messages.at(-1)?.text}`));
-    byId('intervals').classList.remove('stale');
-    byId('more-dofs').hidden = value?.remedy !== 'raiseBudget' || this.extended === work.folder;
-    if (value && work.choices.basis === BEST) await this.field.present(lane, value);
-    update.tell();
+    const answer = this.cachedErrorBars(work) ?? (await this.findErrorBars(update));
+    if (!answer) return;
+    const { value, messages } = answer;
+    // Only the warnings are passed on. An error here leaves the figures of the basis valid, and is shown in the table.
+    update.accept({ value: true, messages: messages.filter(({ severity }) => severity === 'warning') });
+    const table = byId('intervals');
+    showMarkup(table, value?.figures);
+    if (!value) table.append(make('p', { className: 'alert' }, `No error bars: ${messages.at(-1)?.text}`));
+    table.classList.remove('stale');
+    byId('more-dofs').hidden = value?.remedy !== 'raiseBudget' || this.hasFullBudget(work);
+    if (value && work.choices.basis === BEST_BASIS) await this.field.present(this.session.errorBarWorker, value);
+    update.finish();
   }
 
-  private budgetOf({ folder }: Work): number {
-    return DOFS[this.extended === folder ? 'asked' : 'first'];
-  }
-
-  private keyOf(work: Work): string {
-    return `${work.choices.digits} ${this.budgetOf(work)} ${this.session.lanes[1].endings}`;
-  }
-
-  private isEnclosed(work: Work): boolean {
-    return this.enclosed?.folder === work.folder && this.enclosed.key === this.keyOf(work);
-  }
-
-  private showMenu(work: Work, basis = '', ofCase: readonly string[]): void {
-    const groups = basisGroups(
-      work,
-      [...ofCase.slice(1), basis].filter((name) => name && name !== BEST),
+  /** Returns undefined if the solve is cancelled, or the update has become stale. */
+  private async findErrorBars(update: Update): Promise<Answer<SolveResult> | undefined> {
+    const { work } = update;
+    this.errorBarSolve = undefined;
+    const wording = this.hasFullBudget(work) ? AT_FULL_BUDGET : PAGE_WORDING;
+    const options = { digits: work.choices.digits, dofs: this.dofBudgetOf(work), wording };
+    const answer = await this.session.errorBarWorker.replace((engine) =>
+      engine.solve(work.folder, options, proxy(update.showProgress)),
     );
-    const first: Choice[] = [
-      ['', ofCase.length > 0 ? `${ofCase[0]}, as in the case` : 'as in the case'],
-      [BEST, 'best: that of the error bars'],
+    if (!answer || !update.isCurrent()) return undefined;
+    this.errorBarSolve = { folder: work.folder, key: this.errorBarKeyOf(work), answer };
+    return answer;
+  }
+
+  private hasFullBudget(work: Work): boolean {
+    return this.folderWithFullBudget === work.folder;
+  }
+
+  private dofBudgetOf(work: Work): number {
+    return this.hasFullBudget(work) ? FULL_DOF_BUDGET : INITIAL_DOF_BUDGET;
+  }
+
+  private errorBarKeyOf(work: Work): string {
+    return `${work.choices.digits} ${this.dofBudgetOf(work)} ${this.session.errorBarWorker.terminationCount}`;
+  }
+
+  private cachedErrorBars(work: Work): Answer<SolveResult> | undefined {
+    return answerIfSame(this.errorBarSolve, work.folder, this.errorBarKeyOf(work));
+  }
+
+  /** The empty value stands for the first basis of the case. */
+  private showMenu(work: Work, chosen: string, basesOfCase: readonly string[]): void {
+    const topChoices = [
+      { value: '', label: basesOfCase.length > 0 ? `${basesOfCase[0]}, as in the case` : 'as in the case' },
+      { value: BEST_BASIS, label: 'best: that of the error bars' },
     ];
-    fillMenu(
-      this.menu,
-      [['', first], ...groups.map(([heading, names]) => [heading, names.map((name): Choice => [name])] as const)],
-      basis,
-    );
+    const namedSpecs = [...basesOfCase.slice(1), chosen].filter((spec) => spec !== '' && spec !== BEST_BASIS);
+    const groups = basisGroups(work, namedSpecs).map(({ heading, specs }) => ({
+      heading,
+      choices: specs.map((value) => ({ value })),
+    }));
+    fillMenu(this.basisMenu, [{ heading: '', choices: topChoices }, ...groups], chosen);
   }
+}
+
+function answerIfSame(cached: CachedSolve | undefined, folder: Folder, key: string): Answer<SolveResult> | undefined {
+  return cached?.folder === folder && cached.key === key ? cached.answer : undefined;
 }

@@ -15,30 +15,42 @@ import {
 import { byId } from '../dom.js';
 
 const MAX_ZOOM = 1e6;
-/** Of the box, in pixels. */
+// These three limit the size of the plot area, in pixels.
 const MIN_HEIGHT = 240;
 const MAX_HEIGHT = 480;
 const MAX_WIDTH = 820;
-/** The share of the box that the whole domain takes, so that its outline stands clear of the axes. */
+/** The share of the plot area that the whole domain takes, so that its outline stands clear of the axes. */
 const FILL = 0.94;
-const KEY_STEP = 10;
+/** A press that moves by less than this is a click, and not a drag. */
+const CLICK_PIXELS = 4;
+/** An arrow key moves the cursor by this much. */
+const KEY_STEP_PIXELS = 10;
+/** An arrow key pans by this much when the cursor is at the edge. */
+const KEY_PAN_PIXELS = 40;
 const ARROWS: Record<string, Point> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const ZOOM_FACTORS: Record<string, number> = { '+': 2, '=': 2, '-': 1 / 2 };
 
-export interface ViewportEvents {
-  moved(): void;
-  pointed(point: Point): void;
-  clicked(point: Point): void;
+/** The points are in the domain's coordinates. */
+interface ViewportEvents {
+  /** Is called after every zoom or pan. */
+  onMove(): void;
+  onPoint(point: Point): void;
+  onClick(point: Point): void;
 }
 
-/** Which part of the domain is seen, as the wheel, the pointer, fingers and keys move it. */
+/**
+ * Decides which part of the domain the picture shows. The user zooms and pans with the wheel, the pointer, fingers or
+ * keys; d3-zoom turns those into a transform of the pixels. A `Frame` maps the domain to the pixels of the plot area.
+ */
 export class Viewport {
   private readonly element = byId('field');
   private readonly selection = select(this.element);
   private readonly behaviour = zoom<HTMLElement, unknown>().scaleExtent([1, MAX_ZOOM]);
-  private bounds: Bounds = { left: 0, right: 1, bottom: 0, top: 1 };
-  /** With no zoom. */
-  private whole = frameOf(this.bounds);
+  private domainBounds: Bounds = { left: 0, right: 1, bottom: 0, top: 1 };
+  private unzoomedFrame = frameOf(this.domainBounds);
+  /** The width of the element at the last layout, in pixels. */
   private width = 0;
+  /** The pixel that the arrow keys move, for those who use no pointer. */
   private cursor: Point = [0, 0];
 
   constructor(private readonly events: ViewportEvents) {
@@ -49,105 +61,114 @@ export class Viewport {
     );
     behaviour.on('zoom', () => {
       element.classList.toggle('zoomed', this.isZoomed);
-      events.moved();
+      events.onMove();
     });
-    selection.call(behaviour.clickDistance(4));
-    element.onpointermove = element.onpointerdown = ({ offsetX, offsetY }) =>
-      events.pointed(pointAt(this.frame, [offsetX, offsetY]));
+    selection.call(behaviour.clickDistance(CLICK_PIXELS));
+    const onPointer = ({ offsetX, offsetY }: PointerEvent): void =>
+      events.onPoint(pointAt(this.frame, [offsetX, offsetY]));
+    element.onpointermove = onPointer;
+    element.onpointerdown = onPointer;
     element.onclick = ({ offsetX, offsetY }) => {
       this.placeCursor([offsetX, offsetY]);
-      events.clicked(pointAt(this.frame, this.cursor));
+      events.onClick(pointAt(this.frame, this.cursor));
     };
     element.onkeydown = (event) => this.onKey(event);
     byId('zoom-in').onclick = () => behaviour.scaleBy(selection, 2);
     byId('zoom-out').onclick = () => behaviour.scaleBy(selection, 1 / 2);
     byId('zoom-whole').onclick = () => this.lookAt();
-    new ResizeObserver(
-      () => element.clientWidth > 0 && this.width > 0 && element.clientWidth !== this.width && this.layOut(this.bounds),
-    ).observe(element);
+    new ResizeObserver(() => this.onResize()).observe(element);
   }
 
   get isZoomed(): boolean {
     return this.transform.k > 1;
   }
 
+  /** The frame with the current zoom and pan. */
   get frame(): Frame {
-    const { whole, transform } = this;
-    const { x, y, width, height } = this.whole.box;
-    return {
-      ...whole,
-      bounds: boundsOfPixels(whole, transform.invert([x, y]), transform.invert([x + width, y + height])),
-    };
+    const { unzoomedFrame, transform } = this;
+    const { x, y, width, height } = unzoomedFrame.box;
+    const bounds = boundsOfPixels(unzoomedFrame, transform.invert([x, y]), transform.invert([x + width, y + height]));
+    return { ...unzoomedFrame, bounds };
   }
 
-  /** What is seen of the domain's box; undefined for all of it. */
+  /** The visible part of the domain's bounding box, or undefined if all or none of it is visible. */
   get window(): Bounds | undefined {
-    const seen = this.frame.bounds;
-    const { bounds } = this;
-    if (!this.isZoomed || gapBetween(seen, bounds) >= 0) return undefined;
+    const visible = this.frame.bounds;
+    const { domainBounds } = this;
+    if (!this.isZoomed || gapBetween(visible, domainBounds) >= 0) return undefined;
     return {
-      left: Math.max(seen.left, bounds.left),
-      right: Math.min(seen.right, bounds.right),
-      bottom: Math.max(seen.bottom, bounds.bottom),
-      top: Math.min(seen.top, bounds.top),
+      left: Math.max(visible.left, domainBounds.left),
+      right: Math.min(visible.right, domainBounds.right),
+      bottom: Math.max(visible.bottom, domainBounds.bottom),
+      top: Math.min(visible.top, domainBounds.top),
     };
   }
 
-  /** For a domain with these bounds. What is zoomed in on stays in sight, unless it gives that the domain is quite another. */
+  /**
+   * Fits the plot area to a domain with these bounds, and keeps in sight whatever is zoomed in on. Returns true if the
+   * domain has changed so much that the caller should reset the zoom.
+   */
   layOut(bounds: Bounds): boolean {
-    const shift = Math.max(
-      ...(['left', 'right', 'bottom', 'top'] as const).map((side) => Math.abs(bounds[side] - this.bounds[side])),
-    );
-    const isOther = shift > sizeOfBox(this.bounds) / 2;
-    const seen = this.isZoomed ? this.frame.bounds : undefined;
+    const sides = ['left', 'right', 'bottom', 'top'] as const;
+    const largestShift = Math.max(...sides.map((side) => Math.abs(bounds[side] - this.domainBounds[side])));
+    const hasMovedFar = largestShift > sizeOfBox(this.domainBounds) / 2;
+    const zoomedBounds = this.isZoomed ? this.frame.bounds : undefined;
+    // The element has no width while another view is shown.
     const width = this.element.clientWidth || this.width;
-    if (width === this.width && shift === 0) return false;
-    this.bounds = bounds;
+    if (width === this.width && largestShift === 0) return false;
+    this.domainBounds = bounds;
     this.width = width;
-    const room = Math.min(MAX_WIDTH, width - MARGINS.left - MARGINS.right);
-    const fitted = frameOf(bounds, [FILL * room, FILL * MAX_HEIGHT]);
-    this.whole = widened(fitted, [room, Math.round(Math.max(MIN_HEIGHT, fitted.box.height / FILL))]);
-    const { x, y, height } = this.whole.box;
-    const extent: [[number, number], [number, number]] = [[x, y], [x + room, y + height]]; // prettier-ignore
+
+    const plotWidth = Math.min(MAX_WIDTH, width - MARGINS.left - MARGINS.right);
+    const tightFrame = frameOf(bounds, [FILL * plotWidth, FILL * MAX_HEIGHT]);
+    const plotHeight = Math.round(Math.max(MIN_HEIGHT, tightFrame.box.height / FILL));
+    this.unzoomedFrame = widened(tightFrame, [plotWidth, plotHeight]);
+    const { x, y, height } = this.unzoomedFrame.box;
+    const extent: [[number, number], [number, number]] = [[x, y], [x + plotWidth, y + height]]; // prettier-ignore
     this.behaviour.extent(extent).translateExtent(extent);
-    this.placeCursor([x + room / 2, y + height / 2]);
-    this.lookAt(seen, 1);
-    return isOther || (seen !== undefined && gapBetween(seen, bounds) >= 0);
+    this.placeCursor([x + plotWidth / 2, y + height / 2]);
+    this.lookAt(zoomedBounds, 1);
+    return hasMovedFar || (zoomedBounds !== undefined && gapBetween(zoomedBounds, bounds) >= 0);
   }
 
-  /** At the whole domain by default. */
+  /** Zooms so that `window` takes the share `fill` of the plot area. With no window it shows the whole domain. */
   lookAt(window?: Bounds, fill = FILL): void {
-    const { behaviour, selection, whole } = this;
+    const { behaviour, selection, unzoomedFrame } = this;
     if (!window) return behaviour.transform(selection, zoomIdentity);
-    const from = pixelOf(whole, [window.left, window.top]);
-    const to = pixelOf(whole, [window.right, window.bottom]);
-    behaviour.scaleTo(
-      selection,
-      fill * Math.min(whole.box.width / (to[0] - from[0]), whole.box.height / (to[1] - from[1])),
-    );
-    behaviour.translateTo(selection, ...between(from, to, 1 / 2));
+    const topLeft = pixelOf(unzoomedFrame, [window.left, window.top]);
+    const bottomRight = pixelOf(unzoomedFrame, [window.right, window.bottom]);
+    const zoomForWidth = unzoomedFrame.box.width / (bottomRight[0] - topLeft[0]);
+    const zoomForHeight = unzoomedFrame.box.height / (bottomRight[1] - topLeft[1]);
+    behaviour.scaleTo(selection, fill * Math.min(zoomForWidth, zoomForHeight));
+    behaviour.translateTo(selection, ...between(topLeft, bottomRight, 1 / 2));
   }
 
   private get transform(): ZoomTransform {
     return zoomTransform(this.element);
   }
 
+  private onResize(): void {
+    const { clientWidth } = this.element;
+    if (clientWidth > 0 && this.width > 0 && clientWidth !== this.width) this.layOut(this.domainBounds);
+  }
+
   private onKey(event: KeyboardEvent): void {
-    const { behaviour, selection, cursor } = this;
-    const arrow = ARROWS[event.key];
-    const factor = { '+': 2, '=': 2, '-': 1 / 2 }[event.key];
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (arrow) {
-      // At the edge of the box the picture moves instead.
-      const next = moved(cursor, arrow, KEY_STEP);
-      if (isInBox(this.whole, next)) this.placeCursor(next);
-      else behaviour.translateBy(selection, ...moved([0, 0], arrow, (-4 * KEY_STEP) / this.transform.k));
-    } else if (factor) behaviour.scaleBy(selection, factor, [...cursor]);
-    else if (event.key === '0') this.lookAt();
-    else if (event.key === 'Enter') this.events.clicked(pointAt(this.frame, cursor));
+    const { key } = event;
+    if (key in ARROWS) this.moveCursor(ARROWS[key]);
+    else if (key in ZOOM_FACTORS) this.behaviour.scaleBy(this.selection, ZOOM_FACTORS[key], [...this.cursor]);
+    else if (key === '0') this.lookAt();
+    else if (key === 'Enter') this.events.onClick(pointAt(this.frame, this.cursor));
     else return;
     event.preventDefault();
-    this.events.pointed(pointAt(this.frame, this.cursor));
+    this.events.onPoint(pointAt(this.frame, this.cursor));
+  }
+
+  /** Moves the cursor by one step. At the edge of the plot area the picture moves instead. */
+  private moveCursor(direction: Point): void {
+    const next = moved(this.cursor, direction, KEY_STEP_PIXELS);
+    if (isInBox(this.unzoomedFrame, next)) this.placeCursor(next);
+    else this.behaviour.translateBy(this.selection, ...moved([0, 0], direction, -KEY_PAN_PIXELS / this.transform.k));
   }
 
   private placeCursor(pixel: Point): void {

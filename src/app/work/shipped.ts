@@ -1,3 +1,6 @@
+// The data that is built into the page's file: the examples, the catalogue of bases, the schemas for completion, and
+// the case that `ritzlab app` was given, if any.
+
 import { groupBy } from '../../base/arrays.js';
 import type { Folder, WrittenFolder } from '../../case/files/folder.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
@@ -21,12 +24,12 @@ export interface Schema {
 interface Shipped {
   readonly cases: readonly { readonly title: string; readonly folder: WrittenFolder }[];
   readonly bases: Folder['texts'];
-  /** OMSE has no cells. */
   readonly catalogue: readonly {
     readonly name: string;
     readonly description: string;
+    /** The kinds of cell that the basis has an element for. OMSE, the optimal-basis method, has none. */
     readonly cells: readonly CellKind[];
-    /** With their defaults. */
+    /** The default value of each parameter. */
     readonly parameters: Readonly<Record<string, number>>;
   }[];
   readonly schemas: Readonly<Record<'case' | 'basis', Schema>>;
@@ -34,10 +37,10 @@ interface Shipped {
 
 export const SHIPPED = JSON.parse(String(byId('shipped').textContent)) as Shipped;
 
-/** The case that `ritzlab app` was given, as JSON; or nothing. */
-export const OPENING = String(byId('opening').textContent);
+/** The case that `ritzlab app` was given, as JSON, or else the empty string. */
+export const OPENING_JSON = String(byId('opening').textContent);
 
-export const OPENING_FOLDER = OPENING ? (JSON.parse(OPENING) as WrittenFolder) : undefined;
+export const OPENING_FOLDER = OPENING_JSON ? (JSON.parse(OPENING_JSON) as WrittenFolder) : undefined;
 
 /** What "New basis" starts from. */
 export const NEW_BASIS = {
@@ -51,6 +54,7 @@ functions:
 `,
 };
 
+/** Every case that is built into the page, each with its basis and mesh files. */
 export const SHIPPED_FOLDERS = [
   ...SHIPPED.cases.map(({ folder }) => folder),
   ...(OPENING_FOLDER ? [OPENING_FOLDER] : []),
@@ -58,19 +62,29 @@ export const SHIPPED_FOLDERS = [
 
 export const SHIPPED_FILES = [...SHIPPED_FOLDERS.flatMap(({ texts }) => texts), ...SHIPPED.bases, NEW_BASIS];
 
-/** Whether it is a basis file that an example case brings with it, unchanged. */
+/** Whether a file is one that an example case brings with it, unchanged. */
 export const comesWithExample = ({ path, text }: Folder['texts'][number]): boolean =>
   SHIPPED_FOLDERS.some(({ texts }) => texts.some((file) => file.path === path && file.text === text));
 
-/** Any other text is the user's work. */
+/** Whether a text is that of a built-in file. Any other text is the user's work, and must not be lost. */
 export const isShippedText = (text: string): boolean => SHIPPED_FILES.some((file) => file.text === text);
 
-/** The catalogue under headings. */
-export const FAMILIES = [
-  ...groupBy(SHIPPED.catalogue, ({ cells }) =>
-    cells.length === 1 ? { quad: 'Quadrilaterals', triangle: 'Triangles' }[cells[0]] : 'Others',
-  ),
-];
+/** Bases under a heading of a menu. */
+export interface BasisGroup {
+  readonly heading: string;
+  readonly specs: readonly string[];
+}
+
+function headingForCells(cells: readonly CellKind[]): string {
+  if (cells.length !== 1) return 'Others';
+  return cells[0] === 'quad' ? 'Quadrilaterals' : 'Triangles';
+}
+
+/** The bases of the catalogue, grouped by their kind of cell. */
+export const CATALOGUE_GROUPS: readonly BasisGroup[] = Array.from(
+  groupBy(SHIPPED.catalogue, ({ cells }) => headingForCells(cells)),
+  ([heading, bases]) => ({ heading, specs: bases.map(({ name }) => name) }),
+);
 
 /** The short names of Lagrange elements that menus offer. */
 export const LAGRANGE_NAMES = ['P', 'Q'].flatMap((family) => [1, 2, 3, 4].map((degree) => family + degree));

@@ -1,53 +1,63 @@
+// The state of the page, called the work: the open files, and the choices made with the controls. It is never changed
+// in place, so comparing identities tells whether a result still applies. Links and the browser's storage hold these
+// fields by name, so the names must not change.
+// A SPEC is the name or the file of a basis, with optional ":key=value,…".
+
 import { DEFAULT_DIGITS } from '../../base/limits.js';
 import { readFolder, type Folder } from '../../case/files/folder.js';
 import type { PictureOptions } from '../../case/outputs/picture.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
-import { FAMILIES, LAGRANGE_NAMES, OPENING_FOLDER, SHIPPED } from './shipped.js';
+import { CATALOGUE_GROUPS, LAGRANGE_NAMES, OPENING_FOLDER, SHIPPED, type BasisGroup } from './shipped.js';
 
 export const VIEWS = ['solve', 'compare', 'element'] as const;
 
-/** The basis of the Solve view that stands for the solution that has the error bars. */
-export const BEST = '*';
+/** Chosen as the basis of the Solve view, this shows the accurate solution from which the error bars come. */
+export const BEST_BASIS = '*';
 
 export type TextFile = Folder['texts'][number];
 export type MeshFile = Folder['meshes'][number];
 
-/** What a case itself would solve with. */
+/** The bases and the number of refinement levels that a case itself asks for. */
 export interface CaseStudy {
   readonly bases: readonly string[];
   readonly levels: number;
 }
 
-/** The picture as its controls have it. The line is the text of its box. */
+/** The settings of the picture's controls. `line` is the text in the box of the line plot. */
 export interface PictureChoice extends Pick<PictureOptions, 'show' | 'flux' | 'window'> {
   readonly line: string;
 }
 
-/** What the user has chosen, beside the files. Where one is left out, the case says. */
+/** What the user has chosen with the controls. Where a choice is undefined, the case decides. */
 export interface Choices {
   readonly view: (typeof VIEWS)[number];
-  /** For the Solve view. */
+  /** The SPEC that the Solve view solves with. */
   readonly basis?: string;
+  /** How many times the Solve view halves the mesh size. */
   readonly refine: number;
+  /** The digits that the error bars aim for. */
   readonly digits: number;
   readonly picture?: PictureChoice;
-  /** For the Compare view. */
+  /** The SPECs that are ticked in the Compare view. */
   readonly compared?: readonly string[];
+  /** The number of refinement levels in the Compare view. */
   readonly levels?: number;
-  /** What the case said when those were chosen; see `followingCase`. */
+  /** What the case asked for when the choices were last adapted to it; see `choicesFollowingCase`. */
   readonly caseStudy?: CaseStudy;
-  /** For the Element view: a SPEC, by default the first basis file. */
+  /** The SPEC that the Element view shows; by default the first basis file. */
   readonly element?: string;
+  /** The cell that the Element view shows, for a basis that has both kinds. */
   readonly cell?: CellKind;
-  /** For each basis of the catalogue whose sliders have been moved there, the SPEC with those values. */
+  /** For each basis of the catalogue whose sliders were moved in the Element view, the SPEC with those values. */
   readonly variants?: readonly string[];
 }
 
 /** All that survives a reload. */
 export interface Work {
+  /** The open files. The first of its texts is the case, and the rest are basis files. */
   readonly folder: Folder;
   readonly choices: Choices;
-  /** Whether it came by a link and has the tighter limits for that. They end when the user agrees to a long solve. */
+  /** Whether the work came from a link. It then has tighter limits, until the user agrees to a long solve. */
   readonly isForeign: boolean;
 }
 
@@ -60,10 +70,12 @@ export function workOn(folder: Folder, choices: Partial<Choices> = {}): Work {
   return { folder, choices: { view: 'solve', refine: 0, digits: DEFAULT_DIGITS, ...choices }, isForeign: false };
 }
 
+/** The work of a first visit: the case that is built into the page, or else the starter example. */
 export function firstWork(): Work {
   const [starter] = SHIPPED.cases.filter(({ folder }) => folder.texts[0].path === 'starter.yaml');
   const { texts, meshes } = readFolder(OPENING_FOLDER ?? starter.folder);
-  const firstBasis = SHIPPED.bases.filter(({ path }) => path === FIRST_BASIS && texts.length === 1);
+  const hasBasisFiles = texts.length > 1;
+  const firstBasis = hasBasisFiles ? [] : SHIPPED.bases.filter(({ path }) => path === FIRST_BASIS);
   return workOn({ texts: [...texts, ...firstBasis], meshes });
 }
 
@@ -79,43 +91,43 @@ export function withMeshes(work: Work, added: readonly MeshFile[]): Work {
   return { ...work, folder: { ...work.folder, meshes: withFiles(work.folder.meshes, added) } };
 }
 
-/** In place of those with the same paths, or else after the others. */
+/** Each added file replaces the one with the same path, or else comes at the end. */
 export function withFiles<T extends { readonly path: string }>(files: readonly T[], added: readonly T[]): T[] {
   return [...new Map([...files, ...added].map((file) => [file.path, file])).values()];
 }
 
 export const basisPathsOf = ({ texts }: Folder): string[] => texts.slice(1).map(({ path }) => path);
 
+/** The SPEC that the Element view shows. */
 export const elementOf = ({ folder, choices }: Work): string =>
   choices.element ?? basisPathsOf(folder).at(0) ?? DEFAULT_ELEMENT;
 
 /**
- * The choices after an edit of `basis` or `levels` in the case, which counts for more than a choice that was made before
- * it. A basis that the edit adds is ticked, and one that it removes is not.
+ * Adapts the choices to an edit of `basis` or `levels` in the case, which overrides any choice that was made before it.
+ * A basis that the edit adds is ticked in the Compare view, and one that it removes is unticked.
  */
-export function followingCase(choices: Choices, now: CaseStudy): Choices {
-  const { caseStudy: before = now, compared, basis } = choices;
-  const added = now.bases.filter((spec) => !before.bases.includes(spec));
-  const removed = before.bases.filter((spec) => !now.bases.includes(spec));
+export function choicesFollowingCase(choices: Choices, study: CaseStudy): Choices {
+  const { compared, basis } = choices;
+  const previous = choices.caseStudy ?? study;
+  const added = study.bases.filter((spec) => !previous.bases.includes(spec));
+  const removed = previous.bases.filter((spec) => !study.bases.includes(spec));
   return {
     ...choices,
-    caseStudy: now,
-    basis: basis === BEST || now.bases[0] === before.bases[0] ? basis : undefined,
-    levels: now.levels === before.levels ? choices.levels : undefined,
+    caseStudy: study,
+    basis: basis === BEST_BASIS || study.bases[0] === previous.bases[0] ? basis : undefined,
+    levels: study.levels === previous.levels ? choices.levels : undefined,
     compared: compared && [...new Set([...compared.filter((spec) => !removed.includes(spec)), ...added])],
   };
 }
 
-/** All the bases that can be chosen, under headings and each once. `named` are those that the case or the user names. */
-export function basisGroups({ folder, choices }: Work, named: readonly string[]): [heading: string, specs: string[]][] {
-  const offered: [string, string[]][] = [
-    ['Basis files', basisPathsOf(folder)],
-    ['From Element', [...(choices.variants ?? [])]],
-    ['Lagrange', LAGRANGE_NAMES],
-    ...FAMILIES.map(([heading, list]): [string, string[]] => [heading, list.map(({ name }) => name)]),
+/** All the bases that a menu offers. Those of `namedSpecs` that no other group has come first, under "This case". */
+export function basisGroups({ folder, choices }: Work, namedSpecs: readonly string[]): BasisGroup[] {
+  const groups = [
+    { heading: 'Basis files', specs: basisPathsOf(folder) },
+    { heading: 'From Element', specs: choices.variants ?? [] },
+    { heading: 'Lagrange', specs: LAGRANGE_NAMES },
+    ...CATALOGUE_GROUPS,
   ];
-  return [
-    ['This case', [...new Set(named)].filter((spec) => !offered.some(([, specs]) => specs.includes(spec)))],
-    ...offered,
-  ];
+  const unlisted = [...new Set(namedSpecs)].filter((spec) => !groups.some(({ specs }) => specs.includes(spec)));
+  return [{ heading: 'This case', specs: unlisted }, ...groups];
 }
