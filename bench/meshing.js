@@ -1,31 +1,21 @@
-// One outline for both meshers: a plate with a round hole.
+// Times ritzlab's mesher and Gmsh on the same outline, a plate with a round hole. Both write their mesh to a file.
+// `h` is the length of an edge, and each function returns the seconds and the number of triangles.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { FOLDER, timed } from './programs.js';
+import { SCRATCH_FOLDER, timeProcess, timeRitzlab } from './processes.js';
 
-const MAIN = join(import.meta.dirname, '../dist/bin/ritzlab.cjs');
-
-export const meshed = (h) => () => {
+export function meshWithRitzlab(h) {
   const geometry = [
     { name: 'plate', rectangle: [[0, 0], [2, 1]] }, // prettier-ignore
     { name: 'bore', circle: [1, 0.5], radius: 0.25, hole: true },
   ];
-  writeFileSync(join(FOLDER, 'drawn.json'), JSON.stringify({ geometry, mesh: { h } }));
-  const { seconds, stdout } = timed([
-    process.execPath,
-    MAIN,
-    'mesh',
-    'drawn.json',
-    '--format',
-    'json',
-    '--out',
-    'drawn.msh',
-  ]);
+  writeFileSync(join(SCRATCH_FOLDER, 'drawn.json'), JSON.stringify({ geometry, mesh: { h } }));
+  const { seconds, stdout } = timeRitzlab(['mesh', 'drawn.json', '--format', 'json', '--out', 'drawn.msh']);
   return { seconds, triangles: JSON.parse(stdout).triangles };
-};
+}
 
-/** With its default algorithm, and at order 1, where our file has order 2. */
-export const meshedByGmsh = (h) => () => {
+/** Gmsh uses its default algorithm. It writes cells of order 1, whereas ritzlab writes cells of order 2. */
+export function meshWithGmsh(h) {
   const script = `SetFactory("OpenCASCADE");
 Rectangle(1) = {0, 0, 0, 2, 1};
 Disk(2) = {1, 0.5, 0, 0.25};
@@ -34,10 +24,8 @@ Physical Surface("plate") = {3};
 Mesh.MeshSizeMin = ${h};
 Mesh.MeshSizeMax = ${h};
 `;
-  writeFileSync(join(FOLDER, 'drawn.geo'), script);
-  const { seconds } = timed(['gmsh', '-2', 'drawn.geo', '-o', 'gmsh.msh']);
-  return {
-    seconds,
-    triangles: Number(/\$Elements\s+\d+ (\d+)/.exec(readFileSync(join(FOLDER, 'gmsh.msh'), 'latin1'))[1]),
-  };
-};
+  writeFileSync(join(SCRATCH_FOLDER, 'drawn.geo'), script);
+  const { seconds } = timeProcess(['gmsh', '-2', 'drawn.geo', '-o', 'gmsh.msh']);
+  const [, elementCount] = /\$Elements\s+\d+ (\d+)/.exec(readFileSync(join(SCRATCH_FOLDER, 'gmsh.msh'), 'latin1'));
+  return { seconds, triangles: Number(elementCount) };
+}

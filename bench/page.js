@@ -1,54 +1,64 @@
-// Times the page's first result in Chromium.
+// Times the page's first results in Chromium, and the commands that give the same results.
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
-import { FOLDER, ROOT, timed } from './programs.js';
+import { medianOf, ROOT, SCRATCH_FOLDER, timeRitzlab } from './processes.js';
 
-const MAIN = join(ROOT, 'dist/bin/ritzlab.cjs');
+/** For each part of the page, a selector that matches once it is shown, and the command that gives the same. */
+const PARTS = [
+  { part: 'figures', selector: '#figures td', args: ['run'] },
+  { part: 'picture', selector: '#drawing svg', args: ['run', '--out', 'u.svg'] },
+  { part: 'error bars', selector: '#intervals td', args: ['solve'] },
+];
 
-/** In the page: the seconds from the start of its navigation to the first frame with each part. */
-const WATCH = `window.shown = Promise.all(['#figures td', '#drawing svg', '#intervals td'].map((selector) => new Promise((resolve) => {
-  const observer = new MutationObserver(() => {
-    if (!document.querySelector(selector)) return;
-    observer.disconnect();
-    requestAnimationFrame(() => resolve(performance.now() / 1000));
-  });
-  observer.observe(document, { childList: true, subtree: true });
-})))`;
+/** Runs in the page. It resolves `secondsUntilShown` to the time of the first frame in which each selector matches. */
+function watchFor(selectors) {
+  const { document, MutationObserver, requestAnimationFrame } = globalThis;
+  const secondsUntil = (selector) =>
+    new Promise((resolve) => {
+      const observer = new MutationObserver(() => {
+        if (!document.querySelector(selector)) return;
+        observer.disconnect();
+        requestAnimationFrame(() => resolve(performance.now() / 1000));
+      });
+      observer.observe(document, { childList: true, subtree: true });
+    });
+  globalThis.secondsUntilShown = Promise.all(selectors.map(secondsUntil));
+}
 
-const medianOf = (values) => values.sort((a, b) => a - b)[values.length >> 1];
+/** Loads the file in a new profile, and returns the seconds from the start of the navigation to each part. */
+async function timePage(browser, file) {
+  const page = await browser.newPage({ viewport: { width: 1360, height: 850 } });
+  const selectors = PARTS.map(({ selector }) => selector);
+  await page.addInitScript(watchFor, selectors);
+  // The two pauses let the browser finish opening and closing the profile, which must not slow either measurement.
+  await page.waitForTimeout(1000);
+  await page.goto(pathToFileURL(file).href, { waitUntil: 'commit' });
+  const seconds = await page.evaluate('secondsUntilShown');
+  await page.close();
+  await setTimeout(500);
+  return seconds;
+}
 
-/**
- * For the figures, the picture and the error bars of a shipped case: the median seconds of the page, in a new profile of a
- * running browser, and those of the command that gives the same.
- */
-export async function pageAndCommand(name, repeats) {
-  const source = join(ROOT, 'cases', `${name}.yaml`);
-  const file = join(FOLDER, 'page.html');
-  timed([process.execPath, MAIN, 'app', source, '--out', file]);
-  const browser = await chromium.launch({
-    executablePath: execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim(),
-  });
-  const rounds = [];
+/** For each part of the results of a shipped case: the median seconds of the `page`, and those of the `command`. */
+export async function timePageAndCommand(caseName, repeats) {
+  const casePath = join(ROOT, 'cases', `${caseName}.yaml`);
+  const file = join(SCRATCH_FOLDER, 'page.html');
+  timeRitzlab(['app', casePath, '--out', file]);
+  const executablePath = execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
+  const browser = await chromium.launch({ executablePath });
+  const pageRounds = [];
+  const commandRounds = [];
   for (let round = 0; round < repeats; round++) {
-    const page = await browser.newPage({ viewport: { width: 1360, height: 850 } });
-    await page.addInitScript(WATCH);
-    await page.waitForTimeout(1000);
-    await page.goto(pathToFileURL(file).href, { waitUntil: 'commit' });
-    const own = await page.evaluate('window.shown');
-    await page.close();
-    await setTimeout(500);
-    const commands = [['run'], ['run', '--out', 'u.svg'], ['solve']].map(
-      (words) => timed([process.execPath, MAIN, ...words, source]).seconds,
-    );
-    rounds.push({ own, commands });
+    pageRounds.push(await timePage(browser, file));
+    commandRounds.push(PARTS.map(({ args }) => timeRitzlab([...args, casePath]).seconds));
   }
   await browser.close();
-  return ['figures', 'picture', 'error bars'].map((part, k) => ({
+  return PARTS.map(({ part }, index) => ({
     part,
-    page: medianOf(rounds.map(({ own }) => own[k])),
-    command: medianOf(rounds.map(({ commands }) => commands[k])),
+    page: medianOf(pageRounds.map((seconds) => seconds[index])),
+    command: medianOf(commandRounds.map((seconds) => seconds[index])),
   }));
 }
