@@ -3,40 +3,41 @@ import { describe, expect, it } from 'vitest';
 import { expectNear } from '../support/helpers.js';
 import {
   cellsAfter,
+  clickTab,
   earlierWork,
   editorText,
-  figure,
+  expectEditorText,
+  expectText,
   fileTabs,
   fragmentOfLink,
   linkOf,
   PARABOLA,
   pick,
   press,
+  readFigure,
   settled,
-  shown,
   SOON,
-  tab,
-  textOf,
   withPage,
   write,
 } from './page.js';
 
 const { open } = withPage();
 
-const ticked = (page) =>
+const expectTicked = (page) =>
   expect.poll(
     () => page.locator('#ticks :checked').evaluateAll((boxes) => boxes.map(({ value }) => value).sort()),
     SOON,
   );
-const valueOf = (page, selector) => expect.poll(() => page.locator(selector).inputValue(), SOON);
+const expectValue = (page, selector) => expect.poll(() => page.locator(selector).inputValue(), SOON);
 
-/** Key by key, slowly enough for lists to open and for results to follow. */
+/** Replaces the text of a box key by key, slowly enough for lists to open and for results to follow. */
 async function typeInto(box, text, delay = 120) {
   await box.press('Control+A');
   await box.pressSequentially(text, { delay });
 }
 
 describe('Enter', () => {
+  /** Types a text, the keys, Enter and then "#" to mark the cursor. Returns the new lines, joined by "⏎". */
   async function afterEnter(typed, ...keys) {
     const page = await open();
     await write(page, 'parameters: { in: 1 }\nmesh: { cells: 2 }\n');
@@ -80,35 +81,35 @@ describe("a parameter's box", () => {
     for (const [formula, written, value] of [['1/32', '1/32', 1 / 32], ['max(1, 2)', '"max(1, 2)"', 2]]) {
       await typeInto(box, formula);
       await box.press('Enter');
-      await shown(page).toContain(`{ k: ${written} }`);
-      expectNear(await figure(page, 'integral'), value / 6, 1e-8);
+      await expectEditorText(page).toContain(`{ k: ${written} }`);
+      expectNear(await readFigure(page, 'integral'), value / 6, 1e-8);
       expect(await box.inputValue()).toBe(formula);
     }
     await typeInto(box, '(');
     await box.press('Enter');
-    await textOf(page, '#sliders .alert').toMatch(/^k is still max\(1, 2\). Write a number, or a formula/);
+    await expectText(page, '#sliders .alert').toMatch(/^k is still max\(1, 2\). Write a number, or a formula/);
   }); // prettier-ignore
 
-  it.each([120, 700])('gives the slider the range and the sign of the finished value, at %i ms for a key', async (delay) => {
+  it.each([120, 700])("gives the slider the finished value's range and sign, at %i ms for a key", async (delay) => {
     const page = await open();
     await write(page, PARABOLA);
     for (const [typed, range] of [['0.03', [0.0001, 0.06]], ['-0.5', [-1, -0.01]], ['0', [-1, 0]]]) {
       await typeInto(page.getByLabel('Value of k'), typed, delay);
-      await shown(page).toContain(`{ k: ${typed} }`);
+      await expectEditorText(page).toContain(`{ k: ${typed} }`);
       expect(await rangeOf(page)).toEqual(range);
     }
   }); // prettier-ignore
 
   it('with a refused value can be corrected after a reload', async () => {
     const page = await open();
-    await tab(page, 'Element');
+    await clickTab(page, 'Element');
     await page.locator('#element-name').selectOption('lagrange');
     await page.getByLabel('Value of degree').fill('40');
-    await textOf(page, '#messages .error').toMatch(/degree/);
+    await expectText(page, '#messages .error').toMatch(/degree/);
     await page.reload();
     expect(await page.getByLabel('Value of degree').inputValue()).toBe('40');
     await page.getByLabel('Value of degree').fill('3');
-    await textOf(page, '#functions .finding').toMatch(/^Order in L24On/);
+    await expectText(page, '#functions .finding').toMatch(/^Order in L24On/);
   });
 });
 
@@ -121,11 +122,11 @@ it.each([
   ['  left: 0\nright: 0', 4, /move it to the right by 2 spaces, so that it lines up with line 3/],
   ['  right: 0\n  left:100\n  top: 0', 4, /write "left: 100", with a space after the colon/],
   ['  left = 100', 3, /write "left: 100", with a colon in place of "="/],
-])('the boundary %j is marked at line %i, with its mend', async (entries, line, mend) => {
+])('the boundary %j is marked at line %i, with its remedy', async (entries, line, remedy) => {
   const page = await open();
   await write(page, `mesh: { cells: 2 }\nboundary:\n${entries}`);
-  await textOf(page, '#messages .error').toMatch(mend);
-  await textOf(page, '#messages button').toBe(`line ${line}`);
+  await expectText(page, '#messages .error').toMatch(remedy);
+  await expectText(page, '#messages button').toBe(`line ${line}`);
   expect(await page.locator(`.cm-line:nth-child(${line}) .cm-lintRange-error`).count()).toBe(1);
 });
 
@@ -135,38 +136,38 @@ describe('the question before a long solve', () => {
   it('has a Cancel that brings back the last result, and the edit can be redone', async () => {
     const page = await open();
     await write(page, withCells(4));
-    const before = await figure(page, 'integral');
+    const before = await readFigure(page, 'integral');
     await write(page, withCells(4000));
     await press(page, 'Cancel');
-    expect([await figure(page, 'integral'), await page.locator('.stale').count(), await editorText(page)]).toEqual([
+    expect([await readFigure(page, 'integral'), await page.locator('.stale').count(), await editorText(page)]).toEqual([
       before,
       0,
       withCells(4),
     ]);
     await press(page, 'Redo it');
-    await shown(page).toBe(withCells(4000));
+    await expectEditorText(page).toBe(withCells(4000));
     await press(page, 'Cancel');
     await page.locator('#refine').fill('9');
     await press(page, 'Cancel');
-    await valueOf(page, '#refine').toBe('0');
+    await expectValue(page, '#refine').toBe('0');
     await page.evaluate((hash) => (location.hash = hash), linkOf(withCells(300)));
     await press(page, 'Cancel');
-    await shown(page).toBe(withCells(4));
-    expect(await figure(page, 'integral')).toBe(before);
+    await expectEditorText(page).toBe(withCells(4));
+    expect(await readFigure(page, 'integral')).toBe(before);
   });
 
   it('loses no work at Cancel, and goes back to the view that asked', async () => {
     const page = await open();
     await write(page, withCells(4));
     await write(await settled(page), `title: long\n${withCells(4000)}`);
-    await tab(await settled(page), 'Element');
+    await clickTab(await settled(page), 'Element');
     await write(page, 'cell: triangle\nspan: P1\ndofs: { vertex: [value] }');
-    await tab(await settled(page), 'Solve');
+    await clickTab(await settled(page), 'Solve');
     await press(page, 'Cancel');
-    await shown(page).toBe(withCells(4));
+    await expectEditorText(page).toBe(withCells(4));
     await expect.poll(() => earlierWork(page), SOON).toEqual([expect.stringContaining('long')]);
-    await tab(page, /ellipse/);
-    await shown(page).toContain('span: P1');
+    await clickTab(page, /ellipse/);
+    await expectEditorText(page).toContain('span: P1');
   });
 
   it('can still be answered after a Cancel that has no result to go back to', async () => {
@@ -181,10 +182,10 @@ describe('the question before a long solve', () => {
     await press(page, 'Solve it');
     await expect.poll(() => cellsAfter(page, '#figures', 'cells'), SOON).toEqual(['360,000']);
     await write(page, withCells(580));
-    await textOf(page, '#status').toMatch(/has about 336,400 dofs/);
+    await expectText(page, '#status').toMatch(/has about 336,400 dofs/);
     await press(page, 'Cancel');
-    await textOf(page, '#status').not.toMatch(/may take long/);
-    await shown(page).toBe(withCells(600));
+    await expectText(page, '#status').not.toMatch(/may take long/);
+    await expectEditorText(page).toBe(withCells(600));
   });
 });
 
@@ -197,52 +198,51 @@ describe('Compare', () => {
       page,
       'mesh: { shape: l-shape, cells: 2 }\nequation: { source: 1 }\nbasis: [P1, P2]\nstudy: { levels: 3 }',
     );
-    await tab(page, 'Compare');
-    await textOf(page, '#comparison .finding:nth-child(2)').toMatch(
+    await clickTab(page, 'Compare');
+    await expectText(page, '#comparison .finding:nth-child(2)').toMatch(
       /^Lower order expectedP1 and P2The solution is singular at/,
     );
-    const [views, reason] = await Promise.all(
-      ['#views', '#comparison .finding:nth-child(2)'].map((selector) => page.locator(selector).boundingBox()),
-    );
+    const views = await page.locator('#views').boundingBox();
+    const reason = await page.locator('#comparison .finding:nth-child(2)').boundingBox();
     expect(reason.y + reason.height - views.y).toBeLessThan(850);
   });
 
   it('offers the values that were chosen in Element', async () => {
     const page = await open();
     await write(page, `${STUDY}\nbasis: Q1`);
-    await tab(page, 'Element');
+    await clickTab(page, 'Element');
     await page.locator('#element-name').selectOption('bicubic-family');
     await page.getByLabel('Value of p').fill('1/32');
-    await textOf(page, '#element-details').toContain('p=1/32');
+    await expectText(page, '#element-details').toContain('p=1/32');
     await (await settled(page)).locator('#element-name').selectOption('P1');
-    await tab(page, 'Compare');
+    await clickTab(page, 'Compare');
     await page.getByRole('checkbox', { name: 'bicubic-family:p=1/32' }).check();
-    await textOf(page, '#comparison .finding').toContain('bicubic-family:p=1/32');
+    await expectText(page, '#comparison .finding').toContain('bicubic-family:p=1/32');
   });
 
   it('follows later edits of basis and levels, also those made in another view before a reload', async () => {
     const page = await open();
     await write(page, `${STUDY}\nbasis: [Q1, P1]\nstudy: { levels: 3 }`);
-    await tab(page, 'Compare');
+    await clickTab(page, 'Compare');
     await page.getByRole('checkbox', { name: 'P3' }).check();
     await page.locator('#levels').fill('1');
     await write(await settled(page), `${STUDY}\nbasis: [Q2, P1]\nstudy: { levels: 3 }`);
-    await ticked(page).toEqual(['P1', 'P3', 'Q2']);
-    await valueOf(page, '#levels').toBe('1');
-    await tab(page, 'Solve');
+    await expectTicked(page).toEqual(['P1', 'P3', 'Q2']);
+    await expectValue(page, '#levels').toBe('1');
+    await clickTab(page, 'Solve');
     await (await settled(page)).locator('#basis').selectOption('P4');
     await write(await settled(page), `${STUDY}\nbasis: [Q3]\nstudy: { levels: 2 }`);
-    await textOf(page, '#figures-heading').toBe('Figures of Q3');
+    await expectText(page, '#figures-heading').toBe('Figures of Q3');
     await page.reload();
-    await tab(page, 'Compare');
-    await ticked(page).toEqual(['P3', 'Q3']);
-    await valueOf(page, '#levels').toBe('2');
+    await clickTab(page, 'Compare');
+    await expectTicked(page).toEqual(['P3', 'Q3']);
+    await expectValue(page, '#levels').toBe('2');
   });
 });
 
 it.each([1360, 360])('Element has the figures of a basis next to its sliders, at a width of %i', async (width) => {
   const page = await open({ width });
-  await tab(page, 'Element');
+  await clickTab(page, 'Element');
   for (const [basis, parameter] of [['ellipse.basis.yaml', 'c'], ['bicubic-family', 'p']]) {
     await page.locator('#element-name').selectOption(basis);
     const before = await cellsAfter(await settled(page), '#element-figures', 'stiffness trace');
@@ -273,7 +273,7 @@ describe('the field', () => {
       [[1 / 3, 0.4321, 30], /^u\(0\.[34]\d*, 0\.43\d*\) = [\d.]+\n/],
     ]) {
       await moveTo(...place);
-      await textOf(page, '#readout').toMatch(reading);
+      await expectText(page, '#readout').toMatch(reading);
     }
   });
 
@@ -287,10 +287,10 @@ describe('the field', () => {
       await page.mouse.down();
       await page.mouse.up();
     } // prettier-ignore
-    await valueOf(page, '#line').toBe('(0, 0), (1, 1)');
+    await expectValue(page, '#line').toBe('(0, 0), (1, 1)');
     await page.locator('#line').fill('(0,0.5),(1,1/2)');
     await page.keyboard.press('Enter');
-    await textOf(page, '#line-plot').toMatch(/u along the line from \(0, 0.5\) to \(1, 0.5\)/);
+    await expectText(page, '#line-plot').toMatch(/u along the line from \(0, 0.5\) to \(1, 0.5\)/);
   });
 
   it('ends the picking of a line at Esc, and when the case changes', async () => {
@@ -298,10 +298,10 @@ describe('the field', () => {
     for (const end of [() => page.keyboard.press('Escape'), () => pick(page, 'Torsion of a round bar')]) {
       await press(page, 'Pick two points');
       await page.locator('#field').click();
-      await textOf(page, '#readout').toMatch(/where the line ends/);
+      await expectText(page, '#readout').toMatch(/where the line ends/);
       await end();
       expect(await page.locator('#pick-line').getAttribute('aria-pressed')).toBe('false');
-      await textOf(page, '#readout').not.toMatch(/where the line/);
+      await expectText(page, '#readout').not.toMatch(/where the line/);
     }
   });
 
@@ -313,13 +313,13 @@ describe('the field', () => {
     await page.getByLabel('Zoom in').click();
     await page.locator('#line').fill('(0,0),(1,1)');
     await page.keyboard.press('Enter');
-    await textOf(page, '#drawing').toMatch(/Colours: \|∇u\|.*Arrows.*part of the\s*domain/);
+    await expectText(page, '#drawing').toMatch(/Colours: \|∇u\|.*Arrows.*part of the\s*domain/);
     const drawing = await page.locator('#drawing').textContent();
-    const other = await open({ fragment: await fragmentOfLink(page) });
+    const linked = await open({ fragment: await fragmentOfLink(page) });
     await page.reload();
-    for (const again of [other, page]) {
-      await textOf(again, '#drawing').toBe(drawing);
-      await textOf(again, '#line-plot').toMatch(/from \(0, 0\) to \(1, 1\)/);
+    for (const again of [linked, page]) {
+      await expectText(again, '#drawing').toBe(drawing);
+      await expectText(again, '#line-plot').toMatch(/from \(0, 0\) to \(1, 1\)/);
     }
   });
 });
@@ -333,10 +333,16 @@ it('the arrow keys go through the Examples menu, past earlier work, and leave no
   await expect.poll(() => earlierWork(page), SOON).toHaveLength(2);
   const menu = page.getByLabel('Examples');
   const firstCase = await page.locator('optgroup[label=Cases] option').first().textContent();
-  for (const [key, title] of [['ArrowDown', 'two'], ['ArrowDown', 'one'], ['ArrowDown', firstCase], ['ArrowUp', 'one']]) {
+  const steps = [
+    { key: 'ArrowDown', title: 'two' },
+    { key: 'ArrowDown', title: 'one' },
+    { key: 'ArrowDown', title: firstCase },
+    { key: 'ArrowUp', title: 'one' },
+  ];
+  for (const { key, title } of steps) {
     await menu.press(key);
-    await shown(page).toContain(`title: ${title}`);
-  } // prettier-ignore
+    await expectEditorText(page).toContain(`title: ${title}`);
+  }
   for (const key of ['End', 'ArrowUp', 'ArrowUp']) await menu.press(key);
   expect((await fileTabs(page)).slice(1)).toEqual(['Basis: ellipse.basis.yaml', 'Basis: tnt.basis.yaml']);
 });

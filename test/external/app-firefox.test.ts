@@ -43,7 +43,7 @@ async function settled(page) {
   return page;
 }
 
-/** The tabs of one test share their storage. */
+/** Opens the page in a new tab. The tabs of one test share their storage. */
 async function open(fragment = '') {
   context ??= await browser.createBrowserContext();
   const page = await context.newPage();
@@ -54,15 +54,15 @@ async function open(fragment = '') {
 }
 
 const textsOf = (page, selector) => page.$$eval(selector, (elements) => elements.map(({ textContent }) => textContent));
-const textOf = (page, selector) => expect.poll(async () => (await textsOf(page, selector)).join('\n'), SOON);
-const tab = (page, name) => page.locator(`[role=tab]::-p-text(${name})`).click();
+const expectText = (page, selector) => expect.poll(async () => (await textsOf(page, selector)).join('\n'), SOON);
+const clickTab = (page, name) => page.locator(`[role=tab]::-p-text(${name})`).click();
 
 async function integral(page) {
   const cells = await textsOf(await settled(page), '#figures td');
   return Number(cells[cells.indexOf('integral') + 1]);
 }
 
-/** Key by key. The editor closes brackets by itself, and steps over them when they are typed. */
+/** Replaces the editor's text key by key. The editor closes brackets itself, and steps over them when they come. */
 async function write(page, text) {
   await page.bringToFront();
   await page.focus('#editor .cm-content');
@@ -74,7 +74,7 @@ async function write(page, text) {
 }
 
 async function pick(page, pattern) {
-  await textOf(page, '#examples option').toMatch(pattern);
+  await expectText(page, '#examples option').toMatch(pattern);
   const options = await page.$$eval('#examples option', (elements) =>
     elements.map(({ value, text }) => ({ value, text })),
   );
@@ -94,7 +94,7 @@ it('a case is typed, solved, read, and downloaded in every kind', async () => {
   await write(page, `basis: P2\n${PARABOLA}`);
   expectNear(await integral(page), 0.5, 1e-8);
   await page.hover('#field');
-  await textOf(page, '#readout').toMatch(/^u\(0\.[456]\d*, 0\.\d+\) = 0\.7/);
+  await expectText(page, '#readout').toMatch(/^u\(0\.[456]\d*, 0\.\d+\) = 0\.7/);
   expect((await download(page, 'case', 'starter.yaml')).toString()).toBe(`basis: P2\n${PARABOLA}`);
   expect((await download(page, 'basis', 'ellipse.basis.yaml')).toString()).toContain('curves:');
   const rows = parse(await download(page, 'csv', 'starter.csv'), { columns: true });
@@ -113,25 +113,25 @@ it('work survives a reload, another example and another tab, in one entry', asyn
   const first = await open();
   await write(first, `title: one\n${PARABOLA}`);
   await (await settled(first)).reload();
-  await textOf(first, '.cm-line').toMatch(/^title: one/);
+  await expectText(first, '.cm-line').toMatch(/^title: one/);
   const second = await open();
   await write(first, `title: two\n${PARABOLA}`);
   await settled(first);
   await second.bringToFront();
   await second.reload();
-  await textOf(second, '.cm-line').toMatch(/^title: one/);
+  await expectText(second, '.cm-line').toMatch(/^title: one/);
   await pick(second, /Torsion of a round bar/);
   const titles = async () =>
     (await textsOf(second, 'optgroup[label^=Your] option')).map((name) => name.split(' · ')[1]);
   await expect.poll(async () => (await titles()).sort(), SOON).toEqual(['one', 'two']);
   await pick(second, / · two · /);
-  await textOf(second, '.cm-line').toMatch(/^title: two/);
+  await expectText(second, '.cm-line').toMatch(/^title: two/);
 });
 
 it('a mesh is opened, and goes with its case into a link', async () => {
   const page = await open();
   await (await page.$('#chosen-files')).uploadFile(scratch('triangle.msh', triangleMesh(2)));
-  await textOf(page, '#files').toMatch(/triangle.yaml/);
+  await expectText(page, '#files').toMatch(/triangle.yaml/);
   await (await settled(page)).select('#basis', 'P3');
   await (await settled(page)).click('#share');
   await page.waitForSelector('#link', { visible: true });
@@ -144,17 +144,17 @@ it('a mesh is opened, and goes with its case into a link', async () => {
 it('a link of version 1 opens, and bases are compared', async () => {
   const page = await open(JSON.parse(readFileSync(`${ROOT}/test/data/version-1-page/links.json`, 'utf8')).compare);
   await write(page, 'mesh: { cells: 2 }\nexact: exp(x)*sin(2y)\nbasis: Q1');
-  await textOf(page, '#comparison .finding').toMatch(/^Best at equal dofsP3.*Q1 is next/);
+  await expectText(page, '#comparison .finding').toMatch(/^Best at equal dofsP3.*Q1 is next/);
 });
 
 it('a new basis is drawn within its triangle, and a box takes a formula', async () => {
   const page = await open();
   await page.click('#new-basis');
-  await textOf(page, '#functions .finding').toMatch(/^Order in L22On/);
+  await expectText(page, '#functions .finding').toMatch(/^Order in L22On/);
   const { width, height, channels, data } = decode(await (await page.$('#functions g[clip-path] + path')).screenshot());
   const blueAt = (x, y) => data[channels * (Math.round((1 - y) * height) * width + Math.round(x * width)) + 2];
   expect([blueAt(0.15, 0.1) < 200, blueAt(0.7, 0.7)]).toEqual([true, 255]);
-  await tab(page, 'ellipse');
+  await clickTab(page, 'ellipse');
   await page.locator('[aria-label="Value of c"]').fill('1/32');
-  await textOf(page, '.cm-line').toContain('{ c: 1/32 }');
+  await expectText(page, '.cm-line').toContain('{ c: 1/32 }');
 });

@@ -1,4 +1,5 @@
-// What the page shows is true.
+// Tests that what the page shows is true: pictures match their functions, reports match the screen, a case is solved on
+// the right mesh, and messages point to the right lines and controls.
 import { readFileSync } from 'node:fs';
 import { inflateSync } from 'node:zlib';
 import { decode } from 'fast-png';
@@ -6,17 +7,17 @@ import { describe, expect, it } from 'vitest';
 import { expectRelative, ROOT } from '../support/helpers.js';
 import {
   cellsAfter,
+  clickTab,
   download,
   drop,
-  figure,
+  expectText,
   fragmentOfLink,
   PARABOLA,
   pick,
   press,
+  readFigure,
   settled,
   SOON,
-  tab,
-  textOf,
   triangleMesh,
   withPage,
   write,
@@ -38,12 +39,13 @@ describe('the picture of a triangle', () => {
 
   it.each(['the page', 'the download'])('is painted inside the cell and blank outside, in %s', async (where) => {
     let page = await open();
-    await tab(page, 'Element');
+    await clickTab(page, 'Element');
     await page.locator('#element-name').selectOption('P1');
-    await textOf(await settled(page), '#element-details').toContain('3 nodes');
+    await expectText(await settled(page), '#element-details').toContain('3 nodes');
     if (where === 'the download') page = await openFile(scratch('p1.svg', await download(page, 'SVG')));
     // The function is 1 − x − y, which is positive and so red inside.
-    for (const [red, , blue] of await coloursAt(page, [[0.15, 0.1], [0.25, 0.3], [0.1, 0.55]])) expect(red - blue).toBeGreaterThan(30);
+    const inside = [[0.15, 0.1], [0.25, 0.3], [0.1, 0.55]];
+    for (const [red, , blue] of await coloursAt(page, inside)) expect(red - blue).toBeGreaterThan(30);
     const outside = [[0.6, 0.6], [0.9, 0.3], [0.3, 0.9], [0.9, 0.9]];
     expect(await coloursAt(page, outside)).toEqual(outside.map(() => [255, 255, 255]));
   }); // prettier-ignore
@@ -52,9 +54,9 @@ describe('the picture of a triangle', () => {
 it('no two elements of the page or of a report share an id', async () => {
   const page = await open();
   const report = await openFile(scratch('report.html', await download(page, 'Report')));
-  for (const view of ['Compare', 'Element']) await tab(await settled(page), view);
-  for (const shown of [await settled(page), report]) {
-    const ids = await shown.locator('[id]').evaluateAll((elements) => elements.map(({ id }) => id));
+  for (const view of ['Compare', 'Element']) await clickTab(await settled(page), view);
+  for (const opened of [await settled(page), report]) {
+    const ids = await opened.locator('[id]').evaluateAll((elements) => elements.map(({ id }) => id));
     expect([ids.length > 3, new Set(ids).size]).toEqual([true, ids.length]);
   }
 });
@@ -68,9 +70,9 @@ it.each([
   await write(page, 'mesh: { cells: 2 }\nequation: { source: 2 }\nbasis: Q1');
   await (await settled(page)).locator('#basis').selectOption(basis === 'Q1' ? '' : basis);
   const report = await openFile(scratch('report.html', await download(await settled(page), 'Report')));
-  await textOf(page, '#drawing').toMatch(peak);
-  await textOf(report, 'figure svg').toMatch(title);
-  await textOf(report, 'figure svg').toMatch(peak);
+  await expectText(page, '#drawing').toMatch(peak);
+  await expectText(report, 'figure svg').toMatch(title);
+  await expectText(report, 'figure svg').toMatch(peak);
   const onScreen = await page.locator('#figures-column table').allTextContents();
   expect(String(onScreen)).toMatch(/0\.14734.*0\.1875/s);
   expect((await report.locator('table').allTextContents()).slice(0, onScreen.length)).toEqual(onScreen);
@@ -82,22 +84,22 @@ describe('meshes', () => {
   it('of the case before are used only if the user says so', async () => {
     const page = await open();
     await drop(page, 'mesh.msh', triangleMesh(2));
-    await textOf(page, '#files').toMatch(/mesh.yaml/);
+    await expectText(page, '#files').toMatch(/mesh.yaml/);
     await drop(page, 'other.yaml', caseOn('mesh.msh'));
-    await textOf(page, '#messages').toMatch(/mesh.msh: this file is not in the page/);
+    await expectText(page, '#messages').toMatch(/mesh.msh: this file is not in the page/);
     expect(await page.locator('#figures').textContent()).toBe('');
     await press(page, 'Use the earlier mesh.msh');
-    expectRelative(await figure(page, 'integral'), Math.sqrt(3) / 20, 1e-8);
+    expectRelative(await readFigure(page, 'integral'), Math.sqrt(3) / 20, 1e-8);
   });
 
   it('are matched by their whole names, and not in comments', async () => {
     const page = await open();
     await write(page, `# not hole.msh\n${caseOn('plate-with-hole.msh')}`);
     await drop(page, 'hole.msh', triangleMesh(1));
-    await textOf(page, '#files').toMatch(/Case: hole.yaml/);
+    await expectText(page, '#files').toMatch(/Case: hole.yaml/);
     await write(page, caseOn('plate-with-hole.msh'));
     await drop(page, 'plate-with-hole.msh', triangleMesh(2));
-    await textOf(page, '#meshes').toMatch(/hole.msh, plate-with-hole.msh/);
+    await expectText(page, '#meshes').toMatch(/hole.msh, plate-with-hole.msh/);
     const { meshes } = JSON.parse(
       inflateSync(Buffer.from((await fragmentOfLink(page)).slice('#case='.length), 'base64url')),
     );
@@ -109,18 +111,18 @@ describe('meshes', () => {
     const damaged = readFileSync(`${ROOT}/meshes/disc.msh`).subarray(0, 3000);
     await write(page, 'mesh: { cells: 270 }\nequation: { diffusion: 2 + sin(x*y), source: 1 }');
     await page.waitForTimeout(300);
-    await textOf(page, '#status').toBe('Solving…');
+    await expectText(page, '#status').toBe('Solving…');
     await drop(page, 'cut.msh', damaged);
-    await textOf(page, '#notice').toMatch(/^cut.msh: .*truncated/);
+    await expectText(page, '#notice').toMatch(/^cut.msh: .*truncated/);
     await expect.poll(() => cellsAfter(page, '#figures', 'cells'), SOON).toEqual(['72,900']);
 
     await drop(page, 'mesh.msh', triangleMesh(2));
-    await textOf(page, '#files').toMatch(/mesh.yaml/);
+    await expectText(page, '#files').toMatch(/mesh.yaml/);
     await write(page, caseOn('mesh.msh'));
     await drop(page, 'mesh.msh', damaged);
-    await textOf(page, '#notice').toMatch(/^mesh.msh: .*truncated/);
-    expectRelative(await figure(page, 'integral'), Math.sqrt(3) / 20, 1e-8);
-    await textOf(page, '#status').toBe('');
+    await expectText(page, '#notice').toMatch(/^mesh.msh: .*truncated/);
+    expectRelative(await readFigure(page, 'integral'), Math.sqrt(3) / 20, 1e-8);
+    await expectText(page, '#status').toBe('');
   });
 });
 
@@ -129,9 +131,9 @@ it('a wrong formula of P2 is marked on its own line, in Element and in Solve', a
   await write(page, `${PARABOLA}\nbasis: six.yaml`);
   await drop(page, 'six.yaml', readFileSync(`${ROOT}/test/data/p2-with-a-typo.yaml`));
   for (const view of ['Element', 'Solve']) {
-    await tab(await settled(page), view);
+    await clickTab(await settled(page), view);
     await (await settled(page)).getByRole('tab', { name: /six/ }).click();
-    await textOf(await settled(page), '#messages .warning').toMatch(
+    await expectText(await settled(page), '#messages .warning').toMatch(
       /^six.yaml, line 5.*function of node \(0, 0\) and the neighbour's function of node \(0, 1\)/,
     );
     expect(await page.locator('.cm-line:has(.cm-lintRange-warning)').allTextContents()).toEqual([
@@ -145,9 +147,10 @@ it('a shortfall calls the probe by its name, and names the controls of the page'
   await page.locator('#digits').fill('12');
   await write(
     page,
-    'mesh: { cells: 2 }\nequation: { source: 1, reaction: "abs(x - 0.3) < 1e-300 ? 0 : 1" }\nprobes: { A: [0.5, 0.5], D: [0.01, 0.01] }',
+    'mesh: { cells: 2 }\nequation: { source: 1, reaction: "abs(x - 0.3) < 1e-300 ? 0 : 1" }\n' +
+      'probes: { A: [0.5, 0.5], D: [0.01, 0.01] }',
   );
-  await textOf(await settled(page), '#intervals .note').toMatch(/^Not reached: probe [AD] has/);
+  await expectText(await settled(page), '#intervals .note').toMatch(/^Not reached: probe [AD] has/);
   expect(await page.locator('#output').textContent()).not.toMatch(/probe_\d/);
 });
 
@@ -157,18 +160,18 @@ it('no message, note or example tells the user to pass a flag', async () => {
     expect(await page.locator('main').textContent()).not.toMatch(/--[a-z]|Flags|option "/);
   await expectNoFlag();
   await page.locator('#refine').fill('12');
-  await textOf(page, '#messages').toMatch(/over the limit.*lower Refine or Levels/);
+  await expectText(page, '#messages').toMatch(/over the limit.*lower Refine or Levels/);
   await expectNoFlag();
   await pick(page, 'NIST Kellogg');
   await page.locator('#digits').fill('12');
-  await textOf(await settled(page), '#intervals').toMatch(/budget of 20,000 dofs. Press "Go on" below/);
+  await expectText(await settled(page), '#intervals').toMatch(/budget of 20,000 dofs. Press "Go on" below/);
   expect(await page.getByRole('button', { name: /^Go on/ }).isVisible()).toBe(true);
   await expectNoFlag();
   await write(page, 'mesh: { shape: l-shape, cells: 2 }\nequation: { source: 1 }\nstudy: { levels: 2 }');
-  await tab(page, 'Compare');
-  await textOf(page, '#comparison').toMatch(/"adapt: true" under "study", or more grading/);
+  await clickTab(page, 'Compare');
+  await expectText(page, '#comparison').toMatch(/"adapt: true" under "study", or more grading/);
   await page.locator('#spec').fill('nonsense');
   await press(page, 'Add');
-  await textOf(page, '#messages').toMatch(/^Basis: unknown basis "nonsense"/);
+  await expectText(page, '#messages').toMatch(/^Basis: unknown basis "nonsense"/);
   await expectNoFlag();
 });

@@ -1,13 +1,15 @@
-// The page never loses work.
+// Tests that the page never loses the user's work: across examples, reloads, tabs, and an upgrade from version 1.
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { expectNear, expectRelative, ritzlab, ROOT } from '../support/helpers.js';
 import {
+  clickTab,
   download,
   drop,
   earlierWork,
   editorText,
-  figure,
+  expectEditorText,
+  expectText,
   fileTabs,
   fragmentOfLink,
   linkOf,
@@ -15,11 +17,9 @@ import {
   PARABOLA,
   pick,
   press,
+  readFigure,
   settled,
-  shown,
   SOON,
-  tab,
-  textOf,
   triangleMesh,
   withPage,
   write,
@@ -29,7 +29,7 @@ const { scratch, file: PAGE, openFile, open } = withPage();
 
 const P1 = 'cell: triangle\nspan: P1\ndofs: { vertex: [value] }';
 const P2 = 'cell: triangle\nspan: P2\ndofs: { vertex: [value], edge: [{ value: 1/2 }] }';
-const listed = (page) => expect.poll(() => earlierWork(page), SOON);
+const expectEarlierWork = (page) => expect.poll(() => earlierWork(page), SOON);
 const matching = (...patterns) => patterns.map((pattern) => expect.stringMatching(pattern));
 
 async function rename(page, name) {
@@ -48,16 +48,16 @@ describe('earlier work', () => {
     for (let k = 0; k < 25; k++) await page.getByLabel('Examples').selectOption(`case ${k % 3}`);
     for (const k of [4, 5]) {
       await pick(page, /second/);
-      await shown(page).toMatch(/second/);
+      await expectEditorText(page).toMatch(/second/);
       await write(page, `title: second\n${PARABOLA.replace('k: 3', `k: ${k}`)}`);
       await (await settled(page)).reload();
       await write(await settled(page), `${await editorText(page)}\n# more`);
       await pick(page, 'A heated plate');
     }
     await (await settled(page)).reload();
-    await listed(page).toEqual(matching(/second/, /oldest/));
+    await expectEarlierWork(page).toEqual(matching(/second/, /oldest/));
     await pick(page, /second/);
-    await shown(page).toMatch(/k: 5.*# more$/s);
+    await expectEditorText(page).toMatch(/k: 5.*# more$/s);
   });
 
   it('is all kept, under names that tell it apart, until the user deletes it', async () => {
@@ -67,32 +67,32 @@ describe('earlier work', () => {
       await pick(page, 'A heated plate');
     }
     await (await settled(page)).reload();
-    await listed(page).toEqual(matching(...Array.from({ length: 24 }, (_, k) => RegExp(`k: ${24 - k} `))));
+    await expectEarlierWork(page).toEqual(matching(...Array.from({ length: 24 }, (_, k) => RegExp(`k: ${24 - k} `))));
     await press(page, 'Tidy…');
     await page.getByRole('checkbox', { name: /k: 7 / }).check();
     await press(page, 'Delete what is ticked');
-    await textOf(page, '#notice').toMatch(/Deleted 1 piece/);
+    await expectText(page, '#notice').toMatch(/Deleted 1 piece/);
     await page.reload();
-    await listed(page).toHaveLength(23);
+    await expectEarlierWork(page).toHaveLength(23);
     expect(String(await earlierWork(page))).not.toContain('k: 7 ');
     await pick(page, /k: 1 /);
-    await shown(page).toMatch(/k: 1 /);
-    expectNear(await figure(page, 'integral'), 1 / 6, 1e-8);
+    await expectEditorText(page).toMatch(/k: 1 /);
+    expectNear(await readFigure(page, 'integral'), 1 / 6, 1e-8);
   });
 
-  it('has no entry for an example whose edit was taken back, nor a second for files that are dropped again', async () => {
+  it('has no entry for an example whose edit was taken back, nor a second for files dropped again', async () => {
     const page = await open();
     await page.locator('.cm-content').focus();
     for (const key of ['#', 'Backspace']) await page.keyboard.press(key, { delay: 200 });
     for (let round = 0; round < 3; round++) {
       await drop(page, 'mine.yaml', 'mesh: { file: own.msh }\nequation: { source: 1 }');
-      await textOf(page, '#messages').toMatch(/not in the page/);
+      await expectText(page, '#messages').toMatch(/not in the page/);
       await drop(page, 'own.msh', triangleMesh(2));
-      await textOf(page, '#meshes').toMatch(/own.msh/);
+      await expectText(page, '#meshes').toMatch(/own.msh/);
     }
     await pick(page, 'Torsion of a round bar');
     await (await settled(page)).reload();
-    await listed(page).toEqual(matching(/^mine.yaml/));
+    await expectEarlierWork(page).toEqual(matching(/^mine.yaml/));
   });
 
   it('keeps, in one entry, what is typed at the last moment before a reload or a close', async () => {
@@ -106,10 +106,10 @@ describe('earlier work', () => {
     }
     const later = await page.context().newPage();
     await later.goto(url);
-    await shown(later).toMatch(/# word0 word1 word2 word3$/);
+    await expectEditorText(later).toMatch(/# word0 word1 word2 word3$/);
     await pick(later, 'A heated plate');
     await (await settled(later)).reload();
-    await listed(later).toEqual(matching(/hasty/));
+    await expectEarlierWork(later).toEqual(matching(/hasty/));
   });
 
   it('lasts as long as the tab where the browser stores nothing, and the page says so', async () => {
@@ -117,10 +117,10 @@ describe('earlier work', () => {
     await page.addInitScript('indexedDB.open = () => { throw new Error("refused"); }');
     await page.reload();
     await write(await settled(page), `title: fragile\n${PARABOLA}`);
-    await textOf(page, '#notice').toMatch(/refused to keep your work; download/);
+    await expectText(page, '#notice').toMatch(/refused to keep your work; download/);
     await pick(page, 'A heated plate');
     await pick(page, /fragile/);
-    await shown(page).toMatch(/fragile/);
+    await expectEditorText(page).toMatch(/fragile/);
   });
 });
 
@@ -132,28 +132,28 @@ describe('two tabs', () => {
     await write(first, `title: two\n${PARABOLA}`);
     await settled(first);
     await second.reload();
-    await shown(second).toMatch(/^title: one/);
+    await expectEditorText(second).toMatch(/^title: one/);
     await pick(second, 'A heated plate');
-    await listed(second).toEqual(matching(/one/, /two/));
+    await expectEarlierWork(second).toEqual(matching(/one/, /two/));
   });
 
   it('keep the text and the mesh of one that is only left open', async () => {
     const first = await open();
     await drop(first, 'mesh.msh', triangleMesh(2));
-    await textOf(first, '#files').toMatch(/mesh.yaml/);
+    await expectText(first, '#files').toMatch(/mesh.yaml/);
     await write(first, 'title: one\nmesh: { file: mesh.msh }\nequation: { source: 1 }\nbasis: P3');
     const second = await newTab(await settled(first));
     expect(await earlierWork(second)).toEqual([]);
     await drop(first, 'mesh.msh', triangleMesh(1));
-    await textOf(first, '#notice').toMatch(/has taken the place/);
-    await listed(first).toEqual(matching(/one/));
+    await expectText(first, '#notice').toMatch(/has taken the place/);
+    await expectEarlierWork(first).toEqual(matching(/one/));
     await press(first, 'Tidy…');
     await first.getByRole('checkbox', { name: /one/ }).check();
     await press(first, 'Delete what is ticked');
-    await textOf(first, '#notice').toMatch(/open in another tab has been kept/);
+    await expectText(first, '#notice').toMatch(/open in another tab has been kept/);
     await second.close();
     await pick(first, /one/);
-    await expect.poll(() => figure(first, 'integral'), SOON).toBeCloseTo(Math.sqrt(3) / 20, 8);
+    await expect.poll(() => readFigure(first, 'integral'), SOON).toBeCloseTo(Math.sqrt(3) / 20, 8);
   });
 
   it('do not write over what the other shows', async () => {
@@ -163,14 +163,14 @@ describe('two tabs', () => {
     await write(second, `title: other\n${PARABOLA}`);
     await first.close();
     await pick(await settled(second), 'A heated plate');
-    await listed(second).toEqual(matching(/other/, /one/));
+    await expectEarlierWork(second).toEqual(matching(/other/, /one/));
   });
 });
 
 describe('basis files', () => {
   it('stay when the case changes, by an example, a file or a link', async () => {
     const page = await open();
-    await tab(page, /ellipse/);
+    await clickTab(page, /ellipse/);
     await write(page, P1);
     const changes = [
       () => pick(page, 'Torsion of a round bar'),
@@ -179,9 +179,9 @@ describe('basis files', () => {
     ];
     for (const [k, change] of changes.entries()) {
       await change();
-      await textOf(page, '#files').toContain(['disc-torsion', 'dropped', 'sent'][k]);
-      await tab(page, /ellipse/);
-      await shown(page).toBe(P1);
+      await expectText(page, '#files').toContain(['disc-torsion', 'dropped', 'sent'][k]);
+      await clickTab(page, /ellipse/);
+      await expectEditorText(page).toBe(P1);
     }
   });
 
@@ -189,61 +189,61 @@ describe('basis files', () => {
     const page = await open();
     await write(page, `${PARABOLA}\nbasis: new.basis.yaml`);
     await press(page, 'New basis');
-    await textOf(page, '#functions .finding').toMatch(/^Order in L22On/);
+    await expectText(page, '#functions .finding').toMatch(/^Order in L22On/);
     await write(page, P2);
     await rename(page, 'ellipse');
-    await textOf(page, '#notice').toMatch(/ellipse.basis.yaml is open already/);
+    await expectText(page, '#notice').toMatch(/ellipse.basis.yaml is open already/);
     await rename(page, 'my six');
     expect(await fileTabs(page)).toEqual([
       'Case: starter.yaml',
       'Basis: ellipse.basis.yaml',
       'Basis: my six.basis.yaml',
     ]);
-    await tab(page, 'Solve');
-    await shown(page).toMatch(/basis: my six.basis.yaml$/);
-    expectNear(await figure(page, 'integral'), 0.5, 1e-8);
-    await tab(page, /my six/);
+    await clickTab(page, 'Solve');
+    await expectEditorText(page).toMatch(/basis: my six.basis.yaml$/);
+    expectNear(await readFigure(page, 'integral'), 0.5, 1e-8);
+    await clickTab(page, /my six/);
     await press(page, 'Close');
-    await textOf(page, '#notice').toMatch(/closed. It is under Examples/);
-    await tab(page, /ellipse/);
+    await expectText(page, '#notice').toMatch(/closed. It is under Examples/);
+    await clickTab(page, /ellipse/);
     await press(page, 'Close');
     await (await settled(page)).reload();
-    await listed(page).toEqual(matching(/^my six.basis.yaml/));
+    await expectEarlierWork(page).toEqual(matching(/^my six.basis.yaml/));
     expect(await fileTabs(page)).toEqual(['Case: starter.yaml']);
     await pick(page, /my six/);
-    await shown(page).toBe(P2);
+    await expectEditorText(page).toBe(P2);
   });
 
   it('are kept when another of the same name comes', async () => {
     const page = await open();
-    await tab(page, /ellipse/);
+    await clickTab(page, /ellipse/);
     await write(page, P1);
     await pick(page, 'ellipse');
     expect((await fileTabs(page)).slice(1)).toEqual(['Basis: ellipse.basis.yaml', 'Basis: ellipse-2.basis.yaml']);
     await drop(page, 'ellipse.basis.yaml', P2);
-    await textOf(page, '#notice').toMatch(/ellipse.basis.yaml that was open is now under Examples/);
-    await listed(page).toEqual(matching(/^ellipse/));
+    await expectText(page, '#notice').toMatch(/ellipse.basis.yaml that was open is now under Examples/);
+    await expectEarlierWork(page).toEqual(matching(/^ellipse/));
     const texts = [
       { path: 'sent.yaml', text: PARABOLA },
       { path: 'ellipse.basis.yaml', text: `${P1}\n# sent` },
     ];
     await page.evaluate((hash) => (location.hash = hash), linkOf('', { texts }));
-    await textOf(page, '#notice').toMatch(/yours is now called ellipse-3.basis.yaml/);
-    await tab(page, /ellipse-3/);
-    await shown(page).toBe(P2);
+    await expectText(page, '#notice').toMatch(/yours is now called ellipse-3.basis.yaml/);
+    await clickTab(page, /ellipse-3/);
+    await expectEditorText(page).toBe(P2);
   });
 
   it('keep their names when a link has only the unused example of that name', async () => {
     const page = await open();
     await write(page, `title: sent\n${PARABOLA}`);
     const fragment = await fragmentOfLink(page);
-    await tab(page, /ellipse/);
+    await clickTab(page, /ellipse/);
     await write(page, P1);
     await page.evaluate((hash) => (location.hash = hash), fragment);
-    await shown(page).toMatch(/title: sent/);
+    await expectEditorText(page).toMatch(/title: sent/);
     expect(await fileTabs(page)).toEqual(['Case: starter.yaml', 'Basis: ellipse.basis.yaml']);
-    await tab(page, /ellipse/);
-    await shown(page).toBe(P1);
+    await clickTab(page, /ellipse/);
+    await expectEditorText(page).toBe(P1);
   });
 
   it('are out of reach of an undo in another file of the same name', async () => {
@@ -254,7 +254,7 @@ describe('basis files', () => {
       await press(page, 'Close');
     }
     await pick(page, /# first/);
-    await shown(page).toBe('# first');
+    await expectEditorText(page).toBe('# first');
     await page.locator('.cm-content').press('Control+Z');
     expect(await editorText(page)).toBe('# first');
   });
@@ -262,17 +262,17 @@ describe('basis files', () => {
   it('have their latest text and name when a case that uses them is opened again', async () => {
     const page = await open();
     await drop(page, 'mine.yaml', P1);
-    await tab(page, 'Solve');
+    await clickTab(page, 'Solve');
     await write(page, `title: user\n${PARABOLA}\nbasis: mine.yaml`);
     await pick(page, 'A heated plate');
-    await tab(page, /mine/);
+    await clickTab(page, /mine/);
     await write(page, P2);
     await rename(page, 'other');
     await pick(page, /user/);
-    await shown(page).toMatch(/user.*basis: other.basis.yaml/s);
-    expectNear(await figure(page, 'integral'), 0.5, 1e-8);
+    await expectEditorText(page).toMatch(/user.*basis: other.basis.yaml/s);
+    expectNear(await readFigure(page, 'integral'), 0.5, 1e-8);
     expect(await fileTabs(page)).toHaveLength(3);
-    await listed(page).toEqual([]);
+    await expectEarlierWork(page).toEqual([]);
   });
 });
 
@@ -286,7 +286,7 @@ describe('a file that is opened', () => {
     const page = await open();
     await write(page, PARABOLA);
     await drop(page, name, text);
-    await textOf(page, '#notice').toMatch(message);
+    await expectText(page, '#notice').toMatch(message);
     expect(await editorText(page)).toBe(PARABOLA);
   });
 
@@ -295,7 +295,7 @@ describe('a file that is opened', () => {
     async (text) => {
       const page = await open();
       await drop(page, 'mine.yaml', text);
-      await textOf(page, '#messages .error').toMatch(/^mine.yaml, line 2.*Did you mean "(span|curves)"/);
+      await expectText(page, '#messages .error').toMatch(/^mine.yaml, line 2.*Did you mean "(span|curves)"/);
       expect(await fileTabs(page)).toEqual(['Case: starter.yaml', 'Basis: ellipse.basis.yaml', 'Basis: mine.yaml']);
     },
   );
@@ -303,13 +303,13 @@ describe('a file that is opened', () => {
   it('is a basis if its name says so', async () => {
     const page = await open();
     await drop(page, 'mine.basis.yaml', 'title: mine\nparameters: { c: 1 }\nbasis: [1, x, y]');
-    await textOf(page, '#files').toMatch(/Case: starter.yaml.*Basis: mine.basis.yaml/);
+    await expectText(page, '#files').toMatch(/Case: starter.yaml.*Basis: mine.basis.yaml/);
   });
 
   it('is a case with a mistake if its keys are those of a case', async () => {
     const page = await open();
     await drop(page, 'mine.yaml', 'msh: { cells: 2 }\noutputs: { mean: integral }');
-    await textOf(page, '#messages .error').toMatch(/^line 1.*Did you mean "mesh"/);
+    await expectText(page, '#messages .error').toMatch(/^line 1.*Did you mean "mesh"/);
   });
 });
 
@@ -317,8 +317,8 @@ describe('what version 1 wrote', () => {
   const SAMPLES = `${ROOT}/test/data/version-1-page`;
   const links = JSON.parse(readFileSync(`${SAMPLES}/links.json`, 'utf8'));
 
-  /** Opens a page in a browser that holds the samples, and nothing else. */
-  async function upgraded(path, { isSameTab }) {
+  /** Opens a page in a browser whose storage holds only what version 1 left in the samples. */
+  async function openAfterUpgrade(path, { isSameTab }) {
     const page = await openFile(scratch('blank.html', '<!doctype html><title>blank</title>'));
     await page.evaluate(
       async ([json, isSameTab]) => {
@@ -343,13 +343,13 @@ describe('what version 1 wrote', () => {
   }
 
   async function expectTriangleCase(page) {
-    expectRelative(await figure(page, 'integral'), Math.sqrt(3) / 20, 1e-8);
+    expectRelative(await readFigure(page, 'integral'), Math.sqrt(3) / 20, 1e-8);
     const choices = await Promise.all(['#basis', '#refine', '#digits'].map((id) => page.locator(id).inputValue()));
     expect(choices).toEqual(['P3', '1', '4']);
   }
 
   async function expectComparison(page) {
-    await shown(page).toMatch(/^title: Тепло/);
+    await expectEditorText(page).toMatch(/^title: Тепло/);
     await expect
       .poll(() => page.locator('#ticks :checked').evaluateAll((boxes) => boxes.map(({ value }) => value)), SOON)
       .toEqual(['lagrange:degree=2', 'P3']);
@@ -360,49 +360,49 @@ describe('what version 1 wrote', () => {
     await expectTriangleCase(await open({ fragment: links.mesh }));
     await expectComparison(await open({ fragment: links.compare }));
     const page = await open({ fragment: links.element });
-    await textOf(page, '#functions .finding').toMatch(/^Order in L22On/);
-    await shown(page).toBe(`${P1}\n`);
+    await expectText(page, '#functions .finding').toMatch(/^Order in L22On/);
+    await expectEditorText(page).toBe(`${P1}\n`);
   });
 
   it.each([true, false])('opens as saved work, with every file and choice (in the same tab: %s)', async (isSameTab) => {
-    const page = await upgraded(PAGE, { isSameTab });
+    const page = await openAfterUpgrade(PAGE, { isSameTab });
     await expectTriangleCase(page);
     await pick(page, /^disc-torsion/);
-    await textOf(page, '#files').toMatch(/disc-torsion/);
+    await expectText(page, '#files').toMatch(/disc-torsion/);
     // Prandtl's function (1 − r²)/2, on the mesh that was stored.
-    expectRelative(await figure(page, 'integral'), Math.PI / 4, 1e-3);
-    await tab(page, /ellipse.basis/);
-    await shown(page).toBe(`${P2}\n`);
+    expectRelative(await readFigure(page, 'integral'), Math.PI / 4, 1e-3);
+    await clickTab(page, /ellipse.basis/);
+    await expectEditorText(page).toBe(`${P2}\n`);
     await pick(page, /Тепло/);
-    await shown(page).toMatch(/Тепло/);
-    await tab(page, 'Element');
-    await shown(page).toBe(`${P1}\n`);
-    await tab(page, 'Compare');
+    await expectEditorText(page).toMatch(/Тепло/);
+    await clickTab(page, 'Element');
+    await expectEditorText(page).toBe(`${P1}\n`);
+    await clickTab(page, 'Compare');
     await expectComparison(page);
     await pick(page, /^triangle/);
-    await textOf(page, '#files').toMatch(/triangle.yaml/);
+    await expectText(page, '#files').toMatch(/triangle.yaml/);
     await expectTriangleCase(page);
   });
 
   it('is taken over once, so that what is deleted stays so', async () => {
-    const page = await upgraded(PAGE, { isSameTab: true });
-    await listed(page).toEqual(expect.arrayContaining(matching(/disc-torsion/, /Тепло/)));
+    const page = await openAfterUpgrade(PAGE, { isSameTab: true });
+    await expectEarlierWork(page).toEqual(expect.arrayContaining(matching(/disc-torsion/, /Тепло/)));
     const count = (await earlierWork(page)).length;
     await press(page, 'Tidy…');
     await page.getByRole('checkbox', { name: /Тепло/ }).check();
     await press(page, 'Delete what is ticked');
-    await textOf(page, '#notice').toMatch(/Deleted/);
+    await expectText(page, '#notice').toMatch(/Deleted/);
     await page.reload();
-    await listed(page).toHaveLength(count - 1);
+    await expectEarlierWork(page).toHaveLength(count - 1);
   });
 
   it('opens in the page of the case that it was made in, which also offers that case', async () => {
     expect(ritzlab(['app', `${SAMPLES}/lesson.yaml`, '--out', scratch('lesson.html')]).status).toBe(0);
-    const page = await upgraded(scratch('lesson.html'), { isSameTab: false });
+    const page = await openAfterUpgrade(scratch('lesson.html'), { isSameTab: false });
     // f·x(1 − x)/2, whose integral is f/12.
-    expectNear(await figure(page, 'integral'), 10 / 12, 1e-8);
+    expectNear(await readFigure(page, 'integral'), 10 / 12, 1e-8);
     await pick(page, 'lesson.yaml');
-    expectNear(await figure(page, 'integral'), 2 / 12, 1e-8);
+    expectNear(await readFigure(page, 'integral'), 2 / 12, 1e-8);
     expect((await download(page, 'Case')).toString()).toBe(readFileSync(`${SAMPLES}/lesson.yaml`, 'utf8'));
   });
 });
@@ -410,16 +410,16 @@ describe('what version 1 wrote', () => {
 it('a case keeps its mesh when another of that name is opened', async () => {
   const page = await open();
   await drop(page, 'mesh.msh', triangleMesh(2));
-  await textOf(page, '#files').toMatch(/mesh.yaml/);
+  await expectText(page, '#files').toMatch(/mesh.yaml/);
   await write(page, 'title: large\nmesh: { file: mesh.msh }\nequation: { source: 1 }\nbasis: P3');
   await drop(page, 'small.yaml', 'mesh: { file: mesh.msh }\nequation: { source: 1 }\nbasis: P3');
-  await textOf(page, '#files').toMatch(/small.yaml/);
+  await expectText(page, '#files').toMatch(/small.yaml/);
   await drop(page, 'mesh.msh', triangleMesh(1));
-  await textOf(page, '#meshes').toMatch(/mesh.msh/);
+  await expectText(page, '#meshes').toMatch(/mesh.msh/);
   await (await settled(page)).reload();
-  expectRelative(await figure(page, 'integral'), Math.sqrt(3) / 320, 1e-8);
-  await listed(page).toEqual(matching(/large/));
+  expectRelative(await readFigure(page, 'integral'), Math.sqrt(3) / 320, 1e-8);
+  await expectEarlierWork(page).toEqual(matching(/large/));
   await pick(page, /large/);
-  await shown(page).toMatch(/large/);
-  expectRelative(await figure(page, 'integral'), Math.sqrt(3) / 20, 1e-8);
+  await expectEditorText(page).toMatch(/large/);
+  expectRelative(await readFigure(page, 'integral'), Math.sqrt(3) / 20, 1e-8);
 });

@@ -1,3 +1,4 @@
+// Tests the command's reports and pictures as Chromium renders them, and the library when it is bundled for a browser.
 import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { expect, it } from 'vitest';
@@ -43,8 +44,10 @@ it('no text of a picture is clipped, however long its title', async () => {
     expect(ritzlab([...command, file, '--out', scratch('long.svg')]).status).toBe(0);
     const page = await open(scratch('long.svg'));
     const clipped = await page.evaluate(`[...document.querySelectorAll('text')].flatMap((text) => {
-      const [own, whole] = [text, text.closest('svg')].map((element) => element.getBoundingClientRect());
-      return own.left < whole.left - 1 || own.right > whole.right + 1 || own.top < whole.top - 1 || own.bottom > whole.bottom + 1 ? text.textContent : [];
+      const box = text.getBoundingClientRect();
+      const svg = text.closest('svg').getBoundingClientRect();
+      const overhang = Math.max(svg.left - box.left, box.right - svg.right, svg.top - box.top, box.bottom - svg.bottom);
+      return overhang > 1 ? text.textContent : [];
     })`);
     expect(clipped).toEqual([]);
     expect((await page.locator('text[font-weight]').allTextContents()).join('').replaceAll(' ', '')).toContain(

@@ -1,9 +1,11 @@
+// Starts the installed Chromium for the tests that open the page, reports and pictures.
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 
+/** The full path of an installed program. The test fails if it is missing. */
 export function onPath(program) {
   const path = process.env.PATH.split(delimiter)
     .map((folder) => join(folder, program))
@@ -12,7 +14,10 @@ export function onPath(program) {
   return path;
 }
 
-/** Gives a function that opens a file with no network. A test fails if its pages log anything, or request anything else. */
+/**
+ * Returns a function that opens a file in a new profile with no network. A test fails if one of its pages logs
+ * anything, throws, opens a dialog, or requests anything but its own file.
+ */
 export function withChromium() {
   let browser;
   const faults = [];
@@ -26,24 +31,23 @@ export function withChromium() {
   afterAll(() => browser?.close());
 
   return async (path, { width = 1360, fragment = '', ...options } = {}) => {
-    const page = await (
-      await browser.newContext({ viewport: { width, height: 850 }, offline: true, ...options })
-    ).newPage();
+    const context = await browser.newContext({ viewport: { width, height: 850 }, offline: true, ...options });
+    const page = await context.newPage();
     const { href } = pathToFileURL(path);
     page.setDefaultTimeout(60_000);
     page.on('console', (message) => faults.push(message.text()));
     page.on('pageerror', (error) => faults.push(error.message));
     page.on('dialog', (dialog) => faults.push(`dialog: ${dialog.message()}`));
-    page.on(
-      'request',
-      (request) => /^(data|blob):/.test(request.url()) || request.url() === href || faults.push(request.url()),
-    );
+    page.on('request', (request) => {
+      const url = request.url();
+      if (url !== href && !/^(data|blob):/.test(url)) faults.push(url);
+    });
     await page.goto(href + fragment);
     return page;
   };
 }
 
-/** The text of whatever sticks out of the screen, or of a box that scrolls. */
+/** The start of the HTML of each element that sticks out of the screen, or out of a box that scrolls. */
 export const offScreen = (page) =>
   page.evaluate(`[...document.querySelectorAll('td, button, select, input, svg, p, h1')].flatMap((element) => {
     const { left, right, width } = element.getBoundingClientRect();

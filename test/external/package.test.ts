@@ -1,3 +1,4 @@
+// Installs the package into an empty project as a user would, and tries its command, its library and its types.
 import { execFile, execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
@@ -16,17 +17,14 @@ row.integral satisfies string;
 console.log(rows.length, row.integral?.toFixed(6), describeBasis('bicubic').complete_degree);
 `;
 
-const SOURCES = {
-  tarball: () =>
-    scratch(
-      execFileSync('npm', ['pack', '--silent', '--ignore-scripts', '--pack-destination', scratch()], {
-        cwd: ROOT,
-        encoding: 'utf8',
-      }).trim(),
-    ),
-  // This installs the last commit.
-  ...(existsSync(`${ROOT}/.git`) && { git: () => `git+${pathToFileURL(ROOT)}` }),
-};
+function packTarball() {
+  const args = ['pack', '--silent', '--ignore-scripts', '--pack-destination', scratch()];
+  return scratch(execFileSync('npm', args, { cwd: ROOT, encoding: 'utf8' }).trim());
+}
+
+/** Each function returns an argument for `npm install`. Installing from git takes the last commit. */
+const SOURCES = { tarball: packTarball };
+if (existsSync(`${ROOT}/.git`)) SOURCES.git = () => `git+${pathToFileURL(ROOT)}`;
 
 it.each(Object.entries(SOURCES))('installed from a %s, the command and the library work', async (name, source) => {
   mkdirSync(scratch(name));
