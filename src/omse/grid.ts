@@ -1,129 +1,102 @@
-import { InputError } from '../base/errors.js';
-import { edgesOf } from '../core/mesh/edges.js';
-import { cellCount, countByKind, vertexCount, type Group, type Mesh } from '../core/mesh/mesh.js';
+// OMSE, the finite-element method with optimal basis functions, works on cells of a rectangular grid. This file
+// recognises such a mesh and addresses its cells by axis. Axis 0 is x and axis 1 is y.
 
-/** Of grid lines, for each cell. With more, the cells share too few lines to count as a grid. */
-const MAX_CROSSINGS = 50;
-/** Of the mesh's extent: coordinates this close differ by round-off, and lie on one grid line. */
+import { InputError } from '../base/errors.js';
+import { cellCount, countByKind, facetOf, vertexCount, type Mesh } from '../core/mesh/mesh.js';
+
+export { fineMesh } from './spline/fine-mesh.js'; // FORWARD
+
+/** With more crossings of grid lines than this for each cell, the cells share too few lines to count as a grid. */
+const MAX_CROSSINGS_PER_CELL = 50;
+/** Coordinates that differ by less than this share of the mesh's extent lie on one grid line. */
 const SAME_LINE = 1e-10;
 
-/** A mesh whose cells are cells of a rectangular grid. Its nodes are the mesh's vertices. */
+/** A mesh whose cells are cells of a rectangular grid, which they need not fill. Its nodes are the mesh's vertices. */
 export interface Grid {
+  /** Each cell of this mesh starts at its lower left corner. */
   readonly mesh: Mesh;
-  /** The x of the vertical lines, and the y of the horizontal ones. */
+  /** The x of the vertical lines and the y of the horizontal ones, ascending. */
   readonly lines: readonly [Float64Array, Float64Array];
-  /** For each axis, the line that each node is on. */
+  /** `lineOf[axis][node]` is the index in `lines[axis]` of the line that the node is on. */
   readonly lineOf: readonly [Int32Array, Int32Array];
 }
 
-/** Corner a of a cell is at end `a & 1` of it in x, and at end `a >> 1` in y. */
+/**
+ * The end of a cell along an axis at which a corner lies: 0 for the lower end and 1 for the upper.
+ * OMSE numbers the corners row by row: lower left, lower right, upper left, upper right.
+ */
 export const endOf = (corner: number, axis: number): number => (corner >> axis) & 1;
 
+/** The corner of a cell that lies at these ends in x and in y. */
+export const cornerAt = (endX: number, endY: number): number => endX + 2 * endY;
+
+/** The side of a mesh cell that starts at each corner. The mesh runs anticlockwise, and not row by row. */
+const SIDE_FROM_CORNER = [0, 1, 3, 2];
+
 export function nodeAt({ mesh }: Grid, cell: number, corner: number): number {
-  return mesh.corners[4 * cell + (corner ^ (corner >> 1))];
+  return mesh.corners[facetOf(cell, SIDE_FROM_CORNER[corner])];
 }
 
+/** The extent of a cell along an axis. */
 export function widthOf(grid: Grid, cell: number, axis: number): number {
   const line = grid.lineOf[axis][nodeAt(grid, cell, 0)];
   return grid.lines[axis][line + 1] - grid.lines[axis][line];
 }
 
-/** The grid's own mesh has each cell start at its lower left corner. */
+/** The grid that a mesh lies on. Throws unless each cell is the rectangle between neighbouring grid lines. */
 export function gridOf(mesh: Mesh): Grid {
-  const refuse = (): never => {
-    throw new InputError(
-      'OMSE needs a rectangular grid, with straight cells parallel to the axes, such as a square, rectangle or ' +
-        'l-shape with no distortion; on this mesh use a basis such as lagrange:degree=3.',
-    );
-  };
-  if (countByKind(mesh).triangle > 0 || mesh.curves) refuse();
-  const xs = linesAlong(mesh, 0);
-  const ys = linesAlong(mesh, 1);
-  const corners = new Int32Array(mesh.corners.length);
-  const placeOf = (vertex: number): number => xs.lineOf[vertex] + (xs.lines.length + 1) * ys.lineOf[vertex];
-  const steps = [0, 1, xs.lines.length + 2, xs.lines.length + 1];
-  for (let cell = 0; cell < cellCount(mesh); cell++) {
-    const own = mesh.corners.subarray(4 * cell, 4 * cell + 4);
-    const places = Array.from(own, placeOf);
-    const first = places.indexOf(Math.min(...places));
-    steps.forEach((step, k) => {
-      if (places[(first + k) % 4] !== places[first] + step) refuse();
-      corners[4 * cell + k] = own[(first + k) % 4];
-    });
-  }
-  const isSlit = new Set(xs.lineOf.map((_, vertex) => placeOf(vertex))).size < vertexCount(mesh);
-  if (isSlit || xs.lines.length * ys.lines.length > MAX_CROSSINGS * cellCount(mesh)) refuse();
+  if (countByKind(mesh).triangle > 0 || mesh.curves) throw notAGridError();
+  const vertical = gridLines(mesh, 0);
+  const horizontal = gridLines(mesh, 1);
+  // The crossings of lines are numbered row by row. A spare number ends each row, so that no cell can wrap round.
+  const rowLength = vertical.lines.length + 1;
+  const crossingOf = vertical.lineOf.map((line, vertex) => line + rowLength * horizontal.lineOf[vertex]);
+  const corners = cornersFromLowerLeft(mesh, crossingOf, rowLength);
+
+  const hasSlit = new Set(crossingOf).size < vertexCount(mesh);
+  const crossings = vertical.lines.length * horizontal.lines.length;
+  if (hasSlit || crossings > MAX_CROSSINGS_PER_CELL * cellCount(mesh)) throw notAGridError();
   return {
     mesh: corners.every((vertex, k) => vertex === mesh.corners[k]) ? mesh : { ...mesh, corners },
-    lines: [xs.lines, ys.lines],
-    lineOf: [xs.lineOf, ys.lineOf],
+    lines: [vertical.lines, horizontal.lines],
+    lineOf: [vertical.lineOf, horizontal.lineOf],
   };
 }
 
-function linesAlong({ points }: Mesh, axis: number): { lines: Float64Array; lineOf: Int32Array } {
+/** The distinct coordinates of the vertices along an axis, and the index among them of each vertex. */
+function gridLines({ points }: Mesh, axis: number): { lines: Float64Array; lineOf: Int32Array } {
+  const coordinateOf = (vertex: number): number => points[2 * vertex + axis];
   const lineOf = new Int32Array(points.length / 2);
-  const order = lineOf.map((_, vertex) => vertex).sort((a, b) => points[2 * a + axis] - points[2 * b + axis]);
-  const lines = [points[2 * order[0] + axis]];
-  const apart = SAME_LINE * (points[2 * order[order.length - 1] + axis] - lines[0]);
-  for (const vertex of order) {
-    if (points[2 * vertex + axis] - lines[lines.length - 1] > apart) lines.push(points[2 * vertex + axis]);
+  const ascending = lineOf.map((_, vertex) => vertex).sort((a, b) => coordinateOf(a) - coordinateOf(b));
+  const lines = [coordinateOf(ascending[0])];
+  const minSpacing = SAME_LINE * (coordinateOf(ascending[ascending.length - 1]) - lines[0]);
+  for (const vertex of ascending) {
+    if (coordinateOf(vertex) - lines[lines.length - 1] > minSpacing) lines.push(coordinateOf(vertex));
     lineOf[vertex] = lines.length - 1;
   }
   return { lines: Float64Array.from(lines), lineOf };
 }
 
-/** Each cell cut into r × r. Piece (i, j) of a cell is the fine cell `cell·r² + j·r + i`; nodes keep their numbers. */
-export function fineMesh(grid: Grid, r: number): Mesh {
-  const { mesh } = grid;
-  const edges = edgesOf(mesh);
-  const cells = cellCount(mesh);
-  const onEdge = (edge: number, step: number): number => vertexCount(mesh) + edge * (r - 1) + step - 1;
-  let inner = onEdge(edges.count, 1);
-  const points = new Float64Array(2 * (inner + cells * (r - 1) ** 2));
-  const corners = new Int32Array(4 * cells * r * r);
-  const local = new Int32Array((r + 1) ** 2);
-  for (let cell = 0, k = 0; cell < cells; cell++) {
-    const low = 2 * nodeAt(grid, cell, 0);
-    const high = 2 * nodeAt(grid, cell, 3);
-    const coordinate = (axis: number, step: number): number => {
-      const from = mesh.points[low + axis];
-      const to = mesh.points[high + axis];
-      return step === r ? to : from + (to - from) * (step / r);
-    };
-    for (let j = 0; j <= r; j++) {
-      for (let i = 0; i <= r; i++) {
-        let vertex: number;
-        if (i % r === 0 && j % r === 0) vertex = nodeAt(grid, cell, i / r + (2 * j) / r);
-        else if (j % r === 0) vertex = onEdge(edges.ofFacet[4 * cell + (j ? 2 : 0)], i);
-        else if (i % r === 0) vertex = onEdge(edges.ofFacet[4 * cell + (i ? 1 : 3)], j);
-        else vertex = inner++;
-        const at = j * (r + 1) + i;
-        local[at] = vertex;
-        points[2 * vertex] = coordinate(0, i);
-        points[2 * vertex + 1] = coordinate(1, j);
-        if (i === 0 || j === 0) continue;
-        corners[k++] = local[at - r - 2];
-        corners[k++] = local[at - r - 1];
-        corners[k++] = vertex;
-        corners[k++] = local[at - 1];
-      }
+/** The mesh's corners, rotated so that each cell starts at its lower left. Throws for a cell that is not a grid cell. */
+function cornersFromLowerLeft(mesh: Mesh, crossingOf: Int32Array, rowLength: number): Int32Array {
+  const corners = new Int32Array(mesh.corners.length);
+  const stepsFromLowerLeft = [0, 1, rowLength + 1, rowLength];
+  for (let cell = 0; cell < cellCount(mesh); cell++) {
+    const vertices = mesh.corners.subarray(4 * cell, 4 * cell + 4);
+    const crossings = Array.from(vertices, (vertex) => crossingOf[vertex]);
+    const lowerLeft = crossings.indexOf(Math.min(...crossings));
+    for (let side = 0; side < 4; side++) {
+      const k = (lowerLeft + side) % 4;
+      if (crossings[k] !== crossings[lowerLeft] + stepsFromLowerLeft[side]) throw notAGridError();
+      corners[facetOf(cell, side)] = vertices[k];
     }
   }
-  const cut = (line: Group): Group => {
-    const members: number[] = [];
-    for (let k = 0; k < line.members.length; k += 2) {
-      const ends = [...line.members.subarray(k, k + 2)];
-      const [a, b] = ends.sort((p, q) => grid.lineOf[0][p] + grid.lineOf[1][p] - grid.lineOf[0][q] - grid.lineOf[1][q]);
-      const along = (step: number): number => (step === 0 ? a : step === r ? b : onEdge(edges.between(a, b), step));
-      for (let step = 0; step < r; step++) members.push(along(step), along(step + 1));
-    }
-    return { ...line, members: Int32Array.from(members) };
-  };
-  const inherited = (region: Group): Group => ({
-    ...region,
-    members: new Int32Array(region.members.length * r * r).map(
-      (_, k) => region.members[Math.floor(k / (r * r))] * r * r + (k % (r * r)),
-    ),
-  });
-  return { points, corners, facetSets: mesh.facetSets.map(cut), regions: mesh.regions.map(inherited) };
+  return corners;
+}
+
+function notAGridError(): InputError {
+  return new InputError(
+    'OMSE needs a rectangular grid, with straight cells parallel to the axes, such as a square, rectangle or ' +
+      'l-shape with no distortion; on this mesh use a basis such as lagrange:degree=3.',
+  );
 }

@@ -2,40 +2,54 @@ import { SparseCholesky } from '../backends/algebra/cholesky.js';
 import { times } from '../base/arrays.js';
 import { MatrixBuilder } from '../core/algebra/builder.js';
 
-/** The products of neighbouring nodes can be dependent where nodal values vanish. */
-const DAMPING = 1e-13;
+/**
+ * Each diagonal entry is raised by this share of itself. The matrix may be only semidefinite, since the products
+ * h(x)·H(y) of neighbouring nodes can be dependent where nodal values vanish.
+ */
+const DIAGONAL_SHIFT = 1e-13;
 
-/** A sparse system with one unknown for each free node, summed from dense blocks. */
+/** One row of one dense block. */
+interface BlockRow {
+  /** The unknown of each column, or −1. */
+  readonly columns: readonly number[];
+  /** Where the row begins among the values of all blocks. */
+  readonly start: number;
+}
+
+/**
+ * Assembles and factors a sparse symmetric matrix with one unknown for each free node of an OMSE grid. The matrix is a
+ * sum of dense blocks, one for each cell or column of cells. Their pattern is fixed, and their values change each step.
+ */
 export class NodalSystem {
-  /** For each unknown, the blocks and rows in them that hold it, in pairs. */
-  private readonly places: number[][];
-  private readonly offsets: number[] = [0];
+  /** For each unknown, the rows of blocks that add up to its row of the matrix. */
+  private readonly blockRowsOf: BlockRow[][];
 
-  /** Each block lists its unknowns, with −1 for a fixed node. */
-  constructor(
-    unknowns: number,
-    private readonly blocks: readonly (readonly number[])[],
-  ) {
-    this.places = times(unknowns, () => []);
-    blocks.forEach((block, b) => {
-      block.forEach((unknown, row) => this.places[unknown]?.push(b, row));
-      this.offsets.push(this.offsets[b] + block.length ** 2);
-    });
+  /** Each block lists its unknowns, with −1 for a Dirichlet node. */
+  constructor(unknowns: number, blocks: readonly (readonly number[])[]) {
+    this.blockRowsOf = times(unknowns, () => []);
+    let start = 0;
+    for (const columns of blocks) {
+      for (const unknown of columns) {
+        if (unknown >= 0) this.blockRowsOf[unknown].push({ columns, start });
+        start += columns.length;
+      }
+    }
   }
 
   /** `values` holds the blocks one after another, each by rows. */
   factor(values: Float64Array): SparseCholesky {
-    const builder = new MatrixBuilder(this.places.length, this.places.length);
-    this.places.forEach((places, unknown) => {
-      for (let k = 0; k < places.length; k += 2) {
-        const block = this.blocks[places[k]];
-        const first = this.offsets[places[k]] + places[k + 1] * block.length;
-        for (let j = 0; j < block.length; j++) {
-          if (block[j] >= 0) builder.add(block[j], values[first + j] * (block[j] === unknown ? 1 + DAMPING : 1));
+    const size = this.blockRowsOf.length;
+    const builder = new MatrixBuilder(size, size);
+    for (let row = 0; row < size; row++) {
+      for (const { columns, start } of this.blockRowsOf[row]) {
+        for (let j = 0; j < columns.length; j++) {
+          if (columns[j] < 0) continue;
+          const value = values[start + j];
+          builder.add(columns[j], columns[j] === row ? value * (1 + DIAGONAL_SHIFT) : value);
         }
       }
       builder.finishRow();
-    });
+    }
     return new SparseCholesky(builder.build());
   }
 }

@@ -1,68 +1,96 @@
+// The outer iteration of OMSE, which is alternating minimisation of the energy J(u) = a(u, u) − 2·l(u) for
+// u = lifting + Σ u_kl·h_kl(x)·H_kl(y). A sweep minimises J over the nodal values and every h, and then over the nodal
+// values and every H. The spline and the analytic form supply the sweep, and this file decides when to stop.
+
 import { SolveError } from '../base/errors.js';
 import { brief, counted, pointText } from '../base/text.js';
 import type { Basis } from '../bases/element.js';
+import type { Point } from '../core/mesh/point.js';
 import type { Solved } from '../poisson/figures/solved.js';
-import type { Ansatz, OptimisedFunction } from './ansatz.js';
+import type { OptimisedFunction } from './sample-functions.js';
 
-export interface SweepOptions {
-  /** Sweeps stop when J changes by less than this share of itself. */
+export interface StoppingRule {
+  /** The sweeps stop when J changes by less than this share of itself. */
   readonly tolerance: number;
+  /** The maximum number of sweeps. */
   readonly sweeps: number;
+}
+
+export interface SweepOptions extends StoppingRule {
   /** The element whose solution the sweeps start from. */
   readonly bilinear: Basis;
 }
 
+/** What an OMSE solve reports beside its solution. */
 export interface Optimisation {
+  /** The number of nodes of the grid. */
   readonly nodes: number;
   /** J with the hat functions, and then after each sweep. */
   readonly history: number[];
-  /** That the sweeps stopped at their limit, or that the data does not suit the method. */
+  /** Warnings that the sweeps stopped at their limit, or that the data does not suit the method. */
   readonly notes: readonly string[];
   functions(): OptimisedFunction[];
 }
 
 export type OmseSolved = Solved & { readonly optimisation: Optimisation };
 
-/** How far J may seem to rise through round-off. */
-const NOISE = 1e-9;
-/** Of J: a smaller gain is in its last digits, and ends the sweeps whatever the tolerance. */
-const MIN_GAIN = 1e-15;
+/** A minimisation that is ready to run. It measures J from that of the lifting, beside which a change could be lost. */
+export interface Minimisation {
+  /** J of the lifting alone. */
+  readonly liftingEnergy: number;
+  /** J with the hat functions, less `liftingEnergy`. */
+  readonly initialEnergy: number;
+  /** Runs one sweep, and gives the new J less `liftingEnergy`. */
+  sweep(): number;
+  /** Where only reaction and Robin terms fix the constant part of u, the relative round-off in that part. */
+  readonly offsetRoundOff?: number;
+  /** A point near which the Dirichlet data jumps. */
+  readonly jumpNear?: Point;
+}
 
-/** `start` and `sweep` give J less `base`, that of the lifting, beside which a change could be lost. */
+/** J may seem to rise by this share of itself through round-off. */
+const MAX_RELATIVE_RISE = 1e-9;
+/** A decrease below this share of J is in its last digits, and ends the sweeps whatever the tolerance. */
+const MIN_RELATIVE_DECREASE = 1e-15;
+
+/** Sweeps until J has settled or the limit is reached. Throws if J rises, which only round-off can cause. */
 export function sweepUntilSettled(
-  { jump }: Ansatz,
-  base: number,
-  start: number,
-  sweep: () => number,
-  options: SweepOptions,
-  levelDoubt = 0,
+  { liftingEnergy, initialEnergy, sweep, offsetRoundOff = 0, jumpNear }: Minimisation,
+  { tolerance, sweeps }: StoppingRule,
 ): Pick<Optimisation, 'history' | 'notes'> {
-  const notes = jump
-    ? [
-        `The Dirichlet data jumps near ${pointText(...jump)}. OMSE's fixed lifting carries that across the cell, so the result is poor; use an element.`,
-      ]
-    : [];
-  const history = [start];
-  for (;;) {
-    const before = history[history.length - 1];
+  const notes = jumpNear ? [jumpNote(jumpNear)] : [];
+  // Two values of J are compared, and each is quadratic in the constant part of u, hence the factor 4.
+  const relativeNoise = Math.max(MAX_RELATIVE_RISE, 4 * offsetRoundOff);
+  const energies = [initialEnergy];
+  for (let count = 1; count <= sweeps; count++) {
+    const before = energies[count - 1];
     const after = sweep();
-    // Two values of J, each of which is quadratic in a doubtful level.
-    const noise = Math.max(NOISE, 4 * levelDoubt) * Math.max(Math.abs(start), Math.abs(after));
-    // Where the hats already give the solution, J is all round-off.
-    if (Number.isNaN(after) || (after > before + noise && before < start - noise)) {
+    const noise = relativeNoise * Math.max(Math.abs(initialEnergy), Math.abs(after));
+    // Where the hats already give the solution, J never falls and is all round-off, so a rise means nothing.
+    const hasFallen = before < initialEnergy - noise;
+    if (Number.isNaN(after) || (hasFallen && after > before + noise)) {
       throw new SolveError(
-        `J rose from ${base + before} to ${base + after}, so round-off has taken over; use fewer sweeps.`,
+        `J rose from ${liftingEnergy + before} to ${liftingEnergy + after}, so round-off has taken over; ` +
+          'use fewer sweeps.',
       );
     }
-    history.push(Math.min(before, after));
-    const scale = Math.min(Math.abs(after), Math.abs(base + after));
-    if (before - after <= options.tolerance * scale + MIN_GAIN * Math.abs(after)) break;
-    if (history.length <= options.sweeps) continue;
-    notes.push(
-      `OMSE stopped at its limit of ${counted(options.sweeps, 'sweep')}, the last of which changed J by ` +
-        `${brief((before - after) / scale, 2)} of itself; raise "sweeps" to reach ${brief(options.tolerance)}.`,
-    );
-    break;
+    energies.push(Math.min(before, after));
+    const decrease = before - after;
+    const scale = Math.min(Math.abs(after), Math.abs(liftingEnergy + after));
+    if (decrease <= tolerance * scale + MIN_RELATIVE_DECREASE * Math.abs(after)) break;
+    if (count === sweeps) {
+      notes.push(
+        `OMSE stopped at its limit of ${counted(sweeps, 'sweep')}, the last of which changed J by ` +
+          `${brief(decrease / scale, 2)} of itself; raise "sweeps" to reach ${brief(tolerance)}.`,
+      );
+    }
   }
-  return { history: history.map((value) => base + value), notes };
+  return { history: energies.map((energy) => liftingEnergy + energy), notes };
+}
+
+function jumpNote(point: Point): string {
+  return (
+    `The Dirichlet data jumps near ${pointText(...point)}. ` +
+    "OMSE's fixed lifting carries that across the cell, so the result is poor; use an element."
+  );
 }
