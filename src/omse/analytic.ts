@@ -1,7 +1,8 @@
 // The analytic form of OMSE, the finite-element method with optimal basis functions (Lytvyn, 1978). It minimises
 // J(u) = a(u, u) − 2·l(u) over u = lifting + Σ u_kl·h_kl(x)·H_kl(y), alternately in the h and in the H. With constant
 // coefficients each step is a system of ordinary differential equations, which its eigenpairs decouple. The solutions
-// are represented by polynomials of a high degree in place of cosh and sinh, so nothing overflows and any source serves.
+// are represented by polynomials of a high degree in place of cosh and sinh, so nothing overflows and any source
+// serves.
 
 import { Matrix } from 'ml-matrix';
 import { emptyLog } from '../backends/integration/projection.js';

@@ -18,9 +18,9 @@ const NEGLIGIBLE_PRODUCT = 1e-12;
  * summed over the free nodes of a rectangular grid, which are those without Dirichlet data. Each node has a function h
  * and a function H of its own. They start as hats, and vanish from the neighbouring grid lines on.
  *
- * A function has two halves, one in the cells on either side of its node, and each is expanded in the line basis. A half
- * is named by the `end` of its cells at which the node lies. So end 0 is the half after the node, and end 1 the half
- * before it. A function is scaled by its largest coefficient, since its value at the node may be 0.
+ * A function has two halves, one in the cells on either side of its node, and each is expanded in the line basis. A
+ * half is named by the `end` of its cells at which the node lies. So end 0 is the half after the node, and end 1 the
+ * half before it. A function is scaled by its largest coefficient, since its value at the node may be 0.
  */
 export class Ansatz {
   /** For each node. That of a Dirichlet node is 0. */

@@ -77,7 +77,7 @@ function gridLines({ points }: Mesh, axis: number): { lines: Float64Array; lineO
   return { lines: Float64Array.from(lines), lineOf };
 }
 
-/** The mesh's corners, rotated so that each cell starts at its lower left. Throws for a cell that is not a grid cell. */
+/** The mesh's corners, rotated so that each cell starts at its lower left. Throws for a cell that is off the grid. */
 function cornersFromLowerLeft(mesh: Mesh, crossingOf: Int32Array, rowLength: number): Int32Array {
   const corners = new Int32Array(mesh.corners.length);
   const stepsFromLowerLeft = [0, 1, rowLength + 1, rowLength];

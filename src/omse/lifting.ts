@@ -4,7 +4,7 @@
 import { largestMagnitude } from '../base/arrays.js';
 import { cached } from '../base/cache.js';
 import { edgesOf } from '../core/mesh/edges.js';
-import { cellCount, cellOfFacet, facetOf, sideOfFacet, type Mesh } from '../core/mesh/mesh.js';
+import { cellCount, cellOfFacet, facetOf, sideOfFacet, vertexCount, type Mesh } from '../core/mesh/mesh.js';
 import { packPoints, type Point } from '../core/mesh/point.js';
 import type { ElementSpace } from '../core/space.js';
 import type { Kernel } from '../formula/compile.js';
@@ -43,7 +43,7 @@ export interface Lifting {
 
 /** The Dirichlet value at each node of a mesh, or NaN. The bilinear space may be that of its fine mesh. */
 export function dirichletNodeValues(mesh: Mesh, bilinear: ElementSpace, { fixed }: DirichletData): Float64Array {
-  const values = new Float64Array(mesh.points.length / 2);
+  const values = new Float64Array(vertexCount(mesh));
   const { skeleton } = bilinear.blocks[0].element;
   for (let cell = 0; cell < cellCount(bilinear.mesh); cell++) {
     for (let i = 0; i < 4; i++) {

@@ -90,8 +90,8 @@ function gramMatrix(functionsAt: (s: number) => ArrayLike<number>, degree: numbe
 }
 
 /**
- * Adds factor·f(x)·g(y) to a function on a cell. That function is a tensor, whose entry j·(n + 1) + i is the coefficient
- * of φᵢ(x)·φⱼ(y). The first n + 1 entries of `f` and `g` are their coefficients.
+ * Adds factor·f(x)·g(y) to a function on a cell. That function is a tensor, whose entry j·(n + 1) + i is the
+ * coefficient of φᵢ(x)·φⱼ(y). The first n + 1 entries of `f` and `g` are their coefficients.
  */
 export function addProduct(tensor: Float64Array, factor: number, f: Float64Array, g: Float64Array, n: number): void {
   let k = 0;

@@ -9,9 +9,9 @@ import type { SpectralProblem } from './spectral-cells.js';
 
 /**
  * Half a sweep of analytic OMSE. For u = lifting + Σ amplitude·h(x)·H(y), it minimises the energy J over the amplitudes
- * and the functions along one axis, with those across it fixed. The columns of cells between neighbouring grid lines are
- * then coupled by the nodal values alone. So the step is solved exactly by static condensation: each column eliminates
- * its inner coefficients, one sparse system gives the nodal values, and each column substitutes them back.
+ * and the functions along one axis, with those across it fixed. The columns of cells between neighbouring grid lines
+ * are then coupled by the nodal values alone. So the step is solved exactly by static condensation: each column
+ * eliminates its inner coefficients, one sparse system gives the nodal values, and each column substitutes them back.
  */
 export class AnalyticStep {
   private readonly columns: readonly Column[];

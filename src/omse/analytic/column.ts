@@ -9,7 +9,7 @@ const RANK_TOLERANCE = 1e-9;
 /** The cells between two neighbouring grid lines. */
 export interface Column {
   readonly cells: readonly number[];
-  /** The halves of free nodes' functions that lie in these cells. The node is at end 0 or end 1 of the column's width. */
+  /** The halves of free nodes' functions that lie in these cells. Each node is at end 0 or 1 of the column. */
   readonly halves: readonly { readonly node: number; readonly end: number }[];
 }
 
@@ -22,8 +22,8 @@ export interface CondensedColumn {
 }
 
 /**
- * One column of cells in a step of analytic OMSE, where u = lifting + Σ amplitude·h(x)·H(y). Take the step along x, with
- * every H fixed. The vector w of the column's products amplitude·h then obeys the Kantorovich equations
+ * One column of cells in a step of analytic OMSE, where u = lifting + Σ amplitude·h(x)·H(y). Take the step along x,
+ * with every H fixed. The vector w of the column's products amplitude·h then obeys the Kantorovich equations
  *
  *     −B·w″ + A·w = F,    B = kx·∫H·Hᵀ dy,    A = ∫(ky·H′·H′ᵀ + reaction·H·Hᵀ) dy,    F = ∫f·H dy.
  *
@@ -63,9 +63,9 @@ export class ColumnSystem {
   }
 
   /**
-   * Static condensation by fast diagonalisation. The change of W is E + C·Z. E holds the change of each half at its node,
-   * the columns of C are the modes A·c = λ²·B·c, and Z holds the inner coefficients of each mode. S and M are diagonal
-   * among the inner functions, and S does not couple those with the hats. So, with R the residual,
+   * Static condensation by fast diagonalisation. The change of W is E + C·Z. E holds the change of each half at its
+   * node, the columns of C are the modes A·c = λ²·B·c, and Z holds the inner coefficients of each mode. S and M are
+   * diagonal among the inner functions, and S does not couple those with the hats. So, with R the residual,
    *
    *     Z[m, j] = (Cᵀ·R − (A·C)ᵀ·E·M)[m, j] / (S[j, j] + λₘ²·M[j, j]).
    *

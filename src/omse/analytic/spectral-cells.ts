@@ -1,5 +1,6 @@
-// The weak form of analytic OMSE on one rectangular cell, in the tensor product of the spectral line basis φ. A function
-// on a cell is a matrix here, whose entry (j, i) is the coefficient of φᵢ(x)·φⱼ(y). A load has the same layout.
+// The weak form of analytic OMSE on one rectangular cell, in the tensor product of the spectral line basis φ. A
+// function on a cell is a matrix here, whose entry (j, i) is the coefficient of φᵢ(x)·φⱼ(y). A load has the same
+// layout.
 
 import { Matrix } from 'ml-matrix';
 import { CellData } from '../../backends/integration/cell-data.js';

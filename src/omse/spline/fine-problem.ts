@@ -4,7 +4,7 @@
 
 import { packedIndex } from '../../backends/algebra/packed.js';
 import type { CellSystem } from '../../backends/assembly/cell-system.js';
-import { subtractProduct } from '../../backends/assembly/residual.js';
+import { subtractProduct, type Energy } from '../../backends/assembly/residual.js';
 import { packedSize } from '../../backends/kernels/portable/packed.js';
 import { Workspace } from '../../backends/kernels/workspace.js';
 import { dot, sumOf, times } from '../../base/arrays.js';
@@ -107,7 +107,7 @@ export function fineSolutionOf(
   { system, dofOfPoint }: FineProblem,
   ansatz: Ansatz,
   constraints: Constraints,
-): { field: Field; nodalFluxes: Map<number, number>; condensedEnergy: ReturnType<typeof subtractProduct> } {
+): { field: Field; nodalFluxes: Map<number, number>; condensedEnergy: Energy } {
   const field = fieldOf(ansatz, system, dofOfPoint);
   const residual = system.load.slice();
   const condensedEnergy = subtractProduct(system, field, residual);
@@ -117,8 +117,9 @@ export function fineSolutionOf(
 }
 
 /**
- * OMSE does not satisfy the fine equations, so the unconstrained fine points keep a residual. Each Dirichlet node of the
- * grid takes the share of it that the node's bilinear hat has there, which makes that hat the test function of its flux.
+ * OMSE does not satisfy the fine equations, so the unconstrained fine points keep a residual. Each Dirichlet node of
+ * the grid takes the share of it that the node's bilinear hat has there, which makes that hat the test function of its
+ * flux.
  */
 function gatherAtDirichletNodes(
   residual: Float64Array,

@@ -1,6 +1,6 @@
-// In the original form of OMSE (Lytvyn, 1978), u = lifting + Σ amplitude·h(x)·h(y) with one even, piecewise linear h for
-// all nodes and both axes. Its unknowns are its values at 1 to r − 1 knots from the node, and the energy J is quartic in
-// them. This file takes one step of descent in those values. The direction and the line search are our own.
+// In the original form of OMSE (Lytvyn, 1978), u = lifting + Σ amplitude·h(x)·h(y) with one even, piecewise linear h
+// for all nodes and both axes. Its unknowns are its values at 1 to r − 1 knots from the node, and the energy J is
+// quartic in them. This file takes one step of descent in those values. The direction and the line search are our own.
 
 import { Matrix, solve } from 'ml-matrix';
 import { dot, times } from '../../base/arrays.js';
@@ -45,9 +45,9 @@ export function improveSharedFunction(ansatz: Ansatz, alongX: SplineStep, alongY
 }
 
 /**
- * Solves (Σ Tᵀ·S·T)·direction = Σ Tᵀ·residual, summed over the linear steps along x and y. T takes a change of the shared
- * values to that of a step's unknowns. The right side is −½ the gradient of J, and the matrix is half its Hessian without
- * the terms that couple x with y. `descent` is the right side times the direction.
+ * Solves (Σ Tᵀ·S·T)·direction = Σ Tᵀ·residual, summed over the linear steps along x and y. T takes a change of the
+ * shared values to that of a step's unknowns. The right side is −½ the gradient of J, and the matrix is half its
+ * Hessian without the terms that couple x with y. `descent` is the right side times the direction.
  */
 function newtonDirection(ansatz: Ansatz, steps: readonly SplineStep[]): { direction: number[]; descent: number } {
   const count = ansatz.line.n - 1;

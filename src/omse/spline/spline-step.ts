@@ -19,9 +19,9 @@ const MAX_ITERATIONS = 200;
 
 /**
  * Half a sweep of spline OMSE. For u = lifting + Σ amplitude·h(x)·H(y), it minimises the energy J over the amplitudes
- * and the functions along one axis, with those across it fixed. That is the linear system S·w = load of `StepMatrix`, for
- * the values w of amplitude·function at the knots. S is singular where neighbouring nodes have equal functions across
- * the axis, as at the start, but the system is consistent.
+ * and the functions along one axis, with those across it fixed. That is the linear system S·w = load of `StepMatrix`,
+ * for the values w of amplitude·function at the knots. S is singular where neighbouring nodes have equal functions
+ * across the axis, as at the start, but the system is consistent.
  *
  * It is solved roughly, by conjugate gradients from the present w. The preconditioner is additive, with two levels:
  * banded solves along each grid line, and a coarse solve for the amplitudes alone.

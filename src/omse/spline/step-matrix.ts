@@ -190,7 +190,7 @@ export class StepMatrix {
     }
   }
 
-  /** Entry (a, b) of each block is Σ Hₐᵀ·A·H_b over the strip's fine cells, with H the fixed functions at their ends. */
+  /** Entry (a, b) of a block is Σ Hₐᵀ·A·H_b over the strip's fine cells. H is a fixed function at a cell's ends. */
   private integrateStrip(firstFineCell: number, strideAcross: number): void {
     const { strip, across, fineEntries } = this;
     const { store, offsetOf } = this.fine.system.matrices;
@@ -218,7 +218,8 @@ export class StepMatrix {
 
 /**
  * Numbers the r unknowns of an even function by their distance in knots from its node. Such a function meets its
- * neighbour's in reverse order, so at every other `position` on the line they run backward, which keeps the band narrow.
+ * neighbour's in reverse order, so at every other `position` on the line they run backward, which keeps the band
+ * narrow.
  */
 function shiftInEvenFunction(distance: number, position: number, r: number): number {
   const runsBackward = position % 2 === 1;
