@@ -1,18 +1,44 @@
+// A basis as its author writes it: in the catalogue, in a basis file, or for `registerBasis`. A definition is plain
+// data on the reference square [−1, 1]² or the reference triangle (0,0), (1,0), (0,1), and `buildBasis` turns it into
+// elements. A `Scalar` is a number or the text of a formula. docs/adding-a-basis.md describes the keys for users.
+
 import type { CellKind } from '../core/mesh/reference-cell.js';
 import type { Scalar } from '../formula/parsing/parameters.js';
 import type { DERIVATIVES } from './dofs.js';
 
+/** Formulas and nodes may use the parameters, whose values a user can override as in `name:key=value`. */
+export type BasisDefinition = {
+  readonly name: string;
+  readonly description?: string;
+  readonly parameters?: Readonly<Record<string, Scalar>>;
+  /**
+   * Extra functions that belong to the cell alone. A list gives their formulas. A scalar is the default of the option
+   * `bubbles`, which adds the cell's bubble times every polynomial up to that degree.
+   */
+  readonly bubbles?: Scalar | readonly Scalar[];
+} & (ElementDefinition | ElementFamily);
+
+/** The ways to define one element. They are told apart by their keys. */
+export type ElementDefinition =
+  FormulaElement | SpanElement | DofsElement | CodeElement | CurvesElement | MeanElement | HarmonicElement;
+
+/** Elements that code makes from the values of the parameters: one, or one for each kind of cell. */
+export interface ElementFamily {
+  readonly elements: (parameters: Readonly<Record<string, number>>) => readonly ElementDefinition[];
+}
+
+/** A point of the reference cell. */
 export type Node = readonly [x: Scalar, y: Scalar];
 
 interface ElementCommon {
   readonly cell: CellKind;
   /** How closely the nodal property, continuity and degrees hold, for a basis that meets them only approximately. */
   readonly tolerance?: Scalar;
-  /** The sub-cells, each by its corners, on which the functions are smooth. */
+  /** The convex sub-cells, each by its corners, on which the functions are smooth. */
   readonly pieces?: readonly (readonly Node[])[];
 }
 
-/** A formula for the function of each node. */
+/** A nodal element whose functions are written out. */
 export interface FormulaElement extends ElementCommon {
   /** Whether the cell's symmetries generate the functions that are not listed. */
   readonly symmetric?: boolean;
@@ -24,64 +50,59 @@ export interface FormulaElement extends ElementCommon {
   }[];
 }
 
-/** The functions in a span that are 1 at one node and 0 at the others. */
+/** A nodal element whose functions are those of a span that are 1 at one node and 0 at the others. */
 export interface SpanElement extends ElementCommon {
   readonly nodes: readonly Node[];
   readonly span: Span;
 }
 
-/** Formulas, or Pk or Qk for all the polynomials of that degree. */
+/** The formulas that span a space of functions. "Pk" and "Qk" stand for all the monomials of those spaces. */
 type Span = Scalar | readonly Scalar[];
 
-/** Each entry under `vertex` or `edge` applies to every vertex or edge. docs/adding-a-basis.md lists the entries. */
-export interface FunctionalsDefinition {
-  readonly vertex?: readonly (typeof DERIVATIVES)[number][];
-  readonly edge?: readonly Partial<Record<'value' | 'normal' | 'moment' | 'normal_moment', Scalar>>[];
-  readonly interior?: readonly (Partial<Record<(typeof DERIVATIVES)[number], Node>> | { readonly moment: Scalar })[];
-}
-
-/** The functions in a span that are dual to some functionals, and for which those that `vanish` do. */
+/** An element in Ciarlet's sense: its functions are the basis of a span that is dual to some functionals. */
 export interface DofsElement extends ElementCommon {
   readonly span: Span;
   readonly dofs: FunctionalsDefinition;
+  /** Further functionals that must be 0, and so reduce the span, as in Bell's triangle. */
   readonly vanish?: FunctionalsDefinition;
 }
 
-/** The functions that are polynomials of a degree along each edge, and solve the equation inside the cell itself. */
+type PointDerivative = (typeof DERIVATIVES)[number];
+
+export interface FunctionalsDefinition {
+  /** The value or derivatives that are taken at every vertex. */
+  readonly vertex?: readonly PointDerivative[];
+  /**
+   * What is taken on every edge, along which t runs from 0 to 1. `value` and `normal` give the t at which u or ∂u/∂n is
+   * taken. `moment` and `normal_moment` give a weight, as a formula in t, for the mean of u or ∂u/∂n.
+   */
+  readonly edge?: readonly Partial<Record<'value' | 'normal' | 'moment' | 'normal_moment', Scalar>>[];
+  /** The value or a derivative at a point, or the mean of u over the cell with a weight. */
+  readonly interior?: readonly (Partial<Record<PointDerivative, Node>> | { readonly moment: Scalar })[];
+}
+
+/** An element whose functions are polynomials along each edge, and solve ∇·(K∇u) = 0 inside the physical cell. */
 export interface HarmonicElement extends ElementCommon {
+  /** The degree along the edges. */
   readonly harmonic: Scalar;
 }
 
-/** Functions that no formula gives: `evaluate` writes the value and derivatives of each node's function. */
+/** A nodal element whose functions are given as code. */
 export interface CodeElement extends ElementCommon {
   readonly nodes: readonly Node[];
+  /** Writes the value and the derivatives of each node's function at a point of the reference cell. */
   readonly evaluate: (x: number, y: number, values: Float64Array, dx: Float64Array, dy: Float64Array) => void;
 }
 
-/** The twelve-node element whose corner function vanishes on these curves. */
+/** The twelve-node quadrilateral whose function at the corner (−1, −1) vanishes on these curves. */
 export interface CurvesElement extends Partial<ElementCommon> {
   readonly curves: readonly Scalar[];
 }
 
-/** The weighted mean of bases with the same nodes, each named by a SPEC. */
+/** The weighted mean of bases that have the same nodes. */
 export interface MeanElement extends Partial<ElementCommon> {
+  /** Each basis by its name and options, or by the path of its file. */
   readonly mean: readonly string[];
+  /** They must add up to 1, and are equal by default. */
   readonly weights?: readonly Scalar[];
 }
-
-export type ElementDefinition =
-  FormulaElement | SpanElement | DofsElement | CodeElement | CurvesElement | MeanElement | HarmonicElement;
-
-/** Elements that are made from the values of the parameters: one, or one for each kind of cell. */
-export interface ElementFamily {
-  readonly elements: (parameters: Readonly<Record<string, number>>) => readonly ElementDefinition[];
-}
-
-/** A basis as its author writes it. Formulas and nodes may use the parameters, which a SPEC can override. */
-export type BasisDefinition = {
-  readonly name: string;
-  readonly description?: string;
-  readonly parameters?: Readonly<Record<string, Scalar>>;
-  /** The default of the SPEC option `bubbles`; or further functions of the cell alone, as formulas. */
-  readonly bubbles?: Scalar | readonly Scalar[];
-} & (ElementDefinition | ElementFamily);

@@ -1,9 +1,12 @@
+// The bases that a user can name: those of the catalogue, and those that plugins and library callers register.
+// `buildBasis` is the way from any definition to the elements that a solve uses.
+
 import { at, InputError } from '../base/errors.js';
 import { matchName } from '../base/names.js';
-import { resolveParameters } from '../formula/parsing/parameters.js';
+import { resolveParameters, type Scalar } from '../formula/parsing/parameters.js';
 import { parseExpression } from '../formula/parsing/parse.js';
 import { checkParameterName } from '../formula/parsing/scope.js';
-import { withBubbles, withInterior } from './building/bubbles.js';
+import { withBubbles, withInteriorFunctions } from './building/bubbles.js';
 import { buildElement, type BuildContext } from './building/build.js';
 import { CATALOGUE } from './catalogue/index.js';
 import type { BasisDefinition } from './definition.js';
@@ -11,46 +14,56 @@ import type { Basis } from './element.js';
 import { omseFormOf } from './omse-forms.js';
 import type { Spec } from './spec.js';
 
-const BUBBLES = 'bubbles';
-/** Shared by every copy of the library in a process, since a plugin may import another than the command's own. */
-const added = ((globalThis as Record<symbol, unknown>)[Symbol.for('ritzlab.bases')] ??= []) as BasisDefinition[];
+/** Every basis takes this option, the degree of the bubbles to add. */
+const BUBBLES_OPTION = 'bubbles';
+const VALID_NAME = /^[\p{L}\d][\p{L}\d_+-]*$/u;
+
+// The list is global to the process, since a plugin may import another copy of the library than the command does.
+const REGISTRY_KEY = Symbol.for('ritzlab.bases');
+const globals = globalThis as Record<symbol, BasisDefinition[] | undefined>;
+const userBases = globals[REGISTRY_KEY] ?? [];
+globals[REGISTRY_KEY] = userBases;
 
 /** Makes a basis available under its name wherever a SPEC is taken. */
 export function registerBasis(definition: BasisDefinition): void {
+  // A caller in plain JavaScript may pass anything.
   const name: unknown = definition?.name;
-  if (typeof name !== 'string' || !/^[\p{L}\d][\p{L}\d_+-]*$/u.test(name)) {
+  if (typeof name !== 'string' || !VALID_NAME.test(name)) {
     throw new InputError(`a basis needs a name of letters, digits, "-" and "_", not ${JSON.stringify(name)}.`);
   }
-  if (registeredBases().some((other) => other.name === name) || omseFormOf(name)) {
+  if (registeredBases().some((basis) => basis.name === name) || omseFormOf(name)) {
     throw new InputError(`a basis named "${name}" exists already; choose another name.`);
   }
-  added.push(definition);
+  userBases.push(definition);
 }
 
 export function registeredBases(): BasisDefinition[] {
-  return [...CATALOGUE, ...added];
+  return [...CATALOGUE, ...userBases];
 }
 
-/** Builds a basis with some of its parameters overridden. The overrides may use the parameters in the context. */
+/** Builds a basis. The options override its parameters, and may use the parameters in the context's scope. */
 export function buildBasis(definition: BasisDefinition, options: Spec['options'], context: BuildContext): Basis {
-  const formulas = new Map(Object.entries(definition.parameters ?? {}));
-  const names = [...formulas.keys()];
-  at('parameters', () => names.forEach(checkParameterName));
-  if (definition.bubbles !== undefined && typeof definition.bubbles !== 'object') {
-    formulas.set(BUBBLES, definition.bubbles);
-  }
-  const given = options.map(([key, value]) => [matchName(key, [...names, BUBBLES], 'parameter'), value] as const);
-  if (new Map(given).size < given.length) throw new InputError('a parameter is set twice; set it once.');
-  for (const [name, value] of given) formulas.set(name, value);
+  const formulas = parameterFormulas(definition, options);
   const scope = resolveParameters(formulas, { outer: context.scope });
   const parameters = Object.fromEntries(scope);
-  const definitions = 'elements' in definition ? definition.elements(parameters) : [definition];
-  const interior = (typeof definition.bubbles === 'object' ? definition.bubbles : []).map((formula, k) =>
-    at(`bubbles[${k}]`, () => parseExpression(formula, scope)),
-  );
-  const bubbles = formulas.has(BUBBLES) ? scope.get(BUBBLES) : undefined;
-  const elements = definitions
-    .map((element) => withInterior(buildElement(element, { ...context, scope }), interior))
-    .map((element) => (bubbles === undefined ? element : withBubbles(element, bubbles)));
+  const elementDefinitions = 'elements' in definition ? definition.elements(parameters) : [definition];
+  const listedBubbles = typeof definition.bubbles === 'object' ? definition.bubbles : [];
+  const interiorFunctions = listedBubbles.map((text, k) => at(`bubbles[${k}]`, () => parseExpression(text, scope)));
+  const bubbleDegree = formulas.has(BUBBLES_OPTION) ? scope.get(BUBBLES_OPTION) : undefined;
+  const elements = elementDefinitions
+    .map((element) => withInteriorFunctions(buildElement(element, { ...context, scope }), interiorFunctions))
+    .map((element) => (bubbleDegree === undefined ? element : withBubbles(element, bubbleDegree)));
   return { name: definition.name, description: definition.description ?? '', parameters, elements };
+}
+
+/** The formula of each parameter: that of the option which sets it, or else the definition's default. */
+function parameterFormulas({ parameters, bubbles }: BasisDefinition, options: Spec['options']): Map<string, Scalar> {
+  const formulas = new Map(Object.entries(parameters ?? {}));
+  const names = [...formulas.keys()];
+  at('parameters', () => names.forEach(checkParameterName));
+  if (bubbles !== undefined && typeof bubbles !== 'object') formulas.set(BUBBLES_OPTION, bubbles);
+  const overrides = new Map<string, Scalar>();
+  for (const [key, value] of options) overrides.set(matchName(key, [...names, BUBBLES_OPTION], 'parameter'), value);
+  if (overrides.size < options.length) throw new InputError('a parameter is set twice; set it once.');
+  return new Map([...formulas, ...overrides]);
 }

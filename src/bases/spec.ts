@@ -1,26 +1,37 @@
+// A SPEC is the text by which a user names a basis, in a case file or after --basis: `name`, or
+// `name:key=value,key=value`. This file reads and writes that text. It does not look the name up.
+
 import { InputError } from '../base/errors.js';
 import { brief } from '../base/text.js';
 import { parseNumber } from '../formula/parsing/parse.js';
 
-/** `name`, or `name:key=value,key=value`. The name may be the path of a basis file. */
 export interface Spec {
+  /** The name of a basis, or the path of a basis file. */
   readonly name: string;
+  /** In the order written. Each value is the text of a formula. */
   readonly options: readonly (readonly [key: string, value: string])[];
 }
 
+/** The path of a basis file may hold colons, so its options start after its extension. */
+const FILE_AND_OPTIONS = /^(.*\.(?:ya?ml|json))\s*(?::(.*))?$/is;
+/** Any other name ends at its first colon, unless that follows a Windows drive letter. */
+const NAME_AND_OPTIONS = /^((?:[a-z]:[\\/])?[^:]*)(?::(.*))?$/is;
+const KEY_AND_VALUE = /^\s*([^=\s]+)\s*=\s*(\S.*?)\s*$/s;
+const STARTS_WITH_OPTION = /^[\p{L}\d_-]+\s*=/u;
+const IDENTIFIERS = /[\p{L}_][\p{L}\d_]*/gu;
+
 export function parseSpec(text: string): Spec {
-  // A path may hold colons of its own, so the options start after its extension.
-  const match =
-    /^(.*\.(?:ya?ml|json))\s*(?::(.*))?$/is.exec(text) ?? /^((?:[a-z]:[\\/])?[^:]*)(?::(.*))?$/is.exec(text);
-  const [, name = '', rest = ''] = match ?? [];
-  const options = splitAtCommas(rest).map((option): [string, string] => {
-    const [, key, value] = /^\s*([^=\s]+)\s*=\s*(\S.*?)\s*$/s.exec(option) ?? [];
+  const [, name = '', optionsText = ''] = FILE_AND_OPTIONS.exec(text) ?? NAME_AND_OPTIONS.exec(text) ?? [];
+  const options = splitAtCommas(optionsText).map((option): [string, string] => {
+    const [, key, value] = KEY_AND_VALUE.exec(option) ?? [];
     if (value !== undefined) return [key, value];
-    const remedy = /^\s*\d/.test(option) && rest.includes('=') ? 'use a point for decimals' : 'as in lagrange:degree=3';
+    const followsDecimalComma = /^\s*\d/.test(option) && optionsText.includes('=');
+    const remedy = followsDecimalComma ? 'use a point for decimals' : 'as in lagrange:degree=3';
     throw new InputError(`in "${text}", "${option}" is not of the form key=value; ${remedy}.`);
   });
-  const repeated = options.find(([key], i) => options.findIndex(([other]) => other === key) < i);
-  if (repeated) throw new InputError(`"${text}" sets ${repeated[0]} twice; set it once.`);
+  const keys = options.map(([key]) => key);
+  const repeatedKey = keys.find((key, i) => keys.indexOf(key) < i);
+  if (repeatedKey) throw new InputError(`"${text}" sets ${repeatedKey} twice; set it once.`);
   return { name: name.trim(), options };
 }
 
@@ -28,39 +39,45 @@ export function specText({ name, options }: Spec): string {
   return options.length === 0 ? name : `${name}:${options.map((option) => option.join('=')).join(',')}`;
 }
 
-/** In [name:a=1,b=2] YAML splits a SPEC at its comma. Gives each whole, with the index of its first piece. */
-export function rejoinSpecs(pieces: readonly string[]): { spec: string; index: number }[] {
+/**
+ * YAML reads the list [name:a=1,b=2] as two items, split at the comma. This joins such items again, and gives each SPEC
+ * with the index of its first item.
+ */
+export function rejoinSpecs(items: readonly string[]): { spec: string; index: number }[] {
   const specs: { spec: string; index: number }[] = [];
-  pieces.forEach((piece, index) => {
-    const previous = /^[\p{L}\d_-]+\s*=/u.test(piece) ? specs.at(-1) : undefined;
-    if (previous) previous.spec += `,${piece}`;
-    else specs.push({ spec: piece, index });
+  items.forEach((item, index) => {
+    const previous = specs.at(-1);
+    if (previous && STARTS_WITH_OPTION.test(item)) previous.spec += `,${item}`;
+    else specs.push({ spec: item, index });
   });
   return specs;
 }
 
-/** Splits at the commas outside brackets. */
+/** Splits a text at the commas outside brackets, and drops blank parts. */
 export function splitAtCommas(text: string): string[] {
   const parts = [''];
   let depth = 0;
   for (const character of text) {
-    depth += Number('([{'.includes(character)) - Number(')]}'.includes(character));
+    if ('([{'.includes(character)) depth++;
+    if (')]}'.includes(character)) depth--;
     if (character === ',' && depth === 0) parts.push('');
     else parts[parts.length - 1] += character;
   }
   return parts.filter((part) => part.trim() !== '');
 }
 
-/** With numbers in place of the parameters that its options name. */
+/**
+ * A SPEC for display, in which each option that depends only on the case's parameters is evaluated. With p = 2,
+ * `lagrange:degree=p+1` becomes `lagrange:degree=3`.
+ */
 export function specWithValues(text: string, parameters: ReadonlyMap<string, number>): string {
   const { name, options } = parseSpec(text);
-  const valued = options.map(([key, value]) => {
-    const words = value.match(/[\p{L}_][\p{L}\d_]*/gu) ?? [];
-    // Any other word may be one that only the basis knows.
-    const isClosed =
-      words.length > 0 &&
-      words.every((word) => parameters.has(word) && (word === key || !options.some(([other]) => other === word)));
-    return [key, isClosed ? brief(parseNumber(value, parameters)) : value] as const;
+  const keys = options.map(([key]) => key);
+  const evaluated = options.map(([key, value]): [string, string] => {
+    // A word that is the key of another option means that option, and not the case's parameter of that name.
+    const isCaseParameter = (word: string): boolean => parameters.has(word) && (word === key || !keys.includes(word));
+    const words = value.match(IDENTIFIERS);
+    return [key, words?.every(isCaseParameter) ? brief(parseNumber(value, parameters)) : value];
   });
-  return specText({ name, options: valued });
+  return specText({ name, options: evaluated });
 }

@@ -1,3 +1,6 @@
+// Collects what can be said of an element without solving a problem: its continuity, its degrees and orders, and its
+// measures of quality. `basis show`, `basis list` and the library's `describeBasis` report these.
+
 import { InputError } from '../../base/errors.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
@@ -5,13 +8,13 @@ import { factoredText } from '../../formula/algebra/factor.js';
 import type { Notation } from '../../formula/print.js';
 import { withWrittenDofs } from '../building/written.js';
 import { nameOfFunctional } from '../dofs.js';
-import { functionalsOf, type Basis, type Element } from '../element.js';
-import { conformityOf } from './conformity.js';
+import { functionalsOf, unityError, type Basis, type Element } from '../element.js';
+import { conformityOf, type Conformity } from './conformity.js';
 import { completeDegree, harmonicDegree, orderOfDegree } from './degrees.js';
-import { departures, gramCondition, laplacianResidual, nodalLoads, stiffnessTrace } from './figures.js';
+import { dualityError, gramCondition, laplacianResidual, nodalLoads, stiffnessTrace } from './figures.js';
 import { failsPatchTestOnGrid } from './patch-test.js';
 
-/** What the functions of an element show of it. docs/bases.md defines the fields. */
+/** The properties of one element, whose functions on the reference cell are Nᵢ. docs/bases.md explains them. */
 export interface BasisProperties {
   name: string;
   description: string;
@@ -20,44 +23,55 @@ export interface BasisProperties {
   nodes: Point[];
   /** What is taken at each node, as a basis file names it. The node of a moment is the middle of its edge or cell. */
   functionals: string[];
+  /** The number of interior functions that have no node. */
   bubbles: number;
+  /** How closely the nodal property, continuity and degrees are required to hold. */
   tolerance: number;
+  /** The largest departure from the nodal property: that each function is 1 for its own dof and 0 for the others. */
   nodal_error: number;
   partition_of_unity: boolean;
-  /** On every mesh. */
+  /** Whether the space is continuous on every mesh. */
   conforming: boolean;
+  /** On which meshes the space is continuous, in words, with the reason if not on all. */
   conformity: string;
   /** In the worst case: the jumps of `weak` functions are shown to allow convergence, and those of `none` are not. */
   continuity: 'conforming' | 'weak' | 'none';
-  /** On a uniform grid, where that shows that it does not converge. */
+  /** Whether it fails the patch test on a uniform grid, which shows that it does not converge. */
   fails_patch_test: boolean;
+  /** The highest degree up to which all polynomials are reproduced. */
   complete_degree: number;
+  /** The highest degree up to which all harmonic polynomials are reproduced. */
   harmonic_degree: number;
-  /** 0 unless it is shown to converge. Where the jumps decide an order, and not the degree, it is a lower bound. */
+  /** The order in L2 without a source. It is 0 unless convergence is shown, and a lower bound where jumps decide it. */
   laplace_order: number;
+  /** The order in L2 with a source, in the same sense as `laplace_order`. */
   poisson_order: number;
+  /** The condition number of the mass matrix ∫NᵢNⱼ. */
   gram_condition: number;
+  /** Σ∫|∇Nᵢ|². */
   stiffness_trace: number;
+  /** Σ∫(ΔNᵢ)². */
   laplacian_residual: number;
+  /** The mean of each node's function over the cell. */
   nodal_loads: number[];
-  /** About how far the integrals above may be off, as a share. */
+  /** An estimate of the relative error of these integrals. */
   quadrature_error: number;
 }
 
-/** The element to describe for a kind of cell, with its dofs as written; the first, if none is asked for. */
+/** The element to describe, with its dofs as written: that for a kind of cell, or the first if none is named. */
 export function chooseElement({ name, elements }: Basis, cell?: CellKind): Element {
-  const element = elements.find((each) => each.cell === (cell ?? each.cell));
+  const element = cell ? elements.find((candidate) => candidate.cell === cell) : elements.at(0);
   if (element) return withWrittenDofs(element);
   throw new InputError(`${name} has no element for a ${cell}; leave the cell out.`);
 }
 
 export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
   const element = chooseElement(basis, cell);
-  const { conforming, worst } = conformityOf([element]);
-  const reason = worst?.reason;
-  // Where some meshes make it continuous, the orders are those there.
-  const most = worst && conforming === 'never' ? worst.order : Infinity;
-  const { nodal, unity } = departures(element);
+  const conformity = conformityOf([element]);
+  const { conforming, worst } = conformity;
+  // The order in H1 is limited by the degree and by the jumps. Where some meshes have no jumps, it is the order on
+  // those.
+  const orderOfJumps = worst && conforming === 'never' ? worst.order : Infinity;
   const complete = completeDegree(element);
   const harmonic = harmonicDegree(element);
   return {
@@ -69,18 +83,16 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
     functionals: functionalsOf(element).map(nameOfFunctional),
     bubbles: element.size - element.nodes.length,
     tolerance: element.tolerance,
-    nodal_error: nodal,
-    partition_of_unity: unity <= element.tolerance,
+    nodal_error: dualityError(element),
+    partition_of_unity: unityError(element, element, element.dofs) <= element.tolerance,
     conforming: conforming === 'always',
-    conformity: { always: 'on every mesh', 'on some meshes': `on some meshes only: ${reason}`, never: `no: ${reason}` }[
-      conforming
-    ],
-    continuity: !worst ? 'conforming' : worst.order > 0 ? 'weak' : 'none',
+    conformity: conformityText(conformity),
+    continuity: continuityOf(conformity),
     fails_patch_test: worst?.order === 0 && failsPatchTestOnGrid(element),
     complete_degree: complete,
     harmonic_degree: harmonic,
-    laplace_order: orderOfDegree(Math.min(harmonic, most)),
-    poisson_order: orderOfDegree(Math.min(complete, most)),
+    laplace_order: orderOfDegree(Math.min(harmonic, orderOfJumps)),
+    poisson_order: orderOfDegree(Math.min(complete, orderOfJumps)),
     gram_condition: gramCondition(element),
     stiffness_trace: stiffnessTrace(element),
     laplacian_residual: laplacianResidual(element),
@@ -89,7 +101,18 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
   };
 }
 
-/** Undefined for functions that are given as code. */
+function conformityText({ conforming, worst }: Conformity): string {
+  if (!worst) return 'on every mesh';
+  return conforming === 'never' ? `no: ${worst.reason}` : `on some meshes only: ${worst.reason}`;
+}
+
+function continuityOf({ worst }: Conformity): BasisProperties['continuity'] {
+  if (!worst) return 'conforming';
+  return worst.order > 0 ? 'weak' : 'none';
+}
+
+/** The text of each function, factored where possible. Undefined for functions that have no formulas. */
 export function formulasOf(element: Element, notation?: Notation): string[] | undefined {
-  return element.formulas?.().map((formula) => factoredText(formula, element.nodes.flat(), notation));
+  const likelyRoots = element.nodes.flat();
+  return element.formulas?.().map((formula) => factoredText(formula, likelyRoots, notation));
 }

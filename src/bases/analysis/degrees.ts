@@ -1,71 +1,93 @@
+// Finds which polynomials an element reproduces, and so its order of approximation (Bramble–Hilbert lemma). The test is
+// numerical: each polynomial in turn is fitted by the element's functions at sample points, until one does not fit.
+
 import { extendOrthonormal, orthogonalise } from '../../backends/algebra/dense.js';
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
-import { packPoints, type Point } from '../../core/mesh/point.js';
+import { packPoints } from '../../core/mesh/point.js';
 import { lattice } from '../../core/mesh/reference-cell.js';
 import { redundancyOf } from '../building/bubbles.js';
 import { isNodal } from '../dofs.js';
 import type { Element } from '../element.js';
-import { tabulate } from '../functions/functions.js';
+import { valuesByFunction } from '../functions/sampling.js';
 
-/** Takes points of the reference cell to a cell of about the same size, in whose coordinates polynomials are meant. */
+/** Maps packed reference points to a cell of about the same size, in whose coordinates polynomials are meant. */
 export type Placement = (points: Float64Array) => Float64Array;
 
-/** The members of a family of polynomials that have one degree, at a point. */
-type Family = (degree: number, x: number, y: number) => number[];
+/** Gives the values at a point of those polynomials of a family that have exactly this degree. */
+type PolynomialFamily = (degree: number, x: number, y: number) => number[];
 
-const MONOMIALS: Family = (degree, x, y) => times(degree + 1, (j) => x ** (degree - j) * y ** j);
-const HARMONICS: Family = (degree, x, y) =>
-  [Math.cos, Math.sin].map((part) => Math.hypot(x, y) ** degree * part(degree * Math.atan2(y, x)));
+const monomials: PolynomialFamily = (degree, x, y) => times(degree + 1, (j) => x ** (degree - j) * y ** j);
 
-/** The highest degree up to which all polynomials are reproduced; −1 if not even constants are. */
-export function completeDegree(element: Element, place?: Placement): number {
-  return highestDegree(element, MONOMIALS, place);
+/** The real and imaginary parts of (x + iy)ⁿ. */
+const harmonicPolynomials: PolynomialFamily = (degree, x, y) => {
+  const modulus = Math.hypot(x, y) ** degree;
+  const angle = degree * Math.atan2(y, x);
+  return [modulus * Math.cos(angle), modulus * Math.sin(angle)];
+};
+
+/** The sample lattice has one of these numbers of divisions. They are prime, which keeps the samples off the nodes. */
+const LATTICE_DIVISIONS = [7, 13, 23];
+
+/** The highest degree up to which all polynomials are reproduced, or −1 if not even constants are. */
+export function completeDegree(element: Element, referenceMap?: Placement): number {
+  return highestReproducedDegree(element, monomials, referenceMap);
 }
 
-/** The same for harmonic polynomials. */
-export function harmonicDegree(element: Element, place?: Placement): number {
-  return highestDegree(element, HARMONICS, place);
+/** The highest degree up to which all harmonic polynomials are reproduced. It decides the order without a source. */
+export function harmonicDegree(element: Element, referenceMap?: Placement): number {
+  return highestReproducedDegree(element, harmonicPolynomials, referenceMap);
 }
 
-function highestDegree(element: Element, family: Family, place: Placement = (points) => points): number {
-  const { points, misfit } = fitterOf(element);
-  const placed = place(points);
+/** The order in L2 if the solution's Taylor polynomial is reproduced up to a degree. 0 means no convergence. */
+export function orderOfDegree(degree: number): number {
+  return degree >= 1 ? degree + 1 : 0;
+}
+
+function highestReproducedDegree(element: Element, family: PolynomialFamily, referenceMap?: Placement): number {
+  const { points, misfitOf } = fitterOf(element);
+  const mapped = referenceMap ? referenceMap(points) : points;
   for (let degree = 0; degree <= element.size; degree++) {
-    const values = times(points.length / 2, (q) => family(degree, placed[2 * q], placed[2 * q + 1]));
-    const missed = values[0].some((_, k) => !(misfit(Float64Array.from(values, (all) => all[k])) <= element.tolerance));
-    if (missed) return degree - 1;
+    const valuesByPoint = times(points.length / 2, (q) => family(degree, mapped[2 * q], mapped[2 * q + 1]));
+    for (const member of valuesByPoint[0].keys()) {
+      const misfit = misfitOf(Float64Array.from(valuesByPoint, (values) => values[member]));
+      if (!(misfit <= element.tolerance)) return degree - 1;
+    }
   }
   return element.size;
 }
 
-/**
- * `misfit` takes a function's values at `points` and gives the largest that remains after interpolation of the values
- * on the skeleton, and a least-squares fit by the other functions.
- */
-const fitterOf = perObject((element: Element) => {
-  const { size, cell, skeleton, pieces } = element;
-  // Interior functions that show on the outline spoil the nodal values there.
-  const isInterpolating = redundancyOf(element) === undefined;
-  const nodal = [...skeleton.keys()].filter((i) => isNodal(skeleton[i]) && isInterpolating);
-  // A prime number of divisions keeps the samples off the nodes.
-  const divisions = [7, 13, 23].find((prime) => prime > (element.degree + 2) * Math.sqrt(pieces.length)) ?? 23;
-  const samples: Point[] = [...nodal.map((i) => skeleton[i].point), ...lattice(cell, divisions)];
-  const points = packPoints(samples);
-  const table = tabulate(element, points);
-  const column = (i: number): Float64Array => Float64Array.from(samples, (_, q) => table[3 * (q * size + i)]);
-  const interpolating = nodal.map(column);
-  const inner: Float64Array[] = [];
-  for (let i = 0; i < size; i++) if (!nodal.includes(i)) extendOrthonormal(inner, column(i));
-  const misfit = (values: Float64Array): number => {
-    const rest = values.map((value, q) => interpolating.reduce((left, shape, i) => left - values[i] * shape[q], value));
-    orthogonalise(rest, inner);
-    return largestMagnitude(rest);
-  };
-  return { points, misfit };
-});
-
-/** The order of the L2 error for a basis that reproduces the solution's Taylor polynomial up to a degree. */
-export function orderOfDegree(degree: number): number {
-  return degree >= 1 ? degree + 1 : 0;
+interface Fitter {
+  /** The packed sample points. The nodes at which a function is interpolated come first. */
+  readonly points: Float64Array;
+  /** From a function's values at the points, the largest error that is left there by its fit. */
+  misfitOf(values: Float64Array): number;
 }
+
+/** The fit interpolates at the nodes that cells share, and fits the rest with the other functions by least squares. */
+const fitterOf = perObject((element: Element): Fitter => {
+  const { cell, skeleton, pieces, degree } = element;
+  // If the functions are dependent, an interior one is not 0 at the nodes, and all must be fitted by least squares.
+  const canInterpolate = redundancyOf(element) === undefined;
+  const interpolated = canInterpolate ? [...skeleton.keys()].filter((i) => isNodal(skeleton[i])) : [];
+  const neededDivisions = (degree + 2) * Math.sqrt(pieces.length);
+  const divisions = LATTICE_DIVISIONS.find((count) => count > neededDivisions) ?? Math.max(...LATTICE_DIVISIONS);
+  const points = [...interpolated.map((i) => skeleton[i].point), ...lattice(cell, divisions)];
+
+  const samples = valuesByFunction(element, points);
+  const orthonormalRest: Float64Array[] = [];
+  samples.forEach((values, i) => {
+    if (!interpolated.includes(i)) extendOrthonormal(orthonormalRest, values);
+  });
+  return {
+    points: packPoints(points),
+    misfitOf(values) {
+      const remainder = values.slice();
+      interpolated.forEach((i, node) => {
+        for (let q = 0; q < remainder.length; q++) remainder[q] -= values[node] * samples[i][q];
+      });
+      orthogonalise(remainder, orthonormalRest);
+      return largestMagnitude(remainder);
+    },
+  };
+});

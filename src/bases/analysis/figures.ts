@@ -1,112 +1,143 @@
+// The measures by which publications compare bases, and which `basis optimize` can minimise. They are integrals over
+// the reference cell of the functions Nᵢ as their author wrote them. The elements passed in have their written dofs,
+// but their moments still have the solver's orthogonal weights, and each measure undoes that change.
+
 import { EigenvalueDecomposition, Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { REFERENCE_AREA } from '../../core/mesh/reference-cell.js';
-import { cellRule } from '../../core/quadrature.js';
-import { changeOfDofs, hasMoments, withWrittenFunctions } from '../building/written.js';
-import { functionalsOf, unityError, type Element } from '../element.js';
+import { cellRule, type Rule } from '../../core/quadrature.js';
+import { changeOfMoments, hasMoments, withWrittenFunctions } from '../building/written.js';
+import { functionalsOf, type Element } from '../element.js';
 import { applyFunctionals } from '../functions/functionals.js';
 import { tabulate } from '../functions/functions.js';
-import { depthIn } from '../functions/pieces.js';
+import { depthInPolygon } from '../functions/pieces.js';
+import { pointsOfRule } from '../functions/sampling.js';
 
-/** A central difference of order 6: f′ ≈ Σ wₖ·(f(x + kh) − f(x − kh))/h. */
-const DIFFERENCE_WEIGHTS = [3 / 4, -3 / 20, 1 / 60];
-/** Differences of sixth order leave only round-off at this step, and a shorter one would magnify that. */
+/** The central difference of order 6: f′(x) ≈ Σ weight·f(x + shift·h)/h. */
+const CENTRAL_DIFFERENCE = [
+  { shift: -3, weight: -1 / 60 },
+  { shift: -2, weight: 3 / 20 },
+  { shift: -1, weight: -3 / 4 },
+  { shift: 1, weight: 3 / 4 },
+  { shift: 2, weight: -3 / 20 },
+  { shift: 3, weight: 1 / 60 },
+];
+/** At this step that difference leaves only round-off, which a shorter step would magnify. */
 const DIFFERENCE_STEP = 1e-3;
-/** Of the stiffness trace: a smaller residual is the error of the differences, and the functions are harmonic. */
-const ZERO_RESIDUAL = 1e-14;
-/** The loads are shares of 1, so a smaller one is round-off. */
-const ZERO_LOAD = 1e-15;
-/** The same, as a share of a function's size, where the dofs are themselves integrals. */
-const ZERO_LOAD_OF_MOMENTS = 1e-13;
+/** A Laplacian residual below this share of the stiffness trace is the error of the differences, and counts as 0. */
+const MIN_RELATIVE_RESIDUAL = 1e-14;
+/** Nodal loads are shares of 1, so a smaller one is round-off. */
+const MIN_LOAD = 1e-15;
+/** Moments are integrals themselves, which adds round-off. This bound is relative to the size of a function. */
+const MIN_LOAD_WITH_MOMENTS = 1e-13;
 
-const sampled = perObject((element: Element) => {
-  const { points, weights } = cellRule(element.pieces, element.degree + 1);
-  const table = tabulate(element, points);
-  /** Integrates something of the table's entries, given where those of a point begin. */
-  const integral = (integrand: (start: number) => number): number =>
-    weights.reduce((sum, weight, q) => sum + weight * integrand(3 * q * element.size), 0);
-  return { points, table, integral };
+interface Tabulation {
+  readonly rule: Rule;
+  /** Entry 3·(q·size + i) is Nᵢ at point q, and its derivatives by ξ and η follow. */
+  readonly table: Float64Array;
+  /** Integrates over the cell. The integrand is given the index in the table at which a point's entries start. */
+  integrate(integrand: (start: number) => number): number;
+}
+
+const tabulationOf = perObject((element: Element): Tabulation => {
+  const rule = cellRule(element.pieces, element.degree + 1);
+  return {
+    rule,
+    table: tabulate(element, rule.points),
+    integrate: (integrand) =>
+      rule.weights.reduce((sum, weight, q) => sum + weight * integrand(3 * q * element.size), 0),
+  };
 });
 
 /**
- * The 2-norm condition number of G = ∫NᵢNⱼ. This and the figures below are of the functions as written. With moments G
- * may be singular to working precision, so the norms of G and G⁻¹ each come from a factor of the solver's Gram matrix.
+ * The 2-norm condition number of the Gram, or mass, matrix ∫NᵢNⱼ. With moments, that of the written functions is
+ * Cᵀ·G·C, where G = Q·Λ·Qᵀ is the solver's and C the change of moments. It may be singular to working precision, so its
+ * norm is taken as ‖Cᵀ·Q·√Λ‖², and that of its inverse as ‖C⁻¹·Q/√Λ‖².
  */
 export function gramCondition(element: Element): number {
-  const { table, integral } = sampled(element);
-  const gram = times(element.size, (i) =>
-    times(element.size, (j) => integral((k) => table[k + 3 * i] * table[k + 3 * j])),
-  );
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(new Matrix(gram), {
+  const { size, dofs } = element;
+  const { table, integrate } = tabulationOf(element);
+  const G = times(size, (i) => times(size, (j) => integrate((start) => table[start + 3 * i] * table[start + 3 * j])));
+  const { realEigenvalues, eigenvectorMatrix: Q } = new EigenvalueDecomposition(new Matrix(G), {
     assumeSymmetric: true,
   });
-  const least = Math.max(0, Math.min(...realEigenvalues));
-  if (least === 0 || !hasMoments(element)) return Math.max(...realEigenvalues) / least;
+  const minEigenvalue = Math.max(0, Math.min(...realEigenvalues));
+  if (minEigenvalue === 0 || !hasMoments(element)) return Math.max(...realEigenvalues) / minEigenvalue;
+
   const roots = realEigenvalues.map(Math.sqrt);
-  const fromWritten = new Matrix(changeOfDofs(element.dofs, 'fromWritten'));
-  const toWritten = new Matrix(changeOfDofs(element.dofs, 'toWritten'));
-  const factor = fromWritten.transpose().mmul(eigenvectorMatrix).mulRowVector(roots);
-  const factorOfInverse = toWritten.mmul(eigenvectorMatrix).divRowVector(roots);
-  return (new SingularValueDecomposition(factor).norm2 * new SingularValueDecomposition(factorOfInverse).norm2) ** 2;
+  const C = new Matrix(changeOfMoments(dofs, 'fromWritten'));
+  const inverseOfC = new Matrix(changeOfMoments(dofs, 'toWritten'));
+  const normOf = (matrix: Matrix): number => new SingularValueDecomposition(matrix).norm2;
+  return (normOf(C.transpose().mmul(Q).mulRowVector(roots)) * normOf(inverseOfC.mmul(Q).divRowVector(roots))) ** 2;
 }
 
-/** Σ∫|∇Nᵢ|² */
+/** Σ∫|∇Nᵢ|², the trace of the stiffness matrix. */
 export function stiffnessTrace(element: Element): number {
-  const { table, integral } = sampled(withWrittenFunctions(element));
-  return sumOver(element, (i) => integral((k) => table[k + 3 * i + 1] ** 2 + table[k + 3 * i + 2] ** 2));
+  const { table, integrate } = tabulationOf(withWrittenFunctions(element));
+  return sumOf(element.dofs.keys(), (i) =>
+    integrate((start) => table[start + 3 * i + 1] ** 2 + table[start + 3 * i + 2] ** 2),
+  );
 }
 
-/** Σ∫(ΔNᵢ)². Second derivatives are differences of the gradients, which every kind of basis has. */
+/** Σ∫(ΔNᵢ)², which is 0 for harmonic functions. */
 export function laplacianResidual(element: Element): number {
   const written = withWrittenFunctions(element);
-  const { points, table, integral } = sampled(written);
-  // Steps stay inside the piece, beyond which a function need not be smooth or defined.
-  const steps = times(points.length / 2, (q) =>
-    Math.min(
-      DIFFERENCE_STEP,
-      depthIn(element.pieces[Math.floor(q / (element.degree + 1) ** 2)], [points[2 * q], points[2 * q + 1]]) / 4,
-    ),
+  const { rule, integrate } = tabulationOf(written);
+  const second = secondDerivatives(written, rule);
+  const residual = sumOf(element.dofs.keys(), (i) =>
+    integrate((start) => (second[start + 3 * i + 1] + second[start + 3 * i + 2]) ** 2),
   );
-  const second = new Float64Array(table.length);
+  return residual < MIN_RELATIVE_RESIDUAL * stiffnessTrace(element) ? 0 : residual;
+}
+
+/**
+ * A table with ∂²/∂ξ² in the place of ∂/∂ξ, and ∂²/∂η² in that of ∂/∂η. They are differences of the gradients, since
+ * functions that are given as code have no second derivatives.
+ */
+function secondDerivatives(element: Element, rule: Rule): Float64Array {
+  const { size, pieces } = element;
+  const points = pointsOfRule(rule);
+  const pointsPerPiece = points.length / pieces.length;
+  // Three steps must stay inside the point's piece, beyond which a function need not be smooth or even defined.
+  const steps = points.map((point, q) =>
+    Math.min(DIFFERENCE_STEP, depthInPolygon(pieces[Math.floor(q / pointsPerPiece)], point) / 4),
+  );
+  const second = new Float64Array(3 * size * points.length);
   for (const axis of [0, 1]) {
-    for (const shift of [-3, -2, -1, 1, 2, 3]) {
-      const weight = Math.sign(shift) * DIFFERENCE_WEIGHTS[Math.abs(shift) - 1];
-      const shifted = tabulate(
-        written,
-        points.map((value, k) => (k % 2 === axis ? value + shift * steps[k >> 1] : value)),
-      );
-      for (let k = 1 + axis; k < table.length; k += 3) {
-        second[k] += (weight * shifted[k]) / steps[Math.floor(k / (3 * element.size))];
+    for (const { shift, weight } of CENTRAL_DIFFERENCE) {
+      const shiftedPoints = rule.points.slice();
+      for (let q = 0; q < points.length; q++) shiftedPoints[2 * q + axis] += shift * steps[q];
+      const shifted = tabulate(element, shiftedPoints);
+      for (let q = 0; q < points.length; q++) {
+        for (let i = 0; i < size; i++) {
+          const k = 3 * (q * size + i) + 1 + axis;
+          second[k] += (weight * shifted[k]) / steps[q];
+        }
       }
     }
   }
-  const residual = sumOver(element, (i) => integral((k) => (second[k + 3 * i + 1] + second[k + 3 * i + 2]) ** 2));
-  return residual < ZERO_RESIDUAL * stiffnessTrace(element) ? 0 : residual;
+  return second;
 }
 
-/** ∫Nᵢ over the cell's area, for each node. */
+/** The mean of Nᵢ over the cell for each node: the share of a uniform source that the node takes. */
 export function nodalLoads(element: Element): number[] {
-  const { table, integral } = sampled(element);
-  const loads = element.nodes.map((_, i) => integral((k) => table[k + 3 * i]) / REFERENCE_AREA[element.cell]);
-  const change = changeOfDofs(element.dofs, 'fromWritten');
-  const roundOff = hasMoments(element) ? ZERO_LOAD_OF_MOMENTS : ZERO_LOAD;
-  return loads.map((_, j) => {
-    const shares = change.map((row) => row[j]);
-    const load = sumOf(loads.keys(), (k) => shares[k] * loads[k]);
-    return Math.abs(load) < roundOff * largestMagnitude(shares) ? 0 : load;
+  const { table, integrate } = tabulationOf(element);
+  const area = REFERENCE_AREA[element.cell];
+  const solverLoads = element.nodes.map((_, i) => integrate((start) => table[start + 3 * i]) / area);
+  const C = changeOfMoments(element.dofs, 'fromWritten');
+  const minLoad = hasMoments(element) ? MIN_LOAD_WITH_MOMENTS : MIN_LOAD;
+  return solverLoads.map((_, j) => {
+    // Written function j is the combination of the solver's with column j of C.
+    const column = C.map((row) => row[j]);
+    const load = sumOf(solverLoads.keys(), (k) => column[k] * solverLoads[k]);
+    return Math.abs(load) < minLoad * largestMagnitude(column) ? 0 : load;
   });
 }
 
-/** The largest departures from the nodal property and from ΣNᵢ = 1. */
-export function departures(element: Element): { nodal: number; unity: number } {
-  const table = applyFunctionals(functionalsOf(element), element, element.pieces);
-  return {
-    nodal: largestMagnitude(table.flatMap((row, k) => element.nodes.map((_, i) => row[i] - Number(i === k)))),
-    unity: unityError(element, element, element.dofs),
-  };
-}
-
-function sumOver({ size }: Element, term: (i: number) => number): number {
-  return times(size, term).reduce((sum, value) => sum + value);
+/** The largest departure of (functional k of Nᵢ) from δₖᵢ. Bubbles have no functional, and are left out. */
+export function dualityError(element: Element): number {
+  const applied = applyFunctionals(functionalsOf(element), element, element.pieces);
+  const errors = applied.flatMap((row, k) => element.nodes.map((_, i) => (i === k ? row[i] - 1 : row[i])));
+  return largestMagnitude(errors);
 }

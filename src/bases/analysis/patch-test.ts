@@ -1,77 +1,67 @@
+// Irons's patch test for nonconforming elements, on a mesh with straight cells. A linear u satisfies the discrete
+// equations only if Σ∫∇φ = 0, summed over the cells, for every global function φ that has no dof on the boundary. If
+// that fails and finer meshes repeat the same cells, the consistency error in Strang's lemma does not fall, nor does
+// the error in energy.
+
 import { sumOf, times } from '../../base/arrays.js';
 import { cached, perObject } from '../../base/cache.js';
 import { changeOfBasis } from '../../core/change-of-basis.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { cellCount, cornerPoints, endOfFacet, kindOf, type Mesh } from '../../core/mesh/mesh.js';
-import { CORNERS, facetPoint, SAME_POINT } from '../../core/mesh/reference-cell.js';
+import { cellCount, cellOfFacet, cornerPoints, endOfFacet, facetOf, kindOf, type Mesh } from '../../core/mesh/mesh.js';
+import type { Point } from '../../core/mesh/point.js';
+import { CORNERS, SAME_POINT } from '../../core/mesh/reference-cell.js';
 import { breaksOn, brokenLineRule } from '../../core/quadrature.js';
 import { shapeMesh } from '../../meshing/shapes.js';
-import { orderOf, slotOf } from '../dofs.js';
+import { orderOf, slotOf, type Dof } from '../dofs.js';
 import { parentOf, type Element } from '../element.js';
-import { tabulate } from '../functions/functions.js';
+import { pointsOnSide, valuesAt } from '../functions/sampling.js';
 
-/** A pattern that recurs through a mesh shows within its first cells. */
-const MAX_CELLS = 10_000;
-/** In an element's tolerance, times the terms of a sum: a smaller sum may be the rounding of its functions. */
-const MIN_FAILURE = 100;
+/** The patch is at most this many cells. A pattern that recurs through a mesh shows within its first ones. */
+const MAX_PATCH_CELLS = 10_000;
+/** A relative sum must exceed the element's tolerance by this factor. A smaller one may come from rounded functions. */
+const FAILURE_MARGIN = 100;
+/** Positions along an edge are rounded to this, so that the round-off in 1 − t does not part two cells' dofs. */
+const POSITION_ROUNDING = Math.sqrt(SAME_POINT);
 
-/** Σ∫∇φ over some cells, and the sum of the sizes of its terms. */
+/** Σ∫∇φ of one global function, and the sum of the sizes of its terms. */
 interface GradientSum {
   x: number;
   y: number;
   scale: number;
 }
 
-/**
- * Irons's patch test on a mesh with straight cells. It fails if Σ∫∇φ ≠ 0 over the cells for some global function φ that
- * has no dof on the boundary, since a linear u then does not satisfy the discrete equations. Where finer meshes repeat
- * the same cells, the consistency error in Strang's lemma does not fall, and so neither does the error in energy.
- */
+/** `elements` has one for each kind of cell in the mesh. */
 export function failsPatchTest(elements: readonly Element[], mesh: Mesh): boolean {
-  const edges = edgesOf(mesh);
-  const cells = Math.min(cellCount(mesh), MAX_CELLS);
-  const changeFor = cached((element: Element) => changeOfBasis(mesh, element));
+  const patchCells = Math.min(cellCount(mesh), MAX_PATCH_CELLS);
+  const isOnBoundary = boundaryTestOf(mesh, patchCells);
+  const changeOfBasisFor = cached((element: Element) => changeOfBasis(mesh, element));
+  const sideMeansOn = (cell: number, element: Element): Float64Array => {
+    const change = changeOfBasisFor(element);
+    if (!change) return referenceSideMeans(element);
+    const means = new Float64Array(CORNERS[element.cell].length * element.size);
+    change.reinit(cell);
+    change.applyToFunctions(referenceSideMeans(parentOf(element)), 1, means);
+    return means;
+  };
+
   const sums = new Map<string, GradientSum>();
-  const openVertices = new Set<number>();
-  const vertexOfSum = new Map<GradientSum, number>();
-  for (let cell = 0; cell < cells; cell++) {
+  const sumFor = cached((): GradientSum => ({ x: 0, y: 0, scale: 0 }), sums);
+  for (let cell = 0; cell < patchCells; cell++) {
     const element = elements.find((candidate) => candidate.cell === kindOf(mesh, cell)) as Element;
     const corners = cornerPoints(mesh, cell);
-    const isOpen = corners.map((_, side) => {
-      const facets = edges.facets(edges.ofFacet[4 * cell + side]);
-      return facets.length < 2 || facets.some((facet) => facet >> 2 >= cells);
-    });
-    isOpen.forEach((open, side) => {
-      if (open) openVertices.add(mesh.corners[4 * cell + side]).add(endOfFacet(mesh, 4 * cell + side));
-    });
-    const change = changeFor(element);
-    const means = change ? new Float64Array(corners.length * element.size) : meansOnFacets(element);
-    change?.reinit(cell);
-    change?.applyToFunctions(meansOnFacets(parentOf(element)), 1, means);
-
+    const sideMeans = sideMeansOn(cell, element);
     element.dofs.forEach((dof, i) => {
-      if (dof.entity === 'edge' && isOpen[dof.facet]) return;
-      const name = nameOfGlobalDof(mesh, cell, element, i);
-      const sum = cached((): GradientSum => ({ x: 0, y: 0, scale: 0 }), sums)(name);
-      if (dof.entity === 'vertex') vertexOfSum.set(sum, mesh.corners[4 * cell + dof.facet]);
-      // ∫∇φ = ∮φ·n. A function that is 0 on the outline is judged by the size of a value, or of a length for a derivative.
-      corners.forEach(([x0, y0], side) => {
-        const [x1, y1] = corners[(side + 1) % corners.length];
-        const mean = means[side * element.size + i];
-        const length = Math.hypot(x1 - x0, y1 - y0);
-        sum.x += mean * (y1 - y0);
-        sum.y -= mean * (x1 - x0);
-        sum.scale += length * (Math.abs(mean) + length ** (dof.entity === 'cell' ? 0 : orderOf(dof.derivative)));
-      });
+      if (isOnBoundary(cell, dof)) return;
+      const means = corners.map((_, side) => sideMeans[side * element.size + i]);
+      addGradientIntegral(sumFor(globalDofKey(mesh, cell, element, i)), corners, means, dof);
     });
   }
-  const tolerance = MIN_FAILURE * Math.max(...elements.map((element) => element.tolerance + element.quadratureError));
-  return [...sums.values()].some(
-    (sum) => !openVertices.has(vertexOfSum.get(sum) ?? -1) && Math.hypot(sum.x, sum.y) > tolerance * sum.scale,
-  );
+  const tolerance =
+    FAILURE_MARGIN * Math.max(...elements.map((element) => element.tolerance + element.quadratureError));
+  return [...sums.values()].some(({ x, y, scale }) => Math.hypot(x, y) > tolerance * scale);
 }
 
-/** The same on a uniform grid of squares or of right isosceles triangles, where a failure shows that it does not converge. */
+/** The patch test on a uniform grid of squares or of right isosceles triangles. Failure rules out convergence. */
 export const failsPatchTestOnGrid = perObject((element: Element): boolean => {
   const grid = shapeMesh(
     { name: 'square', origin: [0, 0], size: [3, 3], cells: [3, 3], grading: 1, distortion: 0 },
@@ -80,27 +70,63 @@ export const failsPatchTestOnGrid = perObject((element: Element): boolean => {
   return failsPatchTest([element], grid);
 });
 
-/** Cells that share a dof give it the same name. */
-function nameOfGlobalDof(mesh: Mesh, cell: number, { skeleton }: Element, i: number): string {
+/** Gives a test for whether a cell's dof lies on the boundary of the patch, which is the mesh's first cells. */
+function boundaryTestOf(mesh: Mesh, patchCells: number): (cell: number, dof: Dof) => boolean {
+  const edges = edgesOf(mesh);
+  const boundaryFacets = new Set<number>();
+  const boundaryVertices = new Set<number>();
+  for (let cell = 0; cell < patchCells; cell++) {
+    for (const side of CORNERS[kindOf(mesh, cell)].keys()) {
+      const facet = facetOf(cell, side);
+      const facetsInPatch = edges.facets(edges.ofFacet[facet]).filter((twin) => cellOfFacet(twin) < patchCells);
+      if (facetsInPatch.length >= 2) continue;
+      boundaryFacets.add(facet);
+      boundaryVertices.add(mesh.corners[facet]);
+      boundaryVertices.add(endOfFacet(mesh, facet));
+    }
+  }
+  return (cell, dof) => {
+    if (dof.entity === 'cell') return false;
+    const facet = facetOf(cell, dof.facet);
+    return dof.entity === 'edge' ? boundaryFacets.has(facet) : boundaryVertices.has(mesh.corners[facet]);
+  };
+}
+
+/** Adds one cell's ∫∇φ = ∮φ·n, from the mean of φ along each of its sides. */
+function addGradientIntegral(sum: GradientSum, corners: readonly Point[], sideMeans: number[], dof: Dof): void {
+  const derivativeOrder = dof.entity === 'cell' ? 0 : orderOf(dof.derivative);
+  corners.forEach(([x0, y0], side) => {
+    const [x1, y1] = corners[(side + 1) % corners.length];
+    const mean = sideMeans[side];
+    const length = Math.hypot(x1 - x0, y1 - y0);
+    sum.x += mean * (y1 - y0);
+    sum.y -= mean * (x1 - x0);
+    // φ may be 0 on the outline, so its natural size counts too: 1 for a value, and lengthᵏ for a derivative of order
+    // k.
+    sum.scale += length * (Math.abs(mean) + length ** derivativeOrder);
+  });
+}
+
+/** A text that identifies a cell's dof i in the mesh. Cells that share the dof give it the same key. */
+function globalDofKey(mesh: Mesh, cell: number, { skeleton }: Element, i: number): string {
   if (i >= skeleton.length) return `cell ${cell} ${i}`;
   const dof = skeleton[i];
-  const facet = 4 * cell + dof.facet;
+  const facet = facetOf(cell, dof.facet);
   if (dof.entity === 'vertex') return `vertex ${mesh.corners[facet]} ${dof.derivative}`;
   const { ofFacet, firstFacet } = edgesOf(mesh);
-  const { kind, t } = slotOf(dof, firstFacet[ofFacet[facet]] !== facet);
-  return `edge ${ofFacet[facet]} ${kind} ${Math.round(t / Math.sqrt(SAME_POINT))}`;
+  const edge = ofFacet[facet];
+  const isReversed = firstFacet[edge] !== facet;
+  const { kind, t } = slotOf(dof, isReversed);
+  return `edge ${edge} ${kind} ${Math.round(t / POSITION_ROUNDING)}`;
 }
 
 /** Entry side·size + i is the mean of function i along that side of the reference cell. */
-const meansOnFacets = perObject((element: Element): Float64Array => {
+const referenceSideMeans = perObject((element: Element): Float64Array => {
   const { cell, size, pieces, degree } = element;
   const means = CORNERS[cell].flatMap((_, side) => {
-    const { points, weights } = brokenLineRule(breaksOn(cell, pieces, side), degree + 1);
-    const table = tabulate(
-      element,
-      Array.from(points, (t) => facetPoint(cell, side, t)),
-    );
-    return times(size, (i) => sumOf(weights.keys(), (q) => weights[q] * table[3 * (q * size + i)]));
+    const rule = brokenLineRule(breaksOn(cell, pieces, side), degree + 1);
+    const values = valuesAt(element, pointsOnSide(cell, side, rule));
+    return times(size, (i) => sumOf(values.keys(), (q) => rule.weights[q] * values[q][i]));
   });
   return Float64Array.from(means);
 });

@@ -1,5 +1,6 @@
+// Enriches an element with interior functions, which belong to one cell and have a coefficient but no functional.
+
 import { extendOrthonormal } from '../../backends/algebra/dense.js';
-import { times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
@@ -10,68 +11,66 @@ import type { Expression } from '../../formula/tree.js';
 import { isFunctional, type Dof } from '../dofs.js';
 import { createElement, parentOf, type Element } from '../element.js';
 import { applyFunctionals } from '../functions/functionals.js';
-import { formulaFunctions, joined, tabulate } from '../functions/functions.js';
+import { formulaFunctions, joined } from '../functions/functions.js';
+import { gradedExponents } from '../functions/polynomials.js';
+import { pointsOfRule, valuesByFunction } from '../functions/sampling.js';
 import { withPhysicalDofs } from './physical-dofs.js';
 
-/** That completes a twelve-node element to degree 10, the catalogue's highest. */
-const HIGHEST_DEGREE = 8;
+/** On a quadrilateral this gives bubbles of degree 10 in x and in y, which is the catalogue's highest. */
+const MAX_BUBBLE_DEGREE = 8;
 
+/** The lowest polynomial that vanishes on the outline of each reference cell. */
 const BUBBLE: Record<CellKind, string> = { quad: '(1-x^2)*(1-y^2)', triangle: 'x*y*(1-x-y)' };
 
 /** Adds the cell's bubble times xⁱyʲ for i + j ≤ degree, leaving out each that the span already holds. */
 export function withBubbles(element: Element, degree: number): Element {
-  if (!Number.isInteger(degree) || degree < 0 || degree > HIGHEST_DEGREE) {
-    throw new InputError(`bubbles is ${degree}; give a whole number from 0 to ${HIGHEST_DEGREE}.`);
+  if (!Number.isInteger(degree) || degree < 0 || degree > MAX_BUBBLE_DEGREE) {
+    throw new InputError(`bubbles is ${degree}; give a whole number from 0 to ${MAX_BUBBLE_DEGREE}.`);
   }
   const { cell, fitting } = element;
+  // A harmonic element computes bubbles of its own, as solutions with polynomial sources.
   if (fitting?.solving) return fitting.solving({ bubbles: degree });
-  const candidates = times(degree + 1, (total) =>
-    times(total + 1, (j) => parseExpression(`${BUBBLE[cell]}*x^${total - j}*y^${j}`, NO_PARAMETERS)),
-  ).flat();
-  const all = joined([element, formulaFunctions(cell, candidates)]);
-  const { points, weights } = cellRule(element.pieces, Math.max(element.degree, degree + 3) + 2);
-  const table = tabulate(all, points);
-  const orthonormal: Float64Array[] = [];
-  const isNew = times(all.size, (i) =>
-    extendOrthonormal(
-      orthonormal,
-      weights.map((weight, q) => Math.sqrt(weight) * table[3 * (q * all.size + i)]),
-    ),
+
+  const candidates = gradedExponents(degree).map(({ i, j }) =>
+    parseExpression(`${BUBBLE[cell]}*x^${i}*y^${j}`, NO_PARAMETERS),
   );
-  return withInterior(
-    element,
-    candidates.filter((_, k) => isNew[element.size + k]),
+  // Independence is judged in L2, with a rule that is exact for the products of all these functions.
+  const rule = cellRule(element.pieces, Math.max(element.degree, degree + 3) + 2);
+  const samples = valuesByFunction(joined([element, formulaFunctions(cell, candidates)]), pointsOfRule(rule));
+  const isIndependent = independenceOf(
+    samples.map((values) => values.map((value, q) => Math.sqrt(rule.weights[q]) * value)),
   );
+  const newBubbles = candidates.filter((_, k) => isIndependent[element.size + k]);
+  return withInteriorFunctions(element, newBubbles);
 }
 
-/** Adds functions that belong to the cell alone. They need not vanish on its edges, and may even be in its span. */
-export function withInterior(element: Element, formulas: Expression[]): Element {
+/** Adds any functions as interior ones. They need not vanish on the edges, and may even be in the element's span. */
+export function withInteriorFunctions(element: Element, formulas: Expression[]): Element {
   if (formulas.length === 0) return element;
+  // The functions join those of the reference cell, and the change of basis to physical cells is then made anew.
   const parent = parentOf(element);
   const dofs = [...parent.dofs, ...formulas.map((): Dof => ({ entity: 'cell' }))];
-  const larger = createElement(joined([parent, formulaFunctions(parent.cell, formulas)]), dofs, parent);
-  return withPhysicalDofs(
-    larger,
-    parent.dofs.filter((dof) => !element.dofs.includes(dof)),
-  );
+  const enriched = createElement(joined([parent, formulaFunctions(parent.cell, formulas)]), dofs, parent);
+  const vanishing = parent.dofs.filter((dof) => !element.dofs.includes(dof));
+  return withPhysicalDofs(enriched, vanishing);
 }
 
 /**
- * The coefficients on the skeleton of a function that the interior ones can cancel, if there is one. The zero function
- * then has other coefficients than 0, unless some condition holds the skeleton.
+ * An interior function may be a combination of the element's other functions, as in the Fortin–Soulie triangle. The
+ * global matrix is then singular, unless a boundary condition fixes the dofs of the vertices and edges. This gives that
+ * combination's coefficients on those dofs, or undefined if the functions are independent.
  */
 export const redundancyOf = perObject((element: Element): number[] | undefined => {
-  const { size, skeleton, dofs } = element;
+  const { skeleton, dofs, pieces, degree } = element;
   if (dofs.every(isFunctional) || element.fitting?.solving) return undefined;
-  const { points } = cellRule(element.pieces, element.degree + 1);
-  const table = tabulate(element, points);
-  const orthonormal: Float64Array[] = [];
-  const dependent = times(size, (i) =>
-    extendOrthonormal(
-      orthonormal,
-      new Float64Array(points.length / 2).map((_, q) => table[3 * (q * size + i)]),
-    ),
-  ).indexOf(false);
+  const samples = valuesByFunction(element, pointsOfRule(cellRule(pieces, degree + 1)));
+  const dependent = independenceOf(samples).indexOf(false);
   if (dependent < 0) return undefined;
-  return applyFunctionals(skeleton, element, element.pieces).map((row) => row[dependent]);
+  return applyFunctionals(skeleton, element, pieces).map((row) => row[dependent]);
 });
+
+/** Whether each vector is independent of those before it, by Gram–Schmidt. The vectors are overwritten. */
+function independenceOf(vectors: readonly Float64Array[]): boolean[] {
+  const orthonormal: Float64Array[] = [];
+  return vectors.map((vector) => extendOrthonormal(orthonormal, vector));
+}

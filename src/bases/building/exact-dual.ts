@@ -1,3 +1,6 @@
+// Computes the dual basis of a polynomial span in rational arithmetic, so that users are shown its formulas with exact
+// fractions. A solve never uses these; span.ts computes its functions in floating point.
+
 import Fraction from 'fraction.js';
 import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
@@ -16,113 +19,141 @@ import { differentiate } from '../../formula/differentiate.js';
 import { add, constant, multiply, substitute, X, type Expression, type Variable } from '../../formula/tree.js';
 import type { Derivative, FunctionalDof } from '../dofs.js';
 import { linearCombination } from '../functions/functions.js';
-import type { Region } from '../functions/orthogonal-polynomials.js';
+import type { Region } from '../functions/sampling.js';
 
-/** Exact elimination takes more than cubic time; this allows the quadrilateral of degree 10. */
+/** Exact elimination takes more than cubic time. This allows the quadrilateral of degree 10. */
 const MAX_EXACT_TERMS = 121;
 
-/** The functions that are dual to the functionals as written or, if there are none, one that they all miss. */
+/** The functions that are dual to the functionals as written or, if there are none, one for which they all give 0. */
 export type ExactDual = { readonly functions: Expression[] } | { readonly missed: Expression };
 
-/** Inverts the matrix of functionals and terms in rational arithmetic. Undefined unless all of it is rational. */
+/** Inverts the matrix V whose entry (k, j) is functional k of term j. Undefined unless V is small and rational. */
 export function exactDual(
   cell: CellKind,
   functionals: readonly FunctionalDof[],
   span: readonly Expression[],
 ): ExactDual | undefined {
   const size = span.length;
-  const terms = size <= MAX_EXACT_TERMS ? allDefined(span.map(polynomialOf)) : undefined;
-  const matrix = terms && allDefined(functionals.map(exactRows(cell, span)));
-  if (!terms || !matrix) return undefined;
-  const rows = matrix.map((row, k) => wholeMultiple([...row, ...times(size, (j) => new Fraction(Number(j === k)))]));
-  const pivots = eliminate(rows);
-  const columnOf = (column: number): Fraction[] => times(pivots, (j) => new Fraction(rows[j][column], rows[j][j]));
-  const combination = (weights: Fraction[]): Expression =>
-    knownAs(
-      linearCombination(weights.map(Number), span.slice(0, weights.length)),
-      collect(weights.flatMap((weight, j) => scaled(terms[j], weight))),
-    );
-  if (pivots === size) return { functions: times(size, (i) => combination(columnOf(size + i))) };
-  const nullVector = wholeMultiple([...columnOf(pivots).map((weight) => weight.neg()), new Fraction(1)]);
-  return { missed: combination(nullVector.map((weight) => new Fraction(weight))) };
+  if (size > MAX_EXACT_TERMS) return undefined;
+  const terms = allOrNone(span.map(polynomialOf));
+  if (!terms) return undefined;
+  const V = allOrNone(functionals.map(exactApplierOn(cell, span)));
+  if (!V) return undefined;
+
+  // Elimination takes [V | I] to [D | D·V⁻¹], with a diagonal D.
+  const rows = V.map((row, k) => toCoprimeIntegers([...row, ...times(size, (j) => new Fraction(j === k ? 1 : 0))]));
+  const pivotCount = eliminate(rows);
+  const reducedColumn = (column: number): Fraction[] =>
+    times(pivotCount, (j) => new Fraction(rows[j][column], rows[j][j]));
+  /** A formula in floating point that keeps its exact polynomial for printing. */
+  const combineTerms = (weights: Fraction[]): Expression => {
+    const formula = linearCombination(weights.map(Number), span.slice(0, weights.length));
+    return knownAs(formula, collect(weights.flatMap((weight, j) => scaled(terms[j], weight))));
+  };
+  if (pivotCount === size) return { functions: times(size, (i) => combineTerms(reducedColumn(size + i))) };
+
+  // The first column without a pivot is a combination of those before it.
+  const nullVector = toCoprimeIntegers([...reducedColumn(pivotCount).map((weight) => weight.neg()), new Fraction(1)]);
+  return { missed: combineTerms(nullVector.map((weight) => new Fraction(weight))) };
 }
 
-function allDefined<T>(items: readonly (T | undefined)[]): T[] | undefined {
+function allOrNone<T>(items: readonly (T | undefined)[]): T[] | undefined {
   return items.includes(undefined) ? undefined : (items as T[]);
 }
 
-/** Gives a functional of each term of a span. */
-function exactRows(cell: CellKind, span: readonly Expression[]): (dof: FunctionalDof) => Fraction[] | undefined {
-  const derivatives = cached((derivative: Derivative) => {
-    const axes = derivative === 'value' ? [] : ([...derivative.slice(1)] as Variable[]);
-    return allDefined(span.map((term) => polynomialOf(axes.reduce(differentiate, term))));
+/** Gives a function that applies a functional, as written, to each term of a span, or fails if that is not rational. */
+function exactApplierOn(cell: CellKind, span: readonly Expression[]): (dof: FunctionalDof) => Fraction[] | undefined {
+  const differentiatedTerms = cached((derivative: Derivative) => {
+    // The name of a derivative lists its variables, as in "dxy".
+    const variables = derivative === 'value' ? [] : ([...derivative.slice(1)] as Variable[]);
+    return allOrNone(span.map((term) => polynomialOf(variables.reduce(differentiate, term))));
   });
-  const traces = cached((facet: number) => {
-    const tangent = facetTangent(cell, facet);
-    const [x, y] = CORNERS[cell][facet].map((start, axis) =>
-      add(constant(start), multiply(constant(tangent[axis]), X)),
-    );
-    return allDefined(span.map((term) => polynomialOf(substitute(term, x, y))));
+  /** Each term along a side, as a polynomial in x for the share of its length. */
+  const termsOnSide = cached((side: number) => {
+    const start = CORNERS[cell][side];
+    const tangent = facetTangent(cell, side);
+    const coordinate = (axis: number): Expression => add(constant(start[axis]), multiply(constant(tangent[axis]), X));
+    const x = coordinate(0);
+    const y = coordinate(1);
+    return allOrNone(span.map((term) => polynomialOf(substitute(term, x, y))));
   });
   return (dof) => {
+    // The unit normal of the triangle's hypotenuse is irrational.
     if (dof.derivative === 'normal') return undefined;
     if (!dof.moment) {
-      const point = allDefined(dof.point.map(rational));
-      return point && derivatives(dof.derivative)?.map((term) => polynomialAt(term, point[0], point[1]));
+      const point = allOrNone(dof.point.map(rational));
+      if (!point) return undefined;
+      return differentiatedTerms(dof.derivative)?.map((term) => polynomialAt(term, point[0], point[1]));
     }
     const weight = polynomialOf(dof.moment.written.formula);
-    const terms = dof.entity === 'cell' ? derivatives('value') : traces(dof.facet);
-    return weight && terms?.map((term) => meanOver(dof.entity === 'cell' ? cell : 'edge', product(weight, term)));
+    if (!weight) return undefined;
+    if (dof.entity === 'cell') {
+      return differentiatedTerms('value')?.map((term) => meanOver(cell, product(weight, term)));
+    }
+    return termsOnSide(dof.facet)?.map((term) => meanOver('edge', product(weight, term)));
   };
 }
 
 function meanOver(region: Region, polynomial: Polynomial): Fraction {
-  return polynomial.reduce((sum, [i, j, factor]) => sum.add(factor.mul(meanOfPower(region, i, j))), new Fraction(0));
+  let mean = new Fraction(0);
+  for (const [i, j, coefficient] of polynomial) mean = mean.add(coefficient.mul(meanOfMonomial(region, i, j)));
+  return mean;
 }
 
-/** Of xⁱyʲ. On the triangle it is 2·i!·j!/(i + j + 2)!. */
-function meanOfPower(region: Region, i: number, j: number): Fraction {
+/** The mean of xⁱyʲ over the edge [0, 1], the square [−1, 1]², or the reference triangle. */
+function meanOfMonomial(region: Region, i: number, j: number): Fraction {
   if (region === 'edge') return new Fraction(1, i + 1);
-  if (region === 'quad') return new Fraction(Number(i % 2 === 0 && j % 2 === 0), (i + 1) * (j + 1));
-  return new Fraction(2n * factorial(i) * factorial(j), factorial(i + j + 2));
+  if (region === 'triangle') return new Fraction(2n * factorial(i) * factorial(j), factorial(i + j + 2));
+  const isEven = i % 2 === 0 && j % 2 === 0;
+  return isEven ? new Fraction(1, (i + 1) * (j + 1)) : new Fraction(0);
 }
 
 function factorial(n: number): bigint {
   return n > 1 ? BigInt(n) * factorial(n - 1) : 1n;
 }
 
-/** The least positive multiple of a row that is whole. */
-function wholeMultiple(row: readonly Fraction[]): bigint[] {
-  const denominator = row.reduce((common, { d }) => (common / greatestDivisor(common, d)) * d, 1n);
-  return primitive(row.map(({ s, n, d }) => s * n * (denominator / d)));
+/** The smallest positive multiple of a row whose entries are all whole. */
+function toCoprimeIntegers(row: readonly Fraction[]): bigint[] {
+  let commonDenominator = 1n;
+  for (const { d: denominator } of row) {
+    commonDenominator *= denominator / greatestCommonDivisor(commonDenominator, denominator);
+  }
+  return withoutCommonDivisor(
+    row.map(({ s: sign, n: numerator, d: denominator }) => sign * numerator * (commonDenominator / denominator)),
+  );
 }
 
-function primitive(row: bigint[]): bigint[] {
-  const divisor = row.reduce(greatestDivisor, 0n);
+function withoutCommonDivisor(row: bigint[]): bigint[] {
+  const divisor = row.reduce(greatestCommonDivisor, 0n);
   return divisor > 1n ? row.map((entry) => entry / divisor) : row;
 }
 
-function greatestDivisor(first: bigint, second: bigint): bigint {
+/** Euclid's algorithm. */
+function greatestCommonDivisor(first: bigint, second: bigint): bigint {
   let a = second;
   let b = first;
-  while (b !== 0n) [a, b] = [b, a % b];
+  while (b !== 0n) {
+    const remainder = a % b;
+    a = b;
+    b = remainder;
+  }
   return a < 0n ? -a : a;
 }
 
 /**
- * Gauss–Jordan elimination on whole numbers, which needs one common divisor for a row where fractions need one for
- * each entry. It stops at the first column that depends on those before it, and gives their number.
+ * Fraction-free Gauss–Jordan elimination, in place. It needs one common divisor for a row, where fractions would need
+ * one for each entry. It stops at the first column that depends on those before it, and gives the number of pivots.
  */
 function eliminate(rows: bigint[][]): number {
   for (let column = 0; column < rows.length; column++) {
-    const found = rows.findIndex((row, i) => i >= column && row[column] !== 0n);
-    if (found < 0) return column;
-    const pivotRow = rows[found];
-    rows[found] = rows[column];
+    const pivotIndex = rows.findIndex((row, i) => i >= column && row[column] !== 0n);
+    if (pivotIndex < 0) return column;
+    const pivotRow = rows[pivotIndex];
+    rows[pivotIndex] = rows[column];
     rows[column] = pivotRow;
     rows.forEach((row, i) => {
       if (i === column || row[column] === 0n) return;
-      rows[i] = primitive(row.map((entry, j) => entry * pivotRow[column] - pivotRow[j] * row[column]));
+      rows[i] = withoutCommonDivisor(row.map((entry, j) => entry * pivotRow[column] - pivotRow[j] * row[column]));
     });
   }
   return rows.length;

@@ -1,57 +1,76 @@
-import { times } from '../../base/arrays.js';
+// A weighted mean of nodal bases with the same nodes is again a nodal basis, if the weights add up to 1. Publications
+// on serendipity elements blend two bases so, to steer a property such as the load at a corner.
+
 import { InputError } from '../../base/errors.js';
 import { brief } from '../../base/text.js';
-import { samePoint } from '../../core/mesh/reference-cell.js';
-import { isNodal, nodeText, valueAtNode, type FunctionalDof } from '../dofs.js';
-import type { Basis } from '../element.js';
-import { combinations, joined, type ShapeFunctions } from '../functions/functions.js';
+import type { Point } from '../../core/mesh/point.js';
+import { samePoint, type CellKind } from '../../core/mesh/reference-cell.js';
+import { isNodal, nodeText, valueAtNode } from '../dofs.js';
+import type { Basis, Element } from '../element.js';
+import { combinations, joined } from '../functions/functions.js';
+import type { DualBasis } from './node-placement.js';
 import { withWrittenDofs } from './written.js';
 
-/** Lets through the round-off in weights such as 1/3; any more would spoil the nodal property. */
-const SUM_TOLERANCE = 1e-9;
+/** This lets through the round-off in weights such as 1/3. Any more would spoil the nodal property. */
+const WEIGHT_SUM_TOLERANCE = 1e-9;
 
-/** The element whose function at each node is the weighted mean of those that the bases have there. */
-export function meanElement(
+/** Each node's function is Σₖ weights[k]·(that node's function in basis k). The tolerance is the bases' largest. */
+export function meanOfBases(
   bases: readonly Basis[],
   weights: readonly number[],
-  cell?: string,
-): ShapeFunctions & { functionals: FunctionalDof[]; tolerance: number } {
-  if (bases.length === 0 || weights.length !== bases.length) {
+  declaredCell?: CellKind,
+): DualBasis & { tolerance: number } {
+  checkWeights(weights, bases.length);
+  // A basis that has just one kind of cell decides for those that have both.
+  const decidingBasis = bases.find(({ elements }) => elements.length === 1) ?? bases[0];
+  const cell = declaredCell ?? decidingBasis.elements[0].cell;
+  const elements = bases.map((basis) => nodalElementOf(basis, cell));
+  const { nodes } = elements[0];
+  elements.forEach((element, k) => {
+    const unmatched = firstMissingFrom(element.nodes, nodes) ?? firstMissingFrom(nodes, element.nodes);
+    if (!unmatched) return;
     throw new InputError(
-      `there are ${bases.length} bases and ${weights.length} weights; give a weight for each basis.`,
+      `only one of ${bases[0].name} and ${bases[k].name} has a node at ${nodeText(unmatched)}; ` +
+        'take bases with the same nodes.',
     );
+  });
+
+  // Each row runs over the functions of all the elements, which may list their nodes in different orders.
+  const rows = nodes.map((node) =>
+    elements.flatMap((element, k) => element.nodes.map((candidate) => (samePoint(candidate, node) ? weights[k] : 0))),
+  );
+  return {
+    functions: combinations(joined(elements), rows),
+    functionals: nodes.map((node) => valueAtNode(cell, node)),
+    tolerance: Math.max(...elements.map(({ tolerance }) => tolerance)),
+  };
+}
+
+function checkWeights(weights: readonly number[], basisCount: number): void {
+  if (basisCount === 0 || weights.length !== basisCount) {
+    throw new InputError(`there are ${basisCount} bases and ${weights.length} weights; give a weight for each basis.`);
   }
   const total = weights.reduce((sum, weight) => sum + weight);
-  if (Math.abs(total - 1) > SUM_TOLERANCE) throw new InputError(`the weights add up to ${brief(total)}; make that 1.`);
-  const kind = cell ?? (bases.find(({ elements }) => elements.length === 1) ?? bases[0]).elements[0].cell;
-  const parts = bases.map(({ name, elements }) => {
-    const found = elements.find((candidate) => candidate.cell === kind);
-    if (!found) throw new InputError(`${name} has no element for a ${kind}; take bases for one kind of cell.`);
-    const element = withWrittenDofs(found);
-    if (element.size > element.nodes.length) throw new InputError(`${name} has bubbles; add them to the mean instead.`);
-    if (element.fitting || !element.dofs.every(isNodal)) {
-      throw new InputError(
-        `${name} has dofs other than values, or functions that depend on the cell; take bases with nodal values.`,
-      );
-    }
-    return element;
-  });
-  const { nodes, size } = parts[0];
-  parts.forEach((part, k) => {
-    const has = (list: typeof nodes) => (node: (typeof nodes)[0]) => list.some((other) => samePoint(node, other));
-    const odd = [...nodes, ...part.nodes].find((node) => !has(nodes)(node) || !has(part.nodes)(node));
-    if (!odd) return;
+  if (Math.abs(total - 1) > WEIGHT_SUM_TOLERANCE) {
+    throw new InputError(`the weights add up to ${brief(total)}; make that 1.`);
+  }
+}
+
+/** A basis's element for a kind of cell, with its nodes as written. Throws unless its dofs are all values at nodes. */
+function nodalElementOf({ name, elements }: Basis, cell: CellKind): Element {
+  const forSolver = elements.find((candidate) => candidate.cell === cell);
+  if (!forSolver) throw new InputError(`${name} has no element for a ${cell}; take bases for one kind of cell.`);
+  const element = withWrittenDofs(forSolver);
+  if (element.size > element.nodes.length) throw new InputError(`${name} has bubbles; add them to the mean instead.`);
+  if (element.fitting || !element.dofs.every(isNodal)) {
     throw new InputError(
-      `only one of ${bases[0].name} and ${bases[k].name} has a node at ${nodeText(odd)}; take bases with the same nodes.`,
+      `${name} has dofs other than values, or functions that depend on the cell; take bases with nodal values.`,
     );
-  });
-  const rows = nodes.map((node) =>
-    parts.flatMap((part, k) => times(size, (j) => (samePoint(part.nodes[j], node) ? weights[k] : 0))),
-  );
-  const tolerance = Math.max(...parts.map((part) => part.tolerance));
-  return {
-    ...combinations(joined(parts), rows),
-    functionals: nodes.map((node) => valueAtNode(parts[0].cell, node)),
-    tolerance,
-  };
+  }
+  return element;
+}
+
+/** The first of the candidates that is not among some nodes. */
+function firstMissingFrom(nodes: readonly Point[], candidates: readonly Point[]): Point | undefined {
+  return candidates.find((candidate) => !nodes.some((node) => samePoint(candidate, node)));
 }

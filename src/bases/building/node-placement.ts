@@ -1,5 +1,9 @@
+// At a high degree, the functions that are dual to moments or to equally spaced nodes are large and nearly cancel. That
+// would cost a solve up to three digits and five times the iterations. This file gives such an element another basis of
+// the same space, with values at well-placed nodes for dofs. Each new dof records the one that it `replaces`.
+
 import { inverse, Matrix } from 'ml-matrix';
-import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
+import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';
 import { CORNERS, facetPoint, SAME_POINT, samePoint } from '../../core/mesh/reference-cell.js';
 import { cellRule, lineRule, lobattoPoints, type Piece } from '../../core/quadrature.js';
@@ -15,164 +19,194 @@ import {
 } from '../dofs.js';
 import { DEFAULT_TOLERANCE } from '../element.js';
 import { applyFunctionals, samplesOf } from '../functions/functionals.js';
-import { combinations, tabulate, type ShapeFunctions } from '../functions/functions.js';
+import { combinations, type ShapeFunctions } from '../functions/functions.js';
+import { pointsOfRule, pointsOnSide, valuesAt } from '../functions/sampling.js';
 
-/** Below this degree along the edges, and this many interior dofs, the written ones cost a solve no digit. */
+/** Below this degree along the edges, the written dofs there cost a solve no digit. */
 const MIN_EDGE_DEGREE = 6;
+/** Fewer interior dofs than this cost a solve no digit. */
 const MIN_INTERIOR_DOFS = 6;
-/** Interior nodes stay where they were written unless a function of theirs is larger. */
+/** Interior nodes stay where they were written unless one of their functions is larger than this somewhere. */
 const MAX_WRITTEN_HEIGHT = 1.8;
-/** They are then moved until none is larger than this. Each move enlarges a determinant by as much, so that ends. */
+/** Once nodes move, they go on until no function is larger than this. */
 const MAX_HEIGHT = 1.05;
-/** Functions are looked at in this many Gauss points each way, which are also the places that interior nodes move to. */
-const SAMPLES = 20;
+/** Functions are sampled at this many Gauss points each way. Interior nodes move to those points. */
+const SAMPLE_POINTS = 20;
 
-interface DualPair {
+/** Functions on the reference cell, of which function i is 1 for functional i and 0 for the others. */
+export interface DualBasis {
   readonly functions: ShapeFunctions;
   readonly functionals: readonly FunctionalDof[];
 }
 
-/**
- * The same space with values at well-placed nodes for dofs. At a high degree, the functions of moments or of equispaced
- * nodes are large and nearly cancel, which would cost a solve up to three digits and five times the iterations.
- * Dirichlet data is still matched by the written functionals, so only round-off changes.
- */
-export function withWellPlacedNodes(written: DualPair): DualPair {
-  return [edgesAtLobattoPoints, interiorNearFeketePoints].reduce((pair, place) => {
-    const functionals = place(pair);
-    return functionals
-      ? { functions: dualToOtherDofs(pair.functions, pair.functionals, functionals, []), functionals }
-      : pair;
-  }, written);
+/** Dirichlet data is still matched by the written functionals, so a solution changes by round-off only. */
+export function withWellPlacedNodes(written: DualBasis): DualBasis {
+  const withEdgesPlaced = replaceFunctionals(written, edgeNodesAtLobattoPoints(written));
+  return replaceFunctionals(withEdgesPlaced, interiorNodesNearFeketePoints(withEdgesPlaced));
 }
 
-/** From the functions that are dual to some dofs, those that are dual to others. Bubbles stay as they are. */
-export function dualToOtherDofs(
+function replaceFunctionals(basis: DualBasis, functionals: readonly FunctionalDof[] | undefined): DualBasis {
+  if (!functionals) return basis;
+  return { functions: changeDualBasis(basis.functions, basis.functionals, functionals, []), functionals };
+}
+
+/**
+ * From the functions that are dual to some dofs, those of the same span that are dual to new dofs. A dof that stays
+ * must keep its index. Bubbles stay as they are, and so do the formulas for display.
+ */
+export function changeDualBasis(
   functions: ShapeFunctions,
-  dofs: readonly Dof[],
-  others: readonly Dof[],
+  oldDofs: readonly Dof[],
+  newDofs: readonly Dof[],
   pieces: readonly Piece[],
 ): ShapeFunctions {
-  const changed = others.filter(isFunctional).filter((dof) => !dofs.includes(dof));
-  const rows = applyFunctionals(changed, functions, pieces);
-  const vandermonde = others.map((other, k) => {
-    const row = rows[changed.findIndex((dof) => dof === other)];
-    return dofs.map((dof, i) => (row && isFunctional(dof) ? row[i] : Number(i === k)));
+  const changedDofs = newDofs.filter(isFunctional).filter((dof) => !oldDofs.includes(dof));
+  const changedRows = applyFunctionals(changedDofs, functions, pieces);
+  const rowOf = new Map<Dof, number[]>(changedDofs.map((dof, k) => [dof, changedRows[k]]));
+  const vandermonde = newDofs.map((newDof, k) => {
+    const row = rowOf.get(newDof);
+    return oldDofs.map((oldDof, i) => {
+      if (row && isFunctional(oldDof)) return row[i];
+      return i === k ? 1 : 0;
+    });
   });
   const weights = inverse(new Matrix(vandermonde)).transpose().to2DArray();
   return { ...combinations(functions, weights), formulas: functions.formulas };
 }
 
-/** Only where every edge has the same dofs, and those alone make the trace on it any polynomial, is the space the same. */
-function edgesAtLobattoPoints({ functions, functionals }: DualPair): FunctionalDof[] | undefined {
+/**
+ * The functionals with those inside each edge replaced by the values at its Gauss–Lobatto points. Undefined if that is
+ * needless, or would change the space. The space stays the same only where all edges have the same values or moments of
+ * u, and those alone determine the trace, which is a polynomial.
+ */
+function edgeNodesAtLobattoPoints({ functions, functionals }: DualBasis): FunctionalDof[] | undefined {
   const { cell } = functions;
   const skeleton = functionals.filter((dof) => dof.entity !== 'cell');
-  const facets = dofsOnFacets(cell, skeleton).map((onFacet) => onFacet.toSorted((a, b) => a.t - b.t));
-  const shares = facets[0].map(({ t }) => t);
-  const degree = shares.length - 1;
-  if (degree < MIN_EDGE_DEGREE || shares[0] !== 0 || skeleton.some(({ derivative }) => derivative !== 'value')) {
-    return undefined;
-  }
+  const dofsBySide = dofsOnFacets(cell, skeleton).map((onSide) => onSide.toSorted((a, b) => a.t - b.t));
+  const positions = dofsBySide[0].map(({ t }) => t);
+  const degree = positions.length - 1;
+  const hasVertexDofs = positions[0] === 0;
+  const hasDerivatives = skeleton.some(({ derivative }) => derivative !== 'value');
+  if (degree < MIN_EDGE_DEGREE || !hasVertexDofs || hasDerivatives) return undefined;
+
   const lobatto = lobattoPoints(degree).map((point) => (1 + point) / 2);
-  const isMirrored = (onFacet: (typeof facets)[0]): boolean =>
-    onFacet.length === shares.length && onFacet.every(({ t }, k) => Math.abs(t + shares[degree - k] - 1) < SAME_POINT);
-  if (!facets.every(isMirrored) || shares.every((t, k) => Math.abs(t - lobatto[k]) < SAME_POINT)) return undefined;
+  const mirrorsFirstSide = (onSide: readonly { t: number }[]): boolean =>
+    onSide.length === positions.length &&
+    onSide.every(({ t }, k) => Math.abs(t + positions[degree - k] - 1) < SAME_POINT);
+  const isLobattoAlready = positions.every((t, k) => Math.abs(t - lobatto[k]) < SAME_POINT);
+  if (isLobattoAlready || !dofsBySide.every(mirrorsFirstSide)) return undefined;
 
   const placed = [...functionals];
-  for (const [facet, onFacet] of facets.entries()) {
-    const indices = onFacet.map(({ i }) => functionals.indexOf(skeleton[i]));
-    const nodes = lobatto.map((t) => facetPoint(cell, facet, t));
+  for (const [side, onSide] of dofsBySide.entries()) {
+    const indices = onSide.map(({ i }) => functionals.indexOf(skeleton[i]));
+    const nodes = lobatto.map((t) => facetPoint(cell, side, t));
     const atNodes = valuesAt(functions, nodes);
-    const isPolynomialTrace = valuesAt(functions, samplesOn(functions, facet)).every((values, q) =>
-      values.every((value, i) => {
-        const t = lineRule(SAMPLES).points[q];
-        const trace = indices.includes(i) ? sumOf(lobatto.keys(), (k) => atNodes[k][i] * cardinalAt(lobatto, k, t)) : 0;
-        return Math.abs(value - trace) < DEFAULT_TOLERANCE;
-      }),
-    );
-    if (!isPolynomialTrace) return undefined;
-    const samples = indices.map((i) => samplesOf(functionals[i], cell, [CORNERS[cell]]));
+    if (!hasPolynomialTraces(functions, side, indices, lobatto, atNodes)) return undefined;
+    const writtenRules = indices.map((i) => samplesOf(functionals[i], cell, [CORNERS[cell]]));
     for (let k = 1; k < degree; k++) {
-      const dataSamples = mixOf(
-        samples,
-        indices.map((i) => atNodes[k][i]),
-      );
+      // For Dirichlet data g, the node gets the value there of g's written interpolant, Σᵢ (functional i of g)·Nᵢ.
+      const factors = indices.map((i) => atNodes[k][i]);
+      const dataSamples = combineRules(writtenRules, factors);
       placed[indices[k]] = { ...valueAtNode(cell, nodes[k]), replaces: functionals[indices[k]], dataSamples };
     }
   }
   return placed;
 }
 
-/** A linear combination of functionals, with each point once. */
-function mixOf(functionals: readonly WeightedPoints[], factors: readonly number[]): WeightedPoints {
+/**
+ * Whether along a side the functions with these indices are the polynomials through their values at some positions, and
+ * all other functions are 0. `atPositions[k][i]` is function i at position k.
+ */
+function hasPolynomialTraces(
+  functions: ShapeFunctions,
+  side: number,
+  indices: readonly number[],
+  positions: readonly number[],
+  atPositions: readonly number[][],
+): boolean {
+  const rule = lineRule(SAMPLE_POINTS);
+  const expectedAt = (i: number, t: number): number =>
+    indices.includes(i) ? sumOf(positions.keys(), (k) => atPositions[k][i] * cardinalAt(positions, k, t)) : 0;
+  return valuesAt(functions, pointsOnSide(functions.cell, side, rule)).every((values, q) =>
+    values.every((value, i) => Math.abs(value - expectedAt(i, rule.points[q])) < DEFAULT_TOLERANCE),
+  );
+}
+
+/** Σ factor·rule, with each point listed once. */
+function combineRules(rules: readonly WeightedPoints[], factors: readonly number[]): WeightedPoints {
   const points: Point[] = [];
   const weights: number[] = [];
-  functionals.forEach((functional, i) =>
-    functional.points.forEach((point, q) => {
-      const known = points.findIndex((other) => samePoint(point, other));
-      const place = known < 0 ? points.push(point) - 1 : known;
-      weights[place] = (weights[place] ?? 0) + factors[i] * functional.weights[q];
-    }),
-  );
+  for (const [i, rule] of rules.entries()) {
+    for (const [q, point] of rule.points.entries()) {
+      let index = points.findIndex((listed) => samePoint(point, listed));
+      if (index < 0) {
+        index = points.length;
+        points.push(point);
+        weights.push(0);
+      }
+      weights[index] += factors[i] * rule.weights[q];
+    }
+  }
   return { points, weights };
 }
 
-/** Interior dofs join no cells, so any others that determine the interior functions give the same space. */
-function interiorNearFeketePoints({ functions, functionals }: DualPair): FunctionalDof[] | undefined {
+/**
+ * The functionals with interior ones replaced by values at approximate Fekete points, or undefined if they should stay.
+ * Interior dofs join no cells, so any others that determine the interior functions give the same space.
+ */
+function interiorNodesNearFeketePoints({ functions, functionals }: DualBasis): FunctionalDof[] | undefined {
   const { cell } = functions;
   const interior = [...functionals.keys()].filter((i) => functionals[i].entity === 'cell');
   if (interior.length < MIN_INTERIOR_DOFS) return undefined;
-  const interiorValues = (points: readonly Point[]): number[][] =>
+  const interiorValuesAt = (points: readonly Point[]): number[][] =>
     valuesAt(functions, points).map((values) => interior.map((i) => values[i]));
-  const { points } = cellRule([CORNERS[cell]], SAMPLES);
-  const candidates = times(SAMPLES ** 2, (q): Point => [points[2 * q], points[2 * q + 1]]);
-  const values = interiorValues(candidates);
-  const height = largestMagnitude(values.flat());
-  const withoutNodes = [...interior.keys()].filter((k) => !isNodal(functionals[interior[k]]));
-  if (!Number.isFinite(height) || (withoutNodes.length === 0 && height <= MAX_WRITTEN_HEIGHT)) return undefined;
-  // Functions that show on the outline take part in the jumps between cells, which are reported by their dofs.
-  const outline = CORNERS[cell].flatMap((_, facet) => samplesOn(functions, facet));
-  if (!(largestMagnitude(interiorValues(outline).flat()) < DEFAULT_TOLERANCE)) return undefined;
+
+  const candidates = pointsOfRule(cellRule([CORNERS[cell]], SAMPLE_POINTS));
+  const atCandidates = interiorValuesAt(candidates);
+  const height = largestMagnitude(atCandidates.flat());
+  const nonNodal = [...interior.keys()].filter((k) => !isNodal(functionals[interior[k]]));
+  const isWellPlaced = nonNodal.length === 0 && height <= MAX_WRITTEN_HEIGHT;
+  if (isWellPlaced || !Number.isFinite(height)) return undefined;
+
+  // A function that is not 0 on the outline has a part in the jumps between cells, which are reported by its written
+  // dof.
+  const outline = CORNERS[cell].flatMap((_, side) => pointsOnSide(cell, side, lineRule(SAMPLE_POINTS)));
+  const vanishOnOutline = largestMagnitude(interiorValuesAt(outline).flat()) < DEFAULT_TOLERANCE;
+  if (!vanishOnOutline) return undefined;
 
   const placed = [...functionals];
-  for (const [k, q] of exchangeNodes(values, withoutNodes)) {
-    placed[interior[k]] = { ...valueAtNode(cell, candidates[q]), replaces: functionals[interior[k]] };
+  for (const [k, candidate] of exchangeNodes(atCandidates, nonNodal)) {
+    placed[interior[k]] = { ...valueAtNode(cell, candidates[candidate]), replaces: functionals[interior[k]] };
   }
   return placed;
 }
 
 /**
- * The maximum-volume exchange: a node moves to where its function is largest, first for each function that has no node
- * yet. `values` has a row for each candidate and a column for each function. Gives the candidate of each moved node.
+ * The maximum-volume (maxvol) exchange. A node moves to the candidate at which its function is largest, and the
+ * functions are made dual to the nodes again. That multiplies the Vandermonde determinant by the function's height, so
+ * the exchange ends. The `nonNodal` functions, which have no node yet, move first.
+ *
+ * `values[q][k]` is function k at candidate q, and is overwritten. The result maps each function that moved to its
+ * candidate.
  */
-function exchangeNodes(values: number[][], withoutNodes: readonly number[]): Map<number, number> {
-  const moves = new Map<number, number>();
-  const heightsOf = (node: number): number[] => values.map((row) => Math.abs(row[node]));
-  const move = (node: number): void => {
-    const heights = heightsOf(node);
-    const candidate = heights.indexOf(Math.max(...heights));
-    const pivotRow = [...values[candidate]];
-    moves.set(node, candidate);
+function exchangeNodes(values: number[][], nonNodal: readonly number[]): Map<number, number> {
+  const candidateOf = new Map<number, number>();
+  const magnitudesOf = (k: number): number[] => values.map((row) => Math.abs(row[k]));
+  const moveNode = (k: number): void => {
+    const magnitudes = magnitudesOf(k);
+    const candidate = magnitudes.indexOf(Math.max(...magnitudes));
+    candidateOf.set(k, candidate);
+    const atNewNode = [...values[candidate]];
     for (const row of values) {
-      const share = row[node] / pivotRow[node];
-      for (let i = 0; i < row.length; i++) row[i] = i === node ? share : row[i] - share * pivotRow[i];
+      const rescaled = row[k] / atNewNode[k];
+      for (let i = 0; i < row.length; i++) row[i] = i === k ? rescaled : row[i] - rescaled * atNewNode[i];
     }
   };
-  withoutNodes.forEach(move);
+  for (const k of nonNodal) moveNode(k);
   for (;;) {
-    const heights = values[0].map((_, node) => Math.max(...heightsOf(node)));
-    const height = Math.max(...heights);
-    if (!(height > MAX_HEIGHT)) return moves;
-    move(heights.indexOf(height));
+    const heights = values[0].map((_, k) => Math.max(...magnitudesOf(k)));
+    const maxHeight = Math.max(...heights);
+    if (!(maxHeight > MAX_HEIGHT)) return candidateOf;
+    moveNode(heights.indexOf(maxHeight));
   }
-}
-
-function samplesOn({ cell }: ShapeFunctions, facet: number): Point[] {
-  return Array.from(lineRule(SAMPLES).points, (t) => facetPoint(cell, facet, t));
-}
-
-/** Entry (q, i) is function i at point q. */
-function valuesAt(functions: ShapeFunctions, points: readonly Point[]): number[][] {
-  const table = tabulate(functions, points);
-  return points.map((_, q) => times(functions.size, (i) => table[3 * (q * functions.size + i)]));
 }

@@ -1,192 +1,164 @@
+// Authors write spans and the weights of moments as powers, which are nearly dependent at a high degree. This file
+// replaces them by orthonormal functions with the same span, and keeps the matrices that lead there and back.
+// The inner product is the mean over an edge or a reference cell.
+
 import { Matrix } from 'ml-matrix';
 import { lengthOf, orthogonalise } from '../../backends/algebra/dense.js';
-import {
-  addMultiple,
-  extended,
-  extendedProduct,
-  extendedZeros,
-  type ExtendedVector,
-} from '../../backends/algebra/double-double.js';
-import { dot, times } from '../../base/arrays.js';
+import { addMultiple, extended, extendedZeros, type ExtendedVector } from '../../backends/algebra/double-double.js';
+import { dot } from '../../base/arrays.js';
 import type { Rule } from '../../core/quadrature.js';
-import { compile } from '../../formula/compile.js';
-import { constantValue, folder, isPolynomial, ZERO, type Expression } from '../../formula/tree.js';
+import { isPolynomial, ZERO, type Expression } from '../../formula/tree.js';
 import { linearCombination } from '../functions/functions.js';
-import { meanRule, orthogonalPolynomials, type Degrees, type Region } from '../functions/orthogonal-polynomials.js';
+import { orthogonalPolynomials } from '../functions/orthogonal-polynomials.js';
+import { degreesOf, extendedEvaluator, maxDegrees } from '../functions/polynomials.js';
+import { formulasOnRule, meanRule, type Region } from '../functions/sampling.js';
 
-/** Other formulas, as many as those that were written, with the same span. */
-export interface Recombined {
+/** New formulas with the same span as the written ones, and as many. */
+export interface Recombination {
   /** If the written formulas are not independent, some of these are 0. */
   readonly formulas: Expression[];
   /** Formula k is Σⱼ fromWritten[k][j]·(written formula j). */
   readonly fromWritten: number[][];
-  /** The inverse, which is found directly since the matrices are ill-conditioned. */
+  /** The inverse of `fromWritten`. It is found by projection, since the matrix is too ill-conditioned to invert. */
   readonly toWritten: number[][];
 }
 
-/** Polynomials of a higher total degree are left as they are. This takes in the products of two of degree 13. */
-const MAX_DEGREE = 26;
-/** A polynomial with less than this share outside the span of others is in it, but for the rounding of its constants. */
+/** Polynomials of a higher total degree are left as they are. This admits Q13. */
+const MAX_TOTAL_DEGREE = 26;
+/** A polynomial with less than this share outside the span of others is in it, but for its rounded constants. */
 const MIN_INDEPENDENT_SHARE = 1e-14;
-/** A smaller coefficient of an orthogonal polynomial is the round-off of the rule that found it. */
-const MIN_COEFFICIENT = 3e-14;
-/** An orthogonal polynomial with a shorter projection on a span is passed over. Enough always have a longer one. */
+/** A coefficient this near to a whole number differs from it by the round-off of the rule that found it. */
+const COEFFICIENT_ROUND_OFF = 3e-14;
+/** A target with a shorter projection on the span is passed over. Enough of them always have a longer one. */
 const MIN_PROJECTION = 0.01;
 
-/**
- * Replaces the polynomials among some formulas by orthonormal ones with the same span, and leaves the others in place.
- * Powers of degree 10 are independent only in their seventh digit, so Gram–Schmidt runs in double-double arithmetic.
- * The result is written in the region's orthogonal polynomials, and is just those where the span holds them.
- */
-export function orthonormalise(region: Region, written: readonly Expression[]): Recombined {
-  const { formulas, fromWritten, toWritten } = unchanged(written);
-  const places = [...written.keys()].filter(
-    (j) => isPolynomial(written[j]) && degreesOf(written[j]).total <= MAX_DEGREE,
-  );
-  if (places.length < 2) return { formulas, fromWritten, toWritten };
-
-  const polynomials = places.map((j) => written[j]);
-  const degrees = polynomials.map(degreesOf).reduce((a, b) => combineDegrees(a, b, Math.max));
-  const rule = meanRule(region, 1 + (region === 'quad' ? Math.max(degrees.x, degrees.y) : degrees.total));
-  const samples = polynomials.map(extendedSampler(rule.points));
-  const { units, shares } = gramSchmidt(samples, rule.weights);
-  if (units.length === 0) return { formulas, fromWritten, toWritten };
-
-  const modes = orthogonalPolynomials(region, degrees);
-  const modeValues = valuesOnRule(modes, rule);
-  const inModes = new Matrix(units).mulRowVector(rule.weights).mmul(modeValues);
-  const rotation = alignedWithModes(inModes);
-  const coefficients = rotation.mmul(inModes);
-  const inPolynomials = rotation.mmul(new Matrix(shares));
-  const inUnits = new Matrix(samples.map(({ high }) => high))
-    .mulRowVector(rule.weights)
-    .mmul(modeValues)
-    .mmul(coefficients.transpose());
-  places.forEach((place, k) => {
-    const isIndependent = k < units.length;
-    formulas[place] = isIndependent ? linearCombination(coefficients.getRow(k).map(withoutRoundOff), modes) : ZERO;
-    places.forEach((other, j) => {
-      fromWritten[place][other] = isIndependent ? inPolynomials.get(k, j) : 0;
-      toWritten[other][place] = isIndependent ? inUnits.get(j, k) : 0;
-    });
-  });
-  return { formulas, fromWritten, toWritten };
-}
-
-/**
- * The same for formulas of any kind, on a rule, and with the mean in the first alone. Each result is a sum of the written
- * ones, and keeps the round-off of their cancellation. That suits weights, whose only need is to be independent.
- */
-export function orthonormaliseOnRule(written: readonly Expression[], rule: Rule): Recombined {
-  const values = valuesOnRule(written, rule).transpose();
-  const { units, shares } = gramSchmidt(values.to2DArray().map(extended), rule.weights);
-  if (written.length < 2 || units.length < written.length) return unchanged(written);
-  const meansThenUnits = units.map((unit, k) => [dot(unit, rule.weights), ...units.map((_, j) => Number(j === k))]);
-  const rotation = alignedWithModes(new Matrix(meansThenUnits));
-  const fromWritten = rotation.mmul(new Matrix(shares)).to2DArray();
-  const toWritten = values.mulRowVector(rule.weights).mmul(rotation.mmul(new Matrix(units)).transpose());
-  return {
-    formulas: fromWritten.map((row) => linearCombination(row, written)),
-    fromWritten,
-    toWritten: toWritten.to2DArray(),
-  };
-}
-
-export function unchanged(written: readonly Expression[]): Recombined {
-  const identity = (): number[][] => written.map((_, k) => written.map((_, j) => Number(j === k)));
+/** The recombination that changes nothing. */
+export function keepAsWritten(written: readonly Expression[]): Recombination {
+  const identity = (): number[][] => written.map((_, k) => written.map((_, j) => (j === k ? 1 : 0)));
   return { formulas: [...written], fromWritten: identity(), toWritten: identity() };
 }
 
-/** Entry (q, k) is formula k at point q. */
-export function valuesOnRule(formulas: readonly Expression[], { points, weights }: Rule): Matrix {
-  const values = new Float64Array(weights.length * formulas.length);
-  compile(formulas)(points, values);
-  return Matrix.from1DArray(weights.length, formulas.length, values);
-}
+/** Replaces the polynomials among some formulas by orthonormal ones, and leaves the other formulas in their places. */
+export function orthonormalise(region: Region, written: readonly Expression[]): Recombination {
+  const result = keepAsWritten(written);
+  const indices = [...written.keys()].filter(
+    (j) => isPolynomial(written[j]) && degreesOf(written[j]).total <= MAX_TOTAL_DEGREE,
+  );
+  const polynomials = indices.map((j) => written[j]);
+  const orthonormal = polynomials.length < 2 ? undefined : orthonormalBasisOf(region, polynomials);
+  if (!orthonormal) return result;
 
-function withoutRoundOff(coefficient: number): number {
-  const whole = Math.round(coefficient);
-  return Math.abs(coefficient - whole) < MIN_COEFFICIENT ? whole : coefficient;
-}
-
-function combineDegrees(a: Degrees, b: Degrees, combine: (first: number, second: number) => number): Degrees {
-  return { x: combine(a.x, b.x), y: combine(a.y, b.y), total: combine(a.total, b.total) };
-}
-
-/** Upper bounds, since terms may cancel. */
-function degreesOf(polynomial: Expression): Degrees {
-  return folder<Degrees>((node, [a, b = a]) => {
-    if (node.kind === 'number') return { x: 0, y: 0, total: 0 };
-    if (node.kind === 'variable') return { x: Number(node.name === 'x'), y: Number(node.name === 'y'), total: 1 };
-    if (node.operator === '*') return combineDegrees(a, b, (first, second) => first + second);
-    if (node.operator !== '^') return combineDegrees(a, b, Math.max);
-    const power = Number(constantValue(node.operands[1]));
-    return combineDegrees(a, a, (degree) => power * degree);
-  })(polynomial);
-}
-
-/** Evaluates polynomials at some points in double-double arithmetic. */
-function extendedSampler(points: Float64Array): (polynomial: Expression) => ExtendedVector {
-  const count = points.length / 2;
-  const multiple = (factor: number, vector: ExtendedVector): ExtendedVector =>
-    addMultiple(extendedZeros(count), factor, vector);
-  return folder<ExtendedVector>((node, [a, b]) => {
-    if (node.kind === 'number') return extended(new Float64Array(count).fill(node.value));
-    if (node.kind === 'variable') return extended(times(count, (q) => points[2 * q + Number(node.name === 'y')]));
-    switch (node.operator) {
-      case '+':
-        return addMultiple(multiple(1, a), 1, b);
-      case '-':
-        return addMultiple(multiple(1, a), -1, b);
-      case '*':
-        return extendedProduct(a, b);
-      case '/':
-        return multiple(1 / b.high[0], a);
-      case '^':
-        return times(b.high[0], () => a).reduce(extendedProduct);
-      default:
-        return multiple(-1, a);
-    }
+  indices.forEach((newIndex, k) => {
+    const isIndependent = k < orthonormal.formulas.length;
+    result.formulas[newIndex] = isIndependent ? orthonormal.formulas[k] : ZERO;
+    indices.forEach((writtenIndex, j) => {
+      result.fromWritten[newIndex][writtenIndex] = isIndependent ? orthonormal.fromWritten.get(k, j) : 0;
+      result.toWritten[writtenIndex][newIndex] = isIndependent ? orthonormal.toWritten.get(j, k) : 0;
+    });
   });
+  return result;
 }
 
 /**
- * Modified Gram–Schmidt, twice over. Gives the orthonormal functions at the points of a rule, and the share of each
- * sampled function in them. One that depends on those before it adds none.
+ * An orthonormal basis of the span of some polynomials, or undefined if they are all 0. Powers of degree 10 are
+ * independent only in their seventh digit, so Gram–Schmidt runs in double-double arithmetic. The basis is written in
+ * the region's orthogonal polynomials, its modes, and consists of just those where the span holds them.
+ */
+function orthonormalBasisOf(
+  region: Region,
+  polynomials: readonly Expression[],
+): { formulas: Expression[]; fromWritten: Matrix; toWritten: Matrix } | undefined {
+  const degrees = polynomials.map(degreesOf).reduce(maxDegrees);
+  const rule = meanRule(region, 1 + (region === 'quad' ? Math.max(degrees.x, degrees.y) : degrees.total));
+  const samples = polynomials.map(extendedEvaluator(rule.points));
+  const basis = gramSchmidt(samples, rule.weights);
+  if (basis.values.length === 0) return undefined;
+
+  const modes = orthogonalPolynomials(region, degrees);
+  const modeValues = formulasOnRule(modes, rule);
+  const expandInModes = (values: Float64Array[]): Matrix =>
+    new Matrix(values).mulRowVector(rule.weights).mmul(modeValues);
+  const basisInModes = expandInModes(basis.values);
+  const rotation = rotationToward(basisInModes);
+  const rotatedInModes = rotation.mmul(basisInModes);
+  const writtenInModes = expandInModes(samples.map(({ high }) => high));
+  return {
+    formulas: rotatedInModes.to2DArray().map((row) => linearCombination(row.map(roundIfNearlyWhole), modes)),
+    fromWritten: rotation.mmul(new Matrix(basis.coefficients)),
+    toWritten: writtenInModes.mmul(rotatedInModes.transpose()),
+  };
+}
+
+/**
+ * Orthonormalises formulas of any kind on a rule, so that at most the first has a mean. Each result is a sum of the
+ * written formulas, and keeps the round-off of their cancellation. That suits the weights of moments, which only need
+ * to be independent. Dependent formulas are left as they are.
+ */
+export function orthonormaliseOnRule(written: readonly Expression[], rule: Rule): Recombination {
+  const writtenValues = formulasOnRule(written, rule).transpose();
+  const basis = gramSchmidt(writtenValues.to2DArray().map(extended), rule.weights);
+  if (written.length < 2 || basis.values.length < written.length) return keepAsWritten(written);
+
+  // The targets are the function 1, and then the basis functions themselves.
+  const innerProducts = basis.values.map((values, k) => [
+    dot(values, rule.weights),
+    ...written.map((_, j) => (j === k ? 1 : 0)),
+  ]);
+  const rotation = rotationToward(new Matrix(innerProducts));
+  const fromWritten = rotation.mmul(new Matrix(basis.coefficients)).to2DArray();
+  const rotatedValues = rotation.mmul(new Matrix(basis.values));
+  return {
+    formulas: fromWritten.map((row) => linearCombination(row, written)),
+    fromWritten,
+    toWritten: writtenValues.mulRowVector(rule.weights).mmul(rotatedValues.transpose()).to2DArray(),
+  };
+}
+
+function roundIfNearlyWhole(coefficient: number): number {
+  const whole = Math.round(coefficient);
+  return Math.abs(coefficient - whole) < COEFFICIENT_ROUND_OFF ? whole : coefficient;
+}
+
+/**
+ * Modified Gram–Schmidt with one reorthogonalisation, on functions that are sampled at the points of a rule. It gives
+ * the values of each orthonormal function there, and its coefficients in the sampled ones. A dependent function adds
+ * none.
  */
 function gramSchmidt(
   samples: readonly ExtendedVector[],
   weights: Float64Array,
-): { units: Float64Array[]; shares: Float64Array[] } {
-  const count = weights.length;
-  const weighted = ({ high }: ExtendedVector): Float64Array => weights.map((weight, q) => weight * high[q]);
-  const normOf = (vector: ExtendedVector): number => Math.sqrt(dot(weighted(vector), vector.high));
-  const found: { unit: ExtendedVector; weightedUnit: Float64Array }[] = [];
+): { values: Float64Array[]; coefficients: Float64Array[] } {
+  const pointCount = weights.length;
+  const timesWeights = ({ high }: ExtendedVector): Float64Array => weights.map((weight, q) => weight * high[q]);
+  const normOf = (vector: ExtendedVector): number => Math.sqrt(dot(timesWeights(vector), vector.high));
+  const basis: { unit: ExtendedVector; weightedUnit: Float64Array }[] = [];
   samples.forEach((sample, j) => {
-    // The shares follow the values, so that each step applies to both.
-    const vector = addMultiple(extendedZeros(count + samples.length), 1, sample);
-    vector.high[count + j] = 1;
-    for (const { unit, weightedUnit } of [...found, ...found]) {
-      addMultiple(vector, -dot(weightedUnit, vector.high), unit);
+    // One vector holds the values and then the coefficients, so that each step applies to both.
+    const vector = addMultiple(extendedZeros(pointCount + samples.length), 1, sample);
+    vector.high[pointCount + j] = 1;
+    for (let pass = 0; pass < 2; pass++) {
+      for (const { unit, weightedUnit } of basis) addMultiple(vector, -dot(weightedUnit, vector.high), unit);
     }
-    if (!(normOf(vector) > MIN_INDEPENDENT_SHARE * normOf(sample))) return;
-    const unit = addMultiple(extendedZeros(vector.high.length), 1 / normOf(vector), vector);
-    found.push({ unit, weightedUnit: weighted(unit) });
+    const norm = normOf(vector);
+    if (!(norm > MIN_INDEPENDENT_SHARE * normOf(sample))) return;
+    const unit = addMultiple(extendedZeros(vector.high.length), 1 / norm, vector);
+    basis.push({ unit, weightedUnit: timesWeights(unit) });
   });
   return {
-    units: found.map(({ unit }) => unit.high.subarray(0, count)),
-    shares: found.map(({ unit }) => unit.high.subarray(count)),
+    values: basis.map(({ unit }) => unit.high.subarray(0, pointCount)),
+    coefficients: basis.map(({ unit }) => unit.high.subarray(pointCount)),
   };
 }
 
 /**
- * The rotation of an orthonormal basis, given by its rows of coefficients, to the one that Gram–Schmidt makes of the
- * projections of the orthogonal polynomials on its span. That one depends on the span alone and shares its symmetries.
+ * Entry (k, m) of the argument is the inner product of orthonormal function k with target function m. The result
+ * rotates that basis to the one which Gram–Schmidt makes of the targets' projections on its span. With the modes for
+ * targets, the rotated basis depends on the span alone, and not on how it was written, and so shares its symmetries.
  */
-function alignedWithModes(inModes: Matrix): Matrix {
+function rotationToward(innerProducts: Matrix): Matrix {
   const rows: Float64Array[] = [];
-  for (let mode = 0; mode < inModes.columns && rows.length < inModes.rows; mode++) {
-    const projection = Float64Array.from(inModes.getColumn(mode));
+  for (let target = 0; target < innerProducts.columns && rows.length < innerProducts.rows; target++) {
+    const projection = Float64Array.from(innerProducts.getColumn(target));
     orthogonalise(projection, rows);
     const length = lengthOf(projection);
     if (length > MIN_PROJECTION) rows.push(projection.map((entry) => entry / length));

@@ -1,3 +1,6 @@
+// Reads the functionals that a definition lists under `dofs` or `vanish`, and lays them out on the reference cell.
+// An author writes those of one vertex and of one edge, and they are repeated on all the others.
+
 import { cached } from '../../base/cache.js';
 import { at, InputError } from '../../base/errors.js';
 import { matchName } from '../../base/names.js';
@@ -9,7 +12,7 @@ import type { Scalar } from '../../formula/parsing/parameters.js';
 import { parseExpression, parseNumber } from '../../formula/parsing/parse.js';
 import type { Scope } from '../../formula/parsing/scope.js';
 import { numberText } from '../../formula/print.js';
-import { X, type Expression } from '../../formula/tree.js';
+import { X } from '../../formula/tree.js';
 import type { FunctionalsDefinition, Node } from '../definition.js';
 import {
   DERIVATIVES,
@@ -19,76 +22,17 @@ import {
   type Moment,
   type WrittenWeight,
 } from '../dofs.js';
-import type { Region } from '../functions/orthogonal-polynomials.js';
-import { checkedWeight, momentsFor, unsharedEdge } from './moments.js';
+import type { Region } from '../functions/sampling.js';
+import { asymmetricEdgeError, checkWeight, orthogonalMoments } from './moments.js';
 
 type Entity = keyof FunctionalsDefinition;
 
-const KINDS: Record<Entity, readonly string[]> = {
+/** The names of the functionals that each entity can have. */
+const FUNCTIONAL_NAMES: Record<Entity, readonly string[]> = {
   vertex: DERIVATIVES,
   edge: ['value', 'normal', 'moment', 'normal_moment'],
   interior: [...DERIVATIVES, 'moment'],
 };
-
-/** The functionals of a definition, for every vertex and edge in turn. `pieces` are where the functions are smooth. */
-export function readFunctionals(
-  written: FunctionalsDefinition,
-  cell: CellKind,
-  pieces: readonly Piece[],
-  scope: Scope,
-): FunctionalDof[] {
-  for (const key of Object.keys(written)) matchName(key, Object.keys(KINDS), 'key');
-  const entriesOf = <T>(entity: Entity, read: (kind: string, value: Scalar | Node) => T): T[] =>
-    (written[entity] ?? []).map((entry, k) =>
-      at(`${entity}[${k}]`, () => {
-        const pairs = typeof entry === 'string' ? [[entry, '']] : Object.entries(entry);
-        if (pairs.length !== 1) {
-          throw new InputError(`give one functional in each entry: one of ${KINDS[entity].join(', ')}.`);
-        }
-        return read(matchName(pairs[0][0], KINDS[entity], 'functional'), pairs[0][1]);
-      }),
-    );
-
-  const given = entriesOf('vertex', (kind) => kind);
-  if (new Set(given).size < given.length) throw new InputError('vertex: a functional is listed twice; list it once.');
-  const atVertices = CORNERS[cell].flatMap((point, facet) =>
-    DERIVATIVES.filter((derivative) => given.includes(derivative)).map((derivative): FunctionalDof => ({
-      entity: 'vertex',
-      derivative,
-      point,
-      facet,
-      t: 0,
-    })),
-  );
-  const along = entriesOf('edge', (kind, value) => edgeFunctional(kind, value as Scalar, scope));
-  const onOneEdge = at('edge', () => withMoments(checkSymmetry(along), 'edge'));
-  const onEdges = CORNERS[cell].flatMap((_, facet) =>
-    onOneEdge.map((entry): FunctionalDof => ({
-      ...entry,
-      entity: 'edge',
-      facet,
-      point: facetPoint(cell, facet, entry.t),
-    })),
-  );
-  const inside = entriesOf('interior', (kind, value): Entry & { point: Point } => {
-    if (kind === 'moment') {
-      const weight = { formula: parseExpression(value as Scalar, scope), text: String(value) };
-      return { derivative: 'value', point: CENTRE[cell], weight: checkedWeight(weight, cell, pieces) };
-    }
-    if (typeof value !== 'object') throw new InputError(`give the point, as in { ${kind}: [1/3, 1/3] }.`);
-    const point = pointOf(value, scope);
-    if (depthInside(cell, point) < -SAME_POINT) {
-      throw new InputError(`${nodeText(point)} is outside the reference cell; move it inside.`);
-    }
-    return { derivative: kind as Derivative, point };
-  });
-  const inCell = withMoments(inside, cell, pieces).map((entry): FunctionalDof => ({ ...entry, entity: 'cell' }));
-  return [...atVertices, ...onEdges, ...inCell];
-}
-
-export function pointOf([x, y]: Node, scope: Scope): Point {
-  return [parseNumber(x, scope) + 0, parseNumber(y, scope) + 0];
-}
 
 /** A functional as it is written. Only a moment has a weight. */
 interface Entry {
@@ -96,51 +40,147 @@ interface Entry {
   readonly weight?: WrittenWeight;
 }
 
+/** `t` is the share of the edge's length at which the functional lies. A moment is placed in the middle. */
 type EdgeEntry = Entry & { readonly t: number };
+type InteriorEntry = Entry & { readonly point: Point };
 
-function edgeFunctional(kind: string, written: Scalar, scope: Scope): EdgeEntry {
-  const derivative = kind.startsWith('normal') ? 'normal' : 'value';
-  if (kind.endsWith('moment')) {
-    const further = (name: string): Expression | undefined => {
+/** The functionals of each vertex, of each edge, and of the cell. `pieces` are where the functions are smooth. */
+export function readFunctionals(
+  written: FunctionalsDefinition,
+  cell: CellKind,
+  pieces: readonly Piece[],
+  scope: Scope,
+): FunctionalDof[] {
+  for (const key of Object.keys(written)) matchName(key, Object.keys(FUNCTIONAL_NAMES), 'key');
+  return [
+    ...vertexFunctionals(written, cell),
+    ...edgeFunctionals(written, cell, scope),
+    ...interiorFunctionals(written, cell, pieces, scope),
+  ];
+}
+
+export function readPoint([x, y]: Node, scope: Scope): Point {
+  // Adding 0 turns −0 into 0.
+  return [parseNumber(x, scope) + 0, parseNumber(y, scope) + 0];
+}
+
+/** Reads each entry under an entity. An entry is the name of a functional, or a map from one name to its argument. */
+function readEntries<T>(
+  written: FunctionalsDefinition,
+  entity: Entity,
+  read: (name: string, argument: Scalar | Node) => T,
+): T[] {
+  const names = FUNCTIONAL_NAMES[entity];
+  return (written[entity] ?? []).map((entry, k) =>
+    at(`${entity}[${k}]`, () => {
+      const pairs = typeof entry === 'string' ? [[entry, '']] : Object.entries(entry);
+      if (pairs.length !== 1) throw new InputError(`give one functional in each entry: one of ${names.join(', ')}.`);
+      const [name, argument] = pairs[0];
+      return read(matchName(name, names, 'functional'), argument);
+    }),
+  );
+}
+
+function vertexFunctionals(written: FunctionalsDefinition, cell: CellKind): FunctionalDof[] {
+  const names = readEntries(written, 'vertex', (name) => name);
+  if (new Set(names).size < names.length) throw new InputError('vertex: a functional is listed twice; list it once.');
+  const derivatives = DERIVATIVES.filter((derivative) => names.includes(derivative));
+  return CORNERS[cell].flatMap((point, facet) =>
+    derivatives.map((derivative): FunctionalDof => ({ entity: 'vertex', derivative, point, facet, t: 0 })),
+  );
+}
+
+function edgeFunctionals(written: FunctionalsDefinition, cell: CellKind, scope: Scope): FunctionalDof[] {
+  const entries = readEntries(written, 'edge', (name, argument) => readEdgeEntry(name, argument as Scalar, scope));
+  at('edge', () => checkPointsAreSymmetric(entries));
+  const ofOneEdge = at('edge', () => withMoments(entries, 'edge'));
+  return CORNERS[cell].flatMap((_, facet) =>
+    ofOneEdge.map((entry): FunctionalDof => ({
+      ...entry,
+      entity: 'edge',
+      facet,
+      point: facetPoint(cell, facet, entry.t),
+    })),
+  );
+}
+
+function readEdgeEntry(name: string, argument: Scalar, scope: Scope): EdgeEntry {
+  const derivative = name.startsWith('normal') ? 'normal' : 'value';
+  if (name.endsWith('moment')) {
+    const weight = { formula: parseExpression(argument, scopeOnEdge(scope)), text: String(argument) };
+    checkWeight(weight, 'edge');
+    return { derivative, t: 1 / 2, weight };
+  }
+  const t = parseNumber(argument, scope);
+  if (t > SAME_POINT && t < 1 - SAME_POINT) return { derivative, t };
+  throw new InputError(
+    `${brief(t)} is not inside the edge; give a share of its length between 0 and 1, ` +
+      'and list its ends under "vertex".',
+  );
+}
+
+/** The scope for the weight of an edge. Its author's variable t becomes x, and x and y themselves are refused. */
+function scopeOnEdge(scope: Scope): Scope {
+  return {
+    keys: () => scope.keys(),
+    get: (name) => scope.get(name),
+    further(name) {
       if (/^[xy]$/i.test(name)) {
         throw new InputError('the weight on an edge is a formula in t, which runs from 0 to 1.');
       }
       return name === 't' ? X : undefined;
-    };
-    const edgeScope = { keys: () => scope.keys(), get: (name: string) => scope.get(name), further };
-    const weight = { formula: parseExpression(written, edgeScope), text: String(written) };
-    return { derivative, t: 1 / 2, weight: checkedWeight(weight, 'edge') };
-  }
-  const t = parseNumber(written, scope);
-  if (t > SAME_POINT && t < 1 - SAME_POINT) return { derivative, t };
-  throw new InputError(
-    `${brief(t)} is not inside the edge; give a share of its length between 0 and 1, and list its ends under "vertex".`,
-  );
+    },
+  };
 }
 
-/** Refuses points that are others from the edge's other end. */
-function checkSymmetry(entries: EdgeEntry[]): EdgeEntry[] {
+/** A neighbour runs along the edge the other way, so each functional at t needs one of the same kind at 1 − t. */
+function checkPointsAreSymmetric(entries: readonly EdgeEntry[]): void {
   const atPoints = entries.filter(({ weight }) => !weight);
   for (const { derivative, t } of atPoints) {
-    if (atPoints.some((other) => other.derivative === derivative && Math.abs(other.t + t - 1) < SAME_POINT)) continue;
-    throw unsharedEdge(
+    const isMirrorImage = (entry: EdgeEntry): boolean =>
+      entry.derivative === derivative && Math.abs(entry.t + t - 1) < SAME_POINT;
+    if (atPoints.some(isMirrorImage)) continue;
+    throw asymmetricEdgeError(
       `has no ${derivative} at ${numberText(t)}`,
       `add one at ${numberText(1 - t)}, or use the middle`,
     );
   }
-  return entries;
 }
 
-/** Turns the weights of each derivative into a family of moments. */
+function interiorFunctionals(
+  written: FunctionalsDefinition,
+  cell: CellKind,
+  pieces: readonly Piece[],
+  scope: Scope,
+): FunctionalDof[] {
+  const entries = readEntries(written, 'interior', (name, argument): InteriorEntry => {
+    if (name === 'moment') {
+      const weight = { formula: parseExpression(argument as Scalar, scope), text: String(argument) };
+      checkWeight(weight, cell, pieces);
+      return { derivative: 'value', point: CENTRE[cell], weight };
+    }
+    if (typeof argument !== 'object') throw new InputError(`give the point, as in { ${name}: [1/3, 1/3] }.`);
+    const point = readPoint(argument, scope);
+    if (depthInside(cell, point) < -SAME_POINT) {
+      throw new InputError(`${nodeText(point)} is outside the reference cell; move it inside.`);
+    }
+    return { derivative: name as Derivative, point };
+  });
+  return withMoments(entries, cell, pieces).map((entry) => ({ ...entry, entity: 'cell' }));
+}
+
+/** Replaces each written weight by a `Moment`. The weights of u form one family, and those of ∂u/∂n another. */
 function withMoments<T extends Entry>(
   entries: readonly T[],
   region: Region,
   pieces?: readonly Piece[],
 ): (Omit<T, 'weight'> & { moment?: Moment })[] {
-  const weightsOf = (derivative: Derivative): WrittenWeight[] =>
-    entries.flatMap((entry) => (entry.derivative === derivative && entry.weight) || []);
-  const familyOf = cached((derivative: Derivative) => momentsFor(weightsOf(derivative), region, pieces));
-  return entries.map(({ weight, ...entry }) =>
-    weight ? { ...entry, moment: familyOf(entry.derivative).find(({ written }) => written === weight) } : entry,
-  );
+  const familyOf = cached((derivative: Derivative) => {
+    const weights = entries.filter((entry) => entry.derivative === derivative).flatMap(({ weight }) => weight ?? []);
+    return orthogonalMoments(weights, region, pieces);
+  });
+  return entries.map(({ weight, ...entry }) => {
+    if (!weight) return entry;
+    return { ...entry, moment: familyOf(entry.derivative).find(({ written }) => written === weight) };
+  });
 }

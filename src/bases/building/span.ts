@@ -1,5 +1,9 @@
+// Builds the shape functions of an element from a span and as many functionals, by inverting the generalised
+// Vandermonde matrix. Where that is singular the functionals are not unisolvent, and the error names a function that
+// they all miss.
+
 import { inverse, LuDecomposition, Matrix, SingularValueDecomposition } from 'ml-matrix';
-import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
+import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { at, InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { pointText } from '../../base/text.js';
@@ -20,47 +24,70 @@ import {
   tabulate,
   type ShapeFunctions,
 } from '../functions/functions.js';
-import { meanRule } from '../functions/orthogonal-polynomials.js';
+import { gradedExponents } from '../functions/polynomials.js';
+import { meanRule, pointsOfRule, valuesAt } from '../functions/sampling.js';
 import { exactDual } from './exact-dual.js';
-import { orthonormalise, unchanged, type Recombined } from './orthonormalise.js';
-import { changeOfDofs } from './written.js';
+import { keepAsWritten, orthonormalise, type Recombination } from './orthonormalise.js';
+import { changeOfMoments } from './written.js';
 
-/** Singular values below this share of the largest count as zero: the functions would be mostly round-off. */
+/** A singular value below this share of the largest counts as 0, since the functions would be mostly round-off. */
 const RANK_TOLERANCE = 1e-11;
-/** A combination below this at points off the nodes is 0 everywhere, but for round-off. */
-const VANISHES = 1e-12;
-/** Of the largest weight in a combination: a smaller one is round-off from the dense solve. */
+/** A weight below this share of the largest in its combination is round-off from the dense solve. */
 const NEGLIGIBLE_WEIGHT = 1e-13;
-/** The terms serve as written while those of a function are at most this many times its size, which costs two digits. */
+/** The written terms serve while a function's summands are at most this many times its size, a loss of two digits. */
 const MAX_CANCELLATION = 100;
-/** Each way, to judge the size of a function. */
+/** The size of a function is judged at this many Gauss points each way. */
 const SAMPLE_POINTS = 5;
+/** These points are inside both reference cells, and unlikely to be nodes. */
+const SIZE_PROBE: Point = [0.31, 0.43];
+const ZERO_PROBES = [0.31, 0.17, 0.53].map((x): Point => [x, 0.43 - x / 3]);
+/** A combination below this at all the `ZERO_PROBES` is taken to be 0 everywhere. */
+const MAX_VALUE_OF_ZERO = 1e-12;
 
-/** The terms of a span. Pk and Qk stand for their monomials, less those that another such has given. */
+/** Pk or Qk, with the letter and the degree as groups. */
+const POLYNOMIAL_SPACE = /^\s*([PQ])_?(\d+)\s*$/i;
+
+/** The terms of a span. Pk and Qk stand for their monomials, less those that an earlier Pk or Qk has given. */
 export function readSpan(written: Scalar | readonly Scalar[], scope: Scope): Expression[] {
-  const taken = new Set<string>();
-  const terms = [written].flat().flatMap((term, i) =>
-    at(Array.isArray(written) ? `span[${i}]` : 'span', () => {
-      const [name = '', family, degree] = /^\s*([PQ])_?(\d+)\s*$/i.exec(String(term)) ?? [];
-      if (!family || [...scope.keys()].includes(name.trim())) return parseExpression(term, scope);
-      const k = Math.min(Number(degree), LIMITS.basisFunctions);
-      const powers = times((/p/i.test(family) ? k : 2 * k) + 1, (total) =>
-        times(total + 1, (j) => [total - j, j]),
-      ).flat();
-      return powers
-        .filter((own) => Math.max(...own) <= k && !taken.has(String(own)) && taken.add(String(own)))
-        .map(([m, n]) => multiply(apply('^', X, constant(m)), apply('^', Y, constant(n))));
-    }),
-  );
+  const terms: Expression[] = [];
+  const seenExponents = new Set<string>();
+  for (const [index, entry] of [written].flat().entries()) {
+    const space = polynomialSpaceOf(String(entry), scope);
+    if (!space) {
+      terms.push(at(Array.isArray(written) ? `span[${index}]` : 'span', () => parseExpression(entry, scope)));
+      continue;
+    }
+    for (const { i, j } of space) {
+      if (seenExponents.has(`${i},${j}`)) continue;
+      seenExponents.add(`${i},${j}`);
+      terms.push(multiply(apply('^', X, constant(i)), apply('^', Y, constant(j))));
+    }
+  }
   if (terms.length <= LIMITS.basisFunctions) return terms;
   throw new InputError(`span: it has ${terms.length} terms; a basis needs from 1 to ${LIMITS.basisFunctions}.`);
 }
 
-const nounFor = (functionals: readonly FunctionalDof[]): string =>
-  functionals.every(isNodal) ? 'nodes' : 'functionals';
+/** The exponents of the monomials of Pk or Qk. Undefined for any other text, and for the name of a parameter. */
+function polynomialSpaceOf(text: string, scope: Scope): { i: number; j: number }[] | undefined {
+  const match = POLYNOMIAL_SPACE.exec(text);
+  if (!match || [...scope.keys()].includes(text.trim())) return undefined;
+  const [, letter, digits] = match;
+  // The cap keeps a huge degree cheap. The span is refused for its size in any case.
+  const degree = Math.min(Number(digits), LIMITS.basisFunctions);
+  if (letter.toUpperCase() === 'P') return gradedExponents(degree);
+  return gradedExponents(2 * degree).filter(({ i, j }) => i <= degree && j <= degree);
+}
 
-/** Terms that stand for a span, and the matrix V whose entry (k, j) is functional k of term j. */
-interface Vandermonde extends Recombined {
+/** What an element is built from. */
+interface DualProblem {
+  readonly cell: CellKind;
+  readonly functionals: readonly FunctionalDof[];
+  /** The terms as the author wrote them. */
+  readonly span: Expression[];
+}
+
+/** A basis of the span, and the matrix V whose entry (k, j) is functional k of term j. */
+interface Vandermonde extends Recombination {
   readonly terms: ShapeFunctions;
   readonly matrix: Matrix;
 }
@@ -77,94 +104,119 @@ export function dualFunctions(
 ): ShapeFunctions {
   if (functionals.length !== span.length) {
     throw new InputError(
-      `there are ${functionals.length} ${nounFor(functionals)} but ${span.length} terms in the span; give as many of each.`,
+      `there are ${functionals.length} ${nounFor(functionals)} but ${span.length} terms in the span; ` +
+        'give as many of each.',
     );
   }
-  const vandermondeOf = (recombined: Recombined): Vandermonde => {
-    const terms = formulaFunctions(cell, recombined.formulas);
-    return { ...recombined, terms, matrix: new Matrix(applyFunctionals(functionals, terms, pieces)) };
+  const problem: DualProblem = { cell, functionals, span };
+  const vandermondeOf = (recombination: Recombination): Vandermonde => {
+    const terms = formulaFunctions(cell, recombination.formulas);
+    return { ...recombination, terms, matrix: new Matrix(applyFunctionals(functionals, terms, pieces)) };
   };
-  const written = vandermondeOf(unchanged(span));
-  checkLimits(functionals, written.terms, (j) => `term ${j + 1} of the span`);
-  functionals.forEach(({ point }, k) => written.matrix.getRow(k).forEach((value, j) => checkFinite(value, j, point)));
-  const chosen = cancellationIn(written) <= MAX_CANCELLATION ? written : vandermondeOf(orthonormalise(cell, span));
-  checkRank(chosen, functionals, span);
-  const weights = inverse(chosen.matrix).transpose();
-  const formulas = (): Expression[] => {
-    const exact = exactDual(cell, functionals, span);
-    if (exact && 'functions' in exact) return exact.functions;
-    const ofWritten = new Matrix(changeOfDofs(functionals, 'fromWritten')).transpose().mmul(weights);
-    const inSpan = ofWritten.mmul(new Matrix(chosen.fromWritten));
-    return inSpan.to2DArray().map((row) => tidyCombination(row, span));
+  const asWritten = vandermondeOf(keepAsWritten(span));
+  checkLimits(functionals, asWritten.terms, (j) => `term ${j + 1} of the span`);
+  checkFinite(asWritten.matrix, functionals);
+
+  const isWellConditioned = cancellationIn(asWritten) <= MAX_CANCELLATION;
+  const vandermonde = isWellConditioned ? asWritten : vandermondeOf(orthonormalise(cell, span));
+  checkUnisolvence(problem, vandermonde);
+  const weights = inverse(vandermonde.matrix).transpose();
+  return {
+    ...combinations(vandermonde.terms, weights.to2DArray()),
+    formulas: () => formulasForDisplay(problem, vandermonde, weights),
+    parts: span,
   };
-  return { ...combinations(chosen.terms, weights.to2DArray()), formulas, parts: span };
 }
 
-/** The largest ratio of Σⱼ|cⱼ·(term j)| to |Σⱼ cⱼ·(term j)| over the dual functions, each at its largest. */
+/** The functions that are dual to the functionals as written, in the terms as written, and exact where possible. */
+function formulasForDisplay(
+  { cell, functionals, span }: DualProblem,
+  basis: Vandermonde,
+  weights: Matrix,
+): Expression[] {
+  const exact = exactDual(cell, functionals, span);
+  if (exact && 'functions' in exact) return exact.functions;
+  const forWrittenMoments = new Matrix(changeOfMoments(functionals, 'fromWritten')).transpose().mmul(weights);
+  const inWrittenTerms = forWrittenMoments.mmul(new Matrix(basis.fromWritten));
+  return inWrittenTerms.to2DArray().map((row) => combinationWithoutRoundOff(row, span));
+}
+
+/** The largest ratio, over the dual functions Σⱼ cⱼ·(term j), of max Σⱼ|cⱼ·(term j)| to max |Σⱼ cⱼ·(term j)|. */
 function cancellationIn({ terms, matrix }: Vandermonde): number {
-  const factors = new LuDecomposition(matrix);
-  if (factors.isSingular()) return Infinity;
-  const { size } = terms;
-  const table = tabulate(terms, meanRule(terms.cell, SAMPLE_POINTS).points);
-  const ratios = factors
-    .solve(Matrix.eye(size))
-    .transpose()
-    .to2DArray()
-    .map((weights) => {
-      const products = times(SAMPLE_POINTS ** 2, (q) => weights.map((weight, j) => weight * table[3 * (q * size + j)]));
-      const largestSum = (term: (product: number) => number): number =>
-        largestMagnitude(products.map((atPoint) => sumOf(atPoint, term)));
-      return largestSum(Math.abs) / largestSum(Number);
-    });
+  const lu = new LuDecomposition(matrix);
+  if (lu.isSingular()) return Infinity;
+  const termValues = valuesAt(terms, pointsOfRule(meanRule(terms.cell, SAMPLE_POINTS)));
+  const weightsOfFunctions = lu.solve(Matrix.eye(terms.size)).transpose().to2DArray();
+  const ratios = weightsOfFunctions.map((weights) => {
+    const summandsByPoint = termValues.map((values) => weights.map((weight, j) => weight * values[j]));
+    const grossSize = largestMagnitude(summandsByPoint.map((summands) => sumOf(summands, Math.abs)));
+    const netSize = largestMagnitude(summandsByPoint.map((summands) => sumOf(summands, Number)));
+    return grossSize / netSize;
+  });
   return largestMagnitude(ratios);
 }
 
-function checkRank(vandermonde: Vandermonde, functionals: readonly FunctionalDof[], span: Expression[]): void {
-  const { matrix, formulas, fromWritten, terms } = vandermonde;
-  // A column that is round-off at every node must stay small.
-  const offNodes = tabulate(terms, [[0.31, 0.43]]);
-  const sizes = span.map((_, j) => largestMagnitude([...matrix.getColumn(j), offNodes[3 * j] || 0]) || 1);
+/** Throws if V is singular, judged by its singular values once its columns are scaled alike. */
+function checkUnisolvence(problem: DualProblem, vandermonde: Vandermonde): void {
+  const { functionals, span } = problem;
+  const { matrix, terms } = vandermonde;
+  // A term's size off the nodes counts too, so that a column which is round-off at every node stays small.
+  const atProbe = tabulate(terms, [SIZE_PROBE]);
+  const sizes = span.map((_, j) => largestMagnitude([...matrix.getColumn(j), atProbe[3 * j] || 0]) || 1);
   const { diagonal, rightSingularVectors } = new SingularValueDecomposition(matrix.clone().divRowVector(sizes));
   const rank = diagonal.filter((value) => value > RANK_TOLERANCE * diagonal[0]).length;
   if (rank === span.length) return;
 
-  const missedFunction = (): Expression => {
-    if (formulas.includes(ZERO)) return ZERO;
-    const exact = exactDual(terms.cell, functionals, span);
-    if (exact && 'missed' in exact) return exact.missed;
-    const nullVector = rightSingularVectors.getColumn(span.length - 1).map((entry, j) => entry / sizes[j]);
-    const inSpan = Matrix.rowVector(nullVector).mmul(new Matrix(fromWritten)).getRow(0);
-    const largest = largestMagnitude(inSpan);
-    return tidyCombination(
-      inSpan.map((entry) => entry / largest),
-      span,
-    );
-  };
-  const missed = missedFunction();
-  const finding = functionals.every(isNodal)
-    ? 'vanishes at every node; move a node'
-    : 'all the functionals give 0 for it; change a functional';
-  const roots = functionals.flatMap(({ point }) => point);
-  const cause = [0.31, 0.17, 0.53].every((x) => Math.abs(valueAt(missed, x, 0.43 - x / 3)) < VANISHES)
-    ? 'The terms of the span are not independent; replace one that follows from the others.'
-    : `${factoredText(missed, roots)} is in the span and ${finding} or change a term.`;
+  const nullVector = rightSingularVectors.getColumn(span.length - 1).map((entry, j) => entry / sizes[j]);
+  const cause = explainMissedFunction(missedFunction(problem, vandermonde, nullVector), functionals);
   throw new InputError(
     `these ${nounFor(functionals)} and this span have no basis: rank ${rank} of ${span.length}. ${cause}`,
   );
 }
 
-/** Leaves out the weights that are round-off. */
-function tidyCombination(weights: number[], span: Expression[]): Expression {
-  const negligible = NEGLIGIBLE_WEIGHT * largestMagnitude(weights);
-  return linearCombination(
-    weights.map((weight) => (Math.abs(weight) > negligible ? weight : 0)),
-    span,
-  );
+/** A combination of the written terms for which every functional is 0. It is 0 itself if the terms are dependent. */
+function missedFunction(
+  { cell, functionals, span }: DualProblem,
+  basis: Vandermonde,
+  nullVector: number[],
+): Expression {
+  if (basis.formulas.includes(ZERO)) return ZERO;
+  const exact = exactDual(cell, functionals, span);
+  if (exact && 'missed' in exact) return exact.missed;
+  const weights = Matrix.rowVector(nullVector).mmul(new Matrix(basis.fromWritten)).getRow(0);
+  const largest = largestMagnitude(weights);
+  const normalised = weights.map((weight) => weight / largest);
+  return combinationWithoutRoundOff(normalised, span);
 }
 
-function checkFinite(value: number, index: number, node: Point): void {
-  if (Number.isFinite(value)) return;
-  throw new InputError(
-    `term ${index + 1} of the span is ${value} at the node ${pointText(...node)}; it must be finite.`,
-  );
+function explainMissedFunction(missed: Expression, functionals: readonly FunctionalDof[]): string {
+  if (ZERO_PROBES.every((point) => Math.abs(valueAt(missed, ...point)) < MAX_VALUE_OF_ZERO)) {
+    return 'The terms of the span are not independent; replace one that follows from the others.';
+  }
+  const finding = functionals.every(isNodal)
+    ? 'vanishes at every node; move a node'
+    : 'all the functionals give 0 for it; change a functional';
+  const likelyRoots = functionals.flatMap(({ point }) => point);
+  return `${factoredText(missed, likelyRoots)} is in the span and ${finding} or change a term.`;
+}
+
+function combinationWithoutRoundOff(weights: number[], span: Expression[]): Expression {
+  const negligible = NEGLIGIBLE_WEIGHT * largestMagnitude(weights);
+  const significant = weights.map((weight) => (Math.abs(weight) > negligible ? weight : 0));
+  return linearCombination(significant, span);
+}
+
+function checkFinite(vandermonde: Matrix, functionals: readonly FunctionalDof[]): void {
+  functionals.forEach(({ point }, k) => {
+    const row = vandermonde.getRow(k);
+    const j = row.findIndex((value) => !Number.isFinite(value));
+    if (j < 0) return;
+    throw new InputError(
+      `term ${j + 1} of the span is ${row[j]} at the node ${pointText(...point)}; it must be finite.`,
+    );
+  });
+}
+
+function nounFor(functionals: readonly FunctionalDof[]): string {
+  return functionals.every(isNodal) ? 'nodes' : 'functionals';
 }

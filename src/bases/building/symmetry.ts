@@ -1,73 +1,88 @@
+// The symmetries of the reference cells. They let an author write one function for each kind of node, and let a picture
+// of a basis show one function of each kind.
+
 import { times } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';
 import { samePoint, type CellKind } from '../../core/mesh/reference-cell.js';
 import { add, constant, multiply, substitute, X, Y, type Expression } from '../../formula/tree.js';
 import type { Element } from '../element.js';
-import { tabulate } from '../functions/functions.js';
+import { valuesAt } from '../functions/sampling.js';
 
 export interface NodalFormula {
   readonly node: Point;
   readonly formula: Expression;
-  /** Its index among those that were written. An image has that of its original. */
+  /** Its index in the definition's list of functions. An image has the index of its original. */
   readonly listedAt: number;
 }
 
-/** (x, y) → (a·x + b·y + c, d·x + e·y + f) */
-type Affine = readonly [a: number, b: number, c: number, d: number, e: number, f: number];
+/** The map (x, y) → (a·x + b·y + c, d·x + e·y + f). */
+type AffineMap = readonly [a: number, b: number, c: number, d: number, e: number, f: number];
 
-// The triangle's mirror in x = y comes early: it is the only one that keeps lengths, so it is preferred.
-// prettier-ignore
-const SYMMETRIES: Record<CellKind, Affine[]> = {
+/** The maps of each cell onto itself, less the identity. Where several reach a node, the first gives its function. */
+const SYMMETRIES: Record<CellKind, AffineMap[]> = {
   quad: [
-    [-1, 0, 0, 0, 1, 0], [-1, 0, 0, 0, -1, 0], [1, 0, 0, 0, -1, 0],
-    [0, 1, 0, 1, 0, 0], [0, -1, 0, 1, 0, 0], [0, -1, 0, -1, 0, 0], [0, 1, 0, -1, 0, 0],
+    [-1, 0, 0, 0, 1, 0], // (−x, y)
+    [-1, 0, 0, 0, -1, 0], // (−x, −y)
+    [1, 0, 0, 0, -1, 0], // (x, −y)
+    [0, 1, 0, 1, 0, 0], // (y, x)
+    [0, -1, 0, 1, 0, 0], // (−y, x)
+    [0, -1, 0, -1, 0, 0], // (−y, −x)
+    [0, 1, 0, -1, 0, 0], // (y, −x)
   ],
-  triangle: [[0, 1, 0, 1, 0, 0], [-1, -1, 1, 0, 1, 0], [1, 0, 0, -1, -1, 1], [-1, -1, 1, 1, 0, 0], [0, 1, 0, -1, -1, 1]],
+  triangle: [
+    [0, 1, 0, 1, 0, 0], // (y, x) comes first, since it alone keeps lengths.
+    [-1, -1, 1, 0, 1, 0], // (1 − x − y, y)
+    [1, 0, 0, -1, -1, 1], // (x, 1 − x − y)
+    [-1, -1, 1, 1, 0, 0], // (1 − x − y, x)
+    [0, 1, 0, -1, -1, 1], // (y, 1 − x − y)
+  ],
 };
 
-/** The given functions, and their images under the cell's symmetries at every node that has no function yet. */
-export function withSymmetricImages(kind: CellKind, given: readonly NodalFormula[]): NodalFormula[] {
-  const families = given.map((original) => [original]);
+/** Functions are compared at these points, which are inside both reference cells and follow no pattern. */
+const PROBES = times(6, (k): Point => [0.05 + 0.11 * k, 0.31 * Math.sin(2 * k + 1) ** 2]);
+
+/** Each listed function, followed by its images under the cell's symmetries at every node that has no function yet. */
+export function withSymmetricImages(kind: CellKind, listed: readonly NodalFormula[]): NodalFormula[] {
+  const orbits = listed.map((original) => [original]);
   for (const symmetry of SYMMETRIES[kind]) {
-    for (const family of families) {
-      const image = imageUnder(symmetry, family[0]);
-      if (!families.flat().some(({ node }) => samePoint(node, image.node))) family.push(image);
+    for (const orbit of orbits) {
+      const image = imageOfFunction(symmetry, orbit[0]);
+      if (!orbits.flat().some(({ node }) => samePoint(node, image.node))) orbit.push(image);
     }
   }
-  return families.flat();
+  return orbits.flat();
 }
 
 /** The indices of the functions that are not the image of an earlier one under a symmetry of the cell. */
 export function distinctFunctions(element: Element): number[] {
-  const { cell, size, tolerance } = element;
-  const samples = times(6, (k): Point => [0.05 + 0.11 * k, 0.31 * Math.sin(2 * k + 1) ** 2]);
-  const own = tabulate(element, samples);
-  const images = SYMMETRIES[cell].map((symmetry) =>
-    tabulate(
-      element,
-      samples.map((point) => moved(symmetry, point)),
-    ),
-  );
-  const isImage = (i: number, j: number): boolean =>
-    images.some((image) =>
-      samples.every((_, q) => Math.abs(own[3 * (q * size + i)] - image[3 * (q * size + j)]) < tolerance),
-    );
-  return times(size, (i) => i).filter((i) => !times(i, (j) => isImage(i, j)).includes(true));
+  const values = valuesAt(element, PROBES);
+  const valuesBySymmetry = SYMMETRIES[element.cell].map((symmetry) => {
+    const images = PROBES.map((point) => imageOfPoint(symmetry, point));
+    return valuesAt(element, images);
+  });
+  const isImageOf = (i: number, j: number): boolean =>
+    valuesBySymmetry.some((mapped) => values.every((row, q) => Math.abs(row[i] - mapped[q][j]) < element.tolerance));
+  const indices = times(element.size, (i) => i);
+  return indices.filter((i) => !indices.some((j) => j < i && isImageOf(i, j)));
 }
 
-function moved([a, b, c, d, e, f]: Affine, [x, y]: Point): Point {
+function imageOfPoint([a, b, c, d, e, f]: AffineMap, [x, y]: Point): Point {
   return [a * x + b * y + c, d * x + e * y + f];
 }
 
-/** The function N∘T⁻¹ belongs to the node T(n). */
-function imageUnder(symmetry: Affine, { node, formula, listedAt }: NodalFormula): NodalFormula {
+/** If N belongs to the node n, then N∘T⁻¹ belongs to the node T(n). */
+function imageOfFunction(symmetry: AffineMap, { node, formula, listedAt }: NodalFormula): NodalFormula {
   const [a, b, c, d, e, f] = symmetry;
-  const sign = a * e - b * d;
-  const linear = (p: number, q: number): Expression =>
-    add(add(constant(-sign * (p * c + q * f)), multiply(constant(sign * p), X)), multiply(constant(sign * q), Y));
+  // The determinant is ±1, and so is its own reciprocal.
+  const determinant = a * e - b * d;
+  /** (p·(x − c) + q·(y − f))/determinant, for a row (p, q) of the adjugate matrix. */
+  const inverseCoordinate = (p: number, q: number): Expression => {
+    const shift = constant(-determinant * (p * c + q * f));
+    return add(add(shift, multiply(constant(determinant * p), X)), multiply(constant(determinant * q), Y));
+  };
   return {
-    node: moved(symmetry, node),
-    formula: substitute(formula, linear(e, -b), linear(-d, a)),
+    node: imageOfPoint(symmetry, node),
+    formula: substitute(formula, inverseCoordinate(e, -b), inverseCoordinate(-d, a)),
     listedAt,
   };
 }

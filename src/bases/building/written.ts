@@ -1,39 +1,48 @@
-// A solve may use other dofs than the author wrote, which give the same space with less round-off: see `momentsFor` and
-// `withWellPlacedNodes`. All that describes an element goes back to those written.
+// A solve may use other dofs than the author wrote, which give the same space with less round-off. Moments get
+// orthogonal weights (moments.ts), and at a high degree dofs give way to values at better nodes (node-placement.ts).
+// This file undoes both changes, so that tables, formulas and pictures describe the element as it was written.
 
 import { perObject } from '../../base/cache.js';
 import { isSameFamily, type Dof, type MomentFamily } from '../dofs.js';
 import { createElement, type Element } from '../element.js';
 import { combinations } from '../functions/functions.js';
-import { dualToOtherDofs } from './node-placement.js';
+import { changeDualBasis } from './node-placement.js';
 import { withPhysicalDofs } from './physical-dofs.js';
 
 export const hasMoments = ({ dofs }: Element): boolean => dofs.some(({ moment }) => moment);
 
-/** The matrix of `MomentFamily` for all the dofs of an element. */
-export function changeOfDofs(dofs: readonly Dof[], direction: keyof MomentFamily): number[][] {
-  return dofs.map((dof, k) =>
-    dofs.map((other, j) => {
-      if (!dof.moment || !other.moment || !isSameFamily(dof, other)) return Number(j === k);
-      return dof.moment.family[direction][dof.moment.rank][other.moment.rank];
+/**
+ * With `fromWritten`, the matrix C for which dof k is Σⱼ C[k][j]·(written dof j), and with `toWritten` its inverse. It
+ * has a block for the moments of each edge or cell, and is the identity on the other dofs.
+ */
+export function changeOfMoments(dofs: readonly Dof[], direction: keyof MomentFamily): number[][] {
+  return dofs.map((rowDof, k) =>
+    dofs.map((columnDof, j) => {
+      if (rowDof.moment && columnDof.moment && isSameFamily(rowDof, columnDof)) {
+        return rowDof.moment.family[direction][rowDof.moment.rank][columnDof.moment.rank];
+      }
+      return j === k ? 1 : 0;
     }),
   );
 }
 
-/** With the nodes and moments where they were written. The weights of its moments are still orthogonal. */
+/** The element with each dof that was moved to a better node put back. The weights of its moments stay orthogonal. */
 export const withWrittenDofs = perObject((element: Element): Element => {
   if (element.dofs.every(({ replaces }) => !replaces)) return element;
   const dofs = element.dofs.map((dof) => dof.replaces ?? dof);
   const { cell, pieces, degree, quadratureError: error } = element;
-  const functions = dualToOtherDofs(element, element.dofs, dofs, pieces);
+  const functions = changeDualBasis(element, element.dofs, dofs, pieces);
   return withPhysicalDofs(createElement(functions, dofs, element, { cell, pieces, degree, error }));
 });
 
-/** With the functions that the author defined. If ℓₖ = Σⱼ Cₖⱼ·(written moment j), function j is Σₖ Cₖⱼ·Nₖ. */
-export const withWrittenFunctions = perObject((solving: Element): Element => {
-  const element = withWrittenDofs(solving);
+/**
+ * The element with the very functions that the author defined, for display and not for a solve. With C the matrix of
+ * `changeOfMoments`, written function j is Σₖ C[k][j]·Nₖ.
+ */
+export const withWrittenFunctions = perObject((forSolver: Element): Element => {
+  const element = withWrittenDofs(forSolver);
   if (!hasMoments(element)) return element;
-  const change = changeOfDofs(element.dofs, 'fromWritten');
-  const columns = change.map((_, j) => change.map((row) => row[j]));
+  const C = changeOfMoments(element.dofs, 'fromWritten');
+  const columns = C.map((_, j) => C.map((row) => row[j]));
   return { ...element, ...combinations(element, columns), formulas: element.formulas };
 });

@@ -1,9 +1,13 @@
 import type { BasisDefinition } from '../definition.js';
 
-const GRADIENT = ['value', 'dx', 'dy'] as const;
-const CENTROID = { value: ['1/3', '1/3'] } as const;
+const VALUE_AND_GRADIENT = ['value', 'dx', 'dy'] as const;
+const VALUE_AT_CENTROID = { value: ['1/3', '1/3'] } as const;
 
-/** Elements whose dofs are not all values at nodes, or whose functions jump. */
+/**
+ * The catalogue's Hermite-type and nonconforming elements. Each is defined in Ciarlet's way, by a span and the
+ * functionals that its functions are dual to. An entry under `vertex` or `edge` applies to every vertex or edge. On an
+ * edge, `value` and `normal` give the share of its length at which u or ∂u/∂n is taken, and `moment` gives a weight.
+ */
 export const BY_FUNCTIONALS: BasisDefinition[] = [
   {
     name: 'crouzeix-raviart',
@@ -19,7 +23,7 @@ export const BY_FUNCTIONALS: BasisDefinition[] = [
     span: 'P3',
     dofs: {
       edge: [{ value: '1/2 - sqrt(15)/10' }, { value: '1/2' }, { value: '1/2 + sqrt(15)/10' }],
-      interior: [CENTROID],
+      interior: [VALUE_AT_CENTROID],
     },
   },
   {
@@ -41,28 +45,28 @@ export const BY_FUNCTIONALS: BasisDefinition[] = [
     description: 'Cubic triangle with the value and gradient at each vertex',
     cell: 'triangle',
     span: 'P3',
-    dofs: { vertex: GRADIENT, interior: [CENTROID] },
+    dofs: { vertex: VALUE_AND_GRADIENT, interior: [VALUE_AT_CENTROID] },
   },
   {
     name: 'adini',
     description: 'Twelve-term quadrilateral with the value and gradient at each vertex',
     cell: 'quad',
     span: ['P3', 'x^3*y', 'x*y^3'],
-    dofs: { vertex: GRADIENT },
+    dofs: { vertex: VALUE_AND_GRADIENT },
   },
   {
     name: 'bogner-fox-schmit',
     description: 'Bicubic with the value, gradient and mixed derivative at each vertex',
     cell: 'quad',
     span: 'Q3',
-    dofs: { vertex: [...GRADIENT, 'dxy'] },
+    dofs: { vertex: [...VALUE_AND_GRADIENT, 'dxy'] },
   },
   {
     name: 'argyris',
     description: 'Quintic triangle with second derivatives at the vertices, and a normal derivative on each edge',
     cell: 'triangle',
     span: 'P5',
-    dofs: { vertex: [...GRADIENT, 'dxx', 'dxy', 'dyy'], edge: [{ normal: '1/2' }] },
+    dofs: { vertex: [...VALUE_AND_GRADIENT, 'dxx', 'dxy', 'dyy'], edge: [{ normal: '1/2' }] },
   },
   {
     name: 'morley',
@@ -72,10 +76,3 @@ export const BY_FUNCTIONALS: BasisDefinition[] = [
     dofs: { vertex: ['value'], edge: [{ normal: '1/2' }] },
   },
 ];
-
-export const HARMONIC: BasisDefinition = {
-  name: 'harmonic',
-  description: "Any degree along the edges of the mesh's own cells, and solving the equation inside each",
-  parameters: { degree: 2 },
-  elements: ({ degree }) => [{ cell: 'quad', harmonic: degree }, { cell: 'triangle', harmonic: degree }], // prettier-ignore
-};

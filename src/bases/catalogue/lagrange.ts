@@ -1,60 +1,81 @@
-import { times } from '../../base/arrays.js';
+// Lagrange elements of any degree. Their nodes derive from the Gauss–Lobatto points, which keep them well conditioned.
+
 import { InputError } from '../../base/errors.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { lobattoPoints } from '../../core/quadrature.js';
 import type { BasisDefinition, FormulaElement, SpanElement } from '../definition.js';
 
-const HIGHEST_DEGREE = 10;
+export const MAX_LAGRANGE_DEGREE = 10;
 
 export const LAGRANGE: BasisDefinition = {
   name: 'lagrange',
-  description: `Any degree up to ${HIGHEST_DEGREE} on the mesh's own cells, Lobatto nodes`,
+  description: `Any degree up to ${MAX_LAGRANGE_DEGREE} on the mesh's own cells, Lobatto nodes`,
   parameters: { degree: 2 },
   elements({ degree }) {
     checkDegree(degree);
-    return [quadrilateral(lobattoPoints(degree)), lagrangeTriangle(degree)];
+    return [lagrangeQuadrilateral(degree), lagrangeTriangle(degree)];
   },
 };
 
-/** Pk or Qk. */
+/** The basis for one kind of cell, which users name Pk on triangles and Qk on quadrilaterals. */
 export function lagrangeOn(cell: CellKind, degree: number): BasisDefinition {
   checkDegree(degree);
   return {
     name: `${cell === 'quad' ? 'Q' : 'P'}${degree}`,
     description: `Lagrange of degree ${degree} on ${cell === 'quad' ? 'quadrilaterals' : 'triangles'}, Lobatto nodes`,
-    ...(cell === 'quad' ? quadrilateral(lobattoPoints(degree)) : lagrangeTriangle(degree)),
+    ...(cell === 'quad' ? lagrangeQuadrilateral(degree) : lagrangeTriangle(degree)),
   };
 }
 
 function checkDegree(degree: number): void {
-  if (Number.isInteger(degree) && degree >= 1 && degree <= HIGHEST_DEGREE) return;
-  throw new InputError(`degree is ${degree}; give a whole number from 1 to ${HIGHEST_DEGREE}.`);
+  if (Number.isInteger(degree) && degree >= 1 && degree <= MAX_LAGRANGE_DEGREE) return;
+  throw new InputError(`degree is ${degree}; give a whole number from 1 to ${MAX_LAGRANGE_DEGREE}.`);
 }
 
-function quadrilateral(points: number[]): FormulaElement {
-  const cardinal = (variable: string, own: number): string =>
-    points.flatMap((other) => (other === own ? [] : `((${variable} - ${other}) / ${own - other})`)).join('*');
-  const half = points.filter((point) => point <= 0);
-  const functions = half.flatMap((y, j) =>
-    half.slice(j).map((x) => ({ node: [x, y] as const, formula: `(${cardinal('x', x)})*(${cardinal('y', y)})` })),
-  );
+/** Products of one-dimensional Lagrange polynomials. Those with y ≤ x ≤ 0 are listed, and symmetry gives the rest. */
+function lagrangeQuadrilateral(degree: number): FormulaElement {
+  const points = lobattoPoints(degree);
+  const polynomialOf = (variable: string, node: number): string =>
+    points
+      .filter((root) => root !== node)
+      .map((root) => `((${variable} - ${root}) / ${node - root})`)
+      .join('*');
+  const lowerHalf = points.filter((point) => point <= 0);
+  const functions: { node: Point; formula: string }[] = [];
+  for (const [j, y] of lowerHalf.entries()) {
+    for (const x of lowerHalf.slice(j)) {
+      functions.push({ node: [x, y], formula: `(${polynomialOf('x', x)})*(${polynomialOf('y', y)})` });
+    }
+  }
   return { cell: 'quad', symmetric: true, functions };
 }
 
-/** The Lobatto grid of Blyth and Pozrikidis, row by row. */
-export function lobattoNodes(degree: number): Point[] {
-  const v = lobattoPoints(degree).map((point) => (1 + point) / 2);
-  const coordinate = (own: number, second: number, third: number): number =>
-    own === 0 || second * third === 0 ? v[own] : (1 + 2 * v[own] - v[second] - v[third]) / 3;
-  return triples(degree).map(([i, j, k]) => [coordinate(i, j, k), coordinate(j, i, k)]);
+/** The span is written as products of barycentric coordinates, which are better conditioned than monomials. */
+export function lagrangeTriangle(degree: number): SpanElement {
+  const span = barycentricIndices(degree).map(({ i, j, k }) => `x^${i} * y^${j} * (1-x-y)^${k}`);
+  return { cell: 'triangle', nodes: lobattoNodes(degree), span };
 }
 
-const triples = (degree: number): number[][] =>
-  times(degree + 1, (j) => times(degree + 1 - j, (i) => [i, j, degree - i - j])).flat();
+/**
+ * The Lobatto grid of Blyth and Pozrikidis (2006) on the reference triangle, row by row. With v the Lobatto points of
+ * [0, 1], node (i, j, k) is at x = (1 + 2vᵢ − vⱼ − vₖ)/3 and y = (1 + 2vⱼ − vᵢ − vₖ)/3.
+ */
+export function lobattoNodes(degree: number): Point[] {
+  const v = lobattoPoints(degree).map((point) => (1 + point) / 2);
+  const coordinate = (i: number, j: number, k: number): number => {
+    // On a side the formula reduces to vᵢ, which has no round-off to move the node off that side.
+    const isOnSide = i === 0 || j === 0 || k === 0;
+    return isOnSide ? v[i] : (1 + 2 * v[i] - v[j] - v[k]) / 3;
+  };
+  return barycentricIndices(degree).map(({ i, j, k }) => [coordinate(i, j, k), coordinate(j, i, k)]);
+}
 
-/** The span is written in barycentric products, which condition well. */
-export function lagrangeTriangle(degree: number): SpanElement {
-  const span = triples(degree).map(([i, j, k]) => `x^${i} * y^${j} * (1-x-y)^${k}`);
-  return { cell: 'triangle', nodes: lobattoNodes(degree), span };
+/** Every i + j + k = degree, with i running fastest. */
+function barycentricIndices(degree: number): { i: number; j: number; k: number }[] {
+  const indices = [];
+  for (let j = 0; j <= degree; j++) {
+    for (let i = 0; i + j <= degree; i++) indices.push({ i, j, k: degree - i - j });
+  }
+  return indices;
 }

@@ -1,15 +1,27 @@
+// Quadrilaterals on [−1, 1]² with six equally spaced nodes on each side. They differ in their inner nodes and in their
+// span, and each is named for its number of nodes.
+
+import { times } from '../../base/arrays.js';
 import type { BasisDefinition, Node } from '../definition.js';
 
-const STEPS = [0, 1, 2, 3, 4, 5];
-const GRID = STEPS.flatMap((j) => STEPS.map((i) => [i, j]));
+const DEGREE = 5;
+/** Every pair with 0 ≤ i, j ≤ 5, row by row. A pair stands for a node of the 6 × 6 grid, or for the monomial xⁱyʲ. */
+const PAIRS = times(DEGREE + 1, (j) => times(DEGREE + 1, (i) => ({ i, j }))).flat();
 
-const nodes = (keep: (i: number, j: number) => boolean): Node[] =>
-  GRID.filter(([i, j]) => keep(i, j)).map(([i, j]) => [`${2 * i - 5}/5`, `${2 * j - 5}/5`]);
-const monomials = (keep: (i: number, j: number) => boolean): string[] =>
-  GRID.filter(([i, j]) => keep(i, j)).map(([i, j]) => `x^${i}*y^${j}`);
+type PairTest = (i: number, j: number) => boolean;
 
-const BOUNDARY_NODES = nodes((i, j) => i % 5 === 0 || j % 5 === 0);
-const SERENDIPITY = [...monomials((i, j) => i + j <= 5), 'x^5*y', 'x*y^5'];
+function nodesWhere(isKept: PairTest): Node[] {
+  const coordinate = (index: number): string => `${2 * index - DEGREE}/${DEGREE}`;
+  return PAIRS.filter(({ i, j }) => isKept(i, j)).map(({ i, j }) => [coordinate(i), coordinate(j)]);
+}
+
+function monomialsWhere(isKept: PairTest): string[] {
+  return PAIRS.filter(({ i, j }) => isKept(i, j)).map(({ i, j }) => `x^${i}*y^${j}`);
+}
+
+const BOUNDARY_NODES = nodesWhere((i, j) => i === 0 || i === DEGREE || j === 0 || j === DEGREE);
+/** The 23 monomials of the serendipity space of degree 5. */
+const SERENDIPITY = [...monomialsWhere((i, j) => i + j <= DEGREE), 'x^5*y', 'x*y^5'];
 
 // prettier-ignore
 export const QUINTIC: BasisDefinition[] = [
@@ -17,8 +29,8 @@ export const QUINTIC: BasisDefinition[] = [
     name: 'quintic-36',
     description: 'Lagrange quadrilateral of degree 5, equally spaced nodes',
     cell: 'quad',
-    nodes: nodes(() => true),
-    span: monomials(() => true),
+    nodes: nodesWhere(() => true),
+    span: monomialsWhere(() => true),
   },
   {
     name: 'quintic-25',
@@ -40,6 +52,6 @@ export const QUINTIC: BasisDefinition[] = [
     description: 'Fifth order on the sides, no inner node',
     cell: 'quad',
     nodes: BOUNDARY_NODES,
-    span: monomials((i, j) => Math.min(i, j) <= 1),
+    span: monomialsWhere((i, j) => Math.min(i, j) <= 1),
   },
 ];

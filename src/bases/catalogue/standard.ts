@@ -1,5 +1,9 @@
 import type { BasisDefinition } from '../definition.js';
 
+/**
+ * The textbook elements of low degree, on the square [−1, 1]² and the triangle (0,0), (1,0), (0,1). Where an element is
+ * `symmetric`, one node of each kind is listed, and the symmetries of the cell give the other functions.
+ */
 // prettier-ignore
 export const STANDARD: BasisDefinition[] = [
   {

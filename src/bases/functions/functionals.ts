@@ -1,8 +1,12 @@
-import { sumOf, times } from '../../base/arrays.js';
+// Applies the functionals of an element, its degrees of freedom, to functions on the reference cell. A functional takes
+// a value or a derivative: at a point or, for a moment, as a weighted mean over an edge or the cell.
+// building/cell-dual-basis.ts applies them on physical cells.
+
+import { times } from '../../base/arrays.js';
 import { cached, perObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { directionOf, packPoints, type Point } from '../../core/mesh/point.js';
-import { facetEnds, facetPoint, REFERENCE_AREA, type CellKind } from '../../core/mesh/reference-cell.js';
+import { facetEnds, REFERENCE_AREA, type CellKind } from '../../core/mesh/reference-cell.js';
 import { breaksOn, brokenLineRule, cellRule, type Piece } from '../../core/quadrature.js';
 import { compile } from '../../formula/compile.js';
 import {
@@ -17,55 +21,106 @@ import {
 } from '../dofs.js';
 import { tabulate, tabulateHessians, type ShapeFunctions } from './functions.js';
 import { missingLimits } from './limits.js';
+import { pointsOfRule, pointsOnSide, valuesAt } from './sampling.js';
 
-/** Gauss points on each piece of a moment's edge, and each way in the cell: exact for a weight and a function of degree 11. */
+/** The Gauss points of a moment, each way on each piece. They are exact for a weight and a function of degree 11. */
 export const MOMENT_POINTS = 12;
 
-/** `pieces` are those on which the functions are smooth. The weight of an edge's moment may run `backward`. */
+/** A jet is a function's value and derivatives at a point, in the order of `DERIVATIVES`: u, ux, uy, uxx, uxy, uyy. */
+export const JET_SIZE = 6;
+
+/**
+ * A functional as a quadrature rule: it is Σ weight·(its derivative of u) over these points of the reference cell.
+ * `pieces` are those on which the functions are smooth. If `isReversed`, an edge's weight runs from its other end.
+ */
 export function samplesOf(
   dof: FunctionalDof,
   kind: CellKind,
   pieces: readonly Piece[],
-  backward = false,
+  isReversed = false,
 ): WeightedPoints {
   const { moment } = dof;
   if (!moment) return { points: [dof.point], weights: [1] };
   if (dof.entity === 'cell') {
     const rule = cellRule(pieces, MOMENT_POINTS);
-    const points = times(rule.weights.length, (q): Point => [rule.points[2 * q], rule.points[2 * q + 1]]);
+    const points = pointsOfRule(rule);
     const values = weightAt(moment, points);
-    return { points, weights: points.map((_, q) => (rule.weights[q] * values[q]) / REFERENCE_AREA[kind]) };
+    return { points, weights: Array.from(rule.weights, (weight, q) => (weight * values[q]) / REFERENCE_AREA[kind]) };
   }
   const rule = brokenLineRule(breaksOn(kind, pieces, dof.facet), MOMENT_POINTS);
-  const values = weightAt(
-    moment,
-    Array.from(rule.points, (t) => [backward ? 1 - t : t, 0]),
-  );
+  // The weight of an edge is a formula in x.
+  const alongEdge = Array.from(rule.points, (t): Point => [isReversed ? 1 - t : t, 0]);
+  const values = weightAt(moment, alongEdge);
   return {
-    points: Array.from(rule.points, (t) => facetPoint(kind, dof.facet, t)),
+    points: pointsOnSide(kind, dof.facet, rule),
     weights: Array.from(rule.weights, (weight, q) => weight * values[q]),
   };
 }
 
-const weightKernel = perObject(({ weight }: Moment) => compile([weight]));
+const compiledWeightOf = perObject(({ weight }: Moment) => compile([weight]));
 
 function weightAt(moment: Moment, points: readonly Point[]): Float64Array {
   const values = new Float64Array(points.length);
-  weightKernel(moment)(packPoints(points), values);
+  compiledWeightOf(moment)(packPoints(points), values);
   return values;
 }
 
-/** The `DERIVATIVES` of each function at each point up to an order, from entry 6·(q·size + i) on. */
-export function jetsOf(functions: ShapeFunctions, points: readonly Point[], order: number): Float64Array {
-  const jets = new Float64Array(6 * functions.size * points.length);
-  const tables = [tabulate(functions, points), ...(order > 1 ? [tabulateHessians(functions, points)] : [])];
-  tables.forEach((table, half) =>
-    table.forEach((value, k) => (jets[6 * Math.floor(k / 3) + 3 * half + (k % 3)] = value)),
-  );
+/** The jet of function i at point q begins at `JET_SIZE`·(q·size + i). Below order 2 its second derivatives are 0. */
+export function tabulateJets(functions: ShapeFunctions, points: readonly Point[], order: number): Float64Array {
+  const count = functions.size * points.length;
+  const jets = new Float64Array(JET_SIZE * count);
+  const gradients = tabulate(functions, points);
+  const hessians = order > 1 ? tabulateHessians(functions, points) : undefined;
+  for (let k = 0; k < count; k++) {
+    for (let d = 0; d < 3; d++) {
+      jets[JET_SIZE * k + d] = gradients[3 * k + d];
+      if (hessians) jets[JET_SIZE * k + 3 + d] = hessians[3 * k + d];
+    }
+  }
   return jets;
 }
 
-/** Refuses functions that have no value, and no limit either, where a functional takes one. */
+/** Entry [k][i] is functional k of function i. */
+export function applyFunctionals(
+  dofs: readonly FunctionalDof[],
+  functions: ShapeFunctions,
+  pieces: readonly Piece[],
+): number[][] {
+  const { cell, size } = functions;
+  if (dofs.every(isNodal)) {
+    const nodes = dofs.map(({ point }) => point);
+    return valuesAt(functions, nodes);
+  }
+  const jetsFor = cached((dof: FunctionalDof) =>
+    tabulateJets(functions, samplesOf(dof, cell, pieces).points, orderOf(dof.derivative)),
+  );
+  return dofs.map((dof) => {
+    const { weights } = samplesOf(dof, cell, pieces);
+    // The moments of one edge, or of the cell, have the same points, so the first one's table serves them all.
+    const jets = jetsFor(dofs.find((candidate) => isSameFamily(dof, candidate)) ?? dof);
+    const derivativeAt = derivativeReader(dof, cell, jets);
+    return times(size, (i) => {
+      let sum = 0;
+      for (let q = 0; q < weights.length; q++) sum += weights[q] * derivativeAt(JET_SIZE * (q * size + i));
+      return sum;
+    });
+  });
+}
+
+/** Gives a function that reads a dof's derivative from the jet which begins at an index. Normals point outward. */
+function derivativeReader(dof: FunctionalDof, cell: CellKind, jets: Float64Array): (start: number) => number {
+  if (dof.derivative !== 'normal') {
+    const offset = DERIVATIVES.indexOf(dof.derivative);
+    return (start) => jets[start + offset];
+  }
+  const [tangentX, tangentY] = dof.entity === 'cell' ? [0, 0] : directionOf(...facetEnds(cell, dof.facet));
+  return (start) => tangentY * jets[start + 1] - tangentX * jets[start + 2];
+}
+
+/**
+ * Throws if a functional takes a value or a derivative at a point where a function has none, and no limit either.
+ * `nameOf` names function i in the message.
+ */
 export function checkLimits(
   dofs: readonly FunctionalDof[],
   { raw }: ShapeFunctions,
@@ -75,43 +130,16 @@ export function checkLimits(
   for (const { derivative, point, moment } of dofs) {
     const kernel = orderOf(derivative) > 1 ? raw.evaluateHessian : raw.evaluate;
     if (moment || !kernel) continue;
-    const taken = derivative === 'normal' ? [1, 2] : [DERIVATIVES.indexOf(derivative) % 3];
+    // Either kernel writes three entries for each function: u, ux and uy, or uxx, uxy and uyy.
+    const neededEntries = derivative === 'normal' ? [1, 2] : [DERIVATIVES.indexOf(derivative) % 3];
     for (const [entry, reason] of missingLimits(raw.cell, 3 * raw.size, kernel, point)) {
-      if (!taken.includes(entry % 3)) continue;
-      const subject = `${derivative === 'value' ? '' : `the derivative "${derivative}" of `}${nameOf(Math.floor(entry / 3))}`;
+      if (!neededEntries.includes(entry % 3)) continue;
+      const name = nameOf(Math.floor(entry / 3));
+      const subject = derivative === 'value' ? name : `the derivative "${derivative}" of ${name}`;
       throw new InputError(
-        `${subject} is not finite at the node ${nodeText(point)}, and has no limit there: ${reason}. Check its formula, or move the node.`,
+        `${subject} is not finite at the node ${nodeText(point)}, and has no limit there: ${reason}. ` +
+          'Check its formula, or move the node.',
       );
     }
   }
-}
-
-/** Entry (k, i) is functional k of function i, on the reference cell. */
-export function applyFunctionals(
-  dofs: readonly FunctionalDof[],
-  functions: ShapeFunctions,
-  pieces: readonly Piece[],
-): number[][] {
-  const { cell, size } = functions;
-  if (dofs.every(isNodal)) {
-    const table = tabulate(
-      functions,
-      dofs.map(({ point }) => point),
-    );
-    return dofs.map((_, k) => times(size, (i) => table[3 * (k * size + i)]));
-  }
-  // The moments of a family have the same points.
-  const jetsFor = cached((dof: FunctionalDof) =>
-    jetsOf(functions, samplesOf(dof, cell, pieces).points, orderOf(dof.derivative)),
-  );
-  return dofs.map((dof) => {
-    const { weights } = samplesOf(dof, cell, pieces);
-    const jets = jetsFor(dofs.find((other) => isSameFamily(dof, other)) ?? dof);
-    const [dx, dy] = dof.entity === 'cell' ? [0, 0] : directionOf(...facetEnds(cell, dof.facet));
-    const taken = (first: number): number =>
-      dof.derivative === 'normal'
-        ? dy * jets[first + 1] - dx * jets[first + 2]
-        : jets[first + DERIVATIVES.indexOf(dof.derivative)];
-    return times(size, (i) => sumOf(weights.entries(), ([q, weight]) => weight * taken(6 * (q * size + i))));
-  });
 }

@@ -1,0 +1,94 @@
+// Samples the functions of an element along each of its sides, as they would lie on an edge of a mesh. Comparing these
+// traces from the two sides of the edge shows whether the element is continuous.
+
+import { largestMagnitude, times } from '../../base/arrays.js';
+import { perObject } from '../../base/cache.js';
+import { tabulateOn } from '../../core/change-of-basis.js';
+import { singleCell, type Mesh } from '../../core/mesh/mesh.js';
+import { distanceBetween, leftOf, moved, shareAlong, type Point } from '../../core/mesh/point.js';
+import { CORNERS, facetEnds, facetPoint, type CellKind } from '../../core/mesh/reference-cell.js';
+import { brokenLineRule } from '../../core/quadrature.js';
+import { functionalText, isFunctional, nodeText, slotOf, type Dof } from '../dofs.js';
+import type { Element } from '../element.js';
+import { tabulate } from '../functions/functions.js';
+
+/** The edge is integrated in this many equal parts, so that kinks at halves and thirds do no harm. */
+const EDGE_PARTS = 6;
+const GAUSS_POINTS_PER_PART = 11;
+const EDGE_BREAKS = times(EDGE_PARTS + 1, (k) => k / EDGE_PARTS);
+export const EDGE_RULE = brokenLineRule(EDGE_BREAKS, GAUSS_POINTS_PER_PART);
+/** The shares of the edge's length at which a trace is sampled. */
+const SAMPLE_POSITIONS = [0, ...EDGE_RULE.points, 1];
+
+/** The test edge runs from the origin to here. It has the length 1, and a direction that is special to no element. */
+const TEST_EDGE: Point = [0.96, 0.28];
+/** The test cells on its two sides are sheared by these amounts, so that neither has a special angle. */
+const SHEAR = { left: 0.13, right: -0.21 };
+
+/** The side of the test edge on which a cell lies. A cell on the right runs along the edge backward. */
+type Hand = keyof typeof SHEAR;
+
+/** One function along the test edge. */
+export interface FunctionTrace {
+  readonly dof: Dof;
+  /** The dof's kind and position on the edge, by which a neighbour could share it. Undefined if it lies elsewhere. */
+  readonly slot?: ReturnType<typeof slotOf>;
+  /** The dof in words. */
+  readonly label: string;
+  /** The values at the edge's start, at the points of `EDGE_RULE`, and at its end. */
+  readonly values: Float64Array;
+}
+
+/** One side of an element, laid on the test edge. */
+export interface SideTraces {
+  readonly element: Element;
+  /** The side in words, as in "side from (0, 0) to (1, 0)". */
+  readonly label: string;
+  /** The functions whose dofs lie on the side, and any others that are not 0 there. */
+  readonly functions: readonly FunctionTrace[];
+}
+
+/** The traces on each side of an element, for a cell on the left of the edge and for one on its right. */
+export const sideTracesOf = perObject((element: Element): Record<Hand, SideTraces[]> => {
+  const sides = [...CORNERS[element.cell].keys()];
+  return {
+    left: sides.map((side) => sampleSide(element, side, 'left')),
+    right: sides.map((side) => sampleSide(element, side, 'right')),
+  };
+});
+
+function sampleSide(element: Element, side: number, hand: Hand): SideTraces {
+  const { cell, size, dofs, skeleton, tolerance, fitting } = element;
+  const isReversed = hand === 'right';
+  const points = SAMPLE_POSITIONS.map((t) => facetPoint(cell, side, isReversed ? 1 - t : t));
+  // A harmonic element depends on the cell only inside it, and has the same traces on every cell.
+  const tracesDependOnCell = fitting !== undefined && !fitting.solving;
+  const table = tracesDependOnCell
+    ? tabulateOn(testCell(cell, side, hand), 0, element, points)
+    : tabulate(element, points);
+
+  const functions: FunctionTrace[] = [];
+  dofs.forEach((dof, i) => {
+    const onSide = element.onFacet[side].find((entry) => entry.i === i);
+    const values = Float64Array.from(points, (_, q) => table[3 * (q * size + i)]);
+    if (!onSide && largestMagnitude(values) <= tolerance) return;
+    const label = isFunctional(dof) ? `node ${functionalText(dof)}` : `bubble ${i - element.nodes.length + 1}`;
+    const slot = onSide && slotOf({ ...skeleton[i], t: onSide.t }, isReversed);
+    functions.push({ dof, slot, label, values });
+  });
+  return { element, functions, label: `side from ${facetEnds(cell, side).map(nodeText).join(' to ')}` };
+}
+
+/** A mesh of one affine image of the reference cell, with one of its sides on the test edge. */
+function testCell(kind: CellKind, side: number, hand: Hand): Mesh {
+  const [from, to] = facetEnds(kind, side);
+  const leftNormal: Point = [-TEST_EDGE[1], TEST_EDGE[0]];
+  const atCoordinates = (along: number, height: number): Point =>
+    moved(moved([0, 0], TEST_EDGE, along), leftNormal, height);
+  const corners = CORNERS[kind].map((corner) => {
+    const height = leftOf(from, to, corner) / distanceBetween(from, to);
+    const along = shareAlong(from, to, corner) + SHEAR[hand] * height;
+    return hand === 'left' ? atCoordinates(along, height) : atCoordinates(1 - along, -height);
+  });
+  return singleCell(corners);
+}
