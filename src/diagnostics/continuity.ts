@@ -1,6 +1,7 @@
 import type { ExpectedOrder } from '../accuracy/orders/expected-order.js';
 import { pointText } from '../base/text.js';
-import { atSuspect, conformityOf, type EdgeJump } from '../bases/analysis/conformity.js';
+import { atSuspect, conformityOf } from '../bases/analysis/conformity.js';
+import type { EdgeJump } from '../bases/analysis/edge-jump.js';
 import { failsPatchTest, failsPatchTestOnGrid } from '../bases/analysis/patch-test.js';
 import { elementFor, type Basis } from '../bases/element.js';
 import { edgesOf } from '../core/mesh/edges.js';

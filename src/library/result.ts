@@ -22,7 +22,7 @@ import { apply, ONE, variable, X, Y, type Expression } from '../formula/tree.js'
 import { namesOf } from '../meshing/queries/groups.js';
 import { locate } from '../meshing/queries/locate.js';
 import { cellsNamed, edgesNamed, measureOfCells, measureOfEdges } from '../meshing/queries/measures.js';
-import type { OptimisedFunction } from '../omse/ansatz.js';
+import type { OptimisedFunction } from '../omse/sample-functions.js';
 import { dirichletData } from '../poisson/conditions/dirichlet.js';
 import { constraintsOf } from '../poisson/constraints.js';
 import { namedEdges } from '../poisson/figures/fluxes.js';

@@ -1,5 +1,5 @@
 import { pointText } from '../../base/text.js';
-import type { OptimisedFunction } from '../../omse/ansatz.js';
+import type { OptimisedFunction } from '../../omse/sample-functions.js';
 import { tableAsCsv } from '../formats/csv.js';
 import type { Markup } from '../svg/markup.js';
 import { sideBySide } from '../svg/picture.js';

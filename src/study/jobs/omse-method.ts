@@ -10,9 +10,10 @@ import { diagnoseSolved, imbalanceOf, notesOn } from '../../diagnostics/solved.j
 import { resolveParameters, type Scalar } from '../../formula/parsing/parameters.js';
 import type { Scope } from '../../formula/parsing/scope.js';
 import { solveAnalytic } from '../../omse/analytic.js';
-import { fineMesh, gridOf, type Grid } from '../../omse/grid.js';
+import { gridOf, type Grid } from '../../omse/grid.js';
 import { requirePlainProblem } from '../../omse/problem.js';
 import { solveSpline } from '../../omse/spline.js';
+import { fineMesh } from '../../omse/spline/fine-mesh.js';
 import type { OmseSolved } from '../../omse/sweeps.js';
 import type { Problem } from '../../poisson/problem/problem.js';
 import { diagnosed, type Method, type Result } from './method.js';
