@@ -1,128 +1,151 @@
-import { addTo, groupBy, sumOf } from '../../base/arrays.js';
+// Meshes a drawing with triangles. Its borders are cut into straight segments (pslg.ts), their constrained Delaunay
+// triangulation (triangulation.ts) is refined by Ruppert's algorithm (refiner.ts), and the triangles inside the domain
+// become a mesh whose cells follow the arcs exactly (extract.ts).
+
+import { addTo, sumOf } from '../../base/arrays.js';
 import { boundsOf } from '../../core/mesh/bounds.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { angleBetween, directionOf, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { boxFinder } from '../geometry/boxes.js';
-import { boxOf, nearestOn, velocityAt } from '../geometry/curve.js';
+import { approximateLength, boxOf, nearestOn } from '../geometry/curve.js';
 import { VOID, type Drawing } from '../geometry/drawing.js';
 import { extractMesh } from './extract.js';
+import { pslgOf } from './pslg.js';
 import { Refiner } from './refiner.js';
-import { curveOfSegment } from './segment.js';
-import { PROMISED_ANGLE, skeletonOf } from './skeleton.js';
-import { nextOf, previousOf, Triangulation } from './triangulation.js';
+import { curveOfSegment, isOnWedge } from './segment.js';
+import { triangleOf, Triangulation } from './triangulation.js';
+import { PROMISED_ANGLE } from './wedges.js';
 
-/** With no `h`, a square would have this many cells along a side. */
-const DEFAULT_CELLS = 8;
-/** In tolerances of the drawing: the shortest edge that is split. */
-const MIN_EDGE = 4;
-/** Beside a wedge the refinement can get stuck. It starts again this often, with that wedge smaller by this factor. */
-const MAX_TRIES = 8;
-const SHRINK = 0.83;
+/** With no `h`, a square gets this many cells along a side. */
+const DEFAULT_CELLS_ACROSS = 8;
+/** The shortest edge that is split, in tolerances of the drawing. */
+const MIN_EDGE_LENGTH = 4;
+const MAX_ATTEMPTS = 8;
+/** Each new attempt scales the wedges beside which a thin triangle was left by this factor. */
+const WEDGE_SHRINK_FACTOR = 0.83;
 /** A larger mesh is not worth making again for one angle. */
 const MAX_CELLS_TO_RETRY = 200_000;
+/** The area of an equilateral triangle with sides of length 1. */
 const EQUILATERAL_AREA = Math.sqrt(3) / 4;
 
-export const defaultSize = ({ areas }: Drawing): number => Math.sqrt(sumOf(areas, Number)) / DEFAULT_CELLS;
-
-function sizesOf({ shapes, borders }: Drawing, size: number): { ofFace: number[]; ofBorder: number[] } {
-  const ofFace = shapes.map((shape) => shape.size ?? size);
-  const ofBorder = borders.map(({ faces, owners, curve, isSlit }) =>
-    Math.min(
-      // The faces of a slit part only at a vertex between its tips.
-      isSlit ? Math.hypot(...velocityAt(curve, 1 / 2)) / 2 : Infinity,
-      ...faces.map((face) => ofFace[face] ?? Infinity),
-      ...owners.map(({ shape }) => shapes[shape].size ?? Infinity),
-    ),
-  );
-  return { ofFace, ofBorder };
-}
-
-/** From the areas and the lengths of the borders. Thin parts need more. */
-export function estimateCells(drawing: Drawing, size: number): number {
-  const { ofFace, ofBorder } = sizesOf(drawing, size);
-  const inside = sumOf(drawing.areas.entries(), ([face, area]) => area / (EQUILATERAL_AREA * ofFace[face] ** 2));
-  const along = sumOf(
-    drawing.borders.entries(),
-    ([k, { curve }]) => Math.hypot(...velocityAt(curve, 1 / 2)) / ofBorder[k],
-  );
-  return Math.ceil(inside + along);
-}
-
-export interface MeshOptions {
-  /** Gives the points of the borders that a mesh still lacks. */
+interface MeshOptions {
+  /** Gives the points on the borders at which a mesh still needs a vertex, such as those that periodic sides lack. */
   readonly wanted?: (mesh: Mesh) => Point[];
-  /** Whether formulas must be able to tell the two faces of a slit apart. */
+  /** Whether to move the two faces of each slit slightly apart, so that formulas can tell them from each other. */
   readonly opensSlits?: boolean;
 }
 
-/** Triangles of about a size, with no angle under 20° but at and beside the sharp angles of the outline. */
-export function meshOf(drawing: Drawing, size: number, { wanted, opensSlits }: MeshOptions = {}): Mesh {
-  const { ofFace, ofBorder } = sizesOf(drawing, size);
-  const shrinks = new Map<number, number>();
-  let best = { mesh: undefined as Mesh | undefined, flaw: Infinity };
-  for (let attempt = 0; attempt < MAX_TRIES; attempt++) {
-    const triangulation = new Triangulation(
-      skeletonOf(drawing, ofBorder, (corner) => SHRINK ** (shrinks.get(corner) ?? 0)),
-    );
-    const refiner = new Refiner(triangulation, { ofFace, least: MIN_EDGE * drawing.near });
-    do refiner.run();
-    while (wanted && addToBorders(refiner, wanted(extractMesh(triangulation, drawing)), drawing.near));
-    const flaws = groupBy(flawsAtWedges(triangulation), ({ corner }) => corner);
-    const flaw = sumOf(flaws.values(), (own) => PROMISED_ANGLE / Math.min(...own.map(({ angle }) => angle)) - 1);
-    if (flaw < best.flaw) best = { mesh: extractMesh(triangulation, drawing, opensSlits), flaw };
-    if (flaw === 0 || triangulation.count > MAX_CELLS_TO_RETRY) break;
-    for (const corner of flaws.keys()) addTo(shrinks, corner, 1);
+/** The cell size h for a case that gives none. */
+export function defaultSize({ areas }: Drawing): number {
+  return Math.sqrt(sumOf(areas, (area) => area)) / DEFAULT_CELLS_ACROSS;
+}
+
+/** Estimates the number of triangles from the areas and the lengths of the borders. Thin parts need more. */
+export function estimateCells(drawing: Drawing, size: number): number {
+  const { faceSizes, borderSizes } = cellSizesOf(drawing, size);
+  const inFaces = sumOf(drawing.areas.entries(), ([face, area]) => area / (EQUILATERAL_AREA * faceSizes[face] ** 2));
+  const onBorders = sumOf(drawing.borders.entries(), ([k, { curve }]) => approximateLength(curve) / borderSizes[k]);
+  return Math.ceil(inFaces + onBorders);
+}
+
+/**
+ * A mesh of triangles of about a size, with no angle under 20° except at and beside the sharp angles of the outline.
+ *
+ * The tip of a sharp angle is one triangle, a wedge, whose sides are never split. That can leave a thin triangle beside
+ * it. The mesh is then made again with that wedge smaller, and the best attempt is kept.
+ */
+export function meshOf(drawing: Drawing, size: number, options: MeshOptions = {}): Mesh {
+  const { faceSizes, borderSizes } = cellSizesOf(drawing, size);
+  const minEdgeLength = MIN_EDGE_LENGTH * drawing.near;
+  const timesShrunk = new Map<number, number>();
+  const wedgeScaleAt = (corner: number): number => WEDGE_SHRINK_FACTOR ** (timesShrunk.get(corner) ?? 0);
+  let bestMesh: Mesh | undefined;
+  let bestShortfall = Infinity;
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+    const triangulation = new Triangulation(pslgOf(drawing, borderSizes, wedgeScaleAt));
+    const refiner = new Refiner(triangulation, { faceSizes, minEdgeLength });
+    refiner.run();
+    while (options.wanted) {
+      const points = options.wanted(extractMesh(triangulation, drawing.shapes));
+      if (!insertOnBorders(refiner, points, minEdgeLength)) break;
+      refiner.run();
+    }
+
+    const smallAngles = smallAnglesAtWedges(triangulation);
+    const shortfall = sumOf(smallAngles.values(), (angle) => PROMISED_ANGLE / angle - 1);
+    if (shortfall < bestShortfall) {
+      bestMesh = extractMesh(triangulation, drawing.shapes, options.opensSlits);
+      bestShortfall = shortfall;
+    }
+    if (shortfall === 0 || triangulation.triangleCount > MAX_CELLS_TO_RETRY) break;
+    for (const corner of smallAngles.keys()) addTo(timesShrunk, corner, 1);
   }
-  return best.mesh as Mesh;
+  return bestMesh as Mesh;
 }
 
-function leastAngle(triangulation: Triangulation, half: number): number {
-  const corners = [half, nextOf(half), previousOf(half)].map((each) =>
-    triangulation.pointOf(triangulation.origins[each]),
-  );
-  return Math.min(
-    ...corners.map((corner, k) =>
-      angleBetween(directionOf(corner, corners[(k + 1) % 3]), directionOf(corner, corners[(k + 2) % 3])),
+/** The size of the cells in each shape, and along each border. A border takes the smallest size that bears on it. */
+function cellSizesOf({ shapes, borders }: Drawing, size: number): { faceSizes: number[]; borderSizes: number[] } {
+  const faceSizes = shapes.map((shape) => shape.size ?? size);
+  const borderSizes = borders.map(({ faces, sources, curve, isSlit }) =>
+    Math.min(
+      // A slit needs two edges at least, since its faces part only at a vertex between its tips.
+      isSlit ? approximateLength(curve) / 2 : Infinity,
+      ...faces.map((face) => (face === VOID ? Infinity : faceSizes[face])),
+      ...sources.map(({ shape }) => shapes[shape].size ?? Infinity),
     ),
   );
+  return { faceSizes, borderSizes };
 }
 
-/** The triangles beside wedges that break the promise, each by the sharp corner and its least angle. */
-function flawsAtWedges(triangulation: Triangulation): { corner: number; angle: number }[] {
-  const { origins, faces, segments, count } = triangulation;
-  const cornerAt = new Map(
-    segments.flatMap(({ from, to, wedge }) =>
-      wedge === undefined ? [] : [[from, wedge] as const, [to, wedge] as const],
-    ),
-  );
-  const flaws = [];
-  for (let half = 0; cornerAt.size > 0 && half < 3 * count; half++) {
-    const corner = cornerAt.get(origins[half]);
-    const triangle = Math.floor(half / 3);
+/** For each sharp corner, the smallest angle of the triangles that touch its wedges, if that breaks the promise. */
+function smallAnglesAtWedges(triangulation: Triangulation): Map<number, number> {
+  const { origins, faces, segments, triangleCount } = triangulation;
+  const cornerOfPoint = new Map<number, number>();
+  for (const { from, to, wedgeCorner } of segments) {
+    if (wedgeCorner !== undefined) cornerOfPoint.set(from, wedgeCorner).set(to, wedgeCorner);
+  }
+  const smallAngles = new Map<number, number>();
+  if (cornerOfPoint.size === 0) return smallAngles;
+  for (let halfEdge = 0; halfEdge < 3 * triangleCount; halfEdge++) {
+    const corner = cornerOfPoint.get(origins[halfEdge]);
+    const triangle = triangleOf(halfEdge);
     if (corner === undefined || faces[triangle] === VOID || triangulation.isWedge(triangle)) continue;
-    const angle = leastAngle(triangulation, half);
-    if (angle < PROMISED_ANGLE) flaws.push({ corner, angle });
+    const angle = smallestAngleOf(triangulation, triangle);
+    if (angle < (smallAngles.get(corner) ?? PROMISED_ANGLE)) smallAngles.set(corner, angle);
   }
-  return flaws;
+  return smallAngles;
 }
 
-/** Splits each segment at the middle one of the points that lie on it. Gives whether there was any. */
-function addToBorders(refiner: Refiner, points: readonly Point[], near: number): boolean {
+function smallestAngleOf(triangulation: Triangulation, triangle: number): number {
+  const corners = [0, 1, 2].map((k) => triangulation.pointOf(triangulation.origins[3 * triangle + k]));
+  const angles = corners.map((corner, k) =>
+    angleBetween(directionOf(corner, corners[(k + 1) % 3]), directionOf(corner, corners[(k + 2) % 3])),
+  );
+  return Math.min(...angles);
+}
+
+/**
+ * Splits each segment at the median of the points that lie on it, within `tolerance`, and are not at its ends. Tells
+ * whether any segment was split.
+ */
+function insertOnBorders(refiner: Refiner, points: readonly Point[], tolerance: number): boolean {
+  if (points.length === 0) return false;
   const { triangulation } = refiner;
   const pointsNear = boxFinder(points.map((point) => boundsOf(point)));
-  const before = triangulation.pointCount;
-  for (let half = 0; points.length > 0 && half < 3 * triangulation.count; half++) {
-    const segment = triangulation.segments[triangulation.segmentOf[half]];
-    if (!segment?.border || segment.wedge !== undefined) continue;
-    const curve = curveOfSegment(segment.border, segment);
-    const shares = pointsNear(boxOf([curve]), MIN_EDGE * near)
-      .filter((k) => [curve.from, curve.to].every((end) => distanceBetween(end, points[k]) > MIN_EDGE * near))
+  const pointCountBefore = triangulation.pointCount;
+  for (let halfEdge = 0; halfEdge < 3 * triangulation.triangleCount; halfEdge++) {
+    const segment = triangulation.segmentAt(halfEdge);
+    if (!segment || isOnWedge(segment)) continue;
+    const curve = curveOfSegment(segment);
+    const shares = pointsNear(boxOf([curve]), tolerance)
+      .filter((k) => [curve.from, curve.to].every((end) => distanceBetween(end, points[k]) > tolerance))
       .map((k) => nearestOn(curve, points[k]))
-      .flatMap(({ t, distance }) => (distance <= MIN_EDGE * near ? t : []))
+      .filter(({ distance }) => distance <= tolerance)
+      .map(({ t }) => t)
       .sort((a, b) => a - b);
-    if (shares.length > 0) {
-      refiner.split(half, segment.span[0] + shares[shares.length >> 1] * (segment.span[1] - segment.span[0]));
-    }
+    if (shares.length === 0) continue;
+    const [first, last] = segment.span;
+    refiner.split(halfEdge, first + shares[shares.length >> 1] * (last - first));
   }
-  return triangulation.pointCount > before;
+  return triangulation.pointCount > pointCountBefore;
 }

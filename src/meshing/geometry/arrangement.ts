@@ -1,3 +1,7 @@
+// The first step of the mesher computes the planar arrangement of all outlines. It cuts them wherever they meet, so
+// that the pieces, called edges, meet only at their ends. Points within a tolerance are merged, and so are edges that
+// coincide. It does not yet ask what lies on either side of an edge.
+
 import { addTo } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { LIMITS } from '../../base/limits.js';
@@ -7,164 +11,204 @@ import { angleBetween, distanceBetween, type Point } from '../../core/mesh/point
 import { boxFinder, forNearPairs } from './boxes.js';
 import { crossingsOf } from './crossings.js';
 import { boxOf, isClosed, nearestOn, partOf, pointAt, velocityAt, type Curve } from './curve.js';
-import { curvesIn, isArea, JOINT_REMEDY, refuse, toleranceIn, type DrawnShape, type Side } from './drawn-shape.js';
+import { curvesIn, isArea, JOINT_REMEDY, refuse, type DrawnShape } from './drawn-shape.js';
+import type { Side } from './sides.js';
+import { toleranceIn } from './tolerance.js';
 
-/** A piece of one or more outlines, which no other crosses. */
-export interface Strand {
-  readonly curve: Curve;
-  /** Its two ends among the arrangement's points. */
-  readonly ends: readonly [number, number];
-  readonly owners: Owner[];
+interface Arrangement {
+  /** The corners and the crossings. */
+  readonly points: readonly Point[];
+  readonly edges: readonly ArrangementEdge[];
+  /** Points that were closer than this have been merged. */
+  readonly tolerance: number;
 }
 
-export interface Owner {
+/** A piece of one or more outlines that no other outline crosses. */
+export interface ArrangementEdge {
+  readonly curve: Curve;
+  /** The indices of its start and its end among the arrangement's points. */
+  readonly ends: readonly [start: number, end: number];
+  /** The sides that run along it, in the order of their shapes. */
+  readonly sources: EdgeSource[];
+}
+
+/** A side of a shape from which an edge was cut. */
+export interface EdgeSource {
+  /** The index of the shape. */
   readonly shape: number;
   readonly side: Side;
-  /** Whether the side runs the way of the strand. */
+  /** Whether the side runs in the direction of the edge. */
   readonly isForward: boolean;
 }
 
-/** All outlines, cut where they meet. */
-export interface Arrangement {
-  readonly points: readonly Point[];
-  readonly strands: readonly Strand[];
-  /** Points closer than this have been made one. */
-  readonly near: number;
+/** A point of the arrangement, by its index, and the parameter at which it cuts a curve. */
+interface Cut {
+  readonly point: number;
+  readonly t: number;
 }
 
-/** Of the tolerance: a few units in the last place of the drawing's size. */
-const ZERO_SHARE = 1e-6;
-/** In tolerances: a strand no longer than this is what is left of a corner that all but lies on a side. */
-const MAX_STUB = 100;
+/** A coordinate below this share of the tolerance is the round-off of a 0, and would put a point just off an axis. */
+const ZERO_COORDINATE = 1e-6;
+/** A doubled edge up to this many tolerances long is the tip of a corner that barely crosses another outline. */
+const MAX_TIP_LENGTH = 100;
 
-/** Points, of which those within `near` of an earlier one are that one. */
-class Welder {
-  readonly points: Point[] = [];
-  private readonly bins = new Map<string, number[]>();
-
-  constructor(private readonly near: number) {}
-
-  add([x, y]: Point): number {
-    // What round-off leaves of a 0 would put the point off an axis.
-    const point: Point = [Math.abs(x) < ZERO_SHARE * this.near ? 0 : x, Math.abs(y) < ZERO_SHARE * this.near ? 0 : y];
-    const [i, j] = point.map((value) => Math.floor(value / this.near));
-    for (let k = 0; k < 9; k++) {
-      const found = this.bins
-        .get(`${i + (k % 3) - 1} ${j + Math.floor(k / 3) - 1}`)
-        ?.find((other) => distanceBetween(point, this.points[other]) <= this.near);
-      if (found !== undefined) return found;
-    }
-    this.bins.set(`${i} ${j}`, [...(this.bins.get(`${i} ${j}`) ?? []), this.points.length]);
-    return this.points.push(point) - 1;
-  }
-}
-
+/** Cuts the outlines of some shapes where they meet. Refuses an outline that meets itself. */
 export function arrange(shapes: readonly DrawnShape[]): Arrangement {
   const sides = shapes.flatMap((shape, index) => shape.sides.map((side) => ({ shape: index, side })));
   const curves = sides.map(({ side }) => side.curve);
-  const near = toleranceIn(boxOf(shapes.filter(({ role }) => role === 'solid').flatMap(curvesIn)));
   const boxes = curves.map((curve) => boxOf([curve]));
-  const welder = new Welder(near);
-  const { points } = welder;
-  const ends = curves.map((curve) => (isClosed(curve) ? [] : [welder.add(curve.from), welder.add(curve.to)]));
-  forNearPairs(
-    boxes,
-    () => near,
-    (first, second) => {
-      for (const point of crossingsOf(curves[first], curves[second], near)) welder.add(point);
-      if (points.length > LIMITS.geometryCrossings) {
-        refuse(
-          shapes[sides[first].shape],
-          `takes the drawing past ${grouped(LIMITS.geometryCrossings)} corners and crossings; simplify it, or mesh it with Gmsh.`,
-        );
-      }
-    },
+  const tolerance = toleranceIn(boxOf(shapes.filter(({ role }) => role === 'solid').flatMap(curvesIn)));
+
+  const pointSet = new PointSet(tolerance);
+  const { points } = pointSet;
+  const endsOfCurve = curves.map((curve) =>
+    isClosed(curve) ? [] : [pointSet.add(curve.from), pointSet.add(curve.to)],
   );
+  const addCrossings = (first: number, second: number): void => {
+    for (const point of crossingsOf(curves[first], curves[second], tolerance)) pointSet.add(point);
+    if (points.length <= LIMITS.geometryCrossings) return;
+    refuse(
+      shapes[sides[first].shape],
+      `takes the drawing past ${grouped(LIMITS.geometryCrossings)} corners and crossings; ` +
+        'simplify it, or mesh it with Gmsh.',
+    );
+  };
+  forNearPairs(boxes, () => tolerance, addCrossings);
 
   const pointsNear = boxFinder(points.map((point) => boundsOf(point)));
-  const strands: Strand[] = [];
-  const byEnds = cached<string, Strand[]>(() => []);
-  curves.forEach((curve, k) => {
-    const stops = pointsNear(boxes[k], 2 * near)
-      .filter((point) => !ends[k].includes(point))
-      .map((point) => ({ point, ...nearestOn(curve, points[point]) }))
-      .filter(({ distance }) => distance <= 2 * near)
-      .map(({ point, t }) => ({ point, t }))
-      .sort((a, b) => a.t - b.t);
-    if (isClosed(curve)) {
-      if (stops.length === 0) stops.push({ point: welder.add(curve.from), t: 0 });
-      stops.push({ point: stops[0].point, t: stops[0].t + 1 });
-    } else {
-      if (ends[k][0] === ends[k][1]) return;
-      stops.unshift({ point: ends[k][0], t: 0 });
-      stops.push({ point: ends[k][1], t: 1 });
+  const edgeSet = new EdgeSet(tolerance);
+  for (const [k, curve] of curves.entries()) {
+    const cuts = cutsAlong(curve, endsOfCurve[k], pointsNear(boxes[k], 2 * tolerance), pointSet);
+    for (let cut = 1; cut < cuts.length; cut++) {
+      const start = cuts[cut - 1];
+      const end = cuts[cut];
+      const piece = partOf(curve, start.t, end.t, points[start.point], points[end.point]);
+      const edge = edgeSet.add(piece, start.point, end.point);
+      edge.sources.push({ ...sides[k], isForward: haveSameDirection(edge.curve, piece) });
     }
-    for (let stop = 1; stop < stops.length; stop++) {
-      const a = stops[stop - 1];
-      const b = stops[stop];
-      const piece = partOf(curve, a.t, b.t, points[a.point], points[b.point]);
-      const alike = byEnds([a.point, b.point].sort().join());
-      let strand = alike.find((other) => isSameCurve(other.curve, piece, near));
-      if (!strand) {
-        alike.push((strand = strands[strands.push({ curve: piece, ends: [a.point, b.point], owners: [] }) - 1]));
+  }
+
+  const arrangement = { points, edges: edgeSet.edges, tolerance };
+  checkNoSliverTips(shapes, arrangement);
+  checkSimpleOutlines(shapes, arrangement);
+  return arrangement;
+}
+
+/** Distinct points, hashed on a grid whose spacing is the tolerance. */
+class PointSet {
+  readonly points: Point[] = [];
+  private readonly bins = new Map<string, number[]>();
+
+  constructor(readonly tolerance: number) {}
+
+  /** Gives the index of an earlier point within the tolerance, or else adds this one. */
+  add([x, y]: Point): number {
+    const { points, bins, tolerance } = this;
+    const snapToZero = (value: number): number => (Math.abs(value) < ZERO_COORDINATE * tolerance ? 0 : value);
+    const point: Point = [snapToZero(x), snapToZero(y)];
+    const i = Math.floor(point[0] / tolerance);
+    const j = Math.floor(point[1] / tolerance);
+    for (const dj of [-1, 0, 1]) {
+      for (const di of [-1, 0, 1]) {
+        const match = bins.get(`${i + di} ${j + dj}`)?.find((k) => distanceBetween(point, points[k]) <= tolerance);
+        if (match !== undefined) return match;
       }
-      strand.owners.push({ ...sides[k], isForward: runsAlong(strand.curve, piece) });
     }
-  });
-  checkStubs(shapes, strands, near);
-  checkSimple(shapes, points, strands);
-  return { points, strands, near };
+    const bin = `${i} ${j}`;
+    bins.set(bin, [...(bins.get(bin) ?? []), points.length]);
+    points.push(point);
+    return points.length - 1;
+  }
 }
 
-function isSameCurve(first: Curve, second: Curve, near: number): boolean {
-  return [1 / 3, 2 / 3].every((t) => nearestOn(first, pointAt(second, t)).distance <= 4 * near);
+/** Distinct edges. Several may join the same two points, as the two halves of a circle do. */
+class EdgeSet {
+  readonly edges: ArrangementEdge[] = [];
+  private readonly edgesWithEnds = cached<string, ArrangementEdge[]>(() => []);
+
+  constructor(private readonly tolerance: number) {}
+
+  /** Gives an earlier edge that coincides with a curve between two points, or else adds one with no sources yet. */
+  add(curve: Curve, start: number, end: number): ArrangementEdge {
+    const candidates = this.edgesWithEnds(`${Math.min(start, end)} ${Math.max(start, end)}`);
+    const match = candidates.find((edge) =>
+      [1 / 3, 2 / 3].every((t) => nearestOn(edge.curve, pointAt(curve, t)).distance <= 4 * this.tolerance),
+    );
+    if (match) return match;
+    const edge: ArrangementEdge = { curve, ends: [start, end], sources: [] };
+    candidates.push(edge);
+    this.edges.push(edge);
+    return edge;
+  }
 }
 
-function runsAlong(first: Curve, second: Curve): boolean {
+/** The cuts of a curve in order: its ends, and those of the `nearbyPoints` that lie on it. */
+function cutsAlong(curve: Curve, ends: readonly number[], nearbyPoints: readonly number[], pointSet: PointSet): Cut[] {
+  const cuts: Cut[] = [];
+  for (const point of nearbyPoints) {
+    if (ends.includes(point)) continue;
+    const { t, distance } = nearestOn(curve, pointSet.points[point]);
+    if (distance <= 2 * pointSet.tolerance) cuts.push({ point, t });
+  }
+  cuts.sort((a, b) => a.t - b.t);
+  if (isClosed(curve)) {
+    if (cuts.length === 0) cuts.push({ point: pointSet.add(curve.from), t: 0 });
+    return [...cuts, { point: cuts[0].point, t: cuts[0].t + 1 }];
+  }
+  // A side whose ends have been merged is too short to keep.
+  if (ends[0] === ends[1]) return [];
+  return [{ point: ends[0], t: 0 }, ...cuts, { point: ends[1], t: 1 }];
+}
+
+/** Whether two curves that coincide run the same way. */
+function haveSameDirection(first: Curve, second: Curve): boolean {
   const { t } = nearestOn(first, pointAt(second, 1 / 2));
   return Math.abs(angleBetween(velocityAt(first, t), velocityAt(second, 1 / 2))) < Math.PI / 2;
 }
 
-/** Refuses a corner that pokes through another outline by so little that its two sides cannot be told apart there. */
-function checkStubs(shapes: readonly DrawnShape[], strands: readonly Strand[], near: number): void {
-  for (const { curve, ends, owners } of strands) {
+/** Refuses a corner that pokes through another outline by so little that its two sides have merged into one edge. */
+function checkNoSliverTips(shapes: readonly DrawnShape[], { edges, tolerance }: Arrangement): void {
+  for (const { curve, ends, sources } of edges) {
     const length = distanceBetween(curve.from, curve.to);
-    const twice = owners.find(({ shape }, k) => owners[k - 1]?.shape === shape && isArea(shapes[shape]));
-    if (!twice || length > MAX_STUB * near) continue;
-    const other = strands
-      .filter((strand) => strand.ends.some((end) => ends.includes(end)))
-      .flatMap((strand) => strand.owners)
-      .find(({ shape }) => shape !== twice.shape);
-    if (!other) continue;
+    const doubled = sources.find(({ shape }, k) => sources[k - 1]?.shape === shape && isArea(shapes[shape]));
+    if (!doubled || length > MAX_TIP_LENGTH * tolerance) continue;
+    const crossed = edges
+      .filter((edge) => edge.ends.some((end) => ends.includes(end)))
+      .flatMap((edge) => edge.sources)
+      .find(({ shape }) => shape !== doubled.shape);
+    if (!crossed) continue;
     refuse(
-      shapes[twice.shape],
-      `has a corner within ${brief(length, 2)} of ${shapes[other.shape].label} at ${pointText(...curve.from)}, which leaves a sliver too thin to be meant; ${JOINT_REMEDY}.`,
+      shapes[doubled.shape],
+      `has a corner within ${brief(length, 2)} of ${shapes[crossed.shape].label} at ${pointText(...curve.from)}, ` +
+        `which leaves a sliver too thin to be meant; ${JOINT_REMEDY}.`,
     );
   }
 }
 
-/** Refuses an outline that passes through a point twice, or that has no inside. */
-function checkSimple(shapes: readonly DrawnShape[], points: readonly Point[], strands: readonly Strand[]): void {
-  const visits = new Map<number, number>();
-  for (const { ends, owners, curve } of strands) {
-    owners.forEach(({ shape }, k) => {
-      if (!isArea(shapes[shape])) return;
-      if (owners[k - 1]?.shape === shape) {
+/** Refuses a solid or a hole whose outline runs twice along an edge, or passes twice through a point. */
+function checkSimpleOutlines(shapes: readonly DrawnShape[], { points, edges }: Arrangement): void {
+  // For each pair of a point and a shape, how many of the shape's edges end there. A simple outline has two.
+  const degrees = new Map<number, number>();
+  for (const { ends, sources, curve } of edges) {
+    for (const [k, { shape }] of sources.entries()) {
+      if (!isArea(shapes[shape])) continue;
+      if (sources[k - 1]?.shape === shape) {
         refuse(
           shapes[shape],
-          `runs back over itself at ${pointText(...pointAt(curve, 1 / 2))}; list the corners in their order round an area.`,
+          `runs back over itself at ${pointText(...pointAt(curve, 1 / 2))}; ` +
+            'list the corners in their order round an area.',
         );
       }
       for (const end of ends) {
         const key = end * shapes.length + shape;
-        addTo(visits, key, 1);
-        if (Number(visits.get(key)) > 2) {
-          refuse(
-            shapes[shape],
-            `crosses or touches itself at ${pointText(...points[end])}; list the corners in their order round it, or draw two shapes.`,
-          );
-        }
+        addTo(degrees, key, 1);
+        if ((degrees.get(key) ?? 0) <= 2) continue;
+        refuse(
+          shapes[shape],
+          `crosses or touches itself at ${pointText(...points[end])}; ` +
+            'list the corners in their order round it, or draw two shapes.',
+        );
       }
-    });
+    }
   }
 }

@@ -1,8 +1,12 @@
+// Searches among bounding boxes with an R-tree, so that the mesher compares only curves that lie near each other.
+
 import Flatbush from 'flatbush';
 import type { Bounds } from '../../core/mesh/bounds.js';
 
-/** Finds the boxes that come within a margin of another. */
-export function boxFinder(boxes: readonly Bounds[]): (box: Bounds, margin: number) => number[] {
+/** Gives the indices, in rising order, of the boxes that come within a margin of a query box. */
+export type BoxFinder = (query: Bounds, margin: number) => number[];
+
+export function boxFinder(boxes: readonly Bounds[]): BoxFinder {
   if (boxes.length === 0) return () => [];
   const index = new Flatbush(boxes.length);
   for (const { left, bottom, right, top } of boxes) index.add(left, bottom, right, top);
@@ -11,14 +15,16 @@ export function boxFinder(boxes: readonly Bounds[]): (box: Bounds, margin: numbe
     index.search(left - margin, bottom - margin, right + margin, top + margin).sort((a, b) => a - b);
 }
 
-/** Visits each pair of boxes that come within a margin of each other. */
+/** Visits each pair of indices, with first < second, whose boxes come within `marginOf(first)` of each other. */
 export function forNearPairs(
   boxes: readonly Bounds[],
-  margin: (first: number) => number,
+  marginOf: (first: number) => number,
   visit: (first: number, second: number) => void,
 ): void {
-  const find = boxFinder(boxes);
+  const boxesNear = boxFinder(boxes);
   boxes.forEach((box, first) => {
-    for (const second of find(box, margin(first))) if (second > first) visit(first, second);
+    for (const second of boxesNear(box, marginOf(first))) {
+      if (second > first) visit(first, second);
+    }
   });
 }

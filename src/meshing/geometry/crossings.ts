@@ -1,64 +1,86 @@
+// Intersects two curves of a drawing. One curve is followed by its parameter t, and d(t) is its signed distance from
+// the whole line or ellipse of the other. Between two extrema of d there is at most one crossing, which bisection
+// finds. An extremum at which d is within the tolerance of 0 is a point of tangency. The method is our own: unlike the
+// roots of a quadratic or quartic, it lets round-off turn a tangency neither into a gap nor into two crossings.
+
 import { rootBetween } from '../../base/roots.js';
 import { cross, type Point } from '../../core/mesh/point.js';
 import {
   isClosed,
   leftNormal,
-  levelAt,
+  levelSetAt,
   nearestOn,
-  offsetFrom,
   pointAt,
   rootsAlong,
+  signedDistanceTo,
   velocityAt,
-  type Arc,
   type Curve,
 } from './curve.js';
 
-/** A closed curve is searched from this parameter, at which nothing is likely to touch it. */
-const ODD_START = 0.0731;
-
-/** The parameters at which a curve comes closest to the whole line or ellipse of another, or goes furthest from it. */
-export function turningPoints(curve: Curve, other: Curve): number[] {
-  if (!curve.arc && !other.arc) return [];
-  return rootsAlong(curve, (t) => cross(velocityAt(curve, t), leftNormal(levelAt(other, pointAt(curve, t)).gradient)));
-}
-
-const openedAtOddPlace = (curve: Curve): Curve =>
-  curve.arc && isClosed(curve) ? ellipseFrom(pointAt(curve, ODD_START), curve.arc) : curve;
-
-const ellipseFrom = (from: Point, arc: Arc): Curve => ({
-  from,
-  to: from,
-  arc: { ...arc, start: arc.start + ODD_START * arc.sweep },
-});
+/** A closed curve is followed from this arbitrary parameter, at which nothing is likely to touch it. */
+const GENERIC_START = 0.0731;
 
 /**
- * Where two curves cross or touch, apart from at the ends of either. Curves that come within `near` of each other
- * without parting again touch at one point, so that round-off makes neither a gap nor two crossings of a tangent.
+ * The parameters at which `curve` comes closest to the whole line or ellipse of `target`, or goes furthest from it.
+ * They are the roots of P′(t)·∇φ(P(t)), where φ is the level set function of `target`.
  */
-export function crossingsOf(first: Curve, second: Curve, near: number): Point[] {
-  // Points are taken from the straighter curve, so that they keep the coordinate of a side parallel to an axis.
-  const [curve, other] = first.arc ? [openedAtOddPlace(second), first] : [first, second];
-  const offsetAt = (t: number): number => offsetFrom(other, pointAt(curve, t));
-  const knots = [0, ...turningPoints(curve, other), 1];
-  const sides = knots.map((t) => (Math.abs(offsetAt(t)) <= near ? 0 : Math.sign(offsetAt(t))));
-  if (sides.every((side) => side === 0)) return [];
+export function distanceExtrema(curve: Curve, target: Curve): number[] {
+  if (!curve.arc && !target.arc) return [];
+  return rootsAlong(curve, (t) => {
+    const { gradient } = levelSetAt(target, pointAt(curve, t));
+    return cross(velocityAt(curve, t), leftNormal(gradient));
+  });
+}
 
-  const ends = [curve, other]
-    .flatMap((each) => (isClosed(each) ? [] : [each.from, each.to]))
-    .filter((end) => [curve, other].every((each) => nearestOn(each, end).distance <= near))
-    .map((end) => nearestOn(curve, end).t);
-  const isAtAnEnd = (t: number): boolean => ends.some((end) => Math.abs(offsetAt((t + end) / 2)) <= near);
-  return knots
-    .flatMap((t, k) => {
-      if (sides[k] === 0) return sides[k - 1] === 0 || isAtAnEnd(t) ? [] : t;
-      return sides[k] * sides[k + 1] < 0 ? rootBetween(offsetAt, t, knots[k + 1]) : [];
-    })
-    .map((t): Point => {
-      const point = pointAt(curve, t);
-      const [x, y] = point.map((value, axis) =>
-        !other.arc && other.from[axis] === other.to[axis] ? other.from[axis] : value,
-      );
-      return [x, y];
-    })
-    .filter((point) => nearestOn(other, point).distance <= 2 * near);
+/**
+ * The points at which two curves cross or touch. A contact at the end of an open curve need not be among them, since
+ * the caller has the ends already. Curves on the same line or ellipse have none.
+ */
+export function crossingsOf(first: Curve, second: Curve, tolerance: number): Point[] {
+  // A segment is followed if there is one, so that a side parallel to an axis keeps its coordinate exactly.
+  const followed = first.arc ? withGenericStart(second) : first;
+  const target = first.arc ? first : second;
+  const distanceAt = (t: number): number => signedDistanceTo(target, pointAt(followed, t));
+  const knots = [0, ...distanceExtrema(followed, target), 1];
+  const signs = knots.map(distanceAt).map((distance) => (Math.abs(distance) <= tolerance ? 0 : Math.sign(distance)));
+  if (signs.every((sign) => sign === 0)) return [];
+
+  const endContacts = contactsAtEnds(followed, target, tolerance);
+  // If the curves have not parted halfway to a contact at an end, the two contacts are the same one.
+  const isEndContact = (t: number): boolean =>
+    endContacts.some((end) => Math.abs(distanceAt((t + end) / 2)) <= tolerance);
+  const parameters: number[] = [];
+  for (const [k, t] of knots.entries()) {
+    if (signs[k] === 0) {
+      const continuesContact = k > 0 && signs[k - 1] === 0;
+      if (!continuesContact && !isEndContact(t)) parameters.push(t);
+    } else if (k + 1 < knots.length && signs[k] * signs[k + 1] < 0) {
+      parameters.push(rootBetween(distanceAt, t, knots[k + 1]));
+    }
+  }
+  return parameters
+    .map((t) => snapToAxisParallel(pointAt(followed, t), target))
+    .filter((point) => nearestOn(target, point).distance <= 2 * tolerance);
+}
+
+function withGenericStart(curve: Curve): Curve {
+  const { arc } = curve;
+  if (!arc || !isClosed(curve)) return curve;
+  const from = pointAt(curve, GENERIC_START);
+  return { from, to: from, arc: { ...arc, start: arc.start + GENERIC_START * arc.sweep } };
+}
+
+/** The parameters on `followed` of those ends of either curve that lie on both. */
+function contactsAtEnds(followed: Curve, target: Curve, tolerance: number): number[] {
+  const curves = [followed, target];
+  return curves
+    .flatMap((curve) => (isClosed(curve) ? [] : [curve.from, curve.to]))
+    .filter((end) => curves.every((curve) => nearestOn(curve, end).distance <= tolerance))
+    .map((end) => nearestOn(followed, end).t);
+}
+
+/** Gives a point the exact x of a vertical segment, or the exact y of a horizontal one. */
+function snapToAxisParallel([x, y]: Point, { from, to, arc }: Curve): Point {
+  if (arc) return [x, y];
+  return [from[0] === to[0] ? from[0] : x, from[1] === to[1] ? from[1] : y];
 }

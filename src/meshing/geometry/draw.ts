@@ -1,121 +1,18 @@
-import { groupBy, sumOf } from '../../base/arrays.js';
-import { cached, perObject } from '../../base/cache.js';
-import { pointText } from '../../base/text.js';
-import { boundsOf } from '../../core/mesh/bounds.js';
-import { arrange, type Owner, type Strand } from './arrangement.js';
-import { boxFinder } from './boxes.js';
-import { areaFrom, isInside, pointAt } from './curve.js';
-import { isOuter, VOID, type Border, type Drawing } from './drawing.js';
-import { boxOfShape, curvesIn, isArea, refuse, type DrawnShape } from './drawn-shape.js';
+// The second step of the mesher lays the shapes over each other. Of the edges of their arrangement, it keeps as borders
+// those that the mesh must follow, gives them their names, and collects the warnings about the drawing. The arrangement
+// is all outlines cut where they meet, and a face of an edge is the solid that is seen on one side of it, or `VOID`.
+
+import type { Point } from '../../core/mesh/point.js';
+import { arrange, type EdgeSource } from './arrangement.js';
+import { pinchWarnings, shortSlitWarnings } from './contact-warnings.js';
+import { crackWarnings } from './crack-warnings.js';
+import { LEFT, RIGHT, sweptArea } from './curve.js';
+import { isOnBoundary, VOID, type Border, type BorderGraph, type Drawing } from './drawing.js';
+import { aboutShape, isArea, refuse, type DrawnShape } from './drawn-shape.js';
 import { checkGaps } from './gaps.js';
-import { cutSideWarnings, holeWallWarnings } from './hole-walls.js';
-import { crackWarnings, lostNameWarnings, shortSlitWarnings } from './joint-warnings.js';
-import { findMisfits } from './misfits.js';
-
-/** Each shape lies over the earlier ones. A default side name ends where its rectangle is cut away, unless it is in `keptNames`. */
-export function draw(shapes: readonly DrawnShape[], keptNames: readonly string[] = []): Drawing {
-  const firstArea = shapes.find(isArea);
-  if (!firstArea) refuse(shapes[0], 'has no area to lie in; put a rectangle, polygon, circle or ellipse before it.');
-  if (firstArea.role === 'hole') {
-    refuse(
-      firstArea,
-      'is a hole in nothing, since each shape lies over the earlier ones; put it after the shape that it cuts.',
-    );
-  }
-  const { points, strands, near } = arrange(shapes);
-  const coversOf = coverFinder(shapes);
-  const laid = strands.map((strand) => {
-    const covers = coversOf(strand, isArea);
-    const [left, right] = covers.map((cover) => (shapes[cover]?.role === 'solid' ? cover : VOID));
-    const lines = strand.owners.filter(({ shape }) => !isArea(shapes[shape]) && shape > Math.min(...covers));
-    return { ...strand, covers, faces: [left, right] as const, lines };
-  });
-  const inDomain = laid.filter(({ faces }) => Math.max(...faces) > VOID);
-  if (inDomain.length === 0) {
-    refuse(
-      shapes.findLast(({ role }) => role === 'hole') ?? firstArea,
-      'leaves nothing of the domain; check its place and size.',
-    );
-  }
-
-  type Laid = (typeof laid)[number];
-  const divides = ({ faces }: Laid, key: 'name' | 'size'): boolean =>
-    faces.includes(VOID) || shapes[faces[0]][key] !== shapes[faces[1]][key];
-  const isMeant = (strand: Laid): boolean =>
-    divides(strand, 'name') || divides(strand, 'size') || strand.lines.length > 0;
-  // A shape that would leave no trace among its like can only have been drawn for the mesh to follow it.
-  const traced = new Set(inDomain.filter(isMeant).flatMap(({ faces }) => faces));
-  const borderOf = (strand: Laid): Border => {
-    const { curve, ends, faces, lines } = strand;
-    const owners = strand.owners.filter((owner) =>
-      isArea(shapes[owner.shape]) ? faces[0] !== faces[1] : lines.includes(owner),
-    );
-    const namers = owners.filter((owner) => divides(strand, 'name') || lines.includes(owner));
-    const namesWith = (takesDefault: (owner: Owner) => boolean): string[] => {
-      const names = namers.flatMap((owner) => [
-        shapes[owner.shape].name,
-        !owner.side.isDefault || (isOuter(strand) && takesDefault(owner)) ? owner.side.name : undefined,
-      ]);
-      return [...new Set(names.filter((name) => name !== undefined))];
-    };
-    const outwardNames = namesWith((owner) => faces[innerSideOf(shapes, owner)] !== VOID);
-    const possibleNames = namesWith(() => true);
-    const cutNames = possibleNames.filter((name) => !outwardNames.includes(name));
-    const names = possibleNames.filter((name) => outwardNames.includes(name) || keptNames.includes(name));
-    const isSlit = !isOuter(strand) && lines.some(({ shape }) => shapes[shape].role === 'slit');
-    return { curve, ends, owners, faces, isSlit, names, cutNames };
-  };
-  const isFollowed = (strand: Laid): boolean =>
-    isMeant(strand) || (strand.faces[0] !== strand.faces[1] && !traced.has(Math.max(...strand.faces)));
-  const bordersByStrand = new Map(inDomain.filter(isFollowed).map((strand) => [strand, borderOf(strand)]));
-  const borders = [...bordersByStrand.values()];
-
-  const areas = shapes.map(() => 0);
-  for (const { curve, faces } of inDomain) {
-    faces.forEach(
-      (face, side) =>
-        face > VOID && (areas[face] += (1 - 2 * side) * areaFrom(shapes[face].sides[0].curve.from, curve)),
-    );
-  }
-  const seen = new Set(inDomain.flatMap(({ covers, lines }) => [...covers, ...lines.map(({ shape }) => shape)]));
-  const drawing = { shapes, points, borders, areas, near };
-  const unseen = shapes.flatMap((shape, k) =>
-    seen.has(k) ? [] : `${shape.place}: ${shape.label} ${WHY_UNSEEN[shape.role]}`,
-  );
-  const gaps = checkGaps(drawing);
-  const misfits = findMisfits(
-    shapes,
-    laid.map((strand) => ({ ...strand, border: bordersByStrand.get(strand) })),
-    near,
-  );
-  const cracks = new Map([...crackWarnings(shapes, borders, misfits), ...gaps]);
-  const holeAt = (border: Border): number | undefined => {
-    const voidSide = border.faces.indexOf(VOID);
-    const solid = coversOf(border, ({ role }) => role === 'solid')[voidSide];
-    return solid === VOID ? undefined : coversOf(border, isArea)[voidSide];
-  };
-  return {
-    ...drawing,
-    warnings: [...unseen, ...cracks.values(), ...shortSlitWarnings(drawing), ...pinchWarnings(drawing)],
-    nameWarnings: [
-      ...lostNameWarnings(shapes, misfits),
-      ...holeWallWarnings(shapes, borders, holeAt),
-      ...cutSideWarnings(shapes, borders),
-    ],
-  };
-}
-
-/** Solids that meet at a point only. Those on either side of a hole that touches an outline are the same case. */
-function pinchWarnings({ shapes, points, borders }: Pick<Drawing, 'shapes' | 'points' | 'borders'>): string[] {
-  const ends = borders.filter(isOuter).flatMap((border) => border.ends.map((end) => ({ end, border })));
-  const [end, meeting] = [...groupBy(ends, (each) => each.end)].find(([, own]) => own.length > 2) ?? [];
-  if (end === undefined || !meeting) return [];
-  const { place, label } =
-    shapes[Math.max(...meeting.flatMap(({ border }) => border.owners.map(({ shape }) => shape)))];
-  return [
-    `${place}: ${label} leaves the domain only a point wide at ${pointText(...points[end])}, and nothing flows through a point; if something should, give the contact a width.`,
-  ];
-}
+import { cutSideWarnings, holeWallWarnings, lostNameWarnings } from './name-warnings.js';
+import { findNearMisses } from './near-misses.js';
+import { insideHandOf, Overlay, type OverlaidEdge } from './overlay.js';
 
 const HIDDEN_LINE =
   'is outside the domain or under a later shape, so it does nothing; check its place, or list it later.';
@@ -126,34 +23,120 @@ const WHY_UNSEEN: Record<DrawnShape['role'], string> = {
   slit: HIDDEN_LINE,
 };
 
-const isAnticlockwise = perObject((shape: DrawnShape): boolean => {
-  const curves = curvesIn(shape);
-  return sumOf(curves, (curve) => areaFrom(curves[0].from, curve)) > 0;
-});
+/**
+ * Lays each shape over the earlier ones. The default name of a rectangle's side ends where a hole has cut the rectangle
+ * away, unless that name is in `keptNames`.
+ */
+export function draw(shapes: readonly DrawnShape[], keptNames: readonly string[] = []): Drawing {
+  const firstArea = shapes.find(isArea);
+  if (!firstArea) refuse(shapes[0], 'has no area to lie in; put a rectangle, polygon, circle or ellipse before it.');
+  if (firstArea.role === 'hole') {
+    refuse(
+      firstArea,
+      'is a hole in nothing, since each shape lies over the earlier ones; put it after the shape that it cuts.',
+    );
+  }
+  const arrangement = arrange(shapes);
+  const overlay = new Overlay(shapes);
+  const edges = arrangement.edges.map((edge) => overlay.classify(edge));
+  const edgesInDomain = edges.filter(({ faces }) => faces.some((face) => face !== VOID));
+  if (edgesInDomain.length === 0) {
+    const lastHole = shapes.findLast(({ role }) => role === 'hole');
+    refuse(lastHole ?? firstArea, 'leaves nothing of the domain; check its place and size.');
+  }
 
-/** Whether the inside of a shape is on the left (0) or on the right (1) of a strand of its outline. */
-function innerSideOf(shapes: readonly DrawnShape[], { shape, isForward }: Owner): number {
-  return Number(isForward !== isAnticlockwise(shapes[shape]));
+  const borderOf = new Map(
+    edgesToFollow(shapes, edgesInDomain).map((edge) => [edge, toBorder(shapes, edge, keptNames)]),
+  );
+  const borders = [...borderOf.values()];
+  const graph: BorderGraph = { shapes, points: arrangement.points, borders, near: arrangement.tolerance };
+
+  const gapWarnings = checkGaps(graph);
+  const nearMisses = findNearMisses(
+    shapes,
+    edges.map((edge) => ({ ...edge, border: borderOf.get(edge) })),
+    arrangement.tolerance,
+  );
+  // A pair of shapes gets one warning, and that of a gap replaces that of a crack.
+  const jointWarnings = new Map([...crackWarnings(graph, nearMisses), ...gapWarnings]);
+  return {
+    ...graph,
+    areas: visibleAreas(shapes, edgesInDomain),
+    warnings: [
+      ...unseenShapeWarnings(shapes, edgesInDomain),
+      ...jointWarnings.values(),
+      ...shortSlitWarnings(graph),
+      ...pinchWarnings(graph),
+    ],
+    nameWarnings: [
+      ...lostNameWarnings(shapes, nearMisses),
+      ...holeWallWarnings(graph, overlay),
+      ...cutSideWarnings(graph),
+    ],
+  };
 }
 
-/** Gives the topmost shape on the left and on the right of a strand, among those that `counts` admits. */
-function coverFinder(
-  shapes: readonly DrawnShape[],
-): (strand: Strand, counts: (shape: DrawnShape) => boolean) => number[] {
-  const outlines = shapes.map(curvesIn);
-  const shapesNear = boxFinder(shapes.map(boxOfShape));
-  return ({ curve, owners }, counts) => {
-    const middle = pointAt(curve, 1 / 2);
-    const candidates = [...new Set([...shapesNear(boundsOf(middle), 0), ...owners.map(({ shape }) => shape)])]
-      .filter((shape) => counts(shapes[shape]))
-      .sort((a, b) => b - a);
-    const holdsMiddle = cached((shape: number) => isInside(outlines[shape], middle));
-    return [0, 1].map(
-      (side) =>
-        candidates.find((shape) => {
-          const owner = owners.find((candidate) => candidate.shape === shape);
-          return owner ? innerSideOf(shapes, owner) === side : holdsMiddle(shape);
-        }) ?? VOID,
-    );
+/** Whether an edge is on the boundary, or lies between solids that differ in their name or in their cell size. */
+function separates(shapes: readonly DrawnShape[], edge: OverlaidEdge, property: 'name' | 'size'): boolean {
+  return isOnBoundary(edge) || shapes[edge.faces[LEFT]][property] !== shapes[edge.faces[RIGHT]][property];
+}
+
+/**
+ * The mesh follows the boundary, the lines, and the interfaces at which the name or the cell size changes. It also
+ * follows the outline of a solid that touches none of those, since there is no other reason to have drawn that solid.
+ */
+function edgesToFollow(shapes: readonly DrawnShape[], edges: readonly OverlaidEdge[]): OverlaidEdge[] {
+  const isNeeded = (edge: OverlaidEdge): boolean =>
+    separates(shapes, edge, 'name') || separates(shapes, edge, 'size') || edge.visibleLines.length > 0;
+  const solidsWithBorder = new Set(edges.filter(isNeeded).flatMap(({ faces }) => faces));
+  const outlinesUnmarkedSolid = ({ faces }: OverlaidEdge): boolean =>
+    faces[LEFT] !== faces[RIGHT] && !solidsWithBorder.has(Math.max(...faces));
+  return edges.filter((edge) => isNeeded(edge) || outlinesUnmarkedSolid(edge));
+}
+
+/** A border takes the names of the shapes and of the sides that are seen along it. */
+function toBorder(shapes: readonly DrawnShape[], edge: OverlaidEdge, keptNames: readonly string[]): Border {
+  const { curve, ends, faces, visibleLines } = edge;
+  const sources = edge.sources.filter((source) =>
+    isArea(shapes[source.shape]) ? faces[LEFT] !== faces[RIGHT] : visibleLines.includes(source),
+  );
+  // Inside a region of one name, only a line gives a name to a border.
+  const namingSources = sources.filter((source) => separates(shapes, edge, 'name') || visibleLines.includes(source));
+  const collectNames = (keepsDefaultName: (source: EdgeSource) => boolean): string[] => {
+    const names = namingSources.flatMap((source) => {
+      const hasSideName = !source.side.isDefault || (isOnBoundary(edge) && keepsDefaultName(source));
+      return [shapes[source.shape].name, hasSideName ? source.side.name : undefined];
+    });
+    return [...new Set(names.filter((name) => name !== undefined))];
   };
+  const possibleNames = collectNames(() => true);
+  const uncutNames = collectNames((source) => faces[insideHandOf(shapes, source)] !== VOID);
+  return {
+    curve,
+    ends,
+    sources,
+    faces,
+    isSlit: !isOnBoundary(edge) && visibleLines.some(({ shape }) => shapes[shape].role === 'slit'),
+    names: possibleNames.filter((name) => uncutNames.includes(name) || keptNames.includes(name)),
+    cutNames: possibleNames.filter((name) => !uncutNames.includes(name)),
+  };
+}
+
+/** The area in which each shape is seen, by Green's theorem. It is taken about a point of the shape, to keep digits. */
+function visibleAreas(shapes: readonly DrawnShape[], edges: readonly OverlaidEdge[]): number[] {
+  const areas = shapes.map(() => 0);
+  const originOf = (shape: number): Point => shapes[shape].sides[0].curve.from;
+  for (const { curve, faces } of edges) {
+    const [left, right] = faces;
+    if (left !== VOID) areas[left] += sweptArea(originOf(left), curve);
+    if (right !== VOID) areas[right] -= sweptArea(originOf(right), curve);
+  }
+  return areas;
+}
+
+function unseenShapeWarnings(shapes: readonly DrawnShape[], edges: readonly OverlaidEdge[]): string[] {
+  const seenShapes = new Set(
+    edges.flatMap(({ covers, visibleLines }) => [...covers, ...visibleLines.map(({ shape }) => shape)]),
+  );
+  return shapes.filter((_, k) => !seenShapes.has(k)).map((shape) => aboutShape(shape, WHY_UNSEEN[shape.role]));
 }

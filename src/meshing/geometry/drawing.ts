@@ -1,39 +1,71 @@
+// What is left to see when the shapes of a case have been laid over each other. `draw` makes it, and the Delaunay
+// mesher fills it with triangles.
+
 import type { Point } from '../../core/mesh/point.js';
-import type { Strand } from './arrangement.js';
+import type { ArrangementEdge } from './arrangement.js';
 import type { Curve } from './curve.js';
 import type { DrawnShape } from './drawn-shape.js';
 
-/** No shape: outside the domain. */
+/** Stands in place of the index of a shape where there is none, which is outside the domain. */
 export const VOID = -1;
 
-/** A strand that the mesh must follow. */
-export interface Border extends Strand {
-  /** The solid shapes on its left and on its right. */
+/** A curve that the mesh must follow: a piece of the boundary, of an interface, of a line or of a slit. */
+export interface Border extends ArrangementEdge {
+  /** The indices of the solids that are seen on its left and on its right, or `VOID`. */
   readonly faces: readonly [left: number, right: number];
+  /** The facet sets to which its edges will belong. */
   readonly names: readonly string[];
-  /** The default names that lie here only by a rectangle that a hole has cut away. They are in `names` only on request. */
+  /**
+   * The default names, such as "left", of rectangles whose side runs here but whose inside a hole has cut away. They
+   * are among `names` only if `draw` was asked to keep them.
+   */
   readonly cutNames: readonly string[];
   readonly isSlit: boolean;
 }
 
-/** Of a name that may not lie where it was meant to. It matters only if the case uses the name on these curves. */
+/** A warning that a name may not lie where it was meant to. It is shown only if the case uses that name. */
 export interface NameWarning {
   readonly name: string;
-  /** Left out if any use of the name matters. */
+  /** The curves on which a use of the name matters. Undefined if any use does. */
   readonly curves?: readonly Curve[];
   readonly text: string;
 }
 
-/** What is left to see when shapes have been laid over each other. */
-export interface Drawing {
+/** The planar graph of a drawing's borders. */
+export interface BorderGraph {
   readonly shapes: readonly DrawnShape[];
+  /** The corners and crossings, to which the `ends` of the borders refer. */
   readonly points: readonly Point[];
   readonly borders: readonly Border[];
-  /** The area that each shape still covers. */
-  readonly areas: readonly number[];
+  /** The tolerance of the drawing. Points that were closer than this have been merged. */
   readonly near: number;
+}
+
+export interface Drawing extends BorderGraph {
+  /** For each shape, the area of the domain in which it is the topmost. */
+  readonly areas: readonly number[];
   readonly warnings: readonly string[];
   readonly nameWarnings: readonly NameWarning[];
 }
 
-export const isOuter = ({ faces }: Pick<Border, 'faces'>): boolean => faces.includes(VOID);
+/** Whether a border is on the boundary of the domain, be it the outer one or the wall of a hole. A slit is not. */
+export const isOnBoundary = ({ faces }: Pick<Border, 'faces'>): boolean => faces.includes(VOID);
+
+/** The index of the last shape whose outline runs along an edge. */
+export const topShapeOf = ({ sources }: ArrangementEdge): number => sources[sources.length - 1].shape;
+
+/** For each point, by its index, the borders that end there. A closed border is listed twice. */
+export function bordersByEnd(borders: readonly Border[]): Map<number, Border[]> {
+  const byEnd = new Map<number, Border[]>();
+  for (const border of borders) {
+    for (const end of border.ends) byEnd.set(end, [...(byEnd.get(end) ?? []), border]);
+  }
+  return byEnd;
+}
+
+/** The indices of the shapes of two borders in rising order, and a key that stands for that pair in a map. */
+export function shapePairOf(first: Border, second: Border): { earlier: number; later: number; key: string } {
+  const earlier = Math.min(topShapeOf(first), topShapeOf(second));
+  const later = Math.max(topShapeOf(first), topShapeOf(second));
+  return { earlier, later, key: `${earlier} ${later}` };
+}

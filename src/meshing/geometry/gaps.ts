@@ -1,75 +1,88 @@
+// Checks a drawing for borders that come very close without meeting. Such a gap is nearly always a mistyped coordinate,
+// and the mesher would fill it with tiny cells or leave two parts unconnected.
+
 import { brief, pointText } from '../../base/text.js';
 import { sizeOfBox } from '../../core/mesh/bounds.js';
-import { cross, moved, type Point } from '../../core/mesh/point.js';
+import type { Point } from '../../core/mesh/point.js';
 import { forNearPairs } from './boxes.js';
-import { turningPoints } from './crossings.js';
-import { boxOf, nearestOn, pointAt, velocityAt } from './curve.js';
-import { VOID, type Border, type Drawing } from './drawing.js';
-import { boxOfShape, JOINT_REMEDY, refuse } from './drawn-shape.js';
-import { HAIRLINE } from './misfits.js';
+import { distanceExtrema } from './crossings.js';
+import { boxOf, handOf, nearestOn, pointAt } from './curve.js';
+import { shapePairOf, topShapeOf, VOID, type Border, type BorderGraph } from './drawing.js';
+import { aboutShape, boxOfShape, JOINT_REMEDY, refuse } from './drawn-shape.js';
+import { HAIRLINE } from './near-misses.js';
 
-/** Of the smaller shape: a thinner gap or sliver between two shapes is a slip of the digits, as is one within a shape. */
-const THINNEST = { between: 1e-5, within: 1e-7 };
-/** In tolerances of the drawing: features this thin cannot be told from round-off. */
-const MIN_TOLERANCES = 16;
+/** As shares of the smaller shape, the thinnest gap or sliver that is accepted between two shapes and within one. */
+const MIN_GAP_BETWEEN_SHAPES = 1e-5;
+const MIN_GAP_WITHIN_SHAPE = 1e-7;
+/** A feature thinner than this many tolerances of the drawing cannot be told from round-off. */
+const MIN_GAP_IN_TOLERANCES = 16;
 
-/** Refuses borders that all but touch. Gives warnings of solids that a narrow gap keeps apart, by the pair of shapes. */
-export function checkGaps({
-  shapes,
-  borders,
-  near,
-}: Pick<Drawing, 'shapes' | 'borders' | 'near'>): Map<string, string> {
-  const ownerOf = (border: number): number => borders[border].owners[borders[border].owners.length - 1].shape;
-  const sizeOf = (border: number): number => sizeOfBox(boxOfShape(shapes[ownerOf(border)]));
-  const narrow = new Map<string, string>();
-  const joined = new Set<string>();
-  forNearPairs(
-    borders.map(({ curve }) => boxOf([curve])),
-    (border) => Math.max(HAIRLINE * sizeOf(border), MIN_TOLERANCES * near),
-    (first, second) => {
-      const [earlier, later] = [ownerOf(first), ownerOf(second)].sort((a, b) => a - b);
-      if (borders[first].ends.some((end) => borders[second].ends.includes(end))) joined.add(`${earlier} ${later}`);
-      const size = Math.min(sizeOf(first), sizeOf(second));
-      const gap = narrowest(borders[first], borders[second], near);
-      if (!gap || gap.width > Math.max(HAIRLINE * size, MIN_TOLERANCES * near)) return;
-      const other = earlier === later ? 'itself' : shapes[earlier].label;
-      const fact = `comes within ${brief(gap.width, 2)} of ${other} at ${pointText(...gap.point)}`;
-      if (gap.width < Math.max(THINNEST[earlier === later ? 'within' : 'between'] * size, MIN_TOLERANCES * near)) {
-        refuse(
-          shapes[later],
-          `${fact}, which leaves a gap or sliver too thin to be meant; ${earlier === later ? 'move the corners apart' : `${JOINT_REMEDY}; or else move them apart`}.`,
-        );
-      }
-      if (gap.isVoid && [earlier, later].every((shape) => shapes[shape].role === 'solid')) {
-        narrow.set(
-          `${earlier} ${later}`,
-          `${shapes[later].place}: ${shapes[later].label} ${fact} but does not touch it, so nothing flows between them; if it should, ${JOINT_REMEDY}.`,
-        );
-      }
-    },
-  );
-  return new Map([...narrow].filter(([pair]) => !joined.has(pair)));
+interface Gap {
+  readonly width: number;
+  readonly point: Point;
+  /** Whether the gap is outside the domain, and not a sliver of a solid. */
+  readonly isVoid: boolean;
 }
 
-/** The least distance between two borders, away from the ends that they share. */
-function narrowest(
-  first: Border,
-  second: Border,
-  near: number,
-): { width: number; point: Point; isVoid: boolean } | undefined {
-  const gaps = [
-    [first, second],
-    [second, first],
-  ].flatMap(([own, other]) => {
-    const turning = turningPoints(own.curve, other.curve).map((t) => pointAt(own.curve, t));
-    const ends = [own.curve.from, own.curve.to].filter((_, k) => !other.ends.includes(own.ends[k]));
-    return [...ends, ...turning].flatMap((point, k) => {
-      const { t, distance } = nearestOn(other.curve, point);
-      // Where two borders meet at a tangent, or are parts of one curve, any point may seem to be a turning point.
-      if (k >= ends.length && (distance <= 2 * near || t === 0 || t === 1)) return [];
-      const isRight = cross(velocityAt(other.curve, t), moved(point, pointAt(other.curve, t), -1)) < 0;
-      return { width: distance, point, isVoid: other.faces[Number(isRight)] === VOID };
-    });
-  });
-  return gaps.sort((a, b) => a.width - b.width)[0];
+/**
+ * Refuses borders that all but touch. Gives a warning for each pair of solids that meet nowhere and that only a
+ * hairline gap keeps apart, under the key that `shapePairOf` gives the pair.
+ */
+export function checkGaps(graph: BorderGraph): Map<string, string> {
+  const { shapes, borders } = graph;
+  const tolerance = graph.near;
+  const shapeSizeOf = (border: Border): number => sizeOfBox(boxOfShape(shapes[topShapeOf(border)]));
+  const widthLimit = (share: number, size: number): number => Math.max(share * size, MIN_GAP_IN_TOLERANCES * tolerance);
+  const warnings = new Map<string, string>();
+  const joinedPairs = new Set<string>();
+
+  const checkPair = (first: Border, second: Border): void => {
+    const { earlier, later, key } = shapePairOf(first, second);
+    if (first.ends.some((end) => second.ends.includes(end))) joinedPairs.add(key);
+    const size = Math.min(shapeSizeOf(first), shapeSizeOf(second));
+    const gaps = [...gapsFrom(first, second, tolerance), ...gapsFrom(second, first, tolerance)];
+    const gap = gaps.sort((a, b) => a.width - b.width).at(0);
+    if (!gap || gap.width > widthLimit(HAIRLINE, size)) return;
+
+    const isOneShape = earlier === later;
+    const neighbour = isOneShape ? 'itself' : shapes[earlier].label;
+    const finding = `comes within ${brief(gap.width, 2)} of ${neighbour} at ${pointText(...gap.point)}`;
+    if (gap.width < widthLimit(isOneShape ? MIN_GAP_WITHIN_SHAPE : MIN_GAP_BETWEEN_SHAPES, size)) {
+      const remedy = isOneShape ? 'move the corners apart' : `${JOINT_REMEDY}; or else move them apart`;
+      refuse(shapes[later], `${finding}, which leaves a gap or sliver too thin to be meant; ${remedy}.`);
+    }
+    if (gap.isVoid && shapes[earlier].role === 'solid' && shapes[later].role === 'solid') {
+      const text = `${finding} but does not touch it, so nothing flows between them; if it should, ${JOINT_REMEDY}.`;
+      warnings.set(key, aboutShape(shapes[later], text));
+    }
+  };
+  forNearPairs(
+    borders.map(({ curve }) => boxOf([curve])),
+    (k) => widthLimit(HAIRLINE, shapeSizeOf(borders[k])),
+    (first, second) => checkPair(borders[first], borders[second]),
+  );
+  for (const key of joinedPairs) warnings.delete(key);
+  return warnings;
+}
+
+/**
+ * The gaps to a neighbour from those points of a border at which the two can be closest: its ends, unless they share
+ * them, and the extrema of the distance in between.
+ */
+function gapsFrom(border: Border, neighbour: Border, tolerance: number): Gap[] {
+  const gaps: Gap[] = [];
+  const addGap = (point: Point, width: number): void => {
+    gaps.push({ width, point, isVoid: neighbour.faces[handOf(neighbour.curve, point)] === VOID });
+  };
+  for (const [k, end] of [border.curve.from, border.curve.to].entries()) {
+    if (!neighbour.ends.includes(border.ends[k])) addGap(end, nearestOn(neighbour.curve, end).distance);
+  }
+  for (const extremum of distanceExtrema(border.curve, neighbour.curve)) {
+    const point = pointAt(border.curve, extremum);
+    const { t, distance } = nearestOn(neighbour.curve, point);
+    // Where two borders meet at a tangent, or are parts of one curve, any point may seem to be an extremum.
+    const isSpurious = distance <= 2 * tolerance || t === 0 || t === 1;
+    if (!isSpurious) addGap(point, distance);
+  }
+  return gaps;
 }
