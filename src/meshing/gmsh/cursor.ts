@@ -1,23 +1,39 @@
+// Reads the numbers of a Gmsh file in order, so that the reader of a section need not know how they are stored. They
+// come from one of three sources: binary data, text that is parsed word by word, or, inside `inBulk`, text that has
+// been parsed all at once. Every error names the line or the byte at which it was found.
+
 import { isWhole, SPACE } from '../../backends/kernels/portable/words.js';
 import { piecesOf, type Workspace } from '../../backends/kernels/workspace.js';
 import { InputError } from '../../base/errors.js';
 import { grouped } from '../../base/text.js';
 import { numberOfWord, wordAt, Words } from './words.js';
 
-const [NEWLINE, DOLLAR] = [...'\n$'].map((character) => character.charCodeAt(0));
-/** Bytes of a line that are decoded: enough for a header or a name, while binary data may have no line end. */
-const LONGEST_LINE = 1000;
+const NEWLINE = '\n'.charCodeAt(0);
+const DOLLAR = '$'.charCodeAt(0);
+/** Only this many bytes of a line are decoded. That is enough for a header or a name, and binary data has no lines. */
+const MAX_LINE_BYTES = 1000;
+/** The fewest bytes that a number takes in binary, and in text with the space after it. */
+const MIN_BINARY_BYTES = 4;
+const MIN_TEXT_BYTES = 2;
 
-/** Reads the numbers of a Gmsh file, as text or in binary. */
+/** How the machine that wrote a binary file stores numbers. */
+export interface BinaryLayout {
+  readonly littleEndian: boolean;
+  /** The length of a C `size_t`, which is 4 or 8. */
+  readonly sizeBytes: number;
+}
+
 export class Cursor {
+  /** The offset of the next byte. Inside `inBulk` it stays at the start of the parsed text. */
   position = 0;
+  /** The heading of the section that is being read, such as `$Nodes`. */
   section = '';
   /** Set while the data is binary. */
-  binary?: { littleEndian: boolean; sizeBytes: number };
+  binary?: BinaryLayout;
   private readonly view: DataView;
-  /** Within `inBulk`: the words from `position` on, and how many of them have been read. */
+  /** Set inside `inBulk`: the words from `position` to the end of the section. */
   private words?: Words;
-  private next = 0;
+  private nextWord = 0;
 
   constructor(
     private readonly bytes: Uint8Array,
@@ -26,154 +42,182 @@ export class Cursor {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
-  /** For a long section that holds nothing but numbers. */
+  /** Runs the reader of a long section that holds nothing but numbers. If that is text, it is first parsed whole. */
   inBulk(read: () => void): void {
     if (this.binary) return read();
     const { bytes, position } = this;
-    const end = bytes.indexOf(DOLLAR, position);
-    const words = (this.words = new Words(bytes.subarray(position, end < 0 ? undefined : end), this.workspace));
-    this.next = 0;
-    if (!words.areNumbers) this.refuse(words.numbers.findIndex(Number.isNaN));
+    const nextHeading = bytes.indexOf(DOLLAR, position);
+    this.words = new Words(bytes.subarray(position, nextHeading < 0 ? undefined : nextHeading), this.workspace);
+    this.nextWord = 0;
+    if (!this.words.areNumbers) this.failAtWord(this.words.numbers.findIndex(Number.isNaN));
     read();
-    this.leaveBulk();
+    this.leaveBulkAt(this.nextWord);
   }
 
-  get atEnd(): boolean {
+  /** Moves past any white space, and tells whether the file ends there. */
+  isAtEndAfterSpace(): boolean {
     while (this.bytes[this.position] <= SPACE) this.position++;
     return this.position >= this.bytes.length;
   }
 
-  /** The rest of the line, trimmed. */
-  line(): string {
-    return new TextDecoder().decode(this.rawLine()).trim();
-  }
-
-  rawLine(): Uint8Array {
-    const found = this.bytes.indexOf(NEWLINE, this.position);
-    const end = found < 0 ? this.bytes.length : found;
-    const raw = this.bytes.subarray(this.position, Math.min(end, this.position + LONGEST_LINE));
-    this.position = end + 1;
-    return raw;
-  }
-
-  /** Moves to the next place at which this text stands. */
+  /** Moves to the next place at which a text stands, and tells whether there is one. */
   seek(text: string): boolean {
-    const wanted = new TextEncoder().encode(text);
-    for (let at = this.position; (at = this.bytes.indexOf(wanted[0], at)) >= 0; at++) {
-      if (!wanted.every((byte, k) => this.bytes[at + k] === byte)) continue;
-      this.position = at;
-      return true;
+    const { bytes } = this;
+    const pattern = new TextEncoder().encode(text);
+    for (let at = bytes.indexOf(pattern[0], this.position); at >= 0; at = bytes.indexOf(pattern[0], at + 1)) {
+      if (pattern.every((byte, k) => bytes[at + k] === byte)) {
+        this.position = at;
+        return true;
+      }
     }
     return false;
   }
 
-  int(): number {
-    return this.binary ? this.view.getInt32(this.take(4), this.binary.littleEndian) : this.whole();
+  /** Reads the rest of the line as UTF-8, and trims it. */
+  line(): string {
+    return new TextDecoder().decode(this.rawLine()).trim();
   }
 
+  /** Reads the bytes up to the end of the line. */
+  rawLine(): Uint8Array {
+    const newline = this.bytes.indexOf(NEWLINE, this.position);
+    const end = newline < 0 ? this.bytes.length : newline;
+    const line = this.bytes.subarray(this.position, Math.min(end, this.position + MAX_LINE_BYTES));
+    this.position = end + 1;
+    return line;
+  }
+
+  /** Reads what Gmsh's manual calls an `int`. */
+  int(): number {
+    return this.binary ? this.view.getInt32(this.advance(4), this.binary.littleEndian) : this.integerFromText();
+  }
+
+  /** Reads what Gmsh's manual calls a `size_t`. */
   size(): number {
     const { binary, view } = this;
-    if (!binary) return this.whole();
-    const at = this.take(binary.sizeBytes);
-    if (binary.sizeBytes === 4) return view.getUint32(at, binary.littleEndian);
-    const low = binary.littleEndian ? 0 : 4;
-    const high = view.getUint32(at + 4 - low, binary.littleEndian);
-    return view.getUint32(at + low, binary.littleEndian) + (high && high * 2 ** 32);
+    if (!binary) return this.integerFromText();
+    const { littleEndian, sizeBytes } = binary;
+    const at = this.advance(sizeBytes);
+    if (sizeBytes === 4) return view.getUint32(at, littleEndian);
+    const low = view.getUint32(littleEndian ? at : at + 4, littleEndian);
+    const high = view.getUint32(littleEndian ? at + 4 : at, littleEndian);
+    return high === 0 ? low : low + high * 2 ** 32;
   }
 
-  /** As `size`, or else `int`, so many times. */
-  wholes(count: number, asSizes: boolean): Float64Array {
-    if (!this.words) return this.each(count, () => (asSizes ? this.size() : this.int()));
-    const own = this.doubles(count);
-    if (this.workspace.run('countFractions', piecesOf(count), own) === 0) return own;
-    return this.refuse(this.next - count + own.findIndex((value) => !isWhole(value)));
+  /** Reads what Gmsh's manual calls a `double`. */
+  double(): number {
+    if (this.binary) return this.view.getFloat64(this.advance(8), this.binary.littleEndian);
+    if (this.words) {
+      const { numbers } = this.words;
+      return this.nextWord < numbers.length ? numbers[this.nextWord++] : this.failAtWord(this.nextWord);
+    }
+    const word = this.word();
+    const value = numberOfWord(word);
+    return Number.isNaN(value) ? this.failOnWord(word) : value;
   }
 
+  /** Reads a run of integers of one type into an array in the workspace. */
+  integers(count: number, type: 'int' | 'size'): Float64Array {
+    if (!this.words) return this.readRepeatedly(count, type === 'size' ? () => this.size() : () => this.int());
+    const firstWord = this.nextWord;
+    const values = this.doubles(count);
+    if (this.workspace.run('countFractions', piecesOf(count), values) === 0) return values;
+    return this.failAtWord(firstWord + values.findIndex((value) => !isWhole(value)));
+  }
+
+  /** Reads a run of doubles into an array in the workspace. */
   doubles(count: number): Float64Array {
-    if (!this.words) return this.each(count, () => this.double());
+    if (!this.words) return this.readRepeatedly(count, () => this.double());
     const { numbers } = this.words;
-    return this.next + count > numbers.length
-      ? this.refuse(numbers.length)
-      : numbers.subarray(this.next, (this.next += count));
+    const firstWord = this.nextWord;
+    if (firstWord + count > numbers.length) return this.failAtWord(numbers.length);
+    this.nextWord += count;
+    return numbers.subarray(firstWord, this.nextWord);
   }
 
-  /** Checks a count of things with so many numbers each against the bytes that are left, before any allocation. */
-  count(value: number, numbersEach: number, noun: string): number {
-    if (value >= 0 && value * numbersEach * (this.binary ? 4 : 2) <= this.bytes.length - this.position) return value;
-    this.leaveBulk(1);
-    const left = this.bytes.length - this.position;
+  skipDoubles(count: number): void {
+    for (let k = 0; k < count; k++) this.double();
+  }
+
+  /**
+   * Gives back a count that the file announces, unless the bytes that are left could not hold so many items of at least
+   * `numbersPerItem` numbers. So a damaged count is refused before anything is allocated for it.
+   */
+  checkCount(count: number, numbersPerItem: number, noun: string): number {
+    const minBytes = count * numbersPerItem * (this.binary ? MIN_BINARY_BYTES : MIN_TEXT_BYTES);
+    if (count >= 0 && minBytes <= this.bytes.length - this.position) return count;
+    this.leaveBulkAt(this.nextWord - 1);
+    const bytesLeft = Math.max(0, this.bytes.length - this.position);
     return this.fail(
-      `it announces ${value < 0 ? value : grouped(value)} ${noun}, more than its remaining ${grouped(Math.max(0, left))} bytes ` +
-        'could hold, so the file is truncated or the count is wrong',
+      `it announces ${count < 0 ? count : grouped(count)} ${noun}, more than its remaining ${grouped(bytesLeft)} ` +
+        'bytes could hold, so the file is truncated or the count is wrong',
     );
   }
 
-  double(): number {
-    if (this.binary) return this.view.getFloat64(this.take(8), this.binary.littleEndian);
-    const { words } = this;
-    if (words) return this.next < words.numbers.length ? words.numbers[this.next++] : this.refuse(this.next);
-    const word = this.word();
-    const value = numberOfWord(word);
-    return Number.isNaN(value) ? this.unexpected(word) : value;
-  }
-
+  /** Throws an error that gives the place of what was read last. */
   fail(cause: string): never {
-    this.leaveBulk(1);
-    const end = Math.min(this.position, this.bytes.length);
+    this.leaveBulkAt(this.nextWord - 1);
+    const offset = Math.min(this.position, this.bytes.length);
     let line = 1;
-    for (let at = 0; at < end; at++) if (this.bytes[at] === NEWLINE) line++;
-    const place = this.binary ? `byte ${end}` : `line ${line}`;
+    for (let at = 0; at < offset; at++) {
+      if (this.bytes[at] === NEWLINE) line++;
+    }
+    const place = this.binary ? `byte ${offset}` : `line ${line}`;
     throw new InputError(`${place}, in ${this.section}: ${cause}; save the mesh again from Gmsh.`);
   }
 
-  truncated(): never {
+  failAsTruncated(): never {
     this.position = this.bytes.length;
     return this.fail('the file ends early, so it is truncated');
   }
 
-  private whole(): number {
+  private integerFromText(): number {
     if (this.words) {
       const value = this.double();
-      return isWhole(value) ? value : this.refuse(this.next - 1);
+      return isWhole(value) ? value : this.failAtWord(this.nextWord - 1);
     }
     const word = this.word();
     const value = numberOfWord(word);
-    return isWhole(value) ? value : this.unexpected(word);
+    return isWhole(value) ? value : this.failOnWord(word);
   }
 
-  private each(count: number, read: () => number): Float64Array {
+  private readRepeatedly(count: number, read: () => number): Float64Array {
     const values = this.workspace.reserve<Float64Array>(Float64Array, count);
     for (let k = 0; k < count; k++) values[k] = read();
     return values;
   }
 
-  /** Moves on to the next word, or with `past` 1 to the last that was read. */
-  private leaveBulk(past = 0): void {
-    this.position += this.words?.placeOf(Math.max(0, this.next - past)) ?? 0;
+  /** Reads the next word of text. The file must go on after it, unless it is a heading. */
+  private word(): string {
+    const word = this.isAtEndAfterSpace() ? '' : wordAt(this.bytes, this.position);
+    this.position += word.length;
+    return this.position >= this.bytes.length && !word.startsWith('$') ? this.failAsTruncated() : word;
+  }
+
+  /** Moves past some bytes of binary data, and gives the offset at which they start. */
+  private advance(length: number): number {
+    const start = this.position;
+    if (start + length > this.bytes.length) this.failAsTruncated();
+    this.position += length;
+    return start;
+  }
+
+  /** Goes back to reading word by word, at the parsed word with this index. Outside `inBulk` it does nothing. */
+  private leaveBulkAt(word: number): void {
+    if (!this.words) return;
+    this.position += this.words.placeOf(Math.max(0, word));
     this.words = undefined;
   }
 
-  private refuse(word: number): never {
-    this.next = word;
-    this.leaveBulk();
-    return this.unexpected(this.word());
+  /** Refuses the parsed word with this index, which may be the heading that follows the last of them. */
+  private failAtWord(word: number): never {
+    this.leaveBulkAt(word);
+    return this.failOnWord(this.word());
   }
 
-  private word(): string {
-    const word = this.atEnd ? '' : wordAt(this.bytes, this.position);
-    this.position += word.length;
-    return this.position >= this.bytes.length && !word.startsWith('$') ? this.truncated() : word;
-  }
-
-  private unexpected(word: string): never {
+  private failOnWord(word: string): never {
     if (word.startsWith('$')) this.fail(`${word} comes early, so a count is too large or lines are missing`);
-    return this.fail(
-      `"${word}" is not the number expected${/\d,\d/.test(word) ? ', since it has a decimal comma' : ''}`,
-    );
-  }
-
-  private take(length: number): number {
-    if (this.position + length > this.bytes.length) this.truncated();
-    return (this.position += length) - length;
+    const reason = /\d,\d/.test(word) ? ', since it has a decimal comma' : '';
+    return this.fail(`"${word}" is not the number expected${reason}`);
   }
 }

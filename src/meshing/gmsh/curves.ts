@@ -1,86 +1,118 @@
+// Turns the elements of order 2 and 3 in a Gmsh file into the curved cells of a mesh. A mesh stores the map of each by
+// its values on a full lattice of one order, row by row. So Gmsh's nodes are reordered, the inner nodes that
+// serendipity elements lack are filled in, and elements of a lower order are interpolated at the higher one.
+
 import { CellMap } from '../../core/mesh/mapping.js';
 import { cellCount, kindOf, type Mesh, type PolynomialCurves } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice, perKind } from '../../core/mesh/reference-cell.js';
-import { nodePlaces, type ElementType } from './element-types.js';
+import { gmshNodeOrder, type ElementType } from './element-types.js';
 
-/** A cell whose nodes lie within this share of its thickness of the straight cell's needs no curved map. */
-const STRAIGHT = 1e-9;
-/** Of a coordinate: a few units in its last place, which outweigh `STRAIGHT` far from the origin. */
+/** A cell is straight if its nodes lie within this share of its thickness of where a straight cell has them. */
+const STRAIGHTNESS_TOLERANCE = 1e-9;
+/** This share of a coordinate is allowed too. It is a few units in the last place, and matters far from the origin. */
 const COORDINATE_ROUND_OFF = 1e-15;
 
-/** A cell of higher order as the file gives it. */
-export interface HighOrderCell {
+/** An element of higher order as the file gives it. */
+interface HighOrderElement {
   readonly type: ElementType;
   /** In Gmsh's order. */
   readonly nodes: readonly Point[];
-  /** For each corner of the cell in the mesh, which corner it is in the file. */
-  readonly turn: readonly number[];
+  /** For each corner of the cell, which corner of the element it is. The cell may have been turned or reversed. */
+  readonly cornerOrder: readonly number[];
 }
 
-/** The curves of a mesh whose corners are settled. Cells whose nodes lie where straight ones would stay straight. */
+/**
+ * The curves for a mesh of straight cells, or undefined if none is curved. `elementOf` gives undefined for a cell of
+ * order 1, and `order` is the highest in the file.
+ */
 export function curvesOf(
   mesh: Mesh,
   order: number,
-  cellAt: (cell: number) => HighOrderCell | undefined,
+  elementOf: (cell: number) => HighOrderElement | undefined,
 ): PolynomialCurves | undefined {
   const start = new Int32Array(cellCount(mesh)).fill(-1);
   const nodes: number[] = [];
-  const targets = perKind((kind) => packPoints(lattice(kind, order)));
-  const straight = perKind((kind) => new CellMap(mesh, kind, targets(kind)));
+  const latticeOf = perKind((kind) => packPoints(lattice(kind, order)));
+  const straightMaps = perKind((kind) => new CellMap(mesh, kind, latticeOf(kind)));
   for (let cell = 0; cell < start.length; cell++) {
-    const given = cellAt(cell);
-    if (!given) continue;
+    const element = elementOf(cell);
+    if (!element) continue;
     const kind = kindOf(mesh, cell);
-    let own = onLattice(given);
-    if (given.type.order < order) {
-      const curves = { order: given.type.order, start: Int32Array.of(0), nodes: own };
-      const raised = new CellMap({ ...mesh, curves }, kind, targets(kind));
-      raised.reinit(0);
-      own = raised.points;
+    let cellNodes = nodesOnLattice(element);
+    if (element.type.order < order) {
+      // A polynomial map depends on its nodes alone, so they can stand in for those of cell 0.
+      const curves = { order: element.type.order, start: Int32Array.of(0), nodes: cellNodes };
+      const lowOrderMap = new CellMap({ ...mesh, curves }, kind, latticeOf(kind));
+      lowOrderMap.reinit(0);
+      cellNodes = lowOrderMap.points;
     }
-    const map = straight(kind);
-    map.reinit(cell);
-    const [a, b, c, d] = map.jacobians;
-    const thickness = Math.abs(a * d - b * c) / Math.hypot(a, b, c, d);
-    if (
-      own.every(
-        (value, k) => Math.abs(value - map.points[k]) <= STRAIGHT * thickness + COORDINATE_ROUND_OFF * Math.abs(value),
-      )
-    ) {
-      continue;
-    }
+    const straightMap = straightMaps(kind);
+    straightMap.reinit(cell);
+    if (isStraight(cellNodes, straightMap)) continue;
     start[cell] = nodes.length;
-    nodes.push(...own);
+    nodes.push(...cellNodes);
   }
   return nodes.length > 0 ? { order, start, nodes: Float64Array.from(nodes) } : undefined;
 }
 
-function onLattice({ type: { corners, order }, nodes, turn }: HighOrderCell): Float64Array {
-  const places = nodePlaces(corners, order);
-  const [origin, first, last] = [turn[0], turn[1], turn[corners - 1]].map((corner) => places[corner]);
-  const at = (i: number, j: number): Point | undefined =>
-    nodes[places.findIndex((place) => place[0] === i && place[1] === j)];
-  const result: number[] = [];
-  for (let t = 0; t <= order; t++) {
-    for (let s = 0; s <= (corners === 4 ? order : order - t); s++) {
-      const [i, j] = origin.map((from, k) => from + (s * (first[k] - from) + t * (last[k] - from)) / order);
-      for (const axis of [0, 1]) {
-        const value = (p: number, q: number): number => at(p, q)?.[axis] ?? NaN;
-        result.push(at(i, j)?.[axis] ?? (corners === 3 ? triangleCentre(nodes, axis) : blended(value, i, j, order)));
-      }
+/** The thickness is taken as |det J|/‖J‖ at the first node, which is about the smaller singular value of J. */
+function isStraight(nodes: Float64Array, straightMap: CellMap): boolean {
+  const [a, b, c, d] = straightMap.jacobians;
+  const thickness = Math.abs(a * d - b * c) / Math.hypot(a, b, c, d);
+  return nodes.every((coordinate, k) => {
+    const tolerance = STRAIGHTNESS_TOLERANCE * thickness + COORDINATE_ROUND_OFF * Math.abs(coordinate);
+    return Math.abs(coordinate - straightMap.points[k]) <= tolerance;
+  });
+}
+
+/** x and y at each point of the lattice of the element's own order, row by row in the orientation of its cell. */
+function nodesOnLattice({ type, nodes, cornerOrder }: HighOrderElement): Float64Array {
+  const { corners, order } = type;
+  const indices = gmshNodeOrder(corners, order);
+  const nodeAt = (i: number, j: number): Point | undefined =>
+    nodes[indices.findIndex((index) => index[0] === i && index[1] === j)];
+  const innerNodeAt = (i: number, j: number): Point =>
+    corners === 3 ? centreOfCubicTriangle(nodes) : coonsPatchAt((p, q) => nodeAt(p, q) as Point, i, j, order);
+  // The cell's rows run from its first corner toward its second, and follow each other toward its last.
+  const origin = indices[cornerOrder[0]];
+  const rowEnd = indices[cornerOrder[1]];
+  const columnEnd = indices[cornerOrder[corners - 1]];
+
+  const points: Point[] = [];
+  for (let row = 0; row <= order; row++) {
+    const lastColumn = corners === 4 ? order : order - row;
+    for (let column = 0; column <= lastColumn; column++) {
+      const i = origin[0] + (column * (rowEnd[0] - origin[0]) + row * (columnEnd[0] - origin[0])) / order;
+      const j = origin[1] + (column * (rowEnd[1] - origin[1]) + row * (columnEnd[1] - origin[1])) / order;
+      points.push(nodeAt(i, j) ?? innerNodeAt(i, j));
     }
   }
-  return Float64Array.from(result);
+  return packPoints(points);
 }
 
-/** The inner node that makes a nine-node triangle reproduce quadratics. */
-function triangleCentre(nodes: readonly Point[], axis: number): number {
-  return nodes.reduce((sum, node, k) => sum + node[axis] * (k < 3 ? -1 / 6 : 1 / 4), 0);
+/** (Σ side nodes)/4 − (Σ corners)/6, the centre with which a triangle of nine nodes reproduces quadratic maps. */
+function centreOfCubicTriangle(nodes: readonly Point[]): Point {
+  let x = 0;
+  let y = 0;
+  for (const [k, node] of nodes.entries()) {
+    const weight = k < 3 ? -1 / 6 : 1 / 4;
+    x += node[0] * weight;
+    y += node[1] * weight;
+  }
+  return [x, y];
 }
 
-/** Coons's blend of the four sides, which is the serendipity map. */
-function blended(value: (i: number, j: number) => number, i: number, j: number, n: number): number {
-  const inX = (row: number): number => ((n - i) * value(0, row) + i * value(n, row)) / n;
-  return inX(j) + ((n - j) * (value(i, 0) - inX(0)) + j * (value(i, n) - inX(n))) / n;
+/**
+ * The point (i/n, j/n) of the Coons patch, the transfinite interpolant of the four sides of a quadrilateral, which is
+ * the serendipity map. It interpolates linearly between left and right, and adds what that misses at bottom and top.
+ */
+function coonsPatchAt(sideNodeAt: (i: number, j: number) => Point, i: number, j: number, n: number): Point {
+  const coordinate = (axis: number): number => {
+    const acrossRow = (row: number): number => ((n - i) * sideNodeAt(0, row)[axis] + i * sideNodeAt(n, row)[axis]) / n;
+    const missedAtBottom = sideNodeAt(i, 0)[axis] - acrossRow(0);
+    const missedAtTop = sideNodeAt(i, n)[axis] - acrossRow(n);
+    return acrossRow(j) + ((n - j) * missedAtBottom + j * missedAtTop) / n;
+  };
+  return [coordinate(0), coordinate(1)];
 }

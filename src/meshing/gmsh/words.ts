@@ -1,68 +1,91 @@
+// Turns the text of a long section of a Gmsh file into numbers all at once. A word is a run of bytes between white
+// space. The text is cut into chunks of fixed size, which kernels can work on in parallel: one pass counts the words of
+// each chunk, and a second parses them. The kernel knows only the usual ways to write a number, and leaves the rest to
+// JavaScript.
+
 import { CHUNK_BYTES, EXACT_POWERS, LEAD, SPACE } from '../../backends/kernels/portable/words.js';
 import { piecesOf, type Workspace } from '../../backends/kernels/workspace.js';
 
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_POWERS }, (_, k) => Number(`1e${k}`));
-const CHUNKS_IN_PIECE = 16;
-/** More than any number has. */
-const LONGEST_WORD = 60;
+/** A thread takes at least this many chunks at a time. */
+const MIN_CHUNKS_PER_TASK = 16;
+/** This is more characters than any number has. */
+const MAX_WORD_LENGTH = 60;
 
-/** NaN if it is none. Fortran writes d for e. */
+/** The number that a word spells, or NaN. The exponent may follow a d, as Fortran writes it. */
 export function numberOfWord(word: string): number {
   return /^[-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d+)?$/i.test(word) ? Number(word.replace(/d/i, 'e')) : NaN;
 }
 
+/** The word that starts at a byte offset. One that is too long to be a number is cut short, and ends in dots. */
 export function wordAt(bytes: Uint8Array, start: number): string {
   let word = '';
-  for (let at = start; bytes[at] > SPACE && word.length <= LONGEST_WORD; at++) word += String.fromCharCode(bytes[at]);
-  return word.length > LONGEST_WORD ? `${word}...` : word;
+  for (let at = start; bytes[at] > SPACE && word.length <= MAX_WORD_LENGTH; at++) {
+    word += String.fromCharCode(bytes[at]);
+  }
+  return word.length > MAX_WORD_LENGTH ? `${word}...` : word;
 }
 
-/** The words of a text, read as numbers all at once. */
+/** The words of a text, parsed as numbers. */
 export class Words {
-  /** NaN for a word that is no number. */
+  /** The value of each word. The first NaN marks the first word that is not a number. */
   readonly numbers: Float64Array;
+  /** Whether every word is a number. */
   readonly areNumbers: boolean;
-  /** For each chunk, the words before it. */
-  private readonly starts: Int32Array;
+  /** For each chunk, the index of the first word that starts in it. The last entry is the number of words. */
+  private readonly firstWords: Int32Array;
 
   constructor(
     private readonly bytes: Uint8Array,
     workspace: Workspace,
   ) {
-    const chunks = Math.ceil(bytes.length / CHUNK_BYTES);
+    // The kernels need the text in the workspace, from the offset `LEAD` on, with a space before and after it.
     const text = workspace.reserve<Uint8Array>(Uint8Array, LEAD + bytes.length + 1);
-    const pieces = piecesOf(chunks, CHUNKS_IN_PIECE);
+    text[LEAD - 1] = SPACE;
     text.set(bytes, LEAD);
-    text[LEAD - 1] = text[LEAD + bytes.length] = SPACE;
-    const starts = (this.starts = workspace.integers(chunks + 1));
-    const isOdd = workspace.flags(chunks);
-    workspace.run('countWords', pieces, text, text.length, starts);
-    workspace.runInTurn('accumulate', starts.length, starts);
-    const numbers = (this.numbers = workspace.reserve<Float64Array>(Float64Array, starts[chunks]));
-    workspace.run('readWords', pieces, text, starts, workspace.copy(POWERS_OF_TEN), numbers, isOdd);
+    text[LEAD + bytes.length] = SPACE;
+
+    const chunkCount = Math.ceil(bytes.length / CHUNK_BYTES);
+    const tasks = piecesOf(chunkCount, MIN_CHUNKS_PER_TASK);
+    const firstWords = workspace.integers(chunkCount + 1);
+    const hasUnreadWord = workspace.flags(chunkCount);
+    workspace.run('countWords', tasks, text, text.length, firstWords);
+    workspace.runInTurn('accumulate', firstWords.length, firstWords);
+    const numbers = workspace.reserve<Float64Array>(Float64Array, firstWords[chunkCount]);
+    workspace.run('readWords', tasks, text, firstWords, workspace.copy(POWERS_OF_TEN), numbers, hasUnreadWord);
     workspace.release(text);
-    this.areNumbers = isOdd.every((odd, chunk) => !odd || this.readOddWords(chunk));
+
+    this.firstWords = firstWords;
+    this.numbers = numbers;
+    this.areNumbers = hasUnreadWord.every((flag, chunk) => flag === 0 || this.parseUnreadWords(chunk));
   }
 
-  /** Where a word starts. One past the last is at the end. */
+  /**
+   * The byte offset at which the word with this index starts. An index past the last word gives the end of the text.
+   */
   placeOf(word: number): number {
-    const chunk = this.starts.findLastIndex((start) => start <= word);
-    return this.placesIn(chunk)[word - this.starts[chunk]] ?? this.bytes.length;
+    const chunk = this.firstWords.findLastIndex((firstWord) => firstWord <= word);
+    return this.wordOffsetsIn(chunk)[word - this.firstWords[chunk]] ?? this.bytes.length;
   }
 
-  private readOddWords(chunk: number): boolean {
-    const own = this.numbers.subarray(this.starts[chunk]);
-    return this.placesIn(chunk).every(
-      (place, k) => !Number.isNaN(own[k]) || !Number.isNaN((own[k] = numberOfWord(wordAt(this.bytes, place)))),
-    );
-  }
-
-  private placesIn(chunk: number): number[] {
-    const { bytes } = this;
-    const places: number[] = [];
-    for (let at = chunk * CHUNK_BYTES, end = Math.min(bytes.length, at + CHUNK_BYTES); at < end; at++) {
-      if (bytes[at] > SPACE && !(bytes[at - 1] > SPACE)) places.push(at);
+  /** Parses the words of a chunk that the kernel has left as NaN. Tells whether all of them are numbers. */
+  private parseUnreadWords(chunk: number): boolean {
+    const values = this.numbers.subarray(this.firstWords[chunk]);
+    for (const [k, offset] of this.wordOffsetsIn(chunk).entries()) {
+      if (Number.isNaN(values[k])) values[k] = numberOfWord(wordAt(this.bytes, offset));
+      if (Number.isNaN(values[k])) return false;
     }
-    return places;
+    return true;
+  }
+
+  private wordOffsetsIn(chunk: number): number[] {
+    const { bytes } = this;
+    const end = Math.min(bytes.length, (chunk + 1) * CHUNK_BYTES);
+    const offsets: number[] = [];
+    for (let at = chunk * CHUNK_BYTES; at < end; at++) {
+      const followsSpace = at === 0 || bytes[at - 1] <= SPACE;
+      if (followsSpace && bytes[at] > SPACE) offsets.push(at);
+    }
+    return offsets;
   }
 }

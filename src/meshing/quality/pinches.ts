@@ -1,35 +1,48 @@
+// A pinch is a vertex at which cells touch with no edge between them, as two squares do that share only a corner.
+// Nothing can flow through a point, so the true solution may jump there, but a continuous basis ties the cells
+// together.
+
 import { groupBy } from '../../base/arrays.js';
 import { floats } from '../../base/memory.js';
 import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
 import { endOfFacet, facetBefore, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 
-/** The vertices at which cells touch with no edge between them, each with the boundary edges that leave it. */
-export function pinchesOf(mesh: Mesh): [vertex: number, edges: number[]][] {
+/** The vertices from which more than one boundary edge leaves, each with those edges. */
+export function pinchesOf(mesh: Mesh): [vertex: number, leavingEdges: number[]][] {
   const edges = edgesOf(mesh);
-  return [...groupBy(edges.onBoundary(), (edge) => edges.from(edge))].filter(([, leaving]) => leaving.length > 1);
+  const edgesByStart = groupBy(edges.onBoundary(), (edge) => edges.from(edge));
+  return [...edgesByStart].filter(([, leavingEdges]) => leavingEdges.length > 1);
 }
 
-/** The same cells with a vertex for each fan at a pinch, since the true solution need not be continuous there. */
+/** The same cells, with a separate vertex at each pinch for each sector of cells that edges join there. */
 export function unpinched(mesh: Mesh): Mesh {
-  const starts = pinchesOf(mesh).flatMap(([, leaving]) => leaving.slice(1));
-  if (starts.length === 0) return mesh;
+  // Each sector begins at a boundary edge that leaves the pinch. The first keeps the old vertex.
+  const sectorStarts = pinchesOf(mesh).flatMap(([, leavingEdges]) => leavingEdges.slice(1));
+  if (sectorStarts.length === 0) return mesh;
   const { firstFacet, secondFacet, ofFacet } = edgesOf(mesh);
-  const parted = { ...mesh, points: floats(mesh.points.length + 2 * starts.length), corners: mesh.corners.slice() };
-  parted.points.set(mesh.points);
-  starts.forEach((start, k) => {
-    const vertex = vertexCount(mesh) + k;
-    parted.points.set(vertexPoint(mesh, mesh.corners[firstFacet[start]]), 2 * vertex);
-    for (let facet = firstFacet[start]; facet >= 0;) {
-      parted.corners[facet] = vertex;
-      const before = facetBefore(mesh, facet);
-      facet = firstFacet[ofFacet[before]] + secondFacet[ofFacet[before]] - before;
+  // This gives the other facet of the same edge, or −1 on the boundary.
+  const facetAcross = (facet: number): number => {
+    const edge = ofFacet[facet];
+    return firstFacet[edge] === facet ? secondFacet[edge] : firstFacet[edge];
+  };
+
+  const points = floats(mesh.points.length + 2 * sectorStarts.length);
+  const corners = mesh.corners.slice();
+  points.set(mesh.points);
+  sectorStarts.forEach((edge, k) => {
+    const newVertex = vertexCount(mesh) + k;
+    points.set(vertexPoint(mesh, mesh.corners[firstFacet[edge]]), 2 * newVertex);
+    // The loop turns anticlockwise about the pinch, through the facets that start there, until it leaves the mesh.
+    for (let facet = firstFacet[edge]; facet >= 0; facet = facetAcross(facetBefore(mesh, facet))) {
+      corners[facet] = newVertex;
     }
   });
+
+  const separated = { ...mesh, points, corners };
+  const newEndsOf = (edge: number): number[] => [corners[firstFacet[edge]], endOfFacet(separated, firstFacet[edge])];
   const facetSets = mesh.facetSets.map((set) => ({
     ...set,
-    members: Int32Array.from(
-      edgesOfSet(mesh, set).flatMap((edge) => [parted.corners[firstFacet[edge]], endOfFacet(parted, firstFacet[edge])]),
-    ),
+    members: Int32Array.from(edgesOfSet(mesh, set).flatMap(newEndsOf)),
   }));
-  return { ...parted, facetSets };
+  return { ...separated, facetSets };
 }

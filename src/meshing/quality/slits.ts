@@ -1,58 +1,79 @@
+// The two faces of a slit are boundary edges that lie at the same place. A formula that jumps across the slit, as a
+// polar angle does, cannot tell them apart. So each face is moved into its own cells, by a little more than the error
+// of the coordinates, and the formula then takes the value of the correct side wherever it is evaluated.
+
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { sizeOfBox } from '../../core/mesh/bounds.js';
 import { edgesOf, endsOfEdge, lengthOfEdge, outerBounds } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
-import { kindOf, type Mesh } from '../../core/mesh/mesh.js';
+import { kindOf, type Mesh, type PolynomialCurves } from '../../core/mesh/mesh.js';
 import { cross, directionOf, moved, packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice, perKind } from '../../core/mesh/reference-cell.js';
 
-/** Of the mesh's extent, as the error of Gmsh's own coordinates is; and in round-offs, for a mesh far from the origin. */
-const OPENING = { share: 1e-12, roundOffs: 64 };
-/** Of an edge, so that the cells of a strongly graded mesh keep their shape. */
-const MAX_OF_EDGE = 1e-6;
-/** The mouth of a slit slides along the boundary, unless that meets the slit at an angle with a sine below this. */
-const MIN_SINE = 0.3;
+/** The error of Gmsh's own coordinates is about this share of the mesh's extent. */
+const SHARE_OF_EXTENT = 1e-12;
+/** This many round-offs of the largest coordinate are added, which matters in a mesh far from the origin. */
+const COORDINATE_ROUND_OFFS = 64;
+/**
+ * No vertex moves by more than this share of its edges, so that the cells of a strongly graded mesh keep their shape.
+ */
+const MAX_SHARE_OF_EDGE = 1e-6;
+/** The mouth of a slit slides along the boundary only if the sine of the angle between them exceeds this. */
+const MIN_SINE_TO_SLIDE = 0.3;
 
-/** How far each face of a slit is moved. */
+/** The distance by which each face of a slit is moved. */
 export function openingOf(mesh: Mesh): number {
-  const { left, right, bottom, top } = outerBounds(mesh);
-  const roundOff = Number.EPSILON * largestMagnitude([left, right, bottom, top]);
-  return OPENING.share * sizeOfBox({ left, right, bottom, top }) + OPENING.roundOffs * roundOff;
+  const bounds = outerBounds(mesh);
+  const roundOff = Number.EPSILON * largestMagnitude([bounds.left, bounds.right, bounds.bottom, bounds.top]);
+  return SHARE_OF_EXTENT * sizeOfBox(bounds) + COORDINATE_ROUND_OFFS * roundOff;
 }
 
 /**
- * Moves these boundary edges a hair into their cells, in place. A formula that jumps across a slit, as an angle does,
- * then gives each face the value of its own side, wherever it is used.
+ * Moves the boundary edges that are the faces of slits into their cells. It changes the mesh in place, and returns it.
  */
-export function openSlits(mesh: Mesh, faces: ReadonlySet<number>): Mesh {
-  if (faces.size === 0) return mesh;
-  const edges = edgesOf(mesh);
+export function openSlits(mesh: Mesh, slitEdges: ReadonlySet<number>): Mesh {
+  if (slitEdges.size === 0) return mesh;
   const opening = openingOf(mesh);
-  const leaving = new Map(edges.onBoundary().map((edge) => [edges.from(edge), edge]));
+  const shifts = vertexShifts(mesh, slitEdges, opening);
+  for (let k = 0; k < shifts.length; k++) mesh.points[k] += shifts[k];
+  // Exact arcs are stored relative to their ends, and so move with them.
+  if (mesh.curves && 'nodes' in mesh.curves) shiftCurvedNodes(mesh, mesh.curves, shifts);
+  const lengthOfFaces = sumOf(slitEdges, (edge) => lengthOfEdge(mesh, edge));
+  return Object.assign(mesh, { opening: (2 * opening) / lengthOfFaces });
+}
+
+/** The displacement in x and y of each vertex. The cells are on the left of every boundary edge. */
+function vertexShifts(mesh: Mesh, slitEdges: ReadonlySet<number>, opening: number): Float64Array {
+  const edges = edgesOf(mesh);
+  const edgeLeaving = new Map(edges.onBoundary().map((edge) => [edges.from(edge), edge]));
   const shifts = new Float64Array(mesh.points.length);
-  for (const arriving of edges.onBoundary()) {
-    const pair = [arriving, Number(leaving.get(edges.to(arriving)))];
-    if (!pair.some((edge) => faces.has(edge))) continue;
-    const [before, after] = pair.map((edge) => directionOf(...endsOfEdge(mesh, edge)));
+  for (const incoming of edges.onBoundary()) {
+    const vertex = edges.to(incoming);
+    const outgoing = edgeLeaving.get(vertex) as number;
+    if (!slitEdges.has(incoming) && !slitEdges.has(outgoing)) continue;
+    const before = directionOf(...endsOfEdge(mesh, incoming));
+    const after = directionOf(...endsOfEdge(mesh, outgoing));
     const sine = cross(before, after);
-    // At a tip the two normals cancel.
+    const canSlide = Math.abs(sine) > MIN_SINE_TO_SLIDE;
+    // A vertex moves along the mean of its two inward normals, which is 0 at a tip. One at the mouth of a slit slides
+    // along the rest of the boundary instead, so as to stay on it.
     let direction: Point = [-(before[1] + after[1]) / 2, (before[0] + after[0]) / 2];
-    if (Math.abs(sine) > MIN_SINE && !faces.has(pair[0])) direction = moved([0, 0], before, -Math.sign(sine));
-    if (Math.abs(sine) > MIN_SINE && !faces.has(pair[1])) direction = moved([0, 0], after, Math.sign(sine));
-    const distance = Math.min(opening, ...pair.map((edge) => MAX_OF_EDGE * lengthOfEdge(mesh, edge)));
-    shifts.set(moved([0, 0], direction, distance), 2 * edges.to(arriving));
+    if (canSlide && !slitEdges.has(incoming)) direction = moved([0, 0], before, -Math.sign(sine));
+    if (canSlide && !slitEdges.has(outgoing)) direction = moved([0, 0], after, Math.sign(sine));
+    const shorterEdge = Math.min(lengthOfEdge(mesh, incoming), lengthOfEdge(mesh, outgoing));
+    shifts.set(moved([0, 0], direction, Math.min(opening, MAX_SHARE_OF_EDGE * shorterEdge)), 2 * vertex);
   }
-  shifts.forEach((shift, k) => (mesh.points[k] += shift));
-  const { curves } = mesh;
-  const opened = Object.assign(mesh, { opening: (2 * opening) / sumOf(faces, (edge) => lengthOfEdge(mesh, edge)) });
-  if (!curves || 'bends' in curves) return opened;
+  return shifts;
+}
+
+/** Moves the nodes of polynomial cells by the linear or bilinear interpolant of the shifts of their corners. */
+function shiftCurvedNodes(mesh: Mesh, { order, start, nodes }: PolynomialCurves, shifts: Float64Array): void {
   const displacement = { ...mesh, points: shifts, curves: undefined };
-  const maps = perKind((kind) => new CellMap(displacement, kind, packPoints(lattice(kind, curves.order))));
-  curves.start.forEach((start, cell) => {
-    if (start < 0) return;
-    const map = maps(kindOf(mesh, cell));
-    map.reinit(cell);
-    map.points.forEach((shift, k) => (curves.nodes[start + k] += shift));
-  });
-  return opened;
+  const interpolants = perKind((kind) => new CellMap(displacement, kind, packPoints(lattice(kind, order))));
+  for (let cell = 0; cell < start.length; cell++) {
+    if (start[cell] < 0) continue;
+    const interpolant = interpolants(kindOf(mesh, cell));
+    interpolant.reinit(cell);
+    for (let k = 0; k < interpolant.points.length; k++) nodes[start[cell] + k] += interpolant.points[k];
+  }
 }
