@@ -1,19 +1,35 @@
 import { packPoints } from '../../core/mesh/point.js';
 import { lattice, type CellKind } from '../../core/mesh/reference-cell.js';
 
-/** A reference cell cut n ways along each side: the points, and the corners of each sub-cell among them, anticlockwise. */
-export function subcellsOf(kind: CellKind, n: number): { points: Float64Array; cells: number[][] } {
-  const index = (i: number, j: number): number =>
-    kind === 'quad' ? j * (n + 1) + i : j * (n + 1) - (j * (j - 1)) / 2 + i;
+interface Subcells {
+  /** ξ and η of each point of the lattice, row by row. */
+  readonly points: Float64Array;
+  /** The corners of each subcell, anticlockwise, as indices of those points. */
+  readonly cells: number[][];
+}
+
+/**
+ * Cuts a reference cell into n² equal cells of its own kind, with n along each side. Pictures and output files use them
+ * to show a function of high degree as a piecewise linear one.
+ */
+export function subcellsOf(kind: CellKind, n: number): Subcells {
+  const isQuad = kind === 'quad';
+  // Row j of a triangle's lattice has j fewer points than that of a quadrilateral.
+  const pointAt = (i: number, j: number): number => j * (n + 1) - (isQuad ? 0 : (j * (j - 1)) / 2) + i;
   const cells: number[][] = [];
   for (let j = 0; j < n; j++) {
-    for (let i = 0; i < (kind === 'quad' ? n : n - j); i++) {
-      const a = index(i, j);
-      const b = index(i + 1, j);
-      const c = index(i + 1, j + 1);
-      const d = index(i, j + 1);
-      cells.push(kind === 'quad' ? [a, b, c, d] : [a, b, d]);
-      if (kind === 'triangle' && i < n - j - 1) cells.push([b, c, d]);
+    const columns = isQuad ? n : n - j;
+    for (let i = 0; i < columns; i++) {
+      const lowerLeft = pointAt(i, j);
+      const lowerRight = pointAt(i + 1, j);
+      const upperRight = pointAt(i + 1, j + 1);
+      const upperLeft = pointAt(i, j + 1);
+      if (isQuad) {
+        cells.push([lowerLeft, lowerRight, upperRight, upperLeft]);
+      } else {
+        cells.push([lowerLeft, lowerRight, upperLeft]);
+        if (i < columns - 1) cells.push([lowerRight, upperRight, upperLeft]);
+      }
     }
   }
   return { points: packPoints(lattice(kind, n)), cells };

@@ -3,51 +3,67 @@ import { endsOfEdge } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { between, distanceBetween, shareAlong, type Point } from '../../core/mesh/point.js';
 
+/** The edge that is nearest to a point. */
 export interface NearestEdge {
   readonly edge: number;
-  /** The share of the way along it. */
+  /** The share of the way along the edge at which it is nearest. */
   readonly t: number;
   readonly distance: number;
 }
 
-/** Finds some edges of a mesh by where they are. A curved one counts as its chord. */
+/**
+ * An R-tree that finds chosen edges of a mesh, such as its boundary, by position. A curved edge counts as its chord.
+ */
 export class EdgeIndex {
-  private readonly boxes?: Flatbush;
+  /** Undefined if there are no edges. */
+  private readonly tree?: Flatbush;
 
-  /** `marginOf` widens the box of an edge. */
+  /** `marginOf` widens the bounding box of an edge on all sides. */
   constructor(
     private readonly mesh: Mesh,
     private readonly edges: readonly number[],
     marginOf: (edge: number) => number = () => 0,
   ) {
     if (edges.length === 0) return;
-    this.boxes = new Flatbush(edges.length);
-    for (const edge of edges) this.boxes.add(...boxOfEdge(mesh, edge, marginOf(edge)));
-    this.boxes.finish();
+    this.tree = new Flatbush(edges.length);
+    for (const edge of edges) this.tree.add(...boxOfEdge(mesh, edge, marginOf(edge)));
+    this.tree.finish();
   }
 
-  /** Those whose boxes meet this one. */
+  /** The edges whose bounding boxes meet a box. */
   within(left: number, bottom: number, right: number, top: number): number[] {
-    return this.boxes?.search(left, bottom, right, top).map((k) => this.edges[k]) ?? [];
+    return this.tree?.search(left, bottom, right, top).map((k) => this.edges[k]) ?? [];
   }
 
+  /** Undefined only if there are no edges. */
   nearest(point: Point): NearestEdge | undefined {
+    if (!this.tree) return undefined;
     const [x, y] = point;
-    const [first] = this.boxes?.neighbors(x, y, 1) ?? [];
-    if (first === undefined) return undefined;
-    const on = (edge: number): NearestEdge => {
-      const [from, to] = endsOfEdge(this.mesh, edge);
-      const t = Math.max(0, Math.min(1, shareAlong(from, to, point)));
-      return { edge, t, distance: distanceBetween(point, between(from, to, t)) };
-    };
-    const guess = on(this.edges[first]);
-    return this.within(x - guess.distance, y - guess.distance, x + guess.distance, y + guess.distance)
-      .map(on)
-      .reduce((best, other) => (other.distance < best.distance ? other : best), guess);
+    const [nearestBox] = this.tree.neighbors(x, y, 1);
+    if (nearestBox === undefined) return undefined;
+    // The edge with the nearest box need not be the nearest edge, but its distance bounds the search.
+    let nearest = this.projectOnto(this.edges[nearestBox], point);
+    const radius = nearest.distance;
+    for (const edge of this.within(x - radius, y - radius, x + radius, y + radius)) {
+      const candidate = this.projectOnto(edge, point);
+      if (candidate.distance < nearest.distance) nearest = candidate;
+    }
+    return nearest;
+  }
+
+  private projectOnto(edge: number, point: Point): NearestEdge {
+    const [from, to] = endsOfEdge(this.mesh, edge);
+    const t = Math.max(0, Math.min(1, shareAlong(from, to, point)));
+    return { edge, t, distance: distanceBetween(point, between(from, to, t)) };
   }
 }
 
-export function boxOfEdge(mesh: Mesh, edge: number, margin: number): [number, number, number, number] {
+/** The bounding box of an edge's ends, widened by a margin, in the order of the arguments of `EdgeIndex.within`. */
+export function boxOfEdge(
+  mesh: Mesh,
+  edge: number,
+  margin: number,
+): [left: number, bottom: number, right: number, top: number] {
   const [[x0, y0], [x1, y1]] = endsOfEdge(mesh, edge);
   return [Math.min(x0, x1) - margin, Math.min(y0, y1) - margin, Math.max(x0, x1) + margin, Math.max(y0, y1) + margin];
 }

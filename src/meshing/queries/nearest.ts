@@ -1,53 +1,55 @@
+// Projects a point onto the straight or curved sides of a cell, as for a probe that lies just outside the mesh.
+
 import { times } from '../../base/arrays.js';
 import type { Location } from '../../core/mesh/locate.js';
 import { CellMap } from '../../core/mesh/mapping.js';
-import { cornerCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
+import { cellOfFacet, cornerCount, facetOf, kindOf, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { depthInside, facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
 
-export interface NearestPoint {
+/** The point of a facet that is nearest to a target. */
+interface NearestPoint {
   readonly facet: number;
-  /** Of the facet's way. */
+  /** The facet's parameter there, from 0 at its start to 1 at its end. */
   readonly share: number;
   readonly point: Point;
   readonly distance: number;
 }
 
-/** Each step gains a factor of the distance over the radius of curvature, so these are plenty near a side. */
-const PROJECTIONS = 8;
-/** A reference point this far outside its cell is on its outline but for round-off. */
-const ON_THE_OUTLINE = 1e-13;
+/** Each step multiplies the error by about distance/radius of curvature, so this many are plenty near a side. */
+const PROJECTION_STEPS = 8;
+/** A reference point up to this far outside its cell is on the outline but for round-off. */
+const OUTLINE_TOLERANCE = 1e-13;
 
-/** The nearest point of a facet, curved or straight, by repeated projection on its tangent. */
+/** Minimises |target − P(s)| along a facet by the Gauss–Newton steps s ← s + (target − P)·P′/|P′|², kept in [0, 1]. */
 export function nearestOnFacet(mesh: Mesh, facet: number, target: Point): NearestPoint {
-  let nearest = { share: 1 / 2, ...pointAndTangent(mesh, facet, 1 / 2) };
-  for (let step = 0; step < PROJECTIONS; step++) {
-    const { point, tangent } = nearest;
+  let share = 1 / 2;
+  for (let k = 0; k < PROJECTION_STEPS; k++) {
+    const { point, tangent } = pointAndTangent(mesh, facet, share);
     const along = (target[0] - point[0]) * tangent[0] + (target[1] - point[1]) * tangent[1];
-    const share = Math.max(0, Math.min(1, nearest.share + (along / (tangent[0] ** 2 + tangent[1] ** 2) || 0)));
-    nearest = { share, ...pointAndTangent(mesh, facet, share) };
+    const step = along / (tangent[0] ** 2 + tangent[1] ** 2);
+    // The step is 0/0 where the map is singular, as at the corner of a quarter-point element.
+    if (!Number.isNaN(step)) share = Math.max(0, Math.min(1, share + step));
   }
-  return { facet, share: nearest.share, point: nearest.point, distance: distanceBetween(nearest.point, target) };
+  const { point } = pointAndTangent(mesh, facet, share);
+  return { facet, share, point, distance: distanceBetween(point, target) };
 }
 
-/** The same on the whole outline of a cell. */
-export function nearestOnCell(mesh: Mesh, cell: number, target: Point): NearestPoint {
-  const onSides = times(cornerCount(mesh, cell), (side) => nearestOnFacet(mesh, 4 * cell + side, target));
-  return onSides.reduce((best, other) => (other.distance < best.distance ? other : best));
-}
-
-/** At a share of a facet's way, with the derivative by that share. */
+/** P(s) and P′(s) on a facet, whose parameter s runs from 0 to 1. */
 export function pointAndTangent(mesh: Mesh, facet: number, share: number): { point: Point; tangent: Point } {
-  const kind = kindOf(mesh, facet >> 2);
-  const [xi, eta] = facetTangent(kind, facet & 3);
-  const map = new CellMap(mesh, kind, packPoints([facetPoint(kind, facet & 3, share)]));
-  map.reinit(facet >> 2);
-  const [a, b, c, d] = map.jacobians;
-  return { point: [map.points[0], map.points[1]], tangent: [a * xi + b * eta, c * xi + d * eta] };
+  const cell = cellOfFacet(facet);
+  const side = sideOfFacet(facet);
+  const kind = kindOf(mesh, cell);
+  const map = new CellMap(mesh, kind, packPoints([facetPoint(kind, side, share)]));
+  map.reinit(cell);
+  const [xXi, xEta, yXi, yEta] = map.jacobians;
+  const [dXi, dEta] = facetTangent(kind, side);
+  return { point: [map.points[0], map.points[1]], tangent: [xXi * dXi + xEta * dEta, yXi * dXi + yEta * dEta] };
 }
 
-/** The point itself if its location is inside the cell, and else the nearest point of that cell. */
+/** A point that has been located in or beside a cell: the point itself if it is inside, or else the nearest that is. */
 export function pointWithin(mesh: Mesh, { cell, reference }: Location, point: Point): Point {
-  const isInside = depthInside(kindOf(mesh, cell), reference) >= -ON_THE_OUTLINE;
-  return isInside ? point : nearestOnCell(mesh, cell, point).point;
+  if (depthInside(kindOf(mesh, cell), reference) >= -OUTLINE_TOLERANCE) return point;
+  const onSides = times(cornerCount(mesh, cell), (side) => nearestOnFacet(mesh, facetOf(cell, side), point));
+  return onSides.reduce((nearest, candidate) => (candidate.distance < nearest.distance ? candidate : nearest)).point;
 }

@@ -1,112 +1,161 @@
-import { largestMagnitude, times } from '../../base/arrays.js';
+// Covers cells and their sides with convex hulls, over which interval arithmetic can bound a formula. A hull is given
+// by at most four points, as x₀, y₀, x₁, y₁, …. That of a straight cell is its corners. An exact arc adds the point
+// where the tangents at its ends meet, and a cell with a polynomial map gets a bounding box with a margin.
+
+import { largestMagnitude } from '../../base/arrays.js';
 import { approximatesCurve, bendOf, hasArcs, isBent, partOfBend } from '../../core/mesh/bends.js';
 import { boxAround } from '../../core/mesh/bounds.js';
 import { CellMap } from '../../core/mesh/mapping.js';
-import { cornerCount, endOfFacet, isCurved, kindOf, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import {
+  cellOfFacet,
+  cornerCount,
+  endOfFacet,
+  facetOf,
+  isCurved,
+  kindOf,
+  vertexPoint,
+  type Mesh,
+} from '../../core/mesh/mesh.js';
 import { between, centreOf, distanceBetween, moved, packPoints } from '../../core/mesh/point.js';
 import { facetPoint, lattice, samePoint } from '../../core/mesh/reference-cell.js';
 import { placeOnFacet } from './place.js';
 
-/** Each side of a cell is cut into this many parts. Any rule that is checked has points in every one. */
-const PARTS = 4;
-/** A curved side bulges from its chord by less than this many times as far as its nodes do. */
-const BULGE = 2;
+/** For tighter bounds, each side of a triangle is cut into this many parts. Any rule that is checked samples each. */
+const DIVISIONS = 4;
+/** A polynomial side departs from its chord by less than this many times as far as its nodes do. */
+const BULGE_FACTOR = 2;
+/** The enclosure of a formula takes no more points than this. */
+const MAX_HULL_POINTS = 4;
+/** The relative round-off in the coordinates of a mapped point. */
+const MAPPING_ROUND_OFF = 8 * Number.EPSILON;
 
-const LATTICE = lattice('triangle', PARTS);
-const nodeAt = (i: number, j: number): number => LATTICE.findIndex(([x, y]) => x === i / PARTS && y === j / PARTS);
-const SUB_TRIANGLES = times(PARTS * PARTS, (k) => {
-  const i = k % PARTS;
-  const j = Math.floor(k / PARTS);
-  const m = PARTS - i;
-  const n = PARTS - j;
-  return i + j < PARTS
-    ? [nodeAt(i, j), nodeAt(i + 1, j), nodeAt(i, j + 1)]
-    : [nodeAt(m, n), nodeAt(m - 1, n), nodeAt(m, n - 1)];
-});
-const SUB_SIDES = times(3, (side) =>
-  times(PARTS, (k) =>
-    [k, k + 1].map((end) => LATTICE.findIndex((point) => samePoint(point, facetPoint('triangle', side, end / PARTS)))),
-  ),
-);
+const LATTICE = lattice('triangle', DIVISIONS);
+/** The corners of each of the equal parts of the reference triangle, as indices into `LATTICE`. */
+const SUB_TRIANGLES = listSubTriangles();
+/** For each side of the reference triangle, the two ends of each of its parts, as indices into `LATTICE`. */
+const SUB_SIDES = [0, 1, 2].map(listPartsOfSide);
 
-/** Points whose convex hulls cover a cell, as x₀, y₀, x₁, y₁, …, for interval arithmetic. A polynomial cell gets boxes. */
+function listSubTriangles(): number[][] {
+  const nodeAt = (i: number, j: number): number =>
+    LATTICE.findIndex((point) => samePoint(point, [i / DIVISIONS, j / DIVISIONS]));
+  const triangles: number[][] = [];
+  for (let j = 0; j < DIVISIONS; j++) {
+    for (let i = 0; i < DIVISIONS; i++) {
+      if (i + j < DIVISIONS) {
+        triangles.push([nodeAt(i, j), nodeAt(i + 1, j), nodeAt(i, j + 1)]);
+      } else {
+        // Half a turn takes each pair beyond the hypotenuse to one of the triangles that point downward.
+        const m = DIVISIONS - i;
+        const n = DIVISIONS - j;
+        triangles.push([nodeAt(m, n), nodeAt(m - 1, n), nodeAt(m, n - 1)]);
+      }
+    }
+  }
+  return triangles;
+}
+
+function listPartsOfSide(side: number): number[][] {
+  const nodeAt = (k: number): number =>
+    LATTICE.findIndex((point) => samePoint(point, facetPoint('triangle', side, k / DIVISIONS)));
+  return Array.from({ length: DIVISIONS }, (_, k) => [nodeAt(k), nodeAt(k + 1)]);
+}
+
+/** The hulls of the cells of one mesh. */
 export class CellPatches {
-  private map?: CellMap;
+  private latticeMap?: CellMap;
 
   constructor(private readonly mesh: Mesh) {}
 
+  /** One hull that covers a cell. */
   whole(cell: number): number[] {
     const { mesh } = this;
-    const corners: number[] = [];
-    for (let k = 4 * cell, end = k + cornerCount(mesh, cell); k < end; k++) {
-      corners.push(mesh.points[2 * mesh.corners[k]], mesh.points[2 * mesh.corners[k] + 1]);
+    const sides = cornerCount(mesh, cell);
+    const points: number[] = [];
+    for (let k = 0; k < sides; k++) {
+      const vertex = mesh.corners[4 * cell + k];
+      points.push(mesh.points[2 * vertex], mesh.points[2 * vertex + 1]);
     }
-    if (hasArcs(mesh)) {
-      return atMostFour([
-        ...corners,
-        ...times(cornerCount(mesh, cell), (side) => this.apexOf(4 * cell + side, 0, 1)).flat(),
-      ]);
-    }
-    return isCurved(mesh, cell) ? boxAround(corners, this.bulge(cell)) : corners;
+    if (!isCurved(mesh, cell)) return points;
+    if (!hasArcs(mesh)) return boxAround(points, this.maxBulge(cell));
+    for (let side = 0; side < sides; side++) points.push(...this.apexOfArc(facetOf(cell, side), 0, 1));
+    return boxIfTooMany(points);
   }
 
-  /** Equal parts of a triangle, or of one of its sides. */
+  /** A hull for each of the equal parts of a triangle or, if `side` is given, of that side. */
   parts(cell: number, side?: number): number[][] {
-    const map = (this.map ??= new CellMap(this.mesh, 'triangle', packPoints(LATTICE)));
-    const margin = approximatesCurve(this.mesh, cell) ? this.bulge(cell) / PARTS ** 2 : 0;
-    map.reinit(cell);
-    return (side === undefined ? SUB_TRIANGLES : SUB_SIDES[side]).map((places) => {
-      const corners = places.flatMap((place) => [map.points[2 * place], map.points[2 * place + 1]]);
-      for (let own = 0; own < 3 && hasArcs(this.mesh); own++) {
-        const part = SUB_SIDES[own].findIndex((ends) => ends.every((place) => places.includes(place)));
-        if (part >= 0) corners.push(...this.apexOf(4 * cell + own, part / PARTS, (part + 1) / PARTS));
-      }
-      return margin > 0 ? boxAround(corners, margin) : atMostFour(corners);
+    const { mesh } = this;
+    this.latticeMap ??= new CellMap(mesh, 'triangle', packPoints(LATTICE));
+    this.latticeMap.reinit(cell);
+    const latticePoints = this.latticeMap.points;
+    // The departure of a smooth curve from its chord falls with the square of its length.
+    const margin = approximatesCurve(mesh, cell) ? this.maxBulge(cell) / DIVISIONS ** 2 : 0;
+    return (side === undefined ? SUB_TRIANGLES : SUB_SIDES[side]).map((nodes) => {
+      const points = nodes.flatMap((node) => [latticePoints[2 * node], latticePoints[2 * node + 1]]);
+      if (hasArcs(mesh)) points.push(...this.apexesOfPart(cell, nodes));
+      return margin > 0 ? boxAround(points, margin) : boxIfTooMany(points);
     });
   }
 
-  /** Where the tangents at the ends of part of an arc meet; nothing for a straight side. */
-  private apexOf(facet: number, first: number, last: number): number[] {
+  /** The apexes of the arcs along which a part of a triangle, given by its nodes in `LATTICE`, meets its outline. */
+  private apexesOfPart(cell: number, nodes: readonly number[]): number[] {
+    return SUB_SIDES.flatMap((partsOfSide, side) => {
+      const part = partsOfSide.findIndex((ends) => ends.every((node) => nodes.includes(node)));
+      return part < 0 ? [] : this.apexOfArc(facetOf(cell, side), part / DIVISIONS, (part + 1) / DIVISIONS);
+    });
+  }
+
+  /**
+   * x and y of the point at which the tangents of a facet at two parameters meet, or nothing if it is straight. On an
+   * arc that sweeps 2φ, that point is 1 + 1/cos φ sagittas from the middle of the chord.
+   */
+  private apexOfArc(facet: number, first: number, last: number): number[] {
     const { mesh } = this;
     const bend = bendOf(mesh, facet);
     if (!isBent(bend)) return [];
-    const [angle, ...sagitta] = partOfBend(
-      bend,
-      [mesh.corners[facet], endOfFacet(mesh, facet)].map((vertex) => vertexPoint(mesh, vertex)),
-      first,
-      last,
-    );
-    const ends = [first, last].map((t) => placeOnFacet(mesh, facet, t));
-    return [...moved(centreOf(ends), sagitta, 1 + 1 / Math.cos(angle))];
+    const facetEnds = [vertexPoint(mesh, mesh.corners[facet]), vertexPoint(mesh, endOfFacet(mesh, facet))];
+    const [halfSweep, ...sagitta] = partOfBend(bend, facetEnds, first, last);
+    const middleOfChord = centreOf([placeOnFacet(mesh, facet, first), placeOnFacet(mesh, facet, last)]);
+    return [...moved(middleOfChord, sagitta, 1 + 1 / Math.cos(halfSweep))];
   }
 
-  /** How far a curved cell may reach beyond the straight one with its corners. */
-  private bulge(cell: number): number {
+  /** How far, along either axis, a polynomial cell may reach beyond the straight cell with the same corners. */
+  private maxBulge(cell: number): number {
     const { mesh } = this;
     const kind = kindOf(mesh, cell);
-    const [curved, straight] = [mesh, { ...mesh, curves: undefined }].map((each) => {
-      const map = new CellMap(each, kind, packPoints(lattice(kind, mesh.curves?.order ?? 1)));
+    const nodesIn = (geometry: Mesh): Float64Array => {
+      const map = new CellMap(geometry, kind, packPoints(lattice(kind, mesh.curves?.order ?? 1)));
       map.reinit(cell);
       return map.points;
-    });
-    return BULGE * largestMagnitude(curved.map((value, k) => value - straight[k]));
+    };
+    const curvedNodes = nodesIn(mesh);
+    const straightNodes = nodesIn({ ...mesh, curves: undefined });
+    return BULGE_FACTOR * largestMagnitude(curvedNodes.map((value, k) => value - straightNodes[k]));
   }
 }
 
-/** Points whose convex hull covers a piece of a facet, between two shares of its length. A curved piece gets a box. */
+/** A hull that covers a facet between two of its parameters. On a curved cell it is a box, widened by the sagitta. */
 export function patchAlong(mesh: Mesh, facet: number, from: number, to: number): number[] {
-  const [start, middle, end] = [from, (from + to) / 2, to].map((share) => placeOnFacet(mesh, facet, share));
-  if (!isCurved(mesh, facet >> 2)) return [...start, ...end];
-  const bulge = distanceBetween(middle, between(start, end, 1 / 2));
-  return boxAround([...start, ...middle, ...end], bulge + 8 * Number.EPSILON * largestMagnitude(middle));
+  const start = placeOnFacet(mesh, facet, from);
+  const end = placeOnFacet(mesh, facet, to);
+  if (!isCurved(mesh, cellOfFacet(facet))) return [...start, ...end];
+  const middle = placeOnFacet(mesh, facet, (from + to) / 2);
+  const sagitta = distanceBetween(middle, between(start, end, 1 / 2));
+  return boxAround([...start, ...middle, ...end], sagitta + MAPPING_ROUND_OFF * largestMagnitude(middle));
 }
 
-/** An enclosure takes no more points. */
-const atMostFour = (points: number[]): number[] => (points.length > 8 ? boxAround(points) : points);
+const boxIfTooMany = (points: number[]): number[] => (points.length > 2 * MAX_HULL_POINTS ? boxAround(points) : points);
 
-/** Of a box that is given by two opposite corners. The first two lie along that diagonal. */
+/**
+ * The four quarters of a box. Each box is given by two opposite corners, as x₀, y₀, x₁, y₁. The first two quarters lie
+ * along that diagonal, so they are also the halves of the segment between those corners.
+ */
 export function quarters([x0, y0, x1, y1]: readonly number[]): number[][] {
   const x = (x0 + x1) / 2;
   const y = (y0 + y1) / 2;
-  return [[x0, y0, x, y], [x, y, x1, y1], [x, y0, x1, y], [x0, y, x, y1]]; // prettier-ignore
+  return [
+    [x0, y0, x, y],
+    [x, y, x1, y1],
+    [x, y0, x1, y],
+    [x0, y, x, y1],
+  ];
 }

@@ -1,38 +1,48 @@
+// Maps single points of a reference cell to x and y, through the straight or curved map of a cell. The functions that
+// give a point build a map for each call, so a loop over many cells should use `facetMapper` or `centreFinder`.
+
 import { cached } from '../../base/cache.js';
 import { pointText } from '../../base/text.js';
 import { CellMap } from '../../core/mesh/mapping.js';
-import { kindOf, type Mesh } from '../../core/mesh/mesh.js';
+import { cellOfFacet, kindOf, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { CENTRE, facetPoint, perKind } from '../../core/mesh/reference-cell.js';
 
-/** A point of a cell, by default its centre. */
+/** The image in a cell of a reference point, by default of the centre. */
 export function placeOf(mesh: Mesh, cell: number, reference: Point = CENTRE[kindOf(mesh, cell)]): Point {
   const map = new CellMap(mesh, kindOf(mesh, cell), packPoints([reference]));
   map.reinit(cell);
   return [map.points[0], map.points[1]];
 }
 
-/** The same for a message. */
-export const placeText = (mesh: Mesh, cell: number, reference?: Point): string =>
-  pointText(...placeOf(mesh, cell, reference));
+/** A point of a cell, by default its centre, as a message prints it. */
+export function placeText(mesh: Mesh, cell: number, reference?: Point): string {
+  return pointText(...placeOf(mesh, cell, reference));
+}
 
-/** At the share t of a facet's way. */
-export const placeOnFacet = (mesh: Mesh, facet: number, t: number): Point =>
-  placeOf(mesh, facet >> 2, facetPoint(kindOf(mesh, facet >> 2), facet & 3, t));
+/** The point of a facet at the parameter t, which runs from 0 at its start to 1 at its end. */
+export function placeOnFacet(mesh: Mesh, facet: number, t: number): Point {
+  const cell = cellOfFacet(facet);
+  return placeOf(mesh, cell, facetPoint(kindOf(mesh, cell), sideOfFacet(facet), t));
+}
 
-/** Gives the map of a facet's cell at some shares of its way. That holds until the next call. */
-export function facetMapper(mesh: Mesh, shares: readonly number[]): (facet: number) => CellMap {
+/**
+ * Makes a function that evaluates the map of a facet's cell at these parameters along the facet. Its result is
+ * overwritten by the next call.
+ */
+export function facetMapper(mesh: Mesh, parameters: readonly number[]): (facet: number) => CellMap {
   const mapsOf = perKind((kind) =>
-    cached((side: number) => new CellMap(mesh, kind, packPoints(shares.map((t) => facetPoint(kind, side, t))))),
+    cached((side: number) => new CellMap(mesh, kind, packPoints(parameters.map((t) => facetPoint(kind, side, t))))),
   );
   return (facet) => {
-    const map = mapsOf(kindOf(mesh, facet >> 2))(facet & 3);
-    map.reinit(facet >> 2);
+    const cell = cellOfFacet(facet);
+    const map = mapsOf(kindOf(mesh, cell))(sideOfFacet(facet));
+    map.reinit(cell);
     return map;
   };
 }
 
-/** For the centres of many cells. Each lasts until the next. */
+/** Makes a function that gives x and y of the centre of a cell. Its result is overwritten by the next call. */
 export function centreFinder(mesh: Mesh): (cell: number) => Float64Array {
   const maps = perKind((kind) => new CellMap(mesh, kind, packPoints([CENTRE[kind]])));
   return (cell) => {

@@ -1,44 +1,57 @@
+// Uniform refinement of a mesh, and its conversion to triangles or to quadrilaterals.
+
 import { squaredDistance, twiceArea } from '../../backends/kernels/portable/corners.js';
 import { cellCount, countByKind, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { PATTERNS, type Pattern } from './patterns.js';
 import { largestAngleFirst, subdivide } from './subdivide.js';
 
-/** A triangle with less of the quadrilateral's area comes of a cut past a straight angle, and is avoided. */
-const FLAT_SHARE = 1e-6;
+/** A diagonal is avoided if it leaves a triangle with a smaller share of the area, as it does at a straight angle. */
+const MIN_AREA_SHARE = 1e-6;
 /** Diagonals whose squares differ by less than this share are equal, so that round-off does not choose the cut. */
-const SAME_LENGTH = 1e-8;
+const EQUAL_DIAGONALS = 1e-8;
 
-/** Halves h: each cell becomes four. */
-function refineUniformly(mesh: Mesh): Mesh {
-  return subdivide(mesh, (cell) => (kindOf(mesh, cell) === 'quad' ? PATTERNS.fourQuads : PATTERNS.fourTriangles));
-}
-
+/** Cuts each cell into four, which halves h, once for each refinement level. */
 export function refined(mesh: Mesh, levels: number): Mesh {
-  return levels === 0 ? mesh : refined(refineUniformly(mesh), levels - 1);
+  let fine = mesh;
+  for (let level = 0; level < levels; level++) {
+    const coarse = fine;
+    fine = subdivide(coarse, (cell) => (isQuad(coarse, cell) ? PATTERNS.quadIntoFour : PATTERNS.triangleIntoFour));
+  }
+  return fine;
 }
 
-/** The same domain in cells of one kind, with no hanging node. */
+/**
+ * The same domain in cells of one kind. For triangles, each quadrilateral is cut along a diagonal. For quadrilaterals,
+ * each triangle is cut into three, and so any quadrilaterals are cut into four, to leave no hanging node.
+ */
 export function withCells(mesh: Mesh, kind: CellKind): Mesh {
   if (countByKind(mesh)[kind] === cellCount(mesh)) return mesh;
   if (kind === 'quad') {
-    return subdivide(mesh, (cell) => (kindOf(mesh, cell) === 'quad' ? PATTERNS.fourQuads : PATTERNS.threeQuads));
+    return subdivide(mesh, (cell) => (isQuad(mesh, cell) ? PATTERNS.quadIntoFour : PATTERNS.triangleIntoQuads));
   }
-  return largestAngleFirst(
-    subdivide(mesh, (cell) => (kindOf(mesh, cell) === 'quad' ? diagonalCut(mesh, cell) : PATTERNS.triangle)),
-  );
+  const triangles = subdivide(mesh, (cell) => (isQuad(mesh, cell) ? diagonalCut(mesh, cell) : PATTERNS.wholeTriangle));
+  return largestAngleFirst(triangles);
 }
 
-/** Along the shorter diagonal; of two equal ones, along that which falls. */
+const isQuad = (mesh: Mesh, cell: number): boolean => kindOf(mesh, cell) === 'quad';
+
+/** Cuts a quadrilateral along its shorter diagonal. Of two equal ones, it takes that which falls from left to right. */
 function diagonalCut({ points, corners }: Mesh, cell: number): Pattern {
   const a = corners[4 * cell];
   const b = corners[4 * cell + 1];
   const c = corners[4 * cell + 2];
   const d = corners[4 * cell + 3];
-  const flat = FLAT_SHARE * (twiceArea(points, a, b, c) + twiceArea(points, a, c, d));
-  if (Math.min(twiceArea(points, a, b, c), twiceArea(points, a, c, d)) < flat) return PATTERNS.along13;
-  if (Math.min(twiceArea(points, b, c, d), twiceArea(points, b, d, a)) < flat) return PATTERNS.along02;
+  const alongAC = PATTERNS.quadAlongDiagonal02;
+  const alongBD = PATTERNS.quadAlongDiagonal13;
+  const minArea = MIN_AREA_SHARE * (twiceArea(points, a, b, c) + twiceArea(points, a, c, d));
+  if (Math.min(twiceArea(points, a, b, c), twiceArea(points, a, c, d)) < minArea) return alongBD;
+  if (Math.min(twiceArea(points, b, c, d), twiceArea(points, b, d, a)) < minArea) return alongAC;
+
   const ratio = squaredDistance(points, a, c) / squaredDistance(points, b, d);
-  const falls = (points[2 * c] - points[2 * a]) * (points[2 * c + 1] - points[2 * a + 1]) < 0;
-  return (Math.abs(ratio - 1) < SAME_LENGTH ? falls : ratio < 1) ? PATTERNS.along02 : PATTERNS.along13;
+  if (Math.abs(ratio - 1) < EQUAL_DIAGONALS) {
+    const acFalls = (points[2 * c] - points[2 * a]) * (points[2 * c + 1] - points[2 * a + 1]) < 0;
+    return acFalls ? alongAC : alongBD;
+  }
+  return ratio < 1 ? alongAC : alongBD;
 }

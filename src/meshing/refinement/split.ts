@@ -1,11 +1,14 @@
+// Cuts the edges of a mesh of triangles at chosen points. This fits a mesh to a straight line along which the data of a
+// problem jumps, and matches the vertices of periodic sides.
+
 import { times } from '../../base/arrays.js';
 import { rootBetween } from '../../base/roots.js';
 import { bendOf, isBent } from '../../core/mesh/bends.js';
-import { edgesOf } from '../../core/mesh/edges.js';
-import { extentOf, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
-import { between, type Point } from '../../core/mesh/point.js';
+import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
+import { cornerPoints, extentOf, facetOf, vertexCount, type Mesh } from '../../core/mesh/mesh.js';
+import { between, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { placeOnFacet } from '../queries/place.js';
-import { PATTERNS, type Pattern } from './patterns.js';
+import { midpointOfSide, PATTERNS, type Pattern } from './patterns.js';
 import { subdivide, type Split } from './subdivide.js';
 
 /** A straight line, by a point on it and its unit normal. */
@@ -14,69 +17,84 @@ export interface Line {
   readonly normal: Point;
 }
 
-/** A vertex nearer to a line than this share of the domain is on it but for the digits of a mesh file. */
+/** A vertex within this share of the mesh's extent of a line or a point is on it, but for the digits of a mesh file. */
 export const ON_THE_LINE = 1e-10;
 
+/** The signed distance of (x, y) from a line, positive on the side to which its normal points. */
 export const distanceToLine = ({ point, normal }: Line, x: number, y: number): number =>
   normal[0] * (x - point[0]) + normal[1] * (y - point[1]);
 
-/** A mesh of triangles with a new vertex on each of these edges. Two on one triangle are joined. */
+/** Adds a vertex on each edge that is a key of `splits`. Two new vertices on one triangle are joined by an edge. */
 export function splitEdges(mesh: Mesh, splits: ReadonlyMap<number, Split>): Mesh {
+  if (splits.size === 0) return mesh;
   const { ofFacet } = edgesOf(mesh);
   const patternOf = (cell: number): Pattern => {
-    const own = [0, 1, 2].map((s) => splits.get(ofFacet[4 * cell + s]));
-    const count = own.filter(Boolean).length;
-    if (count === 0) return PATTERNS.triangle;
-    if (count === 3) return PATTERNS.fourTriangles;
-    const a = own.findIndex((split, s) => split && !own[(s + 2) % 3]);
-    const b = (a + 1) % 3;
-    const c = (a + 2) % 3;
-    if (count === 1) return [[a, 4 + a, c], [4 + a, b, c]]; // prettier-ignore
-    const reach = (corner: number, split?: Split): number => {
-      const [x, y] = vertexPoint(mesh, mesh.corners[4 * cell + corner]);
-      return Math.hypot(x - Number(split?.point[0]), y - Number(split?.point[1]));
-    };
-    // prettier-ignore
-    return [[4 + a, b, 4 + b], ...(reach(a, own[b]) < reach(c, own[a]) ? [[a, 4 + a, 4 + b], [a, 4 + b, c]] : [[a, 4 + a, c], [4 + a, 4 + b, c]])];
+    const splitOfSide = [0, 1, 2].map((side) => splits.get(ofFacet[facetOf(cell, side)]));
+    return splitPattern(mesh, cell, splitOfSide);
   };
-  return splits.size > 0 ? subdivide(mesh, patternOf, splits) : mesh;
+  return subdivide(mesh, patternOf, splits);
 }
 
-/** A mesh of triangles with edges all along a line. */
-export function cutAlongLine(given: Mesh, line: Line): Mesh {
-  const mesh = { ...given, points: given.points.slice() };
-  const { points } = mesh;
-  const near = ON_THE_LINE * extentOf(mesh);
+// prettier-ignore
+function splitPattern(mesh: Mesh, cell: number, splitOfSide: readonly (Split | undefined)[]): Pattern {
+  if (splitOfSide.every((split) => !split)) return PATTERNS.wholeTriangle;
+  if (splitOfSide.every((split) => split)) return PATTERNS.triangleIntoFour;
+  // The corners are named so that side ab is split and side ca is not.
+  const a = splitOfSide.findIndex((split, side) => split && !splitOfSide[(side + 2) % 3]);
+  const b = (a + 1) % 3;
+  const c = (a + 2) % 3;
+  const onAB = midpointOfSide(a);
+  const onBC = midpointOfSide(b);
+  const splitAB = splitOfSide[a] as Split;
+  const splitBC = splitOfSide[b];
+  if (!splitBC) return [[a, onAB, c], [onAB, b, c]];
+
+  // Corner b is cut off, and the quadrilateral that remains is cut along its shorter diagonal.
+  const corners = cornerPoints(mesh, cell);
+  return distanceBetween(corners[a], splitBC.point) < distanceBetween(corners[c], splitAB.point)
+    ? [[onAB, b, onBC], [a, onAB, onBC], [a, onBC, c]]
+    : [[onAB, b, onBC], [a, onAB, c], [onAB, onBC, c]];
+}
+
+/** Cuts a mesh of triangles so that edges run all along a line. Vertices very near the line are moved onto it. */
+export function cutAlongLine(uncut: Mesh, line: Line): Mesh {
+  const points = uncut.points.slice();
+  const mesh = { ...uncut, points };
+  const snapDistance = ON_THE_LINE * extentOf(mesh);
   const distances = times(vertexCount(mesh), (vertex) => {
     const distance = distanceToLine(line, points[2 * vertex], points[2 * vertex + 1]);
-    if (Math.abs(distance) > near) return distance;
-    for (const axis of [0, 1]) points[2 * vertex + axis] -= distance * line.normal[axis];
+    if (Math.abs(distance) > snapDistance) return distance;
+    points[2 * vertex] -= distance * line.normal[0];
+    points[2 * vertex + 1] -= distance * line.normal[1];
     return 0;
   });
+
   const edges = edgesOf(mesh);
   const splits = new Map<number, Split>();
   for (let edge = 0; edge < edges.count; edge++) {
     const [from, to] = edges.ends(edge);
     if (Math.sign(distances[from]) * Math.sign(distances[to]) >= 0) continue;
-    const start = vertexPoint(mesh, from);
-    const end = vertexPoint(mesh, to);
-    const drop = distances[from] - distances[to];
-    const share = distances[from] / drop;
-    if (isBent(bendOf(mesh, edges.firstFacet[edge]))) {
-      splits.set(edge, crossingOfArc(mesh, edges.firstFacet[edge], line));
-      continue;
-    }
-    const rough = between(start, end, share);
-    // A second step along the edge puts the point on the line to the last digit, which the smallest cells there need.
-    const step = distanceToLine(line, ...rough) / drop;
-    splits.set(edge, { share, point: [rough[0] + step * (end[0] - start[0]), rough[1] + step * (end[1] - start[1])] });
+    const facet = edges.firstFacet[edge];
+    const split = isBent(bendOf(mesh, facet))
+      ? crossingOfArc(mesh, facet, line)
+      : crossingOfSegment(endsOfEdge(mesh, edge), distances[from], distances[to], line);
+    splits.set(edge, split);
   }
   return splitEdges(mesh, splits);
 }
 
-/** Where a bent side whose ends lie either side of a line crosses it. */
+/** Where a segment crosses a line, from which its ends have these signed distances. */
+function crossingOfSegment([start, end]: readonly Point[], atStart: number, atEnd: number, line: Line): Split {
+  const drop = atStart - atEnd;
+  const share = atStart / drop;
+  const [x, y] = between(start, end, share);
+  // One Newton step puts the point on the line to the last digit, which the smallest cells there need.
+  const step = distanceToLine(line, x, y) / drop;
+  return { share, point: [x + step * (end[0] - start[0]), y + step * (end[1] - start[1])] };
+}
+
+/** Where a curved facet, whose ends lie on either side of a line, crosses it. */
 function crossingOfArc(mesh: Mesh, facet: number, line: Line): Split {
-  const pointAt = (share: number): Point => placeOnFacet(mesh, facet, share);
-  const share = rootBetween((t) => distanceToLine(line, ...pointAt(t)), 0, 1);
-  return { share, point: pointAt(share) };
+  const share = rootBetween((t) => distanceToLine(line, ...placeOnFacet(mesh, facet, t)), 0, 1);
+  return { share, point: placeOnFacet(mesh, facet, share) };
 }

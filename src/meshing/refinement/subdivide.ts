@@ -1,13 +1,17 @@
+// The one routine behind every kind of refinement. It cuts each cell by a pattern, shares the new vertices between
+// neighbours, and carries the named groups and the curved sides over to the fine mesh.
+
 import { largestAngleAt } from '../../backends/kernels/portable/corners.js';
 import { largestMagnitude } from '../../base/arrays.js';
 import { floats, integers } from '../../base/memory.js';
 import { approximatesCurve, bendOf, hasArcs, isBent } from '../../core/mesh/bends.js';
-import { edgesOf } from '../../core/mesh/edges.js';
+import { edgesOf, type Edges } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import {
   cellCount,
-  cornerCount,
+  cellOfFacet,
   cornerPoints,
+  facetOf,
   isCurved,
   kindOf,
   vertexCount,
@@ -16,116 +20,157 @@ import {
 } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { perKind } from '../../core/mesh/reference-cell.js';
-import { childArcs, childCurves } from './child-curves.js';
-import { landmarks, MIDDLE, MIDPOINT, type Pattern } from './patterns.js';
+import { childArcs, childPolynomials, type Subdivision } from './child-curves.js';
+import { CENTRE_LANDMARK, FIRST_MIDPOINT, landmarkPoints, PATTERNS, type Pattern } from './patterns.js';
 
-/** A new vertex on an edge, at a share of the way from its start. */
+/** A new vertex on an edge, which need not be at its middle. */
 export interface Split {
+  /** The share of the way from the start of the edge. It places the vertex on a curved edge. */
   readonly share: number;
+  /** The vertex on a straight edge. */
   readonly point: Point;
 }
 
+/** A new vertex never has the number 0, so that number can mark one that has not been made. */
+const NOT_MADE = 0;
+/** Relative to the coordinates of a cell's corners, a coordinate below this is the round-off of a 0. */
+const ZERO_COORDINATE = 16 * Number.EPSILON;
+
+/** A triangle that starts at its corner 0, 1 or 2. */
+const ROTATIONS: readonly Pattern[] = [[[0, 1, 2]], [[1, 2, 0]], [[2, 0, 1]]];
+
 /**
- * Cuts each cell by its pattern. Neighbours must agree on which edges are halved, or cut elsewhere by `splits`. Curved
- * cells stay curved.
+ * Cuts each cell by its pattern. The patterns of neighbours must agree on which edges are cut. An edge is cut at its
+ * middle, unless `splits` has an entry for it. The old vertices keep their numbers.
  */
 export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern, splits?: ReadonlyMap<number, Split>): Mesh {
   const edges = edgesOf(mesh);
   const cells = cellCount(mesh);
   const firstChild = new Int32Array(cells + 1);
   for (let cell = 0; cell < cells; cell++) firstChild[cell + 1] = firstChild[cell] + patternOf(cell).length;
-
-  const points = floats(mesh.points.length + 2 * (edges.count + cells));
-  points.set(mesh.points);
-  let vertices = vertexCount(mesh);
-  const midpointOf = new Int32Array(edges.count);
-  const corners = integers(4 * firstChild[cells]).fill(-1);
-  const parents = integers(firstChild[cells]);
-  const maps = perKind((kind) => new CellMap(mesh, kind, landmarks(kind)));
   const shareOf = (facet: number): number => {
     const edge = edges.ofFacet[facet];
-    const { share = 1 / 2 } = splits?.get(edge) ?? {};
+    const share = splits?.get(edge)?.share ?? 1 / 2;
     return edges.firstFacet[edge] === facet ? share : 1 - share;
   };
-  const landmarksOf = (cell: number): Float64Array | undefined =>
-    splits && landmarks(kindOf(mesh, cell), (side) => shareOf(4 * cell + side));
+  const subdivision: Subdivision = {
+    mesh,
+    patternOf,
+    firstChild,
+    shareOf,
+    hasSplits: splits !== undefined,
+    landmarksOf: (cell) => landmarkPoints(kindOf(mesh, cell), (side) => shareOf(facetOf(cell, side))),
+  };
 
-  for (let cell = 0; cell < cells; cell++) {
-    const own = isCurved(mesh, cell) && landmarksOf(cell);
-    const map = own ? new CellMap(mesh, kindOf(mesh, cell), own) : maps(kindOf(mesh, cell));
-    map.reinit(cell);
-    parents.fill(cell, firstChild[cell], firstChild[cell + 1]);
-    const pattern = patternOf(cell);
-    let middle = 0;
-    for (let child = 0; child < pattern.length; child++) {
-      for (let k = 0; k < pattern[child].length; k++) {
-        const mark = pattern[child][k];
-        let vertex = vertices;
-        if (mark < MIDPOINT) vertex = mesh.corners[4 * cell + mark];
-        else if (mark === MIDDLE) vertex = middle ||= vertices;
-        else vertex = midpointOf[edges.ofFacet[4 * cell + mark - MIDPOINT]] ||= vertices;
-        corners[4 * (firstChild[cell] + child) + k] = vertex;
-        if (vertex < vertices) continue;
-        points[2 * vertex] = map.points[2 * mark];
-        points[2 * vertex + 1] = map.points[2 * mark + 1];
-        if (isCurved(mesh, cell)) snapToAxes(points, vertex, cornerPoints(mesh, cell));
-        vertices++;
-      }
-    }
-  }
-
+  const { points, corners, parents, vertexOnEdge } = makeChildren(subdivision);
+  const isStraight = (facet: number): boolean =>
+    !approximatesCurve(mesh, cellOfFacet(facet)) && !isBent(bendOf(mesh, facet));
   for (const [edge, { point }] of splits ?? []) {
-    const isStraight = (facet: number): boolean => !approximatesCurve(mesh, facet >> 2) && !isBent(bendOf(mesh, facet));
-    if (edges.facets(edge).every(isStraight)) points.set(point, 2 * midpointOf[edge]);
+    if (edges.facets(edge).every(isStraight)) points.set(point, 2 * vertexOnEdge[edge]);
   }
-
-  const halved = (line: Group): Group => {
-    const members: number[] = [];
-    for (let k = 0; k < line.members.length; k += 2) {
-      const [a, b] = line.members.subarray(k, k + 2);
-      const midpoint = midpointOf[edges.between(a, b)];
-      members.push(...(midpoint ? [a, midpoint, midpoint, b] : [a, b]));
-    }
-    return { ...line, members: Int32Array.from(members) };
-  };
-  const inherited = (region: Group): Group => {
-    const members = new Int32Array(region.members.reduce((sum, c) => sum + firstChild[c + 1] - firstChild[c], 0));
-    let count = 0;
-    for (const c of region.members) {
-      for (let child = firstChild[c]; child < firstChild[c + 1];) members[count++] = child++;
-    }
-    return { ...region, members };
-  };
   const fine: Mesh = {
-    points: points.subarray(0, 2 * vertices),
+    points,
     corners,
     parents,
-    facetSets: mesh.facetSets.map(halved),
-    regions: mesh.regions.map(inherited),
+    facetSets: mesh.facetSets.map((set) => refineFacetSet(set, edges, vertexOnEdge)),
+    regions: mesh.regions.map((region) => refineRegion(region, firstChild)),
   };
   if (!mesh.curves) return fine;
-  const curves = hasArcs(mesh)
-    ? childArcs(mesh, fine, patternOf, firstChild, shareOf)
-    : childCurves(mesh, mesh.curves.order, patternOf, firstChild, landmarksOf);
+  const curves = hasArcs(mesh) ? childArcs(subdivision, fine) : childPolynomials(subdivision, mesh.curves.order);
   return { ...fine, curves };
 }
 
-/** What round-off leaves of a 0 on a curve would put the vertex beyond a switch there, such as the cut of an angle. */
-function snapToAxes(points: Float64Array, vertex: number, corners: readonly Point[]): void {
+/** Renumbers the corners of each triangle so that its largest angle is at corner 0. */
+export function largestAngleFirst(mesh: Mesh): Mesh {
+  const firstCornerOf = (cell: number): number => largestAngleAt(mesh.points, mesh.corners, 4 * cell);
+  const patternOf = (cell: number): Pattern =>
+    kindOf(mesh, cell) === 'quad' ? PATTERNS.wholeQuad : ROTATIONS[firstCornerOf(cell)];
+  for (let cell = 0; cell < cellCount(mesh); cell++) {
+    if (kindOf(mesh, cell) === 'triangle' && firstCornerOf(cell) !== 0) return subdivide(mesh, patternOf);
+  }
+  return mesh;
+}
+
+/** The arrays of a fine mesh, as `Mesh` describes them. */
+interface Children {
+  readonly points: Float64Array;
+  readonly corners: Int32Array;
+  readonly parents: Int32Array;
+  /** For each edge of the coarse mesh, the new vertex on it, or `NOT_MADE`. */
+  readonly vertexOnEdge: Int32Array;
+}
+
+/** Each new vertex is the image of a landmark under the map of the first cell that needs it. */
+function makeChildren({ mesh, patternOf, firstChild, hasSplits, landmarksOf }: Subdivision): Children {
+  const { ofFacet, count: edgeCount } = edgesOf(mesh);
+  const cells = cellCount(mesh);
+  const points = floats(mesh.points.length + 2 * (edgeCount + cells));
+  const corners = integers(4 * firstChild[cells]).fill(-1);
+  const parents = integers(firstChild[cells]);
+  const vertexOnEdge = new Int32Array(edgeCount);
+  const midpointMaps = perKind((kind) => new CellMap(mesh, kind, landmarkPoints(kind)));
+  points.set(mesh.points);
+  let nextVertex = vertexCount(mesh);
+
+  for (let cell = 0; cell < cells; cell++) {
+    const kind = kindOf(mesh, cell);
+    const map = hasSplits && isCurved(mesh, cell) ? new CellMap(mesh, kind, landmarksOf(cell)) : midpointMaps(kind);
+    map.reinit(cell);
+    parents.fill(cell, firstChild[cell], firstChild[cell + 1]);
+    const pattern = patternOf(cell);
+    let centreVertex = NOT_MADE;
+    for (let child = 0; child < pattern.length; child++) {
+      for (let k = 0; k < pattern[child].length; k++) {
+        const landmark = pattern[child][k];
+        let vertex: number;
+        if (landmark < FIRST_MIDPOINT) {
+          vertex = mesh.corners[4 * cell + landmark];
+        } else if (landmark === CENTRE_LANDMARK) {
+          if (centreVertex === NOT_MADE) centreVertex = nextVertex;
+          vertex = centreVertex;
+        } else {
+          const edge = ofFacet[facetOf(cell, landmark - FIRST_MIDPOINT)];
+          if (vertexOnEdge[edge] === NOT_MADE) vertexOnEdge[edge] = nextVertex;
+          vertex = vertexOnEdge[edge];
+        }
+        corners[4 * (firstChild[cell] + child) + k] = vertex;
+        if (vertex !== nextVertex) continue;
+        points[2 * vertex] = map.points[2 * landmark];
+        points[2 * vertex + 1] = map.points[2 * landmark + 1];
+        if (isCurved(mesh, cell)) snapToAxes(points, vertex, cornerPoints(mesh, cell));
+        nextVertex++;
+      }
+    }
+  }
+  return { points: points.subarray(0, 2 * nextVertex), corners, parents, vertexOnEdge };
+}
+
+/** Puts a vertex that is on an axis but for round-off exactly on it, since a formula such as atan2 may jump there. */
+function snapToAxes(points: Float64Array, vertex: number, cellCorners: readonly Point[]): void {
   for (const axis of [0, 1]) {
-    const roundOff = 16 * Number.EPSILON * largestMagnitude(corners.map((corner) => corner[axis]));
+    const roundOff = ZERO_COORDINATE * largestMagnitude(cellCorners.map((corner) => corner[axis]));
     if (Math.abs(points[2 * vertex + axis]) < roundOff) points[2 * vertex + axis] = 0;
   }
 }
 
-/** Turns each triangle so that its largest angle comes first. */
-export function largestAngleFirst(mesh: Mesh): Mesh {
-  const { points, corners } = mesh;
-  const turns: Pattern[] = [[[0, 1, 2]], [[1, 2, 0]], [[2, 0, 1]], [[0, 1, 2, 3]]];
-  const turnOf = (cell: number): number =>
-    cornerCount(mesh, cell) === 4 ? 3 : largestAngleAt(points, corners, 4 * cell);
-  for (let cell = 0; cell < cellCount(mesh); cell++) {
-    if (turnOf(cell) % 3 !== 0) return subdivide(mesh, (each) => turns[turnOf(each)]);
+function refineFacetSet(set: Group, edges: Edges, vertexOnEdge: Int32Array): Group {
+  const members: number[] = [];
+  for (let k = 0; k < set.members.length; k += 2) {
+    const from = set.members[k];
+    const to = set.members[k + 1];
+    const middle = vertexOnEdge[edges.between(from, to)];
+    if (middle) members.push(from, middle, middle, to);
+    else members.push(from, to);
   }
-  return mesh;
+  return { ...set, members: Int32Array.from(members) };
+}
+
+function refineRegion(region: Group, firstChild: Int32Array): Group {
+  const childCount = region.members.reduce((sum, cell) => sum + firstChild[cell + 1] - firstChild[cell], 0);
+  const members = new Int32Array(childCount);
+  let count = 0;
+  for (const cell of region.members) {
+    for (let child = firstChild[cell]; child < firstChild[cell + 1]; child++) members[count++] = child;
+  }
+  return { ...region, members };
 }
