@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { exponentText } from '../base/text.js';
-import { SHAPE_NAMES } from '../meshing/shapes.js';
+import { SHAPE_NAMES } from '../meshing/shapes/shape.js';
 import { FIGURES, type FigureName } from '../poisson/figures/catalogue.js';
 import { FLUX_STYLES, QUANTITIES } from './outputs/picture.js';
 

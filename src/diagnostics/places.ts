@@ -5,7 +5,7 @@ import { brief, pointText } from '../base/text.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../core/mesh/edges.js';
 import { vertexPoint } from '../core/mesh/mesh.js';
 import { centreOf, distanceBetween, moved, type Point } from '../core/mesh/point.js';
-import { coincidentVertices } from '../meshing/quality/quality.js';
+import { coincidentVertices } from '../meshing/quality/coincident-vertices.js';
 import { openingOf } from '../meshing/quality/slits.js';
 import { EdgeIndex, type NearestEdge } from '../meshing/queries/edge-index.js';
 import { locate } from '../meshing/queries/locate.js';

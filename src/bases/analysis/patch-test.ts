@@ -10,7 +10,7 @@ import { cellCount, cellOfFacet, cornerPoints, endOfFacet, facetOf, kindOf, type
 import type { Point } from '../../core/mesh/point.js';
 import { CORNERS, SAME_POINT } from '../../core/mesh/reference-cell.js';
 import { breaksOn, brokenLineRule } from '../../core/quadrature.js';
-import { shapeMesh } from '../../meshing/shapes.js';
+import { shapeMesh } from '../../meshing/shapes/shape-mesh.js';
 import { changeOfBasis } from '../change-of-basis.js';
 import { orderOf, slotOf, type Dof } from '../dofs.js';
 import { parentOf, type Element } from '../element.js';

@@ -2,15 +2,10 @@ import { sumOf } from '../../base/arrays.js';
 import { LIMITS } from '../../base/limits.js';
 import { brief, counted, exponentText, grouped } from '../../base/text.js';
 import { boxOf, ellipse } from '../../meshing/geometry/curve.js';
-import {
-  boxOfShape,
-  curvesIn,
-  refuse,
-  toleranceIn,
-  type DrawnShape,
-  type Side,
-} from '../../meshing/geometry/drawn-shape.js';
+import { boxOfShape, curvesIn, refuse, type DrawnShape } from '../../meshing/geometry/drawn-shape.js';
 import { roundingOf } from '../../meshing/geometry/rounding.js';
+import type { Side } from '../../meshing/geometry/sides.js';
+import { toleranceIn } from '../../meshing/geometry/tolerance.js';
 import { sizeOfBox } from '../../meshing/queries/bounds.js';
 import type { ShapeData } from '../schema.js';
 import type { Values } from '../values.js';

@@ -2,7 +2,7 @@ import { InputError } from '../../base/errors.js';
 import { brief, counted } from '../../base/text.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
-import { sidesThrough, type Corner, type Side } from '../../meshing/geometry/drawn-shape.js';
+import { sidesThrough, type Corner, type Side } from '../../meshing/geometry/sides.js';
 import { boundsOf } from '../../meshing/queries/bounds.js';
 import type { ShapeData } from '../schema.js';
 import type { Values } from '../values.js';

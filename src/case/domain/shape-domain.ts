@@ -1,7 +1,8 @@
 import { LIMITS } from '../../base/limits.js';
 import { exponentText } from '../../base/text.js';
 import { refined } from '../../meshing/refinement/refine.js';
-import { armCells, gradedCorner, plainest, shapeMesh, squareCount, type Shape } from '../../meshing/shapes.js';
+import { shapeMesh } from '../../meshing/shapes/shape-mesh.js';
+import { armCells, gradedCorner, plainest, squareCount, type Shape } from '../../meshing/shapes/shape.js';
 import type { Values } from '../values.js';
 import type { Domain } from './mesh-sequence.js';
 

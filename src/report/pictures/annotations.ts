@@ -7,11 +7,11 @@ import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { gapBetween, type Bounds } from '../../meshing/queries/bounds.js';
-import { innerLines } from '../../meshing/queries/chords.js';
+import { innerLines } from '../../meshing/queries/inner-lines.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { isInBox, pixelOf, type Frame } from '../svg/frame.js';
 import { label, tag, type Content } from '../svg/markup.js';
-import { textWidth, shortened } from '../svg/text-width.js';
+import { shortened, textWidth } from '../svg/text-width.js';
 import { clippedPath } from './clipping.js';
 
 const FONT_SIZE = 12;
