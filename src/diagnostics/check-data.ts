@@ -1,56 +1,71 @@
+// Checks the formulas of a problem before any work is done, for faults that assembly would not notice. Assembly itself
+// checks the coefficients, but only at the quadrature points.
+
 import { largestMagnitude } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
-import { vertexCount, type Mesh } from '../core/mesh/mesh.js';
+import { cellOfFacet, vertexCount, vertexPoint } from '../core/mesh/mesh.js';
 import { compile } from '../formula/compile.js';
 import { constantValue } from '../formula/tree.js';
 import { badValue, checkedKernel } from '../poisson/problem/coefficients.js';
-import type { Materials } from '../poisson/problem/materials.js';
 import type { Material } from '../poisson/problem/problem.js';
 import type { Setting } from '../poisson/problem/setting.js';
 import { sourceMisfits } from './exact/misfits.js';
 
-/** Round-off makes sin(πx) negative by up to this share where it should be 0. */
-const ROUNDED_ZERO = 1e-12;
+/** A K that is negative by less than this share of its largest value is 0 but for round-off, as sin(πx) is at x = 1. */
+const NEGATIVE_DIFFUSION_TOLERANCE = 1e-12;
 
-/** Looks over the data before any work is done. Assembly checks the coefficients at every quadrature point. */
+/**
+ * Throws if K is negative at a vertex, or if `exact` is not finite at a sample point. Warns if K is 0 or infinite at a
+ * vertex, or if the source disagrees with `exact`.
+ */
 export function checkData(setting: Setting, warn: Warn): void {
-  const { problem, mesh, materials, samples } = setting;
-  for (const [material, { points }] of samples) {
-    checkDiffusionAtVertices(material, mesh, materials, warn);
-    if (problem.exact) checkedKernel(problem.exact)(points, new Float64Array(points.length / 2));
+  const { exact } = setting.problem;
+  for (const [material, { points }] of setting.samples) {
+    checkDiffusionAtVertices(material, setting, warn);
+    // A checked kernel throws at a value that is not finite. The values themselves are not needed.
+    if (exact) checkedKernel(exact)(points, new Float64Array(points.length / 2));
   }
   for (const { place, text } of sourceMisfits(setting)) warn(`${place}: ${text}`);
 }
 
-/** Quadrature points keep away from the outline of a cell, which is where a coefficient first leaves its range. */
-function checkDiffusionAtVertices(material: Material, mesh: Mesh, { list, ofCell }: Materials, warn: Warn): void {
+/** A coefficient most often leaves its range on the border of the domain, where there are no quadrature points. */
+function checkDiffusionAtVertices(material: Material, { mesh, materials }: Setting, warn: Warn): void {
   const { entries, place } = material.diffusion;
   if (entries.every((entry) => constantValue(entry) !== undefined)) return;
-  const values = new Float64Array(2 * vertexCount(mesh));
-  compile([entries[0], entries[2]])(mesh.points, values);
-  if (arePositive(values)) return;
-  let degenerate = -1;
-  let scale: number | undefined;
-  for (let k = 0; k < mesh.corners.length; k++) {
-    const index = 2 * mesh.corners[k];
-    if (index < 0 || list[ofCell[k >> 2]] !== material) continue;
-    const least = Math.min(values[index], values[index + 1]);
-    if (least > 0 && least < Infinity) continue;
-    if (least < -ROUNDED_ZERO * (scale ??= largestMagnitude(values.filter(Number.isFinite)))) {
-      throw badValue(place, brief(least), mesh.points, index, 'finite and positive');
-    }
-    degenerate = index;
+  const [kxx, , kyy] = entries;
+  // This holds Kxx and Kyy at each vertex of the mesh, whether or not the material reaches it.
+  const diagonals = new Float64Array(2 * vertexCount(mesh));
+  compile([kxx, kyy])(mesh.points, diagonals);
+  if (areAllPositiveAndFinite(diagonals)) return;
+
+  const smallerEntryAt = (vertex: number): number => Math.min(diagonals[2 * vertex], diagonals[2 * vertex + 1]);
+  const noise = NEGATIVE_DIFFUSION_TOLERANCE * largestFiniteMagnitude(diagonals);
+  let degenerateVertex: number | undefined;
+  for (let facet = 0; facet < mesh.corners.length; facet++) {
+    const vertex = mesh.corners[facet];
+    if (vertex < 0 || materials.list[materials.ofCell[cellOfFacet(facet)]] !== material) continue;
+    const value = smallerEntryAt(vertex);
+    if (value < -noise) throw badValue(place, brief(value), mesh.points, 2 * vertex, 'finite and positive');
+    if (!isPositiveAndFinite(value)) degenerateVertex = vertex;
   }
-  if (degenerate < 0) return;
+  if (degenerateVertex === undefined) return;
   warn(
-    `${place}: the value is ${brief(Math.min(values[degenerate], values[degenerate + 1]))} at the vertex ` +
-      `${pointText(mesh.points[degenerate], mesh.points[degenerate + 1])}. It is used only inside cells, but ` +
-      'convergence may be slow, and a Dirichlet value there may have no effect in the limit.',
+    `${place}: the value is ${brief(smallerEntryAt(degenerateVertex))} at the vertex ` +
+      `${pointText(...vertexPoint(mesh, degenerateVertex))}. It is used only inside cells, but convergence may be ` +
+      'slow, and a Dirichlet value there may have no effect in the limit.',
   );
 }
 
-function arePositive(values: Float64Array): boolean {
-  for (let k = 0; k < values.length; k++) if (!(values[k] > 0 && values[k] < Infinity)) return false;
+function isPositiveAndFinite(value: number): boolean {
+  return value > 0 && value < Infinity;
+}
+
+function areAllPositiveAndFinite(values: Float64Array): boolean {
+  for (let k = 0; k < values.length; k++) if (!isPositiveAndFinite(values[k])) return false;
   return true;
+}
+
+function largestFiniteMagnitude(values: Float64Array): number {
+  return largestMagnitude(values.filter(Number.isFinite));
 }

@@ -1,48 +1,47 @@
+// Finds out whether a basis is nonconforming on a particular mesh, and what its jumps between cells do to the order of
+// convergence. The analysis of the basis says which pairs of facets have a jump; this file looks for such a pair among
+// the edges of the mesh.
+
 import type { ExpectedOrder } from '../accuracy/orders/expected-order.js';
 import { pointText } from '../base/text.js';
-import { atSuspect, conformityOf, type EdgeJump } from '../bases/analysis/conformity.js';
+import { atSuspect, conformityOf, type Conformity, type EdgeJump } from '../bases/analysis/conformity.js';
 import { failsPatchTest, failsPatchTestOnGrid } from '../bases/analysis/patch-test.js';
-import { elementFor, type Basis } from '../bases/element.js';
+import { elementFor, type Basis, type Element } from '../bases/element.js';
 import { edgesOf } from '../core/mesh/edges.js';
-import { countByKind, kindOf, vertexPoint, type Mesh } from '../core/mesh/mesh.js';
+import { cellOfFacet, countByKind, kindOf, sideOfFacet, vertexPoint, type Mesh } from '../core/mesh/mesh.js';
 import { perKind } from '../core/mesh/reference-cell.js';
 
-/** The worst jump of a space on a mesh. */
+/** The worst jump of a finite element space on a mesh. Its `order` is the order in H1 that the jump still allows. */
 export interface Discontinuity extends EdgeJump {
+  /** A sentence that says why the space is discontinuous, and at which edge. */
   readonly finding: string;
+  /** What the user can do about it, as the start of a sentence. */
   readonly remedy: string;
-  /** Whether linear solutions are missed on this mesh; found only when it is asked for. */
+  /** Runs the patch test: whether the space misses linear solutions on this mesh. */
   failsPatchTest(): boolean;
-  /** For jumps of order 0, a sentence on what is known of convergence. */
+  /** For a jump of order 0, a sentence on what is known of convergence. */
   verdict(): string;
 }
 
-const CHANGE = 'Change the basis';
+const CHANGE_THE_BASIS = 'Change the basis';
+const MIRROR_THE_TRIANGLES = 'Use a built-in shape with "split: mirrored"';
 
-/** Where and why the space is discontinuous on this mesh, if it is. */
+/** Where and why the space of a basis is discontinuous on a mesh; undefined if it is continuous. */
 export function discontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefined {
   const counts = countByKind(mesh);
   const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
   const conformity = conformityOf(elements);
-  const { conforming, jump: jumpAt, worst } = conformity;
+  const worst = findWorstJump(basis, mesh, conformity);
   if (!worst) return undefined;
-  const edges = edgesOf(mesh);
-  const element = perKind((kind) => elementFor(basis, kind));
-  let found: { jump: EdgeJump; edge: number } | undefined;
-  for (let edge = 0; edge < edges.count && found?.jump.order !== worst.order; edge++) {
-    const a = edges.firstFacet[edge];
-    const b = edges.secondFacet[edge];
-    const jump = b >= 0 && jumpAt(element(kindOf(mesh, a >> 2)), a & 3, element(kindOf(mesh, b >> 2)), b & 3);
-    if (jump && !(found && found.jump.order <= jump.order)) found = { jump, edge };
-  }
-  if (!found) return undefined;
-  const { jump, edge } = found;
-  const finding = `${basis.name} is discontinuous on this mesh: ${jump.reason}, as on an edge at ${pointText(...vertexPoint(mesh, edges.from(edge)))}.`;
-  const mirror = conforming === 'on some meshes' && counts.triangle > 0;
+
+  const { jump, edge } = worst;
+  const place = pointText(...vertexPoint(mesh, edgesOf(mesh).from(edge)));
+  const finding = `${basis.name} is discontinuous on this mesh: ${jump.reason}, as on an edge at ${place}.`;
+  const canMirroringHelp = conformity.conforming === 'on some meshes' && counts.triangle > 0;
   return {
     ...jump,
     finding: atSuspect(basis, conformity, jump, finding),
-    remedy: mirror ? 'Use a built-in shape with "split: mirrored"' : CHANGE,
+    remedy: canMirroringHelp ? MIRROR_THE_TRIANGLES : CHANGE_THE_BASIS,
     failsPatchTest: () => failsPatchTest(elements, mesh),
     verdict: () =>
       elements.some(failsPatchTestOnGrid)
@@ -51,28 +50,59 @@ export function discontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefin
   };
 }
 
-/** The order that is left of one that the polynomials allow. */
-export function withJumps(
-  name: string,
-  smooth: ExpectedOrder,
-  jump: Discontinuity | undefined,
-  isDistorted: boolean,
-): ExpectedOrder {
-  if (!jump) return smooth;
-  if (jump.order === 0) return { order: null, note: `${name} is discontinuous on this mesh, so no order is promised.` };
-  if (jump.byPatchTest && isDistorted && jump.failsPatchTest()) {
-    const note = `${name} passes the patch test only on parallelograms, so on cells that stay trapezoids it does not converge.`;
-    return { order: 0, note };
+/** The first inner edge whose jump has the lowest order. */
+function findWorstJump(basis: Basis, mesh: Mesh, conformity: Conformity): { jump: EdgeJump; edge: number } | undefined {
+  if (!conformity.worst) return undefined;
+  const { firstFacet, secondFacet, count } = edgesOf(mesh);
+  const elementOfKind = perKind((kind) => elementFor(basis, kind));
+  const elementAt = (facet: number): Element => elementOfKind(kindOf(mesh, cellOfFacet(facet)));
+  let worst: { jump: EdgeJump; edge: number } | undefined;
+  for (let edge = 0; edge < count; edge++) {
+    const first = firstFacet[edge];
+    const second = secondFacet[edge];
+    if (second < 0) continue;
+    const jump = conformity.jump(elementAt(first), sideOfFacet(first), elementAt(second), sideOfFacet(second));
+    if (!jump) continue;
+    if (!worst || jump.order < worst.jump.order) worst = { jump, edge };
+    // No edge can be worse than the worst pair of facets that the basis has.
+    if (jump.order === conformity.worst.order) break;
   }
-  if (jump.byPatchTest && isDistorted && smooth.order !== 0) {
-    const note = `${name} rests on the patch test, which it passes on parallelograms; on cells that stay trapezoids it is not shown to converge.`;
-    return { order: null, note };
+  return worst;
+}
+
+/**
+ * Lowers the order in L2 that the polynomials of a basis allow, for the consistency error of its jumps (Strang's second
+ * lemma). `staysDistorted` says whether the quadrilaterals stay trapezoids under refinement.
+ */
+export function withJumps(
+  basisName: string,
+  ofPolynomials: ExpectedOrder,
+  jump: Discontinuity | undefined,
+  staysDistorted: boolean,
+): ExpectedOrder {
+  if (!jump) return ofPolynomials;
+  if (jump.order === 0) {
+    return { order: null, note: `${basisName} is discontinuous on this mesh, so no order is promised.` };
+  }
+  if (jump.byPatchTest && staysDistorted) {
+    if (jump.failsPatchTest()) {
+      const note =
+        `${basisName} passes the patch test only on parallelograms, so on cells that stay trapezoids it does not ` +
+        'converge.';
+      return { order: 0, note };
+    }
+    if (ofPolynomials.order !== 0) {
+      const note =
+        `${basisName} rests on the patch test, which it passes on parallelograms; on cells that stay trapezoids it ` +
+        'is not shown to converge.';
+      return { order: null, note };
+    }
   }
   const order = jump.order + 1;
-  if (!(Number(smooth.order) > order)) return smooth;
-  const remedy = jump.remedy === CHANGE ? '' : ` ${jump.remedy} to be rid of the jumps.`;
-  return {
-    order,
-    note: `${name} jumps between cells, so its order is shown only to be at least ${order}; its polynomials allow up to ${smooth.order}.${remedy}`,
-  };
+  if (ofPolynomials.order === null || ofPolynomials.order <= order) return ofPolynomials;
+  const remedy = jump.remedy === CHANGE_THE_BASIS ? '' : ` ${jump.remedy} to be rid of the jumps.`;
+  const note =
+    `${basisName} jumps between cells, so its order is shown only to be at least ${order}; its polynomials allow up ` +
+    `to ${ofPolynomials.order}.${remedy}`;
+  return { order, note };
 }

@@ -1,33 +1,45 @@
+// Warns of discontinuous data that the mesh does not follow. A jump that runs through cells, and not along their edges,
+// lowers the order of convergence of every basis.
+
 import { Datum } from '../backends/integration/datum.js';
 import type { Warn } from '../base/errors.js';
+import type { Expression } from '../formula/tree.js';
 import { placeText } from '../meshing/queries/place.js';
 import { cellWithSwitch, cutCell } from '../poisson/problem/cut-test.js';
 import type { Setting } from '../poisson/problem/setting.js';
 
-/** Warns of a region's border, or a jump in the data, that runs through cells and not along their edges. Gives those formulas' places. */
-export function warnOfCuts({ problem, mesh, materials: { list, ofCell }, samples }: Setting, warn: Warn): Set<string> {
-  const places = new Set<string>();
-  const remedy = 'put it on edges of the mesh, or expect errors that fall only as h';
+const REMEDY = 'put it on edges of the mesh, or expect errors that fall only as h';
+
+/** Warns of each region whose border crosses cells. Such a cell gets the material of its centre. */
+export function warnOfRegionsCuttingCells({ problem, mesh }: Setting, warn: Warn): void {
   for (const { where } of problem.regions) {
-    const cell = where && cutCell(where.expression, mesh, () => true);
-    if (where && cell !== undefined) {
-      warn(
-        `${where.place}: its border crosses cells, as at ${placeText(mesh, cell)}, and each goes by its centre; ${remedy}.`,
-      );
-    }
+    if (!where) continue;
+    const cell = cutCell(where.expression, mesh, () => true);
+    if (cell === undefined) continue;
+    const example = placeText(mesh, cell);
+    warn(`${where.place}: its border crosses cells, as at ${example}, and each goes by its centre; ${REMEDY}.`);
   }
-  list.forEach(({ diffusion, reaction, source }, material) => {
-    const formulas = [
-      diffusion,
-      ...[reaction, source].map(({ expression, place }) => ({ entries: [expression], place })),
-    ];
-    for (const { entries, place } of formulas) {
-      const cell = cellWithSwitch(entries, false, mesh, (each) => ofCell[each] === material);
-      if (cell === undefined) continue;
-      if (place === source.place && new Datum(source, samples.get(list[material])).isRoundOff) continue;
-      places.add(place);
-      warn(`${place}: it switches inside cells, as at ${placeText(mesh, cell)}. If that is a jump, ${remedy}.`);
-    }
+}
+
+/**
+ * Warns of each formula for K, c or f that has a step, such as `x < 0.3 ? 1 : 2`, inside cells. It returns the places
+ * of those formulas in the case file, so that they need not be warned of again.
+ */
+export function warnOfJumpsInsideCells({ mesh, materials, samples }: Setting, warn: Warn): Set<string> {
+  const warnedPlaces = new Set<string>();
+  materials.list.forEach((material, index) => {
+    const { diffusion, reaction, source } = material;
+    const check = (formulas: readonly Expression[], place: string): void => {
+      const cell = cellWithSwitch(formulas, false, mesh, (candidate) => materials.ofCell[candidate] === index);
+      if (cell === undefined) return;
+      // A source that is derived from `exact` inherits its switches, even if it is 0 on both sides of them.
+      if (place === source.place && new Datum(source, samples.get(material)).isRoundOff) return;
+      warnedPlaces.add(place);
+      warn(`${place}: it switches inside cells, as at ${placeText(mesh, cell)}. If that is a jump, ${REMEDY}.`);
+    };
+    check(diffusion.entries, diffusion.place);
+    check([reaction.expression], reaction.place);
+    check([source.expression], source.place);
   });
-  return places;
+  return warnedPlaces;
 }

@@ -1,44 +1,50 @@
-// The cells that double precision does not allow to be halved again.
+// Recognises the triangles that double precision does not allow to be bisected again. Grading toward a singularity
+// stops at these, since the shapes of smaller cells would be lost in the round-off of their coordinates.
 
 import { squaredDistance } from '../../backends/kernels/portable/corners.js';
 import { largestMagnitude } from '../../base/arrays.js';
 import { approximatesCurve } from '../../core/mesh/bends.js';
 import { precisionIn } from '../../core/mesh/mapping.js';
-import { cornerPoints, extentOf, isCurved, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import { cornerPoints, cornerVertices, extentOf, isCurved, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, leftOf } from '../../core/mesh/point.js';
 import type { Outline } from '../singularities/outline.js';
 
-/** The shortest side that is halved, in round-offs of its coordinates: for most cells, and for a polynomial one. */
-const MIN_ROUND_OFFS = 1e3;
-const MIN_CURVED_ROUND_OFFS = 1e7;
-/** The same as a share of the domain, against underflow. */
-const MIN_SIDE = 1e-60;
-/** The least extent along x or y of a cell that is halved, in round-offs. The thin cells of a layer reach this first. */
-const MIN_THICKNESS = 200;
-/** The least height of a curved cell that is halved, as a share of its length. */
-const MIN_ASPECT = 1e-4;
+/** The shortest side that is bisected, in round-offs of its coordinates. */
+const MIN_SIDE_ROUND_OFFS = 1e3;
+/** A polynomially curved cell needs a longer side, since its Jacobian comes from differences of its nodes. */
+const MIN_CURVED_SIDE_ROUND_OFFS = 1e7;
+/** The shortest side that is bisected, as a share of the domain. Near the origin only underflow sets a limit. */
+const MIN_RELATIVE_SIDE = 1e-60;
+/** The smallest extent along x or y of a cell that is bisected, in round-offs. It stops the thin cells of layers. */
+const MIN_THICKNESS_ROUND_OFFS = 200;
+/** The smallest height of a curved cell that is bisected, as a share of its longest side. */
+const MIN_ASPECT_RATIO = 1e-4;
 
 export type CellTest = (cell: number, mesh: Mesh) => boolean;
 
-/** Whether a cell in a cusp is so thin that its halves would lose the solution to round-off. */
+/** Whether a curved triangle, as in a cusp, is so thin that its halves would lose the solution to round-off. */
 export function isSliver(cell: number, mesh: Mesh): boolean {
   if (!isCurved(mesh, cell)) return false;
-  const [apex, from, to] = cornerPoints(mesh, cell);
-  const longest = Math.max(distanceBetween(apex, from), distanceBetween(apex, to), distanceBetween(from, to));
-  return Math.abs(leftOf(from, to, apex)) * distanceBetween(from, to) < MIN_ASPECT * longest ** 2;
+  const [a, b, c] = cornerPoints(mesh, cell);
+  const longestSide = Math.max(distanceBetween(a, b), distanceBetween(a, c), distanceBetween(b, c));
+  const twiceArea = Math.abs(leftOf(b, c, a)) * distanceBetween(b, c);
+  return twiceArea < MIN_ASPECT_RATIO * longestSide ** 2;
 }
 
-/** Gives whether a cell of a mesh that was cut from an outline is too small, or too thin, to be halved. */
-export function finalCellTest(outline: Outline): CellTest {
-  const size = extentOf(outline.mesh);
-  // A periodic side must follow its partner, however few digits its own coordinates have left.
-  const farthest = outline.setting.ties.links.length > 0 ? largestMagnitude(outline.mesh.points) : 0;
+/** Gives a test of whether a cell is too small or too thin to bisect, for meshes refined from a coarse problem's. */
+export function finalCellTest(coarse: Outline): CellTest {
+  const minSide = MIN_RELATIVE_SIDE * extentOf(coarse.mesh);
+  // A periodic side is refined along with its partner, so the side that is farthest from the origin sets the limit.
+  const isPeriodic = coarse.setting.ties.links.length > 0;
+  const partnerCoordinate = isPeriodic ? largestMagnitude(coarse.mesh.points) : 0;
   return (cell, mesh) => {
-    const { points, corners } = mesh;
-    const side = Math.sqrt(squaredDistance(points, corners[4 * cell + 1], corners[4 * cell + 2]));
-    const roundOff = Number.EPSILON * Math.max(farthest, largestMagnitude(vertexPoint(mesh, corners[4 * cell])));
-    const roundOffs = approximatesCurve(mesh, cell) ? MIN_CURVED_ROUND_OFFS : MIN_ROUND_OFFS;
-    const isTooThin = precisionIn(mesh, cell) * MIN_THICKNESS > 1;
-    return side < Math.max(MIN_SIDE * size, roundOffs * roundOff) || isTooThin || isSliver(cell, mesh);
+    // Newest-vertex bisection cuts the side opposite the first corner.
+    const [apex, from, to] = cornerVertices(mesh, cell);
+    const side = Math.sqrt(squaredDistance(mesh.points, from, to));
+    const roundOff = Number.EPSILON * Math.max(partnerCoordinate, largestMagnitude(vertexPoint(mesh, apex)));
+    const minRoundOffs = approximatesCurve(mesh, cell) ? MIN_CURVED_SIDE_ROUND_OFFS : MIN_SIDE_ROUND_OFFS;
+    const isTooShort = side < Math.max(minSide, minRoundOffs * roundOff);
+    const isTooThin = precisionIn(mesh, cell) * MIN_THICKNESS_ROUND_OFFS > 1;
+    return isTooShort || isTooThin || isSliver(cell, mesh);
   };
 }

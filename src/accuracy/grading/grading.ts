@@ -1,7 +1,14 @@
+// The hp-adaptive strategy of `solve` and of the reference solutions: it chooses the mesh and the degree of each solve.
+//
+// Meshes that are graded geometrically toward the singular points, with a degree that rises with the accuracy, converge
+// exponentially (Guo and Babuška, 1986). The singular points and their exponents are known beforehand, so the first
+// mesh is graded at once. Each later step goes from the error indicators of the last solve straight to a mesh that
+// should meet the goal, since the cost lies in the number of solves. Cells are triangles, refined by newest-vertex
+// bisection.
+
 import { sumOf, times } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
-import { edgesOf } from '../../core/mesh/edges.js';
-import { cellCount, cornerVertices, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import { cellCount, cellOfFacet, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { SINGULAR, SWITCHED } from '../../formula/ranges/ranges.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
@@ -11,196 +18,137 @@ import { largestAngleFirst } from '../../meshing/refinement/subdivide.js';
 import { Certified } from '../certificate/certified.js';
 import { NoSinkError } from '../certificate/certify.js';
 import type { Analysed } from '../singularities/analysed.js';
+import type { Outline } from '../singularities/outline.js';
+import type { SingularExponent } from '../singularities/singularities.js';
 import { roughnessOf } from '../singularities/singularity.js';
+import { dofsOn, firstDegree, MAX_CHEAP_DOFS, MIN_DEGREE, MODERATE_DEGREE, nextDegree } from './degree.js';
 import { finalCellTest, isSliver, type CellTest } from './finest-cells.js';
-import { withLayers } from './layers.js';
-import { withDataResolved } from './steep-data.js';
+import { cutAlongLayers } from './layers.js';
+import { markForRefinement, type Demand, type ReducibleError } from './marking.js';
+import { refineToResolveData } from './steep-data.js';
 
-/** An error that should fall to a goal, by the cells in which it arises. */
-export interface Demand {
-  /** Each is a product of two errors in energy, but on the `linear` cells, where it goes as one. */
-  readonly shares: Float64Array;
-  readonly linear?: ReadonlySet<number>;
-  readonly goal: number;
-}
+export type { Demand } from './marking.js'; // FORWARD
 
-/** Why no finer solution can be had. */
+/** Why no finer solution can be had: it would have too many dofs, or cells too small for double precision. */
 export type Obstacle = 'budget' | 'precision';
 
-/** Of a goal, the share that a step aims for, so that it seldom falls just short. */
-const AIM = 0.25;
-/** Away from singular points, indicators show mostly what those spread, so one step there aims at no more gain than this. */
-const MAX_GAIN = 1e5;
-/** The most halvings toward a vertex in one step, and those that a vertex with an unbounded gradient gets at once. */
-const MAX_LAYERS = 40;
-const FIRST_LAYERS = 8;
-const MAX_FIRST_GRADED = 16;
-/** Past this exponent a vertex is as good as smooth. */
-const MAX_EXPONENT = 4;
-/** Higher degrees cost more than they gain, even at the last digits. */
-const MIN_DEGREE = 2;
-const MAX_DEGREE = 10;
-/** The degree rises in place of halving when this share of the cells wants it, and there are this many. */
-const WIDESPREAD = 0.3;
-const MANY_CELLS = 200;
-/** Where more cells than this hold a jump or a singular line, small cells serve better than a degree above the second. */
-const MANY_ROUGH_CELLS = 100;
-const ROUGH_DEGREE = 4;
-/** The first solve has at most this many dofs, if a lower degree can make it so. */
-const FIRST_DOFS = 25_000;
-/** A step that passes the budget is tried again with its goals this much looser, and must still add a tenth to the dofs. */
-const RETREAT = 3;
-const MIN_GROWTH = 1.1;
+/** A vertex with a higher exponent than this is treated as smooth. */
+const MAX_GRADED_EXPONENT = 4;
+/** The first mesh is halved this often at each point with an unbounded gradient, for up to so many points. */
+const FIRST_HALVINGS = 8;
+const MAX_FIRST_GRADED_POINTS = 16;
+/** The tolerance for data oscillation is shared between about this many cells. */
+const CELLS_SHARING_OSCILLATION = 200;
+/** Resolving the data may take this share of the budget of dofs. */
+const DATA_SHARE_OF_BUDGET = 1 / 4;
+/** A step that exceeds the budget is planned again with goals that are looser by this factor or more. */
+const MIN_RELAXATION = 3;
+/** A step with looser goals is worth taking only if it multiplies the dofs by this. */
+const MIN_DOF_GROWTH = 1.1;
 /** The shares of the missing digits that a step aims for, in turn, until its solve succeeds. */
-const REACHES = [1, 1 / 2, 1 / 4];
-/** How often all cells are quartered in search of one that can take up an imbalance. */
-const MAX_ROUNDS_FOR_A_SINK = 3;
+const SHARES_OF_MISSING_DIGITS = [1, 1 / 2, 1 / 4];
+/** One more degree divides a cell's squared error by about this. */
+const REDUCTION_PER_DEGREE = 10;
+/** How often all cells are bisected in search of one on which the reaction term is positive throughout. */
+const MAX_RETRIES_FOR_REACTION = 3;
 
-/** Chooses the mesh and the degree of each solve of a problem from the errors of the last. */
+/** A mesh of triangles, and the degree of the Lagrange elements on it. */
+interface Discretisation {
+  readonly mesh: Mesh;
+  readonly degree: number;
+}
+
+/** Holds the mesh and the degree for the next solve of one problem, and moves them on from solve to solve. */
 export class Grading {
-  mesh: Mesh;
-  degree: number;
-  /** The vertices at which the solution or an adjoint one may be singular, with the least exponent. */
-  private readonly exponents = new Map<number, number>();
-  /** The mesh of each solve, with the groups that its setting is made from. */
-  private readonly meshes = new WeakMap<Certified, Mesh>();
-  /** With a vertex at each singular point, and no other refinement. */
-  private readonly plainest: Mesh;
-  private readonly isFinal: CellTest;
+  private mesh: Mesh;
+  private degree: number;
+  private readonly coarse: Outline;
+  /** The coarse mesh in triangles, with a vertex at each singular point and no other refinement. */
+  private readonly ungradedMesh: Mesh;
+  /** The vertices at which u or an adjoint solution may be singular. Bisection keeps the numbers of vertices. */
+  private readonly regularityOfVertex: ReadonlyMap<number, number>;
+  /** The mesh from which each solve was made, so that refinement can go on from any of them. */
+  private readonly meshOfSolve = new WeakMap<Certified, Mesh>();
+  private readonly isFinest: CellTest;
 
-  /** `digits` are those wanted of an energy. */
+  /** Chooses the first mesh and degree, for so many `digits` of the energy. No solve should exceed `budget` dofs. */
   constructor(
-    private readonly analysis: Analysed,
+    analysis: Analysed,
     private digits: number,
     readonly budget: number,
   ) {
-    const { outline, singularities } = analysis;
-    const found = singularities.ofProblem(1).filter(({ unknown }) => unknown !== 'order');
-    const points = [...singularities.ofShapes(MAX_EXPONENT), ...singularities.ofData(MAX_EXPONENT), ...found].filter(
-      ({ isLine }) => !isLine,
-    );
-    this.isFinal = finalCellTest(outline);
-    const vertices = points.map(({ point }) => point);
-    const withVertices = (mesh: Mesh): Mesh => outline.matched(largestAngleFirst(withVerticesAt(mesh, vertices)));
-    const triangles = withCells(outline.mesh, 'triangle');
-    const layered = withLayers(triangles, outline.problem);
-    this.plainest = withVertices(triangles);
-    this.mesh = layered === triangles ? this.plainest : withVertices(layered);
-    const vertexAt = vertexFinder(this.mesh);
-    for (const singular of points) {
-      const vertex = vertexAt(singular.point);
-      const exponent = roughnessOf(singular);
-      // At a jump the error in energy does not fall, and that in a figure falls only with the adjoint's.
-      const effective = exponent > 0 ? exponent : Math.min(1, this.exponents.get(vertex) ?? 1) / 2;
-      if (vertex >= 0) this.exponents.set(vertex, Math.min(effective, this.exponents.get(vertex) ?? effective));
-    }
-    const first = found
-      .filter(({ isLine, unknown, point }) => !isLine && !unknown && vertexAt(point) >= 0)
-      .slice(0, MAX_FIRST_GRADED);
-    const graded = this.resolved(
-      this.gradedToward(this.mesh, new Map(first.map(({ point }) => [vertexAt(point), FIRST_LAYERS]))),
-      true,
-    );
-    if (dofsOn(graded, MIN_DEGREE) <= budget) this.mesh = graded;
-    this.degree = this.bestDegree;
-    while (this.degree > MIN_DEGREE && this.dofs > Math.min(FIRST_DOFS, budget / 2)) this.degree--;
+    const { singularities } = analysis;
+    this.coarse = analysis.outline;
+    this.isFinest = finalCellTest(this.coarse);
+    const strongSingularities = singularities.ofProblem(1).filter(({ unknown }) => unknown !== 'order');
+    const singularPoints = [
+      ...singularities.ofShapes(MAX_GRADED_EXPONENT),
+      ...singularities.ofData(MAX_GRADED_EXPONENT),
+      ...strongSingularities,
+    ].filter(({ isLine }) => !isLine);
+
+    const triangles = withCells(this.coarse.mesh, 'triangle');
+    const layered = cutAlongLayers(triangles, this.coarse.problem);
+    this.ungradedMesh = this.insertVertices(triangles, singularPoints);
+    const base = layered === triangles ? this.ungradedMesh : this.insertVertices(layered, singularPoints);
+    const vertexAt = vertexFinder(base);
+    this.regularityOfVertex = regularityByVertex(singularPoints, vertexAt);
+
+    const firstVertices = strongSingularities
+      .filter(({ isLine, unknown }) => !isLine && !unknown)
+      .map(({ point }) => vertexAt(point))
+      .filter((vertex) => vertex >= 0)
+      .slice(0, MAX_FIRST_GRADED_POINTS);
+    const graded = this.gradeToward(base, sameHalvings(firstVertices, FIRST_HALVINGS));
+    const resolved = this.resolveData(graded, { isFirstMesh: true });
+    this.mesh = dofsOn(resolved, MIN_DEGREE) <= budget ? resolved : base;
+    this.degree = firstDegree(this.mesh, digits, budget);
   }
 
+  /** The number of dofs of the next solve. */
   get dofs(): number {
     return dofsOn(this.mesh, this.degree);
   }
 
-  /** A reaction that vanishes somewhere in every cell is clearly positive only on smaller ones, so those are tried. */
+  /**
+   * Solves on the current mesh, and certifies the solution. With no Dirichlet or Robin side, the certificate needs a
+   * cell on which the reaction term is positive throughout. If there is none, smaller cells are tried.
+   */
   solve(): Certified {
-    for (let round = 0; ; round++) {
+    for (let retries = 0; ; retries++) {
       try {
-        const certified = new Certified(this.analysis.outline.settingOn(this.mesh), this.degree);
-        this.meshes.set(certified, this.mesh);
+        const certified = new Certified(this.coarse.settingOn(this.mesh), this.degree);
+        this.meshOfSolve.set(certified, this.mesh);
         return certified;
       } catch (error) {
-        const mayRetry = round < MAX_ROUNDS_FOR_A_SINK && 4 * this.dofs <= Math.min(FIRST_DOFS, this.budget);
-        if (!(error instanceof NoSinkError && mayRetry)) throw error;
-        this.mesh = this.analysis.outline.matched(bisect(this.mesh, [], times(cellCount(this.mesh), Number)));
+        const staysCheap = 4 * this.dofs <= Math.min(MAX_CHEAP_DOFS, this.budget);
+        if (!(error instanceof NoSinkError && retries < MAX_RETRIES_FOR_REACTION && staysCheap)) throw error;
+        const allCells = times(cellCount(this.mesh), (cell) => cell);
+        this.mesh = this.coarse.matchPeriodicSides(bisect(this.mesh, [], allCells));
       }
     }
   }
 
   /**
-   * Refines a solve to meet some demands, and gives what `use` makes of the new one, or else why there is none. A
-   * step whose solve round-off defeats is tried again with more modest goals.
+   * Moves on to a mesh and a degree on which the errors of the `last` solve should meet their goals, or come as near as
+   * the budget allows. It does not solve. It gives the obstacle if no step is worth taking.
    */
-  tryFiner<T extends object>(last: Certified, demands: readonly Demand[], use: (finer: Certified) => T): T | Obstacle {
-    let failedDofs = Infinity;
-    for (const reach of REACHES) {
-      const modest = demands.map((demand) => {
-        const total = sumOf(demand.shares, Number);
-        return { ...demand, goal: demand.goal * (total / demand.goal) ** (1 - reach) };
-      });
-      const obstacle = this.refine(last, modest);
-      if (obstacle) return obstacle;
-      const result = this.dofs < failedDofs ? unlessItFails(() => use(this.solve())) : undefined;
-      if (result) return result;
-      failedDofs = Math.min(failedDofs, this.dofs);
-    }
-    return 'precision';
-  }
-
-  /** A solve of the same degree, with the cells at some vertices halved so many times more. */
-  deeper(last: Certified, points: readonly Point[], layers: number): Certified | undefined {
-    this.resume(last);
-    const vertexAt = vertexFinder(this.mesh);
-    this.mesh = this.gradedToward(this.mesh, new Map(points.map((point) => [vertexAt(point), layers])));
-    return this.solveWithinBudget();
-  }
-
-  /** A solve on the plainest mesh, with only the cells that touch a place halved so many times. */
-  gradedAt(isAtPlace: (point: Point) => boolean, layers: number): Certified | undefined {
-    this.mesh = this.plainest;
-    this.degree = ROUGH_DEGREE;
-    for (let layer = 0; layer < layers && this.dofs <= this.budget; layer++) {
-      const { mesh } = this;
-      const vertices = times(vertexCount(mesh), Number).filter((vertex) => isAtPlace(vertexPoint(mesh, vertex)));
-      this.mesh = this.gradedToward(mesh, new Map(vertices.map((vertex) => [vertex, 1])));
-    }
-    return this.solveWithinBudget();
-  }
-
-  private solveWithinBudget(): Certified | undefined {
-    return this.dofs <= this.budget ? unlessItFails(() => this.solve()) : undefined;
-  }
-
-  private resume(certified: Certified): void {
-    this.mesh = this.meshes.get(certified) as Mesh;
-    this.degree = certified.degree;
-  }
-
-  /** Moves on to a mesh and a degree that should meet the demands on the `last` solution, or says why there is none. */
-  refine(last: Certified, demands: readonly Demand[], digits = this.digits): Obstacle | undefined {
-    this.resume(last);
+  refine(last: Certified, errors: readonly Demand[], digits = this.digits): Obstacle | undefined {
+    this.returnTo(last);
     this.digits = digits;
-    const open = demands.flatMap((demand) => {
-      const shares = demand.shares.map((share, cell) => (this.isFinal(cell, this.mesh) ? 0 : share));
-      const total = sumOf(shares, Number);
-      // Once the smallest cells hold more than the goal, less than their share is not worth a further step.
-      const stuck = sumOf(demand.shares, Number) - total;
-      const goal = stuck > demand.goal ? 2 * stuck : demand.goal;
-      return total > goal / 2 ? { ...demand, shares, goal, total } : [];
-    });
-    if (open.length === 0) return 'precision';
+    const reducible = errors.flatMap((error) => this.reduciblePartOf(error) ?? []);
+    if (reducible.length === 0) return 'precision';
     const isRough = last.certifier.cells.map(({ causes }) => (causes & (SWITCHED | SINGULAR)) > 0);
-    const most = Math.max(...open.map(({ total, goal }) => total / goal));
-    for (
-      let slack = 1;
-      slack < RETREAT * most * RETREAT;
-      slack *= slack > 1 ? Math.max(RETREAT, Math.sqrt(most / slack)) : RETREAT
-    ) {
-      const { mesh, degree } = this.step(
-        open.map((demand) => ({ ...demand, goal: slack * demand.goal })),
-        isRough,
-      );
-      if (dofsOn(mesh, degree) > this.budget) continue;
-      if (slack === 1 && cellCount(mesh) === cellCount(this.mesh) && degree === this.degree) return 'precision';
-      if (slack > 1 && dofsOn(mesh, degree) < MIN_GROWTH * this.dofs) break;
+    const neededReduction = Math.max(...reducible.map(({ total, goal }) => total / goal));
+
+    for (const relaxation of relaxationsUpTo(neededReduction)) {
+      const relaxed = reducible.map((error) => ({ ...error, goal: relaxation * error.goal }));
+      const { mesh, degree } = this.planStep(relaxed, isRough);
+      const dofs = dofsOn(mesh, degree);
+      if (dofs > this.budget) continue;
+      const isUnchanged = cellCount(mesh) === cellCount(this.mesh) && degree === this.degree;
+      if (relaxation === 1 && isUnchanged) return 'precision';
+      if (relaxation > 1 && dofs < MIN_DOF_GROWTH * this.dofs) return 'budget';
       this.mesh = mesh;
       this.degree = degree;
       return undefined;
@@ -208,93 +156,172 @@ export class Grading {
     return 'budget';
   }
 
-  /** About the degree that needs least work for the digits, on a graded mesh. */
-  private get bestDegree(): number {
-    return Math.min(MAX_DEGREE, Math.max(ROUGH_DEGREE, Math.round(2 + 0.6 * this.digits)));
-  }
-
-  private step(
-    demands: readonly (Demand & { total: number })[],
-    isRough: readonly boolean[],
-  ): { mesh: Mesh; degree: number } {
-    const { mesh, exponents } = this;
-    const cells = cellCount(mesh);
-    const layers = new Map<number, number>();
-    const excess = new Float64Array(cells);
-    for (const { shares, linear, goal, total } of demands) {
-      const [level, near] = [Math.max(goal, total / MAX_GAIN), goal].map((each) => levelFor(shares, AIM * each));
-      shares.forEach((share, cell) => {
-        const power = linear?.has(cell) ? 1 : 2;
-        const own = cornerVertices(mesh, cell).filter((vertex) => exponents.has(vertex));
-        if (own.length === 0) excess[cell] = Math.max(excess[cell], (share / level) ** (2 / power));
-        for (const vertex of share > near ? own : []) {
-          const wanted = Math.log2(share / near) / (power * Number(exponents.get(vertex)));
-          layers.set(vertex, Math.max(layers.get(vertex) ?? 1, Math.min(MAX_LAYERS, wanted)));
-        }
+  /**
+   * Refines the `last` solve, solves again, and gives what `use` makes of the new solution, or else the obstacle. If
+   * round-off defeats the solve or its use, a smaller step is tried, which aims for only a part of the missing digits.
+   */
+  tryFiner<T extends object>(last: Certified, errors: readonly Demand[], use: (finer: Certified) => T): T | Obstacle {
+    let fewestFailedDofs = Infinity;
+    for (const shareOfDigits of SHARES_OF_MISSING_DIGITS) {
+      const nearerGoals = errors.map((error) => {
+        const neededReduction = sumOf(error.shares, Number) / error.goal;
+        return { ...error, goal: error.goal * neededReduction ** (1 - shareOfDigits) };
       });
+      const obstacle = this.refine(last, nearerGoals);
+      if (obstacle) return obstacle;
+      if (this.dofs >= fewestFailedDofs) continue;
+      const result = unlessSolveFails(() => use(this.solve()));
+      if (result) return result;
+      fewestFailedDofs = Math.min(fewestFailedDofs, this.dofs);
     }
-    const marked = [...excess.keys()].filter((cell) => excess[cell] > 1);
-    const rough = marked.filter((cell) => isRough[cell]).length;
-    const isWidespread = marked.length - rough > WIDESPREAD * cells;
-    const isCheap = (degree: number): boolean => dofsOn(mesh, degree) <= FIRST_DOFS;
-    let { degree } = this;
-    if (rough > MANY_ROUGH_CELLS) degree = Math.min(degree, ROUGH_DEGREE);
-    else if (degree < this.bestDegree && isCheap(this.bestDegree)) degree = this.bestDegree;
-    else if (isWidespread && cells > MANY_CELLS) degree = Math.min(MAX_DEGREE, degree + 2);
-    while (degree > this.degree && dofsOn(mesh, degree) > this.budget) degree--;
-    // A degree more gains about a digit of the squared error, and a bisection 2^degree.
-    const gain = 10 ** (degree - this.degree);
-    const halved = marked.filter((cell) => excess[cell] > gain || isRough[cell]);
-    const quartered = halved.filter((cell) => excess[cell] > (isRough[cell] ? 1 : gain * 2 ** (degree - 1)));
-    return { degree, mesh: this.resolved(this.gradedToward(bisect(mesh, halved, quartered), layers)) };
+    return 'precision';
   }
 
-  /** Halves the cells at each vertex so many times, by two bisections each. */
-  private gradedToward(given: Mesh, layers: ReadonlyMap<number, number>): Mesh {
-    let mesh = given;
-    for (let round = 0; dofsOn(mesh, MIN_DEGREE) <= this.budget; round++) {
-      const { corners } = mesh;
-      const facets = times(corners.length, Number).filter((facet) => round < 2 * (layers.get(corners[facet]) ?? 0));
-      // Halving the other cells at the tip of a cusp would halve the cusp too.
-      const tips = new Set(facets.filter((facet) => isSliver(facet >> 2, mesh)).map((facet) => corners[facet]));
-      const marked = facets
-        .filter((facet) => !tips.has(corners[facet]) && !this.isFinal(facet >> 2, mesh))
-        .map((facet) => facet >> 2);
+  /**
+   * Repeats the `last` solve with the cells at some of its vertices halved so many times more. It gives undefined if
+   * that exceeds the budget or fails.
+   */
+  deeper(last: Certified, points: readonly Point[], halvings: number): Certified | undefined {
+    this.returnTo(last);
+    const vertexAt = vertexFinder(this.mesh);
+    const vertices = points.map((point) => vertexAt(point));
+    this.mesh = this.gradeToward(this.mesh, sameHalvings(vertices, halvings));
+    return this.solveWithinBudget();
+  }
+
+  /**
+   * Solves on the ungraded mesh, with only the cells that touch a place halved so many times. The place may be a line,
+   * so its vertices are sought anew after each halving. It gives undefined if the solve exceeds the budget or fails.
+   */
+  gradedAt(isAtPlace: (point: Point) => boolean, halvings: number): Certified | undefined {
+    this.mesh = this.ungradedMesh;
+    this.degree = MODERATE_DEGREE;
+    for (let round = 0; round < halvings && this.dofs <= this.budget; round++) {
+      const vertices: number[] = [];
+      for (let vertex = 0; vertex < vertexCount(this.mesh); vertex++) {
+        if (isAtPlace(vertexPoint(this.mesh, vertex))) vertices.push(vertex);
+      }
+      this.mesh = this.gradeToward(this.mesh, sameHalvings(vertices, 1));
+    }
+    return this.solveWithinBudget();
+  }
+
+  private solveWithinBudget(): Certified | undefined {
+    return this.dofs <= this.budget ? unlessSolveFails(() => this.solve()) : undefined;
+  }
+
+  private returnTo(earlierSolve: Certified): void {
+    this.mesh = this.meshOfSolve.get(earlierSolve) as Mesh;
+    this.degree = earlierSolve.degree;
+  }
+
+  /** The part of an error that lies in cells which can still be bisected; undefined if that is not worth a step. */
+  private reduciblePartOf(error: Demand): ReducibleError | undefined {
+    const shares = error.shares.map((share, cell) => (this.isFinest(cell, this.mesh) ? 0 : share));
+    const total = sumOf(shares, Number);
+    const irreducible = sumOf(error.shares, Number) - total;
+    // If the finest cells alone exceed the goal, it is no use to make the rest much smaller than their part.
+    const goal = irreducible > error.goal ? 2 * irreducible : error.goal;
+    return total > goal / 2 ? { ...error, shares, goal, total } : undefined;
+  }
+
+  /** One step of hp-refinement. `isRough` says for each cell whether its data has a jump or a singularity. */
+  private planStep(errors: readonly ReducibleError[], isRough: readonly boolean[]): Discretisation {
+    const { reductions, halvings } = markForRefinement(this.mesh, errors, this.regularityOfVertex);
+    const marked = [...reductions.keys()].filter((cell) => reductions[cell] > 1);
+    const rough = marked.filter((cell) => isRough[cell]).length;
+    const counts = { smooth: marked.length - rough, rough };
+    const degree = nextDegree(this.mesh, this.degree, counts, this.digits, this.budget);
+
+    // A smooth cell is bisected if the new degree is not enough for it, and quartered if it needs more than half of the
+    // further factor 2^degree that one bisection gives. A rough cell gains little from the degree, and is always
+    // quartered.
+    const reductionByDegree = REDUCTION_PER_DEGREE ** (degree - this.degree);
+    const toBisect = marked.filter((cell) => isRough[cell] || reductions[cell] > reductionByDegree);
+    const toQuarter = toBisect.filter(
+      (cell) => isRough[cell] || reductions[cell] > reductionByDegree * 2 ** (degree - 1),
+    );
+    const graded = this.gradeToward(bisect(this.mesh, toBisect, toQuarter), halvings);
+    return { degree, mesh: this.resolveData(graded, { isFirstMesh: false }) };
+  }
+
+  /** Halves the cells at each vertex so many times, by two bisections each, as far as budget and precision allow. */
+  private gradeToward(initial: Mesh, halvingsByVertex: ReadonlyMap<number, number>): Mesh {
+    let mesh = initial;
+    for (let bisections = 0; dofsOn(mesh, MIN_DEGREE) <= this.budget; bisections++) {
+      const touching: { vertex: number; cell: number }[] = [];
+      mesh.corners.forEach((vertex, facet) => {
+        if (bisections < 2 * (halvingsByVertex.get(vertex) ?? 0)) touching.push({ vertex, cell: cellOfFacet(facet) });
+      });
+      // Grading stops at the tip of a cusp once any cell there is a sliver, since bisecting its neighbours would cut it
+      // too.
+      const cuspTips = new Set(touching.filter(({ cell }) => isSliver(cell, mesh)).map(({ vertex }) => vertex));
+      const marked = touching
+        .filter(({ vertex, cell }) => !cuspTips.has(vertex) && !this.isFinest(cell, mesh))
+        .map(({ cell }) => cell);
       if (marked.length === 0) break;
-      mesh = this.analysis.outline.matched(bisect(mesh, marked));
+      mesh = this.coarse.matchPeriodicSides(bisect(mesh, marked));
     }
     return mesh;
   }
 
-  private resolved(mesh: Mesh, isFirst = false): Mesh {
-    const limits = {
-      tolerance: 10 ** -this.digits / MANY_CELLS,
-      isFirst,
-      isFinal: this.isFinal,
-      fits: (own: Mesh) => dofsOn(own, ROUGH_DEGREE) <= this.budget / 4,
-    };
-    return this.analysis.outline.matched(withDataResolved(this.analysis.outline, mesh, limits));
+  private resolveData(mesh: Mesh, { isFirstMesh }: { isFirstMesh: boolean }): Mesh {
+    const resolved = refineToResolveData(this.coarse, mesh, {
+      tolerance: 10 ** -this.digits / CELLS_SHARING_OSCILLATION,
+      isFirstMesh,
+      isFinest: this.isFinest,
+      isAffordable: (candidate) => dofsOn(candidate, MODERATE_DEGREE) <= DATA_SHARE_OF_BUDGET * this.budget,
+    });
+    return this.coarse.matchPeriodicSides(resolved);
+  }
+
+  /** Makes each singular point a vertex, and turns the triangles so that bisection first cuts their longest sides. */
+  private insertVertices(mesh: Mesh, singularPoints: readonly SingularExponent[]): Mesh {
+    const points = singularPoints.map(({ point }) => point);
+    return this.coarse.matchPeriodicSides(largestAngleFirst(withVerticesAt(mesh, points)));
   }
 }
 
-function unlessItFails<T>(work: () => T): T | undefined {
+/** For each singular vertex, the s for which halving its cells divides their error by 2^s. */
+function regularityByVertex(
+  singularPoints: readonly SingularExponent[],
+  vertexAt: (point: Point) => number,
+): Map<number, number> {
+  const regularityOfVertex = new Map<number, number>();
+  for (const singularPoint of singularPoints) {
+    const vertex = vertexAt(singularPoint.point);
+    if (vertex < 0) continue;
+    const lowestSoFar = regularityOfVertex.get(vertex) ?? Infinity;
+    const regularity = roughnessOf(singularPoint);
+    // At a jump or a point source the error in energy does not fall. An indicator is its product with the adjoint's
+    // error, which falls by the corner's own exponent, met earlier in the list. So half of that exponent counts.
+    const effective = regularity > 0 ? regularity : Math.min(1, lowestSoFar) / 2;
+    regularityOfVertex.set(vertex, Math.min(effective, lowestSoFar));
+  }
+  return regularityOfVertex;
+}
+
+function sameHalvings(vertices: readonly number[], halvings: number): Map<number, number> {
+  return new Map(vertices.map((vertex) => [vertex, halvings]));
+}
+
+/**
+ * The factors by which the goals are loosened in turn, until a step fits the budget. After 1 and `MIN_RELAXATION`, each
+ * gives up about half of the digits that are still to be gained. They end a little past giving up all of them.
+ */
+function* relaxationsUpTo(neededReduction: number): Generator<number> {
+  let relaxation = 1;
+  while (relaxation < MIN_RELAXATION * neededReduction * MIN_RELAXATION) {
+    yield relaxation;
+    relaxation *= relaxation === 1 ? MIN_RELAXATION : Math.max(MIN_RELAXATION, Math.sqrt(neededReduction / relaxation));
+  }
+}
+
+function unlessSolveFails<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {
     if (error instanceof SolveError) return undefined;
     throw error;
   }
-}
-
-function dofsOn(mesh: Mesh, degree: number): number {
-  return vertexCount(mesh) + (degree - 1) * edgesOf(mesh).count + (cellCount(mesh) * (degree - 1) * (degree - 2)) / 2;
-}
-
-/** The level to which shares must be cut down for their sum to be the goal. */
-function levelFor(shares: Float64Array, goal: number): number {
-  const ascending = shares.slice().sort();
-  let below = 0;
-  let k = 0;
-  while (k < ascending.length - 1 && below + (ascending.length - k) * ascending[k] < goal) below += ascending[k++];
-  return (goal - below) / (ascending.length - k);
 }

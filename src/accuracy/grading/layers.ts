@@ -1,68 +1,106 @@
-import { times } from '../../base/arrays.js';
+// Anisotropic refinement for layers that are parallel to an axis. Where a part of the data depends on x alone, or on y
+// alone, and is steep or singular, the mesh is cut right across into strips that get thinner toward the layer. Long
+// thin cells resolve it with far fewer dofs than bisection would need. Interval arithmetic finds the layers, with no
+// solve.
+
 import { boundsOf } from '../../core/mesh/bounds.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
-import { magnitudeOf } from '../../formula/ranges/ranges.js';
-import { SINGULAR, STEEP } from '../../formula/ranges/ranges.js';
+import { magnitudeOf, SINGULAR, STEEP, type ValueRange } from '../../formula/ranges/ranges.js';
 import { divide, folder, ONE, type Expression, type Variable } from '../../formula/tree.js';
-import { cutAlongLine } from '../../meshing/refinement/split.js';
-import type { Line } from '../../meshing/refinement/split.js';
+import { cutAlongLine, type Line } from '../../meshing/refinement/split.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
-import type { Problem } from '../../poisson/problem/problem.js';
+import type { Material, Problem } from '../../poisson/problem/problem.js';
 
-/** A layer gets cuts down to this share of the domain, below which thin cells lose digits, and this many at most. */
-const THINNEST = 2 ** -24;
-const MAX_CUTS = 120;
-/** Halving cells follows a layer that is wider than this share of the domain as cheaply. */
-const WIDEST_LAYER = 2 ** -7;
-/** Past this many cells the mesh is the user's own fine one, and each cut would add too many. */
+/** The thinnest strip, as a share of the domain. Thinner cells lose too many digits. */
+const MIN_STRIP_WIDTH = 2 ** -24;
+const MAX_CUTS_PER_AXIS = 120;
+/** A layer that is wider than this share of the domain gets no strips, since bisection follows it as cheaply. */
+const MAX_LAYER_WIDTH = 2 ** -7;
+/** A mesh with more cells than this is a fine one from the user, to which each cut would add too many. */
 const MAX_CELLS_TO_CUT = 2000;
+/** The certificate bounds the data on quarters of a cell's width, so it is enough that the data be smooth on those. */
+const PARTS_PER_STRIP = 4;
 
-/** Cuts a mesh into strips where a part of the data that depends on x alone, or on y, is steep or singular. */
-export function withLayers(given: Mesh, { material, regions }: Problem): Mesh {
-  const formulas = [material, ...regions.map((region) => region.material)].flatMap((each) => [
-    ...materialFormulas(each),
-    ...[0, 2].map((k) => divide(ONE, each.diffusion.entries[k])),
-  ]);
-  const { left, right, bottom, top } = boundsOf(given.points);
-  const lines = (['x', 'y'] as const).flatMap((name, axis) => {
-    const [from, to] = axis ? [bottom, top] : [left, right];
-    const enclosure = new Enclosure(partsInOneVariable(formulas, name));
-    const sizes = enclosure
-      .over([from, from, to, to])
-      .map((range) => (magnitudeOf(range) < Infinity ? magnitudeOf(range) : 0));
-    const isSteep = ([a, b]: number[]): boolean =>
-      enclosure
-        .over([a, a, b, b])
-        .some(({ causes, hidden }, k) => causes & (STEEP | SINGULAR) && hidden > Number.EPSILON * sizes[k]);
-    const cuts: number[] = [];
-    let open = [[from, to]].filter(isSteep);
-    let share = 1;
-    for (; open.length > 0 && share > THINNEST && cuts.length + open.length <= MAX_CUTS; share /= 2) {
-      cuts.push(...open.map(([a, b]) => (a + b) / 2));
-      // A cell's survey looks at quarters, so a strip may be four times as wide as what is smooth.
-      open = open
-        .flatMap(([a, b]) => [
-          [a, (a + b) / 2],
-          [(a + b) / 2, b],
-        ])
-        .filter(([a, b]) => times(4, (k) => [a + (k * (b - a)) / 4, a + ((k + 1) * (b - a)) / 4]).some(isSteep));
-    }
-    return share < WIDEST_LAYER ? cuts.map((cut): Line => ({ point: [cut, cut], normal: axis ? [0, 1] : [1, 0] })) : [];
-  });
-  return cellCount(given) > MAX_CELLS_TO_CUT || given.curves ? given : lines.reduce(cutAlongLine, given);
+/** An interval of x or of y. */
+interface Strip {
+  readonly from: number;
+  readonly to: number;
 }
 
-/** The largest parts of some formulas that hold one variable and not the other. */
-function partsInOneVariable(formulas: readonly Expression[], name: Variable): Expression[] {
-  const OWN = 1;
-  const OTHER = 2;
+/** Cuts a mesh along the layers of a problem's coefficients. If there are none, it gives the same mesh object. */
+export function cutAlongLayers(mesh: Mesh, { material, regions }: Problem): Mesh {
+  if (cellCount(mesh) > MAX_CELLS_TO_CUT || mesh.curves) return mesh;
+  const formulas = [material, ...regions.map((region) => region.material)].flatMap(formulasToResolve);
+  const { left, right, bottom, top } = boundsOf(mesh.points);
+  const cutsInX = findCuts(partsInOneVariable(formulas, 'x'), { from: left, to: right });
+  const cutsInY = findCuts(partsInOneVariable(formulas, 'y'), { from: bottom, to: top });
+  const lines = [
+    ...cutsInX.map((x): Line => ({ point: [x, x], normal: [1, 0] })),
+    ...cutsInY.map((y): Line => ({ point: [y, y], normal: [0, 1] })),
+  ];
+  return lines.reduce(cutAlongLine, mesh);
+}
+
+/** K, c and f, and also 1/Kxx and 1/Kyy, since the error bound integrates K⁻¹. */
+function formulasToResolve(material: Material): Expression[] {
+  const [kxx, , kyy] = material.diffusion.entries;
+  return [...materialFormulas(material), divide(ONE, kxx), divide(ONE, kyy)];
+}
+
+/** Bisects the domain's range until some formulas in one variable are smooth on each strip, and gives the cuts. */
+function findCuts(formulas: readonly Expression[], domain: Strip): number[] {
+  const enclosure = new Enclosure(formulas);
+  // The formulas have only one variable, so a strip is passed as the range of both.
+  const rangesOn = ({ from, to }: Strip): readonly ValueRange[] => enclosure.over([from, from, to, to]);
+  const sizes = rangesOn(domain).map((range) => (magnitudeOf(range) < Infinity ? magnitudeOf(range) : 0));
+  const isSteep = (strip: Strip): boolean =>
+    rangesOn(strip).some(
+      (range, k) => (range.causes & (STEEP | SINGULAR)) !== 0 && range.hidden > Number.EPSILON * sizes[k],
+    );
+
+  const cuts: number[] = [];
+  let steepStrips = [domain].filter(isSteep);
+  let relativeWidth = 1;
+  while (steepStrips.length > 0 && relativeWidth > MIN_STRIP_WIDTH) {
+    if (cuts.length + steepStrips.length > MAX_CUTS_PER_AXIS) break;
+    const halves: Strip[] = [];
+    for (const { from, to } of steepStrips) {
+      const middle = (from + to) / 2;
+      cuts.push(middle);
+      halves.push({ from, to: middle }, { from: middle, to });
+    }
+    steepStrips = halves.filter((strip) => partsOf(strip).some(isSteep));
+    relativeWidth /= 2;
+  }
+  return relativeWidth < MAX_LAYER_WIDTH ? cuts : [];
+}
+
+function partsOf({ from, to }: Strip): Strip[] {
+  const borderAt = (k: number): number => from + (k * (to - from)) / PARTS_PER_STRIP;
+  return Array.from({ length: PARTS_PER_STRIP }, (_, k) => ({ from: borderAt(k), to: borderAt(k + 1) }));
+}
+
+/** Bit flags for the variables on which a formula depends. */
+const NO_VARIABLE = 0;
+const THIS_VARIABLE = 1;
+const OTHER_VARIABLE = 2;
+
+/** The largest subformulas that depend on one variable and not on the other, such as exp(−x/ε) in y·exp(−x/ε). */
+function partsInOneVariable(formulas: readonly Expression[], variable: Variable): Expression[] {
   const parts = new Set<Expression>();
-  const variablesIn = folder<number>((node, operands) => {
-    if (node.kind !== 'apply') return node.kind === 'number' ? 0 : node.name === name ? OWN : OTHER;
-    const all = operands.reduce((a, b) => a | b);
-    if (all !== OWN) node.operands.forEach((operand, k) => operands[k] === OWN && parts.add(operand));
-    return all;
+  const variablesIn = folder<number>((node, variablesOfOperands) => {
+    if (node.kind === 'number') return NO_VARIABLE;
+    if (node.kind === 'variable') return node.name === variable ? THIS_VARIABLE : OTHER_VARIABLE;
+    const variables = variablesOfOperands.reduce((a, b) => a | b);
+    if (variables !== THIS_VARIABLE) {
+      node.operands.forEach((operand, k) => {
+        if (variablesOfOperands[k] === THIS_VARIABLE) parts.add(operand);
+      });
+    }
+    return variables;
   });
-  return [...formulas.filter((formula) => variablesIn(formula) === OWN), ...parts];
+  // Folding the formulas also collects their parts.
+  const wholeFormulas = formulas.filter((formula) => variablesIn(formula) === THIS_VARIABLE);
+  return [...wholeFormulas, ...parts];
 }

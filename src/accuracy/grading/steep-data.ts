@@ -1,126 +1,165 @@
+// Refines a mesh until it resolves the data. A narrow peak in a source can lie between all the quadrature points, where
+// neither the solve nor its error indicators would see it. Interval arithmetic bounds this data oscillation on each
+// cell and each boundary edge, with no solve, and the cells where it matters are split in four.
+
 import { twiceArea } from '../../backends/kernels/portable/corners.js';
 import { sumOf } from '../../base/arrays.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { extentOf, type Mesh } from '../../core/mesh/mesh.js';
+import { cellOfFacet, cornerVertices, extentOf, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { distanceFrom, SINGULAR, STEEP, SWITCHED } from '../../formula/ranges/ranges.js';
 import { CellPatches } from '../../meshing/queries/patches.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
-import { sideFormulas } from '../../poisson/problem/problem.js';
-import { rangesOver, surveyCell } from '../certificate/survey.js';
+import { sideFormulas, type Material } from '../../poisson/problem/problem.js';
+import { rangesOver, surveyCell, type Survey } from '../certificate/survey.js';
 import type { Outline } from '../singularities/outline.js';
+import type { CellTest } from './finest-cells.js';
 
-export interface DataLimits {
-  /** The share of a datum's integral that one cell may hide. */
+export interface ResolutionLimits {
+  /** The data oscillation that one cell may have, as a share of the datum's integral, or on an edge of its size. */
   readonly tolerance: number;
-  /** On the first mesh, unbounded data is followed a little too, since intervals may only overestimate it. */
-  readonly isFirst: boolean;
-  isFinal(cell: number, mesh: Mesh): boolean;
-  fits(mesh: Mesh): boolean;
+  /** On the first mesh, data that seems unbounded is refined a little too, in case intervals only overestimate it. */
+  readonly isFirstMesh: boolean;
+  /** Tests whether a cell is too small to be split. */
+  readonly isFinest: CellTest;
+  /** Tests whether a mesh is small enough to solve on. */
+  isAffordable(mesh: Mesh): boolean;
 }
 
-/** Rounds of halving for steep data, and for unbounded data. */
-const STEEP_ROUNDS = 40;
-const UNBOUNDED_ROUNDS = 2;
-/** A switch that no rule follows is chased at a few points. In more cells than this it is a curve, and the errors decide. */
-const MAX_SWITCHED = 200;
+/** The most rounds of splitting for steep data, and for data that seems unbounded. */
+const MAX_ROUNDS = 40;
+const MAX_ROUNDS_IF_UNBOUNDED = 2;
+/** A jump in more cells than this runs along a curve, and is left to the error indicators. */
+const MAX_CELLS_WITH_JUMP = 200;
+/** The places of c and f among the ranges that interval arithmetic gives for a material. */
+const REACTION = 3;
+const SOURCE = 4;
 
-/** Halves the cells in which data could hide from quadrature, which intervals show with no solve. */
-export function withDataResolved(outline: Outline, given: Mesh, limits: DataLimits): Mesh {
-  return resolvedInCells(outline, resolvedOnSides(outline, given, limits), limits);
+/** Refines a mesh that descends from a coarse problem's: first for the boundary data, and then for the coefficients. */
+export function refineToResolveData(coarse: Outline, mesh: Mesh, limits: ResolutionLimits): Mesh {
+  let refined = mesh;
+  for (let index = 0; index < coarse.setting.boundary.parts.length; index++) {
+    refined = resolveCondition(coarse, index, refined, limits);
+  }
+  return resolveCoefficients(coarse, refined, limits);
 }
 
-/** Undefined if there are no such cells, or too many. */
-function quartered(mesh: Mesh, steep: readonly { cell: number }[], fits: DataLimits['fits']): Mesh | undefined {
-  const next =
-    steep.length > 0
-      ? bisect(
-          mesh,
-          [],
-          steep.map(({ cell }) => cell),
-        )
-      : undefined;
-  return next && fits(next) ? next : undefined;
+/** Splits some cells in four; undefined if there are none, or if the mesh would become too large. */
+function quarterCells(mesh: Mesh, cells: readonly number[], { isAffordable }: ResolutionLimits): Mesh | undefined {
+  if (cells.length === 0) return undefined;
+  const refined = bisect(mesh, [], cells);
+  return isAffordable(refined) ? refined : undefined;
 }
 
-function resolvedInCells(outline: Outline, given: Mesh, { tolerance, isFirst, isFinal, fits }: DataLimits): Mesh {
-  let mesh = given;
-  const { list, ofCell } = outline.materialsOn(mesh);
-  if (list.flatMap(materialFormulas).every(({ kind }) => kind === 'number')) return mesh;
-  let suspects = Array.from(ofCell, (material, cell) => ({ cell, material: list[material] }));
-  // Of each datum, the least that its integral is known to be.
-  const known = new Float64Array(5);
-  const extent = extentOf(mesh) ** 2;
-  for (let round = 0; round < STEEP_ROUNDS && suspects.length > 0; round++) {
-    const current = mesh;
-    const patches = new CellPatches(mesh);
-    const surveyed = suspects.map((suspect) => {
-      const [a, b, c] = current.corners.subarray(4 * suspect.cell);
-      return {
-        ...suspect,
-        area: twiceArea(current.points, a, b, c),
-        survey: surveyCell(suspect.material, patches, suspect.cell),
-      };
-    });
-    known.forEach(
-      (least, k) =>
-        (known[k] = Math.max(
-          least,
-          sumOf(surveyed, ({ area, survey }) => area * distanceFrom(survey.ranges[k], 0)),
-        )),
-    );
-    const flagged = surveyed.filter(({ cell, area, survey: { ranges, causes, hiddenDiffusion } }) => {
-      if (isFinal(cell, current)) return false;
-      if (causes & SINGULAR) return isFirst && round < UNBOUNDED_ROUNDS;
-      return (
-        hiddenDiffusion * area > tolerance * extent ||
-        [3, 4].some((k) => area * ranges[k].hidden > tolerance * known[k])
-      );
-    });
-    const smooth = flagged.filter(({ survey }) => !(survey.causes & SWITCHED));
-    const steep = flagged.length - smooth.length > MAX_SWITCHED ? smooth : flagged;
-    const next = quartered(mesh, steep, fits);
-    if (!next) break;
-    const materialOf = new Map(steep.map(({ cell, material }) => [cell, material]));
-    suspects = [...(next.parents ?? [])].flatMap((parent, cell) => {
-      const material = materialOf.get(parent);
-      return material ? { cell, material } : [];
-    });
-    mesh = next;
+/** Splits the cells along the edges of one boundary condition, for as long as its data is steep on them. */
+function resolveCondition(coarse: Outline, conditionIndex: number, initial: Mesh, limits: ResolutionLimits): Mesh {
+  const { problem } = coarse;
+  const { condition } = coarse.setting.boundary.parts[conditionIndex];
+  const allFormulas = sideFormulas(condition, problem.material, problem);
+  // Of a Dirichlet condition only the value counts, and not its gradient.
+  const formulas = condition.kind === 'dirichlet' ? allFormulas.slice(0, 1) : allFormulas;
+  if (!formulas.some(({ kind }) => kind === 'apply')) return initial;
+
+  const enclosure = new Enclosure(formulas);
+  let mesh = initial;
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    const cells = cellsWithSteepEdges(mesh, coarse.edgesOfCondition(conditionIndex, mesh), enclosure, limits);
+    const refined = quarterCells(mesh, cells, limits);
+    if (!refined) break;
+    mesh = refined;
   }
   return mesh;
 }
 
-function resolvedOnSides(outline: Outline, given: Mesh, { tolerance, isFinal, fits }: DataLimits): Mesh {
-  let mesh = given;
-  const { problem } = outline;
-  outline.setting.boundary.parts.forEach(({ condition }, k) => {
-    const formulas = sideFormulas(condition, problem.material, problem).slice(
-      0,
-      condition.kind === 'dirichlet' ? 1 : 4,
-    );
-    const enclosure = new Enclosure(formulas);
-    for (let round = 0; round < STEEP_ROUNDS && formulas.some(({ kind }) => kind === 'apply'); round++) {
-      const current = mesh;
-      const patches = new CellPatches(mesh);
-      const { firstFacet } = edgesOf(mesh);
-      const sides = outline.edgesOfCondition(k, mesh).map((edge) => {
-        const facet = firstFacet[edge];
-        return { cell: facet >> 2, ranges: rangesOver(enclosure, patches.parts(facet >> 2, facet & 3), () => true) };
-      });
-      const sizes = formulas.map((_, m) =>
-        sides.reduce((most, { ranges }) => Math.max(most, distanceFrom(ranges[m], 0)), 0),
-      );
-      const steep = sides.filter(
-        ({ cell, ranges }) =>
-          !isFinal(cell, current) &&
-          ranges.some(({ causes, hidden }, m) => causes === STEEP && hidden > tolerance * sizes[m]),
-      );
-      const next = quartered(mesh, steep, fits);
-      if (!next) break;
-      mesh = next;
-    }
+/** The cells of the edges on which a formula is steep. Jumps and singular points are vertices, and are graded apart. */
+function cellsWithSteepEdges(
+  mesh: Mesh,
+  edges: readonly number[],
+  enclosure: Enclosure,
+  { tolerance, isFinest }: ResolutionLimits,
+): number[] {
+  const patches = new CellPatches(mesh);
+  const { firstFacet } = edgesOf(mesh);
+  const sides = edges.map((edge) => {
+    const cell = cellOfFacet(firstFacet[edge]);
+    return { cell, ranges: rangesOver(enclosure, patches.parts(cell, sideOfFacet(firstFacet[edge])), () => true) };
   });
+  // For each formula, this is a lower bound on its largest magnitude.
+  const sizes = enclosure.ranges.map((_, k) =>
+    sides.reduce((size, { ranges }) => Math.max(size, distanceFrom(ranges[k], 0)), 0),
+  );
+  return sides
+    .filter(({ ranges }) => ranges.some((range, k) => range.causes === STEEP && range.hidden > tolerance * sizes[k]))
+    .map(({ cell }) => cell)
+    .filter((cell) => !isFinest(cell, mesh));
+}
+
+/** What interval arithmetic shows of the coefficients on one cell. */
+interface ExaminedCell {
+  readonly cell: number;
+  readonly material: Material;
+  /** Twice the cell's area. */
+  readonly weight: number;
+  readonly survey: Survey;
+}
+
+/** Splits the cells in which K, c or f oscillates too much. Each round examines only the children of the last. */
+function resolveCoefficients(coarse: Outline, initial: Mesh, limits: ResolutionLimits): Mesh {
+  const { list, ofCell } = coarse.materialsOn(initial);
+  if (list.flatMap(materialFormulas).every(({ kind }) => kind === 'number')) return initial;
+
+  const squaredDomainSize = extentOf(initial) ** 2;
+  // These are lower bounds on 2·∫|c| and 2·∫|f|. They grow as refinement uncovers the peaks.
+  let reactionIntegral = 0;
+  let sourceIntegral = 0;
+  let mesh = initial;
+  let materialOfPending = new Map(Array.from(ofCell, (index, cell) => [cell, list[index]]));
+  for (let round = 0; round < MAX_ROUNDS && materialOfPending.size > 0; round++) {
+    const examined = examineCells(mesh, materialOfPending);
+    reactionIntegral = Math.max(reactionIntegral, lowerIntegral(examined, REACTION));
+    sourceIntegral = Math.max(sourceIntegral, lowerIntegral(examined, SOURCE));
+
+    const unresolved = examined.filter(({ cell, weight, survey }) => {
+      if (limits.isFinest(cell, mesh)) return false;
+      if (survey.causes & SINGULAR) return limits.isFirstMesh && round < MAX_ROUNDS_IF_UNBOUNDED;
+      return (
+        weight * survey.hiddenDiffusion > limits.tolerance * squaredDomainSize ||
+        weight * survey.ranges[REACTION].hidden > limits.tolerance * reactionIntegral ||
+        weight * survey.ranges[SOURCE].hidden > limits.tolerance * sourceIntegral
+      );
+    });
+    const withoutJump = unresolved.filter(({ survey }) => !(survey.causes & SWITCHED));
+    const toSplit = unresolved.length - withoutJump.length > MAX_CELLS_WITH_JUMP ? withoutJump : unresolved;
+
+    const materialOfSplit = new Map(toSplit.map(({ cell, material }) => [cell, material]));
+    const refined = quarterCells(mesh, [...materialOfSplit.keys()], limits);
+    if (!refined) break;
+    mesh = refined;
+    materialOfPending = materialsOfChildren(refined, materialOfSplit);
+  }
   return mesh;
+}
+
+function examineCells(mesh: Mesh, materialOfCell: ReadonlyMap<number, Material>): ExaminedCell[] {
+  const patches = new CellPatches(mesh);
+  return Array.from(materialOfCell, ([cell, material]) => {
+    const [a, b, c] = cornerVertices(mesh, cell);
+    return { cell, material, weight: twiceArea(mesh.points, a, b, c), survey: surveyCell(material, patches, cell) };
+  });
+}
+
+/** A lower bound on twice the integral of the magnitude of one coefficient over some cells. */
+function lowerIntegral(cells: readonly ExaminedCell[], coefficient: number): number {
+  return sumOf(cells, ({ weight, survey }) => weight * distanceFrom(survey.ranges[coefficient], 0));
+}
+
+/** The children in a refined mesh of some cells of the mesh before it, each with the material of its parent. */
+function materialsOfChildren(refined: Mesh, materialOfParent: ReadonlyMap<number, Material>): Map<number, Material> {
+  const materialOfChild = new Map<number, Material>();
+  refined.parents?.forEach((parent, child) => {
+    const material = materialOfParent.get(parent);
+    if (material) materialOfChild.set(child, material);
+  });
+  return materialOfChild;
 }

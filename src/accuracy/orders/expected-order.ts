@@ -1,4 +1,12 @@
-import { largestMagnitude, times } from '../../base/arrays.js';
+// The order of convergence in L2 that approximation theory predicts for a smooth solution.
+//
+// If a basis reproduces all polynomials up to degree p on the cells of the mesh, the order is p + 1 (the
+// Bramble–Hilbert lemma, with Aubin–Nitsche duality). Two things refine that rule here. A harmonic solution needs only
+// the harmonic polynomials, of which some bases reproduce more. And on quadrilaterals that are not parallelograms, a
+// mapped basis may reproduce fewer polynomials than on the reference cell (Arnold, Boffi and Falk, 2002). So the degree
+// is measured on actual cells. `singular-order.ts` then lowers the order for a solution that is not smooth.
+
+import { largestMagnitude } from '../../base/arrays.js';
 import type { Remedy } from '../../base/wording.js';
 import { completeDegree, harmonicDegree, orderOfDegree, type Placement } from '../../bases/analysis/degrees.js';
 import { elementFor, type Basis } from '../../bases/element.js';
@@ -7,126 +15,192 @@ import { cellCount, countByKind, kindOf, type Mesh } from '../../core/mesh/mesh.
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { CENTRE } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
-import { constantValue } from '../../formula/tree.js';
+import { constantValue, type Expression } from '../../formula/tree.js';
 import { sourceFor, type Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { limitOfSharedDerivatives } from './shared-derivatives.js';
 
 export interface ExpectedOrder {
-  /** Of the error in L2. */
+  /** The order of the error in L2. It is 0 if the method does not converge, and null if no order is promised. */
   readonly order: number | null;
-  /** One sentence on why it is below the basis's best. */
+  /** One sentence on why the order is below the best of the basis, or is not promised. */
   readonly note?: string;
-  /** It ends that sentence. */
+  /** Advice that completes the note, in the words of the command, the library or the page. */
   readonly remedy?: Remedy;
 }
 
-/** How a sequence of meshes goes on from this one. */
+/** How the meshes of a convergence study are refined. */
 export interface Refinement {
-  /** Whether quadrilaterals stay trapezoids; halving any others brings them ever closer to parallelograms. */
+  /** Whether quadrilaterals stay trapezoids on every level. Plain halving brings them ever closer to parallelograms. */
   readonly distorted?: boolean;
-  /** Whether the first level has too few rows of cells to show that. */
+  /** Whether the first level has too few rows of cells to show that distortion. */
   readonly startsUndistorted?: boolean;
-  /** Cells at the corner shrink as h^exponent. */
+  /** For a graded mesh, whose cells at `corner` shrink as h^exponent. */
   readonly graded?: { readonly corner: Point; readonly exponent: number };
+  /** Whether an error estimate decides which cells are refined. */
   readonly adaptive?: boolean;
 }
 
-/** The order is the least over this many cells, spread by an odd stride so that both triangles of a square are seen. */
-const SAMPLED_CELLS = 23;
-/** A derived source is round-off below the first share of one of its terms, plus the second of the largest anywhere. */
-const NO_SOURCE = { local: 1e-8, overall: 1e-13 };
-/** Long cells would make powers large, and their round-off with them, so they are shrunk to this radius. */
-const MAX_REACH = 1.5;
+/** The degree is measured on at most this many cells. */
+const MAX_SAMPLED_CELLS = 23;
+/** A derived source is round-off below the local share of its term ∂(K∇u)ₓ/∂x plus the global share of its largest. */
+const LOCAL_SOURCE_NOISE = 1e-8;
+const GLOBAL_SOURCE_NOISE = 1e-13;
+/** A long cell is shrunk to this radius, since powers of large coordinates would have large round-off. */
+const MAX_CELL_RADIUS = 1.5;
 
-/** The order that approximation theory gives a basis on this kind of problem and these cells. */
+/** The degrees up to which a basis reproduces polynomials. */
+interface Degrees {
+  /** Of all polynomials, on the reference cell. */
+  readonly complete: number;
+  /** Of the harmonic polynomials, on the reference cell. */
+  readonly harmonic: number;
+  /** Of the polynomials that this problem needs, on the cells of this mesh. */
+  readonly actual: number;
+}
+
+/** The order of a basis on a problem and its meshes, if the solution is smooth within each material. */
 export function expectedOrder(basis: Basis, setting: Setting, refinement: Refinement): ExpectedOrder {
-  const { mesh, materials } = setting;
-  const counts = countByKind(mesh);
+  const counts = countByKind(setting.mesh);
   const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
   const limit = limitOfSharedDerivatives(basis.name, elements, setting);
   if (limit) return limit;
+
+  const staysDistorted = refinement.distorted === true;
+  const nonHarmonicCause = whyNotHarmonic(setting);
   const complete = Math.min(...elements.map((element) => completeDegree(element)));
   const harmonic = Math.min(...elements.map((element) => harmonicDegree(element)));
-  const departure = departureFromLaplace(setting);
-
-  let degree = Infinity;
-  const stride = Math.ceil(cellCount(mesh) / SAMPLED_CELLS) | 1;
-  for (let cell = 0; cell < cellCount(mesh) && (degree > complete || refinement.distorted); cell += stride) {
-    const element = elementFor(basis, kindOf(mesh, cell));
-    // Functions that solve the equation on each cell reproduce the same polynomials on all.
-    const place = element.fitting?.solving
-      ? undefined
-      : placement(mesh, cell, materials.list[materials.ofCell[cell]], !refinement.distorted);
-    degree = Math.min(degree, departure ? completeDegree(element, place) : harmonicDegree(element, place));
-  }
-
-  const order = orderOfDegree(degree);
-  const best = orderOfDegree(harmonic);
-  const falls = `its order falls from ${best} to ${order}`;
-  const quad = counts.quad > 0;
-  let note: string | undefined;
-  if (complete < 1) note = `${basis.name} does not reproduce linear functions, so it does not converge.`;
-  else if (order === 0) {
-    note = `${basis.name} does not reproduce linear functions on cells that are not parallelograms, so on cells that stay trapezoids it does not converge.`;
-  } else if (degree < complete || (degree < harmonic && !departure && refinement.distorted && quad)) {
-    note = `${basis.name} reproduces fewer polynomials on cells that are not parallelograms, so here ${falls}.`;
-  } else if (degree < harmonic && departure) {
-    const remedy =
-      quad || elements[0].fitting?.solving ? `; add bubbles=${Math.max(0, harmonic - 2)} to restore it` : '';
-    note = `${basis.name} is tuned for harmonic solutions, so with ${departure} ${falls}${remedy}.`;
-  } else if (degree < harmonic) {
-    const shape = quad ? 'squares' : 'right isosceles triangles';
-    note = `${basis.name} is tuned for harmonic solutions on ${shape} with isotropic K, so on these cells ${falls}.`;
-  }
-  return { order, note };
+  const actual = degreeOnMesh(basis, setting, { isHarmonic: !nonHarmonicCause, staysDistorted, complete });
+  const note = explainLostOrder(
+    basis.name,
+    { complete, harmonic, actual },
+    {
+      nonHarmonicCause,
+      staysDistorted,
+      hasQuads: counts.quad > 0,
+      acceptsBubbles: counts.quad > 0 || Boolean(elements[0].fitting?.solving),
+    },
+  );
+  return { order: orderOfDegree(actual), note };
 }
 
-/** What keeps the solution from being harmonic, if anything does. */
-function departureFromLaplace({ problem: { exact, isAxisymmetric }, samples }: Setting): string | undefined {
+/** The lowest degree that a basis reproduces on a sample of the cells. */
+function degreeOnMesh(
+  basis: Basis,
+  { mesh, materials }: Setting,
+  { isHarmonic, staysDistorted, complete }: { isHarmonic: boolean; staysDistorted: boolean; complete: number },
+): number {
+  const degreeOf = isHarmonic ? harmonicDegree : completeDegree;
+  // The stride is odd, so that both triangles of a split square are seen.
+  const stride = Math.ceil(cellCount(mesh) / MAX_SAMPLED_CELLS) | 1;
+  let degree = Infinity;
+  for (let cell = 0; cell < cellCount(mesh); cell += stride) {
+    const element = elementFor(basis, kindOf(mesh, cell));
+    const material = materials.list[materials.ofCell[cell]];
+    // An element whose functions solve the equation on each cell reproduces the same polynomials on every shape.
+    const placement = element.fitting?.solving ? undefined : placementOf(mesh, cell, material, staysDistorted);
+    degree = Math.min(degree, degreeOf(element, placement));
+    // An affine map keeps the complete degree, so no further cell can be worse.
+    if (degree <= complete && !staysDistorted) break;
+  }
+  return degree;
+}
+
+/** What a note on a lost order depends on, beside the degrees. */
+interface Circumstances {
+  readonly nonHarmonicCause?: string;
+  readonly staysDistorted: boolean;
+  readonly hasQuads: boolean;
+  /** Whether the option `bubbles` can complete the polynomials of the basis. */
+  readonly acceptsBubbles: boolean;
+}
+
+/** A sentence on why a basis falls short of its best order; undefined if it does not. */
+function explainLostOrder(
+  name: string,
+  { complete, harmonic, actual }: Degrees,
+  { nonHarmonicCause, staysDistorted, hasQuads, acceptsBubbles }: Circumstances,
+): string | undefined {
+  if (complete < 1) return `${name} does not reproduce linear functions, so it does not converge.`;
+  if (orderOfDegree(actual) === 0) {
+    return (
+      `${name} does not reproduce linear functions on cells that are not parallelograms, so on cells that stay ` +
+      'trapezoids it does not converge.'
+    );
+  }
+  const falls = `its order falls from ${orderOfDegree(harmonic)} to ${orderOfDegree(actual)}`;
+  const losesHarmonics = actual < harmonic;
+  if (actual < complete || (losesHarmonics && !nonHarmonicCause && staysDistorted && hasQuads)) {
+    return `${name} reproduces fewer polynomials on cells that are not parallelograms, so here ${falls}.`;
+  }
+  if (!losesHarmonics) return undefined;
+  if (nonHarmonicCause) {
+    const remedy = acceptsBubbles ? `; add bubbles=${Math.max(0, harmonic - 2)} to restore it` : '';
+    return `${name} is tuned for harmonic solutions, so with ${nonHarmonicCause} ${falls}${remedy}.`;
+  }
+  const shape = hasQuads ? 'squares' : 'right isosceles triangles';
+  return `${name} is tuned for harmonic solutions on ${shape} with isotropic K, so on these cells ${falls}.`;
+}
+
+/** Words for what keeps u from being harmonic, once K is mapped to the identity; undefined if nothing does. */
+function whyNotHarmonic({ problem: { exact, isAxisymmetric }, samples }: Setting): string | undefined {
   if (isAxisymmetric) return 'an axis of symmetry';
   for (const [material, { points }] of samples) {
     if (constantValue(material.reaction.expression) !== 0) return 'a reaction term';
     if (material.diffusion.entries.some((entry) => constantValue(entry) === undefined)) return 'a varying diffusion';
-    const source = material.source.expression;
-    if (constantValue(source) === 0) continue;
-    if (!exact) return 'a source';
-    // A source derived from a harmonic function is zero only in its values.
-    const values = new Float64Array(2 * points.length);
-    compile([source, ...sourceFor(material, exact.expression).terms])(points, values);
-    const noise = NO_SOURCE.overall * largestMagnitude(values);
-    const isSource = (q: number): boolean =>
-      Math.abs(values[4 * q]) > NO_SOURCE.local * Math.abs(values[4 * q + 2]) + noise;
-    if (times(points.length / 2, isSource).includes(true)) return 'a source';
+    if (constantValue(material.source.expression) === 0) continue;
+    if (!exact || exceedsRoundOff(material, exact.expression, points)) return 'a source';
   }
   return undefined;
 }
 
-/** The cell's shape at the size of the reference cell, in the coordinates in which a constant K is isotropic. */
-function placement(mesh: Mesh, cell: number, { diffusion }: Material, straighten: boolean): Placement {
+/**
+ * Whether a material's source is more than round-off at some of the points. A source that has been derived from a
+ * harmonic `exact` is a formula whose terms cancel, so only its values show that it is 0.
+ */
+function exceedsRoundOff(material: Material, exact: Expression, points: Float64Array): boolean {
+  // At each point these are f, and then its terms c·u, ∂(K∇u)ₓ/∂x and ∂(K∇u)ᵧ/∂y.
+  const formulas = [material.source.expression, ...sourceFor(material, exact).terms];
+  const values = new Float64Array((formulas.length * points.length) / 2);
+  compile(formulas)(points, values);
+  const globalNoise = GLOBAL_SOURCE_NOISE * largestMagnitude(values);
+  for (let first = 0; first < values.length; first += formulas.length) {
+    if (Math.abs(values[first]) > LOCAL_SOURCE_NOISE * Math.abs(values[first + 2]) + globalNoise) return true;
+  }
+  return false;
+}
+
+/**
+ * Maps the reference cell to a copy of a cell that is centred on the origin and has about the same size as the
+ * reference cell, in the coordinates in which a constant K is isotropic. Unless the cells stay distorted, the copy is
+ * the affine cell to which the cell's children tend under refinement.
+ */
+function placementOf(mesh: Mesh, cell: number, { diffusion }: Material, staysDistorted: boolean): Placement {
   const kind = kindOf(mesh, cell);
-  const centre = new CellMap(mesh, kind, packPoints([CENTRE[kind]]));
-  centre.reinit(cell);
+  const atCentre = new CellMap(mesh, kind, packPoints([CENTRE[kind]]));
+  atCentre.reinit(cell);
+  const [dxDxi, dxDeta, dyDxi, dyDeta] = atCentre.jacobians;
+
+  // With K = L·Lᵀ, the map (x, y) ↦ (x, stretch·(y − shear·x)) is a multiple of L⁻¹.
   const constants = diffusion.entries.map(constantValue);
-  const [xx, xy, yy] = constants.every((entry) => entry !== undefined) ? constants : [1, 0, 1];
-  // L⁻¹, where K = L·Lᵀ, but for a factor.
-  const shear = xy / xx;
-  const stretch = xx / Math.sqrt(xx * yy - xy * xy);
-  const scale = 1 / Math.sqrt(determinantAt(centre.jacobians, 0) * stretch);
-  const [a, b, c, d] = centre.jacobians;
-  return (reference) => {
-    const map = new CellMap(mesh, kind, reference);
+  const [kxx, kxy, kyy] = constants.every((entry) => entry !== undefined) ? constants : [1, 0, 1];
+  const shear = kxy / kxx;
+  const stretch = kxx / Math.sqrt(kxx * kyy - kxy * kxy);
+  const scale = 1 / Math.sqrt(determinantAt(atCentre.jacobians, 0) * stretch);
+
+  return (referencePoints) => {
+    const map = new CellMap(mesh, kind, referencePoints);
     map.reinit(cell);
-    const placed = new Float64Array(reference.length);
+    const placed = new Float64Array(referencePoints.length);
     for (let k = 0; k < placed.length; k += 2) {
-      const xi = reference[k] - CENTRE[kind][0];
-      const eta = reference[k + 1] - CENTRE[kind][1];
-      const x = straighten ? a * xi + b * eta : map.points[k] - centre.points[0];
-      const y = straighten ? c * xi + d * eta : map.points[k + 1] - centre.points[1];
+      const xi = referencePoints[k] - CENTRE[kind][0];
+      const eta = referencePoints[k + 1] - CENTRE[kind][1];
+      const x = staysDistorted ? map.points[k] - atCentre.points[0] : dxDxi * xi + dxDeta * eta;
+      const y = staysDistorted ? map.points[k + 1] - atCentre.points[1] : dyDxi * xi + dyDeta * eta;
       placed[k] = scale * x;
       placed[k + 1] = scale * stretch * (y - shear * x);
     }
-    const reach = Math.max(1, largestMagnitude(placed) / MAX_REACH);
-    return placed.map((value) => value / reach);
+    const shrinkage = Math.max(1, largestMagnitude(placed) / MAX_CELL_RADIUS);
+    return placed.map((coordinate) => coordinate / shrinkage);
   };
 }

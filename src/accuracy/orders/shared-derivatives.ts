@@ -1,4 +1,6 @@
-import { times } from '../../base/arrays.js';
+// The orders that are lost by elements with derivatives among their vertex dofs, such as those of Hermite and Argyris.
+// Neighbouring cells share those dofs, so the discrete solution is smoother at vertices than the true one may be.
+
 import { orderOf } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
 import { hasArcs } from '../../core/mesh/bends.js';
@@ -7,65 +9,92 @@ import type { Mesh } from '../../core/mesh/mesh.js';
 import { directionOf } from '../../core/mesh/point.js';
 import { SAME_POINT } from '../../core/mesh/reference-cell.js';
 import { switchesIn } from '../../formula/switches.js';
+import type { Expression } from '../../formula/tree.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 
-const sharesGradients = ({ skeleton }: Element): boolean =>
-  skeleton.some(({ entity, derivative }) => entity === 'vertex' && derivative !== 'value');
+/** A function of two variables has three second derivatives: uxx, uxy and uyy. */
+const ALL_SECOND_DERIVATIVES = 3;
 
-const secondDerivativesOf = ({ skeleton }: Element): number =>
-  new Set(skeleton.map(({ derivative }) => derivative).filter((derivative) => orderOf(derivative) === 2)).size;
-
-function hasSidesAlongAxes(mesh: Mesh): boolean {
-  const isAlong = (edge: number): boolean =>
-    Math.min(...directionOf(...endsOfEdge(mesh, edge)).map(Math.abs)) < SAME_POINT;
-  return mesh.grid !== undefined || (!mesh.curves && times(edgesOf(mesh).count, Number).every(isAlong));
-}
-
-/** The order that is left where cells share derivatives that the solution or the mesh does not suit; else undefined. */
+/**
+ * The order in L2 that is left if the shared derivatives do not suit the solution or the mesh, with a sentence on why.
+ * The order is null if none can be promised. The result is undefined if the shared derivatives cost nothing.
+ */
 export function limitOfSharedDerivatives(
-  name: string,
+  basisName: string,
   elements: readonly Element[],
   setting: Setting,
 ): { order: number | null; note: string } | undefined {
   const { mesh } = setting;
-  if (elements.some(sharesGradients) && mayJump(setting)) {
-    const note = `${name} has a continuous gradient at vertices, which the solution has not where K or the flux jumps; there its order falls to 1, so use a Lagrange basis.`;
+  const sharesGradients = elements.some(hasVertexDerivatives);
+  const secondDerivativeCounts = elements.map(countSecondDerivatives);
+
+  if (sharesGradients && gradientMayJump(setting)) {
+    const note =
+      `${basisName} has a continuous gradient at vertices, which the solution has not where K or the flux jumps; ` +
+      'there its order falls to 1, so use a Lagrange basis.';
     return { order: 1, note };
   }
-  if (elements.some(sharesGradients) && mesh.curves && !hasArcs(mesh)) {
-    const note = `${name} shares gradients at vertices, where the file's curved sides meet at slight angles, so it holds Dirichlet data only roughly there and its order may fall to 2; draw the domain with "geometry", or use a Lagrange basis.`;
+  if (sharesGradients && mesh.curves && !hasArcs(mesh)) {
+    const note =
+      `${basisName} shares gradients at vertices, where the file's curved sides meet at slight angles, so it imposes ` +
+      'Dirichlet data only roughly there and its order may fall to 2; draw the domain with "geometry", or use a ' +
+      'Lagrange basis.';
     return { order: null, note };
   }
-  if (elements.some((element) => secondDerivativesOf(element) % 3 > 0) && !hasSidesAlongAxes(mesh)) {
-    const note = `${name} has only some second derivatives, which suit sides along the axes; on these cells no order is promised.`;
+  const hasIncompleteHessian = secondDerivativeCounts.some((count) => count > 0 && count < ALL_SECOND_DERIVATIVES);
+  if (hasIncompleteHessian && !hasOnlyEdgesAlongAxes(mesh)) {
+    const note =
+      `${basisName} has only some second derivatives, which suit sides along the axes; on these cells no order is ` +
+      'promised.';
     return { order: null, note };
   }
-  if (elements.some((element) => secondDerivativesOf(element) > 0) && mayBend(setting)) {
-    const note = `${name} has continuous second derivatives at vertices, which the solution has not where f or c jumps, or K has a kink; there its order falls to 2.5, so use a Lagrange basis.`;
+  if (secondDerivativeCounts.some((count) => count > 0) && secondDerivativesMayJump(setting)) {
+    const note =
+      `${basisName} has continuous second derivatives at vertices, which the solution has not where f or c jumps, ` +
+      'or K has a kink; there its order falls to 2.5, so use a Lagrange basis.';
     return { order: 2.5, note };
   }
   return undefined;
 }
 
-/** Whether an inner line has a condition, or K differs between materials or has a step in its formula. */
-function mayJump({ samples, mesh, boundary }: Setting): boolean {
-  if (boundary.parts.some(({ edges }) => edges.some((edge) => edgesOf(mesh).secondFacet[edge] >= 0))) return true;
-  const diffusions = [...samples.keys()].map(({ diffusion }) => diffusion.entries);
-  return (
-    new Set(diffusions.map((entries) => JSON.stringify(entries))).size > 1 ||
-    switchesIn(diffusions[0]).some(({ isKink }) => !isKink)
-  );
+function hasVertexDerivatives({ skeleton }: Element): boolean {
+  return skeleton.some(({ entity, derivative }) => entity === 'vertex' && derivative !== 'value');
 }
 
-/** Whether f or c differs between materials or has a step in its formula, or K has a kink in its own. */
-function mayBend({ samples }: Setting): boolean {
+/** How many different second derivatives are among the dofs that an element shares with its neighbours. */
+function countSecondDerivatives({ skeleton }: Element): number {
+  const derivatives = skeleton.map(({ derivative }) => derivative);
+  return new Set(derivatives.filter((derivative) => orderOf(derivative) === 2)).size;
+}
+
+function hasOnlyEdgesAlongAxes(mesh: Mesh): boolean {
+  if (mesh.grid) return true;
+  if (mesh.curves) return false;
+  for (let edge = 0; edge < edgesOf(mesh).count; edge++) {
+    const [dx, dy] = directionOf(...endsOfEdge(mesh, edge));
+    if (Math.min(Math.abs(dx), Math.abs(dy)) >= SAME_POINT) return false;
+  }
+  return true;
+}
+
+/** ∇u may jump across an inner line that has a condition, and wherever K jumps. */
+function gradientMayJump({ samples, mesh, boundary }: Setting): boolean {
+  const isInner = (edge: number): boolean => edgesOf(mesh).secondFacet[edge] >= 0;
+  if (boundary.parts.some(({ edges }) => edges.some(isInner))) return true;
+  return mayJump([...samples.keys()].map(({ diffusion }) => diffusion.entries));
+}
+
+/** The second derivatives of u may jump wherever f or c jumps, or K has a kink. */
+function secondDerivativesMayJump({ samples }: Setting): boolean {
   const materials = [...samples.keys()];
-  const others = materials.map(({ reaction, source }) => [reaction.expression, source.expression]);
-  return (
-    switchesIn(materials[0].diffusion.entries).length > 0 ||
-    switchesIn(others[0]).some(({ isKink }) => !isKink) ||
-    others.some((own) =>
-      own.some((formula, k) => formula !== others[0][k] && JSON.stringify(formula) !== JSON.stringify(others[0][k])),
-    )
-  );
+  if (switchesIn(materials[0].diffusion.entries).length > 0) return true;
+  return mayJump(materials.map(({ reaction, source }) => [reaction.expression, source.expression]));
+}
+
+/** Whether some coefficients, given by their formulas in each material, have a step or differ between materials. */
+function mayJump(formulasByMaterial: readonly (readonly Expression[])[]): boolean {
+  const [firstFormulas] = formulasByMaterial;
+  if (switchesIn(firstFormulas).some(({ isKink }) => !isKink)) return true;
+  const differ = (a: Expression, b: Expression): boolean => a !== b && JSON.stringify(a) !== JSON.stringify(b);
+  return formulasByMaterial.some((formulas) => formulas.some((formula, k) => differ(formula, firstFormulas[k])));
 }

@@ -1,80 +1,118 @@
+// Lowers the expected order of convergence in L2 for the singularities of the solution.
+//
+// A singular term that is just short of H^(1+s), such as r^s at a corner, limits the order in H1 to s on uniform
+// meshes, whatever the basis. The Aubin–Nitsche duality argument adds the regularity s* ≤ 1 of the adjoint solution at
+// that place. Where cells shrink as h^g toward it, the order in L2 is therefore at most
+//
+//     g·(s + s*).
+
 import { brief } from '../../base/text.js';
-import { extentOf } from '../../core/mesh/mesh.js';
+import { extentOf, type Mesh } from '../../core/mesh/mesh.js';
+import type { Expression } from '../../formula/tree.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import { cellWithSwitch, cutCell } from '../../poisson/problem/cut-test.js';
 import type { Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import { isNear, simplest } from '../singularities/powers.js';
+import { snapToFraction } from '../singularities/powers.js';
+import { isNear } from '../singularities/same-place.js';
 import { hasInfiniteEnergy, roughnessOf, singularityText, type Singularity } from '../singularities/singularity.js';
 import { notAnalysed } from '../singularities/verdicts.js';
 import type { ExpectedOrder, Refinement } from './expected-order.js';
 
-/**
- * With r^λ in the solution the H1 order is λ at most, and duality adds the fan's own exponent in L2, up to 1. A switch
- * inside cells is a singularity along a line.
- */
+/** Across a line where K jumps, u has a kink, and goes as d¹ in the distance d. Where f or c jumps, it goes as d². */
+const EXPONENT_AT_DIFFUSION_JUMP = 1;
+const EXPONENT_AT_SOURCE_JUMP = 2;
+
+/** The lower of the order for a `smooth` solution and the order that the worst singularity allows. */
 export function withSingularities(
   smooth: ExpectedOrder,
   setting: Setting,
   singularities: readonly Singularity[],
-  { graded, adaptive }: Refinement,
+  refinement: Refinement,
 ): ExpectedOrder {
   if (!smooth.order) return smooth;
-  const limits = [...singularities, ...(adaptive ? [] : switchesInCells(setting))].flatMap((singularity) => {
-    const { point, dualGain, isLine, unknown } = singularity;
-    const isGraded =
-      graded &&
-      (isLine
-        ? point.some((value, axis) => value === graded.corner[axis])
-        : graded.exponent > 1 && isNear(point, graded.corner, extentOf(setting.mesh)));
-    const grading = isGraded ? graded.exponent : 1;
-    const roughness = roughnessOf(singularity);
-    if (adaptive && roughness > 0 && unknown !== 'solution') return [];
-    if (unknown && unknown !== 'order') return { singularity, order: -Infinity };
-    return { singularity, order: simplest(Math.max(0, grading * (roughness + dualGain))) };
-  });
-  const { singularity, order = Infinity } = limits.sort((a, b) => a.order - b.order || 0)[0] ?? {};
-  if (!singularity || order >= smooth.order) return smooth;
-  if (singularity.unknown) return { order: null, note: `No order is promised, since ${notAnalysed(singularity)}.` };
-  if (singularity.isOfPolygon) {
-    return { order, note: `On the way to the polygon's solution every basis is held to order ${brief(order, 3)}.` };
+  const candidates = refinement.adaptive ? singularities : [...singularities, ...switchesInsideCells(setting)];
+  let order = smooth.order;
+  let worst: Singularity | undefined;
+  for (const singularity of candidates) {
+    const allowed = orderAllowedBy(singularity, refinement, setting.mesh);
+    if (allowed < order) {
+      order = allowed;
+      worst = singularity;
+    }
   }
-  const finding = `The solution is singular at ${singularityText(singularity)}, which holds every basis to order ${brief(order, 3)} on these meshes`;
-  if (singularity.isLine || hasInfiniteEnergy(singularity)) return { order, note: `${finding}.` };
-  return { order, note: `${finding};`, remedy: 'refineAdaptively' };
+  return worst ? explainOrder(worst, order) : smooth;
 }
 
-/** A jump in K puts a kink in u, and each step smoother in the data is one smoother in u. */
-function switchesInCells({ problem, mesh, materials: { list, ofCell } }: Setting): Singularity[] {
-  const found = (cell: number | undefined, exponent: number): Singularity[] =>
-    cell === undefined
-      ? []
-      : [
-          {
-            point: placeOf(mesh, cell),
-            exponent,
-            dualGain: Math.min(1, exponent - 1 / 2),
-            isLine: true,
-            cause: 'the switch inside the cell at',
-          },
-        ];
-  const textOf = ({ diffusion }: Material): string => JSON.stringify(diffusion.entries);
-  return [
-    ...problem.regions.flatMap(({ where, material }) =>
-      found(
-        where && cutCell(where.expression, mesh, () => true),
-        list.every((other) => textOf(other) === textOf(material)) ? 2 : 1,
-      ),
-    ),
-    ...list.flatMap(({ diffusion, reaction, source }, material) =>
-      [diffusion.entries, [reaction.expression, source.expression]].flatMap((formulas, k) =>
-        [false, true].flatMap((kinks) =>
-          found(
-            cellWithSwitch(formulas, kinks, mesh, (cell) => ofCell[cell] === material),
-            1 + k + Number(kinks),
-          ),
-        ),
-      ),
-    ),
-  ];
+/** The highest order that one singularity allows. It is ∞ if it sets no limit, and −∞ if nothing is known. */
+function orderAllowedBy(singularity: Singularity, refinement: Refinement, mesh: Mesh): number {
+  const { dualGain, unknown } = singularity;
+  const regularity = roughnessOf(singularity);
+  // Adaptive refinement recovers the full order, provided that the energy is finite.
+  if (refinement.adaptive && regularity > 0 && unknown !== 'solution') return Infinity;
+  if (unknown === 'solution' || unknown === 'gradient') return -Infinity;
+  const grading = gradingToward(singularity, refinement, mesh);
+  return snapToFraction(Math.max(0, grading * (regularity + dualGain)));
+}
+
+/** The g for which the cells at a singularity shrink as h^g. */
+function gradingToward({ point, isLine }: Singularity, { graded }: Refinement, mesh: Mesh): number {
+  if (!graded) return 1;
+  const { corner, exponent } = graded;
+  // A graded grid is the product of a grading in x and one in y, so it is graded toward both lines through its corner.
+  if (isLine) return point[0] === corner[0] || point[1] === corner[1] ? exponent : 1;
+  return exponent > 1 && isNear(point, corner, extentOf(mesh)) ? exponent : 1;
+}
+
+function explainOrder(singularity: Singularity, order: number): ExpectedOrder {
+  if (singularity.unknown) return { order: null, note: `No order is promised, since ${notAnalysed(singularity)}.` };
+  const orderText = brief(order, 3);
+  if (singularity.isOfPolygon) {
+    return { order, note: `On the way to the polygon's solution every basis is held to order ${orderText}.` };
+  }
+  const finding =
+    `The solution is singular at ${singularityText(singularity)}, which holds every basis to order ${orderText} ` +
+    'on these meshes';
+  const canAdaptivityHelp = !singularity.isLine && !hasInfiniteEnergy(singularity);
+  return canAdaptivityHelp
+    ? { order, note: `${finding};`, remedy: 'refineAdaptively' }
+    : { order, note: `${finding}.` };
+}
+
+/** A jump or a kink in the data that runs through cells, and not along their edges, acts as a singular line. */
+function switchesInsideCells({ problem, mesh, materials }: Setting): Singularity[] {
+  const lines: Singularity[] = [];
+  const addLineThrough = (cell: number | undefined, exponent: number): void => {
+    if (cell === undefined) return;
+    const dualGain = Math.min(1, roughnessOf({ exponent, isLine: true }));
+    lines.push({
+      point: placeOf(mesh, cell),
+      exponent,
+      dualGain,
+      isLine: true,
+      cause: 'the switch inside the cell at',
+    });
+  };
+
+  const diffusionText = ({ diffusion }: Material): string => JSON.stringify(diffusion.entries);
+  for (const { where, material } of problem.regions) {
+    if (!where) continue;
+    const diffusionJumps = materials.list.some((neighbour) => diffusionText(neighbour) !== diffusionText(material));
+    const crossedCell = cutCell(where.expression, mesh, () => true);
+    addLineThrough(crossedCell, diffusionJumps ? EXPONENT_AT_DIFFUSION_JUMP : EXPONENT_AT_SOURCE_JUMP);
+  }
+
+  materials.list.forEach(({ diffusion, reaction, source }, index) => {
+    const hasMaterial = (cell: number): boolean => materials.ofCell[cell] === index;
+    const addSwitchesOf = (formulas: readonly Expression[], exponentAtJump: number): void => {
+      const cellWithJump = cellWithSwitch(formulas, false, mesh, hasMaterial);
+      const cellWithKink = cellWithSwitch(formulas, true, mesh, hasMaterial);
+      addLineThrough(cellWithJump, exponentAtJump);
+      // A kink is one derivative smoother than a jump.
+      addLineThrough(cellWithKink, exponentAtJump + 1);
+    };
+    addSwitchesOf(diffusion.entries, EXPONENT_AT_DIFFUSION_JUMP);
+    addSwitchesOf([reaction.expression, source.expression], EXPONENT_AT_SOURCE_JUMP);
+  });
+  return lines;
 }

@@ -1,3 +1,6 @@
+// The entry to the analysis of a problem before any solve: its coarsest fitted mesh, and its singularities. These do
+// not depend on the basis or the refinement level, so they are cached, and all jobs on one problem share them.
+
 import QuickLRU from 'quick-lru';
 import { cached, perObject } from '../../base/cache.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
@@ -6,46 +9,64 @@ import type { Problem } from '../../poisson/problem/problem.js';
 import { Outline } from './outline.js';
 import { Singularities } from './singularities.js';
 
-/** What accuracy needs of a domain. */
-export interface Ground {
-  /** The same for all meshes of one domain. */
+/** What the analysis needs to know of a domain. */
+export interface DomainToAnalyse {
+  /** A text that is the same for all meshes of one domain. */
   readonly key: string;
-  /** Set where the mesh is the user's own. */
+  /** Set if the mesh comes from a file. Only the identity of the object matters here. */
   readonly file?: object;
-  /** The fewest cells that give the domain. */
+  /** The mesh with the fewest cells that gives the domain. */
   coarsest(): Mesh;
 }
 
 /** What is known of a problem whatever its mesh and basis. */
 export interface Analysed {
+  /** The problem on the coarsest mesh that fits its data. */
   readonly outline: Outline;
   readonly singularities: Singularities;
 }
 
-/** Each may hold reference solutions, so few are kept: the jobs of a sweep come basis by basis. */
-const MAX_KEPT = 4;
-const newStore = (): QuickLRU<string, Analysed> => new QuickLRU({ maxSize: MAX_KEPT });
-const ofShapes = newStore();
-const ofFile = perObject<object, ReturnType<typeof newStore>>(newStore);
+/**
+ * An analysis keeps its reference solutions alive, which are large, so few are cached. That is enough, because a sweep
+ * runs all the bases for one problem before it goes on to the next.
+ */
+const MAX_CACHED_ANALYSES = 4;
 
-/** Problems that are the same but for their parameters' names or a basis's share one. */
-export function analysed(problem: Problem, ground: Ground): Analysed {
-  const store = ground.file ? ofFile(ground.file) : ofShapes;
-  return cached(() => {
-    const outline = new Outline(problem, ground.coarsest(), !ground.file);
-    return { outline, singularities: new Singularities(outline) };
-  }, store)(`${ground.key} ${keyOf(problem)}`);
+type AnalysisCache = QuickLRU<string, Analysed>;
+
+const newCache = (): AnalysisCache => new QuickLRU({ maxSize: MAX_CACHED_ANALYSES });
+const cacheOfGeneratedMeshes = newCache();
+const cacheOfFile = perObject<object, AnalysisCache>(newCache);
+
+/** The analysis of a problem on a domain. Equal problems share one, even if they are different objects. */
+export function analysed(problem: Problem, domain: DomainToAnalyse): Analysed {
+  const analyse = (): Analysed => {
+    const coarse = new Outline(problem, domain.coarsest(), !domain.file);
+    return { outline: coarse, singularities: new Singularities(coarse) };
+  };
+  const cache = domain.file ? cacheOfFile(domain.file) : cacheOfGeneratedMeshes;
+  return cached(analyse, cache)(`${domain.key} ${keyOfProblem(problem)}`);
 }
 
-/** Shared parts of formulas are written once, since a derived source would be huge as a tree. */
-const keyOf = perObject((problem: Problem): string => {
-  const nodes: string[] = [];
-  const placeOf = folder<number>((node, operands) =>
-    nodes.push(
-      node.kind === 'apply' ? `${node.operator}(${operands})` : node.kind === 'number' ? String(node.value) : node.name,
-    ),
-  );
-  const isFormula = (value: { kind?: string } | null): value is Expression =>
-    ['apply', 'number', 'variable'].includes(value?.kind ?? '');
-  return JSON.stringify(problem, (_, value) => (isFormula(value) ? placeOf(value) : value)) + nodes.join(' ');
+/**
+ * A text that identifies a problem: its JSON with a number in place of each formula, followed by the numbered nodes of
+ * the formulas. A shared node is written once, since a source derived from `exact` would be huge as a tree.
+ */
+const keyOfProblem = perObject((problem: Problem): string => {
+  const nodeTexts: string[] = [];
+  const numberOfNode = folder<number>((node, operandNumbers) => {
+    nodeTexts.push(nodeText(node, operandNumbers));
+    return nodeTexts.length;
+  });
+  const json = JSON.stringify(problem, (_, value) => (isExpression(value) ? numberOfNode(value) : value));
+  return json + nodeTexts.join(' ');
 });
+
+function nodeText(node: Expression, operandNumbers: readonly number[]): string {
+  if (node.kind === 'apply') return `${node.operator}(${operandNumbers})`;
+  return node.kind === 'number' ? String(node.value) : node.name;
+}
+
+function isExpression(value: { kind?: string } | null): value is Expression {
+  return value?.kind === 'apply' || value?.kind === 'number' || value?.kind === 'variable';
+}

@@ -1,46 +1,61 @@
-// What kind of place a fan is, in the words of a note.
+// Classifies a vertex patch by its shape and its conditions, chiefly to name the cause of a singularity in a note.
 
 import { STRAIGHT } from '../../core/mesh/mesh.js';
-import { distanceBetween } from '../../core/mesh/point.js';
 import { asWritten, holdsTrace } from '../../poisson/problem/problem.js';
-import { WHOLE } from './exponents.js';
-import type { Fan } from './vertex-patch.js';
+import { crossesPeriodicSide, lastSector, type VertexPatch } from './vertex-patch.js';
 
-export const crossesSeam = ({ sectors, point }: Fan): boolean =>
-  sectors.some((sector) => distanceBetween(sector.point, point) > 0);
-const hasOneMaterial = ({ sectors }: Fan): boolean => sectors.every(({ material }) => material === sectors[0].material);
+/** An angle is π, or two curvatures are equal, if they differ by less than this. It bounds only round-off. */
+const SAME_SHAPE_TOLERANCE = 1e-6;
 
-/** Whether one smooth curve goes on across a periodic side. */
-export function isSeamOfArc(fan: Fan): boolean {
-  const first = fan.sectors[0].curvatures[0];
-  const last = fan.sectors[fan.sectors.length - 1].curvatures[1];
+function hasOneMaterial({ sectors }: VertexPatch): boolean {
+  return sectors.every(({ material }) => material === sectors[0].material);
+}
+
+/** Whether the boundary turns by no more at the vertex than polynomial cells do along a smooth curve. */
+function isNearlyStraight({ angle }: VertexPatch): boolean {
+  return Math.abs(angle - Math.PI) < STRAIGHT;
+}
+
+function hasContinuousCurvature(patch: VertexPatch): boolean {
+  const before = patch.sectors[0].firstCurvature;
+  const after = lastSector(patch).lastCurvature;
+  return Math.abs(before - after) <= SAME_SHAPE_TOLERANCE * Math.abs(before);
+}
+
+/** Whether the patch only marks the place where one smooth curve of the boundary continues across a periodic side. */
+export function isSmoothAcrossPeriodicSide(patch: VertexPatch): boolean {
   return (
-    crossesSeam(fan) &&
-    hasOneMaterial(fan) &&
-    Math.abs(fan.angle - Math.PI) < WHOLE &&
-    Math.abs(first - last) <= WHOLE * Math.abs(first)
+    crossesPeriodicSide(patch) &&
+    hasOneMaterial(patch) &&
+    Math.abs(patch.angle - Math.PI) < SAME_SHAPE_TOLERANCE &&
+    hasContinuousCurvature(patch)
   );
 }
 
-/** Whether a boundary runs on through the vertex with one condition and one material. */
-export const isPlainSide = ({ sectors, ends, angle }: Fan): boolean =>
-  sectors.length === 1 && Math.abs(angle - Math.PI) < STRAIGHT && asWritten(ends?.[0]) === asWritten(ends?.[1]);
+/** Whether a boundary runs straight on through the vertex, with one condition and one material. */
+export function isPlainSide(patch: VertexPatch): boolean {
+  const { sectors, endConditions } = patch;
+  const hasOneCondition = asWritten(endConditions?.[0]) === asWritten(endConditions?.[1]);
+  return sectors.length === 1 && isNearlyStraight(patch) && hasOneCondition;
+}
 
-export function causeAtFan(fan: Fan): string {
-  const { sectors, ends, angle } = fan;
-  if (crossesSeam(fan) && hasOneMaterial(fan)) return 'the end of a periodic side';
-  if (fan.isOnAxis) return hasOneMaterial(fan) ? 'the tip of the cone' : 'the meeting of materials on the axis';
-  if (sectors.some(({ source }) => source)) return 'the end or corner of a line source';
-  const isStraight = Math.abs(angle - Math.PI) < STRAIGHT;
-  if (!ends || (sectors.length > 1 && (isStraight || !hasOneMaterial(fan)))) return 'the meeting of materials';
+/** Words for what makes u singular at a patch. Its coordinates follow them in a note: "the corner (0, 1)". */
+export function describePatch(patch: VertexPatch): string {
+  const { sectors, endConditions, angle } = patch;
+  if (crossesPeriodicSide(patch) && hasOneMaterial(patch)) return 'the end of a periodic side';
+  if (patch.isOnAxis) return hasOneMaterial(patch) ? 'the tip of the cone' : 'the meeting of materials on the axis';
+  if (sectors.some(({ lineSource }) => lineSource)) return 'the end or corner of a line source';
+
+  // Where an interface between two branches of one formula ends in a corner, the corner is named instead.
+  const isInterfaceToBlame = sectors.length > 1 && (isNearlyStraight(patch) || !hasOneMaterial(patch));
+  if (!endConditions || isInterfaceToBlame) return 'the meeting of materials';
+
   if (angle > 2 * Math.PI - STRAIGHT) return 'the tip';
-  if (angle > Math.PI * (1 + WHOLE)) return 'the re-entrant corner';
-  const [first, second] = ends.map(holdsTrace);
-  if (isPlainSide(fan)) {
-    const [before, after] = sectors[0].curvatures;
-    return Math.abs(before - after) > WHOLE * Math.abs(before)
-      ? 'the jump in curvature'
-      : 'the switch in the boundary data';
+  if (angle > Math.PI * (1 + SAME_SHAPE_TOLERANCE)) return 'the re-entrant corner';
+  if (isPlainSide(patch)) {
+    return hasContinuousCurvature(patch) ? 'the switch in the boundary data' : 'the jump in curvature';
   }
-  return first === second && angle < Math.PI * (1 - WHOLE) ? 'the corner' : 'the change of boundary condition';
+  const isConvex = angle < Math.PI * (1 - SAME_SHAPE_TOLERANCE);
+  const hasOneKindOfCondition = holdsTrace(endConditions[0]) === holdsTrace(endConditions[1]);
+  return isConvex && hasOneKindOfCondition ? 'the corner' : 'the change of boundary condition';
 }

@@ -1,196 +1,151 @@
+// The compatibility conditions of the data at a vertex, which decide whether u has a term rⁿ·log r there.
+//
+// Near a vertex, u is a Taylor polynomial in each sector plus singular terms r^λ·g(θ), where λ runs over the exponents
+// of the vertex patch (Kondrat'ev, 1967; Grisvard, Elliptic Problems in Nonsmooth Domains, 1985). Write the polynomials
+// as u₀ + u₁ + u₂ + …, with uₙ homogeneous of degree n in each sector. Putting these into the differential equation and
+// the interface and boundary conditions, and comparing terms of equal degree, gives one linear system for each n:
+//
+//     Aₙ·uₙ = bₙ(data, u₀, …, uₙ₋₁).
+//
+// Aₙ holds only the principal part of the equation, with K frozen at the vertex. So a null vector of Aₙ is a solution
+// rⁿ·g(θ) of the problem with no data, and Aₙ can be singular only if n is an exponent of the patch. Then either
+//
+// - bₙ is in the range of Aₙ: the data is compatible, and uₙ exists but for a null vector, whose amount depends on the
+//   rest of the domain; or
+// - bₙ is not in the range: no polynomial will do, and u has a term rⁿ·log r in its place.
+//
+// For example, take −Δu = 1 in the corner x, y > 0, with u = 0 on both sides. The sides force u₂ = a·xy, whose
+// Laplacian is 0 for every a. So the system of degree 2 has no solution, and u has a term r²·log r.
+//
+// The textbooks list such conditions for particular corners. We test them numerically instead, by solving the systems
+// in turn, so that one routine covers all materials and conditions. `vertex-equations.ts` states the equations.
+
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
-import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
-import type { Point } from '../../core/mesh/point.js';
-import {
-  expander,
-  linearSeries,
-  seriesProduct,
-  seriesSlope,
-  termAt,
-  type Taylor,
-} from '../../formula/algebra/series.js';
-import { divide, ONE, X, ZERO } from '../../formula/tree.js';
-import { materialFormulas } from '../../poisson/problem/coefficients.js';
-import { holdsTrace, sideFormulas, type Condition, type Problem } from '../../poisson/problem/problem.js';
-import { insideSector, lastRay, type Fan } from './vertex-patch.js';
+import { largestMagnitude } from '../../base/arrays.js';
+import { linearSeries, termAt, type Taylor } from '../../formula/algebra/series.js';
+import type { Problem } from '../../poisson/problem/problem.js';
+import { VertexEquations, type VertexScales } from './vertex-equations.js';
+import type { VertexPatch } from './vertex-patch.js';
 
-/** Equations that are met to this share of the data are met: the series are taken a little off the vertex. */
-const MET = 1e-6;
+/** A singular value below this share of the largest counts as 0. */
+const RANK_TOLERANCE = 1e-6;
+/**
+ * A system counts as solved if its residual is below this share of the size of its terms. That is far above round-off,
+ * because the data is expanded a little away from the vertex.
+ */
+const RESIDUAL_TOLERANCE = 1e-6;
 
-/** Of a Dirichlet value: its slopes count as this large at least, so that their round-off is no misfit. */
-const MIN_VARIATION = 1e-4;
-
-export interface Misfit {
+/** A failure of the compatibility conditions, which gives u a term r^degree·log r. */
+export interface Incompatibility {
   readonly degree: number;
-  /** Whether it depends on lower terms that the vertex leaves open, and a special solution may escape it. */
+  /** Whether the vertex leaves a term of lower degree free, for special values of which the data may be compatible. */
   readonly isAvoidable: boolean;
 }
 
+/** One unknown of the system of degree n: the coefficient `polynomial[term]` of one sector. */
+interface Unknown {
+  readonly polynomial: Taylor;
+  readonly term: number;
+}
+
 /**
- * Where a fan's exponent is a whole number n, the solution is smooth if the data fits together at the vertex, and has a
- * term rⁿ·log r if not. This builds the Taylor polynomial of u in each sector, degree by degree, and gives the first
- * degree up to `most` at which none exists. `size` is the unit of length, and the data is taken at a small `distance`.
+ * The lowest degree from 1 to `maxDegree` at which the data at a vertex is incompatible. It is undefined if there is
+ * none, or if the data has no finite Taylor series. A mismatch of degree 0 is a jump, which the caller looks for
+ * itself.
  */
-export function firstMisfit(
-  fan: Fan,
+export function findIncompatibility(
+  patch: VertexPatch,
   problem: Problem,
-  size: number,
-  distance: number,
-  most: number,
-): Misfit | undefined {
-  const { equationsOf, dataSize } = cornerEquations(fan, problem, size, distance, most + 1);
-  const polynomials = fan.sectors.map(() => linearSeries(most + 1, 0));
-  let isAvoidable = false;
-  for (let degree = 0; degree <= most; degree++) {
-    const scale = Math.max(dataSize(degree + 1), ...polynomials.map((own) => largestMagnitude(own.subarray(1)))) || 1;
-    const unknowns = polynomials.flatMap((own) => times(degree + 1, (j) => ({ own, k: termAt(degree - j, j) })));
-    const rest = equationsOf(polynomials, degree);
-    const step = Math.max(scale, largestMagnitude(rest));
-    const matrix = Matrix.zeros(Math.max(rest.length, unknowns.length), unknowns.length);
-    unknowns.forEach(({ own, k }, column) => {
-      own[k] = step;
-      equationsOf(polynomials, degree).forEach((value, row) => matrix.set(row, column, (value - rest[row]) / step));
-      own[k] = 0;
-    });
-    if (![...rest, ...matrix.to1DArray()].every(Number.isFinite)) return undefined;
-    const { diagonal, leftSingularVectors, rightSingularVectors } = new SingularValueDecomposition(matrix);
-    diagonal.forEach((value, m) => {
-      // What the equations leave free, the rest of the domain decides: it gets a value that is no special one.
-      const amount =
-        value > MET * diagonal[0]
-          ? -sumOf(rest.entries(), ([row, each]) => each * leftSingularVectors.get(row, m)) / value
-          : scale * Math.cos(m + degree + 1);
-      unknowns.forEach(({ own, k }, column) => (own[k] += amount * rightSingularVectors.get(column, m)));
-    });
-    if (degree > 0 && largestMagnitude(equationsOf(polynomials, degree)) > MET * step * diagonal[0]) {
-      return { degree, isAvoidable };
-    }
-    isAvoidable ||= diagonal[diagonal.length - 1] <= MET * diagonal[0];
+  scales: VertexScales,
+  maxDegree: number,
+): Incompatibility | undefined {
+  // The series have one degree to spare, since the size of the next terms of the data sets the scale of each system.
+  const equations = new VertexEquations(patch, problem, scales, maxDegree + 1);
+  const polynomials = patch.sectors.map(() => linearSeries(maxDegree + 1, 0));
+  let hasFreeTerm = false;
+  for (let degree = 0; degree <= maxDegree; degree++) {
+    const unknowns = unknownsOfDegree(polynomials, degree);
+    const residuals = (): number[] => equations.residuals(polynomials, degree);
+    const typicalCoefficient = Math.max(equations.dataSize(degree + 1), largestVariation(polynomials)) || 1;
+
+    // The unknowns are still 0, so the residuals are −bₙ.
+    const initialResiduals = residuals();
+    const termSize = Math.max(typicalCoefficient, largestMagnitude(initialResiduals));
+    const matrix = probeMatrix(residuals, initialResiduals, unknowns, termSize);
+    if (![...initialResiduals, ...matrix.to1DArray()].every(Number.isFinite)) return undefined;
+
+    const svd = new SingularValueDecomposition(matrix);
+    solveLeastSquares(svd, initialResiduals, unknowns, (mode) => typicalCoefficient * genericNumber(mode + degree));
+
+    const singularValues = svd.diagonal;
+    const isSolvable = !(largestMagnitude(residuals()) > RESIDUAL_TOLERANCE * termSize * singularValues[0]);
+    if (degree > 0 && !isSolvable) return { degree, isAvoidable: hasFreeTerm };
+    hasFreeTerm ||= singularValues[singularValues.length - 1] <= RANK_TOLERANCE * singularValues[0];
   }
   return undefined;
 }
 
-interface CornerEquations {
-  /** What the polynomials leave of the equations that first hold their terms of a degree, in the units of u. */
-  equationsOf(polynomials: readonly Taylor[], degree: number): number[];
-  /** The size of the data that bears on the terms from degree 1 to this one. */
-  dataSize(degree: number): number;
+/** The n + 1 coefficients of uₙ in each sector. */
+function unknownsOfDegree(polynomials: readonly Taylor[], n: number): Unknown[] {
+  const unknowns: Unknown[] = [];
+  for (const polynomial of polynomials) {
+    for (let j = 0; j <= n; j++) unknowns.push({ polynomial, term: termAt(n - j, j) });
+  }
+  return unknowns;
 }
 
-/** A condition on the first or the last ray of a sector, with its data as series along that. */
-interface Side {
-  readonly index: number;
-  readonly ray: Point;
-  readonly outward: number;
-  readonly isHeld: boolean;
-  readonly isFloating: boolean;
-  readonly alpha: readonly number[];
-  readonly value: readonly number[];
-  readonly unit: number;
+/** The largest coefficient of the polynomials, apart from their constant terms. */
+function largestVariation(polynomials: readonly Taylor[]): number {
+  return Math.max(...polynomials.map((polynomial) => largestMagnitude(polynomial.subarray(1))));
 }
 
-function cornerEquations(fan: Fan, problem: Problem, size: number, distance: number, top: number): CornerEquations {
-  const { sectors, ends } = fan;
-  const cells = sectors.map((sector) => {
-    const [x, y] = insideSector(sector, distance);
-    const expand = expander(linearSeries(top, x, size, 0), linearSeries(top, y, 0, size), top);
-    const [xx, xy, yy, reaction, source] = materialFormulas(sector.material).map(expand);
-    const perRadius = expand(problem.isAxisymmetric && !fan.isOnAxis ? divide(ONE, X) : ZERO);
-    return { xx, xy, yy, reaction, source, perRadius, unit: (xx[0] + yy[0]) / 2 };
+/**
+ * The matrix Aₙ. The residuals are affine in the unknowns, so column j is exactly (r(step·eⱼ) − r(0))/step. The `step`
+ * should be as large as r(0), so that the difference keeps its digits. Rows of zeros pad the matrix to a square if it
+ * has fewer equations than unknowns, so that its decomposition shows the whole null space.
+ */
+function probeMatrix(
+  residuals: () => number[],
+  residualsAtZero: readonly number[],
+  unknowns: readonly Unknown[],
+  step: number,
+): Matrix {
+  const matrix = Matrix.zeros(Math.max(residualsAtZero.length, unknowns.length), unknowns.length);
+  unknowns.forEach(({ polynomial, term }, column) => {
+    polynomial[term] = step;
+    residuals().forEach((residual, row) => matrix.set(row, column, (residual - residualsAtZero[row]) / step));
+    polynomial[term] = 0;
   });
-  const sideOf = (condition: Condition | undefined, index: number, end: number): Side => {
-    const { point } = sectors[index];
-    const ray = end ? lastRay(sectors[index]) : sectors[0].rays[0];
-    const [x, y] = [0, 1].map((axis) => linearSeries(top, point[axis] + distance * ray[axis], size * ray[axis]));
-    const formulas = condition ? sideFormulas(condition, sectors[index].material, problem) : times(4, () => ZERO);
-    const isHeld = holdsTrace(condition);
-    const [first, ...others] = formulas
-      .slice(0, isHeld ? 1 : 4)
-      .map(expander(x, y, top))
-      .map((series) => onRay(series, [1, 0], top));
-    const outward = end ? 1 : -1;
-    const value = isHeld
-      ? first
-      : others[0].map((own, n) => own + outward * (ray[0] * others[2][n] - ray[1] * others[1][n]));
-    return {
-      index,
-      ray,
-      outward,
-      isHeld,
-      isFloating: condition?.kind === 'floating',
-      alpha: first,
-      value,
-      unit: cells[index].unit / size + (isHeld ? 0 : first[0]),
-    };
-  };
-  const sides = (ends ?? []).map((condition, end) => sideOf(condition, end * (sectors.length - 1), end));
-  const lineSources = sectors.map(({ source }, index) => sideOf(source, index, 1));
-
-  const equationsOf = (polynomials: readonly Taylor[], degree: number): number[] => {
-    const fluxes = polynomials.map((own, k) => {
-      const { xx, xy, yy } = cells[k];
-      const dx = seriesSlope(own, 0, degree);
-      const dy = seriesSlope(own, 1, degree);
-      const combined = (a: Taylor, b: Taylor): Taylor => {
-        const second = seriesProduct(b, dy, degree);
-        return seriesProduct(a, dx, degree).map((value, m) => value + second[m]);
-      };
-      return [combined(xx, xy), combined(xy, yy)];
-    });
-    const valueOn = (k: number, ray: Point): number[] => onRay(polynomials[k], ray, degree);
-    /** Anticlockwise across a ray. */
-    const flowOver = (k: number, ray: Point): number =>
-      degree &&
-      (ray[0] * onRay(fluxes[k][1], ray, degree)[degree - 1] - ray[1] * onRay(fluxes[k][0], ray, degree)[degree - 1]) /
-        size;
-    const inSectors = cells.flatMap(({ reaction, source, perRadius, unit }, k) => {
-      const [alongX, alongY] = fluxes[k].map((flux, axis) => seriesSlope(flux, axis, degree));
-      const spreading = seriesProduct(perRadius, fluxes[k][0], degree);
-      const sink = seriesProduct(reaction, polynomials[k], degree);
-      const balance = times(Math.max(0, degree - 1), (j) => {
-        const m = termAt(degree - 2 - j, j);
-        return (alongX[m] + alongY[m] + size * spreading[m] + size * size * (source[m] - sink[m])) / unit;
-      });
-      if (!fan.isOnAxis) return balance;
-      // On the axis the equation is multiplied by x, which turns its term (K∇u)ₓ/x into one more equation of each degree.
-      return times(degree, (j) => (balance[j] ?? 0) + fluxes[k][0][termAt(degree - 1 - j, j)] / unit);
-    });
-    const between = sectors.slice(0, ends ? -1 : undefined).flatMap((sector, k) => {
-      const ray = lastRay(sector);
-      const next = (k + 1) % sectors.length;
-      const unit = Math.max(cells[k].unit, cells[next].unit) / size;
-      const onward = sectors[next].rays[0];
-      const source = lineSources[k].value[degree - 1] ?? 0;
-      return [
-        valueOn(k, ray)[degree] - valueOn(next, onward)[degree],
-        (flowOver(k, ray) - flowOver(next, onward) - source) / unit,
-      ];
-    });
-    const atEnds = sides.map(({ index, ray, outward, isHeld, isFloating, alpha, value }) => {
-      const u = valueOn(index, ray);
-      if (isFloating && degree === 0) return 0;
-      if (isHeld || degree === 0) return isHeld ? u[degree] - value[degree] : 0;
-      const transfer = sumOf(times(degree, Number), (n) => alpha[n] * u[degree - 1 - n]);
-      return (size * (outward * flowOver(index, ray) + transfer - value[degree - 1])) / cells[index].unit;
-    });
-    return [...inSectors, ...between, ...atEnds];
-  };
-  const dataSize = (degree: number): number =>
-    Math.max(
-      ...cells.map(
-        ({ source, unit }) =>
-          (size * size * largestMagnitude(source.subarray(0, termAt(Math.max(0, degree - 1), 0)))) / unit,
-      ),
-      ...[...sides, ...lineSources].map(({ isHeld, value, unit }) =>
-        isHeld
-          ? Math.max(MIN_VARIATION * Math.abs(value[0]), largestMagnitude(value.slice(1, degree + 1)))
-          : largestMagnitude(value.slice(0, degree)) / unit,
-      ),
-    );
-  return { equationsOf, dataSize };
+  return matrix;
 }
 
-/** The coefficients of a series along a direction, by degree. */
-function onRay(series: Taylor, [x, y]: Point, top: number): number[] {
-  return times(top + 1, (n) => sumOf(times(n + 1, Number), (j) => series[termAt(n - j, j)] * x ** (n - j) * y ** j));
+/**
+ * Sets the unknowns, which start at 0, to a least-squares solution of A·x = −r(0). With A = Σ σₘ·aₘ·vₘᵀ, that is
+ * x = Σ cₘ·vₘ, where cₘ = −aₘ·r(0)/σₘ. The equations leave cₘ free where σₘ = 0, and `freeAmount(m)` then gives it.
+ */
+function solveLeastSquares(
+  { diagonal: singularValues, leftSingularVectors, rightSingularVectors }: SingularValueDecomposition,
+  residualsAtZero: readonly number[],
+  unknowns: readonly Unknown[],
+  freeAmount: (mode: number) => number,
+): void {
+  singularValues.forEach((singularValue, mode) => {
+    let projection = 0;
+    residualsAtZero.forEach((residual, row) => {
+      projection += residual * leftSingularVectors.get(row, mode);
+    });
+    const isDetermined = singularValue > RANK_TOLERANCE * singularValues[0];
+    const amount = isDetermined ? -projection / singularValue : freeAmount(mode);
+    unknowns.forEach(({ polynomial, term }, column) => {
+      polynomial[term] += amount * rightSingularVectors.get(column, mode);
+    });
+  });
+}
+
+/**
+ * A number of about unit size that is no special value. A free term gets such an amount rather than 0, so that the
+ * higher degrees are tested as they would be for almost any solution.
+ */
+function genericNumber(seed: number): number {
+  return Math.cos(seed + 1);
 }

@@ -1,5 +1,6 @@
-// The value that Dirichlet data tends to at a vertex, along one side. At the vertex itself the formula may have no
-// value, or that of another side.
+// Encloses the limit of Dirichlet data at a vertex, as it is approached along one side. Evaluating the formula at the
+// vertex would not do, since there it may have no value, or the value of another side. Two such limits that differ show
+// a jump in the data.
 
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { boxAround } from '../../core/mesh/bounds.js';
@@ -8,63 +9,77 @@ import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { Expression } from '../../formula/tree.js';
 import { valuesOf } from '../../poisson/problem/coefficients.js';
 
+/** An interval that holds the limit. */
 export interface Limit {
   readonly least: number;
   readonly most: number;
 }
 
-/** Data is taken to be off its limit by this many times the change between one sample and another 4 times as far away. */
+/** The data is sampled at these multiples of a small distance from the vertex. */
+const SAMPLE_MULTIPLES = [1, 4, 16, 64];
+/** A sample is taken to be within this many times its difference from the next sample of the limit. */
 export const TO_THE_LIMIT = 20;
-/** The factor for slow data. It covers rᵃ down to a = 1/1000, below which that cannot be told from a logarithm. */
-const TO_A_SLOW_LIMIT = 1000;
-/** The changes of rᵃ grow by 4ᵃ with each fourfold distance. It is slow below this ratio, which is that of a = 0.4. */
-const SLOW_RATIO = 1.75;
-/** A change below this share of the value is round-off. */
-const SAME_VALUE = 1e-12;
-/** The estimated error of an extrapolation is taken this many times over. */
-const EXTRAPOLATION_CAUTION = 4;
+/** The same factor for slow data. It covers rᵃ down to a = 1/1000, below which rᵃ cannot be told from a logarithm. */
+const SLOW_LIMIT_SAFETY_FACTOR = 1000;
+/** The differences of rᵃ grow by 4ᵃ from sample to sample. Data is slow below this ratio, which is that of a = 0.4. */
+const MAX_SLOW_RATIO = 1.75;
+/** A difference below this share of the value is round-off. */
+const VALUE_NOISE = 1e-12;
+/** The estimated error of an extrapolation is multiplied by this. */
+const EXTRAPOLATION_SAFETY_FACTOR = 4;
 
-/** Gives the point of a side at a multiple, from 0 to 64, of a small distance from its vertex. */
-type Approach = (multiple: number) => Point;
+/** Gives the point of a side at a multiple, from 0 to 64, of a small distance from the vertex. */
+type PathToVertex = (multiple: number) => Point;
 
-const valuesAlong = (formula: Expression, pointAt: Approach): Float64Array =>
-  valuesOf({ expression: formula }, packPoints([1, 4, 16, 64].map((multiple) => pointAt(multiple))));
+function sampleAlong(formula: Expression, pointAt: PathToVertex): Float64Array {
+  return valuesOf({ expression: formula }, packPoints(SAMPLE_MULTIPLES.map((multiple) => pointAt(multiple))));
+}
 
-/** A range that holds the limit of any data. */
-export function limitAlong(formula: Expression, pointAt: Approach): Limit {
-  const values = valuesAlong(formula, pointAt);
-  const [near, far] = values;
-  const noise = TO_THE_LIMIT * Math.abs(far - near) + SAME_VALUE * Math.abs(near);
-  return slowLimit(formula, pointAt, values) ?? { least: near - noise, most: near + noise };
+/** Encloses the limit of any data, whether it converges quickly or slowly. */
+export function limitAlong(formula: Expression, pointAt: PathToVertex): Limit {
+  const samples = sampleAlong(formula, pointAt);
+  const [nearest, next] = samples;
+  const error = TO_THE_LIMIT * Math.abs(next - nearest) + VALUE_NOISE * Math.abs(nearest);
+  return slowLimit(formula, pointAt, samples) ?? { least: nearest - error, most: nearest + error };
 }
 
 /**
- * The limit of data that approaches it slowly, as x^0.01 does, which is still 0.8 at 1e-10; undefined for other data.
- * A single power is extrapolated by Aitken's Δ² method. Anything else gets the range that interval arithmetic gives.
+ * Encloses the limit of data that converges slowly, as x^0.01 does, which is still 0.8 at x = 1e-10. It is undefined
+ * for other data.
+ *
+ * A single power, g = g(0) + C·rᵃ, is extrapolated by Aitken's Δ² method: its differences d₀, d₁, d₂ between samples
+ * have the constant ratio ρ = 4ᵃ, and g(0) is the nearest sample less d₀/(ρ − 1). Where that is not reliable, interval
+ * arithmetic gives the range of the formula between the vertex and the nearest sample.
  */
 export function slowLimit(
   formula: Expression,
-  pointAt: Approach,
-  values = valuesAlong(formula, pointAt),
+  pointAt: PathToVertex,
+  samples = sampleAlong(formula, pointAt),
 ): Limit | undefined {
-  const changes = times(3, (k) => values[k + 1] - values[k]);
-  const nearRatio = changes[1] / changes[0];
-  const farRatio = changes[2] / changes[1];
-  if (!(Math.abs(changes[0]) > SAME_VALUE * Math.abs(values[0]) && Math.abs(nearRatio) < SLOW_RATIO)) return undefined;
+  const nearestValue = samples[0];
+  const differences = times(samples.length - 1, (k) => samples[k + 1] - samples[k]);
+  const ratio = differences[1] / differences[0];
+  const isSlow = Math.abs(differences[0]) > VALUE_NOISE * Math.abs(nearestValue) && Math.abs(ratio) < MAX_SLOW_RATIO;
+  if (!isSlow) return undefined;
 
   const vertex = pointAt(0);
-  const nearest = pointAt(1);
-  const roundOff = Number.EPSILON * largestMagnitude(vertex);
-  const growth = nearRatio - 1;
-  const remaining = changes[0] / growth;
-  const errorOfMixedPowers = Math.abs(farRatio - nearRatio) / growth ** 2;
-  const errorOfCoordinates = roundOff / distanceBetween(vertex, nearest) / growth;
-  const relativeError = EXTRAPOLATION_CAUTION * (errorOfMixedPowers + errorOfCoordinates);
+  const nearestPoint = pointAt(1);
+  const coordinateRoundOff = Number.EPSILON * largestMagnitude(vertex);
+  const growth = ratio - 1;
+  const errorOfMixedPowers = Math.abs(differences[2] / differences[1] - ratio) / growth ** 2;
+  const errorOfCoordinates = coordinateRoundOff / distanceBetween(vertex, nearestPoint) / growth;
+  const relativeError = EXTRAPOLATION_SAFETY_FACTOR * (errorOfMixedPowers + errorOfCoordinates);
   if (growth > 0 && relativeError < 1) {
-    const error = relativeError * Math.abs(remaining) + (SAME_VALUE * Math.abs(values[0])) / growth ** 2;
-    return { least: values[0] - remaining - error, most: values[0] - remaining + error };
+    const correction = differences[0] / growth;
+    const limit = nearestValue - correction;
+    const error = relativeError * Math.abs(correction) + (VALUE_NOISE * Math.abs(nearestValue)) / growth ** 2;
+    return { least: limit - error, most: limit + error };
   }
-  const [range] = new Enclosure([formula]).over(boxAround([...vertex, ...nearest], 2 * roundOff));
-  const reach = TO_A_SLOW_LIMIT * largestMagnitude(changes);
-  return { least: Math.max(range.least, values[0] - reach), most: Math.min(range.most, values[0] + reach) };
+
+  const [range] = new Enclosure([formula]).over(boxAround([...vertex, ...nearestPoint], 2 * coordinateRoundOff));
+  const maxChange = SLOW_LIMIT_SAFETY_FACTOR * largestMagnitude(differences);
+  return {
+    least: Math.max(range.least, nearestValue - maxChange),
+    most: Math.min(range.most, nearestValue + maxChange),
+  };
 }

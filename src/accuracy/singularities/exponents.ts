@@ -1,130 +1,107 @@
-import { sumOf } from '../../base/arrays.js';
+// The singular exponents of a vertex patch: the λ > 0 for which some u = r^λ·g(θ) solves ∇·(K∇u) = 0 with homogeneous
+// conditions, where K is frozen at its value at the vertex in each sector.
+//
+// For one material and an angle ω they are λ = k·π/ω, or (k − ½)·π/ω between a Dirichlet and a Neumann side (Grisvard,
+// Elliptic Problems in Nonsmooth Domains, 1985). Otherwise they are the roots of a characteristic function, which
+// `wedges.ts` gives in the plane and `cones.ts` on an axis of revolution.
+
 import { perObject } from '../../base/cache.js';
 import { rootBetween } from '../../base/roots.js';
-import { cross, type Point } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
 import { holdsTrace, type Material } from '../../poisson/problem/problem.js';
-import { coneMismatch, coneOf } from './cones.js';
-import { insideSector, lastRay, type Fan, type Sector } from './vertex-patch.js';
+import { coneCharacteristic, coneOf } from './cones.js';
+import { firstRay, lastRay, pointInSector, type Sector, type VertexPatch } from './vertex-patch.js';
+import { wedgeCharacteristic, wedgeOf, type EndKinds } from './wedges.js';
 
-/** A sector in the coordinates in which its K is the identity. */
-interface Wedge {
-  readonly angle: number;
-  /** √det K */
-  readonly conductance: number;
-  /** The logarithm of how much longer its last ray is there than its first. */
-  readonly stretch: number;
-}
-
-/** Exponents are sought in steps of this, after steps that double from the least. Pairs within a step show as a peak. */
-const STEP = 1 / 64;
-const MIN_EXPONENT = 2 ** -24;
-/** An exponent this near a whole number is one: a double root has half the digits. */
+/** An exponent within this of an integer is that integer. It is loose because a double root has half the digits. */
 export const WHOLE = 1e-6;
 
-const kernelOf = perObject(({ diffusion }: Material) => compile(diffusion.entries));
+/** The scan for roots starts at `MIN_EXPONENT`, doubles λ up to about `SCAN_STEP`, and then goes in steps of that. */
+const MIN_EXPONENT = 2 ** -24;
+const SCAN_STEP = 1 / 64;
+/** The step of the central difference by which an extremum of a characteristic function is found. */
+const DIFFERENCE_STEP = 1e-6;
+/** An extremum that passes 0 by less than this is a double root, and not a pair of roots. */
+const DOUBLE_ROOT_TOLERANCE = WHOLE ** 2;
 
 /**
- * The exponents λ up to `most` for which some r^λ·g(θ) solves the equation and the conditions of a fan with no data, in
- * order, as far as the first above 1 that is not whole. K is taken at a small `distance` from the vertex.
+ * The exponents of a patch up to `maxExponent`, in rising order. The list ends early at the first exponent above 1 that
+ * is not an integer, since that term is almost always present and outweighs the later ones. K is evaluated at a small
+ * `sampleDistance` from the vertex.
  */
-export function fanExponents(fan: Fan, distance: number, most: number): number[] {
-  const diffusions = fan.sectors.map((sector) => diffusionIn(sector, distance));
-  const isDirichlet = fan.ends?.map(holdsTrace);
-  const found: number[] = [];
-  /** Says whether the search goes on. */
-  const accept = (exponent: number): boolean => {
-    const whole = Math.round(exponent);
-    const isWhole = whole > 0 && Math.abs(exponent - whole) < WHOLE;
-    if (exponent <= most + WHOLE) found.push(isWhole ? whole : exponent);
-    return (isWhole || exponent < 1) && exponent < most;
-  };
-  if (fan.isOnAxis && isDirichlet) {
-    const cones = fan.sectors.map((sector, k) => coneOf(diffusions[k], sector.rays[0], lastRay(sector)));
-    findRoots((exponent) => coneMismatch(cones, isDirichlet, exponent), most, false, accept);
-    return found;
+export function patchExponents(patch: VertexPatch, sampleDistance: number, maxExponent: number): number[] {
+  const exponents: number[] = [];
+  for (const root of rootsOfPatch(patch, sampleDistance, maxExponent)) {
+    const nearestInteger = Math.round(root);
+    const isInteger = nearestInteger > 0 && Math.abs(root - nearestInteger) < WHOLE;
+    if (root <= maxExponent + WHOLE) exponents.push(isInteger ? nearestInteger : root);
+    const mayHaveMore = root < maxExponent && (isInteger || root < 1);
+    if (!mayHaveMore) break;
   }
-  const wedges = fan.sectors.map((sector, k) => wedgeOf(sector, diffusions[k]));
-  if (isDirichlet && wedges.length === 1) {
-    let halfWaves = isDirichlet[0] === isDirichlet[1] ? 1 : 1 / 2;
-    while (accept((halfWaves * Math.PI) / wedges[0].angle)) halfWaves++;
-  } else findRoots((exponent) => mismatchOf(wedges, isDirichlet, exponent), most, !isDirichlet, accept);
-  return found;
+  return exponents;
 }
 
-/** Scans for changes of sign and for pairs of roots between two steps, and hands each root to `accept`. */
-function findRoots(
-  mismatch: (exponent: number) => number,
-  most: number,
-  isClosed: boolean,
-  accept: (exponent: number) => boolean,
-): void {
-  let a = MIN_EXPONENT / 2;
-  let b = MIN_EXPONENT;
-  let atA = mismatch(a);
-  let atB = mismatch(b);
-  // The steps keep off the whole numbers, where the sign of the mismatch may be round-off.
-  for (let c = 2 * b; b < most + STEP; c = c < STEP / 2 ? 2 * c : c + STEP) {
-    const atC = mismatch(c);
-    let root: number | undefined;
-    if (atB * atC < 0) root = rootBetween(mismatch, b, c, STEP);
-    else if (atA * atB > 0 && Math.abs(atB) < Math.min(Math.abs(atA), Math.abs(atC)) && b > STEP) {
-      const peak = rootBetween((x) => mismatch(x + WHOLE) - mismatch(x - WHOLE), a, c, STEP);
-      // A closed fan whose peak falls short has complex exponents, with about this real part.
-      if (mismatch(peak) * Math.sign(atB) < -(WHOLE ** 2)) root = rootBetween(mismatch, a, peak, STEP);
-      else if (isClosed) root = peak;
+/** The unrounded exponents in rising order. They are computed as they are asked for, and may go past `maxExponent`. */
+function rootsOfPatch(patch: VertexPatch, sampleDistance: number, maxExponent: number): Iterable<number> {
+  const { sectors, endConditions } = patch;
+  const ends: EndKinds | undefined = endConditions && {
+    isFirstDirichlet: holdsTrace(endConditions[0]),
+    isLastDirichlet: holdsTrace(endConditions[1]),
+  };
+  const diffusions = sectors.map((sector) => diffusionIn(sector, sampleDistance));
+  if (patch.isOnAxis && ends) {
+    const cones = sectors.map((sector, k) => coneOf(diffusions[k], firstRay(sector), lastRay(sector)));
+    return scanForRoots((exponent) => coneCharacteristic(cones, ends, exponent), maxExponent, 'open');
+  }
+  const wedges = sectors.map((sector, k) => wedgeOf(diffusions[k], sector.rays));
+  if (ends && wedges.length === 1) return exponentsOfOneWedge(wedges[0].angle, ends);
+  return scanForRoots((exponent) => wedgeCharacteristic(wedges, ends, exponent), maxExponent, ends ? 'open' : 'closed');
+}
+
+function* exponentsOfOneWedge(angle: number, { isFirstDirichlet, isLastDirichlet }: EndKinds): Generator<number> {
+  const firstHalfWaves = isFirstDirichlet === isLastDirichlet ? 1 : 1 / 2;
+  for (let halfWaves = firstHalfWaves; ; halfWaves++) yield (halfWaves * Math.PI) / angle;
+}
+
+type Characteristic = (exponent: number) => number;
+
+/**
+ * The roots of a characteristic function, from a scan with three consecutive samples. A change of sign brackets a root.
+ * A dip of |f| with no change of sign may hide a double root, or two roots within one step.
+ */
+function* scanForRoots(f: Characteristic, maxExponent: number, patchKind: 'open' | 'closed'): Generator<number> {
+  const sampleAt = (exponent: number): { exponent: number; value: number } => ({ exponent, value: f(exponent) });
+  let left = sampleAt(MIN_EXPONENT / 2);
+  let middle = sampleAt(MIN_EXPONENT);
+  while (middle.exponent < maxExponent + SCAN_STEP) {
+    // The even steps start from half a step, so they miss the integers, where the sign of f may be only round-off.
+    const right = sampleAt(middle.exponent < SCAN_STEP / 2 ? 2 * middle.exponent : middle.exponent + SCAN_STEP);
+    const isDip =
+      left.value * middle.value > 0 && Math.abs(middle.value) < Math.min(Math.abs(left.value), Math.abs(right.value));
+    if (middle.value * right.value < 0) {
+      yield rootBetween(f, middle.exponent, right.exponent, SCAN_STEP);
+    } else if (isDip && middle.exponent > SCAN_STEP) {
+      const extremum = extremumBetween(f, left.exponent, right.exponent);
+      const crossesZero = f(extremum) * Math.sign(middle.value) < -DOUBLE_ROOT_TOLERANCE;
+      // Of two close roots, only the lower is given. Where f of a closed patch only touches 0 the root is double, and
+      // where it falls short the roots are complex, with about this real part.
+      if (crossesZero) yield rootBetween(f, left.exponent, extremum, SCAN_STEP);
+      else if (patchKind === 'closed') yield extremum;
     }
-    if (root !== undefined && !accept(root)) return;
-    a = b;
-    b = c;
-    atA = atB;
-    atB = atC;
+    left = middle;
+    middle = right;
   }
 }
 
-/** Kxx, Kxy and Kyy. */
-function diffusionIn(sector: Sector, distance: number): Float64Array {
+function extremumBetween(f: Characteristic, from: number, to: number): number {
+  return rootBetween((x) => f(x + DIFFERENCE_STEP) - f(x - DIFFERENCE_STEP), from, to, SCAN_STEP);
+}
+
+const diffusionKernelOf = perObject(({ diffusion }: Material) => compile(diffusion.entries));
+
+/** Kxx, Kxy and Kyy just inside a sector. */
+function diffusionIn(sector: Sector, sampleDistance: number): Float64Array {
   const entries = new Float64Array(3);
-  kernelOf(sector.material)(Float64Array.from(insideSector(sector, distance)), entries);
+  diffusionKernelOf(sector.material)(Float64Array.from(pointInSector(sector, sampleDistance)), entries);
   return entries;
-}
-
-function wedgeOf({ rays }: Sector, [xx, xy, yy]: Float64Array): Wedge {
-  const conductance = Math.sqrt(xx) * Math.sqrt(yy - (xy / xx) * xy);
-  const product = (a: Point, b: Point): number =>
-    (yy * a[0] * b[0] - xy * (a[0] * b[1] + a[1] * b[0]) + xx * a[1] * b[1]) / conductance;
-  const first = rays[0];
-  const last = rays[rays.length - 1];
-  return {
-    angle: sumOf(rays.slice(1).entries(), ([k, ray]) =>
-      Math.abs(Math.atan2(cross(rays[k], ray), product(rays[k], ray))),
-    ),
-    conductance,
-    stretch: Math.log(product(last, last) / product(first, first)) / 2,
-  };
-}
-
-/** 0 at an exponent. Each wedge carries u and the flux across a ray by a rotation through λ times its angle. */
-function mismatchOf(wedges: readonly Wedge[], isDirichlet: readonly boolean[] | undefined, exponent: number): number {
-  // The matrix less the identity, which keeps its digits for small λ.
-  let a = 0;
-  let b = 0;
-  let c = 0;
-  let d = 0;
-  let stretch = 0;
-  for (const wedge of wedges) {
-    const ratio = wedge.conductance / wedges[0].conductance;
-    const sin = Math.sin(exponent * wedge.angle);
-    const fall = -2 * Math.sin((exponent * wedge.angle) / 2) ** 2;
-    [a, b, c, d] = [
-      a + fall * (1 + a) + (sin / ratio) * c,
-      b + fall * b + (sin / ratio) * (1 + d),
-      c + fall * c - sin * ratio * (1 + a),
-      d + fall * (1 + d) - sin * ratio * b,
-    ];
-    stretch += wedge.stretch;
-  }
-  if (!isDirichlet) return a + d - 4 * Math.sinh((exponent * stretch) / 2) ** 2;
-  if (isDirichlet[0]) return isDirichlet[1] ? b : 1 + d;
-  return isDirichlet[1] ? 1 + a : c;
 }

@@ -1,126 +1,121 @@
+// A problem on the coarsest mesh that represents it exactly. The analysis of singularities works on this mesh, and
+// every mesh of a certified solve or a reference solution is refined from it.
+
 import { cached } from '../../base/cache.js';
 import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { magnitudeOf } from '../../formula/ranges/ranges.js';
-import { angleSignsIn, switchesIn } from '../../formula/switches.js';
-import { apply, constant, folder, ONE, type Expression } from '../../formula/tree.js';
+import { apply, constant, ONE, type Expression } from '../../formula/tree.js';
 import { unpinched } from '../../meshing/quality/pinches.js';
 import { chordsOf, type Chords } from '../../meshing/queries/chords.js';
 import { CellPatches } from '../../meshing/queries/patches.js';
-import { withCells } from '../../meshing/refinement/refine.js';
-import { largestAngleFirst } from '../../meshing/refinement/subdivide.js';
 import { namedEdges } from '../../poisson/figures/fluxes.js';
-import {
-  assignConditions,
-  candidateEdges,
-  outerEdges,
-  type Boundary,
-  type BoundaryPart,
-} from '../../poisson/problem/boundary.js';
-import { materialFormulas } from '../../poisson/problem/coefficients.js';
+import { assignConditions, outerEdges, type BoundaryPart } from '../../poisson/problem/boundary.js';
 import { cutCell } from '../../poisson/problem/cut-test.js';
 import { cellsOfRegion, type Materials } from '../../poisson/problem/materials.js';
-import { hasNormal } from '../../poisson/problem/normals.js';
 import { periodicParts, withMatchingSides } from '../../poisson/problem/periodic.js';
-import { amountOf, switchingFormulas, type Material, type Problem } from '../../poisson/problem/problem.js';
+import { amountOf, type Formula, type Material, type Problem } from '../../poisson/problem/problem.js';
 import { meshFor, settingWith, type Setting } from '../../poisson/problem/setting.js';
-import { cutAtSwitches, splitAtSwitches } from '../../poisson/problem/switch-lines.js';
 import { tiesOf } from '../../poisson/problem/ties.js';
+import { fitMeshToSwitches } from './fit-mesh.js';
 import { flowInto, placeSources, type AbsorbedSource } from './source-places.js';
 
 /**
- * A problem on the plainest mesh that holds it: one with edges along its straight switches, and vertices where its
- * conditions change. It stands for the limit of the case's own meshes.
+ * A problem on a mesh that has edges along the straight jumps of its data, and vertices where its conditions change. It
+ * is the problem to which solves on the case's own meshes converge.
+ *
+ * Conditions and regions are assigned once, here, and stored as groups of the mesh. Refinement hands groups on to the
+ * child cells, so the methods that take a mesh accept `mesh` itself or any mesh that has been refined from it.
  */
 export class Outline {
-  /** Its groups are, in order: the edges of each condition and of each name; the cells that each region may have. */
+  /**
+   * Its facet sets are the edges of each condition, followed by those of each of the boundary names. Its regions are
+   * the cells that may belong to each region of the problem. None of these groups has a name.
+   */
   readonly mesh: Mesh;
-  /** The problem on that mesh. */
+  /** The problem laid on `mesh`. */
   readonly setting: Setting;
-  /** As it was given, but with each point source inside the domain, and without those that are `absorbed`. */
+  /** The problem as it was stated, but with each point source inside the domain, and without the absorbed ones. */
   readonly problem: Problem;
-  /** The point sources on Dirichlet or floating edges, which flow straight into those. */
-  readonly absorbed: readonly AbsorbedSource[];
-  /** The share of the domain's size by which its slits are opened. */
+  /** The point sources that flow straight into a Dirichlet, floating or periodic edge, and do not act on the domain. */
+  readonly absorbedSources: readonly AbsorbedSource[];
+  /** The width by which the mesher has opened the slits, as a share of the domain's size. */
   readonly opening: number;
-  /** For a mesh file. */
+  /** For a mesh file, the curves that its straight edges seem to stand for. */
   readonly chords?: Chords;
-  private readonly conditions: Boundary['parts'];
-  /** Of the boundaries that have a flux. */
+  /** The names of the boundaries for which a flux is reported. */
   readonly names: readonly string[];
-  /** For each region whose border the edges may not follow, its `where`. */
-  private readonly borders: readonly (Enclosure | undefined)[];
+  private readonly boundaryParts: readonly BoundaryPart[];
+  /** For each region whose border may cross cells, interval arithmetic on its `where`. Others are whole cells. */
+  private readonly regionPredicates: readonly (Enclosure | undefined)[];
 
-  /** With `isPlain`, the mesh is ours and knows nothing of the regions; else the author may have fitted it to them. */
-  constructor(problem: Problem, coarsest: Mesh, isPlain: boolean) {
-    if (!isPlain) tiesOf({ parts: periodicParts(problem.conditions, coarsest), insulated: [] }, coarsest);
-    const mesh = meshFor(problem, fitted(problem, isPlain ? coarsest : unpinched(coarsest)));
+  /** `isGenerated` is false for a mesh file, whose author may have fitted its cells to the regions. */
+  constructor(problem: Problem, coarsest: Mesh, isGenerated: boolean) {
+    if (!isGenerated) checkPeriodicSidesMatch(problem, coarsest);
+    const mesh = meshFor(problem, fitMeshToSwitches(problem, isGenerated ? coarsest : unpinched(coarsest)));
     const boundary = assignConditions(problem.conditions, mesh);
-    const named = namedEdges({ mesh, boundary });
-    const edges = edgesOf(mesh);
-    const facetSets = [...boundary.parts.map((part) => part.edges), ...named.values()].map((own) => ({
-      name: '',
-      members: Int32Array.from([...own].flatMap((edge) => edges.ends(edge))),
-    }));
-    this.borders = problem.regions.map(({ where }) =>
-      where && (isPlain || cutCell(where.expression, mesh, () => true) !== undefined)
-        ? new Enclosure([where.expression])
-        : undefined,
-    );
-    const regions = problem.regions.map((region, k) => ({
-      name: '',
-      members: Int32Array.from(cellsOfRegion(region, mesh, !this.borders[k])),
-    }));
+    const edgesByName = namedEdges({ mesh, boundary });
+    const edgeGroups = [...boundary.parts.map(({ edges }) => edges), ...edgesByName.values()];
+    const facetSets = edgeGroups.map((edges) => ({ name: '', members: endVerticesOf(mesh, edges) }));
+
+    this.regionPredicates = problem.regions.map(({ where }) => {
+      if (!where) return undefined;
+      const mayCrossCells = isGenerated || cutCell(where.expression, mesh, () => true) !== undefined;
+      return mayCrossCells ? new Enclosure([where.expression]) : undefined;
+    });
+    const regions = problem.regions.map((region, k) => {
+      const selectsByCentre = !this.regionPredicates[k];
+      return { name: '', members: Int32Array.from(cellsOfRegion(region, mesh, selectsByCentre)) };
+    });
+
     const { free, absorbed } = placeSources(problem, mesh, boundary);
     this.problem = problem.pointSources ? { ...problem, pointSources: free } : problem;
-    this.absorbed = absorbed;
+    this.absorbedSources = absorbed;
     this.opening = coarsest.opening ?? 0;
-    this.conditions = boundary.parts.map((part) => withAbsorbed(part, absorbed));
-    this.names = [...named.keys()];
+    this.boundaryParts = boundary.parts.map((part) => addAbsorbedFlow(part, absorbed));
+    this.names = [...edgesByName.keys()];
     this.mesh = { points: mesh.points, corners: mesh.corners, curves: mesh.curves, facetSets, regions };
     this.setting = this.settingOn(this.mesh);
-    this.chords = isPlain ? undefined : chordsOf(coarsest);
+    this.chords = isGenerated ? undefined : chordsOf(coarsest);
   }
 
-  /** For `mesh`, or any that has been cut from it. */
+  /** Lays the problem on a refined mesh. */
   settingOn(mesh: Mesh): Setting {
-    const parts = this.partsOn(mesh);
-    const isNamed = new Set(parts.flatMap(({ edges }) => edges));
-    const insulated = outerEdges(meshFor(this.problem, mesh)).filter((edge) => !isNamed.has(edge));
+    const parts = this.boundaryPartsOn(mesh);
+    const edgesWithCondition = new Set(parts.flatMap(({ edges }) => edges));
+    const insulated = outerEdges(meshFor(this.problem, mesh)).filter((edge) => !edgesWithCondition.has(edge));
     return settingWith(this.problem, mesh, this.materialsOn(mesh), { parts, insulated });
   }
 
-  /** A mesh that has been cut from `mesh`, with the cuts on one periodic side made on the other too. */
-  matched(mesh: Mesh): Mesh {
-    return this.setting.ties.links.length > 0 ? withMatchingSides(mesh, (each) => this.partsOn(each)) : mesh;
+  /** Refines a mesh further until each periodic side has the same vertices as its partner. */
+  matchPeriodicSides(mesh: Mesh): Mesh {
+    if (this.setting.ties.links.length === 0) return mesh;
+    return withMatchingSides(mesh, (current) => this.boundaryPartsOn(current));
   }
 
-  private partsOn(mesh: Mesh): BoundaryPart[] {
-    return this.conditions.map((part, k) => ({ ...part, edges: this.edgesOfCondition(k, mesh) }));
-  }
-
+  /** The edges of a refined mesh that have the condition of `setting.boundary.parts[index]`. */
   edgesOfCondition(index: number, mesh: Mesh): number[] {
     return edgesOfSet(mesh, mesh.facetSets[index]);
   }
 
-  /** The edges of each boundary that has a flux. */
+  /** The edges of a refined mesh that belong to each named boundary. */
   namedOn(mesh: Mesh): Map<string, Set<number>> {
-    const sets = mesh.facetSets.slice(this.conditions.length);
-    return new Map(this.names.map((name, k) => [name, new Set(edgesOfSet(mesh, sets[k]))]));
+    return new Map(this.names.map((name, k) => [name, new Set(edgesOfSet(mesh, this.facetSetOfName(k, mesh)))]));
   }
 
-  /** The strength of the point sources on a boundary that has a flux. */
+  /** The total strength of the point sources that flow straight into a named boundary. */
   absorbedBy(name: string): number {
-    return this.absorbed.length > 0 ? flowInto(this.namedOn(this.mesh).get(name) ?? new Set(), this.absorbed) : 0;
+    if (this.absorbedSources.length === 0) return 0;
+    return flowInto(this.namedOn(this.mesh).get(name) ?? new Set(), this.absorbedSources);
   }
 
-  /** The mesh of one of its settings, with the groups that the user knows. */
+  /** The mesh of a setting from `settingOn`, with the named boundaries and regions that the user knows, for output. */
   withNames({ mesh, materials: { ofCell } }: Setting): Mesh {
     const cells = Int32Array.from(ofCell.keys());
     return {
       ...mesh,
-      facetSets: this.names.map((name, k) => ({ ...mesh.facetSets[this.conditions.length + k], name })),
+      facetSets: this.names.map((name, k) => ({ ...this.facetSetOfName(k, mesh), name })),
       regions: this.problem.regions.map(({ name }, k) => ({
         name,
         members: cells.filter((cell) => ofCell[cell] === k + 1),
@@ -128,68 +123,73 @@ export class Outline {
     };
   }
 
-  /** A cell that a region's border crosses gets a material whose formulas switch there. */
+  /**
+   * The material of each cell of a refined mesh. Material 0 is the default, and material k + 1 is that of region k. A
+   * cell that a region's border may cross gets a further material, whose formulas switch at that border.
+   */
   materialsOn(mesh: Mesh): Materials {
-    const { material: outer, regions } = this.problem;
-    const list = [outer, ...regions.map(({ material }) => material)];
+    const { regions } = this.problem;
+    const list = [this.problem.material, ...regions.map(({ material }) => material)];
     const ofCell = new Uint16Array(cellCount(mesh));
     const patches = new CellPatches(mesh);
-    const places = new Map<string, number>();
     regions.forEach(({ where, material }, k) => {
+      const indexOfBlendWith = cached((outerIndex: number): number => {
+        list.push(blendMaterials(where?.expression ?? ONE, material, list[outerIndex]));
+        return list.length - 1;
+      });
       for (const cell of mesh.regions[k].members) {
-        const range = this.borders[k]?.over(patches.whole(cell))[0];
-        if (range && magnitudeOf(range) === 0) continue;
-        const blend = (key: string): number =>
-          list.push(blended(where?.expression ?? ONE, material, list[Number(key.split(' ')[0])])) - 1;
-        ofCell[cell] =
-          range && range.least <= 0 && range.most >= 0 ? cached(blend, places)(`${ofCell[cell]} ${k}`) : k + 1;
+        // This is the range of the predicate on the cell, where 0 means false.
+        const range = this.regionPredicates[k]?.over(patches.whole(cell))[0];
+        const isOutside = range !== undefined && magnitudeOf(range) === 0;
+        if (isOutside) continue;
+        const mayBeCrossed = range !== undefined && range.least <= 0 && range.most >= 0;
+        ofCell[cell] = mayBeCrossed ? indexOfBlendWith(ofCell[cell]) : k + 1;
       }
     });
     return { list, ofCell };
   }
+
+  private boundaryPartsOn(mesh: Mesh): BoundaryPart[] {
+    return this.boundaryParts.map((part, k) => ({ ...part, edges: this.edgesOfCondition(k, mesh) }));
+  }
+
+  private facetSetOfName(nameIndex: number, mesh: Mesh): Mesh['facetSets'][number] {
+    return mesh.facetSets[this.boundaryParts.length + nameIndex];
+  }
 }
 
-/** A source on a floating boundary adds to the flow through it. */
-function withAbsorbed(part: BoundaryPart, sources: readonly AbsorbedSource[]): BoundaryPart {
+/** Throws if the nodes of two periodic sides do not match. Fitting the mesh would mend that, and so conceal it. */
+function checkPeriodicSidesMatch({ conditions }: Problem, mesh: Mesh): void {
+  tiesOf({ parts: periodicParts(conditions, mesh), insulated: [] }, mesh);
+}
+
+/** The two vertices of each edge in turn, which is how a facet set stores its members. */
+function endVerticesOf(mesh: Mesh, edges: Iterable<number>): Int32Array {
+  const meshEdges = edgesOf(mesh);
+  return Int32Array.from([...edges].flatMap((edge) => meshEdges.ends(edge)));
+}
+
+/** Adds the point sources on a floating boundary to the flow that its condition prescribes. */
+function addAbsorbedFlow(part: BoundaryPart, sources: readonly AbsorbedSource[]): BoundaryPart {
   const { condition } = part;
-  const absorbed = condition.kind === 'floating' ? flowInto(new Set(part.edges), sources) : 0;
-  if (absorbed === 0) return part;
-  const value = { expression: constant(amountOf(condition) + absorbed), place: condition.place };
+  const flow = condition.kind === 'floating' ? flowInto(new Set(part.edges), sources) : 0;
+  if (flow === 0) return part;
+  const value = { expression: constant(amountOf(condition) + flow), place: condition.place };
   return { ...part, condition: { ...condition, value } };
 }
 
-function fitted({ material, regions, conditions }: Problem, coarsest: Mesh): Mesh {
-  const formulas = [
-    ...[material, ...regions.map((region) => region.material)].flatMap(materialFormulas),
-    ...regions.flatMap(({ where }) => where?.expression ?? []),
-    ...conditions.flatMap(({ where, interior }) => (where && interior ? linesIn(where.expression) : [])),
-  ];
-  const inCells = [...formulas, ...angleSignsIn(formulas)];
-  if (switchesIn([...inCells, ...conditions.flatMap(switchingFormulas)]).length === 0) return coarsest;
-  const split = conditions.reduce(
-    (mesh, condition) =>
-      splitAtSwitches(mesh, switchingFormulas(condition), (current) => candidateEdges(condition, current)),
-    largestAngleFirst(cutAtSwitches(withCells(coarsest, 'triangle'), inCells)),
-  );
-  return withMatchingSides(split, (mesh) => periodicParts(conditions, mesh));
-}
-
-/** Formulas that switch along the curves on which a predicate's equations hold. */
-function linesIn(predicate: Expression): Expression[] {
-  const found: Expression[] = [];
-  folder(
-    (node) =>
-      node.kind === 'apply' && node.operator === '==' && !hasNormal(node) && found.push(apply('<', ...node.operands)),
-  )(predicate);
-  return found;
-}
-
-function blended(where: Expression, inner: Material, outer: Material): Material {
-  const choose = (a: Expression, b: Expression): Expression => (a === b ? a : apply('if', where, a, b));
-  const [xx, xy, yy] = inner.diffusion.entries.map((entry, k) => choose(entry, outer.diffusion.entries[k]));
-  const [reaction, source] = (['reaction', 'source'] as const).map((key) => ({
-    ...inner[key],
-    expression: choose(inner[key].expression, outer[key].expression),
-  }));
-  return { diffusion: { ...inner.diffusion, entries: [xx, xy, yy] }, reaction, source };
+/** The material that is `inner` where a predicate is true, and `outer` elsewhere. */
+function blendMaterials(predicate: Expression, inner: Material, outer: Material): Material {
+  const blend = (inside: Expression, outside: Expression): Expression =>
+    inside === outside ? inside : apply('if', predicate, inside, outside);
+  const blendFormulas = (inside: Formula, outside: Formula): Formula => ({
+    ...inside,
+    expression: blend(inside.expression, outside.expression),
+  });
+  const [xx, xy, yy] = inner.diffusion.entries.map((entry, k) => blend(entry, outer.diffusion.entries[k]));
+  return {
+    diffusion: { ...inner.diffusion, entries: [xx, xy, yy] },
+    reaction: blendFormulas(inner.reaction, outer.reaction),
+    source: blendFormulas(inner.source, outer.source),
+  };
 }

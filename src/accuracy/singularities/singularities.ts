@@ -1,121 +1,129 @@
-import { largestMagnitude } from '../../base/arrays.js';
+// Collects all the singularities of a problem's solution, before any solve. They come from corners, interfaces and
+// changes of condition (`corner-terms.ts`), from singular formulas (`singular-data.ts`), from point sources, and from
+// cells whose map is singular. They decide the expected orders, the grading of meshes, and which figures are infinite.
+
 import { cached } from '../../base/cache.js';
 import { extentOf } from '../../core/mesh/mesh.js';
-import { moved, type Point } from '../../core/mesh/point.js';
+import type { Point } from '../../core/mesh/point.js';
 import type { Expression } from '../../formula/tree.js';
 import type { Chords } from '../../meshing/queries/chords.js';
 import { isOnAxis } from '../../poisson/problem/axis.js';
 import { holdsTrace } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import { causeAtFan, crossesSeam, isPlainSide, isSeamOfArc } from './causes.js';
-import { firstMisfit } from './compatibility.js';
-import { limitAlong } from './data-limits.js';
-import { fanExponents } from './exponents.js';
+import { describePatch, isPlainSide } from './causes.js';
+import { Corner } from './corner-terms.js';
+import { collapsedVertices } from './facet-tangents.js';
+import { findVertexPatches } from './find-patches.js';
 import type { Outline } from './outline.js';
-import { isNear } from './powers.js';
-import { SingularData, type Suspect } from './singular-data.js';
-import { GUESSED_EXPONENT, roughnessOf, type Singularity } from './singularity.js';
-import { imagesOf, netStrength } from './source-places.js';
-import { gapAt, hasCusp, runsAlongAxis } from './unanalysed.js';
-import { collapsedVertices, fansOf, lastRay, SAME_ARC, type Fan } from './vertex-patch.js';
+import { isNear, withoutDuplicates } from './same-place.js';
+import { SingularData, type DataTerm } from './singular-data.js';
+import { roughnessOf, type Singularity, type SingularTerm } from './singularity.js';
+import { netStrength, periodicImagesOf } from './source-places.js';
+import type { VertexPatch } from './vertex-patch.js';
 
-/** Data is taken this share of the domain from a vertex, where it is that of one side; more where round-off asks for it. */
-const BESIDE = 1e-10;
-const MIN_ROUND_OFFS = 1e3;
-const JUMP = 'the jump in the Dirichlet data at';
+/** The place and the exponent of a singular term, with nothing on its cause. */
+export type SingularExponent = Pick<Singularity, 'point' | 'exponent' | 'isOnAxis' | 'isLine'>;
 
-/** A singularity, before what follows from its place has been added. */
-type Term = Omit<Singularity, 'dualGain'>;
-
-/** The places where a problem's solution is not smooth, and those where that is not known. */
+/** The places where a problem's solution is not smooth, and those where it is not known to be. */
 export class Singularities {
   private readonly setting: Setting;
-  private readonly size: number;
-  private readonly fans: readonly Fan[];
+  private readonly domainSize: number;
   private readonly chords?: Chords;
-  private readonly data: SingularData;
-  private knownSuspects?: Suspect[];
+  private readonly analysedCorners: readonly Corner[];
+  private readonly singularData: SingularData;
+  private cachedDataTerms?: DataTerm[];
 
-  constructor(outline: Outline) {
-    this.setting = outline.setting;
-    this.chords = outline.chords;
-    this.size = extentOf(outline.mesh);
-    this.fans = fansOf(this.setting);
-    this.data = new SingularData(this.setting);
+  constructor({ setting, chords, mesh }: Outline) {
+    this.setting = setting;
+    this.chords = chords;
+    this.domainSize = extentOf(mesh);
+    this.analysedCorners = findVertexPatches(setting).map((patch) => new Corner(patch, setting, this.domainSize));
+    this.singularData = new SingularData(setting);
   }
 
-  /** Where a boundary or an interface turns, ends or changes. */
+  /** The points at which a boundary or an interface turns, ends or changes its data. */
   get corners(): Point[] {
-    return this.fans.map(({ point }) => point);
+    return this.analysedCorners.map(({ patch }) => patch.point);
   }
 
-  /** Those with an exponent up to `most`, from the problem alone; the strongest first. */
-  readonly ofProblem = cached((most: number): Singularity[] => {
+  /** The singularities with exponents up to a limit that follow from the problem alone, the strongest first. */
+  readonly ofProblem = cached((maxExponent: number): Singularity[] => {
     const terms = [
-      ...this.fans.flatMap((fan) => this.ofFan(fan, most).map((term) => this.withPolygon(term, fan))),
-      ...withExponents(this.suspects, most),
-      ...this.ofSources(),
-      ...this.ofCellMaps(),
+      ...this.analysedCorners.flatMap((corner) => this.termsAtCorner(corner, maxExponent)),
+      ...singularTermsAmong(this.dataTerms, maxExponent),
+      ...this.pointSourceTerms(),
+      ...this.collapsedCellTerms(),
     ];
-    // The theory behind a term fails at a place that the analysis does not cover. A jump or a source needs only K > 0.
-    const isVoid = ({ point, unknown, jump, strength }: Term): boolean => {
-      const voiding = jump || strength ? ['solution'] : ['solution', 'gradient'];
-      return !unknown && terms.some((gap) => voiding.includes(String(gap.unknown)) && gap.covers?.(point));
-    };
-    // Nothing shows that the energy of a source or a jump is finite there, either.
-    const withEnergy = (gap: Term): Term =>
-      gap.unknown && terms.some((term) => term.exponent <= 0 && isVoid(term) && gap.covers?.(term.point))
-        ? { ...gap, hidesInfiniteEnergy: true }
-        : gap;
-    return this.completed(terms.filter((term) => !isVoid(term)).map(withEnergy));
+    return this.toSortedSingularities(dropInvalidatedTerms(terms));
   });
 
-  /** Those of a formula that is the solution, and what else bears on the order of its errors. */
-  readonly ofExact = cached((exact: Expression): Singularity[] =>
-    this.completed([
-      ...withExponents(this.data.ofExact(exact), Infinity).map((term) => {
-        const fan = term.isLine || term.unknown ? undefined : this.fanAt(term.point);
-        return fan && !isPlainSide(fan) ? { ...term, cause: causeAtFan(fan) } : term;
-      }),
-      ...withExponents(this.data.ofDiffusion(), Infinity).filter(({ unknown }) => unknown === 'solution'),
-      ...this.ofSources(),
-      ...this.ofCellMaps(),
-    ]),
-  );
+  /**
+   * The singularities of a formula that is known to be the solution, the strongest first. Point sources, a degenerate K
+   * and collapsed cells are among them, since these limit the order of convergence whatever the formula is.
+   */
+  readonly ofExact = cached((exact: Expression): Singularity[] => {
+    const ofFormula = singularTermsAmong(this.singularData.ofExact(exact), Infinity);
+    const ofDiffusion = singularTermsAmong(this.singularData.ofDiffusion(), Infinity);
+    return this.toSortedSingularities([
+      ...ofFormula.map((term) => this.nameAfterCorner(term)),
+      ...ofDiffusion.filter(({ unknown }) => unknown === 'solution'),
+      ...this.pointSourceTerms(),
+      ...this.collapsedCellTerms(),
+    ]);
+  });
 
-  /** Those that a singular formula makes. */
-  ofData(most: number): Singularity[] {
-    return this.completed(withExponents(this.suspects, most));
+  /** The singularities with exponents up to a limit that singular formulas in the data make, the strongest first. */
+  ofData(maxExponent: number): Singularity[] {
+    return this.toSortedSingularities(singularTermsAmong(this.dataTerms, maxExponent));
   }
 
-  /** The first exponent of each fan, whatever the data: adjoint solutions have those too. */
-  ofShapes(most: number): Pick<Singularity, 'point' | 'exponent' | 'isOnAxis' | 'isLine'>[] {
-    return this.fans.flatMap((fan) => {
-      const [exponent] = this.exponentsOf(fan, most);
-      return exponent === undefined ? [] : { point: fan.point, exponent, isOnAxis: fan.isOnAxis };
+  /** The lowest exponent of each corner, whatever the data. Adjoint solutions have these terms even if u does not. */
+  ofShapes(maxExponent: number): SingularExponent[] {
+    return this.analysedCorners.flatMap((corner) => {
+      const exponent = corner.exponents(maxExponent).at(0);
+      return exponent === undefined ? [] : [{ point: corner.patch.point, exponent, isOnAxis: corner.patch.isOnAxis }];
     });
   }
 
-  private get suspects(): Suspect[] {
-    return (this.knownSuspects ??= this.data.ofProblem());
+  private get dataTerms(): DataTerm[] {
+    this.cachedDataTerms ??= this.singularData.ofProblem();
+    return this.cachedDataTerms;
   }
 
-  /** Sources at one point act as their sum, at each of its periodic images too. In three dimensions u goes as 1/r. */
-  private ofSources(): Term[] {
+  private termsAtCorner(corner: Corner, maxExponent: number): SingularTerm[] {
+    const hasSingularData = this.dataTerms.some(({ point }) => corner.isAt(point));
+    return corner.terms(maxExponent, hasSingularData).map((term) => {
+      const isOfPolygon = term.exponent > 0 && !term.unknown && this.isBetweenChords(corner.patch);
+      return isOfPolygon ? { ...term, isOfPolygon, cause: 'the polygon that stands for a curve at' } : term;
+    });
+  }
+
+  /** Whether a patch is only a corner between two straight edges of a mesh file that stand for one smooth curve. */
+  private isBetweenChords({ point, sectors, endConditions }: VertexPatch): boolean {
+    const hasOneBorder = endConditions
+      ? sectors.length === 1 && holdsTrace(endConditions[0]) === holdsTrace(endConditions[1])
+      : sectors.length === 2;
+    return hasOneBorder && this.chords !== undefined && this.chords.isBend(point);
+  }
+
+  /**
+   * Near a point source u goes as log r, or as 1/r on the axis of a body of revolution. Sources at one point act as
+   * their sum, and do so at each periodic image of the point.
+   */
+  private pointSourceTerms(): SingularTerm[] {
     const { problem, mesh, ties } = this.setting;
     const { pointSources = [] } = problem;
     const terms = pointSources.flatMap((source) => {
-      const images = imagesOf(source.point, mesh, ties.mates);
+      const images = periodicImagesOf(source.point, mesh, ties.mates);
       const strength = netStrength(images, pointSources, mesh);
-      const exponent = this.isOnAxis(source.point) ? -1 : 0;
+      const exponent = this.liesOnAxis(source.point) ? -1 : 0;
       return images.map((point) => ({ point, strength, exponent, cause: 'the point source at' }));
     });
-    const isSame = (a: Term, b: Term): boolean => a.strength === b.strength && isNear(a.point, b.point, this.size);
-    return terms.filter((term, k) => terms.findIndex((other) => isSame(other, term)) === k);
+    return withoutDuplicates(terms, (a, b) => a.strength === b.strength && isNear(a.point, b.point, this.domainSize));
   }
 
-  /** A collapsed map puts singular functions into the basis, so the usual orders do not hold. */
-  private ofCellMaps(): Term[] {
+  /** A collapsed cell map puts singular functions into the basis, so the usual orders of convergence do not hold. */
+  private collapsedCellTerms(): SingularTerm[] {
     return collapsedVertices(this.setting.mesh).map((point) => ({
       point,
       exponent: 0,
@@ -124,106 +132,56 @@ export class Singularities {
     }));
   }
 
-  private ofFan(fan: Fan, most: number): Term[] {
-    const { point } = fan;
-    const gap = gapAt(fan, this.setting.mesh, this.hasSingularData(fan));
-    const jump = this.jumpAt(fan);
-    if (jump && (!fan.isOnAxis || gap?.unknown !== 'solution')) return [{ point, jump, exponent: 0, cause: JUMP }];
-    // Across a cusp on the axis, as where a sphere rests on a plane, a jump has infinite energy as it has in the plane.
-    if (jump && fan.angle < SAME_ARC && !runsAlongAxis(fan.sectors[0].rays[0])) {
-      return [{ point, jump, exponent: 0, cause: JUMP, isOnAxis: false }];
-    }
-    const covers = (other: Point): boolean => isNear(point, other, this.size);
-    if (gap) return [{ ...gap, point, covers, exponent: GUESSED_EXPONENT }];
-    const exponents = this.exponentsOf(fan, most);
-    const powers = exponents
-      .filter((exponent) => !Number.isInteger(exponent))
-      .map((exponent) => ({ point, exponent, cause: causeAtFan(fan), isAvoidable: true }));
-    return [...powers, ...this.wholeTermsAt(fan, exponents.filter(Number.isInteger), most)];
+  /** Gives a term of the exact solution the name of the corner at which it lies, if there is one. */
+  private nameAfterCorner(term: SingularTerm): SingularTerm {
+    const corner = term.unknown ? undefined : this.cornerAt(term);
+    return corner && !isPlainSide(corner.patch) ? { ...term, cause: describePatch(corner.patch) } : term;
   }
 
-  /** The first term rⁿ·log r that the data forces at one of the fan's `whole` exponents. */
-  private wholeTermsAt(fan: Fan, whole: readonly number[], most: number): Term[] {
-    const { point, isCurved, sectors } = fan;
-    // Between two cones the regular terms are Legendre functions of the second kind, which no polynomial represents.
-    if (fan.isOnAxis && !sectors.every((sector) => runsAlongAxis(sector.rays[0]) || runsAlongAxis(lastRay(sector)))) {
-      const cause = 'the ring-shaped tip on the axis at';
-      return [{ point, cause, exponent: 1, unknown: whole.includes(1) ? 'gradient' : 'order' }];
-    }
-    // Curvature enters from degree 2 on, and is taken not to fit, except on the axis, about which it is symmetric.
-    const isBent = isCurved && !fan.isOnAxis;
-    // Singular data has no series.
-    const top = Math.min(Math.max(0, ...whole), isBent || this.hasSingularData(fan) ? 1 : most);
-    const bent = isBent && !isSeamOfArc(fan) ? whole.find((degree) => degree > 1) : undefined;
-    const misfit =
-      (top > 0 && firstMisfit(fan, this.setting.problem, this.size, this.beside(point), top)) ||
-      (bent && { degree: bent, isAvoidable: true });
-    if (!misfit) return [];
-    const cause = `${causeAtFan(fan)}, where the data does not fit together, at`;
-    return [{ point, cause, exponent: misfit.degree, isAvoidable: misfit.isAvoidable }];
+  /** Adds to each term what follows from its place, and puts the least regular first. */
+  private toSortedSingularities(terms: readonly SingularTerm[]): Singularity[] {
+    const singularities = terms.map((term): Singularity => {
+      const isOnAxis = term.isOnAxis ?? this.liesOnAxis(term.point);
+      // An adjoint solution has smooth data, so only the corner's own exponent can keep it from being in H².
+      const adjointExponent = this.cornerAt(term)?.exponents(1).at(0) ?? 1;
+      const dualGain = Math.min(1, roughnessOf({ exponent: adjointExponent, isOnAxis }));
+      return { ...term, isOnAxis, dualGain };
+    });
+    return singularities.sort((a, b) => roughnessOf(a) - roughnessOf(b));
   }
 
-  private hasSingularData({ point }: Fan): boolean {
-    return this.suspects.some((suspect) => isNear(suspect.point, point, this.size));
+  private cornerAt({ point, isLine }: SingularTerm): Corner | undefined {
+    return isLine ? undefined : this.analysedCorners.find((corner) => corner.isAt(point));
   }
 
-  private withPolygon(term: Term, { point, sectors, ends }: Fan): Term {
-    const [first, second] = (ends ?? []).map(holdsTrace);
-    const isPlain = sectors.length === (ends ? 1 : 2) && first === second && term.exponent > 0 && !term.unknown;
-    return isPlain && this.chords?.isBend(point)
-      ? { ...term, isOfPolygon: true, cause: 'the polygon that stands for a curve at' }
-      : term;
-  }
-
-  private jumpAt(fan: Fan): Singularity['jump'] {
-    const { point, sectors, ends, endEdges } = fan;
-    // Across a periodic side the constraints see to it that the data agrees.
-    if (!ends || !endEdges || crossesSeam(fan)) return undefined;
-    const rays = [sectors[0].rays[0], lastRay(sectors[sectors.length - 1])];
-    const limits = ends.flatMap((condition, end) =>
-      condition?.kind === 'dirichlet' && condition.value !== 'exact'
-        ? limitAlong(condition.value.expression, (multiple) => moved(point, rays[end], multiple * this.beside(point)))
-        : [],
-    );
-    if (limits.length < 2) return undefined;
-    if (limits[0].least > limits[1].most) return { higher: endEdges[0], lower: endEdges[1] };
-    return limits[1].least > limits[0].most ? { higher: endEdges[1], lower: endEdges[0] } : undefined;
-  }
-
-  private completed(terms: readonly Term[]): Singularity[] {
-    return terms
-      .map((term): Singularity => {
-        const onAxis = term.isOnAxis ?? this.isOnAxis(term.point);
-        const fan = term.isLine ? undefined : this.fanAt(term.point);
-        const [exponent = 1] = fan ? this.exponentsOf(fan, 1) : [];
-        return { ...term, isOnAxis: onAxis, dualGain: Math.min(1, roughnessOf({ exponent, isOnAxis: onAxis })) };
-      })
-      .sort((a, b) => roughnessOf(a) - roughnessOf(b));
-  }
-
-  private exponentsOf(fan: Fan, most: number): number[] {
-    return hasCusp(fan) ? [] : this.cachedExponents(fan)(most);
-  }
-
-  private readonly cachedExponents = cached((fan: Fan) =>
-    cached((most: number) => fanExponents(fan, this.beside(fan.point), most)),
-  );
-
-  private isOnAxis([x]: Point): boolean {
+  private liesOnAxis([x]: Point): boolean {
     return this.setting.mesh.isRevolved === true && isOnAxis(this.setting.mesh, x);
-  }
-
-  private fanAt(point: Point): Fan | undefined {
-    return this.fans.find((fan) => isNear(fan.point, point, this.size));
-  }
-
-  private beside(point: Point): number {
-    return Math.max(BESIDE * this.size, MIN_ROUND_OFFS * Number.EPSILON * largestMagnitude(point));
   }
 }
 
-function withExponents(suspects: readonly Suspect[], most: number): Term[] {
-  return suspects.flatMap(({ exponent, ...rest }) =>
-    exponent !== undefined && exponent <= most ? { ...rest, exponent } : [],
+/** The terms of the formulas that have proved singular, with exponents up to a limit. */
+function singularTermsAmong(terms: readonly DataTerm[], maxExponent: number): SingularTerm[] {
+  return terms.filter((term): term is SingularTerm => term.exponent !== undefined && term.exponent <= maxExponent);
+}
+
+/**
+ * Drops the terms that lie at a place which the analysis does not cover, since the theory behind them fails there. If a
+ * dropped term had infinite energy, the term that marks the place records so, because the energy may still be infinite.
+ */
+function dropInvalidatedTerms(terms: readonly SingularTerm[]): SingularTerm[] {
+  const unanalysedPlaces = terms.filter(({ unknown }) => unknown);
+  const invalidated = terms.filter(
+    (term) => !term.unknown && unanalysedPlaces.some((place) => invalidates(place, term)),
   );
+  const hidesInfiniteEnergy = (place: SingularTerm): boolean =>
+    invalidated.some(({ exponent, point }) => exponent <= 0 && place.covers?.(point));
+  return terms
+    .filter((term) => !invalidated.includes(term))
+    .map((term) => (term.unknown && hidesInfiniteEnergy(term) ? { ...term, hidesInfiniteEnergy: true } : term));
+}
+
+/** A jump or a point source needs only a positive, bounded K, so it stands where only the gradient is unknown. */
+function invalidates(place: SingularTerm, { point, jump, strength }: SingularTerm): boolean {
+  const breaksTheory = place.unknown === 'solution' || (place.unknown === 'gradient' && !jump && !strength);
+  return breaksTheory && place.covers !== undefined && place.covers(point);
 }

@@ -1,47 +1,57 @@
+// The description of one singularity of the solution, and what follows from it for the regularity of u. Expected
+// orders, mesh grading and the claims that a figure is infinite all start from a list of these.
+
 import { pointText } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 
-/** Near `point` the solution goes as r^exponent or, if that is whole, as r^exponent·log r. */
+/** A place near which u goes as r^exponent or, if the exponent is an integer, as r^exponent·log r. */
 export interface Singularity {
   readonly point: Point;
   readonly exponent: number;
-  /** What duality adds to the order in L2: the roughness of the strongest term that the shape allows, up to 1. */
+  /**
+   * What the Aubin–Nitsche duality argument adds to the order in H1 to give that in L2. It is the regularity of an
+   * adjoint solution at this place, which the geometry alone decides, and is at most 1.
+   */
   readonly dualGain: number;
-  /** Words that the point completes, as in "the corner" or "the point source at". */
+  /** Words for a note, which the coordinates of the point complete: "the corner" or "the point source at". */
   readonly cause: string;
   /**
-   * Set where the analysis does not apply, to what may then be unbounded or is not known. With `order` the exponent is
-   * a lower bound. With the others it only guides the grading.
+   * Set where the analysis does not apply. With `solution` u itself may be unbounded, and with `gradient` its gradient
+   * may be; the exponent then only guides the mesh grading. With `order` the exponent is a lower bound.
    */
   readonly unknown?: 'solution' | 'gradient' | 'order';
-  /** Whether r is the distance from a line through the point. */
+  /** Whether u is singular along a whole line through the point, so that r is the distance from that line. */
   readonly isLine?: boolean;
   /** Whether the point lies on the axis of a body of revolution, so that r is a distance in three dimensions. */
   readonly isOnAxis?: boolean;
-  /** A formula with an exponent of 1 may lack the logarithm, as r itself does, and then its gradient is bounded. */
+  /** Set where an exponent of 1 has no logarithm, or may have none. Without it ∇u is bounded, as for u = r. */
   readonly logarithm?: 'absent' | 'unknown';
-  /** Whether it comes from a formula that is integrated, as a source is, and not from values of u. */
+  /** Whether it comes from a formula that quadrature must integrate, such as a source, and not from values of u. */
   readonly isOfLoad?: boolean;
-  /** Whether special data may leave it out. */
+  /** Whether the term's coefficient may be 0 for special data, as at a re-entrant corner. */
   readonly isAvoidable?: boolean;
-  /** Whether it belongs to the chords of a mesh, and not to the curve that they stand for. */
+  /** Whether it is a corner between the chords of a mesh file, which the curve that they stand for does not have. */
   readonly isOfPolygon?: boolean;
-  /** For a point source. */
+  /** For a point source, its net strength. */
   readonly strength?: number;
-  /** For a jump in Dirichlet data: the edges of the outline that have the higher and the lower value. */
+  /** For a jump in Dirichlet data, the edges of the coarse problem's mesh that have the higher and the lower value. */
   readonly jump?: { readonly higher: number; readonly lower: number };
-  /** Where the analysis does not apply: whether a point source or a jump lies there too. */
+  /** With `unknown`: whether a point source or a jump lies at the same place, so that the energy may be infinite. */
   readonly hidesInfiniteEnergy?: boolean;
-  /** Where the analysis does not apply: whether another point belongs to the same place. */
+  /** With `unknown`, or for singular data: tests whether another point belongs to the same singular point or line. */
   readonly covers?: (point: Point) => boolean;
 }
 
-/** The exponent by which the mesh is graded toward a place that has no known one. */
+/** A singularity without its `dualGain`, which is added last because it depends only on the place. */
+export type SingularTerm = Omit<Singularity, 'dualGain'>;
+
+/** The exponent by which the mesh is graded toward a place whose true exponent is not known. */
 export const GUESSED_EXPONENT = 1 / 2;
 
 /**
- * The s for which the singular term is just short of H^(1+s), which is the order of its error in H1 on uniform meshes.
- * It is λ at a point of the plane, λ − ½ along a line, and ½ more on the axis, where the weight 2πx vanishes.
+ * The Sobolev regularity of the singular term: the s for which it is just short of H^(1+s). That is also the order of
+ * its error in H1 on uniform meshes. It is λ at a point of the plane, λ − ½ along a line, and ½ more on the axis, where
+ * the weight 2πx vanishes.
  */
 export function roughnessOf({
   exponent,
@@ -51,6 +61,7 @@ export function roughnessOf({
   return exponent - (isLine ? 1 / 2 : 0) + (isOnAxis ? 1 / 2 : 0);
 }
 
+/** Whether the singular term is known not to be in H1. */
 export function hasInfiniteEnergy(singularity: Singularity): boolean {
   return !singularity.unknown && roughnessOf(singularity) <= 0;
 }
@@ -65,9 +76,13 @@ export function hasUnknownGradient({ logarithm, unknown }: Singularity): boolean
   return unknown === 'solution' || unknown === 'gradient' || logarithm === 'unknown';
 }
 
-/** Whether u may be unbounded with a sign that is not known. */
+/** Whether u may be unbounded with a sign that is not known. At a jump u is bounded, and a point source has a sign. */
 export function hasUnknownExtremes({ exponent, unknown, jump, strength }: Singularity): boolean {
-  return unknown ? unknown === 'solution' : exponent <= 0 && !jump && !strength;
+  if (unknown) return unknown === 'solution';
+  return exponent <= 0 && !jump && !strength;
 }
 
-export const singularityText = ({ cause, point }: Singularity): string => `${cause} ${pointText(...point)}`;
+/** Names a singularity in a note, as in "the re-entrant corner (0, 0)". */
+export function singularityText({ cause, point }: Singularity): string {
+  return `${cause} ${pointText(...point)}`;
+}

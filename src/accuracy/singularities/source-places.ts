@@ -1,4 +1,5 @@
-// Puts the point sources of a problem where every mesh of its domain finds them.
+// Decides what each point source of a problem acts on. A source in the domain makes u singular. A source on a Dirichlet
+// or floating edge flows straight into that edge, and only adds to its flux. Sources at one point act as their sum.
 
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
@@ -11,26 +12,57 @@ import type { Boundary } from '../../poisson/problem/boundary.js';
 import { holdsTrace, type PointSource, type Problem } from '../../poisson/problem/problem.js';
 import { tiesOf, type Ties } from '../../poisson/problem/ties.js';
 
-/** A source is on an edge if it is within this share of the domain, or this many round-offs, of it. */
-const ON_THE_EDGE = 1e-10;
-const MIN_ROUND_OFFS = 1e3;
+/** The place of a source is known to this share of the domain's size, or to this many round-offs if that is more. */
+const RELATIVE_PLACE_TOLERANCE = 1e-10;
+const MIN_PLACE_ROUND_OFFS = 1e3;
 /** Periodic sides match only to the digits of a mesh file, so two images within this many such tolerances are one. */
-const SAME_IMAGE = 1e3;
-/** Strengths whose sum is below this share of their sizes cancel. */
-const CANCELLED = 1e-12;
+const IMAGE_TOLERANCE_FACTOR = 1e3;
+/** Strengths cancel if their sum is below this share of the sum of their magnitudes. */
+const CANCELLATION_TOLERANCE = 1e-12;
 
-/** A point source that flows straight into some edges, which share it equally. */
+/** A point source that flows straight into the edges on which it lies. Those share it equally. */
 export interface AbsorbedSource extends PointSource {
   readonly edges: readonly number[];
 }
 
 export interface PlacedSources {
-  /** Those that act on the domain. One that rounding has put just outside it is moved onto its boundary. */
+  /** The sources that act on u. One that rounding has put just outside the domain is moved onto its boundary. */
   readonly free: PointSource[];
   readonly absorbed: AbsorbedSource[];
 }
 
-/** What flows straight into some edges. */
+/** Sorts the point sources of a problem into free and absorbed ones. Sources that cancel in the domain are dropped. */
+export function placeSources(problem: Problem, mesh: Mesh, boundary: Boundary): PlacedSources {
+  const { pointSources = [] } = problem;
+  const free: PointSource[] = [];
+  const absorbed: AbsorbedSource[] = [];
+  if (pointSources.length === 0) return { free, absorbed };
+
+  const { mates } = tiesOf(boundary, mesh);
+  const constrainedEdges = boundary.parts.flatMap(({ condition, edges }) => (holdsTrace(condition) ? edges : []));
+  const sources = locateSources(problem, mesh).map((location, k) => ({
+    ...pointSources[k],
+    point: pointWithin(mesh, location, pointSources[k].point),
+  }));
+  for (const source of sources) {
+    const tolerance = sourceToleranceAt(mesh, source.point);
+    const edgesAtSource = (edges: Iterable<number>): number[] =>
+      placesOnEdges(mesh, edges, source.point, tolerance).map(({ edge }) => edge);
+    const constrainedAtSource = edgesAtSource(constrainedEdges);
+    if (constrainedAtSource.length > 0) {
+      absorbed.push({ ...source, edges: constrainedAtSource });
+    } else if (netStrength(periodicImagesOf(source.point, mesh, mates), sources, mesh) !== 0) {
+      free.push(source);
+    } else {
+      // Sources that cancel across a pair of periodic sides leave u as it is, but still count in the flux of each side.
+      const periodicAtSource = edgesAtSource(mates.keys());
+      if (periodicAtSource.length > 0) absorbed.push({ ...source, edges: periodicAtSource });
+    }
+  }
+  return { free, absorbed };
+}
+
+/** The part of the absorbed sources' strength that flows into a set of edges. */
 export function flowInto(edges: ReadonlySet<number>, sources: readonly AbsorbedSource[]): number {
   return sumOf(sources, (source) => {
     const share = source.edges.filter((edge) => edges.has(edge)).length / source.edges.length;
@@ -38,65 +70,55 @@ export function flowInto(edges: ReadonlySet<number>, sources: readonly AbsorbedS
   });
 }
 
-/** A source is on an edge, or at one point with another, if it is this near. */
-export function toleranceAt(mesh: Mesh, point: Point): number {
-  return Math.max(ON_THE_EDGE * extentOf(mesh), MIN_ROUND_OFFS * Number.EPSILON * largestMagnitude(point));
+/** The distance within which a source at a point lies on an edge, or coincides with another source. */
+export function sourceToleranceAt(mesh: Mesh, point: Point): number {
+  return Math.max(
+    RELATIVE_PLACE_TOLERANCE * extentOf(mesh),
+    MIN_PLACE_ROUND_OFFS * Number.EPSILON * largestMagnitude(point),
+  );
 }
 
-/** Those of some edges, curved or straight, that a point lies on, each with the share of its way at which it does. */
-function edgesThrough(mesh: Mesh, edges: readonly number[], point: Point, tolerance: number): Map<number, number> {
-  const through = new Map<number, number>();
-  for (const edge of edges) {
-    const [from, to] = endsOfEdge(mesh, edge);
-    if (distanceBetween(from, point) > 2 * distanceBetween(from, to) + tolerance) continue;
-    const { share, distance } = nearestOnFacet(mesh, edgesOf(mesh).firstFacet[edge], point);
-    if (distance <= tolerance) through.set(edge, share);
-  }
-  return through;
-}
-
-/** A point, and those that periodic sides make one with it. */
-export function imagesOf(point: Point, mesh: Mesh, mates: Ties['mates']): Point[] {
+/** A point, followed by those that periodic sides identify with it. A corner of a doubly periodic cell has three. */
+export function periodicImagesOf(point: Point, mesh: Mesh, mates: Ties['mates']): Point[] {
   const images = [point];
-  const tolerance = mates.size > 0 ? toleranceAt(mesh, point) : 0;
-  for (const known of images) {
-    for (const [edge, share] of edgesThrough(mesh, [...mates.keys()], known, tolerance)) {
-      const image = placeOnFacet(mesh, edgesOf(mesh).firstFacet[Number(mates.get(edge))], 1 - share);
-      if (images.every((other) => distanceBetween(other, image) > SAME_IMAGE * tolerance)) images.push(image);
+  if (mates.size === 0) return images;
+  const tolerance = sourceToleranceAt(mesh, point);
+  // The loop also visits the images that it appends.
+  for (const image of images) {
+    for (const { edge, share } of placesOnEdges(mesh, mates.keys(), image, tolerance)) {
+      // An edge and its mate run in opposite directions.
+      const mateFacet = edgesOf(mesh).firstFacet[mates.get(edge) as number];
+      const candidate = placeOnFacet(mesh, mateFacet, 1 - share);
+      const isNew = images.every((earlier) => distanceBetween(earlier, candidate) > IMAGE_TOLERANCE_FACTOR * tolerance);
+      if (isNew) images.push(candidate);
     }
   }
   return images;
 }
 
-/** The sum of the sources at a point and its images; 0 if they cancel but for round-off. */
+/** The total strength of the sources at a point and its periodic images; exactly 0 if they cancel but for round-off. */
 export function netStrength(images: readonly Point[], sources: readonly PointSource[], mesh: Mesh): number {
-  const tolerance = toleranceAt(mesh, images[0]);
-  const there = sources.filter(({ point }) => images.some((image) => distanceBetween(image, point) <= tolerance));
-  const strength = sumOf(there, (source) => source.strength);
-  return Math.abs(strength) > CANCELLED * sumOf(there, (source) => Math.abs(source.strength)) ? strength : 0;
+  const tolerance = sourceToleranceAt(mesh, images[0]);
+  const coincident = sources.filter(({ point }) => images.some((image) => distanceBetween(image, point) <= tolerance));
+  const net = sumOf(coincident, ({ strength }) => strength);
+  const gross = sumOf(coincident, ({ strength }) => Math.abs(strength));
+  return Math.abs(net) > CANCELLATION_TOLERANCE * gross ? net : 0;
 }
 
-export function placeSources(problem: Problem, mesh: Mesh, boundary: Boundary): PlacedSources {
-  const { pointSources = [] } = problem;
-  const free: PointSource[] = [];
-  const absorbed: AbsorbedSource[] = [];
-  if (pointSources.length === 0) return { free, absorbed };
-  const { mates } = tiesOf(boundary, mesh);
-  const constrained = boundary.parts.flatMap(({ condition, edges }) => (holdsTrace(condition) ? edges : []));
-  const sources = locateSources(problem, mesh).map((location, k) => ({
-    ...pointSources[k],
-    point: pointWithin(mesh, location, pointSources[k].point),
-  }));
-  for (const source of sources) {
-    const edgesAmong = (edges: readonly number[]): number[] => [
-      ...edgesThrough(mesh, edges, source.point, toleranceAt(mesh, source.point)).keys(),
-    ];
-    const onConstrained = edgesAmong(constrained);
-    const onPeriodic = edgesAmong([...mates.keys()]);
-    if (onConstrained.length > 0) absorbed.push({ ...source, edges: onConstrained });
-    else if (netStrength(imagesOf(source.point, mesh, mates), sources, mesh) !== 0) free.push(source);
-    // Sources that cancel across a periodic side are left only in its fluxes.
-    else if (onPeriodic.length > 0) absorbed.push({ ...source, edges: onPeriodic });
+/** The edges, curved or straight, on which a point lies, each with the point's share of the way along it. */
+function placesOnEdges(
+  mesh: Mesh,
+  edges: Iterable<number>,
+  point: Point,
+  tolerance: number,
+): { edge: number; share: number }[] {
+  const places = [];
+  for (const edge of new Set(edges)) {
+    const [from, to] = endsOfEdge(mesh, edge);
+    // Even a curved edge stays within twice its chord of its start, so most edges need no search.
+    if (distanceBetween(from, point) > 2 * distanceBetween(from, to) + tolerance) continue;
+    const { share, distance } = nearestOnFacet(mesh, edgesOf(mesh).firstFacet[edge], point);
+    if (distance <= tolerance) places.push({ edge, share });
   }
-  return { free, absorbed };
+  return places;
 }

@@ -1,9 +1,14 @@
+// The formula that a case gives as its `exact` solution, treated as a candidate that has yet to be checked. This file
+// evaluates it, and finds its one-sided limits on lines with error allowances. The other files of this folder use those
+// to test the boundary and interface conditions, so that a wrong formula is reported and not taken for slow
+// convergence.
+
 import { groupBy, largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { brief, roundedPointText } from '../../base/text.js';
 import { sizeOfBox } from '../../core/mesh/bounds.js';
 import { outerBounds } from '../../core/mesh/edges.js';
-import { cellCount, kindOf } from '../../core/mesh/mesh.js';
+import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import { moved, type Point } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
 import { openingOf } from '../../meshing/quality/slits.js';
@@ -11,83 +16,97 @@ import { placeOf } from '../../meshing/queries/place.js';
 import { fluxOf, type Formula, type Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 
-/** A way in which "exact" does not solve the stated problem. */
+/** A way in which `exact` fails to solve the problem: a message, and the place in the case file that it concerns. */
 export interface Misfit {
   readonly place: string;
   readonly text: string;
 }
 
-/** A value that is known to within a doubt. */
-export interface Limit {
+/** A value that is known to within ± its error allowance. */
+export interface Approximation {
   readonly value: number;
-  readonly doubt: number;
+  readonly allowance: number;
 }
 
-/** u and the flux along a normal, on one side of a line. */
+/** The limits of u and of the normal flux (K∇u)·n on one side of a line. */
 export interface Trace {
-  readonly u: Limit;
-  readonly flux: Limit;
+  readonly u: Approximation;
+  readonly flux: Approximation;
 }
 
-/** How well a line is known: its place to within `distance`, and its normal to within `angle`. */
-export interface Blur {
+/** A point of a line, and a unit normal there. */
+export interface LinePoint {
+  readonly point: Point;
+  readonly normal: Point;
+}
+
+/** How well a line is known: its position to within `distance`, and its normal to within `angle` radians. */
+export interface LineUncertainty {
   readonly distance: number;
   readonly angle: number;
 }
 
-export const NO_MESH_HELPS = 'No mesh makes the errors fall to 0';
-
-const SAMPLES = 200;
-/** Misfits below this share of the range of u, or of the typical flux, are those of constants with seven digits. */
-const NOTICED = 1e-6;
-/** Of u itself, for a solution that is nearly constant. */
-const ROUND_OFF = 1e-10;
-/** Of the domain: beyond the error of coordinates that have seven digits. */
-const BESIDE = 2e-7;
-/** A limit is in doubt by this many times its change from one distance to twice that, which covers powers down to 1/14. */
-const CAUTION = 20;
-/** The steps of the sequence R₂, which spreads points evenly over a square. */
-const STEPS = [0.7548776662466927, 0.5698402909980532];
-
-/** The formula that a case gives as its solution, and what it takes to try it. */
-export class Candidate {
+/** A jump of u or of its normal flux across a line. */
+export interface Jump {
+  readonly quantity: keyof Trace;
   readonly size: number;
-  /** How far from a line its two sides are looked at. */
-  readonly beside: number;
-  /** Spread over the domain. */
-  readonly samples: readonly Point[];
-  /** The least misfits that count. */
-  readonly noticed: { readonly u: number; readonly flux: number };
-  private readonly kernelOf = cached((material: Material) =>
-    compile([
-      this.exact.expression,
-      ...fluxOf(material.diffusion, this.exact.expression),
-      material.diffusion.entries[0],
-    ]),
-  );
-  private readonly state = new Float64Array(4);
+  readonly point: Point;
+}
+
+/** The candidate at one point: u, the components of K∇u, and Kxx as a measure of K. */
+interface State {
+  readonly u: number;
+  readonly fluxX: number;
+  readonly fluxY: number;
+  readonly kxx: number;
+}
+
+/** A sentence, without its end, that all these messages share. */
+export const NO_MESH_HELPS = 'No mesh makes the errors fall to 0';
+/** A share of the way along an edge that is off its middle, where a misfit may vanish by symmetry. */
+export const OFF_CENTRE = 0.381;
+
+const SAMPLE_COUNT = 200;
+/** A misfit below this share of the range of u, or of the typical flux, may come from constants with seven digits. */
+const RELATIVE_MISFIT_TOLERANCE = 1e-6;
+/** A misfit below this share of |u| is round-off. That is the larger tolerance if u is nearly constant. */
+const VALUE_NOISE = 1e-10;
+/** A line is sampled from this share of the domain's width, beyond the error of coordinates with seven digits. */
+const RELATIVE_SAMPLE_DISTANCE = 2e-7;
+/** The error of an extrapolated limit is taken as this many times its estimate. That covers powers to r^(1/14). */
+const EXTRAPOLATION_SAFETY_FACTOR = 20;
+/** The steps of the low-discrepancy sequence R₂ in the unit square: 1/ρ and 1/ρ², where ρ is the plastic number. */
+const R2_STEP_S = 0.7548776662466927;
+const R2_STEP_T = 0.5698402909980532;
+
+export class Candidate {
+  readonly domainSize: number;
+  /** The distance from a line at which its two sides are sampled, if nothing calls for another. */
+  readonly sampleDistance: number;
+  /** Points that are spread over the domain. */
+  readonly samplePoints: readonly Point[];
+  /** The absolute misfits in u and in a flux below which nothing is reported. */
+  readonly tolerance: Readonly<Record<keyof Trace, number>>;
+
+  private readonly kernelOf = cached(({ diffusion }: Material) => {
+    const u = this.exact.expression;
+    return compile([u, ...fluxOf(diffusion, u), diffusion.entries[0]]);
+  });
+  private readonly kernelOutput = new Float64Array(4);
 
   constructor(
     readonly exact: Formula,
     readonly setting: Setting,
   ) {
     const { mesh } = setting;
-    const { left, right, bottom, top } = outerBounds(mesh);
-    this.size = sizeOfBox(outerBounds(mesh));
-    this.beside = BESIDE * Math.min(right - left, top - bottom) + 2 * openingOf(mesh);
-    const cells = times(SAMPLES, (k) => Math.floor((k * cellCount(mesh)) / SAMPLES));
-    this.samples = cells.map((cell, k) => {
-      const [s, t] = STEPS.map((step) => (1 / 2 + (k + 1) * step) % 1);
-      if (kindOf(mesh, cell) === 'quad') return placeOf(mesh, cell, [2 * s - 1, 2 * t - 1]);
-      return placeOf(mesh, cell, s + t < 1 ? [s, t] : [1 - s, 1 - t]);
-    });
-    const states = this.samples
-      .map((point, k) => [...this.at(point, cells[k])])
-      .filter((own) => own.every(Number.isFinite));
-    const values = states.map(([u]) => u);
-    const floor = ROUND_OFF * largestMagnitude(values);
-    const fluxes = sumOf(states, ([, x, y, diffusion]) => NOTICED * Math.hypot(x, y) + (diffusion * floor) / this.size);
-    this.noticed = { u: NOTICED * (Math.max(...values) - Math.min(...values)) + floor, flux: fluxes / states.length };
+    const bounds = outerBounds(mesh);
+    const width = Math.min(bounds.right - bounds.left, bounds.top - bounds.bottom);
+    this.domainSize = sizeOfBox(bounds);
+    this.sampleDistance = RELATIVE_SAMPLE_DISTANCE * width + 2 * openingOf(mesh);
+    const samples = spreadSamples(mesh);
+    this.samplePoints = samples.map(({ point }) => point);
+    const states = samples.map(({ point, cell }) => this.stateAt(point, cell));
+    this.tolerance = toleranceFor(states.filter(isFiniteState), this.domainSize);
   }
 
   materialOf(cell: number): Material {
@@ -95,62 +114,95 @@ export class Candidate {
     return list[ofCell[cell]];
   }
 
-  /** u, K∇u and Kxx, with the material of a cell. The next call overwrites them. */
-  at(point: Point, cell: number): Float64Array {
-    this.kernelOf(this.materialOf(cell))(Float64Array.from(point), this.state);
-    return this.state;
+  /** Evaluates the candidate at a point, with the K of a cell's material. */
+  stateAt(point: Point, cell: number): State {
+    const output = this.kernelOutput;
+    this.kernelOf(this.materialOf(cell))(Float64Array.from(point), output);
+    return { u: output[0], fluxX: output[1], fluxY: output[2], kxx: output[3] };
   }
 
-  /** The limits at a point, from the `side` to which the normal points (1) or from the other (−1). */
-  trace(point: Point, normal: Point, side: number, cell: number, { distance, angle }: Blur): Trace {
-    const states = [1, 2, 4].map((factor) => [...this.at(moved(point, normal, side * factor * distance), cell)]);
-    const limitOf = ([near, middle, far]: number[], doubt: number): Limit => ({
-      value: 2 * near - middle,
-      doubt: doubt + Math.abs(middle - near) + CAUTION * Math.abs(2 * near - 3 * middle + far),
-    });
-    return {
-      u: limitOf(
-        states.map(([u]) => u),
-        0,
-      ),
-      flux: limitOf(
-        states.map(([, x, y]) => x * normal[0] + y * normal[1]),
-        (angle + NOTICED) * Math.hypot(states[0][1], states[0][2]),
-      ),
-    };
+  /**
+   * The limits at a point of a line from one side, where `cell` gives the material. The normal points to the `front`.
+   * The candidate is sampled at one, two and four times the distance to which the line is known.
+   */
+  trace({ point, normal }: LinePoint, side: 'front' | 'back', cell: number, uncertainty: LineUncertainty): Trace {
+    const step = side === 'front' ? uncertainty.distance : -uncertainty.distance;
+    const states = [1, 2, 4].map((multiple) => this.stateAt(moved(point, normal, multiple * step), cell));
+    const values = states.map(({ u }) => u);
+    const normalFluxes = states.map(({ fluxX, fluxY }) => fluxX * normal[0] + fluxY * normal[1]);
+    // An error in the normal mixes some of the tangential flux into the normal one.
+    const errorOfNormal =
+      (uncertainty.angle + RELATIVE_MISFIT_TOLERANCE) * Math.hypot(states[0].fluxX, states[0].fluxY);
+    return { u: extrapolateToLine(values, 0), flux: extrapolateToLine(normalFluxes, errorOfNormal) };
   }
 
-  /** What jumps across a line, between the cell behind its normal and that before it. */
-  jump(point: Point, normal: Point, cells: readonly number[], blur: Blur): Jump | undefined {
-    const [back, front] = cells.map((cell, k) => this.trace(point, normal, 2 * k - 1, cell, blur));
-    for (const of of ['u', 'flux'] as const) {
-      const size = Math.abs(front[of].value - back[of].value);
-      if (size > front[of].doubt + back[of].doubt + this.noticed[of]) return { of, size, point };
+  /** The jump of u across a line or, failing that, of its normal flux; undefined if neither is significant. */
+  jumpAcross(at: LinePoint, backCell: number, frontCell: number, uncertainty: LineUncertainty): Jump | undefined {
+    const back = this.trace(at, 'back', backCell, uncertainty);
+    const front = this.trace(at, 'front', frontCell, uncertainty);
+    for (const quantity of ['u', 'flux'] as const) {
+      const size = Math.abs(front[quantity].value - back[quantity].value);
+      const allowance = front[quantity].allowance + back[quantity].allowance + this.tolerance[quantity];
+      if (size > allowance) return { quantity, size, point: at.point };
     }
     return undefined;
   }
 
-  /** The largest jump of each kind. */
-  misfitsOf(jumps: readonly Jump[]): Misfit[] {
-    return [...groupBy(jumps, ({ of }) => of).values()].map((own) => {
-      const { of, size, point } = own.reduce((a, b) => (b.size > a.size ? b : a));
+  /** The messages for the largest of some jumps in u, and the largest in the flux. */
+  describeJumps(jumps: readonly Jump[]): Misfit[] {
+    return [...groupBy(jumps, ({ quantity }) => quantity).values()].map((jumpsOfQuantity) => {
+      const { quantity, size, point } = jumpsOfQuantity.reduce((a, b) => (b.size > a.size ? b : a));
       const where = `by ${brief(size, 3)} across a line through ${this.pointText(point)}`;
       const text =
-        of === 'u'
-          ? `"exact" jumps ${where}, so it does not solve the problem. ${NO_MESH_HELPS}; if that is the branch cut of an angle, turn it out of the domain, as with mod(atan2(y, x) - a, 2pi).`
-          : `the flux (K∇u)·n of "exact" jumps ${where}, so it does not solve the problem, which has no source on that line. ${NO_MESH_HELPS}; make the flux continuous.`;
+        quantity === 'u'
+          ? `"exact" jumps ${where}, so it does not solve the problem. ${NO_MESH_HELPS}; if that is the branch cut ` +
+            'of an angle, turn it out of the domain, as with mod(atan2(y, x) - a, 2pi).'
+          : `the flux (K∇u)·n of "exact" jumps ${where}, so it does not solve the problem, which has no source on ` +
+            `that line. ${NO_MESH_HELPS}; make the flux continuous.`;
       return { place: this.exact.place, text };
     });
   }
 
-  /** With only the digits that a search finds. */
+  /** Prints a point that a search has found, with only the digits that the search can be trusted for. */
   pointText(point: Point): string {
-    return roundedPointText(point, 10 ** Math.ceil(Math.log10(this.beside)));
+    return roundedPointText(point, 10 ** Math.ceil(Math.log10(this.sampleDistance)));
   }
 }
 
-export interface Jump {
-  readonly of: keyof Trace;
-  readonly size: number;
-  readonly point: Point;
+/** Takes cells at even steps through the mesh, and in each the next point of the sequence R₂. */
+function spreadSamples(mesh: Mesh): { point: Point; cell: number }[] {
+  return times(SAMPLE_COUNT, (k) => {
+    const cell = Math.floor((k * cellCount(mesh)) / SAMPLE_COUNT);
+    const s = (1 / 2 + (k + 1) * R2_STEP_S) % 1;
+    const t = (1 / 2 + (k + 1) * R2_STEP_T) % 1;
+    const inTriangle: Point = s + t < 1 ? [s, t] : [1 - s, 1 - t];
+    const inQuad: Point = [2 * s - 1, 2 * t - 1];
+    return { cell, point: placeOf(mesh, cell, kindOf(mesh, cell) === 'quad' ? inQuad : inTriangle) };
+  });
+}
+
+function isFiniteState({ u, fluxX, fluxY, kxx }: State): boolean {
+  return [u, fluxX, fluxY, kxx].every(Number.isFinite);
+}
+
+/** The tolerances that suit the range of u and the mean size of the flux over some samples. */
+function toleranceFor(states: readonly State[], domainSize: number): Candidate['tolerance'] {
+  const values = states.map(({ u }) => u);
+  const noise = VALUE_NOISE * largestMagnitude(values);
+  const fluxToleranceAt = ({ fluxX, fluxY, kxx }: State): number =>
+    RELATIVE_MISFIT_TOLERANCE * Math.hypot(fluxX, fluxY) + (kxx * noise) / domainSize;
+  return {
+    u: RELATIVE_MISFIT_TOLERANCE * (Math.max(...values) - Math.min(...values)) + noise,
+    flux: sumOf(states, fluxToleranceAt) / states.length,
+  };
+}
+
+/**
+ * Extrapolates linearly to the line from samples at the distances d, 2d and 4d. The allowance covers a shift of the
+ * line by d, and the error of extrapolating, which is estimated by doing the same from 2d and 4d.
+ */
+function extrapolateToLine([near, middle, far]: readonly number[], otherError: number): Approximation {
+  const errorOfShift = Math.abs(middle - near);
+  const errorOfExtrapolation = EXTRAPOLATION_SAFETY_FACTOR * Math.abs(2 * near - 3 * middle + far);
+  return { value: 2 * near - middle, allowance: otherError + errorOfShift + errorOfExtrapolation };
 }

@@ -1,3 +1,6 @@
+// Checks that the formula which a case gives as `exact` solves the problem that the case states. If it does not, errors
+// against it cannot fall to 0, and the user should learn why before reading them. This file gathers all the checks.
+
 import type { Outline } from '../../accuracy/singularities/outline.js';
 import { largestMagnitude } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
@@ -12,44 +15,69 @@ import { misfitsInCells } from './in-cells.js';
 import { misfitsOnEdges } from './on-edges.js';
 import { misfitsOnTies } from './on-ties.js';
 
-/** A given source may differ from the derived one by this share of its terms, as with coefficients of eight digits. */
-const SAME_SOURCE = 1e-7;
+/** A stated source may differ from the derived one by this share of its terms, as with coefficients of eight digits. */
+const SOURCE_TOLERANCE = 1e-7;
 
-/** How "exact" fails to solve the problem, apart from the source: on the boundary, along lines and at points. */
+/**
+ * The ways in which `exact` fails on the boundary, across lines and at points. These do not depend on the mesh of a
+ * solve, so they are found once, on the coarse problem. `sourceMisfits` checks the differential equation itself.
+ */
 export const misfitsOf = perObject(({ problem, setting, chords }: Outline): Misfit[] => {
-  const { exact, pins = [] } = problem;
-  if (!exact) return [];
-  const candidate = new Candidate(exact, setting);
+  if (!problem.exact) return [];
+  const candidate = new Candidate(problem.exact, setting);
   const diffusions = [...setting.samples.keys()].flatMap(({ diffusion }) => diffusion.entries);
-  const levels = levelsOf([exact.expression, ...diffusions]);
-  const atPins = pins.flatMap(({ name, place, point, value }) => {
-    const own = valueAt(exact.expression, ...point);
-    const text = `"exact" disagrees with the point "${name}": it is ${brief(own)} at ${pointText(...point)}, where ${brief(value)} is given. ${NO_MESH_HELPS}; give the value as exact.`;
-    return Math.abs(own - value) > candidate.noticed.u ? { place, text } : [];
-  });
+  const levelSets = levelsOf([problem.exact.expression, ...diffusions]);
+  const mayJump = levelSets.length > 0;
   return [
-    ...misfitsInCells(candidate, levels, chords),
-    ...misfitsOnEdges(candidate, chords, levels.length > 0),
+    ...misfitsInCells(candidate, levelSets, chords),
+    ...misfitsOnEdges(candidate, chords, mayJump),
     ...misfitsOnTies(candidate),
-    ...atPins,
+    ...misfitsAtPins(candidate),
   ];
 });
 
-/** The given sources that differ from those which "exact" needs. */
+/** Checks the named points whose values fix the constant of a pure Neumann problem. */
+function misfitsAtPins({ exact, setting, tolerance }: Candidate): Misfit[] {
+  const misfits: Misfit[] = [];
+  for (const { name, place, point, value } of setting.problem.pins ?? []) {
+    const exactValue = valueAt(exact.expression, ...point);
+    if (Math.abs(exactValue - value) > tolerance.u) {
+      const text =
+        `"exact" disagrees with the point "${name}": it is ${brief(exactValue)} at ${pointText(...point)}, where ` +
+        `${brief(value)} is given. ${NO_MESH_HELPS}; give the value as exact.`;
+      misfits.push({ place, text });
+    }
+  }
+  return misfits;
+}
+
+/** Compares the source of each material with −∇·(K∇u) + c·u for u = `exact`, at the material's sample points. */
 export function sourceMisfits({ problem: { exact, isAxisymmetric }, samples }: Setting): Misfit[] {
   if (!exact) return [];
   return [...samples].flatMap(([material, { points }]) => {
-    const count = points.length / 2;
-    const { source, terms } = sourceFor(material, exact.expression, isAxisymmetric);
-    const values = new Float64Array(5 * count);
-    compile([material.source.expression, source, ...terms])(points, values);
-    const gaps = Array.from({ length: count }, (_, q) => Math.abs(values[5 * q] - values[5 * q + 1]) || 0);
-    const worst = gaps.indexOf(Math.max(...gaps));
-    if (!(gaps[worst] > SAME_SOURCE * largestMagnitude(values.filter(Number.isFinite)))) return [];
+    const derived = sourceFor(material, exact.expression, isAxisymmetric);
+    // The terms of the derived source are evaluated only to set the scale, since they may cancel in it.
+    const formulas = [material.source.expression, derived.source, ...derived.terms];
+    const pointCount = points.length / 2;
+    const values = new Float64Array(formulas.length * pointCount);
+    compile(formulas)(points, values);
+    const statedAt = (q: number): number => values[formulas.length * q];
+    const derivedAt = (q: number): number => values[formulas.length * q + 1];
+
+    let worst: number | undefined;
+    let largestDifference = SOURCE_TOLERANCE * largestMagnitude(values.filter(Number.isFinite));
+    for (let q = 0; q < pointCount; q++) {
+      const difference = Math.abs(statedAt(q) - derivedAt(q));
+      if (difference > largestDifference) {
+        worst = q;
+        largestDifference = difference;
+      }
+    }
+    if (worst === undefined) return [];
     const text =
-      `the source disagrees with the exact solution: it is ${brief(values[5 * worst])} at ` +
-      `${pointText(points[2 * worst], points[2 * worst + 1])}, where "exact" needs ${brief(values[5 * worst + 1])}. ` +
+      `the source disagrees with the exact solution: it is ${brief(statedAt(worst))} at ` +
+      `${pointText(points[2 * worst], points[2 * worst + 1])}, where "exact" needs ${brief(derivedAt(worst))}. ` +
       'The errors will not converge; remove the source to have it derived.';
-    return { place: material.source.place, text };
+    return [{ place: material.source.place, text }];
   });
 }

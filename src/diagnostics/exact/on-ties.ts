@@ -1,108 +1,160 @@
+// Checks an exact solution against the conditions that relate its values at different places or on two faces:
+//
+// - on a periodic pair of sides, u differs by the stated jump, and the outward fluxes cancel;
+// - on a floating boundary, u is constant, and ∫(K∇u)·n is the stated flow;
+// - on a line source, the outward fluxes of the two faces add up to the stated density.
+
 import { lengthsOn } from '../../backends/integration/areas.js';
-import { groupBy, sumOf, times } from '../../base/arrays.js';
+import { groupBy, sumOf } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
 import { approximatesCurve } from '../../core/mesh/bends.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
+import { cellOfFacet } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { valueAt } from '../../formula/tree.js';
+import type { BoundaryPart } from '../../poisson/problem/boundary.js';
 import { stationsAlong } from '../../poisson/problem/normals.js';
+import type { Link } from '../../poisson/problem/periodic.js';
 import { amountOf, type Condition } from '../../poisson/problem/problem.js';
-import { NO_MESH_HELPS, type Candidate, type Misfit, type Trace } from './candidate.js';
+import { NO_MESH_HELPS, OFF_CENTRE, type Approximation, type Candidate, type Misfit, type Trace } from './candidate.js';
 
-/** Edges of each condition that are tried, and the share of the way along them. */
-const MAX_EDGES = 100;
-const OFF_CENTRE = 0.381;
-/** Of the flow: what a midpoint rule on the edges, and chords in place of a curve, may leave. */
-const FLOW_DOUBT = 0.02;
-/** Points on each edge of a floating boundary. */
-const POINTS = 16;
+/** The most edges of one condition on which values are compared. */
+const MAX_SAMPLED_EDGES = 100;
+/** The points of the midpoint rule on each edge of a floating boundary. */
+const POINTS_PER_EDGE = 16;
+/** The share of the gross flow by which that rule, and chords in place of a curve, may miss the flow. */
+const FLOW_ALLOWANCE = 0.02;
 
-/** Tries "exact" on periodic and floating boundaries, and on line sources. */
+/** The face of an edge that belongs to its first cell or, for an inner edge, to its second. */
+type Face = 'first' | 'second';
+
+/** A quantity at one point, as the candidate makes it and as a condition states it. */
+interface Comparison {
+  readonly point: Point;
+  readonly actual: Approximation;
+  readonly stated: number;
+}
+
 export function misfitsOnTies(candidate: Candidate): Misfit[] {
-  const { setting, noticed, beside } = candidate;
-  const { mesh, ties, boundary } = setting;
+  const { ties, boundary } = candidate.setting;
+  const linksByCondition = groupBy(ties.links, ({ condition }) => condition);
+  return [
+    ...[...linksByCondition].flatMap(([condition, links]) => checkPeriodicSides(candidate, condition, links)),
+    ...ties.floating.flatMap((part) => checkFloatingBoundary(candidate, part)),
+    ...boundary.parts.flatMap((part) => checkLineSource(candidate, part)),
+  ];
+}
+
+function checkPeriodicSides(candidate: Candidate, condition: Condition, links: readonly Link[]): Misfit[] {
+  const valueJumps: Comparison[] = [];
+  const fluxJumps: Comparison[] = [];
+  for (const { edge, mate } of thinOut(links)) {
+    // An edge and its mate run in opposite directions.
+    const here = traceOnEdge(candidate, edge, OFF_CENTRE, 'first');
+    const there = traceOnEdge(candidate, mate, 1 - OFF_CENTRE, 'first');
+    const { point } = here;
+    valueJumps.push({ point, actual: difference(here.u, there.u), stated: amountOf(condition) });
+    fluxJumps.push({ point, actual: sum(here.flux, there.flux), stated: 0 });
+  }
+  const { tolerance } = candidate;
+  return [
+    ...firstMismatch(candidate, condition, 'the jump', valueJumps, tolerance.u),
+    ...firstMismatch(candidate, condition, 'the jump in the flux', fluxJumps, tolerance.flux),
+  ];
+}
+
+function checkFloatingBoundary(candidate: Candidate, { condition, edges }: BoundaryPart): Misfit[] {
+  const { mesh } = candidate.setting;
+  // The values are taken at vertices, which lie on the true curve even if the edges between them do not.
+  const values = thinOut(edges).map((edge) => valueAt(candidate.exact.expression, ...endsOfEdge(mesh, edge)[0]));
+  const variation = Math.max(...values) - Math.min(...values);
+  if (variation > candidate.tolerance.u) return [disagreement(condition, `it varies by ${brief(variation, 3)} there`)];
+
+  const lengthOf = lengthsOn(mesh);
+  let netFlow = 0;
+  let grossFlow = 0;
+  for (const edge of edges) {
+    const faces: Face[] = edgesOf(mesh).secondFacet[edge] < 0 ? ['first'] : ['first', 'second'];
+    for (const face of faces) {
+      let sumOfFluxes = 0;
+      for (let k = 0; k < POINTS_PER_EDGE; k++) {
+        sumOfFluxes += traceOnEdge(candidate, edge, (k + 1 / 2) / POINTS_PER_EDGE, face).flux.value;
+      }
+      const flow = (lengthOf(edge) * sumOfFluxes) / POINTS_PER_EDGE;
+      netFlow += flow;
+      grossFlow += Math.abs(flow);
+    }
+  }
+  const statedFlow = amountOf(condition);
+  const allowance = FLOW_ALLOWANCE * grossFlow + candidate.tolerance.flux * sumOf(edges, lengthOf);
+  if (Math.abs(netFlow - statedFlow) > allowance) {
+    return [disagreement(condition, `its flow there is ${brief(netFlow, 3)}, where ${brief(statedFlow)} is given`)];
+  }
+  return [];
+}
+
+/** Checks a flux condition on inner edges. Polynomially curved edges are skipped, since they are off the true line. */
+function checkLineSource(candidate: Candidate, { condition, edges }: BoundaryPart): Misfit[] {
+  const { kind, value } = condition;
+  if (kind !== 'natural' || value === 'exact') return [];
+  const { mesh } = candidate.setting;
   const { firstFacet, secondFacet } = edgesOf(mesh);
-  /** On the side of an edge's first cell, or of its second, with the flux out of that cell. */
-  const traceAt = (edge: number, t: number, side = -1): Trace & { point: Point } => {
-    const [{ x, y, nx, ny }] = stationsAlong(mesh, edge, [t]);
-    const cell = (side < 0 ? firstFacet : secondFacet)[edge] >> 2;
-    return {
-      point: [x, y],
-      ...candidate.trace([x, y], [-side * nx, -side * ny], -1, cell, { distance: beside, angle: 0 }),
-    };
-  };
-  const disagreement = ({ name, place }: Condition, finding: string): Misfit => ({
-    place,
-    text: `"exact" disagrees with the condition "${name}": ${finding}. ${NO_MESH_HELPS}; correct one of them.`,
+  const innerEdges = edges.filter(
+    (edge) => secondFacet[edge] >= 0 && !approximatesCurve(mesh, cellOfFacet(firstFacet[edge])),
+  );
+  const densities = thinOut(innerEdges).map((edge): Comparison => {
+    const first = traceOnEdge(candidate, edge, OFF_CENTRE, 'first');
+    const second = traceOnEdge(candidate, edge, OFF_CENTRE, 'second');
+    const { point } = first;
+    return { point, actual: sum(first.flux, second.flux), stated: valueAt(value.expression, ...point) };
   });
-  /** The first of some sums of limits that is not what is given. */
-  const tried = (
-    condition: Condition,
-    of: keyof Trace,
-    what: string,
-    sums: { point: Point; own: number; doubt: number; given: number }[],
-  ): Misfit[] =>
-    sums
-      .filter(({ own, given, doubt }) => Math.abs(own - given) > doubt + noticed[of])
-      .slice(0, 1)
-      .map(({ point, own, given }) =>
-        disagreement(
-          condition,
-          `at ${candidate.pointText(point)} it makes ${what} ${brief(own)}, where ${brief(given)} is given`,
-        ),
-      );
-  const spread = <T>(list: readonly T[]): T[] => list.filter((_, k) => k % Math.ceil(list.length / MAX_EDGES) === 0);
+  return firstMismatch(candidate, condition, 'the source on the line', densities, candidate.tolerance.flux);
+}
 
-  const periodic = [...groupBy(ties.links, ({ condition }) => condition)].flatMap(([condition, links]) => {
-    const pairs = spread(links).map(({ edge, mate }) => [traceAt(edge, OFF_CENTRE), traceAt(mate, 1 - OFF_CENTRE)]);
-    const sums = (of: keyof Trace, sign: number, given: number): Parameters<typeof tried>[3] =>
-      pairs.map(([a, b]) => ({
-        point: a.point,
-        own: a[of].value + sign * b[of].value,
-        doubt: a[of].doubt + b[of].doubt,
-        given,
-      }));
-    return [
-      ...tried(condition, 'u', 'the jump', sums('u', -1, amountOf(condition))),
-      ...tried(condition, 'flux', 'the jump in the flux', sums('flux', 1, 0)),
-    ];
-  });
+/** The limits of u and of the outward flux on one face of an edge, at a share of the way along the edge. */
+function traceOnEdge(candidate: Candidate, edge: number, share: number, face: Face): Trace & { point: Point } {
+  const { mesh } = candidate.setting;
+  const { firstFacet, secondFacet } = edgesOf(mesh);
+  const [{ x, y, nx, ny }] = stationsAlong(mesh, edge, [share]);
+  const point: Point = [x, y];
+  const normal: Point = face === 'first' ? [nx, ny] : [-nx, -ny];
+  const cell = cellOfFacet(face === 'first' ? firstFacet[edge] : secondFacet[edge]);
+  const uncertainty = { distance: candidate.sampleDistance, angle: 0 };
+  return { point, ...candidate.trace({ point, normal }, 'back', cell, uncertainty) };
+}
 
-  const sides = (edge: number): number[] => (secondFacet[edge] < 0 ? [-1] : [-1, 1]);
-  const floating = ties.floating.flatMap(({ condition, edges }) => {
-    // Vertices are on the true curve, whatever the edges between them.
-    const values = spread(edges).map((edge) => valueAt(candidate.exact.expression, ...endsOfEdge(mesh, edge)[0]));
-    const range = Math.max(...values) - Math.min(...values);
-    if (range > noticed.u) return disagreement(condition, `it varies by ${brief(range, 3)} there`);
-    const lengthOf = lengthsOn(mesh);
-    const flows = edges.flatMap((edge) =>
-      sides(edge).map(
-        (side) =>
-          (lengthOf(edge) * sumOf(times(POINTS, Number), (k) => traceAt(edge, (k + 1 / 2) / POINTS, side).flux.value)) /
-          POINTS,
-      ),
-    );
-    const flow = sumOf(flows, Number);
-    const doubt = FLOW_DOUBT * sumOf(flows, Math.abs) + noticed.flux * sumOf(edges, lengthOf);
-    return Math.abs(flow - amountOf(condition)) > doubt
-      ? disagreement(condition, `its flow there is ${brief(flow, 3)}, where ${brief(amountOf(condition))} is given`)
-      : [];
-  });
+/** A list with the misfit for the first comparison that fails, if any does. `quantity` names what is compared. */
+function firstMismatch(
+  candidate: Candidate,
+  condition: Condition,
+  quantity: string,
+  comparisons: readonly Comparison[],
+  tolerance: number,
+): Misfit[] {
+  const failed = comparisons.find(
+    ({ actual, stated }) => Math.abs(actual.value - stated) > actual.allowance + tolerance,
+  );
+  if (!failed) return [];
+  const { point, actual, stated } = failed;
+  const finding = `at ${candidate.pointText(point)} it makes ${quantity} ${brief(actual.value)}`;
+  return [disagreement(condition, `${finding}, where ${brief(stated)} is given`)];
+}
 
-  const sources = boundary.parts.flatMap(({ condition, edges }) => {
-    const { kind, value } = condition;
-    if (kind !== 'natural' || value === 'exact') return [];
-    const inner = edges.filter((edge) => secondFacet[edge] >= 0 && !approximatesCurve(mesh, firstFacet[edge] >> 2));
-    const sums = spread(inner).map((edge) => {
-      const [a, b] = sides(edge).map((side) => traceAt(edge, OFF_CENTRE, side));
-      return {
-        point: a.point,
-        own: a.flux.value + b.flux.value,
-        doubt: a.flux.doubt + b.flux.doubt,
-        given: valueAt(value.expression, ...a.point),
-      };
-    });
-    return tried(condition, 'flux', 'the source on the line', sums);
-  });
-  return [...periodic, ...floating, ...sources];
+function disagreement({ name, place }: Condition, finding: string): Misfit {
+  const text = `"exact" disagrees with the condition "${name}": ${finding}. ${NO_MESH_HELPS}; correct one of them.`;
+  return { place, text };
+}
+
+function sum(a: Approximation, b: Approximation): Approximation {
+  return { value: a.value + b.value, allowance: a.allowance + b.allowance };
+}
+
+function difference(a: Approximation, b: Approximation): Approximation {
+  return { value: a.value - b.value, allowance: a.allowance + b.allowance };
+}
+
+/** At most `MAX_SAMPLED_EDGES` of the items, at even steps. */
+function thinOut<T>(items: readonly T[]): T[] {
+  const stride = Math.ceil(items.length / MAX_SAMPLED_EDGES);
+  return items.filter((_, k) => k % stride === 0);
 }

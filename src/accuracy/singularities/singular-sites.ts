@@ -1,0 +1,191 @@
+// Finds the places in the domain and on its boundary at which a formula is singular, and measures its power at each.
+// This file knows nothing of the part that the formula plays in the equation; `singular-data.ts` adds that.
+
+import { times } from '../../base/arrays.js';
+import { boundsOf, boxAround } from '../../core/mesh/bounds.js';
+import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
+import { locate, type Location } from '../../core/mesh/locate.js';
+import { cellCount, cellOfFacet, cornerPoints, extentOf, facetOf, kindOf } from '../../core/mesh/mesh.js';
+import { moved, type Point } from '../../core/mesh/point.js';
+import { placeOnOutline } from '../../core/mesh/reference-cell.js';
+import { Enclosure } from '../../formula/ranges/enclosure.js';
+import { magnitudeOf } from '../../formula/ranges/ranges.js';
+import type { Expression } from '../../formula/tree.js';
+import { pointAndTangent } from '../../meshing/queries/nearest.js';
+import { placeOf } from '../../meshing/queries/place.js';
+import { isCurvedEdge } from '../../poisson/problem/normals.js';
+import type { Material } from '../../poisson/problem/problem.js';
+import type { Setting } from '../../poisson/problem/setting.js';
+import { measurePower, SAMPLE_RADII, type Approach, type Power } from './powers.js';
+import { isNear, SAME_PLACE_TOLERANCE } from './same-place.js';
+import {
+  mayBeSingular,
+  singularPointsInBox,
+  singularPointsOnSegment,
+  singularSharesOnCurve,
+  type SingularPoint,
+} from './singular-points.js';
+
+/** A point at which interval arithmetic finds that a formula may have a pole or a branch point. */
+export interface SingularSite extends SingularPoint {
+  /** The lowest power that the formula has on any approach; undefined if it proves smooth, as sin(x)/x does. */
+  readonly power?: Power;
+  /** The approach on which it has that power. */
+  readonly approach: Approach;
+  /** For a formula in the domain, the boundary edge on which the point lies, if any. */
+  readonly boundaryEdge?: number;
+  /** Tests whether another point belongs to this singular place or, in the domain, to any of the same formula. */
+  readonly covers: (point: Point) => boolean;
+}
+
+/** A point inside both reference cells, and off their lines of symmetry. */
+const OFF_CENTRE: Point = [0.29, 0.37];
+/** Eight directions round a point, turned by this many radians so that none is along an axis or a diagonal. */
+const COMPASS_TURN = 0.37;
+const COMPASS = times(8, (k): Point => {
+  const angle = COMPASS_TURN + (k * Math.PI) / 4;
+  return [Math.cos(angle), Math.sin(angle)];
+});
+/** Two opposite directions, which leave a line on both of its sides. */
+const ACROSS_A_LINE = [COMPASS[1], COMPASS[5]];
+
+export class SiteFinder {
+  private readonly domainSize: number;
+
+  constructor(private readonly setting: Setting) {
+    this.domainSize = extentOf(setting.mesh);
+  }
+
+  /** The sites of a formula in the domain. With a `material`, only those that the cells of that material reach. */
+  inDomain(formula: Expression, material?: Material): SingularSite[] {
+    if (formula.kind !== 'apply') return [];
+    const { mesh } = this.setting;
+    const { left, right, bottom, top } = boundsOf(mesh.points);
+    const enclosure = new Enclosure([formula]);
+    const covers = (point: Point): boolean => mayBeSingular(enclosure, this.boxAt(point));
+    const candidates = singularPointsInBox(formula, [left, bottom], [right, top]);
+    const locations = locate(
+      mesh,
+      candidates.map(({ point }) => point),
+    );
+
+    const sites: SingularSite[] = [];
+    candidates.forEach((candidate, k) => {
+      const location = locations[k];
+      if (!location) return;
+      const approaches = this.approachesTo(candidate, location.cell, material);
+      if (approaches.length === 0) return;
+      const powers = approaches.map((approach) => this.powerInDomain(formula, enclosure, approach));
+      const exponents = powers.map((power) => power?.exponent ?? Infinity);
+      const lowest = exponents.indexOf(Math.min(...exponents));
+      const boundaryEdge = this.boundaryEdgeAt(location);
+      sites.push({ ...candidate, power: powers[lowest], approach: approaches[lowest], boundaryEdge, covers });
+    });
+    return sites;
+  }
+
+  /** The sites of a formula of a boundary condition on its edges. Only its values along those edges count. */
+  onEdges(formula: Expression, edges: readonly number[]): SingularSite[] {
+    if (formula.kind !== 'apply') return [];
+    const enclosure = new Enclosure([formula]);
+    return edges.flatMap((edge) =>
+      isCurvedEdge(this.setting.mesh, edge)
+        ? this.onCurvedEdge(formula, enclosure, edge)
+        : this.onStraightEdge(formula, enclosure, edge),
+    );
+  }
+
+  /** Whether interval arithmetic shows all the formulas of an enclosure to be bounded near a point. */
+  isBoundedAt(enclosure: Enclosure, point: Point): boolean {
+    return enclosure.over(this.boxAt(point)).every((range) => magnitudeOf(range) < Infinity);
+  }
+
+  private powerInDomain(formula: Expression, enclosure: Enclosure, approach: Approach): Power | undefined {
+    const power = measurePower(formula, approach, 'oblique');
+    // In the plane an exponent of 0 may belong to a function of the angle, which is rightly bounded.
+    return power && power.exponent < 0 ? this.checkUnboundedPower(power, enclosure, approach.point) : power;
+  }
+
+  /**
+   * The approaches to a point from each cell that has it as a corner, and from all round it. One is not enough, since a
+   * switch may leave a formula singular on only one side. `hostCell` is the cell in which the point was located.
+   */
+  private approachesTo({ point, isLine }: SingularPoint, hostCell: number, material?: Material): Approach[] {
+    const { mesh, materials } = this.setting;
+    const { domainSize } = this;
+    const hasMaterial = (cell: number): boolean => !material || materials.list[materials.ofCell[cell]] === material;
+    const touchesPoint = (cell: number): boolean =>
+      cell === hostCell || cornerPoints(mesh, cell).some((corner) => isNear(corner, point, domainSize));
+
+    const origins: Point[] = [];
+    if (!isLine) {
+      for (let cell = 0; cell < cellCount(mesh); cell++) {
+        if (touchesPoint(cell) && hasMaterial(cell)) origins.push(placeOf(mesh, cell, OFF_CENTRE));
+      }
+    }
+    const radius = Math.min(...SAMPLE_RADII) * domainSize;
+    const around = (isLine ? ACROSS_A_LINE : COMPASS).map((direction) => moved(point, direction, radius));
+    locate(mesh, around).forEach((location, k) => {
+      if (location && hasMaterial(location.cell)) origins.push(around[k]);
+    });
+    return origins.map((from) => ({ point, from, domainSize }));
+  }
+
+  private onStraightEdge(formula: Expression, enclosure: Enclosure, edge: number): SingularSite[] {
+    const { domainSize } = this;
+    const [start, end] = endsOfEdge(this.setting.mesh, edge);
+    return singularPointsOnSegment(enclosure, start, end).map((roughPoint) => {
+      const point = [start, end].find((vertex) => isNear(vertex, roughPoint, domainSize)) ?? roughPoint;
+      const approach = { point, from: point === start ? end : start, domainSize };
+      return this.siteOnEdge(enclosure, approach, measurePower(formula, approach, 'radial'));
+    });
+  }
+
+  private onCurvedEdge(formula: Expression, enclosure: Enclosure, edge: number): SingularSite[] {
+    const { mesh } = this.setting;
+    const facet = edgesOf(mesh).firstFacet[edge];
+    return singularSharesOnCurve(mesh, facet, enclosure).map((share) => {
+      const { point, tangent } = pointAndTangent(mesh, facet, share);
+      const alongTangent = { point, from: moved(point, tangent, share < 1 / 2 ? 1 : -1), domainSize: this.domainSize };
+      const tangentialPower = measurePower(formula, alongTangent, 'radial');
+      if (tangentialPower) return this.siteOnEdge(enclosure, alongTangent, tangentialPower);
+      // The formula may go as dᵃ in the distance d from the tangent itself. On the curve d is about r², which gives
+      // r²ᵃ.
+      const fromInside = { ...alongTangent, from: placeOf(mesh, cellOfFacet(facet)) };
+      const inwardPower = measurePower(formula, fromInside, 'radial');
+      const power = inwardPower && { exponent: 2 * inwardPower.exponent, isExact: false };
+      return this.siteOnEdge(enclosure, alongTangent, power);
+    });
+  }
+
+  private siteOnEdge(enclosure: Enclosure, approach: Approach, power?: Power): SingularSite {
+    const { point } = approach;
+    return {
+      point,
+      isLine: false,
+      approach,
+      power: power && power.exponent <= 0 ? this.checkUnboundedPower(power, enclosure, point) : power,
+      covers: (otherPoint) => isNear(point, otherPoint, this.domainSize),
+    };
+  }
+
+  /**
+   * Marks a power as inexact if it says that a formula is unbounded while interval arithmetic says that it is not. For
+   * example, 1/(1 + 100·r^0.1) is bounded, but grows like a power over the radii at which it is measured.
+   */
+  private checkUnboundedPower(power: Power, enclosure: Enclosure, point: Point): Power {
+    return this.isBoundedAt(enclosure, point) ? { ...power, isExact: false } : power;
+  }
+
+  private boundaryEdgeAt({ cell, reference }: Location): number | undefined {
+    const place = placeOnOutline(kindOf(this.setting.mesh, cell), reference);
+    if (!place) return undefined;
+    const edges = edgesOf(this.setting.mesh);
+    const edge = edges.ofFacet[facetOf(cell, place.facet)];
+    return edges.secondFacet[edge] < 0 ? edge : undefined;
+  }
+
+  private boxAt(point: Point): number[] {
+    return boxAround(point, SAME_PLACE_TOLERANCE * this.domainSize);
+  }
+}
