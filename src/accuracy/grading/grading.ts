@@ -82,7 +82,7 @@ export class Grading {
     this.isFinest = finalCellTest(this.coarse);
     const strongSingularities = singularities.ofProblem(1).filter(({ unknown }) => unknown !== 'order');
     const singularPoints = [
-      ...singularities.ofShapes(MAX_GRADED_EXPONENT),
+      ...singularities.lowestCornerExponents(MAX_GRADED_EXPONENT),
       ...singularities.ofData(MAX_GRADED_EXPONENT),
       ...strongSingularities,
     ].filter(({ isLine }) => !isLine);

@@ -78,7 +78,7 @@ export class Singularities {
   }
 
   /** The lowest exponent of each corner, whatever the data. Adjoint solutions have these terms even if u does not. */
-  ofShapes(maxExponent: number): SingularExponent[] {
+  lowestCornerExponents(maxExponent: number): SingularExponent[] {
     return this.analysedCorners.flatMap((corner) => {
       const exponent = corner.exponents(maxExponent).at(0);
       return exponent === undefined ? [] : [{ point: corner.patch.point, exponent, isOnAxis: corner.patch.isOnAxis }];
