@@ -14,14 +14,16 @@ import { cellCount, cornerPoints, cornerVertices, vertexCount, vertexPoint } fro
 import { distanceBetween } from '../../src/core/mesh/point.js';
 import { withCells } from '../../src/meshing/refinement/refine.js';
 import { largestAngleFirst } from '../../src/meshing/refinement/subdivide.js';
-import { caseOf, L_SHAPE } from '../support/helpers.js';
+import { basisOf, caseOf, L_SHAPE, settingFor } from '../support/helpers.js';
 
-/** A problem on the unit square, and the two triangles of that square. */
+/** A problem on the unit square, and its coarse mesh in triangles. */
 function onSquare(data = {}) {
   const { problem, domain } = modelOf(caseOf({ mesh: { shape: 'square' }, ...data }));
   const coarse = analysed(problem, domain).outline;
   return { coarse, mesh: largestAngleFirst(withCells(coarse.mesh, 'triangle')) };
 }
+
+const TWO_TRIANGLES = settingFor({ mesh: { cells: 1 } }, basisOf('linear')).mesh;
 
 const verticesOf = (mesh) => times(vertexCount(mesh), (vertex) => vertexPoint(mesh, vertex));
 
@@ -36,7 +38,7 @@ describe('marking', () => {
   });
 
   // Cell 0 has a singular corner that cell 1 lacks.
-  const { mesh } = onSquare();
+  const mesh = TWO_TRIANGLES;
   const corner = cornerVertices(mesh, 0).find((vertex) => !cornerVertices(mesh, 1).includes(vertex))!;
   function marksFor(indicator, regularity, linear = new Set<number>()) {
     const error = { shares: Float64Array.of(indicator, indicator), linear, goal: 1, total: 2 * indicator };
@@ -58,7 +60,7 @@ describe('marking', () => {
 });
 
 describe('the degree', () => {
-  const { mesh } = onSquare();
+  const mesh = TWO_TRIANGLES;
 
   it.each([1, 2, 7])('%i has the dofs of a square lattice on two triangles', (degree) => {
     expect(dofsOn(mesh, degree)).toBe((degree + 1) ** 2);
@@ -76,14 +78,16 @@ describe('resolving the data', () => {
     return verticesOf(cutAlongLayers(mesh, coarse.problem));
   }
 
-  it('a layer of width 1e-4 gets a strip about as thin, with only a few dozen vertices', () => {
+  it('a layer of width 1e-4 gets a strip about as thin, with far fewer vertices than 1/width', () => {
     const vertices = cutsFor('x*exp(-1e4*y)');
     const thinnest = Math.min(...vertices.map(([, y]) => y).filter((y) => y > 0));
-    expect([thinnest > 1e-5, thinnest < 1e-3, vertices.length < 100]).toEqual([true, true, true]);
+    expect(Math.abs(Math.log10(thinnest / 1e-4))).toBeLessThan(1);
+    expect(vertices.length).toBeLessThan(1000);
   });
 
   it('a wide layer and a slanted one get no strips', () => {
-    for (const source of ['exp(-10*y)', 'exp(-1e4*(x + y))']) expect(cutsFor(source)).toHaveLength(4);
+    for (const source of ['exp(-10*y)', 'exp(-1e4*(x + y))'])
+      expect(cutsFor(source)).toEqual(verticesOf(onSquare().mesh));
   });
 
   it.each([

@@ -49,7 +49,7 @@ const MIN_DOF_GROWTH = 1.1;
 const SHARES_OF_MISSING_DIGITS = [1, 1 / 2, 1 / 4];
 /** One more degree divides a cell's squared error by about this. */
 const REDUCTION_PER_DEGREE = 10;
-/** How often all cells are bisected in search of one on which the reaction term is positive throughout. */
+/** How often all cells are quartered in search of one on which the reaction term is positive throughout. */
 const MAX_RETRIES_FOR_REACTION = 3;
 
 /** A mesh of triangles, and the degree of the Lagrange elements on it. */

@@ -27,8 +27,8 @@ export interface Analysed {
 }
 
 /**
- * An analysis keeps its reference solutions alive, which are large, so few are cached. That is enough, because a sweep
- * runs all the bases for one problem before it goes on to the next.
+ * An analysis keeps its reference solutions alive, which are large, so few are cached. More would seldom help, since
+ * a sweep goes through all its problems with one basis before it returns to the first with the next basis.
  */
 const MAX_CACHED_ANALYSES = 4;
 
@@ -41,8 +41,8 @@ const cacheOfFile = perObject<object, AnalysisCache>(newCache);
 /** The analysis of a problem on a domain. Equal problems share one, even if they are different objects. */
 export function analysed(problem: Problem, domain: DomainToAnalyse): Analysed {
   const analyse = (): Analysed => {
-    const coarse = new Outline(problem, domain.coarsest(), !domain.file);
-    return { outline: coarse, singularities: new Singularities(coarse) };
+    const coarseProblem = new Outline(problem, domain.coarsest(), !domain.file);
+    return { outline: coarseProblem, singularities: new Singularities(coarseProblem) };
   };
   const cache = domain.file ? cacheOfFile(domain.file) : cacheOfGeneratedMeshes;
   return cached(analyse, cache)(`${domain.key} ${keyOfProblem(problem)}`);

@@ -110,8 +110,9 @@ export class SingularData {
     }
     const termsOf = (formula: Expression, isAvoidable: boolean): DataTerm[] =>
       this.sites.onEdges(formula, edges).map((site) => {
-        if (!isIntegrable(site.power, 1))
+        if (!isIntegrable(site.power, 1)) {
           return unknownTermAt(site, 'solution', 'the strongly singular boundary data at');
+        }
         return { ...dataTermAt(site, GAIN.flux, cause), isAvoidable };
       });
     const [alpha, ...partsOfFlux] = formulas;

@@ -61,8 +61,8 @@ function jumpsAcrossCurves(candidate: Candidate, onCurves: readonly LinePoint[],
   );
   return onCurves.flatMap((onCurve, k) => {
     const cell = locations[k]?.cell;
-    if (cell === undefined || isNearEdges(testedElsewhere, onCurve.point, TRACE_REACH * sampleDistance, chords))
-      return [];
+    if (cell === undefined) return [];
+    if (isNearEdges(testedElsewhere, onCurve.point, TRACE_REACH * sampleDistance, chords)) return [];
     return candidate.jumpAcross(onCurve, cell, cell, uncertainty) ?? [];
   });
 }
