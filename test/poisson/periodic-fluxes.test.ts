@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { valueDofsOn } from '../../src/bases/traces.js';
-import { imbalanceOf } from '../../src/diagnostics/solved.js';
+import { imbalanceOf } from '../../src/diagnostics/balance.js';
 import { measureGalerkin } from '../../src/poisson/figures/solved.js';
 import { solveGalerkin } from '../../src/poisson/solve.js';
 import { basisOf, expectNear, settingFor, solveWatching, sumOfFluxes } from '../support/helpers.js';

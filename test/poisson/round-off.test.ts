@@ -179,7 +179,7 @@ it('OMSE says how far its fluxes are from balance', () => {
 
 it.each([
   [1e-12, /very weak reaction or robin/],
-  [1e14, /times as stiff as others/],
+  [1e14, /times as well as others/],
 ])('OMSE, which does not correct its round-off, warns of alpha = %d', (alpha, message) => {
   const boundary = { right: { robin: { alpha, value: 0 } } };
   expect(

@@ -10,7 +10,7 @@ import { extentOf } from '../../meshing/queries/sizes.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
 import { isCurvedEdge } from '../../poisson/problem/normals.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import { interfaceEdges } from '../singularities/vertex-patch.js';
+import { interfaceEdges } from '../singularities/interfaces.js';
 
 /**
  * The strains of a map that takes the mesh onto the true domain. To first order, each integral over a cell or an edge

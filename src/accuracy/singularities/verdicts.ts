@@ -8,7 +8,7 @@ import { ENERGY, FLUX, MAX_GRADIENT, MAX_U, memberName, MIN_U } from '../../pois
 import { figuresText, probeName, type ProbeNames } from '../../poisson/figures/names.js';
 import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import type { Outline } from './outline.js';
-import { isNear } from './powers.js';
+import { isNear } from './same-place.js';
 import {
   hasInfiniteEnergy,
   hasInfiniteGradient,
