@@ -1,105 +1,142 @@
+// The residual l(w) − a(v, w) of a function v on one cell, with the norms of v and the error allowances that the
+// certificate and the bounds on figures need. Each integral is taken on a fine rule and checked on a coarse one.
+
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { areaOf, type PulledCell } from './cells.js';
 import type { Lifting } from './lifting.js';
-import { ROUND_OFF, sideResidual, type CellResidual, type Load, type SideResidual } from './residual.js';
-import { integrate, UNIT_MODE, type Triangle } from './triangle.js';
+import type { Load } from './load.js';
+import type { ModalSpaces } from './modal-spaces.js';
+import type { ResidualSampler } from './residual-sampler.js';
+import { UNSETTLED, ROUND_OFF } from './residual.js';
+import { sideResidual, type SideResidual } from './side-residual.js';
+import { integrate, l2Norm, UNIT_MODE, type ModalRule } from './triangle.js';
 
-/** What is kept of a function on one cell. All norms are on the reference triangle. */
-export interface CellAccount {
+export { UNSETTLED } from './residual.js'; // FORWARD
+
+/** A function v on one cell, with the data of that cell. */
+export interface CellFunction {
+  readonly cell: number;
+  readonly data: PulledCell;
+  /** v is the polynomial with these coefficients in the orthonormal modes, plus the lifting of its Dirichlet data. */
   readonly modes: Float64Array;
-  /** l(φ) − a(v, φ) over the cell for each mode, and how far the coarser rule's is from it. */
-  readonly functional: Float64Array;
-  readonly change: Float64Array;
-  readonly sides: readonly SideResidual[];
-  /** ∫v and a(v, v) over the cell, and how far each may be off. */
-  readonly integral: number;
-  readonly integralDoubt: number;
-  readonly energy: number;
-  readonly energyDoubt: number;
-  /** The norms of ∇v and of K∇v, and the root of ∫K∇v·∇v. */
-  readonly slope: number;
-  readonly flux: number;
-  readonly stiffness: number;
-  /** The norm of f − c·v. */
-  readonly net: number;
-  /** What may lie between the points, with round-off: in f − c·v, and in K∇v as the root of an energy. */
-  readonly hiddenNet: number;
-  readonly hiddenFlux: number;
-  /** How far the coarser rule is off in the moments of f − c·v, in their first, and in those of K∇v. */
-  readonly netChange: number;
-  readonly meanChange: number;
-  readonly fluxChange: number;
+  readonly lifting?: Lifting;
 }
 
-/** The error of the finer rule is taken to be at most this many times its distance from the coarser one. */
-export const UNSETTLED = 2;
+/** Norms are in L2 on the reference triangle, with pulled-back data. A "change" is from the coarse rule to the fine. */
+export interface CellResidual {
+  /** The modal coefficients of v, without its lifting. */
+  readonly modes: Float64Array;
+  /** ∫(f − c·v)·φ − ∫K∇v·∇φ for each mode φ, and the change of each. */
+  readonly functional: Float64Array;
+  readonly change: Float64Array;
+  /** The residual g − α·v on each of the cell's natural sides. */
+  readonly sides: readonly SideResidual[];
+  /** ∫v over the real cell, and its error allowance. */
+  readonly integral: number;
+  readonly integralDoubt: number;
+  /** a(v, v) over the cell and its sides, and its error allowance. */
+  readonly energy: number;
+  readonly energyDoubt: number;
+  /** √∫K∇v·∇v */
+  readonly stiffness: number;
+  /** The norms of ∇v, of K∇v and of the net source f − c·v. */
+  readonly slope: number;
+  readonly flux: number;
+  readonly net: number;
+  /** The error allowance for the norm of f − c·v, from unresolved c and f and from round-off. */
+  readonly hiddenNet: number;
+  /** The error allowance for K∇v as the root of an energy, from unresolved K and unresolved Dirichlet data. */
+  readonly hiddenFlux: number;
+  /** The lengths of the changes in the moments of f − c·v and of K∇v. */
+  readonly netSourceChange: number;
+  readonly fluxChange: number;
+  /** The size of the change in ∫(f − c·v). */
+  readonly balanceChange: number;
+}
 
-/** Integrates a cell's residual on both rules. The first of the `residuals` keeps its moments on the finer. The last
- * argument is room for the account's arrays.
- */
-export function accountOf(
-  triangle: Triangle,
-  residuals: readonly CellResidual[],
+/** Room for the two arrays of moments of a `CellResidual`, which lets all cells share one allocation. */
+interface MomentStorage {
+  readonly moments: Float64Array;
+  readonly momentChanges: Float64Array;
+}
+
+/** `samplers` has one for the fine rule and one for the coarse. The first is left with this cell's moments. */
+export function cellResidual(
+  spaces: ModalSpaces,
+  samplers: readonly ResidualSampler[],
   load: Load,
-  cell: number,
-  pulled: PulledCell,
-  modes: Float64Array,
-  lifting: Lifting | undefined,
-  [functional, change]: readonly Float64Array[],
-): CellAccount {
-  const { samples, hiddenDiffusion } = pulled;
-  samples.forEach((own, k) => {
-    residuals[k].sample(load, cell, own, modes, lifting?.values?.[k]);
-    residuals[k].takeMoments(own.rule);
+  { cell, data, modes, lifting }: CellFunction,
+  storage: MomentStorage,
+): CellResidual {
+  data.samples.forEach((samples, k) => {
+    samplers[k].sample(load, cell, samples, modes, lifting?.values?.[k]);
+    samplers[k].takeMoments(samples.rule);
   });
-  const fine = residuals[0];
-  const coarse = residuals[samples.length - 1];
-  const { rule } = samples[0];
-  for (let k = 0; k < functional.length; k++) change[k] = (functional[k] = fine.functional[k]) - coarse.functional[k];
-  const normOf = ([a, b]: readonly Float64Array[]): number => Math.sqrt(integrate(rule, a, a) + integrate(rule, b, b));
-  const stiffness = Math.sqrt(fine.stiffnessEnergy);
-  const slope = normOf(fine.slopes);
-  const flux = normOf(fine.flux);
-  const largest = pulled.hiddenReaction && largestMagnitude(fine.value.subarray(0, rule.weights.length));
-  // A polynomial of degree p that is 1 somewhere on a side needs an energy below p².
-  const hiddenData = triangle.degree * Math.sqrt(pulled.mostStiffness) * (lifting?.hidden ?? 0);
-  const hiddenFlux = hiddenDiffusion * stiffness + hiddenData;
-  const sides = pulled.natural.map((side) => sideResidual(load, side, triangle, modes));
-  const [energy, roughEnergy] = [fine, coarse].map(
-    ({ stiffnessEnergy, reactionEnergy }) => stiffnessEnergy + reactionEnergy,
-  );
-  const size = Math.sqrt(integrate(rule, fine.value, fine.value));
+  // An exact rule is its own check, so that all changes are 0.
+  const fine = samplers[0];
+  const coarse = samplers[data.samples.length - 1];
+  const { rule } = data.samples[0];
+  const { moments, momentChanges } = storage;
+  for (let k = 0; k < moments.length; k++) {
+    moments[k] = fine.residualMoments[k];
+    momentChanges[k] = fine.residualMoments[k] - coarse.residualMoments[k];
+  }
+  const sides = data.natural.map((side) => sideResidual(load, side, spaces, modes));
+
+  const valueNorm = l2Norm(rule, fine.value);
+  const gradientNorm = vectorNorm(rule, fine.gradient);
+  const fluxNorm = vectorNorm(rule, fine.flux);
+  const energySeminorm = Math.sqrt(fine.diffusionEnergy);
+
+  // An unresolved part Δc of the reaction changes c·v by at most ‖Δc‖·max|v|.
+  const ofReaction =
+    data.hiddenReaction === 0 ? 0 : data.hiddenReaction * largestMagnitude(fine.value.subarray(0, rule.weights.length));
+  const ofSource = load.hasData ? data.hiddenSource : 0;
+  // A polynomial of degree p that is 1 somewhere on a side needs an energy below p²·K.
+  const dirichletGap = lifting?.remainingGap ?? 0;
+  const ofDirichletGap = spaces.degree * Math.sqrt(data.mostStiffness) * dirichletGap;
+  const fluxAllowance = data.unresolvedDiffusion * energySeminorm + ofDirichletGap;
+
+  const cellEnergy = fine.diffusionEnergy + fine.reactionEnergy;
+  const sideEnergy = sumOf(sides, (side) => side.energy);
+  const energyChange = Math.abs(cellEnergy - (coarse.diffusionEnergy + coarse.reactionEnergy));
+  const energyAllowance =
+    UNSETTLED * (energyChange + sumOf(sides, (side) => side.energyAllowance)) +
+    fluxAllowance * (2 * energySeminorm + ofDirichletGap) +
+    ofReaction * valueNorm +
+    ROUND_OFF * (gradientNorm * fluxNorm + fine.reactionEnergy + sideEnergy);
+  const integralAllowance =
+    UNSETTLED * Math.abs(fine.integral - coarse.integral) + areaOf(data) * (ROUND_OFF * valueNorm + dirichletGap);
+
   return {
     modes,
-    functional,
-    change,
+    functional: moments,
+    change: momentChanges,
     sides,
-    stiffness,
-    slope,
-    flux,
-    hiddenFlux,
-    net: Math.sqrt(integrate(rule, fine.net, fine.net)),
     integral: fine.integral,
-    integralDoubt:
-      UNSETTLED * Math.abs(fine.integral - coarse.integral) +
-      areaOf(pulled) * (ROUND_OFF * size + (lifting?.hidden ?? 0)),
-    energy: energy + sumOf(sides, (side) => side.energy),
-    energyDoubt:
-      UNSETTLED * (Math.abs(energy - roughEnergy) + sumOf(sides, (side) => side.energyDoubt)) +
-      hiddenFlux * (2 * stiffness + hiddenData) +
-      pulled.hiddenReaction * largest * size +
-      ROUND_OFF * (slope * flux + fine.reactionEnergy + sumOf(sides, (side) => side.energy)),
-    hiddenNet: (load.hasData ? pulled.hiddenSource : 0) + pulled.hiddenReaction * largest + ROUND_OFF * fine.gross,
-    netChange: distanceBetween(fine.netModes, coarse.netModes),
-    meanChange: UNIT_MODE * Math.abs(fine.netModes[0] - coarse.netModes[0]),
+    integralDoubt: integralAllowance,
+    energy: cellEnergy + sideEnergy,
+    energyDoubt: energyAllowance,
+    stiffness: energySeminorm,
+    slope: gradientNorm,
+    flux: fluxNorm,
+    net: l2Norm(rule, fine.netSource),
+    hiddenNet: ofSource + ofReaction + ROUND_OFF * fine.grossSourceNorm,
+    hiddenFlux: fluxAllowance,
+    netSourceChange: euclideanDistance(fine.netSourceMoments, coarse.netSourceMoments),
     fluxChange: Math.hypot(
-      distanceBetween(fine.fluxModes[0], coarse.fluxModes[0]),
-      distanceBetween(fine.fluxModes[1], coarse.fluxModes[1]),
+      euclideanDistance(fine.fluxMoments[0], coarse.fluxMoments[0]),
+      euclideanDistance(fine.fluxMoments[1], coarse.fluxMoments[1]),
     ),
+    balanceChange: UNIT_MODE * Math.abs(fine.netSourceMoments[0] - coarse.netSourceMoments[0]),
   };
 }
 
-function distanceBetween(a: Float64Array, b: Float64Array): number {
+function vectorNorm(rule: ModalRule, [xi, eta]: readonly Float64Array[]): number {
+  return Math.sqrt(integrate(rule, xi, xi) + integrate(rule, eta, eta));
+}
+
+function euclideanDistance(a: Float64Array, b: Float64Array): number {
   let sum = 0;
   for (let k = 0; k < a.length; k++) sum += (a[k] - b[k]) ** 2;
   return Math.sqrt(sum);

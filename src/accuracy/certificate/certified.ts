@@ -9,7 +9,6 @@ import { linearSystem } from '../../backends/solver/solve.js';
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { floats, slices } from '../../base/memory.js';
 import { phase } from '../../base/phases.js';
-import type { Element } from '../../bases/element.js';
 import { valueDofsOn } from '../../bases/traces.js';
 import { violation } from '../../core/constraints.js';
 import { differenceGatherer, type Field } from '../../core/field.js';
@@ -20,23 +19,29 @@ import { discretise, type Discrete } from '../../poisson/discretise.js';
 import { measureGalerkin, type Solved } from '../../poisson/figures/solved.js';
 import { constrainedEdges } from '../../poisson/problem/boundary.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import { pullBackCells } from './cells.js';
 import { Certifier, type Certificate } from './certify.js';
 import { liftingOn, type Lifting } from './lifting.js';
-import type { Load } from './residual.js';
-import { triangleOf, UNIT_MODE } from './triangle.js';
+import type { Load } from './load.js';
+import { modalSpacesOf, type ModalSpaces } from './modal-spaces.js';
+import { pullBackCells } from './pull-back.js';
+import { UNIT_MODE } from './triangle.js';
 
-/** As far as any solve can go; the certificate shows what is left. */
-const TOLERANCE = 1e-14;
+/** The linear systems are solved as accurately as round-off allows. The certificate includes what error is left. */
+const SOLVER_TOLERANCE = 1e-14;
 
-/** The Galerkin solution of one degree on a mesh of triangles, with its certificate. It solves adjoint problems too. */
+/**
+ * The Galerkin solution of a problem, with Lagrange triangles of one degree, and its certificate: a guaranteed bound on
+ * its error in energy. This is the entry to the folder. It keeps its factorised matrices, so that the adjoint problem
+ * of each figure is cheap to solve and to certify.
+ */
 export class Certified {
+  readonly discrete: Discrete;
   readonly solved: Solved;
   readonly certifier: Certifier;
-  readonly certificate: Certificate;
-  /** The certificate is about the solution plus these. */
+  /** For each cell with a Dirichlet side, what the solution lacks of the data. The certificate is for their sum. */
   readonly liftings: readonly (Lifting | undefined)[];
-  readonly discrete: Discrete;
+  readonly certificate: Certificate;
+  private readonly spaces: ModalSpaces;
   private readonly solver: LinearSolver;
 
   constructor(
@@ -44,102 +49,128 @@ export class Certified {
     readonly degree: number,
   ) {
     const { mesh } = setting;
-    const triangle = triangleOf(degree);
-    const space = spaceOn(
-      mesh,
-      blocksOf(mesh).map((block) => ({ ...block, element: triangle.element })),
-    );
-    const discrete = (this.discrete = phase('assembly', () => discretise(setting, space)));
+    const spaces = modalSpacesOf(degree);
+    this.spaces = spaces;
+    const blocks = blocksOf(mesh).map((block) => ({ ...block, element: spaces.element }));
+    const space = spaceOn(mesh, blocks);
+    const discrete = phase('assembly', () => discretise(setting, space));
+    this.discrete = discrete;
     this.solver = new LinearSolver({ ...linearSystem(discrete), order: minimumDegree }, { method: 'direct' });
-    const refined = this.solve(discrete);
-    this.solved = measureGalerkin({ ...refined, discrete, iterations: 0 });
+    const solution = this.solve(discrete);
+    this.solved = measureGalerkin({ ...solution, discrete, iterations: 0 });
 
-    const cells = pullBackCells(setting, triangle);
-    this.certifier = new Certifier(setting, triangle, cells, this.solved.pureNeumann);
-    const modes = this.modesOf(refined.field);
-    this.liftings = cells.map((pulled, cell) => {
-      if (pulled.dirichlet.length === 0) return undefined;
-      const ends = times(
-        3,
-        (side) => discrete.dirichlet.fixed.get(dofsOfCell(space, cell)[startOf(triangle.element, side)])?.value ?? 0,
-      );
-      return liftingOn(mesh, cell, pulled, triangle, modes[cell], ends);
+    const cells = pullBackCells(setting, degree);
+    this.certifier = new Certifier(setting, spaces, cells, this.solved.pureNeumann);
+    const modes = this.modesOf(solution.field);
+    this.liftings = cells.map((data, cell) => {
+      if (data.dirichlet.length === 0) return undefined;
+      return liftingOn(mesh, cell, data, spaces, modes[cell], this.dirichletValuesAtCorners(cell));
     });
-    this.certificate = this.certifier.certify(this.certifier.balanced({ hasData: true }), modes, this.liftings);
+    const load = this.certifier.compatibleLoad({ hasData: true });
+    this.certificate = this.certifier.certify(load, modes, this.liftings);
   }
 
-  /** With an axis, where the weight 2πx vanishes, a certificate is only an estimate. So it is with a `flaw`. */
+  /** Whether the certificates are proofs, or only estimates. An axis allows no proof, since 2πx vanishes there. */
   get isProof(): boolean {
     return !this.setting.mesh.isRevolved && !this.flaw;
   }
 
-  /** What the certificate needs of a cell and does not have, as a clause. */
+  /** If a cell breaks an assumption of the certificate, a clause that tells the user so. */
   get flaw(): string | undefined {
     const { mesh } = this.setting;
-    const unbounded = this.certifier.cells.findIndex(({ isUnbounded }) => isUnbounded);
+    const { cells } = this.certifier;
+    const unbounded = cells.findIndex((data) => data.isUnbounded);
     if (unbounded >= 0) return `Intervals find no bound on the data near ${placeText(mesh, unbounded)}`;
-    const degenerate = this.certifier.cells.findIndex(({ isDegenerate }) => isDegenerate);
-    return degenerate >= 0 ? `The cell at ${placeText(mesh, degenerate)} has a cusp or a flat corner` : undefined;
+    const degenerate = cells.findIndex((data) => data.isDegenerate);
+    if (degenerate >= 0) return `The cell at ${placeText(mesh, degenerate)} has a cusp or a flat corner`;
+    return undefined;
   }
 
-  /** Solves with another load, and with no Dirichlet data or jump but that of its `edges`. */
-  adjoint(given: Load): Certificate {
+  /**
+   * Solves a(w, z) = l(w) for another load l, and gives the certificate of z, which also holds its modes. The Dirichlet
+   * data and periodic jumps of z are 0, except on the load's `edges`. On a pure Neumann part z has mean zero.
+   */
+  adjoint(adjointLoad: Load): Certificate {
     const { certifier, discrete } = this;
     const { system, constraints } = discrete;
-    const { space, matrices } = system;
-    const { element, toModes } = certifier.triangle;
-    const load = certifier.balanced(given);
-    const vector = floats(space.dofs);
-    const local = new Float64Array(element.size);
-    let sourceSize = 0;
-    certifier.cells.forEach((_, cell) => {
-      const dofs = dofsOfCell(space, cell);
-      const own = certifier.loadOn(load, cell);
-      if (largestMagnitude(own) === 0) return;
-      sourceSize += Math.abs(own[0]);
-      addTransposed(toModes, own, 1, local.fill(0));
-      eliminateLoad(matrices.store, matrices.offsetOf[cell], element.size, element.skeleton.length, local, 0);
-      dofs.forEach((dof, i) => (vector[dof] += local[i]));
-    });
+    const load = certifier.compatibleLoad(adjointLoad);
+    const { vector, sourceSize } = this.assembleLoad(load);
     const { field } = this.solve({
       ...discrete,
       system: { ...system, load: vector, level: 0, totals: { ...system.totals, sourceSize } },
       constraints: { ...constraints, values: violation(constraints, this.indicatorOf(load.edges)) },
     });
-    removeMeans(
-      field,
-      discrete.pureNeumann.map(({ dofs }) => dofs),
-    );
+    const pureNeumannDofs = discrete.pureNeumann.map(({ dofs }) => dofs);
+    removeMeans(field, pureNeumannDofs);
     return certifier.certify(load, this.modesOf(field));
   }
 
-  /** The coefficients of the function that is 1 on those of these edges that are constrained, and 0 at all other nodes. */
+  /** The nodal values of the function that is 1 on the constrained ones among these edges, and 0 at all other nodes. */
   indicatorOf(edges: ReadonlySet<number> = new Set()): Float64Array {
     const { space } = this.discrete.system;
     const coefficients = floats(space.dofs);
     for (const edge of constrainedEdges(this.setting.boundary)) {
-      if (edges.has(edge)) for (const dof of valueDofsOn(space, edge)) coefficients[dof] = 1;
+      if (!edges.has(edge)) continue;
+      for (const dof of valueDofsOn(space, edge)) coefficients[dof] = 1;
     }
     return coefficients;
   }
 
-  private solve(discrete: Discrete): Refined {
-    const refined = solveWithRefinement(discrete, this.solver, TOLERANCE);
-    recoverInterior(discrete.system, refined.field);
-    return refined;
+  /**
+   * The load vector, with the interior dofs of each cell condensed as they are in the matrix. `sourceSize` sums the
+   * sizes of the cells' loads, and is the scale by which the solver judges its residual.
+   */
+  private assembleLoad(load: Load): { vector: Float64Array; sourceSize: number } {
+    const { space, matrices } = this.discrete.system;
+    const { element, toModes } = this.spaces;
+    const vector = floats(space.dofs);
+    const nodalLoad = new Float64Array(element.size);
+    let sourceSize = 0;
+    for (let cell = 0; cell < this.certifier.cells.length; cell++) {
+      const modalLoad = this.certifier.loadOn(load, cell);
+      if (largestMagnitude(modalLoad) === 0) continue;
+      sourceSize += Math.abs(modalLoad[0]);
+      nodalLoad.fill(0);
+      addTransposed(toModes, modalLoad, 1, nodalLoad);
+      eliminateLoad(matrices.store, matrices.offsetOf[cell], element.size, element.skeleton.length, nodalLoad, 0);
+      dofsOfCell(space, cell).forEach((dof, i) => {
+        vector[dof] += nodalLoad[i];
+      });
+    }
+    return { vector, sourceSize };
   }
 
+  private solve(discrete: Discrete): Refined {
+    const solution = solveWithRefinement(discrete, this.solver, SOLVER_TOLERANCE);
+    recoverInterior(discrete.system, solution.field);
+    return solution;
+  }
+
+  /**
+   * The coefficients of a field in the orthonormal modes, on each cell. The nodal values are read as differences from
+   * one of them, which goes into the constant mode alone, so that a large offset leaves no round-off in the gradient.
+   */
   private modesOf(field: Field): Float64Array[] {
-    const { element, toModes, size } = triangleOf(this.degree);
-    const local = new Float64Array(size + 1);
-    const all = slices(cellCount(this.setting.mesh), size);
-    all.forEach((modes, cell) => {
-      differenceGatherer(element)(size)(field, cell, local);
-      setDenseProduct(toModes, local, modes);
-      modes[0] += UNIT_MODE * (field.level + local[size]);
+    const { element, toModes, size } = this.spaces;
+    const gatherDifferences = differenceGatherer(element)(size);
+    const differences = new Float64Array(size + 1);
+    const modesOfCells = slices(cellCount(this.setting.mesh), size);
+    modesOfCells.forEach((modes, cell) => {
+      gatherDifferences(field, cell, differences);
+      const baseValue = differences[size];
+      setDenseProduct(toModes, differences, modes);
+      modes[0] += UNIT_MODE * (field.level + baseValue);
     });
-    return all;
+    return modesOfCells;
+  }
+
+  /** The value that the Dirichlet data gives to each corner of a cell, or 0 at a corner that has none. */
+  private dirichletValuesAtCorners(cell: number): number[] {
+    const { system, dirichlet } = this.discrete;
+    const dofs = dofsOfCell(system.space, cell);
+    return times(3, (side) => {
+      const nodeAtStart = this.spaces.element.onFacet[side].find(({ t }) => t === 0)?.i ?? 0;
+      return dirichlet.fixed.get(dofs[nodeAtStart])?.value ?? 0;
+    });
   }
 }
-
-const startOf = ({ onFacet }: Element, side: number): number => onFacet[side].find(({ t }) => t === 0)?.i ?? 0;

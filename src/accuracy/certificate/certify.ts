@@ -1,240 +1,247 @@
 import { addTransposed, lengthOf, setDenseProduct } from '../../backends/algebra/dense.js';
-import { dot, sumOf, times } from '../../base/arrays.js';
+import { sumOf } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
-import { slices } from '../../base/memory.js';
+import { floats, slices } from '../../base/memory.js';
 import { edgesOf } from '../../core/mesh/edges.js';
+import { cellOfFacet, facetOf } from '../../core/mesh/mesh.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import { accountOf, UNSETTLED, type CellAccount } from './account.js';
+import { cellResidual, type CellFunction, type CellResidual } from './account.js';
+import { CellTerms, edgeTerms, type BoundTerms } from './bound-terms.js';
 import { areaOf, type PulledCell } from './cells.js';
-import { Drainage } from './drainage.js';
-import { Equilibrator } from './equilibrator.js';
+import { Equilibrator, type CellFlux } from './equilibrator.js';
+import { FluxCorrection } from './flux-correction.js';
 import type { Lifting } from './lifting.js';
-import { CellResidual, ROUND_OFF, sideResidual, type Load } from './residual.js';
-import { integrate, setValues, UNIT_MODE, type Triangle } from './triangle.js';
+import type { Load } from './load.js';
+import type { ModalSpaces } from './modal-spaces.js';
+import { ResidualSampler } from './residual-sampler.js';
+import { sideResidual } from './side-residual.js';
+import { UNIT_MODE } from './triangle.js';
 
-/** A bound on the error of a function in energy, and where that error lies. */
+/** A guaranteed bound on the error of a function v in the energy norm, and where that error lies. */
 export interface Certificate {
-  readonly accounts: readonly CellAccount[];
+  /** δ, such that |||u − v||| ≤ δ. */
   readonly bound: number;
-  /** For each cell, the root of its share of the squared bound; and its own part of that, without the drainage. */
-  readonly shares: Float64Array;
+  /** For each cell, the error indicator η, without the flux correction. */
   readonly indicators: Float64Array;
-  /** For each cell, the norm of the mixed method's estimate of the error. */
-  readonly errors: Float64Array;
-  /** For each facet on a Dirichlet or tied edge, the modes of σ·n. */
+  /** For each cell, its part of δ with the flux correction. The squares add up to δ². */
+  readonly shares: Float64Array;
+  /** For each cell, the L2 norm on the reference triangle of the mixed method's estimate of u − v. */
+  readonly errorNorms: Float64Array;
+  /** For each cell, the residual of v. */
+  readonly accounts: readonly CellResidual[];
+  /** For each facet on a Dirichlet, floating or periodic edge, the p Legendre modes of the outflow σ·n·ds/dt. */
   readonly outflows: ReadonlyMap<number, Float64Array>;
 }
 
-/** Some part of the domain has no cell or edge that is sure to take up an imbalance. Smaller cells may show one. */
+/**
+ * A part of the domain that is not pure Neumann has no Dirichlet side, and no cell or edge on which c or α is proved to
+ * be positive. Interval arithmetic may prove that on smaller cells.
+ */
 export class NoSinkError extends SolveError {}
 
-/** On the reference triangle, w less its mean is at most these times ‖∇w‖: over the cell, and along a side. */
-const POINCARE = 1 / Math.PI;
-const TRACE = Math.sqrt(2 / Math.PI ** 2 + (2 * Math.SQRT2) / Math.PI);
-/** The squared distance of σ from K∇v is integrated on the finer rule alone, with this margin. */
-const SQUARE_MARGIN = 1.02;
-
 /**
- * The bound of Prager and Synge. For any w that is 0 on the Dirichlet edges, a(u − v, w) is ∫(σ − K∇v)·∇w plus what σ
- * leaves of the balance in each cell and on each edge. Each term is bounded by the energy of w on its cell.
+ * Bounds the energy error of any continuous piecewise polynomial v on one mesh, by the theorem of Prager and Synge
+ * (1947). It finds a flux σ in equilibrium with the load, and then
+ *
+ *     |||u − v||| ≤ δ = √(Σ η²) + ρ,        η = (the distance of σ from K∇v) + (the data oscillation)  on each cell,
+ *
+ * where ρ is the norm of a flux correction for whatever imbalance is left in the cells. `BoundTerms` defines the terms.
  */
 export class Certifier {
   private readonly equilibrator: Equilibrator;
-  private readonly drainage: Drainage;
-  private readonly residuals: readonly CellResidual[];
-  private readonly work: readonly Float64Array[];
+  private readonly fluxCorrection: FluxCorrection;
+  private readonly cellTerms: CellTerms;
+  /** One for the fine rule of a cell, and one for its coarse rule. */
+  private readonly samplers: readonly ResidualSampler[];
+  private readonly zeroModes: Float64Array;
 
-  /** `pureNeumann` has the cells of each part on which loads are balanced, so that it needs no sink. */
+  /** `pureNeumann` has the cells of each part of the domain on which u is free by a constant. */
   constructor(
     private readonly setting: Setting,
-    readonly triangle: Triangle,
+    readonly triangle: ModalSpaces,
     readonly cells: readonly PulledCell[],
     private readonly pureNeumann: readonly (readonly number[])[],
   ) {
-    this.drainage = new Drainage(setting, cells);
-    const { roots } = this.drainage;
-    if (roots.length > pureNeumann.length) {
+    this.fluxCorrection = new FluxCorrection(setting, cells);
+    const { rootsWithoutOutlet } = this.fluxCorrection;
+    if (rootsWithoutOutlet.length > pureNeumann.length) {
       throw new NoSinkError(
-        'no bound can be found, since a part of the domain is held only at a vertex, or by a reaction or robin term that ' +
-          'is nowhere clearly above 0. Join the parts along an edge, or hold a side.',
+        'no bound can be found, since a part of the domain is constrained only at a vertex, or by a reaction or ' +
+          'robin term that is nowhere clearly above 0. Join the parts along an edge, or give a side Dirichlet data.',
       );
     }
-    this.equilibrator = new Equilibrator(setting, triangle, cells, roots);
-    const points = cells.reduce((most, { samples }) => Math.max(most, samples[0].rule.weights.length), triangle.size);
-    this.residuals = times(2, () => new CellResidual(triangle, points));
-    this.work = slices(4, points);
-  }
-
-  /** The load on each mode of a cell, its sides included. It lasts until the next call. */
-  loadOn(load: Load, cell: number): Float64Array {
-    const { triangle } = this;
-    const [residual] = this.residuals;
-    const { samples, natural } = this.cells[cell];
-    const zero = this.work[0].fill(0);
-    residual.functional.fill(0);
-    if (load.hasData || load.perArea?.[cell] || load.point?.cell === cell) {
-      residual.sample(load, cell, samples[0], zero);
-      residual.takeMoments(samples[0].rule);
-    }
-    for (const side of natural) {
-      addTransposed(triangle.traces[side.side], sideResidual(load, side, triangle, zero).modes, 1, residual.functional);
-    }
-    return residual.functional;
+    this.equilibrator = new Equilibrator(setting, triangle, cells, rootsWithoutOutlet);
+    let maxPoints = triangle.size;
+    for (const { samples } of cells) maxPoints = Math.max(maxPoints, samples[0].rule.weights.length);
+    this.cellTerms = new CellTerms(triangle, maxPoints);
+    this.samplers = [new ResidualSampler(triangle, maxPoints), new ResidualSampler(triangle, maxPoints)];
+    this.zeroModes = new Float64Array(triangle.size);
   }
 
   areaOf(cell: number): number {
     return areaOf(this.cells[cell]);
   }
 
-  /** The same load, less its mean on each pure Neumann part. */
-  balanced(load: Load): Load {
-    if (this.pureNeumann.length === 0) return load;
-    const perArea = load.perArea?.slice() ?? new Float64Array(this.cells.length);
-    for (const part of this.pureNeumann) {
-      const mean =
-        sumOf(part, (cell) => UNIT_MODE * this.loadOn(load, cell)[0]) / sumOf(part, (cell) => this.areaOf(cell));
-      for (const cell of part) perArea[cell] -= mean;
+  /** l(φ) for each mode φ of a cell, sides included, which is the residual of v = 0. It lasts until the next call. */
+  loadOn(load: Load, cell: number): Float64Array {
+    const { triangle: spaces, zeroModes } = this;
+    const [sampler] = this.samplers;
+    const { samples, natural: naturalSides } = this.cells[cell];
+    const moments = sampler.residualMoments.fill(0);
+    if (load.hasData || load.perArea?.[cell] || load.point?.cell === cell) {
+      sampler.sample(load, cell, samples[0], zeroModes);
+      sampler.takeMoments(samples[0].rule);
     }
-    return { ...load, perArea };
+    for (const naturalSide of naturalSides) {
+      const onSide = sideResidual(load, naturalSide, spaces, zeroModes);
+      addTransposed(spaces.traces[naturalSide.side], onSide.modes, 1, moments);
+    }
+    return moments;
   }
 
-  /** For v with these modes on each cell, plus the liftings. The load must be balanced. */
+  /** The load less its mean on each pure Neumann part, where a solution needs l(1) = 0. */
+  compatibleLoad(load: Load): Load {
+    if (this.pureNeumann.length === 0) return load;
+    const sourcePerArea = load.perArea?.slice() ?? new Float64Array(this.cells.length);
+    for (const part of this.pureNeumann) {
+      const mean = this.densityOn(part, (cell) => UNIT_MODE * this.loadOn(load, cell)[0]);
+      for (const cell of part) sourcePerArea[cell] -= mean;
+    }
+    return { ...load, perArea: sourcePerArea };
+  }
+
+  /** Certifies the function with these modes on each cell, plus these liftings, for a compatible load. */
   certify(load: Load, modes: readonly Float64Array[], liftings: readonly (Lifting | undefined)[] = []): Certificate {
-    const { equilibrator, cells, triangle } = this;
-    const { degree } = triangle;
-    const { onEdges, alphas } = equilibrator;
-    onEdges.fill(0);
-    const [functionals, changes] = times(2, () => slices(cells.length, triangle.size));
-    const accounts = cells.map((pulled, cell) => {
-      const account = accountOf(triangle, this.residuals, load, cell, pulled, modes[cell], liftings[cell], [
-        functionals[cell],
-        changes[cell],
-      ]);
-      equilibrator.condense(cell, this.residuals[0].fluxModes, this.residuals[0].netModes);
-      return account;
+    const { cells, equilibrator } = this;
+    const pieces = cells.map((data, cell): CellFunction => ({
+      cell,
+      data,
+      modes: modes[cell],
+      lifting: liftings[cell],
+    }));
+    const { residuals, fluxes } = this.equilibrate(load, pieces);
+
+    const sums = new TermSums(cells.length);
+    pieces.forEach((piece, cell) => {
+      sums.add(cell, this.cellTerms.termsOf(load, piece, residuals[cell], fluxes[cell], equilibrator.reactions[cell]));
     });
-    const leftOnEdges = new Float64Array(onEdges.length);
-    for (const { natural, modes: own } of accounts.flatMap(({ sides }) => sides)) {
-      for (let k = 0, place = degree * natural.edge; k < degree; k++, place++) {
-        onEdges[place] += leftOnEdges[place] = own[k];
-      }
+    const { remainders, outflows } = this.balanceOnEdges(residuals, fluxes);
+    this.addEdgeTerms(residuals, remainders, sums);
+
+    // A pure Neumann part has no outlet. Its net imbalance is taken off the source evenly, which adds to every cell's.
+    const { imbalances } = sums;
+    for (const part of this.pureNeumann) {
+      const density = this.densityOn(part, (cell) => imbalances[cell]);
+      for (const cell of part) imbalances[cell] += density * this.areaOf(cell);
+    }
+    const errorNorms = Float64Array.from(fluxes, ({ error }) => lengthOf(error));
+    return { ...sums.toBound(this.fluxCorrection.normOf(imbalances)), errorNorms, accounts: residuals, outflows };
+  }
+
+  /** The sum of an amount over some cells, divided by their area. */
+  private densityOn(part: readonly number[], amountOn: (cell: number) => number): number {
+    return sumOf(part, amountOn) / sumOf(part, (cell) => this.areaOf(cell));
+  }
+
+  /** Integrates the residual of v on every cell, and solves for the flux that balances it. */
+  private equilibrate(load: Load, pieces: readonly CellFunction[]): { residuals: CellResidual[]; fluxes: CellFlux[] } {
+    const { triangle: spaces, samplers, equilibrator } = this;
+    const [fine] = samplers;
+    const moments = slices(pieces.length, spaces.size);
+    const momentChanges = slices(pieces.length, spaces.size);
+    const residuals: CellResidual[] = [];
+    equilibrator.reset();
+    for (const piece of pieces) {
+      const storage = { moments: moments[piece.cell], momentChanges: momentChanges[piece.cell] };
+      residuals.push(cellResidual(spaces, samplers, load, piece, storage));
+      equilibrator.addCell(piece.cell, fine.fluxMoments, fine.netSourceMoments);
+    }
+    for (const { sides } of residuals) {
+      for (const side of sides) equilibrator.addEdge(side.natural.edge, side.modes);
     }
     equilibrator.solve();
-    for (let k = 0; k < onEdges.length; k++) leftOnEdges[k] -= alphas[Math.floor(k / degree)] * onEdges[k];
+    return { residuals, fluxes: pieces.map(({ cell }) => equilibrator.recover(cell)) };
+  }
 
-    const [squares, oscillations, imbalances, errors] = slices(4, cells.length);
+  /**
+   * Gives the p modes of g − α·v − α₀·λ − [σ·n] on each edge, summed over edges that are tied together. They would be 0
+   * if the linear solve were exact. The outflows of the `Certificate` are collected on the way.
+   */
+  private balanceOnEdges(
+    residuals: readonly CellResidual[],
+    fluxes: readonly CellFlux[],
+  ): { remainders: Float64Array; outflows: Map<number, Float64Array> } {
+    const { degree, normalTraces } = this.triangle;
+    const { edgeModes, multipliers, alphas } = this.equilibrator;
+    const remainders = new Float64Array(edgeModes.count);
+    for (const { sides } of residuals) {
+      for (const side of sides) remainders.set(side.modes.subarray(0, degree), degree * side.natural.edge);
+    }
+    for (let i = 0; i < remainders.length; i++) remainders[i] -= alphas[Math.floor(i / degree)] * multipliers[i];
+
     const outflows = new Map<number, Float64Array>();
-    const outflow = new Float64Array(3 * degree);
-    accounts.forEach((account, cell) => {
-      const { error, field } = equilibrator.recover(cell);
-      const found = this.measure(load, cell, account, liftings[cell], error, field);
-      [squares[cell], oscillations[cell], imbalances[cell], errors[cell]] = [
-        found.square,
-        found.oscillation,
-        found.imbalance,
-        lengthOf(error),
-      ];
-      setDenseProduct(triangle.outflow, field, outflow);
-      equilibrator.addToEdges(cell, outflow, -1, leftOnEdges);
-      for (const { side } of [...cells[cell].dirichlet, ...cells[cell].tied]) {
-        outflows.set(4 * cell + side, outflow.slice(degree * side, degree * (side + 1)));
+    const cellOutflow = new Float64Array(3 * degree);
+    this.cells.forEach(({ dirichlet: dirichletSides, tied: tiedSides }, cell) => {
+      setDenseProduct(normalTraces, fluxes[cell].flux, cellOutflow);
+      edgeModes.addFromCell(cell, cellOutflow, -1, remainders);
+      for (const { side } of [...dirichletSides, ...tiedSides]) {
+        outflows.set(facetOf(cell, side), cellOutflow.slice(degree * side, degree * (side + 1)));
       }
     });
-    equilibrator.modes.gather(leftOnEdges);
-    this.measureEdges(accounts, leftOnEdges, squares, oscillations, imbalances);
-
-    for (const part of this.pureNeumann) {
-      const spread = sumOf(part, (cell) => imbalances[cell]) / sumOf(part, (cell) => this.areaOf(cell));
-      for (const cell of part) imbalances[cell] += spread * this.areaOf(cell);
-    }
-    const indicators = squares.map((square, cell) => Math.sqrt(square) + oscillations[cell]);
-    const own = lengthOf(indicators);
-    const drained = this.drainage.normOf(imbalances);
-    const total = sumOf(imbalances, Number);
-    const bound = own + drained;
-    const shares = indicators.map((each, cell) =>
-      Math.sqrt(bound * ((each && (each * each) / own) + (drained && (drained * imbalances[cell]) / total))),
-    );
-    return { accounts, bound, shares, indicators, errors, outflows };
+    edgeModes.gatherLoads(remainders);
+    return { remainders, outflows };
   }
 
-  /** A cell's terms: the squared distance of the flux, the part of its imbalance that has no mean, and that mean. */
-  private measure(
-    load: Load,
-    cell: number,
-    account: CellAccount,
-    lifting: Lifting | undefined,
-    error: Float64Array,
-    field: Float64Array,
-  ): { square: number; oscillation: number; imbalance: number } {
-    const { triangle, work } = this;
-    const [residual] = this.residuals;
-    const [modes, sigmaX, sigmaY, left] = work;
-    const { samples, hiddenDiffusion, leastReaction, isUnbounded, mostStiffness } = this.cells[cell];
-    // With no proof to keep, a thin cell along a singular side counts by the direction in which its data varies.
-    const leastStiffness = isUnbounded ? mostStiffness : this.cells[cell].leastStiffness;
-    const [{ rule, diffusion }] = samples;
-    const reaction = this.equilibrator.reactions[cell];
-    residual.sample(load, cell, samples[0], account.modes, lifting?.values?.[0]);
-    for (let axis = 0; axis < 2; axis++) {
-      setDenseProduct(triangle.components[axis], field, modes);
-      setValues(rule, modes, work[1 + axis]);
-    }
-    setDenseProduct(triangle.divergence, field, modes.fill(0));
-    for (let k = 0; k < error.length; k++) modes[k] -= reaction * error[k];
-    setValues(rule, modes, left);
-    const { weights } = rule;
-    const { net, flux } = residual;
-    let square = 0;
-    for (let q = 0; q < weights.length; q++) {
-      const x = sigmaX[q] - flux[0][q];
-      const shear = diffusion[3 * q + 1] / diffusion[3 * q];
-      const y = sigmaY[q] - flux[1][q] - shear * x;
-      square +=
-        weights[q] * ((x * x) / diffusion[3 * q] + (y * y) / (diffusion[3 * q + 2] - shear * diffusion[3 * q + 1]));
-      left[q] += net[q];
-    }
-    const rest = Math.sqrt(integrate(rule, left, left)) + UNSETTLED * account.netChange + account.hiddenNet;
-    const isAbsorbed = leastReaction * POINCARE ** 2 > leastStiffness;
-    const ofDiffusion = hiddenDiffusion * account.stiffness;
-    return {
-      square: square * (1 + hiddenDiffusion) * (rule.modes ? SQUARE_MARGIN : 1) + reaction * dot(error, error),
-      oscillation:
-        rest * (isAbsorbed ? 1 / Math.sqrt(leastReaction) : POINCARE / Math.sqrt(leastStiffness)) +
-        (UNSETTLED * account.fluxChange + ROUND_OFF * account.flux) / Math.sqrt(leastStiffness) +
-        ofDiffusion / Math.sqrt(1 + hiddenDiffusion) +
-        (account.hiddenFlux - ofDiffusion),
-      imbalance: isAbsorbed
-        ? 0
-        : Math.abs(integrate(rule, left, rule.one)) + UNSETTLED * account.meanChange + UNIT_MODE * account.hiddenNet,
-    };
-  }
-
-  /** The same for each edge that is not Dirichlet. Its terms go to its first cell. */
-  private measureEdges(
-    accounts: readonly CellAccount[],
-    left: Float64Array,
-    squares: Float64Array,
-    oscillations: Float64Array,
-    imbalances: Float64Array,
-  ): void {
+  /** Charges the terms of each edge that is not Dirichlet to its first cell. */
+  private addEdgeTerms(residuals: readonly CellResidual[], remainders: Float64Array, sums: TermSums): void {
     const { degree } = this.triangle;
-    const { onEdges, alphas } = this.equilibrator;
+    const { multipliers, alphas } = this.equilibrator;
     const { firstFacet, count } = edgesOf(this.setting.mesh);
     for (let edge = 0; edge < count; edge++) {
-      const cell = firstFacet[edge] >> 2;
-      const { dirichlet, leastStiffness } = this.cells[cell];
-      if (dirichlet.some((side) => side.edge === edge)) continue;
-      const side = accounts[cell].sides.find(({ natural }) => natural.edge === edge);
-      const ownModes = (all: Float64Array): Float64Array => all.subarray(degree * edge, degree * (edge + 1));
-      const rest = lengthOf(ownModes(left)) + (side ? side.rest + UNSETTLED * lengthOf(side.change) + side.hidden : 0);
-      if (side) squares[cell] += alphas[edge] * lengthOf(ownModes(onEdges)) ** 2;
-      const isAbsorbed = alphas[edge] * TRACE ** 2 > leastStiffness;
-      oscillations[cell] += rest * (isAbsorbed ? 1 / Math.sqrt(alphas[edge]) : TRACE / Math.sqrt(leastStiffness));
-      if (!isAbsorbed) {
-        imbalances[cell] +=
-          Math.abs(left[degree * edge]) + (side ? UNSETTLED * Math.abs(side.change[0]) + side.hidden : 0);
-      }
+      const cell = cellOfFacet(firstFacet[edge]);
+      const { dirichlet: dirichletSides, leastStiffness: minDiffusion } = this.cells[cell];
+      if (dirichletSides.some((side) => side.edge === edge)) continue;
+      const state = {
+        remainder: remainders.subarray(degree * edge, degree * (edge + 1)),
+        multiplier: multipliers.subarray(degree * edge, degree * (edge + 1)),
+        alpha: alphas[edge],
+        side: residuals[cell].sides.find((side) => side.natural.edge === edge),
+      };
+      sums.add(cell, edgeTerms(state, minDiffusion));
     }
+  }
+}
+
+/** The `BoundTerms` of each cell, with those of the edges that are charged to it. */
+class TermSums {
+  readonly imbalances: Float64Array;
+  private readonly squaredDistances: Float64Array;
+  private readonly oscillations: Float64Array;
+
+  constructor(cellCount: number) {
+    this.imbalances = floats(cellCount);
+    this.squaredDistances = floats(cellCount);
+    this.oscillations = floats(cellCount);
+  }
+
+  add(cell: number, terms: BoundTerms): void {
+    this.squaredDistances[cell] += terms.squaredDistance;
+    this.oscillations[cell] += terms.oscillation;
+    this.imbalances[cell] += terms.imbalance;
+  }
+
+  /** δ = ‖η‖ + ρ for a flux correction of norm ρ. The cells share ‖η‖ by their η², and ρ by their imbalances. */
+  toBound(correctionNorm: number): Pick<Certificate, 'bound' | 'indicators' | 'shares'> {
+    const { squaredDistances, oscillations, imbalances } = this;
+    const indicators = squaredDistances.map((square, cell) => Math.sqrt(square) + oscillations[cell]);
+    const indicatorNorm = lengthOf(indicators);
+    const totalImbalance = sumOf(imbalances, Number);
+    const bound = indicatorNorm + correctionNorm;
+    const shares = indicators.map((indicator, cell) => {
+      const ofIndicator = indicator === 0 ? 0 : (indicator * indicator) / indicatorNorm;
+      const ofCorrection = correctionNorm === 0 ? 0 : (correctionNorm * imbalances[cell]) / totalImbalance;
+      return Math.sqrt(bound * (ofIndicator + ofCorrection));
+    });
+    return { bound, indicators, shares };
   }
 }

@@ -1,121 +1,158 @@
+// The Prager–Synge bound needs a function that meets the Dirichlet data exactly, but a finite-element solution v only
+// approximates the data. A lifting makes up the difference: it is data − v on the Dirichlet sides of one cell, and 0 on
+// its other sides, so that v plus the liftings is still continuous.
+
 import { setDenseProduct } from '../../backends/algebra/dense.js';
 import { times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
-import { CellMap, precisionIn } from '../../core/mesh/mapping.js';
+import { precisionIn } from '../../core/mesh/mapping.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
-import { packPoints } from '../../core/mesh/point.js';
-import { facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
+import { facetTangent } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
 import type { Expression } from '../../formula/tree.js';
-import type { PulledCell } from './cells.js';
-import type { Triangle } from './triangle.js';
+import type { DirichletSide, PulledCell } from './cells.js';
+import type { ModalSpaces } from './modal-spaces.js';
+import { finiteOrZero, mapAlongSide } from './sample-data.js';
 
-/** A function on a cell that makes up what v lacks of the Dirichlet data, and is 0 on the other sides. */
 export interface Lifting {
-  /** For each of the cell's rules: the value, ∂/∂ξ and ∂/∂η at each point. Undefined where the data is constant. */
+  /** For each of the cell's rules: the value, ∂/∂ξ and ∂/∂η at each point. Undefined if the data is constant. */
   readonly values?: readonly Float64Array[];
-  /** How much of the data it may still lack: what lies between the points, and any jump at a vertex. */
-  readonly hidden: number;
+  /** How far v plus the lifting may still be from the data, through unresolved data and any jump at a vertex. */
+  readonly remainingGap: number;
 }
 
-/** The data is looked at this many round-offs from a vertex, where it is that of its own side. */
-export const OFF_THE_VERTEX = 8;
+/**
+ * At a vertex itself a formula may take the branch of the next side. So the data of a side is read this many times the
+ * round-off of the coordinates away from the vertex.
+ */
+export const VERTEX_INSET_ROUND_OFFS = 8;
+/** On a cell that is hardly larger than that round-off, the inset is this share of the side. */
+const MAX_INSET = 1 / 4;
 
-/** `modes` are those of v on the cell, and `ends` gives its value at the start of each side. */
+/** The gradients in ξ and η of the barycentric coordinates of the three corners. */
+const BARYCENTRIC_GRADIENTS = [
+  [-1, -1],
+  [1, 0],
+  [0, 1],
+];
+
+/** The lifting on a cell. `modes` are the modal coefficients of v there, and `cornerValues` its Dirichlet values. */
 export function liftingOn(
   mesh: Mesh,
   cell: number,
-  pulled: PulledCell,
-  { traces }: Triangle,
+  { samples, dirichlet: dirichletSides }: PulledCell,
+  { traces }: ModalSpaces,
   modes: Float64Array,
-  ends: readonly number[],
+  cornerValues: readonly number[],
 ): Lifting {
-  const { samples, dirichlet } = pulled;
   let values: Float64Array[] | undefined;
-  let hidden = 0;
-  for (const { side, data, hidden: unseen } of dirichlet) {
-    hidden += unseen;
+  let remainingGap = 0;
+  for (const dirichletSide of dirichletSides) {
+    const { side, data } = dirichletSide;
+    remainingGap += dirichletSide.unresolvedData;
     if (data.kind === 'number') {
-      hidden += Math.abs(ends[side] - data.value) + Math.abs(ends[(side + 1) % 3] - data.value);
+      remainingGap += Math.abs(cornerValues[side] - data.value) + Math.abs(cornerValues[(side + 1) % 3] - data.value);
       continue;
     }
     const trace = new Float64Array(traces[side].rows);
     setDenseProduct(traces[side], modes, trace);
-    const gapAt = (shares: ArrayLike<number>): Float64Array => gapsAlong(mesh, cell, side, data, trace, shares);
-    const inset = Math.min(1 / 4, OFF_THE_VERTEX * precisionIn(mesh, cell));
-    const [start, , end] = gapAt([inset, 1 - inset]);
-    hidden += Math.abs(start) + Math.abs(end);
+    const gapsAt = (parameters: readonly number[]): Gaps => gapsAlong(mesh, cell, dirichletSide, trace, parameters);
+
+    // No continuous lifting can make up a gap at a vertex.
+    const inset = Math.min(MAX_INSET, VERTEX_INSET_ROUND_OFFS * precisionIn(mesh, cell));
+    const [startGap, endGap] = gapsAt([inset, 1 - inset]).values;
+    remainingGap += Math.abs(startGap) + Math.abs(endGap);
+
     values ??= samples.map(({ rule }) => new Float64Array(3 * rule.weights.length));
-    values.forEach((out, k) => addBlend(samples[k].rule.points, side, gapAt, [start, end], out));
+    values.forEach((out, k) => addExtension(samples[k].rule.points, side, gapsAt, startGap, endGap, out));
   }
-  return { values, hidden };
+  return { values, remainingGap };
 }
 
-/** The data less the trace, and the slope of that, at some shares of a side. */
+/** gap(t) = data − v, and its derivative in t, at some parameters t of a side. */
+interface Gaps {
+  readonly values: Float64Array;
+  readonly derivatives: Float64Array;
+}
+
+const valueAndGradientOf = perObject((data: Expression) => compile(withGradient(data)));
+
+/** `trace` holds the coefficients of v along the side, in the orthonormal polynomials √(2k + 1)·Pₖ(2t − 1). */
 function gapsAlong(
   mesh: Mesh,
   cell: number,
-  side: number,
-  data: Expression,
+  { side, data }: DirichletSide,
   trace: Float64Array,
-  shares: ArrayLike<number>,
-): Float64Array {
-  const map = new CellMap(mesh, 'triangle', packPoints(Array.from(shares, (t) => facetPoint('triangle', side, t))));
-  map.reinit(cell);
-  const wanted = new Float64Array(3 * map.count);
-  const gaps = new Float64Array(2 * map.count);
-  kernelOf(data)(map.points, wanted);
+  parameters: readonly number[],
+): Gaps {
+  const { count, points, jacobians } = mapAlongSide(mesh, cell, side, parameters);
+  const sampled = new Float64Array(3 * count);
+  valueAndGradientOf(data)(points, sampled);
   const [alongXi, alongEta] = facetTangent('triangle', side);
-  const { jacobians } = map;
-  for (let q = 0; q < map.count; q++) {
+  const values = new Float64Array(count);
+  const derivatives = new Float64Array(count);
+  for (let q = 0; q < count; q++) {
     const dx = jacobians[4 * q] * alongXi + jacobians[4 * q + 1] * alongEta;
     const dy = jacobians[4 * q + 2] * alongXi + jacobians[4 * q + 3] * alongEta;
-    let gap = wanted[3 * q];
-    let slope = (dx && dx * wanted[3 * q + 1]) + (dy && dy * wanted[3 * q + 2]);
-    // Legendre's recurrences, for the polynomials and their slopes.
-    for (let k = 0, x = 2 * shares[q] - 1, now = 1, before = 0, rise = 0; k < trace.length; k++) {
-      gap -= trace[k] * Math.sqrt(2 * k + 1) * now;
-      slope -= 2 * trace[k] * Math.sqrt(2 * k + 1) * rise;
-      const next = ((2 * k + 1) * x * now - k * before) / (k + 1);
-      rise = (k + 1) * now + x * rise;
-      before = now;
-      now = next;
+    let gap = sampled[3 * q];
+    // The derivative across the side may be infinite, and must not spoil the one along it.
+    let derivative = (dx === 0 ? 0 : dx * sampled[3 * q + 1]) + (dy === 0 ? 0 : dy * sampled[3 * q + 2]);
+
+    // Takes off v term by term, with the recurrences for the Legendre polynomials Pₖ(x) and their derivatives.
+    const x = 2 * parameters[q] - 1;
+    let previous = 0;
+    let legendre = 1;
+    let legendreDerivative = 0;
+    for (let k = 0; k < trace.length; k++) {
+      gap -= trace[k] * Math.sqrt(2 * k + 1) * legendre;
+      derivative -= 2 * trace[k] * Math.sqrt(2 * k + 1) * legendreDerivative;
+      const next = ((2 * k + 1) * x * legendre - k * previous) / (k + 1);
+      legendreDerivative = (k + 1) * legendre + x * legendreDerivative;
+      previous = legendre;
+      legendre = next;
     }
-    if (Number.isFinite(gap)) gaps[2 * q] = gap;
-    if (Number.isFinite(slope)) gaps[2 * q + 1] = slope;
+    values[q] = finiteOrZero(gap);
+    derivatives[q] = finiteOrZero(derivative);
   }
-  return gaps;
+  return { values, derivatives };
 }
 
-const kernelOf = perObject((data: Expression) => compile(withGradient(data)));
-
-/** With a and b the barycentric coordinates of the side's ends and t = (1 + b − a)/2, this is gap(t)·a·b/(t·(1 − t)). */
-function addBlend(
+/**
+ * Extends the gap from a side into the triangle with the blending function
+ *
+ *     G(t)·a·b/(t·(1 − t)),        t = (1 + b − a)/2,
+ *
+ * where a and b are the barycentric coordinates of the side's ends, and G is the gap less its linear interpolant. This
+ * is G on the side and 0 on the other two. Its value, ∂/∂ξ and ∂/∂η at each of the points are added to `out`.
+ */
+function addExtension(
   points: Float64Array,
   side: number,
-  gapAt: (shares: number[]) => Float64Array,
-  [start, end]: number[],
+  gapsAt: (parameters: readonly number[]) => Gaps,
+  startGap: number,
+  endGap: number,
   out: Float64Array,
 ): void {
-  const coordinate = (corner: number, q: number): number =>
+  const startCorner = side;
+  const endCorner = (side + 1) % 3;
+  const barycentric = (corner: number, q: number): number =>
     corner === 0 ? 1 - points[2 * q] - points[2 * q + 1] : points[2 * q + corner - 1];
-  const slopeOf = (corner: number, axis: number): number => (corner === 0 ? -1 : Number(corner === axis + 1));
-  const next = (side + 1) % 3;
-  const shares = times(points.length / 2, (q) => (1 + coordinate(next, q) - coordinate(side, q)) / 2);
-  const gaps = gapAt(shares);
-  shares.forEach((t, q) => {
-    const a = coordinate(side, q);
-    const b = coordinate(next, q);
-    const gap = gaps[2 * q] - start - t * (end - start);
-    const slope = gaps[2 * q + 1] - (end - start);
+  const parameters = times(points.length / 2, (q) => (1 + barycentric(endCorner, q) - barycentric(startCorner, q)) / 2);
+  const gaps = gapsAt(parameters);
+  parameters.forEach((t, q) => {
+    const a = barycentric(startCorner, q);
+    const b = barycentric(endCorner, q);
+    const gap = gaps.values[q] - startGap - t * (endGap - startGap);
+    const gapDerivative = gaps.derivatives[q] - (endGap - startGap);
     const blend = (a * b) / (t * (1 - t));
     out[3 * q] += blend * gap;
-    for (const axis of [0, 1]) {
-      const da = slopeOf(side, axis);
-      const db = slopeOf(next, axis);
+    for (let axis = 0; axis < 2; axis++) {
+      const da = BARYCENTRIC_GRADIENTS[startCorner][axis];
+      const db = BARYCENTRIC_GRADIENTS[endCorner][axis];
       const dt = (db - da) / 2;
-      out[3 * q + 1 + axis] += blend * (gap * (da / a + db / b - dt / t + dt / (1 - t)) + slope * dt);
+      const dLogBlend = da / a + db / b - dt / t + dt / (1 - t);
+      out[3 * q + 1 + axis] += blend * (gap * dLogBlend + gapDerivative * dt);
     }
   });
 }

@@ -1,3 +1,7 @@
+// What interval arithmetic shows of the data on a cell: the range of each formula, and the size of its unresolved part,
+// which is not smooth on the scale of the cell and so may lie between the quadrature points. A narrow source or a thin
+// film would otherwise void the certificate unnoticed.
+
 import { perObject } from '../../base/cache.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { SWITCHED, type ValueRange } from '../../formula/ranges/ranges.js';
@@ -5,43 +9,58 @@ import { add, constantValue, divide, multiply, ONE, subtract, type Expression } 
 import type { CellPatches } from '../../meshing/queries/patches.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import type { Material } from '../../poisson/problem/problem.js';
-import { arcIn, type Arc } from './arcs.js';
+import { cutOf, type Cut } from './cut-cell.js';
 
-/** What intervals show of a material on one cell. */
-export interface Survey {
-  /** Kxx, Kxy, Kyy, c and f. */
+/** The places of c and f among the formulas of a material, which are Kxx, Kxy, Kyy, c and f. */
+export const REACTION = 3;
+export const SOURCE = 4;
+/** The `resistanceOf` is enclosed with those formulas, and comes after them. */
+const INVERSE_DIFFUSION = 5;
+
+/** A material on one cell, in x and y. */
+export interface MaterialRanges {
+  /** The ranges of Kxx, Kxy, Kyy, c and f. */
   readonly ranges: readonly ValueRange[];
-  /** A lower bound on K's eigenvalues. */
-  readonly leastDiffusion: number;
-  /** The share by which K may differ from what samples show. */
+  /** A lower bound on the eigenvalues of K. */
+  readonly minDiffusion: number;
+  /** The unresolved part of K or of its inverse, relative to its size. It is ∞ if either has no bound. */
   readonly hiddenDiffusion: number;
+  /** Why the data is not smooth, as a sum of the flags of a `ValueRange`. */
   readonly causes: number;
-  readonly arc?: Arc;
+  /** How the one jump or kink that may lie in the cell does so, if that could be found. */
+  readonly cut?: Cut;
 }
 
-/** The ranges over some patches together. Unless `isWorst`, the hidden part is its root mean square over them. */
+/**
+ * The range of each formula of an enclosure over the union of some convex patches of equal size. The unresolved part of
+ * formula k is the largest on any patch if `takesMaximum(k)`, and otherwise the root mean square over the patches.
+ *
+ * With `branchSigns`, the formulas are enclosed on each of those branches of their switch in turn, so that the jump or
+ * kink between the branches does not count as unresolved. The sign 0 chooses no branch.
+ */
 export function rangesOver(
   enclosure: Enclosure,
   patches: readonly ArrayLike<number>[],
-  isWorst: (formula: number) => boolean,
-  signs: readonly number[] = [0],
+  takesMaximum: (formula: number) => boolean,
+  branchSigns: readonly number[] = [0],
 ): ValueRange[] {
-  const all = enclosure.ranges.map((): ValueRange => ({ least: Infinity, most: -Infinity, hidden: 0, causes: 0 }));
-  for (const [patch, sign] of signs.flatMap((each) => patches.map((own) => [own, each] as const))) {
-    enclosure.over(patch, sign).forEach(({ least, most, hidden, causes }, k) => {
-      const own = all[k];
-      own.least = Math.min(own.least, least);
-      own.most = Math.max(own.most, most);
-      own.hidden = isWorst(k)
-        ? Math.max(own.hidden, hidden)
-        : Math.hypot(own.hidden, hidden / Math.sqrt(patches.length));
-      if (hidden > 0) own.causes |= causes;
-    });
+  const unions = enclosure.ranges.map((): ValueRange => ({ least: Infinity, most: -Infinity, hidden: 0, causes: 0 }));
+  for (const sign of branchSigns) {
+    for (const patch of patches) {
+      enclosure.over(patch, sign).forEach((range, k) => {
+        const union = unions[k];
+        union.least = Math.min(union.least, range.least);
+        union.most = Math.max(union.most, range.most);
+        if (takesMaximum(k)) union.hidden = Math.max(union.hidden, range.hidden);
+        else union.hidden = Math.hypot(union.hidden, range.hidden / Math.sqrt(patches.length));
+        if (range.hidden > 0) union.causes |= range.causes;
+      });
+    }
   }
-  return all;
+  return unions;
 }
 
-/** A formula that is at least 1 over K's least eigenvalue. */
+/** A formula that is at least the largest eigenvalue of K⁻¹: that eigenvalue if K is isotropic, and else the trace. */
 export const resistanceOf = perObject((material: Material): Expression => {
   const [xx, xy, yy] = material.diffusion.entries;
   if (constantValue(xy) !== 0) return divide(add(xx, yy), subtract(multiply(xx, yy), multiply(xy, xy)));
@@ -53,24 +72,41 @@ const enclosureOf = perObject(
   (material: Material) => new Enclosure([...materialFormulas(material), resistanceOf(material)]),
 );
 
-export function surveyCell(material: Material, patches: CellPatches, cell: number): Survey {
+/** The certificate needs the unresolved part of K in the maximum norm, and those of c and f in the L2 norm. */
+const isOfDiffusion = (formula: number): boolean => formula !== REACTION && formula !== SOURCE;
+
+/** Encloses a material over a whole cell and, only where that leaves something open, over smaller parts of the cell. */
+export function surveyCell(material: Material, patches: CellPatches, cell: number): MaterialRanges {
   const enclosure = enclosureOf(material);
-  const isWorst = (formula: number): boolean => formula !== 3 && formula !== 4;
-  let ranges = rangesOver(enclosure, [patches.whole(cell)], isWorst);
-  const arc = ranges.some(({ causes }) => causes & SWITCHED) ? arcIn(material, patches.whole(cell)) : undefined;
-  if (arc) ranges = rangesOver(enclosure, [patches.whole(cell)], isWorst, arc.signs);
-  const mayVanish = ranges[3].least <= 0 && ranges[3].most > 0;
-  if (mayVanish || ranges.some(({ hidden }) => hidden > 0)) {
-    ranges = rangesOver(enclosure, patches.parts(cell), isWorst, arc?.signs);
+  const whole = patches.whole(cell);
+  let ranges = rangesOver(enclosure, [whole], isOfDiffusion);
+
+  const maySwitch = ranges.some((range) => range.causes & SWITCHED);
+  const cut = maySwitch ? cutOf(material, whole) : undefined;
+  if (cut) ranges = rangesOver(enclosure, [whole], isOfDiffusion, cut.signs);
+
+  const reactionMayVanish = ranges[REACTION].least <= 0 && ranges[REACTION].most > 0;
+  if (reactionMayVanish || ranges.some((range) => range.hidden > 0)) {
+    ranges = rangesOver(enclosure, patches.parts(cell), isOfDiffusion, cut?.signs);
   }
-  const [xx, xy, yy, , , inverse] = ranges;
-  const hidden = Math.max(xx.hidden, yy.hidden) + xy.hidden;
+
+  let causes = cut?.ruleOf ? SWITCHED : 0;
+  for (const range of ranges) causes |= range.causes;
   return {
-    ranges: ranges.slice(0, 5),
-    leastDiffusion: 1 / inverse.most,
-    hiddenDiffusion:
-      inverse.least > 0 ? Math.max(hidden && hidden * inverse.most, inverse.hidden / inverse.least) : Infinity,
-    causes: ranges.reduce((all, { causes }) => all | causes, arc?.rule ? SWITCHED : 0),
-    arc,
+    ranges: ranges.slice(0, INVERSE_DIFFUSION),
+    minDiffusion: 1 / ranges[INVERSE_DIFFUSION].most,
+    hiddenDiffusion: relativeUnresolvedDiffusion(ranges),
+    causes,
+    cut,
   };
+}
+
+/** The greater of ‖ΔK‖·‖K⁻¹‖ and ‖Δ(K⁻¹)‖/‖K⁻¹‖, where Δ is the unresolved part. */
+function relativeUnresolvedDiffusion(ranges: readonly ValueRange[]): number {
+  const [xx, xy, yy] = ranges;
+  const inverse = ranges[INVERSE_DIFFUSION];
+  if (!(inverse.least > 0)) return Infinity;
+  const unresolved = Math.max(xx.hidden, yy.hidden) + xy.hidden;
+  const ofDiffusion = unresolved === 0 ? 0 : unresolved * inverse.most;
+  return Math.max(ofDiffusion, inverse.hidden / inverse.least);
 }

@@ -1,87 +1,108 @@
-// A bound on sign·u from the comparison principle, for a source that is unbounded along a side. The thin cells there
-// spoil every estimate of the error, and this bound needs none.
+// A bound on the maximum of sign·u from the comparison principle, for a source that is unbounded along a side. The thin
+// cells there spoil every estimate of the error, and this bound needs none. The sign is −1 for the minimum of u.
 
 import { sumOf, times } from '../../base/arrays.js';
 import { boundsOf, boxAround } from '../../core/mesh/bounds.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cornerPoints } from '../../core/mesh/mesh.js';
+import type { Point } from '../../core/mesh/point.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { constantValue } from '../../formula/tree.js';
 import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import type { Certified } from '../certificate/certified.js';
 import { dirichletMaximum } from './dirichlet-maximum.js';
+import { signedUpperEnd } from './maximum.js';
 
-/** The distance from a side is cut into this many bands, each half as wide as the last. */
-const BANDS = 40;
+/** The distance from a side is cut into this many bands, each half as wide as the one before. */
+const BAND_COUNT = 40;
 /**
- * What is left beside the side counts as this many of the last band. That covers u = d^0.05. A source that makes the
- * power so low leaves no figure an interval; see `unresolvedFigures`.
+ * The strip that is left beside the side counts as this many of the last band, which covers u = d^0.05. With a source
+ * that makes the power so low, no figure gets an interval anyway.
  */
-const REMAINDER = 30;
+const LAST_STRIP_IN_BANDS = 30;
+
+/** A side of the domain's bounding box: the axis across it (0 for x, 1 for y), and the inward direction along that. */
+interface BoxSide {
+  readonly axis: number;
+  readonly inward: number;
+}
+
+const BOX_SIDES: readonly BoxSide[] = [
+  { axis: 0, inward: 1 },
+  { axis: 0, inward: -1 },
+  { axis: 1, inward: 1 },
+  { axis: 1, inward: -1 },
+];
 
 /**
  * Let d be the distance from a side of the bounding box, F(d) the greatest of 0 and sign·f at that distance, and K the
- * diffusion across the side. Let −K·w″ = F, with w′ = 0 at the far side. Then sign·u − w has its maximum on the
- * boundary, and so sign·u is at most the greatest of
+ * diffusion across the side. The barrier function w(d) solves −K·w″ = F, with w′ = 0 at the far side. Then sign·u − w
+ * has its maximum on the boundary, and so sign·u is at most the greatest of
  *
  *     sign·g(x) + ∫ max(0, t − d(x))·F(t) dt / K
  *
- * over the Dirichlet data g. This gives the least such bound of the four sides, or ∞ where the argument does not apply.
+ * over the Dirichlet data g. This gives the best such bound of the four sides. It gives ∞ where the argument does not
+ * apply, and where all data is bounded, so that it is not needed.
  */
 export function barrierBound(certified: Certified, sign: number): number {
   const { setting, certifier } = certified;
-  if (!certifier.cells.some(({ isUnbounded }) => isUnbounded) || !isPlainDirichletProblem(certified)) return Infinity;
-  const onBoundary = certifier.cells.flatMap((_, cell) => {
+  if (!certifier.cells.some((data) => data.isUnbounded) || !isPlainDirichletProblem(certified)) return Infinity;
+  // The integral is monotone in d, so on each cell it is greatest at a corner.
+  const boundaryValues: { corner: Point; value: number }[] = [];
+  for (let cell = 0; cell < certifier.cells.length; cell++) {
     const maximum = dirichletMaximum(certified, [cell], sign);
-    return maximum ? { corners: cornerPoints(setting.mesh, cell), value: maximum.upper } : [];
+    if (!maximum) continue;
+    for (const corner of cornerPoints(setting.mesh, cell)) boundaryValues.push({ corner, value: maximum.upper });
+  }
+  const bounds = BOX_SIDES.map((side) => {
+    const riseBeyond = barrierRise(setting, sign, side);
+    return boundaryValues.map(({ corner, value }) => value + riseBeyond(corner)).reduce((a, b) => Math.max(a, b));
   });
-  const fromSides = [0, 1].flatMap((axis) =>
-    [1, -1].map((direction) => {
-      const riseBeyond = barrierRise(setting, sign, axis, direction);
-      const sums = onBoundary.flatMap(({ corners, value }) => corners.map((at) => value + riseBeyond(at[axis])));
-      return sums.reduce((a, b) => Math.max(a, b));
-    }),
-  );
-  return Math.min(...fromSides.filter(Number.isFinite));
+  return Math.min(...bounds.filter(Number.isFinite));
 }
 
-/** Gives how far w rises beyond a coordinate, going along an axis in a `direction`. F comes from interval arithmetic. */
-function barrierRise(setting: Setting, sign: number, axis: number, direction: number): (coordinate: number) => number {
+/** Gives ∫ max(0, t − d)·F(t) dt / K, by which w rises beyond a point. Interval arithmetic bounds F on each band. */
+function barrierRise(setting: Setting, sign: number, { axis, inward }: BoxSide): (point: Point) => number {
   const [{ diffusion, source }] = setting.materials.list;
   const { left, right, bottom, top } = boundsOf(setting.mesh.points);
-  const [least, most] = axis === 0 ? [left, right] : [bottom, top];
-  const side = direction > 0 ? least : most;
+  const min = axis === 0 ? left : bottom;
+  const max = axis === 0 ? right : top;
+  const sideCoordinate = inward > 0 ? min : max;
   const enclosure = new Enclosure([source.expression]);
-  const bands = times(BANDS, (band) => {
-    const outer = (most - least) / 2 ** band;
-    const [from, to] = [outer / 2, outer].map((distance) => side + direction * distance).sort((a, b) => a - b);
+  const bands = times(BAND_COUNT, (band) => {
+    // The band reaches from half of this distance to the whole.
+    const reach = (max - min) / 2 ** band;
+    const near = sideCoordinate + inward * (reach / 2);
+    const far = sideCoordinate + inward * reach;
+    const from = Math.min(near, far);
+    const to = Math.max(near, far);
     const [range] = enclosure.over(boxAround(axis === 0 ? [from, bottom, to, top] : [left, from, right, to]));
-    const greatest = Math.max(0, sign > 0 ? range.most : -range.least);
-    return { outer, greatest: band < BANDS - 1 ? greatest : (1 + REMAINDER) * greatest };
+    const maxSource = Math.max(0, signedUpperEnd(range, sign));
+    const isLast = band === BAND_COUNT - 1;
+    return { reach, maxSource: isLast ? (1 + LAST_STRIP_IN_BANDS) * maxSource : maxSource };
   });
-  const diffusionAcross = Number(constantValue(diffusion.entries[2 * axis]));
-  return (coordinate) => {
-    const integralUpTo = (end: number): number => Math.max(0, end - direction * (coordinate - side)) ** 2 / 2;
-    const rise = sumOf(bands, ({ outer, greatest }) => greatest * (integralUpTo(outer) - integralUpTo(outer / 2)));
+  const [xx, , yy] = diffusion.entries;
+  const diffusionAcross = Number(constantValue(axis === 0 ? xx : yy));
+  return (point) => {
+    const distance = inward * (point[axis] - sideCoordinate);
+    const primitive = (t: number): number => Math.max(0, t - distance) ** 2 / 2;
+    const rise = sumOf(bands, ({ reach, maxSource }) => maxSource * (primitive(reach) - primitive(reach / 2)));
     return rise / diffusionAcross;
   };
 }
 
-/** A plane polygon with Dirichlet data all round, one constant K, and no term but the source. */
+/** Whether this is a plane polygon with Dirichlet data all round, one constant K, and no other term but the source. */
 function isPlainDirichletProblem({ setting, certifier }: Certified): boolean {
   const { mesh, materials, boundary } = setting;
-  const [{ diffusion, reaction }, ...otherMaterials] = materials.list;
+  if (mesh.isRevolved || mesh.curves || materials.list.length > 1) return false;
+  const [{ diffusion, reaction }] = materials.list;
   const dirichlet = new Set(dirichletEdges(boundary));
+  const boundaryEdges = edgesOf(mesh).onBoundary();
   return (
-    !mesh.isRevolved &&
-    !mesh.curves &&
-    edgesOf(mesh)
-      .onBoundary()
-      .every((edge) => dirichlet.has(edge)) &&
-    otherMaterials.length === 0 &&
+    boundaryEdges.every((edge) => dirichlet.has(edge)) &&
     diffusion.entries.every((entry) => constantValue(entry) !== undefined) &&
     constantValue(reaction.expression) === 0 &&
-    certifier.cells.every(({ natural, tied, hasPointSource }) => natural.length + tied.length === 0 && !hasPointSource)
+    certifier.cells.every((data) => data.natural.length + data.tied.length === 0 && !data.hasPointSource)
   );
 }

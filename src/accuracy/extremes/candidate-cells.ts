@@ -1,6 +1,7 @@
-// The cells that may hold the maximum of sign·u, given the discrete solution v and its errors.
+// Finds the cells that may hold the maximum of sign·u, by branch and bound on the discrete solution v and the estimates
+// of its error. The sign is −1 in the search for the minimum of u.
 
-import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
+import { largestMagnitude, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { modesAt } from '../../bases/functions/modes.js';
 import { packPoints } from '../../core/mesh/point.js';
@@ -9,61 +10,69 @@ import type { Certified } from '../certificate/certified.js';
 import { UNIT_MODE } from '../certificate/triangle.js';
 import { CAUTION } from '../intervals/figure.js';
 import type { Maximum } from './maximum.js';
-import type { PointwiseErrors } from './pointwise-errors.js';
-import { latticeOf, samplesOf } from './samples.js';
-import type { Patches } from './singular-patches.js';
-import { gradientError } from './steepest.js';
+import { gradientError, type PointwiseErrors } from './pointwise-errors.js';
+import { latticeValuesOf, sampleLatticeOf } from './sample-lattice.js';
+import type { SingularPatches } from './singular-patches.js';
 
 /** What a search for the maximum of sign·u works with. */
 export interface MaximumSearch {
   readonly certified: Certified;
   readonly sign: number;
   readonly errors: PointwiseErrors;
-  readonly patches: Patches;
+  /** The cells round singular points, where v overshoots. They are not searched, but bounded from their rims. */
+  readonly patches: SingularPatches;
 }
 
 export interface Candidates {
-  /** For each cell that may hold the maximum, a bound on sign·v there. */
+  /** For each cell that may hold the maximum, an upper bound on sign·v there. */
   readonly cellBounds: ReadonlyMap<number, number>;
   /** The maximum of sign·v on those cells, if there are any. */
   readonly peak?: Peak;
-  /** The greatest sign·v on the cells round the patches that hold no peak and do not pass the Dirichlet data. */
+  /** The greatest sign·v on those rim cells of the patches that hold no peak and do not exceed the Dirichlet data. */
   readonly rimValue: number;
 }
 
 /** The maximum of v is found to within this share of the local error. */
-export const SEARCH_MARGIN = 1e-2;
-/** On a lattice of 2p intervals, the largest size of a mode is within this factor of its true one. */
-const BETWEEN_POINTS = 1.5;
+export const PEAK_TOLERANCE = 1e-2;
+/** The maximum of |φ| for a mode φ of degree p is within this factor of that on a lattice of 2p intervals. */
+const BETWEEN_LATTICE_POINTS_FACTOR = 1.5;
 
-/** A bound on the size of each mode. */
-const modeSizes = cached((degree: number): number[] => {
-  const { entries, rows } = modesAt(degree, packPoints(latticeOf(degree)));
-  const count = entries.length / rows;
-  return times(count, (mode) => BETWEEN_POINTS * largestMagnitude(times(rows, (q) => entries[q * count + mode])));
+/** For a degree, a bound on |φ| for each orthonormal mode φ. */
+const modeBoundsOf = cached((degree: number): number[] => {
+  const { entries, rows, columns } = modesAt(degree, packPoints(sampleLatticeOf(degree)));
+  return times(columns, (mode) => {
+    const values = times(rows, (q) => entries[q * columns + mode]);
+    return BETWEEN_LATTICE_POINTS_FACTOR * largestMagnitude(values);
+  });
 });
 
 /**
- * A cell is ruled out if u slopes throughout it, or if a bound from its modes is too low. That is so if the bound with its
- * whole error is below the Dirichlet data. It is also so if the bound with the nearby errors is below v elsewhere, since
- * the same pollution is assumed in both places. The likeliest cells go first, so that they rule out most others.
+ * Searches some cells, whose Dirichlet sides have the maximum `dirichlet` if there are any. A cell is ruled out if
+ *
+ * - a bound on sign·v there, plus the errors nearby, is below sign·v elsewhere. The pollution error from distant cells
+ *   is assumed to be the same in both places;
+ * - that bound plus its whole error is below the Dirichlet data; or
+ * - the gradient of u vanishes nowhere in it.
+ *
+ * The cells with the highest bounds go first, so that they rule out most others.
  */
 export function candidateCells(search: MaximumSearch, cells: readonly number[], dirichlet?: Maximum): Candidates {
   const { certified, sign, errors, patches } = search;
   const [{ element }] = certified.solved.solution.blocks;
-  const ordered = cells
+  const highestFirst = cells
     .filter((cell) => !patches.cells.has(cell))
-    .map((cell) => ({ cell, bound: modalBound(certified, cell, sign) + patches.bump.error }))
+    .map((cell) => ({ cell, bound: modalBound(certified, cell, sign) + patches.riseAboveRim.error }))
     .sort((a, b) => b.bound - a.bound);
   const peaks = new PeakSearch(sign);
   const cellBounds = new Map<number, number>();
   let rimValue = -Infinity;
-  let leastError = Infinity;
-  for (const { cell, bound } of ordered) {
+  let minError = Infinity;
+  for (const { cell, bound } of highestFirst) {
     const { error } = errors.nearby(cell);
     if (bound + error < peaks.value) continue;
     if (dirichlet && bound + errors.fromBoundary(cell).error < dirichlet.lower) continue;
-    if (isSloping(certified, cell)) {
+    if (hasNoPeak(certified, cell)) {
+      // A rim cell matters even so, because it bounds the patch inside it.
       if (!patches.rims.has(cell)) continue;
       const rimBound = new PeakSearch(sign).add(element, cell);
       if (dirichlet && rimBound <= dirichlet.upper + error) {
@@ -72,36 +81,42 @@ export function candidateCells(search: MaximumSearch, cells: readonly number[], 
       }
     }
     cellBounds.set(cell, peaks.add(element, cell));
-    leastError = Math.min(leastError, error);
+    minError = Math.min(minError, error);
   }
-  return { cellBounds, peak: peaks.converge(SEARCH_MARGIN * leastError), rimValue };
+  return { cellBounds, peak: peaks.converge(PEAK_TOLERANCE * minError), rimValue };
 }
 
-/** A bound on sign·v over a cell: its mean, plus the greatest size of each other mode. */
+/** A bound on sign·v over a cell: with v = Σ vₖ·φₖ, its mean plus Σ |vₖ|·max|φₖ| over the other modes. */
 function modalBound({ certificate, degree }: Certified, cell: number, sign: number): number {
   const { modes } = certificate.accounts[cell];
-  const variation = sumOf(modeSizes(degree).entries(), ([k, size]) => (k > 0 ? size * Math.abs(modes[k]) : 0));
+  const modeBounds = modeBoundsOf(degree);
+  let variation = 0;
+  for (let k = 1; k < modeBounds.length; k++) variation += modeBounds[k] * Math.abs(modes[k]);
   return (sign * modes[0]) / UNIT_MODE + variation;
 }
 
 /**
- * Whether the gradient is clear of 0 by more than its error at every sample of a cell, so that the cell holds no peak.
- * On a Neumann, Robin or periodic side a maximum needs no zero gradient, so a cell with such a side never counts. The
- * values on Dirichlet and floating sides are found separately.
+ * Whether u is monotone in a cell: at every sample, the derivative of v along its mean gradient exceeds its error. On a
+ * Neumann, Robin or periodic side a maximum needs no zero gradient, so a cell with such a side never counts. The values
+ * on Dirichlet and floating sides are found separately.
  */
-function isSloping(certified: Certified, cell: number): boolean {
-  const { natural, tied } = certified.certifier.cells[cell];
-  const hasPeriodicSide = tied.some(({ edge }) => certified.setting.ties.mates.has(edge));
+function hasNoPeak(certified: Certified, cell: number): boolean {
+  const { natural: naturalSides, tied: tiedSides } = certified.certifier.cells[cell];
+  const hasPeriodicSide = tiedSides.some(({ edge }) => certified.setting.ties.mates.has(edge));
   // A floating side is listed as both natural and tied.
-  const hasNeumannOrRobinSide = natural.some(({ edge }) => tied.every((side) => side.edge !== edge));
+  const hasNeumannOrRobinSide = naturalSides.some(({ edge }) => tiedSides.every((tied) => tied.edge !== edge));
   if (hasPeriodicSide || hasNeumannOrRobinSide) return false;
-  const samples = samplesOf(certified);
+
+  const samples = latticeValuesOf(certified);
   samples.reinit(cell);
   const { values, count } = samples;
-  const [meanX, meanY] = [1, 2].map((axis) => sumOf(times(count, Number), (q) => values[3 * q + axis]));
-  const slopes = times(
-    count,
-    (q) => (values[3 * q + 1] * meanX + values[3 * q + 2] * meanY) / Math.hypot(meanX, meanY),
-  );
-  return Math.min(...slopes) > CAUTION * gradientError(certified, cell);
+  let sumX = 0;
+  let sumY = 0;
+  for (let q = 0; q < count; q++) {
+    sumX += values[3 * q + 1];
+    sumY += values[3 * q + 2];
+  }
+  const length = Math.hypot(sumX, sumY);
+  const derivatives = times(count, (q) => (values[3 * q + 1] * sumX + values[3 * q + 2] * sumY) / length);
+  return Math.min(...derivatives) > CAUTION * gradientError(certified, cell);
 }

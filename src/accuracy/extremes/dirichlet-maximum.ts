@@ -1,11 +1,12 @@
-// The greatest Dirichlet value on some cells. The data is known, so no solution is needed for it.
+// The maximum of sign·g over the Dirichlet data g on some cells, where the sign is −1 in the search for the minimum.
+// The data is a formula, so this needs no solution. It is sampled along each side, and interval arithmetic searches
+// whatever may lie between the samples.
 
-import { largestMagnitude, times } from '../../base/arrays.js';
+import { largestMagnitude } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
-import { CellMap, precisionIn } from '../../core/mesh/mapping.js';
-import type { Mesh } from '../../core/mesh/mesh.js';
+import { precisionIn } from '../../core/mesh/mapping.js';
+import { cellOfFacet, facetOf, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
-import { facetPoint } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
@@ -15,46 +16,57 @@ import { patchAlong } from '../../meshing/queries/patches.js';
 import { placeOnFacet } from '../../meshing/queries/place.js';
 import { valuesOf } from '../../poisson/problem/coefficients.js';
 import type { Certified } from '../certificate/certified.js';
-import { OFF_THE_VERTEX } from '../certificate/lifting.js';
+import { VERTEX_INSET_ROUND_OFFS } from '../certificate/lifting.js';
 import { ROUND_OFF } from '../certificate/residual.js';
+import { mapAlongSide } from '../certificate/sample-data.js';
 import { DISPLACEMENT } from '../intervals/coordinates.js';
 import { slowLimit, TO_THE_LIMIT } from '../singularities/data-limits.js';
-import { greatestOf, maximumBetween, type Maximum } from './maximum.js';
+import { evenlySpaced, maximumOnLine } from './line-search.js';
+import { maximumBetween, maximumOfUnion, signedUpperEnd, type Maximum } from './maximum.js';
 
 /** A side, or a piece of one, is sampled at this many intervals for each degree of the solution. */
-const SAMPLES_PER_DEGREE = 4;
-/** The interval round a peak of the samples is then sampled this many times more, each time a quarter as wide. */
-const NARROWINGS = 14;
+const INTERVALS_PER_DEGREE = 4;
+/** Samples keep clear of the vertices by some round-offs of the coordinates, but by at most this share of a side. */
+const MAX_INSET = 1 / 16;
 /** Where the data is not smooth, at most this many pieces of a side are halved. */
 const MAX_HALVINGS = 400;
 /** A slow limit is extrapolated from this many round-offs away, or from this share of the side if that is nearer. */
-const SLOW_ROUND_OFFS = 1e6;
-const MAX_SLOW_SHARE = 1 / 128;
+const SLOW_LIMIT_ROUND_OFFS = 1e6;
+const MAX_SLOW_LIMIT_STEP = 1 / 128;
 
 const gradientOf = perObject((data: Expression) => compile(withGradient(data).slice(1)));
 const enclosureOf = perObject((data: Expression) => new Enclosure([data]));
 
-/** Of `sign` times the data. Undefined if these cells have no Dirichlet side. */
+/** Undefined if these cells have no Dirichlet side. */
 export function dirichletMaximum(certified: Certified, cells: readonly number[], sign: number): Maximum | undefined {
-  const { mesh } = certified.setting;
-  const search = new SideSearch(mesh, sign, SAMPLES_PER_DEGREE * certified.degree);
+  const search = new FacetSearch(certified.setting.mesh, sign, INTERVALS_PER_DEGREE * certified.degree);
   for (const cell of cells) {
-    const { dirichlet, causes } = certified.certifier.cells[cell];
-    for (const { side, data, hidden } of dirichlet) {
-      const facet = 4 * cell + side;
+    const { dirichlet: dirichletSides, causes } = certified.certifier.cells[cell];
+    const isSingular = (causes & SINGULAR) !== 0;
+    for (const { side, data, unresolvedData } of dirichletSides) {
+      const facet = facetOf(cell, side);
       search.addSamples(facet, data);
-      if (causes & SINGULAR) search.addSlowLimits(facet, data);
-      if (causes & SINGULAR || hidden > 0) search.addUnresolved(facet, data);
+      if (isSingular) search.addSlowLimits(facet, data);
+      if (isSingular || unresolvedData > 0) search.addUnresolved(facet, data);
     }
   }
-  return search.maxima.length > 0 ? greatestOf(search.maxima) : undefined;
+  return search.maxima.length > 0 ? maximumOfUnion(search.maxima) : undefined;
 }
 
-/** Gathers the maxima of `sign` times some data along facets. Places on a facet are shares of its length. */
-class SideSearch {
+/** A piece of a facet. The parameter t runs from 0 at the facet's start to 1 at its end. */
+interface Piece {
+  readonly from: number;
+  readonly to: number;
+}
+
+/** The parameter at a distance from one end of a facet, which is that with t = 0 or t = 1. */
+const parameterNear = (end: number, distance: number): number => Math.abs(end - distance);
+
+/** Gathers maxima of sign·g along facets, which together cover them. */
+class FacetSearch {
   readonly maxima: Maximum[] = [];
-  /** The greatest value so far. Only what could pass it is looked at closely. */
-  private floor = -Infinity;
+  /** The greatest value so far. Only what could exceed it is looked at closely. */
+  private bestValue = -Infinity;
 
   constructor(
     private readonly mesh: Mesh,
@@ -62,122 +74,93 @@ class SideSearch {
     private readonly intervals: number,
   ) {}
 
-  /** What samples show of a facet, with the limits at its ends. */
+  /** Adds what samples show of a facet, with the limits at its ends. */
   addSamples(facet: number, data: Expression): void {
     if (data.kind === 'number') {
       const value = this.sign * data.value;
-      return this.add(maximumBetween(value, value, placeOnFacet(this.mesh, facet, 1 / 2), facet >> 2));
+      this.add(facet, value, value, placeOnFacet(this.mesh, facet, 1 / 2));
+      return;
     }
     const inset = this.insetOn(facet);
-    const limits = [0, 1].map((end) => {
-      const [near, far] = this.valuesAt(facet, data, [Math.abs(end - inset), Math.abs(end - 4 * inset)]);
+    const endLimits = [0, 1].map((end) => {
+      const [near, far] = this.valuesAt(facet, data, [parameterNear(end, inset), parameterNear(end, 4 * inset)]);
+      // Data that rises toward the end may go on rising beyond the nearest sample. Undefined data gives NaN here.
       return near + TO_THE_LIMIT * Math.max(0, near - far) || -Infinity;
     });
-    this.addPiece(facet, data, [inset, 1 - inset], (greatest) => Math.max(greatest, ...limits));
+    this.addPiece(facet, data, { from: inset, to: 1 - inset }, (sampled) => Math.max(sampled, ...endLimits));
   }
 
-  /** The limits at those ends of a facet where the data converges too slowly for samples to show them. */
+  /** Adds the limits at those ends of a facet where the data converges too slowly for samples, as x^0.01 does. */
   addSlowLimits(facet: number, data: Expression): void {
-    const { mesh, sign } = this;
-    const step = Math.min(MAX_SLOW_SHARE, SLOW_ROUND_OFFS * precisionIn(mesh, facet >> 2));
+    const { mesh } = this;
+    const step = Math.min(MAX_SLOW_LIMIT_STEP, SLOW_LIMIT_ROUND_OFFS * precisionIn(mesh, cellOfFacet(facet)));
     for (const end of [0, 1]) {
-      const pointAt = (multiple: number): Point => placeOnFacet(mesh, facet, Math.abs(end - multiple * step));
+      const pointAt = (steps: number): Point => placeOnFacet(mesh, facet, parameterNear(end, steps * step));
       const limit = slowLimit(data, pointAt);
       if (!limit) continue;
-      const [lower, upper] = sign > 0 ? [limit.least, limit.most] : [-limit.most, -limit.least];
-      this.add(maximumBetween(lower, upper, pointAt(0), facet >> 2));
+      if (this.sign > 0) this.add(facet, limit.least, limit.most, pointAt(0));
+      else this.add(facet, -limit.most, -limit.least, pointAt(0));
     }
   }
 
   /**
-   * What may lie between the samples, by branch and bound with interval arithmetic. A piece is halved until it is too low
-   * or is smooth enough for samples. At a singular point itself intervals give the formula's whole range, so that is
-   * left to the limits.
+   * Adds what may lie between the samples, by branch and bound with interval arithmetic. A piece is halved until it is
+   * too low, or smooth enough for samples. At a singular point itself intervals give the formula's whole range, so that
+   * is left to the limits.
    */
   addUnresolved(facet: number, data: Expression): void {
     const inset = this.insetOn(facet);
-    const pieces = [[inset, 1 - inset]];
+    const queue: Piece[] = [{ from: inset, to: 1 - inset }];
     let halvings = 0;
-    for (const [from, to] of pieces) {
-      const [{ least, most, hidden, causes }] = enclosureOf(data).over(patchAlong(this.mesh, facet, from, to));
-      const top = this.sign > 0 ? most : -least;
-      const roundOff = ROUND_OFF * Math.abs(this.floor);
-      if (top <= this.floor + roundOff) continue;
-      const isShortest = to - from < 4 * inset;
-      if (hidden > roundOff && !isShortest && halvings++ < MAX_HALVINGS) {
-        pieces.push([from, (from + to) / 2], [(from + to) / 2, to]);
-      } else if (!(isShortest && causes & SINGULAR)) {
-        this.addPiece(facet, data, [from, to], (greatest) => Math.min(top, greatest + hidden));
+    for (const { from, to } of queue) {
+      const [range] = enclosureOf(data).over(patchAlong(this.mesh, facet, from, to));
+      const upperBound = signedUpperEnd(range, this.sign);
+      const unresolved = range.hidden;
+      const roundOff = ROUND_OFF * Math.abs(this.bestValue);
+      if (upperBound <= this.bestValue + roundOff) continue;
+      const isAtRoundOff = to - from < 4 * inset;
+      if (unresolved > roundOff && !isAtRoundOff && halvings < MAX_HALVINGS) {
+        halvings++;
+        const middle = (from + to) / 2;
+        queue.push({ from, to: middle }, { from: middle, to });
+        continue;
       }
+      if (isAtRoundOff && range.causes & SINGULAR) continue;
+      this.addPiece(facet, data, { from, to }, (sampled) => Math.min(upperBound, sampled + unresolved));
     }
   }
 
-  /** `upperEnd` gives that of the maximum from the greatest value that samples show. */
-  private addPiece(
-    facet: number,
-    data: Expression,
-    [from, to]: readonly number[],
-    upperEnd: (greatest: number) => number,
-  ): void {
-    const valuesAt = (shares: readonly number[]): number[] => this.valuesAt(facet, data, shares);
-    const shares = evenlySpaced(from, to, this.intervals);
-    const values = valuesAt(shares);
-    const best = narrowPeaks(valuesAt, shares, values, this.floor);
-    const point = placeOnFacet(this.mesh, facet, best.share);
+  /** Samples a piece. `upperEndFrom` gives the upper end of its maximum from the greatest value that samples show. */
+  private addPiece(facet: number, data: Expression, piece: Piece, upperEndFrom: (sampled: number) => number): void {
+    const valuesAt = (parameters: readonly number[]): number[] => this.valuesAt(facet, data, parameters);
+    const parameters = evenlySpaced(piece.from, piece.to, this.intervals);
+    const values = valuesAt(parameters);
+    const best = maximumOnLine(valuesAt, parameters, values, this.bestValue);
+    const point = placeOnFacet(this.mesh, facet, best.place);
+
     const gradient = new Float64Array(2);
     gradientOf(data)(packPoints([point]), gradient);
-    const ofCoordinates = DISPLACEMENT * largestMagnitude(point) * Math.hypot(...gradient);
-    const ofValues = ROUND_OFF * largestMagnitude(values.filter(Number.isFinite));
-    const roundOff = ofValues + (Number.isFinite(ofCoordinates) ? ofCoordinates : 0);
-    this.add(maximumBetween(best.value - roundOff, upperEnd(best.value) + roundOff, point, facet >> 2));
+    const fromCoordinates = DISPLACEMENT * largestMagnitude(point) * Math.hypot(...gradient);
+    const fromValues = ROUND_OFF * largestMagnitude(values.filter(Number.isFinite));
+    const roundOff = fromValues + (Number.isFinite(fromCoordinates) ? fromCoordinates : 0);
+    this.add(facet, best.value - roundOff, upperEndFrom(best.value) + roundOff, point);
   }
 
-  private add(maximum: Maximum): void {
-    this.maxima.push(maximum);
-    this.floor = Math.max(this.floor, maximum.lower);
+  private add(facet: number, lower: number, upper: number, point: Point): void {
+    this.maxima.push(maximumBetween(lower, upper, point, cellOfFacet(facet)));
+    this.bestValue = Math.max(this.bestValue, lower);
   }
 
   /** At a vertex itself a formula may take the branch of the next side, so samples keep this far from it. */
   private insetOn(facet: number): number {
-    return Math.min(1 / 16, OFF_THE_VERTEX * precisionIn(this.mesh, facet >> 2));
+    return Math.min(MAX_INSET, VERTEX_INSET_ROUND_OFFS * precisionIn(this.mesh, cellOfFacet(facet)));
   }
 
-  private valuesAt(facet: number, expression: Expression, shares: readonly number[]): number[] {
-    const reference = packPoints(shares.map((share) => facetPoint('triangle', facet & 3, share)));
-    const map = new CellMap(this.mesh, 'triangle', reference);
-    map.reinit(facet >> 2);
-    const values = valuesOf({ expression }, map.points);
-    return Array.from(values, (value) => (Number.isNaN(value) ? -Infinity : this.sign * value));
+  /** sign·g at some parameters of a facet, or −∞ where the formula is undefined. */
+  private valuesAt(facet: number, expression: Expression, parameters: readonly number[]): number[] {
+    const { points } = mapAlongSide(this.mesh, cellOfFacet(facet), sideOfFacet(facet), parameters);
+    return Array.from(valuesOf({ expression }, points), (value) =>
+      Number.isNaN(value) ? -Infinity : this.sign * value,
+    );
   }
-}
-
-const evenlySpaced = (from: number, to: number, intervals: number): number[] =>
-  times(intervals + 1, (k) => from + ((to - from) * k) / intervals);
-
-/** The greatest value of a function of one variable, by sampling more and more finely round each peak of its `values`. */
-function narrowPeaks(
-  valuesAt: (shares: readonly number[]) => number[],
-  shares: readonly number[],
-  values: readonly number[],
-  floor: number,
-): { value: number; share: number } {
-  const greatest = Math.max(...values);
-  let best = { value: greatest, share: shares[values.indexOf(greatest)] };
-  values.forEach((centre, k) => {
-    const beside = [Math.max(0, k - 1), Math.min(values.length - 1, k + 1)];
-    const [before, after] = beside.map((other) => values[other]);
-    const upperBound = 2 * centre - Math.min(before, after);
-    const mayBeGreatest = upperBound > Math.max(floor, best.value) + ROUND_OFF * Math.abs(centre);
-    if (centre < Math.max(before, after) || !mayBeGreatest) return;
-    let [from, to] = beside.map((other) => shares[other]);
-    for (let step = 0; step < NARROWINGS; step++) {
-      const finerShares = evenlySpaced(from, to, 8);
-      const finerValues = valuesAt(finerShares);
-      const top = finerValues.indexOf(Math.max(...finerValues));
-      if (finerValues[top] > best.value) best = { value: finerValues[top], share: finerShares[top] };
-      from = finerShares[Math.max(0, top - 1)];
-      to = finerShares[Math.min(8, top + 1)];
-    }
-  });
-  return best;
 }

@@ -1,147 +1,239 @@
-// What the signs of the data say of the extremes of u, on each connected part of the domain.
+// What the weak maximum principle says of the extremes of u, from the data alone. For −∇·(K∇u) + c·u = f with
+// K∇u·n + α·u = g, let M be a constant such that
+//
+//     f − c·M ≤ 0  in every cell,        g − α·M ≤ 0  on every side that is not Dirichlet.
+//
+// Then u is at most the greater of M and its Dirichlet data. The smallest such M is called the ceiling here. The same
+// holds for −u with −f and −g. Interval arithmetic encloses the data on each cell and edge.
 
 import { groupBy, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { locate } from '../../core/mesh/locate.js';
-import { cellCount } from '../../core/mesh/mesh.js';
+import { cellCount, cellOfFacet, cornerVertices, sideOfFacet } from '../../core/mesh/mesh.js';
+import type { Point } from '../../core/mesh/point.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { ValueRange } from '../../formula/ranges/ranges.js';
 import { divide, ZERO, type Expression } from '../../formula/tree.js';
 import { CellPatches } from '../../meshing/queries/patches.js';
 import { amountOf, sideFormulas, type Condition, type Material } from '../../poisson/problem/problem.js';
+import type { Setting } from '../../poisson/problem/setting.js';
 import { Joined } from '../../poisson/problem/ties.js';
 import type { Certified } from '../certificate/certified.js';
 import { rangesOver } from '../certificate/survey.js';
+import { signedUpperEnd } from './maximum.js';
 
-/** A connected part of a domain. Its bounds are for −u (index 0) and for u (index 1). */
+/** A connected part of the domain. Periodic and floating boundaries connect too. */
 export interface Part {
   readonly cells: readonly number[];
-  /**
-   * The weak maximum principle: ±u is at most the greater of this and its greatest Dirichlet value. It is ∞ where
-   * something flows in that no reaction or Robin term limits.
-   */
-  readonly ceilings: readonly [number, number];
-  /** The value of u, where the data make it constant. */
+  /** The ceilings of u and of −u. One is ∞ if something flows in that no reaction or Robin term limits. */
+  readonly ceilingOfU: number;
+  readonly ceilingOfMinusU: number;
+  /** The value of u, if the data make it constant. */
   readonly constant?: number;
 }
 
-/** The one of a part's `ceilings` that is for sign·u. */
-export const ceilingOf = ({ ceilings }: Part, sign: number): number => ceilings[sign > 0 ? 1 : 0];
+/** The ceiling of sign·u. */
+export const ceilingOf = (part: Part, sign: number): number => (sign > 0 ? part.ceilingOfU : part.ceilingOfMinusU);
 
-/** Bounds that differ by this share differ by the round-off in a value times α over α. */
-const SAME_VALUE = 16 * Number.EPSILON;
+/** Two values that differ by this share count as equal. It covers the round-off in a value times α over α. */
+const SAME_VALUE_TOLERANCE = 16 * Number.EPSILON;
+/** A constant that comes from such a quotient is rounded to this many digits, which removes that round-off. */
+const QUOTIENT_DIGITS = 15;
 
-/** The bounds of one part while they are gathered. */
-class Bounds {
-  readonly ceilings: [number, number] = [-Infinity, -Infinity];
-  readonly dirichlet: [number, number] = [-Infinity, -Infinity];
+export function partsOf(certified: Certified): Part[] {
+  const { setting } = certified;
+  const { mesh, problem } = setting;
+  const partOfCell = partFinder(setting);
+  const boundsOfPart = cached<number, PartBounds>(() => new PartBounds());
+  const boundsOn = (cell: number): PartBounds => boundsOfPart(partOfCell(cell));
+  const locateAll = (places: readonly { point: Point }[]): ReturnType<typeof locate> => {
+    const points = places.map(({ point }) => point);
+    return locate(mesh, points);
+  };
 
-  /** For a term factor·u = load, which is c·u = f or α·u = g: a level M is a ceiling if load − factor·M ≤ 0. */
-  addTerm(factor: ValueRange, load: ValueRange, ratio: ValueRange): void {
-    const loads = [-load.least, load.most];
-    const ratios = [-ratio.least, ratio.most];
-    for (const side of [0, 1]) {
-      let ceiling = loads[side] > 0 ? Infinity : 0;
-      if (factor.least > 0) ceiling = ratios[side];
-      else if (factor.most === 0 && loads[side] <= 0) ceiling = -Infinity;
-      this.ceilings[side] = Math.max(this.ceilings[side], ceiling);
-    }
+  addCellData(certified, boundsOn);
+  addBoundaryData(certified, boundsOn);
+  const { pointSources = [], pins = [] } = problem;
+  locateAll(pointSources).forEach((location, k) => {
+    if (location) boundsOn(location.cell).addFlow(pointSources[k].strength);
+  });
+
+  const partsOfPins = locateAll(pins).map((location) => (location ? partOfCell(location.cell) : undefined));
+  const cellsOfPart = groupBy(times(cellCount(mesh), Number), partOfCell);
+  return Array.from(cellsOfPart, ([part, cells]) => {
+    const bounds = boundsOfPart(part);
+    const pin = pins.find((_, k) => partsOfPins[k] === part);
+    return {
+      cells,
+      constant: bounds.constantValue(pin?.value ?? 0),
+      ceilingOfU: bounds.ofU.finalCeiling,
+      ceilingOfMinusU: bounds.ofMinusU.finalCeiling,
+    };
+  });
+}
+
+/** Gives for each cell a number that identifies its connected part, by union–find on the vertices. */
+function partFinder({ mesh, ties }: Setting): (cell: number) => number {
+  const joined = new Joined(mesh, ties.vertices);
+  const firstVertices = times(cellCount(mesh), (cell) => {
+    const vertices = cornerVertices(mesh, cell);
+    for (const vertex of vertices) joined.join(vertex, vertices[0]);
+    return vertices[0];
+  });
+  return (cell) => joined.rootOf(firstVertices[cell]);
+}
+
+/** A term factor·u = load, which is c·u = f or α·u = g, by the ranges of its parts on a cell or side. */
+interface Term {
+  readonly factor: ValueRange;
+  readonly load: ValueRange;
+  /** The range of load/factor. */
+  readonly quotient: ValueRange;
+}
+
+/** The upper bounds on sign·u over one part, while they are gathered. */
+class UpperBounds {
+  ceiling = -Infinity;
+  maxDirichlet = -Infinity;
+
+  constructor(private readonly sign: number) {}
+
+  /** The bound on sign·u. It is −∞ if nothing at all acts on the part. */
+  get overall(): number {
+    return Math.max(this.ceiling, this.maxDirichlet);
+  }
+
+  /** A part on which nothing fixes the constant in u has no ceiling. */
+  get finalCeiling(): number {
+    return this.overall === -Infinity ? Infinity : this.ceiling;
+  }
+
+  addTerm(term: Term): void {
+    this.ceiling = Math.max(this.ceiling, this.ceilingOfTerm(term));
+  }
+
+  addDirichlet(range: ValueRange): void {
+    this.maxDirichlet = Math.max(this.maxDirichlet, signedUpperEnd(range, this.sign));
+  }
+
+  /** A value M for which sign·load − factor·M ≤ 0 is certain. */
+  private ceilingOfTerm({ factor, load, quotient }: Term): number {
+    if (factor.least > 0) return signedUpperEnd(quotient, this.sign);
+    if (signedUpperEnd(load, this.sign) > 0) return Infinity;
+    return factor.most === 0 ? -Infinity : 0;
+  }
+}
+
+/** The bounds on u from both sides over one part, while they are gathered. */
+class PartBounds {
+  readonly ofU = new UpperBounds(1);
+  readonly ofMinusU = new UpperBounds(-1);
+
+  addTerm(term: Term): void {
+    this.ofU.addTerm(term);
+    this.ofMinusU.addTerm(term);
+  }
+
+  addDirichlet(range: ValueRange): void {
+    this.ofU.addDirichlet(range);
+    this.ofMinusU.addDirichlet(range);
   }
 
   /** A flow into the part, or out of it if negative. */
   addFlow(flow: number): void {
-    if (flow !== 0) this.ceilings[flow > 0 ? 1 : 0] = Infinity;
+    if (flow > 0) this.ofU.ceiling = Infinity;
+    else if (flow !== 0) this.ofMinusU.ceiling = Infinity;
   }
 
-  addDirichlet({ least, most }: ValueRange): void {
-    this.dirichlet[0] = Math.max(this.dirichlet[0], -least);
-    this.dirichlet[1] = Math.max(this.dirichlet[1], most);
+  /** For data that may drive u either way. */
+  removeCeilings(): void {
+    this.ofU.ceiling = Infinity;
+    this.ofMinusU.ceiling = Infinity;
   }
 
-  /** `freeValue` is that of a part on which no condition and no source acts. */
-  constant(freeValue: number): number | undefined {
-    const [below, above] = [0, 1].map((side) => Math.max(this.ceilings[side], this.dirichlet[side]));
-    if (below === -Infinity && above === -Infinity) return freeValue;
-    const isConstant = Number.isFinite(above + below) && Math.abs(above + below) <= SAME_VALUE * Math.abs(above);
+  /** The value of u if the two bounds meet. `freeValue` is that of a part on which no condition and no source acts. */
+  constantValue(freeValue: number): number | undefined {
+    const upper = this.ofU.overall;
+    const lower = -this.ofMinusU.overall;
+    if (upper === -Infinity && lower === Infinity) return freeValue;
+    const width = upper - lower;
+    const isConstant = Number.isFinite(width) && Math.abs(width) <= SAME_VALUE_TOLERANCE * Math.abs(upper);
     if (!isConstant) return undefined;
-    return Number.isFinite(this.dirichlet[1]) ? this.dirichlet[1] + 0 : Number(above.toPrecision(15));
+    // Adding 0 turns −0 into 0.
+    const { maxDirichlet } = this.ofU;
+    return Number.isFinite(maxDirichlet) ? maxDirichlet + 0 : Number(upper.toPrecision(QUOTIENT_DIGITS));
+  }
+}
+
+/** Encloses the factor, the load and their quotient. */
+function termEnclosure(factor: Expression, load: Expression): Enclosure {
+  return new Enclosure([factor, load, load === ZERO ? ZERO : divide(load, factor)]);
+}
+
+/** Adds the term c·u = f of every cell. */
+function addCellData({ setting, certifier }: Certified, boundsOn: (cell: number) => PartBounds): void {
+  const { mesh, materials } = setting;
+  const patches = new CellPatches(mesh);
+  const enclosureOf = cached(({ reaction, source }: Material) => termEnclosure(reaction.expression, source.expression));
+  certifier.cells.forEach((data, cell) => {
+    const [factor, load, enclosed] = enclosureOf(materials.list[materials.ofCell[cell]]).over(patches.whole(cell));
+    const { reaction, source } = data.samples[0];
+    const quotient = sharpenQuotient(enclosed, reaction, source, data.hiddenReaction + data.hiddenSource);
+    boundsOn(cell).addTerm({ factor, load, quotient });
+  });
+}
+
+/** Adds the condition of every edge that has one. */
+function addBoundaryData({ setting, certifier }: Certified, boundsOn: (cell: number) => PartBounds): void {
+  const { mesh, materials, boundary, problem } = setting;
+  const patches = new CellPatches(mesh);
+  const enclosureOf = cached((condition: Condition) =>
+    cached((material: Material) => {
+      const formulas = sideFormulas(condition, material, problem);
+      return condition.kind === 'dirichlet' ? new Enclosure([formulas[0]]) : termEnclosure(formulas[0], formulas[1]);
+    }),
+  );
+  const addEdge = (condition: Condition, edge: number): void => {
+    const facet = edgesOf(mesh).firstFacet[edge];
+    const cell = cellOfFacet(facet);
+    const bounds = boundsOn(cell);
+    if (condition.kind === 'floating') return bounds.addFlow(amountOf(condition));
+    // The flux of an exact solution has a sign that depends on the normal, and a periodic jump has both signs.
+    if (condition.value === 'exact') return bounds.removeCeilings();
+    if (condition.kind === 'periodic') {
+      if (amountOf(condition) !== 0) bounds.removeCeilings();
+      return;
+    }
+    const enclosure = enclosureOf(condition)(materials.list[materials.ofCell[cell]]);
+    const ranges = rangesOver(enclosure, patches.parts(cell, sideOfFacet(facet)), () => true);
+    const side = certifier.cells[cell].natural.find((naturalSide) => naturalSide.edge === edge);
+    if (!side) return bounds.addDirichlet(ranges[0]);
+    const [factor, load, enclosed] = ranges;
+    const [fine] = side.samples;
+    const quotient = sharpenQuotient(enclosed, fine.alpha, fine.value, side.hiddenAlpha + side.hiddenValue);
+    bounds.addTerm({ factor, load, quotient });
+  };
+  for (const { condition, edges } of boundary.parts) {
+    for (const edge of edges) addEdge(condition, edge);
   }
 }
 
 /**
- * The range of load/factor. Interval arithmetic overestimates that where both vary, so the samples of smooth data are
- * taken instead if they all give one value.
+ * Interval arithmetic overestimates the range of load/factor where both vary. So if the data has no `unresolved` part,
+ * and its samples all give one quotient, the samples are taken instead.
  */
-function narrowed(ratio: ValueRange, factors: Float64Array, loads: Float64Array, hidden: number): ValueRange {
-  if (ratio.least === ratio.most || hidden > 0) return ratio;
-  const ratios = loads.map((load, q) => load / factors[q]);
-  const least = Math.min(...ratios);
-  const most = Math.max(...ratios);
-  return most - least <= SAME_VALUE * Math.abs(most) ? { ...ratio, least, most } : ratio;
-}
-
-/** The data is enclosed by interval arithmetic on each cell and each edge. */
-export function partsOf({ setting, certifier }: Certified): Part[] {
-  const { problem, mesh, materials, boundary, ties } = setting;
-  const joined = new Joined(mesh, ties.vertices);
-  mesh.corners.forEach((vertex, facet) => vertex >= 0 && joined.join(vertex, mesh.corners[facet & ~3]));
-  const rootOf = (cell: number): number => joined.rootOf(mesh.corners[4 * cell]);
-  const boundsOfRoot = cached<number, Bounds>(() => new Bounds());
-  const boundsOn = (cell: number): Bounds => boundsOfRoot(rootOf(cell));
-  const materialOf = (cell: number): Material => materials.list[materials.ofCell[cell]];
-  const patches = new CellPatches(mesh);
-  const termOf = (factor: Expression, load: Expression): Enclosure =>
-    new Enclosure([factor, load, load === ZERO ? ZERO : divide(load, factor)]);
-
-  const inCells = cached(({ reaction, source }: Material) => termOf(reaction.expression, source.expression));
-  for (let cell = 0; cell < cellCount(mesh); cell++) {
-    const [factor, load, ratio] = inCells(materialOf(cell)).over(patches.whole(cell));
-    const { samples, hiddenReaction, hiddenSource } = certifier.cells[cell];
-    const [{ reaction, source }] = samples;
-    boundsOn(cell).addTerm(factor, load, narrowed(ratio, reaction, source, hiddenReaction + hiddenSource));
-  }
-  const onSides = cached((condition: Condition) =>
-    cached((material: Material) => {
-      const [first, second] = sideFormulas(condition, material, problem);
-      return condition.kind === 'dirichlet' ? new Enclosure([first]) : termOf(first, second);
-    }),
-  );
-  for (const { condition, edges } of boundary.parts) {
-    for (const edge of edges) {
-      const facet = edgesOf(mesh).firstFacet[edge];
-      const bounds = boundsOn(facet >> 2);
-      if (condition.kind === 'floating') bounds.addFlow(amountOf(condition));
-      // A periodic jump may drive u either way. So may the flux of `exact`, whose sign depends on the normal.
-      else if (condition.value === 'exact' || (condition.kind === 'periodic' && amountOf(condition) !== 0)) {
-        bounds.ceilings.fill(Infinity);
-      } else if (condition.kind !== 'periodic') {
-        const enclosure = onSides(condition)(materialOf(facet >> 2));
-        const [first, load, ratio] = rangesOver(enclosure, patches.parts(facet >> 2, facet & 3), () => true);
-        const side = certifier.cells[facet >> 2].natural.find((natural) => natural.edge === edge);
-        if (side) {
-          const [{ alpha, value }] = side.samples;
-          bounds.addTerm(first, load, narrowed(ratio, alpha, value, side.hiddenAlpha + side.hiddenValue));
-        } else bounds.addDirichlet(first);
-      }
-    }
-  }
-  const { pointSources = [], pins = [] } = problem;
-  const cellsAt = (places: readonly { point: readonly [number, number] }[]): (number | undefined)[] =>
-    locate(
-      mesh,
-      places.map(({ point }) => point),
-    ).map((location) => location?.cell);
-  cellsAt(pointSources).forEach((cell, k) => cell !== undefined && boundsOn(cell).addFlow(pointSources[k].strength));
-  const pinnedRoots = cellsAt(pins).map((cell) => cell !== undefined && rootOf(cell));
-
-  return [...groupBy(times(cellCount(mesh), Number), rootOf)].map(([root, cells]) => {
-    const bounds = boundsOfRoot(root);
-    const constant = bounds.constant(pins[pinnedRoots.indexOf(root)]?.value ?? 0);
-    // With nothing to fix its level, a part has no ceiling.
-    const [below, above] = bounds.ceilings.map((ceiling, side) =>
-      Math.max(ceiling, bounds.dirichlet[side]) === -Infinity ? Infinity : ceiling,
-    );
-    return { cells, constant, ceilings: [below, above] };
-  });
+function sharpenQuotient(
+  range: ValueRange,
+  factors: Float64Array,
+  loads: Float64Array,
+  unresolved: number,
+): ValueRange {
+  if (range.least === range.most || unresolved > 0) return range;
+  const quotients = loads.map((load, q) => load / factors[q]);
+  const min = Math.min(...quotients);
+  const max = Math.max(...quotients);
+  const isConstant = max - min <= SAME_VALUE_TOLERANCE * Math.abs(max);
+  if (!isConstant) return range;
+  return { ...range, least: min, most: max };
 }

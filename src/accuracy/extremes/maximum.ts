@@ -1,63 +1,75 @@
-// An interval for the maximum of sign·u over some set. The minimum of u is found as the maximum of −u.
+// An interval for the maximum of sign·u over some set, and the ways to join such intervals. The sign is 1 in the search
+// for the maximum of u, and −1 in that for its minimum, which is found as the maximum of −u.
 
 import type { Point } from '../../core/mesh/point.js';
+import type { ValueRange } from '../../formula/ranges/ranges.js';
 import type { Figure } from '../intervals/figure.js';
 
-/** An error, and the cell that is to blame for it. */
+/** An error in u, and the cell whose refinement would reduce it. */
 export interface CellError {
   readonly cell: number;
   readonly error: number;
 }
 
 export interface Maximum {
-  /** A value that is reached or passed at `point`. It is −∞, with no point, where only the upper end is known. */
+  /** A value that sign·u reaches or exceeds at `point`. It is −∞, with no point, if only the upper end is known. */
   readonly lower: number;
   readonly point?: Point;
+  /** A value that sign·u exceeds nowhere in the set. */
   readonly upper: number;
-  /** What refinement should reduce, to bring the ends together. */
+  /** The errors that refinement should reduce, to bring the ends together. */
   readonly errors: readonly CellError[];
-  /** A further error of both ends, from round-off in the domain's coordinates. */
-  readonly ofCoordinates?: number;
+  /** A further error of both ends, from round-off in the domain's coordinates, which no refinement reduces. */
+  readonly coordinateError?: number;
 }
 
-/** A maximum whose width is blamed on one cell. */
+/** The upper end of sign·x, for x in a range. */
+export const signedUpperEnd = (range: ValueRange, sign: number): number => (sign > 0 ? range.most : -range.least);
+
+/** A maximum whose whole width is charged to one cell. */
 export function maximumBetween(lower: number, upper: number, point: Point, cell: number): Maximum {
   return { lower, upper, point, errors: [{ cell, error: upper - lower }] };
 }
 
-/** The value of `sign` times a figure of u at a point. */
-export function maximumFrom({ value, halfWidth, ofCoordinates, shares }: Figure, sign: number, point: Point): Maximum {
-  const errors = Array.from(shares, (share, cell) => ({ cell, error: share }));
-  const error = halfWidth - ofCoordinates;
-  return { lower: sign * value - error, upper: sign * value + error, point, errors, ofCoordinates };
+/** The maximum over a single point, from a figure that is the value of u there. */
+export function maximumAtPoint(figure: Figure, sign: number, point: Point): Maximum {
+  const value = sign * figure.value;
+  const coordinateError = figure.ofCoordinates;
+  const halfWidth = figure.halfWidth - coordinateError;
+  const errors = Array.from(figure.shares, (error, cell) => ({ cell, error }));
+  return { lower: value - halfWidth, upper: value + halfWidth, point, errors, coordinateError };
 }
 
-/** A maximum that is only known not to pass a value plus its error. */
+/** A maximum that is only known not to exceed a value plus its error. */
 export function atMost(value: number, { cell, error }: CellError): Maximum {
   return { lower: -Infinity, upper: value + error, errors: [{ cell, error }] };
 }
 
-/** The maximum over the union of some sets. Where it is known to be at most `ceiling`, no upper end passes that. */
-export function greatestOf(maxima: readonly Maximum[], ceiling = Infinity): Maximum {
+/**
+ * The maximum over the union of some sets, which has the highest of their lower ends and the highest of their upper
+ * ends. If a `ceiling` on it is known, as from the maximum principle, no upper end exceeds that.
+ */
+export function maximumOfUnion(maxima: readonly Maximum[], ceiling = Infinity): Maximum {
   // An estimate that lies wholly above the ceiling is false. It is taken to reach as far below it as it does above.
-  const lowerOf = ({ lower, upper }: Maximum): number => (lower > ceiling ? 2 * ceiling - upper : lower);
-  const best = maxima.reduce((a, b) => (lowerOf(b) > lowerOf(a) ? b : a));
-  const lower = lowerOf(best);
+  const lowerEndOf = ({ lower, upper }: Maximum): number => (lower > ceiling ? 2 * ceiling - upper : lower);
+  const highest = maxima.reduce((a, b) => (lowerEndOf(b) > lowerEndOf(a) ? b : a));
+  const lower = lowerEndOf(highest);
   let upper = -Infinity;
-  let ofCoordinates = 0;
+  let coordinateError = 0;
   const errors: CellError[] = [];
   for (const maximum of maxima) {
-    const top = Math.min(ceiling, maximum.upper);
-    upper = Math.max(upper, top);
-    if (top + (maximum.ofCoordinates ?? 0) < lower) continue;
-    ofCoordinates = Math.max(ofCoordinates, maximum.ofCoordinates ?? 0);
-    for (const { cell, error } of maximum.errors) {
-      errors.push({ cell, error: Math.min(error, Math.max(0, top - lower)) });
-    }
+    const upperEnd = Math.min(ceiling, maximum.upper);
+    upper = Math.max(upper, upperEnd);
+    // The errors of a set matter only as far as they lift it above the lower end of the union.
+    if (upperEnd + (maximum.coordinateError ?? 0) < lower) continue;
+    coordinateError = Math.max(coordinateError, maximum.coordinateError ?? 0);
+    const excess = Math.max(0, upperEnd - lower);
+    for (const { cell, error } of maximum.errors) errors.push({ cell, error: Math.min(error, excess) });
   }
-  return { lower, point: best.point, upper, errors, ofCoordinates };
+  return { lower, point: highest.point, upper, errors, coordinateError };
 }
 
-/** The best of several estimates of the same upper end. */
-export const tightestOf = (maxima: readonly Maximum[]): Maximum =>
-  maxima.reduce((best, other) => (other.upper < best.upper ? other : best));
+/** Of several estimates of the maximum over the same set, the one with the lowest upper end. */
+export function tightestOf(maxima: readonly Maximum[]): Maximum {
+  return maxima.reduce((a, b) => (b.upper < a.upper ? b : a));
+}

@@ -1,5 +1,8 @@
-// The maximum of sign·u on the candidate cells. An adjoint solution gives the error at the peak of the discrete solution
-// v, and the error on every other candidate is reckoned from there or from the Dirichlet boundary.
+// Estimates the maximum of sign·u on the candidate cells, where the sign is −1 in the search for the minimum. The peak
+// of the discrete solution v is "probed": an adjoint solve gives the value of u there, with its error. That is the
+// lower end of the maximum. The upper end on each candidate is reckoned from there, or from the Dirichlet boundary.
+//
+// The error u − v on a cell is taken to be its local error plus a constant from other cells, which is called pollution.
 
 import type { Location } from '../../core/mesh/locate.js';
 import { cornerVertices, type Mesh } from '../../core/mesh/mesh.js';
@@ -7,51 +10,60 @@ import { distanceBetween } from '../../core/mesh/point.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import { PeakSearch, type Peak } from '../../solution/extremes/peaks.js';
 import { CAUTION, type Figure } from '../intervals/figure.js';
-import { SEARCH_MARGIN, type Candidates, type MaximumSearch } from './candidate-cells.js';
-import { atMost, maximumFrom, tightestOf, type Maximum } from './maximum.js';
-import { quadraticFall } from './quadratic-fall.js';
-import { gradientError } from './steepest.js';
+import { PEAK_TOLERANCE, type Candidates, type MaximumSearch } from './candidate-cells.js';
+import { atMost, maximumAtPoint, tightestOf, type Maximum } from './maximum.js';
+import { paraboloidAbove } from './paraboloid.js';
+import { gradientError } from './pointwise-errors.js';
 
+/** Gives u at a point, with its error from an adjoint solve. */
 type Probe = (location: Location) => Figure;
 
-/** Other peaks that widen the interval, as mirror images do, each get an adjoint solve if there are at most this many. */
-const MAX_OTHER_PEAKS = 3;
+/** For each candidate cell, an upper bound on sign·v there. */
+type CellBounds = ReadonlyMap<number, number>;
 
-/** The value at each peak that is probed, and an upper end for each candidate cell. */
+/** Further peaks that widen the interval, as mirror images do, are each probed if there are at most this many. */
+const MAX_FURTHER_PEAKS = 3;
+
+const boundOn = (cellBounds: CellBounds, cell: number): number => Number(cellBounds.get(cell));
+
+/** Gives the value at each peak that is probed, and an upper end for each candidate cell and each singular patch. */
 export function maximaOnCandidates(search: MaximumSearch, candidates: Candidates, probe: Probe): Maximum[] {
+  if (!candidates.peak) return [];
   const { certified, errors, patches } = search;
   const { mesh } = certified.setting;
-  if (!candidates.peak) return [];
   const cellBounds = new Map(candidates.cellBounds);
   const cells = [...cellBounds.keys()];
-  const peaks: ProbedPeak[] = [];
+  const probedPeaks: ProbedPeak[] = [];
+
+  /** The search that has found a peak also tightens the bounds on the cells that it covered. */
   const probePeak = (peak: Peak, searchedCells: readonly number[]): void => {
-    for (const cell of searchedCells) cellBounds.set(cell, Math.min(Number(cellBounds.get(cell)), peak.upperBound));
-    peaks.push(new ProbedPeak(search, peak, cellBounds, probe));
+    for (const cell of searchedCells) cellBounds.set(cell, Math.min(boundOn(cellBounds, cell), peak.upperBound));
+    probedPeaks.push(new ProbedPeak(search, peak, cellBounds, probe));
   };
-  const maximumOn = (cell: number): Maximum =>
-    tightestOf([
-      atMost(Number(cellBounds.get(cell)), errors.fromBoundary(cell)),
-      ...peaks.flatMap((peak) => peak.estimatesOn(cell)),
-    ]);
+  const maximumOn = (cell: number): Maximum => {
+    const fromBoundary = atMost(boundOn(cellBounds, cell), errors.fromBoundary(cell));
+    return tightestOf([fromBoundary, ...probedPeaks.flatMap((peak) => peak.estimatesOn(cell))]);
+  };
 
   probePeak(candidates.peak, cells);
-  const [first] = peaks;
-  const width = first.value.upper - first.value.lower;
-  const widening = cells.filter((cell) => !first.isNear(cell) && maximumOn(cell).upper > first.value.upper + width / 2);
-  widening.sort((a, b) => Number(candidates.cellBounds.get(b)) - Number(candidates.cellBounds.get(a)));
-  for (const seed of fewSeparateCells(mesh, widening)) {
-    const cellsAround = cells.filter((cell) => areTouching(mesh, cell, seed));
-    probePeak(peakOn(search, cellsAround), cellsAround);
+
+  // A distant cell that widens the interval by more than half may hold a peak of its own, which is worth probing.
+  const [highest] = probedPeaks;
+  const { lower, upper } = highest.value;
+  const wideningCells = cells
+    .filter((cell) => !highest.isNear(cell) && maximumOn(cell).upper > upper + (upper - lower) / 2)
+    .sort((a, b) => boundOn(candidates.cellBounds, b) - boundOn(candidates.cellBounds, a));
+  for (const centre of clusterCentres(mesh, wideningCells)) {
+    const cluster = cells.filter((cell) => shareAVertex(mesh, cell, centre));
+    probePeak(peakOn(search, cluster), cluster);
   }
 
-  const onPatches = cells
-    .filter((cell) => patches.rims.has(cell))
-    .map((cell) => atMost(maximumOn(cell).upper, patches.bump));
-  return [...peaks.map(({ value }) => value), ...cells.map(maximumOn), ...onPatches];
+  const rimCells = cells.filter((cell) => patches.rims.has(cell));
+  const onPatches = rimCells.map((cell) => atMost(maximumOn(cell).upper, patches.riseAboveRim));
+  return [...probedPeaks.map(({ value }) => value), ...cells.map(maximumOn), ...onPatches];
 }
 
-/** A peak of v, with the true value there or just beside it. */
+/** A peak of sign·v, with the value of sign·u there or just beside it. */
 class ProbedPeak {
   /** sign·u at the probed point. */
   readonly value: Maximum;
@@ -60,16 +72,15 @@ class ProbedPeak {
   /** The second-order estimate for each candidate that touches the probed cell. */
   private readonly nearEstimates: ReadonlyMap<number, Maximum>;
 
-  /** `cellBounds` has a bound on sign·v for each candidate. */
   constructor(
     private readonly search: MaximumSearch,
     peak: Peak,
-    private readonly cellBounds: ReadonlyMap<number, number>,
+    private readonly cellBounds: CellBounds,
     probe: Probe,
   ) {
     const { certified, sign, errors } = search;
     const probed = this.pointToProbe(peak);
-    this.value = maximumFrom(probe(probed), sign, placeOf(certified.setting.mesh, probed.cell, probed.reference));
+    this.value = maximumAtPoint(probe(probed), sign, placeOf(certified.setting.mesh, probed.cell, probed.reference));
     this.pollution = this.value.upper - errors.local(probed.cell) - probed.value;
     this.nearEstimates = this.secondOrderEstimates(peak, probed);
   }
@@ -78,78 +89,85 @@ class ProbedPeak {
     return this.nearEstimates.has(cell);
   }
 
-  /** The pollution at the peak is assumed for every cell. A distant cell also gets the local errors of its neighbours. */
+  /**
+   * Upper ends for sign·u on a candidate. The pollution at the peak is assumed to hold there too. A near cell adds its
+   * own local error to that, and a distant cell the largest one among itself and its neighbours.
+   */
   estimatesOn(cell: number): Maximum[] {
     const { errors } = this.search;
-    const polluted = Number(this.cellBounds.get(cell)) + this.pollution;
+    const withPollution = boundOn(this.cellBounds, cell) + this.pollution;
     const secondOrder = this.nearEstimates.get(cell);
-    if (!secondOrder) return [atMost(polluted, errors.nearby(cell))];
-    return [atMost(polluted, { cell, error: errors.local(cell) }), secondOrder];
+    if (!secondOrder) return [atMost(withPollution, errors.nearby(cell))];
+    return [atMost(withPollution, { cell, error: errors.local(cell) }), secondOrder];
   }
 
   /**
-   * At a distance d from the peak, v has fallen by at least q·d², while the error has changed by at most g·d, with g the
-   * error of the gradient. So u passes its value at the peak by at most g²/(4q).
+   * At a distance d from the peak, v has fallen by at least q·d², while the error has changed by at most g·d, where g
+   * is the error of the gradient. So u exceeds its value at the peak by at most g²/(4q). If the probed point lies at a
+   * distance s from the peak, that adds g·s.
    */
   private secondOrderEstimates(peak: Peak, probed: Peak): Map<number, Maximum> {
     const { certified, sign } = this.search;
     const { mesh } = certified.setting;
     const cells = this.candidatesAround(probed.cell);
     const gradientErrors = cells.map((cell) => CAUTION * gradientError(certified, cell));
-    const worstError = Math.max(...gradientErrors);
-    const worstCell = cells[gradientErrors.indexOf(worstError)];
-    const offset = distanceBetween(
-      placeOf(mesh, peak.cell, peak.reference),
-      placeOf(mesh, probed.cell, probed.reference),
-    );
-    const fall = quadraticFall(certified, sign, peak);
-    const estimateOn = (cell: number): Maximum => {
-      const coefficient = fall.coefficientOn(cell);
-      const rise = coefficient > 0 ? worstError * offset + worstError ** 2 / (4 * coefficient) : Infinity;
-      return atMost(this.value.upper + fall.top - probed.value, { cell: worstCell, error: rise });
-    };
-    return new Map(cells.map((cell) => [cell, estimateOn(cell)]));
+    const g = Math.max(...gradientErrors);
+    const worstCell = cells[gradientErrors.indexOf(g)];
+    const s = distanceBetween(placeOf(mesh, peak.cell, peak.reference), placeOf(mesh, probed.cell, probed.reference));
+    const paraboloid = paraboloidAbove(certified, sign, peak);
+    const atPeak = this.value.upper + paraboloid.top - probed.value;
+    const estimates = new Map<number, Maximum>();
+    for (const cell of cells) {
+      const q = paraboloid.coefficientOn(cell);
+      const rise = q > 0 ? g * s + g ** 2 / (4 * q) : Infinity;
+      estimates.set(cell, atMost(atPeak, { cell: worstCell, error: rise }));
+    }
+    return estimates;
   }
 
   /**
-   * The peak itself, or the highest point of a more accurate cell beside it: whichever has the greatest v less its local
-   * error. A peak on an edge or at a vertex is thereby probed in the best of its cells.
+   * The peak itself, or the highest point of a more accurate cell beside it: whichever has the greatest sign·v less its
+   * local error. A peak on an edge or at a vertex is thereby probed in the best of its cells.
    */
   private pointToProbe(peak: Peak): Peak {
     const { search, cellBounds } = this;
-    const { local } = search.errors;
+    const localError = search.errors.local;
+    const mostAccurateFirst = this.candidatesAround(peak.cell).sort((a, b) => localError(a) - localError(b));
     let best = peak;
-    for (const cell of this.candidatesAround(peak.cell).sort((a, b) => local(a) - local(b))) {
-      const bestLower = best.value - local(best.cell);
-      if (local(cell) >= local(best.cell) || Number(cellBounds.get(cell)) - local(cell) <= bestLower) continue;
-      const other = peakOn(search, [cell]);
-      if (other.value - local(cell) > bestLower) best = other;
+    for (const cell of mostAccurateFirst) {
+      const bestLowerEnd = best.value - localError(best.cell);
+      if (localError(cell) >= localError(best.cell)) continue;
+      if (boundOn(cellBounds, cell) - localError(cell) <= bestLowerEnd) continue;
+      const peakOfCell = peakOn(search, [cell]);
+      if (peakOfCell.value - localError(cell) > bestLowerEnd) best = peakOfCell;
     }
     return best;
   }
 
   private candidatesAround(cell: number): number[] {
-    return [...this.cellBounds.keys()].filter((other) => areTouching(this.search.certified.setting.mesh, cell, other));
+    const { mesh } = this.search.certified.setting;
+    return [...this.cellBounds.keys()].filter((candidate) => shareAVertex(mesh, cell, candidate));
   }
 }
 
+/** The maximum of sign·v on some cells, of which there must be at least one. */
 function peakOn({ certified, sign, errors }: MaximumSearch, cells: readonly number[]): Peak {
   const search = new PeakSearch(sign);
   for (const cell of cells) search.add(certified.solved.solution.blocks[0].element, cell);
-  return search.converge(SEARCH_MARGIN * Math.min(...cells.map(errors.local))) as Peak;
+  return search.converge(PEAK_TOLERANCE * Math.min(...cells.map(errors.local))) as Peak;
 }
 
-function areTouching(mesh: Mesh, cell: number, other: number): boolean {
-  const vertices = cornerVertices(mesh, cell);
-  return cornerVertices(mesh, other).some((vertex) => vertices.includes(vertex));
+function shareAVertex(mesh: Mesh, firstCell: number, secondCell: number): boolean {
+  const vertices = cornerVertices(mesh, firstCell);
+  return cornerVertices(mesh, secondCell).some((vertex) => vertices.includes(vertex));
 }
 
-/** Some of the cells, such that each of the others touches one; or none, if that takes too many, as along a ridge. */
-function fewSeparateCells(mesh: Mesh, cells: readonly number[]): number[] {
-  const separate: number[] = [];
+/** Picks cells in order until each of the rest touches one. It gives none if that takes too many, as along a ridge. */
+function clusterCentres(mesh: Mesh, cells: readonly number[]): number[] {
+  const centres: number[] = [];
   for (const cell of cells) {
-    if (!separate.some((other) => areTouching(mesh, cell, other))) separate.push(cell);
-    if (separate.length > MAX_OTHER_PEAKS) return [];
+    if (!centres.some((centre) => shareAVertex(mesh, cell, centre))) centres.push(cell);
+    if (centres.length > MAX_FURTHER_PEAKS) return [];
   }
-  return separate;
+  return centres;
 }

@@ -1,5 +1,12 @@
+// Sets aside the cells round some singular points in the search for the extremes of u.
+//
+// At a singular point of a Dirichlet side, and at a point source of the opposite sign, the discrete solution overshoots
+// however small the cells are. The true solution does not: by the maximum principle on a patch of cells round the
+// point, it exceeds its values on the patch's boundary only by what the load on the patch can add. So the search leaves
+// out the patch, and bounds it by the next layer of cells, its rim.
+
 import { sumOf } from '../../base/arrays.js';
-import { cornerPoints, extentOf, type Mesh } from '../../core/mesh/mesh.js';
+import { cellOfFacet, cornerPoints, cornerVertices, extentOf, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
 import type { Certified } from '../certificate/certified.js';
@@ -8,69 +15,85 @@ import { CAUTION } from '../intervals/figure.js';
 import type { CellError } from './maximum.js';
 import type { LocalError } from './pointwise-errors.js';
 
-export interface Patches {
-  /** Some layers of cells round each point. */
+export interface SingularPatches {
+  /** The cells of all patches. Each patch is a few layers of cells round its point. */
   readonly cells: ReadonlySet<number>;
-  /** The next layer. */
+  /** The next layer round each patch. */
   readonly rims: ReadonlySet<number>;
-  /** How far the load on a patch can raise u above its values on the rim. */
-  readonly bump: CellError;
+  /** The most that the load on any patch can raise u above its values on the rim. */
+  readonly riseAboveRim: CellError;
 }
 
-/** A patch has up to this many layers, and at least two, within this share of the domain's size from its point. */
+/** A patch has between these numbers of layers, all within this share of the domain's size from its point. */
+const MIN_LAYERS = 2;
 const MAX_LAYERS = 4;
 const MAX_RADIUS = 1 / 16;
 
 /**
- * At a singular point of a Dirichlet side, and at a point source of the other sign, the discrete solution overshoots
- * however small the cells are. The true one does not: by the maximum principle on a patch, it passes its values on the
- * rim only through the load. A point gets no patch if the mesh is not graded toward it, or if the local errors there
- * are smaller than the rise that the load could cause.
+ * A point gets no patch if the mesh is not graded toward it, or if the local errors there are smaller than the rise
+ * that the load could cause, so that the ordinary search is sharper.
  */
-export function singularPatches(certified: Certified, points: readonly Point[], localError: LocalError): Patches {
+export function singularPatches(
+  certified: Certified,
+  points: readonly Point[],
+  localError: LocalError,
+): SingularPatches {
   const { mesh } = certified.setting;
   const vertexAt = vertexFinder(mesh);
   const cells = new Set<number>();
   const rims = new Set<number>();
-  let bump = { error: 0, cell: 0 };
+  let riseAboveRim: CellError = { error: 0, cell: 0 };
   for (const point of points) {
     const layers = layersAround(mesh, vertexAt(point), MAX_LAYERS + 1);
-    const isNear = (cell: number): boolean =>
-      cornerPoints(mesh, cell).every((corner) => distanceBetween(corner, point) < MAX_RADIUS * extentOf(mesh));
-    const firstFar = layers.findIndex((layer) => layer.length === 0 || !layer.every(isNear));
-    const count = firstFar < 0 ? MAX_LAYERS : Math.min(MAX_LAYERS, firstFar);
-    if (count < 2) continue;
-    const patch = layers.slice(0, count).flat();
-    const error = CAUTION * sumOf(patch, (cell) => loadOver(certified, cell));
-    if (patch.every((cell) => localError(cell) < error)) continue;
+    const layerCount = countNearLayers(mesh, point, layers);
+    if (layerCount < MIN_LAYERS) continue;
+    const patch = layers.slice(0, layerCount).flat();
+    const rise = CAUTION * sumOf(patch, (cell) => riseFromLoad(certified, cell));
+    if (patch.every((cell) => localError(cell) < rise)) continue;
     for (const cell of patch) cells.add(cell);
-    for (const cell of layers[count]) rims.add(cell);
-    if (error >= bump.error) bump = { error, cell: patch[0] };
+    for (const cell of layers[layerCount]) rims.add(cell);
+    if (rise >= riseAboveRim.error) riseAboveRim = { error: rise, cell: patch[0] };
   }
-  return { cells, rims, bump };
+  return { cells, rims, riseAboveRim };
 }
 
-/** The load on a cell and its sides, apart from a point source, over its stiffness. */
-function loadOver({ certificate, certifier }: Certified, cell: number): number {
-  const { net, hiddenNet, sides } = certificate.accounts[cell];
-  const { hasPointSource, mostStiffness } = certifier.cells[cell];
-  const onSides = sumOf(sides, ({ modes, hidden }) => Math.abs(modes[0]) + hidden);
-  return ((hasPointSource ? 0 : UNIT_MODE * (net + hiddenNet)) + onSides) / mostStiffness;
+/** About how far the load on a cell and its sides raises u: its total, apart from any point source, divided by K. */
+function riseFromLoad({ certificate, certifier }: Certified, cell: number): number {
+  const residual = certificate.accounts[cell];
+  const data = certifier.cells[cell];
+  const inCell = data.hasPointSource ? 0 : UNIT_MODE * (residual.net + residual.hiddenNet);
+  const onSides = sumOf(residual.sides, (side) => Math.abs(side.modes[0]) + side.hidden);
+  return (inCell + onSides) / data.mostStiffness;
 }
 
-/** The cells that touch a vertex, those that touch these, and so on. */
-function layersAround({ corners }: Mesh, vertex: number, count: number): number[][] {
-  const vertices = new Set(vertex < 0 ? [] : [vertex]);
-  const reached = new Set<number>();
+/** How many of the layers, from the innermost on, are near enough to a point to belong to its patch. */
+function countNearLayers(mesh: Mesh, point: Point, layers: readonly (readonly number[])[]): number {
+  const radius = MAX_RADIUS * extentOf(mesh);
+  const isNear = (cell: number): boolean =>
+    cornerPoints(mesh, cell).every((corner) => distanceBetween(corner, point) < radius);
+  let count = 0;
+  while (count < MAX_LAYERS && layers[count].length > 0 && layers[count].every(isNear)) count++;
+  return count;
+}
+
+/** The cells that touch a vertex, those that touch these, and so on. All layers are empty if the vertex is −1. */
+function layersAround(mesh: Mesh, centre: number, layerCount: number): number[][] {
+  const reachedVertices = new Set(centre < 0 ? [] : [centre]);
+  const reachedCells = new Set<number>();
   const layers: number[][] = [];
-  while (layers.length < count) {
-    const layer = new Set<number>();
-    corners.forEach((corner, facet) => vertices.has(corner) && !reached.has(facet >> 2) && layer.add(facet >> 2));
+  while (layers.length < layerCount) {
+    const layer: number[] = [];
+    // The corners are listed by the facets that start at them.
+    mesh.corners.forEach((vertex, facet) => {
+      const cell = cellOfFacet(facet);
+      if (!reachedVertices.has(vertex) || reachedCells.has(cell)) return;
+      reachedCells.add(cell);
+      layer.push(cell);
+    });
     for (const cell of layer) {
-      reached.add(cell);
-      for (let k = 0; k < 3; k++) vertices.add(corners[4 * cell + k]);
+      for (const vertex of cornerVertices(mesh, cell)) reachedVertices.add(vertex);
     }
-    layers.push([...layer]);
+    layers.push(layer);
   }
   return layers;
 }

@@ -1,72 +1,123 @@
+// The figure `max_gradient`, the largest ‖∇u‖, with an estimate of its error. The gradient of the discrete solution v
+// is sampled on a lattice in every cell, and the steepest cells are searched more finely. With e the estimated error of
+// the gradient on a cell, the figure lies between the largest ‖∇v‖ − e and the largest ‖∇v‖ + e.
+
 import { largestMagnitude } from '../../base/arrays.js';
-import { distanceBetween, moved, packPoints } from '../../core/mesh/point.js';
+import { distanceBetween, moved, packPoints, type Point } from '../../core/mesh/point.js';
 import { intoCell, lattice } from '../../core/mesh/reference-cell.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import { DEGENERATE } from '../../solution/extremes/largest-gradient.js';
 import { SolutionValues } from '../../solution/solution.js';
 import type { Certified } from '../certificate/certified.js';
 import { estimateBetween, type Figure } from '../intervals/figure.js';
-import { latticeOf, samplesOf } from './samples.js';
+import { gradientError } from './pointwise-errors.js';
+import { latticeValuesOf, sampleLatticeOf } from './sample-lattice.js';
 
-/** The search looks at this many points each way, and narrows to the best one's neighbours so many times. */
-const DIVISIONS = 4;
-const NARROWINGS = 22;
-/** It is made in this many cells; the others keep a margin for what lies between their points. */
-const MAX_SEARCHED = 100;
+/** A zoom samples a square of this many intervals each way, and keeps the neighbours of its best point. */
+const ZOOM_INTERVALS = 4;
+const ZOOM_COUNT = 22;
+/** At most this many cells are searched. The others keep their margin for what lies between their samples. */
+const MAX_SEARCHED_CELLS = 100;
 
-/** The error of the gradient on a cell is taken to be within p² times its root mean square, as that of a polynomial is. */
-export function gradientError({ certificate, certifier, degree }: Certified, cell: number): number {
-  const { leastDiffusion } = certifier.cells[cell];
-  return (degree ** 2 * certificate.indicators[cell]) / Math.sqrt(leastDiffusion * certifier.areaOf(cell));
+/** The steepest point that has been found in a cell. */
+interface SteepestPoint {
+  readonly cell: number;
+  /** Its place in the reference triangle, and ‖∇v‖ there. */
+  localPoint: Point;
+  gradientNorm: number;
+  /** By how much ‖∇v‖ may exceed that between the samples. */
+  samplingMargin: number;
+  /** The estimate of ‖∇u − ∇v‖ on the cell. */
+  readonly error: number;
 }
 
-/** An estimate of the largest ‖∇u‖, where that is finite. */
+/** Upper ends for ‖∇v‖ and for ‖∇u‖ on a cell. */
+const discreteUpperEnd = (steepest: SteepestPoint): number => steepest.gradientNorm + steepest.samplingMargin;
+const upperEnd = (steepest: SteepestPoint): number => discreteUpperEnd(steepest) + steepest.error;
+
+/** The figure must be finite, which is for the caller to know. */
 export function steepestGradient(certified: Certified): Figure {
-  const { certifier, degree } = certified;
-  const {
-    mesh,
-    blocks: [{ element }],
-  } = certified.solved.solution;
-  const points = latticeOf(degree);
-  const sampled = samplesOf(certified);
-  /** 0 where the map is singular. */
-  const slopesOf = (own: SolutionValues, cell: number): Float64Array => {
-    sampled.reinit(cell);
-    if (own !== sampled) own.reinit(cell);
-    const least = DEGENERATE * largestMagnitude(sampled.determinants);
-    return own.determinants.map((determinant, q) =>
-      determinant > least ? Math.hypot(own.values[3 * q + 1], own.values[3 * q + 2]) : 0,
-    );
+  const steepestFirst = certified.certifier.cells
+    .map((_, cell) => sampleCell(certified, cell))
+    .sort((a, b) => discreteUpperEnd(b) - discreteUpperEnd(a));
+  for (const steepest of steepestFirst.slice(0, MAX_SEARCHED_CELLS)) {
+    if (discreteUpperEnd(steepest) < steepestFirst[0].gradientNorm) break;
+    zoomIn(certified, steepest);
+  }
+  let lower = 0;
+  let upper = 0;
+  for (const steepest of steepestFirst) {
+    lower = Math.max(lower, steepest.gradientNorm - steepest.error);
+    upper = Math.max(upper, upperEnd(steepest));
+  }
+  const weights = refinementWeights(certified, steepestFirst, lower);
+  return estimateBetween({ name: 'max_gradient', scale: upper, ofCoordinates: 0 }, lower, upper, weights);
+}
+
+function sampleCell(certified: Certified, cell: number): SteepestPoint {
+  const samples = latticeValuesOf(certified);
+  samples.reinit(cell);
+  const norms = gradientNorms(samples, minDeterminantFrom(samples));
+  const max = Math.max(...norms);
+  const min = Math.min(max, ...norms.filter((norm) => norm > 0));
+  return {
+    cell,
+    localPoint: sampleLatticeOf(certified.degree)[norms.indexOf(max)],
+    gradientNorm: max,
+    // Between the points of this lattice, a polynomial exceeds its largest sample by at most half its range.
+    samplingMargin: (max - min) / 2,
+    error: gradientError(certified, cell),
   };
-  const cells = certifier.cells.map((_, cell) => {
-    const slopes = slopesOf(sampled, cell);
-    const least = Math.min(...slopes.filter(Boolean), Math.max(...slopes));
-    const most = Math.max(...slopes);
-    const error = gradientError(certified, cell);
-    // Between these points a polynomial passes its largest value by at most half its range.
-    return { cell, most, error, between: (most - least) / 2, at: points[slopes.indexOf(most)] };
-  });
-  const reach = ({ most, between, error }: (typeof cells)[0]): number => most + between + error;
-  for (const own of cells.sort((a, b) => b.most + b.between - (a.most + a.between)).slice(0, MAX_SEARCHED)) {
-    if (own.most + own.between < cells[0].most) break;
-    for (let step = 0, radius = 1 / degree; step < NARROWINGS; step++, radius *= 2 / DIVISIONS) {
-      const around = lattice('quad', DIVISIONS).map((offset) => intoCell('triangle', moved(own.at, offset, radius)));
-      const slopes = slopesOf(new SolutionValues(mesh, element, packPoints(around)), own.cell);
-      own.most = Math.max(...slopes);
-      own.at = around[slopes.indexOf(own.most)];
-    }
-    own.between /= 2 ** NARROWINGS;
+}
+
+/** Moves to the nearby maximum of ‖∇v‖, by sampling ever smaller squares round the best point. */
+function zoomIn(certified: Certified, steepest: SteepestPoint): void {
+  const { mesh, blocks } = certified.solved.solution;
+  const onLattice = latticeValuesOf(certified);
+  onLattice.reinit(steepest.cell);
+  const minDeterminant = minDeterminantFrom(onLattice);
+  const offsets = lattice('quad', ZOOM_INTERVALS);
+  let radius = 1 / certified.degree;
+  for (let zoom = 0; zoom < ZOOM_COUNT; zoom++) {
+    const points = offsets.map((offset) => intoCell('triangle', moved(steepest.localPoint, offset, radius)));
+    const samples = new SolutionValues(mesh, blocks[0].element, packPoints(points));
+    samples.reinit(steepest.cell);
+    const norms = gradientNorms(samples, minDeterminant);
+    steepest.gradientNorm = Math.max(...norms);
+    steepest.localPoint = points[norms.indexOf(steepest.gradientNorm)];
+    radius *= 2 / ZOOM_INTERVALS;
   }
-  const lower = cells.reduce((best, { most, error }) => Math.max(best, most - error), 0);
-  const upper = cells.reduce((best, own) => Math.max(best, reach(own)), 0);
-  // The cells that might be the steepest widen the interval. So do the errors of those around, as dipoles would.
-  const shares = new Float64Array(cells.length);
-  const worst = cells.reduce((a, b) => (reach(b) > reach(a) ? b : a));
-  const peak = placeOf(mesh, worst.cell, worst.at);
-  for (const own of cells) {
-    const area = certifier.areaOf(own.cell);
-    const felt = area / (area + distanceBetween(peak, placeOf(mesh, own.cell)) ** 2);
-    shares[own.cell] = reach(own) > lower ? own.error + own.between : felt * own.error;
+  steepest.samplingMargin /= 2 ** ZOOM_COUNT;
+}
+
+/** Where det J is below this, the map of the sampled cell counts as singular, and the gradient means nothing. */
+const minDeterminantFrom = ({ determinants }: SolutionValues): number => DEGENERATE * largestMagnitude(determinants);
+
+/** ‖∇v‖ at each sample, or 0 where the map is singular. */
+function gradientNorms({ determinants, values }: SolutionValues, minDeterminant: number): Float64Array {
+  return determinants.map((determinant, q) =>
+    determinant > minDeterminant ? Math.hypot(values[3 * q + 1], values[3 * q + 2]) : 0,
+  );
+}
+
+/**
+ * How much each cell is to blame for the width of the interval. A cell that might be the steepest counts with its whole
+ * error. The error of any other cell reaches the steepest point as the field of a dipole would, falling as 1/r².
+ */
+function refinementWeights(
+  { setting, certifier }: Certified,
+  cells: readonly SteepestPoint[],
+  lowerEnd: number,
+): Float64Array {
+  const { mesh } = setting;
+  const worst = cells.reduce((a, b) => (upperEnd(b) > upperEnd(a) ? b : a));
+  const worstPoint = placeOf(mesh, worst.cell, worst.localPoint);
+  const weights = new Float64Array(cells.length);
+  for (const steepest of cells) {
+    const { cell, error, samplingMargin } = steepest;
+    const area = certifier.areaOf(cell);
+    const decay = area / (area + distanceBetween(worstPoint, placeOf(mesh, cell)) ** 2);
+    weights[cell] = upperEnd(steepest) > lowerEnd ? error + samplingMargin : decay * error;
   }
-  return estimateBetween({ name: 'max_gradient', scale: upper, ofCoordinates: 0 }, lower, upper, shares);
+  return weights;
 }

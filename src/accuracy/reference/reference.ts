@@ -1,262 +1,164 @@
-import Flatbush from 'flatbush';
 import { setDenseProduct } from '../../backends/algebra/dense.js';
-import { sumOf, times } from '../../base/arrays.js';
+import { sumOf } from '../../base/arrays.js';
 import { slices } from '../../base/memory.js';
 import { modeCount } from '../../bases/functions/modes.js';
-import { hasArcs } from '../../core/mesh/bends.js';
-import { boundsOf } from '../../core/mesh/bounds.js';
-import { mapFromCorner } from '../../core/mesh/mapping.js';
-import { isCurved, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
-import { packPoints } from '../../core/mesh/point.js';
-import { lattice } from '../../core/mesh/reference-cell.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import { SWITCHED } from '../../formula/ranges/ranges.js';
 import { branchOf, switchesIn } from '../../formula/switches.js';
 import { valueAt } from '../../formula/tree.js';
-import { CellPatches } from '../../meshing/queries/patches.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import type { PulledCell } from '../certificate/cells.js';
 import type { Certified } from '../certificate/certified.js';
 import type { Lifting } from '../certificate/lifting.js';
-import { evaluatePolynomial, powersOfLattice, powersOfModes } from './polynomials.js';
+import { evaluatePolynomial, monomialsFromModes } from './polynomials.js';
+import { TriangleLocator } from './triangle-locator.js';
 
-/** How far a reference solution is from the true one. */
-export interface Doubts {
-  /** Bounds, in energy and in H1, if `isProof`. */
-  readonly energy: number;
+/** How far a reference solution is from the true solution. */
+export interface ReferenceAccuracy {
+  /** Bounds on its error in the energy norm and in the H1 seminorm, provided that its certificate is a proof. */
+  readonly energyBound: number;
   readonly h1Bound: number;
-  /** Estimates. */
-  readonly l2: number;
-  readonly h1: number;
+  /** Estimates of its error in L2 and in the H1 seminorm. */
+  readonly l2Estimate: number;
+  readonly h1Estimate: number;
 }
 
-/** A patch that reaches into a straight cell by no more than this, in its reference coordinates, only touches it. */
-const TOUCHING = 1e-9;
-/** A curved cell stays this near to the straight one with its corners. */
-const CURVED_REACH = 0.3;
-/** Newton's method doubles the digits of a place in a curved cell with each step. */
-const NEWTON_STEPS = 5;
-/** A polynomial of this degree follows the map of a cell on an arc to 1e-13 of its size. */
-const ARC_DEGREE = 8;
-
-/** A certified solution, in a form that is quick to evaluate at any point. */
+/**
+ * A reference solution: a certified solution that stands in for the exact one when the errors of other solutions are
+ * measured. Those have meshes of their own, so this one is kept in a form that is quick to evaluate at any point.
+ *
+ * A "patch" is the convex hull of some points x₀, y₀, x₁, y₁, ….
+ */
 export class Reference {
   readonly setting: Setting;
   readonly degree: number;
   readonly dofs: number;
-  readonly doubts: Doubts;
+  readonly accuracy: ReferenceAccuracy;
+  /** Whether the bounds of its `accuracy` are proved. */
   readonly isProof: boolean;
-  /** For each cell: its least height, and a label that is the same where the data is one smooth formula. */
+  /** For each cell, its smallest height. */
   readonly widths: Float64Array;
+  /** For each cell, a number that is equal for cells whose data is one smooth formula, and NaN if it is not smooth. */
   readonly labels: Float64Array;
-  /** After `evaluate`: the reference point; u and its gradient; Kxx, Kxy, Kyy and c. */
-  readonly place = new Float64Array(2);
+  /** After `evaluate`: the point's ξ and η in its cell; u, ∂u/∂x and ∂u/∂y; and Kxx, Kxy, Kyy and c. */
+  readonly place: Float64Array;
   readonly values = new Float64Array(3);
   readonly coefficients = new Float64Array(4);
+  private readonly locator: TriangleLocator;
+  /** For each cell, the monomial coefficients of the solution in ξ and η. */
   private readonly polynomials: readonly Float64Array[];
-  /** For each cell: its first corner, and the inverse Jacobian of the straight triangle. */
-  private readonly affine: Float64Array;
-  private readonly curves: readonly (readonly Float64Array[] | undefined)[];
-  private readonly kernels: readonly Kernel[];
-  private readonly index: Flatbush;
-  private readonly inverse = new Float64Array(4);
+  /** For each material, a function that writes the `coefficients`. */
+  private readonly coefficientKernels: readonly Kernel[];
   private readonly point = new Float64Array(2);
-  private readonly mapped = [new Float64Array(3), new Float64Array(3)];
 
   constructor(certified: Certified, hasFiniteEnergy: boolean) {
-    const { setting, degree, certificate, certifier, solved } = certified;
-    const { mesh, materials } = setting;
-    const { cells } = certifier;
+    const { setting, degree, certificate } = certified;
     this.setting = setting;
     this.degree = degree;
-    this.dofs = solved.dofs;
+    this.dofs = certified.solved.dofs;
+    this.accuracy = accuracyOf(certified);
     this.isProof = certified.isProof && hasFiniteEnergy;
-    this.polynomials = slices(cells.length, modeCount(degree));
-    this.polynomials.forEach((powers, cell) =>
-      setDenseProduct(powersOfModes(degree), certificate.accounts[cell].modes, powers),
+    this.locator = new TriangleLocator(setting.mesh);
+    this.widths = this.locator.minHeights;
+    this.place = this.locator.localPoint;
+    this.labels = dataLabelsOf(setting, certified.certifier.cells);
+    this.polynomials = slices(certificate.accounts.length, modeCount(degree));
+    certificate.accounts.forEach(({ modes }, cell) => {
+      setDenseProduct(monomialsFromModes(degree), modes, this.polynomials[cell]);
+    });
+    this.coefficientKernels = setting.materials.list.map((material) =>
+      compile(materialFormulas(material).slice(0, this.coefficients.length)),
     );
-    this.kernels = materials.list.map((material) => compile(materialFormulas(material).slice(0, 4)));
-    this.curves = cells.map((_, cell) => curveOf(mesh, cell));
-    [this.affine, this.widths, this.index] = [
-      new Float64Array(6 * cells.length),
-      new Float64Array(cells.length),
-      new Flatbush(cells.length),
-    ];
-    const patches = new CellPatches(mesh);
-    cells.forEach((_, cell) => {
-      const [[x, y], [x1, y1], [x2, y2]] = times(3, (k) => vertexPoint(mesh, mesh.corners[4 * cell + k]));
-      const a = x1 - x;
-      const b = x2 - x;
-      const c = y1 - y;
-      const d = y2 - y;
-      const determinant = a * d - b * c;
-      this.affine.set([x, y, d / determinant, -b / determinant, -c / determinant, a / determinant], 6 * cell);
-      this.widths[cell] = determinant / Math.max(Math.hypot(a, c), Math.hypot(b, d), Math.hypot(a - b, c - d));
-      const { left, right, bottom, top } = boundsOf(patches.whole(cell));
-      this.index.add(left, bottom, right, top);
-    });
-    this.index.finish();
-    const branches = materials.list.map((material) => branchOf(switchesIn(materialFormulas(material))));
-    this.labels = Float64Array.from(materials.ofCell, (material, cell) => {
-      const branch = branches[material];
-      return cells[cell].causes & SWITCHED
-        ? NaN
-        : material + (branch ? Math.PI * valueAt(branch, ...placeOf(mesh, cell)) : 0);
-    });
-
-    const norm = (term: (cell: number) => number): number => Math.sqrt(sumOf(cells.keys(), (cell) => term(cell) ** 2));
-    const { indicators, shares, errors, bound } = certificate;
-    const energy = bound + norm((cell) => liftingEnergy(cells[cell], certified.liftings[cell]));
-    this.doubts = {
-      energy,
-      h1Bound:
-        energy / Math.sqrt(cells.reduce((least, { leastDiffusion }) => Math.min(least, leastDiffusion), Infinity)),
-      h1: norm((cell) => shares[cell] / Math.sqrt(cells[cell].leastDiffusion)),
-      // The mixed method sees the error up to degree p − 1. The rest is that of degree p, about a p-th of its gradient.
-      l2: norm(
-        (cell) =>
-          Math.sqrt(2 * certifier.areaOf(cell)) *
-          (errors[cell] + indicators[cell] / (degree * Math.sqrt(cells[cell].leastStiffness))),
-      ),
-    };
   }
 
-  /** Between its chords and its curved sides, a point may be in a neighbour. */
+  /** Whether a cell is curved. A point within the chords of such a cell may lie in its neighbour. */
   isCurved(cell: number): boolean {
-    return this.curves[cell] !== undefined;
+    return this.locator.isCurved(cell);
   }
 
-  /** Whether a straight cell holds all of a convex patch. */
+  /** Whether a cell is straight and contains all of a patch. */
   holds(cell: number, patch: readonly number[]): boolean {
-    if (this.curves[cell]) return false;
-    for (let k = 0; k < patch.length; k += 2) {
-      if (this.straightDepth(cell, patch[k], patch[k + 1]) < -TOUCHING) return false;
-    }
-    return true;
+    return this.locator.containsPatch(cell, patch);
   }
 
-  /** The cells that may overlap a convex patch. */
+  /** The cells that may overlap a patch. */
   cellsOver(patch: readonly number[]): number[] {
-    const { left, right, bottom, top } = boundsOf(patch);
-    return this.index.search(left, bottom, right, top, (cell) => {
-      let xi = -Infinity;
-      let eta = -Infinity;
-      let rest = -Infinity;
-      for (let k = 0; k < patch.length; k += 2) {
-        this.straightDepth(cell, patch[k], patch[k + 1]);
-        xi = Math.max(xi, this.place[0]);
-        eta = Math.max(eta, this.place[1]);
-        rest = Math.max(rest, 1 - this.place[0] - this.place[1]);
-      }
-      return Math.min(xi, eta, rest) > (this.curves[cell] ? -CURVED_REACH : 0);
-    });
+    return this.locator.cellsNearPatch(patch);
   }
 
-  /** At point q, in the one of some cells that it is deepest in. Gives that cell. */
+  /** Evaluates at point q of x₀, y₀, x₁, y₁, …, which lies in or near one of these cells. Gives that cell. */
   evaluate(cells: readonly number[], points: Float64Array, q: number): number {
-    const { point, place, values, inverse } = this;
+    const { point, values, locator } = this;
     point[0] = points[2 * q];
     point[1] = points[2 * q + 1];
-    let best = cells[0];
-    let deepest = -Infinity;
-    let last = -1;
-    for (let k = 0; k < cells.length && deepest < 0; k++) {
-      const depth = this.locate((last = cells[k]));
-      if (depth > deepest) {
-        best = last;
-        deepest = depth;
-      }
-    }
-    if (best !== last) this.locate(best);
-    evaluatePolynomial(this.polynomials[best], this.degree, place, values);
-    const alongXi = values[1];
-    values[1] = inverse[0] * alongXi + inverse[2] * values[2];
-    values[2] = inverse[1] * alongXi + inverse[3] * values[2];
-    this.kernels[this.setting.materials.ofCell[best]](point, this.coefficients);
-    return best;
+    const cell = locator.locate(cells, point);
+    evaluatePolynomial(this.polynomials[cell], this.degree, locator.localPoint, values);
+    const { inverseJacobian } = locator;
+    const dXi = values[1];
+    const dEta = values[2];
+    values[1] = inverseJacobian[0] * dXi + inverseJacobian[2] * dEta;
+    values[2] = inverseJacobian[1] * dXi + inverseJacobian[3] * dEta;
+    this.coefficientKernels[this.setting.materials.ofCell[cell]](point, this.coefficients);
+    return cell;
   }
 
-  /** u alone, at any points of the domain. */
+  /** Writes u at any points of the domain. It is quickest where successive points lie in the same cell. */
   valuesAt(points: Float64Array, out: Float64Array): void {
     let cell = 0;
     for (let q = 0; q < out.length; q++) {
-      const x = points[2 * q];
-      const y = points[2 * q + 1];
-      const cells = this.holds(cell, [x, y]) ? [cell] : this.index.search(x, y, x, y);
-      cell = this.evaluate(cells.length > 0 ? cells : this.index.neighbors(x, y, 1), points, q);
+      const candidates = this.locator.cellsNearPoint(points[2 * q], points[2 * q + 1], cell);
+      cell = this.evaluate(candidates, points, q);
       out[q] = this.values[0];
     }
   }
-
-  /** Sets `place` and `inverse` for `point`, and gives how far inside the cell it is. */
-  private locate(cell: number): number {
-    const { place, inverse, point, mapped } = this;
-    const depth = this.straightDepth(cell, point[0], point[1]);
-    const curve = this.curves[cell];
-    for (let k = 0; k < 4; k++) inverse[k] = this.affine[6 * cell + 2 + k];
-    if (!curve || depth < -CURVED_REACH) return depth;
-    const [x, y] = mapped;
-    for (let step = 0; step < NEWTON_STEPS; step++) {
-      for (let axis = 0; axis < 2; axis++) {
-        evaluatePolynomial(curve[axis], orderOfCurves(this.setting.mesh), place, mapped[axis]);
-      }
-      const determinant = x[1] * y[2] - x[2] * y[1];
-      inverse[0] = y[2] / determinant;
-      inverse[1] = -x[2] / determinant;
-      inverse[2] = -y[1] / determinant;
-      inverse[3] = x[1] / determinant;
-      const dx = point[0] - this.affine[6 * cell] - x[0];
-      const dy = point[1] - this.affine[6 * cell + 1] - y[0];
-      place[0] += inverse[0] * dx + inverse[1] * dy;
-      place[1] += inverse[2] * dx + inverse[3] * dy;
-    }
-    return Math.min(place[0], place[1], 1 - place[0] - place[1]);
-  }
-
-  private straightDepth(cell: number, x: number, y: number): number {
-    const { affine, place } = this;
-    const dx = x - affine[6 * cell];
-    const dy = y - affine[6 * cell + 1];
-    place[0] = affine[6 * cell + 2] * dx + affine[6 * cell + 3] * dy;
-    place[1] = affine[6 * cell + 4] * dx + affine[6 * cell + 5] * dy;
-    return Math.min(place[0], place[1], 1 - place[0] - place[1]);
-  }
 }
 
-/** x and y, less those of the first corner, as polynomials. */
-function curveOf(mesh: Mesh, cell: number): Float64Array[] | undefined {
-  if (!isCurved(mesh, cell)) return undefined;
-  const order = orderOfCurves(mesh);
-  const nodes = mapFromCorner(mesh, cell, packPoints(lattice('triangle', order)));
-  return times(2, (axis) => {
-    const powers = new Float64Array(modeCount(order));
-    setDenseProduct(
-      powersOfLattice(order),
-      powers.map((_, k) => nodes[2 * k + axis]),
-      powers,
-    );
-    return powers;
+/** The label is the material's number plus an irrational multiple of a number for the branch that its formulas take. */
+function dataLabelsOf({ mesh, materials }: Setting, cells: readonly PulledCell[]): Float64Array {
+  const branches = materials.list.map((material) => branchOf(switchesIn(materialFormulas(material))));
+  return Float64Array.from(materials.ofCell, (material, cell) => {
+    if (cells[cell].causes & SWITCHED) return NaN;
+    const branch = branches[material];
+    return branch ? material + Math.PI * valueAt(branch, ...placeOf(mesh, cell)) : material;
   });
 }
 
-const orderOfCurves = (mesh: Mesh): number => (hasArcs(mesh) ? ARC_DEGREE : (mesh.curves?.order ?? 1));
+function accuracyOf({ certifier, certificate, liftings, degree }: Certified): ReferenceAccuracy {
+  const { cells } = certifier;
+  const { bound, shares, indicators, errorNorms } = certificate;
+  const rootSumOfSquares = (term: (cell: number) => number): number =>
+    Math.sqrt(sumOf(cells.keys(), (cell) => term(cell) ** 2));
 
-/** The root of the lifting's energy, which the polynomials leave out. */
-function liftingEnergy({ samples: [{ rule, diffusion, reaction }] }: PulledCell, lifting?: Lifting): number {
+  // The certificate is for the solution plus its liftings of the Dirichlet data, which the reference leaves out.
+  const energyBound = bound + rootSumOfSquares((cell) => energyNormOf(liftings[cell], cells[cell]));
+  const minDiffusion = cells.reduce((min, data) => Math.min(min, data.minPhysicalDiffusion), Infinity);
+
+  // The mixed method estimates the error up to degree p − 1. The rest is mostly of degree p, and so about 1/p of its
+  // gradient. Both norms are on the reference triangle, whose area is ½.
+  const l2ErrorOn = (cell: number): number => {
+    const ofDegreeP = indicators[cell] / (degree * Math.sqrt(cells[cell].leastStiffness));
+    return Math.sqrt(2 * certifier.areaOf(cell)) * (errorNorms[cell] + ofDegreeP);
+  };
+  return {
+    energyBound,
+    h1Bound: energyBound / Math.sqrt(minDiffusion),
+    l2Estimate: rootSumOfSquares(l2ErrorOn),
+    h1Estimate: rootSumOfSquares((cell) => shares[cell] / Math.sqrt(cells[cell].minPhysicalDiffusion)),
+  };
+}
+
+/** √∫(K∇w·∇w + c·w²) over a cell, for its lifting w. */
+function energyNormOf(lifting: Lifting | undefined, { samples }: PulledCell): number {
   const values = lifting?.values?.[0];
   if (!values) return 0;
-  return Math.sqrt(
-    sumOf(rule.weights.entries(), ([q, weight]) => {
-      const [value, dx, dy] = values.subarray(3 * q);
-      return (
-        weight *
-        (diffusion[3 * q] * dx * dx +
-          2 * diffusion[3 * q + 1] * dx * dy +
-          diffusion[3 * q + 2] * dy * dy +
-          reaction[q] * value * value)
-      );
-    }),
-  );
+  const { rule, diffusion, reaction } = samples[0];
+  let energy = 0;
+  rule.weights.forEach((weight, q) => {
+    const [w, dXi, dEta] = values.subarray(3 * q);
+    const [xx, xy, yy] = diffusion.subarray(3 * q);
+    energy += weight * (xx * dXi * dXi + 2 * xy * dXi * dEta + yy * dEta * dEta + reaction[q] * w * w);
+  });
+  return Math.sqrt(energy);
 }

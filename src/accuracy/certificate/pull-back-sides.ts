@@ -1,0 +1,152 @@
+// Finds the boundary conditions on the sides of each triangle, and puts their data in the form that the certificate
+// needs: samples on the reference triangle, and bounds from interval arithmetic on the unresolved part of the data,
+// which may lie between the samples.
+
+import { squaredDistance } from '../../backends/kernels/portable/corners.js';
+import { sumOf } from '../../base/arrays.js';
+import { cached } from '../../base/cache.js';
+import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
+import { endOfFacet, facetOf, isCurved, type Mesh } from '../../core/mesh/mesh.js';
+import { compile, type Kernel } from '../../formula/compile.js';
+import { Enclosure } from '../../formula/ranges/enclosure.js';
+import type { ValueRange } from '../../formula/ranges/ranges.js';
+import { constant, type Expression } from '../../formula/tree.js';
+import type { CellPatches } from '../../meshing/queries/patches.js';
+import { withFlowSpread } from '../../poisson/conditions/natural.js';
+import { conditionsByEdge } from '../../poisson/problem/boundary.js';
+import { isTie, sideFormulas, type Condition, type Material } from '../../poisson/problem/problem.js';
+import type { Setting } from '../../poisson/problem/setting.js';
+import type { CellSide, DirichletSide, NaturalSide } from './cells.js';
+import { BETWEEN_SAMPLES_FACTOR, EXTRA_GAUSS_POINTS, UNBOUNDED_DATA_FACTOR } from './residual.js';
+import { finiteOrZero, radialWeight, sampleSide } from './sample-data.js';
+import { rangesOver } from './survey.js';
+import { l2Norm, sideRule, type ModalRule } from './triangle.js';
+
+/** The sides of one cell that have a condition. The fields mean what they do in a `PulledBackCell`. */
+export interface CellSides {
+  readonly naturalSides: NaturalSide[];
+  readonly dirichletSides: DirichletSide[];
+  readonly tiedSides: CellSide[];
+  causes: number;
+  hasUnboundedData: boolean;
+}
+
+/** The formulas of a condition: u, ∂u/∂x and ∂u/∂y if it is Dirichlet, and otherwise α and the three parts of g. */
+interface ConditionData {
+  readonly formulas: readonly Expression[];
+  readonly kernel: Kernel;
+  readonly enclosure: Enclosure;
+}
+
+/** Holds the rules and compiled formulas that the sides of one mesh share. */
+export class SidePullBack {
+  private readonly mesh: Mesh;
+  private readonly conditionOfEdge: Map<number, Condition>;
+  private readonly tiedEdges: ReadonlySet<number>;
+  /** The fine rule, and the coarse rule that checks it. */
+  private readonly rules: readonly Required<ModalRule>[];
+  /** The material matters because a flux that is derived from an exact solution holds K. */
+  private readonly dataOf: (condition: Condition) => (material: Material) => ConditionData;
+
+  constructor(
+    { mesh, boundary, problem }: Setting,
+    degree: number,
+    private readonly patches: CellPatches,
+  ) {
+    this.mesh = mesh;
+    // The flow through a floating boundary becomes Neumann data with the same total.
+    const parts = boundary.parts.map((part) => ({ ...part, condition: withFlowSpread(part, mesh) }));
+    this.conditionOfEdge = conditionsByEdge({ ...boundary, parts });
+    this.tiedEdges = new Set(boundary.parts.flatMap(({ condition, edges }) => (isTie(condition) ? edges : [])));
+    this.rules = EXTRA_GAUSS_POINTS.map((extra) => sideRule(degree, degree + extra));
+    this.dataOf = cached((condition: Condition) =>
+      cached((material: Material): ConditionData => {
+        const formulas = sideFormulas(condition, material, problem);
+        return { formulas, kernel: compile(formulas), enclosure: new Enclosure(formulas) };
+      }),
+    );
+  }
+
+  sidesOf(cell: number, material: Material): CellSides {
+    const { ofFacet, firstFacet } = edgesOf(this.mesh);
+    const sides: CellSides = {
+      naturalSides: [],
+      dirichletSides: [],
+      tiedSides: [],
+      causes: 0,
+      hasUnboundedData: false,
+    };
+    for (let side = 0; side < 3; side++) {
+      const facet = facetOf(cell, side);
+      const edge = ofFacet[facet];
+      if (this.tiedEdges.has(edge)) sides.tiedSides.push({ side, edge });
+      const condition = this.conditionOfEdge.get(edge);
+      if (!condition || condition.kind === 'periodic') continue;
+      // A source on an inner line is counted once, with the first of its two cells.
+      if (condition.kind === 'natural' && firstFacet[edge] !== facet) continue;
+
+      const { formulas, kernel, enclosure } = this.dataOf(condition)(material);
+      const isDirichlet = condition.kind === 'dirichlet';
+      const ranges = rangesOver(enclosure, this.patches.parts(cell, side), () => isDirichlet);
+      sides.causes |= ranges[0].causes | ranges[1].causes;
+      // Dirichlet data may have an unbounded derivative, as √x does, and still be bounded.
+      const needingBounds = isDirichlet ? ranges.slice(0, 1) : ranges;
+      if (totalUnresolved(needingBounds) === Infinity) sides.hasUnboundedData = true;
+      if (isDirichlet) sides.dirichletSides.push(this.dirichletSide(cell, { side, edge }, formulas[0], ranges));
+      else sides.naturalSides.push(this.naturalSide(cell, { side, edge }, kernel, ranges));
+    }
+    return sides;
+  }
+
+  /**
+   * The unresolved part of Dirichlet data is measured by its height h or, if that is more, by √(h·V), where V is its
+   * total variation. The energy that it takes to extend ripples into the cell is about h·V.
+   */
+  private dirichletSide(
+    cell: number,
+    { side, edge }: CellSide,
+    formula: Expression,
+    [value, ...gradient]: readonly ValueRange[],
+  ): DirichletSide {
+    const height = finiteOrZero(value.hidden);
+    const ofRipples = Math.sqrt(height * totalUnresolved(gradient) * chordLength(this.mesh, facetOf(cell, side)));
+    return {
+      side,
+      edge,
+      data: value.least === value.most ? constant(value.least) : formula,
+      unresolvedData: Math.max(height, finiteOrZero(ofRipples)),
+    };
+  }
+
+  /** The bounds on α and g are pulled back with the chord's length, which is near enough to ds/dt on a curved side. */
+  private naturalSide(
+    cell: number,
+    { side, edge }: CellSide,
+    kernel: Kernel,
+    [alpha, ...loadParts]: readonly ValueRange[],
+  ): NaturalSide {
+    const { mesh } = this;
+    const [fine, coarse] = this.rules.map((rule) => sampleSide(mesh, cell, side, rule, kernel));
+    const length = chordLength(mesh, facetOf(cell, side));
+    const lengthMargin = isCurved(mesh, cell) ? BETWEEN_SAMPLES_FACTOR : 1;
+    const weightsAtEnds = endsOfEdge(mesh, edge).map(([x]) => radialWeight(mesh, x));
+    const unresolvedNorm = (unresolved: number, values: Float64Array): number =>
+      unresolved < Infinity
+        ? unresolved * length * lengthMargin * Math.max(...weightsAtEnds)
+        : UNBOUNDED_DATA_FACTOR * l2Norm(fine.rule, values);
+    return {
+      side,
+      edge,
+      samples: [fine, coarse],
+      minAlpha: (Math.max(0, alpha.least) * length * Math.min(...weightsAtEnds)) / lengthMargin,
+      hiddenAlpha: unresolvedNorm(alpha.hidden, fine.alpha),
+      hiddenValue: unresolvedNorm(totalUnresolved(loadParts), fine.value),
+    };
+  }
+}
+
+const totalUnresolved = (ranges: readonly ValueRange[]): number => sumOf(ranges, (range) => range.hidden);
+
+function chordLength(mesh: Mesh, facet: number): number {
+  return Math.sqrt(squaredDistance(mesh.points, mesh.corners[facet], endOfFacet(mesh, facet)));
+}
