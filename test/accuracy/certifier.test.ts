@@ -12,6 +12,7 @@ import { setDenseProduct } from '../../src/backends/algebra/dense.js';
 import { sumOf, times } from '../../src/base/arrays.js';
 import { edgesOf } from '../../src/core/mesh/edges.js';
 import { cellOfFacet, sideOfFacet } from '../../src/core/mesh/mesh.js';
+import { constantValue } from '../../src/formula/tree.js';
 import { basisOf, expectNear, expectRelative, settingFor } from '../support/helpers.js';
 
 const settingOf = (data: object) => settingFor({ mesh: { shape: 'square', cells: 2 }, ...data }, basisOf('P1'));
@@ -165,5 +166,26 @@ describe('the bound', () => {
     const squaredError = energy - Math.PI / Math.tanh(2 * Math.PI);
     expect(squaredError).toBeGreaterThan(0);
     expect(certificate.bound ** 2).toBeGreaterThan(squaredError);
+  });
+});
+
+describe('an adjoint solution', () => {
+  const certified = new Certified(settingOf({ equation: { source: 0 }, boundary: { left: 2, right: 5 } }), 2);
+  const { cells } = certified.certifier;
+
+  it('for the integral solves −Δz = 1 with no Dirichlet data', () => {
+    // z = x·(1 − x)/2
+    const adjoint = certified.adjoint({ perArea: new Float64Array(cells.length).fill(1) });
+    const integral = sumOf(adjoint.accounts, (residual) => residual.integral);
+    expectNear(integral, 1 / 12, 1e-14);
+    expect(adjoint.bound).toBeLessThan(1e-10);
+  });
+
+  it('for a flux is 1 on its side and 0 on the other', () => {
+    // z = x
+    const onRight = cells.flatMap((cell) => cell.dirichlet).filter(({ data }) => constantValue(data) === 5);
+    const adjoint = certified.adjoint({ edges: new Set(onRight.map(({ edge }) => edge)) });
+    const energy = sumOf(adjoint.accounts, (residual) => residual.energy);
+    expectNear(energy, 1, 1e-13);
   });
 });

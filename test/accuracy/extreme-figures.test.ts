@@ -4,11 +4,14 @@ import { describe, expect, it } from 'vitest';
 import { Certified } from '../../src/accuracy/certificate/certified.js';
 import { barrierBound } from '../../src/accuracy/extremes/barrier.js';
 import { dirichletMaximum } from '../../src/accuracy/extremes/dirichlet-maximum.js';
+import { extremeFigure, type PointValues } from '../../src/accuracy/extremes/extreme-figures.js';
 import { ceilingOf, partsOf } from '../../src/accuracy/extremes/maximum-principle.js';
 import { paraboloidAbove } from '../../src/accuracy/extremes/paraboloid.js';
 import { pointwiseErrors } from '../../src/accuracy/extremes/pointwise-errors.js';
 import { steepestGradient } from '../../src/accuracy/extremes/steepest.js';
+import { exactFigure } from '../../src/accuracy/intervals/figure.js';
 import { locate } from '../../src/core/mesh/locate.js';
+import { placeOf } from '../../src/meshing/queries/place.js';
 import { basisOf, expectEncloses, expectNear, settingFor } from '../support/helpers.js';
 
 function certify(data: object, degree = 2): Certified {
@@ -72,4 +75,22 @@ it('the error of a cell at the Dirichlet boundary pollutes the cell behind it', 
   // The depth of the near cell is a leg, and its length at most the hypotenuse.
   expect(errors.fromBoundary(near).error).toBeGreaterThanOrEqual(10 / Math.SQRT2 - 1e-12);
   expect(errors.fromBoundary(1 - near)).toMatchObject({ cell: near, error: errors.fromBoundary(near).error });
+});
+
+it('the maximum is probed at the peak of the discrete solution', () => {
+  const exactAt = ([x, y]: readonly number[]) => 1 - 3 * (x - 0.3) ** 2 - 5 * (y - 0.4) ** 2;
+  const certified = certify({ mesh: { shape: 'square', cells: 4 }, exact: '1 - 3*(x - 0.3)^2 - 5*(y - 0.4)^2' });
+  const cellCount = certified.certifier.cells.length;
+  const values: PointValues = {
+    localError: () => 1e-9,
+    probe: ({ cell, reference }) => {
+      const value = exactAt(placeOf(certified.setting.mesh, cell, reference));
+      return exactFigure('probe', value, cellCount, false);
+    },
+    floating: () => expect.unreachable(),
+  };
+  const figure = extremeFigure('max_u', certified, partsOf(certified), values, [], 1);
+  expectNear(figure.value, 1, figure.halfWidth);
+  expect(figure.halfWidth).toBeLessThan(1e-8);
+  [0.3, 0.4].forEach((coordinate, axis) => expectNear(figure.point?.[axis], coordinate, 1e-4));
 });
