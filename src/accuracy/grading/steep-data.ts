@@ -13,7 +13,7 @@ import { extentOf } from '../../meshing/queries/sizes.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import { sideFormulas, type Material } from '../../poisson/problem/problem.js';
-import { rangesOver, surveyCell, type Survey } from '../certificate/survey.js';
+import { rangesOver, surveyCell, type MaterialRanges } from '../certificate/survey.js';
 import type { Outline } from '../singularities/outline.js';
 import type { CellTest } from './finest-cells.js';
 
@@ -102,7 +102,7 @@ interface ExaminedCell {
   readonly material: Material;
   /** Twice the cell's area. */
   readonly weight: number;
-  readonly survey: Survey;
+  readonly survey: MaterialRanges;
 }
 
 /** Splits the cells in which K, c or f oscillates too much. Each round examines only the children of the last. */
