@@ -17,9 +17,12 @@ import { blocksOf, cellCount } from '../../core/mesh/mesh.js';
 import { placeText } from '../../meshing/queries/place.js';
 import { discretise, type Discrete } from '../../poisson/discretise.js';
 import { measureGalerkin, type Solved } from '../../poisson/figures/solved.js';
+import { weakFormOf } from '../../poisson/forms.js';
 import { constrainedEdges } from '../../poisson/problem/boundary.js';
 import type { Setting } from '../../poisson/problem/setting.js';
+import type { PulledCell } from './cells.js';
 import { Certifier, type Certificate } from './certify.js';
+import { checkFormIsKnown } from './known-form.js';
 import { liftingOn, type Lifting } from './lifting.js';
 import type { Load } from './load.js';
 import { modalSpacesOf, type ModalSpaces } from './modal-spaces.js';
@@ -48,6 +51,7 @@ export class Certified {
     readonly setting: Setting,
     readonly degree: number,
   ) {
+    checkFormIsKnown(weakFormOf(setting), setting);
     const { mesh } = setting;
     const spaces = modalSpacesOf(degree);
     this.spaces = spaces;
@@ -62,10 +66,7 @@ export class Certified {
     const cells = pullBackCells(setting, degree);
     this.certifier = new Certifier(setting, spaces, cells, this.solved.pureNeumann);
     const modes = this.modesOf(solution.field);
-    this.liftings = cells.map((data, cell) => {
-      if (data.dirichlet.length === 0) return undefined;
-      return liftingOn(mesh, cell, data, spaces, modes[cell], this.dirichletValuesAtCorners(cell));
-    });
+    this.liftings = cells.map((data, cell) => this.liftingFor(cell, data, modes[cell]));
     const load = this.certifier.compatibleLoad({ hasData: true });
     this.certificate = this.certifier.certify(load, modes, this.liftings);
   }
@@ -89,12 +90,13 @@ export class Certified {
   /**
    * Solves a(w, z) = l(w) for another load l, and gives the certificate of z, which also holds its modes. The Dirichlet
    * data and periodic jumps of z are 0, except on the load's `edges`. On a pure Neumann part z has mean zero.
+   * A load that is made of other formulas than the problem's comes with a `certifier` that has sampled those.
    */
-  adjoint(adjointLoad: Load): Certificate {
-    const { certifier, discrete } = this;
+  adjoint(adjointLoad: Load, certifier = this.certifier): Certificate {
+    const { discrete } = this;
     const { system, constraints } = discrete;
     const load = certifier.compatibleLoad(adjointLoad);
-    const { vector, sourceSize } = this.assembleLoad(load);
+    const { vector, sourceSize } = this.assembleLoad(load, certifier);
     const { field } = this.solve({
       ...discrete,
       system: { ...system, load: vector, level: 0, totals: { ...system.totals, sourceSize } },
@@ -103,6 +105,12 @@ export class Certified {
     const pureNeumannDofs = discrete.pureNeumann.map(({ dofs }) => dofs);
     removeMeans(field, pureNeumannDofs);
     return certifier.certify(load, this.modesOf(field));
+  }
+
+  /** The lifting of the solution on a cell, on the rules of `data`. A cell with no Dirichlet side has none. */
+  liftingFor(cell: number, data: PulledCell, modes: Float64Array): Lifting | undefined {
+    if (data.dirichlet.length === 0) return undefined;
+    return liftingOn(this.setting.mesh, cell, data, this.spaces, modes, this.dirichletValuesAtCorners(cell));
   }
 
   /** The nodal values of the function that is 1 on the constrained ones among these edges, and 0 at all other nodes. */
@@ -120,14 +128,14 @@ export class Certified {
    * The load vector, with the interior dofs of each cell condensed as they are in the matrix. `sourceSize` sums the
    * sizes of the cells' loads, and is the scale by which the solver judges its residual.
    */
-  private assembleLoad(load: Load): { vector: Float64Array; sourceSize: number } {
+  private assembleLoad(load: Load, certifier: Certifier): { vector: Float64Array; sourceSize: number } {
     const { space, matrices } = this.discrete.system;
     const { element, toModes } = this.spaces;
     const vector = floats(space.dofs);
     const nodalLoad = new Float64Array(element.size);
     let sourceSize = 0;
-    for (let cell = 0; cell < this.certifier.cells.length; cell++) {
-      const modalLoad = this.certifier.loadOn(load, cell);
+    for (let cell = 0; cell < certifier.cells.length; cell++) {
+      const modalLoad = certifier.loadOn(load, cell);
       if (largestMagnitude(modalLoad) === 0) continue;
       sourceSize += Math.abs(modalLoad[0]);
       nodalLoad.fill(0);

@@ -1,13 +1,14 @@
+import type { FormulaForm } from '../../backends/forms/formula-form.js';
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import type { Mesh } from '../../core/mesh/mesh.js';
-import { startOfEdge, type Location } from '../../meshing/queries/locate.js';
+import { cellOfFacet, type Location, type Mesh } from '../../core/mesh/mesh.js';
+import { startOfEdge } from '../../meshing/queries/locate.js';
 import {
   ENERGY,
+  FIGURES,
   FLOATING,
   FLUX,
-  INTEGRAL,
   MAX_GRADIENT,
   MAX_U,
   memberName,
@@ -17,93 +18,87 @@ import { probeName } from '../../poisson/figures/names.js';
 import { pinnedParts, type PinnedPart } from '../../poisson/figures/pins.js';
 import type { BoundaryPart } from '../../poisson/problem/boundary.js';
 import type { Certified } from '../certificate/certified.js';
+import { weightedIntegral, weightsOf } from '../certificate/weighted-integral.js';
 import { extremeFigure } from '../extremes/extreme-figures.js';
 import { partsOf, type Part } from '../extremes/maximum-principle.js';
 import { steepestGradient } from '../extremes/steepest.js';
 import type { Analysed } from '../singularities/analysed.js';
-import { hasInfiniteEnergy } from '../singularities/singularity.js';
+import { hasInfiniteEnergy, type Singularity } from '../singularities/singularity.js';
 import { strainsOf } from './coordinates.js';
 import { exactFigure, raisedFigure, type Figure } from './figure.js';
 import { Figures } from './figures.js';
 
-/** A figure changes by about the share by which slits are opened. The intervals allow this many times that. */
+/** Opening the slits of a mesh changes a figure by about the same fraction. The intervals allow this many times that. */
 export const OF_OPENING = 8;
 
-/** The figures of one certified solution, by the names of their CSV columns. Each is worked out when first asked for. */
+/** Finds the interval of the figure with a name. */
+type Method = (name: string) => Figure;
+
+/** A part of the domain whose constant a pin fixes, with the value there of the solution that has mean zero. */
+interface PinnedPartWithValue extends PinnedPart {
+  readonly atPin: Figure;
+}
+
+/**
+ * The intervals of all figures of one certified solution, by name. It goes through the catalogue of figures, and chooses the
+ * method for each. An interval is worked out when it is first asked for.
+ */
 export class FigureSet {
-  private readonly makers = new Map<string, (name: string) => Figure>();
-  private readonly figures: Figures;
-  private readonly isProof: boolean;
-  private readonly pins: (PinnedPart & { readonly there: Figure })[];
-  /** The value of u on each cell of a part where the data make it constant. */
-  private readonly constants = new Map<number, number>();
   /** The connected parts of the domain. */
   readonly parts: readonly Part[];
+  /** The names of the figures for which there is no method. They get no interval. */
+  readonly withoutMethod: string[] = [];
+  private readonly methods = new Map<string, Method>();
+  private readonly figures: Figures;
+  private readonly isProof: boolean;
+  private readonly singularities: readonly Singularity[];
+  private readonly pinnedParts: PinnedPartWithValue[];
+  /** The value of u on each cell of a part on which the data make it constant. */
+  private readonly constants = new Map<number, number>();
 
   constructor(
     readonly certified: Certified,
     private readonly analysis: Analysed,
     locateProbes: (mesh: Mesh) => Location[],
   ) {
-    const { outline, singularities } = analysis;
     const { setting } = certified;
-    const { mesh } = setting;
-    const singular = singularities.ofProblem(1);
-    const sources = (setting.problem.pointSources ?? []).map(({ point }) => point);
-    this.isProof = !singular.some(hasInfiniteEnergy) && certified.isProof;
-    this.figures = new Figures(certified, this.isProof, strainsOf(setting, [...singularities.corners, ...sources]));
+    const sourcePoints = (setting.problem.pointSources ?? []).map(({ point }) => point);
+    // A singularity with an exponent above 1 affects no figure.
+    this.singularities = analysis.singularities.ofProblem(1);
+    this.isProof = !this.singularities.some(hasInfiniteEnergy) && certified.isProof;
+    const strains = strainsOf(setting, [...analysis.singularities.corners, ...sourcePoints]);
+    this.figures = new Figures(certified, this.isProof, strains);
     this.parts = partsOf(certified);
     for (const { cells, constant } of this.parts) {
       if (constant !== undefined) for (const cell of cells) this.constants.set(cell, constant);
     }
-    this.pins = pinnedParts(certified.solved).map((part) => ({
+    this.pinnedParts = pinnedParts(certified.solved).map((part) => ({
       ...part,
-      there: this.figures.probe('pin', part.location),
+      atPin: this.figures.probe('pin', part.location),
     }));
 
-    const { makers, figures } = this;
-    makers.set(INTEGRAL.name, () =>
-      this.pins.reduce((sum, { there, pin, area }) => raisedFigure(sum, there, pin.value, area), figures.integral()),
-    );
-    makers.set(ENERGY.name, (name) => (this.hasNoEnergy ? this.exact(name, 0) : figures.energy()));
-    makers.set(MAX_GRADIENT.name, (name) =>
-      this.isConstant ? this.exact(name, 0, false) : steepestGradient(certified),
-    );
-    for (const extreme of [MIN_U, MAX_U]) {
-      makers.set(extreme.name, (name) => {
-        const probe = (location: Location): Figure => this.probe(name, location);
-        const localError = (cell: number): number => figures.localError(cell);
-        const floating = ({ condition }: BoundaryPart): Figure => this.figure(memberName(FLOATING, condition.name));
-        const values = { probe, localError, floating };
-        return extremeFigure(name, certified, this.parts, values, singular, this.meanMagnitude);
-      });
+    for (const { name, functional } of FIGURES) {
+      const method = functional ? this.linearMethod(functional(setting)) : this.specialMethod(name);
+      if (method) this.methods.set(name, method);
+      else this.withoutMethod.push(name);
     }
-    locateProbes(mesh).forEach((location, k) => makers.set(probeName(k), (name) => this.probe(name, location)));
-    for (const part of setting.ties.floating) {
-      const { cell } = startOfEdge(mesh, part.edges[0]);
-      makers.set(memberName(FLOATING, part.condition.name), (name) =>
-        this.valueIn(cell, name, this.isProof, () => figures.floating(name, part)),
-      );
-    }
-    for (const [boundary, edges] of outline.namedOn(mesh)) {
-      makers.set(memberName(FLUX, boundary), (name) => this.flux(name, edges, outline.absorbedBy(boundary)));
-    }
+    this.addFamilies(locateProbes(setting.mesh));
   }
 
-  /** In the order of a row. */
+  /** The names of the figures that have a method, in the order of a row. */
   get names(): string[] {
-    return [...this.makers.keys()];
+    return [...this.methods.keys()];
   }
 
   readonly figure = cached((name: string): Figure => {
-    const figure = (this.makers.get(name) as (name: string) => Figure)(name);
+    const figure = (this.methods.get(name) as Method)(name);
     const ofOpening = OF_OPENING * this.analysis.outline.opening * figure.scale;
     return { ...figure, halfWidth: figure.halfWidth + ofOpening, ofCoordinates: figure.ofCoordinates + ofOpening };
   });
 
-  /** About the mean of |u|, before any pin has raised it. */
+  /** About the mean of |u|, before any pin has added a constant to it. */
   get meanMagnitude(): number {
-    return this.figures.meanMagnitude;
+    return this.figures.scales.meanMagnitude;
   }
 
   /** Whether the data make u constant on the part that holds a cell. */
@@ -111,39 +106,96 @@ export class FigureSet {
     return this.constants.has(cell);
   }
 
-  private get isConstant(): boolean {
-    return this.parts.every(({ constant }) => constant !== undefined);
+  /** A figure ∫w·u dx needs nothing but its functional, which is the load of its adjoint problem. */
+  private linearMethod(functional: FormulaForm): Method | undefined {
+    const weights = weightsOf(functional, this.certified.setting);
+    if (!weights) return undefined;
+    return (name) => {
+      const integral = weightedIntegral(this.certified, weights);
+      let figure = this.figures.weighted(name, integral);
+      for (const { atPin, pin, cells } of this.pinnedParts) {
+        figure = raisedFigure(
+          figure,
+          atPin,
+          pin.value,
+          sumOf(cells, (cell) => integral.weightIntegrals[cell]),
+        );
+      }
+      return figure;
+    };
   }
 
-  /** A constant has an energy only through a reaction or a Robin term. */
-  private get hasNoEnergy(): boolean {
-    return this.certified.certifier.cells.every(({ samples, hiddenReaction, natural }, cell) => {
+  /** Each figure that is not linear in u has a method of its own. */
+  private specialMethod(name: string): Method | undefined {
+    switch (name) {
+      case ENERGY.name:
+        return () => (this.hasNoEnergy() ? this.exactly(name, 0) : this.figures.energy());
+      case MAX_GRADIENT.name:
+        return () =>
+          this.parts.every(({ constant }) => constant !== undefined)
+            ? this.exactly(name, 0, false)
+            : steepestGradient(this.certified);
+      case MIN_U.name:
+      case MAX_U.name:
+        return () => this.extreme(name);
+      default:
+        return undefined;
+    }
+  }
+
+  private addFamilies(probes: readonly Location[]): void {
+    const { methods, analysis } = this;
+    const { mesh, ties } = this.certified.setting;
+    probes.forEach((location, index) => methods.set(probeName(index), (name) => this.probe(name, location)));
+    for (const part of ties.floating) {
+      const { cell } = startOfEdge(mesh, part.edges[0]);
+      methods.set(memberName(FLOATING, part.condition.name), (name) =>
+        this.valueOfU(cell, name, this.isProof, () => this.figures.floating(name, part)),
+      );
+    }
+    for (const [boundary, edges] of analysis.outline.namedOn(mesh)) {
+      methods.set(memberName(FLUX, boundary), (name) => this.flux(name, edges, analysis.outline.absorbedBy(boundary)));
+    }
+  }
+
+  /** Whether u is constant on every part, and no reaction or Robin term gives those constants an energy. */
+  private hasNoEnergy(): boolean {
+    return this.certified.certifier.cells.every((data, cell) => {
       const constant = this.constants.get(cell);
-      if (!constant) return constant === 0;
-      const ofAlpha = sumOf(natural, (side) => side.hiddenAlpha + largestMagnitude(side.samples[0].alpha));
-      return ofAlpha + hiddenReaction + largestMagnitude(samples[0].reaction) === 0;
+      if (constant === undefined) return false;
+      const alphaSize = sumOf(data.natural, (side) => side.hiddenAlpha + largestMagnitude(side.samples[0].alpha));
+      return constant === 0 || alphaSize + data.hiddenReaction + largestMagnitude(data.samples[0].reaction) === 0;
     });
   }
 
-  private exact(name: string, value: number, isProved = this.isProof): Figure {
+  private exactly(name: string, value: number, isProved = this.isProof): Figure {
     return exactFigure(name, value, this.certified.certifier.cells.length, isProved);
   }
 
+  private extreme(name: string): Figure {
+    const pointValues = {
+      probe: (location: Location): Figure => this.probe(name, location),
+      localError: (cell: number): number => this.figures.localError(cell),
+      floating: ({ condition }: BoundaryPart): Figure => this.figure(memberName(FLOATING, condition.name)),
+    };
+    return extremeFigure(name, this.certified, this.parts, pointValues, this.singularities, this.meanMagnitude);
+  }
+
   private flux(name: string, edges: ReadonlySet<number>, absorbed: number): Figure {
-    const allEdges = edgesOf(this.certified.setting.mesh);
-    const isAtRest = [...edges].every((edge) => this.isConstantOn(allEdges.firstFacet[edge] >> 2));
-    return isAtRest && absorbed === 0 ? this.exact(name, 0) : this.figures.flux(name, edges, absorbed);
+    const { firstFacet } = edgesOf(this.certified.setting.mesh);
+    const isConstantThere = [...edges].every((edge) => this.isConstantOn(cellOfFacet(firstFacet[edge])));
+    return isConstantThere && absorbed === 0 ? this.exactly(name, 0) : this.figures.flux(name, edges, absorbed);
   }
 
   private probe(name: string, location: Location): Figure {
-    return this.valueIn(location.cell, name, false, () => this.figures.probe(name, location));
+    return this.valueOfU(location.cell, name, false, () => this.figures.probe(name, location));
   }
 
-  /** A value of u in a cell. `unpinned` gives it for the solution with mean zero. */
-  private valueIn(cell: number, name: string, isProvedIfConstant: boolean, unpinned: () => Figure): Figure {
+  /** A value of u in a cell. `withMeanZero` finds it for the solution that no pin has shifted. */
+  private valueOfU(cell: number, name: string, isProvedIfConstant: boolean, withMeanZero: () => Figure): Figure {
     const constant = this.constants.get(cell);
-    if (constant !== undefined) return this.exact(name, constant, isProvedIfConstant);
-    const pinned = this.pins.find(({ cells }) => cells.includes(cell));
-    return pinned ? raisedFigure(unpinned(), pinned.there, pinned.pin.value, 1) : unpinned();
+    if (constant !== undefined) return this.exactly(name, constant, isProvedIfConstant);
+    const part = this.pinnedParts.find(({ cells }) => cells.includes(cell));
+    return part ? raisedFigure(withMeanZero(), part.atPin, part.pin.value, 1) : withMeanZero();
   }
 }

@@ -42,6 +42,7 @@ export class Claims {
     first: FigureSet,
   ) {
     const { certified, parts } = first;
+    for (const name of first.withoutMethod) this.withhold({ name, reason: 'no method is known that bounds its error' });
     // An exponent above 1 leaves every figure finite.
     const candidates = singularities.ofProblem(1);
     const locations = locate(

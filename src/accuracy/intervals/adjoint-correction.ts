@@ -1,0 +1,80 @@
+// The error of a figure, by duality. Let v approximate the solution u, and let z approximate the solution of the adjoint
+// problem of a linear figure Q, which is a(w, z) = Q(w) for all w. With the residual r(z) = l(z) − a(v, z),
+//
+//     |Q(u) − Q(v) − r(z)| ≤ δ·δ_z,
+//
+// where δ and δ_z are the certified bounds on the errors of v and z in energy. This file computes r(z) and that product.
+
+import { lengthOf } from '../../backends/algebra/dense.js';
+import { dot } from '../../base/arrays.js';
+import type { Certified } from '../certificate/certified.js';
+import type { Certificate } from '../certificate/certify.js';
+import { ROUND_OFF, UNSETTLED } from '../certificate/residual.js';
+import type { Strains } from './coordinates.js';
+import { CAUTION } from './figure.js';
+
+/** The residual r(z), which corrects a figure. */
+export interface Correction {
+  readonly value: number;
+  /** For each cell, how far quadrature and round-off may have moved its part of r(z). */
+  readonly allowances: Float64Array;
+  /** How far the round-off in the domain's coordinates may move the figure. */
+  readonly ofCoordinates: number;
+}
+
+/**
+ * Pairs the residual of a certified solution with an adjoint solution. For the flux through `fluxEdges`, z is taken less 1
+ * on those edges. The flux of the natural sides then comes out of the same sum, in which a huge Robin coefficient cancels.
+ */
+export function correctionBy(
+  adjoint: Certificate,
+  certified: Certified,
+  strains: Strains,
+  fluxEdges?: ReadonlySet<number>,
+): Correction {
+  const { cells } = certified.certifier;
+  let value = 0;
+  let ofCoordinates = 0;
+  const allowances = Float64Array.from(certified.certificate.accounts, (v, cell) => {
+    const z = adjoint.accounts[cell];
+    const zNorm = lengthOf(z.modes);
+    value += dot(v.functional, z.modes);
+    // This is how far the coarser quadrature rule's value is from that.
+    let ruleChange = dot(v.change, z.modes);
+    let allowance =
+      v.hiddenNet * zNorm +
+      v.hiddenFlux * (z.stiffness + adjoint.indicators[cell]) +
+      ROUND_OFF * (v.slope * z.flux + v.flux * z.slope);
+    // The strength of a point source does not change with the area of its cell.
+    const ofSource = cells[cell].hasPointSource ? 0 : v.net * zNorm;
+    ofCoordinates += strains.ofCell[cell] * (v.stiffness * z.stiffness + ofSource);
+
+    v.sides.forEach((side, k) => {
+      const { trace } = z.sides[k];
+      const weight = fluxEdges?.has(side.natural.edge) ? trace.with(0, trace[0] - 1) : trace;
+      const weightNorm = lengthOf(weight);
+      const loadNorm = lengthOf(side.modes);
+      value += dot(side.modes, weight);
+      ruleChange += dot(side.change, weight);
+      allowance += side.hidden * weightNorm + ROUND_OFF * loadNorm * Math.max(lengthOf(trace), weightNorm);
+      const { ofMean = 0, ofVariation = 0 } = strains.ofEdge.get(side.natural.edge) ?? {};
+      ofCoordinates += (ofMean * loadNorm + ofVariation * lengthOf(side.modes.subarray(1))) * weightNorm;
+    });
+    return allowance + UNSETTLED * Math.abs(ruleChange);
+  });
+  return { value, allowances, ofCoordinates };
+}
+
+/** The bound δ·δ_z, divided among the cells. Half of it goes by their shares of δ², and half by those of δ_z². */
+export function boundShares(primal: Certificate, adjoint: Certificate): Float64Array {
+  const product = primal.bound * adjoint.bound;
+  if (!product) return new Float64Array(primal.shares.length).fill(product);
+  return primal.shares.map(
+    (share, cell) => (product * ((share / primal.bound) ** 2 + (adjoint.shares[cell] / adjoint.bound) ** 2)) / 2,
+  );
+}
+
+/** An estimate of the same error where there is no proof: the products of the two error indicators on each cell. */
+export function estimateShares(primal: Certificate, adjoint: Certificate): Float64Array {
+  return primal.indicators.map((indicator, cell) => CAUTION * indicator * adjoint.indicators[cell]);
+}

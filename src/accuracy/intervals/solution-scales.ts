@@ -1,0 +1,93 @@
+import { lengthOf } from '../../backends/algebra/dense.js';
+import { sumOf } from '../../base/arrays.js';
+import { edgesOf } from '../../core/mesh/edges.js';
+import type { Point } from '../../core/mesh/point.js';
+import { centreFinder } from '../../meshing/queries/place.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
+import type { Certified } from '../certificate/certified.js';
+import { ROUND_OFF } from '../certificate/residual.js';
+import { UNIT_MODE } from '../certificate/triangle.js';
+
+/** The size of u at a point is its mean size within this fraction of the domain's extent from the point. */
+const NEIGHBOURHOOD = 1 / 16;
+
+/**
+ * The sizes of a certified solution v and of its fluxes. They are the scales of the figures: what each would come to if
+ * nothing in it cancelled. Round-off is judged against them, and so are the digits of a figure that is near 0.
+ */
+export class SolutionScales {
+  /** For each cell of a pure Neumann part, what round-off has left of the mean of v on that part. The true mean is 0. */
+  private readonly strayMeans = new Map<number, number>();
+  private knownMeanMagnitude?: number;
+
+  constructor(private readonly certified: Certified) {
+    const { certifier, certificate, solved } = certified;
+    for (const part of solved.pureNeumann) {
+      const area = sumOf(part, (cell) => certifier.areaOf(cell));
+      const mean = sumOf(part, (cell) => certificate.accounts[cell].integral) / area;
+      for (const cell of part) this.strayMeans.set(cell, mean);
+    }
+  }
+
+  /** The mean that is to be taken off a value of v in a cell. It is 0 outside pure Neumann parts. */
+  strayMeanOn(cell: number): number {
+    return this.strayMeans.get(cell) ?? 0;
+  }
+
+  /** About the mean of |v| over the domain. */
+  get meanMagnitude(): number {
+    this.knownMeanMagnitude ??= this.meanMagnitudeOn([...this.certified.certifier.cells.keys()]);
+    return this.knownMeanMagnitude;
+  }
+
+  /** About the mean of |v| around a point of a cell. */
+  magnitudeNear([x, y]: Point, cell: number): number {
+    const { mesh } = this.certified.setting;
+    const radius = NEIGHBOURHOOD * extentOf(mesh);
+    const centreOfCell = centreFinder(mesh);
+    const nearCells = [...this.certified.certifier.cells.keys()].filter((candidate) => {
+      const centre = centreOfCell(candidate);
+      return candidate === cell || Math.hypot(centre[0] - x, centre[1] - y) < radius;
+    });
+    return this.meanMagnitudeOn(nearCells);
+  }
+
+  /** The round-off in a value of v in a cell. On a pure Neumann part it includes that of the mean which was taken off. */
+  roundOffOn(cell: number): number {
+    return ROUND_OFF * (this.magnitudeOn(cell) + (this.strayMeans.has(cell) ? this.meanMagnitude : 0));
+  }
+
+  /** The sum of the sizes of the fluxes through each of some edges. */
+  grossFluxThrough(edges: ReadonlySet<number>): number {
+    const { accounts: residuals, outflows } = this.certified.certificate;
+    const { ofFacet } = edgesOf(this.certified.setting.mesh);
+    const naturalSides = residuals.flatMap(({ sides }) => sides).filter((side) => edges.has(side.natural.edge));
+    return (
+      sumOf(outflows, ([facet, [mean]]) => (edges.has(ofFacet[facet]) ? Math.abs(mean) : 0)) +
+      sumOf(naturalSides, (side) => Math.abs(side.modes[0]))
+    );
+  }
+
+  /** The sum of the sizes of the fluxes through all edges, and of the net sources of all cells. */
+  get grossFlux(): number {
+    const { accounts: residuals, outflows } = this.certified.certificate;
+    return (
+      sumOf(outflows.values(), ([mean]) => Math.abs(mean)) +
+      sumOf(
+        residuals,
+        (residual) =>
+          UNIT_MODE * Math.abs(residual.functional[0]) + sumOf(residual.sides, (side) => Math.abs(side.modes[0])),
+      )
+    );
+  }
+
+  /** The root mean square of v on a cell. */
+  private magnitudeOn(cell: number): number {
+    return lengthOf(this.certified.certificate.accounts[cell].modes) / UNIT_MODE;
+  }
+
+  private meanMagnitudeOn(cells: readonly number[]): number {
+    const areaOf = (cell: number): number => this.certified.certifier.areaOf(cell);
+    return sumOf(cells, (cell) => areaOf(cell) * this.magnitudeOn(cell)) / sumOf(cells, areaOf);
+  }
+}
