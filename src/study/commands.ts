@@ -1,73 +1,81 @@
+// Runs the planned tasks of `run`, `compare` and `study` in this process, and finishes their rows: with the rates
+// between levels, the verdicts on the case's expectations and, in a comparison, the ranks.
+
 import { InputError, type Warn } from '../base/errors.js';
 import type { Outcome, Report } from './jobs/job.js';
 import type { Planned } from './planning/plan.js';
 import { runTask } from './planning/task.js';
 import { applyChecks } from './rows/checks.js';
-import { ranked } from './rows/rank.js';
+import { rankByError } from './rows/rank.js';
 import { addRates } from './rows/rates.js';
 import type { Row } from './rows/row.js';
+import { withoutRepeats } from './warnings.js';
 
+export { withoutRepeats } from './warnings.js'; // FORWARD
+
+/** The reports of the jobs that have been done, each under the index of its job in the plan. */
+type Reports = ReadonlyMap<number, Report>;
+
+/** The one solve of `run`, with its solution. */
 export function runOne(planned: Planned, warn?: Warn): Outcome {
   const [outcome] = runTask(planned.case, planned.task, withoutRepeats(warn));
-  return { ...outcome, row: checkedRows([planned], new Map([[0, reportOf([outcome])]]))[0] };
+  const reports = new Map([[0, reportOf([outcome])]]);
+  const [row] = finishRows([planned], reports);
+  return { ...outcome, row };
 }
 
+/** The rows of `compare`, the most accurate basis first. */
 export function compareAll(plan: readonly Planned[], warn?: Warn): Row[] {
-  return ranked(checkedRows(plan, reportsOf(plan, warn)));
+  return rankByError(finishRows(plan, reportsOf(plan, warn)));
 }
 
-/** The rows of the jobs that have been done, which `reports` holds by their index in the plan. */
-export function studyRows(plan: readonly Planned[], reports: ReadonlyMap<number, Report>): Row[] {
-  const numbered = [...reports].map(([index, report]) => {
+/** The rows of `study`, in the order of the plan and with their job numbers. A shard has reports for only some jobs. */
+export function studyRows(plan: readonly Planned[], reports: Reports): Row[] {
+  const numbered = new Map<number, Report>();
+  for (const [index, report] of [...reports].sort(([a], [b]) => a - b)) {
     const rows = report.rows.map((row) => ({ ...row, job: index + 1, jobs: plan.length }));
-    return [index, { ...report, rows }] as const;
-  });
-  return checkedRows(plan, new Map(numbered.sort(([a], [b]) => a - b)));
+    numbered.set(index, { ...report, rows });
+  }
+  return finishRows(plan, numbered);
 }
 
+/** Keeps the rows of a job's outcomes, and lets go of its meshes and solutions. */
 export function reportOf(outcomes: readonly Outcome[]): Report {
   return { rows: outcomes.map(({ row }) => row), badInput: outcomes.every(({ badInput }) => badInput) };
 }
 
-/** `progress` is told how many jobs are done, before each. */
+/** Runs the jobs of a plan in turn. Before each, `progress` is told how many are done. */
 export function reportsOf(
   plan: readonly Planned[],
   warn?: Warn,
   progress?: (done: number) => void,
 ): Map<number, Report> {
-  const once = withoutRepeats(warn);
-  return new Map(
-    plan.map((planned, index) => {
-      progress?.(index);
-      return [index, reportOf(runTask(planned.case, planned.task, once))];
-    }),
-  );
+  const warnOnce = withoutRepeats(warn);
+  const reports = new Map<number, Report>();
+  for (const [index, planned] of plan.entries()) {
+    progress?.(index);
+    reports.set(index, reportOf(runTask(planned.case, planned.task, warnOnce)));
+  }
+  return reports;
 }
 
-function checkedRows(plan: readonly Planned[], reports: ReadonlyMap<number, Report>): Row[] {
-  const partial = reports.size < plan.length;
-  // When the input is at fault in every job there is nothing to show, and the first message says it all.
-  if (!partial && [...reports.values()].every(({ badInput }) => badInput)) {
+/** Copies of the reports' rows, with their rates and the verdicts on their expectations. */
+function finishRows(plan: readonly Planned[], reports: Reports): Row[] {
+  const isPartial = reports.size < plan.length;
+  // If the input is at fault in every job, there is no table to show, and the first message is the error.
+  if (!isPartial && [...reports.values()].every(({ badInput }) => badInput)) {
     throw new InputError(reports.get(0)?.rows[0].message ?? '');
   }
-  const rows = [...reports].flatMap(([index, report]) => {
+  const rows: Row[] = [];
+  for (const [index, report] of reports) {
     const { checks } = plan[index];
-    return report.rows.map((row, k) => ({
-      ...row,
-      checks: k === report.rows.length - 1 && checks.length > 0 ? [...checks] : null,
-    }));
-  });
+    for (const [step, row] of report.rows.entries()) {
+      // Of an adaptive series, only the last step has to meet the expectations.
+      const isChecked = step === report.rows.length - 1 && checks.length > 0;
+      rows.push({ ...row, checks: isChecked ? [...checks] : null });
+    }
+  }
   addRates(rows);
-  applyChecks(rows, partial);
+  applyChecks(rows, isPartial);
   return rows;
-}
-
-/** Each level would repeat a warning with other figures in it; the place and the opening words tell them apart. */
-export function withoutRepeats(warn: Warn = () => {}): Warn {
-  const seen = new Set<string>();
-  return (message) => {
-    const gist = message.replace(/(?<=[\s(])-?\d[\d.,e+-]*/g, '');
-    if (!seen.has(gist)) warn(message);
-    seen.add(gist);
-  };
 }

@@ -1,3 +1,6 @@
+// The summary of a mesh that the `mesh` command prints: its size, its named groups and its worst cell.
+
+import { addTo, sumOf } from '../base/arrays.js';
 import { cellAreas, lengthsOn } from '../backends/integration/areas.js';
 import { edgesOf, edgesOfSet } from '../core/mesh/edges.js';
 import { cellCount, vertexCount, vertexPoint, type Group, type Mesh } from '../core/mesh/mesh.js';
@@ -7,8 +10,22 @@ import { worstCell } from '../meshing/quality/quality.js';
 import { boundsOf, type Bounds } from '../meshing/queries/bounds.js';
 import { countByKind, largestDiameter } from '../meshing/queries/sizes.js';
 
-/** docs/meshes.md defines the fields. */
+/** A named set of edges or cells. */
+export interface GroupDescription {
+  /** A set of edges is an inner line if none of them is on the boundary. */
+  kind: 'boundary' | 'inner line' | 'region';
+  name: string;
+  /** Its physical tag in a Gmsh file. */
+  tag: number | null;
+  /** The number of its edges or cells. */
+  count: number;
+  /** Its length or area. */
+  size: number;
+}
+
+/** This is also the command's JSON output, so its keys are released. docs/reference/meshes.md defines them. */
 export interface MeshDescription {
+  /** The format of the file, or null for a mesh that was not read from one. */
   format: string | null;
   vertices: number;
   cells: number;
@@ -16,54 +33,29 @@ export interface MeshDescription {
   quadrilaterals: number;
   curved_cells: number;
   area: number;
+  /** The largest cell diameter. */
   h: number;
   bounds: Bounds;
-  /** The edges of each named line, and the cells of each region. */
+  /** The number of edges of each named line. */
   boundaries: Record<string, number>;
+  /** The number of cells of each region. */
   regions: Record<string, number>;
   /** The places of each named point. */
   points: Record<string, readonly Point[]>;
   boundary_edges: number;
   unnamed_boundary_edges: number;
-  groups: {
-    kind: 'boundary' | 'inner line' | 'region';
-    name: string;
-    tag: number | null;
-    count: number;
-    size: number;
-  }[];
+  groups: GroupDescription[];
+  /** The cell of the worst shape. Angles are in degrees, and `aspect` is its longest side over its shortest. */
   worst_cell: { tag: number | null; at: Point; smallest_angle: number; largest_angle: number; aspect: number };
 }
 
+/** `file` is the file from which the mesh was read, if it was. */
 export function describeMesh(mesh: Mesh, file?: MeshFile): MeshDescription {
-  const edges = edgesOf(mesh);
   const areas = cellAreas(mesh);
-  const lengthOf = lengthsOn(mesh);
-  const summary = (
-    { name, tag }: Group,
-    members: ArrayLike<number>,
-    sizeOf: (member: number) => number,
-  ): Omit<MeshDescription['groups'][0], 'kind'> => ({
-    name,
-    tag: tag ?? null,
-    count: members.length,
-    size: Float64Array.from(members, sizeOf).reduce((a, b) => a + b, 0),
-  });
-  const lines = mesh.facetSets.map((line) => {
-    const own = edgesOfSet(mesh, line);
-    const kind = own.some((edge) => edges.secondFacet[edge] < 0) ? ('boundary' as const) : ('inner line' as const);
-    return { kind, ...summary(line, own, lengthOf) };
-  });
-  const regions = mesh.regions.map((region) => ({
-    kind: 'region' as const,
-    ...summary(region, region.members, (cell) => areas[cell]),
-  }));
-  const countsOf = (groups: { name: string; count: number }[]): Record<string, number> =>
-    Object.fromEntries(
-      groups.map(({ name }) => [name, groups.reduce((sum, other) => sum + (other.name === name ? other.count : 0), 0)]),
-    );
-  const named = new Set(mesh.facetSets.flatMap((line) => edgesOfSet(mesh, line)));
-  const outer = edges.onBoundary();
+  const lines = describeLines(mesh);
+  const regions = mesh.regions.map((region) => describeGroup('region', region, region.members, (cell) => areas[cell]));
+  const namedEdges = new Set(mesh.facetSets.flatMap((line) => edgesOfSet(mesh, line)));
+  const boundaryEdges = edgesOf(mesh).onBoundary();
   const { triangle, quad } = countByKind(mesh);
   const { cell, smallestAngle, largestAngle, aspect } = worstCell(mesh);
   return {
@@ -73,14 +65,14 @@ export function describeMesh(mesh: Mesh, file?: MeshFile): MeshDescription {
     triangles: triangle,
     quadrilaterals: quad,
     curved_cells: mesh.curves?.start.filter((start) => start >= 0).length ?? 0,
-    area: areas.reduce((a, b) => a + b),
+    area: sumOf(areas, Number),
     h: largestDiameter(mesh),
     bounds: boundsOf(mesh.points),
-    boundaries: countsOf(lines),
-    regions: countsOf(regions),
+    boundaries: countsByName(lines),
+    regions: countsByName(regions),
     points: Object.fromEntries((file?.points ?? []).map(({ name, places }) => [name, places])),
-    boundary_edges: outer.length,
-    unnamed_boundary_edges: outer.filter((edge) => !named.has(edge)).length,
+    boundary_edges: boundaryEdges.length,
+    unnamed_boundary_edges: boundaryEdges.filter((edge) => !namedEdges.has(edge)).length,
     groups: [...lines, ...regions],
     worst_cell: {
       tag: file?.tags[cell] ?? null,
@@ -90,4 +82,30 @@ export function describeMesh(mesh: Mesh, file?: MeshFile): MeshDescription {
       aspect,
     },
   };
+}
+
+function describeLines(mesh: Mesh): GroupDescription[] {
+  const { secondFacet } = edgesOf(mesh);
+  const lengthOfEdge = lengthsOn(mesh);
+  return mesh.facetSets.map((line) => {
+    const edges = edgesOfSet(mesh, line);
+    const hasBoundaryEdge = edges.some((edge) => secondFacet[edge] < 0);
+    return describeGroup(hasBoundaryEdge ? 'boundary' : 'inner line', line, edges, lengthOfEdge);
+  });
+}
+
+function describeGroup(
+  kind: GroupDescription['kind'],
+  { name, tag }: Group,
+  members: ArrayLike<number> & Iterable<number>,
+  sizeOf: (member: number) => number,
+): GroupDescription {
+  return { kind, name, tag: tag ?? null, count: members.length, size: sumOf(members, sizeOf) };
+}
+
+/** Groups that share a name are counted together. */
+function countsByName(groups: readonly GroupDescription[]): Record<string, number> {
+  const counts = new Map<string, number>();
+  for (const { name, count } of groups) addTo(counts, name, count);
+  return Object.fromEntries(counts);
 }

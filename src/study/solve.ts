@@ -1,9 +1,13 @@
+// The `solve` command, which gives each figure of a case as an interval that contains its true value. `enclose` does
+// the numerical work: it chooses meshes and degrees until the intervals are narrow enough. This file checks the
+// options, hands the problem to `enclose`, and turns its last solve and its intervals into a row of results.
+
 import { enclose, type Enclosed } from '../accuracy/intervals/enclose.js';
 import { analysed } from '../accuracy/singularities/analysed.js';
-import { at, InputError } from '../base/errors.js';
+import { at, InputError, type Warn } from '../base/errors.js';
 import { DEFAULT_DIGITS, DEFAULT_DOFS, LIMITS, MAX_DIGITS } from '../base/limits.js';
 import { optionNames, worded } from '../base/wording.js';
-import { modelOf, type Case } from '../case/case.js';
+import { modelOf, type Case, type Model } from '../case/case.js';
 import { wholeNumber } from '../case/values.js';
 import { cellCount, type Mesh } from '../core/mesh/mesh.js';
 import { checkSetting } from '../diagnostics/setting.js';
@@ -13,30 +17,67 @@ import { largestDiameter } from '../meshing/queries/sizes.js';
 import { ENERGY, FIGURES } from '../poisson/figures/catalogue.js';
 import { pinned } from '../poisson/figures/pins.js';
 import type { Solved } from '../poisson/figures/solved.js';
-import { withMeansOf } from '../solution/measures.js';
-import { withoutRepeats } from './commands.js';
-import { failure, type Outcome } from './jobs/job.js';
-import { measure } from './jobs/measure.js';
-import { outputsOn } from './jobs/outputs.js';
-import { locateProbes, probesWithin } from './jobs/probes.js';
-import { misfitNotes, polygonNotes, warnOfModel } from './jobs/theory.js';
-import { budgetOf, type CommonOptions } from './planning/plan.js';
+import { comparisonWithExact, failure, type Outcome } from './jobs/job.js';
+import { measureRowFields } from './jobs/measure.js';
+import { exactMismatchNotes, polygonNotes, warnOfModel } from './jobs/model-checks.js';
+import { bindOutputs } from './jobs/outputs.js';
+import { locateProbes, moveProbesInside } from './jobs/probes.js';
+import { checkedDofBudget, type CommonOptions } from './planning/options.js';
 import { rowOf } from './planning/task.js';
 import { fieldsOfFigures, placeOfFigure, type ReportedValue } from './rows/row-figures.js';
-import type { Row } from './rows/row.js';
+import { joinNotes, type Row } from './rows/row.js';
+import { withoutRepeats } from './warnings.js';
 
 export interface SolveOptions extends Pick<CommonOptions, 'set' | 'maxDofs' | 'warn' | 'wording'> {
-  /** Each half-width is at most 10^−digits of its figure; 6 by default. */
+  /** The half-width of each interval is to be at most 10^−digits times its figure. The default is 6. */
   readonly digits?: number;
-  /** The most dofs of one solve. */
+  /** The most dofs that any one solve may have. */
   readonly dofs?: number;
-  /** Called after each solve, with the digits that every figure has by then. */
+  /** Is called after each solve, with its dofs and the digits that every figure has by then. */
   readonly progress?: (dofs: number, digits: number) => void;
 }
 
-/** Chooses the mesh and the degree, and gives each figure as an interval. */
+/** The options once they have been checked and their defaults filled in. */
+interface Request extends Pick<SolveOptions, 'progress' | 'wording'> {
+  readonly digits: number;
+  readonly dofs: number;
+  readonly warn: Warn;
+}
+
+/** What the search for intervals leaves behind. */
+interface SearchResult {
+  /** The intervals, and the last solve. */
+  readonly enclosed: Enclosed;
+  /** Where the probes lie in the mesh of the last solve. */
+  readonly probeLocations: Location[];
+  /** A note for each probe that had to be moved onto the boundary. */
+  readonly probeNotes: readonly string[];
+  /** The mesh of the last solve, with the names that the case gives to its boundaries and regions. */
+  readonly namedMesh: Mesh;
+}
+
+/**
+ * Solves a case to the requested digits. Bad input throws an `InputError`, and any other failure gives a failed row.
+ */
 export function solveOutcome(source: Case, options: SolveOptions): Outcome {
-  const { set = {}, maxDofs = LIMITS.dofs, progress, wording } = options;
+  const request = checkedRequest(options);
+  const { set = {} } = options;
+  const model = modelOf(source, set);
+  const emptyRow = rowOf(source, { choice: { spec: 'lagrange', place: source.path }, set, sweep: {}, level: 0 });
+  const startTime = performance.now();
+  try {
+    const search = searchForIntervals(model, source.path, request);
+    const outcome = outcomeOfSearch(model, search, emptyRow, request);
+    outcome.row.seconds = (performance.now() - startTime) / 1000;
+    return outcome;
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    return failure(emptyRow, error, { wording: request.wording });
+  }
+}
+
+function checkedRequest(options: SolveOptions): Request {
+  const { maxDofs = LIMITS.dofs, progress, wording } = options;
   const digitsName = optionNames(options).digits;
   const digits = at(digitsName, () => wholeNumber(options.digits ?? DEFAULT_DIGITS, 1));
   if (digits > MAX_DIGITS) {
@@ -44,90 +85,110 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
       `${digitsName}: ${digits} is beyond double precision, which has ${MAX_DIGITS}; about 12 can be proved.`,
     );
   }
-  const dofs = budgetOf(options.dofs ?? Math.min(DEFAULT_DOFS, maxDofs), options);
-  const model = modelOf(source, set);
-  const warn = withoutRepeats(options.warn);
-  const row = rowOf(source, { choice: { spec: 'lagrange', place: source.path }, set, sweep: {}, level: 0 });
-  const start = performance.now();
-  try {
-    const { problem, domain } = model;
-    const analysis = at(row.case, () => analysed(problem, domain));
-    const { outline } = analysis;
-    warnOfModel(model, warn);
-    checkSetting(outline.setting, warn);
-    const outputs = outputsOn(model, outline.setting, outline.names);
-    const probes = probesWithin(model, outline.mesh);
-    const locate = (mesh: Mesh): Location[] => locateProbes({ ...model, probes: probes.moved }, mesh).locations;
-    const points = probes.moved.map(({ point }) => point);
-    const probeNames = model.probes.map(({ name }) => name);
-    const enclosed = enclose(analysis, {
-      digits,
-      dofs,
-      progress,
-      outputs,
-      probes: points,
-      probeNames,
-      locateProbes: locate,
-    });
-    const { setting, degree } = enclosed.certified;
-    const solved = pinned(enclosed.certified.solved);
-    const { solution } = solved;
-    diagnoseSolved(withoutAllowances(solved), warn);
-    const comparable = problem.exact ? withMeansOf(problem.exact, solution, solved.pureNeumann) : solution;
-    // At these degrees batches gain nothing.
-    const unbatched = { ...solved, workspace: undefined };
-    const measured = measure({ ...model, outputs: [] }, unbatched, comparable, locate(setting.mesh), warn);
-    const notes = [
-      ...model.notes,
-      ...misfitNotes(model, setting),
-      ...polygonNotes(model),
-      ...enclosed.notes,
-      ...notesOnConstants(solved),
-      ...probes.notes,
-    ];
-    Object.assign(row, measured, enclosedFields(enclosed, measured), {
-      basis: `lagrange:degree=${degree}`,
-      cells: cellCount(setting.mesh),
-      h: largestDiameter(setting.mesh),
-      message: enclosed.shortfall ? worded(enclosed.shortfall, wording) : null,
-      note: notes.join('\n') || null,
-      seconds: (performance.now() - start) / 1000,
-    });
-    return {
-      row,
-      remedy: enclosed.shortfall?.remedy,
-      model,
-      expansion: solved.expansion,
-      setting,
-      solution,
-      mesh: outline.withNames(setting),
-      comparison: problem.exact && { exact: problem.exact.expression, solution: comparable },
-    };
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    return failure(row, error, { wording });
-  }
+  const dofs = checkedDofBudget(options.dofs ?? Math.min(DEFAULT_DOFS, maxDofs), options);
+  return { digits, dofs, progress, wording, warn: withoutRepeats(options.warn) };
 }
 
-/** The intervals hold what quadrature and round-off leave open, so there is nothing to warn of in those. */
-function withoutAllowances(solved: Solved): Solved {
+/** Finds the singularities of the problem, warns of faults in it, and refines until the figures have their digits. */
+function searchForIntervals(model: Model, casePath: string, { digits, dofs, progress, warn }: Request): SearchResult {
+  const analysis = at(casePath, () => analysed(model.problem, model.domain));
+  // The outline is the problem on the coarsest mesh of its domain, which every later mesh refines.
+  const { outline } = analysis;
+  warnOfModel(model, warn);
+  checkSetting(outline.setting, warn);
+  const outputs = bindOutputs(model, outline.setting, outline.names);
+  const { probes, notes: probeNotes } = moveProbesInside(model, outline.mesh);
+  const locateProbesIn = (mesh: Mesh): Location[] => locateProbes({ ...model, probes }, mesh).locations;
+
+  const enclosed = enclose(analysis, {
+    digits,
+    dofs,
+    progress,
+    outputs,
+    probes: probes.map(({ point }) => point),
+    probeNames: probes.map(({ name }) => name),
+    locateProbes: locateProbesIn,
+  });
+  const { setting } = enclosed.certified;
+  return { enclosed, probeLocations: locateProbesIn(setting.mesh), probeNotes, namedMesh: outline.withNames(setting) };
+}
+
+/** Measures the last solve as any other is measured, and then replaces its figures with those of the intervals. */
+function outcomeOfSearch(model: Model, search: SearchResult, emptyRow: Row, { warn, wording }: Request): Outcome {
+  const { enclosed } = search;
+  const { certified, shortfall } = enclosed;
+  const { setting, degree } = certified;
+  // Where u is fixed only up to a constant, this adds the constant that gives u the value that the case sets at a
+  // point.
+  const solved = pinned(certified.solved);
+  diagnoseSolved(withoutErrorAllowances(solved), warn);
+
+  const comparison = comparisonWithExact(model, solved);
+  // The outputs get their values from their intervals, so they are not measured here. Without a workspace the cells are
+  // measured one at a time, since batches gain nothing at the high degrees that the search chooses.
+  const measured = measureRowFields(
+    { ...model, outputs: [] },
+    { ...solved, workspace: undefined },
+    comparison,
+    search.probeLocations,
+    warn,
+  );
+  const note = joinNotes([
+    ...model.notes,
+    ...exactMismatchNotes(model, setting),
+    ...polygonNotes(model),
+    ...enclosed.notes,
+    ...notesOnConstants(solved),
+    ...search.probeNotes,
+  ]);
+  const row: Row = {
+    ...emptyRow,
+    ...measured,
+    ...fieldsFromIntervals(enclosed, measured),
+    basis: `lagrange:degree=${degree}`,
+    cells: cellCount(setting.mesh),
+    h: largestDiameter(setting.mesh),
+    message: shortfall ? worded(shortfall, wording) : null,
+    note,
+  };
+  return {
+    row,
+    remedy: shortfall?.remedy,
+    model,
+    expansion: solved.expansion,
+    setting,
+    solution: solved.solution,
+    mesh: search.namedMesh,
+    comparison,
+  };
+}
+
+/**
+ * The same solve with no record of its quadrature error and round-off. `run` warns of those, but the intervals of
+ * `solve` already allow for them, so a warning would only mislead.
+ */
+function withoutErrorAllowances(solved: Solved): Solved {
   const { record } = solved;
   const log = { ...record.log, unsettled: new Map() };
   return { ...solved, record: { ...record, log, clashes: [], matrixDoubt: 0, levelDoubt: 0 } };
 }
 
-/** The fields of a row that come from the intervals. A figure that has none is null, or is left out of its mapping. */
-function enclosedFields({ intervals, places }: Enclosed, measured: Partial<Row>): Partial<Row> {
+/**
+ * The fields of a row that come from the intervals. A figure that is infinite, or has no interval, loses the value that
+ * was `measured` on the mesh: it becomes null, or is left out of its mapping.
+ */
+function fieldsFromIntervals({ intervals, places }: Enclosed, measured: Partial<Row>): Partial<Row> {
   const figures = new Map<string, ReportedValue>();
   for (const name of [...Object.keys(intervals), ...FIGURES.map((figure) => figure.name)]) {
     figures.set(name, { value: intervals[name]?.value ?? null, place: places[name] ?? placeOfFigure(measured, name) });
   }
-  const infinite = Object.keys(intervals).filter((name) => intervals[name].kind === 'infinite');
+  const infiniteFigures = Object.keys(intervals).filter((name) => intervals[name].kind === 'infinite');
+  const hasEnergy = figures.get(ENERGY.name)?.value !== null;
   return {
     ...fieldsOfFigures(figures, measured.probes ?? []),
-    // The functional holds the energy, so it has a value only if that has.
-    functional: figures.get(ENERGY.name)?.value === null ? null : measured.functional,
+    // The functional J = a(u, u) − 2·l(u) has a value only if the energy a(u, u) has one.
+    functional: hasEnergy ? measured.functional : null,
     intervals,
-    no_limit: infinite.length > 0 ? infinite : null,
+    no_limit: infiniteFigures.length > 0 ? infiniteFigures : null,
   };
 }

@@ -1,3 +1,9 @@
+// Reads the key `expect` of a case, which lists conditions that its results must meet, such as
+//
+//     expect: { basis: P2, l2_rate: 3, fluxes: { top: { value: 1, tolerance: 1e-4 } } }
+//
+// Each condition becomes a range for one column of a row. study/rows/checks.ts tests the rows against those ranges.
+
 import { matchName, unknownName } from '../../base/names.js';
 import { rejoinSpecs } from '../../bases/spec.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
@@ -13,88 +19,146 @@ import {
 import type { Values } from '../values.js';
 import type { Path } from '../yaml/conform.js';
 
-/** A figure of a row, by the name of its column, and the bounds that it must lie within. */
+/** The range in which one quantity of a row must lie. An end that is null is open. */
 export interface Check {
+  /** The name of the quantity's CSV column, such as l2_rate or flux_top. */
   quantity: string;
   min: number | null;
   max: number | null;
 }
 
+/** One entry of `expect`. */
 export interface Expectation {
-  /** Undefined for all the bases of the case. */
+  /** The bases that it applies to. If this is undefined, it applies to all those of the case. */
   readonly bases?: readonly string[];
-  /** Undefined for the finest level of the case. */
+  /** The refinement level that it applies to. If this is undefined, it applies to the finest of the case. */
   readonly level?: number;
   readonly checks: readonly Check[];
 }
 
-/** Those that hold for these values of the parameters. `specs` and `levels` are the case's own. */
-export function readExpectations(values: Values, specs: readonly string[], levels: number): Expectation[] {
+/** What the case file says of one quantity, and where. */
+interface Target {
+  readonly quantity: string;
+  readonly path: Path;
+  readonly written: TargetData;
+}
+
+/** For these quantities a plain number is an upper limit. For any other it is the value, within a default tolerance. */
+const UPPER_LIMIT_QUANTITIES = ['l2_error', 'h1_error', 'max_error', 'rms_error', 'estimate', 'iterations'];
+/** The default tolerance is absolute for these orders of convergence, and relative for any other quantity. */
+const ORDER_QUANTITIES = ['l2_rate', 'h1_rate', 'integral_order'];
+
+/**
+ * The expectations whose `when` is true for the present values of the parameters. All are checked for faults.
+ * `caseSpecs` name the bases of the case, and `levelCount` is the number of its meshes.
+ */
+export function readExpectations(values: Values, caseSpecs: readonly string[], levelCount: number): Expectation[] {
   const { document } = values;
   const written = document.value.expect ?? [];
-  return [written].flat().flatMap((entry, index) => {
+  const expectations: Expectation[] = [];
+  for (const [index, entry] of [written].flat().entries()) {
     const path: Path = Array.isArray(written) ? ['expect', index] : ['expect'];
-    const bases = entry.basis === undefined ? undefined : rejoinSpecs([entry.basis].flat()).map(({ spec }) => spec);
-    for (const basis of bases ?? []) {
-      if (!specs.includes(basis)) document.fail([...path, 'basis'], unknownName(basis, specs, 'basis of this case'));
-    }
-    const level = entry.level === undefined ? undefined : values.number([...path, 'level'], entry.level);
-    if (level !== undefined && !(Number.isInteger(level) && level >= 0 && level < levels)) {
-      document.fail([...path, 'level'], `is ${level}; the case has the levels 0 to ${levels - 1}.`);
-    }
-    const checks = targetsOf(values, path, entry).map(([quantity, place, target]) =>
-      readCheck(values, quantity, place, target),
-    );
+    const bases = readBases(values, path, entry, caseSpecs);
+    const level = readLevel(values, path, entry, levelCount);
+    const checks = targetsOf(values, path, entry).map((target) => readCheck(values, target));
     if (checks.length === 0) document.fail(path, 'nothing is expected here; add a figure such as l2_rate.');
-    return entry.when === undefined || values.number([...path, 'when'], entry.when) ? [{ bases, level, checks }] : [];
-  });
+    const applies = entry.when === undefined || values.number([...path, 'when'], entry.when);
+    if (applies) expectations.push({ bases, level, checks });
+  }
+  return expectations;
 }
 
-function targetsOf({ document }: Values, path: Path, entry: ExpectationData): [string, Path, TargetData][] {
-  const { probes: given = [], outputs } = document.value;
-  const probeNames = Array.isArray(given) ? [] : document.entries(['probes'], given).map(([name]) => name);
-  const placeAmong = (key: string, name: string, names: string[], noun: string): number =>
-    names.indexOf(document.at([...path, key, name], () => matchName(name, names, noun)));
-  const probes = Object.entries(entry.probes ?? []).map(([key, target]): [string, Path, TargetData] =>
-    Array.isArray(entry.probes)
-      ? [probeName(Number(key)), [...path, 'probes', Number(key)], target]
-      : [probeName(placeAmong('probes', key, probeNames, 'probe')), [...path, 'probes', key], target],
-  );
-  if (probes.length > Object.keys(given).length) {
-    document.fail([...path, 'probes'], 'there are more values than probes; remove some.');
+function readBases(
+  { document }: Values,
+  path: Path,
+  entry: ExpectationData,
+  caseSpecs: readonly string[],
+): string[] | undefined {
+  if (entry.basis === undefined) return undefined;
+  // In a YAML list, the commas between the options of one basis split it into several items.
+  const specs = rejoinSpecs([entry.basis].flat()).map(({ spec }) => spec);
+  for (const spec of specs) {
+    if (!caseSpecs.includes(spec))
+      document.fail([...path, 'basis'], unknownName(spec, caseSpecs, 'basis of this case'));
   }
-  const outputNames = Object.keys(outputs ?? {});
-  const named = (
-    key: 'fluxes' | 'floating' | 'outputs',
-    columnOf: (name: string) => string,
-  ): [string, Path, TargetData][] =>
-    Object.entries(entry[key] ?? {}).map(([name, target]) => [columnOf(name), [...path, key, name], target]);
-  const fields = EXPECTED_FIELDS.flatMap((field): [string, Path, TargetData][] => {
-    const target = entry[field];
-    return target === undefined ? [] : [[field, [...path, field], target]];
-  });
-  return [
-    ...fields,
-    ...probes,
-    ...named('fluxes', (name) => memberName(FLUX, name)),
-    ...named('floating', (name) => memberName(FLOATING, name)),
-    ...named('outputs', (name) => memberName(OUTPUT, outputNames[placeAmong('outputs', name, outputNames, 'output')])),
-  ];
+  return specs;
 }
 
-function readCheck(values: Values, quantity: string, path: Path, target: TargetData): Check {
-  const isBound = /^((l2|h1|max|rms)_error|estimate|iterations)$/.test(quantity);
-  const given: Exclude<TargetData, Scalar> =
-    typeof target === 'object' ? target : isBound ? { max: target } : { value: target };
-  const read = (key: keyof typeof given, written: Scalar | undefined = given[key]): number | null =>
-    written === undefined ? null : values.number(typeof target === 'object' ? [...path, key] : path, written);
-  const [value, tolerance, min, max] = (['value', 'tolerance', 'min', 'max'] as const).map((key) => read(key));
-  if ((value === null) === ((min ?? max) === null) || (value === null && tolerance !== null) || Number(tolerance) < 0) {
-    values.document.fail(path, 'give a value with a tolerance that is not negative, or else min, max or both.');
+function readLevel(values: Values, path: Path, entry: ExpectationData, levelCount: number): number | undefined {
+  if (entry.level === undefined) return undefined;
+  const level = values.number([...path, 'level'], entry.level);
+  if (!(Number.isInteger(level) && level >= 0 && level < levelCount)) {
+    values.document.fail([...path, 'level'], `is ${level}; the case has the levels 0 to ${levelCount - 1}.`);
   }
-  if (value === null) return { quantity, min, max };
-  const width =
-    tolerance ??
-    (/^(l2_rate|h1_rate|integral_order)$/.test(quantity) ? RATE_TOLERANCE : RELATIVE_TOLERANCE * Math.abs(value));
-  return { quantity, min: value - width, max: value + width };
+  return level;
+}
+
+/** The targets of one entry: those for plain fields, and then for probes, fluxes, floating boundaries and outputs. */
+function targetsOf(values: Values, path: Path, entry: ExpectationData): Target[] {
+  const { document } = values;
+  const targets: Target[] = [];
+  for (const field of EXPECTED_FIELDS) {
+    const written = entry[field];
+    if (written !== undefined) targets.push({ quantity: field, path: [...path, field], written });
+  }
+  targets.push(...probeTargets(values, [...path, 'probes'], entry.probes ?? []));
+  // The names of boundaries cannot be checked until there is a mesh.
+  for (const [name, written] of Object.entries(entry.fluxes ?? {})) {
+    targets.push({ quantity: memberName(FLUX, name), path: [...path, 'fluxes', name], written });
+  }
+  for (const [name, written] of Object.entries(entry.floating ?? {})) {
+    targets.push({ quantity: memberName(FLOATING, name), path: [...path, 'floating', name], written });
+  }
+  const outputNames = Object.keys(document.value.outputs ?? {});
+  for (const [name, written] of Object.entries(entry.outputs ?? {})) {
+    const outputPath = [...path, 'outputs', name];
+    const output = document.at(outputPath, () => matchName(name, outputNames, 'output'));
+    targets.push({ quantity: memberName(OUTPUT, output), path: outputPath, written });
+  }
+  return targets;
+}
+
+/** The expected values of probes are a list in the order of the probes, or a mapping from their names. */
+function probeTargets({ document }: Values, path: Path, expected: NonNullable<ExpectationData['probes']>): Target[] {
+  const { probes = [] } = document.value;
+  const probeNames = Array.isArray(probes) ? [] : document.entries(['probes'], probes).map(([name]) => name);
+  let targets: Target[];
+  if (Array.isArray(expected)) {
+    targets = expected.map((written, index) => ({ quantity: probeName(index), path: [...path, index], written }));
+  } else {
+    targets = Object.entries(expected).map(([key, written]) => {
+      const name = document.at([...path, key], () => matchName(key, probeNames, 'probe'));
+      return { quantity: probeName(probeNames.indexOf(name)), path: [...path, key], written };
+    });
+  }
+  if (targets.length > Object.keys(probes).length)
+    document.fail(path, 'there are more values than probes; remove some.');
+  return targets;
+}
+
+/** A target is a plain number, a value with an optional tolerance, or a range with one end or both. */
+function readCheck(values: Values, { quantity, path, written }: Target): Check {
+  if (typeof written !== 'object') {
+    const number = values.number(path, written);
+    return UPPER_LIMIT_QUANTITIES.includes(quantity)
+      ? { quantity, min: null, max: number }
+      : checkAround(quantity, number);
+  }
+  const read = (key: keyof Exclude<TargetData, Scalar>): number | null =>
+    written[key] === undefined ? null : values.number([...path, key], written[key]);
+  const value = read('value');
+  const tolerance = read('tolerance');
+  const min = read('min');
+  const max = read('max');
+
+  const hasRange = min !== null || max !== null;
+  if (hasRange && value === null && tolerance === null) return { quantity, min, max };
+  if (!hasRange && value !== null && (tolerance ?? 0) >= 0) return checkAround(quantity, value, tolerance);
+  return values.document.fail(path, 'give a value with a tolerance that is not negative, or else min, max or both.');
+}
+
+function checkAround(quantity: string, value: number, tolerance: number | null = null): Check {
+  const defaultTolerance = ORDER_QUANTITIES.includes(quantity) ? RATE_TOLERANCE : RELATIVE_TOLERANCE * Math.abs(value);
+  const halfWidth = tolerance ?? defaultTolerance;
+  return { quantity, min: value - halfWidth, max: value + halfWidth };
 }

@@ -1,3 +1,6 @@
+// Reads the two keys of a case that ask for further results: `probes`, the points at which u is reported, and
+// `outputs`, the named formulas of other results, such as "conductance: flux_top / 20".
+
 import type { Point } from '../../core/mesh/point.js';
 import type { Formula } from '../../formula/formula.js';
 import { parseExpression } from '../../formula/parsing/parse.js';
@@ -5,9 +8,7 @@ import { variablesIn } from '../../formula/tree.js';
 import type { Values } from '../values.js';
 import { OutputNames } from './output-names.js';
 
-export { spelledForFormulas } from './output-names.js';
-
-/** A formula of the figures of a row. Its variables have the names of their CSV columns. */
+/** A named formula whose variables are figures of the solution, such as energy, probe_1 and flux_top. */
 export interface Output extends Formula {
   readonly name: string;
 }
@@ -15,9 +16,11 @@ export interface Output extends Formula {
 export interface ProbePoint {
   readonly name?: string;
   readonly point: Point;
+  /** Where the probe is written in the case file, for messages. */
   readonly place: string;
 }
 
+/** The probes are a list of points, or a mapping from names to points. */
 export function readProbes(values: Values): ProbePoint[] {
   const { document } = values;
   const { probes = [] } = document.value;
@@ -29,7 +32,10 @@ export function readProbes(values: Values): ProbePoint[] {
   }));
 }
 
-/** Each may use the figures, the probes, the parameters and the outputs before it. */
+/**
+ * A formula may use the figures, the probes, the parameters and the outputs before it. All but the figures are
+ * substituted here. `boundaryNames` is called only if a name such as flux_hot_side could refer to more than one thing.
+ */
 export function readOutputs(
   values: Values,
   probes: readonly ProbePoint[],
@@ -42,9 +48,12 @@ export function readOutputs(
   return entries.map(([name, written], k) => {
     const path = ['outputs', name];
     const warn = values.warnAt(path);
-    const laterOutputs = entries.slice(k + 1).flatMap(([later, formula]) => (later === formula ? [] : later));
-    const expression = document.at(path, () => parseExpression(written, names.scope(laterOutputs, warn), warn));
-    if (['x', 'y'].some((coordinate) => variablesIn(expression).has(coordinate))) {
+    // An output such as "energy: energy" only lists a figure, and does not change what its name means.
+    const laterEntries = entries.slice(k + 1).filter(([laterName, formula]) => laterName !== formula);
+    const laterNames = laterEntries.map(([laterName]) => laterName);
+    const expression = document.at(path, () => parseExpression(written, names.scope(laterNames, warn), warn));
+    const variables = variablesIn(expression);
+    if (variables.has('x') || variables.has('y')) {
       document.fail(path, 'an output is one number, so it cannot hold x or y; for u at a point, name a probe.');
     }
     names.add({ kind: 'output', name, expression });

@@ -1,3 +1,6 @@
+// The options for the picture of a solution, and the checks on them. They come from the key `picture` of a case, from
+// flags of the command, or from the browser app.
+
 import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
@@ -7,45 +10,59 @@ import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.j
 import { parseNumber } from '../../formula/parsing/parse.js';
 import { boundsOf, type Bounds } from '../../meshing/queries/bounds.js';
 
+/** What a picture can show. */
 export const QUANTITIES = ['u', 'gradient', 'error', 'mesh'] as const;
+/** How the flux −K∇u can be drawn over it. */
 export const FLUX_STYLES = ['lines', 'arrows', 'none'] as const;
 
-/** What the picture of a solution shows. */
 export interface PictureOptions {
-  /** u by default. */
+  /** The quantity to show. The default is u. */
   readonly show?: (typeof QUANTITIES)[number];
-  /** Lines by default, except on the error and the mesh. */
+  /** How to draw the flux. The default is lines, except that the error and the mesh get none. */
   readonly flux?: (typeof FLUX_STYLES)[number];
-  /** The whole domain by default. */
+  /** The rectangle to show. The default is the whole domain. */
   readonly window?: Bounds;
-  /** Along which u is plotted. */
+  /** The vertices of a polyline along which u is plotted too. */
   readonly line?: readonly Point[];
 }
 
-/** Of its coordinates: a smaller window has too few digits left to tell its pixels apart. */
-const MIN_WINDOW = 1e-11;
+/** A window that is smaller than this fraction of its coordinates has too few digits left to tell its pixels apart. */
+const MIN_RELATIVE_WINDOW_SIZE = 1e-11;
 const MAX_LINE_POINTS = 1000;
 
+/** The rectangle that has two points as its opposite corners. It is refused if it is too small or too large to draw. */
 export function windowBetween(corners: readonly Point[]): Bounds {
   const window = boundsOf(packPoints(corners));
-  const isWide = (low: number, high: number): boolean =>
-    high - low > MIN_WINDOW * Math.max(-low, high) && high - low < LIMITS.mostSize;
-  if (corners.length === 2 && isWide(window.left, window.right) && isWide(window.bottom, window.top)) return window;
+  const { left, right, bottom, top } = window;
+  if (corners.length === 2 && isDrawableRange(left, right) && isDrawableRange(bottom, top)) return window;
   throw new InputError('give two opposite corners of a rectangle, which differ in both x and y.');
 }
 
+function isDrawableRange(min: number, max: number): boolean {
+  const size = max - min;
+  const largestCoordinate = Math.max(-min, max);
+  return size > MIN_RELATIVE_WINDOW_SIZE * largestCoordinate && size < LIMITS.mostSize;
+}
+
+/** Returns the points, once it is seen that they make a polyline of some length. */
 export function lineThrough(points: readonly Point[]): readonly Point[] {
-  if (points.length <= MAX_LINE_POINTS && points.some((point) => distanceBetween(point, points[0]) > 0)) return points;
+  const hasLength = points.some((point) => distanceBetween(point, points[0]) > 0);
+  if (hasLength && points.length <= MAX_LINE_POINTS) return points;
   throw new InputError(`give from two to ${grouped(MAX_LINE_POINTS)} points, which are not all the same.`);
 }
 
-/** "x0,y0,x1,y1,…", or points in brackets: "(x0,y0),(x1,y1)", with a comma, a semicolon or a space between them. */
+/** The gap after a bracketed point: a semicolon, or only spaces if another bracketed point follows. */
+const GAP_BETWEEN_POINTS = /(?<=[)\]])\s*(;|(?=[([][^()]*,))/g;
+
+/**
+ * Reads points from "x0,y0,x1,y1,…", or from "(x0,y0),(x1,y1)" in round or square brackets with a comma, a semicolon or
+ * a space between them. Each coordinate may be a formula, such as pi/4.
+ */
 export function parsePoints(text: string): Point[] {
-  const separated = text.replace(/([)\]])\s*(;|(?=[([][^()]*,))/g, '$1,').replace(/[[\]]/g, '');
-  const numbers = splitAtCommas(separated)
-    .flatMap(coordinatesIn)
-    .map((each) => parseNumber(each));
-  if (numbers.length % 2) {
+  const commaSeparated = text.replace(GAP_BETWEEN_POINTS, ',').replace(/[[\]]/g, '');
+  const formulas = splitAtCommas(commaSeparated).flatMap(coordinatesIn);
+  const numbers = formulas.map((formula) => parseNumber(formula));
+  if (numbers.length % 2 !== 0) {
     throw new InputError(
       `"${text}" has ${counted(numbers.length, 'number')}; give x and y of each point, as in 0,0,1,0.5.`,
     );
@@ -53,8 +70,12 @@ export function parsePoints(text: string): Point[] {
   return times(numbers.length / 2, (k) => [numbers[2 * k], numbers[2 * k + 1]]);
 }
 
-/** Both of a pair in round brackets. Any other text is one formula, which may have brackets of its own. */
+/**
+ * Splits "(x, y)" into its two coordinates. Any other text is one coordinate, whose formula may have brackets of its
+ * own.
+ */
 function coordinatesIn(text: string): string[] {
-  const inside = splitAtCommas(/^\s*\((.*)\)\s*$/s.exec(text)?.[1] ?? '');
-  return inside.length === 2 ? inside : [text];
+  const insideBrackets = /^\s*\((.*)\)\s*$/s.exec(text)?.[1] ?? '';
+  const parts = splitAtCommas(insideBrackets);
+  return parts.length === 2 ? parts : [text];
 }

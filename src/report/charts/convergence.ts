@@ -1,98 +1,118 @@
+// The charts of a study: the error against the cost of a solve, and against each swept parameter. Where no error is
+// known, the integral of u is plotted instead, which at least shows whether the solution settles.
+
 import { groupBy } from '../../base/arrays.js';
+import type { Point } from '../../core/mesh/point.js';
+import { INTEGRAL } from '../../poisson/figures/catalogue.js';
+import { figureOf } from '../../study/rows/row-figures.js';
 import type { Row } from '../../study/rows/row.js';
 import type { Markup } from '../svg/markup.js';
-import { bySetting, type Accuracy, type Curve } from '../tables/accuracy.js';
-import { orderText, settingText } from '../tables/numbers.js';
+import { finestPointOf, groupBySweptValues, type CurvePoint, type ErrorCurves } from '../tables/accuracy.js';
+import { formatOrder, seriesName } from '../tables/numbers.js';
+import type { Axis } from './axis.js';
 import { chartPicture, type Series } from './chart.js';
 
-const MAX_CURVES = 18;
-const AXES = { h: 'h', dofs: 'degrees of freedom', seconds: 'time of the solve, s' };
+/** The fields of a row that the error can be plotted against, with their words in a title and on an axis. */
+const COSTS = {
+  h: { name: 'h', axisTitle: 'h' },
+  dofs: { name: 'dofs', axisTitle: 'degrees of freedom' },
+  seconds: { name: 'time', axisTitle: 'time of the solve, s' },
+};
+export type Cost = keyof typeof COSTS;
 
-/** Error against a cost, log-log. Of a long sweep it shows the first setting. */
-export function convergenceChart({ measure, curves }: Accuracy, against: keyof typeof AXES, title?: string): Markup {
-  const shown = curves.length > MAX_CURVES ? bySetting(curves)[0] : curves;
-  const series = shown.map((curve, style): Series => ({
-    name: curve.name,
-    // A coarser solve that took longer than a finer one was slowed by the engine warming up.
-    points: curve.points
-      .filter(
-        ({ row }, k) =>
-          against !== 'seconds' ||
-          curve.points.slice(k).every((finer) => Number(finer.row.seconds) >= Number(row.seconds)),
-      )
-      .map(({ row, error }) => [Number(row[against]), error]),
-    style,
-  }));
-  const orders = new Set(shown.flatMap(({ order, points }) => (order > 0 && points.length > 1 ? order : [])));
-  const slopes = [...orders].map((order) => ({
-    slope: against === 'h' ? order : -order / 2,
-    text: `order ${orderText(order)}`,
+const MAX_CURVES = 18;
+/** A swept parameter gets a logarithmic axis if its values are positive and span at least this factor. */
+const MIN_LOG_AXIS_RATIO = 50;
+const INTEGRAL_TITLE = 'integral of u';
+
+/**
+ * The error against a cost, on log–log axes. If there are too many curves, it shows those of the first swept values.
+ */
+export function convergenceChart({ measure, curves }: ErrorCurves, cost: Cost, title?: string): Markup {
+  const shown = curves.length > MAX_CURVES ? groupBySweptValues(curves)[0] : curves;
+  const series = shown.map(({ name, points }, style): Series => {
+    const plotted = cost === 'seconds' ? withoutWarmUp(points) : points;
+    return { name, style, points: plotted.map(({ row, error }) => [Number(row[cost]), error]) };
+  });
+  const orders = shown.filter(({ order, points }) => order > 0 && points.length > 1).map(({ order }) => order);
+  // An error of order p goes as hᵖ. Dofs and time go as 1/h², so against them it has the slope −p/2.
+  const slopes = [...new Set(orders)].map((order) => ({
+    slope: cost === 'h' ? order : -order / 2,
+    text: `order ${formatOrder(order)}`,
   }));
   return chartPicture({
-    title: title ?? `${capitalised(withoutReference(measure))} against ${against === 'seconds' ? 'time' : against}`,
-    x: { title: AXES[against], log: true },
+    title: title ?? `${titleOfMeasure(measure)} against ${COSTS[cost].name}`,
+    x: { title: COSTS[cost].axisTitle, log: true },
     y: { title: measure, log: true },
     series,
     slopes,
   });
 }
 
-/** For each swept name, the error on the finest mesh against it; or the integral, where no error is known. */
-export function sweepCharts(rows: readonly Row[], accuracy: Accuracy): Markup[] {
-  const finest = new Map(
-    accuracy.curves.map(({ points }: Curve) => [points[points.length - 1].row, points[points.length - 1].error]),
-  );
-  const lastRows = [...groupBy(rows, (row) => `${row.basis} ${settingText(row)}`).values()].map(
-    (list) => list[list.length - 1],
-  );
-  const solved = lastRows.filter(({ status }) => status === 'ok');
-  const measure = finest.size > 0 ? accuracy.measure : 'integral of u';
-  const valueOf = (row: Row): number => (finest.size > 0 ? (finest.get(row) ?? NaN) : Number(row.integral));
-  return [...new Set(solved.flatMap(({ sweep }) => Object.keys(sweep)))].map((name) => {
-    const others = ({ basis, sweep }: Row): string =>
-      [basis, settingText({ sweep: Object.fromEntries(Object.entries(sweep).filter(([key]) => key !== name)) })]
-        .filter(Boolean)
-        .join(', ');
-    const values = solved.flatMap(({ sweep }) => (Object.hasOwn(sweep, name) ? sweep[name] : [])).sort((a, b) => a - b);
-    const ends = [values[0], values[values.length - 1]];
-    const series = [...groupBy(solved, others)].map(([label, list], style): Series => {
-      // A basis that the parameter does not reach is a level line.
-      const points = list.flatMap((row) =>
-        (Object.hasOwn(row.sweep, name) ? [row.sweep[name]] : ends).map((x) => [x, valueOf(row)] as const),
-      );
-      return { name: label, points: points.sort(([a], [b]) => a - b), style };
-    });
-    return chartPicture({
-      title: `${capitalised(withoutReference(measure))} against ${name}, finest mesh`,
-      x: { title: name, log: ends[0] > 0 && ends[1] >= 50 * ends[0] },
-      y: { title: measure, log: finest.size > 0 },
-      series,
-    });
+/** Leaves out each solve that took longer than a finer one, since the JavaScript engine was still warming up in it. */
+function withoutWarmUp(points: readonly CurvePoint[]): CurvePoint[] {
+  const secondsOf = ({ row }: CurvePoint): number => Number(row.seconds);
+  return points.filter((point, k) => points.slice(k).every((finer) => secondsOf(finer) >= secondsOf(point)));
+}
+
+/**
+ * A chart for each swept parameter, of the error on the finest mesh or, if no error is known, of the integral there.
+ */
+export function sweepCharts(rows: readonly Row[], { measure, curves }: ErrorCurves): Markup[] {
+  const finestRows = [...groupBy(rows, seriesName).values()]
+    .map((series) => series[series.length - 1])
+    .filter(({ status }) => status === 'ok');
+  const parameters = [...new Set(finestRows.flatMap(({ sweep }) => Object.keys(sweep)))];
+  if (curves.length === 0) {
+    return parameters.map((parameter) => sweepChart(finestRows, parameter, { title: INTEGRAL_TITLE }, integralOf));
+  }
+  const finestErrors = new Map(curves.map(finestPointOf).map(({ row, error }) => [row, error]));
+  const errorOf = (row: Row): number => finestErrors.get(row) ?? NaN;
+  return parameters.map((parameter) => sweepChart(finestRows, parameter, { title: measure, log: true }, errorOf));
+}
+
+/**
+ * Plots `valueOf` against one parameter, with a series for each basis and each combination of the other swept values.
+ */
+function sweepChart(rows: readonly Row[], parameter: string, yAxis: Axis, valueOf: (row: Row) => number): Markup {
+  const hasParameter = ({ sweep }: Row): boolean => Object.hasOwn(sweep, parameter);
+  const values = rows.filter(hasParameter).map(({ sweep }) => sweep[parameter]);
+  const min = values.reduce((a, b) => Math.min(a, b));
+  const max = values.reduce((a, b) => Math.max(a, b));
+
+  const nameWithoutParameter = ({ basis, sweep }: Row): string => {
+    const otherValues = Object.entries(sweep).filter(([name]) => name !== parameter);
+    return seriesName({ basis, sweep: Object.fromEntries(otherValues) });
+  };
+  const pointsOf = (row: Row): Point[] => {
+    // A basis that does not have the parameter is drawn as a horizontal line across the chart.
+    const xs = hasParameter(row) ? [row.sweep[parameter]] : [min, max];
+    return xs.map((x) => [x, valueOf(row)]);
+  };
+  const series = [...groupBy(rows, nameWithoutParameter)].map(([name, group], style): Series => {
+    return { name, style, points: group.flatMap(pointsOf).sort(([a], [b]) => a - b) };
+  });
+  return chartPicture({
+    title: `${titleOfMeasure(yAxis.title)} against ${parameter}, finest mesh`,
+    x: { title: parameter, log: min > 0 && max >= MIN_LOG_AXIS_RATIO * min },
+    y: yAxis,
+    series,
   });
 }
 
-/** Where nothing tells the error: how the integral moves. */
+/** The integral of u against the dofs, for rows that have no errors. */
 export function integralChart(rows: readonly Row[], title = 'Integral against dofs'): Markup {
   const solved = rows.filter(({ status }) => status === 'ok');
-  const series = [...groupBy(solved, (row) => [row.basis, settingText(row)].filter(Boolean).join(', '))].slice(
-    0,
-    MAX_CURVES,
-  );
-  return chartPicture({
-    title,
-    x: { title: AXES.dofs, log: true },
-    y: { title: 'integral of u' },
-    series: series.map(([name, list], style) => ({
-      name,
-      style,
-      points: list.map((row) => [Number(row.dofs), Number(row.integral)]),
-    })),
+  const series = [...groupBy(solved, seriesName)].slice(0, MAX_CURVES).map(([name, levels], style): Series => {
+    return { name, style, points: levels.map((row) => [Number(row.dofs), integralOf(row)]) };
   });
+  return chartPicture({ title, x: { title: COSTS.dofs.axisTitle, log: true }, y: { title: INTEGRAL_TITLE }, series });
 }
 
-/** For a title; the axis says it in full. */
-const withoutReference = (measure: string): string => measure.replace(' against a reference', '');
+const integralOf = (row: Row): number => Number(figureOf(row, INTEGRAL.name));
 
-function capitalised(text: string): string {
-  return text[0].toUpperCase() + text.slice(1);
+/** The name of what is plotted, as it opens a title. Only the axis says that an error is against a reference. */
+function titleOfMeasure(measure: string): string {
+  const name = measure.replace(' against a reference', '');
+  return name[0].toUpperCase() + name.slice(1);
 }

@@ -1,4 +1,6 @@
-import { sumOf, times } from '../../base/arrays.js';
+// Plots the solution along a polyline through the domain, against the distance from the start of that line.
+
+import { sumOf } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { brief } from '../../base/text.js';
 import { between, distanceBetween, type Point } from '../../core/mesh/point.js';
@@ -8,41 +10,61 @@ import type { Solution } from '../../solution/solution.js';
 import type { Markup } from '../svg/markup.js';
 import { chartPicture } from './chart.js';
 
-const SAMPLES = 500;
-/** Enough for a small domain far from the origin. */
-const PLACE_DIGITS = 12;
+/** About how many samples are taken along the whole line. */
+const SAMPLE_COUNT = 500;
+/** The ends of the line are printed with enough digits for a small domain that is far from the origin. */
+const COORDINATE_DIGITS = 12;
 
-/** u along a line, as runs of [distance from its start, u]. The line may leave the domain between runs. */
+interface Sample {
+  readonly point: Point;
+  /** The distance along the line from its start. */
+  readonly distance: number;
+}
+
+/**
+ * Pairs of the distance along the line and u there. They come in runs, one for each stretch that is inside the domain.
+ */
 export function valuesAlong(solution: Solution, line: readonly Point[]): Point[][] {
-  const lengths = line.slice(1).map((point, k) => distanceBetween(line[k], point));
-  const total = sumOf(lengths, Number);
-  const stations = lengths.flatMap((length, k) => {
-    const steps = Math.max(1, Math.round((SAMPLES * length) / total));
-    const before = sumOf(lengths.slice(0, k), Number);
-    return times(steps + Number(k === lengths.length - 1), (i) => ({
-      point: between(line[k], line[k + 1], i / steps),
-      distance: before + (length * i) / steps,
-    }));
-  });
+  const samples = samplesAlong(line);
+  const points = samples.map(({ point }) => point);
   const runs: Point[][] = [[]];
-  locate(
-    solution.mesh,
-    stations.map(({ point }) => point),
-  ).forEach((location, k) => {
-    if (location) runs[runs.length - 1].push([stations[k].distance, valuesAt(solution, location)[0]]);
-    else runs.push([]);
-  });
+  for (const [k, location] of locate(solution.mesh, points).entries()) {
+    if (location) {
+      const [u] = valuesAt(solution, location);
+      runs[runs.length - 1].push([samples[k].distance, u]);
+    } else {
+      runs.push([]);
+    }
+  }
   return runs.filter((run) => run.length > 0);
+}
+
+/** Points at about equal distances along a polyline, among which are all its vertices. */
+function samplesAlong(line: readonly Point[]): Sample[] {
+  const lengths = line.slice(1).map((end, k) => distanceBetween(line[k], end));
+  const totalLength = sumOf(lengths, Number);
+  const samples: Sample[] = [];
+  let distanceToSegment = 0;
+  for (const [k, length] of lengths.entries()) {
+    const steps = Math.max(1, Math.round((SAMPLE_COUNT * length) / totalLength));
+    // The end of a segment is the start of the next, so only the last segment samples it.
+    const lastStep = k === lengths.length - 1 ? steps : steps - 1;
+    for (let step = 0; step <= lastStep; step++) {
+      const point = between(line[k], line[k + 1], step / steps);
+      samples.push({ point, distance: distanceToSegment + (length * step) / steps });
+    }
+    distanceToSegment += length;
+  }
+  return samples;
 }
 
 export function linePlot(solution: Solution, line: readonly Point[]): Markup {
   const runs = valuesAlong(solution, line);
-  const [from, to] = [line[0], line[line.length - 1]].map(
-    ([x, y]) => `(${brief(x, PLACE_DIGITS)}, ${brief(y, PLACE_DIGITS)})`,
-  );
-  if (runs.length === 0) throw new InputError(`the line from ${from} to ${to} misses the domain; move it inside.`);
+  const textOf = ([x, y]: Point): string => `(${brief(x, COORDINATE_DIGITS)}, ${brief(y, COORDINATE_DIGITS)})`;
+  const lineName = `the line from ${textOf(line[0])} to ${textOf(line[line.length - 1])}`;
+  if (runs.length === 0) throw new InputError(`${lineName} misses the domain; move it inside.`);
   return chartPicture({
-    title: `u along the line from ${from} to ${to}`,
+    title: `u along ${lineName}`,
     x: { title: 'distance' },
     y: { title: 'u' },
     series: runs.map((points) => ({ name: '', points, style: 0, unmarked: true })),

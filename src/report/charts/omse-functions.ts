@@ -1,12 +1,27 @@
+// Shows the basis functions that OMSE has optimised for a problem. Each node of its grid has the function h(x)·H(y),
+// whose two factors start as hat functions.
+
 import { pointText } from '../../base/text.js';
 import type { OptimisedFunction } from '../../omse/ansatz.js';
 import { tableAsCsv } from '../formats/csv.js';
 import { sideBySide, type Markup } from '../svg/markup.js';
 import { chartPicture, type Series } from './chart.js';
 
-const MAX_NAMED = 9;
-const MAX_DRAWN = 300;
+const FACTORS = [
+  { name: 'h', variable: 'x' },
+  { name: 'H', variable: 'y' },
+];
+/** More functions than this are drawn as faint lines of one colour, with one entry in the legend. */
+const MAX_NAMED_FUNCTIONS = 9;
+/** Of more functions than this, an evenly spaced selection is drawn. */
+const MAX_DRAWN_FUNCTIONS = 300;
 
+/** The hat function, in the style of the charts that is black. */
+const HAT: Series = { name: 'hat', points: [[-1, 0], [0, 1], [1, 0]], style: 4, faint: true }; // prettier-ignore
+
+/**
+ * A line for each sample of each function. `offset` is its distance from the node in cells, and `at` its coordinate.
+ */
 export function functionsAsCsv(functions: readonly OptimisedFunction[]): string {
   const lines = functions.flatMap(({ node, name, coefficient, samples }) =>
     samples.map(({ offset, at, value }) => [...node, coefficient, name, offset, at, value]),
@@ -14,25 +29,28 @@ export function functionsAsCsv(functions: readonly OptimisedFunction[]): string 
   return tableAsCsv([['node_x', 'node_y', 'coefficient', 'function', 'offset', 'at', 'value'], ...lines]);
 }
 
-/** All h in one chart and all H in another, each moved to its node, beside the hat that they started from. */
+/** One chart of all the factors h and another of all the factors H, each centred on its node and drawn over the hat. */
 export function functionsPicture(title: string, functions: readonly OptimisedFunction[]): Markup {
-  const charts = ['h', 'H'].map((name) => {
-    const all = functions.filter((each) => each.name === name);
-    const shown = all.filter((_, k) => k % Math.ceil(all.length / MAX_DRAWN) === 0);
-    const faint = shown.length > MAX_NAMED;
-    const series = shown.map(({ node, samples }, k): Series => ({
-      name: !faint ? pointText(...node) : k === 0 ? `${shown.length} of ${all.length} nodes` : '',
-      points: samples.map(({ offset, value }) => [offset, value]),
-      style: faint ? 0 : k + Number(k >= 4),
-      faint,
-    }));
-    const hat: Series = { name: 'hat', points: [[-1, 0], [0, 1], [1, 0]], style: 4, faint: true }; // prettier-ignore
-    return chartPicture({
-      title: `${title}: ${name}(${name === 'h' ? 'x' : 'y'})`,
+  const charts = FACTORS.map(({ name, variable }) =>
+    chartPicture({
+      title: `${title}: ${name}(${variable})`,
       x: { title: 'distance from the node, in cells' },
       y: { title: name },
-      series: [...series, hat],
-    });
-  });
+      series: [...seriesOfFactors(functions.filter((factor) => factor.name === name)), HAT],
+    }),
+  );
   return sideBySide(title, charts);
+}
+
+function seriesOfFactors(factors: readonly OptimisedFunction[]): Series[] {
+  const stride = Math.ceil(factors.length / MAX_DRAWN_FUNCTIONS);
+  const drawn = factors.filter((_, k) => k % stride === 0);
+  return drawn.map(({ node, samples }, k) => {
+    const points: Series['points'] = samples.map(({ offset, value }) => [offset, value]);
+    if (drawn.length > MAX_NAMED_FUNCTIONS) {
+      return { name: k === 0 ? `${drawn.length} of ${factors.length} nodes` : '', points, style: 0, faint: true };
+    }
+    // The numbering of the styles skips that of the hat.
+    return { name: pointText(...node), points, style: k < HAT.style ? k : k + 1 };
+  });
 }

@@ -1,3 +1,6 @@
+// Writes CSV. A row of results becomes one line, so its nested fields are flattened into columns with names such as
+// flux_top, probe_1_x and lower_energy. read-rows.ts reads such a file back.
+
 import { stringify } from 'csv-stringify/browser/esm/sync';
 import { FIGURES } from '../../poisson/figures/catalogue.js';
 import { probeName } from '../../poisson/figures/names.js';
@@ -5,14 +8,12 @@ import { COLUMN_PREFIXES } from '../../study/rows/row-figures.js';
 import { blankRow, type Probe, type Row } from '../../study/rows/row.js';
 
 type Cell = string | number | null;
+type NamedCell = readonly [column: string, value: Cell];
 
-/** The columns of probe N beyond `probe_N`, which is its value. */
-const PROBE_DETAILS = ['x', 'y', 'exact', 'order', 'extrapolated'] as const satisfies (keyof Probe)[];
-/** Only an infinite figure has a sign. */
+/** The numeric fields of a probe that each have a column such as probe_1_x. The column probe_1 itself holds u. */
+export const PROBE_DETAILS = ['x', 'y', 'exact', 'order', 'extrapolated'] as const satisfies (keyof Probe)[];
 const INTERVAL_PARTS = ['lower', 'upper', 'kind', 'sign'] as const;
-const BLANK = blankRow();
-const FIELDS = Object.keys(BLANK) as (keyof Row)[];
-/** Lists, which a cell holds as JSON. */
+/** The fields that are lists, which a cell holds as JSON. */
 export const JSON_FIELDS = [
   'functional_by_sweep',
   'checks',
@@ -21,50 +22,76 @@ export const JSON_FIELDS = [
   ...FIGURES.flatMap(({ placeField }) => placeField ?? []),
 ];
 
+/** A header, and then a line for each row. The columns are those that any row has, in the order of a row's fields. */
 export function rowsAsCsv(rows: readonly Row[]): string {
-  const records = rows.map((row) => new Map(FIELDS.flatMap((field) => cellsOf(row, field))));
-  const columns = FIELDS.flatMap((field) => [
-    ...new Set([BLANK, ...rows].flatMap((row) => cellsOf(row, field).map(([name]) => name))),
-  ]);
-  return tableAsCsv([columns, ...records.map((record) => columns.map((column) => record.get(column) ?? null))]);
+  const blank = blankRow();
+  const fields = Object.keys(blank) as (keyof Row)[];
+  const header = fields.flatMap((field) => {
+    // The blank row gives the plain fields their columns even if there are no rows.
+    const cells = [blank, ...rows].flatMap((row) => cellsOfField(row, field));
+    return [...new Set(cells.map(([column]) => column))];
+  });
+  const lines = rows.map((row) => {
+    const cells = new Map(fields.flatMap((field) => cellsOfField(row, field)));
+    return header.map((column) => cells.get(column) ?? null);
+  });
+  return tableAsCsv([header, ...lines]);
+}
+
+/**
+ * A line for each record, under the keys of the first. A value that is neither text nor a number is written as JSON.
+ */
+export function recordsAsCsv(records: readonly object[]): string {
+  const cellOf = (value: unknown): Cell =>
+    typeof value === 'string' || typeof value === 'number' ? value : JSON.stringify(value);
+  const lines = records.map((record) => Object.values(record).map(cellOf));
+  return tableAsCsv([Object.keys(records[0]), ...lines]);
 }
 
 export function tableAsCsv(lines: readonly (readonly Cell[])[]): string {
-  return stringify(lines.map((line) => line.map((cell) => (typeof cell === 'string' ? inert(cell) : cell))));
+  return stringify(lines.map((line) => line.map((cell) => (typeof cell === 'string' ? escapeFormula(cell) : cell))));
 }
 
-function cellsOf(row: Row, field: keyof Row): [string, Cell][] {
-  if (field === 'probes') {
-    return row.probes.flatMap((probe, i): [string, Cell][] => [
-      [probeName(i), probe.u],
-      ...PROBE_DETAILS.map((detail): [string, Cell] => [`${probeName(i)}_${detail}`, probe[detail]]),
-      ...(probe.name ? [[`${probeName(i)}_name`, probe.name] as [string, Cell]] : []),
-      ...(probe.gradient ?? []).map((slope, axis): [string, Cell] => [`${probeName(i)}_d${'xy'[axis]}`, slope]),
-    ]);
-  }
-  if (field === 'intervals') {
-    return Object.entries(row.intervals ?? {}).flatMap(([name, interval]) =>
-      INTERVAL_PARTS.flatMap((part): [string, Cell][] =>
-        interval[part] === undefined ? [] : [[`${part}_${name}`, interval[part]]],
-      ),
-    );
-  }
-  if (JSON_FIELDS.includes(field)) return [[field, row[field] && JSON.stringify(row[field])] as [string, Cell]];
+/** A spreadsheet would run text that starts like a formula. An apostrophe before it keeps it text. */
+function escapeFormula(text: string): string {
+  return /^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text;
+}
+
+/** The inverse of `escapeFormula`. */
+export function unescapeFormula(text: string): string {
+  return text.replace(/^'(?='*[=+\-@\t\r])/, '');
+}
+
+function cellsOfField(row: Row, field: keyof Row): NamedCell[] {
+  if (field === 'probes') return row.probes.flatMap(cellsOfProbe);
+  if (field === 'intervals') return cellsOfIntervals(row);
+  if (JSON_FIELDS.includes(field)) return [[field, row[field] ? JSON.stringify(row[field]) : null]];
   for (const [mappingField, prefix] of COLUMN_PREFIXES) {
-    if (field === mappingField)
-      return Object.entries(row[mappingField]).map(([key, value]) => [`${prefix}_${key}`, value]);
+    if (field !== mappingField) continue;
+    return Object.entries(row[mappingField]).map(([key, value]) => [`${prefix}_${key}`, value]);
   }
   return [[field, row[field] as Cell]];
 }
 
-/** A spreadsheet runs text that starts like a formula; an apostrophe before it keeps it text. */
-function inert(text: string): string {
-  return /^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text;
+function cellsOfProbe(probe: Probe, index: number): NamedCell[] {
+  const column = probeName(index);
+  const cells: NamedCell[] = [[column, probe.u]];
+  for (const detail of PROBE_DETAILS) cells.push([`${column}_${detail}`, probe[detail]]);
+  if (probe.name) cells.push([`${column}_name`, probe.name]);
+  if (probe.gradient) {
+    const [dx, dy] = probe.gradient;
+    cells.push([`${column}_dx`, dx], [`${column}_dy`, dy]);
+  }
+  return cells;
 }
 
-/** A line for each record. A value that is a list or a mapping is written as JSON. */
-export function recordsAsCsv(records: readonly object[]): string {
-  const cells = (record: object): (string | number)[] =>
-    Object.values(record).map((value) => (['string', 'number'].includes(typeof value) ? value : JSON.stringify(value)));
-  return tableAsCsv([Object.keys(records[0]), ...records.map(cells)]);
+function cellsOfIntervals({ intervals }: Row): NamedCell[] {
+  const cells: NamedCell[] = [];
+  for (const [name, interval] of Object.entries(intervals ?? {})) {
+    for (const part of INTERVAL_PARTS) {
+      // Only an infinite figure has a sign.
+      if (interval[part] !== undefined) cells.push([`${part}_${name}`, interval[part]]);
+    }
+  }
+  return cells;
 }

@@ -1,3 +1,6 @@
+// Writes rows of results in any of the text formats. CSV and JSON hold every field in full precision, and can be read
+// back. The terminal, Markdown and LaTeX get tables that are meant for a person.
+
 import type { Warn } from '../../base/errors.js';
 import { matchName } from '../../base/names.js';
 import type { Row } from '../../study/rows/row.js';
@@ -7,6 +10,7 @@ import { sectionsAsLatex } from './latex.js';
 import { sectionsAsMarkdown } from './markdown.js';
 import { sectionsAsText, type TextStyle } from './terminal.js';
 
+/** The version of the JSON format, which each file states. */
 export const RESULT_VERSION = 1;
 
 export interface FormatOptions extends TextStyle {
@@ -26,10 +30,12 @@ const WRITERS = {
 
 export type Format = keyof typeof WRITERS;
 
+/** The rows as the whole text of a file in that format. "table" is the text that the command prints. */
 export function formatRows(rows: readonly Row[], format: Format = 'table', options: FormatOptions = {}): string {
   return WRITERS[matchName(format, Object.keys(WRITERS), 'format') as Format](rows, options);
 }
 
+/** Indented JSON with a final line end, as every JSON file of the program is written. */
 export function asJson(value: unknown): string {
   return `${JSON.stringify(value, null, 2)}\n`;
 }

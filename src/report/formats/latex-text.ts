@@ -1,114 +1,85 @@
+// Turns the text and the numbers of a table into LaTeX that pdflatex prints with no package. It also estimates how wide
+// they will be, so that tables can be fitted to the page without running LaTeX.
+
+import { characterWidth, latexOfCharacter } from './latex-characters.js';
 import { printable } from './terminal.js';
 
-/** LaTeX, and about how wide it prints, in widths of a digit. */
 export interface Typeset {
+  /** The LaTeX source. */
   readonly source: string;
+  /** About how wide it prints, in widths of a digit. */
   readonly width: number;
 }
 
-const pairs = (list: string): string[][] =>
-  list
-    .trim()
-    .split(/\s+/)
-    .map((pair) => [pair[0], pair.slice(1)]);
+/** In text that may be broken, a word that is wider than this many digits is given a place to break. */
+export const MAX_WORD_WIDTH = 26;
+/** The command that encloses text which needs a package, such as Cyrillic. The user's preamble may define it. */
+export const UNICODE_COMMAND = '\\unicodetext';
 
-const MATH = String.raw`
-  α\alpha β\beta γ\gamma δ\delta ε\varepsilon ϵ\epsilon ζ\zeta η\eta θ\theta ϑ\vartheta ι\iota κ\kappa λ\lambda μ\mu µ\mu
-  ν\nu ξ\xi π\pi ρ\rho σ\sigma ς\varsigma τ\tau υ\upsilon φ\varphi ϕ\phi χ\chi ψ\psi ω\omega Γ\Gamma Δ\Delta ∆\Delta
-  Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega −- ·\cdot ⋅\cdot ×\times ÷\div ±\pm ∓\mp ≤\leq ≥\geq
-  ≠\neq ≈\approx ≡\equiv ∼\sim ∝\propto ≪\ll ≫\gg ∇\nabla ∂\partial ∫\int ∮\oint ∑\sum ∏\prod √\surd ∞\infty ∈\in
-  ∉\notin ⊂\subset ∪\cup ∩\cap ∅\emptyset ∀\forall ∃\exists ⊥\perp ‖\| →\to ←\gets ↔\leftrightarrow ⇒\Rightarrow
-  ↦\mapsto ⟨\langle ⟩\rangle ℓ\ell ℝ\mathbf{R} °^\circ ′' ″'' †\dagger ‡\ddagger •\bullet §\S ¶\P ⁄/ ¬\neg`;
-const TEXT = String.raw`
-  \\textbackslash{} ~\textasciitilde{} ^\textasciicircum{} <\textless{} >\textgreater{} |\textbar{} [{[} ]{]} *{*} "''
-  #\# $\$ %\% &\& _\_ {\{ }\} ß\ss{} æ\ae{} Æ\AE{} œ\oe{} Œ\OE{} ø\o{} Ø\O{} ł\l{} Ł\L{} ı\i{} –-- —--- ‐- ‑- …\dots{} ’' ”''
-  ΑA ΒB ΕE ΖZ ΗH ΙI ΚK ΜM ΝN ΟO ΡP ΤT ΧX οo`;
-const SPELLINGS = new Map([
-  ...pairs(MATH).map(([character, math]) => [character, `$${math}$`] as const),
-  ...pairs(`${TEXT} ‘\` “\`\` ¡!\` ¿?\``).map(([character, text]) => [character, text] as const),
-]);
-/** The combining accents that LaTeX's own fonts have. */
-const ACCENTS = new Map(
-  pairs('\u0300` \u0301\' \u0302^ \u0303~ \u0304= \u0306u \u0307. \u0308" \u030ar \u030bH \u030cv \u0323d \u0327c') as [
-    string,
-    string,
-  ][],
-);
-const SUPERSCRIPT = /[⁰¹²³⁴-⁾ⁿⁱ]/;
-const SUBSCRIPT = /[₀-₎ₐ-ₜᵢⱼ]/;
+const BREAK_POINT = '\\hspace{0pt}';
+/** One character, with the combining marks that follow it. */
+const CHARACTER = /\P{M}\p{M}*/gu;
+/** Two or more `UNICODE_COMMAND`s in a row, with at most a space or a `BREAK_POINT` between them. */
+const RUN_OF_UNICODE_COMMANDS = /\\unicodetext\{[^{}]*\}(?:(?:\\hspace\{0pt\}| )?\\unicodetext\{[^{}]*\})+/g;
+/** A number as tables print it. A dagger marks a figure that has no finite limit. */
+const TABLE_NUMBER = /^(?<mantissa>-?\d+\.?\d*)(?:e(?<exponent>[-+]\d+))?(?<mark>†?)$/;
 
-/** No letter of Computer Modern is wider than its class says. */
-// prettier-ignore
-const WIDTHS: [RegExp, number][] = [
-  [/[ijl.,:;'!|[\]]/, 0.62], [/[ ftrs()I-]/, 0.8], [/[\dacegoz_/*]/, 1], [/[bdhknpquvxy]/, 1.12], [/[mMW%]/, 2.06], [/[ -~]/, 1.58],
-];
-const WIDEST = 2.1;
-/** A longer word may be broken anywhere. */
-export const LONGEST_WORD = 26;
+/** How much wider a minus sign is than a hyphen, in widths of a digit. */
+const MINUS_EXTRA_WIDTH = 0.8;
+const TIMES_TEN_WIDTH = 5.3;
+const EXPONENT_CHARACTER_WIDTH = 0.9;
 
-/** Stands round text that a plain article cannot print. */
-export const FOREIGN = '\\unicodetext';
-
-/** Writes text so that pdflatex prints it with no package, and keeps a list of what it cannot. */
+/** Typesets the text of one document, and remembers which of its characters need a package. */
 export class Typesetter {
-  readonly foreign = new Set<string>();
+  readonly unsupportedCharacters = new Set<string>();
 
-  /** With `mayBreak`, no word is too long for a narrow column. */
-  text(text: string, mayBreak = false): Typeset {
+  /** With `mayBreak`, long words get places to break, so that none overflows a narrow column. */
+  text(text: string, { mayBreak = false } = {}): Typeset {
     let source = '';
     let width = 0;
-    let word = 0;
-    for (const [cluster] of printable(text)
-      .normalize('NFC')
-      .matchAll(/\P{M}\p{M}*/gu)) {
-      const own = WIDTHS.find(([pattern]) => pattern.test(cluster))?.[1] ?? WIDEST * cluster.normalize('NFKC').length;
-      word = cluster === ' ' ? 0 : word + own;
-      if (mayBreak && word > LONGEST_WORD) {
-        source = `${source}\\hspace{0pt}`;
-        word = own;
+    let wordWidth = 0;
+    for (const [character] of printable(text).normalize('NFC').matchAll(CHARACTER)) {
+      const advance = characterWidth(character);
+      width += advance;
+      wordWidth = character === ' ' ? 0 : wordWidth + advance;
+      if (mayBreak && wordWidth > MAX_WORD_WIDTH) {
+        source += BREAK_POINT;
+        wordWidth = advance;
       }
-      // Two hyphens would become a dash.
-      source += (cluster === '-' && source.endsWith('-') ? '{}' : '') + (spelled(cluster) ?? this.wrapped(cluster));
-      width += own;
+      // LaTeX would join two hyphens into a dash.
+      if (character === '-' && source.endsWith('-')) source += '{}';
+      source += latexOfCharacter(character) ?? this.wrapUnsupported(character);
     }
-    return {
-      source: source.replace(/\\unicodetext\{[^{}]*\}(?:(?:\\hspace\{0pt\}| )?\\unicodetext\{[^{}]*\})+/g, joined),
-      width,
-    };
+    return { source: source.replace(RUN_OF_UNICODE_COMMANDS, mergeUnicodeCommands), width };
   }
 
-  number(cell: string, mayBreak = false): Typeset {
-    const [, digits, exponent, mark] = /^(-?\d+\.?\d*)(?:e([-+]\d+))?(†?)$/.exec(cell) ?? [];
-    if (digits === undefined || mayBreak) return this.text(cell, mayBreak);
-    const sign = digits.startsWith('-') ? 0.8 : 0;
-    const after = this.text(mark);
-    const power = exponent && String(Number(exponent));
-    const source = power ? `$${digits} \\times 10^{${power}}$` : sign ? `$${digits}$` : digits;
-    return {
-      source: source + after.source,
-      width: this.text(digits).width + sign + (power ? 5.3 + 0.9 * power.length : 0) + after.width,
-    };
+  /** Writes 1.5e-03 as 1.5 × 10⁻³, and a hyphen as a minus sign. A cell that is not just a number is set as text. */
+  number(cell: string): Typeset {
+    const parts = TABLE_NUMBER.exec(cell)?.groups;
+    if (!parts) return this.text(cell);
+    const { mantissa, exponent } = parts;
+    const isNegative = mantissa.startsWith('-');
+    let source = isNegative ? `$${mantissa}$` : mantissa;
+    let width = this.text(mantissa).width + (isNegative ? MINUS_EXTRA_WIDTH : 0);
+    if (exponent) {
+      const power = String(Number(exponent));
+      source = `$${mantissa} \\times 10^{${power}}$`;
+      width += TIMES_TEN_WIDTH + EXPONENT_CHARACTER_WIDTH * power.length;
+    }
+    const mark = this.text(parts.mark);
+    return { source: source + mark.source, width: width + mark.width };
   }
 
-  private wrapped(cluster: string): string {
-    this.foreign.add(cluster);
-    return `${FOREIGN}{${cluster.replace(/[ -~]/, (plain) => (/[a-z\d]/i.test(plain) ? plain : ''))}}`;
+  private wrapUnsupported(character: string): string {
+    this.unsupportedCharacters.add(character);
+    // A combining mark may sit on a brace or a backslash, which LaTeX would obey, so such a base is dropped.
+    const harmless = character.replace(/[ -~]/, (base) => (/[a-z\d]/i.test(base) ? base : ''));
+    return `${UNICODE_COMMAND}{${harmless}}`;
   }
 }
 
-const joined = (run: string): string => `${FOREIGN}{${run.replace(/\\unicodetext|\\hspace\{0pt\}|[{}]/g, '')}}`;
-
-function spelled(cluster: string): string | undefined {
-  if (SPELLINGS.has(cluster) || /^[ -~]$/.test(cluster)) return SPELLINGS.get(cluster) ?? cluster;
-  if (/^\s$/.test(cluster)) return ' ';
-  const [base, ...rest] = cluster.normalize('NFKD');
-  if (SUPERSCRIPT.test(cluster) || SUBSCRIPT.test(cluster)) {
-    return /[ -~−]/.test(base) ? `$${SUBSCRIPT.test(cluster) ? '_' : '^'}{${base.replace('−', '-')}}$` : undefined;
-  }
-  if (/[a-z]/i.test(base) && rest.length === 1 && ACCENTS.has(rest[0])) {
-    return `\\${ACCENTS.get(rest[0])}{${base === 'i' && rest[0] < '\u0323' ? '\\i' : base}}`;
-  }
-  // As ½ and the ligatures are.
-  const parts = [base, ...rest].join('') === cluster ? [undefined] : [base, ...rest].map(spelled);
-  return parts.includes(undefined) ? undefined : parts.join('');
+/** Puts a whole phrase into one command, in place of one command for each of its characters. */
+function mergeUnicodeCommands(run: string): string {
+  const phrase = run.replaceAll(UNICODE_COMMAND, '').replaceAll(BREAK_POINT, '').replace(/[{}]/g, '');
+  return `${UNICODE_COMMAND}{${phrase}}`;
 }

@@ -1,63 +1,100 @@
+// Reads the rows of a result file, in JSON or CSV, for the `merge` command. A CSV file may have passed through a
+// spreadsheet since it was written. A field that the file lacks is null, and a column that is not known is ignored.
+
 import { InputError, messageOf, type Warn } from '../../base/errors.js';
 import { FIGURES } from '../../poisson/figures/catalogue.js';
-import { COLUMN_PREFIXES, figureOf, mappingEntryOf } from '../../study/rows/row-figures.js';
-import { blankProbe, blankRow, type Row } from '../../study/rows/row.js';
-import { JSON_FIELDS } from './csv.js';
+import { probeIndexOf, probeName } from '../../poisson/figures/names.js';
+import { figureOf, mappingEntryOf } from '../../study/rows/row-figures.js';
+import { blankProbe, blankRow, type Probe, type Row } from '../../study/rows/row.js';
+import { JSON_FIELDS, PROBE_DETAILS, unescapeFormula } from './csv.js';
 import { RESULT_VERSION } from './format.js';
 import { Sheet } from './spreadsheet.js';
 
 const TEXT_FIELDS = ['case', 'basis', 'status', 'message', 'note', 'order_note', 'missed', 'problem'];
-const COUNTS = ['level', 'cells', 'dofs', 'unknowns', 'job', 'jobs', 'iterations', 'insulated_edges', 'nodes', 'rank'];
-/** Computed figures that all have so few digits have been rounded. */
-const FEW_DIGITS = 5;
+const INTEGER_FIELDS = [
+  'level',
+  'cells',
+  'dofs',
+  'unknowns',
+  'job',
+  'jobs',
+  'iterations',
+  'insulated_edges',
+  'nodes',
+  'rank',
+];
+/** What may follow the name of a probe in a column, as in probe_1_dx. */
+const PROBE_SUFFIXES = [...PROBE_DETAILS, 'name', 'dx', 'dy'] as const;
+/** A column for a probe of a higher number than this is ignored, since it would make a huge list of probes. */
+const MAX_PROBES = 99_999;
+/**
+ * Figures are taken to be rounded if none has more digits than this, and there are enough of them to rule out chance.
+ */
+const MAX_ROUNDED_DIGITS = 5;
+const MIN_DISTINCT_FIGURES = 4;
+/** Decoding as UTF-8 puts this character in place of bytes that are not valid. */
+const REPLACEMENT_CHARACTER = '\uFFFD';
 
-/** The rows of a result file, CSV or JSON. Fields that it lacks are null. */
-export function readRows(text: string, warn: Warn = () => {}): Row[] {
-  const refuse = (cause: string): never => {
-    throw new InputError(
-      `this is not a whole result file of ritzlab: ${cause}; save it again with plain numbers and one header, or run its study again.`,
-    );
-  };
-  if (text.includes('\uFFFD')) {
-    const line = text.slice(0, text.indexOf('\uFFFD')).split('\n').length;
-    throw new InputError(
-      `line ${line} is in a legacy code page, and the file does not say which; save it as "CSV UTF-8".`,
-    );
-  }
-  let rows: Row[] = [];
-  try {
-    rows = text.trimStart().startsWith('{') ? fromJson(text) : fromCsv(text);
-  } catch (error) {
-    refuse(messageOf(error));
-  }
-  const bad = rows.findIndex(
-    (row) => !row.case || !row.basis || !Number.isInteger(row.level) || !['ok', 'failed'].includes(row.status),
-  );
-  if (isRounded(rows)) {
-    warn(
-      `its figures have at most ${FEW_DIGITS} digits, as when a spreadsheet saves what it shows, so rates and limits from them may be wrong; use the original file.`,
-    );
-  }
-  return bad < 0 ? rows : refuse(`row ${bad + 1} lacks its case, basis, level or status`);
+type ProbePart = 'u' | (typeof PROBE_SUFFIXES)[number];
+
+/** One cell of a CSV file. Its column decides how it is read. */
+interface CsvCell {
+  readonly raw: string;
+  asText(): string;
+  asNumber(): number;
 }
 
-function isRounded(rows: readonly Row[]): boolean {
-  const figures = rows
-    .flatMap((row) => [
-      row.l2_error,
-      row.h1_error,
-      ...FIGURES.filter(({ dimension }) => !dimension).map(({ name }) => figureOf(row, name)),
-    ])
+export function readRows(text: string, warn: Warn = () => {}): Row[] {
+  checkEncoding(text);
+  let rows: Row[];
+  try {
+    rows = text.trimStart().startsWith('{') ? rowsFromJson(text) : rowsFromCsv(text);
+  } catch (error) {
+    throw damagedFileError(messageOf(error));
+  }
+  if (seemRounded(rows)) {
+    warn(
+      `its figures have at most ${MAX_ROUNDED_DIGITS} digits, as when a spreadsheet saves what it shows, ` +
+        'so rates and limits from them may be wrong; use the original file.',
+    );
+  }
+  const incomplete = rows.findIndex((row) => !hasRequiredFields(row));
+  if (incomplete >= 0) throw damagedFileError(`row ${incomplete + 1} lacks its case, basis, level or status`);
+  return rows;
+}
+
+function checkEncoding(text: string): void {
+  const position = text.indexOf(REPLACEMENT_CHARACTER);
+  if (position < 0) return;
+  const line = text.slice(0, position).split('\n').length;
+  throw new InputError(
+    `line ${line} is in a legacy code page, and the file does not say which; save it as "CSV UTF-8".`,
+  );
+}
+
+function damagedFileError(cause: string): InputError {
+  return new InputError(
+    `this is not a whole result file of ritzlab: ${cause}; ` +
+      'save it again with plain numbers and one header, or run its study again.',
+  );
+}
+
+function hasRequiredFields(row: Row): boolean {
+  return Boolean(row.case && row.basis) && Number.isInteger(row.level) && ['ok', 'failed'].includes(row.status);
+}
+
+/** Judges by the errors and the figures over the whole domain. A value of u or a flux may well be a round number. */
+function seemRounded(rows: readonly Row[]): boolean {
+  const domainFigures = FIGURES.filter(({ dimension }) => !dimension);
+  const values = rows
+    .flatMap((row) => [row.l2_error, row.h1_error, ...domainFigures.map(({ name }) => figureOf(row, name))])
     .filter(Boolean)
     .map(Number);
-  return (
-    rows.length > 1 &&
-    new Set(figures).size > 3 &&
-    figures.every((value) => Number(value.toPrecision(FEW_DIGITS)) === value)
-  );
+  const hasFewDigits = (value: number): boolean => Number(value.toPrecision(MAX_ROUNDED_DIGITS)) === value;
+  return rows.length > 1 && new Set(values).size >= MIN_DISTINCT_FIGURES && values.every(hasFewDigits);
 }
 
-function fromJson(text: string): Row[] {
+function rowsFromJson(text: string): Row[] {
   const { version, rows } = JSON.parse(text) as { version: unknown; rows: Row[] };
   if (version !== RESULT_VERSION || !Array.isArray(rows)) {
     throw new Error(`it has no rows of version ${RESULT_VERSION}`);
@@ -69,40 +106,58 @@ function fromJson(text: string): Row[] {
   }));
 }
 
-function fromCsv(text: string): Row[] {
+function rowsFromCsv(text: string): Row[] {
   const sheet = new Sheet(text);
-  const { header, records } = sheet;
-  if (!header.includes('status')) throw new Error('it has no header line with the column "status"');
-  return records.map((record, index) => {
-    const row = blankRow() as Row & Record<string, unknown>;
-    const named: Record<string, [string, number][]> = Object.fromEntries(
-      Array.from(COLUMN_PREFIXES.keys(), (field) => [field, []]),
-    );
-    record.forEach((cell, c) => {
-      if (cell.trim() === '') return;
-      const column = header[c];
-      const number = (): number => {
-        const value = sheet.number(cell, COUNTS.includes(column));
-        if (Number.isNaN(value)) throw new Error(`in row ${index + 1}, ${column} is "${cell}", not a number`);
+  if (!sheet.header.includes('status')) throw new Error('it has no header line with the column "status"');
+  return sheet.records.map((record, index) => {
+    const row = blankRow();
+    for (const [c, raw] of record.entries()) {
+      if (raw.trim() === '') continue;
+      const column = sheet.header[c];
+      const asText = (): string => unescapeFormula(raw.trim());
+      const asNumber = (): number => {
+        const value = INTEGER_FIELDS.includes(column) ? sheet.integerIn(raw) : sheet.numberIn(raw);
+        if (Number.isNaN(value)) throw new Error(`in row ${index + 1}, ${column} is "${raw}", not a number`);
         return value;
       };
-      const text = cell.trim().replace(/^'(?='*[=+\-@\t\r])/, '');
-      const entry = mappingEntryOf(column);
-      const [, place, detail = 'u'] =
-        /^probe_([1-9]\d{0,4})(?:_(x|y|exact|order|extrapolated|name|dx|dy))?$/.exec(column) ?? [];
-      if (entry) named[entry.field].push([entry.key, number()]);
-      else if (place) {
-        const probe = (row.probes[Number(place) - 1] ??= blankProbe());
-        if (detail === 'name') probe.name = text;
-        else if (detail === 'dx' || detail === 'dy') (probe.gradient ??= [0, 0])[Number(detail === 'dy')] = number();
-        else probe[detail as 'u'] = number();
-      } else if (TEXT_FIELDS.includes(column)) row[column] = text;
-      else if (JSON_FIELDS.includes(column)) row[column] = JSON.parse(cell);
-      else if (Object.hasOwn(row, column)) row[column] = number();
-    });
-    return {
-      ...row,
-      ...Object.fromEntries(Object.entries(named).map(([field, entries]) => [field, Object.fromEntries(entries)])),
-    };
+      storeCell(row, column, { raw, asText, asNumber });
+    }
+    return row;
   });
+}
+
+function storeCell(row: Row, column: string, cell: CsvCell): void {
+  const entry = mappingEntryOf(column);
+  const probeColumn = parseProbeColumn(column);
+  const fields = row as Row & Record<string, unknown>;
+  if (entry) {
+    // Unlike an assignment, a computed key makes an ordinary entry even of the name __proto__.
+    row[entry.field] = { ...row[entry.field], [entry.key]: cell.asNumber() };
+  } else if (probeColumn) {
+    row.probes[probeColumn.index] ??= blankProbe();
+    storeProbePart(row.probes[probeColumn.index], probeColumn.part, cell);
+  } else if (TEXT_FIELDS.includes(column)) {
+    fields[column] = cell.asText();
+  } else if (JSON_FIELDS.includes(column)) {
+    fields[column] = JSON.parse(cell.raw);
+  } else if (Object.hasOwn(row, column)) {
+    fields[column] = cell.asNumber();
+  }
+}
+
+/** The index of the probe, from 0, and the part of it that a column such as probe_2 or probe_2_x holds. */
+function parseProbeColumn(column: string): { index: number; part: ProbePart } | undefined {
+  const suffix = PROBE_SUFFIXES.find((candidate) => column.endsWith(`_${candidate}`));
+  const name = suffix ? column.slice(0, -`_${suffix}`.length) : column;
+  const index = probeIndexOf(name);
+  if (index === undefined || index < 0 || index >= MAX_PROBES || name !== probeName(index)) return undefined;
+  return { index, part: suffix ?? 'u' };
+}
+
+function storeProbePart(probe: Probe, part: ProbePart, cell: CsvCell): void {
+  const [dx, dy] = probe.gradient ?? [0, 0];
+  if (part === 'name') probe.name = cell.asText();
+  else if (part === 'dx') probe.gradient = [cell.asNumber(), dy];
+  else if (part === 'dy') probe.gradient = [dx, cell.asNumber()];
+  else probe[part] = cell.asNumber();
 }

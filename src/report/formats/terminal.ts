@@ -1,4 +1,6 @@
-import type { Section, Table } from '../tables/table.js';
+// Writes tables as plain text in aligned columns, for the terminal.
+
+import { hasLongGroups, longestCellLengths, type Section, type Table, type TableRow } from '../tables/table.js';
 
 export interface TextStyle {
   /** Whether to set headings in bold with ANSI codes. */
@@ -7,47 +9,56 @@ export interface TextStyle {
 
 const BOLD_ON = '\x1b[1m';
 const BOLD_OFF = '\x1b[22m';
+const COLUMN_GAP = '  ';
+/** The rule under a heading is no longer than this, even if its column holds a very long formula. */
+const MAX_RULE_LENGTH = 72;
 
+/** The title, the tables and the notes of each section, with an empty line between them. */
 export function sectionsAsText(sections: readonly Section[], { colour = false }: TextStyle = {}): string {
   const bold = (text: string): string => (colour ? BOLD_ON + text + BOLD_OFF : text);
-  const blocks = sections.flatMap(({ title, tables, notes }) => [
-    title && bold(printable(title)),
-    ...tables.map((table) => tableLines(table, bold).join('\n')),
-    notes.map(printable).join('\n'),
-  ]);
-  return `${blocks.filter((block) => block !== '').join('\n\n')}\n`;
+  const blocks: string[] = [];
+  for (const { title, tables, notes } of sections) {
+    if (title) blocks.push(bold(printable(title)));
+    for (const table of tables) blocks.push(tableText(table, bold));
+    const noteLines = notes.map(printable).join('\n');
+    if (noteLines) blocks.push(noteLines);
+  }
+  return `${blocks.join('\n\n')}\n`;
 }
 
-/** Control characters in a stranger's title could drive the terminal. */
+/**
+ * Replaces control characters with spaces. Those in the title of someone else's case could otherwise drive the
+ * terminal.
+ */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, ' ');
 }
 
-/** The same for text of any format. It keeps its line ends and, with `colour`, the bold type of whole lines. */
+/** Replaces the control characters in finished output, but keeps its line ends and, with `colour`, its bold lines. */
 export function printableLines(text: string, { colour = false }: TextStyle = {}): string {
-  const printableLine = (line: string): string =>
-    colour && line.startsWith(BOLD_ON) && line.endsWith(BOLD_OFF)
-      ? BOLD_ON + printable(line.slice(BOLD_ON.length, -BOLD_OFF.length)) + BOLD_OFF
-      : printable(line);
+  const printableLine = (line: string): string => {
+    const isBold = colour && line.startsWith(BOLD_ON) && line.endsWith(BOLD_OFF);
+    if (!isBold) return printable(line);
+    return BOLD_ON + printable(line.slice(BOLD_ON.length, -BOLD_OFF.length)) + BOLD_OFF;
+  };
   return text.split('\n').map(printableLine).join('\n');
 }
 
-function tableLines({ caption, columns, groups }: Table, bold: (text: string) => string): string[] {
+function tableText(table: Table, bold: (text: string) => string): string {
+  const { caption, columns, groups } = table;
   const headings = columns.map(({ heading }) => heading);
-  const widths = headings.map((heading, c) =>
-    groups.flat().reduce((width, row) => Math.max(width, row[c].length), heading.length),
-  );
-  const line = (cells: readonly string[]): string =>
-    cells
-      .map((cell, c) => (columns[c].numeric ? printable(cell).padStart(widths[c]) : printable(cell).padEnd(widths[c])))
-      .join('  ')
-      .trimEnd();
-  const spaced = groups.some((group) => group.length > 1);
-  const body = groups.flatMap((group, g) => [...(g > 0 && spaced ? [''] : []), ...group.map(line)]);
-  return [
-    ...(caption ? [printable(caption)] : []),
-    bold(line(headings)),
-    line(widths.map((width) => '─'.repeat(Math.min(width, 72)))),
-    ...body,
-  ];
+  const widths = longestCellLengths(table).map((length, c) => Math.max(length, headings[c].length));
+  const pad = (cell: string, c: number): string =>
+    columns[c].numeric ? cell.padStart(widths[c]) : cell.padEnd(widths[c]);
+  const lineOf = (row: TableRow): string => row.map(printable).map(pad).join(COLUMN_GAP).trimEnd();
+
+  const lines = caption ? [printable(caption)] : [];
+  lines.push(bold(lineOf(headings)));
+  lines.push(lineOf(widths.map((width) => '─'.repeat(Math.min(width, MAX_RULE_LENGTH)))));
+  const separatesGroups = hasLongGroups(table);
+  for (const [index, group] of groups.entries()) {
+    if (index > 0 && separatesGroups) lines.push('');
+    for (const row of group) lines.push(lineOf(row));
+  }
+  return lines.join('\n');
 }

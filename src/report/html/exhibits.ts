@@ -1,3 +1,7 @@
+// Makes the HTML report and the convergence picture from the results of a command. A study keeps only its rows, so this
+// file also recovers what else a report shows: it rebuilds the bases to describe them, and repeats one solve to draw
+// it.
+
 import { groupBy } from '../../base/arrays.js';
 import { propertiesOf, type BasisProperties } from '../../bases/analysis/analysis.js';
 import type { Case } from '../../case/case.js';
@@ -9,78 +13,98 @@ import type { Row } from '../../study/rows/row.js';
 import { convergenceChart, integralChart, sweepCharts } from '../charts/convergence.js';
 import { sideBySide, type Markup } from '../svg/markup.js';
 import { accuracyOf } from '../tables/accuracy.js';
-import { htmlReport, type Exhibits } from './html.js';
+import { htmlReport, type CaseDetails } from './html.js';
 
-/** What a command has found, from which each output is made. */
+/** What a command has found, from which each of its output files is made. */
 export interface Results {
   readonly rows: readonly Row[];
+  /** The tasks that gave the rows. It is empty for `solve` and `merge`. */
   readonly plan: readonly Planned[];
-  /** The case of `solve`, which has no plan. */
+  /** The case of `solve`. */
   readonly source?: Case;
   /** The one solve of `run` or `solve`. */
   readonly outcome?: Outcome;
-  /** In place of what the case says. */
+  /** Options for the pictures, which override those of the case. */
   readonly picture?: PictureOptions;
-  /** For the page: the row of the other solve on the screen, whose figures are given too. */
+  /** In the browser app, the row of the other solve on the screen, whose figures are given too. */
   readonly beside?: Row;
 }
 
-/** The report of a study solves one job again to draw it, of at most this size if there is one. */
+/** The solve that is repeated for the pictures has at most this many dofs, if there is such a one. */
 const MAX_DOFS_TO_DRAW = 150_000;
 const MAX_BASES_DESCRIBED = 24;
 
-/** `command` says how the results were made. */
+/** The text of the HTML report. `command` says in its footer how the results were made. */
 export function reportOfResults(results: Results, command: string): string {
-  return htmlReport(results.rows, (path) => exhibitsOf(path, results), command);
+  return htmlReport(results.rows, (path) => detailsOfCase(path, results), command);
 }
 
+/** One picture with the main charts of all the cases. `titles` holds the titles of the cases by their paths. */
 export function studyPicture(rows: readonly Row[], titles: ReadonlyMap<string, string>): Markup {
-  const charts = [...groupBy(rows, (row) => row.case)].flatMap(([path, ofCase]) => {
-    const accuracy = accuracyOf(ofCase);
-    const title = titles.get(path) || path;
-    const swept = sweepCharts(ofCase, accuracy);
-    if (swept.length > 0 && ofCase.every(({ level }) => level === 0)) return swept;
-    return [
-      accuracy.curves.length > 0 ? convergenceChart(accuracy, 'dofs', title) : integralChart(ofCase, title),
-      ...swept,
-    ];
-  });
+  const rowsByCase = groupBy(rows, (row) => row.case);
+  const charts = [...rowsByCase].flatMap(([path, rowsOfCase]) => mainCharts(rowsOfCase, titles.get(path) || path));
   return sideBySide('Convergence', charts);
 }
 
-function exhibitsOf(path: string, { rows, plan, source, outcome, picture, beside }: Results): Exhibits | undefined {
-  if (source) return { case: source, bases: [], outcome, picture, beside };
-  const own = plan.filter((planned) => planned.case.path === path);
-  const solved = rows.filter((row) => row.case === path && row.status === 'ok');
-  const plannedOf = (row: Row): Planned | undefined =>
-    row.job ? plan[row.job - 1] : own.find(({ task }) => task.choice.spec === row.basis);
-  const score = (row: Row): number =>
-    row.l2_error ?? row.reference_distance ?? row.estimate ?? row.rank ?? -Number(row.dofs);
-  const small = solved.filter(({ dofs }) => Number(dofs) <= MAX_DOFS_TO_DRAW).sort((a, b) => score(a) - score(b));
-  const drawn =
-    solved.length > 0
-      ? plannedOf(small[0] ?? solved.reduce((a, b) => (Number(b.dofs) < Number(a.dofs) ? b : a)))
-      : undefined;
-  const redo = ({ case: own, task }: Planned): Outcome | undefined =>
-    runTask(own, { ...task, reference: false }, () => {}).at(-1);
-  const distinct = groupBy(
-    solved.flatMap((row) => plannedOf(row) ?? []),
-    ({ task }) => JSON.stringify(task.choice),
-  );
-  const bases = [...distinct.values()].slice(0, MAX_BASES_DESCRIBED).flatMap(([planned]) => propertiesIn(planned));
-  return own.length > 0
-    ? { case: own[0].case, bases, picture, beside, outcome: outcome ?? (drawn && redo(drawn)) }
-    : undefined;
+function mainCharts(rows: readonly Row[], title: string): Markup[] {
+  const errorCurves = accuracyOf(rows);
+  const ofSweeps = sweepCharts(rows, errorCurves);
+  // A sweep on a single mesh has no convergence to show.
+  if (ofSweeps.length > 0 && rows.every(({ level }) => level === 0)) return ofSweeps;
+  const hasErrors = errorCurves.curves.length > 0;
+  return [hasErrors ? convergenceChart(errorCurves, 'dofs', title) : integralChart(rows, title), ...ofSweeps];
 }
 
-function propertiesIn({ case: source, task }: Planned): BasisProperties[] {
+function detailsOfCase(path: string, results: Results): CaseDetails | undefined {
+  const { rows, plan, source, picture, beside } = results;
+  if (source) return { case: source, bases: [], outcome: results.outcome, picture, beside };
+  const planOfCase = plan.filter((planned) => planned.case.path === path);
+  if (planOfCase.length === 0) return undefined;
+
+  const solvedRows = rows.filter((row) => row.case === path && row.status === 'ok');
+  // The rows of a comparison have no job numbers, but each has a basis of its own.
+  const plannedOf = (row: Row): Planned | undefined =>
+    row.job ? plan[row.job - 1] : planOfCase.find(({ task }) => task.choice.spec === row.basis);
+  const bases = describeBases(solvedRows.flatMap((row) => plannedOf(row) ?? []));
+  let { outcome } = results;
+  if (!outcome && solvedRows.length > 0) {
+    const planned = plannedOf(rowToDraw(solvedRows));
+    if (planned) outcome = solveAgain(planned);
+  }
+  return { case: planOfCase[0].case, bases, picture, beside, outcome };
+}
+
+/** The most accurate of the solves that are quick to repeat or, if none is, the smallest solve. */
+function rowToDraw(rows: readonly Row[]): Row {
+  // With nothing known of the error, the solve with more dofs counts as the more accurate.
+  const inaccuracyOf = (row: Row): number =>
+    row.l2_error ?? row.reference_distance ?? row.estimate ?? row.rank ?? -Number(row.dofs);
+  const quickRows = rows.filter(({ dofs }) => Number(dofs) <= MAX_DOFS_TO_DRAW);
+  if (quickRows.length > 0) return quickRows.reduce((a, b) => (inaccuracyOf(b) < inaccuracyOf(a) ? b : a));
+  return rows.reduce((a, b) => (Number(b.dofs) < Number(a.dofs) ? b : a));
+}
+
+/**
+ * Repeats a task for its solution, with no reference solution and no warnings. An adaptive task gives its last step.
+ */
+function solveAgain({ case: source, task }: Planned): Outcome | undefined {
+  return runTask(source, { ...task, reference: false }, () => {}).at(-1);
+}
+
+/** The properties of each distinct basis among the tasks. */
+function describeBases(plan: readonly Planned[]): BasisProperties[] {
+  const tasksByBasis = groupBy(plan, ({ task }) => JSON.stringify(task.choice));
+  return [...tasksByBasis.values()].slice(0, MAX_BASES_DESCRIBED).flatMap(([planned]) => describeElements(planned));
+}
+
+/** The properties of a task's basis on each kind of cell that its mesh has. OMSE has no fixed basis to describe. */
+function describeElements({ case: source, task }: Planned): BasisProperties[] {
   const { model, method } = prepare(source, task);
   const { basis } = method;
-  const counts = model.domain.count(0, task.adapt ? 'triangle' : method.cell);
-  const name = [task.choice.spec, ...(task.choice.options ?? []).map((option) => option.join('='))].join(', ');
-  return (
-    basis?.elements
-      .filter(({ cell }) => counts[cell] > 0)
-      .map(({ cell }) => ({ ...propertiesOf(basis, cell), name })) ?? []
-  );
+  if (!basis) return [];
+  const cellCounts = model.domain.count(0, task.adapt ? 'triangle' : method.cell);
+  const sweptOptions = (task.choice.options ?? []).map(([key, value]) => `${key}=${value}`);
+  const name = [task.choice.spec, ...sweptOptions].join(', ');
+  const usedElements = basis.elements.filter(({ cell }) => cellCounts[cell] > 0);
+  return usedElements.map(({ cell }) => ({ ...propertiesOf(basis, cell), name }));
 }

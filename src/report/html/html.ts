@@ -1,3 +1,6 @@
+// The HTML report: one page that needs no script and makes no request. It has an article for each case, with its
+// findings, charts and tables, pictures of one solution, the properties of its bases, and the text of the case file.
+
 import { groupBy } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { VERSION } from '../../base/version.js';
@@ -10,122 +13,141 @@ import type { Row } from '../../study/rows/row.js';
 import { isDrawable, nameOf, solutionPictures, type Drawable } from '../pictures/field-picture.js';
 import { Markup, tag, type Content } from '../svg/markup.js';
 import { basisList } from '../tables/basis-tables.js';
-import { figures, overviewOf, overviewOfSolves, PARTS_STYLE, sectionContent } from './html-parts.js';
+import { overviewOf, overviewOfSolves, PARTS_STYLE, pictureGrid, sectionContent } from './html-parts.js';
 
-/** What a report shows of a case beyond its rows. */
-export interface Exhibits {
+/** What a report shows of a case besides its rows. */
+export interface CaseDetails {
   readonly case: Case;
   readonly bases: readonly BasisProperties[];
-  /** One solve to draw. */
+  /** The solve that the pictures show. */
   readonly outcome?: Outcome;
-  /** In place of what the case says. */
+  /** Options for the pictures, which override those of the case. */
   readonly picture?: PictureOptions;
-  /** See `Results`. */
+  /** In the browser app, the row of the other solve on the screen, whose figures are given too. */
   readonly beside?: Row;
 }
 
-/** For the field in a picture, which is then as wide as a plot, and can be read on a phone. */
-const ROOM: Point = [370, 340];
+/** The part of a report on one case. */
+interface Article {
+  readonly title: string;
+  /** Its findings in one line, for the list of contents. */
+  readonly summary: string;
+  readonly content: Content;
+}
+
+type Quantity = (typeof QUANTITIES)[number];
+
+/** The width and height in pixels that a picture gives the domain. It is then as wide as a chart, and fits a phone. */
+const DOMAIN_SIZE: Point = [370, 340];
 
 const STYLE = `
-body { font: 16px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 66rem; margin: 0 auto; padding: 1rem; overflow-wrap: anywhere; }
-h1 { font-size: 1.6rem; margin: 1rem 0; } h2 { font-size: 1.15rem; margin: 2rem 0 .6rem; border-bottom: 1px solid #ccc; break-after: avoid; }
-pre { background: #f5f5f5; padding: .8rem; white-space: pre-wrap; font-size: .85rem; } footer { font-size: .85rem; color: #444; }
+body {
+  font: 16px/1.45 system-ui, sans-serif;
+  color: #1a1a1a;
+  background: #fff;
+  max-width: 66rem;
+  margin: 0 auto;
+  padding: 1rem;
+  overflow-wrap: anywhere;
+}
+h1 { font-size: 1.6rem; margin: 1rem 0; }
+h2 { font-size: 1.15rem; margin: 2rem 0 .6rem; border-bottom: 1px solid #ccc; break-after: avoid; }
+pre { background: #f5f5f5; padding: .8rem; white-space: pre-wrap; font-size: .85rem; }
+footer { font-size: .85rem; color: #444; }
 article + article { border-top: 3px solid #444; margin-top: 3rem; break-before: page; }
-@media print { body { font-size: 11pt; max-width: none; } }${PARTS_STYLE}`;
+@media print {
+  body { font-size: 11pt; max-width: none; }
+}
+${PARTS_STYLE}`;
 
-/** One page that needs nothing else: no script, and no request. */
+/** `detailsOf` is asked for each case by its path. `command` says in the footer how the results were made. */
 export function htmlReport(
   rows: readonly Row[],
-  exhibitsOf: (path: string) => Exhibits | undefined,
+  detailsOf: (path: string) => CaseDetails | undefined,
   command: string,
 ): string {
-  const articles = [...groupBy(rows, (row) => row.case)].map(([path, ofCase]) =>
-    article(path, ofCase, exhibitsOf(path)),
-  );
-  const head = [
+  const rowsByCase = groupBy(rows, (row) => row.case);
+  const articles = [...rowsByCase].map(([path, rowsOfCase]) => articleOn(path, rowsOfCase, detailsOf(path)));
+  const title = articles.length === 1 ? articles[0].title : `Study of ${articles.length} cases`;
+  const body = [
+    articles.length > 1 ? listOfContents(title, articles) : [],
+    articles.map(({ content }, index) => tag('article', { id: articleId(index) }, content)),
+    tag('footer', {}, tag('p', {}, `Made by ritzlab ${VERSION} with `, tag('code', {}, command))),
+  ];
+  const page = tag('html', { lang: 'en' }, headOfPage(title), tag('body', {}, body));
+  return `<!doctype html>\n${page.text}\n`;
+}
+
+const articleId = (index: number): string => `case-${index + 1}`;
+
+function headOfPage(title: string): Markup {
+  return tag('head', {}, [
     tag('meta', { charset: 'utf-8' }),
     tag('meta', { name: 'viewport', content: 'width=device-width, initial-scale=1' }),
     tag('meta', {
       'http-equiv': 'Content-Security-Policy',
       content: "default-src 'none'; img-src data:; style-src 'unsafe-inline'",
     }),
+    // An empty icon keeps the browser from requesting one.
     tag('link', { rel: 'icon', href: 'data:,' }),
-    tag('title', {}, articles.length === 1 ? articles[0].title : `Study of ${articles.length} cases`),
+    tag('title', {}, title),
     tag('style', {}, new Markup(STYLE)),
-  ];
-  const overview = articles.length > 1 && [
-    tag('h1', {}, `Study of ${articles.length} cases`),
-    tag(
-      'ul',
-      {},
-      articles.map(({ title, summary }, k) =>
-        tag('li', {}, tag('a', { href: `#case-${k + 1}` }, title), `. ${summary}`),
-      ),
-    ),
-  ];
-  const body = [
-    overview,
-    articles.map(({ content }, k) => tag('article', { id: `case-${k + 1}` }, content)),
-    tag('footer', {}, tag('p', {}, `Made by ritzlab ${VERSION} with `, tag('code', {}, command))),
-  ];
-  return `<!doctype html>\n${tag('html', { lang: 'en' }, tag('head', {}, head), tag('body', {}, body)).text}\n`;
+  ]);
 }
 
-function article(
-  path: string,
-  rows: Row[],
-  exhibits: Exhibits | undefined,
-): { title: string; summary: string; content: Content } {
-  const title = exhibits?.case.title || path;
-  const { findings, content: overview } = exhibits?.beside
-    ? overviewOfSolves([...rows, exhibits.beside])
-    : overviewOf(rows);
-  const content = [
-    tag('h1', {}, title),
-    overview,
-    isDrawable(exhibits?.outcome) &&
-      pictures(exhibits.outcome, { ...exhibits.outcome.model.picture, ...exhibits.picture }),
-    !!exhibits?.bases.length && [tag('h2', {}, 'Bases'), sectionContent(basisList(exhibits.bases, 'figures'))],
-    exhibits && [tag('h2', {}, 'Case'), tag('p', {}, tag('code', {}, path)), tag('pre', {}, exhibits.case.text)],
-  ];
-  return { title, summary: findings.map(({ heading, answer }) => `${heading}: ${answer}.`).join(' '), content };
+function listOfContents(heading: string, articles: readonly Article[]): Content {
+  const items = articles.map(({ title, summary }, index) =>
+    tag('li', {}, tag('a', { href: `#${articleId(index)}` }, title), `. ${summary}`),
+  );
+  return [tag('h1', {}, heading), tag('ul', {}, items)];
 }
 
-function pictures(outcome: Drawable, options: PictureOptions): Content {
-  const { window, line, flux, show = 'u' } = options;
-  const which = nameOf(outcome);
-  const titles = {
-    u: `Solution: ${which}`,
-    gradient: `Gradient: ${which}`,
-    error: `Error: ${which}`,
-    mesh: outcome.row.intervals ? 'Mesh' : `Mesh at level ${outcome.row.level}`,
-  };
-  const isWanted = (each: keyof typeof titles): boolean =>
-    each === show || each === 'u' || each === 'mesh' || (each === 'error' && !!outcome.comparison);
+/** Rows that were read from files, as those of `merge` are, come with no details. */
+function articleOn(path: string, rows: Row[], details: CaseDetails | undefined): Article {
+  const title = details?.case.title || path;
+  const overview = details?.beside ? overviewOfSolves([...rows, details.beside]) : overviewOf(rows);
+  const summary = overview.findings.map(({ heading, answer }) => `${heading}: ${answer}.`).join(' ');
+  const content: Content[] = [tag('h1', {}, title), overview.content];
+  if (details) {
+    const { outcome, picture, bases } = details;
+    if (isDrawable(outcome)) content.push(pictureSection(outcome, { ...outcome.model.picture, ...picture }));
+    if (bases.length > 0) content.push(tag('h2', {}, 'Bases'), sectionContent(basisList(bases, 'figures')));
+    content.push(tag('h2', {}, 'Case'), tag('p', {}, tag('code', {}, path)), tag('pre', {}, details.case.text));
+  }
+  return { title, summary, content };
+}
+
+/** Pictures of u and the mesh, of the error if there is an exact solution, and of whatever else the options ask for. */
+function pictureSection(outcome: Drawable, { window, line, flux, show = 'u' }: PictureOptions): Content {
+  const shown = new Set<Quantity>(['u', 'mesh', show]);
+  if (outcome.comparison) shown.add('error');
+
+  const pictures: Markup[] = [];
   const faults = new Set<string>();
-  const drawn = QUANTITIES.filter(isWanted).flatMap((each) => {
+  for (const quantity of QUANTITIES) {
+    if (!shown.has(quantity)) continue;
+    const options: PictureOptions = {
+      show: quantity,
+      window,
+      line: quantity === 'u' ? line : undefined,
+      flux: quantity === show ? flux : undefined,
+    };
     try {
-      return solutionPictures(
-        titles[each],
-        outcome,
-        {
-          show: each,
-          window,
-          ...(each === 'u' && { line }),
-          ...(each === show && { flux }),
-        },
-        ROOM,
-      );
+      pictures.push(...solutionPictures(pictureTitle(quantity, outcome), outcome, options, DOMAIN_SIZE));
     } catch (error) {
-      // A picture that cannot be drawn does not cost the report.
+      // The rest of the report is still worth having.
       if (!(error instanceof InputError)) throw error;
       faults.add(error.message);
-      return [];
     }
-  });
-  return [
-    figures('Solution and mesh', drawn),
-    [...faults].map((fault) => tag('p', { class: 'alert' }, `A picture is left out, since ${fault}`)),
-  ];
+  }
+  const alerts = [...faults].map((fault) => tag('p', { class: 'alert' }, `A picture is left out, since ${fault}`));
+  return [pictureGrid('Solution and mesh', pictures), alerts];
+}
+
+function pictureTitle(quantity: Quantity, outcome: Drawable): string {
+  const { intervals, level } = outcome.row;
+  // The mesh on which `solve` finds its error bars belongs to no level.
+  if (quantity === 'mesh') return intervals ? 'Mesh' : `Mesh at level ${level}`;
+  const subjects = { u: 'Solution', gradient: 'Gradient', error: 'Error' };
+  return `${subjects[quantity]}: ${nameOf(outcome)}`;
 }

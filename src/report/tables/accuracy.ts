@@ -1,57 +1,90 @@
+// Turns the rows of one case into error curves, one for each convergence series. Charts plot these curves, and the
+// findings of a report compare them.
+
 import { groupBy } from '../../base/arrays.js';
 import { seriesKey, type Row } from '../../study/rows/row.js';
-import { settingText } from './numbers.js';
+import { seriesName, sweepText } from './numbers.js';
 
-/** The solved rows of one basis at one setting, coarsest first, each with a positive error. */
+export interface CurvePoint {
+  readonly row: Row;
+  /** It is positive, so that a logarithmic axis can show it. */
+  readonly error: number;
+}
+
+/** The errors of one basis at one combination of swept values. */
 export interface Curve {
   readonly basis: string;
+  /** The basis with the swept values, as in "P2, k=3". */
   readonly name: string;
   readonly sweep: Readonly<Record<string, number>>;
-  readonly points: readonly { readonly row: Row; readonly error: number }[];
-  /** The order in h that theory gives this error; 0 if none. */
+  /** A point for each level, the coarsest first. There is at least one. */
+  readonly points: readonly CurvePoint[];
+  /** The order in h that theory gives this error, or 0 if it gives none. */
   readonly order: number;
 }
 
-export interface Accuracy {
-  /** What the error is. */
+export interface ErrorCurves {
+  /** The name of the error that the curves hold, such as "L2 error". */
   readonly measure: string;
   readonly curves: readonly Curve[];
 }
 
-/** The rows of one case as curves of the best measure of error that they hold. */
-export function accuracyOf(rows: readonly Row[]): Accuracy {
-  const solved = rows.filter(({ status }) => status === 'ok');
-  const series = [...groupBy(solved, seriesKey).values()];
-  const known = solved.some((row) => (row.l2_error ?? row.reference_distance) !== null);
-  const errorOf = (row: Row): number => (known ? (row.l2_error ?? row.reference_distance) : row.estimate) ?? NaN;
-  const curves = series.map((list): Curve => {
-    const [{ basis, sweep }] = list;
-    return {
-      basis,
-      sweep,
-      name: [basis, settingText(list[0])].filter(Boolean).join(', '),
-      points: list.map((row) => ({ row, error: errorOf(row) })).filter(({ error }) => error > 0),
-      order: Math.max(0, Number(list[list.length - 1].expected_l2_rate) - (known ? 0 : 1)),
-    };
-  });
-  const measure = !known
-    ? 'estimated H1 error'
-    : solved[0].l2_error === null
-      ? 'L2 error against a reference'
-      : 'L2 error';
-  // At a singularity the H1 order is half the L2 order, not one less.
-  const reordered = curves.map((curve) => (known || Number.isInteger(curve.order) ? curve : { ...curve, order: 0 }));
-  return { measure, curves: reordered.filter(({ points }) => points.length > 0) };
+interface ErrorMeasure {
+  readonly name: string;
+  errorOf(row: Row): number | null;
+  /** The order of this error, given the order that is expected in L2. */
+  orderOf(l2Order: number): number;
 }
 
-/** The curves that solve the same problem: those of each setting, with the bases that no swept value reaches. */
-export function bySetting(curves: readonly Curve[]): Curve[][] {
-  const groups = [...groupBy(curves, (curve) => settingText(curve)).values()];
-  const within = (part: Curve, whole: Curve): boolean =>
-    Object.entries(part.sweep).every(([name, value]) => whole.sweep[name] === value);
-  const most = Math.max(...groups.map(([{ sweep }]) => Object.keys(sweep).length));
-  const [full, partial] = [true, false].map((wanted) =>
-    groups.filter(([{ sweep }]) => (Object.keys(sweep).length === most) === wanted),
-  );
-  return full.map((group) => [...group, ...partial.flat().filter((curve) => within(curve, group[0]))]);
+const L2_ERROR: ErrorMeasure = {
+  name: 'L2 error',
+  // Older result files hold the error against a reference only as `reference_distance`.
+  errorOf: (row) => row.l2_error ?? row.reference_distance,
+  orderOf: (l2Order) => l2Order,
+};
+
+const H1_ESTIMATE: ErrorMeasure = {
+  name: 'estimated H1 error',
+  errorOf: (row) => row.estimate,
+  // An order that is no whole number comes from a singularity, and the H1 order is then not simply one less.
+  orderOf: (l2Order) => (Number.isInteger(l2Order) ? l2Order - 1 : 0),
+};
+
+/** The curves of the L2 error if any row has one, and otherwise those of the estimate from adaptive refinement. */
+export function accuracyOf(rows: readonly Row[]): ErrorCurves {
+  const solved = rows.filter(({ status }) => status === 'ok');
+  const measure = bestMeasureIn(solved);
+  const curves: Curve[] = [];
+  for (const series of groupBy(solved, seriesKey).values()) {
+    const points = series.map((row) => ({ row, error: measure.errorOf(row) ?? NaN })).filter(({ error }) => error > 0);
+    if (points.length === 0) continue;
+    const [first] = series;
+    const order = Math.max(0, measure.orderOf(series[series.length - 1].expected_l2_rate ?? 0));
+    curves.push({ basis: first.basis, sweep: first.sweep, name: seriesName(first), points, order });
+  }
+  return { measure: measure.name, curves };
+}
+
+function bestMeasureIn(solved: readonly Row[]): ErrorMeasure {
+  if (solved.every((row) => L2_ERROR.errorOf(row) === null)) return H1_ESTIMATE;
+  return solved[0].l2_error === null ? { ...L2_ERROR, name: 'L2 error against a reference' } : L2_ERROR;
+}
+
+export const finestPointOf = ({ points }: Curve): CurvePoint => points[points.length - 1];
+
+/**
+ * Groups the curves that can be compared, which are those with the same swept values. A basis that lacks a swept
+ * parameter has fewer such values, and its curve joins every group that agrees with those that it has.
+ */
+export function groupBySweptValues(curves: readonly Curve[]): Curve[][] {
+  const groups = [...groupBy(curves, sweepText).values()];
+  const sweptCount = (group: readonly Curve[]): number => Object.keys(group[0].sweep).length;
+  const maxSweptCount = Math.max(...groups.map(sweptCount));
+  const fullGroups = groups.filter((group) => sweptCount(group) === maxSweptCount);
+  const partlySwept = groups.filter((group) => sweptCount(group) < maxSweptCount).flat();
+  return fullGroups.map((group) => {
+    const agreesWithGroup = ({ sweep }: Curve): boolean =>
+      Object.entries(sweep).every(([name, value]) => group[0].sweep[name] === value);
+    return [...group, ...partlySwept.filter(agreesWithGroup)];
+  });
 }

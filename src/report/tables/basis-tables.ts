@@ -1,4 +1,7 @@
-import { MAX_DIGITS } from '../../base/limits.js';
+// Tables that describe finite-element bases: a list with a line for each, and the full account of one. The properties
+// come from bases/analysis/, and this file only puts them into words.
+
+import { times } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
 import type { BasisProperties } from '../../bases/analysis/analysis.js';
 import { conformityOf } from '../../bases/analysis/conformity.js';
@@ -6,93 +9,120 @@ import { functionalText } from '../../bases/dofs.js';
 import { DEFAULT_TOLERANCE, functionalsOf, type Element } from '../../bases/element.js';
 import { GOOD_ENOUGH } from '../../bases/functions/resolution.js';
 import { numberText } from '../../formula/print.js';
-import type { Optimum } from '../../study/optimise/optimise.js';
-import { MINIMUM_DECIMALS } from '../../study/optimise/tidy-minimum.js';
-import type { Finding } from './findings.js';
+import type { Finding } from './finding.js';
 import { makeTable, propertyTable, type Column, type Section, type Table } from './table.js';
 
+export { optimumSection } from './optimum-table.js'; // FORWARD
+
+/**
+ * A Laplace problem has no source, so a basis need only reproduce harmonic polynomials, and may reach a higher order.
+ */
 type Equation = 'laplace' | 'poisson';
 
-/** What is known of an order in L2. The degree limits it from above, but the jumps only from below. */
-function standingOf(basis: BasisProperties, equation: Equation): 'exact' | 'at least' | 'diverges' | 'unknown' {
-  const order = basis[`${equation}_order`];
-  const degree = equation === 'laplace' ? basis.harmonic_degree : basis.complete_degree;
-  if (order > 0) return order <= degree ? 'at least' : 'exact';
-  return degree < 1 || basis.fails_patch_test ? 'diverges' : 'unknown';
+/** What is known of the order in L2. */
+interface OrderClaim {
+  readonly order: number;
+  readonly kind: 'exact' | 'at least' | 'diverges' | 'unknown';
 }
 
-function orderText(basis: BasisProperties, equation: Equation, style: 'cell' | 'phrase' | 'both norms'): string {
-  const order = basis[`${equation}_order`];
-  const standing = standingOf(basis, equation);
-  if (style === 'cell') return { exact: `${order}`, 'at least': `≥ ${order}`, diverges: '0', unknown: '?' }[standing];
-  const orders = style === 'phrase' ? `${order}` : `${order} in L2, ${order - 1} in H1`;
-  return {
-    exact: orders,
-    'at least': `at least ${orders}`,
+const MAX_LISTED_LOADS = 4;
+
+/**
+ * A basis that reproduces polynomials up to degree p has at most the order p + 1. A lower order comes from its jumps
+ * between cells, and the analysis of those gives only a lower bound.
+ */
+function orderClaimOf(basis: BasisProperties, equation: Equation): OrderClaim {
+  const order = equation === 'laplace' ? basis.laplace_order : basis.poisson_order;
+  const degree = equation === 'laplace' ? basis.harmonic_degree : basis.complete_degree;
+  if (order > 0) return { order, kind: order <= degree ? 'at least' : 'exact' };
+  return { order, kind: degree < 1 || basis.fails_patch_test ? 'diverges' : 'unknown' };
+}
+
+function orderSymbol({ order, kind }: OrderClaim): string {
+  const symbols = { exact: `${order}`, 'at least': `≥ ${order}`, diverges: '0', unknown: '?' };
+  return symbols[kind];
+}
+
+/** `orderText` is how the order is written, if the basis converges. */
+function orderPhrase({ order, kind }: OrderClaim, orderText = `${order}`): string {
+  const phrases = {
+    exact: orderText,
+    'at least': `at least ${orderText}`,
     diverges: 'does not converge',
     unknown: 'not shown to converge',
-  }[standing];
+  };
+  return phrases[kind];
 }
 
-function continuityText({ continuity, complete_degree: degree, fails_patch_test: fails }: BasisProperties): string {
-  if (continuity === 'conforming') return 'conforming';
-  if (continuity === 'weak') return degree < 1 ? 'weak: it jumps' : 'weak: it jumps, but converges';
-  return fails
-    ? 'none: on a uniform grid it fails the patch test, and does not converge'
-    : 'none: where it jumps, it is not shown to converge';
+function orderInBothNorms(claim: OrderClaim): string {
+  return orderPhrase(claim, `${claim.order} in L2, ${claim.order - 1} in H1`);
 }
 
-const figureText = (value: number): string => value.toFixed(3);
+function continuityText(basis: BasisProperties): string {
+  if (basis.continuity === 'conforming') return 'conforming';
+  if (basis.continuity === 'weak')
+    return basis.complete_degree < 1 ? 'weak: it jumps' : 'weak: it jumps, but converges';
+  if (basis.fails_patch_test) return 'none: on a uniform grid it fails the patch test, and does not converge';
+  return 'none: where it jumps, it is not shown to converge';
+}
+
+/** The distinct nodal loads. The load of a node is its share ∫Nᵢ/area of a uniform source. */
+function nodalLoadsText(basis: BasisProperties): string {
+  const distinct = [...new Set(basis.nodal_loads.map((load) => numberText(load, { digits: 4 })))];
+  return distinct.slice(0, MAX_LISTED_LOADS).join(', ') + (distinct.length > MAX_LISTED_LOADS ? ', …' : '');
+}
 
 const PROPERTY_COLUMNS: Column<BasisProperties>[] = [
-  { heading: 'cell', text: true, cell: ({ cell }) => cell },
-  { heading: 'nodes', cell: ({ nodes, bubbles }) => `${nodes.length}${bubbles ? ` + ${bubbles}` : ''}` },
-  { heading: 'Laplace', cell: (basis) => orderText(basis, 'laplace', 'cell') },
-  { heading: 'Poisson', cell: (basis) => orderText(basis, 'poisson', 'cell') },
+  { heading: 'basis', isText: true, cell: ({ name }) => name },
+  { heading: 'cell', isText: true, cell: ({ cell }) => cell },
+  { heading: 'nodes', cell: ({ nodes, bubbles }) => (bubbles ? `${nodes.length} + ${bubbles}` : `${nodes.length}`) },
+  { heading: 'Laplace', cell: (basis) => orderSymbol(orderClaimOf(basis, 'laplace')) },
+  { heading: 'Poisson', cell: (basis) => orderSymbol(orderClaimOf(basis, 'poisson')) },
 ];
 
+/** The figures by which the members of a family of bases are compared. */
 const FIGURE_COLUMNS: Column<BasisProperties>[] = [
-  {
-    heading: 'nodal loads',
-    text: true,
-    cell: ({ nodal_loads: loads }) => {
-      const distinct = [...new Set(loads.map((load) => numberText(load, { digits: 4 })))];
-      return distinct.slice(0, 4).join(', ') + (distinct.length > 4 ? ', …' : '');
-    },
-  },
-  { heading: 'Gram condition', cell: (basis) => figureText(basis.gram_condition) },
-  { heading: 'stiffness trace', cell: (basis) => figureText(basis.stiffness_trace) },
-  { heading: 'Laplacian residual', cell: (basis) => figureText(basis.laplacian_residual) },
+  { heading: 'nodal loads', isText: true, cell: nodalLoadsText },
+  { heading: 'Gram condition', cell: (basis) => basis.gram_condition.toFixed(3) },
+  { heading: 'stiffness trace', cell: (basis) => basis.stiffness_trace.toFixed(3) },
+  { heading: 'Laplacian residual', cell: (basis) => basis.laplacian_residual.toFixed(3) },
 ];
 
-/** A line for each basis, with its description or else its figures. */
+const DESCRIPTION_COLUMN: Column<BasisProperties> = { heading: '', isText: true, cell: (basis) => basis.description };
+
+/** A line for each basis, which ends with its description or with its figures. */
 export function basisList(bases: readonly BasisProperties[], show: 'description' | 'figures'): Section {
-  const name: Column<BasisProperties> = { heading: 'basis', text: true, cell: (basis) => basis.name };
-  const description: Column<BasisProperties> = { heading: '', text: true, cell: (basis) => basis.description };
-  const columns = [name, ...PROPERTY_COLUMNS, ...(show === 'figures' ? FIGURE_COLUMNS : [description])];
-  const isAnyUnknown = bases.some((basis) => standingOf(basis, 'poisson') === 'unknown');
-  const notes = [
-    'Laplace, Poisson: the order in L2 on squares and right isosceles triangles.',
-    ...(isAnyUnknown ? ['?: not shown to converge.'] : []),
-  ];
+  const columns = [...PROPERTY_COLUMNS, ...(show === 'figures' ? FIGURE_COLUMNS : [DESCRIPTION_COLUMN])];
+  const notes = ['Laplace, Poisson: the order in L2 on squares and right isosceles triangles.'];
+  if (bases.some((basis) => orderClaimOf(basis, 'poisson').kind === 'unknown')) notes.push('?: not shown to converge.');
   return { title: '', tables: [makeTable('', columns, [bases])], notes };
 }
 
-/** The figures by which the members of a family are compared. */
+/** The figures of one basis, with a line for each. */
 export function basisFigures(basis: BasisProperties): Table {
   return propertyTable(FIGURE_COLUMNS.map(({ heading, cell }) => [heading, cell(basis, 0)]));
 }
 
+/** The full account of one element of a basis. `formulas` are its shape functions as text, if they are to be shown. */
 export function basisSection(
   basis: BasisProperties,
   element: Element,
   formulas: readonly string[] | undefined,
 ): Section {
+  return {
+    title: [basis.name, basis.description].filter(Boolean).join(': '),
+    tables: [basisPropertyTable(basis), shapeFunctionTable(basis, element, formulas)],
+    notes: basisCaveats(basis, element),
+  };
+}
+
+function basisPropertyTable(basis: BasisProperties): Table {
   const degreeText = (degree: number): string => (degree < 0 ? 'none' : String(degree));
-  const lines = [
+  const withoutNode = basis.bubbles ? `, ${basis.bubbles} without` : '';
+  return propertyTable([
     ['parameters', parametersText(basis.parameters)],
     ['cell', basis.cell],
-    ['functions', `${basis.nodes.length} with a node${basis.bubbles ? `, ${basis.bubbles} without` : ''}`],
+    ['functions', `${basis.nodes.length} with a node${withoutNode}`],
     ['tolerance', basis.tolerance === DEFAULT_TOLERANCE ? '' : brief(basis.tolerance, 3)],
     ['nodal property', basis.nodal_error < DEFAULT_TOLERANCE ? 'yes' : `to ${brief(basis.nodal_error, 3)}`],
     ['partition of unity', basis.partition_of_unity ? 'yes' : 'no'],
@@ -100,45 +130,46 @@ export function basisSection(
     ['continuity', continuityText(basis)],
     ['complete degree', degreeText(basis.complete_degree)],
     ['harmonic degree', degreeText(basis.harmonic_degree)],
-    ['order on Laplace problems', orderText(basis, 'laplace', 'both norms')],
-    ['order on Poisson problems', orderText(basis, 'poisson', 'both norms')],
+    ['order on Laplace problems', orderInBothNorms(orderClaimOf(basis, 'laplace'))],
+    ['order on Poisson problems', orderInBothNorms(orderClaimOf(basis, 'poisson'))],
     ['Gram condition', brief(basis.gram_condition, 8)],
     ['stiffness trace', brief(basis.stiffness_trace, 8)],
     ['Laplacian residual', brief(basis.laplacian_residual, 8)],
+  ]);
+}
+
+/** A line for each shape function. Those that have a node come first, and then the bubbles. */
+function shapeFunctionTable(basis: BasisProperties, element: Element, formulas: readonly string[] | undefined): Table {
+  const hasNode = (i: number): boolean => i < basis.nodes.length;
+  const columns: Column<number>[] = [
+    { heading: 'node', isText: true, cell: (i) => (hasNode(i) ? functionalText(functionalsOf(element)[i]) : 'bubble') },
+    { heading: 'load', cell: (i) => (hasNode(i) ? numberText(basis.nodal_loads[i], { digits: 6 }) : '') },
+    { heading: 'function', isText: true, cell: (i) => formulas?.[i] ?? '' },
   ];
-  const functions: Column<number>[] = [
-    {
-      heading: 'node',
-      text: true,
-      cell: (i) => (basis.nodes[i] ? functionalText(functionalsOf(element)[i]) : 'bubble'),
-    },
-    { heading: 'load', cell: (i) => (basis.nodes[i] ? numberText(basis.nodal_loads[i], { digits: 6 }) : '') },
-    { heading: 'function', text: true, cell: (i) => formulas?.[i] ?? '' },
-  ];
-  const { conforming, worst } = conformityOf([element]);
-  const indices = [...Array(basis.nodes.length + basis.bubbles).keys()];
-  return {
-    title: [basis.name, basis.description].filter(Boolean).join(': '),
-    tables: [propertyTable(lines), makeTable('', functions, [indices])],
-    notes: [
-      ...(conforming === 'on some meshes' ? ['The orders hold where the space is continuous.'] : []),
-      ...(worst?.byPatchTest && element.cell === 'quad' && basis.poisson_order > 0
-        ? [
-            'It converges by the patch test, which it passes on parallelograms. On cells that stay trapezoids it may not.',
-          ]
-        : []),
-      ...(element.fitting ? ['These are the functions on the reference cell. Any other cell has its own.'] : []),
-      ...(basis.quadrature_error > GOOD_ENOUGH
-        ? [`The integrals of the functions are right only to about ${brief(basis.quadrature_error, 1)}.`]
-        : []),
-    ],
-  };
+  const indices = times(basis.nodes.length + basis.bubbles, (i) => i);
+  return makeTable('', columns, [indices]);
+}
+
+function basisCaveats(basis: BasisProperties, element: Element): string[] {
+  const conformity = conformityOf([element]);
+  const notes: string[] = [];
+  if (conformity.conforming === 'on some meshes') notes.push('The orders hold where the space is continuous.');
+  if (conformity.worst?.byPatchTest && element.cell === 'quad' && basis.poisson_order > 0) {
+    notes.push(
+      'It converges by the patch test, which it passes on parallelograms. On cells that stay trapezoids it may not.',
+    );
+  }
+  if (element.fitting) notes.push('These are the functions on the reference cell. Any other cell has its own.');
+  if (basis.quadrature_error > GOOD_ENOUGH) {
+    notes.push(`The integrals of the functions are right only to about ${brief(basis.quadrature_error, 1)}.`);
+  }
+  return notes;
 }
 
 /** The orders of a basis, in a few words. */
 export function basisFinding(basis: BasisProperties): Finding {
-  const laplace = orderText(basis, 'laplace', 'phrase');
-  const poisson = orderText(basis, 'poisson', 'phrase');
+  const laplace = orderPhrase(orderClaimOf(basis, 'laplace'));
+  const poisson = orderPhrase(orderClaimOf(basis, 'poisson'));
   return {
     heading: 'Order in L2',
     answer: laplace === poisson ? laplace : `${laplace} with no source, ${poisson} with one`,
@@ -146,38 +177,19 @@ export function basisFinding(basis: BasisProperties): Finding {
   };
 }
 
+/** The parameters of a basis as they are written after its name: "a=1/3,b=2". */
 export function parametersText(parameters: Readonly<Record<string, number>>): string {
   return Object.entries(parameters)
     .map(([name, value]) => `${name}=${numberText(value)}`)
     .join(',');
 }
 
-/** For an `align*` environment of amsmath. */
+/** The shape functions as an `align*` environment of amsmath, each beside its node. `formulas` are in LaTeX already. */
 export function functionsAsLatex({ nodes }: BasisProperties, formulas: readonly string[]): string {
   const lines = formulas.map((formula, i) => {
+    const equation = `  N_{${i + 1}} &= ${formula}`;
     const node = nodes[i]?.map((value) => numberText(value, { latex: true })).join(', ');
-    return `  N_{${i + 1}} &= ${formula}${node ? ` && \\left(${node}\\right)` : ''}`;
+    return node ? `${equation} && \\left(${node}\\right)` : equation;
   });
   return `\\begin{align*}\n${lines.join(' \\\\\n')}\n\\end{align*}\n% The above needs \\usepackage{amsmath}.\n`;
-}
-
-export function optimumSection({ objective, minima }: Optimum): Section {
-  const columns: Column<Optimum['minima'][0]>[] = [
-    { heading: 'minimum', cell: (_, index) => String(index + 1) },
-    { heading: objective, cell: ({ value }) => brief(value, 10) },
-    ...Object.keys(minima[0].parameters).map((name) => ({
-      heading: name,
-      cell: ({ parameters }: Optimum['minima'][0]) =>
-        brief(Number(parameters[name].toFixed(MINIMUM_DECIMALS)), MAX_DIGITS),
-    })),
-  ];
-  const ranges = Object.entries(minima[0].plateau ?? {}).map(
-    ([name, [from, to]]) => `${name} from ${brief(from, 3)} to ${brief(to, 3)}`,
-  );
-  const plateau = `The least ${objective} is a plateau, which takes in ${ranges.join(', and ')}; the point given is just one on it.`;
-  return {
-    title: '',
-    tables: [makeTable('', columns, [minima])],
-    notes: [...(ranges.length > 0 ? [plateau] : []), `The best as a SPEC: ${minima[0].spec}`],
-  };
 }

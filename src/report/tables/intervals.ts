@@ -1,63 +1,80 @@
+// Prints the error bars of `solve`. Each is an interval that contains the true value of a figure, and is shown as a
+// value and a half-width. The printed interval always contains the computed one.
+
 import type { Interval } from '../../accuracy/intervals/enclose.js';
 import { largestMagnitude } from '../../base/arrays.js';
 import { pointText, roundedPointText } from '../../base/text.js';
-import { distanceBetween, type Point } from '../../core/mesh/point.js';
+import { distanceBetween } from '../../core/mesh/point.js';
+import { MAX_U, MIN_U } from '../../poisson/figures/catalogue.js';
 import { headingOf, probeIndexOf } from '../../poisson/figures/names.js';
 import { placeOfFigure } from '../../study/rows/row-figures.js';
 import type { Row } from '../../study/rows/row.js';
-import { significant } from './numbers.js';
+import { withSignificantDigits } from './numbers.js';
 import { makeTable, type Column, type Table } from './table.js';
 
-/** A double has no more digits to print. */
-const MAX_DIGITS = 17;
-/** For the signs −1, 0 and 1. */
-const INFINITE_TEXTS = ['−∞', 'no finite limit', '∞'];
-
-/** "0.21407580269 ± 1.3e-11": the value down to the first digit that is in doubt, and a half-width that holds its rounding too. */
-export function intervalText({ value, lower, upper, sign = 1 }: Interval): [value: string, halfWidth: string] {
-  if (value === null || lower === null || upper === null) return [INFINITE_TEXTS[sign + 1], ''];
-  const half = Math.max(upper - value, value - lower);
-  if (half === 0) return [String(value), '0'];
-  const place = Math.floor(Math.log10(half));
-  const digits = Math.min(MAX_DIGITS, Math.floor(Math.log10(Math.abs(value))) - place + 1);
-  const text = digits < 1 ? '0' : significant(value, digits);
-  const whole = half + Math.abs(Number(text) - value);
-  const unit = 10 ** (Math.floor(Math.log10(whole)) - 1);
-  return [text, (Math.ceil(whole / unit) * unit).toExponential(1)];
-}
-
-/** Digits of the place of an extreme, near which u is flat. */
+/** A double has no more significant digits than this. */
+const MAX_PRINTED_DIGITS = 17;
+/** The place of an extreme gets only this many digits. It is poorly determined, since u is flat there. */
 const PLACE_DIGITS = 4;
 
-/** With the decimals that suit the distance between some places. */
-export function roughPlace(place: Point, all: readonly (Point | null)[]): string {
-  const size = distanceBetween(all[0] ?? place, all[1] ?? place) || largestMagnitude(place) || 1;
-  const unit = 10 ** (Math.ceil(Math.log10(size)) - PLACE_DIGITS);
-  return roundedPointText(place, unit);
+/** The power of ten of the first digit of a positive number. */
+const leadingPower = (value: number): number => Math.floor(Math.log10(value));
+
+/**
+ * The two parts of a text such as "0.21407580269 ± 1.3e-11". The value ends at its first uncertain digit. The
+ * half-width grows by the error of that rounding, and is itself rounded up to two digits. An infinite figure has no
+ * half-width.
+ */
+export function intervalText({ value, lower, upper, sign = 1 }: Interval): [value: string, halfWidth: string] {
+  if (value === null || lower === null || upper === null) return [infinityText(sign), ''];
+  const halfWidth = Math.max(upper - value, value - lower);
+  if (halfWidth === 0) return [String(value), '0'];
+  const digits = Math.min(MAX_PRINTED_DIGITS, leadingPower(Math.abs(value)) - leadingPower(halfWidth) + 1);
+  const valueText = digits < 1 ? '0' : withSignificantDigits(value, digits);
+  const widened = halfWidth + Math.abs(Number(valueText) - value);
+  const unit = 10 ** (leadingPower(widened) - 1);
+  return [valueText, (Math.ceil(widened / unit) * unit).toExponential(1)];
 }
 
-/** " at (0.5, 0.5)" for an extreme of a row, and nothing for any other figure. */
+/** A sign of 0 says that the figure is unbounded, but with no one sign that is known. */
+function infinityText(sign: number): string {
+  if (sign === 0) return 'no finite limit';
+  return sign > 0 ? '∞' : '−∞';
+}
+
+/** A text such as " at (0.5, 0.5)" if the figure is an extreme of u, and otherwise an empty one. */
 export function placeSuffix(row: Row, name: string): string {
   const place = placeOfFigure(row, name);
-  return place ? ` at ${roughPlace(place, [row.min_u_at, row.max_u_at])}` : '';
+  if (!place) return '';
+  // A row does not hold the size of its domain, so the distance between the two extremes stands in for that.
+  const placeOfMin = placeOfFigure(row, MIN_U.name) ?? place;
+  const placeOfMax = placeOfFigure(row, MAX_U.name) ?? place;
+  const size = distanceBetween(placeOfMin, placeOfMax) || largestMagnitude(place) || 1;
+  const unit = 10 ** (Math.ceil(Math.log10(size)) - PLACE_DIGITS);
+  return ` at ${roundedPointText(place, unit)}`;
 }
 
+/** A table with a line for each figure of the row that has an error bar. */
 export function intervalTable(row: Row): Table {
-  const { intervals, probes } = row;
-  const nameOf = (name: string): string => {
-    const probe = probes[probeIndexOf(name) ?? -1];
-    if (probe) return `${probe.name ? `${probe.name} = ` : ''}u${pointText(probe.x, probe.y)}`;
-    return headingOf(name) + placeSuffix(row, name);
-  };
-  const columns: Column<[string, Interval]>[] = [
-    { heading: 'figure', text: true, cell: ([name]) => nameOf(name) },
-    { heading: 'value', cell: ([, interval]) => intervalText(interval)[0] },
-    {
-      heading: 'half-width',
-      text: true,
-      cell: ([, interval]) => (interval.value === null ? '' : `± ${intervalText(interval)[1]}`),
-    },
-    { heading: 'kind', text: true, cell: ([, { kind }]) => kind },
+  const lines = Object.entries(row.intervals ?? {}).map(([name, interval]) => {
+    const [value, halfWidth] = intervalText(interval);
+    const isInfinite = interval.value === null;
+    return { label: labelOf(row, name), value, halfWidth: isInfinite ? '' : `± ${halfWidth}`, kind: interval.kind };
+  });
+  const columns: Column<(typeof lines)[number]>[] = [
+    { heading: 'figure', isText: true, cell: ({ label }) => label },
+    { heading: 'value', cell: ({ value }) => value },
+    { heading: 'half-width', isText: true, cell: ({ halfWidth }) => halfWidth },
+    { heading: 'kind', isText: true, cell: ({ kind }) => kind },
   ];
-  return makeTable('', columns, [Object.entries(intervals ?? {})]);
+  return makeTable('', columns, [lines]);
+}
+
+/** A probe is labelled as in "centre = u(0.5, 0.5)", and any other figure by its heading. */
+function labelOf(row: Row, name: string): string {
+  const probeIndex = probeIndexOf(name);
+  const probe = probeIndex === undefined ? undefined : row.probes[probeIndex];
+  if (!probe) return headingOf(name) + placeSuffix(row, name);
+  const valueAtPoint = `u${pointText(probe.x, probe.y)}`;
+  return probe.name ? `${probe.name} = ${valueAtPoint}` : valueAtPoint;
 }

@@ -1,39 +1,55 @@
+// The tables that the `mesh` command prints: the properties of a mesh, and its named groups of edges and cells.
+
 import { brief, counted, grouped, pointText } from '../../base/text.js';
-import type { MeshDescription } from '../../study/describe-mesh.js';
-import { makeTable, propertyTable, type Column, type Section } from './table.js';
+import type { GroupDescription, MeshDescription } from '../../study/describe-mesh.js';
+import { makeTable, propertyTable, type Column, type Section, type Table } from './table.js';
+
+const GROUP_COLUMNS: Column<GroupDescription>[] = [
+  { heading: 'group', isText: true, cell: ({ name }) => name },
+  { heading: 'kind', isText: true, cell: ({ kind }) => kind },
+  { heading: 'tag', cell: ({ tag }) => String(tag ?? '') },
+  { heading: 'edges or cells', cell: ({ count }) => grouped(count) },
+  { heading: 'length or area', cell: ({ size }) => brief(size, 9) },
+];
 
 export function meshSection(title: string, mesh: MeshDescription): Section {
-  const { bounds, worst_cell: worst } = mesh;
-  const kinds = [
-    mesh.triangles > 0 && counted(mesh.triangles, 'triangle'),
-    mesh.quadrilaterals > 0 && counted(mesh.quadrilaterals, 'quadrilateral'),
-    mesh.curved_cells > 0 && `${grouped(mesh.curved_cells)} curved`,
-  ];
-  const properties = propertyTable([
+  const properties = meshPropertyTable(mesh);
+  if (mesh.groups.length === 0) {
+    return { title, tables: [properties], notes: ['The mesh has no groups; select edges with "all" or "where".'] };
+  }
+  return { title, tables: [properties, makeTable('', GROUP_COLUMNS, [mesh.groups])], notes: [] };
+}
+
+function meshPropertyTable(mesh: MeshDescription): Table {
+  const { bounds } = mesh;
+  const namedPoints = Object.entries(mesh.points).map(([name, places]) => [
+    `point ${name}`,
+    places.length === 1 ? pointText(...places[0]) : counted(places.length, 'place'),
+  ]);
+  return propertyTable([
     ['format', mesh.format ?? ''],
     ['vertices', grouped(mesh.vertices)],
-    ['cells', kinds.filter(Boolean).join(', ')],
+    ['cells', cellCountsText(mesh)],
     ['area', brief(mesh.area, 12)],
     ['extent', `${pointText(bounds.left, bounds.bottom)} to ${pointText(bounds.right, bounds.top)}`],
     ['h', brief(mesh.h, 4)],
     ['boundary', `${counted(mesh.boundary_edges, 'edge')}, ${grouped(mesh.unnamed_boundary_edges)} in no group`],
-    ...Object.entries(mesh.points).map(([name, places]) => [
-      `point ${name}`,
-      places.length === 1 ? pointText(...places[0]) : counted(places.length, 'place'),
-    ]),
-    [
-      'worst cell',
-      `${worst.tag === null ? '' : `element ${worst.tag} `}at ${pointText(...worst.at)}: angles ` +
-        `${brief(worst.smallest_angle, 3)}° to ${brief(worst.largest_angle, 4)}°, sides ${brief(worst.aspect, 3)} to 1`,
-    ],
+    ...namedPoints,
+    ['worst cell', worstCellText(mesh.worst_cell)],
   ]);
-  const columns: Column<MeshDescription['groups'][0]>[] = [
-    { heading: 'group', text: true, cell: ({ name }) => name },
-    { heading: 'kind', text: true, cell: ({ kind }) => kind },
-    { heading: 'tag', cell: ({ tag }) => String(tag ?? '') },
-    { heading: 'edges or cells', cell: ({ count }) => grouped(count) },
-    { heading: 'length or area', cell: ({ size }) => brief(size, 9) },
-  ];
-  if (mesh.groups.length > 0) return { title, tables: [properties, makeTable('', columns, [mesh.groups])], notes: [] };
-  return { title, tables: [properties], notes: ['The mesh has no groups; select edges with "all" or "where".'] };
+}
+
+function cellCountsText(mesh: MeshDescription): string {
+  const counts: string[] = [];
+  if (mesh.triangles > 0) counts.push(counted(mesh.triangles, 'triangle'));
+  if (mesh.quadrilaterals > 0) counts.push(counted(mesh.quadrilaterals, 'quadrilateral'));
+  if (mesh.curved_cells > 0) counts.push(`${grouped(mesh.curved_cells)} curved`);
+  return counts.join(', ');
+}
+
+/** A cell from a Gmsh file is named by its element tag there, so that the user can find it. */
+function worstCellText(cell: MeshDescription['worst_cell']): string {
+  const element = cell.tag === null ? '' : `element ${cell.tag} `;
+  const angles = `${brief(cell.smallest_angle, 3)}° to ${brief(cell.largest_angle, 4)}°`;
+  return `${element}at ${pointText(...cell.at)}: angles ${angles}, sides ${brief(cell.aspect, 3)} to 1`;
 }

@@ -1,71 +1,98 @@
+// The remarks that go under the tables of one case: its failures, its expectations, the notes of its rows, and a key to
+// the marks in the tables.
+
 import { groupBy } from '../../base/arrays.js';
 import { counted } from '../../base/text.js';
-import { EQUAL_ERRORS } from '../../study/rows/rank.js';
-import { atRoundOff } from '../../study/rows/rates.js';
+import { TIE_TOLERANCE } from '../../study/rows/rank.js';
+import { isAdaptiveStep, isErrorRoundOff } from '../../study/rows/rates.js';
 import { figureOf } from '../../study/rows/row-figures.js';
 import { seriesKey, type Row } from '../../study/rows/row.js';
 import { rowName } from './numbers.js';
 
-/** The mark of a figure that has none. */
-export const NO_LIMIT = '†';
-/** How closely errors agree that are reported as equal. */
-export const AGREEMENT = `to ${100 * EQUAL_ERRORS} %, or to round-off`;
-/** A rate that is this far below the expected order has more to it than a coarse mesh's scatter. */
-const SHORT_OF_ORDER = 0.4;
-export const SHORT_OF_ORDER_CAUSES =
+/** The mark after a figure that has no finite limit as the mesh is refined. */
+export const UNBOUNDED_MARK = '†';
+/** Completes "the errors agree", for bases that tie. */
+export const TIE_WORDS = `to ${100 * TIE_TOLERANCE} %, or to round-off`;
+/** A rate that is further than this below the expected order is not just the scatter of a coarse mesh. */
+const MAX_RATE_DEFICIT = 0.4;
+export const LOW_RATE_CAUSES =
   "the mesh may be too coarse for the solution, the solution not smooth enough, or the basis's own tolerance reached";
 
-/** The remarks that go under the tables of one case. */
 export function notesOf(rows: Row[]): string[] {
-  const notes = rows.flatMap((row) =>
-    row.message === null ? [] : row.intervals ? `Not reached: ${row.message}` : `${rowName(row)}: ${row.message}`,
-  );
-  notes.push(
-    ...rows.flatMap((row) => (row.missed === null ? [] : `Expectation missed by ${rowName(row)}: ${row.missed}.`)),
-  );
-  const checks = rows.flatMap((row) =>
-    row.status === 'ok' ? (row.checks ?? []).filter((check) => figureOf(row, check.quantity) !== null) : [],
-  );
-  if (checks.length > 0 && rows.every(({ missed }) => !missed)) {
-    notes.push(`Met: ${counted(checks.length, 'expectation')} of the case.`);
+  const distinctRowNotes = new Set(rows.flatMap(({ note }) => note?.split('\n') ?? []));
+  return [
+    ...failureNotes(rows),
+    ...expectationNotes(rows),
+    ...distinctRowNotes,
+    ...lowRateNotes(rows),
+    ...tieNotes(rows),
+    ...keyToTables(rows),
+  ];
+}
+
+function failureNotes(rows: readonly Row[]): string[] {
+  // A row with intervals has not failed. Its message says why `solve` fell short of its digits.
+  return rows
+    .filter(({ message }) => message !== null)
+    .map((row) => `${row.intervals ? 'Not reached' : rowName(row)}: ${row.message}`);
+}
+
+function expectationNotes(rows: readonly Row[]): string[] {
+  const misses = rows.filter(({ missed }) => missed !== null);
+  if (misses.length > 0) return misses.map((row) => `Expectation missed by ${rowName(row)}: ${row.missed}.`);
+  // A shard of a study may lack a rate that is expected. That check is neither met nor missed.
+  const metChecks = rows
+    .filter(({ status }) => status === 'ok')
+    .flatMap((row) => (row.checks ?? []).filter(({ quantity }) => figureOf(row, quantity) !== null));
+  return metChecks.length > 0 ? [`Met: ${counted(metChecks.length, 'expectation')} of the case.`] : [];
+}
+
+function lowRateNotes(rows: readonly Row[]): string[] {
+  const bases = [...new Set(rowsWithLowRate(rows).map(({ basis }) => basis))];
+  if (bases.length === 0) return [];
+  return [`The rate of ${bases.join(', ')} is below the expected order: ${LOW_RATE_CAUSES}.`];
+}
+
+function tieNotes(rows: readonly Row[]): string[] {
+  const notes: string[] = [];
+  for (const [rank, tied] of groupBy(rows, (row) => row.rank)) {
+    if (rank === null || tied.length === 1) continue;
+    notes.push(`${listInWords(tied.map(({ basis }) => basis))} are equal: their errors agree ${TIE_WORDS}.`);
   }
-  notes.push(
-    ...new Set(rows.flatMap(({ note }) => note?.split('\n') ?? [])),
-    ...shortfalls(rows),
-    ...sharedRanks(rows),
-  );
-  if (rows.some((row) => row.estimate !== null && (row.l2_rate ?? row.reference_l2_rate) !== null)) {
+  return notes;
+}
+
+/** Explains those marks and conventions that the tables of these rows use. */
+function keyToTables(rows: readonly Row[]): string[] {
+  const notes: string[] = [];
+  if (rows.some((row) => isAdaptiveStep(row) && l2RateOf(row) !== null)) {
     notes.push('Rates are −2·Δlog(error)/Δlog(dofs), which has the scale of an order in h.');
   }
   if (rows.some((row) => row.no_limit && !row.intervals)) {
-    notes.push(`${NO_LIMIT} marks the figures that have no finite limit.`);
+    notes.push(`${UNBOUNDED_MARK} marks the figures that have no finite limit.`);
   }
   const insulated = rows.find((row) => row.insulated_edges);
   if (insulated) {
     const edges = counted(Number(insulated.insulated_edges), 'boundary edge');
-    notes.push(
-      `Insulated, since no condition names them: ${edges}${rows.length > 1 ? ` at level ${insulated.level}` : ''}.`,
-    );
+    const atLevel = rows.length > 1 ? ` at level ${insulated.level}` : '';
+    notes.push(`Insulated, since no condition names them: ${edges}${atLevel}.`);
   }
   if (rows.some((row) => row.integral_order !== null || row.probes.some(({ order }) => order !== null))) {
     notes.push(
-      '* Estimates: the order observed over the last levels, and the Richardson limit with it, where that order is one that theory gives.',
+      '* Estimates: the order observed over the last levels, and the Richardson limit with it, ' +
+        'where that order is one that theory gives.',
     );
   }
-  if (rows.some((row) => row.job !== null && atRoundOff(row))) {
+  if (rows.some((row) => row.job !== null && isErrorRoundOff(row))) {
     notes.push('No rate is given where the error is round-off.');
   }
   return notes;
 }
 
-function sharedRanks(rows: Row[]): string[] {
-  return [...groupBy(rows, ({ rank }) => rank)]
-    .filter(([rank, tied]) => rank !== null && tied.length > 1)
-    .map(([, tied]) => `${namesText(tied.map(({ basis }) => basis))} are equal: their errors agree ${AGREEMENT}.`);
-}
+const l2RateOf = (row: Row): number | null => row.l2_rate ?? row.reference_l2_rate;
 
-/** "a, b and c" */
-export function namesText(names: readonly string[]): string {
+/** Joins names as in "a, b and c". */
+export function listInWords(names: readonly string[]): string {
   return [names.slice(0, -1).join(', '), names.at(-1)].filter(Boolean).join(' and ');
 }
 
@@ -73,18 +100,10 @@ export function lastOfEachSeries(rows: readonly Row[]): Row[] {
   return [...groupBy(rows, seriesKey).values()].map((series) => series[series.length - 1]);
 }
 
-/** The last row of each series whose last rate is well below the expected one. */
-export function rowsShortOfOrder(rows: readonly Row[]): Row[] {
-  return lastOfEachSeries(rows)
-    .filter(({ estimate }) => estimate === null)
-    .filter(
-      (row) => (row.l2_rate ?? row.reference_l2_rate ?? Infinity) < Number(row.expected_l2_rate) - SHORT_OF_ORDER,
-    );
-}
-
-function shortfalls(rows: Row[]): string[] {
-  const bases = [...new Set(rowsShortOfOrder(rows).map(({ basis }) => basis))];
-  return bases.length > 0
-    ? [`The rate of ${bases.join(', ')} is below the expected order: ${SHORT_OF_ORDER_CAUSES}.`]
-    : [];
+/** The last row of each uniform series whose rate is well below the expected order. Adaptive rates scatter too much. */
+export function rowsWithLowRate(rows: readonly Row[]): Row[] {
+  return lastOfEachSeries(rows).filter((row) => {
+    const rate = l2RateOf(row);
+    return !isAdaptiveStep(row) && rate !== null && rate < (row.expected_l2_rate ?? 0) - MAX_RATE_DEFICIT;
+  });
 }

@@ -1,34 +1,55 @@
+// How tables and charts print each kind of number, and how they name a row. A missing number gives an empty cell.
+
 import { brief, grouped } from '../../base/text.js';
 import type { Row } from '../../study/rows/row.js';
 
-type Figure = number | null | undefined;
+export type NumberFormat = (value: number | null | undefined) => string;
 
-const orBlank =
-  (format: (value: number) => string) =>
-  (value: Figure): string =>
-    value === null || value === undefined ? '' : format(value);
+/** A number of smaller size than this is printed with an exponent. */
+const MIN_WITHOUT_EXPONENT = 1e-4;
 
-export const countText = orBlank(grouped);
-export const rateText = orBlank((value) => value.toFixed(2));
-export const orderText = orBlank((value) => value.toFixed(Number.isInteger(value) ? 0 : 2));
-export const errorText = orBlank((value) => value.toExponential(3).replace(/e([+-])(\d)$/, 'e$10$2'));
-export const sizeText = orBlank((value) => significant(value, 4));
-export const valueText = orBlank((value) => significant(value, 9));
-export const timeText = orBlank((value) =>
-  value < 0.9995 ? `${(1000 * value).toFixed(value < 0.01 ? 1 : 0)} ms` : `${value.toFixed(2)} s`,
-);
+function orBlank(format: (value: number) => string): NumberFormat {
+  return (value) => (value === null || value === undefined ? '' : format(value));
+}
 
-/** "k=2, p=0.125" */
-export function settingText({ sweep }: Pick<Row, 'sweep'>): string {
+/** A whole number: "12,345". */
+export const formatCount = orBlank(grouped);
+/** An observed order of convergence: "2.00". */
+export const formatRate = orBlank((value) => value.toFixed(2));
+/** An order from theory: "2" or "1.33". */
+export const formatOrder = orBlank((value) => value.toFixed(Number.isInteger(value) ? 0 : 2));
+/** An error: "1.234e-05". The exponent has at least two digits, so that a column lines up. */
+export const formatError = orBlank((value) => value.toExponential(3).replace(/(?<=e[+-])\d$/, '0$&'));
+/** The size h of cells: "0.1250". */
+export const formatCellSize = orBlank((value) => withSignificantDigits(value, 4));
+/** A figure of the solution: "0.140577015". */
+export const formatValue = orBlank((value) => withSignificantDigits(value, 9));
+/** A time in seconds: "2.5 ms", "250 ms" or "2.50 s". */
+export const formatTime = orBlank((seconds) => {
+  // From this value on, milliseconds would round to 1000.
+  if (seconds >= 0.9995) return `${seconds.toFixed(2)} s`;
+  return `${(1000 * seconds).toFixed(seconds < 0.01 ? 1 : 0)} ms`;
+});
+
+/** Prints exactly so many significant digits, with any trailing zeros. */
+export function withSignificantDigits(value: number, digits: number): string {
+  const needsExponent = value !== 0 && Math.abs(value) < MIN_WITHOUT_EXPONENT;
+  return needsExponent ? value.toExponential(digits - 1) : value.toPrecision(digits);
+}
+
+/** The swept values of a row: "k=2, p=0.125". */
+export function sweepText({ sweep }: Pick<Row, 'sweep'>): string {
   return Object.entries(sweep)
     .map(([name, value]) => `${name}=${brief(value, 12)}`)
     .join(', ');
 }
 
-export function rowName(row: Row): string {
-  return [row.basis, settingText(row), `level ${row.level}`].filter(Boolean).join(', ');
+/** The basis of a row with its swept values: "P2, k=2". */
+export function seriesName(row: Pick<Row, 'basis' | 'sweep'>): string {
+  return [row.basis, sweepText(row)].filter(Boolean).join(', ');
 }
 
-export function significant(value: number, digits: number): string {
-  return value !== 0 && Math.abs(value) < 1e-4 ? value.toExponential(digits - 1) : value.toPrecision(digits);
+/** Says which solve of its case a row is: "P2, k=2, level 3". */
+export function rowName(row: Row): string {
+  return `${seriesName(row)}, level ${row.level}`;
 }

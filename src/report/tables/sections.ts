@@ -1,5 +1,9 @@
-import { groupBy, times } from '../../base/arrays.js';
-import { brief, counted, pointText } from '../../base/text.js';
+// Arranges rows of results as tables for a person to read. There are three layouts: for a single solve, for a
+// comparison of bases on one mesh, and for a study over levels. A table drops any column that is empty, so each layout
+// simply lists all the columns that it may need.
+
+import { groupBy } from '../../base/arrays.js';
+import { counted, pointText } from '../../base/text.js';
 import {
   BOUNDARY_FAMILIES,
   FIGURES,
@@ -9,103 +13,93 @@ import {
   memberName,
   OUTPUT,
 } from '../../poisson/figures/catalogue.js';
-import type { Figure, FigureFamily } from '../../poisson/figures/figure.js';
+import type { FigureFamily } from '../../poisson/figures/figure.js';
 import { headingOf, probeName } from '../../poisson/figures/names.js';
-import { figureOf, memberNamesIn } from '../../study/rows/row-figures.js';
 import { seriesKey, type Probe, type Row } from '../../study/rows/row.js';
 import { intervalTable, placeSuffix } from './intervals.js';
-import { NO_LIMIT, notesOf } from './notes.js';
-import { countText, errorText, orderText, rateText, sizeText, timeText, valueText } from './numbers.js';
+import { notesOf } from './notes.js';
+import { formatCellSize, formatCount, formatError, formatRate, formatValue } from './numbers.js';
+import {
+  BASIS,
+  BASIS_ON_FIRST_ROW,
+  CELLS,
+  DOFS,
+  ENERGY_ERROR_BOUNDS,
+  EXPECTED_ORDER,
+  familyColumns,
+  fieldColumn,
+  figureColumn,
+  figureText,
+  GRID_NODES,
+  H1_ERROR,
+  ITERATIONS,
+  L2_ERROR,
+  LEVEL,
+  MAX_ERROR,
+  REFERENCE_H1_ERROR,
+  REFERENCE_L2_ERROR,
+  RMS_ERROR,
+  sweepColumns,
+  TIME,
+  type RowColumn,
+} from './row-columns.js';
 import { makeTable, type Column, type Section, type Table } from './table.js';
 
-/** Rows as tables for a person, a section for each case. The rows themselves show which command made them. */
+const AGAINST_REFERENCE = 'against a reference solution';
+/** More columns of figures than this go into further tables. */
+const MAX_FIGURE_COLUMNS = 6;
+
+/** A section for each case. `titles` holds the titles of the cases by their paths. */
 export function sectionsOf(rows: readonly Row[], titles: ReadonlyMap<string, string> = new Map()): Section[] {
-  return [...groupBy(rows, (row) => row.case)].map(([path, ofCase]) => {
-    const single = ofCase.length === 1 && ofCase[0].job === null && ofCase[0].rank === null;
-    const tables = single
-      ? singleTables(ofCase[0])
-      : ofCase[0].job === null
-        ? comparisonTables(ofCase)
-        : studyTables(ofCase);
-    return { title: titles.get(path) ? `${titles.get(path)} (${path})` : path, tables, notes: notesOf(ofCase) };
+  return [...groupBy(rows, (row) => row.case)].map(([path, rowsOfCase]) => {
+    const title = titles.get(path);
+    return { title: title ? `${title} (${path})` : path, tables: tablesOfCase(rowsOfCase), notes: notesOf(rowsOfCase) };
   });
 }
 
-const figure = (heading: string, key: keyof Row, format: (value: number | null) => string): Column<Row> => ({
-  heading,
-  cell: (row) => marked(row, key, format(row[key] as number | null)),
-});
-const marked = (row: Row, name: string, text: string): string =>
-  text && row.no_limit?.includes(name) ? text + NO_LIMIT : text;
-
-const LEVEL = { ...figure('level', 'level', countText), isKey: true };
-const CELLS = figure('cells', 'cells', countText);
-const DOFS = figure('dofs', 'dofs', countText);
-const NODES = figure('grid nodes', 'nodes', countText);
-const L2 = figure('L2 error', 'l2_error', errorText);
-const H1 = figure('H1 error', 'h1_error', errorText);
-const MAX = figure('max error', 'max_error', errorText);
-const RMS = figure('RMS error', 'rms_error', errorText);
-const REFERENCE_L2 = figure('L2 error', 'reference_distance', errorText);
-const REFERENCE_H1 = figure('H1 error', 'reference_h1_error', errorText);
-const BOUNDS = [
-  figure('energy error from', 'energy_error_lower', (value) => outward(value, Math.floor)),
-  figure('to', 'energy_error_upper', (value) => outward(value, Math.ceil)),
-];
-const AGAINST_REFERENCE = 'against a reference solution';
-/** More columns of figures than this go into further tables. */
-const MAX_COLUMNS = 6;
-const EXPECTED = figure('expected', 'expected_l2_rate', orderText);
-const EXPECTED_ORDER = { ...EXPECTED, heading: 'expected order' };
-const ITERATIONS = figure('iter.', 'iterations', (count) => (count ? countText(count) : ''));
-const TIME: Column<Row> = { heading: 'time', cell: (row) => (row.status === 'ok' ? timeText(row.seconds) : 'failed') };
-const BASIS: Column<Row> = { heading: 'basis', text: true, isKey: true, cell: (row) => row.basis };
-const FIRST_BASIS: Column<Row> = { ...BASIS, cell: (row, index) => (index === 0 ? row.basis : '') };
-
-function figureColumn(name: string): Column<Row> {
-  return { heading: headingOf(name), cell: (row) => marked(row, name, valueText(figureOf(row, name))) };
+/**
+ * The rows show which command made them: only those of a study have job numbers, and only those of a comparison ranks.
+ */
+function tablesOfCase(rows: Row[]): Table[] {
+  const [first] = rows;
+  if (first.job !== null) return studyTables(rows);
+  if (rows.length > 1 || first.rank !== null) return comparisonTables(rows);
+  if (first.intervals) return [intervalTable(first), summaryTable(first)];
+  return [
+    ...familyTables(first, OUTPUT, 'output', 'value'),
+    summaryTable(first),
+    ...probeTables([[first]], []),
+    ...familyTables(first, FLUX, 'boundary', 'flux (K∇u)·n'),
+  ];
 }
 
-/** The column of a figure, with its place if it is an extreme. */
-function figureColumnWithPlace({ name }: Figure): Column<Row> {
-  const column = figureColumn(name);
-  return { ...column, cell: (row, index) => column.cell(row, index) + placeSuffix(row, name) };
-}
-
-/** A column for each member of a family that any of the rows has. */
-function familyColumns(rows: readonly Row[], family: FigureFamily): Column<Row>[] {
-  return memberNamesIn(rows, family).map(figureColumn);
-}
-
-/** Tables of the solved rows, with a few of the columns in each. */
-function tablesOf(groups: Row[][], leading: Column<Row>[], columns: Column<Row>[]): Table[] {
-  const solved = groups
-    .map((group) => group.filter(({ status }) => status === 'ok'))
-    .filter((group) => group.length > 0);
-  return times(solved.length && Math.ceil(columns.length / MAX_COLUMNS), (k) =>
-    makeTable('', [...leading, ...columns.slice(k * MAX_COLUMNS, (k + 1) * MAX_COLUMNS)], solved),
-  );
-}
-
-function singleTables(row: Row): Table[] {
-  const iterated = row.iterations ? `multigrid, ${counted(row.iterations, 'iteration')}` : 'direct';
-  const solver = row.functional_by_sweep ? counted(Number(row.iterations), 'sweep') : iterated;
-  const columns: Column<Row>[] = [
-    ...[
-      ...(row.intervals ? [] : [LEVEL]),
-      CELLS,
-      figure('h', 'h', sizeText),
-      NODES,
-      DOFS,
-      figure('unknowns', 'unknowns', countText),
-    ],
-    ...[L2, H1, MAX, RMS, REFERENCE_L2, REFERENCE_H1, EXPECTED_ORDER],
-    ...(row.intervals ? [] : [...FIGURES.map(figureColumnWithPlace), ...familyColumns([row], FLOATING)]),
-    { heading: 'solver', cell: () => (row.status === 'ok' ? solver : '') },
+/** The summary of one solve is a table turned on its side, with a line for each field. */
+function summaryTable(row: Row): Table {
+  // A row of `solve` has no level, and its figures are in the table of intervals.
+  const levelColumns = row.intervals ? [] : [LEVEL];
+  const figureColumns = row.intervals
+    ? []
+    : [...FIGURES.map(({ name }) => figureColumnWithPlace(name)), ...familyColumns([row], FLOATING)];
+  const columns: RowColumn[] = [
+    ...levelColumns,
+    CELLS,
+    fieldColumn('h', 'h', formatCellSize),
+    GRID_NODES,
+    DOFS,
+    fieldColumn('unknowns', 'unknowns', formatCount),
+    L2_ERROR,
+    H1_ERROR,
+    MAX_ERROR,
+    RMS_ERROR,
+    REFERENCE_L2_ERROR,
+    REFERENCE_H1_ERROR,
+    EXPECTED_ORDER,
+    ...figureColumns,
+    { heading: 'solver', cell: solverText },
     TIME,
   ];
   const lines = columns.map(({ heading, cell }) => [heading, cell(row, 0)]).filter(([, text]) => text !== '');
-  const summary: Table = {
+  return {
     caption: '',
     columns: [
       { heading: 'basis', numeric: false },
@@ -113,123 +107,154 @@ function singleTables(row: Row): Table[] {
     ],
     groups: [lines],
   };
-  if (row.intervals) return [intervalTable(row), summary];
-  const outputs: Column<Column<Row>>[] = [
-    { heading: 'output', text: true, cell: ({ heading }) => heading },
-    { heading: 'value', cell: ({ cell }) => cell(row, 0) },
-  ];
-  const asked = familyColumns([row], OUTPUT);
-  const fluxes: Column<[string, number]>[] = [
-    { heading: 'boundary', text: true, cell: ([name]) => name },
-    { heading: 'flux (K∇u)·n', cell: ([name, flux]) => marked(row, memberName(FLUX, name), valueText(flux)) },
-  ];
-  const named = Object.entries(row.fluxes);
-  return [
-    ...(asked.length > 0 ? [makeTable('', outputs, [asked])] : []),
-    summary,
-    ...probeTables([[row]], []),
-    ...(named.length > 0 ? [makeTable('', fluxes, [named])] : []),
-  ];
 }
 
+function figureColumnWithPlace(name: string): RowColumn {
+  return { heading: headingOf(name), cell: (row) => figureText(row, name) + placeSuffix(row, name) };
+}
+
+function solverText({ status, iterations, functional_by_sweep: omseSweeps }: Row): string {
+  if (status !== 'ok') return '';
+  if (omseSweeps) return counted(Number(iterations), 'sweep');
+  return iterations ? `multigrid, ${counted(iterations, 'iteration')}` : 'direct';
+}
+
+/** A table with a line for each member of a family in one row, or no table if the row has none. */
+function familyTables(row: Row, family: FigureFamily, nameHeading: string, valueHeading: string): Table[] {
+  const members = Object.keys(row[family.field]);
+  const columns: Column<string>[] = [
+    { heading: nameHeading, isText: true, cell: (member) => member },
+    { heading: valueHeading, cell: (member) => figureText(row, memberName(family, member)) },
+  ];
+  return members.length > 0 ? [makeTable('', columns, [members])] : [];
+}
+
+const hasExactErrors = (rows: readonly Row[]): boolean => rows.some((row) => row.l2_error !== null);
+
 function comparisonTables(rows: Row[]): Table[] {
-  const known = rows.some(({ l2_error }) => l2_error !== null);
-  const figures = known ? [L2, H1, MAX, RMS] : [REFERENCE_L2, REFERENCE_H1, ...BOUNDS];
-  const isRanked = rows.some(({ rank }) => rank !== null);
-  const caption = !isRanked
-    ? 'Not ranked, since not every error is known'
-    : `Ranked by L2 error${known ? '' : `, ${AGAINST_REFERENCE}`}`;
+  const errorColumns = hasExactErrors(rows)
+    ? [L2_ERROR, H1_ERROR, MAX_ERROR, RMS_ERROR]
+    : [REFERENCE_L2_ERROR, REFERENCE_H1_ERROR, ...ENERGY_ERROR_BOUNDS];
+  const rankColumn = fieldColumn('rank', 'rank', formatCount);
+  const columns = [rankColumn, BASIS, CELLS, GRID_NODES, DOFS, ...errorColumns, EXPECTED_ORDER, TIME];
   return [
-    ...tablesOf([rows], [BASIS], familyColumns(rows, OUTPUT)),
-    makeTable(
-      caption,
-      [figure('rank', 'rank', countText), BASIS, CELLS, NODES, DOFS, ...figures, EXPECTED_ORDER, TIME],
-      [rows],
-    ),
+    ...splitTables([rows], [BASIS], familyColumns(rows, OUTPUT)),
+    makeTable(comparisonCaption(rows), columns, [rows]),
     ...figureTables([rows], [BASIS]),
     ...probeTables([rows], [BASIS]),
   ];
 }
 
-/** The figures over the whole domain, and then the values of u and the fluxes. Probes and outputs have their own tables. */
-function figureTables(groups: Row[][], leading: Column<Row>[]): Table[] {
-  const extrapolation = [
-    figure('order*', 'integral_order', rateText),
-    figure('limit*', 'integral_extrapolated', valueText),
-  ];
-  const overDomain = FIGURES.filter(({ dimension }) => !dimension).flatMap(({ name }) =>
-    name === INTEGRAL.name ? [figureColumn(name), ...extrapolation] : [figureColumn(name)],
-  );
-  const valuesAndFluxes = [
-    ...FIGURES.filter(({ dimension }) => dimension).map(({ name }) => figureColumn(name)),
-    ...BOUNDARY_FAMILIES.flatMap((family) => familyColumns(groups.flat(), family)),
-  ];
-  return [...tablesOf(groups, leading, overDomain), ...tablesOf(groups, leading, valuesAndFluxes)];
-}
-
-/** A bound is rounded away from what it bounds. */
-function outward(value: number | null, round: (value: number) => number): string {
-  const unit = 10 ** (Math.floor(Math.log10(Number(value))) - 3);
-  return errorText(value && round(value / unit) * unit);
+function comparisonCaption(rows: readonly Row[]): string {
+  if (rows.every(({ rank }) => rank === null)) return 'Not ranked, since not every error is known';
+  return hasExactErrors(rows) ? 'Ranked by L2 error' : `Ranked by L2 error, ${AGAINST_REFERENCE}`;
 }
 
 function studyTables(rows: Row[]): Table[] {
   const series = [...groupBy(rows, seriesKey).values()];
-  const figures = rows.some(({ l2_error }) => l2_error !== null)
-    ? [L2, figure('rate', 'l2_rate', rateText), EXPECTED, H1, figure('rate', 'h1_rate', rateText), MAX]
-    : [
-        REFERENCE_L2,
-        figure('rate', 'reference_l2_rate', rateText),
-        EXPECTED,
-        REFERENCE_H1,
-        figure('rate', 'reference_h1_rate', rateText),
-        ...BOUNDS,
-      ];
+  const keyColumns = [BASIS_ON_FIRST_ROW, ...sweepColumns(rows), LEVEL];
+  const estimate = fieldColumn('H1 estimate', 'estimate', formatError);
+  const columns = [...keyColumns, CELLS, GRID_NODES, DOFS, ...convergenceColumns(rows), estimate, ITERATIONS, TIME];
   const caption = rows.some((row) => row.reference_distance !== null) ? `Errors ${AGAINST_REFERENCE}` : '';
-  const swept = [...new Set(rows.flatMap(({ sweep }) => Object.keys(sweep)))].map((name): Column<Row> => ({
-    heading: name,
-    cell: ({ sweep }, index) => (index === 0 && Object.hasOwn(sweep, name) ? brief(sweep[name]) : ''),
-  }));
-  const leading = [FIRST_BASIS, ...swept, LEVEL];
-  const estimate = figure('H1 estimate', 'estimate', errorText);
   return [
-    ...tablesOf(series, leading, familyColumns(rows, OUTPUT)),
-    makeTable(caption, [...leading, CELLS, NODES, DOFS, ...figures, estimate, ITERATIONS, TIME], series),
-    ...figureTables(series, leading),
-    ...probeTables(series, leading),
+    ...splitTables(series, keyColumns, familyColumns(rows, OUTPUT)),
+    makeTable(caption, columns, series),
+    ...figureTables(series, keyColumns),
+    ...probeTables(series, keyColumns),
   ];
 }
 
-/** One table for all the probes; `leading` are the columns that tell rows apart. */
-function probeTables(groups: Row[][], leading: Column<Row>[]): Table[] {
-  const count = groups.flat().reduce((most, { probes }) => Math.max(most, probes.length), 0);
-  const perProbe = Array.from({ length: count }, (_, i) =>
-    groups.map((group) => group.flatMap((row) => (row.probes[i] ? [{ row, probe: row.probes[i] }] : []))),
-  );
-  type Item = { row: Row; probe: Probe };
-  const columns: Column<Item>[] = [
-    {
-      heading: 'probe',
-      text: true,
-      cell: ({ probe }, index) => (index === 0 ? `${probe.name ?? ''} ${pointText(probe.x, probe.y)}`.trim() : ''),
-    },
-    ...leading.map((column) => ({ ...column, cell: ({ row }: Item, index: number) => column.cell(row, index) })),
-    {
-      heading: 'u',
-      cell: ({ row, probe }) => marked(row, probeName(row.probes.indexOf(probe)), valueText(probe.u)),
-    },
-    ...['∂u/∂x', '∂u/∂y'].map((heading, axis): Column<Item> => ({
-      heading,
-      cell: ({ probe }) => (leading.length > 0 ? '' : valueText(probe.gradient?.[axis] ?? null)),
+/** The errors of a study, each with its rate. */
+function convergenceColumns(rows: readonly Row[]): RowColumn[] {
+  const rate = (field: keyof Row): RowColumn => fieldColumn('rate', field, formatRate);
+  const expected = { ...EXPECTED_ORDER, heading: 'expected' };
+  if (hasExactErrors(rows)) return [L2_ERROR, rate('l2_rate'), expected, H1_ERROR, rate('h1_rate'), MAX_ERROR];
+  return [
+    REFERENCE_L2_ERROR,
+    rate('reference_l2_rate'),
+    expected,
+    REFERENCE_H1_ERROR,
+    rate('reference_h1_rate'),
+    ...ENERGY_ERROR_BOUNDS,
+  ];
+}
+
+/**
+ * Tables of the figures over the whole domain, and then of the values of u and the fluxes, but for probes and outputs.
+ */
+function figureTables(groups: Row[][], keyColumns: RowColumn[]): Table[] {
+  const overDomain: RowColumn[] = [];
+  const valuesAndFluxes: RowColumn[] = [];
+  for (const { name, dimension } of FIGURES) {
+    // A figure has a `dimension` if it is a value of u or a flux.
+    if (dimension) valuesAndFluxes.push(figureColumn(name));
+    else overDomain.push(figureColumn(name));
+    if (name === INTEGRAL.name) {
+      overDomain.push(fieldColumn('order*', 'integral_order', formatRate));
+      overDomain.push(fieldColumn('limit*', 'integral_extrapolated', formatValue));
+    }
+  }
+  for (const family of BOUNDARY_FAMILIES) valuesAndFluxes.push(...familyColumns(groups.flat(), family));
+  return [...splitTables(groups, keyColumns, overDomain), ...splitTables(groups, keyColumns, valuesAndFluxes)];
+}
+
+/**
+ * Shares the columns out among as many tables as they need. Each repeats the key columns, and leaves out failed rows.
+ */
+function splitTables(groups: Row[][], keyColumns: RowColumn[], columns: RowColumn[]): Table[] {
+  const solvedGroups = groups
+    .map((group) => group.filter(({ status }) => status === 'ok'))
+    .filter((group) => group.length > 0);
+  if (solvedGroups.length === 0) return [];
+  const tables: Table[] = [];
+  for (let first = 0; first < columns.length; first += MAX_FIGURE_COLUMNS) {
+    tables.push(makeTable('', [...keyColumns, ...columns.slice(first, first + MAX_FIGURE_COLUMNS)], solvedGroups));
+  }
+  return tables;
+}
+
+/** One probe in one solve. */
+interface ProbeLine {
+  readonly row: Row;
+  readonly probe: Probe;
+  readonly figureName: string;
+}
+
+/** One table of all the probes, in which each probe has all the groups in turn. With no probes there is no table. */
+function probeTables(groups: Row[][], keyColumns: RowColumn[]): Table[] {
+  const probeCount = groups.flat().reduce((count, { probes }) => Math.max(count, probes.length), 0);
+  const lineGroups: ProbeLine[][] = [];
+  for (let index = 0; index < probeCount; index++) {
+    for (const group of groups) {
+      const rows = group.filter(({ probes }) => probes[index]);
+      if (rows.length === 0) continue;
+      lineGroups.push(rows.map((row) => ({ row, probe: row.probes[index], figureName: probeName(index) })));
+    }
+  }
+  return probeCount > 0 ? [makeTable('', probeColumns(keyColumns), lineGroups)] : [];
+}
+
+function probeColumns(keyColumns: RowColumn[]): Column<ProbeLine>[] {
+  const labelOf = ({ name, x, y }: Probe): string => `${name ?? ''} ${pointText(x, y)}`.trim();
+  const gradientColumns: Column<ProbeLine>[] = [
+    { heading: '∂u/∂x', cell: ({ probe }) => formatValue(probe.gradient?.[0]) },
+    { heading: '∂u/∂y', cell: ({ probe }) => formatValue(probe.gradient?.[1]) },
+  ];
+  const isSingleSolve = keyColumns.length === 0;
+  return [
+    { heading: 'probe', isText: true, cell: ({ probe }, index) => (index === 0 ? labelOf(probe) : '') },
+    ...keyColumns.map((column): Column<ProbeLine> => ({
+      ...column,
+      cell: ({ row }, index) => column.cell(row, index),
     })),
-    { heading: 'exact', cell: ({ probe }) => valueText(probe.exact) },
+    { heading: 'u', cell: ({ row, figureName }) => figureText(row, figureName) },
+    ...(isSingleSolve ? gradientColumns : []),
+    { heading: 'exact', cell: ({ probe }) => formatValue(probe.exact) },
     {
       heading: 'rel. error',
-      cell: ({ probe: { u, exact } }) => (exact ? errorText(Math.abs(Number(u) / exact - 1)) : ''),
+      cell: ({ probe: { u, exact } }) => (exact ? formatError(Math.abs(Number(u) / exact - 1)) : ''),
     },
-    { heading: 'order*', cell: ({ probe }) => rateText(probe.order) },
-    { heading: 'limit*', cell: ({ probe }) => valueText(probe.extrapolated) },
+    { heading: 'order*', cell: ({ probe }) => formatRate(probe.order) },
+    { heading: 'limit*', cell: ({ probe }) => formatValue(probe.extrapolated) },
   ];
-  const itemGroups = perProbe.flat().filter((group) => group.length > 0);
-  return count > 0 ? [makeTable('', columns, itemGroups)] : [];
 }

@@ -1,6 +1,8 @@
+// Turns a SPEC, the text that names a basis and its options (such as lagrange:degree=4), into the method that solves
+// with it.
+
 import { at } from '../../base/errors.js';
 import { findName } from '../../base/names.js';
-import type { Basis } from '../../bases/element.js';
 import { OMSE_FORMS, omseFormOf } from '../../bases/omse-forms.js';
 import { parseSpec } from '../../bases/spec.js';
 import { findBasis, type BasisSource } from '../../case/basis/resolve-basis.js';
@@ -9,35 +11,45 @@ import type { Files } from '../../case/files/files.js';
 import { elementMethod, type Method, type MethodOptions } from './method.js';
 import { omseMethod } from './omse-method.js';
 
+/**
+ * The method is OMSE if the SPEC names a form of it, and otherwise finite elements with a built-in basis or a file's.
+ */
 export function methodFor(choice: BasisChoice, model: Model, options: MethodOptions): Method {
   return at(choice.place, () => {
     const written = parseSpec(choice.spec);
+    // The options of the choice are the values that a sweep gives to parameters of the basis.
     const spec = { ...written, options: [...written.options, ...(choice.options ?? [])] };
-    const inputs: string[] = [];
-    const files: Files = {
+    const omse = omseMethod(spec, model.parameters);
+    if (omse) return omse;
+
+    const pathsRead: string[] = [];
+    const recordingFiles: Files = {
       resolve: (name, from) => model.files.resolve(name, from),
-      read(path, mostBytes) {
-        inputs.push(path);
-        return model.files.read(path, mostBytes);
+      read(path, maxBytes) {
+        pathsRead.push(path);
+        return model.files.read(path, maxBytes);
       },
     };
-    const basis = (): Basis => sourceOf(spec.name, choice, files).build(spec.options, model.parameters);
-    return omseMethod(spec, model.parameters) ?? { ...elementMethod(basis(), options), inputs };
+    const basis = findBasisSource(spec.name, choice, recordingFiles).build(spec.options, model.parameters);
+    return { ...elementMethod(basis, options), inputs: pathsRead };
   });
 }
 
-/** The parameters of a basis to which its SPEC gives no value. */
+/** The parameters of a basis to which its SPEC gives no value. A study may sweep these. */
 export function openParameters(choice: BasisChoice, { files }: Model): string[] {
   return at(choice.place, () => {
     const { name, options } = parseSpec(choice.spec);
-    const form = omseFormOf(name);
-    const all = Object.keys(
-      form ? OMSE_FORMS[form].defaults : { ...sourceOf(name, choice, files).definition.parameters, bubbles: 0 },
-    );
-    return all.filter((parameter) => !options.some(([key]) => findName(key, all) === parameter));
+    const omseForm = omseFormOf(name);
+    // Every finite-element basis takes the option "bubbles", besides the parameters of its definition.
+    const defaults = omseForm
+      ? OMSE_FORMS[omseForm].defaults
+      : { ...findBasisSource(name, choice, files).definition.parameters, bubbles: 0 };
+    const parameters = Object.keys(defaults);
+    return parameters.filter((parameter) => !options.some(([key]) => findName(key, parameters) === parameter));
   });
 }
 
-function sourceOf(name: string, { from }: BasisChoice, files: Files): BasisSource {
+/** The message for an unknown name suggests the forms of OMSE too. */
+function findBasisSource(name: string, { from }: BasisChoice, files: Files): BasisSource {
   return findBasis(name, { files, from, otherNames: Object.keys(OMSE_FORMS) });
 }

@@ -1,3 +1,6 @@
+// A job is one solve: a model, a method and a refinement level. This file runs a job on its mesh, and gathers the
+// figures, the errors and the remarks into a row of results.
+
 import { ladderOf, type ReferenceErrors } from '../../accuracy/reference/ladder.js';
 import { analysed } from '../../accuracy/singularities/analysed.js';
 import { handBack } from '../../backends/kernels/workspace.js';
@@ -16,149 +19,175 @@ import type { Solved } from '../../poisson/figures/solved.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { withMeansOf } from '../../solution/measures.js';
 import type { Solution } from '../../solution/solution.js';
-import { blankRow, type Row } from '../rows/row.js';
-import { measure } from './measure.js';
+import { blankRow, joinNotes, type Row } from '../rows/row.js';
+import { measureRowFields } from './measure.js';
 import type { Method } from './method.js';
+import { warnOfModel } from './model-checks.js';
 import { locateProbes } from './probes.js';
-import { theoryOf, warnOfModel } from './theory.js';
+import { predictConvergence } from './theory.js';
 
 /** One solve, ready to run. */
 export interface Job {
   readonly model: Model;
   readonly method: Method;
+  /** The refinement level, or the step of an adaptive series. */
   readonly level: number;
+  /** Whether to find the errors against a reference solution, if the case has no exact one. */
   readonly reference?: boolean;
   readonly wording?: Wording;
-  /** Says which solve this is, and has no results yet. */
+  /** A row that says which solve this is, and has no results yet. */
   readonly row: Row;
 }
 
-/** The exact solution, and the computed one as it is compared with it. */
+/** The exact solution, and the computed one that is compared with it. */
 export interface Comparison {
   readonly exact: Expression;
+  /**
+   * On a part of the domain where u is fixed only up to a constant, this is shifted to the mean of the exact solution.
+   */
   readonly solution: Solution;
 }
 
+/** The row of a solve, with what pictures and exports need of it. A failed solve has only `row` and `badInput`. */
 export interface Outcome {
   readonly row: Row;
   readonly model?: Model;
   readonly mesh?: Mesh;
   readonly setting?: Setting;
   readonly solution?: Solution;
+  /** Present if the case has an exact solution. */
   readonly comparison?: Comparison;
-  /** The solution as it is compared with a reference, before any pin has raised it. */
+  /**
+   * The solution as it is compared with a reference solution. Where u is fixed only up to a constant, this has mean
+   * zero, whereas `solution` takes any value that the case sets at a point.
+   */
   readonly unpinned?: Solution;
+  /** The sweeps of OMSE, the method that optimises its own basis functions. */
   readonly optimisation?: Optimisation;
-  /** The coefficients of the solution in its space. OMSE has none. */
+  /** The coefficients of the solution in its finite-element space. OMSE has none. */
   readonly expansion?: Solved['expansion'];
-  readonly errors?: ReferenceErrors;
-  /** What the message of a row from `solve` proposes. */
+  readonly referenceErrors?: ReferenceErrors;
+  /** If `solve` fell short of its digits, the remedy that the row's message proposes. */
   readonly remedy?: Remedy;
-  /** Whether the row failed because of the input. */
+  /** Whether the solve failed because of a fault in the input. */
   readonly badInput?: boolean;
 }
 
-/** What is kept of the outcomes of one job. */
+/** What a study keeps of one job: a row, or one for each step of an adaptive series. It is plain data. */
 export interface Report {
   readonly rows: readonly Row[];
+  /** Whether every row failed because of a fault in the input. */
   readonly badInput: boolean;
 }
 
-/** Never throws: a failure becomes a failed row. */
-export function solveOn(job: Job, meshOf: () => Mesh, warn: Warn): Outcome {
+/** Runs a job on the mesh that `buildMesh` gives. It never throws: a failure, even of meshing, becomes a failed row. */
+export function solveOnMesh(job: Job, buildMesh: () => Mesh, warn: Warn): Outcome {
   const { model, method } = job;
   const row = blankRow({ ...job.row, level: job.level });
-  let dofs = method.dofs(model.domain.count(job.level, method.cell));
+  // A message about a lack of memory gives the size of the solve, as well as that is known by then.
+  let estimatedDofs = method.estimateDofs(model.domain.count(job.level, method.cell));
   try {
-    const mesh = phase('mesh', () => at(row.case, meshOf));
-    dofs = method.dofs(countByKind(mesh));
-    Object.assign(row, { cells: cellCount(mesh), h: largestDiameter(mesh) });
-    phase('measures', () => warnOfModel(model, warn));
-    const places = locateProbes(model, mesh);
-    const start = performance.now();
-    const result = method.solve(model, mesh, warn);
-    const seconds = (performance.now() - start) / 1000;
-    const solved = pinned(result);
-    const { optimisation } = result;
-    const { solution } = solved;
-    const { exact } = model.problem;
-    const comparable = exact ? withMeansOf(exact, solution, solved.pureNeumann) : solution;
-    const { locations } = solution.mesh === mesh ? places : locateProbes(model, solution.mesh);
-    const figures = phase('measures', () => measure(model, solved, comparable, locations, warn));
-    const { order, orderNote, unbounded, notes, unboundedNotes } = phase('measures', () =>
-      theoryOf(model, result, figures, job.wording),
-    );
-    const errors = job.reference && !exact ? errorsAgainstReference(model, result.solution) : undefined;
-    const note =
-      [
-        errors?.note,
-        ...model.notes,
-        ...notes,
-        ...notesOnConstants(solved),
-        ...result.notes,
-        ...unboundedNotes,
-        ...places.notes,
-      ]
-        .filter(Boolean)
-        .join('\n') || null;
-    if (solved.workspace) handBack(solved.workspace);
-    const sweeps = optimisation && { nodes: optimisation.nodes, functional_by_sweep: optimisation.history };
-    return {
-      row: {
-        ...row,
-        ...figures,
-        ...sweeps,
-        ...(errors && fieldsOf(errors)),
-        seconds,
-        expected_l2_rate: order,
-        note,
-        order_note: orderNote,
-        no_limit: unbounded.length > 0 ? [...unbounded] : null,
-      },
-      model,
-      mesh,
-      unpinned: result.solution,
-      setting: solved.setting,
-      solution,
-      comparison: exact && { exact: exact.expression, solution: comparable },
-      expansion: optimisation ? undefined : solved.expansion,
-      optimisation,
-      errors,
-    };
+    const mesh = phase('mesh', () => at(row.case, buildMesh));
+    estimatedDofs = method.estimateDofs(countByKind(mesh));
+    row.cells = cellCount(mesh);
+    row.h = largestDiameter(mesh);
+    return solveAndMeasure({ ...job, row }, mesh, warn);
   } catch (error) {
-    return failure(row, error, { wording: job.wording, dofs });
+    return failure(row, error, { wording: job.wording, dofs: estimatedDofs });
   }
 }
 
+function solveAndMeasure(job: Job, mesh: Mesh, warn: Warn): Outcome {
+  const { model, method } = job;
+  phase('measures', () => warnOfModel(model, warn));
+  // The probes are located first, so that one outside the domain is refused before a long solve.
+  const probes = locateProbes(model, mesh);
+
+  const startTime = performance.now();
+  const result = method.solve(model, mesh, warn);
+  const seconds = (performance.now() - startTime) / 1000;
+
+  const solved = pinned(result);
+  const { solution } = solved;
+  const comparison = comparisonWithExact(model, solved);
+  // The solution of OMSE may lie on a finer mesh than the job's.
+  const { locations } = solution.mesh === mesh ? probes : locateProbes(model, solution.mesh);
+  const measured = phase('measures', () => measureRowFields(model, solved, comparison, locations, warn));
+  const prediction = phase('measures', () => predictConvergence(model, result, measured, job.wording));
+  const referenceErrors = job.reference && !comparison ? errorsAgainstReference(model, result.solution) : undefined;
+  const note = joinNotes([
+    referenceErrors?.note,
+    ...model.notes,
+    ...prediction.notes,
+    ...notesOnConstants(solved),
+    ...result.notes,
+    ...prediction.unboundedNotes,
+    ...probes.notes,
+  ]);
+  if (solved.workspace) handBack(solved.workspace);
+
+  const { optimisation } = result;
+  const row: Row = {
+    ...job.row,
+    ...measured,
+    ...referenceErrorFields(referenceErrors),
+    nodes: optimisation?.nodes ?? null,
+    functional_by_sweep: optimisation?.history ?? null,
+    seconds,
+    expected_l2_rate: prediction.order,
+    note,
+    order_note: prediction.orderNote,
+    no_limit: prediction.unboundedNames.length > 0 ? prediction.unboundedNames : null,
+  };
+  return {
+    row,
+    model,
+    mesh,
+    unpinned: result.solution,
+    setting: solved.setting,
+    solution,
+    comparison,
+    expansion: optimisation ? undefined : solved.expansion,
+    optimisation,
+    referenceErrors,
+  };
+}
+
+/** Pairs a solution with the exact one, if the case has an exact one. */
+export function comparisonWithExact({ problem }: Model, { solution, pureNeumann }: Solved): Comparison | undefined {
+  const { exact } = problem;
+  if (!exact) return undefined;
+  return { exact: exact.expression, solution: withMeansOf(exact, solution, pureNeumann) };
+}
+
+/** Measures a solution against a much more accurate one, which is computed once for each problem and then kept. */
 export function errorsAgainstReference({ problem, domain }: Model, solution: Solution): ReferenceErrors {
   return ladderOf(analysed(problem, domain)).errorsOf(solution);
 }
 
-function fieldsOf({ l2, h1, energy }: ReferenceErrors): Partial<Row> {
+function referenceErrorFields(errors: ReferenceErrors | undefined): Partial<Row> {
   return {
-    reference_distance: l2 ?? null,
-    reference_l2_error: l2 ?? null,
-    reference_h1_error: h1 ?? null,
-    energy_error_lower: energy?.lower ?? null,
-    energy_error_upper: energy?.upper ?? null,
+    reference_distance: errors?.l2 ?? null,
+    reference_l2_error: errors?.l2 ?? null,
+    reference_h1_error: errors?.h1 ?? null,
+    energy_error_lower: errors?.energy?.lower ?? null,
+    energy_error_upper: errors?.energy?.upper ?? null,
   };
 }
 
-/** `dofs` are about those of the solve, where they are known. */
+/**
+ * The outcome of a solve that threw `error`. Its row says which solve it was and keeps the size of the mesh, but has no
+ * results. `dofs` is the approximate size of the solve, for the message.
+ */
 export function failure(
   row: Row,
   error: unknown,
   { wording, dofs }: { wording?: Wording; dofs?: number } = {},
 ): Outcome {
-  const { cells, h } = row;
+  const size = dofs ? `about ${grouped(dofs)} dofs` : undefined;
+  const message = messageOf(error, { size, wording });
   return {
-    row: {
-      ...blankRow(row),
-      cells,
-      h,
-      status: 'failed',
-      message: messageOf(error, { size: dofs ? `about ${grouped(dofs)} dofs` : undefined, wording }),
-    },
+    row: { ...blankRow(row), cells: row.cells, h: row.h, status: 'failed', message },
     badInput: error instanceof InputError,
   };
 }

@@ -1,3 +1,5 @@
+// Post-processing: fills the fields of a row that come from the computed solution.
+
 import { Workspace } from '../../backends/kernels/workspace.js';
 import type { Warn } from '../../base/errors.js';
 import type { Model } from '../../case/case.js';
@@ -14,24 +16,27 @@ import { valuesAt } from '../../solution/measures.js';
 import type { Solution } from '../../solution/solution.js';
 import { fieldsOfFigures } from '../rows/row-figures.js';
 import { blankProbe, type Probe, type Row } from '../rows/row.js';
-import { outputsOn, outputValues } from './outputs.js';
+import type { Comparison } from './job.js';
+import { bindOutputs, evaluateOutputs } from './outputs.js';
 
 /**
- * The fields of a row that come from the solution: its figures, its outputs and, with an exact solution, its errors.
- * `comparable` is the solution as it is compared with the exact one, which may differ by a constant.
+ * Measures the size of a solve, its figures, its outputs and, given a `comparison` with an exact solution, its errors.
  */
-export function measure(
+export function measureRowFields(
   model: Model,
   solved: Solved,
-  comparable: Solution,
+  comparison: Comparison | undefined,
   probeLocations: Location[],
   warn: Warn,
 ): Partial<Row> {
   const { setting, solution, dofs, unknowns, iterations, functional } = solved;
+  const { exact } = model.problem;
   const figures = measureFigures({ solved, probes: probeLocations, warn });
+  const probes = model.probes.map((probe, k) => describeProbe(probe, probeLocations[k], solution, comparison));
+  const errors = exact && comparison ? errorFields(exact, comparison.solution, warn, solved.workspace) : {};
   const fields: Partial<Row> = {
-    ...fieldsOfFigures(figures, describeProbes(model, solution, comparable, probeLocations)),
-    ...errorFields(model.problem.exact, comparable, solved.workspace, warn),
+    ...fieldsOfFigures(figures, probes),
+    ...errors,
     dofs,
     unknowns,
     iterations,
@@ -39,44 +44,45 @@ export function measure(
     insulated_edges: solved.insulatedEdges,
     probes_at_vertices: probeLocations.length > 0 ? probesAtVertices(solution.mesh, probeLocations) : null,
   };
-  return { ...fields, outputs: outputValues(outputsOn(model, setting), fields, warn) };
+  // Outputs are formulas of the other figures, so they come last.
+  return { ...fields, outputs: evaluateOutputs(bindOutputs(model, setting), fields, warn) };
 }
 
-/** All that a row says of each probe but the value of u, which is a figure. */
-function describeProbes(
-  { probes, problem }: Model,
+/** All that a row says of a probe but the value of u, which is measured with the other figures. */
+function describeProbe(
+  { name, point: [x, y] }: Model['probes'][number],
+  location: Location,
   solution: Solution,
-  comparable: Solution,
-  locations: Location[],
-): Probe[] {
-  return probes.map(({ name = null, point: [x, y] }, k) => {
-    const [u, dx, dy] = valuesAt(solution, locations[k]);
-    // Where u is decided only up to a constant, the exact solution is shifted to the constant that was chosen.
-    const exact = problem.exact
-      ? valueAt(problem.exact.expression, x, y) + (u - valuesAt(comparable, locations[k])[0])
-      : NaN;
-    const gradient: Probe['gradient'] = Number.isFinite(dx + dy) ? [dx, dy] : null;
-    return { ...blankProbe(), name, x, y, gradient, exact: Number.isFinite(exact) ? exact : null };
-  });
+  comparison: Comparison | undefined,
+): Probe {
+  const [u, dx, dy] = valuesAt(solution, location);
+  const probe: Probe = { ...blankProbe(), name: name ?? null, x, y };
+  if (Number.isFinite(dx + dy)) probe.gradient = [dx, dy];
+  if (comparison) {
+    // Where u is fixed only up to a constant, the exact value is shifted to the constant that the solution has.
+    const [comparedU] = valuesAt(comparison.solution, location);
+    const exact = valueAt(comparison.exact, x, y) + (u - comparedU);
+    if (Number.isFinite(exact)) probe.exact = exact;
+  }
+  return probe;
 }
 
 /** The numbers, from 1, of the probes that lie on vertices of the mesh. */
 function probesAtVertices(mesh: Mesh, locations: Location[]): number[] {
-  return locations.flatMap(({ cell, reference }, k) =>
-    placeOnOutline(kindOf(mesh, cell), reference)?.t === 0 ? k + 1 : [],
-  );
+  const numbers: number[] = [];
+  for (const [k, { cell, reference }] of locations.entries()) {
+    // A vertex is the start, t = 0, of a side of the cell.
+    if (placeOnOutline(kindOf(mesh, cell), reference)?.t === 0) numbers.push(k + 1);
+  }
+  return numbers;
 }
 
-function errorFields(
-  exact: Formula | undefined,
-  solution: Solution,
-  workspace = new Workspace(),
-  warn: Warn,
-): Partial<Row> {
-  if (!exact) return {};
-  const norms = workspace.scoped(() =>
-    errorNorms(solution, exact, workspace.compiled && new SolutionBatches(workspace, solution.mesh)),
-  );
+/** The norms of u − u_h and of u. If the solve has a WebAssembly workspace, they are integrated there in batches. */
+function errorFields(exact: Formula, solution: Solution, warn: Warn, workspace = new Workspace()): Partial<Row> {
+  const norms = workspace.scoped(() => {
+    const batches = workspace.compiled ? new SolutionBatches(workspace, solution.mesh) : undefined;
+    return errorNorms(solution, exact, batches);
+  });
   if (!norms.settled) {
     warn(`${exact.place}: its gradient is too singular or too rough to integrate here, so h1_error may be too low.`);
   }

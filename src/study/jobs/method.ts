@@ -1,3 +1,7 @@
+// A `Method` is what a job needs of a discretisation: which cells it takes, how large its solve will be, and the solve
+// itself. This file defines that interface and implements it for finite elements. omse-method.ts has the other
+// implementation.
+
 import { expectedOrder, type ExpectedOrder } from '../../accuracy/orders/expected-order.js';
 import type { Threads } from '../../backends/kernels/team.js';
 import { sumOf } from '../../base/arrays.js';
@@ -10,7 +14,7 @@ import { GOOD_ENOUGH } from '../../bases/functions/resolution.js';
 import type { Model } from '../../case/case.js';
 import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
-import { discontinuity, withJumps } from '../../diagnostics/continuity.js';
+import { discontinuity, withJumps, type Discontinuity } from '../../diagnostics/continuity.js';
 import { diagnoseSetting } from '../../diagnostics/setting.js';
 import { diagnoseSolved, notesOn, warnOfImbalance } from '../../diagnostics/solved.js';
 import { countByKind } from '../../meshing/queries/sizes.js';
@@ -20,36 +24,36 @@ import type { Problem } from '../../poisson/problem/problem.js';
 import { settingOf, type Setting } from '../../poisson/problem/setting.js';
 import { solveGalerkin } from '../../poisson/solve.js';
 
-/** What a SPEC stands for: a way to solve a model on a mesh. */
 export interface Method {
-  /** The cells that it needs, or undefined if it takes either kind. */
+  /** The kind of cell that the method needs, or undefined if it takes both triangles and quadrilaterals. */
   readonly cell?: CellKind;
-  /** Undefined for OMSE. */
+  /** The finite-element basis. OMSE has none, since it finds its own functions. */
   readonly basis?: Basis;
-  /** The files that were read for it. */
+  /** The paths of the files from which the basis was read. */
   readonly inputs?: readonly string[];
-  /** About how many dofs it has on a large mesh with these cells. */
-  dofs(counts: Record<CellKind, number>): number;
-  solve(model: Model, mesh: Mesh, warn: Warn): Result;
+  /** About how many dofs the method has on a large mesh with these numbers of cells. */
+  estimateDofs(cellCounts: Record<CellKind, number>): number;
+  solve(model: Model, mesh: Mesh, warn: Warn): MethodResult;
 }
 
-export interface Result extends Solved {
+export interface MethodResult extends Solved {
+  /** The record of the sweeps, if the method is OMSE. */
   readonly optimisation?: Optimisation;
-  /** Remarks that belong with the figures. */
+  /** Remarks for the row. */
   readonly notes: readonly string[];
-  /** The order that theory gives for a smooth solution; found only when it is asked for. */
-  expect(): ExpectedOrder;
+  /** The L2 order that theory gives if u is smooth. It is a function because it may have to build a finer mesh. */
+  smoothOrder(): ExpectedOrder;
 }
 
 export interface MethodOptions {
-  /** Solves with a basis that is discontinuous on the mesh, which is otherwise refused. */
+  /** Whether to solve with a basis that is discontinuous on the mesh, which is otherwise refused. */
   readonly allowDiscontinuous?: boolean;
-  /** Those that a large solve may use; by default one. The figures do not depend on them. */
+  /** The threads that a large solve may use; by default one. The figures do not depend on them. */
   readonly threads?: Threads;
 }
 
-/** The setting of a solve, once the user has been told what it shows. */
-export function diagnosed(problem: Problem, mesh: Mesh, warn: Warn, threads?: Threads): Setting {
+/** Lays a problem on a mesh, and warns of the faults that this shows. */
+export function checkedSetting(problem: Problem, mesh: Mesh, warn: Warn, threads?: Threads): Setting {
   return phase('assembly', () => {
     const setting = { ...settingOf(problem, mesh), threads };
     diagnoseSetting(setting, warn);
@@ -57,54 +61,70 @@ export function diagnosed(problem: Problem, mesh: Mesh, warn: Warn, threads?: Th
   });
 }
 
+/** The Galerkin method with a finite-element basis, which has an element for one kind of cell or for both. */
 export function elementMethod(basis: Basis, { allowDiscontinuous = false, threads }: MethodOptions): Method {
   const { elements } = basis;
   return {
     basis,
     cell: elements.length === 1 ? elements[0].cell : undefined,
-    dofs: (counts) => elements.reduce((sum, element) => sum + (counts[element.cell] * dofsPerCell(element) || 0), 0),
-    solve({ problem, solver, domain }, mesh, warn) {
+    // An infinite count of cells times no dofs is NaN, which counts as 0.
+    estimateDofs: (cellCounts) => sumOf(elements, (element) => cellCounts[element.cell] * dofsPerCell(element) || 0),
+    solve(model, mesh, warn) {
       const jump = discontinuity(basis, mesh);
-      if (jump?.order === 0 && !allowDiscontinuous) {
-        throw new InputError(`${jump.finding} ${jump.verdict()} ${jump.remedy},`, { remedy: 'allowDiscontinuous' });
-      }
-      if (jump?.order === 0) warn(`${jump.finding} ${jump.verdict()}`);
-      else if (jump) {
-        for (const warning of elements.flatMap((element) => jumpWarning(basis, element) ?? [])) warn(warning);
-      }
-      const roughness = Math.max(...elements.map(({ quadratureError }) => quadratureError));
-      if (roughness > GOOD_ENOUGH) {
-        warn(
-          `${basis.name}: the integrals of its functions are right only to about ${brief(roughness, 1)}, and so are its figures.`,
-        );
-      }
-      const setting = diagnosed(problem, mesh, warn, threads);
-      const galerkin = solveGalerkin(setting, basis, solver);
+      if (jump) reportDiscontinuity(basis, jump, allowDiscontinuous, warn);
+      warnOfQuadratureError(basis, warn);
+      const setting = checkedSetting(model.problem, mesh, warn, threads);
+      const galerkin = solveGalerkin(setting, basis, model.solver);
       const solved = phase('measures', () => measureGalerkin(galerkin));
       diagnoseSolved(solved, warn);
       warnOfImbalance(solved, warn);
-      const isDistorted = Boolean(domain.refinement.distorted) && countByKind(mesh).quad > 0;
-      const expect = (): ExpectedOrder => {
-        const finer = levelToJudgeOrder(domain, mesh);
-        const smooth = expectedOrder(basis, finer ? settingOf(problem, finer) : setting, domain.refinement);
-        return withJumps(basis.name, smooth, finer ? discontinuity(basis, finer) : jump, isDistorted);
-      };
-      return { ...solved, notes: notesOn(solved), expect };
+      return { ...solved, notes: notesOn(solved), smoothOrder: () => smoothOrderOf(basis, model, setting, jump) };
     },
   };
 }
 
-/**
- * An order of convergence depends on the jumps and the cell shapes of the finer levels. A single cell has no jumps, and a
- * single row no distortion, so for those this gives the next level to judge by.
- */
-function levelToJudgeOrder(domain: Model['domain'], mesh: Mesh): Mesh | undefined {
-  const kind = kindOf(mesh, 0);
-  const isUndistorted = domain.refinement.startsUndistorted && cellCount(mesh) <= domain.count(0, kind)[kind];
-  return cellCount(mesh) === 1 || isUndistorted ? domain.mesh(1, kind) : undefined;
+/** A space whose jumps leave it no order of convergence is refused, unless it is allowed. Other jumps get a warning. */
+function reportDiscontinuity(basis: Basis, jump: Discontinuity, isAllowed: boolean, warn: Warn): void {
+  if (jump.order === 0) {
+    const message = `${jump.finding} ${jump.verdict()}`;
+    if (!isAllowed) throw new InputError(`${message} ${jump.remedy},`, { remedy: 'allowDiscontinuous' });
+    warn(message);
+    return;
+  }
+  for (const element of basis.elements) {
+    const warning = jumpWarning(basis, element);
+    if (warning !== undefined) warn(warning);
+  }
 }
 
-/** An edge belongs to two cells, and a vertex on average to four quadrilaterals or six triangles. */
+function warnOfQuadratureError({ name, elements }: Basis, warn: Warn): void {
+  const error = Math.max(...elements.map(({ quadratureError }) => quadratureError));
+  if (error > GOOD_ENOUGH) {
+    warn(`${name}: the integrals of its functions are right only to about ${brief(error, 1)}, and so are its figures.`);
+  }
+}
+
+/**
+ * The L2 order for a smooth u. It depends on the shapes of the cells and on the jumps between them as the mesh is
+ * refined. A mesh of one cell has no jumps, and the coarsest mesh of a distorted family may have no distortion yet, so
+ * those are judged by the mesh of level 1 instead.
+ */
+function smoothOrderOf(basis: Basis, model: Model, setting: Setting, jump: Discontinuity | undefined): ExpectedOrder {
+  const { problem, domain } = model;
+  const { refinement } = domain;
+  const { mesh } = setting;
+  const kind = kindOf(mesh, 0);
+  const isDistorted = Boolean(refinement.distorted) && countByKind(mesh).quad > 0;
+  const isNotYetDistorted = refinement.startsUndistorted && cellCount(mesh) <= domain.count(0, kind)[kind];
+  if (cellCount(mesh) === 1 || isNotYetDistorted) {
+    const finerMesh = domain.mesh(1, kind);
+    const finerOrder = expectedOrder(basis, settingOf(problem, finerMesh), refinement);
+    return withJumps(basis.name, finerOrder, discontinuity(basis, finerMesh), isDistorted);
+  }
+  return withJumps(basis.name, expectedOrder(basis, setting, refinement), jump, isDistorted);
+}
+
+/** In a large mesh, two cells share an edge, and on average four quadrilaterals or six triangles share a vertex. */
 function dofsPerCell({ cell, dofs }: Element): number {
   const shares = { vertex: cell === 'quad' ? 1 / 4 : 1 / 6, edge: 1 / 2, cell: 1 };
   return sumOf(dofs, ({ entity }) => shares[entity]);

@@ -1,7 +1,13 @@
+// OMSE as a `Method`. OMSE solves on a rectangular grid, and optimises its one-dimensional basis functions for the
+// problem in repeated sweeps (see src/omse/). Its analytic form represents those functions as polynomials of high
+// degree, and its spline form as piecewise linear functions. This file checks the options of a SPEC and calls the right
+// form.
+
 import type { ExpectedOrder } from '../../accuracy/orders/expected-order.js';
 import { InputError, type Warn } from '../../base/errors.js';
 import { matchName } from '../../base/names.js';
 import { truthOfWord } from '../../base/text.js';
+import type { Basis } from '../../bases/element.js';
 import { OMSE_FORMS, omseFormOf } from '../../bases/omse-forms.js';
 import type { Spec } from '../../bases/spec.js';
 import { resolveBasis } from '../../case/basis/resolve-basis.js';
@@ -15,73 +21,113 @@ import { requirePlainProblem } from '../../omse/problem.js';
 import { solveSpline } from '../../omse/spline.js';
 import type { OmseSolved } from '../../omse/sweeps.js';
 import type { Problem } from '../../poisson/problem/problem.js';
-import { diagnosed, type Method, type Result } from './method.js';
+import { checkedSetting, type Method, type MethodResult } from './method.js';
 
-/** Undefined if the SPEC names something else. */
+const MAX_SWEEPS = 100_000;
+const MAX_DEGREE = 60;
+const MAX_SUBDIVISIONS = 256;
+
+/** The value of each option by its name, with 1 for true and 0 for false. */
+type OptionValues = Pick<ReadonlyMap<string, number>, 'get'>;
+
+/** What both forms take. */
+interface SweepOptions {
+  readonly tolerance: number;
+  readonly sweeps: number;
+  readonly bilinear: Basis;
+}
+
+/**
+ * The method for a SPEC that names a form of OMSE, or else undefined. Its options may use the parameters in `scope`.
+ */
 export function omseMethod(spec: Spec, scope: Scope): Method | undefined {
-  const name = omseFormOf(spec.name);
-  if (!name) return undefined;
-  const written = new Map<string, Scalar>(Object.entries(OMSE_FORMS[name].defaults));
-  for (const [key, value] of spec.options) written.set(matchName(key, [...written.keys()], 'option'), value);
-  const asNumber = (value: Scalar): Scalar =>
-    truthOfWord(`${value}`) === undefined ? value : Number(truthOfWord(`${value}`));
-  const values = resolveParameters(new Map([...written].map(([key, value]) => [key, asNumber(value)])), {
-    outer: scope,
-  });
-  const whole = (key: string, least: number, most: number): number => {
-    const value = Number(values.get(key));
-    if (Number.isInteger(value) && value >= least && value <= most) return value;
-    throw new InputError(
-      `${key} is ${value}; give ${most === 1 ? 'true or false' : `a whole number from ${least} to ${most}`}.`,
-    );
-  };
+  const formName = omseFormOf(spec.name);
+  if (!formName) return undefined;
+  const values = optionValues(OMSE_FORMS[formName].defaults, spec, scope);
   const tolerance = Number(values.get('tolerance'));
   if (!(tolerance >= 0 && tolerance < 1)) {
     throw new InputError(`tolerance is ${tolerance}; give a number from 0 to below 1.`);
   }
-  const common = { tolerance, sweeps: whole('sweeps', 1, 100_000), bilinear: resolveBasis('bilinear') };
+  const sweeps = integerOption(values, 'sweeps', 1, MAX_SWEEPS);
+  const sweepOptions = { tolerance, sweeps, bilinear: resolveBasis('bilinear') };
+  return formName === 'omse-analytic' ? analyticMethod(values, sweepOptions) : splineMethod(values, sweepOptions);
+}
 
-  if (name === 'omse-analytic') {
-    const degree = whole('degree', 2, 60);
-    return {
-      cell: 'quad',
-      dofs: ({ quad }) => quad * degree ** 2,
-      solve({ problem }, mesh, warn) {
-        const grid = gridFor(problem, mesh);
-        const solved = solveAnalytic(grid, diagnosed(problem, grid.mesh, warn), { ...common, degree });
-        return omseResult(solved, () => ({ order: null }), warn);
-      },
-    };
-  }
-  const r = whole('r', 1, 256);
-  const symmetric = whole('symmetric', 0, 1);
-  const shared = whole('shared', 0, 1);
-  if (shared && !symmetric) {
-    throw new InputError('the shared function is even; leave out symmetric=false or shared=true.');
-  }
-  const form = shared ? 'shared' : symmetric ? 'symmetric' : 'free';
+function analyticMethod(values: OptionValues, sweepOptions: SweepOptions): Method {
+  const degree = integerOption(values, 'degree', 2, MAX_DEGREE);
   return {
     cell: 'quad',
-    // Memory goes with the fine grid.
-    dofs: ({ quad }) => quad * r * r,
+    estimateDofs: ({ quad }) => quad * degree ** 2,
     solve({ problem }, mesh, warn) {
       const grid = gridFor(problem, mesh);
-      const solved = solveSpline(grid, diagnosed(problem, fineMesh(grid, r), warn), { ...common, r, form });
-      return omseResult(solved, () => ({ order: 2 }), warn);
+      const solved = solveAnalytic(grid, checkedSetting(problem, grid.mesh, warn), { ...sweepOptions, degree });
+      return omseResult(solved, { order: null }, warn);
     },
   };
 }
 
+function splineMethod(values: OptionValues, sweepOptions: SweepOptions): Method {
+  // Each cell is divided into r × r cells of a fine grid, on which the solution is bilinear.
+  const r = integerOption(values, 'r', 1, MAX_SUBDIVISIONS);
+  const form = splineForm(values);
+  return {
+    cell: 'quad',
+    // The estimate serves to limit memory, which grows with the fine grid.
+    estimateDofs: ({ quad }) => quad * r * r,
+    solve({ problem }, mesh, warn) {
+      const grid = gridFor(problem, mesh);
+      const solved = solveSpline(grid, checkedSetting(problem, fineMesh(grid, r), warn), { ...sweepOptions, r, form });
+      return omseResult(solved, { order: 2 }, warn);
+    },
+  };
+}
+
+function splineForm(values: OptionValues): 'shared' | 'symmetric' | 'free' {
+  const isSymmetric = booleanOption(values, 'symmetric');
+  const isShared = booleanOption(values, 'shared');
+  if (isShared && !isSymmetric) {
+    throw new InputError('the shared function is even; leave out symmetric=false or shared=true.');
+  }
+  if (isShared) return 'shared';
+  return isSymmetric ? 'symmetric' : 'free';
+}
+
+/** Evaluates the options of a SPEC, each of which is a formula or a word for true or false, over their defaults. */
+function optionValues(defaults: Readonly<Record<string, Scalar>>, spec: Spec, scope: Scope): OptionValues {
+  const formulas = new Map(Object.entries(defaults));
+  for (const [key, value] of spec.options) formulas.set(matchName(key, [...formulas.keys()], 'option'), value);
+  for (const [key, value] of formulas) {
+    const truth = truthOfWord(String(value));
+    if (truth !== undefined) formulas.set(key, truth ? 1 : 0);
+  }
+  return resolveParameters(formulas, { outer: scope });
+}
+
+function integerOption(values: OptionValues, key: string, min: number, max: number): number {
+  const value = Number(values.get(key));
+  if (Number.isInteger(value) && value >= min && value <= max) return value;
+  throw new InputError(`${key} is ${value}; give a whole number from ${min} to ${max}.`);
+}
+
+function booleanOption(values: OptionValues, key: string): boolean {
+  const value = Number(values.get(key));
+  if (value === 0 || value === 1) return value === 1;
+  throw new InputError(`${key} is ${value}; give true or false.`);
+}
+
+/** Refuses a problem or a mesh that OMSE does not cover. */
 function gridFor(problem: Problem, mesh: Mesh): Grid {
   requirePlainProblem(problem);
   return gridOf(mesh);
 }
 
-function omseResult(solved: OmseSolved, expect: () => ExpectedOrder, warn: Warn): Result {
-  const { notes } = solved.optimisation;
+/** Gives the warnings of a finished solve, and adds its notes and its expected order. */
+function omseResult(solved: OmseSolved, order: ExpectedOrder, warn: Warn): MethodResult {
   diagnoseSolved(solved, warn);
-  notes.forEach((note) => warn(note));
-  const finding = imbalanceOf(solved.balance);
-  const imbalance = finding ? [`OMSE's functions do not hold a constant, so ${finding}.`] : [];
-  return { ...solved, expect, notes: [...notes, ...notesOn(solved), ...imbalance] };
+  for (const note of solved.optimisation.notes) warn(note);
+  const notes = [...solved.optimisation.notes, ...notesOn(solved)];
+  // Fluxes balance the source exactly only if v = 1 is a test function.
+  const imbalance = imbalanceOf(solved.balance);
+  if (imbalance) notes.push(`OMSE's functions do not hold a constant, so ${imbalance}.`);
+  return { ...solved, smoothOrder: () => order, notes };
 }

@@ -1,8 +1,12 @@
+// An output is a formula of figures that a case defines, such as flux_top / probe_1. This file ties the variables of
+// those formulas to the figures of a solve, and evaluates them.
+
 import { at, type Warn } from '../../base/errors.js';
 import { matchName } from '../../base/names.js';
 import type { Model } from '../../case/case.js';
-import { spelledForFormulas, type Output } from '../../case/outputs/outputs.js';
-import { replaced, valueWith, variable, variablesIn } from '../../formula/tree.js';
+import { spelledForFormulas } from '../../case/outputs/output-names.js';
+import type { Output } from '../../case/outputs/outputs.js';
+import { replaced, valueWith, variable, variablesIn, type Expression } from '../../formula/tree.js';
 import { BOUNDARY_FAMILIES, FLOATING, FLUX, memberName } from '../../poisson/figures/catalogue.js';
 import { namedEdges } from '../../poisson/figures/fluxes.js';
 import { isMemberOf } from '../../poisson/figures/names.js';
@@ -10,46 +14,47 @@ import type { Setting } from '../../poisson/problem/setting.js';
 import { figureOf } from '../rows/row-figures.js';
 import type { Row } from '../rows/row.js';
 
-/** The outputs of a model, with the variables that stand for boundaries spelled as the setting spells them. */
-export function outputsOn({ outputs }: Model, setting: Setting, boundaries?: Iterable<string>): Output[] {
+/**
+ * The outputs of a model, with each variable that refers to a boundary renamed to the exact name of its figure. A
+ * formula has to write flux_hot_side for the boundary "hot side", and the names of boundaries are known only once there
+ * is a mesh. `boundaryNames` are by default those of the setting. A variable that matches no boundary is refused.
+ */
+export function bindOutputs({ outputs }: Model, setting: Setting, boundaryNames?: Iterable<string>): Output[] {
   if (outputs.length === 0) return [];
-  const columns = [
-    ...[...(boundaries ?? namedEdges(setting).keys())].map((name) => memberName(FLUX, name)),
+  const figureNames = [
+    ...Array.from(boundaryNames ?? namedEdges(setting).keys(), (name) => memberName(FLUX, name)),
     ...setting.ties.floating.map(({ condition }) => memberName(FLOATING, condition.name)),
   ];
-  const spellings = columns.map(spelledForFormulas);
+  const spellings = figureNames.map(spelledForFormulas);
+  const figureNameOf = (written: string): string => {
+    if (figureNames.includes(written)) return written;
+    return figureNames[spellings.indexOf(matchName(written, spellings, 'figure'))];
+  };
+
   return outputs.map((output) => {
-    const names = [...variablesIn(output.expression)].filter((name) =>
-      BOUNDARY_FAMILIES.some((family) => isMemberOf(family, name)),
-    );
-    const columnOf = (name: string): string =>
-      columns.includes(name)
-        ? name
-        : columns[spellings.indexOf(at(output.place, () => matchName(name, spellings, 'figure')))];
-    return {
-      ...output,
-      expression: replaced(
-        output.expression,
-        Object.fromEntries(names.map((name) => [name, variable(columnOf(name))])),
-      ),
-    };
+    const replacements: Record<string, Expression> = {};
+    for (const name of variablesIn(output.expression)) {
+      if (!BOUNDARY_FAMILIES.some((family) => isMemberOf(family, name))) continue;
+      replacements[name] = variable(at(output.place, () => figureNameOf(name)));
+    }
+    return { ...output, expression: replaced(output.expression, replacements) };
   });
 }
 
-/** Those that are no finite number are left out, with a warning. */
-export function outputValues(outputs: readonly Output[], figures: Partial<Row>, warn: Warn): Record<string, number> {
-  return Object.fromEntries(
-    outputs.flatMap(({ name, expression, place }) => {
-      const value = valueWith(
-        expression,
-        Object.fromEntries([...variablesIn(expression)].map((each) => [each, figureOf(figures, each) ?? NaN])),
+/** The value of each output by its name. One that is not a finite number is left out, with a warning. */
+export function evaluateOutputs(outputs: readonly Output[], figures: Partial<Row>, warn: Warn): Record<string, number> {
+  const values = new Map<string, number>();
+  for (const { name, expression, place } of outputs) {
+    const inputs = [...variablesIn(expression)].map((figure) => [figure, figureOf(figures, figure) ?? NaN]);
+    const value = valueWith(expression, Object.fromEntries(inputs));
+    if (Number.isFinite(value)) {
+      values.set(name, value);
+    } else {
+      warn(
+        `${place}: it comes to ${value}, so it is left out; ` +
+          'check the formula for a division by 0 or a root of a negative number.',
       );
-      if (!Number.isFinite(value)) {
-        warn(
-          `${place}: it comes to ${value}, so it is left out; check the formula for a division by 0 or a root of a negative number.`,
-        );
-      }
-      return Number.isFinite(value) ? [[name, value]] : [];
-    }),
-  );
+    }
+  }
+  return Object.fromEntries(values);
 }

@@ -1,3 +1,7 @@
+// A probe is a point at which a case asks for u. This file finds the probes in a mesh. Straight edges cut off part of a
+// convex curved boundary, so a probe on the true curve may lie just outside the mesh. It is then taken at the nearest
+// point.
+
 import { InputError } from '../../base/errors.js';
 import { brief, pointText } from '../../base/text.js';
 import type { Model } from '../../case/case.js';
@@ -9,55 +13,64 @@ import { locate, type Location } from '../../meshing/queries/locate.js';
 import { pointWithin } from '../../meshing/queries/nearest.js';
 import { placeOf, placeOnFacet } from '../../meshing/queries/place.js';
 
-/** Of the sagitta of a chord, which is an estimate: how far beyond the chord a point of the true curve may be. */
-const BEYOND_CHORD = 1.5;
+type Probes = Model['probes'];
 
-export interface ProbePlaces {
-  readonly locations: Location[];
-  /** On the probes that were moved. */
-  readonly notes: string[];
-}
+/**
+ * How far outside a boundary edge a probe may lie, in sagittas. The sagitta, the greatest distance from a chord to its
+ * arc, is only estimated from the mesh, so this is more than 1.
+ */
+const MAX_SAGITTAS_OUTSIDE = 1.5;
 
-/** A probe on a curve that the mesh cuts off is taken at the nearest point. Any other outside the domain is refused. */
-export function locateProbes({ probes, domain }: Model, mesh: Mesh): ProbePlaces {
+/** The location of each probe, and a note for each that had to be moved. A probe that is far outside is refused. */
+export function locateProbes({ probes, domain }: Model, mesh: Mesh): { locations: Location[]; notes: string[] } {
   const notes: string[] = [];
-  const locations = locate(
-    mesh,
-    probes.map(({ point }) => point),
-  ).map((location, k) => {
+  const locations = locateExactly(probes, mesh).map((location, k) => {
     if (location) return location;
-    const { point, place } = probes[k];
-    const chords = chordsOf(domain.coarsest());
-    const { edge, t, distance } = chords.nearest(point);
-    const facet = edgesOf(chords.mesh).firstFacet[edge];
-    const nearest = placeOnFacet(chords.mesh, facet, t);
-    const [near] = distance <= BEYOND_CHORD * Math.abs(chords.bulgeOf(edge)) ? locate(mesh, [nearest]) : [];
-    const gap = brief(distanceBetween(point, nearest), 2);
-    const there = pointText(...nearest);
-    if (!near) {
-      throw new InputError(
-        `${place}: the probe ${pointText(...point)} is outside the domain, ${gap} from its nearest point ${there}; move it inside.`,
-      );
-    }
-    notes.push(
-      `The probe ${pointText(...point)} is ${gap} outside the mesh, which cuts off the curve there; it is taken at the nearest point, ${there}.`,
-    );
-    return near;
+    const snapped = snapToBoundary(probes[k], domain.coarsest(), mesh);
+    notes.push(snapped.note);
+    return snapped.location;
   });
   return { locations, notes };
 }
 
-/** The probes at points that every mesh cut from this one holds: one that lies just outside is moved onto the boundary. */
-export function probesWithin(model: Model, mesh: Mesh): { moved: Model['probes']; notes: string[] } {
+/** The probes at points that lie in this mesh and in every refinement of it, and a note for each that was outside. */
+export function moveProbesInside(model: Model, mesh: Mesh): { probes: Probes; notes: string[] } {
   const { locations, notes } = locateProbes(model, mesh);
-  const found = locate(
-    mesh,
-    model.probes.map(({ point }) => point),
-  );
-  const moved = model.probes.map((probe, k) => {
-    const { cell, reference } = locations[k];
-    const point = found[k] ? probe.point : placeOf(mesh, cell, reference);
-    return { ...probe, point: pointWithin(mesh, locations[k], point) };
+  const exactLocations = locateExactly(model.probes, mesh);
+  const probes = model.probes.map((probe, k) => {
+    const location = locations[k];
+    const point = exactLocations[k] ? probe.point : placeOf(mesh, location.cell, location.reference);
+    // Even a point that was located may be outside its cell by round-off.
+    return { ...probe, point: pointWithin(mesh, location, point) };
   });
-  return { moved, notes };
+  return { probes, notes };
+}
+
+/** A probe that is outside the mesh gets no location. */
+function locateExactly(probes: Probes, mesh: Mesh): (Location | undefined)[] {
+  const points = probes.map(({ point }) => point);
+  return locate(mesh, points);
+}
+
+/** Locates in `mesh` the point of the coarsest mesh's boundary that is nearest to a probe outside it. */
+function snapToBoundary(probe: Probes[number], coarsest: Mesh, mesh: Mesh): { location: Location; note: string } {
+  const chords = chordsOf(coarsest);
+  const { edge, t, distance } = chords.nearest(probe.point);
+  const nearest = placeOnFacet(chords.mesh, edgesOf(chords.mesh).firstFacet[edge], t);
+  const mayBeOnCurve = distance <= MAX_SAGITTAS_OUTSIDE * Math.abs(chords.bulgeOf(edge));
+  const location = mayBeOnCurve ? locate(mesh, [nearest])[0] : undefined;
+
+  const probeText = pointText(...probe.point);
+  const nearestText = pointText(...nearest);
+  const gap = brief(distanceBetween(probe.point, nearest), 2);
+  if (!location) {
+    throw new InputError(
+      `${probe.place}: the probe ${probeText} is outside the domain, ${gap} from its nearest point ${nearestText}; ` +
+        'move it inside.',
+    );
+  }
+  const note =
+    `The probe ${probeText} is ${gap} outside the mesh, which cuts off the curve there; ` +
+    `it is taken at the nearest point, ${nearestText}.`;
+  return { location, note };
 }

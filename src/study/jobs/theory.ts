@@ -1,164 +1,154 @@
+// What a priori theory predicts for a solve under refinement: the order of convergence, given the basis and the
+// singularities of the problem, and the figures that grow without bound instead of converging.
+
 import { columnOf, namesIn, type Derived } from '../../accuracy/intervals/output-figures.js';
-import type { ExpectedOrder } from '../../accuracy/orders/expected-order.js';
 import { withSingularities } from '../../accuracy/orders/singular-order.js';
 import { analysed } from '../../accuracy/singularities/analysed.js';
 import { WHOLE } from '../../accuracy/singularities/exponents.js';
 import { singularityText, type Singularity } from '../../accuracy/singularities/singularity.js';
 import { unboundedFigures, unboundedNotes, type Unbounded } from '../../accuracy/singularities/verdicts.js';
-import type { Warn } from '../../base/errors.js';
-import { pointText } from '../../base/text.js';
 import { worded, type Remark, type Wording } from '../../base/wording.js';
 import type { Model } from '../../case/case.js';
-import { edgesOf, edgesOfSet, endsOfEdge } from '../../core/mesh/edges.js';
-import { vertexPoint } from '../../core/mesh/mesh.js';
-import { centreOf, distanceBetween } from '../../core/mesh/point.js';
-import { misfitsOf, sourceMisfits } from '../../diagnostics/exact/misfits.js';
-import { checkPlaces, warnOfJoints } from '../../diagnostics/places.js';
+import type { Mesh } from '../../core/mesh/mesh.js';
+import { distanceBetween } from '../../core/mesh/point.js';
 import { spanOf } from '../../formula/ranges/spans.js';
-import { pinchesOf } from '../../meshing/quality/pinches.js';
-import { chordsOf } from '../../meshing/queries/chords.js';
-import { findGroups } from '../../meshing/queries/groups.js';
 import { largestDiameter } from '../../meshing/queries/sizes.js';
 import { MAX_U, MIN_U } from '../../poisson/figures/catalogue.js';
 import { figuresText } from '../../poisson/figures/names.js';
-import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { figureOf, placeOfFigure } from '../rows/row-figures.js';
 import type { Row } from '../rows/row.js';
-import type { Result } from './method.js';
-import { outputsOn } from './outputs.js';
+import type { MethodResult } from './method.js';
+import { exactMismatchNotes, pinchNotes, polygonNotes } from './model-checks.js';
+import { bindOutputs } from './outputs.js';
 
-/** What can be said of a solve from the problem alone. */
-export interface Theory {
-  /** Of the error in L2. */
+interface Prediction {
+  /** The order in h of the L2 error, or null if theory promises none. */
   readonly order: number | null;
-  /** Why that is below the best of the basis, or is not promised. It is among the notes too. */
+  /** Why that order is below the best of the basis, or is not promised. This sentence is among the `notes` too. */
   readonly orderNote: string | null;
-  /** The column names of the figures that have no finite limit. */
-  readonly unbounded: readonly string[];
+  /** Remarks on the order, the mesh and any overshoot. */
   readonly notes: readonly string[];
-  /** On those figures, and on the outputs that use them. */
+  /** The names of the figures and outputs that have no finite limit. */
+  readonly unboundedNames: string[];
+  /** Remarks on the figures that have no finite limit, and on the outputs that use them. */
   readonly unboundedNotes: readonly string[];
 }
 
-/** Tells what is wrong with a model whatever its basis and level. */
-export function warnOfModel({ problem, domain, warnings, probes }: Model, warn: Warn): void {
-  for (const warning of [...warnings, ...domain.warnings]) warn(warning);
-  const { outline } = analysed(problem, domain);
-  checkPlaces(outline, probes, warn);
-  if (!domain.file) warnOfJoints(outline.setting, warn);
-  for (const { place, text } of problem.exact ? misfitsOf(outline) : []) warn(`${place}: ${text}`);
-}
-
-/** What the singularities of the problem, and its faults, make of a basis's order and of the figures. */
-export function theoryOf(model: Model, { setting, expect }: Result, figures: Partial<Row>, wording?: Wording): Theory {
-  const { problem, domain, probes } = model;
-  const smooth = expect();
+/** `measured` holds the figures of the solve, from which the limits of outputs and the places of extremes are taken. */
+export function predictConvergence(
+  model: Model,
+  result: MethodResult,
+  measured: Partial<Row>,
+  wording?: Wording,
+): Prediction {
+  const { problem, domain } = model;
+  const { setting } = result;
+  const smoothOrder = result.smoothOrder();
   const analysis = analysed(problem, domain);
-  const { singularities } = analysis;
-  const misfits = misfitNotes(model, setting);
-  // An exponent λ holds the order to λ + 1 at most.
-  const found =
-    problem.exact && misfits.length === 0
-      ? singularities.ofExact(problem.exact.expression)
-      : singularities.ofProblem(Math.max(1, Number(smooth.order) - 1 - 2 * WHOLE));
-  const obstacles = [...misfits, ...(domain.file ? pinchNotes(setting) : [])];
-  const { order, note, remedy }: ExpectedOrder =
-    obstacles.length > 0 ? { order: null } : withSingularities(smooth, setting, found, domain.refinement);
-  const orderNotes = note ? [worded({ text: note, remedy }, wording)] : obstacles;
-  const overshoots = overshootRemarks(found, setting, figures).map((remark) => worded(remark, wording));
-  const probeNames = probes.map(({ name }) => name);
-  const ofFigures = unboundedFigures(
-    analysis.outline,
-    found,
-    probes.map(({ point }) => point),
+  const mismatchNotes = exactMismatchNotes(model, setting);
+
+  // A singularity r^λ limits the L2 order to λ + 1 at best, so exponents are sought only below the smooth order less 1.
+  // The margin leaves out an exponent that is that whole number itself.
+  const maxExponent = Math.max(1, Number(smoothOrder.order) - 1 - 2 * WHOLE);
+  const singularities =
+    problem.exact && mismatchNotes.length === 0
+      ? analysis.singularities.ofExact(problem.exact.expression)
+      : analysis.singularities.ofProblem(maxExponent);
+
+  // A wrong exact solution, or a pinched mesh, leaves no order to promise.
+  let orderNotes = [...mismatchNotes, ...(domain.file ? pinchNotes(setting) : [])];
+  let order: number | null = null;
+  if (orderNotes.length === 0) {
+    const expected = withSingularities(smoothOrder, setting, singularities, domain.refinement);
+    order = expected.order;
+    if (expected.note) orderNotes = [worded({ text: expected.note, remedy: expected.remedy }, wording)];
+  }
+
+  const overshootNotes = overshootRemarks(singularities, setting.mesh, measured).map((remark) =>
+    worded(remark, wording),
   );
-  const affected = outputsOn(model, setting).filter((output) =>
-    ofFigures.some(({ name }) => namesIn(output).includes(name)),
-  );
-  const unbounded = [...ofFigures, ...affected.flatMap((output) => unboundedOutput(output, ofFigures, figures) ?? [])];
-  const misleading = affected
-    .map((output) => ({ name: columnOf(output) }))
-    .filter((output) => unbounded.every(({ name }) => name !== output.name));
+  const probePoints = model.probes.map(({ point }) => point);
+  const figures = unboundedFigures(analysis.outline, singularities, probePoints);
   return {
     order,
     orderNote: orderNotes.at(0) ?? null,
-    unbounded: unbounded.map(({ name }) => name),
-    notes: [...polygonNotes(model), ...orderNotes, ...overshoots],
-    unboundedNotes: [
-      ...unboundedNotes(unbounded, probeNames),
-      ...(misleading.length > 0
-        ? [`That enters ${figuresText(misleading)}, whose value here may therefore be far from its limit.`]
-        : []),
-    ],
+    notes: [...polygonNotes(model), ...orderNotes, ...overshootNotes],
+    ...describeUnbounded(model, setting, figures, measured),
   };
 }
 
-/** Beside a jump, or a point source of the other sign, polynomials overshoot by as much on any mesh. */
-function overshootRemarks(singularities: readonly Singularity[], { mesh }: Setting, figures: Partial<Row>): Remark[] {
+/**
+ * Warns of an extreme of u_h that lies within one cell diameter of a jump in u or of a point source. Polynomials
+ * overshoot there by about as much on any mesh, as in the Gibbs phenomenon.
+ */
+function overshootRemarks(singularities: readonly Singularity[], mesh: Mesh, measured: Partial<Row>): Remark[] {
   const extremes = [
     { name: MIN_U.name, sign: -1 },
     { name: MAX_U.name, sign: 1 },
   ];
-  return extremes.flatMap(({ name, sign }) => {
-    const place = placeOfFigure(figures, name);
-    if (!place || singularities.some(({ strength = 0 }) => sign * strength > 0)) return [];
+  const remarks: Remark[] = [];
+  for (const { name, sign } of extremes) {
+    const place = placeOfFigure(measured, name);
+    // A point source of the extreme's own sign makes the true extreme infinite, which another note says.
+    const isInfinite = singularities.some(({ strength = 0 }) => sign * strength > 0);
+    if (!place || isInfinite) continue;
     const cause = singularities.find(({ point, jump, strength }) => {
+      if (!jump && !strength) return false;
       const distance = distanceBetween(point, place);
-      return (jump || strength) && distance > 0 && distance < largestDiameter(mesh);
+      return distance > 0 && distance < largestDiameter(mesh);
     });
-    if (!cause) return [];
-    const text = `Here ${figuresText([{ name }])} lies beside ${singularityText(cause)}, where a solution may overshoot however fine its mesh is;`;
-    return { text, remedy: 'seeIntervals' };
-  });
+    if (!cause) continue;
+    const text =
+      `Here ${figuresText([{ name }])} lies beside ${singularityText(cause)}, ` +
+      'where a solution may overshoot however fine its mesh is;';
+    remarks.push({ text, remedy: 'seeIntervals' });
+  }
+  return remarks;
 }
 
-/** By extended arithmetic, in which 1/∞ is 0 and ∞ − ∞ is not known. The other figures are those of the row. */
-function unboundedOutput(
+/** Adds to the unbounded `figures` the outputs that they make unbounded, and gives the names of both and the notes. */
+function describeUnbounded(
+  model: Model,
+  setting: Setting,
+  figures: readonly Unbounded[],
+  measured: Partial<Row>,
+): Pick<Prediction, 'unboundedNames' | 'unboundedNotes'> {
+  const unbounded = [...figures];
+  // These outputs use an unbounded figure, but their own limit is finite or is not known.
+  const unreliableOutputs: { name: string }[] = [];
+  for (const output of bindOutputs(model, setting)) {
+    const usedFigures = figures.filter(({ name }) => namesIn(output).includes(name));
+    if (usedFigures.length === 0) continue;
+    const name = columnOf(output);
+    const sign = signOfInfiniteLimit(output, usedFigures, measured);
+    if (sign === undefined) unreliableOutputs.push({ name });
+    else unbounded.push({ name, singularity: usedFigures[0].singularity, sign });
+  }
+
+  const probeNames = model.probes.map(({ name }) => name);
+  const notes = [...unboundedNotes(unbounded, probeNames)];
+  if (unreliableOutputs.length > 0) {
+    notes.push(`That enters ${figuresText(unreliableOutputs)}, whose value here may therefore be far from its limit.`);
+  }
+  return { unboundedNames: unbounded.map(({ name }) => name), unboundedNotes: notes };
+}
+
+/**
+ * 1 or −1 if an output tends to +∞ or −∞, and otherwise undefined. Its formula is evaluated on the extended real line,
+ * where 1/∞ is 0 and ∞ − ∞ is not known, with ±∞ for the unbounded figures and the measured values for the rest.
+ */
+function signOfInfiniteLimit(
   output: Derived,
-  unbounded: readonly Unbounded[],
-  figures: Partial<Row>,
-): Unbounded | undefined {
-  const used = unbounded.filter(({ name }) => namesIn(output).includes(name));
+  usedFigures: readonly Unbounded[],
+  measured: Partial<Row>,
+): number | undefined {
+  const hasFigureOfUnknownSign = usedFigures.some(({ sign }) => sign === 0);
+  if (hasFigureOfUnknownSign) return undefined;
   const [lower, upper] = spanOf(output.expression, (name) => {
-    const sign = used.find((figure) => figure.name === name)?.sign;
-    const value = sign === undefined ? (figureOf(figures, name) ?? NaN) : sign * Infinity;
-    return [value, value];
+    const unbounded = usedFigures.find((figure) => figure.name === name);
+    const limit = unbounded ? unbounded.sign * Infinity : (figureOf(measured, name) ?? NaN);
+    return [limit, limit];
   });
-  if (lower !== upper || Number.isFinite(lower) || used.some(({ sign }) => sign === 0)) return undefined;
-  return { name: columnOf(output), singularity: used[0].singularity, sign: Math.sign(lower) };
-}
-
-/** Why the errors against "exact" cannot fall to 0, if they cannot. */
-export function misfitNotes({ problem, domain }: Model, setting: Setting): string[] {
-  const misfits = problem.exact ? [...sourceMisfits(setting), ...misfitsOf(analysed(problem, domain).outline)] : [];
-  return misfits.slice(0, 1).map(({ text }) => text[0].toUpperCase() + text.slice(1));
-}
-
-export function polygonNotes({ problem, domain: { file } }: Model): string[] {
-  if (!file) return [];
-  const { secondFacet } = edgesOf(file.mesh);
-  const isHeldInside = problem.conditions.some(({ name }) =>
-    findGroups(name, file.mesh.facetSets).some((set) =>
-      edgesOfSet(file.mesh, set).some((edge) => secondFacet[edge] >= 0),
-    ),
-  );
-  const edge = [...chordsOf(file.mesh).polygon].find(
-    (each) => secondFacet[each] < 0 || isHeldInside || problem.regions.length > 0,
-  );
-  if (edge === undefined) return [];
-  return [
-    `The straight edges of the mesh seem to stand for a curve, as at ${pointText(...centreOf(endsOfEdge(file.mesh, edge)))}. Refinement ` +
-      'converges to this polygon, and all figures and errors are for it; for the curve, mesh with gmsh -order 2.',
-  ];
-}
-
-/** A pinch is harmless where Dirichlet data holds u on all sides of it. */
-function pinchNotes({ mesh, boundary }: Setting): string[] {
-  const held = new Set(dirichletEdges(boundary));
-  const [vertex] = pinchesOf(mesh).find(([, leaving]) => leaving.some((edge) => !held.has(edge))) ?? [];
-  if (vertex === undefined) return [];
-  return [
-    `The mesh conducts through the vertex ${pointText(...vertexPoint(mesh, vertex))}, where the true problem does not, so no order is promised.`,
-  ];
+  return lower === upper && !Number.isFinite(lower) ? Math.sign(lower) : undefined;
 }

@@ -1,3 +1,6 @@
+// A picture of the error u − u_h needs values of u at any point. They come from the exact solution of the case or, if
+// it has none, from a much more accurate reference solution.
+
 import { AT_ROUND_OFF, ladderOf } from '../../accuracy/reference/ladder.js';
 import { analysed } from '../../accuracy/singularities/analysed.js';
 import { perObject } from '../../base/cache.js';
@@ -6,31 +9,39 @@ import { compile, type Kernel } from '../../formula/compile.js';
 import type { Solution } from '../../solution/solution.js';
 import type { Outcome } from './job.js';
 
-/** What the error of a solution is measured against. */
-export interface Truth {
+/** The two functions whose difference is the error. */
+interface ErrorBaseline {
+  /** Evaluates u, or the reference solution that stands in for it, at a list of points. */
   readonly valuesAt: Kernel;
-  /** As it is compared with that. */
+  /** u_h. Where u is fixed only up to a constant, this has the same mean as the function that it is compared with. */
   readonly solution: Solution;
+  /** Whether `valuesAt` is the exact solution. */
   readonly isExact: boolean;
 }
 
-/** The exact solution, or else the reference that gives the errors of a row. Refuses where there is neither. */
-export const truthOf = perObject(({ comparison, model, unpinned }: Outcome): Truth => {
+/** What the errors in the row of a solve are measured against. It throws if nothing is accurate enough to show them. */
+export const truthOf = perObject(({ comparison, model, unpinned }: Outcome): ErrorBaseline => {
   if (comparison) return { valuesAt: compile([comparison.exact]), solution: comparison.solution, isExact: true };
+  // An outcome of `solve` has no `unpinned` solution, since it is as accurate as any reference could be.
   if (!model || !unpinned) {
     throw new InputError(
-      'with no "exact", nothing is known to be better than the solution that has the error bars; draw the error of a basis instead.',
+      'with no "exact", nothing is known to be better than the solution that has the error bars; ' +
+        'draw the error of a basis instead.',
     );
   }
-  const ladder = ladderOf(analysed(model.problem, model.domain));
-  const { l2, rung, note } = ladder.errorsOf(unpinned);
-  const reference = l2 === undefined ? undefined : ladder.rung(rung);
-  if (!reference) {
+  const references = ladderOf(analysed(model.problem, model.domain));
+  const errors = references.errorsOf(unpinned);
+  const reference = errors.l2 === undefined ? undefined : references.rung(errors.rung);
+  if (reference) {
+    return { valuesAt: (points, out) => reference.valuesAt(points, out), solution: unpinned, isExact: false };
+  }
+  if (errors.note?.includes(AT_ROUND_OFF)) {
     throw new InputError(
-      note?.includes(AT_ROUND_OFF)
-        ? 'the error is too near to round-off for a reference solution to show it; give "exact", or use a basis that does not hold the solution.'
-        : 'no reference solution is good enough to show this error; use a coarser mesh or a lower degree, or give "exact".',
+      'the error is too near to round-off for a reference solution to show it; ' +
+        'give "exact", or use a basis that does not hold the solution.',
     );
   }
-  return { valuesAt: (points, out) => reference.valuesAt(points, out), solution: unpinned, isExact: false };
+  throw new InputError(
+    'no reference solution is good enough to show this error; use a coarser mesh or a lower degree, or give "exact".',
+  );
 });

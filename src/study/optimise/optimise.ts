@@ -1,140 +1,149 @@
-import { distanceFromReference } from '../../accuracy/reference/distance.js';
-import { ladderOf } from '../../accuracy/reference/ladder.js';
-import type { Reference } from '../../accuracy/reference/reference.js';
-import { analysed } from '../../accuracy/singularities/analysed.js';
-import { at, InputError, SolveError } from '../../base/errors.js';
+// The `optimise` command: varies some parameters of a basis to minimise a property of its element, or its error on a
+// case. The search is Nelder–Mead from several starts (minimise.ts). Only the command calls this file, so its messages
+// name flags.
+
+import { at, InputError, SolveError, type Warn } from '../../base/errors.js';
 import { findName, matchName } from '../../base/names.js';
 import { chooseElement } from '../../bases/analysis/analysis.js';
 import { gramCondition, laplacianResidual, stiffnessTrace } from '../../bases/analysis/figures.js';
 import type { Basis } from '../../bases/element.js';
 import { parseSpec, specText, type Spec } from '../../bases/spec.js';
 import { basisFileText } from '../../case/basis/basis-file.js';
-import { findBasis } from '../../case/basis/resolve-basis.js';
-import { modelOf, type Case } from '../../case/case.js';
+import { findBasis, type BasisSource } from '../../case/basis/resolve-basis.js';
+import type { Case } from '../../case/case.js';
 import type { Files } from '../../case/files/files.js';
 import { wholeNumber } from '../../case/values.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { checkParameterName } from '../../formula/parsing/scope.js';
-import { pinned } from '../../poisson/figures/pins.js';
-import type { Solved } from '../../poisson/figures/solved.js';
-import { errorNorms } from '../../solution/errors/error-norms.js';
-import { withMeansOf } from '../../solution/measures.js';
-import { elementMethod } from '../jobs/method.js';
-import { warnOfModel } from '../jobs/theory.js';
-import type { RunOptions } from '../planning/plan.js';
-import { dofsOf } from '../planning/task.js';
-import { localMinima, MAX_VARIABLES, plateauOf } from './minimise.js';
+import type { RunOptions } from '../planning/options.js';
+import { l2ErrorObjective, type BasisObjective } from './case-error.js';
+import { localMinima, MAX_VARIABLES, plateauOf, type Minimum } from './minimise.js';
 import { tidyMinimum } from './tidy-minimum.js';
 
-const FIGURES = {
+/** The objectives that depend on the element alone. */
+const ELEMENT_OBJECTIVES = {
   'gram-condition': gramCondition,
   'stiffness-trace': stiffnessTrace,
   'laplacian-residual': laplacianResidual,
 };
-export const OBJECTIVES = [...Object.keys(FIGURES), 'l2-error'];
+const L2_ERROR = 'l2-error';
+export const OBJECTIVES = [...Object.keys(ELEMENT_OBJECTIVES), L2_ERROR];
 
-export interface OptimiseOptions extends Omit<RunOptions, 'basis'> {
-  /** Parameters of the basis, or new names that the values in the SPEC use. */
+const DEFAULT_STARTS = 12;
+/** The L2 error gets fewer starts, since each of its values takes a solve. */
+const DEFAULT_STARTS_WITH_SOLVES = 4;
+/**
+ * The step that shows whether a parameter has any effect. It is no round number, so as to meet no symmetry by chance.
+ */
+const TRIAL_STEP = 0.0123;
+/** An objective whose relative change over that step is below this does not depend on the parameter. */
+const MIN_RELATIVE_EFFECT = 1e-11;
+
+interface OptimiseOptions extends Omit<RunOptions, 'basis'> {
+  /** The names to vary: parameters of the basis, or new names that the values in the SPEC use. */
   readonly vary: readonly string[];
+  /** One of the `OBJECTIVES`. */
   readonly minimize: string;
-  /** For `l2-error`. */
+  /** The case on which `l2-error` is measured. */
   readonly case?: Case;
+  /** The number of starting points. */
   readonly starts?: number;
+  /** Which element to measure, if the basis has one for each kind of cell. */
   readonly cell?: CellKind;
   readonly files?: Files;
 }
 
 export interface LocalMinimum {
-  /** The varied parameters, and the basis's others. */
+  /** The values of the varied names, and then those of the basis's other parameters. */
   readonly parameters: Record<string, number>;
+  /** The value of the objective. */
   readonly value: number;
+  /** The SPEC, or text, that names the basis with these parameters. */
   readonly spec: string;
-  /** For the best, the range of each parameter over which the objective stays at its least. */
-  readonly plateau?: Record<string, [from: number, to: number]>;
+  /**
+   * If the best minimum is not isolated, the range of each parameter over which the objective stays at that minimum.
+   */
+  plateau?: Record<string, [from: number, to: number]>;
 }
 
 export interface Optimum {
   readonly objective: string;
-  /** The best first. */
+  /** The local minima that were found, the best first. */
   readonly minima: LocalMinimum[];
-  /** The best as a basis file. */
+  /** The text of a basis file, in YAML or JSON, that defines the best basis under a new name. */
   fileText(name: string, json?: boolean): string;
 }
 
-export function optimiseBasis(written: string, options: OptimiseOptions): Optimum {
-  const objective = at('--minimize', () => matchName(options.minimize, OBJECTIVES, 'objective'));
-  const spec = parseSpec(written);
-  const source = findBasis(spec.name, options);
-  const own = Object.keys(source.definition.parameters ?? {});
-  const names = at('--vary', () => variedNames(options.vary, own, spec));
-  const outer = new Map(names.filter((name) => !own.includes(name)).map((name) => [name, 0]));
-  const initial = source.build(spec.options, outer);
-  const kept = spec.options.filter(([key]) => !findName(key, names));
-  const basisAt = (point: number[]): Basis => {
-    const values = new Map(names.map((name, k) => [name, point[k]]));
-    const varied = [...values].filter(([name]) => own.includes(name));
-    return source.build([...kept, ...varied.map(([name, value]) => [name, String(value)] as const)], values);
-  };
+/** The bases among which the search moves. A point holds a value for each of the `names`. */
+interface BasisFamily {
+  readonly names: readonly string[];
+  /** The basis that the SPEC itself gives. */
+  readonly initial: Basis;
+  readonly initialPoint: number[];
+  basisAt(point: number[]): Basis;
+}
 
-  const onCase = objective === 'l2-error' ? errorOnCase(initial, options) : undefined;
-  const measure =
-    onCase?.measure ??
-    ((basis: Basis) => FIGURES[objective as keyof typeof FIGURES](chooseElement(basis, options.cell)));
-  if (options.case && objective !== 'l2-error') {
-    throw new InputError('--case goes with --minimize l2-error; remove it.');
+/** `writtenSpec` names the basis and gives the starting values, as in "serendipity:a=0.1". */
+export function optimiseBasis(writtenSpec: string, options: OptimiseOptions): Optimum {
+  const objectiveName = at('--minimize', () => matchName(options.minimize, OBJECTIVES, 'objective'));
+  const spec = parseSpec(writtenSpec);
+  const source = findBasis(spec.name, options);
+  const family = basisFamily(source, spec, options.vary);
+  const objective = objectiveFor(objectiveName, family.initial, options);
+  checkEffectOfParameters(family, objective, objectiveName, options.warn);
+
+  const defaultStarts = objectiveName === L2_ERROR ? DEFAULT_STARTS_WITH_SOLVES : DEFAULT_STARTS;
+  const starts = at('--starts', () => wholeNumber(options.starts ?? defaultStarts, 1));
+  const valueAt = (point: number[]): number => valueOrInfinity(family, objective, point);
+  let minima = localMinima(valueAt, family.initialPoint, starts);
+  // The best basis may be too accurate for the reference solution. The search then starts from it with a better
+  // reference.
+  while (minima.length > 0 && objective.improveReference?.(family.basisAt(minima[0].point))) {
+    minima = localMinima(valueAt, minima[0].point, starts);
   }
-  const centre = names.map((name) => initial.parameters[name] ?? 0);
-  // Beside the start a failure is the user's to mend; far from it, it only marks where the family ends.
-  const nearby = (k: number): Basis => basisAt(centre.with(k, centre[k] + 0.0123));
-  const startValue = measure(initial);
-  names.forEach((name, k) => {
-    const value = at(`--vary ${name}`, () => measure(nearby(k)));
-    if (Math.abs(value - startValue) <= 1e-11 * startValue) {
-      options.warn?.(`${objective} does not change with ${name} near the start, so its value may be arbitrary.`);
-    }
-  });
-  const valueAt = (point: number[]): number => {
-    try {
-      const value = measure(basisAt(point));
-      return Number.isNaN(value) ? Infinity : value;
-    } catch (error) {
-      if (error instanceof InputError || error instanceof SolveError) return Infinity;
-      throw error;
-    }
-  };
-  const starts = at('--starts', () => wholeNumber(options.starts ?? (objective === 'l2-error' ? 4 : 12), 1));
-  let found = localMinima(valueAt, centre, starts);
-  while (found.length > 0 && onCase?.sharpen(basisAt(found[0].point))) {
-    found = localMinima(valueAt, found[0].point, starts);
+  if (minima.length === 0) {
+    throw new SolveError(`${objectiveName} is not finite at any start; give other starting values.`);
   }
-  if (found.length === 0) throw new SolveError(`${objective} is not finite at any start; give other starting values.`);
-  found = found.map((minimum) => tidyMinimum(valueAt, minimum)).sort((a, b) => a.value - b.value);
-  const ranges = plateauOf(valueAt, found[0]).flatMap((range, k) => (range ? [[names[k], range] as const] : []));
-  const minima = found.map(({ point, value }, index) => {
-    const { parameters } = basisAt(point);
-    const settings = Object.entries(parameters).map(([name, number]) => [name, String(number)] as const);
-    const varied = Object.fromEntries(names.map((name, k) => [name, point[k]]));
-    return {
-      parameters: { ...varied, ...parameters },
-      value,
-      spec: specText({ name: spec.name, options: settings }),
-      ...(index === 0 && ranges.length > 0 && { plateau: Object.fromEntries(ranges) }),
-    };
-  });
+  minima = minima.map((minimum) => tidyMinimum(valueAt, minimum)).sort((a, b) => a.value - b.value);
+
+  const [best] = minima;
+  const descriptions = minima.map((minimum) => describeMinimum(minimum, family, spec.name));
+  const ranges = plateauOf(valueAt, best).flatMap((range, k) => (range ? [[family.names[k], range] as const] : []));
+  if (ranges.length > 0) descriptions[0].plateau = Object.fromEntries(ranges);
   return {
-    objective,
-    minima,
+    objective: objectiveName,
+    minima: descriptions,
     fileText(name, json) {
-      const best = basisAt(found[0].point);
-      const description = `${written} with the least ${objective} over ${names.join(', ')}`;
-      return basisFileText(source.definition, best, chooseElement(best, options.cell), { name, description, json });
+      const basis = family.basisAt(best.point);
+      const description = `${writtenSpec} with the least ${objectiveName} over ${family.names.join(', ')}`;
+      return basisFileText(source.definition, basis, chooseElement(basis, options.cell), { name, description, json });
     },
   };
 }
 
-function variedNames(vary: readonly string[], own: string[], spec: Spec): string[] {
-  const used = new Set(spec.options.flatMap(([, value]) => value.match(/[\p{L}_][\p{L}\d_]*/gu) ?? []));
-  const names = [...new Set(vary.map((name) => (used.has(name) ? name : matchName(name, own, 'parameter'))))];
+function basisFamily(source: BasisSource, spec: Spec, vary: readonly string[]): BasisFamily {
+  const basisParameters = Object.keys(source.definition.parameters ?? {});
+  const names = at('--vary', () => variedNames(vary, basisParameters, spec));
+  // A new name, such as t in the SPEC "family:a=t,b=2*t", starts at 0.
+  const newNames = names.filter((name) => !basisParameters.includes(name));
+  const initial = source.build(spec.options, new Map(newNames.map((name) => [name, 0])));
+  const fixedOptions = spec.options.filter(([key]) => !findName(key, names));
+  return {
+    names,
+    initial,
+    initialPoint: names.map((name) => initial.parameters[name] ?? 0),
+    basisAt(point) {
+      const values = new Map(names.map((name, k) => [name, point[k]]));
+      const variedOptions = optionsOf([...values].filter(([name]) => basisParameters.includes(name)));
+      return source.build([...fixedOptions, ...variedOptions], values);
+    },
+  };
+}
+
+function variedNames(vary: readonly string[], basisParameters: string[], spec: Spec): string[] {
+  const namesInSpec = new Set(spec.options.flatMap(([, formula]) => formula.match(/[\p{L}_][\p{L}\d_]*/gu) ?? []));
+  const matched = vary.map((name) => (namesInSpec.has(name) ? name : matchName(name, basisParameters, 'parameter')));
+  const names = [...new Set(matched)];
   names.forEach(checkParameterName);
   if (names.length === 0 || names.length > MAX_VARIABLES) {
     throw new InputError(`name from 1 to ${MAX_VARIABLES} parameters, as in --vary a,b.`);
@@ -142,47 +151,56 @@ function variedNames(vary: readonly string[], own: string[], spec: Spec): string
   return names;
 }
 
-interface CaseError {
-  measure(basis: Basis): number;
-  /** Moves to a better reference solution if this basis needs one, and says whether it did. */
-  sharpen(basis: Basis): boolean;
+function objectiveFor(name: string, initial: Basis, options: OptimiseOptions): BasisObjective {
+  if (name === L2_ERROR) {
+    if (!options.case) throw new InputError('--minimize l2-error needs a case; add --case FILE.');
+    return l2ErrorObjective(options.case, initial, options);
+  }
+  if (options.case) throw new InputError('--case goes with --minimize l2-error; remove it.');
+  const measureElement = ELEMENT_OBJECTIVES[name as keyof typeof ELEMENT_OBJECTIVES];
+  return { measure: (basis) => measureElement(chooseElement(basis, options.cell)) };
 }
 
-/** One reference serves a whole search, since a change of it would be a step in the objective. */
-function errorOnCase(initial: Basis, options: OptimiseOptions): CaseError {
-  if (!options.case) throw new InputError('--minimize l2-error needs a case; add --case FILE.');
-  const model = modelOf(options.case, options.set);
-  const { exact } = model.problem;
-  const level = at('--refine', () => wholeNumber(options.refine ?? 0, 0));
-  const method = elementMethod(initial, options);
-  dofsOf({ model, method, level, row: { case: options.case.path, basis: initial.name } }, options);
-  const mesh = model.domain.mesh(level, method.cell);
-  warnOfModel(model, options.warn ?? (() => {}));
-  const solved = (basis: Basis): Solved => elementMethod(basis, options).solve(model, mesh, () => {});
-  if (exact) {
-    const measure = (basis: Basis): number => {
-      const { solution, pureNeumann } = pinned(solved(basis));
-      return errorNorms(withMeansOf(exact, solution, pureNeumann), exact).l2;
-    };
-    return { measure, sharpen: () => false };
-  }
-  const ladder = ladderOf(analysed(model.problem, model.domain));
-  const { path } = options.case;
-  let rung = -1;
-  const sharpen = (basis: Basis): boolean => {
-    const errors = ladder.errorsOf(solved(basis).solution);
-    if (errors.l2 === undefined) {
-      throw new SolveError(
-        `${path}: the error of ${basis.name} is not known. ${errors.note} Use a coarser mesh, or add the key "exact".`,
-      );
+/** Steps each parameter away from the start. A failure so near the start is the user's to mend, so it is not caught. */
+function checkEffectOfParameters(
+  family: BasisFamily,
+  objective: BasisObjective,
+  objectiveName: string,
+  warn?: Warn,
+): void {
+  const { names, initial, initialPoint } = family;
+  const initialValue = objective.measure(initial);
+  for (const [k, name] of names.entries()) {
+    const trialPoint = initialPoint.with(k, initialPoint[k] + TRIAL_STEP);
+    const trialValue = at(`--vary ${name}`, () => objective.measure(family.basisAt(trialPoint)));
+    if (Math.abs(trialValue - initialValue) <= MIN_RELATIVE_EFFECT * initialValue) {
+      warn?.(`${objectiveName} does not change with ${name} near the start, so its value may be arbitrary.`);
     }
-    const isBetter = errors.rung > rung;
-    rung = Math.max(rung, errors.rung);
-    return isBetter;
-  };
-  sharpen(initial);
+  }
+}
+
+/** A point at which the basis cannot be built, or its solve fails, lies outside the family. Its value is infinite. */
+function valueOrInfinity(family: BasisFamily, objective: BasisObjective, point: number[]): number {
+  try {
+    const value = objective.measure(family.basisAt(point));
+    return Number.isNaN(value) ? Infinity : value;
+  } catch (error) {
+    if (error instanceof InputError || error instanceof SolveError) return Infinity;
+    throw error;
+  }
+}
+
+function describeMinimum({ point, value }: Minimum, family: BasisFamily, basisName: string): LocalMinimum {
+  const { parameters } = family.basisAt(point);
+  const varied = Object.fromEntries(family.names.map((name, k) => [name, point[k]]));
   return {
-    sharpen,
-    measure: (basis) => distanceFromReference(solved(basis).solution, ladder.rung(rung) as Reference).l2,
+    parameters: { ...varied, ...parameters },
+    value,
+    spec: specText({ name: basisName, options: optionsOf(Object.entries(parameters)) }),
   };
+}
+
+/** Values of parameters as the options of a SPEC, which are text. */
+function optionsOf(values: readonly (readonly [name: string, value: number])[]): Spec['options'] {
+  return values.map(([name, value]) => [name, String(value)] as const);
 }

@@ -1,3 +1,6 @@
+// A study may run for hours, in several processes. So that an edit to a mesh or basis file cannot change it half-way,
+// those files are read once at the start, and every task carries a snapshot of them in its case.
+
 import { perObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import type { Case } from '../../case/case.js';
@@ -6,34 +9,45 @@ import type { Planned } from './plan.js';
 import { cachedBasisFiles, prepare, type Task } from './task.js';
 
 /**
- * The same plan, on cases that hold the bytes of the mesh and the bases that its tasks would use if they were solved here
- * and now. The tasks of a case share one copy, but for those whose basis was built from files that have changed since.
+ * The same plan, on cases that hold the bytes of the mesh and basis files that its tasks would use if this process
+ * solved them at once. The tasks of a case share one snapshot. The exception is a task whose basis this process has
+ * cached from files that have changed since: its snapshot holds the earlier bytes.
  */
 export function withFrozenFiles(plan: readonly Planned[]): Planned[] {
-  const freezerOf = perObject(freezer);
-  return plan.map((planned) => ({ ...planned, case: freezerOf(planned.case)(planned.task) }));
+  const freezerOf = perObject(createFreezer);
+  return plan.map((planned) => {
+    const frozenCaseFor = freezerOf(planned.case);
+    return { ...planned, case: frozenCaseFor(planned.task) };
+  });
 }
 
-function freezer(source: Case): (task: Task) => Case {
-  const mesh = meshRecordOf(source);
-  const current = withSnapshot(source, mesh);
-  const specsRead = new Set<string>();
-  const caseWith = perObject((basisFiles: FileRecord) =>
-    agreesWith(current, basisFiles) ? current : withSnapshot(source, mesh, basisFiles),
+/** Gives the function that finds the frozen case for each task of one case. */
+function createFreezer(source: Case): (task: Task) => Case {
+  const meshFiles = meshRecordOf(source);
+  // A snapshot keeps each file from the first time that it is read.
+  const sharedCase = withSnapshot(source, meshFiles);
+  const capturedSpecs = new Set<string>();
+  const caseForCachedBasis = perObject((basisFiles: FileRecord) =>
+    agreesWith(sharedCase, basisFiles) ? sharedCase : withSnapshot(source, meshFiles, basisFiles),
   );
   return (task) => {
     const { spec } = task.choice;
     const basisFiles = cachedBasisFiles(source, task);
-    const needsNoFile = basisFiles?.contents.size === 0;
-    if (needsNoFile || (!specsRead.has(spec) && readsBasis(current, task))) specsRead.add(spec);
-    return basisFiles ? caseWith(basisFiles) : current;
+    if (!capturedSpecs.has(spec)) {
+      const needsNoFile = basisFiles?.contents.size === 0;
+      if (needsNoFile || captureBasisFiles(sharedCase, task)) capturedSpecs.add(spec);
+    }
+    return basisFiles ? caseForCachedBasis(basisFiles) : sharedCase;
   };
 }
 
-/** Building a basis reads its files. It may not exist at one swept value, which the solve reports. */
-function readsBasis(source: Case, task: Task): boolean {
+/**
+ * Builds the basis of a task, which reads its files into the snapshot, and says whether that succeeded. A basis may not
+ * exist at one swept value. That task then fails when it is run, and a later task captures the files.
+ */
+function captureBasisFiles(frozenCase: Case, task: Task): boolean {
   try {
-    prepare(source, task);
+    prepare(frozenCase, task);
     return true;
   } catch (error) {
     if (error instanceof InputError) return false;

@@ -1,29 +1,41 @@
+// Gathers a case and the files that it refers to into one self-contained folder, as the browser app needs them.
+
 import { cached } from '../../base/cache.js';
 import { layoutOf, parseCase, type Case, type OpenCase } from '../../case/case.js';
 import { readText, type Files } from '../../case/files/files.js';
 import { fileNameOf, pathBeside, type Folder } from '../../case/files/folder.js';
 import { planOneMesh } from './plan.js';
 
-/** A case with every mesh and basis file that it reads. */
+/**
+ * The case with its mesh file and all its basis files, under paths that are relative to the case. Basis files may refer
+ * to further ones, so they are found by planning a comparison of all the bases and recording what that reads.
+ */
 export function folderOf(source: Case): Folder {
   const { files: disk } = source as OpenCase;
-  const name = fileNameOf(source.path);
-  const onDisk = new Map([[name, source.path]]);
-  const read = new Map<string, Uint8Array>();
-  const files: Files = {
+  const casePath = fileNameOf(source.path);
+  // Both maps have paths in the folder as their keys.
+  const diskPaths = new Map([[casePath, source.path]]);
+  const contents = new Map<string, Uint8Array>();
+  const recordingFiles: Files = {
     resolve(written, from) {
       const path = pathBeside(written, from);
-      onDisk.set(path, disk.resolve(written, onDisk.get(from) ?? from));
+      diskPaths.set(path, disk.resolve(written, diskPaths.get(from) ?? from));
       return path;
     },
-    read: (path, mostBytes) => cached(() => disk.read(onDisk.get(path) ?? path, mostBytes), read)(path),
+    read(path, maxBytes) {
+      const readOnce = cached(() => disk.read(diskPaths.get(path) ?? path, maxBytes), contents);
+      return readOnce(path);
+    },
   };
-  const own = parseCase(source.text, { path: name, files });
-  planOneMesh(own, { maxDofs: Infinity }, 'all');
-  const { path: meshPath } = layoutOf(own, {}).domain;
-  const bases = [...read.keys()].filter((path) => path !== meshPath);
-  return {
-    texts: [{ path: name, text: source.text }, ...bases.map((path) => ({ path, text: readText(files, path) }))],
-    meshes: [...read].flatMap(([path, bytes]) => (path === meshPath ? { path, bytes } : [])),
-  };
+  const caseInFolder = parseCase(source.text, { path: casePath, files: recordingFiles });
+  planOneMesh(caseInFolder, { maxDofs: Infinity }, 'all');
+
+  const meshPath = layoutOf(caseInFolder, {}).domain.path;
+  const texts = [{ path: casePath, text: source.text }];
+  const meshes: { path: string; bytes: Uint8Array }[] = [];
+  for (const [path, bytes] of contents) {
+    if (path === meshPath) meshes.push({ path, bytes });
+    else texts.push({ path, text: readText(recordingFiles, path) });
+  }
+  return { texts, meshes };
 }

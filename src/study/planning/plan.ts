@@ -1,13 +1,17 @@
-import { at, InputError, type Warn } from '../../base/errors.js';
+// Turns cases and options into a plan, which is the list of tasks that a command will solve. All that can be checked
+// without solving is checked here, so that a long study does not fail late on bad input.
+//
+// The resume file of a study holds a checksum of each task's JSON, so the order of a task's keys must not change.
+
+import { sumOf } from '../../base/arrays.js';
+import { at, InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { findName } from '../../base/names.js';
-import { grouped } from '../../base/text.js';
-import { optionNames, type Wording } from '../../base/wording.js';
+import { optionNames } from '../../base/wording.js';
 import {
   basesOf,
   DEFAULT_LEVELS,
   modelOf,
-  MAX_ADAPTIVE_STEPS,
   parameterNames,
   type BasisChoice,
   type Case,
@@ -15,160 +19,151 @@ import {
   type Model,
 } from '../../case/case.js';
 import type { Check } from '../../case/outputs/expectations.js';
-import { tooManyJobs, type Sweep } from '../../case/sweep.js';
+import { tooManyJobs } from '../../case/sweep.js';
 import { wholeNumber, type Overrides } from '../../case/values.js';
-import type { Adaptation } from '../adapt.js';
-import type { MethodOptions } from '../jobs/method.js';
-import { needsSeries } from '../rows/checks.js';
-import { settingsOf } from './settings.js';
-import { dofsOf, prepare, sketcher, type Sketch, type Task } from './task.js';
+import type { Method } from '../jobs/method.js';
+import { needsSeveralLevels } from '../rows/checks.js';
+import { adaptiveLimitsOf, type CommonOptions, type RunOptions, type StudyOptions } from './options.js';
+import { checkedDofEstimate, type JobPreview } from './dof-limit.js';
+import { createPreviewer } from './preview.js';
+import { sweepPointsByBasis } from './sweep-points.js';
+import { prepare, type Task } from './task.js';
 
-export interface CommonOptions extends MethodOptions {
-  /** One SPEC or several, in place of those in the case. */
-  readonly basis?: string | readonly string[];
-  /** Values for the parameters of the case. */
-  readonly set?: Overrides;
-  /** Raises the limit on the dofs of one solve. */
-  readonly maxDofs?: number;
-  /** False leaves out the reference solution that gives `compare` and `study` their errors where there is no exact one. */
-  readonly reference?: boolean;
-  /** Receives each warning. */
-  readonly warn?: Warn;
-  /** How messages name options. The command and the page have their own; it is no part of the library's promise. */
-  readonly wording?: Wording;
-}
+export type { CommonOptions, RunOptions, StudyOptions } from './options.js'; // FORWARD
 
-export interface RunOptions extends CommonOptions {
-  /** How many times to halve h; 0 by default. */
-  readonly refine?: number;
-}
-
-export interface StudyOptions extends CommonOptions {
-  /** How many meshes, in place of the case's own number. */
-  readonly levels?: number;
-  /** Values to sweep, in place of the case's own for the same name. */
-  readonly sweep?: Readonly<Record<string, Sweep>>;
-  /** Refines where the estimated error is largest, until a bound shows it below `tolerance` or the `dofs` are spent. */
-  readonly adapt?: boolean;
-  readonly tolerance?: number;
-  readonly dofs?: number;
-}
-
-/** A task with what the planner has found out about it. */
+/** A task, with what planning has found out about it. */
 export interface Planned {
   readonly case: Case;
   readonly task: Task;
-  /** About how many, for sharing out the work. */
+  /** The estimated size of the task, by which work and memory are shared out. */
   readonly dofs: number;
-  /** The mesh and basis files that it reads. */
+  /** The paths of the mesh and basis files that the task reads. */
   readonly inputs: readonly string[];
-  /** For its last row. */
+  /** The expectations of the case that the task's last row must meet. */
   readonly checks: readonly Check[];
 }
 
-const ADAPTIVE_DOFS = { alone: 20_000, withTolerance: 500_000 };
-/** An adaptive step also solves with one degree more. */
-const ADAPTIVE_COST = 3;
+/** An adaptive task counts as this many times its budget of dofs, since each step also solves with one degree more. */
+const ADAPTIVE_COST_FACTOR = 3;
 
-/** The tasks of `run` (the first basis) or of `compare` (all of them), on one mesh. */
+/** The plan of `run`, which takes the first basis, or of `compare`, which takes all. Both solve on one mesh. */
 export function planOneMesh(source: Case, options: RunOptions, take: 'first' | 'all'): Planned[] {
   const level = at(optionNames(options).refine, () => wholeNumber(options.refine ?? 0, 0));
-  const { set = {}, allowDiscontinuous } = options;
-  return choicesFor(source, options)
-    .slice(0, take === 'first' ? 1 : undefined)
-    .map((choice) => {
-      const task = {
-        choice,
-        set,
-        sweep: {},
-        level,
-        allowDiscontinuous,
-        threads: options.threads,
-        maxDofs: options.maxDofs,
-        wording: options.wording,
-        reference: take === 'all' && options.reference !== false,
-      };
-      const job = prepare(source, task);
-      const checks = job.model.study.adapt
-        ? []
-        : checksFor(source, task, job.model).filter((check) => !needsSeries(check));
-      return { case: source, task, dofs: dofsOf(job, options), inputs: inputsOf(job), checks };
-    });
+  const { set = {} } = options;
+  const choices = chosenBases(source, options);
+  return (take === 'first' ? choices.slice(0, 1) : choices).map((choice) => {
+    const reference = take === 'all' && options.reference !== false;
+    const task: Task = { choice, set, sweep: {}, level, ...solverOptionsOf(options), reference };
+    const job = prepare(source, task);
+    // The expectations of an adaptive case are about its last step, and say nothing of a uniform mesh.
+    const checks = job.model.study.adapt ? [] : checksFor(source, task, job.model);
+    return {
+      case: source,
+      task,
+      dofs: checkedDofEstimate(job, options),
+      inputs: inputPathsOf(job),
+      checks: checks.filter((check) => !needsSeveralLevels(check)),
+    };
+  });
 }
 
-/** Cases × bases × swept values × levels, in that order. All that can be checked without solving is checked here. */
+/** The plan of `study`: cases × bases × swept values × levels, with the level changing fastest. */
 export function planStudy(cases: readonly Case[], options: StudyOptions): Planned[] {
-  const has = (source: Case, name: string): boolean => findName(name, parameterNames(source)) !== undefined;
-  let room: number = LIMITS.jobs;
+  let jobCount = 0;
   return cases.flatMap((source) => {
-    // Among several cases, a value goes to those that have the parameter.
-    const applies = ([name]: [string, unknown]): boolean =>
-      has(source, name) || !cases.some((other) => has(other, name));
-    const plan = planCase(
-      source,
-      { ...options, set: Object.fromEntries(Object.entries(options.set ?? {}).filter(applies)) },
-      room,
-    );
-    room -= plan.length;
+    const set = overridesFor(source, cases, options.set ?? {});
+    const plan = planCase(source, { ...options, set }, jobCount);
+    jobCount += plan.length;
     return plan;
   });
 }
 
-/** `room` is how many jobs the limit still allows. */
-function planCase(source: Case, options: StudyOptions, room: number): Planned[] {
-  const { set = {}, allowDiscontinuous } = options;
-  const model = modelOf(source, set, options.threads);
-  const adapt = adaptationOf(model, options);
-  const ownLevels = model.study.adapt ? DEFAULT_LEVELS : model.study.levels;
-  const levels = adapt ? 1 : at(optionNames(options).levels, () => wholeNumber(options.levels ?? ownLevels, 1));
-  const isOwnStudy = JSON.stringify(adapt) === JSON.stringify(adaptationOf(model, {}));
-  const choices = choicesFor(source, options);
-  const bases = settingsOf(source, model, choices, options);
-  const count = bases.reduce((sum, basis) => sum + basis.count * levels, 0);
+/** Among several cases, a value goes to those that have its parameter. If none has it, all get it, and so refuse it. */
+function overridesFor(source: Case, cases: readonly Case[], overrides: Overrides): Overrides {
+  const hasParameter = (candidate: Case, name: string): boolean =>
+    findName(name, parameterNames(candidate)) !== undefined;
+  const applies = (name: string): boolean =>
+    hasParameter(source, name) || !cases.some((candidate) => hasParameter(candidate, name));
+  return Object.fromEntries(Object.entries(overrides).filter(([name]) => applies(name)));
+}
+
+/**
+ * The tasks of one case. `earlierJobs` counts those of the cases before it, toward the limit on the jobs of a study.
+ */
+function planCase(source: Case, options: StudyOptions, earlierJobs: number): Planned[] {
+  const model = modelOf(source, options.set ?? {}, options.threads);
+  const adapt = adaptiveLimitsOf(model, options);
+  // An adaptive series is a single task.
+  const levels = adapt ? 1 : uniformLevelCount(model, options);
+  // The expectations of the case apply only if it is refined in the way that it asks for itself.
+  const expectationsApply = JSON.stringify(adapt) === JSON.stringify(adaptiveLimitsOf(model, {}));
+  const choices = chosenBases(source, options);
+  const sweeps = sweepPointsByBasis(source, model, choices, options);
+  const jobCount = earlierJobs + sumOf(sweeps, ({ count }) => count * levels);
+  const reference = options.reference !== false;
 
   const plan: Planned[] = [];
-  const skipped: string[] = [];
-  for (const basis of bases) {
+  const unadaptable: BasisChoice[] = [];
+  for (const sweep of sweeps) {
+    const previewOf = createPreviewer(source);
     const faults: InputError[] = [];
-    const sketch = sketcher(source);
-    for (const setting of basis.each()) {
-      const finest: Task = {
-        ...setting,
-        level: levels - 1,
-        adapt,
-        allowDiscontinuous,
-        threads: options.threads,
-        maxDofs: options.maxDofs,
-        wording: options.wording,
-        reference: options.reference !== false,
-      };
-      const job = unlessFaulty(faults, () => sketch(finest));
-      if (job && adapt && !(job.method.basis && job.method.cell !== 'quad')) {
-        skipped.push(
-          `${setting.choice.place}: ${setting.choice.spec} is not a triangular basis, which adaptive refinement needs`,
-        );
+    for (const point of sweep.points()) {
+      const finestTask: Task = { ...point, level: levels - 1, adapt, ...solverOptionsOf(options), reference };
+      const preview = collectingFaults(faults, () => previewOf(finestTask));
+      if (preview && adapt && !canRefineAdaptively(preview.method)) {
+        unadaptable.push(point.choice);
         break;
       }
-      if (job) dofsOf(job, options);
-      if (count > room) throw new InputError(`${source.path}: ${tooManyJobs(LIMITS.jobs - room + count)}`);
+      // The finest level is checked first, so that a refusal names the largest solve.
+      if (preview) checkedDofEstimate(preview, options);
+      if (jobCount > LIMITS.jobs) throw new InputError(`${source.path}: ${tooManyJobs(jobCount)}`);
       for (let level = 0; level < levels; level++) {
-        const task = { ...finest, level };
-        const dofs = adapt ? ADAPTIVE_COST * adapt.dofs : job ? dofsOf({ ...job, level }, options) : 0;
-        const checks = job && isOwnStudy ? checksFor(source, task, job.model) : [];
-        plan.push({ case: source, task, dofs, inputs: job ? inputsOf(job) : [], checks });
+        plan.push(planTask(source, { ...finestTask, level }, preview, expectationsApply));
       }
     }
-    // One swept value at which a basis does not exist is a failed row; if it exists at none, the input is wrong.
-    if (faults.length === basis.count) throw faults[0];
+    // A swept value at which the basis does not exist gives failed rows. If it exists at no value, the input is wrong.
+    if (faults.length === sweep.count) throw faults[0];
   }
-  if (skipped.length > 0 && (plan.length === 0 || !choices[0].from)) {
-    throw new InputError(`${skipped[0]}; use one such as quadratic, or grade the mesh with "grading".`);
+
+  // Only a choice that the case file makes has `from`.
+  const maySkip = plan.length > 0 && Boolean(choices[0].from);
+  for (const { place, spec } of unadaptable) {
+    const cause = `${place}: ${spec} is not a triangular basis, which adaptive refinement needs`;
+    if (!maySkip) throw new InputError(`${cause}; use one such as quadratic, or grade the mesh with "grading".`);
+    options.warn?.(`${cause}, so it is left out.`);
   }
-  for (const cause of skipped) options.warn?.(`${cause}, so it is left out.`);
   return plan;
 }
 
-function unlessFaulty(faults: InputError[], work: () => Sketch): Sketch | undefined {
+/** A task with no `preview` has bad input. It stays in the plan, and fails when it is run. */
+function planTask(source: Case, task: Task, preview: JobPreview | undefined, expectationsApply: boolean): Planned {
+  let dofs = 0;
+  if (task.adapt) dofs = ADAPTIVE_COST_FACTOR * task.adapt.dofs;
+  else if (preview) dofs = checkedDofEstimate({ ...preview, level: task.level }, task);
+  const inputs = preview ? inputPathsOf(preview) : [];
+  const checks = preview && expectationsApply ? checksFor(source, task, preview.model) : [];
+  return { case: source, task, dofs, inputs, checks };
+}
+
+/** The options that every task carries unchanged. */
+function solverOptionsOf(options: CommonOptions): Pick<Task, 'allowDiscontinuous' | 'threads' | 'maxDofs' | 'wording'> {
+  const { allowDiscontinuous, threads, maxDofs, wording } = options;
+  return { allowDiscontinuous, threads, maxDofs, wording };
+}
+
+function uniformLevelCount({ study }: Model, options: StudyOptions): number {
+  // The levels of an adaptive case count its steps, and would be far too many as uniform meshes.
+  const defaultCount = study.adapt ? DEFAULT_LEVELS : study.levels;
+  return at(optionNames(options).levels, () => wholeNumber(options.levels ?? defaultCount, 1));
+}
+
+/** Bisection needs a finite element on triangles. */
+function canRefineAdaptively({ basis, cell }: Method): boolean {
+  return basis !== undefined && cell !== 'quad';
+}
+
+/** Returns what `work` does. If that throws an `InputError`, this adds it to `faults` and returns undefined. */
+function collectingFaults<T>(faults: InputError[], work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {
@@ -178,45 +173,25 @@ function unlessFaulty(faults: InputError[], work: () => Sketch): Sketch | undefi
   }
 }
 
-function adaptationOf({ study }: Model, options: StudyOptions): Adaptation | undefined {
-  const names = optionNames(options);
-  if (!(options.adapt ?? study.adapt)) {
-    if ((options.tolerance ?? options.dofs) === undefined) return undefined;
-    throw new InputError(`${names.tolerance} and ${names.dofs} go with ${names.adapt}; add it.`);
-  }
-  const { tolerance = study.tolerance, maxDofs = LIMITS.dofs } = options;
-  const { dofs = study.dofs ?? Math.min(maxDofs, tolerance ? ADAPTIVE_DOFS.withTolerance : ADAPTIVE_DOFS.alone) } =
-    options;
-  if (tolerance !== undefined && !(tolerance > 0)) {
-    throw new InputError(`${names.tolerance}: is ${tolerance}; give a positive number.`);
-  }
-  const steps = at(names.levels, () =>
-    wholeNumber(options.levels ?? (study.adapt ? study.levels : MAX_ADAPTIVE_STEPS), 1),
-  );
-  return { tolerance: tolerance ?? 0, dofs: budgetOf(dofs, options), steps };
+/** The bases that the options name, or else those of the case, each once. */
+function chosenBases(source: Case, options: CommonOptions): BasisChoice[] {
+  const place = optionNames(options).basis;
+  const fromOptions = [options.basis ?? []].flat().map((spec) => ({ spec, place }));
+  const choices: BasisChoice[] = fromOptions.length > 0 ? fromOptions : basesOf(source);
+  return choices.filter(({ spec }, index) => choices.findIndex((choice) => choice.spec === spec) === index);
 }
 
-export function budgetOf(dofs: number, options: Pick<CommonOptions, 'maxDofs' | 'wording'>): number {
-  const { maxDofs = LIMITS.dofs } = options;
-  const name = optionNames(options).dofs;
-  if (at(name, () => wholeNumber(dofs, 1)) <= maxDofs) return dofs;
-  throw new InputError(`${name}: ${grouped(dofs)} is over the limit of ${grouped(maxDofs)};`, { remedy: 'raiseLimit' });
+/** An expectation applies to the bases and the level that it names: by default, the case's bases on its finest mesh. */
+function checksFor(source: Case, task: Task, { expectations, study }: Layout): Check[] {
+  return expectations.flatMap((expectation) => {
+    const specs = expectation.bases ?? basesOf(source).map(({ spec }) => spec);
+    const level = expectation.level ?? study.levels - 1;
+    const applies = specs.includes(task.choice.spec) && (task.adapt !== undefined || task.level === level);
+    return applies ? expectation.checks : [];
+  });
 }
 
-function choicesFor(source: Case, options: CommonOptions): BasisChoice[] {
-  const given = [options.basis ?? []].flat().map((spec) => ({ spec, place: optionNames(options).basis }));
-  const choices: BasisChoice[] = given.length > 0 ? given : basesOf(source);
-  return choices.filter(({ spec }, i) => choices.findIndex((other) => other.spec === spec) === i);
-}
-
-/** An expectation is about one level and some bases of the case itself, and says nothing of others. */
-function checksFor(source: Case, { choice, level, adapt }: Task, { expectations, study }: Layout): Check[] {
-  return expectations.flatMap(
-    ({ bases = basesOf(source).map(({ spec }) => spec), level: own = study.levels - 1, checks }) =>
-      bases.includes(choice.spec) && (adapt || level === own) ? checks : [],
-  );
-}
-
-function inputsOf({ model, method }: Sketch): string[] {
-  return [...(model.domain.path === undefined ? [] : [model.domain.path]), ...(method.inputs ?? [])];
+function inputPathsOf({ model, method }: JobPreview): string[] {
+  const meshPaths = model.domain.path === undefined ? [] : [model.domain.path];
+  return [...meshPaths, ...(method.inputs ?? [])];
 }

@@ -1,133 +1,106 @@
+// A task describes a solve as plain data, so that it can be planned in one process and run in another. This file turns
+// a task into a job, by building its model and its basis, and runs it.
+
 import QuickLRU from 'quick-lru';
-import { cached, perObject } from '../../base/cache.js';
-import { InputError, type Warn } from '../../base/errors.js';
-import { LIMITS } from '../../base/limits.js';
-import { checksum, grouped } from '../../base/text.js';
-import { optionNames, type Wording } from '../../base/wording.js';
-import { layoutOf, modelOf, problemText, type BasisChoice, type Case, type Layout } from '../../case/case.js';
+import { perObject } from '../../base/cache.js';
+import type { Warn } from '../../base/errors.js';
+import { checksum } from '../../base/text.js';
+import type { Wording } from '../../base/wording.js';
+import { modelOf, problemText, type BasisChoice, type Case } from '../../case/case.js';
 import { Recorder, type FileRecord } from '../../case/files/snapshot.js';
 import type { Overrides } from '../../case/values.js';
-import { runAdaptive, type Adaptation } from '../adapt.js';
+import { runAdaptive, type AdaptiveLimits } from '../adapt.js';
 import { methodFor } from '../jobs/choose-method.js';
-import { failure, solveOn, type Job, type Outcome } from '../jobs/job.js';
-import type { Method, MethodOptions } from '../jobs/method.js';
+import { failure, solveOnMesh, type Job, type Outcome } from '../jobs/job.js';
+import type { MethodOptions } from '../jobs/method.js';
 import { blankRow, type Row } from '../rows/row.js';
+import { checkedDofEstimate } from './dof-limit.js';
 
-/** What to solve in a case, as plain data that can be sent to a worker, but for its threads. */
+/** What to solve in a case. All of it but `threads` can be sent to a worker. */
 export interface Task extends MethodOptions {
+  /** The basis, with any swept values of its parameters. */
   readonly choice: BasisChoice;
   /** Values for the parameters of the case, swept ones included. */
   readonly set: Overrides;
-  /** The swept values, for the row. */
+  /** The swept values of the case and the basis, as the row reports them. */
   readonly sweep: Readonly<Record<string, number>>;
+  /** The refinement level. */
   readonly level: number;
-  /** Set for an adaptive series, which is one task with a row for each step. */
-  readonly adapt?: Adaptation;
-  /** Whether to find the errors against a reference solution, where there is no exact one. */
+  /** Present for an adaptive series, which is one task with a row for each step. */
+  readonly adapt?: AdaptiveLimits;
+  /** Whether to find the errors against a reference solution, if the case has no exact one. */
   readonly reference?: boolean;
+  /** The most dofs that the solve may have. */
   readonly maxDofs?: number;
   readonly wording?: Wording;
 }
 
-/** As much of a job as planning needs. */
-export interface Sketch {
-  readonly model: Layout;
-  readonly method: Method;
-  readonly level: number;
-  readonly row: Pick<Row, 'case' | 'basis'>;
-}
-
-interface Prepared extends Pick<Job, 'model' | 'method'> {
+/** The costly part of a job, which the levels of a series share. */
+interface Preparation extends Pick<Job, 'model' | 'method'> {
   /** The files from which the basis was built. */
   readonly basisFiles: FileRecord;
 }
 
-/** An entry with no value stands for a task that a worker has taken. */
-const preparedFor = perObject<Case, QuickLRU<string, Prepared | undefined>>(() => new QuickLRU({ maxSize: 4 }));
+const CACHED_PREPARATIONS = 4;
 
-const preparationKey = ({ choice, set, allowDiscontinuous, threads }: Task): string =>
-  JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous, threads?.count]);
+/** The latest preparations of each case. An entry with no value holds the place of a task that was sent to a worker. */
+const preparationsOf = perObject<Case, QuickLRU<string, Preparation | undefined>>(
+  () => new QuickLRU({ maxSize: CACHED_PREPARATIONS }),
+);
 
-/** Builds the model and the basis, which the levels of a series share. */
+function preparationKey({ choice, set, allowDiscontinuous, threads }: Task): string {
+  return JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous, threads?.count]);
+}
+
+/** The job for a task. Its model and its basis are built, or are taken from the cache. */
 export function prepare(source: Case, task: Task): Job {
+  const cache = preparationsOf(source);
   const key = preparationKey(task);
-  let prepared = preparedFor(source).get(key);
-  if (!prepared) {
-    const plainModel = modelOf(source, task.set, task.threads);
-    const basisFiles = new Recorder(plainModel.files);
-    const model = { ...plainModel, files: basisFiles };
-    prepared = { model, method: methodFor(task.choice, model, task), basisFiles };
-    preparedFor(source).set(key, prepared);
+  let preparation = cache.get(key);
+  if (!preparation) {
+    preparation = buildModelAndMethod(source, task);
+    cache.set(key, preparation);
   }
-  const { model, method } = prepared;
-  return {
-    model,
-    method,
-    row: rowOf(source, task),
-    level: task.level,
-    reference: task.reference,
-    wording: task.wording,
-  };
+  const { model, method } = preparation;
+  const { level, reference, wording } = task;
+  return { model, method, row: rowOf(source, task), level, reference, wording };
+}
+
+function buildModelAndMethod(source: Case, task: Task): Preparation {
+  const unrecordedModel = modelOf(source, task.set, task.threads);
+  const basisFiles = new Recorder(unrecordedModel.files);
+  const model = { ...unrecordedModel, files: basisFiles };
+  return { model, method: methodFor(task.choice, model, task), basisFiles };
 }
 
 /**
- * The files of the basis that `prepare` would take from its cache, or undefined if it would read them anew. The task takes
- * its turn in the cache, so that the answers for a list of tasks are those for solving them in that order.
+ * The files of the basis that `prepare` would take from its cache, or undefined if it would read them anew. The call
+ * moves the cache on as `prepare` would, so the answers for a list of tasks are those for solving them in that order.
  */
 export function cachedBasisFiles(source: Case, task: Task): FileRecord | undefined {
+  const cache = preparationsOf(source);
   const key = preparationKey(task);
-  const prepared = preparedFor(source).get(key);
-  if (!prepared) preparedFor(source).set(key, undefined);
-  return prepared?.basisFiles;
+  const preparation = cache.get(key);
+  if (!preparation) cache.set(key, undefined);
+  return preparation?.basisFiles;
 }
 
-/**
- * For the tasks of one basis. A sweep may have too many to build the problem and the basis for each, and only a
- * parameter that is a whole number, such as a degree, can change the size of a basis.
- */
-export function sketcher(source: Case): (task: Task) => Sketch {
-  const methods = new Map<string, Method>();
-  return (task) => {
-    const { choice, set, level } = task;
-    const model = layoutOf(source, set);
-    const used = new Set(choice.spec.toLowerCase().split(/[^\p{L}_]+/u));
-    const values = [
-      ...[...model.parameters].filter(([name]) => used.has(name.toLowerCase().replace(/[^\p{L}_].*/u, ''))),
-      ...(choice.options ?? []),
-    ].map(([, value]) => Number(value));
-    const key = String(values.map((value) => Number.isInteger(value) && value));
-    const method = cached(() => prepare(source, task).method, methods)(key);
-    return { model, method, level, row: { case: source.path, basis: choice.spec } };
-  };
-}
-
-/** Refuses a solve that is over the limit, before anything is allocated for it. */
-export function dofsOf({ model, method, level, row }: Sketch, options: Pick<Task, 'maxDofs' | 'wording'>): number {
-  const { maxDofs = LIMITS.dofs } = options;
-  if (!(maxDofs > 0)) throw new InputError(`${optionNames(options).maxDofs}: is ${maxDofs}; give a positive number.`);
-  const dofs = method.dofs(model.domain.count(level, method.cell));
-  if (dofs <= maxDofs) return dofs;
-  throw new InputError(
-    `${row.case}: ${row.basis} at level ${level} would have about ${grouped(dofs)} dofs, over the limit of ${grouped(maxDofs)}.`,
-    { remedy: 'shrinkOrRaiseLimit' },
-  );
-}
-
+/** The row of a task, with no results yet. Its `problem` is a checksum that all rows of one case in a study share. */
 export function rowOf(source: Case, { choice, level, sweep, set }: Task): Row {
-  const unswept = Object.entries(set).filter(([name]) => !Object.hasOwn(sweep, name));
-  const problem = `p${checksum(problemText(source) + JSON.stringify(unswept.map(String).sort()))}`;
+  const unsweptValues = Object.entries(set).filter(([name]) => !Object.hasOwn(sweep, name));
+  const problem = `p${checksum(problemText(source) + JSON.stringify(unsweptValues.map(String).sort()))}`;
   return blankRow({ case: source.path, basis: choice.spec, level, sweep, problem });
 }
 
-/** Never throws: a failure becomes a failed row. */
+/** Gives one outcome, or one for each step of an adaptive series. It never throws: a failure becomes a failed row. */
 export function runTask(source: Case, task: Task, warn: Warn): Outcome[] {
   try {
     const job = prepare(source, task);
     const { model, method } = job;
-    dofsOf(job, task);
+    checkedDofEstimate(job, task);
     if (task.adapt && method.basis) return runAdaptive(job, method.basis, task.adapt, warn);
-    return [solveOn(job, () => model.domain.mesh(task.level, method.cell), warn)];
+    return [solveOnMesh(job, () => model.domain.mesh(task.level, method.cell), warn)];
   } catch (error) {
-    return [failure(rowOf(source, task), error, task)];
+    return [failure(rowOf(source, task), error, { wording: task.wording })];
   }
 }

@@ -1,35 +1,50 @@
+// A case may state expectations, such as a range for a flux or for a rate. This file tests rows against them.
+
 import { brief } from '../../base/text.js';
 import type { Check } from '../../case/outputs/expectations.js';
 import { figureLabel } from '../../poisson/figures/names.js';
 import { figureOf } from './row-figures.js';
 import type { Row } from './row.js';
 
-/** These come from several levels, so only a whole study can be held to them. */
-export function needsSeries({ quantity }: Check): boolean {
-  return /^(l2_rate|h1_rate|integral_order|integral_extrapolated)$/.test(quantity);
+const FIELDS_FROM_SEVERAL_LEVELS: readonly (keyof Row)[] = [
+  'l2_rate',
+  'h1_rate',
+  'integral_order',
+  'integral_extrapolated',
+];
+
+/** Whether a check is on a quantity that a single solve cannot give. */
+export function needsSeveralLevels({ quantity }: Check): boolean {
+  return FIELDS_FROM_SEVERAL_LEVELS.some((field) => field === quantity);
 }
 
-/** Sets `missed` on each row that does not meet its `checks`. A `partial` study is not held to figures it lacks. */
-export function applyChecks(rows: readonly Row[], partial = false): void {
+/**
+ * Sets `missed` on each row that does not meet its `checks`. If the rows are only part of a study, a rate may be
+ * missing because its other level is, and that does not count as a miss.
+ */
+export function applyChecks(rows: readonly Row[], isPartialStudy = false): void {
   for (const row of rows) {
-    const misses = (row.status === 'ok' ? (row.checks ?? []) : []).flatMap((check) => {
-      const { quantity, min, max } = check;
-      const value = figureOf(row, quantity);
-      if (value === null ? partial && needsSeries(check) : value >= (min ?? value) && value <= (max ?? value)) {
-        return [];
-      }
-      const wanted =
-        min === null
-          ? `at most ${max}`
-          : max === null
-            ? `at least ${min}`
-            : `${brief((min + max) / 2, 12)} ± ${brief((max - min) / 2, 3)}`;
-      const label = figureLabel(
-        quantity,
-        row.probes.map(({ name }) => name),
-      );
-      return `${label} ${value === null ? 'has no value' : `is ${brief(value, 10)}`}, where ${wanted} is expected`;
-    });
-    row.missed = misses.length > 0 ? misses.join('; ') : null;
+    const checks = row.status === 'ok' ? (row.checks ?? []) : [];
+    const misses = checks.filter((check) => !meetsCheck(row, check, isPartialStudy));
+    row.missed = misses.length > 0 ? misses.map((check) => describeMiss(row, check)).join('; ') : null;
   }
+}
+
+function meetsCheck(row: Row, check: Check, isPartialStudy: boolean): boolean {
+  const value = figureOf(row, check.quantity);
+  if (value === null) return isPartialStudy && needsSeveralLevels(check);
+  return value >= (check.min ?? -Infinity) && value <= (check.max ?? Infinity);
+}
+
+function describeMiss(row: Row, check: Check): string {
+  const probeNames = row.probes.map(({ name }) => name);
+  const value = figureOf(row, check.quantity);
+  const finding = value === null ? 'has no value' : `is ${brief(value, 10)}`;
+  return `${figureLabel(check.quantity, probeNames)} ${finding}, where ${rangeText(check)} is expected`;
+}
+
+function rangeText({ min, max }: Check): string {
+  if (min === null) return `at most ${max}`;
+  if (max === null) return `at least ${min}`;
+  return `${brief((min + max) / 2, 12)} ± ${brief((max - min) / 2, 3)}`;
 }

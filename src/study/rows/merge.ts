@@ -1,91 +1,124 @@
-import { groupBy } from '../../base/arrays.js';
+// The `merge` command: joins the results of the shards of one study. It refuses files that come from different studies,
+// and finds the rates that no shard could, since the levels of a series may lie in different shards.
+
+import { groupBy, times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { applyChecks } from './checks.js';
 import { addRates } from './rates.js';
 import { seriesKey, type Row } from './row.js';
+import { restoreSweptDigits } from './swept-digits.js';
 
-/** Two runs of one job agree to this share: they differ only by round-off and the solver's tolerance. */
-const SAME_ENERGY = 1e-8;
-/** A spreadsheet saves at least this many digits of a plain number. */
-const MIN_DIGITS = 8;
-const SAME_SWEPT = 1e-7;
+/**
+ * Two runs of one job differ only by round-off and the solver's tolerance, so their energies agree to this fraction.
+ */
+const ENERGY_TOLERANCE = 1e-8;
 
-/** The rows of a study from those of its shards, with their rates, and the numbers of the jobs that none holds. */
-export function mergeRows(files: readonly { readonly path: string; readonly rows: readonly Row[] }[]): {
-  rows: Row[];
-  missing: number[];
-} {
-  alignSweeps(files.flatMap(({ rows }) => rows));
-  const byJob = new Map<number, { path: string; rows: Row[] }>();
-  const jobOf = new Map<string, number>();
-  const problems = new Map<string, { path: string; problem: string | null }>();
-  const first = files.find(({ rows }) => rows.length > 0);
-  if (!first) throw new InputError('the files hold no rows; name the results of the shards.');
-  const total = Number(first.rows[0].jobs);
-  const identity = (row: Row): string => `${seriesKey(row)} ${row.level}`;
+/** Some rows, and the path of the file that holds them. */
+interface FileRows {
+  readonly path: string;
+  readonly rows: readonly Row[];
+}
+
+/** The rows of the whole study in the order of its jobs, and the numbers of the jobs that no file holds. */
+export function mergeRows(files: readonly FileRows[]): { rows: Row[]; missing: number[] } {
+  restoreSweptDigits(files.flatMap(({ rows }) => rows));
+  const firstFile = files.find(({ rows }) => rows.length > 0);
+  if (!firstFile) throw new InputError('the files hold no rows; name the results of the shards.');
+  const collector = new JobCollector(firstFile);
   for (const { path, rows } of files) {
-    const foreign = (other: string, cause: string): InputError =>
-      new InputError(`${path} and ${other} are not from one study: ${cause}; run all shards with the same arguments.`);
-    for (const ofJob of groupBy(rows, ({ job }) => String(job)).values()) {
-      const [{ job, jobs }] = ofJob;
-      if (!job || !jobs || job > jobs || jobs > LIMITS.jobs) {
-        throw new InputError(`${path}: its rows have no job numbers; merge takes the results of study.`);
-      }
-      if (jobs !== total) throw foreign(first.path, `they have ${jobs} and ${total} jobs`);
-      const known = problems.get(ofJob[0].case) ?? { path, problem: ofJob[0].problem };
-      problems.set(ofJob[0].case, known);
-      if (known.problem !== ofJob[0].problem) throw foreign(known.path, `${ofJob[0].case} was changed between them`);
-      const earlier = byJob.get(job);
-      const twin = byJob.get(jobOf.get(identity(ofJob[0])) ?? job);
-      if (twin !== earlier || (earlier && identity(earlier.rows[0]) !== identity(ofJob[0]))) {
-        throw foreign((earlier ?? twin)?.path ?? path, `job ${job} is not the same solve in both`);
-      }
-      const solved = [earlier?.rows, ofJob].map((list) => list?.every(({ status }) => status === 'ok'));
-      if (solved[0] && solved[1] && !sameResult(earlier?.rows[0] as Row, ofJob[0])) {
-        throw foreign(earlier?.path ?? path, `job ${job} has two results`);
-      }
-      if (!solved[0]) byJob.set(job, { path, rows: ofJob });
-      jobOf.set(identity(ofJob[0]), job);
-    }
+    for (const rowsOfJob of groupBy(rows, ({ job }) => String(job)).values()) collector.add(path, rowsOfJob);
   }
-  const numbers = Array.from({ length: total }, (_, index) => index + 1);
-  const rows = numbers.flatMap((job) => byJob.get(job)?.rows ?? []);
-  const missing = numbers.filter((job) => !byJob.has(job));
+
+  const jobNumbers = times(collector.jobCount, (index) => index + 1);
+  const rows = jobNumbers.flatMap((job) => collector.jobs.get(job)?.rows ?? []);
+  const missing = jobNumbers.filter((job) => !collector.jobs.has(job));
   addRates(rows);
   applyChecks(rows, missing.length > 0);
   return { rows, missing };
 }
 
-/** Gives a swept value the digits back that a spreadsheet took, so that its rows stay one series. */
-function alignSweeps(rows: readonly Row[]): void {
-  const cells = rows.flatMap(({ sweep }) => Object.entries(sweep).map(([name, value]) => ({ sweep, name, value })));
-  for (const ofName of groupBy(cells, ({ name }) => name).values()) {
-    const runs: (typeof cells)[] = [];
-    for (const cell of ofName.sort((a, b) => a.value - b.value)) {
-      const run = runs.at(-1);
-      if (run && cell.value - run[0].value <= SAME_SWEPT * Math.abs(cell.value)) run.push(cell);
-      else runs.push([cell]);
+/** Collects the jobs of a study one at a time, and checks each against those before it. */
+class JobCollector {
+  /** The number of jobs in the whole study, as the first file gives it. */
+  readonly jobCount: number;
+  /** The rows of each job by its number. */
+  readonly jobs = new Map<number, FileRows>();
+  private readonly jobOfSolve = new Map<string, number>();
+  /** For each case, the checksum of its problem and the file in which that was first seen. */
+  private readonly problemOfCase = new Map<string, { path: string; checksum: string | null }>();
+
+  constructor(private readonly firstFile: FileRows) {
+    this.jobCount = Number(firstFile.rows[0].jobs);
+  }
+
+  /** Adds the rows of one job. A job may come twice: its first success is kept, or else its last failure. */
+  add(path: string, rows: readonly Row[]): void {
+    const [row] = rows;
+    const { job, jobs } = row;
+    if (!job || !jobs || job > jobs || jobs > LIMITS.jobs) {
+      throw new InputError(`${path}: its rows have no job numbers; merge takes the results of study.`);
     }
-    for (const run of runs) {
-      const { value } = run.reduce((a, b) => (String(b.value).length > String(a.value).length ? b : a));
-      const digits = ({ value: own }: (typeof cells)[0]): number => own.toExponential().replace(/e.*|\D/g, '').length;
-      for (const cell of run) {
-        if (Number(value.toPrecision(Math.max(MIN_DIGITS, digits(cell)))) === cell.value) cell.sweep[cell.name] = value;
-      }
+    if (jobs !== this.jobCount) {
+      throw differentStudies(path, this.firstFile.path, `they have ${jobs} and ${this.jobCount} jobs`);
+    }
+    this.checkProblem(path, row);
+    this.checkNumbering(path, job, row);
+
+    const earlier = this.jobs.get(job);
+    if (!earlier || !allSucceeded(earlier.rows)) {
+      this.jobs.set(job, { path, rows });
+    } else if (allSucceeded(rows) && !haveSameResult(earlier.rows[0], row)) {
+      throw differentStudies(path, earlier.path, `job ${job} has two results`);
+    }
+    this.jobOfSolve.set(solveKey(row), job);
+  }
+
+  private checkProblem(path: string, row: Row): void {
+    const firstSeen = this.problemOfCase.get(row.case);
+    if (!firstSeen) {
+      this.problemOfCase.set(row.case, { path, checksum: row.problem });
+    } else if (firstSeen.checksum !== row.problem) {
+      throw differentStudies(path, firstSeen.path, `${row.case} was changed between them`);
+    }
+  }
+
+  /** A job number must stand for the same solve in every file, and a solve must have the same number. */
+  private checkNumbering(path: string, job: number, row: Row): void {
+    const withSameNumber = this.jobs.get(job);
+    const earlierNumber = this.jobOfSolve.get(solveKey(row)) ?? job;
+    const isOtherSolve = withSameNumber !== undefined && solveKey(withSameNumber.rows[0]) !== solveKey(row);
+    if (isOtherSolve || earlierNumber !== job) {
+      const conflicting = withSameNumber ?? this.jobs.get(earlierNumber);
+      throw differentStudies(path, conflicting?.path ?? path, `job ${job} is not the same solve in both`);
     }
   }
 }
 
-function sameResult(a: Row, b: Row): boolean {
-  return a.dofs === b.dofs && Math.abs(Number(a.energy) - Number(b.energy)) <= SAME_ENERGY * Math.abs(Number(a.energy));
+/** Tells a solve from the others of its study, whatever its job number. */
+const solveKey = (row: Row): string => `${seriesKey(row)} ${row.level}`;
+
+const allSucceeded = (rows: readonly Row[]): boolean => rows.every(({ status }) => status === 'ok');
+
+function haveSameResult(a: Row, b: Row): boolean {
+  const energy = Number(a.energy);
+  return a.dofs === b.dofs && Math.abs(energy - Number(b.energy)) <= ENERGY_TOLERANCE * Math.abs(energy);
 }
 
-/** "2, 5 to 9" */
+function differentStudies(path: string, otherPath: string, cause: string): InputError {
+  return new InputError(
+    `${path} and ${otherPath} are not from one study: ${cause}; run all shards with the same arguments.`,
+  );
+}
+
+/** Rising whole numbers as text, with each run of three or more as a range: "2, 3, 5 to 9". */
 export function numberRanges(numbers: readonly number[]): string {
   const starts = numbers.filter((value, k) => numbers[k - 1] !== value - 1);
   const ends = numbers.filter((value, k) => numbers[k + 1] !== value + 1);
-  return starts
-    .map((start, k) => (start === ends[k] ? start : `${start}${ends[k] === start + 1 ? ',' : ' to'} ${ends[k]}`))
-    .join(', ');
+  const runs = starts.map((start, k) => {
+    const end = ends[k];
+    if (end === start) return `${start}`;
+    return end === start + 1 ? `${start}, ${end}` : `${start} to ${end}`;
+  });
+  return runs.join(', ');
 }

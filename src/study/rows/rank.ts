@@ -1,41 +1,47 @@
-import { roundOffOf } from './rates.js';
-import type { Row } from './row.js';
+// Ranks the bases of a comparison by their L2 errors. Errors are themselves computed only to a few digits, so bases
+// whose errors agree within that accuracy tie.
 
-/** An error, and the solve that it was measured on or is nearest to. */
+import { l2RoundOffOf } from './rates.js';
+import { l2ErrorOf, type Row } from './row.js';
+
 export interface MeasuredError {
   readonly error: number;
+  /** The solve that has this error, or the nearest one if the error is interpolated. It gives the size of round-off. */
   readonly row: Row;
 }
 
-/** Errors that differ by a smaller share are equal: their squares are integrated to 1e-4, and printed with four digits. */
-export const EQUAL_ERRORS = 1e-3;
+/**
+ * Errors that differ by less than this fraction tie. Their squares are integrated to 1e-4, and four digits are printed.
+ */
+export const TIE_TOLERANCE = 1e-3;
 
 export function errorsAgree(a: MeasuredError, b: MeasuredError): boolean {
-  const roundOff = Math.max(roundOffOf(a.row) || 0, roundOffOf(b.row) || 0);
-  return Math.abs(a.error - b.error) <= EQUAL_ERRORS * Math.min(a.error, b.error) + roundOff;
+  // The round-off of a row that lacks the fields for it is NaN, and counts as 0.
+  const roundOff = Math.max(l2RoundOffOf(a.row) || 0, l2RoundOffOf(b.row) || 0);
+  return Math.abs(a.error - b.error) <= TIE_TOLERANCE * Math.min(a.error, b.error) + roundOff;
 }
 
-/** The least error and those that agree with it, in their order. */
-export function leastErrors<T extends MeasuredError>(entries: readonly T[]): T[] {
-  const least = entries.reduce((a, b) => (b.error < a.error ? b : a));
-  return entries.filter((entry) => entry === least || errorsAgree(entry, least));
+/** The entry with the smallest error and those that tie with it, in their original order. */
+export function entriesWithSmallestError<T extends MeasuredError>(entries: readonly T[]): T[] {
+  const best = entries.reduce((a, b) => (b.error < a.error ? b : a));
+  return entries.filter((entry) => entry === best || errorsAgree(entry, best));
 }
 
 /**
- * The rows of one case, best first. Those whose errors agree share a rank. A basis whose error is not known may be the
- * best, so then none has a rank.
+ * The rows of one case with their ranks, the best first and the failed ones last. Rows that tie share a rank, as in 1,
+ * 1, 3. A basis whose error is not known may be the best, so if there is one, no row gets a rank.
  */
-export function ranked(rows: readonly Row[]): Row[] {
+export function rankByError(rows: readonly Row[]): Row[] {
   const solved = rows.filter(({ status }) => status === 'ok');
   const failed = rows.filter(({ status }) => status === 'failed');
-  let unranked = solved.map((row) => ({ row, error: row.l2_error ?? row.reference_l2_error ?? NaN }));
+  let unranked = solved.map((row) => ({ row, error: l2ErrorOf(row) ?? NaN }));
   if (unranked.some(({ error }) => Number.isNaN(error))) return [...solved, ...failed];
-  const sorted: Row[] = [];
+  const ranked: Row[] = [];
   while (unranked.length > 0) {
-    const leaders = leastErrors(unranked);
-    const rank = sorted.length + 1;
-    sorted.push(...leaders.map(({ row }) => ({ ...row, rank })));
+    const leaders = entriesWithSmallestError(unranked);
+    const rank = ranked.length + 1;
+    for (const { row } of leaders) ranked.push({ ...row, rank });
     unranked = unranked.filter((entry) => !leaders.includes(entry));
   }
-  return [...sorted, ...failed];
+  return [...ranked, ...failed];
 }

@@ -1,4 +1,6 @@
-// Reads and writes the figures of a row by their names, wherever its fields keep them.
+// Reads and writes the figures of a row, its reported quantities, by their names. A row keeps them in three ways:
+// `energy` is a field, flux_top is the entry "top" of the mapping `fluxes`, and probe_1 is the `u` of the first of its
+// `probes`.
 
 import type { Point } from '../../core/mesh/point.js';
 import { FIGURE_FAMILIES, FIGURES, memberName } from '../../poisson/figures/catalogue.js';
@@ -9,7 +11,7 @@ import type { Probe, Row } from './row.js';
 /** The fields of a row that hold numbers by name. */
 type MappingField = 'fluxes' | 'floating' | 'outputs' | 'sweep';
 
-/** For each such field, the prefix of its columns: the entry "top" of `fluxes` has the column flux_top. */
+/** The prefix of the columns of each mapping field: the entry "top" of `fluxes` has the column flux_top. */
 export const COLUMN_PREFIXES: ReadonlyMap<MappingField, string> = new Map([
   ...FIGURE_FAMILIES.flatMap(({ field, prefix }) => (field === 'probes' ? [] : [[field, prefix] as const])),
   ['sweep', 'sweep'],
@@ -33,7 +35,7 @@ export function figureOf(row: Partial<Row>, name: string): number | null {
   return Object.hasOwn(mapping, entry.key) ? mapping[entry.key] : null;
 }
 
-/** Where an extreme lies. It is null for any other figure. */
+/** The point at which an extreme of u is taken. It is null for any other figure. */
 export function placeOfFigure(row: Partial<Row>, name: string): Point | null {
   const placeField = FIGURES.find((figure) => figure.name === name)?.placeField;
   return placeField === undefined ? null : ((row[placeField as keyof Row] as Point | null) ?? null);
@@ -57,8 +59,8 @@ export interface ReportedValue {
 }
 
 /**
- * The fields of a row that hold these figures. A figure that has no value is null, or is left out of its mapping. `probes`
- * are the row's probes, to which this adds their values.
+ * The fields of a row that hold these figures. A figure that has no value is null, or is left out of its mapping.
+ * `probes` are the row's probes, to which this adds their values.
  */
 export function fieldsOfFigures(figures: ReadonlyMap<string, ReportedValue>, probes: readonly Probe[]): Partial<Row> {
   const fields: Record<string, unknown> = {};
@@ -71,10 +73,11 @@ export function fieldsOfFigures(figures: ReadonlyMap<string, ReportedValue>, pro
       fields.probes = probes.map((probe, index) => ({ ...probe, u: figures.get(probeName(index))?.value ?? null }));
       continue;
     }
-    const members = [...figures].flatMap(([name, { value }]) => {
+    const members = new Map<string, number>();
+    for (const [name, { value }] of figures) {
       const member = memberOf(family, name);
-      return member === undefined || value === null ? [] : [[member, value]];
-    });
+      if (member !== undefined && value !== null) members.set(member, value);
+    }
     fields[family.field] = Object.fromEntries(members);
   }
   return fields;

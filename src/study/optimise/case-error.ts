@@ -1,0 +1,82 @@
+// The objective `l2-error` of the `optimise` command: the error ‖u − u_h‖ that a basis makes on one mesh of a case.
+
+import { distanceFromReference } from '../../accuracy/reference/distance.js';
+import { ladderOf } from '../../accuracy/reference/ladder.js';
+import type { Reference } from '../../accuracy/reference/reference.js';
+import { analysed } from '../../accuracy/singularities/analysed.js';
+import { at, SolveError } from '../../base/errors.js';
+import type { Basis } from '../../bases/element.js';
+import { modelOf, type Case, type Model } from '../../case/case.js';
+import { wholeNumber } from '../../case/values.js';
+import type { Formula } from '../../formula/formula.js';
+import { pinned } from '../../poisson/figures/pins.js';
+import type { Solved } from '../../poisson/figures/solved.js';
+import { errorNorms } from '../../solution/errors/error-norms.js';
+import { withMeansOf } from '../../solution/measures.js';
+import { elementMethod } from '../jobs/method.js';
+import { warnOfModel } from '../jobs/model-checks.js';
+import type { RunOptions } from '../planning/options.js';
+import { checkedDofEstimate } from '../planning/dof-limit.js';
+
+/** A function of a basis that is to be minimised. */
+export interface BasisObjective {
+  measure(basis: Basis): number;
+  /**
+   * For an objective that is measured against a reference solution: moves to a more accurate reference if this basis
+   * needs one, and says whether it did. The values from before a move cannot be compared with those after it.
+   */
+  improveReference?(basis: Basis): boolean;
+}
+
+type SolveWith = (basis: Basis) => Solved;
+
+/** The L2 error on a case, against its exact solution or else a reference. `initial` is the basis at the start. */
+export function l2ErrorObjective(source: Case, initial: Basis, options: Omit<RunOptions, 'basis'>): BasisObjective {
+  const model = modelOf(source, options.set);
+  const level = at('--refine', () => wholeNumber(options.refine ?? 0, 0));
+  const method = elementMethod(initial, options);
+  checkedDofEstimate({ model, method, level, row: { case: source.path, basis: initial.name } }, options);
+  const mesh = model.domain.mesh(level, method.cell);
+  // The faults of the model are told once. The warnings of the many trial solves are dropped.
+  const ignore = (): void => {};
+  warnOfModel(model, options.warn ?? ignore);
+  const solveWith: SolveWith = (basis) => elementMethod(basis, options).solve(model, mesh, ignore);
+
+  const { exact } = model.problem;
+  return exact ? errorAgainstExact(exact, solveWith) : errorAgainstReference(model, source.path, initial, solveWith);
+}
+
+function errorAgainstExact(exact: Formula, solveWith: SolveWith): BasisObjective {
+  return {
+    measure(basis) {
+      const { solution, pureNeumann } = pinned(solveWith(basis));
+      return errorNorms(withMeansOf(exact, solution, pureNeumann), exact).l2;
+    },
+  };
+}
+
+/** One reference solution serves a whole search, since a change of reference would be a jump in the objective. */
+function errorAgainstReference(model: Model, casePath: string, initial: Basis, solveWith: SolveWith): BasisObjective {
+  // This is a sequence of ever more accurate solutions, each computed when it is first needed.
+  const references = ladderOf(analysed(model.problem, model.domain));
+  let referenceIndex = -1;
+  const improveReference = (basis: Basis): boolean => {
+    const errors = references.errorsOf(solveWith(basis).solution);
+    if (errors.l2 === undefined) {
+      throw new SolveError(
+        `${casePath}: the error of ${basis.name} is not known. ${errors.note} ` +
+          'Use a coarser mesh, or add the key "exact".',
+      );
+    }
+    if (errors.rung <= referenceIndex) return false;
+    referenceIndex = errors.rung;
+    return true;
+  };
+  improveReference(initial);
+  return {
+    improveReference,
+    measure(basis) {
+      return distanceFromReference(solveWith(basis).solution, references.rung(referenceIndex) as Reference).l2;
+    },
+  };
+}

@@ -1,0 +1,35 @@
+// The limit on the size of one solve. It is checked from counts of cells, before any memory is allocated for the solve.
+
+import { InputError } from '../../base/errors.js';
+import { LIMITS } from '../../base/limits.js';
+import { grouped } from '../../base/text.js';
+import { optionNames, type Wording } from '../../base/wording.js';
+import type { Layout } from '../../case/case.js';
+import type { Method } from '../jobs/method.js';
+import type { Row } from '../rows/row.js';
+
+/** As much of a job as decides its size. */
+export interface JobPreview {
+  /** The domain, the parameters and the expectations of the case, without its equation. */
+  readonly model: Layout;
+  /** The job's method, or one of the same size. */
+  readonly method: Method;
+  readonly level: number;
+  readonly row: Pick<Row, 'case' | 'basis'>;
+}
+
+/** Estimates the dofs of a job, and refuses the job if they are over `maxDofs`. */
+export function checkedDofEstimate(
+  { model, method, level, row }: JobPreview,
+  options: { readonly maxDofs?: number; readonly wording?: Wording },
+): number {
+  const { maxDofs = LIMITS.dofs } = options;
+  if (!(maxDofs > 0)) throw new InputError(`${optionNames(options).maxDofs}: is ${maxDofs}; give a positive number.`);
+  const dofs = method.estimateDofs(model.domain.count(level, method.cell));
+  if (dofs <= maxDofs) return dofs;
+  throw new InputError(
+    `${row.case}: ${row.basis} at level ${level} would have about ${grouped(dofs)} dofs, ` +
+      `over the limit of ${grouped(maxDofs)}.`,
+    { remedy: 'shrinkOrRaiseLimit' },
+  );
+}
