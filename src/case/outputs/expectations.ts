@@ -78,8 +78,9 @@ function readBases(
   // In a YAML list, the commas between the options of one basis split it into several items.
   const specs = rejoinSpecs([entry.basis].flat()).map(({ spec }) => spec);
   for (const spec of specs) {
-    if (!caseSpecs.includes(spec))
+    if (!caseSpecs.includes(spec)) {
       document.fail([...path, 'basis'], unknownName(spec, caseSpecs, 'basis of this case'));
+    }
   }
   return specs;
 }
@@ -131,8 +132,9 @@ function probeTargets({ document }: Values, path: Path, expected: NonNullable<Ex
       return { quantity: probeName(probeNames.indexOf(name)), path: [...path, key], written };
     });
   }
-  if (targets.length > Object.keys(probes).length)
+  if (targets.length > Object.keys(probes).length) {
     document.fail(path, 'there are more values than probes; remove some.');
+  }
   return targets;
 }
 

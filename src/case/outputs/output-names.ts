@@ -69,8 +69,9 @@ export class OutputNames {
       get: (name) => parameters.get(name),
       overriding: (name) => {
         const meaning = this.chooseMeaning(name, warn);
-        if (laterOutputs.some((later) => spellingsOf(later).includes(name)))
+        if (laterOutputs.some((later) => spellingsOf(later).includes(name))) {
           this.warnOfLaterOutput(name, meaning, warn);
+        }
         // The parser looks up parameters itself.
         return meaning?.kind === 'parameter' ? undefined : meaning?.expression;
       },

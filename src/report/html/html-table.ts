@@ -3,9 +3,11 @@
 //
 //     wide    a box in which the table can scroll sideways
 //     cards   a table whose rows become cards on a phone
-//     few     such a table of few columns, whose cards share one line of headings; in any other, each cell shows its own
-//     n       a number             long   text that may be broken
-//     key     bold on a card       full   takes the whole width of a card
+//     few     such a table of few columns, whose cards share one line of headings
+//     n       a cell that holds a number
+//     long    a cell whose text may be broken
+//     key     a cell that is bold on a card
+//     full    a cell that takes the whole width of a card
 
 import { sumOf } from '../../base/arrays.js';
 import { tag, type Attributes, type Markup } from '../svg/markup.js';

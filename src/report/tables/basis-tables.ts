@@ -60,8 +60,9 @@ function orderInBothNorms(claim: OrderClaim): string {
 
 function continuityText(basis: BasisProperties): string {
   if (basis.continuity === 'conforming') return 'conforming';
-  if (basis.continuity === 'weak')
+  if (basis.continuity === 'weak') {
     return basis.complete_degree < 1 ? 'weak: it jumps' : 'weak: it jumps, but converges';
+  }
   if (basis.fails_patch_test) return 'none: on a uniform grid it fails the patch test, and does not converge';
   return 'none: where it jumps, it is not shown to converge';
 }

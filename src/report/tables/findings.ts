@@ -24,8 +24,9 @@ export function findingsOf(rows: readonly Row[], { measure, curves }: ErrorCurve
 
   const findings: Finding[] = [];
   const comparisons = groupBySweptValues(curves).filter((group) => group.length > 1);
-  if (comparisons.length > 0)
+  if (comparisons.length > 0) {
     findings.push(bestAtEqualDofs(comparisons, measure), bestAtEqualTime(comparisons, measure));
+  }
   const sweptCurves = curves.filter(({ sweep }) => Object.keys(sweep).length > 0);
   if (sweptCurves.length > 0) findings.push(bestInSweep(sweptCurves, measure));
   return findings.length > 0 ? findings : [mainResultFinding(rows)];

@@ -1,4 +1,4 @@
-// The table that the `optimise` command prints, with a line for each local minimum that it has found.
+// The table that the `basis optimize` command prints, with a line for each local minimum that it has found.
 
 import { MAX_DIGITS } from '../../base/limits.js';
 import { brief } from '../../base/text.js';

@@ -61,7 +61,7 @@ export interface Outcome {
    * The solution as it is compared with a reference solution. Where u is fixed only up to a constant, this has mean
    * zero, whereas `solution` takes any value that the case sets at a point.
    */
-  readonly unpinned?: Solution;
+  readonly zeroMeanSolution?: Solution;
   /** The sweeps of OMSE, the method that optimises its own basis functions. */
   readonly optimisation?: Optimisation;
   /** The coefficients of the solution in its finite-element space. OMSE has none. */
@@ -143,7 +143,7 @@ function solveAndMeasure(job: Job, mesh: Mesh, warn: Warn): Outcome {
     row,
     model,
     mesh,
-    unpinned: result.solution,
+    zeroMeanSolution: result.solution,
     setting: solved.setting,
     solution,
     comparison,

@@ -20,9 +20,9 @@ interface ErrorBaseline {
 }
 
 /** What the errors in the row of a solve are measured against. It throws if nothing is accurate enough to show them. */
-export const truthOf = perObject(({ comparison, model, unpinned }: Outcome): ErrorBaseline => {
+export const truthOf = perObject(({ comparison, model, zeroMeanSolution: unpinned }: Outcome): ErrorBaseline => {
   if (comparison) return { valuesAt: compile([comparison.exact]), solution: comparison.solution, isExact: true };
-  // An outcome of `solve` has no `unpinned` solution, since it is as accurate as any reference could be.
+  // An outcome of `solve` has no `zeroMeanSolution` solution, since it is as accurate as any reference could be.
   if (!model || !unpinned) {
     throw new InputError(
       'with no "exact", nothing is known to be better than the solution that has the error bars; ' +

@@ -1,4 +1,5 @@
-// The objective `l2-error` of the `optimise` command: the error ‖u − u_h‖ that a basis makes on one mesh of a case.
+// The objective `l2-error` of the `basis optimize` command: the error ‖u − u_h‖ that a basis makes on one mesh of a
+// case.
 
 import { distanceFromReference } from '../../accuracy/reference/distance.js';
 import { ladderOf } from '../../accuracy/reference/ladder.js';

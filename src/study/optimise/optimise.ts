@@ -1,6 +1,6 @@
-// The `optimise` command: varies some parameters of a basis to minimise a property of its element, or its error on a
-// case. The search is Nelder–Mead from several starts (minimise.ts). Only the command calls this file, so its messages
-// name flags.
+// The `basis optimize` command: varies some parameters of a basis to minimise a property of its element, or its error
+// on a case. The search is Nelder–Mead from several starts (minimise.ts). Only the command calls this file, so its
+// messages name flags.
 
 import { at, InputError, SolveError, type Warn } from '../../base/errors.js';
 import { findName, matchName } from '../../base/names.js';

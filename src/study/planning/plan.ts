@@ -1,7 +1,7 @@
 // Turns cases and options into a plan, which is the list of tasks that a command will solve. All that can be checked
 // without solving is checked here, so that a long study does not fail late on bad input.
 //
-// The resume file of a study holds a checksum of each task's JSON, so the order of a task's keys must not change.
+// A resume file knows each task by a checksum of its JSON, so the keys of `set`, `sweep` and `adapt` keep their order.
 
 import { sumOf } from '../../base/arrays.js';
 import { at, InputError } from '../../base/errors.js';

@@ -74,8 +74,9 @@ function buildModelAndMethod(source: Case, task: Task): Preparation {
 }
 
 /**
- * The files of the basis that `prepare` would take from its cache, or undefined if it would read them anew. The call
- * moves the cache on as `prepare` would, so the answers for a list of tasks are those for solving them in that order.
+ * The files of the basis that `prepareJob` would take from its cache, or undefined if it would read them anew. The call
+ * moves the cache on as `prepareJob` would, so the answers for a list of tasks are those for solving them in that
+ * order.
  */
 export function cachedBasisFiles(source: Case, task: Task): FileRecord | undefined {
   const cache = preparationsOf(source);
