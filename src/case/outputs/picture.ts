@@ -70,10 +70,7 @@ export function parsePoints(text: string): Point[] {
   return times(numbers.length / 2, (k) => [numbers[2 * k], numbers[2 * k + 1]]);
 }
 
-/**
- * Splits "(x, y)" into its two coordinates. Any other text is one coordinate, whose formula may have brackets of its
- * own.
- */
+/** Splits "(x, y)" into its two coordinates. Any other text is one formula, which may have its own brackets. */
 function coordinatesIn(text: string): string[] {
   const insideBrackets = /^\s*\((.*)\)\s*$/s.exec(text)?.[1] ?? '';
   const parts = splitAtCommas(insideBrackets);

@@ -10,10 +10,7 @@ export interface Series {
   /** Its name in the legend. A series with an empty name is not listed. */
   readonly name: string;
   readonly points: readonly Point[];
-  /**
-   * A number from 0 that chooses the colour, the marker and the dashes, so that a basis can look the same in every
-   * chart.
-   */
+  /** An index that chooses the colour, the marker and the dashes, so that a basis looks the same in every chart. */
   readonly style: number;
   /** Whether to draw a thin, pale line with no markers, as suits one of many. */
   readonly faint?: boolean;

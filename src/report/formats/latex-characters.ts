@@ -37,10 +37,7 @@ const SUPERSCRIPT = /[⁰¹²³⁴-⁾ⁿⁱ]/;
 const SUBSCRIPT = /[₀-₎ₐ-ₜᵢⱼ]/;
 const PRINTABLE_ASCII = /^[ -~]$/;
 
-/**
- * Upper bounds on the widths of characters in Computer Modern, in widths of a digit. The first class that matches
- * holds.
- */
+/** Upper bounds on the widths of characters in Computer Modern, in digits. The first class that matches holds. */
 const WIDTH_CLASSES = [
   { characters: /[ijl.,:;'!|[\]]/, width: 0.62 },
   { characters: /[ ftrs()I-]/, width: 0.8 },

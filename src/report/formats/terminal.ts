@@ -26,10 +26,7 @@ export function sectionsAsText(sections: readonly Section[], { colour = false }:
   return `${blocks.join('\n\n')}\n`;
 }
 
-/**
- * Replaces control characters with spaces. Those in the title of someone else's case could otherwise drive the
- * terminal.
- */
+/** Replaces control characters with spaces, so that the text of a case file cannot drive the terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, ' ');
 }

@@ -75,7 +75,7 @@ tbody { border-top: 1px solid #bbb; }
 `;
 
 /** The main part of the report on one case. */
-export interface Overview {
+interface Overview {
   /** The conclusions, which `content` shows too. */
   readonly findings: readonly Finding[];
   readonly content: Content;

@@ -3,7 +3,7 @@
 import { brief, grouped } from '../../base/text.js';
 import type { Row } from '../../study/rows/row.js';
 
-export type NumberFormat = (value: number | null | undefined) => string;
+type NumberFormat = (value: number | null | undefined) => string;
 
 /** A number of smaller size than this is printed with an exponent. */
 const MIN_WITHOUT_EXPONENT = 1e-4;

@@ -1,7 +1,7 @@
 // The form of a table that all output formats share. The files beside this one build tables, with every cell already
 // formatted as text, and the writers for the terminal, Markdown, LaTeX and HTML only lay them out.
 
-export interface TableColumn {
+interface TableColumn {
   readonly heading: string;
   /** Whether the column holds numbers, which are aligned to the right. */
   readonly numeric: boolean;

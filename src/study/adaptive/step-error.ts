@@ -4,8 +4,7 @@
 //     ‖∇(u − u_h)‖ ≈ ‖∇(u⁺ − u_h)‖,     η_T² = a_T(u⁺ − u_h, u⁺ − u_h) on each cell T.
 //
 // This assumes that u⁺ is much better than u_h, which fails if both miss a narrow feature of u. So the estimate alone
-// never stops the refinement. It is checked against the exact solution, or against a far more accurate reference
-// solution.
+// never meets a tolerance. It is checked against the exact solution, or a far more accurate reference solution.
 
 import { estimateError } from '../../accuracy/grading/estimate.js';
 import type { ReferenceErrors } from '../../accuracy/reference/ladder.js';
@@ -36,7 +35,7 @@ const MAX_REFERENCE_EXCESS = 1.2;
 const SQUARED_ERROR_ROUND_OFF = 1e-24;
 
 /** One solve of an adaptive series. */
-export interface SolvedStep {
+interface SolvedStep {
   readonly model: Model;
   readonly setting: Setting;
   readonly solution: Solution;
@@ -45,7 +44,7 @@ export interface SolvedStep {
   readonly referenceErrors?: ReferenceErrors;
 }
 
-export interface StepError {
+interface StepError {
   /** The estimate of ‖∇(u − u_h)‖. */
   readonly h1: number;
   /** The squared error η_T² of each cell, by which cells are marked. */

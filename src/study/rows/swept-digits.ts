@@ -16,10 +16,7 @@ interface SweptValue {
   readonly value: number;
 }
 
-/**
- * Replaces, in place, each swept value that is a rounding of a longer value of the same parameter with that longer
- * value.
- */
+/** Where a swept value is a rounding of a longer value of the same parameter, this gives its row the longer one. */
 export function restoreSweptDigits(rows: readonly Row[]): void {
   const sweptValues = rows.flatMap((row) => Object.entries(row.sweep).map(([name, value]) => ({ row, name, value })));
   for (const ofParameter of groupBy(sweptValues, ({ name }) => name).values()) {
