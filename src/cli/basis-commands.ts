@@ -15,13 +15,8 @@ import { basesOf, modelOf, type Case } from '../case/case.js';
 import { CELL_KINDS, type CellKind } from '../core/mesh/reference-cell.js';
 import { parseNumber } from '../formula/parsing/parse.js';
 import { diskFiles as files, loadCase } from '../node/disk.js';
-import {
-  basisList,
-  basisSection,
-  functionsAsLatex,
-  optimumSection,
-  parametersText,
-} from '../report/tables/basis-tables.js';
+import { basisList, basisSection, functionsAsLatex, parametersText } from '../report/tables/basis-tables.js';
+import { optimumSection } from '../report/tables/optimum-table.js';
 import { OBJECTIVES, optimiseBasis } from '../study/optimise/optimise.js';
 import { colour, print, warn } from './console.js';
 import {
@@ -32,7 +27,7 @@ import {
   repeatableOption,
   singleOption,
 } from './options.js';
-import { checkOutputs, writeOutputs, formatterOf } from './outputs.js';
+import { checkOutputs, formatterOf, writeOutputs } from './outputs.js';
 import { PICTURE_KINDS, pictureFile } from './picture-file.js';
 
 const SPEC = { describe: 'name, name:key=value,… or a basis file', type: 'string', demandOption: true } as const;

@@ -10,19 +10,21 @@ import { registeredBases } from '../bases/registry.js';
 import type { Case } from '../case/case.js';
 import { packCase } from '../case/files/snapshot.js';
 import { wholeNumber } from '../case/values.js';
-import { studyRows, withoutRepeats } from '../study/commands.js';
+import { studyRows } from '../study/commands.js';
 import { failure, type Report } from '../study/jobs/job.js';
 import { withFrozenFiles } from '../study/planning/freeze.js';
-import { planStudy, type Planned, type StudyOptions } from '../study/planning/plan.js';
+import type { StudyOptions } from '../study/planning/options.js';
+import { planStudy, type Planned } from '../study/planning/plan.js';
 import { costOf, shardOf } from '../study/planning/shards.js';
 import { rowOf } from '../study/planning/task.js';
 import { seriesKey, type Row } from '../study/rows/row.js';
+import { withoutRepeats } from '../study/warnings.js';
 import { pathIn, realPath } from './disk.js';
 import { jobKeys, Journal } from './journal.js';
 import { loadPlugins } from './plugins.js';
 import { runInPool, type PoolJob } from './pool.js';
 import { threads } from './threads.js';
-import type { JobAnswer, CaseContext } from './worker.js';
+import type { CaseContext, JobAnswer } from './worker.js';
 
 export interface BatchOptions extends StudyOptions {
   /** How many workers; by default one for each core. */

@@ -36,13 +36,14 @@ import { basisFigures, basisFinding, basisSection } from '../../report/tables/ba
 import { valuesAt } from '../../solution/measures.js';
 import { reportsOf, runOne, studyRows } from '../../study/commands.js';
 import type { Outcome } from '../../study/jobs/job.js';
-import { planOneMesh, planStudy, type Planned, type RunOptions, type StudyOptions } from '../../study/planning/plan.js';
+import type { RunOptions, StudyOptions } from '../../study/planning/options.js';
+import { planOneMesh, planStudy, type Planned } from '../../study/planning/plan.js';
 import type { Row } from '../../study/rows/row.js';
 import { solveOutcome, type SolveOptions } from '../../study/solve.js';
-import { spotNear, type Spot } from './snap.js';
 import { PAGE_WORDING } from '../wording.js';
 import type { CaseStudy, Choices, MeshFile } from '../work/work.js';
 import { answerOf, TooManyDofs, type Answer } from './answer.js';
+import { spotNear, type Spot } from './snap.js';
 
 export type FileKind = 'csv' | 'svg' | 'html';
 
