@@ -1,9 +1,14 @@
+// Sorts the figures of a problem by what `solve` may claim of them. A finite-element solution gives a finite number
+// even for a figure that is infinite, such as the gradient at a re-entrant corner, so this is decided from the
+// singularities before any interval is trusted.
+
 import { cellWithSwitch } from '../../backends/integration/cut-test.js';
 import type { Point } from '../../core/mesh/point.js';
 import { locate } from '../../meshing/queries/locate.js';
 import { placeText } from '../../meshing/queries/place.js';
 import { ENERGY, MAX_GRADIENT, MAX_U, MIN_U } from '../../poisson/figures/catalogue.js';
 import { figuresText, probeName, type ProbeNames } from '../../poisson/figures/names.js';
+import type { Certified } from '../certificate/certified.js';
 import { followsFromData } from '../extremes/extreme-figures.js';
 import type { Analysed } from '../singularities/analysed.js';
 import {
@@ -17,108 +22,157 @@ import {
   unboundedFigures,
   unresolvedFigures,
   type Unbounded,
-  type Unknown,
+  type WithheldFigure,
 } from '../singularities/verdicts.js';
 import type { FigureSet } from './all-figures.js';
 import type { Figure } from './figure.js';
 import { columnOf, namesIn, outputFigure, type Derived } from './output-figures.js';
 
-const UNDERFLOW = 'u is so small that the squares of its errors underflow. State the problem in other units';
+/** A term r^λ with a larger exponent than this leaves every figure finite. */
+const MAX_HARMFUL_EXPONENT = 1;
+const UNDERFLOW_REASON = 'u is so small that the squares of its errors underflow. State the problem in other units';
 
-/** What may be said of each figure of a problem: that it has no finite limit, nothing at all, or else an interval. */
+/**
+ * The verdict on each figure, by its name. A figure is unbounded, or is withheld because nothing is known of it, or
+ * else gets an interval. Later findings may take an interval away.
+ */
 export class Claims {
   readonly unbounded = new Map<string, Unbounded>();
-  readonly unknown = new Map<string, Unknown>();
-  /** The places where even u may be unbounded, or its energy infinite. */
-  readonly unanalysed: readonly Singularity[];
-  /** The terms that make the gradient infinite if the solution has them. The gradient waits until that is decided. */
-  openTerms: readonly Singularity[] = [];
+  readonly withheld = new Map<string, WithheldFigure>();
+  /** The places that the analysis of singularities does not cover, where u or its energy may be infinite. */
+  readonly unanalysedPlaces: readonly Singularity[];
+  /**
+   * The singular terms that make the gradient infinite unless their coefficients happen to be 0, which only the
+   * solution can show. The gradient has no interval until the caller has decided that, and has emptied this list.
+   */
+  undecidedTerms: readonly Singularity[] = [];
 
-  /** From the problem, and from what the mesh of a `first` solve shows of its data. */
+  /** The verdicts come from the analysis of the problem, and from what its first solve shows of the data. */
   constructor(
-    { outline, singularities }: Analysed,
+    analysis: Analysed,
     probes: readonly Point[],
     private readonly probeNames: ProbeNames,
-    first: FigureSet,
+    firstSolve: FigureSet,
   ) {
-    const { certified, parts } = first;
-    // An exponent above 1 leaves every figure finite.
-    const candidates = singularities.ofProblem(1);
-    const locations = locate(
-      certified.setting.mesh,
-      parts.some(({ constant }) => constant !== undefined) ? candidates.map(({ point }) => point) : [],
-    );
-    const singular = candidates.filter((_, k) => !locations[k] || !first.isConstantOn(locations[k].cell));
-    const certain = singular.filter(({ isAvoidable }) => !isAvoidable);
-    for (const figure of unboundedFigures(outline, certain, probes)) this.unbounded.set(figure.name, figure);
-    for (const figure of unresolvedFigures(outline, certain, first.names)) this.withhold(figure);
-    this.unanalysed = singular.filter(({ unknown }) => unknown === 'solution');
+    const coarse = analysis.outline;
+    const singularities = outsideConstantParts(analysis.singularities.ofProblem(MAX_HARMFUL_EXPONENT), firstSolve);
+    this.unanalysedPlaces = singularities.filter(({ unknown }) => unknown === 'solution');
 
-    const steep = singular.find(hasUnknownGradient);
-    const gradientReason = steep ? notAnalysed(steep) : roughDiffusion(first);
-    if (gradientReason) this.withhold({ name: MAX_GRADIENT.name, reason: gradientReason });
-    if (!this.unbounded.has(MAX_GRADIENT.name)) this.openTerms = singular.filter(hasInfiniteGradient);
-    for (const { name } of [MIN_U, MAX_U]) {
-      // The maximum principle holds wherever the problem has a solution, but needs bounded data.
-      const isBeyondData = (place: Singularity): boolean => !place.unknown || !followsFromData(name, certified, parts);
-      const place = singular.filter(hasUnknownExtremes).find(isBeyondData);
-      if (place) this.withhold({ name, reason: notAnalysed(place) });
-    }
-    const hiding = singular.find(({ hidesInfiniteEnergy }) => hidesInfiniteEnergy);
-    if (hiding) this.withhold({ name: ENERGY.name, reason: notAnalysed(hiding) });
-    if (certified.solved.record.underflows) for (const name of first.names) this.withhold({ name, reason: UNDERFLOW });
-    probes.forEach((probe, k) => {
-      const place = this.unanalysed.find(({ covers }) => covers?.(probe));
-      if (place) this.withhold({ name: probeName(k), reason: notAnalysed(place) });
-    });
+    const unavoidable = singularities.filter(({ isAvoidable }) => !isAvoidable);
+    for (const figure of unboundedFigures(coarse, unavoidable, probes)) this.declareUnbounded(figure);
+    for (const figure of unresolvedFigures(coarse, unavoidable, firstSolve.names)) this.withhold(figure);
+
+    this.checkGradient(singularities, firstSolve.certified);
+    this.checkExtremes(singularities, firstSolve);
+    this.checkEnergy(singularities);
+    this.checkUnderflow(firstSolve);
+    this.checkProbes(probes);
   }
 
-  /** Gives up the interval of a figure. The first reason stands. */
-  withhold(figure: Unknown): void {
-    if (!this.unbounded.has(figure.name) && !this.unknown.has(figure.name)) this.unknown.set(figure.name, figure);
+  /** Gives up the interval of a figure. An earlier verdict on it stands. */
+  withhold(figure: WithheldFigure): void {
+    if (!this.unbounded.has(figure.name) && !this.withheld.has(figure.name)) this.withheld.set(figure.name, figure);
   }
 
+  /** Records that a figure has no finite limit. This replaces any earlier verdict on it. */
   declareUnbounded(figure: Unbounded): void {
-    this.unknown.delete(figure.name);
+    this.withheld.delete(figure.name);
     this.unbounded.set(figure.name, figure);
   }
 
   hasInterval(name: string): boolean {
-    const isOpen = name === MAX_GRADIENT.name && this.openTerms.length > 0;
-    return !isOpen && !this.unbounded.has(name) && !this.unknown.has(name);
+    const isUndecided = name === MAX_GRADIENT.name && this.undecidedTerms.length > 0;
+    return !isUndecided && !this.unbounded.has(name) && !this.withheld.has(name);
   }
 
-  /** Undefined while one of its figures has neither an interval nor the value ∞ or −∞. */
-  output(output: Derived, figures: FigureSet): Figure | undefined {
-    const names = namesIn(output);
-    if (this.unknown.has(columnOf(output)) || names.some((name) => !this.hasValue(name))) return undefined;
-    const finite = names.filter((name) => this.hasInterval(name)).map(figures.figure);
-    const infiniteValue = (name: string): number => Number(this.unbounded.get(name)?.sign) * Infinity;
-    return outputFigure(output, finite, infiniteValue, figures.certified.certifier.cells.length);
+  /**
+   * The interval of an output, which is a user's formula of figures. It is undefined if the output is withheld, or uses
+   * a figure that has neither an interval nor the value ∞ or −∞.
+   */
+  intervalOfOutput(output: Derived, figures: FigureSet): Figure | undefined {
+    const inputNames = namesIn(output);
+    if (this.withheld.has(columnOf(output)) || inputNames.some((name) => !this.hasValue(name))) return undefined;
+    const finiteInputs = inputNames.filter((name) => this.hasInterval(name)).map(figures.figure);
+    const infiniteValueOf = (name: string): number => this.signOfInfinity(name) * Infinity;
+    return outputFigure(output, finiteInputs, infiniteValueOf, figures.certified.certifier.cells.length);
   }
 
-  /** Why an output that has no figure has none. */
-  reasonFor(output: Derived): string {
-    const name = namesIn(output).find((used) => !this.hasValue(used)) ?? columnOf(output);
-    return (
-      this.unknown.get(name)?.reason ??
-      `${figuresText([{ name }], this.probeNames)} has no finite limit, and no known sign`
-    );
+  /** Why `intervalOfOutput` gives undefined for an output, in words that follow "since". */
+  whyNoInterval(output: Derived): string {
+    const name = namesIn(output).find((input) => !this.hasValue(input)) ?? columnOf(output);
+    const withheld = this.withheld.get(name);
+    if (withheld) return withheld.reason;
+    return `${figuresText([{ name }], this.probeNames)} has no finite limit, and no known sign`;
   }
 
+  /** Whether a formula can use a figure: it has an interval, or is known to be ∞ or −∞. */
   private hasValue(name: string): boolean {
-    return this.hasInterval(name) || Boolean(this.unbounded.get(name)?.sign);
+    return this.hasInterval(name) || this.signOfInfinity(name) !== 0;
+  }
+
+  /** 1 for a figure that is ∞, −1 for one that is −∞, and 0 for any other. */
+  private signOfInfinity(name: string): number {
+    return this.unbounded.get(name)?.sign ?? 0;
+  }
+
+  private checkGradient(singularities: readonly Singularity[], certified: Certified): void {
+    const { name } = MAX_GRADIENT;
+    const place = singularities.find(hasUnknownGradient);
+    const reason = place ? notAnalysed(place) : describeRoughDiffusion(certified);
+    if (reason) this.withhold({ name, reason });
+    if (!this.unbounded.has(name)) this.undecidedTerms = singularities.filter(hasInfiniteGradient);
+  }
+
+  private checkExtremes(singularities: readonly Singularity[], { certified, parts }: FigureSet): void {
+    for (const { name } of [MIN_U, MAX_U]) {
+      // The maximum principle needs no analysis of a place, and may give an extreme from the data alone. It does not
+      // help where the analysis has found that u is unbounded.
+      const place = singularities
+        .filter(hasUnknownExtremes)
+        .find(({ unknown }) => !unknown || !followsFromData(name, certified, parts));
+      if (place) this.withhold({ name, reason: notAnalysed(place) });
+    }
+  }
+
+  private checkEnergy(singularities: readonly Singularity[]): void {
+    const place = singularities.find(({ hidesInfiniteEnergy }) => hidesInfiniteEnergy);
+    if (place) this.withhold({ name: ENERGY.name, reason: notAnalysed(place) });
+  }
+
+  private checkUnderflow({ certified, names }: FigureSet): void {
+    if (!certified.solved.record.underflows) return;
+    for (const name of names) this.withhold({ name, reason: UNDERFLOW_REASON });
+  }
+
+  private checkProbes(probes: readonly Point[]): void {
+    probes.forEach((probe, k) => {
+      const place = this.unanalysedPlaces.find(({ covers }) => covers?.(probe));
+      if (place) this.withhold({ name: probeName(k), reason: notAnalysed(place) });
+    });
   }
 }
 
-/** The corners of a curve inside cells are not analysed, nor are zeros of K that the search for them has missed. */
-function roughDiffusion({ certified }: FigureSet): string | undefined {
-  const { mesh, materials } = certified.setting;
-  const degenerate = certified.certifier.cells.findIndex(({ mayLoseDiffusion }) => mayLoseDiffusion);
-  if (degenerate >= 0) return `intervals do not show that K is positive and finite near ${placeText(mesh, degenerate)}`;
+/** Leaves out the singularities on the connected parts of the domain where the data make u constant. */
+function outsideConstantParts(singularities: readonly Singularity[], figures: FigureSet): readonly Singularity[] {
+  if (figures.parts.every(({ constant }) => constant === undefined)) return singularities;
+  const points = singularities.map(({ point }) => point);
+  const locations = locate(figures.certified.setting.mesh, points);
+  return singularities.filter((_, k) => !locations[k] || !figures.isConstantOn(locations[k].cell));
+}
+
+/**
+ * A reason why K may make the gradient infinite at a place that the analysis of singularities does not know. K may have
+ * a zero that the analysis has missed, or may jump along a curve inside cells, whose corners are not analysed.
+ */
+function describeRoughDiffusion({ setting, certifier }: Certified): string | undefined {
+  const { mesh, materials } = setting;
+  const degenerateCell = certifier.cells.findIndex((data) => data.mayLoseDiffusion);
+  if (degenerateCell >= 0) {
+    return `intervals do not show that K is positive and finite near ${placeText(mesh, degenerateCell)}`;
+  }
   for (const [index, { diffusion }] of materials.list.entries()) {
-    const cell = cellWithSwitch(diffusion.entries, false, mesh, (other) => materials.ofCell[other] === index);
-    if (cell !== undefined) return `K jumps along a curve inside cells, as at ${placeText(mesh, cell)}`;
+    const cutCell = cellWithSwitch(diffusion.entries, false, mesh, (cell) => materials.ofCell[cell] === index);
+    if (cutCell !== undefined) return `K jumps along a curve inside cells, as at ${placeText(mesh, cutCell)}`;
   }
   return undefined;
 }

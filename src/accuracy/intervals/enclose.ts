@@ -1,3 +1,11 @@
+// The entry to this folder, and the method of `solve`: it gives each figure of a problem, such as the energy or a flux,
+// as an interval that contains its value for the true solution. The steps are these:
+//
+// 1. Solve once, and set aside the figures that are infinite or of which nothing can be said (`Claims`).
+// 2. Refine until the other figures have the requested digits (`refineToDigits`).
+// 3. Where a corner allows an infinite gradient, see whether the solution has one (`findSingularTerm`).
+// 4. Drop the estimates that the last two solves disagree on, and collect the intervals and the notes for the user.
+
 import { cached } from '../../base/cache.js';
 import { pointText } from '../../base/text.js';
 import type { Remark } from '../../base/wording.js';
@@ -5,23 +13,24 @@ import type { Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { Location } from '../../meshing/queries/locate.js';
 import { MAX_GRADIENT, MAX_U, MIN_U, OUTPUT } from '../../poisson/figures/catalogue.js';
-import { figureLabel, figuresText, isIncidental, isMemberOf, type ProbeNames } from '../../poisson/figures/names.js';
+import { figuresText, isIncidental, isMemberOf, type ProbeNames } from '../../poisson/figures/names.js';
 import type { Certified } from '../certificate/certified.js';
-import { Grading, type Obstacle } from '../grading/grading.js';
+import { Grading } from '../grading/grading.js';
 import type { Analysed } from '../singularities/analysed.js';
-import { unboundedNotes, unknownNotes } from '../singularities/verdicts.js';
+import { unboundedNotes, withheldNotes } from '../singularities/verdicts.js';
 import { FigureSet } from './all-figures.js';
 import { Claims } from './claims.js';
-import { isZero } from './digits.js';
+import { nonConvergingFigures } from './convergence-check.js';
+import { mayBeZero } from './digits.js';
 import { areDisjoint, type Figure } from './figure.js';
 import { columnOf, namesIn, type Derived } from './output-figures.js';
-import { search, type Attempt, type SearchOptions } from './search.js';
-import { unsettledFigures } from './settling.js';
-import { shortfallReason } from './shortfall.js';
-import { findTerm } from './singular-terms.js';
+import { refineToDigits, type Attempt, type RefinementOptions } from './refine-to-digits.js';
+import { describeShortfall } from './shortfall.js';
+import { findSingularTerm } from './singular-terms.js';
 
-/** Where a figure of the true solution lies. docs/accuracy.md says what each kind promises. */
+/** Where a figure of the true solution lies. docs/reference/accuracy.md says what each kind promises. */
 export interface Interval {
+  /** The middle of the interval. It is null for an infinite figure, and so are the two ends. */
   value: number | null;
   lower: number | null;
   upper: number | null;
@@ -31,29 +40,39 @@ export interface Interval {
 }
 
 export interface EncloseOptions {
+  /** Each half-width should be at most 10^−digits of its figure. */
   readonly digits: number;
+  /** The most dofs that one solve may have. */
   readonly dofs: number;
+  /** The points at which u is reported. */
   readonly probes: readonly Point[];
   readonly probeNames: ProbeNames;
+  /** The user's formulas of figures. */
   readonly outputs: readonly Derived[];
+  /** Finds the cell of each probe in a mesh. */
   locateProbes(mesh: Mesh): Location[];
-  /** After each solve, with the digits that every figure has by then. */
+  /** Called after each solve, with the digits that every figure has by then. */
   progress?(dofs: number, digits: number): void;
 }
 
+/** The intervals of a problem's figures, by their names. */
 export interface Enclosed {
+  /** The solve that the intervals come from. */
   readonly certified: Certified;
   /** The outputs first, and then the other figures in the order of a row. One of which nothing is known is left out. */
   readonly intervals: Record<string, Interval>;
-  /** Where `min_u` and `max_u` lie, unless nothing is known of them. */
+  /** The point at which an extreme such as `max_u` is taken, or the singularity that makes a figure infinite. */
   readonly places: Record<string, Point | undefined>;
+  /** Sentences for the user on the figures that have no interval, and on what the intervals assume. */
   readonly notes: readonly string[];
-  /** Why the digits were not reached. */
+  /** Set if the digits were not reached, and says why. */
   readonly shortfall?: Remark;
 }
 
-const KEEPS_MOVING = 'the estimate keeps moving from one solve to the next';
-const UNDEFINED = 'its formula divides by 0, takes ∞ − ∞ or leaves its domain within the intervals of its figures';
+const MOVING_REASON = 'the estimate keeps moving from one solve to the next';
+const INFINITE_ERROR_REASON = 'its error has no finite estimate';
+const UNDEFINED_OUTPUT_REASON =
+  'its formula divides by 0, takes ∞ − ∞ or leaves its domain within the intervals of its figures';
 
 /** Finds what can be claimed of each figure, and refines until those that are requested have their digits. */
 export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
@@ -63,118 +82,152 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
     (certified: Certified) => new FigureSet(certified, analysis, options.locateProbes),
     new WeakMap(),
   );
-  const first = figuresOf(grading.solve());
-  const claims = new Claims(analysis, probes, probeNames, first);
-  const claimed = first.names.filter((name) => claims.hasInterval(name));
-  for (const figure of unsettledFigures(claimed, claims.unanalysed, grading, figuresOf)) claims.withhold(figure);
 
-  const used = new Set(outputs.flatMap(namesIn));
-  const requested = (figures: FigureSet): Figure[] => {
-    const known = outputs.flatMap((output) => claims.output(output, figures) ?? []);
-    const names = figures.names.filter((name) => claims.hasInterval(name) && (!isIncidental(name) || used.has(name)));
-    return [...known, ...names.map(figures.figure)];
-  };
-  const incidental = (figures: FigureSet): Figure[] =>
-    [MIN_U.name, MAX_U.name].filter((name) => claims.hasInterval(name) && !used.has(name)).map(figures.figure);
-  const searchOptions: SearchOptions = { digits, grading, figuresOf, requested, incidental, progress };
-  let { best, obstacle } = search(first, searchOptions);
-  const notes: string[] = [];
-  if (claims.openTerms.length > 0) {
-    notes.push(...decideGradient(claims, grading, best.figures.certified));
+  const firstSolve = figuresOf(grading.solve());
+  const claims = new Claims(analysis, probes, probeNames, firstSolve);
+  const candidates = firstSolve.names.filter((name) => claims.hasInterval(name));
+  for (const figure of nonConvergingFigures(candidates, claims.unanalysedPlaces, grading, figuresOf)) {
+    claims.withhold(figure);
+  }
+
+  const refinementOptions = { digits, grading, figuresOf, progress, ...figureSelectors(claims, outputs) };
+  let refinement = refineToDigits(firstSolve, refinementOptions);
+
+  let gradientNotes: string[] = [];
+  if (claims.undecidedTerms.length > 0) {
+    const { figures, previous } = refinement.best;
+    gradientNotes = decideGradient(claims, grading, figures.certified);
+    // An output that uses the gradient has been left out of the refinement so far.
     if (outputs.some((output) => namesIn(output).includes(MAX_GRADIENT.name))) {
-      ({ best, obstacle } = search(best.figures, searchOptions, best.previous));
+      refinement = refineToDigits(figures, refinementOptions, previous);
     }
   }
 
-  withholdMoving(claims, best);
-  const figures = finalFigures(claims, best.figures, outputs);
-  const names = [...outputs.map(columnOf), ...best.figures.names];
-  const zeros = figures.filter((figure) => isMemberOf(OUTPUT, figure.name) && figure.scale > 0 && isZero(figure));
+  const { best } = refinement;
   const { certified } = best.figures;
+  withholdMovingEstimates(claims, best);
+  const finiteFigures = finalIntervals(claims, best.figures, outputs);
+  const withheld = [...claims.withheld.values()];
   return {
     certified,
-    intervals: Object.fromEntries(names.flatMap((name) => entriesFor(name, claims, figures))),
-    places: Object.fromEntries([
-      ...figures.map(({ name, point }) => [name, point]),
-      ...[...claims.unbounded.values()].map(({ name, singularity }) => [name, singularity.point]),
-    ]),
+    intervals: intervalsByName([...outputs.map(columnOf), ...best.figures.names], claims, finiteFigures),
+    places: placesByName(claims, finiteFigures),
     notes: [
       ...unboundedNotes([...claims.unbounded.values()], probeNames),
-      ...unknownNotes([...claims.unknown.values()], probeNames),
-      ...notes,
-      ...(zeros.length > 0
-        ? [`The digits of ${figuresText(zeros)}, which cannot be told from 0, are counted from the terms that cancel.`]
-        : []),
+      ...withheldNotes(withheld, probeNames),
+      ...gradientNotes,
+      ...notesOnZeroOutputs(finiteFigures),
       ...(certified.flaw ? [`${certified.flaw}, so every figure is an estimate.`] : []),
     ],
-    shortfall: shortfallOf(claims, best, analysis, obstacle, options),
+    shortfall: describeShortfall(withheld, refinement, analysis.outline, options),
   };
 }
 
-/** Looks for the avoidable singular terms in the solution. Gives a note if an interval rests on their absence. */
+/**
+ * Says which figures must have the digits. The extremes of u and of its gradient are incidental: they are reported with
+ * whatever digits they get, unless an output uses them. The selectors follow later changes to the claims.
+ */
+function figureSelectors(
+  claims: Claims,
+  outputs: readonly Derived[],
+): Pick<RefinementOptions, 'requested' | 'incidental'> {
+  const usedByOutputs = new Set(outputs.flatMap(namesIn));
+  const needsDigits = (name: string): boolean => !isIncidental(name) || usedByOutputs.has(name);
+  return {
+    requested(figures) {
+      const ofOutputs = outputs.flatMap((output) => claims.intervalOfOutput(output, figures) ?? []);
+      const names = figures.names.filter((name) => claims.hasInterval(name) && needsDigits(name));
+      return [...ofOutputs, ...names.map(figures.figure)];
+    },
+    incidental(figures) {
+      const names = [MIN_U.name, MAX_U.name].filter((name) => claims.hasInterval(name) && !needsDigits(name));
+      return names.map(figures.figure);
+    },
+  };
+}
+
+/**
+ * Looks in the solution for the singular terms that would make the gradient infinite, and records the verdict. It gives
+ * a note if the gradient gets an interval, since that rests on their absence.
+ */
 function decideGradient(claims: Claims, grading: Grading, certified: Certified): string[] {
-  const name = MAX_GRADIENT.name;
-  const terms = claims.openTerms;
-  const { present, reason } = findTerm(terms, grading, certified);
-  claims.openTerms = [];
+  const { name } = MAX_GRADIENT;
+  const terms = claims.undecidedTerms;
+  const { present, whyUndecided } = findSingularTerm(terms, grading, certified);
+  claims.undecidedTerms = [];
   if (present) claims.declareUnbounded({ name, singularity: present, sign: 1 });
-  if (reason) claims.withhold({ name, reason });
+  if (whyUndecided) claims.withhold({ name, reason: whyUndecided });
   if (!claims.hasInterval(name)) return [];
-  return [
-    `The gradient is taken to be finite, since the solution shows no singular term at ${pointText(...terms[0].point)}, where its shape allows one.`,
-  ];
+  const evidence = `the solution shows no singular term at ${pointText(...terms[0].point)}, where its shape allows one`;
+  return [`The gradient is taken to be finite, since ${evidence}.`];
 }
 
-/** Of two estimates with no value in common one is false, and nothing shows that it is the earlier. */
-function withholdMoving(claims: Claims, { judged, figures, previous }: Attempt): void {
-  const moved = judged.filter(({ hasMoved }) => hasMoved).map(({ figure }) => figure.name);
-  for (const name of figures.names.filter((candidate) => isIncidental(candidate) && claims.hasInterval(candidate))) {
-    if (previous && areDisjoint(figures.figure(name), previous.figure(name))) moved.push(name);
+/** If the estimates of two successive solves do not overlap, one of them is false, and it may be the later one. */
+function withholdMovingEstimates(claims: Claims, { assessments, figures, previous }: Attempt): void {
+  for (const { figure, hasMoved } of assessments) {
+    if (hasMoved) claims.withhold({ name: figure.name, reason: MOVING_REASON });
   }
-  for (const figure of moved) claims.withhold({ name: figure, reason: KEEPS_MOVING });
+  if (!previous) return;
+  // The assessments cover only the requested figures.
+  for (const name of figures.names) {
+    if (!isIncidental(name) || !claims.hasInterval(name)) continue;
+    if (areDisjoint(figures.figure(name), previous.figure(name))) claims.withhold({ name, reason: MOVING_REASON });
+  }
 }
 
-/** The figures that have an interval. Each other output gets its verdict. */
-function finalFigures(claims: Claims, figures: FigureSet, outputs: readonly Derived[]): Figure[] {
-  const finite = figures.names.filter((name) => claims.hasInterval(name)).map(figures.figure);
-  for (const { name, halfWidth } of finite) {
-    if (!Number.isFinite(halfWidth)) claims.withhold({ name, reason: 'its error has no finite estimate' });
+/** The finite intervals of the figures and the outputs. Any that turn out to have none get a verdict in `claims`. */
+function finalIntervals(claims: Claims, figures: FigureSet, outputs: readonly Derived[]): Figure[] {
+  const intervals = figures.names.filter((name) => claims.hasInterval(name)).map(figures.figure);
+  for (const { name, halfWidth } of intervals) {
+    if (!Number.isFinite(halfWidth)) claims.withhold({ name, reason: INFINITE_ERROR_REASON });
   }
   for (const output of outputs) {
     const name = columnOf(output);
-    const figure = claims.output(output, figures);
-    const cause = namesIn(output).flatMap((used) => claims.unbounded.get(used) ?? []);
-    if (!figure) claims.withhold({ name, reason: claims.reasonFor(output) });
-    else if (Number.isFinite(figure.value)) finite.push(figure);
-    else if (Number.isNaN(figure.value) || cause.length === 0) claims.withhold({ name, reason: UNDEFINED });
-    else claims.declareUnbounded({ name, singularity: cause[0].singularity, sign: Math.sign(figure.value) });
+    const interval = claims.intervalOfOutput(output, figures);
+    const unboundedInputs = namesIn(output).flatMap((input) => claims.unbounded.get(input) ?? []);
+    if (!interval) {
+      claims.withhold({ name, reason: claims.whyNoInterval(output) });
+    } else if (Number.isFinite(interval.value)) {
+      intervals.push(interval);
+    } else if (Number.isNaN(interval.value) || unboundedInputs.length === 0) {
+      claims.withhold({ name, reason: UNDEFINED_OUTPUT_REASON });
+    } else {
+      claims.declareUnbounded({ name, singularity: unboundedInputs[0].singularity, sign: Math.sign(interval.value) });
+    }
   }
-  return finite.filter(({ name }) => claims.hasInterval(name));
+  return intervals.filter(({ name }) => claims.hasInterval(name));
 }
 
-function entriesFor(name: string, claims: Claims, figures: readonly Figure[]): [string, Interval][] {
-  const unbounded = claims.unbounded.get(name);
-  if (unbounded) return [[name, { value: null, lower: null, upper: null, kind: 'infinite', sign: unbounded.sign }]];
-  const figure = figures.find((other) => other.name === name);
-  if (!figure) return [];
-  const { value, halfWidth, isProved } = figure;
-  return [[name, { value, lower: value - halfWidth, upper: value + halfWidth, kind: isProved ? 'bound' : 'estimate' }]];
-}
-
-/** From the intervals that are finally given: a requested figure that has none, or else the one with the fewest digits. */
-function shortfallOf(
+/** Puts the finite and the unbounded figures into their public form, in the order of `names`. */
+function intervalsByName(
+  names: readonly string[],
   claims: Claims,
-  { figures, judged }: Attempt,
-  { outline }: Analysed,
-  obstacle: Obstacle | undefined,
-  { digits, dofs, probeNames }: EncloseOptions,
-): Remark | undefined {
-  const missing = [...claims.unknown.values()].find(({ name }) => !isIncidental(name));
-  if (missing) return { text: `${figureLabel(missing.name, probeNames)} has no interval, since ${missing.reason}.` };
-  const [worst] = judged.filter(({ excess }) => excess > 1).sort((a, b) => b.excess - a.excess);
-  if (!worst) return undefined;
-  const reached = Math.max(0, Math.floor(digits - Math.log10(worst.excess)));
-  const reason = shortfallReason(worst.figure, figures.certified, outline, obstacle, dofs);
-  const label = figureLabel(worst.figure.name, probeNames);
-  return { ...reason, text: `${label} has ${reached} of the ${digits} digits, since ${reason.text}` };
+  finiteFigures: readonly Figure[],
+): Record<string, Interval> {
+  const intervals: Record<string, Interval> = {};
+  for (const name of names) {
+    const unbounded = claims.unbounded.get(name);
+    const finite = finiteFigures.find((figure) => figure.name === name);
+    if (unbounded) {
+      intervals[name] = { value: null, lower: null, upper: null, kind: 'infinite', sign: unbounded.sign };
+    } else if (finite) {
+      const { value, halfWidth, isProved } = finite;
+      const kind = isProved ? 'bound' : 'estimate';
+      intervals[name] = { value, lower: value - halfWidth, upper: value + halfWidth, kind };
+    }
+  }
+  return intervals;
+}
+
+function placesByName(claims: Claims, finiteFigures: readonly Figure[]): Record<string, Point | undefined> {
+  const places: Record<string, Point | undefined> = {};
+  for (const { name, point } of finiteFigures) places[name] = point;
+  for (const { name, singularity } of claims.unbounded.values()) places[name] = singularity.point;
+  return places;
+}
+
+function notesOnZeroOutputs(figures: readonly Figure[]): string[] {
+  const zeros = figures.filter((figure) => isMemberOf(OUTPUT, figure.name) && figure.scale > 0 && mayBeZero(figure));
+  if (zeros.length === 0) return [];
+  return [`The digits of ${figuresText(zeros)}, which cannot be told from 0, are counted from the terms that cancel.`];
 }

@@ -1,57 +1,79 @@
+// The interval of an output, which is a user's formula F(Q₁, …, Qₙ) of figures. Interval arithmetic on the intervals of
+// the Qₖ gives its ends. Its error indicators are those of the Qₖ, weighted by the sensitivities |∂F/∂Qₖ|, so that
+// refinement goes to the figures that matter most to it.
+
 import { sumOf } from '../../base/arrays.js';
 import { spanOf, type Span } from '../../formula/ranges/spans.js';
 import { variablesIn, type Expression } from '../../formula/tree.js';
 import { memberName, OUTPUT } from '../../poisson/figures/catalogue.js';
 import type { Figure } from './figure.js';
 
-/** A formula of figures, whose variables are their names. */
+/** An output: a named formula whose variables are the names of figures. */
 export interface Derived {
   readonly name: string;
   readonly expression: Expression;
 }
 
+/** The constant parts of a formula were rounded when it was read. This relative error allows for that. */
+const CONSTANT_ROUND_OFF = 4 * Number.EPSILON;
+
+/** The name under which an output is reported among the figures, such as `output_drag`. */
 export const columnOf = ({ name }: Derived): string => memberName(OUTPUT, name);
 
+/** The names of the figures that the formula of an output uses. */
 export const namesIn = ({ expression }: Derived): string[] => [...variablesIn(expression)];
 
 /**
- * The interval of an output holds all values that those of its figures allow, and its shares are theirs, by how much
- * each matters. A figure that is not among the `finite` ones has the value ±∞ that `infiniteValue` gives, and the output
- * may then have such a value too. One with no interval has the value NaN and an infinite half-width.
+ * The interval of an output. `finiteInputs` are the intervals of the figures that it uses, and `infiniteValueOf` gives
+ * ∞ or −∞ for each of its other figures. There are two special results:
+ *
+ * - an output that is itself infinite has the value ∞ or −∞, and the half-width 0;
+ * - an output that the intervals do not bound, as when a divisor may be 0, has the value NaN and the half-width ∞.
  */
 export function outputFigure(
   output: Derived,
-  finite: readonly Figure[],
-  infiniteValue: (name: string) => number,
-  cells: number,
+  finiteInputs: readonly Figure[],
+  infiniteValueOf: (name: string) => number,
+  cellCount: number,
 ): Figure {
-  const spanWith = (varied: readonly Figure[]): Span =>
+  /** The range of the output while some inputs vary over their intervals, and the rest stay at their values. */
+  const rangeVarying = (varied: readonly Figure[]): Span =>
     spanOf(output.expression, (name) => {
-      const figure = finite.find((other) => other.name === name);
-      if (!figure) return [infiniteValue(name), infiniteValue(name)];
-      const halfWidth = varied.includes(figure) ? figure.halfWidth : 0;
-      return [figure.value - halfWidth, figure.value + halfWidth];
+      const input = finiteInputs.find((candidate) => candidate.name === name);
+      if (!input) return [infiniteValueOf(name), infiniteValueOf(name)];
+      const halfWidth = varied.includes(input) ? input.halfWidth : 0;
+      return [input.value - halfWidth, input.value + halfWidth];
     });
-  const [lower, upper] = spanWith(finite);
-  const isBounded = Number.isFinite(upper - lower);
-  const isInfinite = lower === upper && !isBounded;
-  const weights = finite.map((figure) => {
-    if (figure.halfWidth === 0 || isInfinite) return 0;
-    const [least, most] = spanWith([figure]);
-    return (isBounded ? (most - least) / 2 || 0 : 1) / figure.halfWidth;
+  const { value, halfWidth } = valueAndHalfWidthOf(rangeVarying(finiteInputs));
+
+  const sensitivities = finiteInputs.map((input) => {
+    if (input.halfWidth === 0 || Math.abs(value) === Infinity) return 0;
+    // While the output has no interval, all inputs are equally to blame.
+    if (Number.isNaN(value)) return 1 / input.halfWidth;
+    const [min, max] = rangeVarying([input]);
+    const effect = (max - min) / 2;
+    return Number.isNaN(effect) ? 0 : effect / input.halfWidth;
   });
-  const weighted = (part: (figure: Figure) => number): number =>
-    sumOf(finite.keys(), (k) => weights[k] * part(finite[k]));
-  // Constant parts of the formula were rounded when it was read.
-  const rounding = 4 * Number.EPSILON * Math.abs(lower);
-  const undetermined = { value: isInfinite ? lower : NaN, halfWidth: isInfinite ? 0 : Infinity };
+  const weightedSum = (amountOf: (input: Figure) => number): number =>
+    sumOf(finiteInputs.keys(), (k) => sensitivities[k] * amountOf(finiteInputs[k]));
+
+  const hasInfiniteInput = finiteInputs.length !== namesIn(output).length;
   return {
     name: columnOf(output),
-    ...(isBounded ? { value: (lower + upper) / 2, halfWidth: (upper - lower) / 2 + rounding } : undetermined),
-    isProved: finite.length === namesIn(output).length && finite.every(({ isProved }) => isProved),
-    shares: new Float64Array(cells).map((_, cell) => weighted(({ shares }) => shares[cell])),
-    linear: new Set(finite.flatMap(({ linear = [] }) => [...linear])),
-    ofCoordinates: weighted(({ ofCoordinates }) => ofCoordinates),
-    scale: weighted(({ scale }) => scale),
+    value,
+    halfWidth,
+    isProved: !hasInfiniteInput && finiteInputs.every(({ isProved }) => isProved),
+    shares: new Float64Array(cellCount).map((_, cell) => weightedSum(({ shares }) => shares[cell])),
+    linear: new Set(finiteInputs.flatMap(({ linear = [] }) => [...linear])),
+    ofCoordinates: weightedSum(({ ofCoordinates }) => ofCoordinates),
+    scale: weightedSum(({ scale }) => scale),
   };
+}
+
+function valueAndHalfWidthOf([lower, upper]: Span): { value: number; halfWidth: number } {
+  if (Number.isFinite(upper - lower)) {
+    return { value: (lower + upper) / 2, halfWidth: (upper - lower) / 2 + CONSTANT_ROUND_OFF * Math.abs(lower) };
+  }
+  const isInfinite = lower === upper;
+  return isInfinite ? { value: lower, halfWidth: 0 } : { value: NaN, halfWidth: Infinity };
 }
