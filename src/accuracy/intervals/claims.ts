@@ -26,7 +26,7 @@ import {
 } from '../singularities/verdicts.js';
 import type { FigureSet } from './all-figures.js';
 import type { Figure } from './figure.js';
-import { columnOf, namesIn, outputFigure, type Derived } from './output-figures.js';
+import { columnOf, namesIn, outputInterval, type Derived } from './output-figures.js';
 
 /** A term r^λ with a larger exponent than this leaves every figure finite. */
 const MAX_HARMFUL_EXPONENT = 1;
@@ -94,7 +94,7 @@ export class Claims {
     if (this.withheld.has(columnOf(output)) || inputNames.some((name) => !this.hasValue(name))) return undefined;
     const finiteInputs = inputNames.filter((name) => this.hasInterval(name)).map(figures.figure);
     const infiniteValueOf = (name: string): number => this.signOfInfinity(name) * Infinity;
-    return outputFigure(output, finiteInputs, infiniteValueOf, figures.certified.certifier.cells.length);
+    return outputInterval(output, finiteInputs, infiniteValueOf, figures.certified.certifier.cells.length);
   }
 
   /** Why `intervalOfOutput` gives undefined for an output, in words that follow "since". */

@@ -30,7 +30,7 @@ export const namesIn = ({ expression }: Derived): string[] => [...variablesIn(ex
  * - an output that is itself infinite has the value ∞ or −∞, and the half-width 0;
  * - an output that the intervals do not bound, as when a divisor may be 0, has the value NaN and the half-width ∞.
  */
-export function outputFigure(
+export function outputInterval(
   output: Derived,
   finiteInputs: readonly Figure[],
   infiniteValueOf: (name: string) => number,
