@@ -1,10 +1,16 @@
+// The trace of u on a facet, in terms of the dofs. Dirichlet, periodic and floating conditions constrain the trace.
+//
+// For a Lagrange element that means fixing dofs one by one. An element such as Hermite or Argyris has ∂u/∂x and ∂u/∂y
+// as dofs, of which only the combination along the facet belongs to the trace; the normal derivative must stay free.
+// So a condition works with trace functionals, each of which is a linear combination of dofs.
+
 import { cached } from '../base/cache.js';
 import type { ConstraintBuilder, Terms } from '../core/constraints.js';
 import { perFacet } from '../core/mapped-rule.js';
 import { edgesOf } from '../core/mesh/edges.js';
 import { CellMap, outwardNormal } from '../core/mesh/mapping.js';
-import { endOfFacet, kindOf, type Mesh } from '../core/mesh/mesh.js';
-import { angleBetween, directionOf, distanceBetween, packPoints } from '../core/mesh/point.js';
+import { cellOfFacet, endOfFacet, kindOf, sideOfFacet, type Mesh } from '../core/mesh/mesh.js';
+import { angleBetween, directionOf, distanceBetween, packPoints, type Point } from '../core/mesh/point.js';
 import { facetTangent, SAME_POINT } from '../core/mesh/reference-cell.js';
 import { approximatesCurve, curvatureAt, STRAIGHT } from '../meshing/queries/bends.js';
 import { placeOnFacet } from '../meshing/queries/place.js';
@@ -16,186 +22,250 @@ import {
   takesLevel,
   type Derivative,
   type SkeletonDof,
-  type WeightedPoints,
+  type Slot,
 } from './dofs.js';
 import type { Element } from './element.js';
 import { samplesOf } from './functions/functionals.js';
 import { dofsOfCell, elementAt, type ElementSpace } from './space.js';
 
-/** Something of the trace of u on a facet that the dofs decide: a value or a mean, or a derivative along the facet. */
+/** A functional of the trace of u on a facet that the dofs decide: a value, a moment, or a tangential derivative. */
 export interface Trace {
-  /** Traces from the two sides of an edge are the same if they have one slot. */
-  readonly slot: ReturnType<typeof slotOf>;
+  /** Its kind and position. Functionals from the two sides of an edge are the same if they have the same slot. */
+  readonly slot: Slot;
+  /** How many times it differentiates by arc length: 0, 1 or 2. */
   readonly order: number;
-  /** Whether it gives 1 for the function 1, and not 0. */
-  readonly takesLevel: boolean;
+  /** Whether it gives 1 for the constant function 1. Any other functional gives 0 for it. */
+  readonly isValueOrMean: boolean;
+  /** The functional of u, as a combination of global dofs. */
   readonly terms: Terms;
   /** The vertex at the nearer end of the facet. */
   readonly vertex: number;
-  /** Of a formula it is the sum, over some points, of factors times the formula's `DERIVATIVES`. */
+  /** The points, as x₀, y₀, x₁, y₁, …, at which a formula g is evaluated to apply the functional to it. */
   readonly points: Float64Array;
+  /** The functional of g is Σ factors[q][k]·(derivative k of g at point q), with k in the order of `DERIVATIVES`. */
   readonly factors: readonly (readonly number[])[];
-  /** Where the first and last of its points are the ends of the facet, the dofs of the values there. */
+  /** If the first and last of the points are the ends of the facet, the dofs of the values there. */
   readonly ends?: readonly number[];
-  /** How nearly it may follow from others and still be dropped, where the cells meet at angles that the true curve lacks. */
+  /**
+   * Cells that only approximate a curve meet at small angles which the curve lacks. There, an equation for this
+   * functional is dropped if it follows from earlier ones to within this tolerance.
+   */
   readonly tolerance?: number;
 }
 
-/** A share of a unit vector below this is that of a side along an axis. */
-const ROUND_OFF = 1e-13;
+/** The equation terms = value, which a condition has derived from a trace functional. */
+export interface TraceEquation {
+  readonly trace: Trace;
+  readonly terms: Terms;
+  readonly value: number;
+}
 
-/** Gives the traces of a facet, taken along it or from its other end. */
+/** A component of a normal below this is round-off on a side that is parallel to an axis, and is set to 0. */
+const NEGLIGIBLE_COMPONENT = 1e-13;
+/** The step of the central difference for the curvature of a polynomial side, as a fraction of that side. */
+const CURVATURE_STEP = 2 ** -14;
+/** The index in `DERIVATIVES` at which the second derivatives start. */
+const FIRST_OF_HESSIAN = 3;
+
+/** Makes a function that gives the trace functionals of a facet, taken from its start or from its other end. */
 export function traceFinder(space: ElementSpace): (facet: number, fromOtherEnd: boolean) => Trace[] {
   const { mesh, cellDofs, cellStart } = space;
-  const prepared = perFacet(space.blocks, (element, side) => {
-    let count = 0;
-    const sources = element.onFacet[side].flatMap(({ i, t }) => {
-      const source = sourceOf(element, side, i, t, count);
-      count += source?.samples[0].points.length ?? 0;
-      return source ?? [];
-    });
-    return {
-      sources,
-      map: new CellMap(mesh, element.cell, packPoints(sources.flatMap(({ samples }) => samples[0].points))),
-    };
+  const templatesOn = perFacet(space.blocks, (element, side) => {
+    const templates: TraceTemplate[] = [];
+    const referencePoints: Point[] = [];
+    for (const { i, t } of element.onFacet[side]) {
+      const template = templateOf(element, side, i, t, referencePoints.length);
+      if (!template) continue;
+      templates.push(template);
+      referencePoints.push(...template.forward.referencePoints);
+    }
+    return { templates, map: new CellMap(mesh, element.cell, packPoints(referencePoints)) };
   });
   return (facet, fromOtherEnd) => {
-    const { sources, map } = prepared(facet);
-    const dofs = cellDofs.subarray(cellStart[facet >> 2], cellStart[(facet >> 2) + 1]);
-    map.reinit(facet >> 2);
+    const cell = cellOfFacet(facet);
+    const { templates, map } = templatesOn(facet);
+    const dofs = cellDofs.subarray(cellStart[cell], cellStart[cell + 1]);
+    map.reinit(cell);
     const traces: Trace[] = [];
-    for (const source of sources) {
-      const { i, dof, order, first, moments } = source;
-      const way = Number(fromOtherEnd);
-      const factors = order === 0 ? source.factors[way] : [slopeFactors(mesh, facet, map, source, fromOtherEnd)];
-      const terms: Terms =
-        order > 0
-          ? factors[0].flatMap((factor, k) => (factor === 0 ? [] : [[dofs[source.jet[k]], factor] as const]))
-          : dof.moment && runsBackward(mesh, facet) !== fromOtherEnd
-            ? dof.moment.mirror.map((share, k) => [dofs[moments[k]], share])
-            : [[dofs[i], 1]];
-      // The element may lack a derivative that the one along this facet needs.
-      if (order > 0 && terms.some(([each]) => each === undefined)) continue;
+    for (const template of templates) {
+      const { dof, order, firstPoint } = template;
+      const directed = fromOtherEnd ? template.backward : template.forward;
+      const factors = order === 0 ? directed.factors : [tangentialFactors(mesh, facet, map, template, fromOtherEnd)];
+      const terms =
+        order === 0
+          ? valueOrMomentTerms(template, dofs, runsBackward(mesh, facet) !== fromOtherEnd)
+          : derivativeTerms(template, dofs, factors[0]);
+      if (!terms) continue;
       traces.push({
-        slot: source.slots[way],
+        slot: directed.slot,
         order,
-        takesLevel: takesLevel(dof),
+        isValueOrMean: takesLevel(dof),
         terms,
         vertex: dof.t > 1 / 2 ? endOfFacet(mesh, facet) : mesh.corners[facet],
-        points: map.points.slice(2 * first, 2 * (first + factors.length)),
+        points: map.points.slice(2 * firstPoint, 2 * (firstPoint + factors.length)),
         factors,
-        ends: source.ends?.map((end) => dofs[end]),
-        tolerance: approximatesCurve(mesh, facet >> 2) ? STRAIGHT : undefined,
+        ends: template.endIndices?.map((i) => dofs[i]),
+        tolerance: approximatesCurve(mesh, cell) ? STRAIGHT : undefined,
       });
     }
     return traces;
   };
 }
 
-/** What is the same of a trace on every cell. The pairs are along the facet, and from its other end. */
-interface Source {
-  readonly i: number;
+/** What a trace functional has in common on all cells of an element. Its indices are those of the element's dofs. */
+interface TraceTemplate {
+  readonly index: number;
+  /** The dof, with its t measured along this side. */
   readonly dof: SkeletonDof;
   readonly order: number;
-  /** The place of its first point among those of the facet. */
-  readonly first: number;
-  /** The dofs at its place, or −1: for each of the `DERIVATIVES`, and for each moment. */
-  readonly jet: readonly number[];
-  readonly moments: readonly number[];
-  readonly ends?: readonly number[];
-  readonly samples: readonly WeightedPoints[];
-  readonly slots: readonly Trace['slot'][];
-  readonly factors: readonly Trace['factors'][];
+  /** The position of its first point among those of all templates of the side. */
+  readonly firstPoint: number;
+  /** For each of the `DERIVATIVES`, the index of the dof that takes it at the same point, or −1 if there is none. */
+  readonly derivativeIndices: readonly number[];
+  /** For a moment, the index of each moment of its family. */
+  readonly momentIndices: readonly number[];
+  /** The indices of the values at the ends of the side, if the functional samples data there. */
+  readonly endIndices?: readonly number[];
+  readonly forward: DirectedTemplate;
+  readonly backward: DirectedTemplate;
 }
 
-/** The first dof of each order at a place stands for them all; for the others, and for a normal, this is undefined. */
-function sourceOf(
+/** The part of a template that depends on the direction along the side. The factors serve only for order 0. */
+interface DirectedTemplate extends Pick<Trace, 'slot' | 'factors'> {
+  readonly referencePoints: readonly Point[];
+}
+
+/**
+ * The template for the dof with this index, at the fraction t along a side. A normal derivative has none. All the
+ * derivatives of one order at a point give one tangential derivative, so only the first of them has a template.
+ */
+function templateOf(
   { cell, skeleton, onFacet, pieces }: Element,
   side: number,
-  i: number,
+  index: number,
   t: number,
-  first: number,
-): Source | undefined {
-  const dof = { ...skeleton[i], t };
-  const order = orderOf(skeleton[i].derivative);
-  const atSamePlace = (derivative: Derivative, rank?: number): number =>
-    onFacet[side].find(
-      (other) =>
-        other.t === t && skeleton[other.i].derivative === derivative && skeleton[other.i].moment?.rank === rank,
-    )?.i ?? -1;
-  const jet = DERIVATIVES.map((derivative) => atSamePlace(derivative));
-  if (
-    dof.derivative === 'normal' ||
-    (!dof.moment && jet.find((j, k) => j >= 0 && orderOf(DERIVATIVES[k]) === order) !== i)
-  ) {
-    return undefined;
-  }
-  const samples = [false, true].map((way) => dof.dataSamples ?? samplesOf(dof, cell, pieces, way));
+  firstPoint: number,
+): TraceTemplate | undefined {
+  const dof = { ...skeleton[index], t };
+  if (dof.derivative === 'normal') return undefined;
+  const order = orderOf(dof.derivative);
+  const indexAtSamePoint = (derivative: Derivative, momentRank?: number): number => {
+    const match = onFacet[side].find(
+      ({ i, t: fraction }) =>
+        fraction === t && skeleton[i].derivative === derivative && skeleton[i].moment?.rank === momentRank,
+    );
+    return match?.i ?? -1;
+  };
+  const derivativeIndices = DERIVATIVES.map((derivative) => indexAtSamePoint(derivative));
+  const firstOfSameOrder = derivativeIndices.find((i, k) => i >= 0 && orderOf(DERIVATIVES[k]) === order);
+  if (!dof.moment && index !== firstOfSameOrder) return undefined;
+
+  const directedTemplate = (fromOtherEnd: boolean): DirectedTemplate => {
+    const { points, weights } = dof.dataSamples ?? samplesOf(dof, cell, pieces, fromOtherEnd);
+    const slot = slotOf(dof, fromOtherEnd);
+    return {
+      slot: order === 0 ? slot : { ...slot, kind: `order ${order}` },
+      factors: weights.map((weight) => [weight]),
+      referencePoints: points,
+    };
+  };
+  const indexAtEnd = (end: number): number | undefined => onFacet[side].find((entry) => entry.t === end)?.i;
   return {
-    ...{ i, dof, order, first, jet, samples },
-    ends: dof.dataSamples && [0, 1].flatMap((end) => onFacet[side].find((other) => other.t === end)?.i ?? []),
-    moments: (dof.moment?.mirror ?? []).map((_, rank) => atSamePlace('value', rank)),
-    slots: [false, true].map((way) => ({ ...slotOf(dof, way), ...(order > 0 && { kind: `order ${order}` }) })),
-    factors: samples.map(({ weights }) => weights.map((weight) => [weight])),
+    index,
+    dof,
+    order,
+    firstPoint,
+    derivativeIndices,
+    momentIndices: (dof.moment?.mirror ?? []).map((_, rank) => indexAtSamePoint('value', rank)),
+    endIndices: dof.dataSamples && [indexAtEnd(0), indexAtEnd(1)].filter((i) => i !== undefined),
+    forward: directedTemplate(false),
+    backward: directedTemplate(true),
   };
 }
 
-/** The shares of the `DERIVATIVES` in a derivative by arc length: u″ = t·H·t − κ·∂u/∂n. */
-function slopeFactors(
+/** A value is one dof. So is a moment, unless it is taken against the direction of its edge, which mixes its family. */
+function valueOrMomentTerms(
+  { index, dof, momentIndices }: TraceTemplate,
+  cellDofs: Int32Array,
+  isAgainstEdge: boolean,
+): Terms {
+  if (!dof.moment || !isAgainstEdge) return [[cellDofs[index], 1]];
+  return dof.moment.mirror.map((factor, rank) => [cellDofs[momentIndices[rank]], factor]);
+}
+
+/** A tangential derivative as a combination of dofs. It is undefined if the element lacks one that it needs. */
+function derivativeTerms(
+  { derivativeIndices }: TraceTemplate,
+  cellDofs: Int32Array,
+  factors: readonly number[],
+): Terms | undefined {
+  const terms: [number, number][] = [];
+  for (const [k, factor] of factors.entries()) {
+    if (factor === 0) continue;
+    if (derivativeIndices[k] < 0) return undefined;
+    terms.push([cellDofs[derivativeIndices[k]], factor]);
+  }
+  return terms;
+}
+
+/**
+ * The factors of the `DERIVATIVES` in a derivative by arc length. With the tangent τ = (−ny, nx), the Hessian H and the
+ * curvature κ, these derivatives are u′ = τ·∇u and u″ = τ·H·τ − κ·∂u/∂n.
+ */
+function tangentialFactors(
   mesh: Mesh,
   facet: number,
   map: CellMap,
-  { order, first, dof }: Source,
+  { order, firstPoint, dof }: TraceTemplate,
   fromOtherEnd: boolean,
 ): number[] {
   const normals = new Float64Array(2 * map.count);
-  outwardNormal(map, facetTangent(kindOf(mesh, facet >> 2), facet & 3), first, normals);
-  const [nx, ny] = [0, 1].map((axis) =>
-    Math.abs(normals[2 * first + axis]) < ROUND_OFF ? 0 : normals[2 * first + axis],
-  );
+  outwardNormal(map, facetTangent(kindOf(mesh, cellOfFacet(facet)), sideOfFacet(facet)), firstPoint, normals);
+  const nx = snapToZero(normals[2 * firstPoint]);
+  const ny = snapToZero(normals[2 * firstPoint + 1]);
   if (order === 1) return fromOtherEnd ? [0, ny, -nx] : [0, -ny, nx];
-  const curvature = curvatureOfSide(mesh, facet, dof.t);
+  const curvature = curvatureOfFacet(mesh, facet, dof.t);
   return [0, -curvature * nx, -curvature * ny, ny * ny, -2 * nx * ny, nx * nx];
 }
 
-/** The step of a central difference along a polynomial side. */
-const STEP = 2 ** -14;
+const snapToZero = (component: number): number => (Math.abs(component) < NEGLIGIBLE_COMPONENT ? 0 : component);
 
-/** At the start (0) or the end (1); positive where the side turns toward its cell. */
-function curvatureOfSide(mesh: Mesh, facet: number, end: number): number {
-  if (!approximatesCurve(mesh, facet >> 2)) return curvatureAt(mesh, facet, end);
-  const [before, at, after] = [-STEP, 0, STEP].map((step) => placeOnFacet(mesh, facet, end + step));
-  return (2 * angleBetween(directionOf(before, at), directionOf(at, after))) / distanceBetween(before, after);
+/** The curvature at the start (t = 0) or the end (t = 1) of a facet. It is positive if it turns toward its cell. */
+function curvatureOfFacet(mesh: Mesh, facet: number, t: number): number {
+  if (!approximatesCurve(mesh, cellOfFacet(facet))) return curvatureAt(mesh, facet, t);
+  const before = placeOnFacet(mesh, facet, t - CURVATURE_STEP);
+  const point = placeOnFacet(mesh, facet, t);
+  const after = placeOnFacet(mesh, facet, t + CURVATURE_STEP);
+  return (2 * angleBetween(directionOf(before, point), directionOf(point, after))) / distanceBetween(before, after);
 }
 
-/** Adds equations for derivatives along the boundary, so that they never fix one across it where the boundary is smooth. */
-export function addSlopes(
-  builder: ConstraintBuilder,
-  equations: readonly { readonly trace: Trace; readonly terms: Terms; readonly value: number }[],
-): void {
-  const seen = cached<number, number[][]>(() => []);
+/**
+ * Adds equations for moments and tangential derivatives, lower orders first, in such a way that they never fix the
+ * normal derivative at a vertex where the boundary has no corner.
+ */
+export function addSlopes(builder: ConstraintBuilder, equations: readonly TraceEquation[]): void {
+  const hessianFactorsAt = cached<number, number[][]>(() => []);
   for (const { trace, terms, value } of equations.toSorted((a, b) => a.trace.order - b.trace.order)) {
     if (trace.order === 2) {
-      // Where only the curvature jumps, the second derivatives along the two sides differ by the normal derivative.
-      const own = trace.factors[0].slice(3);
-      const earlier = seen(trace.vertex);
-      if (
-        earlier.some(
-          (other) => Math.hypot(...own.map((factor, k) => factor - other[k])) < 2 * (trace.tolerance ?? SAME_POINT),
-        )
-      ) {
-        continue;
-      }
-      earlier.push(own);
+      // Where two sides have one tangent but different curvatures, their second derivatives differ by a multiple of
+      // ∂u/∂n. Both equations together would fix it, so only the first is kept.
+      const hessianFactors = trace.factors[0].slice(FIRST_OF_HESSIAN);
+      const maxDifference = 2 * (trace.tolerance ?? SAME_POINT);
+      const hasSameTangent = (earlier: number[]): boolean =>
+        Math.hypot(...hessianFactors.map((factor, k) => factor - earlier[k])) < maxDifference;
+      const earlierFactors = hessianFactorsAt(trace.vertex);
+      if (earlierFactors.some(hasSameTangent)) continue;
+      earlierFactors.push(hessianFactors);
     }
     builder.add(terms, value, trace.tolerance);
   }
 }
 
-/** The dofs on an edge that are values or means. */
+/** The dofs on an edge, its ends included, that are values or means. */
 export function valueDofsOn(space: ElementSpace, edge: number): number[] {
   const facet = edgesOf(space.mesh).firstFacet[edge];
-  const { onFacet, skeleton } = elementAt(space, facet >> 2);
-  const dofs = dofsOfCell(space, facet >> 2);
-  return onFacet[facet & 3].flatMap(({ i }) => (takesLevel(skeleton[i]) ? dofs[i] : []));
+  const cell = cellOfFacet(facet);
+  const { onFacet, skeleton } = elementAt(space, cell);
+  const dofs = dofsOfCell(space, cell);
+  return onFacet[sideOfFacet(facet)].filter(({ i }) => takesLevel(skeleton[i])).map(({ i }) => dofs[i]);
 }

@@ -1,3 +1,6 @@
+// Chooses the relative tolerance of the linear solver when the user gives none. The algebraic error should stay well
+// below the discretisation error, but on a large system each further digit costs noticeable time.
+
 import { cached } from '../base/cache.js';
 import { isNodal } from '../bases/dofs.js';
 import type { Element } from '../bases/element.js';
@@ -11,41 +14,57 @@ import type { Formula } from '../formula/formula.js';
 import type { Discrete } from './discretise.js';
 
 /** Below this many unknowns, further iterations cost next to nothing. */
-const LARGE = 100_000;
-/** With an exact solution, errors are read down to round-off; without, figures are read to ten or twelve digits. */
-const TOLERANCES = { roundOff: 1e-14, small: 1e-12, large: 1e-10 };
-/** The solver's error is kept to this share of the error of interpolation. */
-const UNSEEN = 3e-3;
-/** Enough cells for a median, and a point off every node and line of symmetry. */
-const SAMPLES = 61;
-const TRIAL_POINT: Point = [0.2113, 0.2679];
+const LARGE_SYSTEM = 100_000;
+/** With an exact solution, users read errors down to round-off. */
+const TIGHTEST_TOLERANCE = 1e-14;
+/** With no exact solution, users read figures to twelve digits on a small system, and to ten on a large one. */
+const SMALL_SYSTEM_TOLERANCE = 1e-12;
+const LARGE_SYSTEM_TOLERANCE = 1e-10;
+/** The solver's error is kept to this fraction of the interpolation error. */
+const FRACTION_OF_INTERPOLATION_ERROR = 3e-3;
+/** An odd number of cells, enough for a median. */
+const SAMPLED_CELLS = 61;
+/** A point of the reference cell that is off every node and line of symmetry. */
+const TEST_POINT: Point = [0.2113, 0.2679];
 
-/** How far to solve so that the solver's own error shows in no figure. */
+/** The tolerance at which the solver's error shows in no reported figure. */
 export function defaultTolerance({ setting, system: { space }, constraints }: Discrete): number {
   const { exact } = setting.problem;
-  if (constraints.unknowns < LARGE) return exact ? TOLERANCES.roundOff : TOLERANCES.small;
-  if (!exact) return TOLERANCES.large;
-  return Math.min(TOLERANCES.large, Math.max(TOLERANCES.roundOff, UNSEEN * interpolationError(space, exact) || 0));
+  if (constraints.unknowns < LARGE_SYSTEM) return exact ? TIGHTEST_TOLERANCE : SMALL_SYSTEM_TOLERANCE;
+  if (!exact) return LARGE_SYSTEM_TOLERANCE;
+  const tolerance = FRACTION_OF_INTERPOLATION_ERROR * relativeInterpolationError(space, exact);
+  if (Number.isNaN(tolerance)) return TIGHTEST_TOLERANCE;
+  return Math.min(LARGE_SYSTEM_TOLERANCE, Math.max(TIGHTEST_TOLERANCE, tolerance));
 }
 
-/** The median over some cells, against the largest value there; 0 where other dofs than values make interpolation no guide. */
-function interpolationError(space: ElementSpace, exact: Formula): number {
+/**
+ * A cheap forecast of the discretisation error: median |u − Iu| / max |u|, over one point in each of some cells, where
+ * Iu is the nodal interpolant of the exact solution. It is 0 for a basis whose dofs are not all values at nodes.
+ */
+function relativeInterpolationError(space: ElementSpace, exact: Formula): number {
   const { mesh } = space;
   const evaluate = compile([exact.expression]);
-  const maps = cached(({ cell, nodes }: Element) => new CellMap(mesh, cell, packPoints([...nodes, TRIAL_POINT])));
+  const mapOf = cached(({ cell, nodes }: Element) => new CellMap(mesh, cell, packPoints([...nodes, TEST_POINT])));
   const errors: number[] = [];
-  let largest = 0;
-  for (let sample = 0; sample < SAMPLES; sample++) {
+  let maxValue = 0;
+  for (let sample = 0; sample < SAMPLED_CELLS; sample++) {
+    // The multiples of √2, modulo 1, spread evenly and fall into step with no grid.
     const cell = Math.floor(cellCount(mesh) * ((sample * Math.SQRT2) % 1));
-    const own = elementAt(space, cell);
-    if (own.fitting || !own.dofs.every(isNodal)) return 0;
-    const map = maps(own);
-    const values = new Float64Array(own.size + 1);
-    const table = tabulate(own, [TRIAL_POINT]);
+    const element = elementAt(space, cell);
+    if (element.fitting || !element.dofs.every(isNodal)) return 0;
+    const map = mapOf(element);
     map.reinit(cell);
+    // These are the values of u at the nodes, and then at the test point.
+    const values = new Float64Array(element.size + 1);
     evaluate(map.points, values);
-    errors.push(Math.abs(own.nodes.reduce((rest, _, i) => rest - values[i] * table[3 * i], values[own.size])));
-    largest = Math.max(largest, Math.abs(values[own.size]));
+    const exactValue = values[element.size];
+    // The table has the value and the two derivatives of each shape function.
+    const table = tabulate(element, [TEST_POINT]);
+    let error = exactValue;
+    for (let i = 0; i < element.nodes.length; i++) error -= values[i] * table[3 * i];
+    errors.push(Math.abs(error));
+    maxValue = Math.max(maxValue, Math.abs(exactValue));
   }
-  return errors.sort((a, b) => a - b)[SAMPLES >> 1] / largest;
+  const median = errors.sort((a, b) => a - b)[(SAMPLED_CELLS - 1) / 2];
+  return median / maxValue;
 }

@@ -1,3 +1,6 @@
+// Sets of shape functions on a reference cell, with the coordinates ξ and η. A set is made from formulas or from a
+// user's code, and further sets are made from it by linear combination and concatenation.
+
 import { tabulate } from '../../core/element.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
@@ -7,23 +10,30 @@ import { add, constant, isPolynomial, multiply, ZERO, type Expression } from '..
 import type { CodeElement } from '../definition.js';
 import { withLimits } from './limits.js';
 
-/** Functions on a reference cell. */
+/** A list of functions on a reference cell. */
 export interface ShapeFunctions {
   readonly cell: CellKind;
+  /** The number of functions. */
   readonly size: number;
-  /** Writes each function's value, ∂/∂ξ and ∂/∂η, for point after point. */
+  /** Writes the value, ∂/∂ξ and ∂/∂η of function i at point q, starting at out[3·(size·q + i)]. */
   readonly evaluate: Kernel;
-  /** The same for ∂²/∂ξ², ∂²/∂ξ∂η and ∂²/∂η², where they are known. */
+  /** Writes ∂²/∂ξ², ∂²/∂ξ∂η and ∂²/∂η² in the layout of `evaluate`. Functions that are given as code lack it. */
   readonly evaluateHessian?: Kernel;
-  /** For display: the functions as the author defined them, where they have formulas. See `withWrittenFunctions`. */
+  /** For display: the functions as their author defined them, if they have formulas. See `withWrittenFunctions`. */
   readonly formulas?: () => Expression[];
-  /** The formulas that they are combined from, which show where they may have kinks. */
+  /** The formulas of which the functions are combinations. They show where the functions may have kinks. */
   readonly parts?: readonly Expression[];
-  /** For functions that take their limits where they are 0/0: the same as they were given. */
+  /** If the functions take their limits at points where they are 0/0: the same functions without that repair. */
   readonly raw?: ShapeFunctions;
 }
 
-/** Tabulates second derivatives, in the layout of `tabulate`. They are 0 where they are not known. */
+/** A table has this many numbers for each function at each point: a value and a gradient, or a Hessian. */
+const COMPONENTS = 3;
+
+/** Either `tabulate` or `tabulateHessians`. */
+type Tabulator = (functions: ShapeFunctions, points: Float64Array) => Float64Array;
+
+/** Tabulates second derivatives, in the layout of `tabulate`. They are 0 for functions that do not provide them. */
 export function tabulateHessians(
   { size, evaluateHessian }: ShapeFunctions,
   points: Float64Array | readonly Point[],
@@ -31,48 +41,59 @@ export function tabulateHessians(
   return tabulate({ size, evaluate: evaluateHessian ?? (() => {}) }, points);
 }
 
+/** The functions that some formulas define. In the formulas, x and y stand for ξ and η. */
 export function formulaFunctions(cell: CellKind, formulas: Expression[]): ShapeFunctions {
-  let hessians: Kernel | undefined;
+  // Few elements need second derivatives, so these are compiled on first use.
+  let hessianKernel: Kernel | undefined;
   const functions: ShapeFunctions = {
     cell,
     size: formulas.length,
     evaluate: compile(formulas.flatMap(withGradient)),
     evaluateHessian(points, out) {
-      hessians ??= compile(formulas.flatMap((formula) => withHessian(formula).slice(3)));
-      hessians(points, out);
+      hessianKernel ??= compile(formulas.flatMap((formula) => withHessian(formula).slice(COMPONENTS)));
+      hessianKernel(points, out);
     },
     formulas: () => formulas,
     parts: formulas,
   };
-  return formulas.every(isPolynomial) ? functions : continued(functions);
+  return formulas.every(isPolynomial) ? functions : extendByLimits(functions);
 }
 
-/** The functions with their limits wherever they are 0/0. */
-function continued(raw: ShapeFunctions): ShapeFunctions {
+/** Gives functions their limits wherever they evaluate to 0/0, as rational ones may at a vertex. */
+function extendByLimits(raw: ShapeFunctions): ShapeFunctions {
   const { cell, size, evaluate, evaluateHessian } = raw;
   return {
     ...raw,
-    evaluate: withLimits(cell, 3 * size, evaluate),
-    evaluateHessian: evaluateHessian && withLimits(cell, 3 * size, evaluateHessian),
+    evaluate: withLimits(cell, COMPONENTS * size, evaluate),
+    evaluateHessian: evaluateHessian && withLimits(cell, COMPONENTS * size, evaluateHessian),
     raw,
   };
 }
 
-/** A formula and its derivatives, in the order of `DERIVATIVES`. */
+/** A formula f and its derivatives: f, fx, fy, fxx, fxy, fyy. */
 export function withHessian(formula: Expression): Expression[] {
   const [value, dx, dy] = withGradient(formula);
   return [value, dx, dy, differentiate(dx, 'x'), differentiate(dx, 'y'), differentiate(dy, 'y')];
 }
 
-export function codeFunctions({ cell, nodes: { length: size }, evaluate }: CodeElement): ShapeFunctions {
-  const parts = [new Float64Array(size), new Float64Array(size), new Float64Array(size)] as const;
-  return continued({
+/** The functions of an element whose author gives code that evaluates them all at one point. */
+export function codeFunctions({ cell, nodes, evaluate: evaluateAtPoint }: CodeElement): ShapeFunctions {
+  const size = nodes.length;
+  const values = new Float64Array(size);
+  const xiDerivatives = new Float64Array(size);
+  const etaDerivatives = new Float64Array(size);
+  return extendByLimits({
     cell,
     size,
     evaluate(points, out) {
       for (let q = 0; 2 * q < points.length; q++) {
-        evaluate(points[2 * q], points[2 * q + 1], ...parts);
-        for (let k = 0; k < 3 * size; k++) out[3 * size * q + k] = parts[k % 3][Math.floor(k / 3)];
+        evaluateAtPoint(points[2 * q], points[2 * q + 1], values, xiDerivatives, etaDerivatives);
+        for (let i = 0; i < size; i++) {
+          const start = COMPONENTS * (size * q + i);
+          out[start] = values[i];
+          out[start + 1] = xiDerivatives[i];
+          out[start + 2] = etaDerivatives[i];
+        }
       }
     },
   });
@@ -81,61 +102,69 @@ export function codeFunctions({ cell, nodes: { length: size }, evaluate }: CodeE
 /** Function i of the result is Σⱼ weights[i][j]·(function j of the source). */
 export function combinations(source: ShapeFunctions, weights: readonly (readonly number[])[]): ShapeFunctions {
   const size = weights.length;
-  const terms = weights.map((row) => Int32Array.from(row.flatMap((weight, j) => (weight === 0 ? [] : [j]))));
-  const factors = weights.map((row) => Float64Array.from(row));
-  const { formulas } = source;
-  const combined =
-    (tabulateSource: typeof tabulateHessians): Kernel =>
+  // Zero weights are skipped, which saves time and keeps a NaN of one function out of those that do not use it.
+  const sparseRows = weights.map((row) => {
+    const columns = Int32Array.from(row.keys()).filter((j) => row[j] !== 0);
+    return { columns, factors: Float64Array.from(columns, (j) => row[j]) };
+  });
+  const combiningKernel =
+    (tabulateSource: Tabulator): Kernel =>
     (points, out) => {
       const table = tabulateSource(source, points);
-      for (let k = 0; k < (3 * size * points.length) / 2; k++) {
-        const i = Math.floor(k / 3) % size;
-        const base = 3 * source.size * Math.floor(k / (3 * size)) + (k % 3);
-        let sum = 0;
-        for (let m = 0; m < terms[i].length; m++) sum += factors[i][terms[i][m]] * table[base + 3 * terms[i][m]];
-        out[k] = sum;
+      for (let q = 0; 2 * q < points.length; q++) {
+        for (let i = 0; i < size; i++) {
+          const { columns, factors } = sparseRows[i];
+          for (let component = 0; component < COMPONENTS; component++) {
+            const start = COMPONENTS * source.size * q + component;
+            let sum = 0;
+            for (let m = 0; m < columns.length; m++) sum += factors[m] * table[start + COMPONENTS * columns[m]];
+            out[COMPONENTS * (size * q + i) + component] = sum;
+          }
+        }
       }
     };
+  const combineFormulas = (): Expression[] => {
+    const sourceFormulas = source.formulas?.() ?? [];
+    return weights.map((row) => linearCombination(row, sourceFormulas));
+  };
   return {
     cell: source.cell,
     parts: source.parts,
     size,
-    evaluate: combined(tabulate),
-    evaluateHessian: combined(tabulateHessians),
-    formulas:
-      formulas &&
-      (() => {
-        const all = formulas();
-        return weights.map((row) => linearCombination(row, all));
-      }),
+    evaluate: combiningKernel(tabulate),
+    evaluateHessian: combiningKernel(tabulateHessians),
+    formulas: source.formulas ? combineFormulas : undefined,
   };
 }
 
-/** The functions of each part, one part after another. */
-export function joined(parts: readonly ShapeFunctions[]): ShapeFunctions {
-  const size = parts.reduce((sum, part) => sum + part.size, 0);
-  const formulas = (): Expression[] => parts.flatMap((part) => part.formulas?.() ?? []);
-  const concatenated =
-    (tabulatePart: typeof tabulateHessians): Kernel =>
+/** The functions of several sets, one set after another. */
+export function joined(sets: readonly ShapeFunctions[]): ShapeFunctions {
+  const size = sets.reduce((sum, set) => sum + set.size, 0);
+  const concatenatingKernel =
+    (tabulateSet: Tabulator): Kernel =>
     (points, out) => {
-      let first = 0;
-      for (const part of parts) {
-        const table = tabulatePart(part, points);
-        const width = 3 * part.size;
-        for (let k = 0; k < table.length; k++) out[3 * size * Math.floor(k / width) + first + (k % width)] = table[k];
-        first += width;
+      let offset = 0;
+      for (const set of sets) {
+        const table = tabulateSet(set, points);
+        const width = COMPONENTS * set.size;
+        for (let q = 0; 2 * q < points.length; q++) {
+          for (let k = 0; k < width; k++) out[COMPONENTS * size * q + offset + k] = table[width * q + k];
+        }
+        offset += width;
       }
     };
+  const concatenateFormulas = (): Expression[] => sets.flatMap((set) => set.formulas?.() ?? []);
   return {
-    cell: parts[0].cell,
-    parts: parts.flatMap((part) => part.parts ?? []),
+    cell: sets[0].cell,
+    parts: sets.flatMap((set) => set.parts ?? []),
     size,
-    evaluate: concatenated(tabulate),
-    evaluateHessian: concatenated(tabulateHessians),
-    formulas: parts.every((part) => part.formulas) ? formulas : undefined,
+    evaluate: concatenatingKernel(tabulate),
+    evaluateHessian: concatenatingKernel(tabulateHessians),
+    formulas: sets.every((set) => set.formulas) ? concatenateFormulas : undefined,
   };
 }
 
+/** The formula Σⱼ weights[j]·formulas[j]. */
 export function linearCombination(weights: readonly number[], formulas: readonly Expression[]): Expression {
   return formulas.reduce((sum, formula, j) => add(sum, multiply(constant(weights[j]), formula)), ZERO);
 }

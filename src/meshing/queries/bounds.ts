@@ -1,3 +1,6 @@
+// Bounding boxes with sides parallel to the axes.
+
+/** The box left ≤ x ≤ right, bottom ≤ y ≤ top. */
 export interface Bounds {
   readonly left: number;
   readonly right: number;
@@ -5,6 +8,7 @@ export interface Bounds {
   readonly top: number;
 }
 
+/** The smallest box around the points x₀, y₀, x₁, y₁, …. It ignores coordinates that are NaN. */
 export function boundsOf(points: ArrayLike<number>): Bounds {
   let left = Infinity;
   let right = -Infinity;
@@ -19,12 +23,14 @@ export function boundsOf(points: ArrayLike<number>): Bounds {
   return { left, right, bottom, top };
 }
 
-/** The larger of their distances along x and along y; below 0 where they overlap. */
+/** The larger of the gaps between two boxes along x and along y. It is negative if they overlap. */
 export const gapBetween = (a: Bounds, b: Bounds): number =>
   Math.max(a.left - b.right, b.left - a.right, a.bottom - b.top, b.bottom - a.top);
 
+/** The length of the longer side. */
 export const sizeOfBox = ({ left, right, bottom, top }: Bounds): number => Math.max(right - left, top - bottom);
 
+/** The four corners of the box around some points, widened by a margin. They run anticlockwise, as x₀, y₀, x₁, …. */
 export function boxAround(points: ArrayLike<number>, margin = 0): number[] {
   const { left, right, bottom, top } = boundsOf(points);
   const x0 = left - margin;

@@ -1,11 +1,14 @@
+// Dirichlet conditions u = g, imposed strongly by interpolation. The dofs on an edge decide some functionals of the
+// trace of u: values, moments and tangential derivatives. Each of these is set to the same functional of g.
+
 import { sumOf, times } from '../../base/arrays.js';
 import { withCapacity } from '../../base/memory.js';
 import { brief } from '../../base/text.js';
 import { orderOf, runsBackward } from '../../bases/dofs.js';
 import { withHessian } from '../../bases/functions/functions.js';
 import { elementsOf, type ElementSpace } from '../../bases/space.js';
-import { addSlopes, traceFinder, type Trace } from '../../bases/traces.js';
-import type { ConstraintBuilder, Terms } from '../../core/constraints.js';
+import { addSlopes, traceFinder, type Trace, type TraceEquation } from '../../bases/traces.js';
+import type { ConstraintBuilder } from '../../core/constraints.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
@@ -15,106 +18,149 @@ import { valueAt, type Expression } from '../../formula/tree.js';
 import { sizeOfBox } from '../../meshing/queries/bounds.js';
 import { outerBounds } from '../../meshing/queries/sizes.js';
 import type { Boundary } from '../problem/boundary.js';
-import { stationFinder, type Station } from '../problem/normals.js';
+import { stationFinder, type Station } from '../problem/edge-points.js';
 import { asWritten, type Condition } from '../problem/problem.js';
 
-/** Two Dirichlet conditions that give one dof different values. The later holds. */
+/** A value of u, and the Dirichlet condition that gives it. */
+interface DirichletValue {
+  readonly condition: Condition;
+  readonly value: number;
+}
+
+/** Two Dirichlet conditions that give different values to one dof, as at a corner. The later one applies. */
 export interface Clash {
-  readonly earlier: { readonly condition: Condition; readonly value: number };
-  readonly later: { readonly condition: Condition; readonly value: number };
+  readonly earlier: DirichletValue;
+  readonly later: DirichletValue;
   readonly point: Point;
 }
 
+/** The Dirichlet conditions of a problem, interpolated in a space. */
 export interface DirichletData {
-  /** The value of u at each dof that is a value or a mean on a Dirichlet edge, and the condition that gives it. */
-  readonly fixed: ReadonlyMap<number, { readonly condition: Condition; readonly value: number }>;
-  /** The other traces, such as the derivative along an edge. The one across it stays free. */
-  readonly slopes: readonly { readonly trace: Trace; readonly terms: Terms; readonly value: number }[];
+  /** By dof, the prescribed value of each one that is a value or a mean on a Dirichlet edge. */
+  readonly fixed: ReadonlyMap<number, DirichletValue>;
+  /** The equations for tangential derivatives and higher moments, which a constant added to u does not change. */
+  readonly shapeEquations: readonly TraceEquation[];
   readonly clashes: readonly Clash[];
-  /** About how large the data's formulas get over the domain. Their round-off is a share of this, even where they vanish. */
+  /** About how large the formulas g get over the domain. Their round-off scales with this, even where they vanish. */
   readonly reach: number;
 }
 
-/** Where the data is looked at along a facet, to judge its slope at the ends. */
+/** The fractions along an edge at which g is sampled, to check its derivative at the ends. */
 const THIRDS = [0, 1 / 3, 2 / 3, 1];
+/** The end derivative of a cubic differs from its mean derivative by at most this many spreads of its three secants. */
+const MAX_SPREADS = 9 / 4;
+/** A further allowance, relative to the mean derivative, for round-off and for chords being shorter than arcs. */
+const SECANT_ALLOWANCE = 0.01;
 
-/** In spreads of the secants; and as a share, for their round-off and for chords that are shorter than their arcs. */
-const SLOPE_REACH = 9 / 4;
-const CHORD_DOUBT = 0.01;
-
-/** Applies to the Dirichlet data the functionals that decide the trace on each edge. */
+/** Interpolates the data of all Dirichlet conditions. */
 export function dirichletData(space: ElementSpace, { parts }: Boundary): DirichletData {
   const { mesh } = space;
+  const meshEdges = edgesOf(mesh);
   const tracesOn = traceFinder(space);
   const thirdsOf = stationFinder(mesh, THIRDS);
-  const isSecondOrder = elementsOf(space).some(({ skeleton }) =>
+  const needsHessian = elementsOf(space).some(({ skeleton }) =>
     skeleton.some(({ derivative }) => orderOf(derivative) > 1),
   );
-  const fixed = new Map<number, { condition: Condition; value: number }>();
-  const slopes: DirichletData['slopes'][number][] = [];
+  const meshSize = sizeOfBox(outerBounds(mesh));
+  const fixed = new Map<number, DirichletValue>();
+  const shapeEquations: TraceEquation[] = [];
   const clashes: Clash[] = [];
-  const extent = sizeOfBox(outerBounds(mesh));
-  let reach = 0;
+  let dataScale = 0;
+
+  const fixDof = ({ terms, points }: Trace, prescribed: DirichletValue): void => {
+    const [[dof]] = terms;
+    const later = fixed.get(dof);
+    if (!later) {
+      fixed.set(dof, prescribed);
+    } else if (asWritten(later.condition) !== asWritten(prescribed.condition) && later.value !== prescribed.value) {
+      clashes.push({ earlier: prescribed, later, point: [points[0], points[1]] });
+    }
+  };
+
+  // The last condition comes first, since the first value that a dof gets is the one that it keeps.
   for (const { condition, edges } of parts.toReversed()) {
     if (condition.kind !== 'dirichlet' || condition.value === 'exact') continue;
     const { expression, place } = condition.value;
-    const formulas = isSecondOrder ? withHessian(expression) : withGradient(expression);
-    const evaluate = compile(formulas);
-    let jets: Float64Array = new Float64Array(0);
-    for (const facet of edges.flatMap((edge) => edgesOf(mesh).facets(edge))) {
+    const interpolate = interpolator(needsHessian ? withHessian(expression) : withGradient(expression), fixed);
+    for (const facet of edges.flatMap((edge) => meshEdges.facets(edge))) {
       for (const trace of tracesOn(facet, runsBackward(mesh, facet))) {
-        const { points, factors, terms, order } = trace;
-        evaluate(points, (jets = withCapacity(jets, formulas.length * factors.length)));
-        // Where two conditions meet, the later one gives the value at the vertex to both edges.
-        trace.ends?.forEach((dof, end) => {
-          const k = end * formulas.length * (factors.length - 1);
-          jets[k] = fixed.get(dof)?.value ?? jets[k];
-        });
-        let value = 0;
-        for (let q = 0; q < factors.length; q++) {
-          for (let k = 0; k < factors[q].length; k++) {
-            value += factors[q][k] && factors[q][k] * jets[formulas.length * q + k];
-          }
+        const { value, gradientNorm } = interpolate(trace);
+        if (trace.order === 0 && !Number.isFinite(value)) {
+          throw badValue(place, brief(value), trace.points, 0, 'finite');
         }
-        if (order === 0 && !Number.isFinite(value)) throw badValue(place, brief(value), points, 0, 'finite');
-        if (!trace.takesLevel) {
-          const resolved =
-            order === 1 ? resolvedSlope(value, trace, thirdsOf(edgesOf(mesh).ofFacet[facet]), expression) : value;
-          slopes.push({ trace, terms, value: Number.isFinite(resolved) ? resolved : 0 });
-          continue;
-        }
-        const change = extent * Math.hypot(jets[1], jets[2]);
-        reach = Math.max(reach, Math.abs(value), Number.isFinite(change) ? change : 0);
-        const later = fixed.get(terms[0][0]);
-        if (!later) fixed.set(terms[0][0], { condition, value });
-        else if (asWritten(later.condition) !== asWritten(condition) && later.value !== value) {
-          clashes.push({ earlier: { condition, value }, later, point: [points[0], points[1]] });
+        if (trace.isValueOrMean) {
+          dataScale = Math.max(dataScale, Math.abs(value), finiteOrZero(meshSize * gradientNorm));
+          fixDof(trace, { condition, value });
+        } else {
+          const safeValue =
+            trace.order === 1 ? limitDerivative(value, trace, thirdsOf(meshEdges.ofFacet[facet]), expression) : value;
+          shapeEquations.push({ trace, terms: trace.terms, value: finiteOrZero(safeValue) });
         }
       }
     }
   }
-  return { fixed, slopes, clashes, reach };
+  return { fixed, shapeEquations, clashes, reach: dataScale };
 }
 
-/** Adds the equations for u − level. */
-export function constrainToData(builder: ConstraintBuilder, { fixed, slopes }: DirichletData, level = 0): void {
-  for (const [dof, { value }] of fixed) builder.add([[dof, 1]], value - level);
-  addSlopes(builder, slopes);
+const finiteOrZero = (value: number): number => (Number.isFinite(value) ? value : 0);
+
+/**
+ * Makes a function that applies a trace functional to g, and also gives |∇g| at the functional's first point.
+ * `derivatives` lists g and its derivatives, and `fixed` has the values that dofs have been given so far.
+ */
+function interpolator(
+  derivatives: readonly Expression[],
+  fixed: ReadonlyMap<number, DirichletValue>,
+): (trace: Trace) => { value: number; gradientNorm: number } {
+  const evaluate = compile(derivatives);
+  const stride = derivatives.length;
+  // Derivative k of g at point q is at stride·q + k.
+  let data: Float64Array = new Float64Array(0);
+  return ({ points, factors, ends }) => {
+    data = withCapacity(data, stride * factors.length);
+    evaluate(points, data);
+    // Where two conditions meet, the later one gives the value at the vertex to both edges.
+    ends?.forEach((dof, end) => {
+      const q = end === 0 ? 0 : factors.length - 1;
+      data[stride * q] = fixed.get(dof)?.value ?? data[stride * q];
+    });
+    let value = 0;
+    for (let q = 0; q < factors.length; q++) {
+      for (let k = 0; k < factors[q].length; k++) {
+        // A derivative that is not needed may be infinite.
+        if (factors[q][k] !== 0) value += factors[q][k] * data[stride * q + k];
+      }
+    }
+    return { value, gradientNorm: Math.hypot(data[1], data[2]) };
+  };
 }
 
-/** The slope of the data at the end of an edge, if the `THIRDS` of the edge bear it out. */
-function resolvedSlope(
-  slope: number,
-  { factors: [[, x, y]] }: Trace,
-  thirds: readonly Station[],
-  data: Expression,
-): number {
-  const places = thirds.map((station): Point => [station.x, station.y]);
-  const sign = Math.sign(x * (places[3][0] - places[0][0]) + y * (places[3][1] - places[0][1]));
-  const values = places.map((point) => valueAt(data, ...point));
-  const secants = times(3, (k) => (sign * (values[k + 1] - values[k])) / distanceBetween(places[k], places[k + 1]));
-  const chord = sumOf(secants, Number) / 3;
+/**
+ * A limiter of our own for the tangential derivative of g at an end of an edge. The derivative is kept if a cubic with
+ * the secants of g over the thirds of the edge could have it. Otherwise, as for √x at 0, the mesh does not resolve it,
+ * and the interpolant would overshoot, so the mean of the secants takes its place.
+ */
+function limitDerivative(derivative: number, trace: Trace, thirds: readonly Station[], g: Expression): number {
+  const [, tangentX, tangentY] = trace.factors[0];
+  const points = thirds.map(({ x, y }): Point => [x, y]);
+  const direction = Math.sign(tangentX * (points[3][0] - points[0][0]) + tangentY * (points[3][1] - points[0][1]));
+  const values = points.map((point) => valueAt(g, ...point));
+  const secants = times(
+    3,
+    (k) => (direction * (values[k + 1] - values[k])) / distanceBetween(points[k], points[k + 1]),
+  );
+  const meanSecant = sumOf(secants, (secant) => secant) / 3;
   const spread = Math.max(...secants) - Math.min(...secants);
-  // A cubic's slope is this near its chord's. Where the data's is not, as that of √x at 0, the chord keeps u in bounds.
-  return Math.abs(slope - chord) <= SLOPE_REACH * spread + CHORD_DOUBT * Math.abs(chord) ? slope : chord;
+  const maxDeviation = MAX_SPREADS * spread + SECANT_ALLOWANCE * Math.abs(meanSecant);
+  return Math.abs(derivative - meanSecant) <= maxDeviation ? derivative : meanSecant;
+}
+
+/** Adds the Dirichlet constraints on the dofs of u − offset. */
+export function constrainToData(
+  builder: ConstraintBuilder,
+  { fixed, shapeEquations }: DirichletData,
+  offset = 0,
+): void {
+  for (const [dof, { value }] of fixed) builder.add([[dof, 1]], value - offset);
+  addSlopes(builder, shapeEquations);
 }

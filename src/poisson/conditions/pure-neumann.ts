@@ -1,3 +1,9 @@
+// Pure Neumann problems. On a connected part of the domain with no Dirichlet edge, reaction or Robin term, u is decided
+// only up to a constant, and exists only if the data meets the compatibility condition ∫f dx + ∫g ds = 0.
+//
+// This file finds such parts, checks that condition, takes what little is left of the imbalance off the load, and
+// chooses a dof to fix at 0 for the solve. The constant is set afterwards, by a mean of zero or by the user's pin.
+
 import type { CellSystem } from '../../backends/assembly/cell-system.js';
 import { coefficientOf } from '../../backends/forms/formula-form.js';
 import { integralsOfFunctions } from '../../backends/integration/integrals.js';
@@ -8,134 +14,198 @@ import { redundancyOf } from '../../bases/building/bubbles.js';
 import { holdsConstants } from '../../bases/element.js';
 import { dofsOfCell, elementAt, elementsOf, type ElementSpace } from '../../bases/space.js';
 import { facetValuesOf } from '../../bases/values.js';
-import type { ConstraintBuilder } from '../../core/constraints.js';
+import type { ConstraintBuilder, Terms } from '../../core/constraints.js';
 import { VALUE } from '../../core/form.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { cellCount, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import { cellCount, cellOfFacet, facetOf, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import { Joined } from '../../meshing/queries/joined-vertices.js';
 import { dirichletEdges } from '../problem/boundary.js';
 import { NO_VALUE_AT_A_POINT } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 import type { Ties } from '../problem/ties.js';
 
-/** A connected part of the domain with no Dirichlet edge, reaction or Robin term, so that u is free by a constant. */
+/** A connected part of the domain on which u is decided only up to a constant. */
 export interface PureNeumannPart {
   readonly cells: readonly number[];
   readonly dofs: readonly number[];
-  /** The dof that is held at 0 for the solve, and its cell. */
+  /** The dof that is fixed at 0 for the solve. */
   readonly pinned: number;
+  /** The cell from which that dof was chosen. */
   readonly pinnedCell: number;
-  /** ∫f + ∫g, which should be 0, and its share of the flow. It has been taken off the load. */
+  /** ∫f dx + ∫g ds, which should be 0. It has been taken off the load. */
   readonly imbalance: number;
+  /** The size of the imbalance, relative to the sum of the sizes of the loads. */
   readonly share: number;
 }
 
-/** Above this share the data is refused. Data from an exact solution is off only where the mesh is not its domain. */
-const MAX_IMBALANCE = { given: 1e-4, derived: 2e-2 };
-/** Loads can all cancel, as that of cos 2πx does on one cell, so this share of the data's size counts as flow too. */
-const MIN_FLOW = 1e-6;
+/** Data whose relative imbalance is larger than this is refused. */
+const MAX_IMBALANCE = 1e-4;
+/** Data from an exact solution is out of balance only by the error of the mesh's geometry, so more is allowed. */
+const MAX_MANUFACTURED_IMBALANCE = 2e-2;
+/** All loads can vanish, as those of cos 2πx do on one cell, so this fraction of ∫|f| + ∫|g| is added to their sum. */
+const MIN_FLOW_FRACTION = 1e-6;
 
-/** Finds those parts, and makes the load on each add up to 0. */
+/** Finds the pure Neumann parts, and changes the load of the system so that it adds up to 0 on each. */
 export function balancePureNeumannParts(system: CellSystem, setting: Setting): PureNeumannPart[] {
   const { space, load, matrices, totals } = system;
   const parts = pureNeumannCells(setting, (cell) => matrices.hasSink[cell] === 1);
   if (parts.length === 0) return [];
   const integrals = integralsOfFunctions(space);
-  const leastFlow = MIN_FLOW * sizeOfData(system);
+  const minFlow = MIN_FLOW_FRACTION * sizeOfData(system);
   return parts.map((cells) => {
-    const subject = pureNeumannSubject(setting, cells);
     if (!elementsOf(space).every(holdsConstants)) {
-      throw new InputError(`${subject}, which needs a basis that reproduces constants; use another.`);
-    }
-    const dofs = dofsOfCells(space, cells);
-    const nodal = dofs.filter((dof) => dof < system.size && space.unity[dof]);
-    const imbalance = sumOf(nodal, (dof) => load[dof]);
-    const weight = sumOf(nodal, (dof) => Math.abs(integrals[dof]));
-    const share = Math.abs(imbalance) / (sumOf(nodal, (dof) => Math.abs(load[dof])) + leastFlow) || 0;
-    if (share > (setting.problem.exact ? MAX_IMBALANCE.derived : MAX_IMBALANCE.given)) {
       throw new InputError(
-        `${subject}, so ${imbalanceText(imbalance, share)}. Make the data compatible, refine a mesh that does not resolve it, or give a side a dirichlet or robin condition.${setting.problem.pins ? ` ${NO_VALUE_AT_A_POINT}.` : ''}`,
+        `${pureNeumannSubject(setting, cells)}, which needs a basis that reproduces constants; use another.`,
       );
     }
-    for (const dof of nodal) load[dof] -= (imbalance * Math.abs(integrals[dof])) / weight;
+    const dofs = dofsOfCells(space, cells);
+    // The functions of these dofs add up to 1, so their loads add up to l(1) = ∫f dx + ∫g ds.
+    const valueDofs = dofs.filter((dof) => dof < system.size && space.unity[dof]);
+    const imbalance = sumOf(valueDofs, (dof) => load[dof]);
+    const flow = sumOf(valueDofs, (dof) => Math.abs(load[dof])) + minFlow;
+    // With no data at all, the quotient is 0/0.
+    const relativeImbalance = Math.abs(imbalance) / flow || 0;
+    checkCompatible(setting, cells, imbalance, relativeImbalance);
+
+    // Where the integrals of the functions are positive, this takes a constant off f.
+    const totalWeight = sumOf(valueDofs, (dof) => Math.abs(integrals[dof]));
+    for (const dof of valueDofs) load[dof] -= (imbalance * Math.abs(integrals[dof])) / totalWeight;
     totals.source -= imbalance;
-    // In the stiffest cell, since a stiff part that only a soft one holds is ill-conditioned.
-    const stiffness = (cell: number): number => matrices.store[matrices.offsetOf[cell]];
-    const pinnedCell = cells.reduce((best, cell) => (stiffness(cell) > stiffness(best) ? cell : best));
-    return { cells, dofs, pinned: dofsOfCell(space, pinnedCell)[0], pinnedCell, imbalance, share };
+
+    const pinnedCell = bestConductingCell(system, cells);
+    return { cells, dofs, pinned: dofsOfCell(space, pinnedCell)[0], pinnedCell, imbalance, share: relativeImbalance };
   });
 }
 
-export function pureNeumannSubject({ problem, mesh }: Setting, cells: readonly number[]): string {
-  const where =
-    cells.length < cellCount(mesh)
-      ? `the part of the domain at ${pointText(...vertexPoint(mesh, mesh.corners[4 * cells[0]]))}`
-      : 'the domain';
-  return `${problem.place}: ${where} has only flux conditions`;
-}
-
-export function imbalanceText(imbalance: number, share: number): string {
-  return `∫f + ∫(K∇u)·n must be 0, but the imbalance is ${brief(imbalance)}, ${brief(100 * share, 2)} % of the flow`;
-}
-
-/** The cells of each connected part that has no Dirichlet edge, and no cell with a reaction or Robin term. */
-export function pureNeumannCells({ mesh, boundary, ties }: Setting, hasSink: (cell: number) => boolean): number[][] {
-  if (
-    boundary.insulated.length === 0 &&
-    !mesh.isRevolved &&
-    boundary.parts.every(({ condition }) => condition.kind === 'dirichlet')
-  ) {
-    return [];
-  }
-  const rootOf = connectedParts(mesh, ties);
-  const isHeld = new Uint8Array(vertexCount(mesh));
-  for (const edge of dirichletEdges(boundary)) isHeld[rootOf(edgesOf(mesh).from(edge))] = 1;
-  const roots = new Int32Array(cellCount(mesh)).map((_, cell) => rootOf(mesh.corners[4 * cell]));
-  roots.forEach((root, cell) => (isHeld[root] ||= Number(hasSink(cell))));
-  const loose = roots.map((_, cell) => cell).filter((cell) => !isHeld[roots[cell]]);
-  return [...groupBy(loose, (cell) => roots[cell]).values()];
-}
-
-/** Where no condition holds the skeleton, picks one set of coefficients among those that give the same function. */
-export function removeRedundancy(builder: ConstraintBuilder, space: ElementSpace, setting: Setting): void {
-  if (!elementsOf(space).some(redundancyOf)) return;
-  const held = new Set(setting.ties.floating.map(({ edges }) => edgesOf(space.mesh).firstFacet[edges[0]] >> 2));
-  for (const [cell] of pureNeumannCells(setting, (each) => held.has(each))) {
-    const dofs = dofsOfCell(space, cell);
-    const element = elementAt(space, cell);
-    const mix = redundancyOf(element) ?? [];
-    const ranked = [...mix.keys()].filter((i) => element.unity[i]).sort((a, b) => mix[a] - mix[b]);
-    // Constants meet this equation, and that mix does not.
-    if (ranked.length > 0) builder.add([[dofs[ranked[0]], 1], [dofs[ranked[ranked.length - 1]], -1]], 0); // prettier-ignore
+function checkCompatible(
+  setting: Setting,
+  cells: readonly number[],
+  imbalance: number,
+  relativeImbalance: number,
+): void {
+  const { exact, pins } = setting.problem;
+  if (relativeImbalance > (exact ? MAX_MANUFACTURED_IMBALANCE : MAX_IMBALANCE)) {
+    throw new InputError(
+      `${pureNeumannSubject(setting, cells)}, so ${imbalanceText(imbalance, relativeImbalance)}. ` +
+        'Make the data compatible, refine a mesh that does not resolve it, ' +
+        `or give a side a dirichlet or robin condition.${pins ? ` ${NO_VALUE_AT_A_POINT}.` : ''}`,
+    );
   }
 }
 
-export function dofsOfCells({ dofs, cellDofs, cellStart }: ElementSpace, cells: readonly number[]): number[] {
-  const isListed = new Uint8Array(dofs);
-  const found: number[] = [];
-  for (const cell of cells) {
-    for (let k = cellStart[cell]; k < cellStart[cell + 1]; k++) {
-      if (!isListed[cellDofs[k]]) found.push(cellDofs[k]);
-      isListed[cellDofs[k]] = 1;
-    }
-  }
-  return found;
+/**
+ * The cell whose element matrix has the largest first entry. A dof is fixed there, since the system is ill-conditioned
+ * if a highly conducting region is tied to the fixed dof only through a poorly conducting one.
+ */
+function bestConductingCell({ matrices }: CellSystem, cells: readonly number[]): number {
+  const firstEntry = (cell: number): number => matrices.store[matrices.offsetOf[cell]];
+  return cells.reduce((best, cell) => (firstEntry(cell) > firstEntry(best) ? cell : best));
 }
 
-/** Gives one vertex to stand for each connected part. */
-function connectedParts(mesh: Mesh, ties: Ties): (vertex: number) => number {
-  const { corners } = mesh;
-  const joined = new Joined(mesh, ties.vertices);
-  for (let k = 0; k < corners.length; k++) if (corners[k] >= 0) joined.join(corners[k], corners[k & ~3]);
-  return (vertex) => joined.rootOf(vertex);
-}
-
-/** ∫|f| + ∫|g| */
+/** ∫|f| dx + ∫|g| ds over the whole domain. */
 function sizeOfData({ space, facetTerms, totals }: CellSystem): number {
   const valuesOn = facetValuesOf(space);
-  const onFacets = sumOf(facetTerms, ({ facet, linear }) => {
+  const overFacets = sumOf(facetTerms, ({ facet, linear }) => {
     const g = coefficientOf(linear, VALUE);
     return g ? dot(valuesOn(facet).weights, g.map(Math.abs)) : 0;
   });
-  return totals.sourceSize + onFacets;
+  return totals.sourceSize + overFacets;
+}
+
+/** The opening of a message about the pure Neumann part with these cells. */
+export function pureNeumannSubject({ problem, mesh }: Setting, cells: readonly number[]): string {
+  const subject =
+    cells.length < cellCount(mesh)
+      ? `the part of the domain at ${pointText(...vertexPoint(mesh, firstVertexOf(mesh, cells[0])))}`
+      : 'the domain';
+  return `${problem.place}: ${subject} has only flux conditions`;
+}
+
+/** The clause of a message that states the compatibility condition, and by how much the data misses it. */
+export function imbalanceText(imbalance: number, relativeImbalance: number): string {
+  const percentage = brief(100 * relativeImbalance, 2);
+  return `∫f + ∫(K∇u)·n must be 0, but the imbalance is ${brief(imbalance)}, ${percentage} % of the flow`;
+}
+
+/**
+ * The cells of each connected part of the domain that has no Dirichlet edge, and no cell that `fixesConstant`, as one
+ * with a reaction or Robin term does. Periodic and floating conditions connect the parts that they tie.
+ */
+export function pureNeumannCells(
+  { mesh, boundary, ties }: Setting,
+  fixesConstant: (cell: number) => boolean,
+): number[][] {
+  const hasOnlyDirichletSides =
+    boundary.insulated.length === 0 && boundary.parts.every(({ condition }) => condition.kind === 'dirichlet');
+  if (hasOnlyDirichletSides && !mesh.isRevolved) return [];
+
+  // Each connected part is known by one of its vertices, its root.
+  const components = connectedVertices(mesh, ties);
+  const isDetermined = new Uint8Array(vertexCount(mesh));
+  for (const edge of dirichletEdges(boundary)) isDetermined[components.rootOf(edgesOf(mesh).from(edge))] = 1;
+  const rootOfCell = new Int32Array(cellCount(mesh));
+  for (let cell = 0; cell < rootOfCell.length; cell++) {
+    const root = components.rootOf(firstVertexOf(mesh, cell));
+    rootOfCell[cell] = root;
+    if (!isDetermined[root] && fixesConstant(cell)) isDetermined[root] = 1;
+  }
+  const freeCells: number[] = [];
+  for (let cell = 0; cell < rootOfCell.length; cell++) {
+    if (!isDetermined[rootOfCell[cell]]) freeCells.push(cell);
+  }
+  return [...groupBy(freeCells, (cell) => rootOfCell[cell]).values()];
+}
+
+const firstVertexOf = (mesh: Mesh, cell: number): number => mesh.corners[facetOf(cell, 0)];
+
+/** The connected components of the vertices, by union–find over the cells and the ties. */
+function connectedVertices(mesh: Mesh, ties: Ties): Joined {
+  const { corners } = mesh;
+  const components = new Joined(mesh, ties.vertices);
+  for (let facet = 0; facet < corners.length; facet++) {
+    // The fourth corner of a triangle is negative.
+    if (corners[facet] >= 0) components.join(corners[facet], firstVertexOf(mesh, cellOfFacet(facet)));
+  }
+  return components;
+}
+
+/**
+ * With some bases the global functions are linearly dependent: one combination of them is the zero function. A
+ * Dirichlet or floating edge rules that combination out. On each connected part with neither, this adds an equation
+ * that does, by making equal two value dofs that differ in the combination. Constants meet that equation.
+ */
+export function removeRedundancy(builder: ConstraintBuilder, space: ElementSpace, setting: Setting): void {
+  if (!elementsOf(space).some(redundancyOf)) return;
+  const { firstFacet } = edgesOf(space.mesh);
+  const floatingCells = new Set(setting.ties.floating.map(({ edges }) => cellOfFacet(firstFacet[edges[0]])));
+  for (const [firstCell] of pureNeumannCells(setting, (cell) => floatingCells.has(cell))) {
+    const element = elementAt(space, firstCell);
+    const zeroCombination = redundancyOf(element) ?? [];
+    const valueIndices = [...zeroCombination.keys()].filter((i) => element.unity[i]);
+    if (valueIndices.length === 0) continue;
+    valueIndices.sort((i, j) => zeroCombination[i] - zeroCombination[j]);
+    const dofs = dofsOfCell(space, firstCell);
+    const lowest = dofs[valueIndices[0]];
+    const highest = dofs[valueIndices[valueIndices.length - 1]];
+    const difference: Terms = [
+      [lowest, 1],
+      [highest, -1],
+    ];
+    builder.add(difference, 0);
+  }
+}
+
+/** The dofs of some cells, each listed once. */
+export function dofsOfCells(space: ElementSpace, cells: readonly number[]): number[] {
+  const { cellDofs, cellStart } = space;
+  const isListed = new Uint8Array(space.dofs);
+  const dofs: number[] = [];
+  for (const cell of cells) {
+    for (let k = cellStart[cell]; k < cellStart[cell + 1]; k++) {
+      const dof = cellDofs[k];
+      if (!isListed[dof]) dofs.push(dof);
+      isListed[dof] = 1;
+    }
+  }
+  return dofs;
 }

@@ -1,59 +1,99 @@
+// Periodic and floating conditions as multi-point constraints. Both act on the functionals of the trace of u that the
+// dofs of an edge decide: values and means, and also tangential derivatives and higher moments, which describe the
+// shape of the trace and vanish for a constant.
+
 import { InputError } from '../../base/errors.js';
 import { brief, pointText } from '../../base/text.js';
 import { isSameSlot, runsBackward } from '../../bases/dofs.js';
 import type { ElementSpace } from '../../bases/space.js';
-import { addSlopes, traceFinder, valueDofsOn, type Trace } from '../../bases/traces.js';
+import { addSlopes, traceFinder, valueDofsOn, type Trace, type TraceEquation } from '../../bases/traces.js';
 import type { ConstraintBuilder } from '../../core/constraints.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { amountOf } from '../problem/problem.js';
 import type { Ties } from '../problem/ties.js';
 
-/** Of the jumps and the data: equations that disagree by more contradict each other. */
-const CONTRADICTION = 1e-9;
+/** Equations contradict each other if they disagree by more than this fraction of the jump and the Dirichlet data. */
+const CONTRADICTION_TOLERANCE = 1e-9;
 
-/** Adds the equations of floating and periodic boundaries, after those of Dirichlet data as large as `dataSize`. */
+/** Adds the constraints of all ties to a builder that already has those of Dirichlet data of size `dataScale`. */
 export function constrainTies(
   builder: ConstraintBuilder,
   space: ElementSpace,
   { links, floating }: Ties,
-  dataSize: number,
+  dataScale: number,
 ): void {
-  const edges = edgesOf(space.mesh);
+  const periodicShapes = constrainPeriodicValues(builder, space, links, dataScale);
+  const floatingShapes = constrainFloatingValues(builder, space, floating);
+  addSlopes(builder, [...periodicShapes, ...floatingShapes]);
+}
+
+/**
+ * Adds (u on the edge) − (u on its mate) = jump for each value and mean. It returns the equations that give the two
+ * traces the same shape.
+ */
+function constrainPeriodicValues(
+  builder: ConstraintBuilder,
+  space: ElementSpace,
+  links: Ties['links'],
+  dataScale: number,
+): TraceEquation[] {
+  const { firstFacet } = edgesOf(space.mesh);
   const tracesOn = traceFinder(space);
-  const slopes: Parameters<typeof addSlopes>[1][number][] = [];
-  const placeOf = ({ points }: Trace): string => pointText(points[0], points[1]);
+  const shapeEquations: TraceEquation[] = [];
   for (const { edge, mate, condition } of links) {
-    const others = tracesOn(edges.firstFacet[mate], true);
+    // The mate runs the opposite way, so its functionals are taken from its other end.
+    const mateTraces = tracesOn(firstFacet[mate], true);
     const jump = amountOf(condition);
-    for (const trace of tracesOn(edges.firstFacet[edge], false)) {
-      const other = others.find(({ slot }) => isSameSlot(slot, trace.slot));
-      if (!other) {
+    for (const trace of tracesOn(firstFacet[edge], false)) {
+      const mateTrace = mateTraces.find(({ slot }) => isSameSlot(slot, trace.slot));
+      if (!mateTrace) {
         throw new InputError(
-          `${condition.place}: the basis has other nodes on one side than on the other; use one whose nodes lie symmetrically on each edge.`,
+          `${condition.place}: the basis has other nodes on one side than on the other; ` +
+            'use one whose nodes lie symmetrically on each edge.',
         );
       }
-      const terms = [...trace.terms, ...other.terms.map(([dof, factor]) => [dof, -factor] as const)];
-      if (!trace.takesLevel) slopes.push({ trace, terms, value: 0 });
-      const misfit = trace.takesLevel ? builder.add(terms, jump) : 0;
-      if (Math.abs(misfit) <= CONTRADICTION * (Math.abs(jump) + dataSize)) continue;
+      const difference = [...trace.terms, ...mateTrace.terms.map(([dof, factor]) => [dof, -factor] as const)];
+      if (!trace.isValueOrMean) {
+        shapeEquations.push({ trace, terms: difference, value: 0 });
+        continue;
+      }
+      const misfit = builder.add(difference, jump);
+      if (Math.abs(misfit) <= CONTRADICTION_TOLERANCE * (Math.abs(jump) + dataScale)) continue;
       throw new InputError(
-        `${condition.place}: at ${placeOf(trace)} the other conditions make u on "${condition.name}" less u on "${condition.partner}" ` +
-          `${brief(jump - misfit)}, but the jump is ${brief(jump)}; make them agree.`,
+        `${condition.place}: at ${positionText(trace)} the other conditions make u on "${condition.name}" less u on ` +
+          `"${condition.partner}" ${brief(jump - misfit)}, but the jump is ${brief(jump)}; make them agree.`,
       );
     }
   }
-  for (const part of floating) {
-    const [first] = valueDofsOn(space, part.edges[0]);
-    for (const trace of part.edges
-      .flatMap((edge) => edges.facets(edge))
-      .flatMap((facet) => tracesOn(facet, runsBackward(space.mesh, facet)))) {
-      if (!trace.takesLevel) slopes.push({ trace, terms: trace.terms, value: 0 });
-      else if (builder.add([...trace.terms, [first, -1]], 0) !== 0) {
-        throw new InputError(
-          `${part.condition.place}: u cannot be one constant on "${part.condition.name}", since a periodic jump acts between its points, as at ${placeOf(trace)}; part it from one of those sides.`,
-        );
+  return shapeEquations;
+}
+
+/** Makes each value and mean on a floating part equal to its first. It returns the equations that keep u flat there. */
+function constrainFloatingValues(
+  builder: ConstraintBuilder,
+  space: ElementSpace,
+  floating: Ties['floating'],
+): TraceEquation[] {
+  const { mesh } = space;
+  const tracesOn = traceFinder(space);
+  const shapeEquations: TraceEquation[] = [];
+  for (const { condition, edges } of floating) {
+    const [firstDof] = valueDofsOn(space, edges[0]);
+    const facets = edges.flatMap((edge) => edgesOf(mesh).facets(edge));
+    for (const trace of facets.flatMap((facet) => tracesOn(facet, runsBackward(mesh, facet)))) {
+      if (!trace.isValueOrMean) {
+        shapeEquations.push({ trace, terms: trace.terms, value: 0 });
+        continue;
       }
+      const misfit = builder.add([...trace.terms, [firstDof, -1]], 0);
+      if (misfit === 0) continue;
+      throw new InputError(
+        `${condition.place}: u cannot be one constant on "${condition.name}", since a periodic jump acts between its ` +
+          `points, as at ${positionText(trace)}; part it from one of those sides.`,
+      );
     }
   }
-  addSlopes(builder, slopes);
+  return shapeEquations;
 }
+
+const positionText = ({ points }: Trace): string => pointText(points[0], points[1]);

@@ -1,28 +1,32 @@
+// Divides the consistent flux of each vertex among the constrained (Dirichlet, floating or periodic) edges that meet
+// there. The residual of the discrete equations gives only the total at a vertex, but the flux is reported for each
+// named boundary, and a corner belongs to two of them.
+
 import { Matrix, solve } from 'ml-matrix';
 import { addTo, groupBy, sumOf } from '../../base/arrays.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { constrainedEdges } from '../problem/boundary.js';
 import type { Setting } from '../problem/setting.js';
 
-/** By vertex: a(u, φ) − l(φ) for its hat function φ, which is the flux through the constrained edges there against φ. */
+/** By vertex, a(u, φ) − l(φ) for its hat function φ. This is ∫(K∇u)·n·φ ds over the constrained edges there. */
 export type VertexFluxes = ReadonlyMap<number, number>;
 
-/** One end of a constrained edge. Its share is the flux through the edge against the hat function of the vertex. */
+/** One end of a constrained edge. Its share is ∫(K∇u)·n·φ ds over that edge, for the hat function φ of the vertex. */
 export interface EdgeEnd {
   readonly edge: number;
   readonly vertex: number;
 }
 
-/** A share as the gradient gives it, and the length of its edge. */
+/** The share of an end as the gradient of u gives it, and the length of its edge. */
 export interface ShareEstimate {
   readonly flux: number;
   readonly length: number;
 }
 
 /**
- * The flux through each constrained edge. The shares at a vertex add up to its flux, and those of two ends that a
- * periodic condition joins are opposite. Where the edges at a vertex have one label, no figure depends on how they
- * divide its flux, and no estimate is asked for.
+ * The flux through each constrained edge, which is the sum of the shares of its ends. The shares at a vertex add up to
+ * its flux, and those of two ends that a periodic condition identifies are opposite. Where all the edges at a vertex
+ * have one label, no reported flux depends on how they divide it, so they get equal shares, which needs no estimate.
  */
 export function constrainedEdgeFluxes(
   { mesh, boundary, ties }: Setting,
@@ -34,82 +38,100 @@ export function constrainedEdgeFluxes(
   const allEnds = constrainedEdges(boundary).flatMap((edge) => edges.ends(edge).map((vertex) => ({ edge, vertex })));
   const endsByVertex = groupBy(allEnds, ({ vertex }) => vertex);
   const endsAt = (vertex: number): EdgeEnd[] => endsByVertex.get(vertex) ?? [];
-  const imageOf = ({ edge, vertex }: EdgeEnd): EdgeEnd | undefined => {
+  const periodicImageOf = ({ edge, vertex }: EdgeEnd): EdgeEnd | undefined => {
     const mate = ties.mates.get(edge);
     if (mate === undefined) return undefined;
     return { edge: mate, vertex: vertex === edges.from(edge) ? edges.to(mate) : edges.from(mate) };
   };
-  const hasOneLabel = (vertex: number): boolean =>
-    endsAt(vertex).every(({ edge }, _, [first]) => labelOf(edge) === labelOf(first.edge));
+  const withPeriodicImages = (start: number): number[] => {
+    const vertices = new Set([start]);
+    // The loop also visits the vertices that it adds.
+    for (const vertex of vertices) {
+      for (const end of endsAt(vertex)) vertices.add(periodicImageOf(end)?.vertex ?? vertex);
+    }
+    return [...vertices];
+  };
+  const hasOneLabel = (vertex: number): boolean => {
+    const ends = endsAt(vertex);
+    return ends.every(({ edge }) => labelOf(edge) === labelOf(ends[0].edge));
+  };
+  const fluxAt = (vertex: number): number => atVertices.get(vertex) ?? 0;
 
   const fluxes = new Map<number, number>();
-  const done = new Set<number>();
+  const visited = new Set<number>();
   for (const start of atVertices.keys()) {
-    if (done.has(start)) continue;
-    const images = new Set([start]);
-    for (const vertex of images) {
-      done.add(vertex);
-      for (const end of endsAt(vertex)) images.add(imageOf(end)?.vertex ?? vertex);
-    }
-    const totals = new Map([...images].map((vertex) => [vertex, atVertices.get(vertex) ?? 0]));
-    const ends = [...images].flatMap(endsAt);
-    const shares = [...images].every(hasOneLabel)
-      ? ends.map(({ vertex }) => Number(totals.get(vertex)) / endsAt(vertex).length)
-      : balancedShares(totals, ends, imageOf, estimate);
+    if (visited.has(start)) continue;
+    const vertices = withPeriodicImages(start);
+    for (const vertex of vertices) visited.add(vertex);
+    const ends = vertices.flatMap(endsAt);
+    const shares = vertices.every(hasOneLabel)
+      ? ends.map(({ vertex }) => fluxAt(vertex) / endsAt(vertex).length)
+      : balancedShares(vertices, vertices.map(fluxAt), ends, periodicImageOf, estimate);
     ends.forEach(({ edge }, k) => addTo(fluxes, edge, shares[k]));
   }
   return fluxes;
 }
 
 /**
- * The shares q at one vertex and its periodic images, by constrained least squares: they minimise
- * Σ (q − estimate)²/length. With a Lagrange multiplier λ for the total at each vertex, q = estimate + length·λ, and on a
- * periodic edge q is half the difference of that from its image's. So λ solves a small weighted graph Laplacian.
+ * The shares q of the ends at one vertex and its periodic images, by constrained least squares. They minimise
+ * Σ (q − estimate)²/length, given their total at each vertex. With a Lagrange multiplier λ for each total,
+ *
+ *     q = estimate + length·λ                                          on an ordinary edge,
+ *     q = (estimate − estimate′)/2 + (length + length′)/4·(λ − λ′)     on a periodic one, whose image has the primes.
+ *
+ * Putting these into the totals gives a small weighted graph Laplacian for λ.
  */
 function balancedShares(
-  totals: VertexFluxes,
+  vertices: readonly number[],
+  totals: readonly number[],
   ends: readonly EdgeEnd[],
-  imageOf: (end: EdgeEnd) => EdgeEnd | undefined,
+  periodicImageOf: (end: EdgeEnd) => EdgeEnd | undefined,
   estimate: (end: EdgeEnd) => ShareEstimate,
 ): number[] {
-  const vertices = [...totals.keys()];
-  const branches = ends.map((end) => {
+  // Each share is flux + weight·(λ[row] − λ[imageRow]).
+  const shares = ends.map((end) => {
     const row = vertices.indexOf(end.vertex);
     const { flux, length } = estimate(end);
-    const image = imageOf(end);
+    const image = periodicImageOf(end);
     if (!image) return { row, flux, weight: length };
-    const across = estimate(image);
+    const imageEstimate = estimate(image);
     return {
       row,
       imageRow: vertices.indexOf(image.vertex),
-      flux: (flux - across.flux) / 2,
-      weight: (length + across.length) / 4,
+      flux: (flux - imageEstimate.flux) / 2,
+      weight: (length + imageEstimate.length) / 4,
     };
   });
 
+  // The weights are divided by their sum, so that the matrix does not depend on the unit of length.
+  const totalWeight = sumOf(shares, ({ weight }) => weight);
   const laplacian = Matrix.zeros(vertices.length, vertices.length);
-  const defects = [...totals.values()];
-  const totalWeight = sumOf(branches, ({ weight }) => weight);
-  const addWeight = (row: number, column: number, weight: number): unknown =>
+  const addWeight = (row: number, column: number, weight: number): void => {
     laplacian.set(row, column, laplacian.get(row, column) + weight / totalWeight);
-  for (const { row, imageRow, flux, weight } of branches) {
+  };
+  const defects = [...totals];
+  for (const { row, imageRow, flux, weight } of shares) {
     defects[row] -= flux;
     addWeight(row, row, weight);
     if (imageRow !== undefined) addWeight(row, imageRow, -weight);
   }
-  // With periodic edges alone the totals add up to 0, and λ is free by a constant.
-  if (branches.every(({ imageRow }) => imageRow !== undefined)) addWeight(0, 0, totalWeight);
+  // With periodic edges alone, the totals add up to 0 and λ is free by a constant. This term fixes the constant.
+  if (shares.every(({ imageRow }) => imageRow !== undefined)) addWeight(0, 0, totalWeight);
 
   const multipliers = solve(laplacian, Matrix.columnVector(defects)).getColumn(0);
-  return branches.map(({ row, imageRow, flux, weight }) => {
-    const drop = multipliers[row] - (imageRow === undefined ? 0 : multipliers[imageRow]);
-    return flux + (weight / totalWeight) * drop;
+  return shares.map(({ row, imageRow, flux, weight }) => {
+    const imageMultiplier = imageRow === undefined ? 0 : multipliers[imageRow];
+    return flux + (weight / totalWeight) * (multipliers[row] - imageMultiplier);
   });
 }
 
-/** The most by which the fluxes through the two sides of a periodic pair fail to cancel. */
-export function periodicMismatch({ ties }: Setting, ofEdges: ReadonlyMap<number, number>): number {
-  const fluxOf = (edge: number): number => ofEdges.get(edge) ?? 0;
-  const pairs = [...groupBy(ties.links, ({ condition }) => condition).values()];
-  return Math.max(0, ...pairs.map((links) => Math.abs(sumOf(links, ({ edge, mate }) => fluxOf(edge) + fluxOf(mate)))));
+/** The largest amount, over the periodic pairs, by which the fluxes through the two sides fail to cancel. */
+export function periodicMismatch({ ties }: Setting, edgeFluxes: ReadonlyMap<number, number>): number {
+  const fluxThrough = (edge: number): number => edgeFluxes.get(edge) ?? 0;
+  let maxMismatch = 0;
+  for (const links of groupBy(ties.links, ({ condition }) => condition).values()) {
+    const mismatch = sumOf(links, ({ edge, mate }) => fluxThrough(edge) + fluxThrough(mate));
+    maxMismatch = Math.max(maxMismatch, Math.abs(mismatch));
+  }
+  return maxMismatch;
 }

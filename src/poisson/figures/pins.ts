@@ -1,3 +1,6 @@
+// A pin is a value of u that the user gives at one point. On a pure Neumann part of the domain, u is decided only up to
+// a constant, and the solver gives it mean zero. A pin chooses another constant, after the solve.
+
 import { cellAreas } from '../../backends/integration/areas.js';
 import { sumOf } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
@@ -9,7 +12,7 @@ import { raised, valuesAt } from '../../solution/measures.js';
 import { NO_VALUE_AT_A_POINT, type Pin } from '../problem/problem.js';
 import type { Solved } from './solved.js';
 
-/** A pin, and the part whose constant it fixes. */
+/** A pin, and the pure Neumann part whose constant it fixes. */
 export interface PinnedPart {
   readonly pin: Pin;
   readonly location: Location;
@@ -17,48 +20,52 @@ export interface PinnedPart {
   readonly area: number;
 }
 
-/** Refuses a pin that has no constant to fix. */
+/** Finds the part of each pin. It refuses a pin outside the domain, and one that has no free constant to fix. */
 export function pinnedParts({ setting, solution: { mesh }, pureNeumann }: Solved): PinnedPart[] {
   const { pins = [] } = setting.problem;
   if (pins.length === 0) return [];
-  const locations = locate(
-    mesh,
-    pins.map(({ point }) => point),
-  );
+  const points = pins.map(({ point }) => point);
+  const locations = locate(mesh, points);
   const areas = cellAreas(mesh);
-  const taken = new Set<readonly number[]>();
+  const partsWithPin = new Set<readonly number[]>();
   return pins.map((pin, k) => {
     const location = locations[k];
     const subject = `${pin.place}: "${pin.name}" is the point ${pointText(...pin.point)}`;
     if (!location) throw new InputError(`${subject}, which is outside the domain; name another.`);
     const cells = pureNeumann.find((part) => part.includes(location.cell));
-    if (!cells || taken.has(cells)) {
+    if (!cells || partsWithPin.has(cells)) {
+      const rival = cells ? 'another point' : 'another condition, or the reaction,';
       throw new InputError(
-        `${subject}, but ${cells ? 'another point' : 'another condition, or the reaction,'} fixes the level of u there already. ` +
+        `${subject}, but ${rival} fixes the level of u there already. ` +
           `${NO_VALUE_AT_A_POINT}. Remove it, or hold a short curve or a small circle.`,
       );
     }
-    taken.add(cells);
+    partsWithPin.add(cells);
     return { pin, location, cells, area: sumOf(cells, (cell) => areas[cell]) };
   });
 }
 
-/** The solution with the value of each pin, in place of mean zero. */
+/** Adds a constant to the solution on each pinned part, so that u has the pin's value at its point. */
 export function pinned(solved: Solved): Solved {
   const parts = pinnedParts(solved);
   if (parts.length === 0) return solved;
   const shifts = floats(cellCount(solved.solution.mesh));
   let { integral } = solved;
   for (const { pin, location, cells, area } of parts) {
-    const shift = pin.value - valuesAt(solved.solution, location)[0];
+    const [value] = valuesAt(solved.solution, location);
+    const shift = pin.value - value;
     for (const cell of cells) shifts[cell] = shift;
     integral += shift * area;
   }
-  const pureNeumann = solved.pureNeumann.filter((part) => parts.every(({ cells }) => cells !== part));
   const { mesh, ties } = solved.setting;
-  const floating = solved.floating?.map(
-    (value, k) => value + shifts[startOfEdge(mesh, ties.floating[k].edges[0]).cell],
-  );
-  const expansion = solved.expansion && { ...solved.expansion, shifts };
-  return { ...solved, expansion, floating, solution: raised(solved.solution, shifts), integral, pureNeumann };
+  const shiftOfFloatingPart = (k: number): number => shifts[startOfEdge(mesh, ties.floating[k].edges[0]).cell];
+  // The energy and the fluxes stay, since a constant changes neither on a pure Neumann part.
+  return {
+    ...solved,
+    expansion: solved.expansion && { ...solved.expansion, shifts },
+    floating: solved.floating?.map((value, k) => value + shiftOfFloatingPart(k)),
+    solution: raised(solved.solution, shifts),
+    integral,
+    pureNeumann: solved.pureNeumann.filter((part) => parts.every(({ cells }) => cells !== part)),
+  };
 }

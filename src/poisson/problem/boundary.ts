@@ -1,3 +1,5 @@
+// Decides which condition applies on each edge of a mesh, and refuses a condition that cannot apply where it is put.
+
 import { times } from '../../base/arrays.js';
 import { at, InputError } from '../../base/errors.js';
 import { findName, unknownName } from '../../base/names.js';
@@ -10,56 +12,63 @@ import { hasNormal, withoutNormals } from './normals.js';
 import { edgesWhere } from './predicate.js';
 import { amountOf, type Condition } from './problem.js';
 
-/** A condition with the edges on which it holds. */
+/** A condition with the edges on which it applies. */
 export interface BoundaryPart {
   readonly condition: Condition;
   readonly edges: readonly number[];
-  /** The earlier conditions, with other data, from which it has taken edges. */
+  /** The earlier conditions, with other data, from which this one has taken edges. */
   readonly overrides: readonly Condition[];
 }
 
+/** The conditions of a problem on a mesh. No edge is in two parts. */
 export interface Boundary {
-  /** In the order given. */
+  /** They are in the order in which the user wrote the conditions. */
   readonly parts: readonly BoundaryPart[];
-  /** The boundary edges that no condition names. */
+  /** The boundary edges that no condition selects, on which (K∇u)·n = 0. */
   readonly insulated: readonly number[];
 }
 
+/** The name of the condition that takes the boundary edges which no other condition selects. */
 const REST = 'all';
 
+/** Gives each edge to the last condition that selects it, and the remaining boundary edges to `all`. */
 export function assignConditions(conditions: readonly Condition[], mesh: Mesh): Boundary {
-  const owner = new Map<number, Condition>();
-  const parts = new Map(
-    conditions.map((condition) => [condition, { edges: [] as number[], earlier: new Set<Condition>() }]),
+  const restCondition = conditions.findLast((condition) => !condition.where && meansRest(condition.name, mesh));
+  const claims = new Map(
+    conditions.map((condition) => [condition, { edges: [] as number[], displaced: new Set<Condition>() }]),
   );
-  const rest = conditions.findLast((condition) => !condition.where && meansRest(condition.name, mesh));
-  for (const [condition, { earlier }] of parts) {
-    for (const edge of condition === rest ? [] : at(condition.place, () => selectEdges(condition, mesh))) {
-      earlier.add(owner.get(edge) ?? condition);
-      owner.set(edge, condition);
+  const conditionOfEdge = new Map<number, Condition>();
+  for (const [condition, { displaced }] of claims) {
+    if (condition === restCondition) continue;
+    for (const edge of at(condition.place, () => selectEdges(condition, mesh))) {
+      const earlier = conditionOfEdge.get(edge);
+      if (earlier) displaced.add(earlier);
+      conditionOfEdge.set(edge, condition);
     }
   }
-  for (const [edge, condition] of owner) parts.get(condition)?.edges.push(edge);
-  const unnamed = outerEdges(mesh).filter((edge) => !owner.has(edge));
-  return {
-    parts: [...parts].flatMap(([condition, { edges, earlier }]) => {
-      const overrides = [...earlier].filter((other) => !sameCondition(other, condition));
-      return withoutNormals(condition, condition === rest ? unnamed : edges, mesh).map((part, k) => ({
-        ...part,
-        overrides: k === 0 ? overrides : [],
-      }));
-    }),
-    insulated: rest ? [] : unnamed,
-  };
+  for (const [edge, condition] of conditionOfEdge) claims.get(condition)?.edges.push(edge);
+  const unclaimed = outerEdges(mesh).filter((edge) => !conditionOfEdge.has(edge));
+
+  const parts: BoundaryPart[] = [];
+  for (const [condition, { edges, displaced }] of claims) {
+    const overrides = [...displaced].filter((earlier) => !haveSameData(earlier, condition));
+    const pieces = withoutNormals(condition, condition === restCondition ? unclaimed : edges, mesh);
+    // Only the first piece lists the overrides, so that the user is told of them once.
+    pieces.forEach((piece, k) => parts.push({ ...piece, overrides: k === 0 ? overrides : [] }));
+  }
+  return { parts, insulated: restCondition ? [] : unclaimed };
 }
 
-/** The edges of the boundary. The axis of a body of revolution is inside it. */
+/** The edges of the boundary. The axis of a body of revolution is inside the body, and so is left out. */
 export function outerEdges(mesh: Mesh): readonly number[] {
-  const edges = edgesOf(mesh).onBoundary();
+  return withoutAxis(mesh, edgesOf(mesh).onBoundary());
+}
+
+function withoutAxis(mesh: Mesh, edges: readonly number[]): readonly number[] {
   return mesh.isRevolved ? edges.filter((edge) => !isAxisEdge(mesh, edge)) : edges;
 }
 
-/** The edges on which a constraint, and not the data, decides the flux. */
+/** The Dirichlet, floating and periodic edges. Their flux is the reaction to a constraint, and is not given as data. */
 export function constrainedEdges({ parts }: Boundary): number[] {
   return parts.flatMap(({ condition, edges }) => (condition.kind === 'natural' ? [] : edges));
 }
@@ -72,86 +81,110 @@ export function conditionsByEdge({ parts }: Boundary): Map<number, Condition> {
   return new Map(parts.flatMap(({ condition, edges }) => edges.map((edge) => [edge, condition] as const)));
 }
 
-/** The edges among which a condition's `where` chooses: those of the facet sets with its name, or else the boundary or all that are inside. */
+/**
+ * The edges among which the `where` of a condition chooses. They are those of the facet sets with its name. If there is
+ * no such set they are the boundary edges, or the inner edges for a condition that is `interior`.
+ */
 export function candidateEdges({ name, interior }: Condition, mesh: Mesh): readonly number[] {
   const sets = findGroups(name, mesh.facetSets);
   const edges = edgesOf(mesh);
-  const named = sets.length > 0 ? [...new Set(sets.flatMap((set) => edgesOfSet(mesh, set)))] : undefined;
-  const all = named ?? (interior ? times(edges.count, Number) : edges.onBoundary());
-  return interior === undefined ? all : all.filter((edge) => edges.secondFacet[edge] >= 0 === interior);
+  let candidates: readonly number[];
+  if (sets.length > 0) candidates = [...new Set(sets.flatMap((set) => edgesOfSet(mesh, set)))];
+  else if (interior) candidates = times(edges.count, (edge) => edge);
+  else candidates = edges.onBoundary();
+  return interior === undefined ? candidates : candidates.filter((edge) => isInnerEdge(mesh, edge) === interior);
 }
 
+const isInnerEdge = (mesh: Mesh, edge: number): boolean => edgesOf(mesh).secondFacet[edge] >= 0;
+
+/** Whether a name stands for the rest of the boundary. "All" and "ALL" do too, unless a facet set has that name. */
 export function meansRest(name: string, mesh: Mesh): boolean {
   return name === REST || (name.toLowerCase() === REST && !findName(name, namesOf(mesh.facetSets)));
 }
 
+/** The edges that a condition selects, before later conditions take any of them. */
 function selectEdges(condition: Condition, mesh: Mesh): readonly number[] {
-  const { name, where, interior } = condition;
-  const isNamed = findGroups(name, mesh.facetSets).length > 0;
-  if (!isNamed && !where) {
+  const { name, where } = condition;
+  const namesFacetSet = findGroups(name, mesh.facetSets).length > 0;
+  if (!namesFacetSet && !where) {
     const hint = condition.indentAdvice ? ` If this line is out of step, ${condition.indentAdvice}.` : '';
     throw new InputError(unknownName(name, [...namesOf(mesh.facetSets), REST], 'boundary') + hint);
   }
   const candidates = candidateEdges(condition, mesh);
   const edges = where ? edgesWhere(where.expression, mesh, candidates) : candidates;
-  if (edges.length === 0) {
+  if (edges.length === 0) throw new InputError(emptySelectionText(condition, namesFacetSet));
+  checkInnerEdges(condition, edges, mesh);
+
+  const offAxis = withoutAxis(mesh, edges);
+  // Symmetry makes the flux 0 on the axis, so a condition that says the same does no harm there.
+  if (offAxis.length === 0 && !hasZeroFlux(condition) && !condition.isDerived) {
     throw new InputError(
-      where
-        ? `"where" holds on no ${isNamed ? `edge of "${name}"` : interior ? 'inner edge' : 'boundary edge'}; check it against the coordinates, or use more cells${isNamed ? '' : interior ? ', or draw the line in "geometry"' : '. For a line inside the domain, add interior: true'}.`
-        : interior !== undefined
-          ? `"${name}" has no edge ${interior ? 'inside the domain' : 'on the boundary'}; remove "interior".`
-          : `"${name}" lies along no edge of a cell; embed the curve in its surface, and mesh again.`,
-    );
-  }
-  const inner = edges.filter((edge) => edgesOf(mesh).facets(edge).length > 1).length;
-  if (inner > 0) checkInner(condition, inner, inner === edges.length);
-  const offAxis = mesh.isRevolved ? edges.filter((edge) => !isAxisEdge(mesh, edge)) : edges;
-  if (offAxis.length === 0 && !isInsulating(condition) && !condition.isDerived) {
-    throw new InputError(
-      `"${name}" lies on the axis, which has no area, so no condition can act there; remove it, or give the body a thin bore.`,
+      `"${name}" lies on the axis, which has no area, so no condition can act there; ` +
+        'remove it, or give the body a thin bore.',
     );
   }
   return offAxis;
 }
 
-const isInsulating = (condition: Condition): boolean =>
+/** The message for a condition that selects no edge. */
+function emptySelectionText({ name, where, interior }: Condition, namesFacetSet: boolean): string {
+  if (where) {
+    const remedy = 'check it against the coordinates, or use more cells';
+    if (namesFacetSet) return `"where" holds on no edge of "${name}"; ${remedy}.`;
+    if (interior) return `"where" holds on no inner edge; ${remedy}, or draw the line in "geometry".`;
+    return `"where" holds on no boundary edge; ${remedy}. For a line inside the domain, add interior: true.`;
+  }
+  if (interior === undefined) {
+    return `"${name}" lies along no edge of a cell; embed the curve in its surface, and mesh again.`;
+  }
+  return `"${name}" has no edge ${interior ? 'inside the domain' : 'on the boundary'}; remove "interior".`;
+}
+
+const hasZeroFlux = (condition: Condition): boolean =>
   condition.kind === 'natural' && !condition.alpha && amountOf(condition) === 0;
 
-/** A line inside the domain can hold a value, float, or be a source. It has no outward direction. */
-function checkInner(condition: Condition, count: number, isAll: boolean): void {
-  const obstacle = obstacleInside(condition, isAll);
-  if (!obstacle) return;
+/**
+ * Refuses a condition that needs an outward normal, if some of its edges are inside the domain. An inner line can have
+ * a Dirichlet value, float, or be a line source.
+ */
+function checkInnerEdges(condition: Condition, edges: readonly number[], mesh: Mesh): void {
+  const innerCount = edges.filter((edge) => isInnerEdge(mesh, edge)).length;
+  if (innerCount === 0) return;
+  const isWhollyInside = innerCount === edges.length;
+  const need = needForNormal(condition, isWhollyInside);
+  if (!need) return;
   throw new InputError(
-    `"${condition.name}" has ${counted(count, 'edge')} inside the domain, where there is no outward direction, ` +
-      `which ${obstacle.subject}. ${isAll ? obstacle.remedy : 'Add interior: false to leave them out.'}`,
+    `"${condition.name}" has ${counted(innerCount, 'edge')} inside the domain, where there is no outward direction, ` +
+      `which ${need.clause}. ${isWhollyInside ? need.remedy : 'Add interior: false to leave them out.'}`,
   );
 }
 
-/** What in a condition needs an outward direction, and what to do if all its edges are inside the domain. */
-function obstacleInside(
+/** Says what in a condition needs an outward normal, if anything, and what to do if all its edges are inner ones. */
+function needForNormal(
   { kind, value, alpha, isInsulated }: Condition,
-  isAll: boolean,
-): { subject: string; remedy: string } | undefined {
+  isWhollyInside: boolean,
+): { clause: string; remedy: string } | undefined {
   const remedy = 'Make the line a slit or the shape a hole, or give it a dirichlet, floating or neumann condition.';
-  if (kind === 'periodic') return { subject: 'a periodic condition needs', remedy: 'Name a side of the boundary.' };
-  if (alpha) return { subject: 'a robin or convection condition needs', remedy };
+  if (kind === 'periodic') return { clause: 'a periodic condition needs', remedy: 'Name a side of the boundary.' };
+  if (alpha) return { clause: 'a robin or convection condition needs', remedy };
   if (value === 'exact') {
     return {
-      subject: 'a flux derived from "exact" needs',
+      clause: 'a flux derived from "exact" needs',
       remedy: 'Make the line a slit, or give its source for each unit of length as a formula.',
     };
   }
   if (hasNormal(value.expression)) {
     return {
-      subject: 'nx and ny need',
+      clause: 'nx and ny need',
       remedy: 'Write the normal in x and y: on a circle of radius R about (a, b), nx is (x - a)/R and ny is (y - b)/R.',
     };
   }
-  return isAll && isInsulated ? { subject: 'an insulated side needs', remedy } : undefined;
+  // On an inner line, a flux of 0 is no condition at all, whereas the user expects a barrier.
+  return isWhollyInside && isInsulated ? { clause: 'an insulated side needs', remedy } : undefined;
 }
 
-function sameCondition(a: Condition, b: Condition): boolean {
-  const content = ({ kind, value, alpha }: Condition): string =>
+function haveSameData(a: Condition, b: Condition): boolean {
+  const dataText = ({ kind, value, alpha }: Condition): string =>
     JSON.stringify([kind, value === 'exact' ? value : value.expression, alpha?.expression]);
-  return content(a) === content(b);
+  return dataText(a) === dataText(b);
 }

@@ -1,3 +1,5 @@
+// Decides which material, and so which coefficients K, c and f, each cell of a mesh has.
+
 import { at, InputError } from '../../base/errors.js';
 import { allocate } from '../../base/memory.js';
 import { unknownName } from '../../base/names.js';
@@ -8,44 +10,53 @@ import { centreFinder } from '../../meshing/queries/place.js';
 import type { Material, Problem, Region } from './problem.js';
 
 export interface Materials {
+  /** The default material of the problem, followed by that of each region. */
   readonly list: readonly Material[];
-  /** For each cell, its place in `list`. */
+  /** For each cell, the index of its material in `list`. */
   readonly ofCell: Uint16Array;
 }
 
+/** Gives each cell the material of the last region that contains it, or else the default one. */
 export function assignMaterials(problem: Problem, mesh: Mesh): Materials {
   const ofCell = allocate<Uint16Array>(Uint16Array, cellCount(mesh));
   problem.regions.forEach((region, index) => {
     const cells = cellsOfRegion(region, mesh);
-    for (const cell of cells) ofCell[cell] = index + 1;
     if (cells.length === 0) {
       throw new InputError(`${region.place}: "where" holds at the centre of no cell; check it, or use more cells.`);
     }
+    for (const cell of cells) ofCell[cell] = index + 1;
   });
   return { list: [problem.material, ...problem.regions.map(({ material }) => material)], ofCell };
 }
 
-/** Those with its name or, failing any, all; and of these, `byCentre`, the ones whose centre satisfies its `where`. */
-export function cellsOfRegion({ name, place, where }: Region, mesh: Mesh, byCentre = true): number[] {
+/**
+ * The cells of a region. The candidates are the cells of the mesh's groups with its name, or all cells if there is no
+ * such group. Of these it keeps those whose centre satisfies the region's `where`, unless `appliesWhere` is false.
+ */
+export function cellsOfRegion({ name, place, where }: Region, mesh: Mesh, appliesWhere = true): number[] {
   return at(place, () => {
     const groups = findGroups(name, mesh.regions);
     if (groups.length === 0 && !where) {
       const remedy = mesh.regions.length > 0 ? '' : ' Or select its cells with "where".';
       throw new InputError(unknownName(name, namesOf(mesh.regions), 'region') + remedy);
     }
-    const holds = where && byCentre ? centreTest(where, mesh) : () => true;
+    const isSelected = where && appliesWhere ? centreTest(where, mesh) : () => true;
     const cells: number[] = [];
-    for (const members of groups.length > 0
-      ? groups.map((group) => group.members)
-      : [new Uint8Array(cellCount(mesh)).keys()]) {
-      for (const cell of members) if (holds(cell)) cells.push(cell);
+    const consider = (cell: number): void => {
+      if (isSelected(cell)) cells.push(cell);
+    };
+    if (groups.length > 0) {
+      for (const { members } of groups) members.forEach(consider);
+    } else {
+      for (let cell = 0; cell < cellCount(mesh); cell++) consider(cell);
     }
     return cells;
   });
 }
 
-function centreTest(where: Formula, mesh: Mesh): (cell: number) => boolean {
-  const evaluate = checkedKernel(where);
+/** Makes a function that tells whether the centre of a cell satisfies a predicate. */
+function centreTest(predicate: Formula, mesh: Mesh): (cell: number) => boolean {
+  const evaluate = checkedKernel(predicate);
   const centreOf = centreFinder(mesh);
   const value = new Float64Array(1);
   return (cell) => {

@@ -1,9 +1,10 @@
+// Boundary data may use the outward normal, as nx and ny. This file replaces them by formulas in x and y, so that
+// assembly and the error bounds need not know of them.
+
 import { groupBy, times } from '../../base/arrays.js';
-import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
-import { outwardNormal } from '../../core/mesh/mapping.js';
-import { kindOf, type Mesh } from '../../core/mesh/mesh.js';
-import { angleBetween, distanceBetween, shareAlong } from '../../core/mesh/point.js';
-import { facetTangent } from '../../core/mesh/reference-cell.js';
+import { endsOfEdge } from '../../core/mesh/edges.js';
+import type { Mesh } from '../../core/mesh/mesh.js';
+import { angleBetween, distanceBetween, shareAlong, type Point } from '../../core/mesh/point.js';
 import type { Formula } from '../../formula/formula.js';
 import {
   add,
@@ -18,51 +19,27 @@ import {
   ZERO,
   type Expression,
 } from '../../formula/tree.js';
-import { approximatesCurve, bendOf, isBent } from '../../meshing/queries/bends.js';
-import { facetMapper } from '../../meshing/queries/place.js';
+import { isCurvedEdge, stationsAlong } from './edge-points.js';
 import type { Condition } from './problem.js';
+
+export { isCurvedEdge } from './edge-points.js'; // FORWARD
+export { stationFinder } from './edge-points.js'; // FORWARD
+export { stationsAlong } from './edge-points.js'; // FORWARD
 
 /** The variables of a boundary formula that stand for the outward unit normal. */
 export const NORMAL = ['nx', 'ny'];
 
-/** Straight edges whose normals agree to this many decimals have one formula. */
-const DECIMALS = 11;
-/** Points of a curved edge through which its direction is interpolated; on an arc of the mesher's that reaches round-off. */
-const POINTS = 12;
-/** A component below this is that of a side along an axis. */
-const ROUND_OFF = 1e-14;
+/** Straight edges whose normals agree to this many decimals share one formula. */
+const NORMAL_DECIMALS = 11;
+/** The points through which the normal of a curved edge is interpolated. On the mesher's arcs, this gives round-off. */
+const INTERPOLATION_POINTS = 12;
 
+/** Whether a formula uses nx or ny. */
 export const hasNormal = (expression: Expression): boolean => NORMAL.some((name) => variablesIn(expression).has(name));
 
-export type Station = Record<'x' | 'y' | 'nx' | 'ny', number>;
-
-/** Gives the place and the normal at some shares of the way along an edge. */
-export function stationFinder(mesh: Mesh, shares: readonly number[]): (edge: number) => Station[] {
-  const mapOn = facetMapper(mesh, shares);
-  const normals = new Float64Array(2 * shares.length);
-  return (edge) => {
-    const facet = edgesOf(mesh).firstFacet[edge];
-    const kind = kindOf(mesh, facet >> 2);
-    const map = mapOn(facet);
-    return shares.map((_, q) => {
-      outwardNormal(map, facetTangent(kind, facet & 3), q, normals);
-      const [nx, ny] = [0, 1].map((axis) => (Math.abs(normals[2 * q + axis]) < ROUND_OFF ? 0 : normals[2 * q + axis]));
-      return { x: map.points[2 * q], y: map.points[2 * q + 1], nx, ny };
-    });
-  };
-}
-
-export const stationsAlong = (mesh: Mesh, edge: number, shares: readonly number[]): Station[] =>
-  stationFinder(mesh, shares)(edge);
-
-export function isCurvedEdge(mesh: Mesh, edge: number): boolean {
-  const facet = edgesOf(mesh).firstFacet[edge];
-  return approximatesCurve(mesh, facet >> 2) || isBent(bendOf(mesh, facet));
-}
-
 /**
- * A condition whose data holds the normal becomes one in x and y alone for each straight side and each curved edge.
- * Nothing after this need know of nx and ny.
+ * Splits a condition whose data uses the normal into conditions in x and y alone: one for each direction of its
+ * straight edges, and one for each curved edge. Any other condition is returned whole.
  */
 export function withoutNormals(
   condition: Condition,
@@ -70,57 +47,67 @@ export function withoutNormals(
   mesh: Mesh,
 ): { condition: Condition; edges: readonly number[] }[] {
   const { value, alpha } = condition;
-  if (![value, alpha].some((formula) => typeof formula === 'object' && hasNormal(formula.expression))) {
-    return [{ condition, edges }];
-  }
-  const keyOf = (edge: number): string => {
+  const usesNormal = [value, alpha].some((formula) => typeof formula === 'object' && hasNormal(formula.expression));
+  if (!usesNormal) return [{ condition, edges }];
+
+  const groupKey = (edge: number): string => {
+    if (isCurvedEdge(mesh, edge)) return String(edge);
     const [{ nx, ny }] = stationsAlong(mesh, edge, [1 / 2]);
-    return isCurvedEdge(mesh, edge) ? String(edge) : `${nx.toFixed(DECIMALS)} ${ny.toFixed(DECIMALS)}`;
+    return `${nx.toFixed(NORMAL_DECIMALS)} ${ny.toFixed(NORMAL_DECIMALS)}`;
   };
-  return [...groupBy(edges, keyOf).values()].map((own) => {
-    const normal = normalAlong(mesh, own[0]);
-    const plain = (formula: Formula): Formula => ({ ...formula, expression: replaced(formula.expression, normal) });
+  return Array.from(groupBy(edges, groupKey).values(), (group) => {
+    const normal = normalFormulas(mesh, group[0]);
+    const inXAndY = (formula: Formula): Formula => ({ ...formula, expression: replaced(formula.expression, normal) });
     return {
       condition: {
         ...condition,
         written: condition,
-        value: value === 'exact' ? value : plain(value),
-        alpha: alpha && plain(alpha),
+        value: value === 'exact' ? value : inXAndY(value),
+        alpha: alpha && inXAndY(alpha),
       },
-      edges: own,
+      edges: group,
     };
   });
 }
 
-/** On a curved edge, the normal's angle is a polynomial in the share of the way along the chord, in Newton's form. */
-function normalAlong(mesh: Mesh, edge: number): Record<'nx' | 'ny', Expression> {
+/**
+ * The normal of an edge as formulas in x and y. On a curved edge it is (cos θ, sin θ) with θ = θ(middle) + p(s), where
+ * s(x, y) is the fraction along the chord, and the polynomial p interpolates the turn of the normal at
+ * Chebyshev–Lobatto points.
+ */
+function normalFormulas(mesh: Mesh, edge: number): Record<'nx' | 'ny', Expression> {
   const [middle] = stationsAlong(mesh, edge, [1 / 2]);
   if (!isCurvedEdge(mesh, edge)) return { nx: constant(middle.nx), ny: constant(middle.ny) };
   const [from, to] = endsOfEdge(mesh, edge);
-  const stations = stationsAlong(
-    mesh,
-    edge,
-    times(POINTS, (k) => (1 - Math.cos((Math.PI * k) / (POINTS - 1))) / 2),
-  );
-  const shares = stations.map(({ x, y }) => shareAlong(from, to, [x, y]));
-  const differences = stations.map(({ nx, ny }) => angleBetween([middle.nx, middle.ny], [nx, ny]));
-  for (let order = 1; order < POINTS; order++) {
-    for (let k = POINTS - 1; k >= order; k--) {
-      differences[k] = (differences[k] - differences[k - 1]) / (shares[k] - shares[k - order]);
-    }
-  }
-  const share = [X, Y]
-    .map((coordinate, axis) =>
-      multiply(
-        subtract(coordinate, constant(from[axis])),
-        constant((to[axis] - from[axis]) / distanceBetween(from, to) ** 2),
-      ),
-    )
-    .reduce(add);
-  const turn = differences.reduceRight(
-    (inner, each, k) => add(constant(each), multiply(subtract(share, constant(shares[k])), inner)),
-    ZERO,
-  );
+  const fractions = times(INTERPOLATION_POINTS, (k) => (1 - Math.cos((Math.PI * k) / (INTERPOLATION_POINTS - 1))) / 2);
+  const points = stationsAlong(mesh, edge, fractions);
+  const nodes = points.map(({ x, y }) => shareAlong(from, to, [x, y]));
+  const turns = points.map(({ nx, ny }) => angleBetween([middle.nx, middle.ny], [nx, ny]));
+  const turn = newtonInterpolant(nodes, turns, chordFraction(from, to));
   const angle = add(constant(Math.atan2(middle.ny, middle.nx)), turn);
   return { nx: apply('cos', angle), ny: apply('sin', angle) };
+}
+
+/** The formula s = ((x, y) − from)·(to − from)/|to − from|². */
+function chordFraction(from: Point, to: Point): Expression {
+  const squaredLength = distanceBetween(from, to) ** 2;
+  const termInX = multiply(subtract(X, constant(from[0])), constant((to[0] - from[0]) / squaredLength));
+  const termInY = multiply(subtract(Y, constant(from[1])), constant((to[1] - from[1]) / squaredLength));
+  return add(termInX, termInY);
+}
+
+/** The polynomial in s with the given values at the nodes, by Newton's divided differences and Horner's rule. */
+function newtonInterpolant(nodes: readonly number[], values: readonly number[], s: Expression): Expression {
+  const differences = [...values];
+  const last = nodes.length - 1;
+  for (let order = 1; order <= last; order++) {
+    for (let k = last; k >= order; k--) {
+      differences[k] = (differences[k] - differences[k - 1]) / (nodes[k] - nodes[k - order]);
+    }
+  }
+  let polynomial: Expression = ZERO;
+  for (let k = last; k >= 0; k--) {
+    polynomial = add(constant(differences[k]), multiply(subtract(s, constant(nodes[k])), polynomial));
+  }
+  return polynomial;
 }

@@ -1,8 +1,14 @@
+// Pairs the edges of two periodic sides, and refines a mesh whose sides have different vertices until they match.
+//
+// The user names only the two sides. The rigid motion from one to the other, a shift or a rotation, is inferred from
+// their end points. Then both sides are walked together, vertex by vertex, as two sorted lists are merged.
+
+import { sumOf } from '../../base/arrays.js';
 import { at, InputError } from '../../base/errors.js';
 import { rootBetween } from '../../base/roots.js';
 import { pointText } from '../../base/text.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
-import type { Mesh } from '../../core/mesh/mesh.js';
+import { cellOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { angleBetween, centreOf, distanceBetween, moved, shareAlong, type Point } from '../../core/mesh/point.js';
 import { SAME_POINT } from '../../core/mesh/reference-cell.js';
 import { openingOf } from '../../meshing/quality/slits.js';
@@ -12,134 +18,250 @@ import { bisect } from '../../meshing/refinement/bisect.js';
 import { splitEdges } from '../../meshing/refinement/split.js';
 import { largestAngleFirst, type Split } from '../../meshing/refinement/subdivide.js';
 import { assignConditions, type BoundaryPart } from './boundary.js';
-import { isCurvedEdge, stationsAlong } from './normals.js';
+import { isCurvedEdge, stationsAlong } from './edge-points.js';
 import type { Condition } from './problem.js';
 
-/** Two edges that a periodic condition makes one. They run opposite ways. */
+/** Two edges that a periodic condition identifies. They run in opposite directions. */
 export interface Link {
   readonly edge: number;
   readonly mate: number;
-  /** Its value is u on the edge less u on the mate. */
+  /** Its value is the jump, (u on the edge) − (u on the mate). */
   readonly condition: Condition;
 }
 
-export interface Matching {
-  readonly links: readonly Link[];
-  /** Where a side lacks a vertex that its partner has. */
-  readonly missing: readonly { readonly edge: number; readonly point: Point; readonly condition: Condition }[];
+/** A point inside an edge at which the opposite periodic side has a vertex. */
+interface MissingVertex {
+  readonly edge: number;
+  readonly point: Point;
+  readonly condition: Condition;
 }
 
-/** Of the mesh's extent, and of an edge: points nearer than both match but for the digits of a mesh file. */
-const OF_EXTENT = 1e-8;
-const OF_EDGE = 0.05;
-/** Of an edge's length: a vertex that is further from it belongs to a side of another shape. */
-const OFF_THE_EDGE = 1e-5;
+/** The links are complete only if no vertex is missing. */
+interface Matching {
+  readonly links: Link[];
+  readonly missing: MissingVertex[];
+}
+
+/** A connected run of edges on a periodic side, in the order in which it is walked. */
+interface Chain {
+  readonly edges: readonly number[];
+  /** Vertex k is where the walk enters edge k, and vertex k + 1 is where it leaves. */
+  readonly vertices: readonly Point[];
+}
+
+interface RigidMotion {
+  readonly ofVector: (vector: Point) => Point;
+  readonly ofPoint: (point: Point) => Point;
+}
+
+/** What the walk along two periodic sides needs to know of them. */
+interface SidePair {
+  readonly mesh: Mesh;
+  readonly condition: Condition;
+  /** The motions from the partner onto the side that has the condition, and back. */
+  readonly ontoSide: RigidMotion;
+  readonly ontoPartner: RigidMotion;
+  /** Points that are no further apart than this match. */
+  readonly tolerance: number;
+}
+
+/** Vertices match, but for the digits of a mesh file, within these fractions of both the mesh's size and an edge. */
+const VERTEX_TOLERANCE = { ofMesh: 1e-8, ofEdge: 0.05 };
+/** A point that misses an edge by more than this fraction of its length belongs to a side of another shape. */
+const SHAPE_TOLERANCE = 1e-5;
+/** A rotation by fewer radians than this is round-off in a pure shift. */
+const MIN_ROTATION = 1e-8;
+/** A point is the midpoint of an edge if it is within this many rounding errors of the coordinates from it. */
+const MIDPOINT_ROUNDINGS = 8;
 
 /** Pairs the edges of all periodic sides. Sides of different shapes are refused. */
 export function matchSides(parts: readonly Pick<BoundaryPart, 'condition' | 'edges'>[], mesh: Mesh): Matching {
   const periodic = parts.filter(({ condition }) => condition.kind === 'periodic');
-  const all = periodic.flatMap(({ condition, edges }) => {
-    const partner = periodic.find((other) => other.condition.name === condition.partner);
-    return partner ? at(condition.place, () => matchPair(mesh, condition, edges, partner.edges)) : [];
-  });
-  return { links: all.flatMap(({ links }) => links), missing: all.flatMap(({ missing }) => missing) };
+  const matching: Matching = { links: [], missing: [] };
+  for (const { condition, edges } of periodic) {
+    const partner = periodic.find((part) => part.condition.name === condition.partner);
+    if (partner) at(condition.place, () => matchPair(mesh, condition, edges, partner.edges, matching));
+  }
+  return matching;
 }
 
-/** Runs of edges, each in the direction that has the domain on its left. */
-function chainsOf(mesh: Mesh, side: readonly number[]): number[][] {
-  const edges = edgesOf(mesh);
-  const leaving = new Map(side.map((edge) => [edges.from(edge), edge]));
-  const reached = new Set(side.map((edge) => edges.to(edge)));
-  return side
-    .filter((edge) => !reached.has(edges.from(edge)))
-    .map((first) => {
-      const chain = [first];
-      for (let next; (next = leaving.get(edges.to(chain[chain.length - 1]))) !== undefined;) chain.push(next);
-      return chain;
-    });
-}
-
-function matchPair(mesh: Mesh, condition: Condition, side: readonly number[], partner: readonly number[]): Matching {
-  const differ = (point: Point): never => {
-    throw new InputError(
-      `"${condition.name}" and "${condition.partner}" do not match at ${pointText(...point)}: no shift or rotation takes one onto the other. Give them the same length and shape.`,
-    );
+/** Adds the links of one periodic pair to a matching. Each side may consist of several chains. */
+function matchPair(
+  mesh: Mesh,
+  condition: Condition,
+  sideEdges: readonly number[],
+  partnerEdges: readonly number[],
+  matching: Matching,
+): void {
+  const chains = chainsOf(mesh, condition, sideEdges);
+  // Edges have the domain on their left, so the partner runs the opposite way.
+  const partnerChains = chainsOf(mesh, condition, partnerEdges).map(reverseChain);
+  if (chains.length !== partnerChains.length) throw shapeError(condition, startOf(chains[0]));
+  const pair: SidePair = {
+    mesh,
+    condition,
+    ontoSide: motionOnto(chains, partnerChains),
+    ontoPartner: motionOnto(partnerChains, chains),
+    tolerance: VERTEX_TOLERANCE.ofMesh * sizeOfBox(outerBounds(mesh)) + 2 * openingOf(mesh),
   };
-  const chains = [chainsOf(mesh, side), chainsOf(mesh, partner).map((chain) => chain.reverse())];
-  if ([side, partner].some((own, k) => own.length === 0 || chains[k].flat().length < own.length)) {
+  const mapsTo = (onPartner: Point, onSide: Point): boolean =>
+    distanceBetween(pair.ontoSide.ofPoint(onPartner), onSide) <= pair.tolerance;
+  for (const chain of chains) {
+    const partnerChain = partnerChains.find(
+      (candidate) => mapsTo(startOf(candidate), startOf(chain)) && mapsTo(endOf(candidate), endOf(chain)),
+    );
+    if (!partnerChain) throw shapeError(condition, endOf(chain));
+    matchChains(pair, chain, partnerChain, matching);
+  }
+}
+
+/** Sorts the edges of a side into chains that have the domain on their left. It refuses no edges, and closed loops. */
+function chainsOf(mesh: Mesh, condition: Condition, sideEdges: readonly number[]): Chain[] {
+  const edges = edgesOf(mesh);
+  const edgeLeaving = new Map(sideEdges.map((edge) => [edges.from(edge), edge]));
+  const endVertices = new Set(sideEdges.map((edge) => edges.to(edge)));
+  const firstEdges = sideEdges.filter((edge) => !endVertices.has(edges.from(edge)));
+  const chains = firstEdges.map((firstEdge) => {
+    const chain = { edges: [] as number[], vertices: [endsOfEdge(mesh, firstEdge)[0]] };
+    for (let edge: number | undefined = firstEdge; edge !== undefined; edge = edgeLeaving.get(edges.to(edge))) {
+      chain.edges.push(edge);
+      chain.vertices.push(endsOfEdge(mesh, edge)[1]);
+    }
+    return chain;
+  });
+  if (sideEdges.length === 0 || sumOf(chains, (chain) => chain.edges.length) < sideEdges.length) {
     throw new InputError(
-      `"${condition.name}" and "${condition.partner}" must each be a side with two ends; check their names, and that no later entry takes their edges.`,
+      `"${condition.name}" and "${condition.partner}" must each be a side with two ends; ` +
+        'check their names, and that no later entry takes their edges.',
     );
   }
-  // The partner is walked backward.
-  const endOf = (k: number, edge: number, end: number): Point => endsOfEdge(mesh, edge)[end ^ k];
-  const spans = chains.map((own, k) =>
-    own.map((chain) => [endOf(k, chain[0], 0), endOf(k, chain[chain.length - 1], 1)]),
-  );
-  const motions = [0, 1].map((k) => motionOnto(spans[k], spans[1 - k]));
-  const near = OF_EXTENT * sizeOfBox(outerBounds(mesh)) + 2 * openingOf(mesh);
-  if (chains[0].length !== chains[1].length) differ(spans[0][0][0]);
+  return chains;
+}
 
-  const found = { links: [] as Link[], missing: [] as Matching['missing'][number][] };
-  chains[0].forEach((chain, c) => {
-    const mates = spans[1].findIndex((span) =>
-      span.every((end, k) => distanceBetween(motions[0].move(end), spans[0][c][k]) <= near),
-    );
-    if (mates < 0) differ(spans[0][c][1]);
-    const both = [chain, chains[1][mates]];
-    const places = [0, 0];
-    const last = [spans[0][c][0], spans[1][mates][0]];
-    while (places[0] < both[0].length || places[1] < both[1].length) {
-      const edges = both.map((own, k) => own[places[k]] ?? differ(last[k]));
-      const ends = edges.map((edge, k) => endOf(k, edge, 1));
-      // Steps from the last vertices that matched keep their digits on the smallest cells.
-      const steps = ends.map((end, k) => moved(end, last[k], -1));
-      const lengths = steps.map((step) => Math.hypot(...step));
-      if (distanceBetween(steps[0], motions[0].turn(steps[1])) <= Math.min(near, OF_EDGE * lengths[0])) {
-        const middles = edges.map((edge) => placeAlong(mesh, edge, 1 / 2));
-        const isWhole = edges.every((edge, k) => distanceBetween(endOf(k, edge, 0), last[k]) === 0);
-        if (isWhole && distanceBetween(middles[0], motions[0].move(middles[1])) > near + OFF_THE_EDGE * lengths[0]) {
-          differ(middles[0]);
-        }
-        found.links.push({ edge: edges[0], mate: edges[1], condition });
-        [places[0], places[1], last[0], last[1]] = [places[0] + 1, places[1] + 1, ends[0], ends[1]];
-        continue;
-      }
-      const longer = Number(lengths[1] > lengths[0]);
-      const point = moved(last[longer], motions[longer].turn(steps[1 - longer]), 1);
-      const there = placeAlong(mesh, edges[longer], shareOfPoint(mesh, edges[longer], point));
-      if (!(distanceBetween(point, there) <= near + OFF_THE_EDGE * lengths[longer])) differ(ends[1 - longer]);
-      found.missing.push({ edge: edges[longer], point, condition });
-      places[1 - longer]++;
+const startOf = ({ vertices }: Chain): Point => vertices[0];
+const endOf = ({ vertices }: Chain): Point => vertices[vertices.length - 1];
+const vectorBetween = (from: Point, to: Point): Point => moved(to, from, -1);
+
+function reverseChain({ edges, vertices }: Chain): Chain {
+  return { edges: edges.toReversed(), vertices: vertices.toReversed() };
+}
+
+/**
+ * The rigid motion that takes the source chains onto the target ones, if any does. It turns the mean chord of the
+ * source into the direction of the target's, and takes the centroid of the source's end points to that of the target's.
+ */
+function motionOnto(target: readonly Chain[], source: readonly Chain[]): RigidMotion {
+  const meanChord = (chains: readonly Chain[]): Point =>
+    centreOf(chains.map((chain) => vectorBetween(startOf(chain), endOf(chain))));
+  const centroid = (chains: readonly Chain[]): Point =>
+    centreOf(chains.flatMap((chain) => [startOf(chain), endOf(chain)]));
+  const measuredAngle = angleBetween(meanChord(source), meanChord(target));
+  const angle = Math.abs(measuredAngle) < MIN_ROTATION ? 0 : measuredAngle;
+  const cos = Math.cos(angle);
+  const sin = Math.sin(angle);
+  const rotate = ([x, y]: Point): Point => [cos * x - sin * y, sin * x + cos * y];
+  const sourceCentroid = centroid(source);
+  const targetCentroid = centroid(target);
+  return {
+    ofVector: rotate,
+    ofPoint: (point) => moved(targetCentroid, rotate(vectorBetween(sourceCentroid, point)), 1),
+  };
+}
+
+/** The edge that a walk along a chain has reached. */
+interface Stride {
+  readonly edge: number;
+  readonly end: Point;
+  /** The last vertex of the chain that matched one of the opposite chain. */
+  readonly anchor: Point;
+  /** The vector from the anchor to the end, and its length. Unlike coordinates, it keeps its digits on tiny cells. */
+  readonly vector: Point;
+  readonly length: number;
+  /** Whether the edge starts at the anchor. */
+  readonly startsAtAnchor: boolean;
+}
+
+function strideAt({ edges, vertices }: Chain, index: number, anchor: Point): Stride {
+  const end = vertices[index + 1];
+  const vector = vectorBetween(anchor, end);
+  const startsAtAnchor = distanceBetween(vertices[index], anchor) === 0;
+  return { edge: edges[index], end, anchor, vector, length: Math.hypot(...vector), startsAtAnchor };
+}
+
+/**
+ * Walks two chains together. If their next vertices match, the two edges are linked, and both chains advance.
+ * Otherwise the nearer of those vertices is missing from the opposite chain, and only its own chain advances.
+ */
+function matchChains(pair: SidePair, chain: Chain, partnerChain: Chain, { links, missing }: Matching): void {
+  const { condition, ontoSide, ontoPartner, tolerance } = pair;
+  let index = 0;
+  let partnerIndex = 0;
+  let anchor = startOf(chain);
+  let partnerAnchor = startOf(partnerChain);
+  while (index < chain.edges.length || partnerIndex < partnerChain.edges.length) {
+    if (index === chain.edges.length) throw shapeError(condition, anchor);
+    if (partnerIndex === partnerChain.edges.length) throw shapeError(condition, partnerAnchor);
+    const side = strideAt(chain, index, anchor);
+    const partner = strideAt(partnerChain, partnerIndex, partnerAnchor);
+    const gap = distanceBetween(side.vector, ontoSide.ofVector(partner.vector));
+    if (gap <= Math.min(tolerance, VERTEX_TOLERANCE.ofEdge * side.length)) {
+      if (side.startsAtAnchor && partner.startsAtAnchor) checkMidpointsMatch(pair, side, partner);
+      links.push({ edge: side.edge, mate: partner.edge, condition });
+      anchor = side.end;
+      partnerAnchor = partner.end;
+      index++;
+      partnerIndex++;
+    } else if (partner.length > side.length) {
+      missing.push(missingVertexOn(pair, partner, side, ontoPartner));
+      index++;
+    } else {
+      missing.push(missingVertexOn(pair, side, partner, ontoSide));
+      partnerIndex++;
     }
-  });
-  return found;
+  }
 }
 
-/** The shift and rotation that take the ends of some chains onto those of others, if any does. */
-function motionOnto(
-  target: readonly Point[][],
-  source: readonly Point[][],
-): Record<'turn' | 'move', (point: Point) => Point> {
-  const [to, from] = [target, source].map((spans) => centreOf(spans.map(([start, end]) => moved(end, start, -1))));
-  const angle = angleBetween(from, to);
-  const [cos, sin] = Math.abs(angle) < OF_EXTENT ? [1, 0] : [Math.cos(angle), Math.sin(angle)];
-  const turn = ([x, y]: Point): Point => [cos * x - sin * y, sin * x + cos * y];
-  const [centre, origin] = [target, source].map((spans) => centreOf(spans.flat()));
-  return { turn, move: (point) => moved(centre, turn(moved(point, origin, -1)), 1) };
+/** Refuses two edges whose ends match, but which are curved differently. */
+function checkMidpointsMatch({ mesh, condition, ontoSide, tolerance }: SidePair, side: Stride, partner: Stride): void {
+  const midpoint = pointOnEdge(mesh, side.edge, 1 / 2);
+  const image = ontoSide.ofPoint(pointOnEdge(mesh, partner.edge, 1 / 2));
+  const maxGap = tolerance + SHAPE_TOLERANCE * side.length;
+  if (distanceBetween(midpoint, image) > maxGap) throw shapeError(condition, midpoint);
 }
 
-function placeAlong(mesh: Mesh, edge: number, share: number): Point {
-  const [{ x, y }] = stationsAlong(mesh, edge, [share]);
+/** The image of the shorter stride's end on the edge of the longer one. An image off that edge is refused. */
+function missingVertexOn(
+  { mesh, condition, tolerance }: SidePair,
+  longer: Stride,
+  shorter: Stride,
+  ontoLonger: RigidMotion,
+): MissingVertex {
+  const { edge } = longer;
+  const point = moved(longer.anchor, ontoLonger.ofVector(shorter.vector), 1);
+  const projection = pointOnEdge(mesh, edge, fractionOnEdge(mesh, edge, point));
+  const isOnEdge = distanceBetween(point, projection) <= tolerance + SHAPE_TOLERANCE * longer.length;
+  if (!isOnEdge) throw shapeError(condition, shorter.end);
+  return { edge, point, condition };
+}
+
+function shapeError({ name, partner }: Condition, point: Point): InputError {
+  return new InputError(
+    `"${name}" and "${partner}" do not match at ${pointText(...point)}: ` +
+      'no shift or rotation takes one onto the other. Give them the same length and shape.',
+  );
+}
+
+function pointOnEdge(mesh: Mesh, edge: number, fraction: number): Point {
+  const [{ x, y }] = stationsAlong(mesh, edge, [fraction]);
   return [x, y];
 }
 
-function shareOfPoint(mesh: Mesh, edge: number, point: Point): number {
-  const ends = endsOfEdge(mesh, edge);
-  const share = shareAlong(...ends, point);
-  return isCurvedEdge(mesh, edge)
-    ? rootBetween((t) => shareAlong(...ends, placeAlong(mesh, edge, t)) - share, 0, 1)
-    : share;
+/** The inverse of `pointOnEdge`. A point off the edge is first moved onto it, at right angles to the chord. */
+function fractionOnEdge(mesh: Mesh, edge: number, point: Point): number {
+  const [from, to] = endsOfEdge(mesh, edge);
+  const alongChord = shareAlong(from, to, point);
+  if (!isCurvedEdge(mesh, edge)) return alongChord;
+  return rootBetween((t) => shareAlong(from, to, pointOnEdge(mesh, edge, t)) - alongChord, 0, 1);
 }
 
 /** The periodic conditions with their edges. */
@@ -148,22 +270,31 @@ export function periodicParts(conditions: readonly Condition[], mesh: Mesh): Bou
   return assignConditions(conditions, mesh).parts.filter(({ condition }) => condition.kind === 'periodic');
 }
 
-/** A mesh of triangles, cut further until its periodic sides have the same vertices. */
-export function withMatchingSides(given: Mesh, partsOn: (mesh: Mesh) => readonly BoundaryPart[]): Mesh {
-  for (let mesh = given; ;) {
+/** Refines a mesh of triangles until its periodic sides, which `partsOn` finds on each mesh, have matching vertices. */
+export function withMatchingSides(initialMesh: Mesh, partsOn: (mesh: Mesh) => readonly BoundaryPart[]): Mesh {
+  let mesh = initialMesh;
+  for (;;) {
     const { missing } = matchSides(partsOn(mesh), mesh);
     if (missing.length === 0) return mesh;
-    const splits = new Map<number, Split>();
-    for (const { edge, point } of missing) {
-      const share = shareOfPoint(mesh, edge, point);
-      const isBetter = !(Math.abs(Number(splits.get(edge)?.share) - 1 / 2) < Math.abs(share - 1 / 2));
-      if (isBetter) splits.set(edge, { share, point: placeAlong(mesh, edge, share) });
-    }
-    // Bisection keeps the shapes of cells, and reaches any edge in two rounds.
-    const isMiddle = ([edge, { share }]: [number, Split]): boolean =>
-      Math.abs(share - 1 / 2) < Math.max(SAME_POINT, 8 * precisionIn(mesh, edgesOf(mesh).firstFacet[edge] >> 2));
-    const uneven = new Map([...splits].filter((split) => !isMiddle(split)));
-    const cells = [...splits.keys()].map((edge) => edgesOf(mesh).firstFacet[edge] >> 2);
-    mesh = uneven.size > 0 ? largestAngleFirst(splitEdges(mesh, uneven)) : bisect(mesh, cells);
+    mesh = refineTowardVertices(mesh, missing);
   }
+}
+
+/** One round of refinement. On each edge, it aims for the missing vertex that is nearest to the midpoint. */
+function refineTowardVertices(mesh: Mesh, missing: readonly MissingVertex[]): Mesh {
+  const offCentre = (split: Split): number => Math.abs(split.share - 1 / 2);
+  const splits = new Map<number, Split>();
+  for (const { edge, point } of missing) {
+    const fraction = fractionOnEdge(mesh, edge, point);
+    const split = { share: fraction, point: pointOnEdge(mesh, edge, fraction) };
+    const best = splits.get(edge);
+    if (!best || offCentre(split) <= offCentre(best)) splits.set(edge, split);
+  }
+  const cellOf = (edge: number): number => cellOfFacet(edgesOf(mesh).firstFacet[edge]);
+  const isAtMidpoint = (edge: number, split: Split): boolean =>
+    offCentre(split) < Math.max(SAME_POINT, MIDPOINT_ROUNDINGS * precisionIn(mesh, cellOf(edge)));
+  const unevenSplits = new Map([...splits].filter(([edge, split]) => !isAtMidpoint(edge, split)));
+  if (unevenSplits.size > 0) return largestAngleFirst(splitEdges(mesh, unevenSplits));
+  // Midpoints are left to bisection, which keeps the shapes of cells, and halves any edge of a cell within two rounds.
+  return bisect(mesh, [...splits.keys()].map(cellOf));
 }

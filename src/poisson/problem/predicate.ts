@@ -1,4 +1,8 @@
-import { times } from '../../base/arrays.js';
+// Selects edges by the `where` of a condition, such as "x == 1 and y < 0.5" or "nx > 0".
+//
+// Exact comparison of floats would be useless here: coordinates have round-off, and the midpoint of a chord is not on
+// the circle that the user names. So a comparison of a with b is judged by the distance from the curve a − b = 0.
+
 import { endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
@@ -7,55 +11,84 @@ import { withGradient } from '../../formula/differentiate.js';
 import { OPERATIONS } from '../../formula/operations.js';
 import { folder, subtract, valueWith, type Expression } from '../../formula/tree.js';
 import { openingOf } from '../../meshing/quality/slits.js';
-import { hasNormal, stationFinder } from './normals.js';
+import { stationFinder } from './edge-points.js';
+import { hasNormal } from './normals.js';
 
-/** How far from a curve, against the edge's length, an end may be and still lie on it. */
-const ON_CURVE = 1e-5;
-/** Components of normals that differ by less are equal but for the digits of a mesh file. */
-const SAME_DIRECTION = 1e-8;
+/** An end of an edge lies on a curve if it is within this fraction of the edge's length from it. */
+const ON_CURVE_TOLERANCE = 1e-5;
+/** Formulas of the normal that differ by less than this are equal but for the digits of a mesh file. */
+const NORMAL_TOLERANCE = 1e-8;
+
+/** The parser writes > and >= as < and <=. */
+const COMPARISONS = ['==', '!=', '<=', '<'];
+const TRUTH_OPERATORS = [...COMPARISONS, 'and', 'or'];
 
 /**
- * The edges that satisfy a predicate this far `along`. Two sides count as equal where both ends of the edge lie on the curve
- * on which they are: that survives round-off, and finds a circle although the middle of a chord is not on it.
+ * The candidates that satisfy a predicate at the point that lies the given fraction along them. The two sides of a
+ * comparison count as equal on an edge if both its ends lie on the curve where they are equal.
  */
-export function edgesWhere(predicate: Expression, mesh: Mesh, candidates: readonly number[], along = 1 / 2): number[] {
+export function edgesWhere(
+  predicate: Expression,
+  mesh: Mesh,
+  candidates: readonly number[],
+  fraction = 1 / 2,
+): number[] {
   if (candidates.length === 0) return [];
   const ends = packPoints(candidates.flatMap((edge) => endsOfEdge(mesh, edge)));
-  const stationsOf = stationFinder(mesh, [along]);
-  const stations = candidates.map((edge) => stationsOf(edge)[0]);
-  /** `points` has equally many for each candidate. */
-  const onCurve = (level: Expression, points: Float64Array, reachOf: (edge: number) => number): boolean[] => {
-    const values = new Float64Array(1.5 * points.length);
-    const each = points.length / 2 / candidates.length;
-    compile(withGradient(level))(points, values);
-    return candidates.map((edge, e) =>
-      times(each, (q) => 3 * (each * e + q)).every(
-        (k) => Math.abs(values[k]) <= (reachOf(edge) * Math.hypot(values[k + 1], values[k + 2]) || 0),
-      ),
-    );
-  };
-  const holds = folder<number[]>((node, operands) => {
-    if (node.kind !== 'apply') return stations.map((station) => valueWith(node, station));
-    const { operator } = node;
-    const plain = stations.map((_, e) => OPERATIONS[operator].evaluate(...operands.map((values) => values[e])));
-    if (!['==', '!=', '<=', '<'].includes(operator)) return plain;
-    // What is compared may itself be a truth value, which has no curve.
-    if (node.operands.some((operand) => operand.kind === 'apply' && /^([<=!]|and$|or$)/.test(operand.operator))) {
-      return plain;
-    }
-    const level = subtract(node.operands[0], node.operands[1]);
-    if (hasNormal(level)) {
-      const isEqual = (e: number): boolean => Math.abs(operands[0][e] - operands[1][e]) <= SAME_DIRECTION;
-      return plain.map((own, e) => (isEqual(e) ? Number(operator === '==' || operator === '<=') : own));
-    }
-    // The faces of a slit along y = 0 have been moved off it, but are on neither side.
+  const pointsOn = stationFinder(mesh, [fraction]);
+  const testPoints = candidates.map((edge) => pointsOn(edge)[0]);
+
+  /** For each candidate, whether the two sides of a comparison count as equal on it. */
+  const areEqual = (operator: string, difference: Expression, [left, right]: readonly number[][]): boolean[] => {
+    if (hasNormal(difference)) return candidates.map((_, e) => Math.abs(left[e] - right[e]) <= NORMAL_TOLERANCE);
     if (operator === '<') {
-      return onCurve(level, Float64Array.from(stations.flatMap(({ x, y }) => [x, y])), () => 2 * openingOf(mesh)).map(
-        (on, e) => (on ? 0 : plain[e]),
-      );
+      // The faces of a slit along y = 0 have been moved apart, but must satisfy neither y < 0 nor y > 0.
+      const slitWidths = candidates.map(() => 2 * openingOf(mesh));
+      return areOnZeroSet(difference, packPoints(testPoints.map(({ x, y }) => [x, y])), slitWidths);
     }
-    const equal = onCurve(level, ends, (edge) => ON_CURVE * lengthOfEdge(mesh, edge));
-    return equal.map((on, e) => Number(operator === '==' ? on : operator === '!=' ? !on : on || plain[e] === 1));
-  })(predicate);
-  return candidates.filter((_, e) => holds[e]);
+    const tolerances = candidates.map((edge) => ON_CURVE_TOLERANCE * lengthOfEdge(mesh, edge));
+    return areOnZeroSet(difference, ends, tolerances);
+  };
+
+  // Each node of the formula is evaluated to an array with one value for each candidate. True is 1, and false is 0.
+  const evaluate = folder<number[]>((node, operands) => {
+    if (node.kind !== 'apply') return testPoints.map((point) => valueWith(node, point));
+    const { operator } = node;
+    const literal = candidates.map((_, e) => OPERATIONS[operator].evaluate(...operands.map((values) => values[e])));
+    // A truth value has no curve on which it equals another, so it is compared literally.
+    if (!COMPARISONS.includes(operator) || node.operands.some(isTruthValue)) return literal;
+
+    const difference = subtract(node.operands[0], node.operands[1]);
+    const valueIfEqual = OPERATIONS[operator].evaluate(0, 0);
+    // An edge that only crosses the curve at its test point does not lie on the curve.
+    const asksForCurve = (operator === '==' || operator === '!=') && !hasNormal(difference);
+    return areEqual(operator, difference, operands).map((isEqual, e) => {
+      if (isEqual) return valueIfEqual;
+      return asksForCurve ? 1 - valueIfEqual : literal[e];
+    });
+  });
+  const truthValues = evaluate(predicate);
+  return candidates.filter((_, e) => truthValues[e]);
+}
+
+const isTruthValue = (node: Expression): boolean => node.kind === 'apply' && TRUTH_OPERATORS.includes(node.operator);
+
+/**
+ * For each edge, whether all its points are within its tolerance of the curve φ = 0, by the first-order estimate
+ * |φ|/|∇φ| of their distance. `points` has x and y of equally many points for each edge.
+ */
+function areOnZeroSet(phi: Expression, points: Float64Array, tolerances: readonly number[]): boolean[] {
+  const pointCount = points.length / 2;
+  const pointsPerEdge = pointCount / tolerances.length;
+  const values = new Float64Array(3 * pointCount);
+  compile(withGradient(phi))(points, values);
+  return tolerances.map((tolerance, e) => {
+    for (let q = e * pointsPerEdge; q < (e + 1) * pointsPerEdge; q++) {
+      // Where the gradient is NaN, only an exact zero counts.
+      const maxValue = tolerance * Math.hypot(values[3 * q + 1], values[3 * q + 2]) || 0;
+      const isOnCurve = Math.abs(values[3 * q]) <= maxValue;
+      if (!isOnCurve) return false;
+    }
+    return true;
+  });
 }
