@@ -9,7 +9,7 @@ import { packPoints } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
 import { OPERATIONS } from '../../formula/operations.js';
-import { folder, subtract, valueWith, type Expression } from '../../formula/tree.js';
+import { folder, subtract, valueWith, type Application, type Expression } from '../../formula/tree.js';
 import { openingOf } from '../../meshing/quality/slits.js';
 import { stationFinder } from './edge-points.js';
 import { hasNormal } from './normals.js';
@@ -22,6 +22,9 @@ const NORMAL_TOLERANCE = 1e-8;
 /** The parser writes > and >= as < and <=. */
 const COMPARISONS = ['==', '!=', '<=', '<'];
 const TRUTH_OPERATORS = [...COMPARISONS, 'and', 'or'];
+/** The truth values of formulas. */
+const TRUE = 1;
+const FALSE = 0;
 
 /**
  * The candidates that satisfy a predicate at the point that lies the given fraction along them. The two sides of a
@@ -38,34 +41,35 @@ export function edgesWhere(
   const pointsOn = stationFinder(mesh, [fraction]);
   const testPoints = candidates.map((edge) => pointsOn(edge)[0]);
 
-  /** For each candidate, whether the two sides of a comparison count as equal on it. */
-  const areEqual = (operator: string, difference: Expression, [left, right]: readonly number[][]): boolean[] => {
-    if (hasNormal(difference)) return candidates.map((_, e) => Math.abs(left[e] - right[e]) <= NORMAL_TOLERANCE);
+  /** Corrects the `literal` values of a comparison, one for each candidate, where its two sides count as equal. */
+  const compare = (node: Application, [left, right]: readonly number[][], literal: number[]): number[] => {
+    const { operator } = node;
+    const difference = subtract(node.operands[0], node.operands[1]);
+    if (hasNormal(difference)) {
+      const valueIfEqual = OPERATIONS[operator].evaluate(0, 0);
+      return literal.map((value, e) => (Math.abs(left[e] - right[e]) <= NORMAL_TOLERANCE ? valueIfEqual : value));
+    }
     if (operator === '<') {
       // The faces of a slit along y = 0 have been moved apart, but must satisfy neither y < 0 nor y > 0.
       const slitWidths = candidates.map(() => 2 * openingOf(mesh));
-      return areOnZeroSet(difference, packPoints(testPoints.map(({ x, y }) => [x, y])), slitWidths);
+      const isOnSlit = areOnZeroSet(difference, packPoints(testPoints.map(({ x, y }) => [x, y])), slitWidths);
+      return literal.map((value, e) => (isOnSlit[e] ? FALSE : value));
     }
     const tolerances = candidates.map((edge) => ON_CURVE_TOLERANCE * lengthOfEdge(mesh, edge));
-    return areOnZeroSet(difference, ends, tolerances);
+    const isOnCurve = areOnZeroSet(difference, ends, tolerances);
+    if (operator === '==') return isOnCurve.map((isEqual) => (isEqual ? TRUE : FALSE));
+    if (operator === '!=') return isOnCurve.map((isEqual) => (isEqual ? FALSE : TRUE));
+    return isOnCurve.map((isEqual, e) => (isEqual || literal[e] === TRUE ? TRUE : FALSE));
   };
 
-  // Each node of the formula is evaluated to an array with one value for each candidate. True is 1, and false is 0.
+  // Each node of the formula is evaluated to an array with one value for each candidate.
   const evaluate = folder<number[]>((node, operands) => {
     if (node.kind !== 'apply') return testPoints.map((point) => valueWith(node, point));
-    const { operator } = node;
-    const literal = candidates.map((_, e) => OPERATIONS[operator].evaluate(...operands.map((values) => values[e])));
-    // A truth value has no curve on which it equals another, so it is compared literally.
-    if (!COMPARISONS.includes(operator) || node.operands.some(isTruthValue)) return literal;
-
-    const difference = subtract(node.operands[0], node.operands[1]);
-    const valueIfEqual = OPERATIONS[operator].evaluate(0, 0);
-    // An edge that only crosses the curve at its test point does not lie on the curve.
-    const asksForCurve = (operator === '==' || operator === '!=') && !hasNormal(difference);
-    return areEqual(operator, difference, operands).map((isEqual, e) => {
-      if (isEqual) return valueIfEqual;
-      return asksForCurve ? 1 - valueIfEqual : literal[e];
-    });
+    const operation = OPERATIONS[node.operator];
+    const literal = candidates.map((_, e) => operation.evaluate(...operands.map((values) => values[e])));
+    // A truth value has no curve on which it equals another, so truth values are compared literally.
+    const comparesNumbers = COMPARISONS.includes(node.operator) && !node.operands.some(isTruthValue);
+    return comparesNumbers ? compare(node, operands, literal) : literal;
   });
   const truthValues = evaluate(predicate);
   return candidates.filter((_, e) => truthValues[e]);

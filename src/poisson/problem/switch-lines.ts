@@ -78,7 +78,7 @@ function innerCrossingFinder(formulaSwitch: Switch): (mesh: Mesh, edge: number) 
 /**
  * One round of refinement. A split near a vertex, or near another split, would leave a needle-shaped cell. So while
  * any edge has such a crossing, its cell is cut into four, which moves the crossing toward the middle of an edge. Once
- * none has, all the edges are split. With no crossings, this returns the same mesh.
+ * none has, all the edges are split. If there is nothing to change, this returns the same mesh.
  */
 function refineTowardCrossings(mesh: Mesh, crossingsByEdge: ReadonlyMap<number, readonly Split[]>): Mesh {
   const splits = new Map<number, Split>();
