@@ -18,7 +18,7 @@ import { valueAt, type Expression } from '../../formula/tree.js';
 import { sizeOfBox } from '../../meshing/queries/bounds.js';
 import { outerBounds } from '../../meshing/queries/sizes.js';
 import type { Boundary } from '../problem/boundary.js';
-import { stationFinder, type Station } from '../problem/edge-points.js';
+import { stationFinder, type EdgePoint } from '../problem/edge-points.js';
 import { asWritten, type Condition } from '../problem/problem.js';
 
 /** A value of u, and the Dirichlet condition that gives it. */
@@ -140,7 +140,7 @@ function interpolator(
  * the secants of g over the thirds of the edge could have it. Otherwise, as for √x at 0, the mesh does not resolve it,
  * and the interpolant would overshoot, so the mean of the secants takes its place.
  */
-function limitDerivative(derivative: number, trace: Trace, thirds: readonly Station[], g: Expression): number {
+function limitDerivative(derivative: number, trace: Trace, thirds: readonly EdgePoint[], g: Expression): number {
   const [, tangentX, tangentY] = trace.factors[0];
   const points = thirds.map(({ x, y }): Point => [x, y]);
   const direction = Math.sign(tangentX * (points[3][0] - points[0][0]) + tangentY * (points[3][1] - points[0][1]));

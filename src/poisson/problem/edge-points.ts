@@ -8,7 +8,7 @@ import { approximatesCurve, bendOf, isBent } from '../../meshing/queries/bends.j
 import { facetMapper } from '../../meshing/queries/place.js';
 
 /** A point of an edge, and the unit normal that points out of the edge's first cell there. */
-export type Station = Record<'x' | 'y' | 'nx' | 'ny', number>;
+export type EdgePoint = Record<'x' | 'y' | 'nx' | 'ny', number>;
 
 /** A component of a normal below this is round-off on a side that is parallel to an axis, and is set to 0. */
 const NEGLIGIBLE_COMPONENT = 1e-14;
@@ -16,7 +16,7 @@ const NEGLIGIBLE_COMPONENT = 1e-14;
 const snapToZero = (component: number): number => (Math.abs(component) < NEGLIGIBLE_COMPONENT ? 0 : component);
 
 /** Makes a function that gives the points at fixed fractions, from 0 to 1, of the way along any edge. */
-export function stationFinder(mesh: Mesh, fractions: readonly number[]): (edge: number) => Station[] {
+export function stationFinder(mesh: Mesh, fractions: readonly number[]): (edge: number) => EdgePoint[] {
   const mapOn = facetMapper(mesh, fractions);
   const normals = new Float64Array(2 * fractions.length);
   return (edge) => {
@@ -36,7 +36,7 @@ export function stationFinder(mesh: Mesh, fractions: readonly number[]): (edge: 
 }
 
 /** The points at some fractions of the way along one edge. */
-export function stationsAlong(mesh: Mesh, edge: number, fractions: readonly number[]): Station[] {
+export function stationsAlong(mesh: Mesh, edge: number, fractions: readonly number[]): EdgePoint[] {
   return stationFinder(mesh, fractions)(edge);
 }
 

@@ -15,7 +15,7 @@ import type { Switch } from '../../formula/switches.js';
 import { ONE, valueAt, valueWith } from '../../formula/tree.js';
 import type { Line } from '../../meshing/refinement/split.js';
 import type { Split } from '../../meshing/refinement/subdivide.js';
-import { stationsAlong, type Station } from './edge-points.js';
+import { stationsAlong, type EdgePoint } from './edge-points.js';
 
 /** This many halvings bring a piece of an edge down to round-off. */
 const MAX_DEPTH = 52;
@@ -115,7 +115,7 @@ export function sampledCrossings(mesh: Mesh, edge: number, { step, level: levelS
   const scale = Math.abs(valueOffEdge - levelValues[0]);
   if (levelValues.every((value) => Math.abs(value) <= ALONG_SWITCH_TOLERANCE * scale)) return [];
 
-  const pointAt = (fraction: number): Station => stationsAlong(mesh, edge, [fraction])[0];
+  const pointAt = (fraction: number): EdgePoint => stationsAlong(mesh, edge, [fraction])[0];
   const steps = samples.map((sample) => valueWith(step, sample));
   const crossings: Split[] = [];
   for (let k = 0; k < SAMPLE_INTERVALS; k++) {
