@@ -12,7 +12,7 @@ import { openingOf } from '../meshing/quality/slits.js';
 import { EdgeIndex, type NearestEdge } from '../meshing/queries/edge-index.js';
 import { locate } from '../meshing/queries/locate.js';
 import { dirichletEdges } from '../poisson/problem/boundary.js';
-import { stationsAlong } from '../poisson/problem/normals.js';
+import { stationsAlong } from '../poisson/problem/edge-points.js';
 import type { Setting } from '../poisson/problem/setting.js';
 
 /** A point is on a slit if it is within this many times the width by which the mesher has opened the slit. */

@@ -12,7 +12,7 @@ import { approximatesCurve, bendOf } from '../../meshing/queries/bends.js';
 import { boundsOf } from '../../meshing/queries/bounds.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
-import { isCurvedEdge } from '../../poisson/problem/normals.js';
+import { isCurvedEdge } from '../../poisson/problem/edge-points.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { interfaceEdges } from '../singularities/interfaces.js';
 

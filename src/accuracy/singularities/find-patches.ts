@@ -11,7 +11,7 @@ import { valueWith } from '../../formula/tree.js';
 import { approximatesCurve, bendOf, curvatureAt, hasArcs, isBent, STRAIGHT } from '../../meshing/queries/bends.js';
 import { isOnAxis } from '../../poisson/problem/axis.js';
 import { conditionsByEdge } from '../../poisson/problem/boundary.js';
-import { stationFinder } from '../../poisson/problem/normals.js';
+import { stationFinder } from '../../poisson/problem/edge-points.js';
 import { asWritten, holdsTrace, switchingFormulas, type Condition } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { rayFinder } from './facet-tangents.js';

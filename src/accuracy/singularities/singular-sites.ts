@@ -14,7 +14,7 @@ import { locate } from '../../meshing/queries/locate.js';
 import { pointAndTangent } from '../../meshing/queries/nearest.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
-import { isCurvedEdge } from '../../poisson/problem/normals.js';
+import { isCurvedEdge } from '../../poisson/problem/edge-points.js';
 import type { Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { measurePower, SAMPLE_RADII, type Approach, type Power } from './powers.js';

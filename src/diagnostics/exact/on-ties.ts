@@ -13,7 +13,7 @@ import type { Point } from '../../core/mesh/point.js';
 import { valueAt } from '../../formula/tree.js';
 import { approximatesCurve } from '../../meshing/queries/bends.js';
 import type { BoundaryPart } from '../../poisson/problem/boundary.js';
-import { stationsAlong } from '../../poisson/problem/normals.js';
+import { stationsAlong } from '../../poisson/problem/edge-points.js';
 import type { Link } from '../../poisson/problem/periodic.js';
 import { amountOf, type Condition } from '../../poisson/problem/problem.js';
 import { NO_MESH_HELPS, OFF_CENTRE, type Approximation, type Candidate, type Misfit, type Trace } from './candidate.js';
