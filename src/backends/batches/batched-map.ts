@@ -1,8 +1,12 @@
+// The map from the reference cell to a straight cell, as part of a `Program` that runs on many cells at once. It is
+// what `CellMap` computes for one cell: x(ξ) = x₀ + Σₖ Nₖ(ξ)·(xₖ − x₀), with the corners xₖ and their linear or
+// bilinear functions Nₖ. Taking differences from the first corner keeps the digits of the Jacobian of a small cell.
+
 import { sumOf, times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { latticeShapes } from '../../core/mesh/mapping.js';
 import { cornerPoints, ringAt, type Mesh } from '../../core/mesh/mesh.js';
-import { packPoints } from '../../core/mesh/point.js';
+import { packPoints, type Point } from '../../core/mesh/point.js';
 import { CENTRE, CORNERS, lattice, type CellKind } from '../../core/mesh/reference-cell.js';
 import {
   add,
@@ -18,58 +22,95 @@ import {
 } from '../../formula/tree.js';
 import { below, type Program } from '../kernels/program.js';
 
-/** The map of a straight cell at some reference points, as values of a program. */
+/** The map at some reference points. Each entry is a value of the program, with a row for each point or one for all. */
 export interface Mapped {
   readonly x: Expression;
   readonly y: Expression;
-  /** ∂ξ/∂x, ∂ξ/∂y, ∂η/∂x and ∂η/∂y. */
+  /** The inverse of the Jacobian J: ∂ξ/∂x, ∂ξ/∂y, ∂η/∂x and ∂η/∂y. */
   readonly inverse: readonly Expression[];
-  /** What a weight of the reference cell is multiplied by: det J, and on a body of revolution the ring too. */
+  /** What a weight of the reference cell is multiplied by: det J, and on a body of revolution also 2πr. */
   readonly measure: Expression;
 }
 
-/** As `CellMap` does, from the mesh's arrays in a workspace. Each use may add a test that the cell is not tangled. */
-export function mapperIn(
-  program: Program,
-  mesh: Mesh,
-  kind: CellKind,
-  coordinates: Float64Array,
-  corners: Int32Array,
-): { at(points: Float64Array): Mapped; tests: readonly Expression[] } {
-  const size = CORNERS[kind].length;
-  const places = CORNERS[kind].map(([x, y]) => lattice(kind, 1).findIndex((node) => node[0] === x && node[1] === y));
-  // The rectangles of a grid differ only in their first corner.
-  const known = mesh.grid && kind === 'quad' ? cornerPoints(mesh, 0) : undefined;
-  const axes = [0, 1].map((axis) => {
-    const own = program.gather(coordinates.subarray(axis), { array: corners, starts: 4 }, known ? 1 : size, 2);
-    const origin = known ? own : program.sum([1], own);
-    return { origin, sides: subtract(own, origin) };
-  });
-  /** Of the map less its origin: the value (part 0), or a derivative. */
-  const partAt = (points: Float64Array, axis: number, part: number): Expression => {
-    const shapes = latticeShapes(kind, 1, points);
-    const count = points.length / 2;
-    const entry = (q: number, k: number): number => k && shapes[3 * (q * size + places[k]) + part];
-    if (!known) return program.product(count, size, entry, axes[axis].sides);
-    const values = times(count, (q) => sumOf(known.keys(), (k) => entry(q, k) * (known[k][axis] - known[0][axis])));
-    return count === 1 ? constant(values[0]) : program.product(count, 1, (q) => values[q], ONE);
-  };
-  const tests: Expression[] = [];
-  const jacobianAt = cached((points: Float64Array) => {
-    const [a, b, c, d] = times(4, (k) => partAt(points, k >> 1, 1 + (k & 1)));
-    const determinant = subtract(multiply(a, d), multiply(b, c));
-    tests.push(below(program.largest(negate(determinant)), ZERO));
-    const scale = divide(ONE, determinant);
-    return { determinant, inverse: [d, negate(b), negate(c), a].map((entry) => multiply(entry, scale)) };
-  });
-  const centre = known || kind === 'triangle' ? packPoints([CENTRE[kind]]) : undefined;
-  return {
-    tests,
-    at(points) {
-      const [x, y] = axes.map(({ origin }, axis) => add(origin, partAt(points, axis, 0)));
-      const { determinant, inverse } = jacobianAt(centre ?? points);
-      const ring = mesh.isRevolved ? multiply(constant(ringAt(1)), apply('abs', x)) : ONE;
-      return { x, y, inverse, measure: multiply(determinant, ring) };
-    },
-  };
+/** Copies of a mesh's `points` and `corners` in the workspace in which the program runs. */
+export interface MeshArrays {
+  readonly points: Float64Array;
+  readonly corners: Int32Array;
+}
+
+// The two coordinates of a point.
+const X_AXIS = 0;
+const Y_AXIS = 1;
+// The three numbers that `latticeShapes` gives for a function at a point.
+const VALUE = 0;
+const D_XI = 1;
+const D_ETA = 2;
+
+/** Adds the map of the straight cells of one kind to a program. */
+export class BatchedMap {
+  /** The conditions det J > 0 at the points that have been mapped so far. A cell that fails one is tangled. */
+  readonly conditions: Expression[] = [];
+
+  /** For each axis, the coordinate x₀ of the first corner, and the column of the differences xₖ − x₀. */
+  private readonly axes: readonly { origin: Expression; differences: Expression }[];
+  /** The corners of the first cell, if all cells are its translates. The differences are then constants. */
+  private readonly commonCorners?: readonly Point[];
+  /** The centre of the reference cell, if the cells are affine. The Jacobian is then computed only there. */
+  private readonly centre?: Float64Array;
+  private readonly jacobianAt = cached((points: Float64Array) => this.addJacobian(points));
+
+  constructor(
+    private readonly program: Program,
+    private readonly mesh: Mesh,
+    private readonly kind: CellKind,
+    { points, corners }: MeshArrays,
+  ) {
+    const areTranslates = mesh.grid !== undefined && kind === 'quad';
+    if (areTranslates) this.commonCorners = cornerPoints(mesh, 0);
+    if (areTranslates || kind === 'triangle') this.centre = packPoints([CENTRE[kind]]);
+    const cornersToRead = areTranslates ? 1 : CORNERS[kind].length;
+    this.axes = [X_AXIS, Y_AXIS].map((axis) => {
+      const coordinates = program.gather(points.subarray(axis), { array: corners, starts: 4 }, cornersToRead, 2);
+      const origin = areTranslates ? coordinates : program.sum([1], coordinates);
+      return { origin, differences: subtract(coordinates, origin) };
+    });
+  }
+
+  /** The map at some reference points, given as ξ and η of each. */
+  at(points: Float64Array): Mapped {
+    const x = add(this.axes[X_AXIS].origin, this.interpolateDifferences(points, X_AXIS, VALUE));
+    const y = add(this.axes[Y_AXIS].origin, this.interpolateDifferences(points, Y_AXIS, VALUE));
+    const { determinant, inverse } = this.jacobianAt(this.centre ?? points);
+    const ring = this.mesh.isRevolved ? multiply(constant(ringAt(1)), apply('abs', x)) : ONE;
+    return { x, y, inverse, measure: multiply(determinant, ring) };
+  }
+
+  private addJacobian(points: Float64Array): { determinant: Expression; inverse: Expression[] } {
+    const dxDXi = this.interpolateDifferences(points, X_AXIS, D_XI);
+    const dxDEta = this.interpolateDifferences(points, X_AXIS, D_ETA);
+    const dyDXi = this.interpolateDifferences(points, Y_AXIS, D_XI);
+    const dyDEta = this.interpolateDifferences(points, Y_AXIS, D_ETA);
+    const determinant = subtract(multiply(dxDXi, dyDEta), multiply(dxDEta, dyDXi));
+    this.conditions.push(below(this.program.largest(negate(determinant)), ZERO));
+    const reciprocal = divide(ONE, determinant);
+    const adjugate = [dyDEta, negate(dxDEta), negate(dyDXi), dxDXi];
+    return { determinant, inverse: adjugate.map((entry) => multiply(entry, reciprocal)) };
+  }
+
+  /** One coordinate of Σₖ Nₖ·(xₖ − x₀) at some points, or of its derivative: `part` is `VALUE`, `D_XI` or `D_ETA`. */
+  private interpolateDifferences(points: Float64Array, axis: number, part: number): Expression {
+    const { program, kind, commonCorners } = this;
+    const pointCount = points.length / 2;
+    const cornerCount = CORNERS[kind].length;
+    // The table lists the functions in the order of the lattice's nodes, which is not that of the corners.
+    const table = latticeShapes(kind, 1, points);
+    const nodeOf = CORNERS[kind].map(([xi, eta]) => lattice(kind, 1).findIndex(([a, b]) => a === xi && b === eta));
+    // The difference of corner 0 is 0, and the program skips zero entries.
+    const entry = (q: number, k: number): number => (k === 0 ? 0 : table[3 * (q * cornerCount + nodeOf[k]) + part]);
+    if (!commonCorners) return program.product(pointCount, cornerCount, entry, this.axes[axis].differences);
+
+    const differences = commonCorners.map((corner) => corner[axis] - commonCorners[0][axis]);
+    const values = times(pointCount, (q) => sumOf(differences.keys(), (k) => entry(q, k) * differences[k]));
+    return pointCount === 1 ? constant(values[0]) : program.product(pointCount, 1, (q) => values[q], ONE);
+  }
 }

@@ -1,4 +1,9 @@
-import { sumOf, times } from '../../base/arrays.js';
+// Does the same quadrature on many cells at once, by compiling it to a `Program` that runs with SIMD and threads.
+//
+// This is only a shortcut. A cell that is curved, or on which no rule is accepted, is left to the caller's code for
+// single cells, which also raises every error. The order of a rule is its number of Gauss points in each direction.
+
+import { sumOf } from '../../base/arrays.js';
 import { cellCount, isCurved, type Block, type Mesh } from '../../core/mesh/mesh.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import type { Expression } from '../../formula/tree.js';
@@ -7,123 +12,126 @@ import { ACCEPTED } from '../kernels/portable/ladder.js';
 import { allOf, Program } from '../kernels/program.js';
 import { piecesOf, runsOf } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
-import { mapperIn, type Mapped } from './batched-map.js';
+import { BatchedMap, type Mapped, type MeshArrays } from './batched-map.js';
 
-/** The same work on many cells of one kind. */
+/** A computation on cells of one kind, which is repeated with rules of rising order until its result is accepted. */
 export interface Pass {
   readonly kind: CellKind;
-  /** The order of the rule to try first, on all cells or on each, for which 0 leaves it out. */
+  /** The order to try first, for all cells or for each. A cell with the order 0 is left out. */
   readonly firstOrder: number | ((cell: number) => number);
-  /** The further points that are tried in turn. */
+  /** What is added to the first order for each try, ascending from 0. */
   readonly ladder: readonly number[];
   /**
-   * Has a program do the work, and gives a test of whether a cell's results hold; or nothing, if it has no program for this
-   * order. `at` maps reference points.
+   * Adds the computation for one order to a program, and returns the condition on which a cell's results are accepted.
+   * It returns undefined if that order cannot be done in batches. `mapPoints` maps reference points to the cells.
    */
-  build(program: Program, order: number, at: (points: Float64Array) => Mapped): Expression | undefined;
+  build(program: Program, order: number, mapPoints: (points: Float64Array) => Mapped): Expression | undefined;
 }
 
 /** Building a program takes as long as this many cells take one by one. */
 const MIN_CELLS = 256;
-const CELLS_IN_PIECE = 64 * LANES;
+/** A thread takes at least this many cells at a time. */
+const MIN_CELLS_IN_RANGE = 64 * LANES;
+/** Ends the list of increments for the kernel that advances the orders. */
+const END_OF_INCREMENTS = -1;
 
-/**
- * Runs passes on batches of cells, with SIMD and threads. It is a shortcut alone: a cell that is curved, or on which no rule
- * is accepted, is left to the caller's general way, which also raises every error. Its arrays are for the caller to release.
- */
+/** Runs passes on one mesh. It takes arrays from the workspace, and the caller is to release them. */
 export class Batches {
-  private readonly coordinates: Float64Array;
-  private readonly corners: Int32Array;
-  /** For each cell. */
+  private readonly meshArrays: MeshArrays;
+  /** For each cell of the mesh, 1 if the last program that ran on it accepted its results. */
   private readonly verdicts: Float64Array;
 
+  /** An order that fewer than `minCells` cells are due to try is not run. */
   constructor(
     readonly workspace: Workspace,
     private readonly mesh: Mesh,
-    private readonly leastCells = MIN_CELLS,
+    private readonly minCells = MIN_CELLS,
   ) {
-    [this.coordinates, this.corners] = [workspace.copy(mesh.points), workspace.copy(mesh.corners)];
+    this.meshArrays = { points: workspace.copy(mesh.points), corners: workspace.copy(mesh.corners) };
     this.verdicts = workspace.reserve<Float64Array>(Float64Array, cellCount(mesh));
   }
 
-  /** Gives those of some cells, in their order, for which the pass has been done. They take the place of the others. */
+  /**
+   * Runs a pass on some cells, which are listed in the workspace. It overwrites the start of that list with the cells
+   * whose results were accepted, in their order, and returns that part.
+   */
   run(pass: Pass | undefined, cells: Int32Array): Int32Array {
-    if (!pass || !this.workspace.compiled || cells.length < this.leastCells) return cells.subarray(0, 0);
-    const { workspace, mesh, verdicts } = this;
-    return workspace.scoped(() => {
-      const [firstOrders, orders, due] = times(3, () => workspace.reserve<Int32Array>(Int32Array, cells.length));
-      if (typeof pass.firstOrder === 'number' && !mesh.curves) firstOrders.fill(pass.firstOrder);
-      else for (const [first, end] of runsOf(cells.length)) startOrders(mesh, pass, cells, first, end, firstOrders);
-      orders.set(firstOrders);
-      const ladder = workspace.copy(Int32Array.of(...pass.ladder, -1));
-      for (let order; (order = workspace.run('lowestOrder', [0, cells.length], orders)) > 0;) {
-        const count = workspace.run('listDue', [0, cells.length], orders, order, cells, due);
-        const hasRun =
-          count >= this.leastCells && workspace.scoped(() => this.runOrder(pass, order, due.subarray(0, count)));
-        workspace.run(
-          'climbLadder',
-          piecesOf(cells.length),
-          orders,
-          order,
-          cells,
-          firstOrders,
-          ladder,
-          verdicts,
-          Number(hasRun),
-        );
-      }
-      return cells.subarray(0, workspace.run('listDue', [0, cells.length], orders, ACCEPTED, cells, cells));
-    });
+    const { workspace } = this;
+    if (!pass || !workspace.compiled || cells.length < this.minCells) return cells.subarray(0, 0);
+    const acceptedCount = workspace.scoped(() => this.runRisingOrders(pass, cells));
+    return cells.subarray(0, acceptedCount);
   }
 
+  /** Runs each order on the cells that are due to try it, lowest first. Lists the accepted cells, and counts them. */
+  private runRisingOrders(pass: Pass, cells: Int32Array): number {
+    const { workspace, verdicts } = this;
+    const firstOrders = this.firstOrdersOf(pass, cells);
+    // For each listed cell, the order to try next, until it is accepted or given up.
+    const orders = workspace.reserve<Int32Array>(Int32Array, cells.length);
+    orders.set(firstOrders);
+    const dueCells = workspace.reserve<Int32Array>(Int32Array, cells.length);
+    const increments = workspace.copy(Int32Array.of(...pass.ladder, END_OF_INCREMENTS));
+    const oneRange = [0, cells.length];
+    const ranges = piecesOf(cells.length);
+
+    let order = workspace.run('lowestOrder', oneRange, orders);
+    while (order > 0) {
+      const dueCount = workspace.run('listDue', oneRange, orders, order, cells, dueCells);
+      const due = dueCells.subarray(0, dueCount);
+      const hasRun = dueCount >= this.minCells && workspace.scoped(() => this.runOrder(pass, order, due));
+      workspace.run('climbLadder', ranges, orders, order, cells, firstOrders, increments, verdicts, hasRun ? 1 : 0);
+      order = workspace.run('lowestOrder', oneRange, orders);
+    }
+    return workspace.run('listDue', oneRange, orders, ACCEPTED, cells, cells);
+  }
+
+  /** The first order of each listed cell, in the workspace. It is 0 for a curved cell. */
+  private firstOrdersOf({ firstOrder }: Pass, cells: Int32Array): Int32Array {
+    const { mesh, workspace } = this;
+    const orders = workspace.reserve<Int32Array>(Int32Array, cells.length);
+    if (typeof firstOrder === 'number' && !mesh.curves) return orders.fill(firstOrder);
+    const orderOf = typeof firstOrder === 'number' ? (): number => firstOrder : firstOrder;
+    const fillRange = (first: number, end: number): void => {
+      for (let k = first; k < end; k++) orders[k] = isCurved(mesh, cells[k]) ? 0 : orderOf(cells[k]);
+    };
+    // Between two calls the JavaScript engine can switch to optimised code, which is quicker than one long loop.
+    for (const [first, end] of runsOf(cells.length)) fillRange(first, end);
+    return orders;
+  }
+
+  /**
+   * Runs the program for one order, and sets the cells' verdicts. Returns false if there is none, or no room for it.
+   */
   private runOrder(pass: Pass, order: number, cells: Int32Array): boolean {
     const { workspace } = this;
-    const built = new Program();
-    const { at, tests } = mapperIn(built, this.mesh, pass.kind, this.coordinates, this.corners);
-    const holds = pass.build(built, order, at);
-    if (!holds) return false;
-    built.write({ array: this.verdicts, starts: 1 }, 0, allOf([holds, ...tests]));
-    const own = built.instructions();
-    const program = workspace.copy(own.program);
-    const patterns = workspace.copy(own.patterns);
-    const numbers = workspace.copy(own.numbers);
-    const registers = workspace.perThread<Float64Array>(Float64Array, own.registers);
-    if (!workspace.holds(program, patterns, numbers, registers.all, cells, ...built.arrays)) return false;
-    workspace.run(
-      'runProgram',
-      piecesOf(cells.length, CELLS_IN_PIECE),
-      program,
-      own.constants,
-      program.length,
-      patterns,
-      numbers,
-      registers,
-      cells,
-    );
+    const program = new Program();
+    const map = new BatchedMap(program, this.mesh, pass.kind, this.meshArrays);
+    const isAccepted = pass.build(program, order, (points) => map.at(points));
+    if (!isAccepted) return false;
+    program.write({ array: this.verdicts, starts: 1 }, 0, allOf([isAccepted, ...map.conditions]));
+
+    const compiled = program.instructions();
+    const code = workspace.copy(compiled.program);
+    const patterns = workspace.copy(compiled.patterns);
+    const numbers = workspace.copy(compiled.numbers);
+    const registers = workspace.perThread<Float64Array>(Float64Array, compiled.registers);
+    if (!workspace.holds(code, patterns, numbers, registers.all, cells, ...program.arrays)) return false;
+    const ranges = piecesOf(cells.length, MIN_CELLS_IN_RANGE);
+    workspace.run('runProgram', ranges, code, compiled.constants, code.length, patterns, numbers, registers, cells);
     return true;
   }
 }
 
-function startOrders(
-  mesh: Mesh,
-  { firstOrder }: Pass,
-  cells: Int32Array,
-  first: number,
-  end: number,
-  orders: Int32Array,
-): void {
-  for (let k = first; k < end; k++) {
-    orders[k] = isCurved(mesh, cells[k]) ? 0 : typeof firstOrder === 'number' ? firstOrder : firstOrder(cells[k]);
-  }
-}
-
-/** The cells of some blocks, in a workspace. */
+/** Lists the cells of some blocks in a workspace, as `Batches.run` takes them. */
 export function cellsOfBlocks(workspace: Workspace, blocks: readonly Pick<Block, 'first' | 'end'>[]): Int32Array {
-  const cells = workspace.reserve<Int32Array>(
-    Int32Array,
-    sumOf(blocks, ({ first, end }) => end - first),
-  );
-  let count = 0;
-  for (const { first, end } of blocks) workspace.run('countUp', [count, (count += end - first)], cells, end - count);
+  const count = sumOf(blocks, ({ first, end }) => end - first);
+  const cells = workspace.reserve<Int32Array>(Int32Array, count);
+  let start = 0;
+  for (const { first, end } of blocks) {
+    const length = end - first;
+    // The kernel sets cells[k] = k + offset.
+    workspace.run('countUp', [start, start + length], cells, first - start);
+    start += length;
+  }
   return cells;
 }

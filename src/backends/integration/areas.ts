@@ -1,15 +1,21 @@
+// The areas of cells and the lengths of edges, found by integrating 1 over them, so that curved ones are right too.
+
 import { sumOf } from '../../base/arrays.js';
 import { FacetRule, MappedRule } from '../../core/mapped-rule.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { blocksOf, cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
+import { blocksOf, cellCount, cellOfFacet, kindOf, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { CORNERS, perKind } from '../../core/mesh/reference-cell.js';
 import { cellRule } from '../../core/quadrature.js';
 
+/** An edge gets the rule of an element of this degree. The length element of a curved edge is no polynomial. */
+const EDGE_RULE_DEGREE = 4;
+
+/** The area of each cell. On a body of revolution it is the volume that the cell sweeps. */
 export function cellAreas(mesh: Mesh): Float64Array {
-  const ruleOf = perKind(
-    (kind) =>
-      new MappedRule(mesh, kind, cellRule([CORNERS[kind]], (mesh.curves?.order ?? 1) + Number(mesh.isRevolved ?? 0))),
-  );
+  // With m Gauss points each way, det J of a map of order m is integrated exactly. The factor 2πr takes one more.
+  const mapOrder = mesh.curves?.order ?? 1;
+  const order = mesh.isRevolved ? mapOrder + 1 : mapOrder;
+  const ruleOf = perKind((kind) => new MappedRule(mesh, kind, cellRule([CORNERS[kind]], order)));
   const areas = new Float64Array(cellCount(mesh));
   for (const { kind, first, end } of blocksOf(mesh)) {
     const rule = ruleOf(kind);
@@ -21,15 +27,17 @@ export function cellAreas(mesh: Mesh): Float64Array {
   return areas;
 }
 
-/** Gives the length of an edge, or the area that it sweeps. */
+/** Gives a function that measures the length of an edge. On a body of revolution that is the area which it sweeps. */
 export function lengthsOn(mesh: Mesh): (edge: number) => number {
-  const rulesOf = perKind((cell) =>
-    CORNERS[cell].map((_, facet) => new FacetRule(mesh, { cell, pieces: [], degree: 4 }, facet)),
-  );
+  const sideRulesOf = perKind((kind) => {
+    const resolution = { cell: kind, pieces: [], degree: EDGE_RULE_DEGREE };
+    return CORNERS[kind].map((_, side) => new FacetRule(mesh, resolution, side));
+  });
   return (edge) => {
     const facet = edgesOf(mesh).firstFacet[edge];
-    const rule = rulesOf(kindOf(mesh, facet >> 2))[facet & 3];
-    rule.reinit(facet >> 2);
-    return sumOf(rule.weights, Number);
+    const cell = cellOfFacet(facet);
+    const rule = sideRulesOf(kindOf(mesh, cell))[sideOfFacet(facet)];
+    rule.reinit(cell);
+    return sumOf(rule.weights, (weight) => weight);
   };
 }

@@ -1,223 +1,214 @@
-import { times } from '../../base/arrays.js';
+// Chooses the quadrature rule of each cell, and gives the data (coefficients or sources) at its points. It takes the
+// fewest Gauss points that resolve the data. Where no Gauss rule does, the data is replaced by its L2 projection on
+// polynomials, which is found adaptively. The order of a rule is its number of points in each direction.
+
 import { cached } from '../../base/cache.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { cellRule, type Resolution } from '../../core/quadrature.js';
-import { apply, constant, multiply, substitute, type Expression } from '../../formula/tree.js';
+import { substitute, type Expression } from '../../formula/tree.js';
 import type { Mapped } from '../batches/batched-map.js';
 import type { Pass } from '../batches/batches.js';
-import { allOf, atMost, isFiniteValue, isProgrammable, type Program } from '../kernels/program.js';
+import { allOf, isProgrammable, type Program } from '../kernels/program.js';
+import { AcceptanceTest } from './acceptance.js';
 import { CutTest } from './cut-test.js';
 import type { Datum } from './datum.js';
-import { Decay } from './decay.js';
+import { NULL_RULES } from './decay.js';
 import { areAllAffine, extraPoints } from './distortion.js';
-import { Projection, type QuadratureLog } from './projection.js';
+import { Projection } from './projection.js';
+import type { QuadratureLog } from './quadrature-log.js';
 
-/** A rule that can be carried to a cell, perhaps with functions on it. */
+/** What is added to a cell's first order, in turn, until the data is resolved. Past the last, projecting is cheaper. */
+const ORDER_INCREMENTS = [0, 1, 2, 4, 6, 10];
+/** The first order of a cell on which no Gauss rule is to be tried. */
+const NO_ORDER = 0;
+/** A batch's table has an entry for each result and point. A larger one leaves the cache, and takes long to make. */
+const MAX_TABLE_ENTRIES = 30_000;
+/** A projection whose moments may have this relative error is worse than plain samples. */
+const MAX_PROJECTION_ERROR = 0.3;
+
+/** A quadrature rule that can be mapped to any cell, perhaps with shape functions at its points. */
 export interface OnCell {
+  /** x and y of each point, on the cell of the last `reinit`. */
   readonly points: Float64Array;
   reinit(cell: number): void;
 }
 
 export interface CellDataOptions<R extends OnCell> {
   readonly mesh: Mesh;
+  /** The element's kind of cell, its degree, and the pieces of the cell on which its functions are smooth. */
   readonly resolution: Resolution;
   readonly data: readonly Datum[];
-  /** How many functions the data is multiplied by: one in a load, two in a matrix. */
+  /** How many shape functions the data is multiplied by: one in a load, and two in a matrix. */
   readonly factors: 1 | 2;
-  /** Gives `cellRule(pieces, order)` on cells. */
+  /** Makes the rule with the points of `cellRule(resolution.pieces, order)`. */
   readonly ruleOf: (order: number) => R;
   readonly log: QuadratureLog;
-  /** Sees the data at the points of each rule that is tried, and may refuse it. */
+  /** Is called with the data at the points of each rule that is tried, and may throw if the values are not allowed. */
   readonly check?: (points: Float64Array, values: readonly Float64Array[]) => void;
 }
 
-/** What a pass over batches makes of the data. */
+/** What is to be computed from the data on batches of cells, such as their element matrices. */
 export interface Integration {
-  /** How many numbers that is for a cell. */
+  /** The number of results for each cell. */
   readonly width: number;
-  /** Gives a test of whether they hold. */
+  /** Adds the computation to a program, given the data at the rule's points. Returns the condition that it is valid. */
   integrate(program: Program, order: number, mapped: Mapped, values: readonly Expression[]): Expression;
 }
 
-/** Results times points: a larger table leaves the cache, and takes long to make. */
-const MAX_TABULATED = 30_000;
-/** Three points are the fewest that show how fast coefficients fall. */
-const MIN_ORDER = 3;
-/** The further points that are tried in turn. Past the last, adaptive integration is cheaper. */
-const LADDER = [0, 1, 2, 4, 6, 10];
-/** Of the data's size, for the error that is foreseen in its integral against a function. */
-const TOLERANCE = 1e-9;
-/** That error must also be this share of the last coefficient seen, which is of the order of the method's own error. */
-const MIN_FALL = 1e-3;
-/** An error of this share is below the round-off in a solution, whatever else holds. */
-const NEGLIGIBLE = 1e-14;
-/** Round-off seldom falls from one coefficient to the next by this, so below it the cell's own is not worked out. */
-const NOISY_RATIO = 0.5;
-/** The largest round-off, next to a singularity, would hide that singularity. */
-const MEDIAN = 1 / 2;
-/** Moments that may be off by this share are worse than samples. */
-const USELESS_MOMENTS = 0.3;
-
-interface Rung<R> {
+/** A rule of one order, with an array for the values of each function of the data at its points. */
+interface SampledRule<R> {
   readonly order: number;
   readonly rule: R;
   readonly values: readonly Float64Array[];
-  readonly decay: Decay;
 }
 
-/**
- * Chooses the quadrature of a cell from the element, the data and that cell, and gives the data at its points. It takes
- * the fewest Gauss points that resolve the data. Where none do, the values are those of a `Projection`.
- */
+/** The quadrature of some data on the cells of one element. Each `reinit` overwrites its results. */
 export class CellData<R extends OnCell> {
-  /** After `reinit`: the rule on that cell, and the values of each datum at its points. */
+  /** The rule that was chosen, mapped to the cell. */
   rule!: R;
+  /** For each function of the data, the values to use at the points of `rule`. */
   values!: readonly Float64Array[];
-  /** The first place in the data of each one that varies. */
+
+  /** The indices in the data of the functions that must be sampled. Constants and repeats are left out. */
   private readonly varying: readonly number[];
-  private readonly cutTests: readonly CutTest[];
-  private readonly extraPoints: (cell: number) => number;
-  private readonly rungs: (Rung<R> | undefined)[] = [];
-  private readonly projections = cached((order: number) => {
+  private readonly cutTests: CutTest[] = [];
+  private readonly extraPointsOn: (cell: number) => number;
+  private readonly sampledRuleOf = cached((order: number) => this.makeSampledRule(order));
+  private readonly testOf = cached((order: number) => new AcceptanceTest(order, this.options.resolution.degree));
+  /** For an order, the projection of each function in `varying`. */
+  private readonly projectionsOf = cached((order: number) => {
     const { mesh, resolution, data, log } = this.options;
     return this.varying.map((k) => new Projection(mesh, resolution.cell, data[k], order, log));
   });
 
   constructor(private readonly options: CellDataOptions<R>) {
     const { mesh, resolution, data } = options;
-    this.varying = [...data.keys()].filter((k) => !Number.isFinite(data[k].constant) && firstLike(data, k) === k);
-    this.cutTests = this.varying.flatMap((k) =>
-      data[k].branch ? new CutTest(mesh, resolution.cell, data[k].branch) : [],
-    );
-    this.extraPoints = extraPoints(mesh, resolution.cell);
+    this.varying = [...data.keys()].filter((k) => !Number.isFinite(data[k].constant) && firstEqual(data, k) === k);
+    for (const k of this.varying) {
+      const { branch } = data[k];
+      if (branch) this.cutTests.push(new CutTest(mesh, resolution.cell, branch));
+    }
+    this.extraPointsOn = extraPoints(mesh, resolution.cell);
   }
 
+  /** Sets `rule` and `values` for a cell. */
   reinit(cell: number): void {
     if (this.resolve(cell)) return;
+    // A projection keeps the integrals against polynomials of a degree below its order, which must therefore exceed the
+    // degree of the product of the shape functions and det J.
     const { resolution, factors } = this.options;
-    this.project(cell, this.sample(cell, factors * (resolution.degree + 1 + this.extraPoints(cell)) + 1));
+    const order = factors * (resolution.degree + 1 + this.extraPointsOn(cell)) + 1;
+    this.replaceByProjections(cell, this.sample(cell, order));
   }
 
-  /** Takes a Gauss rule that resolves the data, and says whether there is one. */
+  /**
+   * Looks for a Gauss rule that resolves the data on a cell. If it returns true, `rule` and `values` are that rule's.
+   */
   resolve(cell: number): boolean {
-    const least = this.leastOrder(cell);
-    for (let step = 0; step < LADDER.length && least > 0; step++) {
-      if (this.resolves(this.sample(cell, least + LADDER[step]))) return true;
+    const firstOrder = this.firstOrder(cell);
+    if (firstOrder === NO_ORDER) return false;
+    for (let step = 0; step < ORDER_INCREMENTS.length; step++) {
+      if (this.isResolved(this.sample(cell, firstOrder + ORDER_INCREMENTS[step]))) return true;
     }
     return false;
   }
 
-  /** `resolve` for batches of cells. Undefined where a program cannot do that. */
-  asPass({ width, integrate }: Integration): Pass | undefined {
+  /**
+   * The same search among Gauss rules, followed by an integration, as a pass over batches of cells. It is undefined if
+   * the element has several pieces, or if a program cannot compute some formula.
+   */
+  asPass(integration: Integration): Pass | undefined {
     const { mesh, resolution, data } = this.options;
-    if (resolution.pieces.length > 1 || !data.every(({ formula }) => isProgrammable(formula.expression))) {
-      return undefined;
-    }
+    if (resolution.pieces.length > 1) return undefined;
+    if (!data.every(({ formula }) => isProgrammable(formula.expression))) return undefined;
+    const startsAlike = this.cutTests.length === 0 && areAllAffine(mesh, resolution.cell);
     return {
       kind: resolution.cell,
-      ladder: LADDER,
-      firstOrder:
-        this.cutTests.length === 0 && areAllAffine(mesh, resolution.cell)
-          ? this.leastOrder(0)
-          : (cell) => this.leastOrder(cell),
-      build: (program, order, at) => {
-        const isUniform =
-          this.varying.length === 0 && (resolution.cell === 'triangle' || mesh.grid) && !mesh.isRevolved;
-        if (width * (isUniform ? 1 : order * order) > MAX_TABULATED) return undefined;
-        const mapped = at(cellRule(resolution.pieces, order).points);
-        const own = data.map(({ formula }) => substitute(formula.expression, mapped.x, mapped.y));
-        const values = own.map((value, k) => (data[k].constant === undefined ? own[firstLike(data, k)] : value));
-        const tests = this.varying.map((k) => this.resolvesIn(program, order, data[k], values[k]));
-        return allOf([...tests, integrate(program, order, mapped, values)]);
+      ladder: ORDER_INCREMENTS,
+      firstOrder: startsAlike ? this.firstOrder(0) : (cell) => this.firstOrder(cell),
+      build: (program, order, mapPoints) => {
+        if (integration.width * this.tableColumns(order) > MAX_TABLE_ENTRIES) return undefined;
+        const mapped = mapPoints(cellRule(resolution.pieces, order).points);
+        const atPoints = data.map(({ formula }) => substitute(formula.expression, mapped.x, mapped.y));
+        // Equal formulas get the very same expression, by which the integration recognises a scalar coefficient.
+        const values = data.map(({ constant }, k) => atPoints[constant === undefined ? firstEqual(data, k) : k]);
+        const areResolved = this.varying.map((k) => this.testOf(order).conditionIn(program, data[k], values[k]));
+        return allOf([...areResolved, integration.integrate(program, order, mapped, values)]);
       },
     };
   }
 
-  /** 0 for a cell inside which a formula switches. */
-  private leastOrder(cell: number): number {
-    for (let k = 0; k < this.cutTests.length; k++) if (this.cutTests[k].isCut(cell)) return 0;
-    return Math.max(
-      this.options.resolution.degree + 1 + this.extraPoints(cell),
-      this.varying.length > 0 ? MIN_ORDER : 0,
-    );
+  /** A batch's table has a column for each point, or only one if the data and the Jacobian are constant in a cell. */
+  private tableColumns(order: number): number {
+    const { mesh, resolution } = this.options;
+    const isAffine = resolution.cell === 'triangle' || mesh.grid !== undefined;
+    return this.varying.length === 0 && isAffine && !mesh.isRevolved ? 1 : order * order;
   }
 
-  private sample(cell: number, order: number): Rung<R> {
+  /** The lowest order to try on a cell, or `NO_ORDER` if the data has a jump or a kink inside it. */
+  private firstOrder(cell: number): number {
+    for (let k = 0; k < this.cutTests.length; k++) if (this.cutTests[k].isCut(cell)) return NO_ORDER;
+    const forConstantData = this.options.resolution.degree + 1 + this.extraPointsOn(cell);
+    return this.varying.length > 0 ? Math.max(forConstantData, NULL_RULES) : forConstantData;
+  }
+
+  /** Maps the rule of an order to a cell, evaluates the data on it, and makes it the current `rule` and `values`. */
+  private sample(cell: number, order: number): SampledRule<R> {
     const { data, check } = this.options;
-    const rung = (this.rungs[order] ??= this.rungOf(order));
-    const { rule, values } = rung;
+    const { varying } = this;
+    const sampled = this.sampledRuleOf(order);
+    const { rule, values } = sampled;
     rule.reinit(cell);
-    for (let k = 0; k < this.varying.length; k++) data[this.varying[k]].kernel(rule.points, values[this.varying[k]]);
+    for (let k = 0; k < varying.length; k++) data[varying[k]].kernel(rule.points, values[varying[k]]);
     check?.(rule.points, values);
     this.rule = rule;
     this.values = values;
-    return rung;
+    return sampled;
   }
 
-  private resolves({ order, rule, values, decay }: Rung<R>): boolean {
-    const { data, resolution } = this.options;
-    for (let k = 0; k < this.varying.length; k++) {
-      const datum = data[this.varying[k]];
-      for (let first = 0; 2 * first < rule.points.length; first += order * order) {
-        decay.reset();
-        decay.addSquare(values[this.varying[k]], first, 1);
-        const scale = Math.max(decay.size, datum.typical);
-        const ratio = decay.ratio(scale);
-        // Against a function of degree p, the rule misses the data from degree 2·order − p on.
-        let fall = 1;
-        for (let degree = order; degree <= 2 * order - resolution.degree; degree++) fall *= ratio;
-        const error = decay.last(ratio) * fall;
-        if (error <= (fall <= MIN_FALL ? TOLERANCE : NEGLIGIBLE) * scale) continue;
-        if (!(error <= datum.typicalNoise || (ratio > NOISY_RATIO && error <= datum.noiseAt(rule.points, MEDIAN)))) {
-          return false;
-        }
-      }
+  private isResolved({ order, rule, values }: SampledRule<R>): boolean {
+    const { varying } = this;
+    const { data } = this.options;
+    for (let k = 0; k < varying.length; k++) {
+      if (!this.testOf(order).acceptsCell(data[varying[k]], values[varying[k]], rule.points)) return false;
     }
     return true;
   }
 
-  /** The same as a test in a program, which does not know the cell's own round-off. */
-  private resolvesIn(program: Program, order: number, datum: Datum, values: Expression): Expression {
-    const { scale, ratio, last } = new Decay(Math.max(order, MIN_ORDER)).judgedIn(program, [values], datum.typical);
-    const fall = times(order - this.options.resolution.degree + 1, () => ratio).reduce((a, b) => multiply(a, b));
-    const share = apply('max', multiply(atMost(fall, constant(MIN_FALL)), constant(TOLERANCE)), constant(NEGLIGIBLE));
-    const allowed = apply('max', multiply(share, scale), constant(datum.typicalNoise));
-    return allOf([isFiniteValue(scale), atMost(multiply(last, fall), allowed)]);
-  }
-
-  private project(cell: number, { order, rule, values }: Rung<R>): void {
+  /** Overwrites the samples of each varying function with the values of its projection, where that is of use. */
+  private replaceByProjections(cell: number, { order, rule, values }: SampledRule<R>): void {
     const { data, resolution, factors, log } = this.options;
-    this.projections(order).forEach((projection, k) => {
+    for (const [k, projection] of this.projectionsOf(order).entries()) {
       const datum = data[this.varying[k]];
       const out = values[this.varying[k]];
-      if (log.sampled.has(datum.place) && !datum.branch) return;
+      if (log.sampled.has(datum.place) && !datum.branch) continue;
+
       const noise = Math.max(datum.typicalNoise, datum.noiseAt(rule.points));
-      const known = log.divergent.length;
-      const errors = resolution.pieces.map((piece, p) =>
-        projection.onPiece(cell, piece, noise, out.subarray(p * order * order)),
+      const earlierDivergences = log.divergent.length;
+      const errors = resolution.pieces.map((piece, index) =>
+        projection.onPiece(cell, piece, noise, out.subarray(index * order * order)),
       );
-      if (factors === 1 || (log.divergent.length === known && Math.max(...errors) < USELESS_MOMENTS)) return;
-      // A coefficient with no integral has no moments. Its samples keep the matrix definite, and act as a penalty.
-      const [divergence] = log.divergent.splice(known);
+      const isLoad = factors === 1;
+      const isIntegrable = log.divergent.length === earlierDivergences;
+      if (isLoad || (isIntegrable && Math.max(...errors) < MAX_PROJECTION_ERROR)) continue;
+
+      // A coefficient with no integral has no projection. Its samples keep the matrix definite, and act as a penalty.
+      const [divergence] = log.divergent.splice(earlierDivergences);
       if (divergence && !log.sampled.has(datum.place)) log.sampled.set(datum.place, divergence);
       datum.kernel(rule.points, out);
-    });
+    }
   }
 
-  private rungOf(order: number): Rung<R> {
+  /** The values of constants are filled in here, once. Equal formulas share one array. */
+  private makeSampledRule(order: number): SampledRule<R> {
     const { data, ruleOf } = this.options;
     const rule = ruleOf(order);
-    const own = data.map(({ constant = 0 }) => new Float64Array(rule.points.length / 2).fill(constant));
-    return {
-      order,
-      rule,
-      values: own.map((_, k) => own[firstLike(data, k)]),
-      decay: new Decay(Math.max(order, MIN_ORDER)),
-    };
+    const arrays = data.map(({ constant = 0 }) => new Float64Array(rule.points.length / 2).fill(constant));
+    return { order, rule, values: data.map((_, k) => arrays[firstEqual(data, k)]) };
   }
 }
 
-/** Equal formulas compile to one kernel, as Kxx and Kyy of a scalar K do. */
-function firstLike(data: readonly Datum[], k: number): number {
+/** The first index of a formula that equals formula k, as Kxx and Kyy of a scalar K do. These compile to one kernel. */
+function firstEqual(data: readonly Datum[], k: number): number {
   return data.findIndex(({ kernel }) => kernel === data[k].kernel);
 }

@@ -1,3 +1,8 @@
+// Finds cells that are cut by a jump or a kink of the data. No Gauss rule converges fast on such a cell, and the finite
+// element solution loses order there too.
+//
+// The search is made on an indicator: a piecewise constant formula that changes its value across the lines in question.
+
 import { CellMap } from '../../core/mesh/mapping.js';
 import { blocksOf, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
@@ -9,7 +14,10 @@ import type { Expression } from '../../formula/tree.js';
 import { placeOf } from '../../meshing/queries/place.js';
 import { WitnessSearch } from './witness.js';
 
-/** Tells whether a function that is constant but for jumps has one inside a cell, as far as a few points show. */
+/**
+ * A quick test for the cells of one kind. It compares an indicator at the nodes of a quadratic element, which are moved
+ * slightly inward so that a jump along a side does not count. It misses a part that lies between those points.
+ */
 export class CutTest {
   private readonly map: CellMap;
   private readonly values: Float64Array;
@@ -17,7 +25,7 @@ export class CutTest {
   constructor(
     mesh: Mesh,
     kind: CellKind,
-    private readonly branch: Kernel,
+    private readonly indicator: Kernel,
   ) {
     this.map = new CellMap(mesh, kind, packPoints(pulledInside(CORNERS[kind], lattice(kind, 2))));
     this.values = new Float64Array(this.map.count);
@@ -26,32 +34,36 @@ export class CutTest {
   isCut(cell: number): boolean {
     const { map, values } = this;
     map.reinit(cell);
-    this.branch(map.points, values);
+    this.indicator(map.points, values);
+    // Unlike !==, this comparison does not take NaN for a jump.
     for (let q = 1; q < values.length; q++) if (Math.abs(values[q] - values[0]) > 0) return true;
     return false;
   }
 }
 
-/** One of the cells that count in which a formula takes two values, however narrow the second's part of it. */
-export function cutCell(formula: Expression, mesh: Mesh, counts: (cell: number) => boolean): number | undefined {
-  const testOf = perKind((kind) => new CutTest(mesh, kind, compile([formula])));
+/**
+ * Some candidate cell inside which an indicator takes two values, or undefined if none is found. Where the quick test
+ * finds none, interval arithmetic looks for narrow parts, such as a thin film.
+ */
+export function cutCell(indicator: Expression, mesh: Mesh, isCandidate: (cell: number) => boolean): number | undefined {
+  const testOf = perKind((kind) => new CutTest(mesh, kind, compile([indicator])));
   for (const { kind, first, end } of blocksOf(mesh)) {
-    for (let cell = first; cell < end; cell++) if (counts(cell) && testOf(kind).isCut(cell)) return cell;
+    for (let cell = first; cell < end; cell++) if (isCandidate(cell) && testOf(kind).isCut(cell)) return cell;
   }
-  const search = new WitnessSearch(mesh, formula);
-  return search.suspects(0, counts).find((cell) => {
-    const usual = valuesOf({ expression: formula }, Float64Array.from(placeOf(mesh, cell)))[0];
-    return search.outside(cell, usual, usual);
+  const search = new WitnessSearch(mesh, indicator);
+  return search.suspects(0, isCandidate).find((cell) => {
+    const [valueInside] = valuesOf({ expression: indicator }, Float64Array.from(placeOf(mesh, cell)));
+    return search.outside(cell, valueInside, valueInside) !== undefined;
   });
 }
 
-/** The same for the jumps of some formulas, or for their `kinks`. */
+/** Some candidate cell inside which one of the formulas has a kink, if `seeksKinks`, and otherwise a jump. */
 export function cellWithSwitch(
   formulas: readonly Expression[],
-  kinks: boolean,
+  seeksKinks: boolean,
   mesh: Mesh,
-  counts: (cell: number) => boolean,
+  isCandidate: (cell: number) => boolean,
 ): number | undefined {
-  const branch = branchOf(switchesIn(formulas).filter(({ isKink }) => isKink === kinks));
-  return branch && cutCell(branch, mesh, counts);
+  const indicator = branchOf(switchesIn(formulas).filter(({ isKink }) => isKink === seeksKinks));
+  return indicator ? cutCell(indicator, mesh, isCandidate) : undefined;
 }

@@ -1,3 +1,6 @@
+// One function of a problem's data, such as a coefficient or a source, prepared for quadrature. Besides its values,
+// quadrature needs to know where it is not smooth, how large it is, and how much of it is round-off.
+
 import { compile, type Kernel } from '../../formula/compile.js';
 import type { Formula } from '../../formula/formula.js';
 import { roundOffOf } from '../../formula/ranges/round-off.js';
@@ -7,63 +10,82 @@ import type { Evaluate } from './line-sampler.js';
 import type { Rough } from './projection.js';
 import { typicalSize, type Samples } from './sample-points.js';
 
-/** A null rule enlarges round-off in values by about this, in units of the machine's epsilon. */
-const NOISE = 16 * Number.EPSILON;
+/**
+ * `roundOffOf` bounds round-off in units of the machine's epsilon, and the sums that give Legendre coefficients enlarge
+ * it about 16 times. The bound times this factor is called the noise: an error estimate below it means nothing.
+ */
+const NOISE_FACTOR = 16 * Number.EPSILON;
 
-/** A formula, with what quadrature needs in order to judge it. */
+interface RoundOffBound {
+  /** Evaluates the bound of `roundOffOf`. */
+  readonly kernel: Kernel;
+  readonly typicalNoise: number;
+}
+
 export class Datum implements Rough {
+  /** Where the formula stands in the case file, for messages. */
   readonly place: string;
-  /** Its value, if it has only one. */
+  /** The function's value if it is constant. */
   readonly constant: number | undefined;
   readonly kernel: Kernel;
+  /** A piecewise constant function that changes wherever this one has a jump or a kink. Undefined if it has none. */
   readonly branch: Kernel | undefined;
+  /** `kernel` and `branch` at the points of a cell's map. */
+  readonly evaluate: Evaluate;
   readonly evaluateBranch: Evaluate | undefined;
-  /** The size against which its errors count where it is smaller than that; 0 if it must be right everywhere. */
+  /** The mean of |f| over the samples, or 0 without samples. Where f is smaller, errors are measured against this. */
   readonly typical: number;
-  private roundOff?: { kernel: Kernel; typical: number };
+  /** It is compiled when it is first needed, which for most smooth data is never. */
+  private roundOff?: RoundOffBound;
 
-  /** `samples` of its domain are for a formula, such as a source, whose small values matter little. */
+  /**
+   * Give `samples` of the subdomain for a function whose small values matter little, such as a source. Without them the
+   * function is integrated to a relative accuracy everywhere.
+   */
   constructor(
     readonly formula: Formula,
     private readonly samples?: Samples,
   ) {
     const { expression, place } = formula;
-    const branch = branchOf(switchesIn([expression]));
+    const indicator = branchOf(switchesIn([expression]));
     this.place = place;
     this.constant = constantValue(expression);
     this.kernel = compile([expression]);
-    const branchKernel = branch && compile([branch]);
-    this.branch = branchKernel;
-    this.evaluateBranch = branchKernel && ((map, out) => branchKernel(map.points, out));
+    this.branch = indicator ? compile([indicator]) : undefined;
+    this.evaluate = evaluatorOf(this.kernel);
+    this.evaluateBranch = this.branch ? evaluatorOf(this.branch) : undefined;
     this.typical = samples ? typicalSize(expression, samples) : 0;
   }
 
-  readonly evaluate: Evaluate = (map, out) => this.kernel(map.points, out);
-
-  /** The round-off in its values on the whole. A source derived from a harmonic function is nothing else. */
+  /** The mean noise over the samples, or 0 without samples. */
   get typicalNoise(): number {
-    return this.roundOffParts().typical;
+    return this.roundOffBound().typicalNoise;
   }
 
-  /** Whether its terms cancel at every sample. */
+  /** Whether the function is nothing but round-off, as the source that is derived from a harmonic solution is. */
   get isRoundOff(): boolean {
     return this.typicalNoise > 0 && this.typical <= this.typicalNoise;
   }
 
-  /** The round-off in its values at some points: the largest, or that which a `share` of them do not exceed. */
-  noiseAt(points: Float64Array, share = 1): number {
-    const values = new Float64Array(points.length / 2);
-    this.roundOffParts().kernel(points, values);
-    const ascending = values.filter(Number.isFinite).sort();
-    return NOISE * (ascending[Math.floor(share * (ascending.length - 1))] ?? 0);
+  /** A quantile of the noise at some points (x and y of each), by default the largest. Only finite values count. */
+  noiseAt(points: Float64Array, quantile = 1): number {
+    const bounds = new Float64Array(points.length / 2);
+    this.roundOffBound().kernel(points, bounds);
+    const ascending = bounds.filter(Number.isFinite).sort();
+    if (ascending.length === 0) return 0;
+    return NOISE_FACTOR * ascending[Math.floor(quantile * (ascending.length - 1))];
   }
 
-  private roundOffParts(): { kernel: Kernel; typical: number } {
-    if (this.roundOff) return this.roundOff;
-    const bound = roundOffOf(this.formula.expression);
-    return (this.roundOff = {
-      kernel: compile([bound]),
-      typical: this.samples ? NOISE * typicalSize(bound, this.samples) : 0,
-    });
+  private roundOffBound(): RoundOffBound {
+    if (!this.roundOff) {
+      const bound = roundOffOf(this.formula.expression);
+      const typicalNoise = this.samples ? NOISE_FACTOR * typicalSize(bound, this.samples) : 0;
+      this.roundOff = { kernel: compile([bound]), typicalNoise };
+    }
+    return this.roundOff;
   }
+}
+
+function evaluatorOf(kernel: Kernel): Evaluate {
+  return (map, out) => kernel(map.points, out);
 }

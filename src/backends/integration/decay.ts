@@ -1,48 +1,95 @@
-import { times } from '../../base/arrays.js';
+// Measures how fast the Legendre coefficients of a function fall, which tells whether a Gauss rule resolves it. Those
+// of a smooth function fall fast on a small cell, while those of a singular one fall as slowly on any cell.
+//
+// The values fᵢ at n Gauss points give the coefficients cₖ = (2k + 1)·Σ wᵢ·Pₖ(xᵢ)·fᵢ for k < n. Only the highest three
+// are used. Such a sum is a null rule, since it gives 0 for every polynomial of lower degree (Berntsen and Espelid,
+// 1991).
+
+import { cached } from '../../base/cache.js';
 import { legendreTable } from '../../bases/functions/spectral-points.js';
 import { lineRule } from '../../core/quadrature.js';
-import { add, apply, constant, divide, multiply, ONE, type Expression } from '../../formula/tree.js';
+import { compile, type Kernel } from '../../formula/compile.js';
+import { add, apply, constant, divide, multiply, ONE, variable, type Expression } from '../../formula/tree.js';
 import type { Program } from '../kernels/program.js';
 
-const MIN_NORMAL = 2 ** -1022;
+/** The number of null rules, and so the fewest Gauss points from which a decay can be measured. */
+export const NULL_RULES = 3;
+
+/** The smallest normal double. It is added to both terms of a quotient, which makes 0/0 equal to 1. */
+const TINY = constant(2 ** -1022);
 
 /**
- * How fast the Legendre coefficients of a function fall, judged by the highest three that its values at n Gauss points
- * show (null rules). A smooth function on a small cell falls fast; a singular one falls as slowly on any cell.
+ * The factor by which the coefficients fall from one degree to the next, from the sizes of the highest three. It is at
+ * most 1, and takes the slower of the two steps, since symmetry can make every other coefficient vanish.
  */
-export class Decay {
-  /** The sizes of the coefficients of degree n − 1, n − 2 and n − 3. */
-  top = 0;
-  second = 0;
-  third = 0;
-  /** The mean of the function's size. */
-  size = 0;
-  private readonly weights: Float64Array;
-  private readonly nullRules: Float64Array;
+function ratioFormula(top: Expression, second: Expression, third: Expression): Expression {
+  const quotient = (a: Expression, b: Expression): Expression => divide(add(a, TINY), add(b, TINY));
+  return apply('min', ONE, apply('max', quotient(top, second), quotient(second, third)));
+}
 
-  /** n is at least 3. */
+/** The size that the highest coefficient would have if symmetry did not make it small. */
+function lastCoefficientFormula(top: Expression, second: Expression, ratio: Expression): Expression {
+  return apply('max', top, multiply(second, ratio));
+}
+
+/** Compiles one of those two formulas to a kernel that reads its three arguments. */
+const kernelOf = cached((formula: typeof ratioFormula) =>
+  compile([formula(variable('a'), variable('b'), variable('c'))], ['a', 'b', 'c']),
+);
+
+/** A measured decay as formulas, such as the values of a program. */
+export interface DecayFormulas {
+  /** The size of the function, against which errors are measured. */
+  readonly scale: Expression;
+  /** The factor by which the coefficients fall from one degree to the next. */
+  readonly ratio: Expression;
+  /** The size of the highest coefficient, corrected for symmetry. */
+  readonly last: Expression;
+}
+
+/** Accumulates the highest coefficients of a function, or their sums over the components of a vector function. */
+export class Decay {
+  /** The mean of |f|. */
+  size = 0;
+  /** |cₙ₋₁|, |cₙ₋₂| and |cₙ₋₃|. */
+  private top = 0;
+  private second = 0;
+  private third = 0;
+
+  private readonly weights: Float64Array;
+  /** Entry 3·i + k is the weight of point i in the coefficient of degree n − 1 − k. */
+  private readonly nullRules: Float64Array;
+  private readonly ratioKernel: Kernel = kernelOf(ratioFormula);
+  private readonly lastCoefficientKernel: Kernel = kernelOf(lastCoefficientFormula);
+  private readonly inputs = new Float64Array(3);
+  private readonly output = new Float64Array(1);
+
+  /** `n` is the number of Gauss points along a line, which is at least `NULL_RULES`. */
   constructor(private readonly n: number) {
-    const { weights } = lineRule(n);
-    this.weights = weights;
-    this.nullRules = new Float64Array(3 * n).map((_, k) => {
-      const i = Math.floor(k / 3);
-      return weights[i] * legendreTable(n)[(n - 1 - (k % 3)) * n + i];
-    });
+    const table = legendreTable(n);
+    this.weights = lineRule(n).weights;
+    this.nullRules = new Float64Array(NULL_RULES * n);
+    for (let i = 0; i < n; i++) {
+      for (let k = 0; k < NULL_RULES; k++) this.nullRules[3 * i + k] = this.weights[i] * table[(n - 1 - k) * n + i];
+    }
   }
 
   reset(): void {
-    this.top = this.second = this.third = this.size = 0;
+    this.top = 0;
+    this.second = 0;
+    this.third = 0;
+    this.size = 0;
   }
 
-  /** Takes in n values, `stride` apart from `first` on. */
+  /** Adds a function on a line, whose value at point i is `values[first + i·stride]`. */
   addLine(values: Float64Array, first: number, stride: number): void {
     const { nullRules, weights, n } = this;
     let top = 0;
     let second = 0;
     let third = 0;
     let size = 0;
-    for (let i = 0, k = first; i < n; i++, k += stride) {
-      const value = values[k];
+    for (let i = 0; i < n; i++) {
+      const value = values[first + i * stride];
       top += nullRules[3 * i] * value;
       second += nullRules[3 * i + 1] * value;
       third += nullRules[3 * i + 2] * value;
@@ -54,10 +101,13 @@ export class Decay {
     this.size += size;
   }
 
-  /** Takes in the n × n values on a piece, along both directions. */
+  /**
+   * Adds a function on a square, whose value at point (i, j) is `values[first + (j·n + i)·stride]`. Each coefficient's
+   * size is the weighted mean over all rows and columns. This runs on every cell, so it takes row j and column j in one
+   * loop.
+   */
   addSquare(values: Float64Array, first: number, stride: number): void {
     const { nullRules, weights, n } = this;
-    // `addLine` written out for a row and a column at once, since this runs on every cell.
     let top = 0;
     let second = 0;
     let third = 0;
@@ -69,10 +119,10 @@ export class Decay {
       let rowSize = 0;
       let columnTop = 0;
       let columnSecond = 0;
-      let columnThird = 0; // prettier-ignore
-      for (let i = 0, k = first + j * n * stride, l = first + j * stride; i < n; i++, k += stride, l += n * stride) {
-        const inRow = values[k];
-        const inColumn = values[l];
+      let columnThird = 0;
+      for (let i = 0; i < n; i++) {
+        const inRow = values[first + (j * n + i) * stride];
+        const inColumn = values[first + (i * n + j) * stride];
         rowTop += nullRules[3 * i] * inRow;
         columnTop += nullRules[3 * i] * inColumn;
         rowSecond += nullRules[3 * i + 1] * inRow;
@@ -92,55 +142,65 @@ export class Decay {
     this.size += size;
   }
 
-  /** `addSquare` for some columns of n × n values, and then `ratio` and `last`, as values of a program. */
-  judgedIn(
-    program: Program,
-    columns: readonly Expression[],
-    typical: number,
-  ): { scale: Expression; ratio: Expression; last: Expression } {
-    const { nullRules, weights, n } = this;
-    // Line l is a row of the square below n, and a column from there.
-    const along = (l: number, q: number): number =>
-      l < n ? (Math.floor(q / n) === l ? q % n : -1) : q % n === l - n ? Math.floor(q / n) : -1;
-    const onLines = (column: Expression): Expression =>
-      program.product(6 * n, n * n, (k, q) => nullRules[3 * along(Math.floor(k / 3), q) + (k % 3)] ?? 0, column);
-    const sizes = (each: readonly Expression[]): Expression =>
-      each.map((column) => apply('abs', column)).reduce((a, b) => add(a, b));
-    const means = program.product(
-      3,
-      6 * n,
-      (i, k) => (k % 3 === i ? weights[Math.floor(k / 3) % n] / 2 : 0),
-      sizes(columns.map(onLines)),
-    );
-    const size = program.product(1, n * n, (_, q) => weights[q % n] * weights[Math.floor(q / n)], sizes(columns));
-    const scale = apply('max', size, constant(typical));
-    const [top, second, third] = times(3, (i) =>
-      i === 2 && n === 3
-        ? scale
-        : program.sum(
-            times(3, (k) => Number(k === i)),
-            means,
-          ),
-    );
-    // With the least number added, 0/0 is 1.
-    const step = (a: Expression, b: Expression): Expression =>
-      divide(add(a, constant(MIN_NORMAL)), add(b, constant(MIN_NORMAL)));
-    const ratio = apply('min', ONE, apply('max', step(top, second), step(second, third)));
-    return { scale, ratio, last: apply('max', top, multiply(second, ratio)) };
+  /**
+   * The factor by which the coefficients fall from one degree to the next, at most 1. With three points the third
+   * coefficient is the mean of f, which is small near a zero, so `scale`, the size of f, stands in for it.
+   */
+  ratio(scale: number): number {
+    return this.evaluate(this.ratioKernel, this.n === NULL_RULES ? scale : this.third);
+  }
+
+  /** The size of the highest coefficient, corrected for symmetry. It is NaN if some value was not finite. */
+  last(ratio: number): number {
+    return this.size < Infinity ? this.evaluate(this.lastCoefficientKernel, ratio) : NaN;
   }
 
   /**
-   * The factor from one degree to the next, at most 1. It takes the slower of two steps, since symmetry can make every
-   * other coefficient vanish. `scale` stands in for the coefficient of degree 0, which is small near a zero.
+   * Measures the decay on a batch of cells, as `addSquare` does on one. Each of the `components` is a value of the
+   * program with a row for each of the n × n points. The scale is the mean of |f|, but at least `minScale`.
    */
-  ratio(scale: number): number {
-    const { top, second } = this;
-    const third = this.n === 3 ? scale : this.third;
-    return top >= second || second >= third ? 1 : Math.max(top / second, second / third);
+  judgedIn(program: Program, components: readonly Expression[], minScale: number): DecayFormulas {
+    const { weights, n } = this;
+    // Row 3·line + k is coefficient k along one of the 2n lines.
+    const rowCount = NULL_RULES * 2 * n;
+    const alongLines = components.map((values) =>
+      program.product(rowCount, n * n, (row, q) => this.weightInLine(Math.floor(row / 3), row % 3, q), values),
+    );
+    const weightInMean = (k: number, row: number): number => (row % 3 === k ? weights[Math.floor(row / 3) % n] / 2 : 0);
+    const means = program.product(NULL_RULES, rowCount, weightInMean, sumOfMagnitudes(alongLines));
+    const pointWeight = (q: number): number => weights[q % n] * weights[Math.floor(q / n)];
+    const size = program.product(1, n * n, (_, q) => pointWeight(q), sumOfMagnitudes(components));
+
+    const scale = apply('max', size, constant(minScale));
+    const top = program.sum([1, 0, 0], means);
+    const second = program.sum([0, 1, 0], means);
+    const third = n === NULL_RULES ? scale : program.sum([0, 0, 1], means);
+    const ratio = ratioFormula(top, second, third);
+    return { scale, ratio, last: lastCoefficientFormula(top, second, ratio) };
   }
 
-  /** The size of the top coefficient, were it not made small by symmetry. NaN if a value is not finite. */
-  last(ratio: number): number {
-    return this.size < Infinity ? Math.max(this.top, this.second * ratio) : NaN;
+  /**
+   * The weight of point q of the square in null rule k along a line. The first n lines are rows, and the rest columns.
+   */
+  private weightInLine(line: number, k: number, q: number): number {
+    const { nullRules, n } = this;
+    const i = q % n;
+    const j = Math.floor(q / n);
+    if (line < n) return j === line ? nullRules[3 * i + k] : 0;
+    return i === line - n ? nullRules[3 * j + k] : 0;
   }
+
+  /** Runs a kernel on the sizes of the two highest coefficients and one more argument. */
+  private evaluate(kernel: Kernel, lastArgument: number): number {
+    const { inputs, output } = this;
+    inputs[0] = this.top;
+    inputs[1] = this.second;
+    inputs[2] = lastArgument;
+    kernel(inputs, output);
+    return output[0];
+  }
+}
+
+function sumOfMagnitudes(terms: readonly Expression[]): Expression {
+  return terms.map((term) => apply('abs', term)).reduce((sum, term) => add(sum, term));
 }

@@ -1,46 +1,64 @@
+// How many more Gauss points a distorted or curved cell needs than an affine one. On such a cell the integrand of the
+// stiffness matrix has the factor 1/det J, which is no polynomial.
+
 import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
 import { isCurved, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { lattice, type CellKind } from '../../core/mesh/reference-cell.js';
 
 /**
- * For the error in a cell's matrix that comes from 1/det J. Linear functions are integrated exactly whatever it is, so
- * it acts only on the error of the solution, which it changes by this share.
+ * The relative error in an element matrix that may come from 1/det J. It can be this large because linear functions are
+ * still integrated exactly, so that it changes only the error of the solution by this fraction.
  */
-const TOLERANCE = 1e-5;
-/** At a straight angle no rule is enough, and more points than this gain little. */
-const MAX_EXTRA = 6;
+const MATRIX_TOLERANCE = 1e-5;
+/** No rule is enough for a quadrilateral with a straight angle, and more extra points than this gain little. */
+const MAX_EXTRA_POINTS = 6;
 
-/** Gives, for a cell, how many Gauss points its map needs each way beyond those of an affine cell. */
-export function extraPoints(mesh: Mesh, kind: CellKind): (cell: number) => number {
-  const ofMap = forMap(mesh, kind);
-  return mesh.isRevolved ? (cell) => ofMap(cell) + 1 : ofMap;
+/** Whether the mesh's structure shows that all its cells of one kind have a constant Jacobian. */
+export function areAllAffine(mesh: Mesh, kind: CellKind): boolean {
+  return mesh.grid !== undefined || (kind === 'triangle' && !mesh.curves);
 }
 
-export const areAllAffine = (mesh: Mesh, kind: CellKind): boolean =>
-  mesh.grid !== undefined || (kind === 'triangle' && !mesh.curves);
+/** Gives a function that says how many Gauss points a cell needs in each direction beyond those of an affine cell. */
+export function extraPoints(mesh: Mesh, kind: CellKind): (cell: number) => number {
+  const forMap = extraPointsForMap(mesh, kind);
+  // The weight 2πr of a body of revolution raises the degree of the integrand.
+  return mesh.isRevolved ? (cell) => forMap(cell) + 1 : forMap;
+}
 
-function forMap(mesh: Mesh, kind: CellKind): (cell: number) => number {
+function extraPointsForMap(mesh: Mesh, kind: CellKind): (cell: number) => number {
   if (areAllAffine(mesh, kind)) return () => 0;
-  const [straight, curved] = [1, 2].map((n) => new CellMap(mesh, kind, packPoints(lattice(kind, n))));
+  // The extremes of det J on a straight quadrilateral are at its corners. A curved cell is also sampled between them.
+  const atCorners = new CellMap(mesh, kind, packPoints(lattice(kind, 1)));
+  const atQuadraticNodes = new CellMap(mesh, kind, packPoints(lattice(kind, 2)));
+  const mapOrder = mesh.curves?.order ?? 1;
   return (cell) => {
-    if (!isCurved(mesh, cell)) return kind === 'quad' ? forDeterminant(straight, cell) : 0;
-    return Math.min(MAX_EXTRA, (mesh.curves?.order ?? 1) - 1 + forDeterminant(curved, cell));
+    if (!isCurved(mesh, cell)) return kind === 'quad' ? extraPointsForDeterminant(atCorners, cell) : 0;
+    return Math.min(MAX_EXTRA_POINTS, mapOrder - 1 + extraPointsForDeterminant(atQuadraticNodes, cell));
   };
 }
 
-function forDeterminant(map: CellMap, cell: number): number {
+/**
+ * Models det J as a multiple of 1 + v·x on [−1, 1], with the range that it has at the points of `map`. The Chebyshev
+ * coefficients of 1/(1 + v·x) fall by the ratio r = v/(1 + √(1 − v²)). Each Gauss point integrates two more degrees, so
+ * k extra points leave a relative error of about r^(2k + 2).
+ */
+function extraPointsForDeterminant(map: CellMap, cell: number): number {
   map.reinit(cell);
-  let least = Infinity;
-  let most = 0;
+  let min = Infinity;
+  let max = 0;
   for (let q = 0; q < map.count; q++) {
-    least = Math.min(least, determinantAt(map.jacobians, q));
-    most = Math.max(most, determinantAt(map.jacobians, q));
+    const determinant = determinantAt(map.jacobians, q);
+    min = Math.min(min, determinant);
+    max = Math.max(max, determinant);
   }
-  // The coefficients of 1/(1 + v·x) fall by this ratio, and each further point takes in two more of them.
-  const v = Math.min(1, (most - least) / (most + least));
-  const ratio = v / (1 + Math.sqrt(1 - v * v));
+  const v = Math.min(1, (max - min) / (max + min));
+  const r = v / (1 + Math.sqrt(1 - v * v));
   let extra = 0;
-  for (let error = ratio * ratio; error > TOLERANCE && extra < MAX_EXTRA; error *= ratio * ratio) extra++;
+  let error = r * r;
+  while (error > MATRIX_TOLERANCE && extra < MAX_EXTRA_POINTS) {
+    extra++;
+    error *= r * r;
+  }
   return extra;
 }

@@ -1,3 +1,5 @@
+// The integrals ∫Nᵢ of the basis functions, and what follows from them: the integral and the mean of a solution.
+
 import { dot, groupBy, sumOf } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { floats } from '../../base/memory.js';
@@ -6,147 +8,153 @@ import type { Element } from '../../bases/element.js';
 import type { ElementSpace, SpaceBlock } from '../../bases/space.js';
 import { cellValues } from '../../bases/values.js';
 import type { ElementValues } from '../../core/element-values.js';
-import { isCurved, type Block } from '../../core/mesh/mesh.js';
+import { mapCoefficients, timesV, type Integrand } from '../../core/form.js';
+import { addLocalVector } from '../../core/local-assembly.js';
+import { isCurved, singleCell, type Block, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
-import { ShapeIndex } from '../../meshing/queries/congruence.js';
 import type { Field } from '../assembly/field.js';
 import { affineGeometry, piecesBetween, withDofsOf } from '../batches/in-workspace.js';
 import { twiceArea } from '../kernels/portable/corners.js';
 import { Workspace } from '../kernels/workspace.js';
 
-/** ∫Nᵢ for each dof. */
+/** ∫Nᵢ over the domain, for each dof i. */
 export function integralsOfFunctions(space: ElementSpace): Float64Array {
+  const { mesh, blocks, cellDofs, cellStart } = space;
   const integrals = floats(space.dofs);
-  const integratorOf = cached((element: Element) => new FunctionIntegrals(space, element));
-  for (const block of space.blocks) integratorOf(block.element).addTo(block, integrals);
+  const localIntegralsOf = cached((element: Element) => new LocalIntegrals(mesh, element));
+  for (const { element, first, end } of blocks) {
+    const local = localIntegralsOf(element);
+    for (let cell = first; cell < end; cell++) {
+      const onCell = local.over(cell);
+      for (let i = 0; i < onCell.length; i++) integrals[cellDofs[cellStart[cell] + i]] += onCell[i];
+    }
+  }
   return integrals;
 }
 
-/** ∫u */
+/** ∫u over the domain, with the field's constant offset included. */
 export function integralOf(field: Field, workspace = new Workspace()): number {
-  const blocksFor = groupBy(field.space.blocks, ({ element }) => element);
-  return sumOf(blocksFor, ([element, blocks]) =>
-    workspace.scoped(() => new FunctionIntegrals(field.space, element).integrate(blocks, field, workspace)),
-  );
+  const { mesh, blocks } = field.space;
+  let integral = 0;
+  for (const [element, elementBlocks] of groupBy(blocks, (block) => block.element)) {
+    const local = new LocalIntegrals(mesh, element);
+    const { perSpannedArea } = local;
+    if (perSpannedArea && !mesh.curves) {
+      integral += workspace.scoped(() => integrateAffine(field, element, elementBlocks, perSpannedArea, workspace));
+    } else {
+      integral += sumOf(elementBlocks, (block) => integrateBlock(field, block, local));
+    }
+  }
+  return integral;
 }
 
-/** Shifts a field on each set of dofs so that its mean there is 0. */
-export function removeMeans({ space, coefficients, level }: Field, parts: readonly (readonly number[])[]): void {
+/**
+ * Subtracts from a field its mean on each of some connected parts of the domain, each of which is given by its dofs.
+ */
+export function removeMeans(field: Field, parts: readonly (readonly number[])[]): void {
   if (parts.length === 0) return;
-  const integrals = integralsOfFunctions(space);
+  const { space, coefficients, level: offset } = field;
   const { unity } = space;
+  const integrals = integralsOfFunctions(space);
   for (const dofs of parts) {
-    const mean =
-      sumOf(dofs, (dof) => integrals[dof] * coefficients[dof]) / sumOf(dofs, (dof) => integrals[dof] * unity[dof]);
-    for (const dof of dofs) coefficients[dof] -= unity[dof] * (mean + level);
+    // `unity` holds the coefficients of the function 1.
+    const area = sumOf(dofs, (dof) => integrals[dof] * unity[dof]);
+    const meanLessOffset = sumOf(dofs, (dof) => integrals[dof] * coefficients[dof]) / area;
+    for (const dof of dofs) coefficients[dof] -= unity[dof] * (meanLessOffset + offset);
   }
 }
 
-/** ∫Nᵢ over the cells of one element. Translates share them. */
-class FunctionIntegrals {
-  private readonly values: ElementValues;
-  private readonly shapes: ShapeIndex;
-  private readonly shared: Float64Array[] = [];
-  private readonly own: Float64Array;
-  /** For affine cells that all have the same functions: their integrals over twice the area of the first three corners. */
-  private readonly ofAffine?: Float64Array;
+/** ∫u over a block, as the sum over its cells of Σ uᵢ·∫Nᵢ. */
+function integrateBlock(field: Field, { first, end }: Block, local: LocalIntegrals): number {
+  const { space, coefficients, level: offset } = field;
+  const { cellDofs, cellStart } = space;
+  const { unity } = local.element;
+  let integral = 0;
+  for (let cell = first; cell < end; cell++) {
+    const weights = local.over(cell);
+    let onCell = 0;
+    for (let i = 0; i < weights.length; i++) {
+      onCell += weights[i] * (coefficients[cellDofs[cellStart[cell] + i]] + offset * unity[i]);
+    }
+    integral += onCell;
+  }
+  return integral;
+}
+
+/** ∫u over blocks whose cells are all affine, by a kernel that can use WebAssembly and threads. */
+function integrateAffine(
+  { space, coefficients, level: offset }: Field,
+  element: Element,
+  blocks: readonly SpaceBlock[],
+  perSpannedArea: Float64Array,
+  workspace: Workspace,
+): number {
+  const offsetWeight = offset * dot(element.unity, perSpannedArea);
+  const solution = [element.size, workspace.adopt(coefficients), offsetWeight] as const;
+  const weights = workspace.copy(perSpannedArea);
+  const geometry = affineGeometry(space.mesh, workspace);
+  let integral = 0;
+  withDofsOf(space, blocks, workspace, ({ first, end }, dofs) => {
+    const bounds = piecesBetween(first, end);
+    integral += workspace.run('integrateCells', bounds, first, dofs, ...solution, weights, ...geometry);
+  });
+  return integral;
+}
+
+/** The integrals of an element's shape functions over one cell at a time. They are the element vector of ∫1·v. */
+class LocalIntegrals {
+  /**
+   * On an affine cell the integrals are these numbers times the area of the parallelogram that the first three corners
+   * span. It is undefined if the straight cells are not known to be affine, or if the functions depend on the cell.
+   */
+  readonly perSpannedArea?: Float64Array;
+  private readonly shapes: ElementValues;
+  private readonly integrand: Integrand<Float64Array>;
+  private readonly integrals: Float64Array;
 
   constructor(
-    private readonly space: ElementSpace,
-    private readonly element: Element,
+    private readonly mesh: Mesh,
+    readonly element: Element,
   ) {
-    // The rule is exact for a function times det J, whose degree is below twice the order of the map.
-    this.values = cellValues(
-      space.mesh,
-      element,
-      Math.max(element.degree + 1, Math.ceil(element.degree / 2) + (space.mesh.curves?.order ?? 1)) +
-        Number(space.mesh.isRevolved ?? 0),
-    );
-    this.shapes = new ShapeIndex(space.mesh);
-    this.own = new Float64Array(element.size);
-    if (
-      (element.cell !== 'triangle' && !space.mesh.grid) ||
-      space.mesh.isRevolved ||
-      changeOfBasis(space.mesh, element)
-    ) {
-      return;
-    }
-    const { values, rule } = this.values;
-    const ofReference = twiceArea(packPoints(CORNERS[element.cell]), 0, 1, 2);
-    this.ofAffine = this.own.map(
-      (_, i) =>
-        sumOf(rule.reference.weights.entries(), ([q, weight]) => weight * values[q * element.size + i]) / ofReference,
-    );
-  }
+    const order = exactOrder(mesh, element);
+    this.shapes = cellValues(mesh, element, order);
+    const pointCount = this.shapes.weights.length;
+    this.integrand = mapCoefficients(timesV(1), (value) => new Float64Array(pointCount).fill(value));
+    this.integrals = new Float64Array(element.size);
 
-  addTo({ first, end }: Block, integrals: Float64Array): void {
-    const { cellDofs, cellStart } = this.space;
-    for (let cell = first; cell < end; cell++) {
-      const own = this.over(cell);
-      for (let i = 0, k = cellStart[cell]; i < own.length; i++, k++) integrals[cellDofs[k]] += own[i];
+    const isAffine = element.cell === 'triangle' || mesh.grid !== undefined;
+    if (isAffine && !mesh.isRevolved && !changeOfBasis(mesh, element)) {
+      const corners = CORNERS[element.cell];
+      const onReferenceCell = this.integrate(cellValues(singleCell(corners), element, order), 0);
+      const spannedArea = twiceArea(packPoints(corners), 0, 1, 2);
+      this.perSpannedArea = onReferenceCell.map((integral) => integral / spannedArea);
     }
   }
 
-  integrate(blocks: readonly SpaceBlock[], field: Field, workspace: Workspace): number {
-    const { space, element, ofAffine } = this;
-    if (!ofAffine || space.mesh.curves) return sumOf(blocks, (block) => this.integrateEach(block, field));
-    const ofLevel = field.level * dot(element.unity, ofAffine);
-    const given = [
-      element.size,
-      workspace.adopt(field.coefficients),
-      ofLevel,
-      workspace.copy(ofAffine),
-      ...affineGeometry(space.mesh, workspace),
-    ] as const;
-    let sum = 0;
-    withDofsOf(space, blocks, workspace, ({ first, end }, dofs) => {
-      sum += workspace.run('integrateCells', piecesBetween(first, end), first, dofs, ...given);
-    });
-    return sum;
+  /** ∫Nᵢ over a cell. The result lasts until the next call. */
+  over(cell: number): Float64Array {
+    const { mesh, perSpannedArea, integrals } = this;
+    if (!perSpannedArea || isCurved(mesh, cell)) return this.integrate(this.shapes, cell);
+    const { points, corners } = mesh;
+    const spannedArea = twiceArea(points, corners[4 * cell], corners[4 * cell + 1], corners[4 * cell + 2]);
+    for (let i = 0; i < integrals.length; i++) integrals[i] = spannedArea * perSpannedArea[i];
+    return integrals;
   }
 
-  private integrateEach({ first, end }: Block, { coefficients, level }: Field): number {
-    const { cellDofs, cellStart } = this.space;
-    const { unity } = this.element;
-    let sum = 0;
-    for (let cell = first; cell < end; cell++) {
-      const weights = this.over(cell);
-      let own = 0;
-      for (let i = 0, k = cellStart[cell]; i < weights.length; i++, k++) {
-        own += weights[i] * (coefficients[cellDofs[k]] + level * unity[i]);
-      }
-      sum += own;
-    }
-    return sum;
+  private integrate(shapes: ElementValues, cell: number): Float64Array {
+    const { integrals } = this;
+    for (let i = 0; i < integrals.length; i++) integrals[i] = 0;
+    shapes.reinit(cell);
+    addLocalVector(this.integrand, shapes, integrals);
+    return integrals;
   }
+}
 
-  private over(cell: number): Float64Array {
-    const { ofAffine, own } = this;
-    const { mesh } = this.space;
-    if (ofAffine && !isCurved(mesh, cell)) {
-      const area = twiceArea(
-        mesh.points,
-        mesh.corners[4 * cell],
-        mesh.corners[4 * cell + 1],
-        mesh.corners[4 * cell + 2],
-      );
-      for (let i = 0; i < own.length; i++) own[i] = area * ofAffine[i];
-      return own;
-    }
-    const shape = this.shapes.shapeOf(cell);
-    return shape >= 0 && shape < this.shared.length ? this.shared[shape] : this.compute(cell, shape);
-  }
-
-  private compute(cell: number, shape: number): Float64Array {
-    const { values, own } = this;
-    values.reinit(cell);
-    const { weights, values: table } = values;
-    for (let i = 0; i < own.length; i++) {
-      let sum = 0;
-      for (let q = 0, k = i; q < weights.length; q++, k += own.length) sum += weights[q] * table[k];
-      own[i] = sum;
-    }
-    return shape < 0 ? own : (this.shared[shape] = own.slice());
-  }
+/** The Gauss points each way that are exact for a shape function times det J, whose degree is below twice the map's. */
+function exactOrder(mesh: Mesh, { degree }: Element): number {
+  const mapOrder = mesh.curves?.order ?? 1;
+  const order = Math.max(degree + 1, Math.ceil(degree / 2) + mapOrder);
+  // The weight 2πr of a body of revolution takes one more.
+  return mesh.isRevolved ? order + 1 : order;
 }

@@ -1,211 +1,285 @@
-import { times } from '../../base/arrays.js';
+// Adaptive quadrature in one dimension. It finds the moments mₖ = ∫Pₖ(2t − 1)·f(t) dt over [0, 1] of a vector function
+// f, against the Legendre polynomials. f may jump at known points, and may be singular at those or anywhere else.
+//
+// The interval is divided into panels. A panel gets a Gauss rule if the decay of f's Legendre coefficients shows that
+// this resolves f. Otherwise, if f is singular at one of the panel's ends, it gets the tanh–sinh rule (Takahasi and
+// Mori, 1974). Otherwise it is bisected.
+
 import { lineRule, type Rule } from '../../core/quadrature.js';
 import { Decay } from './decay.js';
-import { REACH, SingularEnd } from './singular-end.js';
+import { SAMPLE_SPAN, SingularEnd, type LineFunction } from './singular-end.js';
 
-/** For each of the first `count` positions, writes the components of a function and then how much they are in doubt. */
-export type Integrand = (positions: Float64Array, count: number, out: Float64Array) => void;
-
-/** What limits the accuracy along a line. */
-export interface Limits {
-  /** The round-off in a position, and that in a value. */
+/** What limits the accuracy along a line. Distances are fractions of its length. */
+export interface AccuracyLimits {
+  /** The round-off in a position. */
   readonly precision: number;
+  /** The round-off in a value of f. */
   readonly noise: number;
-  /** How close to come to a singular end: as a rule, and at the least near the start and near the end of the line. */
-  readonly usual: number;
-  readonly least: readonly [start: number, end: number];
-  /** Whether the work allowed has been spent. */
-  isSpent(): boolean;
+  /** How close to a singular end f is sampled as a rule. Closer than its samples, it is extrapolated. */
+  readonly usualDistance: number;
+  /** How close it may be sampled if need be: at the start of the line, and at any other end of a panel. */
+  readonly minDistanceAtStart: number;
+  readonly minDistance: number;
+  /** Whether the work that is allowed has been spent. Panels are then accepted as they are. */
+  isBudgetSpent(): boolean;
 }
 
-/** Of the integral of the function's size, for the error that is foreseen on one panel. */
-const TOLERANCE = 1e-10;
-/** Each halving of a double-exponential rule's step about doubles its digits, so this change leaves 1e-10 or so. */
-const SETTLED = 1e-6;
-/** Gauss points on a panel beyond the moments wanted. */
+/** The predicted error of the Gauss rule on one panel may be this fraction of ∫|f|. */
+const PANEL_TOLERANCE = 1e-10;
+/** A panel has this many Gauss points beyond the number of moments. */
 const SPARE_POINTS = 6;
-/** Round-off in positions shows in the top coefficient about this much enlarged. */
-const JITTER = 8;
-/** The double-exponential rule has steps from 1/2 to 1/32, and ends where distances are 1e-300. */
+/** Round-off in the positions shows in the highest Legendre coefficient about this many times enlarged. */
+const POSITION_ERROR_GROWTH = 8;
+
+/** Each halving of the tanh–sinh rule's step about doubles its digits, so this relative change leaves about 1e-10. */
+const TANH_SINH_TOLERANCE = 1e-6;
 const COARSEST_STEP = 1 / 2;
 const FINEST_STEP = 1 / 32;
-const LAST_NODE = 6.1;
-/** The samples of a singular end stay within this share of the panel. */
+/** The rule's variable u ends here, where the distance from the end of the panel is 1e-300. */
+const MAX_U = 6.1;
+/** The samples that are fitted at a singular end stay within this fraction of the panel. */
 const END_ZONE = 1 / 8;
 
-/**
- * The moments ∫Pₖ·f over [0, 1], for Legendre polynomials up to a degree. A panel gets a Gauss rule if that resolves
- * f; else a double-exponential rule if f is singular at an end; else it is halved.
- */
+/** Which ends of a panel are tested for a singularity. */
+interface SuspectEnds {
+  readonly start: boolean;
+  readonly end: boolean;
+}
+
 export class LineIntegrator {
-  /** Entry k·stride + c is the moment k of component c. */
+  /** Entry k·stride + c is the moment mₖ of component c. The last column, c = stride − 1, is for error allowances. */
   readonly moments: Float64Array;
   readonly stride: number;
   /**
-   * Set to the end at which f has no integral, else NaN. The moments are then right for polynomials that vanish there.
+   * A position at which f has no integral, or undefined. With such a position the moments are right only for the
+   * combinations of polynomials that vanish there, as test functions do on a Dirichlet boundary.
    */
-  divergesAt = NaN;
-  private readonly panel: Rule;
+  divergesAt: number | undefined = undefined;
+
+  private readonly gauss: Rule;
   private readonly decay: Decay;
-  private readonly ends: readonly [SingularEnd, SingularEnd];
+  /** The models of f at the start and at the end of the current panel. */
+  private readonly startModel: SingularEnd;
+  private readonly endModel: SingularEnd;
+  private limits!: AccuracyLimits;
+  /** The largest ∫|f| over a panel so far, against which errors are measured. */
+  private scale = 0;
+
+  // Scratch: the points of a rule with f at them, the polynomials at one point, and the tanh–sinh sums for two steps.
   private readonly positions: Float64Array;
   private readonly weights: Float64Array;
   private readonly values: Float64Array;
   private readonly polynomials: Float64Array;
-  private readonly atEnd: Float64Array;
-  private readonly trial: Float64Array;
-  private readonly previous: Float64Array;
-  private limits!: Limits;
-  private scale = 0;
+  private readonly polynomialsAtEnd: Float64Array;
+  private readonly sums: Float64Array;
+  private readonly coarserSums: Float64Array;
 
+  /** It finds the moments m₀ to mₙ₋₁, for n = `momentCount`, of each of the integrand's `components`. */
   constructor(
-    private readonly integrand: Integrand,
+    private readonly integrand: LineFunction,
     components: number,
-    private readonly order: number,
+    private readonly momentCount: number,
   ) {
     // An even number keeps the points off the middle, where a singularity is likeliest.
-    const points = order + SPARE_POINTS + (order & 1);
-    const most = Math.max(points, Math.ceil(LAST_NODE / FINEST_STEP) + 2);
+    const gaussPoints = 2 * Math.ceil((momentCount + SPARE_POINTS) / 2);
+    const maxPoints = Math.max(gaussPoints, Math.ceil(MAX_U / FINEST_STEP) + 2);
     this.stride = components + 1;
-    this.panel = lineRule(points);
-    this.decay = new Decay(points);
-    this.ends = [new SingularEnd(integrand, this.stride), new SingularEnd(integrand, this.stride)];
-    [this.positions, this.weights, this.values] = [most, most, most * this.stride].map((n) => new Float64Array(n));
-    [this.polynomials, this.atEnd] = times(2, () => new Float64Array(order));
-    [this.moments, this.trial, this.previous] = times(3, () => new Float64Array(order * this.stride));
+    this.moments = new Float64Array(momentCount * this.stride);
+    this.gauss = lineRule(gaussPoints);
+    this.decay = new Decay(gaussPoints);
+    this.startModel = new SingularEnd(integrand, this.stride);
+    this.endModel = new SingularEnd(integrand, this.stride);
+    this.positions = new Float64Array(maxPoints);
+    this.weights = new Float64Array(maxPoints);
+    this.values = new Float64Array(maxPoints * this.stride);
+    this.polynomials = new Float64Array(momentCount);
+    this.polynomialsAtEnd = new Float64Array(momentCount);
+    this.sums = new Float64Array(this.moments.length);
+    this.coarserSums = new Float64Array(this.moments.length);
   }
 
-  /** An estimate of the error in the moments. */
-  get doubt(): number {
+  /** An estimate of the error in the moments: the integral of f's own allowance, plus the errors that were let pass. */
+  get errorAllowance(): number {
     return this.moments[this.stride - 1];
   }
 
-  /** `breaks` are where f is known not to be smooth, ascending. */
-  integrate(breaks: readonly number[], limits: Limits): void {
+  /** Sets `moments` and `divergesAt`. `breaks` are the positions at which f is known not to be smooth, ascending. */
+  integrate(breaks: readonly number[], limits: AccuracyLimits): void {
     this.limits = limits;
     this.moments.fill(0);
     this.scale = 0;
-    this.divergesAt = NaN;
+    this.divergesAt = undefined;
     for (let k = 0; k <= breaks.length; k++) {
       const a = k > 0 ? breaks[k - 1] : 0;
       const b = k < breaks.length ? breaks[k] : 1;
-      if (b > a) this.addPanel(a, b, true, true);
+      if (b > a) this.addPanel(a, b, { start: true, end: true }, true);
     }
   }
 
-  /** The ends of the line, its breaks and the middles between them are suspect; other ends come from halving. */
-  private addPanel(a: number, b: number, suspectStart: boolean, suspectEnd: boolean, isFirst = true): void {
-    if (this.addByGauss(a, b)) return;
-    if ((suspectStart || suspectEnd) && this.addByDoubleExponential(a, b)) return;
-    this.addPanel(a, (a + b) / 2, suspectStart, isFirst, false);
-    this.addPanel((a + b) / 2, b, isFirst, suspectEnd, false);
+  /**
+   * Adds the integrals over [a, b]. A singularity is looked for only where one is likely: at the ends of the line, at
+   * its breaks, and midway between those. The other ends of panels are arbitrary points that come from bisection.
+   */
+  private addPanel(a: number, b: number, suspect: SuspectEnds, isMiddleSuspect: boolean): void {
+    if (this.tryGauss(a, b)) return;
+    if ((suspect.start || suspect.end) && this.tryTanhSinh(a, b)) return;
+    const middle = (a + b) / 2;
+    this.addPanel(a, middle, { start: suspect.start, end: isMiddleSuspect }, false);
+    this.addPanel(middle, b, { start: isMiddleSuspect, end: suspect.end }, false);
   }
 
-  private addByGauss(a: number, b: number): boolean {
-    const { panel, positions, values, decay, stride, limits, moments } = this;
-    const count = panel.points.length;
-    for (let q = 0; q < count; q++) positions[q] = a + (b - a) * panel.points[q];
+  /** Adds a panel by the Gauss rule and returns true, unless that is inaccurate and a smaller panel could do better. */
+  private tryGauss(a: number, b: number): boolean {
+    const { gauss, positions, values, decay, stride, limits } = this;
+    const length = b - a;
+    const count = gauss.points.length;
+    for (let q = 0; q < count; q++) positions[q] = a + length * gauss.points[q];
     this.integrand(positions, count, values);
+
     decay.reset();
     for (let c = 0; c < stride - 1; c++) decay.addLine(values, c, stride);
-    this.scale = Math.max(this.scale, (b - a) * decay.size);
+    this.scale = Math.max(this.scale, length * decay.size);
     const ratio = decay.ratio(decay.size);
-    const error = (b - a) * decay.last(ratio) * ratio ** SPARE_POINTS;
-    if (error > TOLERANCE * this.scale + (b - a) * limits.noise) {
-      if (error > JITTER * limits.precision * decay.size && b - a > limits.precision && !limits.isSpent()) return false;
-      moments[stride - 1] += error;
+    const error = length * decay.last(ratio) * ratio ** SPARE_POINTS;
+    if (error > PANEL_TOLERANCE * this.scale + length * limits.noise) {
+      const exceedsRoundOff = error > POSITION_ERROR_GROWTH * limits.precision * decay.size;
+      if (exceedsRoundOff && length > limits.precision && !limits.isBudgetSpent()) return false;
+      this.addToAllowance(error);
     }
+
     for (let q = 0; q < count; q++) {
-      this.legendreAt(positions[q], this.polynomials);
-      this.accumulate(moments, (b - a) * panel.weights[q], values, q);
+      evaluateLegendre(positions[q], this.polynomials);
+      this.addPoint(this.moments, length * gauss.weights[q], values, q);
     }
     return true;
   }
 
-  /** The tanh–sinh rule of Takahasi and Mori. */
-  private addByDoubleExponential(a: number, b: number): boolean {
-    const { ends, limits, trial, previous, moments, stride } = this;
-    const widest = (END_ZONE * (b - a)) / REACH;
-    if (widest < limits.least[1]) return false;
-    ends.forEach((end, k) => {
-      const least = Math.min(widest, limits.least[k === 0 && a === 0 ? 0 : 1]);
-      end.fit(k ? b : a, k ? -1 : 1, Math.max(least, Math.min(widest, limits.usual)), least, limits.noise);
-    });
-    if (ends.every(({ isSingular }) => !isSingular) || ends.some(({ isErratic }) => isErratic)) return false;
-    trial.fill(0);
-    for (let step = COARSEST_STEP; step >= FINEST_STEP; step /= 2) {
-      previous.set(trial);
-      this.addNodes(a, b, step);
-      let change = 0;
-      for (let k = 0; k < trial.length; k++) {
-        if (k % stride < stride - 1) change = Math.max(change, step * Math.abs(trial[k] - 2 * previous[k]));
+  /** Adds a panel by the tanh–sinh rule and returns true, if f is like a power at an end and the rule converges. */
+  private tryTanhSinh(a: number, b: number): boolean {
+    if (!this.fitEnds(a, b)) return false;
+    const { startModel, endModel, sums, coarserSums, moments } = this;
+    const tolerance = TANH_SINH_TOLERANCE * this.scale + (b - a) * this.limits.noise;
+    sums.fill(0);
+    this.addTanhSinhNodes(a, b, COARSEST_STEP);
+    for (let step = COARSEST_STEP / 2; step >= FINEST_STEP; step /= 2) {
+      coarserSums.set(sums);
+      this.addTanhSinhNodes(a, b, step);
+      if (this.changeFromCoarserStep(step) <= tolerance) {
+        for (let k = 0; k < sums.length; k++) moments[k] += step * sums[k];
+        this.addToAllowance(startModel.errorAllowance() + endModel.errorAllowance());
+        if (startModel.diverges) this.divergesAt = a;
+        else if (endModel.diverges) this.divergesAt = b;
+        return true;
       }
-      if (step === COARSEST_STEP || !(change <= SETTLED * this.scale + (b - a) * limits.noise)) continue;
-      for (let k = 0; k < trial.length; k++) moments[k] += step * trial[k];
-      moments[stride - 1] += ends[0].doubt() + ends[1].doubt();
-      if (ends[0].diverges || ends[1].diverges) this.divergesAt = ends[0].diverges ? a : b;
-      return true;
     }
     return false;
   }
 
-  /** Adds to `trial` the nodes that this step has and twice it had not. Those closer than δ go by the end's model. */
-  private addNodes(a: number, b: number, step: number): void {
-    const { positions, weights, values } = this;
-    let count = 0;
-    this.ends.forEach((end, k) => {
-      let plain = 0;
-      let grown = 0;
-      const isCoarsest = step === COARSEST_STEP;
-      for (let u = isCoarsest ? k * step : step; u < LAST_NODE; u += isCoarsest ? step : 2 * step) {
-        const share = 1 / (1 + Math.exp(Math.PI * Math.sinh(u)));
-        const weight = (b - a) * Math.PI * Math.cosh(u) * share * (1 - share);
-        const within = ((b - a) * share) / end.nearest;
-        if (within >= 1) {
-          positions[count] = k ? b - (b - a) * share : a + (b - a) * share;
-          weights[count++] = weight;
-          continue;
-        }
-        // Where f has no integral, the polynomials are made to vanish at the end, and so fall in step with the distance.
-        const term = end.diverges ? weight * within : weight;
-        plain += term;
-        grown += term && term * end.growth(within) < Infinity ? term * end.growth(within) : 0;
+  /** Fits the models at both ends of a panel. Returns whether at least one is singular, and neither fits badly. */
+  private fitEnds(a: number, b: number): boolean {
+    const { startModel, endModel } = this;
+    const { usualDistance, minDistanceAtStart, minDistance, noise } = this.limits;
+    const maxDistance = (END_ZONE * (b - a)) / SAMPLE_SPAN;
+    if (maxDistance < minDistance) return false;
+    const usual = Math.min(maxDistance, usualDistance);
+    const minAtStart = Math.min(maxDistance, a === 0 ? minDistanceAtStart : minDistance);
+    startModel.fit(a, 1, { usual: Math.max(minAtStart, usual), min: minAtStart }, noise);
+    endModel.fit(b, -1, { usual: Math.max(minDistance, usual), min: minDistance }, noise);
+    return (startModel.isSingular || endModel.isSingular) && !startModel.fitsBadly && !endModel.fitsBadly;
+  }
+
+  /** The largest change in a moment from the rule with twice this step. A moment is its sum times the step. */
+  private changeFromCoarserStep(step: number): number {
+    const { sums, coarserSums, stride } = this;
+    let change = 0;
+    for (let first = 0; first < sums.length; first += stride) {
+      for (let k = first; k < first + stride - 1; k++) {
+        change = Math.max(change, step * Math.abs(sums[k] - 2 * coarserSums[k]));
       }
-      this.polynomialsAt(end.position, a, b);
-      this.accumulate(this.trial, plain + grown, end.values, 0);
-      this.accumulate(this.trial, -grown, end.values, 1);
-    });
+    }
+    return change;
+  }
+
+  /**
+   * Adds to `sums` the nodes that the rule with this step has, and the rule with twice the step has not. For u = 0,
+   * step, 2·step, …, there is a node at the fraction s = 1/(1 + exp(π·sinh u)) of the panel from either end, with the
+   * weight |ds/du|. Nodes that are closer to an end than its model's samples take their values from the model.
+   */
+  private addTanhSinhNodes(a: number, b: number, step: number): void {
+    const { positions, weights, values, sums } = this;
+    const length = b - a;
+    const isCoarsest = step === COARSEST_STEP;
+    const spacing = isCoarsest ? step : 2 * step;
+    let count = 0;
+    for (const model of [this.startModel, this.endModel]) {
+      const isStart = model === this.startModel;
+      // The model's value is f₀ + g·(f₀ − f₁), so its nodes need only the sums of the weights, and of the weights times
+      // g.
+      let weightSum = 0;
+      let factorSum = 0;
+      // The node u = 0 is the middle of the panel, and must be taken only once.
+      for (let u = isCoarsest && isStart ? 0 : step; u < MAX_U; u += spacing) {
+        const s = 1 / (1 + Math.exp(Math.PI * Math.sinh(u)));
+        const weight = length * Math.PI * Math.cosh(u) * s * (1 - s);
+        const relativeDistance = (length * s) / model.distance;
+        if (relativeDistance >= 1) {
+          positions[count] = isStart ? a + length * s : b - length * s;
+          weights[count] = weight;
+          count++;
+        } else {
+          // Where f has no integral, the polynomials are made to vanish at the end, so they fall with the distance.
+          const modelWeight = model.diverges ? weight * relativeDistance : weight;
+          const weightedFactor = modelWeight * model.extrapolationFactor(relativeDistance);
+          weightSum += modelWeight;
+          // At the last nodes the factor may overflow.
+          if (weightedFactor < Infinity) factorSum += weightedFactor;
+        }
+      }
+      this.setPolynomials(model.position, a, b);
+      this.addPoint(sums, weightSum + factorSum, model.values, 0);
+      this.addPoint(sums, -factorSum, model.values, 1);
+    }
     this.integrand(positions, count, values);
     for (let q = 0; q < count; q++) {
-      this.polynomialsAt(positions[q], a, b);
-      this.accumulate(this.trial, weights[q], values, q);
+      this.setPolynomials(positions[q], a, b);
+      this.addPoint(sums, weights[q], values, q);
     }
   }
 
-  /** The polynomials, less the linear function that has their values at the ends where f has no integral. */
-  private polynomialsAt(position: number, a: number, b: number): void {
-    const { polynomials, atEnd, ends } = this;
-    this.legendreAt(position, polynomials);
-    for (let k = 0; k < 2; k++) {
-      if (!ends[k].diverges) continue;
-      this.legendreAt(k ? b : a, atEnd);
-      const hat = (k ? position - a : b - position) / (b - a);
-      for (let degree = 0; degree < this.order; degree++) polynomials[degree] -= hat * atEnd[degree];
-    }
+  /**
+   * Sets `polynomials` to the Pₖ at a position, less linear functions that make them vanish where f has no integral.
+   */
+  private setPolynomials(position: number, a: number, b: number): void {
+    evaluateLegendre(position, this.polynomials);
+    if (this.startModel.diverges) this.subtractValuesAt(a, (b - position) / (b - a));
+    if (this.endModel.diverges) this.subtractValuesAt(b, (position - a) / (b - a));
   }
 
-  private legendreAt(position: number, out: Float64Array): void {
-    const x = 2 * position - 1;
-    out[0] = 1;
-    out[1] = x;
-    for (let k = 2; k < out.length; k++) out[k] = ((2 * k - 1) * x * out[k - 1] - (k - 1) * out[k - 2]) / k;
+  /** Subtracts from `polynomials` their values at an end of the panel, times the value of that end's hat function. */
+  private subtractValuesAt(end: number, hat: number): void {
+    const { polynomials, polynomialsAtEnd } = this;
+    evaluateLegendre(end, polynomialsAtEnd);
+    for (let k = 0; k < polynomials.length; k++) polynomials[k] -= hat * polynomialsAtEnd[k];
   }
 
-  private accumulate(target: Float64Array, weight: number, values: Float64Array, q: number): void {
-    const { polynomials, stride, order } = this;
-    for (let k = 0, entry = 0; k < order; k++) {
+  /** Adds weight·Pₖ·f to some moments, with the Pₖ from `polynomials` and f from point q of `values`. */
+  private addPoint(moments: Float64Array, weight: number, values: Float64Array, q: number): void {
+    const { polynomials, stride, momentCount } = this;
+    for (let k = 0; k < momentCount; k++) {
       const factor = weight * polynomials[k];
-      for (let c = q * stride; c < (q + 1) * stride; c++) target[entry++] += factor * values[c];
+      for (let c = 0; c < stride; c++) moments[k * stride + c] += factor * values[q * stride + c];
     }
   }
+
+  private addToAllowance(error: number): void {
+    this.moments[this.stride - 1] += error;
+  }
+}
+
+/** Fills `out` with P₀, P₁, … at 2t − 1, by the three-term recurrence. */
+function evaluateLegendre(t: number, out: Float64Array): void {
+  const x = 2 * t - 1;
+  out[0] = 1;
+  out[1] = x;
+  for (let k = 2; k < out.length; k++) out[k] = ((2 * k - 1) * x * out[k - 1] - (k - 1) * out[k - 2]) / k;
 }

@@ -1,29 +1,44 @@
+// Evaluates a function of x and y along a straight line in the reference cell, at whatever points adaptive quadrature
+// asks for, and locates the jumps of a piecewise constant one. A position on the line runs from 0 to 1.
+
 import { CellMap } from '../../core/mesh/mapping.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
+import type { Point } from '../../core/mesh/point.js';
 import { JUST_INSIDE, type CellKind } from '../../core/mesh/reference-cell.js';
 
 /** Writes a function's value at each point of a map. */
 export type Evaluate = (map: CellMap, out: Float64Array) => void;
 
-/** Points go through the map and the formula this many at a time. */
-const BATCH = 4;
-/** A line is looked over for switches at this many points; a pair of them between two points is left to bisection. */
-const LOOKS = 12;
-/** A formula with more switches than this along one line is left to bisection too. */
-const MAX_BREAKS = 64;
+/** A value that is infinite or NaN, and the point (x, y) at which it was met. */
+export interface NonFiniteValue {
+  readonly value: number;
+  readonly point: Float64Array;
+}
 
-/** A function at any points of a straight line in the reference cell. */
+/** A map has a fixed number of points, so positions go through it this many at a time. */
+const GROUP_SIZE = 4;
+/** A line is scanned for jumps at this many points. Two that cancel between neighbouring points are not found. */
+const SCAN_POINTS = 12;
+/** No more jumps than this are located on one line. Adaptive quadrature meets those that are not found by bisecting. */
+const MAX_JUMPS = 64;
+
 export class LineSampler {
-  /** The values taken, and how many of them were not finite, with the place and value of one. Those count as 0. */
-  taken = 0;
-  faults = 0;
-  readonly fault = new Float64Array(3);
-  private readonly reference = new Float64Array(2 * BATCH);
-  private readonly values = new Float64Array(BATCH);
+  /** The number of values taken since `resetCounts`. */
+  sampleCount = 0;
+  /** How many of those were not finite, and the first such value. */
+  nonFiniteCount = 0;
+  firstNonFinite: NonFiniteValue | undefined = undefined;
+
+  /** ξ and η of the current group of points, which `map` reads. */
+  private readonly reference = new Float64Array(2 * GROUP_SIZE);
   private readonly map: CellMap;
+  private readonly values = new Float64Array(GROUP_SIZE);
+  /** Scratch for taking a single value. */
+  private readonly onePosition = new Float64Array(1);
+  private readonly oneValue = new Float64Array(1);
   private cell = 0;
-  private from: readonly number[] = [];
-  private to: readonly number[] = [];
+  private from: Point = [0, 0];
+  private to: Point = [0, 0];
 
   constructor(
     mesh: Mesh,
@@ -33,63 +48,88 @@ export class LineSampler {
     this.map = new CellMap(mesh, kind, this.reference);
   }
 
-  aim(cell: number, from: readonly number[], to: readonly number[]): void {
+  resetCounts(): void {
+    this.sampleCount = 0;
+    this.nonFiniteCount = 0;
+    this.firstNonFinite = undefined;
+  }
+
+  /** Chooses the cell, and the line by its ends in the reference cell. */
+  setLine(cell: number, from: Point, to: Point): void {
     this.cell = cell;
     this.from = from;
     this.to = to;
   }
 
-  /** The value at the share `positions[q]` of the line goes to `out[stride·q]`. */
+  /** Writes the value at `positions[q]` to `out[stride·q]`, for q < `count`. A value that is not finite becomes 0. */
   sample(positions: Float64Array, count: number, out: Float64Array, stride: number): void {
     const { reference, values, map, from, to } = this;
-    for (let first = 0; first < count; first += BATCH) {
-      for (let k = 0; k < BATCH; k++) {
-        const share = positions[Math.min(first + k, count - 1)];
-        reference[2 * k] = from[0] + share * (to[0] - from[0]);
-        reference[2 * k + 1] = from[1] + share * (to[1] - from[1]);
+    for (let first = 0; first < count; first += GROUP_SIZE) {
+      for (let k = 0; k < GROUP_SIZE; k++) {
+        // The last group is filled up with copies of the last position.
+        const position = positions[Math.min(first + k, count - 1)];
+        reference[2 * k] = from[0] + position * (to[0] - from[0]);
+        reference[2 * k + 1] = from[1] + position * (to[1] - from[1]);
       }
       map.referenceMoved();
       map.reinit(this.cell);
       this.evaluate(map, values);
-      for (let k = 0; k < BATCH && first + k < count; k++) {
+      for (let k = 0; k < GROUP_SIZE && first + k < count; k++) {
         const isFinite = Number.isFinite(values[k]);
         out[stride * (first + k)] = isFinite ? values[k] : 0;
-        if (!isFinite && this.faults++ === 0) this.fault.set([map.points[2 * k], map.points[2 * k + 1], values[k]]);
+        if (isFinite) continue;
+        this.nonFiniteCount++;
+        this.firstNonFinite ??= { value: values[k], point: map.points.slice(2 * k, 2 * k + 2) };
       }
     }
-    this.taken += count;
+    this.sampleCount += count;
   }
 
   /**
-   * Where a function that is constant but for jumps has them, as ascending shares of the line. It looks no closer to the
-   * ends than `margins`, within which round-off would make a switch through an end seem to cross the line.
+   * The positions at which a piecewise constant function jumps, ascending, each to within `precision`. The scan keeps a
+   * margin from each end of the line, since round-off would make a jump that passes through an end seem to cross it.
    */
-  jumps(precision: number, margins: readonly [start: number, end: number]): number[] {
-    const [start, end] = margins.map((margin) => Math.min(JUST_INSIDE, margin));
-    const positions = new Float64Array(LOOKS).map((_, k) => start + ((1 - start - end) * k) / (LOOKS - 1));
-    const values = new Float64Array(LOOKS);
-    const middle = new Float64Array(1);
-    const found = new Float64Array(1);
-    this.sample(positions, LOOKS, values, 1);
+  findJumps(precision: number, startMargin: number, endMargin: number): number[] {
+    const start = Math.min(JUST_INSIDE, startMargin);
+    const length = 1 - start - Math.min(JUST_INSIDE, endMargin);
+    const positions = new Float64Array(SCAN_POINTS).map((_, k) => start + (length * k) / (SCAN_POINTS - 1));
+    const values = new Float64Array(SCAN_POINTS);
+    this.sample(positions, SCAN_POINTS, values, 1);
+
     const jumps: number[] = [];
-    for (let k = 1; k < LOOKS; k++) {
-      let low = positions[k - 1];
-      for (let before = values[k - 1]; before !== values[k] && jumps.length < MAX_BREAKS;) {
-        let high = positions[k];
-        let after = values[k];
-        while (high - low > precision) {
-          middle[0] = (low + high) / 2;
-          this.sample(middle, 1, found, 1);
-          if (found[0] === before) low = middle[0];
-          else {
-            high = middle[0];
-            after = found[0];
-          }
-        }
-        jumps.push((low = high));
-        before = after;
+    for (let k = 1; k < SCAN_POINTS; k++) {
+      // There may be several jumps between two points of the scan.
+      let left = { position: positions[k - 1], value: values[k - 1] };
+      while (left.value !== values[k] && jumps.length < MAX_JUMPS) {
+        left = this.bisect(left, { position: positions[k], value: values[k] }, precision);
+        jumps.push(left.position);
       }
     }
     return jumps;
   }
+
+  /** Given two samples with different values, returns one just past a jump away from the left one's value. */
+  private bisect(left: Sample, right: Sample, precision: number): Sample {
+    const { onePosition, oneValue } = this;
+    let low = left.position;
+    let high = right.position;
+    let valueAtHigh = right.value;
+    while (high - low > precision) {
+      const middle = (low + high) / 2;
+      onePosition[0] = middle;
+      this.sample(onePosition, 1, oneValue, 1);
+      if (oneValue[0] === left.value) {
+        low = middle;
+      } else {
+        high = middle;
+        valueAtHigh = oneValue[0];
+      }
+    }
+    return { position: high, value: valueAtHigh };
+  }
+}
+
+interface Sample {
+  readonly position: number;
+  readonly value: number;
 }

@@ -1,3 +1,13 @@
+// Product integration, for a function f that no Gauss rule resolves because it jumps, is singular or varies too fast.
+//
+// The moments of f against Legendre polynomials are found adaptively. They give the L2 projection of f on the
+// polynomials of degree below n, and its values at the n Gauss points take the place of f's. The n-point rule then
+// gives ∫f·p for every polynomial p of degree below n, so assembly need not know that f was rough.
+//
+// A piece of a cell is the image of the unit square of (s, t), with the Jacobian determinant ρ(s, t); see `piecePoint`.
+// There f·ρ is projected. Its moments mₖₗ = ∫Pₗ(t)·[∫Pₖ(s)·f·ρ ds] dt are iterated integrals: an inner one along each
+// line of constant t, and an outer one across those lines.
+
 import { largestMagnitude } from '../../base/arrays.js';
 import { brief } from '../../base/text.js';
 import { legendreTable } from '../../bases/functions/spectral-points.js';
@@ -8,203 +18,262 @@ import { facetPoint, JUST_INSIDE, type CellKind } from '../../core/mesh/referenc
 import { lineRule, piecePoint, pointOnPiece, type Piece } from '../../core/quadrature.js';
 import { badValue } from '../../formula/formula.js';
 import { precisionIn } from '../../meshing/queries/sizes.js';
-import { LineIntegrator, type Limits } from './line-integrator.js';
+import { LineIntegrator, type AccuracyLimits } from './line-integrator.js';
 import { LineSampler, type Evaluate } from './line-sampler.js';
-import { REACH } from './singular-end.js';
+import type { QuadratureLog } from './quadrature-log.js';
+import { SAMPLE_SPAN } from './singular-end.js';
 
-/** What quadrature could not do, for `diagnostics` to tell. */
-export interface QuadratureLog {
-  /** For each formula, by its place, the cell in which its integrals are most in doubt, and by what share. */
-  readonly unsettled: Map<string, { cell: number; share: number }>;
-  /** Points at which a formula is too singular to have an integral. */
-  readonly divergent: { place: string; cell: number; reference: Point }[];
-  /** The first such point of each coefficient, by its place. Those are sampled at Gauss points instead. */
-  readonly sampled: Map<string, { cell: number; reference: Point }>;
-}
+export { emptyLog, type QuadratureLog } from './quadrature-log.js'; // FORWARD
 
-export const emptyLog = (): QuadratureLog => ({ unsettled: new Map(), divergent: [], sampled: new Map() });
-
-/** A function with what is known of its smoothness. */
+/** A function that need not be smooth, with what is known of where it is not. */
 export interface Rough {
+  /** Where its formula stands in the case file, for messages. */
   readonly place: string;
   readonly evaluate: Evaluate;
-  /** Changes its value where the function may have a jump or a kink. */
+  /** A piecewise constant function that changes its value wherever this one may have a jump or a kink. */
   readonly evaluateBranch?: Evaluate;
 }
 
-/** Values for one piece or facet: five times what a point singularity in its inside takes. */
-const BUDGET = 2_000_000;
-/** A function that has spent the budget this often is beyond resolving, and gets a plain rule from then on. */
-const MAX_FAILURES = 8;
-/** A value that is not finite may be the singular point itself; more than this share of them is a wrong formula. */
-const MAX_FAULTS = 0.02;
-/** In a cell whose coordinates have a precision coarser than this, many samples may be rounded onto a singular side. */
-const COARSE_PRECISION = 1e-7;
-/** There this share of the values may be infinite. One that is undefined still shows a wrong formula. */
-const MAX_ROUNDED_ONTO_POLE = 0.2;
-/** The closest that a sample comes to a singular end, in units of the precision; it then has three digits left. */
-const CLOSEST = 1e3;
-
+/** The most values of f for one piece or facet. It is five times what a point singularity inside a piece takes. */
+const SAMPLE_BUDGET = 2_000_000;
 /**
- * Product integration, for a function that no Gauss rule resolves. It finds the function's moments adaptively, and
- * gives the values at Gauss points of the polynomial with the same moments. A Gauss rule on those values then has
- * the right integral against every polynomial of lower degree than its order, so the weak form needs to know nothing.
+ * A function that has spent the budget this often is beyond resolving, and is integrated without bisection thereafter.
  */
+const MAX_SPENT_BUDGETS = 8;
+/** A value that is not finite may be at the singular point itself. More than this fraction shows a wrong formula. */
+const MAX_NON_FINITE = 0.02;
+/** In a cell whose coordinates have a coarser precision than this, many samples may be rounded onto a singular side. */
+const COARSE_PRECISION = 1e-7;
+/** In such a cell, this fraction of the values may be infinite. */
+const MAX_INFINITE_IF_COARSE = 0.2;
+/** The closest that a sample comes to a singular end, in units of the precision. Its distance then has three digits. */
+const MIN_DISTANCE_IN_PRECISIONS = 1e3;
+
+/** A segment in the reference cell, with a weight ρ that varies linearly along it. */
+interface WeightedLine {
+  readonly from: Point;
+  readonly to: Point;
+  readonly weightAtStart: number;
+  readonly weightAtEnd: number;
+}
+
+/** Projects one function on the cells of one kind, or on their facets, for the rule with `order` points each way. */
 export class Projection {
   private readonly sampler: LineSampler;
-  private readonly branches?: LineSampler;
+  private readonly branchSampler?: LineSampler;
+  /** Integrates f·ρ along one line. */
   private readonly inner: LineIntegrator;
+  /** Integrates the inner moments across the lines of a piece. */
   private readonly outer: LineIntegrator;
-  private failures = 0;
+  private spentBudgets = 0;
+
+  // The state of the projection that is being found.
   private cell = 0;
+  private limits!: AccuracyLimits;
   private piece: Piece = [];
-  /** The values of t at which a switch meets the sides s = 0 and s = 1. */
-  private breaks: number[] = [];
-  private limits!: Limits;
-  /** The weight at the two ends of the line in hand. */
-  private density: Point = [1, 1];
+  /** The values of t at which a jump or a kink meets the sides s = 0 and s = 1 of the piece. */
+  private outerBreaks: number[] = [];
+  /** The line of the current inner integral. */
+  private line!: WeightedLine;
+  /** The first reference point at which the integral along some line diverged. */
+  private firstLineDivergence?: Point;
+  /** A reference point at which the integral over the whole piece or facet diverges. */
   private divergence?: Point;
-  private firstDivergence?: Point;
 
   constructor(
     private readonly mesh: Mesh,
     private readonly kind: CellKind,
-    private readonly rough: Rough,
+    private readonly f: Rough,
     private readonly order: number,
     private readonly log: QuadratureLog,
   ) {
-    const { evaluate, evaluateBranch } = rough;
-    this.sampler = new LineSampler(mesh, kind, evaluate);
-    this.branches = evaluateBranch && new LineSampler(mesh, kind, evaluateBranch);
-    this.inner = new LineIntegrator((positions, count, out) => this.sampleLine(positions, count, out), 1, order);
-    this.outer = new LineIntegrator(
-      (positions, count, out) => this.integrateLines(positions, count, out),
-      order,
-      order,
-    );
+    this.sampler = new LineSampler(mesh, kind, f.evaluate);
+    if (f.evaluateBranch) this.branchSampler = new LineSampler(mesh, kind, f.evaluateBranch);
+    this.inner = new LineIntegrator(this.innerIntegrand.bind(this), 1, order);
+    this.outer = new LineIntegrator(this.outerIntegrand.bind(this), order, order);
   }
 
-  /** Writes the values for the rule of a facet, on the cell that the rule is on. The rule must have this projection's order. */
+  /**
+   * Writes the projection at the points of a facet's rule, which must have this order and be mapped to its cell.
+   * `noise` is the round-off in the values of f.
+   */
   onFacet({ cell, side, breaks }: FacetRule, noise: number, out: Float64Array): void {
+    const { kind, order, inner } = this;
     for (let k = 1; k < breaks.length; k++) {
-      const from = facetPoint(this.kind, side, breaks[k - 1]);
-      const to = facetPoint(this.kind, side, breaks[k]);
-      this.onLine(cell, from, to, noise, out.subarray((k - 1) * this.order));
+      const from = facetPoint(kind, side, breaks[k - 1]);
+      const to = facetPoint(kind, side, breaks[k]);
+      this.begin(cell, noise);
+      this.divergence = this.integrateLine({ from, to, weightAtStart: 1, weightAtEnd: 1 }, this.limits);
+      for (let i = 0; i < order; i++) out[(k - 1) * order + i] = sumSeries(order, i, inner.moments, 0, inner.stride);
+      this.finish(inner);
     }
   }
 
-  /** Writes the values for `lineRule(order)` between two points of the reference cell. */
-  private onLine(cell: number, from: Point, to: Point, noise: number, out: Float64Array): void {
-    const { order, inner } = this;
-    const table = legendreTable(order);
-    this.begin(cell, noise);
-    this.integrateLine([...from, 1], [...to, 1], this.limits);
-    for (let i = 0; i < order; i++) {
-      out[i] = 0;
-      for (let k = 0; k < order; k++) out[i] += table[k * order + i] * inner.moments[k * inner.stride];
-    }
-    this.finish(inner);
-  }
-
-  /** Writes the values for `cellRule([piece], order)`. Gives the share by which their moments may be off. */
+  /**
+   * Writes the projection at the points of `cellRule([piece], order)`, and returns an estimate of the relative error in
+   * its moments. `noise` is the round-off in the values of f.
+   */
   onPiece(cell: number, piece: Piece, noise: number, out: Float64Array): number {
     const { order, outer } = this;
-    const table = legendreTable(order);
-    const { points } = lineRule(order);
-    this.begin(cell, noise * piecePoint(piece, 1, 1)[2]);
+    this.begin(cell, noise * densityAt(piece, 1, 1));
     this.piece = piece;
-    const { precision, usual } = this.limits;
-    const sides = piece.length === 3 ? [1 - usual] : [usual, 1 - usual];
-    const jumps = sides.flatMap((s) => this.jumpsBetween(piecePoint(piece, s, 0), piecePoint(piece, s, 1)));
-    this.breaks = jumps.sort((a, b) => a - b).filter((t, k) => k === 0 || t - jumps[k - 1] > usual);
-    // Near a singular corner the lines must come much closer to it than they are to each other.
-    const apart = Math.min(usual * REACH, JUST_INSIDE);
-    outer.integrate(this.breaks, { ...this.limits, precision: 2 * precision, usual: apart, least: [apart, apart] });
-    if (outer.divergesAt >= 0) this.divergence = pointOnPiece(piece, 1 / 2, outer.divergesAt);
-    const row = new Float64Array(order);
+    this.outerBreaks = this.findOuterBreaks();
+    // Near a singular corner, the samples along a line must come much closer to it than the line is to its neighbours.
+    const distance = Math.min(this.limits.usualDistance * SAMPLE_SPAN, JUST_INSIDE);
+    outer.integrate(this.outerBreaks, {
+      ...this.limits,
+      precision: 2 * this.limits.precision,
+      usualDistance: distance,
+      minDistanceAtStart: distance,
+      minDistance: distance,
+    });
+    if (outer.divergesAt !== undefined) this.divergence = pointOnPiece(piece, 1 / 2, outer.divergesAt);
+
+    // The series is summed in t, which leaves the moments along the line through each row of points, and then in s.
+    const { points } = lineRule(order);
+    const rowMoments = new Float64Array(order);
     for (let j = 0; j < order; j++) {
-      row.fill(0);
-      for (let l = 0; l < order; l++) {
-        for (let k = 0; k < order; k++) row[k] += table[l * order + j] * outer.moments[l * outer.stride + k];
-      }
+      for (let k = 0; k < order; k++) rowMoments[k] = sumSeries(order, j, outer.moments, k, outer.stride);
       for (let i = 0; i < order; i++) {
-        let sum = 0;
-        for (let k = 0; k < order; k++) sum += table[k * order + i] * row[k];
-        out[j * order + i] = sum / piecePoint(piece, points[i], points[j])[2];
+        out[j * order + i] = sumSeries(order, i, rowMoments, 0, 1) / densityAt(piece, points[i], points[j]);
       }
     }
     return this.finish(outer);
   }
 
+  /** Resets the state for one piece or facet, and sets the limits that follow from the precision of its coordinates. */
   private begin(cell: number, noise: number): void {
     const { sampler } = this;
-    const precision = precisionIn(this.mesh, cell);
-    this.firstDivergence = undefined;
-    const budget = this.failures < MAX_FAILURES ? BUDGET : 0;
     this.cell = cell;
+    this.firstLineDivergence = undefined;
     this.divergence = undefined;
-    sampler.taken = 0;
-    sampler.faults = 0;
-    // At the root of the precision, round-off in a sample and the error of the end's model are alike.
-    const usual = Math.min(2 ** Math.round(Math.log2(precision) / 2 - 2), JUST_INSIDE);
-    const least = Math.min(usual, CLOSEST * precision);
-    this.limits = { precision, noise, usual, least: [least, least], isSpent: () => sampler.taken > budget };
+    sampler.resetCounts();
+
+    const precision = precisionIn(this.mesh, cell);
+    // Near the square root of the precision, the round-off in a sample and the error of extrapolating from it are
+    // alike.
+    const usualDistance = Math.min(2 ** Math.round(Math.log2(precision) / 2 - 2), JUST_INSIDE);
+    const minDistance = Math.min(usualDistance, MIN_DISTANCE_IN_PRECISIONS * precision);
+    const budget = this.spentBudgets < MAX_SPENT_BUDGETS ? SAMPLE_BUDGET : 0;
+    const isBudgetSpent = (): boolean => sampler.sampleCount > budget;
+    this.limits = { precision, noise, usualDistance, minDistanceAtStart: minDistance, minDistance, isBudgetSpent };
   }
 
-  private finish({ doubt, moments, stride }: LineIntegrator): number {
-    const { sampler, cell, divergence: reference, log } = this;
-    const { place } = this.rough;
-    const mayBeRounded = this.limits.precision > COARSE_PRECISION && !Number.isNaN(sampler.fault[2]);
-    if (sampler.faults > (mayBeRounded ? MAX_ROUNDED_ONTO_POLE : MAX_FAULTS) * sampler.taken) {
-      throw badValue(place, brief(sampler.fault[2]), sampler.fault, 0, 'finite');
-    }
-    if (this.limits.isSpent()) this.failures++;
-    if (reference) log.divergent.push({ place, cell, reference });
-    const size = largestMagnitude(moments.filter((_, k) => k % stride < stride - 1));
-    const share = size > this.limits.noise ? Math.abs(doubt) / (size + Math.abs(doubt)) : 0;
-    if (share > (log.unsettled.get(place)?.share ?? 0)) log.unsettled.set(place, { cell, share });
-    return share;
+  /** Records in the log what went wrong, and returns an estimate of the relative error in the integrator's moments. */
+  private finish({ errorAllowance, moments, stride }: LineIntegrator): number {
+    const { cell, divergence, log } = this;
+    const { place } = this.f;
+    this.requireMostlyFinite();
+    if (this.limits.isBudgetSpent()) this.spentBudgets++;
+    if (divergence) log.divergent.push({ place, cell, reference: divergence });
+
+    const isMoment = (index: number): boolean => index % stride < stride - 1;
+    const size = largestMagnitude(moments.filter((_, index) => isMoment(index)));
+    const error = Math.abs(errorAllowance);
+    const relativeError = size > this.limits.noise ? error / (size + error) : 0;
+    const worstSoFar = log.unsettled.get(place)?.share ?? 0;
+    if (relativeError > worstSoFar) log.unsettled.set(place, { cell, share: relativeError });
+    return relativeError;
   }
 
-  /** The outer integrand: the moments along the line at each t. */
-  private integrateLines(positions: Float64Array, count: number, out: Float64Array): void {
-    const { piece, inner, order, limits } = this;
+  /** Throws an error for the user if more values were infinite or NaN than a singularity can explain. */
+  private requireMostlyFinite(): void {
+    const { firstNonFinite, nonFiniteCount, sampleCount } = this.sampler;
+    if (!firstNonFinite) return;
+    const { value, point } = firstNonFinite;
+    const mayBeRoundedOntoPole = this.limits.precision > COARSE_PRECISION && !Number.isNaN(value);
+    const maxFraction = mayBeRoundedOntoPole ? MAX_INFINITE_IF_COARSE : MAX_NON_FINITE;
+    if (nonFiniteCount > maxFraction * sampleCount) throw badValue(this.f.place, brief(value), point, 0, 'finite');
+  }
+
+  /** The inner moments are not smooth in t where a jump or a kink of f leaves the piece through s = 0 or s = 1. */
+  private findOuterBreaks(): number[] {
+    const { piece, limits } = this;
+    const margin = limits.usualDistance;
+    // The side s = 0 of a triangle is a single point.
+    const sides = isTriangle(piece) ? [1 - margin] : [margin, 1 - margin];
+    const jumps = sides.flatMap((s) => this.findJumps(pointOnPiece(piece, s, 0), pointOnPiece(piece, s, 1), limits));
+    jumps.sort((a, b) => a - b);
+    return jumps.filter((t, k) => k === 0 || t - jumps[k - 1] > margin);
+  }
+
+  /** For each t in `positions`, writes the moments of f·ρ along the line of that t, and then their error allowance. */
+  private outerIntegrand(positions: Float64Array, count: number, out: Float64Array): void {
+    const { piece, inner, order } = this;
     for (let q = 0; q < count; q++) {
       const t = positions[q];
-      // The lines of a triangle meet at s = 0, so there the distance from one of them is s times that in t.
-      const apart = this.breaks.reduce((least, other) => Math.min(least, Math.abs(t - other)), Math.min(t, 1 - t));
-      const start = piece.length === 3 ? (REACH * limits.least[0]) / apart : limits.least[0];
-      this.integrateLine(piecePoint(piece, 0, t), piecePoint(piece, 1, t), {
-        ...limits,
-        least: [start, limits.least[1]],
-      });
+      const line = {
+        from: pointOnPiece(piece, 0, t),
+        to: pointOnPiece(piece, 1, t),
+        weightAtStart: densityAt(piece, 0, t),
+        weightAtEnd: densityAt(piece, 1, t),
+      };
+      const divergence = this.integrateLine(line, this.limitsOnLine(t));
+      if (divergence) this.noteLineDivergence(divergence);
       for (let k = 0; k < order; k++) out[q * (order + 1) + k] = inner.moments[k * inner.stride];
-      out[q * (order + 1) + order] = inner.doubt;
+      out[q * (order + 1) + order] = inner.errorAllowance;
     }
   }
 
-  /** Each end is ξ, η and the weight there. */
-  private integrateLine(from: readonly number[], to: readonly number[], limits: Limits): void {
-    const { inner } = this;
-    this.sampler.aim(this.cell, from, to);
-    this.density = [from[2], to[2]];
-    inner.integrate(this.jumpsBetween(from, to, limits), limits);
-    const share = inner.divergesAt;
-    if (Number.isNaN(share)) return;
-    const point: Point = [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])];
-    // A line through a singular point may have no integral although the area has one.
-    const first = (this.firstDivergence ??= point);
-    if (this.piece.length === 0 || distanceBetween(point, first) > JUST_INSIDE) this.divergence ??= point;
+  /**
+   * The lines of a triangle meet at s = 0, so a point's distance from a singular side or break is s times its distance
+   * in t. The closer a line is to one of those, the farther its samples must stay from s = 0.
+   */
+  private limitsOnLine(t: number): AccuracyLimits {
+    const { limits } = this;
+    if (!isTriangle(this.piece)) return limits;
+    let distanceInT = Math.min(t, 1 - t);
+    for (const outerBreak of this.outerBreaks) distanceInT = Math.min(distanceInT, Math.abs(t - outerBreak));
+    return { ...limits, minDistanceAtStart: (SAMPLE_SPAN * limits.minDistanceAtStart) / distanceInT };
   }
 
-  private sampleLine(positions: Float64Array, count: number, out: Float64Array): void {
-    const { density } = this;
+  /** A line through a singular point may have no integral although the area has one. It takes two such points. */
+  private noteLineDivergence(point: Point): void {
+    this.firstLineDivergence ??= point;
+    if (distanceBetween(point, this.firstLineDivergence) > JUST_INSIDE) this.divergence ??= point;
+  }
+
+  /**
+   * Sets the moments of `inner` to those of f·ρ along a line. Returns a point at which they diverge, if there is one.
+   */
+  private integrateLine(line: WeightedLine, limits: AccuracyLimits): Point | undefined {
+    const { from, to } = line;
+    this.line = line;
+    this.sampler.setLine(this.cell, from, to);
+    this.inner.integrate(this.findJumps(from, to, limits), limits);
+    const s = this.inner.divergesAt;
+    return s === undefined ? undefined : [from[0] + s * (to[0] - from[0]), from[1] + s * (to[1] - from[1])];
+  }
+
+  /** Writes f·ρ at positions along the current line to every second entry. The error allowances between them stay 0. */
+  private innerIntegrand(positions: Float64Array, count: number, out: Float64Array): void {
+    const { weightAtStart, weightAtEnd } = this.line;
     this.sampler.sample(positions, count, out, 2);
-    for (let q = 0; q < count; q++) out[2 * q] *= density[0] + positions[q] * (density[1] - density[0]);
+    for (let q = 0; q < count; q++) out[2 * q] *= weightAtStart + positions[q] * (weightAtEnd - weightAtStart);
   }
 
-  private jumpsBetween(from: readonly number[], to: readonly number[], limits = this.limits): number[] {
-    this.branches?.aim(this.cell, from, to);
-    return this.branches?.jumps(limits.precision, limits.least) ?? [];
+  /** The fractions of the way between two reference points at which f has a jump or a kink. */
+  private findJumps(from: Point, to: Point, limits: AccuracyLimits): number[] {
+    if (!this.branchSampler) return [];
+    this.branchSampler.setLine(this.cell, from, to);
+    return this.branchSampler.findJumps(limits.precision, limits.minDistanceAtStart, limits.minDistance);
   }
 }
+
+/**
+ * The Legendre series Σ (2k + 1)·mₖ·Pₖ at point i of the n-point Gauss rule, where mₖ is `moments[first + k·stride]`.
+ */
+function sumSeries(n: number, i: number, moments: Float64Array, first: number, stride: number): number {
+  const table = legendreTable(n);
+  let sum = 0;
+  for (let k = 0; k < n; k++) sum += table[k * n + i] * moments[first + k * stride];
+  return sum;
+}
+
+/** ρ(s, t) */
+function densityAt(piece: Piece, s: number, t: number): number {
+  const [, , density] = piecePoint(piece, s, t);
+  return density;
+}
+
+const isTriangle = (piece: Piece): boolean => piece.length === 3;

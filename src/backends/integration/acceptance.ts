@@ -1,0 +1,104 @@
+// Decides whether the n × n Gauss rule on a cell resolves a function f of the data, from its values at those points.
+//
+// The rule is exact to degree 2n − 1, so in ∫f·N, with N of degree p, it misses the Legendre coefficients of f from
+// degree 2n − p on. The values show the coefficient c of degree n − 1, and the ratio r by which the coefficients fall
+// from one degree to the next. So the error is predicted to be c·r^(n − p + 1). The thresholds are our own.
+//
+// The prediction is written once, as formulas. They are compiled to JavaScript for single cells, and become part of a
+// `Program` for batches of cells.
+
+import { cached } from '../../base/cache.js';
+import { compile, type Kernel } from '../../formula/compile.js';
+import { apply, constant, multiply, ONE, variable, type Expression } from '../../formula/tree.js';
+import { allOf, atMost, isFiniteValue, type Program } from '../kernels/program.js';
+import type { Datum } from './datum.js';
+import { Decay, type DecayFormulas } from './decay.js';
+
+/** The predicted error may be this fraction of the size of f, if the coefficients are falling fast. */
+const RELATIVE_TOLERANCE = 1e-9;
+/**
+ * They fall fast if the predicted error is at most this fraction of c. The discretisation error is of the order of c,
+ * and quadrature must stay well below it however fine the mesh is.
+ */
+const MAX_FALL = 1e-3;
+/** An error of this fraction of the size of f is below the round-off in a solution, and is always accepted. */
+const NEGLIGIBLE_ERROR = 1e-14;
+
+/**
+ * Coefficients that are mere round-off seldom fall by this ratio, so below it the local round-off is not worked out.
+ */
+const MIN_RATIO_OF_NOISE = 0.5;
+/**
+ * A cell's round-off is the median over its points. The largest, next to a singularity, would mask that singularity.
+ */
+const NOISE_QUANTILE = 1 / 2;
+
+/** The predicted error c·r^steps, and the largest one that is accepted. */
+function predictError(decay: DecayFormulas, steps: number): { error: Expression; tolerance: Expression } {
+  let fall = ONE;
+  for (let step = 0; step < steps; step++) fall = multiply(fall, decay.ratio);
+  const fallsFast = atMost(fall, constant(MAX_FALL));
+  // A condition has the value 1 or 0, so this chooses between the two tolerances.
+  const fraction = apply('max', multiply(fallsFast, constant(RELATIVE_TOLERANCE)), constant(NEGLIGIBLE_ERROR));
+  return { error: multiply(decay.last, fall), tolerance: multiply(fraction, decay.scale) };
+}
+
+/** `predictError` as a kernel. It reads the scale, r and c, and writes the error and the tolerance. */
+const predictionKernel = cached((steps: number) => {
+  const decay = { scale: variable('scale'), ratio: variable('ratio'), last: variable('last') };
+  const { error, tolerance } = predictError(decay, steps);
+  return compile([error, tolerance], ['scale', 'ratio', 'last']);
+});
+
+/** The test for the rule with `order` × `order` points on each piece of a cell, and an element of some `degree`. */
+export class AcceptanceTest {
+  private readonly decay: Decay;
+  /** The number of degrees from the highest coefficient that is seen to the first one that the rule misses. */
+  private readonly steps: number;
+  private readonly kernel: Kernel;
+  private readonly inputs = new Float64Array(3);
+  private readonly outputs = new Float64Array(2);
+
+  constructor(
+    private readonly order: number,
+    degree: number,
+  ) {
+    this.decay = new Decay(order);
+    this.steps = order - degree + 1;
+    this.kernel = predictionKernel(this.steps);
+  }
+
+  /** Whether the rule resolves a function on every piece of one cell, given its `values` at the `points` (x and y). */
+  acceptsCell(datum: Datum, values: Float64Array, points: Float64Array): boolean {
+    const { decay, order, inputs, outputs } = this;
+    for (let first = 0; first < values.length; first += order * order) {
+      decay.reset();
+      decay.addSquare(values, first, 1);
+      const scale = Math.max(decay.size, datum.typical);
+      const ratio = decay.ratio(scale);
+      inputs[0] = scale;
+      inputs[1] = ratio;
+      inputs[2] = decay.last(ratio);
+      this.kernel(inputs, outputs);
+      const error = outputs[0];
+      const tolerance = outputs[1];
+      // No rule can do better than the round-off in the values. It is costly to find, so it is asked for last.
+      const isAccepted =
+        error <= tolerance ||
+        error <= datum.typicalNoise ||
+        (ratio > MIN_RATIO_OF_NOISE && error <= datum.noiseAt(points, NOISE_QUANTILE));
+      if (!isAccepted) return false;
+    }
+    return true;
+  }
+
+  /**
+   * The test as a condition of a program, for cells of one piece. It knows only the typical round-off, so it may reject
+   * a cell that `acceptsCell` accepts.
+   */
+  conditionIn(program: Program, datum: Datum, values: Expression): Expression {
+    const decay = this.decay.judgedIn(program, [values], datum.typical);
+    const { error, tolerance } = predictError(decay, this.steps);
+    return allOf([isFiniteValue(decay.scale), atMost(error, apply('max', tolerance, constant(datum.typicalNoise)))]);
+  }
+}
