@@ -110,8 +110,9 @@ function assembleSquare(store: Float64Array, offsets: number[], layout: SquareLa
   for (const [cell, offset] of offsets.entries()) {
     const unknownOf = layout.unknownOfDof.slice(cell * dofsInCell, (cell + 1) * dofsInCell);
     for (let i = 0; i < dofsInCell; i++) {
-      for (let j = 0; j < dofsInCell; j++)
+      for (let j = 0; j < dofsInCell; j++) {
         matrix[unknownOf[i] * size + unknownOf[j]] += store[offset + packedIndex(i, j)];
+      }
     }
   }
   return matrix;

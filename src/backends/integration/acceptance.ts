@@ -7,12 +7,11 @@
 // The prediction is written once, as formulas. They are compiled to JavaScript for single cells, and become part of a
 // `Program` for batches of cells.
 
-import { cached } from '../../base/cache.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import { apply, constant, multiply, ONE, variable, type Expression } from '../../formula/tree.js';
 import { allOf, atMost, isFiniteValue, type Program } from '../kernels/program.js';
 import type { Datum } from './datum.js';
-import { Decay, type DecayFormulas } from './decay.js';
+import { Decay, decayFormulas, type DecayFormulas } from './decay.js';
 
 /** The predicted error may be this fraction of the size of f, if the coefficients are falling fast. */
 const RELATIVE_TOLERANCE = 1e-9;
@@ -43,12 +42,16 @@ function predictError(decay: DecayFormulas, steps: number): { error: Expression;
   return { error: multiply(decay.last, fall), tolerance: multiply(fraction, decay.scale) };
 }
 
-/** `predictError` as a kernel. It reads the scale, r and c, and writes the error and the tolerance. */
-const predictionKernel = cached((steps: number) => {
-  const decay = { scale: variable('scale'), ratio: variable('ratio'), last: variable('last') };
+/** The inputs of the kernel for single cells. */
+const INPUTS = ['top', 'second', 'third', 'size', 'minScale'];
+
+/** A kernel that goes from a `Decay`'s measurements to the predicted error, its tolerance and r. */
+function compilePrediction(order: number, steps: number): Kernel {
+  const [top, second, third, size, minScale] = INPUTS.map(variable);
+  const decay = decayFormulas(order, { top, second, third, size }, minScale);
   const { error, tolerance } = predictError(decay, steps);
-  return compile([error, tolerance], ['scale', 'ratio', 'last']);
-});
+  return compile([error, tolerance, decay.ratio], INPUTS);
+}
 
 /** The test for the rule with `order` × `order` points on each piece of a cell, and an element of some `degree`. */
 export class AcceptanceTest {
@@ -56,8 +59,8 @@ export class AcceptanceTest {
   /** The number of degrees from the highest coefficient that is seen to the first one that the rule misses. */
   private readonly steps: number;
   private readonly kernel: Kernel;
-  private readonly inputs = new Float64Array(3);
-  private readonly outputs = new Float64Array(2);
+  private readonly inputs = new Float64Array(INPUTS.length);
+  private readonly outputs = new Float64Array(3);
 
   constructor(
     private readonly order: number,
@@ -65,7 +68,7 @@ export class AcceptanceTest {
   ) {
     this.decay = new Decay(order);
     this.steps = order - degree + 1;
-    this.kernel = predictionKernel(this.steps);
+    this.kernel = compilePrediction(order, this.steps);
   }
 
   /** Whether the rule resolves a function on every piece of one cell, given its `values` at the `points` (x and y). */
@@ -74,14 +77,16 @@ export class AcceptanceTest {
     for (let first = 0; first < values.length; first += order * order) {
       decay.reset();
       decay.addSquare(values, first, 1);
-      const scale = Math.max(decay.size, datum.typical);
-      const ratio = decay.ratio(scale);
-      inputs[0] = scale;
-      inputs[1] = ratio;
-      inputs[2] = decay.last(ratio);
+      inputs[0] = decay.top;
+      inputs[1] = decay.second;
+      inputs[2] = decay.third;
+      inputs[3] = decay.size;
+      inputs[4] = datum.typical;
       this.kernel(inputs, outputs);
       const error = outputs[0];
       const tolerance = outputs[1];
+      const ratio = outputs[2];
+      // A value that is not finite makes the error NaN, which fails every comparison.
       // No rule can do better than the round-off in the values. It is costly to find, so it is asked for last.
       const isAccepted =
         error <= tolerance ||

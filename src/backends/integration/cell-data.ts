@@ -73,8 +73,9 @@ export class CellData<R extends OnCell> {
   private readonly varying: readonly number[];
   private readonly cutTests: CutTest[] = [];
   private readonly extraPointsOn: (cell: number) => number;
-  private readonly sampledRuleOf = cached((order: number) => this.makeSampledRule(order));
-  private readonly testOf = cached((order: number) => new AcceptanceTest(order, this.options.resolution.degree));
+  /** The rules and their tests, by order. They are looked up for every cell, and an array is quicker than a map. */
+  private readonly sampledRules: SampledRule<R>[] = [];
+  private readonly tests: AcceptanceTest[] = [];
   /** For an order, the projection of each function in `varying`. */
   private readonly projectionsOf = cached((order: number) => {
     const { mesh, resolution, data, log } = this.options;
@@ -156,7 +157,8 @@ export class CellData<R extends OnCell> {
   private sample(cell: number, order: number): SampledRule<R> {
     const { data, check } = this.options;
     const { varying } = this;
-    const sampled = this.sampledRuleOf(order);
+    this.sampledRules[order] ??= this.makeSampledRule(order);
+    const sampled = this.sampledRules[order];
     const { rule, values } = sampled;
     rule.reinit(cell);
     for (let k = 0; k < varying.length; k++) data[varying[k]].kernel(rule.points, values[varying[k]]);
@@ -173,6 +175,11 @@ export class CellData<R extends OnCell> {
       if (!this.testOf(order).acceptsCell(data[varying[k]], values[varying[k]], rule.points)) return false;
     }
     return true;
+  }
+
+  private testOf(order: number): AcceptanceTest {
+    this.tests[order] ??= new AcceptanceTest(order, this.options.resolution.degree);
+    return this.tests[order];
   }
 
   /** Overwrites the samples of each varying function with the values of its projection, where that is of use. */

@@ -47,14 +47,26 @@ export interface DecayFormulas {
   readonly last: Expression;
 }
 
+/** What `Decay` accumulates: the sizes of the three highest coefficients, and the mean of |f|. */
+type Measurements = Record<'top' | 'second' | 'third' | 'size', Expression>;
+
+/** The decay that follows from the measurements at n points. Its scale is the mean of |f|, but at least `minScale`. */
+export function decayFormulas(n: number, measurements: Measurements, minScale: Expression): DecayFormulas {
+  const { top, second, third, size } = measurements;
+  const scale = apply('max', size, minScale);
+  // With three points the third coefficient is the mean of f, which is small near a zero. The scale stands in for it.
+  const ratio = ratioFormula(top, second, n === NULL_RULES ? scale : third);
+  return { scale, ratio, last: lastCoefficientFormula(top, second, ratio) };
+}
+
 /** Accumulates the highest coefficients of a function, or their sums over the components of a vector function. */
 export class Decay {
   /** The mean of |f|. */
   size = 0;
   /** |cₙ₋₁|, |cₙ₋₂| and |cₙ₋₃|. */
-  private top = 0;
-  private second = 0;
-  private third = 0;
+  top = 0;
+  second = 0;
+  third = 0;
 
   private readonly weights: Float64Array;
   /** Entry 3·i + k is the weight of point i in the coefficient of degree n − 1 − k. */
@@ -142,10 +154,7 @@ export class Decay {
     this.size += size;
   }
 
-  /**
-   * The factor by which the coefficients fall from one degree to the next, at most 1. With three points the third
-   * coefficient is the mean of f, which is small near a zero, so `scale`, the size of f, stands in for it.
-   */
+  /** The factor by which the coefficients fall from one degree to the next, at most 1. `scale` is the size of f. */
   ratio(scale: number): number {
     return this.evaluate(this.ratioKernel, this.n === NULL_RULES ? scale : this.third);
   }
@@ -171,12 +180,10 @@ export class Decay {
     const pointWeight = (q: number): number => weights[q % n] * weights[Math.floor(q / n)];
     const size = program.product(1, n * n, (_, q) => pointWeight(q), sumOfMagnitudes(components));
 
-    const scale = apply('max', size, constant(minScale));
     const top = program.sum([1, 0, 0], means);
     const second = program.sum([0, 1, 0], means);
-    const third = n === NULL_RULES ? scale : program.sum([0, 0, 1], means);
-    const ratio = ratioFormula(top, second, third);
-    return { scale, ratio, last: lastCoefficientFormula(top, second, ratio) };
+    const third = program.sum([0, 0, 1], means);
+    return decayFormulas(n, { top, second, third, size }, constant(minScale));
   }
 
   /**

@@ -13,6 +13,7 @@ import { addLocalVector } from '../../core/local-assembly.js';
 import { isCurved, singleCell, type Block, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
+import { ShapeIndex } from '../../meshing/queries/congruence.js';
 import type { Field } from '../assembly/field.js';
 import { affineGeometry, piecesBetween, withDofsOf } from '../batches/in-workspace.js';
 import { twiceArea } from '../kernels/portable/corners.js';
@@ -102,26 +103,34 @@ function integrateAffine(
   return integral;
 }
 
-/** The integrals of an element's shape functions over one cell at a time. They are the element vector of ∫1·v. */
+/**
+ * The integrals of an element's shape functions over one cell at a time, which are the element vector of ∫1·v.
+ * Quadrature on every cell would take a large part of a fast solve, so affine cells scale one result, and translates
+ * share one.
+ */
 class LocalIntegrals {
   /**
    * On an affine cell the integrals are these numbers times the area of the parallelogram that the first three corners
    * span. It is undefined if the straight cells are not known to be affine, or if the functions depend on the cell.
    */
   readonly perSpannedArea?: Float64Array;
-  private readonly shapes: ElementValues;
+  private readonly functions: ElementValues;
   private readonly integrand: Integrand<Float64Array>;
   private readonly integrals: Float64Array;
+  private readonly translates: ShapeIndex;
+  /** The integrals for each class of translates that has been met. */
+  private readonly byShape: Float64Array[] = [];
 
   constructor(
     private readonly mesh: Mesh,
     readonly element: Element,
   ) {
     const order = exactOrder(mesh, element);
-    this.shapes = cellValues(mesh, element, order);
-    const pointCount = this.shapes.weights.length;
+    this.functions = cellValues(mesh, element, order);
+    const pointCount = this.functions.weights.length;
     this.integrand = mapCoefficients(timesV(1), (value) => new Float64Array(pointCount).fill(value));
     this.integrals = new Float64Array(element.size);
+    this.translates = new ShapeIndex(mesh);
 
     const isAffine = element.cell === 'triangle' || mesh.grid !== undefined;
     if (isAffine && !mesh.isRevolved && !changeOfBasis(mesh, element)) {
@@ -135,18 +144,25 @@ class LocalIntegrals {
   /** ∫Nᵢ over a cell. The result lasts until the next call. */
   over(cell: number): Float64Array {
     const { mesh, perSpannedArea, integrals } = this;
-    if (!perSpannedArea || isCurved(mesh, cell)) return this.integrate(this.shapes, cell);
+    if (!perSpannedArea || isCurved(mesh, cell)) return this.overGeneralCell(cell);
     const { points, corners } = mesh;
     const spannedArea = twiceArea(points, corners[4 * cell], corners[4 * cell + 1], corners[4 * cell + 2]);
     for (let i = 0; i < integrals.length; i++) integrals[i] = spannedArea * perSpannedArea[i];
     return integrals;
   }
 
-  private integrate(shapes: ElementValues, cell: number): Float64Array {
+  private overGeneralCell(cell: number): Float64Array {
+    const shape = this.translates.shapeOf(cell);
+    if (shape < 0) return this.integrate(this.functions, cell);
+    this.byShape[shape] ??= this.integrate(this.functions, cell).slice();
+    return this.byShape[shape];
+  }
+
+  private integrate(functions: ElementValues, cell: number): Float64Array {
     const { integrals } = this;
     for (let i = 0; i < integrals.length; i++) integrals[i] = 0;
-    shapes.reinit(cell);
-    addLocalVector(this.integrand, shapes, integrals);
+    functions.reinit(cell);
+    addLocalVector(this.integrand, functions, integrals);
     return integrals;
   }
 }
