@@ -45,7 +45,7 @@ function predictError(decay: DecayFormulas, steps: number): { error: Expression;
 /** The inputs of the kernel for single cells. */
 const INPUTS = ['top', 'second', 'third', 'size', 'minScale'];
 
-/** A kernel that goes from a `Decay`'s measurements to the predicted error, its tolerance and r. */
+/** A kernel that goes from a `LegendreDecay`'s measurements to the predicted error, its tolerance and r. */
 function compilePrediction(order: number, steps: number): Kernel {
   const [top, second, third, size, minScale] = INPUTS.map(variable);
   const decay = decayFormulas(order, { top, second, third, size }, minScale);
@@ -72,7 +72,7 @@ export class AcceptanceTest {
   }
 
   /** Whether the rule resolves a function on every piece of one cell, given its `values` at the `points` (x and y). */
-  acceptsCell(datum: Datum, values: Float64Array, points: Float64Array): boolean {
+  acceptsCell(f: Datum, values: Float64Array, points: Float64Array): boolean {
     const { decay, order, inputs, outputs } = this;
     for (let first = 0; first < values.length; first += order * order) {
       decay.reset();
@@ -81,7 +81,7 @@ export class AcceptanceTest {
       inputs[1] = decay.second;
       inputs[2] = decay.third;
       inputs[3] = decay.size;
-      inputs[4] = datum.typical;
+      inputs[4] = f.typical;
       this.kernel(inputs, outputs);
       const error = outputs[0];
       const tolerance = outputs[1];
@@ -90,8 +90,8 @@ export class AcceptanceTest {
       // No rule can do better than the round-off in the values. It is costly to find, so it is asked for last.
       const isAccepted =
         error <= tolerance ||
-        error <= datum.typicalNoise ||
-        (ratio > MIN_RATIO_OF_NOISE && error <= datum.noiseAt(points, NOISE_QUANTILE));
+        error <= f.typicalNoise ||
+        (ratio > MIN_RATIO_OF_NOISE && error <= f.noiseAt(points, NOISE_QUANTILE));
       if (!isAccepted) return false;
     }
     return true;
@@ -101,9 +101,9 @@ export class AcceptanceTest {
    * The test as a condition of a program, for cells of one piece. It knows only the typical round-off, so it may reject
    * a cell that `acceptsCell` accepts.
    */
-  conditionIn(program: Program, datum: Datum, values: Expression): Expression {
-    const decay = this.decay.judgedIn(program, [values], datum.typical);
+  conditionIn(program: Program, f: Datum, values: Expression): Expression {
+    const decay = this.decay.judgedIn(program, [values], f.typical);
     const { error, tolerance } = predictError(decay, this.steps);
-    return allOf([isFiniteValue(decay.scale), atMost(error, apply('max', tolerance, constant(datum.typicalNoise)))]);
+    return allOf([isFiniteValue(decay.scale), atMost(error, apply('max', tolerance, constant(f.typicalNoise)))]);
   }
 }

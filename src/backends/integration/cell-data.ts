@@ -186,11 +186,11 @@ export class CellData<R extends OnCell> {
   private replaceByProjections(cell: number, { order, rule, values }: SampledRule<R>): void {
     const { data, resolution, factors, log } = this.options;
     for (const [k, projection] of this.projectionsOf(order).entries()) {
-      const datum = data[this.varying[k]];
+      const f = data[this.varying[k]];
       const out = values[this.varying[k]];
-      if (log.sampled.has(datum.place) && !datum.branch) continue;
+      if (log.sampled.has(f.place) && !f.branch) continue;
 
-      const noise = Math.max(datum.typicalNoise, datum.noiseAt(rule.points));
+      const noise = Math.max(f.typicalNoise, f.noiseAt(rule.points));
       const earlierDivergences = log.divergent.length;
       const errors = resolution.pieces.map((piece, index) =>
         projection.onPiece(cell, piece, noise, out.subarray(index * order * order)),
@@ -201,8 +201,8 @@ export class CellData<R extends OnCell> {
 
       // A coefficient with no integral has no projection. Its samples keep the matrix definite, and act as a penalty.
       const [divergence] = log.divergent.splice(earlierDivergences);
-      if (divergence && !log.sampled.has(datum.place)) log.sampled.set(datum.place, divergence);
-      datum.kernel(rule.points, out);
+      if (divergence && !log.sampled.has(f.place)) log.sampled.set(f.place, divergence);
+      f.kernel(rule.points, out);
     }
   }
 

@@ -30,7 +30,7 @@ export class Datum implements Rough {
   readonly kernel: Kernel;
   /** A piecewise constant function that changes wherever this one has a jump or a kink. Undefined if it has none. */
   readonly branch: Kernel | undefined;
-  /** `kernel` and `branch` at the points of a cell's map. */
+  /** The two kernels, evaluated at the points of a cell's map. */
   readonly evaluate: Evaluate;
   readonly evaluateBranch: Evaluate | undefined;
   /** The mean of |f| over the samples, or 0 without samples. Where f is smaller, errors are measured against this. */

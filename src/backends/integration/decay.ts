@@ -47,7 +47,7 @@ export interface DecayFormulas {
   readonly last: Expression;
 }
 
-/** What `Decay` accumulates: the sizes of the three highest coefficients, and the mean of |f|. */
+/** What `LegendreDecay` accumulates: the sizes of the three highest coefficients, and the mean of |f|. */
 type Measurements = Record<'top' | 'second' | 'third' | 'size', Expression>;
 
 /** The decay that follows from the measurements at n points. Its scale is the mean of |f|, but at least `minScale`. */

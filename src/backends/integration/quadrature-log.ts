@@ -12,7 +12,7 @@ export interface Divergence extends Location {
 export interface QuadratureLog {
   /** For each formula, the cell in which its integrals have the largest relative error estimate, and that estimate. */
   readonly unsettled: Map<string, { cell: number; share: number }>;
-  /** The points at which a formula has no integral, except those of the coefficients in `sampled`. */
+  /** The points at which a formula has no integral, except those of the matrix's coefficients. */
   readonly divergent: Divergence[];
   /**
    * The coefficients of the matrix that have no integral, each with the first point at which that was found. Their
