@@ -6,7 +6,7 @@
 
 import { CellData } from '../backends/integration/cell-data.js';
 import { Datum } from '../backends/integration/datum.js';
-import { emptyLog } from '../backends/integration/projection.js';
+import { emptyLog } from '../backends/integration/quadrature-log.js';
 import { typicalSize, type Samples } from '../backends/integration/sample-points.js';
 import { WitnessSearch } from '../backends/integration/witness.js';
 import { largestMagnitude } from '../base/arrays.js';

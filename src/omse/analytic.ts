@@ -5,7 +5,7 @@
 // serves.
 
 import { Matrix } from 'ml-matrix';
-import { emptyLog } from '../backends/integration/projection.js';
+import { emptyLog } from '../backends/integration/quadrature-log.js';
 import { addTo, sumOf, times } from '../base/arrays.js';
 import { createSpace } from '../bases/space.js';
 import { cellCount, vertexCount } from '../core/mesh/mesh.js';

@@ -5,7 +5,7 @@ import type { ConstrainedSystem } from '../backends/assembly/cell-system.js';
 import { cellTermsOf } from '../backends/forms/cell-terms.js';
 import { facetTermsOf } from '../backends/forms/facet-terms.js';
 import { pointLoadsOf } from '../backends/forms/point-loads.js';
-import { emptyLog, type QuadratureLog } from '../backends/integration/projection.js';
+import { emptyLog, type QuadratureLog } from '../backends/integration/quadrature-log.js';
 import type { Workspace } from '../backends/kernels/workspace.js';
 import { holdsConstants } from '../bases/element.js';
 import { elementsOf, type ElementSpace } from '../bases/space.js';

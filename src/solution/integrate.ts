@@ -3,7 +3,8 @@
 
 import type { FormulaForm } from '../backends/forms/formula-form.js';
 import type { Evaluate } from '../backends/integration/line-sampler.js';
-import { emptyLog, Projection } from '../backends/integration/projection.js';
+import { Projection } from '../backends/integration/projection.js';
+import { emptyLog } from '../backends/integration/quadrature-log.js';
 import { dot, sumOf } from '../base/arrays.js';
 import { cached, perObject } from '../base/cache.js';
 import { InputError, type Warn } from '../base/errors.js';

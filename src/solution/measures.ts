@@ -1,6 +1,6 @@
 import { CellData, type OnCell } from '../backends/integration/cell-data.js';
 import { Datum } from '../backends/integration/datum.js';
-import { emptyLog } from '../backends/integration/projection.js';
+import { emptyLog } from '../backends/integration/quadrature-log.js';
 import { floats } from '../base/memory.js';
 import { blockAt, cellCount } from '../core/mesh/mesh.js';
 import { packPoints } from '../core/mesh/point.js';

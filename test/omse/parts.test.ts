@@ -1,6 +1,6 @@
 import { Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
-import { emptyLog } from '../../src/backends/integration/projection.js';
+import { emptyLog } from '../../src/backends/integration/quadrature-log.js';
 import { dot, sumOf, times } from '../../src/base/arrays.js';
 import { edgesOf } from '../../src/core/mesh/edges.js';
 import { cellCount, cornerPoints, vertexCount, vertexPoint } from '../../src/core/mesh/mesh.js';

@@ -11,7 +11,7 @@ import { areConstant, cellGroups, cellTermsOf, offsetSubdomain, type CellTerms }
 import { facetTermsOf, offsetFacet, type FacetTerms } from '../forms/facet-terms.js';
 import type { FormulaForm, WeakForm } from '../forms/formula-form.js';
 import { pointLoadsOf, type PointLoad } from '../forms/point-loads.js';
-import { emptyLog, type QuadratureLog } from '../integration/projection.js';
+import { emptyLog, type QuadratureLog } from '../integration/quadrature-log.js';
 import { packedSize } from '../kernels/portable/packed.js';
 import type { Threads } from '../kernels/team.js';
 import { workspaceFor, type Workspace } from '../kernels/workspace.js';

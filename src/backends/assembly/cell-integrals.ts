@@ -12,7 +12,7 @@ import { coercivityCheck } from '../forms/coercivity.js';
 import { coefficientOf, withCoefficients } from '../forms/formula-form.js';
 import { CellData } from '../integration/cell-data.js';
 import { Datum } from '../integration/datum.js';
-import type { QuadratureLog } from '../integration/projection.js';
+import type { QuadratureLog } from '../integration/quadrature-log.js';
 import { packedSize } from '../kernels/portable/packed.js';
 import type { LoadTotals } from './cell-system.js';
 import type { CellExtras } from './extra-terms.js';

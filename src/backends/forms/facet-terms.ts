@@ -14,7 +14,8 @@ import { checkedKernel } from '../../formula/formula.js';
 import { add, type Expression } from '../../formula/tree.js';
 import { Datum } from '../integration/datum.js';
 import type { Evaluate } from '../integration/line-sampler.js';
-import { Projection, type QuadratureLog, type Rough } from '../integration/projection.js';
+import { Projection, type Rough } from '../integration/projection.js';
+import type { QuadratureLog } from '../integration/quadrature-log.js';
 import {
   combineLikeTerms,
   withOffsetRemoved,

@@ -5,7 +5,7 @@
 import { Matrix } from 'ml-matrix';
 import { CellData } from '../../backends/integration/cell-data.js';
 import { Datum } from '../../backends/integration/datum.js';
-import type { QuadratureLog } from '../../backends/integration/projection.js';
+import type { QuadratureLog } from '../../backends/integration/quadrature-log.js';
 import { times } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { MappedRule } from '../../core/mapped-rule.js';

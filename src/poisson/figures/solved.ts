@@ -3,7 +3,7 @@
 
 import type { Field } from '../../backends/assembly/field.js';
 import { integralOf, removeMeans } from '../../backends/integration/integrals.js';
-import type { QuadratureLog } from '../../backends/integration/projection.js';
+import type { QuadratureLog } from '../../backends/integration/quadrature-log.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
 import { dot, largestMagnitude, sumOf } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
