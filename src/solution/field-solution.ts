@@ -1,75 +1,80 @@
+// Turns the coefficients that a solver has found into a `Solution`, which can be sampled in any cell.
+
 import { differenceGatherer, type Field } from '../backends/assembly/field.js';
 import { onOutline } from '../bases/analysis/conformity.js';
 import { changeOfBasis } from '../bases/change-of-basis.js';
-import { parentOf } from '../bases/element.js';
+import { parentOf, type Element } from '../bases/element.js';
 import { tabulate } from '../core/element.js';
-import { boundValue, boundValues, heightsOf, slopeKernel } from './extremes/cell-bounds.js';
-import { mapElements, type Solution } from './solution.js';
+import { mapElements, type LocalSolution, type Solution } from './solution.js';
 
-/** One that `isOnOutline` is u as the conditions on facets see it. */
+/**
+ * The function u = offset + Σ uᵢ·Nᵢ of a field. With `isOnOutline` it is u as the boundary conditions see it, which is
+ * valid on the sides of the cells alone. That makes a difference only for some nonconforming elements.
+ */
 export function solutionOf(field: Field, isOnOutline = false): Solution {
   const { mesh, blocks } = field.space;
-  return mapElements(mesh, blocks, (element) => {
-    const { cell: kind, pieces, degree, nodes, size, unity } = element;
-    const parent = isOnOutline && !element.fitting ? onOutline(element) : parentOf(element);
-    const change = changeOfBasis(mesh, element);
-    const own = new Float64Array(size + 1);
-    const local = change ? new Float64Array(parent.size + 1) : own;
-    const gatherOwn = differenceGatherer(element)(size);
-    const gather = (cell: number): void => {
-      gatherOwn(field, cell, own);
-      if (!change) return;
-      change.reinit(cell);
-      change.applyToCoefficients(own, local);
-      local[parent.size] = own[size];
-    };
-    return {
-      ...{ cell: kind, pieces, degree, nodes },
-      atPoints(points) {
-        const table = tabulate(parent, points);
-        return (cell, out) => {
-          gather(cell);
-          combine(table, local, field, out);
-        };
-      },
-      expansion: change || parent !== element ? undefined : { field, element },
-      valueBounds() {
-        if (!change && !unity.includes(0)) {
-          return (first, end, side, out) => boundValues(field, first, end, side, heightsOf(element).overshoot, out);
-        }
-        const { heights, overshoot } = heightsOf(parent);
-        return (first, end, side, out) => {
-          for (let cell = first; cell < end; cell++) {
-            gather(cell);
-            boundValue(local, parent.unity, heights, overshoot, field.level, side, out, cell - first);
-          }
-        };
-      },
-      slopeBounds() {
-        const bound = slopeKernel(parent);
-        return (cell, out) => {
-          gather(cell);
-          bound(local, out);
-        };
-      },
-    };
-  });
+  return mapElements(mesh, blocks, (element) => localSolutionOf(field, element, isOnOutline));
 }
 
-/** `local` ends with the constant that its other entries leave out. */
-function combine(table: Float64Array, local: Float64Array, { level }: Field, out: Float64Array): void {
+function localSolutionOf(field: Field, element: Element, isOnOutline: boolean): LocalSolution {
+  // The functions on the reference cell in which u is written. They differ from the element's own for a Hermite
+  // element, for example, whose functions are combined anew on each cell.
+  const shapes = isOnOutline && !element.fitting ? onOutline(element) : parentOf(element);
+  const change = changeOfBasis(field.space.mesh, element);
+  const gatherDofs = differenceGatherer(element)(element.size);
+  const dofValues = new Float64Array(element.size + 1);
+  const local = new Float64Array(shapes.size + 1);
+
+  /** Writes the coefficients of `shapes` on a cell, and then the constant that they leave out, less the offset. */
+  const gather = (cell: number, out: Float64Array): void => {
+    if (!change) return gatherDofs(field, cell, out);
+    gatherDofs(field, cell, dofValues);
+    change.reinit(cell);
+    change.applyToCoefficients(dofValues, out);
+    out[shapes.size] = dofValues[element.size];
+  };
+
+  return {
+    cell: element.cell,
+    pieces: element.pieces,
+    degree: element.degree,
+    nodes: element.nodes,
+    atPoints(points) {
+      const table = tabulate(shapes, points);
+      return (cell, out) => {
+        gather(cell, local);
+        sumShapeFunctions(table, local, field, out);
+      };
+    },
+    coefficients: {
+      element: shapes,
+      gather(cell, out) {
+        gather(cell, out);
+        out[shapes.size] += field.level;
+      },
+    },
+    expansion: change || shapes !== element ? undefined : { field, element },
+  };
+}
+
+/**
+ * Writes u = offset + c + Σ uᵢ·Nᵢ, ∂u/∂ξ and ∂u/∂η at each point. `table` holds the value and the two derivatives of
+ * each Nᵢ, point after point. `local` holds the uᵢ and then c.
+ */
+function sumShapeFunctions(table: Float64Array, local: Float64Array, field: Field, out: Float64Array): void {
   const size = local.length - 1;
-  for (let k = 0, o = 0; k < table.length; o += 3) {
+  const offset = field.level;
+  for (let k = 0, q = 0; k < table.length; q++) {
     let value = 0;
-    let alongXi = 0;
-    let alongEta = 0;
+    let dXi = 0;
+    let dEta = 0;
     for (let i = 0; i < size; i++, k += 3) {
       value += local[i] * table[k];
-      alongXi += local[i] * table[k + 1];
-      alongEta += local[i] * table[k + 2];
+      dXi += local[i] * table[k + 1];
+      dEta += local[i] * table[k + 2];
     }
-    out[o] = level + (local[size] + value);
-    out[o + 1] = alongXi;
-    out[o + 2] = alongEta;
+    out[3 * q] = offset + (local[size] + value);
+    out[3 * q + 1] = dXi;
+    out[3 * q + 2] = dEta;
   }
 }

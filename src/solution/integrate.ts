@@ -9,22 +9,21 @@ import { cached, perObject } from '../base/cache.js';
 import { InputError, type Warn } from '../base/errors.js';
 import { brief, pointText } from '../base/text.js';
 import type { DiscreteFunction } from '../core/field.js';
-import type { Coefficient, Derivative, Measure } from '../core/form.js';
+import type { Coefficient, Measure } from '../core/form.js';
 import { integrate } from '../core/integrate.js';
 import { FacetRule, MappedRule, PointRule } from '../core/mapped-rule.js';
 import { blockAt } from '../core/mesh/mesh.js';
 import { packPoints } from '../core/mesh/point.js';
 import { CORNERS, lattice, pulledInside } from '../core/mesh/reference-cell.js';
 import { cellRule } from '../core/quadrature.js';
-import { compile, type Kernel } from '../formula/compile.js';
+import type { Kernel } from '../formula/compile.js';
 import type { Formula } from '../formula/formula.js';
 import { branchOf, switchesIn } from '../formula/switches.js';
-import { multiply, ONE, variable, type Expression } from '../formula/tree.js';
 import { placeOf, placeText } from '../meshing/queries/place.js';
+import { compilePointFormulas, formulaOfTerm, INPUTS_PER_POINT, packInputs } from './point-formulas.js';
 import { SolutionValues, type LocalSolution, type Solution } from './solution.js';
 
-/** The variables of such a formula: the solution and its gradient, in the order of the core's `Derivative`. */
-export const SOLUTION_VARIABLES = ['u', 'u_x', 'u_y'];
+export { SOLUTION_VARIABLES } from './point-formulas.js'; // FORWARD
 
 /** Gauss points in each direction beyond those for products of two functions: of the rule, and of the rule that checks it. */
 const EXTRA_POINTS = 3;
@@ -56,18 +55,15 @@ export function asDiscreteFunction({ mesh, blocks }: Solution): DiscreteFunction
 
 /** The value of a form at a solution, which takes the place of both its trial and its test function. */
 export function integrateForm(form: FormulaForm, solution: Solution, warn: Warn): number {
-  const factorOf = (derivative?: Derivative): Expression =>
-    derivative === undefined ? ONE : variable(SOLUTION_VARIABLES[derivative]);
   return sumOf(form, ({ over, integrand }) =>
-    sumOf(integrand, ({ coefficient: { formula, normalVector }, trial, test }) => {
-      if (normalVector) throw new Error(`${formula.place}: a form with the normal in it cannot be integrated here.`);
-      const expression = multiply(formula.expression, multiply(factorOf(trial), factorOf(test)));
-      return integrateFormula({ expression, place: formula.place }, over, solution, warn);
+    sumOf(integrand, (term) => {
+      const formula = { expression: formulaOfTerm(term), place: term.coefficient.formula.place };
+      return integrateFormula(formula, over, solution, warn);
     }),
   );
 }
 
-/** The integral of a formula in x, y and the `SOLUTION_VARIABLES`. It refuses one that has no finite integral. */
+/** The integral of a formula in x, y, u, u_x and u_y. It refuses one that has no finite integral. */
 export function integrateFormula(formula: Formula, over: Measure, solution: Solution, warn: Warn): number {
   const u = asDiscreteFunction(solution);
   const integrand = new SolutionFormula(formula, solution, u);
@@ -111,10 +107,9 @@ class SolutionFormula {
     private readonly solution: Solution,
     private readonly u: DiscreteFunction,
   ) {
-    const inputs = ['x', 'y', ...SOLUTION_VARIABLES];
     const branch = branchOf(switchesIn([formula.expression]));
-    this.kernel = compile([formula.expression], inputs);
-    this.branch = branch && compile([branch], inputs);
+    this.kernel = compilePointFormulas([formula.expression]);
+    this.branch = branch && compilePointFormulas([branch]);
   }
 
   /** The plain values at the points of a rule. */
@@ -188,14 +183,9 @@ interface Tools {
   readonly projection: Projection;
 }
 
-/** Runs a kernel of x, y and the `SOLUTION_VARIABLES`. `samples` holds u, ∂u/∂x and ∂u/∂y at each of the points. */
+/** Runs a kernel of x, y, u, u_x and u_y. `samples` holds u, ∂u/∂x and ∂u/∂y at each of the points. */
 function evaluateAt(kernel: Kernel, points: Float64Array, samples: Float64Array, values: Float64Array): void {
-  const count = points.length / 2;
-  const inputs = new Float64Array(5 * count);
-  for (let q = 0; q < count; q++) {
-    inputs[5 * q] = points[2 * q];
-    inputs[5 * q + 1] = points[2 * q + 1];
-    for (let k = 0; k < 3; k++) inputs[5 * q + 2 + k] = samples[3 * q + k];
-  }
+  const inputs = new Float64Array((INPUTS_PER_POINT * points.length) / 2);
+  packInputs(points, samples, inputs);
   kernel(inputs, values);
 }

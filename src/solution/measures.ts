@@ -1,67 +1,89 @@
+// Adding constants to a solution. On a part of the domain with only Neumann conditions, u is determined up to a
+// constant, which is chosen after the solve.
+
 import { CellData, type OnCell } from '../backends/integration/cell-data.js';
 import { Datum } from '../backends/integration/datum.js';
 import { emptyLog } from '../backends/integration/projection.js';
+import { cached } from '../base/cache.js';
 import { floats } from '../base/memory.js';
-import { blockAt, cellCount } from '../core/mesh/mesh.js';
-import { packPoints } from '../core/mesh/point.js';
+import { blockAt, cellCount, type Mesh } from '../core/mesh/mesh.js';
 import { cellRule } from '../core/quadrature.js';
 import type { Formula } from '../formula/formula.js';
-import type { Location } from '../meshing/queries/locate.js';
-import { mapElements, perCell, SolutionValues, type Solution } from './solution.js';
+import { mapElements, SolutionValues, type LocalSolution, type Solution } from './solution.js';
 
-/** Points beyond the degree, for the mean of an exact solution; as many as the finer rule of the error norms has. */
-const MEAN_POINTS = 4;
+export { valuesAt } from './solution.js'; // FORWARD
 
-/** u, ∂u/∂x and ∂u/∂y at a located point. */
-export function valuesAt({ mesh, blocks }: Solution, { cell, reference }: Location): Float64Array {
-  const sampled = new SolutionValues(mesh, blockAt(blocks, cell).element, packPoints([reference]));
-  sampled.reinit(cell);
-  return sampled.values;
+/** Gauss points beyond the degree for the mean of an exact solution. The finer rule of the error norms has as many. */
+const EXTRA_POINTS = 4;
+
+/** The solution plus the constant `shifts[cell]` on each cell. */
+export function raised({ mesh, blocks }: Solution, shifts: Float64Array): Solution {
+  return mapElements(mesh, blocks, (element) => {
+    const { coefficients, expansion } = element;
+    return {
+      ...element,
+      atPoints(points) {
+        const evaluate = element.atPoints(points);
+        return (cell, out) => {
+          evaluate(cell, out);
+          for (let k = 0; k < out.length; k += 3) out[k] += shifts[cell];
+        };
+      },
+      coefficients: coefficients && {
+        element: coefficients.element,
+        gather(cell, out) {
+          coefficients.gather(cell, out);
+          out[coefficients.element.size] += shifts[cell];
+        },
+      },
+      // An expansion has room for one set of shifts.
+      expansion: expansion && !expansion.shifts ? { ...expansion, shifts } : undefined,
+    };
+  });
 }
 
-/** The solution raised, on each set of cells, by the constant that gives it the exact solution's mean there. */
+/**
+ * Shifts the solution u_h so that it has the mean of the exact solution u on each of some parts of the domain. Each
+ * part is a list of cells, and its shift is ∫(u − u_h) dx / ∫dx.
+ */
 export function withMeansOf(exact: Formula, solution: Solution, parts: readonly (readonly number[])[]): Solution {
   if (parts.length === 0) return solution;
-  const { mesh } = solution;
-  const rulesIn = perCell(solution, (element) => {
-    const ruleOf = (order: number): OnCell & { weights: Float64Array; computed: SolutionValues } => {
-      const { points, weights } = cellRule(element.pieces, order);
-      const computed = new SolutionValues(mesh, element, points);
-      return { weights, computed, points: computed.points, reinit: (cell) => computed.reinit(cell) };
-    };
-    const resolution = { ...element, degree: element.degree + MEAN_POINTS - 1 };
-    return new CellData({ mesh, resolution, data: [new Datum(exact)], factors: 1, ruleOf, log: emptyLog() });
-  });
+  const { mesh, blocks } = solution;
+  const samplerFor = cached((element: LocalSolution) => exactSampler(mesh, element, exact));
   const shifts = floats(cellCount(mesh));
   for (const cells of parts) {
-    let gap = 0;
+    let errorIntegral = 0;
     let area = 0;
     for (const cell of cells) {
-      const wanted = rulesIn(cell);
-      wanted.reinit(cell);
-      const { weights, computed } = wanted.rule;
+      const sampler = samplerFor(blockAt(blocks, cell).element);
+      sampler.reinit(cell);
+      const [exactValues] = sampler.values;
+      const { weights, computed } = sampler.rule;
       for (let q = 0; q < weights.length; q++) {
-        gap += weights[q] * computed.measures[q] * (wanted.values[0][q] - computed.values[3 * q]);
-        area += weights[q] * computed.measures[q];
+        const dx = weights[q] * computed.measures[q];
+        errorIntegral += dx * (exactValues[q] - computed.values[3 * q]);
+        area += dx;
       }
     }
-    for (const cell of cells) shifts[cell] = gap / area;
+    for (const cell of cells) shifts[cell] = errorIntegral / area;
   }
   return raised(solution, shifts);
 }
 
-/** The solution plus a constant in each cell. */
-export function raised({ mesh, blocks }: Solution, shifts: Float64Array): Solution {
-  return mapElements(mesh, blocks, (element) => ({
-    ...element,
-    valueBounds: undefined,
-    expansion: element.expansion && !element.expansion.shifts ? { ...element.expansion, shifts } : undefined,
-    atPoints(points) {
-      const plain = element.atPoints(points);
-      return (cell, out) => {
-        plain(cell, out);
-        for (let k = 0; k < out.length; k += 3) out[k] += shifts[cell];
-      };
-    },
-  }));
+/** A Gauss rule, with its weights on the reference cell and the computed solution at its points. */
+interface RuleWithSolution extends OnCell {
+  readonly weights: Float64Array;
+  readonly computed: SolutionValues;
+}
+
+/** Samples the exact solution as assembly samples data: on each cell, by a rule that is fine enough to integrate it. */
+function exactSampler(mesh: Mesh, element: LocalSolution, exact: Formula): CellData<RuleWithSolution> {
+  const ruleOf = (order: number): RuleWithSolution => {
+    const { points, weights } = cellRule(element.pieces, order);
+    const computed = new SolutionValues(mesh, element, points);
+    return { weights, computed, points: computed.points, reinit: (cell) => computed.reinit(cell) };
+  };
+  // The first rule has one point more than the degree that it is given.
+  const resolution = { ...element, degree: element.degree + EXTRA_POINTS - 1 };
+  return new CellData({ mesh, resolution, data: [new Datum(exact)], factors: 1, ruleOf, log: emptyLog() });
 }

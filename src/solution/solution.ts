@@ -1,50 +1,70 @@
+// A solution as everything after the solve sees it: a function that gives its value and gradient in each cell. It may
+// be a finite-element field or a spectral series. Norms, probes and pictures sample it through `SolutionValues`.
+
 import type { Field } from '../backends/assembly/field.js';
 import { cached } from '../base/cache.js';
 import type { Element } from '../bases/element.js';
 import { CellMap } from '../core/mesh/mapping.js';
-import { blockAt, ringAt, type Block, type Mesh } from '../core/mesh/mesh.js';
-import type { Point } from '../core/mesh/point.js';
+import { blockAt, ringAt, type Block, type Location, type Mesh } from '../core/mesh/mesh.js';
+import { packPoints, type Point } from '../core/mesh/point.js';
 import type { Resolution } from '../core/quadrature.js';
 
-/** Something that gives its value and gradient in each cell of a mesh. Norms, probes and pictures need no more. */
+/** A function u on a mesh, given block by block. */
 export interface Solution {
   readonly mesh: Mesh;
   readonly blocks: readonly SolutionBlock[];
 }
 
+/** Consecutive cells that have the same element. Several blocks may share one `element`. */
 export interface SolutionBlock extends Block {
   readonly element: LocalSolution;
 }
 
-/** A solution on the cells that have one element. */
+/** The part of a solution on the cells that have one element. The optional members only make measuring it quicker. */
 export interface LocalSolution extends Resolution {
-  /** The reference points at which values are nodal. */
+  /** The reference points of the element's nodes. */
   readonly nodes: readonly Point[];
-  /** A function that writes u, ∂u/∂ξ and ∂u/∂η at each of these reference points, for any of the cells. */
+  /**
+   * Prepares for the reference points ξ₀, η₀, ξ₁, η₁, …, and gives a function that writes u, ∂u/∂ξ and ∂u/∂η at each of
+   * them for any of the cells.
+   */
   atPoints(points: Float64Array): (cell: number, out: Float64Array) => void;
-  /** Where u is a field whose functions are the same in every cell, raised by any `shifts` of the cells. */
-  readonly expansion?: { readonly field: Field; readonly element: Element; readonly shifts?: Float64Array };
-  /** A function that writes a vector, and then a radius: throughout the cell, (∂u/∂ξ, ∂u/∂η) is that near to it. */
-  slopeBounds?(): (cell: number, out: Float64Array) => void;
-  /** Bounds on −u, on u and on ‖∇u‖ for every cell of the mesh, in place of those that the functions here give. */
-  readonly bounds?: { readonly byCell: readonly Float64Array[]; largest(which: number, block: Block): number };
-  /** A function that writes, for each cell from `first` to below `end`, a bound on −u (side 0) or on u. */
-  valueBounds?(): (first: number, end: number, side: number, out: Float64Array) => void;
+  /** It is set if u is a sum of shape functions, whose coefficients then bound u on each cell. */
+  readonly coefficients?: CellCoefficients;
+  /** It is set if kernels can read u straight from a field, which needs the same shape functions in every cell. */
+  readonly expansion?: Expansion;
+}
+
+/** u on a cell as c + Σ uᵢ·Nᵢ, where the Nᵢ are the functions of `element` on the reference cell. */
+export interface CellCoefficients {
+  readonly element: Element;
+  /** Writes the uᵢ of a cell, and after them the constant c. */
+  gather(cell: number, out: Float64Array): void;
+}
+
+/** u as a field of one element, plus the constant `shifts[cell]` on each cell if there are shifts. */
+export interface Expansion {
+  readonly field: Field;
+  readonly element: Element;
+  readonly shifts?: Float64Array;
 }
 
 /** A solution at fixed reference points, in any cell of one element. Each `reinit` overwrites the arrays. */
 export class SolutionValues {
+  /** The number of points. */
   readonly count: number;
   /** x and y of each point. */
   readonly points: Float64Array;
   /** u, ∂u/∂x and ∂u/∂y at each point. */
   readonly values: Float64Array;
+  /** det J at each point. */
   readonly determinants: Float64Array;
-  /** What a weight of the reference cell is multiplied by: det J, and on a body of revolution the ring too. */
+  /** What turns a reference weight into dx at each point: det J, times 2πr on a body of revolution. */
   readonly measures: Float64Array;
   private readonly map: CellMap;
   private readonly evaluate: (cell: number, out: Float64Array) => void;
 
+  /** `reference` holds ξ and η of each point. */
   constructor(mesh: Mesh, element: LocalSolution, reference: Float64Array) {
     this.map = new CellMap(mesh, element.cell, reference);
     this.evaluate = element.atPoints(reference);
@@ -60,37 +80,40 @@ export class SolutionValues {
     const { jacobians } = this.map;
     this.map.reinit(cell);
     this.evaluate(cell, values);
+    // ∇u = J⁻ᵀ·(∂u/∂ξ, ∂u/∂η), where J has the rows (a, b) and (c, d).
     for (let q = 0; q < count; q++) {
       const a = jacobians[4 * q];
       const b = jacobians[4 * q + 1];
       const c = jacobians[4 * q + 2];
       const d = jacobians[4 * q + 3];
-      const inverse = 1 / (determinants[q] = a * d - b * c);
-      const alongXi = values[3 * q + 1] * inverse;
-      const alongEta = values[3 * q + 2] * inverse;
-      values[3 * q + 1] = d * alongXi - c * alongEta;
-      values[3 * q + 2] = a * alongEta - b * alongXi;
+      determinants[q] = a * d - b * c;
+      const inverse = 1 / determinants[q];
+      const dXi = values[3 * q + 1] * inverse;
+      const dEta = values[3 * q + 2] * inverse;
+      values[3 * q + 1] = d * dXi - c * dEta;
+      values[3 * q + 2] = a * dEta - b * dXi;
     }
     if (this.measures === determinants) return;
     for (let q = 0; q < count; q++) this.measures[q] = determinants[q] * ringAt(this.points[2 * q]);
   }
 }
 
-/** Makes something once for each element of a solution, and gives it for a cell. */
-export function perCell<T>({ blocks }: Solution, make: (element: LocalSolution) => T): (cell: number) => T {
-  const ofElement = cached(make);
-  return (cell) => ofElement(blockAt(blocks, cell).element);
+/** u, ∂u/∂x and ∂u/∂y at one point. */
+export function valuesAt({ mesh, blocks }: Solution, { cell, reference }: Location): Float64Array {
+  const sampled = new SolutionValues(mesh, blockAt(blocks, cell).element, packPoints([reference]));
+  sampled.reinit(cell);
+  return sampled.values;
 }
 
-/** The solution with each of its elements changed. */
+/** The solution on some blocks whose part on each distinct element is `convert(element)`. */
 export function mapElements<E>(
   mesh: Mesh,
   blocks: readonly (Block & { element: E })[],
-  change: (element: E) => LocalSolution,
+  convert: (element: E) => LocalSolution,
 ): Solution {
-  const changed = cached(change);
+  const convertOnce = cached(convert);
   return {
     mesh,
-    blocks: blocks.map(({ kind, first, end, element }) => ({ kind, first, end, element: changed(element) })),
+    blocks: blocks.map(({ kind, first, end, element }) => ({ kind, first, end, element: convertOnce(element) })),
   };
 }

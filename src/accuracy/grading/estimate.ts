@@ -1,46 +1,54 @@
+// The error estimate that drives adaptive refinement. The error u − u_h is taken to be e = u⁺ − u_h, where u⁺ is a
+// solution of higher degree on the same mesh. This rests on the saturation assumption, that u⁺ is much nearer to u than
+// u_h is, so it is an estimate and no bound.
+
 import { blockAt, cellCount } from '../../core/mesh/mesh.js';
 import { cellRule } from '../../core/quadrature.js';
-import { compile } from '../../formula/compile.js';
-import { coefficientFormulas } from '../../poisson/problem/coefficients.js';
+import { energyDensity } from '../../poisson/forms.js';
 import type { Setting } from '../../poisson/problem/setting.js';
+import {
+  compilePointFormulas,
+  formulaOfIntegrand,
+  INPUTS_PER_POINT,
+  packInputs,
+} from '../../solution/point-formulas.js';
 import { SolutionValues, type Solution } from '../../solution/solution.js';
 
 export interface Estimate {
-  /** Of ‖∇(u − u_h)‖. */
+  /** The estimate of ‖∇(u − u_h)‖. */
   readonly h1: number;
-  /** The squared error in energy of each cell. */
+  /** The error indicator of each cell: the integral of the energy density of e over it. */
   readonly indicators: Float64Array;
 }
 
-/** The error of a solution, taken as its difference from one of higher degree on the same mesh. */
-export function estimateError(
-  solution: Solution,
-  richer: Solution,
-  { mesh, materials: { list, ofCell } }: Setting,
-): Estimate {
-  const kernels = list.map((material) => compile(coefficientFormulas(material).map(({ expression }) => expression)));
+/** Estimates the error of `solution` from `richer`, which is u⁺. */
+export function estimateError(solution: Solution, richer: Solution, { mesh, materials }: Setting): Estimate {
+  const densityKernels = materials.list.map((material) =>
+    compilePointFormulas([formulaOfIntegrand(energyDensity(material))]),
+  );
   const indicators = new Float64Array(cellCount(mesh));
-  let total = 0;
+  let h1Squared = 0;
   solution.blocks.forEach(({ first, end, element }) => {
-    const higher = blockAt(richer.blocks, first).element;
-    const { points, weights } = cellRule(element.pieces, Math.max(element.degree, higher.degree));
-    const [own, better] = [element, higher].map((each) => new SolutionValues(mesh, each, points));
-    const k = new Float64Array(4 * weights.length);
+    const richerElement = blockAt(richer.blocks, first).element;
+    const { points, weights } = cellRule(element.pieces, Math.max(element.degree, richerElement.degree));
+    const computed = new SolutionValues(mesh, element, points);
+    const better = new SolutionValues(mesh, richerElement, points);
+    // e, ∂e/∂x and ∂e/∂y at each point.
+    const errors = new Float64Array(3 * weights.length);
+    const inputs = new Float64Array(INPUTS_PER_POINT * weights.length);
+    const densities = new Float64Array(weights.length);
     for (let cell = first; cell < end; cell++) {
-      own.reinit(cell);
+      computed.reinit(cell);
       better.reinit(cell);
-      kernels[ofCell[cell]](own.points, k);
+      for (let k = 0; k < errors.length; k++) errors[k] = better.values[k] - computed.values[k];
+      packInputs(computed.points, errors, inputs);
+      densityKernels[materials.ofCell[cell]](inputs, densities);
       for (let q = 0; q < weights.length; q++) {
-        const weight = weights[q] * own.measures[q];
-        const gap = better.values[3 * q] - own.values[3 * q];
-        const dx = better.values[3 * q + 1] - own.values[3 * q + 1];
-        const dy = better.values[3 * q + 2] - own.values[3 * q + 2];
-        total += weight * (dx * dx + dy * dy);
-        indicators[cell] +=
-          weight *
-          (k[4 * q] * dx * dx + 2 * k[4 * q + 1] * dx * dy + k[4 * q + 2] * dy * dy + k[4 * q + 3] * gap * gap);
+        const dx = weights[q] * computed.measures[q];
+        h1Squared += dx * (errors[3 * q + 1] ** 2 + errors[3 * q + 2] ** 2);
+        indicators[cell] += dx * densities[q];
       }
     }
   });
-  return { h1: Math.sqrt(total), indicators };
+  return { h1: Math.sqrt(h1Squared), indicators };
 }

@@ -1,14 +1,23 @@
-import { sumOf, times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+// The norms of e = v − u_h, for a solution u_h and a reference solution v that stands in for the exact one. Their meshes
+// need have nothing in common, so the integrals run over the cells of u_h, and v is looked up at each Gauss point.
+//
+// The gradient of v jumps at the edges of its own mesh. A cell that lies among larger cells of that mesh, with smooth
+// data, gets a plain Gauss rule all the same, since those jumps are small beside e. Any other cell is cut along them.
+
+import { sumOf } from '../../base/arrays.js';
+import { cached, perObject } from '../../base/cache.js';
 import { FacetRule } from '../../core/mapped-rule.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { CellMap, outwardNormal } from '../../core/mesh/mapping.js';
 import {
   blockAt,
   cellCount,
+  cellOfFacet,
   endOfFacet,
+  facetOf,
   isCurved,
   ringAt,
+  sideOfFacet,
   vertexPoint,
   type Block,
   type Mesh,
@@ -16,216 +25,247 @@ import {
 import { packPoints, shareAlong } from '../../core/mesh/point.js';
 import { facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
 import { brokenLineRule, cellRule } from '../../core/quadrature.js';
+import type { Kernel } from '../../formula/compile.js';
 import type { Formula } from '../../formula/formula.js';
 import { valueAt } from '../../formula/tree.js';
-import { clipPolygon, fanOfTriangles, polygonArea } from '../../meshing/polygons/clip.js';
 import { boundsOf } from '../../meshing/queries/bounds.js';
-import { invertInPlace, invertMap } from '../../meshing/queries/locate.js';
+import { invertInPlace } from '../../meshing/queries/locate.js';
 import { CellPatches } from '../../meshing/queries/patches.js';
-import { placeOf } from '../../meshing/queries/place.js';
+import { energyDensity } from '../../poisson/forms.js';
 import { conditionsByEdge } from '../../poisson/problem/boundary.js';
+import type { Setting } from '../../poisson/problem/setting.js';
+import { compilePointFormulas, formulaOfIntegrand, INPUTS_PER_POINT } from '../../solution/point-formulas.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../../solution/solution.js';
+import { intersectCell } from './cell-intersections.js';
 import type { Reference } from './reference.js';
 
-/** Norms of the difference between a solution and a reference, summed cell by cell. */
 export interface Distance {
+  /** ‖e‖ and ‖∇e‖, in L2. */
   readonly l2: number;
   readonly h1: number;
+  /** √a(e, e), with the terms of Robin sides. */
   readonly energy: number;
-  /** The square of the last, for each cell of the solution. */
+  /** The part of a(e, e) on each cell of the solution. */
   readonly cells: Float64Array;
 }
 
-/** Gauss points beyond the degree. The fewer serve for a cell below this share of the reference's cells. */
-const FEW_POINTS = 2;
-const MORE_POINTS = 3;
-const SMALL_CELL = 1 / 6;
-/** The parts of a cell must add up to it within this; in a curved one they may fail to. */
-const COVERED = 1e-6;
-/** An overlap below this share of both cells is the round-off of an edge that they share. */
-const SLIVER = 1e-12;
+/** Gauss points beyond the solution's degree, on most cells and on small ones. */
+const EXTRA_POINTS = 3;
+const EXTRA_POINTS_ON_SMALL_CELL = 2;
+/** A cell is small if it is below this fraction of the size of the reference's cells that it overlaps. */
+const SMALL_CELL_RATIO = 1 / 6;
+/** Newton's method squares its error, so after a step this short a point's reference coordinates are exact. */
+const LAST_NEWTON_STEP = 1e-9;
 
-/**
- * The two meshes need have nothing in common. A cell that lies among larger cells of the reference, with smooth data,
- * gets a Gauss rule; any other is cut along the reference's edges. With a `stride`, only so many of the first kind are
- * taken, for a rough figure.
- */
+/** With a `stride` of n, only every n-th of the uncut cells is integrated and counts n times, for a rough result. */
 export function distanceFromReference(solution: Solution, reference: Reference, stride = 1): Distance {
-  const cells = new Float64Array(cellCount(solution.mesh));
-  const sums = new Float64Array(3);
-  const overlayOf = cached((element: LocalSolution) => new Overlay(solution.mesh, element, reference, sums));
-  for (const block of solution.blocks) overlayOf(block.element).addCells(block, stride, cells);
-  const robin = new Map(
-    [...conditionsByEdge(reference.setting.boundary)].flatMap(([edge, { alpha }]) =>
-      alpha ? [[edge, alpha] as const] : [],
-    ),
-  );
-  const edges = edgesOf(solution.mesh);
-  for (const edge of robin.size > 0 ? edges.onBoundary() : []) {
-    const facet = edges.firstFacet[edge];
-    cells[facet >> 2] += overlayOf(blockAt(solution.blocks, facet >> 2).element).alongFacet(facet, robin);
+  const { mesh, blocks } = solution;
+  const squares: SquaredNorms = { l2: 0, h1: 0, energyByCell: new Float64Array(cellCount(mesh)) };
+  const integratorOf = cached((element: LocalSolution) => new DistanceIntegrator(mesh, element, reference, squares));
+  for (const block of blocks) integratorOf(block.element).addBlock(block, stride);
+
+  const alphaByEdge = new Map<number, Formula>();
+  for (const [edge, { alpha }] of conditionsByEdge(reference.setting.boundary)) {
+    if (alpha) alphaByEdge.set(edge, alpha);
   }
-  return { l2: Math.sqrt(sums[0]), h1: Math.sqrt(sums[1]), energy: Math.sqrt(sumOf(cells, Number)), cells };
+  if (alphaByEdge.size > 0) {
+    const edges = edgesOf(mesh);
+    for (const edge of edges.onBoundary()) {
+      const facet = edges.firstFacet[edge];
+      integratorOf(blockAt(blocks, cellOfFacet(facet)).element).addRobinTerm(facet, alphaByEdge);
+    }
+  }
+  const { l2, h1, energyByCell } = squares;
+  return { l2: Math.sqrt(l2), h1: Math.sqrt(h1), energy: Math.sqrt(sumOf(energyByCell, Number)), cells: energyByCell };
 }
 
-class Overlay {
+/** The running sums of ∫e² dx, ∫‖∇e‖² dx and a(e, e). */
+interface SquaredNorms {
+  l2: number;
+  h1: number;
+  readonly energyByCell: Float64Array;
+}
+
+/** For each material, a kernel that takes x, y, e, ∂e/∂x and ∂e/∂y and gives the energy density of e. */
+const densityKernelsOf = perObject(({ materials }: Setting): Kernel[] =>
+  materials.list.map((material) => compilePointFormulas([formulaOfIntegrand(energyDensity(material))])),
+);
+
+/** Adds the integrals over the cells of one element to the sums. */
+class DistanceIntegrator {
+  /** It gives a convex hull of each cell, as a list of points. */
   private readonly patches: CellPatches;
+  /** The number of Gauss points each way, on all but small cells. */
+  private readonly order: number;
   private readonly ruleOf = cached((order: number) => {
     const { points, weights } = cellRule(this.element.pieces, order);
     return { weights, computed: new SolutionValues(this.mesh, this.element, points) };
   });
-  private readonly order: number;
+  private readonly densityKernels: readonly Kernel[];
+  private readonly densityInputs = new Float64Array(INPUTS_PER_POINT);
+  private readonly density = new Float64Array(1);
 
-  /** `sums` are the squares in L2 and H1, and that in energy of the cell in hand. */
   constructor(
     private readonly mesh: Mesh,
     private readonly element: LocalSolution,
     private readonly reference: Reference,
-    private readonly sums: Float64Array,
+    private readonly squares: SquaredNorms,
   ) {
     this.patches = new CellPatches(mesh);
-    this.order = Math.max(element.degree + MORE_POINTS, (reference.degree >> 1) + 2);
+    this.order = Math.max(element.degree + EXTRA_POINTS, Math.floor(reference.degree / 2) + 2);
+    this.densityKernels = densityKernelsOf(reference.setting);
   }
 
-  addCells({ first, end }: Block, stride: number, energies: Float64Array): void {
-    const { reference, sums } = this;
-    for (let cell = first, over = [0]; cell < end; cell++) {
+  addBlock({ first, end }: Block, stride: number): void {
+    const { reference } = this;
+    // The cells of the reference that may overlap the current cell. Often one of the last cell's contains this one too.
+    let overlapping = [0];
+    for (let cell = first; cell < end; cell++) {
       const patch = this.patches.whole(cell);
-      const holder = over.find((other) => reference.holds(other, patch));
-      over = holder === undefined ? reference.cellsOver(patch) : over.length > 1 ? [holder] : over;
-      const { left, right, bottom, top } = boundsOf(patch);
-      let ratio = 0;
-      for (const other of over) {
-        const isAlike = reference.labels[other] === reference.labels[over[0]];
-        ratio = Math.max(
-          ratio,
-          isAlike || holder !== undefined ? Math.max(right - left, top - bottom) / reference.widths[other] : Infinity,
-        );
+      const container = overlapping.find((candidate) => reference.holds(candidate, patch));
+      const isContained = container !== undefined;
+      if (!isContained) overlapping = reference.cellsOver(patch);
+      else if (overlapping.length > 1) overlapping = [container];
+
+      const sizeRatio = isContained || this.haveSmoothData(overlapping) ? this.sizeRatio(patch, overlapping) : Infinity;
+      const order = sizeRatio < SMALL_CELL_RATIO ? this.element.degree + EXTRA_POINTS_ON_SMALL_CELL : this.order;
+      if (sizeRatio > 1 && !isContained) {
+        const wasCut = this.addCutCell(cell, overlapping);
+        if (!wasCut) this.addWholeCell(cell, order, overlapping, 1);
+      } else if (cell % stride === 0) {
+        this.addWholeCell(cell, order, overlapping, stride);
       }
-      sums[2] = 0;
-      const isCut = ratio > 1 && holder === undefined;
-      if (!(isCut && this.addParts(cell, over)) && (isCut || cell % stride === 0)) {
-        const { weights, computed } = this.ruleOf(ratio < SMALL_CELL ? this.element.degree + FEW_POINTS : this.order);
-        computed.reinit(cell);
-        this.addPoints(computed, weights, 0, weights.length, over, isCut ? 1 : stride, true);
-      }
-      energies[cell] = sums[2];
     }
   }
 
-  /** ∫α·(v − u)² along a facet on the boundary, between the reference's vertices there. */
-  alongFacet(facet: number, robin: ReadonlyMap<number, Formula>): number {
+  /** Adds ∫α·e² ds along a boundary facet. `alphaByEdge` has α for each Robin edge of the reference's mesh. */
+  addRobinTerm(facet: number, alphaByEdge: ReadonlyMap<number, Formula>): void {
     const { mesh, element, reference } = this;
-    const { mesh: theirs } = reference.setting;
-    const { ofFacet } = edgesOf(theirs);
-    const over = reference.cellsOver(this.patches.whole(facet >> 2));
-    const facets = over
-      .flatMap((cell) => [4 * cell, 4 * cell + 1, 4 * cell + 2])
-      .filter((each) => robin.has(ofFacet[each]));
-    if (facets.length === 0) return 0;
-    const [from, to] = [mesh.corners[facet], endOfFacet(mesh, facet)].map((vertex) => vertexPoint(mesh, vertex));
-    const shares = facets
-      .flatMap((each) => [theirs.corners[each], endOfFacet(theirs, each)])
-      .map((vertex) => shareAlong(from, to, vertexPoint(theirs, vertex)));
-    const own = new FacetRule(mesh, element, facet & 3).breaks;
-    const breaks = [...new Set([...own, ...shares.filter((t) => t > 0 && t < 1)])].sort((a, b) => a - b);
-    const { points: along, weights } = brokenLineRule(breaks, this.order);
-    const places = packPoints(Array.from(along, (t) => facetPoint(element.cell, facet & 3, t)));
-    const computed = new SolutionValues(mesh, element, places);
-    const map = new CellMap(mesh, element.cell, places);
-    const normals = places.slice();
-    computed.reinit(facet >> 2);
-    map.reinit(facet >> 2);
-    return sumOf(weights.entries(), ([q, weight]) => {
-      const cell = reference.evaluate(over, computed.points, q);
-      const [xi, eta] = reference.place;
-      const depths = [eta, 1 - xi - eta, xi];
-      const alpha = robin.get(ofFacet[4 * cell + depths.indexOf(Math.min(...depths))]);
-      if (!alpha) return 0;
-      const length = outwardNormal(map, facetTangent(element.cell, facet & 3), q, normals);
-      return (
-        weight *
-        length *
-        (this.mesh.isRevolved ? ringAt(map.points[2 * q]) : 1) *
-        valueAt(alpha.expression, map.points[2 * q], map.points[2 * q + 1]) *
-        (reference.values[0] - computed.values[3 * q]) ** 2
-      );
-    });
+    const cell = cellOfFacet(facet);
+    const side = sideOfFacet(facet);
+    const edgeOfFacet = edgesOf(reference.setting.mesh).ofFacet;
+    const overlapping = reference.cellsOver(this.patches.whole(cell));
+    const robinFacets = overlapping
+      .flatMap((triangle) => [facetOf(triangle, 0), facetOf(triangle, 1), facetOf(triangle, 2)])
+      .filter((candidate) => alphaByEdge.has(edgeOfFacet[candidate]));
+    if (robinFacets.length === 0) return;
+
+    const { points: fractions, weights } = brokenLineRule(this.breaksAlong(facet, robinFacets), this.order);
+    const points = packPoints(Array.from(fractions, (t) => facetPoint(element.cell, side, t)));
+    const computed = new SolutionValues(mesh, element, points);
+    const map = new CellMap(mesh, element.cell, points);
+    const normals = new Float64Array(points.length);
+    computed.reinit(cell);
+    map.reinit(cell);
+    let integral = 0;
+    for (let q = 0; q < weights.length; q++) {
+      const triangle = reference.evaluate(overlapping, computed.points, q);
+      const alpha = alphaByEdge.get(edgeOfFacet[facetOf(triangle, nearestSide(reference.place))]);
+      if (!alpha) continue;
+      const x = map.points[2 * q];
+      const y = map.points[2 * q + 1];
+      const length = outwardNormal(map, facetTangent(element.cell, side), q, normals);
+      const ds = weights[q] * length * (mesh.isRevolved ? ringAt(x) : 1);
+      integral += ds * valueAt(alpha.expression, x, y) * (reference.values[0] - computed.values[3 * q]) ** 2;
+    }
+    this.squares.energyByCell[cell] += integral;
   }
 
-  /** Clips where both cells are straight: in the plane or, for a curved cell, in its reference cell. False if that fails. */
-  private addParts(cell: number, over: readonly number[]): boolean {
-    const { mesh, element, reference } = this;
-    const { mesh: theirs } = reference.setting;
-    const isBent = isCurved(mesh, cell);
-    const windows = element.pieces.map((piece) =>
-      isBent ? piece : piece.map((corner) => placeOf(mesh, cell, corner)),
-    );
-    const area = sumOf(windows, polygonArea);
-    const parts = over.flatMap((other) => {
-      const corners = times(3, (k) => vertexPoint(theirs, theirs.corners[4 * other + k]));
-      const triangle = isBent ? corners.map((corner) => invertMap(mesh, cell, corner)) : corners;
-      const least = SLIVER * Math.min(area, polygonArea(triangle));
-      const triangles =
-        least > 0
-          ? windows
-              .flatMap((window) => fanOfTriangles(clipPolygon(triangle, window)))
-              .filter((each) => polygonArea(each) > least)
-          : [];
-      return triangles.length > 0 ? { other, triangles } : [];
-    });
-    const triangles = parts.flatMap((part) => part.triangles);
-    if (!(Math.abs(sumOf(triangles, polygonArea) / area - 1) < COVERED)) return false;
-    const { points, weights } = cellRule(triangles, this.order);
-    if (!isBent) invertInPlace(mesh, cell, points, LAST_STEP);
-    const computed = new SolutionValues(mesh, element, points);
+  /** The fractions along a facet at which e may have a kink: where the element's pieces or the reference's facets end. */
+  private breaksAlong(facet: number, referenceFacets: readonly number[]): number[] {
+    const { mesh } = this;
+    const referenceMesh = this.reference.setting.mesh;
+    const from = vertexPoint(mesh, mesh.corners[facet]);
+    const to = vertexPoint(mesh, endOfFacet(mesh, facet));
+    const breaks = new Set(new FacetRule(mesh, this.element, sideOfFacet(facet)).breaks);
+    for (const referenceFacet of referenceFacets) {
+      for (const vertex of [referenceMesh.corners[referenceFacet], endOfFacet(referenceMesh, referenceFacet)]) {
+        const t = shareAlong(from, to, vertexPoint(referenceMesh, vertex));
+        if (t > 0 && t < 1) breaks.add(t);
+      }
+    }
+    return [...breaks].sort((a, b) => a - b);
+  }
+
+  /** Whether the data is one smooth formula throughout some cells of the reference. */
+  private haveSmoothData(referenceCells: readonly number[]): boolean {
+    const { labels } = this.reference;
+    return referenceCells.every((cell) => labels[cell] === labels[referenceCells[0]]);
+  }
+
+  /** The width of a patch, divided by the smallest height of some cells of the reference. */
+  private sizeRatio(patch: readonly number[], referenceCells: readonly number[]): number {
+    const { left, right, bottom, top } = boundsOf(patch);
+    const width = Math.max(right - left, top - bottom);
+    let ratio = 0;
+    for (const cell of referenceCells) ratio = Math.max(ratio, width / this.reference.widths[cell]);
+    return ratio;
+  }
+
+  /** Integrates over a cell with one Gauss rule, and counts the result `multiplicity` times. */
+  private addWholeCell(cell: number, order: number, overlapping: readonly number[], multiplicity: number): void {
+    const { weights, computed } = this.ruleOf(order);
     computed.reinit(cell);
-    let first = 0;
-    for (const { other, triangles: own } of parts) {
-      this.addPoints(
-        computed,
-        weights,
-        first,
-        (first += own.length * this.order ** 2),
-        isBent || reference.isCurved(other) ? [other, ...over] : [other],
-        1,
-        isBent,
-      );
+    for (let q = 0; q < weights.length; q++) {
+      this.addPoint(cell, computed, q, multiplicity * weights[q] * computed.measures[q], overlapping);
+    }
+  }
+
+  /** Integrates over each intersection of a cell with the reference's cells. Gives false if it cannot be cut so. */
+  private addCutCell(cell: number, overlapping: readonly number[]): boolean {
+    const { mesh, element, reference, order } = this;
+    const intersections = intersectCell(mesh, cell, element.pieces, reference.setting.mesh, overlapping);
+    if (!intersections) return false;
+    const allTriangles = intersections.flatMap(({ triangles }) => triangles);
+    const { points, weights } = cellRule(allTriangles, order);
+    // The rule of a straight cell is in x and y, so its points must be mapped back, and its weights hold det J already.
+    const isStraight = !isCurved(mesh, cell);
+    if (isStraight) invertInPlace(mesh, cell, points, LAST_NEWTON_STEP);
+    const computed = new SolutionValues(mesh, element, points);
+    const { measures, determinants } = computed;
+    computed.reinit(cell);
+
+    let q = 0;
+    for (const { otherCell, triangles } of intersections) {
+      // If either cell is curved, the cut only approximates the edge, and a point may lie in a neighbour.
+      const candidates = isStraight && !reference.isCurved(otherCell) ? [otherCell] : [otherCell, ...overlapping];
+      for (const end = q + triangles.length * order ** 2; q < end; q++) {
+        const measure = isStraight ? measures[q] / determinants[q] : measures[q];
+        this.addPoint(cell, computed, q, weights[q] * measure, candidates);
+      }
     }
     return true;
   }
 
-  /** The weights are `inReference` coordinates, or else areas. */
-  private addPoints(
-    { points, values, determinants, measures }: SolutionValues,
-    weights: Float64Array,
-    first: number,
-    end: number,
-    over: readonly number[],
-    factor: number,
-    inReference: boolean,
+  /** Adds the integrands at point q of a cell. That point lies in one of the `candidates` of the reference's cells. */
+  private addPoint(
+    cell: number,
+    { points, values }: SolutionValues,
+    q: number,
+    weight: number,
+    candidates: readonly number[],
   ): void {
-    const { reference, sums } = this;
-    const { values: wanted, coefficients } = reference;
-    for (let q = first; q < end; q++) {
-      reference.evaluate(over, points, q);
-      const weight = factor * weights[q] * (measures[q] / (inReference ? 1 : determinants[q]));
-      const gap = wanted[0] - values[3 * q];
-      const dx = wanted[1] - values[3 * q + 1];
-      const dy = wanted[2] - values[3 * q + 2];
-      const density =
-        coefficients[0] * dx * dx +
-        2 * coefficients[1] * dx * dy +
-        coefficients[2] * dy * dy +
-        coefficients[3] * gap * gap;
-      // A point can fall on a singularity of the data or of the map, which has no area.
-      if (!(density < Infinity)) continue;
-      sums[0] += weight * gap * gap;
-      sums[1] += weight * (dx * dx + dy * dy);
-      sums[2] += weight * density;
-    }
+    const { reference, squares, densityInputs, density } = this;
+    const referenceCell = reference.evaluate(candidates, points, q);
+    const e = reference.values[0] - values[3 * q];
+    const ex = reference.values[1] - values[3 * q + 1];
+    const ey = reference.values[2] - values[3 * q + 2];
+    densityInputs[0] = points[2 * q];
+    densityInputs[1] = points[2 * q + 1];
+    densityInputs[2] = e;
+    densityInputs[3] = ex;
+    densityInputs[4] = ey;
+    this.densityKernels[reference.setting.materials.ofCell[referenceCell]](densityInputs, density);
+    // A point can fall on a singularity of the data or of the map, which has no area.
+    if (!Number.isFinite(density[0] + e)) return;
+    squares.l2 += weight * e * e;
+    squares.h1 += weight * (ex * ex + ey * ey);
+    squares.energyByCell[cell] += weight * density[0];
   }
 }
 
-/** Newton's method squares its error, so what is left after such a step is round-off. */
-const LAST_STEP = 1e-9;
+/** The side of the reference triangle for which the point (ξ, η) has the smallest barycentric coordinate. */
+function nearestSide([xi, eta]: Float64Array): number {
+  const distances = [eta, 1 - xi - eta, xi];
+  return distances.indexOf(Math.min(...distances));
+}

@@ -1,104 +1,83 @@
+// The first pass of the error norms, on batches of cells with SIMD and threads. For each cell it computes what
+// `CellErrors` does with one Gauss rule, from the same formulas. It is only a shortcut: a cell that is curved, or has
+// a value that is not finite, is left to `CellErrors`.
+
 import type { Pass } from '../../backends/batches/batches.js';
 import { Decay } from '../../backends/integration/decay.js';
-import { below, isFiniteValue, isProgrammable } from '../../backends/kernels/program.js';
-import { times } from '../../base/arrays.js';
-import { tabulate } from '../../core/element.js';
+import { below, isFiniteValue, isProgrammable, type Program } from '../../backends/kernels/program.js';
 import { cellCount, type Block } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { cellRule } from '../../core/quadrature.js';
-import { withGradient } from '../../formula/differentiate.js';
-import { add, apply, constant, multiply, ONE, substitute, subtract, type Expression } from '../../formula/tree.js';
-import type { SolutionBatches } from '../batched-field.js';
+import { add, apply, constant, multiply, subtract, type Expression } from '../../formula/tree.js';
+import type { BatchValues, SolutionBatches } from '../batched-field.js';
 import type { LocalSolution } from '../solution.js';
+import { INTEGRAL_COUNT, POLYNOMIAL_TOLERANCE, type ErrorFormulas } from './integrands.js';
 
-/** The squared errors in L2 and H1, the squared norms of the exact solution, and the area. */
-export const SUMS = 5;
+// The record of a cell holds its five integrals, and then these three numbers.
+/** The largest |u − u_h| at the Gauss points. */
+export const MAX_AT_POINTS = INTEGRAL_COUNT;
+/** The largest |u − u_h| at the nodes. It is NaN if the error at any node is not finite. */
+export const MAX_AT_NODES = INTEGRAL_COUNT + 1;
+/** The factor by which the Legendre coefficients of the exact gradient fall for each degree; 0 for a polynomial. */
+export const DECAY_RATIO = INTEGRAL_COUNT + 2;
+export const RECORD_LENGTH = INTEGRAL_COUNT + 3;
 
-/** After a cell's `SUMS`: its largest error at the points of the rule, that at its nodes, and its `slowness`. */
-export const [AT_POINTS, AT_NODES, SLOWNESS, FOUND] = times(4, (k) => SUMS + k);
-
-/** Coefficients of the exact gradient below this share of it are round-off: it is a polynomial. */
-const POLYNOMIAL = 1e-11;
-
-/** The factor by which the exact gradient's coefficients fall; 0 for a polynomial. */
-export function slownessOf(decay: Decay): number {
-  const ratio = decay.ratio(decay.size);
-  return decay.last(ratio) <= POLYNOMIAL * decay.size ? 0 : ratio < 1 ? ratio : 1;
-}
-
-/** The first integrals of `ErrorIntegrals`, found in batches. Its arrays are for the caller to release. */
+/** It takes its arrays from the workspace of the batches, and the caller must release them. */
 export class BatchedErrors {
-  /** `FOUND` numbers for each cell that is done. */
-  readonly numbers: Float64Array;
+  /** The record of each cell, one after another. A record is valid only where `isDone` is set. */
+  readonly records: Float64Array;
   readonly isDone: Uint8Array;
 
   constructor(
     private readonly batches: SolutionBatches,
-    private readonly exact: Expression,
+    private readonly formulas: ErrorFormulas,
   ) {
-    const { workspace } = batches;
-    const cells = cellCount(batches.mesh);
-    this.numbers = workspace.reserve<Float64Array>(Float64Array, FOUND * cells);
-    this.isDone = workspace.flags(cells);
+    const { workspace, mesh } = batches;
+    this.records = workspace.reserve<Float64Array>(Float64Array, RECORD_LENGTH * cellCount(mesh));
+    this.isDone = workspace.flags(cellCount(mesh));
   }
 
-  add(local: LocalSolution, blocks: readonly Block[], firstOrder: Pass['firstOrder']): void {
-    const formulas = withGradient(this.exact);
-    if (local.pieces.length > 1 || !formulas.every(isProgrammable)) return;
-    const target = { array: this.numbers, starts: FOUND };
+  /** Computes the records on the blocks of one element, with a rule of the given order on each cell. */
+  computeRecords(element: LocalSolution, blocks: readonly Block[], order: Pass['firstOrder']): void {
+    const { integrands, error, exactGradient } = this.formulas;
+    if (element.pieces.length > 1 || !integrands.every(isProgrammable)) return;
+    const records = { array: this.records, starts: RECORD_LENGTH };
+    const errorSize = apply('abs', error);
 
-    this.batches.run(
-      local,
-      blocks,
-      firstOrder,
-      this.isDone,
-      ({ differences, valueOf }, element, program, order, at) => {
-        const { size, pieces } = element;
-        /** The first `parts` of u, ∂u/∂ξ and ∂u/∂η. */
-        const computedAt = (points: Float64Array, parts: number): Expression[] => {
-          const table = tabulate(element, points);
-          const [value, ...slopes] = times(parts, (part) =>
-            program.product(points.length / 2, size, (q, i) => table[3 * (q * size + i) + part], differences),
-          );
-          return [valueOf(value), ...slopes];
-        };
-        const nodes = packPoints(element.nodes);
-        const onNodes = at(nodes);
-        const atNodes = apply('abs', subtract(substitute(this.exact, onNodes.x, onNodes.y), computedAt(nodes, 1)[0]));
-        // Their differences from themselves keep a NaN, which `largest` passes over.
-        program.write(
-          target,
-          AT_NODES,
-          add(
-            program.largest(atNodes),
-            program.sum(
-              element.nodes.map(() => 1),
-              subtract(atNodes, atNodes),
-            ),
-          ),
-        );
+    this.batches.run(element, blocks, order, this.isDone, (program, ruleOrder, sampleAt) => {
+      const atNodes = sampleAt(packPoints(element.nodes));
+      program.write(records, MAX_AT_NODES, maxOrNaN(program, atNodes.evaluate(errorSize), element.nodes.length));
 
-        const { points, weights } = cellRule(pieces, order);
-        const { x, y, inverse, measure } = at(points);
-        const [u, ux, uy] = formulas.map((formula) => substitute(formula, x, y));
-        const [value, alongXi, alongEta] = computedAt(points, 3);
-        const [dx, dy] = [ux, uy].map((slope, k) =>
-          subtract(slope, add(multiply(inverse[k], alongXi), multiply(inverse[2 + k], alongEta))),
-        );
-        const error = subtract(u, value);
-        const integral = (column: Expression): Expression =>
-          program.isSingle(measure)
-            ? multiply(program.sum(weights, column), measure)
-            : program.sum(weights, multiply(column, measure));
-        const sums = [[error], [dx, dy], [u], [ux, uy], [ONE]].map((terms) =>
-          integral(terms.map((term) => multiply(term, term)).reduce((a, b) => add(a, b))),
-        );
-        sums.forEach((sum, k) => program.write(target, k, sum));
-        program.write(target, AT_POINTS, program.largest(apply('abs', error)));
-        const { scale, ratio, last } = new Decay(order).judgedIn(program, [ux, uy], 0);
-        program.write(target, SLOWNESS, multiply(below(multiply(constant(POLYNOMIAL), scale), last), ratio));
-        return isFiniteValue(sums.reduce((a, b) => add(a, b)));
-      },
-    );
+      const { points, weights } = cellRule(element.pieces, ruleOrder);
+      const atPoints = sampleAt(points);
+      const integrals = integrands.map((integrand) => integralOf(program, integrand, atPoints, weights));
+      integrals.forEach((integral, k) => program.write(records, k, integral));
+      program.write(records, MAX_AT_POINTS, program.largest(atPoints.evaluate(errorSize)));
+      const gradient = exactGradient.map((derivative) => atPoints.evaluate(derivative));
+      program.write(records, DECAY_RATIO, decayRatioOf(program, gradient, ruleOrder));
+      return isFiniteValue(integrals.reduce((a, b) => add(a, b)));
+    });
   }
+}
+
+/** Σ weights·integrand·measure. A measure that is constant on the cell is taken out of the sum. */
+function integralOf(program: Program, integrand: Expression, values: BatchValues, weights: Float64Array): Expression {
+  const column = values.evaluate(integrand);
+  if (program.isSingle(values.measure)) return multiply(program.sum(weights, column), values.measure);
+  return program.sum(weights, multiply(column, values.measure));
+}
+
+/** The largest entry of a column, or NaN if any entry is not finite. */
+function maxOrNaN(program: Program, column: Expression, rows: number): Expression {
+  // A program's own maximum passes over NaN, but Σ(a − a) is NaN unless every a is finite.
+  const zeroOrNaN = program.sum(new Float64Array(rows).fill(1), subtract(column, column));
+  return add(program.largest(column), zeroOrNaN);
+}
+
+/** The `DECAY_RATIO`, from the exact gradient at the points of a rule. */
+function decayRatioOf(program: Program, gradient: readonly Expression[], order: number): Expression {
+  const { scale, ratio, last } = new Decay(order).judgedIn(program, gradient, 0);
+  // The comparison gives 1 or 0.
+  const isNoPolynomial = below(multiply(constant(POLYNOMIAL_TOLERANCE), scale), last);
+  return multiply(isNoPolynomial, ratio);
 }

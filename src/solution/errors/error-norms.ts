@@ -1,4 +1,6 @@
-import { areAllAffine } from '../../backends/integration/distortion.js';
+// The norms of the error e = u − u_h, where the exact solution u is a formula. A first pass gives every cell one Gauss
+// rule and estimates what that rule has missed. A second pass improves the cells on which the miss matters to the total.
+
 import { groupBy } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
 import { floats } from '../../base/memory.js';
@@ -6,69 +8,85 @@ import { cellCount } from '../../core/mesh/mesh.js';
 import type { Formula } from '../../formula/formula.js';
 import type { SolutionBatches } from '../batched-field.js';
 import type { LocalSolution, Solution } from '../solution.js';
-import { BatchedErrors, SUMS } from './batched-errors.js';
-import { ErrorIntegrals } from './error-integrals.js';
+import { BatchedErrors } from './batched-errors.js';
+import { ErrorIntegrals, QUADRATURE_TOLERANCE, type ByNorm } from './error-integrals.js';
+import { AREA, errorFormulasOf, H1_ERROR, H1_EXACT, INTEGRAL_COUNT, L2_ERROR, L2_EXACT } from './integrands.js';
 
 export interface ErrorNorms {
+  /** ‖e‖ and ‖∇e‖, in L2. */
   readonly l2: number;
   readonly h1: number;
+  /** The largest |e| at the nodes and Gauss points. */
   readonly max: number;
-  /** The L2 error over the root of the area. */
+  /** The root mean square of e, which is ‖e‖/√area. */
   readonly rms: number;
-  /** ‖u‖ and ‖∇u‖ of the exact solution, against which errors are small or not. */
+  /** ‖u‖ and ‖∇u‖, which give the errors their scale. */
   readonly exactL2: number;
   readonly exactH1: number;
-  /** False where subdivision did not settle, as when the exact gradient is not square-integrable. */
+  /** False if bisection did not converge, as when the exact gradient is not square-integrable. */
   readonly settled: boolean;
 }
 
-/** Of each cell's squared error, or of the mean over the cells if that is more. */
-const TOLERANCE = 1e-4;
-/** A cell whose doubt is below this share of that mean is not looked at again. */
-const NEGLIGIBLE = 1e-7;
-/** Below these shares of ‖u‖² and ‖∇u‖², differences between two rules are round-off in u_h. */
-const NOISE = { l2: 1e-26, h1: 1e-24 };
-/** The squared H1 error has settled if no more than this share of it, or of ‖∇u‖², is in doubt. */
-const SETTLED = { error: 0.005, exact: 1e-20 };
+/** A cell is not improved if its uncertainty is below this fraction of the mean squared error of a cell. */
+const NEGLIGIBLE_FRACTION = 1e-7;
+/** Below these fractions of ‖u‖² and ‖∇u‖², a difference between two rules is round-off in u_h. */
+const L2_ROUND_OFF = 1e-26;
+const H1_ROUND_OFF = 1e-24;
+/** ‖∇e‖² has settled if its uncertainty is at most the sum of these fractions of itself and of ‖∇u‖². */
+const SETTLED_FRACTION_OF_ERROR = 0.005;
+const SETTLED_FRACTION_OF_EXACT = 1e-20;
 
-/**
- * Norms of u − u_h. Each cell gets a rule that is exact for the error's leading term. Where the exact gradient shows that
- * further terms count, it gets a finer one, and then bisection toward a corner or along a side until it settles. With
- * `batches`, most cells get their first rule in those.
- */
+/** With `batches`, most of the first pass runs on SIMD and threads. */
 export function errorNorms(solution: Solution, exact: Formula, batches?: SolutionBatches): ErrorNorms {
-  const batched = batches && new BatchedErrors(batches, exact.expression);
   const { mesh, blocks } = solution;
   const cells = cellCount(mesh);
-  const integralsOf = cached((element: LocalSolution) => new ErrorIntegrals(mesh, element, exact, batched));
-  for (const [element, own] of groupBy(blocks, (block) => block.element)) {
-    const integrals = integralsOf(element);
-    batched?.add(
-      element,
-      own,
-      areAllAffine(mesh, element.cell) ? integrals.orderOn(0) : (cell) => integrals.orderOn(cell),
-    );
-  }
-  const sums = new Float64Array(SUMS);
-  const doubts = floats(2 * cells);
-  for (const block of blocks) integralsOf(block.element).addCells(block, TOLERANCE, sums, doubts);
-  const area = sums[4];
-  const noise = [NOISE.l2 * sums[2], NOISE.h1 * (sums[3] + sums[2] / area)];
-  const floors = [0, 1].map((k) => (TOLERANCE * sums[k] + noise[k]) / cells);
-  const negligible = [0, 1].map((k) => (NEGLIGIBLE * sums[k] + noise[k]) / cells);
-  let unsettled = 0;
+  const formulas = errorFormulasOf(exact.expression);
+  const batched = batches && new BatchedErrors(batches, formulas);
+  const totals = new Float64Array(INTEGRAL_COUNT);
+  const integralsOf = cached(
+    (element: LocalSolution) => new ErrorIntegrals(mesh, element, exact, formulas, totals, batched),
+  );
+  const blocksByElement = groupBy(blocks, (block) => block.element);
+
+  for (const [element, elementBlocks] of blocksByElement) integralsOf(element).runBatches(elementBlocks);
+  const uncertainties = { l2: floats(cells), h1: floats(cells) };
+  for (const block of blocks) integralsOf(block.element).addBlock(block, uncertainties);
+
+  const area = totals[AREA];
+  const negligible = tolerancesPerCell(totals, NEGLIGIBLE_FRACTION, cells);
+  const minTolerances = tolerancesPerCell(totals, QUADRATURE_TOLERANCE, cells);
+  let h1Uncertainty = 0;
   for (const { first, end, element } of blocks) {
     for (let cell = first; cell < end; cell++) {
-      if (doubts[2 * cell] > negligible[0] || doubts[2 * cell + 1] > negligible[1]) {
-        unsettled += integralsOf(element).improve(cell, TOLERANCE, floors, sums);
+      if (uncertainties.l2[cell] > negligible.l2 || uncertainties.h1[cell] > negligible.h1) {
+        h1Uncertainty += integralsOf(element).improveCell(cell, minTolerances);
       }
     }
   }
-  const [l2, h1, exactL2, exactH1] = sums.map((total) => Math.sqrt(Math.max(0, total)));
+
+  let max = 0;
+  for (const element of blocksByElement.keys()) max = Math.max(max, integralsOf(element).findMaxError());
+  // Replacing a cell's integrals can leave a total of 0 slightly negative.
+  const normOf = (integral: number): number => Math.sqrt(Math.max(0, totals[integral]));
   return {
-    ...{ l2, h1, exactL2, exactH1 },
-    max: blocks.reduce((most, block) => Math.max(most, integralsOf(block.element).largestError()), 0),
-    rms: l2 / Math.sqrt(area),
-    settled: unsettled <= SETTLED.error * sums[1] + SETTLED.exact * sums[3],
+    l2: normOf(L2_ERROR),
+    h1: normOf(H1_ERROR),
+    exactL2: normOf(L2_EXACT),
+    exactH1: normOf(H1_EXACT),
+    max,
+    rms: normOf(L2_ERROR) / Math.sqrt(area),
+    settled:
+      h1Uncertainty <= SETTLED_FRACTION_OF_ERROR * totals[H1_ERROR] + SETTLED_FRACTION_OF_EXACT * totals[H1_EXACT],
+  };
+}
+
+/** One cell's equal share of a fraction of the squared errors, and of their round-off. */
+function tolerancesPerCell(totals: Float64Array, fraction: number, cells: number): ByNorm<number> {
+  const l2RoundOff = L2_ROUND_OFF * totals[L2_EXACT];
+  // Even a constant u has round-off in its gradient, in proportion to its size over the width of the domain.
+  const h1RoundOff = H1_ROUND_OFF * (totals[H1_EXACT] + totals[L2_EXACT] / totals[AREA]);
+  return {
+    l2: (fraction * totals[L2_ERROR] + l2RoundOff) / cells,
+    h1: (fraction * totals[H1_ERROR] + h1RoundOff) / cells,
   };
 }

@@ -1,137 +1,139 @@
-// Bounds on u and on its slope over a cell, from its coefficients alone.
+// Upper bounds on −u, u and ‖∇u‖ over a cell, from the coefficients of u = c + Σ uᵢ·Nᵢ alone. They let the search for an
+// extreme skip most cells. Both bounds are our own, and follow from the triangle inequality.
+//
+// Values. The functions of the nodal values add up to 1, so their part of u stays within the range [m, M] of their
+// coefficients, but for an overshoot θ·(M − m) where some of them are negative. Any other function, such as a bubble,
+// adds at most |uᵢ|·max|Nᵢ|:
+//
+//     u ≤ c + M + θ·(M − m) + Σ_others |uᵢ|·max|Nᵢ|,        and likewise for −u.
+//
+// Gradients. On the reference cell, u is a linear fit with the gradient g, plus a remainder Σ rᵢ·Nᵢ that is small where
+// u is smooth. The reference gradient is then within ρ = Σ |rᵢ|·max‖∇Nᵢ‖ of g, and with the Jacobian J of the cell,
+//
+//     ‖∇u‖ ≤ ‖J⁻ᵀg‖ + ρ·‖J⁻¹‖₂.
 
-import type { Field } from '../../backends/assembly/field.js';
-import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { perObject } from '../../base/cache.js';
 import { unrolled } from '../../base/unroll.js';
-import { functionalsOf, holdsConstants, type Element } from '../../bases/element.js';
-import { applyFunctionals } from '../../bases/functions/functionals.js';
-import { formulaFunctions } from '../../bases/functions/functions.js';
-import { lobattoLattice } from '../../bases/functions/spectral-points.js';
-import { tabulate } from '../../core/element.js';
-import { X, Y } from '../../formula/tree.js';
+import type { Element } from '../../bases/element.js';
+import { CellMap } from '../../core/mesh/mapping.js';
+import { isCurved, type Block, type Mesh } from '../../core/mesh/mesh.js';
+import { packPoints } from '../../core/mesh/point.js';
+import { CORNERS } from '../../core/mesh/reference-cell.js';
+import type { CellCoefficients } from '../solution.js';
+import { gradientConstantsOf, valueConstantsOf, type ValueConstants } from './shape-bounds.js';
 
-/** The steepest slope of a function is taken from a lattice this fine, and raised by this much for what lies between. */
-const SLOPE_DIVISIONS = 16;
-const SLOPE_MARGIN = 1.2;
-/** Linear functions are taken off only if the element holds them but for round-off. */
-const EXACT_SLOPE = 1e-9;
+/** One item for each of the three functions whose maxima are sought: −u, u and ‖∇u‖. */
+export interface ByObjective<T> {
+  readonly minusU: T;
+  readonly u: T;
+  readonly gradientNorm: T;
+}
 
-/**
- * The largest size of each function. Those that add up to 1 keep u within the range of their coefficients, but for the
- * `overshoot` times that range: the sum of their negative parts.
- */
-export const heightsOf = perObject((element: Element): { heights: Float64Array; overshoot: number } => {
-  const { size, pieces, degree, unity } = element;
-  const table = tabulate(
-    element,
-    pieces.flatMap((piece) => lobattoLattice(piece, Math.min(SLOPE_DIVISIONS, 3 * degree), false)),
-  );
-  const heights = new Float64Array(size);
-  let most = 0;
-  for (let first = 0; first < table.length; first += 3 * size) {
-    let sum = 0;
+/** Computes the bounds on the cells of one element, and writes them into arrays that have an entry for each cell. */
+export class CellBounder {
+  /** The uᵢ of the current cell, and then c. */
+  private readonly local: Float64Array;
+  /** The two components of g on the current cell, and then ρ. */
+  private readonly gradientDisc = new Float64Array(3);
+  private readonly findGradientDisc: GradientDiscKernel;
+  private readonly valueConstants: ValueConstants;
+  private readonly cornerMap: CellMap;
+
+  constructor(
+    private readonly mesh: Mesh,
+    private readonly coefficients: CellCoefficients,
+    private readonly bounds: ByObjective<Float64Array>,
+  ) {
+    const { element } = coefficients;
+    this.local = new Float64Array(element.size + 1);
+    this.findGradientDisc = gradientDiscKernelOf(element);
+    this.valueConstants = valueConstantsOf(element);
+    // An affine map has one Jacobian. A bilinear map stretches a fixed reference gradient most at one of the corners.
+    const corners = CORNERS[element.cell];
+    const isAffine = element.cell === 'triangle' || mesh.grid !== undefined;
+    this.cornerMap = new CellMap(mesh, element.cell, packPoints(isAffine ? [corners[0]] : corners));
+  }
+
+  boundBlock({ first, end }: Block): void {
+    for (let cell = first; cell < end; cell++) {
+      this.coefficients.gather(cell, this.local);
+      this.boundValues(cell);
+      if (isCurved(this.mesh, cell)) this.bounds.gradientNorm[cell] = Infinity;
+      else this.boundGradient(cell);
+    }
+  }
+
+  private boundValues(cell: number): void {
+    const { local, bounds } = this;
+    const { unity, size } = this.coefficients.element;
+    const { maxSizes, overshoot } = this.valueConstants;
+    // The first nodal value has been moved into c, so the range of the coefficients includes 0.
+    let min = 0;
+    let max = 0;
+    let excess = 0;
     for (let i = 0; i < size; i++) {
-      sum += unity[i] * Math.max(0, -table[first + 3 * i]);
-      heights[i] = Math.max(heights[i], SLOPE_MARGIN * Math.abs(table[first + 3 * i]));
+      if (unity[i] === 0) excess += maxSizes[i] * Math.abs(local[i]);
+      else if (local[i] < min) min = local[i];
+      else if (local[i] > max) max = local[i];
     }
-    most = Math.max(most, sum);
+    excess += overshoot * (max - min);
+    bounds.minusU[cell] = excess - (local[size] + min);
+    bounds.u[cell] = excess + (local[size] + max);
   }
-  return { heights, overshoot: SLOPE_MARGIN * most };
-});
 
-/** Writes the bound on one cell at `out[k]`. `local` ends with the constant that its other entries leave out. */
-export function boundValue(
-  local: Float64Array,
-  unity: Float64Array,
-  heights: Float64Array,
-  overshoot: number,
-  level: number,
-  side: number,
-  out: Float64Array,
-  k: number,
-): void {
-  let least = 0;
-  let most = 0;
-  let reach = 0;
-  for (let i = 0; i < heights.length; i++) {
-    if (unity[i] === 0) reach += heights[i] * Math.abs(local[i]);
-    else if (local[i] < least) least = local[i];
-    else if (local[i] > most) most = local[i];
-  }
-  reach += overshoot * (most - least);
-  out[k] = reach + (2 * side - 1) * (level + local[heights.length] + (side ? most : least));
-}
-
-/** The same for cells whose functions all add up to 1. */
-export function boundValues(
-  { space, coefficients, level }: Field,
-  first: number,
-  end: number,
-  side: number,
-  overshoot: number,
-  out: Float64Array,
-): void {
-  const { cellDofs, cellStart } = space;
-  for (let cell = first, k = cellStart[first]; cell < end; cell++) {
-    let least = coefficients[cellDofs[k++]];
-    let most = least;
-    for (const stop = cellStart[cell + 1]; k < stop; k++) {
-      const value = coefficients[cellDofs[k]];
-      if (value < least) least = value;
-      if (value > most) most = value;
+  private boundGradient(cell: number): void {
+    const { gradientDisc, cornerMap } = this;
+    const { jacobians } = cornerMap;
+    this.findGradientDisc(this.local, gradientDisc);
+    const gXi = gradientDisc[0];
+    const gEta = gradientDisc[1];
+    const radius = gradientDisc[2];
+    cornerMap.reinit(cell);
+    let bound = 0;
+    for (let k = 0; k < jacobians.length; k += 4) {
+      const a = jacobians[k];
+      const b = jacobians[k + 1];
+      const c = jacobians[k + 2];
+      const d = jacobians[k + 3];
+      // (x, y) is det J·J⁻ᵀg. The larger singular value of J, which is det J·‖J⁻¹‖₂, is half the sum of the two roots.
+      const x = d * gXi - c * gEta;
+      const y = a * gEta - b * gXi;
+      const singularValue = (Math.sqrt((a + d) ** 2 + (b - c) ** 2) + Math.sqrt((a - d) ** 2 + (b + c) ** 2)) / 2;
+      const atCorner = (Math.sqrt(x * x + y * y) + radius * singularValue) / (a * d - b * c);
+      // A corner at which the map is singular or folded gives no bound.
+      if (!(atCorner >= 0)) bound = Infinity;
+      else if (atCorner > bound) bound = atCorner;
     }
-    const reach = overshoot * (most - least);
-    out[cell - first] = reach + (2 * side - 1) * (level + (side ? most : least));
+    this.bounds.gradientNorm[cell] = bound;
   }
 }
 
-/**
- * Seven numbers for each function: its weights in a linear fit a + b·ξ + c·η about the mean of the nodes, its coefficients
- * in those three functions, and a bound on its slope. The first six are 0 in an element that does not hold those.
- */
-export function slopeTable(element: Element): Float64Array {
-  const { size, dofs, unity, pieces, degree } = element;
-  const points = pieces.flatMap((piece) =>
-    lobattoLattice(piece, Math.min(SLOPE_DIVISIONS, 2 * degree), pieces.length > 1),
+/** Takes the uᵢ, and writes the centre g and the radius ρ of a disc that holds the reference gradient on the cell. */
+type GradientDiscKernel = (u: Float64Array, disc: Float64Array) => void;
+
+/** The kernel is generated with its loops unrolled and the element's constants written in, since it runs on every cell. */
+const gradientDiscKernelOf = perObject((element: Element): GradientDiscKernel => {
+  const constants = gradientConstantsOf(element);
+  const coefficients = constants.map((_, i) => `u[${i}]`);
+  const fit = ['mean', 'gXi', 'gEta'];
+  const fitStatements = fit.map((name, k) => {
+    const weights = constants.map(({ fitWeights }) => fitWeights[k]);
+    return `const ${name} = ${weightedSumCode(weights, coefficients)}`;
+  });
+  const remainderSizes = constants.map(
+    ({ linearCoefficients }, i) => `Math.abs(u[${i}] - (${weightedSumCode(linearCoefficients, fit)}))`,
   );
-  const table = tabulate(element, points);
-  const functionals = functionalsOf(element);
-  const taken = applyFunctionals(functionals, formulaFunctions(element.cell, [X, Y]), pieces);
-  const count = sumOf(unity, Number);
-  const centre = [0, 1].map((axis) => sumOf(taken.entries(), ([i, own]) => unity[i] * own[axis]) / count);
-  const linear = dofs.map((_, i) => [0, 1].map((axis) => (taken[i]?.[axis] ?? 0) - unity[i] * centre[axis]));
-  const rows = new Float64Array(7 * size);
-  let holdsLinear = holdsConstants(element);
-  for (let q = 0; q < points.length; q++) {
-    const misses = [-1, 0, 0, -1];
-    for (let i = 0, k = 3 * q * size; i < size; i++, k += 3) {
-      for (let m = 0; m < 4; m++) misses[m] += linear[i][m >> 1] * table[k + 1 + (m & 1)];
-      rows[7 * i + 1] += table[k + 1] / points.length;
-      rows[7 * i + 2] += table[k + 2] / points.length;
-      rows[7 * i + 6] = Math.max(rows[7 * i + 6], SLOPE_MARGIN * Math.sqrt(table[k + 1] ** 2 + table[k + 2] ** 2));
-    }
-    holdsLinear &&= largestMagnitude(misses) < EXACT_SLOPE;
-  }
-  for (let i = 0; i < size; i++) {
-    rows[7 * i] = unity[i] / count;
-    rows.set([unity[i], ...linear[i]], 7 * i + 3);
-    if (!holdsLinear) rows.fill(0, 7 * i, 7 * i + 6);
-  }
-  return rows;
-}
-
-/** u is a linear function plus Σ rᵢ·Nᵢ, whose slope is at most Σ|rᵢ|·max|∇Nᵢ|. */
-export const slopeKernel = perObject((element: Element) => {
-  const table = slopeTable(element);
-  const dofs = times(element.size, Number);
-  const sumOfTerms = (terms: [number, string][]): string =>
-    terms.flatMap(([factor, term]) => (factor === 0 ? [] : `(${factor}) * ${term}`)).join(' + ') || '0';
-  const fitOf = (k: number): string => sumOfTerms(dofs.map((i) => [table[7 * i + k], `u[${i}]`]));
-  const restOf = (i: number): string =>
-    `Math.abs(u[${i}] - (${sumOfTerms(['a', 'b', 'c'].map((name, k) => [table[7 * i + 3 + k], name]))}))`;
-  return unrolled<(local: Float64Array, out: Float64Array) => void>('u, out', [
-    `const a = ${fitOf(0)}, b = ${fitOf(1)}, c = ${fitOf(2)}`,
-    `out[0] = b, out[1] = c, out[2] = ${sumOfTerms(dofs.map((i) => [table[7 * i + 6], restOf(i)]))}`,
+  const maxGradients = constants.map(({ maxGradient }) => maxGradient);
+  return unrolled('u, disc', [
+    ...fitStatements,
+    'disc[0] = gXi',
+    'disc[1] = gEta',
+    `disc[2] = ${weightedSumCode(maxGradients, remainderSizes)}`,
   ]);
 });
+
+/** JavaScript code for Σ weights[k]·terms[k], without the terms whose weight is 0. */
+function weightedSumCode(weights: readonly number[], terms: readonly string[]): string {
+  const products = terms.map((term, k) => `(${weights[k]}) * ${term}`).filter((_, k) => weights[k] !== 0);
+  return products.length > 0 ? products.join(' + ') : '0';
+}

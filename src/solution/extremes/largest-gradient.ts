@@ -1,161 +1,117 @@
+// The largest ‖∇u‖ of a solution. Branch and bound picks the cells that may hold it, and samples each on a coarse
+// lattice. The cells that may still hold it after that are sampled on a fine lattice.
+
 import { largestMagnitude } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';
-import { withCapacity } from '../../base/memory.js';
 import { lobattoLattice } from '../../bases/functions/spectral-points.js';
-import { CellMap } from '../../core/mesh/mapping.js';
-import { isCurved, type Block, type Mesh } from '../../core/mesh/mesh.js';
-import { packPoints } from '../../core/mesh/point.js';
-import { CORNERS, lattice } from '../../core/mesh/reference-cell.js';
+import type { Mesh } from '../../core/mesh/mesh.js';
+import { packPoints, type Point } from '../../core/mesh/point.js';
+import { lattice } from '../../core/mesh/reference-cell.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../solution.js';
+import { withBounds } from './batched-bounds.js';
+import { branchAndBound, type Objective, type UpperBounds } from './branch-and-bound.js';
 
-/** A cell that could be steeper by no more than this share is passed over; on a plane all cells tie but for noise. */
-const TIE = 1e-7;
+/** Gradients tie if they differ by less than this fraction. Where u is linear, all cells tie but for round-off. */
+const TIE_TOLERANCE = 1e-7;
 /**
- * At 2p + 1 Chebyshev points each way, a polynomial of degree p exceeds its largest value by at most half its range
- * there (Ehlich and Zeller). Past this many divisions the close search is no dearer.
+ * A polynomial of degree p exceeds its largest value at 2p + 1 Chebyshev points each way by at most this fraction of its
+ * range at those points (Ehlich and Zeller).
  */
-const OVERSHOOT = 1 / 2;
-const MAX_ROUGH_DIVISIONS = 20;
-/** A multiple of 2, 3 and 5, so that the middles of sides and equally spaced nodes are among the points. */
-const CLOSE_DIVISIONS = 30;
-/** At a cusp, or a corner with a straight angle, the map is singular, and the gradient means nothing: this share of det J. */
+const LATTICE_OVERSHOOT = 1 / 2;
+/** A coarse lattice with more intervals than this would cost about as much as the fine one. */
+const MAX_COARSE_DIVISIONS = 20;
+/** It is a multiple of 2, 3 and 5, so that the midpoints of sides and equally spaced nodes are among the points. */
+const FINE_DIVISIONS = 30;
+const FINE_DIVISIONS_PER_PIECE = 10;
+/**
+ * The map of a cell counts as singular where det J is below this fraction of its largest value on the cell. That happens
+ * at a cusp or at a corner with a straight angle, and the gradient means nothing there.
+ */
 export const DEGENERATE = 0.02;
 
-/**
- * The largest ‖∇u‖ over all cells, their outlines included. A cell is searched unless a bound shows that it cannot beat
- * the steepest point so far, so the result does not depend on how many there are.
- */
-export function largestGradient({ mesh, blocks }: Solution): number {
-  const searchOf = cached((element: LocalSolution) => new Search(mesh, element));
-  const steepestFirst = <T extends { bound: number }>(list: T[]): T[] => list.sort((a, b) => b.bound - a.bound || 0);
-  let best = 0;
-  const mayBeat = ({ bound }: { bound: number }): boolean => !(bound <= best * (1 + TIE));
-  const candidates: { search: Search; cell: number; bound: number }[] = [];
-  for (const { block, bound } of steepestFirst(
-    blocks.map((each) => ({ block: each, bound: searchOf(each.element).boundCells(each) })),
-  )) {
-    if (!mayBeat({ bound })) break;
-    const search = searchOf(block.element);
-    search.boundCells(block);
-    for (let cell = block.first; cell < block.end; cell++) {
-      if (search.bounds[cell - block.first] <= best * (1 + TIE)) continue;
-      const [least, most] = search.rough(cell);
-      const candidate = { search, cell, bound: most + OVERSHOOT * (most - least) };
-      if (search.hasInnerMaxima && mayBeat(candidate)) candidates.push(candidate);
-      best = Math.max(best, most);
-    }
-  }
-  for (const candidate of steepestFirst(candidates)) {
-    if (mayBeat(candidate)) best = Math.max(best, candidate.search.close(candidate.cell)[1]);
-  }
-  return best;
+/** The largest ‖∇u‖ over all cells, their sides and corners included. */
+export function largestGradient(solution: Solution): number {
+  const { mesh, blocks, upperBounds } = withBounds(solution);
+  const objective = new GradientObjective(mesh, upperBounds.gradientNorm);
+  branchAndBound(blocks, objective);
+  return objective.refinedMaximum();
 }
 
-class Search {
-  /** For each cell of the last block, a bound on its gradient. */
-  bounds: Float64Array = new Float64Array(0);
-  /** False for degree 1 on straight cells, where the gradient is largest at a corner. */
-  readonly hasInnerMaxima: boolean;
-  private readonly slopeBounds?: (cell: number, out: Float64Array) => void;
-  private readonly slope = new Float64Array(3);
-  private readonly corners: CellMap;
-  private readonly roughValues: SolutionValues;
-  private closeValues?: SolutionValues;
+/** A cell in which ‖∇u‖ may reach `upperBound` between the points of the coarse lattice. */
+interface Candidate {
+  readonly element: LocalSolution;
+  readonly cell: number;
+  readonly upperBound: number;
+}
+
+class GradientObjective implements Objective {
+  private best = 0;
+  private readonly candidates: Candidate[] = [];
+  private readonly coarseValuesOf = cached(
+    (element: LocalSolution) => new SolutionValues(this.mesh, element, packPoints(coarseLattice(this.mesh, element))),
+  );
+  private readonly fineValuesOf = cached(
+    (element: LocalSolution) => new SolutionValues(this.mesh, element, packPoints(fineLattice(element))),
+  );
 
   constructor(
     private readonly mesh: Mesh,
-    private readonly element: LocalSolution,
-  ) {
-    const { cell, degree, pieces } = element;
-    this.hasInnerMaxima = degree > 1 || mesh.curves !== undefined;
-    this.slopeBounds = element.slopeBounds?.();
-    // An affine map has one Jacobian. A bilinear one makes a fixed reference gradient longest at a corner.
-    this.corners = new CellMap(
-      mesh,
-      cell,
-      packPoints(CORNERS[cell].slice(0, cell === 'triangle' || mesh.grid ? 1 : 4)),
-    );
-    const divisions = this.hasInnerMaxima ? Math.min(MAX_ROUGH_DIVISIONS, 2 * degree + (mesh.curves ? 2 : 0)) : 1;
-    this.roughValues = new SolutionValues(
-      mesh,
-      element,
-      packPoints(pieces.flatMap((piece) => lobattoLattice(piece, divisions, pieces.length > 1))),
-    );
+    readonly bounds: UpperBounds,
+  ) {}
+
+  cutoff(): number {
+    return this.best * (1 + TIE_TOLERANCE);
   }
 
-  /** Fills `bounds`, and gives the largest. */
-  boundCells(block: Block): number {
-    const { first, end } = block;
-    const known = this.element.bounds;
-    if (known) {
-      this.bounds = known.byCell[2].subarray(first, end);
-      return known.largest(2, block);
+  examine(element: LocalSolution, cell: number): void {
+    const { min, max } = gradientRange(this.coarseValuesOf(element), cell);
+    const upperBound = max + LATTICE_OVERSHOOT * (max - min);
+    if (!isSteepestAtCorner(this.mesh, element) && upperBound > this.cutoff()) {
+      this.candidates.push({ element, cell, upperBound });
     }
-    const { mesh, corners, slope, slopeBounds } = this;
-    const { jacobians } = corners;
-    const bounds = (this.bounds = withCapacity(this.bounds, end - first));
-    let largest = 0;
-    let longest = 0;
-    for (let cell = first; cell < end; cell++) {
-      let bound = Infinity;
-      if (slopeBounds && !isCurved(mesh, cell)) {
-        slopeBounds(cell, slope);
-        // The two halves of a grid's square have Jacobians that differ only in sign.
-        if (!mesh.grid || cell === first) corners.reinit(cell);
-        bound = 0;
-        for (let k = 0; k < jacobians.length; k += 4) {
-          const a = jacobians[k];
-          const b = jacobians[k + 1];
-          const c = jacobians[k + 2];
-          const d = jacobians[k + 3];
-          const x = d * slope[0] - c * slope[1];
-          const y = a * slope[1] - b * slope[0];
-          // The larger singular value of J, from the sum of the two and their difference.
-          if (!mesh.grid || longest === 0) {
-            longest =
-              (Math.sqrt((a + d) * (a + d) + (b - c) * (b - c)) + Math.sqrt((a - d) * (a - d) + (b + c) * (b + c))) / 2;
-          }
-          const own = (Math.sqrt(x * x + y * y) + slope[2] * longest) / (a * d - b * c);
-          if (!(own <= bound && own >= 0)) bound = own >= 0 ? own : Infinity;
-        }
-      }
-      bounds[cell - first] = bound;
-      if (bound > largest) largest = bound;
+    this.best = Math.max(this.best, max);
+  }
+
+  /** Samples the candidates on the fine lattice, the most promising first, and gives the largest ‖∇u‖ of all. */
+  refinedMaximum(): number {
+    for (const { element, cell, upperBound } of this.candidates.sort((a, b) => b.upperBound - a.upperBound)) {
+      if (upperBound <= this.cutoff()) break;
+      this.best = Math.max(this.best, gradientRange(this.fineValuesOf(element), cell).max);
     }
-    return largest;
-  }
-
-  rough(cell: number): [least: number, most: number] {
-    return slopeRange(this.roughValues, cell);
-  }
-
-  close(cell: number): [least: number, most: number] {
-    const { mesh, element } = this;
-    const { pieces } = element;
-    this.closeValues ??= new SolutionValues(
-      mesh,
-      element,
-      packPoints(
-        pieces.length > 1
-          ? pieces.flatMap((piece) => lobattoLattice(piece, CLOSE_DIVISIONS / 3, true))
-          : lattice(element.cell, CLOSE_DIVISIONS),
-      ),
-    );
-    return slopeRange(this.closeValues, cell);
+    return this.best;
   }
 }
 
-function slopeRange(sampled: SolutionValues, cell: number): [least: number, most: number] {
-  const { values, determinants } = sampled;
+function isSteepestAtCorner(mesh: Mesh, { degree }: LocalSolution): boolean {
+  return degree <= 1 && mesh.curves === undefined;
+}
+
+function coarseLattice(mesh: Mesh, element: LocalSolution): Point[] {
+  const { degree, pieces } = element;
+  // A curved map makes the gradient vary about as much as one more degree would.
+  const effectiveDegree = mesh.curves ? degree + 1 : degree;
+  const divisions = isSteepestAtCorner(mesh, element) ? 1 : Math.min(MAX_COARSE_DIVISIONS, 2 * effectiveDegree);
+  // The gradient may jump between pieces, so each piece is then sampled just inside its border.
+  return pieces.flatMap((piece) => lobattoLattice(piece, divisions, pieces.length > 1));
+}
+
+function fineLattice({ cell: kind, pieces }: LocalSolution): readonly Point[] {
+  if (pieces.length === 1) return lattice(kind, FINE_DIVISIONS);
+  return pieces.flatMap((piece) => lobattoLattice(piece, FINE_DIVISIONS_PER_PIECE, true));
+}
+
+/** The range of ‖∇u‖ at the sample points of a cell, without those at which its map is singular. */
+function gradientRange(sampled: SolutionValues, cell: number): { min: number; max: number } {
+  const { values, determinants, count } = sampled;
   sampled.reinit(cell);
-  const degenerate = DEGENERATE * largestMagnitude(determinants);
-  let least = Infinity;
-  let most = 0;
-  for (let q = 0, k = 0; k < values.length; q++, k += 3) {
-    const squared = values[k + 1] * values[k + 1] + values[k + 2] * values[k + 2];
-    if (!(determinants[q] > degenerate)) continue;
-    if (squared > most) most = squared;
-    if (squared < least) least = squared;
+  const minDeterminant = DEGENERATE * largestMagnitude(determinants);
+  let minSquare = Infinity;
+  let maxSquare = 0;
+  for (let q = 0; q < count; q++) {
+    if (!(determinants[q] > minDeterminant)) continue;
+    const square = values[3 * q + 1] * values[3 * q + 1] + values[3 * q + 2] * values[3 * q + 2];
+    if (square > maxSquare) maxSquare = square;
+    if (square < minSquare) minSquare = square;
   }
-  return [Math.sqrt(least), Math.sqrt(most)];
+  return { min: Math.sqrt(minSquare), max: Math.sqrt(maxSquare) };
 }

@@ -1,132 +1,178 @@
-// The maximum of ±u over some cells, by branch and bound with a pattern search from each local maximum of a lattice.
+// The maximum of sign·u inside some cells. Each cell is sampled on a lattice, and a pattern search climbs from the local
+// maxima of the samples. Near a maximum the function is concave, so its tangent plane bounds it from above. The climb
+// always goes on from the peak with the highest such bound, and ends when no bound beats the best value.
+//
+// All of this takes place in the reference cell, so it needs no geometry and works where a cell's map is singular.
 
 import FlatQueue from 'flatqueue';
-import { perObject } from '../../base/cache.js';
+import { cached, perObject } from '../../base/cache.js';
 import { lobattoLattice } from '../../bases/functions/spectral-points.js';
+import type { Location } from '../../core/mesh/mesh.js';
 import { distanceBetween, moved, packPoints, type Point } from '../../core/mesh/point.js';
-import { intoCell, lattice } from '../../core/mesh/reference-cell.js';
-import type { Location } from '../../meshing/queries/locate.js';
+import { intoCell, lattice, type CellKind } from '../../core/mesh/reference-cell.js';
 import type { LocalSolution } from '../solution.js';
 
 /** A local maximum among the points that have been sampled. */
 export interface Peak extends Location {
-  /** u, or −u in the search for the minimum. */
+  /** sign·u at the point. */
   readonly value: number;
-  /** A bound on the true local maximum near it. There the function is concave, so it lies below its tangent plane. */
+  /** A bound on the true local maximum near the point. */
   readonly upperBound: number;
 }
 
+/** A peak from which the pattern search can go on. */
 interface Candidate extends Peak {
   readonly element: LocalSolution;
-  /** How far from it the next step looks, in the reference cell. */
+  /** Half the width of the next pattern, in reference coordinates. */
   readonly radius: number;
 }
 
-/** A step looks at this many intervals each way, and the next one at the neighbours of its best point. */
-const DIVISIONS = 4;
-const AROUND = lattice('quad', DIVISIONS);
-/** Along a level ridge no cell rules out another, so after this many steps only the highest point is followed. */
+/** The pattern is a square lattice on [−1, 1]² with this many intervals each way. */
+const PATTERN_DIVISIONS = 4;
+const PATTERN = lattice('quad', PATTERN_DIVISIONS);
+const PATTERN_CENTRE = (PATTERN.length - 1) / 2;
+/** A point counts as on the rim of a pattern from this fraction of its radius on. */
+const RIM_FRACTION = 0.99;
+/** A point must be higher by this fraction to be preferred, so that round-off does not move the search. */
+const MIN_RELATIVE_GAIN = 8 * Number.EPSILON;
+/** Along a flat ridge no peak rules out another, so after this many steps only the highest one is followed. */
 const MAX_STEPS = 400;
-/** That takes this many at most. */
+/** The highest peak is followed for at most this many further steps. */
 const MAX_FINAL_STEPS = 30;
-
-/** A series has a high degree for quadrature, and no more ripples for that. */
-const divisionsOf = ({ degree, nodes }: LocalSolution): number =>
-  degree > 1 ? 2 * Math.min(degree, Math.ceil(Math.sqrt(2 * nodes.length))) : 1;
-
-/** The lattice on which each cell is first looked at. Degree 1 has its extremes at the corners. */
-const latticeOf = perObject((element: LocalSolution) => {
-  const divisions = divisionsOf(element);
-  const points = element.pieces.flatMap((piece) => lobattoLattice(piece, divisions, false));
-  const radius = element.degree > 1 ? (element.cell === 'quad' ? 3.2 : 1.6) / divisions : 0;
-  const neighbours: Point[][] = [];
-  const neighboursOf = (q: number): Point[] =>
-    (neighbours[q] ??= AROUND.map((offset) => intoCell(element.cell, moved(points[q], offset, radius / 2))));
-  const isNeighbour = (q: number, other: number): boolean => distanceBetween(points[q], points[other]) <= radius;
-  const values = new Float64Array(3 * points.length);
-  return { points, radius, values, neighboursOf, isNeighbour, evaluate: element.atPoints(packPoints(points)) };
-});
+/** The widest gap in a Chebyshev lattice of n intervals is π/2n of the side. This is n times that, rounded up. */
+const LATTICE_GAP = { quad: 3.2, triangle: 1.6 };
 
 export class PeakSearch {
+  /** The peaks that may yet become the highest. The one with the highest bound comes first. */
   private readonly queue = new FlatQueue<Candidate>();
   private highest?: Candidate;
 
-  /** `sign` is 1 in the search for the greatest u, and −1 in that for the least. */
-  constructor(private readonly sign: number) {}
+  /** `sign` is 1 in the search for the maximum of u, and −1 in that for its minimum. */
+  constructor(readonly sign: number) {}
 
-  /** The greatest value so far. */
+  /** The largest sign·u so far. */
   get value(): number {
     return this.highest?.value ?? -Infinity;
   }
 
-  /** Looks at a cell on a lattice, and keeps each of its peaks that could be the highest. Gives a bound on the cell. */
+  /** Samples a cell, and keeps each of its peaks that could be the highest. Gives a bound on sign·u over the cell. */
   add(element: LocalSolution, cell: number): number {
-    const { sign } = this;
-    const { points, radius, values, evaluate, neighboursOf, isNeighbour } = latticeOf(element);
-    evaluate(cell, values);
-    const valueAt = (q: number): number => sign * values[3 * q];
+    const { points, radius, samples, evaluate, surroundings } = startingLatticeOf(element);
+    evaluate(cell, samples);
+    const valueAt = (q: number): number => this.sign * samples[3 * q];
+    const hasHigherNeighbour = (q: number): boolean =>
+      points.some((point, k) => valueAt(k) > valueAt(q) && distanceBetween(points[q], point) <= radius);
+
     let top = 0;
     for (let q = 1; q < points.length; q++) if (valueAt(q) > valueAt(top)) top = q;
     let cellBound = valueAt(top);
     for (let q = 0; q < points.length; q++) {
       const value = valueAt(q);
-      const steepest = radius * Math.hypot(values[3 * q + 1], values[3 * q + 2]);
-      if (q !== top && !(value + steepest > Math.max(cellBound, this.value))) continue;
-      if (q !== top && points.some((_, other) => valueAt(other) > value && isNeighbour(q, other))) continue;
-      const upperBound = value + (radius && this.rise(values, q, points[q], neighboursOf(q)));
+      if (q !== top) {
+        const maxRise = radius * Math.hypot(samples[3 * q + 1], samples[3 * q + 2]);
+        const mayBeHighest = value + maxRise > Math.max(cellBound, this.value);
+        if (!mayBeHighest || hasHigherNeighbour(q)) continue;
+      }
+      const upperBound = radius > 0 ? value + this.tangentRise(samples, q, points[q], surroundings(q)) : value;
       cellBound = Math.max(cellBound, upperBound);
       this.keep({ element, cell, reference: points[q], value, upperBound, radius });
     }
     return cellBound;
   }
 
-  /** Climbs from the peaks until none can pass the highest by more than `margin`. Its bound holds for them all. */
-  converge(margin: number): Peak | undefined {
-    const { queue } = this;
-    const openBound = (): number => -(queue.peekValue() ?? Infinity);
-    for (let step = 0; step < MAX_STEPS && openBound() > this.value + margin; step++) {
-      this.keep(this.narrowed(queue.pop() as Candidate));
+  /**
+   * Climbs from the peaks until none can exceed the highest by more than `tolerance`. Gives the highest peak, with a
+   * bound that holds for all cells that were added; or nothing, if none was added.
+   */
+  converge(tolerance: number): Peak | undefined {
+    for (let step = 0; step < MAX_STEPS && this.highestQueuedBound() > this.value + tolerance; step++) {
+      this.keep(this.patternStep(this.queue.pop() as Candidate));
     }
     let best = this.highest;
-    for (let step = 0; best && step < MAX_FINAL_STEPS && best.upperBound > best.value + margin; step++) {
-      best = this.narrowed(best);
+    if (!best) return undefined;
+    for (let step = 0; step < MAX_FINAL_STEPS && best.upperBound > best.value + tolerance; step++) {
+      best = this.patternStep(best);
     }
-    return best && { ...best, upperBound: Math.max(best.upperBound, openBound()) };
+    return { ...best, upperBound: Math.max(best.upperBound, this.highestQueuedBound()) };
+  }
+
+  /** The queue gives its smallest key first, so its keys are the negated bounds. */
+  private highestQueuedBound(): number {
+    return -(this.queue.peekValue() ?? Infinity);
   }
 
   private keep(candidate: Candidate): void {
     const { highest } = this;
-    const isContinued = highest?.reference === candidate.reference && highest.cell === candidate.cell;
-    if (!highest || isContinued || candidate.value > highest.value) this.highest = candidate;
+    // A step that stays at the highest point still tightens its bound.
+    const isSamePoint = highest?.reference === candidate.reference && highest.cell === candidate.cell;
+    if (!highest || isSamePoint || candidate.value > highest.value) this.highest = candidate;
     if (candidate.upperBound > this.value) this.queue.push(candidate, -candidate.upperBound);
   }
 
-  /** One step of a pattern search. It keeps its radius while the best point lies on the rim of the pattern. */
-  private narrowed(start: Candidate): Candidate {
+  /**
+   * Moves to the best point of the pattern round a peak. The next pattern shrinks to the neighbours of that point,
+   * unless the point is on the rim, since the maximum may then lie further on.
+   */
+  private patternStep(start: Candidate): Candidate {
     const { element, cell, radius } = start;
-    const around = AROUND.map((offset) => intoCell(element.cell, moved(start.reference, offset, radius)));
-    const values = new Float64Array(3 * around.length);
-    element.atPoints(packPoints(around))(cell, values);
-    const centre = (AROUND.length - 1) / 2;
-    const roundOff = 8 * Number.EPSILON * Math.abs(start.value);
-    let top = centre;
-    for (let q = 0; q < around.length; q++) if (this.sign * (values[3 * q] - values[3 * top]) > roundOff) top = q;
-    const reference = top === centre ? start.reference : around[top];
-    const value = top === centre ? start.value : this.sign * values[3 * top];
-    const hasTravelled = distanceBetween(reference, start.reference) > 0.99 * radius;
-    const nextRadius = hasTravelled ? radius : (2 * radius) / DIVISIONS;
-    const neighbours = AROUND.map((offset) => intoCell(element.cell, moved(reference, offset, nextRadius)));
-    const upperBound = value + this.rise(values, top, reference, neighbours);
+    const points = patternAround(element.cell, start.reference, radius);
+    const samples = new Float64Array(3 * points.length);
+    element.atPoints(packPoints(points))(cell, samples);
+
+    const minGain = MIN_RELATIVE_GAIN * Math.abs(start.value);
+    let top = PATTERN_CENTRE;
+    for (let q = 0; q < points.length; q++) if (this.sign * (samples[3 * q] - samples[3 * top]) > minGain) top = q;
+    const hasMoved = top !== PATTERN_CENTRE;
+    const reference = hasMoved ? points[top] : start.reference;
+    const value = hasMoved ? this.sign * samples[3 * top] : start.value;
+
+    const isOnRim = distanceBetween(reference, start.reference) > RIM_FRACTION * radius;
+    const nextRadius = isOnRim ? radius : (2 * radius) / PATTERN_DIVISIONS;
+    const nextPoints = patternAround(element.cell, reference, nextRadius);
+    const upperBound = value + this.tangentRise(samples, top, reference, nextPoints);
     return { element, cell, reference, value, upperBound, radius: nextRadius };
   }
 
-  /** How far the tangent plane at a point rises toward some others. */
-  private rise(values: Float64Array, q: number, [xi, eta]: Point, others: readonly Point[]): number {
-    let rise = 0;
-    for (const [otherXi, otherEta] of others) {
-      const change = this.sign * (values[3 * q + 1] * (otherXi - xi) + values[3 * q + 2] * (otherEta - eta));
-      if (change > rise) rise = change;
+  /** The most that the tangent plane of sign·u at sample q, which lies at (ξ, η), rises toward any of some points. */
+  private tangentRise(samples: Float64Array, q: number, [xi, eta]: Point, targets: readonly Point[]): number {
+    let maxRise = 0;
+    for (const [targetXi, targetEta] of targets) {
+      const rise = this.sign * (samples[3 * q + 1] * (targetXi - xi) + samples[3 * q + 2] * (targetEta - eta));
+      if (rise > maxRise) maxRise = rise;
     }
-    return rise;
+    return maxRise;
   }
 }
+
+/** The points of the pattern round a centre. Those outside the reference cell are moved onto its boundary. */
+function patternAround(kind: CellKind, centre: Point, radius: number): Point[] {
+  return PATTERN.map((offset) => intoCell(kind, moved(centre, offset, radius)));
+}
+
+/** The lattice on which the cells of an element are first sampled. */
+interface StartingLattice {
+  readonly points: readonly Point[];
+  /** The widest gap between neighbouring points. It is 0 for degree 1, whose extremes lie at the corners. */
+  readonly radius: number;
+  /** Room for u, ∂u/∂ξ and ∂u/∂η at each point, and the function that writes them. */
+  readonly samples: Float64Array;
+  evaluate(cell: number, samples: Float64Array): void;
+  /** Points that span the part of the cell that is nearer to point q than to the other points. */
+  surroundings(q: number): Point[];
+}
+
+const startingLatticeOf = perObject((element: LocalSolution): StartingLattice => {
+  const { cell: kind, pieces, degree, nodes } = element;
+  // An element whose functions are series has a high degree for quadrature, but no more ripples than its nodes allow.
+  const rippleDegree = Math.min(degree, Math.ceil(Math.sqrt(2 * nodes.length)));
+  const divisions = degree > 1 ? 2 * rippleDegree : 1;
+  const points = pieces.flatMap((piece) => lobattoLattice(piece, divisions, false));
+  const radius = degree > 1 ? LATTICE_GAP[kind] / divisions : 0;
+  return {
+    points,
+    radius,
+    samples: new Float64Array(3 * points.length),
+    evaluate: element.atPoints(packPoints(points)),
+    surroundings: cached((q: number) => patternAround(kind, points[q], radius / 2)),
+  };
+});
