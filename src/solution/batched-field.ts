@@ -1,5 +1,5 @@
-// Samples a solution on many cells at once, with SIMD and threads. `SolutionValues` gives numbers for one cell. Here the
-// same quantities are values of a `Program`, which the back end then runs on batches of cells.
+// Samples a solution on many cells at once, with SIMD and threads. `SolutionValues` gives numbers for one cell. Here
+// the same quantities are values of a `Program`, which the back end then runs on batches of cells.
 
 import { Batches, cellsOfBlocks, type Pass } from '../backends/batches/batches.js';
 import type { Mapped } from '../backends/batches/batched-map.js';

@@ -24,11 +24,11 @@ const MAX_TAIL_RATIO = 0.9;
 export interface BoxIntegrand {
   /** The integral of each component over a box, by a fixed rule. It must give a new array each time. */
   integrate(piece: Piece, box: Box): Float64Array;
-  /** The absolute error that is allowed on each box, for each component. It is infinite for one that need not settle. */
+  /** For each component, the absolute error allowed on a box. It is infinite for one that need not settle. */
   readonly tolerances: readonly number[];
   /**
-   * The components that may be singular. The series of the first is watched. Any others must have the same singular part
-   * as the first, since they get the same tail.
+   * The components that may be singular. The series of the first is watched. Any others must have the same singular
+   * part as the first, since they get the same tail.
    */
   readonly singularComponents: readonly number[];
 }
@@ -49,7 +49,7 @@ interface IntegratedBox {
 /** A box that has been cut in two. */
 interface Halving {
   readonly halves: readonly IntegratedBox[];
-  /** The largest quotient of a component's estimated error and its tolerance. The box has settled if it is at most 1. */
+  /** The largest quotient of a component's estimated error and its tolerance. A settled box has at most 1. */
   readonly errorQuotient: number;
   /** How much the cut has changed the first singular component. */
   readonly change: number;

@@ -1,5 +1,5 @@
-// Integrals of formulas of a solution, such as ∫u·x² dx. The core's `integrate` sums them with one Gauss rule. Where that
-// rule does not resolve the formula, it is given the formula's adaptive projection instead, just as assembly is.
+// Integrals of formulas of a solution, such as ∫u·x² dx. The core's `integrate` sums them with one Gauss rule. Where
+// that rule does not resolve the formula, it is given the formula's adaptive projection instead, just as assembly is.
 
 import type { FormulaForm } from '../backends/forms/formula-form.js';
 import type { Evaluate } from '../backends/integration/line-sampler.js';
@@ -25,7 +25,7 @@ import { SolutionValues, type LocalSolution, type Solution } from './solution.js
 
 export { SOLUTION_VARIABLES } from './point-formulas.js'; // FORWARD
 
-/** Gauss points in each direction beyond those for products of two functions: of the rule, and of the rule that checks it. */
+/** Gauss points each way beyond those for products of two functions: of the rule, and of the rule that checks it. */
 const EXTRA_POINTS = 3;
 const CHECKING_POINTS = 6;
 /** The two rules agree if they differ by less than this fraction of the integrand's size. */
@@ -38,7 +38,7 @@ const LOOKOUT_DEPTH = 1e-9;
 const MAX_SILENT_ERROR = 1e-6;
 
 /** A solution as the core's `integrate` takes it. */
-export function asDiscreteFunction({ mesh, blocks }: Solution): DiscreteFunction {
+function asDiscreteFunction({ mesh, blocks }: Solution): DiscreteFunction {
   const valuesFor = perObject((rule: MappedRule) =>
     cached((element: LocalSolution) => new SolutionValues(mesh, element, rule.reference.points)),
   );
@@ -85,9 +85,8 @@ export function integrateFormula(formula: Formula, over: Measure, solution: Solu
   for (const { cell, share } of unsettled.values()) {
     if (share <= MAX_SILENT_ERROR) continue;
     const place = placeText(solution.mesh, cell);
-    warn(
-      `${formula.place}: its integral over the cell at ${place} has settled only to ${brief(share, 1)}; use more cells.`,
-    );
+    const accuracy = brief(share, 1);
+    warn(`${formula.place}: its integral over the cell at ${place} has settled only to ${accuracy}; use more cells.`);
   }
   return integral;
 }
@@ -119,7 +118,7 @@ class SolutionFormula {
     return values;
   }
 
-  /** Values with which the rule gives the right integral: the plain ones if a finer rule confirms them, else a projection. */
+  /** Values that give the rule the right integral: the plain ones if a finer rule confirms them, else a projection. */
   resolvedValues(rule: MappedRule, meanSize: number): Float64Array {
     const values = this.sample(rule);
     if (rule instanceof PointRule) return values;

@@ -1,5 +1,6 @@
-// The norms of e = v − u_h, for a solution u_h and a reference solution v that stands in for the exact one. Their meshes
-// need have nothing in common, so the integrals run over the cells of u_h, and v is looked up at each Gauss point.
+// The norms of e = v − u_h, for a solution u_h and a reference solution v that stands in for the exact one. Their
+// meshes need have nothing in common, so the integrals run over the cells of u_h, and v is looked up at each Gauss
+// point.
 //
 // The gradient of v jumps at the edges of its own mesh. A cell that lies among larger cells of that mesh, with smooth
 // data, gets a plain Gauss rule all the same, since those jumps are small beside e. Any other cell is cut along them.
@@ -171,7 +172,7 @@ class DistanceIntegrator {
     this.squares.energyByCell[cell] += integral;
   }
 
-  /** The fractions along a facet at which e may have a kink: where the element's pieces or the reference's facets end. */
+  /** The fractions along a facet at which a piece of the element, or a facet of the reference, ends. */
   private breaksAlong(facet: number, referenceFacets: readonly number[]): number[] {
     const { mesh } = this;
     const referenceMesh = this.reference.setting.mesh;

@@ -25,7 +25,7 @@ const EXACT_DX = INTEGRAL_COUNT + 2;
 const EXACT_DY = INTEGRAL_COUNT + 3;
 const OUTPUTS_PER_POINT = INTEGRAL_COUNT + 4;
 
-/** The same boxes recur from cell to cell along a singular side, so their rules are kept, up to about so many points. */
+/** Boxes recur from cell to cell along a singular side, so their rules are kept, up to about this many points. */
 const MAX_KEPT_POINTS = 100_000;
 
 /** The weights of a rule on the reference cell, and the computed solution at its points. */

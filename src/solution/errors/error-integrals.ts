@@ -1,9 +1,10 @@
 // The integrals of the error u − u_h over the cells of one element, with as much quadrature as each cell needs.
 //
 // For degree p, the error on a small cell is mostly a polynomial of degree p + 1, and p + 2 Gauss points each way
-// integrate its square exactly. What that rule misses is estimated by our own rule of thumb. If the Legendre coefficients
-// of the exact gradient fall by the ratio ρ for each degree, then a rule of n points misses about the fraction
-// ρ^(2(n − p − 1)) of the squared error. Where that is too much, the cell gets a finer rule, and then bisection.
+// integrate its square exactly. What that rule misses is estimated by our own rule of thumb. If the Legendre
+// coefficients of the exact gradient fall by the ratio ρ for each degree, then a rule of n points misses about the
+// fraction ρ^(2(n − p − 1)) of the squared error. Where that is too much, the cell gets a finer rule, and then
+// bisection.
 
 import { areAllAffine, extraPoints } from '../../backends/integration/distortion.js';
 import { trianglesAtCorners } from '../../bases/functions/pieces.js';
@@ -23,7 +24,7 @@ export const QUADRATURE_TOLERANCE = 1e-4;
 /** Gauss points beyond the degree, in the first rule and in the finer one. */
 const FIRST_EXTRA_POINTS = 2;
 const FINER_EXTRA_POINTS = 4;
-/** The largest error is sought again, at the points of the finer rule, in this many of the cells where it is largest. */
+/** The largest error is sought again, with the finer rule, in this many of the cells where it is largest. */
 const WORST_CELL_COUNT = 128;
 
 /** One item for each of the squared errors, ∫e² dx and ∫‖∇e‖² dx. */

@@ -1,5 +1,5 @@
 // The norms of the error e = u − u_h, where the exact solution u is a formula. A first pass gives every cell one Gauss
-// rule and estimates what that rule has missed. A second pass improves the cells on which the miss matters to the total.
+// rule and estimates what that rule has missed. A second pass improves the cells on which that matters.
 
 import { groupBy } from '../../base/arrays.js';
 import { cached } from '../../base/cache.js';

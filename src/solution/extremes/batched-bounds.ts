@@ -59,7 +59,7 @@ function boundElement(
   }
 }
 
-/** The kernel needs affine cells, functions that all add up to 1, and a field with nothing added to its coefficients. */
+/** The kernel needs affine cells and functions that all add up to 1, and it reads neither remainders nor shifts. */
 function suitsKernel(mesh: Mesh, { field, element, shifts }: Expansion): boolean {
   return areAllAffine(mesh, element.cell) && !element.unity.includes(0) && !field.remainders && !shifts;
 }

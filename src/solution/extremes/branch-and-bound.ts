@@ -1,6 +1,6 @@
-// The search for the maximum of a function over the cells of a mesh, by branch and bound. The mesh branches into blocks,
-// and a block into cells. Each has a cheap upper bound, and is examined only if that beats the best value so far. The
-// highest bounds go first, since a good value that is found early rules out most of the rest.
+// The search for the maximum of a function over the cells of a mesh, by branch and bound. The mesh branches into
+// blocks, and a block into cells. Each has a cheap upper bound, and is examined only if that beats the best value so
+// far. The highest bounds go first, since a good value that is found early rules out most of the rest.
 
 import type { LocalSolution, SolutionBlock } from '../solution.js';
 

@@ -1,5 +1,5 @@
-// Upper bounds on −u, u and ‖∇u‖ over a cell, from the coefficients of u = c + Σ uᵢ·Nᵢ alone. They let the search for an
-// extreme skip most cells. Both bounds are our own, and follow from the triangle inequality.
+// Upper bounds on −u, u and ‖∇u‖ over a cell, from the coefficients of u = c + Σ uᵢ·Nᵢ alone. They let the search for
+// an extreme skip most cells. Both bounds are our own, and follow from the triangle inequality.
 //
 // Values. The functions of the nodal values add up to 1, so their part of u stays within the range [m, M] of their
 // coefficients, but for an overshoot θ·(M − m) where some of them are negative. Any other function, such as a bubble,
@@ -67,7 +67,7 @@ export class CellBounder {
     const { local, bounds } = this;
     const { unity, size } = this.coefficients.element;
     const { maxSizes, overshoot } = this.valueConstants;
-    // The first nodal value has been moved into c, so the range of the coefficients includes 0.
+    // The uᵢ are differences from the nodal value c, so their range [m, M] is taken to include 0.
     let min = 0;
     let max = 0;
     let excess = 0;
@@ -111,7 +111,7 @@ export class CellBounder {
 /** Takes the uᵢ, and writes the centre g and the radius ρ of a disc that holds the reference gradient on the cell. */
 type GradientDiscKernel = (u: Float64Array, disc: Float64Array) => void;
 
-/** The kernel is generated with its loops unrolled and the element's constants written in, since it runs on every cell. */
+/** The kernel runs on every cell, so it is generated with its loops unrolled and the constants written in. */
 const gradientDiscKernelOf = perObject((element: Element): GradientDiscKernel => {
   const constants = gradientConstantsOf(element);
   const coefficients = constants.map((_, i) => `u[${i}]`);

@@ -1,5 +1,5 @@
-// The minimum and the maximum of a solution, which are found as the maxima of −u and u. Branch and bound picks the cells
-// that may hold them, and a pattern search climbs to the peaks inside those cells.
+// The minimum and the maximum of a solution, which are found as the maxima of −u and u. Branch and bound picks the
+// cells that may hold them, and a pattern search climbs to the peaks inside those cells.
 
 import type { Location, Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
@@ -25,7 +25,7 @@ const TIE_TOLERANCE = 1e-9;
 
 export function extremesOf(solution: Solution): Extremes {
   const { mesh, blocks, upperBounds } = withBounds(solution);
-  // The range of u is max u + max(−u). Until the search is done, the two most promising cells give a low estimate of it.
+  // The range of u is max u + max(−u). The two most promising cells give a low estimate of it beforehand.
   const roughRange = roughMaximum(blocks, 1, upperBounds.u) + roughMaximum(blocks, -1, upperBounds.minusU);
   const cellTolerance = TIE_TOLERANCE * Math.max(0, roughRange);
   const minSearch = collectPeaks(blocks, -1, upperBounds.minusU, cellTolerance);

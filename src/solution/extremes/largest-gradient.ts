@@ -14,8 +14,8 @@ import { branchAndBound, type Objective, type UpperBounds } from './branch-and-b
 /** Gradients tie if they differ by less than this fraction. Where u is linear, all cells tie but for round-off. */
 const TIE_TOLERANCE = 1e-7;
 /**
- * A polynomial of degree p exceeds its largest value at 2p + 1 Chebyshev points each way by at most this fraction of its
- * range at those points (Ehlich and Zeller).
+ * A polynomial of degree p exceeds its largest value at 2p + 1 Chebyshev points each way by at most this fraction of
+ * its range at those points (Ehlich and Zeller).
  */
 const LATTICE_OVERSHOOT = 1 / 2;
 /** A coarse lattice with more intervals than this would cost about as much as the fine one. */
@@ -24,8 +24,8 @@ const MAX_COARSE_DIVISIONS = 20;
 const FINE_DIVISIONS = 30;
 const FINE_DIVISIONS_PER_PIECE = 10;
 /**
- * The map of a cell counts as singular where det J is below this fraction of its largest value on the cell. That happens
- * at a cusp or at a corner with a straight angle, and the gradient means nothing there.
+ * The map of a cell counts as singular where det J is below this fraction of its largest value on the cell. That
+ * happens at a cusp or at a corner with a straight angle, and the gradient means nothing there.
  */
 export const DEGENERATE = 0.02;
 

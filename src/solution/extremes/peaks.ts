@@ -1,6 +1,6 @@
-// The maximum of sign·u inside some cells. Each cell is sampled on a lattice, and a pattern search climbs from the local
-// maxima of the samples. Near a maximum the function is concave, so its tangent plane bounds it from above. The climb
-// always goes on from the peak with the highest such bound, and ends when no bound beats the best value.
+// The maximum of sign·u inside some cells. Each cell is sampled on a lattice, and a pattern search climbs from the
+// local maxima of the samples. Near a maximum the function is concave, so its tangent plane bounds it from above. The
+// climb always goes on from the peak with the highest such bound, and ends when no bound beats the best value.
 //
 // All of this takes place in the reference cell, so it needs no geometry and works where a cell's map is singular.
 
