@@ -9,7 +9,7 @@ import { placeOf } from '../../meshing/queries/place.js';
 import { ENERGY } from '../../poisson/figures/catalogue.js';
 import { constrainedEdges, type BoundaryPart } from '../../poisson/problem/boundary.js';
 import { amountOf } from '../../poisson/problem/problem.js';
-import { valuesAt } from '../../solution/measures.js';
+import { valuesAt } from '../../solution/solution.js';
 import type { NaturalSide, PulledCell } from '../certificate/cells.js';
 import type { Certified } from '../certificate/certified.js';
 import type { Certificate } from '../certificate/certify.js';

@@ -12,7 +12,7 @@ import { locate } from '../../meshing/queries/locate.js';
 import { centreFinder, placeOf } from '../../meshing/queries/place.js';
 import { extentOf, precisionIn } from '../../meshing/queries/sizes.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
-import { valuesAt } from '../../solution/measures.js';
+import { valuesAt } from '../../solution/solution.js';
 import type { Certified } from '../certificate/certified.js';
 import { roughnessOf, type Singularity } from '../singularities/singularity.js';
 

@@ -33,7 +33,7 @@ import type { Frame } from '../../report/svg/frame.js';
 import { tag, type Markup } from '../../report/svg/markup.js';
 import { picture, sideBySide, svgFile } from '../../report/svg/picture.js';
 import { basisFigures, basisFinding, basisSection } from '../../report/tables/basis-tables.js';
-import { valuesAt } from '../../solution/measures.js';
+import { valuesAt } from '../../solution/solution.js';
 import { reportsOf, runOne, studyRows } from '../../study/commands.js';
 import type { Outcome } from '../../study/jobs/job.js';
 import type { RunOptions, StudyOptions } from '../../study/planning/options.js';

@@ -10,7 +10,7 @@ import { withBounds } from '../../solution/extremes/batched-bounds.js';
 import { extremesOf } from '../../solution/extremes/extremes.js';
 import { largestGradient } from '../../solution/extremes/largest-gradient.js';
 import { integrateForm } from '../../solution/integrate.js';
-import { valuesAt } from '../../solution/measures.js';
+import { valuesAt } from '../../solution/solution.js';
 import type { Figure, FigureFamily, Measurable, Measurement } from './figure.js';
 import type { Solved } from './solved.js';
 

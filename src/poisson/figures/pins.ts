@@ -8,7 +8,8 @@ import { floats } from '../../base/memory.js';
 import { pointText } from '../../base/text.js';
 import { cellCount } from '../../core/mesh/mesh.js';
 import { locate, startOfEdge, type Location } from '../../meshing/queries/locate.js';
-import { raised, valuesAt } from '../../solution/measures.js';
+import { raised } from '../../solution/measures.js';
+import { valuesAt } from '../../solution/solution.js';
 import { NO_VALUE_AT_A_POINT, type Pin } from '../problem/problem.js';
 import type { Solved } from './solved.js';
 

@@ -5,8 +5,7 @@ import { InputError } from '../../base/errors.js';
 import { brief } from '../../base/text.js';
 import { between, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { locate } from '../../meshing/queries/locate.js';
-import { valuesAt } from '../../solution/measures.js';
-import type { Solution } from '../../solution/solution.js';
+import { valuesAt, type Solution } from '../../solution/solution.js';
 import type { Markup } from '../svg/markup.js';
 import { chartPicture } from './chart.js';
 
