@@ -67,6 +67,8 @@ export class Claims {
     this.checkEnergy(singularities);
     this.checkUnderflow(firstSolve);
     this.checkProbes(probes);
+    for (const name of firstSolve.withoutMethod)
+      this.withhold({ name, reason: 'no method is known that bounds its error' });
   }
 
   /** Gives up the interval of a figure. An earlier verdict on it stands. */

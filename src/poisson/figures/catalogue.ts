@@ -129,7 +129,7 @@ export const memberName = ({ prefix }: FigureFamily, member: string): string => 
 /** The three extremes share their bounds on each cell, so they are found together. */
 const extremesIn = perObject(({ solution, workspace = new Workspace() }: Solved) =>
   workspace.scoped(() => {
-    const bounded = workspace.compiled ? withBounds(solution, workspace) : solution;
+    const bounded = withBounds(solution, workspace);
     const { least, most } = extremesOf(bounded);
     return {
       min: { value: least.value, place: least.point },

@@ -144,7 +144,7 @@ describe('off a grid', () => {
         method: 'multigrid',
         within: 1e-7,
       });
-      expect(difficultiesOf(discrete).difficult.length).toBeGreaterThan(0);
+      expect(difficultiesOf(discrete).difficultUnknowns.length).toBeGreaterThan(0);
     },
   );
 
@@ -161,7 +161,8 @@ it('the textbook solver has the errors of an independent code', () => {
   const rows = parse(readFileSync(`${ROOT}/test/data/errors.csv`), { columns: true }).filter((_, k) => k % 5 === 0);
   for (const { basis: spec, shape, origin, size, exact, cells, l2_error } of rows) {
     const setting = settingFor({ mesh: { shape, origin: [origin, origin], size, cells }, exact }, basisOf(spec));
-    const solution = solutionOf(solveTextbook(setting, basisOf(spec)));
+    const { space, coefficients } = solveTextbook(setting.problem, setting.mesh, basisOf(spec));
+    const solution = solutionOf({ space, coefficients, offset: 0 });
     expectRelative(errorNorms(solution, setting.problem.exact).l2, Number(l2_error), 0.005);
   }
 });
