@@ -7,7 +7,7 @@ import { build } from 'esbuild';
 import { OMSE_FORMS } from '../dist/bases/omse-forms.js';
 import { registeredBases } from '../dist/bases/registry.js';
 import { resolveBasis } from '../dist/case/basis/resolve-basis.js';
-import { writeFolder } from '../dist/case/files/folder.js';
+import { encodeFolder } from '../dist/case/files/folder.js';
 import { loadCase } from '../dist/node/index.js';
 import { PARTS_STYLE } from '../dist/report/html/html-parts.js';
 import { tag } from '../dist/report/svg/markup.js';
@@ -38,7 +38,7 @@ function withoutCommands({ path, text }) {
 
 function shippedCase(fileName) {
   const source = loadCase(`cases/${fileName}`);
-  const folder = writeFolder(folderOf(source));
+  const folder = encodeFolder(folderOf(source));
   return { title: source.title, folder: { ...folder, texts: folder.texts.map(withoutCommands) } };
 }
 

@@ -17,11 +17,11 @@ export function getOrCompute<K, V>(store: Store<K, V>, key: K, compute: (key: K)
 }
 
 /** Wraps a function so that it computes the value for each key only once, for as long as `store` keeps that value. */
-export function cached<K, V>(compute: (key: K) => V, store: Store<K, V> = new Map()): (key: K) => V {
+export function memoize<K, V>(compute: (key: K) => V, store: Store<K, V> = new Map()): (key: K) => V {
   return (key) => getOrCompute(store, key, compute);
 }
 
 /** Wraps a function of an object so that it runs once for each object. A value is freed together with its object. */
-export function perObject<K extends object, V>(compute: (key: K) => V): (key: K) => V {
-  return cached(compute, new WeakMap());
+export function memoizePerObject<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  return memoize(compute, new WeakMap());
 }

@@ -1,4 +1,4 @@
-import { worded, type Remark, type Remedy, type Wording } from './wording.js';
+import { remarkText, type Remark, type Remedy, type Wording } from './wording.js';
 
 // The two kinds of error that users are meant to see, and the functions that turn any error into a message.
 
@@ -10,12 +10,12 @@ export class InputError extends Error {
 
   constructor(text = '', options: ErrorOptions & { readonly remedy?: Remedy } = {}) {
     const remark = { text, remedy: options.remedy };
-    super(worded(remark), options);
+    super(remarkText(remark), options);
     this.remark = remark;
   }
 
   /** A copy of this error with a place (a file, a key, an option) before its message. */
-  at(place: string): InputError {
+  atPlace(place: string): InputError {
     return new InputError(`${place}: ${this.remark.text}`, this.remark);
   }
 }
@@ -29,11 +29,11 @@ export class SolveError extends Error {
 export type Warn = (message: string) => void;
 
 /** Runs `work`. An input error from it gets `place` before its message, unless the message starts so already. */
-export function at<T>(place: string, work: () => T): T {
+export function atPlace<T>(place: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw error instanceof InputError && !error.message.startsWith(place) ? error.at(place) : error;
+    throw error instanceof InputError && !error.message.startsWith(place) ? error.atPlace(place) : error;
   }
 }
 
@@ -45,7 +45,7 @@ const NO_MEMORY = /allocation failed|(could not|cannot) allocate|unable to grow|
  * quoted if memory has run out.
  */
 export function messageOf(error: unknown, { size, wording }: { size?: string; wording?: Wording } = {}): string {
-  if (error instanceof InputError) return worded(error.remark, wording);
+  if (error instanceof InputError) return remarkText(error.remark, wording);
   if (!(error instanceof Error)) return String(error);
   const isOutOfMemory = error instanceof RangeError && NO_MEMORY.test(error.message);
   if (!isOutOfMemory) return error.message;

@@ -27,7 +27,6 @@ export const LIMITS = {
   minSize: 1e-60,
   /** The largest size of a domain. Above it, the powers of a length that occur in integrals would overflow. */
   maxSize: 1e60,
-  mostSize: 1e60, // FORWARD
   geometryShapes: 2000,
   /** The points that are written in a geometry. */
   geometryPoints: 10_000,

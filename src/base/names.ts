@@ -16,12 +16,12 @@ export function findName(name: string, choices: readonly string[]): string | und
 /** Like `findName`, but throws if there is no match. `noun` says what is being named, such as "parameter". */
 export function matchName(name: string, choices: readonly string[], noun: string): string {
   const match = findName(name, choices);
-  if (match === undefined) throw new InputError(unknownName(name, choices, noun));
+  if (match === undefined) throw new InputError(unknownNameMessage(name, choices, noun));
   return match;
 }
 
 /** The message for a name that matches no choice. It suggests the nearest choice, and lists them all. */
-export function unknownName(name: string, choices: readonly string[], noun: string): string {
+export function unknownNameMessage(name: string, choices: readonly string[], noun: string): string {
   if (choices.length === 0) return `unknown ${noun} "${name}"; there are none to choose from, so remove it.`;
   const nearest = nearestName(name, choices);
   const suggestion = nearest ? `Did you mean "${nearest}"? ` : '';

@@ -4,7 +4,7 @@
 export const PHASE_PREFIX = 'ritzlab: ';
 
 /** Runs `work`, and reports its time to any PerformanceObserver, such as that of `--timings`. Do not nest phases. */
-export function phase<T>(name: string, work: () => T): T {
+export function timePhase<T>(name: string, work: () => T): T {
   const start = performance.now();
   try {
     return work();

@@ -73,7 +73,7 @@ export const LIBRARY_WORDING: Wording = {
 };
 
 /** The whole text of a remark, with its remedy in the given wording. */
-export function worded({ text, remedy }: Remark, wording = LIBRARY_WORDING): string {
+export function remarkText({ text, remedy }: Remark, wording = LIBRARY_WORDING): string {
   return remedy ? `${text} ${wording.remedies[remedy]}` : text;
 }
 

@@ -61,8 +61,9 @@ export class ChangeOfBasis {
       columnStart[i + 1] = count;
     }
     this.current = this.scratch;
-    if (shape >= 0)
+    if (shape >= 0) {
       this.byShape[shape] = { columnStart: columnStart.slice(), rows: rows.slice(), factors: factors.slice() };
+    }
   }
 
   /** Fills a table of the cell's functions from one of the parent's. Both have `width` numbers for a function at a point. */
@@ -74,8 +75,9 @@ export class ChangeOfBasis {
       for (let i = 0; i < size; i++) {
         for (let component = pointStart; component < pointStart + width; component++) {
           let sum = 0;
-          for (let k = columnStart[i]; k < columnStart[i + 1]; k++)
+          for (let k = columnStart[i]; k < columnStart[i + 1]; k++) {
             sum += factors[k] * parentTable[component + width * rows[k]];
+          }
           table[next++] = sum;
         }
       }
@@ -87,8 +89,9 @@ export class ChangeOfBasis {
     const { columnStart, rows, factors } = this.current;
     for (let j = 0; j < this.parentSize; j++) parentCoefficients[j] = 0;
     for (let i = 0; i < this.size; i++) {
-      for (let k = columnStart[i]; k < columnStart[i + 1]; k++)
+      for (let k = columnStart[i]; k < columnStart[i + 1]; k++) {
         parentCoefficients[rows[k]] += factors[k] * coefficients[i];
+      }
     }
   }
 }

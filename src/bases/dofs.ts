@@ -5,7 +5,7 @@ import { times } from '../base/arrays.js';
 import type { SharedDof } from '../core/element.js';
 import { endOfFacet, type Mesh } from '../core/mesh/mesh.js';
 import type { Point } from '../core/mesh/point.js';
-import { CORNERS, placeOnOutline, SAME_POINT, type CellKind, type OutlinePlace } from '../core/mesh/reference-cell.js';
+import { CORNERS, placeOnSide, SAME_POINT, type CellKind, type SidePlace } from '../core/mesh/reference-cell.js';
 import { numberText } from '../formula/print.js';
 import type { Expression } from '../formula/tree.js';
 
@@ -73,7 +73,7 @@ export interface MomentFamily {
 export type Dof = SkeletonDof | ({ readonly entity: 'cell' } & Partial<Functional>);
 
 /** A dof of a vertex or an edge. That of a vertex lies at the start, t = 0, of its side. */
-export interface SkeletonDof extends Functional, OutlinePlace {
+export interface SkeletonDof extends Functional, SidePlace {
   readonly entity: 'vertex' | 'edge';
 }
 
@@ -86,7 +86,8 @@ export const isFunctional = (dof: Dof): dof is FunctionalDof => dof.point !== un
 export const isNodal = ({ derivative, moment }: Dof): boolean => derivative === 'value' && !moment;
 
 /** Whether a dof is a value or a mean, and so gives 1 for the constant function 1. Any other dof gives 0 for it. */
-export const takesLevel = ({ derivative, moment }: Dof): boolean => derivative === 'value' && (moment?.hasMean ?? true);
+export const isValueOrMean = ({ derivative, moment }: Dof): boolean =>
+  derivative === 'value' && (moment?.hasMean ?? true);
 
 const ORDERS: Record<Derivative, number> = { value: 0, dx: 1, dy: 1, normal: 1, dxx: 2, dxy: 2, dyy: 2 };
 
@@ -95,13 +96,13 @@ export const orderOf = (derivative: Derivative): number => ORDERS[derivative];
 
 /** Whether two dofs are moments of one family, on the same edge or both in the cell. */
 export function isSameFamily(a: Dof, b: Dof): boolean {
-  const sideOf = (dof: Dof): number | undefined => (dof.entity === 'cell' ? undefined : dof.facet);
+  const sideOf = (dof: Dof): number | undefined => (dof.entity === 'cell' ? undefined : dof.side);
   return a.moment !== undefined && a.moment.family === b.moment?.family && sideOf(a) === sideOf(b);
 }
 
 /** The dof that is the value at a reference point. It belongs to the vertex or the edge on which the point lies, if any. */
 export function valueAtNode(kind: CellKind, point: Point): FunctionalDof {
-  const place = placeOnOutline(kind, point);
+  const place = placeOnSide(kind, point);
   if (!place) return { derivative: 'value', point, entity: 'cell' };
   return { derivative: 'value', point, ...place, entity: place.t === 0 ? 'vertex' : 'edge' };
 }
@@ -132,10 +133,10 @@ export function runsBackward(mesh: Mesh, facet: number): boolean {
 }
 
 /** For each side, the skeleton dofs that lie on it, those of both its ends included: the index i and the fraction t. */
-export function dofsOnFacets(kind: CellKind, skeleton: readonly SkeletonDof[]): { i: number; t: number }[][] {
+export function dofsOnSides(kind: CellKind, skeleton: readonly SkeletonDof[]): { i: number; t: number }[][] {
   const sides = CORNERS[kind].length;
   return times(sides, (side) =>
-    skeleton.flatMap(({ facet, t }, i) => {
+    skeleton.flatMap(({ side: facet, t }, i) => {
       if (facet === side) return { i, t };
       const isAtEnd = t === 0 && facet === (side + 1) % sides;
       return isAtEnd ? { i, t: 1 } : [];

@@ -8,15 +8,15 @@ import type { Point } from '../core/mesh/point.js';
 import type { CellKind } from '../core/mesh/reference-cell.js';
 import { cellRule, type Piece, type Resolution } from '../core/quadrature.js';
 import {
-  dofsOnFacets,
+  dofsOnSides,
   isFunctional,
   slotOf,
-  takesLevel,
+  isValueOrMean,
   type Dof,
   type FunctionalDof,
   type SkeletonDof,
 } from './dofs.js';
-import { combinations, type ShapeFunctions } from './functions/functions.js';
+import { combineFunctions, type ShapeFunctions } from './functions/functions.js';
 import { resolutionOf } from './functions/resolution.js';
 
 /**
@@ -27,8 +27,8 @@ export interface Element extends ShapeFunctions, ReferenceElement {
   readonly dofs: readonly Dof[];
   /** The dofs of the vertices and edges, which are the first of `dofs`. */
   readonly skeleton: readonly SkeletonDof[];
-  /** For each side, the dofs of the skeleton that lie on it; see `dofsOnFacets`. */
-  readonly onFacet: readonly (readonly { readonly i: number; readonly t: number }[])[];
+  /** For each side, the dofs of the skeleton that lie on it; see `dofsOnSides`. */
+  readonly onSide: readonly (readonly { readonly i: number; readonly t: number }[])[];
   /** The reference point of each dof but the bubbles. */
   readonly nodes: readonly Point[];
   /** It is set if the functions on a cell are not just those of the reference cell, mapped. */
@@ -90,24 +90,24 @@ export function createElement(
   const order = orderOfDofs(unsortedDofs);
   const permutation = order.map((from) => times(size, (j) => (j === from ? 1 : 0)));
   const isSorted = order.every((from, to) => from === to);
-  const functions = isSorted ? unsortedFunctions : combinations(unsortedFunctions, permutation);
+  const functions = isSorted ? unsortedFunctions : combineFunctions(unsortedFunctions, permutation);
   const dofs = order.map((from) => unsortedDofs[from]);
   const skeleton = dofs.filter((dof) => dof.entity !== 'cell');
   const { error, ...resolution } = knownResolution ?? resolutionOf(functions, tolerance, pieces);
-  const addsUpToOne = skeleton.some(takesLevel) && unityError(functions, resolution, dofs) < UNITY_TOLERANCE;
+  const addsUpToOne = skeleton.some(isValueOrMean) && unityError(functions, resolution, dofs) < UNITY_TOLERANCE;
   return {
     ...resolution,
     size,
     evaluate: functions.evaluate,
     evaluateHessian: functions.evaluateHessian,
     formulas: functions.formulas,
-    parts: functions.parts,
+    sourceFormulas: functions.sourceFormulas,
     dofs,
     skeleton,
-    sharedDofs: skeleton.map((dof) => ({ ...slotOf(dof), side: dof.facet })),
-    onFacet: dofsOnFacets(cell, skeleton),
+    sharedDofs: skeleton.map((dof) => ({ ...slotOf(dof), side: dof.side })),
+    onSide: dofsOnSides(cell, skeleton),
     nodes: dofs.flatMap(({ point }) => (point ? [point] : [])),
-    unity: Float64Array.from(dofs, (dof) => (addsUpToOne && takesLevel(dof) ? 1 : 0)),
+    unity: Float64Array.from(dofs, (dof) => (addsUpToOne && isValueOrMean(dof) ? 1 : 0)),
     tolerance,
     quadratureError: error,
   };
@@ -115,7 +115,7 @@ export function createElement(
 
 /** The indices of dofs in the order of an `Element`. Solvers take a cell's first coefficient for a value of u, so one leads. */
 function orderOfDofs(dofs: readonly Dof[]): number[] {
-  const firstValue = dofs.findIndex((dof) => dof.entity !== 'cell' && takesLevel(dof));
+  const firstValue = dofs.findIndex((dof) => dof.entity !== 'cell' && isValueOrMean(dof));
   const rankOf = (i: number): number => {
     if (i === firstValue) return 0;
     if (dofs[i].entity !== 'cell') return 1;
@@ -132,7 +132,7 @@ export function elementFor(basis: Basis, kind: CellKind): Element {
 }
 
 /** Whether the functions of an element's values and means add up to 1. */
-export const holdsConstants = ({ unity }: Element): boolean => unity[0] === 1;
+export const reproducesConstants = ({ unity }: Element): boolean => unity[0] === 1;
 
 /** Whether cells share derivatives as dofs. */
 export const hasDerivatives = ({ skeleton }: Element): boolean =>
@@ -150,7 +150,7 @@ export function unityError(functions: ShapeFunctions, { pieces, degree }: Resolu
   const table = tabulate(functions, points);
   const departures = new Float64Array(weights.length).fill(-1);
   for (let q = 0; q < weights.length; q++) {
-    for (let i = 0; i < dofs.length; i++) if (takesLevel(dofs[i])) departures[q] += table[3 * (q * dofs.length + i)];
+    for (let i = 0; i < dofs.length; i++) if (isValueOrMean(dofs[i])) departures[q] += table[3 * (q * dofs.length + i)];
   }
   return largestMagnitude(departures);
 }

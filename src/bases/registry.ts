@@ -1,7 +1,7 @@
 // The bases that a user can name: those of the catalogue, and those that plugins and library callers register.
 // `buildBasis` is the way from any definition to the elements that a solve uses.
 
-import { at, InputError } from '../base/errors.js';
+import { atPlace, InputError } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import { resolveParameters, type Scalar } from '../formula/parsing/parameters.js';
 import { parseExpression } from '../formula/parsing/parse.js';
@@ -48,7 +48,9 @@ export function buildBasis(definition: BasisDefinition, options: Spec['options']
   const parameters = Object.fromEntries(scope);
   const elementDefinitions = 'elements' in definition ? definition.elements(parameters) : [definition];
   const listedBubbles = typeof definition.bubbles === 'object' ? definition.bubbles : [];
-  const interiorFunctions = listedBubbles.map((text, k) => at(`bubbles[${k}]`, () => parseExpression(text, scope)));
+  const interiorFunctions = listedBubbles.map((text, k) =>
+    atPlace(`bubbles[${k}]`, () => parseExpression(text, scope)),
+  );
   const bubbleDegree = formulas.has(BUBBLES_OPTION) ? scope.get(BUBBLES_OPTION) : undefined;
   const elements = elementDefinitions
     .map((element) => withInteriorFunctions(buildElement(element, { ...context, scope }), interiorFunctions))
@@ -60,7 +62,7 @@ export function buildBasis(definition: BasisDefinition, options: Spec['options']
 function parameterFormulas({ parameters, bubbles }: BasisDefinition, options: Spec['options']): Map<string, Scalar> {
   const formulas = new Map(Object.entries(parameters ?? {}));
   const names = [...formulas.keys()];
-  at('parameters', () => names.forEach(checkParameterName));
+  atPlace('parameters', () => names.forEach(checkParameterName));
   if (bubbles !== undefined && typeof bubbles !== 'object') formulas.set(BUBBLES_OPTION, bubbles);
   const overrides = new Map<string, Scalar>();
   for (const [key, value] of options) overrides.set(matchName(key, [...names, BUBBLES_OPTION], 'parameter'), value);

@@ -1,4 +1,3 @@
-// keep-core
 import { flags } from '../base/memory.js';
 import { ElementSpace as MappedElementSpace } from '../core/element-space.js';
 import type { ElementValues } from '../core/element-values.js';
@@ -16,7 +15,7 @@ export type SpaceBlock = ElementBlock<Element>;
  * The space that a basis spans on a mesh. Unlike the core's plain one, it also serves elements whose functions depend on
  * the cell, and it knows how to write the constant function.
  */
-export class ElementSpace extends MappedElementSpace<Element> {
+export class BasisSpace extends MappedElementSpace<Element> {
   /** The coefficients of the function 1; see `Element.unity`. */
   readonly unity: Uint8Array;
 
@@ -39,7 +38,7 @@ export class ElementSpace extends MappedElementSpace<Element> {
 }
 
 /** The space of a basis on a mesh. */
-export function createSpace(mesh: Mesh, basis: Basis): ElementSpace {
+export function createSpace(mesh: Mesh, basis: Basis): BasisSpace {
   return spaceOn(
     mesh,
     blocksOf(mesh).map(({ kind, first, end }) => ({ kind, first, end, element: elementFor(basis, kind) })),
@@ -47,19 +46,19 @@ export function createSpace(mesh: Mesh, basis: Basis): ElementSpace {
 }
 
 /** The space of some blocks of cells, each of which has an element of its own. */
-export function spaceOn(mesh: Mesh, blocks: readonly SpaceBlock[]): ElementSpace {
-  return new ElementSpace(mesh, blocks, numberDofsOnGrid(mesh, blocks));
+export function spaceOn(mesh: Mesh, blocks: readonly SpaceBlock[]): BasisSpace {
+  return new BasisSpace(mesh, blocks, numberDofsOnGrid(mesh, blocks));
 }
 
-export function dofsOfCell(space: ElementSpace, cell: number): Int32Array {
+export function dofsOfCell(space: BasisSpace, cell: number): Int32Array {
   return space.dofsOn(cell);
 }
 
-export function elementAt({ blocks }: ElementSpace, cell: number): Element {
+export function elementAt({ blocks }: BasisSpace, cell: number): Element {
   return blockAt(blocks, cell).element;
 }
 
 /** The distinct elements of a space. */
-export function elementsOf({ blocks }: ElementSpace): Element[] {
+export function elementsOf({ blocks }: BasisSpace): Element[] {
   return [...new Set(blocks.map(({ element }) => element))];
 }

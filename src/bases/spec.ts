@@ -2,7 +2,7 @@
 // `name:key=value,key=value`. This file reads and writes that text. It does not look the name up.
 
 import { InputError } from '../base/errors.js';
-import { brief } from '../base/text.js';
+import { briefNumber } from '../base/text.js';
 import { parseNumber } from '../formula/parsing/parse.js';
 
 export interface Spec {
@@ -77,7 +77,7 @@ export function specWithValues(text: string, parameters: ReadonlyMap<string, num
     // A word that is the key of another option means that option, and not the case's parameter of that name.
     const isCaseParameter = (word: string): boolean => parameters.has(word) && (word === key || !keys.includes(word));
     const words = value.match(IDENTIFIERS);
-    return [key, words?.every(isCaseParameter) ? brief(parseNumber(value, parameters)) : value];
+    return [key, words?.every(isCaseParameter) ? briefNumber(parseNumber(value, parameters)) : value];
   });
   return specText({ name, options: evaluated });
 }

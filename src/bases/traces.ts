@@ -4,32 +4,32 @@
 // as dofs, of which only the combination along the facet belongs to the trace; the normal derivative must stay free.
 // So a condition works with trace functionals, each of which is a linear combination of dofs.
 
-import { cached } from '../base/cache.js';
+import { memoize } from '../base/cache.js';
 import type { ConstraintBuilder, Terms } from '../core/constraints.js';
 import { perFacet } from '../core/mapped-rule.js';
 import { edgesOf } from '../core/mesh/edges.js';
 import { CellMap, outwardNormal } from '../core/mesh/mapping.js';
 import { cellOfFacet, endOfFacet, kindOf, sideOfFacet, type Mesh } from '../core/mesh/mesh.js';
 import { angleBetween, directionOf, distanceBetween, packPoints, type Point } from '../core/mesh/point.js';
-import { facetTangent, SAME_POINT } from '../core/mesh/reference-cell.js';
-import { approximatesCurve, curvatureAt, STRAIGHT } from '../meshing/queries/bends.js';
-import { placeOnFacet } from '../meshing/queries/place.js';
+import { sideTangent, SAME_POINT } from '../core/mesh/reference-cell.js';
+import { approximatesCurve, curvatureAt, MAX_SPURIOUS_ANGLE } from '../meshing/queries/bends.js';
+import { pointOnFacet } from '../meshing/queries/cell-points.js';
 import {
   DERIVATIVES,
   orderOf,
   runsBackward,
   slotOf,
-  takesLevel,
+  isValueOrMean,
   type Derivative,
   type SkeletonDof,
   type Slot,
 } from './dofs.js';
 import type { Element } from './element.js';
-import { samplesOf } from './functions/functionals.js';
-import { dofsOfCell, elementAt, type ElementSpace } from './space.js';
+import { quadratureOfFunctional } from './functions/functionals.js';
+import { dofsOfCell, elementAt, type BasisSpace } from './space.js';
 
 /** A functional of the trace of u on a facet that the dofs decide: a value, a moment, or a tangential derivative. */
-export interface Trace {
+export interface TraceFunctional {
   /** Its kind and position. Functionals from the two sides of an edge are the same if they have the same slot. */
   readonly slot: Slot;
   /** How many times it differentiates by arc length: 0, 1 or 2. */
@@ -55,7 +55,7 @@ export interface Trace {
 
 /** The equation terms = value, which a condition has derived from a trace functional. */
 export interface TraceEquation {
-  readonly trace: Trace;
+  readonly trace: TraceFunctional;
   readonly terms: Terms;
   readonly value: number;
 }
@@ -68,12 +68,12 @@ const CURVATURE_STEP = 2 ** -14;
 const FIRST_OF_HESSIAN = 3;
 
 /** Makes a function that gives the trace functionals of a facet, taken from its start or from its other end. */
-export function traceFinder(space: ElementSpace): (facet: number, fromOtherEnd: boolean) => Trace[] {
+export function traceFinder(space: BasisSpace): (facet: number, fromOtherEnd: boolean) => TraceFunctional[] {
   const { mesh, cellDofs, cellStart } = space;
   const templatesOn = perFacet(space.blocks, (element, side) => {
     const templates: TraceTemplate[] = [];
     const referencePoints: Point[] = [];
-    for (const { i, t } of element.onFacet[side]) {
+    for (const { i, t } of element.onSide[side]) {
       const template = templateOf(element, side, i, t, referencePoints.length);
       if (!template) continue;
       templates.push(template);
@@ -86,7 +86,7 @@ export function traceFinder(space: ElementSpace): (facet: number, fromOtherEnd: 
     const { templates, map } = templatesOn(facet);
     const dofs = cellDofs.subarray(cellStart[cell], cellStart[cell + 1]);
     map.reinit(cell);
-    const traces: Trace[] = [];
+    const traces: TraceFunctional[] = [];
     for (const template of templates) {
       const { dof, order, firstPoint } = template;
       const directed = fromOtherEnd ? template.backward : template.forward;
@@ -99,13 +99,13 @@ export function traceFinder(space: ElementSpace): (facet: number, fromOtherEnd: 
       traces.push({
         slot: directed.slot,
         order,
-        isValueOrMean: takesLevel(dof),
+        isValueOrMean: isValueOrMean(dof),
         terms,
         vertex: dof.t > 1 / 2 ? endOfFacet(mesh, facet) : mesh.corners[facet],
         points: map.points.slice(2 * firstPoint, 2 * (firstPoint + factors.length)),
         factors,
         ends: template.endIndices?.map((i) => dofs[i]),
-        tolerance: approximatesCurve(mesh, cell) ? STRAIGHT : undefined,
+        tolerance: approximatesCurve(mesh, cell) ? MAX_SPURIOUS_ANGLE : undefined,
       });
     }
     return traces;
@@ -131,7 +131,7 @@ interface TraceTemplate {
 }
 
 /** The part of a template that depends on the direction along the side. The factors serve only for order 0. */
-interface DirectedTemplate extends Pick<Trace, 'slot' | 'factors'> {
+interface DirectedTemplate extends Pick<TraceFunctional, 'slot' | 'factors'> {
   readonly referencePoints: readonly Point[];
 }
 
@@ -140,7 +140,7 @@ interface DirectedTemplate extends Pick<Trace, 'slot' | 'factors'> {
  * derivatives of one order at a point give one tangential derivative, so only the first of them has a template.
  */
 function templateOf(
-  { cell, skeleton, onFacet, pieces }: Element,
+  { cell, skeleton, onSide, pieces }: Element,
   side: number,
   index: number,
   t: number,
@@ -150,7 +150,7 @@ function templateOf(
   if (dof.derivative === 'normal') return undefined;
   const order = orderOf(dof.derivative);
   const indexAtSamePoint = (derivative: Derivative, momentRank?: number): number => {
-    const match = onFacet[side].find(
+    const match = onSide[side].find(
       ({ i, t: fraction }) =>
         fraction === t && skeleton[i].derivative === derivative && skeleton[i].moment?.rank === momentRank,
     );
@@ -161,7 +161,7 @@ function templateOf(
   if (!dof.moment && index !== firstOfSameOrder) return undefined;
 
   const directedTemplate = (fromOtherEnd: boolean): DirectedTemplate => {
-    const { points, weights } = dof.dataSamples ?? samplesOf(dof, cell, pieces, fromOtherEnd);
+    const { points, weights } = dof.dataSamples ?? quadratureOfFunctional(dof, cell, pieces, fromOtherEnd);
     const slot = slotOf(dof, fromOtherEnd);
     return {
       slot: order === 0 ? slot : { ...slot, kind: `order ${order}` },
@@ -169,7 +169,7 @@ function templateOf(
       referencePoints: points,
     };
   };
-  const indexAtEnd = (end: number): number | undefined => onFacet[side].find((entry) => entry.t === end)?.i;
+  const indexAtEnd = (end: number): number | undefined => onSide[side].find((entry) => entry.t === end)?.i;
   return {
     index,
     dof,
@@ -220,7 +220,7 @@ function tangentialFactors(
   fromOtherEnd: boolean,
 ): number[] {
   const normals = new Float64Array(2 * map.count);
-  outwardNormal(map, facetTangent(kindOf(mesh, cellOfFacet(facet)), sideOfFacet(facet)), firstPoint, normals);
+  outwardNormal(map, sideTangent(kindOf(mesh, cellOfFacet(facet)), sideOfFacet(facet)), firstPoint, normals);
   const nx = snapToZero(normals[2 * firstPoint]);
   const ny = snapToZero(normals[2 * firstPoint + 1]);
   if (order === 1) return fromOtherEnd ? [0, ny, -nx] : [0, -ny, nx];
@@ -233,9 +233,9 @@ const snapToZero = (component: number): number => (Math.abs(component) < NEGLIGI
 /** The curvature at the start (t = 0) or the end (t = 1) of a facet. It is positive if it turns toward its cell. */
 function curvatureOfFacet(mesh: Mesh, facet: number, t: number): number {
   if (!approximatesCurve(mesh, cellOfFacet(facet))) return curvatureAt(mesh, facet, t);
-  const before = placeOnFacet(mesh, facet, t - CURVATURE_STEP);
-  const point = placeOnFacet(mesh, facet, t);
-  const after = placeOnFacet(mesh, facet, t + CURVATURE_STEP);
+  const before = pointOnFacet(mesh, facet, t - CURVATURE_STEP);
+  const point = pointOnFacet(mesh, facet, t);
+  const after = pointOnFacet(mesh, facet, t + CURVATURE_STEP);
   return (2 * angleBetween(directionOf(before, point), directionOf(point, after))) / distanceBetween(before, after);
 }
 
@@ -243,8 +243,8 @@ function curvatureOfFacet(mesh: Mesh, facet: number, t: number): number {
  * Adds equations for moments and tangential derivatives, lower orders first, in such a way that they never fix the
  * normal derivative at a vertex where the boundary has no corner.
  */
-export function addSlopes(builder: ConstraintBuilder, equations: readonly TraceEquation[]): void {
-  const hessianFactorsAt = cached<number, number[][]>(() => []);
+export function addShapeEquations(builder: ConstraintBuilder, equations: readonly TraceEquation[]): void {
+  const hessianFactorsAt = memoize<number, number[][]>(() => []);
   for (const { trace, terms, value } of equations.toSorted((a, b) => a.trace.order - b.trace.order)) {
     if (trace.order === 2) {
       // Where two sides have one tangent but different curvatures, their second derivatives differ by a multiple of
@@ -262,10 +262,10 @@ export function addSlopes(builder: ConstraintBuilder, equations: readonly TraceE
 }
 
 /** The dofs on an edge, its ends included, that are values or means. */
-export function valueDofsOn(space: ElementSpace, edge: number): number[] {
+export function valueDofsOn(space: BasisSpace, edge: number): number[] {
   const facet = edgesOf(space.mesh).firstFacet[edge];
   const cell = cellOfFacet(facet);
-  const { onFacet, skeleton } = elementAt(space, cell);
+  const { onSide, skeleton } = elementAt(space, cell);
   const dofs = dofsOfCell(space, cell);
-  return onFacet[sideOfFacet(facet)].filter(({ i }) => takesLevel(skeleton[i])).map(({ i }) => dofs[i]);
+  return onSide[sideOfFacet(facet)].filter(({ i }) => isValueOrMean(skeleton[i])).map(({ i }) => dofs[i]);
 }

@@ -1,13 +1,13 @@
 // The functions of a basis's elements at quadrature points, in cells and on facets.
 
-import { cached, perObject } from '../base/cache.js';
+import { memoize, memoizePerObject } from '../base/cache.js';
 import { ElementValues } from '../core/element-values.js';
 import { tabulate } from '../core/element.js';
 import { FacetRule, MappedRule, perFacet } from '../core/mapped-rule.js';
 import { cellOfFacet, type Mesh } from '../core/mesh/mesh.js';
 import type { ElementBlock } from '../core/numbering.js';
 import { cellRule } from '../core/quadrature.js';
-import { onOutline } from './analysis/conformity.js';
+import { elementForBoundaryIntegrals } from './analysis/conformity.js';
 import { changeOfBasis, type ChangeOfBasis } from './change-of-basis.js';
 import { parentOf, type Element } from './element.js';
 
@@ -50,16 +50,16 @@ export function valuesInCell(
   return change ? new FittedValues(element, rule, table, change) : new ElementValues(element.size, rule, table);
 }
 
-/** An element's functions along a side, as boundary conditions must see them; see `onOutline`. */
+/** An element's functions along a side, as boundary conditions must see them; see `elementForBoundaryIntegrals`. */
 export function valuesOnFacet(element: Element, rule: FacetRule): ElementValues {
-  const trace = onOutline(element);
+  const trace = elementForBoundaryIntegrals(element);
   const table = tabulate(parentOf(trace), rule.reference.points);
   for (let k = 0; k < table.length; k += 3) if (Math.abs(table[k]) < VANISHING_VALUE) table[k] = 0;
   return valuesInCell(trace, rule, table);
 }
 
-const gaussTableOf = perObject((element: Element) =>
-  cached((order: number) => {
+const gaussTableOf = memoizePerObject((element: Element) =>
+  memoize((order: number) => {
     const rule = cellRule(element.pieces, order);
     return { rule, table: tabulate(parentOf(element), rule.points) };
   }),

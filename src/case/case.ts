@@ -9,12 +9,12 @@ import { NO_FILES, type Files } from './files/files.js';
 import { checkVersion } from './format-version.js';
 import { readExpectations, type Expectation } from './outputs/expectations.js';
 import { readOutputs, readProbes, type Output, type ProbePoint } from './outputs/outputs.js';
-import { lineThrough, windowBetween, type PictureOptions } from './outputs/picture.js';
+import { checkedPolyline, windowBetween, type PictureOptions } from './outputs/picture.js';
 import { withPins } from './problem/pins.js';
 import { readProblem } from './problem/read-problem.js';
 import { caseSchema, type CaseData } from './schema.js';
 import type { Sweep } from './sweep.js';
-import { Values, type Overrides } from './values.js';
+import { CaseValues, type Overrides } from './values.js';
 import { Document } from './yaml/document.js';
 
 // A case is the user's whole statement of a problem, in one YAML or JSON file. It is read in two stages. `parseCase`
@@ -49,7 +49,7 @@ export interface BasisChoice {
 }
 
 /** What it takes to plan the solves of a case, for one setting of its parameters. */
-export interface Layout {
+export interface StudyOutline {
   readonly parameters: ReadonlyMap<string, number>;
   readonly domain: Domain;
   readonly study: {
@@ -66,7 +66,7 @@ export interface Layout {
 }
 
 /** All that a case states, evaluated for one setting of its parameters. */
-export interface Model extends Layout {
+export interface Model extends StudyOutline {
   readonly problem: Problem;
   /** The points at which u is reported. */
   readonly probes: readonly ProbePoint[];
@@ -149,7 +149,7 @@ export function problemText(source: Case): string {
 /** Evaluates a case, with `overrides` in place of some parameters. The `threads` help to read a large mesh file. */
 export function modelOf(source: Case, overrides: Overrides = {}, threads?: Threads): Model {
   const { document, files } = source as OpenCase;
-  const values = new Values(document, overrides);
+  const values = new CaseValues(document, overrides);
   const problem = readProblem(values);
   const layout = readLayout(source, values, threads);
   const probes = readProbes(values);
@@ -171,18 +171,18 @@ export function modelOf(source: Case, overrides: Overrides = {}, threads?: Threa
 }
 
 /** Evaluates only as much of a case as it takes to plan its solves. */
-export function layoutOf(source: Case, overrides: Overrides): Layout {
-  return readLayout(source, new Values((source as OpenCase).document, overrides));
+export function studyOutlineOf(source: Case, overrides: Overrides): StudyOutline {
+  return readLayout(source, new CaseValues((source as OpenCase).document, overrides));
 }
 
 /** The number of meshes in a case's study, which for an adaptive one is an upper limit. */
-export function levelCountOf(values: Values): number {
+export function levelCountOf(values: CaseValues): number {
   const { study } = values.document.value;
   const defaultCount = study?.adapt ? MAX_ADAPTIVE_STEPS : DEFAULT_LEVELS;
   return values.count(['study', 'levels'], study?.levels ?? defaultCount);
 }
 
-function readLayout(source: Case, values: Values, threads?: Threads): Layout {
+function readLayout(source: Case, values: CaseValues, threads?: Threads): StudyOutline {
   const { study } = values.document.value;
   const levels = levelCountOf(values);
   return {
@@ -202,7 +202,7 @@ function readLayout(source: Case, values: Values, threads?: Threads): Layout {
   };
 }
 
-function readSolver(values: Values): SolverOptions {
+function readSolver(values: CaseValues): SolverOptions {
   const data = values.document.value.solver ?? {};
   const tolerance = data.tolerance === undefined ? undefined : values.number(['solver', 'tolerance'], data.tolerance);
   if (tolerance !== undefined && !(tolerance >= MIN_SOLVER_TOLERANCE && tolerance < 1)) {
@@ -216,7 +216,7 @@ function readSolver(values: Values): SolverOptions {
   return { method: data.method, tolerance, maxIterations };
 }
 
-function readPicture(values: Values): PictureOptions {
+function readPicture(values: CaseValues): PictureOptions {
   const { document } = values;
   const { show, flux, window, line } = document.value.picture ?? {};
   const windowPath = ['picture', 'window'];
@@ -224,7 +224,7 @@ function readPicture(values: Values): PictureOptions {
   return {
     show,
     flux,
-    window: window && document.at(windowPath, () => windowBetween(values.points(windowPath, window))),
-    line: line && document.at(linePath, () => lineThrough(values.points(linePath, line))),
+    window: window && document.atPlace(windowPath, () => windowBetween(values.points(windowPath, window))),
+    line: line && document.atPlace(linePath, () => checkedPolyline(values.points(linePath, line))),
   };
 }

@@ -1,7 +1,7 @@
 import { times } from '../base/arrays.js';
 import { InputError, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { grouped } from '../base/text.js';
+import { integerText } from '../base/text.js';
 import type { Scalar } from '../formula/parsing/parameters.js';
 import { parseNumber } from '../formula/parsing/parse.js';
 import type { Scope } from '../formula/parsing/scope.js';
@@ -47,7 +47,7 @@ function rangeValues(range: Range, read: (written: Scalar) => number): number[] 
   }
   const count =
     range.count === undefined ? Math.floor(stepCount + OVERSHOOT_TOLERANCE) + 1 : wholeNumber(read(range.count), 2);
-  if (count > LIMITS.jobs) throw new InputError(tooManyJobs(count));
+  if (count > LIMITS.jobs) throw new InputError(tooManyJobsMessage(count));
 
   // In a linear range, a value below the last digit of the larger end is 0 but for round-off.
   const largerEnd = Math.max(Math.abs(from), Math.abs(to)) || 1;
@@ -77,9 +77,9 @@ function roundToKeptDigits(value: number): number {
 }
 
 /** The message for a study that would have at least `count` jobs. */
-export function tooManyJobs(count: number): string {
+export function tooManyJobsMessage(count: number): string {
   return (
-    `the study would have ${grouped(count)} jobs or more, over the limit of ${grouped(LIMITS.jobs)}; ` +
+    `the study would have ${integerText(count)} jobs or more, over the limit of ${integerText(LIMITS.jobs)}; ` +
     'sweep fewer values, or split it.'
   );
 }

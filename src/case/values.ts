@@ -6,7 +6,7 @@ import { resolveParameters, type Scalar } from '../formula/parsing/parameters.js
 import { parseExpression, parseNumber } from '../formula/parsing/parse.js';
 import { checkParameterName, type Scope } from '../formula/parsing/scope.js';
 import { apply, variable, X, Y, type Expression } from '../formula/tree.js';
-import { NORMAL } from '../poisson/problem/normals.js';
+import { NORMAL_VARIABLES } from '../poisson/problem/normals.js';
 import type { CaseData } from './schema.js';
 import type { Path } from './yaml/conform.js';
 import type { Document } from './yaml/document.js';
@@ -27,7 +27,7 @@ export type Overrides = Readonly<Record<string, Scalar>>;
  * Reads the numbers and formulas of a case file, for one setting of its parameters. Each method takes a value as it is
  * `written`, and the `path` to it in the file, which any error or warning then names.
  */
-export class Values {
+export class CaseValues {
   /** The value of each parameter, after the overrides. */
   readonly parameters: Map<string, number>;
   /** The warnings about all that has been read so far. */
@@ -42,9 +42,9 @@ export class Values {
     const formulas = new Map(document.entries(['parameters'], document.value.parameters));
     const names = [...formulas.keys()];
     const places = new Map(names.map((name) => [name, document.place(['parameters', name])]));
-    for (const name of names) document.at(['parameters', name], () => checkParameterName(name));
+    for (const name of names) document.atPlace(['parameters', name], () => checkParameterName(name));
     for (const [writtenName, formula] of Object.entries(overrides)) {
-      const name = document.at(['parameters'], () => matchName(writtenName, names, 'parameter'));
+      const name = document.atPlace(['parameters'], () => matchName(writtenName, names, 'parameter'));
       formulas.set(name, formula);
       places.set(name, `${document.file}: ${writtenName}=${formula}`);
     }
@@ -65,15 +65,15 @@ export class Values {
     const scope: Scope = {
       keys: () => this.parameters.keys(),
       get: (name) => this.parameters.get(name),
-      further: (name) => this.coordinateNamed(name, String(written), onBoundary, warn),
+      contextValue: (name) => this.coordinateNamed(name, String(written), onBoundary, warn),
     };
-    const expression = this.document.at(path, () => parseExpression(written, scope, warn));
+    const expression = this.document.atPlace(path, () => parseExpression(written, scope, warn));
     return { expression, place: this.document.place(path) };
   }
 
   /** A finite number, which may be written as a formula of the parameters. */
   number(path: Path, written: Scalar): number {
-    return this.document.at(path, () => parseNumber(written, this.parameters, this.warnAt(path)));
+    return this.document.atPlace(path, () => parseNumber(written, this.parameters, this.warnAt(path)));
   }
 
   positive(path: Path, written: Scalar): number {
@@ -83,7 +83,7 @@ export class Values {
 
   /** A whole number that is at least 1. */
   count(path: Path, written: Scalar): number {
-    return this.document.at(path, () => wholeNumber(this.number(path, written), 1));
+    return this.document.atPlace(path, () => wholeNumber(this.number(path, written), 1));
   }
 
   /** Two numbers, or one that stands for both. `kind` names the method that reads each. */
@@ -106,7 +106,7 @@ export class Values {
 
   /** The polar coordinate or component of the normal that a name in a formula stands for, if it does. */
   private coordinateNamed(name: string, formula: string, onBoundary: boolean, warn: Warn): Expression | undefined {
-    const isNormal = onBoundary && NORMAL.includes(name);
+    const isNormal = onBoundary && NORMAL_VARIABLES.includes(name);
     const coordinate = isNormal ? variable(name) : POLAR_COORDINATES.get(name);
     if (!coordinate) return undefined;
     const parameter = findName(name, [...this.parameters.keys()]);

@@ -8,7 +8,7 @@ import type { Argv } from 'yargs';
 import { InputError, messageOf } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { bytesText } from '../base/text.js';
-import { writeFolder, type Folder } from '../case/files/folder.js';
+import { encodeFolder, type Folder } from '../case/files/folder.js';
 import { loadCase } from '../node/disk.js';
 import { printable } from '../report/formats/terminal.js';
 import { folderOf } from '../study/planning/gather.js';
@@ -59,7 +59,7 @@ function pageWith(folder?: Folder): string {
     );
   }
   // With "<" escaped, no text of the case can end the script element.
-  const json = JSON.stringify(writeFolder(folder)).replaceAll('<', '\\u003c');
+  const json = JSON.stringify(encodeFolder(folder)).replaceAll('<', '\\u003c');
   const position = page.indexOf(OPENING_TAG) + OPENING_TAG.length;
   return page.slice(0, position) + json + page.slice(position);
 }

@@ -5,7 +5,7 @@ import { systemMatrix } from '../backends/assembly/summed-rows.js';
 import { discretise } from '../poisson/discretise.js';
 import { matrixMarketChunks } from '../report/formats/matrix-market.js';
 import { vtuChunks } from '../report/formats/vtu.js';
-import { reportOfResults, studyPicture, type Results } from '../report/html/exhibits.js';
+import { reportOfResults, studyPicture, type Results } from '../report/html/results-report.js';
 import { isDrawable, solutionPictures } from '../report/pictures/field-picture.js';
 import { sideBySide } from '../report/svg/picture.js';
 import type { Content } from './outputs.js';

@@ -1,9 +1,9 @@
 // `ritzlab mesh`: describes, draws or exports a mesh, without solving on it.
 
 import type { Argv } from 'yargs';
-import { at, InputError } from '../base/errors.js';
+import { atPlace, InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { grouped } from '../base/text.js';
+import { integerText } from '../base/text.js';
 import { modelOf } from '../case/case.js';
 import { fileDomain } from '../case/domain/file-domain.js';
 import { wholeNumber } from '../case/values.js';
@@ -44,7 +44,7 @@ export function addMeshCommand(program: Argv): void {
       const domain = model?.domain ?? fileDomain(diskFiles, args.file);
       checkOutputs(args.out, [...PICTURE_KINDS, 'msh', 'csv', 'json']);
       const { window } = { ...model?.picture, ...pictureOptions(args) };
-      const level = at('--refine', () => wholeNumber(args.refine ?? 0, 0));
+      const level = atPlace('--refine', () => wholeNumber(args.refine ?? 0, 0));
       checkMeshSize(args.file, domain.count(level), args.maxDofs ?? LIMITS.dofs);
       const mesh = domain.mesh(level);
       const description = describeMesh(mesh, domain.file?.mesh === mesh ? domain.file : undefined);
@@ -70,7 +70,7 @@ function checkMeshSize(path: string, cellCounts: { triangle: number; quad: numbe
   const vertexCount = cellCounts.quad + cellCounts.triangle / 2;
   if (vertexCount <= maxVertices) return;
   throw new InputError(
-    `${path}: the mesh would have about ${grouped(vertexCount)} vertices, over the limit of ` +
-      `${grouped(maxVertices)}. Use fewer cells, or raise the limit with --max-dofs.`,
+    `${path}: the mesh would have about ${integerText(vertexCount)} vertices, over the limit of ` +
+      `${integerText(maxVertices)}. Use fewer cells, or raise the limit with --max-dofs.`,
   );
 }

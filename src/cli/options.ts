@@ -2,12 +2,12 @@
 
 import type { Options } from 'yargs';
 import type { Threads } from '../backends/kernels/team.js';
-import { at, InputError, type Warn } from '../base/errors.js';
+import { atPlace, InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import type { Wording } from '../base/wording.js';
 import {
   FLUX_STYLES,
-  lineThrough,
+  checkedPolyline,
   parsePoints,
   QUANTITIES,
   windowBetween,
@@ -39,7 +39,7 @@ export const repeatableOption = (flag: string, describe: string) =>
     requiresArg: true,
     default: [] as string[],
     defaultDescription: 'none',
-    coerce: (parsed: unknown): string[] => at(`--${flag}`, () => valuesOf(parsed)),
+    coerce: (parsed: unknown): string[] => atPlace(`--${flag}`, () => valuesOf(parsed)),
   }) as const satisfies Options;
 
 /** A flag with one value, which `read` converts. If the flag is repeated, the last value counts. */
@@ -48,7 +48,7 @@ export const singleOption = <T>(flag: string, describe: string, read: (text: str
     describe,
     type: 'string',
     requiresArg: true,
-    coerce: (parsed: unknown): T => at(`--${flag}`, () => read(valuesOf(parsed).at(-1) ?? '')),
+    coerce: (parsed: unknown): T => atPlace(`--${flag}`, () => read(valuesOf(parsed).at(-1) ?? '')),
   }) as const satisfies Options;
 
 export const OUTPUT_OPTIONS = {
@@ -101,7 +101,9 @@ export const PICTURE_OPTIONS = {
     (text) => matchName(text, FLUX_STYLES, 'style') as PictureOptions['flux'],
   ),
   ...WINDOW_OPTION,
-  line: singleOption('line', 'X0,Y0,X1,Y1,…: also plot u along this line', (text) => lineThrough(parsePoints(text))),
+  line: singleOption('line', 'X0,Y0,X1,Y1,…: also plot u along this line', (text) =>
+    checkedPolyline(parsePoints(text)),
+  ),
 };
 
 /** The picture options that the user has set. They are refused if no output file would show a picture. */

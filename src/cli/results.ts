@@ -1,7 +1,7 @@
 // The last step of every command that solves: its rows, one for each solve, go to the terminal and to the output files.
 
 import { formatRows, type Format } from '../report/formats/format.js';
-import type { Results } from '../report/html/exhibits.js';
+import type { Results } from '../report/html/results-report.js';
 import { rowName } from '../report/tables/numbers.js';
 import type { Row } from '../study/rows/row.js';
 import { colour, printMessage, print, warn } from './console.js';

@@ -4,16 +4,16 @@
 import type { Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { DEFAULT_DIGITS, DEFAULT_DOFS } from '../base/limits.js';
-import { counted, grouped } from '../base/text.js';
+import { countWithNoun, integerText } from '../base/text.js';
 import { specWithValues } from '../bases/spec.js';
 import { modelOf } from '../case/case.js';
 import { parseNumber } from '../formula/parsing/parse.js';
 import { loadCase } from '../node/disk.js';
 import { freeMemory } from '../node/free-memory.js';
 import { BYTES_PER_DOF, memoryShortageText } from '../node/memory-estimate.js';
-import { compareAll, runOne } from '../study/commands.js';
-import { planOneMesh, type Planned } from '../study/planning/plan.js';
-import { prepare } from '../study/planning/task.js';
+import { planOneMesh, type PlannedTask } from '../study/planning/plan.js';
+import { prepareJob } from '../study/planning/task.js';
+import { runComparison, runSingleSolve } from '../study/run-tasks.js';
 import { solveOutcome } from '../study/solve.js';
 import { clearProgress, showProgress, warn } from './console.js';
 import {
@@ -52,7 +52,11 @@ function addSolve(program: Argv): void {
         .positional('case', CASE)
         .options({
           digits: singleOption('digits', `How many; ${DEFAULT_DIGITS} by default`, parseNumber),
-          dofs: singleOption('dofs', `The most dofs of one solve; ${grouped(DEFAULT_DOFS)} by default`, parseNumber),
+          dofs: singleOption(
+            'dofs',
+            `The most dofs of one solve; ${integerText(DEFAULT_DOFS)} by default`,
+            parseNumber,
+          ),
           set: CASE_OPTIONS.set,
           'max-dofs': CASE_OPTIONS['max-dofs'],
           ...OUTPUT_OPTIONS,
@@ -69,7 +73,7 @@ function addSolve(program: Argv): void {
       checkOutputs(args.out, SOLUTION_OUTPUTS);
       const progress = (dofs: number, digits: number): void => {
         const reached = Math.max(0, Math.min(targetDigits, digits));
-        const text = `${Math.floor(reached)} of ${counted(targetDigits, 'digit')}, with ${grouped(dofs)} dofs`;
+        const text = `${Math.floor(reached)} of ${countWithNoun(targetDigits, 'digit')}, with ${integerText(dofs)} dofs`;
         showProgress(text, reached / targetDigits);
       };
       showProgress('solving', 0);
@@ -98,7 +102,7 @@ function addRun(program: Argv): void {
     async (args) => {
       if (args.basis.length > 1) throw new InputError('run takes one --basis; use compare for several.');
       const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'first');
-      const { model, method } = prepare(plan[0].case, plan[0].task);
+      const { model, method } = prepareJob(plan[0].case, plan[0].task);
       // OMSE, the optimal-basis method, finds its functions while it solves, and so has no basis beforehand.
       const isOmse = !method.basis;
       if (!isOmse && args.functions.length > 0) {
@@ -111,7 +115,7 @@ function addRun(program: Argv): void {
       checkOutputs(args.functions, ['csv', ...PICTURE_KINDS], args.out);
       const picture = pictureOptions(args);
       warnOfMemory(plan);
-      const outcome = runOne(plan[0], warn);
+      const outcome = runSingleSolve(plan[0], warn);
       await outputResults({ rows: [outcome.row], plan, outcome, picture }, args);
       await writeOutputs(outcome.optimisation ? args.functions : [], async (kind) => {
         const { functionsAsCsv, functionsPicture } = await import('../report/charts/omse-functions.js');
@@ -137,13 +141,13 @@ function addCompare(program: Argv): void {
       const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'all');
       checkOutputs(args.out, ROW_OUTPUTS);
       warnOfMemory(plan);
-      await outputResults({ rows: compareAll(plan, warn), plan }, args);
+      await outputResults({ rows: runComparison(plan, warn), plan }, args);
     },
   );
 }
 
 /** Warns beforehand if memory may run out, since a process that is killed for its memory cannot print a message. */
-function warnOfMemory(plan: readonly Planned[]): void {
+function warnOfMemory(plan: readonly PlannedTask[]): void {
   const dofs = Math.max(...plan.map((planned) => planned.dofs));
   // The base memory of a process is not counted, since this process has it already.
   const needed = BYTES_PER_DOF * dofs;

@@ -3,9 +3,9 @@
 
 import { constants } from 'node:os';
 import type { Argv } from 'yargs';
-import { at, InputError } from '../base/errors.js';
+import { atPlace, InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { counted } from '../base/text.js';
+import { countWithNoun } from '../base/text.js';
 import { splitAtCommas } from '../bases/spec.js';
 import { hasExpectations } from '../case/case.js';
 import { readText } from '../case/files/files.js';
@@ -14,7 +14,7 @@ import { parseNumber } from '../formula/parsing/parse.js';
 import { diskFiles } from '../node/disk.js';
 import type { BatchOptions } from '../node/run-study.js';
 import { printable } from '../report/formats/terminal.js';
-import { planStudy, type Planned } from '../study/planning/plan.js';
+import { planStudy, type PlannedTask } from '../study/planning/plan.js';
 import { mergeRows, numberRanges } from '../study/rows/merge.js';
 import type { Row } from '../study/rows/row.js';
 import { clearProgress, printMessage, print, showProgress, warn } from './console.js';
@@ -87,7 +87,7 @@ function addStudy(program: Argv<{ plugin: string[] }>, workerCommand: readonly s
 
 /** Runs a study with a progress bar. If a signal stops it, this tells the user and returns undefined. */
 async function runUntilStopped(
-  plan: readonly Planned[],
+  plan: readonly PlannedTask[],
   options: BatchOptions,
   workerCommand: readonly string[],
 ): Promise<Row[] | undefined> {
@@ -100,7 +100,7 @@ async function runUntilStopped(
   };
   let progressText = '';
   const progress = (done: number, total: number, share: number): void => {
-    progressText = `${done} of ${counted(total, 'job')}`;
+    progressText = `${done} of ${countWithNoun(total, 'job')}`;
     showProgress(progressText, share);
   };
   for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
@@ -137,14 +137,14 @@ function addMerge(program: Argv): void {
       checkOutputs(args.out, ROW_OUTPUTS, paths);
       const files = paths.map((path) => ({
         path,
-        rows: at(path, () =>
+        rows: atPlace(path, () =>
           readRows(readText(diskFiles, path, LIMITS.resultBytes), (message) => warn(`${path}: ${message}`)),
         ),
       }));
       const { rows, missing } = mergeRows(files);
       await outputResults({ rows, plan: [] }, args);
       if (missing.length === 0) return;
-      const share = `${missing.length} of ${counted(Number(rows[0].jobs), 'job')}`;
+      const share = `${missing.length} of ${countWithNoun(Number(rows[0].jobs), 'job')}`;
       printMessage(`${share} missing: ${numberRanges(missing)}. Run their shards, and merge again.`);
       process.exitCode = 1;
     },
@@ -166,7 +166,7 @@ async function expandGlobs(patterns: readonly string[]): Promise<string[]> {
  * A line for each case that has expectations of which none was checked, as happens when flags choose other levels or
  * bases than the case's own. Silence would look like success.
  */
-function uncheckedText(plan: readonly Planned[]): string {
+function uncheckedText(plan: readonly PlannedTask[]): string {
   const cases = new Set(plan.map((planned) => planned.case));
   const checked = new Set(plan.filter(({ checks }) => checks.length > 0).map((planned) => planned.case));
   return [...cases]

@@ -91,9 +91,9 @@ export class ConstraintBuilder {
     let constant = 0;
     for (const [dof, factor] of terms) {
       const equation = this.solved.get(dof);
-      if (equation)
+      if (equation) {
         constant += scale * factor * equation.value + this.substitute(equation.terms, scale * factor, freeTerms);
-      else addTo(freeTerms, dof, scale * factor);
+      } else addTo(freeTerms, dof, scale * factor);
     }
     return constant;
   }

@@ -1,4 +1,4 @@
-import { cached, perObject } from '../base/cache.js';
+import { memoize, memoizePerObject } from '../base/cache.js';
 import { ElementValues } from './element-values.js';
 import { tabulate, type ReferenceElement } from './element.js';
 import type { MappedRule } from './mapped-rule.js';
@@ -6,7 +6,6 @@ import { blockAt, type Mesh } from './mesh/mesh.js';
 import { numberDofs, type DofMap, type ElementBlock } from './numbering.js';
 import type { CellValues, Space } from './space.js';
 
-// keep-core
 /**
  * The usual finite-element space: on each cell, the functions of a reference element, mapped. Different blocks may have
  * different elements, if those agree on their common edges.
@@ -16,7 +15,9 @@ export class ElementSpace<E extends ReferenceElement = ReferenceElement> impleme
   readonly skeleton: number;
   readonly cellStart: Int32Array;
   readonly cellDofs: Int32Array;
-  private readonly tabulated = perObject((rule: MappedRule) => cached((element: E) => this.valuesFor(element, rule)));
+  private readonly tabulated = memoizePerObject((rule: MappedRule) =>
+    memoize((element: E) => this.valuesFor(element, rule)),
+  );
 
   constructor(
     readonly mesh: Mesh,

@@ -5,7 +5,7 @@
 // The terms of a bilinear form a(u, v) have both factors, and those of a linear form l(v) have the second alone. Since a
 // form is data, anything can execute it: `assemble`, `integrate`, and the back ends that do the same work faster.
 
-import { cached } from '../base/cache.js';
+import { memoize } from '../base/cache.js';
 import type { MappedRule } from './mapped-rule.js';
 import type { Location } from './mesh/mesh.js';
 
@@ -100,6 +100,6 @@ export function withConstantTrial<C>(integrand: Integrand<C>): Integrand<C> {
 
 /** The same terms with other coefficients. A coefficient that several terms share is converted once. */
 export function mapCoefficients<C, D>(integrand: Integrand<C>, convert: (coefficient: C) => D): Integrand<D> {
-  const convertOnce = cached(convert);
+  const convertOnce = memoize(convert);
   return integrand.map(({ coefficient, trial, test }) => ({ coefficient: convertOnce(coefficient), trial, test }));
 }

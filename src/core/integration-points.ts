@@ -1,6 +1,6 @@
 // Lays the integrals of a form on the mesh: chooses a rule for each cell or facet, and samples the coefficients on it.
 
-import { cached } from '../base/cache.js';
+import { memoize } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import { mapCoefficients, type Coefficient, type Form, type Integrand } from './form.js';
@@ -35,11 +35,11 @@ export function* localIntegrals(
   { extraPoints = DEFAULT_EXTRA_POINTS }: QuadratureOptions = {},
 ): Generator<LocalIntegral> {
   const { mesh } = subject;
-  const cellRuleFor = cached(
+  const cellRuleFor = memoize(
     ({ cell, pieces, degree }: Resolution) => new MappedRule(mesh, cell, cellRule(pieces, degree + 1 + extraPoints)),
   );
-  const facetRuleFor = cached((resolution: Resolution) =>
-    cached((side: number) => new FacetRule(mesh, resolution, side)),
+  const facetRuleFor = memoize((resolution: Resolution) =>
+    memoize((side: number) => new FacetRule(mesh, resolution, side)),
   );
 
   for (const { over, integrand } of form) {
@@ -69,9 +69,9 @@ function sample(coefficient: Coefficient, rule: MappedRule): Float64Array {
   const { points, weights } = rule;
   let values: Float64Array;
   if (typeof coefficient === 'number') values = weights.map(() => coefficient);
-  else if (typeof coefficient === 'function')
+  else if (typeof coefficient === 'function') {
     values = weights.map((_, q) => coefficient(points[2 * q], points[2 * q + 1]));
-  else values = coefficient.valuesAt(rule);
+  } else values = coefficient.valuesAt(rule);
 
   const q = values.findIndex((value) => !Number.isFinite(value));
   if (q < 0) return values;

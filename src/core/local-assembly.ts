@@ -50,8 +50,9 @@ export function addLocalVector(integrand: Integrand<Float64Array>, shapes: CellV
     const offset = test === DY ? 1 : 0;
     for (let i = 0; i < size; i++) {
       let sum = 0;
-      for (let q = 0; q < weights.length; q++)
+      for (let q = 0; q < weights.length; q++) {
         sum += coefficient[q] * table[stride * (q * size + i) + offset] * weights[q];
+      }
       vector[i] += sum;
     }
   }

@@ -1,6 +1,6 @@
 // Quadrature rules on the cells and facets of a mesh.
 
-import { cached } from '../base/cache.js';
+import { memoize } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import { CellMap, determinantAt, outwardNormal } from './mesh/mapping.js';
@@ -15,7 +15,7 @@ import {
   type Mesh,
 } from './mesh/mesh.js';
 import { packPoints, type Point } from './mesh/point.js';
-import { facetPoint, facetTangent, type CellKind } from './mesh/reference-cell.js';
+import { pointOnSide, sideTangent, type CellKind } from './mesh/reference-cell.js';
 import { breaksOn, brokenLineRule, type Resolution, type Rule } from './quadrature.js';
 
 /** A rule on the reference cell, carried to any cell of that kind. Each `reinit` overwrites the arrays. */
@@ -50,7 +50,7 @@ export class MappedRule {
     const { weights, points, map, reference } = this;
     for (let q = 0; q < weights.length; q++) {
       weights[q] = reference.weights[q] * determinantAt(map.jacobians, q);
-      if (!(weights[q] > 0)) throw tangled(points, q);
+      if (!(weights[q] > 0)) throw tangledCellError(points, q);
     }
     this.revolveWeights();
   }
@@ -86,12 +86,12 @@ export class FacetRule extends MappedRule {
     // With 2p + 2 points, data that is projected on polynomials keeps its integrals against products of two functions.
     const order = Math.max(degree + EXTRA_FACET_POINTS, 2 * degree + 2);
     const { points: along, weights } = brokenLineRule(breaks, order);
-    super(mesh, kind, { points: packPoints(Array.from(along, (t) => facetPoint(kind, side, t))), weights });
+    super(mesh, kind, { points: packPoints(Array.from(along, (t) => pointOnSide(kind, side, t))), weights });
     this.breaks = breaks;
     this.order = order;
     this.along = along;
     this.normals = new Float64Array(2 * along.length);
-    this.tangent = facetTangent(kind, side);
+    this.tangent = sideTangent(kind, side);
   }
 
   protected override setWeights(): void {
@@ -119,12 +119,12 @@ export function perFacet<E extends Resolution, T>(
   blocks: readonly (Block & { readonly element: E })[],
   make: (element: E, side: number) => T,
 ): (facet: number) => T {
-  const ofElement = cached((element: E) => cached((side: number) => make(element, side)));
+  const ofElement = memoize((element: E) => memoize((side: number) => make(element, side)));
   return (facet) => ofElement(blockAt(blocks, cellOfFacet(facet)).element)(sideOfFacet(facet));
 }
 
 /** The error for a cell whose det J is not positive at point q. */
-export function tangled(points: Float64Array, q: number): InputError {
+export function tangledCellError(points: Float64Array, q: number): InputError {
   const place = pointText(points[2 * q], points[2 * q + 1]);
   return new InputError(`a cell at ${place} is tangled or has no area; mesh it again, more evenly.`);
 }

@@ -1,7 +1,7 @@
 // The global numbering of the dofs of elements on a mesh.
 
 import { sumOf } from '../base/arrays.js';
-import { cached } from '../base/cache.js';
+import { memoize } from '../base/cache.js';
 import { integers } from '../base/memory.js';
 import type { ReferenceElement, SharedDof } from './element.js';
 import { edgesOf, type Edges } from './mesh/edges.js';
@@ -56,7 +56,7 @@ export class DofNumbering {
   /** The kind of dof, and its place, that each slot of a vertex and of an edge is for. */
   private readonly vertexSlots: Omit<SharedDof, 'side'>[] = [];
   private readonly edgeSlots: Omit<SharedDof, 'side'>[] = [];
-  private readonly tableOf = cached((element: ReferenceElement) => this.makeTable(element));
+  private readonly tableOf = memoize((element: ReferenceElement) => this.makeTable(element));
   /** The slots of all vertices, and then of all edges. Each holds its dof plus 1, or 0 while it is empty. */
   private readonly slots: Int32Array;
 

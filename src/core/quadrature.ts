@@ -1,8 +1,8 @@
 // Gauss rules on the unit interval and on the reference cells.
 
-import { cached } from '../base/cache.js';
+import { memoize } from '../base/cache.js';
 import type { Point } from './mesh/point.js';
-import { placeOnOutline, SAME_POINT, type CellKind } from './mesh/reference-cell.js';
+import { placeOnSide, SAME_POINT, type CellKind } from './mesh/reference-cell.js';
 
 /** A quadrature rule: ∫f ≈ Σ weights[q]·f(point q). */
 export interface Rule {
@@ -47,7 +47,7 @@ export function legendre(n: number, x: number): [number, number] {
  * The n-point Gauss–Legendre rule on [0, 1], which is exact for degree 2n − 1. Its points are the roots of Pₙ, found by
  * Newton's method, and the weight at the root x of [−1, 1] is 1/((1 − x²)·Pₙ′(x)²).
  */
-export const lineRule = cached((n: number): Rule => {
+export const lineRule = memoize((n: number): Rule => {
   const points = new Float64Array(n);
   const weights = new Float64Array(n);
   for (let i = 0; i < n; i++) {
@@ -125,8 +125,8 @@ export function cellRule(pieces: readonly Piece[], n: number, [s0, s1, t0, t1]: 
 export function breaksOn(kind: CellKind, pieces: readonly Piece[], side: number): number[] {
   const fractions = [0, 1];
   for (const corner of pieces.flat()) {
-    const place = placeOnOutline(kind, corner);
-    if (place?.facet === side) fractions.push(place.t);
+    const place = placeOnSide(kind, corner);
+    if (place?.side === side) fractions.push(place.t);
   }
   fractions.sort((a, b) => a - b);
   return fractions.filter((t, k) => k === 0 || t - fractions[k - 1] > SAME_POINT);

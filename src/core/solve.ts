@@ -4,7 +4,6 @@ import { SparseCholesky } from './algebra/cholesky.js';
 import { timesVector, type SparseMatrix } from './algebra/sparse.js';
 import { addValues, ConstraintBuilder, constraintMatrix, type Constraints } from './constraints.js';
 
-// keep-core
 /**
  * Solves the Galerkin equations A·u = b for a symmetric positive definite A. With constraints u = C·û + g, the test
  * functions are the columns of C, so the unknowns û solve

@@ -3,7 +3,7 @@
 // misses by measures those errors.
 
 import type { Warn } from '../base/errors.js';
-import { brief } from '../base/text.js';
+import { briefNumber } from '../base/text.js';
 import type { Balance, Solved } from '../poisson/figures/solved.js';
 import { diffusionRangeOf } from '../poisson/problem/diffusion-range.js';
 import type { Setting } from '../poisson/problem/setting.js';
@@ -14,7 +14,7 @@ const MAX_RELATIVE_IMBALANCE = 1e-6;
 /** Warns if the fluxes of a Galerkin solution are too far from balance for their printed digits to be right. */
 export function warnOfImbalance({ setting, balance }: Solved, warn: Warn): void {
   if (!balance) return;
-  const finding = imbalanceOf(balance);
+  const finding = describeImbalance(balance);
   if (finding) {
     warn(
       `${setting.problem.place}: ${finding}, so they and u may be off by as much. That is round-off or a loose ` +
@@ -26,13 +26,13 @@ export function warnOfImbalance({ setting, balance }: Solved, warn: Warn): void 
 }
 
 /** A clause that says by how much the fluxes fail to balance; undefined if they do balance, or need not. */
-export function imbalanceOf(balance: Balance | undefined): string | undefined {
+export function describeImbalance(balance: Balance | undefined): string | undefined {
   if (!balance) return undefined;
   const { imbalance, periodicMismatch = 0 } = balance;
   const flow = throughFlowOf(balance);
   const isNegligible = (miss: number): boolean => Math.abs(miss) <= MAX_RELATIVE_IMBALANCE * flow;
   const sizeText = (miss: number): string =>
-    `${brief(miss, 2)}, which is ${brief(Math.abs(miss / flow), 2)} of the flow`;
+    `${briefNumber(miss, 2)}, which is ${briefNumber(Math.abs(miss / flow), 2)} of the flow`;
   if (!isNegligible(imbalance)) return `the fluxes miss their balance with ∫(c·u − f) by ${sizeText(imbalance)}`;
   if (!isNegligible(periodicMismatch)) {
     return `the fluxes through a pair of periodic sides fail to cancel by ${sizeText(periodicMismatch)}`;
@@ -55,8 +55,8 @@ function warnOfCancellation(setting: Setting, balance: Balance, warn: Warn): voi
   const spoils = (flux: number): boolean => Math.abs(imbalance) > MAX_RELATIVE_IMBALANCE * flux;
   if (!oneWayFlow || !spoils(oneWayFlow) || !spoils(flow / diffusionRangeOf(setting).contrast)) return;
   warn(
-    `${setting.problem.place}: ${brief(throughFlowOf(balance), 2)} flows in and out of the highly conducting parts, ` +
-      `beside which the net fluxes may be off by ${brief(Math.abs(imbalance), 1)}. Use a milder contrast, or give ` +
+    `${setting.problem.place}: ${briefNumber(throughFlowOf(balance), 2)} flows in and out of the highly conducting parts, ` +
+      `beside which the net fluxes may be off by ${briefNumber(Math.abs(imbalance), 1)}. Use a milder contrast, or give ` +
       'each such part a single Dirichlet value.',
   );
 }

@@ -3,7 +3,7 @@
 
 import { largestMagnitude } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
-import { brief, pointText } from '../base/text.js';
+import { briefNumber, pointText } from '../base/text.js';
 import { cellOfFacet, vertexCount, vertexPoint } from '../core/mesh/mesh.js';
 import { compile } from '../formula/compile.js';
 import { badValue, checkedKernel } from '../formula/formula.js';
@@ -46,12 +46,12 @@ function checkDiffusionAtVertices(material: Material, { mesh, materials }: Setti
     const vertex = mesh.corners[facet];
     if (vertex < 0 || materials.list[materials.ofCell[cellOfFacet(facet)]] !== material) continue;
     const value = smallerEntryAt(vertex);
-    if (value < -noise) throw badValue(place, brief(value), mesh.points, 2 * vertex, 'finite and positive');
+    if (value < -noise) throw badValue(place, briefNumber(value), mesh.points, 2 * vertex, 'finite and positive');
     if (!isPositiveAndFinite(value)) degenerateVertex = vertex;
   }
   if (degenerateVertex === undefined) return;
   warn(
-    `${place}: the value is ${brief(smallerEntryAt(degenerateVertex))} at the vertex ` +
+    `${place}: the value is ${briefNumber(smallerEntryAt(degenerateVertex))} at the vertex ` +
       `${pointText(...vertexPoint(mesh, degenerateVertex))}. It is used only inside cells, but convergence may be ` +
       'slow, and a Dirichlet value there may have no effect in the limit.',
   );

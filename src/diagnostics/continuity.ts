@@ -4,7 +4,7 @@
 
 import type { ExpectedOrder } from '../accuracy/orders/expected-order.js';
 import { pointText } from '../base/text.js';
-import { atSuspect, conformityOf, type Conformity } from '../bases/analysis/conformity.js';
+import { withPlaceOfSuspect, conformityOf, type Conformity } from '../bases/analysis/conformity.js';
 import type { EdgeJump } from '../bases/analysis/edge-jump.js';
 import { failsPatchTest, failsPatchTestOnGrid } from '../bases/analysis/patch-test.js';
 import { elementFor, type Basis, type Element } from '../bases/element.js';
@@ -29,7 +29,7 @@ const CHANGE_THE_BASIS = 'Change the basis';
 const MIRROR_THE_TRIANGLES = 'Use a built-in shape with "split: mirrored"';
 
 /** Where and why the space of a basis is discontinuous on a mesh; undefined if it is continuous. */
-export function discontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefined {
+export function findDiscontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefined {
   const counts = countByKind(mesh);
   const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
   const conformity = conformityOf(elements);
@@ -42,7 +42,7 @@ export function discontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefin
   const canMirroringHelp = conformity.conforming === 'on some meshes' && counts.triangle > 0;
   return {
     ...jump,
-    finding: atSuspect(basis, conformity, jump, finding),
+    finding: withPlaceOfSuspect(basis, conformity, jump, finding),
     remedy: canMirroringHelp ? MIRROR_THE_TRIANGLES : CHANGE_THE_BASIS,
     failsPatchTest: () => failsPatchTest(elements, mesh),
     verdict: () =>
@@ -54,7 +54,7 @@ export function discontinuity(basis: Basis, mesh: Mesh): Discontinuity | undefin
 
 /** The first inner edge whose jump has the lowest order. */
 function findWorstJump(basis: Basis, mesh: Mesh, conformity: Conformity): { jump: EdgeJump; edge: number } | undefined {
-  if (!conformity.worst) return undefined;
+  if (!conformity.worstJump) return undefined;
   const { firstFacet, secondFacet, count } = edgesOf(mesh);
   const elementOfKind = perKind((kind) => elementFor(basis, kind));
   const elementAt = (facet: number): Element => elementOfKind(kindOf(mesh, cellOfFacet(facet)));
@@ -67,7 +67,7 @@ function findWorstJump(basis: Basis, mesh: Mesh, conformity: Conformity): { jump
     if (!jump) continue;
     if (!worst || jump.order < worst.jump.order) worst = { jump, edge };
     // No edge can be worse than the worst pair of facets that the basis has.
-    if (jump.order === conformity.worst.order) break;
+    if (jump.order === conformity.worstJump.order) break;
   }
   return worst;
 }
@@ -76,7 +76,7 @@ function findWorstJump(basis: Basis, mesh: Mesh, conformity: Conformity): { jump
  * Lowers the order in L2 that the polynomials of a basis allow, for the consistency error of its jumps (Strang's second
  * lemma). `staysDistorted` says whether the quadrilaterals stay trapezoids under refinement.
  */
-export function withJumps(
+export function limitOrderByJumps(
   basisName: string,
   ofPolynomials: ExpectedOrder,
   jump: Discontinuity | undefined,

@@ -1,11 +1,11 @@
 // Warns of discontinuous data that the mesh does not follow. A jump that runs through cells, and not along their edges,
 // lowers the order of convergence of every basis.
 
-import { cellWithSwitch, cutCell } from '../backends/integration/cut-test.js';
-import { Datum } from '../backends/integration/datum.js';
+import { findCellWithSwitch, findCutCell } from '../backends/integration/cut-test.js';
+import { DataFunction } from '../backends/integration/data-function.js';
 import type { Warn } from '../base/errors.js';
 import type { Expression } from '../formula/tree.js';
-import { placeText } from '../meshing/queries/place.js';
+import { pointInCellText } from '../meshing/queries/cell-points.js';
 import type { Setting } from '../poisson/problem/setting.js';
 
 const REMEDY = 'put it on edges of the mesh, or expect errors that fall only as h';
@@ -14,9 +14,9 @@ const REMEDY = 'put it on edges of the mesh, or expect errors that fall only as 
 export function warnOfRegionsCuttingCells({ problem, mesh }: Setting, warn: Warn): void {
   for (const { where } of problem.regions) {
     if (!where) continue;
-    const cell = cutCell(where.expression, mesh, () => true);
+    const cell = findCutCell(where.expression, mesh, () => true);
     if (cell === undefined) continue;
-    const example = placeText(mesh, cell);
+    const example = pointInCellText(mesh, cell);
     warn(`${where.place}: its border crosses cells, as at ${example}, and each goes by its centre; ${REMEDY}.`);
   }
 }
@@ -30,12 +30,12 @@ export function warnOfJumpsInsideCells({ mesh, materials, samples }: Setting, wa
   materials.list.forEach((material, index) => {
     const { diffusion, reaction, source } = material;
     const check = (formulas: readonly Expression[], place: string): void => {
-      const cell = cellWithSwitch(formulas, false, mesh, (candidate) => materials.ofCell[candidate] === index);
+      const cell = findCellWithSwitch(formulas, false, mesh, (candidate) => materials.ofCell[candidate] === index);
       if (cell === undefined) return;
       // A source that is derived from `exact` inherits its switches, even if it is 0 on both sides of them.
-      if (place === source.place && new Datum(source, samples.get(material)).isRoundOff) return;
+      if (place === source.place && new DataFunction(source, samples.get(material)).isRoundOff) return;
       warnedPlaces.add(place);
-      warn(`${place}: it switches inside cells, as at ${placeText(mesh, cell)}. If that is a jump, ${REMEDY}.`);
+      warn(`${place}: it switches inside cells, as at ${pointInCellText(mesh, cell)}. If that is a jump, ${REMEDY}.`);
     };
     check(diffusion.entries, diffusion.place);
     check([reaction.expression], reaction.place);

@@ -1,18 +1,18 @@
 // Warns of probes, point sources and boundary names whose place is ambiguous, or is probably not what the user meant.
 
-import type { Outline } from '../accuracy/singularities/outline.js';
+import type { CoarseProblem } from '../accuracy/singularities/coarse-problem.js';
 import { sourceToleranceAt } from '../accuracy/singularities/source-places.js';
 import { InputError, type Warn } from '../base/errors.js';
-import { brief, pointText } from '../base/text.js';
+import { briefNumber, pointText } from '../base/text.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../core/mesh/edges.js';
 import { cellOfFacet, vertexPoint, type Mesh } from '../core/mesh/mesh.js';
-import { centreOf, distanceBetween, moved, type Point } from '../core/mesh/point.js';
+import { centreOf, distanceBetween, addScaledVector, type Point } from '../core/mesh/point.js';
 import { coincidentVertices } from '../meshing/quality/coincident-vertices.js';
-import { openingOf } from '../meshing/quality/slits.js';
+import { slitOpeningOf } from '../meshing/quality/slits.js';
 import { EdgeIndex, type NearestEdge } from '../meshing/queries/edge-index.js';
 import { locate } from '../meshing/queries/locate.js';
 import { dirichletEdges } from '../poisson/problem/boundary.js';
-import { stationsAlong } from '../poisson/problem/edge-points.js';
+import { pointsAlongEdge } from '../poisson/problem/edge-points.js';
 import type { Setting } from '../poisson/problem/setting.js';
 
 /** A point is on a slit if it is within this many times the width by which the mesher has opened the slit. */
@@ -24,7 +24,11 @@ const STEP_ACROSS_SLIT = 1e-4;
  * Warns of point sources that have no effect or cancel each other, and of probes on a slit, where u has two values. It
  * throws for a point source on a slit. Each `place` is a position in the case file, for the message.
  */
-export function checkPlaces(coarse: Outline, probes: readonly { point: Point; place: string }[], warn: Warn): void {
+export function checkPlaces(
+  coarse: CoarseProblem,
+  probes: readonly { point: Point; place: string }[],
+  warn: Warn,
+): void {
   const { setting } = coarse;
   const { pointSources = [] } = setting.problem;
   const dirichlet = new Set(dirichletEdges(setting.boundary));
@@ -63,7 +67,7 @@ export function checkPlaces(coarse: Outline, probes: readonly { point: Point; pl
 function slitFinder(mesh: Mesh): (point: Point) => number | undefined {
   const edges = edgesOf(mesh);
   const boundaryIndex = new EdgeIndex(mesh, edges.onBoundary());
-  const tolerance = SLIT_WIDTHS * openingOf(mesh);
+  const tolerance = SLIT_WIDTHS * slitOpeningOf(mesh);
   return (point) => {
     const { edge, t, distance } = boundaryIndex.nearest(point) as NearestEdge;
     if (distance > tolerance) return undefined;
@@ -71,8 +75,8 @@ function slitFinder(mesh: Mesh): (point: Point) => number | undefined {
     if (vertex !== undefined && !coincidentVertices(mesh).has(vertex)) return undefined;
 
     // The step is taken from the middle half of the edge, so that it cannot end in a neighbour round a corner.
-    const [{ x, y, nx, ny }] = stationsAlong(mesh, edge, [Math.min(3 / 4, Math.max(1 / 4, t))]);
-    const [outside] = locate(mesh, [moved([x, y], [nx, ny], STEP_ACROSS_SLIT * lengthOfEdge(mesh, edge))]);
+    const [{ x, y, nx, ny }] = pointsAlongEdge(mesh, edge, [Math.min(3 / 4, Math.max(1 / 4, t))]);
+    const [outside] = locate(mesh, [addScaledVector([x, y], [nx, ny], STEP_ACROSS_SLIT * lengthOfEdge(mesh, edge))]);
     return outside && outside.cell !== cellOfFacet(edges.firstFacet[edge]) ? edge : undefined;
   };
 }
@@ -91,7 +95,7 @@ function warnOfMergedSources({ problem: { pointSources = [] }, mesh }: Setting, 
       .find((distance) => distance > 0 && distance <= tolerance);
     if (gap === undefined) return;
     warn(
-      `${place}: the point source is only ${brief(gap, 2)} from one of the other sign, so the two are taken as one, ` +
+      `${place}: the point source is only ${briefNumber(gap, 2)} from one of the other sign, so the two are taken as one, ` +
         'with the sum of their strengths; if they are meant to differ, move them apart.',
     );
   });
@@ -101,7 +105,7 @@ function warnOfMergedSources({ problem: { pointSources = [] }, mesh }: Setting, 
  * Warns of a condition that applies both on the boundary and inside the domain, unless the user has said which is
  * meant. The name of a shape covers its whole border, including the part where it joins another shape.
  */
-export function warnOfJoints({ mesh, boundary }: Setting, warn: Warn): void {
+export function warnOfConditionsOnJoints({ mesh, boundary }: Setting, warn: Warn): void {
   const { secondFacet } = edgesOf(mesh);
   for (const { condition, edges } of boundary.parts) {
     if (condition.isInsulated || condition.interior !== undefined) continue;

@@ -3,16 +3,13 @@
 
 import { groupBy } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
-import { brief, pointText } from '../base/text.js';
+import { briefNumber, pointText } from '../base/text.js';
 import { cornerPoints } from '../core/mesh/mesh.js';
-import { placeText } from '../meshing/queries/place.js';
+import { pointInCellText } from '../meshing/queries/cell-points.js';
 import type { Clash } from '../poisson/conditions/dirichlet.js';
 import { imbalanceText, pureNeumannSubject } from '../poisson/conditions/pure-neumann.js';
 import type { Solved } from '../poisson/figures/solved.js';
 import { isOnAxis } from '../poisson/problem/axis.js';
-
-export { imbalanceOf } from './balance.js'; // FORWARD
-export { warnOfImbalance } from './balance.js'; // FORWARD
 
 /** Figures are shown to six digits or more, so round-off that may change them by more than this share is reported. */
 const MAX_RELATIVE_ROUND_OFF = 1e-6;
@@ -36,7 +33,8 @@ export function diagnoseSolved(solved: Solved, warn: Warn): void {
 function warnOfDirichletConflicts({ record }: Solved, warn: Warn): void {
   const pairOf = (clash: Clash): string => `${clash.earlier.condition.place} ${clash.later.condition.place}`;
   const differenceOf = (clash: Clash): number => Math.abs(clash.earlier.value - clash.later.value);
-  const claimText = ({ condition, value }: Clash['earlier']): string => `"${condition.name}" gives ${brief(value)}`;
+  const claimText = ({ condition, value }: Clash['earlier']): string =>
+    `"${condition.name}" gives ${briefNumber(value)}`;
   for (const clashes of groupBy(record.clashes, pairOf).values()) {
     const worst = clashes.reduce((a, b) => (differenceOf(b) > differenceOf(a) ? b : a));
     if (differenceOf(worst) <= DIRICHLET_MISMATCH_TOLERANCE * record.dataSize) continue;
@@ -49,20 +47,20 @@ function warnOfDirichletConflicts({ record }: Solved, warn: Warn): void {
 
 /** A part of the domain with only flux conditions has a solution only if its source and its fluxes add up to 0. */
 function warnOfUnbalancedNeumannData({ setting, record }: Solved, warn: Warn): void {
-  for (const { cells, imbalance, share } of record.pureNeumann) {
-    if (share > NEUMANN_IMBALANCE_TOLERANCE) {
+  for (const { cells, imbalance, relativeImbalance } of record.pureNeumann) {
+    if (relativeImbalance > NEUMANN_IMBALANCE_TOLERANCE) {
       const subject = pureNeumannSubject(setting, cells);
-      warn(`${subject}, so ${imbalanceText(imbalance, share)}; it is taken off the source evenly.`);
+      warn(`${subject}, so ${imbalanceText(imbalance, relativeImbalance)}; it is taken off the source evenly.`);
     }
   }
 }
 
 /** Warns of the first point at which the load has no integral. On a Dirichlet side that spoils only the flux. */
 function warnOfDivergentLoad({ setting: { mesh }, record }: Solved, warn: Warn): void {
-  const divergence = record.log.divergent.find((point) => !record.held.has(point));
+  const divergence = record.log.divergent.find((point) => !record.divergentOnDirichlet.has(point));
   if (!divergence) return;
   const { place, cell, reference } = divergence;
-  const fault = `${place}: it is too singular to integrate at ${placeText(mesh, cell, reference)}`;
+  const fault = `${place}: it is too singular to integrate at ${pointInCellText(mesh, cell, reference)}`;
   // Quadrature finds the divergence without the weight 2πx, so on the axis the weighted integral may still exist.
   const touchesAxis = mesh.isRevolved && cornerPoints(mesh, cell).some(([x]) => isOnAxis(mesh, x));
   if (touchesAxis) {
@@ -80,18 +78,18 @@ function warnOfDivergentLoad({ setting: { mesh }, record }: Solved, warn: Warn):
 
 /** Warns of coefficients that have no integral and were only sampled, and of integrals that did not converge. */
 function warnOfInexactIntegrals({ setting: { mesh }, record: { log } }: Solved, warn: Warn): void {
-  for (const [place, { cell, reference }] of log.sampled) {
+  for (const [place, { cell, reference }] of log.sampledCoefficients) {
     warn(
-      `${place}: it is too singular to integrate at ${placeText(mesh, cell, reference)}, so it is only sampled in ` +
+      `${place}: it is too singular to integrate at ${pointInCellText(mesh, cell, reference)}, so it is only sampled in ` +
         'the cells there. The figures converge only if the true solution still has finite energy; refine the mesh ' +
         'to check them.',
     );
   }
-  for (const [place, { cell, share }] of log.unsettled) {
-    if (share <= MAX_CELL_QUADRATURE_ERROR || log.sampled.has(place)) continue;
+  for (const [place, { cell, share }] of log.unconverged) {
+    if (share <= MAX_CELL_QUADRATURE_ERROR || log.sampledCoefficients.has(place)) continue;
     warn(
-      `${place}: its integral over the cell at ${placeText(mesh, cell)} does not settle, and may be off by ` +
-        `${brief(share, 1)} of itself. Put a singularity on an edge or a vertex, or refine a mesh that does not ` +
+      `${place}: its integral over the cell at ${pointInCellText(mesh, cell)} does not settle, and may be off by ` +
+        `${briefNumber(share, 1)} of itself. Put a singularity on an edge or a vertex, or refine a mesh that does not ` +
         'resolve the formula.',
     );
   }
@@ -99,15 +97,15 @@ function warnOfInexactIntegrals({ setting: { mesh }, record: { log } }: Solved, 
 
 function warnOfRoundOff({ setting, record }: Solved, warn: Warn): void {
   const { place } = setting.problem;
-  if (record.matrixDoubt > MAX_RELATIVE_ROUND_OFF) {
+  if (record.matrixRoundOff > MAX_RELATIVE_ROUND_OFF) {
     warn(
       `${place}: some cells are so thin, or K so anisotropic, that round-off may change the figures by about ` +
-        `${brief(record.matrixDoubt, 1)} of themselves. Use less grading, or better-shaped cells.`,
+        `${briefNumber(record.matrixRoundOff, 1)} of themselves. Use less grading, or better-shaped cells.`,
     );
   }
   if (record.contrast && Number.EPSILON * record.contrast > MAX_RELATIVE_ROUND_OFF) {
     warn(
-      `${place}: some cells conduct ${brief(record.contrast, 1)} times as well as others, so round-off may spoil the ` +
+      `${place}: some cells conduct ${briefNumber(record.contrast, 1)} times as well as others, so round-off may spoil the ` +
         'fluxes. Use a milder contrast, dirichlet in place of a huge alpha, or another basis.',
     );
   }
@@ -117,20 +115,20 @@ function warnOfRoundOff({ setting, record }: Solved, warn: Warn): void {
         'cannot be trusted. State the problem in other units.',
     );
   }
-  if (record.levelDoubt > MAX_RELATIVE_ROUND_OFF) {
+  if (record.constantRoundOff > MAX_RELATIVE_ROUND_OFF) {
     warn(
       `${place}: only a very weak reaction or robin term fixes the constant in u, so round-off may move it by ` +
-        `${brief(record.levelDoubt, 1)} of the largest value. Give a side a dirichlet condition, or make the term 0.`,
+        `${briefNumber(record.constantRoundOff, 1)} of the largest value. Give a side a dirichlet condition, or make the term 0.`,
     );
   }
 }
 
 /** A note to go with the figures, if the source has no integral at a point of a Dirichlet side. */
-export function notesOn({ setting, record }: Solved): string[] {
-  const divergence = record.log.divergent.find((point) => record.held.has(point));
+export function notesOnDivergentSource({ setting, record }: Solved): string[] {
+  const divergence = record.log.divergent.find((point) => record.divergentOnDirichlet.has(point));
   if (!divergence) return [];
   return [
-    `The source has no integral at ${placeText(setting.mesh, divergence.cell, divergence.reference)}, so the flux ` +
+    `The source has no integral at ${pointInCellText(setting.mesh, divergence.cell, divergence.reference)}, so the flux ` +
       'through the Dirichlet side there is infinite. The figures given for that flux and for J mean nothing; u and ' +
       'its errors are right.',
   ];

@@ -4,13 +4,13 @@
 // Interval arithmetic names the cells and edges where that could happen, but it overestimates. So a warning needs a
 // counterexample point: one at which the formula is far outside the range of its values at the quadrature points.
 
-import { CellData } from '../backends/integration/cell-data.js';
-import { Datum } from '../backends/integration/datum.js';
-import { emptyLog } from '../backends/integration/quadrature-log.js';
+import { CellQuadrature } from '../backends/integration/cell-quadrature.js';
+import { CounterexampleSearch } from '../backends/integration/counterexample.js';
+import { DataFunction } from '../backends/integration/data-function.js';
+import { emptyQuadratureLog } from '../backends/integration/quadrature-log.js';
 import { typicalSize, type Samples } from '../backends/integration/sample-points.js';
-import { WitnessSearch } from '../backends/integration/witness.js';
 import { largestMagnitude } from '../base/arrays.js';
-import { cached } from '../base/cache.js';
+import { memoize } from '../base/cache.js';
 import type { Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
 import { MappedRule } from '../core/mapped-rule.js';
@@ -20,7 +20,7 @@ import { between, packPoints, type Point } from '../core/mesh/point.js';
 import { CORNERS, perKind, type CellKind } from '../core/mesh/reference-cell.js';
 import { cellRule, lineRule } from '../core/quadrature.js';
 import { valuesOf, type Formula } from '../formula/formula.js';
-import { placeOnFacet } from '../meshing/queries/place.js';
+import { pointOnFacet } from '../meshing/queries/cell-points.js';
 import { coefficientFormulas } from '../poisson/problem/coefficients.js';
 import type { Material } from '../poisson/problem/problem.js';
 import type { Setting } from '../poisson/problem/setting.js';
@@ -67,57 +67,57 @@ function findFeatureInCells(
   formula: Formula,
   samples: Samples,
 ): Point | undefined {
-  const search = new WitnessSearch(mesh, formula.expression);
+  const search = new CounterexampleSearch(mesh, formula.expression);
   const typical = typicalSize(formula.expression, samples);
   const hasMaterial = (cell: number): boolean => materials.list[materials.ofCell[cell]] === material;
-  const suspectCells = search.suspects(MIN_RELATIVE_HEIGHT * typical, hasMaterial);
+  const suspectCells = search.suspectCells(MIN_RELATIVE_HEIGHT * typical, hasMaterial);
   if (suspectCells.length === 0) return undefined;
 
   // K matters however small it is, so its features are measured against its local value, and not its typical one.
   const isDiffusion = formula.place === material.diffusion.place;
-  const datum = new Datum(formula, isDiffusion ? undefined : samples);
+  const datum = new DataFunction(formula, isDiffusion ? undefined : samples);
   const samplerOf = perKind((kind) => quadratureSampler(mesh, kind, datum));
   for (const cell of suspectCells) {
     const sampler = samplerOf(kindOf(mesh, cell));
     // Where no plain rule seems to resolve the formula, the solve integrates it adaptively, and has its own warnings.
-    if (!sampler.resolve(cell)) continue;
+    if (!sampler.tryGaussRules(cell)) continue;
     const [values] = sampler.values;
     const size = isDiffusion ? Math.abs(Math.min(...values)) : typical;
     const { min, max } = plausibleRange(values, size, datum.noiseAt(sampler.rule.points));
-    const counterexample = search.outside(cell, min, max);
+    const counterexample = search.findPointOutside(cell, min, max);
     if (counterexample) return counterexample.point;
   }
   return undefined;
 }
 
 /** Samples a datum on the cells of one kind, at the quadrature points that a solve of degree 1 would choose. */
-function quadratureSampler(mesh: Mesh, kind: CellKind, datum: Datum): CellData<MappedRule> {
+function quadratureSampler(mesh: Mesh, kind: CellKind, datum: DataFunction): CellQuadrature<MappedRule> {
   const pieces = [CORNERS[kind]];
-  return new CellData({
+  return new CellQuadrature({
     mesh,
     resolution: { cell: kind, pieces, degree: 1 },
     data: [datum],
-    factors: 1,
-    ruleOf: cached((order: number) => new MappedRule(mesh, kind, cellRule(pieces, order))),
-    log: emptyLog(),
+    shapeFactors: 1,
+    ruleOf: memoize((order: number) => new MappedRule(mesh, kind, cellRule(pieces, order))),
+    log: emptyQuadratureLog(),
   });
 }
 
 /** A counterexample point for a formula of a boundary condition, on one of its edges. */
 function findFeatureOnEdges(mesh: Mesh, formula: Formula, edges: readonly number[]): Point | undefined {
-  const search = new WitnessSearch(mesh, formula.expression);
+  const search = new CounterexampleSearch(mesh, formula.expression);
   const suspectEdges = search.suspectEdges(edges);
   if (suspectEdges.length === 0) return undefined;
 
   const finiteValuesAt = (points: Float64Array): Float64Array => valuesOf(formula, points).filter(Number.isFinite);
   const midpoints = packPoints(edges.map((edge) => between(...endsOfEdge(mesh, edge), 1 / 2)));
   const typical = largestMagnitude(finiteValuesAt(midpoints));
-  const datum = new Datum(formula);
+  const datum = new DataFunction(formula);
   for (const edge of suspectEdges) {
     const facet = edgesOf(mesh).firstFacet[edge];
-    const points = packPoints(EDGE_SAMPLES.map((share) => placeOnFacet(mesh, facet, share)));
+    const points = packPoints(EDGE_SAMPLES.map((share) => pointOnFacet(mesh, facet, share)));
     const { min, max } = plausibleRange(finiteValuesAt(points), typical, datum.noiseAt(points));
-    const counterexample = search.outside(cellOfFacet(facet), min, max, sideOfFacet(facet));
+    const counterexample = search.findPointOutside(cellOfFacet(facet), min, max, sideOfFacet(facet));
     if (counterexample) return counterexample.point;
   }
   return undefined;

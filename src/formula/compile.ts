@@ -1,7 +1,7 @@
 import QuickLRU from 'quick-lru';
 import { getOrCompute } from '../base/cache.js';
 import { OPERATIONS, type Operator } from './operations.js';
-import { constantValue, folder, type Application, type Expression } from './tree.js';
+import { constantValue, createFold, type Application, type Expression } from './tree.js';
 
 // Compiles formulas to JavaScript, so that they can be evaluated quickly at quadrature points.
 
@@ -28,7 +28,7 @@ export function compile(expressions: readonly Expression[], inputs: readonly str
   /** The operations that the code calls as f0, f1, …. */
   const callees: Operator[] = [];
 
-  const emit = folder<string>((node, operands) => {
+  const emit = createFold<string>((node, operands) => {
     if (node.kind === 'number') return `(${node.value})`;
     if (node.kind === 'variable') return node.name;
     let code = inlineCode(node, operands);

@@ -5,7 +5,7 @@ import {
   constant,
   constantValue,
   divide,
-  folder,
+  createFold,
   multiply,
   negate,
   ONE,
@@ -50,7 +50,7 @@ const DERIVATIVES: Partial<Record<Operator, (a: Expression, f: Expression) => Ex
 
 /** The partial derivative, by the chain rule. A piecewise formula is differentiated piece by piece, ignoring jumps. */
 export function differentiate(expression: Expression, variable: Variable): Expression {
-  return folder<Expression>((node, derivatives) => {
+  return createFold<Expression>((node, derivatives) => {
     if (node.kind !== 'apply') return node.kind === 'variable' && node.name === variable ? ONE : ZERO;
     const [a, b] = node.operands;
     const [da, db, dc] = derivatives;

@@ -1,8 +1,8 @@
 // Expressions as the user gave them: with their place in the input, so that a bad value can be reported there.
 
-import { perObject } from '../base/cache.js';
+import { memoizePerObject } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
-import { brief, pointText } from '../base/text.js';
+import { briefNumber, pointText } from '../base/text.js';
 import { compile, type Kernel } from './compile.js';
 import type { Expression } from './tree.js';
 
@@ -12,7 +12,7 @@ export interface Formula {
   readonly place: string;
 }
 
-const kernelOf = perObject((expression: Expression) => compile([expression]));
+const kernelOf = memoizePerObject((expression: Expression) => compile([expression]));
 
 /** The values of a formula at some points. It allocates the result, so it is not for loops over all cells. */
 export function valuesOf({ expression }: Pick<Formula, 'expression'>, points: Float64Array): Float64Array {
@@ -30,7 +30,7 @@ export function checkedKernel({ expression, place }: Formula, { nonNegative = fa
     kernel(points, values);
     for (let q = 0; 2 * q < points.length; q++) {
       if (values[q] >= minValue && values[q] < Infinity) continue;
-      throw badValue(place, brief(values[q]), points, 2 * q, requirement);
+      throw badValue(place, briefNumber(values[q]), points, 2 * q, requirement);
     }
   };
 }

@@ -14,17 +14,17 @@ import {
 // check of an exact solution looks there for jumps and singularities.
 
 /** The set on which `formula` is 0 or, if it `repeats`, any multiple of ½. */
-export interface Level {
+export interface NonSmoothSet {
   readonly formula: Expression;
   /** It is set for the argument of a rounding: floor and ceil jump at whole numbers, and round halfway between. */
   readonly repeats: boolean;
 }
 
 /** Level sets outside which all the formulas are smooth: their switches, poles, branch points and branch cuts. */
-export function levelsOf(formulas: readonly Expression[]): Level[] {
+export function nonSmoothSetsOf(formulas: readonly Expression[]): NonSmoothSet[] {
   const repeatsByFormula = new Map<Expression, boolean>();
   for (const formulaSwitch of switchesIn(formulas)) {
-    repeatsByFormula.set(formulaSwitch.argument, formulaSwitch.level === undefined);
+    repeatsByFormula.set(formulaSwitch.argument, formulaSwitch.levelSet === undefined);
   }
   for (const node of nodesOf(formulas)) {
     const formula = node.kind === 'apply' ? zeroAtSingularity(node) : undefined;

@@ -1,7 +1,7 @@
-import { brief } from '../base/text.js';
+import { briefNumber } from '../base/text.js';
 import { fractionOf } from './algebra/fraction.js';
 import type { Operator } from './operations.js';
-import { folder, type Expression } from './tree.js';
+import { createFold, type Expression } from './tree.js';
 
 // Prints numbers and formulas as plain text or as LaTeX, with only the brackets that precedence requires.
 
@@ -42,7 +42,7 @@ export function numberText(value: number, notation: Notation = {}): string {
 
 /** A formula as LaTeX, or as text that the parser reads back as the same formula. */
 export function formulaText(expression: Expression, notation: Notation = {}): string {
-  return folder<Printed>((node, operands) => {
+  return createFold<Printed>((node, operands) => {
     if (node.kind === 'number') return printNumber(node.value, notation);
     if (node.kind === 'variable') return { text: node.name, precedence: ATOM };
     return printOperation(node.operator, operands, notation);
@@ -118,7 +118,7 @@ function printNumber(value: number, { latex, digits = 10 }: Notation): Printed {
     return { text: sign + text, precedence: PRODUCT };
   }
 
-  const text = brief(value, digits);
+  const text = briefNumber(value, digits);
   if (!latex || !text.includes('e')) return { text, precedence: ATOM };
   return { text: text.replace(/e\+?(.*)/, ' \\times 10^{$1}'), precedence: PRODUCT };
 }

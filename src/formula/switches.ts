@@ -24,7 +24,7 @@ export interface Switch {
   /** The formula whose value decides the choice, such as a − b for a < b. */
   readonly argument: Expression;
   /** A formula that is 0 where the choice changes. It is undefined if there are many such values, as for `floor`. */
-  readonly level?: Expression;
+  readonly levelSet?: Expression;
   /** Whether the operation is continuous where the choice changes, as abs, min and max are. */
   readonly isKink: boolean;
 }
@@ -40,11 +40,11 @@ function switchOf(node: Application): Switch | undefined {
     case 'abs':
     case 'min':
     case 'max':
-      return { step: apply('<', a, b), argument: subtract(a, b), level: subtract(a, b), isKink: true };
+      return { step: apply('<', a, b), argument: subtract(a, b), levelSet: subtract(a, b), isKink: true };
     case '<':
     case '<=':
     case 'sign':
-      return { step: node, argument: subtract(a, b), level: subtract(a, b), isKink: false };
+      return { step: node, argument: subtract(a, b), levelSet: subtract(a, b), isKink: false };
     case 'floor':
     case 'ceil':
     case 'round':
@@ -73,7 +73,7 @@ export function angleSignsIn(formulas: readonly Expression[]): Expression[] {
  * One piecewise constant formula, Σ cos(k)·stepₖ, whose value changes wherever any of the switches does. Two points lie
  * on the same piece if it has the same value at both. It is undefined if there are no switches.
  */
-export function branchOf(switches: readonly Switch[]): Expression | undefined {
+export function branchIndicator(switches: readonly Switch[]): Expression | undefined {
   // The weights cos(k) are linearly independent over the integers, so changes of several steps cannot cancel.
   const terms = switches.map(({ step }, k) => multiply(constant(Math.cos(k)), step));
   return terms.length > 0 ? terms.reduce(add) : undefined;

@@ -92,7 +92,7 @@ export const negate = (a: Expression): Expression => apply('negate', a);
  * Makes a function that folds a tree from its leaves up: `visit` gets a node and the results for its operands. The
  * function remembers its results, so a subtree is visited once, even if it is shared between several trees.
  */
-export function folder<T>(visit: (node: Expression, operands: T[]) => T): (root: Expression) => T {
+export function createFold<T>(visit: (node: Expression, operands: T[]) => T): (root: Expression) => T {
   const results = new Map<Expression, T>();
   return (root) => {
     // The stack is explicit, since second derivatives of long formulas are too deep for recursion.
@@ -116,19 +116,19 @@ export function folder<T>(visit: (node: Expression, operands: T[]) => T): (root:
 /** The distinct nodes of some trees, each after its operands. */
 export function nodesOf(roots: readonly Expression[]): Expression[] {
   const nodes: Expression[] = [];
-  const collect = folder((node) => nodes.push(node));
+  const collect = createFold((node) => nodes.push(node));
   for (const root of roots) collect(root);
   return nodes;
 }
 
 /** The composition f(x(·), y(·)) of a formula f with formulas for its two coordinates. */
 export function substitute(expression: Expression, x: Expression, y: Expression): Expression {
-  return replaced(expression, { x, y });
+  return replaceVariables(expression, { x, y });
 }
 
 /** Puts formulas in place of the variables that they are named for. Other variables stay. */
-export function replaced(expression: Expression, formulas: Readonly<Record<string, Expression>>): Expression {
-  return folder<Expression>((node, operands) => {
+export function replaceVariables(expression: Expression, formulas: Readonly<Record<string, Expression>>): Expression {
+  return createFold<Expression>((node, operands) => {
     if (node.kind === 'apply') return apply(node.operator, ...operands);
     return node.kind === 'variable' && Object.hasOwn(formulas, node.name) ? formulas[node.name] : node;
   })(expression);
@@ -141,7 +141,7 @@ export function valueAt(expression: Expression, x: number, y: number): number {
 
 /** The value of a formula, given the value of each of its variables by name. */
 export function valueWith(expression: Expression, variables: Readonly<Record<string, number>>): number {
-  return folder<number>((node, operands) => {
+  return createFold<number>((node, operands) => {
     if (node.kind === 'apply') return OPERATIONS[node.operator].evaluate(...operands);
     return node.kind === 'variable' ? variables[node.name] : node.value;
   })(expression);

@@ -34,8 +34,9 @@ export function isCase(value: unknown): value is Case {
 }
 
 export function checkCase(caller: string, source: unknown): void {
-  if (!isCase(source))
+  if (!isCase(source)) {
     throw wrongArgument(`${caller}: the case`, source, 'what defineCase, parseCase or loadCase returns');
+  }
 }
 
 /** Checks one case or a list of them. */
@@ -45,8 +46,9 @@ export function checkCases(caller: string, cases: unknown): void {
 
 export function checkPoint(caller: string, x: unknown, y: unknown): void {
   for (const coordinate of [x, y]) {
-    if (!Number.isFinite(Number(coordinate ?? NaN)))
+    if (!Number.isFinite(Number(coordinate ?? NaN))) {
       throw wrongArgument(`${caller}: a coordinate`, coordinate, 'x and y as two finite numbers');
+    }
   }
 }
 

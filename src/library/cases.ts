@@ -47,8 +47,9 @@ export function defineCase(definition: CaseDefinition, options?: CaseOptions): C
  */
 function toPlainData(value: unknown, keys: readonly string[], enclosing: readonly unknown[]): unknown {
   const subject = `defineCase: ${keys.join('.')}`;
-  if (typeof value === 'number' && !Number.isFinite(value))
+  if (typeof value === 'number' && !Number.isFinite(value)) {
     throw new InputError(`${subject} is ${value}; give a finite number.`);
+  }
   if (value === null || ['number', 'string', 'boolean'].includes(typeof value)) return value;
   if (enclosing.includes(value)) throw new InputError(`${subject} contains itself; give plain data.`);
 

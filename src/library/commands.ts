@@ -1,15 +1,15 @@
 // The functions of the library that solve cases and describe their results. Each checks its arguments and passes them on.
 
-import type { BasisProperties } from '../bases/analysis/analysis.js';
+import type { BasisProperties } from '../bases/analysis/properties.js';
 import { describeBasis as propertiesOfSpec } from '../case/basis/resolve-basis.js';
 import type { Case } from '../case/case.js';
 import type { Files } from '../case/files/files.js';
 import type { CellKind } from '../core/mesh/reference-cell.js';
 import { formatRows as writeRows, type Format, type FormatOptions } from '../report/formats/format.js';
-import { compareAll, reportsOf, runOne, studyRows } from '../study/commands.js';
 import type { RunOptions, StudyOptions } from '../study/planning/options.js';
 import { planOneMesh, planStudy } from '../study/planning/plan.js';
 import type { Row } from '../study/rows/row.js';
+import { runComparison, runJobsInTurn, runSingleSolve, studyRows } from '../study/run-tasks.js';
 import { solveOutcome, type SolveOptions } from '../study/solve.js';
 import { checkCase, checkCases, checkOptions, checkString, wrongArgument } from './arguments.js';
 import { resultOf, type RunResult } from './result.js';
@@ -25,7 +25,7 @@ export function run(source: Case, options?: RunOptions): RunResult {
   checkCase('run', source);
   const checked = checkOptions('run', options, RUN_OPTIONS);
   const [planned] = planOneMesh(source, checked, 'first');
-  return resultOf(runOne(planned, checked.warn), checked.warn);
+  return resultOf(runSingleSolve(planned, checked.warn), checked.warn);
 }
 
 /** Chooses the mesh and the degree itself, and gives each figure as an interval. */
@@ -39,7 +39,7 @@ export function solve(source: Case, options?: SolveOptions): RunResult {
 export function compare(source: Case, options?: RunOptions): Row[] {
   checkCase('compare', source);
   const checked = checkOptions('compare', options, RUN_OPTIONS);
-  return compareAll(planOneMesh(source, checked, 'all'), checked.warn);
+  return runComparison(planOneMesh(source, checked, 'all'), checked.warn);
 }
 
 /** Solves cases × bases × swept values × refinement levels, one after another, and gives the rows with their rates. */
@@ -47,7 +47,7 @@ export function study(cases: Case | readonly Case[], options?: StudyOptions): Ro
   checkCases('study', cases);
   const checked = checkOptions('study', options, STUDY_OPTIONS);
   const plan = planStudy([cases].flat(), checked);
-  return studyRows(plan, reportsOf(plan, checked.warn));
+  return studyRows(plan, runJobsInTurn(plan, checked.warn));
 }
 
 /** Writes rows as a table for the terminal, or as CSV, JSON, Markdown or LaTeX. */

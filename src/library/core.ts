@@ -1,7 +1,6 @@
-// keep-core
 // The module ritzlab/core, with which a program assembles and solves forms of its own. All that it exports is a promise.
 
-import { at } from '../base/errors.js';
+import { atPlace } from '../base/errors.js';
 import { wholeNumber } from '../case/values.js';
 import { transpose } from '../core/algebra/builder.js';
 import type { SparseMatrix } from '../core/algebra/sparse.js';
@@ -44,8 +43,9 @@ export function assembleVector(form: Form, space: Space, options?: QuadratureOpt
 
 /** The value of a form with the field u in place of both the trial and the test function. */
 export function integrate(form: Form, u: Field, options?: QuadratureOptions): number {
-  if (typeof u?.sample !== 'function')
+  if (typeof u?.sample !== 'function') {
     throw wrongArgument('integrate: the second argument', u, 'new Field(space, coefficients)');
+  }
   checkForm('integrate', form, u.mesh);
   return integralOf(form, u, checkQuadrature('integrate', options));
 }
@@ -53,8 +53,9 @@ export function integrate(form: Form, u: Field, options?: QuadratureOptions): nu
 /** Solves A·u = b under the constraints by a sparse Cholesky factorisation, and gives the coefficient of every dof. */
 export function solve(A: SparseMatrix, b: Float64Array, constraints?: Constraints): Float64Array {
   if (!(A?.values instanceof Float64Array)) throw wrongArgument('solve: the matrix', A, 'what assembleMatrix returns');
-  if (!(b instanceof Float64Array))
+  if (!(b instanceof Float64Array)) {
     throw wrongArgument('solve: the load', b, 'a Float64Array, as assembleVector returns');
+  }
   if (constraints !== undefined && !constraints?.constrained) {
     throw wrongArgument('solve: the third argument', constraints, 'what dirichlet returns');
   }
@@ -62,13 +63,15 @@ export function solve(A: SparseMatrix, b: Float64Array, constraints?: Constraint
 }
 
 function checkSpace(caller: string, space: Space): void {
-  if (typeof space?.dofsOn !== 'function')
+  if (typeof space?.dofsOn !== 'function') {
     throw wrongArgument(`${caller}: the space`, space, 'what createSpace returns');
+  }
 }
 
 function checkForm(caller: string, form: Form, mesh: Mesh): void {
-  if (!Array.isArray(form))
+  if (!Array.isArray(form)) {
     throw wrongArgument(`${caller}: the form`, form, 'a list of integrals, [{ over, integrand }]');
+  }
   for (const integral of form as Form) {
     checkMeasure(caller, integral?.over, mesh);
     if (!Array.isArray(integral.integrand)) {
@@ -83,8 +86,9 @@ function checkForm(caller: string, form: Form, mesh: Mesh): void {
 }
 
 function checkTerm(caller: string, term: Term): void {
-  if (Array.isArray(term))
+  if (Array.isArray(term)) {
     throw wrongArgument(`${caller}: a term`, term, 'one flat list, as in [...gradUGradV(1), ...uTimesV(1)]');
+  }
   const coefficient = term?.coefficient;
   if (
     typeof coefficient !== 'number' &&
@@ -105,5 +109,7 @@ function checkTerm(caller: string, term: Term): void {
 
 function checkQuadrature(caller: string, options?: QuadratureOptions): QuadratureOptions {
   const { extraPoints } = checkOptions(caller, options, QUADRATURE_OPTIONS);
-  return { extraPoints: extraPoints === undefined ? undefined : at('extraPoints', () => wholeNumber(extraPoints, 0)) };
+  return {
+    extraPoints: extraPoints === undefined ? undefined : atPlace('extraPoints', () => wholeNumber(extraPoints, 0)),
+  };
 }

@@ -4,12 +4,12 @@ import { assembleUncondensed, assembleWholeMatrix } from '../backends/assembly/a
 import { dropConstrained } from '../backends/assembly/constrained-vectors.js';
 import { wholeMatrixOf } from '../backends/assembly/summed-rows.js';
 import { FormulaCoefficient } from '../backends/forms/formula-form.js';
-import { cached } from '../base/cache.js';
-import { at, InputError, type Warn } from '../base/errors.js';
+import { memoize } from '../base/cache.js';
+import { atPlace, InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import { pointText } from '../base/text.js';
 import type { Element } from '../bases/element.js';
-import type { ElementSpace } from '../bases/space.js';
+import type { BasisSpace } from '../bases/space.js';
 import { transpose } from '../core/algebra/builder.js';
 import type { SparseMatrix } from '../core/algebra/sparse.js';
 import { ALL_CELLS, uTimesV, type Measure } from '../core/form.js';
@@ -121,18 +121,18 @@ function valuesAtPoint(solution: Solution, x: number, y: number): { u: number; g
 /** The coefficients of u itself, with the offset of the solve and the constant of any pin added back. */
 function coefficientsOf({ field, shifts }: Expansion): Float64Array {
   const { space, remainders } = field;
-  const constants = new Float64Array(space.dofs).fill(field.level);
+  const constants = new Float64Array(space.dofs).fill(field.offset);
   shifts?.forEach((shift, cell) => {
-    for (const dof of space.dofsOn(cell)) constants[dof] = field.level + shift;
+    for (const dof of space.dofsOn(cell)) constants[dof] = field.offset + shift;
   });
   return constants.map(
     (constant, dof) => constant * space.unity[dof] + (field.coefficients[dof] + (remainders?.[dof] ?? 0)),
   );
 }
 
-function dofPointsOf(space: ElementSpace): Float64Array {
+function dofPointsOf(space: BasisSpace): Float64Array {
   const points = new Float64Array(2 * space.dofs);
-  const mapOf = cached(
+  const mapOf = memoize(
     ({ cell, dofs }: Element) =>
       new CellMap(space.mesh, cell, packPoints(dofs.map(({ point }) => point ?? CENTRE[cell]))),
   );
@@ -150,7 +150,7 @@ function dofPointsOf(space: ElementSpace): Float64Array {
   return points;
 }
 
-function systemOf(setting: Setting, space: ElementSpace): AssembledSystem {
+function systemOf(setting: Setting, space: BasisSpace): AssembledSystem {
   const system = assembleUncondensed(weakFormOf(setting), space);
   const mass = [{ over: ALL_CELLS, integrand: uTimesV(new FormulaCoefficient({ expression: ONE, place: 'mass' })) }];
   const constraints = constraintsOf(setting, space, dirichletData(space, setting.boundary)).build(space.dofs);
@@ -168,8 +168,8 @@ function integrateText(solved: Solved, text: string | number, over: string | und
   if (typeof text !== 'number') checkString('integrate: the formula', text, 'a string such as "u*x^2"');
   if (over !== undefined) checkString('integrate: the second argument', over, 'the name of a region or a boundary');
   const place = 'integrate';
-  const expression = at(place, () => parseExpression(text, solutionScope(solved.model.parameters), warn));
-  const measure = over === undefined ? ALL_CELLS : at(place, () => measureNamed(solved, over));
+  const expression = atPlace(place, () => parseExpression(text, solutionScope(solved.model.parameters), warn));
+  const measure = over === undefined ? ALL_CELLS : atPlace(place, () => measureNamed(solved, over));
   return integrateFormula({ expression, place }, measure, solved.solution, warn);
 }
 
@@ -185,8 +185,8 @@ function solutionScope(parameters: ReadonlyMap<string, number>): Scope {
   return {
     keys: () => parameters.keys(),
     get: (name) => parameters.get(name),
-    further: (name) => names.get(name),
-    furtherNames: () => ['x', 'y', ...names.keys()],
+    contextValue: (name) => names.get(name),
+    suggestedNames: () => ['x', 'y', ...names.keys()],
   };
 }
 

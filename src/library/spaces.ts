@@ -2,13 +2,13 @@
 // names of regions and boundaries.
 
 import { sumOf } from '../base/arrays.js';
-import { at, InputError } from '../base/errors.js';
-import { unknownName } from '../base/names.js';
-import { grouped, pointText } from '../base/text.js';
+import { atPlace, InputError } from '../base/errors.js';
+import { unknownNameMessage } from '../base/names.js';
+import { integerText, pointText } from '../base/text.js';
 import { runsBackward } from '../bases/dofs.js';
 import type { Basis } from '../bases/element.js';
-import { ElementSpace, createSpace as spaceOfBasis } from '../bases/space.js';
-import { addSlopes, traceFinder, type Trace } from '../bases/traces.js';
+import { BasisSpace, createSpace as spaceOfBasis } from '../bases/space.js';
+import { addShapeEquations, traceFinder, type TraceFunctional } from '../bases/traces.js';
 import { resolveBasis } from '../case/basis/resolve-basis.js';
 import { modelOf, type Case } from '../case/case.js';
 import type { Files } from '../case/files/files.js';
@@ -19,7 +19,7 @@ import { edgesOf } from '../core/mesh/edges.js';
 import { blocksOf, type Mesh } from '../core/mesh/mesh.js';
 import type { CellKind } from '../core/mesh/reference-cell.js';
 import type { Space } from '../core/space.js';
-import { discontinuity } from '../diagnostics/continuity.js';
+import { findDiscontinuity } from '../diagnostics/continuity.js';
 import { badValue } from '../formula/formula.js';
 import { namesOf } from '../meshing/queries/groups.js';
 import { locate } from '../meshing/queries/locate.js';
@@ -52,21 +52,23 @@ export function createSpace(domain: Case | CaseDefinition | Space, basis: string
   } = checkOptions('createSpace', options, ['refine', 'files', 'allowDiscontinuous']);
   const resolved = resolveBasis(basis, { files });
   const kinds = resolved.elements.map(({ cell }) => cell);
-  const level = at('refine', () => wholeNumber(refine, 0));
+  const level = atPlace('refine', () => wholeNumber(refine, 0));
   const mesh = isSpace(domain)
     ? domain.mesh
     : meshOfCase(isCase(domain) ? domain : defineCase(domain, { files }), level, resolved);
-  if (isSpace(domain) && level > 0)
+  if (isSpace(domain) && level > 0) {
     throw new InputError('the mesh of a space cannot be refined; give its case instead.');
+  }
   if (blocksOf(mesh).some(({ kind }) => !kinds.includes(kind))) {
     throw new InputError(
       `${resolved.name} has no element for some cells of this mesh; choose another, such as lagrange.`,
     );
   }
   checkSize(resolved, countByKind(mesh));
-  const jump = allowDiscontinuous ? undefined : discontinuity(resolved, mesh);
-  if (jump?.order === 0)
+  const jump = allowDiscontinuous ? undefined : findDiscontinuity(resolved, mesh);
+  if (jump?.order === 0) {
     throw new InputError(`${jump.finding} ${jump.verdict()} ${jump.remedy},`, { remedy: 'allowDiscontinuous' });
+  }
   return spaceOfBasis(mesh, resolved);
 }
 
@@ -77,7 +79,7 @@ const MAX_ENTRIES = 16_000_000;
 
 function checkSize({ elements }: Basis, cellCounts: Record<CellKind, number>): void {
   if (sumOf(elements, ({ cell, size }) => cellCounts[cell] * size ** 2) <= MAX_ENTRIES) return;
-  const cells = grouped(cellCounts.triangle + cellCounts.quad);
+  const cells = integerText(cellCounts.triangle + cellCounts.quad);
   throw new InputError(`${cells} cells with this basis are too many for ritzlab/core; use fewer, or use run.`);
 }
 
@@ -103,11 +105,13 @@ function madeFor(mesh: Mesh, measure: Measure): Measure {
 
 export function checkMeasure(caller: string, measure: Measure, mesh: Mesh): void {
   const measureMesh = meshOfMeasure.get(measure);
-  if (!measureMesh)
+  if (!measureMesh) {
     throw wrongArgument(`${caller}: "over"`, measure, 'what dx(space), ds(space) or atPoint(space, x, y) returns');
+  }
   if (measure.kind === 'cells' && !measure.subdomain) return;
-  if (measureMesh.corners !== mesh.corners)
+  if (measureMesh.corners !== mesh.corners) {
     throw new InputError(`${caller}: "over" is of another mesh; make it from this space.`);
+  }
 }
 
 /** The measure over the whole domain, or over a named region of the mesh. */
@@ -115,7 +119,7 @@ export function dx(space: Space, region?: string): Measure {
   const mesh = meshOfSpace('dx', space);
   if (region === undefined) return madeFor(mesh, { kind: 'cells' });
   const cells = cellsNamed(mesh, String(region));
-  if (!cells) throw new InputError(unknownName(String(region), namesOf(mesh.regions), 'region'));
+  if (!cells) throw new InputError(unknownNameMessage(String(region), namesOf(mesh.regions), 'region'));
   return madeFor(mesh, measureOfCells(mesh, cells));
 }
 
@@ -139,7 +143,7 @@ export function atPoint(space: Space, x: number, y: number): Measure {
 
 function edgesOfBoundary(mesh: Mesh, name: string): readonly number[] {
   const edges = edgesNamed(mesh, String(name));
-  if (!edges) throw new InputError(unknownName(String(name), namesOf(mesh.facetSets), 'boundary'));
+  if (!edges) throw new InputError(unknownNameMessage(String(name), namesOf(mesh.facetSets), 'boundary'));
   return edges;
 }
 
@@ -150,7 +154,7 @@ export type BoundaryValue = number | ((x: number, y: number) => number);
  * Where two of those meet, the later one holds.
  */
 export function dirichlet(space: Space, values: BoundaryValue | Readonly<Record<string, BoundaryValue>>): Constraints {
-  if (!(space instanceof ElementSpace)) throw wrongArgument('dirichlet: the space', space, 'what createSpace returns');
+  if (!(space instanceof BasisSpace)) throw wrongArgument('dirichlet: the space', space, 'what createSpace returns');
   const { mesh } = space;
   const parts = isPlainObject(values)
     ? Object.entries(values).map(([name, value]) => ({ edges: edgesOfBoundary(mesh, name), value }))
@@ -158,7 +162,7 @@ export function dirichlet(space: Space, values: BoundaryValue | Readonly<Record<
 
   const builder = new ConstraintBuilder();
   const tracesOn = traceFinder(space);
-  const derivatives: { trace: Trace; terms: Terms; value: number }[] = [];
+  const derivatives: { trace: TraceFunctional; terms: Terms; value: number }[] = [];
   // The builder keeps the first of two equations that conflict.
   for (const { edges, value } of parts.toReversed()) {
     if (typeof value !== 'number' && typeof value !== 'function') {
@@ -168,19 +172,20 @@ export function dirichlet(space: Space, values: BoundaryValue | Readonly<Record<
       for (const trace of tracesOn(facet, runsBackward(mesh, facet))) {
         if (trace.order === 0) builder.add(trace.terms, applyTrace(trace, value));
         else if (typeof value === 'number') derivatives.push({ trace, terms: trace.terms, value: 0 });
-        else
+        else {
           throw new InputError(
             'this basis has derivatives among its dofs, which a function does not give; give a number, or use another basis.',
           );
+        }
       }
     }
   }
-  addSlopes(builder, derivatives);
+  addShapeEquations(builder, derivatives);
   return builder.build(space.dofs);
 }
 
 /** Applies to the data a functional that takes values alone: a nodal value, or a moment along an edge. */
-function applyTrace({ points, factors }: Trace, data: BoundaryValue): number {
+function applyTrace({ points, factors }: TraceFunctional, data: BoundaryValue): number {
   return sumOf(factors.entries(), ([q, [factor]]) => {
     const value = typeof data === 'number' ? data : data(points[2 * q], points[2 * q + 1]);
     if (!Number.isFinite(value)) throw badValue('dirichlet', String(value), points, 2 * q, 'a finite number');

@@ -3,7 +3,7 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { InputError, messageOf } from '../base/errors.js';
-import { grouped } from '../base/text.js';
+import { integerText } from '../base/text.js';
 import { parseCase, type Case } from '../case/case.js';
 import { readText, type Files } from '../case/files/files.js';
 import { Recorder } from '../case/files/snapshot.js';
@@ -79,7 +79,7 @@ export const unrecordedFiles: Files = {
       // A device such as /dev/zero would never end.
       if (!stats.isFile()) throw new Error(stats.isDirectory() ? CAUSES.EISDIR : 'it is not a regular file; name one');
       if (stats.size > maxBytes) {
-        throw new Error(`it has ${grouped(stats.size)} bytes, over the limit of ${grouped(maxBytes)}`);
+        throw new Error(`it has ${integerText(stats.size)} bytes, over the limit of ${integerText(maxBytes)}`);
       }
       return readFileSync(path);
     } catch (error) {

@@ -1,12 +1,12 @@
 // The journal of a study: a file that records each finished job, so that an interrupted study can be resumed.
 
 import { appendFileSync, readFileSync, statSync } from 'node:fs';
-import { perObject } from '../base/cache.js';
+import { memoizePerObject } from '../base/cache.js';
 import { InputError, messageOf, type Warn } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { VERSION } from '../base/version.js';
 import { problemText, type Case, type OpenCase } from '../case/case.js';
-import type { Planned } from '../study/planning/plan.js';
+import type { PlannedTask } from '../study/planning/plan.js';
 import { blankRow } from '../study/rows/row.js';
 import { digestOf } from './digest.js';
 import { causeOf, isInput } from './disk.js';
@@ -26,9 +26,9 @@ interface JournalLine extends Pick<JobAnswer, 'rows' | 'warnings'> {
  * The key of each job in the journal: a digest of everything that the job's rows depend on. A job whose case, files or
  * options have changed gets another key, and is therefore solved again.
  */
-export function jobKeys(plan: readonly Planned[], plugins: readonly Plugin[]): string[] {
-  const digestOfFile = perObject<Uint8Array, string>(digestOf);
-  const digestOfProblem = perObject((source: Case) => digestOf(problemText(source)));
+export function jobKeys(plan: readonly PlannedTask[], plugins: readonly Plugin[]): string[] {
+  const digestOfFile = memoizePerObject<Uint8Array, string>(digestOf);
+  const digestOfProblem = memoizePerObject((source: Case) => digestOf(problemText(source)));
   return plan.map(({ case: source, task, inputs }) => {
     const { choice, allowDiscontinuous = false, set, sweep, level, adapt = null, reference } = task;
     const { files } = source as OpenCase;

@@ -1,6 +1,6 @@
 // Estimates the memory of a solve before it starts, to decide how many may run at once and when to warn the user.
 
-import { bytesText, grouped } from '../base/text.js';
+import { bytesText, integerText } from '../base/text.js';
 
 /** The peak memory per degree of freedom on an unstructured mesh. A structured grid takes a fraction of this. */
 export const BYTES_PER_DOF = 700;
@@ -13,6 +13,6 @@ export function estimatedBytes(dofs: number): number {
 
 /** A clause for a message, which sets the estimate beside the free memory. */
 export function memoryShortageText(dofs: number, freeBytes: number): string {
-  const need = `a solve of about ${grouped(dofs)} dofs can take ${bytesText(estimatedBytes(dofs))}`;
+  const need = `a solve of about ${integerText(dofs)} dofs can take ${bytesText(estimatedBytes(dofs))}`;
   return `${need}, and ${bytesText(freeBytes)} are free`;
 }

@@ -1,7 +1,7 @@
 // Loads plugins: JavaScript modules of the user's that add bases to the registry.
 
 import { pathToFileURL } from 'node:url';
-import { at, InputError, messageOf } from '../base/errors.js';
+import { atPlace, InputError, messageOf } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import type { BasisDefinition } from '../bases/definition.js';
 import { registerBasis, registeredBases } from '../bases/registry.js';
@@ -38,7 +38,7 @@ export async function loadPlugin(path: string): Promise<Plugin> {
   }
   // A CommonJS module that exports nothing has an empty object as its default.
   const definitions = [exported ?? []].flat().filter((definition) => Object.keys(definition as object).length > 0);
-  for (const definition of definitions) at(path, () => registerBasis(definition as BasisDefinition));
+  for (const definition of definitions) atPlace(path, () => registerBasis(definition as BasisDefinition));
   if (registeredBases().length === basisCountBefore) {
     throw new InputError(`${path}: the plugin added no basis; export a definition, or a list of them, as its default.`);
   }

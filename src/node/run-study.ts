@@ -3,21 +3,21 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { sumOf } from '../base/arrays.js';
-import { perObject } from '../base/cache.js';
-import { at, InputError } from '../base/errors.js';
+import { memoizePerObject } from '../base/cache.js';
+import { atPlace, InputError } from '../base/errors.js';
 import { optionNames } from '../base/wording.js';
 import { registeredBases } from '../bases/registry.js';
 import type { Case } from '../case/case.js';
 import { packCase } from '../case/files/snapshot.js';
 import { wholeNumber } from '../case/values.js';
-import { studyRows } from '../study/commands.js';
-import { failure, type Report } from '../study/jobs/job.js';
+import { failedOutcome, type JobReport } from '../study/jobs/job.js';
 import { withFrozenFiles } from '../study/planning/freeze.js';
 import type { StudyOptions } from '../study/planning/options.js';
-import { planStudy, type Planned } from '../study/planning/plan.js';
-import { costOf, shardOf } from '../study/planning/shards.js';
-import { rowOf } from '../study/planning/task.js';
+import { planStudy, type PlannedTask } from '../study/planning/plan.js';
+import { jobCostOf, shardOf } from '../study/planning/shards.js';
+import { blankRowOfTask } from '../study/planning/task.js';
 import { seriesKey, type Row } from '../study/rows/row.js';
+import { studyRows } from '../study/run-tasks.js';
 import { withoutRepeats } from '../study/warnings.js';
 import { pathIn, realPath } from './disk.js';
 import { jobKeys, Journal } from './journal.js';
@@ -59,7 +59,7 @@ export async function studyInParallel(cases: Case | readonly Case[], options: Ba
  * (see `withSnapshot`), since workers read none. `workerCommand` is the script that starts a worker, and its arguments.
  */
 export async function runPlan(
-  plan: readonly Planned[],
+  plan: readonly PlannedTask[],
   options: BatchOptions,
   workerCommand: readonly string[],
 ): Promise<Row[]> {
@@ -67,22 +67,22 @@ export async function runPlan(
   const plugins = await loadPlugins(options.plugins ?? []);
   const warn = withoutRepeats(options.warn);
   const names = optionNames(options);
-  const maxWorkers = at(names.jobs, () => wholeNumber(options.jobs ?? availableParallelism(), 1));
+  const maxWorkers = atPlace(names.jobs, () => wholeNumber(options.jobs ?? availableParallelism(), 1));
   if (options.resume && !options.journal) {
     throw new InputError(`${names.resume} needs the ${names.journal} file of the run to take up; add it.`);
   }
-  const indices = shard ? at(names.shard, () => shardOf(plan, ...shard)) : [...plan.keys()];
+  const indices = shard ? atPlace(names.shard, () => shardOf(plan, ...shard)) : [...plan.keys()];
   const journal = options.journal === undefined ? undefined : new Journal(options.journal, warn);
   const keys = journal ? jobKeys(plan, plugins) : [];
 
-  const reports = new Map<number, Report>();
-  const totalCost = sumOf(indices, (index) => costOf(plan[index]));
+  const reports = new Map<number, JobReport>();
+  const totalCost = sumOf(indices, (index) => jobCostOf(plan[index]));
   let finishedCost = 0;
   const reportProgress = (): void => progress?.(reports.size, indices.length, finishedCost / totalCost);
   const accept = (index: number, answer: JobAnswer): void => {
     answer.warnings.forEach(warn);
     reports.set(index, answer);
-    finishedCost += costOf(plan[index]);
+    finishedCost += jobCostOf(plan[index]);
   };
   const finishJob = (index: number, result: JobAnswer | string): void => {
     const answer = typeof result === 'string' ? failedAnswer(plan[index], result) : result;
@@ -93,7 +93,7 @@ export async function runPlan(
   };
 
   const basisNames = registeredBases().map(({ name }) => name);
-  const contextOf = perObject((source: Case): CaseContext => ({ case: packCase(source), plugins, basisNames }));
+  const contextOf = memoizePerObject((source: Case): CaseContext => ({ case: packCase(source), plugins, basisNames }));
   const jobs: PoolJob[] = [];
   for (const index of indices) {
     const savedAnswer = options.resume ? journal?.get(keys[index]) : undefined;
@@ -102,7 +102,7 @@ export async function runPlan(
       continue;
     }
     const { case: source, task, dofs } = plan[index];
-    const series = seriesKey(rowOf(source, task));
+    const series = seriesKey(blankRowOfTask(source, task));
     jobs.push({ context: contextOf(source), task, series, dofs, onDone: (result) => finishJob(index, result) });
   }
 
@@ -115,6 +115,6 @@ export async function runPlan(
 }
 
 /** Stands in for the answer of a worker that has died. */
-function failedAnswer({ case: source, task }: Planned, cause: string): JobAnswer {
-  return { rows: [failure(rowOf(source, task), cause).row], badInput: false, warnings: [] };
+function failedAnswer({ case: source, task }: PlannedTask, cause: string): JobAnswer {
+  return { rows: [failedOutcome(blankRowOfTask(source, task), cause).row], badInput: false, warnings: [] };
 }

@@ -5,9 +5,9 @@ import { InputError } from '../base/errors.js';
 import { registerBasis, registeredBases } from '../bases/registry.js';
 import type { Case } from '../case/case.js';
 import { unpackCase, type PackedCase } from '../case/files/snapshot.js';
-import { reportOf } from '../study/commands.js';
-import { failure, type Outcome, type Report } from '../study/jobs/job.js';
-import { rowOf, runTask, type Task } from '../study/planning/task.js';
+import { failedOutcome, type Outcome, type JobReport } from '../study/jobs/job.js';
+import { blankRowOfTask, runTask, type Task } from '../study/planning/task.js';
+import { jobReportOf } from '../study/run-tasks.js';
 import { loadPlugin, type Plugin } from './plugins.js';
 import { hasRoomForThreads, threads } from './threads.js';
 
@@ -26,7 +26,7 @@ export interface JobRequest {
   readonly threadCount: number;
 }
 
-export interface JobAnswer extends Report {
+export interface JobAnswer extends JobReport {
   readonly warnings: readonly string[];
 }
 
@@ -58,9 +58,9 @@ export function serveRequests(): void {
       await basesReady;
       outcomes = runTask(source, { ...task, threads: threads(threadCount) }, (warning) => warnings.push(warning));
     } catch (error) {
-      outcomes = [failure(rowOf(source, task), error, task)];
+      outcomes = [failedOutcome(blankRowOfTask(source, task), error, task)];
     }
-    const answer: JobAnswer = { ...reportOf(outcomes), warnings };
+    const answer: JobAnswer = { ...jobReportOf(outcomes), warnings };
     process.send?.(answer, () => {});
   });
 }

@@ -5,7 +5,7 @@
 // serves.
 
 import { Matrix } from 'ml-matrix';
-import { emptyLog } from '../backends/integration/quadrature-log.js';
+import { emptyQuadratureLog } from '../backends/integration/quadrature-log.js';
 import { addTo, sumOf, times } from '../base/arrays.js';
 import { createSpace } from '../bases/space.js';
 import { cellCount, vertexCount } from '../core/mesh/mesh.js';
@@ -20,7 +20,7 @@ import { Ansatz } from './ansatz.js';
 import { endOf, nodeAt, widthOf, type Grid } from './grid.js';
 import { dirichletNodeValues } from './lifting.js';
 import { constantOne, spectralBasis } from './line-basis.js';
-import { requireConstantCoefficients, requireDirichletOrInsulated } from './problem.js';
+import { requireConstantCoefficients, requireDirichletOrInsulated } from './requirements.js';
 import { sampleFunctions } from './sample-functions.js';
 import { sweepUntilSettled, type OmseSolved, type SweepOptions } from './sweeps.js';
 
@@ -39,7 +39,7 @@ export function solveAnalytic(grid: Grid, setting: Setting, options: AnalyticOpt
   const dirichlet = dirichletData(bilinearSpace, boundary);
   const ansatz = new Ansatz(grid, line, boundary, dirichletNodeValues(mesh, bilinearSpace, dirichlet));
   const problem: SpectralProblem = { ansatz, line, coefficients };
-  const quadratureLog = emptyLog();
+  const quadratureLog = emptyQuadratureLog();
   const sourceLoads = cellLoads(grid, line, setting, quadratureLog);
 
   const { loads, liftingEnergy } = subtractLifting(problem, sourceLoads);

@@ -5,8 +5,6 @@ import { endOf, nodeAt, type Grid } from './grid.js';
 import { liftDirichletData, type Lifting } from './lifting.js';
 import { addProduct, constantOne, type LineBasis } from './line-basis.js';
 
-export type { OptimisedFunction } from './sample-functions.js'; // FORWARD
-
 /** A product below this share of the largest is round-off, and tells nothing of its node's function. */
 const NEGLIGIBLE_PRODUCT = 1e-12;
 

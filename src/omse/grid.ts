@@ -5,8 +5,6 @@ import { InputError } from '../base/errors.js';
 import { cellCount, facetOf, vertexCount, type Mesh } from '../core/mesh/mesh.js';
 import { countByKind } from '../meshing/queries/sizes.js';
 
-export { fineMesh } from './spline/fine-mesh.js'; // FORWARD
-
 /** With more crossings of grid lines than this for each cell, the cells share too few lines to count as a grid. */
 const MAX_CROSSINGS_PER_CELL = 50;
 /** Coordinates that differ by less than this share of the mesh's extent lie on one grid line. */

@@ -2,8 +2,8 @@
 // fixed function with those boundary values, which is added to the products and is never optimised.
 
 import { largestMagnitude } from '../base/arrays.js';
-import { cached } from '../base/cache.js';
-import type { ElementSpace } from '../bases/space.js';
+import { memoize } from '../base/cache.js';
+import type { BasisSpace } from '../bases/space.js';
 import { edgesOf } from '../core/mesh/edges.js';
 import { cellCount, cellOfFacet, facetOf, sideOfFacet, vertexCount, type Mesh } from '../core/mesh/mesh.js';
 import { packPoints, type Point } from '../core/mesh/point.js';
@@ -42,12 +42,12 @@ export interface Lifting {
 }
 
 /** The Dirichlet value at each node of a mesh, or NaN. The bilinear space may be that of its fine mesh. */
-export function dirichletNodeValues(mesh: Mesh, bilinear: ElementSpace, { fixed }: DirichletData): Float64Array {
+export function dirichletNodeValues(mesh: Mesh, bilinear: BasisSpace, { fixed }: DirichletData): Float64Array {
   const values = new Float64Array(vertexCount(mesh));
   const { skeleton } = bilinear.blocks[0].element;
   for (let cell = 0; cell < cellCount(bilinear.mesh); cell++) {
     for (let i = 0; i < 4; i++) {
-      const vertex = bilinear.mesh.corners[facetOf(cell, skeleton[i].facet)];
+      const vertex = bilinear.mesh.corners[facetOf(cell, skeleton[i].side)];
       if (vertex < values.length) values[vertex] = fixed.get(bilinear.cellDofs[4 * cell + i])?.value ?? NaN;
     }
   }
@@ -65,7 +65,7 @@ export function liftDirichletData(grid: Grid, line: LineBasis, boundary: Boundar
   const range = ascending[ascending.length - 1] - ascending[0];
   const offset = Math.abs(ascending[0]) > MAX_SIZE_TO_RANGE * range ? ascending[0] : 0;
   const tensors = new Map<number, Float64Array>();
-  const tensorIn = cached((): Float64Array => new Float64Array((n + 1) ** 2), tensors);
+  const tensorIn = memoize((): Float64Array => new Float64Array((n + 1) ** 2), tensors);
 
   for (let cell = 0; cell < cellCount(grid.mesh); cell++) {
     for (let corner = 0; corner < 4; corner++) {

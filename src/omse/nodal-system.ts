@@ -1,4 +1,4 @@
-import { SparseCholesky } from '../backends/algebra/cholesky.js';
+import { KernelCholesky } from '../backends/algebra/cholesky.js';
 import { times } from '../base/arrays.js';
 import { MatrixBuilder } from '../core/algebra/builder.js';
 
@@ -37,7 +37,7 @@ export class NodalSystem {
   }
 
   /** `values` holds the blocks one after another, each by rows. */
-  factor(values: Float64Array): SparseCholesky {
+  factor(values: Float64Array): KernelCholesky {
     const size = this.blockRowsOf.length;
     const builder = new MatrixBuilder(size, size);
     for (let row = 0; row < size; row++) {
@@ -50,6 +50,6 @@ export class NodalSystem {
       }
       builder.finishRow();
     }
-    return new SparseCholesky(builder.build());
+    return new KernelCholesky(builder.build());
   }
 }

@@ -62,7 +62,7 @@ export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions
       liftingEnergy: fine.liftingEnergy,
       initialEnergy,
       sweep,
-      offsetRoundOff: roundOff.levelDoubt,
+      offsetRoundOff: roundOff.constantRoundOff,
       jumpNear: ansatz.lifting.jumpNear,
     },
     options,
@@ -70,7 +70,7 @@ export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions
 
   const { field, nodalFluxes, condensedEnergy } = fineSolutionOf(fine, ansatz, discrete.constraints);
   const iterations = history.length - 1;
-  const solved = measureGalerkin({ discrete, field, nodalFluxes, condensedEnergy, leastFlow: 0, iterations });
+  const solved = measureGalerkin({ discrete, field, nodalFluxes, condensedEnergy, minFlow: 0, iterations });
   const nodes = vertexCount(grid.mesh);
   const optimisedValues = independentHalves(ansatz, form) * (r - 1);
   return {

@@ -3,7 +3,7 @@
 // values and every H. The spline and the analytic form supply the sweep, and this file decides when to stop.
 
 import { SolveError } from '../base/errors.js';
-import { brief, counted, pointText } from '../base/text.js';
+import { briefNumber, countWithNoun, pointText } from '../base/text.js';
 import type { Basis } from '../bases/element.js';
 import type { Point } from '../core/mesh/point.js';
 import type { Solved } from '../poisson/figures/solved.js';
@@ -80,8 +80,8 @@ export function sweepUntilSettled(
     if (decrease <= tolerance * scale + MIN_RELATIVE_DECREASE * Math.abs(after)) break;
     if (count === sweeps) {
       notes.push(
-        `OMSE stopped at its limit of ${counted(sweeps, 'sweep')}, the last of which changed J by ` +
-          `${brief(decrease / scale, 2)} of itself; raise "sweeps" to reach ${brief(tolerance)}.`,
+        `OMSE stopped at its limit of ${countWithNoun(sweeps, 'sweep')}, the last of which changed J by ` +
+          `${briefNumber(decrease / scale, 2)} of itself; raise "sweeps" to reach ${briefNumber(tolerance)}.`,
       );
     }
   }

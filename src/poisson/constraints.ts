@@ -1,20 +1,20 @@
-import type { ElementSpace } from '../bases/space.js';
+import type { BasisSpace } from '../bases/space.js';
 import { ConstraintBuilder } from '../core/constraints.js';
 import { constrainToData, type DirichletData } from './conditions/dirichlet.js';
-import { removeRedundancy } from './conditions/pure-neumann.js';
+import { removeLinearDependence } from './conditions/pure-neumann.js';
 import { constrainTies } from './conditions/ties.js';
 import type { Setting } from './problem/setting.js';
 
 /** The constraints of a problem on the dofs of u − offset: Dirichlet data first, and then periodic and floating sides. */
 export function constraintsOf(
   setting: Setting,
-  space: ElementSpace,
+  space: BasisSpace,
   dirichlet: DirichletData,
   offset = 0,
 ): ConstraintBuilder {
   const builder = new ConstraintBuilder();
   constrainToData(builder, dirichlet, offset);
-  constrainTies(builder, space, setting.ties, dirichlet.reach);
-  removeRedundancy(builder, space, setting);
+  constrainTies(builder, space, setting.ties, dirichlet.dataScale);
+  removeLinearDependence(builder, space, setting);
   return builder;
 }

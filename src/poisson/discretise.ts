@@ -5,10 +5,10 @@ import type { ConstrainedSystem } from '../backends/assembly/cell-system.js';
 import { cellTermsOf } from '../backends/forms/cell-terms.js';
 import { facetTermsOf } from '../backends/forms/facet-terms.js';
 import { pointLoadsOf } from '../backends/forms/point-loads.js';
-import { emptyLog, type QuadratureLog } from '../backends/integration/quadrature-log.js';
+import { emptyQuadratureLog, type QuadratureLog } from '../backends/integration/quadrature-log.js';
 import type { Workspace } from '../backends/kernels/workspace.js';
-import { holdsConstants } from '../bases/element.js';
-import { elementsOf, type ElementSpace } from '../bases/space.js';
+import { reproducesConstants } from '../bases/element.js';
+import { elementsOf, type BasisSpace } from '../bases/space.js';
 import { valueDofsOn } from '../bases/traces.js';
 import { dirichletData, type DirichletData } from './conditions/dirichlet.js';
 import { balancePureNeumannParts, type PureNeumannPart } from './conditions/pure-neumann.js';
@@ -31,31 +31,31 @@ export interface DiscreteOptions {
   /** Whether to eliminate the interior dofs cell by cell; true by default. */
   readonly condense?: boolean;
   /** The offset of u, in place of the one that `offsetOf` chooses. */
-  readonly level?: number;
+  readonly offset?: number;
   /** Whether to fix one dof of each pure Neumann part at 0, which makes the matrix definite; true by default. */
   readonly pin?: boolean;
   /** The memory to use, in place of a new workspace with room for a whole solve. */
   readonly workspace?: Workspace;
 }
 
-export function discretise(setting: Setting, space: ElementSpace, options: DiscreteOptions = {}): Discrete {
+export function discretise(setting: Setting, space: BasisSpace, options: DiscreteOptions = {}): Discrete {
   const { condense = true, pin = true } = options;
   const form = weakFormOf(setting);
   const cellTerms = cellTermsOf(form, space.mesh);
   // The workspace comes early, so that its threads start up meanwhile.
   const workspace = options.workspace ?? workspaceOf(space, cellTerms, setting.threads);
-  const log = emptyLog();
+  const log = emptyQuadratureLog();
   const dirichlet = dirichletData(space, setting.boundary);
   const facetTerms = facetTermsOf(form, space, log);
   const pointLoads = pointLoadsOf(form.linear, space);
   // An offset needs the constants to be in the space.
   const offset =
-    options.level ?? (elementsOf(space).every(holdsConstants) ? offsetOf(setting, dirichlet, facetTerms) : 0);
+    options.offset ?? (elementsOf(space).every(reproducesConstants) ? offsetOf(setting, dirichlet, facetTerms) : 0);
   const system = assembleCells(space, { cellTerms, facetTerms, pointLoads }, { offset, condense, log, workspace });
   const pureNeumann = balancePureNeumannParts(system, setting);
 
   const builder = constraintsOf(setting, space, dirichlet, offset);
-  if (pin) for (const { pinned } of pureNeumann) builder.add([[pinned, 1]], 0);
+  if (pin) for (const { fixedDof } of pureNeumann) builder.add([[fixedDof, 1]], 0);
   const { vertices, mates, floating } = setting.ties;
   const tiedEdges = [...mates.keys(), ...floating.flatMap(({ edges }) => edges)];
   const tied = { vertices, dofs: tiedEdges.flatMap((edge) => valueDofsOn(space, edge)) };

@@ -2,7 +2,7 @@ import { LinearSolver, type SolverOptions } from '../backends/algebra/linear-sol
 import { recoverInterior } from '../backends/assembly/residual.js';
 import { linearSystem } from '../backends/solver/linear-system.js';
 import { solveWithRefinement, type Refined } from '../backends/solver/refinement.js';
-import { phase } from '../base/phases.js';
+import { timePhase } from '../base/phases.js';
 import type { Basis } from '../bases/element.js';
 import { discretise, type Discrete } from './discretise.js';
 import type { Setting } from './problem/setting.js';
@@ -18,12 +18,12 @@ export interface Galerkin extends Refined {
 
 /** Finds the solution that `solveTextbook` finds, in the quickest way that the mesh and the data allow. */
 export function solveGalerkin(setting: Setting, basis: Basis, options: SolverOptions = {}): Galerkin {
-  const discrete = phase('assembly', () => discretise(setting, spaceFor(setting, basis)));
+  const discrete = timePhase('assembly', () => discretise(setting, spaceFor(setting, basis)));
   const { system } = discrete;
   const solver = new LinearSolver(linearSystem(discrete), options);
   const refined = system.workspace.scoped(() => {
     const onSkeleton = solveWithRefinement(discrete, solver, options.tolerance ?? defaultTolerance(discrete));
-    phase('measures', () => recoverInterior(system, onSkeleton.field));
+    timePhase('measures', () => recoverInterior(system, onSkeleton.field));
     system.matrices.discard();
     return onSkeleton;
   });

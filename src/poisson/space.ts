@@ -1,6 +1,6 @@
-import { cached, perObject } from '../base/cache.js';
+import { memoize, memoizePerObject } from '../base/cache.js';
 import { elementFor, type Basis, type Element } from '../bases/element.js';
-import { createSpace, spaceOn, type ElementSpace, type SpaceBlock } from '../bases/space.js';
+import { createSpace, spaceOn, type BasisSpace, type SpaceBlock } from '../bases/space.js';
 import { blocksOf } from '../core/mesh/mesh.js';
 import { constantValue } from '../formula/tree.js';
 import type { Material } from './problem/problem.js';
@@ -10,7 +10,7 @@ import type { Setting } from './problem/setting.js';
  * The space of a basis for a problem. It differs from `createSpace` only for elements whose functions solve the equation
  * inside each cell, such as `harmonic`. Those are fitted to the K of their cell, where that K is constant.
  */
-export function spaceFor({ mesh, materials: { list, ofCell } }: Setting, basis: Basis): ElementSpace {
+export function spaceFor({ mesh, materials: { list, ofCell } }: Setting, basis: Basis): BasisSpace {
   if (basis.elements.every(({ fitting }) => !fitting?.solving)) return createSpace(mesh, basis);
   const anisotropies = list.map(anisotropyKey);
   const blocks: SpaceBlock[] = [];
@@ -33,8 +33,8 @@ function anisotropyKey({ diffusion }: Material): string {
   return Number.isNaN(xx + xy + yy) || (xy === 0 && xx === yy) ? '' : [1, xy / xx, yy / xx].join(',');
 }
 
-const fittedTo = perObject((element: Element) =>
-  cached((anisotropy: string) => {
+const fittedTo = memoizePerObject((element: Element) =>
+  memoize((anisotropy: string) => {
     const solving = element.fitting?.solving;
     return solving && anisotropy !== '' ? solving({ diffusion: anisotropy.split(',').map(Number) }) : element;
   }),

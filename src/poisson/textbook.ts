@@ -1,7 +1,6 @@
-// keep-core
 import { largestMagnitude, sumOf } from '../base/arrays.js';
 import type { Basis } from '../bases/element.js';
-import { ElementSpace } from '../bases/space.js';
+import { BasisSpace } from '../bases/space.js';
 import { assembleMatrix, assembleVector } from '../core/assemble.js';
 import { Field } from '../core/field.js';
 import { ALL_CELLS, timesV, withConstantTrial, type Form } from '../core/form.js';
@@ -47,11 +46,12 @@ export function solveTextbook(problem: Problem, mesh: Mesh, basis: Basis, option
 }
 
 /** The dofs of each connected part of the domain that has no Dirichlet side, and on which a(1, v) is 0. */
-function pureNeumannParts(setting: Setting, space: ElementSpace, bilinear: Form): number[][] {
+function pureNeumannParts(setting: Setting, space: BasisSpace, bilinear: Form): number[][] {
   const cellsWithRowSums = new Set<number>();
   for (const { cell, integrand } of localIntegrals(bilinear, space)) {
-    if (withConstantTrial(integrand).some(({ coefficient }) => largestMagnitude(coefficient) > 0))
+    if (withConstantTrial(integrand).some(({ coefficient }) => largestMagnitude(coefficient) > 0)) {
       cellsWithRowSums.add(cell);
+    }
   }
   return pureNeumannCells(setting, (cell) => cellsWithRowSums.has(cell)).map((cells) => dofsOfCells(space, cells));
 }

@@ -1,10 +1,10 @@
 // Chooses the relative tolerance of the linear solver when the user gives none. The algebraic error should stay well
 // below the discretisation error, but on a large system each further digit costs noticeable time.
 
-import { cached } from '../base/cache.js';
+import { memoize } from '../base/cache.js';
 import { isNodal } from '../bases/dofs.js';
 import type { Element } from '../bases/element.js';
-import { elementAt, type ElementSpace } from '../bases/space.js';
+import { elementAt, type BasisSpace } from '../bases/space.js';
 import { tabulate } from '../core/element.js';
 import { CellMap } from '../core/mesh/mapping.js';
 import { cellCount } from '../core/mesh/mesh.js';
@@ -41,10 +41,10 @@ export function defaultTolerance({ setting, system: { space }, constraints }: Di
  * A cheap forecast of the discretisation error: median |u − Iu| / max |u|, over one point in each of some cells, where
  * Iu is the nodal interpolant of the exact solution. It is 0 for a basis whose dofs are not all values at nodes.
  */
-function relativeInterpolationError(space: ElementSpace, exact: Formula): number {
+function relativeInterpolationError(space: BasisSpace, exact: Formula): number {
   const { mesh } = space;
   const evaluate = compile([exact.expression]);
-  const mapOf = cached(({ cell, nodes }: Element) => new CellMap(mesh, cell, packPoints([...nodes, TEST_POINT])));
+  const mapOf = memoize(({ cell, nodes }: Element) => new CellMap(mesh, cell, packPoints([...nodes, TEST_POINT])));
   const errors: number[] = [];
   let maxValue = 0;
   for (let sample = 0; sample < SAMPLED_CELLS; sample++) {

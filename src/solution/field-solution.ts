@@ -1,7 +1,7 @@
 // Turns the coefficients that a solver has found into a `Solution`, which can be sampled in any cell.
 
-import { differenceGatherer, type Field } from '../backends/assembly/field.js';
-import { onOutline } from '../bases/analysis/conformity.js';
+import { differenceGatherer, type OffsetField } from '../backends/assembly/field.js';
+import { elementForBoundaryIntegrals } from '../bases/analysis/conformity.js';
 import { changeOfBasis } from '../bases/change-of-basis.js';
 import { parentOf, type Element } from '../bases/element.js';
 import { tabulate } from '../core/element.js';
@@ -11,15 +11,15 @@ import { mapElements, type LocalSolution, type Solution } from './solution.js';
  * The function u = offset + Σ uᵢ·Nᵢ of a field. With `isOnOutline` it is u as the boundary conditions see it, which is
  * valid on the sides of the cells alone. That makes a difference only for some nonconforming elements.
  */
-export function solutionOf(field: Field, isOnOutline = false): Solution {
+export function solutionOf(field: OffsetField, isOnOutline = false): Solution {
   const { mesh, blocks } = field.space;
   return mapElements(mesh, blocks, (element) => localSolutionOf(field, element, isOnOutline));
 }
 
-function localSolutionOf(field: Field, element: Element, isOnOutline: boolean): LocalSolution {
+function localSolutionOf(field: OffsetField, element: Element, isOnOutline: boolean): LocalSolution {
   // The functions on the reference cell in which u is written. They differ from the element's own for a Hermite
   // element, for example, whose functions are combined anew on each cell.
-  const shapes = isOnOutline && !element.fitting ? onOutline(element) : parentOf(element);
+  const shapes = isOnOutline && !element.fitting ? elementForBoundaryIntegrals(element) : parentOf(element);
   const change = changeOfBasis(field.space.mesh, element);
   const gatherDofs = differenceGatherer(element)(element.size);
   const dofValues = new Float64Array(element.size + 1);
@@ -50,7 +50,7 @@ function localSolutionOf(field: Field, element: Element, isOnOutline: boolean): 
       element: shapes,
       gather(cell, out) {
         gather(cell, out);
-        out[shapes.size] += field.level;
+        out[shapes.size] += field.offset;
       },
     },
     expansion: change || shapes !== element ? undefined : { field, element },
@@ -61,9 +61,9 @@ function localSolutionOf(field: Field, element: Element, isOnOutline: boolean): 
  * Writes u = offset + c + Σ uᵢ·Nᵢ, ∂u/∂ξ and ∂u/∂η at each point. `table` holds the value and the two derivatives of
  * each Nᵢ, point after point. `local` holds the uᵢ and then c.
  */
-function sumShapeFunctions(table: Float64Array, local: Float64Array, field: Field, out: Float64Array): void {
+function sumShapeFunctions(table: Float64Array, local: Float64Array, field: OffsetField, out: Float64Array): void {
   const size = local.length - 1;
-  const offset = field.level;
+  const offset = field.offset;
   for (let k = 0, q = 0; k < table.length; q++) {
     let value = 0;
     let dXi = 0;

@@ -4,27 +4,25 @@
 import type { FormulaForm } from '../backends/forms/formula-form.js';
 import type { Evaluate } from '../backends/integration/line-sampler.js';
 import { Projection } from '../backends/integration/projection.js';
-import { emptyLog } from '../backends/integration/quadrature-log.js';
+import { emptyQuadratureLog } from '../backends/integration/quadrature-log.js';
 import { dot, sumOf } from '../base/arrays.js';
-import { cached, perObject } from '../base/cache.js';
+import { memoize, memoizePerObject } from '../base/cache.js';
 import { InputError, type Warn } from '../base/errors.js';
-import { brief, pointText } from '../base/text.js';
+import { briefNumber, pointText } from '../base/text.js';
 import type { DiscreteFunction } from '../core/field.js';
 import type { Coefficient, Measure } from '../core/form.js';
 import { integrate } from '../core/integrate.js';
 import { FacetRule, MappedRule, PointRule } from '../core/mapped-rule.js';
 import { blockAt } from '../core/mesh/mesh.js';
 import { packPoints } from '../core/mesh/point.js';
-import { CORNERS, lattice, pulledInside } from '../core/mesh/reference-cell.js';
+import { CORNERS, lattice, pullInside } from '../core/mesh/reference-cell.js';
 import { cellRule } from '../core/quadrature.js';
 import type { Kernel } from '../formula/compile.js';
 import type { Formula } from '../formula/formula.js';
-import { branchOf, switchesIn } from '../formula/switches.js';
-import { placeOf, placeText } from '../meshing/queries/place.js';
+import { branchIndicator, switchesIn } from '../formula/switches.js';
+import { pointInCell, pointInCellText } from '../meshing/queries/cell-points.js';
 import { compilePointFormulas, formulaOfTerm, INPUTS_PER_POINT, packInputs } from './point-formulas.js';
 import { SolutionValues, type LocalSolution, type Solution } from './solution.js';
-
-export { SOLUTION_VARIABLES } from './point-formulas.js'; // FORWARD
 
 /** Gauss points each way beyond those for products of two functions: of the rule, and of the rule that checks it. */
 const EXTRA_POINTS = 3;
@@ -40,8 +38,8 @@ const MAX_SILENT_ERROR = 1e-6;
 
 /** A solution as the core's `integrate` takes it. */
 function asDiscreteFunction({ mesh, blocks }: Solution): DiscreteFunction {
-  const valuesFor = perObject((rule: MappedRule) =>
-    cached((element: LocalSolution) => new SolutionValues(mesh, element, rule.reference.points)),
+  const valuesFor = memoizePerObject((rule: MappedRule) =>
+    memoize((element: LocalSolution) => new SolutionValues(mesh, element, rule.reference.points)),
   );
   return {
     mesh,
@@ -78,15 +76,15 @@ export function integrateFormula(formula: Formula, over: Measure, solution: Solu
   const meanSize = integralOf(sizes) / integralOf(1);
   const integral = integralOf({ valuesAt: (rule) => integrand.resolvedValues(rule, meanSize) });
 
-  const { divergent, unsettled } = integrand.log;
+  const { divergent, unconverged } = integrand.log;
   for (const { cell, reference } of divergent.slice(0, 1)) {
-    const place = pointText(...placeOf(solution.mesh, cell, reference));
+    const place = pointText(...pointInCell(solution.mesh, cell, reference));
     throw new InputError(`${formula.place}: it has no finite integral near ${place}; make it less singular there.`);
   }
-  for (const { cell, share } of unsettled.values()) {
+  for (const { cell, share } of unconverged.values()) {
     if (share <= MAX_SILENT_ERROR) continue;
-    const place = placeText(solution.mesh, cell);
-    const accuracy = brief(share, 1);
+    const place = pointInCellText(solution.mesh, cell);
+    const accuracy = briefNumber(share, 1);
     warn(`${formula.place}: its integral over the cell at ${place} has settled only to ${accuracy}; use more cells.`);
   }
   return integral;
@@ -94,20 +92,20 @@ export function integrateFormula(formula: Formula, over: Measure, solution: Solu
 
 /** A formula of a solution, at the points of quadrature rules. */
 class SolutionFormula {
-  readonly log = emptyLog();
+  readonly log = emptyQuadratureLog();
   private readonly kernel: Kernel;
   /** A kernel that changes its value wherever the formula has a jump or a kink. */
   private readonly branch?: Kernel;
   /** The cell on which a projection is being found. */
   private cell = 0;
-  private readonly toolsFor = perObject((rule: MappedRule) => this.makeTools(rule));
+  private readonly toolsFor = memoizePerObject((rule: MappedRule) => this.makeTools(rule));
 
   constructor(
     private readonly formula: Formula,
     private readonly solution: Solution,
     private readonly u: DiscreteFunction,
   ) {
-    const branch = branchOf(switchesIn([formula.expression]));
+    const branch = branchIndicator(switchesIn([formula.expression]));
     this.kernel = compilePointFormulas([formula.expression]);
     this.branch = branch && compilePointFormulas([branch]);
   }
@@ -153,7 +151,7 @@ class SolutionFormula {
     const finerRule = isFacet
       ? new FacetRule(mesh, { cell: kind, pieces, degree: degree + CHECKING_POINTS - EXTRA_POINTS }, rule.side)
       : new MappedRule(mesh, kind, cellRule(pieces, degree + 1 + CHECKING_POINTS));
-    const points = packPoints(pulledInside(CORNERS[kind], lattice(kind, 2 * degree + 2), LOOKOUT_DEPTH));
+    const points = packPoints(pullInside(CORNERS[kind], lattice(kind, 2 * degree + 2), LOOKOUT_DEPTH));
     const lookout = new MappedRule(mesh, kind, { points, weights: new Float64Array(points.length / 2).fill(1) });
 
     const evaluatorOf =

@@ -1,8 +1,8 @@
 // A solution as everything after the solve sees it: a function that gives its value and gradient in each cell. It may
 // be a finite-element field or a spectral series. Norms, probes and pictures sample it through `SolutionValues`.
 
-import type { Field } from '../backends/assembly/field.js';
-import { cached } from '../base/cache.js';
+import type { OffsetField } from '../backends/assembly/field.js';
+import { memoize } from '../base/cache.js';
 import type { Element } from '../bases/element.js';
 import { CellMap } from '../core/mesh/mapping.js';
 import { blockAt, ringAt, type Block, type Location, type Mesh } from '../core/mesh/mesh.js';
@@ -44,7 +44,7 @@ export interface CellCoefficients {
 
 /** u as a field of one element, plus the constant `shifts[cell]` on each cell if there are shifts. */
 export interface Expansion {
-  readonly field: Field;
+  readonly field: OffsetField;
   readonly element: Element;
   readonly shifts?: Float64Array;
 }
@@ -111,7 +111,7 @@ export function mapElements<E>(
   blocks: readonly (Block & { element: E })[],
   convert: (element: E) => LocalSolution,
 ): Solution {
-  const convertOnce = cached(convert);
+  const convertOnce = memoize(convert);
   return {
     mesh,
     blocks: blocks.map(({ kind, first, end, element }) => ({ kind, first, end, element: convertOnce(element) })),

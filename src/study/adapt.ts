@@ -6,8 +6,8 @@
 // the cells. This file runs the loop and decides when it stops.
 
 import type { Warn } from '../base/errors.js';
-import { brief, counted, grouped } from '../base/text.js';
-import { worded, type Wording } from '../base/wording.js';
+import { briefNumber, countWithNoun, integerText } from '../base/text.js';
+import { remarkText, type Wording } from '../base/wording.js';
 import type { Basis } from '../bases/element.js';
 import type { Model } from '../case/case.js';
 import type { Mesh } from '../core/mesh/mesh.js';
@@ -15,7 +15,7 @@ import { largestAngleFirst } from '../meshing/refinement/subdivide.js';
 import { ENERGY } from '../poisson/figures/catalogue.js';
 import { markAndRefine } from './adaptive/marking.js';
 import { estimateStepError, estimatorBasisFor } from './adaptive/step-error.js';
-import { failure, solveOnMesh, type Job, type Outcome } from './jobs/job.js';
+import { failedOutcome, solveOnMesh, type Job, type Outcome } from './jobs/job.js';
 import { joinNotes, type Row } from './rows/row.js';
 
 /** The limits of an adaptive series. It stops at whichever it reaches first. */
@@ -59,7 +59,7 @@ export function runAdaptive(job: Job, basis: Basis, limits: AdaptiveLimits, warn
         warn(note);
       }
     } catch (error) {
-      return [...earlierSteps, failure(row, error, { wording: job.wording })];
+      return [...earlierSteps, failedOutcome(row, error, { wording: job.wording })];
     }
     if (!finerMesh) return [...earlierSteps, outcome];
     earlierSteps.push({ row });
@@ -76,9 +76,9 @@ function withAdaptiveRefinement(model: Model): Model {
 function missedToleranceNote(lastRow: Row, estimate: number, limits: AdaptiveLimits, wording?: Wording): string {
   const relation = estimate > limits.tolerance ? 'above' : 'but no bound within';
   const text =
-    `${lastRow.basis} stopped with the estimate at ${brief(estimate, 3)}, ` +
-    `${relation} the tolerance of ${brief(limits.tolerance)}, after ${counted(lastRow.level + 1, 'step')} ` +
-    `and with ${grouped(Number(lastRow.dofs))} of ${grouped(limits.dofs)} dofs;`;
+    `${lastRow.basis} stopped with the estimate at ${briefNumber(estimate, 3)}, ` +
+    `${relation} the tolerance of ${briefNumber(limits.tolerance)}, after ${countWithNoun(lastRow.level + 1, 'step')} ` +
+    `and with ${integerText(Number(lastRow.dofs))} of ${integerText(limits.dofs)} dofs;`;
   if (lastRow.no_limit?.includes(ENERGY.name)) return `${text} the H1 error is infinite, so none can be met.`;
-  return worded({ text, remedy: 'allowMoreSteps' }, wording);
+  return remarkText({ text, remedy: 'allowMoreSteps' }, wording);
 }

@@ -1,12 +1,12 @@
 // The summary of a mesh that the `mesh` command prints: its size, its named groups and its worst cell.
 
+import { cellAreas, edgeLengthsOn } from '../backends/integration/areas.js';
 import { addTo, sumOf } from '../base/arrays.js';
-import { cellAreas, lengthsOn } from '../backends/integration/areas.js';
 import { edgesOf, edgesOfSet } from '../core/mesh/edges.js';
 import { cellCount, vertexCount, vertexPoint, type Group, type Mesh } from '../core/mesh/mesh.js';
 import type { Point } from '../core/mesh/point.js';
 import type { MeshFile } from '../meshing/gmsh/read.js';
-import { worstCell } from '../meshing/quality/quality.js';
+import { worstCell } from '../meshing/quality/worst-cell.js';
 import { boundsOf, type Bounds } from '../meshing/queries/bounds.js';
 import { countByKind, largestDiameter } from '../meshing/queries/sizes.js';
 
@@ -86,7 +86,7 @@ export function describeMesh(mesh: Mesh, file?: MeshFile): MeshDescription {
 
 function describeLines(mesh: Mesh): GroupDescription[] {
   const { secondFacet } = edgesOf(mesh);
-  const lengthOfEdge = lengthsOn(mesh);
+  const lengthOfEdge = edgeLengthsOn(mesh);
   return mesh.facetSets.map((line) => {
     const edges = edgesOfSet(mesh, line);
     const hasBoundaryEdge = edges.some((edge) => secondFacet[edge] < 0);

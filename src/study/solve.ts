@@ -2,11 +2,11 @@
 // the numerical work: it chooses meshes and degrees until the intervals are narrow enough. This file checks the
 // options, hands the problem to `enclose`, and turns its last solve and its intervals into a row of results.
 
-import { enclose, type Enclosed } from '../accuracy/intervals/enclose.js';
-import { analysed } from '../accuracy/singularities/analysed.js';
-import { at, InputError, type Warn } from '../base/errors.js';
+import { encloseFigures, type EnclosedFigures } from '../accuracy/intervals/enclose.js';
+import { analysisOf } from '../accuracy/singularities/analysis.js';
+import { atPlace, InputError, type Warn } from '../base/errors.js';
 import { DEFAULT_DIGITS, DEFAULT_DOFS, LIMITS, MAX_DIGITS } from '../base/limits.js';
-import { optionNames, worded } from '../base/wording.js';
+import { optionNames, remarkText } from '../base/wording.js';
 import { modelOf, type Case, type Model } from '../case/case.js';
 import { wholeNumber } from '../case/values.js';
 import { cellCount, type Mesh } from '../core/mesh/mesh.js';
@@ -15,15 +15,15 @@ import { diagnoseSolved, notesOnConstants } from '../diagnostics/solved.js';
 import type { Location } from '../meshing/queries/locate.js';
 import { largestDiameter } from '../meshing/queries/sizes.js';
 import { ENERGY, FIGURES } from '../poisson/figures/catalogue.js';
-import { pinned } from '../poisson/figures/pins.js';
+import { applyPins } from '../poisson/figures/pins.js';
 import type { Solved } from '../poisson/figures/solved.js';
-import { comparisonWithExact, failure, type Outcome } from './jobs/job.js';
+import { comparisonWithExact, failedOutcome, type Outcome } from './jobs/job.js';
 import { measureRowFields } from './jobs/measure.js';
 import { exactMismatchNotes, polygonNotes, warnOfModel } from './jobs/model-checks.js';
 import { bindOutputs } from './jobs/outputs.js';
 import { locateProbes, moveProbesInside } from './jobs/probes.js';
 import { checkedDofBudget, type CommonOptions } from './planning/options.js';
-import { rowOf } from './planning/task.js';
+import { blankRowOfTask } from './planning/task.js';
 import { fieldsOfFigures, placeOfFigure, type ReportedValue } from './rows/row-figures.js';
 import { joinNotes, type Row } from './rows/row.js';
 import { withoutRepeats } from './warnings.js';
@@ -47,7 +47,7 @@ interface Request extends Pick<SolveOptions, 'progress' | 'wording'> {
 /** What the search for intervals leaves behind. */
 interface SearchResult {
   /** The intervals, and the last solve. */
-  readonly enclosed: Enclosed;
+  readonly enclosed: EnclosedFigures;
   /** Where the probes lie in the mesh of the last solve. */
   readonly probeLocations: Location[];
   /** A note for each probe that had to be moved onto the boundary. */
@@ -63,7 +63,12 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
   const request = checkedRequest(options);
   const { set = {} } = options;
   const model = modelOf(source, set);
-  const emptyRow = rowOf(source, { choice: { spec: 'lagrange', place: source.path }, set, sweep: {}, level: 0 });
+  const emptyRow = blankRowOfTask(source, {
+    choice: { spec: 'lagrange', place: source.path },
+    set,
+    sweep: {},
+    level: 0,
+  });
   const startTime = performance.now();
   try {
     const search = searchForIntervals(model, source.path, request);
@@ -72,14 +77,14 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
     return outcome;
   } catch (error) {
     if (error instanceof InputError) throw error;
-    return failure(emptyRow, error, { wording: request.wording });
+    return failedOutcome(emptyRow, error, { wording: request.wording });
   }
 }
 
 function checkedRequest(options: SolveOptions): Request {
   const { maxDofs = LIMITS.dofs, progress, wording } = options;
   const digitsName = optionNames(options).digits;
-  const digits = at(digitsName, () => wholeNumber(options.digits ?? DEFAULT_DIGITS, 1));
+  const digits = atPlace(digitsName, () => wholeNumber(options.digits ?? DEFAULT_DIGITS, 1));
   if (digits > MAX_DIGITS) {
     throw new InputError(
       `${digitsName}: ${digits} is beyond double precision, which has ${MAX_DIGITS}; about 12 can be proved.`,
@@ -91,16 +96,16 @@ function checkedRequest(options: SolveOptions): Request {
 
 /** Finds the singularities of the problem, warns of faults in it, and refines until the figures have their digits. */
 function searchForIntervals(model: Model, casePath: string, { digits, dofs, progress, warn }: Request): SearchResult {
-  const analysis = at(casePath, () => analysed(model.problem, model.domain));
+  const analysis = atPlace(casePath, () => analysisOf(model.problem, model.domain));
   // The outline is the problem on the coarsest mesh of its domain, which every later mesh refines.
-  const { outline } = analysis;
+  const { coarse } = analysis;
   warnOfModel(model, warn);
-  checkSetting(outline.setting, warn);
-  const outputs = bindOutputs(model, outline.setting, outline.names);
-  const { probes, notes: probeNotes } = moveProbesInside(model, outline.mesh);
+  checkSetting(coarse.setting, warn);
+  const outputs = bindOutputs(model, coarse.setting, coarse.boundaryNames);
+  const { probes, notes: probeNotes } = moveProbesInside(model, coarse.mesh);
   const locateProbesIn = (mesh: Mesh): Location[] => locateProbes({ ...model, probes }, mesh).locations;
 
-  const enclosed = enclose(analysis, {
+  const enclosed = encloseFigures(analysis, {
     digits,
     dofs,
     progress,
@@ -110,7 +115,12 @@ function searchForIntervals(model: Model, casePath: string, { digits, dofs, prog
     locateProbes: locateProbesIn,
   });
   const { setting } = enclosed.certified;
-  return { enclosed, probeLocations: locateProbesIn(setting.mesh), probeNotes, namedMesh: outline.withNames(setting) };
+  return {
+    enclosed,
+    probeLocations: locateProbesIn(setting.mesh),
+    probeNotes,
+    namedMesh: coarse.meshWithNamedGroups(setting),
+  };
 }
 
 /** Measures the last solve as any other is measured, and then replaces its figures with those of the intervals. */
@@ -120,7 +130,7 @@ function outcomeOfSearch(model: Model, search: SearchResult, emptyRow: Row, { wa
   const { setting, degree } = certified;
   // Where u is fixed only up to a constant, this adds the constant that gives u the value that the case sets at a
   // point.
-  const solved = pinned(certified.solved);
+  const solved = applyPins(certified.solved);
   diagnoseSolved(withoutErrorAllowances(solved), warn);
 
   const comparison = comparisonWithExact(model, solved);
@@ -148,7 +158,7 @@ function outcomeOfSearch(model: Model, search: SearchResult, emptyRow: Row, { wa
     basis: `lagrange:degree=${degree}`,
     cells: cellCount(setting.mesh),
     h: largestDiameter(setting.mesh),
-    message: shortfall ? worded(shortfall, wording) : null,
+    message: shortfall ? remarkText(shortfall, wording) : null,
     note,
   };
   return {
@@ -169,15 +179,15 @@ function outcomeOfSearch(model: Model, search: SearchResult, emptyRow: Row, { wa
  */
 function withoutErrorAllowances(solved: Solved): Solved {
   const { record } = solved;
-  const log = { ...record.log, unsettled: new Map() };
-  return { ...solved, record: { ...record, log, clashes: [], matrixDoubt: 0, levelDoubt: 0 } };
+  const log = { ...record.log, unconverged: new Map() };
+  return { ...solved, record: { ...record, log, clashes: [], matrixRoundOff: 0, constantRoundOff: 0 } };
 }
 
 /**
  * The fields of a row that come from the intervals. A figure that is infinite, or has no interval, loses the value that
  * was `measured` on the mesh: it becomes null, or is left out of its mapping.
  */
-function fieldsFromIntervals({ intervals, places }: Enclosed, measured: Partial<Row>): Partial<Row> {
+function fieldsFromIntervals({ intervals, places }: EnclosedFigures, measured: Partial<Row>): Partial<Row> {
   const figures = new Map<string, ReportedValue>();
   for (const name of [...Object.keys(intervals), ...FIGURES.map((figure) => figure.name)]) {
     figures.set(name, { value: intervals[name]?.value ?? null, place: places[name] ?? placeOfFigure(measured, name) });

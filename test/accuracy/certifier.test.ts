@@ -1,13 +1,13 @@
 // The certificate, from the pull-back of the data to the bound.
 
 import { describe, expect, it } from 'vitest';
-import { areaOf, type PulledCell } from '../../src/accuracy/certificate/cells.js';
-import { Certified } from '../../src/accuracy/certificate/certified.js';
+import { CertifiedSolution } from '../../src/accuracy/certificate/certified-solution.js';
 import { Equilibrator } from '../../src/accuracy/certificate/equilibrator.js';
 import { FluxCorrection } from '../../src/accuracy/certificate/flux-correction.js';
+import { integrate, NORM_OF_ONE } from '../../src/accuracy/certificate/modal-rule.js';
 import { modalSpacesOf } from '../../src/accuracy/certificate/modal-spaces.js';
 import { pullBackCells } from '../../src/accuracy/certificate/pull-back.js';
-import { integrate, UNIT_MODE } from '../../src/accuracy/certificate/triangle.js';
+import { areaOf, type PulledBackCell } from '../../src/accuracy/certificate/pulled-back-cell.js';
 import { setDenseProduct } from '../../src/backends/algebra/dense.js';
 import { sumOf, times } from '../../src/base/arrays.js';
 import { edgesOf } from '../../src/core/mesh/edges.js';
@@ -17,7 +17,7 @@ import { basisOf, expectNear, expectRelative, settingFor } from '../support/help
 
 const settingOf = (data: object) => settingFor({ mesh: { shape: 'square', cells: 2 }, ...data }, basisOf('P1'));
 
-function totalSource(cells: readonly PulledCell[]): number {
+function totalSource(cells: readonly PulledBackCell[]): number {
   return sumOf(cells, ({ samples: [{ rule, source }] }) => integrate(rule, source, rule.one));
 }
 
@@ -34,8 +34,8 @@ describe('the pull-back', () => {
     );
     expectNear(sumOf(cells, areaOf), 6, 1e-13);
     expectNear(totalSource(cells), 9 + 5, 1e-12);
-    const sides = cells.flatMap((cell) => cell.natural).map((side) => side.samples[0]);
-    const inflow = sumOf(sides, (side) => integrate(side.rule, side.value, side.rule.one));
+    const sides = cells.flatMap((cell) => cell.naturalSides).map((side) => side.samples[0]);
+    const inflow = sumOf(sides, (side) => integrate(side.rule, side.load, side.rule.one));
     expectNear(inflow, 4.5, 1e-13);
   });
 
@@ -58,7 +58,7 @@ describe('the pull-back', () => {
     const cells = pullBackCells(settingOf({ equation: { source: 'exp(-((x - 0.31)^2 + (y - 0.12)^2)/1e-8)' } }), 2);
     expect(totalSource(cells)).toBeLessThan(1e-20);
     // ∫f = π·1e-8, and on the reference triangle ∫f ≤ ‖1‖·‖f‖.
-    expect(UNIT_MODE * sumOf(cells, (cell) => cell.hiddenSource)).toBeGreaterThan(Math.PI * 1e-8);
+    expect(NORM_OF_ONE * sumOf(cells, (cell) => cell.unresolvedSource)).toBeGreaterThan(Math.PI * 1e-8);
   });
 });
 
@@ -92,7 +92,7 @@ describe('the equilibrated flux', () => {
       return outflow.subarray(degree * sideOfFacet(facet));
     };
     const edges = edgesOf(setting.mesh);
-    const dirichlet = cells.flatMap((cell) => cell.dirichlet).map((side) => side.edge);
+    const dirichlet = cells.flatMap((cell) => cell.dirichletSides).map((side) => side.edge);
     expect(dirichlet).toHaveLength(2);
     for (let edge = 0; edge < edges.count; edge++) {
       if (dirichlet.includes(edge)) continue;
@@ -107,12 +107,12 @@ describe('the equilibrated flux', () => {
 describe('the flux correction', () => {
   const TWO_CELLS = { shape: 'square', cells: 1 };
   /** With this K, each cell has a resistance of 1. */
-  const withUnitResistance = (cell: PulledCell): PulledCell => ({ ...cell, leastStiffness: 4 / 3 });
+  const withUnitResistance = (cell: PulledBackCell): PulledBackCell => ({ ...cell, minDiffusion: 4 / 3 });
 
   it('adds up the imbalances along the path to a Dirichlet side', () => {
     const setting = settingOf({ mesh: TWO_CELLS, boundary: { left: 0 } });
     const cells = pullBackCells(setting, 1).map(withUnitResistance);
-    const imbalances = Float64Array.from(cells, (cell) => (cell.dirichlet.length > 0 ? 1 : 3));
+    const imbalances = Float64Array.from(cells, (cell) => (cell.dirichletSides.length > 0 ? 1 : 3));
     // A flow of 3 crosses the far cell, and one of 3 + 1 the near cell.
     expectNear(new FluxCorrection(setting, cells).normOf(imbalances), 5, 1e-14);
   });
@@ -142,7 +142,7 @@ describe('the bound', () => {
     // u = sin(2πx + 1)
     ['periodic', { equation: { source: '4*pi^2*sin(2*pi*x + 1)' }, boundary: { right: { periodic: 'left' } } }, 2 * Math.PI ** 2],
   ])('on a %s problem is between 1 and 3 times the true error', (_, data, energy) => {
-    const { solved, certificate } = new Certified(settingOf({ mesh: { shape: 'square', cells: 4 }, ...data }), 2);
+    const { solved, certificate } = new CertifiedSolution(settingOf({ mesh: { shape: 'square', cells: 4 }, ...data }), 2);
     const effectivity = certificate.bound / Math.sqrt(energy - solved.energy);
     expect(effectivity).toBeGreaterThan(1);
     expect(effectivity).toBeLessThan(3);
@@ -152,17 +152,17 @@ describe('the bound', () => {
   it('holds for a function that solves nothing, and is sharp where the true flux is in the space', () => {
     // u = x·(1 − x)/2 has the energy 1/12, which is the squared error of v = 0.
     const setting = settingOf({ equation: { source: 1 }, boundary: { left: 0, right: 0 } });
-    const { certifier } = new Certified(setting, 2);
+    const { certifier } = new CertifiedSolution(setting, 2);
     const zero = times(certifier.cells.length, () => new Float64Array(modalSpacesOf(2).size));
-    expectRelative(certifier.certify({ hasData: true }, zero).bound, Math.sqrt(1 / 12), 1e-10);
+    expectRelative(certifier.certify({ hasProblemData: true }, zero).bound, Math.sqrt(1 / 12), 1e-10);
   });
 
   it('covers Dirichlet data that the mesh cannot represent', () => {
     // The data is 0 at every node, so v has only its lifting w. Then |||u − w|||² = a(w, w) − a(u, u) for the harmonic
     // u = sin 2πx·sinh 2π(1 − y)/sinh 2π, whose energy is π·coth 2π.
     const setting = settingOf({ equation: { source: 0 }, boundary: { all: 0, bottom: 'sin(2*pi*x)' } });
-    const { certificate } = new Certified(setting, 1);
-    const energy = sumOf(certificate.accounts, (residual) => residual.energy);
+    const { certificate } = new CertifiedSolution(setting, 1);
+    const energy = sumOf(certificate.residuals, (residual) => residual.energy);
     const squaredError = energy - Math.PI / Math.tanh(2 * Math.PI);
     expect(squaredError).toBeGreaterThan(0);
     expect(certificate.bound ** 2).toBeGreaterThan(squaredError);
@@ -170,22 +170,22 @@ describe('the bound', () => {
 });
 
 describe('an adjoint solution', () => {
-  const certified = new Certified(settingOf({ equation: { source: 0 }, boundary: { left: 2, right: 5 } }), 2);
+  const certified = new CertifiedSolution(settingOf({ equation: { source: 0 }, boundary: { left: 2, right: 5 } }), 2);
   const { cells } = certified.certifier;
 
   it('for the integral solves −Δz = 1 with no Dirichlet data', () => {
     // z = x·(1 − x)/2
-    const adjoint = certified.adjoint({ perArea: new Float64Array(cells.length).fill(1) });
-    const integral = sumOf(adjoint.accounts, (residual) => residual.integral);
+    const adjoint = certified.certifyAdjoint({ sourcePerArea: new Float64Array(cells.length).fill(1) });
+    const integral = sumOf(adjoint.residuals, (residual) => residual.integral);
     expectNear(integral, 1 / 12, 1e-14);
     expect(adjoint.bound).toBeLessThan(1e-10);
   });
 
   it('for a flux is 1 on its side and 0 on the other', () => {
     // z = x
-    const onRight = cells.flatMap((cell) => cell.dirichlet).filter(({ data }) => constantValue(data) === 5);
-    const adjoint = certified.adjoint({ edges: new Set(onRight.map(({ edge }) => edge)) });
-    const energy = sumOf(adjoint.accounts, (residual) => residual.energy);
+    const onRight = cells.flatMap((cell) => cell.dirichletSides).filter(({ data }) => constantValue(data) === 5);
+    const adjoint = certified.certifyAdjoint({ fluxEdges: new Set(onRight.map(({ edge }) => edge)) });
+    const energy = sumOf(adjoint.residuals, (residual) => residual.energy);
     expectNear(energy, 1, 1e-13);
   });
 });

@@ -2,7 +2,7 @@
 
 import { describe, expect, it } from 'vitest';
 import { expectedOrder } from '../../src/accuracy/orders/expected-order.js';
-import { withSingularities } from '../../src/accuracy/orders/singular-order.js';
+import { limitOrderBySingularities } from '../../src/accuracy/orders/singular-order.js';
 import { basisOf, settingFor } from '../support/helpers.js';
 
 const SQUARE = { shape: 'square', cells: 4 };
@@ -48,7 +48,7 @@ describe('for a singular solution', () => {
 
   function orderOf(singularities, refinement, data = {}) {
     const setting = settingFor({ mesh: SQUARE, ...data }, basisOf('Q2'));
-    return withSingularities({ order: 4 }, setting, singularities, refinement).order;
+    return limitOrderBySingularities({ order: 4 }, setting, singularities, refinement).order;
   }
 
   it.each([

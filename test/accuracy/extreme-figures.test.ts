@@ -1,21 +1,21 @@
 // The parts of the search for the extremes of u and of its gradient.
 
 import { describe, expect, it } from 'vitest';
-import { Certified } from '../../src/accuracy/certificate/certified.js';
+import { CertifiedSolution } from '../../src/accuracy/certificate/certified-solution.js';
 import { barrierBound } from '../../src/accuracy/extremes/barrier.js';
 import { dirichletMaximum } from '../../src/accuracy/extremes/dirichlet-maximum.js';
 import { extremeFigure, type PointValues } from '../../src/accuracy/extremes/extreme-figures.js';
-import { ceilingOf, partsOf } from '../../src/accuracy/extremes/maximum-principle.js';
+import { maxGradientFigure } from '../../src/accuracy/extremes/max-gradient.js';
+import { ceilingOf, domainPartsOf } from '../../src/accuracy/extremes/maximum-principle.js';
 import { paraboloidAbove } from '../../src/accuracy/extremes/paraboloid.js';
 import { pointwiseErrors } from '../../src/accuracy/extremes/pointwise-errors.js';
-import { steepestGradient } from '../../src/accuracy/extremes/steepest.js';
-import { exactFigure } from '../../src/accuracy/intervals/figure.js';
+import { exactInterval } from '../../src/accuracy/intervals/figure-interval.js';
+import { pointInCell } from '../../src/meshing/queries/cell-points.js';
 import { locate } from '../../src/meshing/queries/locate.js';
-import { placeOf } from '../../src/meshing/queries/place.js';
 import { basisOf, expectEncloses, expectNear, settingFor } from '../support/helpers.js';
 
-function certify(data: object, degree = 2): Certified {
-  return new Certified(settingFor({ mesh: { shape: 'square', cells: 2 }, ...data }, basisOf('P1')), degree);
+function certify(data: object, degree = 2): CertifiedSolution {
+  return new CertifiedSolution(settingFor({ mesh: { shape: 'square', cells: 2 }, ...data }, basisOf('P1')), degree);
 }
 
 describe('the maximum principle', () => {
@@ -28,13 +28,13 @@ describe('the maximum principle', () => {
     // g/α = 3
     ['a Robin side', { equation: { source: 0 }, boundary: { left: 0, right: { robin: { alpha: 2, value: 6 } } } }, -3, 3],
   ])('gives the ceilings of −u and u with %s', (_, data, ofMinusU, ofU) => {
-    const [part] = partsOf(certify(data));
+    const [part] = domainPartsOf(certify(data));
     expect([ceilingOf(part, -1), ceilingOf(part, 1), part.constant]).toEqual([ofMinusU, ofU, undefined]);
   });
 
   it('sees that u is constant where f/c is, although both vary', () => {
     const data = { equation: { source: '3*exp(x)', reaction: 'exp(x)' }, boundary: { all: 'insulated' } };
-    expect(partsOf(certify(data))[0].constant).toBe(3);
+    expect(domainPartsOf(certify(data))[0].constant).toBe(3);
   });
 });
 
@@ -56,7 +56,7 @@ it('a barrier bounds the solution for a source that is unbounded along a side', 
 
 it('the largest gradient is found between the samples', () => {
   // u′ = 1 − (x − 0.3)² is greatest at x = 0.3, and u is cubic.
-  const figure = steepestGradient(certify({ exact: 'x - (x - 0.3)^3/3' }, 3));
+  const figure = maxGradientFigure(certify({ exact: 'x - (x - 0.3)^3/3' }, 3));
   expectNear(figure.value, 1, figure.halfWidth);
   expect(figure.halfWidth).toBeLessThan(1e-6);
 });
@@ -70,7 +70,7 @@ it('the paraboloid above a peak has half of its weaker curvature', () => {
 
 it('the error of a cell at the Dirichlet boundary pollutes the cell behind it', () => {
   const certified = certify({ mesh: { shape: 'square', cells: 1 }, equation: { source: 1 }, boundary: { left: 0 } });
-  const near = certified.certifier.cells.findIndex((cell) => cell.dirichlet.length > 0);
+  const near = certified.certifier.cells.findIndex((cell) => cell.dirichletSides.length > 0);
   const errors = pointwiseErrors(certified, (cell) => (cell === near ? 10 : 0), new Set());
   // The depth of the near cell is a leg, and its length at most the hypotenuse.
   expect(errors.fromBoundary(near).error).toBeGreaterThanOrEqual(10 / Math.SQRT2 - 1e-12);
@@ -84,12 +84,12 @@ it('the maximum is probed at the peak of the discrete solution', () => {
   const values: PointValues = {
     localError: () => 1e-9,
     probe: ({ cell, reference }) => {
-      const value = exactAt(placeOf(certified.setting.mesh, cell, reference));
-      return exactFigure('probe', value, cellCount, false);
+      const value = exactAt(pointInCell(certified.setting.mesh, cell, reference));
+      return exactInterval('probe', value, cellCount, false);
     },
     floating: () => expect.unreachable(),
   };
-  const figure = extremeFigure('max_u', certified, partsOf(certified), values, [], 1);
+  const figure = extremeFigure('max_u', certified, domainPartsOf(certified), values, [], 1);
   expectNear(figure.value, 1, figure.halfWidth);
   expect(figure.halfWidth).toBeLessThan(1e-8);
   [0.3, 0.4].forEach((coordinate, axis) => expectNear(figure.point?.[axis], coordinate, 1e-4));

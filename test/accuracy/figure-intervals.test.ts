@@ -5,25 +5,27 @@ import { mayBeZero, referenceSize } from '../../src/accuracy/intervals/digits.js
 import {
   areDisjoint,
   estimateBetween,
-  figureFrom,
-  raisedFigure,
-  type Figure,
-} from '../../src/accuracy/intervals/figure.js';
-import { outputInterval } from '../../src/accuracy/intervals/output-figures.js';
+  intervalFromErrors,
+  shiftByPin,
+  type FigureInterval,
+} from '../../src/accuracy/intervals/figure-interval.js';
+import { outputInterval } from '../../src/accuracy/intervals/output-interval.js';
 import { refineToDigits } from '../../src/accuracy/intervals/refine-to-digits.js';
 import { parseExpression } from '../../src/formula/parsing/parse.js';
-import { replaced, variable } from '../../src/formula/tree.js';
+import { replaceVariables, variable } from '../../src/formula/tree.js';
 import { expectNear } from '../support/helpers.js';
 
 /** A proved interval whose half-width is the sum of the cells' shares. */
-function intervalOf(name: string, value: number, shares = [0], changes: Partial<Figure> = {}): Figure {
-  return figureFrom({ name, value, scale: Math.abs(value), isProved: true, ofCoordinates: 0, ...changes }, [shares]);
+function intervalOf(name: string, value: number, shares = [0], changes: Partial<FigureInterval> = {}): FigureInterval {
+  return intervalFromErrors({ name, value, scale: Math.abs(value), isProved: true, ofCoordinates: 0, ...changes }, [
+    shares,
+  ]);
 }
 
 describe('an interval', () => {
   it('adds its errors cell by cell, and then that of the coordinates', () => {
     const properties = { name: 'energy', value: 0, scale: 1, isProved: true, ofCoordinates: 16 };
-    const { shares, halfWidth } = figureFrom(properties, [Float64Array.of(1, 2), Float64Array.of(4, 8)]);
+    const { shares, halfWidth } = intervalFromErrors(properties, [Float64Array.of(1, 2), Float64Array.of(4, 8)]);
     expect([...shares, halfWidth]).toEqual([5, 10, 31]);
   });
 
@@ -42,7 +44,7 @@ describe('an interval', () => {
 
   it.each([3, -3])('is shifted by a pin with the factor %i, and widened by its size', (factor) => {
     const atPin = intervalOf('pin', 2, [0, 0.5], { ofCoordinates: 0.25 });
-    const shifted = raisedFigure(intervalOf('integral', 10, [1, 0]), atPin, 7, factor);
+    const shifted = shiftByPin(intervalOf('integral', 10, [1, 0]), atPin, 7, factor);
     expect([shifted.value, shifted.isProved, ...shifted.shares]).toEqual([10 + 5 * factor, false, 1, 1.5]);
     expectNear(shifted.halfWidth, 1 + 3 * 0.75, 1e-13);
   });
@@ -86,9 +88,9 @@ describe('the digits of a figure', () => {
 
 describe('the interval of an output', () => {
   /** A formula in which x stands for the energy and y for the integral. A figure that is not among the inputs is ∞. */
-  function outputOf(formula: string, inputs: Figure[]): Figure {
+  function outputOf(formula: string, inputs: FigureInterval[]): FigureInterval {
     const figures = { x: variable('energy'), y: variable('integral') };
-    const expression = replaced(parseExpression(formula), figures);
+    const expression = replaceVariables(parseExpression(formula), figures);
     return outputInterval({ name: 'f', expression }, inputs, () => Infinity, 2);
   }
   const energy = intervalOf('energy', 4, [1, 0]);
@@ -123,7 +125,7 @@ describe('the interval of an output', () => {
 
 describe('refinement to 6 digits', () => {
   /** Runs the loop on a script of solves, each of which has one interval. The budget ends with the script. */
-  function refineThrough(script: Figure[]) {
+  function refineThrough(script: FigureInterval[]) {
     const solves = script.map((interval) => ({ interval, solved: { dofs: 100 } }));
     const figuresOf = (solve) => ({ certified: solve, meanMagnitude: 1 });
     const goals: number[] = [];

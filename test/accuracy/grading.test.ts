@@ -2,25 +2,25 @@
 
 import { describe, expect, it } from 'vitest';
 import { dofsOn, nextDegree } from '../../src/accuracy/grading/degree.js';
-import { finalCellTest } from '../../src/accuracy/grading/finest-cells.js';
+import { finestCellTest } from '../../src/accuracy/grading/finest-cells.js';
 import { Grading } from '../../src/accuracy/grading/grading.js';
 import { cutAlongLayers } from '../../src/accuracy/grading/layers.js';
 import { equidistributionThreshold, markForRefinement } from '../../src/accuracy/grading/marking.js';
 import { refineToResolveData } from '../../src/accuracy/grading/steep-data.js';
-import { analysed } from '../../src/accuracy/singularities/analysed.js';
-import { modelOf } from '../../src/case/case.js';
+import { analysisOf } from '../../src/accuracy/singularities/analysis.js';
 import { times } from '../../src/base/arrays.js';
+import { modelOf } from '../../src/case/case.js';
 import { cellCount, cornerPoints, cornerVertices, vertexCount, vertexPoint } from '../../src/core/mesh/mesh.js';
 import { distanceBetween } from '../../src/core/mesh/point.js';
-import { withCells } from '../../src/meshing/refinement/refine.js';
+import { withCellKind } from '../../src/meshing/refinement/refine.js';
 import { largestAngleFirst } from '../../src/meshing/refinement/subdivide.js';
 import { basisOf, caseOf, L_SHAPE, settingFor } from '../support/helpers.js';
 
 /** A problem on the unit square, and its coarse mesh in triangles. */
 function onSquare(data = {}) {
   const { problem, domain } = modelOf(caseOf({ mesh: { shape: 'square' }, ...data }));
-  const coarse = analysed(problem, domain).outline;
-  return { coarse, mesh: largestAngleFirst(withCells(coarse.mesh, 'triangle')) };
+  const coarse = analysisOf(problem, domain).coarse;
+  return { coarse, mesh: largestAngleFirst(withCellKind(coarse.mesh, 'triangle')) };
 }
 
 const TWO_TRIANGLES = settingFor({ mesh: { cells: 1 } }, basisOf('linear')).mesh;
@@ -108,14 +108,14 @@ it('a cell of 1e-14 can be bisected at the origin, but not at (1, 1), where its 
   const { coarse, mesh } = onSquare();
   const shrunkAt = (offset) => ({ ...mesh, points: mesh.points.map((coordinate) => offset + 1e-14 * coordinate) });
   expect(new Set(cornerPoints(shrunkAt(1), 0).map(String)).size).toBe(3);
-  const isFinest = finalCellTest(coarse);
+  const isFinest = finestCellTest(coarse);
   expect([isFinest(0, shrunkAt(0)), isFinest(0, shrunkAt(1))]).toEqual([false, true]);
 });
 
 describe('the sequence of meshes on an L-shape', () => {
   function firstSolve(budget) {
     const { problem, domain } = modelOf(caseOf({ mesh: L_SHAPE, equation: { source: 1 } }));
-    const grading = new Grading(analysed(problem, domain), 1, budget);
+    const grading = new Grading(analysisOf(problem, domain), 1, budget);
     return { grading, first: grading.solve() };
   }
   const distancesFromCorner = ({ setting }) => verticesOf(setting.mesh).map((vertex) => Math.hypot(...vertex));
@@ -124,7 +124,7 @@ describe('the sequence of meshes on an L-shape', () => {
   it('starts graded toward the re-entrant corner, and three more halvings make the cells there an eighth', () => {
     const { grading, first } = firstSolve(10_000);
     expect(innermostSize(first)).toBeLessThan(0.01);
-    expect(innermostSize(grading.deeper(first, [[0, 0]], 3))).toBeCloseTo(innermostSize(first) / 8, 12);
+    expect(innermostSize(grading.solveGradedDeeper(first, [[0, 0]], 3))).toBeCloseTo(innermostSize(first) / 8, 12);
   });
 
   it('takes a step for an error above its goal, as far as the budget allows', () => {

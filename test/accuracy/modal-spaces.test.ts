@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { parsevalRule, pointRule, setMoments, integrate } from '../../src/accuracy/certificate/modal-rule.js';
 import { modalSpacesOf } from '../../src/accuracy/certificate/modal-spaces.js';
-import { parsevalRule, pointRule, setMoments, integrate } from '../../src/accuracy/certificate/triangle.js';
-import { setDenseProduct, type Dense } from '../../src/backends/algebra/dense.js';
+import { setDenseProduct, type DenseMatrix } from '../../src/backends/algebra/dense.js';
 import { dot } from '../../src/base/arrays.js';
 import { CORNERS } from '../../src/core/mesh/reference-cell.js';
 import { cellRule } from '../../src/core/quadrature.js';
@@ -17,7 +17,7 @@ function modesOf(polynomial: (xi: number, eta: number) => number): Float64Array 
   return modes;
 }
 
-function product(matrix: Dense, vector: Float64Array): Float64Array {
+function product(matrix: DenseMatrix, vector: Float64Array): Float64Array {
   const result = new Float64Array(matrix.rows);
   setDenseProduct(matrix, vector, result);
   return result;

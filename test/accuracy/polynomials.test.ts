@@ -4,14 +4,14 @@ import {
   monomialsFromLattice,
   monomialsFromModes,
 } from '../../src/accuracy/reference/polynomials.js';
-import { setDenseProduct, type Dense } from '../../src/backends/algebra/dense.js';
-import { modeCount, modesAt } from '../../src/bases/functions/modes.js';
+import { setDenseProduct, type DenseMatrix } from '../../src/backends/algebra/dense.js';
+import { modeCount, modesAt } from '../../src/bases/functions/dubiner-modes.js';
 import { lattice } from '../../src/core/mesh/reference-cell.js';
 
 const POINT = Float64Array.of(0.2, 0.7);
 
 /** The value and the gradient at `POINT` of a polynomial that a matrix converts to monomials. */
-function evaluate(degree: number, toMonomials: Dense, coefficients: Float64Array): Float64Array {
+function evaluate(degree: number, toMonomials: DenseMatrix, coefficients: Float64Array): Float64Array {
   const monomials = new Float64Array(modeCount(degree));
   setDenseProduct(toMonomials, coefficients, monomials);
   const result = new Float64Array(3);

@@ -1,7 +1,7 @@
 // The analysis of singularities, called directly, against values from separation of variables.
 
 import { describe, expect, it } from 'vitest';
-import { analysed } from '../../src/accuracy/singularities/analysed.js';
+import { analysisOf } from '../../src/accuracy/singularities/analysis.js';
 import { describePatch } from '../../src/accuracy/singularities/causes.js';
 import { findIncompatibility } from '../../src/accuracy/singularities/compatibility.js';
 import { classifyCusp } from '../../src/accuracy/singularities/cusps.js';
@@ -24,14 +24,14 @@ const INSULATED = 'insulated';
 
 function analyse(data) {
   const { problem, domain } = modelOf(caseOf({ equation: { source: 0 }, ...data }));
-  return analysed(problem, domain);
+  return analysisOf(problem, domain);
 }
 
 const formulaOf = (source) =>
   modelOf(caseOf({ mesh: SQUARE, equation: { source } })).problem.material.source.expression;
 
 function patchAt(data, point = [0, 0]) {
-  const { setting } = analyse(data).outline;
+  const { setting } = analyse(data).coarse;
   const patch = findVertexPatches(setting).find((candidate) => distanceBetween(candidate.point, point) < 1e-12)!;
   return { patch, setting };
 }
@@ -54,7 +54,7 @@ function expectAllNear(actual, expected, tolerance) {
 
 describe('vertex patches', () => {
   it('an L-shape has five right angles and one of 3π/2, and no patch along its sides', () => {
-    const patches = findVertexPatches(analyse({ mesh: L_SHAPE }).outline.setting);
+    const patches = findVertexPatches(analyse({ mesh: L_SHAPE }).coarse.setting);
     const quarterTurns = patches.map(({ angle }) => angle / (PI / 2)).sort();
     expectAllNear(quarterTurns, [1, 1, 1, 1, 1, 3], 1e-14);
   });
@@ -265,9 +265,9 @@ describe('singular formulas', () => {
     ['2 + x^0.01 - x^0.03', 2],
   ])('the limit of %s at 0 is enclosed to within %d', (formula, width) => {
     const limit = limitAlong(formulaOf(formula), (multiple) => [multiple * SAMPLE_DISTANCE, 0]);
-    expect(limit.least).toBeLessThanOrEqual(2);
-    expect(limit.most).toBeGreaterThanOrEqual(2);
-    expect(limit.most - limit.least).toBeLessThan(width);
+    expect(limit.min).toBeLessThanOrEqual(2);
+    expect(limit.max).toBeGreaterThanOrEqual(2);
+    expect(limit.max - limit.min).toBeLessThan(width);
   });
 
   // Each derivative in the equation makes u one order smoother than the datum.
@@ -301,7 +301,7 @@ describe('the list of singularities', () => {
   it('a source at the corner of two Dirichlet sides is shared between them, and leaves u smooth', () => {
     const point_sources = [{ at: [0, 0], strength: 3 }];
     const analysis = analyse({ mesh: SQUARE, boundary: { left: 0, bottom: 0 }, point_sources });
-    expect(['left', 'bottom'].map((name) => analysis.outline.absorbedBy(name))).toEqual([1.5, 1.5]);
+    expect(['left', 'bottom'].map((name) => analysis.coarse.strengthAbsorbedBy(name))).toEqual([1.5, 1.5]);
     expect(analysis.singularities.ofProblem(1)).toEqual([]);
   });
 
@@ -333,7 +333,7 @@ describe('the list of singularities', () => {
 
 it('a cell that a curved border crosses has both materials, each on its own side', () => {
   const regions = { core: { where: 'r < 0.5', source: 7 } };
-  const { list, ofCell } = analyse({ mesh: SQUARE, regions }).outline.setting.materials;
+  const { list, ofCell } = analyse({ mesh: SQUARE, regions }).coarse.setting.materials;
   const source = list[ofCell[0]].source.expression;
   expect([valueAt(source, 0.3, 0.3), valueAt(source, 0.4, 0.4)]).toEqual([7, 0]);
 });

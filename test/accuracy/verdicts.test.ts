@@ -1,15 +1,15 @@
 // Which figures get no interval or too wide a one, and why: verdicts, singular terms, strains and shortfalls.
 
 import { describe, expect, it } from 'vitest';
-import { Certified } from '../../src/accuracy/certificate/certified.js';
+import { CertifiedSolution } from '../../src/accuracy/certificate/certified-solution.js';
 import { Grading } from '../../src/accuracy/grading/grading.js';
-import { displacementOf, strainsOf } from '../../src/accuracy/intervals/coordinates.js';
-import { figureFrom } from '../../src/accuracy/intervals/figure.js';
+import { intervalFromErrors } from '../../src/accuracy/intervals/figure-interval.js';
 import { shortfallReason } from '../../src/accuracy/intervals/shortfall.js';
 import { findSingularTerm } from '../../src/accuracy/intervals/singular-terms.js';
+import { displacementOf, strainsOf } from '../../src/accuracy/intervals/strains.js';
 import { observedExponents, readTerms } from '../../src/accuracy/intervals/term-readings.js';
-import { analysed } from '../../src/accuracy/singularities/analysed.js';
-import { Outline } from '../../src/accuracy/singularities/outline.js';
+import { analysisOf } from '../../src/accuracy/singularities/analysis.js';
+import { CoarseProblem } from '../../src/accuracy/singularities/coarse-problem.js';
 import type { Singularity } from '../../src/accuracy/singularities/singularity.js';
 import {
   unboundedFigures,
@@ -20,16 +20,16 @@ import {
 import { sumOf } from '../../src/base/arrays.js';
 import { modelOf } from '../../src/case/case.js';
 import type { Point } from '../../src/core/mesh/point.js';
-import { withCells } from '../../src/meshing/refinement/refine.js';
+import { withCellKind } from '../../src/meshing/refinement/refine.js';
 import { basisOf, caseOf, expectNear, expectRelative, L_SHAPE, settingFor } from '../support/helpers.js';
 
 function analyse(data: object) {
   const { problem, domain } = modelOf(caseOf({ mesh: { shape: 'square' }, ...data }));
-  return analysed(problem, domain);
+  return analysisOf(problem, domain);
 }
 
 describe('verdicts', () => {
-  const square = analyse({ boundary: { left: 0, bottom: 0 } }).outline;
+  const square = analyse({ boundary: { left: 0, bottom: 0 } }).coarse;
   const atOrigin = (exponent: number, changes: Partial<Singularity> = {}): Singularity => ({
     point: [0, 0],
     exponent,
@@ -57,7 +57,7 @@ describe('verdicts', () => {
   it('a jump gives the fluxes on its two sides opposite signs, and two opposite jumps leave no sign', () => {
     const fluxesFor = (boundary) => {
       const analysis = analyse({ boundary });
-      const signs = signsOf(analysis.singularities.ofProblem(1), [], analysis.outline);
+      const signs = signsOf(analysis.singularities.ofProblem(1), [], analysis.coarse);
       return [signs.flux_left, signs.flux_bottom, signs.flux_right];
     };
     expect(fluxesFor({ left: 0, bottom: 1 })).toEqual([-1, 1, undefined]);
@@ -99,7 +99,7 @@ describe('the term r^(2/3) at the corner of an L', () => {
   it('is found under a constant source, with its exponent', () => {
     const { terms, grading, certified } = solveOnL({ equation: { source: 1 } });
     expect(findSingularTerm(terms, grading, certified).present).toMatchObject({ point: [0, 0], isAvoidable: false });
-    const deeper = grading.deeper(certified, [[0, 0]], 8)!;
+    const deeper = grading.solveGradedDeeper(certified, [[0, 0]], 8)!;
     const exponents = observedExponents(readTerms(terms, deeper)[0], deeper);
     expect(exponents).toEqual([expect.closeTo(2 / 3, 1.5), expect.closeTo(2 / 3, 1.5)]);
   });
@@ -141,10 +141,10 @@ describe('the reason for a shortfall', () => {
   /** The reason for a figure of size 1 that has the same error on each cell. */
   function reasonFor({ data = {}, error = 1e-4, ofCoordinates = 0, opening = 0, obstacle = undefined }) {
     const { problem, domain } = modelOf(caseOf({ mesh: { shape: 'square', cells: 1 }, ...data }));
-    const coarse = new Outline(problem, { ...domain.coarsest(), opening }, true);
-    const certified = new Certified(coarse.settingOn(withCells(coarse.mesh, 'triangle')), 2);
+    const coarse = new CoarseProblem(problem, { ...domain.coarsest(), opening }, true);
+    const certified = new CertifiedSolution(coarse.settingOn(withCellKind(coarse.mesh, 'triangle')), 2);
     const shares = certified.certifier.cells.map(() => error);
-    const figure = figureFrom({ name: 'energy', value: 1, scale: 1, isProved: true, ofCoordinates }, [shares]);
+    const figure = intervalFromErrors({ name: 'energy', value: 1, scale: 1, isProved: true, ofCoordinates }, [shares]);
     return shortfallReason(figure, certified, coarse, obstacle, 5000);
   }
 

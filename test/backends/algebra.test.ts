@@ -1,10 +1,10 @@
 import { Matrix } from 'ml-matrix';
 import { describe, expect, it, vi } from 'vitest';
-import { SparseCholesky } from '../../src/backends/algebra/cholesky.js';
+import { KernelCholesky } from '../../src/backends/algebra/cholesky.js';
 import { galerkinProduct } from '../../src/backends/algebra/galerkin.js';
 import { iterationOf } from '../../src/backends/algebra/half-matrix.js';
 import { directIteration, LinearSolver } from '../../src/backends/algebra/linear-solver.js';
-import { compressed, rowsOf } from '../../src/backends/algebra/rows.js';
+import { toSparseMatrix, toRowMatrix } from '../../src/backends/algebra/rows.js';
 import { Workspace } from '../../src/backends/kernels/workspace.js';
 import { algebraicMultigrid, classicalProlongation } from '../../src/backends/multigrid/algebraic-multigrid.js';
 import { largestMagnitude } from '../../src/base/arrays.js';
@@ -34,7 +34,7 @@ function solverFor(matrix, options, onSetUp = () => {}) {
   const multigrid = () => {
     onSetUp();
     const workspace = new Workspace(2 ** 25);
-    const cycle = algebraicMultigrid(workspace, rowsOf(workspace, matrix));
+    const cycle = algebraicMultigrid(workspace, toRowMatrix(workspace, matrix));
     return cycle.matrix ? iterationOf(cycle.matrix, cycle.preconditioner) : directIteration(matrix);
   };
   return new LinearSolver({ size: matrix.rows, matrix: () => matrix, multigrid }, options);
@@ -55,7 +55,7 @@ describe('sparse matrices', () => {
     let matrix = laplacian(14);
     for (let level = 0; level < 2; level++) {
       const workspace = new Workspace();
-      const p = compressed(classicalProlongation(workspace, rowsOf(workspace, matrix)));
+      const p = toSparseMatrix(classicalProlongation(workspace, toRowMatrix(workspace, matrix)));
       const wanted = dense(p).transpose().mmul(dense(matrix)).mmul(dense(p));
       matrix = galerkinProduct(matrix, p);
       expect(dense(matrix).sub(wanted).norm()).toBeLessThan(1e-12);
@@ -82,7 +82,7 @@ describe('solvers', () => {
   });
 
   it('orders for less fill than a band', () => {
-    expect(new SparseCholesky(laplacian(128)).entries).toBeLessThan(128 ** 3 / 4);
+    expect(new KernelCholesky(laplacian(128)).entries).toBeLessThan(128 ** 3 / 4);
   });
 
   it('needs no more iterations on a finer grid', () => {

@@ -1,15 +1,15 @@
 import { describe, expect, it } from 'vitest';
 import { Batches, cellsOfBlocks } from '../../src/backends/batches/batches.js';
 import { squareLayoutOf } from '../../src/backends/grid/square-layout.js';
-import { CellData } from '../../src/backends/integration/cell-data.js';
-import { cellWithSwitch } from '../../src/backends/integration/cut-test.js';
-import { Datum } from '../../src/backends/integration/datum.js';
-import { Decay } from '../../src/backends/integration/decay.js';
-import { extraPoints } from '../../src/backends/integration/distortion.js';
-import { integralOf, integralsOfFunctions } from '../../src/backends/integration/integrals.js';
+import { integralOfField, basisIntegrals } from '../../src/backends/integration/basis-integrals.js';
+import { CellQuadrature } from '../../src/backends/integration/cell-quadrature.js';
+import { CounterexampleSearch } from '../../src/backends/integration/counterexample.js';
+import { findCellWithSwitch } from '../../src/backends/integration/cut-test.js';
+import { DataFunction } from '../../src/backends/integration/data-function.js';
+import { LegendreDecay } from '../../src/backends/integration/decay.js';
+import { extraGaussPointsOn } from '../../src/backends/integration/distortion.js';
 import { LineIntegrator } from '../../src/backends/integration/line-integrator.js';
-import { emptyLog } from '../../src/backends/integration/quadrature-log.js';
-import { WitnessSearch } from '../../src/backends/integration/witness.js';
+import { emptyQuadratureLog } from '../../src/backends/integration/quadrature-log.js';
 import { Workspace } from '../../src/backends/kernels/workspace.js';
 import { sumOf } from '../../src/base/arrays.js';
 import { createSpace } from '../../src/bases/space.js';
@@ -31,13 +31,13 @@ const CELLS = {
 const meshFor = (spec: string, mesh: object): Mesh => settingFor({ mesh, equation: { source: 1 } }, basisOf(spec)).mesh;
 
 /** The quadrature of a source for elements of degree 1. */
-function quadratureOf(formula: string, mesh: Mesh, kind: CellKind, log = emptyLog()) {
+function quadratureOf(formula: string, mesh: Mesh, kind: CellKind, log = emptyQuadratureLog()) {
   const pieces = [CORNERS[kind]];
-  return new CellData({
+  return new CellQuadrature({
     mesh,
     resolution: { cell: kind, pieces, degree: 1 },
-    data: [new Datum({ expression: parseExpression(formula), place: 'source' })],
-    factors: 1,
+    data: [new DataFunction({ expression: parseExpression(formula), place: 'source' })],
+    shapeFactors: 1,
     ruleOf: (order) => new MappedRule(mesh, kind, cellRule(pieces, order)),
     log,
   });
@@ -49,10 +49,10 @@ describe('the decay of Legendre coefficients', () => {
     const values = lineRule(n).points.map((t) =>
       sumOf(coefficients.entries(), ([k, c]) => c * legendre(k, 2 * t - 1)[0]),
     );
-    const decay = new Decay(n);
+    const decay = new LegendreDecay(n);
     decay.addLine(values, 0, 1);
     const ratio = decay.ratio(decay.size);
-    return { ratio, last: decay.last(ratio) };
+    return { ratio, last: decay.lastCoefficient(ratio) };
   }
 
   it('is the ratio of a geometric series', () => {
@@ -108,7 +108,7 @@ describe('the quadrature of a cell', () => {
     ['y^-0.5', 'triangle', false, 4 / 3, 8 / 15],
   ] as const)('integrates %s on a %s against 1 and x', (formula, kind, isSmooth, integral, moment) => {
     const quadrature = quadratureOf(formula, CELLS[kind], kind);
-    expect(quadrature.resolve(0)).toBe(isSmooth);
+    expect(quadrature.tryGaussRules(0)).toBe(isSmooth);
     quadrature.reinit(0);
     const { weights, points } = quadrature.rule;
     const terms = weights.map((weight, q) => weight * quadrature.values[0][q]);
@@ -118,16 +118,16 @@ describe('the quadrature of a cell', () => {
   });
 
   it('logs where a source has no integral, and refuses one that is undefined', () => {
-    const log = emptyLog();
+    const log = emptyQuadratureLog();
     quadratureOf('1/y', CELLS.quad, 'quad', log).reinit(0);
     expect(log.divergent.map(({ reference }) => reference[1])).toEqual([-1]);
     expect(() => quadratureOf('sqrt(x - 2)', CELLS.quad, 'quad').reinit(0)).toThrow(/finite/);
   });
 
   it('takes more points on a distorted cell', () => {
-    expect(extraPoints(CELLS.quad, 'quad')(0)).toBe(0);
+    expect(extraGaussPointsOn(CELLS.quad, 'quad')(0)).toBe(0);
     // det J varies by a factor 2, so r = 3 − 2√2 = 0.17, and r⁶ > 1e-5 > r⁸.
-    expect(extraPoints(CELLS.trapezium, 'quad')(0)).toBe(3);
+    expect(extraGaussPointsOn(CELLS.trapezium, 'quad')(0)).toBe(3);
   });
 
   it('has the same order in a batch as on its own', () => {
@@ -136,7 +136,7 @@ describe('the quadrature of a cell', () => {
     const workspace = new Workspace(2 ** 24);
     const orders = workspace.reserve<Float64Array>(Float64Array, cellCount(mesh));
     const pass = quadrature.asPass({
-      width: 1,
+      resultCount: 1,
       integrate(program, order) {
         program.write({ array: orders, starts: 1 }, 0, constant(order));
         return ONE;
@@ -146,7 +146,7 @@ describe('the quadrature of a cell', () => {
     // All cells are accepted but the eight along x = 0.
     expect(accepted).toHaveLength(56);
     for (const cell of accepted) {
-      expect(quadrature.resolve(cell)).toBe(true);
+      expect(quadrature.tryGaussRules(cell)).toBe(true);
       expect(quadrature.rule.weights).toHaveLength(orders[cell] ** 2);
     }
     expect(new Set(Array.from(accepted, (cell) => orders[cell])).size).toBeGreaterThan(1);
@@ -158,17 +158,17 @@ describe('the search between sample points', () => {
   const anyCell = () => true;
 
   it('finds a narrow peak', () => {
-    const search = new WitnessSearch(mesh, parseExpression('exp(-1e6*((x - 0.3)^2 + (y - 0.6)^2))'));
+    const search = new CounterexampleSearch(mesh, parseExpression('exp(-1e6*((x - 0.3)^2 + (y - 0.6)^2))'));
     // The peak is in the second cell of the third row.
-    expect(search.suspects(0.1, anyCell)).toEqual([9]);
-    const [x, y] = search.outside(9, 0, 0.1)!.point;
+    expect(search.suspectCells(0.1, anyCell)).toEqual([9]);
+    const [x, y] = search.findPointOutside(9, 0, 0.1)!.point;
     // The formula exceeds 0.1 within √(ln 10)/1000 of the peak.
     expect(Math.hypot(x - 0.3, y - 0.6)).toBeLessThan(Math.sqrt(Math.LN10) / 1000);
   });
 
   it('finds a thin film, and tells jumps from kinks and from lines of the mesh', () => {
     const cellWith = (formula: string, seeksKinks: boolean) =>
-      cellWithSwitch([parseExpression(formula)], seeksKinks, mesh, anyCell);
+      findCellWithSwitch([parseExpression(formula)], seeksKinks, mesh, anyCell);
     expect(cellWith('abs(x - 0.3) < 1e-3', false)! % 4).toBe(1);
     expect(cellWith('x < 0.5', false)).toBeUndefined();
     expect(cellWith('abs(x - 0.6)', false)).toBeUndefined();
@@ -177,7 +177,7 @@ describe('the search between sample points', () => {
 });
 
 describe('the integrals of basis functions', () => {
-  const sortedIntegrals = (spec: string, mesh: Mesh) => integralsOfFunctions(createSpace(mesh, basisOf(spec))).sort();
+  const sortedIntegrals = (spec: string, mesh: Mesh) => basisIntegrals(createSpace(mesh, basisOf(spec))).sort();
 
   it.each([
     ['P2', 'triangle', [0, 0, 0, 1 / 6, 1 / 6, 1 / 6]],
@@ -190,7 +190,7 @@ describe('the integrals of basis functions', () => {
   it.each(['P1', 'Q2', 'hermite'])('of %s give a constant times the area', (spec) => {
     const space = createSpace(meshFor(spec, { cells: 3, size: 2 }), basisOf(spec));
     const coefficients = Float64Array.from(space.unity, (one) => 2 * one);
-    expectRelative(integralOf({ space, coefficients, level: 5 }), 7 * 4, 1e-14);
+    expectRelative(integralOfField({ space, coefficients, offset: 5 }), 7 * 4, 1e-14);
   });
 });
 

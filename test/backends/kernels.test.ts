@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { galerkinProduct } from '../../src/backends/algebra/galerkin.js';
-import { rowsOf } from '../../src/backends/algebra/rows.js';
+import { toRowMatrix } from '../../src/backends/algebra/rows.js';
 import { Heap } from '../../src/backends/kernels/heap.js';
 import { Workspace } from '../../src/backends/kernels/workspace.js';
 import { algebraicMultigrid } from '../../src/backends/multigrid/algebraic-multigrid.js';
@@ -60,7 +60,7 @@ it('a cycle gives the same bits in WebAssembly, in JavaScript, and in a memory t
   const [plain, ...others] = [0, 2 ** 26, 2 ** 21, 2 ** 22, 2 ** 23].map((bytes) => {
     const workspace = new Workspace(bytes);
     const [b, x] = [workspace.floats(n * n).fill(1), workspace.floats(n * n)];
-    algebraicMultigrid(workspace, rowsOf(workspace, matrix)).preconditioner.apply(b, x);
+    algebraicMultigrid(workspace, toRowMatrix(workspace, matrix)).preconditioner.apply(b, x);
     return Buffer.from(x.slice().buffer);
   });
   for (const other of others) expect(other.equals(plain)).toBe(true);

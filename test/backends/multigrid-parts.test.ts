@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import { SparseCholesky } from '../../src/backends/algebra/cholesky.js';
+import { KernelCholesky } from '../../src/backends/algebra/cholesky.js';
 import { conjugateGradients } from '../../src/backends/algebra/conjugate-gradients.js';
-import { halfOf } from '../../src/backends/algebra/half-matrix.js';
+import { halfMatrixOf } from '../../src/backends/algebra/half-matrix.js';
 import { minimumDegree } from '../../src/backends/algebra/minimum-degree.js';
-import { rowsOf } from '../../src/backends/algebra/rows.js';
-import { BILINEAR_TRANSFER, coarsenLattice, VERTICES } from '../../src/backends/grid/coarsening.js';
+import { toRowMatrix } from '../../src/backends/algebra/rows.js';
+import { BILINEAR_TRANSFER, coarsenLattice, SQUARE_VERTICES } from '../../src/backends/grid/coarsening.js';
 import { FIXED, FREE, Lattice } from '../../src/backends/grid/lattice.js';
 import { latticeIteration } from '../../src/backends/grid/levels.js';
 import { Workspace } from '../../src/backends/kernels/workspace.js';
@@ -45,7 +45,7 @@ it('minimum degree factors a tree without fill', () => {
   );
   const order = minimumDegree(tree);
   expect([...order.toSorted()]).toEqual(times(size, (k) => k));
-  expect(new SparseCholesky(tree, order).entries).toBe(size - 1);
+  expect(new KernelCholesky(tree, order).entries).toBe(size - 1);
 });
 
 describe('Gauss–Seidel', () => {
@@ -53,7 +53,7 @@ describe('Gauss–Seidel', () => {
     const size = 20_000;
     const matrix = chain(size);
     const workspace = new Workspace(2 ** 24);
-    const half = halfOf(workspace, rowsOf(workspace, matrix));
+    const half = halfMatrixOf(workspace, toRowMatrix(workspace, matrix));
     // One row of the second part is coupled to the first, and so forms the border.
     expect(half.layout.partBounds).toEqual([0, size / 2, size - 1]);
 
@@ -72,7 +72,7 @@ describe('Gauss–Seidel', () => {
     // A partner is stored as 1 + its row. The rows at the ends have only one.
     const partners = Int32Array.from(times(size, (i) => (i === 0 ? [2, 0] : [i, i + 1 < size ? i + 2 : 0])).flat());
     const workspace = new Workspace();
-    const half = halfOf(workspace, rowsOf(workspace, matrix), partners);
+    const half = halfMatrixOf(workspace, toRowMatrix(workspace, matrix), partners);
     const b = Float64Array.from(half.layout.rowAt, (row) => Math.sin(row));
     const x = new Float64Array(size);
     half.sweepForward(b, x, new Float64Array(size));
@@ -87,7 +87,7 @@ it('multiplicative Schwarz leaves no residual on its subdomain, and is symmetric
   const workspace = new Workspace();
   const jacobi = { apply: (r, z) => z.set(r.map((value) => value / 3)) };
   const subdomain = Int32Array.of(3, 4, 5, 9);
-  const schwarz = multiplicativeSchwarz(jacobi, halfOf(workspace, rowsOf(workspace, matrix)), subdomain);
+  const schwarz = multiplicativeSchwarz(jacobi, halfMatrixOf(workspace, toRowMatrix(workspace, matrix)), subdomain);
   const columns = times(size, (j) => {
     const unit = new Float64Array(size).with(j, 1);
     const correction = new Float64Array(size);
@@ -105,7 +105,7 @@ describe('a lattice of bilinear squares', () => {
 
   /** Its left and right sides are fixed. */
   function bilinearLattice(nx, ny) {
-    const lattice = new Lattice(nx, ny, 1, VERTICES);
+    const lattice = new Lattice(nx, ny, 1, SQUARE_VERTICES);
     lattice.squares.fill(lattice.addMatrix(Float64Array.from(STIFFNESS)));
     for (let j = 0; j <= ny; j++) {
       for (let i = 0; i <= nx; i++) lattice.state[lattice.index(i, j, 0)] = i === 0 || i === nx ? FIXED : FREE;

@@ -173,7 +173,7 @@ describe('the portable kernels that call Math give the same in WebAssembly as in
     });
   }
 
-  it.each(['largestSize', 'countFractions'])('%s', (name) => {
+  it.each(['maxAbsoluteEntry', 'countNonIntegers'])('%s', (name) => {
     for (const x of NUMBERS) expectSameOnBothPaths(name, 1, Float64Array.of(x));
   });
 

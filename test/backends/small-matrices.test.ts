@@ -2,9 +2,9 @@ import { Matrix, solve } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { BandedMatrix } from '../../src/backends/algebra/banded.js';
 import { denseOf, denseProduct, extendOrthonormal } from '../../src/backends/algebra/dense.js';
-import { addMultiple, extended, extendedProduct } from '../../src/backends/algebra/double-double.js';
+import { addMultiple, extendedVectorOf, extendedProduct } from '../../src/backends/algebra/double-double.js';
 import { roundCouplings } from '../../src/backends/algebra/packed.js';
-import { annulConstants, eliminateTrailing, packedSize } from '../../src/backends/kernels/portable/packed.js';
+import { enforceZeroRowSums, eliminateTrailing, packedSize } from '../../src/backends/kernels/portable/packed.js';
 import { eliminateResident, substituteResident } from '../../src/backends/kernels/resident.js';
 import { times } from '../../src/base/arrays.js';
 import { packedIndex } from '../../src/core/local-assembly.js';
@@ -52,7 +52,7 @@ describe('static condensation', () => {
 
   it('makes the rows of nodal functions sum to zero, and leaves the others', () => {
     const matrix = Float64Array.of(9, -1, 9, 5, 6, 7, -2, -3, 8, 9);
-    annulConstants(matrix, 0, 4, Float64Array.of(1, 1, 0, 1));
+    enforceZeroRowSums(matrix, 0, 4, Float64Array.of(1, 1, 0, 1));
     expect([...matrix]).toEqual([3, -1, 4, 5, 6, 7, -2, -3, 8, 5]);
   });
 });
@@ -97,7 +97,7 @@ it('double-double arithmetic keeps the integers that doubles round', () => {
   const exactValue = ({ high, low }) => BigInt(high[0]) + BigInt(low[0]);
   const a = 2 ** 50 + 12345;
   const b = 2 ** 49 + 6789;
-  const product = extendedProduct(extended([a]), extended([b]));
+  const product = extendedProduct(extendedVectorOf([a]), extendedVectorOf([b]));
   expect(exactValue(product)).toBe(BigInt(a) * BigInt(b));
-  expect(exactValue(addMultiple(product, 1 - a, extended([b])))).toBe(BigInt(b));
+  expect(exactValue(addMultiple(product, 1 - a, extendedVectorOf([b])))).toBe(BigInt(b));
 });

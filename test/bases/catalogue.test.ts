@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { formulasOf, propertiesOf } from '../../src/bases/analysis/analysis.js';
+import { formulasOf, propertiesOf } from '../../src/bases/analysis/properties.js';
 import { resolveBasis } from '../../src/case/basis/resolve-basis.js';
 import { compare } from '../../src/index.js';
 import { loadCase } from '../../src/node/index.js';

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { sumOf, times } from '../../src/base/arrays.js';
-import { chooseElement, propertiesOf } from '../../src/bases/analysis/analysis.js';
+import { chooseElement, propertiesOf } from '../../src/bases/analysis/properties.js';
 import { compare, study } from '../../src/index.js';
 import { readGmsh } from '../../src/meshing/gmsh/read.js';
-import { accuracyOf } from '../../src/report/tables/accuracy.js';
 import { basisSection } from '../../src/report/tables/basis-tables.js';
+import { errorCurvesOf } from '../../src/report/tables/error-curves.js';
 import { findingsOf } from '../../src/report/tables/findings.js';
 import { notesOf } from '../../src/report/tables/notes.js';
 import { tidyMinimum } from '../../src/study/optimise/tidy-minimum.js';
@@ -185,7 +185,7 @@ describe('a minimum', () => {
 });
 
 describe('bases whose errors agree', () => {
-  const findingsFor = (rows) => findingsOf(rows, accuracyOf(rows));
+  const findingsFor = (rows) => findingsOf(rows, errorCurvesOf(rows));
 
   it('share a rank, and none wins', () => {
     const rows = compare(caseOf({ ...SINE, basis: ['bilinear', 'Q2', 'biquadratic'] }));

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../src/base/errors.js';
-import { BY_FUNCTIONALS } from '../../src/bases/catalogue/functionals.js';
+import { DEFINED_BY_FUNCTIONALS } from '../../src/bases/catalogue/functionals.js';
 import { describeBasis, registerBasis, run } from '../../src/index.js';
 import { diskFiles } from '../../src/node/disk.js';
 import { basisPicture } from '../../src/report/pictures/basis-picture.js';
@@ -32,7 +32,9 @@ const MIXED = { a: 'exact', b: { robin: { alpha: 2, value: 'exact' } }, all: { n
 const REFERENCE = parse(readFileSync(`${ROOT}/test/data/errors-functionals.csv`), { columns: true });
 
 it('the table of reference errors has every element with functionals', () =>
-  expect(new Set(REFERENCE.map(({ basis }) => basis))).toEqual(new Set(BY_FUNCTIONALS.map(({ name }) => name))));
+  expect(new Set(REFERENCE.map(({ basis }) => basis))).toEqual(
+    new Set(DEFINED_BY_FUNCTIONALS.map(({ name }) => name)),
+  ));
 
 it.each(REFERENCE)(
   '$basis on $cells² squares agrees with an independent code',

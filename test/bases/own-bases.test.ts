@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { formulasOf, propertiesOf } from '../../src/bases/analysis/analysis.js';
+import { formulasOf, propertiesOf } from '../../src/bases/analysis/properties.js';
 import { buildBasis, registeredBases } from '../../src/bases/registry.js';
 import { parseExpression } from '../../src/formula/parsing/parse.js';
 import { valueAt } from '../../src/formula/tree.js';

@@ -2,7 +2,7 @@ import { Matrix } from 'ml-matrix';
 import { expect, it } from 'vitest';
 import { largestMagnitude, times } from '../../src/base/arrays.js';
 import { orthonormalise } from '../../src/bases/building/orthonormalise.js';
-import { modeCount, modesAt } from '../../src/bases/functions/modes.js';
+import { modeCount, modesAt } from '../../src/bases/functions/dubiner-modes.js';
 import { orthogonalPolynomials } from '../../src/bases/functions/orthogonal-polynomials.js';
 import { formulasOnRule, meanRule } from '../../src/bases/functions/sampling.js';
 import { parseExpression } from '../../src/formula/parsing/parse.js';

@@ -19,7 +19,7 @@ import { formatRows, study } from '../../src/index.js';
 import { loadCase } from '../../src/node/index.js';
 import { writeWhole } from '../../src/node/write.js';
 import { readRows } from '../../src/report/formats/read-rows.js';
-import { failure } from '../../src/study/jobs/job.js';
+import { failedOutcome } from '../../src/study/jobs/job.js';
 import { mergeRows } from '../../src/study/rows/merge.js';
 import { caseOf, expectNear, MAIN, ritzlab, ritzlabJson, ROOT, scratchFolder } from '../support/helpers.js';
 
@@ -188,7 +188,7 @@ describe('workers', () => {
       try {
         floats(2 ** 47);
       } catch (error) {
-        throw new Error(failure(row, error, { dofs: 5e6 }).row.message);
+        throw new Error(failedOutcome(row, error, { dofs: 5e6 }).row.message);
       }
     }).toThrow(/memory ran out with about 5,000,000 dofs.*array of \d+ GB/);
   });

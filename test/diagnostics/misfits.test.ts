@@ -1,15 +1,15 @@
 // The checks of an exact solution against its problem. Each row has a true solution, and one that is wrong in one way.
 
 import { expect, it } from 'vitest';
-import { analysed } from '../../src/accuracy/singularities/analysed.js';
+import { analysisOf } from '../../src/accuracy/singularities/analysis.js';
 import { modelOf } from '../../src/case/case.js';
-import { misfitsOf, sourceMisfits } from '../../src/diagnostics/exact/misfits.js';
+import { exactSolutionMisfits, sourceMisfits } from '../../src/diagnostics/exact/misfits.js';
 import { caseOf } from '../support/helpers.js';
 
 function messagesFor(data) {
   const { problem, domain } = modelOf(caseOf({ mesh: { shape: 'square' }, ...data }));
-  const coarse = analysed(problem, domain).outline;
-  return [...sourceMisfits(coarse.setting), ...misfitsOf(coarse)].map(({ text }) => text);
+  const coarse = analysisOf(problem, domain).coarse;
+  return [...sourceMisfits(coarse.setting), ...exactSolutionMisfits(coarse)].map(({ text }) => text);
 }
 
 const WITH_LINE = [{ rectangle: [[0, 0], [1, 1]] }, { name: 'wire', line: [[0.5, 0], [0.5, 1]] }]; // prettier-ignore

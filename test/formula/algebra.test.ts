@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { factoredText } from '../../src/formula/algebra/factor.js';
 import { fractionOf } from '../../src/formula/algebra/fraction.js';
-import { expander, linearSeries, seriesSlope, termAt } from '../../src/formula/algebra/series.js';
-import { levelsOf } from '../../src/formula/level-sets.js';
+import { taylorExpander, linearSeries, seriesDerivative, termAt } from '../../src/formula/algebra/series.js';
+import { nonSmoothSetsOf } from '../../src/formula/level-sets.js';
 import { parseExpression } from '../../src/formula/parsing/parse.js';
 import { formulaText } from '../../src/formula/print.js';
 
@@ -29,10 +29,10 @@ it.each([
 });
 
 it('differentiates a Taylor series along either axis', () => {
-  const expand = expander(linearSeries(5, 0, 1, 0), linearSeries(5, 0, 0, 1), 5);
+  const expand = taylorExpander(linearSeries(5, 0, 1, 0), linearSeries(5, 0, 0, 1), 5);
   const series = expand(parseExpression('x^2*y^3'));
-  expect(seriesSlope(series, 0, 5)[termAt(1, 3)]).toBeCloseTo(2, 14);
-  expect(seriesSlope(series, 1, 5)[termAt(2, 2)]).toBeCloseTo(3, 14);
+  expect(seriesDerivative(series, 0, 5)[termAt(1, 3)]).toBeCloseTo(2, 14);
+  expect(seriesDerivative(series, 1, 5)[termAt(2, 2)]).toBeCloseTo(3, 14);
 });
 
 it.each([
@@ -42,6 +42,6 @@ it.each([
   ['tan(y)', ['cos(y)']],
   ['floor(2x)', ['2*x, repeating']],
 ])('%s can fail to be smooth only on the level sets of %j', (text, expected) => {
-  const sets = levelsOf([parseExpression(text)]);
+  const sets = nonSmoothSetsOf([parseExpression(text)]);
   expect(sets.map(({ formula, repeats }) => formulaText(formula) + (repeats ? ', repeating' : ''))).toEqual(expected);
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { expander, linearSeries, termAt } from '../../src/formula/algebra/series.js';
+import { taylorExpander, linearSeries, termAt } from '../../src/formula/algebra/series.js';
 import { FUNCTIONS } from '../../src/formula/operations.js';
 import { parseExpression } from '../../src/formula/parsing/parse.js';
 import { Enclosure } from '../../src/formula/ranges/enclosure.js';
@@ -28,13 +28,13 @@ it('the range of a random formula holds its values in a triangle', () => {
   fc.assert(
     fc.property(formula, coordinate, coordinate, fc.constantFrom(0.01, 0.3, 2), (text, x, y, size) => {
       const expression = parseExpression(text);
-      const [{ least, most }] = new Enclosure([expression]).over([x, y, x + size, y + size / 3, x, y + size]);
+      const [{ min, max }] = new Enclosure([expression]).over([x, y, x + size, y + size / 3, x, y + size]);
       for (let k = 1; k < 12; k++) {
         const [s, t] = [(k * 0.618034) % 1, (k * 0.414214) % 1];
         const value = valueAt(expression, x + size * s * (1 - t), y + size * ((s * (1 - t)) / 3 + t));
         const slack = 1e-9 * (1 + Math.abs(value));
         if (Number.isFinite(value))
-          expect(least - slack <= value && value <= most + slack, `${value} in [${least}, ${most}]`).toBe(true);
+          expect(min - slack <= value && value <= max + slack, `${value} in [${min}, ${max}]`).toBe(true);
       }
     }),
     { numRuns: 10_000, seed: 12 },
@@ -47,7 +47,7 @@ it.each([
   ['sin(x)/(2 + y)', false],
   ['exp(-1e6(x-0.3)^2)', true],
 ])('%s on the unit triangle may hide something: %s', (text, hides) => {
-  expect(new Enclosure([parseExpression(text)]).over([0, 0, 1, 0, 0, 1])[0].hidden > 0).toBe(hides);
+  expect(new Enclosure([parseExpression(text)]).over([0, 0, 1, 0, 0, 1])[0].unresolved > 0).toBe(hides);
 });
 
 it.each([
@@ -56,6 +56,6 @@ it.each([
   ['1/(1 - x - y)', 3, 2, 10],
   ['(1 + x)^(1 + y)', 2, 1, 1 / 2],
 ])('the Taylor series of %s has its coefficient of x^%i·y^%i', (text, i, j, coefficient) => {
-  const series = expander(linearSeries(7, 0, 1, 0), linearSeries(7, 0, 0, 1), 7)(parseExpression(text));
+  const series = taylorExpander(linearSeries(7, 0, 1, 0), linearSeries(7, 0, 0, 1), 7)(parseExpression(text));
   expectRelative(series[termAt(i, j)], coefficient, 1e-13);
 });

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { parseExpression } from '../../src/formula/parsing/parse.js';
 import { Enclosure } from '../../src/formula/ranges/enclosure.js';
+import { evaluateOnIntervals, type NumberInterval } from '../../src/formula/ranges/intervals.js';
 import { SINGULAR, STEEP, SWITCHED } from '../../src/formula/ranges/ranges.js';
 import { roundOffOf } from '../../src/formula/ranges/round-off.js';
-import { spanOf, type Span } from '../../src/formula/ranges/spans.js';
 import { valueAt } from '../../src/formula/tree.js';
 
 const UNIT_TRIANGLE = [0, 0, 1, 0, 0, 1];
@@ -24,8 +24,8 @@ describe('an enclosure over the unit triangle', () => {
     ['atan2(-y, -1 - x)', -Math.PI, (-3 * Math.PI) / 4],
   ])('gives %s the range from %d to %d', (text, lower, upper) => {
     const range = rangeOf(text);
-    expect(range.least).toBeCloseTo(lower, 14);
-    expect(range.most).toBeCloseTo(upper, 14);
+    expect(range.min).toBeCloseTo(lower, 14);
+    expect(range.max).toBeCloseTo(upper, 14);
   });
 
   it.each([
@@ -39,12 +39,12 @@ describe('an enclosure over the unit triangle', () => {
   });
 
   it('holds a switch on the branch that is asked for', () => {
-    expect(rangeOf('x < y ? 3 : 7', -1).most).toBe(3);
-    expect(rangeOf('x < y ? 3 : 7', 1).least).toBe(7);
+    expect(rangeOf('x < y ? 3 : 7', -1).max).toBe(3);
+    expect(rangeOf('x < y ? 3 : 7', 1).min).toBe(7);
   });
 });
 
-it.each<[string, Span, number, number]>([
+it.each<[string, NumberInterval, number, number]>([
   ['x^2', [-1, 2], 0, 4],
   ['abs(x)', [-3, 2], 0, 3],
   ['sin(x)', [1, 2], Math.sin(1), 1],
@@ -56,7 +56,7 @@ it.each<[string, Span, number, number]>([
   ['x < 1 ? 2 : 5', [0, 2], 2, 5],
   ['1/x', [Infinity, Infinity], 0, 0],
 ])('the interval of %s for x in %j is tight, and holds its exact ends', (text, x, exactLower, exactUpper) => {
-  const [lower, upper] = spanOf(parseExpression(text), () => x);
+  const [lower, upper] = evaluateOnIntervals(parseExpression(text), () => x);
   expect(lower).toBeLessThanOrEqual(exactLower);
   expect(upper).toBeGreaterThanOrEqual(exactUpper);
   expect(lower).toBeCloseTo(exactLower, 12);

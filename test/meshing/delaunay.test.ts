@@ -3,7 +3,7 @@ import { sumOf, times } from '../../src/base/arrays.js';
 import { cellCount, cornerPoints, vertexCount, vertexPoint, type Mesh } from '../../src/core/mesh/mesh.js';
 import { angleBetween, directionOf, distanceBetween, type Point } from '../../src/core/mesh/point.js';
 import { evenDivision } from '../../src/meshing/delaunay/flatness.js';
-import { meshOf } from '../../src/meshing/delaunay/mesher.js';
+import { meshDrawing } from '../../src/meshing/delaunay/mesher.js';
 import { pslgOf, type Pslg } from '../../src/meshing/delaunay/pslg.js';
 import { Refiner } from '../../src/meshing/delaunay/refiner.js';
 import { isOnWedge, middleParameterOf } from '../../src/meshing/delaunay/segment.js';
@@ -168,28 +168,28 @@ describe('the mesh of a drawing', () => {
       .length;
 
   it('has two vertices at each point of a slit but its tip', () => {
-    const mesh = meshOf(draw([rectangle(0, 0, 2, 2), line([0, 1, 1, 1], { role: 'slit' })]), 0.5);
+    const mesh = meshDrawing(draw([rectangle(0, 0, 2, 2), line([0, 1, 1, 1], { role: 'slit' })]), 0.5);
     expect([0, 0.5, 1].map((x) => verticesAt(mesh, [x, 1]))).toEqual([2, 2, 1]);
   });
 
   it('has a vertex for each part where parts touch at a point', () =>
-    expect(verticesAt(meshOf(draw([rectangle(0, 0, 1, 1), rectangle(1, 1, 2, 2)]), 1), [1, 1])).toBe(2));
+    expect(verticesAt(meshDrawing(draw([rectangle(0, 0, 1, 1), rectangle(1, 1, 2, 2)]), 1), [1, 1])).toBe(2));
 
   it('has vertices at the points of its borders that are asked for', () => {
     const points = [0.123, 0.2, 0.7].map((x): Point => [x, 0]);
-    const mesh = meshOf(draw([rectangle(0, 0, 1, 1)]), 1, { wanted: () => points });
+    const mesh = meshDrawing(draw([rectangle(0, 0, 1, 1)]), 1, { missingPointsOf: () => points });
     expect(points.map((point) => verticesAt(mesh, point))).toEqual([1, 1, 1]);
   });
 
   it.each([22, 30, 45, 58])('has no angle under 20° beside a corner of %d°', (degrees) => {
-    const mesh = meshOf(draw([spike(degrees), disc([0.6, 0.08], 0.03, { role: 'hole' })]), 0.3);
+    const mesh = meshDrawing(draw([spike(degrees), disc([0.6, 0.08], 0.03, { role: 'hole' })]), 0.3);
     const angles = times(cellCount(mesh), (cell) => smallestAngle(cornerPoints(mesh, cell)));
     expect(Math.min(...angles)).toBeGreaterThan(20 * DEGREE);
   });
 
   it('has the Euler characteristic of its domain, 1 less the number of holes', () => {
     const holes = [1, 3].map((x) => disc([x, 1], 0.5, { role: 'hole', name: 'wall' }));
-    const mesh = meshOf(draw([rectangle(0, 0, 4, 2, { name: 'wall' }), ...holes]), 0.5);
+    const mesh = meshDrawing(draw([rectangle(0, 0, 4, 2, { name: 'wall' }), ...holes]), 0.5);
     const boundaryEdges = mesh.facetSets[0].members.length / 2;
     const edges = (3 * cellCount(mesh) + boundaryEdges) / 2;
     expect(vertexCount(mesh) - edges + cellCount(mesh)).toBe(-1);

@@ -187,7 +187,7 @@ describe.each([
         return !(Math.abs(words.numbers[k] - wanted) <= 2 * Number.EPSILON * Math.abs(wanted));
       });
       expect(misread).toEqual([]);
-      expect(words.placeOf(1400)).toBe(pairs.slice(0, 1400).flat().join('').length);
+      expect(words.offsetOf(1400)).toBe(pairs.slice(0, 1400).flat().join('').length);
     }
   });
 

@@ -1,6 +1,6 @@
 import { Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
-import { emptyLog } from '../../src/backends/integration/quadrature-log.js';
+import { emptyQuadratureLog } from '../../src/backends/integration/quadrature-log.js';
 import { dot, sumOf, times } from '../../src/base/arrays.js';
 import { edgesOf } from '../../src/core/mesh/edges.js';
 import { cellCount, cornerPoints, vertexCount, vertexPoint } from '../../src/core/mesh/mesh.js';
@@ -16,8 +16,8 @@ import { NodalSystem } from '../../src/omse/nodal-system.js';
 import {
   requireConstantCoefficients,
   requireDirichletOrInsulated,
-  requirePlainProblem,
-} from '../../src/omse/problem.js';
+  requireSupportedProblem,
+} from '../../src/omse/requirements.js';
 import { sampleFunctions } from '../../src/omse/sample-functions.js';
 import { fineMesh } from '../../src/omse/spline/fine-mesh.js';
 import { discretiseFine, fineProblemOf, fineSolutionOf, roundOffIn } from '../../src/omse/spline/fine-problem.js';
@@ -213,7 +213,7 @@ describe('the first step of the torsion problem', () => {
     const line = spectralBasis(12);
     const { ansatz, grid, setting } = ansatzFor(TORSION, line);
     const problem = { ansatz, line, coefficients: { diffusion: [1, 1] as const, reaction: 0 } };
-    return { problem, ansatz, line, loads: cellLoads(grid, line, setting, emptyLog()) };
+    return { problem, ansatz, line, loads: cellLoads(grid, line, setting, emptyQuadratureLog()) };
   }
 
   function splineProblem(r) {
@@ -343,8 +343,8 @@ describe('the fine problem', () => {
     // Each of the 16 fine cells has four diagonal entries of 2/3.
     const boundary = { left: { neumann: 0 } };
     const { discrete } = discretised({ mesh: { cells: 2 }, equation: { reaction: 1e-9 }, boundary });
-    expectRelative(roundOffIn(discrete).levelDoubt, (Number.EPSILON * 64 * (2 / 3)) / 1e-9, 1e-6);
-    expect(roundOffIn(discretised(TORSION).discrete).levelDoubt).toBe(0);
+    expectRelative(roundOffIn(discrete).constantRoundOff, (Number.EPSILON * 64 * (2 / 3)) / 1e-9, 1e-6);
+    expect(roundOffIn(discretised(TORSION).discrete).constantRoundOff).toBe(0);
   });
 });
 
@@ -400,5 +400,5 @@ it.each([
   [{ boundary: { left: { floating: 1 }, right: { dirichlet: 0 } } }, /boundary\.left.*not defined with floating/],
 ])('OMSE refuses %j', (data, message) => {
   const { problem } = settingFor({ mesh: { cells: 2 }, ...data }, BILINEAR);
-  expect(() => requirePlainProblem(problem)).toThrow(message);
+  expect(() => requireSupportedProblem(problem)).toThrow(message);
 });

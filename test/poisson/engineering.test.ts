@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../src/base/errors.js';
 import { parseExpression } from '../../src/formula/parsing/parse.js';
-import { spanOf } from '../../src/formula/ranges/spans.js';
+import { evaluateOnIntervals } from '../../src/formula/ranges/intervals.js';
 import { compare, formatRows, solve as enclose, study } from '../../src/index.js';
 import { readRows } from '../../src/report/formats/read-rows.js';
 import { caseOf, expectEncloses, expectNear, expectRelative, solve, warningsOf } from '../support/helpers.js';
@@ -312,7 +312,7 @@ describe('figures', () => {
     'max(x, 0.1)',
   ])('the span of %s holds its values', (formula) => {
     const tree = parseExpression(formula);
-    const [least, most] = spanOf(tree, (name) => (name === 'x' ? [-0.3, 0.4] : [0.5, 1.2]));
+    const [least, most] = evaluateOnIntervals(tree, (name) => (name === 'x' ? [-0.3, 0.4] : [0.5, 1.2]));
     for (let k = 0; k < 121; k++) {
       const [x, y] = [-0.3 + 0.07 * (k % 11), 0.5 + 0.07 * Math.floor(k / 11)];
       const value = parseExpression(formula.replace(/\bx\b/g, `(${x})`).replace(/y\b/g, `(${y})`)).value;

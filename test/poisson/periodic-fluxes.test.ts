@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { valueDofsOn } from '../../src/bases/traces.js';
-import { imbalanceOf } from '../../src/diagnostics/balance.js';
+import { describeImbalance } from '../../src/diagnostics/balance.js';
 import { measureGalerkin } from '../../src/poisson/figures/solved.js';
 import { solveGalerkin } from '../../src/poisson/solve.js';
 import { basisOf, expectNear, settingFor, solveWatching, sumOfFluxes } from '../support/helpers.js';
@@ -49,7 +49,7 @@ it('the check of the balance notices periodic sides that do not cancel, though a
   const basis = basisOf('Q1');
   const setting = settingFor(WAVE, basis);
   const galerkin = solveGalerkin(setting, basis, {});
-  expect(imbalanceOf(measureGalerkin(galerkin).balance)).toBeUndefined();
+  expect(describeImbalance(measureGalerkin(galerkin).balance)).toBeUndefined();
 
   const nodalFluxes = new Map(galerkin.nodalFluxes);
   for (const [name, error] of Object.entries({ left: 0.1, top: -0.1 })) {
@@ -57,7 +57,7 @@ it('the check of the balance notices periodic sides that do not cancel, though a
     const [dof] = valueDofsOn(galerkin.field.space, edges[1]);
     nodalFluxes.set(dof, nodalFluxes.get(dof) + error);
   }
-  expect(imbalanceOf(measureGalerkin({ ...galerkin, nodalFluxes }).balance)).toMatch(
+  expect(describeImbalance(measureGalerkin({ ...galerkin, nodalFluxes }).balance)).toMatch(
     /periodic sides fail to cancel by 0.1,/,
   );
 });

@@ -7,7 +7,7 @@ import { switchesIn } from '../../src/formula/switches.js';
 import { valueAt } from '../../src/formula/tree.js';
 import { dirichletData } from '../../src/poisson/conditions/dirichlet.js';
 import { constrainedEdgeFluxes } from '../../src/poisson/figures/flux-shares.js';
-import { stationsAlong } from '../../src/poisson/problem/edge-points.js';
+import { pointsAlongEdge } from '../../src/poisson/problem/edge-points.js';
 import { matchSides, periodicParts, withMatchingSides } from '../../src/poisson/problem/periodic.js';
 import { edgesWhere } from '../../src/poisson/problem/predicate.js';
 import { SwitchFinder } from '../../src/poisson/problem/switch-finder.js';
@@ -49,7 +49,7 @@ it('on a circle, nx and ny become formulas for the radial direction', () => {
   );
   expect(boundary.parts.length).toBeGreaterThan(3);
   for (const { condition, edges } of boundary.parts) {
-    const [{ x, y }] = stationsAlong(mesh, edges[0], [0.3]);
+    const [{ x, y }] = pointsAlongEdge(mesh, edges[0], [0.3]);
     expectNear(valueAt(condition.value.expression, x, y), (x + 3 * y) / 2, 1e-11);
   }
 });

@@ -3,8 +3,8 @@
 import { expect, test } from 'vitest';
 import { latexOfCharacter } from '../../src/report/formats/latex-characters.js';
 import { Sheet } from '../../src/report/formats/spreadsheet.js';
-import type { Curve } from '../../src/report/tables/accuracy.js';
 import { bestAtEqualDofs } from '../../src/report/tables/best-basis.js';
+import type { Curve } from '../../src/report/tables/error-curves.js';
 import { intervalText } from '../../src/report/tables/intervals.js';
 import { blankRow } from '../../src/study/rows/row.js';
 

@@ -4,7 +4,7 @@ import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { formatRows, study } from '../../src/index.js';
 import { readRows } from '../../src/report/formats/read-rows.js';
-import { accuracyOf } from '../../src/report/tables/accuracy.js';
+import { errorCurvesOf } from '../../src/report/tables/error-curves.js';
 import { findingsOf } from '../../src/report/tables/findings.js';
 import { blankRow } from '../../src/study/rows/row.js';
 import { caseOf, expectRelative, MAIN, ritzlab, ROOT, scratchFolder } from '../support/helpers.js';
@@ -55,7 +55,7 @@ describe('findings', () => {
   ); // prettier-ignore
 
   it('tell equal dofs from equal time', () => {
-    const [dofs, time] = findingsOf(rows, accuracyOf(rows));
+    const [dofs, time] = findingsOf(rows, errorCurvesOf(rows));
     expect(dofs).toMatchObject({
       answer: 'b',
       detail: 'At 1,000 dofs its L2 error is 1.000e-04; a is next, with 10 times that.',
@@ -76,7 +76,7 @@ describe('findings', () => {
         study: { levels: 2 },
       }),
     );
-    expect(findingsOf(own, accuracyOf(own))).toMatchObject([
+    expect(findingsOf(own, errorCurvesOf(own))).toMatchObject([
       { answer: 'Not known', detail: expect.stringMatching(/round-off/) },
       { heading: 'q', answer: '3.00000000' },
     ]);
@@ -87,11 +87,11 @@ describe('findings', () => {
     const hidden = study(caseOf({ ...data, boundary: { all: { dirichlet: 'exp(2x)*sin(2y)' } } }));
     const [dofs, time] = findingsOf(
       hidden.map((row) => ({ ...row, seconds: 0.07 })),
-      accuracyOf(hidden.map((row) => ({ ...row, seconds: 0.07 }))),
+      errorCurvesOf(hidden.map((row) => ({ ...row, seconds: 0.07 }))),
     );
     expect([dofs.answer, time.answer]).toEqual(['bilinear', 'Too short to compare']);
     const shown = study(caseOf({ ...data, exact: 'exp(2x)*sin(2y)' }));
-    expectRelative(accuracyOf(hidden).curves[0].points[1].error, shown[1].l2_error, 0.05);
+    expectRelative(errorCurvesOf(hidden).curves[0].points[1].error, shown[1].l2_error, 0.05);
   });
 });
 

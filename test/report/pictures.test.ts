@@ -4,18 +4,18 @@ import { describe, expect, it } from 'vitest';
 import { valuesAlong } from '../../src/report/charts/line-plot.js';
 import { solutionPictures } from '../../src/report/pictures/field-picture.js';
 import { fluxArrows, fluxLines } from '../../src/report/pictures/flux-marks.js';
-import { Plane } from '../../src/report/pictures/mesh-paths.js';
-import { errorFrom, GRADIENT, VALUE, withFlux } from '../../src/report/pictures/quantities.js';
+import { MeshPaths } from '../../src/report/pictures/mesh-paths.js';
+import { errorAgainst, GRADIENT_NORM, SOLUTION_VALUE, withFlux } from '../../src/report/pictures/quantities.js';
 import { rasterOf } from '../../src/report/pictures/raster.js';
 import { frameOf, pointAt } from '../../src/report/svg/frame.js';
 import { linearTicks } from '../../src/report/svg/ticks.js';
-import { runOne } from '../../src/study/commands.js';
-import { truthOf } from '../../src/study/jobs/truth.js';
+import { errorBaselineOf } from '../../src/study/jobs/error-baseline.js';
 import { planOneMesh } from '../../src/study/planning/plan.js';
+import { runSingleSolve } from '../../src/study/run-tasks.js';
 import { caseOf, expectNear, expectRelative, ritzlab, scratchFolder } from '../support/helpers.js';
 
 const scratch = scratchFolder();
-const outcomeOf = (data) => runOne(planOneMesh(caseOf(data), {}, 'first')[0]);
+const outcomeOf = (data) => runSingleSolve(planOneMesh(caseOf(data), {}, 'first')[0]);
 const UNIT = { left: 0, right: 1, bottom: 0, top: 1 };
 const around = (x, y, reach) => ({ left: x - reach, right: x + reach, bottom: y - reach, top: y + reach });
 const DISC = { geometry: [{ circle: [0, 0], radius: 1 }], equation: { source: 4 }, basis: 'P4' };
@@ -23,16 +23,24 @@ const DISC = { geometry: [{ circle: [0, 0], radius: 1 }], equation: { source: 4 
 describe('a raster', () => {
   it('has the values at its pixels, and the peak of the error', () => {
     const outcome = outcomeOf({ mesh: { cells: 4 }, exact: 'x^2 + 3y', basis: 'linear' });
-    expectNear(rasterOf(outcome.solution, UNIT, 40, 40, VALUE).channels[0][0], 0.25 / 80 + 3 * (1 - 1 / 80), 1e-12);
-    expectNear(rasterOf(outcome.solution, UNIT, 40, 40, errorFrom(truthOf(outcome).valuesAt)).high, 1 / 64, 1e-12);
+    expectNear(
+      rasterOf(outcome.solution, UNIT, 40, 40, SOLUTION_VALUE).channels[0][0],
+      0.25 / 80 + 3 * (1 - 1 / 80),
+      1e-12,
+    );
+    expectNear(
+      rasterOf(outcome.solution, UNIT, 40, 40, errorAgainst(errorBaselineOf(outcome).valuesAt)).high,
+      1 / 64,
+      1e-12,
+    );
   });
 
   it.each(['P3', 'Q3'])('of a window far smaller than a cell of %s is as sharp, and has its own range', (basis) => {
     const { solution } = outcomeOf({ mesh: { cells: 1 }, exact: '(x - 0.3)^2 + (y - 0.6)^2', basis });
-    const { channels, low, high } = rasterOf(solution, around(0.3, 0.6, 1e-4), 200, 200, VALUE);
+    const { channels, low, high } = rasterOf(solution, around(0.3, 0.6, 1e-4), 200, 200, SOLUTION_VALUE);
     expectRelative(channels[0][0], 2 * 0.995e-4 ** 2, 1e-3);
     expect([low < 2e-11, high]).toEqual([true, expect.closeTo(1.93e-8, 8.8)]);
-    expectRelative(rasterOf(solution, around(0.8, 0.6, 1e-4), 50, 50, GRADIENT).high, 1, 1e-3);
+    expectRelative(rasterOf(solution, around(0.8, 0.6, 1e-4), 50, 50, GRADIENT_NORM).high, 1, 1e-3);
   });
 
   it('shows the error against a reference where there is no exact solution, whatever the level of u', () => {
@@ -43,8 +51,8 @@ describe('a raster', () => {
       boundary: { left: 9, right: 9 },
       basis: 'Q1',
     });
-    const { solution, valuesAt } = truthOf(outcome);
-    expectRelative(rasterOf(solution, UNIT, 64, 64, errorFrom(valuesAt)).high, 1 / 64, 1e-6);
+    const { solution, valuesAt } = errorBaselineOf(outcome);
+    expectRelative(rasterOf(solution, UNIT, 64, 64, errorAgainst(valuesAt)).high, 1 / 64, 1e-6);
   });
 });
 
@@ -66,7 +74,7 @@ it('a peak with no limit leaves the colours and the lines of flux to the rest', 
 describe('the flux', () => {
   const marksOf = (data, trace, bounds = UNIT) => {
     const [{ solution, setting }, frame] = [outcomeOf(data), frameOf(bounds)];
-    const raster = rasterOf(solution, bounds, 300, 300, withFlux(VALUE, setting.materials));
+    const raster = rasterOf(solution, bounds, 300, 300, withFlux(SOLUTION_VALUE, setting.materials));
     return trace(raster, frame).map((line) => line.map((pixel) => pointAt(frame, pixel)));
   };
 
@@ -119,8 +127,8 @@ it('u along a line has a gap at a hole', () => {
 
 it('an outline that leaves a window still encloses what is inside it', () => {
   const frame = frameOf(around(Math.SQRT1_2, Math.SQRT1_2, 1e-3));
-  const numbers = new Plane(outcomeOf(DISC).mesh, frame)
-    .outline()
+  const numbers = new MeshPaths(outcomeOf(DISC).mesh, frame)
+    .aroundDomain()
     .match(/-?[\d.]+/g)
     .map(Number);
   const area = numbers.reduce(

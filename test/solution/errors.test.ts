@@ -7,12 +7,12 @@ import { createSpace } from '../../src/bases/space.js';
 import { singleCell } from '../../src/core/mesh/mesh.js';
 import { CORNERS } from '../../src/core/mesh/reference-cell.js';
 import { polygonArea } from '../../src/meshing/polygons/clip.js';
-import { SolutionBatches } from '../../src/solution/batched-field.js';
 import { BatchedErrors } from '../../src/solution/errors/batched-errors.js';
 import { errorNorms } from '../../src/solution/errors/error-norms.js';
 import { errorFormulasOf } from '../../src/solution/errors/integrands.js';
 import { WorstCells } from '../../src/solution/errors/worst-cells.js';
 import { solutionOf } from '../../src/solution/field-solution.js';
+import { SolutionBatches } from '../../src/solution/solution-batches.js';
 import { basisOf, expectRelative, settingFor } from '../support/helpers.js';
 
 /** The bilinear interpolant of a function. The dofs of this basis are the vertices. */
@@ -22,7 +22,7 @@ function interpolant({ mesh }, f: (x: number, y: number) => number) {
   mesh.corners.forEach((vertex, k) => {
     coefficients[space.cellDofs[k]] = f(mesh.points[2 * vertex], mesh.points[2 * vertex + 1]);
   });
-  return solutionOf({ space, coefficients, level: 0 });
+  return solutionOf({ space, coefficients, offset: 0 });
 }
 
 const settingOf = (data) => settingFor(data, basisOf('bilinear'));

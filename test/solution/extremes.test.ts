@@ -3,11 +3,11 @@ import { createSpace } from '../../src/bases/space.js';
 import { cellCount } from '../../src/core/mesh/mesh.js';
 import { packPoints } from '../../src/core/mesh/point.js';
 import { lattice } from '../../src/core/mesh/reference-cell.js';
-import { withBounds } from '../../src/solution/extremes/batched-bounds.js';
+import { withBounds } from '../../src/solution/extremes/bounded-solution.js';
 import { branchAndBound } from '../../src/solution/extremes/branch-and-bound.js';
 import { extremesOf } from '../../src/solution/extremes/extremes.js';
 import { solutionOf } from '../../src/solution/field-solution.js';
-import { raised } from '../../src/solution/measures.js';
+import { withShifts } from '../../src/solution/shifts.js';
 import { SolutionValues, type Solution, type SolutionBlock } from '../../src/solution/solution.js';
 import { basisOf, settingFor } from '../support/helpers.js';
 
@@ -15,7 +15,7 @@ function roughSolution(spec: string, distortion: number): Solution {
   const { mesh } = settingFor({ mesh: { cells: 3, distortion } }, basisOf(spec));
   const space = createSpace(mesh, basisOf(spec));
   const coefficients = Float64Array.from({ length: space.dofs }, (_, i) => Math.sin(i * i));
-  return solutionOf({ space, coefficients, level: 5 });
+  return solutionOf({ space, coefficients, offset: 5 });
 }
 
 /** The largest −u, u and ‖∇u‖ on a dense lattice in each cell. */
@@ -72,11 +72,11 @@ describe.each([
     const shifts = new Float64Array(cellCount(plain.mesh));
     shifts[2] = 100;
     shifts[7] = -100;
-    for (const solution of [plain, raised(plain, shifts)]) {
+    for (const solution of [plain, withShifts(plain, shifts)]) {
       const maxima = sampledMaxima(solution);
-      const { least, most } = extremesOf(solution);
-      const gainAtMax = most.value - Math.max(...maxima.map(({ u }) => u));
-      const gainAtMin = -least.value - Math.max(...maxima.map(({ minusU }) => minusU));
+      const { min, max } = extremesOf(solution);
+      const gainAtMax = max.value - Math.max(...maxima.map(({ u }) => u));
+      const gainAtMin = -min.value - Math.max(...maxima.map(({ minusU }) => minusU));
       for (const gain of [gainAtMax, gainAtMin]) {
         expect(gain).toBeGreaterThan(-1e-6);
         expect(gain).toBeLessThan(0.02);

@@ -1,13 +1,13 @@
 import { describe, expect, it } from 'vitest';
 import { conformityOf } from '../../src/bases/analysis/conformity.js';
-import { takesLevel } from '../../src/bases/dofs.js';
+import { isValueOrMean } from '../../src/bases/dofs.js';
 import { functionalsOf } from '../../src/bases/element.js';
 import { applyFunctionals } from '../../src/bases/functions/functionals.js';
 import { createSpace } from '../../src/bases/space.js';
 import { tabulate } from '../../src/core/element.js';
 import { blockAt } from '../../src/core/mesh/mesh.js';
 import { packPoints } from '../../src/core/mesh/point.js';
-import { facetPoint } from '../../src/core/mesh/reference-cell.js';
+import { pointOnSide } from '../../src/core/mesh/reference-cell.js';
 import { legendre, lineRule } from '../../src/core/quadrature.js';
 import { solutionOf } from '../../src/solution/field-solution.js';
 import { SolutionValues } from '../../src/solution/solution.js';
@@ -35,14 +35,14 @@ function largestJump(basis, kinds, turns, order) {
   const { mesh, sides } = pairOfCells(kinds, turns);
   const space = createSpace(mesh, basis);
   const coefficients = Float64Array.from({ length: space.dofs }, (_, i) => Math.sin(1 + i * i));
-  const { blocks } = solutionOf({ space, coefficients, level: 0 });
+  const { blocks } = solutionOf({ space, coefficients, offset: 0 });
   const { points, weights } = lineRule(6);
   const along = [...points, 0, 1];
   const [first, second] = [along, along.map((t) => 1 - t)].map((ts, cell) => {
     const sampler = new SolutionValues(
       mesh,
       blockAt(blocks, cell).element,
-      packPoints(ts.map((t) => facetPoint(kinds[cell], sides[cell], t))),
+      packPoints(ts.map((t) => pointOnSide(kinds[cell], sides[cell], t))),
     );
     sampler.reinit(cell);
     return sampler.values;
@@ -56,7 +56,7 @@ function largestJump(basis, kinds, turns, order) {
 /** The tests that every basis shares. */
 export function testBasis(spec) {
   const basis = basisOf(spec);
-  const { worst } = conformityOf(basis.elements);
+  const { worstJump } = conformityOf(basis.elements);
 
   describe.each(basis.elements)('on a $cell', (element) => {
     const { dofs, nodes, size, tolerance } = element;
@@ -69,7 +69,7 @@ export function testBasis(spec) {
     it.each(INSIDE)('is a partition of unity at (%d, %d)', (x, y) => {
       const table = tabulate(element, [[x, y]]);
       expectNear(
-        nodes.reduce((sum, _, i) => sum + (takesLevel(dofs[i]) ? table[3 * i] : 0), 0),
+        nodes.reduce((sum, _, i) => sum + (isValueOrMean(dofs[i]) ? table[3 * i] : 0), 0),
         1,
         1e-11,
       );
@@ -93,7 +93,7 @@ export function testBasis(spec) {
     it('passes the patch test', () => {
       // Some quadrilaterals exist, hold linear functions, or pass, only on rectangles.
       const shape =
-        (worst || dofs.some(({ derivative }) => derivative === 'dxy')) && element.cell === 'quad'
+        (worstJump || dofs.some(({ derivative }) => derivative === 'dxy')) && element.cell === 'quad'
           ? 'square'
           : 'triangle';
       const mesh = { shape, cells: 3, cell: element.cell };
@@ -128,7 +128,7 @@ export function testBasis(spec) {
     });
   });
 
-  it.skipIf(worst?.byPatchTest)(
+  it.skipIf(worstJump?.byPatchTest)(
     'is as continuous as it claims across an edge, under every rotation of both cells',
     () => {
       const turned = basis.elements.flatMap(({ cell }) =>
@@ -137,7 +137,7 @@ export function testBasis(spec) {
       const tolerance = 4 * Math.max(...basis.elements.map((element) => element.tolerance));
       for (const [kindA, turnA] of turned) {
         for (const [kindB, turnB] of turned)
-          expect(largestJump(basis, [kindA, kindB], [turnA, turnB], worst?.order)).toBeLessThan(tolerance);
+          expect(largestJump(basis, [kindA, kindB], [turnA, turnB], worstJump?.order)).toBeLessThan(tolerance);
       }
     },
   );

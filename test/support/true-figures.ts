@@ -5,7 +5,7 @@ import { edgesOf, edgesOfSet } from '../../src/core/mesh/edges.js';
 import { CellMap } from '../../src/core/mesh/mapping.js';
 import { cellCount, cornerPoints } from '../../src/core/mesh/mesh.js';
 import { packPoints } from '../../src/core/mesh/point.js';
-import { CORNERS, facetPoint, facetTangent, intoCell, lattice } from '../../src/core/mesh/reference-cell.js';
+import { CORNERS, pointOnSide, sideTangent, intoCell, lattice } from '../../src/core/mesh/reference-cell.js';
 import { brokenLineRule, lineRule } from '../../src/core/quadrature.js';
 import { compile } from '../../src/formula/compile.js';
 import { caseOf } from './helpers.js';
@@ -71,10 +71,10 @@ function facetQuadrature(mesh, facet, isSingular) {
   const map = new CellMap(
     mesh,
     'triangle',
-    packPoints([...GAUSS.points].map((t) => facetPoint('triangle', facet & 3, t))),
+    packPoints([...GAUSS.points].map((t) => pointOnSide('triangle', facet & 3, t))),
   );
   map.reinit(facet >> 2);
-  const [s, t] = facetTangent('triangle', facet & 3);
+  const [s, t] = sideTangent('triangle', facet & 3);
   const tangents = [...GAUSS.weights].map((weight, q) => {
     const [a, b, c, d] = map.jacobians.subarray(4 * q);
     return [weight * (a * s + b * t), weight * (c * s + d * t)];

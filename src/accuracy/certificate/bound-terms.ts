@@ -10,18 +10,18 @@
 // The Cauchy–Schwarz inequality bounds the terms without r by the energy norm of w on the cell. The terms with r need
 // the inequality of Poincaré, or a trace inequality, for w less its mean, and leave ∫r times that mean.
 
-import { lengthOf, setDenseProduct } from '../../backends/algebra/dense.js';
+import { euclideanNorm, setDenseProduct } from '../../backends/algebra/dense.js';
 import { dot } from '../../base/arrays.js';
 import { slices } from '../../base/memory.js';
-import type { CellFunction, CellResidual } from './account.js';
-import type { CellSamples } from './cells.js';
+import { QUADRATURE_SAFETY, SUM_ROUND_OFF } from './allowances.js';
+import type { CellFunction, CellResidual } from './cell-residual.js';
 import type { CellFlux } from './equilibrator.js';
 import type { Load } from './load.js';
+import { integrate, l2Norm, NORM_OF_ONE, setValues, type ModalRule } from './modal-rule.js';
 import type { ModalSpaces } from './modal-spaces.js';
+import type { CellSamples } from './pulled-back-cell.js';
 import { ResidualSampler } from './residual-sampler.js';
-import { UNSETTLED, ROUND_OFF } from './residual.js';
 import type { SideResidual } from './side-residual.js';
-import { integrate, l2Norm, UNIT_MODE, setValues, type ModalRule } from './triangle.js';
 
 /** On the reference triangle, the L2 norm of w less its mean is at most these times ‖∇w‖, in the cell and on a side. */
 const POINCARE_CONSTANT = 1 / Math.PI;
@@ -71,16 +71,17 @@ export class CellTerms {
 
     // Unbounded data leaves no proof to keep. A thin cell along a singular side then counts by the direction in which
     // its data varies, which is that of the largest pulled-back K.
-    const diffusion = v.data.isUnbounded ? v.data.mostStiffness : v.data.leastStiffness;
+    const diffusion = v.data.hasUnboundedData ? v.data.maxDiffusion : v.data.minDiffusion;
     // Under a strong reaction, ‖w‖ ≤ |||w|||/√c is sharper than Poincaré's inequality, and covers the mean too.
     const isReactionDominated = minReaction * POINCARE_CONSTANT ** 2 > diffusion;
     const weight = isReactionDominated ? 1 / Math.sqrt(minReaction) : POINCARE_CONSTANT / Math.sqrt(diffusion);
     const remainder = this.remainderOn(rule, solution, reaction);
-    const remainderNorm = l2Norm(rule, remainder) + UNSETTLED * residual.netSourceChange + residual.hiddenNet;
+    const remainderNorm =
+      l2Norm(rule, remainder) + QUADRATURE_SAFETY * residual.netSourceChange + residual.netSourceAllowance;
 
-    const fluxQuadratureError = UNSETTLED * residual.fluxChange + ROUND_OFF * residual.flux;
-    const ofUnresolvedDiffusion = unresolvedDiffusion * residual.stiffness;
-    const ofDirichletGap = residual.hiddenFlux - ofUnresolvedDiffusion;
+    const fluxQuadratureError = QUADRATURE_SAFETY * residual.fluxChange + SUM_ROUND_OFF * residual.fluxNorm;
+    const ofUnresolvedDiffusion = unresolvedDiffusion * residual.energySeminorm;
+    const ofDirichletGap = residual.fluxAllowance - ofUnresolvedDiffusion;
     const oscillation =
       remainderNorm * weight +
       fluxQuadratureError / Math.sqrt(diffusion) +
@@ -90,8 +91,8 @@ export class CellTerms {
     if (isReactionDominated) return { squaredDistance, oscillation, imbalance: 0 };
     const imbalance =
       Math.abs(integrate(rule, remainder, rule.one)) +
-      UNSETTLED * residual.balanceChange +
-      UNIT_MODE * residual.hiddenNet;
+      QUADRATURE_SAFETY * residual.balanceChange +
+      NORM_OF_ONE * residual.netSourceAllowance;
     return { squaredDistance, oscillation, imbalance };
   }
 
@@ -140,15 +141,15 @@ export interface EdgeState {
   readonly side?: SideResidual;
 }
 
-/** `leastStiffness` is that of the cell beside the edge that its terms are charged to. */
+/** `minDiffusion` is that of the cell beside the edge that its terms are charged to. */
 export function edgeTerms({ remainder, multiplier, alpha, side }: EdgeState, minDiffusion: number): BoundTerms {
   let squaredDistance = 0;
-  let remainderNorm = lengthOf(remainder);
+  let remainderNorm = euclideanNorm(remainder);
   let imbalance = Math.abs(remainder[0]);
   if (side) {
-    squaredDistance = alpha * lengthOf(multiplier) ** 2;
-    remainderNorm += side.oscillation + UNSETTLED * lengthOf(side.change) + side.hidden;
-    imbalance += UNSETTLED * Math.abs(side.change[0]) + side.hidden;
+    squaredDistance = alpha * euclideanNorm(multiplier) ** 2;
+    remainderNorm += side.oscillation + QUADRATURE_SAFETY * euclideanNorm(side.momentChanges) + side.allowance;
+    imbalance += QUADRATURE_SAFETY * Math.abs(side.momentChanges[0]) + side.allowance;
   }
   // Under a strong Robin term, ‖w‖ ≤ |||w|||/√α is sharper than the trace inequality, and covers the mean too.
   const isRobinDominated = alpha * TRACE_CONSTANT ** 2 > minDiffusion;

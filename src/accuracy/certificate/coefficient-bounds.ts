@@ -6,10 +6,10 @@ import { isCurved, type Mesh } from '../../core/mesh/mesh.js';
 import type { ValueRange } from '../../formula/ranges/ranges.js';
 import { approximatesCurve } from '../../meshing/queries/bends.js';
 import { precisionIn } from '../../meshing/queries/sizes.js';
-import type { CellSamples, CoefficientBounds } from './cells.js';
-import { BETWEEN_SAMPLES_FACTOR, UNBOUNDED_DATA_FACTOR } from './residual.js';
-import { REACTION, SOURCE, type MaterialRanges } from './survey.js';
-import { l2Norm, UNIT_MODE } from './triangle.js';
+import { BETWEEN_SAMPLES_FACTOR, UNBOUNDED_DATA_FACTOR } from './allowances.js';
+import { REACTION, SOURCE, type MaterialRanges } from './data-ranges.js';
+import { l2Norm, NORM_OF_ONE } from './modal-rule.js';
+import type { CellSamples, CoefficientBounds } from './pulled-back-cell.js';
 
 /** The Jacobian of a polynomial cell comes from differences of its nodes, and has this many times their round-off. */
 const JACOBIAN_ROUND_OFF_FACTOR = 32;
@@ -35,25 +35,25 @@ export function coefficientBounds(
   const jacobianMargin = isCurved(mesh, cell) ? BETWEEN_SAMPLES_FACTOR : 1;
 
   // A K with no bound is guessed to be unresolved by as much as its own size.
-  const ofFormula = material.hiddenDiffusion < Infinity ? material.hiddenDiffusion : 1;
+  const ofFormula = material.unresolvedDiffusion < Infinity ? material.unresolvedDiffusion : 1;
   const ofJacobian = approximatesCurve(mesh, cell) ? JACOBIAN_ROUND_OFF_FACTOR * precisionIn(mesh, cell) : 0;
   const unresolvedDiffusion = ofFormula + ofJacobian;
 
   const unresolvedNorm = (range: ValueRange, values: Float64Array): number =>
-    range.hidden < Infinity
-      ? range.hidden * sampled.maxDeterminant * UNIT_MODE
+    range.unresolved < Infinity
+      ? range.unresolved * sampled.maxDeterminant * NORM_OF_ONE
       : UNBOUNDED_DATA_FACTOR * l2Norm(rule, values);
 
   return {
     meanDiffusion: sampled.meanDiffusion,
-    leastStiffness: (sampled.minEigenvalue * cornerFactor) / diffusionMargin / (1 + unresolvedDiffusion),
-    mostStiffness: sampled.maxEigenvalue,
+    minDiffusion: (sampled.minEigenvalue * cornerFactor) / diffusionMargin / (1 + unresolvedDiffusion),
+    maxDiffusion: sampled.maxEigenvalue,
     // Where interval arithmetic cannot keep K away from 0, the samples stand in for it.
     minPhysicalDiffusion: material.minDiffusion > 0 ? material.minDiffusion : sampled.minEigenvalue,
-    minReaction: (Math.max(0, material.ranges[REACTION].least) * sampled.minDeterminant) / jacobianMargin,
+    minReaction: (Math.max(0, material.ranges[REACTION].min) * sampled.minDeterminant) / jacobianMargin,
     unresolvedDiffusion,
-    hiddenReaction: unresolvedNorm(material.ranges[REACTION], samples.reaction),
-    hiddenSource: unresolvedNorm(material.ranges[SOURCE], samples.source),
+    unresolvedReaction: unresolvedNorm(material.ranges[REACTION], samples.reaction),
+    unresolvedSource: unresolvedNorm(material.ranges[SOURCE], samples.source),
     isDegenerate,
   };
 }

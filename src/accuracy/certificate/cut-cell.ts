@@ -6,7 +6,7 @@
 // as fast as for smooth data. Interval arithmetic on ∇ψ proves the monotonicity.
 
 import { times } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { rootBetween } from '../../base/roots.js';
 import { between, centreOf, type Point } from '../../core/mesh/point.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
@@ -38,7 +38,7 @@ interface CompiledSwitch {
 }
 
 /** The switches of a material, each of them once. */
-const switchesOf = perObject((material: Material): CompiledSwitch[] => {
+const switchesOf = memoizePerObject((material: Material): CompiledSwitch[] => {
   // Equal formulas compile to the same kernel.
   const byKernel = new Map<Kernel, CompiledSwitch>();
   for (const formulaSwitch of switchesIn(materialFormulas(material))) {
@@ -47,7 +47,7 @@ const switchesOf = perObject((material: Material): CompiledSwitch[] => {
     byKernel.set(kernel, {
       step: new Enclosure([formulaSwitch.step]),
       gradient: new Enclosure(withGradient(formulaSwitch.argument).slice(1)),
-      levelSet: formulaSwitch.level ? kernel : undefined,
+      levelSet: formulaSwitch.levelSet ? kernel : undefined,
     });
   }
   return [...byKernel.values()];
@@ -59,7 +59,7 @@ const switchesOf = perObject((material: Material): CompiledSwitch[] => {
  * or crosses every ray from one corner once.
  */
 export function cutOf(material: Material, patch: readonly number[]): Cut | undefined {
-  const candidates = switchesOf(material).filter(({ step }) => step.over(patch)[0].hidden > 0);
+  const candidates = switchesOf(material).filter(({ step }) => step.over(patch)[0].unresolved > 0);
   const isStraightTriangle = patch.length === 6;
   if (candidates.length !== 1 || !isStraightTriangle) return undefined;
   const [{ levelSet, gradient }] = candidates;
@@ -119,8 +119,8 @@ class LevelSetOnCell {
     let max = 0;
     this.gradient.forEach((derivative, axis) => {
       const step = to[axis] - from[axis];
-      min += Math.min(derivative.least * step, derivative.most * step);
-      max += Math.max(derivative.least * step, derivative.most * step);
+      min += Math.min(derivative.min * step, derivative.max * step);
+      max += Math.max(derivative.min * step, derivative.max * step);
     });
     return { min, max };
   }

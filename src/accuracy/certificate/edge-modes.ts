@@ -1,6 +1,6 @@
 import { edgesOf, type Edges } from '../../core/mesh/edges.js';
 import { facetOf } from '../../core/mesh/mesh.js';
-import { holdsTrace } from '../../poisson/problem/problem.js';
+import { prescribesTrace } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 
 /** In `unknownOf`, marks a mode that is fixed at 0. */
@@ -39,7 +39,7 @@ export class EdgeModes {
     this.signOf = new Int8Array(this.count).fill(1);
     // All modes of Dirichlet and floating edges are fixed, and then the constant mode of the floating ones is freed.
     for (const { condition, edges } of boundary.parts) {
-      if (!holdsTrace(condition)) continue;
+      if (!prescribesTrace(condition)) continue;
       for (const edge of edges) this.unknownOf.fill(FIXED, degree * edge, degree * (edge + 1));
     }
     for (const { edges } of ties.floating) {

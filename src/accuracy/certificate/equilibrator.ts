@@ -1,16 +1,16 @@
-import { SparseCholesky } from '../../backends/algebra/cholesky.js';
+import { KernelCholesky } from '../../backends/algebra/cholesky.js';
 import { minimumDegree } from '../../backends/algebra/minimum-degree.js';
 import { slices } from '../../base/memory.js';
-import { phase } from '../../base/phases.js';
+import { timePhase } from '../../base/phases.js';
 import { MatrixBuilder } from '../../core/algebra/builder.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 import { edgesOf, type Edges } from '../../core/mesh/edges.js';
 import { cellOfFacet, sideOfFacet } from '../../core/mesh/mesh.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import type { PulledCell } from './cells.js';
 import { EdgeModes } from './edge-modes.js';
 import { diffusionScaleOf, localProblemFor, type LocalProblem } from './local-problem.js';
 import type { ModalSpaces } from './modal-spaces.js';
+import type { PulledBackCell } from './pulled-back-cell.js';
 
 /** The diagonal is raised by this share, which keeps the matrix definite where only a faint c or α fixes λ. */
 const DIAGONAL_SHIFT = 1e-14;
@@ -51,14 +51,14 @@ export class Equilibrator {
   private readonly problems: readonly LocalProblem[];
   private readonly scales: Float64Array;
   private readonly localVectors: readonly Float64Array[];
-  private readonly factors: SparseCholesky;
+  private readonly factors: KernelCholesky;
   private readonly work: Float64Array;
 
   /** `pinnedCells` has one cell of each pure Neumann part, on which λ is otherwise free by a constant. */
   constructor(
     setting: Setting,
     private readonly spaces: ModalSpaces,
-    cells: readonly PulledCell[],
+    cells: readonly PulledBackCell[],
     pinnedCells: readonly number[],
   ) {
     this.edges = edgesOf(setting.mesh);
@@ -68,13 +68,13 @@ export class Equilibrator {
     this.scales = Float64Array.from(cells, diffusionScaleOf);
     this.reactions = this.scales.map((scale, cell) => scale * this.problems[cell].reaction);
     this.alphas = new Float64Array(this.edges.count);
-    for (const { natural: naturalSides } of cells) {
+    for (const { naturalSides } of cells) {
       for (const { edge, minAlpha } of naturalSides) this.alphas[edge] = minAlpha;
     }
     this.localVectors = slices(cells.length, this.problems[0].size);
     this.work = new Float64Array(spaces.size);
     const matrix = this.assemble(pinnedCells);
-    this.factors = phase('solver set-up', () => new SparseCholesky(matrix, minimumDegree(matrix)));
+    this.factors = timePhase('solver set-up', () => new KernelCholesky(matrix, minimumDegree(matrix)));
   }
 
   reset(): void {

@@ -2,7 +2,7 @@ import FlatQueue from 'flatqueue';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet, facetOf } from '../../core/mesh/mesh.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import type { PulledCell } from './cells.js';
+import type { PulledBackCell } from './pulled-back-cell.js';
 
 /**
  * The lowest-order Raviart–Thomas field with a unit flow through one side of the reference triangle has a squared L2
@@ -33,11 +33,8 @@ export class FluxCorrection {
   /** All cells, each before the one downstream of it. */
   private readonly upstreamFirst: readonly number[];
 
-  constructor(setting: Setting, cells: readonly PulledCell[]) {
-    const crossing = Float64Array.from(
-      cells,
-      ({ leastStiffness: minDiffusion }) => SQUARED_NORM_OF_UNIT_FLOW / minDiffusion,
-    );
+  constructor(setting: Setting, cells: readonly PulledBackCell[]) {
+    const crossing = Float64Array.from(cells, ({ minDiffusion }) => SQUARED_NORM_OF_UNIT_FLOW / minDiffusion);
     const search = new PathSearch(setting, crossing);
     cells.forEach((data, cell) => {
       const resistance = crossing[cell] + outletResistance(data);
@@ -68,7 +65,7 @@ export class FluxCorrection {
 }
 
 /** The energy that it takes to absorb a unit flow in a cell: 0 at a Dirichlet side, 1/∫c or 1/∫α, or ∞ with none. */
-function outletResistance({ dirichlet: dirichletSides, natural: naturalSides, minReaction }: PulledCell): number {
+function outletResistance({ dirichletSides, naturalSides, minReaction }: PulledBackCell): number {
   if (dirichletSides.length > 0) return 0;
   // The reference triangle has the area ½, and its sides are parametrised by [0, 1].
   return 1 / Math.max(minReaction / 2, ...naturalSides.map(({ minAlpha }) => minAlpha));

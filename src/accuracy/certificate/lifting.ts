@@ -4,15 +4,15 @@
 
 import { setDenseProduct } from '../../backends/algebra/dense.js';
 import { times } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
-import { facetTangent } from '../../core/mesh/reference-cell.js';
+import { sideTangent } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
 import type { Expression } from '../../formula/tree.js';
 import { precisionIn } from '../../meshing/queries/sizes.js';
-import type { DirichletSide, PulledCell } from './cells.js';
 import type { ModalSpaces } from './modal-spaces.js';
+import type { DirichletSide, PulledBackCell } from './pulled-back-cell.js';
 import { finiteOrZero, mapAlongSide } from './sample-data.js';
 
 export interface Lifting {
@@ -41,7 +41,7 @@ const BARYCENTRIC_GRADIENTS = [
 export function liftingOn(
   mesh: Mesh,
   cell: number,
-  { samples, dirichlet: dirichletSides }: PulledCell,
+  { samples, dirichletSides }: PulledBackCell,
   { traces }: ModalSpaces,
   modes: Float64Array,
   cornerValues: readonly number[],
@@ -76,7 +76,7 @@ interface Gaps {
   readonly derivatives: Float64Array;
 }
 
-const valueAndGradientOf = perObject((data: Expression) => compile(withGradient(data)));
+const valueAndGradientOf = memoizePerObject((data: Expression) => compile(withGradient(data)));
 
 /** `trace` holds the coefficients of v along the side, in the orthonormal polynomials √(2k + 1)·Pₖ(2t − 1). */
 function gapsAlong(
@@ -89,7 +89,7 @@ function gapsAlong(
   const { count, points, jacobians } = mapAlongSide(mesh, cell, side, parameters);
   const sampled = new Float64Array(3 * count);
   valueAndGradientOf(data)(points, sampled);
-  const [alongXi, alongEta] = facetTangent('triangle', side);
+  const [alongXi, alongEta] = sideTangent('triangle', side);
   const values = new Float64Array(count);
   const derivatives = new Float64Array(count);
   for (let q = 0; q < count; q++) {

@@ -9,14 +9,14 @@
 // best bound. So both are rounded to a few constants, and cells of about one shape share their factorisation.
 
 import QuickLRU from 'quick-lru';
-import { addTransposed, denseProduct, entryOf, transposed } from '../../backends/algebra/dense.js';
+import { addTransposedProduct, denseProduct, entryOf, denseTranspose } from '../../backends/algebra/dense.js';
 import { eliminateTrailing, packedSize } from '../../backends/kernels/portable/packed.js';
 import { eliminateResident, substituteResident } from '../../backends/kernels/resident.js';
-import { cached, perObject } from '../../base/cache.js';
+import { memoize, memoizePerObject } from '../../base/cache.js';
 import { SolveError } from '../../base/errors.js';
 import { packedIndex } from '../../core/local-assembly.js';
-import type { CoefficientBounds } from './cells.js';
 import type { ModalSpaces } from './modal-spaces.js';
+import type { CoefficientBounds } from './pulled-back-cell.js';
 
 /** The rounding steps for each doubling of the stretch, and for each unit of shear. They cost the bound under 1 %. */
 const STRETCH_STEPS = 3;
@@ -41,14 +41,14 @@ export function localProblemFor(spaces: ModalSpaces, bounds: CoefficientBounds):
   const shear = Math.round(-SHEAR_STEPS * stretch * (xy / yy)) / SHEAR_STEPS;
   const reaction = REACTION_BASE ** Math.floor(Math.log(bounds.minReaction / scale) / Math.log(REACTION_BASE));
   const key = `${spaces.degree} ${stretch} ${shear} ${reaction}`;
-  return cached(() => new LocalProblem(spaces, stretch, shear, reaction), keptProblems)(key);
+  return memoize(() => new LocalProblem(spaces, stretch, shear, reaction), keptProblems)(key);
 }
 
 /** The mass matrices ∫σξ·τξ, ∫σξ·τη and ∫ση·τη of the Raviart–Thomas fields, by rows. */
-const massMatricesOf = perObject(({ fluxComponents: [xi, eta] }: ModalSpaces) => ({
-  xiXi: denseProduct(transposed(xi), xi).entries,
-  xiEta: denseProduct(transposed(xi), eta).entries,
-  etaEta: denseProduct(transposed(eta), eta).entries,
+const massMatricesOf = memoizePerObject(({ fluxComponents: [xi, eta] }: ModalSpaces) => ({
+  xiXi: denseProduct(denseTranspose(xi), xi).entries,
+  xiEta: denseProduct(denseTranspose(xi), eta).entries,
+  etaEta: denseProduct(denseTranspose(eta), eta).entries,
 }));
 
 /** The problem with σ and e eliminated. A local vector holds the 3p modes of λ, then the modes of e, then σ. */
@@ -70,7 +70,7 @@ export class LocalProblem {
     readonly reaction: number,
   ) {
     this.errorStart = 3 * spaces.degree;
-    this.fluxStart = this.errorStart + spaces.lower;
+    this.fluxStart = this.errorStart + spaces.lowerSize;
     this.size = this.fluxStart + spaces.fluxSize;
     this.metric = [stretch, shear, (1 + shear * shear) / stretch];
     this.factors = this.assemble();
@@ -99,9 +99,9 @@ export class LocalProblem {
       for (let k = 0; k < spaces.size; k++) {
         work[k] = metric[axis] * fluxMoments[0][k] + metric[axis + 1] * fluxMoments[1][k];
       }
-      addTransposed(spaces.fluxComponents[axis], work, 1, local.subarray(fluxStart));
+      addTransposedProduct(spaces.fluxComponents[axis], work, 1, local.subarray(fluxStart));
     }
-    for (let k = 0; k < spaces.lower; k++) local[errorStart + k] = -netSourceMoments[k];
+    for (let k = 0; k < spaces.lowerSize; k++) local[errorStart + k] = -netSourceMoments[k];
     eliminateResident(factors, this.size, fluxStart, local);
     for (let k = 0; k < fluxStart; k++) local[k] = -local[k];
     eliminateResident(factors, fluxStart, errorStart, local);
@@ -115,7 +115,7 @@ export class LocalProblem {
 
   private assemble(): Float64Array {
     const { metric, errorStart, fluxStart } = this;
-    const { lower: lowerSize, fluxSize, divergence, normalTraces } = this.spaces;
+    const { lowerSize, fluxSize, divergence, normalTraces } = this.spaces;
     const { xiXi, xiEta, etaEta } = massMatricesOf(this.spaces);
     const matrix = new Float64Array(packedSize(this.size));
     for (let i = errorStart; i < fluxStart; i++) matrix[packedIndex(i, i)] = -this.reaction;

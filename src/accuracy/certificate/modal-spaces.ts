@@ -2,15 +2,15 @@
 // matrices. A polynomial is stored by its coefficients in an L2-orthonormal basis, the "modes": Dubiner's polynomials
 // on the triangle and Legendre's along a side, both by rising degree. So its L2 norm is the length of that vector.
 
-import { denseOf, denseProduct, entryOf, type Dense } from '../../backends/algebra/dense.js';
+import { denseOf, denseProduct, entryOf, type DenseMatrix } from '../../backends/algebra/dense.js';
 import { times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
-import { modalLagrange, modeCount, modesAt } from '../../bases/functions/modes.js';
+import { modalLagrange, modeCount, modesAt } from '../../bases/functions/dubiner-modes.js';
 import { packPoints } from '../../core/mesh/point.js';
-import { CORNERS, facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
+import { CORNERS, pointOnSide, sideTangent } from '../../core/mesh/reference-cell.js';
 import { cellRule } from '../../core/quadrature.js';
-import { sideRule } from './triangle.js';
+import { sideRule } from './modal-rule.js';
 
 /**
  * The solution lies in the polynomials P(p) of degree p. The flux lies in the Raviart–Thomas space
@@ -24,27 +24,27 @@ export interface ModalSpaces {
   readonly degree: number;
   /** The dimensions of P(p), of P(p − 1) and of the Raviart–Thomas space. */
   readonly size: number;
-  readonly lower: number;
+  readonly lowerSize: number;
   readonly fluxSize: number;
   /** The Lagrange element of degree p, and the matrix that takes its nodal coefficients to modes. */
   readonly element: Element;
-  readonly toModes: Dense;
+  readonly toModes: DenseMatrix;
   /** Two matrices, from the modes of a polynomial to the lower modes of its ∂/∂ξ and ∂/∂η. */
-  readonly derivatives: readonly Dense[];
+  readonly derivatives: readonly DenseMatrix[];
   /** Three matrices, from the modes of a polynomial to its p + 1 Legendre modes along each side. */
-  readonly traces: readonly Dense[];
+  readonly traces: readonly DenseMatrix[];
   /** Two matrices, from the coefficients of a flux σ to the modes of its ξ and η components. */
-  readonly fluxComponents: readonly Dense[];
+  readonly fluxComponents: readonly DenseMatrix[];
   /** From the coefficients of σ to the lower modes of ∇·σ. */
-  readonly divergence: Dense;
+  readonly divergence: DenseMatrix;
   /** From the coefficients of σ to its outflow σ·n·ds/dt, with t in [0, 1]: p Legendre modes for each side in turn. */
-  readonly normalTraces: Dense;
+  readonly normalTraces: DenseMatrix;
 }
 
 /** Both coordinates of the centroid of the reference triangle. */
 const CENTROID = 1 / 3;
 
-export const modalSpacesOf = cached((degree: number): ModalSpaces => {
+export const modalSpacesOf = memoize((degree: number): ModalSpaces => {
   const projection = projectionOf(degree);
   const derivatives = times(2, (axis) => derivativeMatrix(degree, axis, projection));
   const fluxComponents = times(2, (axis) => componentMatrix(degree, axis, projection));
@@ -53,7 +53,7 @@ export const modalSpacesOf = cached((degree: number): ModalSpaces => {
     ...modalLagrange(degree),
     degree,
     size: modeCount(degree),
-    lower: modeCount(degree - 1),
+    lowerSize: modeCount(degree - 1),
     fluxSize: fluxComponents[0].columns,
     derivatives,
     traces,
@@ -67,9 +67,9 @@ export const modalSpacesOf = cached((degree: number): ModalSpaces => {
 interface Projection {
   readonly points: Float64Array;
   /** Row q holds the modes at point q. */
-  readonly modes: Dense;
+  readonly modes: DenseMatrix;
   /** From the values of a function at the points to its modes. */
-  readonly fromValues: Dense;
+  readonly fromValues: DenseMatrix;
 }
 
 function projectionOf(degree: number): Projection {
@@ -85,7 +85,7 @@ function degreeOfMode(mode: number): number {
   return degree;
 }
 
-function derivativeMatrix(degree: number, axis: number, { points, fromValues }: Projection): Dense {
+function derivativeMatrix(degree: number, axis: number, { points, fromValues }: Projection): DenseMatrix {
   const projected = denseProduct(fromValues, modesAt(degree, points, 1 + axis));
   // A derivative lowers the degree. The other entries are exact zeros, so that a large constant leaves no round-off.
   return denseOf(modeCount(degree - 1), modeCount(degree), (i, j) =>
@@ -93,7 +93,7 @@ function derivativeMatrix(degree: number, axis: number, { points, fromValues }: 
   );
 }
 
-function componentMatrix(degree: number, axis: number, { points, modes, fromValues }: Projection): Dense {
+function componentMatrix(degree: number, axis: number, { points, modes, fromValues }: Projection): DenseMatrix {
   const lowerSize = modeCount(degree - 1);
   const firstOfTopDegree = lowerSize - degree;
   const radialValues = denseOf(
@@ -109,27 +109,31 @@ function componentMatrix(degree: number, axis: number, { points, modes, fromValu
   });
 }
 
-function traceMatrix(degree: number, side: number): Dense {
+function traceMatrix(degree: number, side: number): DenseMatrix {
   const rule = sideRule(degree, degree + 1);
-  const points = packPoints(Array.from(rule.points, (t) => facetPoint('triangle', side, t)));
+  const points = packPoints(Array.from(rule.points, (t) => pointOnSide('triangle', side, t)));
   const fromValues = denseOf(degree + 1, degree + 1, (k, q) => rule.weights[q] * entryOf(rule.modes, q, k));
   return denseProduct(fromValues, modesAt(degree, points));
 }
 
-function divergenceMatrix(derivatives: readonly Dense[], fluxComponents: readonly Dense[]): Dense {
+function divergenceMatrix(derivatives: readonly DenseMatrix[], fluxComponents: readonly DenseMatrix[]): DenseMatrix {
   const alongXi = denseProduct(derivatives[0], fluxComponents[0]);
   const alongEta = denseProduct(derivatives[1], fluxComponents[1]);
   return denseOf(alongXi.rows, alongXi.columns, (i, j) => entryOf(alongXi, i, j) + entryOf(alongEta, i, j));
 }
 
 /** A side with the tangent (dξ, dη) has the outward normal (dη, −dξ), which is as long as the side. */
-function normalTraceMatrix(degree: number, traces: readonly Dense[], [xiPart, etaPart]: readonly Dense[]): Dense {
+function normalTraceMatrix(
+  degree: number,
+  traces: readonly DenseMatrix[],
+  [xiPart, etaPart]: readonly DenseMatrix[],
+): DenseMatrix {
   const xiTraces = traces.map((trace) => denseProduct(trace, xiPart));
   const etaTraces = traces.map((trace) => denseProduct(trace, etaPart));
   return denseOf(3 * degree, xiPart.columns, (row, field) => {
     const side = Math.floor(row / degree);
     const mode = row % degree;
-    const [dXi, dEta] = facetTangent('triangle', side);
+    const [dXi, dEta] = sideTangent('triangle', side);
     return dEta * entryOf(xiTraces[side], mode, field) - dXi * entryOf(etaTraces[side], mode, field);
   });
 }

@@ -4,23 +4,23 @@
 
 import { squaredDistance } from '../../backends/kernels/portable/corners.js';
 import { sumOf } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import { endOfFacet, facetOf, isCurved, type Mesh } from '../../core/mesh/mesh.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { ValueRange } from '../../formula/ranges/ranges.js';
 import { constant, type Expression } from '../../formula/tree.js';
-import type { CellPatches } from '../../meshing/queries/patches.js';
+import type { CellHulls } from '../../meshing/queries/hulls.js';
 import { withFlowSpread } from '../../poisson/conditions/natural.js';
 import { conditionsByEdge } from '../../poisson/problem/boundary.js';
-import { isTie, sideFormulas, type Condition, type Material } from '../../poisson/problem/problem.js';
+import { isTie, conditionFormulas, type Condition, type Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import type { CellSide, DirichletSide, NaturalSide } from './cells.js';
-import { BETWEEN_SAMPLES_FACTOR, EXTRA_GAUSS_POINTS, UNBOUNDED_DATA_FACTOR } from './residual.js';
+import { BETWEEN_SAMPLES_FACTOR, EXTRA_GAUSS_POINTS, UNBOUNDED_DATA_FACTOR } from './allowances.js';
+import { rangesOver } from './data-ranges.js';
+import { l2Norm, sideRule, type ModalRule } from './modal-rule.js';
+import type { CellSide, DirichletSide, NaturalSide } from './pulled-back-cell.js';
 import { finiteOrZero, radialWeight, sampleSide } from './sample-data.js';
-import { rangesOver } from './survey.js';
-import { l2Norm, sideRule, type ModalRule } from './triangle.js';
 
 /** The sides of one cell that have a condition. The fields mean what they do in a `PulledBackCell`. */
 export interface CellSides {
@@ -51,7 +51,7 @@ export class SidePullBack {
   constructor(
     { mesh, boundary, problem }: Setting,
     degree: number,
-    private readonly patches: CellPatches,
+    private readonly patches: CellHulls,
   ) {
     this.mesh = mesh;
     // The flow through a floating boundary becomes Neumann data with the same total.
@@ -59,9 +59,9 @@ export class SidePullBack {
     this.conditionOfEdge = conditionsByEdge({ ...boundary, parts });
     this.tiedEdges = new Set(boundary.parts.flatMap(({ condition, edges }) => (isTie(condition) ? edges : [])));
     this.rules = EXTRA_GAUSS_POINTS.map((extra) => sideRule(degree, degree + extra));
-    this.dataOf = cached((condition: Condition) =>
-      cached((material: Material): ConditionData => {
-        const formulas = sideFormulas(condition, material, problem);
+    this.dataOf = memoize((condition: Condition) =>
+      memoize((material: Material): ConditionData => {
+        const formulas = conditionFormulas(condition, material, problem);
         return { formulas, kernel: compile(formulas), enclosure: new Enclosure(formulas) };
       }),
     );
@@ -87,7 +87,7 @@ export class SidePullBack {
 
       const { formulas, kernel, enclosure } = this.dataOf(condition)(material);
       const isDirichlet = condition.kind === 'dirichlet';
-      const ranges = rangesOver(enclosure, this.patches.parts(cell, side), () => isDirichlet);
+      const ranges = rangesOver(enclosure, this.patches.ofParts(cell, side), () => isDirichlet);
       sides.causes |= ranges[0].causes | ranges[1].causes;
       // Dirichlet data may have an unbounded derivative, as √x does, and still be bounded.
       const needingBounds = isDirichlet ? ranges.slice(0, 1) : ranges;
@@ -108,12 +108,12 @@ export class SidePullBack {
     formula: Expression,
     [value, ...gradient]: readonly ValueRange[],
   ): DirichletSide {
-    const height = finiteOrZero(value.hidden);
+    const height = finiteOrZero(value.unresolved);
     const ofRipples = Math.sqrt(height * totalUnresolved(gradient) * chordLength(this.mesh, facetOf(cell, side)));
     return {
       side,
       edge,
-      data: value.least === value.most ? constant(value.least) : formula,
+      data: value.min === value.max ? constant(value.min) : formula,
       unresolvedData: Math.max(height, finiteOrZero(ofRipples)),
     };
   }
@@ -138,14 +138,14 @@ export class SidePullBack {
       side,
       edge,
       samples: [fine, coarse],
-      minAlpha: (Math.max(0, alpha.least) * length * Math.min(...weightsAtEnds)) / lengthMargin,
-      hiddenAlpha: unresolvedNorm(alpha.hidden, fine.alpha),
-      hiddenValue: unresolvedNorm(totalUnresolved(loadParts), fine.value),
+      minAlpha: (Math.max(0, alpha.min) * length * Math.min(...weightsAtEnds)) / lengthMargin,
+      unresolvedAlpha: unresolvedNorm(alpha.unresolved, fine.alpha),
+      unresolvedLoad: unresolvedNorm(totalUnresolved(loadParts), fine.load),
     };
   }
 }
 
-const totalUnresolved = (ranges: readonly ValueRange[]): number => sumOf(ranges, (range) => range.hidden);
+const totalUnresolved = (ranges: readonly ValueRange[]): number => sumOf(ranges, (range) => range.unresolved);
 
 function chordLength(mesh: Mesh, facet: number): number {
   return Math.sqrt(squaredDistance(mesh.points, mesh.corners[facet], endOfFacet(mesh, facet)));

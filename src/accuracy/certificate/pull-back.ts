@@ -2,73 +2,75 @@
 // back to the reference triangle, and bounds the coefficients. The result serves the problem and all its adjoints.
 
 import { groupBy, times } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
 import { cellCount, isCurved } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
 import { cellRule, type Rule } from '../../core/quadrature.js';
 import { compile } from '../../formula/compile.js';
-import { CellPatches } from '../../meshing/queries/patches.js';
+import { CellHulls } from '../../meshing/queries/hulls.js';
 import { locateSources } from '../../poisson/conditions/point-sources.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import type { Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import type { CellSamples, PulledCell } from './cells.js';
+import { EXTRA_GAUSS_POINTS } from './allowances.js';
 import { coefficientBounds } from './coefficient-bounds.js';
+import { REACTION, SOURCE, materialRangesOn, type MaterialRanges } from './data-ranges.js';
+import { parsevalRule, pointRule, type ModalRule } from './modal-rule.js';
 import { SidePullBack, type CellSides } from './pull-back-sides.js';
-import { EXTRA_GAUSS_POINTS } from './residual.js';
+import type { CellSamples, PulledBackCell } from './pulled-back-cell.js';
 import { addPointSource, sampleCell } from './sample-data.js';
-import { REACTION, SOURCE, surveyCell, type MaterialRanges } from './survey.js';
-import { parsevalRule, pointRule, type ModalRule } from './triangle.js';
 
 /** The data of every cell of a mesh of triangles, for a solution of this degree. */
-export function pullBackCells(setting: Setting, degree: number): PulledCell[] {
+export function pullBackCells(setting: Setting, degree: number): PulledBackCell[] {
   const pullBack = new CellPullBack(setting, degree);
   return times(cellCount(setting.mesh), (cell) => pullBack.dataOf(cell));
 }
 
 /** Holds the rules, maps and compiled formulas that the cells share. */
 class CellPullBack {
-  private readonly patches: CellPatches;
+  private readonly patches: CellHulls;
   private readonly sides: SidePullBack;
   private readonly pointSourcesOfCell: Map<number, ReturnType<typeof locateSources>>;
   private readonly exactRule: ModalRule;
   private gaussRules?: ModalRule[];
   private readonly cornerMap: CellMap;
-  private readonly mapOf = perObject((rule: ModalRule) => new CellMap(this.setting.mesh, 'triangle', rule.points));
-  private readonly kernelOf = perObject((material: Material) => compile(materialFormulas(material)));
+  private readonly mapOf = memoizePerObject(
+    (rule: ModalRule) => new CellMap(this.setting.mesh, 'triangle', rule.points),
+  );
+  private readonly kernelOf = memoizePerObject((material: Material) => compile(materialFormulas(material)));
 
   constructor(
     private readonly setting: Setting,
     private readonly degree: number,
   ) {
     const { mesh, problem } = setting;
-    this.patches = new CellPatches(mesh);
+    this.patches = new CellHulls(mesh);
     this.sides = new SidePullBack(setting, degree, this.patches);
     this.pointSourcesOfCell = groupBy(locateSources(problem, mesh), ({ cell }) => cell);
     this.exactRule = parsevalRule(degree);
     this.cornerMap = new CellMap(mesh, 'triangle', packPoints(CORNERS.triangle));
   }
 
-  dataOf(cell: number): PulledCell {
+  dataOf(cell: number): PulledBackCell {
     const { mesh, materials } = this.setting;
     const material = materials.list[materials.ofCell[cell]];
-    const enclosed = surveyCell(material, this.patches, cell);
+    const enclosed = materialRangesOn(material, this.patches, cell);
     const sides = this.sides.sidesOf(cell, material);
     const samples = this.rulesFor(cell, enclosed, sides).map((rule) => this.sample(cell, material, rule));
     const [fine] = samples;
-    const { ranges, hiddenDiffusion: unresolvedDiffusion } = enclosed;
-    const unresolvedInCell = unresolvedDiffusion + ranges[REACTION].hidden + ranges[SOURCE].hidden;
+    const { ranges, unresolvedDiffusion } = enclosed;
+    const unresolvedInCell = unresolvedDiffusion + ranges[REACTION].unresolved + ranges[SOURCE].unresolved;
     return {
       ...coefficientBounds(mesh, cell, fine, enclosed, this.cornerRatio(cell, fine.rule)),
       samples,
-      natural: sides.naturalSides,
-      dirichlet: sides.dirichletSides,
-      tied: sides.tiedSides,
+      naturalSides: sides.naturalSides,
+      dirichletSides: sides.dirichletSides,
+      tiedSides: sides.tiedSides,
       causes: enclosed.causes | sides.causes,
-      isUnbounded: sides.hasUnboundedData || unresolvedInCell === Infinity,
-      mayLoseDiffusion: unresolvedDiffusion === Infinity,
+      hasUnboundedData: sides.hasUnboundedData || unresolvedInCell === Infinity,
+      hasUnboundedDiffusion: unresolvedDiffusion === Infinity,
       hasPointSource: this.pointSourcesOfCell.has(cell),
     };
   }
@@ -82,7 +84,7 @@ class CellPullBack {
     const isConstant =
       !isCurved(mesh, cell) &&
       !mesh.isRevolved &&
-      ranges.every((range) => range.least === range.most) &&
+      ranges.every((range) => range.min === range.max) &&
       dirichletSides.every(({ data }) => data.kind === 'number');
     if (isConstant) return [this.exactRule];
     if (cut?.ruleOf) return this.fineAndCoarse(cut.ruleOf);

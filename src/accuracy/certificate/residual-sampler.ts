@@ -1,8 +1,8 @@
-import { addTransposed, setDenseProduct } from '../../backends/algebra/dense.js';
-import type { CellSamples } from './cells.js';
+import { addTransposedProduct, setDenseProduct } from '../../backends/algebra/dense.js';
 import type { Load } from './load.js';
+import { setMoments, setValues, type ModalRule } from './modal-rule.js';
 import type { ModalSpaces } from './modal-spaces.js';
-import { setMoments, setValues, type ModalRule } from './triangle.js';
+import type { CellSamples } from './pulled-back-cell.js';
 
 /**
  * Evaluates the residual of −∇·(K∇u) + c·u = f for a function v on one cell, in the weak form
@@ -54,9 +54,9 @@ export class ResidualSampler {
     const { rule, diffusion, reaction, source, area } = samples;
     this.setFunction(rule, modes, lifting);
 
-    const dataFactor = load.hasData ? 1 : 0;
-    const sourcePerArea = load.perArea ? load.perArea[cell] : 0;
-    const pointSourceModes = load.point?.cell === cell ? load.point.modes : undefined;
+    const dataFactor = load.hasProblemData ? 1 : 0;
+    const sourcePerArea = load.sourcePerArea ? load.sourcePerArea[cell] : 0;
+    const pointSourceModes = load.pointSource?.cell === cell ? load.pointSource.modes : undefined;
     const pointSource = this.work;
     if (pointSourceModes) setValues(rule, pointSourceModes, pointSource);
 
@@ -94,7 +94,7 @@ export class ResidualSampler {
     residualMoments.set(netSourceMoments);
     for (let axis = 0; axis < 2; axis++) {
       setMoments(rule, this.flux[axis], fluxMoments[axis], work);
-      addTransposed(this.spaces.derivatives[axis], fluxMoments[axis], -1, residualMoments);
+      addTransposedProduct(this.spaces.derivatives[axis], fluxMoments[axis], -1, residualMoments);
     }
   }
 

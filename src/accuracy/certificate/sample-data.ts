@@ -1,14 +1,14 @@
 // Evaluates the data of a problem at the quadrature points of a triangle or of one of its sides, and pulls it back to
 // the reference triangle, so that the integrals of the weak form need no further Jacobian.
 
-import { modesAt } from '../../bases/functions/modes.js';
+import { modesAt } from '../../bases/functions/dubiner-modes.js';
 import { CellMap, outwardNormal } from '../../core/mesh/mapping.js';
 import { ringAt, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
-import { facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
+import { pointOnSide, sideTangent } from '../../core/mesh/reference-cell.js';
 import type { Kernel } from '../../formula/compile.js';
-import type { CellSamples, SideSamples } from './cells.js';
-import { setValues, type ModalRule } from './triangle.js';
+import { setValues, type ModalRule } from './modal-rule.js';
+import type { CellSamples, SideSamples } from './pulled-back-cell.js';
 
 /** Data that is not finite at a point is singular at that very point, which has no area. */
 export const finiteOrZero = (value: number): number => (Number.isFinite(value) ? value : 0);
@@ -67,7 +67,7 @@ export function addPointSource({ rule, source }: CellSamples, degree: number, po
 
 /** A cell's map at the points with the parameters t along one of its sides. */
 export function mapAlongSide(mesh: Mesh, cell: number, side: number, parameters: ArrayLike<number>): CellMap {
-  const points = Array.from(parameters, (t) => facetPoint('triangle', side, t));
+  const points = Array.from(parameters, (t) => pointOnSide('triangle', side, t));
   const map = new CellMap(mesh, 'triangle', packPoints(points));
   map.reinit(cell);
   return map;
@@ -88,7 +88,7 @@ export function sampleSide(
   const data = new Float64Array(4 * map.count);
   kernel(map.points, data);
 
-  const tangent = facetTangent('triangle', side);
+  const tangent = sideTangent('triangle', side);
   const normals = new Float64Array(2 * map.count);
   const alpha = new Float64Array(map.count);
   const load = new Float64Array(map.count);
@@ -99,5 +99,5 @@ export function sampleSide(
     alpha[q] = measure * finiteOrZero(data[4 * q]);
     load[q] = measure * finiteOrZero(g);
   }
-  return { rule, alpha, value: load };
+  return { rule, alpha, load };
 }

@@ -3,23 +3,23 @@
 
 import { setDenseProduct } from '../../backends/algebra/dense.js';
 import { largestMagnitude } from '../../base/arrays.js';
-import type { NaturalSide, SideSamples } from './cells.js';
+import { SUM_ROUND_OFF } from './allowances.js';
 import type { Load } from './load.js';
+import { integrate, l2Norm, setMoments, setValues } from './modal-rule.js';
 import type { ModalSpaces } from './modal-spaces.js';
-import { ROUND_OFF } from './residual.js';
-import { integrate, l2Norm, setMoments, setValues } from './triangle.js';
+import type { NaturalSide, SideSamples } from './pulled-back-cell.js';
 
 export interface SideResidual {
-  readonly natural: NaturalSide;
+  readonly naturalSide: NaturalSide;
   /** The p + 1 coefficients of v along the side, in orthonormal Legendre polynomials. */
   readonly trace: Float64Array;
   /** The moments of g − α·v against those polynomials on the fine rule, and how much they exceed the coarse rule's. */
-  readonly modes: Float64Array;
-  readonly change: Float64Array;
+  readonly moments: Float64Array;
+  readonly momentChanges: Float64Array;
   /** The data oscillation: the L2 norm of the part of g − α·v of degree p or more, which no flux of ours balances. */
   readonly oscillation: number;
   /** The error allowance for the L2 norm of g − α·v, from unresolved data and round-off. */
-  readonly hidden: number;
+  readonly allowance: number;
   /** ∫α·v², and its error allowance from quadrature and unresolved data. */
   readonly energy: number;
   readonly energyAllowance: number;
@@ -39,25 +39,25 @@ export function sideResidual(
   { traces, degree }: ModalSpaces,
   cellModes: Float64Array,
 ): SideResidual {
-  const { side, edge, samples, hiddenAlpha: unresolvedAlpha, hiddenValue: unresolvedLoad } = naturalSide;
+  const { side, edge, samples, unresolvedAlpha, unresolvedLoad } = naturalSide;
   const trace = new Float64Array(degree + 1);
   setDenseProduct(traces[side], cellModes, trace);
   const sideLoad: SideLoad = {
-    dataFactor: load.hasData ? 1 : 0,
-    flow: load.through === edge ? 1 : 0,
-    ambient: load.edges?.has(edge) ? 1 : 0,
+    dataFactor: load.hasProblemData ? 1 : 0,
+    flow: load.unitFlowEdge === edge ? 1 : 0,
+    ambient: load.fluxEdges?.has(edge) ? 1 : 0,
   };
   const fine = integrateOnRule(samples[0], sideLoad, trace);
   const coarse = integrateOnRule(samples[1], sideLoad, trace);
   // This bounds |ambient − v|, the factor of α.
   const maxDifference = fine.maxValue + sideLoad.ambient;
   return {
-    natural: naturalSide,
+    naturalSide,
     trace,
-    modes: fine.moments,
-    change: fine.moments.map((moment, k) => moment - coarse.moments[k]),
+    moments: fine.moments,
+    momentChanges: fine.moments.map((moment, k) => moment - coarse.moments[k]),
     oscillation: fine.oscillation,
-    hidden: sideLoad.dataFactor * unresolvedLoad + unresolvedAlpha * maxDifference + ROUND_OFF * fine.grossNorm,
+    allowance: sideLoad.dataFactor * unresolvedLoad + unresolvedAlpha * maxDifference + SUM_ROUND_OFF * fine.grossNorm,
     energy: fine.energy,
     energyAllowance: Math.abs(fine.energy - coarse.energy) + unresolvedAlpha * maxDifference ** 2,
   };
@@ -75,7 +75,7 @@ interface RuleIntegrals {
 }
 
 function integrateOnRule(
-  { rule, alpha, value: load }: SideSamples,
+  { rule, alpha, load }: SideSamples,
   { dataFactor, flow, ambient }: SideLoad,
   trace: Float64Array,
 ): RuleIntegrals {

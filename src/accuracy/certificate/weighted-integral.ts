@@ -2,7 +2,7 @@
 // data. So its cells are pulled back anew with w in the place of f, and the certificate then bounds what quadrature may miss
 // of w just as it does for f.
 
-import { lengthOf } from '../../backends/algebra/dense.js';
+import { euclideanNorm } from '../../backends/algebra/dense.js';
 import type { FormulaForm } from '../../backends/forms/formula-form.js';
 import { sumOf } from '../../base/arrays.js';
 import { floats } from '../../base/memory.js';
@@ -10,12 +10,12 @@ import { VALUE } from '../../core/form.js';
 import type { Formula } from '../../formula/formula.js';
 import { add, constantValue, ZERO } from '../../formula/tree.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import type { CellSamples, NaturalSide, PulledCell, SideSamples } from './cells.js';
-import type { Certified } from './certified.js';
-import { Certifier, type Certificate } from './certify.js';
+import { SUM_ROUND_OFF, QUADRATURE_SAFETY } from './allowances.js';
+import type { CertifiedSolution } from './certified-solution.js';
+import { Certifier, type Certificate } from './certifier.js';
+import { integrate, l2Norm, setValues, NORM_OF_ONE } from './modal-rule.js';
 import { pullBackCells } from './pull-back.js';
-import { ROUND_OFF, UNSETTLED } from './residual.js';
-import { integrate, l2Norm, setValues, UNIT_MODE } from './triangle.js';
+import type { CellSamples, NaturalSide, PulledBackCell, SideSamples } from './pulled-back-cell.js';
 
 /** The parts of Q(v) for a certified solution v, with one entry in each array for each cell. */
 export interface WeightedIntegral {
@@ -55,37 +55,37 @@ export function weightsOf(functional: FormulaForm, { materials }: Setting): Form
 }
 
 /** Solves and certifies the adjoint problem for some weights, one for each material, and integrates the solution against them. */
-export function weightedIntegral(certified: Certified, weights: readonly Formula[]): WeightedIntegral {
+export function weightedIntegral(certified: CertifiedSolution, weights: readonly Formula[]): WeightedIntegral {
   const constants = weights.map(({ expression }) => constantValue(expression) ?? NaN);
   if (constants.every(Number.isFinite)) return withConstantWeights(certified, constants);
 
   const { setting, degree, solved, certificate } = certified;
-  const spaces = certified.certifier.triangle;
+  const spaces = certified.certifier.spaces;
   const cells = pullBackCells(withSources(setting, weights), degree).map(withoutBoundaryLoads);
   const certifier = new Certifier(setting, spaces, cells, solved.pureNeumann);
-  const load = certifier.compatibleLoad({ hasData: true });
+  const load = certifier.compatibleLoad({ hasProblemData: true });
   const result = {
-    adjoint: certified.adjoint(load, certifier),
+    adjoint: certified.certifyAdjoint(load, certifier),
     values: floats(cells.length),
     allowances: floats(cells.length),
     weightIntegrals: floats(cells.length),
     magnitudes: floats(cells.length),
-    isWeightBounded: cells.every((data) => !data.isUnbounded),
+    isWeightBounded: cells.every((data) => !data.hasUnboundedData),
   };
   cells.forEach((data, cell) => {
-    const primal = certificate.accounts[cell];
+    const primal = certificate.residuals[cell];
     const lifting = certified.liftingFor(cell, data, primal.modes);
     const [fine, coarse = fine] = data.samples.map((samples, k) =>
       productOn(samples, primal.modes, lifting?.values?.[k]),
     );
-    const minusMeanWeight = load.perArea?.[cell] ?? 0;
-    const weightNorm = fine.weightNorm + data.hiddenSource;
+    const minusMeanWeight = load.sourcePerArea?.[cell] ?? 0;
+    const weightNorm = fine.weightNorm + data.unresolvedSource;
     result.values[cell] = fine.integral + minusMeanWeight * primal.integral;
     result.allowances[cell] =
-      UNSETTLED * Math.abs(fine.integral - coarse.integral) +
-      data.hiddenSource * fine.valueNorm +
-      weightNorm * (ROUND_OFF * fine.valueNorm + UNIT_MODE * (lifting?.remainingGap ?? 0)) +
-      Math.abs(minusMeanWeight) * primal.integralDoubt;
+      QUADRATURE_SAFETY * Math.abs(fine.integral - coarse.integral) +
+      data.unresolvedSource * fine.valueNorm +
+      weightNorm * (SUM_ROUND_OFF * fine.valueNorm + NORM_OF_ONE * (lifting?.remainingGap ?? 0)) +
+      Math.abs(minusMeanWeight) * primal.integralAllowance;
     result.weightIntegrals[cell] = fine.weightIntegral;
     result.magnitudes[cell] = fine.weightNorm * fine.valueNorm;
   });
@@ -93,7 +93,7 @@ export function weightedIntegral(certified: Certified, weights: readonly Formula
 }
 
 /** Weights that are constant on each cell need no new samples, since the certificate has ∫v on each cell already. */
-function withConstantWeights(certified: Certified, weightOfMaterial: readonly number[]): WeightedIntegral {
+function withConstantWeights(certified: CertifiedSolution, weightOfMaterial: readonly number[]): WeightedIntegral {
   const { certifier, certificate, setting, solved } = certified;
   const weights = Float64Array.from(setting.materials.ofCell, (id) => weightOfMaterial[id]);
   const centredWeights = weights.slice();
@@ -104,13 +104,13 @@ function withConstantWeights(certified: Certified, weightOfMaterial: readonly nu
       sumOf(part, (cell) => weights[cell] * certifier.areaOf(cell)) / sumOf(part, (cell) => certifier.areaOf(cell));
     for (const cell of part) centredWeights[cell] = isUniform ? 0 : weights[cell] - mean;
   }
-  const residuals = certificate.accounts;
+  const residuals = certificate.residuals;
   const magnitudeOf = (weight: number, cell: number): number =>
-    Math.abs(weight) * certifier.areaOf(cell) * (lengthOf(residuals[cell].modes) / UNIT_MODE);
+    Math.abs(weight) * certifier.areaOf(cell) * (euclideanNorm(residuals[cell].modes) / NORM_OF_ONE);
   return {
-    adjoint: certified.adjoint({ perArea: centredWeights }),
+    adjoint: certified.certifyAdjoint({ sourcePerArea: centredWeights }),
     values: centredWeights.map((weight, cell) => weight * residuals[cell].integral),
-    allowances: centredWeights.map((weight, cell) => Math.abs(weight) * residuals[cell].integralDoubt),
+    allowances: centredWeights.map((weight, cell) => Math.abs(weight) * residuals[cell].integralAllowance),
     weightIntegrals: weights.map((weight, cell) => weight * certifier.areaOf(cell)),
     magnitudes: centredWeights.map(magnitudeOf),
     scale: sumOf(weights.map(magnitudeOf), Number),
@@ -126,16 +126,16 @@ function withSources(setting: Setting, sources: readonly Formula[]): Setting {
 }
 
 /** The data of a cell with g = 0 on its natural sides. */
-function withoutBoundaryLoads(data: PulledCell): PulledCell {
+function withoutBoundaryLoads(data: PulledBackCell): PulledBackCell {
   const unloaded = (samples: SideSamples): SideSamples => ({
     ...samples,
-    value: new Float64Array(samples.value.length),
+    load: new Float64Array(samples.load.length),
   });
-  const sides = data.natural.map((side): NaturalSide => {
+  const sides = data.naturalSides.map((side): NaturalSide => {
     const [fine, coarse] = side.samples;
-    return { ...side, samples: [unloaded(fine), unloaded(coarse)], hiddenValue: 0 };
+    return { ...side, samples: [unloaded(fine), unloaded(coarse)], unresolvedLoad: 0 };
   });
-  return { ...data, natural: sides };
+  return { ...data, naturalSides: sides };
 }
 
 /** ∫w·v and ∫w on one rule, with the norms of the pulled-back w and of v. `lifting` has v's lifting at the rule's points. */

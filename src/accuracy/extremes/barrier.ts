@@ -7,10 +7,10 @@ import { cornerPoints } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { constantValue } from '../../formula/tree.js';
-import { boundsOf, boxAround } from '../../meshing/queries/bounds.js';
+import { boundsOf, boxCornersAround } from '../../meshing/queries/bounds.js';
 import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import type { Certified } from '../certificate/certified.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import { dirichletMaximum } from './dirichlet-maximum.js';
 import { signedUpperEnd } from './maximum.js';
 
@@ -45,9 +45,9 @@ const BOX_SIDES: readonly BoxSide[] = [
  * over the Dirichlet data g. This gives the best such bound of the four sides. It gives ∞ where the argument does not
  * apply, and where all data is bounded, so that it is not needed.
  */
-export function barrierBound(certified: Certified, sign: number): number {
+export function barrierBound(certified: CertifiedSolution, sign: number): number {
   const { setting, certifier } = certified;
-  if (!certifier.cells.some((data) => data.isUnbounded) || !isPlainDirichletProblem(certified)) return Infinity;
+  if (!certifier.cells.some((data) => data.hasUnboundedData) || !isPlainDirichletProblem(certified)) return Infinity;
   // The integral is monotone in d, so on each cell it is greatest at a corner.
   const boundaryValues: { corner: Point; value: number }[] = [];
   for (let cell = 0; cell < certifier.cells.length; cell++) {
@@ -77,7 +77,7 @@ function barrierRise(setting: Setting, sign: number, { axis, inward }: BoxSide):
     const far = sideCoordinate + inward * reach;
     const from = Math.min(near, far);
     const to = Math.max(near, far);
-    const [range] = enclosure.over(boxAround(axis === 0 ? [from, bottom, to, top] : [left, from, right, to]));
+    const [range] = enclosure.over(boxCornersAround(axis === 0 ? [from, bottom, to, top] : [left, from, right, to]));
     const maxSource = Math.max(0, signedUpperEnd(range, sign));
     const isLast = band === BAND_COUNT - 1;
     return { reach, maxSource: isLast ? (1 + LAST_STRIP_IN_BANDS) * maxSource : maxSource };
@@ -93,7 +93,7 @@ function barrierRise(setting: Setting, sign: number, { axis, inward }: BoxSide):
 }
 
 /** Whether this is a plane polygon with Dirichlet data all round, one constant K, and no other term but the source. */
-function isPlainDirichletProblem({ setting, certifier }: Certified): boolean {
+function isPlainDirichletProblem({ setting, certifier }: CertifiedSolution): boolean {
   const { mesh, materials, boundary } = setting;
   if (mesh.isRevolved || mesh.curves || materials.list.length > 1) return false;
   const [{ diffusion, reaction }] = materials.list;
@@ -103,6 +103,6 @@ function isPlainDirichletProblem({ setting, certifier }: Certified): boolean {
     boundaryEdges.every((edge) => dirichlet.has(edge)) &&
     diffusion.entries.every((entry) => constantValue(entry) !== undefined) &&
     constantValue(reaction.expression) === 0 &&
-    certifier.cells.every((data) => data.natural.length + data.tied.length === 0 && !data.hasPointSource)
+    certifier.cells.every((data) => data.naturalSides.length + data.tiedSides.length === 0 && !data.hasPointSource)
   );
 }

@@ -2,13 +2,13 @@
 // of its error. The sign is −1 in the search for the minimum of u.
 
 import { largestMagnitude, times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
-import { modesAt } from '../../bases/functions/modes.js';
+import { memoize } from '../../base/cache.js';
+import { modesAt } from '../../bases/functions/dubiner-modes.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { PeakSearch, type Peak } from '../../solution/extremes/peaks.js';
-import type { Certified } from '../certificate/certified.js';
-import { UNIT_MODE } from '../certificate/triangle.js';
-import { CAUTION } from '../intervals/figure.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import { NORM_OF_ONE } from '../certificate/modal-rule.js';
+import { ESTIMATE_SAFETY_FACTOR } from '../intervals/figure-interval.js';
 import type { Maximum } from './maximum.js';
 import { gradientError, type PointwiseErrors } from './pointwise-errors.js';
 import { latticeValuesOf, sampleLatticeOf } from './sample-lattice.js';
@@ -16,7 +16,7 @@ import type { SingularPatches } from './singular-patches.js';
 
 /** What a search for the maximum of sign·u works with. */
 export interface MaximumSearch {
-  readonly certified: Certified;
+  readonly certified: CertifiedSolution;
   readonly sign: number;
   readonly errors: PointwiseErrors;
   /** The cells round singular points, where v overshoots. They are not searched, but bounded from their rims. */
@@ -38,7 +38,7 @@ export const PEAK_TOLERANCE = 1e-2;
 const BETWEEN_LATTICE_POINTS_FACTOR = 1.5;
 
 /** For a degree, a bound on |φ| for each orthonormal mode φ. */
-const modeBoundsOf = cached((degree: number): number[] => {
+const modeBoundsOf = memoize((degree: number): number[] => {
   const { entries, rows, columns } = modesAt(degree, packPoints(sampleLatticeOf(degree)));
   return times(columns, (mode) => {
     const values = times(rows, (q) => entries[q * columns + mode]);
@@ -69,30 +69,30 @@ export function candidateCells(search: MaximumSearch, cells: readonly number[], 
   let minError = Infinity;
   for (const { cell, bound } of highestFirst) {
     const { error } = errors.nearby(cell);
-    if (bound + error < peaks.value) continue;
+    if (bound + error < peaks.bestValue) continue;
     if (dirichlet && bound + errors.fromBoundary(cell).error < dirichlet.lower) continue;
     if (hasNoPeak(certified, cell)) {
       // A rim cell matters even so, because it bounds the patch inside it.
       if (!patches.rims.has(cell)) continue;
-      const rimBound = new PeakSearch(sign).add(element, cell);
+      const rimBound = new PeakSearch(sign).addCell(element, cell);
       if (dirichlet && rimBound <= dirichlet.upper + error) {
         rimValue = Math.max(rimValue, rimBound);
         continue;
       }
     }
-    cellBounds.set(cell, peaks.add(element, cell));
+    cellBounds.set(cell, peaks.addCell(element, cell));
     minError = Math.min(minError, error);
   }
   return { cellBounds, peak: peaks.converge(PEAK_TOLERANCE * minError), rimValue };
 }
 
 /** A bound on sign·v over a cell: with v = Σ vₖ·φₖ, its mean plus Σ |vₖ|·max|φₖ| over the other modes. */
-function modalBound({ certificate, degree }: Certified, cell: number, sign: number): number {
-  const { modes } = certificate.accounts[cell];
+function modalBound({ certificate, degree }: CertifiedSolution, cell: number, sign: number): number {
+  const { modes } = certificate.residuals[cell];
   const modeBounds = modeBoundsOf(degree);
   let variation = 0;
   for (let k = 1; k < modeBounds.length; k++) variation += modeBounds[k] * Math.abs(modes[k]);
-  return (sign * modes[0]) / UNIT_MODE + variation;
+  return (sign * modes[0]) / NORM_OF_ONE + variation;
 }
 
 /**
@@ -100,8 +100,8 @@ function modalBound({ certificate, degree }: Certified, cell: number, sign: numb
  * Neumann, Robin or periodic side a maximum needs no zero gradient, so a cell with such a side never counts. The values
  * on Dirichlet and floating sides are found separately.
  */
-function hasNoPeak(certified: Certified, cell: number): boolean {
-  const { natural: naturalSides, tied: tiedSides } = certified.certifier.cells[cell];
+function hasNoPeak(certified: CertifiedSolution, cell: number): boolean {
+  const { naturalSides, tiedSides } = certified.certifier.cells[cell];
   const hasPeriodicSide = tiedSides.some(({ edge }) => certified.setting.ties.mates.has(edge));
   // A floating side is listed as both natural and tied.
   const hasNeumannOrRobinSide = naturalSides.some(({ edge }) => tiedSides.every((tied) => tied.edge !== edge));
@@ -118,5 +118,5 @@ function hasNoPeak(certified: Certified, cell: number): boolean {
   }
   const length = Math.hypot(sumX, sumY);
   const derivatives = times(count, (q) => (values[3 * q + 1] * sumX + values[3 * q + 2] * sumY) / length);
-  return Math.min(...derivatives) > CAUTION * gradientError(certified, cell);
+  return Math.min(...derivatives) > ESTIMATE_SAFETY_FACTOR * gradientError(certified, cell);
 }

@@ -3,7 +3,7 @@
 // whatever may lie between the samples.
 
 import { largestMagnitude } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { cellOfFacet, facetOf, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
@@ -12,15 +12,15 @@ import { valuesOf } from '../../formula/formula.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { SINGULAR } from '../../formula/ranges/ranges.js';
 import type { Expression } from '../../formula/tree.js';
-import { patchAlong } from '../../meshing/queries/patches.js';
-import { placeOnFacet } from '../../meshing/queries/place.js';
+import { pointOnFacet } from '../../meshing/queries/cell-points.js';
+import { hullAlongFacet } from '../../meshing/queries/hulls.js';
 import { precisionIn } from '../../meshing/queries/sizes.js';
-import type { Certified } from '../certificate/certified.js';
+import { SUM_ROUND_OFF } from '../certificate/allowances.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import { VERTEX_INSET_ROUND_OFFS } from '../certificate/lifting.js';
-import { ROUND_OFF } from '../certificate/residual.js';
 import { mapAlongSide } from '../certificate/sample-data.js';
-import { DISPLACEMENT } from '../intervals/coordinates.js';
-import { slowLimit, TO_THE_LIMIT } from '../singularities/data-limits.js';
+import { RELATIVE_DISPLACEMENT } from '../intervals/strains.js';
+import { slowLimit, LIMIT_SAFETY_FACTOR } from '../singularities/data-limits.js';
 import { evenlySpaced, maximumOnLine } from './line-search.js';
 import { maximumBetween, maximumOfUnion, signedUpperEnd, type Maximum } from './maximum.js';
 
@@ -34,14 +34,18 @@ const MAX_HALVINGS = 400;
 const SLOW_LIMIT_ROUND_OFFS = 1e6;
 const MAX_SLOW_LIMIT_STEP = 1 / 128;
 
-const gradientOf = perObject((data: Expression) => compile(withGradient(data).slice(1)));
-const enclosureOf = perObject((data: Expression) => new Enclosure([data]));
+const gradientOf = memoizePerObject((data: Expression) => compile(withGradient(data).slice(1)));
+const enclosureOf = memoizePerObject((data: Expression) => new Enclosure([data]));
 
 /** Undefined if these cells have no Dirichlet side. */
-export function dirichletMaximum(certified: Certified, cells: readonly number[], sign: number): Maximum | undefined {
+export function dirichletMaximum(
+  certified: CertifiedSolution,
+  cells: readonly number[],
+  sign: number,
+): Maximum | undefined {
   const search = new FacetSearch(certified.setting.mesh, sign, INTERVALS_PER_DEGREE * certified.degree);
   for (const cell of cells) {
-    const { dirichlet: dirichletSides, causes } = certified.certifier.cells[cell];
+    const { dirichletSides, causes } = certified.certifier.cells[cell];
     const isSingular = (causes & SINGULAR) !== 0;
     for (const { side, data, unresolvedData } of dirichletSides) {
       const facet = facetOf(cell, side);
@@ -78,14 +82,14 @@ class FacetSearch {
   addSamples(facet: number, data: Expression): void {
     if (data.kind === 'number') {
       const value = this.sign * data.value;
-      this.add(facet, value, value, placeOnFacet(this.mesh, facet, 1 / 2));
+      this.add(facet, value, value, pointOnFacet(this.mesh, facet, 1 / 2));
       return;
     }
     const inset = this.insetOn(facet);
     const endLimits = [0, 1].map((end) => {
       const [near, far] = this.valuesAt(facet, data, [parameterNear(end, inset), parameterNear(end, 4 * inset)]);
       // Data that rises toward the end may go on rising beyond the nearest sample. Undefined data gives NaN here.
-      return near + TO_THE_LIMIT * Math.max(0, near - far) || -Infinity;
+      return near + LIMIT_SAFETY_FACTOR * Math.max(0, near - far) || -Infinity;
     });
     this.addPiece(facet, data, { from: inset, to: 1 - inset }, (sampled) => Math.max(sampled, ...endLimits));
   }
@@ -95,11 +99,11 @@ class FacetSearch {
     const { mesh } = this;
     const step = Math.min(MAX_SLOW_LIMIT_STEP, SLOW_LIMIT_ROUND_OFFS * precisionIn(mesh, cellOfFacet(facet)));
     for (const end of [0, 1]) {
-      const pointAt = (steps: number): Point => placeOnFacet(mesh, facet, parameterNear(end, steps * step));
+      const pointAt = (steps: number): Point => pointOnFacet(mesh, facet, parameterNear(end, steps * step));
       const limit = slowLimit(data, pointAt);
       if (!limit) continue;
-      if (this.sign > 0) this.add(facet, limit.least, limit.most, pointAt(0));
-      else this.add(facet, -limit.most, -limit.least, pointAt(0));
+      if (this.sign > 0) this.add(facet, limit.min, limit.max, pointAt(0));
+      else this.add(facet, -limit.max, -limit.min, pointAt(0));
     }
   }
 
@@ -113,10 +117,10 @@ class FacetSearch {
     const queue: Piece[] = [{ from: inset, to: 1 - inset }];
     let halvings = 0;
     for (const { from, to } of queue) {
-      const [range] = enclosureOf(data).over(patchAlong(this.mesh, facet, from, to));
+      const [range] = enclosureOf(data).over(hullAlongFacet(this.mesh, facet, from, to));
       const upperBound = signedUpperEnd(range, this.sign);
-      const unresolved = range.hidden;
-      const roundOff = ROUND_OFF * Math.abs(this.bestValue);
+      const unresolved = range.unresolved;
+      const roundOff = SUM_ROUND_OFF * Math.abs(this.bestValue);
       if (upperBound <= this.bestValue + roundOff) continue;
       const isAtRoundOff = to - from < 4 * inset;
       if (unresolved > roundOff && !isAtRoundOff && halvings < MAX_HALVINGS) {
@@ -136,12 +140,12 @@ class FacetSearch {
     const parameters = evenlySpaced(piece.from, piece.to, this.intervals);
     const values = valuesAt(parameters);
     const best = maximumOnLine(valuesAt, parameters, values, this.bestValue);
-    const point = placeOnFacet(this.mesh, facet, best.place);
+    const point = pointOnFacet(this.mesh, facet, best.place);
 
     const gradient = new Float64Array(2);
     gradientOf(data)(packPoints([point]), gradient);
-    const fromCoordinates = DISPLACEMENT * largestMagnitude(point) * Math.hypot(...gradient);
-    const fromValues = ROUND_OFF * largestMagnitude(values.filter(Number.isFinite));
+    const fromCoordinates = RELATIVE_DISPLACEMENT * largestMagnitude(point) * Math.hypot(...gradient);
+    const fromValues = SUM_ROUND_OFF * largestMagnitude(values.filter(Number.isFinite));
     const roundOff = fromValues + (Number.isFinite(fromCoordinates) ? fromCoordinates : 0);
     this.add(facet, best.value - roundOff, upperEndFrom(best.value) + roundOff, point);
   }

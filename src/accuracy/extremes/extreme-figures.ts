@@ -8,18 +8,18 @@
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet, type Location } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
-import { placeOf, placeOnFacet } from '../../meshing/queries/place.js';
+import { pointInCell, pointOnFacet } from '../../meshing/queries/cell-points.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
 import { MAX_U } from '../../poisson/figures/catalogue.js';
 import { dirichletEdges, type BoundaryPart } from '../../poisson/problem/boundary.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import type { Certified } from '../certificate/certified.js';
-import { estimateBetween, type Figure } from '../intervals/figure.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import { estimateBetween, type FigureInterval } from '../intervals/figure-interval.js';
 import type { Singularity } from '../singularities/singularity.js';
 import { barrierBound } from './barrier.js';
 import { candidateCells, type MaximumSearch } from './candidate-cells.js';
 import { dirichletMaximum } from './dirichlet-maximum.js';
-import { ceilingOf, type Part } from './maximum-principle.js';
+import { ceilingOf, type DomainPart } from './maximum-principle.js';
 import { atMost, maximumAtPoint, maximumBetween, maximumOfUnion, type Maximum } from './maximum.js';
 import { pointwiseErrors, type LocalError } from './pointwise-errors.js';
 import { maximaOnCandidates } from './probed-peaks.js';
@@ -29,15 +29,19 @@ import { singularPatches } from './singular-patches.js';
 export interface PointValues {
   readonly localError: LocalError;
   /** u at a point, with its error from an adjoint solve. */
-  probe(location: Location): Figure;
+  probe(location: Location): FigureInterval;
   /** u on a floating boundary, with its error. */
-  floating(boundary: BoundaryPart): Figure;
+  floating(boundary: BoundaryPart): FigureInterval;
 }
 
 const signOf = (name: string): number => (name === MAX_U.name ? 1 : -1);
 
 /** Whether the maximum principle gives the figure `min_u` or `max_u` from the data alone. */
-export function followsFromData(name: string, certified: Certified, parts: readonly Part[]): boolean {
+export function extremeFollowsFromData(
+  name: string,
+  certified: CertifiedSolution,
+  parts: readonly DomainPart[],
+): boolean {
   const sign = signOf(name);
   return parts.every((part) => {
     if (part.constant !== undefined) return true;
@@ -49,20 +53,20 @@ export function followsFromData(name: string, certified: Certified, parts: reado
 /** The figure `min_u` or `max_u`, which must be finite. `scale` is the typical size of u. */
 export function extremeFigure(
   name: string,
-  certified: Certified,
-  parts: readonly Part[],
+  certified: CertifiedSolution,
+  parts: readonly DomainPart[],
   values: PointValues,
   singularities: readonly Singularity[],
   scale: number,
-): Figure {
+): FigureInterval {
   const sign = signOf(name);
   // All parts share one search, which is set up only if some part needs it.
   let search: PartSearch | undefined;
-  const maximumOn = (part: Part): Maximum => {
+  const maximumOn = (part: DomainPart): Maximum => {
     if (part.constant !== undefined) {
       const [cell] = part.cells;
       const value = sign * part.constant;
-      return maximumBetween(value, value, placeOf(certified.setting.mesh, cell), cell);
+      return maximumBetween(value, value, pointInCell(certified.setting.mesh, cell), cell);
     }
     const dirichlet = dirichletMaximum(certified, part.cells, sign);
     if (dirichlet && isMaximumOfPart(dirichlet, part, sign)) return dirichlet;
@@ -86,15 +90,15 @@ export function extremeFigure(
 }
 
 /** Whether the maximum principle keeps sign·u on a part at or below the maximum of its Dirichlet data. */
-function isMaximumOfPart(dirichlet: Maximum, part: Part, sign: number): boolean {
+function isMaximumOfPart(dirichlet: Maximum, part: DomainPart, sign: number): boolean {
   return ceilingOf(part, sign) <= dirichlet.upper;
 }
 
 /** Gives the maximum on a part, from that of its Dirichlet data if it has any. */
-type PartSearch = (part: Part, dirichlet?: Maximum) => Maximum;
+type PartSearch = (part: DomainPart, dirichlet?: Maximum) => Maximum;
 
 function partSearch(
-  certified: Certified,
+  certified: CertifiedSolution,
   sign: number,
   values: PointValues,
   singularities: readonly Singularity[],
@@ -119,12 +123,12 @@ function partSearch(
 }
 
 /** The value of sign·u on each floating boundary of a part. */
-function floatingMaxima({ mesh, ties }: Setting, part: Part, sign: number, values: PointValues): Maximum[] {
+function floatingMaxima({ mesh, ties }: Setting, part: DomainPart, sign: number, values: PointValues): Maximum[] {
   const maxima: Maximum[] = [];
   for (const boundary of ties.floating) {
     const facet = edgesOf(mesh).firstFacet[boundary.edges[0]];
     if (!part.cells.includes(cellOfFacet(facet))) continue;
-    maxima.push(maximumAtPoint(values.floating(boundary), sign, placeOnFacet(mesh, facet, 1 / 2)));
+    maxima.push(maximumAtPoint(values.floating(boundary), sign, pointOnFacet(mesh, facet, 1 / 2)));
   }
   return maxima;
 }

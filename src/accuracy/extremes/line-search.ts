@@ -2,7 +2,7 @@
 // more finely round each local maximum of the samples that could be the highest.
 
 import { times } from '../../base/arrays.js';
-import { ROUND_OFF } from '../certificate/residual.js';
+import { SUM_ROUND_OFF } from '../certificate/allowances.js';
 
 /** Evaluates the function at several places at once. */
 export type LineFunction = (places: readonly number[]) => number[];
@@ -36,7 +36,7 @@ export function maximumOnLine(
     if (value < Math.max(values[before], values[after])) return;
     // A concave function rises above a sample by no more than it falls to the lower neighbour.
     const upperBound = 2 * value - Math.min(values[before], values[after]);
-    const mayBeHighest = upperBound > Math.max(threshold, best.value) + ROUND_OFF * Math.abs(value);
+    const mayBeHighest = upperBound > Math.max(threshold, best.value) + SUM_ROUND_OFF * Math.abs(value);
     if (mayBeHighest) best = zoomIn(valuesAt, places[before], places[after], best);
   });
   return best;

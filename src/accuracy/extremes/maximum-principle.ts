@@ -7,24 +7,29 @@
 // holds for −u with −f and −g. Interval arithmetic encloses the data on each cell and edge.
 
 import { groupBy, times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellCount, cellOfFacet, cornerVertices, sideOfFacet } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { ValueRange } from '../../formula/ranges/ranges.js';
 import { divide, ZERO, type Expression } from '../../formula/tree.js';
-import { Joined } from '../../meshing/queries/joined-vertices.js';
+import { CellHulls } from '../../meshing/queries/hulls.js';
+import { VertexClasses } from '../../meshing/queries/joined-vertices.js';
 import { locate } from '../../meshing/queries/locate.js';
-import { CellPatches } from '../../meshing/queries/patches.js';
-import { amountOf, sideFormulas, type Condition, type Material } from '../../poisson/problem/problem.js';
+import {
+  constantValueOfCondition,
+  conditionFormulas,
+  type Condition,
+  type Material,
+} from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import type { Certified } from '../certificate/certified.js';
-import { rangesOver } from '../certificate/survey.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import { rangesOver } from '../certificate/data-ranges.js';
 import { signedUpperEnd } from './maximum.js';
 
 /** A connected part of the domain. Periodic and floating boundaries connect too. */
-export interface Part {
+export interface DomainPart {
   readonly cells: readonly number[];
   /** The ceilings of u and of −u. One is ∞ if something flows in that no reaction or Robin term limits. */
   readonly ceilingOfU: number;
@@ -34,18 +39,19 @@ export interface Part {
 }
 
 /** The ceiling of sign·u. */
-export const ceilingOf = (part: Part, sign: number): number => (sign > 0 ? part.ceilingOfU : part.ceilingOfMinusU);
+export const ceilingOf = (part: DomainPart, sign: number): number =>
+  sign > 0 ? part.ceilingOfU : part.ceilingOfMinusU;
 
 /** Two values that differ by this share count as equal. It covers the round-off in a value times α over α. */
 const SAME_VALUE_TOLERANCE = 16 * Number.EPSILON;
 /** A constant that comes from such a quotient is rounded to this many digits, which removes that round-off. */
 const QUOTIENT_DIGITS = 15;
 
-export function partsOf(certified: Certified): Part[] {
+export function domainPartsOf(certified: CertifiedSolution): DomainPart[] {
   const { setting } = certified;
   const { mesh, problem } = setting;
   const partOfCell = partFinder(setting);
-  const boundsOfPart = cached<number, PartBounds>(() => new PartBounds());
+  const boundsOfPart = memoize<number, PartBounds>(() => new PartBounds());
   const boundsOn = (cell: number): PartBounds => boundsOfPart(partOfCell(cell));
   const locateAll = (places: readonly { point: Point }[]): ReturnType<typeof locate> => {
     const points = places.map(({ point }) => point);
@@ -75,7 +81,7 @@ export function partsOf(certified: Certified): Part[] {
 
 /** Gives for each cell a number that identifies its connected part, by union–find on the vertices. */
 function partFinder({ mesh, ties }: Setting): (cell: number) => number {
-  const joined = new Joined(mesh, ties.vertices);
+  const joined = new VertexClasses(mesh, ties.vertices);
   const firstVertices = times(cellCount(mesh), (cell) => {
     const vertices = cornerVertices(mesh, cell);
     for (const vertex of vertices) joined.join(vertex, vertices[0]);
@@ -119,9 +125,9 @@ class UpperBounds {
 
   /** A value M for which sign·load − factor·M ≤ 0 is certain. */
   private ceilingOfTerm({ factor, load, quotient }: Term): number {
-    if (factor.least > 0) return signedUpperEnd(quotient, this.sign);
+    if (factor.min > 0) return signedUpperEnd(quotient, this.sign);
     if (signedUpperEnd(load, this.sign) > 0) return Infinity;
-    return factor.most === 0 ? -Infinity : 0;
+    return factor.max === 0 ? -Infinity : 0;
   }
 }
 
@@ -172,25 +178,27 @@ function termEnclosure(factor: Expression, load: Expression): Enclosure {
 }
 
 /** Adds the term c·u = f of every cell. */
-function addCellData({ setting, certifier }: Certified, boundsOn: (cell: number) => PartBounds): void {
+function addCellData({ setting, certifier }: CertifiedSolution, boundsOn: (cell: number) => PartBounds): void {
   const { mesh, materials } = setting;
-  const patches = new CellPatches(mesh);
-  const enclosureOf = cached(({ reaction, source }: Material) => termEnclosure(reaction.expression, source.expression));
+  const patches = new CellHulls(mesh);
+  const enclosureOf = memoize(({ reaction, source }: Material) =>
+    termEnclosure(reaction.expression, source.expression),
+  );
   certifier.cells.forEach((data, cell) => {
-    const [factor, load, enclosed] = enclosureOf(materials.list[materials.ofCell[cell]]).over(patches.whole(cell));
+    const [factor, load, enclosed] = enclosureOf(materials.list[materials.ofCell[cell]]).over(patches.ofCell(cell));
     const { reaction, source } = data.samples[0];
-    const quotient = sharpenQuotient(enclosed, reaction, source, data.hiddenReaction + data.hiddenSource);
+    const quotient = sharpenQuotient(enclosed, reaction, source, data.unresolvedReaction + data.unresolvedSource);
     boundsOn(cell).addTerm({ factor, load, quotient });
   });
 }
 
 /** Adds the condition of every edge that has one. */
-function addBoundaryData({ setting, certifier }: Certified, boundsOn: (cell: number) => PartBounds): void {
+function addBoundaryData({ setting, certifier }: CertifiedSolution, boundsOn: (cell: number) => PartBounds): void {
   const { mesh, materials, boundary, problem } = setting;
-  const patches = new CellPatches(mesh);
-  const enclosureOf = cached((condition: Condition) =>
-    cached((material: Material) => {
-      const formulas = sideFormulas(condition, material, problem);
+  const patches = new CellHulls(mesh);
+  const enclosureOf = memoize((condition: Condition) =>
+    memoize((material: Material) => {
+      const formulas = conditionFormulas(condition, material, problem);
       return condition.kind === 'dirichlet' ? new Enclosure([formulas[0]]) : termEnclosure(formulas[0], formulas[1]);
     }),
   );
@@ -198,20 +206,20 @@ function addBoundaryData({ setting, certifier }: Certified, boundsOn: (cell: num
     const facet = edgesOf(mesh).firstFacet[edge];
     const cell = cellOfFacet(facet);
     const bounds = boundsOn(cell);
-    if (condition.kind === 'floating') return bounds.addFlow(amountOf(condition));
+    if (condition.kind === 'floating') return bounds.addFlow(constantValueOfCondition(condition));
     // The flux of an exact solution has a sign that depends on the normal, and a periodic jump has both signs.
     if (condition.value === 'exact') return bounds.removeCeilings();
     if (condition.kind === 'periodic') {
-      if (amountOf(condition) !== 0) bounds.removeCeilings();
+      if (constantValueOfCondition(condition) !== 0) bounds.removeCeilings();
       return;
     }
     const enclosure = enclosureOf(condition)(materials.list[materials.ofCell[cell]]);
-    const ranges = rangesOver(enclosure, patches.parts(cell, sideOfFacet(facet)), () => true);
-    const side = certifier.cells[cell].natural.find((naturalSide) => naturalSide.edge === edge);
+    const ranges = rangesOver(enclosure, patches.ofParts(cell, sideOfFacet(facet)), () => true);
+    const side = certifier.cells[cell].naturalSides.find((naturalSide) => naturalSide.edge === edge);
     if (!side) return bounds.addDirichlet(ranges[0]);
     const [factor, load, enclosed] = ranges;
     const [fine] = side.samples;
-    const quotient = sharpenQuotient(enclosed, fine.alpha, fine.value, side.hiddenAlpha + side.hiddenValue);
+    const quotient = sharpenQuotient(enclosed, fine.alpha, fine.load, side.unresolvedAlpha + side.unresolvedLoad);
     bounds.addTerm({ factor, load, quotient });
   };
   for (const { condition, edges } of boundary.parts) {
@@ -229,11 +237,11 @@ function sharpenQuotient(
   loads: Float64Array,
   unresolved: number,
 ): ValueRange {
-  if (range.least === range.most || unresolved > 0) return range;
+  if (range.min === range.max || unresolved > 0) return range;
   const quotients = loads.map((load, q) => load / factors[q]);
   const min = Math.min(...quotients);
   const max = Math.max(...quotients);
   const isConstant = max - min <= SAME_VALUE_TOLERANCE * Math.abs(max);
   if (!isConstant) return range;
-  return { ...range, least: min, most: max };
+  return { ...range, min, max };
 }

@@ -3,7 +3,7 @@
 
 import type { Point } from '../../core/mesh/point.js';
 import type { ValueRange } from '../../formula/ranges/ranges.js';
-import type { Figure } from '../intervals/figure.js';
+import type { FigureInterval } from '../intervals/figure-interval.js';
 
 /** An error in u, and the cell whose refinement would reduce it. */
 export interface CellError {
@@ -24,7 +24,7 @@ export interface Maximum {
 }
 
 /** The upper end of sign·x, for x in a range. */
-export const signedUpperEnd = (range: ValueRange, sign: number): number => (sign > 0 ? range.most : -range.least);
+export const signedUpperEnd = (range: ValueRange, sign: number): number => (sign > 0 ? range.max : -range.min);
 
 /** A maximum whose whole width is charged to one cell. */
 export function maximumBetween(lower: number, upper: number, point: Point, cell: number): Maximum {
@@ -32,7 +32,7 @@ export function maximumBetween(lower: number, upper: number, point: Point, cell:
 }
 
 /** The maximum over a single point, from a figure that is the value of u there. */
-export function maximumAtPoint(figure: Figure, sign: number, point: Point): Maximum {
+export function maximumAtPoint(figure: FigureInterval, sign: number, point: Point): Maximum {
   const value = sign * figure.value;
   const coordinateError = figure.ofCoordinates;
   const halfWidth = figure.halfWidth - coordinateError;

@@ -2,12 +2,12 @@
 // it falls, the less an error in the gradient can shift the true maximum and change its value.
 
 import { times } from '../../base/arrays.js';
-import { moved, packPoints } from '../../core/mesh/point.js';
-import { placeOf } from '../../meshing/queries/place.js';
+import { addScaledVector, packPoints } from '../../core/mesh/point.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
 import type { Peak } from '../../solution/extremes/peaks.js';
 import { SolutionValues, type Solution } from '../../solution/solution.js';
-import type { Certified } from '../certificate/certified.js';
-import { ROUND_OFF } from '../certificate/residual.js';
+import { SUM_ROUND_OFF } from '../certificate/allowances.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import { latticeValuesOf } from './sample-lattice.js';
 
 /** The step of the finite differences for the Hessian, in the reference triangle. */
@@ -21,10 +21,10 @@ export interface Paraboloid {
 }
 
 /** The coefficient q is half of the largest that both the Hessian at the peak and the samples on the cell allow. */
-export function paraboloidAbove(certified: Certified, sign: number, peak: Peak): Paraboloid {
-  const [peakX, peakY] = placeOf(certified.setting.mesh, peak.cell, peak.reference);
+export function paraboloidAbove(certified: CertifiedSolution, sign: number, peak: Peak): Paraboloid {
+  const [peakX, peakY] = pointInCell(certified.setting.mesh, peak.cell, peak.reference);
   // The search for the peak ends at a distance s from the true one, which is q·s² higher, and (d − s)² ≥ d²/2 − s².
-  const top = peak.value + 2 * (peak.upperBound - peak.value) + ROUND_OFF * Math.abs(peak.value);
+  const top = peak.value + 2 * (peak.upperBound - peak.value) + SUM_ROUND_OFF * Math.abs(peak.value);
   const fromHessian = minCurvature(certified.solved.solution, sign, peak) / 2;
   const samples = latticeValuesOf(certified);
   const coefficientOn = (cell: number): number => {
@@ -45,7 +45,11 @@ export function paraboloidAbove(certified: Certified, sign: number, peak: Peak):
  */
 function minCurvature(solution: Solution, sign: number, peak: Peak): number {
   const origin = peak.reference;
-  const stencil = [origin, moved(origin, [1, 0], DIFFERENCE_STEP), moved(origin, [0, 1], DIFFERENCE_STEP)];
+  const stencil = [
+    origin,
+    addScaledVector(origin, [1, 0], DIFFERENCE_STEP),
+    addScaledVector(origin, [0, 1], DIFFERENCE_STEP),
+  ];
   const samples = new SolutionValues(solution.mesh, solution.blocks[0].element, packPoints(stencil));
   samples.reinit(peak.cell);
   const { points, values } = samples;

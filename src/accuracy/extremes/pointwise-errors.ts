@@ -5,10 +5,10 @@
 import FlatQueue from 'flatqueue';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet, cornerVertices, facetOf, sideOfFacet, vertexCount, type Mesh } from '../../core/mesh/mesh.js';
-import { moved, type Point } from '../../core/mesh/point.js';
-import { CORNERS, facetTangent } from '../../core/mesh/reference-cell.js';
-import type { PulledCell } from '../certificate/cells.js';
-import type { Certified } from '../certificate/certified.js';
+import { addScaledVector, type Point } from '../../core/mesh/point.js';
+import { CORNERS, sideTangent } from '../../core/mesh/reference-cell.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import type { PulledBackCell } from '../certificate/pulled-back-cell.js';
 import type { CellError } from './maximum.js';
 
 /** Gives how far the error varies within a cell. */
@@ -24,7 +24,7 @@ export interface PointwiseErrors {
 
 /** The `overshootCells` lie at singular points. Their errors never fall, and are not passed on to their neighbours. */
 export function pointwiseErrors(
-  certified: Certified,
+  certified: CertifiedSolution,
   local: LocalError,
   overshootCells: ReadonlySet<number>,
 ): PointwiseErrors {
@@ -42,7 +42,7 @@ export function pointwiseErrors(
  * indicator η. Its maximum is taken to be within p² times that, as by an inverse inequality for polynomials of degree
  * p.
  */
-export function gradientError({ certificate, certifier, degree }: Certified, cell: number): number {
+export function gradientError({ certificate, certifier, degree }: CertifiedSolution, cell: number): number {
   const diffusion = certifier.cells[cell].minPhysicalDiffusion;
   return (degree ** 2 * certificate.indicators[cell]) / Math.sqrt(diffusion * certifier.areaOf(cell));
 }
@@ -53,7 +53,7 @@ export function gradientError({ certificate, certifier, degree }: Certified, cel
  * boundary, pollution included. Dijkstra's algorithm finds the smallest sum, which is charged to the cell with its
  * largest term. It is ∞ where no chain arrives.
  */
-function errorsFromBoundary({ setting, certifier }: Certified, localError: LocalError): CellError[] {
+function errorsFromBoundary({ setting, certifier }: CertifiedSolution, localError: LocalError): CellError[] {
   const { cells } = certifier;
   const edges = edgesOf(setting.mesh);
   const chains = cells.map((_, cell): Chain => ({ cell, error: Infinity, largestTerm: 0 }));
@@ -66,7 +66,7 @@ function errorsFromBoundary({ setting, certifier }: Certified, localError: Local
     chains[cell] = term >= before.largestTerm ? { cell, error, largestTerm: term } : { ...before, error };
     queue.push(cell, error);
   };
-  cells.forEach(({ dirichlet: dirichletSides }, cell) => {
+  cells.forEach(({ dirichletSides }, cell) => {
     for (const { side } of dirichletSides) enterThrough(facetOf(cell, side), { cell, error: 0, largestTerm: 0 });
   });
   for (let cell = queue.pop(); cell !== undefined; cell = queue.pop()) {
@@ -90,18 +90,18 @@ interface Chain extends CellError {
  * varies that much less across a thin cell than along it. Where the data is unbounded, the local error is already the
  * variation across.
  */
-function relativeDepth(data: PulledCell, side: number): number {
-  if (data.isUnbounded) return 1;
+function relativeDepth(data: PulledBackCell, side: number): number {
+  if (data.hasUnboundedData) return 1;
   // This is a·K⁻¹·b times det K, on the reference triangle.
   const [xx, xy, yy] = data.meanDiffusion;
   const product = (a: Point, b: Point): number =>
     yy * a[0] * b[0] - xy * (a[0] * b[1] + a[1] * b[0]) + xx * a[1] * b[1];
   const start = CORNERS.triangle[side];
   const opposite = CORNERS.triangle[(side + 2) % 3];
-  const along = facetTangent('triangle', side);
+  const along = sideTangent('triangle', side);
   const toOpposite: Point = [opposite[0] - start[0], opposite[1] - start[1]];
   const nearestParameter = Math.max(0, Math.min(1, product(along, toOpposite) / product(along, along)));
-  const shortest = moved(toOpposite, along, -nearestParameter);
+  const shortest = addScaledVector(toOpposite, along, -nearestParameter);
   const squaredLength = Math.max(xx, yy);
   return Math.sqrt(Math.min(1, Number.EPSILON + Math.abs(product(shortest, shortest)) / squaredLength));
 }

@@ -6,17 +6,17 @@
 
 import { cornerVertices, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween } from '../../core/mesh/point.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
 import type { Location } from '../../meshing/queries/locate.js';
-import { placeOf } from '../../meshing/queries/place.js';
 import { PeakSearch, type Peak } from '../../solution/extremes/peaks.js';
-import { CAUTION, type Figure } from '../intervals/figure.js';
+import { ESTIMATE_SAFETY_FACTOR, type FigureInterval } from '../intervals/figure-interval.js';
 import { PEAK_TOLERANCE, type Candidates, type MaximumSearch } from './candidate-cells.js';
 import { atMost, maximumAtPoint, tightestOf, type Maximum } from './maximum.js';
 import { paraboloidAbove } from './paraboloid.js';
 import { gradientError } from './pointwise-errors.js';
 
 /** Gives u at a point, with its error from an adjoint solve. */
-type Probe = (location: Location) => Figure;
+type Probe = (location: Location) => FigureInterval;
 
 /** For each candidate cell, an upper bound on sign·v there. */
 type CellBounds = ReadonlyMap<number, number>;
@@ -80,7 +80,11 @@ class ProbedPeak {
   ) {
     const { certified, sign, errors } = search;
     const probed = this.pointToProbe(peak);
-    this.value = maximumAtPoint(probe(probed), sign, placeOf(certified.setting.mesh, probed.cell, probed.reference));
+    this.value = maximumAtPoint(
+      probe(probed),
+      sign,
+      pointInCell(certified.setting.mesh, probed.cell, probed.reference),
+    );
     this.pollution = this.value.upper - errors.local(probed.cell) - probed.value;
     this.nearEstimates = this.secondOrderEstimates(peak, probed);
   }
@@ -110,10 +114,13 @@ class ProbedPeak {
     const { certified, sign } = this.search;
     const { mesh } = certified.setting;
     const cells = this.candidatesAround(probed.cell);
-    const gradientErrors = cells.map((cell) => CAUTION * gradientError(certified, cell));
+    const gradientErrors = cells.map((cell) => ESTIMATE_SAFETY_FACTOR * gradientError(certified, cell));
     const g = Math.max(...gradientErrors);
     const worstCell = cells[gradientErrors.indexOf(g)];
-    const s = distanceBetween(placeOf(mesh, peak.cell, peak.reference), placeOf(mesh, probed.cell, probed.reference));
+    const s = distanceBetween(
+      pointInCell(mesh, peak.cell, peak.reference),
+      pointInCell(mesh, probed.cell, probed.reference),
+    );
     const paraboloid = paraboloidAbove(certified, sign, peak);
     const atPeak = this.value.upper + paraboloid.top - probed.value;
     const estimates = new Map<number, Maximum>();
@@ -153,7 +160,7 @@ class ProbedPeak {
 /** The maximum of sign·v on some cells, of which there must be at least one. */
 function peakOn({ certified, sign, errors }: MaximumSearch, cells: readonly number[]): Peak {
   const search = new PeakSearch(sign);
-  for (const cell of cells) search.add(certified.solved.solution.blocks[0].element, cell);
+  for (const cell of cells) search.addCell(certified.solved.solution.blocks[0].element, cell);
   return search.converge(PEAK_TOLERANCE * Math.min(...cells.map(errors.local))) as Peak;
 }
 

@@ -1,20 +1,20 @@
 // The lattice on which the searches for the extremes of u and for the largest gradient first look at each cell.
 
-import { cached, perObject } from '../../base/cache.js';
+import { memoize, memoizePerObject } from '../../base/cache.js';
 import { lobattoLattice } from '../../bases/functions/spectral-points.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
 import { SolutionValues } from '../../solution/solution.js';
-import type { Certified } from '../certificate/certified.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
 
 /** The points of the reference triangle for a degree p: a Gauss–Lobatto lattice with 2p intervals along each side. */
-export const sampleLatticeOf = cached((degree: number) => lobattoLattice(CORNERS.triangle, 2 * degree, false));
+export const sampleLatticeOf = memoize((degree: number) => lobattoLattice(CORNERS.triangle, 2 * degree, false));
 
 /**
  * Evaluates a solution and its gradient on its sample lattice, in the cell that is passed to `reinit`. All callers
  * share one evaluator, so its values last only until the next `reinit`.
  */
-export const latticeValuesOf = perObject((certified: Certified) => {
+export const latticeValuesOf = memoizePerObject((certified: CertifiedSolution) => {
   const { mesh, blocks } = certified.solved.solution;
   return new SolutionValues(mesh, blocks[0].element, packPoints(sampleLatticeOf(certified.degree)));
 });

@@ -10,9 +10,9 @@ import { cellOfFacet, cornerPoints, cornerVertices, type Mesh } from '../../core
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
-import type { Certified } from '../certificate/certified.js';
-import { UNIT_MODE } from '../certificate/triangle.js';
-import { CAUTION } from '../intervals/figure.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import { NORM_OF_ONE } from '../certificate/modal-rule.js';
+import { ESTIMATE_SAFETY_FACTOR } from '../intervals/figure-interval.js';
 import type { CellError } from './maximum.js';
 import type { LocalError } from './pointwise-errors.js';
 
@@ -35,7 +35,7 @@ const MAX_RADIUS = 1 / 16;
  * that the load could cause, so that the ordinary search is sharper.
  */
 export function singularPatches(
-  certified: Certified,
+  certified: CertifiedSolution,
   points: readonly Point[],
   localError: LocalError,
 ): SingularPatches {
@@ -49,7 +49,7 @@ export function singularPatches(
     const layerCount = countNearLayers(mesh, point, layers);
     if (layerCount < MIN_LAYERS) continue;
     const patch = layers.slice(0, layerCount).flat();
-    const rise = CAUTION * sumOf(patch, (cell) => riseFromLoad(certified, cell));
+    const rise = ESTIMATE_SAFETY_FACTOR * sumOf(patch, (cell) => riseFromLoad(certified, cell));
     if (patch.every((cell) => localError(cell) < rise)) continue;
     for (const cell of patch) cells.add(cell);
     for (const cell of layers[layerCount]) rims.add(cell);
@@ -59,12 +59,12 @@ export function singularPatches(
 }
 
 /** About how far the load on a cell and its sides raises u: its total, apart from any point source, divided by K. */
-function riseFromLoad({ certificate, certifier }: Certified, cell: number): number {
-  const residual = certificate.accounts[cell];
+function riseFromLoad({ certificate, certifier }: CertifiedSolution, cell: number): number {
+  const residual = certificate.residuals[cell];
   const data = certifier.cells[cell];
-  const inCell = data.hasPointSource ? 0 : UNIT_MODE * (residual.net + residual.hiddenNet);
-  const onSides = sumOf(residual.sides, (side) => Math.abs(side.modes[0]) + side.hidden);
-  return (inCell + onSides) / data.mostStiffness;
+  const inCell = data.hasPointSource ? 0 : NORM_OF_ONE * (residual.netSourceNorm + residual.netSourceAllowance);
+  const onSides = sumOf(residual.sides, (side) => Math.abs(side.moments[0]) + side.allowance);
+  return (inCell + onSides) / data.maxDiffusion;
 }
 
 /** How many of the layers, from the innermost on, are near enough to a point to belong to its patch. */

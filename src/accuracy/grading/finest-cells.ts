@@ -7,7 +7,7 @@ import { cornerPoints, cornerVertices, isCurved, vertexPoint, type Mesh } from '
 import { distanceBetween, leftOf } from '../../core/mesh/point.js';
 import { approximatesCurve } from '../../meshing/queries/bends.js';
 import { extentOf, precisionIn } from '../../meshing/queries/sizes.js';
-import type { Outline } from '../singularities/outline.js';
+import type { CoarseProblem } from '../singularities/coarse-problem.js';
 
 /** The shortest side that is bisected, in round-offs of its coordinates. */
 const MIN_SIDE_ROUND_OFFS = 1e3;
@@ -32,7 +32,7 @@ export function isSliver(cell: number, mesh: Mesh): boolean {
 }
 
 /** Gives a test of whether a cell is too small or too thin to bisect, for meshes refined from a coarse problem's. */
-export function finalCellTest(coarse: Outline): CellTest {
+export function finestCellTest(coarse: CoarseProblem): CellTest {
   const minSide = MIN_RELATIVE_SIDE * extentOf(coarse.mesh);
   // A periodic side is refined along with its partner, so the side that is farthest from the origin sets the limit.
   const isPeriodic = coarse.setting.ties.links.length > 0;

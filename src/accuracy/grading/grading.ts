@@ -13,21 +13,19 @@ import type { Point } from '../../core/mesh/point.js';
 import { SINGULAR, SWITCHED } from '../../formula/ranges/ranges.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
 import { vertexFinder, withVerticesAt } from '../../meshing/refinement/insert.js';
-import { withCells } from '../../meshing/refinement/refine.js';
+import { withCellKind } from '../../meshing/refinement/refine.js';
 import { largestAngleFirst } from '../../meshing/refinement/subdivide.js';
-import { Certified } from '../certificate/certified.js';
-import { NoSinkError } from '../certificate/certify.js';
-import type { Analysed } from '../singularities/analysed.js';
-import type { Outline } from '../singularities/outline.js';
+import { CertifiedSolution } from '../certificate/certified-solution.js';
+import { UnconstrainedPartError } from '../certificate/certifier.js';
+import type { ProblemAnalysis } from '../singularities/analysis.js';
+import type { CoarseProblem } from '../singularities/coarse-problem.js';
 import type { SingularExponent } from '../singularities/singularities.js';
-import { roughnessOf } from '../singularities/singularity.js';
+import { regularityOf } from '../singularities/singularity.js';
 import { dofsOn, firstDegree, MAX_CHEAP_DOFS, MIN_DEGREE, MODERATE_DEGREE, nextDegree } from './degree.js';
-import { finalCellTest, isSliver, type CellTest } from './finest-cells.js';
+import { finestCellTest, isSliver, type CellTest } from './finest-cells.js';
 import { cutAlongLayers } from './layers.js';
-import { markForRefinement, type Demand, type ReducibleError } from './marking.js';
+import { markForRefinement, type ErrorTarget, type ReducibleError } from './marking.js';
 import { refineToResolveData } from './steep-data.js';
-
-export type { Demand } from './marking.js'; // FORWARD
 
 /** Why no finer solution can be had: it would have too many dofs, or cells too small for double precision. */
 export type Obstacle = 'budget' | 'precision';
@@ -62,24 +60,24 @@ interface Discretisation {
 export class Grading {
   private mesh: Mesh;
   private degree: number;
-  private readonly coarse: Outline;
+  private readonly coarse: CoarseProblem;
   /** The coarse mesh in triangles, with a vertex at each singular point and no other refinement. */
   private readonly ungradedMesh: Mesh;
   /** The vertices at which u or an adjoint solution may be singular. Bisection keeps the numbers of vertices. */
   private readonly regularityOfVertex: ReadonlyMap<number, number>;
   /** The mesh from which each solve was made, so that refinement can go on from any of them. */
-  private readonly meshOfSolve = new WeakMap<Certified, Mesh>();
+  private readonly meshOfSolve = new WeakMap<CertifiedSolution, Mesh>();
   private readonly isFinest: CellTest;
 
   /** Chooses the first mesh and degree, for so many `digits` of the energy. No solve should exceed `budget` dofs. */
   constructor(
-    analysis: Analysed,
+    analysis: ProblemAnalysis,
     private digits: number,
     readonly budget: number,
   ) {
     const { singularities } = analysis;
-    this.coarse = analysis.outline;
-    this.isFinest = finalCellTest(this.coarse);
+    this.coarse = analysis.coarse;
+    this.isFinest = finestCellTest(this.coarse);
     const strongSingularities = singularities.ofProblem(1).filter(({ unknown }) => unknown !== 'order');
     const singularPoints = [
       ...singularities.lowestCornerExponents(MAX_GRADED_EXPONENT),
@@ -87,7 +85,7 @@ export class Grading {
       ...strongSingularities,
     ].filter(({ isLine }) => !isLine);
 
-    const triangles = withCells(this.coarse.mesh, 'triangle');
+    const triangles = withCellKind(this.coarse.mesh, 'triangle');
     const layered = cutAlongLayers(triangles, this.coarse.problem);
     this.ungradedMesh = this.insertVertices(triangles, singularPoints);
     const base = layered === triangles ? this.ungradedMesh : this.insertVertices(layered, singularPoints);
@@ -114,15 +112,15 @@ export class Grading {
    * Solves on the current mesh, and certifies the solution. With no Dirichlet or Robin side, the certificate needs a
    * cell on which the reaction term is positive throughout. If there is none, smaller cells are tried.
    */
-  solve(): Certified {
+  solve(): CertifiedSolution {
     for (let retries = 0; ; retries++) {
       try {
-        const certified = new Certified(this.coarse.settingOn(this.mesh), this.degree);
+        const certified = new CertifiedSolution(this.coarse.settingOn(this.mesh), this.degree);
         this.meshOfSolve.set(certified, this.mesh);
         return certified;
       } catch (error) {
         const staysCheap = 4 * this.dofs <= Math.min(MAX_CHEAP_DOFS, this.budget);
-        if (!(error instanceof NoSinkError && retries < MAX_RETRIES_FOR_REACTION && staysCheap)) throw error;
+        if (!(error instanceof UnconstrainedPartError && retries < MAX_RETRIES_FOR_REACTION && staysCheap)) throw error;
         const allCells = times(cellCount(this.mesh), (cell) => cell);
         this.mesh = this.coarse.matchPeriodicSides(bisect(this.mesh, [], allCells));
       }
@@ -133,7 +131,7 @@ export class Grading {
    * Moves on to a mesh and a degree on which the errors of the `last` solve should meet their goals, or come as near as
    * the budget allows. It does not solve. It gives the obstacle if no step is worth taking.
    */
-  refine(last: Certified, errors: readonly Demand[], digits = this.digits): Obstacle | undefined {
+  refine(last: CertifiedSolution, errors: readonly ErrorTarget[], digits = this.digits): Obstacle | undefined {
     this.returnTo(last);
     this.digits = digits;
     const reducible = errors.flatMap((error) => this.reduciblePartOf(error) ?? []);
@@ -160,7 +158,11 @@ export class Grading {
    * Refines the `last` solve, solves again, and gives what `use` makes of the new solution, or else the obstacle. If
    * round-off defeats the solve or its use, a smaller step is tried, which aims for only a part of the missing digits.
    */
-  tryFiner<T extends object>(last: Certified, errors: readonly Demand[], use: (finer: Certified) => T): T | Obstacle {
+  tryFiner<T extends object>(
+    last: CertifiedSolution,
+    errors: readonly ErrorTarget[],
+    use: (finer: CertifiedSolution) => T,
+  ): T | Obstacle {
     let fewestFailedDofs = Infinity;
     for (const shareOfDigits of SHARES_OF_MISSING_DIGITS) {
       const nearerGoals = errors.map((error) => {
@@ -181,7 +183,11 @@ export class Grading {
    * Repeats the `last` solve with the cells at some of its vertices halved so many times more. It gives undefined if
    * that exceeds the budget or fails.
    */
-  deeper(last: Certified, points: readonly Point[], halvings: number): Certified | undefined {
+  solveGradedDeeper(
+    last: CertifiedSolution,
+    points: readonly Point[],
+    halvings: number,
+  ): CertifiedSolution | undefined {
     this.returnTo(last);
     const vertexAt = vertexFinder(this.mesh);
     const vertices = points.map((point) => vertexAt(point));
@@ -193,7 +199,7 @@ export class Grading {
    * Solves on the ungraded mesh, with only the cells that touch a place halved so many times. The place may be a line,
    * so its vertices are sought anew after each halving. It gives undefined if the solve exceeds the budget or fails.
    */
-  gradedAt(isAtPlace: (point: Point) => boolean, halvings: number): Certified | undefined {
+  solveGradedAt(isAtPlace: (point: Point) => boolean, halvings: number): CertifiedSolution | undefined {
     this.mesh = this.ungradedMesh;
     this.degree = MODERATE_DEGREE;
     for (let round = 0; round < halvings && this.dofs <= this.budget; round++) {
@@ -206,17 +212,17 @@ export class Grading {
     return this.solveWithinBudget();
   }
 
-  private solveWithinBudget(): Certified | undefined {
+  private solveWithinBudget(): CertifiedSolution | undefined {
     return this.dofs <= this.budget ? unlessSolveFails(() => this.solve()) : undefined;
   }
 
-  private returnTo(earlierSolve: Certified): void {
+  private returnTo(earlierSolve: CertifiedSolution): void {
     this.mesh = this.meshOfSolve.get(earlierSolve) as Mesh;
     this.degree = earlierSolve.degree;
   }
 
   /** The part of an error that lies in cells which can still be bisected; undefined if that is not worth a step. */
-  private reduciblePartOf(error: Demand): ReducibleError | undefined {
+  private reduciblePartOf(error: ErrorTarget): ReducibleError | undefined {
     const shares = error.shares.map((share, cell) => (this.isFinest(cell, this.mesh) ? 0 : share));
     const total = sumOf(shares, Number);
     const irreducible = sumOf(error.shares, Number) - total;
@@ -292,7 +298,7 @@ function regularityByVertex(
     const vertex = vertexAt(singularPoint.point);
     if (vertex < 0) continue;
     const lowestSoFar = regularityOfVertex.get(vertex) ?? Infinity;
-    const regularity = roughnessOf(singularPoint);
+    const regularity = regularityOf(singularPoint);
     // At a jump or a point source the error in energy does not fall. An indicator is its product with the adjoint's
     // error, which falls by the corner's own exponent, met earlier in the list. So half of that exponent counts.
     const effective = regularity > 0 ? regularity : Math.min(1, lowestSoFar) / 2;

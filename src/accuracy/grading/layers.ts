@@ -6,7 +6,7 @@
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { magnitudeOf, SINGULAR, STEEP, type ValueRange } from '../../formula/ranges/ranges.js';
-import { divide, folder, ONE, type Expression, type Variable } from '../../formula/tree.js';
+import { divide, createFold, ONE, type Expression, type Variable } from '../../formula/tree.js';
 import { boundsOf } from '../../meshing/queries/bounds.js';
 import { cutAlongLine, type Line } from '../../meshing/refinement/split.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
@@ -56,7 +56,7 @@ function findCuts(formulas: readonly Expression[], domain: Strip): number[] {
   const sizes = rangesOn(domain).map((range) => (magnitudeOf(range) < Infinity ? magnitudeOf(range) : 0));
   const isSteep = (strip: Strip): boolean =>
     rangesOn(strip).some(
-      (range, k) => (range.causes & (STEEP | SINGULAR)) !== 0 && range.hidden > Number.EPSILON * sizes[k],
+      (range, k) => (range.causes & (STEEP | SINGULAR)) !== 0 && range.unresolved > Number.EPSILON * sizes[k],
     );
 
   const cuts: number[] = [];
@@ -89,7 +89,7 @@ const OTHER_VARIABLE = 2;
 /** The largest subformulas that depend on one variable and not on the other, such as exp(−x/ε) in y·exp(−x/ε). */
 function partsInOneVariable(formulas: readonly Expression[], variable: Variable): Expression[] {
   const parts = new Set<Expression>();
-  const variablesIn = folder<number>((node, variablesOfOperands) => {
+  const variablesIn = createFold<number>((node, variablesOfOperands) => {
     if (node.kind === 'number') return NO_VARIABLE;
     if (node.kind === 'variable') return node.name === variable ? THIS_VARIABLE : OTHER_VARIABLE;
     const variables = variablesOfOperands.reduce((a, b) => a | b);

@@ -8,7 +8,7 @@
 import { cellCount, cornerVertices, type Mesh } from '../../core/mesh/mesh.js';
 
 /** An error that should fall to a goal, with its indicator on each cell. */
-export interface Demand {
+export interface ErrorTarget {
   /** The indicators, which add up to the error. Each goes as a product of two errors in energy, as a rule. */
   readonly shares: Float64Array;
   /** The cells whose indicator goes as a single error in energy, such as the cell of a probe. */
@@ -17,7 +17,7 @@ export interface Demand {
 }
 
 /** An error that refinement can still reduce. Its indicators are 0 on the cells that are too small to bisect. */
-export interface ReducibleError extends Demand {
+export interface ReducibleError extends ErrorTarget {
   /** The sum of its indicators. */
   readonly total: number;
 }

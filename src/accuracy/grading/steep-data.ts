@@ -8,13 +8,13 @@ import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet, cornerVertices, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { distanceFrom, SINGULAR, STEEP, SWITCHED } from '../../formula/ranges/ranges.js';
-import { CellPatches } from '../../meshing/queries/patches.js';
+import { CellHulls } from '../../meshing/queries/hulls.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
-import { sideFormulas, type Material } from '../../poisson/problem/problem.js';
-import { rangesOver, surveyCell, type MaterialRanges } from '../certificate/survey.js';
-import type { Outline } from '../singularities/outline.js';
+import { conditionFormulas, type Material } from '../../poisson/problem/problem.js';
+import { rangesOver, materialRangesOn, type MaterialRanges } from '../certificate/data-ranges.js';
+import type { CoarseProblem } from '../singularities/coarse-problem.js';
 import type { CellTest } from './finest-cells.js';
 
 export interface ResolutionLimits {
@@ -38,7 +38,7 @@ const REACTION = 3;
 const SOURCE = 4;
 
 /** Refines a mesh that descends from a coarse problem's: first for the boundary data, and then for the coefficients. */
-export function refineToResolveData(coarse: Outline, mesh: Mesh, limits: ResolutionLimits): Mesh {
+export function refineToResolveData(coarse: CoarseProblem, mesh: Mesh, limits: ResolutionLimits): Mesh {
   let refined = mesh;
   for (let index = 0; index < coarse.setting.boundary.parts.length; index++) {
     refined = resolveCondition(coarse, index, refined, limits);
@@ -54,10 +54,15 @@ function quarterCells(mesh: Mesh, cells: readonly number[], { isAffordable }: Re
 }
 
 /** Splits the cells along the edges of one boundary condition, for as long as its data is steep on them. */
-function resolveCondition(coarse: Outline, conditionIndex: number, initial: Mesh, limits: ResolutionLimits): Mesh {
+function resolveCondition(
+  coarse: CoarseProblem,
+  conditionIndex: number,
+  initial: Mesh,
+  limits: ResolutionLimits,
+): Mesh {
   const { problem } = coarse;
   const { condition } = coarse.setting.boundary.parts[conditionIndex];
-  const allFormulas = sideFormulas(condition, problem.material, problem);
+  const allFormulas = conditionFormulas(condition, problem.material, problem);
   // Of a Dirichlet condition only the value counts, and not its gradient.
   const formulas = condition.kind === 'dirichlet' ? allFormulas.slice(0, 1) : allFormulas;
   if (!formulas.some(({ kind }) => kind === 'apply')) return initial;
@@ -80,18 +85,20 @@ function cellsWithSteepEdges(
   enclosure: Enclosure,
   { tolerance, isFinest }: ResolutionLimits,
 ): number[] {
-  const patches = new CellPatches(mesh);
+  const patches = new CellHulls(mesh);
   const { firstFacet } = edgesOf(mesh);
   const sides = edges.map((edge) => {
     const cell = cellOfFacet(firstFacet[edge]);
-    return { cell, ranges: rangesOver(enclosure, patches.parts(cell, sideOfFacet(firstFacet[edge])), () => true) };
+    return { cell, ranges: rangesOver(enclosure, patches.ofParts(cell, sideOfFacet(firstFacet[edge])), () => true) };
   });
   // For each formula, this is a lower bound on its largest magnitude.
   const sizes = enclosure.ranges.map((_, k) =>
     sides.reduce((size, { ranges }) => Math.max(size, distanceFrom(ranges[k], 0)), 0),
   );
   return sides
-    .filter(({ ranges }) => ranges.some((range, k) => range.causes === STEEP && range.hidden > tolerance * sizes[k]))
+    .filter(({ ranges }) =>
+      ranges.some((range, k) => range.causes === STEEP && range.unresolved > tolerance * sizes[k]),
+    )
     .map(({ cell }) => cell)
     .filter((cell) => !isFinest(cell, mesh));
 }
@@ -106,7 +113,7 @@ interface ExaminedCell {
 }
 
 /** Splits the cells in which K, c or f oscillates too much. Each round examines only the children of the last. */
-function resolveCoefficients(coarse: Outline, initial: Mesh, limits: ResolutionLimits): Mesh {
+function resolveCoefficients(coarse: CoarseProblem, initial: Mesh, limits: ResolutionLimits): Mesh {
   const { list, ofCell } = coarse.materialsOn(initial);
   if (list.flatMap(materialFormulas).every(({ kind }) => kind === 'number')) return initial;
 
@@ -125,9 +132,9 @@ function resolveCoefficients(coarse: Outline, initial: Mesh, limits: ResolutionL
       if (limits.isFinest(cell, mesh)) return false;
       if (survey.causes & SINGULAR) return limits.isFirstMesh && round < MAX_ROUNDS_IF_UNBOUNDED;
       return (
-        weight * survey.hiddenDiffusion > limits.tolerance * squaredDomainSize ||
-        weight * survey.ranges[REACTION].hidden > limits.tolerance * reactionIntegral ||
-        weight * survey.ranges[SOURCE].hidden > limits.tolerance * sourceIntegral
+        weight * survey.unresolvedDiffusion > limits.tolerance * squaredDomainSize ||
+        weight * survey.ranges[REACTION].unresolved > limits.tolerance * reactionIntegral ||
+        weight * survey.ranges[SOURCE].unresolved > limits.tolerance * sourceIntegral
       );
     });
     const withoutJump = unresolved.filter(({ survey }) => !(survey.causes & SWITCHED));
@@ -143,10 +150,15 @@ function resolveCoefficients(coarse: Outline, initial: Mesh, limits: ResolutionL
 }
 
 function examineCells(mesh: Mesh, materialOfCell: ReadonlyMap<number, Material>): ExaminedCell[] {
-  const patches = new CellPatches(mesh);
+  const patches = new CellHulls(mesh);
   return Array.from(materialOfCell, ([cell, material]) => {
     const [a, b, c] = cornerVertices(mesh, cell);
-    return { cell, material, weight: twiceArea(mesh.points, a, b, c), survey: surveyCell(material, patches, cell) };
+    return {
+      cell,
+      material,
+      weight: twiceArea(mesh.points, a, b, c),
+      survey: materialRangesOn(material, patches, cell),
+    };
   });
 }
 

@@ -5,13 +5,13 @@
 //
 // where δ and δ_z are the certified bounds on the errors of v and z in energy. This file computes r(z) and that product.
 
-import { lengthOf } from '../../backends/algebra/dense.js';
+import { euclideanNorm } from '../../backends/algebra/dense.js';
 import { dot } from '../../base/arrays.js';
-import type { Certified } from '../certificate/certified.js';
-import type { Certificate } from '../certificate/certify.js';
-import { ROUND_OFF, UNSETTLED } from '../certificate/residual.js';
-import type { Strains } from './coordinates.js';
-import { CAUTION } from './figure.js';
+import { SUM_ROUND_OFF, QUADRATURE_SAFETY } from '../certificate/allowances.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import type { Certificate } from '../certificate/certifier.js';
+import { ESTIMATE_SAFETY_FACTOR } from './figure-interval.js';
+import type { Strains } from './strains.js';
 
 /** The residual r(z), which corrects a figure. */
 export interface Correction {
@@ -28,39 +28,39 @@ export interface Correction {
  */
 export function correctionBy(
   adjoint: Certificate,
-  certified: Certified,
+  certified: CertifiedSolution,
   strains: Strains,
   fluxEdges?: ReadonlySet<number>,
 ): Correction {
   const { cells } = certified.certifier;
   let value = 0;
   let ofCoordinates = 0;
-  const allowances = Float64Array.from(certified.certificate.accounts, (v, cell) => {
-    const z = adjoint.accounts[cell];
-    const zNorm = lengthOf(z.modes);
-    value += dot(v.functional, z.modes);
+  const allowances = Float64Array.from(certified.certificate.residuals, (v, cell) => {
+    const z = adjoint.residuals[cell];
+    const zNorm = euclideanNorm(z.modes);
+    value += dot(v.moments, z.modes);
     // This is how far the coarser quadrature rule's value is from that.
-    let ruleChange = dot(v.change, z.modes);
+    let ruleChange = dot(v.momentChanges, z.modes);
     let allowance =
-      v.hiddenNet * zNorm +
-      v.hiddenFlux * (z.stiffness + adjoint.indicators[cell]) +
-      ROUND_OFF * (v.slope * z.flux + v.flux * z.slope);
+      v.netSourceAllowance * zNorm +
+      v.fluxAllowance * (z.energySeminorm + adjoint.indicators[cell]) +
+      SUM_ROUND_OFF * (v.gradientNorm * z.fluxNorm + v.fluxNorm * z.gradientNorm);
     // The strength of a point source does not change with the area of its cell.
-    const ofSource = cells[cell].hasPointSource ? 0 : v.net * zNorm;
-    ofCoordinates += strains.ofCell[cell] * (v.stiffness * z.stiffness + ofSource);
+    const ofSource = cells[cell].hasPointSource ? 0 : v.netSourceNorm * zNorm;
+    ofCoordinates += strains.ofCell[cell] * (v.energySeminorm * z.energySeminorm + ofSource);
 
     v.sides.forEach((side, k) => {
       const { trace } = z.sides[k];
-      const weight = fluxEdges?.has(side.natural.edge) ? trace.with(0, trace[0] - 1) : trace;
-      const weightNorm = lengthOf(weight);
-      const loadNorm = lengthOf(side.modes);
-      value += dot(side.modes, weight);
-      ruleChange += dot(side.change, weight);
-      allowance += side.hidden * weightNorm + ROUND_OFF * loadNorm * Math.max(lengthOf(trace), weightNorm);
-      const { ofMean = 0, ofVariation = 0 } = strains.ofEdge.get(side.natural.edge) ?? {};
-      ofCoordinates += (ofMean * loadNorm + ofVariation * lengthOf(side.modes.subarray(1))) * weightNorm;
+      const weight = fluxEdges?.has(side.naturalSide.edge) ? trace.with(0, trace[0] - 1) : trace;
+      const weightNorm = euclideanNorm(weight);
+      const loadNorm = euclideanNorm(side.moments);
+      value += dot(side.moments, weight);
+      ruleChange += dot(side.momentChanges, weight);
+      allowance += side.allowance * weightNorm + SUM_ROUND_OFF * loadNorm * Math.max(euclideanNorm(trace), weightNorm);
+      const { ofMean = 0, ofVariation = 0 } = strains.ofEdge.get(side.naturalSide.edge) ?? {};
+      ofCoordinates += (ofMean * loadNorm + ofVariation * euclideanNorm(side.moments.subarray(1))) * weightNorm;
     });
-    return allowance + UNSETTLED * Math.abs(ruleChange);
+    return allowance + QUADRATURE_SAFETY * Math.abs(ruleChange);
   });
   return { value, allowances, ofCoordinates };
 }
@@ -76,5 +76,5 @@ export function boundShares(primal: Certificate, adjoint: Certificate): Float64A
 
 /** An estimate of the same error where there is no proof: the products of the two error indicators on each cell. */
 export function estimateShares(primal: Certificate, adjoint: Certificate): Float64Array {
-  return primal.indicators.map((indicator, cell) => CAUTION * indicator * adjoint.indicators[cell]);
+  return primal.indicators.map((indicator, cell) => ESTIMATE_SAFETY_FACTOR * indicator * adjoint.indicators[cell]);
 }

@@ -1,6 +1,6 @@
 import type { FormulaForm } from '../../backends/forms/formula-form.js';
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet, type Location, type Mesh } from '../../core/mesh/mesh.js';
 import { startOfEdge } from '../../meshing/queries/locate.js';
@@ -17,26 +17,26 @@ import {
 import { probeName } from '../../poisson/figures/names.js';
 import { pinnedParts, type PinnedPart } from '../../poisson/figures/pins.js';
 import type { BoundaryPart } from '../../poisson/problem/boundary.js';
-import type { Certified } from '../certificate/certified.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import { weightedIntegral, weightsOf } from '../certificate/weighted-integral.js';
 import { extremeFigure } from '../extremes/extreme-figures.js';
-import { partsOf, type Part } from '../extremes/maximum-principle.js';
-import { steepestGradient } from '../extremes/steepest.js';
-import type { Analysed } from '../singularities/analysed.js';
+import { maxGradientFigure } from '../extremes/max-gradient.js';
+import { domainPartsOf, type DomainPart } from '../extremes/maximum-principle.js';
+import type { ProblemAnalysis } from '../singularities/analysis.js';
 import { hasInfiniteEnergy, type Singularity } from '../singularities/singularity.js';
-import { strainsOf } from './coordinates.js';
-import { exactFigure, raisedFigure, type Figure } from './figure.js';
+import { exactInterval, shiftByPin, type FigureInterval } from './figure-interval.js';
 import { Figures } from './figures.js';
+import { strainsOf } from './strains.js';
 
 /** Opening the slits of a mesh changes a figure by about the same fraction. The intervals allow this many times that. */
 export const OF_OPENING = 8;
 
 /** Finds the interval of the figure with a name. */
-type Method = (name: string) => Figure;
+type Method = (name: string) => FigureInterval;
 
 /** A part of the domain whose constant a pin fixes, with the value there of the solution that has mean zero. */
 interface PinnedPartWithValue extends PinnedPart {
-  readonly atPin: Figure;
+  readonly atPin: FigureInterval;
 }
 
 /**
@@ -45,7 +45,7 @@ interface PinnedPartWithValue extends PinnedPart {
  */
 export class FigureSet {
   /** The connected parts of the domain. */
-  readonly parts: readonly Part[];
+  readonly parts: readonly DomainPart[];
   /** The names of the figures for which there is no method. They get no interval. */
   readonly withoutMethod: string[] = [];
   private readonly methods = new Map<string, Method>();
@@ -57,8 +57,8 @@ export class FigureSet {
   private readonly constants = new Map<number, number>();
 
   constructor(
-    readonly certified: Certified,
-    private readonly analysis: Analysed,
+    readonly certified: CertifiedSolution,
+    private readonly analysis: ProblemAnalysis,
     locateProbes: (mesh: Mesh) => Location[],
   ) {
     const { setting } = certified;
@@ -68,7 +68,7 @@ export class FigureSet {
     this.isProof = !this.singularities.some(hasInfiniteEnergy) && certified.isProof;
     const strains = strainsOf(setting, [...analysis.singularities.corners, ...sourcePoints]);
     this.figures = new Figures(certified, this.isProof, strains);
-    this.parts = partsOf(certified);
+    this.parts = domainPartsOf(certified);
     for (const { cells, constant } of this.parts) {
       if (constant !== undefined) for (const cell of cells) this.constants.set(cell, constant);
     }
@@ -90,9 +90,9 @@ export class FigureSet {
     return [...this.methods.keys()];
   }
 
-  readonly figure = cached((name: string): Figure => {
+  readonly figure = memoize((name: string): FigureInterval => {
     const figure = (this.methods.get(name) as Method)(name);
-    const ofOpening = OF_OPENING * this.analysis.outline.opening * figure.scale;
+    const ofOpening = OF_OPENING * this.analysis.coarse.slitOpening * figure.scale;
     return { ...figure, halfWidth: figure.halfWidth + ofOpening, ofCoordinates: figure.ofCoordinates + ofOpening };
   });
 
@@ -114,7 +114,7 @@ export class FigureSet {
       const integral = weightedIntegral(this.certified, weights);
       let figure = this.figures.weighted(name, integral);
       for (const { atPin, pin, cells } of this.pinnedParts) {
-        figure = raisedFigure(
+        figure = shiftByPin(
           figure,
           atPin,
           pin.value,
@@ -134,7 +134,7 @@ export class FigureSet {
         return () =>
           this.parts.every(({ constant }) => constant !== undefined)
             ? this.exactly(name, 0, false)
-            : steepestGradient(this.certified);
+            : maxGradientFigure(this.certified);
       case MIN_U.name:
       case MAX_U.name:
         return () => this.extreme(name);
@@ -153,8 +153,10 @@ export class FigureSet {
         this.valueOfU(cell, name, this.isProof, () => this.figures.floating(name, part)),
       );
     }
-    for (const [boundary, edges] of analysis.outline.namedOn(mesh)) {
-      methods.set(memberName(FLUX, boundary), (name) => this.flux(name, edges, analysis.outline.absorbedBy(boundary)));
+    for (const [boundary, edges] of analysis.coarse.namedEdgesOn(mesh)) {
+      methods.set(memberName(FLUX, boundary), (name) =>
+        this.flux(name, edges, analysis.coarse.strengthAbsorbedBy(boundary)),
+      );
     }
   }
 
@@ -163,39 +165,47 @@ export class FigureSet {
     return this.certified.certifier.cells.every((data, cell) => {
       const constant = this.constants.get(cell);
       if (constant === undefined) return false;
-      const alphaSize = sumOf(data.natural, (side) => side.hiddenAlpha + largestMagnitude(side.samples[0].alpha));
-      return constant === 0 || alphaSize + data.hiddenReaction + largestMagnitude(data.samples[0].reaction) === 0;
+      const alphaSize = sumOf(
+        data.naturalSides,
+        (side) => side.unresolvedAlpha + largestMagnitude(side.samples[0].alpha),
+      );
+      return constant === 0 || alphaSize + data.unresolvedReaction + largestMagnitude(data.samples[0].reaction) === 0;
     });
   }
 
-  private exactly(name: string, value: number, isProved = this.isProof): Figure {
-    return exactFigure(name, value, this.certified.certifier.cells.length, isProved);
+  private exactly(name: string, value: number, isProved = this.isProof): FigureInterval {
+    return exactInterval(name, value, this.certified.certifier.cells.length, isProved);
   }
 
-  private extreme(name: string): Figure {
+  private extreme(name: string): FigureInterval {
     const pointValues = {
-      probe: (location: Location): Figure => this.probe(name, location),
+      probe: (location: Location): FigureInterval => this.probe(name, location),
       localError: (cell: number): number => this.figures.localError(cell),
-      floating: ({ condition }: BoundaryPart): Figure => this.figure(memberName(FLOATING, condition.name)),
+      floating: ({ condition }: BoundaryPart): FigureInterval => this.figure(memberName(FLOATING, condition.name)),
     };
     return extremeFigure(name, this.certified, this.parts, pointValues, this.singularities, this.meanMagnitude);
   }
 
-  private flux(name: string, edges: ReadonlySet<number>, absorbed: number): Figure {
+  private flux(name: string, edges: ReadonlySet<number>, absorbed: number): FigureInterval {
     const { firstFacet } = edgesOf(this.certified.setting.mesh);
     const isConstantThere = [...edges].every((edge) => this.isConstantOn(cellOfFacet(firstFacet[edge])));
     return isConstantThere && absorbed === 0 ? this.exactly(name, 0) : this.figures.flux(name, edges, absorbed);
   }
 
-  private probe(name: string, location: Location): Figure {
+  private probe(name: string, location: Location): FigureInterval {
     return this.valueOfU(location.cell, name, false, () => this.figures.probe(name, location));
   }
 
   /** A value of u in a cell. `withMeanZero` finds it for the solution that no pin has shifted. */
-  private valueOfU(cell: number, name: string, isProvedIfConstant: boolean, withMeanZero: () => Figure): Figure {
+  private valueOfU(
+    cell: number,
+    name: string,
+    isProvedIfConstant: boolean,
+    withMeanZero: () => FigureInterval,
+  ): FigureInterval {
     const constant = this.constants.get(cell);
     if (constant !== undefined) return this.exactly(name, constant, isProvedIfConstant);
     const part = this.pinnedParts.find(({ cells }) => cells.includes(cell));
-    return part ? raisedFigure(withMeanZero(), part.atPin, part.pin.value, 1) : withMeanZero();
+    return part ? shiftByPin(withMeanZero(), part.atPin, part.pin.value, 1) : withMeanZero();
   }
 }

@@ -2,15 +2,15 @@
 // even for a figure that is infinite, such as the gradient at a re-entrant corner, so this is decided from the
 // singularities before any interval is trusted.
 
-import { cellWithSwitch } from '../../backends/integration/cut-test.js';
+import { findCellWithSwitch } from '../../backends/integration/cut-test.js';
 import type { Point } from '../../core/mesh/point.js';
+import { pointInCellText } from '../../meshing/queries/cell-points.js';
 import { locate } from '../../meshing/queries/locate.js';
-import { placeText } from '../../meshing/queries/place.js';
 import { ENERGY, MAX_GRADIENT, MAX_U, MIN_U } from '../../poisson/figures/catalogue.js';
 import { figuresText, probeName, type ProbeNames } from '../../poisson/figures/names.js';
-import type { Certified } from '../certificate/certified.js';
-import { followsFromData } from '../extremes/extreme-figures.js';
-import type { Analysed } from '../singularities/analysed.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import { extremeFollowsFromData } from '../extremes/extreme-figures.js';
+import type { ProblemAnalysis } from '../singularities/analysis.js';
 import {
   hasInfiniteGradient,
   hasUnknownExtremes,
@@ -18,15 +18,15 @@ import {
   type Singularity,
 } from '../singularities/singularity.js';
 import {
-  notAnalysed,
+  notAnalysedReason,
   unboundedFigures,
   unresolvedFigures,
-  type Unbounded,
+  type UnboundedFigure,
   type WithheldFigure,
 } from '../singularities/verdicts.js';
 import type { FigureSet } from './all-figures.js';
-import type { Figure } from './figure.js';
-import { columnOf, namesIn, outputInterval, type Derived } from './output-figures.js';
+import type { FigureInterval } from './figure-interval.js';
+import { figureNameOf, figuresUsedBy, outputInterval, type OutputFormula } from './output-interval.js';
 
 /** A term r^λ with a larger exponent than this leaves every figure finite. */
 const MAX_HARMFUL_EXPONENT = 1;
@@ -37,7 +37,7 @@ const UNDERFLOW_REASON = 'u is so small that the squares of its errors underflow
  * else gets an interval. Later findings may take an interval away.
  */
 export class Claims {
-  readonly unbounded = new Map<string, Unbounded>();
+  readonly unbounded = new Map<string, UnboundedFigure>();
   readonly withheld = new Map<string, WithheldFigure>();
   /** The places that the analysis of singularities does not cover, where u or its energy may be infinite. */
   readonly unanalysedPlaces: readonly Singularity[];
@@ -49,12 +49,12 @@ export class Claims {
 
   /** The verdicts come from the analysis of the problem, and from what its first solve shows of the data. */
   constructor(
-    analysis: Analysed,
+    analysis: ProblemAnalysis,
     probes: readonly Point[],
     private readonly probeNames: ProbeNames,
     firstSolve: FigureSet,
   ) {
-    const coarse = analysis.outline;
+    const coarse = analysis.coarse;
     const singularities = outsideConstantParts(analysis.singularities.ofProblem(MAX_HARMFUL_EXPONENT), firstSolve);
     this.unanalysedPlaces = singularities.filter(({ unknown }) => unknown === 'solution');
 
@@ -67,8 +67,9 @@ export class Claims {
     this.checkEnergy(singularities);
     this.checkUnderflow(firstSolve);
     this.checkProbes(probes);
-    for (const name of firstSolve.withoutMethod)
+    for (const name of firstSolve.withoutMethod) {
       this.withhold({ name, reason: 'no method is known that bounds its error' });
+    }
   }
 
   /** Gives up the interval of a figure. An earlier verdict on it stands. */
@@ -77,7 +78,7 @@ export class Claims {
   }
 
   /** Records that a figure has no finite limit. This replaces any earlier verdict on it. */
-  declareUnbounded(figure: Unbounded): void {
+  declareUnbounded(figure: UnboundedFigure): void {
     this.withheld.delete(figure.name);
     this.unbounded.set(figure.name, figure);
   }
@@ -91,17 +92,17 @@ export class Claims {
    * The interval of an output, which is a user's formula of figures. It is undefined if the output is withheld, or uses
    * a figure that has neither an interval nor the value ∞ or −∞.
    */
-  intervalOfOutput(output: Derived, figures: FigureSet): Figure | undefined {
-    const inputNames = namesIn(output);
-    if (this.withheld.has(columnOf(output)) || inputNames.some((name) => !this.hasValue(name))) return undefined;
+  intervalOfOutput(output: OutputFormula, figures: FigureSet): FigureInterval | undefined {
+    const inputNames = figuresUsedBy(output);
+    if (this.withheld.has(figureNameOf(output)) || inputNames.some((name) => !this.hasValue(name))) return undefined;
     const finiteInputs = inputNames.filter((name) => this.hasInterval(name)).map(figures.figure);
     const infiniteValueOf = (name: string): number => this.signOfInfinity(name) * Infinity;
     return outputInterval(output, finiteInputs, infiniteValueOf, figures.certified.certifier.cells.length);
   }
 
   /** Why `intervalOfOutput` gives undefined for an output, in words that follow "since". */
-  whyNoInterval(output: Derived): string {
-    const name = namesIn(output).find((input) => !this.hasValue(input)) ?? columnOf(output);
+  whyNoInterval(output: OutputFormula): string {
+    const name = figuresUsedBy(output).find((input) => !this.hasValue(input)) ?? figureNameOf(output);
     const withheld = this.withheld.get(name);
     if (withheld) return withheld.reason;
     return `${figuresText([{ name }], this.probeNames)} has no finite limit, and no known sign`;
@@ -117,10 +118,10 @@ export class Claims {
     return this.unbounded.get(name)?.sign ?? 0;
   }
 
-  private checkGradient(singularities: readonly Singularity[], certified: Certified): void {
+  private checkGradient(singularities: readonly Singularity[], certified: CertifiedSolution): void {
     const { name } = MAX_GRADIENT;
     const place = singularities.find(hasUnknownGradient);
-    const reason = place ? notAnalysed(place) : describeRoughDiffusion(certified);
+    const reason = place ? notAnalysedReason(place) : describeRoughDiffusion(certified);
     if (reason) this.withhold({ name, reason });
     if (!this.unbounded.has(name)) this.undecidedTerms = singularities.filter(hasInfiniteGradient);
   }
@@ -131,14 +132,14 @@ export class Claims {
       // help where the analysis has found that u is unbounded.
       const place = singularities
         .filter(hasUnknownExtremes)
-        .find(({ unknown }) => !unknown || !followsFromData(name, certified, parts));
-      if (place) this.withhold({ name, reason: notAnalysed(place) });
+        .find(({ unknown }) => !unknown || !extremeFollowsFromData(name, certified, parts));
+      if (place) this.withhold({ name, reason: notAnalysedReason(place) });
     }
   }
 
   private checkEnergy(singularities: readonly Singularity[]): void {
     const place = singularities.find(({ hidesInfiniteEnergy }) => hidesInfiniteEnergy);
-    if (place) this.withhold({ name: ENERGY.name, reason: notAnalysed(place) });
+    if (place) this.withhold({ name: ENERGY.name, reason: notAnalysedReason(place) });
   }
 
   private checkUnderflow({ certified, names }: FigureSet): void {
@@ -149,7 +150,7 @@ export class Claims {
   private checkProbes(probes: readonly Point[]): void {
     probes.forEach((probe, k) => {
       const place = this.unanalysedPlaces.find(({ covers }) => covers?.(probe));
-      if (place) this.withhold({ name: probeName(k), reason: notAnalysed(place) });
+      if (place) this.withhold({ name: probeName(k), reason: notAnalysedReason(place) });
     });
   }
 }
@@ -166,15 +167,15 @@ function outsideConstantParts(singularities: readonly Singularity[], figures: Fi
  * A reason why K may make the gradient infinite at a place that the analysis of singularities does not know. K may have
  * a zero that the analysis has missed, or may jump along a curve inside cells, whose corners are not analysed.
  */
-function describeRoughDiffusion({ setting, certifier }: Certified): string | undefined {
+function describeRoughDiffusion({ setting, certifier }: CertifiedSolution): string | undefined {
   const { mesh, materials } = setting;
-  const degenerateCell = certifier.cells.findIndex((data) => data.mayLoseDiffusion);
+  const degenerateCell = certifier.cells.findIndex((data) => data.hasUnboundedDiffusion);
   if (degenerateCell >= 0) {
-    return `intervals do not show that K is positive and finite near ${placeText(mesh, degenerateCell)}`;
+    return `intervals do not show that K is positive and finite near ${pointInCellText(mesh, degenerateCell)}`;
   }
   for (const [index, { diffusion }] of materials.list.entries()) {
-    const cutCell = cellWithSwitch(diffusion.entries, false, mesh, (cell) => materials.ofCell[cell] === index);
-    if (cutCell !== undefined) return `K jumps along a curve inside cells, as at ${placeText(mesh, cutCell)}`;
+    const cutCell = findCellWithSwitch(diffusion.entries, false, mesh, (cell) => materials.ofCell[cell] === index);
+    if (cutCell !== undefined) return `K jumps along a curve inside cells, as at ${pointInCellText(mesh, cutCell)}`;
   }
   return undefined;
 }

@@ -8,7 +8,7 @@ import { sumOf } from '../../base/arrays.js';
 import { cornerPoints } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { isIncidental } from '../../poisson/figures/names.js';
-import type { Certified } from '../certificate/certified.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import type { Grading } from '../grading/grading.js';
 import { singularityText, type Singularity } from '../singularities/singularity.js';
 import type { WithheldFigure } from '../singularities/verdicts.js';
@@ -28,22 +28,22 @@ const NEGLIGIBLE_SHARE = 1e-13;
 
 /** Two solves that differ only in how often the cells at the singular places were halved. */
 interface SolvePair {
-  readonly coarse: Certified;
-  readonly fine: Certified;
+  readonly coarse: CertifiedSolution;
+  readonly fine: CertifiedSolution;
   readonly extraHalvings: number;
   /** For each place, the cells of either solve that touch it. */
   readonly innermost: readonly { place: Singularity; coarseCells: number[]; fineCells: number[] }[];
 }
 
 /** A non-negative amount that a solve has on one of its cells. */
-type CellAmount = (solve: Certified, cell: number) => number;
+type CellAmount = (solve: CertifiedSolution, cell: number) => number;
 
 /** The figures among `names` that are not seen to converge at all of the `places`, each with the reason. */
 export function nonConvergingFigures(
   names: readonly string[],
   places: readonly Singularity[],
   grading: Grading,
-  figuresOf: (certified: Certified) => FigureSet,
+  figuresOf: (certified: CertifiedSolution) => FigureSet,
 ): WithheldFigure[] {
   if (places.length === 0) return [];
   const solves = solveTwice(places, grading);
@@ -80,8 +80,8 @@ export function nonConvergingFigures(
 function solveTwice(places: readonly Singularity[], grading: Grading): SolvePair | undefined {
   const extraHalvings = places.some(({ isLine }) => isLine) ? EXTRA_HALVINGS_AT_LINES : EXTRA_HALVINGS_AT_POINTS;
   const isAtPlace = (point: Point): boolean => places.some(({ covers }) => covers?.(point));
-  const coarse = grading.gradedAt(isAtPlace, FIRST_HALVINGS);
-  const fine = grading.gradedAt(isAtPlace, FIRST_HALVINGS + extraHalvings);
+  const coarse = grading.solveGradedAt(isAtPlace, FIRST_HALVINGS);
+  const fine = grading.solveGradedAt(isAtPlace, FIRST_HALVINGS + extraHalvings);
   if (!coarse || !fine) return undefined;
   const innermost = places.map((place) => ({
     place,
@@ -91,7 +91,7 @@ function solveTwice(places: readonly Singularity[], grading: Grading): SolvePair
   return { coarse, fine, extraHalvings, innermost };
 }
 
-function cellsTouching({ covers }: Singularity, { certifier, setting }: Certified): number[] {
+function cellsTouching({ covers }: Singularity, { certifier, setting }: CertifiedSolution): number[] {
   const cells = [...certifier.cells.keys()];
   return cells.filter((cell) => cornerPoints(setting.mesh, cell).some((corner) => covers?.(corner)));
 }
@@ -113,12 +113,12 @@ function firstPlaceWithoutFall(
 }
 
 /** The part of a(v, v) that lies on a cell, for the computed solution v. */
-function energyOn({ certificate }: Certified, cell: number): number {
-  return certificate.accounts[cell].energy;
+function energyOn({ certificate }: CertifiedSolution, cell: number): number {
+  return certificate.residuals[cell].energy;
 }
 
 /** About the integral of |f − c·v| over a cell, plus that of |g − α·v| over its Neumann and Robin sides. */
-function loadOn({ certificate }: Certified, cell: number): number {
-  const residual = certificate.accounts[cell];
-  return residual.net + sumOf(residual.sides, (side) => Math.abs(side.modes[0]));
+function loadOn({ certificate }: CertifiedSolution, cell: number): number {
+  const residual = certificate.residuals[cell];
+  return residual.netSourceNorm + sumOf(residual.sides, (side) => Math.abs(side.moments[0]));
 }

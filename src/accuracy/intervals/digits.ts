@@ -4,7 +4,7 @@
 import { largestMagnitude } from '../../base/arrays.js';
 import { OUTPUT } from '../../poisson/figures/catalogue.js';
 import { definitionOf, isMemberOf } from '../../poisson/figures/names.js';
-import { holdsZero, type Figure } from './figure.js';
+import { containsZero, type FigureInterval } from './figure-interval.js';
 
 /** A figure counts as near zero if it is below this share of the largest figure of the same dimension. */
 const NEAR_ZERO_SHARE = 1e-3;
@@ -20,8 +20,8 @@ const dimensionOf = (name: string): string => definitionOf(name)?.dimension ?? n
  * Whether a figure cannot be told from 0. Round-off in the data can leave a tiny value whose interval excludes 0, and
  * that counts as 0 too. An output, which is a user's formula of figures, may truly be so small, and is exempt.
  */
-export function mayBeZero(figure: Figure): boolean {
-  if (holdsZero(figure)) return true;
+export function mayBeZero(figure: FigureInterval): boolean {
+  if (containsZero(figure)) return true;
   return !isMemberOf(OUTPUT, figure.name) && Math.abs(figure.value) <= ZERO_TOLERANCE * figure.scale;
 }
 
@@ -34,7 +34,11 @@ export function mayBeZero(figure: Figure): boolean {
  *
  * `meanMagnitude` is the mean of |u| over the domain.
  */
-export function referenceSize(figure: Figure, figures: readonly Figure[], meanMagnitude: number): number {
+export function referenceSize(
+  figure: FigureInterval,
+  figures: readonly FigureInterval[],
+  meanMagnitude: number,
+): number {
   const dimension = dimensionOf(figure.name);
   const nonZero = figures.filter((peer) => dimensionOf(peer.name) === dimension && !mayBeZero(peer));
   if (nonZero.length === 0) return figure.scale;

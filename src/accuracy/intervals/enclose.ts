@@ -6,7 +6,7 @@
 // 3. Where a corner allows an infinite gradient, see whether the solution has one (`findSingularTerm`).
 // 4. Drop the estimates that the last two solves disagree on, and collect the intervals and the notes for the user.
 
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { pointText } from '../../base/text.js';
 import type { Remark } from '../../base/wording.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
@@ -14,16 +14,16 @@ import type { Point } from '../../core/mesh/point.js';
 import type { Location } from '../../meshing/queries/locate.js';
 import { MAX_GRADIENT, MAX_U, MIN_U, OUTPUT } from '../../poisson/figures/catalogue.js';
 import { figuresText, isIncidental, isMemberOf, type ProbeNames } from '../../poisson/figures/names.js';
-import type { Certified } from '../certificate/certified.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import { Grading } from '../grading/grading.js';
-import type { Analysed } from '../singularities/analysed.js';
+import type { ProblemAnalysis } from '../singularities/analysis.js';
 import { unboundedNotes, withheldNotes } from '../singularities/verdicts.js';
 import { FigureSet } from './all-figures.js';
 import { Claims } from './claims.js';
 import { nonConvergingFigures } from './convergence-check.js';
 import { mayBeZero } from './digits.js';
-import { areDisjoint, type Figure } from './figure.js';
-import { columnOf, namesIn, type Derived } from './output-figures.js';
+import { areDisjoint, type FigureInterval } from './figure-interval.js';
+import { figureNameOf, figuresUsedBy, type OutputFormula } from './output-interval.js';
 import { refineToDigits, type Attempt, type RefinementOptions } from './refine-to-digits.js';
 import { describeShortfall } from './shortfall.js';
 import { findSingularTerm } from './singular-terms.js';
@@ -48,7 +48,7 @@ export interface EncloseOptions {
   readonly probes: readonly Point[];
   readonly probeNames: ProbeNames;
   /** The user's formulas of figures. */
-  readonly outputs: readonly Derived[];
+  readonly outputs: readonly OutputFormula[];
   /** Finds the cell of each probe in a mesh. */
   locateProbes(mesh: Mesh): Location[];
   /** Called after each solve, with the digits that every figure has by then. */
@@ -56,9 +56,9 @@ export interface EncloseOptions {
 }
 
 /** The intervals of a problem's figures, by their names. */
-export interface Enclosed {
+export interface EnclosedFigures {
   /** The solve that the intervals come from. */
-  readonly certified: Certified;
+  readonly certified: CertifiedSolution;
   /** The outputs first, and then the other figures in the order of a row. One of which nothing is known is left out. */
   readonly intervals: Record<string, Interval>;
   /** The point at which an extreme such as `max_u` is taken, or the singularity that makes a figure infinite. */
@@ -75,11 +75,11 @@ const UNDEFINED_OUTPUT_REASON =
   'its formula divides by 0, takes ∞ − ∞ or leaves its domain within the intervals of its figures';
 
 /** Finds what can be claimed of each figure, and refines until those that are requested have their digits. */
-export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
+export function encloseFigures(analysis: ProblemAnalysis, options: EncloseOptions): EnclosedFigures {
   const { digits, dofs, probes, probeNames, outputs, progress } = options;
   const grading = new Grading(analysis, digits, dofs);
-  const figuresOf = cached(
-    (certified: Certified) => new FigureSet(certified, analysis, options.locateProbes),
+  const figuresOf = memoize(
+    (certified: CertifiedSolution) => new FigureSet(certified, analysis, options.locateProbes),
     new WeakMap(),
   );
 
@@ -98,7 +98,7 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
     const { figures, previous } = refinement.best;
     gradientNotes = decideGradient(claims, grading, figures.certified);
     // An output that uses the gradient has been left out of the refinement so far.
-    if (outputs.some((output) => namesIn(output).includes(MAX_GRADIENT.name))) {
+    if (outputs.some((output) => figuresUsedBy(output).includes(MAX_GRADIENT.name))) {
       refinement = refineToDigits(figures, refinementOptions, previous);
     }
   }
@@ -110,16 +110,16 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
   const withheld = [...claims.withheld.values()];
   return {
     certified,
-    intervals: intervalsByName([...outputs.map(columnOf), ...best.figures.names], claims, finiteFigures),
+    intervals: intervalsByName([...outputs.map(figureNameOf), ...best.figures.names], claims, finiteFigures),
     places: placesByName(claims, finiteFigures),
     notes: [
       ...unboundedNotes([...claims.unbounded.values()], probeNames),
       ...withheldNotes(withheld, probeNames),
       ...gradientNotes,
       ...notesOnZeroOutputs(finiteFigures),
-      ...(certified.flaw ? [`${certified.flaw}, so every figure is an estimate.`] : []),
+      ...(certified.whyNoProof ? [`${certified.whyNoProof}, so every figure is an estimate.`] : []),
     ],
-    shortfall: describeShortfall(withheld, refinement, analysis.outline, options),
+    shortfall: describeShortfall(withheld, refinement, analysis.coarse, options),
   };
 }
 
@@ -129,9 +129,9 @@ export function enclose(analysis: Analysed, options: EncloseOptions): Enclosed {
  */
 function figureSelectors(
   claims: Claims,
-  outputs: readonly Derived[],
+  outputs: readonly OutputFormula[],
 ): Pick<RefinementOptions, 'requested' | 'incidental'> {
-  const usedByOutputs = new Set(outputs.flatMap(namesIn));
+  const usedByOutputs = new Set(outputs.flatMap(figuresUsedBy));
   const needsDigits = (name: string): boolean => !isIncidental(name) || usedByOutputs.has(name);
   return {
     requested(figures) {
@@ -150,7 +150,7 @@ function figureSelectors(
  * Looks in the solution for the singular terms that would make the gradient infinite, and records the verdict. It gives
  * a note if the gradient gets an interval, since that rests on their absence.
  */
-function decideGradient(claims: Claims, grading: Grading, certified: Certified): string[] {
+function decideGradient(claims: Claims, grading: Grading, certified: CertifiedSolution): string[] {
   const { name } = MAX_GRADIENT;
   const terms = claims.undecidedTerms;
   const { present, whyUndecided } = findSingularTerm(terms, grading, certified);
@@ -176,15 +176,15 @@ function withholdMovingEstimates(claims: Claims, { assessments, figures, previou
 }
 
 /** The finite intervals of the figures and the outputs. Any that turn out to have none get a verdict in `claims`. */
-function finalIntervals(claims: Claims, figures: FigureSet, outputs: readonly Derived[]): Figure[] {
+function finalIntervals(claims: Claims, figures: FigureSet, outputs: readonly OutputFormula[]): FigureInterval[] {
   const intervals = figures.names.filter((name) => claims.hasInterval(name)).map(figures.figure);
   for (const { name, halfWidth } of intervals) {
     if (!Number.isFinite(halfWidth)) claims.withhold({ name, reason: INFINITE_ERROR_REASON });
   }
   for (const output of outputs) {
-    const name = columnOf(output);
+    const name = figureNameOf(output);
     const interval = claims.intervalOfOutput(output, figures);
-    const unboundedInputs = namesIn(output).flatMap((input) => claims.unbounded.get(input) ?? []);
+    const unboundedInputs = figuresUsedBy(output).flatMap((input) => claims.unbounded.get(input) ?? []);
     if (!interval) {
       claims.withhold({ name, reason: claims.whyNoInterval(output) });
     } else if (Number.isFinite(interval.value)) {
@@ -202,7 +202,7 @@ function finalIntervals(claims: Claims, figures: FigureSet, outputs: readonly De
 function intervalsByName(
   names: readonly string[],
   claims: Claims,
-  finiteFigures: readonly Figure[],
+  finiteFigures: readonly FigureInterval[],
 ): Record<string, Interval> {
   const intervals: Record<string, Interval> = {};
   for (const name of names) {
@@ -219,14 +219,14 @@ function intervalsByName(
   return intervals;
 }
 
-function placesByName(claims: Claims, finiteFigures: readonly Figure[]): Record<string, Point | undefined> {
+function placesByName(claims: Claims, finiteFigures: readonly FigureInterval[]): Record<string, Point | undefined> {
   const places: Record<string, Point | undefined> = {};
   for (const { name, point } of finiteFigures) places[name] = point;
   for (const { name, singularity } of claims.unbounded.values()) places[name] = singularity.point;
   return places;
 }
 
-function notesOnZeroOutputs(figures: readonly Figure[]): string[] {
+function notesOnZeroOutputs(figures: readonly FigureInterval[]): string[] {
   const zeros = figures.filter((figure) => isMemberOf(OUTPUT, figure.name) && figure.scale > 0 && mayBeZero(figure));
   if (zeros.length === 0) return [];
   return [`The digits of ${figuresText(zeros)}, which cannot be told from 0, are counted from the terms that cancel.`];

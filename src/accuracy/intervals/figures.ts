@@ -1,23 +1,23 @@
 import { setDenseProduct } from '../../backends/algebra/dense.js';
 import { dot, largestMagnitude, sumOf } from '../../base/arrays.js';
-import { modesAt } from '../../bases/functions/modes.js';
+import { modesAt } from '../../bases/functions/dubiner-modes.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet, facetOf, type Location } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { constantValue } from '../../formula/tree.js';
-import { placeOf } from '../../meshing/queries/place.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { ENERGY } from '../../poisson/figures/catalogue.js';
 import { constrainedEdges, type BoundaryPart } from '../../poisson/problem/boundary.js';
-import { amountOf } from '../../poisson/problem/problem.js';
+import { constantValueOfCondition } from '../../poisson/problem/problem.js';
 import { valuesAt } from '../../solution/solution.js';
-import type { NaturalSide, PulledCell } from '../certificate/cells.js';
-import type { Certified } from '../certificate/certified.js';
-import type { Certificate } from '../certificate/certify.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import type { Certificate } from '../certificate/certifier.js';
+import type { NaturalSide, PulledBackCell } from '../certificate/pulled-back-cell.js';
 import type { WeightedIntegral } from '../certificate/weighted-integral.js';
 import { boundShares, correctionBy, estimateShares } from './adjoint-correction.js';
-import { displacementOf, type Strains } from './coordinates.js';
-import { CAUTION, figureFrom, holdsZero, type Figure } from './figure.js';
+import { ESTIMATE_SAFETY_FACTOR, intervalFromErrors, containsZero, type FigureInterval } from './figure-interval.js';
 import { SolutionScales } from './solution-scales.js';
+import { displacementOf, type Strains } from './strains.js';
 
 /**
  * Finds the intervals of the linear figures and of the energy of a certified solution v. Each takes one adjoint solution z at
@@ -26,13 +26,13 @@ import { SolutionScales } from './solution-scales.js';
 export class Figures {
   readonly scales: SolutionScales;
   private readonly primal: Certificate;
-  private readonly cells: readonly PulledCell[];
+  private readonly cells: readonly PulledBackCell[];
   /** The adjoint solution 0, which serves every flux that the data gives. */
   private zeroAdjoint?: Certificate;
 
   /** `isProof` says whether the certificates are proofs. */
   constructor(
-    private readonly certified: Certified,
+    private readonly certified: CertifiedSolution,
     private readonly isProof: boolean,
     private readonly strains: Strains,
   ) {
@@ -45,7 +45,7 @@ export class Figures {
   weighted(
     name: string,
     { adjoint, values, allowances, magnitudes, scale, isWeightBounded }: WeightedIntegral,
-  ): Figure {
+  ): FigureInterval {
     const correction = correctionBy(adjoint, this.certified, this.strains);
     const ofStrain = sumOf(magnitudes.keys(), (cell) => this.strains.ofCell[cell] * magnitudes[cell]);
     const properties = {
@@ -55,7 +55,11 @@ export class Figures {
       isProved: this.isProof && isWeightBounded,
       ofCoordinates: correction.ofCoordinates + ofStrain,
     };
-    return figureFrom(properties, [this.errorShares(adjoint, isWeightBounded), correction.allowances, allowances]);
+    return intervalFromErrors(properties, [
+      this.errorShares(adjoint, isWeightBounded),
+      correction.allowances,
+      allowances,
+    ]);
   }
 
   /**
@@ -65,13 +69,14 @@ export class Figures {
    *
    * With no load z is 0. With no Dirichlet data z is v, and the last two terms come to +a(e, e).
    */
-  energy(): Figure {
+  energy(): FigureInterval {
     const { primal, certified, strains } = this;
     const isSelfAdjoint = this.hasHomogeneousConstraints();
-    const separateAdjoint = !isSelfAdjoint && this.hasLoad() ? certified.adjoint({ hasData: true }) : undefined;
+    const separateAdjoint =
+      !isSelfAdjoint && this.hasLoad() ? certified.certifyAdjoint({ hasProblemData: true }) : undefined;
     const adjoint = isSelfAdjoint ? primal : separateAdjoint;
     const correction = adjoint && correctionBy(adjoint, certified, strains);
-    const energy = sumOf(primal.accounts, (residual) => residual.energy);
+    const energy = sumOf(primal.residuals, (residual) => residual.energy);
     // The value takes a(e, e) at the middle of its range.
     const squaredError = this.energyErrorShares(primal);
     const sign = isSelfAdjoint ? 1 : -1;
@@ -86,18 +91,18 @@ export class Figures {
     if (separateAdjoint) errors.push(this.energyErrorShares(separateAdjoint).map((share) => 2 * share));
     errors.push(
       Float64Array.from(
-        primal.accounts,
-        (residual, cell) => 2 * (correction?.allowances[cell] ?? 0) + residual.energyDoubt,
+        primal.residuals,
+        (residual, cell) => 2 * (correction?.allowances[cell] ?? 0) + residual.energyAllowance,
       ),
     );
-    return figureFrom(properties, errors);
+    return intervalFromErrors(properties, errors);
   }
 
   /**
    * The flux through some edges is −r(z) for a z that is 1 on them and 0 on all other constrained edges. `absorbed` is the
    * strength of the point sources that lie on them.
    */
-  flux(name: string, edges: ReadonlySet<number>, absorbed: number): Figure {
+  flux(name: string, edges: ReadonlySet<number>, absorbed: number): FigureInterval {
     const adjoint = this.fluxAdjoint(edges);
     const correction = correctionBy(adjoint, this.certified, this.strains, edges);
     const localErrors = new Float64Array(this.cells.length);
@@ -105,7 +110,8 @@ export class Figures {
     let value = -correction.value - absorbed;
     for (const { cell, flux } of this.fluxesOfNeighbours(edges)) {
       value -= flux;
-      localErrors[cell] = CAUTION * Math.sqrt(this.cells[cell].mostStiffness) * this.primal.indicators[cell];
+      localErrors[cell] =
+        ESTIMATE_SAFETY_FACTOR * Math.sqrt(this.cells[cell].maxDiffusion) * this.primal.indicators[cell];
       cornerCells.add(cell);
     }
     const mayProve = cornerCells.size === 0;
@@ -117,98 +123,109 @@ export class Figures {
       linear: cornerCells,
       ofCoordinates: correction.ofCoordinates,
     };
-    const figure = figureFrom(properties, [this.errorShares(adjoint, mayProve), correction.allowances, localErrors]);
+    const figure = intervalFromErrors(properties, [
+      this.errorShares(adjoint, mayProve),
+      correction.allowances,
+      localErrors,
+    ]);
     // A flux that cannot be told from 0 is measured against all the fluxes of the problem.
-    return holdsZero(figure) ? { ...figure, scale: this.scales.grossFlux + Math.abs(absorbed) } : figure;
+    return containsZero(figure) ? { ...figure, scale: this.scales.grossFlux + Math.abs(absorbed) } : figure;
   }
 
   /** The constant on a floating boundary, which is the mean of u over any one of its edges. */
-  floating(name: string, { edges: [edge] }: BoundaryPart): Figure {
+  floating(name: string, { edges: [edge] }: BoundaryPart): FigureInterval {
     const { primal, certified, scales } = this;
     const { mesh } = certified.setting;
-    const adjoint = certified.adjoint({ through: edge });
+    const adjoint = certified.certifyAdjoint({ unitFlowEdge: edge });
     const correction = correctionBy(adjoint, certified, this.strains);
     const cell = cellOfFacet(edgesOf(mesh).firstFacet[edge]);
-    const mean = Number(primal.accounts[cell].sides.find((side) => side.natural.edge === edge)?.trace[0]);
+    const mean = Number(primal.residuals[cell].sides.find((side) => side.naturalSide.edge === edge)?.trace[0]);
     correction.allowances[cell] += scales.roundOffOn(cell);
     const properties = {
       name,
       value: mean + correction.value - scales.strayMeanOn(cell),
-      scale: scales.magnitudeNear(placeOf(mesh, cell), cell),
+      scale: scales.magnitudeNear(pointInCell(mesh, cell), cell),
       isProved: this.isProof,
       ofCoordinates: correction.ofCoordinates,
     };
-    return figureFrom(properties, [this.errorShares(adjoint, true), correction.allowances]);
+    return intervalFromErrors(properties, [this.errorShares(adjoint, true), correction.allowances]);
   }
 
   /**
    * The value of u at a point. A delta function has no adjoint solution of finite energy, so the adjoint's source is the
    * polynomial that acts like it on the polynomials of lower degree in the cell. That leaves a local error, which is estimated.
    */
-  probe(name: string, location: Location): Figure {
+  probe(name: string, location: Location): FigureInterval {
     const { primal, certified, scales } = this;
     const { cell, reference } = location;
-    const spaces = certified.certifier.triangle;
+    const spaces = certified.certifier.spaces;
     const modesAtPoint = modesAt(spaces.degree, packPoints([reference])).entries;
-    const adjoint = certified.adjoint({ point: { cell, modes: modesAtPoint.slice().fill(0, spaces.lower) } });
+    const adjoint = certified.certifyAdjoint({
+      pointSource: { cell, modes: modesAtPoint.slice().fill(0, spaces.lowerSize) },
+    });
     const correction = correctionBy(adjoint, certified, this.strains);
     correction.allowances[cell] += this.localError(cell);
-    const point = placeOf(certified.setting.mesh, cell, reference);
+    const point = pointInCell(certified.setting.mesh, cell, reference);
     const [, ...gradient] = valuesAt(certified.solved.solution, location);
     const ofDisplacement = sumOf([0, 1], (axis) => displacementOf(point[axis]) * Math.abs(gradient[axis]) || 0);
     const properties = {
       name,
-      value: dot(modesAtPoint, primal.accounts[cell].modes) + correction.value - scales.strayMeanOn(cell),
+      value: dot(modesAtPoint, primal.residuals[cell].modes) + correction.value - scales.strayMeanOn(cell),
       scale: scales.magnitudeNear(point, cell),
       isProved: false,
       linear: new Set([cell]),
       ofCoordinates: correction.ofCoordinates + ofDisplacement,
     };
-    return figureFrom(properties, [this.errorShares(adjoint, false), correction.allowances]);
+    return intervalFromErrors(properties, [this.errorShares(adjoint, false), correction.allowances]);
   }
 
   /** An estimate of how far v is from u within a cell, apart from the pollution that other cells spread there. */
   localError(cell: number): number {
     const data = this.cells[cell];
     // As in the certificate, a thin cell along a singular side counts by the direction in which its data varies.
-    const diffusion = data.isUnbounded ? data.mostStiffness : data.leastStiffness;
-    return (CAUTION * this.primal.indicators[cell]) / Math.sqrt(diffusion) + this.scales.roundOffOn(cell);
+    const diffusion = data.hasUnboundedData ? data.maxDiffusion : data.minDiffusion;
+    return (
+      (ESTIMATE_SAFETY_FACTOR * this.primal.indicators[cell]) / Math.sqrt(diffusion) + this.scales.roundOffOn(cell)
+    );
   }
 
   /** Whether all Dirichlet data and all periodic jumps are 0. */
   private hasHomogeneousConstraints(): boolean {
     return (
-      this.certified.setting.ties.links.every(({ condition }) => amountOf(condition) === 0) &&
-      this.cells.every((data) => data.dirichlet.every((side) => constantValue(side.data) === 0))
+      this.certified.setting.ties.links.every(({ condition }) => constantValueOfCondition(condition) === 0) &&
+      this.cells.every((data) => data.dirichletSides.every((side) => constantValue(side.data) === 0))
     );
   }
 
   /** Whether f or g may be anything but 0. */
   private hasLoad(): boolean {
-    const sizeOnSide = (side: NaturalSide): number => side.hiddenValue + largestMagnitude(side.samples[0].value);
+    const sizeOnSide = (side: NaturalSide): number => side.unresolvedLoad + largestMagnitude(side.samples[0].load);
     return this.cells.some(
-      (data) => data.hiddenSource + largestMagnitude(data.samples[0].source) + sumOf(data.natural, sizeOnSide) > 0,
+      (data) =>
+        data.unresolvedSource + largestMagnitude(data.samples[0].source) + sumOf(data.naturalSides, sizeOnSide) > 0,
     );
   }
 
   /** How far the round-off in the coordinates may move a(v, v). */
   private strainOfEnergy(): number {
     const { ofCell, ofEdge } = this.strains;
-    return sumOf(this.primal.accounts.entries(), ([cell, { energy, sides }]) => {
+    return sumOf(this.primal.residuals.entries(), ([cell, { energy, sides }]) => {
       const onSides = sumOf(sides, (side) => side.energy);
-      const ofSides = sumOf(sides, (side) => (ofEdge.get(side.natural.edge)?.ofMean ?? 0) * side.energy);
+      const ofSides = sumOf(sides, (side) => (ofEdge.get(side.naturalSide.edge)?.ofMean ?? 0) * side.energy);
       return ofCell[cell] * Math.abs(energy - onSides) + ofSides;
     });
   }
 
   /** The adjoint solution of a flux. It is 0 if the edges have only Neumann conditions, whose data then give the flux. */
   private fluxAdjoint(edges: ReadonlySet<number>): Certificate {
-    const isRobin = (side: NaturalSide): boolean => side.hiddenAlpha + largestMagnitude(side.samples[0].alpha) > 0;
+    const isRobin = (side: NaturalSide): boolean => side.unresolvedAlpha + largestMagnitude(side.samples[0].alpha) > 0;
     const dependsOnSolution = this.cells.some((data) =>
-      [...data.dirichlet, ...data.tied, ...data.natural.filter(isRobin)].some(({ edge }) => edges.has(edge)),
+      [...data.dirichletSides, ...data.tiedSides, ...data.naturalSides.filter(isRobin)].some(({ edge }) =>
+        edges.has(edge),
+      ),
     );
-    if (dependsOnSolution) return this.certified.adjoint({ edges });
-    this.zeroAdjoint ??= this.certified.adjoint({});
+    if (dependsOnSolution) return this.certified.certifyAdjoint({ fluxEdges: edges });
+    this.zeroAdjoint ??= this.certified.certifyAdjoint({});
     return this.zeroAdjoint;
   }
 
@@ -219,7 +236,7 @@ export class Figures {
   private fluxesOfNeighbours(edges: ReadonlySet<number>): { cell: number; flux: number }[] {
     const { primal, certified } = this;
     const { mesh, ties, boundary } = certified.setting;
-    const spaces = certified.certifier.triangle;
+    const spaces = certified.certifier.spaces;
     const { space } = certified.discrete.system;
     const indicator = certified.indicatorOf(edges);
     const endsOf = (edge: number): number[] => edgesOf(mesh).ends(edge);
@@ -235,14 +252,17 @@ export class Figures {
     const trace = new Float64Array(spaces.degree + 1);
     const fluxes: { cell: number; flux: number }[] = [];
     this.cells.forEach((data, cell) => {
-      for (const { side, edge } of [...data.dirichlet, ...data.tied]) {
+      for (const { side, edge } of [...data.dirichletSides, ...data.tiedSides]) {
         if (edges.has(edge) || !endsAtOne(edge).includes(true) || cancelsWithMate(edge)) continue;
         const nodalValues = Float64Array.from(space.dofsOn(cell), (dof) => indicator[dof]);
         setDenseProduct(spaces.toModes, nodalValues, modes);
         setDenseProduct(spaces.traces[side], modes, trace);
         const outflow = primal.outflows.get(facetOf(cell, side));
-        const sideLoad = primal.accounts[cell].sides.find((residual) => residual.natural.edge === edge);
-        fluxes.push({ cell, flux: (outflow ? dot(outflow, trace) : 0) - (sideLoad ? dot(sideLoad.modes, trace) : 0) });
+        const sideLoad = primal.residuals[cell].sides.find((residual) => residual.naturalSide.edge === edge);
+        fluxes.push({
+          cell,
+          flux: (outflow ? dot(outflow, trace) : 0) - (sideLoad ? dot(sideLoad.moments, trace) : 0),
+        });
       }
     });
     return fluxes;

@@ -6,16 +6,16 @@ import { sumOf } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
 import { OUTPUT } from '../../poisson/figures/catalogue.js';
 import { isMemberOf } from '../../poisson/figures/names.js';
-import type { Certified } from '../certificate/certified.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import type { Grading, Obstacle } from '../grading/grading.js';
-import type { Demand } from '../grading/marking.js';
+import type { ErrorTarget } from '../grading/marking.js';
 import type { FigureSet } from './all-figures.js';
 import { mayBeZero, MIN_RELATIVE_HALF_WIDTH, referenceSize, ZERO_TOLERANCE } from './digits.js';
-import { areDisjoint, type Figure } from './figure.js';
+import { areDisjoint, type FigureInterval } from './figure-interval.js';
 
 /** The interval of a figure, and the half-width that its digits ask for. */
 interface FigureGoal {
-  readonly figure: Figure;
+  readonly figure: FigureInterval;
   readonly goal: number;
   /** Whether the interval is an estimate that does not overlap that of the solve before, so that one is false. */
   readonly hasMoved: boolean;
@@ -40,11 +40,11 @@ export interface Attempt {
 export interface RefinementOptions {
   readonly digits: number;
   readonly grading: Grading;
-  figuresOf(certified: Certified): FigureSet;
+  figuresOf(certified: CertifiedSolution): FigureSet;
   /** Selects the figures that must have the digits, in the same order for every solve. */
-  requested(figures: FigureSet): Figure[];
+  requested(figures: FigureSet): FigureInterval[];
   /** Selects figures that need no digits. They cause no step, but a step that is made anyway refines for them too. */
-  incidental(figures: FigureSet): Figure[];
+  incidental(figures: FigureSet): FigureInterval[];
   /** Called after each solve, with the digits that every requested figure has by then. */
   progress?(dofs: number, digits: number): void;
 }
@@ -137,14 +137,14 @@ function assess(figures: FigureSet, previous: FigureSet | undefined, options: Re
   return { figures, previous, assessments, maxExcess };
 }
 
-function excessOf({ halfWidth }: Figure, goal: number, digits: number): number {
+function excessOf({ halfWidth }: FigureInterval, goal: number, digits: number): number {
   // An output that has no interval yet lacks all its digits.
   if (halfWidth === Infinity) return 10 ** digits;
   // A figure that is exactly 0 has the goal 0, and meets it.
   return halfWidth === 0 ? 0 : halfWidth / goal;
 }
 
-function incidentalTargetsOf({ figures, assessments }: Attempt, options: RefinementOptions): Demand[] {
+function incidentalTargetsOf({ figures, assessments }: Attempt, options: RefinementOptions): ErrorTarget[] {
   if (figures.certified.solved.dofs > INCIDENTAL_SHARE_OF_BUDGET * options.grading.budget) return [];
   const incidental = options.incidental(figures).filter(({ halfWidth }) => Number.isFinite(halfWidth));
   const peers = [...incidental, ...assessments.map(({ figure }) => figure)];
@@ -157,9 +157,9 @@ function incidentalTargetsOf({ figures, assessments }: Attempt, options: Refinem
 }
 
 /** What the next mesh must achieve: one target for each interval that is too wide, and that refinement can narrow. */
-function errorTargetsOf(figures: FigureSet, goals: readonly FigureGoal[]): Demand[] {
+function errorTargetsOf(figures: FigureSet, goals: readonly FigureGoal[]): ErrorTarget[] {
   const isCheap = figures.certified.solved.dofs < CHEAP_DOFS;
-  const targets: Demand[] = [];
+  const targets: ErrorTarget[] = [];
   for (const figureGoal of goals) {
     const { halfWidth, ofCoordinates, scale, shares, linear } = figureGoal.figure;
     if (halfWidth === Infinity && !isCheap) continue;

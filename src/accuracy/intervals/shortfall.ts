@@ -2,19 +2,19 @@
 // likeliest cause, and a remedy. The cause is found by asking where most of that figure's half-width comes from.
 
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
-import { grouped } from '../../base/text.js';
+import { integerText } from '../../base/text.js';
 import type { Remark } from '../../base/wording.js';
 import { cellOfFacet, cornerVertices, type Mesh } from '../../core/mesh/mesh.js';
 import { SINGULAR, SWITCHED } from '../../formula/ranges/ranges.js';
-import { placeText } from '../../meshing/queries/place.js';
+import { pointInCellText } from '../../meshing/queries/cell-points.js';
 import { figureLabel, isIncidental, type ProbeNames } from '../../poisson/figures/names.js';
-import type { Certified } from '../certificate/certified.js';
-import { finalCellTest, isSliver } from '../grading/finest-cells.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import { finestCellTest, isSliver } from '../grading/finest-cells.js';
 import type { Obstacle } from '../grading/grading.js';
-import type { Outline } from '../singularities/outline.js';
+import type { CoarseProblem } from '../singularities/coarse-problem.js';
 import type { WithheldFigure } from '../singularities/verdicts.js';
 import { OF_OPENING } from './all-figures.js';
-import type { Figure } from './figure.js';
+import type { FigureInterval } from './figure-interval.js';
 import type { RefinementResult } from './refine-to-digits.js';
 
 /** Round-off can explain a half-width of up to this share of a figure's scale. */
@@ -27,7 +27,7 @@ const MAX_ROUND_OFF_SHARE = 1e-9;
 export function describeShortfall(
   withheld: readonly WithheldFigure[],
   { best, obstacle }: RefinementResult,
-  coarse: Outline,
+  coarse: CoarseProblem,
   request: { readonly digits: number; readonly dofs: number; readonly probeNames: ProbeNames },
 ): Remark | undefined {
   const { digits, dofs, probeNames } = request;
@@ -48,13 +48,13 @@ export function describeShortfall(
  * are tried first. `obstacle` is what stopped the refinement, and `budget` is in dofs.
  */
 export function shortfallReason(
-  { shares, halfWidth, ofCoordinates, scale }: Figure,
-  certified: Certified,
-  coarse: Outline,
+  { shares, halfWidth, ofCoordinates, scale }: FigureInterval,
+  certified: CertifiedSolution,
+  coarse: CoarseProblem,
   obstacle: Obstacle | undefined,
   budget: number,
 ): Remark {
-  const slitAllowance = OF_OPENING * coarse.opening * scale;
+  const slitAllowance = OF_OPENING * coarse.slitOpening * scale;
   if (slitAllowance > halfWidth / 2) {
     return {
       text:
@@ -72,7 +72,7 @@ export function shortfallReason(
   const localReason = reasonInCells(shares, certified, coarse);
   if (localReason) return { text: localReason };
   if (obstacle === 'budget') {
-    return { text: `a finer solution would pass the budget of ${grouped(budget)} dofs.`, remedy: 'raiseBudget' };
+    return { text: `a finer solution would pass the budget of ${integerText(budget)} dofs.`, remedy: 'raiseBudget' };
   }
   if (halfWidth > MAX_ROUND_OFF_SHARE * scale) {
     return { text: 'finer meshes have stopped narrowing its interval. Ask for fewer digits.' };
@@ -81,7 +81,7 @@ export function shortfallReason(
 }
 
 /** The reason, if most of the error is on cells that cannot be bisected again, or on cells with non-smooth data. */
-function reasonInCells(shares: Float64Array, certified: Certified, coarse: Outline): string | undefined {
+function reasonInCells(shares: Float64Array, certified: CertifiedSolution, coarse: CoarseProblem): string | undefined {
   const { mesh } = certified.setting;
   const { cells } = certified.certifier;
 
@@ -93,7 +93,7 @@ function reasonInCells(shares: Float64Array, certified: Certified, coarse: Outli
   const cusp = placeOfMostError(mesh, shares, touchesSliver);
   if (cusp) return `the cells in the cusp at ${cusp} are as thin as round-off allows. Ask for fewer digits.`;
 
-  const isFinest = finalCellTest(coarse);
+  const isFinest = finestCellTest(coarse);
   const finest = placeOfMostError(mesh, shares, (cell) => isFinest(cell, mesh));
   if (finest) {
     // With periodic sides the farthest coordinates limit the cells everywhere, so moving the point would not help.
@@ -117,5 +117,5 @@ function reasonInCells(shares: Float64Array, certified: Certified, coarse: Outli
 function placeOfMostError(mesh: Mesh, shares: Float64Array, isSuspect: (cell: number) => boolean): string | undefined {
   const suspectShares = shares.map((share, cell) => (isSuspect(cell) ? share : 0));
   if (2 * sumOf(suspectShares, Number) <= sumOf(shares, Number)) return undefined;
-  return placeText(mesh, suspectShares.indexOf(largestMagnitude(suspectShares)));
+  return pointInCellText(mesh, suspectShares.indexOf(largestMagnitude(suspectShares)));
 }

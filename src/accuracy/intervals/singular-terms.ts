@@ -6,7 +6,7 @@
 // It is absent if its amplitude is negligible. While neither holds, the problem is solved again on a finer mesh.
 
 import { sumOf } from '../../base/arrays.js';
-import type { Certified } from '../certificate/certified.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import type { Grading } from '../grading/grading.js';
 import { singularityText, type Singularity } from '../singularities/singularity.js';
 import { observedExponents, readTerms, type TermReading } from './term-readings.js';
@@ -49,7 +49,11 @@ interface ReadingPair {
 }
 
 /** Looks for any one of the `candidates`, beginning with the solve `start`. */
-export function findSingularTerm(candidates: readonly Singularity[], grading: Grading, start: Certified): TermFinding {
+export function findSingularTerm(
+  candidates: readonly Singularity[],
+  grading: Grading,
+  start: CertifiedSolution,
+): TermFinding {
   const mayBePresent = presenceTest();
   let certified = start;
   let readings = readTerms(candidates, start).filter(mayBePresent);
@@ -124,7 +128,7 @@ function exponentToleranceOf({ exponent }: Singularity): number {
 }
 
 /** Whether the solution grows away from the vertex as the term would. */
-function showsExponent(reading: TermReading, certified: Certified): boolean {
+function showsExponent(reading: TermReading, certified: CertifiedSolution): boolean {
   const { singularity } = reading;
   const tolerance = exponentToleranceOf(singularity);
   return observedExponents(reading, certified).every(
@@ -144,25 +148,29 @@ function isSteady({ before, after }: ReadingPair): boolean {
 }
 
 /** Whether an amplitude has just risen above the pollution, or is large enough to do so on a still better mesh. */
-function isBecomingSignificant({ before, after }: ReadingPair, { solved }: Certified): boolean {
+function isBecomingSignificant({ before, after }: ReadingPair, { solved }: CertifiedSolution): boolean {
   if (after.isSignificant) return !before.isSignificant;
   return after.spareHalvings > 0 && after.amplitude > MIN_REACHABLE_ERROR * Math.sqrt(solved.energy);
 }
 
-function readAgain(readings: readonly TermReading[], finer: Certified): ReadingPair[] {
+function readAgain(readings: readonly TermReading[], finer: CertifiedSolution): ReadingPair[] {
   const singularities = readings.map(({ singularity }) => singularity);
   return readTerms(singularities, finer).map((after, k) => ({ before: readings[k], after }));
 }
 
 /** Solves again with the cells at some vertices halved as often as round-off allows. It gives undefined on failure. */
-function refineAtVertices(grading: Grading, last: Certified, readings: readonly TermReading[]): Certified | undefined {
+function refineAtVertices(
+  grading: Grading,
+  last: CertifiedSolution,
+  readings: readonly TermReading[],
+): CertifiedSolution | undefined {
   const halvings = Math.floor(Math.min(MAX_HALVINGS, ...readings.map(({ spareHalvings }) => spareHalvings)));
   const points = readings.map(({ singularity }) => singularity.point);
-  return grading.deeper(last, points, halvings);
+  return grading.solveGradedDeeper(last, points, halvings);
 }
 
 /** Solves again for a smaller error in energy over the whole domain. It gives undefined on failure. */
-function refineEverywhere(grading: Grading, last: Certified): Certified | undefined {
+function refineEverywhere(grading: Grading, last: CertifiedSolution): CertifiedSolution | undefined {
   const squaredErrors = last.certificate.shares.map((share) => share * share);
   const target = { shares: squaredErrors, goal: sumOf(squaredErrors, Number) / GLOBAL_GAIN ** 2 };
   const finer = grading.tryFiner(last, [target], (solve) => solve);

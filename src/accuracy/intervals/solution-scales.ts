@@ -1,12 +1,12 @@
-import { lengthOf } from '../../backends/algebra/dense.js';
+import { euclideanNorm } from '../../backends/algebra/dense.js';
 import { sumOf } from '../../base/arrays.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import type { Point } from '../../core/mesh/point.js';
-import { centreFinder } from '../../meshing/queries/place.js';
+import { centreFinder } from '../../meshing/queries/cell-points.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
-import type { Certified } from '../certificate/certified.js';
-import { ROUND_OFF } from '../certificate/residual.js';
-import { UNIT_MODE } from '../certificate/triangle.js';
+import { SUM_ROUND_OFF } from '../certificate/allowances.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import { NORM_OF_ONE } from '../certificate/modal-rule.js';
 
 /** The size of u at a point is its mean size within this fraction of the domain's extent from the point. */
 const NEIGHBOURHOOD = 1 / 16;
@@ -20,11 +20,11 @@ export class SolutionScales {
   private readonly strayMeans = new Map<number, number>();
   private knownMeanMagnitude?: number;
 
-  constructor(private readonly certified: Certified) {
+  constructor(private readonly certified: CertifiedSolution) {
     const { certifier, certificate, solved } = certified;
     for (const part of solved.pureNeumann) {
       const area = sumOf(part, (cell) => certifier.areaOf(cell));
-      const mean = sumOf(part, (cell) => certificate.accounts[cell].integral) / area;
+      const mean = sumOf(part, (cell) => certificate.residuals[cell].integral) / area;
       for (const cell of part) this.strayMeans.set(cell, mean);
     }
   }
@@ -54,36 +54,36 @@ export class SolutionScales {
 
   /** The round-off in a value of v in a cell. On a pure Neumann part it includes that of the mean which was taken off. */
   roundOffOn(cell: number): number {
-    return ROUND_OFF * (this.magnitudeOn(cell) + (this.strayMeans.has(cell) ? this.meanMagnitude : 0));
+    return SUM_ROUND_OFF * (this.magnitudeOn(cell) + (this.strayMeans.has(cell) ? this.meanMagnitude : 0));
   }
 
   /** The sum of the sizes of the fluxes through each of some edges. */
   grossFluxThrough(edges: ReadonlySet<number>): number {
-    const { accounts: residuals, outflows } = this.certified.certificate;
+    const { residuals, outflows } = this.certified.certificate;
     const { ofFacet } = edgesOf(this.certified.setting.mesh);
-    const naturalSides = residuals.flatMap(({ sides }) => sides).filter((side) => edges.has(side.natural.edge));
+    const naturalSides = residuals.flatMap(({ sides }) => sides).filter((side) => edges.has(side.naturalSide.edge));
     return (
       sumOf(outflows, ([facet, [mean]]) => (edges.has(ofFacet[facet]) ? Math.abs(mean) : 0)) +
-      sumOf(naturalSides, (side) => Math.abs(side.modes[0]))
+      sumOf(naturalSides, (side) => Math.abs(side.moments[0]))
     );
   }
 
   /** The sum of the sizes of the fluxes through all edges, and of the net sources of all cells. */
   get grossFlux(): number {
-    const { accounts: residuals, outflows } = this.certified.certificate;
+    const { residuals, outflows } = this.certified.certificate;
     return (
       sumOf(outflows.values(), ([mean]) => Math.abs(mean)) +
       sumOf(
         residuals,
         (residual) =>
-          UNIT_MODE * Math.abs(residual.functional[0]) + sumOf(residual.sides, (side) => Math.abs(side.modes[0])),
+          NORM_OF_ONE * Math.abs(residual.moments[0]) + sumOf(residual.sides, (side) => Math.abs(side.moments[0])),
       )
     );
   }
 
   /** The root mean square of v on a cell. */
   private magnitudeOn(cell: number): number {
-    return lengthOf(this.certified.certificate.accounts[cell].modes) / UNIT_MODE;
+    return euclideanNorm(this.certified.certificate.residuals[cell].modes) / NORM_OF_ONE;
   }
 
   private meanMagnitudeOn(cells: readonly number[]): number {

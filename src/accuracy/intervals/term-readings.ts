@@ -8,13 +8,13 @@
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { cellOfFacet, cornerPoints, type Mesh } from '../../core/mesh/mesh.js';
 import { between, distanceBetween, type Point } from '../../core/mesh/point.js';
+import { centreFinder, pointInCell } from '../../meshing/queries/cell-points.js';
 import { locate } from '../../meshing/queries/locate.js';
-import { centreFinder, placeOf } from '../../meshing/queries/place.js';
 import { extentOf, precisionIn } from '../../meshing/queries/sizes.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
 import { valuesAt } from '../../solution/solution.js';
-import type { Certified } from '../certificate/certified.js';
-import { roughnessOf, type Singularity } from '../singularities/singularity.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import { regularityOf, type Singularity } from '../singularities/singularity.js';
 
 /** What one solve shows of one singular term. */
 export interface TermReading {
@@ -53,7 +53,7 @@ const RING_OUTER_RADIUS = 16;
 const RAY_SAMPLES = [8, 16, 32, 64, 128];
 
 /** Takes one reading for each singularity, in their order. */
-export function readTerms(singularities: readonly Singularity[], certified: Certified): TermReading[] {
+export function readTerms(singularities: readonly Singularity[], certified: CertifiedSolution): TermReading[] {
   const { mesh } = certified.setting;
   const vertexAt = vertexFinder(mesh);
   const vertices = singularities.map(({ point }) => vertexAt(point));
@@ -81,7 +81,7 @@ function vertexPatchesOf(mesh: Mesh, vertices: readonly number[]): Map<number, n
 function readTerm(
   singularity: Singularity,
   cells: readonly number[],
-  certified: Certified,
+  certified: CertifiedSolution,
   centres: readonly Point[],
 ): TermReading {
   if (cells.length === 0) {
@@ -97,9 +97,9 @@ function readTerm(
   }
   const { point, isOnAxis } = singularity;
   const { mesh } = certified.setting;
-  const { indicators, accounts: residuals, bound } = certified.certificate;
+  const { indicators, residuals, bound } = certified.certificate;
   const domainSize = extentOf(mesh);
-  const regularity = roughnessOf(singularity);
+  const regularity = regularityOf(singularity);
   const distanceTo = (cell: number): number => distanceBetween(centres[cell], point);
 
   const sizeOf = (cell: number): number =>
@@ -109,9 +109,9 @@ function readTerm(
 
   const radius = Math.max(VARIATION_RADIUS, cellSize);
   const energyOnDisc = sumOf(centres.keys(), (cell) =>
-    distanceTo(cell) < radius * domainSize ? residuals[cell].stiffness ** 2 : 0,
+    distanceTo(cell) < radius * domainSize ? residuals[cell].energySeminorm ** 2 : 0,
   );
-  const variation = Math.sqrt(energyOnDisc) / radius ** roughnessOf({ exponent: 1, isOnAxis });
+  const variation = Math.sqrt(energyOnDisc) / radius ** regularityOf({ exponent: 1, isOnAxis });
 
   // Round-off is about the same at the vertex as a few cells away, where a singular term leaves far less error. So the
   // errors there give a second limit on it, which is often sharper than the worst case.
@@ -130,10 +130,10 @@ function readTerm(
 }
 
 /** The largest error indicator that round-off alone could give to a cell. */
-function worstRoundOffOn({ certificate, certifier, setting }: Certified, cell: number): number {
-  const residual = certificate.accounts[cell];
-  const ofValues = VALUE_ROUND_OFF * Math.abs(residual.modes[0]) * Math.sqrt(certifier.cells[cell].mostStiffness);
-  return ofValues + COORDINATE_ROUND_OFFS * precisionIn(setting.mesh, cell) * residual.stiffness;
+function worstRoundOffOn({ certificate, certifier, setting }: CertifiedSolution, cell: number): number {
+  const residual = certificate.residuals[cell];
+  const ofValues = VALUE_ROUND_OFF * Math.abs(residual.modes[0]) * Math.sqrt(certifier.cells[cell].maxDiffusion);
+  return ofValues + COORDINATE_ROUND_OFFS * precisionIn(setting.mesh, cell) * residual.energySeminorm;
 }
 
 /**
@@ -145,11 +145,14 @@ function worstRoundOffOn({ certificate, certifier, setting }: Certified, cell: n
  * is 0 for constant and linear u. For r^λ it grows by 2^λ as r doubles, and for r·log r it doubles. The result is
  * log₂(‖D(2r)‖/‖D(r)‖) for two successive r, with the norm taken over the rays. Both are NaN if no ray fits the domain.
  */
-export function observedExponents({ singularity, cells }: TermReading, { setting, solved }: Certified): number[] {
+export function observedExponents(
+  { singularity, cells }: TermReading,
+  { setting, solved }: CertifiedSolution,
+): number[] {
   const { mesh } = setting;
   const rays: number[][] = [];
   for (const cell of cells) {
-    const centre = placeOf(mesh, cell);
+    const centre = pointInCell(mesh, cell);
     const points = RAY_SAMPLES.map((multiple): Point => between(singularity.point, centre, multiple));
     const u = locate(mesh, points).map((location) => (location ? valuesAt(solved.solution, location)[0] : NaN));
     if (!u.some(Number.isNaN)) rays.push(u);

@@ -8,7 +8,7 @@
 
 import { largestMagnitude } from '../../base/arrays.js';
 import type { Remedy } from '../../base/wording.js';
-import { completeDegree, harmonicDegree, orderOfDegree, type Placement } from '../../bases/analysis/degrees.js';
+import { completeDegree, harmonicDegree, l2OrderOfDegree, type ReferenceMap } from '../../bases/analysis/degrees.js';
 import { elementFor, type Basis } from '../../bases/element.js';
 import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
 import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
@@ -17,7 +17,7 @@ import { CENTRE } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
 import { constantValue, type Expression } from '../../formula/tree.js';
 import { countByKind } from '../../meshing/queries/sizes.js';
-import { sourceFor, type Material } from '../../poisson/problem/problem.js';
+import { manufacturedSource, type Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { limitOfSharedDerivatives } from './shared-derivatives.js';
 
@@ -82,7 +82,7 @@ export function expectedOrder(basis: Basis, setting: Setting, refinement: Refine
       acceptsBubbles: counts.quad > 0 || Boolean(elements[0].fitting?.solving),
     },
   );
-  return { order: orderOfDegree(actual), note };
+  return { order: l2OrderOfDegree(actual), note };
 }
 
 /** The lowest degree that a basis reproduces on a sample of the cells. */
@@ -123,13 +123,13 @@ function explainLostOrder(
   { nonHarmonicCause, staysDistorted, hasQuads, acceptsBubbles }: Circumstances,
 ): string | undefined {
   if (complete < 1) return `${name} does not reproduce linear functions, so it does not converge.`;
-  if (orderOfDegree(actual) === 0) {
+  if (l2OrderOfDegree(actual) === 0) {
     return (
       `${name} does not reproduce linear functions on cells that are not parallelograms, so on cells that stay ` +
       'trapezoids it does not converge.'
     );
   }
-  const falls = `its order falls from ${orderOfDegree(harmonic)} to ${orderOfDegree(actual)}`;
+  const falls = `its order falls from ${l2OrderOfDegree(harmonic)} to ${l2OrderOfDegree(actual)}`;
   const losesHarmonics = actual < harmonic;
   if (actual < complete || (losesHarmonics && !nonHarmonicCause && staysDistorted && hasQuads)) {
     return `${name} reproduces fewer polynomials on cells that are not parallelograms, so here ${falls}.`;
@@ -161,7 +161,7 @@ function whyNotHarmonic({ problem: { exact, isAxisymmetric }, samples }: Setting
  */
 function exceedsRoundOff(material: Material, exact: Expression, points: Float64Array): boolean {
   // At each point these are f, and then its terms c·u, ∂(K∇u)ₓ/∂x and ∂(K∇u)ᵧ/∂y.
-  const formulas = [material.source.expression, ...sourceFor(material, exact).terms];
+  const formulas = [material.source.expression, ...manufacturedSource(material, exact).terms];
   const values = new Float64Array((formulas.length * points.length) / 2);
   compile(formulas)(points, values);
   const globalNoise = GLOBAL_SOURCE_NOISE * largestMagnitude(values);
@@ -176,7 +176,7 @@ function exceedsRoundOff(material: Material, exact: Expression, points: Float64A
  * reference cell, in the coordinates in which a constant K is isotropic. Unless the cells stay distorted, the copy is
  * the affine cell to which the cell's children tend under refinement.
  */
-function placementOf(mesh: Mesh, cell: number, { diffusion }: Material, staysDistorted: boolean): Placement {
+function placementOf(mesh: Mesh, cell: number, { diffusion }: Material, staysDistorted: boolean): ReferenceMap {
   const kind = kindOf(mesh, cell);
   const atCentre = new CellMap(mesh, kind, packPoints([CENTRE[kind]]));
   atCentre.reinit(cell);

@@ -6,18 +6,18 @@
 //
 //     g·(s + s*).
 
-import { cellWithSwitch, cutCell } from '../../backends/integration/cut-test.js';
-import { brief } from '../../base/text.js';
+import { findCellWithSwitch, findCutCell } from '../../backends/integration/cut-test.js';
+import { briefNumber } from '../../base/text.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import type { Expression } from '../../formula/tree.js';
-import { placeOf } from '../../meshing/queries/place.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
 import type { Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { snapToFraction } from '../singularities/powers.js';
-import { isNear } from '../singularities/same-place.js';
-import { hasInfiniteEnergy, roughnessOf, singularityText, type Singularity } from '../singularities/singularity.js';
-import { notAnalysed } from '../singularities/verdicts.js';
+import { isSamePlace } from '../singularities/same-place.js';
+import { hasInfiniteEnergy, regularityOf, singularityText, type Singularity } from '../singularities/singularity.js';
+import { notAnalysedReason } from '../singularities/verdicts.js';
 import type { ExpectedOrder, Refinement } from './expected-order.js';
 
 /** Across a line where K jumps, u has a kink, and goes as d¹ in the distance d. Where f or c jumps, it goes as d². */
@@ -25,7 +25,7 @@ const EXPONENT_AT_DIFFUSION_JUMP = 1;
 const EXPONENT_AT_SOURCE_JUMP = 2;
 
 /** The lower of the order for a `smooth` solution and the order that the worst singularity allows. */
-export function withSingularities(
+export function limitOrderBySingularities(
   smooth: ExpectedOrder,
   setting: Setting,
   singularities: readonly Singularity[],
@@ -48,7 +48,7 @@ export function withSingularities(
 /** The highest order that one singularity allows. It is ∞ if it sets no limit, and −∞ if nothing is known. */
 function orderAllowedBy(singularity: Singularity, refinement: Refinement, mesh: Mesh): number {
   const { dualGain, unknown } = singularity;
-  const regularity = roughnessOf(singularity);
+  const regularity = regularityOf(singularity);
   // Adaptive refinement recovers the full order, provided that the energy is finite.
   if (refinement.adaptive && regularity > 0 && unknown !== 'solution') return Infinity;
   if (unknown === 'solution' || unknown === 'gradient') return -Infinity;
@@ -62,12 +62,13 @@ function gradingToward({ point, isLine }: Singularity, { graded }: Refinement, m
   const { corner, exponent } = graded;
   // A graded grid is the product of a grading in x and one in y, so it is graded toward both lines through its corner.
   if (isLine) return point[0] === corner[0] || point[1] === corner[1] ? exponent : 1;
-  return exponent > 1 && isNear(point, corner, extentOf(mesh)) ? exponent : 1;
+  return exponent > 1 && isSamePlace(point, corner, extentOf(mesh)) ? exponent : 1;
 }
 
 function explainOrder(singularity: Singularity, order: number): ExpectedOrder {
-  if (singularity.unknown) return { order: null, note: `No order is promised, since ${notAnalysed(singularity)}.` };
-  const orderText = brief(order, 3);
+  if (singularity.unknown)
+    return { order: null, note: `No order is promised, since ${notAnalysedReason(singularity)}.` };
+  const orderText = briefNumber(order, 3);
   if (singularity.isOfPolygon) {
     return { order, note: `On the way to the polygon's solution every basis is held to order ${orderText}.` };
   }
@@ -85,9 +86,9 @@ function switchesInsideCells({ problem, mesh, materials }: Setting): Singularity
   const lines: Singularity[] = [];
   const addLineThrough = (cell: number | undefined, exponent: number): void => {
     if (cell === undefined) return;
-    const dualGain = Math.min(1, roughnessOf({ exponent, isLine: true }));
+    const dualGain = Math.min(1, regularityOf({ exponent, isLine: true }));
     lines.push({
-      point: placeOf(mesh, cell),
+      point: pointInCell(mesh, cell),
       exponent,
       dualGain,
       isLine: true,
@@ -99,15 +100,15 @@ function switchesInsideCells({ problem, mesh, materials }: Setting): Singularity
   for (const { where, material } of problem.regions) {
     if (!where) continue;
     const diffusionJumps = materials.list.some((neighbour) => diffusionText(neighbour) !== diffusionText(material));
-    const crossedCell = cutCell(where.expression, mesh, () => true);
+    const crossedCell = findCutCell(where.expression, mesh, () => true);
     addLineThrough(crossedCell, diffusionJumps ? EXPONENT_AT_DIFFUSION_JUMP : EXPONENT_AT_SOURCE_JUMP);
   }
 
   materials.list.forEach(({ diffusion, reaction, source }, index) => {
     const hasMaterial = (cell: number): boolean => materials.ofCell[cell] === index;
     const addSwitchesOf = (formulas: readonly Expression[], exponentAtJump: number): void => {
-      const cellWithJump = cellWithSwitch(formulas, false, mesh, hasMaterial);
-      const cellWithKink = cellWithSwitch(formulas, true, mesh, hasMaterial);
+      const cellWithJump = findCellWithSwitch(formulas, false, mesh, hasMaterial);
+      const cellWithKink = findCellWithSwitch(formulas, true, mesh, hasMaterial);
       addLineThrough(cellWithJump, exponentAtJump);
       // A kink is one derivative smoother than a jump.
       addLineThrough(cellWithKink, exponentAtJump + 1);

@@ -5,8 +5,8 @@ import { sumOf } from '../../base/arrays.js';
 import { cornerPoints, isCurved, type Mesh } from '../../core/mesh/mesh.js';
 import type { Piece } from '../../core/quadrature.js';
 import { clipPolygon, fanOfTriangles, polygonArea } from '../../meshing/polygons/clip.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { invertMap } from '../../meshing/queries/locate.js';
-import { placeOf } from '../../meshing/queries/place.js';
 
 /** The areas of the parts must add up to that of the cell within this fraction. On a curved cell they may fail to. */
 const COVERAGE_TOLERANCE = 1e-6;
@@ -33,7 +33,7 @@ export function intersectCell(
   otherCells: readonly number[],
 ): Intersection[] | undefined {
   const isCellCurved = isCurved(mesh, cell);
-  const windows = isCellCurved ? pieces : pieces.map((piece) => piece.map((corner) => placeOf(mesh, cell, corner)));
+  const windows = isCellCurved ? pieces : pieces.map((piece) => piece.map((corner) => pointInCell(mesh, cell, corner)));
   const cellArea = sumOf(windows, polygonArea);
   const intersections: Intersection[] = [];
   let coveredArea = 0;

@@ -6,7 +6,7 @@
 // data, gets a plain Gauss rule all the same, since those jumps are small beside e. Any other cell is cut along them.
 
 import { sumOf } from '../../base/arrays.js';
-import { cached, perObject } from '../../base/cache.js';
+import { memoize, memoizePerObject } from '../../base/cache.js';
 import { FacetRule } from '../../core/mapped-rule.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { CellMap, outwardNormal } from '../../core/mesh/mapping.js';
@@ -23,15 +23,15 @@ import {
   type Block,
   type Mesh,
 } from '../../core/mesh/mesh.js';
-import { packPoints, shareAlong } from '../../core/mesh/point.js';
-import { facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
+import { packPoints, fractionAlong } from '../../core/mesh/point.js';
+import { pointOnSide, sideTangent } from '../../core/mesh/reference-cell.js';
 import { brokenLineRule, cellRule } from '../../core/quadrature.js';
 import type { Kernel } from '../../formula/compile.js';
 import type { Formula } from '../../formula/formula.js';
 import { valueAt } from '../../formula/tree.js';
 import { boundsOf } from '../../meshing/queries/bounds.js';
+import { CellHulls } from '../../meshing/queries/hulls.js';
 import { invertInPlace } from '../../meshing/queries/locate.js';
-import { CellPatches } from '../../meshing/queries/patches.js';
 import { energyDensity } from '../../poisson/forms.js';
 import { conditionsByEdge } from '../../poisson/problem/boundary.js';
 import type { Setting } from '../../poisson/problem/setting.js';
@@ -47,7 +47,7 @@ export interface Distance {
   /** √a(e, e), with the terms of Robin sides. */
   readonly energy: number;
   /** The part of a(e, e) on each cell of the solution. */
-  readonly cells: Float64Array;
+  readonly energyByCell: Float64Array;
 }
 
 /** Gauss points beyond the solution's degree, on most cells and on small ones. */
@@ -62,7 +62,7 @@ const LAST_NEWTON_STEP = 1e-9;
 export function distanceFromReference(solution: Solution, reference: Reference, stride = 1): Distance {
   const { mesh, blocks } = solution;
   const squares: SquaredNorms = { l2: 0, h1: 0, energyByCell: new Float64Array(cellCount(mesh)) };
-  const integratorOf = cached((element: LocalSolution) => new DistanceIntegrator(mesh, element, reference, squares));
+  const integratorOf = memoize((element: LocalSolution) => new DistanceIntegrator(mesh, element, reference, squares));
   for (const block of blocks) integratorOf(block.element).addBlock(block, stride);
 
   const alphaByEdge = new Map<number, Formula>();
@@ -77,7 +77,7 @@ export function distanceFromReference(solution: Solution, reference: Reference, 
     }
   }
   const { l2, h1, energyByCell } = squares;
-  return { l2: Math.sqrt(l2), h1: Math.sqrt(h1), energy: Math.sqrt(sumOf(energyByCell, Number)), cells: energyByCell };
+  return { l2: Math.sqrt(l2), h1: Math.sqrt(h1), energy: Math.sqrt(sumOf(energyByCell, Number)), energyByCell };
 }
 
 /** The running sums of ∫e² dx, ∫‖∇e‖² dx and a(e, e). */
@@ -88,17 +88,17 @@ interface SquaredNorms {
 }
 
 /** For each material, a kernel that takes x, y, e, ∂e/∂x and ∂e/∂y and gives the energy density of e. */
-const densityKernelsOf = perObject(({ materials }: Setting): Kernel[] =>
+const densityKernelsOf = memoizePerObject(({ materials }: Setting): Kernel[] =>
   materials.list.map((material) => compilePointFormulas([formulaOfIntegrand(energyDensity(material))])),
 );
 
 /** Adds the integrals over the cells of one element to the sums. */
 class DistanceIntegrator {
   /** It gives a convex hull of each cell, as a list of points. */
-  private readonly patches: CellPatches;
+  private readonly patches: CellHulls;
   /** The number of Gauss points each way, on all but small cells. */
   private readonly order: number;
-  private readonly ruleOf = cached((order: number) => {
+  private readonly ruleOf = memoize((order: number) => {
     const { points, weights } = cellRule(this.element.pieces, order);
     return { weights, computed: new SolutionValues(this.mesh, this.element, points) };
   });
@@ -112,7 +112,7 @@ class DistanceIntegrator {
     private readonly reference: Reference,
     private readonly squares: SquaredNorms,
   ) {
-    this.patches = new CellPatches(mesh);
+    this.patches = new CellHulls(mesh);
     this.order = Math.max(element.degree + EXTRA_POINTS, Math.floor(reference.degree / 2) + 2);
     this.densityKernels = densityKernelsOf(reference.setting);
   }
@@ -122,10 +122,10 @@ class DistanceIntegrator {
     // The cells of the reference that may overlap the current cell. Often one of the last cell's contains this one too.
     let overlapping = [0];
     for (let cell = first; cell < end; cell++) {
-      const patch = this.patches.whole(cell);
-      const container = overlapping.find((candidate) => reference.holds(candidate, patch));
+      const patch = this.patches.ofCell(cell);
+      const container = overlapping.find((candidate) => reference.contains(candidate, patch));
       const isContained = container !== undefined;
-      if (!isContained) overlapping = reference.cellsOver(patch);
+      if (!isContained) overlapping = reference.cellsOverlapping(patch);
       else if (overlapping.length > 1) overlapping = [container];
 
       const sizeRatio = isContained || this.haveSmoothData(overlapping) ? this.sizeRatio(patch, overlapping) : Infinity;
@@ -145,14 +145,14 @@ class DistanceIntegrator {
     const cell = cellOfFacet(facet);
     const side = sideOfFacet(facet);
     const edgeOfFacet = edgesOf(reference.setting.mesh).ofFacet;
-    const overlapping = reference.cellsOver(this.patches.whole(cell));
+    const overlapping = reference.cellsOverlapping(this.patches.ofCell(cell));
     const robinFacets = overlapping
       .flatMap((triangle) => [facetOf(triangle, 0), facetOf(triangle, 1), facetOf(triangle, 2)])
       .filter((candidate) => alphaByEdge.has(edgeOfFacet[candidate]));
     if (robinFacets.length === 0) return;
 
     const { points: fractions, weights } = brokenLineRule(this.breaksAlong(facet, robinFacets), this.order);
-    const points = packPoints(Array.from(fractions, (t) => facetPoint(element.cell, side, t)));
+    const points = packPoints(Array.from(fractions, (t) => pointOnSide(element.cell, side, t)));
     const computed = new SolutionValues(mesh, element, points);
     const map = new CellMap(mesh, element.cell, points);
     const normals = new Float64Array(points.length);
@@ -161,11 +161,11 @@ class DistanceIntegrator {
     let integral = 0;
     for (let q = 0; q < weights.length; q++) {
       const triangle = reference.evaluate(overlapping, computed.points, q);
-      const alpha = alphaByEdge.get(edgeOfFacet[facetOf(triangle, nearestSide(reference.place))]);
+      const alpha = alphaByEdge.get(edgeOfFacet[facetOf(triangle, nearestSide(reference.localPoint))]);
       if (!alpha) continue;
       const x = map.points[2 * q];
       const y = map.points[2 * q + 1];
-      const length = outwardNormal(map, facetTangent(element.cell, side), q, normals);
+      const length = outwardNormal(map, sideTangent(element.cell, side), q, normals);
       const ds = weights[q] * length * (mesh.isRevolved ? ringAt(x) : 1);
       integral += ds * valueAt(alpha.expression, x, y) * (reference.values[0] - computed.values[3 * q]) ** 2;
     }
@@ -181,7 +181,7 @@ class DistanceIntegrator {
     const breaks = new Set(new FacetRule(mesh, this.element, sideOfFacet(facet)).breaks);
     for (const referenceFacet of referenceFacets) {
       for (const vertex of [referenceMesh.corners[referenceFacet], endOfFacet(referenceMesh, referenceFacet)]) {
-        const t = shareAlong(from, to, vertexPoint(referenceMesh, vertex));
+        const t = fractionAlong(from, to, vertexPoint(referenceMesh, vertex));
         if (t > 0 && t < 1) breaks.add(t);
       }
     }
@@ -190,8 +190,8 @@ class DistanceIntegrator {
 
   /** Whether the data is one smooth formula throughout some cells of the reference. */
   private haveSmoothData(referenceCells: readonly number[]): boolean {
-    const { labels } = this.reference;
-    return referenceCells.every((cell) => labels[cell] === labels[referenceCells[0]]);
+    const { dataLabels } = this.reference;
+    return referenceCells.every((cell) => dataLabels[cell] === dataLabels[referenceCells[0]]);
   }
 
   /** The width of a patch, divided by the smallest height of some cells of the reference. */
@@ -199,7 +199,7 @@ class DistanceIntegrator {
     const { left, right, bottom, top } = boundsOf(patch);
     const width = Math.max(right - left, top - bottom);
     let ratio = 0;
-    for (const cell of referenceCells) ratio = Math.max(ratio, width / this.reference.widths[cell]);
+    for (const cell of referenceCells) ratio = Math.max(ratio, width / this.reference.minHeights[cell]);
     return ratio;
   }
 

@@ -5,10 +5,10 @@
 // falling powers of X. For p = 2 the order is Y², X·Y, Y, X², X, 1.
 
 import { Matrix, solve } from 'ml-matrix';
-import { denseOf, type Dense } from '../../backends/algebra/dense.js';
-import { cached } from '../../base/cache.js';
-import { lobattoNodes } from '../../bases/catalogue/lagrange.js';
-import { modeCount, modesAt } from '../../bases/functions/modes.js';
+import { denseOf, type DenseMatrix } from '../../backends/algebra/dense.js';
+import { memoize } from '../../base/cache.js';
+import { lobattoTriangleNodes } from '../../bases/catalogue/lagrange.js';
+import { modeCount, modesAt } from '../../bases/functions/dubiner-modes.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice } from '../../core/mesh/reference-cell.js';
 
@@ -16,19 +16,19 @@ import { lattice } from '../../core/mesh/reference-cell.js';
 const CENTROID = 1 / 3;
 
 /** For a degree, the matrix from the coefficients in the orthonormal modes to those in the monomials. */
-export const monomialsFromModes = cached((degree: number): Dense => {
-  const nodes = lobattoNodes(degree);
+export const monomialsFromModes = memoize((degree: number): DenseMatrix => {
+  const nodes = lobattoTriangleNodes(degree);
   return interpolate(degree, nodes, modesAt(degree, packPoints(nodes)));
 });
 
 /** For a degree, the matrix from the values at the evenly spaced points of `lattice` to the monomial coefficients. */
-export const monomialsFromLattice = cached((degree: number): Dense => {
+export const monomialsFromLattice = memoize((degree: number): DenseMatrix => {
   const identity = denseOf(modeCount(degree), modeCount(degree), (i, j) => (i === j ? 1 : 0));
   return interpolate(degree, lattice('triangle', degree), identity);
 });
 
 /** Solves the Vandermonde system. Each column of `values` at the points gives a column of coefficients. */
-function interpolate(degree: number, points: readonly Point[], values: Dense): Dense {
+function interpolate(degree: number, points: readonly Point[], values: DenseMatrix): DenseMatrix {
   const vandermonde = new Matrix(points.map((point) => monomialsAt(degree, point)));
   const coefficients = solve(vandermonde, Matrix.from1DArray(values.rows, values.columns, values.entries));
   return denseOf(values.rows, values.columns, (i, j) => coefficients.get(i, j));

@@ -1,17 +1,16 @@
 import { setDenseProduct } from '../../backends/algebra/dense.js';
 import { sumOf } from '../../base/arrays.js';
 import { slices } from '../../base/memory.js';
-import { modeCount } from '../../bases/functions/modes.js';
-import { compile, type Kernel } from '../../formula/compile.js';
+import { modeCount } from '../../bases/functions/dubiner-modes.js';
 import { SWITCHED } from '../../formula/ranges/ranges.js';
-import { branchOf, switchesIn } from '../../formula/switches.js';
+import { branchIndicator, switchesIn } from '../../formula/switches.js';
 import { valueAt } from '../../formula/tree.js';
-import { placeOf } from '../../meshing/queries/place.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import type { PulledCell } from '../certificate/cells.js';
-import type { Certified } from '../certificate/certified.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import type { Lifting } from '../certificate/lifting.js';
+import type { PulledBackCell } from '../certificate/pulled-back-cell.js';
 import { evaluatePolynomial, monomialsFromModes } from './polynomials.js';
 import { TriangleLocator } from './triangle-locator.js';
 
@@ -39,21 +38,18 @@ export class Reference {
   /** Whether the bounds of its `accuracy` are proved. */
   readonly isProof: boolean;
   /** For each cell, its smallest height. */
-  readonly widths: Float64Array;
+  readonly minHeights: Float64Array;
   /** For each cell, a number that is equal for cells whose data is one smooth formula, and NaN if it is not smooth. */
-  readonly labels: Float64Array;
-  /** After `evaluate`: the point's ξ and η in its cell; u, ∂u/∂x and ∂u/∂y; and Kxx, Kxy, Kyy and c. */
-  readonly place: Float64Array;
+  readonly dataLabels: Float64Array;
+  /** After `evaluate`: the point's ξ and η in its cell; and u, ∂u/∂x and ∂u/∂y. */
+  readonly localPoint: Float64Array;
   readonly values = new Float64Array(3);
-  readonly coefficients = new Float64Array(4);
   private readonly locator: TriangleLocator;
   /** For each cell, the monomial coefficients of the solution in ξ and η. */
   private readonly polynomials: readonly Float64Array[];
-  /** For each material, a function that writes the `coefficients`. */
-  private readonly coefficientKernels: readonly Kernel[];
   private readonly point = new Float64Array(2);
 
-  constructor(certified: Certified, hasFiniteEnergy: boolean) {
+  constructor(certified: CertifiedSolution, hasFiniteEnergy: boolean) {
     const { setting, degree, certificate } = certified;
     this.setting = setting;
     this.degree = degree;
@@ -61,16 +57,13 @@ export class Reference {
     this.accuracy = accuracyOf(certified);
     this.isProof = certified.isProof && hasFiniteEnergy;
     this.locator = new TriangleLocator(setting.mesh);
-    this.widths = this.locator.minHeights;
-    this.place = this.locator.localPoint;
-    this.labels = dataLabelsOf(setting, certified.certifier.cells);
-    this.polynomials = slices(certificate.accounts.length, modeCount(degree));
-    certificate.accounts.forEach(({ modes }, cell) => {
+    this.minHeights = this.locator.minHeights;
+    this.localPoint = this.locator.localPoint;
+    this.dataLabels = dataLabelsOf(setting, certified.certifier.cells);
+    this.polynomials = slices(certificate.residuals.length, modeCount(degree));
+    certificate.residuals.forEach(({ modes }, cell) => {
       setDenseProduct(monomialsFromModes(degree), modes, this.polynomials[cell]);
     });
-    this.coefficientKernels = setting.materials.list.map((material) =>
-      compile(materialFormulas(material).slice(0, this.coefficients.length)),
-    );
   }
 
   /** Whether a cell is curved. A point within the chords of such a cell may lie in its neighbour. */
@@ -79,12 +72,12 @@ export class Reference {
   }
 
   /** Whether a cell is straight and contains all of a patch. */
-  holds(cell: number, patch: readonly number[]): boolean {
+  contains(cell: number, patch: readonly number[]): boolean {
     return this.locator.containsPatch(cell, patch);
   }
 
   /** The cells that may overlap a patch. */
-  cellsOver(patch: readonly number[]): number[] {
+  cellsOverlapping(patch: readonly number[]): number[] {
     return this.locator.cellsNearPatch(patch);
   }
 
@@ -100,7 +93,6 @@ export class Reference {
     const dEta = values[2];
     values[1] = inverseJacobian[0] * dXi + inverseJacobian[2] * dEta;
     values[2] = inverseJacobian[1] * dXi + inverseJacobian[3] * dEta;
-    this.coefficientKernels[this.setting.materials.ofCell[cell]](point, this.coefficients);
     return cell;
   }
 
@@ -116,16 +108,16 @@ export class Reference {
 }
 
 /** The label is the material's number plus an irrational multiple of a number for the branch that its formulas take. */
-function dataLabelsOf({ mesh, materials }: Setting, cells: readonly PulledCell[]): Float64Array {
-  const branches = materials.list.map((material) => branchOf(switchesIn(materialFormulas(material))));
+function dataLabelsOf({ mesh, materials }: Setting, cells: readonly PulledBackCell[]): Float64Array {
+  const branches = materials.list.map((material) => branchIndicator(switchesIn(materialFormulas(material))));
   return Float64Array.from(materials.ofCell, (material, cell) => {
     if (cells[cell].causes & SWITCHED) return NaN;
     const branch = branches[material];
-    return branch ? material + Math.PI * valueAt(branch, ...placeOf(mesh, cell)) : material;
+    return branch ? material + Math.PI * valueAt(branch, ...pointInCell(mesh, cell)) : material;
   });
 }
 
-function accuracyOf({ certifier, certificate, liftings, degree }: Certified): ReferenceAccuracy {
+function accuracyOf({ certifier, certificate, liftings, degree }: CertifiedSolution): ReferenceAccuracy {
   const { cells } = certifier;
   const { bound, shares, indicators, errorNorms } = certificate;
   const rootSumOfSquares = (term: (cell: number) => number): number =>
@@ -138,7 +130,7 @@ function accuracyOf({ certifier, certificate, liftings, degree }: Certified): Re
   // The mixed method estimates the error up to degree p − 1. The rest is mostly of degree p, and so about 1/p of its
   // gradient. Both norms are on the reference triangle, whose area is ½.
   const l2ErrorOn = (cell: number): number => {
-    const ofDegreeP = indicators[cell] / (degree * Math.sqrt(cells[cell].leastStiffness));
+    const ofDegreeP = indicators[cell] / (degree * Math.sqrt(cells[cell].minDiffusion));
     return Math.sqrt(2 * certifier.areaOf(cell)) * (errorNorms[cell] + ofDegreeP);
   };
   return {
@@ -150,7 +142,7 @@ function accuracyOf({ certifier, certificate, liftings, degree }: Certified): Re
 }
 
 /** √∫(K∇w·∇w + c·w²) over a cell, for its lifting w. */
-function energyNormOf(lifting: Lifting | undefined, { samples }: PulledCell): number {
+function energyNormOf(lifting: Lifting | undefined, { samples }: PulledBackCell): number {
   const values = lifting?.values?.[0];
   if (!values) return 0;
   const { rule, diffusion, reaction } = samples[0];

@@ -1,13 +1,13 @@
 import Flatbush from 'flatbush';
 import { setDenseProduct } from '../../backends/algebra/dense.js';
 import { times } from '../../base/arrays.js';
-import { modeCount } from '../../bases/functions/modes.js';
+import { modeCount } from '../../bases/functions/dubiner-modes.js';
 import { cellCount, cornerPoints, isCurved, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { lattice } from '../../core/mesh/reference-cell.js';
 import { hasArcs } from '../../meshing/queries/bends.js';
 import { boundsOf } from '../../meshing/queries/bounds.js';
-import { CellPatches } from '../../meshing/queries/patches.js';
+import { CellHulls } from '../../meshing/queries/hulls.js';
 import { mapFromCorner } from '../../meshing/queries/sizes.js';
 import { evaluatePolynomial, monomialsFromLattice } from './polynomials.js';
 
@@ -55,7 +55,7 @@ export class TriangleLocator {
     this.affineMaps = new Float64Array(6 * count);
     this.minHeights = new Float64Array(count);
     this.boxes = new Flatbush(count);
-    const patches = new CellPatches(mesh);
+    const patches = new CellHulls(mesh);
     for (let cell = 0; cell < count; cell++) {
       // The Jacobian of the straight triangle is [[a, b], [c, d]].
       const [[x0, y0], [x1, y1], [x2, y2]] = cornerPoints(mesh, cell);
@@ -67,7 +67,7 @@ export class TriangleLocator {
       this.affineMaps.set([x0, y0, d / determinant, -b / determinant, -c / determinant, a / determinant], 6 * cell);
       const longestSide = Math.max(Math.hypot(a, c), Math.hypot(b, d), Math.hypot(a - b, c - d));
       this.minHeights[cell] = determinant / longestSide;
-      const { left, right, bottom, top } = boundsOf(patches.whole(cell));
+      const { left, right, bottom, top } = boundsOf(patches.ofCell(cell));
       this.boxes.add(left, bottom, right, top);
     }
     this.boxes.finish();

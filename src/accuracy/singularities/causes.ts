@@ -1,7 +1,7 @@
 // Classifies a vertex patch by its shape and its conditions, chiefly to name the cause of a singularity in a note.
 
-import { STRAIGHT } from '../../meshing/queries/bends.js';
-import { asWritten, holdsTrace } from '../../poisson/problem/problem.js';
+import { MAX_SPURIOUS_ANGLE } from '../../meshing/queries/bends.js';
+import { asWritten, prescribesTrace } from '../../poisson/problem/problem.js';
 import { crossesPeriodicSide, lastSector, type VertexPatch } from './vertex-patch.js';
 
 /** An angle is π, or two curvatures are equal, if they differ by less than this. It bounds only round-off. */
@@ -13,7 +13,7 @@ function hasOneMaterial({ sectors }: VertexPatch): boolean {
 
 /** Whether the boundary turns by no more at the vertex than polynomial cells do along a smooth curve. */
 function isNearlyStraight({ angle }: VertexPatch): boolean {
-  return Math.abs(angle - Math.PI) < STRAIGHT;
+  return Math.abs(angle - Math.PI) < MAX_SPURIOUS_ANGLE;
 }
 
 function hasContinuousCurvature(patch: VertexPatch): boolean {
@@ -50,12 +50,12 @@ export function describePatch(patch: VertexPatch): string {
   const isInterfaceToBlame = sectors.length > 1 && (isNearlyStraight(patch) || !hasOneMaterial(patch));
   if (!endConditions || isInterfaceToBlame) return 'the meeting of materials';
 
-  if (angle > 2 * Math.PI - STRAIGHT) return 'the tip';
+  if (angle > 2 * Math.PI - MAX_SPURIOUS_ANGLE) return 'the tip';
   if (angle > Math.PI * (1 + SAME_SHAPE_TOLERANCE)) return 'the re-entrant corner';
   if (isPlainSide(patch)) {
     return hasContinuousCurvature(patch) ? 'the switch in the boundary data' : 'the jump in curvature';
   }
   const isConvex = angle < Math.PI * (1 - SAME_SHAPE_TOLERANCE);
-  const hasOneKindOfCondition = holdsTrace(endConditions[0]) === holdsTrace(endConditions[1]);
+  const hasOneKindOfCondition = prescribesTrace(endConditions[0]) === prescribesTrace(endConditions[1]);
   return isConvex && hasOneKindOfCondition ? 'the corner' : 'the change of boundary condition';
 }

@@ -6,8 +6,8 @@
 // 4. a term rⁿ·log r for an integer exponent n, if the data is not compatible at the vertex.
 
 import { largestMagnitude } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
-import { moved, type Point } from '../../core/mesh/point.js';
+import { memoize } from '../../base/cache.js';
+import { addScaledVector, type Point } from '../../core/mesh/point.js';
 import type { Condition } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { describePatch, isSmoothAcrossPeriodicSide } from './causes.js';
@@ -15,7 +15,7 @@ import { findIncompatibility, type Incompatibility } from './compatibility.js';
 import { classifyCusp, hasCusp } from './cusps.js';
 import { limitAlong, type Limit } from './data-limits.js';
 import { patchExponents } from './exponents.js';
-import { isNear } from './same-place.js';
+import { isSamePlace } from './same-place.js';
 import { GUESSED_EXPONENT, type SingularTerm } from './singularity.js';
 import {
   ANGLE_TOLERANCE,
@@ -50,12 +50,12 @@ export class Corner {
   }
 
   /** The exponents of the patch up to a limit, in rising order, whatever the data. A cusp has none. */
-  readonly exponents = cached((maxExponent: number): number[] =>
+  readonly exponents = memoize((maxExponent: number): number[] =>
     hasCusp(this.patch) ? [] : patchExponents(this.patch, this.sampleDistance, maxExponent),
   );
 
   isAt(point: Point): boolean {
-    return isNear(this.patch.point, point, this.domainSize);
+    return isSamePlace(this.patch.point, point, this.domainSize);
   }
 
   /** The terms with exponents up to `maxExponent`. `hasSingularData` says whether a formula is singular here too. */
@@ -93,14 +93,14 @@ export class Corner {
     const first = this.dirichletLimit(endConditions[0], firstRay(patch.sectors[0]));
     const last = this.dirichletLimit(endConditions[1], lastRay(lastSector(patch)));
     if (!first || !last) return undefined;
-    if (first.least > last.most) return { higher: endEdges[0], lower: endEdges[1] };
-    if (last.least > first.most) return { higher: endEdges[1], lower: endEdges[0] };
+    if (first.min > last.max) return { higher: endEdges[0], lower: endEdges[1] };
+    if (last.min > first.max) return { higher: endEdges[1], lower: endEdges[0] };
     return undefined;
   }
 
   private dirichletLimit(condition: Condition | undefined, ray: Point): Limit | undefined {
     if (condition?.kind !== 'dirichlet' || condition.value === 'exact') return undefined;
-    const pointAt = (multiple: number): Point => moved(this.patch.point, ray, multiple * this.sampleDistance);
+    const pointAt = (multiple: number): Point => addScaledVector(this.patch.point, ray, multiple * this.sampleDistance);
     return limitAlong(condition.value.expression, pointAt);
   }
 

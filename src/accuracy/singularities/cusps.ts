@@ -4,7 +4,7 @@
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { constantValue } from '../../formula/tree.js';
 import { isAxisEdge } from '../../poisson/problem/axis.js';
-import { asWritten, holdsTrace, type Condition } from '../../poisson/problem/problem.js';
+import { asWritten, prescribesTrace, type Condition } from '../../poisson/problem/problem.js';
 import type { Singularity } from './singularity.js';
 import {
   ANGLE_TOLERANCE,
@@ -45,8 +45,8 @@ export function classifyCusp(patch: VertexPatch, mesh: Mesh, hasSingularData: bo
 function isHarmlessCusp({ sectors, endConditions }: VertexPatch): boolean {
   if (sectors.length > 1 || !endConditions) return false;
   const [first, last] = endConditions;
-  if (holdsTrace(first) !== holdsTrace(last)) return true;
-  return holdsTrace(first) ? haveSameValue(first, last) : isInsulated(first) && isInsulated(last);
+  if (prescribesTrace(first) !== prescribesTrace(last)) return true;
+  return prescribesTrace(first) ? haveSameValue(first, last) : isInsulated(first) && isInsulated(last);
 }
 
 /** Whether two conditions are the same entry of the case, or have identical formulas. */

@@ -7,18 +7,18 @@ import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.j
 import { valuesOf } from '../../formula/formula.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { Expression } from '../../formula/tree.js';
-import { boxAround } from '../../meshing/queries/bounds.js';
+import { boxCornersAround } from '../../meshing/queries/bounds.js';
 
 /** An interval that holds the limit. */
 export interface Limit {
-  readonly least: number;
-  readonly most: number;
+  readonly min: number;
+  readonly max: number;
 }
 
 /** The data is sampled at these multiples of a small distance from the vertex. */
 const SAMPLE_MULTIPLES = [1, 4, 16, 64];
 /** A sample is taken to be within this many times its difference from the next sample of the limit. */
-export const TO_THE_LIMIT = 20;
+export const LIMIT_SAFETY_FACTOR = 20;
 /** The same factor for slow data. It covers rᵃ down to a = 1/1000, below which rᵃ cannot be told from a logarithm. */
 const SLOW_LIMIT_SAFETY_FACTOR = 1000;
 /** The differences of rᵃ grow by 4ᵃ from sample to sample. Data is slow below this ratio, which is that of a = 0.4. */
@@ -39,8 +39,8 @@ function sampleAlong(formula: Expression, pointAt: PathToVertex): Float64Array {
 export function limitAlong(formula: Expression, pointAt: PathToVertex): Limit {
   const samples = sampleAlong(formula, pointAt);
   const [nearest, next] = samples;
-  const error = TO_THE_LIMIT * Math.abs(next - nearest) + VALUE_NOISE * Math.abs(nearest);
-  return slowLimit(formula, pointAt, samples) ?? { least: nearest - error, most: nearest + error };
+  const error = LIMIT_SAFETY_FACTOR * Math.abs(next - nearest) + VALUE_NOISE * Math.abs(nearest);
+  return slowLimit(formula, pointAt, samples) ?? { min: nearest - error, max: nearest + error };
 }
 
 /**
@@ -73,13 +73,13 @@ export function slowLimit(
     const correction = differences[0] / growth;
     const limit = nearestValue - correction;
     const error = relativeError * Math.abs(correction) + (VALUE_NOISE * Math.abs(nearestValue)) / growth ** 2;
-    return { least: limit - error, most: limit + error };
+    return { min: limit - error, max: limit + error };
   }
 
-  const [range] = new Enclosure([formula]).over(boxAround([...vertex, ...nearestPoint], 2 * coordinateRoundOff));
+  const [range] = new Enclosure([formula]).over(boxCornersAround([...vertex, ...nearestPoint], 2 * coordinateRoundOff));
   const maxChange = SLOW_LIMIT_SAFETY_FACTOR * largestMagnitude(differences);
   return {
-    least: Math.max(range.least, nearestValue - maxChange),
-    most: Math.min(range.most, nearestValue + maxChange),
+    min: Math.max(range.min, nearestValue - maxChange),
+    max: Math.min(range.max, nearestValue + maxChange),
   };
 }

@@ -5,16 +5,16 @@
 // Elliptic Problems in Nonsmooth Domains, 1985). Otherwise they are the roots of a characteristic function, which
 // `wedges.ts` gives in the plane and `cones.ts` on an axis of revolution.
 
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { rootBetween } from '../../base/roots.js';
 import { compile } from '../../formula/compile.js';
-import { holdsTrace, type Material } from '../../poisson/problem/problem.js';
+import { prescribesTrace, type Material } from '../../poisson/problem/problem.js';
 import { coneCharacteristic, coneOf } from './cones.js';
 import { firstRay, lastRay, pointInSector, type Sector, type VertexPatch } from './vertex-patch.js';
 import { wedgeCharacteristic, wedgeOf, type EndKinds } from './wedges.js';
 
 /** An exponent within this of an integer is that integer. It is loose because a double root has half the digits. */
-export const WHOLE = 1e-6;
+export const INTEGER_EXPONENT_TOLERANCE = 1e-6;
 
 /** The scan for roots starts at `MIN_EXPONENT`, doubles λ up to about `SCAN_STEP`, and then goes in steps of that. */
 const MIN_EXPONENT = 2 ** -24;
@@ -22,7 +22,7 @@ const SCAN_STEP = 1 / 64;
 /** The step of the central difference by which an extremum of a characteristic function is found. */
 const DIFFERENCE_STEP = 1e-6;
 /** An extremum that passes 0 by less than this is a double root, and not a pair of roots. */
-const DOUBLE_ROOT_TOLERANCE = WHOLE ** 2;
+const DOUBLE_ROOT_TOLERANCE = INTEGER_EXPONENT_TOLERANCE ** 2;
 
 /**
  * The exponents of a patch up to `maxExponent`, in rising order. The list ends early at the first exponent above 1 that
@@ -33,8 +33,8 @@ export function patchExponents(patch: VertexPatch, sampleDistance: number, maxEx
   const exponents: number[] = [];
   for (const root of rootsOfPatch(patch, sampleDistance, maxExponent)) {
     const nearestInteger = Math.round(root);
-    const isInteger = nearestInteger > 0 && Math.abs(root - nearestInteger) < WHOLE;
-    if (root <= maxExponent + WHOLE) exponents.push(isInteger ? nearestInteger : root);
+    const isInteger = nearestInteger > 0 && Math.abs(root - nearestInteger) < INTEGER_EXPONENT_TOLERANCE;
+    if (root <= maxExponent + INTEGER_EXPONENT_TOLERANCE) exponents.push(isInteger ? nearestInteger : root);
     const mayHaveMore = root < maxExponent && (isInteger || root < 1);
     if (!mayHaveMore) break;
   }
@@ -45,8 +45,8 @@ export function patchExponents(patch: VertexPatch, sampleDistance: number, maxEx
 function rootsOfPatch(patch: VertexPatch, sampleDistance: number, maxExponent: number): Iterable<number> {
   const { sectors, endConditions } = patch;
   const ends: EndKinds | undefined = endConditions && {
-    isFirstDirichlet: holdsTrace(endConditions[0]),
-    isLastDirichlet: holdsTrace(endConditions[1]),
+    isFirstDirichlet: prescribesTrace(endConditions[0]),
+    isLastDirichlet: prescribesTrace(endConditions[1]),
   };
   const diffusions = sectors.map((sector) => diffusionIn(sector, sampleDistance));
   if (patch.isOnAxis && ends) {
@@ -97,7 +97,7 @@ function extremumBetween(f: Characteristic, from: number, to: number): number {
   return rootBetween((x) => f(x + DIFFERENCE_STEP) - f(x - DIFFERENCE_STEP), from, to, SCAN_STEP);
 }
 
-const diffusionKernelOf = perObject(({ diffusion }: Material) => compile(diffusion.entries));
+const diffusionKernelOf = memoizePerObject(({ diffusion }: Material) => compile(diffusion.entries));
 
 /** Kxx, Kxy and Kyy just inside a sector. */
 function diffusionIn(sector: Sector, sampleDistance: number): Float64Array {

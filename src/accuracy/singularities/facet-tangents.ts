@@ -10,9 +10,9 @@ import {
   type Mesh,
 } from '../../core/mesh/mesh.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
-import { facetTangent } from '../../core/mesh/reference-cell.js';
+import { sideTangent } from '../../core/mesh/reference-cell.js';
 import { hasArcs } from '../../meshing/queries/bends.js';
-import { facetMapper } from '../../meshing/queries/place.js';
+import { facetMapper } from '../../meshing/queries/cell-points.js';
 
 /** A facet's map has collapsed at a point where its derivative is below this share of its usual length. */
 const MAX_COLLAPSED_SPEED = 1e-3;
@@ -27,7 +27,7 @@ type Place = keyof typeof INDEX_OF_PLACE;
 function tangentFinder(mesh: Mesh): (facet: number, place: Place) => Point {
   const mapOf = facetMapper(mesh, SHARES);
   return (facet, place) => {
-    const [xi, eta] = facetTangent(kindOf(mesh, cellOfFacet(facet)), sideOfFacet(facet));
+    const [xi, eta] = sideTangent(kindOf(mesh, cellOfFacet(facet)), sideOfFacet(facet));
     const [dxDxi, dxDeta, dyDxi, dyDeta] = mapOf(facet).jacobians.subarray(4 * INDEX_OF_PLACE[place]);
     return [dxDxi * xi + dxDeta * eta, dyDxi * xi + dyDeta * eta];
   };

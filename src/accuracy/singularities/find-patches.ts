@@ -2,17 +2,24 @@
 // of each. It is the first step of the corner analysis; the exponents of each patch follow in `exponents.ts`.
 
 import { groupBy } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet, facetBefore, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
-import { angleBetween, moved, type Point } from '../../core/mesh/point.js';
-import { branchOf, switchesIn } from '../../formula/switches.js';
+import { angleBetween, addScaledVector, type Point } from '../../core/mesh/point.js';
+import { branchIndicator, switchesIn } from '../../formula/switches.js';
 import { valueWith } from '../../formula/tree.js';
-import { approximatesCurve, bendOf, curvatureAt, hasArcs, isBent, STRAIGHT } from '../../meshing/queries/bends.js';
+import {
+  approximatesCurve,
+  bendOf,
+  curvatureAt,
+  hasArcs,
+  isBent,
+  MAX_SPURIOUS_ANGLE,
+} from '../../meshing/queries/bends.js';
 import { isOnAxis } from '../../poisson/problem/axis.js';
 import { conditionsByEdge } from '../../poisson/problem/boundary.js';
-import { stationFinder } from '../../poisson/problem/edge-points.js';
-import { asWritten, holdsTrace, switchingFormulas, type Condition } from '../../poisson/problem/problem.js';
+import { edgePointFinder } from '../../poisson/problem/edge-points.js';
+import { asWritten, prescribesTrace, switchingFormulas, type Condition } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { rayFinder } from './facet-tangents.js';
 import { interfaceEdges } from './interfaces.js';
@@ -59,7 +66,7 @@ function findBorders(setting: Setting): Borders {
   const ofSectors = interfaceEdges(setting);
   for (const edge of [...edges.onBoundary(), ...conditionOf.keys()]) {
     const isOnBoundary = edges.secondFacet[edge] < 0;
-    const endsPatch = isOnBoundary ? !setting.ties.mates.has(edge) : holdsTrace(conditionOf.get(edge));
+    const endsPatch = isOnBoundary ? !setting.ties.mates.has(edge) : prescribesTrace(conditionOf.get(edge));
     if (endsPatch) ofPatches.add(edge);
     else ofSectors.add(edge);
   }
@@ -173,7 +180,7 @@ function copyToPeriodicImages(patch: VertexPatch): VertexPatch[] {
  * it. Polynomial cells meet at slight angles that the true curve does not have, so they get a looser tolerance.
  */
 function isSmoothJoinOfCurves({ isCurved, sectors, endConditions }: VertexPatch, hasExactArcs: boolean): boolean {
-  const maxKink = hasExactArcs ? ANGLE_TOLERANCE : STRAIGHT;
+  const maxKink = hasExactArcs ? ANGLE_TOLERANCE : MAX_SPURIOUS_ANGLE;
   const hasSmoothBorder = (sector: Sector): boolean => {
     const { firstCurvature, lastCurvature } = sector;
     const kink = Math.PI - Math.abs(angleBetween(firstRay(sector), lastRay(sector)));
@@ -193,8 +200,8 @@ interface PassingBorders {
 }
 
 function classifyPassingBorders(mesh: Mesh, borders: Borders): PassingBorders {
-  const branchFormulaOf = cached((condition: Condition) => branchOf(switchesIn(switchingFormulas(condition))));
-  const midpointsOf = stationFinder(mesh, [1 / 2]);
+  const branchFormulaOf = memoize((condition: Condition) => branchIndicator(switchesIn(switchingFormulas(condition))));
+  const midpointsOf = edgePointFinder(mesh, [1 / 2]);
   const switchesBetween = (condition: Condition, firstEdge: number, secondEdge: number): boolean => {
     const branch = branchFormulaOf(condition);
     if (!branch) return false;
@@ -233,7 +240,7 @@ function areCollinear(mesh: Mesh, vertex: number, firstEdge: number, secondEdge:
   if (isArc(firstEdge) || isArc(secondEdge)) return false;
   const chordOf = (edge: number): Point => {
     const farVertex = edges.from(edge) === vertex ? edges.to(edge) : edges.from(edge);
-    return moved(vertexPoint(mesh, farVertex), vertexPoint(mesh, vertex), -1);
+    return addScaledVector(vertexPoint(mesh, farVertex), vertexPoint(mesh, vertex), -1);
   };
   return Math.PI - Math.abs(angleBetween(chordOf(firstEdge), chordOf(secondEdge))) <= COLLINEARITY_TOLERANCE;
 }

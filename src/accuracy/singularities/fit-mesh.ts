@@ -4,8 +4,8 @@
 
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { angleSignsIn, switchesIn } from '../../formula/switches.js';
-import { apply, folder, type Expression } from '../../formula/tree.js';
-import { withCells } from '../../meshing/refinement/refine.js';
+import { apply, createFold, type Expression } from '../../formula/tree.js';
+import { withCellKind } from '../../meshing/refinement/refine.js';
 import { largestAngleFirst } from '../../meshing/refinement/subdivide.js';
 import { candidateEdges } from '../../poisson/problem/boundary.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
@@ -20,7 +20,7 @@ export function fitMeshToSwitches(problem: Problem, coarsest: Mesh): Mesh {
   const cellFormulas = formulasSwitchingInCells(problem);
   if (switchesIn([...cellFormulas, ...conditions.flatMap(switchingFormulas)]).length === 0) return coarsest;
 
-  let mesh = largestAngleFirst(cutAtSwitches(withCells(coarsest, 'triangle'), cellFormulas));
+  let mesh = largestAngleFirst(cutAtSwitches(withCellKind(coarsest, 'triangle'), cellFormulas));
   for (const condition of conditions) {
     mesh = splitAtSwitches(mesh, switchingFormulas(condition), (current) => candidateEdges(condition, current));
   }
@@ -41,7 +41,7 @@ function formulasSwitchingInCells({ material, regions, conditions }: Problem): E
 /** For each equation a == b in a predicate, the formula a < b, which switches along the line where a = b. */
 function equationsAsSwitches(predicate: Expression): Expression[] {
   const switches: Expression[] = [];
-  const visitNodes = folder<unknown>((node) => {
+  const visitNodes = createFold<unknown>((node) => {
     const isEquation = node.kind === 'apply' && node.operator === '==';
     if (isEquation && !hasNormal(node)) switches.push(apply('<', ...node.operands));
   });

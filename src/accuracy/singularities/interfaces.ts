@@ -4,9 +4,9 @@ import { edgesOf } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { cellOfFacet, kindOf, sideOfFacet } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
-import { CORNERS, facetPoint, perKind, pulledInside } from '../../core/mesh/reference-cell.js';
+import { CORNERS, pointOnSide, perKind, pullInside } from '../../core/mesh/reference-cell.js';
 import { compile, type Kernel } from '../../formula/compile.js';
-import { branchOf, switchesIn } from '../../formula/switches.js';
+import { branchIndicator, switchesIn } from '../../formula/switches.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import type { Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
@@ -24,8 +24,8 @@ export function interfaceEdges({ problem, mesh, materials }: Setting): Set<numbe
   if (materials.list.length === 1 && !branchKernels[0]) return interfaces;
 
   const midpointMapOf = perKind((kind) => {
-    const midpoints = CORNERS[kind].map((_, side) => facetPoint(kind, side, 1 / 2));
-    return new CellMap(mesh, kind, packPoints(pulledInside(CORNERS[kind], midpoints, SAMPLE_INSET)));
+    const midpoints = CORNERS[kind].map((_, side) => pointOnSide(kind, side, 1 / 2));
+    return new CellMap(mesh, kind, packPoints(pullInside(CORNERS[kind], midpoints, SAMPLE_INSET)));
   });
   const branchBySide = new Float64Array(4);
   const branchBeside = (facet: number, kernel: Kernel): number => {
@@ -53,6 +53,6 @@ export function interfaceEdges({ problem, mesh, materials }: Setting): Set<numbe
 
 /** A function that changes its value wherever a switch in a material's formulas does; undefined if they have none. */
 function branchKernelOf(material: Material): Kernel | undefined {
-  const branch = branchOf(switchesIn(materialFormulas(material)));
+  const branch = branchIndicator(switchesIn(materialFormulas(material)));
   return branch && compile([branch]);
 }

@@ -11,12 +11,10 @@
 
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { between, directionOf, distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
-import { expander, linearSeries, termAt } from '../../formula/algebra/series.js';
+import { taylorExpander, linearSeries, termAt } from '../../formula/algebra/series.js';
 import { compile } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
 import type { Expression } from '../../formula/tree.js';
-
-export { isNear } from './same-place.js'; // FORWARD
 
 /** The order m of the Taylor term. */
 const TAYLOR_ORDER = 12;
@@ -70,7 +68,7 @@ export function measurePower(
     const r = radius * domainSize;
     const x = linearSeries(TAYLOR_ORDER, point[0] + r * radial[0], r * step[0]);
     const y = linearSeries(TAYLOR_ORDER, point[1] + r * radial[1], r * step[1]);
-    return Math.abs(expander(x, y, TAYLOR_ORDER)(formula)[termAt(TAYLOR_ORDER, 0)]);
+    return Math.abs(taylorExpander(x, y, TAYLOR_ORDER)(formula)[termAt(TAYLOR_ORDER, 0)]);
   };
 
   const terms = SAMPLE_RADII.map((radius) => taylorTerm(radius, direction));

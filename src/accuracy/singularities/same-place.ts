@@ -6,7 +6,7 @@ import { distanceBetween, type Point } from '../../core/mesh/point.js';
 export const SAME_PLACE_TOLERANCE = 1e-9;
 
 /** Whether two points are one place, in a domain of the given size. */
-export function isNear(a: Point, b: Point, domainSize: number): boolean {
+export function isSamePlace(a: Point, b: Point, domainSize: number): boolean {
   return distanceBetween(a, b) <= SAME_PLACE_TOLERANCE * domainSize;
 }
 

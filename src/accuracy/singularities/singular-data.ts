@@ -8,9 +8,9 @@ import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { Expression } from '../../formula/tree.js';
 import { isOnAxis } from '../../poisson/problem/axis.js';
 import { dirichletEdges, type BoundaryPart } from '../../poisson/problem/boundary.js';
-import { sideFormulas, type Material } from '../../poisson/problem/problem.js';
+import { conditionFormulas, type Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import { resistanceOf } from '../certificate/survey.js';
+import { inverseDiffusionBound } from '../certificate/data-ranges.js';
 import { hasBoundedGradient, type Power } from './powers.js';
 import { SiteFinder, type SingularSite } from './singular-sites.js';
 import { GUESSED_EXPONENT, type SingularTerm } from './singularity.js';
@@ -50,7 +50,7 @@ export class SingularData {
   /** The terms from K. The analysis needs K to have a positive, finite limit, so both K and K⁻¹ are examined. */
   ofDiffusion(): DataTerm[] {
     return this.materials.flatMap((material) => {
-      const formulas = [...new Set(material.diffusion.entries), resistanceOf(material)];
+      const formulas = [...new Set(material.diffusion.entries), inverseDiffusionBound(material)];
       const enclosure = new Enclosure(formulas);
       const sites = formulas.flatMap((formula) => this.sites.inDomain(formula, material));
       return sites.map((site) => {
@@ -103,7 +103,7 @@ export class SingularData {
   private ofCondition({ condition, edges }: BoundaryPart): DataTerm[] {
     const { problem } = this.setting;
     const cause = 'the singular boundary data at';
-    const formulas = sideFormulas(condition, problem.material, problem);
+    const formulas = conditionFormulas(condition, problem.material, problem);
     if (condition.kind === 'dirichlet') {
       const sites = this.sites.onEdges(formulas[0], edges);
       return sites.map((site) => ({ ...dataTermAt(site, GAIN.value, cause), isAvoidable: false }));

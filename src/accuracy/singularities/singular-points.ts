@@ -7,10 +7,10 @@ import type { Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { SINGULAR } from '../../formula/ranges/ranges.js';
-import { divide, folder, ONE, type Expression } from '../../formula/tree.js';
-import { boxAround } from '../../meshing/queries/bounds.js';
-import { patchAlong, quarters } from '../../meshing/queries/patches.js';
-import { isNear, withoutDuplicates } from './same-place.js';
+import { divide, createFold, ONE, type Expression } from '../../formula/tree.js';
+import { boxCornersAround } from '../../meshing/queries/bounds.js';
+import { hullAlongFacet, quartersOfBox } from '../../meshing/queries/hulls.js';
+import { isSamePlace, withoutDuplicates } from './same-place.js';
 
 /** So many halvings locate a point to most of its digits. */
 const MAX_HALVINGS = 46;
@@ -58,15 +58,17 @@ export function singularPointsInBox(formula: Expression, from: Point, to: Point)
   const size = distanceBetween(from, to);
   return withoutDuplicates(
     [...ofWholeFormula, ...ofParts],
-    (a, b) => a.isLine === b.isLine && isNear(a.point, b.point, size),
+    (a, b) => a.isLine === b.isLine && isSamePlace(a.point, b.point, size),
   );
 }
 
 /** Searches a box or its diagonal. Each piece is stored by two opposite corners, as [x₀, y₀, x₁, y₁]. */
 function searchBySubdivision(enclosure: Enclosure, from: Point, to: Point, shape: 'box' | 'segment'): SingularPoint[] {
-  const isFlagged = (piece: number[]): boolean => mayBeSingular(enclosure, shape === 'box' ? boxAround(piece) : piece);
+  const isFlagged = (piece: number[]): boolean =>
+    mayBeSingular(enclosure, shape === 'box' ? boxCornersAround(piece) : piece);
   // The first two quarters of a box lie along its diagonal.
-  const subdivide = (piece: number[]): number[][] => (shape === 'box' ? quarters(piece) : quarters(piece).slice(0, 2));
+  const subdivide = (piece: number[]): number[][] =>
+    shape === 'box' ? quartersOfBox(piece) : quartersOfBox(piece).slice(0, 2);
   const whole = [...from, ...to];
   const size = distanceBetween(to, from);
   const resolution = Math.max(size / 2 ** MAX_HALVINGS, MIN_BOX_ROUND_OFFS * Number.EPSILON * largestMagnitude(whole));
@@ -85,7 +87,7 @@ function searchBySubdivision(enclosure: Enclosure, from: Point, to: Point, shape
     shortestDecimal(x, 2 * resolution),
     shortestDecimal(y, 2 * resolution),
   ]);
-  return withoutDuplicates(points, (a, b) => isNear(a, b, size)).map((point) => ({ point, isLine }));
+  return withoutDuplicates(points, (a, b) => isSamePlace(a, b, size)).map((point) => ({ point, isLine }));
 }
 
 function maxPieces(halvings: number, isLine: boolean): number {
@@ -112,7 +114,7 @@ function possiblySingularParts(formula: Expression): Expression[] {
     node.kind === 'apply' && node.operator === '*' ? node.operands.flatMap(factorsOf) : [node];
   const parts = new Set<Expression>();
   const divisors = new Set<Expression>();
-  const visitNodes = folder<unknown>((node) => {
+  const visitNodes = createFold<unknown>((node) => {
     if (node.kind !== 'apply' || REGULAR_OPERATORS.has(node.operator)) return;
     if (node.operator === '/') {
       for (const factor of factorsOf(node.operands[1])) divisors.add(factor);
@@ -135,7 +137,7 @@ interface Span {
  * along the facet has none.
  */
 export function singularSharesOnCurve(mesh: Mesh, facet: number, enclosure: Enclosure): number[] {
-  const isFlagged = ({ from, to }: Span): boolean => mayBeSingular(enclosure, patchAlong(mesh, facet, from, to));
+  const isFlagged = ({ from, to }: Span): boolean => mayBeSingular(enclosure, hullAlongFacet(mesh, facet, from, to));
   let spans = [{ from: 0, to: 1 }].filter(isFlagged);
   for (let halvings = 0; halvings < MAX_HALVINGS && spans.length > 0 && spans.length <= MAX_BOXES; halvings++) {
     spans = spans.flatMap(halvesOf).filter(isFlagged);

@@ -4,21 +4,21 @@
 import { times } from '../../base/arrays.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import { cellCount, cellOfFacet, cornerPoints, facetOf, kindOf, type Location } from '../../core/mesh/mesh.js';
-import { moved, type Point } from '../../core/mesh/point.js';
-import { placeOnOutline } from '../../core/mesh/reference-cell.js';
+import { addScaledVector, type Point } from '../../core/mesh/point.js';
+import { placeOnSide } from '../../core/mesh/reference-cell.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import { magnitudeOf } from '../../formula/ranges/ranges.js';
 import type { Expression } from '../../formula/tree.js';
-import { boundsOf, boxAround } from '../../meshing/queries/bounds.js';
+import { boundsOf, boxCornersAround } from '../../meshing/queries/bounds.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { locate } from '../../meshing/queries/locate.js';
 import { pointAndTangent } from '../../meshing/queries/nearest.js';
-import { placeOf } from '../../meshing/queries/place.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
 import { isCurvedEdge } from '../../poisson/problem/edge-points.js';
 import type { Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { measurePower, SAMPLE_RADII, type Approach, type Power } from './powers.js';
-import { isNear, SAME_PLACE_TOLERANCE } from './same-place.js';
+import { isSamePlace, SAME_PLACE_TOLERANCE } from './same-place.js';
 import {
   mayBeSingular,
   singularPointsInBox,
@@ -116,16 +116,16 @@ export class SiteFinder {
     const { domainSize } = this;
     const hasMaterial = (cell: number): boolean => !material || materials.list[materials.ofCell[cell]] === material;
     const touchesPoint = (cell: number): boolean =>
-      cell === hostCell || cornerPoints(mesh, cell).some((corner) => isNear(corner, point, domainSize));
+      cell === hostCell || cornerPoints(mesh, cell).some((corner) => isSamePlace(corner, point, domainSize));
 
     const origins: Point[] = [];
     if (!isLine) {
       for (let cell = 0; cell < cellCount(mesh); cell++) {
-        if (touchesPoint(cell) && hasMaterial(cell)) origins.push(placeOf(mesh, cell, OFF_CENTRE));
+        if (touchesPoint(cell) && hasMaterial(cell)) origins.push(pointInCell(mesh, cell, OFF_CENTRE));
       }
     }
     const radius = Math.min(...SAMPLE_RADII) * domainSize;
-    const around = (isLine ? ACROSS_A_LINE : COMPASS).map((direction) => moved(point, direction, radius));
+    const around = (isLine ? ACROSS_A_LINE : COMPASS).map((direction) => addScaledVector(point, direction, radius));
     locate(mesh, around).forEach((location, k) => {
       if (location && hasMaterial(location.cell)) origins.push(around[k]);
     });
@@ -136,7 +136,7 @@ export class SiteFinder {
     const { domainSize } = this;
     const [start, end] = endsOfEdge(this.setting.mesh, edge);
     return singularPointsOnSegment(enclosure, start, end).map((roughPoint) => {
-      const point = [start, end].find((vertex) => isNear(vertex, roughPoint, domainSize)) ?? roughPoint;
+      const point = [start, end].find((vertex) => isSamePlace(vertex, roughPoint, domainSize)) ?? roughPoint;
       const approach = { point, from: point === start ? end : start, domainSize };
       return this.siteOnEdge(enclosure, approach, measurePower(formula, approach, 'radial'));
     });
@@ -147,12 +147,16 @@ export class SiteFinder {
     const facet = edgesOf(mesh).firstFacet[edge];
     return singularSharesOnCurve(mesh, facet, enclosure).map((share) => {
       const { point, tangent } = pointAndTangent(mesh, facet, share);
-      const alongTangent = { point, from: moved(point, tangent, share < 1 / 2 ? 1 : -1), domainSize: this.domainSize };
+      const alongTangent = {
+        point,
+        from: addScaledVector(point, tangent, share < 1 / 2 ? 1 : -1),
+        domainSize: this.domainSize,
+      };
       const tangentialPower = measurePower(formula, alongTangent, 'radial');
       if (tangentialPower) return this.siteOnEdge(enclosure, alongTangent, tangentialPower);
       // The formula may go as dᵃ in the distance d from the tangent itself. On the curve d is about r², which gives
       // r²ᵃ.
-      const fromInside = { ...alongTangent, from: placeOf(mesh, cellOfFacet(facet)) };
+      const fromInside = { ...alongTangent, from: pointInCell(mesh, cellOfFacet(facet)) };
       const inwardPower = measurePower(formula, fromInside, 'radial');
       const power = inwardPower && { exponent: 2 * inwardPower.exponent, isExact: false };
       return this.siteOnEdge(enclosure, alongTangent, power);
@@ -166,7 +170,7 @@ export class SiteFinder {
       isLine: false,
       approach,
       power: power && power.exponent <= 0 ? this.checkUnboundedPower(power, enclosure, point) : power,
-      covers: (otherPoint) => isNear(point, otherPoint, this.domainSize),
+      covers: (otherPoint) => isSamePlace(point, otherPoint, this.domainSize),
     };
   }
 
@@ -179,14 +183,14 @@ export class SiteFinder {
   }
 
   private boundaryEdgeAt({ cell, reference }: Location): number | undefined {
-    const place = placeOnOutline(kindOf(this.setting.mesh, cell), reference);
+    const place = placeOnSide(kindOf(this.setting.mesh, cell), reference);
     if (!place) return undefined;
     const edges = edgesOf(this.setting.mesh);
-    const edge = edges.ofFacet[facetOf(cell, place.facet)];
+    const edge = edges.ofFacet[facetOf(cell, place.side)];
     return edges.secondFacet[edge] < 0 ? edge : undefined;
   }
 
   private boxAt(point: Point): number[] {
-    return boxAround(point, SAME_PLACE_TOLERANCE * this.domainSize);
+    return boxCornersAround(point, SAME_PLACE_TOLERANCE * this.domainSize);
   }
 }

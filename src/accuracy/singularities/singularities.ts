@@ -2,22 +2,22 @@
 // changes of condition (`corner-terms.ts`), from singular formulas (`singular-data.ts`), from point sources, and from
 // cells whose map is singular. They decide the expected orders, the grading of meshes, and which figures are infinite.
 
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { Expression } from '../../formula/tree.js';
 import type { Chords } from '../../meshing/queries/chords.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
 import { isOnAxis } from '../../poisson/problem/axis.js';
-import { holdsTrace } from '../../poisson/problem/problem.js';
+import { prescribesTrace } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { describePatch, isPlainSide } from './causes.js';
+import type { CoarseProblem } from './coarse-problem.js';
 import { Corner } from './corner-terms.js';
 import { collapsedVertices } from './facet-tangents.js';
 import { findVertexPatches } from './find-patches.js';
-import type { Outline } from './outline.js';
-import { isNear, withoutDuplicates } from './same-place.js';
+import { isSamePlace, withoutDuplicates } from './same-place.js';
 import { SingularData, type DataTerm } from './singular-data.js';
-import { roughnessOf, type Singularity, type SingularTerm } from './singularity.js';
+import { regularityOf, type Singularity, type SingularTerm } from './singularity.js';
 import { netStrength, periodicImagesOf } from './source-places.js';
 import type { VertexPatch } from './vertex-patch.js';
 
@@ -33,7 +33,7 @@ export class Singularities {
   private readonly singularData: SingularData;
   private cachedDataTerms?: DataTerm[];
 
-  constructor({ setting, chords, mesh }: Outline) {
+  constructor({ setting, chords, mesh }: CoarseProblem) {
     this.setting = setting;
     this.chords = chords;
     this.domainSize = extentOf(mesh);
@@ -47,7 +47,7 @@ export class Singularities {
   }
 
   /** The singularities with exponents up to a limit that follow from the problem alone, the strongest first. */
-  readonly ofProblem = cached((maxExponent: number): Singularity[] => {
+  readonly ofProblem = memoize((maxExponent: number): Singularity[] => {
     const terms = [
       ...this.analysedCorners.flatMap((corner) => this.termsAtCorner(corner, maxExponent)),
       ...singularTermsAmong(this.dataTerms, maxExponent),
@@ -61,7 +61,7 @@ export class Singularities {
    * The singularities of a formula that is known to be the solution, the strongest first. Point sources, a degenerate K
    * and collapsed cells are among them, since these limit the order of convergence whatever the formula is.
    */
-  readonly ofExact = cached((exact: Expression): Singularity[] => {
+  readonly ofExact = memoize((exact: Expression): Singularity[] => {
     const ofFormula = singularTermsAmong(this.singularData.ofExact(exact), Infinity);
     const ofDiffusion = singularTermsAmong(this.singularData.ofDiffusion(), Infinity);
     return this.toSortedSingularities([
@@ -101,9 +101,9 @@ export class Singularities {
   /** Whether a patch is only a corner between two straight edges of a mesh file that stand for one smooth curve. */
   private isBetweenChords({ point, sectors, endConditions }: VertexPatch): boolean {
     const hasOneBorder = endConditions
-      ? sectors.length === 1 && holdsTrace(endConditions[0]) === holdsTrace(endConditions[1])
+      ? sectors.length === 1 && prescribesTrace(endConditions[0]) === prescribesTrace(endConditions[1])
       : sectors.length === 2;
-    return hasOneBorder && this.chords !== undefined && this.chords.isBend(point);
+    return hasOneBorder && this.chords !== undefined && this.chords.isSmoothVertex(point);
   }
 
   /**
@@ -119,7 +119,10 @@ export class Singularities {
       const exponent = this.liesOnAxis(source.point) ? -1 : 0;
       return images.map((point) => ({ point, strength, exponent, cause: 'the point source at' }));
     });
-    return withoutDuplicates(terms, (a, b) => a.strength === b.strength && isNear(a.point, b.point, this.domainSize));
+    return withoutDuplicates(
+      terms,
+      (a, b) => a.strength === b.strength && isSamePlace(a.point, b.point, this.domainSize),
+    );
   }
 
   /** A collapsed cell map puts singular functions into the basis, so the usual orders of convergence do not hold. */
@@ -144,10 +147,10 @@ export class Singularities {
       const isOnAxis = term.isOnAxis ?? this.liesOnAxis(term.point);
       // An adjoint solution has smooth data, so only the corner's own exponent can keep it from being in H².
       const adjointExponent = this.cornerAt(term)?.exponents(1).at(0) ?? 1;
-      const dualGain = Math.min(1, roughnessOf({ exponent: adjointExponent, isOnAxis }));
+      const dualGain = Math.min(1, regularityOf({ exponent: adjointExponent, isOnAxis }));
       return { ...term, isOnAxis, dualGain };
     });
-    return singularities.sort((a, b) => roughnessOf(a) - roughnessOf(b));
+    return singularities.sort((a, b) => regularityOf(a) - regularityOf(b));
   }
 
   private cornerAt({ point, isLine }: SingularTerm): Corner | undefined {

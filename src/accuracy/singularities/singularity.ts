@@ -53,7 +53,7 @@ export const GUESSED_EXPONENT = 1 / 2;
  * its error in H1 on uniform meshes. It is λ at a point of the plane, λ − ½ along a line, and ½ more on the axis, where
  * the weight 2πx vanishes.
  */
-export function roughnessOf({
+export function regularityOf({
   exponent,
   isLine,
   isOnAxis,
@@ -63,7 +63,7 @@ export function roughnessOf({
 
 /** Whether the singular term is known not to be in H1. */
 export function hasInfiniteEnergy(singularity: Singularity): boolean {
-  return !singularity.unknown && roughnessOf(singularity) <= 0;
+  return !singularity.unknown && regularityOf(singularity) <= 0;
 }
 
 /** Whether the singular term has an unbounded gradient. An avoidable term may still be absent from the solution. */

@@ -5,12 +5,12 @@ import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
-import { nearestOnFacet, pointWithin } from '../../meshing/queries/nearest.js';
-import { placeOnFacet } from '../../meshing/queries/place.js';
+import { pointOnFacet } from '../../meshing/queries/cell-points.js';
+import { nearestOnFacet, clampToCell } from '../../meshing/queries/nearest.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
 import { locateSources } from '../../poisson/conditions/point-sources.js';
 import type { Boundary } from '../../poisson/problem/boundary.js';
-import { holdsTrace, type PointSource, type Problem } from '../../poisson/problem/problem.js';
+import { prescribesTrace, type PointSource, type Problem } from '../../poisson/problem/problem.js';
 import { tiesOf, type Ties } from '../../poisson/problem/ties.js';
 
 /** The place of a source is known to this share of the domain's size, or to this many round-offs if that is more. */
@@ -40,10 +40,10 @@ export function placeSources(problem: Problem, mesh: Mesh, boundary: Boundary): 
   if (pointSources.length === 0) return { free, absorbed };
 
   const { mates } = tiesOf(boundary, mesh);
-  const constrainedEdges = boundary.parts.flatMap(({ condition, edges }) => (holdsTrace(condition) ? edges : []));
+  const constrainedEdges = boundary.parts.flatMap(({ condition, edges }) => (prescribesTrace(condition) ? edges : []));
   const sources = locateSources(problem, mesh).map((location, k) => ({
     ...pointSources[k],
-    point: pointWithin(mesh, location, pointSources[k].point),
+    point: clampToCell(mesh, location, pointSources[k].point),
   }));
   for (const source of sources) {
     const tolerance = sourceToleranceAt(mesh, source.point);
@@ -89,7 +89,7 @@ export function periodicImagesOf(point: Point, mesh: Mesh, mates: Ties['mates'])
     for (const { edge, share } of placesOnEdges(mesh, mates.keys(), image, tolerance)) {
       // An edge and its mate run in opposite directions.
       const mateFacet = edgesOf(mesh).firstFacet[mates.get(edge) as number];
-      const candidate = placeOnFacet(mesh, mateFacet, 1 - share);
+      const candidate = pointOnFacet(mesh, mateFacet, 1 - share);
       const isNew = images.every((earlier) => distanceBetween(earlier, candidate) > IMAGE_TOLERANCE_FACTOR * tolerance);
       if (isNew) images.push(candidate);
     }

@@ -8,23 +8,23 @@
 import { groupBy, largestMagnitude } from '../../base/arrays.js';
 import { endsOfEdge } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
-import { between, distanceBetween, shareAlong, type Point } from '../../core/mesh/point.js';
+import { between, distanceBetween, fractionAlong, type Point } from '../../core/mesh/point.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
 import { ENERGY, FLUX, MAX_GRADIENT, MAX_U, memberName, MIN_U } from '../../poisson/figures/catalogue.js';
 import { figuresText, probeName, type ProbeNames } from '../../poisson/figures/names.js';
 import { dirichletEdges } from '../../poisson/problem/boundary.js';
-import type { Outline } from './outline.js';
-import { isNear } from './same-place.js';
+import type { CoarseProblem } from './coarse-problem.js';
+import { isSamePlace } from './same-place.js';
 import {
   hasInfiniteEnergy,
   hasInfiniteGradient,
-  roughnessOf,
+  regularityOf,
   singularityText,
   type Singularity,
 } from './singularity.js';
 
 /** A figure that has no finite limit. */
-export interface Unbounded {
+export interface UnboundedFigure {
   /** The name of the figure's CSV column. */
   readonly name: string;
   /** The strongest singularity that makes it so. */
@@ -52,11 +52,11 @@ const MIN_RESOLVED_REGULARITY = 0.095;
 
 /** The figures that some singularities make unbounded. The singularities must be sorted with the strongest first. */
 export function unboundedFigures(
-  coarse: Outline,
+  coarse: CoarseProblem,
   singularities: readonly Singularity[],
   probes: readonly Point[],
-): Unbounded[] {
-  const byName = new Map<string, Unbounded>();
+): UnboundedFigure[] {
+  const byName = new Map<string, UnboundedFigure>();
   for (const singularity of singularities) {
     if (singularity.unknown) continue;
     for (const figure of figuresUnboundedAt(coarse, singularity, probes)) {
@@ -72,10 +72,14 @@ export function unboundedFigures(
   return [...byName.values()];
 }
 
-function figuresUnboundedAt(coarse: Outline, singularity: Singularity, probes: readonly Point[]): Unbounded[] {
+function figuresUnboundedAt(
+  coarse: CoarseProblem,
+  singularity: Singularity,
+  probes: readonly Point[],
+): UnboundedFigure[] {
   // Only a point source has a strength, and it gives u its sign.
   const { point, exponent, strength = 0 } = singularity;
-  const figures: Unbounded[] = [];
+  const figures: UnboundedFigure[] = [];
   if (hasInfiniteGradient(singularity)) figures.push({ name: MAX_GRADIENT.name, singularity, sign: 1 });
   if (hasInfiniteEnergy(singularity)) figures.push({ name: ENERGY.name, singularity, sign: 1 });
   if (strength > 0) figures.push({ name: MAX_U.name, singularity, sign: 1 });
@@ -91,7 +95,7 @@ function figuresUnboundedAt(coarse: Outline, singularity: Singularity, probes: r
   return [...figures, ...unboundedFluxesAt(coarse, singularity)];
 }
 
-function unboundedFluxesAt(coarse: Outline, singularity: Singularity): Unbounded[] {
+function unboundedFluxesAt(coarse: CoarseProblem, singularity: Singularity): UnboundedFigure[] {
   const { jump, logarithm, strength } = singularity;
   // A point source sends out a finite flow, and with `logarithm` set the gradient is not known to be infinite.
   if (!hasDivergentFlux(singularity) || logarithm || strength) return [];
@@ -99,8 +103,8 @@ function unboundedFluxesAt(coarse: Outline, singularity: Singularity): Unbounded
 
   // At a jump in Dirichlet data, ∫K∇u·n is +∞ on the side with the higher value and −∞ on the other. They cancel on a
   // boundary that has both sides.
-  const fluxes: Unbounded[] = [];
-  for (const [boundary, edges] of coarse.namedOn(coarse.mesh)) {
+  const fluxes: UnboundedFigure[] = [];
+  for (const [boundary, edges] of coarse.namedEdgesOn(coarse.mesh)) {
     const hasHigherSide = edges.has(jump.higher);
     if (hasHigherSide === edges.has(jump.lower)) continue;
     fluxes.push({ name: memberName(FLUX, boundary), singularity, sign: hasHigherSide ? 1 : -1 });
@@ -122,11 +126,11 @@ function hasDivergentFlux({ exponent, isLine, isOnAxis }: Singularity): boolean 
  * all. What flows in on one side of the point flows out on the other, so a boundary with both sides keeps a moderate
  * sum. Along a singular line nothing cancels, and every boundary that has such an edge counts.
  */
-function fluxesExposedTo(coarse: Outline, { point, isLine }: Singularity): string[] {
+function fluxesExposedTo(coarse: CoarseProblem, { point, isLine }: Singularity): string[] {
   const { mesh, setting } = coarse;
   const edgesAtPoint = dirichletEdges(setting.boundary).filter((edge) => isOnEdge(mesh, edge, point));
   const names: string[] = [];
-  for (const [boundary, edges] of coarse.namedOn(mesh)) {
+  for (const [boundary, edges] of coarse.namedEdgesOn(mesh)) {
     const count = edgesAtPoint.filter((edge) => edges.has(edge)).length;
     if (count > 0 && (isLine || count < edgesAtPoint.length)) names.push(memberName(FLUX, boundary));
   }
@@ -136,8 +140,8 @@ function fluxesExposedTo(coarse: Outline, { point, isLine }: Singularity): strin
 /** Whether a point lies on the chord of an edge, its ends included. */
 function isOnEdge(mesh: Mesh, edge: number, point: Point): boolean {
   const [from, to] = endsOfEdge(mesh, edge);
-  const fraction = Math.max(0, Math.min(1, shareAlong(from, to, point)));
-  return isNear(point, between(from, to, fraction), extentOf(mesh));
+  const fraction = Math.max(0, Math.min(1, fractionAlong(from, to, point)));
+  return isSamePlace(point, between(from, to, fraction), extentOf(mesh));
 }
 
 /**
@@ -146,12 +150,12 @@ function isOnEdge(mesh: Mesh, edge: number, point: Point): boolean {
  * affected.
  */
 export function unresolvedFigures(
-  coarse: Outline,
+  coarse: CoarseProblem,
   singularities: readonly Singularity[],
   allNames: readonly string[],
 ): WithheldFigure[] {
   return singularities.flatMap((singularity) => {
-    const regularity = roughnessOf(singularity);
+    const regularity = regularityOf(singularity);
     if (singularity.unknown || regularity <= 0 || regularity >= MIN_RESOLVED_REGULARITY) return [];
     const place = singularityText(singularity);
     const reason = `u goes as a very low power of the distance from ${place}, which no mesh can resolve`;
@@ -161,14 +165,14 @@ export function unresolvedFigures(
 }
 
 /** The reason for claiming nothing near a singularity that the analysis leaves open, in words that follow "since". */
-export function notAnalysed(singularity: Singularity): string {
+export function notAnalysedReason(singularity: Singularity): string {
   const place = singularityText(singularity);
   if (singularity.unknown) return `the analysis of singularities does not cover ${place}`;
   return `it is not known whether there is a finite limit near ${place}`;
 }
 
 /** Tells the user which figures are unbounded, in one sentence for each singularity. */
-export function unboundedNotes(figures: readonly Unbounded[], probeNames: ProbeNames): string[] {
+export function unboundedNotes(figures: readonly UnboundedFigure[], probeNames: ProbeNames): string[] {
   const bySingularity = groupBy(figures, ({ singularity }) => singularity);
   return [...bySingularity].map(([singularity, affected]) => {
     const subject = figuresText(affected, probeNames);

@@ -21,16 +21,16 @@
 import { largestMagnitude, times } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';
 import {
-  expander,
+  taylorExpander,
   linearSeries,
   seriesProduct,
-  seriesSlope,
+  seriesDerivative,
   termAt,
   type Taylor,
 } from '../../formula/algebra/series.js';
 import { divide, ONE, X, ZERO, type Expression } from '../../formula/tree.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
-import { holdsTrace, sideFormulas, type Condition, type Problem } from '../../poisson/problem/problem.js';
+import { prescribesTrace, conditionFormulas, type Condition, type Problem } from '../../poisson/problem/problem.js';
 import { firstRay, lastRay, pointInSector, type Sector, type VertexPatch } from './vertex-patch.js';
 
 /** Dirichlet data counts as varying by at least this share of its value, so that its round-off is no mismatch. */
@@ -130,7 +130,7 @@ export class VertexEquations {
     const { length, sampleDistance } = this.scales;
     const degree = this.seriesDegree;
     const [x, y] = pointInSector(sector, sampleDistance);
-    const expand = expander(linearSeries(degree, x, length, 0), linearSeries(degree, y, 0, length), degree);
+    const expand = taylorExpander(linearSeries(degree, x, length, 0), linearSeries(degree, y, 0, length), degree);
     const [kxx, kxy, kyy, reaction, source] = materialFormulas(sector.material).map(expand);
     const inverseRadius = expand(this.problem.isAxisymmetric && !this.patch.isOnAxis ? divide(ONE, X) : ZERO);
     return { kxx, kxy, kyy, reaction, source, inverseRadius, meanDiffusion: (kxx[0] + kyy[0]) / 2 };
@@ -147,11 +147,11 @@ export class VertexEquations {
     // Here the first variable of a series is ρ, and the second is not used.
     const x = linearSeries(degree, sector.point[0] + sampleDistance * ray[0], length * ray[0]);
     const y = linearSeries(degree, sector.point[1] + sampleDistance * ray[1], length * ray[1]);
-    const expandInTwoVariables = expander(x, y, degree);
+    const expandInTwoVariables = taylorExpander(x, y, degree);
     const expand = (formula: Expression): number[] => restrictToRay(expandInTwoVariables(formula), [1, 0], degree);
 
-    const formulas = condition ? sideFormulas(condition, sector.material, this.problem) : [ZERO, ZERO, ZERO, ZERO];
-    if (holdsTrace(condition)) {
+    const formulas = condition ? conditionFormulas(condition, sector.material, this.problem) : [ZERO, ZERO, ZERO, ZERO];
+    if (prescribesTrace(condition)) {
       const kind = condition?.kind === 'floating' ? 'floating' : 'dirichlet';
       return { sectorIndex, ray, outwardSign, kind, alpha: [], g: expand(formulas[0]) };
     }
@@ -165,8 +165,8 @@ export class VertexEquations {
   private residualsInSector({ u, fluxX, fluxY }: SectorSolution, data: SectorData, n: number): number[] {
     const { length } = this.scales;
     const { source, meanDiffusion } = data;
-    const fluxXByS = seriesSlope(fluxX, 0, n);
-    const fluxYByT = seriesSlope(fluxY, 1, n);
+    const fluxXByS = seriesDerivative(fluxX, 0, n);
+    const fluxYByT = seriesDerivative(fluxY, 1, n);
     const radialTerm = seriesProduct(data.inverseRadius, fluxX, n);
     const reactionTerm = seriesProduct(data.reaction, u, n);
     const residuals = times(Math.max(0, n - 1), (j) => {
@@ -218,8 +218,8 @@ export class VertexEquations {
 
 /** Adds q = K·(∂u/∂s, ∂u/∂t) to a polynomial u, as series up to a degree. */
 function solutionWithFlux(u: Taylor, { kxx, kxy, kyy }: SectorData, degree: number): SectorSolution {
-  const uByS = seriesSlope(u, 0, degree);
-  const uByT = seriesSlope(u, 1, degree);
+  const uByS = seriesDerivative(u, 0, degree);
+  const uByT = seriesDerivative(u, 1, degree);
   const rowTimesGradient = (first: Taylor, second: Taylor): Taylor => {
     const secondTerm = seriesProduct(second, uByT, degree);
     return seriesProduct(first, uByS, degree).map((firstTerm, m) => firstTerm + secondTerm[m]);

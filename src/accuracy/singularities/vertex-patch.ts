@@ -4,8 +4,6 @@
 import { angleBetween, type Point } from '../../core/mesh/point.js';
 import type { Condition, Material } from '../../poisson/problem/problem.js';
 
-export { interfaceEdges } from './interfaces.js'; // FORWARD
-
 /**
  * The cells round a vertex, in anticlockwise order. A closed patch goes all the way round. An open patch runs from one
  * boundary, Dirichlet or floating edge to the next. Both kinds continue across periodic sides.

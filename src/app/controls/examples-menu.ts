@@ -1,4 +1,4 @@
-import { readFolder, type WrittenFolder } from '../../case/files/folder.js';
+import { decodeFolder, type EncodedFolder } from '../../case/files/folder.js';
 import { byId, fillMenu, type ChoiceGroup } from '../dom.js';
 import { namesOfEntries } from '../storage/entry-names.js';
 import type { Storage } from '../storage/storage.js';
@@ -89,11 +89,11 @@ export class ExamplesMenu {
     this.fill();
   }
 
-  private caseItem(label: string, folder: WrittenFolder): MenuItem {
+  private caseItem(label: string, folder: EncodedFolder): MenuItem {
     const open = (): void => {
       const view = this.session.work.choices.view === 'compare' ? 'compare' : 'solve';
       this.closePreview();
-      this.session.openCase(workOn(readFolder(folder), { view }));
+      this.session.openCase(workOn(decodeFolder(folder), { view }));
     };
     return { label, open };
   }

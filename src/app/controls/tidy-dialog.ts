@@ -1,4 +1,4 @@
-import { counted } from '../../base/text.js';
+import { countWithNoun } from '../../base/text.js';
 import { byId, make } from '../dom.js';
 import { namesOfEntries } from '../storage/entry-names.js';
 import type { Storage } from '../storage/storage.js';
@@ -29,6 +29,6 @@ export function wireTidyDialog(storage: Storage): void {
       dialog.close();
       const count = await storage.delete(ids);
       const remark = count < ids.length ? ' What is open in another tab has been kept.' : '';
-      notify(`Deleted ${counted(count, 'piece')} of earlier work.${remark}`);
+      notify(`Deleted ${countWithNoun(count, 'piece')} of earlier work.${remark}`);
     });
 }

@@ -1,7 +1,7 @@
 // Reads and writes the parameters that sliders control. They stand under "parameters" in a case or basis file, or are
 // the options in a SPEC, which is the name of a basis with optional ":key=value,…".
 
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import { parseSpec, specText } from '../../bases/spec.js';
 import { parseNumber } from '../../formula/parsing/parse.js';
 import { answerOf } from '../engine/answer.js';
@@ -52,7 +52,7 @@ export function parametersOfSpec(spec: string, defaults: Readonly<Record<string,
   const options = new Map(answerOf(() => parseSpec(spec).options).value);
   const names = new Set([...Object.keys(defaults), ...options.keys()]);
   return [...names].map((name) => {
-    const written = options.get(name) ?? brief(defaults[name], DIGITS_OF_DEFAULTS);
+    const written = options.get(name) ?? briefNumber(defaults[name], DIGITS_OF_DEFAULTS);
     return { name, written, value: numberOf(written), isCount: `${name}=`.match(COUNT_SETTINGS) !== null };
   });
 }

@@ -1,6 +1,6 @@
 // The sliders by which the user varies the parameters of a case or a basis. Each has a box for typing an exact value.
 
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { parseNumber } from '../../formula/parsing/parse.js';
 import { make } from '../dom.js';
 import { answerOf } from '../engine/answer.js';
@@ -38,7 +38,7 @@ function rangeOf({ value, isCount }: Parameter, previous?: Range): Range {
 /** A slider and a box for each parameter. */
 export class Sliders {
   private readonly rows = new Map<string, SliderRow>();
-  private readonly rowOf = cached((name: string) => new SliderRow(name, this.onChange), this.rows);
+  private readonly rowOf = memoize((name: string) => new SliderRow(name, this.onChange), this.rows);
   private owner?: string;
 
   /** `onChange` is called with the text of a new value: a number, or a formula such as 1/32. */

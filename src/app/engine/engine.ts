@@ -1,16 +1,16 @@
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { InputError, SolveError } from '../../base/errors.js';
-import { counted, grouped } from '../../base/text.js';
+import { countWithNoun, integerText } from '../../base/text.js';
 import type { Remedy } from '../../base/wording.js';
-import { formulasOf, propertiesOf, type BasisProperties } from '../../bases/analysis/analysis.js';
 import { jumpWarning } from '../../bases/analysis/conformity.js';
+import { formulasOf, propertiesOf, type BasisProperties } from '../../bases/analysis/properties.js';
 import { resolveBasis } from '../../case/basis/resolve-basis.js';
 import { basesOf, levelCountOf, parseCase, type Case, type OpenCase } from '../../case/case.js';
 import { fileDomain } from '../../case/domain/file-domain.js';
 import { readText } from '../../case/files/files.js';
 import { filesIn, type Folder } from '../../case/files/folder.js';
 import type { PictureOptions } from '../../case/outputs/picture.js';
-import { Values } from '../../case/values.js';
+import { CaseValues } from '../../case/values.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
@@ -18,7 +18,6 @@ import type { Bounds } from '../../meshing/queries/bounds.js';
 import { namesOf } from '../../meshing/queries/groups.js';
 import { linePlot } from '../../report/charts/line-plot.js';
 import { recordsAsCsv, rowsAsCsv } from '../../report/formats/csv.js';
-import { reportOfResults, studyPicture, type Results } from '../../report/html/exhibits.js';
 import {
   figuresOfSolve,
   findingContent,
@@ -26,19 +25,20 @@ import {
   overviewOf,
   sectionContent,
 } from '../../report/html/html-parts.js';
+import { reportOfResults, studyPicture, type Results } from '../../report/html/results-report.js';
 import { basisPicture } from '../../report/pictures/basis-picture.js';
 import { isDrawable, solutionDrawing, solutionPictures, type Drawable } from '../../report/pictures/field-picture.js';
-import { boundsToDraw } from '../../report/pictures/plane.js';
+import { boundsToDraw } from '../../report/pictures/visible-part.js';
 import type { Frame } from '../../report/svg/frame.js';
 import { tag, type Markup } from '../../report/svg/markup.js';
 import { picture, sideBySide, svgFile } from '../../report/svg/picture.js';
 import { basisFigures, basisFinding, basisSection } from '../../report/tables/basis-tables.js';
 import { valuesAt } from '../../solution/solution.js';
-import { reportsOf, runOne, studyRows } from '../../study/commands.js';
 import type { Outcome } from '../../study/jobs/job.js';
 import type { RunOptions, StudyOptions } from '../../study/planning/options.js';
-import { planOneMesh, planStudy, type Planned } from '../../study/planning/plan.js';
+import { planOneMesh, planStudy, type PlannedTask } from '../../study/planning/plan.js';
 import type { Row } from '../../study/rows/row.js';
+import { runJobsInTurn, runSingleSolve, studyRows } from '../../study/run-tasks.js';
 import { solveOutcome, type SolveOptions } from '../../study/solve.js';
 import { PAGE_WORDING } from '../wording.js';
 import type { CaseStudy, Choices, MeshFile } from '../work/work.js';
@@ -105,7 +105,7 @@ export class Engine {
     return answerOf(() => {
       const source = caseIn(folder);
       const { document } = source as OpenCase;
-      const levels = levelCountOf(new Values(document, {}));
+      const levels = levelCountOf(new CaseValues(document, {}));
       return { bases: basesOf(source).map(({ spec }) => spec), levels };
     });
   }
@@ -116,7 +116,7 @@ export class Engine {
       const source = caseIn(folder);
       const plan = planOneMesh(source, { ...PLAN_OPTIONS, basis, refine }, 'first');
       checkDofs(plan, maxDofs);
-      return this.keep(runOne(plan[0], warn), source, { plan });
+      return this.keep(runSingleSolve(plan[0], warn), source, { plan });
     });
   }
 
@@ -126,7 +126,7 @@ export class Engine {
       const source = caseIn(folder);
       const progress = (dofCount: number, digitsReached: number): void => {
         const wholeDigits = Math.max(0, Math.floor(Math.min(digitsReached, Number(digits))));
-        onProgress(`Finding error bars: ${counted(wholeDigits, 'digit')} with ${grouped(dofCount)} dofs…`);
+        onProgress(`Finding error bars: ${countWithNoun(wholeDigits, 'digit')} with ${integerText(dofCount)} dofs…`);
       };
       const outcome = solveOutcome(source, { digits, dofs, wording, warn, progress });
       return this.keep(outcome, source, { plan: [], source });
@@ -138,7 +138,7 @@ export class Engine {
     return answerOf((warn) => {
       const plan = planStudy([caseIn(folder)], { ...PLAN_OPTIONS, basis, levels, warn });
       checkDofs(plan, maxDofs);
-      const reports = reportsOf(plan, warn, (done) => onProgress(`Solving ${done + 1} of ${plan.length}…`));
+      const reports = runJobsInTurn(plan, warn, (done) => onProgress(`Solving ${done + 1} of ${plan.length}…`));
       const rows = studyRows(plan, reports);
       this.compared = { rows, plan };
       return tag('div', {}, overviewOf(rows).content);
@@ -268,7 +268,7 @@ function caseIn(folder: Folder): Case {
   return parseCase(readText(files, path), { path, files });
 }
 
-function checkDofs(plan: readonly Planned[], maxDofs: number): void {
+function checkDofs(plan: readonly PlannedTask[], maxDofs: number): void {
   const dofs = sumOf(plan, (planned) => planned.dofs);
   if (dofs > maxDofs) throw new TooManyDofs(dofs);
 }

@@ -1,10 +1,10 @@
 // Snaps the pointer to a nearby probe, corner or boundary, where a user wants to read the solution but cannot aim well.
 
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import { cellOfFacet, kindOf, sideOfFacet, type Location, type Mesh } from '../../core/mesh/mesh.js';
 import { angleBetween, centreOf, distanceBetween, type Point } from '../../core/mesh/point.js';
-import { facetPoint } from '../../core/mesh/reference-cell.js';
+import { pointOnSide } from '../../core/mesh/reference-cell.js';
 import { locate } from '../../meshing/queries/locate.js';
 import { nearestOnFacet, pointAndTangent } from '../../meshing/queries/nearest.js';
 
@@ -31,7 +31,7 @@ const MIN_CORNER_RADIANS = 0.5;
 /** The ends of two facets are the same vertex if they are this close. */
 const SAME_VERTEX_PIXELS = 1e-6;
 
-const boundaryFacetsOf = perObject((mesh: Mesh) => {
+const boundaryFacetsOf = memoizePerObject((mesh: Mesh) => {
   const edges = edgesOf(mesh);
   return edges.onBoundary().map((edge) => {
     const ends = endsOfEdge(mesh, edge);
@@ -81,7 +81,7 @@ function spotAt(mesh: Mesh, point: Point, snappedTo?: string): Spot | undefined 
 
 function spotOnFacet(mesh: Mesh, { facet, share, point }: PointOnFacet, snappedTo: string): Spot {
   const cell = cellOfFacet(facet);
-  const reference = facetPoint(kindOf(mesh, cell), sideOfFacet(facet), share);
+  const reference = pointOnSide(kindOf(mesh, cell), sideOfFacet(facet), share);
   return { point, location: { cell, reference }, snappedTo };
 }
 

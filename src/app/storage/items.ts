@@ -1,7 +1,7 @@
 // The records in which the browser stores the user's work. The names of their fields are a released format, which
 // docs/page.md describes, so they must not change.
 
-import { readFolder, type Folder } from '../../case/files/folder.js';
+import { decodeFolder, type Folder } from '../../case/files/folder.js';
 import { isShippedText, SHIPPED_FOLDERS } from '../work/shipped.js';
 import type { Choices, TextFile, Work } from '../work/work.js';
 import { referenceTo, type MeshReference } from './meshes.js';
@@ -62,5 +62,5 @@ export function isShipped({ file, ofCase }: WorkItem): boolean {
   if (!ofCase) return isShippedText(file.text);
   const hasSameMeshes = ({ meshes }: Folder): boolean =>
     String(meshes.map((mesh) => referenceTo(mesh).key)) === String(ofCase.meshes.map(({ key }) => key));
-  return SHIPPED_FOLDERS.some((folder) => folder.texts[0].text === file.text && hasSameMeshes(readFolder(folder)));
+  return SHIPPED_FOLDERS.some((folder) => folder.texts[0].text === file.text && hasSameMeshes(decodeFolder(folder)));
 }

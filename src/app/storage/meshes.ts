@@ -1,6 +1,6 @@
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { checksum } from '../../base/encoding.js';
-import { readFolder } from '../../case/files/folder.js';
+import { decodeFolder } from '../../case/files/folder.js';
 import { SHIPPED_FOLDERS } from '../work/shipped.js';
 import type { MeshFile } from '../work/work.js';
 import type { Table } from './database.js';
@@ -11,7 +11,7 @@ export interface MeshReference {
   readonly key: string;
 }
 
-const keyOf = perObject((bytes: Uint8Array): string => `${bytes.length} ${checksum(bytes)}`);
+const keyOf = memoizePerObject((bytes: Uint8Array): string => `${bytes.length} ${checksum(bytes)}`);
 
 export const referenceTo = ({ path, bytes }: MeshFile): MeshReference => ({ path, key: keyOf(bytes) });
 
@@ -51,6 +51,6 @@ export class MeshStore {
 }
 
 function shippedMesh(key: string): Uint8Array | undefined {
-  const meshes = SHIPPED_FOLDERS.flatMap((folder) => readFolder(folder).meshes);
+  const meshes = SHIPPED_FOLDERS.flatMap((folder) => decodeFolder(folder).meshes);
   return meshes.find(({ bytes }) => keyOf(bytes) === key)?.bytes;
 }

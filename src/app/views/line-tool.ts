@@ -1,4 +1,4 @@
-import { lineThrough, parsePoints } from '../../case/outputs/picture.js';
+import { checkedPolyline, parsePoints } from '../../case/outputs/picture.js';
 import type { Point } from '../../core/mesh/point.js';
 import { byId, make, showMarkup } from '../dom.js';
 import { answerOf, type Answer } from '../engine/answer.js';
@@ -38,7 +38,7 @@ export class LineTool {
     const text = written.trim();
     this.text = text;
     this.box.value = text;
-    this.parsed = answerOf(() => (text ? lineThrough(parsePoints(text)) : undefined));
+    this.parsed = answerOf(() => (text ? checkedPolyline(parsePoints(text)) : undefined));
   }
 
   /** Handles a click in the picture, which counts only while a line is being picked. */

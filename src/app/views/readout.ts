@@ -1,5 +1,5 @@
 import { MAX_DIGITS } from '../../base/limits.js';
-import { brief, pointText } from '../../base/text.js';
+import { briefNumber, pointText } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 import { pixelOf, scalesOf, type Frame } from '../../report/svg/frame.js';
 import { coalesce } from '../coalesce.js';
@@ -80,8 +80,8 @@ export class Readout {
 }
 
 function readingText({ point, snappedTo, u, gradient }: Reading): string {
-  const components = gradient.map((component) => brief(component, GRADIENT_DIGITS)).join(', ');
-  const norm = brief(Math.hypot(...gradient), GRADIENT_DIGITS);
+  const components = gradient.map((component) => briefNumber(component, GRADIENT_DIGITS)).join(', ');
+  const norm = briefNumber(Math.hypot(...gradient), GRADIENT_DIGITS);
   const place = snappedTo ? `, at ${snappedTo}` : '';
-  return `u${pointText(...point)} = ${brief(u)}${place}\n∇u = (${components})   |∇u| = ${norm}`;
+  return `u${pointText(...point)} = ${briefNumber(u)}${place}\n∇u = (${components})   |∇u| = ${norm}`;
 }

@@ -1,6 +1,6 @@
 import { proxy, type Remote } from 'comlink';
 import { DEFAULT_DOFS } from '../../base/limits.js';
-import { grouped } from '../../base/text.js';
+import { integerText } from '../../base/text.js';
 import type { Folder } from '../../case/files/folder.js';
 import { byId, fillMenu, make, showMarkup, wireCountBox } from '../dom.js';
 import type { Answer, Message } from '../engine/answer.js';
@@ -43,7 +43,7 @@ export class SolveView implements View {
 
   constructor(private readonly session: Session) {
     this.basisMenu.onchange = () => session.choose({ basis: this.basisMenu.value || undefined });
-    byId('more-dofs').textContent = `Go on, to ${grouped(FULL_DOF_BUDGET)} dofs`;
+    byId('more-dofs').textContent = `Go on, to ${integerText(FULL_DOF_BUDGET)} dofs`;
     byId('more-dofs').onclick = () => {
       this.folderWithFullBudget = session.work.folder;
       session.change({ ...session.work, isForeign: false });

@@ -1,6 +1,6 @@
 import { select } from 'd3-selection';
 import { zoom, zoomIdentity, zoomTransform, type ZoomTransform } from 'd3-zoom';
-import { between, moved, type Point } from '../../core/mesh/point.js';
+import { between, addScaledVector, type Point } from '../../core/mesh/point.js';
 import { gapBetween, sizeOfBox, type Bounds } from '../../meshing/queries/bounds.js';
 import {
   boundsOfPixels,
@@ -9,7 +9,7 @@ import {
   MARGINS,
   pixelOf,
   pointAt,
-  widened,
+  resizeFrame,
   type Frame,
 } from '../../report/svg/frame.js';
 import { byId } from '../dom.js';
@@ -122,7 +122,7 @@ export class Viewport {
     const plotWidth = Math.min(MAX_WIDTH, width - MARGINS.left - MARGINS.right);
     const tightFrame = frameOf(bounds, [FILL * plotWidth, FILL * MAX_HEIGHT]);
     const plotHeight = Math.round(Math.max(MIN_HEIGHT, tightFrame.box.height / FILL));
-    this.unzoomedFrame = widened(tightFrame, [plotWidth, plotHeight]);
+    this.unzoomedFrame = resizeFrame(tightFrame, [plotWidth, plotHeight]);
     const { x, y, height } = this.unzoomedFrame.box;
     const extent: [[number, number], [number, number]] = [[x, y], [x + plotWidth, y + height]]; // prettier-ignore
     this.behaviour.extent(extent).translateExtent(extent);
@@ -166,9 +166,13 @@ export class Viewport {
 
   /** Moves the cursor by one step. At the edge of the plot area the picture moves instead. */
   private moveCursor(direction: Point): void {
-    const next = moved(this.cursor, direction, KEY_STEP_PIXELS);
+    const next = addScaledVector(this.cursor, direction, KEY_STEP_PIXELS);
     if (isInBox(this.unzoomedFrame, next)) this.placeCursor(next);
-    else this.behaviour.translateBy(this.selection, ...moved([0, 0], direction, -KEY_PAN_PIXELS / this.transform.k));
+    else
+      this.behaviour.translateBy(
+        this.selection,
+        ...addScaledVector([0, 0], direction, -KEY_PAN_PIXELS / this.transform.k),
+      );
   }
 
   private placeCursor(pixel: Point): void {

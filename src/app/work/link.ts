@@ -4,7 +4,7 @@
 import { base64, bytesOfBase64 } from '../../base/encoding.js';
 import { InputError } from '../../base/errors.js';
 import { bytesText } from '../../base/text.js';
-import { readFolder, writeFolder, type Folder } from '../../case/files/folder.js';
+import { decodeFolder, encodeFolder, type Folder } from '../../case/files/folder.js';
 import { FLUX_STYLES, QUANTITIES } from '../../case/outputs/picture.js';
 import { CELL_KINDS } from '../../core/mesh/reference-cell.js';
 import { mentionsFile } from './file-names.js';
@@ -29,7 +29,7 @@ export async function linkTo({ folder, choices }: Work): Promise<string> {
   }
   // A mesh that the case does not name is left out.
   const meshes = folder.meshes.filter(({ path }) => mentionsFile(folder.texts[0], path));
-  const json = new Blob([JSON.stringify({ version: 1, ...writeFolder({ ...folder, meshes }), choices })]);
+  const json = new Blob([JSON.stringify({ version: 1, ...encodeFolder({ ...folder, meshes }), choices })]);
   const deflated = await readAtMost(MAX_DEFLATED_BYTES, json.stream().pipeThrough(new CompressionStream('deflate')));
   if (!deflated || json.size > MAX_UNPACKED_BYTES) {
     throw new InputError('This case is too large for a link; download it, and send it with its mesh.');
@@ -43,7 +43,7 @@ export async function workOfLink(fragment: string): Promise<Work> {
   try {
     const { version, texts, meshes, choices } = JSON.parse(await jsonInFragment(fragment));
     if (version !== 1) throw new InputError('The link is from a later ritzlab; open it in the page that made it.');
-    const folder = readFolder({ texts: checkedFiles(texts, 1), meshes: checkedFiles(meshes, 0) });
+    const folder = decodeFolder({ texts: checkedFiles(texts, 1), meshes: checkedFiles(meshes, 0) });
     return { ...workOn(folder, validChoicesAmong(choices ?? {})), isForeign: true };
   } catch (error) {
     if (error instanceof InputError) throw error;

@@ -3,7 +3,7 @@
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { findName, nearestName } from '../../base/names.js';
-import { grouped } from '../../base/text.js';
+import { integerText } from '../../base/text.js';
 import { kindOfFile } from '../../case/files/file-kind.js';
 import { NO_FILES, readText } from '../../case/files/files.js';
 import { fileNameOf } from '../../case/files/folder.js';
@@ -93,7 +93,9 @@ async function readFile(file: File): Promise<TextFile | MeshFile> {
   }
   const maxBytes = isMesh ? LIMITS.pageMeshBytes : LIMITS.documentBytes;
   if (size > maxBytes) {
-    throw new InputError(`${path}: it has ${grouped(size)} bytes, over the page's limit of ${grouped(maxBytes)}.`);
+    throw new InputError(
+      `${path}: it has ${integerText(size)} bytes, over the page's limit of ${integerText(maxBytes)}.`,
+    );
   }
   const bytes = new Uint8Array(await file.arrayBuffer());
   return isMesh ? { path, bytes } : { path, text: readText({ ...NO_FILES, read: () => bytes }, path) };

@@ -1,6 +1,6 @@
-import { cached, perObject } from '../../base/cache.js';
+import { memoize, memoizePerObject } from '../../base/cache.js';
 import { messageOf } from '../../base/errors.js';
-import { grouped } from '../../base/text.js';
+import { integerText } from '../../base/text.js';
 import type { Folder } from '../../case/files/folder.js';
 import { notify } from '../controls/notice.js';
 import { showStatus } from '../controls/status.js';
@@ -53,14 +53,14 @@ export class Session {
   /** Resolves when the view has all its results, or has given up. */
   updateDone: Promise<void> = Promise.resolve();
   private readonly workers = [this.mainWorker, this.errorBarWorker];
-  private readonly listenersOf = cached<SessionEvent, (() => void)[]>(() => []);
+  private readonly listenersOf = memoize<SessionEvent, (() => void)[]>(() => []);
   /** Updates are numbered, and only the one with this number is current. */
   private updateCount = 0;
   /** Updates up to this number were for an earlier case, whose results must not be shown even dimmed. */
   private lastUpdateOfOtherCase = 0;
   private typingTimer?: ReturnType<typeof setTimeout>;
   /** The keys of the large solves that the user has agreed to. An edit makes another folder, which has none. */
-  private readonly agreedSolvesOf = perObject<Folder, Set<string>>(() => new Set());
+  private readonly agreedSolvesOf = memoizePerObject<Folder, Set<string>>(() => new Set());
   /** Whether the current update has asked the user about a large solve. */
   private hasAsked = false;
   /** The last work that had a result in Solve or Compare, and whether no file has been opened or closed since. */
@@ -222,7 +222,7 @@ export class Session {
   private askAboutLargeSolve(dofs: number): void {
     this.hasAsked = true;
     const origin = this.work.isForeign ? 'came from a link, and ' : '';
-    showStatus(`This ${origin}has about ${grouped(dofs)} dofs, which may take long.`, ['go-on', 'cancel']);
+    showStatus(`This ${origin}has about ${integerText(dofs)} dofs, which may take long.`, ['go-on', 'cancel']);
   }
 
   /** When the user declines a large solve, this restores the files and the choices that gave the last result. */

@@ -2,7 +2,7 @@
 // the case that `ritzlab app` was given, if any.
 
 import { groupBy } from '../../base/arrays.js';
-import type { Folder, WrittenFolder } from '../../case/files/folder.js';
+import type { Folder, EncodedFolder } from '../../case/files/folder.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { byId } from '../dom.js';
 
@@ -22,7 +22,7 @@ export interface Schema {
 
 /** What tools/page.js puts into the page. */
 interface Shipped {
-  readonly cases: readonly { readonly title: string; readonly folder: WrittenFolder }[];
+  readonly cases: readonly { readonly title: string; readonly folder: EncodedFolder }[];
   readonly bases: Folder['texts'];
   readonly catalogue: readonly {
     readonly name: string;
@@ -40,7 +40,7 @@ export const SHIPPED = JSON.parse(String(byId('shipped').textContent)) as Shippe
 /** The case that `ritzlab app` was given, as JSON, or else the empty string. */
 export const OPENING_JSON = String(byId('opening').textContent);
 
-export const OPENING_FOLDER = OPENING_JSON ? (JSON.parse(OPENING_JSON) as WrittenFolder) : undefined;
+export const OPENING_FOLDER = OPENING_JSON ? (JSON.parse(OPENING_JSON) as EncodedFolder) : undefined;
 
 /** What "New basis" starts from. */
 export const NEW_BASIS = {

@@ -4,7 +4,7 @@
 // A SPEC is the name or the file of a basis, with optional ":key=value,…".
 
 import { DEFAULT_DIGITS } from '../../base/limits.js';
-import { readFolder, type Folder } from '../../case/files/folder.js';
+import { decodeFolder, type Folder } from '../../case/files/folder.js';
 import type { PictureOptions } from '../../case/outputs/picture.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { CATALOGUE_GROUPS, LAGRANGE_NAMES, OPENING_FOLDER, SHIPPED, type BasisGroup } from './shipped.js';
@@ -73,7 +73,7 @@ export function workOn(folder: Folder, choices: Partial<Choices> = {}): Work {
 /** The work of a first visit: the case that is built into the page, or else the starter example. */
 export function firstWork(): Work {
   const [starter] = SHIPPED.cases.filter(({ folder }) => folder.texts[0].path === 'starter.yaml');
-  const { texts, meshes } = readFolder(OPENING_FOLDER ?? starter.folder);
+  const { texts, meshes } = decodeFolder(OPENING_FOLDER ?? starter.folder);
   const hasBasisFiles = texts.length > 1;
   const firstBasis = hasBasisFiles ? [] : SHIPPED.bases.filter(({ path }) => path === FIRST_BASIS);
   return workOn({ texts: [...texts, ...firstBasis], meshes });

@@ -2,7 +2,7 @@ import { factorSymbolically, MIN_PIVOT, singularSystem, type SymbolicFactor } fr
 import { nestedDissection } from '../../core/algebra/ordering.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 import { gatherScaled, scatterScaled } from '../kernels/portable/vectors.js';
-import { runsOf } from '../kernels/ranges.js';
+import { splitIntoRanges } from '../kernels/ranges.js';
 import { workspaceFor, type Workspace } from '../kernels/workspace.js';
 import type { Preconditioner } from './conjugate-gradients.js';
 
@@ -19,7 +19,7 @@ const SPARE_BYTES = 2 ** 16;
  * The factorisation A = L·D·Lᵀ of core/algebra/cholesky.ts, with its numerical steps run as kernels in a workspace
  * (kernels/portable/cholesky.ts). It serves as a direct solver and as the coarsest level of multigrid.
  */
-export class SparseCholesky implements Preconditioner {
+export class KernelCholesky implements Preconditioner {
   private readonly workspace: Workspace;
   /** L by columns: where each begins, and the row and the value of each entry. */
   private readonly columnStart: Int32Array;
@@ -46,7 +46,7 @@ export class SparseCholesky implements Preconditioner {
     this.lower = workspace.floats(entries);
     this.pivots = workspace.floats(rows);
     this.work = workspace.floats(rows);
-    this.rowRanges = runsOf(rows, ROWS_PER_CALL);
+    this.rowRanges = splitIntoRanges(rows, ROWS_PER_CALL);
     this.factor(matrix, symbolic);
   }
 
@@ -60,14 +60,15 @@ export class SparseCholesky implements Preconditioner {
     const { workspace, order, columnStart, rowOf, lower, pivots, work, rowRanges } = this;
     gatherScaled(0, order.length, b, 1, order, work);
     for (const range of rowRanges) workspace.run('solveLower', range, columnStart, rowOf, lower, work);
-    for (const range of rowRanges.toReversed())
+    for (const range of rowRanges.toReversed()) {
       workspace.run('solveUpper', range, columnStart, rowOf, lower, pivots, work);
+    }
     scatterScaled(0, order.length, work, 1, order, x);
   }
 
-  private factor({ rows, start, indices, values }: SparseMatrix, { order, rank, parent }: SymbolicFactor): void {
+  private factor({ rows, rowStart, columnIndex, values }: SparseMatrix, { order, rank, parent }: SymbolicFactor): void {
     const { workspace, columnStart, rowOf, lower, pivots, work } = this;
-    const matrix = [workspace.adopt(start), workspace.adopt(indices), workspace.adopt(values)] as const;
+    const matrix = [workspace.adopt(rowStart), workspace.adopt(columnIndex), workspace.adopt(values)] as const;
     const structure = [workspace.adopt(order), workspace.adopt(rank), workspace.adopt(parent)] as const;
     const columnEnd = workspace.copy(columnStart);
     const factors = [columnStart, columnEnd, rowOf, lower, pivots] as const;

@@ -1,7 +1,7 @@
 // The preconditioned conjugate-gradient method (Hestenes and Stiefel, 1952) for a symmetric positive definite system
 // A·x = b. It stops on an estimate of the relative error in the energy norm, ‖x − x*‖_A / ‖x*‖_A.
 
-import { piecesOf } from '../kernels/ranges.js';
+import { rangeBounds } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { gather, maxNorm, scatter } from './vectors.js';
 
@@ -74,7 +74,7 @@ export function conjugateGradients(iteration: Iteration, b: Float64Array, option
     // Inner products square the data, which could overflow or underflow. Scaling by a power of 2 rounds nothing.
     const scale = 2 ** Math.round(Math.log2(maxNorm(workspace, staging) || 1));
     scatter(workspace, staging, 1 / scale, placeOf, vectors.residual);
-    workspace.run('clear', piecesOf(size), vectors.work);
+    workspace.run('clear', rangeBounds(size), vectors.work);
 
     const multiply = options.multiply ? inSolverOrder(workspace, options.multiply, placeOf) : iteration.multiply;
     const convergence = iterate({ ...iteration, multiply }, vectors, {
@@ -133,7 +133,7 @@ function iterate(iteration: Iteration, vectors: Vectors, rule: StoppingRule): Co
   const { tolerance, maxIterations, contracts, isRough } = rule;
   const { residual, solution } = vectors;
   let { direction, work } = vectors;
-  const bounds = piecesOf(size);
+  const bounds = rangeBounds(size);
   const dot = (x: Float64Array, y: Float64Array): number => workspace.run('dotProduct', bounds, x, y);
 
   /**

@@ -5,14 +5,14 @@ import { dot } from '../../base/arrays.js';
 import { addResidentTransposed, residentTimes } from '../kernels/resident.js';
 
 /** A small dense matrix. It must not change once it has been used, since products may work on a cached copy. */
-export interface Dense {
+export interface DenseMatrix {
   readonly rows: number;
   readonly columns: number;
   /** Entry (i, j) is at i·columns + j. */
   readonly entries: Float64Array;
 }
 
-export function denseOf(rows: number, columns: number, entry: (i: number, j: number) => number): Dense {
+export function denseOf(rows: number, columns: number, entry: (i: number, j: number) => number): DenseMatrix {
   const entries = new Float64Array(rows * columns);
   for (let i = 0; i < rows; i++) {
     for (let j = 0; j < columns; j++) entries[i * columns + j] = entry(i, j);
@@ -20,35 +20,35 @@ export function denseOf(rows: number, columns: number, entry: (i: number, j: num
   return { rows, columns, entries };
 }
 
-export function entryOf({ columns, entries }: Dense, i: number, j: number): number {
+export function entryOf({ columns, entries }: DenseMatrix, i: number, j: number): number {
   return entries[i * columns + j];
 }
 
-export function transposed(a: Dense): Dense {
+export function denseTranspose(a: DenseMatrix): DenseMatrix {
   return denseOf(a.columns, a.rows, (i, j) => entryOf(a, j, i));
 }
 
 /** out = A·x */
-export function setDenseProduct(a: Dense, x: Float64Array, out: Float64Array): void {
+export function setDenseProduct(a: DenseMatrix, x: Float64Array, out: Float64Array): void {
   residentTimes(a.entries, a.rows, a.columns, x, out);
 }
 
 /** out += factor·Aᵀ·x */
-export function addTransposed(a: Dense, x: Float64Array, factor: number, out: Float64Array): void {
+export function addTransposedProduct(a: DenseMatrix, x: Float64Array, factor: number, out: Float64Array): void {
   addResidentTransposed(a.entries, a.rows, a.columns, x, out, factor);
 }
 
 /** A·B, as a new matrix. */
-export function denseProduct(a: Dense, b: Dense): Dense {
+export function denseProduct(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
   const entries = new Float64Array(a.rows * b.columns);
   for (let i = 0; i < a.rows; i++) {
     // Row i of the product is Bᵀ times row i of A.
-    addTransposed(b, a.entries.subarray(i * a.columns), 1, entries.subarray(i * b.columns));
+    addTransposedProduct(b, a.entries.subarray(i * a.columns), 1, entries.subarray(i * b.columns));
   }
   return { rows: a.rows, columns: b.columns, entries };
 }
 
-export function lengthOf(vector: Float64Array): number {
+export function euclideanNorm(vector: Float64Array): number {
   return Math.sqrt(dot(vector, vector));
 }
 
@@ -73,9 +73,9 @@ const INDEPENDENCE_TOLERANCE = 1e-6;
  * overwritten with its part outside the old span.
  */
 export function extendOrthonormal(orthonormal: Float64Array[], vector: Float64Array): boolean {
-  const fullLength = lengthOf(vector);
+  const fullLength = euclideanNorm(vector);
   orthogonalise(vector, orthonormal);
-  const lengthOutside = lengthOf(vector);
+  const lengthOutside = euclideanNorm(vector);
   const isIndependent = lengthOutside > INDEPENDENCE_TOLERANCE * fullLength;
   if (isIndependent) orthonormal.push(vector.map((entry) => entry / lengthOutside));
   return isIndependent;

@@ -10,7 +10,7 @@ export interface ExtendedVector {
 /** Veltkamp's factor, which splits a double into two halves of 26 bits, whose products are exact. */
 const SPLITTING_FACTOR = 2 ** 27 + 1;
 
-export function extended(values: ArrayLike<number>): ExtendedVector {
+export function extendedVectorOf(values: ArrayLike<number>): ExtendedVector {
   return { high: Float64Array.from(values), low: new Float64Array(values.length) };
 }
 

@@ -3,10 +3,15 @@
 
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 import { Workspace } from '../kernels/workspace.js';
-import { buildRows, rowsOf, compressed, transposeOf, type Rows } from './rows.js';
+import { buildRows, toRowMatrix, toSparseMatrix, transposeOf, type RowMatrix } from './rows.js';
 
 /** R·A·P, for matrices in a workspace. The restriction R is usually Pᵀ. */
-export function tripleProduct(workspace: Workspace, restriction: Rows, matrix: Rows, prolongation: Rows): Rows {
+export function tripleProduct(
+  workspace: Workspace,
+  restriction: RowMatrix,
+  matrix: RowMatrix,
+  prolongation: RowMatrix,
+): RowMatrix {
   return buildRows(workspace, restriction.rows, prolongation.columns, (bounds, target) =>
     workspace.run('multiplyRows', bounds, ...target, ...restriction.arrays, ...matrix.arrays, ...prolongation.arrays),
   );
@@ -15,7 +20,7 @@ export function tripleProduct(workspace: Workspace, restriction: Rows, matrix: R
 /** Pᵀ·A·P, for ordinary sparse matrices. It runs as JavaScript, and so suits small ones. */
 export function galerkinProduct(matrix: SparseMatrix, prolongation: SparseMatrix): SparseMatrix {
   const workspace = new Workspace();
-  const a = rowsOf(workspace, matrix);
-  const p = rowsOf(workspace, prolongation);
-  return compressed(tripleProduct(workspace, transposeOf(workspace, p), a, p));
+  const a = toRowMatrix(workspace, matrix);
+  const p = toRowMatrix(workspace, prolongation);
+  return toSparseMatrix(tripleProduct(workspace, transposeOf(workspace, p), a, p));
 }

@@ -1,11 +1,11 @@
 // The form in which multigrid keeps the matrix of each level: reordered for parallel Gauss–Seidel sweeps, and with only
 // one triangle stored. The loops are in kernels/portable/sweeps.ts.
 
-import { piecesOf, type Range } from '../kernels/ranges.js';
+import { rangeBounds, type Range } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { Iteration, Preconditioner } from './conjugate-gradients.js';
 import { layoutOfMatrix, type Layout } from './layout.js';
-import { buildRows, type Rows } from './rows.js';
+import { buildRows, type RowMatrix } from './rows.js';
 
 /** The factors of the diagonal blocks that belong to lines of rows, as kernels/portable/lines.ts describes them. */
 interface LineFactors {
@@ -25,7 +25,7 @@ export class HalfMatrix {
 
   constructor(
     readonly workspace: Workspace,
-    readonly half: Rows,
+    readonly half: RowMatrix,
     readonly layout: Layout,
   ) {
     const { partBounds, continuesLine } = layout;
@@ -48,7 +48,7 @@ export class HalfMatrix {
 
   /** A backward Gauss–Seidel sweep for A·x = b, which improves x. */
   sweepBackward(b: Float64Array, x: Float64Array, scratch: Float64Array): void {
-    this.workspace.run('clear', piecesOf(this.half.rows), scratch);
+    this.workspace.run('clear', rangeBounds(this.half.rows), scratch);
     this.sweepRanges(this.border, b, x, scratch, -1);
     this.sweepRanges(this.layout.partBounds, b, x, scratch, -1);
   }
@@ -73,7 +73,7 @@ export class HalfMatrix {
 
 function factorLineBlocks(
   workspace: Workspace,
-  { rows, arrays }: Rows,
+  { rows, arrays }: RowMatrix,
   partBounds: readonly number[],
   continuesLine: Uint8Array,
 ): LineFactors {
@@ -89,7 +89,7 @@ function factorLineBlocks(
  * Reorders a symmetric matrix, and copies its half. `partners` links rows into lines that the sweeps are to solve as
  * blocks: it has two entries for each row, each 1 + a neighbour in its line, or 0.
  */
-export function halfOf(workspace: Workspace, matrix: Rows, partners?: Int32Array): HalfMatrix {
+export function halfMatrixOf(workspace: Workspace, matrix: RowMatrix, partners?: Int32Array): HalfMatrix {
   const layout = layoutOfMatrix(workspace, matrix, partners);
   // No column occurs twice in a row, so the kernel needs no scratch to merge entries.
   const scratchLength = 0;

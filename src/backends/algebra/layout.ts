@@ -1,9 +1,9 @@
 // Orders the rows of a symmetric sparse matrix so that threads can share a Gauss–Seidel sweep. The loops are in
 // kernels/portable/layout.ts.
 
-import { piecesOf } from '../kernels/ranges.js';
+import { rangeBounds } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
-import type { Rows } from './rows.js';
+import type { RowMatrix } from './rows.js';
 
 /**
  * An order of the rows that gives the matrix bordered block-diagonal form: first some parts that are not coupled to one
@@ -61,7 +61,7 @@ export function layOutRows(workspace: Workspace, rows: number, markBorder: MarkB
   // The first pass places the rows of the parts, and the second those of the border.
   for (const takesBorder of [0, 1]) {
     // prettier-ignore
-    workspace.runInTurn(
+    workspace.runSequentially(
       'placeRows', rows, order, continuesLine, partOf, isBorder, takesBorder,
       placeOf, rowAt, continuesLineAt, partEnds, partCount,
     );
@@ -77,16 +77,16 @@ export function layOutRows(workspace: Workspace, rows: number, markBorder: MarkB
 }
 
 /** The layout of an assembled symmetric matrix. `partners` is as for `layOutRows`. */
-export function layoutOfMatrix(workspace: Workspace, matrix: Rows, partners?: Int32Array): Layout {
+export function layoutOfMatrix(workspace: Workspace, matrix: RowMatrix, partners?: Int32Array): Layout {
   const [starts, ends, indices] = matrix.arrays;
   const markBorder: MarkBorder = (partOf, isBorder) =>
-    workspace.run('markBorderOfRows', piecesOf(matrix.rows), starts, ends, indices, partOf, isBorder);
+    workspace.run('markBorderOfRows', rangeBounds(matrix.rows), starts, ends, indices, partOf, isBorder);
   return layOutRows(workspace, matrix.rows, markBorder, partners);
 }
 
 function naturalSequence(workspace: Workspace, rows: number): RowSequence {
   const order = workspace.integers(rows);
-  workspace.run('countUp', piecesOf(rows), order, 0);
+  workspace.run('fillConsecutive', rangeBounds(rows), order, 0);
   return { order, continuesLine: workspace.flags(rows) };
 }
 

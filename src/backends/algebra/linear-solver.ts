@@ -2,11 +2,11 @@
 // preconditioner of conjugate gradients, which for the direct solver amounts to iterative refinement.
 
 import { SolveError } from '../../base/errors.js';
-import { phase } from '../../base/phases.js';
-import { brief, counted } from '../../base/text.js';
+import { timePhase } from '../../base/phases.js';
+import { briefNumber, countWithNoun } from '../../base/text.js';
 import { multiplyVector, type SparseMatrix } from '../../core/algebra/sparse.js';
 import { Workspace } from '../kernels/workspace.js';
-import { SparseCholesky } from './cholesky.js';
+import { KernelCholesky } from './cholesky.js';
 import {
   conjugateGradients,
   type Convergence,
@@ -59,7 +59,7 @@ export function directIteration(matrix: SparseMatrix, order?: Int32Array): Itera
     size: matrix.rows,
     workspace: new Workspace(),
     multiply: (x, y) => multiplyVector(matrix, x, y),
-    preconditioner: new SparseCholesky(matrix, order),
+    preconditioner: new KernelCholesky(matrix, order),
   };
 }
 
@@ -114,9 +114,9 @@ export class LinearSolver {
   }
 
   private solveOrThrow(b: Float64Array, options: IterationOptions): void {
-    this.iteration ??= phase('solver set-up', () => this.setUp());
+    this.iteration ??= timePhase('solver set-up', () => this.setUp());
     const { iteration, isDirect } = this;
-    const convergence = phase('iteration', () => conjugateGradients(iteration, b, options));
+    const convergence = timePhase('iteration', () => conjugateGradients(iteration, b, options));
     if (!isDirect) this.iterations += convergence.iterations;
     if (convergence.converged) return;
     if (isDirect && convergence.estimatedError <= DIRECT_TOLERANCE_FACTOR * options.tolerance) return;
@@ -133,9 +133,11 @@ function convergenceError({ iterations, estimatedError }: Convergence, tolerance
   const finding =
     estimatedError <= tolerance
       ? 'some values still change, though the energy has settled'
-      : `it estimates its relative error at ${brief(estimatedError, 2)}, not ${brief(tolerance)}`;
+      : `it estimates its relative error at ${briefNumber(estimatedError, 2)}, not ${briefNumber(tolerance)}`;
   const remedy = isDirect
     ? 'Round-off has taken over; use a milder contrast or better-shaped cells.'
     : 'Raise solver.max_iterations, or set solver.method to direct.';
-  return new SolveError(`the solver did not converge: after ${counted(iterations, 'iteration')} ${finding}. ${remedy}`);
+  return new SolveError(
+    `the solver did not converge: after ${countWithNoun(iterations, 'iteration')} ${finding}. ${remedy}`,
+  );
 }

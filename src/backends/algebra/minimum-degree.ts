@@ -28,12 +28,12 @@ export function minimumDegree(matrix: SparseMatrix): Int32Array {
  * Groups the rows that have the same columns, as the dofs of one edge do. Each group (a supervariable) is eliminated as
  * one node. Rows are compared only by a hash, since a false match costs no more than a little fill.
  */
-function groupRowsByPattern({ rows, start, indices }: SparseMatrix): number[][] {
+function groupRowsByPattern({ rows, rowStart, columnIndex }: SparseMatrix): number[][] {
   const hashOfPattern = (row: number): number => {
     // A sum of scrambled column numbers does not depend on their order.
     let hash = 0;
-    for (let k = start[row]; k < start[row + 1]; k++) {
-      const mixed = Math.imul(indices[k] + 1, 0x9e3779b1);
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
+      const mixed = Math.imul(columnIndex[k] + 1, 0x9e3779b1);
       hash += Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b);
     }
     return hash;
@@ -43,7 +43,7 @@ function groupRowsByPattern({ rows, start, indices }: SparseMatrix): number[][] 
 }
 
 /** For each group of rows, the other groups to which the matrix couples it. */
-function adjacencyOfGroups({ rows, start, indices }: SparseMatrix, rowsOfNode: readonly number[][]): number[][] {
+function adjacencyOfGroups({ rows, rowStart, columnIndex }: SparseMatrix, rowsOfNode: readonly number[][]): number[][] {
   const nodeOfRow = new Int32Array(rows);
   rowsOfNode.forEach((group, node) => {
     for (const row of group) nodeOfRow[row] = node;
@@ -52,8 +52,8 @@ function adjacencyOfGroups({ rows, start, indices }: SparseMatrix, rowsOfNode: r
   return rowsOfNode.map(([row], node) => {
     const neighbours: number[] = [];
     lastSeenFrom[node] = node;
-    for (let k = start[row]; k < start[row + 1]; k++) {
-      const neighbour = nodeOfRow[indices[k]];
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
+      const neighbour = nodeOfRow[columnIndex[k]];
       if (lastSeenFrom[neighbour] !== node) neighbours.push(neighbour);
       lastSeenFrom[neighbour] = node;
     }

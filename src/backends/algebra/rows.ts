@@ -4,17 +4,17 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
 import { floats, integers } from '../../base/memory.js';
-import { counted } from '../../base/text.js';
+import { countWithNoun } from '../../base/text.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 import { blockLength } from '../kernels/portable/rows.js';
-import { piecesOf, type Range } from '../kernels/ranges.js';
+import { rangeBounds, type Range } from '../kernels/ranges.js';
 import type { PerThread, Workspace } from '../kernels/workspace.js';
 
 /**
  * A sparse matrix whose row i has the entries starts[i] ≤ k < ends[i] of `indices` (their columns) and `values`. Unlike
  * in compressed rows, the rows may be stored in any order and with gaps between them.
  */
-export interface Rows {
+export interface RowMatrix {
   readonly rows: number;
   readonly columns: number;
   /** The arrays in the order in which kernels take them, so that they can be spread into a call. */
@@ -25,7 +25,7 @@ export interface Rows {
  * What a kernel that builds a matrix takes after its range: the arrays of the new matrix; the pair [entries claimed,
  * capacity], from which threads claim blocks of those arrays; and scratch in which each thread finds a row's columns.
  */
-type BuildTarget = [...Rows['arrays'], allocation: Int32Array, slotOf: PerThread<Int32Array>];
+type BuildTarget = [...RowMatrix['arrays'], allocation: Int32Array, slotOf: PerThread<Int32Array>];
 
 /** Runs a kernel that builds the rows between some bounds. */
 type RowBuilder = (bounds: number[], target: BuildTarget) => void;
@@ -53,7 +53,7 @@ export function buildRows(
   columns: number,
   build: RowBuilder,
   scratchLength = columns,
-): Rows {
+): RowMatrix {
   const starts = workspace.reserve<Int32Array>(Int32Array, rows);
   const ends = workspace.reserve<Int32Array>(Int32Array, rows);
 
@@ -68,12 +68,12 @@ export function buildRows(
     const indices = workspace.reserve<Int32Array>(Int32Array, capacity);
     for (const bounds of boundLists) build(bounds, [starts, ends, indices, values, allocation, slotOf]);
     const claimed = allocation[0];
-    workspace.release(allocation, slotOf.all);
+    workspace.release(allocation, slotOf.allThreads);
     if (claimed <= capacity) {
       return { indices: workspace.shrink(indices, claimed), values: workspace.shrink(values, claimed) };
     }
     if (capacity === MAX_ENTRIES) {
-      throw new SolveError(`a matrix of ${counted(rows, 'row')} has too many entries; use fewer cells.`);
+      throw new SolveError(`a matrix of ${countWithNoun(rows, 'row')} has too many entries; use fewer cells.`);
     }
     workspace.release(indices, values);
     return buildEntries(boundLists, 2 * capacity);
@@ -90,7 +90,7 @@ export function buildRows(
     }
     rowLength = (SAMPLING_MARGIN * sampledEntries) / (SAMPLE_COUNT * ROWS_IN_SAMPLE);
   }
-  const { indices, values } = buildEntries([piecesOf(rows, MIN_ROWS_IN_RANGE)], rowLength * rows);
+  const { indices, values } = buildEntries([rangeBounds(rows, MIN_ROWS_IN_RANGE)], rowLength * rows);
   return { rows, columns, arrays: [starts, ends, indices, values] };
 }
 
@@ -103,17 +103,20 @@ function sampleRanges(rows: number): Range[] {
 }
 
 /** Copies a matrix in compressed rows into a workspace. */
-export function rowsOf(workspace: Workspace, { rows, columns, start, indices, values }: SparseMatrix): Rows {
-  const offsets = workspace.copy(start);
+export function toRowMatrix(
+  workspace: Workspace,
+  { rows, columns, rowStart, columnIndex, values }: SparseMatrix,
+): RowMatrix {
+  const offsets = workspace.copy(rowStart);
   return {
     rows,
     columns,
-    arrays: [offsets.subarray(0, rows), offsets.subarray(1), workspace.copy(indices), workspace.copy(values)],
+    arrays: [offsets.subarray(0, rows), offsets.subarray(1), workspace.copy(columnIndex), workspace.copy(values)],
   };
 }
 
 /** Copies a matrix out of its workspace, into compressed rows. */
-export function compressed({ rows, columns, arrays }: Rows): SparseMatrix {
+export function toSparseMatrix({ rows, columns, arrays }: RowMatrix): SparseMatrix {
   const [starts, ends, storedIndices, storedValues] = arrays;
   const start = integers(rows + 1);
   for (let i = 0; i < rows; i++) start[i + 1] = start[i] + ends[i] - starts[i];
@@ -128,18 +131,18 @@ export function compressed({ rows, columns, arrays }: Rows): SparseMatrix {
     values.set(storedValues.subarray(starts[first], ends[end - 1]), start[first]);
     first = end;
   }
-  return { rows, columns, start, indices, values };
+  return { rows, columns, rowStart: start, columnIndex: indices, values };
 }
 
 /** Aᵀ, by a counting sort of the entries by column. */
-export function transposeOf(workspace: Workspace, { rows, columns, arrays }: Rows): Rows {
+export function transposeOf(workspace: Workspace, { rows, columns, arrays }: RowMatrix): RowMatrix {
   const [starts, ends, indices] = arrays;
   const cursor = workspace.integers(columns + 2);
   const newIndices = workspace.reserve<Int32Array>(Int32Array, indices.length);
   const newValues = workspace.reserve<Float64Array>(Float64Array, indices.length);
-  workspace.runInTurn('countColumns', rows, starts, ends, indices, cursor);
-  workspace.runInTurn('accumulate', cursor.length, cursor);
-  workspace.runInTurn('transposeRows', rows, ...arrays, cursor, newIndices, newValues);
+  workspace.runSequentially('countColumns', rows, starts, ends, indices, cursor);
+  workspace.runSequentially('accumulate', cursor.length, cursor);
+  workspace.runSequentially('transposeRows', rows, ...arrays, cursor, newIndices, newValues);
 
   // Row j of the transpose has ended up between cursor[j] and cursor[j + 1].
   const newStarts = cursor.subarray(0, columns);
@@ -153,7 +156,7 @@ export function transposeOf(workspace: Workspace, { rows, columns, arrays }: Row
 }
 
 /** A + Aᵀ. Applied to the half that a `HalfMatrix` stores, it gives the whole symmetric matrix. */
-export function plusTranspose(workspace: Workspace, matrix: Rows): Rows {
+export function plusTranspose(workspace: Workspace, matrix: RowMatrix): RowMatrix {
   const transpose = transposeOf(workspace, matrix);
   const sum = buildRows(workspace, matrix.rows, matrix.columns, (bounds, target) =>
     workspace.run('addRows', bounds, ...target, ...matrix.arrays, ...transpose.arrays),
@@ -166,13 +169,13 @@ export function plusTranspose(workspace: Workspace, matrix: Rows): Rows {
  * The matrix whose row i is row `rowAt[i]` of another, which may be a permutation or a selection of its rows. It takes
  * over the entries of that matrix, which must not be used again.
  */
-export function takeRows(workspace: Workspace, matrix: Rows, rowAt: Int32Array): Rows {
+export function takeRows(workspace: Workspace, matrix: RowMatrix, rowAt: Int32Array): RowMatrix {
   const [oldStarts, oldEnds, indices, values] = matrix.arrays;
   const rows = rowAt.length;
   const starts = workspace.reserve<Int32Array>(Int32Array, rows);
   const ends = workspace.reserve<Int32Array>(Int32Array, rows);
-  workspace.run('pick', piecesOf(rows), oldStarts, rowAt, starts);
-  workspace.run('pick', piecesOf(rows), oldEnds, rowAt, ends);
+  workspace.run('pick', rangeBounds(rows), oldStarts, rowAt, starts);
+  workspace.run('pick', rangeBounds(rows), oldEnds, rowAt, ends);
   workspace.release(oldStarts, oldEnds);
   return { rows, columns: matrix.columns, arrays: [starts, ends, indices, values] };
 }

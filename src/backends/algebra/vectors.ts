@@ -1,7 +1,7 @@
 // Operations on whole vectors of a workspace. A solver keeps its vectors in an order of its own, in which unknown i is
 // at position `placeOf[i]`. Where `placeOf` is undefined, that order is the natural one.
 
-import { piecesOf, runsOf } from '../kernels/ranges.js';
+import { rangeBounds, splitIntoRanges } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
 
 /** target[placeOf[i]] = factor·source[i], which takes a vector into the solver's order. */
@@ -12,8 +12,8 @@ export function scatter(
   placeOf: Int32Array | undefined,
   target: Float64Array,
 ): void {
-  if (placeOf) workspace.run('scatterScaled', piecesOf(placeOf.length), source, factor, placeOf, target);
-  else workspace.run('copyScaled', piecesOf(source.length), source, factor, target);
+  if (placeOf) workspace.run('scatterScaled', rangeBounds(placeOf.length), source, factor, placeOf, target);
+  else workspace.run('copyScaled', rangeBounds(source.length), source, factor, target);
 }
 
 /** target[i] = factor·source[placeOf[i]], which takes a vector back into the natural order. */
@@ -24,15 +24,15 @@ export function gather(
   placeOf: Int32Array | undefined,
   target: Float64Array,
 ): void {
-  if (placeOf) workspace.run('gatherScaled', piecesOf(placeOf.length), source, factor, placeOf, target);
-  else workspace.run('copyScaled', piecesOf(target.length), source, factor, target);
+  if (placeOf) workspace.run('gatherScaled', rangeBounds(placeOf.length), source, factor, placeOf, target);
+  else workspace.run('copyScaled', rangeBounds(target.length), source, factor, target);
 }
 
 /** max |vector[i]|, ignoring NaN. */
 export function maxNorm(workspace: Workspace, vector: Float64Array): number {
   let norm = 0;
-  for (const range of runsOf(vector.length)) {
-    norm = Math.max(norm, workspace.run('largestSize', range, vector));
+  for (const range of splitIntoRanges(vector.length)) {
+    norm = Math.max(norm, workspace.run('maxAbsoluteEntry', range, vector));
   }
   return norm;
 }

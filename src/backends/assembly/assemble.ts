@@ -2,7 +2,7 @@
 // share one matrix, most other cells are integrated in batches by compiled programs, and interior dofs are condensed.
 
 import { groupBy, sumOf, times } from '../../base/arrays.js';
-import type { ElementSpace } from '../../bases/space.js';
+import type { BasisSpace } from '../../bases/space.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 import { cellCount, type Block, type Mesh } from '../../core/mesh/mesh.js';
 import { ShapeIndex } from '../../meshing/queries/congruence.js';
@@ -11,14 +11,14 @@ import { areConstant, cellGroups, cellTermsOf, offsetSubdomain, type CellTerms }
 import { facetTermsOf, offsetFacet, type FacetTerms } from '../forms/facet-terms.js';
 import type { FormulaForm, WeakForm } from '../forms/formula-form.js';
 import { pointLoadsOf, type PointLoad } from '../forms/point-loads.js';
-import { emptyLog, type QuadratureLog } from '../integration/quadrature-log.js';
+import { emptyQuadratureLog, type QuadratureLog } from '../integration/quadrature-log.js';
 import { packedSize } from '../kernels/portable/packed.js';
 import type { Threads } from '../kernels/team.js';
 import { workspaceFor, type Workspace } from '../kernels/workspace.js';
 import { BatchAssembler } from './batch-assembler.js';
 import { CellAssembler } from './cell-assembler.js';
 import { CellIntegrals } from './cell-integrals.js';
-import { CellMatrices, SPARE } from './cell-matrices.js';
+import { CellMatrices, SPARE_ROOM } from './cell-matrices.js';
 import type { CellSystem } from './cell-system.js';
 import { ExtraTerms } from './extra-terms.js';
 import { wholeMatrixOf } from './summed-rows.js';
@@ -48,13 +48,13 @@ const SPARE_BYTES = 2 ** 22;
 const MIN_THREADED_STENCIL_DOFS = 2_000_000;
 
 /** A workspace with room for the assembly and the solve. */
-export function workspaceOf({ mesh, blocks, dofs }: ElementSpace, cellTerms: CellTerms, threads?: Threads): Workspace {
+export function workspaceOf({ mesh, blocks, dofs }: BasisSpace, cellTerms: CellTerms, threads?: Threads): Workspace {
   const hasStencils =
     mesh.grid !== undefined && [...cellTerms.subdomains.values()].every(({ bilinear }) => areConstant(bilinear));
   const entries = sumOf(blocks, ({ first, end, element }) => (end - first) * element.size ** 2);
   return workspaceFor(dofs, SPARE_BYTES + BYTES_PER_DOF * dofs + BYTES_PER_ENTRY * entries, {
     threads: hasStencils && dofs < MIN_THREADED_STENCIL_DOFS ? undefined : threads,
-    handsBack: true,
+    mayTakeRecycled: true,
   });
 }
 
@@ -69,7 +69,7 @@ interface PreparedGroup {
 
 /** Finds the element matrices and the load of a weak form. */
 export function assembleCells(
-  space: ElementSpace,
+  space: BasisSpace,
   { cellTerms, facetTerms, pointLoads }: SortedForm,
   { offset, condense, log, workspace }: AssemblyOptions,
 ): CellSystem {
@@ -78,12 +78,12 @@ export function assembleCells(
     space,
     workspace,
     size: condense ? space.skeleton : space.dofs,
-    level: offset,
+    offset,
     cellTerms,
     facetTerms: facetTerms.map((terms) => offsetFacet(terms, offset)),
     matrices: new CellMatrices(cellCount(mesh), workspace),
     load: workspace.floats(space.dofs),
-    totals: { source: 0, sourceSize: 0, onFacets: 0 },
+    totals: { overCells: 0, sizeOverCells: 0, overFacets: 0 },
     interiorEnergy: 0,
   };
   const extras = new ExtraTerms(cellCount(mesh), system.facetTerms, pointLoads);
@@ -119,7 +119,7 @@ function addInBatches(
     else entries += sumOf(runs, ({ first, end }) => end - first) * packedSize(integrals.element.size + 1);
   }
   // The store of the matrices outlives the scope below, so it must be allocated before it.
-  matrices.expect(SPARE * entries);
+  matrices.expect(SPARE_ROOM * entries);
   workspace.scoped(() => {
     const assembler = new BatchAssembler(system, isDone);
     for (const { runs, integrals, sharesMatrices } of groups) {
@@ -145,13 +145,13 @@ function areTranslates(mesh: Mesh, runs: readonly Block[]): boolean {
 }
 
 /** The whole matrix of a bilinear form, over all dofs and with no constraint. */
-export function assembleWholeMatrix(bilinear: FormulaForm, space: ElementSpace): SparseMatrix {
+export function assembleWholeMatrix(bilinear: FormulaForm, space: BasisSpace): SparseMatrix {
   return wholeMatrixOf(assembleUncondensed({ bilinear, linear: [] }, space));
 }
 
 /** The system of a weak form for u itself, with all its dofs. */
-export function assembleUncondensed(form: WeakForm, space: ElementSpace): CellSystem {
-  const log = emptyLog();
+export function assembleUncondensed(form: WeakForm, space: BasisSpace): CellSystem {
+  const log = emptyQuadratureLog();
   const cellTerms = cellTermsOf(form, space.mesh);
   const sorted = {
     cellTerms,

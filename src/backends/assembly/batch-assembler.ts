@@ -1,8 +1,8 @@
 import { floats } from '../../base/memory.js';
 import { loadIntegration, matrixIntegration } from '../batches/batched-forms.js';
-import { Batches, type Pass } from '../batches/batches.js';
+import { Batches, type BatchPass } from '../batches/batches.js';
 import { packedSize } from '../kernels/portable/packed.js';
-import { piecesOf } from '../kernels/ranges.js';
+import { rangeBounds } from '../kernels/ranges.js';
 import type { CellIntegrals } from './cell-integrals.js';
 import { keptDofs, singularCell, type CellSystem } from './cell-system.js';
 
@@ -42,15 +42,25 @@ export class BatchAssembler {
     let cells = this.batches.run(loadData.asPass(loadIntegration(element, terms.linear, targets)), candidates);
     if (!haveMatrices) cells = this.addMatrices(integrals, cells);
 
-    const pieces = piecesOf(cells.length);
+    const pieces = rangeBounds(cells.length);
     const kept = keptDofs(system, element);
     if (kept < element.size) {
       const condensed = [matrices.offsetOf, matrices.store, element.size, kept] as const;
       system.interiorEnergy += workspace.run('condenseLoads', pieces, cells, ...condensed, cellStart, loads);
     }
-    workspace.runInTurn('scatterVectors', cells.length, cells, cellStart, 0, loads, cellStart, cellDofs, system.load);
-    system.totals.source += workspace.run('sumOverCells', pieces, cells, totals, 2, 0);
-    system.totals.sourceSize += workspace.run('sumOverCells', pieces, cells, totals, 2, 1);
+    workspace.runSequentially(
+      'scatterVectors',
+      cells.length,
+      cells,
+      cellStart,
+      0,
+      loads,
+      cellStart,
+      cellDofs,
+      system.load,
+    );
+    system.totals.overCells += workspace.run('sumOverCells', pieces, cells, totals, 2, 0);
+    system.totals.sizeOverCells += workspace.run('sumOverCells', pieces, cells, totals, 2, 1);
     workspace.run('markCells', pieces, cells, this.isDone);
   }
 
@@ -71,14 +81,22 @@ export class BatchAssembler {
     if (integrals.hasRowSums && cells.length > 0) {
       system.cellRowSums ??= floats(system.load.length);
       const rowSums = [matrices.offsetOf, packedSize(size), matrices.store] as const;
-      workspace.runInTurn('scatterVectors', cells.length, cells, ...rowSums, cellStart, cellDofs, system.cellRowSums);
+      workspace.runSequentially(
+        'scatterVectors',
+        cells.length,
+        cells,
+        ...rowSums,
+        cellStart,
+        cellDofs,
+        system.cellRowSums,
+      );
     }
     condense(system, integrals, cells);
     return cells;
   }
 }
 
-function matrixPass({ matrices }: CellSystem, { element, terms, matrixData }: CellIntegrals): Pass | undefined {
+function matrixPass({ matrices }: CellSystem, { element, terms, matrixData }: CellIntegrals): BatchPass | undefined {
   return matrixData.asPass(
     matrixIntegration(element, terms.bilinear, { array: matrices.store, starts: matrices.offsetOf }),
   );
@@ -87,7 +105,7 @@ function matrixPass({ matrices }: CellSystem, { element, terms, matrixData }: Ce
 /** Eliminates the interior dofs from the stored matrices of some cells. */
 function condense(system: CellSystem, { element, hasRowSums }: CellIntegrals, cells: Int32Array): void {
   const { workspace } = system;
-  const { store, offsetOf, hasSink } = system.matrices;
+  const { store, offsetOf, hasRowSums: hasSink } = system.matrices;
   const ofElement = [
     element.size,
     keptDofs(system, element),
@@ -96,7 +114,7 @@ function condense(system: CellSystem, { element, hasRowSums }: CellIntegrals, ce
   ] as const;
   const singularCells = workspace.run(
     'condenseMatrices',
-    piecesOf(cells.length),
+    rangeBounds(cells.length),
     cells,
     offsetOf,
     store,

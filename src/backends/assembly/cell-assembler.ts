@@ -3,8 +3,8 @@ import { hasDerivatives } from '../../bases/element.js';
 import type { Block } from '../../core/mesh/mesh.js';
 import { ShapeIndex } from '../../meshing/queries/congruence.js';
 import { roundCouplings } from '../algebra/packed.js';
-import { withDofsOf } from '../batches/in-workspace.js';
-import { annulConstants, eliminateLoad, eliminateTrailing } from '../kernels/portable/packed.js';
+import { forEachRunWithDofs } from '../batches/in-workspace.js';
+import { enforceZeroRowSums, eliminateLoad, eliminateTrailing } from '../kernels/portable/packed.js';
 import type { CellIntegrals, CellLoad } from './cell-integrals.js';
 import { keptDofs, singularCell, type CellSystem } from './cell-system.js';
 import { NO_EXTRAS, type CellExtras, type ExtraTerms } from './extra-terms.js';
@@ -66,7 +66,9 @@ export class CellAssembler {
       return;
     }
     const block = { ...run, element: this.integrals.element };
-    withDofsOf(system.space, [block], system.workspace, (_, dofs) => this.repeatSquare(run, cellsPerSquare, dofs));
+    forEachRunWithDofs(system.space, [block], system.workspace, (_, dofs) =>
+      this.repeatSquare(run, cellsPerSquare, dofs),
+    );
   }
 
   /** On a grid, each cell of a square adds the same as its like in the square before. A kernel repeats that. */
@@ -77,7 +79,16 @@ export class CellAssembler {
       const cellLoad = contribution.load as CellLoad;
       const vector = workspace.copy(cellLoad.load);
       const shared = [vector.length, contribution.offset, vector] as const;
-      workspace.run('repeatCell', [start, end], cellsPerSquare, first, dofs, ...shared, matrices.offsetOf, systemLoad);
+      workspace.run(
+        'assembleRepeatedCell',
+        [start, end],
+        cellsPerSquare,
+        first,
+        dofs,
+        ...shared,
+        matrices.offsetOf,
+        systemLoad,
+      );
       workspace.release(vector);
       this.addTotals(cellLoad, Math.ceil((end - start) / cellsPerSquare));
     }
@@ -102,9 +113,9 @@ export class CellAssembler {
 
   private addTotals(cellLoad: CellLoad, cells: number): void {
     const { system } = this;
-    system.totals.source += cells * cellLoad.source;
-    system.totals.sourceSize += cells * cellLoad.sourceSize;
-    system.totals.onFacets += cells * cellLoad.onFacets;
+    system.totals.overCells += cells * cellLoad.overCells;
+    system.totals.sizeOverCells += cells * cellLoad.sizeOverCells;
+    system.totals.overFacets += cells * cellLoad.overFacets;
     system.interiorEnergy += cells * cellLoad.interiorEnergy;
   }
 
@@ -117,7 +128,7 @@ export class CellAssembler {
     const contribution = isKnown ? byShape[shape] : this.findMatrix(cell, cellExtras, shape);
     system.matrices.offsetOf[cell] = contribution.offset;
     if (contribution.cellRowSums) {
-      system.matrices.hasSink[cell] = 1;
+      system.matrices.hasRowSums[cell] = 1;
       system.cellRowSums ??= floats(system.load.length);
       this.scatter(cell, contribution.cellRowSums, system.cellRowSums);
     }
@@ -136,7 +147,7 @@ export class CellAssembler {
     // Rounding to a common step would spoil the entries of derivative dofs, which are of another size than those of values.
     if (shape !== NO_SHAPE && !hasDerivatives(element)) roundCouplings(matrix, kept);
     if (hasRowSums) eliminateLoad(matrix, 0, element.size, kept, rowSums, 0);
-    else annulConstants(matrix, 0, kept, element.unity);
+    else enforceZeroRowSums(matrix, 0, kept, element.unity);
     if (facetRowSums) {
       system.facetRowSums ??= floats(system.load.length);
       this.scatter(cell, facetRowSums, system.facetRowSums);

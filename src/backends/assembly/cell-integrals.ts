@@ -1,7 +1,7 @@
 import { dot, largestMagnitude } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
-import type { ElementSpace } from '../../bases/space.js';
+import type { BasisSpace } from '../../bases/space.js';
 import { cellValues, facetValuesOf } from '../../bases/values.js';
 import type { ElementValues } from '../../core/element-values.js';
 import { VALUE, withConstantTrial, type Integrand, type Term } from '../../core/form.js';
@@ -10,8 +10,8 @@ import type { Formula } from '../../formula/formula.js';
 import { areConstant, isPrincipal, type SubdomainTerms } from '../forms/cell-terms.js';
 import { coercivityCheck } from '../forms/coercivity.js';
 import { coefficientOf, withCoefficients } from '../forms/formula-form.js';
-import { CellData } from '../integration/cell-data.js';
-import { Datum } from '../integration/datum.js';
+import { CellQuadrature } from '../integration/cell-quadrature.js';
+import { DataFunction } from '../integration/data-function.js';
 import type { QuadratureLog } from '../integration/quadrature-log.js';
 import { packedSize } from '../kernels/portable/packed.js';
 import type { LoadTotals } from './cell-system.js';
@@ -24,7 +24,7 @@ export interface CellLoad extends LoadTotals {
 }
 
 /**
- * Integrates a weak form on one cell at a time, for one element and one subdomain. `CellData` chooses the rule of each
+ * Integrates a weak form on one cell at a time, for one element and one subdomain. `CellQuadrature` chooses the rule of each
  * cell, and the core's local assembly does the sums. The results last until the next cell.
  */
 export class CellIntegrals {
@@ -33,8 +33,8 @@ export class CellIntegrals {
   /** Whether a(1, v) has a part over cells, as it has with a term c·u·v. */
   readonly hasRowSums: boolean;
   /** The coefficients of the bilinear and of the linear integrand, in the order of their terms. */
-  readonly matrixData: CellData<ElementValues>;
-  readonly loadData: CellData<ElementValues>;
+  readonly matrixData: CellQuadrature<ElementValues>;
+  readonly loadData: CellQuadrature<ElementValues>;
 
   /** The element matrix a(Nⱼ, Nᵢ), as a packed lower triangle. */
   readonly matrix: Float64Array;
@@ -50,17 +50,17 @@ export class CellIntegrals {
   private readonly cellLoad: CellLoad;
   private readonly facetValues: (facet: number) => ElementValues;
   /** The integrands with the arrays of one rule as their coefficients. Each rule keeps its arrays from cell to cell. */
-  private readonly matrixTermsWith = cached((values: readonly Float64Array[]) => {
+  private readonly matrixTermsWith = memoize((values: readonly Float64Array[]) => {
     const bilinear = withCoefficients(this.terms.bilinear, values);
     return { bilinear, ofConstant: withConstantTrial(bilinear) };
   });
-  private readonly loadTermsWith = cached((values: readonly Float64Array[]) => {
+  private readonly loadTermsWith = memoize((values: readonly Float64Array[]) => {
     const linear = withCoefficients(this.terms.linear, values);
     return { linear, f: coefficientOf(linear, VALUE) };
   });
 
   constructor(
-    space: ElementSpace,
+    space: BasisSpace,
     readonly element: Element,
     readonly terms: SubdomainTerms,
     log: QuadratureLog,
@@ -74,18 +74,29 @@ export class CellIntegrals {
     // The diagonal of the principal part must be right however small it is. Any other coefficient matters only beside
     // its typical size, which the samples give.
     const isOnDiagonal = (term: Term<Formula>): boolean => isPrincipal(term) && term.trial === term.test;
-    const dataOf = (integrand: Integrand<Formula>): Datum[] =>
-      integrand.map((term) => new Datum(term.coefficient, isOnDiagonal(term) ? undefined : samples));
-    const ruleOf = cached((order: number) => cellValues(mesh, element, order));
+    const dataOf = (integrand: Integrand<Formula>): DataFunction[] =>
+      integrand.map((term) => new DataFunction(term.coefficient, isOnDiagonal(term) ? undefined : samples));
+    const ruleOf = memoize((order: number) => cellValues(mesh, element, order));
     const common = { mesh, resolution: element, log, ruleOf };
-    this.matrixData = new CellData({ ...common, data: dataOf(bilinear), factors: 2, check: coercivityCheck(bilinear) });
-    this.loadData = new CellData({ ...common, data: dataOf(linear), factors: 1 });
+    this.matrixData = new CellQuadrature({
+      ...common,
+      data: dataOf(bilinear),
+      shapeFactors: 2,
+      check: coercivityCheck(bilinear),
+    });
+    this.loadData = new CellQuadrature({ ...common, data: dataOf(linear), shapeFactors: 1 });
 
     this.facetValues = facetValuesOf(space);
     this.matrix = new Float64Array(packedSize(element.size));
     this.rowSums = new Float64Array(element.size);
     this.cellRowSumsBuffer = new Float64Array(element.size);
-    this.cellLoad = { load: new Float64Array(element.size), source: 0, sourceSize: 0, onFacets: 0, interiorEnergy: 0 };
+    this.cellLoad = {
+      load: new Float64Array(element.size),
+      overCells: 0,
+      sizeOverCells: 0,
+      overFacets: 0,
+      interiorEnergy: 0,
+    };
   }
 
   /** Sets `matrix` and the row sums. */
@@ -115,29 +126,29 @@ export class CellIntegrals {
     const { cellLoad, loadData } = this;
     const { load } = cellLoad;
     setToZero(load);
-    cellLoad.source = 0;
-    cellLoad.sourceSize = 0;
-    cellLoad.onFacets = 0;
+    cellLoad.overCells = 0;
+    cellLoad.sizeOverCells = 0;
+    cellLoad.overFacets = 0;
 
     loadData.reinit(cell);
     const { linear, f } = this.loadTermsWith(loadData.values);
     const { weights } = loadData.rule;
     addLocalVector(linear, loadData.rule, load);
     for (let q = 0; f && q < weights.length; q++) {
-      cellLoad.source += weights[q] * f[q];
-      cellLoad.sourceSize += weights[q] * Math.abs(f[q]);
+      cellLoad.overCells += weights[q] * f[q];
+      cellLoad.sizeOverCells += weights[q] * Math.abs(f[q]);
     }
 
     for (let k = 0; k < facets.length; k++) {
       const shapes = this.facetValues(facets[k].facet);
       const g = coefficientOf(facets[k].linear, VALUE);
       addLocalVector(facets[k].linear, shapes, load);
-      if (g) cellLoad.onFacets += dot(shapes.weights, g);
+      if (g) cellLoad.overFacets += dot(shapes.weights, g);
     }
     for (let k = 0; k < points.length; k++) {
       for (let i = 0; i < load.length; i++) load[i] += points[k].load[i];
-      cellLoad.source += points[k].strength;
-      cellLoad.sourceSize += Math.abs(points[k].strength);
+      cellLoad.overCells += points[k].strength;
+      cellLoad.sizeOverCells += Math.abs(points[k].strength);
     }
     return cellLoad;
   }

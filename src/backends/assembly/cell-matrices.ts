@@ -1,11 +1,11 @@
-import { phase } from '../../base/phases.js';
-import { piecesOf } from '../kernels/ranges.js';
+import { timePhase } from '../../base/phases.js';
+import { rangeBounds } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
 
 /** Up to this many matrices are taken to be the few that all cells share. Past that, each cell is expected to have its own. */
 const MAX_SHARED_MATRICES = 256;
 /** Room is set aside for this many times the expected numbers. */
-export const SPARE = 1.1;
+export const SPARE_ROOM = 1.1;
 /** A store with fewer numbers than this, which take 48 MB, is not worth the time to give up and make again. */
 const MIN_LENT_NUMBERS = 6e6;
 
@@ -18,7 +18,7 @@ export class CellMatrices {
   /** For each cell, where its matrix begins in `store`. */
   readonly offsetOf: Int32Array;
   /** 1 for a cell on which a(1, v) is not 0. Its matrix is followed by its row sums. */
-  readonly hasSink: Uint8Array;
+  readonly hasRowSums: Uint8Array;
   /** The number of distinct matrices. */
   count = 0;
   /** How much of `store` is in use. */
@@ -34,7 +34,7 @@ export class CellMatrices {
     private readonly workspace: Workspace,
   ) {
     this.offsetOf = workspace.integers(cells);
-    this.hasSink = workspace.flags(cells);
+    this.hasRowSums = workspace.flags(cells);
   }
 
   /** Makes room for this many more numbers. */
@@ -53,14 +53,14 @@ export class CellMatrices {
     if (offset + length > this.store.length) {
       // A generous guess is cheap: room that is never written costs no memory, while growing by copies does.
       const furtherMatrices =
-        this.count < MAX_SHARED_MATRICES ? MAX_SHARED_MATRICES : SPARE * this.offsetOf.length - cell;
+        this.count < MAX_SHARED_MATRICES ? MAX_SHARED_MATRICES : SPARE_ROOM * this.offsetOf.length - cell;
       this.expect(length * Math.max(1, furtherMatrices));
     }
     const { store } = this;
     for (let k = 0; k < matrix.length; k++) store[offset + k] = matrix[k];
     if (rowSums) {
       for (let k = 0; k < rowSums.length; k++) store[offset + matrix.length + k] = rowSums[k];
-      this.hasSink[cell] = 1;
+      this.hasRowSums[cell] = 1;
     }
     this.length += length;
     this.count++;
@@ -71,7 +71,7 @@ export class CellMatrices {
   /** Gives each of some cells `length` numbers, which a batch will fill and `remake` can fill again. Call `expect` first. */
   reserve(cells: Int32Array, length: number, remake: () => void): void {
     const { batched } = this;
-    this.workspace.run('spaceOut', piecesOf(cells.length), cells, this.length, length, this.offsetOf);
+    this.workspace.run('assignStoreOffsets', rangeBounds(cells.length), cells, this.length, length, this.offsetOf);
     if (batched.remakes.length === 0) batched.first = this.length;
     batched.remakes.push(remake);
     this.length += cells.length * length;
@@ -93,7 +93,7 @@ export class CellMatrices {
     this.mayLend = true;
     this.workspace.scoped(work);
     this.mayLend = false;
-    phase('assembly', () => this.restore());
+    timePhase('assembly', () => this.restore());
     return true;
   }
 

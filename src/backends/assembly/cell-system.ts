@@ -3,7 +3,7 @@
 
 import { SolveError } from '../../base/errors.js';
 import type { Element } from '../../bases/element.js';
-import type { ElementSpace } from '../../bases/space.js';
+import type { BasisSpace } from '../../bases/space.js';
 import type { Constraints } from '../../core/constraints.js';
 import type { CellTerms } from '../forms/cell-terms.js';
 import type { FacetTerms } from '../forms/facet-terms.js';
@@ -12,13 +12,13 @@ import type { CellMatrices } from './cell-matrices.js';
 
 /** The equations for w = u − level. With static condensation, the interior dofs of each cell have been eliminated. */
 export interface CellSystem {
-  readonly space: ElementSpace;
+  readonly space: BasisSpace;
   /** The memory for the large arrays of the solve. */
   readonly workspace: Workspace;
   /** The number of dofs that are left: those of the skeleton with condensation, and else all. */
   readonly size: number;
   /** The constant that has been taken off u. */
-  readonly level: number;
+  readonly offset: number;
   /** The integrals over cells, as they are for u itself. */
   readonly cellTerms: CellTerms;
   /** The integrals over facets, as they are for w. */
@@ -37,11 +37,11 @@ export interface CellSystem {
 /** The value l(1) of the linear form ∫f·v dx + ∫g·v ds, in its parts. Loads at points count with f. */
 export interface LoadTotals {
   /** ∫f dx */
-  source: number;
+  overCells: number;
   /** ∫|f| dx */
-  sourceSize: number;
+  sizeOverCells: number;
   /** ∫g ds */
-  onFacets: number;
+  overFacets: number;
 }
 
 /** A system with the constraints u = C·û + g on its dofs, which is what the solvers take. */

@@ -4,7 +4,7 @@
 import { integers } from '../../base/memory.js';
 import { forEachInRow, multiplyVector } from '../../core/algebra/sparse.js';
 import type { Constraints } from '../../core/constraints.js';
-import { countUp } from '../kernels/portable/layout.js';
+import { fillConsecutive } from '../kernels/portable/layout.js';
 
 /** Replaces the unknowns û, at the start of `vector`, by C·û. */
 export function expand({ size, constrained, rows }: Constraints, vector: Float64Array): void {
@@ -53,11 +53,11 @@ export function unknownsOf({ size, constrained }: Constraints): Int32Array {
   const unknowns = integers(size);
   let runStart = 0;
   constrained.forEach((dof, k) => {
-    countUp(runStart, dof, unknowns, -k);
+    fillConsecutive(runStart, dof, unknowns, -k);
     unknowns[dof] = -1;
     runStart = dof + 1;
   });
-  countUp(runStart, size, unknowns, -constrained.length);
+  fillConsecutive(runStart, size, unknowns, -constrained.length);
   return unknowns;
 }
 

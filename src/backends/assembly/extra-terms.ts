@@ -1,4 +1,4 @@
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { flags } from '../../base/memory.js';
 import { cellOfFacet } from '../../core/mesh/mesh.js';
 import type { FacetTerms } from '../forms/facet-terms.js';
@@ -20,7 +20,7 @@ export class ExtraTerms {
   private readonly byCell = new Map<number, { facets: FacetTerms[]; points: PointLoad[] }>();
 
   constructor(cellCount: number, facetTerms: readonly FacetTerms[], pointLoads: readonly PointLoad[]) {
-    const extrasOf = cached(() => ({ facets: [], points: [] }), this.byCell);
+    const extrasOf = memoize(() => ({ facets: [], points: [] }), this.byCell);
     for (const terms of facetTerms) extrasOf(cellOfFacet(terms.facet)).facets.push(terms);
     for (const point of pointLoads) extrasOf(point.cell).points.push(point);
     this.hasExtras = flags(cellCount);

@@ -1,37 +1,37 @@
 import { times } from '../../base/arrays.js';
-import { cached, perObject } from '../../base/cache.js';
-import { unrolled } from '../../base/unroll.js';
+import { memoize, memoizePerObject } from '../../base/cache.js';
+import { compileUnrolled } from '../../base/unroll.js';
 import type { Element } from '../../bases/element.js';
-import type { ElementSpace } from '../../bases/space.js';
+import type { BasisSpace } from '../../bases/space.js';
 
 /**
  * A solution as the fast solvers give it: u = level + Σ (coefficients[i] + remainders[i])·Nᵢ. It is kept in these three
  * parts so that differences of u, and so fluxes, do not lose digits to its size.
  */
-export interface Field {
-  readonly space: ElementSpace;
+export interface OffsetField {
+  readonly space: BasisSpace;
   readonly coefficients: Float64Array;
   /** The constant offset that was taken off u for the solve. */
-  readonly level: number;
+  readonly offset: number;
   /** What rounding has taken off each coefficient. It is kept only where a high contrast makes it count. */
   readonly remainders?: Float64Array;
 }
 
 /** Writes the coefficients of a cell into `local`. It returns nothing, since a number that crosses a call is boxed. */
-export type Gather = (field: Field, cell: number, local: Float64Array) => void;
+export type Gather = (field: OffsetField, cell: number, local: Float64Array) => void;
 
 /**
  * For an element and a count, a function that gathers the first `count` coefficients of a cell as differences. The cell's
  * first coefficient is taken as a constant, and written to `local[count]`. The others describe u less that constant.
  */
-export const differenceGatherer = perObject(({ unity }: Element) =>
-  cached((count: number): Gather => {
+export const differenceGatherer = memoizePerObject(({ unity }: Element) =>
+  memoize((count: number): Gather => {
     const gatherFrom = (array: string, operator: '=' | '+='): string[] => [
       `base = ${unity[0] ? `${array}[dofs[first]]` : 0}`,
       ...times(count, (i) => `local[${i}] ${operator} ${array}[dofs[first + ${i}]]${unity[i] ? ' - base' : ''}`),
       `local[${count}] ${operator} base`,
     ];
-    return unrolled('{ space, coefficients, remainders }, cell, local', [
+    return compileUnrolled('{ space, coefficients, remainders }, cell, local', [
       'let dofs = space.cellDofs, first = space.cellStart[cell], base',
       ...gatherFrom('coefficients', '='),
       'if (!remainders) return',
@@ -41,8 +41,8 @@ export const differenceGatherer = perObject(({ unity }: Element) =>
 );
 
 /** For a count, a function that adds so many entries of an element vector to `target`, at the dofs from `dofs[first]` on. */
-export const scatterer = cached((count: number) =>
-  unrolled<(local: Float64Array, dofs: Int32Array, first: number, target: Float64Array) => void>(
+export const scatterer = memoize((count: number) =>
+  compileUnrolled<(local: Float64Array, dofs: Int32Array, first: number, target: Float64Array) => void>(
     'local, dofs, first, target',
     times(count, (i) => `target[dofs[first + ${i}]] += local[${i}]`),
   ),

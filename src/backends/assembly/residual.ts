@@ -4,14 +4,14 @@
 // separately integrated row sums on the constant. Round-off is then a fraction of the flux through the cell. With an
 // assembled matrix it would be a fraction of the coefficient times u, which can be far more.
 
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
 import type { SpaceBlock } from '../../bases/space.js';
-import { piecesBetween, withDofsOf } from '../batches/in-workspace.js';
-import { runsIn } from '../kernels/ranges.js';
+import { rangeBoundsOfRun, forEachRunWithDofs } from '../batches/in-workspace.js';
+import { rangesBetween } from '../kernels/ranges.js';
 import type { PerThread } from '../kernels/workspace.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
-import type { Field } from './field.js';
+import type { OffsetField } from './field.js';
 
 export interface Energy {
   /** uᵀ·A·u */
@@ -23,7 +23,7 @@ export interface Energy {
 /** Subtracts A·u from `target`, over the dofs that are left in the system. If `blocks` are given, u must be 0 elsewhere. */
 export function subtractProduct(
   system: CellSystem,
-  field: Field,
+  field: OffsetField,
   target: Float64Array,
   blocks: readonly SpaceBlock[] = system.space.blocks,
 ): Energy {
@@ -32,9 +32,9 @@ export function subtractProduct(
     const { argumentsFor } = kernelInputs(system, field);
     const targetInWorkspace = workspace.adopt(target);
     const energies = workspace.floats(2);
-    withDofsOf(system.space, blocks, workspace, ({ first, end, element }, dofs) => {
+    forEachRunWithDofs(system.space, blocks, workspace, ({ first, end, element }, dofs) => {
       // Cells add to shared dofs, so the ranges run one after another and not on threads.
-      for (const range of runsIn(piecesBetween(first, end))) {
+      for (const range of rangesBetween(rangeBoundsOfRun(first, end))) {
         workspace.run(
           'subtractCellProducts',
           range,
@@ -52,14 +52,14 @@ export function subtractProduct(
 }
 
 /** Undoes static condensation: finds the interior coefficients of each cell from those of its skeleton. */
-export function recoverInterior(system: CellSystem, field: Field): void {
+export function recoverInterior(system: CellSystem, field: OffsetField): void {
   const { workspace, space } = system;
   if (system.size === space.dofs) return;
   workspace.scoped(() => {
     const { argumentsFor, coefficients, remainders } = kernelInputs(system, field);
     const load = workspace.adopt(system.load);
-    withDofsOf(space, space.blocks, workspace, ({ first, end, element }, dofs) =>
-      workspace.run('recoverCells', piecesBetween(first, end), first, dofs, ...argumentsFor(element), load),
+    forEachRunWithDofs(space, space.blocks, workspace, ({ first, end, element }, dofs) =>
+      workspace.run('recoverCells', rangeBoundsOfRun(first, end), first, dofs, ...argumentsFor(element), load),
     );
     if (coefficients !== field.coefficients) field.coefficients.set(coefficients);
     if (remainders !== field.remainders) field.remainders?.set(remainders);
@@ -83,20 +83,20 @@ type CellArguments = [
 /** Puts a field into the system's workspace, and gives the kernels' arguments for each element. */
 function kernelInputs(
   system: CellSystem,
-  field: Field,
+  field: OffsetField,
 ): { argumentsFor(element: Element): CellArguments; coefficients: Float64Array; remainders: Float64Array } {
   const { workspace } = system;
-  const { offsetOf, store, hasSink } = system.matrices;
+  const { offsetOf, store, hasRowSums } = system.matrices;
   const coefficients = workspace.adopt(field.coefficients);
   // A kernel needs some array in that place even if there are no remainders.
   const remainders = field.remainders ? workspace.adopt(field.remainders) : coefficients;
   const hasRemainders = field.remainders ? 1 : 0;
-  const argumentsFor = cached((element: Element): CellArguments => {
+  const argumentsFor = memoize((element: Element): CellArguments => {
     const { size } = element;
     const kept = keptDofs(system, element);
     const scratch = workspace.perThread<Float64Array>(Float64Array, 2 * size);
     const unity = workspace.adopt(element.unity);
-    return [offsetOf, store, hasSink, size, kept, unity, coefficients, remainders, hasRemainders, scratch];
+    return [offsetOf, store, hasRowSums, size, kept, unity, coefficients, remainders, hasRemainders, scratch];
   });
   return { argumentsFor, coefficients, remainders };
 }

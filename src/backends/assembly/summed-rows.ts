@@ -7,8 +7,8 @@ import { constraintMatrix } from '../../core/constraints.js';
 import { tripleProduct } from '../algebra/galerkin.js';
 import { HalfMatrix } from '../algebra/half-matrix.js';
 import { layOutRows } from '../algebra/layout.js';
-import { buildRows, compressed, rowsOf, transposeOf, type Rows } from '../algebra/rows.js';
-import { piecesOf } from '../kernels/ranges.js';
+import { buildRows, toSparseMatrix, toRowMatrix, transposeOf, type RowMatrix } from '../algebra/rows.js';
+import { rangeBounds } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { keptDofs, type CellSystem, type ConstrainedSystem } from './cell-system.js';
 import { onlyFixesDofs, unknownsOf } from './constrained-vectors.js';
@@ -33,7 +33,7 @@ export class CellSum {
   }
 
   /** The sum with all its entries. */
-  whole(): Rows {
+  whole(): RowMatrix {
     return this.sum(false);
   }
 
@@ -45,7 +45,7 @@ export class CellSum {
       workspace,
       this.rows,
       (partOf, isBorder) =>
-        workspace.run('markBorderOfCells', piecesOf(cellStart.length - 1), cellStart, cellRows, partOf, isBorder),
+        workspace.run('markBorderOfCells', rangeBounds(cellStart.length - 1), cellStart, cellRows, partOf, isBorder),
       partners,
     );
     this.renumber(layout.placeOf);
@@ -53,24 +53,30 @@ export class CellSum {
   }
 
   private renumber(rowOf: Int32Array): void {
-    this.system.workspace.run('renumberCells', piecesOf(this.cellRows.length), this.cellRows, rowOf, rowOf.length);
+    this.system.workspace.run(
+      'renumberCellRows',
+      rangeBounds(this.cellRows.length),
+      this.cellRows,
+      rowOf,
+      rowOf.length,
+    );
   }
 
   /** First lists the cells of each row by a counting sort, so that threads can then sum the rows independently. */
-  private sum(isHalf: boolean): Rows {
+  private sum(isHalf: boolean): RowMatrix {
     const { system, cellStart, cellRows, rows } = this;
     const { workspace, space, matrices } = system;
     const listStart = workspace.integers(rows + 2);
     const cellsOfRows = workspace.reserve<Int32Array>(Int32Array, cellRows.length);
-    workspace.runInTurn('countCells', cellRows.length, cellRows, listStart);
-    workspace.runInTurn('accumulate', listStart.length, listStart);
-    workspace.runInTurn('listCells', cellStart.length - 1, cellStart, cellRows, listStart, cellsOfRows);
+    workspace.runSequentially('countSortKeys', cellRows.length, cellRows, listStart);
+    workspace.runSequentially('accumulate', listStart.length, listStart);
+    workspace.runSequentially('listCells', cellStart.length - 1, cellStart, cellRows, listStart, cellsOfRows);
 
     const maxKeptDofs = Math.max(...elementsOf(space).map((element) => keptDofs(system, element)));
     const cells = [cellStart, cellRows, listStart, cellsOfRows, matrices.offsetOf] as const;
     const sum = matrices.use((store) =>
       buildRows(workspace, rows, rows, (pieces, target) =>
-        workspace.run('sumCells', pieces, ...target, ...cells, store, maxKeptDofs, isHalf ? 1 : 0),
+        workspace.run('sumCellMatrices', pieces, ...target, ...cells, store, maxKeptDofs, isHalf ? 1 : 0),
       ),
     );
     workspace.release(cellStart, cellRows, listStart, cellsOfRows);
@@ -83,18 +89,18 @@ export function sumOnUnknowns({ system, constraints }: ConstrainedSystem): CellS
   return onlyFixesDofs(constraints) ? new CellSum(system, unknownsOf(constraints), constraints.unknowns) : undefined;
 }
 
-function sumOnAllDofs(system: CellSystem): Rows {
+function sumOnAllDofs(system: CellSystem): RowMatrix {
   const identity = integers(system.size).map((_, dof) => dof);
   return new CellSum(system, identity, system.size).whole();
 }
 
 /** CᵀAC, the matrix on the unknowns, in the workspace. */
-export function systemRows(constrained: ConstrainedSystem): Rows {
+export function systemRows(constrained: ConstrainedSystem): RowMatrix {
   const directSum = sumOnUnknowns(constrained);
   if (directSum) return directSum.whole();
   const { workspace } = constrained.system;
   const A = sumOnAllDofs(constrained.system);
-  const C = rowsOf(workspace, constraintMatrix(constrained.constraints));
+  const C = toRowMatrix(workspace, constraintMatrix(constrained.constraints));
   const transposeOfC = transposeOf(workspace, C);
   const product = tripleProduct(workspace, transposeOfC, A, C);
   workspace.release(...A.arrays, ...C.arrays, ...transposeOfC.arrays);
@@ -111,8 +117,8 @@ export function wholeMatrixOf(system: CellSystem): SparseMatrix {
   return moveOutOfWorkspace(sumOnAllDofs(system), system.workspace);
 }
 
-function moveOutOfWorkspace(rows: Rows, workspace: Workspace): SparseMatrix {
-  const matrix = compressed(rows);
+function moveOutOfWorkspace(rows: RowMatrix, workspace: Workspace): SparseMatrix {
+  const matrix = toSparseMatrix(rows);
   workspace.release(...rows.arrays);
   return matrix;
 }

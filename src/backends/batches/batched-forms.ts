@@ -25,20 +25,20 @@ import { add, apply, constantValue, multiply, ONE, ZERO, type Expression } from 
 import { isPrincipal } from '../forms/cell-terms.js';
 import { coercivityTests } from '../forms/coercivity.js';
 import { coefficientOf, withCoefficients } from '../forms/formula-form.js';
-import type { Integration } from '../integration/cell-data.js';
+import type { BatchIntegration } from '../integration/cell-quadrature.js';
 import { packedSize } from '../kernels/portable/packed.js';
 import { allOf, isFiniteValue, type ByCell, type Program } from '../kernels/program.js';
-import type { Mapped } from './batched-map.js';
+import type { MappedPoints } from './batched-map.js';
 
 /** Writes the packed element matrix of each cell to `target`, followed by its row sums a(1, Nᵢ) if those are not 0. */
 export function matrixIntegration(
   element: Element,
   bilinear: Integrand<unknown>,
   target: ByCell<Float64Array>,
-): Integration {
+): BatchIntegration {
   const entries = packedSize(element.size);
   return {
-    width: entries,
+    resultCount: entries,
     integrate(program, order, mapped, values) {
       const physical = withCoefficients(bilinear, values);
       const pulledBack = pullBack(physical, mapped);
@@ -60,10 +60,10 @@ export function loadIntegration(
   element: Element,
   linear: Integrand<unknown>,
   { loads, totals }: { readonly loads: ByCell<Float64Array>; readonly totals: ByCell<Float64Array> },
-): Integration {
+): BatchIntegration {
   const { size } = element;
   return {
-    width: size,
+    resultCount: size,
     integrate(program, order, mapped, values) {
       const pulledBack = pullBack(withCoefficients(linear, values), mapped);
       const shapes = referenceValues(element, order);
@@ -78,11 +78,11 @@ export function loadIntegration(
 }
 
 /** The integrand on the reference cell that has the same integral. In it, DX and DY stand for ∂/∂ξ and ∂/∂η. */
-function pullBack(integrand: Integrand<Expression>, mapped: Mapped): Integrand<Expression> {
+function pullBack(integrand: Integrand<Expression>, mapped: MappedPoints): Integrand<Expression> {
   const terms: Term<Expression>[] = [];
   if (integrand.some(isPrincipal)) {
     const entry = (test: Derivative, trial: Derivative): Expression => coefficientOf(integrand, test, trial) ?? ZERO;
-    const [xx, xy, yy] = seenFromReference([entry(DX, DX), entry(DX, DY), entry(DY, DY)], mapped);
+    const [xx, xy, yy] = pullBackTensor([entry(DX, DX), entry(DX, DY), entry(DY, DY)], mapped);
     terms.push(
       { coefficient: xx, trial: DX, test: DX },
       { coefficient: xy, trial: DY, test: DX },
@@ -104,7 +104,7 @@ function pullBack(integrand: Integrand<Expression>, mapped: Mapped): Integrand<E
 /** A derivative in x or y as a combination of those in ξ and η. */
 function chainRule(
   derivative: Derivative | undefined,
-  { inverse: [dXiDx, dXiDy, dEtaDx, dEtaDy] }: Mapped,
+  { inverse: [dXiDx, dXiDy, dEtaDx, dEtaDy] }: MappedPoints,
 ): { derivative?: Derivative; factor: Expression }[] {
   if (derivative === undefined || derivative === VALUE) return [{ derivative, factor: ONE }];
   return [
@@ -114,9 +114,9 @@ function chainRule(
 }
 
 /** The pull-back J⁻¹·A·J⁻ᵀ·det J of a symmetric tensor A. Both are given by their entries xx, xy and yy. */
-export function seenFromReference(
+export function pullBackTensor(
   [xx, xy, yy]: readonly Expression[],
-  { inverse: [dXiDx, dXiDy, dEtaDx, dEtaDy], measure }: Mapped,
+  { inverse: [dXiDx, dXiDy, dEtaDx, dEtaDy], measure }: MappedPoints,
 ): Expression[] {
   const weighted = (entry: Expression, factor: Expression): Expression => multiply(entry, multiply(factor, measure));
   /** p·A·r·det J, for two vectors p and r. */
@@ -152,7 +152,7 @@ function tableTimesValues(
   for (const [base, terms] of groupBy(multiples, ({ coefficient }) => coefficient.base)) {
     if (constantValue(base) === 0) continue;
     // An expression with one value for the whole cell needs only one column.
-    const isUniform = program.isSingle(base);
+    const isUniform = program.hasSingleRow(base);
     const columns = times(isUniform ? 1 : pointCount, (q) => {
       const unit = mapCoefficients(terms, ({ factor }) =>
         new Float64Array(pointCount).fill(factor, q, isUniform ? pointCount : q + 1),

@@ -3,7 +3,7 @@
 // bilinear functions Nₖ. Taking differences from the first corner keeps the digits of the Jacobian of a small cell.
 
 import { sumOf, times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { latticeShapes } from '../../core/mesh/mapping.js';
 import { cornerPoints, ringAt, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
@@ -20,10 +20,10 @@ import {
   ZERO,
   type Expression,
 } from '../../formula/tree.js';
-import { below, type Program } from '../kernels/program.js';
+import { lessThan, type Program } from '../kernels/program.js';
 
 /** The map at some reference points. Each entry is a value of the program, with a row for each point or one for all. */
-export interface Mapped {
+export interface MappedPoints {
   readonly x: Expression;
   readonly y: Expression;
   /** The inverse of the Jacobian J: ∂ξ/∂x, ∂ξ/∂y, ∂η/∂x and ∂η/∂y. */
@@ -57,7 +57,7 @@ export class BatchedMap {
   private readonly commonCorners?: readonly Point[];
   /** The centre of the reference cell, if the cells are affine. The Jacobian is then computed only there. */
   private readonly centre?: Float64Array;
-  private readonly jacobianAt = cached((points: Float64Array) => this.addJacobian(points));
+  private readonly jacobianAt = memoize((points: Float64Array) => this.addJacobian(points));
 
   constructor(
     private readonly program: Program,
@@ -77,7 +77,7 @@ export class BatchedMap {
   }
 
   /** The map at some reference points, given as ξ and η of each. */
-  at(points: Float64Array): Mapped {
+  at(points: Float64Array): MappedPoints {
     const x = add(this.axes[X_AXIS].origin, this.interpolateDifferences(points, X_AXIS, VALUE));
     const y = add(this.axes[Y_AXIS].origin, this.interpolateDifferences(points, Y_AXIS, VALUE));
     const { determinant, inverse } = this.jacobianAt(this.centre ?? points);
@@ -91,7 +91,7 @@ export class BatchedMap {
     const dyDXi = this.interpolateDifferences(points, Y_AXIS, D_XI);
     const dyDEta = this.interpolateDifferences(points, Y_AXIS, D_ETA);
     const determinant = subtract(multiply(dxDXi, dyDEta), multiply(dxDEta, dyDXi));
-    this.conditions.push(below(this.program.largest(negate(determinant)), ZERO));
+    this.conditions.push(lessThan(this.program.maxOverRows(negate(determinant)), ZERO));
     const reciprocal = divide(ONE, determinant);
     const adjugate = [dyDEta, negate(dxDEta), negate(dyDXi), dxDXi];
     return { determinant, inverse: adjugate.map((entry) => multiply(entry, reciprocal)) };

@@ -8,24 +8,24 @@ import { cellCount, isCurved, type Block, type Mesh } from '../../core/mesh/mesh
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import type { Expression } from '../../formula/tree.js';
 import { LANES } from '../kernels/portable/instructions.js';
-import { ACCEPTED } from '../kernels/portable/ladder.js';
+import { ACCEPTED } from '../kernels/portable/quadrature-orders.js';
 import { allOf, Program } from '../kernels/program.js';
-import { piecesOf, runsOf } from '../kernels/ranges.js';
+import { rangeBounds, splitIntoRanges } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
-import { BatchedMap, type Mapped, type MeshArrays } from './batched-map.js';
+import { BatchedMap, type MappedPoints, type MeshArrays } from './batched-map.js';
 
 /** A computation on cells of one kind, which is repeated with rules of rising order until its result is accepted. */
-export interface Pass {
+export interface BatchPass {
   readonly kind: CellKind;
   /** The order to try first, for all cells or for each. A cell with the order 0 is left out. */
   readonly firstOrder: number | ((cell: number) => number);
   /** What is added to the first order for each try, ascending from 0. */
-  readonly ladder: readonly number[];
+  readonly orderIncrements: readonly number[];
   /**
    * Adds the computation for one order to a program, and returns the condition on which a cell's results are accepted.
    * It returns undefined if that order cannot be done in batches. `mapPoints` maps reference points to the cells.
    */
-  build(program: Program, order: number, mapPoints: (points: Float64Array) => Mapped): Expression | undefined;
+  build(program: Program, order: number, mapPoints: (points: Float64Array) => MappedPoints): Expression | undefined;
 }
 
 /** Building a program takes as long as this many cells take one by one. */
@@ -55,7 +55,7 @@ export class Batches {
    * Runs a pass on some cells, which are listed in the workspace. It overwrites the start of that list with the cells
    * whose results were accepted, in their order, and returns that part.
    */
-  run(pass: Pass | undefined, cells: Int32Array): Int32Array {
+  run(pass: BatchPass | undefined, cells: Int32Array): Int32Array {
     const { workspace } = this;
     if (!pass || !workspace.compiled || cells.length < this.minCells) return cells.subarray(0, 0);
     const acceptedCount = workspace.scoped(() => this.runRisingOrders(pass, cells));
@@ -63,30 +63,40 @@ export class Batches {
   }
 
   /** Runs each order on the cells that are due to try it, lowest first. Lists the accepted cells, and counts them. */
-  private runRisingOrders(pass: Pass, cells: Int32Array): number {
+  private runRisingOrders(pass: BatchPass, cells: Int32Array): number {
     const { workspace, verdicts } = this;
     const firstOrders = this.firstOrdersOf(pass, cells);
     // For each listed cell, the order to try next, until it is accepted or given up.
     const orders = workspace.reserve<Int32Array>(Int32Array, cells.length);
     orders.set(firstOrders);
     const dueCells = workspace.reserve<Int32Array>(Int32Array, cells.length);
-    const increments = workspace.copy(Int32Array.of(...pass.ladder, END_OF_INCREMENTS));
+    const increments = workspace.copy(Int32Array.of(...pass.orderIncrements, END_OF_INCREMENTS));
     const oneRange = [0, cells.length];
-    const ranges = piecesOf(cells.length);
+    const ranges = rangeBounds(cells.length);
 
     let order = workspace.run('lowestOrder', oneRange, orders);
     while (order > 0) {
-      const dueCount = workspace.run('listDue', oneRange, orders, order, cells, dueCells);
+      const dueCount = workspace.run('listCellsWithOrder', oneRange, orders, order, cells, dueCells);
       const due = dueCells.subarray(0, dueCount);
       const hasRun = dueCount >= this.minCells && workspace.scoped(() => this.runOrder(pass, order, due));
-      workspace.run('climbLadder', ranges, orders, order, cells, firstOrders, increments, verdicts, hasRun ? 1 : 0);
+      workspace.run(
+        'advanceQuadratureOrders',
+        ranges,
+        orders,
+        order,
+        cells,
+        firstOrders,
+        increments,
+        verdicts,
+        hasRun ? 1 : 0,
+      );
       order = workspace.run('lowestOrder', oneRange, orders);
     }
-    return workspace.run('listDue', oneRange, orders, ACCEPTED, cells, cells);
+    return workspace.run('listCellsWithOrder', oneRange, orders, ACCEPTED, cells, cells);
   }
 
   /** The first order of each listed cell, in the workspace. It is 0 for a curved cell. */
-  private firstOrdersOf({ firstOrder }: Pass, cells: Int32Array): Int32Array {
+  private firstOrdersOf({ firstOrder }: BatchPass, cells: Int32Array): Int32Array {
     const { mesh, workspace } = this;
     const orders = workspace.reserve<Int32Array>(Int32Array, cells.length);
     if (typeof firstOrder === 'number' && !mesh.curves) return orders.fill(firstOrder);
@@ -95,14 +105,14 @@ export class Batches {
       for (let k = first; k < end; k++) orders[k] = isCurved(mesh, cells[k]) ? 0 : orderOf(cells[k]);
     };
     // Between two calls the JavaScript engine can switch to optimised code, which is quicker than one long loop.
-    for (const [first, end] of runsOf(cells.length)) fillRange(first, end);
+    for (const [first, end] of splitIntoRanges(cells.length)) fillRange(first, end);
     return orders;
   }
 
   /**
    * Runs the program for one order, and sets the cells' verdicts. Returns false if there is none, or no room for it.
    */
-  private runOrder(pass: Pass, order: number, cells: Int32Array): boolean {
+  private runOrder(pass: BatchPass, order: number, cells: Int32Array): boolean {
     const { workspace } = this;
     const program = new Program();
     const map = new BatchedMap(program, this.mesh, pass.kind, this.meshArrays);
@@ -115,8 +125,8 @@ export class Batches {
     const patterns = workspace.copy(compiled.patterns);
     const numbers = workspace.copy(compiled.numbers);
     const registers = workspace.perThread<Float64Array>(Float64Array, compiled.registers);
-    if (!workspace.holds(code, patterns, numbers, registers.all, cells, ...program.arrays)) return false;
-    const ranges = piecesOf(cells.length, MIN_CELLS_IN_RANGE);
+    if (!workspace.holds(code, patterns, numbers, registers.allThreads, cells, ...program.arrays)) return false;
+    const ranges = rangeBounds(cells.length, MIN_CELLS_IN_RANGE);
     workspace.run('runProgram', ranges, code, compiled.constants, code.length, patterns, numbers, registers, cells);
     return true;
   }
@@ -130,7 +140,7 @@ export function cellsOfBlocks(workspace: Workspace, blocks: readonly Pick<Block,
   for (const { first, end } of blocks) {
     const length = end - first;
     // The kernel sets cells[k] = k + offset.
-    workspace.run('countUp', [start, start + length], cells, first - start);
+    workspace.run('fillConsecutive', [start, start + length], cells, first - start);
     start += length;
   }
   return cells;

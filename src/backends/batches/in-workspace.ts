@@ -1,9 +1,9 @@
 // Hands the dofs and the geometry of cells to kernels. A kernel runs in WebAssembly, and on several threads, only if
 // all its arrays lie in the memory of a `Workspace`.
 
-import type { ElementSpace } from '../../bases/space.js';
+import type { BasisSpace } from '../../bases/space.js';
 import { cornerPoints, singleCell, type Block, type Mesh } from '../../core/mesh/mesh.js';
-import { piecesOf } from '../kernels/ranges.js';
+import { rangeBounds } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
 
 /** This many cells are enough for threads to share, and few enough for their dofs to stay in the cache. */
@@ -19,8 +19,8 @@ type CellsOfElement = Block & { readonly element: unknown };
  * starts with the dofs of the run, cell by cell. Each run overwrites it, since a copy of all dofs would raise the peak
  * of memory.
  */
-export function withDofsOf<B extends CellsOfElement>(
-  { cellStart, cellDofs }: ElementSpace,
+export function forEachRunWithDofs<B extends CellsOfElement>(
+  { cellStart, cellDofs }: BasisSpace,
   blocks: readonly B[],
   workspace: Workspace,
   visit: (run: B, dofs: Int32Array) => void,
@@ -51,8 +51,8 @@ function joinIntoRuns<B extends CellsOfElement>(blocks: readonly B[]): B[] {
 /**
  * The bounds [first, …, end] of the ranges in which threads share the cells of a run, as `Workspace.run` takes them.
  */
-export function piecesBetween(first: number, end: number): number[] {
-  return piecesOf(end - first, MAX_CELLS_IN_RUN / RANGES_IN_RUN).map((bound) => first + bound);
+export function rangeBoundsOfRun(first: number, end: number): number[] {
+  return rangeBounds(end - first, MAX_CELLS_IN_RUN / RANGES_IN_RUN).map((bound) => first + bound);
 }
 
 /**

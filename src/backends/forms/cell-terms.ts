@@ -1,9 +1,9 @@
 // The integrals of a weak form over cells, sorted by subdomain.
 
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { allocate } from '../../base/memory.js';
 import type { Element } from '../../bases/element.js';
-import type { ElementSpace } from '../../bases/space.js';
+import type { BasisSpace } from '../../bases/space.js';
 import {
   DX,
   DY,
@@ -108,10 +108,10 @@ export interface CellGroup {
 }
 
 /** Divides the cells of a space into groups, in the order in which the cells reach them. */
-export function cellGroups({ blocks }: ElementSpace, { markers, subdomains }: CellTerms): CellGroup[] {
+export function cellGroups({ blocks }: BasisSpace, { markers, subdomains }: CellTerms): CellGroup[] {
   const groups: CellGroup[] = [];
-  const groupFor = cached((element: Element) =>
-    cached((marker: number) => {
+  const groupFor = memoize((element: Element) =>
+    memoize((marker: number) => {
       const group: CellGroup = { element, terms: subdomains.get(marker) as SubdomainTerms, runs: [] };
       groups.push(group);
       return group;

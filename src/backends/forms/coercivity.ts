@@ -1,11 +1,11 @@
 // The solvers need a positive definite matrix. So wherever the coefficients of a bilinear form are sampled, the tensor A of
 // its principal part A∇u·∇v must be positive definite, and the coefficient of u·v must not be negative.
 
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import { DX, DY, VALUE, type Derivative, type Integrand } from '../../core/form.js';
 import { badValue, type Formula } from '../../formula/formula.js';
 import { divide, multiply, negate, subtract, ZERO, type Expression } from '../../formula/tree.js';
-import { atMost, below, type Program } from '../kernels/program.js';
+import { atMost, lessThan, type Program } from '../kernels/program.js';
 import { coefficientOf } from './formula-form.js';
 
 /** Gives a check of the values of an integrand's coefficients, which come in the order of its terms. */
@@ -41,9 +41,12 @@ export function coercivityTests(program: Program, bilinear: Integrand<Expression
   const tests: Expression[] = [];
   if (xx && yy) {
     const schurComplement = subtract(yy, multiply(divide(xy, xx), xy));
-    tests.push(below(program.largest(negate(xx)), ZERO), below(program.largest(negate(schurComplement)), ZERO));
+    tests.push(
+      lessThan(program.maxOverRows(negate(xx)), ZERO),
+      lessThan(program.maxOverRows(negate(schurComplement)), ZERO),
+    );
   }
-  if (mass) tests.push(atMost(program.largest(negate(mass)), ZERO));
+  if (mass) tests.push(atMost(program.maxOverRows(negate(mass)), ZERO));
   return tests;
 }
 
@@ -58,7 +61,7 @@ export function checkPositiveDefinite(
   for (let q = 0; q < xx.length; q++) {
     const offDiagonal = xy ? xy[q] : 0;
     if (xx[q] > 0 && xx[q] + yy[q] < Infinity && yy[q] > (offDiagonal / xx[q]) * offDiagonal) continue;
-    const [a, b, c] = [xx[q], offDiagonal, yy[q]].map((entry) => brief(entry));
+    const [a, b, c] = [xx[q], offDiagonal, yy[q]].map((entry) => briefNumber(entry));
     if (a === c && offDiagonal === 0) throw badValue(place, a, points, 2 * q, 'finite and positive');
     throw badValue(place, `[[${a}, ${b}], [${b}, ${c}]]`, points, 2 * q, 'finite and positive definite');
   }
@@ -67,6 +70,6 @@ export function checkPositiveDefinite(
 export function checkNonNegative(place: string, points: Float64Array, values: Float64Array): void {
   for (let q = 0; q < values.length; q++) {
     if (values[q] >= 0 && values[q] < Infinity) continue;
-    throw badValue(place, brief(values[q]), points, 2 * q, 'finite and not negative');
+    throw badValue(place, briefNumber(values[q]), points, 2 * q, 'finite and not negative');
   }
 }

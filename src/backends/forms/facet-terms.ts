@@ -1,9 +1,9 @@
 // The integrals of a weak form over facets, with their coefficients as values at the points of each facet's `FacetRule`.
 
 import { largestMagnitude } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { withCapacity } from '../../base/memory.js';
-import type { ElementSpace } from '../../bases/space.js';
+import type { BasisSpace } from '../../bases/space.js';
 import { VALUE, type Term } from '../../core/form.js';
 import { FacetRule, perFacet } from '../../core/mapped-rule.js';
 import { outwardNormal } from '../../core/mesh/mapping.js';
@@ -12,9 +12,9 @@ import type { Point } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
 import { checkedKernel } from '../../formula/formula.js';
 import { add, type Expression } from '../../formula/tree.js';
-import { Datum } from '../integration/datum.js';
+import { DataFunction } from '../integration/data-function.js';
 import type { Evaluate } from '../integration/line-sampler.js';
-import { Projection, type Rough } from '../integration/projection.js';
+import { Projection, type RoughFunction } from '../integration/projection.js';
 import type { QuadratureLog } from '../integration/quadrature-log.js';
 import {
   combineLikeTerms,
@@ -33,9 +33,9 @@ export interface FacetTerms extends LocalTerms<Float64Array> {
  * Samples the integrals over facets. A coefficient that varies is replaced by its L2 projection on polynomials, which the
  * facet's Gauss rule integrates exactly. So it may jump or be singular.
  */
-export function facetTermsOf(form: WeakForm, space: ElementSpace, log: QuadratureLog): FacetTerms[] {
+export function facetTermsOf(form: WeakForm, space: BasisSpace, log: QuadratureLog): FacetTerms[] {
   const termsOn = new Map<number, { bilinear: Term<Float64Array>[]; linear: Term<Float64Array>[] }>();
-  const termsOf = cached(() => ({ bilinear: [], linear: [] }), termsOn);
+  const termsOf = memoize(() => ({ bilinear: [], linear: [] }), termsOn);
   for (const side of ['bilinear', 'linear'] as const) {
     for (const { over, integrand } of form[side]) {
       if (over.kind !== 'facets') continue;
@@ -65,7 +65,7 @@ const sumOfValues = (a: Float64Array, b: Float64Array): Float64Array => a.map((v
 /** Gives a function that finds the values of a coefficient's projection on any facet. */
 function facetProjector(
   coefficient: FormulaCoefficient,
-  { mesh, blocks }: ElementSpace,
+  { mesh, blocks }: BasisSpace,
   log: QuadratureLog,
   nonNegative: boolean,
 ): (facet: number) => Float64Array {
@@ -85,7 +85,7 @@ function facetProjector(
 }
 
 /** A coefficient on one side of the reference cell, as a `Projection` needs it. */
-interface FacetData extends Rough {
+interface FacetData extends RoughFunction {
   /** Its value, if it has only one and that one is allowed. */
   readonly constant?: number;
   /** The round-off in its values at some points. */
@@ -95,7 +95,9 @@ interface FacetData extends Rough {
 function facetData({ formula, normalVector }: FormulaCoefficient, tangent: Point, nonNegative: boolean): FacetData {
   const { expression, place } = formula;
   // The sum of all the parts has the jumps and the round-off of each.
-  const datum = new Datum(normalVector ? { expression: [expression, ...normalVector].reduce(add), place } : formula);
+  const datum = new DataFunction(
+    normalVector ? { expression: [expression, ...normalVector].reduce(add), place } : formula,
+  );
   const common = {
     place,
     evaluateBranch: datum.evaluateBranch,

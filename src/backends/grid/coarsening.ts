@@ -3,20 +3,20 @@
 // points are written (i, j), and coarse ones (I, J).
 
 import { times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { matrixOfRows } from '../../core/algebra/builder.js';
 import { forEachInRow } from '../../core/algebra/sparse.js';
 import { galerkinProduct } from '../algebra/galerkin.js';
-import { ABSENT, endOfRepeats, FIXED, FREE, Lattice, NO_SQUARE, type Local } from './lattice.js';
+import { ABSENT, endOfRepeats, FIXED, FREE, Lattice, NO_SQUARE, type LocalUnknown } from './lattice.js';
 
 /**
  * How one kind of fine unknown is interpolated. The unknown of `field` at (ratio·I + parityI, ratio·J + parityJ) gets
  * the sum over its `parents` of the weight times the coarse value at (I + di, J + dj).
  */
-export interface Link {
+export interface InterpolationRule {
   readonly field: number;
-  readonly pi: number;
-  readonly pj: number;
+  readonly parityI: number;
+  readonly parityJ: number;
   readonly parents: readonly (readonly [di: number, dj: number, weight: number])[];
 }
 
@@ -26,11 +26,11 @@ export interface Transfer {
    * 1 if it leads to all fields on the same squares (p-coarsening), and 2 if to squares half as wide (h-coarsening).
    */
   readonly ratio: 1 | 2;
-  readonly rules: readonly Link[];
+  readonly rules: readonly InterpolationRule[];
 }
 
 /** The values at the four corners of a square. Corner (di, dj) has the index di + 2·dj. */
-export const VERTICES: readonly Local[] = [
+export const SQUARE_VERTICES: readonly LocalUnknown[] = [
   { field: 0, di: 0, dj: 0 },
   { field: 0, di: 1, dj: 0 },
   { field: 0, di: 0, dj: 1 },
@@ -40,10 +40,10 @@ export const VERTICES: readonly Local[] = [
 /** Bilinear interpolation to squares half as wide: a fine point takes the mean of the 1, 2 or 4 nearest coarse ones. */
 export const BILINEAR_TRANSFER: Transfer = {
   ratio: 2,
-  rules: VERTICES.map((parity): Link => {
-    const nearest = VERTICES.filter(({ di, dj }) => di <= parity.di && dj <= parity.dj);
+  rules: SQUARE_VERTICES.map((parity): InterpolationRule => {
+    const nearest = SQUARE_VERTICES.filter(({ di, dj }) => di <= parity.di && dj <= parity.dj);
     const parents = nearest.map(({ di, dj }) => [di, dj, 1 / nearest.length] as const);
-    return { field: 0, pi: parity.di, pj: parity.dj, parents };
+    return { field: 0, parityI: parity.di, parityJ: parity.dj, parents };
   }),
 };
 
@@ -53,13 +53,13 @@ export const BILINEAR_TRANSFER: Transfer = {
  */
 export function coarsenLattice(fine: Lattice, transfer: Transfer): Lattice {
   const { ratio } = transfer;
-  const coarse = new Lattice(Math.ceil(fine.nx / ratio), Math.ceil(fine.ny / ratio), 1, VERTICES);
+  const coarse = new Lattice(Math.ceil(fine.nx / ratio), Math.ceil(fine.ny / ratio), 1, SQUARE_VERTICES);
   for (let J = 0; J <= coarse.ny; J++) inheritStates(fine, coarse, ratio, J);
   // With ratio 1 there is no need, since a fixed dof on an edge has fixed vertices.
   if (ratio === 2) decoupleFixedPoints(fine, coarse);
 
   // The children of a coarse square are the fine squares in it, row by row. The key lists their matrices.
-  const matrixOfChildren = cached((key: string) => {
+  const matrixOfChildren = memoize((key: string) => {
     const children = key.split(',').map(Number);
     return coarse.addMatrix(coarseSquareMatrix(fine, transfer, children));
   });
@@ -112,11 +112,11 @@ function decoupleFixedPoints(fine: Lattice, coarse: Lattice): void {
   const { locals, matrices, state } = fine;
   const size = locals.length;
   const matrixWithout = times(size, (local) =>
-    cached((square: number) => fine.addMatrix(withoutRowAndColumn(matrices[square], size, local))),
+    memoize((square: number) => fine.addMatrix(withoutRowAndColumn(matrices[square], size, local))),
   );
   for (let k = state.indexOf(FIXED); k >= 0; k = state.indexOf(FIXED, k + 1)) {
     const { di: i, dj: j } = fine.pointAt(k);
-    const hasFreeParent = VERTICES.some(
+    const hasFreeParent = SQUARE_VERTICES.some(
       ({ di, dj }) => coarse.state[coarse.index((i + di) >> 1, (j + dj) >> 1, 0)] === FREE,
     );
     if (!hasFreeParent) continue;
@@ -150,14 +150,14 @@ function coarseSquareMatrix({ locals, matrices }: Lattice, transfer: Transfer, c
   const rowsOfP: SparseRow[] = [];
   children.forEach((child, c) => {
     // The children lie in the coarse square as the vertices do in a square.
-    const childCorner = VERTICES[c];
+    const childCorner = SQUARE_VERTICES[c];
     locals.forEach(({ field, di, dj }, a) => {
       rowsOfA.push(child === NO_SQUARE ? [] : times(size, (b) => [c * size + b, matrices[child][a * size + b]]));
       rowsOfP.push(prolongationRow(transfer, field, childCorner.di + di, childCorner.dj + dj));
     });
   });
 
-  const vertexCount = VERTICES.length;
+  const vertexCount = SQUARE_VERTICES.length;
   const product = galerkinProduct(matrixOfRows(rowsOfA, rowsOfA.length), matrixOfRows(rowsOfP, vertexCount));
   const dense = new Float64Array(vertexCount * vertexCount);
   for (let a = 0; a < vertexCount; a++) {
@@ -172,7 +172,7 @@ function coarseSquareMatrix({ locals, matrices }: Lattice, transfer: Transfer, c
  * The weights of the corners of a coarse square in a fine unknown, whose point is counted from that square's corner.
  */
 function prolongationRow({ ratio, rules }: Transfer, field: number, i: number, j: number): SparseRow {
-  const rule = rules.find((rule) => rule.field === field && rule.pi === i % ratio && rule.pj === j % ratio);
+  const rule = rules.find((rule) => rule.field === field && rule.parityI === i % ratio && rule.parityJ === j % ratio);
   const row: SparseRow = [];
   for (const [di, dj, weight] of rule?.parents ?? []) {
     const I = Math.floor(i / ratio) + di;

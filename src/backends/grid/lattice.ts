@@ -24,7 +24,7 @@ export const NO_SQUARE = 0;
 const MARGIN = 2;
 
 /** The unknown of one field at the lattice point (di, dj), which is counted from the lower left corner of a square. */
-export interface Local {
+export interface LocalUnknown {
   readonly field: number;
   readonly di: number;
   readonly dj: number;
@@ -69,7 +69,7 @@ export class Lattice {
     readonly nx: number,
     readonly ny: number,
     readonly fields: number,
-    readonly locals: readonly Local[],
+    readonly locals: readonly LocalUnknown[],
   ) {
     this.lineLength = nx + 1 + MARGIN;
     this.size = this.index(0, ny + 1 + MARGIN, 0) + 1;
@@ -88,7 +88,7 @@ export class Lattice {
   }
 
   /** The inverse of `index`. The point is counted from the lower left corner of the lattice. */
-  pointAt(index: number): Local {
+  pointAt(index: number): LocalUnknown {
     const line = Math.floor(index / this.lineLength);
     return { field: line % this.fields, di: (index % this.lineLength) - 1, dj: Math.floor(line / this.fields) - 1 };
   }

@@ -2,13 +2,13 @@
 // the vertices, later ones halve the number of squares in each direction, and algebraic multigrid takes what is left.
 // The coarse matrices are Galerkin products, and the smoother is Gauss–Seidel.
 
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import type { Iteration, Preconditioner } from '../algebra/conjugate-gradients.js';
-import { rowsOf } from '../algebra/rows.js';
+import { toRowMatrix } from '../algebra/rows.js';
 import { Workspace } from '../kernels/workspace.js';
 import { algebraicMultigrid, inOriginalOrder } from '../multigrid/algebraic-multigrid.js';
 import { MIN_NESTED_ROWS, nestedCycle, vCycle, type MultigridLevel } from '../multigrid/multigrid.js';
-import { BILINEAR_TRANSFER, coarsenLattice, type Link, type Transfer } from './coarsening.js';
+import { BILINEAR_TRANSFER, coarsenLattice, type InterpolationRule, type Transfer } from './coarsening.js';
 import type { Lattice, Segment } from './lattice.js';
 import { Stencils, type Stencil, type StencilEntry, type StencilRun } from './stencils.js';
 
@@ -21,7 +21,7 @@ interface LatticeRows {
 /** What the set-up of every level needs. */
 interface Hierarchy {
   readonly stencils: Stencils;
-  readonly fieldRules: readonly Link[];
+  readonly fieldRules: readonly InterpolationRule[];
   readonly isIsotropic: boolean;
 }
 
@@ -49,7 +49,7 @@ const FIXED_BYTES = 2 ** 20;
 export function latticeIteration(
   solveWorkspace: Workspace,
   lattice: Lattice,
-  fieldRules: readonly Link[],
+  fieldRules: readonly InterpolationRule[],
   isIsotropic: boolean,
 ): Iteration | undefined {
   const finest = { lattice, segments: lattice.segments() };
@@ -82,7 +82,7 @@ function cycleOn(fine: LatticeRows, hierarchy: Hierarchy): Preconditioner {
   const { stencils } = hierarchy;
   const { workspace } = stencils;
   const transfer = chooseTransfer(fine.lattice, hierarchy);
-  if (!transfer) return inOriginalOrder(algebraicMultigrid(workspace, rowsOf(workspace, fine.lattice.toSparse())));
+  if (!transfer) return inOriginalOrder(algebraicMultigrid(workspace, toRowMatrix(workspace, fine.lattice.toSparse())));
 
   const lattice = coarsenLattice(fine.lattice, transfer);
   const coarse = { lattice, segments: lattice.segments() };
@@ -155,7 +155,7 @@ function runsAlongSegments(
   { lattice, segments }: LatticeRows,
   makeStencil: (entries: readonly StencilEntry[]) => Stencil,
 ): StencilRun[] {
-  const stencilOf = cached(makeStencil);
+  const stencilOf = memoize(makeStencil);
   return segments.map(({ i, j, field, count, entries }) => {
     const row = lattice.index(i, j, field);
     return { stencil: stencilOf(entries), count, row, rowStep: 1, anchor: row, anchorStep: 1 };
@@ -168,7 +168,7 @@ function restrictionRuns(stencils: Stencils, fine: Lattice, coarse: LatticeRows,
   const children: StencilEntry[] = [];
   for (const rule of rules) {
     for (const [di, dj, weight] of rule.parents) {
-      const offset = fine.offsetTo(rule.pi - ratio * di, rule.pj - ratio * dj, rule.field);
+      const offset = fine.offsetTo(rule.parityI - ratio * di, rule.parityJ - ratio * dj, rule.field);
       children.push({ offset, weight });
     }
   }
@@ -190,8 +190,8 @@ function prolongationRuns(stencils: Stencils, fine: LatticeRows, coarse: Lattice
   const runs: StencilRun[] = [];
   for (const { i, j, field, count } of fine.segments) {
     rules.forEach((rule, k) => {
-      if (rule.field !== field || rule.pj !== j % ratio) return;
-      const first = i % ratio === rule.pi ? i : i + 1;
+      if (rule.field !== field || rule.parityJ !== j % ratio) return;
+      const first = i % ratio === rule.parityI ? i : i + 1;
       if (first >= i + count) return;
       runs.push({
         stencil: stencilOfRule[k],

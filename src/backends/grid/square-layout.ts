@@ -5,13 +5,13 @@
 // lower left of the square in which it lies, so one on the top or the right side belongs to a neighbouring square's
 // point.
 
-import { slotOf, takesLevel } from '../../bases/dofs.js';
+import { slotOf, isValueOrMean } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
 import type { SquareGrid } from '../../core/mesh/mesh.js';
 import { between, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { SAME_POINT } from '../../core/mesh/reference-cell.js';
-import { VERTICES, type Link } from './coarsening.js';
-import type { Local } from './lattice.js';
+import { SQUARE_VERTICES, type InterpolationRule } from './coarsening.js';
+import type { LocalUnknown } from './lattice.js';
 
 export interface SquareLayout {
   /** The number of fields. Field 0 is the value at a vertex, even for an element that has no dof there. */
@@ -19,11 +19,11 @@ export interface SquareLayout {
   /** Whether the element has the values at its vertices among its dofs. Otherwise it has no dofs there at all. */
   readonly hasVertexValues: boolean;
   /** The unknowns that a square couples. If the element has no vertex values, the first four stand in for them. */
-  readonly unknowns: readonly Local[];
+  readonly unknowns: readonly LocalUnknown[];
   /** For each cell of the square in turn, the index in `unknowns` of each of its skeleton dofs. */
   readonly unknownOfDof: readonly number[];
   /** How multigrid interpolates the fields from the values at the vertices. Derivatives and higher moments get 0. */
-  readonly rules: readonly Link[];
+  readonly rules: readonly InterpolationRule[];
 }
 
 /** A kind of dof, such as a value or a derivative, at one point of the unit square without its top and right sides. */
@@ -41,13 +41,15 @@ export function squareLayoutOf({ skeleton }: Element, { pieces: cells }: SquareG
   if (!hasVertexValues && vertexDofs.length > 0) return undefined;
 
   const fields: LatticeField[] = [{ kind: 'value', point: [0, 0] }];
-  const unknowns: Local[] = hasVertexValues ? [] : [...VERTICES];
-  const rules: Link[] = hasVertexValues ? [{ field: 0, pi: 0, pj: 0, parents: [[0, 0, 1]] }] : [];
+  const unknowns: LocalUnknown[] = hasVertexValues ? [] : [...SQUARE_VERTICES];
+  const rules: InterpolationRule[] = hasVertexValues
+    ? [{ field: 0, parityI: 0, parityJ: 0, parents: [[0, 0, 1]] }]
+    : [];
   const unknownOfDof: number[] = [];
   for (const corners of cells) {
     for (const dof of skeleton) {
       // The dof lies at the fraction t of the way along a side of the cell.
-      const { facet: side, t } = dof;
+      const { side, t } = dof;
       const from = corners[side];
       const to = corners[(side + 1) % corners.length];
       const [x, y] = between(from, to, t);
@@ -57,10 +59,10 @@ export function squareLayoutOf({ skeleton }: Element, { pieces: cells }: SquareG
       unknownOfDof.push(findOrAdd(unknowns, { field, di, dj }, isSameUnknown));
 
       // A value or a mean on an edge is interpolated linearly between the ends of that edge.
-      if (t > 0 && takesLevel(dof) && !rules.some((rule) => rule.field === field)) {
+      if (t > 0 && isValueOrMean(dof) && !rules.some((rule) => rule.field === field)) {
         const fromStart = [from[0] - di, from[1] - dj, 1 - t] as const;
         const fromEnd = [to[0] - di, to[1] - dj, t] as const;
-        rules.push({ field, pi: 0, pj: 0, parents: [fromStart, fromEnd] });
+        rules.push({ field, parityI: 0, parityJ: 0, parents: [fromStart, fromEnd] });
       }
     }
   }
@@ -71,7 +73,7 @@ function isSameField(a: LatticeField, b: LatticeField): boolean {
   return a.kind === b.kind && distanceBetween(a.point, b.point) < 2 * SAME_POINT;
 }
 
-function isSameUnknown(a: Local, b: Local): boolean {
+function isSameUnknown(a: LocalUnknown, b: LocalUnknown): boolean {
   return a.field === b.field && a.di === b.di && a.dj === b.dj;
 }
 

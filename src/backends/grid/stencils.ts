@@ -2,7 +2,7 @@
 // is how the multigrid on a structured grid does its products, grid transfers and sweeps without a matrix.
 
 import { sumOf } from '../../base/arrays.js';
-import { piecesOf, runsIn } from '../kernels/ranges.js';
+import { rangeBounds, rangesBetween } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
 
 /** One term, weight·x[anchor + offset], of a stencil. */
@@ -82,7 +82,7 @@ export class Stencils {
   /** The operator of a Gauss–Seidel sweep. It takes the runs in their order, and each forward (1) or backward (−1). */
   sweep(runs: readonly StencilRun[], direction: 1 | -1): StencilOperator {
     const table = this.tabulate(runs);
-    const ranges = runsIn(boundsOfRuns(runs));
+    const ranges = rangesBetween(boundsOfRuns(runs));
     return (y, z, x) => {
       for (const range of ranges) this.workspace.run('applyRuns', range, table, y, z, x, this.scratch, direction);
     };
@@ -103,5 +103,5 @@ export class Stencils {
 function boundsOfRuns(runs: readonly StencilRun[]): number[] {
   const totalRows = sumOf(runs, ({ count }) => count);
   const runsInRange = Math.ceil((ROWS_IN_RANGE * runs.length) / Math.max(1, totalRows));
-  return piecesOf(runs.length, Math.max(1, runsInRange));
+  return rangeBounds(runs.length, Math.max(1, runsInRange));
 }

@@ -10,8 +10,8 @@
 import { compile, type Kernel } from '../../formula/compile.js';
 import { apply, constant, multiply, ONE, variable, type Expression } from '../../formula/tree.js';
 import { allOf, atMost, isFiniteValue, type Program } from '../kernels/program.js';
-import type { Datum } from './datum.js';
-import { Decay, decayFormulas, type DecayFormulas } from './decay.js';
+import type { DataFunction } from './data-function.js';
+import { LegendreDecay, decayFormulas, type DecayFormulas } from './decay.js';
 
 /** The predicted error may be this fraction of the size of f, if the coefficients are falling fast. */
 const RELATIVE_TOLERANCE = 1e-9;
@@ -39,7 +39,7 @@ function predictError(decay: DecayFormulas, steps: number): { error: Expression;
   const fallsFast = atMost(fall, constant(MAX_FALL));
   // A condition has the value 1 or 0, so this chooses between the two tolerances.
   const fraction = apply('max', multiply(fallsFast, constant(RELATIVE_TOLERANCE)), constant(NEGLIGIBLE_ERROR));
-  return { error: multiply(decay.last, fall), tolerance: multiply(fraction, decay.scale) };
+  return { error: multiply(decay.lastCoefficient, fall), tolerance: multiply(fraction, decay.scale) };
 }
 
 /** The inputs of the kernel for single cells. */
@@ -55,7 +55,7 @@ function compilePrediction(order: number, steps: number): Kernel {
 
 /** The test for the rule with `order` × `order` points on each piece of a cell, and an element of some `degree`. */
 export class AcceptanceTest {
-  private readonly decay: Decay;
+  private readonly decay: LegendreDecay;
   /** The number of degrees from the highest coefficient that is seen to the first one that the rule misses. */
   private readonly steps: number;
   private readonly kernel: Kernel;
@@ -66,13 +66,13 @@ export class AcceptanceTest {
     private readonly order: number,
     degree: number,
   ) {
-    this.decay = new Decay(order);
+    this.decay = new LegendreDecay(order);
     this.steps = order - degree + 1;
     this.kernel = compilePrediction(order, this.steps);
   }
 
   /** Whether the rule resolves a function on every piece of one cell, given its `values` at the `points` (x and y). */
-  acceptsCell(f: Datum, values: Float64Array, points: Float64Array): boolean {
+  acceptsCell(f: DataFunction, values: Float64Array, points: Float64Array): boolean {
     const { decay, order, inputs, outputs } = this;
     for (let first = 0; first < values.length; first += order * order) {
       decay.reset();
@@ -81,7 +81,7 @@ export class AcceptanceTest {
       inputs[1] = decay.second;
       inputs[2] = decay.third;
       inputs[3] = decay.size;
-      inputs[4] = f.typical;
+      inputs[4] = f.typicalSize;
       this.kernel(inputs, outputs);
       const error = outputs[0];
       const tolerance = outputs[1];
@@ -101,8 +101,8 @@ export class AcceptanceTest {
    * The test as a condition of a program, for cells of one piece. It knows only the typical round-off, so it may reject
    * a cell that `acceptsCell` accepts.
    */
-  conditionIn(program: Program, f: Datum, values: Expression): Expression {
-    const decay = this.decay.judgedIn(program, [values], f.typical);
+  conditionIn(program: Program, f: DataFunction, values: Expression): Expression {
+    const decay = this.decay.measureInProgram(program, [values], f.typicalSize);
     const { error, tolerance } = predictError(decay, this.steps);
     return allOf([isFiniteValue(decay.scale), atMost(error, apply('max', tolerance, constant(f.typicalNoise)))]);
   }

@@ -28,7 +28,7 @@ export function cellAreas(mesh: Mesh): Float64Array {
 }
 
 /** Gives a function that measures the length of an edge. On a body of revolution that is the area which it sweeps. */
-export function lengthsOn(mesh: Mesh): (edge: number) => number {
+export function edgeLengthsOn(mesh: Mesh): (edge: number) => number {
   const sideRulesOf = perKind((kind) => {
     const resolution = { cell: kind, pieces: [], degree: EDGE_RULE_DEGREE };
     return CORNERS[kind].map((_, side) => new FacetRule(mesh, resolution, side));

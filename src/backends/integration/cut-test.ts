@@ -6,13 +6,13 @@
 import { CellMap } from '../../core/mesh/mapping.js';
 import { blocksOf, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
-import { CORNERS, lattice, perKind, pulledInside, type CellKind } from '../../core/mesh/reference-cell.js';
+import { CORNERS, lattice, perKind, pullInside, type CellKind } from '../../core/mesh/reference-cell.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import { valuesOf } from '../../formula/formula.js';
-import { branchOf, switchesIn } from '../../formula/switches.js';
+import { branchIndicator, switchesIn } from '../../formula/switches.js';
 import type { Expression } from '../../formula/tree.js';
-import { placeOf } from '../../meshing/queries/place.js';
-import { WitnessSearch } from './witness.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
+import { CounterexampleSearch } from './counterexample.js';
 
 /**
  * A quick test for the cells of one kind. It compares an indicator at the nodes of a quadratic element, which are moved
@@ -27,7 +27,7 @@ export class CutTest {
     kind: CellKind,
     private readonly indicator: Kernel,
   ) {
-    this.map = new CellMap(mesh, kind, packPoints(pulledInside(CORNERS[kind], lattice(kind, 2))));
+    this.map = new CellMap(mesh, kind, packPoints(pullInside(CORNERS[kind], lattice(kind, 2))));
     this.values = new Float64Array(this.map.count);
   }
 
@@ -45,25 +45,29 @@ export class CutTest {
  * Some candidate cell inside which an indicator takes two values, or undefined if none is found. Where the quick test
  * finds none, interval arithmetic looks for narrow parts, such as a thin film.
  */
-export function cutCell(indicator: Expression, mesh: Mesh, isCandidate: (cell: number) => boolean): number | undefined {
+export function findCutCell(
+  indicator: Expression,
+  mesh: Mesh,
+  isCandidate: (cell: number) => boolean,
+): number | undefined {
   const testOf = perKind((kind) => new CutTest(mesh, kind, compile([indicator])));
   for (const { kind, first, end } of blocksOf(mesh)) {
     for (let cell = first; cell < end; cell++) if (isCandidate(cell) && testOf(kind).isCut(cell)) return cell;
   }
-  const search = new WitnessSearch(mesh, indicator);
-  return search.suspects(0, isCandidate).find((cell) => {
-    const [valueInside] = valuesOf({ expression: indicator }, Float64Array.from(placeOf(mesh, cell)));
-    return search.outside(cell, valueInside, valueInside) !== undefined;
+  const search = new CounterexampleSearch(mesh, indicator);
+  return search.suspectCells(0, isCandidate).find((cell) => {
+    const [valueInside] = valuesOf({ expression: indicator }, Float64Array.from(pointInCell(mesh, cell)));
+    return search.findPointOutside(cell, valueInside, valueInside) !== undefined;
   });
 }
 
 /** Some candidate cell inside which one of the formulas has a kink, if `seeksKinks`, and otherwise a jump. */
-export function cellWithSwitch(
+export function findCellWithSwitch(
   formulas: readonly Expression[],
   seeksKinks: boolean,
   mesh: Mesh,
   isCandidate: (cell: number) => boolean,
 ): number | undefined {
-  const indicator = branchOf(switchesIn(formulas).filter(({ isKink }) => isKink === seeksKinks));
-  return indicator ? cutCell(indicator, mesh, isCandidate) : undefined;
+  const indicator = branchIndicator(switchesIn(formulas).filter(({ isKink }) => isKink === seeksKinks));
+  return indicator ? findCutCell(indicator, mesh, isCandidate) : undefined;
 }

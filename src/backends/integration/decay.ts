@@ -5,7 +5,7 @@
 // are used. Such a sum is a null rule, since it gives 0 for every polynomial of lower degree (Berntsen and Espelid,
 // 1991).
 
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { legendreTable } from '../../bases/functions/spectral-points.js';
 import { lineRule } from '../../core/quadrature.js';
 import { compile, type Kernel } from '../../formula/compile.js';
@@ -33,7 +33,7 @@ function lastCoefficientFormula(top: Expression, second: Expression, ratio: Expr
 }
 
 /** Compiles one of those two formulas to a kernel that reads its three arguments. */
-const kernelOf = cached((formula: typeof ratioFormula) =>
+const kernelOf = memoize((formula: typeof ratioFormula) =>
   compile([formula(variable('a'), variable('b'), variable('c'))], ['a', 'b', 'c']),
 );
 
@@ -44,7 +44,7 @@ export interface DecayFormulas {
   /** The factor by which the coefficients fall from one degree to the next. */
   readonly ratio: Expression;
   /** The size of the highest coefficient, corrected for symmetry. */
-  readonly last: Expression;
+  readonly lastCoefficient: Expression;
 }
 
 /** What `LegendreDecay` accumulates: the sizes of the three highest coefficients, and the mean of |f|. */
@@ -56,11 +56,11 @@ export function decayFormulas(n: number, measurements: Measurements, minScale: E
   const scale = apply('max', size, minScale);
   // With three points the third coefficient is the mean of f, which is small near a zero. The scale stands in for it.
   const ratio = ratioFormula(top, second, n === NULL_RULES ? scale : third);
-  return { scale, ratio, last: lastCoefficientFormula(top, second, ratio) };
+  return { scale, ratio, lastCoefficient: lastCoefficientFormula(top, second, ratio) };
 }
 
 /** Accumulates the highest coefficients of a function, or their sums over the components of a vector function. */
-export class Decay {
+export class LegendreDecay {
   /** The mean of |f|. */
   size = 0;
   /** |cₙ₋₁|, |cₙ₋₂| and |cₙ₋₃|. */
@@ -160,7 +160,7 @@ export class Decay {
   }
 
   /** The size of the highest coefficient, corrected for symmetry. It is NaN if some value was not finite. */
-  last(ratio: number): number {
+  lastCoefficient(ratio: number): number {
     return this.size < Infinity ? this.evaluate(this.lastCoefficientKernel, ratio) : NaN;
   }
 
@@ -168,7 +168,7 @@ export class Decay {
    * Measures the decay on a batch of cells, as `addSquare` does on one. Each of the `components` is a value of the
    * program with a row for each of the n × n points. The scale is the mean of |f|, but at least `minScale`.
    */
-  judgedIn(program: Program, components: readonly Expression[], minScale: number): DecayFormulas {
+  measureInProgram(program: Program, components: readonly Expression[], minScale: number): DecayFormulas {
     const { weights, n } = this;
     // Row 3·line + k is coefficient k along one of the 2n lines.
     const rowCount = NULL_RULES * 2 * n;

@@ -20,7 +20,7 @@ export function areAllAffine(mesh: Mesh, kind: CellKind): boolean {
 }
 
 /** Gives a function that says how many Gauss points a cell needs in each direction beyond those of an affine cell. */
-export function extraPoints(mesh: Mesh, kind: CellKind): (cell: number) => number {
+export function extraGaussPointsOn(mesh: Mesh, kind: CellKind): (cell: number) => number {
   const forMap = extraPointsForMap(mesh, kind);
   // The weight 2πr of a body of revolution raises the degree of the integrand.
   return mesh.isRevolved ? (cell) => forMap(cell) + 1 : forMap;

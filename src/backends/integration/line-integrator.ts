@@ -6,7 +6,7 @@
 // Mori, 1974). Otherwise it is bisected.
 
 import { lineRule, type Rule } from '../../core/quadrature.js';
-import { Decay } from './decay.js';
+import { LegendreDecay } from './decay.js';
 import { SAMPLE_SPAN, SingularEnd, type LineFunction } from './singular-end.js';
 
 /** What limits the accuracy along a line. Distances are fractions of its length. */
@@ -57,7 +57,7 @@ export class LineIntegrator {
   divergesAt: number | undefined = undefined;
 
   private readonly gauss: Rule;
-  private readonly decay: Decay;
+  private readonly decay: LegendreDecay;
   /** The models of f at the start and at the end of the current panel. */
   private readonly startModel: SingularEnd;
   private readonly endModel: SingularEnd;
@@ -86,7 +86,7 @@ export class LineIntegrator {
     this.stride = components + 1;
     this.moments = new Float64Array(momentCount * this.stride);
     this.gauss = lineRule(gaussPoints);
-    this.decay = new Decay(gaussPoints);
+    this.decay = new LegendreDecay(gaussPoints);
     this.startModel = new SingularEnd(integrand, this.stride);
     this.endModel = new SingularEnd(integrand, this.stride);
     this.positions = new Float64Array(maxPoints);
@@ -140,7 +140,7 @@ export class LineIntegrator {
     for (let c = 0; c < stride - 1; c++) decay.addLine(values, c, stride);
     this.scale = Math.max(this.scale, length * decay.size);
     const ratio = decay.ratio(decay.size);
-    const error = length * decay.last(ratio) * ratio ** SPARE_POINTS;
+    const error = length * decay.lastCoefficient(ratio) * ratio ** SPARE_POINTS;
     if (error > PANEL_TOLERANCE * this.scale + length * limits.noise) {
       const exceedsRoundOff = error > POSITION_ERROR_GROWTH * limits.precision * decay.size;
       if (exceedsRoundOff && length > limits.precision && !limits.isBudgetSpent()) return false;

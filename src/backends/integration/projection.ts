@@ -9,12 +9,12 @@
 // line of constant t, and an outer one across those lines.
 
 import { largestMagnitude } from '../../base/arrays.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import { legendreTable } from '../../bases/functions/spectral-points.js';
 import type { FacetRule } from '../../core/mapped-rule.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
-import { facetPoint, JUST_INSIDE, type CellKind } from '../../core/mesh/reference-cell.js';
+import { pointOnSide, JUST_INSIDE, type CellKind } from '../../core/mesh/reference-cell.js';
 import { lineRule, piecePoint, pointOnPiece, type Piece } from '../../core/quadrature.js';
 import { badValue } from '../../formula/formula.js';
 import { precisionIn } from '../../meshing/queries/sizes.js';
@@ -23,10 +23,8 @@ import { LineSampler, type Evaluate } from './line-sampler.js';
 import type { QuadratureLog } from './quadrature-log.js';
 import { SAMPLE_SPAN } from './singular-end.js';
 
-export { emptyLog, type QuadratureLog } from './quadrature-log.js'; // FORWARD
-
 /** A function that need not be smooth, with what is known of where it is not. */
-export interface Rough {
+export interface RoughFunction {
   /** Where its formula stands in the case file, for messages. */
   readonly place: string;
   readonly evaluate: Evaluate;
@@ -83,7 +81,7 @@ export class Projection {
   constructor(
     private readonly mesh: Mesh,
     private readonly kind: CellKind,
-    private readonly f: Rough,
+    private readonly f: RoughFunction,
     private readonly order: number,
     private readonly log: QuadratureLog,
   ) {
@@ -100,8 +98,8 @@ export class Projection {
   onFacet({ cell, side, breaks }: FacetRule, noise: number, out: Float64Array): void {
     const { kind, order, inner } = this;
     for (let k = 1; k < breaks.length; k++) {
-      const from = facetPoint(kind, side, breaks[k - 1]);
-      const to = facetPoint(kind, side, breaks[k]);
+      const from = pointOnSide(kind, side, breaks[k - 1]);
+      const to = pointOnSide(kind, side, breaks[k]);
       this.begin(cell, noise);
       this.divergence = this.integrateLine({ from, to, weightAtStart: 1, weightAtEnd: 1 }, this.limits);
       for (let i = 0; i < order; i++) out[(k - 1) * order + i] = sumSeries(order, i, inner.moments, 0, inner.stride);
@@ -171,8 +169,8 @@ export class Projection {
     const size = largestMagnitude(moments.filter((_, index) => isMoment(index)));
     const error = Math.abs(errorAllowance);
     const relativeError = size > this.limits.noise ? error / (size + error) : 0;
-    const worstSoFar = log.unsettled.get(place)?.share ?? 0;
-    if (relativeError > worstSoFar) log.unsettled.set(place, { cell, share: relativeError });
+    const worstSoFar = log.unconverged.get(place)?.share ?? 0;
+    if (relativeError > worstSoFar) log.unconverged.set(place, { cell, share: relativeError });
     return relativeError;
   }
 
@@ -183,7 +181,8 @@ export class Projection {
     const { value, point } = firstNonFinite;
     const mayBeRoundedOntoPole = this.limits.precision > COARSE_PRECISION && !Number.isNaN(value);
     const maxFraction = mayBeRoundedOntoPole ? MAX_INFINITE_IF_COARSE : MAX_NON_FINITE;
-    if (nonFiniteCount > maxFraction * sampleCount) throw badValue(this.f.place, brief(value), point, 0, 'finite');
+    if (nonFiniteCount > maxFraction * sampleCount)
+      throw badValue(this.f.place, briefNumber(value), point, 0, 'finite');
   }
 
   /** The inner moments are not smooth in t where a jump or a kink of f leaves the piece through s = 0 or s = 1. */

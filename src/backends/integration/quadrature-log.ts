@@ -11,16 +11,16 @@ export interface Divergence extends Location {
 /** What quadrature could not do during one solve. */
 export interface QuadratureLog {
   /** For each formula, the cell in which its integrals have the largest relative error estimate, and that estimate. */
-  readonly unsettled: Map<string, { cell: number; share: number }>;
+  readonly unconverged: Map<string, { cell: number; share: number }>;
   /** The points at which a formula has no integral, except those of the matrix's coefficients. */
   readonly divergent: Divergence[];
   /**
    * The coefficients of the matrix that have no integral, each with the first point at which that was found. Their
    * plain values at Gauss points are used instead.
    */
-  readonly sampled: Map<string, Location>;
+  readonly sampledCoefficients: Map<string, Location>;
 }
 
-export function emptyLog(): QuadratureLog {
-  return { unsettled: new Map(), divergent: [], sampled: new Map() };
+export function emptyQuadratureLog(): QuadratureLog {
+  return { unconverged: new Map(), divergent: [], sampledCoefficients: new Map() };
 }

@@ -2,7 +2,7 @@
 // reported figure comes from them.
 
 import { groupBy } from '../../base/arrays.js';
-import { cached, perObject } from '../../base/cache.js';
+import { memoize, memoizePerObject } from '../../base/cache.js';
 import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
 import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
@@ -28,7 +28,7 @@ export interface Samples {
   readonly areas: Float64Array;
 }
 
-const samplesOf = perObject((mesh: Mesh) => cached((markers?: Uint16Array) => chooseSamples(mesh, markers)));
+const samplesOf = memoizePerObject((mesh: Mesh) => memoize((markers?: Uint16Array) => chooseSamples(mesh, markers)));
 
 /** The samples of each subdomain that has cells, by its marker, in ascending order. Without markers, all cells have 0. */
 export function samplePoints(mesh: Mesh, markers?: Uint16Array): ReadonlyMap<number, Samples> {

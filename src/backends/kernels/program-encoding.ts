@@ -1,7 +1,7 @@
 // The last stage in compiling a `Program`: it drops the steps that nothing needs, allocates registers by a linear scan,
 // and encodes the instructions as portable/instructions.ts describes them.
 
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { INSTRUCTION_LENGTH, Opcode, ROW_BYTES } from './portable/instructions.js';
 
 /** One operation of a program. Its result is known by the index of the step, and is assigned only once. */
@@ -41,7 +41,7 @@ export function encodeSteps(steps: readonly Step[]): EncodedSteps {
   const constantSteps = neededSteps.filter(isConstant);
   const schedule = [...constantSteps, ...neededSteps.filter((k) => !isConstant(k))];
 
-  const freeRegistersWithRows = cached<number, number[]>(() => []);
+  const freeRegistersWithRows = memoize<number, number[]>(() => []);
   const registerOf: number[] = [];
   let registerBytes = 0;
   const words = new Int32Array(schedule.length * INSTRUCTION_LENGTH);

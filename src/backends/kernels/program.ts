@@ -7,7 +7,7 @@ import {
   apply,
   constant,
   constantValue,
-  folder,
+  createFold,
   multiply,
   ONE,
   variable,
@@ -19,7 +19,7 @@ import { OPCODES, REWRITES } from './program-operators.js';
 
 /** Whether a program can compute a formula. A few rare functions, such as cbrt, are left to JavaScript. */
 export function isProgrammable(formula: Expression): boolean {
-  return folder<boolean>((node, operandsAreProgrammable) => {
+  return createFold<boolean>((node, operandsAreProgrammable) => {
     if (node.kind !== 'apply') return true;
     return (node.operator in OPCODES || node.operator in REWRITES) && operandsAreProgrammable.every(Boolean);
   })(formula);
@@ -65,7 +65,7 @@ export class Program {
   private readonly patterns: number[] = [];
   private readonly numbers: number[] = [];
   /** The index of the step that computes a value. It adds the steps that are missing. */
-  private readonly stepOf: (value: Expression) => number = folder<number>((node, operands) =>
+  private readonly stepOf: (value: Expression) => number = createFold<number>((node, operands) =>
     this.compileNode(node, operands),
   );
 
@@ -112,13 +112,13 @@ export class Program {
   }
 
   /** The maximum over the rows of a column, ignoring NaN, as a single row. */
-  largest(column: Expression): Expression {
+  maxOverRows(column: Expression): Expression {
     const operand = this.stepOf(column);
     return this.addValue({ opcode: Opcode.MaxOfRows, rows: resultRows(this.steps[operand]), operands: [operand] });
   }
 
   /** Whether a value is a single number for each cell, as one is that does not vary across the cell. */
-  isSingle(value: Expression): boolean {
+  hasSingleRow(value: Expression): boolean {
     const step = this.stepOf(value);
     return resultRows(this.steps[step]) === 1;
   }
@@ -212,9 +212,9 @@ export class Program {
 
 // Conditions on the values of a program. A condition is 1 where it holds, 0 where it fails, and NaN on NaN.
 
-export const below = (a: Expression, b: Expression): Expression => apply('<', a, b);
+export const lessThan = (a: Expression, b: Expression): Expression => apply('<', a, b);
 export const atMost = (a: Expression, b: Expression): Expression => apply('<=', a, b);
-export const isFiniteValue = (a: Expression): Expression => below(apply('abs', a), constant(Infinity));
+export const isFiniteValue = (a: Expression): Expression => lessThan(apply('abs', a), constant(Infinity));
 
 /** The product of some conditions, which is 1 exactly where all of them hold. */
 export function allOf(conditions: readonly Expression[]): Expression {

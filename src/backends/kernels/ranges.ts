@@ -13,7 +13,7 @@ export const MAX_RANGES = 256;
 const MIN_RANGE_LENGTH = 8192;
 
 /** The bounds [0, …, count] that cut the items into equal ranges of at least `minLength`, and a shorter last one. */
-export function piecesOf(count: number, minLength = MIN_RANGE_LENGTH): number[] {
+export function rangeBounds(count: number, minLength = MIN_RANGE_LENGTH): number[] {
   const length = Math.max(minLength, Math.ceil(count / MAX_RANGES));
   return times(Math.ceil(count / length) + 1, (k) => Math.min(count, k * length));
 }
@@ -22,11 +22,11 @@ export function piecesOf(count: number, minLength = MIN_RANGE_LENGTH): number[] 
  * The ranges of `rangeBounds` as a list, for work that takes them one at a time. That also speeds up a long loop in
  * JavaScript, since the engine switches to optimised code between calls.
  */
-export function runsOf(count: number, minLength = MIN_RANGE_LENGTH): Range[] {
-  return runsIn(piecesOf(count, minLength));
+export function splitIntoRanges(count: number, minLength = MIN_RANGE_LENGTH): Range[] {
+  return rangesBetween(rangeBounds(count, minLength));
 }
 
 /** The range between each two consecutive bounds. */
-export function runsIn(bounds: readonly number[]): Range[] {
+export function rangesBetween(bounds: readonly number[]): Range[] {
   return bounds.slice(1).map((end, k) => [bounds[k], end]);
 }

@@ -2,17 +2,13 @@
 // them. See README.md in this folder.
 
 import { KERNELS_BASE64, SHARED_BYTE } from '#compiled-kernels';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { bytesOfBase64 } from '../../base/encoding.js';
 import { allocate, type ArrayType, type NumberArray } from '../../base/memory.js';
 import { Heap } from './heap.js';
-import { piecesOf, runsOf } from './ranges.js';
+import { rangeBounds, splitIntoRanges } from './ranges.js';
 import { Team, type Threads } from './team.js';
 import * as portable from './portable/index.js';
-
-export { piecesOf } from './ranges.js'; // FORWARD
-export { runsOf } from './ranges.js'; // FORWARD
-export { runsIn } from './ranges.js'; // FORWARD
 
 /** The kernels of simd/, which exist only in WebAssembly. */
 interface SimdKernels {
@@ -34,7 +30,7 @@ type Kernels = typeof portable & SimdKernels;
 /** Scratch memory for a kernel. Passed in place of an array, it gives each thread an array of its own. */
 export interface PerThread<T> {
   /** The arrays of all threads, one after another. */
-  readonly all: T;
+  readonly allThreads: T;
   /** The distance in bytes from the array of one thread to that of the next. */
   readonly stride: number;
 }
@@ -62,7 +58,7 @@ const PAGE_BYTES = 65536;
 const MAX_PAGES = 65536;
 const CACHE_LINE_BYTES = 64;
 
-const compiledModule = cached((isShared: boolean) => {
+const compiledModule = memoize((isShared: boolean) => {
   const bytes = bytesOfBase64(KERNELS_BASE64);
   if (isShared) bytes[SHARED_BYTE.index] = SHARED_BYTE.value;
   return new WebAssembly.Module(bytes);
@@ -146,7 +142,7 @@ export class Workspace {
     const firstFreshByte = this.touchedBytes;
     const arrays = this.reserve(type, (threadCount * stride) / type.BYTES_PER_ELEMENT);
     this.clearStart(arrays, Math.min(arrays.byteLength, firstFreshByte - arrays.byteOffset));
-    return { all: arrays, stride };
+    return { allThreads: arrays, stride };
   }
 
   copy<T extends NumberArray>(array: T): T {
@@ -196,7 +192,7 @@ export class Workspace {
   run<Name extends keyof Kernels>(name: Name, bounds: readonly number[], ...rest: ArgumentsOf<Name>): number {
     const kernelArguments = rest as KernelArgument[];
     // Without a team, the scratch of thread 0 serves for every range.
-    const values = kernelArguments.map((argument) => (isPerThread(argument) ? argument.all : argument));
+    const values = kernelArguments.map((argument) => (isPerThread(argument) ? argument.allThreads : argument));
     const areInMemory = values.every((value) => typeof value === 'number' || value.buffer === this.buffer);
     if (!this.compiled || !areInMemory) return sumOverRanges(portable as Kernels, name, bounds, values);
 
@@ -209,8 +205,8 @@ export class Workspace {
   }
 
   /** Runs a kernel on the items 0 ≤ i < count in ascending ranges, one after another, on the calling thread. */
-  runInTurn<Name extends keyof Kernels>(name: Name, count: number, ...rest: ArgumentsOf<Name>): void {
-    for (const range of runsOf(count)) this.run(name, range, ...rest);
+  runSequentially<Name extends keyof Kernels>(name: Name, count: number, ...rest: ArgumentsOf<Name>): void {
+    for (const range of splitIntoRanges(count)) this.run(name, range, ...rest);
   }
 
   private zeros<T extends NumberArray>(type: ArrayType<T>, length: number): T {
@@ -223,7 +219,7 @@ export class Workspace {
   /** Zeroes the first bytes of a new array. The heap pads every array, so this can round up to whole cache lines. */
   private clearStart(array: NumberArray, bytes: number): void {
     if (!this.holds(array) || bytes <= 0) return;
-    this.run('clearCacheLines', piecesOf(Math.ceil(bytes / CACHE_LINE_BYTES)), array);
+    this.run('clearCacheLines', rangeBounds(Math.ceil(bytes / CACHE_LINE_BYTES)), array);
   }
 }
 
@@ -247,7 +243,7 @@ let recycled: WeakRef<Workspace> | undefined;
 interface WorkspaceOptions {
   readonly threads?: Threads;
   /** Whether the recycled workspace may be taken. Set it for work that usually recycles its own, as a solve does. */
-  readonly handsBack?: boolean;
+  readonly mayTakeRecycled?: boolean;
 }
 
 /**
@@ -256,7 +252,7 @@ interface WorkspaceOptions {
 export function workspaceFor(dofs: number, bytes: number, options: WorkspaceOptions = {}): Workspace {
   if (dofs < MIN_DOFS_FOR_WEBASSEMBLY) return new Workspace();
   const threads = dofs < MIN_DOFS_FOR_THREADS || options.threads?.count === 1 ? undefined : options.threads;
-  const candidate = options.handsBack ? recycled?.deref() : undefined;
+  const candidate = options.mayTakeRecycled ? recycled?.deref() : undefined;
   if (!candidate || candidate.bytes < bytes || candidate.threads !== threads) return new Workspace(bytes, threads);
   recycled = undefined;
   return candidate;
@@ -266,7 +262,7 @@ export function workspaceFor(dofs: number, bytes: number, options: WorkspaceOpti
  * Offers a workspace to the next solve, unless it has touched more than `maxBytes`. None of its arrays may be used
  * afterwards. A new memory would cost that solve a garbage collection and a fault for every page.
  */
-export function handBack(workspace: Workspace, maxBytes = MAX_RECYCLED_BYTES): void {
+export function recycleWorkspace(workspace: Workspace, maxBytes = MAX_RECYCLED_BYTES): void {
   if (!workspace.compiled || workspace.touchedBytes > maxBytes) return;
   workspace.releaseAll();
   recycled = new WeakRef(workspace);

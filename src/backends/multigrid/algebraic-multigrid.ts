@@ -2,13 +2,13 @@
 // has a Gauss–Seidel smoother and a prolongation P, the next has the Galerkin matrix Pᵀ·A·P, and the coarsest is solved
 // by sparse Cholesky. The loops that choose P are in kernels/portable/coarsening.ts.
 
-import { SparseCholesky } from '../algebra/cholesky.js';
+import { KernelCholesky } from '../algebra/cholesky.js';
 import type { Preconditioner } from '../algebra/conjugate-gradients.js';
 import { tripleProduct } from '../algebra/galerkin.js';
-import { halfOf, iterationOf, type HalfMatrix } from '../algebra/half-matrix.js';
-import { buildRows, plusTranspose, takeRows, compressed, transposeOf, type Rows } from '../algebra/rows.js';
+import { halfMatrixOf, iterationOf, type HalfMatrix } from '../algebra/half-matrix.js';
+import { buildRows, plusTranspose, takeRows, toSparseMatrix, transposeOf, type RowMatrix } from '../algebra/rows.js';
 import { gather, scatter } from '../algebra/vectors.js';
-import { piecesOf } from '../kernels/ranges.js';
+import { rangeBounds } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { MIN_NESTED_ROWS, nestedCycle, vCycle, type MultigridLevel } from './multigrid.js';
 
@@ -31,16 +31,16 @@ export interface Cycle {
 }
 
 /** Builds all levels from the entries of a matrix alone. That matrix may be released, and must not be used again. */
-export function algebraicMultigrid(workspace: Workspace, wholeMatrix: Rows): Cycle {
+export function algebraicMultigrid(workspace: Workspace, wholeMatrix: RowMatrix): Cycle {
   if (wholeMatrix.rows > MAX_COARSEST_ROWS) {
     const prolongation = classicalProlongation(workspace, wholeMatrix);
     if (prolongation.columns <= MAX_COARSE_FRACTION * wholeMatrix.rows) {
-      const matrix = halfOf(workspace, wholeMatrix);
+      const matrix = halfMatrixOf(workspace, wholeMatrix);
       workspace.release(...wholeMatrix.arrays);
-      return { matrix, preconditioner: multigridThrough(matrix, prolongation) };
+      return { matrix, preconditioner: cycleWithProlongation(matrix, prolongation) };
     }
   }
-  return { preconditioner: new SparseCholesky(compressed(wholeMatrix)) };
+  return { preconditioner: new KernelCholesky(toSparseMatrix(wholeMatrix)) };
 }
 
 /**
@@ -50,9 +50,9 @@ export function algebraicMultigrid(workspace: Workspace, wholeMatrix: Rows): Cyc
  * @param reproducesLinears Whether it interpolates linear functions exactly, as an algebraic one does not. The coarse
  *   solution is then accurate enough to serve as a first guess.
  */
-export function multigridThrough(
+export function cycleWithProlongation(
   matrix: HalfMatrix,
-  firstProlongation: Rows,
+  firstProlongation: RowMatrix,
   reproducesLinears = false,
 ): Preconditioner {
   const { workspace, half, layout } = matrix;
@@ -70,7 +70,7 @@ export function multigridThrough(
   // The coarser level has reordered its unknowns. The transfers take over that order, so that no cycle has to permute.
   const { placeOf, rowAt } = coarser.matrix.layout;
   const [starts, ends, indices] = prolongation.arrays;
-  workspace.run('renumberColumns', piecesOf(half.rows), starts, ends, indices, placeOf);
+  workspace.run('renumberColumns', rangeBounds(half.rows), starts, ends, indices, placeOf);
   restriction = takeRows(workspace, restriction, rowAt);
   workspace.release(placeOf, rowAt);
 
@@ -84,10 +84,10 @@ export function multigridThrough(
   return vCycle(level, coarser.preconditioner);
 }
 
-function sparseLevel(matrix: HalfMatrix, restriction: Rows, prolongation: Rows): MultigridLevel {
+function sparseLevel(matrix: HalfMatrix, restriction: RowMatrix, prolongation: RowMatrix): MultigridLevel {
   const { workspace } = matrix;
-  const fineBounds = piecesOf(prolongation.rows);
-  const coarseBounds = piecesOf(restriction.rows);
+  const fineBounds = rangeBounds(prolongation.rows);
+  const coarseBounds = rangeBounds(restriction.rows);
   const residual = workspace.floats(prolongation.rows);
   const coarseResidual = workspace.floats(restriction.rows);
   const coarseCorrection = workspace.floats(restriction.rows);
@@ -139,16 +139,16 @@ export function inOriginalOrder({ preconditioner, matrix }: Cycle): Precondition
 }
 
 /** Splits the points (rows) into coarse and fine ones in two passes, and interpolates the fine from the coarse. */
-export function classicalProlongation(workspace: Workspace, { rows, arrays }: Rows): Rows {
+export function classicalProlongation(workspace: Workspace, { rows, arrays }: RowMatrix): RowMatrix {
   const [starts, ends, , values] = arrays;
   const thresholds = workspace.floats(rows);
   const state = workspace.flags(rows);
   const coarseIndexOf = workspace.integers(rows);
-  workspace.run('findThresholds', piecesOf(rows), starts, ends, values, thresholds);
-  workspace.runInTurn('chooseCoarsePoints', rows, ...arrays, thresholds, state);
+  workspace.run('findThresholds', rangeBounds(rows), starts, ends, values, thresholds);
+  workspace.runSequentially('chooseCoarsePoints', rows, ...arrays, thresholds, state);
   const scratch = workspace.perThread<Int32Array>(Int32Array, rows);
-  workspace.run('promoteFinePoints', piecesOf(rows), ...arrays, thresholds, state, scratch);
-  workspace.release(scratch.all);
+  workspace.run('promoteFinePoints', rangeBounds(rows), ...arrays, thresholds, state, scratch);
+  workspace.release(scratch.allThreads);
   const coarseCount = workspace.run('numberCoarsePoints', [0, rows], state, coarseIndexOf);
 
   // While it builds a row, the kernel knows the coarse points by their numbers on the fine level.

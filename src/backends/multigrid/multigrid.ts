@@ -60,7 +60,11 @@ export function nestedCycle(level: MultigridLevel, coarser: Iteration): Precondi
  * The sum B₁ + B₂ of two preconditioners. It serves a matrix with two kinds of smooth error, each of which needs coarse
  * levels of its own. `scratch` is a vector of the system's size.
  */
-export function summed(first: Preconditioner, second: Preconditioner, scratch: Float64Array): Preconditioner {
+export function additivePreconditioner(
+  first: Preconditioner,
+  second: Preconditioner,
+  scratch: Float64Array,
+): Preconditioner {
   return {
     apply(b, x) {
       first.apply(b, x);

@@ -4,12 +4,12 @@
 import { floats } from '../../base/memory.js';
 import { MatrixBuilder } from '../../core/algebra/builder.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
-import { SparseCholesky } from '../algebra/cholesky.js';
+import { KernelCholesky } from '../algebra/cholesky.js';
 import type { Preconditioner } from '../algebra/conjugate-gradients.js';
 import { tripleProduct } from '../algebra/galerkin.js';
 import type { HalfMatrix } from '../algebra/half-matrix.js';
 import { sumOfProducts } from '../algebra/row-product.js';
-import { compressed, plusTranspose, rowsOf, takeRows, transposeOf } from '../algebra/rows.js';
+import { toSparseMatrix, plusTranspose, toRowMatrix, takeRows, transposeOf } from '../algebra/rows.js';
 
 /**
  * The symmetric multiplicative Schwarz method with one subdomain. With B the `base` preconditioner, R the restriction
@@ -21,8 +21,8 @@ import { compressed, plusTranspose, rowsOf, takeRows, transposeOf } from '../alg
  */
 export function multiplicativeSchwarz(base: Preconditioner, matrix: HalfMatrix, subdomain: Int32Array): Preconditioner {
   const { subdomainRows, subdomainBlock } = extractSubdomain(matrix, subdomain);
-  const { start, indices, values } = subdomainRows;
-  const factors = new SparseCholesky(subdomainBlock);
+  const { rowStart, columnIndex, values } = subdomainRows;
+  const factors = new KernelCholesky(subdomainBlock);
   const local = floats(subdomain.length);
   const remainingResidual = matrix.workspace.floats(matrix.half.rows);
 
@@ -34,13 +34,14 @@ export function multiplicativeSchwarz(base: Preconditioner, matrix: HalfMatrix, 
       // By symmetry, the subdomain's rows of A are also the columns that A·x₁ needs.
       remainingResidual.set(residual);
       for (let k = 0; k < subdomain.length; k++) {
-        for (let m = start[k]; m < start[k + 1]; m++) remainingResidual[indices[m]] -= values[m] * local[k];
+        for (let m = rowStart[k]; m < rowStart[k + 1]; m++) remainingResidual[columnIndex[m]] -= values[m] * local[k];
       }
       base.apply(remainingResidual, correction);
 
       // x₁ need not be added: it is zero outside the subdomain, so the last solve would only take it off again.
       for (let k = 0; k < subdomain.length; k++) {
-        local[k] = residual[subdomain[k]] - sumOfProducts(values, indices, start[k], start[k + 1], correction);
+        local[k] =
+          residual[subdomain[k]] - sumOfProducts(values, columnIndex, rowStart[k], rowStart[k + 1], correction);
       }
       factors.apply(local, local);
       for (let k = 0; k < subdomain.length; k++) correction[subdomain[k]] += local[k];
@@ -55,10 +56,10 @@ function extractSubdomain(
 ): { subdomainRows: SparseMatrix; subdomainBlock: SparseMatrix } {
   return workspace.scoped(() => {
     const wholeMatrix = plusTranspose(workspace, half);
-    const extension = rowsOf(workspace, extensionByZero(subdomain, half.rows));
+    const extension = toRowMatrix(workspace, extensionByZero(subdomain, half.rows));
     const restriction = transposeOf(workspace, extension);
-    const subdomainBlock = compressed(tripleProduct(workspace, restriction, wholeMatrix, extension));
-    const subdomainRows = compressed(takeRows(workspace, wholeMatrix, subdomain));
+    const subdomainBlock = toSparseMatrix(tripleProduct(workspace, restriction, wholeMatrix, extension));
+    const subdomainRows = toSparseMatrix(takeRows(workspace, wholeMatrix, subdomain));
     return { subdomainRows, subdomainBlock };
   });
 }

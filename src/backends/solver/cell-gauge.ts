@@ -6,15 +6,15 @@ import type { Element } from '../../bases/element.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
-import { CENTRE, CORNERS, pulledInside, type CellKind } from '../../core/mesh/reference-cell.js';
+import { CENTRE, CORNERS, pullInside, type CellKind } from '../../core/mesh/reference-cell.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import { add, constant, multiply, negate, substitute, subtract } from '../../formula/tree.js';
 import type { CellSystem } from '../assembly/cell-system.js';
-import { seenFromReference } from '../batches/batched-forms.js';
-import { Batches, cellsOfBlocks, type Pass } from '../batches/batches.js';
+import { pullBackTensor } from '../batches/batched-forms.js';
+import { Batches, cellsOfBlocks, type BatchPass } from '../batches/batches.js';
 import { cellGroups, principalPart, type CellTerms } from '../forms/cell-terms.js';
 import { allOf, atMost, isProgrammable } from '../kernels/program.js';
-import { piecesOf } from '../kernels/ranges.js';
+import { rangeBounds } from '../kernels/ranges.js';
 import { suitsLines } from './thin-cells.js';
 
 /** The anisotropy from which a cell is called thin, and is smoothed along lines. An isotropic G has 4. */
@@ -35,7 +35,7 @@ export interface Reading {
 
 /** The points at which A is evaluated: the centre, and then points just inside the corners. */
 function gaugePoints(kind: CellKind): Float64Array {
-  return packPoints([CENTRE[kind], ...pulledInside(CORNERS[kind], CORNERS[kind])]);
+  return packPoints([CENTRE[kind], ...pullInside(CORNERS[kind], CORNERS[kind])]);
 }
 
 /** Takes the readings of the cells of one kind. */
@@ -99,24 +99,24 @@ export function markEasyCells({ space, workspace, cellTerms }: CellSystem, isEas
   for (const { element, terms, runs } of cellGroups(space, cellTerms)) {
     const entries = principalPart(terms.bilinear);
     if (!entries.every(isProgrammable)) continue;
-    const build: Pass['build'] = (program, _, mapAt) => {
+    const build: BatchPass['build'] = (program, _, mapAt) => {
       const centre = mapAt(packPoints([CENTRE[element.cell]]));
       const spread = mapAt(gaugePoints(element.cell));
       const atCentre = entries.map((entry) => substitute(entry, centre.x, centre.y));
-      const [g11, g12, g22] = seenFromReference(atCentre, centre);
+      const [g11, g12, g22] = pullBackTensor(atCentre, centre);
       const trace = add(g11, g22);
       const determinant = subtract(multiply(g11, g22), multiply(g12, g12));
       const xx = substitute(entries[0], spread.x, spread.y);
-      const minusMinXx = program.largest(negate(xx));
+      const minusMinXx = program.maxOverRows(negate(xx));
       return allOf([
         atMost(multiply(trace, trace), multiply(constant(THIN_ANISOTROPY), determinant)),
-        atMost(program.largest(xx), multiply(constant(-SLOW_DIFFICULTY / THIN_ANISOTROPY), minusMinXx)),
+        atMost(program.maxOverRows(xx), multiply(constant(-SLOW_DIFFICULTY / THIN_ANISOTROPY), minusMinXx)),
       ]);
     };
     const cells = batches.run(
-      { kind: element.cell, ladder: [0], firstOrder: 1, build },
+      { kind: element.cell, orderIncrements: [0], firstOrder: 1, build },
       cellsOfBlocks(workspace, runs),
     );
-    workspace.run('markCells', piecesOf(cells.length), cells, isEasy);
+    workspace.run('markCells', rangeBounds(cells.length), cells, isEasy);
   }
 }

@@ -1,15 +1,15 @@
 // The first coarse level of multigrid for any element is the space of functions that are linear along each edge, with one
 // unknown at each vertex (p-coarsening). This file makes the prolongation from that space.
 
-import { cached } from '../../base/cache.js';
-import { redundancyOf } from '../../bases/building/bubbles.js';
-import { takesLevel } from '../../bases/dofs.js';
+import { memoize } from '../../base/cache.js';
+import { linearDependenceOf } from '../../bases/building/bubbles.js';
+import { isValueOrMean } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
 import type { Constraints } from '../../core/constraints.js';
 import { vertexCount } from '../../core/mesh/mesh.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
-import { Joined } from '../../meshing/queries/joined-vertices.js';
-import type { Rows } from '../algebra/rows.js';
+import { VertexClasses } from '../../meshing/queries/joined-vertices.js';
+import type { RowMatrix } from '../algebra/rows.js';
 import type { ConstrainedSystem } from '../assembly/cell-system.js';
 
 /** What the kernels of kernels/portable/vertices.ts must know of each dof. */
@@ -21,17 +21,17 @@ const FIXED = 2;
  * The prolongation from values at the vertices to the unknowns. A dof that is a value or a mean, at the fraction t along an
  * edge, gets (1 − t) of the value at the edge's start and t of that at its end. Other dofs get nothing.
  *
- * Some elements have a redundant mix of functions, whose sum over a cell is 0; see `redundancyOf`. Smooth multiples of that
+ * Some elements have a redundant mix of functions, whose sum over a cell is 0; see `linearDependenceOf`. Smooth multiples of that
  * mix have as little energy as smooth functions have, so they need a coarse space too. With `ofRedundancy`, each row is
  * multiplied by its dof's part in the mix.
  */
 export function vertexProlongation(
   { system: { space, workspace }, constraints, tied }: ConstrainedSystem,
   ofRedundancy = false,
-): Rows {
+): RowMatrix {
   const { mesh, blocks } = space;
   // Vertices that are tied share a column, so that constants stay in the coarse space.
-  const joined = tied.vertices.length > 0 ? new Joined(mesh, tied.vertices) : undefined;
+  const joined = tied.vertices.length > 0 ? new VertexClasses(mesh, tied.vertices) : undefined;
   const corners = joined ? mesh.corners.map((vertex) => (vertex < 0 ? vertex : joined.rootOf(vertex))) : mesh.corners;
 
   const rows = constraints.unknowns;
@@ -48,7 +48,7 @@ export function vertexProlongation(
     const columnOf = workspace.integers(vertexCount(mesh));
     // The kernel keeps here how many dofs, rows and columns it has reached, from one block to the next.
     const counters = workspace.integers(3);
-    const interpolationOf = cached((element: Element) => {
+    const interpolationOf = memoize((element: Element) => {
       const { ends, weights } = edgeInterpolation(element, ofRedundancy);
       return { count: element.skeleton.length, ends: workspace.copy(ends), weights: workspace.copy(weights) };
     });
@@ -76,7 +76,7 @@ export function vertexProlongation(
 function dofStates({ size, constrained, rows }: Constraints): Uint8Array {
   const states = new Uint8Array(size).fill(FREE);
   constrained.forEach((dof, k) => {
-    states[dof] = rows.start[k] === rows.start[k + 1] ? FIXED : TIED;
+    states[dof] = rows.rowStart[k] === rows.rowStart[k + 1] ? FIXED : TIED;
   });
   return states;
 }
@@ -87,10 +87,10 @@ function edgeInterpolation(element: Element, ofRedundancy: boolean): { ends: Int
   const ends = new Int32Array(2 * skeleton.length).fill(-1);
   const weights = new Float64Array(2 * skeleton.length);
   skeleton.forEach((dof, i) => {
-    if (!takesLevel(dof)) return;
-    const factor = ofRedundancy ? (redundancyOf(element)?.[i] ?? 0) : 1;
-    ends[2 * i] = dof.facet;
-    ends[2 * i + 1] = dof.t > 0 ? (dof.facet + 1) % CORNERS[cell].length : dof.facet;
+    if (!isValueOrMean(dof)) return;
+    const factor = ofRedundancy ? (linearDependenceOf(element)?.[i] ?? 0) : 1;
+    ends[2 * i] = dof.side;
+    ends[2 * i + 1] = dof.t > 0 ? (dof.side + 1) % CORNERS[cell].length : dof.side;
     weights[2 * i] = factor * (1 - dof.t);
     weights[2 * i + 1] = factor * dof.t;
   });

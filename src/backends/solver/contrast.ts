@@ -1,7 +1,7 @@
 import { ringAt, type Mesh } from '../../core/mesh/mesh.js';
 import { compile } from '../../formula/compile.js';
 import { switchesIn } from '../../formula/switches.js';
-import { centreFinder } from '../../meshing/queries/place.js';
+import { centreFinder } from '../../meshing/queries/cell-points.js';
 import { principalPart, type CellTerms } from '../forms/cell-terms.js';
 
 /** How much the tensor A of a form's principal part A∇u·∇v varies over the domain. */

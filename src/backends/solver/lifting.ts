@@ -1,10 +1,10 @@
 // The lifting of Dirichlet data: a function g of the space that has the constrained values. The solver then finds u − g.
 
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { flags } from '../../base/memory.js';
-import { takesLevel } from '../../bases/dofs.js';
+import { isValueOrMean } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
-import type { ElementSpace, SpaceBlock } from '../../bases/space.js';
+import type { BasisSpace, SpaceBlock } from '../../bases/space.js';
 import type { Constraints } from '../../core/constraints.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
 import { onlyFixesDofs } from '../assembly/constrained-vectors.js';
@@ -25,7 +25,7 @@ const NON_ZERO_DATA = 2;
  * The lifting falls linearly to 0 along the edges that leave the boundary. What remains to be solved for is then nearly
  * linear along those edges too, so the coarse level of the vertices gives a good first guess at it.
  */
-export function liftingOf(space: ElementSpace, constraints: Constraints): Lifting {
+export function liftingOf(space: BasisSpace, constraints: Constraints): Lifting {
   const values = new Map<number, number>();
   const states = flags(space.dofs);
   constraints.constrained.forEach((dof, k) => {
@@ -50,22 +50,22 @@ export function liftingOf(space: ElementSpace, constraints: Constraints): Liftin
 }
 
 /** The local dofs that are values on an edge, each with the dofs at the two ends of that edge and its fraction along it. */
-const edgeValuesOf = perObject(({ skeleton, cell }: Element) => {
+const edgeValuesOf = memoizePerObject(({ skeleton, cell }: Element) => {
   const dofAt = (corner: number): number =>
     skeleton.findIndex(
-      (dof) => dof.entity === 'vertex' && dof.facet === corner % CORNERS[cell].length && takesLevel(dof),
+      (dof) => dof.entity === 'vertex' && dof.side === corner % CORNERS[cell].length && isValueOrMean(dof),
     );
   return skeleton
     .flatMap((dof, onEdge) =>
-      dof.entity === 'edge' && takesLevel(dof)
-        ? { onEdge, atStart: dofAt(dof.facet), atEnd: dofAt(dof.facet + 1), t: dof.t }
+      dof.entity === 'edge' && isValueOrMean(dof)
+        ? { onEdge, atStart: dofAt(dof.side), atEnd: dofAt(dof.side + 1), t: dof.t }
         : [],
     )
     .filter(({ atStart, atEnd }) => atStart >= 0 && atEnd >= 0);
 });
 
 /** The cells that have a dof with data other than 0. */
-function cellsWithData({ blocks, cellDofs, cellStart }: ElementSpace, states: Uint8Array): SpaceBlock[] {
+function cellsWithData({ blocks, cellDofs, cellStart }: BasisSpace, states: Uint8Array): SpaceBlock[] {
   const cells: SpaceBlock[] = [];
   for (const { kind, first, end, element } of blocks) {
     const stop = cellStart[end];

@@ -1,16 +1,16 @@
 // Chooses the preconditioner of a large system from its mesh, its element and its coefficients.
 
-import { redundancyOf } from '../../bases/building/bubbles.js';
+import { linearDependenceOf } from '../../bases/building/bubbles.js';
 import { hasDerivatives } from '../../bases/element.js';
 import { elementsOf } from '../../bases/space.js';
 import type { Iteration } from '../algebra/conjugate-gradients.js';
-import { halfOf, iterationOf } from '../algebra/half-matrix.js';
+import { halfMatrixOf, iterationOf } from '../algebra/half-matrix.js';
 import { directIteration, type LinearSystem } from '../algebra/linear-solver.js';
 import type { ConstrainedSystem } from '../assembly/cell-system.js';
 import { sumOnUnknowns, systemMatrix, systemRows } from '../assembly/summed-rows.js';
-import { gridIteration } from '../grid/grid.js';
-import { algebraicMultigrid, multigridThrough, type Cycle } from '../multigrid/algebraic-multigrid.js';
-import { summed } from '../multigrid/multigrid.js';
+import { gridIteration } from '../grid/grid-iteration.js';
+import { algebraicMultigrid, cycleWithProlongation, type Cycle } from '../multigrid/algebraic-multigrid.js';
+import { additivePreconditioner } from '../multigrid/multigrid.js';
 import { multiplicativeSchwarz } from '../multigrid/schwarz.js';
 import { isLinearOnEdges, vertexProlongation } from './coarse-space.js';
 import { difficultiesOf } from './difficult-cells.js';
@@ -32,7 +32,7 @@ export function linearSystem(constrained: ConstrainedSystem): LinearSystem {
 function bestIteration(constrained: ConstrainedSystem): Iteration {
   const { workspace, space } = constrained.system;
   const { difficultUnknowns, partners } = difficultiesOf(constrained);
-  const isRedundant = elementsOf(space).some(redundancyOf);
+  const isRedundant = elementsOf(space).some(linearDependenceOf);
   if (difficultUnknowns.length === 0 && !partners && !isRedundant) {
     const onGrid = gridIteration(constrained);
     if (onGrid) return onGrid;
@@ -55,12 +55,12 @@ function cycleThroughVertices(constrained: ConstrainedSystem, isRedundant: boole
   let matrix = sumOnUnknowns(constrained)?.half(partners);
   if (!matrix) {
     const whole = systemRows(constrained);
-    matrix = halfOf(workspace, whole, partners);
+    matrix = halfMatrixOf(workspace, whole, partners);
     workspace.release(...whole.arrays);
   }
   const hasOnlyValues = !elementsOf(space).some(hasDerivatives);
-  const cycle = multigridThrough(matrix, vertexProlongation(constrained), hasOnlyValues);
+  const cycle = cycleWithProlongation(matrix, vertexProlongation(constrained), hasOnlyValues);
   if (!isRedundant) return { matrix, preconditioner: cycle };
-  const redundantCycle = multigridThrough(matrix, vertexProlongation(constrained, true), hasOnlyValues);
-  return { matrix, preconditioner: summed(cycle, redundantCycle, workspace.floats(matrix.half.rows)) };
+  const redundantCycle = cycleWithProlongation(matrix, vertexProlongation(constrained, true), hasOnlyValues);
+  return { matrix, preconditioner: additivePreconditioner(cycle, redundantCycle, workspace.floats(matrix.half.rows)) };
 }

@@ -5,15 +5,15 @@
 // corrected by it for as long as it shows in the fluxes. "The flow" below is the sum of the sizes of all loads and reactions.
 
 import { sumOf } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { floats } from '../../base/memory.js';
-import { phase } from '../../base/phases.js';
+import { timePhase } from '../../base/phases.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import type { Multiply } from '../algebra/conjugate-gradients.js';
 import type { LinearSolver } from '../algebra/linear-solver.js';
 import type { CellSystem, ConstrainedSystem } from '../assembly/cell-system.js';
 import { dropConstrained, expand, restrict } from '../assembly/constrained-vectors.js';
-import type { Field } from '../assembly/field.js';
+import type { OffsetField } from '../assembly/field.js';
 import { subtractProduct, type Energy } from '../assembly/residual.js';
 import type { CellTerms } from '../forms/cell-terms.js';
 import { coefficientRangeOf } from './contrast.js';
@@ -21,13 +21,13 @@ import { liftingOf } from './lifting.js';
 
 /** A solution, with what its last residual shows. */
 export interface Refined {
-  readonly field: Field;
+  readonly field: OffsetField;
   /** The reaction a(u, Nᵢ) − l(Nᵢ) at each dof that is constrained or tied, which is the flux that enters there. */
   readonly nodalFluxes: ReadonlyMap<number, number>;
   /** a(w, w) for w = u less its offset, without the system's `interiorEnergy`. */
   readonly condensedEnergy: Energy;
   /** A flow below this is round-off. */
-  readonly leastFlow: number;
+  readonly minFlow: number;
 }
 
 /**
@@ -55,7 +55,9 @@ const MIN_RELATIVE_FLOW = 1e-20;
 const MAX_CONTRAST = 1e12;
 
 /** Adjoint problems solve one system many times, so the range of its coefficient is found once. */
-const rangeOf = perObject((mesh: Mesh) => perObject((cellTerms: CellTerms) => coefficientRangeOf(mesh, cellTerms)));
+const rangeOf = memoizePerObject((mesh: Mesh) =>
+  memoizePerObject((cellTerms: CellTerms) => coefficientRangeOf(mesh, cellTerms)),
+);
 
 /** Finds the coefficients of the dofs that are left in a system. `tolerance` is for the relative error in energy. */
 export function solveWithRefinement(constrained: ConstrainedSystem, solver: LinearSolver, tolerance: number): Refined {
@@ -67,7 +69,7 @@ export function solveWithRefinement(constrained: ConstrainedSystem, solver: Line
 
   const { coefficients, liftedLoadSize } = solveOnce(constrained, solver, tolerance);
   const minFlow = MIN_RELATIVE_FLOW * liftedLoadSize * Math.min(1, MAX_CONTRAST / contrast);
-  let field: Field = { space, level: system.level, coefficients };
+  let field: OffsetField = { space, offset: system.offset, coefficients };
 
   const residual = workspace.reserve<Float64Array>(Float64Array, size);
   let multiply: Multiply | undefined;
@@ -75,7 +77,7 @@ export function solveWithRefinement(constrained: ConstrainedSystem, solver: Line
   let sizeBeforePrevious = Infinity;
   for (;;) {
     residual.set(system.load.subarray(0, size));
-    const condensedEnergy = phase('measures', () => subtractProduct(system, field, residual));
+    const condensedEnergy = timePhase('measures', () => subtractProduct(system, field, residual));
     const nodalFluxes = new Map([...constraints.constrained, ...tied.dofs].map((dof) => [dof, -residual[dof]]));
     const flow =
       minFlow + netLoadSize(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
@@ -90,7 +92,7 @@ export function solveWithRefinement(constrained: ConstrainedSystem, solver: Line
     const isWorthCorrecting = residualSize > goal && MIN_GAIN * residualSize < sizeBeforePrevious;
     if (!isWorthCorrecting) {
       workspace.release(residual);
-      return { field, nodalFluxes, condensedEnergy, leastFlow: minFlow };
+      return { field, nodalFluxes, condensedEnergy, minFlow };
     }
 
     // The solver overwrites the residual with the correction.
@@ -115,20 +117,20 @@ function solveOnce(
   solver: LinearSolver,
   tolerance: number,
 ): { coefficients: Float64Array; liftedLoadSize: number } {
-  const { space, size, level, workspace } = system;
+  const { space, size, offset, workspace } = system;
   const coefficients = floats(space.dofs);
   const vector = coefficients.subarray(0, size);
-  const lifting = phase('assembly', () => liftingOf(space, constraints));
+  const lifting = timePhase('assembly', () => liftingOf(space, constraints));
   const addLifting = (u: Float64Array): void => {
     for (const [dof, value] of lifting.values) u[dof] += value;
   };
-  const liftedLoadSize = phase('assembly', () => {
+  const liftedLoadSize = timePhase('assembly', () => {
     vector.set(system.load.subarray(0, size));
     if (lifting.values.size === 0) return 0;
     workspace.scoped(() => {
       const g = workspace.floats(size);
       addLifting(g);
-      subtractProduct(system, { space, level, coefficients: g }, vector, lifting.cells);
+      subtractProduct(system, { space, offset, coefficients: g }, vector, lifting.cells);
     });
     return sumOfSizes(vector, space.unity);
   });
@@ -146,7 +148,7 @@ function cellwiseProduct({ system, constraints }: ConstrainedSystem): Multiply {
   return (x, y) => {
     for (let i = 0; i < x.length; i++) minusX[i] = -x[i];
     expand(constraints, minusX);
-    subtractProduct(system, { space: system.space, coefficients: minusX, level: 0 }, product.fill(0));
+    subtractProduct(system, { space: system.space, coefficients: minusX, offset: 0 }, product.fill(0));
     y.set(restrict(constraints, product));
   };
 }
@@ -182,9 +184,9 @@ function spreadOf(values: Float64Array, isCounted: Uint8Array): number {
 }
 
 /** About Σ|l(Nᵢ) − uᵢ·a(1, Nᵢ)|: the loads, less what the terms in u·v take of them. */
-function netLoadSize(system: CellSystem, { coefficients }: Field): number {
+function netLoadSize(system: CellSystem, { coefficients }: OffsetField): number {
   const { space, size, load, facetTerms, totals, cellRowSums, facetRowSums } = system;
-  if (!cellRowSums && facetTerms.length === 0) return totals.sourceSize;
+  if (!cellRowSums && facetTerms.length === 0) return totals.sizeOverCells;
   const netLoad = load
     .subarray(0, size)
     .map((value, i) => value - ((cellRowSums?.[i] ?? 0) + (facetRowSums?.[i] ?? 0)) * coefficients[i]);

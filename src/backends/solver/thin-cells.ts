@@ -3,16 +3,16 @@
 
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { groupBy, largestMagnitude, sumOf } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { integers } from '../../base/memory.js';
 import { isNodal } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
-import type { ElementSpace, SpaceBlock } from '../../bases/space.js';
+import type { BasisSpace, SpaceBlock } from '../../bases/space.js';
 import { cellValues } from '../../bases/values.js';
 import { gradUGradV, mapCoefficients } from '../../core/form.js';
 import { addLocalMatrix, packedIndex } from '../../core/local-assembly.js';
 import { singleCell } from '../../core/mesh/mesh.js';
-import { CORNERS, facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
+import { CORNERS, pointOnSide, sideTangent } from '../../core/mesh/reference-cell.js';
 import type { ConstrainedSystem } from '../assembly/cell-system.js';
 import { unknownsOf } from '../assembly/constrained-vectors.js';
 import { eliminateTrailing, packedSize } from '../kernels/portable/packed.js';
@@ -39,7 +39,7 @@ export function partnersAcross(
 }
 
 function linkInBlock(
-  { cellDofs, cellStart }: ElementSpace,
+  { cellDofs, cellStart }: BasisSpace,
   { first, end, element }: SpaceBlock,
   shortSides: Uint8Array,
   unknownOf: Int32Array,
@@ -65,9 +65,9 @@ function linkInBlock(
 
 /** For each side of an element, the lines parallel to it. A line lists its shared dofs in their order along it. */
 function linesOf({ cell, skeleton }: Element): number[][][] {
-  const points = skeleton.map(({ facet, t }) => facetPoint(cell, facet, t));
+  const points = skeleton.map(({ side, t }) => pointOnSide(cell, side, t));
   return CORNERS[cell].map((_, side) => {
-    const [dx, dy] = facetTangent(cell, side);
+    const [dx, dy] = sideTangent(cell, side);
     const nodes = points.map(([x, y], dof) => ({ dof, along: x * dx + y * dy, across: x * dy - y * dx }));
     const lines = groupBy(nodes, ({ across }) =>
       nodes.findIndex((node) => Math.abs(node.across - across) < ALIGNMENT_TOLERANCE),
@@ -77,7 +77,7 @@ function linesOf({ cell, skeleton }: Element): number[][][] {
 }
 
 /** For each side of an element, the pairs of dofs that follow one another on the lines parallel to it. */
-const neighbourPairsOf = perObject((element: Element): Int32Array[] =>
+const neighbourPairsOf = memoizePerObject((element: Element): Int32Array[] =>
   linesOf(element).map((lines) =>
     Int32Array.from(lines.flatMap((line) => line.slice(1).flatMap((dof, k) => [line[k], dof]))),
   ),
@@ -88,14 +88,14 @@ const neighbourPairsOf = perObject((element: Element): Int32Array[] =>
  * short side. Lines remove it if every such function is a sum of functions that each live on one line. That holds for
  * Lagrange elements and not for all others, so this counts both kinds of function.
  */
-export const suitsLines = perObject((element: Element): boolean => {
+export const suitsLines = memoizePerObject((element: Element): boolean => {
   const { cell, size, skeleton, degree } = element;
   if (!skeleton.every(isNodal)) return false;
   const values = cellValues(singleCell(CORNERS[cell]), element, degree + 1);
   values.reinit(0);
   return linesOf(element).every((lines, side) => {
     // The condensed matrix of ∫(t·∇u)·(t·∇v), for the tangent t of the side. Its null space is the functions in question.
-    const [dx, dy] = facetTangent(cell, side);
+    const [dx, dy] = sideTangent(cell, side);
     const alongSide = mapCoefficients(gradUGradV([dx * dx, dx * dy, dy * dy]), (entry) =>
       values.weights.map(() => entry),
     );

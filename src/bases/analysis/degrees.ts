@@ -3,16 +3,16 @@
 
 import { extendOrthonormal, orthogonalise } from '../../backends/algebra/dense.js';
 import { largestMagnitude, times } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { lattice } from '../../core/mesh/reference-cell.js';
-import { redundancyOf } from '../building/bubbles.js';
+import { linearDependenceOf } from '../building/bubbles.js';
 import { isNodal } from '../dofs.js';
 import type { Element } from '../element.js';
 import { valuesByFunction } from '../functions/sampling.js';
 
 /** Maps packed reference points to a cell of about the same size, in whose coordinates polynomials are meant. */
-export type Placement = (points: Float64Array) => Float64Array;
+export type ReferenceMap = (points: Float64Array) => Float64Array;
 
 /** Gives the values at a point of those polynomials of a family that have exactly this degree. */
 type PolynomialFamily = (degree: number, x: number, y: number) => number[];
@@ -30,21 +30,21 @@ const harmonicPolynomials: PolynomialFamily = (degree, x, y) => {
 const LATTICE_DIVISIONS = [7, 13, 23];
 
 /** The highest degree up to which all polynomials are reproduced, or −1 if not even constants are. */
-export function completeDegree(element: Element, referenceMap?: Placement): number {
+export function completeDegree(element: Element, referenceMap?: ReferenceMap): number {
   return highestReproducedDegree(element, monomials, referenceMap);
 }
 
 /** The highest degree up to which all harmonic polynomials are reproduced. It decides the order without a source. */
-export function harmonicDegree(element: Element, referenceMap?: Placement): number {
+export function harmonicDegree(element: Element, referenceMap?: ReferenceMap): number {
   return highestReproducedDegree(element, harmonicPolynomials, referenceMap);
 }
 
 /** The order in L2 if the solution's Taylor polynomial is reproduced up to a degree. 0 means no convergence. */
-export function orderOfDegree(degree: number): number {
+export function l2OrderOfDegree(degree: number): number {
   return degree >= 1 ? degree + 1 : 0;
 }
 
-function highestReproducedDegree(element: Element, family: PolynomialFamily, referenceMap?: Placement): number {
+function highestReproducedDegree(element: Element, family: PolynomialFamily, referenceMap?: ReferenceMap): number {
   const { points, misfitOf } = fitterOf(element);
   const mapped = referenceMap ? referenceMap(points) : points;
   for (let degree = 0; degree <= element.size; degree++) {
@@ -65,10 +65,10 @@ interface Fitter {
 }
 
 /** The fit interpolates at the nodes that cells share, and fits the rest with the other functions by least squares. */
-const fitterOf = perObject((element: Element): Fitter => {
+const fitterOf = memoizePerObject((element: Element): Fitter => {
   const { cell, skeleton, pieces, degree } = element;
   // If the functions are dependent, an interior one is not 0 at the nodes, and all must be fitted by least squares.
-  const canInterpolate = redundancyOf(element) === undefined;
+  const canInterpolate = linearDependenceOf(element) === undefined;
   const interpolated = canInterpolate ? [...skeleton.keys()].filter((i) => isNodal(skeleton[i])) : [];
   const neededDivisions = (degree + 2) * Math.sqrt(pieces.length);
   const divisions = LATTICE_DIVISIONS.find((count) => count > neededDivisions) ?? Math.max(...LATTICE_DIVISIONS);

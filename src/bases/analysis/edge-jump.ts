@@ -3,9 +3,9 @@
 // as in Crouzeix and Raviart's elements. Failing that, the patch test may still allow order 1, as in Wilson's element.
 
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
-import { brief } from '../../base/text.js';
-import { CORNERS, facetTangent } from '../../core/mesh/reference-cell.js';
+import { memoizePerObject } from '../../base/cache.js';
+import { briefNumber } from '../../base/text.js';
+import { CORNERS, sideTangent } from '../../core/mesh/reference-cell.js';
 import { legendre } from '../../core/quadrature.js';
 import { cardinalAt, isNodal, isSameSlot, type Dof } from '../dofs.js';
 import { parentOf, type Element } from '../element.js';
@@ -83,7 +83,7 @@ function explainJumps(jumps: FunctionJump[], left: SideTraces, right: SideTraces
     const { trace, side, size } = offEdge;
     return {
       reason:
-        `the function of ${trace.label} reaches ${brief(size, 3)} on the ${side.label}, ` +
+        `the function of ${trace.label} reaches ${briefNumber(size, 3)} on the ${side.label}, ` +
         'which does not hold that node',
       dofs: [trace.dof],
     };
@@ -94,7 +94,7 @@ function explainJumps(jumps: FunctionJump[], left: SideTraces, right: SideTraces
   return {
     reason:
       `the function of ${trace.label} and the neighbour's function of ${twin.label} ` +
-      `differ by ${brief(size, 3)} ${where}`,
+      `differ by ${briefNumber(size, 3)} ${where}`,
     dofs: [trace.dof, twin.dof],
   };
 }
@@ -109,8 +109,8 @@ function legendreMoment(samples: Float64Array, degree: number): number {
  * The conforming part of function i, at the share t of a side. It is the polynomial through the function's values at
  * the nodes on that side, and so is 0 unless dof i is one of those.
  */
-export function conformingTraceAt({ onFacet, skeleton }: Element, side: number, i: number, t: number): number {
-  const nodes = onFacet[side].filter((entry) => isNodal(skeleton[entry.i]));
+export function conformingTraceAt({ onSide, skeleton }: Element, side: number, i: number, t: number): number {
+  const nodes = onSide[side].filter((entry) => isNodal(skeleton[entry.i]));
   const k = nodes.findIndex((node) => node.i === i);
   const positions = nodes.map((node) => node.t);
   return k < 0 ? 0 : cardinalAt(positions, k, t);
@@ -122,7 +122,7 @@ export function conformingTraceAt({ onFacet, skeleton }: Element, side: number, 
  * the nodal values, so it is tested on the parent element, and holds for any combination that a cell makes of the
  * parent's functions.
  */
-const passesCellPatchTest = perObject((element: Element): boolean => {
+const passesCellPatchTest = memoizePerObject((element: Element): boolean => {
   const parent = parentOf(element);
   const { cell, size, tolerance } = parent;
   const keepsParentNodes = parent.skeleton.filter(isNodal).every((dof) => element.skeleton.includes(dof));
@@ -131,7 +131,7 @@ const passesCellPatchTest = perObject((element: Element): boolean => {
   const integrals = new Float64Array(2 * size);
   for (const side of CORNERS[cell].keys()) {
     const values = valuesAt(parent, pointsOnSide(cell, side, EDGE_RULE));
-    const [dx, dy] = facetTangent(cell, side);
+    const [dx, dy] = sideTangent(cell, side);
     for (let i = 0; i < size; i++) {
       const meanGap = sumOf(
         weights.keys(),

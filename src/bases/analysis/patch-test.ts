@@ -4,7 +4,7 @@
 // the error in energy.
 
 import { sumOf, times } from '../../base/arrays.js';
-import { cached, perObject } from '../../base/cache.js';
+import { memoize, memoizePerObject } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellCount, cellOfFacet, cornerPoints, endOfFacet, facetOf, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
@@ -34,7 +34,7 @@ interface GradientSum {
 export function failsPatchTest(elements: readonly Element[], mesh: Mesh): boolean {
   const patchCells = Math.min(cellCount(mesh), MAX_PATCH_CELLS);
   const isOnBoundary = boundaryTestOf(mesh, patchCells);
-  const changeOfBasisFor = cached((element: Element) => changeOfBasis(mesh, element));
+  const changeOfBasisFor = memoize((element: Element) => changeOfBasis(mesh, element));
   const sideMeansOn = (cell: number, element: Element): Float64Array => {
     const change = changeOfBasisFor(element);
     if (!change) return referenceSideMeans(element);
@@ -45,7 +45,7 @@ export function failsPatchTest(elements: readonly Element[], mesh: Mesh): boolea
   };
 
   const sums = new Map<string, GradientSum>();
-  const sumFor = cached((): GradientSum => ({ x: 0, y: 0, scale: 0 }), sums);
+  const sumFor = memoize((): GradientSum => ({ x: 0, y: 0, scale: 0 }), sums);
   for (let cell = 0; cell < patchCells; cell++) {
     const element = elements.find((candidate) => candidate.cell === kindOf(mesh, cell)) as Element;
     const corners = cornerPoints(mesh, cell);
@@ -62,7 +62,7 @@ export function failsPatchTest(elements: readonly Element[], mesh: Mesh): boolea
 }
 
 /** The patch test on a uniform grid of squares or of right isosceles triangles. Failure rules out convergence. */
-export const failsPatchTestOnGrid = perObject((element: Element): boolean => {
+export const failsPatchTestOnGrid = memoizePerObject((element: Element): boolean => {
   const grid = shapeMesh(
     { name: 'square', origin: [0, 0], size: [3, 3], cells: [3, 3], grading: 1, distortion: 0 },
     element.cell,
@@ -87,7 +87,7 @@ function boundaryTestOf(mesh: Mesh, patchCells: number): (cell: number, dof: Dof
   }
   return (cell, dof) => {
     if (dof.entity === 'cell') return false;
-    const facet = facetOf(cell, dof.facet);
+    const facet = facetOf(cell, dof.side);
     return dof.entity === 'edge' ? boundaryFacets.has(facet) : boundaryVertices.has(mesh.corners[facet]);
   };
 }
@@ -111,7 +111,7 @@ function addGradientIntegral(sum: GradientSum, corners: readonly Point[], sideMe
 function globalDofKey(mesh: Mesh, cell: number, { skeleton }: Element, i: number): string {
   if (i >= skeleton.length) return `cell ${cell} ${i}`;
   const dof = skeleton[i];
-  const facet = facetOf(cell, dof.facet);
+  const facet = facetOf(cell, dof.side);
   if (dof.entity === 'vertex') return `vertex ${mesh.corners[facet]} ${dof.derivative}`;
   const { ofFacet, firstFacet } = edgesOf(mesh);
   const edge = ofFacet[facet];
@@ -121,7 +121,7 @@ function globalDofKey(mesh: Mesh, cell: number, { skeleton }: Element, i: number
 }
 
 /** Entry side·size + i is the mean of function i along that side of the reference cell. */
-const referenceSideMeans = perObject((element: Element): Float64Array => {
+const referenceSideMeans = memoizePerObject((element: Element): Float64Array => {
   const { cell, size, pieces, degree } = element;
   const means = CORNERS[cell].flatMap((_, side) => {
     const rule = brokenLineRule(breaksOn(cell, pieces, side), degree + 1);

@@ -2,11 +2,11 @@
 // traces from the two sides of the edge shows whether the element is continuous.
 
 import { largestMagnitude, times } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { tabulate } from '../../core/element.js';
 import { singleCell, type Mesh } from '../../core/mesh/mesh.js';
-import { distanceBetween, leftOf, moved, shareAlong, type Point } from '../../core/mesh/point.js';
-import { CORNERS, facetEnds, facetPoint, type CellKind } from '../../core/mesh/reference-cell.js';
+import { distanceBetween, leftOf, addScaledVector, fractionAlong, type Point } from '../../core/mesh/point.js';
+import { CORNERS, sideEnds, pointOnSide, type CellKind } from '../../core/mesh/reference-cell.js';
 import { brokenLineRule } from '../../core/quadrature.js';
 import { tabulateOn } from '../change-of-basis.js';
 import { functionalText, isFunctional, nodeText, slotOf, type Dof } from '../dofs.js';
@@ -49,7 +49,7 @@ export interface SideTraces {
 }
 
 /** The traces on each side of an element, for a cell on the left of the edge and for one on its right. */
-export const sideTracesOf = perObject((element: Element): Record<Hand, SideTraces[]> => {
+export const sideTracesOf = memoizePerObject((element: Element): Record<Hand, SideTraces[]> => {
   const sides = [...CORNERS[element.cell].keys()];
   return {
     left: sides.map((side) => sampleSide(element, side, 'left')),
@@ -60,7 +60,7 @@ export const sideTracesOf = perObject((element: Element): Record<Hand, SideTrace
 function sampleSide(element: Element, side: number, hand: Hand): SideTraces {
   const { cell, size, dofs, skeleton, tolerance, fitting } = element;
   const isReversed = hand === 'right';
-  const points = SAMPLE_POSITIONS.map((t) => facetPoint(cell, side, isReversed ? 1 - t : t));
+  const points = SAMPLE_POSITIONS.map((t) => pointOnSide(cell, side, isReversed ? 1 - t : t));
   // A harmonic element depends on the cell only inside it, and has the same traces on every cell.
   const tracesDependOnCell = fitting !== undefined && !fitting.solving;
   const table = tracesDependOnCell
@@ -69,25 +69,25 @@ function sampleSide(element: Element, side: number, hand: Hand): SideTraces {
 
   const functions: FunctionTrace[] = [];
   dofs.forEach((dof, i) => {
-    const onSide = element.onFacet[side].find((entry) => entry.i === i);
+    const onSide = element.onSide[side].find((entry) => entry.i === i);
     const values = Float64Array.from(points, (_, q) => table[3 * (q * size + i)]);
     if (!onSide && largestMagnitude(values) <= tolerance) return;
     const label = isFunctional(dof) ? `node ${functionalText(dof)}` : `bubble ${i - element.nodes.length + 1}`;
     const slot = onSide && slotOf({ ...skeleton[i], t: onSide.t }, isReversed);
     functions.push({ dof, slot, label, values });
   });
-  return { element, functions, label: `side from ${facetEnds(cell, side).map(nodeText).join(' to ')}` };
+  return { element, functions, label: `side from ${sideEnds(cell, side).map(nodeText).join(' to ')}` };
 }
 
 /** A mesh of one affine image of the reference cell, with one of its sides on the test edge. */
 function testCell(kind: CellKind, side: number, hand: Hand): Mesh {
-  const [from, to] = facetEnds(kind, side);
+  const [from, to] = sideEnds(kind, side);
   const leftNormal: Point = [-TEST_EDGE[1], TEST_EDGE[0]];
   const atCoordinates = (along: number, height: number): Point =>
-    moved(moved([0, 0], TEST_EDGE, along), leftNormal, height);
+    addScaledVector(addScaledVector([0, 0], TEST_EDGE, along), leftNormal, height);
   const corners = CORNERS[kind].map((corner) => {
     const height = leftOf(from, to, corner) / distanceBetween(from, to);
-    const along = shareAlong(from, to, corner) + SHEAR[hand] * height;
+    const along = fractionAlong(from, to, corner) + SHEAR[hand] * height;
     return hand === 'left' ? atCoordinates(along, height) : atCoordinates(1 - along, -height);
   });
   return singleCell(corners);

@@ -1,7 +1,7 @@
 // Enriches an element with interior functions, which belong to one cell and have a coefficient but no functional.
 
 import { extendOrthonormal } from '../../backends/algebra/dense.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { cellRule } from '../../core/quadrature.js';
@@ -11,7 +11,7 @@ import type { Expression } from '../../formula/tree.js';
 import { isFunctional, type Dof } from '../dofs.js';
 import { createElement, parentOf, type Element } from '../element.js';
 import { applyFunctionals } from '../functions/functionals.js';
-import { formulaFunctions, joined } from '../functions/functions.js';
+import { formulaFunctions, concatenateFunctions } from '../functions/functions.js';
 import { gradedExponents } from '../functions/polynomials.js';
 import { pointsOfRule, valuesByFunction } from '../functions/sampling.js';
 import { withPhysicalDofs } from './physical-dofs.js';
@@ -36,7 +36,10 @@ export function withBubbles(element: Element, degree: number): Element {
   );
   // Independence is judged in L2, with a rule that is exact for the products of all these functions.
   const rule = cellRule(element.pieces, Math.max(element.degree, degree + 3) + 2);
-  const samples = valuesByFunction(joined([element, formulaFunctions(cell, candidates)]), pointsOfRule(rule));
+  const samples = valuesByFunction(
+    concatenateFunctions([element, formulaFunctions(cell, candidates)]),
+    pointsOfRule(rule),
+  );
   const isIndependent = independenceOf(
     samples.map((values) => values.map((value, q) => Math.sqrt(rule.weights[q]) * value)),
   );
@@ -50,7 +53,7 @@ export function withInteriorFunctions(element: Element, formulas: Expression[]):
   // The functions join those of the reference cell, and the change of basis to physical cells is then made anew.
   const parent = parentOf(element);
   const dofs = [...parent.dofs, ...formulas.map((): Dof => ({ entity: 'cell' }))];
-  const enriched = createElement(joined([parent, formulaFunctions(parent.cell, formulas)]), dofs, parent);
+  const enriched = createElement(concatenateFunctions([parent, formulaFunctions(parent.cell, formulas)]), dofs, parent);
   const vanishing = parent.dofs.filter((dof) => !element.dofs.includes(dof));
   return withPhysicalDofs(enriched, vanishing);
 }
@@ -60,7 +63,7 @@ export function withInteriorFunctions(element: Element, formulas: Expression[]):
  * global matrix is then singular, unless a boundary condition fixes the dofs of the vertices and edges. This gives that
  * combination's coefficients on those dofs, or undefined if the functions are independent.
  */
-export const redundancyOf = perObject((element: Element): number[] | undefined => {
+export const linearDependenceOf = memoizePerObject((element: Element): number[] | undefined => {
   const { skeleton, dofs, pieces, degree } = element;
   if (dofs.every(isFunctional) || element.fitting?.solving) return undefined;
   const samples = valuesByFunction(element, pointsOfRule(cellRule(pieces, degree + 1)));

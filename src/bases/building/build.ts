@@ -2,8 +2,8 @@
 // author's functionals, check them, move ill-conditioned dofs to better nodes, find the quadrature that the functions
 // need, and add the change of basis for functionals that differ from cell to cell.
 
-import { cached } from '../../base/cache.js';
-import { at, InputError } from '../../base/errors.js';
+import { memoize } from '../../base/cache.js';
+import { atPlace, InputError } from '../../base/errors.js';
 import { CELL_KINDS, CORNERS, type CellKind } from '../../core/mesh/reference-cell.js';
 import type { Piece } from '../../core/quadrature.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
@@ -50,9 +50,10 @@ export function buildElement(definition: ElementDefinition, context: BuildContex
   if ('harmonic' in definition) return buildHarmonic(definition, context);
   const { scope } = context;
   const polygons = definition.pieces?.map((corners, k) =>
-    at(`pieces[${k}]`, () => corners.map((corner) => readPoint(corner, scope))),
+    atPlace(`pieces[${k}]`, () => corners.map((corner) => readPoint(corner, scope))),
   );
-  const declaredPieces: PiecesReader = (cell) => polygons && at('pieces', () => piecesFromPolygons(cell, polygons));
+  const declaredPieces: PiecesReader = (cell) =>
+    polygons && atPlace('pieces', () => piecesFromPolygons(cell, polygons));
 
   const written = readBasis(definition, context, declaredPieces);
   const { vanishing = [], inheritedTolerance = DEFAULT_TOLERANCE } = written;
@@ -68,12 +69,12 @@ export function buildElement(definition: ElementDefinition, context: BuildContex
 }
 
 function buildHarmonic({ cell, harmonic }: HarmonicElement, { scope, resolve }: BuildContext): Element {
-  const lagrangeOf = cached((degree: number) => elementFor(resolve(`lagrange:degree=${degree}`, NO_PARAMETERS), cell));
+  const lagrangeOf = memoize((degree: number) => elementFor(resolve(`lagrange:degree=${degree}`, NO_PARAMETERS), cell));
   return harmonicElement(cell, parseNumber(harmonic, scope), lagrangeOf);
 }
 
 function readTolerance(written: Scalar, scope: Scope): number {
-  const tolerance = at('tolerance', () => parseNumber(written, scope));
+  const tolerance = atPlace('tolerance', () => parseNumber(written, scope));
   if (tolerance > 0 && tolerance < MAX_TOLERANCE) return Math.max(tolerance, DEFAULT_TOLERANCE);
   throw new InputError(`tolerance: it must lie between 0 and ${MAX_TOLERANCE}.`);
 }
@@ -94,7 +95,7 @@ function readBasis(
     if ((definition.cell ?? 'quad') !== 'quad') {
       throw new InputError('curves: these define a twelve-node quad; for a triangle, give each function its curves.');
     }
-    const withFormulas = at('curves', () => elementFromCurves(definition.curves, scope));
+    const withFormulas = atPlace('curves', () => elementFromCurves(definition.curves, scope));
     return readListedFunctions(withFormulas, scope);
   }
   if (!CELL_KINDS.includes(definition.cell)) {
@@ -106,10 +107,10 @@ function readBasis(
 }
 
 function readMean(definition: MeanElement, { scope, resolve }: BuildContext): WrittenBasis {
-  const bases = definition.mean.map((spec, i) => at(`mean[${i}]`, () => resolve(spec, scope)));
+  const bases = definition.mean.map((spec, i) => atPlace(`mean[${i}]`, () => resolve(spec, scope)));
   const writtenWeights = definition.weights ?? bases.map(() => 1 / bases.length);
-  const weights = writtenWeights.map((weight, i) => at(`weights[${i}]`, () => parseNumber(weight, scope)));
-  const { functions, functionals, tolerance } = at('mean', () => meanOfBases(bases, weights, definition.cell));
+  const weights = writtenWeights.map((weight, i) => atPlace(`weights[${i}]`, () => parseNumber(weight, scope)));
+  const { functions, functionals, tolerance } = atPlace('mean', () => meanOfBases(bases, weights, definition.cell));
   return { functions, functionals, inheritedTolerance: tolerance };
 }
 
@@ -124,7 +125,7 @@ function readSpanBasis(
   const { dofs, vanishing } =
     'dofs' in definition ? readDofs(definition, pieces, scope) : { dofs: readNodes(definition, scope), vanishing: [] };
   const functionals = [...dofs, ...vanishing];
-  return { functions: at('span', () => dualFunctions(cell, functionals, span, pieces)), functionals, vanishing };
+  return { functions: atPlace('span', () => dualFunctions(cell, functionals, span, pieces)), functionals, vanishing };
 }
 
 function readDofs(
@@ -133,8 +134,8 @@ function readDofs(
   scope: Scope,
 ): { dofs: FunctionalDof[]; vanishing: FunctionalDof[] } {
   if ('nodes' in definition) throw new InputError('"nodes" and "dofs" are both given; keep one.');
-  const dofs = at('dofs', () => readFunctionals(definition.dofs ?? {}, definition.cell, pieces, scope));
-  const vanishing = at('vanish', () => readFunctionals(definition.vanish ?? {}, definition.cell, pieces, scope));
+  const dofs = atPlace('dofs', () => readFunctionals(definition.dofs ?? {}, definition.cell, pieces, scope));
+  const vanishing = atPlace('vanish', () => readFunctionals(definition.vanish ?? {}, definition.cell, pieces, scope));
   if (dofs.every(({ entity }) => entity === 'cell')) {
     throw new InputError('dofs: none belongs to a vertex or an edge, so nothing would join the cells; add some there.');
   }

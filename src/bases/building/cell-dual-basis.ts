@@ -6,11 +6,11 @@ import { slices } from '../../base/memory.js';
 import { CellMap, determinantAt, outwardNormal } from '../../core/mesh/mapping.js';
 import { facetOf, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
-import { facetTangent } from '../../core/mesh/reference-cell.js';
-import { placeText } from '../../meshing/queries/place.js';
+import { sideTangent } from '../../core/mesh/reference-cell.js';
+import { pointInCellText } from '../../meshing/queries/cell-points.js';
 import { functionalText, isFunctional, isSameFamily, orderOf, runsBackward, type FunctionalDof } from '../dofs.js';
 import type { Element } from '../element.js';
-import { JET_SIZE, samplesOf, tabulateJets } from '../functions/functionals.js';
+import { JET_SIZE, quadratureOfFunctional, tabulateJets } from '../functions/functionals.js';
 
 /** With a pivot below this share of its row's largest entry, the functionals determine no function on the cell. */
 const MIN_PIVOT = 1e-8;
@@ -37,8 +37,8 @@ export interface PhysicalFunctional {
 
 export function prepareFunctional(parent: Element, index: number): PhysicalFunctional {
   const dof = parent.dofs[index] as FunctionalDof;
-  const { points, weights } = samplesOf(dof, parent.cell, parent.pieces);
-  const reversedWeights = samplesOf(dof, parent.cell, parent.pieces, true).weights;
+  const { points, weights } = quadratureOfFunctional(dof, parent.cell, parent.pieces);
+  const reversedWeights = quadratureOfFunctional(dof, parent.cell, parent.pieces, true).weights;
   const jets = tabulateJets(parent, points, orderOf(dof.derivative)).map((entry, k) => {
     // Bubbles take no part in the change of basis, so no functional may see them.
     const isBubble = !isFunctional(parent.dofs[Math.floor(k / JET_SIZE) % parent.size]);
@@ -110,7 +110,7 @@ export class CellDualBasis {
     const { dof, jets } = functional;
     const row = this.system[r].fill(0);
     row[size + r] = 1;
-    const isReversed = dof.entity === 'edge' && runsBackward(this.mesh, facetOf(cell, dof.facet));
+    const isReversed = dof.entity === 'edge' && runsBackward(this.mesh, facetOf(cell, dof.side));
     if (dof.moment && dof.derivative === 'value') {
       // A moment of the value is the same on every cell but for its direction, so its row is known exactly.
       const { mirror } = dof.moment;
@@ -160,7 +160,7 @@ export class CellDualBasis {
     if (derivative === 'normal' && dof.entity === 'edge') {
       // The two cells of an edge must take the same normal.
       const sign = isReversed ? -1 : 1;
-      outwardNormal(map, facetTangent(this.parent.cell, dof.facet), q, normals);
+      outwardNormal(map, sideTangent(this.parent.cell, dof.side), q, normals);
       factorOfDx = sign * normals[2 * q];
       factorOfDy = sign * normals[2 * q + 1];
     } else if (orderOf(derivative) === 2) {
@@ -205,7 +205,7 @@ export class CellDualBasis {
     const pivot = pivotRow[column];
     if (!(Math.abs(pivot) > MIN_PIVOT)) {
       throw new InputError(
-        `the basis does not exist on the cell at ${placeText(this.mesh, cell)}: there its functionals, such as ` +
+        `the basis does not exist on the cell at ${pointInCellText(this.mesh, cell)}: there its functionals, such as ` +
           `${functionalText(dof)}, do not determine a function of its span. ` +
           'They suit cells of another shape or direction; change the mesh or the basis.',
       );

@@ -2,8 +2,8 @@
 // vanishes, such as a line, a circle or a hyperbola through other nodes. Each factor is scaled to 1 at the function's
 // node.
 
-import { at, InputError } from '../../base/errors.js';
-import { brief } from '../../base/text.js';
+import { atPlace, InputError } from '../../base/errors.js';
+import { briefNumber } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 import { lattice, SAME_POINT, type CellKind } from '../../core/mesh/reference-cell.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
@@ -81,7 +81,7 @@ function checkZeroAtSideNodes(product: Expression): void {
     const value = valueAt(product, ...node);
     if (Math.abs(value) < MAX_VALUE_ON_CURVE) continue;
     throw new InputError(
-      `no curve passes through the node ${nodeText(node)}, where their product is ${brief(value)}; ` +
+      `no curve passes through the node ${nodeText(node)}, where their product is ${briefNumber(value)}; ` +
         'between them they must meet the four side nodes next to the corner (-1, -1).',
     );
   }
@@ -100,5 +100,5 @@ function productOfCurves(curves: readonly Scalar[], node: Point, scope: Scope): 
     if (Math.abs(atNode) > MIN_VALUE_AT_NODE) return divide(levelSet, constant(atNode));
     throw new InputError(`it passes through ${nodeText(node)}, where the function must be 1; move the curve.`);
   };
-  return curves.map((curve, i) => at(`curves[${i}]`, () => factorOf(curve))).reduce(multiply, ONE);
+  return curves.map((curve, i) => atPlace(`curves[${i}]`, () => factorOf(curve))).reduce(multiply, ONE);
 }

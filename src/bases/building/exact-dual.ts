@@ -3,16 +3,16 @@
 
 import Fraction from 'fraction.js';
 import { times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
-import { CORNERS, facetTangent, type CellKind } from '../../core/mesh/reference-cell.js';
+import { memoize } from '../../base/cache.js';
+import { CORNERS, sideTangent, type CellKind } from '../../core/mesh/reference-cell.js';
 import {
-  collect,
-  knownAs,
+  collectTerms,
+  withExactForm,
   polynomialAt,
   polynomialOf,
-  product,
+  multiplyPolynomials,
   rational,
-  scaled,
+  scalePolynomial,
   type Polynomial,
 } from '../../formula/algebra/polynomial.js';
 import { differentiate } from '../../formula/differentiate.js';
@@ -48,7 +48,7 @@ export function exactDual(
   /** A formula in floating point that keeps its exact polynomial for printing. */
   const combineTerms = (weights: Fraction[]): Expression => {
     const formula = linearCombination(weights.map(Number), span.slice(0, weights.length));
-    return knownAs(formula, collect(weights.flatMap((weight, j) => scaled(terms[j], weight))));
+    return withExactForm(formula, collectTerms(weights.flatMap((weight, j) => scalePolynomial(terms[j], weight))));
   };
   if (pivotCount === size) return { functions: times(size, (i) => combineTerms(reducedColumn(size + i))) };
 
@@ -63,15 +63,15 @@ function allOrNone<T>(items: readonly (T | undefined)[]): T[] | undefined {
 
 /** Gives a function that applies a functional, as written, to each term of a span, or fails if that is not rational. */
 function exactApplierOn(cell: CellKind, span: readonly Expression[]): (dof: FunctionalDof) => Fraction[] | undefined {
-  const differentiatedTerms = cached((derivative: Derivative) => {
+  const differentiatedTerms = memoize((derivative: Derivative) => {
     // The name of a derivative lists its variables, as in "dxy".
     const variables = derivative === 'value' ? [] : ([...derivative.slice(1)] as Variable[]);
     return allOrNone(span.map((term) => polynomialOf(variables.reduce(differentiate, term))));
   });
   /** Each term along a side, as a polynomial in x for the share of its length. */
-  const termsOnSide = cached((side: number) => {
+  const termsOnSide = memoize((side: number) => {
     const start = CORNERS[cell][side];
-    const tangent = facetTangent(cell, side);
+    const tangent = sideTangent(cell, side);
     const coordinate = (axis: number): Expression => add(constant(start[axis]), multiply(constant(tangent[axis]), X));
     const x = coordinate(0);
     const y = coordinate(1);
@@ -88,9 +88,9 @@ function exactApplierOn(cell: CellKind, span: readonly Expression[]): (dof: Func
     const weight = polynomialOf(dof.moment.written.formula);
     if (!weight) return undefined;
     if (dof.entity === 'cell') {
-      return differentiatedTerms('value')?.map((term) => meanOver(cell, product(weight, term)));
+      return differentiatedTerms('value')?.map((term) => meanOver(cell, multiplyPolynomials(weight, term)));
     }
-    return termsOnSide(dof.facet)?.map((term) => meanOver('edge', product(weight, term)));
+    return termsOnSide(dof.side)?.map((term) => meanOver('edge', multiplyPolynomials(weight, term)));
   };
 }
 

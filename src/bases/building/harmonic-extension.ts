@@ -8,12 +8,12 @@ import {
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { slices } from '../../base/memory.js';
 import { tabulate } from '../../core/element.js';
-import { tangled } from '../../core/mapped-rule.js';
+import { tangledCellError } from '../../core/mapped-rule.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { cornerPoints, isCurved, type Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { cellRule, type Rule } from '../../core/quadrature.js';
-import { placeOf } from '../../meshing/queries/place.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
 import type { Element } from '../element.js';
 import { gradedExponents } from '../functions/polynomials.js';
 import { valuesAt } from '../functions/sampling.js';
@@ -64,8 +64,8 @@ export class HarmonicExtension {
     const boundaryNodes = parent.skeleton.map(({ point }) => point);
     const traces = valuesAt(traceElement, boundaryNodes);
     this.boundaryValues = new Float64Array(parent.size * this.size);
-    parent.skeleton.forEach(({ facet }, j) => {
-      for (const { i } of traceElement.onFacet[facet]) this.boundaryValues[j * this.size + i] = traces[j][i];
+    parent.skeleton.forEach(({ side }, j) => {
+      for (const { i } of traceElement.onSide[side]) this.boundaryValues[j * this.size + i] = traces[j][i];
     });
     this.rule = cellRule(parent.pieces, parent.degree + 1);
     this.table = tabulate(parent, this.rule.points);
@@ -83,7 +83,7 @@ export class HarmonicExtension {
       const toFrame = this.frameOf(corners);
       // The corners do not determine a curved cell, so it shares its solve with no other.
       const shape = isCurved(mesh, cell)
-        ? `${String(corners)} ${String(placeOf(mesh, cell))}`
+        ? `${String(corners)} ${String(pointInCell(mesh, cell))}`
         : shapeKey(corners, toFrame);
       let matrix = this.matrixByShape.get(shape);
       if (!matrix) {
@@ -117,7 +117,7 @@ export class HarmonicExtension {
     const centre: Point = [meanCoordinate(0), meanCoordinate(1)];
     const { stiffness, loads } = this.assemble(map, toFrame, centre);
     const isPositiveDefinite = eliminateTrailing(stiffness, 0, nodeCount, boundaryCount);
-    if (!isPositiveDefinite) throw tangled(Float64Array.from(centre), 0);
+    if (!isPositiveDefinite) throw tangledCellError(Float64Array.from(centre), 0);
 
     const matrix = this.boundaryValues.slice();
     const firstBubble = size - loads.length;

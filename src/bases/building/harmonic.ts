@@ -9,7 +9,7 @@ import { CORNERS, type CellKind } from '../../core/mesh/reference-cell.js';
 import { MAX_LAGRANGE_DEGREE } from '../catalogue/lagrange.js';
 import type { Dof } from '../dofs.js';
 import { createElement, type Element } from '../element.js';
-import { combinations } from '../functions/functions.js';
+import { combineFunctions } from '../functions/functions.js';
 import { HarmonicExtension } from './harmonic-extension.js';
 
 const MAX_EDGE_DEGREE = 7;
@@ -47,7 +47,7 @@ export function harmonicElement(
   const laplaceExtension = new HarmonicExtension(parent, traceElement, ISOTROPIC, bubbles);
   const referenceMatrix = laplaceExtension.matricesOn(singleCell(CORNERS[cell]))(0);
   const weights = times(size, (i) => times(parent.size, (j) => referenceMatrix[j * size + i]));
-  const functions = combinations({ ...parent, formulas: undefined }, weights);
+  const functions = combineFunctions({ ...parent, formulas: undefined }, weights);
   const dofs = times(size, (i): Dof => traceElement.skeleton[i] ?? { entity: 'cell' });
   const resolution = { cell, pieces: parent.pieces, degree: parent.degree, error: parent.quadratureError };
   return {

@@ -2,14 +2,14 @@
 // on serendipity elements blend two bases so, to steer a property such as the load at a corner.
 
 import { InputError } from '../../base/errors.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 import { samePoint, type CellKind } from '../../core/mesh/reference-cell.js';
 import { isNodal, nodeText, valueAtNode } from '../dofs.js';
 import type { Basis, Element } from '../element.js';
-import { combinations, joined } from '../functions/functions.js';
+import { combineFunctions, concatenateFunctions } from '../functions/functions.js';
+import { withWrittenDofs } from './as-written.js';
 import type { DualBasis } from './node-placement.js';
-import { withWrittenDofs } from './written.js';
 
 /** This lets through the round-off in weights such as 1/3. Any more would spoil the nodal property. */
 const WEIGHT_SUM_TOLERANCE = 1e-9;
@@ -40,7 +40,7 @@ export function meanOfBases(
     elements.flatMap((element, k) => element.nodes.map((candidate) => (samePoint(candidate, node) ? weights[k] : 0))),
   );
   return {
-    functions: combinations(joined(elements), rows),
+    functions: combineFunctions(concatenateFunctions(elements), rows),
     functionals: nodes.map((node) => valueAtNode(cell, node)),
     tolerance: Math.max(...elements.map(({ tolerance }) => tolerance)),
   };
@@ -52,7 +52,7 @@ function checkWeights(weights: readonly number[], basisCount: number): void {
   }
   const total = weights.reduce((sum, weight) => sum + weight);
   if (Math.abs(total - 1) > WEIGHT_SUM_TOLERANCE) {
-    throw new InputError(`the weights add up to ${brief(total)}; make that 1.`);
+    throw new InputError(`the weights add up to ${briefNumber(total)}; make that 1.`);
   }
 }
 

@@ -1,12 +1,12 @@
 // Reads and checks the definitions of nodal elements, whose dofs are the values at nodes: their nodes, and their
 // functions where the author gives those as formulas or as code.
 
-import { at, InputError } from '../../base/errors.js';
+import { atPlace, InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import { tabulate } from '../../core/element.js';
-import { moved, type Point } from '../../core/mesh/point.js';
-import { depthInside, placeOnOutline, SAME_POINT, samePoint, type CellKind } from '../../core/mesh/reference-cell.js';
+import { addScaledVector, type Point } from '../../core/mesh/point.js';
+import { depthInside, placeOnSide, SAME_POINT, samePoint, type CellKind } from '../../core/mesh/reference-cell.js';
 import { parseExpression } from '../../formula/parsing/parse.js';
 import type { Scope } from '../../formula/parsing/scope.js';
 import type { CodeElement, FormulaElement, SpanElement } from '../definition.js';
@@ -35,8 +35,8 @@ const AXES: readonly { variable: string; direction: Point }[] = [
 /** The dofs of a definition that lists its `nodes`. */
 export function readNodes({ cell, nodes }: SpanElement | CodeElement, scope: Scope): FunctionalDof[] {
   if (!Array.isArray(nodes)) throw new InputError('the key "nodes" is missing; add it, or "dofs".');
-  const points = nodes.map((node, i) => at(`nodes[${i}]`, () => readPoint(node, scope)));
-  at('nodes', () => checkNodes(cell, points));
+  const points = nodes.map((node, i) => atPlace(`nodes[${i}]`, () => readPoint(node, scope)));
+  atPlace('nodes', () => checkNodes(cell, points));
   return points.map((point) => valueAtNode(cell, point));
 }
 
@@ -45,7 +45,7 @@ export function readListedFunctions(definition: FormulaElement, scope: Scope): D
   const { cell } = definition;
   const checkNodesOf = (list: readonly NodalFormula[]): void => {
     const nodes = list.map(({ node }) => node);
-    at('functions', () => checkNodes(cell, nodes));
+    atPlace('functions', () => checkNodes(cell, nodes));
   };
   const listed = definition.functions.map((_, i) => readListedFunction(definition, i, scope));
   checkNodesOf(listed);
@@ -61,14 +61,14 @@ export function readListedFunctions(definition: FormulaElement, scope: Scope): D
 function readListedFunction({ cell, functions }: FormulaElement, index: number, scope: Scope): NodalFormula {
   const { formula, curves } = functions[index];
   const key = `functions[${index}]`;
-  const node = at(`${key}.node`, () => readPoint(functions[index].node, scope));
+  const node = atPlace(`${key}.node`, () => readPoint(functions[index].node, scope));
   if (formula !== undefined && !curves) {
-    return { node, listedAt: index, formula: at(`${key}.formula`, () => parseExpression(formula, scope)) };
+    return { node, listedAt: index, formula: atPlace(`${key}.formula`, () => parseExpression(formula, scope)) };
   }
   if (formula === undefined && curves) {
-    return { node, listedAt: index, formula: at(key, () => functionFromCurves(cell, node, curves, scope)) };
+    return { node, listedAt: index, formula: atPlace(key, () => functionFromCurves(cell, node, curves, scope)) };
   }
-  throw new InputError('give either a "formula" or "curves".').at(key);
+  throw new InputError('give either a "formula" or "curves".').atPlace(key);
 }
 
 export function readCodedFunctions(definition: CodeElement, scope: Scope): DualBasis {
@@ -81,15 +81,15 @@ export function readCodedFunctions(definition: CodeElement, scope: Scope): DualB
 function checkGradients({ functions, functionals }: DualBasis): void {
   const atProbe = tabulate(functions, [GRADIENT_PROBE]);
   AXES.forEach(({ variable, direction }, axis) => {
-    const before = tabulate(functions, [moved(GRADIENT_PROBE, direction, -DIFFERENCE_STEP)]);
-    const after = tabulate(functions, [moved(GRADIENT_PROBE, direction, DIFFERENCE_STEP)]);
+    const before = tabulate(functions, [addScaledVector(GRADIENT_PROBE, direction, -DIFFERENCE_STEP)]);
+    const after = tabulate(functions, [addScaledVector(GRADIENT_PROBE, direction, DIFFERENCE_STEP)]);
     functionals.forEach(({ point: node }, i) => {
       const claimed = atProbe[3 * i + 1 + axis];
       const difference = (after[3 * i] - before[3 * i]) / (2 * DIFFERENCE_STEP);
       if (Math.abs(claimed - difference) <= GRADIENT_TOLERANCE * (1 + Math.abs(difference))) return;
       throw new InputError(
-        `∂/∂${variable} of the function of node ${nodeText(node)} is given as ${brief(claimed)} at ` +
-          `(${GRADIENT_PROBE.join(', ')}), but its values make it ${brief(difference, 5)}; correct "evaluate".`,
+        `∂/∂${variable} of the function of node ${nodeText(node)} is given as ${briefNumber(claimed)} at ` +
+          `(${GRADIENT_PROBE.join(', ')}), but its values make it ${briefNumber(difference, 5)}; correct "evaluate".`,
       );
     });
   });
@@ -116,7 +116,7 @@ function checkNodes(cell: CellKind, nodes: readonly Point[]): void {
       'the nodes lie in [0, 1]², but the reference square is [−1, 1]²; put (x + 1)/2 for x, and so for y.',
     );
   }
-  if (!nodes.some((node) => placeOnOutline(cell, node))) {
+  if (!nodes.some((node) => placeOnSide(cell, node))) {
     throw new InputError("no node is on the cell's boundary, so nothing would join the cells; put nodes on its sides.");
   }
 }
@@ -145,8 +145,8 @@ export function checkNodalProperty(
     if (miss <= tolerance) return;
     const where = i === node ? 'its node' : `the node ${nodeText(functionals[node].point)}`;
     const remedy = miss < MAX_ROUNDING_ERROR ? 'give exact fractions, or declare a tolerance' : 'check its formula';
-    const error = new InputError(`${nameOf(i)} is ${brief(value, 10)} at ${where}, not ${expected}; ${remedy}.`);
-    throw isListed ? error.at(`functions[${functionals[i].listedAt}]`) : error;
+    const error = new InputError(`${nameOf(i)} is ${briefNumber(value, 10)} at ${where}, not ${expected}; ${remedy}.`);
+    throw isListed ? error.atPlace(`functions[${functionals[i].listedAt}]`) : error;
   };
   // A wrong value at a function's own node is the plainest fault, so those are reported first.
   for (const i of functionals.keys()) checkValue(i, i);

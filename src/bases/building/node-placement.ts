@@ -5,11 +5,11 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';
-import { CORNERS, facetPoint, SAME_POINT, samePoint } from '../../core/mesh/reference-cell.js';
+import { CORNERS, pointOnSide, SAME_POINT, samePoint } from '../../core/mesh/reference-cell.js';
 import { cellRule, lineRule, type Piece } from '../../core/quadrature.js';
 import {
   cardinalAt,
-  dofsOnFacets,
+  dofsOnSides,
   isFunctional,
   isNodal,
   valueAtNode,
@@ -18,8 +18,8 @@ import {
   type WeightedPoints,
 } from '../dofs.js';
 import { DEFAULT_TOLERANCE } from '../element.js';
-import { applyFunctionals, samplesOf } from '../functions/functionals.js';
-import { combinations, type ShapeFunctions } from '../functions/functions.js';
+import { applyFunctionals, quadratureOfFunctional } from '../functions/functionals.js';
+import { combineFunctions, type ShapeFunctions } from '../functions/functions.js';
 import { pointsOfRule, pointsOnSide, valuesAt } from '../functions/sampling.js';
 import { lobattoPoints } from '../functions/spectral-points.js';
 
@@ -72,7 +72,7 @@ export function changeDualBasis(
     });
   });
   const weights = inverse(new Matrix(vandermonde)).transpose().to2DArray();
-  return { ...combinations(functions, weights), formulas: functions.formulas };
+  return { ...combineFunctions(functions, weights), formulas: functions.formulas };
 }
 
 /**
@@ -83,7 +83,7 @@ export function changeDualBasis(
 function edgeNodesAtLobattoPoints({ functions, functionals }: DualBasis): FunctionalDof[] | undefined {
   const { cell } = functions;
   const skeleton = functionals.filter((dof) => dof.entity !== 'cell');
-  const dofsBySide = dofsOnFacets(cell, skeleton).map((onSide) => onSide.toSorted((a, b) => a.t - b.t));
+  const dofsBySide = dofsOnSides(cell, skeleton).map((onSide) => onSide.toSorted((a, b) => a.t - b.t));
   const positions = dofsBySide[0].map(({ t }) => t);
   const degree = positions.length - 1;
   const hasVertexDofs = positions[0] === 0;
@@ -100,10 +100,10 @@ function edgeNodesAtLobattoPoints({ functions, functionals }: DualBasis): Functi
   const placed = [...functionals];
   for (const [side, onSide] of dofsBySide.entries()) {
     const indices = onSide.map(({ i }) => functionals.indexOf(skeleton[i]));
-    const nodes = lobatto.map((t) => facetPoint(cell, side, t));
+    const nodes = lobatto.map((t) => pointOnSide(cell, side, t));
     const atNodes = valuesAt(functions, nodes);
     if (!hasPolynomialTraces(functions, side, indices, lobatto, atNodes)) return undefined;
-    const writtenRules = indices.map((i) => samplesOf(functionals[i], cell, [CORNERS[cell]]));
+    const writtenRules = indices.map((i) => quadratureOfFunctional(functionals[i], cell, [CORNERS[cell]]));
     for (let k = 1; k < degree; k++) {
       // For Dirichlet data g, the node gets the value there of g's written interpolant, Σᵢ (functional i of g)·Nᵢ.
       const factors = indices.map((i) => atNodes[k][i]);

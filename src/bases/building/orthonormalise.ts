@@ -3,8 +3,13 @@
 // The inner product is the mean over an edge or a reference cell.
 
 import { Matrix } from 'ml-matrix';
-import { lengthOf, orthogonalise } from '../../backends/algebra/dense.js';
-import { addMultiple, extended, extendedZeros, type ExtendedVector } from '../../backends/algebra/double-double.js';
+import { euclideanNorm, orthogonalise } from '../../backends/algebra/dense.js';
+import {
+  addMultiple,
+  extendedVectorOf,
+  extendedZeros,
+  type ExtendedVector,
+} from '../../backends/algebra/double-double.js';
 import { dot } from '../../base/arrays.js';
 import type { Rule } from '../../core/quadrature.js';
 import { isPolynomial, ZERO, type Expression } from '../../formula/tree.js';
@@ -96,7 +101,7 @@ function orthonormalBasisOf(
  */
 export function orthonormaliseOnRule(written: readonly Expression[], rule: Rule): Recombination {
   const writtenValues = formulasOnRule(written, rule).transpose();
-  const basis = gramSchmidt(writtenValues.to2DArray().map(extended), rule.weights);
+  const basis = gramSchmidt(writtenValues.to2DArray().map(extendedVectorOf), rule.weights);
   if (written.length < 2 || basis.values.length < written.length) return keepAsWritten(written);
 
   // The targets are the function 1, and then the basis functions themselves.
@@ -160,7 +165,7 @@ function rotationToward(innerProducts: Matrix): Matrix {
   for (let target = 0; target < innerProducts.columns && rows.length < innerProducts.rows; target++) {
     const projection = Float64Array.from(innerProducts.getColumn(target));
     orthogonalise(projection, rows);
-    const length = lengthOf(projection);
+    const length = euclideanNorm(projection);
     if (length > MIN_PROJECTION) rows.push(projection.map((entry) => entry / length));
   }
   return new Matrix(rows);

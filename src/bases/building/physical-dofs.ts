@@ -4,7 +4,7 @@
 
 import type { Dof } from '../dofs.js';
 import { createElement, type Element } from '../element.js';
-import { combinations } from '../functions/functions.js';
+import { combineFunctions } from '../functions/functions.js';
 import { CellDualBasis, prepareFunctional } from './cell-dual-basis.js';
 
 /**
@@ -47,5 +47,5 @@ function withoutDofs(parent: Element, dropped: readonly Dof[]): Element {
   if (dropped.length === 0) return parent;
   const keptDofs = parent.dofs.filter((dof) => !dropped.includes(dof));
   const selection = keptDofs.map((kept) => parent.dofs.map((dof) => (dof === kept ? 1 : 0)));
-  return createElement(combinations(parent, selection), keptDofs, parent);
+  return createElement(combineFunctions(parent, selection), keptDofs, parent);
 }

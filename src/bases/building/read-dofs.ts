@@ -1,12 +1,19 @@
 // Reads the functionals that a definition lists under `dofs` or `vanish`, and lays them out on the reference cell.
 // An author writes those of one vertex and of one edge, and they are repeated on all the others.
 
-import { cached } from '../../base/cache.js';
-import { at, InputError } from '../../base/errors.js';
+import { memoize } from '../../base/cache.js';
+import { atPlace, InputError } from '../../base/errors.js';
 import { matchName } from '../../base/names.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
-import { CENTRE, CORNERS, depthInside, facetPoint, SAME_POINT, type CellKind } from '../../core/mesh/reference-cell.js';
+import {
+  CENTRE,
+  CORNERS,
+  depthInside,
+  pointOnSide,
+  SAME_POINT,
+  type CellKind,
+} from '../../core/mesh/reference-cell.js';
 import type { Piece } from '../../core/quadrature.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
 import { parseExpression, parseNumber } from '../../formula/parsing/parse.js';
@@ -72,7 +79,7 @@ function readEntries<T>(
 ): T[] {
   const names = FUNCTIONAL_NAMES[entity];
   return (written[entity] ?? []).map((entry, k) =>
-    at(`${entity}[${k}]`, () => {
+    atPlace(`${entity}[${k}]`, () => {
       const pairs = typeof entry === 'string' ? [[entry, '']] : Object.entries(entry);
       if (pairs.length !== 1) throw new InputError(`give one functional in each entry: one of ${names.join(', ')}.`);
       const [name, argument] = pairs[0];
@@ -86,20 +93,20 @@ function vertexFunctionals(written: FunctionalsDefinition, cell: CellKind): Func
   if (new Set(names).size < names.length) throw new InputError('vertex: a functional is listed twice; list it once.');
   const derivatives = DERIVATIVES.filter((derivative) => names.includes(derivative));
   return CORNERS[cell].flatMap((point, facet) =>
-    derivatives.map((derivative): FunctionalDof => ({ entity: 'vertex', derivative, point, facet, t: 0 })),
+    derivatives.map((derivative): FunctionalDof => ({ entity: 'vertex', derivative, point, side: facet, t: 0 })),
   );
 }
 
 function edgeFunctionals(written: FunctionalsDefinition, cell: CellKind, scope: Scope): FunctionalDof[] {
   const entries = readEntries(written, 'edge', (name, argument) => readEdgeEntry(name, argument as Scalar, scope));
-  at('edge', () => checkPointsAreSymmetric(entries));
-  const ofOneEdge = at('edge', () => withMoments(entries, 'edge'));
+  atPlace('edge', () => checkPointsAreSymmetric(entries));
+  const ofOneEdge = atPlace('edge', () => withMoments(entries, 'edge'));
   return CORNERS[cell].flatMap((_, facet) =>
     ofOneEdge.map((entry): FunctionalDof => ({
       ...entry,
       entity: 'edge',
-      facet,
-      point: facetPoint(cell, facet, entry.t),
+      side: facet,
+      point: pointOnSide(cell, facet, entry.t),
     })),
   );
 }
@@ -114,7 +121,7 @@ function readEdgeEntry(name: string, argument: Scalar, scope: Scope): EdgeEntry 
   const t = parseNumber(argument, scope);
   if (t > SAME_POINT && t < 1 - SAME_POINT) return { derivative, t };
   throw new InputError(
-    `${brief(t)} is not inside the edge; give a share of its length between 0 and 1, ` +
+    `${briefNumber(t)} is not inside the edge; give a share of its length between 0 and 1, ` +
       'and list its ends under "vertex".',
   );
 }
@@ -124,7 +131,7 @@ function scopeOnEdge(scope: Scope): Scope {
   return {
     keys: () => scope.keys(),
     get: (name) => scope.get(name),
-    further(name) {
+    contextValue(name) {
       if (/^[xy]$/i.test(name)) {
         throw new InputError('the weight on an edge is a formula in t, which runs from 0 to 1.');
       }
@@ -175,7 +182,7 @@ function withMoments<T extends Entry>(
   region: Region,
   pieces?: readonly Piece[],
 ): (Omit<T, 'weight'> & { moment?: Moment })[] {
-  const familyOf = cached((derivative: Derivative) => {
+  const familyOf = memoize((derivative: Derivative) => {
     const weights = entries.filter((entry) => entry.derivative === derivative).flatMap(({ weight }) => weight ?? []);
     return orthogonalMoments(weights, region, pieces);
   });

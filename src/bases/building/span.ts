@@ -4,7 +4,7 @@
 
 import { inverse, LuDecomposition, Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
-import { at, InputError } from '../../base/errors.js';
+import { atPlace, InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { pointText } from '../../base/text.js';
 import { tabulate } from '../../core/element.js';
@@ -18,12 +18,12 @@ import type { Scope } from '../../formula/parsing/scope.js';
 import { apply, constant, multiply, valueAt, X, Y, ZERO, type Expression } from '../../formula/tree.js';
 import { isNodal, type FunctionalDof } from '../dofs.js';
 import { applyFunctionals, checkLimits } from '../functions/functionals.js';
-import { combinations, formulaFunctions, linearCombination, type ShapeFunctions } from '../functions/functions.js';
+import { combineFunctions, formulaFunctions, linearCombination, type ShapeFunctions } from '../functions/functions.js';
 import { gradedExponents } from '../functions/polynomials.js';
 import { meanRule, pointsOfRule, valuesAt } from '../functions/sampling.js';
+import { changeOfMoments } from './as-written.js';
 import { exactDual } from './exact-dual.js';
 import { keepAsWritten, orthonormalise, type Recombination } from './orthonormalise.js';
-import { changeOfMoments } from './written.js';
 
 /** A singular value below this share of the largest counts as 0, since the functions would be mostly round-off. */
 const RANK_TOLERANCE = 1e-11;
@@ -49,7 +49,7 @@ export function readSpan(written: Scalar | readonly Scalar[], scope: Scope): Exp
   for (const [index, entry] of [written].flat().entries()) {
     const space = polynomialSpaceOf(String(entry), scope);
     if (!space) {
-      terms.push(at(Array.isArray(written) ? `span[${index}]` : 'span', () => parseExpression(entry, scope)));
+      terms.push(atPlace(Array.isArray(written) ? `span[${index}]` : 'span', () => parseExpression(entry, scope)));
       continue;
     }
     for (const { i, j } of space) {
@@ -117,9 +117,9 @@ export function dualFunctions(
   checkUnisolvence(problem, vandermonde);
   const weights = inverse(vandermonde.matrix).transpose();
   return {
-    ...combinations(vandermonde.terms, weights.to2DArray()),
+    ...combineFunctions(vandermonde.terms, weights.to2DArray()),
     formulas: () => formulasForDisplay(problem, vandermonde, weights),
-    parts: span,
+    sourceFormulas: span,
   };
 }
 

@@ -54,7 +54,7 @@ export function withSymmetricImages(kind: CellKind, listed: readonly NodalFormul
 }
 
 /** The indices of the functions that are not the image of an earlier one under a symmetry of the cell. */
-export function distinctFunctions(element: Element): number[] {
+export function functionsUpToSymmetry(element: Element): number[] {
   const values = valuesAt(element, PROBES);
   const valuesBySymmetry = SYMMETRIES[element.cell].map((symmetry) => {
     const images = PROBES.map((point) => imageOfPoint(symmetry, point));

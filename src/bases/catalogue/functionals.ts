@@ -8,7 +8,7 @@ const VALUE_AT_CENTROID = { value: ['1/3', '1/3'] } as const;
  * functionals that its functions are dual to. An entry under `vertex` or `edge` applies to every vertex or edge. On an
  * edge, `value` and `normal` give the share of its length at which u or ∂u/∂n is taken, and `moment` gives a weight.
  */
-export const BY_FUNCTIONALS: BasisDefinition[] = [
+export const DEFINED_BY_FUNCTIONALS: BasisDefinition[] = [
   {
     name: 'crouzeix-raviart',
     description: 'Linear triangle with the value at the middle of each edge; weakly continuous',

@@ -1,6 +1,6 @@
 import type { BasisDefinition } from '../definition.js';
 import { BICUBIC } from './bicubic.js';
-import { BY_FUNCTIONALS } from './functionals.js';
+import { DEFINED_BY_FUNCTIONALS } from './functionals.js';
 import { HARMONIC } from './harmonic.js';
 import { LAGRANGE } from './lagrange.js';
 import { QUINTIC } from './quintic.js';
@@ -15,5 +15,5 @@ export const CATALOGUE: readonly BasisDefinition[] = [
   ...QUINTIC,
   ...SIX_NODE_TRIANGLES,
   HARMONIC,
-  ...BY_FUNCTIONALS,
+  ...DEFINED_BY_FUNCTIONALS,
 ];

@@ -19,7 +19,7 @@ export const LAGRANGE: BasisDefinition = {
 };
 
 /** The basis for one kind of cell, which users name Pk on triangles and Qk on quadrilaterals. */
-export function lagrangeOn(cell: CellKind, degree: number): BasisDefinition {
+export function lagrangeDefinition(cell: CellKind, degree: number): BasisDefinition {
   checkDegree(degree);
   return {
     name: `${cell === 'quad' ? 'Q' : 'P'}${degree}`,
@@ -54,14 +54,14 @@ function lagrangeQuadrilateral(degree: number): FormulaElement {
 /** The span is written as products of barycentric coordinates, which are better conditioned than monomials. */
 export function lagrangeTriangle(degree: number): SpanElement {
   const span = barycentricIndices(degree).map(({ i, j, k }) => `x^${i} * y^${j} * (1-x-y)^${k}`);
-  return { cell: 'triangle', nodes: lobattoNodes(degree), span };
+  return { cell: 'triangle', nodes: lobattoTriangleNodes(degree), span };
 }
 
 /**
  * The Lobatto grid of Blyth and Pozrikidis (2006) on the reference triangle, row by row. With v the Lobatto points of
  * [0, 1], node (i, j, k) is at x = (1 + 2vᵢ − vⱼ − vₖ)/3 and y = (1 + 2vⱼ − vᵢ − vₖ)/3.
  */
-export function lobattoNodes(degree: number): Point[] {
+export function lobattoTriangleNodes(degree: number): Point[] {
   const v = lobattoPoints(degree).map((point) => (1 + point) / 2);
   const coordinate = (i: number, j: number, k: number): number => {
     // On a side the formula reduces to vᵢ, which has no round-off to move the node off that side.

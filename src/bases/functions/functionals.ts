@@ -3,11 +3,11 @@
 // building/cell-dual-basis.ts applies them on physical cells.
 
 import { times } from '../../base/arrays.js';
-import { cached, perObject } from '../../base/cache.js';
+import { memoize, memoizePerObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { tabulate } from '../../core/element.js';
 import { directionOf, packPoints, type Point } from '../../core/mesh/point.js';
-import { facetEnds, REFERENCE_AREA, type CellKind } from '../../core/mesh/reference-cell.js';
+import { sideEnds, REFERENCE_AREA, type CellKind } from '../../core/mesh/reference-cell.js';
 import { breaksOn, brokenLineRule, cellRule, type Piece } from '../../core/quadrature.js';
 import { compile } from '../../formula/compile.js';
 import {
@@ -34,7 +34,7 @@ export const JET_SIZE = 6;
  * A functional as a quadrature rule: it is Σ weight·(its derivative of u) over these points of the reference cell.
  * `pieces` are those on which the functions are smooth. If `isReversed`, an edge's weight runs from its other end.
  */
-export function samplesOf(
+export function quadratureOfFunctional(
   dof: FunctionalDof,
   kind: CellKind,
   pieces: readonly Piece[],
@@ -48,17 +48,17 @@ export function samplesOf(
     const values = weightAt(moment, points);
     return { points, weights: Array.from(rule.weights, (weight, q) => (weight * values[q]) / REFERENCE_AREA[kind]) };
   }
-  const rule = brokenLineRule(breaksOn(kind, pieces, dof.facet), MOMENT_POINTS);
+  const rule = brokenLineRule(breaksOn(kind, pieces, dof.side), MOMENT_POINTS);
   // The weight of an edge is a formula in x.
   const alongEdge = Array.from(rule.points, (t): Point => [isReversed ? 1 - t : t, 0]);
   const values = weightAt(moment, alongEdge);
   return {
-    points: pointsOnSide(kind, dof.facet, rule),
+    points: pointsOnSide(kind, dof.side, rule),
     weights: Array.from(rule.weights, (weight, q) => weight * values[q]),
   };
 }
 
-const compiledWeightOf = perObject(({ weight }: Moment) => compile([weight]));
+const compiledWeightOf = memoizePerObject(({ weight }: Moment) => compile([weight]));
 
 function weightAt(moment: Moment, points: readonly Point[]): Float64Array {
   const values = new Float64Array(points.length);
@@ -92,11 +92,11 @@ export function applyFunctionals(
     const nodes = dofs.map(({ point }) => point);
     return valuesAt(functions, nodes);
   }
-  const jetsFor = cached((dof: FunctionalDof) =>
-    tabulateJets(functions, samplesOf(dof, cell, pieces).points, orderOf(dof.derivative)),
+  const jetsFor = memoize((dof: FunctionalDof) =>
+    tabulateJets(functions, quadratureOfFunctional(dof, cell, pieces).points, orderOf(dof.derivative)),
   );
   return dofs.map((dof) => {
-    const { weights } = samplesOf(dof, cell, pieces);
+    const { weights } = quadratureOfFunctional(dof, cell, pieces);
     // The moments of one edge, or of the cell, have the same points, so the first one's table serves them all.
     const jets = jetsFor(dofs.find((candidate) => isSameFamily(dof, candidate)) ?? dof);
     const derivativeAt = derivativeReader(dof, cell, jets);
@@ -114,7 +114,7 @@ function derivativeReader(dof: FunctionalDof, cell: CellKind, jets: Float64Array
     const offset = DERIVATIVES.indexOf(dof.derivative);
     return (start) => jets[start + offset];
   }
-  const [tangentX, tangentY] = dof.entity === 'cell' ? [0, 0] : directionOf(...facetEnds(cell, dof.facet));
+  const [tangentX, tangentY] = dof.entity === 'cell' ? [0, 0] : directionOf(...sideEnds(cell, dof.side));
   return (start) => tangentY * jets[start + 1] - tangentX * jets[start + 2];
 }
 
@@ -124,16 +124,16 @@ function derivativeReader(dof: FunctionalDof, cell: CellKind, jets: Float64Array
  */
 export function checkLimits(
   dofs: readonly FunctionalDof[],
-  { raw }: ShapeFunctions,
+  { withoutLimits }: ShapeFunctions,
   nameOf: (i: number) => string,
 ): void {
-  if (!raw) return;
+  if (!withoutLimits) return;
   for (const { derivative, point, moment } of dofs) {
-    const kernel = orderOf(derivative) > 1 ? raw.evaluateHessian : raw.evaluate;
+    const kernel = orderOf(derivative) > 1 ? withoutLimits.evaluateHessian : withoutLimits.evaluate;
     if (moment || !kernel) continue;
     // Either kernel writes three entries for each function: u, ux and uy, or uxx, uxy and uyy.
     const neededEntries = derivative === 'normal' ? [1, 2] : [DERIVATIVES.indexOf(derivative) % 3];
-    for (const [entry, reason] of missingLimits(raw.cell, 3 * raw.size, kernel, point)) {
+    for (const [entry, reason] of missingLimits(withoutLimits.cell, 3 * withoutLimits.size, kernel, point)) {
       if (!neededEntries.includes(entry % 3)) continue;
       const name = nameOf(Math.floor(entry / 3));
       const subject = derivative === 'value' ? name : `the derivative "${derivative}" of ${name}`;

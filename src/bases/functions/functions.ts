@@ -22,9 +22,9 @@ export interface ShapeFunctions {
   /** For display: the functions as their author defined them, if they have formulas. See `withWrittenFunctions`. */
   readonly formulas?: () => Expression[];
   /** The formulas of which the functions are combinations. They show where the functions may have kinks. */
-  readonly parts?: readonly Expression[];
+  readonly sourceFormulas?: readonly Expression[];
   /** If the functions take their limits at points where they are 0/0: the same functions without that repair. */
-  readonly raw?: ShapeFunctions;
+  readonly withoutLimits?: ShapeFunctions;
 }
 
 /** A table has this many numbers for each function at each point: a value and a gradient, or a Hessian. */
@@ -54,7 +54,7 @@ export function formulaFunctions(cell: CellKind, formulas: Expression[]): ShapeF
       hessianKernel(points, out);
     },
     formulas: () => formulas,
-    parts: formulas,
+    sourceFormulas: formulas,
   };
   return formulas.every(isPolynomial) ? functions : extendByLimits(functions);
 }
@@ -66,7 +66,7 @@ function extendByLimits(raw: ShapeFunctions): ShapeFunctions {
     ...raw,
     evaluate: withLimits(cell, COMPONENTS * size, evaluate),
     evaluateHessian: evaluateHessian && withLimits(cell, COMPONENTS * size, evaluateHessian),
-    raw,
+    withoutLimits: raw,
   };
 }
 
@@ -100,7 +100,7 @@ export function codeFunctions({ cell, nodes, evaluate: evaluateAtPoint }: CodeEl
 }
 
 /** Function i of the result is Σⱼ weights[i][j]·(function j of the source). */
-export function combinations(source: ShapeFunctions, weights: readonly (readonly number[])[]): ShapeFunctions {
+export function combineFunctions(source: ShapeFunctions, weights: readonly (readonly number[])[]): ShapeFunctions {
   const size = weights.length;
   // Zero weights are skipped, which saves time and keeps a NaN of one function out of those that do not use it.
   const sparseRows = weights.map((row) => {
@@ -129,7 +129,7 @@ export function combinations(source: ShapeFunctions, weights: readonly (readonly
   };
   return {
     cell: source.cell,
-    parts: source.parts,
+    sourceFormulas: source.sourceFormulas,
     size,
     evaluate: combiningKernel(tabulate),
     evaluateHessian: combiningKernel(tabulateHessians),
@@ -138,7 +138,7 @@ export function combinations(source: ShapeFunctions, weights: readonly (readonly
 }
 
 /** The functions of several sets, one set after another. */
-export function joined(sets: readonly ShapeFunctions[]): ShapeFunctions {
+export function concatenateFunctions(sets: readonly ShapeFunctions[]): ShapeFunctions {
   const size = sets.reduce((sum, set) => sum + set.size, 0);
   const concatenatingKernel =
     (tabulateSet: Tabulator): Kernel =>
@@ -156,7 +156,7 @@ export function joined(sets: readonly ShapeFunctions[]): ShapeFunctions {
   const concatenateFormulas = (): Expression[] => sets.flatMap((set) => set.formulas?.() ?? []);
   return {
     cell: sets[0].cell,
-    parts: sets.flatMap((set) => set.parts ?? []),
+    sourceFormulas: sets.flatMap((set) => set.sourceFormulas ?? []),
     size,
     evaluate: concatenatingKernel(tabulate),
     evaluateHessian: concatenatingKernel(tabulateHessians),

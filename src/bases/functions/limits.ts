@@ -3,9 +3,9 @@
 // where there is none. It works on a `Kernel`, which writes `width` entries for each point: values and derivatives.
 
 import { largestMagnitude, times } from '../../base/arrays.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import { leftOf, packPoints, type Point } from '../../core/mesh/point.js';
-import { CORNERS, depthInside, facetEnds, facetPoint, type CellKind } from '../../core/mesh/reference-cell.js';
+import { CORNERS, depthInside, sideEnds, pointOnSide, type CellKind } from '../../core/mesh/reference-cell.js';
 import type { Kernel } from '../../formula/compile.js';
 
 /** The curve point + h·direction + h²·bend, which reaches the point as h falls to 0. */
@@ -73,8 +73,8 @@ export function withLimits(cell: CellKind, width: number, kernel: Kernel): Kerne
 /** The ends of each side along which the kernel is not finite. */
 function findSingularSides(cell: CellKind, width: number, kernel: Kernel): [Point, Point][] {
   const isSingular = (side: number): boolean =>
-    !Number.isFinite(largestMagnitude(entriesAt(kernel, width, [facetPoint(cell, side, PROBE_ON_SIDE)])));
-  return [...CORNERS[cell].keys()].filter(isSingular).map((side) => facetEnds(cell, side));
+    !Number.isFinite(largestMagnitude(entriesAt(kernel, width, [pointOnSide(cell, side, PROBE_ON_SIDE)])));
+  return [...CORNERS[cell].keys()].filter(isSingular).map((side) => sideEnds(cell, side));
 }
 
 /** Maps each entry that is not finite at a point, and has no limit there, to the reason in words. */
@@ -126,7 +126,7 @@ function comparisonPaths(cell: CellKind, { point, direction: inward }: Path): Pa
 
 function limitText(limit: number): string {
   // Adding 0 turns −0 into 0.
-  return brief(Math.round(limit / SAME_LIMIT) * SAME_LIMIT + 0, 4);
+  return briefNumber(Math.round(limit / SAME_LIMIT) * SAME_LIMIT + 0, 4);
 }
 
 function entriesAt(kernel: Kernel, width: number, points: readonly Point[]): Float64Array {

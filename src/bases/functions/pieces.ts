@@ -5,7 +5,7 @@
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { rootBetween } from '../../base/roots.js';
-import { brief, pointText } from '../../base/text.js';
+import { briefNumber, pointText } from '../../base/text.js';
 import { between, centreOf, leftOf, type Point } from '../../core/mesh/point.js';
 import { CORNERS, depthInside, SAME_POINT, type CellKind } from '../../core/mesh/reference-cell.js';
 import { cellRule, type Piece } from '../../core/quadrature.js';
@@ -67,7 +67,7 @@ function checkTiling(cell: CellKind, pieces: readonly Piece[]): void {
   const badPoint = candidates.find((point) => coverCount(point) !== 1 && isOffBorders(point));
   const example = badPoint ? `, and ${coverCount(badPoint)} of them hold ${pointText(...badPoint)}` : '';
   throw new InputError(
-    `they leave a gap or overlap: their area is ${brief(overPieces[0], 9)}, and the cell's ${brief(overCell[0])}` +
+    `they leave a gap or overlap: their area is ${briefNumber(overPieces[0], 9)}, and the cell's ${briefNumber(overCell[0])}` +
       `${example}. Make them cover it once, with exact fractions.`,
   );
 }
@@ -84,7 +84,7 @@ function monomialIntegrals(pieces: readonly Piece[]): number[] {
 export function cutAtKinks(pieces: readonly Piece[], formulas: readonly Expression[]): readonly Piece[] {
   let polygons: readonly Polygon[] = pieces;
   // Inner switches come first, so each level set function is smooth on every polygon by the time its turn comes.
-  for (const { level: levelSet } of switchesIn(formulas)) {
+  for (const { levelSet } of switchesIn(formulas)) {
     if (levelSet) polygons = polygons.flatMap((polygon) => cutAlongZeroSet(levelSet, polygon));
     if (polygons.length > MAX_PIECES) return pieces;
   }

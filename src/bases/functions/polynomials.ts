@@ -2,13 +2,13 @@
 
 import {
   addMultiple,
-  extended,
+  extendedVectorOf,
   extendedProduct,
   extendedZeros,
   type ExtendedVector,
 } from '../../backends/algebra/double-double.js';
 import { times } from '../../base/arrays.js';
-import { constantValue, folder, type Expression } from '../../formula/tree.js';
+import { constantValue, createFold, type Expression } from '../../formula/tree.js';
 
 /** The degrees of a polynomial in x, in y, and in both together. */
 export interface Degrees {
@@ -32,7 +32,7 @@ export function maxDegrees(a: Degrees, b: Degrees): Degrees {
 
 /** Upper bounds on the degrees of a polynomial. The true ones are lower if its leading terms cancel. */
 export function degreesOf(polynomial: Expression): Degrees {
-  return folder<Degrees>((node, [a, b = a]) => {
+  return createFold<Degrees>((node, [a, b = a]) => {
     if (node.kind === 'number') return { x: 0, y: 0, total: 0 };
     if (node.kind === 'variable') return { x: node.name === 'x' ? 1 : 0, y: node.name === 'y' ? 1 : 0, total: 1 };
     if (node.operator === '*') return { x: a.x + b.x, y: a.y + b.y, total: a.total + b.total };
@@ -47,11 +47,11 @@ export function extendedEvaluator(points: Float64Array): (polynomial: Expression
   const count = points.length / 2;
   const scale = (factor: number, vector: ExtendedVector): ExtendedVector =>
     addMultiple(extendedZeros(count), factor, vector);
-  return folder<ExtendedVector>((node, [a, b]) => {
-    if (node.kind === 'number') return extended(new Float64Array(count).fill(node.value));
+  return createFold<ExtendedVector>((node, [a, b]) => {
+    if (node.kind === 'number') return extendedVectorOf(new Float64Array(count).fill(node.value));
     if (node.kind === 'variable') {
       const axis = node.name === 'y' ? 1 : 0;
-      return extended(times(count, (q) => points[2 * q + axis]));
+      return extendedVectorOf(times(count, (q) => points[2 * q + axis]));
     }
     // In a polynomial, a divisor or an exponent is a constant, and the only other operation is negation.
     switch (node.operator) {

@@ -3,9 +3,9 @@
 // method is our own. It raises the rule until the integrals of the squares of the functions and of their gradients stop
 // changing, since those are the diagonals of the mass and stiffness matrices.
 
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
-import { brief, pointText } from '../../base/text.js';
+import { briefNumber, pointText } from '../../base/text.js';
 import { tabulate } from '../../core/element.js';
 import { between, type Point } from '../../core/mesh/point.js';
 import { CORNERS, depthInside } from '../../core/mesh/reference-cell.js';
@@ -17,7 +17,7 @@ import { cutAtKinks, macroElementSplits, sidesOf, trianglesAtCorners } from './p
 /** Two rules whose integrals agree to this share have both converged, but for round-off. */
 const CONVERGED_ERROR = 1e-11;
 /** A series or a rational function may converge no further. Up to this relative error that is not worth a warning. */
-export const GOOD_ENOUGH = 1e-6;
+export const ACCEPTABLE_QUADRATURE_ERROR = 1e-6;
 /** Up to this relative error a basis still serves, with a warning. One with poles near the cell may get no lower. */
 const MAX_USABLE_ERROR = 1e-4;
 
@@ -58,11 +58,11 @@ export function resolutionOf(
 /** Tries the pieces that are known, then the splits of macro elements, and then a polar rule. */
 function bestResolution(functions: ShapeFunctions, declaredPieces?: readonly Piece[]): MeasuredResolution {
   const { cell } = functions;
-  const knownPieces = cutAtKinks(declaredPieces ?? [CORNERS[cell]], functions.parts ?? []);
+  const knownPieces = cutAtKinks(declaredPieces ?? [CORNERS[cell]], functions.sourceFormulas ?? []);
   const onKnownPieces = raiseDegree(functions, knownPieces, MAX_DEGREE);
   if (onKnownPieces.error < CONVERGED_ERROR) return onKnownPieces;
 
-  if (!declaredPieces && onKnownPieces.error > GOOD_ENOUGH) {
+  if (!declaredPieces && onKnownPieces.error > ACCEPTABLE_QUADRATURE_ERROR) {
     for (const split of macroElementSplits(cell)) {
       const onSplit = raiseDegree(functions, split, MAX_DEGREE_ON_GUESSED_PIECES);
       if (onSplit.error < CONVERGED_ERROR) return onSplit;
@@ -77,7 +77,7 @@ function bestResolution(functions: ShapeFunctions, declaredPieces?: readonly Pie
 }
 
 function notSmoothError(error: number, hasDeclaredPieces: boolean): InputError {
-  const finding = `and no quadrature rule settles: their integrals still change by ${brief(error, 1)}`;
+  const finding = `and no quadrature rule settles: their integrals still change by ${briefNumber(error, 1)}`;
   if (hasDeclaredPieces) {
     return new InputError(
       `pieces: the functions are not smooth on these pieces, ${finding}. Put each kink on a border of the pieces.`,
@@ -91,14 +91,14 @@ function notSmoothError(error: number, hasDeclaredPieces: boolean): InputError {
 
 /** The lowest degree at which the integrals have converged on these pieces, or else the last degree that was tried. */
 function raiseDegree(functions: ShapeFunctions, pieces: readonly Piece[], maxDegree: number): MeasuredResolution {
-  const integralsAt = cached((degree: number) => integralsOfSquares(functions, cellRule(pieces, degree + 1)));
+  const integralsAt = memoize((degree: number) => integralsOfSquares(functions, cellRule(pieces, degree + 1)));
   const relativeChange = (degree: number, higherDegree: number): number => {
     const finer = integralsAt(higherDegree);
     const coarser = integralsAt(degree);
     // The gradient of a constant gives 0/0, which counts as no change.
     return Math.max(...finer.map((integral, k) => Math.abs(integral - coarser[k]) / integral || 0));
   };
-  const mayHideKinks = !functions.parts?.length || !functions.parts.every(isPolynomial);
+  const mayHideKinks = !functions.sourceFormulas?.length || !functions.sourceFormulas.every(isPolynomial);
   let degree = 1;
   for (;;) {
     const isLowDegree = degree < SINGLE_STEPS_UP_TO;
@@ -150,9 +150,9 @@ function checkJumpsAt(functions: ShapeFunctions, [x, y]: Point, [dx, dy]: Point,
     const k = 3 * i;
     // Each side's value is carried to the border along its own gradient.
     const jump = outer[k] - inner[k] - (inner[k + 1] + outer[k + 1]) * dx - (inner[k + 2] + outer[k + 2]) * dy;
-    if (Math.abs(jump) <= tolerance + GOOD_ENOUGH) continue;
+    if (Math.abs(jump) <= tolerance + ACCEPTABLE_QUADRATURE_ERROR) continue;
     throw new InputError(
-      `function ${i + 1} jumps by ${brief(Math.abs(jump), 3)} at ${pointText(x, y)}, inside the cell; ` +
+      `function ${i + 1} jumps by ${briefNumber(Math.abs(jump), 3)} at ${pointText(x, y)}, inside the cell; ` +
         'make it continuous.',
     );
   }

@@ -5,7 +5,7 @@ import { Matrix } from 'ml-matrix';
 import { times } from '../../base/arrays.js';
 import { tabulate } from '../../core/element.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
-import { CORNERS, facetPoint, REFERENCE_AREA, type CellKind } from '../../core/mesh/reference-cell.js';
+import { CORNERS, pointOnSide, REFERENCE_AREA, type CellKind } from '../../core/mesh/reference-cell.js';
 import { cellRule, lineRule, type Piece, type Rule } from '../../core/quadrature.js';
 import { compile } from '../../formula/compile.js';
 import type { Expression } from '../../formula/tree.js';
@@ -31,7 +31,7 @@ export function pointsOfRule({ points }: Rule): Point[] {
 
 /** The points of a one-dimensional rule, laid along a side of the reference cell. */
 export function pointsOnSide(cell: CellKind, side: number, { points }: Rule): Point[] {
-  return Array.from(points, (t) => facetPoint(cell, side, t));
+  return Array.from(points, (t) => pointOnSide(cell, side, t));
 }
 
 /** Entry [q][i] is function i at point q. */

@@ -1,9 +1,9 @@
 // Lobatto points, which include the ends of their interval, and the expansion of Gauss-point data in Legendre polynomials.
 
 import { times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import type { Point } from '../../core/mesh/point.js';
-import { pulledInside } from '../../core/mesh/reference-cell.js';
+import { pullInside } from '../../core/mesh/reference-cell.js';
 import { legendre, lineRule, pointOnPiece, type Piece } from '../../core/quadrature.js';
 
 /** The Chebyshev points are a rough first guess at the roots, and these many of Newton's steps reach round-off. */
@@ -29,14 +29,14 @@ export function lobattoPoints(degree: number): number[] {
 export function lobattoLattice(piece: Piece, n: number, inside: boolean): Point[] {
   const fractions = times(n + 1, (k) => (1 - Math.cos((Math.PI * k) / n)) / 2);
   const points = fractions.flatMap((t) => fractions.map((s) => pointOnPiece(piece, s, t)));
-  return inside ? pulledInside(piece, points, OFF_THE_BORDER) : points;
+  return inside ? pullInside(piece, points, OFF_THE_BORDER) : points;
 }
 
 /**
  * Entry k·n + i is (2k + 1)·Pₖ at point i of `lineRule(n)`. If mₖ are the moments of a function against the Pₖ on [0, 1],
  * then Σₖ mₖ·entry is its L2 projection at that point.
  */
-export const legendreTable = cached((n: number): Float64Array => {
+export const legendreTable = memoize((n: number): Float64Array => {
   const { points } = lineRule(n);
   const table = new Float64Array(n * n);
   for (let k = 0; k < n; k++) {

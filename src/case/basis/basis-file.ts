@@ -7,9 +7,6 @@ import type { Path } from '../yaml/conform.js';
 import { Document } from '../yaml/document.js';
 import { basisSchema } from './basis-schema.js';
 
-export { basisSchema } from './basis-schema.js'; // FORWARD
-export { basisFileText } from './write-basis-file.js'; // FORWARD
-
 // Reads a basis file, in which a user defines a finite element, into the definition from which bases/ builds it.
 
 /** For each key that would be ignored by itself, the key that it needs. */
@@ -61,10 +58,10 @@ export function parseBasisFile(text: string, path: string): BasisFile {
  */
 function placeInFile(error: InputError, document: Document<object>): InputError {
   const match = KEYS_AND_CAUSE.exec(error.remark.text);
-  if (!match) return error.at(document.file);
+  if (!match) return error.atPlace(document.file);
   const [, keysText, cause] = match;
   const keys: Path = (keysText.match(/\w+/g) ?? []).map((key) => (/\d/.test(key) ? Number(key) : key));
-  if (!(keys[0] in document.value)) return error.at(document.file);
+  if (!(keys[0] in document.value)) return error.atPlace(document.file);
   // Nested steps of the builder may each have named the same key.
   const path = keys.filter((key, depth) => key !== keys[depth - 1]);
   const character = Number(FORMULA_POSITION.exec(cause)?.[1] ?? 1);

@@ -1,7 +1,7 @@
-import { at, InputError } from '../../base/errors.js';
-import { findName, unknownName } from '../../base/names.js';
-import { propertiesOf, type BasisProperties } from '../../bases/analysis/analysis.js';
-import { lagrangeOn } from '../../bases/catalogue/lagrange.js';
+import { atPlace, InputError } from '../../base/errors.js';
+import { findName, unknownNameMessage } from '../../base/names.js';
+import { propertiesOf, type BasisProperties } from '../../bases/analysis/properties.js';
+import { lagrangeDefinition } from '../../bases/catalogue/lagrange.js';
 import type { BasisDefinition } from '../../bases/definition.js';
 import type { Basis } from '../../bases/element.js';
 import { omseFormOf } from '../../bases/omse-forms.js';
@@ -83,7 +83,7 @@ function findDefinition(name: string, { files = NO_FILES, from, otherNames = [] 
   const shortName = match === undefined ? /^([PQ])(\d+)$/i.exec(name) : null;
   if (shortName) {
     const [, family, degree] = shortName;
-    return builtIn(lagrangeOn(family.toUpperCase() === 'P' ? 'triangle' : 'quad', Number(degree)));
+    return builtIn(lagrangeDefinition(family.toUpperCase() === 'P' ? 'triangle' : 'quad', Number(degree)));
   }
   if (omseFormOf(name)) {
     throw new InputError(`${name} has no fixed functions, since it finds them for each problem;`, {
@@ -93,13 +93,14 @@ function findDefinition(name: string, { files = NO_FILES, from, otherNames = [] 
   if (match !== undefined) return builtIn(registered[registeredNames.indexOf(match)]);
 
   const hasExtensionOrFolder = /[./\\]/.test(name);
-  if (!hasExtensionOrFolder) throw new InputError(unknownName(name, [...registeredNames, ...otherNames], 'basis'));
+  if (!hasExtensionOrFolder)
+    throw new InputError(unknownNameMessage(name, [...registeredNames, ...otherNames], 'basis'));
   const path = from === undefined ? name : files.resolve(name, from);
   return { ...parseBasisFile(readText(files, path), path), label: path, path };
 }
 
 function builtIn(definition: BasisDefinition): FoundDefinition {
-  return { definition, label: definition.name, withPlaces: (work) => at(definition.name, work) };
+  return { definition, label: definition.name, withPlaces: (work) => atPlace(definition.name, work) };
 }
 
 /** Builds a basis, and by recursion any parts of it. All of them share one `run`, which counts the parts. */

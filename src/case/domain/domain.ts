@@ -1,13 +1,11 @@
 import type { Threads } from '../../backends/kernels/team.js';
 import { getOrCompute } from '../../base/cache.js';
 import type { Files } from '../files/files.js';
-import type { Values } from '../values.js';
+import type { CaseValues } from '../values.js';
 import { fileDomain } from './file-domain.js';
 import { geometryDomain } from './geometry-domain.js';
 import type { Domain } from './mesh-sequence.js';
 import { shapeDomain } from './shape-domain.js';
-
-export { fileDomain } from './file-domain.js'; // FORWARD
 
 /** The domain of each case that has a mesh file. A sweep evaluates a case many times, and reads the file only once. */
 const fileDomains = new WeakMap<object, Domain>();
@@ -16,7 +14,7 @@ const fileDomains = new WeakMap<object, Domain>();
  * Reads the domain of a case, which is a geometry to be meshed, a Gmsh file or a built-in shape. Keys of the section
  * "mesh" that belong to another of the three are refused. The `threads` help to read a large file.
  */
-export function readDomain(values: Values, files: Files, threads?: Threads): Domain {
+export function readDomain(values: CaseValues, files: Files, threads?: Threads): Domain {
   const { document } = values;
   const { geometry, mesh } = document.value;
   if (geometry) {
@@ -43,6 +41,6 @@ export function readDomain(values: Values, files: Files, threads?: Threads): Dom
   const strayKey = Object.keys(mesh).find((key) => key !== 'file' && key !== 'cell');
   if (strayKey) document.fail(['mesh', strayKey], 'this is for a built-in shape; remove it, or remove "file".');
   return getOrCompute(fileDomains, document, () =>
-    document.at(['mesh', 'file'], () => fileDomain(files, files.resolve(file, document.file), cell, threads)),
+    document.atPlace(['mesh', 'file'], () => fileDomain(files, files.resolve(file, document.file), cell, threads)),
   );
 }

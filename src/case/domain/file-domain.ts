@@ -1,11 +1,11 @@
 import type { Threads } from '../../backends/kernels/team.js';
-import { at } from '../../base/errors.js';
+import { atPlace } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { phase } from '../../base/phases.js';
+import { timePhase } from '../../base/phases.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { readGmsh, type MeshFile } from '../../meshing/gmsh/read.js';
 import { countByKind } from '../../meshing/queries/sizes.js';
-import { refined, withCells } from '../../meshing/refinement/refine.js';
+import { refineUniformly, withCellKind } from '../../meshing/refinement/refine.js';
 import type { Files } from '../files/files.js';
 import type { Domain } from './mesh-sequence.js';
 
@@ -25,7 +25,7 @@ export function fileDomain(files: Files, path: string, defaultKind?: CellKind, t
     refinement: {},
     key: path,
     coarsest: () => file.mesh,
-    mesh: (level, kind = defaultKind) => refined(kind ? withCells(file.mesh, kind) : file.mesh, level),
+    mesh: (level, kind = defaultKind) => refineUniformly(kind ? withCellKind(file.mesh, kind) : file.mesh, level),
     count(level, kind = defaultKind) {
       const { triangle, quad } = kind ? countsAfterConversion(countsInFile, kind) : countsInFile;
       // At an absurd level the factor overflows, and 0·∞ would be NaN.
@@ -38,10 +38,10 @@ export function fileDomain(files: Files, path: string, defaultKind?: CellKind, t
 /** This is a function of its own so that the closures of the domain do not keep the file's bytes alive. */
 function readMeshFile(files: Files, path: string, threads?: Threads): MeshFile {
   const bytes = files.read(path, LIMITS.meshBytes);
-  return phase('mesh', () => at(path, () => readGmsh(bytes, { threads })));
+  return timePhase('mesh', () => atPlace(path, () => readGmsh(bytes, { threads })));
 }
 
-/** The cells that `withCells` makes of a mesh with these counts. */
+/** The cells that `withCellKind` makes of a mesh with these counts. */
 function countsAfterConversion({ triangle, quad }: CellCounts, kind: CellKind): CellCounts {
   if (kind === 'triangle') return { triangle: triangle + 2 * quad, quad: 0 };
   if (triangle === 0) return { triangle: 0, quad };

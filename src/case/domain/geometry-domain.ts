@@ -1,23 +1,23 @@
 import QuickLRU from 'quick-lru';
 import { getOrCompute } from '../../base/cache.js';
 import { LIMITS } from '../../base/limits.js';
-import { phase } from '../../base/phases.js';
-import { brief, grouped, pointText } from '../../base/text.js';
+import { timePhase } from '../../base/phases.js';
+import { briefNumber, integerText, pointText } from '../../base/text.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
-import { defaultSize, estimateCells, meshOf } from '../../meshing/delaunay/mesher.js';
+import { defaultCellSize, estimateCells, meshDrawing } from '../../meshing/delaunay/mesher.js';
 import { boxOf, nearestOn, pointAt } from '../../meshing/geometry/curve.js';
 import { draw } from '../../meshing/geometry/draw.js';
 import type { Drawing } from '../../meshing/geometry/drawing.js';
-import { refuse, type DrawnShape } from '../../meshing/geometry/drawn-shape.js';
-import { refined, withCells } from '../../meshing/refinement/refine.js';
-import { NEGATIVE_RADIUS, revolved } from '../../poisson/problem/axis.js';
+import { refuseShape, type DrawnShape } from '../../meshing/geometry/drawn-shape.js';
+import { refineUniformly, withCellKind } from '../../meshing/refinement/refine.js';
+import { NEGATIVE_RADIUS, revolvedMeshOf } from '../../poisson/problem/axis.js';
 import { assignConditions, type BoundaryPart } from '../../poisson/problem/boundary.js';
 import { matchSides, periodicParts, withMatchingSides } from '../../poisson/problem/periodic.js';
 import type { Condition, Problem } from '../../poisson/problem/problem.js';
 import { readProblem } from '../problem/read-problem.js';
 import type { ShapeData } from '../schema.js';
-import type { Values } from '../values.js';
+import type { CaseValues } from '../values.js';
 import { withNeededNames } from './cut-names.js';
 import type { Domain } from './mesh-sequence.js';
 import { readShapes } from './read-geometry.js';
@@ -49,7 +49,7 @@ interface Geometry extends MeshDemands {
 const recentDomains = new QuickLRU<string, Domain>({ maxSize: 4 });
 
 /** The domain for the `entries` of a case's section "geometry". */
-export function geometryDomain(values: Values, entries: readonly ShapeData[]): Domain {
+export function geometryDomain(values: CaseValues, entries: readonly ShapeData[]): Domain {
   const { mesh = {}, axisymmetric, boundary = {} } = values.document.value;
   const shapes = readShapes(values, entries);
   const h = mesh.h === undefined ? undefined : values.positive(['mesh', 'h'], mesh.h);
@@ -61,7 +61,7 @@ export function geometryDomain(values: Values, entries: readonly ShapeData[]): D
   return getOrCompute(recentDomains, cacheKey, () => buildDomain(values, { ...demands, key, shapes, h, uses }));
 }
 
-function readMeshDemands(values: Values, shapes: readonly DrawnShape[]): MeshDemands {
+function readMeshDemands(values: CaseValues, shapes: readonly DrawnShape[]): MeshDemands {
   const { boundary = {} } = values.document.value;
   const isPeriodic = Object.values(boundary).some((entry) => typeof entry === 'object' && entry.periodic !== undefined);
   const hasSlit = shapes.some(({ role }) => role === 'slit');
@@ -76,28 +76,28 @@ function mayJumpAcrossSlit({ exact, conditions }: Problem): boolean {
   return formulas.some((formula) => typeof formula === 'object' && formula.expression.kind === 'apply');
 }
 
-function buildDomain(values: Values, geometry: Geometry): Domain {
+function buildDomain(values: CaseValues, geometry: Geometry): Domain {
   const { document } = values;
   const { key, shapes, h, uses } = geometry;
   const { axisymmetric } = document.value;
   const defaultKind = document.value.mesh?.cell ?? 'triangle';
   const triangulate = (drawing: Drawing, size: number): Mesh =>
-    phase('mesh', () => document.at(['geometry'], () => meshWithDemands(drawing, size, geometry)));
+    timePhase('mesh', () => document.atPlace(['geometry'], () => meshWithDemands(drawing, size, geometry)));
 
   const firstDrawing = draw(shapes);
   if (axisymmetric) checkRadiiAreNotNegative(firstDrawing);
-  const cellSize = h ?? defaultSize(firstDrawing);
+  const cellSize = h ?? defaultCellSize(firstDrawing);
   const estimatedCells = estimateCells(firstDrawing, cellSize);
   if (!(estimatedCells <= LIMITS.geometryCells)) {
     document.fail(
       h === undefined ? ['geometry'] : ['mesh', 'h'],
-      `the mesh would have about ${grouped(estimatedCells)} cells, over the limit of ` +
-        `${grouped(LIMITS.geometryCells)}; give a larger h.`,
+      `the mesh would have about ${integerText(estimatedCells)} cells, over the limit of ` +
+        `${integerText(LIMITS.geometryCells)}; give a larger h.`,
     );
   }
   const drawing = withNeededNames(firstDrawing, uses, (candidate) => {
     const mesh = triangulate(candidate, cellSize);
-    assignConditions(readProblem(values).conditions, axisymmetric ? revolved(mesh) : mesh);
+    assignConditions(readProblem(values).conditions, axisymmetric ? revolvedMeshOf(mesh) : mesh);
   });
 
   let levelZeroMesh: Mesh | undefined;
@@ -113,7 +113,7 @@ function buildDomain(values: Values, geometry: Geometry): Domain {
     },
     mesh(level, kind = defaultKind) {
       levelZeroMesh ??= triangulate(drawing, cellSize);
-      return refined(withCells(levelZeroMesh, kind), level);
+      return refineUniformly(withCellKind(levelZeroMesh, kind), level);
     },
     count(level, kind = defaultKind) {
       const triangles = (levelZeroMesh ? cellCount(levelZeroMesh) : estimatedCells) * 4 ** level;
@@ -127,8 +127,8 @@ function meshWithDemands(drawing: Drawing, size: number, { conditionsToMatch, se
   const periodicPartsOf = (mesh: Mesh): BoundaryPart[] => periodicParts(conditionsToMatch, mesh);
   const missingVertices = (mesh: Mesh): Point[] =>
     matchSides(periodicPartsOf(mesh), mesh).missing.map(({ point }) => point);
-  const mesh = meshOf(drawing, size, {
-    wanted: conditionsToMatch.length > 0 ? missingVertices : undefined,
+  const mesh = meshDrawing(drawing, size, {
+    missingPointsOf: conditionsToMatch.length > 0 ? missingVertices : undefined,
     opensSlits: separatesSlitFaces,
   });
   return withMatchingSides(mesh, periodicPartsOf);
@@ -140,13 +140,13 @@ function meshWithDemands(drawing: Drawing, size: number, { conditionsToMatch, se
 function checkRadiiAreNotNegative(drawing: Drawing): void {
   for (const { curve, faces } of drawing.borders) {
     const { left, bottom, top } = boxOf([curve]);
-    if (left >= -drawing.near) continue;
+    if (left >= -drawing.tolerance) continue;
     const leftmostPoint = pointAt(curve, nearestOn(curve, [left, (bottom + top) / 2]).t);
     // Of the shapes on the two sides of a border, the later one has drawn it.
     const shape = drawing.shapes[Math.max(...faces)];
-    refuse(
+    refuseShape(
       shape,
-      `reaches x = ${brief(left)} near ${pointText(...leftmostPoint)}, but ${NEGATIVE_RADIUS}, ` +
+      `reaches x = ${briefNumber(left)} near ${pointText(...leftmostPoint)}, but ${NEGATIVE_RADIUS}, ` +
         'or cut the rest off with a hole.',
     );
   }

@@ -1,14 +1,14 @@
 import { sumOf } from '../../base/arrays.js';
 import { LIMITS } from '../../base/limits.js';
-import { brief, counted, exponentText, grouped } from '../../base/text.js';
+import { briefNumber, countWithNoun, exponentText, integerText } from '../../base/text.js';
 import { boxOf, ellipse } from '../../meshing/geometry/curve.js';
-import { boxOfShape, curvesIn, refuse, type DrawnShape } from '../../meshing/geometry/drawn-shape.js';
+import { boxOfShape, curvesIn, refuseShape, type DrawnShape } from '../../meshing/geometry/drawn-shape.js';
 import { roundingOf } from '../../meshing/geometry/rounding.js';
 import type { Side } from '../../meshing/geometry/sides.js';
 import { toleranceIn } from '../../meshing/geometry/tolerance.js';
 import { sizeOfBox } from '../../meshing/queries/bounds.js';
 import type { ShapeData } from '../schema.js';
-import type { Values } from '../values.js';
+import type { CaseValues } from '../values.js';
 import type { Path } from '../yaml/conform.js';
 import { readName, readSides } from './read-sides.js';
 
@@ -44,14 +44,14 @@ interface ReadOutline {
   readonly coordinates: number[];
 }
 
-export function readShapes(values: Values, entries: readonly ShapeData[]): DrawnShape[] {
+export function readShapes(values: CaseValues, entries: readonly ShapeData[]): DrawnShape[] {
   checkCounts(values, entries);
   const shapes = entries.map((data, index) => readShape(values, index, data));
   checkSizes(shapes);
   return shapes;
 }
 
-function checkCounts({ document }: Values, entries: readonly ShapeData[]): void {
+function checkCounts({ document }: CaseValues, entries: readonly ShapeData[]): void {
   if (entries.length === 0) {
     document.fail(['geometry'], 'the list is empty; give a shape, such as { circle: [0, 0], radius: 1 }.');
   }
@@ -59,8 +59,8 @@ function checkCounts({ document }: Values, entries: readonly ShapeData[]): void 
   if (entries.length > LIMITS.geometryShapes || pointCount > LIMITS.geometryPoints) {
     document.fail(
       ['geometry'],
-      `has ${counted(entries.length, 'shape')} and ${counted(pointCount, 'point')}, and the limits are ` +
-        `${grouped(LIMITS.geometryShapes)} and ${grouped(LIMITS.geometryPoints)}; simplify it, or mesh it with Gmsh.`,
+      `has ${countWithNoun(entries.length, 'shape')} and ${countWithNoun(pointCount, 'point')}, and the limits are ` +
+        `${integerText(LIMITS.geometryShapes)} and ${integerText(LIMITS.geometryPoints)}; simplify it, or mesh it with Gmsh.`,
     );
   }
 }
@@ -71,13 +71,16 @@ function checkSizes(shapes: readonly DrawnShape[]): void {
     const size = sizeOfBox(boxOfShape(shape));
     if (size >= LIMITS.minSize && size <= LIMITS.maxSize) continue;
     const range = `from ${exponentText(LIMITS.minSize)} to ${exponentText(LIMITS.maxSize)}`;
-    refuse(shape, `is ${brief(size)} across, and powers of that would overflow; use units in which it is ${range}.`);
+    refuseShape(
+      shape,
+      `is ${briefNumber(size)} across, and powers of that would overflow; use units in which it is ${range}.`,
+    );
   }
   const solids = shapes.filter(({ role }) => role === 'solid');
   const tolerance = solids.length > 0 ? toleranceIn(boxOf(solids.flatMap(curvesIn))) : 0;
   const tinyShape = shapes.find((shape) => sizeOfBox(boxOfShape(shape)) < MIN_SIZE_IN_TOLERANCES * tolerance);
   if (tinyShape) {
-    refuse(
+    refuseShape(
       tinyShape,
       'is too small to be told from round-off beside the whole drawing; check its units, ' +
         'or move the drawing nearer to the origin.',
@@ -85,7 +88,7 @@ function checkSizes(shapes: readonly DrawnShape[]): void {
   }
 }
 
-function readShape(values: Values, index: number, data: ShapeData): DrawnShape {
+function readShape(values: CaseValues, index: number, data: ShapeData): DrawnShape {
   const path = ['geometry', index];
   const outline = outlineOf(values, path, data);
   const name = data.name === undefined ? undefined : readName(values, [...path, 'name'], data.name);
@@ -103,7 +106,7 @@ function readShape(values: Values, index: number, data: ShapeData): DrawnShape {
 }
 
 /** Which outline a shape has. Throws unless it has exactly one, and only keys that go with it. */
-function outlineOf({ document }: Values, path: Path, data: ShapeData): Outline {
+function outlineOf({ document }: CaseValues, path: Path, data: ShapeData): Outline {
   const [outline, secondOutline] = OUTLINES.filter((key) => data[key] !== undefined);
   if (!outline) document.fail(path, `has no outline; ${OUTLINES_REMEDY}`);
   if (secondOutline) document.fail(path, `has both ${outline} and ${secondOutline}; ${OUTLINES_REMEDY}`);
@@ -120,13 +123,13 @@ function roleOf(data: ShapeData, outline: Outline): DrawnShape['role'] {
   return data.hole ? 'hole' : 'solid';
 }
 
-function readOutline(values: Values, path: Path, data: ShapeData, outline: Outline): ReadOutline {
+function readOutline(values: CaseValues, path: Path, data: ShapeData, outline: Outline): ReadOutline {
   if (outline === 'circle' || outline === 'ellipse') return readEllipse(values, path, data, outline);
   const points = values.points([...path, outline], data[outline] ?? []);
   return { sides: readSides(values, path, data, outline, points), coordinates: points.flat() };
 }
 
-function readEllipse(values: Values, path: Path, data: ShapeData, outline: 'circle' | 'ellipse'): ReadOutline {
+function readEllipse(values: CaseValues, path: Path, data: ShapeData, outline: 'circle' | 'ellipse'): ReadOutline {
   const radiiKey = outline === 'circle' ? 'radius' : 'radii';
   const writtenRadii = data[radiiKey];
   if (writtenRadii === undefined) {

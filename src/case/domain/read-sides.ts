@@ -1,11 +1,11 @@
 import { InputError } from '../../base/errors.js';
-import { brief, counted } from '../../base/text.js';
+import { briefNumber, countWithNoun } from '../../base/text.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
 import { sidesThrough, type Corner, type Side } from '../../meshing/geometry/sides.js';
 import { boundsOf } from '../../meshing/queries/bounds.js';
 import type { ShapeData } from '../schema.js';
-import type { Values } from '../values.js';
+import type { CaseValues } from '../values.js';
 import type { Path } from '../yaml/conform.js';
 
 // Reads the sides of a rectangle, polygon or line in a case's geometry. Each side may have a name and may be bent into
@@ -21,7 +21,7 @@ type ListKey = 'sides' | 'arcs' | 'fillets';
 
 /** The sides of the shape at `path`, whose outline has been written as `writtenPoints`. */
 export function readSides(
-  values: Values,
+  values: CaseValues,
   path: Path,
   data: ShapeData,
   outline: 'rectangle' | 'polygon' | 'line',
@@ -30,19 +30,19 @@ export function readSides(
   const { document } = values;
   const outlinePath = [...path, outline];
   const points = outline === 'rectangle' ? rectangleCorners(values, outlinePath, writtenPoints) : writtenPoints;
-  if (points.length < 2) document.fail(outlinePath, `has ${counted(points.length, 'point')}; give at least two.`);
+  if (points.length < 2) document.fail(outlinePath, `has ${countWithNoun(points.length, 'point')}; give at least two.`);
   const isLoop = outline !== 'line';
 
   /** The entries under a key, by the index of the point at which each side starts. */
   const readList = <T>(
     key: ListKey,
-    readEntry: (values: Values, path: Path, written: Scalar) => T,
+    readEntry: (values: CaseValues, path: Path, written: Scalar) => T,
   ): (T | undefined)[] => {
     const written = data[key];
     const listPath = [...path, key];
     if (written === undefined) return [];
     if (!Array.isArray(written)) return Array<T>(points.length).fill(readEntry(values, listPath, written));
-    document.at(listPath, () => checkListLength(key, written.length, points, isLoop));
+    document.atPlace(listPath, () => checkListLength(key, written.length, points, isLoop));
     return written.map((entry, k) => readEntry(values, [...listPath, k], entry));
   };
   const names = readList('sides', readName);
@@ -57,11 +57,11 @@ export function readSides(
     turn: ((arcDegrees[k] ?? 0) * Math.PI) / 180,
     fillet: filletRadii[k] ?? 0,
   }));
-  return document.at(path, () => sidesThrough(corners, isLoop));
+  return document.atPlace(path, () => sidesThrough(corners, isLoop));
 }
 
 /** Reads the name of a shape or of a side. It must be fit to stand in a Gmsh file. */
-export function readName({ document }: Values, path: Path, written: Scalar): string {
+export function readName({ document }: CaseValues, path: Path, written: Scalar): string {
   const name = String(written).trim();
   if (name === 'all') document.fail(path, '"all" stands for the rest of the boundary; choose another name.');
   if (name === '' || /["\p{Cc}]/u.test(name)) document.fail(path, 'give a name on one line, with no double quote.');
@@ -69,7 +69,7 @@ export function readName({ document }: Values, path: Path, written: Scalar): str
 }
 
 /** The four corners, anticlockwise from the lower left, of the rectangle with two opposite corners. */
-function rectangleCorners({ document }: Values, path: Path, oppositeCorners: Point[]): Point[] {
+function rectangleCorners({ document }: CaseValues, path: Path, oppositeCorners: Point[]): Point[] {
   const { left, right, bottom, top } = boundsOf(packPoints(oppositeCorners));
   if (left === right || bottom === top) {
     document.fail(path, 'has no area; give two opposite corners, as [[0, 0], [2, 1]].');
@@ -88,17 +88,19 @@ function checkListLength(key: ListKey, length: number, points: readonly Point[],
 
   const noun = key === 'fillets' ? 'corner' : 'side';
   const remedy = key === 'sides' ? 'give one for each' : 'give one for each, with 0 for none';
-  throw new InputError(`has ${counted(length, 'entry', 'entries')} for ${counted(expected, noun)}; ${remedy}.`);
+  throw new InputError(
+    `has ${countWithNoun(length, 'entry', 'entries')} for ${countWithNoun(expected, noun)}; ${remedy}.`,
+  );
 }
 
 /** The angle through which a side turns, anticlockwise positive. */
-function readArcDegrees(values: Values, path: Path, written: Scalar): number {
+function readArcDegrees(values: CaseValues, path: Path, written: Scalar): number {
   const degrees = values.number(path, written);
   if (Math.abs(degrees) <= MAX_ARC_DEGREES) return degrees;
-  return values.document.fail(path, `is ${brief(degrees)}; give degrees between −360 and 360, or draw a circle.`);
+  return values.document.fail(path, `is ${briefNumber(degrees)}; give degrees between −360 and 360, or draw a circle.`);
 }
 
-function readFilletRadius(values: Values, path: Path, written: Scalar): number {
+function readFilletRadius(values: CaseValues, path: Path, written: Scalar): number {
   const radius = values.number(path, written);
-  return radius >= 0 ? radius : values.document.fail(path, `is ${brief(radius)}; give a radius, or 0 for none.`);
+  return radius >= 0 ? radius : values.document.fail(path, `is ${briefNumber(radius)}; give a radius, or 0 for none.`);
 }

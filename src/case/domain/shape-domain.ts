@@ -1,9 +1,9 @@
 import { LIMITS } from '../../base/limits.js';
 import { exponentText } from '../../base/text.js';
-import { refined } from '../../meshing/refinement/refine.js';
+import { refineUniformly } from '../../meshing/refinement/refine.js';
 import { shapeMesh } from '../../meshing/shapes/shape-mesh.js';
-import { armCells, gradedCorner, plainest, squareCount, type Shape } from '../../meshing/shapes/shape.js';
-import type { Values } from '../values.js';
+import { armCells, gradedCorner, coarsestShape, squareCount, type Shape } from '../../meshing/shapes/shape.js';
+import type { CaseValues } from '../values.js';
 import type { Domain } from './mesh-sequence.js';
 
 /** The cells along a side at refinement level 0, unless the case says otherwise. */
@@ -16,7 +16,7 @@ const MAX_GRADING = 10;
  * refinement level is a new structured grid with twice the cells along each side, so that grading and distortion
  * persist.
  */
-export function shapeDomain(values: Values): Domain {
+export function shapeDomain(values: CaseValues): Domain {
   const shape = readShape(values);
   checkShape(values, shape);
   const isTriangle = shape.name === 'triangle';
@@ -34,11 +34,12 @@ export function shapeDomain(values: Values): Domain {
       graded: { corner: gradedCorner(shape), exponent: shape.grading },
     },
     key: JSON.stringify([shape.name, shape.origin, shape.size, shape.arm]),
-    coarsest: () => shapeMesh(plainest(shape), 'triangle'),
+    coarsest: () => shapeMesh(coarsestShape(shape), 'triangle'),
     mesh(level, kind = defaultKind) {
       // On a triangle, quadrilaterals are thirds of triangular cells. They approach parallelograms, as the full order
       // of convergence needs, only if they themselves are subdivided.
-      if (isTriangle && kind === 'quad' && !isGraded && !isDistorted) return refined(shapeMesh(shape, kind), level);
+      if (isTriangle && kind === 'quad' && !isGraded && !isDistorted)
+        return refineUniformly(shapeMesh(shape, kind), level);
       return shapeMesh({ ...shape, cells: [shape.cells[0] * 2 ** level, shape.cells[1] * 2 ** level] }, kind);
     },
     count(level, kind = defaultKind) {
@@ -50,7 +51,7 @@ export function shapeDomain(values: Values): Domain {
   };
 }
 
-function readShape(values: Values): Shape {
+function readShape(values: CaseValues): Shape {
   const data = values.document.value.mesh ?? {};
   return {
     name: data.shape ?? 'square',
@@ -64,7 +65,7 @@ function readShape(values: Values): Shape {
   };
 }
 
-function checkShape({ document }: Values, shape: Shape): void {
+function checkShape({ document }: CaseValues, shape: Shape): void {
   const { name, grading, distortion } = shape;
   const failAt = (key: string, cause: string): never => document.fail(['mesh', key], cause);
   for (const key of ['size', 'cells'] as const) {
@@ -85,5 +86,5 @@ function checkShape({ document }: Values, shape: Shape): void {
     failAt('size', `powers of this size would overflow; use units in which it is ${range}.`);
   }
   // This throws if the inner corner of an L-shape does not lie on the grid.
-  document.at(['mesh', shape.arm ? 'arm' : 'cells'], () => armCells(shape));
+  document.atPlace(['mesh', shape.arm ? 'arm' : 'cells'], () => armCells(shape));
 }

@@ -4,8 +4,8 @@ import { pointAt } from '../../meshing/geometry/curve.js';
 import type { NameWarning } from '../../meshing/geometry/drawing.js';
 import { FLUX, memberName } from '../../poisson/figures/catalogue.js';
 import { hasNormal } from '../../poisson/problem/normals.js';
-import { spelledForFormulas } from '../outputs/output-names.js';
-import type { Values } from '../values.js';
+import { spellingInFormulas } from '../outputs/output-names.js';
+import type { CaseValues } from '../values.js';
 
 // Finds the names of boundaries that a case relies on. A drawing warns of every name that may not lie where it was
 // meant to, but only the warnings about names in use are worth showing.
@@ -23,7 +23,7 @@ const SAMPLE_PARAMETERS = times(255, (k) => (k + 1) / 256);
 const FLUX_NAMES = new RegExp(`(?<=${memberName(FLUX, '')})[\\p{L}\\d_]+`, 'giu');
 
 /** The uses of names in a case's boundary conditions, outputs and expectations. */
-export function nameUses(values: Values): NameUse[] {
+export function nameUses(values: CaseValues): NameUse[] {
   const { boundary = {}, outputs = {}, expect = [] } = values.document.value;
   const uses: NameUse[] = [];
   for (const [name, entry] of Object.entries(boundary)) {
@@ -43,7 +43,7 @@ export function nameUses(values: Values): NameUse[] {
 
 /** Compares names as an output's formula spells them, in any letter case. */
 export function isSameName(first: string, second: string): boolean {
-  return spelledForFormulas(first).toLowerCase() === spelledForFormulas(second).toLowerCase();
+  return spellingInFormulas(first).toLowerCase() === spellingInFormulas(second).toLowerCase();
 }
 
 /** The texts of the warnings that concern some use. */

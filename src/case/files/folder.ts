@@ -1,6 +1,6 @@
 import { base64, bytesOfBase64 } from '../../base/encoding.js';
 import { InputError } from '../../base/errors.js';
-import { grouped } from '../../base/text.js';
+import { integerText } from '../../base/text.js';
 import type { Files } from './files.js';
 
 // A folder that is held in memory. The page has no file system, so it keeps a case and its files in this form.
@@ -13,7 +13,7 @@ export interface Folder {
 }
 
 /** A `Folder` that can be stored as JSON: the text of each mesh is its bytes in base 64. */
-export interface WrittenFolder {
+export interface EncodedFolder {
   readonly texts: Folder['texts'];
   readonly meshes: Folder['texts'];
 }
@@ -50,15 +50,17 @@ export function filesIn({ texts, meshes }: Folder): Files {
       if (!entry) throw new InputError(`${path}: this file is not in the page; drop it here, or choose it with Open.`);
       const bytes = 'text' in entry ? new TextEncoder().encode(entry.text) : entry.bytes;
       if (bytes.length <= maxBytes) return bytes;
-      throw new InputError(`${path}: it has ${grouped(bytes.length)} bytes, over the limit of ${grouped(maxBytes)}.`);
+      throw new InputError(
+        `${path}: it has ${integerText(bytes.length)} bytes, over the limit of ${integerText(maxBytes)}.`,
+      );
     },
   };
 }
 
-export function writeFolder({ texts, meshes }: Folder): WrittenFolder {
+export function encodeFolder({ texts, meshes }: Folder): EncodedFolder {
   return { texts, meshes: meshes.map(({ path, bytes }) => ({ path, text: base64(bytes) })) };
 }
 
-export function readFolder({ texts, meshes }: WrittenFolder): Folder {
+export function decodeFolder({ texts, meshes }: EncodedFolder): Folder {
   return { texts, meshes: meshes.map(({ path, text }) => ({ path, bytes: bytesOfBase64(text) })) };
 }

@@ -4,7 +4,7 @@
 //
 // Each condition becomes a range for one column of a row. study/rows/checks.ts tests the rows against those ranges.
 
-import { matchName, unknownName } from '../../base/names.js';
+import { matchName, unknownNameMessage } from '../../base/names.js';
 import { rejoinSpecs } from '../../bases/spec.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
 import { FLOATING, FLUX, memberName, OUTPUT } from '../../poisson/figures/catalogue.js';
@@ -16,7 +16,7 @@ import {
   type ExpectationData,
   type TargetData,
 } from '../schema.js';
-import type { Values } from '../values.js';
+import type { CaseValues } from '../values.js';
 import type { Path } from '../yaml/conform.js';
 
 /** The range in which one quantity of a row must lie. An end that is null is open. */
@@ -52,7 +52,7 @@ const ORDER_QUANTITIES = ['l2_rate', 'h1_rate', 'integral_order'];
  * The expectations whose `when` is true for the present values of the parameters. All are checked for faults.
  * `caseSpecs` name the bases of the case, and `levelCount` is the number of its meshes.
  */
-export function readExpectations(values: Values, caseSpecs: readonly string[], levelCount: number): Expectation[] {
+export function readExpectations(values: CaseValues, caseSpecs: readonly string[], levelCount: number): Expectation[] {
   const { document } = values;
   const written = document.value.expect ?? [];
   const expectations: Expectation[] = [];
@@ -69,7 +69,7 @@ export function readExpectations(values: Values, caseSpecs: readonly string[], l
 }
 
 function readBases(
-  { document }: Values,
+  { document }: CaseValues,
   path: Path,
   entry: ExpectationData,
   caseSpecs: readonly string[],
@@ -79,13 +79,13 @@ function readBases(
   const specs = rejoinSpecs([entry.basis].flat()).map(({ spec }) => spec);
   for (const spec of specs) {
     if (!caseSpecs.includes(spec)) {
-      document.fail([...path, 'basis'], unknownName(spec, caseSpecs, 'basis of this case'));
+      document.fail([...path, 'basis'], unknownNameMessage(spec, caseSpecs, 'basis of this case'));
     }
   }
   return specs;
 }
 
-function readLevel(values: Values, path: Path, entry: ExpectationData, levelCount: number): number | undefined {
+function readLevel(values: CaseValues, path: Path, entry: ExpectationData, levelCount: number): number | undefined {
   if (entry.level === undefined) return undefined;
   const level = values.number([...path, 'level'], entry.level);
   if (!(Number.isInteger(level) && level >= 0 && level < levelCount)) {
@@ -95,7 +95,7 @@ function readLevel(values: Values, path: Path, entry: ExpectationData, levelCoun
 }
 
 /** The targets of one entry: those for plain fields, and then for probes, fluxes, floating boundaries and outputs. */
-function targetsOf(values: Values, path: Path, entry: ExpectationData): Target[] {
+function targetsOf(values: CaseValues, path: Path, entry: ExpectationData): Target[] {
   const { document } = values;
   const targets: Target[] = [];
   for (const field of EXPECTED_FIELDS) {
@@ -113,14 +113,18 @@ function targetsOf(values: Values, path: Path, entry: ExpectationData): Target[]
   const outputNames = Object.keys(document.value.outputs ?? {});
   for (const [name, written] of Object.entries(entry.outputs ?? {})) {
     const outputPath = [...path, 'outputs', name];
-    const output = document.at(outputPath, () => matchName(name, outputNames, 'output'));
+    const output = document.atPlace(outputPath, () => matchName(name, outputNames, 'output'));
     targets.push({ quantity: memberName(OUTPUT, output), path: outputPath, written });
   }
   return targets;
 }
 
 /** The expected values of probes are a list in the order of the probes, or a mapping from their names. */
-function probeTargets({ document }: Values, path: Path, expected: NonNullable<ExpectationData['probes']>): Target[] {
+function probeTargets(
+  { document }: CaseValues,
+  path: Path,
+  expected: NonNullable<ExpectationData['probes']>,
+): Target[] {
   const { probes = [] } = document.value;
   const probeNames = Array.isArray(probes) ? [] : document.entries(['probes'], probes).map(([name]) => name);
   let targets: Target[];
@@ -128,7 +132,7 @@ function probeTargets({ document }: Values, path: Path, expected: NonNullable<Ex
     targets = expected.map((written, index) => ({ quantity: probeName(index), path: [...path, index], written }));
   } else {
     targets = Object.entries(expected).map(([key, written]) => {
-      const name = document.at([...path, key], () => matchName(key, probeNames, 'probe'));
+      const name = document.atPlace([...path, key], () => matchName(key, probeNames, 'probe'));
       return { quantity: probeName(probeNames.indexOf(name)), path: [...path, key], written };
     });
   }
@@ -139,7 +143,7 @@ function probeTargets({ document }: Values, path: Path, expected: NonNullable<Ex
 }
 
 /** A target is a plain number, a value with an optional tolerance, or a range with one end or both. */
-function readCheck(values: Values, { quantity, path, written }: Target): Check {
+function readCheck(values: CaseValues, { quantity, path, written }: Target): Check {
   if (typeof written !== 'object') {
     const number = values.number(path, written);
     return UPPER_LIMIT_QUANTITIES.includes(quantity)

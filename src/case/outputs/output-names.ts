@@ -26,12 +26,12 @@ interface Meaning {
 }
 
 /** A name with an underscore in place of each character that the names in a formula cannot have. */
-export const spelledForFormulas = (name: string): string => name.replace(/[^\p{L}\d_]/gu, '_');
+export const spellingInFormulas = (name: string): string => name.replace(/[^\p{L}\d_]/gu, '_');
 
 /**
  * The ways in which a formula may write a name. Formulas are read in Unicode's compatibility form, in which T₁ is T1.
  */
-const spellingsOf = (name: string): string[] => [...new Set([name, name.normalize('NFKC')].map(spelledForFormulas))];
+const spellingsOf = (name: string): string[] => [...new Set([name, name.normalize('NFKC')].map(spellingInFormulas))];
 
 const figureMeaning = (name: string): Meaning => ({ kind: 'figure', name, expression: variable(name) });
 
@@ -67,7 +67,7 @@ export class OutputNames {
     return {
       keys: () => parameters.keys(),
       get: (name) => parameters.get(name),
-      overriding: (name) => {
+      overridingValue: (name) => {
         const meaning = this.chooseMeaning(name, warn);
         if (laterOutputs.some((later) => spellingsOf(later).includes(name))) {
           this.warnOfLaterOutput(name, meaning, warn);
@@ -75,7 +75,7 @@ export class OutputNames {
         // The parser looks up parameters itself.
         return meaning?.kind === 'parameter' ? undefined : meaning?.expression;
       },
-      furtherNames: () => {
+      suggestedNames: () => {
         const spellings = [...meaningsBySpelling.keys()].filter((name) => !parameters.has(name));
         return [...spellings, memberName(FLUX, 'NAME')];
       },
@@ -135,7 +135,7 @@ export class OutputNames {
     const mayBeAmbiguous = defined.length > 0 || spelledBoundary.includes('_');
     if (!mayBeAmbiguous) return [figureMeaning(name)];
 
-    const boundaries = this.boundaryNames().filter((boundary) => spelledForFormulas(boundary) === spelledBoundary);
+    const boundaries = this.boundaryNames().filter((boundary) => spellingInFormulas(boundary) === spelledBoundary);
     if (boundaries.length > 1) {
       // Of several boundaries with this spelling, the first is preferred.
       const figures = boundaries.toReversed().map((boundary) => figureMeaning(memberName(family, boundary)));

@@ -5,7 +5,7 @@ import type { Point } from '../../core/mesh/point.js';
 import type { Formula } from '../../formula/formula.js';
 import { parseExpression } from '../../formula/parsing/parse.js';
 import { variablesIn } from '../../formula/tree.js';
-import type { Values } from '../values.js';
+import type { CaseValues } from '../values.js';
 import { OutputNames } from './output-names.js';
 
 /** A named formula whose variables are figures of the solution, such as energy, probe_1 and flux_top. */
@@ -21,7 +21,7 @@ export interface ProbePoint {
 }
 
 /** The probes are a list of points, or a mapping from names to points. */
-export function readProbes(values: Values): ProbePoint[] {
+export function readProbes(values: CaseValues): ProbePoint[] {
   const { document } = values;
   const { probes = [] } = document.value;
   const entries = Array.isArray(probes) ? [...probes.entries()] : document.entries(['probes'], probes);
@@ -37,7 +37,7 @@ export function readProbes(values: Values): ProbePoint[] {
  * substituted here. `boundaryNames` is called only if a name such as flux_hot_side could refer to more than one thing.
  */
 export function readOutputs(
-  values: Values,
+  values: CaseValues,
   probes: readonly ProbePoint[],
   boundaryNames: () => readonly string[],
 ): Output[] {
@@ -51,7 +51,7 @@ export function readOutputs(
     // An output such as "energy: energy" only lists a figure, and does not change what its name means.
     const laterEntries = entries.slice(k + 1).filter(([laterName, formula]) => laterName !== formula);
     const laterNames = laterEntries.map(([laterName]) => laterName);
-    const expression = document.at(path, () => parseExpression(written, names.scope(laterNames, warn), warn));
+    const expression = document.atPlace(path, () => parseExpression(written, names.scope(laterNames, warn), warn));
     const variables = variablesIn(expression);
     if (variables.has('x') || variables.has('y')) {
       document.fail(path, 'an output is one number, so it cannot hold x or y; for u at a point, name a probe.');

@@ -4,7 +4,7 @@
 import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { counted, grouped } from '../../base/text.js';
+import { countWithNoun, integerText } from '../../base/text.js';
 import { splitAtCommas } from '../../bases/spec.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { parseNumber } from '../../formula/parsing/parse.js';
@@ -45,10 +45,10 @@ function isDrawableRange(min: number, max: number): boolean {
 }
 
 /** Returns the points, once it is seen that they make a polyline of some length. */
-export function lineThrough(points: readonly Point[]): readonly Point[] {
+export function checkedPolyline(points: readonly Point[]): readonly Point[] {
   const hasLength = points.some((point) => distanceBetween(point, points[0]) > 0);
   if (hasLength && points.length <= MAX_LINE_POINTS) return points;
-  throw new InputError(`give from two to ${grouped(MAX_LINE_POINTS)} points, which are not all the same.`);
+  throw new InputError(`give from two to ${integerText(MAX_LINE_POINTS)} points, which are not all the same.`);
 }
 
 /** The gap after a bracketed point: a semicolon, or only spaces if another bracketed point follows. */
@@ -64,7 +64,7 @@ export function parsePoints(text: string): Point[] {
   const numbers = formulas.map((formula) => parseNumber(formula));
   if (numbers.length % 2 !== 0) {
     throw new InputError(
-      `"${text}" has ${counted(numbers.length, 'number')}; give x and y of each point, as in 0,0,1,0.5.`,
+      `"${text}" has ${countWithNoun(numbers.length, 'number')}; give x and y of each point, as in 0,0,1,0.5.`,
     );
   }
   return times(numbers.length / 2, (k) => [numbers[2 * k], numbers[2 * k + 1]]);

@@ -2,7 +2,7 @@ import type { Formula } from '../../formula/formula.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
 import type { Condition } from '../../poisson/problem/problem.js';
 import { caseSchema } from '../schema.js';
-import type { Values } from '../values.js';
+import type { CaseValues } from '../values.js';
 import type { Path } from '../yaml/conform.js';
 
 // What the readers of coefficients and of boundary conditions share: the part of the mesh that an entry selects, and
@@ -13,7 +13,7 @@ export type Selection = Pick<Condition, 'name' | 'place' | 'indentAdvice' | 'whe
 
 /** Reads what the entry `name` of a section selects: the group of that name, or where the predicate `where` holds. */
 export function readSelection(
-  values: Values,
+  values: CaseValues,
   section: 'boundary' | 'regions',
   name: string,
   where?: Scalar,
@@ -35,7 +35,7 @@ export function isWordExact(written: Scalar): boolean {
 }
 
 /** The exact solution, for the word "exact" at a path. Throws if the case has none. */
-export function requireExact({ document }: Values, path: Path, exact: Formula | undefined): Formula {
+export function requireExact({ document }: CaseValues, path: Path, exact: Formula | undefined): Formula {
   return (
     exact ?? document.fail(path, 'the word exact needs an exact solution; add the key "exact", or give a formula.')
   );

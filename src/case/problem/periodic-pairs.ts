@@ -1,6 +1,6 @@
 import { findName } from '../../base/names.js';
 import { ZERO } from '../../formula/tree.js';
-import { amountOf, type Condition } from '../../poisson/problem/problem.js';
+import { constantValueOfCondition, type Condition } from '../../poisson/problem/problem.js';
 import type { CaseData } from '../schema.js';
 import type { Document } from '../yaml/document.js';
 
@@ -46,7 +46,7 @@ export function pairPeriodicSides(document: Document<CaseData>, conditions: read
           'remove one of them.',
       );
     }
-    if (partnerHasPartner && amountOf(partner) !== -amountOf(condition)) {
+    if (partnerHasPartner && constantValueOfCondition(partner) !== -constantValueOfCondition(condition)) {
       document.fail(
         path,
         `the jumps of "${condition.name}" and "${partnerName}" are not opposite; state the pair once.`,

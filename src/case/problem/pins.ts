@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { badValue } from '../../formula/formula.js';
 import { valueAt } from '../../formula/tree.js';
@@ -39,6 +39,6 @@ function pinAt(point: Point, { name, place, kind, value: formula }: Condition): 
     );
   }
   const value = valueAt(formula.expression, ...point);
-  if (!Number.isFinite(value)) throw badValue(formula.place, brief(value), packPoints([point]), 0, 'finite');
+  if (!Number.isFinite(value)) throw badValue(formula.place, briefNumber(value), packPoints([point]), 0, 'finite');
   return { name, place, point, value };
 }

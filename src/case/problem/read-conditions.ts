@@ -4,7 +4,7 @@ import type { Scalar } from '../../formula/parsing/parameters.js';
 import { multiply } from '../../formula/tree.js';
 import type { Condition } from '../../poisson/problem/problem.js';
 import type { CaseData, ConditionData } from '../schema.js';
-import type { Values } from '../values.js';
+import type { CaseValues } from '../values.js';
 import type { Path } from '../yaml/conform.js';
 import { isWordExact, readSelection, requireExact } from './entries.js';
 import { pairPeriodicSides } from './periodic-pairs.js';
@@ -20,7 +20,7 @@ const INSULATED = /^\s*(insulated|adiabatic|symmetry)\s*$/i;
 
 /** The boundary conditions, in the file's order. `exact` is the case's exact solution, if it has one. */
 export function readConditions(
-  values: Values,
+  values: CaseValues,
   boundary: NonNullable<CaseData['boundary']>,
   exact: Formula | undefined,
 ): Condition[] {
@@ -40,7 +40,7 @@ export function readConditions(
 }
 
 /** Reads an entry that is a single value: Dirichlet data as in "left: 100", or a word as in "top: insulated". */
-function readShortForm(values: Values, name: string, written: Scalar, exact: Formula | undefined): Condition {
+function readShortForm(values: CaseValues, name: string, written: Scalar, exact: Formula | undefined): Condition {
   const path = ['boundary', name];
   const selection = readSelection(values, 'boundary', name);
   const word = String(written).trim();
@@ -61,7 +61,7 @@ function readShortForm(values: Values, name: string, written: Scalar, exact: For
 /**
  * Throws unless a mapping states one condition. The partner of a periodic side may state none, and only select edges.
  */
-function checkKeys({ document }: Values, name: string, data: ConditionData, isPeriodicPartner: boolean): void {
+function checkKeys({ document }: CaseValues, name: string, data: ConditionData, isPeriodicPartner: boolean): void {
   const path = ['boundary', name];
   const [key, secondKey] = CONDITION_KEYS.filter((candidate) => data[candidate] !== undefined);
   if (secondKey) document.fail(path, `has both ${key} and ${secondKey}; ${KEYS_REMEDY}`);
@@ -72,7 +72,7 @@ function checkKeys({ document }: Values, name: string, data: ConditionData, isPe
 }
 
 /** Reads an entry that is a mapping, as in "right: { neumann: 1 }". */
-function readLongForm(values: Values, name: string, data: ConditionData, exact: Formula | undefined): Condition {
+function readLongForm(values: CaseValues, name: string, data: ConditionData, exact: Formula | undefined): Condition {
   const path = ['boundary', name];
   const selection = { ...readSelection(values, 'boundary', name, data.where), interior: data.interior };
   const { dirichlet, neumann, robin, convection, floating } = data;
@@ -105,7 +105,7 @@ function readLongForm(values: Values, name: string, data: ConditionData, exact: 
 
 /** Reads boundary data. The word "exact" gives the exact solution, and marks the data as derived from it. */
 function readData(
-  values: Values,
+  values: CaseValues,
   path: Path,
   written: Scalar,
   exact: Formula | undefined,
@@ -115,6 +115,6 @@ function readData(
 }
 
 /** Reads a formula that must not depend on the position. */
-function readConstant(values: Values, path: Path, written: Scalar): Formula {
+function readConstant(values: CaseValues, path: Path, written: Scalar): Formula {
   return values.formula(path, values.number(path, written));
 }

@@ -2,14 +2,14 @@ import type { Formula } from '../../formula/formula.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
 import { valueAt, ZERO, type Expression } from '../../formula/tree.js';
 import {
-  sourceFor,
+  manufacturedSource,
   type Condition,
   type Material,
   type PointSource,
   type Problem,
 } from '../../poisson/problem/problem.js';
 import type { MaterialData } from '../schema.js';
-import type { Values } from '../values.js';
+import type { CaseValues } from '../values.js';
 import type { Path } from '../yaml/conform.js';
 import { isWordExact, readSelection, requireExact } from './entries.js';
 import { readConditions } from './read-conditions.js';
@@ -21,7 +21,7 @@ const SYMMETRY_TOLERANCE = 1e-9;
 /** The off-diagonal entries of K are compared at two points of each size 3ᵉ, for e from −this to just below this. */
 const MAX_SCALE_EXPONENT = 15;
 
-export function readProblem(values: Values): Problem {
+export function readProblem(values: CaseValues): Problem {
   const { document } = values;
   const data = document.value;
   const exact = data.exact === undefined ? undefined : values.formula(['exact'], data.exact);
@@ -50,7 +50,7 @@ function defaultCondition(place: string, exact: Formula | undefined): Condition 
 }
 
 /** The point sources, without those of strength 0. */
-function readPointSources(values: Values): PointSource[] {
+function readPointSources(values: CaseValues): PointSource[] {
   const { document } = values;
   const sources = (document.value.point_sources ?? []).map((source, k) => ({
     place: document.place(['point_sources', k]),
@@ -64,7 +64,7 @@ function readPointSources(values: Values): PointSource[] {
  * Reads K, c and f of a region or of the whole domain. What a region leaves out comes from the section "equation". The
  * defaults are K = 1, c = 0, and the f that fits the exact solution, or else 0.
  */
-function readMaterial(values: Values, path: Path, data: MaterialData, exact: Formula | undefined): Material {
+function readMaterial(values: CaseValues, path: Path, data: MaterialData, exact: Formula | undefined): Material {
   const { equation, axisymmetric } = values.document.value;
   const written = { ...equation, ...data };
   const pathOf = (key: keyof MaterialData): Path => (data[key] === undefined ? ['equation', key] : [...path, key]);
@@ -76,13 +76,13 @@ function readMaterial(values: Values, path: Path, data: MaterialData, exact: For
 
   // This is the method of manufactured solutions: f is the operator applied to the exact solution.
   const solution = requireExact(values, pathOf('source'), exact);
-  const expression = sourceFor({ diffusion, reaction }, solution.expression, axisymmetric).source;
+  const expression = manufacturedSource({ diffusion, reaction }, solution.expression, axisymmetric).source;
   return { diffusion, reaction, source: { expression, place: `${solution.place} (the source derived from it)` } };
 }
 
 /** Reads K from a scalar, a diagonal [kx, ky] or a symmetric matrix, as its entries xx, xy and yy. */
 function readDiffusion(
-  values: Values,
+  values: CaseValues,
   path: Path,
   written: NonNullable<MaterialData['diffusion']>,
 ): Material['diffusion'] {

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { findName, nearestName, unknownName } from '../../base/names.js';
+import { findName, nearestName, unknownNameMessage } from '../../base/names.js';
 import { truthOfWord } from '../../base/text.js';
 import { describeForms, describeValue, formFor, formsOf, type Form, type Unquoted } from './schema-forms.js';
 
@@ -79,7 +79,7 @@ function respell(value: unknown, schema: z.ZodType, path: Path, observer: Observ
     case 'enum': {
       const noun = String(path.findLast((key) => typeof key === 'string'));
       const choice = findName(String(value).trim(), form.options);
-      return choice ?? observer.fail(path, unknownName(String(value), form.options, noun));
+      return choice ?? observer.fail(path, unknownNameMessage(String(value), form.options, noun));
     }
     case 'boolean':
       return truthOfWord(String(value));
@@ -117,7 +117,7 @@ function respellMapping(mapping: Map<unknown, unknown>, form: MappingForm, path:
       const isWholeEntry = value === null && /[:=]/.test(written);
       const cause = isWholeEntry
         ? 'write "key: value", with a space after the colon.'
-        : unknownName(written, validKeys, 'key');
+        : unknownNameMessage(written, validKeys, 'key');
       return failAtKey(cause, { isUnknownKey: true, isMistyped: nearestName(written, validKeys) !== undefined });
     }
     if (writtenKeys.has(key)) {

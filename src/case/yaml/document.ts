@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { FormulaError } from '../../formula/parsing/formula-error.js';
 import { conform, type FaultDetails, type Path } from './conform.js';
@@ -21,7 +21,7 @@ export class Document<T> {
   private readonly sourceMap: SourceMap;
   private uncheckedLines?: number[];
   /** The likeliest repair of the layout near an offset into the text, if there is one. */
-  private readonly repairNear = cached((offset: number) => this.searchForRepair(offset));
+  private readonly repairNear = memoize((offset: number) => this.searchForRepair(offset));
 
   constructor(
     readonly text: string,
@@ -59,7 +59,7 @@ export class Document<T> {
   }
 
   /** Runs `work`. An input error from it gets the place of the value at `path`, unless it names this file already. */
-  at<R>(path: Path, work: () => R): R {
+  atPlace<R>(path: Path, work: () => R): R {
     try {
       return work();
     } catch (error) {
@@ -76,8 +76,8 @@ export class Document<T> {
   /** A copy of an error with the place of the value at a path before its message. `offset` points into a formula. */
   locate(path: Path, error: InputError, offset = 0): InputError {
     const repair = this.indentRepairAt(path);
-    if (!repair) return error.at(this.place(path, { offset }));
-    return error.at(
+    if (!repair) return error.atPlace(this.place(path, { offset }));
+    return error.atPlace(
       `${this.placeOfRepair(repair)}: this line may be out of step; if so, ${repair.advice}. As it stands`,
     );
   }

@@ -1,5 +1,5 @@
 import { groupBy } from '../../base/arrays.js';
-import { counted } from '../../base/text.js';
+import { countWithNoun } from '../../base/text.js';
 import { hasKey, indentOf, isContent, isItem, keyColumnOf, SEARCH_RADIUS, type Edit } from './lines.js';
 
 // Proposes other indents for the lines of a YAML file that cannot be read, ranked by how likely each is to be what the
@@ -106,7 +106,7 @@ function usualStepSizes(lines: readonly string[]): StepSizes {
 /** Says in words that `count` lines from `line` on move by `shift` columns, and which line they then line up with. */
 function adviceOn(editedLines: readonly string[], line: number, count: number, shift: number): string {
   const moved = count > 1 ? `lines ${line + 1} to ${line + count}` : 'it';
-  const move = `move ${moved} to the ${shift > 0 ? 'right' : 'left'} by ${counted(Math.abs(shift), 'space')}`;
+  const move = `move ${moved} to the ${shift > 0 ? 'right' : 'left'} by ${countWithNoun(Math.abs(shift), 'space')}`;
   const indent = indentOf(editedLines[line]);
   const movesItem = isItem(editedLines[line]);
   if (indent === 0 && !movesItem) return `${move}, to the margin`;

@@ -43,8 +43,8 @@ export class MatrixBuilder {
   }
 
   /** Adds a multiple of a row of another matrix to the open row. */
-  addRow({ start, indices, values }: SparseMatrix, row: number, factor: number): void {
-    for (let k = start[row]; k < start[row + 1]; k++) this.add(indices[k], factor * values[k]);
+  addRow({ rowStart, columnIndex, values }: SparseMatrix, row: number, factor: number): void {
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) this.add(columnIndex[k], factor * values[k]);
   }
 
   /** Closes the open row, and opens the next. */
@@ -56,7 +56,13 @@ export class MatrixBuilder {
 
   build(): SparseMatrix {
     const { rows, columns, start, indices, values, length } = this;
-    return { rows, columns, start, indices: indices.subarray(0, length), values: values.subarray(0, length) };
+    return {
+      rows,
+      columns,
+      rowStart: start,
+      columnIndex: indices.subarray(0, length),
+      values: values.subarray(0, length),
+    };
   }
 
   private grow(): void {
@@ -77,22 +83,22 @@ export function matrixOfRows(rows: readonly Iterable<readonly [number, number]>[
 
 /** Aᵀ. The entries of each of its rows are in ascending order. */
 export function transpose(A: SparseMatrix): SparseMatrix {
-  const entries = A.start[A.rows];
+  const entries = A.rowStart[A.rows];
   const start = integers(A.columns + 1);
-  for (let k = 0; k < entries; k++) start[A.indices[k] + 1]++;
+  for (let k = 0; k < entries; k++) start[A.columnIndex[k] + 1]++;
   for (let column = 0; column < A.columns; column++) start[column + 1] += start[column];
 
   const nextPlace = start.slice();
   const indices = integers(entries);
   const values = floats(entries);
   for (let row = 0; row < A.rows; row++) {
-    for (let k = A.start[row]; k < A.start[row + 1]; k++) {
-      const place = nextPlace[A.indices[k]]++;
+    for (let k = A.rowStart[row]; k < A.rowStart[row + 1]; k++) {
+      const place = nextPlace[A.columnIndex[k]]++;
       indices[place] = row;
       values[place] = A.values[k];
     }
   }
-  return { rows: A.columns, columns: A.rows, start, indices, values };
+  return { rows: A.columns, columns: A.rows, rowStart: start, columnIndex: indices, values };
 }
 
 /** A·B. Each of its rows is a combination of rows of B (Gustavson's algorithm). */

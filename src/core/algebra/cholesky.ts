@@ -3,7 +3,7 @@
 
 import { SolveError } from '../../base/errors.js';
 import { floats, integers } from '../../base/memory.js';
-import { counted } from '../../base/text.js';
+import { countWithNoun } from '../../base/text.js';
 import { nestedDissection } from './ordering.js';
 import type { SparseMatrix } from './sparse.js';
 
@@ -24,7 +24,7 @@ export interface SymbolicFactor {
 }
 
 /** Row k of L has an entry in each column on the paths that lead up the tree from the entries of row k of A. */
-export function factorSymbolically({ rows, start, indices }: SparseMatrix, order: Int32Array): SymbolicFactor {
+export function factorSymbolically({ rows, rowStart, columnIndex }: SparseMatrix, order: Int32Array): SymbolicFactor {
   const rank = new Int32Array(rows);
   for (let k = 0; k < rows; k++) rank[order[k]] = k;
   const parent = new Int32Array(rows).fill(-1);
@@ -32,8 +32,8 @@ export function factorSymbolically({ rows, start, indices }: SparseMatrix, order
   const columnStart = new Int32Array(rows + 1);
   let entries = 0;
   for (let k = 0; k < rows; k++) {
-    for (let p = start[order[k]]; p < start[order[k] + 1]; p++) {
-      for (let j = rank[indices[p]]; j < k && lastRowOf[j] !== k; j = parent[j]) {
+    for (let p = rowStart[order[k]]; p < rowStart[order[k] + 1]; p++) {
+      for (let j = rank[columnIndex[p]]; j < k && lastRowOf[j] !== k; j = parent[j]) {
         if (parent[j] < 0) parent[j] = k;
         lastRowOf[j] = k;
         columnStart[j + 1]++;
@@ -41,7 +41,7 @@ export function factorSymbolically({ rows, start, indices }: SparseMatrix, order
       }
     }
     if (entries > MAX_ENTRIES) {
-      throw new SolveError(`${counted(rows, 'unknown')} are too many for the direct solver; use fewer cells.`);
+      throw new SolveError(`${countWithNoun(rows, 'unknown')} are too many for the direct solver; use fewer cells.`);
     }
   }
   for (let j = 0; j < rows; j++) columnStart[j + 1] += columnStart[j];
@@ -89,7 +89,7 @@ export class SparseCholesky {
   }
 
   /** Finds each row k of L by solving L·y = (row k of A) with the rows above it. Then Lₖⱼ = yⱼ/Dⱼ. */
-  private factor({ rows, start, indices, values }: SparseMatrix): void {
+  private factor({ rows, rowStart, columnIndex, values }: SparseMatrix): void {
     const { rowOf, lower, pivots } = this;
     const { order, rank, parent, columnStart } = this.symbolic;
     const columnEnd = columnStart.slice();
@@ -99,8 +99,8 @@ export class SparseCholesky {
     for (let k = 0; k < rows; k++) {
       // Scatter row k of A into y, and list the columns of row k of L.
       let count = 0;
-      for (let p = start[order[k]]; p < start[order[k] + 1]; p++) {
-        const column = rank[indices[p]];
+      for (let p = rowStart[order[k]]; p < rowStart[order[k] + 1]; p++) {
+        const column = rank[columnIndex[p]];
         if (column <= k) y[column] = values[p];
         for (let j = column; j < k && lastRowOf[j] !== k; j = parent[j]) {
           lastRowOf[j] = k;

@@ -83,15 +83,15 @@ class BreadthFirstSearch {
   /** Visits the component of `root`. It writes its rows into `queue` from `first` on, and gives the place after the last. */
   visitFrom(root: number, first: number): number {
     const { queue, levelOf, marks, unvisited } = this;
-    const { start, indices } = this.matrix;
+    const { rowStart, columnIndex } = this.matrix;
     levelOf[root] = 0;
     marks[root]++;
     queue[first] = root;
     let end = first + 1;
     for (let head = first; head < end; head++) {
       const row = queue[head];
-      for (let k = start[row]; k < start[row + 1]; k++) {
-        const neighbour = indices[k];
+      for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
+        const neighbour = columnIndex[k];
         if (marks[neighbour] !== unvisited) continue;
         marks[neighbour]++;
         levelOf[neighbour] = levelOf[row] + 1;
@@ -103,9 +103,9 @@ class BreadthFirstSearch {
 
   touchesNextLevel(row: number): boolean {
     const { levelOf, marks } = this;
-    const { start, indices } = this.matrix;
-    for (let k = start[row]; k < start[row + 1]; k++) {
-      if (marks[indices[k]] === marks[row] && levelOf[indices[k]] > levelOf[row]) return true;
+    const { rowStart, columnIndex } = this.matrix;
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
+      if (marks[columnIndex[k]] === marks[row] && levelOf[columnIndex[k]] > levelOf[row]) return true;
     }
     return false;
   }

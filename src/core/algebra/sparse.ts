@@ -4,17 +4,21 @@
 export interface SparseMatrix {
   readonly rows: number;
   readonly columns: number;
-  readonly start: Int32Array;
+  readonly rowStart: Int32Array;
   /** The column of each entry. */
-  readonly indices: Int32Array;
+  readonly columnIndex: Int32Array;
   readonly values: Float64Array;
 }
 
 /** Writes y = A·x. */
-export function multiplyVector({ rows, start, indices, values }: SparseMatrix, x: Float64Array, y: Float64Array): void {
+export function multiplyVector(
+  { rows, rowStart, columnIndex, values }: SparseMatrix,
+  x: Float64Array,
+  y: Float64Array,
+): void {
   for (let i = 0; i < rows; i++) {
     let sum = 0;
-    for (let k = start[i]; k < start[i + 1]; k++) sum += values[k] * x[indices[k]];
+    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) sum += values[k] * x[columnIndex[k]];
     y[i] = sum;
   }
 }
@@ -28,5 +32,5 @@ export function timesVector(A: SparseMatrix, x: Float64Array): Float64Array {
 
 /** Visits the entries of one row. It is for set-up and output; hot loops read the arrays themselves. */
 export function forEachInRow(matrix: SparseMatrix, row: number, visit: (column: number, value: number) => void): void {
-  for (let k = matrix.start[row]; k < matrix.start[row + 1]; k++) visit(matrix.indices[k], matrix.values[k]);
+  for (let k = matrix.rowStart[row]; k < matrix.rowStart[row + 1]; k++) visit(matrix.columnIndex[k], matrix.values[k]);
 }

@@ -1,7 +1,7 @@
 // A mesh of triangles and quadrilaterals, as plain data in typed arrays.
 
 import { times } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { packPoints, type Point } from './point.js';
 import type { CellKind } from './reference-cell.js';
 
@@ -132,7 +132,7 @@ export interface Block {
 const MAX_BLOCK_CELLS = 2048;
 
 /** Divides the cells of a mesh into blocks. */
-export const blocksOf = perObject((mesh: Mesh): readonly Block[] => {
+export const blocksOf = memoizePerObject((mesh: Mesh): readonly Block[] => {
   const blocks: Block[] = [];
   const count = cellCount(mesh);
   let first = 0;

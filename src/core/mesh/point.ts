@@ -10,7 +10,7 @@ export function between([x0, y0]: Point, [x1, y1]: Point, t: number): Point {
 }
 
 /** The inverse of `between`: the fraction t at which the line through `from` and `to` is nearest to a point. */
-export function shareAlong(from: Point, to: Point, [x, y]: Point): number {
+export function fractionAlong(from: Point, to: Point, [x, y]: Point): number {
   const dx = to[0] - from[0];
   const dy = to[1] - from[1];
   return ((x - from[0]) * dx + (y - from[1]) * dy) / (dx * dx + dy * dy);
@@ -30,7 +30,7 @@ export function directionOf(from: Point, to: Point): Point {
 }
 
 /** point + factor·vector */
-export function moved([x, y]: Point, [dx, dy]: Point, factor: number): Point {
+export function addScaledVector([x, y]: Point, [dx, dy]: Point, factor: number): Point {
   return [x + factor * dx, y + factor * dy];
 }
 

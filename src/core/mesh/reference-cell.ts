@@ -16,14 +16,14 @@ export const CENTRE: Record<CellKind, Point> = { triangle: [1 / 3, 1 / 3], quad:
 export const REFERENCE_AREA: Record<CellKind, number> = { triangle: 1 / 2, quad: 4 };
 
 /** The corners at which a side starts and ends. */
-export function facetEnds(kind: CellKind, side: number): [Point, Point] {
+export function sideEnds(kind: CellKind, side: number): [Point, Point] {
   const corners = CORNERS[kind];
   return [corners[side], corners[(side + 1) % corners.length]];
 }
 
 /** The vector from the start of a side to its end. */
-export function facetTangent(kind: CellKind, side: number): Point {
-  const [[x0, y0], [x1, y1]] = facetEnds(kind, side);
+export function sideTangent(kind: CellKind, side: number): Point {
+  const [[x0, y0], [x1, y1]] = sideEnds(kind, side);
   return [x1 - x0, y1 - y0];
 }
 
@@ -35,26 +35,26 @@ export function samePoint(a: Point, b: Point): boolean {
 }
 
 /** A point on the boundary of a reference cell: the fraction t along a side. A corner is the start, t = 0, of its side. */
-export interface OutlinePlace {
-  readonly facet: number;
+export interface SidePlace {
+  readonly side: number;
   readonly t: number;
 }
 
 /** Finds the side on which a reference point lies. It gives undefined for a point that is not on the boundary. */
-export function placeOnOutline(kind: CellKind, point: Point): OutlinePlace | undefined {
+export function placeOnSide(kind: CellKind, point: Point): SidePlace | undefined {
   for (const [facet, [x0, y0]] of CORNERS[kind].entries()) {
-    const [dx, dy] = facetTangent(kind, facet);
+    const [dx, dy] = sideTangent(kind, facet);
     const t = ((point[0] - x0) * dx + (point[1] - y0) * dy) / (dx * dx + dy * dy);
-    if (t > -SAME_POINT && t < 1 - SAME_POINT && samePoint(point, facetPoint(kind, facet, t))) {
-      return { facet, t: t < SAME_POINT ? 0 : t };
+    if (t > -SAME_POINT && t < 1 - SAME_POINT && samePoint(point, pointOnSide(kind, facet, t))) {
+      return { side: facet, t: t < SAME_POINT ? 0 : t };
     }
   }
   return undefined;
 }
 
 /** The point that lies the fraction t along a side. */
-export function facetPoint(kind: CellKind, side: number, t: number): Point {
-  return between(...facetEnds(kind, side), t);
+export function pointOnSide(kind: CellKind, side: number, t: number): Point {
+  return between(...sideEnds(kind, side), t);
 }
 
 /** How far a point is inside the reference cell. It is 0 on the boundary, and negative outside. */
@@ -85,7 +85,7 @@ export function lattice(kind: CellKind, n: number): Point[] {
 export const JUST_INSIDE = 1e-3;
 
 /** Moves points of a convex polygon a fraction of the way to its centre. */
-export function pulledInside(polygon: readonly Point[], points: readonly Point[], fraction = JUST_INSIDE): Point[] {
+export function pullInside(polygon: readonly Point[], points: readonly Point[], fraction = JUST_INSIDE): Point[] {
   return points.map((point) => between(point, centreOf(polygon), fraction));
 }
 

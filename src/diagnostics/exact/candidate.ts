@@ -4,15 +4,15 @@
 // convergence.
 
 import { groupBy, largestMagnitude, sumOf, times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
-import { brief, roundedPointText } from '../../base/text.js';
+import { memoize } from '../../base/cache.js';
+import { briefNumber, roundedPointText } from '../../base/text.js';
 import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
-import { moved, type Point } from '../../core/mesh/point.js';
+import { addScaledVector, type Point } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
 import type { Formula } from '../../formula/formula.js';
-import { openingOf } from '../../meshing/quality/slits.js';
+import { slitOpeningOf } from '../../meshing/quality/slits.js';
 import { sizeOfBox } from '../../meshing/queries/bounds.js';
-import { placeOf } from '../../meshing/queries/place.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { outerBounds } from '../../meshing/queries/sizes.js';
 import { fluxOf, type Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
@@ -89,7 +89,7 @@ export class Candidate {
   /** The absolute misfits in u and in a flux below which nothing is reported. */
   readonly tolerance: Readonly<Record<keyof Trace, number>>;
 
-  private readonly kernelOf = cached(({ diffusion }: Material) => {
+  private readonly kernelOf = memoize(({ diffusion }: Material) => {
     const u = this.exact.expression;
     return compile([u, ...fluxOf(diffusion, u), diffusion.entries[0]]);
   });
@@ -103,7 +103,7 @@ export class Candidate {
     const bounds = outerBounds(mesh);
     const width = Math.min(bounds.right - bounds.left, bounds.top - bounds.bottom);
     this.domainSize = sizeOfBox(bounds);
-    this.sampleDistance = RELATIVE_SAMPLE_DISTANCE * width + 2 * openingOf(mesh);
+    this.sampleDistance = RELATIVE_SAMPLE_DISTANCE * width + 2 * slitOpeningOf(mesh);
     const samples = spreadSamples(mesh);
     this.samplePoints = samples.map(({ point }) => point);
     const states = samples.map(({ point, cell }) => this.stateAt(point, cell));
@@ -128,7 +128,7 @@ export class Candidate {
    */
   trace({ point, normal }: LinePoint, side: 'front' | 'back', cell: number, uncertainty: LineUncertainty): Trace {
     const step = side === 'front' ? uncertainty.distance : -uncertainty.distance;
-    const states = [1, 2, 4].map((multiple) => this.stateAt(moved(point, normal, multiple * step), cell));
+    const states = [1, 2, 4].map((multiple) => this.stateAt(addScaledVector(point, normal, multiple * step), cell));
     const values = states.map(({ u }) => u);
     const normalFluxes = states.map(({ fluxX, fluxY }) => fluxX * normal[0] + fluxY * normal[1]);
     // An error in the normal mixes some of the tangential flux into the normal one.
@@ -153,7 +153,7 @@ export class Candidate {
   describeJumps(jumps: readonly Jump[]): Misfit[] {
     return [...groupBy(jumps, ({ quantity }) => quantity).values()].map((jumpsOfQuantity) => {
       const { quantity, size, point } = jumpsOfQuantity.reduce((a, b) => (b.size > a.size ? b : a));
-      const where = `by ${brief(size, 3)} across a line through ${this.pointText(point)}`;
+      const where = `by ${briefNumber(size, 3)} across a line through ${this.pointText(point)}`;
       const text =
         quantity === 'u'
           ? `"exact" jumps ${where}, so it does not solve the problem. ${NO_MESH_HELPS}; if that is the branch cut ` +
@@ -178,7 +178,7 @@ function spreadSamples(mesh: Mesh): { point: Point; cell: number }[] {
     const t = (1 / 2 + (k + 1) * R2_STEP_T) % 1;
     const inTriangle: Point = s + t < 1 ? [s, t] : [1 - s, 1 - t];
     const inQuad: Point = [2 * s - 1, 2 * t - 1];
-    return { cell, point: placeOf(mesh, cell, kindOf(mesh, cell) === 'quad' ? inQuad : inTriangle) };
+    return { cell, point: pointInCell(mesh, cell, kindOf(mesh, cell) === 'quad' ? inQuad : inTriangle) };
   });
 }
 

@@ -7,10 +7,10 @@ import { edgesOf, lengthOfEdge } from '../../core/mesh/edges.js';
 import { outwardNormal } from '../../core/mesh/mapping.js';
 import { cellOfFacet, kindOf, sideOfFacet } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
-import { facetTangent } from '../../core/mesh/reference-cell.js';
-import { heightOver } from '../../meshing/quality/joints.js';
+import { sideTangent } from '../../core/mesh/reference-cell.js';
+import { cellHeightOver } from '../../meshing/quality/joints.js';
+import { facetMapper } from '../../meshing/queries/cell-points.js';
 import type { Chords } from '../../meshing/queries/chords.js';
-import { facetMapper } from '../../meshing/queries/place.js';
 import { OFF_CENTRE, type Candidate, type LinePoint, type LineUncertainty } from './candidate.js';
 
 /** About this many points are spread over a list of facets, but each facet gets the minimum. */
@@ -49,8 +49,8 @@ export function sampleFacets(
     const cell = cellOfFacet(facet);
     const edge = edgesOf(mesh).ofFacet[facet];
     const map = mapOf(facet);
-    const referenceTangent = facetTangent(kindOf(mesh, cell), sideOfFacet(facet));
-    const distance = Math.min(candidate.sampleDistance, MAX_SHARE_OF_HEIGHT * heightOver(mesh, edge));
+    const referenceTangent = sideTangent(kindOf(mesh, cell), sideOfFacet(facet));
+    const distance = Math.min(candidate.sampleDistance, MAX_SHARE_OF_HEIGHT * cellHeightOver(mesh, edge));
     const asEdge = { distance, angle: 0 };
     return shares.map((_, q): EdgeSample => {
       outwardNormal(map, referenceTangent, q, normals);
@@ -68,7 +68,7 @@ export function sampleFacets(
  */
 function uncertaintyOfCurve(chords: Chords, point: Point, minDistance: number): LineUncertainty | undefined {
   const { edge, t, distance } = chords.nearest(point);
-  const sagitta = Math.abs(chords.bulgeOf(edge));
+  const sagitta = Math.abs(chords.sagittaOf(edge));
   if (sagitta === 0 || distance > 2 * sagitta) return undefined;
   const turn = (8 * sagitta) / lengthOfEdge(chords.mesh, edge);
   const factor = chords.mesh.curves ? turn / 2 : 1;

@@ -5,7 +5,7 @@
 import { interfaceEdges } from '../../accuracy/singularities/interfaces.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
-import type { Level } from '../../formula/level-sets.js';
+import type { NonSmoothSet } from '../../formula/level-sets.js';
 import type { Chords } from '../../meshing/queries/chords.js';
 import { EdgeIndex } from '../../meshing/queries/edge-index.js';
 import { locate } from '../../meshing/queries/locate.js';
@@ -28,7 +28,7 @@ const TRACE_REACH = 4;
  */
 export function misfitsInCells(
   candidate: Candidate,
-  levelSets: readonly Level[],
+  levelSets: readonly NonSmoothSet[],
   chords: Chords | undefined,
 ): Misfit[] {
   const { pointSources = [] } = candidate.setting.problem;
@@ -85,6 +85,6 @@ function isNearEdges(edges: EdgeIndex, point: Point, distance: number, chords: C
   const nearestEdge = edges.nearest(point);
   if (!nearestEdge) return false;
   const nearestChord = chords?.nearest(point);
-  const sagitta = chords && nearestChord ? Math.abs(chords.bulgeOf(nearestChord.edge)) : 0;
+  const sagitta = chords && nearestChord ? Math.abs(chords.sagittaOf(nearestChord.edge)) : 0;
   return nearestEdge.distance <= distance + 2 * sagitta;
 }

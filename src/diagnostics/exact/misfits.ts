@@ -1,14 +1,14 @@
 // Checks that the formula which a case gives as `exact` solves the problem that the case states. If it does not, errors
 // against it cannot fall to 0, and the user should learn why before reading them. This file gathers all the checks.
 
-import type { Outline } from '../../accuracy/singularities/outline.js';
+import type { CoarseProblem } from '../../accuracy/singularities/coarse-problem.js';
 import { largestMagnitude } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
-import { brief, pointText } from '../../base/text.js';
+import { memoizePerObject } from '../../base/cache.js';
+import { briefNumber, pointText } from '../../base/text.js';
 import { compile } from '../../formula/compile.js';
-import { levelsOf } from '../../formula/level-sets.js';
+import { nonSmoothSetsOf } from '../../formula/level-sets.js';
 import { valueAt } from '../../formula/tree.js';
-import { sourceFor } from '../../poisson/problem/problem.js';
+import { manufacturedSource } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { Candidate, NO_MESH_HELPS, type Misfit } from './candidate.js';
 import { misfitsInCells } from './in-cells.js';
@@ -22,11 +22,11 @@ const SOURCE_TOLERANCE = 1e-7;
  * The ways in which `exact` fails on the boundary, across lines and at points. These do not depend on the mesh of a
  * solve, so they are found once, on the coarse problem. `sourceMisfits` checks the differential equation itself.
  */
-export const misfitsOf = perObject(({ problem, setting, chords }: Outline): Misfit[] => {
+export const exactSolutionMisfits = memoizePerObject(({ problem, setting, chords }: CoarseProblem): Misfit[] => {
   if (!problem.exact) return [];
   const candidate = new Candidate(problem.exact, setting);
   const diffusions = [...setting.samples.keys()].flatMap(({ diffusion }) => diffusion.entries);
-  const levelSets = levelsOf([problem.exact.expression, ...diffusions]);
+  const levelSets = nonSmoothSetsOf([problem.exact.expression, ...diffusions]);
   const mayJump = levelSets.length > 0;
   return [
     ...misfitsInCells(candidate, levelSets, chords),
@@ -43,8 +43,8 @@ function misfitsAtPins({ exact, setting, tolerance }: Candidate): Misfit[] {
     const exactValue = valueAt(exact.expression, ...point);
     if (Math.abs(exactValue - value) > tolerance.u) {
       const text =
-        `"exact" disagrees with the point "${name}": it is ${brief(exactValue)} at ${pointText(...point)}, where ` +
-        `${brief(value)} is given. ${NO_MESH_HELPS}; give the value as exact.`;
+        `"exact" disagrees with the point "${name}": it is ${briefNumber(exactValue)} at ${pointText(...point)}, where ` +
+        `${briefNumber(value)} is given. ${NO_MESH_HELPS}; give the value as exact.`;
       misfits.push({ place, text });
     }
   }
@@ -55,7 +55,7 @@ function misfitsAtPins({ exact, setting, tolerance }: Candidate): Misfit[] {
 export function sourceMisfits({ problem: { exact, isAxisymmetric }, samples }: Setting): Misfit[] {
   if (!exact) return [];
   return [...samples].flatMap(([material, { points }]) => {
-    const derived = sourceFor(material, exact.expression, isAxisymmetric);
+    const derived = manufacturedSource(material, exact.expression, isAxisymmetric);
     // The terms of the derived source are evaluated only to set the scale, since they may cancel in it.
     const formulas = [material.source.expression, derived.source, ...derived.terms];
     const pointCount = points.length / 2;
@@ -75,8 +75,8 @@ export function sourceMisfits({ problem: { exact, isAxisymmetric }, samples }: S
     }
     if (worst === undefined) return [];
     const text =
-      `the source disagrees with the exact solution: it is ${brief(statedAt(worst))} at ` +
-      `${pointText(points[2 * worst], points[2 * worst + 1])}, where "exact" needs ${brief(derivedAt(worst))}. ` +
+      `the source disagrees with the exact solution: it is ${briefNumber(statedAt(worst))} at ` +
+      `${pointText(points[2 * worst], points[2 * worst + 1])}, where "exact" needs ${briefNumber(derivedAt(worst))}. ` +
       'The errors will not converge; remove the source to have it derived.';
     return [{ place: material.source.place, text }];
   });

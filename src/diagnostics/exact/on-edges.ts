@@ -6,15 +6,21 @@
 // of its own.
 
 import { interfaceEdges } from '../../accuracy/singularities/interfaces.js';
-import { cached } from '../../base/cache.js';
-import { brief } from '../../base/text.js';
+import { memoize } from '../../base/cache.js';
+import { briefNumber } from '../../base/text.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet } from '../../core/mesh/mesh.js';
-import { moved, packPoints, type Point } from '../../core/mesh/point.js';
+import { addScaledVector, packPoints, type Point } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
 import { ONE, ZERO, type Expression } from '../../formula/tree.js';
 import { Chords } from '../../meshing/queries/chords.js';
-import { isTie, sideFormulas, type Condition, type Material, type Problem } from '../../poisson/problem/problem.js';
+import {
+  isTie,
+  conditionFormulas,
+  type Condition,
+  type Material,
+  type Problem,
+} from '../../poisson/problem/problem.js';
 import { NO_MESH_HELPS, type Candidate, type LineUncertainty, type Misfit } from './candidate.js';
 import { sampleFacets, type EdgeSample } from './edge-samples.js';
 
@@ -125,13 +131,13 @@ function checkCondition(
  */
 function robinFormulasOf(condition: Condition | undefined, material: Material, problem: Problem): Expression[] {
   if (!condition) return [ZERO, ZERO, ZERO, ZERO];
-  const formulas = sideFormulas(condition, material, problem);
+  const formulas = conditionFormulas(condition, material, problem);
   return condition.kind === 'dirichlet' ? [ONE, formulas[0], ZERO, ZERO] : formulas;
 }
 
 function conditionTest(candidate: Candidate, condition: Condition | undefined): Test<Mismatch> {
   const { tolerance, setting } = candidate;
-  const kernelOf = cached((material: Material) => compile(robinFormulasOf(condition, material, setting.problem)));
+  const kernelOf = memoize((material: Material) => compile(robinFormulasOf(condition, material, setting.problem)));
   const output = new Float64Array(4);
   const dataAt = (point: Point, { cell, normal }: EdgeSample): { alpha: number; g: number } => {
     kernelOf(candidate.materialOf(cell))(packPoints([point]), output);
@@ -150,7 +156,7 @@ function conditionTest(candidate: Candidate, condition: Condition | undefined): 
     }
     if (uncertainty === sample.asCurve) {
       // The data too may differ between the edge and the curve, by about as much as it does over that distance inward.
-      const inside = dataAt(moved(point, normal, -uncertainty.distance), sample);
+      const inside = dataAt(addScaledVector(point, normal, -uncertainty.distance), sample);
       allowance += Math.abs(inside.g - g) + Math.abs((inside.alpha - alpha) * u.value);
     }
     return Math.abs(actual - g) > allowance ? { actual, stated: g, point } : undefined;
@@ -161,8 +167,8 @@ function describeMismatch(candidate: Candidate, condition: Condition | undefined
   const { actual, stated } = mismatch;
   const isDirichlet = condition?.kind === 'dirichlet';
   const tolerance = isDirichlet ? candidate.tolerance.u : candidate.tolerance.flux;
-  const digits = brief(actual) === brief(stated) ? DIGITS_TO_TELL_APART : undefined;
-  const valueText = (value: number): string => brief(Math.abs(value) < tolerance ? 0 : value, digits);
+  const digits = briefNumber(actual) === briefNumber(stated) ? DIGITS_TO_TELL_APART : undefined;
+  const valueText = (value: number): string => briefNumber(Math.abs(value) < tolerance ? 0 : value, digits);
   const quantity = leftSideText(condition);
   const where = candidate.pointText(mismatch.point);
 

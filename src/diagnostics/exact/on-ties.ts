@@ -4,18 +4,18 @@
 // - on a floating boundary, u is constant, and ∫(K∇u)·n is the stated flow;
 // - on a line source, the outward fluxes of the two faces add up to the stated density.
 
-import { lengthsOn } from '../../backends/integration/areas.js';
+import { edgeLengthsOn } from '../../backends/integration/areas.js';
 import { groupBy, sumOf } from '../../base/arrays.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import { cellOfFacet } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { valueAt } from '../../formula/tree.js';
 import { approximatesCurve } from '../../meshing/queries/bends.js';
 import type { BoundaryPart } from '../../poisson/problem/boundary.js';
-import { stationsAlong } from '../../poisson/problem/edge-points.js';
-import type { Link } from '../../poisson/problem/periodic.js';
-import { amountOf, type Condition } from '../../poisson/problem/problem.js';
+import { pointsAlongEdge } from '../../poisson/problem/edge-points.js';
+import type { PeriodicLink } from '../../poisson/problem/periodic.js';
+import { constantValueOfCondition, type Condition } from '../../poisson/problem/problem.js';
 import { NO_MESH_HELPS, OFF_CENTRE, type Approximation, type Candidate, type Misfit, type Trace } from './candidate.js';
 
 /** The most edges of one condition on which values are compared. */
@@ -45,7 +45,7 @@ export function misfitsOnTies(candidate: Candidate): Misfit[] {
   ];
 }
 
-function checkPeriodicSides(candidate: Candidate, condition: Condition, links: readonly Link[]): Misfit[] {
+function checkPeriodicSides(candidate: Candidate, condition: Condition, links: readonly PeriodicLink[]): Misfit[] {
   const valueJumps: Comparison[] = [];
   const fluxJumps: Comparison[] = [];
   for (const { edge, mate } of thinOut(links)) {
@@ -53,7 +53,7 @@ function checkPeriodicSides(candidate: Candidate, condition: Condition, links: r
     const here = traceOnEdge(candidate, edge, OFF_CENTRE, 'first');
     const there = traceOnEdge(candidate, mate, 1 - OFF_CENTRE, 'first');
     const { point } = here;
-    valueJumps.push({ point, actual: difference(here.u, there.u), stated: amountOf(condition) });
+    valueJumps.push({ point, actual: difference(here.u, there.u), stated: constantValueOfCondition(condition) });
     fluxJumps.push({ point, actual: sum(here.flux, there.flux), stated: 0 });
   }
   const { tolerance } = candidate;
@@ -68,9 +68,10 @@ function checkFloatingBoundary(candidate: Candidate, { condition, edges }: Bound
   // The values are taken at vertices, which lie on the true curve even if the edges between them do not.
   const values = thinOut(edges).map((edge) => valueAt(candidate.exact.expression, ...endsOfEdge(mesh, edge)[0]));
   const variation = Math.max(...values) - Math.min(...values);
-  if (variation > candidate.tolerance.u) return [disagreement(condition, `it varies by ${brief(variation, 3)} there`)];
+  if (variation > candidate.tolerance.u)
+    return [disagreement(condition, `it varies by ${briefNumber(variation, 3)} there`)];
 
-  const lengthOf = lengthsOn(mesh);
+  const lengthOf = edgeLengthsOn(mesh);
   let netFlow = 0;
   let grossFlow = 0;
   for (const edge of edges) {
@@ -85,10 +86,15 @@ function checkFloatingBoundary(candidate: Candidate, { condition, edges }: Bound
       grossFlow += Math.abs(flow);
     }
   }
-  const statedFlow = amountOf(condition);
+  const statedFlow = constantValueOfCondition(condition);
   const allowance = FLOW_ALLOWANCE * grossFlow + candidate.tolerance.flux * sumOf(edges, lengthOf);
   if (Math.abs(netFlow - statedFlow) > allowance) {
-    return [disagreement(condition, `its flow there is ${brief(netFlow, 3)}, where ${brief(statedFlow)} is given`)];
+    return [
+      disagreement(
+        condition,
+        `its flow there is ${briefNumber(netFlow, 3)}, where ${briefNumber(statedFlow)} is given`,
+      ),
+    ];
   }
   return [];
 }
@@ -115,7 +121,7 @@ function checkLineSource(candidate: Candidate, { condition, edges }: BoundaryPar
 function traceOnEdge(candidate: Candidate, edge: number, share: number, face: Face): Trace & { point: Point } {
   const { mesh } = candidate.setting;
   const { firstFacet, secondFacet } = edgesOf(mesh);
-  const [{ x, y, nx, ny }] = stationsAlong(mesh, edge, [share]);
+  const [{ x, y, nx, ny }] = pointsAlongEdge(mesh, edge, [share]);
   const point: Point = [x, y];
   const normal: Point = face === 'first' ? [nx, ny] : [-nx, -ny];
   const cell = cellOfFacet(face === 'first' ? firstFacet[edge] : secondFacet[edge]);
@@ -136,8 +142,8 @@ function firstMismatch(
   );
   if (!failed) return [];
   const { point, actual, stated } = failed;
-  const finding = `at ${candidate.pointText(point)} it makes ${quantity} ${brief(actual.value)}`;
-  return [disagreement(condition, `${finding}, where ${brief(stated)} is given`)];
+  const finding = `at ${candidate.pointText(point)} it makes ${quantity} ${briefNumber(actual.value)}`;
+  return [disagreement(condition, `${finding}, where ${briefNumber(stated)} is given`)];
 }
 
 function disagreement({ name, place }: Condition, finding: string): Misfit {

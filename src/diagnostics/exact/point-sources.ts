@@ -5,9 +5,9 @@
 // on two circles, and a value that is nearly the same on both is taken for the limit.
 
 import { sumOf, times } from '../../base/arrays.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import { ringAt } from '../../core/mesh/mesh.js';
-import { distanceBetween, moved, type Point } from '../../core/mesh/point.js';
+import { distanceBetween, addScaledVector, type Point } from '../../core/mesh/point.js';
 import { locate } from '../../meshing/queries/locate.js';
 import { NO_MESH_HELPS, type Candidate, type Misfit } from './candidate.js';
 import { ZERO_SEPARATION } from './zeros.js';
@@ -49,8 +49,8 @@ function misfitAt(candidate: Candidate, centre: Point, outer: Flow, inner: Flow)
     const strength = sumOf(stated, (source) => source.strength);
     if (agree(inner.net, strength)) return undefined;
     const text =
-      `"exact" needs a strength of ${brief(inner.net, 3)} at ${candidate.pointText(centre)}, where ` +
-      `${brief(strength)} is given. ${NO_MESH_HELPS}; correct one of them.`;
+      `"exact" needs a strength of ${briefNumber(inner.net, 3)} at ${candidate.pointText(centre)}, where ` +
+      `${briefNumber(strength)} is given. ${NO_MESH_HELPS}; correct one of them.`;
     return { place: stated[0].place, text };
   }
 
@@ -58,7 +58,9 @@ function misfitAt(candidate: Candidate, centre: Point, outer: Flow, inner: Flow)
   const isMonopole = Math.abs(inner.net) > negligibleFlow && agree(outer.net, inner.net);
   const grossFlowPersists = inner.gross > Math.max(negligibleFlow, (1 - FLOW_TOLERANCE) * outer.gross);
   if (!isMonopole && !grossFlowPersists) return undefined;
-  const source = isMonopole ? `a point source of strength ${brief(inner.net, 3)}` : 'a point source, such as a dipole,';
+  const source = isMonopole
+    ? `a point source of strength ${briefNumber(inner.net, 3)}`
+    : 'a point source, such as a dipole,';
   const text =
     `"exact" needs ${source} at ${candidate.pointText(centre)}, which the problem does not have. ${NO_MESH_HELPS}; ` +
     'add it under "point_sources", or leave that point out of the domain.';
@@ -70,7 +72,7 @@ function flowsOutOfCircles(candidate: Candidate, centres: readonly Point[], rela
   const { setting, domainSize } = candidate;
   const radius = relativeRadius * domainSize;
   const arcLength = (2 * Math.PI * relativeRadius * domainSize) / POINTS_PER_CIRCLE;
-  const points = centres.flatMap((centre) => DIRECTIONS.map((direction) => moved(centre, direction, radius)));
+  const points = centres.flatMap((centre) => DIRECTIONS.map((direction) => addScaledVector(centre, direction, radius)));
   const locations = locate(setting.mesh, points);
   return centres.map((_, circle) => {
     let net = 0;

@@ -2,10 +2,10 @@
 // argument of a root, or the two sides of a comparison, give 0. This file projects points from all over the domain onto
 // such a set by Newton's method, and tells its curves from its isolated points.
 
-import { directionOf, distanceBetween, moved, type Point } from '../../core/mesh/point.js';
+import { directionOf, distanceBetween, addScaledVector, type Point } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
-import type { Level } from '../../formula/level-sets.js';
+import type { NonSmoothSet } from '../../formula/level-sets.js';
 import type { Candidate } from './candidate.js';
 
 /** At a double zero, Newton's method gains only one bit with each step. */
@@ -25,7 +25,7 @@ export interface Zero {
 }
 
 /** One zero for each sample point of the candidate from which Newton's method converges. Many may coincide. */
-export function findZeros(levelSet: Level, { samplePoints, domainSize, sampleDistance }: Candidate): Zero[] {
+export function findZeros(levelSet: NonSmoothSet, { samplePoints, domainSize, sampleDistance }: Candidate): Zero[] {
   const kernel = compile(withGradient(levelSet.formula));
   const position = new Float64Array(2);
   // The kernel writes the value of the level set function φ here, and then its gradient.
@@ -52,7 +52,7 @@ export function findZeros(levelSet: Level, { samplePoints, domainSize, sampleDis
 
   /** The gradient vanishes at a double zero, so its direction is taken a little to one side. */
   const normalBeside = (point: Point, side: Point): Point => {
-    kernel(Float64Array.from(moved(point, side, sampleDistance)), output);
+    kernel(Float64Array.from(addScaledVector(point, side, sampleDistance)), output);
     return directionOf([0, 0], [output[1], output[2]]);
   };
 
@@ -63,7 +63,7 @@ export function findZeros(levelSet: Level, { samplePoints, domainSize, sampleDis
     if (!point) continue;
     // After a step along the tangent, the projection falls back to an isolated zero, but stays away on a curve.
     const [nx, ny] = normalBeside(point, directionOf(point, sample));
-    const neighbour = project(moved(point, [-ny, nx], separation));
+    const neighbour = project(addScaledVector(point, [-ny, nx], separation));
     if (neighbour && distanceBetween(point, neighbour) > separation / 2) {
       zeros.push({ point: neighbour, normal: normalBeside(neighbour, [nx, ny]) });
     } else {

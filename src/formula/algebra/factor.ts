@@ -2,12 +2,12 @@ import Fraction from 'fraction.js';
 import { formulaText, type Notation } from '../print.js';
 import type { Expression } from '../tree.js';
 import {
-  collect,
+  collectTerms,
   degreeOf,
   polynomialOf,
-  product,
+  multiplyPolynomials,
   rational,
-  scaled,
+  scalePolynomial,
   subtractPolynomials,
   type Polynomial,
 } from './polynomial.js';
@@ -52,7 +52,7 @@ export function factoredText(formula: Expression, roots: readonly number[], nota
 function candidateFactors(roots: readonly number[]): Polynomial[] {
   const constants = [...new Set([0, 1, -1, ...roots])].flatMap((root) => rational(root) ?? []);
   const line = (c: Fraction, ofX: number, ofY: number): Polynomial => {
-    const terms = collect([
+    const terms = collectTerms([
       [0, 0, c],
       [1, 0, new Fraction(ofX)],
       [0, 1, new Fraction(ofY)],
@@ -80,7 +80,7 @@ function splitContent(p: Polynomial, order: TermOrder): { content: Fraction; pri
   const divisor = p.reduce((common, [, , coefficient]) => common.gcd(coefficient), new Fraction(0));
   const [[, , firstCoefficient]] = sortTerms(p, order);
   const content = firstCoefficient.s < 0 ? divisor.neg() : divisor;
-  return { content, primitivePart: scaled(p, content.inverse()) };
+  return { content, primitivePart: scalePolynomial(p, content.inverse()) };
 }
 
 /** The quotient p/divisor by long division in graded lexicographic order, or undefined if there is a remainder. */
@@ -93,7 +93,7 @@ function exactQuotient(p: Polynomial, divisor: Polynomial): Polynomial | undefin
     if (i < leadingI || j < leadingJ) return undefined;
     const monomial: Polynomial = [[i - leadingI, j - leadingJ, coefficient.div(leadingCoefficient)]];
     quotient = [...quotient, ...monomial];
-    remainder = subtractPolynomials(remainder, product(monomial, divisor));
+    remainder = subtractPolynomials(remainder, multiplyPolynomials(monomial, divisor));
   }
   return quotient;
 }

@@ -1,6 +1,6 @@
 import Fraction from 'fraction.js';
 import type { Operator } from '../operations.js';
-import { folder, type Expression } from '../tree.js';
+import { createFold, type Expression } from '../tree.js';
 import { fractionOf } from './fraction.js';
 
 // Exact arithmetic on polynomials in x and y with rational coefficients. With it, basis functions are found and printed
@@ -25,7 +25,7 @@ export function rational(value: number): Fraction | undefined {
 }
 
 /** Makes a polynomial of any terms, by adding those with the same powers and dropping zeros. */
-export function collect(terms: readonly Term[]): Polynomial {
+export function collectTerms(terms: readonly Term[]): Polynomial {
   const byPowers = new Map<string, Term>();
   for (const [i, j, coefficient] of terms) {
     const key = `${i} ${j}`;
@@ -35,17 +35,17 @@ export function collect(terms: readonly Term[]): Polynomial {
   return [...byPowers.values()].filter(([, , coefficient]) => coefficient.n !== 0n);
 }
 
-export function scaled(p: Polynomial, factor: Fraction | number): Polynomial {
+export function scalePolynomial(p: Polynomial, factor: Fraction | number): Polynomial {
   return p.map(([i, j, coefficient]) => [i, j, coefficient.mul(factor)]);
 }
 
 /** The polynomial p − q. */
 export function subtractPolynomials(p: Polynomial, q: Polynomial): Polynomial {
-  return collect([...p, ...scaled(q, -1)]);
+  return collectTerms([...p, ...scalePolynomial(q, -1)]);
 }
 
-export function product(p: Polynomial, q: Polynomial): Polynomial {
-  return collect(p.flatMap(([i, j, a]) => q.map(([k, l, b]): Term => [i + k, j + l, a.mul(b)])));
+export function multiplyPolynomials(p: Polynomial, q: Polynomial): Polynomial {
+  return collectTerms(p.flatMap(([i, j, a]) => q.map(([k, l, b]): Term => [i + k, j + l, a.mul(b)])));
 }
 
 /** The total degree, which is taken as 0 for the zero polynomial. */
@@ -58,7 +58,7 @@ export function polynomialAt(p: Polynomial, x: Fraction, y: Fraction): Fraction 
 }
 
 /** A copy of a formula for which `polynomialOf` gives exactly p, however the numbers in the formula were rounded. */
-export function knownAs(formula: Expression, p: Polynomial): Expression {
+export function withExactForm(formula: Expression, p: Polynomial): Expression {
   const copy = { ...formula };
   exactForms.set(copy, p);
   return copy;
@@ -67,12 +67,12 @@ export function knownAs(formula: Expression, p: Polynomial): Expression {
 /** Expands a formula into a polynomial with rational coefficients. It is undefined if the formula is no such thing. */
 export function polynomialOf(formula: Expression): Polynomial | undefined {
   const one = new Fraction(1);
-  return folder<Polynomial | undefined>((node, operands) => {
+  return createFold<Polynomial | undefined>((node, operands) => {
     if (exactForms.has(node)) return exactForms.get(node);
     if (node.kind === 'variable') return [node.name === 'x' ? [1, 0, one] : [0, 1, one]];
     if (node.kind === 'number') {
       const value = rational(node.value);
-      return value && collect([[0, 0, value]]);
+      return value && collectTerms([[0, 0, value]]);
     }
     if (!operands.every((operand) => operand !== undefined)) return undefined;
     return applyToPolynomials(node.operator, operands);
@@ -82,21 +82,21 @@ export function polynomialOf(formula: Expression): Polynomial | undefined {
 function applyToPolynomials(operator: Operator, [a, b]: readonly Polynomial[]): Polynomial | undefined {
   switch (operator) {
     case '+':
-      return collect([...a, ...b]);
+      return collectTerms([...a, ...b]);
     case '-':
       return subtractPolynomials(a, b);
     case 'negate':
-      return scaled(a, -1);
+      return scalePolynomial(a, -1);
     case '*':
-      return degreeOf(a) + degreeOf(b) <= MAX_DEGREE ? product(a, b) : undefined;
+      return degreeOf(a) + degreeOf(b) <= MAX_DEGREE ? multiplyPolynomials(a, b) : undefined;
     case '/': {
       const divisor = nonzeroConstantOf(b);
-      return divisor && scaled(a, divisor.inverse());
+      return divisor && scalePolynomial(a, divisor.inverse());
     }
     case '^': {
       const power = Number(nonzeroConstantOf(b));
       if (!Number.isInteger(power) || power < 1 || power * Math.max(1, degreeOf(a)) > MAX_DEGREE) return undefined;
-      return Array<Polynomial>(power).fill(a).reduce(product);
+      return Array<Polynomial>(power).fill(a).reduce(multiplyPolynomials);
     }
     default:
       return undefined;

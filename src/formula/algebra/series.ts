@@ -1,5 +1,5 @@
 import { differentiate } from '../differentiate.js';
-import { apply, constant, constantValue, folder, multiply, valueAt, X, Y, type Expression } from '../tree.js';
+import { apply, constant, constantValue, createFold, multiply, valueAt, X, Y, type Expression } from '../tree.js';
 
 // Arithmetic on truncated Taylor series in two variables, also known as Taylor-mode automatic differentiation. It gives
 // the high derivatives of a formula at a point, where repeated symbolic differentiation would grow exponentially.
@@ -45,7 +45,7 @@ export function seriesProduct(a: Taylor, b: Taylor, degree: number): Taylor {
 }
 
 /** The derivative of a series of the given degree: ∂/∂s for axis 0, and ∂/∂t for axis 1. Its top terms are 0. */
-export function seriesSlope(series: Taylor, axis: number, degree: number): Taylor {
+export function seriesDerivative(series: Taylor, axis: number, degree: number): Taylor {
   const derivative = linearSeries(degree, 0);
   for (let i = 0; i < degree; i++) {
     for (let j = 0; i + j < degree; j++) {
@@ -59,8 +59,8 @@ export function seriesSlope(series: Taylor, axis: number, degree: number): Taylo
  * Makes a function that expands any formula f into the series of f(x(s, t), y(s, t)), up to `degree`. A piecewise
  * formula is expanded on the piece that holds at s = t = 0.
  */
-export function expander(x: Taylor, y: Taylor, degree: number): (formula: Expression) => Taylor {
-  return folder<Taylor>((node, operands) => {
+export function taylorExpander(x: Taylor, y: Taylor, degree: number): (formula: Expression) => Taylor {
+  return createFold<Taylor>((node, operands) => {
     if (node.kind === 'number') return linearSeries(degree, node.value);
     if (node.kind === 'variable') return (node.name === 'x' ? x : y).slice(0, termCount(degree));
     const [a, b = a, c] = operands;
@@ -77,7 +77,7 @@ export function expander(x: Taylor, y: Taylor, degree: number): (formula: Expres
         const exponent = constantValue(node.operands[1]);
         if (exponent !== undefined) return seriesPower(a, exponent, degree);
         // aᵇ = exp(b·log a)
-        return expander(a, b, degree)(apply('exp', multiply(Y, apply('log', X))));
+        return taylorExpander(a, b, degree)(apply('exp', multiply(Y, apply('log', X))));
       }
       case 'if':
         return a[0] ? b : c;
@@ -108,7 +108,7 @@ function seriesPower(base: Taylor, exponent: number, degree: number): Taylor {
 function compose(outer: Expression, a: Taylor, b: Taylor, degree: number): Taylor {
   let series = linearSeries(degree, 0);
   if (degree > 0) {
-    const expandLower = expander(a, b, degree - 1);
+    const expandLower = taylorExpander(a, b, degree - 1);
     const throughA = seriesProduct(eulerOperator(a, 1), expandLower(differentiate(outer, 'x')), degree);
     const throughB = seriesProduct(eulerOperator(b, 1), expandLower(differentiate(outer, 'y')), degree);
     series = eulerOperator(seriesSum(throughA, throughB), -1);

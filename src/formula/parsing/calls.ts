@@ -1,4 +1,4 @@
-import { counted } from '../../base/text.js';
+import { countWithNoun } from '../../base/text.js';
 import { FUNCTIONS, OPERATIONS, type Operator } from '../operations.js';
 import { add, apply, constant, multiply, ONE, subtract, ZERO, type Expression } from '../tree.js';
 
@@ -53,7 +53,7 @@ export function buildCall(
 
 function explainArity(callee: Operator, count: number, writtenName: string): string {
   const { arity } = OPERATIONS[callee];
-  const cause = `${writtenName} takes ${counted(arity, 'argument')}, not ${count}`;
+  const cause = `${writtenName} takes ${countWithNoun(arity, 'argument')}, not ${count}`;
   if (count < arity) return `${cause}.`;
   if (callee === 'atan' && count === 2) {
     return (

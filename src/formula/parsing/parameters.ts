@@ -56,7 +56,7 @@ export function resolveParameters(
     } catch (error) {
       // Only the innermost parameter is at fault, so the others add no place of their own.
       if (!(error instanceof InputError) || error === placedError) throw error;
-      placedError = error.at(placeOf(name));
+      placedError = error.atPlace(placeOf(name));
       throw placedError;
     } finally {
       chain.pop();

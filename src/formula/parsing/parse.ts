@@ -1,8 +1,8 @@
 import { InputError, type Warn } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { grouped } from '../../base/text.js';
+import { integerText } from '../../base/text.js';
 import type { Operator } from '../operations.js';
-import { apply, constant, constantValue, folder, negate, ONE, ZERO, type Expression } from '../tree.js';
+import { apply, constant, constantValue, createFold, negate, ONE, ZERO, type Expression } from '../tree.js';
 import { buildCall, functionNamed, type Callee } from './calls.js';
 import { FormulaError } from './formula-error.js';
 import { explainUnknownName, NO_PARAMETERS, valueNamed, type Scope } from './scope.js';
@@ -14,7 +14,7 @@ import { isUnitSymbol, unitWarnings } from './units.js';
 
 /** The closing bracket for each opening one. All three kinds mean the same. */
 const CLOSING_BRACKETS = new Map(Object.entries({ '(': ')', '[': ']', '{': '}' }));
-const TOO_DEEP = `the formula chains more than ${grouped(LIMITS.formulaDepth)} operations; group terms in brackets.`;
+const TOO_DEEP = `the formula chains more than ${integerText(LIMITS.formulaDepth)} operations; group terms in brackets.`;
 
 /** Parses a formula. `warn` is told of what is valid but may not be meant, such as a unit that is read as a factor. */
 export function parseExpression(formula: string | number, scope: Scope = NO_PARAMETERS, warn?: Warn): Expression {
@@ -41,7 +41,7 @@ export function parseNumber(formula: string | number, scope: Scope = NO_PARAMETE
 
 /** The number of operations on the longest path from the root to a leaf. */
 function depthOf(tree: Expression): number {
-  return folder<number>((node, depths) => (node.kind === 'apply' ? 1 + Math.max(...depths) : 0))(tree);
+  return createFold<number>((node, depths) => (node.kind === 'apply' ? 1 + Math.max(...depths) : 0))(tree);
 }
 
 /**

@@ -12,11 +12,11 @@ export interface Scope {
   /** The value of a parameter. It is asked for only when a formula uses it, so it may be computed lazily. */
   get(name: string): number | undefined;
   /** Looks up a name before everything else, so that it hides a parameter. */
-  overriding?(name: string): Expression | undefined;
+  overridingValue?(name: string): Expression | undefined;
   /** Looks up a name of this context, such as the polar radius r. A parameter with exactly that spelling hides it. */
-  further?(name: string): Expression | undefined;
+  contextValue?(name: string): Expression | undefined;
   /** The names to suggest for an unknown one, in place of the built-in names. */
-  furtherNames?(): string[];
+  suggestedNames?(): string[];
 }
 
 export const NO_PARAMETERS: Scope = new Map();
@@ -41,13 +41,13 @@ export function parameterNamed(name: string, scope: Scope): string | undefined {
 
 /** Finds the parameter or else the value that a name stands for. The result is empty for an unknown name. */
 function lookUp(name: string, scope: Scope): { parameter?: string; value?: Expression } {
-  const overridingValue = scope.overriding?.(name);
+  const overridingValue = scope.overridingValue?.(name);
   if (overridingValue) return { value: overridingValue };
-  if (name === 'x' || name === 'y') return { value: scope.further?.(name) ?? BUILT_IN.get(name) };
+  if (name === 'x' || name === 'y') return { value: scope.contextValue?.(name) ?? BUILT_IN.get(name) };
 
   // The lexer has put the name into Unicode's compatibility form, in which k₁ is k1.
   const parameters = new Map([...scope.keys()].map((key) => [key.normalize('NFKC'), key]));
-  const contextValue = parameters.has(name) ? undefined : scope.further?.(name);
+  const contextValue = parameters.has(name) ? undefined : scope.contextValue?.(name);
   if (contextValue) return { value: contextValue };
   const match = findName(name, [...parameters.keys(), ...BUILT_IN.keys()]);
   if (match === undefined) return {};
@@ -74,7 +74,7 @@ export function explainUnknownName(name: string, scope: Scope): string {
   for (const [pattern, remedy] of REMEDIES) {
     if (pattern.test(name)) return `unknown name "${name}". ${remedy}`;
   }
-  const valueNames = [...(scope.furtherNames?.() ?? BUILT_IN.keys()), ...scope.keys()];
+  const valueNames = [...(scope.suggestedNames?.() ?? BUILT_IN.keys()), ...scope.keys()];
   const guess = guessMeaning(name, valueNames);
   const suggestion = guess ? `Did you mean "${guess}"? ` : '';
   return `unknown name "${name}". ${suggestion}Use ${valueNames.join(', ')} or a function.`;

@@ -1,6 +1,6 @@
 import { getOrCompute } from '../../base/cache.js';
 import { OPERATIONS, type Operator } from '../operations.js';
-import { folder, type Expression, type Variable } from '../tree.js';
+import { createFold, type Expression, type Variable } from '../tree.js';
 import { inPrimitives } from './primitives.js';
 import { CANCELLATION_TOLERANCE, RangeNode } from './range-node.js';
 import {
@@ -29,7 +29,7 @@ export class Enclosure {
 
   constructor(formulas: readonly Expression[]) {
     const indexByKey = new Map<string, number>();
-    const indexOf = folder<number>((expression, operandIndices) => {
+    const indexOf = createFold<number>((expression, operandIndices) => {
       const key = `${operatorOf(expression)} ${expression.kind === 'number' ? expression.value : operandIndices}`;
       return getOrCompute(indexByKey, key, () => this.addNode(expression, operandIndices));
     });
@@ -77,12 +77,12 @@ function update(out: RangeNode, operator: Operator, forcedSign: number): void {
   out.termSize = 0;
 
   if (operator === 'if') setConditional(out, a, operands[1], operands[2]);
-  else if (a.isConstant && b.isConstant) out.setConstant(OPERATIONS[operator].evaluate(a.least, b.least));
+  else if (a.isConstant && b.isConstant) out.setConstant(OPERATIONS[operator].evaluate(a.min, b.min));
   else if (operator === '+') out.setSum(1, a, 1, b);
   else if (operator === '-') out.setSum(1, a, -1, b);
   else if (operator === 'negate') out.setMultiple(-1, a);
   else if (operator === '*') setProductOfNodes(out, a, b);
-  else if (operator === '^') setPower(out, a, b.least);
+  else if (operator === '^') setPower(out, a, b.min);
   else if (operator === 'atan2') setAngle(out, a, b);
   else if (operator in UNARY_RANGES) UNARY_RANGES[operator]?.(out, a);
   else if (operator === 'abs' || operator === 'max') setKink(out, operator, a, forcedSign);
@@ -92,23 +92,23 @@ function update(out: RangeNode, operator: Operator, forcedSign: number): void {
   else setIsNegative(out, a, forcedSign);
 
   // The negated comparisons also catch NaN, which means that nothing is known.
-  if (!(out.least <= out.most)) {
-    out.least = -Infinity;
-    out.most = Infinity;
-    out.hidden = Infinity;
+  if (!(out.min <= out.max)) {
+    out.min = -Infinity;
+    out.max = Infinity;
+    out.unresolved = Infinity;
     out.causes |= SINGULAR;
   }
-  if (!(out.hidden <= widthOf(out))) out.hidden = widthOf(out);
+  if (!(out.unresolved <= widthOf(out))) out.unresolved = widthOf(out);
   // Only sums keep track of their terms. Any other node is a single term.
   out.termSize ||= magnitudeOf(out);
-  if (out.isConstant) out.setConstant(out.least);
+  if (out.isConstant) out.setConstant(out.min);
 }
 
 /** A constant multiple stays affine, and a square is not negative. The general rule for products knows neither. */
 function setProductOfNodes(out: RangeNode, a: RangeNode, b: RangeNode): void {
   const factor = a.isConstant ? a : b;
   const multiplicand = a.isConstant ? b : a;
-  if (factor.isConstant && factor.least !== 0) out.setMultiple(factor.least, multiplicand);
+  if (factor.isConstant && factor.min !== 0) out.setMultiple(factor.min, multiplicand);
   else if (a === b) setPower(out, a, 2);
   else setProduct(out, a, b);
 }
@@ -117,12 +117,12 @@ function setProductOfNodes(out: RangeNode, a: RangeNode, b: RangeNode): void {
 const isUnswitched = (a: RangeNode): boolean => (a.causes & SWITCHED) === 0;
 
 /** Whether a node is non-zero, and so true as a condition, all over the patch except perhaps on a line. */
-const isSurelyTrue = (a: RangeNode): boolean => a.least > 0 || a.most < 0 || (!a.isConstant && isUnswitched(a));
+const isSurelyTrue = (a: RangeNode): boolean => a.min > 0 || a.max < 0 || (!a.isConstant && isUnswitched(a));
 
 const isPossiblyTrue = (a: RangeNode): boolean => isSurelyTrue(a) || !a.isConstant;
 
 /** The sign that is forced on an argument, which is 0 unless the argument changes sign within the patch. */
-const signForcedOn = (a: RangeNode, forcedSign: number): number => (a.least < 0 && a.most > 0 ? forcedSign : 0);
+const signForcedOn = (a: RangeNode, forcedSign: number): number => (a.min < 0 && a.max > 0 ? forcedSign : 0);
 
 function setConditional(out: RangeNode, condition: RangeNode, ifTrue: RangeNode, ifFalse: RangeNode): void {
   if (isSurelyTrue(condition)) {
@@ -131,15 +131,15 @@ function setConditional(out: RangeNode, condition: RangeNode, ifTrue: RangeNode,
     out.setMultiple(1, ifFalse);
   } else {
     out.causes |= ifTrue.causes;
-    out.setSwitched(Math.min(ifTrue.least, ifFalse.least), Math.max(ifTrue.most, ifFalse.most));
+    out.setSwitched(Math.min(ifTrue.min, ifFalse.min), Math.max(ifTrue.max, ifFalse.max));
   }
 }
 
 /** The range of |a|, or of max(a, 0). */
 function setKink(out: RangeNode, operator: 'abs' | 'max', a: RangeNode, forcedSign: number): void {
   const sign = signForcedOn(a, forcedSign);
-  if (a.least >= 0 || sign > 0) out.setMultiple(1, a);
-  else if (a.most > 0 && sign === 0) out.setSwitched(0, operator === 'abs' ? magnitudeOf(a) : a.most);
+  if (a.min >= 0 || sign > 0) out.setMultiple(1, a);
+  else if (a.max > 0 && sign === 0) out.setSwitched(0, operator === 'abs' ? magnitudeOf(a) : a.max);
   else if (operator === 'abs') out.setMultiple(-1, a);
   else out.setConstant(0);
 }
@@ -150,7 +150,7 @@ function setKink(out: RangeNode, operator: 'abs' | 'max', a: RangeNode, forcedSi
 function setFloor(out: RangeNode, a: RangeNode): void {
   const size = a.isAffine ? a.termSize : distanceFrom(a, 0);
   const roundOff = isUnswitched(a) ? Math.min(CANCELLATION_TOLERANCE * size, widthOf(a) / 2) : 0;
-  out.setSwitched(Math.floor(a.least + roundOff), Math.floor(a.most - roundOff));
+  out.setSwitched(Math.floor(a.min + roundOff), Math.floor(a.max - roundOff));
 }
 
 function setLogical(out: RangeNode, operator: 'and' | 'or', a: RangeNode, b: RangeNode): void {
@@ -167,8 +167,8 @@ function setEquality(out: RangeNode, operator: '==' | '!=', a: RangeNode): void 
 /** The range of a < 0, and also of a <= 0, which differs from it only on a line unless a switch holds a at 0. */
 function setIsNegative(out: RangeNode, a: RangeNode, forcedSign: number): void {
   const sign = signForcedOn(a, forcedSign);
-  const isNegative = sign < 0 || a.most < 0 || (a.most === 0 && isUnswitched(a));
-  const isPositive = sign > 0 || a.least > 0 || (a.least === 0 && isUnswitched(a));
+  const isNegative = sign < 0 || a.max < 0 || (a.max === 0 && isUnswitched(a));
+  const isPositive = sign > 0 || a.min > 0 || (a.min === 0 && isUnswitched(a));
   setTruth(out, isNegative, !isPositive);
 }
 

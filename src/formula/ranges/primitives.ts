@@ -1,4 +1,4 @@
-import { add, apply, constant, folder, multiply, negate, ONE, subtract, ZERO, type Expression } from '../tree.js';
+import { add, apply, constant, createFold, multiply, negate, ONE, subtract, ZERO, type Expression } from '../tree.js';
 
 /**
  * Rewrites a formula in the few operations for which an `Enclosure` has rules: sums, products, constant powers, atan2,
@@ -6,7 +6,7 @@ import { add, apply, constant, folder, multiply, negate, ONE, subtract, ZERO, ty
  * comparison and every max has 0 as its second operand.
  */
 export function inPrimitives(formula: Expression): Expression {
-  return folder<Expression>((node, operands) => {
+  return createFold<Expression>((node, operands) => {
     if (node.kind !== 'apply') return node;
     const [a, b] = operands;
     switch (node.operator) {

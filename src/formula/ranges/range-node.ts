@@ -17,9 +17,9 @@ const MAX_CORNERS = 4;
  * triangle. So a node that is affine in x and y also keeps its values at the corners, which give its range exactly.
  */
 export class RangeNode implements ValueRange {
-  least = 0;
-  most = 0;
-  hidden = 0;
+  min = 0;
+  max = 0;
+  unresolved = 0;
   causes = 0;
   /** The sum of the absolute values of the terms that make up the node, to which its round-off is proportional. */
   termSize = 0;
@@ -33,13 +33,13 @@ export class RangeNode implements ValueRange {
   ) {}
 
   get isConstant(): boolean {
-    return this.least === this.most;
+    return this.min === this.max;
   }
 
   setConstant(value: number): void {
-    this.least = value;
-    this.most = value;
-    this.hidden = 0;
+    this.min = value;
+    this.max = value;
+    this.unresolved = 0;
     this.causes = 0;
     this.termSize = Math.abs(value);
     this.isAffine = true;
@@ -63,11 +63,11 @@ export class RangeNode implements ValueRange {
 
   /** Sets the node to α·a + β·b. */
   setSum(alpha: number, a: RangeNode, beta: number, b: RangeNode): void {
-    const minOfFirstTerm = alpha * (alpha < 0 ? a.most : a.least);
-    const maxOfFirstTerm = alpha * (alpha < 0 ? a.least : a.most);
-    this.least = minOfFirstTerm + multipleOrZero(beta, beta < 0 ? b.most : b.least);
-    this.most = maxOfFirstTerm + multipleOrZero(beta, beta < 0 ? b.least : b.most);
-    this.hidden = Math.abs(alpha) * a.hidden + multipleOrZero(Math.abs(beta), b.hidden);
+    const minOfFirstTerm = alpha * (alpha < 0 ? a.max : a.min);
+    const maxOfFirstTerm = alpha * (alpha < 0 ? a.min : a.max);
+    this.min = minOfFirstTerm + multipleOrZero(beta, beta < 0 ? b.max : b.min);
+    this.max = maxOfFirstTerm + multipleOrZero(beta, beta < 0 ? b.min : b.max);
+    this.unresolved = Math.abs(alpha) * a.unresolved + multipleOrZero(Math.abs(beta), b.unresolved);
     this.termSize = Math.abs(alpha) * a.termSize + multipleOrZero(Math.abs(beta), b.termSize);
     this.causes = a.causes | b.causes;
     this.isAffine = a.isAffine && b.isAffine;
@@ -82,8 +82,8 @@ export class RangeNode implements ValueRange {
     this.setRangeFromCorners();
     const roundOff = CANCELLATION_TOLERANCE * this.termSize;
     if (magnitudeOf(this) <= roundOff && !this.isConstant) {
-      this.least = 0;
-      this.most = 0;
+      this.min = 0;
+      this.max = 0;
     }
     this.snapEndToZero(roundOff, roundOff);
   }
@@ -92,22 +92,22 @@ export class RangeNode implements ValueRange {
    * Sets the range of a node that may jump or kink anywhere in the patch, so that none of its variation is resolved.
    */
   setSwitched(lower: number, upper: number): void {
-    this.least = lower;
-    this.most = upper;
-    this.hidden = widthOf(this);
+    this.min = lower;
+    this.max = upper;
+    this.unresolved = widthOf(this);
     this.causes |= SWITCHED;
   }
 
   private setRangeFromCorners(): void {
     const { atCorners } = this;
-    this.least = Math.min(atCorners[0], atCorners[1], atCorners[2], atCorners[3]);
-    this.most = Math.max(atCorners[0], atCorners[1], atCorners[2], atCorners[3]);
+    this.min = Math.min(atCorners[0], atCorners[1], atCorners[2], atCorners[3]);
+    this.max = Math.max(atCorners[0], atCorners[1], atCorners[2], atCorners[3]);
   }
 
   /** Sets the end of the range that is nearer to 0 to exactly 0, if it is within its round-off of 0. */
   private snapEndToZero(roundOffOfMin: number, roundOffOfMax: number): void {
-    if (Math.abs(this.least) < Math.min(roundOffOfMin, this.most)) this.least = 0;
-    else if (Math.abs(this.most) < Math.min(roundOffOfMax, -this.least)) this.most = 0;
+    if (Math.abs(this.min) < Math.min(roundOffOfMin, this.max)) this.min = 0;
+    else if (Math.abs(this.max) < Math.min(roundOffOfMax, -this.min)) this.max = 0;
   }
 }
 

@@ -11,11 +11,11 @@ import type { Operator } from '../operations.js';
  */
 export interface ValueRange {
   /** A lower bound on the values. */
-  least: number;
+  min: number;
   /** An upper bound on the values. */
-  most: number;
+  max: number;
   /** By how much the unresolved remainder can vary. It is 0 for a smooth formula, and at most the range's width. */
-  hidden: number;
+  unresolved: number;
   /** Why there is a remainder, as a bit set of `STEEP`, `SWITCHED` and `SINGULAR`. */
   causes: number;
 }
@@ -40,26 +40,26 @@ const MAX_RESOLVED_POWER = 8;
 const MAX_DERIVATIVE_RATIO = 8;
 
 /** The largest absolute value in a range. */
-export const magnitudeOf = (range: ValueRange): number => Math.max(-range.least, range.most);
+export const magnitudeOf = (range: ValueRange): number => Math.max(-range.min, range.max);
 
 /** The distance from a number to a range, which is 0 if the range contains it. */
 export const distanceFrom = (range: ValueRange, point: number): number =>
-  Math.max(0, range.least - point, point - range.most);
+  Math.max(0, range.min - point, point - range.max);
 
-export const widthOf = (range: ValueRange): number => range.most - range.least;
+export const widthOf = (range: ValueRange): number => range.max - range.min;
 
 /** A product in which 0·∞ is 0, since an infinite end of a range is only approached. */
 const product = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : a * b);
 
 /** Sets `out` to the range of a·b. */
 export function setProduct(out: ValueRange, a: ValueRange, b: ValueRange): void {
-  const minMin = product(a.least, b.least);
-  const minMax = product(a.least, b.most);
-  const maxMin = product(a.most, b.least);
-  const maxMax = product(a.most, b.most);
-  out.least = Math.min(minMin, minMax, maxMin, maxMax);
-  out.most = Math.max(minMin, minMax, maxMin, maxMax);
-  out.hidden = product(a.hidden, magnitudeOf(b)) + product(b.hidden, magnitudeOf(a));
+  const minMin = product(a.min, b.min);
+  const minMax = product(a.min, b.max);
+  const maxMin = product(a.max, b.min);
+  const maxMax = product(a.max, b.max);
+  out.min = Math.min(minMin, minMax, maxMin, maxMax);
+  out.max = Math.max(minMin, minMax, maxMin, maxMax);
+  out.unresolved = product(a.unresolved, magnitudeOf(b)) + product(b.unresolved, magnitudeOf(a));
 }
 
 /**
@@ -67,13 +67,13 @@ export function setProduct(out: ValueRange, a: ValueRange, b: ValueRange): void 
  * unresolved, all its variation counts. Otherwise the unresolved part of a is passed on, times a bound on |f′|.
  */
 function setImage(out: ValueRange, a: ValueRange, oneExtreme: number, otherExtreme: number, cause: number): void {
-  out.least = Math.min(oneExtreme, otherExtreme);
-  out.most = Math.max(oneExtreme, otherExtreme);
+  out.min = Math.min(oneExtreme, otherExtreme);
+  out.max = Math.max(oneExtreme, otherExtreme);
   if (cause === RESOLVED) {
-    const unresolvedShare = a.hidden ? (MAX_DERIVATIVE_RATIO * a.hidden) / widthOf(a) : a.hidden;
-    out.hidden = product(widthOf(out), unresolvedShare);
+    const unresolvedShare = a.unresolved ? (MAX_DERIVATIVE_RATIO * a.unresolved) / widthOf(a) : a.unresolved;
+    out.unresolved = product(widthOf(out), unresolvedShare);
   } else {
-    out.hidden = widthOf(out);
+    out.unresolved = widthOf(out);
   }
   out.causes |= cause;
 }
@@ -99,11 +99,11 @@ export function setPower(out: ValueRange, a: ValueRange, exponent: number): void
     // The power is monotonic in |a|.
     setImage(out, a, minSize ** exponent, maxSize ** exponent, cause);
   } else if (exponent > 0 || minSize > 0) {
-    setImage(out, a, a.least ** exponent, a.most ** exponent, cause);
+    setImage(out, a, a.min ** exponent, a.max ** exponent, cause);
   } else {
     // The range touches the pole at 0, and the power is unbounded on each side of the pole that the range reaches.
-    const lower = a.least < 0 ? -Infinity : a.most ** exponent;
-    const upper = a.most > 0 ? Infinity : a.least ** exponent;
+    const lower = a.min < 0 ? -Infinity : a.max ** exponent;
+    const upper = a.max > 0 ? Infinity : a.min ** exponent;
     setImage(out, a, lower, upper, cause);
   }
 }
@@ -122,16 +122,16 @@ type UnaryRule = (out: ValueRange, a: ValueRange) => void;
 
 /** Whether a range may contain one of the points `phase` + 2πk. A range with an end that is NaN may. */
 function containsPhase(range: ValueRange, phase: number): boolean {
-  const firstTurn = Math.ceil((range.least - phase) / (2 * Math.PI));
-  const lastTurn = Math.floor((range.most - phase) / (2 * Math.PI));
+  const firstTurn = Math.ceil((range.min - phase) / (2 * Math.PI));
+  const lastTurn = Math.floor((range.max - phase) / (2 * Math.PI));
   return !(firstTurn > lastTurn);
 }
 
 /** The rule for the sine or the cosine, which is 1 at `crest`. */
 function sinusoidRule(f: (a: number) => number, crest: number): UnaryRule {
   return (out, a) => {
-    const atMin = f(a.least);
-    const atMax = f(a.most);
+    const atMin = f(a.min);
+    const atMax = f(a.max);
     const lower = containsPhase(a, crest + Math.PI) ? -1 : Math.min(atMin, atMax);
     const upper = containsPhase(a, crest) ? 1 : Math.max(atMin, atMax);
     setImage(out, a, lower, upper, causeOnScale(a, MAX_ARGUMENT_WIDTH));
@@ -149,8 +149,8 @@ function monotonicRule(
   to = Infinity,
 ): UnaryRule {
   return (out, a) => {
-    const lower = Math.min(to, Math.max(from, a.least));
-    const upper = Math.max(from, Math.min(to, a.most));
+    const lower = Math.min(to, Math.max(from, a.min));
+    const upper = Math.max(from, Math.min(to, a.max));
     setImage(out, a, f(lower), f(upper), causeOf(a));
   };
 }
@@ -187,26 +187,26 @@ export const UNARY_RANGES: Partial<Record<Operator, UnaryRule>> = {
  * the extremes are at its corners.
  */
 export function setAngle(out: ValueRange, y: ValueRange, x: ValueRange): void {
-  const crossesCut = x.least < 0 && y.least < 0 && y.most > 0;
+  const crossesCut = x.min < 0 && y.min < 0 && y.max > 0;
   if (crossesCut) {
-    out.least = -Math.PI;
-    out.most = Math.PI;
+    out.min = -Math.PI;
+    out.max = Math.PI;
   } else {
     // The sign of a zero chooses the side of the cut. Adding 0 turns −0 into 0, and a box that touches the cut from
     // below gets −0, so that it keeps the values of its own side.
-    const bottom = y.least + 0;
-    const top = y.most === 0 && y.least < 0 ? -0 : y.most + 0;
-    const bottomLeft = Math.atan2(bottom, x.least);
-    const bottomRight = Math.atan2(bottom, x.most);
-    const topLeft = Math.atan2(top, x.least);
-    const topRight = Math.atan2(top, x.most);
-    out.least = Math.min(bottomLeft, bottomRight, topLeft, topRight);
-    out.most = Math.max(bottomLeft, bottomRight, topLeft, topRight);
+    const bottom = y.min + 0;
+    const top = y.max === 0 && y.min < 0 ? -0 : y.max + 0;
+    const bottomLeft = Math.atan2(bottom, x.min);
+    const bottomRight = Math.atan2(bottom, x.max);
+    const topLeft = Math.atan2(top, x.min);
+    const topRight = Math.atan2(top, x.max);
+    out.min = Math.min(bottomLeft, bottomRight, topLeft, topRight);
+    out.max = Math.max(bottomLeft, bottomRight, topLeft, topRight);
   }
   const radius = Math.hypot(distanceFrom(x, 0), distanceFrom(y, 0));
   const cause =
     crossesCut && radius !== 0 ? SWITCHED : causeNearSingularity(x, radius) || causeNearSingularity(y, radius);
   // The gradient of the angle has the length 1/r.
-  out.hidden = cause === RESOLVED ? (x.hidden + y.hidden) / radius : widthOf(out);
+  out.unresolved = cause === RESOLVED ? (x.unresolved + y.unresolved) / radius : widthOf(out);
   out.causes |= cause;
 }

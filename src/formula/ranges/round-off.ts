@@ -1,5 +1,5 @@
 import { differentiate } from '../differentiate.js';
-import { add, apply, folder, multiply, substitute, X, Y, ZERO, type Expression } from '../tree.js';
+import { add, apply, createFold, multiply, substitute, X, Y, ZERO, type Expression } from '../tree.js';
 
 /**
  * A formula that bounds the round-off in evaluating another, to first order and in units of the machine epsilon. This
@@ -11,7 +11,7 @@ import { add, apply, folder, multiply, substitute, X, Y, ZERO, type Expression }
  * cancel, which tells adaptive quadrature what accuracy it cannot reach.
  */
 export function roundOffOf(expression: Expression): Expression {
-  return folder<Expression>((node, operandErrors) => {
+  return createFold<Expression>((node, operandErrors) => {
     if (node.kind === 'number') return ZERO;
     if (node.kind === 'variable') return apply('abs', node);
     const [a, b = ZERO] = node.operands;

@@ -30,13 +30,13 @@ const EQUILATERAL_AREA = Math.sqrt(3) / 4;
 
 interface MeshOptions {
   /** Gives the points on the borders at which a mesh still needs a vertex, such as those that periodic sides lack. */
-  readonly wanted?: (mesh: Mesh) => Point[];
+  readonly missingPointsOf?: (mesh: Mesh) => Point[];
   /** Whether to move the two faces of each slit slightly apart, so that formulas can tell them from each other. */
   readonly opensSlits?: boolean;
 }
 
 /** The cell size h for a case that gives none. */
-export function defaultSize({ areas }: Drawing): number {
+export function defaultCellSize({ areas }: Drawing): number {
   return Math.sqrt(sumOf(areas, (area) => area)) / DEFAULT_CELLS_ACROSS;
 }
 
@@ -54,9 +54,9 @@ export function estimateCells(drawing: Drawing, size: number): number {
  * The tip of a sharp angle is one triangle, a wedge, whose sides are never split. That can leave a thin triangle beside
  * it. The mesh is then made again with that wedge smaller, and the best attempt is kept.
  */
-export function meshOf(drawing: Drawing, size: number, options: MeshOptions = {}): Mesh {
+export function meshDrawing(drawing: Drawing, size: number, options: MeshOptions = {}): Mesh {
   const { faceSizes, borderSizes } = cellSizesOf(drawing, size);
-  const minEdgeLength = MIN_EDGE_LENGTH * drawing.near;
+  const minEdgeLength = MIN_EDGE_LENGTH * drawing.tolerance;
   const timesShrunk = new Map<number, number>();
   const wedgeScaleAt = (corner: number): number => WEDGE_SHRINK_FACTOR ** (timesShrunk.get(corner) ?? 0);
   let bestMesh: Mesh | undefined;
@@ -65,8 +65,8 @@ export function meshOf(drawing: Drawing, size: number, options: MeshOptions = {}
     const triangulation = new Triangulation(pslgOf(drawing, borderSizes, wedgeScaleAt));
     const refiner = new Refiner(triangulation, { faceSizes, minEdgeLength });
     refiner.run();
-    while (options.wanted) {
-      const points = options.wanted(extractMesh(triangulation, drawing.shapes));
+    while (options.missingPointsOf) {
+      const points = options.missingPointsOf(extractMesh(triangulation, drawing.shapes));
       if (!insertOnBorders(refiner, points, minEdgeLength)) break;
       refiner.run();
     }

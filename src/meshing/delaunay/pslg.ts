@@ -3,7 +3,7 @@
 // segments that are short and nearly flat, and arcs are then halved until no chords can cross.
 
 import { groupBy } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import type { Point } from '../../core/mesh/point.js';
 import { partOf, pointAt } from '../geometry/curve.js';
 import type { Border, BorderGraph } from '../geometry/drawing.js';
@@ -43,7 +43,7 @@ export function pslgOf(
   for (const [corner, armsOfCorner] of groupBy(arms, ({ border, end }) => borders[border].ends[end])) {
     const radius = planner.radiusAt(corner, armsOfCorner) * wedgeScaleAt(corner);
     // Two wedges that lie next to each other share a side.
-    const sideEndOn = cached((arm: Arm) => builder.addWedgeSide(arm, planner.parameterAtDistance(arm, radius)));
+    const sideEndOn = memoize((arm: Arm) => builder.addWedgeSide(arm, planner.parameterAtDistance(arm, radius)));
     for (const [first, second] of planner.sharpPairs(armsOfCorner, radius)) {
       builder.addWedgeBase(sideEndOn(first), sideEndOn(second), corner);
     }
@@ -62,7 +62,7 @@ class PslgBuilder {
   private readonly freeEnds: BorderPoint[][];
 
   constructor({ points, borders }: BorderGraph) {
-    const pointOfCorner = cached((corner: number) => this.addPoint(points[corner]));
+    const pointOfCorner = memoize((corner: number) => this.addPoint(points[corner]));
     this.borders = borders;
     this.freeEnds = borders.map(({ ends }) => [
       { point: pointOfCorner(ends[0]), t: 0 },

@@ -10,8 +10,8 @@ import { squaredDistance } from '../../backends/kernels/portable/corners.js';
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { withCapacity } from '../../base/memory.js';
-import { grouped, pointText } from '../../base/text.js';
-import { angleBetween, directionOf, moved, type Point } from '../../core/mesh/point.js';
+import { integerText, pointText } from '../../base/text.js';
+import { angleBetween, directionOf, addScaledVector, type Point } from '../../core/mesh/point.js';
 import { leftNormal } from '../geometry/curve.js';
 import { VOID } from '../geometry/drawing.js';
 import { isOnWedge, middleParameterOf, type Segment } from './segment.js';
@@ -63,7 +63,7 @@ export class Refiner {
       if (triangulation.triangleCount > LIMITS.geometryCells) {
         const lastPoint = triangulation.pointOf(triangulation.pointCount - 1);
         throw new InputError(
-          `the mesh needs over ${grouped(LIMITS.geometryCells)} cells, as near ${pointText(...lastPoint)}; ` +
+          `the mesh needs over ${integerText(LIMITS.geometryCells)} cells, as near ${pointText(...lastPoint)}; ` +
             'give a larger h, or widen the thin parts.',
         );
       }
@@ -139,7 +139,7 @@ export class Refiner {
     if (radius <= shortestSide) return;
     const away = leftNormal(directionOf(...this.endsOf(wedgeSide)));
     for (const share of [1 / 3, 2 / 3, 1]) {
-      const point = moved([x, y], away, share * (radius - shortestSide));
+      const point = addScaledVector([x, y], away, share * (radius - shortestSide));
       if (this.tryInsert(triangle, ...point) === NONE) return;
     }
   }

@@ -3,10 +3,10 @@
 // hull, and is halved until that hull meets no other.
 
 import { pointText } from '../../base/text.js';
-import { between, leftOf, moved, type Point } from '../../core/mesh/point.js';
+import { between, leftOf, addScaledVector, type Point } from '../../core/mesh/point.js';
 import { forNearPairs } from '../geometry/boxes.js';
 import type { Border } from '../geometry/drawing.js';
-import { refuse, type DrawnShape } from '../geometry/drawn-shape.js';
+import { refuseShape, type DrawnShape } from '../geometry/drawn-shape.js';
 import { NO_BEND } from '../queries/bends.js';
 import { boundsOf } from '../queries/bounds.js';
 import { bendOfCurve, curveOfSegment, isOnWedge, type Segment } from './segment.js';
@@ -35,7 +35,7 @@ export function separateArcs(
     if (crowded.size === 0) return segments;
     if (segments.length > initialSegments.length + MAX_HALVINGS) {
       const [{ border, from }] = crowded;
-      refuse(
+      refuseShape(
         shapes[(border as Border).sources[0].shape],
         `runs too close to another outline near ${pointText(...points[from])}; move them apart, or make them one.`,
       );
@@ -64,7 +64,7 @@ function hullOf(segment: Segment, points: readonly Point[]): Hull {
   const from = points[segment.from];
   const to = points[segment.to];
   const [, sagittaX, sagittaY] = isOnWedge(segment) ? NO_BEND : bendOfCurve(curveOfSegment(segment));
-  const apex = moved(between(from, to, 1 / 2), [sagittaX, sagittaY], HULL_HEIGHT);
+  const apex = addScaledVector(between(from, to, 1 / 2), [sagittaX, sagittaY], HULL_HEIGHT);
   return { corners: [from, to, apex], sagitta: Math.hypot(sagittaX, sagittaY) };
 }
 

@@ -3,7 +3,7 @@
 // known as corner lopping. This file finds the sharp angles at a corner, and the radius of its wedges.
 
 import { rootBetween } from '../../base/roots.js';
-import { angleBetween, directionOf, distanceBetween, moved, type Point } from '../../core/mesh/point.js';
+import { angleBetween, directionOf, distanceBetween, addScaledVector, type Point } from '../../core/mesh/point.js';
 import { boxFinder, type BoxFinder } from '../geometry/boxes.js';
 import { boxOf, LEFT, nearestOn, partOf, pointAt, RIGHT, velocityAt, type Curve } from '../geometry/curve.js';
 import { VOID, type BorderGraph } from '../geometry/drawing.js';
@@ -94,7 +94,7 @@ export class WedgePlanner {
 
   /** The tangent of an arm at its corner, pointing away from the corner. */
   private tangentOf(arm: Arm): Point {
-    return moved([0, 0], velocityAt(this.curveOf(arm), arm.end), arm.end === 0 ? 1 : -1);
+    return addScaledVector([0, 0], velocityAt(this.curveOf(arm), arm.end), arm.end === 0 ? 1 : -1);
   }
 
   /** The direction from the corner to the point of an arm at a distance. */

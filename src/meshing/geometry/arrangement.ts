@@ -3,15 +3,15 @@
 // coincide. It does not yet ask what lies on either side of an edge.
 
 import { addTo } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { LIMITS } from '../../base/limits.js';
-import { brief, grouped, pointText } from '../../base/text.js';
+import { briefNumber, integerText, pointText } from '../../base/text.js';
 import { angleBetween, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { boundsOf } from '../queries/bounds.js';
 import { boxFinder, forNearPairs } from './boxes.js';
 import { crossingsOf } from './crossings.js';
 import { boxOf, isClosed, nearestOn, partOf, pointAt, velocityAt, type Curve } from './curve.js';
-import { curvesIn, isArea, JOINT_REMEDY, refuse, type DrawnShape } from './drawn-shape.js';
+import { curvesIn, isArea, JOINT_REMEDY, refuseShape, type DrawnShape } from './drawn-shape.js';
 import type { Side } from './sides.js';
 import { toleranceIn } from './tolerance.js';
 
@@ -67,9 +67,9 @@ export function arrange(shapes: readonly DrawnShape[]): Arrangement {
   const addCrossings = (first: number, second: number): void => {
     for (const point of crossingsOf(curves[first], curves[second], tolerance)) pointSet.add(point);
     if (points.length <= LIMITS.geometryCrossings) return;
-    refuse(
+    refuseShape(
       shapes[sides[first].shape],
-      `takes the drawing past ${grouped(LIMITS.geometryCrossings)} corners and crossings; ` +
+      `takes the drawing past ${integerText(LIMITS.geometryCrossings)} corners and crossings; ` +
         'simplify it, or mesh it with Gmsh.',
     );
   };
@@ -124,7 +124,7 @@ class PointSet {
 /** Distinct edges. Several may join the same two points, as the two halves of a circle do. */
 class EdgeSet {
   readonly edges: ArrangementEdge[] = [];
-  private readonly edgesWithEnds = cached<string, ArrangementEdge[]>(() => []);
+  private readonly edgesWithEnds = memoize<string, ArrangementEdge[]>(() => []);
 
   constructor(private readonly tolerance: number) {}
 
@@ -177,9 +177,9 @@ function checkNoSliverTips(shapes: readonly DrawnShape[], { edges, tolerance }: 
       .flatMap((edge) => edge.sources)
       .find(({ shape }) => shape !== doubled.shape);
     if (!crossed) continue;
-    refuse(
+    refuseShape(
       shapes[doubled.shape],
-      `has a corner within ${brief(length, 2)} of ${shapes[crossed.shape].label} at ${pointText(...curve.from)}, ` +
+      `has a corner within ${briefNumber(length, 2)} of ${shapes[crossed.shape].label} at ${pointText(...curve.from)}, ` +
         `which leaves a sliver too thin to be meant; ${JOINT_REMEDY}.`,
     );
   }
@@ -193,7 +193,7 @@ function checkSimpleOutlines(shapes: readonly DrawnShape[], { points, edges }: A
     for (const [k, { shape }] of sources.entries()) {
       if (!isArea(shapes[shape])) continue;
       if (sources[k - 1]?.shape === shape) {
-        refuse(
+        refuseShape(
           shapes[shape],
           `runs back over itself at ${pointText(...pointAt(curve, 1 / 2))}; ` +
             'list the corners in their order round an area.',
@@ -203,7 +203,7 @@ function checkSimpleOutlines(shapes: readonly DrawnShape[], { points, edges }: A
         const key = end * shapes.length + shape;
         addTo(degrees, key, 1);
         if ((degrees.get(key) ?? 0) <= 2) continue;
-        refuse(
+        refuseShape(
           shapes[shape],
           `crosses or touches itself at ${pointText(...points[end])}; ` +
             'list the corners in their order round it, or draw two shapes.',

@@ -1,7 +1,7 @@
 // Warns of places at which a drawing's domain is only just connected: at a single point, through which nothing flows,
 // or by a thin bridge at the tip of a slit, through which much does.
 
-import { brief, pointText } from '../../base/text.js';
+import { briefNumber, pointText } from '../../base/text.js';
 import { boundsOf, sizeOfBox } from '../queries/bounds.js';
 import { boxFinder } from './boxes.js';
 import { boxOf, nearestOn, pointAt } from './curve.js';
@@ -46,7 +46,7 @@ export function shortSlitWarnings({ shapes, points, borders }: BorderGraph): str
       const roundedEnds = [slit, neighbour].map(({ rounding }) => ({ curve: bridge, rounding }));
       if (distance < Math.min(maxBridgeWidth, maxRoundingGap(roundedEnds, slitSize))) {
         const text =
-          `ends ${brief(distance, 2)} short of ${neighbour.label} at ${pointText(...tip)}, and much can flow ` +
+          `ends ${briefNumber(distance, 2)} short of ${neighbour.label} at ${pointText(...tip)}, and much can flow ` +
           'through even so thin a bridge. If it should reach, let it run a little past.';
         warnings.push(aboutShape(slit, text));
         break;

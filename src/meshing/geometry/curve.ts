@@ -11,9 +11,9 @@ import {
   directionOf,
   distanceBetween,
   leftOf,
-  moved,
+  addScaledVector,
   packPoints,
-  shareAlong,
+  fractionAlong,
   type Point,
 } from '../../core/mesh/point.js';
 import { boundsOf, type Bounds } from '../queries/bounds.js';
@@ -82,14 +82,14 @@ function chordTo({ radii, start, sweep }: Arc, t: number): Point {
 
 /** P(t) − ((1 − t)·P(0) + t·P(1)), the vector from an arc's chord to the arc. At t = 1/2 it is the sagitta. */
 export function offsetFromChord(arc: Arc, t: number): Point {
-  return moved(chordTo(arc, t), chordTo(arc, 1), -t);
+  return addScaledVector(chordTo(arc, t), chordTo(arc, 1), -t);
 }
 
 /** P(t). The ends are given exactly. */
 export function pointAt({ from, to, arc }: Curve, t: number): Point {
   if (t === 1) return to;
   if (!arc || t === 0) return between(from, to, t);
-  const [x, y] = moved(between(from, to, t), offsetFromChord(arc, t), 1);
+  const [x, y] = addScaledVector(between(from, to, t), offsetFromChord(arc, t), 1);
   // A point on an axis must lie exactly on it, since a formula such as atan2(y, x) may jump there.
   const roundOff = ZERO_COORDINATE * Math.abs(arc.sweep);
   return [Math.abs(x) < roundOff * arc.radii[0] ? 0 : x, Math.abs(y) < roundOff * arc.radii[1] ? 0 : y];
@@ -159,7 +159,7 @@ export function signedDistanceTo(curve: Curve, point: Point): number {
 /** The parameter of a point on the whole line or ellipse. On an ellipse it is within half a turn of t = 1/2. */
 export function parameterOf(curve: Curve, point: Point): number {
   const { from, to, arc } = curve;
-  if (!arc) return shareAlong(from, to, point);
+  if (!arc) return fractionAlong(from, to, point);
   const [u, v] = inUnitCircleFrame(from, arc, point);
   const t = Math.atan2(v, 1 + u) / arc.sweep;
   const period = FULL_TURN / Math.abs(arc.sweep);
@@ -182,7 +182,7 @@ export function nearestOn(curve: Curve, target: Point): { t: number; distance: n
   const candidates = [1, parameterOf(curve, target)];
   if (!hasConstantSpeed(curve)) {
     const tangentialOffset = (t: number): number =>
-      cross(leftNormal(velocityAt(curve, t)), moved(target, pointAt(curve, t), -1));
+      cross(leftNormal(velocityAt(curve, t)), addScaledVector(target, pointAt(curve, t), -1));
     candidates.push(...rootsAlong(curve, tangentialOffset));
   }
   let nearest = { t: 0, distance: distanceBetween(target, pointAt(curve, 0)) };
@@ -197,7 +197,7 @@ export function nearestOn(curve: Curve, target: Point): { t: number; distance: n
 /** The side of a curve on which a point lies, as seen from the nearest point of the curve. */
 export function handOf(curve: Curve, point: Point): Hand {
   const { t } = nearestOn(curve, point);
-  return cross(velocityAt(curve, t), moved(point, pointAt(curve, t), -1)) < 0 ? RIGHT : LEFT;
+  return cross(velocityAt(curve, t), addScaledVector(point, pointAt(curve, t), -1)) < 0 ? RIGHT : LEFT;
 }
 
 /** The bounding box of some curves. An arc is extreme at its ends, or where θ is a multiple of π/2. */
@@ -221,7 +221,7 @@ export function boxOf(curves: readonly Curve[]): Bounds {
  * its sum over a closed outline is the area inside.
  */
 export function sweptArea(origin: Point, { from, to, arc }: Curve): number {
-  const twiceTriangle = cross(moved(from, origin, -1), moved(to, origin, -1));
+  const twiceTriangle = cross(addScaledVector(from, origin, -1), addScaledVector(to, origin, -1));
   const twiceBeyondChord = arc ? arc.radii[0] * arc.radii[1] * (arc.sweep - Math.sin(arc.sweep)) : 0;
   return (twiceTriangle + twiceBeyondChord) / 2;
 }
@@ -230,7 +230,7 @@ export function sweptArea(origin: Point, { from, to, arc }: Curve): number {
 export function isInside(outline: readonly Curve[], point: Point): boolean {
   let winding = 0;
   for (const curve of outline) {
-    const angle = angleBetween(moved(curve.from, point, -1), moved(curve.to, point, -1));
+    const angle = angleBetween(addScaledVector(curve.from, point, -1), addScaledVector(curve.to, point, -1));
     // From inside its ellipse, an arc is seen to turn in the sense of its sweep, perhaps by over half a turn.
     const sense = curve.arc && levelSetAt(curve, point).value < 0 ? Math.sign(curve.arc.sweep) : 0;
     winding += angle * sense > 0 ? angle : angle + FULL_TURN * sense;

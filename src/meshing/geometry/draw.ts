@@ -8,7 +8,7 @@ import { pinchWarnings, shortSlitWarnings } from './contact-warnings.js';
 import { crackWarnings } from './crack-warnings.js';
 import { LEFT, RIGHT, sweptArea } from './curve.js';
 import { isOnBoundary, VOID, type Border, type BorderGraph, type Drawing } from './drawing.js';
-import { aboutShape, isArea, refuse, type DrawnShape } from './drawn-shape.js';
+import { aboutShape, isArea, refuseShape, type DrawnShape } from './drawn-shape.js';
 import { checkGaps } from './gaps.js';
 import { cutSideWarnings, holeWallWarnings, lostNameWarnings } from './name-warnings.js';
 import { findNearMisses } from './near-misses.js';
@@ -29,9 +29,10 @@ const WHY_UNSEEN: Record<DrawnShape['role'], string> = {
  */
 export function draw(shapes: readonly DrawnShape[], keptNames: readonly string[] = []): Drawing {
   const firstArea = shapes.find(isArea);
-  if (!firstArea) refuse(shapes[0], 'has no area to lie in; put a rectangle, polygon, circle or ellipse before it.');
+  if (!firstArea)
+    refuseShape(shapes[0], 'has no area to lie in; put a rectangle, polygon, circle or ellipse before it.');
   if (firstArea.role === 'hole') {
-    refuse(
+    refuseShape(
       firstArea,
       'is a hole in nothing, since each shape lies over the earlier ones; put it after the shape that it cuts.',
     );
@@ -42,14 +43,14 @@ export function draw(shapes: readonly DrawnShape[], keptNames: readonly string[]
   const edgesInDomain = edges.filter(({ faces }) => faces.some((face) => face !== VOID));
   if (edgesInDomain.length === 0) {
     const lastHole = shapes.findLast(({ role }) => role === 'hole');
-    refuse(lastHole ?? firstArea, 'leaves nothing of the domain; check its place and size.');
+    refuseShape(lastHole ?? firstArea, 'leaves nothing of the domain; check its place and size.');
   }
 
   const borderOf = new Map(
     edgesToFollow(shapes, edgesInDomain).map((edge) => [edge, toBorder(shapes, edge, keptNames)]),
   );
   const borders = [...borderOf.values()];
-  const graph: BorderGraph = { shapes, points: arrangement.points, borders, near: arrangement.tolerance };
+  const graph: BorderGraph = { shapes, points: arrangement.points, borders, tolerance: arrangement.tolerance };
 
   const gapWarnings = checkGaps(graph);
   const nearMisses = findNearMisses(

@@ -38,7 +38,7 @@ export interface BorderGraph {
   readonly points: readonly Point[];
   readonly borders: readonly Border[];
   /** The tolerance of the drawing. Points that were closer than this have been merged. */
-  readonly near: number;
+  readonly tolerance: number;
 }
 
 export interface Drawing extends BorderGraph {

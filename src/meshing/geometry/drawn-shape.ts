@@ -1,16 +1,11 @@
 // The input of the mesher: the shapes that a case lists under `geometry`, with their formulas evaluated.
 
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import type { Bounds } from '../queries/bounds.js';
 import { boxOf, type Curve } from './curve.js';
 import type { Rounding } from './rounding.js';
 import type { Side } from './sides.js';
-
-export { sidesThrough } from './sides.js'; // FORWARD
-export type { Corner } from './sides.js'; // FORWARD
-export type { Side } from './sides.js'; // FORWARD
-export { toleranceIn } from './tolerance.js'; // FORWARD
 
 export interface DrawnShape {
   /**
@@ -42,13 +37,13 @@ export const isArea = ({ role }: DrawnShape): boolean => role === 'solid' || rol
 
 export const curvesIn = ({ sides }: DrawnShape): Curve[] => sides.map(({ curve }) => curve);
 
-export const boxOfShape = perObject((shape: DrawnShape): Bounds => boxOf(curvesIn(shape)));
+export const boxOfShape = memoizePerObject((shape: DrawnShape): Bounds => boxOf(curvesIn(shape)));
 
 /** A message that starts with the place and the label of a shape, which is the subject of `predicate`. */
 export const aboutShape = ({ place, label }: DrawnShape, predicate: string): string =>
   `${place}: ${label} ${predicate}`;
 
 /** Throws an error whose subject is the shape. */
-export function refuse(shape: DrawnShape, complaint: string): never {
+export function refuseShape(shape: DrawnShape, complaint: string): never {
   throw new InputError(aboutShape(shape, complaint));
 }

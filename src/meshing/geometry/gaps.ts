@@ -1,14 +1,14 @@
 // Checks a drawing for borders that come very close without meeting. Such a gap is nearly always a mistyped coordinate,
 // and the mesher would fill it with tiny cells or leave two parts unconnected.
 
-import { brief, pointText } from '../../base/text.js';
+import { briefNumber, pointText } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 import { sizeOfBox } from '../queries/bounds.js';
 import { forNearPairs } from './boxes.js';
 import { distanceExtrema } from './crossings.js';
 import { boxOf, handOf, nearestOn, pointAt } from './curve.js';
 import { shapePairOf, topShapeOf, VOID, type Border, type BorderGraph } from './drawing.js';
-import { aboutShape, boxOfShape, JOINT_REMEDY, refuse } from './drawn-shape.js';
+import { aboutShape, boxOfShape, JOINT_REMEDY, refuseShape } from './drawn-shape.js';
 import { HAIRLINE } from './near-misses.js';
 
 /** As shares of the smaller shape, the thinnest gap or sliver that is accepted between two shapes and within one. */
@@ -30,7 +30,7 @@ interface Gap {
  */
 export function checkGaps(graph: BorderGraph): Map<string, string> {
   const { shapes, borders } = graph;
-  const tolerance = graph.near;
+  const tolerance = graph.tolerance;
   const shapeSizeOf = (border: Border): number => sizeOfBox(boxOfShape(shapes[topShapeOf(border)]));
   const widthLimit = (share: number, size: number): number => Math.max(share * size, MIN_GAP_IN_TOLERANCES * tolerance);
   const warnings = new Map<string, string>();
@@ -46,10 +46,10 @@ export function checkGaps(graph: BorderGraph): Map<string, string> {
 
     const isOneShape = earlier === later;
     const neighbour = isOneShape ? 'itself' : shapes[earlier].label;
-    const finding = `comes within ${brief(gap.width, 2)} of ${neighbour} at ${pointText(...gap.point)}`;
+    const finding = `comes within ${briefNumber(gap.width, 2)} of ${neighbour} at ${pointText(...gap.point)}`;
     if (gap.width < widthLimit(isOneShape ? MIN_GAP_WITHIN_SHAPE : MIN_GAP_BETWEEN_SHAPES, size)) {
       const remedy = isOneShape ? 'move the corners apart' : `${JOINT_REMEDY}; or else move them apart`;
-      refuse(shapes[later], `${finding}, which leaves a gap or sliver too thin to be meant; ${remedy}.`);
+      refuseShape(shapes[later], `${finding}, which leaves a gap or sliver too thin to be meant; ${remedy}.`);
     }
     if (gap.isVoid && shapes[earlier].role === 'solid' && shapes[later].role === 'solid') {
       const text = `${finding} but does not touch it, so nothing flows between them; if it should, ${JOINT_REMEDY}.`;

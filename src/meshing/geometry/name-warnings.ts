@@ -2,7 +2,7 @@
 // would act in the wrong place. A default name is one that a rectangle's side gets unasked, such as "left".
 
 import { groupBy, sumOf } from '../../base/arrays.js';
-import { counted, pointText } from '../../base/text.js';
+import { countWithNoun, pointText } from '../../base/text.js';
 import { pointAt, RIGHT, sweptArea } from './curve.js';
 import {
   bordersByEnd,
@@ -95,7 +95,7 @@ export function cutSideWarnings({ shapes, borders }: BorderGraph): NameWarning[]
     const { border } = group[0];
     const [source] = border.sources.filter(({ side }) => side.name === name);
     const { place, label } = shapes[source.shape];
-    const otherWalls = group.length > 1 ? `, and ${counted(group.length - 1, 'more such part')}` : '';
+    const otherWalls = group.length > 1 ? `, and ${countWithNoun(group.length - 1, 'more such part')}` : '';
     const wall =
       `the wall from ${pointText(...border.curve.from)} to ${pointText(...border.curve.to)}, ` +
       `where a hole has cut away the ${name} side of ${label}${otherWalls}`;

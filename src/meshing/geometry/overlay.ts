@@ -1,7 +1,7 @@
 // Finds what is seen on either side of an edge of the arrangement, when each shape lies over the earlier ones.
 
 import { sumOf } from '../../base/arrays.js';
-import { cached, perObject } from '../../base/cache.js';
+import { memoize, memoizePerObject } from '../../base/cache.js';
 import { boundsOf } from '../queries/bounds.js';
 import type { ArrangementEdge, EdgeSource } from './arrangement.js';
 import { boxFinder, type BoxFinder } from './boxes.js';
@@ -24,7 +24,7 @@ export interface OverlaidEdge extends ArrangementEdge {
 
 const isSolid = ({ role }: DrawnShape): boolean => role === 'solid';
 
-const isAnticlockwise = perObject((shape: DrawnShape): boolean => {
+const isAnticlockwise = memoizePerObject((shape: DrawnShape): boolean => {
   const curves = curvesIn(shape);
   return sumOf(curves, (curve) => sweptArea(curves[0].from, curve)) > 0;
 });
@@ -73,7 +73,7 @@ export class Overlay {
     const middle = pointAt(curve, 1 / 2);
     const nearbyShapes = new Set([...this.shapesNear(boundsOf(middle), 0), ...sources.map(({ shape }) => shape)]);
     const fromTop = [...nearbyShapes].filter((shape) => counts(shapes[shape])).sort((a, b) => b - a);
-    const containsMiddle = cached((shape: number) => isInside(this.outlines[shape], middle));
+    const containsMiddle = memoize((shape: number) => isInside(this.outlines[shape], middle));
     const liesOn = (hand: Hand, shape: number): boolean => {
       const source = sources.find((candidate) => candidate.shape === shape);
       return source ? insideHandOf(shapes, source) === hand : containsMiddle(shape);

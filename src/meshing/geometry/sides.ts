@@ -3,8 +3,8 @@
 
 import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
-import { brief, pointText } from '../../base/text.js';
-import { angleBetween, distanceBetween, moved, packPoints, type Point } from '../../core/mesh/point.js';
+import { briefNumber, pointText } from '../../base/text.js';
+import { angleBetween, distanceBetween, addScaledVector, packPoints, type Point } from '../../core/mesh/point.js';
 import { boundsOf } from '../queries/bounds.js';
 import { crossingsOf } from './crossings.js';
 import {
@@ -123,7 +123,7 @@ function mergeCorners(kept: Corner, dropped: Corner): Corner {
 
 function filletTooLarge(corner: Point, radius: number): InputError {
   return new InputError(
-    `the fillet of radius ${brief(radius)} at ${pointText(...corner)} does not fit between its neighbours; ` +
+    `the fillet of radius ${briefNumber(radius)} at ${pointText(...corner)} does not fit between its neighbours; ` +
       'make it smaller, or the sides there longer.',
   );
 }
@@ -154,7 +154,8 @@ function filletBetween(incoming: Curve, outgoing: Curve, radius: number, toleran
 
 /** The curve a distance to the left of a segment or a circular arc, or undefined if that is past the arc's centre. */
 function offsetCurve(curve: Curve, distance: number): Curve | undefined {
-  const offsetPoint = (t: number): Point => moved(pointAt(curve, t), leftNormal(unitTangentAt(curve, t)), distance);
+  const offsetPoint = (t: number): Point =>
+    addScaledVector(pointAt(curve, t), leftNormal(unitTangentAt(curve, t)), distance);
   const from = offsetPoint(0);
   const to = offsetPoint(1);
   if (!curve.arc) return { from, to };

@@ -1,7 +1,7 @@
 // The thin strips, such as cracks and slivers, that lie between curves of a drawing, as warnings describe them.
 
 import { sumOf } from '../../base/arrays.js';
-import { brief, pointText } from '../../base/text.js';
+import { briefNumber, pointText } from '../../base/text.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
 import { handOf, nearestOn, pointAt, type Curve, type Hand } from './curve.js';
 import type { Stretch } from './stretches.js';
@@ -46,7 +46,7 @@ export function describeStrips(strips: readonly Strip[], singular: string, plura
   const freeEnds = strips.flatMap((strip) =>
     strip.ends.filter((end) => strips.every((neighbour) => neighbour === strip || isApartFrom(neighbour, end))),
   );
-  const length = brief(totalLength(strips), 3);
+  const length = briefNumber(totalLength(strips), 3);
   const subject = freeEnds.length > 2 ? `${plural} ${length} long in all` : `${singular} ${length} long`;
-  return `${subject} and up to ${brief(maxWidth, 2)} ${widthWord}, at ${pointText(...widestPoint)}`;
+  return `${subject} and up to ${briefNumber(maxWidth, 2)} ${widthWord}, at ${pointText(...widestPoint)}`;
 }

@@ -3,7 +3,7 @@
 // the copies of an element that format 2 lists once for each of its groups, and these become one cell. The loops are
 // kernels, in backends/kernels/portable/mesh-files.ts.
 
-import { piecesOf, runsOf } from '../../backends/kernels/ranges.js';
+import { rangeBounds, splitIntoRanges } from '../../backends/kernels/ranges.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
 import { blockAt } from '../../core/mesh/mesh.js';
 import type { TaggedCells } from '../quality/check-cells.js';
@@ -49,17 +49,17 @@ export function listCells(
   // `rankOfNode` with vertices.
   const numberOfRank = workspace.integers(rankOfNode.length);
   let vertexCount = 0;
-  for (const run of runsOf(corners.length)) {
+  for (const run of splitIntoRanges(corners.length)) {
     vertexCount = workspace.run('numberVertices', run, corners, numberOfRank, vertexCount);
   }
   const points = workspace.reserve<Float64Array>(Float64Array, 2 * vertexCount);
-  workspace.run('placeVertices', piecesOf(rankOfNode.length), elements.nodes, rankOfNode, numberOfRank, points);
-  workspace.run('orientCells', piecesOf(cellCount), points, corners);
+  workspace.run('placeVertices', rangeBounds(rankOfNode.length), elements.nodes, rankOfNode, numberOfRank, points);
+  workspace.run('orientCells', rangeBounds(cellCount), points, corners);
 
   const tags = workspace.reserve<Float64Array>(Float64Array, cellCount);
   const cellsOfBlock = blocks.map(({ first, end }) => cellOfElement.subarray(first, end));
   blocks.forEach(({ count, data, type, first }, b) => {
-    workspace.run('tagCells', piecesOf(count), data, 1 + type.nodes, cellsOfBlock[b], first, elementOfCell, tags);
+    workspace.run('tagCells', rangeBounds(count), data, 1 + type.nodes, cellsOfBlock[b], first, elementOfCell, tags);
   });
   return {
     points,
@@ -96,13 +96,13 @@ function sortAndMerge(blocks: readonly NumberedBlock[], rankOfNode: Int32Array, 
 
   for (const { count, nodeIndices, type, first, end } of blocks) {
     const keys = positions.subarray(first, end);
-    workspace.run('keyElements', piecesOf(count), nodeIndices, type.nodes, type.corners, rankOfNode, keys);
+    workspace.run('findElementKeys', rangeBounds(count), nodeIndices, type.nodes, type.corners, rankOfNode, keys);
   }
   const firstWithKey = replaceKeysByRanks(positions, rankOfNode.length, workspace);
   for (const { count, nodeIndices, type, first, end } of blocks) {
     workspace.run(
       'placeElements',
-      piecesOf(count),
+      rangeBounds(count),
       nodeIndices,
       type.nodes,
       type.corners,
@@ -116,10 +116,10 @@ function sortAndMerge(blocks: readonly NumberedBlock[], rankOfNode: Int32Array, 
 
   // Copies of an element have the same key. Merging them closes up `corners` and `elementAt`.
   let cellCount = 0;
-  for (const run of runsOf(rankOfNode.length)) {
-    cellCount = workspace.run('mergeTwins', run, firstWithKey, corners, elementAt, cellAt, cellCount);
+  for (const run of splitIntoRanges(rankOfNode.length)) {
+    cellCount = workspace.run('mergeDuplicateCells', run, firstWithKey, corners, elementAt, cellAt, cellCount);
   }
   // This sets positions[k] to cellAt[positions[k]].
-  if (cellCount < elementCount) workspace.run('pick', piecesOf(elementCount), cellAt, positions, positions);
+  if (cellCount < elementCount) workspace.run('pick', rangeBounds(elementCount), cellAt, positions, positions);
   return { corners: corners.subarray(0, 4 * cellCount), cellOfElement: positions, elementOfCell: elementAt };
 }

@@ -3,10 +3,10 @@
 // been parsed all at once. Every error names the line or the byte at which it was found.
 
 import { isWhole, SPACE } from '../../backends/kernels/portable/words.js';
-import { piecesOf } from '../../backends/kernels/ranges.js';
+import { rangeBounds } from '../../backends/kernels/ranges.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
 import { InputError } from '../../base/errors.js';
-import { grouped } from '../../base/text.js';
+import { integerText } from '../../base/text.js';
 import { numberOfWord, wordAt, Words } from './words.js';
 
 const NEWLINE = '\n'.charCodeAt(0);
@@ -122,7 +122,7 @@ export class Cursor {
     if (!this.words) return this.readRepeatedly(count, type === 'size' ? () => this.size() : () => this.int());
     const firstWord = this.nextWord;
     const values = this.doubles(count);
-    if (this.workspace.run('countFractions', piecesOf(count), values) === 0) return values;
+    if (this.workspace.run('countNonIntegers', rangeBounds(count), values) === 0) return values;
     return this.failAtWord(firstWord + values.findIndex((value) => !isWhole(value)));
   }
 
@@ -150,7 +150,7 @@ export class Cursor {
     this.leaveBulkAt(this.nextWord - 1);
     const bytesLeft = Math.max(0, this.bytes.length - this.position);
     return this.fail(
-      `it announces ${count < 0 ? count : grouped(count)} ${noun}, more than its remaining ${grouped(bytesLeft)} ` +
+      `it announces ${count < 0 ? count : integerText(count)} ${noun}, more than its remaining ${integerText(bytesLeft)} ` +
         'bytes could hold, so the file is truncated or the count is wrong',
     );
   }
@@ -206,7 +206,7 @@ export class Cursor {
   /** Goes back to reading word by word, at the parsed word with this index. Outside `inBulk` it does nothing. */
   private leaveBulkAt(word: number): void {
     if (!this.words) return;
-    this.position += this.words.placeOf(Math.max(0, word));
+    this.position += this.words.offsetOf(Math.max(0, word));
     this.words = undefined;
   }
 

@@ -2,7 +2,7 @@
 // surface or a volume of the geometry, and lists the physical groups that it is in. The nodes and the elements come in
 // one block for each entity.
 
-import { piecesOf } from '../../backends/kernels/ranges.js';
+import { rangeBounds } from '../../backends/kernels/ranges.js';
 import { times } from '../../base/arrays.js';
 import type { Cursor } from './cursor.js';
 import { keyOf, NUMBERS_PER_NODE, type GmshData } from './data.js';
@@ -74,7 +74,7 @@ export function readNodes4(cursor: Cursor, data: GmshData, version: Version): vo
       const width = 3 + parameterCount;
       const tags = cursor.integers(count, 'size');
       const coordinates = cursor.doubles(width * count);
-      cursor.workspace.run('joinNodes', piecesOf(count), tags, coordinates, width, nodes);
+      cursor.workspace.run('joinNodes', rangeBounds(count), tags, coordinates, width, nodes);
     } else {
       for (let offset = 0; offset < nodes.length; offset += NUMBERS_PER_NODE) {
         readNodeRecord(cursor, nodes, offset);

@@ -1,7 +1,7 @@
 // Elements of a Gmsh file name their nodes by tags, which may be any whole numbers. This step replaces each tag by the
 // index of its node, through a hash table. The loops are kernels, in backends/kernels/portable/mesh-files.ts.
 
-import { piecesOf, runsOf } from '../../backends/kernels/ranges.js';
+import { rangeBounds, splitIntoRanges } from '../../backends/kernels/ranges.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
 import { sumOf } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
@@ -62,7 +62,7 @@ function hashNodes(nodes: Float64Array, workspace: Workspace): NodeTable {
   // Consecutive tags each get a chain of their own, and with an odd number of chains so do tags that step by 2 or 4.
   const heads = workspace.integers(2 * count + 1);
   const links = workspace.integers(count);
-  for (const run of runsOf(count)) {
+  for (const run of splitIntoRanges(count)) {
     // The kernel gives one more than the index of a node that conflicts with an earlier one, or else 0.
     const conflicting = workspace.run('indexNodes', run, nodes, heads, heads.length, links) - 1;
     if (conflicting < 0) continue;
@@ -80,7 +80,7 @@ function indexBlock(block: ElementBlock, table: NodeTable, isUsed: Uint8Array, w
   const nodeIndices = workspace.reserve<Int32Array>(Int32Array, count * type.nodes);
   const missingCount = workspace.run(
     'findNodes',
-    piecesOf(count),
+    rangeBounds(count),
     data,
     width,
     table.nodes,

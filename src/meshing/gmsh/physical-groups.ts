@@ -3,7 +3,7 @@
 
 import type { Workspace } from '../../backends/kernels/workspace.js';
 import { groupBy, sumOf } from '../../base/arrays.js';
-import { counted } from '../../base/text.js';
+import { countWithNoun } from '../../base/text.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import type { Group, Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
@@ -55,7 +55,7 @@ export function facetSetsOf(
     facetSets.push({ name, tag, members });
     if (strayCount === 0) continue;
     warnings.push(
-      `"${name}" has ${counted(strayCount, 'line')} along no edge of a cell, which no condition can reach; ` +
+      `"${name}" has ${countWithNoun(strayCount, 'line')} along no edge of a cell, which no condition can reach; ` +
         'embed the curve in its surface, and give every surface a physical group.',
     );
   }
@@ -94,7 +94,7 @@ function distinctCells(cellLists: readonly Int32Array[], cellCount: number, work
   }
   const isMember = workspace.flags(cellCount);
   const scratch = workspace.reserve<Int32Array>(Int32Array, listedCount);
-  for (const cells of cellLists) workspace.runInTurn('markCells', cells.length, cells, isMember);
+  for (const cells of cellLists) workspace.runSequentially('markCells', cells.length, cells, isMember);
   const memberCount = workspace.run('listMarked', [0, cellCount], isMember, scratch);
   const members = scratch.slice(0, memberCount);
   workspace.release(isMember, scratch);

@@ -3,7 +3,7 @@
 // those steps lie in a workspace, the memory in which kernels run, and only the results are copied out of it.
 
 import type { Threads } from '../../backends/kernels/team.js';
-import { handBack, workspaceFor, type Workspace } from '../../backends/kernels/workspace.js';
+import { recycleWorkspace, workspaceFor, type Workspace } from '../../backends/kernels/workspace.js';
 import { InputError } from '../../base/errors.js';
 import { cornerVertices, type Mesh, type PolynomialCurves } from '../../core/mesh/mesh.js';
 import { checkCells } from '../quality/check-cells.js';
@@ -15,8 +15,6 @@ import { isCellType } from './element-types.js';
 import { lookUpNodes, pointOfNode, type IndexedElements } from './nodes.js';
 import { facetSetsOf, pointGroupsOf, regionsOf, type PointGroup } from './physical-groups.js';
 import { readSections } from './sections.js';
-
-export type { PointGroup } from './physical-groups.js'; // FORWARD
 
 export interface MeshFile {
   readonly mesh: Mesh;
@@ -39,7 +37,7 @@ export function readGmsh(bytes: Uint8Array, { threads }: { threads?: Threads } =
   const expectedDofs = bytes.length / FILE_BYTES_PER_DOF;
   const workspace = workspaceFor(expectedDofs, WORKSPACE_BYTES_PER_FILE_BYTE * bytes.length, { threads });
   const file = meshFileOf(readSections(bytes, workspace), workspace);
-  handBack(workspace, Infinity);
+  recycleWorkspace(workspace, Infinity);
   return file;
 }
 

@@ -3,8 +3,8 @@
 // each chunk, and a second parses them. The kernel knows only the usual ways to write a number, and leaves the rest to
 // JavaScript.
 
-import { CHUNK_BYTES, EXACT_POWERS, LEAD, SPACE } from '../../backends/kernels/portable/words.js';
-import { piecesOf } from '../../backends/kernels/ranges.js';
+import { CHUNK_BYTES, EXACT_POWERS, TEXT_OFFSET, SPACE } from '../../backends/kernels/portable/words.js';
+import { rangeBounds } from '../../backends/kernels/ranges.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
 
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_POWERS }, (_, k) => Number(`1e${k}`));
@@ -40,18 +40,18 @@ export class Words {
     private readonly bytes: Uint8Array,
     workspace: Workspace,
   ) {
-    // The kernels need the text in the workspace, from the offset `LEAD` on, with a space before and after it.
-    const text = workspace.reserve<Uint8Array>(Uint8Array, LEAD + bytes.length + 1);
-    text[LEAD - 1] = SPACE;
-    text.set(bytes, LEAD);
-    text[LEAD + bytes.length] = SPACE;
+    // The kernels need the text in the workspace, from the offset `TEXT_OFFSET` on, with a space before and after it.
+    const text = workspace.reserve<Uint8Array>(Uint8Array, TEXT_OFFSET + bytes.length + 1);
+    text[TEXT_OFFSET - 1] = SPACE;
+    text.set(bytes, TEXT_OFFSET);
+    text[TEXT_OFFSET + bytes.length] = SPACE;
 
     const chunkCount = Math.ceil(bytes.length / CHUNK_BYTES);
-    const tasks = piecesOf(chunkCount, MIN_CHUNKS_PER_TASK);
+    const tasks = rangeBounds(chunkCount, MIN_CHUNKS_PER_TASK);
     const firstWords = workspace.integers(chunkCount + 1);
     const hasUnreadWord = workspace.flags(chunkCount);
     workspace.run('countWords', tasks, text, text.length, firstWords);
-    workspace.runInTurn('accumulate', firstWords.length, firstWords);
+    workspace.runSequentially('accumulate', firstWords.length, firstWords);
     const numbers = workspace.reserve<Float64Array>(Float64Array, firstWords[chunkCount]);
     workspace.run('readWords', tasks, text, firstWords, workspace.copy(POWERS_OF_TEN), numbers, hasUnreadWord);
     workspace.release(text);
@@ -64,7 +64,7 @@ export class Words {
   /**
    * The byte offset at which the word with this index starts. An index past the last word gives the end of the text.
    */
-  placeOf(word: number): number {
+  offsetOf(word: number): number {
     const chunk = this.firstWords.findLastIndex((firstWord) => firstWord <= word);
     return this.wordOffsetsIn(chunk)[word - this.firstWords[chunk]] ?? this.bytes.length;
   }

@@ -17,8 +17,8 @@ import {
   type Mesh,
 } from '../../core/mesh/mesh.js';
 import { between, type Point } from '../../core/mesh/point.js';
+import { pointInCell, pointOnFacet } from '../queries/cell-points.js';
 import { namesOf } from '../queries/groups.js';
-import { placeOf, placeOnFacet } from '../queries/place.js';
 
 /** Gmsh's codes for the types of element. */
 const LINEAR_CODES = { line: 1, triangle: 2, quad: 3 };
@@ -95,10 +95,10 @@ class NodeNumbering {
   pointOf(node: number): Point {
     const { mesh } = this;
     if (node < this.firstMiddle) return vertexPoint(mesh, node);
-    if (node >= this.firstCentre) return placeOf(mesh, this.cellsWithCentre[node - this.firstCentre]);
+    if (node >= this.firstCentre) return pointInCell(mesh, this.cellsWithCentre[node - this.firstCentre]);
     const edge = node - this.firstMiddle;
     const facet = edgesOf(mesh).firstFacet[edge];
-    if (isCurved(mesh, cellOfFacet(facet))) return placeOnFacet(mesh, facet, 1 / 2);
+    if (isCurved(mesh, cellOfFacet(facet))) return pointOnFacet(mesh, facet, 1 / 2);
     return between(...endsOfEdge(mesh, edge), 1 / 2);
   }
 

@@ -1,11 +1,11 @@
 // Orders the nodes of a mesh file along a Z-order (Morton) curve, so that cells which are close in the plane end up
 // close in memory. The loops are kernels, in backends/kernels/portable/mesh-files.ts.
 
-import { LARGEST_COORDINATE } from '../../backends/kernels/portable/mesh-files.js';
-import { piecesOf, runsOf } from '../../backends/kernels/ranges.js';
+import { MAX_NODE_COORDINATE } from '../../backends/kernels/portable/mesh-files.js';
+import { rangeBounds, splitIntoRanges } from '../../backends/kernels/ranges.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
 import { InputError } from '../../base/errors.js';
-import { brief, exponentText } from '../../base/text.js';
+import { briefNumber, exponentText } from '../../base/text.js';
 import { sizeOfBox, type Bounds } from '../queries/bounds.js';
 import { NUMBERS_PER_NODE } from './data.js';
 import type { IndexedElements } from './nodes.js';
@@ -30,7 +30,7 @@ export function ranksInZOrder(elements: IndexedElements, workspace: Workspace): 
   const scale = (2 ** bits - 0.5) / Math.max(sizeOfBox(box), MIN_EXTENT);
   const spreadBits = workspace.copy(Int32Array.from({ length: 2 ** bits }, (_, k) => parseInt(k.toString(2), 4)));
   const keys = workspace.reserve<Int32Array>(Int32Array, nodeCount);
-  workspace.run('placeOnCurve', piecesOf(nodeCount), nodes, isUsed, box.left, box.bottom, scale, spreadBits, keys);
+  workspace.run('findMortonKeys', rangeBounds(nodeCount), nodes, isUsed, box.left, box.bottom, scale, spreadBits, keys);
   workspace.release(replaceKeysByRanks(keys, 4 ** bits, workspace));
   return keys;
 }
@@ -41,29 +41,29 @@ export function ranksInZOrder(elements: IndexedElements, workspace: Workspace): 
  */
 export function replaceKeysByRanks(keys: Int32Array, keyLimit: number, workspace: Workspace): Int32Array {
   const firstRanks = workspace.integers(keyLimit + 2);
-  workspace.runInTurn('countCells', keys.length, keys, firstRanks);
-  workspace.runInTurn('accumulate', firstRanks.length, firstRanks);
-  workspace.runInTurn('rankKeys', keys.length, keys, firstRanks);
+  workspace.runSequentially('countSortKeys', keys.length, keys, firstRanks);
+  workspace.runSequentially('accumulate', firstRanks.length, firstRanks);
+  workspace.runSequentially('rankKeys', keys.length, keys, firstRanks);
   return firstRanks;
 }
 
 /** The bounding box of the nodes that cells use. */
 function boundsInPlane({ nodes, isUsed }: IndexedElements, workspace: Workspace): Bounds {
   const ranges = workspace.copy(Float64Array.of(Infinity, -Infinity, Infinity, -Infinity, Infinity, -Infinity));
-  for (const run of runsOf(isUsed.length)) {
+  for (const run of splitIntoRanges(isUsed.length)) {
     // The kernel gives one more than the index of a node that is too far away, or else 0.
     const farNode = workspace.run('boundNodes', run, nodes, isUsed, ranges) - 1;
     if (farNode < 0) continue;
     throw new InputError(
       `node ${nodes[NUMBERS_PER_NODE * farNode]} has a coordinate that is not finite, ` +
-        `or beyond ${exponentText(LARGEST_COORDINATE)}; save the mesh again.`,
+        `or beyond ${exponentText(MAX_NODE_COORDINATE)}; save the mesh again.`,
     );
   }
   const [left, right, bottom, top, minZ, maxZ] = ranges;
   const bounds = { left, right, bottom, top };
   if (maxZ - minZ <= PLANARITY_TOLERANCE * sizeOfBox(bounds) + Z_ROUND_OFF * Math.abs(maxZ)) return bounds;
   throw new InputError(
-    `the mesh is not planar at constant z: z runs from ${brief(minZ)} to ${brief(maxZ)}. ` +
+    `the mesh is not planar at constant z: z runs from ${briefNumber(minZ)} to ${briefNumber(maxZ)}. ` +
       'ritzlab solves in 2D, not on a 3D surface; draw the part in the xy plane.',
   );
 }

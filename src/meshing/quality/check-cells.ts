@@ -2,7 +2,7 @@
 // positive throughout. A kernel tests the straight cells at their corners, and a curved cell is sampled on a lattice.
 
 import { Flaw, flawOfMap } from '../../backends/kernels/portable/corners.js';
-import { piecesOf } from '../../backends/kernels/ranges.js';
+import { rangeBounds } from '../../backends/kernels/ranges.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
 import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
@@ -11,7 +11,7 @@ import { edgesOf } from '../../core/mesh/edges.js';
 import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
 import { cellCount, cellOfFacet, cornerPoints, isCurved, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, packPoints } from '../../core/mesh/point.js';
-import { CORNERS, facetTangent, lattice, perKind, samePoint } from '../../core/mesh/reference-cell.js';
+import { CORNERS, sideTangent, lattice, perKind, samePoint } from '../../core/mesh/reference-cell.js';
 
 /** The Jacobian of a cell is sampled on a lattice with this many divisions of each side. */
 const LATTICE_DIVISIONS = 8;
@@ -40,7 +40,7 @@ export function checkCells(mesh: Mesh, cells: TaggedCells, workspace: Workspace)
     );
   };
   const flaws = workspace.flags(cellCount(mesh));
-  const flawCount = workspace.run('findFlaws', piecesOf(flaws.length), points, corners, flaws);
+  const flawCount = workspace.run('findFlaws', rangeBounds(flaws.length), points, corners, flaws);
   const latticeMaps = perKind((kind) => new CellMap(mesh, kind, packPoints(lattice(kind, LATTICE_DIVISIONS))));
   const latticeMapOn = (cell: number): CellMap => {
     const map = latticeMaps(kindOf(mesh, cell));
@@ -94,7 +94,7 @@ function describeFlatness(mesh: Mesh, cell: number, latticeMap: CellMap): string
   const where = pointText(...corners[corner]);
   const [xXi, xEta, yXi, yEta] = latticeMap.jacobians.subarray(4 * q);
   const hasCrowdedNodes = (side: number): boolean => {
-    const [dXi, dEta] = facetTangent(kind, side);
+    const [dXi, dEta] = sideTangent(kind, side);
     const speed = Math.hypot(xXi * dXi + xEta * dEta, yXi * dXi + yEta * dEta);
     return speed < MIN_SIDE_SPEED * distanceBetween(corners[side], corners[(side + 1) % corners.length]);
   };

@@ -14,8 +14,16 @@ import {
   facetOf,
   type Mesh,
 } from '../../core/mesh/mesh.js';
-import { between, directionOf, distanceBetween, leftOf, moved, shareAlong, type Point } from '../../core/mesh/point.js';
-import { pulledInside } from '../../core/mesh/reference-cell.js';
+import {
+  between,
+  directionOf,
+  distanceBetween,
+  leftOf,
+  addScaledVector,
+  fractionAlong,
+  type Point,
+} from '../../core/mesh/point.js';
+import { pullInside } from '../../core/mesh/reference-cell.js';
 import { chordsOf, type Chords } from '../queries/chords.js';
 import { boxOfEdge, EdgeIndex } from '../queries/edge-index.js';
 import { setBoxOfCells } from '../queries/sizes.js';
@@ -72,7 +80,7 @@ export class Joints {
 
   /** How far from an edge the curve that it stands for may lie. */
   private marginOf(edge: number): number {
-    const maxSagitta = (1 + SAGITTA_ALLOWANCE) * Math.abs(this.chords.bulgeOf(edge));
+    const maxSagitta = (1 + SAGITTA_ALLOWANCE) * Math.abs(this.chords.sagittaOf(edge));
     return CONTACT_TOLERANCE * lengthOfEdge(this.mesh, edge) + maxSagitta;
   }
 
@@ -111,10 +119,10 @@ export class Joints {
    */
   private pointOfEdgeIn(edge: number, cell: number): Point | undefined {
     const { mesh, chords } = this;
-    if (chords.bulgeOf(edge) < 0) return undefined;
+    if (chords.sagittaOf(edge) < 0) return undefined;
     const { secondFacet, ofFacet } = edgesOf(mesh);
     const edgeCellCorners = cornerPoints(mesh, cellOfEdge(mesh, edge));
-    const [from, to] = pulledInside(edgeCellCorners, endsOfEdge(mesh, edge), CONTACT_TOLERANCE);
+    const [from, to] = pullInside(edgeCellCorners, endsOfEdge(mesh, edge), CONTACT_TOLERANCE);
     const corners = cornerPoints(mesh, cell);
     let start = 0;
     let end = 1;
@@ -122,7 +130,7 @@ export class Joints {
       const nextCorner = corners[(side + 1) % corners.length];
       const sideEdge = ofFacet[facetOf(cell, side)];
       const isOnBoundary = secondFacet[sideEdge] < 0;
-      const inset = isOnBoundary ? (1 + SAGITTA_ALLOWANCE) * Math.max(0, -chords.bulgeOf(sideEdge)) : 0;
+      const inset = isOnBoundary ? (1 + SAGITTA_ALLOWANCE) * Math.max(0, -chords.sagittaOf(sideEdge)) : 0;
       const fromDepth = leftOf(corner, nextCorner, from) - inset;
       const toDepth = leftOf(corner, nextCorner, to) - inset;
       if (fromDepth <= 0 && toDepth <= 0) return undefined;
@@ -142,25 +150,25 @@ export class Joints {
     const [partnerFrom, partnerTo] = endsOfEdge(mesh, partner);
     const length = distanceBetween(from, to);
     const shorterLength = Math.min(length, distanceBetween(partnerFrom, partnerTo));
-    const start = Math.max(0, shareAlong(from, to, partnerTo));
-    const end = Math.min(1, shareAlong(from, to, partnerFrom));
+    const start = Math.max(0, fractionAlong(from, to, partnerTo));
+    const end = Math.min(1, fractionAlong(from, to, partnerFrom));
     if (!((end - start) * length > MIN_CONTACT_LENGTH * shorterLength)) return false;
 
-    const sagitta = chords.bulgeOf(edge);
-    const partnerSagitta = chords.bulgeOf(partner);
+    const sagitta = chords.sagittaOf(edge);
+    const partnerSagitta = chords.sagittaOf(partner);
     const edges = edgesOf(mesh);
     // Two curves that leave one vertex may form a cusp, which no allowance must close.
     const shareAVertex = edges.from(edge) === edges.to(partner) || edges.to(edge) === edges.from(partner);
     const allowance = shareAVertex ? 0 : SAGITTA_ALLOWANCE * (Math.abs(sagitta) + Math.abs(partnerSagitta));
     const maxGap = Math.min(
       CONTACT_TOLERANCE * shorterLength + allowance,
-      MAX_GAP_OVER_HEIGHT * Math.min(heightOver(mesh, edge), heightOver(mesh, partner)),
+      MAX_GAP_OVER_HEIGHT * Math.min(cellHeightOver(mesh, edge), cellHeightOver(mesh, partner)),
     );
     const [dx, dy] = directionOf(from, to);
     return [1 / 4, 3 / 4].every((share) => {
       const t = start + share * (end - start);
-      const onCurve = moved(between(from, to, t), [dy, -dx], 4 * t * (1 - t) * sagitta);
-      const s = shareAlong(partnerFrom, partnerTo, onCurve);
+      const onCurve = addScaledVector(between(from, to, t), [dy, -dx], 4 * t * (1 - t) * sagitta);
+      const s = fractionAlong(partnerFrom, partnerTo, onCurve);
       const gap = leftOf(partnerFrom, partnerTo, onCurve) + 4 * s * (1 - s) * partnerSagitta;
       return Math.abs(gap) <= maxGap;
     });
@@ -171,7 +179,7 @@ export class Joints {
 const cellOfEdge = (mesh: Mesh, edge: number): number => cellOfFacet(edgesOf(mesh).firstFacet[edge]);
 
 /** The height of the cell of a boundary edge, with that edge as its base. */
-export function heightOver(mesh: Mesh, edge: number): number {
+export function cellHeightOver(mesh: Mesh, edge: number): number {
   const [from, to] = endsOfEdge(mesh, edge);
   return Math.max(...cornerPoints(mesh, cellOfEdge(mesh, edge)).map((corner) => leftOf(from, to, corner)));
 }

@@ -15,7 +15,7 @@ export function pinchesOf(mesh: Mesh): [vertex: number, leavingEdges: number[]][
 }
 
 /** The same cells, with a separate vertex at each pinch for each sector of cells that edges join there. */
-export function unpinched(mesh: Mesh): Mesh {
+export function separatePinches(mesh: Mesh): Mesh {
   // Each sector begins at a boundary edge that leaves the pinch. The first keeps the old vertex.
   const sectorStarts = pinchesOf(mesh).flatMap(([, leavingEdges]) => leavingEdges.slice(1));
   if (sectorStarts.length === 0) return mesh;

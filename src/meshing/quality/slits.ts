@@ -6,7 +6,7 @@ import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { kindOf, type Mesh, type PolynomialCurves } from '../../core/mesh/mesh.js';
-import { cross, directionOf, moved, packPoints, type Point } from '../../core/mesh/point.js';
+import { cross, directionOf, addScaledVector, packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice, perKind } from '../../core/mesh/reference-cell.js';
 import { sizeOfBox } from '../queries/bounds.js';
 import { outerBounds } from '../queries/sizes.js';
@@ -23,7 +23,7 @@ const MAX_SHARE_OF_EDGE = 1e-6;
 const MIN_SINE_TO_SLIDE = 0.3;
 
 /** The distance by which each face of a slit is moved. */
-export function openingOf(mesh: Mesh): number {
+export function slitOpeningOf(mesh: Mesh): number {
   const bounds = outerBounds(mesh);
   const roundOff = Number.EPSILON * largestMagnitude([bounds.left, bounds.right, bounds.bottom, bounds.top]);
   return SHARE_OF_EXTENT * sizeOfBox(bounds) + COORDINATE_ROUND_OFFS * roundOff;
@@ -34,7 +34,7 @@ export function openingOf(mesh: Mesh): number {
  */
 export function openSlits(mesh: Mesh, slitEdges: ReadonlySet<number>): Mesh {
   if (slitEdges.size === 0) return mesh;
-  const opening = openingOf(mesh);
+  const opening = slitOpeningOf(mesh);
   const shifts = vertexShifts(mesh, slitEdges, opening);
   for (let k = 0; k < shifts.length; k++) mesh.points[k] += shifts[k];
   // Exact arcs are stored relative to their ends, and so move with them.
@@ -59,10 +59,10 @@ function vertexShifts(mesh: Mesh, slitEdges: ReadonlySet<number>, opening: numbe
     // A vertex moves along the mean of its two inward normals, which is 0 at a tip. One at the mouth of a slit slides
     // along the rest of the boundary instead, so as to stay on it.
     let direction: Point = [-(before[1] + after[1]) / 2, (before[0] + after[0]) / 2];
-    if (canSlide && !slitEdges.has(incoming)) direction = moved([0, 0], before, -Math.sign(sine));
-    if (canSlide && !slitEdges.has(outgoing)) direction = moved([0, 0], after, Math.sign(sine));
+    if (canSlide && !slitEdges.has(incoming)) direction = addScaledVector([0, 0], before, -Math.sign(sine));
+    if (canSlide && !slitEdges.has(outgoing)) direction = addScaledVector([0, 0], after, Math.sign(sine));
     const shorterEdge = Math.min(lengthOfEdge(mesh, incoming), lengthOfEdge(mesh, outgoing));
-    shifts.set(moved([0, 0], direction, Math.min(opening, MAX_SHARE_OF_EDGE * shorterEdge)), 2 * vertex);
+    shifts.set(addScaledVector([0, 0], direction, Math.min(opening, MAX_SHARE_OF_EDGE * shorterEdge)), 2 * vertex);
   }
   return shifts;
 }

@@ -11,12 +11,12 @@ import {
   type Arcs,
   type Mesh,
 } from '../../core/mesh/mesh.js';
-import { cross, moved, type Point } from '../../core/mesh/point.js';
+import { cross, addScaledVector, type Point } from '../../core/mesh/point.js';
 
 /** The bend of a straight side. */
 export const NO_BEND: Bend = [0, 0, 0];
 /** Isoparametric cells meet at slight angles, up to this many radians, that the true boundary does not have. */
-export const STRAIGHT = 0.05;
+export const MAX_SPURIOUS_ANGLE = 0.05;
 /** Quadrature and pictures take an arc for a polynomial of this degree. */
 const ARC_ORDER = 5;
 /** A cell is folded, or nearly so, if its bends take det J at a corner below this fraction of the straight cell's. */
@@ -80,7 +80,11 @@ export function curvatureAt(mesh: Mesh, facet: number, end: number): number {
   const halfChord: Point = [(to[0] - from[0]) / 2, (to[1] - from[1]) / 2];
   // The curvature is (x′ × x″)/|x′|³. Here x′ is φ/sin φ times this velocity, and that factor cancels.
   const cosine = Math.cos(halfAngle);
-  const velocity = moved([cosine * halfChord[0], cosine * halfChord[1]], sagitta, (1 - 2 * end) * (1 + cosine));
+  const velocity = addScaledVector(
+    [cosine * halfChord[0], cosine * halfChord[1]],
+    sagitta,
+    (1 - 2 * end) * (1 + cosine),
+  );
   return ((1 + cosine) * cross(sagitta, halfChord)) / Math.hypot(...velocity) ** 3;
 }
 
@@ -90,7 +94,7 @@ export function bendThrough(from: Point, middle: Point, to: Point): Bend {
 }
 
 /** Whether a cell with these corners stays well away from folding when its sides are bent. */
-export function bearsBends(corners: readonly Point[], bends: readonly Bend[]): boolean {
+export function staysUnfolded(corners: readonly Point[], bends: readonly Bend[]): boolean {
   // The tangent of a parabola is its chord plus 4·S at its start, and its chord less 4·S at its end.
   const tangent = (side: number, ofSagitta: number): Point => {
     const from = corners[side];

@@ -31,7 +31,7 @@ export const gapBetween = (a: Bounds, b: Bounds): number =>
 export const sizeOfBox = ({ left, right, bottom, top }: Bounds): number => Math.max(right - left, top - bottom);
 
 /** The four corners of the box around some points, widened by a margin. They run anticlockwise, as x₀, y₀, x₁, …. */
-export function boxAround(points: ArrayLike<number>, margin = 0): number[] {
+export function boxCornersAround(points: ArrayLike<number>, margin = 0): number[] {
   const { left, right, bottom, top } = boundsOf(points);
   const x0 = left - margin;
   const x1 = right + margin;

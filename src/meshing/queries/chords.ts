@@ -3,15 +3,13 @@
 // The guess is a heuristic of our own. It lets other checks tell the error of a polygon from a mistake in the case.
 
 import { groupBy, sumOf } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
-import { angleBetween, directionOf, leftOf, moved, type Point } from '../../core/mesh/point.js';
+import { angleBetween, directionOf, leftOf, addScaledVector, type Point } from '../../core/mesh/point.js';
+import { facetMapper } from './cell-points.js';
 import { EdgeIndex, type NearestEdge } from './edge-index.js';
 import { innerLines } from './inner-lines.js';
-import { facetMapper } from './place.js';
-
-export { innerLines } from './inner-lines.js'; // FORWARD
 
 const DEGREE = Math.PI / 180;
 /** At a vertex of a meshed curve the outline turns by less than this, since Gmsh gives a circle seven edges or more. */
@@ -42,7 +40,7 @@ type TurnsByEdge = ReadonlyMap<number, readonly Turn[]>;
 /** The curves that the boundary and the interfaces of a mesh stand for, as far as its edges show. */
 export class Chords {
   /** The straight edges that plainly stand for a curve. */
-  readonly polygon = new Set<number>();
+  readonly chordEdges = new Set<number>();
   /** The vertices at which those edges turn, where the true curve has no corner. */
   private readonly smoothVertices = new Set<number>();
   private readonly sagittas = new Map<number, number>();
@@ -67,7 +65,7 @@ export class Chords {
   /**
    * How far the curve passes to the right of an edge's middle, which on the boundary is outward. 0 if it is straight.
    */
-  bulgeOf(edge: number): number {
+  sagittaOf(edge: number): number {
     return this.sagittas.get(edge) ?? 0;
   }
 
@@ -78,7 +76,7 @@ export class Chords {
   }
 
   /** Whether a point is a vertex at which the mesh has a corner that the true curve does not have. */
-  isBend(point: Point): boolean {
+  isSmoothVertex(point: Point): boolean {
     if (this.smoothVertices.size === 0) return false;
     const { edge, t, distance } = this.nearest(point);
     if (distance !== 0 || (t !== 0 && t !== 1)) return false;
@@ -131,7 +129,7 @@ export class Chords {
       const turnsOfEdge = turns.get(edge) ?? [];
       this.addChord(edge, turnsOfEdge);
       for (const { neighbour } of turnsOfEdge) {
-        if (run.has(neighbour) || this.polygon.has(neighbour)) continue;
+        if (run.has(neighbour) || this.chordEdges.has(neighbour)) continue;
         if (lengthOfEdge(mesh, neighbour) > MAX_LENGTH_RATIO * lengthOfEdge(mesh, edge)) continue;
         this.addChord(neighbour, turns.get(neighbour)?.filter((turn) => turn.neighbour === edge) ?? []);
       }
@@ -151,12 +149,12 @@ export class Chords {
       if (Math.abs(estimate) > Math.abs(curvature)) curvature = estimate;
     }
     this.sagittas.set(edge, (curvature * length ** 2) / 8);
-    this.polygon.add(edge);
+    this.chordEdges.add(edge);
   }
 }
 
 /** The chords of a mesh, which are found once. */
-export const chordsOf = perObject((mesh: Mesh): Chords => new Chords(mesh));
+export const chordsOf = memoizePerObject((mesh: Mesh): Chords => new Chords(mesh));
 
 /** Whether a run of edges, with these turns in radians at its vertices, is a curve and not a feature of a polygon. */
 function looksLikeCurve(edgeCount: number, angles: readonly number[]): boolean {
@@ -200,7 +198,7 @@ function gentleTurnsOf(mesh: Mesh, outlineEdges: readonly number[]): TurnsByEdge
 
 function turnBetween(end: EdgeEnd, next: EdgeEnd): Turn {
   // If both edges arrive at the vertex, or both leave it, the second runs against the first and is reversed.
-  const nextDirection = moved([0, 0], next.direction, end.arrives === next.arrives ? -1 : 1);
+  const nextDirection = addScaledVector([0, 0], next.direction, end.arrives === next.arrives ? -1 : 1);
   const angle = angleBetween(end.direction, nextDirection);
   return { vertex: end.vertex, neighbour: next.edge, angle: end.arrives ? angle : -angle };
 }

@@ -1,7 +1,7 @@
 import Flatbush from 'flatbush';
 import { endsOfEdge } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
-import { between, distanceBetween, shareAlong, type Point } from '../../core/mesh/point.js';
+import { between, distanceBetween, fractionAlong, type Point } from '../../core/mesh/point.js';
 
 /** The edge that is nearest to a point. */
 export interface NearestEdge {
@@ -53,7 +53,7 @@ export class EdgeIndex {
 
   private projectOnto(edge: number, point: Point): NearestEdge {
     const [from, to] = endsOfEdge(this.mesh, edge);
-    const t = Math.max(0, Math.min(1, shareAlong(from, to, point)));
+    const t = Math.max(0, Math.min(1, fractionAlong(from, to, point)));
     return { edge, t, distance: distanceBetween(point, between(from, to, t)) };
   }
 }

@@ -1,7 +1,7 @@
 import { vertexCount, type Mesh } from '../../core/mesh/mesh.js';
 
 /** Classes of vertices that chains of pairs join, by union–find with path halving. */
-export class Joined {
+export class VertexClasses {
   private readonly parent: Int32Array;
 
   constructor(mesh: Mesh, pairs: readonly (readonly [number, number])[]) {

@@ -4,7 +4,7 @@ import { times } from '../../base/arrays.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { cellOfFacet, cornerCount, facetOf, kindOf, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
-import { depthInside, facetPoint, facetTangent } from '../../core/mesh/reference-cell.js';
+import { depthInside, pointOnSide, sideTangent } from '../../core/mesh/reference-cell.js';
 import type { Location } from './locate.js';
 
 /** The point of a facet that is nearest to a target. */
@@ -40,15 +40,15 @@ export function pointAndTangent(mesh: Mesh, facet: number, share: number): { poi
   const cell = cellOfFacet(facet);
   const side = sideOfFacet(facet);
   const kind = kindOf(mesh, cell);
-  const map = new CellMap(mesh, kind, packPoints([facetPoint(kind, side, share)]));
+  const map = new CellMap(mesh, kind, packPoints([pointOnSide(kind, side, share)]));
   map.reinit(cell);
   const [xXi, xEta, yXi, yEta] = map.jacobians;
-  const [dXi, dEta] = facetTangent(kind, side);
+  const [dXi, dEta] = sideTangent(kind, side);
   return { point: [map.points[0], map.points[1]], tangent: [xXi * dXi + xEta * dEta, yXi * dXi + yEta * dEta] };
 }
 
 /** A point that has been located in or beside a cell: the point itself if it is inside, or else the nearest that is. */
-export function pointWithin(mesh: Mesh, { cell, reference }: Location, point: Point): Point {
+export function clampToCell(mesh: Mesh, { cell, reference }: Location, point: Point): Point {
   if (depthInside(kindOf(mesh, cell), reference) >= -OUTLINE_TOLERANCE) return point;
   const onSides = times(cornerCount(mesh, cell), (side) => nearestOnFacet(mesh, facetOf(cell, side), point));
   return onSides.reduce((nearest, candidate) => (candidate.distance < nearest.distance ? candidate : nearest)).point;

@@ -2,7 +2,7 @@
 
 import { squaredDistance } from '../../backends/kernels/portable/corners.js';
 import { largestMagnitude } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import {
@@ -30,7 +30,7 @@ export function countByKind(mesh: Mesh): Record<CellKind, number> {
 export const extentOf = ({ points }: Mesh): number => sizeOfBox(boundsOf(points));
 
 /** The box around a mesh. It looks at the vertices on the boundary alone, which is much quicker on a large mesh. */
-export const outerBounds = perObject((mesh: Mesh): Bounds => {
+export const outerBounds = memoizePerObject((mesh: Mesh): Bounds => {
   const edges = edgesOf(mesh);
   return boundsOf(packPoints(edges.onBoundary().map((edge) => vertexPoint(mesh, edges.from(edge)))));
 });

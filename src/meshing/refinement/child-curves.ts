@@ -16,7 +16,7 @@ import {
 } from '../../core/mesh/mesh.js';
 import { between, packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice } from '../../core/mesh/reference-cell.js';
-import { arcsOf, bearsBends, bendOf, bendThrough, NO_BEND, partOfBend } from '../queries/bends.js';
+import { arcsOf, staysUnfolded, bendOf, bendThrough, NO_BEND, partOfBend } from '../queries/bends.js';
 import { mapFromCorner } from '../queries/sizes.js';
 import { CENTRE_LANDMARK, FIRST_MIDPOINT, midpointOfSide, type Pattern } from './patterns.js';
 
@@ -54,7 +54,7 @@ export function childArcs(subdivision: Subdivision, fine: Mesh): Arcs | undefine
         }),
       );
     let children = bendsWith(() => NO_BEND);
-    if (!children.every((bends, child) => bearsBends(cornerPoints(fine, firstChild[cell] + child), bends))) {
+    if (!children.every((bends, child) => staysUnfolded(cornerPoints(fine, firstChild[cell] + child), bends))) {
       children = bendsWith((from, to) => mappedBend(subdivision, cell, from, to));
     }
     children.forEach((bends, child) => bendsOfChild.set(firstChild[cell] + child, bends));

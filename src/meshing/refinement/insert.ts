@@ -5,12 +5,12 @@ import Flatbush from 'flatbush';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { facetOf, isCurved, vertexCount, type Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
-import { depthInside, placeOnOutline } from '../../core/mesh/reference-cell.js';
+import { depthInside, placeOnSide } from '../../core/mesh/reference-cell.js';
 import { locate } from '../queries/locate.js';
 import { extentOf } from '../queries/sizes.js';
 import { bisect } from './bisect.js';
 import { PATTERNS } from './patterns.js';
-import { ON_THE_LINE, splitEdges } from './split.js';
+import { SNAP_TOLERANCE, splitEdges } from './split.js';
 import { largestAngleFirst, subdivide } from './subdivide.js';
 
 /** Each point takes several passes over the mesh, so any beyond this many are left to ordinary refinement. */
@@ -22,7 +22,7 @@ const MAX_REFINEMENTS = 30;
 
 /** Makes a function that gives the vertex at a point, or −1 if there is none. */
 export function vertexFinder(mesh: Mesh): (point: Point) => number {
-  const maxDistance = ON_THE_LINE * extentOf(mesh);
+  const maxDistance = SNAP_TOLERANCE * extentOf(mesh);
   const index = new Flatbush(vertexCount(mesh));
   for (let k = 0; k < mesh.points.length; k += 2) index.add(mesh.points[k], mesh.points[k + 1]);
   index.finish();
@@ -43,9 +43,9 @@ function withVertexAt(initialMesh: Mesh, point: Point): Mesh {
     const [location] = locate(mesh, [point]);
     if (!location) break;
     const { cell, reference } = location;
-    const onSide = placeOnOutline('triangle', reference);
+    const onSide = placeOnSide('triangle', reference);
     if (onSide && Math.min(onSide.t, 1 - onSide.t) >= MIN_CLEARANCE) {
-      return splitFacetAt(mesh, facetOf(cell, onSide.facet), onSide.t, point);
+      return splitFacetAt(mesh, facetOf(cell, onSide.side), onSide.t, point);
     }
     if (depthInside('triangle', reference) >= MIN_CLEARANCE && !isCurved(mesh, cell)) {
       return splitCellAt(mesh, cell, point);

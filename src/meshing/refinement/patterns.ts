@@ -8,7 +8,7 @@
 //     0 - 4 - 1         0 -- 4 -- 1
 
 import { packPoints } from '../../core/mesh/point.js';
-import { CENTRE, CORNERS, facetPoint, type CellKind } from '../../core/mesh/reference-cell.js';
+import { CENTRE, CORNERS, pointOnSide, type CellKind } from '../../core/mesh/reference-cell.js';
 
 /** For each child, the landmarks at its corners, anticlockwise. */
 export type Pattern = readonly (readonly number[])[];
@@ -27,7 +27,7 @@ export function landmarkPoints(kind: CellKind, shareOf: (side: number) => number
   const sides = kind === 'quad' ? [0, 1, 2, 3] : [0, 1, 2, 0];
   return packPoints([
     ...sides.map((side) => CORNERS[kind][side]),
-    ...sides.map((side) => facetPoint(kind, side, shareOf(side))),
+    ...sides.map((side) => pointOnSide(kind, side, shareOf(side))),
     CENTRE[kind],
   ]);
 }

@@ -13,7 +13,7 @@ const MIN_AREA_SHARE = 1e-6;
 const EQUAL_DIAGONALS = 1e-8;
 
 /** Cuts each cell into four, which halves h, once for each refinement level. */
-export function refined(mesh: Mesh, levels: number): Mesh {
+export function refineUniformly(mesh: Mesh, levels: number): Mesh {
   let fine = mesh;
   for (let level = 0; level < levels; level++) {
     const coarse = fine;
@@ -26,7 +26,7 @@ export function refined(mesh: Mesh, levels: number): Mesh {
  * The same domain in cells of one kind. For triangles, each quadrilateral is cut along a diagonal. For quadrilaterals,
  * each triangle is cut into three, and so any quadrilaterals are cut into four, to leave no hanging node.
  */
-export function withCells(mesh: Mesh, kind: CellKind): Mesh {
+export function withCellKind(mesh: Mesh, kind: CellKind): Mesh {
   if (countByKind(mesh)[kind] === cellCount(mesh)) return mesh;
   if (kind === 'quad') {
     return subdivide(mesh, (cell) => (isQuad(mesh, cell) ? PATTERNS.quadIntoFour : PATTERNS.triangleIntoQuads));

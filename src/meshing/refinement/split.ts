@@ -7,7 +7,7 @@ import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import { cornerPoints, facetOf, vertexCount, type Mesh } from '../../core/mesh/mesh.js';
 import { between, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { bendOf, isBent } from '../queries/bends.js';
-import { placeOnFacet } from '../queries/place.js';
+import { pointOnFacet } from '../queries/cell-points.js';
 import { extentOf } from '../queries/sizes.js';
 import { midpointOfSide, PATTERNS, type Pattern } from './patterns.js';
 import { subdivide, type Split } from './subdivide.js';
@@ -19,7 +19,7 @@ export interface Line {
 }
 
 /** A vertex within this share of the mesh's extent of a line or a point is on it, but for the digits of a mesh file. */
-export const ON_THE_LINE = 1e-10;
+export const SNAP_TOLERANCE = 1e-10;
 
 /** The signed distance of (x, y) from a line, positive on the side to which its normal points. */
 export const distanceToLine = ({ point, normal }: Line, x: number, y: number): number =>
@@ -61,7 +61,7 @@ function splitPattern(mesh: Mesh, cell: number, splitOfSide: readonly (Split | u
 export function cutAlongLine(uncut: Mesh, line: Line): Mesh {
   const points = uncut.points.slice();
   const mesh = { ...uncut, points };
-  const snapDistance = ON_THE_LINE * extentOf(mesh);
+  const snapDistance = SNAP_TOLERANCE * extentOf(mesh);
   const distances = times(vertexCount(mesh), (vertex) => {
     const distance = distanceToLine(line, points[2 * vertex], points[2 * vertex + 1]);
     if (Math.abs(distance) > snapDistance) return distance;
@@ -96,6 +96,6 @@ function crossingOfSegment([start, end]: readonly Point[], atStart: number, atEn
 
 /** Where a curved facet, whose ends lie on either side of a line, crosses it. */
 function crossingOfArc(mesh: Mesh, facet: number, line: Line): Split {
-  const share = rootBetween((t) => distanceToLine(line, ...placeOnFacet(mesh, facet, t)), 0, 1);
-  return { share, point: placeOnFacet(mesh, facet, share) };
+  const share = rootBetween((t) => distanceToLine(line, ...pointOnFacet(mesh, facet, t)), 0, 1);
+  return { share, point: pointOnFacet(mesh, facet, share) };
 }

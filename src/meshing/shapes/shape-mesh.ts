@@ -6,7 +6,7 @@ import type { Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { asGrid } from '../grid/grid-edges.js';
-import { withCells } from '../refinement/refine.js';
+import { withCellKind } from '../refinement/refine.js';
 import { largestAngleFirst } from '../refinement/subdivide.js';
 import { Grid } from './grid.js';
 import { armCells, type Shape } from './shape.js';
@@ -40,10 +40,10 @@ export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
     return asGrid(withCorners(corners), { widths: grid.widths, pieces: CELLS_OF_SQUARE[kind] });
   }
   // A distorted square is cut along its shorter diagonal, whichever that is.
-  if (!isTriangle && (kind === 'quad' || isDistorted)) return withCells(withCorners(grid.quadCorners()), kind);
+  if (!isTriangle && (kind === 'quad' || isDistorted)) return withCellKind(withCorners(grid.quadCorners()), kind);
   const triangles = withCorners(grid.triangleCorners());
   // Once vertices have left the grid, a cell's largest angle need no longer be where its right angle was.
-  return withCells(isDistorted || isGradedAlongRays ? largestAngleFirst(triangles) : triangles, kind);
+  return withCellKind(isDistorted || isGradedAlongRays ? largestAngleFirst(triangles) : triangles, kind);
 }
 
 /** The coordinates of the grid lines along an axis, 0 for x or 1 for y. Those of a triangle are always even. */

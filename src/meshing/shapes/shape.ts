@@ -3,7 +3,7 @@
 // grid, and a triangle has its right angle at the origin.
 
 import { InputError } from '../../base/errors.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 
 export const SHAPE_NAMES = ['square', 'rectangle', 'l-shape', 'triangle'] as const;
@@ -34,7 +34,7 @@ const MAX_COUNTS_TRIED = 100;
 const MAX_ASPECT = 100;
 
 /** The same domain with as few squares as will do, about as high as they are wide, and neither graded nor distorted. */
-export function plainest(shape: Shape): Shape {
+export function coarsestShape(shape: Shape): Shape {
   const { name, origin, size, cells, arm } = shape;
   // An L-shape needs a grid line at the end of its arm.
   const fitsArm = (count: number): boolean => name !== 'l-shape' || (armCells(shape) * count) % cells[0] === 0;
@@ -80,10 +80,10 @@ export function armCells({ name, size, cells, arm = size[0] / 2 }: Shape): numbe
   while (fittingCount < n + MAX_COUNTS_TRIED && missesGridOf(fittingCount)) fittingCount++;
   if (!missesGridOf(fittingCount)) remedies.push(`cells: ${fittingCount}`);
   const fittingArm = (Math.min(Math.max(rows, 1), n - 1) * width) / n;
-  if (fittingArm > 0) remedies.push(`arm: ${brief(fittingArm, 12)}`);
+  if (fittingArm > 0) remedies.push(`arm: ${briefNumber(fittingArm, 12)}`);
   const suggestion = remedies.length > 0 ? `, with ${remedies.join(' or ')}` : '';
   throw new InputError(
-    `the arm, ${brief(arm)}, misses the grid, whose spacing is ${brief(width / n)}. ` +
+    `the arm, ${briefNumber(arm)}, misses the grid, whose spacing is ${briefNumber(width / n)}. ` +
       `Make it a multiple of the spacing${suggestion}.`,
   );
 }

@@ -3,11 +3,11 @@
 // layout.
 
 import { Matrix } from 'ml-matrix';
-import { CellData } from '../../backends/integration/cell-data.js';
-import { Datum } from '../../backends/integration/datum.js';
+import { CellQuadrature } from '../../backends/integration/cell-quadrature.js';
+import { DataFunction } from '../../backends/integration/data-function.js';
 import type { QuadratureLog } from '../../backends/integration/quadrature-log.js';
 import { times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { MappedRule } from '../../core/mapped-rule.js';
 import { cellCount } from '../../core/mesh/mesh.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
@@ -17,7 +17,7 @@ import type { Setting } from '../../poisson/problem/setting.js';
 import type { Ansatz } from '../ansatz.js';
 import { widthOf, type Grid } from '../grid.js';
 import type { SpectralBasis } from '../line-basis.js';
-import type { ConstantCoefficients } from '../problem.js';
+import type { ConstantCoefficients } from '../requirements.js';
 
 export interface SpectralProblem {
   readonly ansatz: Ansatz;
@@ -35,13 +35,13 @@ export function resolutionOfProducts({ n }: SpectralBasis): Resolution {
 export function cellLoads(grid: Grid, line: SpectralBasis, setting: Setting, log: QuadratureLog): Matrix[] {
   const { mesh, materials, samples } = setting;
   const resolution = resolutionOfProducts(line);
-  const ruleOf = cached((order: number) => new MappedRule(mesh, 'quad', cellRule(resolution.pieces, order)));
-  const sourceOf = cached((material: Material) => {
-    const data = [new Datum(material.source, samples.get(material))];
-    return new CellData({ mesh, resolution, data, factors: 1, ruleOf, log });
+  const ruleOf = memoize((order: number) => new MappedRule(mesh, 'quad', cellRule(resolution.pieces, order)));
+  const sourceOf = memoize((material: Material) => {
+    const data = [new DataFunction(material.source, samples.get(material))];
+    return new CellQuadrature({ mesh, resolution, data, shapeFactors: 1, ruleOf, log });
   });
   // Entry (q, i) is φᵢ at Gauss point q, times that point's weight.
-  const weightedBasisOf = cached((order: number) => {
+  const weightedBasisOf = memoize((order: number) => {
     const { points, weights } = lineRule(order);
     return new Matrix(Array.from(points, line.values)).mulColumnVector([...weights]);
   });

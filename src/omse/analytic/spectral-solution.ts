@@ -1,5 +1,5 @@
 import { dot, times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { blocksOf } from '../../core/mesh/mesh.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
 import type { LocalSolution, Solution } from '../../solution/solution.js';
@@ -22,7 +22,7 @@ export function spectralSolution(ansatz: Ansatz, line: SpectralBasis): Solution 
   const size = line.n + 1;
   const tensor = new Float64Array(size * size);
   const tensorRows = times(size, (j) => tensor.subarray(j * size, (j + 1) * size));
-  const basisAt = cached((reference: number): LineTable => {
+  const basisAt = memoize((reference: number): LineTable => {
     // The reference square is [−1, 1]², and the line basis lives on [0, 1].
     const s = (reference + 1) / 2;
     return { values: line.values(s), derivatives: line.derivatives(s).map((derivative) => derivative / 2) };

@@ -4,7 +4,7 @@
 
 import type { CellSystem } from '../../backends/assembly/cell-system.js';
 import { constrainedFlags } from '../../backends/assembly/constrained-vectors.js';
-import type { Field } from '../../backends/assembly/field.js';
+import type { OffsetField } from '../../backends/assembly/field.js';
 import { subtractProduct, type Energy } from '../../backends/assembly/residual.js';
 import { packedSize } from '../../backends/kernels/portable/packed.js';
 import { Workspace } from '../../backends/kernels/workspace.js';
@@ -35,13 +35,13 @@ export interface FineProblem {
 export function discretiseFine(setting: Setting, bilinear: Basis): Discrete {
   const discrete = discretise(setting, createSpace(setting.mesh, bilinear), {
     // The lifting has a constant offset of its own.
-    level: 0,
+    offset: 0,
     // A pinned node would lose its functions, so a pure Neumann problem is grounded by a spring instead.
     pin: false,
     // The sweeps run in JavaScript, and assembly alone does not pay for WebAssembly.
     workspace: new Workspace(),
   });
-  for (const { pinnedCell } of discrete.pureNeumann) addSpring(discrete.system, pinnedCell);
+  for (const { cellOfFixedDof } of discrete.pureNeumann) addSpring(discrete.system, cellOfFixedDof);
   return discrete;
 }
 
@@ -93,14 +93,14 @@ function dofsOfFinePoints(system: CellSystem, { grid, line }: Ansatz): Int32Arra
   return dofOfPoint;
 }
 
-function fieldOf(ansatz: Ansatz, { space }: CellSystem, dofOfPoint: Int32Array): Field {
+function fieldOf(ansatz: Ansatz, { space }: CellSystem, dofOfPoint: Int32Array): OffsetField {
   const coefficients = floats(space.dofs);
   const tensor = new Float64Array((ansatz.line.n + 1) ** 2);
   for (let cell = 0; cell < cellCount(ansatz.grid.mesh); cell++) {
     ansatz.writeCellTensor(cell, tensor);
     for (let k = 0; k < tensor.length; k++) coefficients[dofOfPoint[cell * tensor.length + k]] = tensor[k];
   }
-  return { space, coefficients, level: 0 };
+  return { space, coefficients, offset: 0 };
 }
 
 /** The ansatz as a field on the fine mesh, with its energy and the consistent flux A·u − b at each Dirichlet dof. */
@@ -108,7 +108,7 @@ export function fineSolutionOf(
   { system, dofOfPoint }: FineProblem,
   ansatz: Ansatz,
   constraints: Constraints,
-): { field: Field; nodalFluxes: Map<number, number>; condensedEnergy: Energy } {
+): { field: OffsetField; nodalFluxes: Map<number, number>; condensedEnergy: Energy } {
   const field = fieldOf(ansatz, system, dofOfPoint);
   const residual = system.load.slice();
   const condensedEnergy = subtractProduct(system, field, residual);
@@ -152,7 +152,7 @@ function gatherAtDirichletNodes(
  * What round-off the sweeps may suffer, since they work on assembled matrices. It grows with the contrast between the
  * cells' diagonal entries. It also grows where only weak reaction and Robin terms fix the constant part of u.
  */
-export function roundOffIn(discrete: Discrete): Pick<SolveRecord, 'contrast' | 'levelDoubt'> {
+export function roundOffIn(discrete: Discrete): Pick<SolveRecord, 'contrast' | 'constantRoundOff'> {
   const { matrices, cellRowSums = [], facetRowSums = [] } = discrete.system;
   let minDiagonal = Infinity;
   let maxDiagonal = 0;
@@ -167,7 +167,7 @@ export function roundOffIn(discrete: Discrete): Pick<SolveRecord, 'contrast' | '
   }
   const contrast = maxDiagonal / minDiagonal;
   const isGrounded = discrete.constraints.constrained.length > 0 || discrete.pureNeumann.length > 0;
-  if (isGrounded) return { contrast, levelDoubt: 0 };
+  if (isGrounded) return { contrast, constantRoundOff: 0 };
   const energyOfOne = sumOf(cellRowSums, Number) + sumOf(facetRowSums, Number);
-  return { contrast, levelDoubt: (Number.EPSILON * trace) / energyOfOne };
+  return { contrast, constantRoundOff: (Number.EPSILON * trace) / energyOfOne };
 }

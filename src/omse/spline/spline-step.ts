@@ -1,5 +1,5 @@
 import { BandedMatrix } from '../../backends/algebra/banded.js';
-import type { SparseCholesky } from '../../backends/algebra/cholesky.js';
+import type { KernelCholesky } from '../../backends/algebra/cholesky.js';
 import { dot, times } from '../../base/arrays.js';
 import { cellCount } from '../../core/mesh/mesh.js';
 import type { Ansatz } from '../ansatz.js';
@@ -156,7 +156,7 @@ export class SplineStep {
   }
 
   /** Adds Q·(Qᵀ·S·Q)⁻¹·Qᵀ·residual to `out`. Q has a column for each free node, with its function's values. */
-  private addCoarseCorrection(coarseSolver: SparseCholesky, out: Float64Array): void {
+  private addCoarseCorrection(coarseSolver: KernelCholesky, out: Float64Array): void {
     const { freeNodeOf, functionValues, residual, coarseCorrection } = this;
     coarseCorrection.fill(0);
     for (let k = 0; k < freeNodeOf.length; k++) coarseCorrection[freeNodeOf[k]] += functionValues[k] * residual[k];
@@ -165,7 +165,7 @@ export class SplineStep {
   }
 
   /** Factors Qᵀ·S·Q, the Galerkin matrix of the present products h·H of the free nodes. */
-  private factorCoarseSystem(): SparseCholesky {
+  private factorCoarseSystem(): KernelCholesky {
     const { blocks, unknownOfSlot } = this.matrix;
     const { functionValues, coarseBlocks } = this;
     const r = this.ansatz.line.n;

@@ -3,11 +3,11 @@
 
 import { sumOf, times } from '../../base/arrays.js';
 import { withCapacity } from '../../base/memory.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import { orderOf, runsBackward } from '../../bases/dofs.js';
 import { withHessian } from '../../bases/functions/functions.js';
-import { elementsOf, type ElementSpace } from '../../bases/space.js';
-import { addSlopes, traceFinder, type Trace, type TraceEquation } from '../../bases/traces.js';
+import { elementsOf, type BasisSpace } from '../../bases/space.js';
+import { addShapeEquations, traceFinder, type TraceFunctional, type TraceEquation } from '../../bases/traces.js';
 import type { ConstraintBuilder } from '../../core/constraints.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
@@ -18,7 +18,7 @@ import { valueAt, type Expression } from '../../formula/tree.js';
 import { sizeOfBox } from '../../meshing/queries/bounds.js';
 import { outerBounds } from '../../meshing/queries/sizes.js';
 import type { Boundary } from '../problem/boundary.js';
-import { stationFinder, type EdgePoint } from '../problem/edge-points.js';
+import { edgePointFinder, type EdgePoint } from '../problem/edge-points.js';
 import { asWritten, type Condition } from '../problem/problem.js';
 
 /** A value of u, and the Dirichlet condition that gives it. */
@@ -42,7 +42,7 @@ export interface DirichletData {
   readonly shapeEquations: readonly TraceEquation[];
   readonly clashes: readonly Clash[];
   /** About how large the formulas g get over the domain. Their round-off scales with this, even where they vanish. */
-  readonly reach: number;
+  readonly dataScale: number;
 }
 
 /** The fractions along an edge at which g is sampled, to check its derivative at the ends. */
@@ -53,11 +53,11 @@ const MAX_SPREADS = 9 / 4;
 const SECANT_ALLOWANCE = 0.01;
 
 /** Interpolates the data of all Dirichlet conditions. */
-export function dirichletData(space: ElementSpace, { parts }: Boundary): DirichletData {
+export function dirichletData(space: BasisSpace, { parts }: Boundary): DirichletData {
   const { mesh } = space;
   const meshEdges = edgesOf(mesh);
   const tracesOn = traceFinder(space);
-  const thirdsOf = stationFinder(mesh, THIRDS);
+  const thirdsOf = edgePointFinder(mesh, THIRDS);
   const needsHessian = elementsOf(space).some(({ skeleton }) =>
     skeleton.some(({ derivative }) => orderOf(derivative) > 1),
   );
@@ -67,7 +67,7 @@ export function dirichletData(space: ElementSpace, { parts }: Boundary): Dirichl
   const clashes: Clash[] = [];
   let dataScale = 0;
 
-  const fixDof = ({ terms, points }: Trace, prescribed: DirichletValue): void => {
+  const fixDof = ({ terms, points }: TraceFunctional, prescribed: DirichletValue): void => {
     const [[dof]] = terms;
     const later = fixed.get(dof);
     if (!later) {
@@ -86,7 +86,7 @@ export function dirichletData(space: ElementSpace, { parts }: Boundary): Dirichl
       for (const trace of tracesOn(facet, runsBackward(mesh, facet))) {
         const { value, gradientNorm } = interpolate(trace);
         if (trace.order === 0 && !Number.isFinite(value)) {
-          throw badValue(place, brief(value), trace.points, 0, 'finite');
+          throw badValue(place, briefNumber(value), trace.points, 0, 'finite');
         }
         if (trace.isValueOrMean) {
           dataScale = Math.max(dataScale, Math.abs(value), finiteOrZero(meshSize * gradientNorm));
@@ -99,7 +99,7 @@ export function dirichletData(space: ElementSpace, { parts }: Boundary): Dirichl
       }
     }
   }
-  return { fixed, shapeEquations, clashes, reach: dataScale };
+  return { fixed, shapeEquations, clashes, dataScale };
 }
 
 const finiteOrZero = (value: number): number => (Number.isFinite(value) ? value : 0);
@@ -111,7 +111,7 @@ const finiteOrZero = (value: number): number => (Number.isFinite(value) ? value 
 function interpolator(
   derivatives: readonly Expression[],
   fixed: ReadonlyMap<number, DirichletValue>,
-): (trace: Trace) => { value: number; gradientNorm: number } {
+): (trace: TraceFunctional) => { value: number; gradientNorm: number } {
   const evaluate = compile(derivatives);
   const stride = derivatives.length;
   // Derivative k of g at point q is at stride·q + k.
@@ -140,7 +140,12 @@ function interpolator(
  * the secants of g over the thirds of the edge could have it. Otherwise, as for √x at 0, the mesh does not resolve it,
  * and the interpolant would overshoot, so the mean of the secants takes its place.
  */
-function limitDerivative(derivative: number, trace: Trace, thirds: readonly EdgePoint[], g: Expression): number {
+function limitDerivative(
+  derivative: number,
+  trace: TraceFunctional,
+  thirds: readonly EdgePoint[],
+  g: Expression,
+): number {
   const [, tangentX, tangentY] = trace.factors[0];
   const points = thirds.map(({ x, y }): Point => [x, y]);
   const direction = Math.sign(tangentX * (points[3][0] - points[0][0]) + tangentY * (points[3][1] - points[0][1]));
@@ -162,5 +167,5 @@ export function constrainToData(
   offset = 0,
 ): void {
   for (const [dof, { value }] of fixed) builder.add([[dof, 1]], value - offset);
-  addSlopes(builder, shapeEquations);
+  addShapeEquations(builder, shapeEquations);
 }

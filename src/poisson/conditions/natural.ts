@@ -1,14 +1,14 @@
 // Neumann and Robin conditions, (K∇u)·n + α·u = g, as integrals over facets.
 
 import { FormulaCoefficient } from '../../backends/forms/formula-form.js';
-import { lengthsOn } from '../../backends/integration/areas.js';
+import { edgeLengthsOn } from '../../backends/integration/areas.js';
 import { groupBy, sumOf } from '../../base/arrays.js';
 import type { Measure } from '../../core/form.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { constant } from '../../formula/tree.js';
 import type { BoundaryPart } from '../problem/boundary.js';
-import { amountOf, sideFormulas, type Condition } from '../problem/problem.js';
+import { constantValueOfCondition, conditionFormulas, type Condition } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 
 /** Some facets, with the data of their condition. A Neumann condition has no α. */
@@ -31,7 +31,7 @@ export function naturalConditions({ mesh, boundary, materials, problem }: Settin
     // Here g = α·u + (K∇u)·n for the exact solution u, which depends on the K beside each facet.
     const byMaterial = groupBy(facets, (facet) => materials.list[materials.ofCell[cellOfFacet(facet)]]);
     return Array.from(byMaterial, ([material, facetsOfMaterial]) => {
-      const [, alphaU, fluxX, fluxY] = sideFormulas(condition, material, problem);
+      const [, alphaU, fluxX, fluxY] = conditionFormulas(condition, material, problem);
       const place = `${condition.place} (the flux of the exact solution)`;
       const g = new FormulaCoefficient({ expression: alphaU, place }, [fluxX, fluxY]);
       return { over: { kind: 'facets', facets: facetsOfMaterial }, alpha, g };
@@ -45,6 +45,6 @@ export function naturalConditions({ mesh, boundary, materials, problem }: Settin
  */
 export function withFlowSpread({ condition, edges }: BoundaryPart, mesh: Mesh): Condition {
   if (condition.kind !== 'floating') return condition;
-  const expression = constant(amountOf(condition) / sumOf(edges, lengthsOn(mesh)));
+  const expression = constant(constantValueOfCondition(condition) / sumOf(edges, edgeLengthsOn(mesh)));
   return { ...condition, kind: 'natural', value: { expression, place: condition.place } };
 }

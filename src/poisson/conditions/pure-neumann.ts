@@ -6,19 +6,19 @@
 
 import type { CellSystem } from '../../backends/assembly/cell-system.js';
 import { coefficientOf } from '../../backends/forms/formula-form.js';
-import { integralsOfFunctions } from '../../backends/integration/integrals.js';
+import { basisIntegrals } from '../../backends/integration/basis-integrals.js';
 import { dot, groupBy, sumOf } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
-import { brief, pointText } from '../../base/text.js';
-import { redundancyOf } from '../../bases/building/bubbles.js';
-import { holdsConstants } from '../../bases/element.js';
-import { dofsOfCell, elementAt, elementsOf, type ElementSpace } from '../../bases/space.js';
+import { briefNumber, pointText } from '../../base/text.js';
+import { linearDependenceOf } from '../../bases/building/bubbles.js';
+import { reproducesConstants } from '../../bases/element.js';
+import { dofsOfCell, elementAt, elementsOf, type BasisSpace } from '../../bases/space.js';
 import { facetValuesOf } from '../../bases/values.js';
 import type { ConstraintBuilder, Terms } from '../../core/constraints.js';
 import { VALUE } from '../../core/form.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellCount, cellOfFacet, facetOf, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
-import { Joined } from '../../meshing/queries/joined-vertices.js';
+import { VertexClasses } from '../../meshing/queries/joined-vertices.js';
 import { dirichletEdges } from '../problem/boundary.js';
 import { NO_VALUE_AT_A_POINT } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
@@ -29,13 +29,13 @@ export interface PureNeumannPart {
   readonly cells: readonly number[];
   readonly dofs: readonly number[];
   /** The dof that is fixed at 0 for the solve. */
-  readonly pinned: number;
+  readonly fixedDof: number;
   /** The cell from which that dof was chosen. */
-  readonly pinnedCell: number;
+  readonly cellOfFixedDof: number;
   /** ∫f dx + ∫g ds, which should be 0. It has been taken off the load. */
   readonly imbalance: number;
   /** The size of the imbalance, relative to the sum of the sizes of the loads. */
-  readonly share: number;
+  readonly relativeImbalance: number;
 }
 
 /** Data whose relative imbalance is larger than this is refused. */
@@ -48,12 +48,12 @@ const MIN_FLOW_FRACTION = 1e-6;
 /** Finds the pure Neumann parts, and changes the load of the system so that it adds up to 0 on each. */
 export function balancePureNeumannParts(system: CellSystem, setting: Setting): PureNeumannPart[] {
   const { space, load, matrices, totals } = system;
-  const parts = pureNeumannCells(setting, (cell) => matrices.hasSink[cell] === 1);
+  const parts = pureNeumannCells(setting, (cell) => matrices.hasRowSums[cell] === 1);
   if (parts.length === 0) return [];
-  const integrals = integralsOfFunctions(space);
+  const integrals = basisIntegrals(space);
   const minFlow = MIN_FLOW_FRACTION * sizeOfData(system);
   return parts.map((cells) => {
-    if (!elementsOf(space).every(holdsConstants)) {
+    if (!elementsOf(space).every(reproducesConstants)) {
       throw new InputError(
         `${pureNeumannSubject(setting, cells)}, which needs a basis that reproduces constants; use another.`,
       );
@@ -70,10 +70,17 @@ export function balancePureNeumannParts(system: CellSystem, setting: Setting): P
     // Where the integrals of the functions are positive, this takes a constant off f.
     const totalWeight = sumOf(valueDofs, (dof) => Math.abs(integrals[dof]));
     for (const dof of valueDofs) load[dof] -= (imbalance * Math.abs(integrals[dof])) / totalWeight;
-    totals.source -= imbalance;
+    totals.overCells -= imbalance;
 
-    const pinnedCell = bestConductingCell(system, cells);
-    return { cells, dofs, pinned: dofsOfCell(space, pinnedCell)[0], pinnedCell, imbalance, share: relativeImbalance };
+    const cellOfFixedDof = bestConductingCell(system, cells);
+    return {
+      cells,
+      dofs,
+      fixedDof: dofsOfCell(space, cellOfFixedDof)[0],
+      cellOfFixedDof,
+      imbalance,
+      relativeImbalance,
+    };
   });
 }
 
@@ -109,7 +116,7 @@ function sizeOfData({ space, facetTerms, totals }: CellSystem): number {
     const g = coefficientOf(linear, VALUE);
     return g ? dot(valuesOn(facet).weights, g.map(Math.abs)) : 0;
   });
-  return totals.sourceSize + overFacets;
+  return totals.sizeOverCells + overFacets;
 }
 
 /** The opening of a message about the pure Neumann part with these cells. */
@@ -123,8 +130,8 @@ export function pureNeumannSubject({ problem, mesh }: Setting, cells: readonly n
 
 /** The clause of a message that states the compatibility condition, and by how much the data misses it. */
 export function imbalanceText(imbalance: number, relativeImbalance: number): string {
-  const percentage = brief(100 * relativeImbalance, 2);
-  return `∫f + ∫(K∇u)·n must be 0, but the imbalance is ${brief(imbalance)}, ${percentage} % of the flow`;
+  const percentage = briefNumber(100 * relativeImbalance, 2);
+  return `∫f + ∫(K∇u)·n must be 0, but the imbalance is ${briefNumber(imbalance)}, ${percentage} % of the flow`;
 }
 
 /**
@@ -159,9 +166,9 @@ export function pureNeumannCells(
 const firstVertexOf = (mesh: Mesh, cell: number): number => mesh.corners[facetOf(cell, 0)];
 
 /** The connected components of the vertices, by union–find over the cells and the ties. */
-function connectedVertices(mesh: Mesh, ties: Ties): Joined {
+function connectedVertices(mesh: Mesh, ties: Ties): VertexClasses {
   const { corners } = mesh;
-  const components = new Joined(mesh, ties.vertices);
+  const components = new VertexClasses(mesh, ties.vertices);
   for (let facet = 0; facet < corners.length; facet++) {
     // The fourth corner of a triangle is negative.
     if (corners[facet] >= 0) components.join(corners[facet], firstVertexOf(mesh, cellOfFacet(facet)));
@@ -174,13 +181,13 @@ function connectedVertices(mesh: Mesh, ties: Ties): Joined {
  * Dirichlet or floating edge rules that combination out. On each connected part with neither, this adds an equation
  * that does, by making equal two value dofs that differ in the combination. Constants meet that equation.
  */
-export function removeRedundancy(builder: ConstraintBuilder, space: ElementSpace, setting: Setting): void {
-  if (!elementsOf(space).some(redundancyOf)) return;
+export function removeLinearDependence(builder: ConstraintBuilder, space: BasisSpace, setting: Setting): void {
+  if (!elementsOf(space).some(linearDependenceOf)) return;
   const { firstFacet } = edgesOf(space.mesh);
   const floatingCells = new Set(setting.ties.floating.map(({ edges }) => cellOfFacet(firstFacet[edges[0]])));
   for (const [firstCell] of pureNeumannCells(setting, (cell) => floatingCells.has(cell))) {
     const element = elementAt(space, firstCell);
-    const zeroCombination = redundancyOf(element) ?? [];
+    const zeroCombination = linearDependenceOf(element) ?? [];
     const valueIndices = [...zeroCombination.keys()].filter((i) => element.unity[i]);
     if (valueIndices.length === 0) continue;
     valueIndices.sort((i, j) => zeroCombination[i] - zeroCombination[j]);
@@ -196,7 +203,7 @@ export function removeRedundancy(builder: ConstraintBuilder, space: ElementSpace
 }
 
 /** The dofs of some cells, each listed once. */
-export function dofsOfCells(space: ElementSpace, cells: readonly number[]): number[] {
+export function dofsOfCells(space: BasisSpace, cells: readonly number[]): number[] {
   const { cellDofs, cellStart } = space;
   const isListed = new Uint8Array(space.dofs);
   const dofs: number[] = [];

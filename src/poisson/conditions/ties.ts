@@ -3,13 +3,19 @@
 // shape of the trace and vanish for a constant.
 
 import { InputError } from '../../base/errors.js';
-import { brief, pointText } from '../../base/text.js';
+import { briefNumber, pointText } from '../../base/text.js';
 import { isSameSlot, runsBackward } from '../../bases/dofs.js';
-import type { ElementSpace } from '../../bases/space.js';
-import { addSlopes, traceFinder, valueDofsOn, type Trace, type TraceEquation } from '../../bases/traces.js';
+import type { BasisSpace } from '../../bases/space.js';
+import {
+  addShapeEquations,
+  traceFinder,
+  valueDofsOn,
+  type TraceFunctional,
+  type TraceEquation,
+} from '../../bases/traces.js';
 import type { ConstraintBuilder } from '../../core/constraints.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { amountOf } from '../problem/problem.js';
+import { constantValueOfCondition } from '../problem/problem.js';
 import type { Ties } from '../problem/ties.js';
 
 /** Equations contradict each other if they disagree by more than this fraction of the jump and the Dirichlet data. */
@@ -18,13 +24,13 @@ const CONTRADICTION_TOLERANCE = 1e-9;
 /** Adds the constraints of all ties to a builder that already has those of Dirichlet data of size `dataScale`. */
 export function constrainTies(
   builder: ConstraintBuilder,
-  space: ElementSpace,
+  space: BasisSpace,
   { links, floating }: Ties,
   dataScale: number,
 ): void {
   const periodicShapes = constrainPeriodicValues(builder, space, links, dataScale);
   const floatingShapes = constrainFloatingValues(builder, space, floating);
-  addSlopes(builder, [...periodicShapes, ...floatingShapes]);
+  addShapeEquations(builder, [...periodicShapes, ...floatingShapes]);
 }
 
 /**
@@ -33,7 +39,7 @@ export function constrainTies(
  */
 function constrainPeriodicValues(
   builder: ConstraintBuilder,
-  space: ElementSpace,
+  space: BasisSpace,
   links: Ties['links'],
   dataScale: number,
 ): TraceEquation[] {
@@ -43,7 +49,7 @@ function constrainPeriodicValues(
   for (const { edge, mate, condition } of links) {
     // The mate runs the opposite way, so its functionals are taken from its other end.
     const mateTraces = tracesOn(firstFacet[mate], true);
-    const jump = amountOf(condition);
+    const jump = constantValueOfCondition(condition);
     for (const trace of tracesOn(firstFacet[edge], false)) {
       const mateTrace = mateTraces.find(({ slot }) => isSameSlot(slot, trace.slot));
       if (!mateTrace) {
@@ -61,7 +67,7 @@ function constrainPeriodicValues(
       if (Math.abs(misfit) <= CONTRADICTION_TOLERANCE * (Math.abs(jump) + dataScale)) continue;
       throw new InputError(
         `${condition.place}: at ${positionText(trace)} the other conditions make u on "${condition.name}" less u on ` +
-          `"${condition.partner}" ${brief(jump - misfit)}, but the jump is ${brief(jump)}; make them agree.`,
+          `"${condition.partner}" ${briefNumber(jump - misfit)}, but the jump is ${briefNumber(jump)}; make them agree.`,
       );
     }
   }
@@ -71,7 +77,7 @@ function constrainPeriodicValues(
 /** Makes each value and mean on a floating part equal to its first. It returns the equations that keep u flat there. */
 function constrainFloatingValues(
   builder: ConstraintBuilder,
-  space: ElementSpace,
+  space: BasisSpace,
   floating: Ties['floating'],
 ): TraceEquation[] {
   const { mesh } = space;
@@ -96,4 +102,4 @@ function constrainFloatingValues(
   return shapeEquations;
 }
 
-const positionText = ({ points }: Trace): string => pointText(points[0], points[1]);
+const positionText = ({ points }: TraceFunctional): string => pointText(points[0], points[1]);

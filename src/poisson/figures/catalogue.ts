@@ -3,10 +3,10 @@
 
 import { FormulaCoefficient, type FormulaForm } from '../../backends/forms/formula-form.js';
 import { Workspace } from '../../backends/kernels/workspace.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { ALL_CELLS, timesV } from '../../core/form.js';
 import { ONE } from '../../formula/tree.js';
-import { withBounds } from '../../solution/extremes/batched-bounds.js';
+import { withBounds } from '../../solution/extremes/bounded-solution.js';
 import { extremesOf } from '../../solution/extremes/extremes.js';
 import { largestGradient } from '../../solution/extremes/largest-gradient.js';
 import { integrateForm } from '../../solution/integrate.js';
@@ -113,12 +113,14 @@ export function measureFigures(measurable: Measurable): Map<string, Measurement>
   const measurements = new Map<string, Measurement>();
   for (const { name, measure, functional } of FIGURES) {
     if (measure) measurements.set(name, measure(measurable));
-    else if (functional)
+    else if (functional) {
       measurements.set(name, { value: integrateForm(functional(setting), solution, measurable.warn) });
+    }
   }
   for (const family of FIGURE_FAMILIES) {
-    for (const [member, value] of family.measure?.(measurable) ?? [])
+    for (const [member, value] of family.measure?.(measurable) ?? []) {
       measurements.set(memberName(family, member), { value });
+    }
   }
   return measurements;
 }
@@ -127,13 +129,13 @@ export function measureFigures(measurable: Measurable): Map<string, Measurement>
 export const memberName = ({ prefix }: FigureFamily, member: string): string => `${prefix}_${member}`;
 
 /** The three extremes share their bounds on each cell, so they are found together. */
-const extremesIn = perObject(({ solution, workspace = new Workspace() }: Solved) =>
+const extremesIn = memoizePerObject(({ solution, workspace = new Workspace() }: Solved) =>
   workspace.scoped(() => {
     const bounded = withBounds(solution, workspace);
-    const { least, most } = extremesOf(bounded);
+    const { min, max } = extremesOf(bounded);
     return {
-      min: { value: least.value, place: least.point },
-      max: { value: most.value, place: most.point },
+      min: { value: min.value, place: min.point },
+      max: { value: max.value, place: max.point },
       maxGradient: largestGradient(bounded),
     };
   }),

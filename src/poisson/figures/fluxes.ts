@@ -8,8 +8,8 @@
 import type { FacetTerms } from '../../backends/forms/facet-terms.js';
 import { coefficientOf } from '../../backends/forms/formula-form.js';
 import { addTo, sumOf } from '../../base/arrays.js';
-import { takesLevel } from '../../bases/dofs.js';
-import { elementAt, type ElementSpace } from '../../bases/space.js';
+import { isValueOrMean } from '../../bases/dofs.js';
+import { elementAt, type BasisSpace } from '../../bases/space.js';
 import { facetValuesOf } from '../../bases/values.js';
 import { VALUE } from '../../core/form.js';
 import { FacetRule, perFacet } from '../../core/mapped-rule.js';
@@ -32,7 +32,7 @@ const INWARD_SHIFT = 1e-7;
  * such as Crouzeix–Raviart, the flux belongs to the edge alone, and is added to `edgeFluxes` instead.
  */
 export function vertexFluxes(
-  space: ElementSpace,
+  space: BasisSpace,
   { boundary }: Setting,
   nodalFluxes: ReadonlyMap<number, number>,
   edgeFluxes: Map<number, number>,
@@ -44,11 +44,11 @@ export function vertexFluxes(
   for (const edge of constrainedEdges(boundary)) {
     for (const facet of edges.facets(edge)) {
       const cell = cellOfFacet(facet);
-      const { onFacet, skeleton } = elementAt(space, cell);
+      const { onSide, skeleton } = elementAt(space, cell);
       const hasOnlyEdgeDofs = skeleton.every(({ entity }) => entity === 'edge');
-      for (const { i, t } of onFacet[sideOfFacet(facet)]) {
+      for (const { i, t } of onSide[sideOfFacet(facet)]) {
         const dof = cellDofs[cellStart[cell] + i];
-        if (gatheredDofs.has(dof) || !takesLevel(skeleton[i])) continue;
+        if (gatheredDofs.has(dof) || !isValueOrMean(skeleton[i])) continue;
         gatheredDofs.add(dof);
         const flux = nodalFluxes.get(dof) ?? 0;
         if (hasOnlyEdgeDofs) {
@@ -105,7 +105,7 @@ export function namedFluxes(
   setting: Setting,
   atVertices: VertexFluxes,
   edgeFluxes: ReadonlyMap<number, number> = new Map(),
-  space?: ElementSpace,
+  space?: BasisSpace,
 ): BoundaryFluxes {
   const edgesByName = namedEdges(setting);
   const labels = edgeLabels(setting, edgesByName);
@@ -143,12 +143,12 @@ type HatFunctions = (facet: number, isStart: boolean) => Float64Array;
  * The hat functions that `vertexFluxes` implies: Σ (1 − tᵢ)·φᵢ for the start and Σ tᵢ·φᵢ for the end, over the values
  * and means on the facet. They are linear for Lagrange elements, but not for elements with derivatives as dofs.
  */
-function hatFunctionsOf(space: ElementSpace): HatFunctions {
+function hatFunctionsOf(space: BasisSpace): HatFunctions {
   const valuesOn = facetValuesOf(space);
   return (facet, isStart) => {
-    const { onFacet, skeleton } = elementAt(space, cellOfFacet(facet));
+    const { onSide, skeleton } = elementAt(space, cellOfFacet(facet));
     const { size, values, weights } = valuesOn(facet);
-    const valueDofs = onFacet[sideOfFacet(facet)].filter(({ i }) => takesLevel(skeleton[i]));
+    const valueDofs = onSide[sideOfFacet(facet)].filter(({ i }) => isValueOrMean(skeleton[i]));
     return weights.map((_, q) => sumOf(valueDofs, ({ i, t }) => (isStart ? 1 - t : t) * values[q * size + i]));
   };
 }

@@ -8,7 +8,7 @@ import { floats } from '../../base/memory.js';
 import { pointText } from '../../base/text.js';
 import { cellCount } from '../../core/mesh/mesh.js';
 import { locate, startOfEdge, type Location } from '../../meshing/queries/locate.js';
-import { raised } from '../../solution/measures.js';
+import { withShifts } from '../../solution/shifts.js';
 import { valuesAt } from '../../solution/solution.js';
 import { NO_VALUE_AT_A_POINT, type Pin } from '../problem/problem.js';
 import type { Solved } from './solved.js';
@@ -47,7 +47,7 @@ export function pinnedParts({ setting, solution: { mesh }, pureNeumann }: Solved
 }
 
 /** Adds a constant to the solution on each pinned part, so that u has the pin's value at its point. */
-export function pinned(solved: Solved): Solved {
+export function applyPins(solved: Solved): Solved {
   const parts = pinnedParts(solved);
   if (parts.length === 0) return solved;
   const shifts = floats(cellCount(solved.solution.mesh));
@@ -65,7 +65,7 @@ export function pinned(solved: Solved): Solved {
     ...solved,
     expansion: solved.expansion && { ...solved.expansion, shifts },
     floating: solved.floating?.map((value, k) => value + shiftOfFloatingPart(k)),
-    solution: raised(solved.solution, shifts),
+    solution: withShifts(solved.solution, shifts),
     integral,
     pureNeumann: solved.pureNeumann.filter((part) => parts.every(({ cells }) => cells !== part)),
   };

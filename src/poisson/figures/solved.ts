@@ -1,19 +1,19 @@
 // The step after the linear solve. It computes the figures (reported quantities) that need the discrete system: the
 // energy, the consistent fluxes and their balance, and estimates of round-off. Later steps work from `Solved` alone.
 
-import type { Field } from '../../backends/assembly/field.js';
-import { integralOf, removeMeans } from '../../backends/integration/integrals.js';
+import type { OffsetField } from '../../backends/assembly/field.js';
+import { integralOfField, removeMeans } from '../../backends/integration/basis-integrals.js';
 import type { QuadratureLog } from '../../backends/integration/quadrature-log.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
 import { dot, largestMagnitude, sumOf } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
-import { holdsConstants } from '../../bases/element.js';
+import { reproducesConstants } from '../../bases/element.js';
 import { elementsOf } from '../../bases/space.js';
 import { valueDofsOn } from '../../bases/traces.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { facetOf, kindOf } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
-import { placeOnOutline } from '../../core/mesh/reference-cell.js';
+import { placeOnSide } from '../../core/mesh/reference-cell.js';
 import { solutionOf } from '../../solution/field-solution.js';
 import type { Solution } from '../../solution/solution.js';
 import type { Clash, DirichletData } from '../conditions/dirichlet.js';
@@ -41,7 +41,7 @@ export interface Solved {
   readonly setting: Setting;
   readonly solution: Solution;
   /** For a Galerkin solution: its coefficients, and by cell the constants that pins have added to it, if any. */
-  readonly expansion?: { readonly field: Field; readonly shifts?: Float64Array };
+  readonly expansion?: { readonly field: OffsetField; readonly shifts?: Float64Array };
   /** The memory of the solve, for further work on the solution. It is large, so it should not be kept. */
   readonly workspace?: Workspace;
   readonly dofs: number;
@@ -78,11 +78,11 @@ export interface SolveRecord {
   /** What quadrature could not resolve. */
   readonly log: QuadratureLog;
   /** The points of `log.divergent` that lie on Dirichlet edges. There the divergence spoils only the flux, not u. */
-  readonly held: ReadonlySet<object>;
+  readonly divergentOnDirichlet: ReadonlySet<object>;
   /** If only reaction and Robin terms fix the constant in u: how far round-off may move it, relative to max |u|. */
-  readonly levelDoubt: number;
+  readonly constantRoundOff: number;
   /** About how much round-off in the matrices of thin cells may change the energy, relative to the energy. */
-  readonly matrixDoubt: number;
+  readonly matrixRoundOff: number;
   /** Whether u varies so little, in the user's units, that squares of its errors underflow. */
   readonly underflows?: boolean;
   /** For a method that does not correct its round-off: how many times as well one cell conducts as another. */
@@ -96,7 +96,7 @@ const MIN_SQUARABLE_SIZE = 1e-135;
 export function measureGalerkin(galerkin: Galerkin): Solved {
   const { discrete, field, iterations } = galerkin;
   const { setting, system, constraints, pureNeumann } = discrete;
-  const { space, level: offset, workspace } = system;
+  const { space, offset, workspace } = system;
   const energies = energiesOf(galerkin);
   const solution = solutionOf(field);
   const { fluxes, balance } = fluxesOf(galerkin, solution, energies.reactionIntegral);
@@ -115,10 +115,10 @@ export function measureGalerkin(galerkin: Galerkin): Solved {
     floating: setting.ties.floating.map(({ edges }) => offset + field.coefficients[valueDofsOn(space, edges[0])[0]]),
     // The dof that is fixed in each pure Neumann part is a device of the solver, and counts as an unknown.
     unknowns: space.dofs - constraints.constrained.length + pureNeumann.length,
-    integral: integralOf(field, workspace),
+    integral: integralOfField(field, workspace),
     functional: energies.functional,
     insulatedEdges: setting.boundary.insulated.length,
-    balance: elementsOf(space).every(holdsConstants) ? balance : undefined,
+    balance: elementsOf(space).every(reproducesConstants) ? balance : undefined,
     pureNeumann: pureNeumann.map(({ cells }) => cells),
     record: {
       ...recordOf(setting, discrete.dirichlet, discrete.log),
@@ -149,7 +149,7 @@ interface Energies {
  *     J(u) = a(w, w) − 2·l′(u) − offset²·a(1, 1).
  */
 function energiesOf({ discrete: { system }, field, condensedEnergy }: Galerkin): Energies {
-  const { space, level: offset, load, totals, cellRowSums, facetRowSums, interiorEnergy } = system;
+  const { space, offset, load, totals, cellRowSums, facetRowSums, interiorEnergy } = system;
   const w = field.coefficients;
   // The row sums are a(1, φᵢ): ∫c·φᵢ dx from the cells, and ∫α·φᵢ ds from the facets. They are absent if they are 0.
   const reactionIntegral = cellRowSums ? dot(cellRowSums, w) : 0;
@@ -164,27 +164,27 @@ function energiesOf({ discrete: { system }, field, condensedEnergy }: Galerkin):
   const energy = energyOfW + 2 * offset * (reactionIntegral + robinIntegral) + energyOfOffset;
   if (!Number.isFinite(energy)) throw new SolveError('the solution overflows; state the problem in other units.');
   const loadOnW = dot(w.subarray(0, system.size), load) + interiorEnergy;
-  const loadOnU = loadOnW + offset * (totals.source + totals.onFacets);
+  const loadOnU = loadOnW + offset * (totals.overCells + totals.overFacets);
   return { energy, functional: energyOfW - 2 * loadOnU - energyOfOffset, energyOfW, energyOfOne, reactionIntegral };
 }
 
 /** The flux through each named boundary, and the balance of all fluxes. `reactionIntegral` is ∫c·w dx. */
 function fluxesOf(
-  { discrete: { setting, system }, field, nodalFluxes, leastFlow: minFlow }: Galerkin,
+  { discrete: { setting, system }, field, nodalFluxes, minFlow }: Galerkin,
   solution: Solution,
   reactionIntegral: number,
 ): { fluxes: Record<string, number>; balance: Balance } {
   const { space, totals, facetTerms } = system;
   // The facet terms and the totals of the system are those for w = u − offset.
-  const w = solutionOf({ ...field, level: 0 }, true);
+  const w = solutionOf({ ...field, offset: 0 }, true);
   const edgeFluxes = naturalFluxes(w, facetTerms);
   const atVertices = vertexFluxes(space, setting, nodalFluxes, edgeFluxes);
   const { fluxes, ofEdges, oneWayFlow } = namedFluxes(solution, setting, atVertices, edgeFluxes, space);
   const flows = [...edgeFluxes.values(), ...atVertices.values(), reactionIntegral];
   const balance = {
-    imbalance: sumOf(ofEdges.values(), (flux) => flux) - reactionIntegral + totals.source,
+    imbalance: sumOf(ofEdges.values(), (flux) => flux) - reactionIntegral + totals.overCells,
     periodicMismatch: periodicMismatch(setting, ofEdges),
-    flow: sumOf(flows, Math.abs) + totals.sourceSize + minFlow,
+    flow: sumOf(flows, Math.abs) + totals.sizeOverCells + minFlow,
     oneWayFlow,
   };
   return { fluxes, balance };
@@ -195,16 +195,16 @@ function roundOffOf(
   { discrete: { dirichlet, pureNeumann, system }, field, condensedEnergy }: Galerkin,
   { energyOfW, energyOfOne }: Energies,
   flow: number,
-): Pick<SolveRecord, 'matrixDoubt' | 'underflows' | 'levelDoubt'> {
+): Pick<SolveRecord, 'matrixRoundOff' | 'underflows' | 'constantRoundOff'> {
   const maxOfW = largestMagnitude(field.coefficients);
   // With no fixed dof, an error δ in the total load moves u by the constant δ/a(1, 1).
   const hasNoFixedDof = dirichlet.fixed.size === 0 && pureNeumann.length === 0;
   const constantError = (Number.EPSILON * flow) / energyOfOne;
   return {
     // For w = 0 the quotient is 0/0.
-    matrixDoubt: (Number.EPSILON * condensedEnergy.gross) / Math.abs(energyOfW) || 0,
+    matrixRoundOff: (Number.EPSILON * condensedEnergy.gross) / Math.abs(energyOfW) || 0,
     underflows: energyOfW < MIN_SQUARABLE_SIZE ** 2 && maxOfW > 0 && maxOfW < MIN_SQUARABLE_SIZE,
-    levelDoubt: hasNoFixedDof && energyOfOne > 0 ? constantError / (Math.abs(system.level) + maxOfW) : 0,
+    constantRoundOff: hasNoFixedDof && energyOfOne > 0 ? constantError / (Math.abs(system.offset) + maxOfW) : 0,
   };
 }
 
@@ -215,9 +215,9 @@ export function recordOf(setting: Setting, dirichlet: DirichletData, log: Quadra
     dataSize: largestMagnitude(Array.from(dirichlet.fixed.values(), ({ value }) => value)),
     log,
     pureNeumann: [],
-    held: new Set(log.divergent.filter(dirichletPointTest(setting))),
-    levelDoubt: 0,
-    matrixDoubt: 0,
+    divergentOnDirichlet: new Set(log.divergent.filter(dirichletPointTest(setting))),
+    constantRoundOff: 0,
+    matrixRoundOff: 0,
   };
 }
 
@@ -226,9 +226,9 @@ function dirichletPointTest({ mesh, boundary }: Setting): (point: { cell: number
   const edges = edgesOf(mesh);
   const dirichlet = dirichletEdges(boundary);
   return ({ cell, reference }) => {
-    const place = placeOnOutline(kindOf(mesh, cell), reference);
+    const place = placeOnSide(kindOf(mesh, cell), reference);
     if (!place) return false;
-    const facet = facetOf(cell, place.facet);
+    const facet = facetOf(cell, place.side);
     if (place.t > 0) return dirichlet.includes(edges.ofFacet[facet]);
     // The point is a vertex, which may be the end of a Dirichlet edge of another cell.
     return dirichlet.some((edge) => edges.ends(edge).includes(mesh.corners[facet]));

@@ -1,14 +1,14 @@
 // The axis of an axisymmetric problem. The mesh is then half a section through a body of revolution, with x as the
 // radius, and its edges on x = 0 are inside the body.
 
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import { vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import { sizeOfBox } from '../../meshing/queries/bounds.js';
 import { outerBounds } from '../../meshing/queries/sizes.js';
-import { isCurvedEdge, stationsAlong } from './edge-points.js';
+import { isCurvedEdge, pointsAlongEdge } from './edge-points.js';
 
 /** A point within this fraction of the mesh's size from x = 0 is on the axis but for round-off. */
 const AXIS_TOLERANCE = 1e-10;
@@ -23,12 +23,12 @@ export function isOnAxis(mesh: Mesh, x: number): boolean {
 
 export function isAxisEdge(mesh: Mesh, edge: number): boolean {
   // A curved edge may have both ends on the axis and still bulge away from it.
-  if (isCurvedEdge(mesh, edge)) return stationsAlong(mesh, edge, [0, 1 / 2, 1]).every(({ x }) => isOnAxis(mesh, x));
+  if (isCurvedEdge(mesh, edge)) return pointsAlongEdge(mesh, edge, [0, 1 / 2, 1]).every(({ x }) => isOnAxis(mesh, x));
   return endsOfEdge(mesh, edge).every(([x]) => isOnAxis(mesh, x));
 }
 
 /** The same mesh, marked as the section of a body of revolution. A mesh that reaches x < 0 is refused. */
-export const revolved = perObject((mesh: Mesh): Mesh => {
+export const revolvedMeshOf = memoizePerObject((mesh: Mesh): Mesh => {
   if (mesh.isRevolved) return mesh;
   const edges = edgesOf(mesh);
   const boundaryPoints = edges.onBoundary().map((edge) => vertexPoint(mesh, edges.from(edge)));

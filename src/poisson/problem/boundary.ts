@@ -1,16 +1,16 @@
 // Decides which condition applies on each edge of a mesh, and refuses a condition that cannot apply where it is put.
 
 import { times } from '../../base/arrays.js';
-import { at, InputError } from '../../base/errors.js';
-import { findName, unknownName } from '../../base/names.js';
-import { counted } from '../../base/text.js';
+import { atPlace, InputError } from '../../base/errors.js';
+import { findName, unknownNameMessage } from '../../base/names.js';
+import { countWithNoun } from '../../base/text.js';
 import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { findGroups, namesOf } from '../../meshing/queries/groups.js';
 import { isAxisEdge } from './axis.js';
 import { hasNormal, withoutNormals } from './normals.js';
 import { edgesWhere } from './predicate.js';
-import { amountOf, type Condition } from './problem.js';
+import { constantValueOfCondition, type Condition } from './problem.js';
 
 /** A condition with the edges on which it applies. */
 export interface BoundaryPart {
@@ -40,7 +40,7 @@ export function assignConditions(conditions: readonly Condition[], mesh: Mesh): 
   const conditionOfEdge = new Map<number, Condition>();
   for (const [condition, { displaced }] of claims) {
     if (condition === restCondition) continue;
-    for (const edge of at(condition.place, () => selectEdges(condition, mesh))) {
+    for (const edge of atPlace(condition.place, () => selectEdges(condition, mesh))) {
       const earlier = conditionOfEdge.get(edge);
       if (earlier) displaced.add(earlier);
       conditionOfEdge.set(edge, condition);
@@ -108,7 +108,7 @@ function selectEdges(condition: Condition, mesh: Mesh): readonly number[] {
   const namesFacetSet = findGroups(name, mesh.facetSets).length > 0;
   if (!namesFacetSet && !where) {
     const hint = condition.indentAdvice ? ` If this line is out of step, ${condition.indentAdvice}.` : '';
-    throw new InputError(unknownName(name, [...namesOf(mesh.facetSets), REST], 'boundary') + hint);
+    throw new InputError(unknownNameMessage(name, [...namesOf(mesh.facetSets), REST], 'boundary') + hint);
   }
   const candidates = candidateEdges(condition, mesh);
   const edges = where ? edgesWhere(where.expression, mesh, candidates) : candidates;
@@ -141,7 +141,7 @@ function emptySelectionText({ name, where, interior }: Condition, namesFacetSet:
 }
 
 const hasZeroFlux = (condition: Condition): boolean =>
-  condition.kind === 'natural' && !condition.alpha && amountOf(condition) === 0;
+  condition.kind === 'natural' && !condition.alpha && constantValueOfCondition(condition) === 0;
 
 /**
  * Refuses a condition that needs an outward normal, if some of its edges are inside the domain. An inner line can have
@@ -154,7 +154,7 @@ function checkInnerEdges(condition: Condition, edges: readonly number[], mesh: M
   const need = needForNormal(condition, isWhollyInside);
   if (!need) return;
   throw new InputError(
-    `"${condition.name}" has ${counted(innerCount, 'edge')} inside the domain, where there is no outward direction, ` +
+    `"${condition.name}" has ${countWithNoun(innerCount, 'edge')} inside the domain, where there is no outward direction, ` +
       `which ${need.clause}. ${isWhollyInside ? need.remedy : 'Add interior: false to leave them out.'}`,
   );
 }

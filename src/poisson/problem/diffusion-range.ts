@@ -1,10 +1,10 @@
 import { cellTermsOf } from '../../backends/forms/cell-terms.js';
 import { coefficientRangeOf, type CoefficientRange } from '../../backends/solver/contrast.js';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { weakFormOf } from '../forms.js';
 import type { Setting } from './setting.js';
 
 /** How much K varies over the domain of a problem. */
-export const diffusionRangeOf = perObject((setting: Setting): CoefficientRange =>
+export const diffusionRangeOf = memoizePerObject((setting: Setting): CoefficientRange =>
   coefficientRangeOf(setting.mesh, cellTermsOf(weakFormOf(setting), setting.mesh)),
 );

@@ -3,9 +3,9 @@
 import { edgesOf } from '../../core/mesh/edges.js';
 import { outwardNormal } from '../../core/mesh/mapping.js';
 import { cellOfFacet, kindOf, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
-import { facetTangent } from '../../core/mesh/reference-cell.js';
+import { sideTangent } from '../../core/mesh/reference-cell.js';
 import { approximatesCurve, bendOf, isBent } from '../../meshing/queries/bends.js';
-import { facetMapper } from '../../meshing/queries/place.js';
+import { facetMapper } from '../../meshing/queries/cell-points.js';
 
 /** A point of an edge, and the unit normal that points out of the edge's first cell there. */
 export type EdgePoint = Record<'x' | 'y' | 'nx' | 'ny', number>;
@@ -16,12 +16,12 @@ const NEGLIGIBLE_COMPONENT = 1e-14;
 const snapToZero = (component: number): number => (Math.abs(component) < NEGLIGIBLE_COMPONENT ? 0 : component);
 
 /** Makes a function that gives the points at fixed fractions, from 0 to 1, of the way along any edge. */
-export function stationFinder(mesh: Mesh, fractions: readonly number[]): (edge: number) => EdgePoint[] {
+export function edgePointFinder(mesh: Mesh, fractions: readonly number[]): (edge: number) => EdgePoint[] {
   const mapOn = facetMapper(mesh, fractions);
   const normals = new Float64Array(2 * fractions.length);
   return (edge) => {
     const facet = edgesOf(mesh).firstFacet[edge];
-    const tangent = facetTangent(kindOf(mesh, cellOfFacet(facet)), sideOfFacet(facet));
+    const tangent = sideTangent(kindOf(mesh, cellOfFacet(facet)), sideOfFacet(facet));
     const map = mapOn(facet);
     return fractions.map((_, q) => {
       outwardNormal(map, tangent, q, normals);
@@ -36,8 +36,8 @@ export function stationFinder(mesh: Mesh, fractions: readonly number[]): (edge: 
 }
 
 /** The points at some fractions of the way along one edge. */
-export function stationsAlong(mesh: Mesh, edge: number, fractions: readonly number[]): EdgePoint[] {
-  return stationFinder(mesh, fractions)(edge);
+export function pointsAlongEdge(mesh: Mesh, edge: number, fractions: readonly number[]): EdgePoint[] {
+  return edgePointFinder(mesh, fractions)(edge);
 }
 
 /** Whether an edge is an exact arc, or a side of a cell with a polynomial map, and so may not be straight. */

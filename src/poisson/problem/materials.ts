@@ -1,12 +1,12 @@
 // Decides which material, and so which coefficients K, c and f, each cell of a mesh has.
 
-import { at, InputError } from '../../base/errors.js';
+import { atPlace, InputError } from '../../base/errors.js';
 import { allocate } from '../../base/memory.js';
-import { unknownName } from '../../base/names.js';
+import { unknownNameMessage } from '../../base/names.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
 import { checkedKernel, type Formula } from '../../formula/formula.js';
+import { centreFinder } from '../../meshing/queries/cell-points.js';
 import { findGroups, namesOf } from '../../meshing/queries/groups.js';
-import { centreFinder } from '../../meshing/queries/place.js';
 import type { Material, Problem, Region } from './problem.js';
 
 export interface Materials {
@@ -34,11 +34,11 @@ export function assignMaterials(problem: Problem, mesh: Mesh): Materials {
  * such group. Of these it keeps those whose centre satisfies the region's `where`, unless `appliesWhere` is false.
  */
 export function cellsOfRegion({ name, place, where }: Region, mesh: Mesh, appliesWhere = true): number[] {
-  return at(place, () => {
+  return atPlace(place, () => {
     const groups = findGroups(name, mesh.regions);
     if (groups.length === 0 && !where) {
       const remedy = mesh.regions.length > 0 ? '' : ' Or select its cells with "where".';
-      throw new InputError(unknownName(name, namesOf(mesh.regions), 'region') + remedy);
+      throw new InputError(unknownNameMessage(name, namesOf(mesh.regions), 'region') + remedy);
     }
     const isSelected = where && appliesWhere ? centreTest(where, mesh) : () => true;
     const cells: number[] = [];

@@ -4,14 +4,14 @@
 import { groupBy, times } from '../../base/arrays.js';
 import { endsOfEdge } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
-import { angleBetween, distanceBetween, shareAlong, type Point } from '../../core/mesh/point.js';
+import { angleBetween, distanceBetween, fractionAlong, type Point } from '../../core/mesh/point.js';
 import type { Formula } from '../../formula/formula.js';
 import {
   add,
   apply,
   constant,
   multiply,
-  replaced,
+  replaceVariables,
   subtract,
   variablesIn,
   X,
@@ -19,15 +19,11 @@ import {
   ZERO,
   type Expression,
 } from '../../formula/tree.js';
-import { isCurvedEdge, stationsAlong } from './edge-points.js';
+import { isCurvedEdge, pointsAlongEdge } from './edge-points.js';
 import type { Condition } from './problem.js';
 
-export { isCurvedEdge } from './edge-points.js'; // FORWARD
-export { stationFinder } from './edge-points.js'; // FORWARD
-export { stationsAlong } from './edge-points.js'; // FORWARD
-
 /** The variables of a boundary formula that stand for the outward unit normal. */
-export const NORMAL = ['nx', 'ny'];
+export const NORMAL_VARIABLES = ['nx', 'ny'];
 
 /** Straight edges whose normals agree to this many decimals share one formula. */
 const NORMAL_DECIMALS = 11;
@@ -35,7 +31,8 @@ const NORMAL_DECIMALS = 11;
 const INTERPOLATION_POINTS = 12;
 
 /** Whether a formula uses nx or ny. */
-export const hasNormal = (expression: Expression): boolean => NORMAL.some((name) => variablesIn(expression).has(name));
+export const hasNormal = (expression: Expression): boolean =>
+  NORMAL_VARIABLES.some((name) => variablesIn(expression).has(name));
 
 /**
  * Splits a condition whose data uses the normal into conditions in x and y alone: one for each direction of its
@@ -52,12 +49,15 @@ export function withoutNormals(
 
   const groupKey = (edge: number): string => {
     if (isCurvedEdge(mesh, edge)) return String(edge);
-    const [{ nx, ny }] = stationsAlong(mesh, edge, [1 / 2]);
+    const [{ nx, ny }] = pointsAlongEdge(mesh, edge, [1 / 2]);
     return `${nx.toFixed(NORMAL_DECIMALS)} ${ny.toFixed(NORMAL_DECIMALS)}`;
   };
   return Array.from(groupBy(edges, groupKey).values(), (group) => {
     const normal = normalFormulas(mesh, group[0]);
-    const inXAndY = (formula: Formula): Formula => ({ ...formula, expression: replaced(formula.expression, normal) });
+    const inXAndY = (formula: Formula): Formula => ({
+      ...formula,
+      expression: replaceVariables(formula.expression, normal),
+    });
     return {
       condition: {
         ...condition,
@@ -76,12 +76,12 @@ export function withoutNormals(
  * Chebyshev–Lobatto points.
  */
 function normalFormulas(mesh: Mesh, edge: number): Record<'nx' | 'ny', Expression> {
-  const [middle] = stationsAlong(mesh, edge, [1 / 2]);
+  const [middle] = pointsAlongEdge(mesh, edge, [1 / 2]);
   if (!isCurvedEdge(mesh, edge)) return { nx: constant(middle.nx), ny: constant(middle.ny) };
   const [from, to] = endsOfEdge(mesh, edge);
   const fractions = times(INTERPOLATION_POINTS, (k) => (1 - Math.cos((Math.PI * k) / (INTERPOLATION_POINTS - 1))) / 2);
-  const points = stationsAlong(mesh, edge, fractions);
-  const nodes = points.map(({ x, y }) => shareAlong(from, to, [x, y]));
+  const points = pointsAlongEdge(mesh, edge, fractions);
+  const nodes = points.map(({ x, y }) => fractionAlong(from, to, [x, y]));
   const turns = points.map(({ nx, ny }) => angleBetween([middle.nx, middle.ny], [nx, ny]));
   const turn = newtonInterpolant(nodes, turns, chordFraction(from, to));
   const angle = add(constant(Math.atan2(middle.ny, middle.nx)), turn);

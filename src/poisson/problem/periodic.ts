@@ -4,25 +4,32 @@
 // their end points. Then both sides are walked together, vertex by vertex, as two sorted lists are merged.
 
 import { sumOf } from '../../base/arrays.js';
-import { at, InputError } from '../../base/errors.js';
+import { atPlace, InputError } from '../../base/errors.js';
 import { rootBetween } from '../../base/roots.js';
 import { pointText } from '../../base/text.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import { cellOfFacet, type Mesh } from '../../core/mesh/mesh.js';
-import { angleBetween, centreOf, distanceBetween, moved, shareAlong, type Point } from '../../core/mesh/point.js';
+import {
+  angleBetween,
+  centreOf,
+  distanceBetween,
+  addScaledVector,
+  fractionAlong,
+  type Point,
+} from '../../core/mesh/point.js';
 import { SAME_POINT } from '../../core/mesh/reference-cell.js';
-import { openingOf } from '../../meshing/quality/slits.js';
+import { slitOpeningOf } from '../../meshing/quality/slits.js';
 import { sizeOfBox } from '../../meshing/queries/bounds.js';
 import { outerBounds, precisionIn } from '../../meshing/queries/sizes.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
 import { splitEdges } from '../../meshing/refinement/split.js';
 import { largestAngleFirst, type Split } from '../../meshing/refinement/subdivide.js';
 import { assignConditions, type BoundaryPart } from './boundary.js';
-import { isCurvedEdge, stationsAlong } from './edge-points.js';
+import { isCurvedEdge, pointsAlongEdge } from './edge-points.js';
 import type { Condition } from './problem.js';
 
 /** Two edges that a periodic condition identifies. They run in opposite directions. */
-export interface Link {
+export interface PeriodicLink {
   readonly edge: number;
   readonly mate: number;
   /** Its value is the jump, (u on the edge) − (u on the mate). */
@@ -38,7 +45,7 @@ interface MissingVertex {
 
 /** The links are complete only if no vertex is missing. */
 interface Matching {
-  readonly links: Link[];
+  readonly links: PeriodicLink[];
   readonly missing: MissingVertex[];
 }
 
@@ -80,7 +87,7 @@ export function matchSides(parts: readonly Pick<BoundaryPart, 'condition' | 'edg
   const matching: Matching = { links: [], missing: [] };
   for (const { condition, edges } of periodic) {
     const partner = periodic.find((part) => part.condition.name === condition.partner);
-    if (partner) at(condition.place, () => matchPair(mesh, condition, edges, partner.edges, matching));
+    if (partner) atPlace(condition.place, () => matchPair(mesh, condition, edges, partner.edges, matching));
   }
   return matching;
 }
@@ -102,7 +109,7 @@ function matchPair(
     condition,
     ontoSide: motionOnto(chains, partnerChains),
     ontoPartner: motionOnto(partnerChains, chains),
-    tolerance: VERTEX_TOLERANCE.ofMesh * sizeOfBox(outerBounds(mesh)) + 2 * openingOf(mesh),
+    tolerance: VERTEX_TOLERANCE.ofMesh * sizeOfBox(outerBounds(mesh)) + 2 * slitOpeningOf(mesh),
   };
   const mapsTo = (onPartner: Point, onSide: Point): boolean =>
     distanceBetween(pair.ontoSide.ofPoint(onPartner), onSide) <= pair.tolerance;
@@ -140,7 +147,7 @@ function chainsOf(mesh: Mesh, condition: Condition, sideEdges: readonly number[]
 
 const startOf = ({ vertices }: Chain): Point => vertices[0];
 const endOf = ({ vertices }: Chain): Point => vertices[vertices.length - 1];
-const vectorBetween = (from: Point, to: Point): Point => moved(to, from, -1);
+const vectorBetween = (from: Point, to: Point): Point => addScaledVector(to, from, -1);
 
 function reverseChain({ edges, vertices }: Chain): Chain {
   return { edges: edges.toReversed(), vertices: vertices.toReversed() };
@@ -164,7 +171,7 @@ function motionOnto(target: readonly Chain[], source: readonly Chain[]): RigidMo
   const targetCentroid = centroid(target);
   return {
     ofVector: rotate,
-    ofPoint: (point) => moved(targetCentroid, rotate(vectorBetween(sourceCentroid, point)), 1),
+    ofPoint: (point) => addScaledVector(targetCentroid, rotate(vectorBetween(sourceCentroid, point)), 1),
   };
 }
 
@@ -237,7 +244,7 @@ function missingVertexOn(
   ontoLonger: RigidMotion,
 ): MissingVertex {
   const { edge } = longer;
-  const point = moved(longer.anchor, ontoLonger.ofVector(shorter.vector), 1);
+  const point = addScaledVector(longer.anchor, ontoLonger.ofVector(shorter.vector), 1);
   const projection = pointOnEdge(mesh, edge, fractionOnEdge(mesh, edge, point));
   const isOnEdge = distanceBetween(point, projection) <= tolerance + SHAPE_TOLERANCE * longer.length;
   if (!isOnEdge) throw shapeError(condition, shorter.end);
@@ -252,16 +259,16 @@ function shapeError({ name, partner }: Condition, point: Point): InputError {
 }
 
 function pointOnEdge(mesh: Mesh, edge: number, fraction: number): Point {
-  const [{ x, y }] = stationsAlong(mesh, edge, [fraction]);
+  const [{ x, y }] = pointsAlongEdge(mesh, edge, [fraction]);
   return [x, y];
 }
 
 /** The inverse of `pointOnEdge`. A point off the edge is first moved onto it, at right angles to the chord. */
 function fractionOnEdge(mesh: Mesh, edge: number, point: Point): number {
   const [from, to] = endsOfEdge(mesh, edge);
-  const alongChord = shareAlong(from, to, point);
+  const alongChord = fractionAlong(from, to, point);
   if (!isCurvedEdge(mesh, edge)) return alongChord;
-  return rootBetween((t) => shareAlong(from, to, pointOnEdge(mesh, edge, t)) - alongChord, 0, 1);
+  return rootBetween((t) => fractionAlong(from, to, pointOnEdge(mesh, edge, t)) - alongChord, 0, 1);
 }
 
 /** The periodic conditions with their edges. */

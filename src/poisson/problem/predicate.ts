@@ -9,9 +9,9 @@ import { packPoints } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
 import { OPERATIONS } from '../../formula/operations.js';
-import { folder, subtract, valueWith, type Application, type Expression } from '../../formula/tree.js';
-import { openingOf } from '../../meshing/quality/slits.js';
-import { stationFinder } from './edge-points.js';
+import { createFold, subtract, valueWith, type Application, type Expression } from '../../formula/tree.js';
+import { slitOpeningOf } from '../../meshing/quality/slits.js';
+import { edgePointFinder } from './edge-points.js';
 import { hasNormal } from './normals.js';
 
 /** An end of an edge lies on a curve if it is within this fraction of the edge's length from it. */
@@ -38,7 +38,7 @@ export function edgesWhere(
 ): number[] {
   if (candidates.length === 0) return [];
   const ends = packPoints(candidates.flatMap((edge) => endsOfEdge(mesh, edge)));
-  const pointsOn = stationFinder(mesh, [fraction]);
+  const pointsOn = edgePointFinder(mesh, [fraction]);
   const testPoints = candidates.map((edge) => pointsOn(edge)[0]);
 
   /** Corrects the `literal` values of a comparison, one for each candidate, where its two sides count as equal. */
@@ -51,7 +51,7 @@ export function edgesWhere(
     }
     if (operator === '<') {
       // The faces of a slit along y = 0 have been moved apart, but must satisfy neither y < 0 nor y > 0.
-      const slitWidths = candidates.map(() => 2 * openingOf(mesh));
+      const slitWidths = candidates.map(() => 2 * slitOpeningOf(mesh));
       const isOnSlit = areOnZeroSet(difference, packPoints(testPoints.map(({ x, y }) => [x, y])), slitWidths);
       return literal.map((value, e) => (isOnSlit[e] ? FALSE : value));
     }
@@ -63,7 +63,7 @@ export function edgesWhere(
   };
 
   // Each node of the formula is evaluated to an array with one value for each candidate.
-  const evaluate = folder<number[]>((node, operands) => {
+  const evaluate = createFold<number[]>((node, operands) => {
     if (node.kind !== 'apply') return testPoints.map((point) => valueWith(node, point));
     const operation = OPERATIONS[node.operator];
     const literal = candidates.map((_, e) => operation.evaluate(...operands.map((values) => values[e])));

@@ -66,7 +66,7 @@ export interface Condition {
 export const asWritten = (condition?: Condition): Condition | undefined => condition?.written ?? condition;
 
 /** Whether a condition prescribes u along its edges, at least up to a constant. */
-export const holdsTrace = (condition?: Condition): boolean =>
+export const prescribesTrace = (condition?: Condition): boolean =>
   condition?.kind === 'dirichlet' || condition?.kind === 'floating';
 
 /** Whether a condition ties values of u to each other, and so gives multi-point constraints. */
@@ -76,7 +76,7 @@ export const isTie = ({ kind }: Condition): boolean => kind === 'floating' || ki
  * The value of a condition if it is a constant, and NaN otherwise. It is the total flux through a floating boundary,
  * and the jump across a periodic one.
  */
-export function amountOf({ value }: Condition): number {
+export function constantValueOfCondition({ value }: Condition): number {
   if (value === 'exact') return NaN;
   return constantValue(value.expression) ?? NaN;
 }
@@ -130,7 +130,7 @@ export function fluxOf(diffusion: Material['diffusion'], u: Expression): [Expres
  * The method of manufactured solutions: the source f = c·u − ∇·q, with q = K∇u, that makes u a solution. The `terms`
  * are c·u, ∂qx/∂x and ∂qy/∂y. In an axisymmetric problem the second of them includes qx/x.
  */
-export function sourceFor(
+export function manufacturedSource(
   material: Omit<Material, 'source'>,
   u: Expression,
   isAxisymmetric = false,
@@ -146,7 +146,7 @@ export function sourceFor(
  * The data of a condition beside a material, as a list to compile. For a Dirichlet condition it is the value and its
  * gradient, [g, ∂g/∂x, ∂g/∂y]. For any other it is [α, g₀, gx, gy], where (K∇u)·n + α·u = g₀ + gx·nx + gy·ny.
  */
-export function sideFormulas(
+export function conditionFormulas(
   { kind, value, alpha }: Condition,
   { diffusion }: Material,
   { exact }: Problem,

@@ -3,9 +3,9 @@
 
 import { samplePoints, type Samples } from '../../backends/integration/sample-points.js';
 import type { Threads } from '../../backends/kernels/team.js';
-import { at } from '../../base/errors.js';
+import { atPlace } from '../../base/errors.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
-import { revolved } from './axis.js';
+import { revolvedMeshOf } from './axis.js';
 import { assignConditions, type Boundary } from './boundary.js';
 import { checkElliptic } from './coefficients.js';
 import { assignMaterials, type Materials } from './materials.js';
@@ -52,5 +52,5 @@ export function settingWith(
 
 /** The mesh on which a problem is solved. For an axisymmetric problem it is marked as revolved about x = 0. */
 export function meshFor({ isAxisymmetric, place }: Problem, mesh: Mesh): Mesh {
-  return isAxisymmetric ? at(place, () => revolved(mesh)) : mesh;
+  return isAxisymmetric ? atPlace(place, () => revolvedMeshOf(mesh)) : mesh;
 }

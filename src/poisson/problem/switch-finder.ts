@@ -15,7 +15,7 @@ import type { Switch } from '../../formula/switches.js';
 import { ONE, valueAt, valueWith } from '../../formula/tree.js';
 import type { Line } from '../../meshing/refinement/split.js';
 import type { Split } from '../../meshing/refinement/subdivide.js';
-import { stationsAlong, type EdgePoint } from './edge-points.js';
+import { pointsAlongEdge, type EdgePoint } from './edge-points.js';
 
 /** This many halvings bring a piece of an edge down to round-off. */
 const MAX_DEPTH = 52;
@@ -52,9 +52,9 @@ export class SwitchFinder {
     // The pieces are visited from the start of the edge to its end. One on which the step is constant is not halved.
     const search = (start: number, end: number, depth: number): void => {
       const [range] = this.stepEnclosure.over([...between(from, to, start), ...between(from, to, end)]);
-      if (range.least === range.most) {
-        if (stepsDiffer(range.least, previousStep)) crossings.push(this.polishCrossing(from, to, start));
-        previousStep = range.least;
+      if (range.min === range.max) {
+        if (stepsDiffer(range.min, previousStep)) crossings.push(this.polishCrossing(from, to, start));
+        previousStep = range.min;
       } else if (depth < MAX_DEPTH && halvings < MAX_HALVINGS) {
         halvings++;
         search(start, (start + end) / 2, depth + 1);
@@ -85,7 +85,7 @@ export class SwitchFinder {
     const edgeX = to[0] - from[0];
     const edgeY = to[1] - from[1];
     // A comparison switches where its argument is 0. Floor, ceil and round do so at multiples of 1/2.
-    const target = this.formulaSwitch.level ? 0 : Math.round(2 * argument) / 2;
+    const target = this.formulaSwitch.levelSet ? 0 : Math.round(2 * argument) / 2;
     const correction = (target - argument) / (dx * edgeX + dy * edgeY);
     const isSmall = Math.abs(correction) < SAME_POINT;
     return { share: fraction, point: isSmall ? [rough[0] + correction * edgeX, rough[1] + correction * edgeY] : rough };
@@ -102,9 +102,9 @@ export class SwitchFinder {
  * The points of an edge at which a step changes, found by sampling and then bisection. This serves where intervals do
  * not: on a curved edge, and for a formula of the normal. It can miss a piece that lies between two samples.
  */
-export function sampledCrossings(mesh: Mesh, edge: number, { step, level: levelSet = ONE }: Switch): Split[] {
+export function sampledCrossings(mesh: Mesh, edge: number, { step, levelSet = ONE }: Switch): Split[] {
   const fractions = times(SAMPLE_INTERVALS + 1, (k) => END_MARGIN + (k / SAMPLE_INTERVALS) * (1 - 2 * END_MARGIN));
-  const samples = stationsAlong(mesh, edge, fractions);
+  const samples = pointsAlongEdge(mesh, edge, fractions);
 
   // On an edge that runs along the switch, the step changes only by round-off. To tell how small a value of the level
   // set is, it is compared with the change on moving one edge's length outward and turning the normal by a right angle.
@@ -115,7 +115,7 @@ export function sampledCrossings(mesh: Mesh, edge: number, { step, level: levelS
   const scale = Math.abs(valueOffEdge - levelValues[0]);
   if (levelValues.every((value) => Math.abs(value) <= ALONG_SWITCH_TOLERANCE * scale)) return [];
 
-  const pointAt = (fraction: number): EdgePoint => stationsAlong(mesh, edge, [fraction])[0];
+  const pointAt = (fraction: number): EdgePoint => pointsAlongEdge(mesh, edge, [fraction])[0];
   const steps = samples.map((sample) => valueWith(step, sample));
   const crossings: Split[] = [];
   for (let k = 0; k < SAMPLE_INTERVALS; k++) {

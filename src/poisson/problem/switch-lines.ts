@@ -9,7 +9,7 @@ import { switchesIn, type Switch } from '../../formula/switches.js';
 import type { Expression } from '../../formula/tree.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
-import { cutAlongLine, distanceToLine, ON_THE_LINE, splitEdges, type Line } from '../../meshing/refinement/split.js';
+import { cutAlongLine, distanceToLine, SNAP_TOLERANCE, splitEdges, type Line } from '../../meshing/refinement/split.js';
 import { largestAngleFirst, type Split } from '../../meshing/refinement/subdivide.js';
 import { isCurvedEdge } from './edge-points.js';
 import { hasNormal } from './normals.js';
@@ -25,7 +25,7 @@ const MAX_OFF_CENTRE = 0.3;
 /** Cuts a mesh of triangles along every straight line on which one of the formulas switches. */
 export function cutAtSwitches(mesh: Mesh, formulas: readonly Expression[]): Mesh {
   const edges = edgesOf(mesh);
-  const maxDistance = ON_THE_LINE * extentOf(mesh);
+  const maxDistance = SNAP_TOLERANCE * extentOf(mesh);
   const isSameLine = (a: Line, b: Line): boolean =>
     Math.abs(distanceToLine(a, ...b.point)) <= maxDistance && Math.abs(cross(a.normal, b.normal)) <= SAME_POINT;
   const lines: Line[] = [];

@@ -5,17 +5,17 @@ import { InputError } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
-import { Joined } from '../../meshing/queries/joined-vertices.js';
+import { VertexClasses } from '../../meshing/queries/joined-vertices.js';
 import type { Boundary, BoundaryPart } from './boundary.js';
-import { matchSides, type Link } from './periodic.js';
-import { holdsTrace, type Condition } from './problem.js';
+import { matchSides, type PeriodicLink } from './periodic.js';
+import { prescribesTrace, type Condition } from './problem.js';
 
 type VertexPair = readonly [number, number];
 
 /** What periodic and floating conditions join on a mesh. */
 export interface Ties {
   /** The pairs of edges that periodic conditions identify. */
-  readonly links: readonly Link[];
+  readonly links: readonly PeriodicLink[];
   /** The parts of the boundary on each of which u is one unknown constant. */
   readonly floating: readonly BoundaryPart[];
   /** For each periodic edge, the other edge of its pair. */
@@ -67,11 +67,11 @@ function checkFloatingPartsAreFree(
   mesh: Mesh,
   periodicPairs: readonly VertexPair[],
 ): void {
-  const vertexClasses = new Joined(mesh, periodicPairs);
+  const vertexClasses = new VertexClasses(mesh, periodicPairs);
   const conditionOfClass = new Map<number, Condition>();
   for (const part of parts) {
     const { condition } = part;
-    if (!holdsTrace(condition)) continue;
+    if (!prescribesTrace(condition)) continue;
     for (const vertex of verticesOf(part, mesh)) {
       const root = vertexClasses.rootOf(vertex);
       const earlier = conditionOfClass.get(root);

@@ -1,9 +1,9 @@
 // The axis of a chart: maps values to pixels, linearly or logarithmically, and chooses the ticks.
 
 import { scaleLinear, scaleLog } from 'd3-scale';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import { tag, type Content } from '../svg/markup.js';
-import { isFlat, linearTicks } from '../svg/ticks.js';
+import { isConstantRange, linearTicks } from '../svg/ticks.js';
 
 export interface Axis {
   readonly title: string;
@@ -40,7 +40,7 @@ export function scaleFor(values: readonly number[], { title, log }: Axis, pixels
 }
 
 function linearScale(name: string, min: number, max: number, pixels: PixelRange): Scale {
-  const margin = isFlat(min, max) ? MARGIN_OF_CONSTANT * (Math.abs(min) || 1) : MARGIN * (max - min);
+  const margin = isConstantRange(min, max) ? MARGIN_OF_CONSTANT * (Math.abs(min) || 1) : MARGIN * (max - min);
   const pixelOf = scaleLinear([min - margin, max + margin], pixels);
   const { title, ticks } = linearTicks(name, min - margin, max + margin, LINEAR_TICK_COUNT);
   return { title, pixelOf, ticks: ticks.map(({ value, text }) => ({ pixel: Math.round(pixelOf(value)), text })) };
@@ -49,7 +49,7 @@ function linearScale(name: string, min: number, max: number, pixels: PixelRange)
 /** The values run from 10^logMin to 10^logMax. */
 function logScale(title: string, logMin: number, logMax: number, pixels: PixelRange): Scale {
   const decades = logMax - logMin;
-  const margin = isFlat(logMin, logMax) ? MARGIN_OF_CONSTANT : MARGIN * decades;
+  const margin = isConstantRange(logMin, logMax) ? MARGIN_OF_CONSTANT : MARGIN * decades;
   const start = 10 ** (logMin - margin);
   const end = 10 ** (logMax + margin);
   const pixelOf = scaleLog([start, end], pixels);
@@ -64,7 +64,10 @@ function logScale(title: string, logMin: number, logMax: number, pixels: PixelRa
       if (value < start || value > end) continue;
       // A short axis has plain numbers such as 0.02, unless they would have many zeros.
       const isPlain = mantissas.length > 1 && power >= -3 && power <= 4;
-      ticks.push({ pixel: Math.round(pixelOf(value)), text: isPlain ? brief(value) : powerOfTen(mantissa, power) });
+      ticks.push({
+        pixel: Math.round(pixelOf(value)),
+        text: isPlain ? briefNumber(value) : powerOfTen(mantissa, power),
+      });
     }
   }
   return { title, pixelOf, ticks };

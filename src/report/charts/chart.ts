@@ -4,7 +4,7 @@
 import type { Point } from '../../core/mesh/point.js';
 import { label, pathThrough, tag, type Attributes, type Content, type Markup } from '../svg/markup.js';
 import { titledPicture } from '../svg/picture.js';
-import { shortened } from '../svg/text-width.js';
+import { truncateText } from '../svg/text-width.js';
 import { scaleFor, type Axis, type Scale } from './axis.js';
 
 export interface Series {
@@ -176,7 +176,7 @@ function drawSeries(series: Series, pixels: readonly Point[], markerPixels = pix
 function drawLegend(namedSeries: readonly Series[]): { height: number; content: Markup[] } {
   const { left, top, lineHeight, sampleLength } = LEGEND;
   const listed = namedSeries.slice(0, LEGEND.maxEntries);
-  const names = listed.map(({ name }) => shortened(name, LEGEND.maxNameLength));
+  const names = listed.map(({ name }) => truncateText(name, LEGEND.maxNameLength));
   const entryWidth = LEGEND.entryPadding + LEGEND.characterWidth * Math.max(0, ...names.map(({ length }) => length));
   const columnCount = Math.max(1, Math.floor((WIDTH - left) / entryWidth));
   const columnWidth = (WIDTH - left) / columnCount;

@@ -7,7 +7,7 @@ import { INTEGRAL } from '../../poisson/figures/catalogue.js';
 import { figureOf } from '../../study/rows/row-figures.js';
 import type { Row } from '../../study/rows/row.js';
 import type { Markup } from '../svg/markup.js';
-import { finestPointOf, groupBySweptValues, type CurvePoint, type ErrorCurves } from '../tables/accuracy.js';
+import { finestPointOf, groupBySweptValues, type CurvePoint, type ErrorCurves } from '../tables/error-curves.js';
 import { formatOrder, seriesName } from '../tables/numbers.js';
 import type { Axis } from './axis.js';
 import { chartPicture, type Series } from './chart.js';

@@ -2,7 +2,7 @@
 
 import { sumOf } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import { between, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { locate } from '../../meshing/queries/locate.js';
 import { valuesAt, type Solution } from '../../solution/solution.js';
@@ -59,7 +59,8 @@ function samplesAlong(line: readonly Point[]): Sample[] {
 
 export function linePlot(solution: Solution, line: readonly Point[]): Markup {
   const runs = valuesAlong(solution, line);
-  const textOf = ([x, y]: Point): string => `(${brief(x, COORDINATE_DIGITS)}, ${brief(y, COORDINATE_DIGITS)})`;
+  const textOf = ([x, y]: Point): string =>
+    `(${briefNumber(x, COORDINATE_DIGITS)}, ${briefNumber(y, COORDINATE_DIGITS)})`;
   const lineName = `the line from ${textOf(line[0])} to ${textOf(line[line.length - 1])}`;
   if (runs.length === 0) throw new InputError(`${lineName} misses the domain; move it inside.`);
   return chartPicture({

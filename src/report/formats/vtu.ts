@@ -3,13 +3,13 @@
 // points of its own, since the gradient jumps between cells.
 
 import { sumOf } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { base64 } from '../../base/encoding.js';
 import { cellCount } from '../../core/mesh/mesh.js';
 import { compile } from '../../formula/compile.js';
 import { subcellsOf } from '../../meshing/polygons/subcells.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../../solution/solution.js';
-import type { Comparison } from '../../study/jobs/job.js';
+import type { Comparison } from '../../study/jobs/measure.js';
 
 /** VTK's codes for VTK_TRIANGLE and VTK_QUAD. */
 const VTK_CELL_TYPES = { triangle: 5, quad: 9 };
@@ -62,7 +62,7 @@ const subcellCountOf = ({ subcells }: Subdivision): number => subcells.length;
 
 /** The text of the file in chunks. It has u and ∇u at each point and, given a `comparison`, the error u_h − u. */
 export function* vtuChunks(solution: Solution, comparison?: Comparison): Iterable<string> {
-  const subdivisionOf = cached((element: LocalSolution) =>
+  const subdivisionOf = memoize((element: LocalSolution) =>
     subdivide(element, solution, comparison?.solution ?? solution),
   );
   const blocks = solution.blocks.map(({ first, end, element }) => ({

@@ -4,7 +4,7 @@ import { isAdaptiveStep } from '../../study/rows/rates.js';
 import type { Row } from '../../study/rows/row.js';
 import { convergenceChart, integralChart, sweepCharts, type Cost } from '../charts/convergence.js';
 import { tag, type Content, type Markup } from '../svg/markup.js';
-import { accuracyOf, type ErrorCurves } from '../tables/accuracy.js';
+import { errorCurvesOf, type ErrorCurves } from '../tables/error-curves.js';
 import type { Finding } from '../tables/finding.js';
 import { findingsOf } from '../tables/findings.js';
 import { orderFindings } from '../tables/order-findings.js';
@@ -83,7 +83,7 @@ interface Overview {
 
 /** The findings of the rows of one case, alerts of any failures, the charts, and then the tables. */
 export function overviewOf(rows: readonly Row[]): Overview {
-  const errorCurves = accuracyOf(rows);
+  const errorCurves = errorCurvesOf(rows);
   const [mainFinding, ...otherFindings] = findingsOf(rows, errorCurves);
   const findings = [mainFinding, ...orderFindings(rows), ...otherFindings];
   const content = [
@@ -122,7 +122,7 @@ function chartsOf(rows: readonly Row[], errorCurves: ErrorCurves): Markup[] {
 export function overviewOfSolves(rows: readonly Row[]): Overview {
   const ordered = [...rows.filter((row) => row.intervals), ...rows.filter((row) => !row.intervals)];
   const mainRows = ordered.slice(0, 1);
-  const findings = findingsOf(mainRows, accuracyOf(mainRows));
+  const findings = findingsOf(mainRows, errorCurvesOf(mainRows));
   const content = [
     findingGrid(findings),
     ordered.map((row) => [tag('h2', {}, headingOfSolve(row)), figuresOfSolve(row)]),

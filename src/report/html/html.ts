@@ -4,13 +4,13 @@
 import { groupBy } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import { VERSION } from '../../base/version.js';
-import type { BasisProperties } from '../../bases/analysis/analysis.js';
+import type { BasisProperties } from '../../bases/analysis/properties.js';
 import type { Case } from '../../case/case.js';
 import { QUANTITIES, type PictureOptions } from '../../case/outputs/picture.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { Outcome } from '../../study/jobs/job.js';
 import type { Row } from '../../study/rows/row.js';
-import { isDrawable, nameOf, solutionPictures, type Drawable } from '../pictures/field-picture.js';
+import { isDrawable, drawableName, solutionPictures, type Drawable } from '../pictures/field-picture.js';
 import { Markup, tag, type Content } from '../svg/markup.js';
 import { basisList } from '../tables/basis-tables.js';
 import { overviewOf, overviewOfSolves, PARTS_STYLE, pictureGrid, sectionContent } from './html-parts.js';
@@ -149,5 +149,5 @@ function pictureTitle(quantity: Quantity, outcome: Drawable): string {
   // The mesh on which `solve` finds its error bars belongs to no level.
   if (quantity === 'mesh') return intervals ? 'Mesh' : `Mesh at level ${level}`;
   const subjects = { u: 'Solution', gradient: 'Gradient', error: 'Error' };
-  return `${subjects[quantity]}: ${nameOf(outcome)}`;
+  return `${subjects[quantity]}: ${drawableName(outcome)}`;
 }

@@ -1,7 +1,7 @@
 // What is drawn over a picture of a mesh or a solution to show where things are: interfaces, probe points, and the line
 // along which u is plotted. Lengths are in pixels.
 
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import type { ProbePoint } from '../../case/outputs/outputs.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet } from '../../core/mesh/mesh.js';
@@ -11,7 +11,7 @@ import { innerLines } from '../../meshing/queries/inner-lines.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { isInBox, pixelOf, type Frame } from '../svg/frame.js';
 import { label, tag, type Content } from '../svg/markup.js';
-import { shortened, textWidth } from '../svg/text-width.js';
+import { truncateText, textWidth } from '../svg/text-width.js';
 import { clippedPath } from './clipping.js';
 
 const FONT_SIZE = 12;
@@ -23,7 +23,7 @@ const PROBE_STYLE = { r: 3.5, fill: '#d55e00', stroke: '#fff', 'stroke-width': 1
 const HALO_STYLE = { stroke: '#fff', 'stroke-width': 3, 'stroke-linejoin': 'round', 'paint-order': 'stroke' };
 
 /** The edges between regions or between materials, and the named edges inside the domain. */
-export const interfaceEdgesOf = perObject(({ mesh, materials }: Setting): number[] => {
+export const interfaceEdgesOf = memoizePerObject(({ mesh, materials }: Setting): number[] => {
   const { firstFacet, secondFacet, count } = edgesOf(mesh);
   const edges = new Set(innerLines(mesh));
   if (materials.list.length > 1) {
@@ -47,7 +47,7 @@ export function probeMarks(frame: Frame, probes: readonly ProbePoint[]): Content
   const content: Content[] = [];
   for (const { name, pixel } of marks) {
     content.push(tag('circle', { class: 'probe', cx: pixel[0], cy: pixel[1], ...PROBE_STYLE }));
-    const text = shortened(name, MAX_NAME_LENGTH);
+    const text = truncateText(name, MAX_NAME_LENGTH);
     const place = freePlaceBeside(frame, pixel, textWidth(text, FONT_SIZE), occupied);
     if (!place) continue;
     occupied.push(place);

@@ -4,14 +4,14 @@
 import { contours } from 'd3-contour';
 import { interpolateRdBu } from 'd3-scale-chromatic';
 import { largestMagnitude } from '../../base/arrays.js';
-import { brief } from '../../base/text.js';
-import { distinctFunctions } from '../../bases/building/symmetry.js';
-import { withWrittenFunctions } from '../../bases/building/written.js';
+import { briefNumber } from '../../base/text.js';
+import { withWrittenFunctions } from '../../bases/building/as-written.js';
+import { functionsUpToSymmetry } from '../../bases/building/symmetry.js';
 import { functionalText, isNodal } from '../../bases/dofs.js';
 import { functionalsOf, type Element } from '../../bases/element.js';
 import { tabulate } from '../../core/element.js';
 import type { Point } from '../../core/mesh/point.js';
-import { CORNERS, facetEnds, facetPoint, type CellKind } from '../../core/mesh/reference-cell.js';
+import { CORNERS, sideEnds, pointOnSide, type CellKind } from '../../core/mesh/reference-cell.js';
 import { lineRule } from '../../core/quadrature.js';
 import { label, pathThrough, tag, type Content, type Markup } from '../svg/markup.js';
 import { localId, titledPicture } from '../svg/picture.js';
@@ -51,7 +51,7 @@ export function basisPicture(name: string, solvedElement: Element, maxWidth = In
   const element = withWrittenFunctions(solvedElement);
   const samples = sampleGrid(element.cell);
   const table = tabulate(element, samples);
-  const functionPanels = distinctFunctions(element).map((i) => {
+  const functionPanels = functionsUpToSymmetry(element).map((i) => {
     const values = samples.map((_, q) => valueIn(table, element, q, i));
     return functionPanel(element, i, values);
   });
@@ -158,11 +158,11 @@ function functionPanel(element: Element, i: number, values: number[]): Content {
   let zeroSides = '';
   for (let side = 0; side < CORNERS[cell].length; side++) {
     if (!vanishesOnSide(element, i, side)) continue;
-    zeroSides += pathThrough(facetEnds(cell, side).map((end) => pixelInPanel(cell, end)));
+    zeroSides += pathThrough(sideEnds(cell, side).map((end) => pixelInPanel(cell, end)));
   }
   return [
     label(0, HEADING_BASELINE, heading),
-    label(0, RANGE_BASELINE, `${brief(min, 2)} to ${brief(max, 3)}`, { 'font-size': 12, fill: '#444' }),
+    label(0, RANGE_BASELINE, `${briefNumber(min, 2)} to ${briefNumber(max, 3)}`, { 'font-size': 12, fill: '#444' }),
     tag('g', { 'clip-path': CELL_CLIP.url, 'fill-rule': 'evenodd' }, bands, negativeRegion),
     tag('path', { d: outlineOf(cell), fill: 'none', stroke: '#888' }),
     tag('path', { d: zeroSides, ...ZERO_LINE_STYLE }),
@@ -192,7 +192,7 @@ function regionAbove(values: number[], level: number): string {
 
 /** Whether function i is zero at degree + 1 Gauss points of a side, which for a polynomial means on all of it. */
 function vanishesOnSide(element: Element, i: number, side: number): boolean {
-  const points = Array.from(lineRule(element.degree + 1).points, (t) => facetPoint(element.cell, side, t));
+  const points = Array.from(lineRule(element.degree + 1).points, (t) => pointOnSide(element.cell, side, t));
   const table = tabulate(element, points);
   return !points.some((_, q) => Math.abs(valueIn(table, element, q, i)) > element.tolerance);
 }

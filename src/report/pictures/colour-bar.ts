@@ -2,7 +2,7 @@
 
 import { scalePow } from 'd3-scale';
 import { MAX_DIGITS } from '../../base/limits.js';
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import type { Legend } from '../svg/drawing.js';
 import { label, pathThrough, tag } from '../svg/markup.js';
 import { textWidth } from '../svg/text-width.js';
@@ -41,7 +41,7 @@ export function colourBar(shading: Shading, x: number, y: number, width: number)
 
   /** `fractionLeft` is the fraction of the label that lies to the left of its tick. */
   const labelOf = (value: number, fractionLeft: number): BarLabel => {
-    const text = brief(Math.abs(value) < ZERO_LABEL_TOLERANCE * (high - low) ? 0 : value, digits);
+    const text = briefNumber(Math.abs(value) < ZERO_LABEL_TOLERANCE * (high - low) ? 0 : value, digits);
     const tick = positionOf(value);
     const length = textWidth(text, LABEL_FONT_SIZE);
     const start = tick - fractionLeft * length;

@@ -3,7 +3,7 @@
 
 import { isNodal, nameOfFunctional, orderOf, type FunctionalDof } from '../../bases/dofs.js';
 import { directionOf, type Point } from '../../core/mesh/point.js';
-import { facetEnds, type CellKind } from '../../core/mesh/reference-cell.js';
+import { sideEnds, type CellKind } from '../../core/mesh/reference-cell.js';
 import { tag, type Markup } from '../svg/markup.js';
 
 /** An arrow along y, as path data. */
@@ -36,7 +36,7 @@ export function dofSymbol(dof: FunctionalDof, cell: CellKind, [x, y]: Point, isH
   }
 
   // The path is drawn in coordinates whose x runs along the edge, and whose y points out of the cell.
-  const [dx, dy] = directionOf(...facetEnds(cell, dof.facet));
+  const [dx, dy] = directionOf(...sideEnds(cell, dof.side));
   const transform = `translate(${x} ${y}) rotate(${(-180 / Math.PI) * Math.atan2(dy, dx)})`;
   const bar = moment ? `M-22 ${-4 - 4 * moment.rank}h44` : '';
   const arrow = derivative === 'normal' ? NORMAL_ARROW : '';

@@ -5,25 +5,25 @@ import { specWithValues } from '../../bases/spec.js';
 import type { PictureOptions } from '../../case/outputs/picture.js';
 import type { Point } from '../../core/mesh/point.js';
 import { MAX_GRADIENT, MAX_U, MIN_U, type FigureName } from '../../poisson/figures/catalogue.js';
+import { errorBaselineOf } from '../../study/jobs/error-baseline.js';
 import type { Outcome } from '../../study/jobs/job.js';
-import { truthOf } from '../../study/jobs/truth.js';
 import { linePlot } from '../charts/line-plot.js';
 import { drawingInFrame, pictureOfDrawing, type Drawing } from '../svg/drawing.js';
 import type { Frame } from '../svg/frame.js';
 import { tag, type Content, type Markup } from '../svg/markup.js';
 import { localId } from '../svg/picture.js';
-import { isFlat } from '../svg/ticks.js';
+import { isConstantRange } from '../svg/ticks.js';
 import { rowName } from '../tables/numbers.js';
 import { interfaceEdgesOf, lineMark, probeMarks } from './annotations.js';
 import { clipToBox } from './clipping.js';
 import { colourBar } from './colour-bar.js';
 import { fluxArrows, fluxLines, fluxMarks } from './flux-marks.js';
-import { Plane } from './mesh-paths.js';
+import { MeshPaths } from './mesh-paths.js';
 import { meshDrawing } from './mesh-picture.js';
-import { croppingRemark, frameOnMesh } from './plane.js';
-import { errorFrom, GRADIENT, VALUE, withFlux } from './quantities.js';
+import { errorAgainst, GRADIENT_NORM, SOLUTION_VALUE, withFlux } from './quantities.js';
 import { rasterOf, type Quantity, type Raster } from './raster.js';
 import { contourShading, pixelShading, withoutPeaks, type Shading } from './shading.js';
+import { croppingRemark, frameOnMesh } from './visible-part.js';
 
 /** The outcome of a job that has kept its solution. */
 export type Drawable = Outcome & Required<Pick<Outcome, 'model' | 'mesh' | 'setting' | 'solution'>>;
@@ -59,7 +59,7 @@ const FLUX_CAPTIONS: Record<FluxStyle, string> = {
 };
 
 /** The name of an outcome for a title: its basis, with the values of its parameters, and its refinement level. */
-export function nameOf({ row, model }: Drawable): string {
+export function drawableName({ row, model }: Drawable): string {
   return row.intervals ? row.basis : rowName({ ...row, basis: specWithValues(row.basis, model.parameters) });
 }
 
@@ -81,7 +81,7 @@ export function solutionDrawing(outcome: Drawable, options: PictureOptions, fram
 
   const colouring = colouringOf(outcome, show);
   // The flux of a constant solution is round-off.
-  const isConstant = isFlat(row.min_u ?? NaN, row.max_u ?? NaN);
+  const isConstant = isConstantRange(row.min_u ?? NaN, row.max_u ?? NaN);
   const fluxStyle = isConstant ? 'none' : (options.flux ?? colouring.defaultFlux);
   const quantity = fluxStyle === 'none' ? colouring.quantity : withFlux(colouring.quantity, setting.materials);
   const width = Math.round(colouring.sampleDensity * frame.box.width);
@@ -91,8 +91,8 @@ export function solutionDrawing(outcome: Drawable, options: PictureOptions, fram
   const { rasterToShade, peakRemark } = excludeSingularPeaks(raster, colouring, row);
   const shading = colouring.shade(rasterToShade, frame);
 
-  const paths = new Plane(setting.mesh, frame);
-  const outline = paths.outline();
+  const paths = new MeshPaths(setting.mesh, frame);
+  const outline = paths.aroundDomain();
   const interfaces = paths.alongEdges(interfaceEdgesOf(setting));
   const domainClip = localId('domain');
   const layers = clipToBox(
@@ -127,7 +127,7 @@ function colouringOf(outcome: Drawable, show: 'u' | 'gradient' | 'error'): Colou
   if (show === 'u') {
     return {
       name: 'u',
-      quantity: VALUE,
+      quantity: SOLUTION_VALUE,
       solution: outcome.solution,
       sampleDensity: CONTOUR_DENSITY,
       extremes: [
@@ -142,7 +142,7 @@ function colouringOf(outcome: Drawable, show: 'u' | 'gradient' | 'error'): Colou
   if (show === 'gradient') {
     return {
       name: '|∇u|',
-      quantity: GRADIENT,
+      quantity: GRADIENT_NORM,
       solution: outcome.solution,
       sampleDensity: IMAGE_DENSITY,
       extremes: [{ figure: MAX_GRADIENT.name, end: 'high' }],
@@ -151,10 +151,10 @@ function colouringOf(outcome: Drawable, show: 'u' | 'gradient' | 'error'): Colou
       shade: (raster, frame) => pixelShading(raster, frame, interpolateInferno),
     };
   }
-  const truth = truthOf(outcome);
+  const truth = errorBaselineOf(outcome);
   return {
     name: truth.isExact ? '|u − uₕ|' : '|u − uₕ|, against a reference solution',
-    quantity: errorFrom(truth.valuesAt),
+    quantity: errorAgainst(truth.valuesAt),
     solution: truth.solution,
     sampleDensity: IMAGE_DENSITY,
     extremes: [],

@@ -2,8 +2,8 @@
 // of a raster. Points and lengths are in pixels of the picture.
 
 import { times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
-import { directionOf, distanceBetween, moved, type Point } from '../../core/mesh/point.js';
+import { memoize } from '../../base/cache.js';
+import { directionOf, distanceBetween, addScaledVector, type Point } from '../../core/mesh/point.js';
 import { scalesOf, type Frame } from '../svg/frame.js';
 import { pathThrough, tag, type Markup } from '../svg/markup.js';
 import type { Raster } from './raster.js';
@@ -107,7 +107,7 @@ const NEIGHBOUR_BINS = [-1, 0, 1].flatMap((column) => [-1, 0, 1].map((row) => co
 
 /** The points of the streamlines so far, in square bins of side `SPACING`. */
 class PointBins {
-  private readonly binAt = cached<number, Point[]>(() => []);
+  private readonly binAt = memoize<number, Point[]>(() => []);
 
   add(pixel: Point): void {
     this.binAt(binKeyOf(pixel)).push(pixel);
@@ -161,9 +161,9 @@ function traceStreamline(
   let direction = field.directionAt(start);
   while (direction && points.length < maxPoints) {
     const current = points[points.length - 1];
-    const midDirection = field.directionAt(moved(current, direction, step / 2));
+    const midDirection = field.directionAt(addScaledVector(current, direction, step / 2));
     if (!midDirection) break;
-    const next = moved(current, midDirection, step);
+    const next = addScaledVector(current, midDirection, step);
     const turnCosine = midDirection[0] * direction[0] + midDirection[1] * direction[1];
     if (turnCosine < MIN_TURN_COSINE || drawnPoints.hasPointNear(next, MIN_LINE_DISTANCE)) break;
     direction = field.directionAt(next);
@@ -183,7 +183,7 @@ export function fluxArrows(raster: Raster, frame: Frame): Point[][] {
     const direction = field.directionAt(pixel);
     const halfLength = MAX_ARROW_HALF_LENGTH * Math.min(1, magnitude / fullLengthFlux);
     if (!direction || halfLength < 1) continue;
-    arrows.push([moved(pixel, direction, -halfLength), moved(pixel, direction, halfLength)]);
+    arrows.push([addScaledVector(pixel, direction, -halfLength), addScaledVector(pixel, direction, halfLength)]);
   }
   return arrows;
 }
@@ -205,7 +205,7 @@ function arrowheadOn(line: readonly Point[]): string {
   const tip = line[tipIndex];
   const [dx, dy] = directionOf(line[tipIndex - 1], tip);
   const length = line.length > 2 ? ARROWHEAD_LENGTH : Math.min(ARROWHEAD_LENGTH, distanceBetween(line[0], tip) / 2);
-  const base = moved(tip, [dx, dy], -length);
+  const base = addScaledVector(tip, [dx, dy], -length);
   const halfWidth = ARROWHEAD_SPREAD * length;
-  return pathThrough([moved(base, [dy, -dx], halfWidth), tip, moved(base, [dy, -dx], -halfWidth)]);
+  return pathThrough([addScaledVector(base, [dy, -dx], halfWidth), tip, addScaledVector(base, [dy, -dx], -halfWidth)]);
 }

@@ -16,7 +16,7 @@ import {
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
 import { isInBox, pixelOf, type Frame } from '../svg/frame.js';
 import { clippedPath } from './clipping.js';
-import { facetSampler } from './plane.js';
+import { facetSampler } from './visible-part.js';
 
 /** Three points are collinear if twice the area of their triangle is at most this many square pixels. */
 const COLLINEAR_AREA = 1e-6;
@@ -26,7 +26,7 @@ const MIN_CURVE_STEPS = 8;
 const MAX_CURVE_STEPS = 2048;
 
 /** The paths of one mesh in one frame. A facet is a side of a cell, directed anticlockwise around that cell. */
-export class Plane {
+export class MeshPaths {
   private readonly pointsOn: (facet: number, steps: number) => Point[];
 
   constructor(
@@ -42,7 +42,7 @@ export class Plane {
   }
 
   /** The boundary of the domain, as closed loops. */
-  outline(): string {
+  aroundDomain(): string {
     return this.alongEdges(edgesOf(this.mesh).onBoundary());
   }
 

@@ -1,7 +1,7 @@
 // The picture of a mesh: its cells, its regions in tints and its named sets of edges in colours, with a legend of those
 // names. Lengths are in pixels.
 
-import { counted } from '../../base/text.js';
+import { countWithNoun } from '../../base/text.js';
 import type { ProbePoint } from '../../case/outputs/outputs.js';
 import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
 import { cellCount, cornerCount, facetOf, type Mesh } from '../../core/mesh/mesh.js';
@@ -11,11 +11,11 @@ import { COLOURS } from '../charts/chart.js';
 import { drawingInFrame, pictureOfDrawing, type Drawing, type Legend } from '../svg/drawing.js';
 import type { Frame } from '../svg/frame.js';
 import { label, pathThrough, tag, type Attributes, type Markup } from '../svg/markup.js';
-import { textWidth, shortened } from '../svg/text-width.js';
+import { textWidth, truncateText } from '../svg/text-width.js';
 import { lineMark, probeMarks } from './annotations.js';
 import { clipToBox } from './clipping.js';
-import { Plane } from './mesh-paths.js';
-import { croppingRemark, frameOnMesh, visibilityTest } from './plane.js';
+import { MeshPaths } from './mesh-paths.js';
+import { croppingRemark, frameOnMesh, visibilityTest } from './visible-part.js';
 
 /** More cells than this would make a grey blot and a large file, so their edges are not drawn. */
 const MAX_DRAWN_CELLS = 20_000;
@@ -57,7 +57,7 @@ export function meshDrawing(
   probes: readonly ProbePoint[] = [],
   line?: readonly Point[],
 ): Drawing {
-  const paths = new Plane(mesh, frame);
+  const paths = new MeshPaths(mesh, frame);
   const edgeSets = namedEdgeSets(mesh, paths);
   const regions = namedRegions(mesh, paths);
   const cells = visibleCells(mesh, frame.bounds);
@@ -65,7 +65,7 @@ export function meshDrawing(
   const drawPart = ({ d, style }: NamedPart): Markup => tag('path', { d, ...style });
   const layers = clipToBox(
     frame,
-    tag('path', { d: paths.outline(), fill: '#f6f6f6', stroke: '#222' }),
+    tag('path', { d: paths.aroundDomain(), fill: '#f6f6f6', stroke: '#222' }),
     regions.map(drawPart),
     tag('path', {
       d: areCellsDrawn ? paths.alongEdges(edgesOfCells(mesh, cells)) : '',
@@ -78,10 +78,10 @@ export function meshDrawing(
     line && lineMark(frame, line),
   );
 
-  const cellsText = counted(cellCount(mesh), 'cell');
+  const cellsText = countWithNoun(cellCount(mesh), 'cell');
   const sentences = [areCellsDrawn ? `${cellsText}.` : `${cellsText}, too many to draw.`];
   const unlistedCount = mesh.facetSets.length + mesh.regions.length - edgeSets.length - regions.length;
-  if (unlistedCount > 0) sentences.push(`${counted(unlistedCount, 'further name')}.`);
+  if (unlistedCount > 0) sentences.push(`${countWithNoun(unlistedCount, 'further name')}.`);
   sentences.push(croppingRemark(mesh, frame));
   return drawingInFrame(
     frame,
@@ -91,7 +91,7 @@ export function meshDrawing(
   );
 }
 
-function namedEdgeSets(mesh: Mesh, paths: Plane): NamedPart[] {
+function namedEdgeSets(mesh: Mesh, paths: MeshPaths): NamedPart[] {
   return mesh.facetSets.slice(0, MAX_NAMED_PARTS).map((set, k) => ({
     name: set.name,
     d: paths.alongEdges(edgesOfSet(mesh, set)),
@@ -105,7 +105,7 @@ function namedEdgeSets(mesh: Mesh, paths: Plane): NamedPart[] {
   }));
 }
 
-function namedRegions(mesh: Mesh, paths: Plane): NamedPart[] {
+function namedRegions(mesh: Mesh, paths: MeshPaths): NamedPart[] {
   // Regions take the colours in reverse, so that the first few differ from those of the first sets of edges.
   const colours = COLOURS.toReversed();
   return mesh.regions.slice(0, MAX_NAMED_PARTS).map((region, k) => ({
@@ -138,7 +138,7 @@ function edgesOfCells(mesh: Mesh, cells: Int32Array): number[] {
 
 /** Lists the parts row by row, in as many columns as fit the width. */
 function legendOf(parts: readonly NamedPart[], left: number, top: number, width: number): Legend {
-  const names = parts.map(({ name }) => shortened(name, MAX_NAME_LENGTH));
+  const names = parts.map(({ name }) => truncateText(name, MAX_NAME_LENGTH));
   const maxNameWidth = Math.max(0, ...names.map((name) => textWidth(name, LEGEND_FONT_SIZE)));
   const columns = Math.max(1, Math.floor(width / (LEGEND_KEY_WIDTH + maxNameWidth)));
   const content = parts.map(({ key, style }, k) => {

@@ -5,11 +5,11 @@ import { largestMagnitude } from '../../base/arrays.js';
 import { withCapacity } from '../../base/memory.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import type { Materials } from '../../poisson/problem/materials.js';
-import { DEGENERATE } from '../../solution/extremes/largest-gradient.js';
+import { MIN_DETERMINANT_FRACTION } from '../../solution/extremes/largest-gradient.js';
 import type { Quantity } from './raster.js';
 
 /** The solution u itself. */
-export const VALUE: Quantity = {
+export const SOLUTION_VALUE: Quantity = {
   channelCount: 1,
   evaluate({ values, count }, _cell, [out]) {
     for (let q = 0; q < count; q++) out[q] = values[3 * q];
@@ -17,10 +17,10 @@ export const VALUE: Quantity = {
 };
 
 /** |∇u|. It is NaN where the cell's map is nearly singular, as at a cusp, since the gradient means nothing there. */
-export const GRADIENT: Quantity = {
+export const GRADIENT_NORM: Quantity = {
   channelCount: 1,
   evaluate({ values, count, determinants }, _cell, [out]) {
-    const minDeterminant = DEGENERATE * largestMagnitude(determinants);
+    const minDeterminant = MIN_DETERMINANT_FRACTION * largestMagnitude(determinants);
     for (let q = 0; q < count; q++) {
       out[q] = determinants[q] > minDeterminant ? Math.hypot(values[3 * q + 1], values[3 * q + 2]) : NaN;
     }
@@ -28,7 +28,7 @@ export const GRADIENT: Quantity = {
 };
 
 /** The error |u − uₕ|, given a function that evaluates the exact or reference solution u at points. */
-export function errorFrom(evaluateReference: Kernel): Quantity {
+export function errorAgainst(evaluateReference: Kernel): Quantity {
   return {
     channelCount: 1,
     isError: true,

@@ -3,16 +3,16 @@
 // linearly across them, so no pixel has to be located in the mesh and no cell's map has to be inverted.
 
 import { times } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { slices } from '../../base/memory.js';
 import { cornerCount, isCurved, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { CORNERS, perKind } from '../../core/mesh/reference-cell.js';
 import { subcellsOf } from '../../meshing/polygons/subcells.js';
 import { boundsOf, gapBetween, sizeOfBox, type Bounds } from '../../meshing/queries/bounds.js';
-import { placeOf } from '../../meshing/queries/place.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../../solution/solution.js';
-import { visibilityTest } from './plane.js';
+import { visibilityTest } from './visible-part.js';
 
 /** Values at the centres of width × height pixels, stored row by row from the top left. */
 export interface Raster {
@@ -61,7 +61,7 @@ const EXTENSION_PIXELS = 3;
 
 /** The reference cell with each side divided into equal parts: the points, the subcells, and those as triangles. */
 const subdivisionOf = perKind((kind) =>
-  cached((divisions: number) => {
+  memoize((divisions: number) => {
     const { points, cells } = subcellsOf(kind, divisions);
     const triangles = cells.flatMap(([a, b, c, d]) => (d === undefined ? [a, b, c] : [a, b, c, a, c, d]));
     return { points, cells, triangles: Int32Array.from(triangles) };
@@ -78,8 +78,8 @@ export function rasterOf(
 ): Raster {
   const painter = new Painter(solution.mesh, bounds, width, height, quantity);
   const mayBeVisible = visibilityTest(solution.mesh, bounds);
-  const tessellationsOf = cached((element: LocalSolution) =>
-    cached((divisions: number) => painter.tessellate(element, divisions)),
+  const tessellationsOf = memoize((element: LocalSolution) =>
+    memoize((divisions: number) => painter.tessellate(element, divisions)),
   );
   for (const { first, end, element } of solution.blocks) {
     for (let cell = first; cell < end; cell++) {
@@ -163,7 +163,7 @@ class Painter {
     const points = mapIntoPart(part, quartering.points);
     for (const corners of quartering.cells) {
       const quarter = corners.map((k): Point => [points[2 * k], points[2 * k + 1]]);
-      const box = boundsOf(packPoints(quarter.map((corner) => placeOf(this.mesh, cell, corner))));
+      const box = boundsOf(packPoints(quarter.map((corner) => pointInCell(this.mesh, cell, corner))));
       const bulge = isCurved(this.mesh, cell) ? sizeOfBox(box) / 4 : 0;
       if (gapBetween(box, this.bounds) <= bulge) this.paintPart(cell, element, quarter, divisions / 2);
     }

@@ -8,7 +8,7 @@ import { times } from '../../base/arrays.js';
 import { base64 } from '../../base/encoding.js';
 import type { Frame, PixelBox } from '../svg/frame.js';
 import { pathThrough, tag, type Content, type Markup } from '../svg/markup.js';
-import { isFlat } from '../svg/ticks.js';
+import { isConstantRange } from '../svg/ticks.js';
 import type { Raster } from './raster.js';
 
 /** A raster in colours, with what its colour bar needs to know. */
@@ -41,13 +41,13 @@ export function withoutPeaks(raster: Raster, ends: readonly ('low' | 'high')[]):
   const peakPixels = Math.floor(PEAK_AREA_FRACTION * values.length);
   const low = ends.includes('low') ? values[peakPixels] : raster.low;
   const high = ends.includes('high') ? values[values.length - 1 - peakPixels] : raster.high;
-  return low < high && !isFlat(low, high) ? { ...raster, low, high } : undefined;
+  return low < high && !isConstantRange(low, high) ? { ...raster, low, high } : undefined;
 }
 
 /** Filled contours at round values, as paths. */
 export function contourShading(raster: Raster, { box }: Frame): Shading {
   const { low } = raster;
-  const high = isFlat(low, raster.high) ? low : raster.high;
+  const high = isConstantRange(low, raster.high) ? low : raster.high;
   const roundValues = scaleLinear([low, high], [0, 1]).ticks(APPROXIMATE_BAND_COUNT);
   const contourLevels = roundValues.filter((level) => level > low && level < high);
   const levels = [low, ...contourLevels];

@@ -32,7 +32,7 @@ export function frameOf(bounds: Bounds, [maxWidth, maxHeight]: Point = DEFAULT_M
 }
 
 /** A frame with the same centre and scales, whose box has another size and so shows more or less of the plane. */
-export function widened(frame: Frame, [width, height]: Point): Frame {
+export function resizeFrame(frame: Frame, [width, height]: Point): Frame {
   const { box } = frame;
   const x = box.x - (width - box.width) / 2;
   const y = box.y - (height - box.height) / 2;

@@ -1,12 +1,6 @@
 // Builds SVG and HTML as text. All text and all attribute values are escaped here and nowhere else, so that a name from
 // a user's file can never become markup.
 
-export { picture } from './picture.js'; // FORWARD
-export { titledPicture } from './picture.js'; // FORWARD
-export { sideBySide } from './picture.js'; // FORWARD
-export { svgFile } from './picture.js'; // FORWARD
-export { zoomForPng } from './picture.js'; // FORWARD
-
 /** Text that is markup already, and is not escaped again. */
 export class Markup {
   constructor(readonly text: string) {}

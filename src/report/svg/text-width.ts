@@ -39,6 +39,6 @@ export function wrapText(text: string, width: number, fontSize: number): string[
 }
 
 /** Cuts a text to at most `maxLength` characters, the last of which is then an ellipsis. */
-export function shortened(text: string, maxLength: number): string {
+export function truncateText(text: string, maxLength: number): string {
   return text.length > maxLength ? `${text.slice(0, maxLength - 1)}…` : text;
 }

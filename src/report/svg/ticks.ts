@@ -2,7 +2,7 @@
 
 import { scaleLinear } from 'd3-scale';
 import { MAX_DIGITS } from '../../base/limits.js';
-import { brief, exponentText } from '../../base/text.js';
+import { briefNumber, exponentText } from '../../base/text.js';
 
 export interface Tick {
   readonly value: number;
@@ -29,14 +29,14 @@ export function linearTicks(name: string, low: number, high: number, count: numb
 
   const origin = values[0];
   return {
-    title: `${name} ${origin > 0 ? '−' : '+'} ${brief(Math.abs(origin), TICK_DIGITS)}`,
+    title: `${name} ${origin > 0 ? '−' : '+'} ${briefNumber(Math.abs(origin), TICK_DIGITS)}`,
     ticks: values.map((value) => ({ value, text: tickText(value - origin, RELATIVE_TICK_DIGITS) })),
   };
 }
 
 /** A number in its usual form, or with an exponent if that is too long and this is shorter. */
 function tickText(value: number, digits: number): string {
-  const usual = brief(value, digits);
+  const usual = briefNumber(value, digits);
   const withExponent = exponentText(Number(value.toPrecision(digits)));
   return usual.length > MAX_LABEL_LENGTH && withExponent.length < usual.length ? withExponent : usual;
 }
@@ -54,6 +54,6 @@ export function withoutOverlaps<T extends { readonly from: number; readonly to: 
 const CONSTANT_RANGE_TOLERANCE = 1e-11;
 
 /** Whether values between low and high are one constant, so that a scale for them would show only round-off. */
-export function isFlat(low: number, high: number): boolean {
+export function isConstantRange(low: number, high: number): boolean {
   return high - low <= CONSTANT_RANGE_TOLERANCE * Math.max(Math.abs(low), Math.abs(high));
 }

@@ -2,17 +2,15 @@
 // come from bases/analysis/, and this file only puts them into words.
 
 import { times } from '../../base/arrays.js';
-import { brief } from '../../base/text.js';
-import type { BasisProperties } from '../../bases/analysis/analysis.js';
+import { briefNumber } from '../../base/text.js';
 import { conformityOf } from '../../bases/analysis/conformity.js';
+import type { BasisProperties } from '../../bases/analysis/properties.js';
 import { functionalText } from '../../bases/dofs.js';
 import { DEFAULT_TOLERANCE, functionalsOf, type Element } from '../../bases/element.js';
-import { GOOD_ENOUGH } from '../../bases/functions/resolution.js';
+import { ACCEPTABLE_QUADRATURE_ERROR } from '../../bases/functions/resolution.js';
 import { numberText } from '../../formula/print.js';
 import type { Finding } from './finding.js';
 import { makeTable, propertyTable, type Column, type Section, type Table } from './table.js';
-
-export { optimumSection } from './optimum-table.js'; // FORWARD
 
 /**
  * A Laplace problem has no source, so a basis need only reproduce harmonic polynomials, and may reach a higher order.
@@ -124,8 +122,8 @@ function basisPropertyTable(basis: BasisProperties): Table {
     ['parameters', parametersText(basis.parameters)],
     ['cell', basis.cell],
     ['functions', `${basis.nodes.length} with a node${withoutNode}`],
-    ['tolerance', basis.tolerance === DEFAULT_TOLERANCE ? '' : brief(basis.tolerance, 3)],
-    ['nodal property', basis.nodal_error < DEFAULT_TOLERANCE ? 'yes' : `to ${brief(basis.nodal_error, 3)}`],
+    ['tolerance', basis.tolerance === DEFAULT_TOLERANCE ? '' : briefNumber(basis.tolerance, 3)],
+    ['nodal property', basis.nodal_error < DEFAULT_TOLERANCE ? 'yes' : `to ${briefNumber(basis.nodal_error, 3)}`],
     ['partition of unity', basis.partition_of_unity ? 'yes' : 'no'],
     ['conforming', basis.conformity],
     ['continuity', continuityText(basis)],
@@ -133,9 +131,9 @@ function basisPropertyTable(basis: BasisProperties): Table {
     ['harmonic degree', degreeText(basis.harmonic_degree)],
     ['order on Laplace problems', orderInBothNorms(orderClaimOf(basis, 'laplace'))],
     ['order on Poisson problems', orderInBothNorms(orderClaimOf(basis, 'poisson'))],
-    ['Gram condition', brief(basis.gram_condition, 8)],
-    ['stiffness trace', brief(basis.stiffness_trace, 8)],
-    ['Laplacian residual', brief(basis.laplacian_residual, 8)],
+    ['Gram condition', briefNumber(basis.gram_condition, 8)],
+    ['stiffness trace', briefNumber(basis.stiffness_trace, 8)],
+    ['Laplacian residual', briefNumber(basis.laplacian_residual, 8)],
   ]);
 }
 
@@ -155,14 +153,14 @@ function basisCaveats(basis: BasisProperties, element: Element): string[] {
   const conformity = conformityOf([element]);
   const notes: string[] = [];
   if (conformity.conforming === 'on some meshes') notes.push('The orders hold where the space is continuous.');
-  if (conformity.worst?.byPatchTest && element.cell === 'quad' && basis.poisson_order > 0) {
+  if (conformity.worstJump?.byPatchTest && element.cell === 'quad' && basis.poisson_order > 0) {
     notes.push(
       'It converges by the patch test, which it passes on parallelograms. On cells that stay trapezoids it may not.',
     );
   }
   if (element.fitting) notes.push('These are the functions on the reference cell. Any other cell has its own.');
-  if (basis.quadrature_error > GOOD_ENOUGH) {
-    notes.push(`The integrals of the functions are right only to about ${brief(basis.quadrature_error, 1)}.`);
+  if (basis.quadrature_error > ACCEPTABLE_QUADRATURE_ERROR) {
+    notes.push(`The integrals of the functions are right only to about ${briefNumber(basis.quadrature_error, 1)}.`);
   }
   return notes;
 }

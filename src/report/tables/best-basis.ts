@@ -5,11 +5,11 @@
 // A "comparison" below is the curves of the bases at one combination of swept values.
 
 import { groupBy } from '../../base/arrays.js';
-import { brief, counted, grouped } from '../../base/text.js';
+import { briefNumber, countWithNoun, integerText } from '../../base/text.js';
 import { entriesWithSmallestError, errorsAgree, type MeasuredError } from '../../study/rows/rank.js';
 import { isErrorRoundOff } from '../../study/rows/rates.js';
 import type { Row } from '../../study/rows/row.js';
-import type { Curve } from './accuracy.js';
+import type { Curve } from './error-curves.js';
 import { MAX_NAMES_IN_ANSWER, type Finding } from './finding.js';
 import { listInWords, TIE_WORDS } from './notes.js';
 import { formatError, formatTime, sweepText } from './numbers.js';
@@ -133,7 +133,7 @@ function describeWinner(rankings: readonly Ranking[], costKind: 'dofs' | 'time',
   const sentences: string[] = [];
   if (rankings.length > 1) {
     sentences.push(
-      `${isTie ? 'They lead' : 'It leads'} at ${wins.length} of ${counted(rankings.length, 'swept setting')}.`,
+      `${isTie ? 'They lead' : 'It leads'} at ${wins.length} of ${countWithNoun(rankings.length, 'swept setting')}.`,
     );
   }
   sentences.push(errorSentence(ranking, runnerUp, costKind, measure));
@@ -168,7 +168,7 @@ function errorSentence(
   // Some bases may lack a swept parameter, so the longest text is the complete one.
   const [sweptValues] = entries.map(({ curve }) => sweepText(curve)).sort((a, b) => b.length - a.length);
   const opening = sweptValues ? `With ${sweptValues}, at` : 'At';
-  const costText = costKind === 'dofs' ? `${grouped(cost)} dofs` : formatTime(cost);
+  const costText = costKind === 'dofs' ? `${integerText(cost)} dofs` : formatTime(cost);
   const errorText = isTie && costKind === 'time' ? `about ${formatError(error)}` : formatError(error);
   const next = runnerUp
     ? `; ${runnerUp.curve.basis} is next, with ${ratioText(runnerUp.error / error)} times that`
@@ -178,5 +178,5 @@ function errorSentence(
 
 /** Prints a ratio with enough digits to differ from 1. */
 function ratioText(ratio: number): string {
-  return brief(ratio, ratio < 1.01 ? 4 : 3);
+  return briefNumber(ratio, ratio < 1.01 ? 4 : 3);
 }

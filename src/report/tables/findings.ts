@@ -1,14 +1,14 @@
 // Chooses the conclusions that head the report of one case. If several bases or swept values can be compared, those say
 // which is the most accurate. Otherwise they give the main result of the best solve.
 
-import { AT_ROUND_OFF, NO_ERRORS } from '../../accuracy/reference/ladder.js';
-import { grouped } from '../../base/text.js';
+import { IN_DOUBLE_PRECISION, NO_ERRORS_PREFIX } from '../../accuracy/reference/reference-sequence.js';
+import { integerText } from '../../base/text.js';
 import { INTEGRAL, memberName, OUTPUT } from '../../poisson/figures/catalogue.js';
 import { entriesWithSmallestError } from '../../study/rows/rank.js';
 import { figureOf } from '../../study/rows/row-figures.js';
 import { seriesKey, type Row } from '../../study/rows/row.js';
-import { finestPointOf, groupBySweptValues, type Curve, type ErrorCurves } from './accuracy.js';
 import { bestAtEqualDofs, bestAtEqualTime } from './best-basis.js';
+import { finestPointOf, groupBySweptValues, type Curve, type ErrorCurves } from './error-curves.js';
 import { MAX_NAMES_IN_ANSWER, type Finding } from './finding.js';
 import { intervalText } from './intervals.js';
 import { TIE_WORDS } from './notes.js';
@@ -35,9 +35,13 @@ export function findingsOf(rows: readonly Row[], { measure, curves }: ErrorCurve
 /** Says why no basis is named the best, if there are several bases and the note of a row gives the reason. */
 function unknownWinnerFindings(solved: readonly Row[]): Finding[] {
   const basisCount = new Set(solved.map(({ basis }) => basis)).size;
-  const reason = solved.flatMap(({ note }) => note?.split('\n') ?? []).find((line) => line.startsWith(NO_ERRORS));
+  const reason = solved
+    .flatMap(({ note }) => note?.split('\n') ?? [])
+    .find((line) => line.startsWith(NO_ERRORS_PREFIX));
   if (basisCount < 2 || reason === undefined) return [];
-  const hint = reason.includes(AT_ROUND_OFF) ? ' A basis that holds the solution itself has only round-off.' : '';
+  const hint = reason.includes(IN_DOUBLE_PRECISION)
+    ? ' A basis that holds the solution itself has only round-off.'
+    : '';
   return [{ heading: 'Best basis', answer: 'Not known', detail: reason + hint }];
 }
 
@@ -48,7 +52,7 @@ function bestInSweep(sweptCurves: readonly Curve[], measure: string): Finding {
   const [{ name, error, row }] = leaders;
   const errorClause = `${measure} on the finest mesh is ${formatError(error)}`;
   if (leaders.length === 1) {
-    return { heading, answer: name, detail: `Its ${errorClause}, with ${grouped(Number(row.dofs))} dofs.` };
+    return { heading, answer: name, detail: `Its ${errorClause}, with ${integerText(Number(row.dofs))} dofs.` };
   }
   const names =
     leaders.length > MAX_NAMES_IN_ANSWER
@@ -63,7 +67,7 @@ function bestInSweep(sweptCurves: readonly Curve[], measure: string): Finding {
 function mainResultFinding(rows: readonly Row[]): Finding {
   const row = rows.find(({ rank }) => rank === 1) ?? rows.findLast(({ status }) => status === 'ok');
   if (!row) return { heading: 'No result', answer: 'Every solve failed', detail: rows[0].message ?? '' };
-  const cost = `${row.basis}, ${grouped(Number(row.dofs))} dofs, ${formatTime(row.seconds)}`;
+  const cost = `${row.basis}, ${integerText(Number(row.dofs))} dofs, ${formatTime(row.seconds)}`;
   const { heading, name } = mainFigureOf(row);
 
   const interval = row.intervals?.[name];

@@ -2,7 +2,7 @@
 // the marks in the tables.
 
 import { groupBy } from '../../base/arrays.js';
-import { counted } from '../../base/text.js';
+import { countWithNoun } from '../../base/text.js';
 import { TIE_TOLERANCE } from '../../study/rows/rank.js';
 import { isAdaptiveStep, isErrorRoundOff } from '../../study/rows/rates.js';
 import { figureOf } from '../../study/rows/row-figures.js';
@@ -44,7 +44,7 @@ function expectationNotes(rows: readonly Row[]): string[] {
   const metChecks = rows
     .filter(({ status }) => status === 'ok')
     .flatMap((row) => (row.checks ?? []).filter(({ quantity }) => figureOf(row, quantity) !== null));
-  return metChecks.length > 0 ? [`Met: ${counted(metChecks.length, 'expectation')} of the case.`] : [];
+  return metChecks.length > 0 ? [`Met: ${countWithNoun(metChecks.length, 'expectation')} of the case.`] : [];
 }
 
 function lowRateNotes(rows: readonly Row[]): string[] {
@@ -73,7 +73,7 @@ function keyToTables(rows: readonly Row[]): string[] {
   }
   const insulated = rows.find((row) => row.insulated_edges);
   if (insulated) {
-    const edges = counted(Number(insulated.insulated_edges), 'boundary edge');
+    const edges = countWithNoun(Number(insulated.insulated_edges), 'boundary edge');
     const atLevel = rows.length > 1 ? ` at level ${insulated.level}` : '';
     notes.push(`Insulated, since no condition names them: ${edges}${atLevel}.`);
   }

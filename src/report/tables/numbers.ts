@@ -1,6 +1,6 @@
 // How tables and charts print each kind of number, and how they name a row. A missing number gives an empty cell.
 
-import { brief, grouped } from '../../base/text.js';
+import { briefNumber, integerText } from '../../base/text.js';
 import type { Row } from '../../study/rows/row.js';
 
 type NumberFormat = (value: number | null | undefined) => string;
@@ -13,7 +13,7 @@ function orBlank(format: (value: number) => string): NumberFormat {
 }
 
 /** A whole number: "12,345". */
-export const formatCount = orBlank(grouped);
+export const formatCount = orBlank(integerText);
 /** An observed order of convergence: "2.00". */
 export const formatRate = orBlank((value) => value.toFixed(2));
 /** An order from theory: "2" or "1.33". */
@@ -40,7 +40,7 @@ export function withSignificantDigits(value: number, digits: number): string {
 /** The swept values of a row: "k=2, p=0.125". */
 export function sweepText({ sweep }: Pick<Row, 'sweep'>): string {
   return Object.entries(sweep)
-    .map(([name, value]) => `${name}=${brief(value, 12)}`)
+    .map(([name, value]) => `${name}=${briefNumber(value, 12)}`)
     .join(', ');
 }
 

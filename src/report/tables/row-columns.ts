@@ -1,6 +1,6 @@
 // The columns that tables of results are made of. Each has a heading, and prints one field or figure of a row.
 
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import type { FigureFamily } from '../../poisson/figures/figure.js';
 import { headingOf } from '../../poisson/figures/names.js';
 import { figureOf, memberNamesIn } from '../../study/rows/row-figures.js';
@@ -36,7 +36,7 @@ export function sweepColumns(rows: readonly Row[]): RowColumn[] {
   const names = new Set(rows.flatMap(({ sweep }) => Object.keys(sweep)));
   return [...names].map((name) => ({
     heading: name,
-    cell: ({ sweep }, index) => (index === 0 && Object.hasOwn(sweep, name) ? brief(sweep[name]) : ''),
+    cell: ({ sweep }, index) => (index === 0 && Object.hasOwn(sweep, name) ? briefNumber(sweep[name]) : ''),
   }));
 }
 

@@ -3,7 +3,7 @@
 // simply lists all the columns that it may need.
 
 import { groupBy } from '../../base/arrays.js';
-import { counted, pointText } from '../../base/text.js';
+import { countWithNoun, pointText } from '../../base/text.js';
 import {
   BOUNDARY_FAMILIES,
   FIGURES,
@@ -115,8 +115,8 @@ function figureColumnWithPlace(name: string): RowColumn {
 
 function solverText({ status, iterations, functional_by_sweep: omseSweeps }: Row): string {
   if (status !== 'ok') return '';
-  if (omseSweeps) return counted(Number(iterations), 'sweep');
-  return iterations ? `multigrid, ${counted(iterations, 'iteration')}` : 'direct';
+  if (omseSweeps) return countWithNoun(Number(iterations), 'sweep');
+  return iterations ? `multigrid, ${countWithNoun(iterations, 'iteration')}` : 'direct';
 }
 
 /** A table with a line for each member of a family in one row, or no table if the row has none. */

@@ -2,14 +2,14 @@
 // `CellErrors` does with one Gauss rule, from the same formulas. It is only a shortcut: a cell that is curved, or has
 // a value that is not finite, is left to `CellErrors`.
 
-import type { Pass } from '../../backends/batches/batches.js';
-import { Decay } from '../../backends/integration/decay.js';
-import { below, isFiniteValue, isProgrammable, type Program } from '../../backends/kernels/program.js';
+import type { BatchPass } from '../../backends/batches/batches.js';
+import { LegendreDecay } from '../../backends/integration/decay.js';
+import { lessThan, isFiniteValue, isProgrammable, type Program } from '../../backends/kernels/program.js';
 import { cellCount, type Block } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { cellRule } from '../../core/quadrature.js';
 import { add, apply, constant, multiply, subtract, type Expression } from '../../formula/tree.js';
-import type { BatchValues, SolutionBatches } from '../batched-field.js';
+import type { BatchValues, SolutionBatches } from '../solution-batches.js';
 import type { LocalSolution } from '../solution.js';
 import { INTEGRAL_COUNT, POLYNOMIAL_TOLERANCE, type ErrorFormulas } from './integrands.js';
 
@@ -38,7 +38,7 @@ export class BatchedErrors {
   }
 
   /** Computes the records on the blocks of one element, with a rule of the given order on each cell. */
-  computeRecords(element: LocalSolution, blocks: readonly Block[], order: Pass['firstOrder']): void {
+  computeRecords(element: LocalSolution, blocks: readonly Block[], order: BatchPass['firstOrder']): void {
     const { integrands, error, exactGradient } = this.formulas;
     if (element.pieces.length > 1 || !integrands.every(isProgrammable)) return;
     const records = { array: this.records, starts: RECORD_LENGTH };
@@ -52,7 +52,7 @@ export class BatchedErrors {
       const atPoints = sampleAt(points);
       const integrals = integrands.map((integrand) => integralOf(program, integrand, atPoints, weights));
       integrals.forEach((integral, k) => program.write(records, k, integral));
-      program.write(records, MAX_AT_POINTS, program.largest(atPoints.evaluate(errorSize)));
+      program.write(records, MAX_AT_POINTS, program.maxOverRows(atPoints.evaluate(errorSize)));
       const gradient = exactGradient.map((derivative) => atPoints.evaluate(derivative));
       program.write(records, DECAY_RATIO, decayRatioOf(program, gradient, ruleOrder));
       return isFiniteValue(integrals.reduce((a, b) => add(a, b)));
@@ -63,7 +63,7 @@ export class BatchedErrors {
 /** Σ weights·integrand·measure. A measure that is constant on the cell is taken out of the sum. */
 function integralOf(program: Program, integrand: Expression, values: BatchValues, weights: Float64Array): Expression {
   const column = values.evaluate(integrand);
-  if (program.isSingle(values.measure)) return multiply(program.sum(weights, column), values.measure);
+  if (program.hasSingleRow(values.measure)) return multiply(program.sum(weights, column), values.measure);
   return program.sum(weights, multiply(column, values.measure));
 }
 
@@ -71,13 +71,13 @@ function integralOf(program: Program, integrand: Expression, values: BatchValues
 function maxOrNaN(program: Program, column: Expression, rows: number): Expression {
   // A program's own maximum passes over NaN, but Σ(a − a) is NaN unless every a is finite.
   const zeroOrNaN = program.sum(new Float64Array(rows).fill(1), subtract(column, column));
-  return add(program.largest(column), zeroOrNaN);
+  return add(program.maxOverRows(column), zeroOrNaN);
 }
 
 /** The `DECAY_RATIO`, from the exact gradient at the points of a rule. */
 function decayRatioOf(program: Program, gradient: readonly Expression[], order: number): Expression {
-  const { scale, ratio, last } = new Decay(order).judgedIn(program, gradient, 0);
+  const { scale, ratio, lastCoefficient } = new LegendreDecay(order).measureInProgram(program, gradient, 0);
   // The comparison gives 1 or 0.
-  const isNoPolynomial = below(multiply(constant(POLYNOMIAL_TOLERANCE), scale), last);
+  const isNoPolynomial = lessThan(multiply(constant(POLYNOMIAL_TOLERANCE), scale), lastCoefficient);
   return multiply(isNoPolynomial, ratio);
 }

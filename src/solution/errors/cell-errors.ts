@@ -2,9 +2,9 @@
 // gets is decided in error-integrals.ts.
 
 import QuickLRU from 'quick-lru';
-import { Decay } from '../../backends/integration/decay.js';
-import { cached, getOrCompute } from '../../base/cache.js';
-import { brief } from '../../base/text.js';
+import { LegendreDecay } from '../../backends/integration/decay.js';
+import { memoize, getOrCompute } from '../../base/cache.js';
+import { briefNumber } from '../../base/text.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { cellRule, type Box, type Piece } from '../../core/quadrature.js';
@@ -48,11 +48,11 @@ export class CellErrors {
   private readonly atNodes: SolutionValues;
   private readonly nodalErrors: Float64Array;
   private readonly boxRules: QuickLRU<string, SampledRule>;
-  private readonly cellRuleOf = cached((order: number) => this.makeRule(this.element.pieces, order));
-  private readonly decayOf = cached((order: number) => new Decay(order));
+  private readonly cellRuleOf = memoize((order: number) => this.makeRule(this.element.pieces, order));
+  private readonly decayOf = memoize((order: number) => new LegendreDecay(order));
   /** Rules with the same number of points share the arrays for the kernel. */
-  private readonly inputsFor = cached((count: number) => new Float64Array(INPUTS_PER_POINT * count));
-  private readonly outputsFor = cached((count: number) => new Float64Array(OUTPUTS_PER_POINT * count));
+  private readonly inputsFor = memoize((count: number) => new Float64Array(INPUTS_PER_POINT * count));
+  private readonly outputsFor = memoize((count: number) => new Float64Array(OUTPUTS_PER_POINT * count));
 
   /** `boxOrder` is the usual order of the rules on boxes, which decides how many of them are kept. */
   constructor(
@@ -141,7 +141,7 @@ export class CellErrors {
     for (let q = 0; q < count; q++) {
       if (Number.isFinite(outputs[OUTPUTS_PER_POINT * q + ERROR])) continue;
       if (hasSingularPoint) {
-        throw badValue(this.exact.place, brief(valuesOf(this.exact, points)[q]), points, 2 * q, 'finite');
+        throw badValue(this.exact.place, briefNumber(valuesOf(this.exact, points)[q]), points, 2 * q, 'finite');
       }
       hasSingularPoint = true;
     }
@@ -156,7 +156,7 @@ export class CellErrors {
       decay.addSquare(outputs, first + EXACT_DX, OUTPUTS_PER_POINT);
       decay.addSquare(outputs, first + EXACT_DY, OUTPUTS_PER_POINT);
       const ratio = decay.ratio(decay.size);
-      if (decay.last(ratio) <= POLYNOMIAL_TOLERANCE * decay.size) continue;
+      if (decay.lastCoefficient(ratio) <= POLYNOMIAL_TOLERANCE * decay.size) continue;
       // A ratio of NaN, from a value that is not finite, counts as no decay.
       this.decayRatio = Math.max(this.decayRatio, ratio < 1 ? ratio : 1);
     }

@@ -6,7 +6,7 @@
 // fraction ρ^(2(n − p − 1)) of the squared error. Where that is too much, the cell gets a finer rule, and then
 // bisection.
 
-import { areAllAffine, extraPoints } from '../../backends/integration/distortion.js';
+import { areAllAffine, extraGaussPointsOn } from '../../backends/integration/distortion.js';
 import { trianglesAtCorners } from '../../bases/functions/pieces.js';
 import type { Block, Mesh } from '../../core/mesh/mesh.js';
 import type { Box, Piece } from '../../core/quadrature.js';
@@ -52,7 +52,7 @@ export class ErrorIntegrals {
     private readonly batched?: BatchedErrors,
   ) {
     this.cellErrors = new CellErrors(mesh, element, exact, formulas, element.degree + FINER_EXTRA_POINTS);
-    this.pointsForMap = extraPoints(mesh, element.cell);
+    this.pointsForMap = extraGaussPointsOn(mesh, element.cell);
     this.hasSingularCorner = singularCornerTest(mesh, element.cell, formulas.exactGradient);
   }
 

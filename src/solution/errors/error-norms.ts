@@ -2,11 +2,11 @@
 // rule and estimates what that rule has missed. A second pass improves the cells on which that matters.
 
 import { groupBy } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { floats } from '../../base/memory.js';
 import { cellCount } from '../../core/mesh/mesh.js';
 import type { Formula } from '../../formula/formula.js';
-import type { SolutionBatches } from '../batched-field.js';
+import type { SolutionBatches } from '../solution-batches.js';
 import type { LocalSolution, Solution } from '../solution.js';
 import { BatchedErrors } from './batched-errors.js';
 import { ErrorIntegrals, QUADRATURE_TOLERANCE, type ByNorm } from './error-integrals.js';
@@ -43,7 +43,7 @@ export function errorNorms(solution: Solution, exact: Formula, batches?: Solutio
   const formulas = errorFormulasOf(exact.expression);
   const batched = batches && new BatchedErrors(batches, formulas);
   const totals = new Float64Array(INTEGRAL_COUNT);
-  const integralsOf = cached(
+  const integralsOf = memoize(
     (element: LocalSolution) => new ErrorIntegrals(mesh, element, exact, formulas, totals, batched),
   );
   const blocksByElement = groupBy(blocks, (block) => block.element);

@@ -1,12 +1,12 @@
 // Finds the pieces of a cell that have a point singularity of the exact solution at a corner. The test is our own: it
 // compares the size of the gradient at two distances from each corner and from the midpoint of each side.
 
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { sidesOf } from '../../bases/functions/pieces.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { centreOf, packPoints } from '../../core/mesh/point.js';
-import { pulledInside, type CellKind } from '../../core/mesh/reference-cell.js';
+import { pullInside, type CellKind } from '../../core/mesh/reference-cell.js';
 import type { Piece } from '../../core/quadrature.js';
 import { compile } from '../../formula/compile.js';
 import type { Expression } from '../../formula/tree.js';
@@ -28,9 +28,9 @@ export function singularCornerTest(
 ): (cell: number, piece: Piece) => boolean {
   const kernel = compile(gradient);
   // The targets are the corners and the midpoints of the sides, in turn. All far points come before all near ones.
-  const mapOf = cached((piece: Piece) => {
+  const mapOf = memoize((piece: Piece) => {
     const targets = sidesOf(piece).flatMap((side) => [side[0], centreOf(side)]);
-    const points = [...pulledInside(piece, targets, FAR_DEPTH), ...pulledInside(piece, targets, NEAR_DEPTH)];
+    const points = [...pullInside(piece, targets, FAR_DEPTH), ...pullInside(piece, targets, NEAR_DEPTH)];
     return new CellMap(mesh, kind, packPoints(points));
   });
 

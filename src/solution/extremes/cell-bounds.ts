@@ -12,8 +12,8 @@
 //
 //     ‖∇u‖ ≤ ‖J⁻ᵀg‖ + ρ·‖J⁻¹‖₂.
 
-import { perObject } from '../../base/cache.js';
-import { unrolled } from '../../base/unroll.js';
+import { memoizePerObject } from '../../base/cache.js';
+import { compileUnrolled } from '../../base/unroll.js';
 import type { Element } from '../../bases/element.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import { isCurved, type Block, type Mesh } from '../../core/mesh/mesh.js';
@@ -112,7 +112,7 @@ export class CellBounder {
 type GradientDiscKernel = (u: Float64Array, disc: Float64Array) => void;
 
 /** The kernel runs on every cell, so it is generated with its loops unrolled and the constants written in. */
-const gradientDiscKernelOf = perObject((element: Element): GradientDiscKernel => {
+const gradientDiscKernelOf = memoizePerObject((element: Element): GradientDiscKernel => {
   const constants = gradientConstantsOf(element);
   const coefficients = constants.map((_, i) => `u[${i}]`);
   const fit = ['mean', 'gXi', 'gEta'];
@@ -124,7 +124,7 @@ const gradientDiscKernelOf = perObject((element: Element): GradientDiscKernel =>
     ({ linearCoefficients }, i) => `Math.abs(u[${i}] - (${weightedSumCode(linearCoefficients, fit)}))`,
   );
   const maxGradients = constants.map(({ maxGradient }) => maxGradient);
-  return unrolled('u, disc', [
+  return compileUnrolled('u, disc', [
     ...fitStatements,
     'disc[0] = gXi',
     'disc[1] = gEta',

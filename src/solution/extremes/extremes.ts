@@ -3,9 +3,9 @@
 
 import type { Location, Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
-import { placeOf } from '../../meshing/queries/place.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
 import type { Solution, SolutionBlock } from '../solution.js';
-import { withBounds } from './batched-bounds.js';
+import { withBounds } from './bounded-solution.js';
 import { branchAndBound, mostPromisingCell, type UpperBounds } from './branch-and-bound.js';
 import { PeakSearch, type Peak } from './peaks.js';
 
@@ -16,8 +16,8 @@ export interface Extreme extends Location {
 }
 
 export interface Extremes {
-  readonly least: Extreme;
-  readonly most: Extreme;
+  readonly min: Extreme;
+  readonly max: Extreme;
 }
 
 /** Values tie if they differ by less than this fraction of the range of u, as those along a Dirichlet side may. */
@@ -31,10 +31,10 @@ export function extremesOf(solution: Solution): Extremes {
   const minSearch = collectPeaks(blocks, -1, upperBounds.minusU, cellTolerance);
   const maxSearch = collectPeaks(blocks, 1, upperBounds.u, cellTolerance);
 
-  const peakTolerance = TIE_TOLERANCE * (minSearch.value + maxSearch.value);
+  const peakTolerance = TIE_TOLERANCE * (minSearch.bestValue + maxSearch.bestValue);
   return {
-    least: climbToExtreme(mesh, minSearch, peakTolerance),
-    most: climbToExtreme(mesh, maxSearch, peakTolerance),
+    min: climbToExtreme(mesh, minSearch, peakTolerance),
+    max: climbToExtreme(mesh, maxSearch, peakTolerance),
   };
 }
 
@@ -42,8 +42,8 @@ export function extremesOf(solution: Solution): Extremes {
 function roughMaximum(blocks: readonly SolutionBlock[], sign: number, bounds: UpperBounds): number {
   const { element, cell } = mostPromisingCell(blocks, bounds);
   const search = new PeakSearch(sign);
-  search.add(element, cell);
-  return search.value;
+  search.addCell(element, cell);
+  return search.bestValue;
 }
 
 /** A search that holds the sampled peaks of sign·u on every cell that may hold its maximum. */
@@ -56,13 +56,13 @@ function collectPeaks(
   const search = new PeakSearch(sign);
   branchAndBound(blocks, {
     bounds,
-    examine: (element, cell) => search.add(element, cell),
-    cutoff: () => search.value + tolerance,
+    examine: (element, cell) => search.addCell(element, cell),
+    cutoff: () => search.bestValue + tolerance,
   });
   return search;
 }
 
 function climbToExtreme(mesh: Mesh, search: PeakSearch, tolerance: number): Extreme {
   const { cell, reference, value } = search.converge(tolerance) as Peak;
-  return { cell, reference, value: search.sign * value, point: placeOf(mesh, cell, reference) };
+  return { cell, reference, value: search.sign * value, point: pointInCell(mesh, cell, reference) };
 }

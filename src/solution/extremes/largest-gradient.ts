@@ -2,13 +2,13 @@
 // lattice. The cells that may still hold it after that are sampled on a fine lattice.
 
 import { largestMagnitude } from '../../base/arrays.js';
-import { cached } from '../../base/cache.js';
+import { memoize } from '../../base/cache.js';
 import { lobattoLattice } from '../../bases/functions/spectral-points.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice } from '../../core/mesh/reference-cell.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../solution.js';
-import { withBounds } from './batched-bounds.js';
+import { withBounds } from './bounded-solution.js';
 import { branchAndBound, type Objective, type UpperBounds } from './branch-and-bound.js';
 
 /** Gradients tie if they differ by less than this fraction. Where u is linear, all cells tie but for round-off. */
@@ -27,7 +27,7 @@ const FINE_DIVISIONS_PER_PIECE = 10;
  * The map of a cell counts as singular where det J is below this fraction of its largest value on the cell. That
  * happens at a cusp or at a corner with a straight angle, and the gradient means nothing there.
  */
-export const DEGENERATE = 0.02;
+export const MIN_DETERMINANT_FRACTION = 0.02;
 
 /** The largest ‖∇u‖ over all cells, their sides and corners included. */
 export function largestGradient(solution: Solution): number {
@@ -47,10 +47,10 @@ interface Candidate {
 class GradientObjective implements Objective {
   private best = 0;
   private readonly candidates: Candidate[] = [];
-  private readonly coarseValuesOf = cached(
+  private readonly coarseValuesOf = memoize(
     (element: LocalSolution) => new SolutionValues(this.mesh, element, packPoints(coarseLattice(this.mesh, element))),
   );
-  private readonly fineValuesOf = cached(
+  private readonly fineValuesOf = memoize(
     (element: LocalSolution) => new SolutionValues(this.mesh, element, packPoints(fineLattice(element))),
   );
 
@@ -104,7 +104,7 @@ function fineLattice({ cell: kind, pieces }: LocalSolution): readonly Point[] {
 function gradientRange(sampled: SolutionValues, cell: number): { min: number; max: number } {
   const { values, determinants, count } = sampled;
   sampled.reinit(cell);
-  const minDeterminant = DEGENERATE * largestMagnitude(determinants);
+  const minDeterminant = MIN_DETERMINANT_FRACTION * largestMagnitude(determinants);
   let minSquare = Infinity;
   let maxSquare = 0;
   for (let q = 0; q < count; q++) {

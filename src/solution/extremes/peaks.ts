@@ -5,10 +5,10 @@
 // All of this takes place in the reference cell, so it needs no geometry and works where a cell's map is singular.
 
 import FlatQueue from 'flatqueue';
-import { cached, perObject } from '../../base/cache.js';
+import { memoize, memoizePerObject } from '../../base/cache.js';
 import { lobattoLattice } from '../../bases/functions/spectral-points.js';
 import type { Location } from '../../core/mesh/mesh.js';
-import { distanceBetween, moved, packPoints, type Point } from '../../core/mesh/point.js';
+import { distanceBetween, addScaledVector, packPoints, type Point } from '../../core/mesh/point.js';
 import { intoCell, lattice, type CellKind } from '../../core/mesh/reference-cell.js';
 import type { LocalSolution } from '../solution.js';
 
@@ -51,12 +51,12 @@ export class PeakSearch {
   constructor(readonly sign: number) {}
 
   /** The largest sign·u so far. */
-  get value(): number {
+  get bestValue(): number {
     return this.highest?.value ?? -Infinity;
   }
 
   /** Samples a cell, and keeps each of its peaks that could be the highest. Gives a bound on sign·u over the cell. */
-  add(element: LocalSolution, cell: number): number {
+  addCell(element: LocalSolution, cell: number): number {
     const { points, radius, samples, evaluate, surroundings } = startingLatticeOf(element);
     evaluate(cell, samples);
     const valueAt = (q: number): number => this.sign * samples[3 * q];
@@ -70,7 +70,7 @@ export class PeakSearch {
       const value = valueAt(q);
       if (q !== top) {
         const maxRise = radius * Math.hypot(samples[3 * q + 1], samples[3 * q + 2]);
-        const mayBeHighest = value + maxRise > Math.max(cellBound, this.value);
+        const mayBeHighest = value + maxRise > Math.max(cellBound, this.bestValue);
         if (!mayBeHighest || hasHigherNeighbour(q)) continue;
       }
       const upperBound = radius > 0 ? value + this.tangentRise(samples, q, points[q], surroundings(q)) : value;
@@ -85,7 +85,7 @@ export class PeakSearch {
    * bound that holds for all cells that were added; or nothing, if none was added.
    */
   converge(tolerance: number): Peak | undefined {
-    for (let step = 0; step < MAX_STEPS && this.highestQueuedBound() > this.value + tolerance; step++) {
+    for (let step = 0; step < MAX_STEPS && this.highestQueuedBound() > this.bestValue + tolerance; step++) {
       this.keep(this.patternStep(this.queue.pop() as Candidate));
     }
     let best = this.highest;
@@ -106,7 +106,7 @@ export class PeakSearch {
     // A step that stays at the highest point still tightens its bound.
     const isSamePoint = highest?.reference === candidate.reference && highest.cell === candidate.cell;
     if (!highest || isSamePoint || candidate.value > highest.value) this.highest = candidate;
-    if (candidate.upperBound > this.value) this.queue.push(candidate, -candidate.upperBound);
+    if (candidate.upperBound > this.bestValue) this.queue.push(candidate, -candidate.upperBound);
   }
 
   /**
@@ -146,7 +146,7 @@ export class PeakSearch {
 
 /** The points of the pattern round a centre. Those outside the reference cell are moved onto its boundary. */
 function patternAround(kind: CellKind, centre: Point, radius: number): Point[] {
-  return PATTERN.map((offset) => intoCell(kind, moved(centre, offset, radius)));
+  return PATTERN.map((offset) => intoCell(kind, addScaledVector(centre, offset, radius)));
 }
 
 /** The lattice on which the cells of an element are first sampled. */
@@ -161,7 +161,7 @@ interface StartingLattice {
   surroundings(q: number): Point[];
 }
 
-const startingLatticeOf = perObject((element: LocalSolution): StartingLattice => {
+const startingLatticeOf = memoizePerObject((element: LocalSolution): StartingLattice => {
   const { cell: kind, pieces, degree, nodes } = element;
   // An element whose functions are series has a high degree for quadrature, but no more ripples than its nodes allow.
   const rippleDegree = Math.min(degree, Math.ceil(Math.sqrt(2 * nodes.length)));
@@ -173,6 +173,6 @@ const startingLatticeOf = perObject((element: LocalSolution): StartingLattice =>
     radius,
     samples: new Float64Array(3 * points.length),
     evaluate: element.atPoints(packPoints(points)),
-    surroundings: cached((q: number) => patternAround(kind, points[q], radius / 2)),
+    surroundings: memoize((q: number) => patternAround(kind, points[q], radius / 2)),
   };
 });

@@ -3,8 +3,8 @@
 // they are not proved.
 
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
-import { perObject } from '../../base/cache.js';
-import { functionalsOf, holdsConstants, type Element } from '../../bases/element.js';
+import { memoizePerObject } from '../../base/cache.js';
+import { functionalsOf, reproducesConstants, type Element } from '../../bases/element.js';
 import { applyFunctionals } from '../../bases/functions/functionals.js';
 import { formulaFunctions } from '../../bases/functions/functions.js';
 import { lobattoLattice } from '../../bases/functions/spectral-points.js';
@@ -29,7 +29,7 @@ export interface ValueConstants {
   readonly overshoot: number;
 }
 
-export const valueConstantsOf = perObject((element: Element): ValueConstants => {
+export const valueConstantsOf = memoizePerObject((element: Element): ValueConstants => {
   const { size, pieces, degree, unity } = element;
   const points = pieces.flatMap((piece) => lobattoLattice(piece, Math.min(MAX_DIVISIONS, 3 * degree), false));
   const table = tabulate(element, points);
@@ -66,7 +66,7 @@ export interface GradientConstants {
 const NO_FIT: LinearTriple = [0, 0, 0];
 
 /** The constants of each function of an element. */
-export const gradientConstantsOf = perObject((element: Element): GradientConstants[] => {
+export const gradientConstantsOf = memoizePerObject((element: Element): GradientConstants[] => {
   const { size, dofs, unity, pieces, degree } = element;
   // The gradient may jump between pieces, so each piece is then sampled just inside its border.
   const divisions = Math.min(MAX_DIVISIONS, 2 * degree);
@@ -76,7 +76,7 @@ export const gradientConstantsOf = perObject((element: Element): GradientConstan
     points.map((_, q): Point => [table[3 * (q * size + i) + 1], table[3 * (q * size + i) + 2]]),
   );
   const linearCoefficients = interpolateLinearFunctions(element);
-  const hasFit = holdsConstants(element) && reproducesCoordinates(linearCoefficients, gradients);
+  const hasFit = reproducesConstants(element) && reproducesCoordinates(linearCoefficients, gradients);
   const nodeCount = sumOf(unity, Number);
 
   return gradients.map((samples, i) => {

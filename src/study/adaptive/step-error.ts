@@ -7,8 +7,8 @@
 // never meets a tolerance. It is checked against the exact solution, or a far more accurate reference solution.
 
 import { estimateError } from '../../accuracy/grading/estimate.js';
-import type { ReferenceErrors } from '../../accuracy/reference/ladder.js';
-import { WitnessSearch } from '../../backends/integration/witness.js';
+import type { ReferenceErrors } from '../../accuracy/reference/reference-sequence.js';
+import { CounterexampleSearch } from '../../backends/integration/counterexample.js';
 import { sumOf } from '../../base/arrays.js';
 import { harmonicDegree } from '../../bases/analysis/degrees.js';
 import { lagrangeTriangle } from '../../bases/catalogue/lagrange.js';
@@ -99,7 +99,7 @@ export function estimateStepError(step: SolvedStep, estimatorBasis: Basis, toler
 function findTrueError(step: SolvedStep, needsChecking: boolean): TrueError {
   let reference = step.referenceErrors;
   if (needsChecking && !isExactErrorReliable(step)) reference ??= errorsAgainstReference(step.model, step.solution);
-  const indicators = reference?.distance?.cells;
+  const indicators = reference?.distance?.energyByCell;
 
   const exactError = step.row.h1_error;
   if (exactError === null || (reference?.h1 !== undefined && reference.h1 > MAX_REFERENCE_EXCESS * exactError)) {
@@ -112,7 +112,7 @@ function findTrueError(step: SolvedStep, needsChecking: boolean): TrueError {
 function isExactErrorReliable({ model, solution, row }: SolvedStep): boolean {
   const { exact } = model.problem;
   if (!exact) return false;
-  const unresolvedCells = new WitnessSearch(solution.mesh, exact.expression).suspects(
+  const unresolvedCells = new CounterexampleSearch(solution.mesh, exact.expression).suspectCells(
     Number(row.max_error),
     () => true,
   );

@@ -1,7 +1,7 @@
 // Turns a SPEC, the text that names a basis and its options (such as lagrange:degree=4), into the method that solves
 // with it.
 
-import { at } from '../../base/errors.js';
+import { atPlace } from '../../base/errors.js';
 import { findName } from '../../base/names.js';
 import { OMSE_FORMS, omseFormOf } from '../../bases/omse-forms.js';
 import { parseSpec } from '../../bases/spec.js';
@@ -15,7 +15,7 @@ import { omseMethod } from './omse-method.js';
  * The method is OMSE if the SPEC names a form of it, and otherwise finite elements with a built-in basis or a file's.
  */
 export function methodFor(choice: BasisChoice, model: Model, options: MethodOptions): Method {
-  return at(choice.place, () => {
+  return atPlace(choice.place, () => {
     const written = parseSpec(choice.spec);
     // The options of the choice are the values that a sweep gives to parameters of the basis.
     const spec = { ...written, options: [...written.options, ...(choice.options ?? [])] };
@@ -37,7 +37,7 @@ export function methodFor(choice: BasisChoice, model: Model, options: MethodOpti
 
 /** The parameters of a basis to which its SPEC gives no value. A study may sweep these. */
 export function openParameters(choice: BasisChoice, { files }: Model): string[] {
-  return at(choice.place, () => {
+  return atPlace(choice.place, () => {
     const { name, options } = parseSpec(choice.spec);
     const omseForm = omseFormOf(name);
     // Every finite-element basis takes the option "bubbles", besides the parameters of its definition.

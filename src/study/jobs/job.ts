@@ -1,26 +1,25 @@
 // A job is one solve: a model, a method and a refinement level. This file runs a job on its mesh, and gathers the
 // figures, the errors and the remarks into a row of results.
 
-import { ladderOf, type ReferenceErrors } from '../../accuracy/reference/ladder.js';
-import { analysed } from '../../accuracy/singularities/analysed.js';
-import { handBack } from '../../backends/kernels/workspace.js';
-import { at, InputError, messageOf, type Warn } from '../../base/errors.js';
-import { phase } from '../../base/phases.js';
-import { grouped } from '../../base/text.js';
+import { referenceSequenceOf, type ReferenceErrors } from '../../accuracy/reference/reference-sequence.js';
+import { analysisOf } from '../../accuracy/singularities/analysis.js';
+import { recycleWorkspace } from '../../backends/kernels/workspace.js';
+import { atPlace, InputError, messageOf, type Warn } from '../../base/errors.js';
+import { timePhase } from '../../base/phases.js';
+import { integerText } from '../../base/text.js';
 import type { Remedy, Wording } from '../../base/wording.js';
 import type { Model } from '../../case/case.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
 import { notesOnConstants } from '../../diagnostics/solved.js';
-import type { Expression } from '../../formula/tree.js';
 import { countByKind, largestDiameter } from '../../meshing/queries/sizes.js';
 import type { Optimisation } from '../../omse/sweeps.js';
-import { pinned } from '../../poisson/figures/pins.js';
+import { applyPins } from '../../poisson/figures/pins.js';
 import type { Solved } from '../../poisson/figures/solved.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import { withMeansOf } from '../../solution/measures.js';
+import { withMeansOf } from '../../solution/shifts.js';
 import type { Solution } from '../../solution/solution.js';
 import { blankRow, joinNotes, type Row } from '../rows/row.js';
-import { measureRowFields } from './measure.js';
+import { measureRowFields, type Comparison } from './measure.js';
 import type { Method } from './method.js';
 import { warnOfModel } from './model-checks.js';
 import { locateProbes } from './probes.js';
@@ -37,15 +36,6 @@ export interface Job {
   readonly wording?: Wording;
   /** A row that says which solve this is, and has no results yet. */
   readonly row: Row;
-}
-
-/** The exact solution, and the computed one that is compared with it. */
-export interface Comparison {
-  readonly exact: Expression;
-  /**
-   * On a part of the domain where u is fixed only up to a constant, this is shifted to the mean of the exact solution.
-   */
-  readonly solution: Solution;
 }
 
 /** The row of a solve, with what pictures and exports need of it. A failed solve has only `row` and `badInput`. */
@@ -74,7 +64,7 @@ export interface Outcome {
 }
 
 /** What a study keeps of one job: a row, or one for each step of an adaptive series. It is plain data. */
-export interface Report {
+export interface JobReport {
   readonly rows: readonly Row[];
   /** Whether every row failed because of a fault in the input. */
   readonly badInput: boolean;
@@ -87,19 +77,19 @@ export function solveOnMesh(job: Job, buildMesh: () => Mesh, warn: Warn): Outcom
   // A message about a lack of memory gives the size of the solve, as well as that is known by then.
   let estimatedDofs = method.estimateDofs(model.domain.count(job.level, method.cell));
   try {
-    const mesh = phase('mesh', () => at(row.case, buildMesh));
+    const mesh = timePhase('mesh', () => atPlace(row.case, buildMesh));
     estimatedDofs = method.estimateDofs(countByKind(mesh));
     row.cells = cellCount(mesh);
     row.h = largestDiameter(mesh);
     return solveAndMeasure({ ...job, row }, mesh, warn);
   } catch (error) {
-    return failure(row, error, { wording: job.wording, dofs: estimatedDofs });
+    return failedOutcome(row, error, { wording: job.wording, dofs: estimatedDofs });
   }
 }
 
 function solveAndMeasure(job: Job, mesh: Mesh, warn: Warn): Outcome {
   const { model, method } = job;
-  phase('measures', () => warnOfModel(model, warn));
+  timePhase('measures', () => warnOfModel(model, warn));
   // The probes are located first, so that one outside the domain is refused before a long solve.
   const probes = locateProbes(model, mesh);
 
@@ -107,13 +97,13 @@ function solveAndMeasure(job: Job, mesh: Mesh, warn: Warn): Outcome {
   const result = method.solve(model, mesh, warn);
   const seconds = (performance.now() - startTime) / 1000;
 
-  const solved = pinned(result);
+  const solved = applyPins(result);
   const { solution } = solved;
   const comparison = comparisonWithExact(model, solved);
   // The solution of OMSE may lie on a finer mesh than the job's.
   const { locations } = solution.mesh === mesh ? probes : locateProbes(model, solution.mesh);
-  const measured = phase('measures', () => measureRowFields(model, solved, comparison, locations, warn));
-  const prediction = phase('measures', () => predictConvergence(model, result, measured, job.wording));
+  const measured = timePhase('measures', () => measureRowFields(model, solved, comparison, locations, warn));
+  const prediction = timePhase('measures', () => predictConvergence(model, result, measured, job.wording));
   const referenceErrors = job.reference && !comparison ? errorsAgainstReference(model, result.solution) : undefined;
   const note = joinNotes([
     referenceErrors?.note,
@@ -124,7 +114,7 @@ function solveAndMeasure(job: Job, mesh: Mesh, warn: Warn): Outcome {
     ...prediction.unboundedNotes,
     ...probes.notes,
   ]);
-  if (solved.workspace) handBack(solved.workspace);
+  if (solved.workspace) recycleWorkspace(solved.workspace);
 
   const { optimisation } = result;
   const row: Row = {
@@ -162,7 +152,7 @@ export function comparisonWithExact({ problem }: Model, { solution, pureNeumann 
 
 /** Measures a solution against a much more accurate one, which is computed once for each problem and then kept. */
 export function errorsAgainstReference({ problem, domain }: Model, solution: Solution): ReferenceErrors {
-  return ladderOf(analysed(problem, domain)).errorsOf(solution);
+  return referenceSequenceOf(analysisOf(problem, domain)).errorsOf(solution);
 }
 
 function referenceErrorFields(errors: ReferenceErrors | undefined): Partial<Row> {
@@ -179,12 +169,12 @@ function referenceErrorFields(errors: ReferenceErrors | undefined): Partial<Row>
  * The outcome of a solve that threw `error`. Its row says which solve it was and keeps the size of the mesh, but has no
  * results. `dofs` is the approximate size of the solve, for the message.
  */
-export function failure(
+export function failedOutcome(
   row: Row,
   error: unknown,
   { wording, dofs }: { wording?: Wording; dofs?: number } = {},
 ): Outcome {
-  const size = dofs ? `about ${grouped(dofs)} dofs` : undefined;
+  const size = dofs ? `about ${integerText(dofs)} dofs` : undefined;
   const message = messageOf(error, { size, wording });
   return {
     row: { ...blankRow(row), cells: row.cells, h: row.h, status: 'failed', message },

@@ -4,19 +4,27 @@ import { Workspace } from '../../backends/kernels/workspace.js';
 import type { Warn } from '../../base/errors.js';
 import type { Model } from '../../case/case.js';
 import { kindOf, type Mesh } from '../../core/mesh/mesh.js';
-import { placeOnOutline } from '../../core/mesh/reference-cell.js';
+import { placeOnSide } from '../../core/mesh/reference-cell.js';
 import type { Formula } from '../../formula/formula.js';
-import { valueAt } from '../../formula/tree.js';
+import { valueAt, type Expression } from '../../formula/tree.js';
 import type { Location } from '../../meshing/queries/locate.js';
 import { measureFigures } from '../../poisson/figures/catalogue.js';
 import type { Solved } from '../../poisson/figures/solved.js';
-import { SolutionBatches } from '../../solution/batched-field.js';
 import { errorNorms } from '../../solution/errors/error-norms.js';
+import { SolutionBatches } from '../../solution/solution-batches.js';
 import { valuesAt, type Solution } from '../../solution/solution.js';
 import { fieldsOfFigures } from '../rows/row-figures.js';
 import { blankProbe, type Probe, type Row } from '../rows/row.js';
-import type { Comparison } from './job.js';
 import { bindOutputs, evaluateOutputs } from './outputs.js';
+
+/** The exact solution, and the computed one that is compared with it. */
+export interface Comparison {
+  readonly exact: Expression;
+  /**
+   * On a part of the domain where u is fixed only up to a constant, this is shifted to the mean of the exact solution.
+   */
+  readonly solution: Solution;
+}
 
 /**
  * Measures the size of a solve, its figures, its outputs and, given a `comparison` with an exact solution, its errors.
@@ -71,7 +79,7 @@ function probesAtVertices(mesh: Mesh, locations: Location[]): number[] {
   const numbers: number[] = [];
   for (const [k, { cell, reference }] of locations.entries()) {
     // A vertex is the start, t = 0, of a side of the cell.
-    if (placeOnOutline(kindOf(mesh, cell), reference)?.t === 0) numbers.push(k + 1);
+    if (placeOnSide(kindOf(mesh, cell), reference)?.t === 0) numbers.push(k + 1);
   }
   return numbers;
 }

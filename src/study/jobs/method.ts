@@ -6,18 +6,18 @@ import { expectedOrder, type ExpectedOrder } from '../../accuracy/orders/expecte
 import type { Threads } from '../../backends/kernels/team.js';
 import { sumOf } from '../../base/arrays.js';
 import { InputError, type Warn } from '../../base/errors.js';
-import { phase } from '../../base/phases.js';
-import { brief } from '../../base/text.js';
+import { timePhase } from '../../base/phases.js';
+import { briefNumber } from '../../base/text.js';
 import { jumpWarning } from '../../bases/analysis/conformity.js';
 import type { Basis, Element } from '../../bases/element.js';
-import { GOOD_ENOUGH } from '../../bases/functions/resolution.js';
+import { ACCEPTABLE_QUADRATURE_ERROR } from '../../bases/functions/resolution.js';
 import type { Model } from '../../case/case.js';
 import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { warnOfImbalance } from '../../diagnostics/balance.js';
-import { discontinuity, withJumps, type Discontinuity } from '../../diagnostics/continuity.js';
+import { findDiscontinuity, limitOrderByJumps, type Discontinuity } from '../../diagnostics/continuity.js';
 import { diagnoseSetting } from '../../diagnostics/setting.js';
-import { diagnoseSolved, notesOn } from '../../diagnostics/solved.js';
+import { diagnoseSolved, notesOnDivergentSource } from '../../diagnostics/solved.js';
 import { countByKind } from '../../meshing/queries/sizes.js';
 import type { Optimisation } from '../../omse/sweeps.js';
 import { measureGalerkin, type Solved } from '../../poisson/figures/solved.js';
@@ -55,7 +55,7 @@ export interface MethodOptions {
 
 /** Lays a problem on a mesh, and warns of the faults that this shows. */
 export function checkedSetting(problem: Problem, mesh: Mesh, warn: Warn, threads?: Threads): Setting {
-  return phase('assembly', () => {
+  return timePhase('assembly', () => {
     const setting = { ...settingOf(problem, mesh), threads };
     diagnoseSetting(setting, warn);
     return setting;
@@ -71,15 +71,19 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
     // An infinite count of cells times no dofs is NaN, which counts as 0.
     estimateDofs: (cellCounts) => sumOf(elements, (element) => cellCounts[element.cell] * dofsPerCell(element) || 0),
     solve(model, mesh, warn) {
-      const jump = discontinuity(basis, mesh);
+      const jump = findDiscontinuity(basis, mesh);
       if (jump) reportDiscontinuity(basis, jump, allowDiscontinuous, warn);
       warnOfQuadratureError(basis, warn);
       const setting = checkedSetting(model.problem, mesh, warn, threads);
       const galerkin = solveGalerkin(setting, basis, model.solver);
-      const solved = phase('measures', () => measureGalerkin(galerkin));
+      const solved = timePhase('measures', () => measureGalerkin(galerkin));
       diagnoseSolved(solved, warn);
       warnOfImbalance(solved, warn);
-      return { ...solved, notes: notesOn(solved), smoothOrder: () => smoothOrderOf(basis, model, setting, jump) };
+      return {
+        ...solved,
+        notes: notesOnDivergentSource(solved),
+        smoothOrder: () => smoothOrderOf(basis, model, setting, jump),
+      };
     },
   };
 }
@@ -100,8 +104,10 @@ function reportDiscontinuity(basis: Basis, jump: Discontinuity, isAllowed: boole
 
 function warnOfQuadratureError({ name, elements }: Basis, warn: Warn): void {
   const error = Math.max(...elements.map(({ quadratureError }) => quadratureError));
-  if (error > GOOD_ENOUGH) {
-    warn(`${name}: the integrals of its functions are right only to about ${brief(error, 1)}, and so are its figures.`);
+  if (error > ACCEPTABLE_QUADRATURE_ERROR) {
+    warn(
+      `${name}: the integrals of its functions are right only to about ${briefNumber(error, 1)}, and so are its figures.`,
+    );
   }
 }
 
@@ -120,9 +126,9 @@ function smoothOrderOf(basis: Basis, model: Model, setting: Setting, jump: Disco
   if (cellCount(mesh) === 1 || isNotYetDistorted) {
     const finerMesh = domain.mesh(1, kind);
     const finerOrder = expectedOrder(basis, settingOf(problem, finerMesh), refinement);
-    return withJumps(basis.name, finerOrder, discontinuity(basis, finerMesh), isDistorted);
+    return limitOrderByJumps(basis.name, finerOrder, findDiscontinuity(basis, finerMesh), isDistorted);
   }
-  return withJumps(basis.name, expectedOrder(basis, setting, refinement), jump, isDistorted);
+  return limitOrderByJumps(basis.name, expectedOrder(basis, setting, refinement), jump, isDistorted);
 }
 
 /** In a large mesh, two cells share an edge, and on average four quadrilaterals or six triangles share a vertex. */

@@ -1,15 +1,15 @@
 // Faults of a model that do not depend on the basis: those that are warned of before a solve, and those that are noted
 // in a row because they change what its errors mean.
 
-import { analysed } from '../../accuracy/singularities/analysed.js';
+import { analysisOf } from '../../accuracy/singularities/analysis.js';
 import type { Warn } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
 import type { Model } from '../../case/case.js';
 import { edgesOf, edgesOfSet, endsOfEdge } from '../../core/mesh/edges.js';
 import { vertexPoint } from '../../core/mesh/mesh.js';
 import { centreOf } from '../../core/mesh/point.js';
-import { misfitsOf, sourceMisfits } from '../../diagnostics/exact/misfits.js';
-import { checkPlaces, warnOfJoints } from '../../diagnostics/places.js';
+import { exactSolutionMisfits, sourceMisfits } from '../../diagnostics/exact/misfits.js';
+import { checkPlaces, warnOfConditionsOnJoints } from '../../diagnostics/places.js';
 import { pinchesOf } from '../../meshing/quality/pinches.js';
 import { chordsOf } from '../../meshing/queries/chords.js';
 import { findGroups } from '../../meshing/queries/groups.js';
@@ -19,11 +19,11 @@ import type { Setting } from '../../poisson/problem/setting.js';
 /** Gives the warnings from reading the case, and those that its geometry and its exact solution call for. */
 export function warnOfModel({ problem, domain, warnings, probes }: Model, warn: Warn): void {
   for (const warning of [...warnings, ...domain.warnings]) warn(warning);
-  const { outline } = analysed(problem, domain);
-  checkPlaces(outline, probes, warn);
-  if (!domain.file) warnOfJoints(outline.setting, warn);
+  const { coarse } = analysisOf(problem, domain);
+  checkPlaces(coarse, probes, warn);
+  if (!domain.file) warnOfConditionsOnJoints(coarse.setting, warn);
   if (!problem.exact) return;
-  for (const { place, text } of misfitsOf(outline)) warn(`${place}: ${text}`);
+  for (const { place, text } of exactSolutionMisfits(coarse)) warn(`${place}: ${text}`);
 }
 
 /**
@@ -32,7 +32,7 @@ export function warnOfModel({ problem, domain, warnings, probes }: Model, warn: 
  */
 export function exactMismatchNotes({ problem, domain }: Model, setting: Setting): string[] {
   if (!problem.exact) return [];
-  const mismatches = [...sourceMisfits(setting), ...misfitsOf(analysed(problem, domain).outline)];
+  const mismatches = [...sourceMisfits(setting), ...exactSolutionMisfits(analysisOf(problem, domain).coarse)];
   if (mismatches.length === 0) return [];
   const { text } = mismatches[0];
   return [text[0].toUpperCase() + text.slice(1)];
@@ -49,7 +49,7 @@ export function polygonNotes({ problem, domain }: Model): string[] {
     findGroups(name, mesh.facetSets).some((facetSet) => edgesOfSet(mesh, facetSet).some(isInterior)),
   );
   const interiorCurvesMatter = hasInteriorCondition || problem.regions.length > 0;
-  const chord = [...chordsOf(mesh).polygon].find((edge) => interiorCurvesMatter || !isInterior(edge));
+  const chord = [...chordsOf(mesh).chordEdges].find((edge) => interiorCurvesMatter || !isInterior(edge));
   if (chord === undefined) return [];
   const midpoint = pointText(...centreOf(endsOfEdge(mesh, chord)));
   return [

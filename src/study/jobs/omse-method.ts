@@ -12,13 +12,13 @@ import { OMSE_FORMS, omseFormOf } from '../../bases/omse-forms.js';
 import type { Spec } from '../../bases/spec.js';
 import { resolveBasis } from '../../case/basis/resolve-basis.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
-import { imbalanceOf } from '../../diagnostics/balance.js';
-import { diagnoseSolved, notesOn } from '../../diagnostics/solved.js';
+import { describeImbalance } from '../../diagnostics/balance.js';
+import { diagnoseSolved, notesOnDivergentSource } from '../../diagnostics/solved.js';
 import { resolveParameters, type Scalar } from '../../formula/parsing/parameters.js';
 import type { Scope } from '../../formula/parsing/scope.js';
 import { solveAnalytic } from '../../omse/analytic.js';
 import { gridOf, type Grid } from '../../omse/grid.js';
-import { requirePlainProblem } from '../../omse/problem.js';
+import { requireSupportedProblem } from '../../omse/requirements.js';
 import { solveSpline } from '../../omse/spline.js';
 import { fineMesh } from '../../omse/spline/fine-mesh.js';
 import type { OmseSolved } from '../../omse/sweeps.js';
@@ -119,7 +119,7 @@ function booleanOption(values: OptionValues, key: string): boolean {
 
 /** Refuses a problem or a mesh that OMSE does not cover. */
 function gridFor(problem: Problem, mesh: Mesh): Grid {
-  requirePlainProblem(problem);
+  requireSupportedProblem(problem);
   return gridOf(mesh);
 }
 
@@ -127,9 +127,9 @@ function gridFor(problem: Problem, mesh: Mesh): Grid {
 function omseResult(solved: OmseSolved, order: ExpectedOrder, warn: Warn): MethodResult {
   diagnoseSolved(solved, warn);
   for (const note of solved.optimisation.notes) warn(note);
-  const notes = [...solved.optimisation.notes, ...notesOn(solved)];
+  const notes = [...solved.optimisation.notes, ...notesOnDivergentSource(solved)];
   // Fluxes balance the source exactly only if v = 1 is a test function.
-  const imbalance = imbalanceOf(solved.balance);
+  const imbalance = describeImbalance(solved.balance);
   if (imbalance) notes.push(`OMSE's functions do not hold a constant, so ${imbalance}.`);
   return { ...solved, smoothOrder: () => order, notes };
 }

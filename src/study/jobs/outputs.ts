@@ -1,12 +1,12 @@
 // An output is a formula of figures that a case defines, such as flux_top / probe_1. This file ties the variables of
 // those formulas to the figures of a solve, and evaluates them.
 
-import { at, type Warn } from '../../base/errors.js';
+import { atPlace, type Warn } from '../../base/errors.js';
 import { matchName } from '../../base/names.js';
 import type { Model } from '../../case/case.js';
-import { spelledForFormulas } from '../../case/outputs/output-names.js';
+import { spellingInFormulas } from '../../case/outputs/output-names.js';
 import type { Output } from '../../case/outputs/outputs.js';
-import { replaced, valueWith, variable, variablesIn, type Expression } from '../../formula/tree.js';
+import { replaceVariables, valueWith, variable, variablesIn, type Expression } from '../../formula/tree.js';
 import { BOUNDARY_FAMILIES, FLOATING, FLUX, memberName } from '../../poisson/figures/catalogue.js';
 import { namedEdges } from '../../poisson/figures/fluxes.js';
 import { isMemberOf } from '../../poisson/figures/names.js';
@@ -25,7 +25,7 @@ export function bindOutputs({ outputs }: Model, setting: Setting, boundaryNames?
     ...Array.from(boundaryNames ?? namedEdges(setting).keys(), (name) => memberName(FLUX, name)),
     ...setting.ties.floating.map(({ condition }) => memberName(FLOATING, condition.name)),
   ];
-  const spellings = figureNames.map(spelledForFormulas);
+  const spellings = figureNames.map(spellingInFormulas);
   const figureNameOf = (written: string): string => {
     if (figureNames.includes(written)) return written;
     return figureNames[spellings.indexOf(matchName(written, spellings, 'figure'))];
@@ -35,9 +35,9 @@ export function bindOutputs({ outputs }: Model, setting: Setting, boundaryNames?
     const replacements: Record<string, Expression> = {};
     for (const name of variablesIn(output.expression)) {
       if (!BOUNDARY_FAMILIES.some((family) => isMemberOf(family, name))) continue;
-      replacements[name] = variable(at(output.place, () => figureNameOf(name)));
+      replacements[name] = variable(atPlace(output.place, () => figureNameOf(name)));
     }
-    return { ...output, expression: replaced(output.expression, replacements) };
+    return { ...output, expression: replaceVariables(output.expression, replacements) };
   });
 }
 

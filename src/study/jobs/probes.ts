@@ -3,15 +3,15 @@
 // point.
 
 import { InputError } from '../../base/errors.js';
-import { brief, pointText } from '../../base/text.js';
+import { briefNumber, pointText } from '../../base/text.js';
 import type { Model } from '../../case/case.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween } from '../../core/mesh/point.js';
+import { pointInCell, pointOnFacet } from '../../meshing/queries/cell-points.js';
 import { chordsOf } from '../../meshing/queries/chords.js';
 import { locate, type Location } from '../../meshing/queries/locate.js';
-import { pointWithin } from '../../meshing/queries/nearest.js';
-import { placeOf, placeOnFacet } from '../../meshing/queries/place.js';
+import { clampToCell } from '../../meshing/queries/nearest.js';
 
 type Probes = Model['probes'];
 
@@ -39,9 +39,9 @@ export function moveProbesInside(model: Model, mesh: Mesh): { probes: Probes; no
   const exactLocations = locateExactly(model.probes, mesh);
   const probes = model.probes.map((probe, k) => {
     const location = locations[k];
-    const point = exactLocations[k] ? probe.point : placeOf(mesh, location.cell, location.reference);
+    const point = exactLocations[k] ? probe.point : pointInCell(mesh, location.cell, location.reference);
     // Even a point that was located may be outside its cell by round-off.
-    return { ...probe, point: pointWithin(mesh, location, point) };
+    return { ...probe, point: clampToCell(mesh, location, point) };
   });
   return { probes, notes };
 }
@@ -56,13 +56,13 @@ function locateExactly(probes: Probes, mesh: Mesh): (Location | undefined)[] {
 function snapToBoundary(probe: Probes[number], coarsest: Mesh, mesh: Mesh): { location: Location; note: string } {
   const chords = chordsOf(coarsest);
   const { edge, t, distance } = chords.nearest(probe.point);
-  const nearest = placeOnFacet(chords.mesh, edgesOf(chords.mesh).firstFacet[edge], t);
-  const mayBeOnCurve = distance <= MAX_SAGITTAS_OUTSIDE * Math.abs(chords.bulgeOf(edge));
+  const nearest = pointOnFacet(chords.mesh, edgesOf(chords.mesh).firstFacet[edge], t);
+  const mayBeOnCurve = distance <= MAX_SAGITTAS_OUTSIDE * Math.abs(chords.sagittaOf(edge));
   const location = mayBeOnCurve ? locate(mesh, [nearest])[0] : undefined;
 
   const probeText = pointText(...probe.point);
   const nearestText = pointText(...nearest);
-  const gap = brief(distanceBetween(probe.point, nearest), 2);
+  const gap = briefNumber(distanceBetween(probe.point, nearest), 2);
   if (!location) {
     throw new InputError(
       `${probe.place}: the probe ${probeText} is outside the domain, ${gap} from its nearest point ${nearestText}; ` +

@@ -1,17 +1,17 @@
 // What a priori theory predicts for a solve under refinement: the order of convergence, given the basis and the
 // singularities of the problem, and the figures that grow without bound instead of converging.
 
-import { columnOf, namesIn, type Derived } from '../../accuracy/intervals/output-figures.js';
-import { withSingularities } from '../../accuracy/orders/singular-order.js';
-import { analysed } from '../../accuracy/singularities/analysed.js';
-import { WHOLE } from '../../accuracy/singularities/exponents.js';
+import { figureNameOf, figuresUsedBy, type OutputFormula } from '../../accuracy/intervals/output-interval.js';
+import { limitOrderBySingularities } from '../../accuracy/orders/singular-order.js';
+import { analysisOf } from '../../accuracy/singularities/analysis.js';
+import { INTEGER_EXPONENT_TOLERANCE } from '../../accuracy/singularities/exponents.js';
 import { singularityText, type Singularity } from '../../accuracy/singularities/singularity.js';
-import { unboundedFigures, unboundedNotes, type Unbounded } from '../../accuracy/singularities/verdicts.js';
-import { worded, type Remark, type Wording } from '../../base/wording.js';
+import { unboundedFigures, unboundedNotes, type UnboundedFigure } from '../../accuracy/singularities/verdicts.js';
+import { remarkText, type Remark, type Wording } from '../../base/wording.js';
 import type { Model } from '../../case/case.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween } from '../../core/mesh/point.js';
-import { spanOf } from '../../formula/ranges/spans.js';
+import { evaluateOnIntervals } from '../../formula/ranges/intervals.js';
 import { largestDiameter } from '../../meshing/queries/sizes.js';
 import { MAX_U, MIN_U } from '../../poisson/figures/catalogue.js';
 import { figuresText } from '../../poisson/figures/names.js';
@@ -45,12 +45,12 @@ export function predictConvergence(
   const { problem, domain } = model;
   const { setting } = result;
   const smoothOrder = result.smoothOrder();
-  const analysis = analysed(problem, domain);
+  const analysis = analysisOf(problem, domain);
   const mismatchNotes = exactMismatchNotes(model, setting);
 
   // A singularity r^λ limits the L2 order to λ + 1 at best, so exponents are sought only below the smooth order less 1.
   // The margin leaves out an exponent that is that whole number itself.
-  const maxExponent = Math.max(1, Number(smoothOrder.order) - 1 - 2 * WHOLE);
+  const maxExponent = Math.max(1, Number(smoothOrder.order) - 1 - 2 * INTEGER_EXPONENT_TOLERANCE);
   const singularities =
     problem.exact && mismatchNotes.length === 0
       ? analysis.singularities.ofExact(problem.exact.expression)
@@ -60,16 +60,16 @@ export function predictConvergence(
   let orderNotes = [...mismatchNotes, ...(domain.file ? pinchNotes(setting) : [])];
   let order: number | null = null;
   if (orderNotes.length === 0) {
-    const expected = withSingularities(smoothOrder, setting, singularities, domain.refinement);
+    const expected = limitOrderBySingularities(smoothOrder, setting, singularities, domain.refinement);
     order = expected.order;
-    if (expected.note) orderNotes = [worded({ text: expected.note, remedy: expected.remedy }, wording)];
+    if (expected.note) orderNotes = [remarkText({ text: expected.note, remedy: expected.remedy }, wording)];
   }
 
   const overshootNotes = overshootRemarks(singularities, setting.mesh, measured).map((remark) =>
-    worded(remark, wording),
+    remarkText(remark, wording),
   );
   const probePoints = model.probes.map(({ point }) => point);
-  const figures = unboundedFigures(analysis.outline, singularities, probePoints);
+  const figures = unboundedFigures(analysis.coarse, singularities, probePoints);
   return {
     order,
     orderNote: orderNotes.at(0) ?? null,
@@ -111,16 +111,16 @@ function overshootRemarks(singularities: readonly Singularity[], mesh: Mesh, mea
 function describeUnbounded(
   model: Model,
   setting: Setting,
-  figures: readonly Unbounded[],
+  figures: readonly UnboundedFigure[],
   measured: Partial<Row>,
 ): Pick<Prediction, 'unboundedNames' | 'unboundedNotes'> {
   const unbounded = [...figures];
   // These outputs use an unbounded figure, but their own limit is finite or is not known.
   const unreliableOutputs: { name: string }[] = [];
   for (const output of bindOutputs(model, setting)) {
-    const usedFigures = figures.filter(({ name }) => namesIn(output).includes(name));
+    const usedFigures = figures.filter(({ name }) => figuresUsedBy(output).includes(name));
     if (usedFigures.length === 0) continue;
-    const name = columnOf(output);
+    const name = figureNameOf(output);
     const sign = signOfInfiniteLimit(output, usedFigures, measured);
     if (sign === undefined) unreliableOutputs.push({ name });
     else unbounded.push({ name, singularity: usedFigures[0].singularity, sign });
@@ -139,13 +139,13 @@ function describeUnbounded(
  * where 1/∞ is 0 and ∞ − ∞ is not known, with ±∞ for the unbounded figures and the measured values for the rest.
  */
 function signOfInfiniteLimit(
-  output: Derived,
-  usedFigures: readonly Unbounded[],
+  output: OutputFormula,
+  usedFigures: readonly UnboundedFigure[],
   measured: Partial<Row>,
 ): number | undefined {
   const hasFigureOfUnknownSign = usedFigures.some(({ sign }) => sign === 0);
   if (hasFigureOfUnknownSign) return undefined;
-  const [lower, upper] = spanOf(output.expression, (name) => {
+  const [lower, upper] = evaluateOnIntervals(output.expression, (name) => {
     const unbounded = usedFigures.find((figure) => figure.name === name);
     const limit = unbounded ? unbounded.sign * Infinity : (figureOf(measured, name) ?? NaN);
     return [limit, limit];

@@ -2,22 +2,22 @@
 // case.
 
 import { distanceFromReference } from '../../accuracy/reference/distance.js';
-import { ladderOf } from '../../accuracy/reference/ladder.js';
+import { referenceSequenceOf } from '../../accuracy/reference/reference-sequence.js';
 import type { Reference } from '../../accuracy/reference/reference.js';
-import { analysed } from '../../accuracy/singularities/analysed.js';
-import { at, SolveError } from '../../base/errors.js';
+import { analysisOf } from '../../accuracy/singularities/analysis.js';
+import { atPlace, SolveError } from '../../base/errors.js';
 import type { Basis } from '../../bases/element.js';
 import { modelOf, type Case, type Model } from '../../case/case.js';
 import { wholeNumber } from '../../case/values.js';
 import type { Formula } from '../../formula/formula.js';
-import { pinned } from '../../poisson/figures/pins.js';
+import { applyPins } from '../../poisson/figures/pins.js';
 import type { Solved } from '../../poisson/figures/solved.js';
 import { errorNorms } from '../../solution/errors/error-norms.js';
-import { withMeansOf } from '../../solution/measures.js';
+import { withMeansOf } from '../../solution/shifts.js';
 import { elementMethod } from '../jobs/method.js';
 import { warnOfModel } from '../jobs/model-checks.js';
-import type { RunOptions } from '../planning/options.js';
 import { checkedDofEstimate } from '../planning/dof-limit.js';
+import type { RunOptions } from '../planning/options.js';
 
 /** A function of a basis that is to be minimised. */
 export interface BasisObjective {
@@ -34,7 +34,7 @@ type SolveWith = (basis: Basis) => Solved;
 /** The L2 error on a case, against its exact solution or else a reference. `initial` is the basis at the start. */
 export function l2ErrorObjective(source: Case, initial: Basis, options: Omit<RunOptions, 'basis'>): BasisObjective {
   const model = modelOf(source, options.set);
-  const level = at('--refine', () => wholeNumber(options.refine ?? 0, 0));
+  const level = atPlace('--refine', () => wholeNumber(options.refine ?? 0, 0));
   const method = elementMethod(initial, options);
   checkedDofEstimate({ model, method, level, row: { case: source.path, basis: initial.name } }, options);
   const mesh = model.domain.mesh(level, method.cell);
@@ -50,7 +50,7 @@ export function l2ErrorObjective(source: Case, initial: Basis, options: Omit<Run
 function errorAgainstExact(exact: Formula, solveWith: SolveWith): BasisObjective {
   return {
     measure(basis) {
-      const { solution, pureNeumann } = pinned(solveWith(basis));
+      const { solution, pureNeumann } = applyPins(solveWith(basis));
       return errorNorms(withMeansOf(exact, solution, pureNeumann), exact).l2;
     },
   };
@@ -59,7 +59,7 @@ function errorAgainstExact(exact: Formula, solveWith: SolveWith): BasisObjective
 /** One reference solution serves a whole search, since a change of reference would be a jump in the objective. */
 function errorAgainstReference(model: Model, casePath: string, initial: Basis, solveWith: SolveWith): BasisObjective {
   // This is a sequence of ever more accurate solutions, each computed when it is first needed.
-  const references = ladderOf(analysed(model.problem, model.domain));
+  const references = referenceSequenceOf(analysisOf(model.problem, model.domain));
   let referenceIndex = -1;
   const improveReference = (basis: Basis): boolean => {
     const errors = references.errorsOf(solveWith(basis).solution);
@@ -69,15 +69,15 @@ function errorAgainstReference(model: Model, casePath: string, initial: Basis, s
           'Use a coarser mesh, or add the key "exact".',
       );
     }
-    if (errors.rung <= referenceIndex) return false;
-    referenceIndex = errors.rung;
+    if (errors.referenceIndex <= referenceIndex) return false;
+    referenceIndex = errors.referenceIndex;
     return true;
   };
   improveReference(initial);
   return {
     improveReference,
     measure(basis) {
-      return distanceFromReference(solveWith(basis).solution, references.rung(referenceIndex) as Reference).l2;
+      return distanceFromReference(solveWith(basis).solution, references.referenceAt(referenceIndex) as Reference).l2;
     },
   };
 }

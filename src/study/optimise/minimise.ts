@@ -5,8 +5,6 @@
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { largestMagnitude, times } from '../../base/arrays.js';
 
-export { plateauOf } from './plateau.js'; // FORWARD
-
 /** A point with the value of the objective there. It is a minimum once a search has ended on it. */
 export interface Minimum {
   readonly point: number[];

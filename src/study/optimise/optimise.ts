@@ -2,10 +2,10 @@
 // on a case. The search is Nelder–Mead from several starts (minimise.ts). Only the command calls this file, so its
 // messages name flags.
 
-import { at, InputError, SolveError, type Warn } from '../../base/errors.js';
+import { atPlace, InputError, SolveError, type Warn } from '../../base/errors.js';
 import { findName, matchName } from '../../base/names.js';
-import { chooseElement } from '../../bases/analysis/analysis.js';
-import { gramCondition, laplacianResidual, stiffnessTrace } from '../../bases/analysis/figures.js';
+import { chooseElement } from '../../bases/analysis/properties.js';
+import { gramCondition, laplacianResidual, stiffnessTrace } from '../../bases/analysis/quality-measures.js';
 import type { Basis } from '../../bases/element.js';
 import { parseSpec, specText, type Spec } from '../../bases/spec.js';
 import { findBasis, type BasisSource } from '../../case/basis/resolve-basis.js';
@@ -86,7 +86,7 @@ interface BasisFamily {
 
 /** `writtenSpec` names the basis and gives the starting values, as in "serendipity:a=0.1". */
 export function optimiseBasis(writtenSpec: string, options: OptimiseOptions): Optimum {
-  const objectiveName = at('--minimize', () => matchName(options.minimize, OBJECTIVES, 'objective'));
+  const objectiveName = atPlace('--minimize', () => matchName(options.minimize, OBJECTIVES, 'objective'));
   const spec = parseSpec(writtenSpec);
   const source = findBasis(spec.name, options);
   const family = basisFamily(source, spec, options.vary);
@@ -94,7 +94,7 @@ export function optimiseBasis(writtenSpec: string, options: OptimiseOptions): Op
   checkEffectOfParameters(family, objective, objectiveName, options.warn);
 
   const defaultStarts = objectiveName === L2_ERROR ? DEFAULT_STARTS_WITH_SOLVES : DEFAULT_STARTS;
-  const starts = at('--starts', () => wholeNumber(options.starts ?? defaultStarts, 1));
+  const starts = atPlace('--starts', () => wholeNumber(options.starts ?? defaultStarts, 1));
   const valueAt = (point: number[]): number => valueOrInfinity(family, objective, point);
   let minima = localMinima(valueAt, family.initialPoint, starts);
   // The best basis may be too accurate for the reference solution. The search then starts from it with a better
@@ -124,7 +124,7 @@ export function optimiseBasis(writtenSpec: string, options: OptimiseOptions): Op
 
 function basisFamily(source: BasisSource, spec: Spec, vary: readonly string[]): BasisFamily {
   const basisParameters = Object.keys(source.definition.parameters ?? {});
-  const names = at('--vary', () => variedNames(vary, basisParameters, spec));
+  const names = atPlace('--vary', () => variedNames(vary, basisParameters, spec));
   // A new name, such as t in the SPEC "family:a=t,b=2*t", starts at 0.
   const newNames = names.filter((name) => !basisParameters.includes(name));
   const initial = source.build(spec.options, new Map(newNames.map((name) => [name, 0])));
@@ -173,7 +173,7 @@ function checkEffectOfParameters(
   const initialValue = objective.measure(initial);
   for (const [k, name] of names.entries()) {
     const trialPoint = initialPoint.with(k, initialPoint[k] + TRIAL_STEP);
-    const trialValue = at(`--vary ${name}`, () => objective.measure(family.basisAt(trialPoint)));
+    const trialValue = atPlace(`--vary ${name}`, () => objective.measure(family.basisAt(trialPoint)));
     if (Math.abs(trialValue - initialValue) <= MIN_RELATIVE_EFFECT * initialValue) {
       warn?.(`${objectiveName} does not change with ${name} near the start, so its value may be arbitrary.`);
     }

@@ -2,16 +2,16 @@
 
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { grouped } from '../../base/text.js';
+import { integerText } from '../../base/text.js';
 import { optionNames, type Wording } from '../../base/wording.js';
-import type { Layout } from '../../case/case.js';
+import type { StudyOutline } from '../../case/case.js';
 import type { Method } from '../jobs/method.js';
 import type { Row } from '../rows/row.js';
 
 /** As much of a job as decides its size. */
 export interface JobPreview {
   /** The domain, the parameters and the expectations of the case, without its equation. */
-  readonly model: Layout;
+  readonly model: StudyOutline;
   /** The job's method, or one of the same size. */
   readonly method: Method;
   readonly level: number;
@@ -28,8 +28,8 @@ export function checkedDofEstimate(
   const dofs = method.estimateDofs(model.domain.count(level, method.cell));
   if (dofs <= maxDofs) return dofs;
   throw new InputError(
-    `${row.case}: ${row.basis} at level ${level} would have about ${grouped(dofs)} dofs, ` +
-      `over the limit of ${grouped(maxDofs)}.`,
+    `${row.case}: ${row.basis} at level ${level} would have about ${integerText(dofs)} dofs, ` +
+      `over the limit of ${integerText(maxDofs)}.`,
     { remedy: 'shrinkOrRaiseLimit' },
   );
 }

@@ -1,20 +1,20 @@
 // A study may run for hours, in several processes. So that an edit to a mesh or basis file cannot change it half-way,
 // those files are read once at the start, and every task carries a snapshot of them in its case.
 
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import type { Case } from '../../case/case.js';
 import { agreesWith, meshRecordOf, withSnapshot, type FileRecord } from '../../case/files/snapshot.js';
-import type { Planned } from './plan.js';
-import { cachedBasisFiles, prepare, type Task } from './task.js';
+import type { PlannedTask } from './plan.js';
+import { cachedBasisFiles, prepareJob, type Task } from './task.js';
 
 /**
  * The same plan, on cases that hold the bytes of the mesh and basis files that its tasks would use if this process
  * solved them at once. The tasks of a case share one snapshot. The exception is a task whose basis this process has
  * cached from files that have changed since: its snapshot holds the earlier bytes.
  */
-export function withFrozenFiles(plan: readonly Planned[]): Planned[] {
-  const freezerOf = perObject(createFreezer);
+export function withFrozenFiles(plan: readonly PlannedTask[]): PlannedTask[] {
+  const freezerOf = memoizePerObject(createFreezer);
   return plan.map((planned) => {
     const frozenCaseFor = freezerOf(planned.case);
     return { ...planned, case: frozenCaseFor(planned.task) };
@@ -27,7 +27,7 @@ function createFreezer(source: Case): (task: Task) => Case {
   // A snapshot keeps each file from the first time that it is read.
   const sharedCase = withSnapshot(source, meshFiles);
   const capturedSpecs = new Set<string>();
-  const caseForCachedBasis = perObject((basisFiles: FileRecord) =>
+  const caseForCachedBasis = memoizePerObject((basisFiles: FileRecord) =>
     agreesWith(sharedCase, basisFiles) ? sharedCase : withSnapshot(source, meshFiles, basisFiles),
   );
   return (task) => {
@@ -47,7 +47,7 @@ function createFreezer(source: Case): (task: Task) => Case {
  */
 function captureBasisFiles(frozenCase: Case, task: Task): boolean {
   try {
-    prepare(frozenCase, task);
+    prepareJob(frozenCase, task);
     return true;
   } catch (error) {
     if (error instanceof InputError) return false;

@@ -1,7 +1,7 @@
 // Gathers a case and the files that it refers to into one self-contained folder, as the browser app needs them.
 
-import { cached } from '../../base/cache.js';
-import { layoutOf, parseCase, type Case, type OpenCase } from '../../case/case.js';
+import { memoize } from '../../base/cache.js';
+import { studyOutlineOf, parseCase, type Case, type OpenCase } from '../../case/case.js';
 import { readText, type Files } from '../../case/files/files.js';
 import { fileNameOf, pathBeside, type Folder } from '../../case/files/folder.js';
 import { planOneMesh } from './plan.js';
@@ -23,14 +23,14 @@ export function folderOf(source: Case): Folder {
       return path;
     },
     read(path, maxBytes) {
-      const readOnce = cached(() => disk.read(diskPaths.get(path) ?? path, maxBytes), contents);
+      const readOnce = memoize(() => disk.read(diskPaths.get(path) ?? path, maxBytes), contents);
       return readOnce(path);
     },
   };
   const caseInFolder = parseCase(source.text, { path: casePath, files: recordingFiles });
   planOneMesh(caseInFolder, { maxDofs: Infinity }, 'all');
 
-  const meshPath = layoutOf(caseInFolder, {}).domain.path;
+  const meshPath = studyOutlineOf(caseInFolder, {}).domain.path;
   const texts = [{ path: casePath, text: source.text }];
   const meshes: { path: string; bytes: Uint8Array }[] = [];
   for (const [path, bytes] of contents) {

@@ -1,8 +1,8 @@
 // The options of `run`, `compare` and `study`, and the checks and defaults of those that limit a solve's size.
 
-import { at, InputError, type Warn } from '../../base/errors.js';
+import { atPlace, InputError, type Warn } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { grouped } from '../../base/text.js';
+import { integerText } from '../../base/text.js';
 import { optionNames, type Wording } from '../../base/wording.js';
 import { MAX_ADAPTIVE_STEPS, type Model } from '../../case/case.js';
 import type { Sweep } from '../../case/sweep.js';
@@ -64,7 +64,7 @@ export function adaptiveLimitsOf({ study }: Model, options: StudyOptions): Adapt
   const { dofs = study.dofs ?? defaultDofs } = options;
   // The levels of a case that is not adaptive itself count uniform meshes, and would be far too few as steps.
   const defaultSteps = study.adapt ? study.levels : MAX_ADAPTIVE_STEPS;
-  const steps = at(names.levels, () => wholeNumber(options.levels ?? defaultSteps, 1));
+  const steps = atPlace(names.levels, () => wholeNumber(options.levels ?? defaultSteps, 1));
   return { tolerance: tolerance ?? 0, dofs: checkedDofBudget(dofs, options), steps };
 }
 
@@ -72,7 +72,9 @@ export function adaptiveLimitsOf({ study }: Model, options: StudyOptions): Adapt
 export function checkedDofBudget(dofs: number, options: Pick<CommonOptions, 'maxDofs' | 'wording'>): number {
   const { maxDofs = LIMITS.dofs } = options;
   const name = optionNames(options).dofs;
-  const budget = at(name, () => wholeNumber(dofs, 1));
+  const budget = atPlace(name, () => wholeNumber(dofs, 1));
   if (budget <= maxDofs) return dofs;
-  throw new InputError(`${name}: ${grouped(dofs)} is over the limit of ${grouped(maxDofs)};`, { remedy: 'raiseLimit' });
+  throw new InputError(`${name}: ${integerText(dofs)} is over the limit of ${integerText(maxDofs)};`, {
+    remedy: 'raiseLimit',
+  });
 }

@@ -4,7 +4,7 @@
 // A resume file knows each task by a checksum of its JSON, so the keys of `set`, `sweep` and `adapt` keep their order.
 
 import { sumOf } from '../../base/arrays.js';
-import { at, InputError } from '../../base/errors.js';
+import { atPlace, InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { findName } from '../../base/names.js';
 import { optionNames } from '../../base/wording.js';
@@ -15,11 +15,11 @@ import {
   parameterNames,
   type BasisChoice,
   type Case,
-  type Layout,
+  type StudyOutline,
   type Model,
 } from '../../case/case.js';
 import type { Check } from '../../case/outputs/expectations.js';
-import { tooManyJobs } from '../../case/sweep.js';
+import { tooManyJobsMessage } from '../../case/sweep.js';
 import { wholeNumber, type Overrides } from '../../case/values.js';
 import type { Method } from '../jobs/method.js';
 import { needsSeveralLevels } from '../rows/checks.js';
@@ -27,12 +27,10 @@ import { adaptiveLimitsOf, type CommonOptions, type RunOptions, type StudyOption
 import { checkedDofEstimate, type JobPreview } from './dof-limit.js';
 import { createPreviewer } from './preview.js';
 import { sweepPointsByBasis } from './sweep-points.js';
-import { prepare, type Task } from './task.js';
-
-export type { CommonOptions, RunOptions, StudyOptions } from './options.js'; // FORWARD
+import { prepareJob, type Task } from './task.js';
 
 /** A task, with what planning has found out about it. */
-export interface Planned {
+export interface PlannedTask {
   readonly case: Case;
   readonly task: Task;
   /** The estimated size of the task, by which work and memory are shared out. */
@@ -47,14 +45,14 @@ export interface Planned {
 const ADAPTIVE_COST_FACTOR = 3;
 
 /** The plan of `run`, which takes the first basis, or of `compare`, which takes all. Both solve on one mesh. */
-export function planOneMesh(source: Case, options: RunOptions, take: 'first' | 'all'): Planned[] {
-  const level = at(optionNames(options).refine, () => wholeNumber(options.refine ?? 0, 0));
+export function planOneMesh(source: Case, options: RunOptions, take: 'first' | 'all'): PlannedTask[] {
+  const level = atPlace(optionNames(options).refine, () => wholeNumber(options.refine ?? 0, 0));
   const { set = {} } = options;
   const choices = chosenBases(source, options);
   return (take === 'first' ? choices.slice(0, 1) : choices).map((choice) => {
     const reference = take === 'all' && options.reference !== false;
     const task: Task = { choice, set, sweep: {}, level, ...solverOptionsOf(options), reference };
-    const job = prepare(source, task);
+    const job = prepareJob(source, task);
     // The expectations of an adaptive case are about its last step, and say nothing of a uniform mesh.
     const checks = job.model.study.adapt ? [] : checksFor(source, task, job.model);
     return {
@@ -68,7 +66,7 @@ export function planOneMesh(source: Case, options: RunOptions, take: 'first' | '
 }
 
 /** The plan of `study`: cases × bases × swept values × levels, with the level changing fastest. */
-export function planStudy(cases: readonly Case[], options: StudyOptions): Planned[] {
+export function planStudy(cases: readonly Case[], options: StudyOptions): PlannedTask[] {
   let jobCount = 0;
   return cases.flatMap((source) => {
     const set = overridesFor(source, cases, options.set ?? {});
@@ -90,7 +88,7 @@ function overridesFor(source: Case, cases: readonly Case[], overrides: Overrides
 /**
  * The tasks of one case. `earlierJobs` counts those of the cases before it, toward the limit on the jobs of a study.
  */
-function planCase(source: Case, options: StudyOptions, earlierJobs: number): Planned[] {
+function planCase(source: Case, options: StudyOptions, earlierJobs: number): PlannedTask[] {
   const model = modelOf(source, options.set ?? {}, options.threads);
   const adapt = adaptiveLimitsOf(model, options);
   // An adaptive series is a single task.
@@ -102,7 +100,7 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
   const jobCount = earlierJobs + sumOf(sweeps, ({ count }) => count * levels);
   const reference = options.reference !== false;
 
-  const plan: Planned[] = [];
+  const plan: PlannedTask[] = [];
   const unadaptable: BasisChoice[] = [];
   for (const sweep of sweeps) {
     const previewOf = createPreviewer(source);
@@ -116,7 +114,7 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
       }
       // The finest level is checked first, so that a refusal names the largest solve.
       if (preview) checkedDofEstimate(preview, options);
-      if (jobCount > LIMITS.jobs) throw new InputError(`${source.path}: ${tooManyJobs(jobCount)}`);
+      if (jobCount > LIMITS.jobs) throw new InputError(`${source.path}: ${tooManyJobsMessage(jobCount)}`);
       for (let level = 0; level < levels; level++) {
         plan.push(planTask(source, { ...finestTask, level }, preview, expectationsApply));
       }
@@ -136,7 +134,7 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
 }
 
 /** A task with no `preview` has bad input. It stays in the plan, and fails when it is run. */
-function planTask(source: Case, task: Task, preview: JobPreview | undefined, expectationsApply: boolean): Planned {
+function planTask(source: Case, task: Task, preview: JobPreview | undefined, expectationsApply: boolean): PlannedTask {
   let dofs = 0;
   if (task.adapt) dofs = ADAPTIVE_COST_FACTOR * task.adapt.dofs;
   else if (preview) dofs = checkedDofEstimate({ ...preview, level: task.level }, task);
@@ -154,7 +152,7 @@ function solverOptionsOf(options: CommonOptions): Pick<Task, 'allowDiscontinuous
 function uniformLevelCount({ study }: Model, options: StudyOptions): number {
   // The levels of an adaptive case count its steps, and would be far too many as uniform meshes.
   const defaultCount = study.adapt ? DEFAULT_LEVELS : study.levels;
-  return at(optionNames(options).levels, () => wholeNumber(options.levels ?? defaultCount, 1));
+  return atPlace(optionNames(options).levels, () => wholeNumber(options.levels ?? defaultCount, 1));
 }
 
 /** Bisection needs a finite element on triangles. */
@@ -182,7 +180,7 @@ function chosenBases(source: Case, options: CommonOptions): BasisChoice[] {
 }
 
 /** An expectation applies to the bases and the level that it names: by default, the case's bases on its finest mesh. */
-function checksFor(source: Case, task: Task, { expectations, study }: Layout): Check[] {
+function checksFor(source: Case, task: Task, { expectations, study }: StudyOutline): Check[] {
   return expectations.flatMap((expectation) => {
     const specs = expectation.bases ?? basesOf(source).map(({ spec }) => spec);
     const level = expectation.level ?? study.levels - 1;

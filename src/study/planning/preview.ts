@@ -1,18 +1,18 @@
 // Planning needs the size of every task, but a sweep may have far too many tasks to build the problem and the basis of
 // each. A preview is the part of a job that decides its size, and is cheap to find.
 
-import { layoutOf, type Case, type Layout } from '../../case/case.js';
+import { studyOutlineOf, type Case, type StudyOutline } from '../../case/case.js';
 import type { Method } from '../jobs/method.js';
 import type { JobPreview } from './dof-limit.js';
-import { prepare, type Task } from './task.js';
+import { prepareJob, type Task } from './task.js';
 
 /** Gives the function that previews the tasks of one basis. It builds the basis once for each size that it may have. */
 export function createPreviewer(source: Case): (task: Task) => JobPreview {
   const methodsBySize = new Map<string, Method>();
   return (task) => {
-    const model = layoutOf(source, task.set);
+    const model = studyOutlineOf(source, task.set);
     const key = basisSizeKey(task, model);
-    const method = methodsBySize.get(key) ?? prepare(source, task).method;
+    const method = methodsBySize.get(key) ?? prepareJob(source, task).method;
     methodsBySize.set(key, method);
     return { model, method, level: task.level, row: { case: source.path, basis: task.choice.spec } };
   };
@@ -22,7 +22,7 @@ export function createPreviewer(source: Case): (task: Task) => JobPreview {
  * Tasks with the same key have bases of the same size. Only a parameter that is a whole number, such as a degree, can
  * change that size, so the key leaves out the values of the others.
  */
-function basisSizeKey({ choice }: Task, { parameters }: Layout): string {
+function basisSizeKey({ choice }: Task, { parameters }: StudyOutline): string {
   // Names are compared by their leading letters, in lower case. That may take in too many parameters, which does no
   // harm.
   const wordsOfSpec = new Set(choice.spec.toLowerCase().split(/[^\p{L}_]+/u));

@@ -3,20 +3,20 @@
 
 import FlatQueue from 'flatqueue';
 import { InputError } from '../../base/errors.js';
-import type { Planned } from './plan.js';
+import type { PlannedTask } from './plan.js';
 
 /** What a solve costs however small it is, as an equivalent number of dofs. */
 const FIXED_COST = 3000;
 
 /** The estimated cost of a job, in dofs. */
-export const costOf = ({ dofs }: Planned): number => dofs + FIXED_COST;
+export const jobCostOf = ({ dofs }: PlannedTask): number => dofs + FIXED_COST;
 
 /**
  * The indices in the plan, in rising order, of the jobs of shard k of n, where k counts from 1. The split follows the
  * rule of the longest processing time first: the costliest job that is left goes to the shard with the smallest load so
  * far.
  */
-export function shardOf(plan: readonly Planned[], k: number, n: number): number[] {
+export function shardOf(plan: readonly PlannedTask[], k: number, n: number): number[] {
   if (!(Number.isInteger(k) && Number.isInteger(n) && k >= 1 && k <= n)) {
     throw new InputError(`there is no share ${k} of ${n}; in K/N, give whole numbers with K from 1 to N.`);
   }
@@ -32,7 +32,7 @@ export function shardOf(plan: readonly Planned[], k: number, n: number): number[
   const jobsOfShard: number[] = [];
   for (const job of costliestFirst) {
     const shard = Number(lightestFirst.pop());
-    loads[shard] += costOf(plan[job]);
+    loads[shard] += jobCostOf(plan[job]);
     enqueue(shard);
     if (shard === k - 1) jobsOfShard.push(job);
   }

@@ -2,8 +2,8 @@
 // product of those lists. A swept name is a parameter of the case or, failing that, of those bases whose SPEC leaves it
 // open, so different bases may have different points.
 
-import { at, InputError } from '../../base/errors.js';
-import { findName, unknownName } from '../../base/names.js';
+import { atPlace, InputError } from '../../base/errors.js';
+import { findName, unknownNameMessage } from '../../base/names.js';
 import { optionNames } from '../../base/wording.js';
 import { parameterNames, sweepsOf, type BasisChoice, type Case, type Model } from '../../case/case.js';
 import { sweptValues } from '../../case/sweep.js';
@@ -54,10 +54,12 @@ export function sweepPointsByBasis(
       // A case may sweep a parameter of its bases. If the options have replaced those bases, that sweep is dropped.
       const basesAreFromOptions = !choices[0].from;
       if (basesAreFromOptions && !Object.hasOwn(optionSweeps, writtenName)) continue;
-      const cause = unknownName(writtenName, sweepable, 'parameter');
+      const cause = unknownNameMessage(writtenName, sweepable, 'parameter');
       throw new InputError(`${place}: ${cause} To sweep one of a basis, leave it out of the SPEC.`);
     }
-    const swept = at(place, () => sweptValues(sweep, model.parameters, (message) => warn?.(`${place}: ${message}`)));
+    const swept = atPlace(place, () =>
+      sweptValues(sweep, model.parameters, (message) => warn?.(`${place}: ${message}`)),
+    );
     // The option "set" narrows a sweep to its one value.
     const isSet = Object.keys(set).some((key) => findName(key, caseParameters) === name);
     const values = isSet ? [Number(model.parameters.get(name))] : swept;

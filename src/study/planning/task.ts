@@ -2,7 +2,7 @@
 // a task into a job, by building its model and its basis, and runs it.
 
 import QuickLRU from 'quick-lru';
-import { perObject } from '../../base/cache.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { checksum } from '../../base/encoding.js';
 import type { Warn } from '../../base/errors.js';
 import type { Wording } from '../../base/wording.js';
@@ -11,7 +11,7 @@ import { Recorder, type FileRecord } from '../../case/files/snapshot.js';
 import type { Overrides } from '../../case/values.js';
 import { runAdaptive, type AdaptiveLimits } from '../adapt.js';
 import { methodFor } from '../jobs/choose-method.js';
-import { failure, solveOnMesh, type Job, type Outcome } from '../jobs/job.js';
+import { failedOutcome, solveOnMesh, type Job, type Outcome } from '../jobs/job.js';
 import type { MethodOptions } from '../jobs/method.js';
 import { blankRow, type Row } from '../rows/row.js';
 import { checkedDofEstimate } from './dof-limit.js';
@@ -44,7 +44,7 @@ interface Preparation extends Pick<Job, 'model' | 'method'> {
 const CACHED_PREPARATIONS = 4;
 
 /** The latest preparations of each case. An entry with no value holds the place of a task that was sent to a worker. */
-const preparationsOf = perObject<Case, QuickLRU<string, Preparation | undefined>>(
+const preparationsOf = memoizePerObject<Case, QuickLRU<string, Preparation | undefined>>(
   () => new QuickLRU({ maxSize: CACHED_PREPARATIONS }),
 );
 
@@ -53,7 +53,7 @@ function preparationKey({ choice, set, allowDiscontinuous, threads }: Task): str
 }
 
 /** The job for a task. Its model and its basis are built, or are taken from the cache. */
-export function prepare(source: Case, task: Task): Job {
+export function prepareJob(source: Case, task: Task): Job {
   const cache = preparationsOf(source);
   const key = preparationKey(task);
   let preparation = cache.get(key);
@@ -63,7 +63,7 @@ export function prepare(source: Case, task: Task): Job {
   }
   const { model, method } = preparation;
   const { level, reference, wording } = task;
-  return { model, method, row: rowOf(source, task), level, reference, wording };
+  return { model, method, row: blankRowOfTask(source, task), level, reference, wording };
 }
 
 function buildModelAndMethod(source: Case, task: Task): Preparation {
@@ -87,7 +87,7 @@ export function cachedBasisFiles(source: Case, task: Task): FileRecord | undefin
 }
 
 /** The row of a task, with no results yet. Its `problem` is a checksum that all rows of one case in a study share. */
-export function rowOf(source: Case, { choice, level, sweep, set }: Task): Row {
+export function blankRowOfTask(source: Case, { choice, level, sweep, set }: Task): Row {
   const unsweptValues = Object.entries(set).filter(([name]) => !Object.hasOwn(sweep, name));
   const problem = `p${checksum(problemText(source) + JSON.stringify(unsweptValues.map(String).sort()))}`;
   return blankRow({ case: source.path, basis: choice.spec, level, sweep, problem });
@@ -96,12 +96,12 @@ export function rowOf(source: Case, { choice, level, sweep, set }: Task): Row {
 /** Gives one outcome, or one for each step of an adaptive series. It never throws: a failure becomes a failed row. */
 export function runTask(source: Case, task: Task, warn: Warn): Outcome[] {
   try {
-    const job = prepare(source, task);
+    const job = prepareJob(source, task);
     const { model, method } = job;
     checkedDofEstimate(job, task);
     if (task.adapt && method.basis) return runAdaptive(job, method.basis, task.adapt, warn);
     return [solveOnMesh(job, () => model.domain.mesh(task.level, method.cell), warn)];
   } catch (error) {
-    return [failure(rowOf(source, task), error, { wording: task.wording })];
+    return [failedOutcome(blankRowOfTask(source, task), error, { wording: task.wording })];
   }
 }

@@ -1,6 +1,6 @@
 // A case may state expectations, such as a range for a flux or for a rate. This file tests rows against them.
 
-import { brief } from '../../base/text.js';
+import { briefNumber } from '../../base/text.js';
 import type { Check } from '../../case/outputs/expectations.js';
 import { figureLabel } from '../../poisson/figures/names.js';
 import { figureOf } from './row-figures.js';
@@ -39,12 +39,12 @@ function meetsCheck(row: Row, check: Check, isPartialStudy: boolean): boolean {
 function describeMiss(row: Row, check: Check): string {
   const probeNames = row.probes.map(({ name }) => name);
   const value = figureOf(row, check.quantity);
-  const finding = value === null ? 'has no value' : `is ${brief(value, 10)}`;
+  const finding = value === null ? 'has no value' : `is ${briefNumber(value, 10)}`;
   return `${figureLabel(check.quantity, probeNames)} ${finding}, where ${rangeText(check)} is expected`;
 }
 
 function rangeText({ min, max }: Check): string {
   if (min === null) return `at most ${max}`;
   if (max === null) return `at least ${min}`;
-  return `${brief((min + max) / 2, 12)} ± ${brief((max - min) / 2, 3)}`;
+  return `${briefNumber((min + max) / 2, 12)} ± ${briefNumber((max - min) / 2, 3)}`;
 }

@@ -1,4 +1,7 @@
-import { gridIteration } from '../../../src/backends/grid/grid.js';
+import { readFileSync } from 'node:fs';
+import { parse } from 'csv-parse/sync';
+import { describe, expect, it } from 'vitest';
+import { gridIteration } from '../../../src/backends/grid/grid-iteration.js';
 import { difficultiesOf } from '../../../src/backends/solver/difficult-cells.js';
 import { largestMagnitude, times } from '../../../src/base/arrays.js';
 import { createSpace } from '../../../src/bases/space.js';
@@ -14,9 +17,6 @@ import { solveTextbook } from '../../../src/poisson/textbook.js';
 import { errorNorms } from '../../../src/solution/errors/error-norms.js';
 import { solutionOf } from '../../../src/solution/field-solution.js';
 import { basisOf, caseOf, expectNear, expectRelative, ROOT, settingFor, solve, WAVE } from '../../support/helpers.js';
-import { readFileSync } from 'node:fs';
-import { parse } from 'csv-parse/sync';
-import { describe, expect, it } from 'vitest';
 
 const MIXED = {
   left: { dirichlet: 'y' },
@@ -32,9 +32,9 @@ function expectTextbook(data, spec, options = {}) {
   const setting = settingFor(data, basis);
   const galerkin = solveGalerkin(setting, basis, options);
   const { integral } = measureGalerkin(galerkin);
-  const { coefficients, level, space } = galerkin.field;
+  const { coefficients, offset, space } = galerkin.field;
   const plain = solveTextbook(setting.problem, setting.mesh, basis, { extraPoints: 4 });
-  const gaps = plain.coefficients.map((wanted, dof) => level * space.unity[dof] + coefficients[dof] - wanted);
+  const gaps = plain.coefficients.map((wanted, dof) => offset * space.unity[dof] + coefficients[dof] - wanted);
   const size = largestMagnitude(plain.coefficients);
   expect(largestMagnitude(gaps)).toBeLessThan((options.within ?? 1e-9) * size);
   expectNear(integral, integrate(INTEGRAL.functional(), plain), (options.within ?? 1e-9) * size);

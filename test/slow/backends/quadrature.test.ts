@@ -201,7 +201,7 @@ describe('max_gradient', () => {
       const { mesh } = settingFor({ mesh: { cells: 12, distortion: 0.4 } }, basisOf(spec));
       const space = createSpace(mesh, basisOf(spec));
       const coefficients = Float64Array.from({ length: space.dofs }, (_, i) => Math.sin(i * i));
-      const solution = solutionOf({ space, coefficients, level: 0 });
+      const solution = solutionOf({ space, coefficients, offset: 0 });
       const [{ element, kind }] = solution.blocks;
       const sampled = new SolutionValues(mesh, element, packPoints(lattice(kind, 60)));
       let steepest = 0;

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { times } from '../../../src/base/arrays.js';
-import { chooseElement, formulasOf, propertiesOf } from '../../../src/bases/analysis/analysis.js';
-import { withWrittenFunctions } from '../../../src/bases/building/written.js';
+import { chooseElement, formulasOf, propertiesOf } from '../../../src/bases/analysis/properties.js';
+import { withWrittenFunctions } from '../../../src/bases/building/as-written.js';
 import { tabulate } from '../../../src/core/element.js';
 import { basisOf, expectNear, expectRelative, scratchFolder, solve } from '../../support/helpers.js';
 

@@ -7,7 +7,7 @@ import { compare, formatRows, study } from '../../../src/index.js';
 import { loadCase } from '../../../src/node/index.js';
 import { readRows } from '../../../src/report/formats/read-rows.js';
 import { planStudy } from '../../../src/study/planning/plan.js';
-import { costOf, shardOf } from '../../../src/study/planning/shards.js';
+import { jobCostOf, shardOf } from '../../../src/study/planning/shards.js';
 import { caseOf, MAIN, ritzlab, ritzlabJson, scratchFolder, WAVE } from '../../support/helpers.js';
 
 const scratch = scratchFolder();
@@ -205,7 +205,7 @@ describe('shards', () => {
     const plan = planStudy([caseOf(SWEEP)], { levels: 6 });
     const shares = [1, 2, 3].map((k) => shardOf(plan, k, 3));
     expect(shares.flat().sort((a, b) => a - b)).toEqual([...plan.keys()]);
-    const costs = shares.map((share) => share.reduce((sum, index) => sum + costOf(plan[index]), 0));
+    const costs = shares.map((share) => share.reduce((sum, index) => sum + jobCostOf(plan[index]), 0));
     expect(Math.max(...costs) / Math.min(...costs)).toBeLessThan(1.1);
   });
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { propertiesOf } from '../../../src/bases/analysis/analysis.js';
+import { propertiesOf } from '../../../src/bases/analysis/properties.js';
 import { loadCase } from '../../../src/node/index.js';
 import { optimiseBasis } from '../../../src/study/optimise/optimise.js';
 import {

@@ -4,7 +4,7 @@
 // The cells have one element with `size` dofs, of which the first `kept` stay in the global system. The matrix of cell
 // c is a packed lower triangle (see packed.ts) that starts at `store[offsetOf[c]]`.
 
-import { eliminateLoad, eliminateTrailing, annulConstants, packedSize } from './packed.js';
+import { eliminateLoad, eliminateTrailing, enforceZeroRowSums, packedSize } from './packed.js';
 import type { f64, i32 } from './types.js';
 
 /**
@@ -28,7 +28,7 @@ export function condenseMatrices(
       eliminateLoad(store, offset, size, kept, store, rowSums);
       hasRowSums[cells[k]] = 1;
     } else {
-      annulConstants(store, offset, kept, unity);
+      enforceZeroRowSums(store, offset, kept, unity);
       hasRowSums[cells[k]] = 0;
     }
   }
@@ -90,7 +90,7 @@ export function sumOverCells(
 
 /** Gives the cells consecutive stretches of the store, each of `length` numbers, from `start` on. */
 // prettier-ignore
-export function spaceOut(
+export function assignStoreOffsets(
   first: i32, end: i32, cells: Int32Array, start: i32, length: i32, offsetOf: Int32Array,
 ): void {
   for (let k = first; k < end; k++) offsetOf[cells[k]] = start + k * length;
@@ -102,7 +102,7 @@ export function spaceOut(
  * `cellDofs[size·(c − originCell)]`.
  */
 // prettier-ignore
-export function repeatCell(
+export function assembleRepeatedCell(
   first: i32, end: i32, step: i32, originCell: i32, cellDofs: Int32Array, size: i32, offset: i32,
   cellLoad: Float64Array, offsetOf: Int32Array, load: Float64Array,
 ): void {

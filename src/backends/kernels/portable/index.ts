@@ -5,7 +5,7 @@ export * from './cholesky.js';
 export * from './coarsening.js';
 export * from './condensation.js';
 export * from './corners.js';
-export * from './ladder.js';
+export * from './quadrature-orders.js';
 export * from './lattice.js';
 export * from './layout.js';
 export * from './lines.js';

@@ -9,7 +9,7 @@
 import type { i32 } from './types.js';
 
 /** target[k] = k + offset */
-export function countUp(first: i32, end: i32, target: Int32Array, offset: i32): void {
+export function fillConsecutive(first: i32, end: i32, target: Int32Array, offset: i32): void {
   for (let k = first; k < end; k++) target[k] = k + offset;
 }
 

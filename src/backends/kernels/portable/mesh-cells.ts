@@ -11,7 +11,7 @@ import type { i32 } from './types.js';
 
 /** Gives each element its sort key, which is the lowest rank of its corners. */
 // prettier-ignore
-export function keyElements(
+export function findElementKeys(
   first: i32, end: i32, elementNodes: Int32Array, nodeCount: i32, cornerCount: i32, rankOf: Int32Array,
   keys: Int32Array,
 ): void {
@@ -46,7 +46,7 @@ export function placeElements(
  * cells so far, and returns the new number.
  */
 // prettier-ignore
-export function mergeTwins(
+export function mergeDuplicateCells(
   first: i32, end: i32, keyStart: Int32Array, corners: Int32Array, elementAt: Int32Array, cellAt: Int32Array,
   cellsSoFar: i32,
 ): i32 {

@@ -9,7 +9,7 @@ import { lowBits } from './primitives.js';
 import type { f64, i32 } from './types.js';
 
 /** Below this magnitude, products of coordinates, such as areas, do not overflow. */
-export const LARGEST_COORDINATE: f64 = 1e100;
+export const MAX_NODE_COORDINATE: f64 = 1e100;
 
 /** 2⁻³¹, which shifts down the bits of a tag that `lowBits` would drop. */
 const HIGH_BITS_SCALE: f64 = 1.0 / 2147483648.0;
@@ -92,7 +92,7 @@ export function boundNodes(first: i32, end: i32, nodes: Float64Array, isUsed: Ui
     if (!isUsed[node]) continue;
     for (let axis = 0; axis < 3; axis++) {
       const value = nodes[4 * node + 1 + axis];
-      if (!(Math.abs(value) < LARGEST_COORDINATE)) return node + 1;
+      if (!(Math.abs(value) < MAX_NODE_COORDINATE)) return node + 1;
       if (value < box[2 * axis]) box[2 * axis] = value;
       if (value > box[2 * axis + 1]) box[2 * axis + 1] = value;
     }
@@ -105,7 +105,7 @@ export function boundNodes(first: i32, end: i32, nodes: Float64Array, isUsed: Ui
  * bits of the integer parts of (x − left)·scale and (y − bottom)·scale. `spreadBits[n]` is n with a 0 before each bit.
  */
 // prettier-ignore
-export function placeOnCurve(
+export function findMortonKeys(
   first: i32, end: i32, nodes: Float64Array, isUsed: Uint8Array, left: f64, bottom: f64, scale: f64,
   spreadBits: Int32Array, keys: Int32Array,
 ): void {

@@ -59,7 +59,7 @@ export function substituteBack(store: Float64Array, offset: i32, n: i32, kept: i
  * coefficients of the constant function 1, each 0 or 1. Round-off in these row sums would act as a spurious term in
  * u·v, alike in every cell, whose effect on the solution grows as 1/h².
  */
-export function annulConstants(store: Float64Array, offset: i32, size: i32, unity: Float64Array): void {
+export function enforceZeroRowSums(store: Float64Array, offset: i32, size: i32, unity: Float64Array): void {
   for (let i = 0; i < size; i++) {
     if (unity[i] === 0) continue;
     const row = offset + packedSize(i);

@@ -12,7 +12,7 @@ import type { f64, i32 } from './types.js';
  * The first step of a counting sort: counts each key that is not negative in `cursor[key + 2]`. After `accumulate`,
  * `cursor[key + 1]` is then where the items of that key start. The ranges must not run at the same time.
  */
-export function countCells(first: i32, end: i32, keys: Int32Array, cursor: Int32Array): void {
+export function countSortKeys(first: i32, end: i32, keys: Int32Array, cursor: Int32Array): void {
   for (let k = first; k < end; k++) {
     if (keys[k] >= 0) cursor[keys[k] + 2] += 1;
   }
@@ -39,7 +39,7 @@ export function listCells(
 
 /** Replaces each entry r of `cellRows` by `newRowOf[r]` if 0 ≤ r < rowCount, and otherwise by −1. */
 // prettier-ignore
-export function renumberCells(
+export function renumberCellRows(
   first: i32, end: i32, cellRows: Int32Array, newRowOf: Int32Array, rowCount: i32,
 ): void {
   for (let k = first; k < end; k++) {
@@ -82,7 +82,7 @@ export function markBorderOfCells(
  * has more than `maxCellDofs` dofs.
  */
 // prettier-ignore
-export function sumCells(
+export function sumCellMatrices(
   first: i32, end: i32,
   newStarts: Int32Array, newEnds: Int32Array, newIndices: Int32Array, newValues: Float64Array,
   allocation: Int32Array, slotOf: Int32Array,

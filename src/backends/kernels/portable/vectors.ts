@@ -46,7 +46,7 @@ export function pick(first: i32, end: i32, source: Int32Array, indices: Int32Arr
 }
 
 /** max |x[i]|, ignoring NaN. Call it on one range at a time, since `Workspace.run` adds the results of several. */
-export function largestSize(first: i32, end: i32, x: Float64Array): f64 {
+export function maxAbsoluteEntry(first: i32, end: i32, x: Float64Array): f64 {
   let largest: f64 = 0;
   for (let i = first; i < end; i++) {
     if (Math.abs(x[i]) > largest) largest = Math.abs(x[i]);
@@ -55,7 +55,7 @@ export function largestSize(first: i32, end: i32, x: Float64Array): f64 {
 }
 
 /** max x[i], ignoring NaN. Call it on one range at a time, since `Workspace.run` adds the results of several. */
-export function largestNumber(first: i32, end: i32, x: Float64Array): f64 {
+export function maxVectorEntry(first: i32, end: i32, x: Float64Array): f64 {
   let largest: f64 = -Infinity;
   for (let i = first; i < end; i++) {
     if (x[i] > largest) largest = x[i];

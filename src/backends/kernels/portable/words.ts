@@ -7,7 +7,7 @@ import type { f64, i32 } from './types.js';
 
 export const CHUNK_BYTES = 4096;
 /** The content starts at this byte of `text`, since a copy into shared memory is fast only if it is aligned. */
-export const LEAD = 8;
+export const TEXT_OFFSET = 8;
 
 /** Every byte up to this one, the ASCII space, counts as white space. */
 export const SPACE = 32;
@@ -30,7 +30,7 @@ export const EXACT_POWERS = 23;
  */
 export function countWords(first: i32, end: i32, text: Uint8Array, length: i32, wordStart: Int32Array): void {
   for (let chunk = first; chunk < end; chunk++) {
-    const chunkStart = LEAD + chunk * CHUNK_BYTES;
+    const chunkStart = TEXT_OFFSET + chunk * CHUNK_BYTES;
     const byteCount = chunkStart + CHUNK_BYTES < length ? CHUNK_BYTES : length - chunkStart;
     wordStart[chunk + 1] = countRisesAbove(text, chunkStart, byteCount, SPACE);
   }
@@ -49,7 +49,7 @@ export function readWords(
 ): void {
   for (let chunk = first; chunk < end; chunk++) {
     // Skip the rest of a word that started in the chunk before.
-    let at = LEAD - 1 + chunk * CHUNK_BYTES;
+    let at = TEXT_OFFSET - 1 + chunk * CHUNK_BYTES;
     while (text[at] > SPACE) at++;
 
     const wordEnd = wordStart[chunk + 1];
@@ -110,7 +110,7 @@ export function isWhole(value: f64): boolean {
 }
 
 /** Counts the numbers first ≤ k < end that fail `isWhole`. */
-export function countFractions(first: i32, end: i32, numbers: Float64Array): i32 {
+export function countNonIntegers(first: i32, end: i32, numbers: Float64Array): i32 {
   let count = 0;
   for (let k = first; k < end; k++) {
     if (!isWhole(numbers[k])) count++;

@@ -1,0 +1,125 @@
+// The figure `max_gradient`, the largest ‖∇u‖, with an estimate of its error. The gradient of the discrete solution v
+// is sampled on a lattice in every cell, and the steepest cells are searched more finely. With e the estimated error of
+// the gradient on a cell, the figure lies between the largest ‖∇v‖ − e and the largest ‖∇v‖ + e.
+
+import { largestMagnitude } from '../../base/arrays.js';
+import { distanceBetween, addScaledVector, packPoints, type Point } from '../../core/mesh/point.js';
+import { intoCell, lattice } from '../../core/mesh/reference-cell.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
+import { MAX_GRADIENT } from '../../poisson/figures/catalogue.js';
+import { MIN_DETERMINANT_FRACTION } from '../../solution/extremes/largest-gradient.js';
+import { SolutionValues } from '../../solution/solution.js';
+import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import { estimateBetween, type FigureInterval } from '../intervals/figure-interval.js';
+import { gradientError } from './pointwise-errors.js';
+import { latticeValuesOf, sampleLatticeOf } from './sample-lattice.js';
+
+/** A zoom samples a square of this many intervals each way, and keeps the neighbours of its best point. */
+const ZOOM_INTERVALS = 4;
+const ZOOM_COUNT = 22;
+/** At most this many cells are searched. The others keep their margin for what lies between their samples. */
+const MAX_SEARCHED_CELLS = 100;
+
+/** The steepest point that has been found in a cell. */
+interface SteepestPoint {
+  readonly cell: number;
+  /** Its place in the reference triangle, and ‖∇v‖ there. */
+  localPoint: Point;
+  gradientNorm: number;
+  /** By how much ‖∇v‖ may exceed that between the samples. */
+  samplingMargin: number;
+  /** The estimate of ‖∇u − ∇v‖ on the cell. */
+  readonly error: number;
+}
+
+/** Upper ends for ‖∇v‖ and for ‖∇u‖ on a cell. */
+const discreteUpperEnd = (steepest: SteepestPoint): number => steepest.gradientNorm + steepest.samplingMargin;
+const upperEnd = (steepest: SteepestPoint): number => discreteUpperEnd(steepest) + steepest.error;
+
+/** The figure must be finite, which is for the caller to know. */
+export function maxGradientFigure(certified: CertifiedSolution): FigureInterval {
+  const steepestFirst = certified.certifier.cells
+    .map((_, cell) => sampleCell(certified, cell))
+    .sort((a, b) => discreteUpperEnd(b) - discreteUpperEnd(a));
+  for (const steepest of steepestFirst.slice(0, MAX_SEARCHED_CELLS)) {
+    if (discreteUpperEnd(steepest) < steepestFirst[0].gradientNorm) break;
+    zoomIn(certified, steepest);
+  }
+  let lower = 0;
+  let upper = 0;
+  for (const steepest of steepestFirst) {
+    lower = Math.max(lower, steepest.gradientNorm - steepest.error);
+    upper = Math.max(upper, upperEnd(steepest));
+  }
+  const weights = refinementWeights(certified, steepestFirst, lower);
+  return estimateBetween({ name: MAX_GRADIENT.name, scale: upper, ofCoordinates: 0 }, lower, upper, weights);
+}
+
+function sampleCell(certified: CertifiedSolution, cell: number): SteepestPoint {
+  const samples = latticeValuesOf(certified);
+  samples.reinit(cell);
+  const norms = gradientNorms(samples, minDeterminantFrom(samples));
+  const max = Math.max(...norms);
+  const min = Math.min(max, ...norms.filter((norm) => norm > 0));
+  return {
+    cell,
+    localPoint: sampleLatticeOf(certified.degree)[norms.indexOf(max)],
+    gradientNorm: max,
+    // Between the points of this lattice, a polynomial exceeds its largest sample by at most half its range.
+    samplingMargin: (max - min) / 2,
+    error: gradientError(certified, cell),
+  };
+}
+
+/** Moves to the nearby maximum of ‖∇v‖, by sampling ever smaller squares round the best point. */
+function zoomIn(certified: CertifiedSolution, steepest: SteepestPoint): void {
+  const { mesh, blocks } = certified.solved.solution;
+  const onLattice = latticeValuesOf(certified);
+  onLattice.reinit(steepest.cell);
+  const minDeterminant = minDeterminantFrom(onLattice);
+  const offsets = lattice('quad', ZOOM_INTERVALS);
+  let radius = 1 / certified.degree;
+  for (let zoom = 0; zoom < ZOOM_COUNT; zoom++) {
+    const points = offsets.map((offset) => intoCell('triangle', addScaledVector(steepest.localPoint, offset, radius)));
+    const samples = new SolutionValues(mesh, blocks[0].element, packPoints(points));
+    samples.reinit(steepest.cell);
+    const norms = gradientNorms(samples, minDeterminant);
+    steepest.gradientNorm = Math.max(...norms);
+    steepest.localPoint = points[norms.indexOf(steepest.gradientNorm)];
+    radius *= 2 / ZOOM_INTERVALS;
+  }
+  steepest.samplingMargin /= 2 ** ZOOM_COUNT;
+}
+
+/** Where det J is below this, the map of the sampled cell counts as singular, and the gradient means nothing. */
+const minDeterminantFrom = ({ determinants }: SolutionValues): number =>
+  MIN_DETERMINANT_FRACTION * largestMagnitude(determinants);
+
+/** ‖∇v‖ at each sample, or 0 where the map is singular. */
+function gradientNorms({ determinants, values }: SolutionValues, minDeterminant: number): Float64Array {
+  return determinants.map((determinant, q) =>
+    determinant > minDeterminant ? Math.hypot(values[3 * q + 1], values[3 * q + 2]) : 0,
+  );
+}
+
+/**
+ * How much each cell is to blame for the width of the interval. A cell that might be the steepest counts with its whole
+ * error. The error of any other cell reaches the steepest point as the field of a dipole would, falling as 1/r².
+ */
+function refinementWeights(
+  { setting, certifier }: CertifiedSolution,
+  cells: readonly SteepestPoint[],
+  lowerEnd: number,
+): Float64Array {
+  const { mesh } = setting;
+  const worst = cells.reduce((a, b) => (upperEnd(b) > upperEnd(a) ? b : a));
+  const worstPoint = pointInCell(mesh, worst.cell, worst.localPoint);
+  const weights = new Float64Array(cells.length);
+  for (const steepest of cells) {
+    const { cell, error, samplingMargin } = steepest;
+    const area = certifier.areaOf(cell);
+    const decay = area / (area + distanceBetween(worstPoint, pointInCell(mesh, cell)) ** 2);
+    weights[cell] = upperEnd(steepest) > lowerEnd ? error + samplingMargin : decay * error;
+  }
+  return weights;
+}

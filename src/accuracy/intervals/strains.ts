@@ -1,0 +1,120 @@
+// The effect of round-off in the coordinates of a mesh. A certificate holds for the domain that the mesh covers, whose
+// boundaries and interfaces lie a few units in the last place away from the true ones. Think of a map that moves them
+// back, and deforms only the cells that touch them. To first order, it changes each integral over a cell or an edge by
+// its strain there, times the size of the integral's terms (Hadamard's shape derivative). This file estimates those
+// strains, and the interval of each figure is widened by their effect.
+
+import { largestMagnitude } from '../../base/arrays.js';
+import { edgesOf, endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
+import { cellCount, cellOfFacet, cornerPoints, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import { leftOf, packPoints, type Point } from '../../core/mesh/point.js';
+import { approximatesCurve, bendOf } from '../../meshing/queries/bends.js';
+import { boundsOf } from '../../meshing/queries/bounds.js';
+import { extentOf } from '../../meshing/queries/sizes.js';
+import { vertexFinder } from '../../meshing/refinement/insert.js';
+import { isCurvedEdge } from '../../poisson/problem/edge-points.js';
+import type { Setting } from '../../poisson/problem/setting.js';
+import { interfaceEdges } from '../singularities/interfaces.js';
+
+/** The sizes of the strains of a map that takes a mesh onto the true domain. They have no dimension. */
+export interface Strains {
+  /** For each cell, the displacements of its sides and corners, each over the cell's extent in that direction. */
+  readonly ofCell: Float64Array;
+  /** For each edge of a boundary, an interface or a line source. */
+  readonly ofEdge: ReadonlyMap<number, EdgeStrain>;
+}
+
+/** How far the integral of some data over a displaced edge may be off. */
+export interface EdgeStrain {
+  /** The error relative to the norm of the data. It applies even to data that is constant along the edge. */
+  readonly ofMean: number;
+  /**
+   * A further error, relative to the norm of the data less its mean. The data is assumed to vary across the edge as
+   * fast as it does along it.
+   */
+  readonly ofVariation: number;
+}
+
+/** A vertex is taken to be off by this share of its coordinates, which is at least two units in their last place. */
+export const RELATIVE_DISPLACEMENT = 2 * Number.EPSILON;
+/** The angle in radians through which a side of an isoparametric cell is assumed to turn. */
+const ISOPARAMETRIC_TURN = 1 / 2;
+/**
+ * Data that is constant along an edge may still vary across it. Its derivative is assumed to be at most this many times
+ * its size over the domain's size, which allows for a wave as long as the domain.
+ */
+const MAX_RELATIVE_DERIVATIVE = 8;
+/** A linear function f on [0, 1] has |f′| = √12·‖f − mean‖. */
+const DERIVATIVE_PER_VARIATION = Math.sqrt(12);
+
+/** How far a coordinate may be off. One that single precision can hold, such as a whole number, is taken as exact. */
+export const displacementOf = (coordinate: number): number =>
+  Math.fround(coordinate) === coordinate ? 0 : RELATIVE_DISPLACEMENT * Math.abs(coordinate);
+
+/**
+ * The strains on a mesh of triangles. Sliding a vertex along its boundary leaves the problem as it is, so only normal
+ * displacements count. The exceptions are the `corners`, such as the ends of a side or point sources.
+ */
+export function strainsOf(setting: Setting, corners: readonly Point[]): Strains {
+  const { mesh, boundary } = setting;
+  const edges = edgesOf(mesh);
+  const cornerVertices = new Set(corners.map(vertexFinder(mesh)).filter((vertex) => vertex >= 0));
+  const domainSize = extentOf(mesh);
+  const ofCell = new Float64Array(cellCount(mesh));
+  const ofEdge = new Map<number, EdgeStrain>();
+  const displacedEdges = new Set([
+    ...edges.onBoundary(),
+    ...boundary.parts.flatMap((part) => part.edges),
+    ...interfaceEdges(setting),
+  ]);
+  for (const edge of displacedEdges) {
+    const across = normalDisplacementOf(mesh, edge);
+    for (const facet of edges.facets(edge)) {
+      const cell = cellOfFacet(facet);
+      ofCell[cell] += across / heightAboveEdge(mesh, cell, edge);
+    }
+    // The length of an edge changes by its normal displacement times its turning angle, and by the shift of its ends.
+    const cornerEnds = edges.ends(edge).filter((vertex) => cornerVertices.has(vertex));
+    const along = largestMagnitude(cornerEnds.flatMap((vertex) => vertexPoint(mesh, vertex).map(displacementOf)));
+    const lengthChange = across * turningAngleOf(mesh, edges.firstFacet[edge]) + along;
+    const length = lengthOfEdge(mesh, edge);
+    ofEdge.set(edge, {
+      ofMean: lengthChange / length + (MAX_RELATIVE_DERIVATIVE * across) / domainSize,
+      ofVariation: (DERIVATIVE_PER_VARIATION * across) / length,
+    });
+  }
+  mesh.corners.forEach((vertex, facet) => {
+    const cell = cellOfFacet(facet);
+    if (cornerVertices.has(vertex)) ofCell[cell] += strainFromVertex(mesh, cell, vertex);
+  });
+  return { ofCell, ofEdge };
+}
+
+/** How far an edge may be off along its normal. For one that is parallel to an axis, a single coordinate decides. */
+function normalDisplacementOf(mesh: Mesh, edge: number): number {
+  const [from, to] = endsOfEdge(mesh, edge);
+  if (!isCurvedEdge(mesh, edge)) {
+    if (from[0] === to[0]) return displacementOf(from[0]);
+    if (from[1] === to[1]) return displacementOf(from[1]);
+  }
+  return RELATIVE_DISPLACEMENT * largestMagnitude([...from, ...to]);
+}
+
+function heightAboveEdge(mesh: Mesh, cell: number, edge: number): number {
+  const [from, to] = endsOfEdge(mesh, edge);
+  return Math.max(...cornerPoints(mesh, cell).map((corner) => Math.abs(leftOf(from, to, corner))));
+}
+
+/** The angle through which the tangent turns along a facet. */
+function turningAngleOf(mesh: Mesh, facet: number): number {
+  if (approximatesCurve(mesh, cellOfFacet(facet))) return ISOPARAMETRIC_TURN;
+  const [halfAngle] = bendOf(mesh, facet);
+  return 2 * Math.abs(halfAngle);
+}
+
+/** The strain of a cell when one of its vertices is displaced in both x and y. */
+function strainFromVertex(mesh: Mesh, cell: number, vertex: number): number {
+  const [x, y] = vertexPoint(mesh, vertex);
+  const { left, right, bottom, top } = boundsOf(packPoints(cornerPoints(mesh, cell)));
+  return displacementOf(x) / (right - left) + displacementOf(y) / (top - bottom);
+}

@@ -1,0 +1,111 @@
+// Makes the HTML report and the convergence picture from the results of a command. A study keeps only its rows, so this
+// file also recovers what else a report shows: it rebuilds the bases to describe them, and repeats one solve to draw
+// it.
+
+import { groupBy } from '../../base/arrays.js';
+import { propertiesOf, type BasisProperties } from '../../bases/analysis/properties.js';
+import type { Case } from '../../case/case.js';
+import type { PictureOptions } from '../../case/outputs/picture.js';
+import type { Outcome } from '../../study/jobs/job.js';
+import type { PlannedTask } from '../../study/planning/plan.js';
+import { prepareJob, runTask } from '../../study/planning/task.js';
+import type { Row } from '../../study/rows/row.js';
+import { convergenceChart, integralChart, sweepCharts } from '../charts/convergence.js';
+import type { Markup } from '../svg/markup.js';
+import { sideBySide } from '../svg/picture.js';
+import { errorCurvesOf } from '../tables/error-curves.js';
+import { htmlReport, type CaseDetails } from './html.js';
+
+/** What a command has found, from which each of its output files is made. */
+export interface Results {
+  readonly rows: readonly Row[];
+  /** The tasks that gave the rows. It is empty for `solve` and `merge`. */
+  readonly plan: readonly PlannedTask[];
+  /** The case of `solve`. */
+  readonly source?: Case;
+  /** The one solve of `run` or `solve`. */
+  readonly outcome?: Outcome;
+  /** Options for the pictures, which override those of the case. */
+  readonly picture?: PictureOptions;
+  /** In the browser app, the row of the other solve on the screen, whose figures are given too. */
+  readonly beside?: Row;
+}
+
+/** The solve that is repeated for the pictures has at most this many dofs, if there is such a one. */
+const MAX_DOFS_TO_DRAW = 150_000;
+const MAX_BASES_DESCRIBED = 24;
+
+/** The text of the HTML report. `command` says in its footer how the results were made. */
+export function reportOfResults(results: Results, command: string): string {
+  return htmlReport(results.rows, (path) => detailsOfCase(path, results), command);
+}
+
+/** One picture with the main charts of all the cases. `titles` holds the titles of the cases by their paths. */
+export function studyPicture(rows: readonly Row[], titles: ReadonlyMap<string, string>): Markup {
+  const rowsByCase = groupBy(rows, (row) => row.case);
+  const charts = [...rowsByCase].flatMap(([path, rowsOfCase]) => mainCharts(rowsOfCase, titles.get(path) || path));
+  return sideBySide('Convergence', charts);
+}
+
+function mainCharts(rows: readonly Row[], title: string): Markup[] {
+  const errorCurves = errorCurvesOf(rows);
+  const ofSweeps = sweepCharts(rows, errorCurves);
+  // A sweep on a single mesh has no convergence to show.
+  if (ofSweeps.length > 0 && rows.every(({ level }) => level === 0)) return ofSweeps;
+  const hasErrors = errorCurves.curves.length > 0;
+  return [hasErrors ? convergenceChart(errorCurves, 'dofs', title) : integralChart(rows, title), ...ofSweeps];
+}
+
+function detailsOfCase(path: string, results: Results): CaseDetails | undefined {
+  const { rows, plan, source, picture, beside } = results;
+  if (source) return { case: source, bases: [], outcome: results.outcome, picture, beside };
+  const planOfCase = plan.filter((planned) => planned.case.path === path);
+  if (planOfCase.length === 0) return undefined;
+
+  const solvedRows = rows.filter((row) => row.case === path && row.status === 'ok');
+  // The rows of a comparison have no job numbers, but each has a basis of its own.
+  const plannedOf = (row: Row): PlannedTask | undefined =>
+    row.job ? plan[row.job - 1] : planOfCase.find(({ task }) => task.choice.spec === row.basis);
+  const bases = describeBases(solvedRows.flatMap((row) => plannedOf(row) ?? []));
+  let { outcome } = results;
+  if (!outcome && solvedRows.length > 0) {
+    const planned = plannedOf(rowToDraw(solvedRows));
+    if (planned) outcome = solveAgain(planned);
+  }
+  return { case: planOfCase[0].case, bases, picture, beside, outcome };
+}
+
+/** The most accurate of the solves that are quick to repeat or, if none is, the smallest solve. */
+function rowToDraw(rows: readonly Row[]): Row {
+  // With nothing known of the error, the solve with more dofs counts as the more accurate.
+  const inaccuracyOf = (row: Row): number =>
+    row.l2_error ?? row.reference_distance ?? row.estimate ?? row.rank ?? -Number(row.dofs);
+  const quickRows = rows.filter(({ dofs }) => Number(dofs) <= MAX_DOFS_TO_DRAW);
+  if (quickRows.length > 0) return quickRows.reduce((a, b) => (inaccuracyOf(b) < inaccuracyOf(a) ? b : a));
+  return rows.reduce((a, b) => (Number(b.dofs) < Number(a.dofs) ? b : a));
+}
+
+/**
+ * Repeats a task for its solution, with no reference solution and no warnings. An adaptive task gives its last step.
+ */
+function solveAgain({ case: source, task }: PlannedTask): Outcome | undefined {
+  return runTask(source, { ...task, reference: false }, () => {}).at(-1);
+}
+
+/** The properties of each distinct basis among the tasks. */
+function describeBases(plan: readonly PlannedTask[]): BasisProperties[] {
+  const tasksByBasis = groupBy(plan, ({ task }) => JSON.stringify(task.choice));
+  return [...tasksByBasis.values()].slice(0, MAX_BASES_DESCRIBED).flatMap(([planned]) => describeElements(planned));
+}
+
+/** The properties of a task's basis on each kind of cell that its mesh has. OMSE has no fixed basis to describe. */
+function describeElements({ case: source, task }: PlannedTask): BasisProperties[] {
+  const { model, method } = prepareJob(source, task);
+  const { basis } = method;
+  if (!basis) return [];
+  const cellCounts = model.domain.count(0, task.adapt ? 'triangle' : method.cell);
+  const sweptOptions = (task.choice.options ?? []).map(([key, value]) => `${key}=${value}`);
+  const name = [task.choice.spec, ...sweptOptions].join(', ');
+  const usedElements = basis.elements.filter(({ cell }) => cellCounts[cell] > 0);
+  return usedElements.map(({ cell }) => ({ ...propertiesOf(basis, cell), name }));
+}
