@@ -44,7 +44,12 @@ const importsRunOneWay = {
       if (importedLayer <= layer) return;
       context.report({ node: source, message: `${LAYERS[layer]}/ may not import from ${LAYERS[importedLayer]}/.` });
     };
-    return { ImportDeclaration: check, ImportExpression: check, ExportNamedDeclaration: check, ExportAllDeclaration: check };
+    return {
+      ImportDeclaration: check,
+      ImportExpression: check,
+      ExportNamedDeclaration: check,
+      ExportAllDeclaration: check,
+    };
   },
 };
 

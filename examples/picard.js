@@ -39,7 +39,8 @@ while (change > TOLERANCE) {
   iterate = new Field(space, coefficients);
 }
 
-// Kirchhoff's transformation w = u + u³/3 makes the equation Δw = 0, so w = 4x/3. At x = 1/2, Cardano's formula gives u.
+// Kirchhoff's transformation w = u + u³/3 makes the equation Δw = 0, so w = 4x/3. At x = 1/2, Cardano's formula gives
+// u.
 const exact = Math.cbrt(1 + Math.SQRT2) + Math.cbrt(1 - Math.SQRT2);
 const atCentre = integrate([{ over: atPoint(space, 0.5, 0.5), integrand: timesV(1) }], iterate);
 console.log(`steps            ${steps}`);

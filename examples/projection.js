@@ -2,8 +2,8 @@
 //
 //     ∫u·v dx = ∫f·v dx   for all v in the space.
 //
-// Here f = x², and the space is that of the bilinear elements on a grid of squares of side h. The error is then the same
-// parabola in every cell, and its L2 norm is exactly h²/√180.
+// Here f = x², and the space is that of the bilinear elements on a grid of squares of side h. The error is then the
+// same parabola in every cell, and its L2 norm is exactly h²/√180.
 
 import {
   assembleMatrix,

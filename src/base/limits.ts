@@ -1,4 +1,4 @@
-/** Bounds on the size of input, each well above real use. docs/limits.md lists them for users. */
+/** Bounds on the size of input, each well above real use. docs/reference/limits.md lists them for users. */
 export const LIMITS = {
   /** The dofs of one solve, unless the user raises the limit. */
   dofs: 20_000_000,

@@ -1,6 +1,6 @@
-// For most elements, the functions on a cell are just the reference functions, mapped. Where dofs are derivatives or moments
-// along oriented edges, that is not so: function i of a cell is Σⱼ Mⱼᵢ·(mapped function j of a parent element), with a matrix
-// M that depends on the cell (Kirby, 2018). This file applies M.
+// For most elements, the functions on a cell are just the reference functions, mapped. Where dofs are derivatives or
+// moments along oriented edges, that is not so: function i of a cell is Σⱼ Mⱼᵢ·(mapped function j of a parent element),
+// with a matrix M that depends on the cell (Kirby, 2018). This file applies M.
 
 import { tabulate } from '../core/element.js';
 import type { Mesh } from '../core/mesh/mesh.js';
@@ -66,7 +66,10 @@ export class ChangeOfBasis {
     }
   }
 
-  /** Fills a table of the cell's functions from one of the parent's. Both have `width` numbers for a function at a point. */
+  /**
+   * Fills a table of the cell's functions from one of the parent's. Both have `width` numbers for a function at a
+   * point.
+   */
   applyToFunctions(parentTable: Float64Array, width: number, table: Float64Array): void {
     const { columnStart, rows, factors } = this.current;
     const { size, parentSize } = this;

@@ -1,6 +1,7 @@
 // A basis as its author writes it: in the catalogue, in a basis file, or for `registerBasis`. A definition is plain
 // data on the reference square [−1, 1]² or the reference triangle (0,0), (1,0), (0,1), and `buildBasis` turns it into
-// elements. A `Scalar` is a number or the text of a formula. docs/adding-a-basis.md describes the keys for users.
+// elements. A `Scalar` is a number or the text of a formula. docs/reference/basis-files.md describes the keys for
+// users.
 
 import type { CellKind } from '../core/mesh/reference-cell.js';
 import type { Scalar } from '../formula/parsing/parameters.js';

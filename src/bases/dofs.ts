@@ -1,5 +1,5 @@
-// Degrees of freedom in Ciarlet's sense: each is a linear functional, such as a value, a derivative or a moment, and belongs
-// to a vertex, an edge or the cell.
+// Degrees of freedom in Ciarlet's sense: each is a linear functional, such as a value, a derivative or a moment, and
+// belongs to a vertex, an edge or the cell.
 
 import { times } from '../base/arrays.js';
 import type { SharedDof } from '../core/element.js';
@@ -19,9 +19,15 @@ export interface Functional {
   readonly point: Point;
   /** It is set if the functional is a weighted mean over its edge or cell, and not taken at a point. */
   readonly moment?: Moment;
-  /** For a node whose function stands in a definition's list of `functions`, or is an image of one: the index in that list. */
+  /**
+   * For a node whose function stands in a definition's list of `functions`, or is an image of one: the index in that
+   * list.
+   */
   readonly listedAt?: number;
-  /** At a high degree, the solver uses well-placed nodes. For such a node, this is the written functional that it replaces. */
+  /**
+   * At a high degree, the solver uses well-placed nodes. For such a node, this is the written functional that it
+   * replaces.
+   */
   readonly replaces?: FunctionalDof;
   /**
    * For such a node on an edge: how its value follows from boundary data, so that the trace is the one that the written
@@ -37,8 +43,8 @@ export interface WeightedPoints {
 }
 
 /**
- * The mean, over an edge or the cell, of a weight times the derivative. The moments of one derivative on one edge, or in the
- * cell, are a family. Their written weights are recombined into orthogonal ones, which are better conditioned.
+ * The mean, over an edge or the cell, of a weight times the derivative. The moments of one derivative on one edge, or
+ * in the cell, are a family. Their written weights are recombined into orthogonal ones, which are better conditioned.
  */
 export interface Moment {
   /** The recombined weight. Along an edge it is a formula in x, which stands for the fraction of the edge's length. */
@@ -67,8 +73,8 @@ export interface MomentFamily {
 }
 
 /**
- * A functional, and the entity that it belongs to. Neighbouring cells share the dofs of a vertex or an edge, which make up
- * the skeleton. Those of the cell are interior. A bubble has no functional, and its dof is just its coefficient.
+ * A functional, and the entity that it belongs to. Neighbouring cells share the dofs of a vertex or an edge, which make
+ * up the skeleton. Those of the cell are interior. A bubble has no functional, and its dof is just its coefficient.
  */
 export type Dof = SkeletonDof | ({ readonly entity: 'cell' } & Partial<Functional>);
 
@@ -100,7 +106,9 @@ export function isSameFamily(a: Dof, b: Dof): boolean {
   return a.moment !== undefined && a.moment.family === b.moment?.family && sideOf(a) === sideOf(b);
 }
 
-/** The dof that is the value at a reference point. It belongs to the vertex or the edge on which the point lies, if any. */
+/**
+ * The dof that is the value at a reference point. It belongs to the vertex or the edge on which the point lies, if any.
+ */
 export function valueAtNode(kind: CellKind, point: Point): FunctionalDof {
   const place = placeOnSide(kind, point);
   if (!place) return { derivative: 'value', point, entity: 'cell' };
@@ -121,9 +129,9 @@ export const isSameSlot = (a: Slot, b: Slot): boolean => a.kind === b.kind && Ma
 const FORWARD = [Math.cos(0.3), Math.sin(0.3)];
 
 /**
- * Whether a facet runs against the direction of its edge. Moments run along that direction, and normal derivatives point to
- * its right, so both cells must agree on it. It follows from the coordinates and not from the numbering, so that translates
- * of a cell have the same functions.
+ * Whether a facet runs against the direction of its edge. Moments run along that direction, and normal derivatives
+ * point to its right, so both cells must agree on it. It follows from the coordinates and not from the numbering, so
+ * that translates of a cell have the same functions.
  */
 export function runsBackward(mesh: Mesh, facet: number): boolean {
   const { points } = mesh;
@@ -136,9 +144,9 @@ export function runsBackward(mesh: Mesh, facet: number): boolean {
 export function dofsOnSides(kind: CellKind, skeleton: readonly SkeletonDof[]): { i: number; t: number }[][] {
   const sides = CORNERS[kind].length;
   return times(sides, (side) =>
-    skeleton.flatMap(({ side: facet, t }, i) => {
-      if (facet === side) return { i, t };
-      const isAtEnd = t === 0 && facet === (side + 1) % sides;
+    skeleton.flatMap(({ side: dofSide, t }, i) => {
+      if (dofSide === side) return { i, t };
+      const isAtEnd = t === 0 && dofSide === (side + 1) % sides;
       return isAtEnd ? { i, t: 1 } : [];
     }),
   );

@@ -1,5 +1,6 @@
-// The elements of a basis, as they are once their definition has been built. An `Element` is the core's reference element
-// with all that the rest of the program derives from it: its functionals, its nodes and how it writes the constant 1.
+// The elements of a basis, as they are once their definition has been built. An `Element` is the core's reference
+// element with all that the rest of the program derives from it: its functionals, its nodes and how it writes the
+// constant 1.
 
 import { largestMagnitude, times } from '../base/arrays.js';
 import { tabulate, type ReferenceElement } from '../core/element.js';
@@ -34,8 +35,8 @@ export interface Element extends ShapeFunctions, ReferenceElement {
   /** It is set if the functions on a cell are not just those of the reference cell, mapped. */
   readonly fitting?: Fitting;
   /**
-   * The coefficients of the constant function 1, which are 1 for a value or a mean and 0 for any other dof. They are all 0
-   * if the element cannot write that function so.
+   * The coefficients of the constant function 1, which are 1 for a value or a mean and 0 for any other dof. They are
+   * all 0 if the element cannot write that function so.
    */
   readonly unity: Float64Array;
   /** How closely the author claims duality, continuity and the polynomial degrees to hold. */
@@ -48,8 +49,8 @@ export interface Element extends ShapeFunctions, ReferenceElement {
 export interface Fitting {
   readonly parent: Element;
   /**
-   * Gives a function that finds the matrix of the combinations on a cell. It has a row for each function of the parent and
-   * a column for each of the element, and lasts until the next call.
+   * Gives a function that finds the matrix of the combinations on a cell. It has a row for each function of the parent
+   * and a column for each of the element, and lasts until the next call.
    */
   on(mesh: Mesh): (cell: number) => Float64Array;
   /**
@@ -77,8 +78,9 @@ const UNITY_TOLERANCE = 1e-11;
 const MAX_UNITY_POINTS = 11;
 
 /**
- * Makes an element from functions that are dual to some dofs. It sorts the dofs, and finds the quadrature that the functions
- * need unless `knownResolution` gives that. `pieces` are the parts of the cell on which the author says that they are smooth.
+ * Makes an element from functions that are dual to some dofs. It sorts the dofs, and finds the quadrature that the
+ * functions need unless `knownResolution` gives that. `pieces` are the parts of the cell on which the author says that
+ * they are smooth.
  */
 export function createElement(
   unsortedFunctions: ShapeFunctions,
@@ -113,7 +115,10 @@ export function createElement(
   };
 }
 
-/** The indices of dofs in the order of an `Element`. Solvers take a cell's first coefficient for a value of u, so one leads. */
+/**
+ * The indices of dofs in the order of an `Element`. Solvers take a cell's first coefficient for a value of u, so one
+ * leads.
+ */
 function orderOfDofs(dofs: readonly Dof[]): number[] {
   const firstValue = dofs.findIndex((dof) => dof.entity !== 'cell' && isValueOrMean(dof));
   const rankOf = (i: number): number => {

@@ -12,8 +12,8 @@ import { valuesInCell, valuesOnFacet } from './values.js';
 export type SpaceBlock = ElementBlock<Element>;
 
 /**
- * The space that a basis spans on a mesh. Unlike the core's plain one, it also serves elements whose functions depend on
- * the cell, and it knows how to write the constant function.
+ * The space that a basis spans on a mesh. Unlike the core's plain one, it also serves elements whose functions depend
+ * on the cell, and it knows how to write the constant function.
  */
 export class BasisSpace extends MappedElementSpace<Element> {
   /** The coefficients of the function 1; see `Element.unity`. */
@@ -48,10 +48,6 @@ export function createSpace(mesh: Mesh, basis: Basis): BasisSpace {
 /** The space of some blocks of cells, each of which has an element of its own. */
 export function spaceOn(mesh: Mesh, blocks: readonly SpaceBlock[]): BasisSpace {
   return new BasisSpace(mesh, blocks, numberDofsOnGrid(mesh, blocks));
-}
-
-export function dofsOfCell(space: BasisSpace, cell: number): Int32Array {
-  return space.dofsOn(cell);
 }
 
 export function elementAt({ blocks }: BasisSpace, cell: number): Element {

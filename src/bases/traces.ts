@@ -11,22 +11,22 @@ import { edgesOf } from '../core/mesh/edges.js';
 import { CellMap, outwardNormal } from '../core/mesh/mapping.js';
 import { cellOfFacet, endOfFacet, kindOf, sideOfFacet, type Mesh } from '../core/mesh/mesh.js';
 import { angleBetween, directionOf, distanceBetween, packPoints, type Point } from '../core/mesh/point.js';
-import { sideTangent, SAME_POINT } from '../core/mesh/reference-cell.js';
+import { SAME_POINT, sideTangent } from '../core/mesh/reference-cell.js';
 import { approximatesCurve, curvatureAt, MAX_SPURIOUS_ANGLE } from '../meshing/queries/bends.js';
 import { pointOnFacet } from '../meshing/queries/cell-points.js';
 import {
   DERIVATIVES,
+  isValueOrMean,
   orderOf,
   runsBackward,
   slotOf,
-  isValueOrMean,
   type Derivative,
   type SkeletonDof,
   type Slot,
 } from './dofs.js';
 import type { Element } from './element.js';
 import { quadratureOfFunctional } from './functions/functionals.js';
-import { dofsOfCell, elementAt, type BasisSpace } from './space.js';
+import { elementAt, type BasisSpace } from './space.js';
 
 /** A functional of the trace of u on a facet that the dofs decide: a value, a moment, or a tangential derivative. */
 export interface TraceFunctional {
@@ -266,6 +266,6 @@ export function valueDofsOn(space: BasisSpace, edge: number): number[] {
   const facet = edgesOf(space.mesh).firstFacet[edge];
   const cell = cellOfFacet(facet);
   const { onSide, skeleton } = elementAt(space, cell);
-  const dofs = dofsOfCell(space, cell);
+  const dofs = space.dofsOn(cell);
   return onSide[sideOfFacet(facet)].filter(({ i }) => isValueOrMean(skeleton[i])).map(({ i }) => dofs[i]);
 }

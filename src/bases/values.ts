@@ -11,7 +11,9 @@ import { elementForBoundaryIntegrals } from './analysis/conformity.js';
 import { changeOfBasis, type ChangeOfBasis } from './change-of-basis.js';
 import { parentOf, type Element } from './element.js';
 
-/** A function that is below this on a facet is 0 there but for round-off, which a large Robin coefficient would enlarge. */
+/**
+ * A function that is below this on a facet is 0 there but for round-off, which a large Robin coefficient would enlarge.
+ */
 const VANISHING_VALUE = 1e-13;
 
 /** The values of an element whose functions on each cell are mixed from the mapped functions of a parent element. */

@@ -23,7 +23,9 @@ export interface Constraints {
 /** The linear combination Σ factor·u[dof]. */
 export type Terms = readonly (readonly [dof: number, factor: number])[];
 
-/** An equation follows from the earlier ones if substituting them leaves less than this fraction of its largest factor. */
+/**
+ * An equation follows from the earlier ones if substituting them leaves less than this fraction of its largest factor.
+ */
 const DEPENDENCE_TOLERANCE = 1e-7;
 
 /** Gathers linear equations between dofs, and solves each for one dof by Gaussian elimination with pivoting. */
@@ -86,7 +88,9 @@ export class ConstraintBuilder {
     return { size, unknowns, constrained, rows: matrixOfRows(rows, unknowns), values };
   }
 
-  /** Writes scale·terms in free dofs alone. It adds their factors to `freeTerms`, and gives the constant that remains. */
+  /**
+   * Writes scale·terms in free dofs alone. It adds their factors to `freeTerms`, and gives the constant that remains.
+   */
   private substitute(terms: Terms, scale: number, freeTerms: Map<number, number>): number {
     let constant = 0;
     for (const [dof, factor] of terms) {

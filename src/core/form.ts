@@ -2,8 +2,8 @@
 //
 //     coefficient · (a derivative of the trial function u) · (a derivative of the test function v).
 //
-// The terms of a bilinear form a(u, v) have both factors, and those of a linear form l(v) have the second alone. Since a
-// form is data, anything can execute it: `assemble`, `integrate`, and the back ends that do the same work faster.
+// The terms of a bilinear form a(u, v) have both factors, and those of a linear form l(v) have the second alone. Since
+// a form is data, anything can execute it: `assemble`, `integrate`, and the back ends that do the same work faster.
 
 import { memoize } from '../base/cache.js';
 import type { MappedRule } from './mapped-rule.js';

@@ -1,9 +1,13 @@
-// The element matrix and the element vector of an integrand, by quadrature. Every way of assembling comes down to these two.
+// The element matrix and the element vector of an integrand, by quadrature. Every way of assembling comes down to these
+// two.
 
 import { DY, VALUE, type Integrand } from './form.js';
 import type { CellValues } from './space.js';
 
-/** The coefficients of a bilinear integrand at one point, times the weight. Entry 3·test + trial is for those derivatives. */
+/**
+ * The coefficients of a bilinear integrand at one point, times the weight. Entry 3·test + trial is for those
+ * derivatives.
+ */
 const pointwise = new Float64Array(9);
 
 /**

@@ -114,7 +114,9 @@ export class PointRule extends MappedRule {
   }
 }
 
-/** Makes something once for each side of each element, and gives a function that looks it up for a facet of the mesh. */
+/**
+ * Makes something once for each side of each element, and gives a function that looks it up for a facet of the mesh.
+ */
 export function perFacet<E extends Resolution, T>(
   blocks: readonly (Block & { readonly element: E })[],
   make: (element: E, side: number) => T,

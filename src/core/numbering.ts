@@ -71,7 +71,9 @@ export class DofNumbering {
     this.cellDofs = integers(sumOf(blocks, ({ first, end, element }) => (end - first) * element.size));
   }
 
-  /** Numbers the shared dofs of a block from `nextDof` on, and gives the next free number. Blocks must come in order. */
+  /**
+   * Numbers the shared dofs of a block from `nextDof` on, and gives the next free number. Blocks must come in order.
+   */
   numberShared({ first, end, element }: ElementBlock, nextDof: number): number {
     const { slots, cellStart, cellDofs } = this;
     const { corners } = this.mesh;

@@ -93,12 +93,14 @@ const OPTION_TYPES: Record<string, OptionType | undefined> = {
   journal: PATH,
 };
 
-/** Options that the command and the page use. They are no part of the library's promise, and are passed on in silence. */
+/**
+ * Options that the command and the page use. They are no part of the library's promise, and are passed on in silence.
+ */
 const INTERNAL_OPTIONS = ['wording'];
 
 /**
- * Checks the options of a function that takes those named in `known`, and gives them without any that are null. Any other
- * option is warned of: through the option `warn` if there is one, and else on the console.
+ * Checks the options of a function that takes those named in `known`, and gives them without any that are null. Any
+ * other option is warned of: through the option `warn` if there is one, and else on the console.
  */
 export function checkOptions<T extends object>(caller: string, options: T | undefined, known: readonly string[]): T {
   if (options === undefined) return {} as T;

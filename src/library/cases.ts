@@ -42,8 +42,8 @@ export function defineCase(definition: CaseDefinition, options?: CaseOptions): C
 }
 
 /**
- * Copies a value of a definition, and refuses what JSON would drop or change in silence, such as a function or NaN. `keys`
- * lead to the value, through the objects in `enclosing`.
+ * Copies a value of a definition, and refuses what JSON would drop or change in silence, such as a function or NaN.
+ * `keys` lead to the value, through the objects in `enclosing`.
  */
 function toPlainData(value: unknown, keys: readonly string[], enclosing: readonly unknown[]): unknown {
   const subject = `defineCase: ${keys.join('.')}`;

@@ -1,4 +1,5 @@
-// The functions of the library that solve cases and describe their results. Each checks its arguments and passes them on.
+// The functions of the library that solve cases and describe their results. Each checks its arguments and passes them
+// on.
 
 import type { BasisProperties } from '../bases/analysis/properties.js';
 import { describeBasis as propertiesOfSpec } from '../case/basis/resolve-basis.js';

@@ -54,7 +54,9 @@ export interface RunResult {
   readonly mesh: { readonly points: Float64Array; readonly cells: Int32Array };
   /** The coefficient of each dof. */
   readonly coefficients: Float64Array;
-  /** x and y of each dof: its node, the middle of the edge or cell of a moment, or the centre of the cell of a bubble. */
+  /**
+   * x and y of each dof: its node, the middle of the edge or cell of a moment, or the centre of the cell of a bubble.
+   */
   readonly dofPoints: Float64Array;
   /** The solution and its gradient at a point of the domain. */
   at(x: number, y: number): { u: number; gradient: [number, number] };
@@ -89,7 +91,8 @@ export function resultOf(outcome: Outcome, warn: Warn = () => {}): RunResult {
     integrate: (formula: string | number, over?: string) => integrateText(solved(), formula, over, warn),
     system: () => systemOf(solved().setting, expansion().field.space),
   };
-  // The arrays are made on first use. They are not enumerable, so copying or printing a result neither makes them nor throws.
+  // The arrays are made on first use. They are not enumerable, so copying or printing a result neither makes them nor
+  // throws.
   return Object.defineProperties(methods, {
     mesh: lazily(() => ({
       points: solved().solution.mesh.points.slice(),

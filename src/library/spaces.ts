@@ -1,5 +1,5 @@
-// The parts of ritzlab/core that turn names into values: spaces from cases and bases, and measures and constraints from the
-// names of regions and boundaries.
+// The parts of ritzlab/core that turn names into values: spaces from cases and bases, and measures and constraints from
+// the names of regions and boundaries.
 
 import { sumOf } from '../base/arrays.js';
 import { atPlace, InputError } from '../base/errors.js';
@@ -40,8 +40,8 @@ export interface SpaceOptions {
 }
 
 /**
- * The space of a basis on a domain. The domain is a case or the definition of one, of which only the mesh, the geometry and
- * `axisymmetric` count. It may also be another space, whose mesh is then used.
+ * The space of a basis on a domain. The domain is a case or the definition of one, of which only the mesh, the geometry
+ * and `axisymmetric` count. It may also be another space, whose mesh is then used.
  */
 export function createSpace(domain: Case | CaseDefinition | Space, basis: string, options?: SpaceOptions): Space {
   checkString('createSpace: the basis', basis, 'its name, such as "P2"');
@@ -74,7 +74,10 @@ export function createSpace(domain: Case | CaseDefinition | Space, basis: string
 
 const isSpace = (value: unknown): value is Space => typeof (value as Space | undefined)?.dofsOn === 'function';
 
-/** The most entries of all element matrices together. The core sums them in plain maps, which then take about a gigabyte. */
+/**
+ * The most entries of all element matrices together. The core sums them in plain maps, which then take about a
+ * gigabyte.
+ */
 const MAX_ENTRIES = 16_000_000;
 
 function checkSize({ elements }: Basis, cellCounts: Record<CellKind, number>): void {

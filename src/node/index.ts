@@ -13,7 +13,9 @@ export { threads } from './threads.js';
 
 const BATCH_OPTIONS = [...STUDY_OPTIONS, 'jobs', 'plugins', 'shard', 'journal', 'resume', 'signal', 'progress'];
 
-/** Reads a case file. The mesh and basis files that it names are found relative to it, and read when they are needed. */
+/**
+ * Reads a case file. The mesh and basis files that it names are found relative to it, and read when they are needed.
+ */
 export function loadCase(path: string): Case {
   checkString('loadCase: the path', path, 'a string');
   return loadRecordedCase(path);

@@ -5,7 +5,9 @@ import { removeLinearDependence } from './conditions/pure-neumann.js';
 import { constrainTies } from './conditions/ties.js';
 import type { Setting } from './problem/setting.js';
 
-/** The constraints of a problem on the dofs of u − offset: Dirichlet data first, and then periodic and floating sides. */
+/**
+ * The constraints of a problem on the dofs of u − offset: Dirichlet data first, and then periodic and floating sides.
+ */
 export function constraintsOf(
   setting: Setting,
   space: BasisSpace,

@@ -1,7 +1,7 @@
 // The weak form of our equation. Every solver takes it from here.
 //
-// The problem is −∇·(K∇u) + c·u = f, with (K∇u)·n + α·u = g on the sides that have a Neumann or Robin condition, and with
-// point sources of strength s at the points p. Its weak form is a(u, v) = l(v) for all test functions v, where
+// The problem is −∇·(K∇u) + c·u = f, with (K∇u)·n + α·u = g on the sides that have a Neumann or Robin condition, and
+// with point sources of strength s at the points p. Its weak form is a(u, v) = l(v) for all test functions v, where
 //
 //     a(u, v) = ∫(K∇u·∇v + c·u·v) dx + ∫α·u·v ds,        l(v) = ∫f·v dx + ∫g·v ds + Σ s·v(p).
 

@@ -10,8 +10,8 @@ import type { Setting } from './problem/setting.js';
  * A constant to take off u before solving, so that the digits of the solve go to the variation of u. A temperature of
  * 293.15 ± 0.01 would otherwise lose four of them. Any constant gives the same u in exact arithmetic.
  *
- * The data pull u toward its Dirichlet values, toward g/α on Robin sides, and toward f/c where there is a reaction. Of the
- * range of all those values, this takes the point that is nearest to 0.
+ * The data pull u toward its Dirichlet values, toward g/α on Robin sides, and toward f/c where there is a reaction. Of
+ * the range of all those values, this takes the point that is nearest to 0.
  */
 export function offsetOf({ samples }: Setting, { fixed }: DirichletData, facetTerms: readonly FacetTerms[]): number {
   let min = Infinity;

@@ -7,8 +7,8 @@ import type { Material } from './problem/problem.js';
 import type { Setting } from './problem/setting.js';
 
 /**
- * The space of a basis for a problem. It differs from `createSpace` only for elements whose functions solve the equation
- * inside each cell, such as `harmonic`. Those are fitted to the K of their cell, where that K is constant.
+ * The space of a basis for a problem. It differs from `createSpace` only for elements whose functions solve the
+ * equation inside each cell, such as `harmonic`. Those are fitted to the K of their cell, where that K is constant.
  */
 export function spaceFor({ mesh, materials: { list, ofCell } }: Setting, basis: Basis): BasisSpace {
   if (basis.elements.every(({ fitting }) => !fitting?.solving)) return createSpace(mesh, basis);

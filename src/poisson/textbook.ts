@@ -16,11 +16,12 @@ import { settingOf, type Setting } from './problem/setting.js';
 import { spaceFor } from './space.js';
 
 /**
- * The finite-element method as a textbook has it: one Gauss rule, one matrix and a direct solve, all by the core. It takes
- * no fast path, and the tests hold every fast path to it. It suits small meshes and smooth data.
+ * The finite-element method as a textbook has it: one Gauss rule, one matrix and a direct solve, all by the core. It
+ * takes no fast path, and the tests hold every fast path to it. It suits small meshes and smooth data.
  */
 export function solveTextbook(problem: Problem, mesh: Mesh, basis: Basis, options?: QuadratureOptions): Field {
-  // A copy of the mesh without its tag is not known to be a grid, so even its edges and dofs are found in the plain way.
+  // A copy of the mesh without its tag is not known to be a grid, so even its edges and dofs are found in the plain
+  // way.
   const setting = settingOf(problem, { ...mesh, corners: mesh.corners.slice(), grid: undefined });
   const space = spaceFor(setting, basis);
 
@@ -28,8 +29,8 @@ export function solveTextbook(problem: Problem, mesh: Mesh, basis: Basis, option
   const A = assembleMatrix(bilinear, space, options);
   const b = assembleVector(linear, space, options);
 
-  // On a part of the domain with nothing but Neumann conditions, u is decided only up to a constant. One dof of each such
-  // part is fixed for the solve, and the constant is chosen afterwards.
+  // On a part of the domain with nothing but Neumann conditions, u is decided only up to a constant. One dof of each
+  // such part is fixed for the solve, and the constant is chosen afterwards.
   const freeParts = pureNeumannParts(setting, space, bilinear);
   const constraints = constraintsOf(setting, space, dirichletData(space, setting.boundary));
   for (const [dof] of freeParts) constraints.add([[dof, 1]], 0);

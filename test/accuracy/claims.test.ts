@@ -1,4 +1,4 @@
-// What solve and study claim at the edges of the analysis. The longer cases are in slow/claims.test.ts.
+// What solve and study claim at the edges of the analysis. The longer cases are in slow/accuracy/claims.test.ts.
 
 import { describe, expect, it } from 'vitest';
 import { formatRows, run, solve } from '../../src/index.js';

@@ -7,7 +7,7 @@ import { expand, restrict } from '../../src/backends/assembly/constrained-vector
 import { recoverInterior } from '../../src/backends/assembly/residual.js';
 import { linearSystem } from '../../src/backends/solver/linear-system.js';
 import { solveWithRefinement } from '../../src/backends/solver/refinement.js';
-import { createSpace, dofsOfCell, spaceOn } from '../../src/bases/space.js';
+import { createSpace, spaceOn } from '../../src/bases/space.js';
 import { addValues, ConstraintBuilder } from '../../src/core/constraints.js';
 import { samePoint } from '../../src/core/mesh/reference-cell.js';
 import { threads } from '../../src/node/threads.js';
@@ -48,7 +48,7 @@ describe('constraints', () => {
     const space = createSpace(setting.mesh, basis);
     const plain = discretise(setting, space);
     const dofAt = (cell, x, y) =>
-      dofsOfCell(space, cell)[basis.elements[0].nodes.findIndex((node) => samePoint(node, [x, y]))];
+      space.dofsOn(cell)[basis.elements[0].nodes.findIndex((node) => samePoint(node, [x, y]))];
     const builder = new ConstraintBuilder();
     constrainToData(builder, plain.dirichlet);
     for (let row = 0; row < cells; row++) builder.add([[dofAt(row * cells, -1, 1), 1], [dofAt(row * cells + cells - 1, 1, 1), -1]], 0); // prettier-ignore

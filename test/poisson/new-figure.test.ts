@@ -1,5 +1,5 @@
-// A figure is added to the catalogue, as a developer would add one, and must then appear everywhere with no other change.
-// The catalogue is read when the library loads, so this runs in a process of its own.
+// A figure is added to the catalogue, as a developer would add one, and must then appear everywhere with no other
+// change. The catalogue is read when the library loads, so this runs in a process of its own.
 
 import { execFileSync } from 'node:child_process';
 import { pathToFileURL } from 'node:url';

@@ -17,6 +17,7 @@ it('the exports are those that are promised', () => {
       "ritzlab": [
         "InputError",
         "compare",
+        "defineCase",
         "describeBasis",
         "formatRows",
         "parseCase",
@@ -26,6 +27,7 @@ it('the exports are those that are promised', () => {
         "study",
       ],
       "ritzlab/node": [
+        "diskFiles",
         "loadCase",
         "studyInParallel",
         "threads",

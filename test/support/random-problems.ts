@@ -97,7 +97,7 @@ function largestOfKind(name, values) {
   return Math.max(...sizes.filter(Number.isFinite));
 }
 
-/** As docs/accuracy.md defines them: relative to the figure, or to the largest of its kind if it is below 1e-3 of that. */
+/** As docs/reference/accuracy.md defines them: relative to the figure, or to the largest of its kind if it is below 1e-3 of that. */
 function expectDigits({ intervals }, digits, label) {
   const values = Object.fromEntries(Object.entries(intervals).map(([name, { value }]) => [name, value ?? 0]));
   for (const [name, { value, lower, upper, kind }] of Object.entries(intervals)) {

@@ -11,7 +11,7 @@ import { solveWithRefinement, type Refined } from '../../backends/solver/refinem
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { floats, slices } from '../../base/memory.js';
 import { timePhase } from '../../base/phases.js';
-import { dofsOfCell, spaceOn } from '../../bases/space.js';
+import { spaceOn } from '../../bases/space.js';
 import { valueDofsOn } from '../../bases/traces.js';
 import { blocksOf, cellCount } from '../../core/mesh/mesh.js';
 import { pointInCellText } from '../../meshing/queries/cell-points.js';
@@ -141,7 +141,7 @@ export class CertifiedSolution {
       nodalLoad.fill(0);
       addTransposedProduct(toModes, modalLoad, 1, nodalLoad);
       eliminateLoad(matrices.store, matrices.offsetOf[cell], element.size, element.skeleton.length, nodalLoad, 0);
-      dofsOfCell(space, cell).forEach((dof, i) => {
+      space.dofsOn(cell).forEach((dof, i) => {
         vector[dof] += nodalLoad[i];
       });
     }
@@ -175,7 +175,7 @@ export class CertifiedSolution {
   /** The value that the Dirichlet data gives to each corner of a cell, or 0 at a corner that has none. */
   private dirichletValuesAtCorners(cell: number): number[] {
     const { system, dirichlet } = this.discrete;
-    const dofs = dofsOfCell(system.space, cell);
+    const dofs = system.space.dofsOn(cell);
     return times(3, (side) => {
       const nodeAtStart = this.spaces.element.onSide[side].find(({ t }) => t === 0)?.i ?? 0;
       return dirichlet.fixed.get(dofs[nodeAtStart])?.value ?? 0;

@@ -5,9 +5,9 @@ import { naturalConditions } from '../../poisson/conditions/natural.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 
 /**
- * The certificate states the equation −∇·(K∇u) + c·u = f a second time, from the problem's materials and conditions, since
- * its proof holds for that equation alone. This refuses a weak form that has any other term, for which the certificate
- * would bound the error of the wrong problem.
+ * The certificate states the equation −∇·(K∇u) + c·u = f a second time, from the problem's materials and conditions,
+ * since its proof holds for that equation alone. This refuses a weak form that has any other term, for which the
+ * certificate would bound the error of the wrong problem.
  */
 export function checkFormIsKnown({ bilinear, linear }: WeakForm, setting: Setting): void {
   const { materials, problem } = setting;

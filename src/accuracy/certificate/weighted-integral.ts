@@ -1,6 +1,6 @@
-// The adjoint problem of a figure Q(u) = ∫w·u dx whose weight w is a formula. That problem has the source w, and no other
-// data. So its cells are pulled back anew with w in the place of f, and the certificate then bounds what quadrature may miss
-// of w just as it does for f.
+// The adjoint problem of a figure Q(u) = ∫w·u dx whose weight w is a formula. That problem has the source w, and no
+// other data. So its cells are pulled back anew with w in the place of f, and the certificate then bounds what
+// quadrature may miss of w just as it does for f.
 
 import { euclideanNorm } from '../../backends/algebra/dense.js';
 import type { FormulaForm } from '../../backends/forms/formula-form.js';
@@ -36,8 +36,8 @@ export interface WeightedIntegral {
 }
 
 /**
- * The weight of a functional on each material of a setting. It is undefined unless every term of the functional is w·v, over
- * all cells or over those of one material.
+ * The weight of a functional on each material of a setting. It is undefined unless every term of the functional is w·v,
+ * over all cells or over those of one material.
  */
 export function weightsOf(functional: FormulaForm, { materials }: Setting): Formula[] | undefined {
   const weights = materials.list.map(({ source }): Formula => ({ expression: ZERO, place: source.place }));
@@ -54,7 +54,10 @@ export function weightsOf(functional: FormulaForm, { materials }: Setting): Form
   return weights;
 }
 
-/** Solves and certifies the adjoint problem for some weights, one for each material, and integrates the solution against them. */
+/**
+ * Solves and certifies the adjoint problem for some weights, one for each material, and integrates the solution against
+ * them.
+ */
 export function weightedIntegral(certified: CertifiedSolution, weights: readonly Formula[]): WeightedIntegral {
   const constants = weights.map(({ expression }) => constantValue(expression) ?? NaN);
   if (constants.every(Number.isFinite)) return withConstantWeights(certified, constants);
@@ -138,7 +141,10 @@ function withoutBoundaryLoads(data: PulledBackCell): PulledBackCell {
   return { ...data, naturalSides: sides };
 }
 
-/** ∫w·v and ∫w on one rule, with the norms of the pulled-back w and of v. `lifting` has v's lifting at the rule's points. */
+/**
+ * ∫w·v and ∫w on one rule, with the norms of the pulled-back w and of v. `lifting` has v's lifting at the rule's
+ * points.
+ */
 function productOn(
   { rule, source: weight }: CellSamples,
   modes: Float64Array,

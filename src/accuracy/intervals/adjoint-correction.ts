@@ -1,9 +1,10 @@
-// The error of a figure, by duality. Let v approximate the solution u, and let z approximate the solution of the adjoint
-// problem of a linear figure Q, which is a(w, z) = Q(w) for all w. With the residual r(z) = l(z) − a(v, z),
+// The error of a figure, by duality. Let v approximate the solution u, and let z approximate the solution of the
+// adjoint problem of a linear figure Q, which is a(w, z) = Q(w) for all w. With the residual r(z) = l(z) − a(v, z),
 //
 //     |Q(u) − Q(v) − r(z)| ≤ δ·δ_z,
 //
-// where δ and δ_z are the certified bounds on the errors of v and z in energy. This file computes r(z) and that product.
+// where δ and δ_z are the certified bounds on the errors of v and z in energy. This file computes r(z) and that
+// product.
 
 import { euclideanNorm } from '../../backends/algebra/dense.js';
 import { dot } from '../../base/arrays.js';
@@ -23,8 +24,9 @@ export interface Correction {
 }
 
 /**
- * Pairs the residual of a certified solution with an adjoint solution. For the flux through `fluxEdges`, z is taken less 1
- * on those edges. The flux of the natural sides then comes out of the same sum, in which a huge Robin coefficient cancels.
+ * Pairs the residual of a certified solution with an adjoint solution. For the flux through `fluxEdges`, z is taken
+ * less 1 on those edges. The flux of the natural sides then comes out of the same sum, in which a huge Robin
+ * coefficient cancels.
  */
 export function correctionBy(
   adjoint: Certificate,

@@ -28,7 +28,9 @@ import { exactInterval, shiftByPin, type FigureInterval } from './figure-interva
 import { Figures } from './figures.js';
 import { strainsOf } from './strains.js';
 
-/** Opening the slits of a mesh changes a figure by about the same fraction. The intervals allow this many times that. */
+/**
+ * Opening the slits of a mesh changes a figure by about the same fraction. The intervals allow this many times that.
+ */
 export const OF_OPENING = 8;
 
 /** Finds the interval of the figure with a name. */
@@ -40,8 +42,8 @@ interface PinnedPartWithValue extends PinnedPart {
 }
 
 /**
- * The intervals of all figures of one certified solution, by name. It goes through the catalogue of figures, and chooses the
- * method for each. An interval is worked out when it is first asked for.
+ * The intervals of all figures of one certified solution, by name. It goes through the catalogue of figures, and
+ * chooses the method for each. An interval is worked out when it is first asked for.
  */
 export class FigureSet {
   /** The connected parts of the domain. */

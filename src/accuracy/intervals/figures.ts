@@ -20,8 +20,9 @@ import { SolutionScales } from './solution-scales.js';
 import { displacementOf, type Strains } from './strains.js';
 
 /**
- * Finds the intervals of the linear figures and of the energy of a certified solution v. Each takes one adjoint solution z at
- * most; adjoint-correction.ts has the formula. On a pure Neumann part, they are those of the solution with mean zero.
+ * Finds the intervals of the linear figures and of the energy of a certified solution v. Each takes one adjoint
+ * solution z at most; adjoint-correction.ts has the formula. On a pure Neumann part, they are those of the solution
+ * with mean zero.
  */
 export class Figures {
   readonly scales: SolutionScales;
@@ -99,8 +100,8 @@ export class Figures {
   }
 
   /**
-   * The flux through some edges is −r(z) for a z that is 1 on them and 0 on all other constrained edges. `absorbed` is the
-   * strength of the point sources that lie on them.
+   * The flux through some edges is −r(z) for a z that is 1 on them and 0 on all other constrained edges. `absorbed` is
+   * the strength of the point sources that lie on them.
    */
   flux(name: string, edges: ReadonlySet<number>, absorbed: number): FigureInterval {
     const adjoint = this.fluxAdjoint(edges);
@@ -152,8 +153,9 @@ export class Figures {
   }
 
   /**
-   * The value of u at a point. A delta function has no adjoint solution of finite energy, so the adjoint's source is the
-   * polynomial that acts like it on the polynomials of lower degree in the cell. That leaves a local error, which is estimated.
+   * The value of u at a point. A delta function has no adjoint solution of finite energy, so the adjoint's source is
+   * the polynomial that acts like it on the polynomials of lower degree in the cell. That leaves a local error, which
+   * is estimated.
    */
   probe(name: string, location: Location): FigureInterval {
     const { primal, certified, scales } = this;
@@ -216,7 +218,9 @@ export class Figures {
     });
   }
 
-  /** The adjoint solution of a flux. It is 0 if the edges have only Neumann conditions, whose data then give the flux. */
+  /**
+   * The adjoint solution of a flux. It is 0 if the edges have only Neumann conditions, whose data then give the flux.
+   */
   private fluxAdjoint(edges: ReadonlySet<number>): Certificate {
     const isRobin = (side: NaturalSide): boolean => side.unresolvedAlpha + largestMagnitude(side.samples[0].alpha) > 0;
     const dependsOnSolution = this.cells.some((data) =>
@@ -230,8 +234,9 @@ export class Figures {
   }
 
   /**
-   * Where the edges of a flux meet other constrained edges, a continuous z cannot be 1 on the first and 0 on the second. So
-   * −r(z) also holds ∫z·σ·n over each such neighbouring edge. This gives those parts, from the equilibrated flux σ.
+   * Where the edges of a flux meet other constrained edges, a continuous z cannot be 1 on the first and 0 on the
+   * second. So −r(z) also holds ∫z·σ·n over each such neighbouring edge. This gives those parts, from the equilibrated
+   * flux σ.
    */
   private fluxesOfNeighbours(edges: ReadonlySet<number>): { cell: number; flux: number }[] {
     const { primal, certified } = this;
@@ -242,7 +247,9 @@ export class Figures {
     const endsOf = (edge: number): number[] => edgesOf(mesh).ends(edge);
     const verticesAtOne = new Set(constrainedEdges(boundary).flatMap((edge) => (edges.has(edge) ? endsOf(edge) : [])));
     const endsAtOne = (edge: number): boolean[] => endsOf(edge).map((vertex) => verticesAtOne.has(vertex));
-    /** What flows out through one edge of a periodic pair flows in through the other, so with the same z they cancel. */
+    /**
+     * What flows out through one edge of a periodic pair flows in through the other, so with the same z they cancel.
+     */
     const cancelsWithMate = (edge: number): boolean => {
       const mate = ties.mates.get(edge);
       return mate !== undefined && !edges.has(mate) && String(endsAtOne(edge)) === String(endsAtOne(mate).reverse());

@@ -16,7 +16,9 @@ const NEIGHBOURHOOD = 1 / 16;
  * nothing in it cancelled. Round-off is judged against them, and so are the digits of a figure that is near 0.
  */
 export class SolutionScales {
-  /** For each cell of a pure Neumann part, what round-off has left of the mean of v on that part. The true mean is 0. */
+  /**
+   * For each cell of a pure Neumann part, what round-off has left of the mean of v on that part. The true mean is 0.
+   */
   private readonly strayMeans = new Map<number, number>();
   private knownMeanMagnitude?: number;
 
@@ -52,7 +54,9 @@ export class SolutionScales {
     return this.meanMagnitudeOn(nearCells);
   }
 
-  /** The round-off in a value of v in a cell. On a pure Neumann part it includes that of the mean which was taken off. */
+  /**
+   * The round-off in a value of v in a cell. On a pure Neumann part it includes that of the mean which was taken off.
+   */
   roundOffOn(cell: number): number {
     return SUM_ROUND_OFF * (this.magnitudeOn(cell) + (this.strayMeans.has(cell) ? this.meanMagnitude : 0));
   }

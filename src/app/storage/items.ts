@@ -1,5 +1,5 @@
 // The records in which the browser stores the user's work. The names of their fields are a released format, which
-// docs/page.md describes, so they must not change.
+// docs/internals/browser-storage.md describes, so they must not change.
 
 import { decodeFolder, type Folder } from '../../case/files/folder.js';
 import { isShippedText, SHIPPED_FOLDERS } from '../work/shipped.js';

@@ -21,9 +21,9 @@ import { migrate, readOldRecords, workOfOldRecord } from './version-1.js';
 const VERSION = 2;
 
 /**
- * Keeps the user's work in the browser until the user deletes it; docs/page.md gives the format. There is an entry for
- * each case and basis file, which the Examples menu lists. There is also a snapshot of each tab, from which a reload
- * starts, and one of the tab that changed last, from which a new tab starts.
+ * Keeps the user's work in the browser until the user deletes it; docs/internals/browser-storage.md gives the format.
+ * There is an entry for each case and basis file, which the Examples menu lists. There is also a snapshot of each tab,
+ * from which a reload starts, and one of the tab that changed last, from which a new tab starts.
  */
 export class Storage {
   /** Is called when the list of earlier work may have changed. */

@@ -1,6 +1,7 @@
 /**
- * The product of one row of a sparse matrix with x: Σ values[k]·x[indices[k]] for k from `first` to below `end`. The even
- * and the odd terms are summed apart, so that the processor need not wait for one addition before it starts the next.
+ * The product of one row of a sparse matrix with x: Σ values[k]·x[indices[k]] for k from `first` to below `end`. The
+ * even and the odd terms are summed apart, so that the processor need not wait for one addition before it starts the
+ * next.
  */
 export function sumOfProducts(
   values: Float64Array,

@@ -1,5 +1,6 @@
-// The fast assembly of a weak form. It gives the same equations as core/assemble.ts, with three savings: congruent cells
-// share one matrix, most other cells are integrated in batches by compiled programs, and interior dofs are condensed.
+// The fast assembly of a weak form. It gives the same equations as core/assemble.ts, with three savings: congruent
+// cells share one matrix, most other cells are integrated in batches by compiled programs, and interior dofs are
+// condensed.
 
 import { groupBy, sumOf, times } from '../../base/arrays.js';
 import type { BasisSpace } from '../../bases/space.js';
@@ -44,7 +45,9 @@ const BYTES_PER_DOF = 600;
 const BYTES_PER_ENTRY = 32;
 const SPARE_BYTES = 2 ** 22;
 
-/** The stencils of a grid leave so little work that, below these many dofs, a further thread costs more than it saves. */
+/**
+ * The stencils of a grid leave so little work that, below these many dofs, a further thread costs more than it saves.
+ */
 const MIN_THREADED_STENCIL_DOFS = 2_000_000;
 
 /** A workspace with room for the assembly and the solve. */

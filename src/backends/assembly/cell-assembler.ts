@@ -23,8 +23,8 @@ interface Contribution {
 const NO_SHAPE = -1;
 
 /**
- * Adds the cells of one element and one subdomain to a system, one at a time. With constant coefficients, cells that are
- * translates of one another are integrated once.
+ * Adds the cells of one element and one subdomain to a system, one at a time. With constant coefficients, cells that
+ * are translates of one another are integrated once.
  */
 export class CellAssembler {
   private readonly shapes: ShapeIndex | undefined;
@@ -144,7 +144,8 @@ export class CellAssembler {
     const hasRowSums = cellRowSums !== undefined || facetRowSums !== undefined;
 
     if (!eliminateTrailing(matrix, 0, element.size, kept)) throw singularCell();
-    // Rounding to a common step would spoil the entries of derivative dofs, which are of another size than those of values.
+    // Rounding to a common step would spoil the entries of derivative dofs, which are of another size than those of
+    // values.
     if (shape !== NO_SHAPE && !hasDerivatives(element)) roundCouplings(matrix, kept);
     if (hasRowSums) eliminateLoad(matrix, 0, element.size, kept, rowSums, 0);
     else enforceZeroRowSums(matrix, 0, kept, element.unity);

@@ -24,8 +24,8 @@ export interface CellLoad extends LoadTotals {
 }
 
 /**
- * Integrates a weak form on one cell at a time, for one element and one subdomain. `CellQuadrature` chooses the rule of each
- * cell, and the core's local assembly does the sums. The results last until the next cell.
+ * Integrates a weak form on one cell at a time, for one element and one subdomain. `CellQuadrature` chooses the rule of
+ * each cell, and the core's local assembly does the sums. The results last until the next cell.
  */
 export class CellIntegrals {
   readonly hasConstantMatrixTerms: boolean;

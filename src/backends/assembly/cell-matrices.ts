@@ -2,7 +2,10 @@ import { timePhase } from '../../base/phases.js';
 import { rangeBounds } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
 
-/** Up to this many matrices are taken to be the few that all cells share. Past that, each cell is expected to have its own. */
+/**
+ * Up to this many matrices are taken to be the few that all cells share. Past that, each cell is expected to have its
+ * own.
+ */
 const MAX_SHARED_MATRICES = 256;
 /** Room is set aside for this many times the expected numbers. */
 export const SPARE_ROOM = 1.1;
@@ -10,8 +13,9 @@ export const SPARE_ROOM = 1.1;
 const MIN_LENT_NUMBERS = 6e6;
 
 /**
- * The element matrices of a system, one after another in one array. Each is a packed lower triangle, and congruent cells
- * share one. Static condensation has left the Schur complement in its leading rows, and the factors in the others.
+ * The element matrices of a system, one after another in one array. Each is a packed lower triangle, and congruent
+ * cells share one. Static condensation has left the Schur complement in its leading rows, and the factors in the
+ * others.
  */
 export class CellMatrices {
   store: Float64Array = new Float64Array(0);
@@ -68,7 +72,10 @@ export class CellMatrices {
     return offset;
   }
 
-  /** Gives each of some cells `length` numbers, which a batch will fill and `remake` can fill again. Call `expect` first. */
+  /**
+   * Gives each of some cells `length` numbers, which a batch will fill and `remake` can fill again. Call `expect`
+   * first.
+   */
   reserve(cells: Int32Array, length: number, remake: () => void): void {
     const { batched } = this;
     this.workspace.run('assignStoreOffsets', rangeBounds(cells.length), cells, this.length, length, this.offsetOf);
@@ -80,9 +87,10 @@ export class CellMatrices {
   }
 
   /**
-   * Runs a solver, and lends it the memory of a large store. Once the solver has summed the matrices it needs them no more,
-   * and they are a fifth of its memory. So during `work` the store is given up after each `use`, and at the end it is made
-   * again in the memory that `work` took. This gives true if that happened, in which case the solver's set-up is gone.
+   * Runs a solver, and lends it the memory of a large store. Once the solver has summed the matrices it needs them no
+   * more, and they are a fifth of its memory. So during `work` the store is given up after each `use`, and at the end
+   * it is made again in the memory that `work` took. This gives true if that happened, in which case the solver's
+   * set-up is gone.
    */
   lendDuring(work: () => void): boolean {
     const batchedNumbers = this.batched.end - this.batched.first;

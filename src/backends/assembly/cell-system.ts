@@ -10,7 +10,7 @@ import type { FacetTerms } from '../forms/facet-terms.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { CellMatrices } from './cell-matrices.js';
 
-/** The equations for w = u − level. With static condensation, the interior dofs of each cell have been eliminated. */
+/** The equations for w = u − offset. With static condensation, the interior dofs of each cell have been eliminated. */
 export interface CellSystem {
   readonly space: BasisSpace;
   /** The memory for the large arrays of the solve. */

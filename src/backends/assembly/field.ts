@@ -5,7 +5,7 @@ import type { Element } from '../../bases/element.js';
 import type { BasisSpace } from '../../bases/space.js';
 
 /**
- * A solution as the fast solvers give it: u = level + Σ (coefficients[i] + remainders[i])·Nᵢ. It is kept in these three
+ * A solution as the fast solvers give it: u = offset + Σ (coefficients[i] + remainders[i])·Nᵢ. It is kept in these three
  * parts so that differences of u, and so fluxes, do not lose digits to its size.
  */
 export interface OffsetField {
@@ -21,8 +21,9 @@ export interface OffsetField {
 export type Gather = (field: OffsetField, cell: number, local: Float64Array) => void;
 
 /**
- * For an element and a count, a function that gathers the first `count` coefficients of a cell as differences. The cell's
- * first coefficient is taken as a constant, and written to `local[count]`. The others describe u less that constant.
+ * For an element and a count, a function that gathers the first `count` coefficients of a cell as differences. The
+ * cell's first coefficient is taken as a constant, and written to `local[count]`. The others describe u less that
+ * constant.
  */
 export const differenceGatherer = memoizePerObject(({ unity }: Element) =>
   memoize((count: number): Gather => {
@@ -40,7 +41,10 @@ export const differenceGatherer = memoizePerObject(({ unity }: Element) =>
   }),
 );
 
-/** For a count, a function that adds so many entries of an element vector to `target`, at the dofs from `dofs[first]` on. */
+/**
+ * For a count, a function that adds so many entries of an element vector to `target`, at the dofs from `dofs[first]`
+ * on.
+ */
 export const scatterer = memoize((count: number) =>
   compileUnrolled<(local: Float64Array, dofs: Int32Array, first: number, target: Float64Array) => void>(
     'local, dofs, first, target',

@@ -20,7 +20,9 @@ export interface Energy {
   gross: number;
 }
 
-/** Subtracts A·u from `target`, over the dofs that are left in the system. If `blocks` are given, u must be 0 elsewhere. */
+/**
+ * Subtracts A·u from `target`, over the dofs that are left in the system. If `blocks` are given, u must be 0 elsewhere.
+ */
 export function subtractProduct(
   system: CellSystem,
   field: OffsetField,

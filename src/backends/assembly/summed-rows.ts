@@ -13,7 +13,9 @@ import type { Workspace } from '../kernels/workspace.js';
 import { keptDofs, type CellSystem, type ConstrainedSystem } from './cell-system.js';
 import { onlyFixesDofs, unknownsOf } from './constrained-vectors.js';
 
-/** The sum of the element matrices, with dof d in row `rowOf[d]`, or left out where that is −1. It can be taken once. */
+/**
+ * The sum of the element matrices, with dof d in row `rowOf[d]`, or left out where that is −1. It can be taken once.
+ */
 export class CellSum {
   private readonly cellStart: Int32Array;
   /** The space's `cellDofs`, with each dof replaced by its row. */

@@ -1,8 +1,9 @@
 // Executes the integrands of a form on batches of cells, in the tensor representation (Kirby and Logg, 2006).
 //
 // An integrand is first pulled back to the reference cell, so that all the geometry is in its coefficients. The element
-// matrix is then linear in the values of those coefficients at the quadrature points: it is a fixed table times the values.
-// Column q of that table is what the core's local assembly gives for a coefficient that is 1 at point q and 0 elsewhere.
+// matrix is then linear in the values of those coefficients at the quadrature points: it is a fixed table times the
+// values. Column q of that table is what the core's local assembly gives for a coefficient that is 1 at point q and 0
+// elsewhere.
 
 import { groupBy, times } from '../../base/arrays.js';
 import type { Element } from '../../bases/element.js';

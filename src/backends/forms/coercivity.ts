@@ -1,5 +1,5 @@
-// The solvers need a positive definite matrix. So wherever the coefficients of a bilinear form are sampled, the tensor A of
-// its principal part A∇u·∇v must be positive definite, and the coefficient of u·v must not be negative.
+// The solvers need a positive definite matrix. So wherever the coefficients of a bilinear form are sampled, the tensor
+// A of its principal part A∇u·∇v must be positive definite, and the coefficient of u·v must not be negative.
 
 import { briefNumber } from '../../base/text.js';
 import { DX, DY, VALUE, type Derivative, type Integrand } from '../../core/form.js';
@@ -50,7 +50,10 @@ export function coercivityTests(program: Program, bilinear: Integrand<Expression
   return tests;
 }
 
-/** Refuses a symmetric tensor that is not finite and positive definite at one of the points. Without `xy` it is diagonal. */
+/**
+ * Refuses a symmetric tensor that is not finite and positive definite at one of the points. Without `xy` it is
+ * diagonal.
+ */
 export function checkPositiveDefinite(
   place: string,
   points: Float64Array,

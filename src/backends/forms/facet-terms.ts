@@ -1,4 +1,5 @@
-// The integrals of a weak form over facets, with their coefficients as values at the points of each facet's `FacetRule`.
+// The integrals of a weak form over facets, with their coefficients as values at the points of each facet's
+// `FacetRule`.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -30,8 +31,8 @@ export interface FacetTerms extends LocalTerms<Float64Array> {
 }
 
 /**
- * Samples the integrals over facets. A coefficient that varies is replaced by its L2 projection on polynomials, which the
- * facet's Gauss rule integrates exactly. So it may jump or be singular.
+ * Samples the integrals over facets. A coefficient that varies is replaced by its L2 projection on polynomials, which
+ * the facet's Gauss rule integrates exactly. So it may jump or be singular.
  */
 export function facetTermsOf(form: WeakForm, space: BasisSpace, log: QuadratureLog): FacetTerms[] {
   const termsOn = new Map<number, { bilinear: Term<Float64Array>[]; linear: Term<Float64Array>[] }>();

@@ -65,8 +65,8 @@ export function combineLikeTerms<C>(integrand: Integrand<C>, sum: (a: C, b: C) =
 }
 
 /**
- * The terms of the equation for w = u − offset, which is a(w, v) = l(v) − offset·a(1, v). The two parts of the right side
- * are joined before they are integrated, since they may nearly cancel. `timesMinusOffset` scales a coefficient.
+ * The terms of the equation for w = u − offset, which is a(w, v) = l(v) − offset·a(1, v). The two parts of the right
+ * side are joined before they are integrated, since they may nearly cancel. `timesMinusOffset` scales a coefficient.
  */
 export function withOffsetRemoved<C>(
   { bilinear, linear }: LocalTerms<C>,

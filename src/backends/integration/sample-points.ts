@@ -30,7 +30,9 @@ export interface Samples {
 
 const samplesOf = memoizePerObject((mesh: Mesh) => memoize((markers?: Uint16Array) => chooseSamples(mesh, markers)));
 
-/** The samples of each subdomain that has cells, by its marker, in ascending order. Without markers, all cells have 0. */
+/**
+ * The samples of each subdomain that has cells, by its marker, in ascending order. Without markers, all cells have 0.
+ */
 export function samplePoints(mesh: Mesh, markers?: Uint16Array): ReadonlyMap<number, Samples> {
   return samplesOf(mesh)(markers);
 }
@@ -38,8 +40,8 @@ export function samplePoints(mesh: Mesh, markers?: Uint16Array): ReadonlyMap<num
 function chooseSamples(mesh: Mesh, markers?: Uint16Array): Map<number, Samples> {
   const mapOf = perKind((kind) => new CellMap(mesh, kind, packPoints(REFERENCE_POINTS[kind])));
   const chosen: { cell: number; marker: number }[] = [];
-  // Each run of cells gives one cell of every subdomain in it, so that a small subdomain is sampled too. The length of a
-  // run is odd, so that on a grid the chosen cells seldom line up.
+  // Each run of cells gives one cell of every subdomain in it, so that a small subdomain is sampled too. The length of
+  // a run is odd, so that on a grid the chosen cells seldom line up.
   const runLength = Math.ceil(cellCount(mesh) / SAMPLED_CELLS) | 1;
   for (let first = 0; first < cellCount(mesh); first += runLength) {
     const run = markers?.subarray(first, first + runLength);

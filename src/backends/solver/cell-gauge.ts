@@ -1,6 +1,6 @@
-// Measures how hard a cell is for a point smoother. Let A be the tensor of the form's principal part A∇u·∇v. What counts
-// is G = J⁻¹·A·J⁻ᵀ, which is A as the reference cell sees it: a cell that is thin, or an A that is anisotropic, makes the
-// eigenvalues of G far apart. A jump of A inside the cell does the same harm.
+// Measures how hard a cell is for a point smoother. Let A be the tensor of the form's principal part A∇u·∇v. What
+// counts is G = J⁻¹·A·J⁻ᵀ, which is A as the reference cell sees it: a cell that is thin, or an A that is anisotropic,
+// makes the eigenvalues of G far apart. A jump of A inside the cell does the same harm.
 
 import type { Element } from '../../bases/element.js';
 import { CellMap } from '../../core/mesh/mapping.js';
@@ -87,13 +87,16 @@ export class CellGauge {
     if (hypotenuse < Math.min(1, alongEta)) reading.shortSide = 1;
     else if (alongEta < 1) reading.shortSide = this.kind === 'quad' ? 1 : 2;
     else reading.shortSide = 0;
-    // Lines cure the anisotropy if the angle θ between the two shortest sides is right. In general, 4/sin²θ of it is left.
+    // Lines cure the anisotropy if the angle θ between the two shortest sides is right. In general, 4/sin²θ of it is
+    // left.
     reading.difficulty *= (4 * Math.min(alongEta, hypotenuse, alongEta * hypotenuse)) / (1 + alongEta) ** 2;
     return reading;
   }
 }
 
-/** Marks, in batches, cells that are plainly neither thin nor difficult and so need no reading. In most meshes all are. */
+/**
+ * Marks, in batches, cells that are plainly neither thin nor difficult and so need no reading. In most meshes all are.
+ */
 export function markEasyCells({ space, workspace, cellTerms }: CellSystem, isEasy: Uint8Array): void {
   const batches = new Batches(workspace, space.mesh);
   for (const { element, terms, runs } of cellGroups(space, cellTerms)) {

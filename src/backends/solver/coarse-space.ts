@@ -1,5 +1,5 @@
-// The first coarse level of multigrid for any element is the space of functions that are linear along each edge, with one
-// unknown at each vertex (p-coarsening). This file makes the prolongation from that space.
+// The first coarse level of multigrid for any element is the space of functions that are linear along each edge, with
+// one unknown at each vertex (p-coarsening). This file makes the prolongation from that space.
 
 import { memoize } from '../../base/cache.js';
 import { linearDependenceOf } from '../../bases/building/bubbles.js';
@@ -12,18 +12,18 @@ import { VertexClasses } from '../../meshing/queries/joined-vertices.js';
 import type { RowMatrix } from '../algebra/rows.js';
 import type { ConstrainedSystem } from '../assembly/cell-system.js';
 
-/** What the kernels of kernels/portable/vertices.ts must know of each dof. */
+/** What the kernels of kernels/portable/vertex-prolongation.ts must know of each dof. */
 const FREE = 0;
 const TIED = 1;
 const FIXED = 2;
 
 /**
- * The prolongation from values at the vertices to the unknowns. A dof that is a value or a mean, at the fraction t along an
- * edge, gets (1 − t) of the value at the edge's start and t of that at its end. Other dofs get nothing.
+ * The prolongation from values at the vertices to the unknowns. A dof that is a value or a mean, at the fraction t
+ * along an edge, gets (1 − t) of the value at the edge's start and t of that at its end. Other dofs get nothing.
  *
- * Some elements have a redundant mix of functions, whose sum over a cell is 0; see `linearDependenceOf`. Smooth multiples of that
- * mix have as little energy as smooth functions have, so they need a coarse space too. With `ofRedundancy`, each row is
- * multiplied by its dof's part in the mix.
+ * Some elements have a redundant mix of functions, whose sum over a cell is 0; see `linearDependenceOf`. Smooth
+ * multiples of that mix have as little energy as smooth functions have, so they need a coarse space too. With
+ * `ofRedundancy`, each row is multiplied by its dof's part in the mix.
  */
 export function vertexProlongation(
   { system: { space, workspace }, constraints, tied }: ConstrainedSystem,
@@ -81,7 +81,9 @@ function dofStates({ size, constrained, rows }: Constraints): Uint8Array {
   return states;
 }
 
-/** For each shared dof of an element: the two corners that it is interpolated from, or −1 for none, and their weights. */
+/**
+ * For each shared dof of an element: the two corners that it is interpolated from, or −1 for none, and their weights.
+ */
 function edgeInterpolation(element: Element, ofRedundancy: boolean): { ends: Int32Array; weights: Float64Array } {
   const { skeleton, cell } = element;
   const ends = new Int32Array(2 * skeleton.length).fill(-1);

@@ -8,13 +8,15 @@ import { principalPart, type CellTerms } from '../forms/cell-terms.js';
 export interface CoefficientRange {
   /** The greatest Axx over the least, or the same ratio of Ayy if that is larger. */
   readonly contrast: number;
-  /** The least Axx or Ayy, times 2πr on a body of revolution. It is about the least flux that a unit change of u drives. */
+  /**
+   * The least Axx or Ayy, times 2πr on a body of revolution. It is about the least flux that a unit change of u drives.
+   */
   readonly minCoefficient: number;
 }
 
 /**
- * A is evaluated at the samples of each subdomain. Where it may jump, it is evaluated at the centre of every cell too, since
- * a thin layer can pass between the samples.
+ * A is evaluated at the samples of each subdomain. Where it may jump, it is evaluated at the centre of every cell too,
+ * since a thin layer can pass between the samples.
  */
 export function coefficientRangeOf(mesh: Mesh, { markers, subdomains }: CellTerms): CoefficientRange {
   const min = Float64Array.of(Infinity, Infinity);

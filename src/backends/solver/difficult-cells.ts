@@ -1,6 +1,7 @@
 // Gauss–Seidel, one unknown at a time, does little for the edge dofs of cells that are thin or have a jump of the
-// coefficient inside them. This file finds those cells, so that thin ones can be smoothed along lines and the rest can get
-// an exact solve. Elements with dofs at the vertices alone need neither, since algebraic multigrid copes with such cells.
+// coefficient inside them. This file finds those cells, so that thin ones can be smoothed along lines and the rest can
+// get an exact solve. Elements with dofs at the vertices alone need neither, since algebraic multigrid copes with such
+// cells.
 
 import { flags } from '../../base/memory.js';
 import { elementsOf, type SpaceBlock } from '../../bases/space.js';

@@ -1,4 +1,5 @@
-// The lifting of Dirichlet data: a function g of the space that has the constrained values. The solver then finds u − g.
+// The lifting of Dirichlet data: a function g of the space that has the constrained values. The solver then finds u −
+// g.
 
 import { memoizePerObject } from '../../base/cache.js';
 import { flags } from '../../base/memory.js';
@@ -49,7 +50,9 @@ export function liftingOf(space: BasisSpace, constraints: Constraints): Lifting 
   return { values, cells };
 }
 
-/** The local dofs that are values on an edge, each with the dofs at the two ends of that edge and its fraction along it. */
+/**
+ * The local dofs that are values on an edge, each with the dofs at the two ends of that edge and its fraction along it.
+ */
 const edgeValuesOf = memoizePerObject(({ skeleton, cell }: Element) => {
   const dofAt = (corner: number): number =>
     skeleton.findIndex(

@@ -25,9 +25,9 @@ export function linearSystem(constrained: ConstrainedSystem): LinearSystem {
 }
 
 /**
- * A regular grid gets geometric multigrid on stencils, with no matrix. Elsewhere, elements with dofs at the vertices alone
- * get algebraic multigrid, and any other element first coarsens to its vertices. Cells on which smoothing is known to be
- * slow get an exact solve as well (multiplicative Schwarz).
+ * A regular grid gets geometric multigrid on stencils, with no matrix. Elsewhere, elements with dofs at the vertices
+ * alone get algebraic multigrid, and any other element first coarsens to its vertices. Cells on which smoothing is
+ * known to be slow get an exact solve as well (multiplicative Schwarz).
  */
 function bestIteration(constrained: ConstrainedSystem): Iteration {
   const { workspace, space } = constrained.system;
@@ -49,7 +49,9 @@ function bestIteration(constrained: ConstrainedSystem): Iteration {
   return iterationOf(matrix, multiplicativeSchwarz(preconditioner, matrix, difficultRows));
 }
 
-/** A cycle that coarsens to the vertices. An element with a redundant mix of functions gets a second one, for that mix. */
+/**
+ * A cycle that coarsens to the vertices. An element with a redundant mix of functions gets a second one, for that mix.
+ */
 function cycleThroughVertices(constrained: ConstrainedSystem, isRedundant: boolean, partners?: Int32Array): Cycle {
   const { workspace, space } = constrained.system;
   let matrix = sumOnUnknowns(constrained)?.half(partners);

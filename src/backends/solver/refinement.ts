@@ -1,8 +1,9 @@
 // Solves a constrained system, and then improves the solution by iterative refinement (Wilkinson, 1963).
 //
-// An assembled matrix times u is right only to about ε·|A|·|u|. Where the coefficient has a high contrast, that is more than
-// the flux through its low parts. The residual is therefore computed cell by cell, from differences of u, and the solution is
-// corrected by it for as long as it shows in the fluxes. "The flow" below is the sum of the sizes of all loads and reactions.
+// An assembled matrix times u is right only to about ε·|A|·|u|. Where the coefficient has a high contrast, that is more
+// than the flux through its low parts. The residual is therefore computed cell by cell, from differences of u, and the
+// solution is corrected by it for as long as it shows in the fluxes. "The flow" below is the sum of the sizes of all
+// loads and reactions.
 
 import { sumOf } from '../../base/arrays.js';
 import { memoizePerObject } from '../../base/cache.js';
@@ -37,19 +38,23 @@ export interface Refined {
 const RESIDUAL_TOLERANCES = 1e3;
 const MIN_RELATIVE_RESIDUAL = 1e-10;
 /**
- * In a part that a low coefficient encloses, u depends on the small flux through that enclosure. So the flow counts as no
- * more than this many times that flux.
+ * In a part that a low coefficient encloses, u depends on the small flux through that enclosure. So the flow counts as
+ * no more than this many times that flux.
  */
 const MAX_FLOW_OVER_WEAKEST = 100;
 /**
  * Two steps that together gain less than this factor have met the round-off in the element matrices. One step may gain
- * little: it can spend all its digits on the height of a plateau, which has far more energy than the rest of the residual.
+ * little: it can spend all its digits on the height of a plateau, which has far more energy than the rest of the
+ * residual.
  */
 const MIN_GAIN = 4;
 /** Each correction aims at this fraction of the goal, but asks for no more digits than any solve can give. */
 const OVERSHOOT = 0.1;
 const MIN_CORRECTION_TOLERANCE = 1e-8;
-/** A flow below this fraction of the first residual is round-off: the digits of two doubles, less those wanted of a flux. */
+/**
+ * A flow below this fraction of the first residual is round-off: the digits of two doubles, less those wanted of a
+ * flux.
+ */
 const MIN_RELATIVE_FLOW = 1e-20;
 /** Beyond this contrast, a true flux through the lowest coefficient could pass for round-off in the highest. */
 const MAX_CONTRAST = 1e12;
@@ -109,8 +114,8 @@ export function solveWithRefinement(constrained: ConstrainedSystem, solver: Line
 }
 
 /**
- * Solves CᵀAC·û = Cᵀ(b − A·g) for the lifting g, and gives u = C·û + g. One array holds first the right side and then the
- * solution. `liftedLoadSize` is Σ|b − A·g|, or 0 if g is 0.
+ * Solves CᵀAC·û = Cᵀ(b − A·g) for the lifting g, and gives u = C·û + g. One array holds first the right side and then
+ * the solution. `liftedLoadSize` is Σ|b − A·g|, or 0 if g is 0.
  */
 function solveOnce(
   { system, constraints }: ConstrainedSystem,

@@ -1,5 +1,6 @@
-// Line smoothing for thin cells. Unknowns that lie across the short side of such a cell are coupled much more strongly than
-// others, so Gauss–Seidel must solve for each chain of them at once. This file finds the chains, which are called lines.
+// Line smoothing for thin cells. Unknowns that lie across the short side of such a cell are coupled much more strongly
+// than others, so Gauss–Seidel must solve for each chain of them at once. This file finds the chains, which are called
+// lines.
 
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { groupBy, largestMagnitude, sumOf } from '../../base/arrays.js';
@@ -25,8 +26,9 @@ const ZERO_ENERGY = 1e-9;
 const COARSE_FUNCTIONS = 2;
 
 /**
- * Links the unknowns into lines, as kernels/portable/lines.ts takes them: entries 2i and 2i + 1 are 1 plus the neighbours
- * of unknown i in its line, or 0. `shortSides` has 1 plus the short side of each thin cell, and 0 for any other.
+ * Links the unknowns into lines, as kernels/portable/lines.ts takes them: entries 2i and 2i + 1 are 1 plus the
+ * neighbours of unknown i in its line, or 0. `shortSides` has 1 plus the short side of each thin cell, and 0 for any
+ * other.
  */
 export function partnersAcross(
   { system: { space }, constraints }: ConstrainedSystem,
@@ -84,9 +86,9 @@ const neighbourPairsOf = memoizePerObject((element: Element): Int32Array[] =>
 );
 
 /**
- * Whether line smoothing works for an element. The error that a point smoother leaves on a thin cell is constant along its
- * short side. Lines remove it if every such function is a sum of functions that each live on one line. That holds for
- * Lagrange elements and not for all others, so this counts both kinds of function.
+ * Whether line smoothing works for an element. The error that a point smoother leaves on a thin cell is constant along
+ * its short side. Lines remove it if every such function is a sum of functions that each live on one line. That holds
+ * for Lagrange elements and not for all others, so this counts both kinds of function.
  */
 export const suitsLines = memoizePerObject((element: Element): boolean => {
   const { cell, size, skeleton, degree } = element;
@@ -94,7 +96,8 @@ export const suitsLines = memoizePerObject((element: Element): boolean => {
   const values = cellValues(singleCell(CORNERS[cell]), element, degree + 1);
   values.reinit(0);
   return linesOf(element).every((lines, side) => {
-    // The condensed matrix of ∫(t·∇u)·(t·∇v), for the tangent t of the side. Its null space is the functions in question.
+    // The condensed matrix of ∫(t·∇u)·(t·∇v), for the tangent t of the side. Its null space is the functions in
+    // question.
     const [dx, dy] = sideTangent(cell, side);
     const alongSide = mapCoefficients(gradUGradV([dx * dx, dx * dy, dy * dy]), (entry) =>
       values.weights.map(() => entry),

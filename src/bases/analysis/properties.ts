@@ -14,7 +14,10 @@ import { completeDegree, harmonicDegree, l2OrderOfDegree } from './degrees.js';
 import { failsPatchTestOnGrid } from './patch-test.js';
 import { dualityError, gramCondition, laplacianResidual, nodalLoads, stiffnessTrace } from './quality-measures.js';
 
-/** The properties of one element, whose functions on the reference cell are Nᵢ. docs/bases.md explains them. */
+/**
+ * The properties of one element, whose functions on the reference cell are Nᵢ. docs/reference/basis-commands.md
+ * explains them.
+ */
 export interface BasisProperties {
   name: string;
   description: string;

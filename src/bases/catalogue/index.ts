@@ -7,7 +7,7 @@ import { QUINTIC } from './quintic.js';
 import { STANDARD } from './standard.js';
 import { SIX_NODE_TRIANGLES } from './triangles.js';
 
-/** The built-in bases, in the order in which they are listed to users. docs/bases.md describes each. */
+/** The built-in bases, in the order in which they are listed to users. docs/reference/bases.md describes each. */
 export const CATALOGUE: readonly BasisDefinition[] = [
   ...STANDARD,
   LAGRANGE,

@@ -1,4 +1,5 @@
-// Lobatto points, which include the ends of their interval, and the expansion of Gauss-point data in Legendre polynomials.
+// Lobatto points, which include the ends of their interval, and the expansion of Gauss-point data in Legendre
+// polynomials.
 
 import { times } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -8,7 +9,9 @@ import { legendre, lineRule, pointOnPiece, type Piece } from '../../core/quadrat
 
 /** The Chebyshev points are a rough first guess at the roots, and these many of Newton's steps reach round-off. */
 const NEWTON_STEPS = 12;
-/** On the border of a piece a gradient may be that of the neighbouring piece. This far inside, it is the piece's own. */
+/**
+ * On the border of a piece a gradient may be that of the neighbouring piece. This far inside, it is the piece's own.
+ */
 const OFF_THE_BORDER = 1e-10;
 
 /** The degree + 1 Gauss–Lobatto points of [−1, 1], ascending: the roots of x·Pₚ − Pₚ₋₁, by Newton's method. */
@@ -33,8 +36,8 @@ export function lobattoLattice(piece: Piece, n: number, inside: boolean): Point[
 }
 
 /**
- * Entry k·n + i is (2k + 1)·Pₖ at point i of `lineRule(n)`. If mₖ are the moments of a function against the Pₖ on [0, 1],
- * then Σₖ mₖ·entry is its L2 projection at that point.
+ * Entry k·n + i is (2k + 1)·Pₖ at point i of `lineRule(n)`. If mₖ are the moments of a function against the Pₖ on [0,
+ * 1], then Σₖ mₖ·entry is its L2 projection at that point.
  */
 export const legendreTable = memoize((n: number): Float64Array => {
   const { points } = lineRule(n);

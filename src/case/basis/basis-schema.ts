@@ -3,8 +3,8 @@ import { DERIVATIVES } from '../../bases/dofs.js';
 import { DEFAULT_TOLERANCE } from '../../bases/element.js';
 import { optional, pair, scalar } from '../schema.js';
 
-// The format of a basis file, in which a user defines a finite element; docs/adding-a-basis.md describes it. The text
-// of each key is the help that editors show. A SPEC is the name or path of a basis with any options, as in
+// The format of a basis file, in which a user defines a finite element; docs/reference/basis-files.md describes it. The
+// text of each key is the help that editors show. A SPEC is the name or path of a basis with any options, as in
 // lagrange:degree=2.
 
 /** Curves, each as a formula that is 0 on it. */
@@ -57,7 +57,7 @@ export const basisSchema = z.strictObject({
     'As many functions as there are nodes or dofs. Pk and Qk stand for all their monomials.',
   ),
   dofs: optional(functionals, 'In place of nodes: the functionals to which the functions are dual.'),
-  vanish: optional(functionals, 'Further functionals, which are held at 0.'),
+  vanish: optional(functionals, 'Further functionals, which are constrained to be 0.'),
   curves: optional(curves, 'The zero-level curves of the corner function of a twelve-node element.'),
   mean: optional(z.array(z.string()), 'The SPECs of bases with the same nodes.'),
   weights: optional(z.array(scalar), 'Their weights, which add up to 1; equal by default.'),

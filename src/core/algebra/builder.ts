@@ -5,15 +5,15 @@ import { forEachInRow, type SparseMatrix } from './sparse.js';
 
 /** Builds a matrix one row after another. Values that are added to the same column of a row are summed. */
 export class MatrixBuilder {
-  private readonly start: Int32Array;
-  private indices: Int32Array;
+  private readonly rowStart: Int32Array;
+  private columnIndex: Int32Array;
   private values: Float64Array;
   /** The number of entries so far, those of the open row included. */
   private length = 0;
   /** The open row, and where its entries begin. */
   private row = 0;
-  private rowStart = 0;
-  /** For each column, 1 plus the place of its latest entry. The open row has the column if that is above `rowStart`. */
+  private openRowStart = 0;
+  /** For each column, 1 plus the place of its latest entry. The open row has the column if that is above `openRowStart`. */
   private readonly placeOf: Int32Array;
 
   /** `entries` is a guess at their number. Room that is never written costs no memory, so a high guess is cheap. */
@@ -22,8 +22,8 @@ export class MatrixBuilder {
     private readonly columns: number,
     entries = 4 * rows,
   ) {
-    this.start = integers(rows + 1);
-    this.indices = integers(entries);
+    this.rowStart = integers(rows + 1);
+    this.columnIndex = integers(entries);
     this.values = floats(entries);
     this.placeOf = integers(columns);
   }
@@ -31,12 +31,12 @@ export class MatrixBuilder {
   /** Adds a value to the open row. */
   add(column: number, value: number): void {
     const place = this.placeOf[column];
-    if (place > this.rowStart) {
+    if (place > this.openRowStart) {
       this.values[place - 1] += value;
       return;
     }
     if (this.length === this.values.length) this.grow();
-    this.indices[this.length] = column;
+    this.columnIndex[this.length] = column;
     this.values[this.length] = value;
     this.length++;
     this.placeOf[column] = this.length;
@@ -50,24 +50,24 @@ export class MatrixBuilder {
   /** Closes the open row, and opens the next. */
   finishRow(): void {
     this.row++;
-    this.rowStart = this.length;
-    this.start[this.row] = this.length;
+    this.openRowStart = this.length;
+    this.rowStart[this.row] = this.length;
   }
 
   build(): SparseMatrix {
-    const { rows, columns, start, indices, values, length } = this;
+    const { rows, columns, rowStart, columnIndex, values, length } = this;
     return {
       rows,
       columns,
-      rowStart: start,
-      columnIndex: indices.subarray(0, length),
+      rowStart,
+      columnIndex: columnIndex.subarray(0, length),
       values: values.subarray(0, length),
     };
   }
 
   private grow(): void {
-    this.indices = withCapacity(this.indices, 2 * this.indices.length + 1);
-    this.values = withCapacity(this.values, this.indices.length);
+    this.columnIndex = withCapacity(this.columnIndex, 2 * this.columnIndex.length + 1);
+    this.values = withCapacity(this.values, this.columnIndex.length);
   }
 }
 
@@ -84,21 +84,21 @@ export function matrixOfRows(rows: readonly Iterable<readonly [number, number]>[
 /** Aᵀ. The entries of each of its rows are in ascending order. */
 export function transpose(A: SparseMatrix): SparseMatrix {
   const entries = A.rowStart[A.rows];
-  const start = integers(A.columns + 1);
-  for (let k = 0; k < entries; k++) start[A.columnIndex[k] + 1]++;
-  for (let column = 0; column < A.columns; column++) start[column + 1] += start[column];
+  const rowStart = integers(A.columns + 1);
+  for (let k = 0; k < entries; k++) rowStart[A.columnIndex[k] + 1]++;
+  for (let column = 0; column < A.columns; column++) rowStart[column + 1] += rowStart[column];
 
-  const nextPlace = start.slice();
-  const indices = integers(entries);
+  const nextPlace = rowStart.slice();
+  const columnIndex = integers(entries);
   const values = floats(entries);
   for (let row = 0; row < A.rows; row++) {
     for (let k = A.rowStart[row]; k < A.rowStart[row + 1]; k++) {
       const place = nextPlace[A.columnIndex[k]]++;
-      indices[place] = row;
+      columnIndex[place] = row;
       values[place] = A.values[k];
     }
   }
-  return { rows: A.columns, columns: A.rows, rowStart: start, columnIndex: indices, values };
+  return { rows: A.columns, columns: A.rows, rowStart, columnIndex, values };
 }
 
 /** A·B. Each of its rows is a combination of rows of B (Gustavson's algorithm). */

@@ -1,5 +1,6 @@
-// The sparse direct solver: A = L·D·Lᵀ for a symmetric positive definite A, by the up-looking method that Davis describes
-// in "Direct Methods for Sparse Linear Systems" (2006). Rows are numbered here in the order of their elimination.
+// The sparse direct solver: A = L·D·Lᵀ for a symmetric positive definite A, by the up-looking method that Davis
+// describes in "Direct Methods for Sparse Linear Systems" (2006). Rows are numbered here in the order of their
+// elimination.
 
 import { SolveError } from '../../base/errors.js';
 import { floats, integers } from '../../base/memory.js';

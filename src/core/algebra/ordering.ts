@@ -80,7 +80,10 @@ class BreadthFirstSearch {
     return this.marks[row] === this.unvisited;
   }
 
-  /** Visits the component of `root`. It writes its rows into `queue` from `first` on, and gives the place after the last. */
+  /**
+   * Visits the component of `root`. It writes its rows into `queue` from `first` on, and gives the place after the
+   * last.
+   */
   visitFrom(root: number, first: number): number {
     const { queue, levelOf, marks, unvisited } = this;
     const { rowStart, columnIndex } = this.matrix;

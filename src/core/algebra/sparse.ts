@@ -1,6 +1,6 @@
 // Sparse matrices in compressed rows (CSR).
 
-/** Row i has the entries from `start[i]` to below `start[i + 1]`, in any order. */
+/** Row i has the entries from `rowStart[i]` to below `rowStart[i + 1]`, in any order. */
 export interface SparseMatrix {
   readonly rows: number;
   readonly columns: number;

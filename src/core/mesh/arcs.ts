@@ -9,8 +9,8 @@ import { CORNERS, type CellKind } from './reference-cell.js';
  *
  *     d(s) = S·(cos φs − cos φ)/(1 − cos φ) + H·(sin φs/sin φ − s),
  *
- * where S = d(0) is the sagitta, and 2φ is the angle that the arc's parameter sweeps. With φ = 0 the side is a parabola.
- * A bend is the same from either end of the side.
+ * where S = d(0) is the sagitta, and 2φ is the angle that the arc's parameter sweeps. With φ = 0 the side is a
+ * parabola. A bend is the same from either end of the side.
  */
 export type Bend = readonly [halfAngle: number, sagittaX: number, sagittaY: number];
 

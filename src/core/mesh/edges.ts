@@ -56,7 +56,9 @@ export abstract class Edges {
   }
 }
 
-/** Finds the edges of any mesh in one pass. Each vertex keeps a linked list of its edges to higher-numbered vertices. */
+/**
+ * Finds the edges of any mesh in one pass. Each vertex keeps a linked list of its edges to higher-numbered vertices.
+ */
 export class SearchedEdges extends Edges {
   count = 0;
   readonly ofFacet: Int32Array;

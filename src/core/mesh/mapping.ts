@@ -9,8 +9,8 @@ import { lattice, type CellKind } from './reference-cell.js';
 const HYPOTENUSE_TOLERANCE = 1e-15;
 
 /**
- * Maps fixed points of the reference cell to any cell of that kind. The map is affine on a straight triangle, bilinear on
- * a straight quadrilateral, and isoparametric or blended on a curved cell. Each `reinit` overwrites the arrays.
+ * Maps fixed points of the reference cell to any cell of that kind. The map is affine on a straight triangle, bilinear
+ * on a straight quadrilateral, and isoparametric or blended on a curved cell. Each `reinit` overwrites the arrays.
  */
 export class CellMap {
   /** The number of points. */
@@ -147,7 +147,9 @@ export function outwardNormal({ jacobians }: CellMap, tangent: Point, q: number,
   return length;
 }
 
-/** For each side of a reference cell, the linear function c + c_ξ·ξ + c_η·η that rises from 0 there to 1 opposite it. */
+/**
+ * For each side of a reference cell, the linear function c + c_ξ·ξ + c_η·η that rises from 0 there to 1 opposite it.
+ */
 // prettier-ignore
 const SIDE_DISTANCES = {
   quad: [[0.5, 0.5, 0], [0.5, -0.5, 0], [0.5, 0, 0.5], [0.5, 0, -0.5]],

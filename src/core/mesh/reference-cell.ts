@@ -27,14 +27,18 @@ export function sideTangent(kind: CellKind, side: number): Point {
   return [x1 - x0, y1 - y0];
 }
 
-/** Reference points that are closer than this count as one. It is far above round-off, and below the spacing of nodes. */
+/**
+ * Reference points that are closer than this count as one. It is far above round-off, and below the spacing of nodes.
+ */
 export const SAME_POINT = 1e-9;
 
 export function samePoint(a: Point, b: Point): boolean {
   return distanceBetween(a, b) < SAME_POINT;
 }
 
-/** A point on the boundary of a reference cell: the fraction t along a side. A corner is the start, t = 0, of its side. */
+/**
+ * A point on the boundary of a reference cell: the fraction t along a side. A corner is the start, t = 0, of its side.
+ */
 export interface SidePlace {
   readonly side: number;
   readonly t: number;
@@ -42,11 +46,11 @@ export interface SidePlace {
 
 /** Finds the side on which a reference point lies. It gives undefined for a point that is not on the boundary. */
 export function placeOnSide(kind: CellKind, point: Point): SidePlace | undefined {
-  for (const [facet, [x0, y0]] of CORNERS[kind].entries()) {
-    const [dx, dy] = sideTangent(kind, facet);
+  for (const [side, [x0, y0]] of CORNERS[kind].entries()) {
+    const [dx, dy] = sideTangent(kind, side);
     const t = ((point[0] - x0) * dx + (point[1] - y0) * dy) / (dx * dx + dy * dy);
-    if (t > -SAME_POINT && t < 1 - SAME_POINT && samePoint(point, pointOnSide(kind, facet, t))) {
-      return { side: facet, t: t < SAME_POINT ? 0 : t };
+    if (t > -SAME_POINT && t < 1 - SAME_POINT && samePoint(point, pointOnSide(kind, side, t))) {
+      return { side, t: t < SAME_POINT ? 0 : t };
     }
   }
   return undefined;

@@ -1,7 +1,7 @@
 // Finds the near misses in a drawing: sides of two shapes that run close beside each other, and were probably meant to
 // coincide. Rounded coordinates seldom put a corner exactly on a slanted side or an arc, so such a joint opens into a
-// crack or overlaps. The tests are heuristics of our own, which docs/geometry.md states under "Slanted joints". They
-// lead only to warnings.
+// crack or overlaps. The tests are heuristics of our own, which docs/reference/geometry.md states under "Slanted
+// joints". They lead only to warnings.
 
 import { cross, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { sizeOfBox, type Bounds } from '../queries/bounds.js';

@@ -1,5 +1,5 @@
-// On a regular grid, the numbers of vertices, edges and dofs rise by the same steps from each row to the next. So only a
-// few rows need to be numbered, and the others follow by linear extrapolation.
+// On a regular grid, the numbers of vertices, edges and dofs rise by the same steps from each row to the next. So only
+// a few rows need to be numbered, and the others follow by linear extrapolation.
 
 import { workspaceFor } from '../../backends/kernels/workspace.js';
 import { integers } from '../../base/memory.js';
@@ -29,7 +29,9 @@ export function extrapolate(array: Int32Array, first: number, end: number, perio
   }
 }
 
-/** An array whose periodic ranges are filled only when they are needed. Most solves on a grid read few of its entries. */
+/**
+ * An array whose periodic ranges are filled only when they are needed. Most solves on a grid read few of its entries.
+ */
 export class Progressions {
   /** The array. Its deferred ranges are not filled yet, and cost no memory until they are. */
   readonly entries: Int32Array;

@@ -1,4 +1,5 @@
-// Reading, cutting and checking the curved sides of a mesh. core/mesh/arcs.ts defines a `Bend`, with its d(s), S, H and φ.
+// Reading, cutting and checking the curved sides of a mesh. core/mesh/arcs.ts defines a `Bend`, with its d(s), S, H and
+// φ.
 
 import { integers } from '../../base/memory.js';
 import type { Bend } from '../../core/mesh/arcs.js';
@@ -49,8 +50,8 @@ export function arcsOf(cellCount: number, bendsByCell: ReadonlyMap<number, reado
 }
 
 /**
- * The bend of the part of a side between the fractions `first` and `last` of its parameter. `from` and `to` are the ends
- * of the whole side. The part's sagitta is a combination of the whole side's sagitta and chord.
+ * The bend of the part of a side between the fractions `first` and `last` of its parameter. `from` and `to` are the
+ * ends of the whole side. The part's sagitta is a combination of the whole side's sagitta and chord.
  */
 export function partOfBend(bend: Bend, [from, to]: readonly Point[], first: number, last: number): Bend {
   if (!isBent(bend)) return NO_BEND;
@@ -70,7 +71,10 @@ export function partOfBend(bend: Bend, [from, to]: readonly Point[], first: numb
   ];
 }
 
-/** The curvature at the start (`end` = 0) or the end (1) of a facet. It is positive where the side turns toward its cell. */
+/**
+ * The curvature at the start (`end` = 0) or the end (1) of a facet. It is positive where the side turns toward its
+ * cell.
+ */
 export function curvatureAt(mesh: Mesh, facet: number, end: number): number {
   const bend = bendOf(mesh, facet);
   if (!isBent(bend)) return 0;

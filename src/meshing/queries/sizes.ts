@@ -70,7 +70,9 @@ export function setBoxOfCells({ points, corners }: Mesh, first: number, end: num
   }
 }
 
-/** The round-off in a cell's coordinates, as a fraction of its extent. It limits how finely points in it can be placed. */
+/**
+ * The round-off in a cell's coordinates, as a fraction of its extent. It limits how finely points in it can be placed.
+ */
 export function precisionIn(mesh: Mesh, cell: number): number {
   const corners = cornerVertices(mesh, cell);
   const ratios = [0, 1].map((axis) => {

@@ -40,8 +40,8 @@ export function naturalConditions({ mesh, boundary, materials, problem }: Settin
 }
 
 /**
- * The condition of a part of the boundary, with a floating one turned into a Neumann one. Test functions are constant on a
- * floating boundary, so any Neumann data with the right total flux has the same effect; this takes a constant.
+ * The condition of a part of the boundary, with a floating one turned into a Neumann one. Test functions are constant
+ * on a floating boundary, so any Neumann data with the right total flux has the same effect; this takes a constant.
  */
 export function withFlowSpread({ condition, edges }: BoundaryPart, mesh: Mesh): Condition {
   if (condition.kind !== 'floating') return condition;

@@ -12,7 +12,7 @@ import { InputError } from '../../base/errors.js';
 import { briefNumber, pointText } from '../../base/text.js';
 import { linearDependenceOf } from '../../bases/building/bubbles.js';
 import { reproducesConstants } from '../../bases/element.js';
-import { dofsOfCell, elementAt, elementsOf, type BasisSpace } from '../../bases/space.js';
+import { elementAt, elementsOf, type BasisSpace } from '../../bases/space.js';
 import { facetValuesOf } from '../../bases/values.js';
 import type { ConstraintBuilder, Terms } from '../../core/constraints.js';
 import { VALUE } from '../../core/form.js';
@@ -76,7 +76,7 @@ export function balancePureNeumannParts(system: CellSystem, setting: Setting): P
     return {
       cells,
       dofs,
-      fixedDof: dofsOfCell(space, cellOfFixedDof)[0],
+      fixedDof: space.dofsOn(cellOfFixedDof)[0],
       cellOfFixedDof,
       imbalance,
       relativeImbalance,
@@ -191,7 +191,7 @@ export function removeLinearDependence(builder: ConstraintBuilder, space: BasisS
     const valueIndices = [...zeroCombination.keys()].filter((i) => element.unity[i]);
     if (valueIndices.length === 0) continue;
     valueIndices.sort((i, j) => zeroCombination[i] - zeroCombination[j]);
-    const dofs = dofsOfCell(space, firstCell);
+    const dofs = space.dofsOn(firstCell);
     const lowest = dofs[valueIndices[0]];
     const highest = dofs[valueIndices[valueIndices.length - 1]];
     const difference: Terms = [

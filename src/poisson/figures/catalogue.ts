@@ -1,5 +1,5 @@
-// The figures of our equation. Rows, tables, CSV columns, outputs, expectations and intervals all go through these lists,
-// so a new figure is one more definition here.
+// The figures of our equation. Rows, tables, CSV columns, outputs, expectations and intervals all go through these
+// lists, so a new figure is one more definition here.
 
 import { FormulaCoefficient, type FormulaForm } from '../../backends/forms/formula-form.js';
 import { Workspace } from '../../backends/kernels/workspace.js';

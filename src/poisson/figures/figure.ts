@@ -14,8 +14,8 @@ interface FigureTraits {
   /** The words for it in a sentence, such as "the energy". For a family, the name of the member follows. */
   readonly phrase: string;
   /**
-   * Figures of one dimension can be compared, so `solve` measures one that is near 0 against the largest of them. A figure
-   * without this has units of its own.
+   * Figures of one dimension can be compared, so `solve` measures one that is near 0 against the largest of them. A
+   * figure without this has units of its own.
    */
   readonly dimension?: 'u' | 'flux';
   /** Whether `solve` gives its interval without refining for its digits, unless an output uses it. */

@@ -1,5 +1,5 @@
-// Figures go by their names, such as energy or flux_top, in rows, files and formulas. This is the one place that takes such
-// a name apart, and that puts it into words.
+// Figures go by their names, such as energy or flux_top, in rows, files and formulas. This is the one place that takes
+// such a name apart, and that puts it into words.
 
 import { FIGURE_FAMILIES, FIGURES, memberName, PROBE } from './catalogue.js';
 import type { Figure, FigureFamily } from './figure.js';

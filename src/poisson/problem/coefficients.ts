@@ -15,7 +15,10 @@ export function materialFormulas(material: Material): Expression[] {
   return [...coefficientFormulas(material), material.source].map(({ expression }) => expression);
 }
 
-/** Refuses a material for which the problem is not elliptic at one of these points: K must be positive definite, and c ≥ 0. */
+/**
+ * Refuses a material for which the problem is not elliptic at one of these points: K must be positive definite, and c ≥
+ * 0.
+ */
 export function checkElliptic({ diffusion, reaction }: Material, points: Float64Array): void {
   const [xx, xy, yy] = diffusion.entries.map((expression) => valuesOf({ expression }, points));
   checkPositiveDefinite(diffusion.place, points, xx, xy, yy);
