@@ -26,7 +26,7 @@ export function wrongArgument(subject: string, value: unknown, remedy: string): 
 }
 
 export function checkString(subject: string, value: unknown, remedy: string): void {
-  if (typeof value !== 'string') throw wrongArgument(subject, value, remedy);
+  if (typeof value !== 'string' && !(value instanceof String)) throw wrongArgument(subject, value, remedy);
 }
 
 export function isCase(value: unknown): value is Case {
@@ -67,7 +67,6 @@ const hasMethods = (value: unknown, ...names: string[]): boolean =>
   names.every((name) => typeof (value as Record<string, unknown>)[name] === 'function');
 const isMapping = (value: unknown): boolean => typeof value === 'object' && !(value instanceof Map);
 const FUNCTION: OptionType = { accepts: (value) => typeof value === 'function', remedy: 'a function' };
-const PATH: OptionType = { accepts: isString, remedy: 'a path as a string' };
 
 /** The options whose type matters. Numbers are checked where they are used, and anything serves as true or false. */
 const OPTION_TYPES: Record<string, OptionType | undefined> = {
@@ -82,15 +81,18 @@ const OPTION_TYPES: Record<string, OptionType | undefined> = {
     remedy: 'what threads(count) of ritzlab/node returns',
     isForgiving: true,
   },
-  files: { accepts: (value) => hasMethods(value, 'read'), remedy: 'an object with the methods resolve and read' },
+  files: {
+    accepts: (value) => hasMethods(value, 'read'),
+    remedy: 'an object with the methods resolve and read',
+    isForgiving: true,
+  },
   titles: { accepts: (value) => hasMethods(value, 'get'), remedy: 'a Map from the path of a case to its title' },
   plugins: { accepts: (value) => isListOf(isString, value), remedy: 'a list of paths' },
   shard: { accepts: Array.isArray, remedy: 'a pair [k, n]' },
   signal: { accepts: (value) => hasMethods(value, 'addEventListener'), remedy: 'an AbortSignal' },
-  warn: FUNCTION,
+  warn: { ...FUNCTION, isForgiving: true },
   progress: FUNCTION,
-  path: PATH,
-  journal: PATH,
+  journal: { accepts: isString, remedy: 'a path as a string' },
 };
 
 /**
@@ -103,8 +105,9 @@ const INTERNAL_OPTIONS = ['wording'];
  * other option is warned of: through the option `warn` if there is one, and else on the console.
  */
 export function checkOptions<T extends object>(caller: string, options: T | undefined, known: readonly string[]): T {
-  if (options === undefined) return {} as T;
-  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+  // A number is what `cases.map(run)` passes here.
+  if (!options || typeof options === 'number' || typeof options === 'boolean') return {} as T;
+  if (typeof options !== 'object' || Array.isArray(options)) {
     const example = known.includes('basis') ? ", such as { basis: 'P2' }" : '';
     throw wrongArgument(`${caller}: the argument for the options`, options, `an object${example}`);
   }
@@ -129,5 +132,26 @@ export function checkOptions<T extends object>(caller: string, options: T | unde
       values[name] = undefined;
     }
   }
+  checkParameterValues(caller, values);
   return values as T;
+}
+
+/** Checks the entries of the options `set` and `sweep`. */
+function checkParameterValues(caller: string, { set, sweep }: Record<string, unknown>): void {
+  const isScalar = (value: unknown): boolean =>
+    typeof value === 'number' || typeof value === 'string' || value instanceof String;
+  for (const [name, value] of Object.entries(set ?? {})) {
+    if (value === undefined || isScalar(value)) continue;
+    throw wrongArgument(`${caller}: set.${name}`, value, 'a number, or a formula as a string');
+  }
+  for (const [name, values] of Object.entries(sweep ?? {})) {
+    const isList = Array.isArray(values) || ArrayBuffer.isView(values);
+    if (isList ? Array.from(values as unknown[]).every(isScalar) : isScalar(values?.from) && isScalar(values.to))
+      continue;
+    throw wrongArgument(
+      `${caller}: sweep.${name}`,
+      values,
+      'a list of numbers, or a range such as { from: 1, to: 2, count: 5 }',
+    );
+  }
 }

@@ -54,16 +54,21 @@ export function study(cases: Case | readonly Case[], options?: StudyOptions): Ro
 /** Writes rows as a table for the terminal, or as CSV, JSON, Markdown or LaTeX. */
 export function formatRows(rows: readonly Row[], format: Format = 'table', options?: FormatOptions): string {
   const isRow = (row: unknown): boolean => typeof row === 'object' && row !== null && 'probes' in row && 'sweep' in row;
+  checkString('formatRows: the format', format, '"table", "csv", "json", "md" or "tex"');
+  const areRows = typeof rows?.[Symbol.iterator] === 'function' && [...rows].every(isRow);
   // JSON needs no particular fields.
-  if (format !== 'json' && !(Array.isArray(rows) && rows.every(isRow))) {
+  if (!areRows && format.toLowerCase() !== 'json') {
     throw wrongArgument(
       'formatRows: the first argument',
       rows,
       'a list of rows, such as [result.row] or what study returns',
     );
   }
-  checkString('formatRows: the format', format, '"table", "csv", "json", "md" or "tex"');
-  return writeRows(rows, format, checkOptions('formatRows', options, ['titles', 'warn', 'colour']));
+  return writeRows(
+    areRows ? [...rows] : rows,
+    format,
+    checkOptions('formatRows', options, ['titles', 'warn', 'colour']),
+  );
 }
 
 /** What `ritzlab basis show` reports of a basis. `cell` chooses between the elements of a basis that has both kinds. */

@@ -116,7 +116,7 @@ function lazily<T>(make: () => T): PropertyDescriptor {
 function valuesAtPoint(solution: Solution, x: number, y: number): { u: number; gradient: [number, number] } {
   checkPoint('at', x, y);
   const [location] = locate(solution.mesh, [[x, y]]);
-  if (!location) throw new InputError(`${pointText(x, y)} is outside the domain.`);
+  if (!location) throw new InputError(`${pointText(Number(x), Number(y))} is outside the domain.`);
   const [u, dx, dy] = valuesAt(solution, location);
   return { u, gradient: [dx, dy] };
 }

@@ -1,6 +1,7 @@
 // The module ritzlab/node, for what needs files, processes or threads. All that it exports is a promise.
 
 import type { Case } from '../case/case.js';
+import { fileURLToPath } from 'node:url';
 import { checkCases, checkOptions, checkString } from '../library/arguments.js';
 import { STUDY_OPTIONS } from '../library/commands.js';
 import type { Row } from '../study/rows/row.js';
@@ -16,9 +17,10 @@ const BATCH_OPTIONS = [...STUDY_OPTIONS, 'jobs', 'plugins', 'shard', 'journal', 
 /**
  * Reads a case file. The mesh and basis files that it names are found relative to it, and read when they are needed.
  */
-export function loadCase(path: string): Case {
-  checkString('loadCase: the path', path, 'a string');
-  return loadRecordedCase(path);
+export function loadCase(path: string | URL): Case {
+  if (path instanceof URL) return loadRecordedCase(fileURLToPath(path));
+  if (!Buffer.isBuffer(path)) checkString('loadCase: the path', path, 'a string or a file URL');
+  return loadRecordedCase(String(path));
 }
 
 /** A study on a pool of worker processes. The rows are those of `study`, whatever the number of workers. */

@@ -138,6 +138,8 @@ describe('wrong arguments', () => {
     [() => run(source, 'P2'), /such as { basis: 'P2' }/],
     [() => run(source, { basis: 2 }), /"basis" is a number/],
     [() => run(source).at('a', 0), /two finite numbers/],
+    [() => run(source, { set: { k: {} } }), /set.k is an object/],
+    [() => study(source, { sweep: { k: 2 } }), /sweep.k is a number/],
     [() => solve(), /solve: the case is undefined/],
     [() => compare([source]), /compare: the case is an array/],
     [() => study([source, 'a.yaml']), /study: the case is a string/],
@@ -147,6 +149,11 @@ describe('wrong arguments', () => {
   ])('%s', (call, message) => {
     expect(call).toThrow(InputError);
     expect(call).toThrow(message);
+  });
+
+  it('do not include the index that map passes, or the URL of a file', () => {
+    expect(['mesh: { cells: 1 }'].map(parseCase).map(run)[0].row.status).toBe('ok');
+    expect(loadCase(new URL('../../cases/starter.yaml', import.meta.url)).path).toMatch(/starter\.yaml$/);
   });
 
   it('reject the promise of a batch', () => expect(studyInParallel('a.yaml')).rejects.toThrow(InputError));
