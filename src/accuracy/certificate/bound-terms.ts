@@ -9,6 +9,9 @@
 //
 // The Cauchy–Schwarz inequality bounds the terms without r by the energy norm of w on the cell. The terms with r need
 // the inequality of Poincaré, or a trace inequality, for w less its mean, and leave ∫r times that mean.
+//
+// Everything is pulled back to the reference triangle, and a polynomial is stored by its orthonormal "modes". Integrals
+// are on a fine rule, and a "change" is the difference from a coarse one. "Unresolved" data may lie between the points.
 
 import { euclideanNorm, setDenseProduct } from '../../backends/algebra/dense.js';
 import { dot } from '../../base/arrays.js';
@@ -34,7 +37,7 @@ export interface BoundTerms {
   readonly squaredDistance: number;
   /** The data oscillation, which bounds the terms with r, plus the error allowances. It is the root of an energy. */
   readonly oscillation: number;
-  /** A bound on |∫r|, which the flux correction must carry away. It is 0 if c or α bounds all of ∫r·w. */
+  /** A bound on |∫r|, which a correction of σ must carry away. It is 0 if c or α bounds all of ∫r·w. */
   readonly imbalance: number;
 }
 
@@ -64,6 +67,7 @@ export class CellTerms {
     const { rule } = fine;
     this.sampler.sample(load, v.cell, fine, v.modes, v.lifting?.values?.[0]);
 
+    // A rule with no table of modes is exact. `unresolvedDiffusion` is relative to K.
     const margin = rule.modes ? SQUARED_DISTANCE_MARGIN : 1;
     const squaredDistance =
       this.squaredFluxDistance(fine, solution.flux) * (1 + unresolvedDiffusion) * margin +
@@ -81,6 +85,7 @@ export class CellTerms {
 
     const fluxQuadratureError = QUADRATURE_SAFETY * residual.fluxChange + SUM_ROUND_OFF * residual.fluxNorm;
     const ofUnresolvedDiffusion = unresolvedDiffusion * residual.energySeminorm;
+    // The rest of the flux allowance is for what v still lacks of the Dirichlet data.
     const ofDirichletGap = residual.fluxAllowance - ofUnresolvedDiffusion;
     const oscillation =
       remainderNorm * weight +
@@ -137,7 +142,7 @@ export interface EdgeState {
   readonly multiplier: Float64Array;
   /** α₀ */
   readonly alpha: number;
-  /** The residual g − α·v, if the edge has a natural condition. */
+  /** The residual g − α·v, if the edge has Neumann or Robin data or a line source. */
   readonly side?: SideResidual;
 }
 
@@ -145,6 +150,7 @@ export interface EdgeState {
 export function edgeTerms({ remainder, multiplier, alpha, side }: EdgeState, minDiffusion: number): BoundTerms {
   let squaredDistance = 0;
   let remainderNorm = euclideanNorm(remainder);
+  // The first Legendre mode is the constant 1, so its coefficient is ∫r.
   let imbalance = Math.abs(remainder[0]);
   if (side) {
     squaredDistance = alpha * euclideanNorm(multiplier) ** 2;

@@ -1,5 +1,8 @@
 // The residual l(w) − a(v, w) of a function v on one cell, with the norms of v and the error allowances that the
 // certificate and the bounds on figures need. Each integral is taken on a fine rule and checked on a coarse one.
+//
+// The equation is −∇·(K∇u) + c·u = f, with K∇u·n + α·u = g on "natural" sides. The "modes" are orthonormal polynomials.
+// "Unresolved" data is what may lie between the quadrature points. A "lifting" is what v lacks of its Dirichlet data.
 
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { QUADRATURE_SAFETY, SUM_ROUND_OFF } from './allowances.js';
@@ -100,6 +103,7 @@ export function cellResidual(
   const cellEnergy = fine.diffusionEnergy + fine.reactionEnergy;
   const sideEnergy = sumOf(sides, (side) => side.energy);
   const energyChange = Math.abs(cellEnergy - (coarse.diffusionEnergy + coarse.reactionEnergy));
+  // An error ε in the root E of an energy changes the energy by at most ε·(2E + ε).
   const energyAllowance =
     QUADRATURE_SAFETY * (energyChange + sumOf(sides, (side) => side.energyAllowance)) +
     fluxAllowance * (2 * energySeminorm + ofDirichletGap) +

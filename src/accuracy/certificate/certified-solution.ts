@@ -35,7 +35,8 @@ const SOLVER_TOLERANCE = 1e-14;
 /**
  * The Galerkin solution of a problem, with Lagrange triangles of one degree, and its certificate: a guaranteed bound on
  * its error in energy. This is the entry to the folder. It keeps its factorised matrices, so that the adjoint problem
- * of each figure is cheap to solve and to certify.
+ * of each figure (a reported quantity, such as a flux) is cheap to solve and to certify. The "modes" of a function are
+ * its coefficients on a cell in orthonormal polynomials.
  */
 export class CertifiedSolution {
   readonly discrete: Discrete;
@@ -89,7 +90,7 @@ export class CertifiedSolution {
 
   /**
    * Solves a(w, z) = l(w) for another load l, and gives the certificate of z, which also holds its modes. The Dirichlet
-   * data and periodic jumps of z are 0, except on the load's `edges`. On a pure Neumann part z has mean zero.
+   * data and periodic jumps of z are 0, except on the load's `fluxEdges`. On a pure Neumann part z has mean zero.
    * A load that is made of other formulas than the problem's comes with a `certifier` that has sampled those.
    */
   certifyAdjoint(adjointLoad: Load, certifier = this.certifier): Certificate {
@@ -97,10 +98,12 @@ export class CertifiedSolution {
     const { system, constraints } = discrete;
     const load = certifier.compatibleLoad(adjointLoad);
     const { vector, sourceSize } = this.assembleLoad(load, certifier);
+    // These are the right-hand sides of the constraints that the indicator function meets.
+    const constraintValues = violation(constraints, this.indicatorOf(load.fluxEdges));
     const { field } = this.solve({
       ...discrete,
       system: { ...system, load: vector, offset: 0, totals: { ...system.totals, sizeOverCells: sourceSize } },
-      constraints: { ...constraints, values: violation(constraints, this.indicatorOf(load.fluxEdges)) },
+      constraints: { ...constraints, values: constraintValues },
     });
     const pureNeumannDofs = discrete.pureNeumann.map(({ dofs }) => dofs);
     removeMeans(field, pureNeumannDofs);
@@ -125,7 +128,7 @@ export class CertifiedSolution {
   }
 
   /**
-   * The load vector, with the interior dofs of each cell condensed as they are in the matrix. `sizeOverCells` sums the
+   * The load vector, with the interior dofs of each cell condensed as they are in the matrix. `sourceSize` sums the
    * sizes of the cells' loads, and is the scale by which the solver judges its residual.
    */
   private assembleLoad(load: Load, certifier: Certifier): { vector: Float64Array; sourceSize: number } {

@@ -29,7 +29,7 @@ export interface Certificate {
   readonly errorNorms: Float64Array;
   /** For each cell, the residual of v. */
   readonly residuals: readonly CellResidual[];
-  /** For each facet on a Dirichlet, floating or periodic edge, the p Legendre modes of the outflow σ·n·ds/dt. */
+  /** By facet (a side of a cell) on a Dirichlet, floating or periodic edge: the p Legendre modes of σ·n·ds/dt. */
   readonly outflows: ReadonlyMap<number, Float64Array>;
 }
 
@@ -46,6 +46,9 @@ export class UnconstrainedPartError extends SolveError {}
  *     |||u − v||| ≤ δ = √(Σ η²) + ρ,        η = (the distance of σ from K∇v) + (the data oscillation)  on each cell,
  *
  * where ρ is the norm of a flux correction for whatever imbalance is left in the cells. `BoundTerms` defines the terms.
+ *
+ * Polynomials are stored by their "modes", which are coefficients in an orthonormal basis; p is the degree of v. An
+ * "outlet" is a place that can absorb an imbalance: a Dirichlet side, or a positive reaction c or Robin coefficient α.
  */
 export class Certifier {
   private readonly equilibrator: Equilibrator;
@@ -64,6 +67,7 @@ export class Certifier {
   ) {
     this.fluxCorrection = new FluxCorrection(setting, cells);
     const { rootsWithoutOutlet } = this.fluxCorrection;
+    // There is one such cell for each part of the domain that has no outlet, which only a pure Neumann part may lack.
     if (rootsWithoutOutlet.length > pureNeumann.length) {
       throw new UnconstrainedPartError(
         'no bound can be found, since a part of the domain is constrained only at a vertex, or by a reaction or ' +
@@ -110,7 +114,7 @@ export class Certifier {
     return { ...load, sourcePerArea };
   }
 
-  /** Certifies the function with these modes on each cell, plus these liftings, for a compatible load. */
+  /** Certifies the function with these modes on each cell, plus the liftings that make it meet the Dirichlet data. */
   certify(load: Load, modes: readonly Float64Array[], liftings: readonly (Lifting | undefined)[] = []): Certificate {
     const { cells, equilibrator } = this;
     const pieces = cells.map((data, cell): CellFunction => ({
@@ -164,8 +168,9 @@ export class Certifier {
   }
 
   /**
-   * Gives the p modes of g − α·v − α₀·λ − [σ·n] on each edge, summed over edges that are tied together. They would be 0
-   * if the linear solve were exact. The outflows of the `Certificate` are collected on the way.
+   * Gives the p modes of g − α·v − α₀·λ − [σ·n] on each edge, summed over edges that are tied together by a periodic or
+   * floating condition. λ is the mixed method's multiplier, and α₀ ≤ α. The modes would be 0 if the linear solve were
+   * exact. The outflows of the `Certificate` are collected on the way.
    */
   private balanceOnEdges(
     residuals: readonly CellResidual[],

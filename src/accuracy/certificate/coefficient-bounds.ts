@@ -18,7 +18,7 @@ const DEGENERATE_CORNER_RATIO = 1e-3;
 
 /**
  * `cornerRatio` is the minimum of det J at the corners over its minimum at the quadrature points, capped at 1.
- * The smallest eigenvalue of the pulled-back K falls toward such a corner in the same proportion.
+ * The smallest eigenvalue of the pulled-back K is taken to fall toward such a corner in the same proportion.
  */
 export function coefficientBounds(
   mesh: Mesh,
@@ -30,7 +30,9 @@ export function coefficientBounds(
   const { rule } = samples;
   const sampled = summarise(samples);
   const isDegenerate = cornerRatio < DEGENERATE_CORNER_RATIO;
+  // At a degenerate corner no positive lower bound holds. The samples then stand in, and the certificate is no proof.
   const cornerFactor = isDegenerate ? 1 : cornerRatio;
+  // A rule with no table of modes is for constant data, whose one sample needs no margin.
   const diffusionMargin = rule.modes ? BETWEEN_SAMPLES_FACTOR : 1;
   const jacobianMargin = isCurved(mesh, cell) ? BETWEEN_SAMPLES_FACTOR : 1;
 
@@ -39,6 +41,7 @@ export function coefficientBounds(
   const ofJacobian = approximatesCurve(mesh, cell) ? JACOBIAN_ROUND_OFF_FACTOR * precisionIn(mesh, cell) : 0;
   const unresolvedDiffusion = ofFormula + ofJacobian;
 
+  // The L2 norm of the unresolved part of a pulled-back c or f. NORM_OF_ONE is that of 1 on the reference triangle.
   const unresolvedNorm = (range: ValueRange, values: Float64Array): number =>
     range.unresolved < Infinity
       ? range.unresolved * sampled.maxDeterminant * NORM_OF_ONE

@@ -33,7 +33,7 @@ interface CompiledSwitch {
   readonly step: Enclosure;
   /** Encloses ∂ψ/∂x and ∂ψ/∂y. */
   readonly gradient: Enclosure;
-  /** Evaluates ψ. A function such as `floor` switches on many level sets, and has none. */
+  /** Evaluates ψ. It is undefined for a function such as `floor`, which switches on many level sets. */
   readonly levelSet?: Kernel;
 }
 
@@ -54,19 +54,20 @@ const switchesOf = memoizePerObject((material: Material): CompiledSwitch[] => {
 });
 
 /**
- * How the data of a material switches in the cell that `patch` covers, as x₀, y₀, x₁, y₁, …. The result is undefined
+ * How the data of a material switches in a cell, whose convex `hull` is x₀, y₀, x₁, y₁, …. The result is undefined
  * unless the cell is a straight triangle, just one switch may lie in it, and that switch either proves to lie outside
  * or crosses every ray from one corner once.
  */
-export function cutOf(material: Material, patch: readonly number[]): Cut | undefined {
-  const candidates = switchesOf(material).filter(({ step }) => step.over(patch)[0].unresolved > 0);
-  const isStraightTriangle = patch.length === 6;
+export function cutOf(material: Material, hull: readonly number[]): Cut | undefined {
+  // The step of a switch has an unresolved part exactly where interval arithmetic cannot rule out its jump.
+  const candidates = switchesOf(material).filter(({ step }) => step.over(hull)[0].unresolved > 0);
+  const isStraightTriangle = hull.length === 6;
   if (candidates.length !== 1 || !isStraightTriangle) return undefined;
   const [{ levelSet, gradient }] = candidates;
   if (!levelSet) return undefined;
 
-  const psi = new LevelSetOnCell(levelSet, gradient.over(patch));
-  const corners = times(3, (k): Point => [patch[2 * k], patch[2 * k + 1]]);
+  const psi = new LevelSetOnCell(levelSet, gradient.over(hull));
+  const corners = times(3, (k): Point => [hull[2 * k], hull[2 * k + 1]]);
   const signOnCell = psi.signOver(corners);
   if (signOnCell !== 0) return { signs: [signOnCell] };
 
@@ -74,6 +75,7 @@ export function cutOf(material: Material, patch: readonly number[]): Cut | undef
     const [a, b, c] = startingAt(apex, corners);
     const farSign = psi.signOver([b, c]);
     if (!psi.isMonotone(a, b, farSign) || !psi.isMonotone(a, c, farSign)) continue;
+    // farSign·ψ rises along every ray from the apex a. If it starts at 0 or above, the switch does not cross the cell.
     if (psi.valueAt(a) * farSign >= 0) return { signs: [farSign] };
     const crossingOf = (t: number): number => rootBetween((s) => psi.valueAt(between(a, between(b, c, t), s)), 0, 1);
     return { signs: [-1, 1], ruleOf: (order) => splitRule(startingAt(apex, CORNERS.triangle), crossingOf, order) };

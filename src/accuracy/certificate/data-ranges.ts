@@ -32,27 +32,28 @@ export interface MaterialRanges {
 }
 
 /**
- * The range of each formula of an enclosure over the union of some convex patches of equal size. The unresolved part of
- * formula k is the largest on any patch if `takesMaximum(k)`, and otherwise the root mean square over the patches.
+ * The range of each formula of an enclosure over the union of some convex hulls of equal size, each given by points
+ * x₀, y₀, x₁, y₁, …. The unresolved part of formula k is the largest on any hull if `takesMaximum(k)`, and otherwise
+ * the root mean square over the hulls.
  *
- * With `branchSigns`, the formulas are enclosed on each of those branches of their switch in turn, so that the jump or
- * kink between the branches does not count as unresolved. The sign 0 chooses no branch.
+ * With `branchSigns`, the formulas are enclosed on each of those branches of their switch (a comparison, abs, min or
+ * max) in turn, so that the jump or kink between them does not count as unresolved. The sign 0 chooses no branch.
  */
 export function rangesOver(
   enclosure: Enclosure,
-  patches: readonly ArrayLike<number>[],
+  hulls: readonly ArrayLike<number>[],
   takesMaximum: (formula: number) => boolean,
   branchSigns: readonly number[] = [0],
 ): ValueRange[] {
   const unions = enclosure.ranges.map((): ValueRange => ({ min: Infinity, max: -Infinity, unresolved: 0, causes: 0 }));
   for (const sign of branchSigns) {
-    for (const patch of patches) {
-      enclosure.over(patch, sign).forEach((range, k) => {
+    for (const hull of hulls) {
+      enclosure.over(hull, sign).forEach((range, k) => {
         const union = unions[k];
         union.min = Math.min(union.min, range.min);
         union.max = Math.max(union.max, range.max);
         if (takesMaximum(k)) union.unresolved = Math.max(union.unresolved, range.unresolved);
-        else union.unresolved = Math.hypot(union.unresolved, range.unresolved / Math.sqrt(patches.length));
+        else union.unresolved = Math.hypot(union.unresolved, range.unresolved / Math.sqrt(hulls.length));
         if (range.unresolved > 0) union.causes |= range.causes;
       });
     }
@@ -76,18 +77,19 @@ const enclosureOf = memoizePerObject(
 const isOfDiffusion = (formula: number): boolean => formula !== REACTION && formula !== SOURCE;
 
 /** Encloses a material over a whole cell and, only where that leaves something open, over smaller parts of the cell. */
-export function materialRangesOn(material: Material, patches: CellHulls, cell: number): MaterialRanges {
+export function materialRangesOn(material: Material, hulls: CellHulls, cell: number): MaterialRanges {
   const enclosure = enclosureOf(material);
-  const whole = patches.ofCell(cell);
+  const whole = hulls.ofCell(cell);
   let ranges = rangesOver(enclosure, [whole], isOfDiffusion);
 
   const maySwitch = ranges.some((range) => range.causes & SWITCHED);
   const cut = maySwitch ? cutOf(material, whole) : undefined;
   if (cut) ranges = rangesOver(enclosure, [whole], isOfDiffusion, cut.signs);
 
+  // Smaller hulls may show that c is positive after all, or that less of the data is unresolved.
   const reactionMayVanish = ranges[REACTION].min <= 0 && ranges[REACTION].max > 0;
   if (reactionMayVanish || ranges.some((range) => range.unresolved > 0)) {
-    ranges = rangesOver(enclosure, patches.ofParts(cell), isOfDiffusion, cut?.signs);
+    ranges = rangesOver(enclosure, hulls.ofParts(cell), isOfDiffusion, cut?.signs);
   }
 
   let causes = cut?.ruleOf ? SWITCHED : 0;

@@ -16,8 +16,9 @@ function reversalSign(k: number): number {
  * The numbering of the Lagrange multiplier λ of the hybridised mixed method, and its constraints.
  *
  * λ is a polynomial of degree p − 1 on each edge. Its Legendre mode k on edge e has the index p·e + k, and runs along
- * the edge's first facet. Like the trace of a test function, λ is 0 on a Dirichlet edge, the same on both edges of a
- * periodic pair, and one constant all along a floating boundary. Of modes that are tied together, one is the unknown.
+ * the edge's first facet, which is the side of the first of its cells. Like the trace of a test function, λ is 0 on a
+ * Dirichlet edge, the same on both edges of a periodic pair, and one constant all along a floating boundary (on which u
+ * is an unknown constant). Of modes that are tied together, one is the unknown.
  */
 export class EdgeModes {
   /** The number of modes, constrained or not. */

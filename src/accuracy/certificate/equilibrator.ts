@@ -36,6 +36,8 @@ export interface CellFlux {
  * are constants, and e and λ estimate the error u − v in the cells and on the edges. This is the hybridised mixed
  * method (Arnold and Brezzi, 1985): σ and e are eliminated cell by cell, which leaves a positive definite system for λ.
  *
+ * A "mode" is a coefficient in orthonormal polynomials, and a "moment" is an integral against one of those.
+ *
  * That system is factorised once for a mesh. Each load then takes a call of `reset`, `addCell` for every cell,
  * `addEdge` for every edge with data, `solve`, and `recover` for every cell.
  */
@@ -88,7 +90,7 @@ export class Equilibrator {
     this.edgeModes.addFromCell(cell, local, 1, this.multipliers);
   }
 
-  /** Adds the load of an edge, from the moments of g − α·v along its first facet. */
+  /** Adds the load of an edge, from the moments of g − α·v along the side of its first cell. */
   addEdge(edge: number, moments: Float64Array): void {
     const { degree } = this.spaces;
     for (let k = 0; k < degree; k++) this.multipliers[degree * edge + k] += moments[k];
@@ -108,6 +110,7 @@ export class Equilibrator {
     const { errorStart, fluxStart } = problem;
     const local = this.localVectors[cell];
     const scale = this.scales[cell];
+    // A local vector holds λ, e and σ in turn, with λ and e multiplied by the cell's scale.
     for (let i = 0; i < errorStart; i++) {
       local[i] = scale * edgeModes.orientationOf(cell, i) * multipliers[edgeModes.indexOf(cell, i)];
     }
@@ -121,6 +124,7 @@ export class Equilibrator {
     const { degree } = this.spaces;
     const { edgeModes } = this;
     const { count, unknownOf, tiedTo } = edgeModes;
+    // Local mode 0 is the constant on the cell's first side.
     const pinnedRows = new Set(pinnedCells.map((cell) => unknownOf[edgeModes.indexOf(cell, 0)]));
     const builder = new MatrixBuilder(count, count, COUPLED_EDGES * degree * count);
     for (let row = 0; row < count; row++) {

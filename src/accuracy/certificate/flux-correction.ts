@@ -21,7 +21,7 @@ const SQUARED_NORM_OF_UNIT_FLOW = 4 / 3;
  *     Σ R·F²  over the cells,
  *
  * where R is the resistance of a cell and F is the sum of the imbalances that pass through it. Dijkstra's algorithm
- * gives each cell the path of least total resistance.
+ * gives each cell the path of least total resistance. K, c and α are pulled back to the reference triangle.
  */
 export class FluxCorrection {
   /** One cell of each part of the domain that has no outlet. The paths of that part end there. */
@@ -125,8 +125,8 @@ class PathSearch {
   }
 
   /**
-   * The cells across the sides of a cell, periodic sides included. A floating boundary conducts perfectly, so it leads
-   * to all its cells, but only the first path to reach it needs to list them.
+   * The cells across the sides of a cell, periodic sides included. A floating boundary, on which u is one unknown
+   * constant, conducts perfectly. So it leads to all its cells, but only the first path to reach it needs to list them.
    */
   private neighboursOf(cell: number): number[] {
     const { mesh, ties } = this.setting;
@@ -146,7 +146,7 @@ class PathSearch {
         facets.push(firstFacet[edge] === facet ? secondFacet[edge] : firstFacet[edge]);
       }
     }
-    // An edge on the boundary has the second facet −1.
+    // A facet is one side of one cell. An edge on the boundary has the second facet −1.
     return facets.filter((facet) => facet >= 0).map(cellOfFacet);
   }
 }

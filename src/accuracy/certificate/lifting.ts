@@ -1,6 +1,7 @@
 // The Prager–Synge bound needs a function that meets the Dirichlet data exactly, but a finite-element solution v only
-// approximates the data. A lifting makes up the difference: it is data − v on the Dirichlet sides of one cell, and 0 on
-// its other sides, so that v plus the liftings is still continuous.
+// approximates the data. A lifting makes up the gap, data − v, on one cell. On each Dirichlet side it is that gap less
+// its linear interpolant, and on the other sides it is 0, so that v plus the liftings is still continuous. What it
+// leaves of the gap is only measured, and enters the bound as an error allowance.
 
 import { setDenseProduct } from '../../backends/algebra/dense.js';
 import { times } from '../../base/arrays.js';
@@ -16,9 +17,9 @@ import type { DirichletSide, PulledBackCell } from './pulled-back-cell.js';
 import { finiteOrZero, mapAlongSide } from './sample-data.js';
 
 export interface Lifting {
-  /** For each of the cell's rules: the value, ∂/∂ξ and ∂/∂η at each point. Undefined if the data is constant. */
+  /** For each quadrature rule of the cell: the value, ∂/∂ξ and ∂/∂η at each point. Undefined for constant data. */
   readonly values?: readonly Float64Array[];
-  /** How far v plus the lifting may still be from the data, through unresolved data and any jump at a vertex. */
+  /** How far v plus the lifting may still be from the data: the gaps at the vertices, and what samples miss. */
   readonly remainingGap: number;
 }
 
@@ -37,7 +38,10 @@ const BARYCENTRIC_GRADIENTS = [
   [0, 1],
 ];
 
-/** The lifting on a cell. `modes` are the modal coefficients of v there, and `cornerValues` its Dirichlet values. */
+/**
+ * The lifting on a cell. `modes` are the coefficients of v there in orthonormal polynomials. `cornerValues` are the
+ * values that the solver has imposed on v at the three corners; side s runs from corner s to the next.
+ */
 export function liftingOn(
   mesh: Mesh,
   cell: number,
@@ -52,6 +56,7 @@ export function liftingOn(
     const { side, data } = dirichletSide;
     remainingGap += dirichletSide.unresolvedData;
     if (data.kind === 'number') {
+      // v meets constant data exactly, unless a corner has taken its value from another side.
       remainingGap += Math.abs(cornerValues[side] - data.value) + Math.abs(cornerValues[(side + 1) % 3] - data.value);
       continue;
     }
@@ -59,7 +64,8 @@ export function liftingOn(
     setDenseProduct(traces[side], modes, trace);
     const gapsAt = (parameters: readonly number[]): Gaps => gapsAlong(mesh, cell, dirichletSide, trace, parameters);
 
-    // No continuous lifting can make up a gap at a vertex.
+    // No continuous lifting can make up a gap at a vertex. The gaps at the inset stand for those at t = 0 and t = 1.
+    // The inset is a share of the side, since `precisionIn` is relative to the size of the cell.
     const inset = Math.min(MAX_INSET, VERTEX_INSET_ROUND_OFFS * precisionIn(mesh, cell));
     const [startGap, endGap] = gapsAt([inset, 1 - inset]).values;
     remainingGap += Math.abs(startGap) + Math.abs(endGap);
@@ -112,6 +118,7 @@ function gapsAlong(
       previous = legendre;
       legendre = next;
     }
+    // A sample that is not finite is dropped. Unbounded data is detected elsewhere, and then the bound is no proof.
     values[q] = finiteOrZero(gap);
     derivatives[q] = finiteOrZero(derivative);
   }
@@ -124,7 +131,8 @@ function gapsAlong(
  *     G(t)·a·b/(t·(1 − t)),        t = (1 + b − a)/2,
  *
  * where a and b are the barycentric coordinates of the side's ends, and G is the gap less its linear interpolant. This
- * is G on the side and 0 on the other two. Its value, ∂/∂ξ and ∂/∂η at each of the points are added to `out`.
+ * is G on the side and 0 on the other two. Its value, ∂/∂ξ and ∂/∂η at each of the points are added to `out`. The
+ * points must lie strictly inside the triangle, since the derivatives divide by a and b.
  */
 function addExtension(
   points: Float64Array,

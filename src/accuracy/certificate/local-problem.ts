@@ -7,6 +7,9 @@
 //
 // The matrix may hold any K, and any c below the true one: σ is still in equilibrium, and near values give nearly the
 // best bound. So both are rounded to a few constants, and cells of about one shape share their factorisation.
+//
+// Everything is pulled back to the reference triangle, so K includes the cell's shape. Scaled to the determinant 1, K⁻¹
+// is the "metric" [[stretch, shear], [shear, ·]]. "Modes" are coefficients in orthonormal polynomials.
 
 import QuickLRU from 'quick-lru';
 import { addTransposedProduct, denseProduct, entryOf, denseTranspose } from '../../backends/algebra/dense.js';
@@ -21,7 +24,7 @@ import type { CoefficientBounds } from './pulled-back-cell.js';
 /** The rounding steps for each doubling of the stretch, and for each unit of shear. They cost the bound under 1 %. */
 const STRETCH_STEPS = 3;
 const SHEAR_STEPS = 5;
-/** c is rounded down to a power of this. */
+/** c is rounded down to a power of this. For c = 0 the exponent is −∞, which gives 0. */
 const REACTION_BASE = 4;
 /** So many factorisations are kept from one mesh to the next. At degree 10 each takes 160 kB. */
 const MAX_KEPT_PROBLEMS = 500;
@@ -103,6 +106,7 @@ export class LocalProblem {
     }
     for (let k = 0; k < spaces.lowerSize; k++) local[errorStart + k] = -netSourceMoments[k];
     eliminateResident(factors, this.size, fluxStart, local);
+    // With σ eliminated, the equations for λ and e are negated, as they are in `factorise`.
     for (let k = 0; k < fluxStart; k++) local[k] = -local[k];
     eliminateResident(factors, fluxStart, errorStart, local);
   }

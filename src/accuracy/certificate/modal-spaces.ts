@@ -86,13 +86,15 @@ function degreeOfMode(mode: number): number {
 }
 
 function derivativeMatrix(degree: number, axis: number, { points, fromValues }: Projection): DenseMatrix {
-  const projected = denseProduct(fromValues, modesAt(degree, points, 1 + axis));
+  const derivativesAtPoints = modesAt(degree, points, 1 + axis);
+  const projected = denseProduct(fromValues, derivativesAtPoints);
   // A derivative lowers the degree. The other entries are exact zeros, so that a large constant leaves no round-off.
   return denseOf(modeCount(degree - 1), modeCount(degree), (i, j) =>
     degreeOfMode(i) < degreeOfMode(j) ? entryOf(projected, i, j) : 0,
   );
 }
 
+/** From the coefficients of a flux to the modes of its component along ξ (axis 0) or η (axis 1). */
 function componentMatrix(degree: number, axis: number, { points, modes, fromValues }: Projection): DenseMatrix {
   const lowerSize = modeCount(degree - 1);
   const firstOfTopDegree = lowerSize - degree;

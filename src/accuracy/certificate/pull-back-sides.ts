@@ -1,6 +1,7 @@
 // Finds the boundary conditions on the sides of each triangle, and puts their data in the form that the certificate
 // needs: samples on the reference triangle, and bounds from interval arithmetic on the unresolved part of the data,
-// which may lie between the samples.
+// which may lie between the samples. A "natural" side has K∇u·n + α·u = g, or a line source. A "tied" side is periodic,
+// or floating, which means that u is one unknown constant there and the total flux is given.
 
 import { squaredDistance } from '../../backends/kernels/portable/corners.js';
 import { sumOf } from '../../base/arrays.js';
@@ -31,7 +32,7 @@ export interface CellSides {
   hasUnboundedData: boolean;
 }
 
-/** The formulas of a condition: u, ∂u/∂x and ∂u/∂y if it is Dirichlet, and otherwise α and the three parts of g. */
+/** A condition's formulas: u, ∂u/∂x and ∂u/∂y if it is Dirichlet, and else α, g₀, gx, gy for g = g₀ + (gx, gy)·n. */
 interface ConditionData {
   readonly formulas: readonly Expression[];
   readonly kernel: Kernel;
@@ -51,10 +52,10 @@ export class SidePullBack {
   constructor(
     { mesh, boundary, problem }: Setting,
     degree: number,
-    private readonly patches: CellHulls,
+    private readonly hulls: CellHulls,
   ) {
     this.mesh = mesh;
-    // The flow through a floating boundary becomes Neumann data with the same total.
+    // The flux through a floating boundary becomes Neumann data with the same total.
     const parts = boundary.parts.map((part) => ({ ...part, condition: withFlowSpread(part, mesh) }));
     this.conditionOfEdge = conditionsByEdge({ ...boundary, parts });
     this.tiedEdges = new Set(boundary.parts.flatMap(({ condition, edges }) => (isTie(condition) ? edges : [])));
@@ -87,7 +88,10 @@ export class SidePullBack {
 
       const { formulas, kernel, enclosure } = this.dataOf(condition)(material);
       const isDirichlet = condition.kind === 'dirichlet';
-      const ranges = rangesOver(enclosure, this.patches.ofParts(cell, side), () => isDirichlet);
+      // Unresolved Dirichlet data is measured by its maximum, and unresolved α and g by their root mean square.
+      const usesMaximumNorm = (): boolean => isDirichlet;
+      const ranges = rangesOver(enclosure, this.hulls.ofParts(cell, side), usesMaximumNorm);
+      // The first two formulas are u and ∂u/∂x, or α and g₀.
       sides.causes |= ranges[0].causes | ranges[1].causes;
       // Dirichlet data may have an unbounded derivative, as √x does, and still be bounded.
       const needingBounds = isDirichlet ? ranges.slice(0, 1) : ranges;

@@ -1,5 +1,7 @@
 // The first step of the certificate. For each triangle it chooses quadrature rules, samples the data on them, pulled
 // back to the reference triangle, and bounds the coefficients. The result serves the problem and all its adjoints.
+// The certificate is a guaranteed bound on the error in energy. "Unresolved" data is what may lie between the samples,
+// as interval arithmetic over a convex hull of the cell shows; its size is ∞ where that finds no bound.
 
 import { groupBy, times } from '../../base/arrays.js';
 import { memoizePerObject } from '../../base/cache.js';
@@ -30,7 +32,7 @@ export function pullBackCells(setting: Setting, degree: number): PulledBackCell[
 
 /** Holds the rules, maps and compiled formulas that the cells share. */
 class CellPullBack {
-  private readonly patches: CellHulls;
+  private readonly hulls: CellHulls;
   private readonly sides: SidePullBack;
   private readonly pointSourcesOfCell: Map<number, ReturnType<typeof locateSources>>;
   private readonly exactRule: ModalRule;
@@ -46,8 +48,8 @@ class CellPullBack {
     private readonly degree: number,
   ) {
     const { mesh, problem } = setting;
-    this.patches = new CellHulls(mesh);
-    this.sides = new SidePullBack(setting, degree, this.patches);
+    this.hulls = new CellHulls(mesh);
+    this.sides = new SidePullBack(setting, degree, this.hulls);
     this.pointSourcesOfCell = groupBy(locateSources(problem, mesh), ({ cell }) => cell);
     this.exactRule = parsevalRule(degree);
     this.cornerMap = new CellMap(mesh, 'triangle', packPoints(CORNERS.triangle));
@@ -56,7 +58,7 @@ class CellPullBack {
   dataOf(cell: number): PulledBackCell {
     const { mesh, materials } = this.setting;
     const material = materials.list[materials.ofCell[cell]];
-    const enclosed = materialRangesOn(material, this.patches, cell);
+    const enclosed = materialRangesOn(material, this.hulls, cell);
     const sides = this.sides.sidesOf(cell, material);
     const samples = this.rulesFor(cell, enclosed, sides).map((rule) => this.sample(cell, material, rule));
     const [fine] = samples;
@@ -77,7 +79,8 @@ class CellPullBack {
 
   /**
    * One exact rule where all the pulled-back data is constant. Any other cell gets a fine and a coarse Gauss rule,
-   * which are split along the curve on which the data jumps or has a kink, if one crosses the cell.
+   * which are split along the curve on which the data jumps or has a kink, if one crosses the cell. The fine rule gives
+   * each integral, and the coarse one checks it.
    */
   private rulesFor(cell: number, { ranges, cut }: MaterialRanges, { dirichletSides }: CellSides): ModalRule[] {
     const { mesh } = this.setting;

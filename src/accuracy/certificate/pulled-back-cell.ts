@@ -7,7 +7,8 @@
 // where t runs from 0 to 1 along a side. In an axisymmetric problem each is also multiplied by 2πx. The weak form keeps
 // its value, so the rest of the certificate need not know the shape of a cell, straight or curved.
 //
-// "Unresolved" data is the part that may lie between the quadrature points. Interval arithmetic bounds it.
+// "Unresolved" data is the part that may lie between the quadrature points. Interval arithmetic bounds it. On a
+// "floating" boundary u is one unknown constant, and the total flux is given.
 
 import type { Expression } from '../../formula/tree.js';
 import { integrate, type ModalRule } from './modal-rule.js';
@@ -18,7 +19,10 @@ export interface CellSamples {
   /** The factors Kξξ, Kξη and Kηη, three for each weight of the rule, and the factor c, one for each weight. */
   readonly diffusion: Float64Array;
   readonly reaction: Float64Array;
-  /** The values on the rule of the function f, with any point sources, and of det J, which is a pulled-back 1. */
+  /**
+   * The values on the rule of the function f, with any point sources, and of det J, which is a pulled-back 1. On the
+   * exact rule for constant data, the "values" of a function are its coefficients in orthonormal polynomials.
+   */
   readonly source: Float64Array;
   readonly area: Float64Array;
 }
@@ -36,7 +40,7 @@ export interface CellSide {
   readonly edge: number;
 }
 
-/** A side with a Neumann or Robin condition, a line source, or its share of the flow through a floating boundary. */
+/** A side with a Neumann or Robin condition, a line source, or its share of the flux through a floating boundary. */
 export interface NaturalSide extends CellSide {
   readonly samples: readonly [fine: SideSamples, coarse: SideSamples];
   /** A lower bound on the pulled-back α. */

@@ -10,7 +10,8 @@ import type { CellSamples } from './pulled-back-cell.js';
  *     l(φ) − a(v, φ) = ∫(f − c·v)·φ − ∫K∇v·∇φ,
  *
  * for each orthonormal mode φ. This is where the certificate states the equation. Everything is on the reference
- * triangle, with pulled-back data. The sampler is a workspace: each call overwrites its arrays.
+ * triangle, with pulled-back data. The `Load` says what f is: the problem's source, or that of an adjoint problem. A
+ * "moment" is an integral against a mode. The sampler is a workspace: each call overwrites its arrays.
  */
 export class ResidualSampler {
   /** After `sample`: v, the ξ and η components of ∇v and of K∇v, and the net source f − c·v, on the rule. */
@@ -82,6 +83,7 @@ export class ResidualSampler {
       grossSquared += weights[q] * (Math.abs(f) + Math.abs(cv)) ** 2;
     }
     this.integral = integral;
+    // Round-off may leave this sum just below 0, and its root is taken later.
     this.diffusionEnergy = Math.max(0, diffusionEnergy);
     this.reactionEnergy = reactionEnergy;
     this.grossSourceNorm = Math.sqrt(grossSquared);

@@ -10,7 +10,7 @@ import type { Kernel } from '../../formula/compile.js';
 import { setValues, type ModalRule } from './modal-rule.js';
 import type { CellSamples, SideSamples } from './pulled-back-cell.js';
 
-/** Data that is not finite at a point is singular at that very point, which has no area. */
+/** Drops a sample that is not finite. The data is taken to be singular at that very point, which has no area. */
 export const finiteOrZero = (value: number): number => (Number.isFinite(value) ? value : 0);
 
 /** The weight of all integrals at an abscissa: 2πx in an axisymmetric problem, and otherwise 1. */

@@ -1,6 +1,7 @@
 // The adjoint problem of a figure Q(u) = ∫w·u dx whose weight w is a formula. That problem has the source w, and no
 // other data. So its cells are pulled back anew with w in the place of f, and the certificate then bounds what
-// quadrature may miss of w just as it does for f.
+// quadrature may miss of w just as it does for f. A certificate is a guaranteed bound on an error in energy, and to
+// pull back is to sample the data on the reference triangle, Jacobians included.
 
 import { euclideanNorm } from '../../backends/algebra/dense.js';
 import type { FormulaForm } from '../../backends/forms/formula-form.js';
@@ -27,7 +28,7 @@ export interface WeightedIntegral {
   readonly allowances: Float64Array;
   /** About what `values` would be if nothing in them cancelled, which is ∫|w|·|v|. */
   readonly magnitudes: Float64Array;
-  /** The same summed over all cells, for w as it is given. */
+  /** About ∫|w|·|v| over the whole domain, with no mean taken off w. */
   readonly scale: number;
   /** ∫w */
   readonly weightIntegrals: Float64Array;
@@ -78,9 +79,11 @@ export function weightedIntegral(certified: CertifiedSolution, weights: readonly
   cells.forEach((data, cell) => {
     const primal = certificate.residuals[cell];
     const lifting = certified.liftingFor(cell, data, primal.modes);
+    // A cell with constant data has a single exact rule, which is its own check.
     const [fine, coarse = fine] = data.samples.map((samples, k) =>
       productOn(samples, primal.modes, lifting?.values?.[k]),
     );
+    // `compatibleLoad` has added this source on a pure Neumann part, to make the mean of the load 0.
     const minusMeanWeight = load.sourcePerArea?.[cell] ?? 0;
     const weightNorm = fine.weightNorm + data.unresolvedSource;
     result.values[cell] = fine.integral + minusMeanWeight * primal.integral;
@@ -142,8 +145,8 @@ function withoutBoundaryLoads(data: PulledBackCell): PulledBackCell {
 }
 
 /**
- * ∫w·v and ∫w on one rule, with the norms of the pulled-back w and of v. `lifting` has v's lifting at the rule's
- * points.
+ * ∫w·v and ∫w on one rule, with the norms of the pulled-back w and of v. `lifting` is added to v to make it meet the
+ * Dirichlet data, and has a value and two derivatives for each point of the rule.
  */
 function productOn(
   { rule, source: weight }: CellSamples,

@@ -1,5 +1,6 @@
 // A bound on the maximum of sign·u from the comparison principle, for a source that is unbounded along a side. The thin
-// cells there spoil every estimate of the error, and this bound needs none. The sign is −1 for the minimum of u.
+// cells there spoil every estimate of the error, and this bound needs none. The sign is −1 for the minimum of u. The
+// equation is −∇·(K∇u) = f with a constant K, and u = g on the whole boundary.
 
 import { sumOf, times } from '../../base/arrays.js';
 import { edgesOf } from '../../core/mesh/edges.js';
@@ -17,8 +18,8 @@ import { signedUpperEnd } from './maximum.js';
 /** The distance from a side is cut into this many bands, each half as wide as the one before. */
 const BAND_COUNT = 40;
 /**
- * The strip that is left beside the side counts as this many of the last band, which covers u = d^0.05. With a source
- * that makes the power so low, no figure gets an interval anyway.
+ * The strip between the last band and the side is taken to add this many times what that band does. For u = dᵃ at the
+ * distance d, the ratio is 1/(2ᵃ − 1), so this covers a ≥ 0.05. With a lower power no figure gets an interval anyway.
  */
 const LAST_STRIP_IN_BANDS = 30;
 
@@ -38,7 +39,7 @@ const BOX_SIDES: readonly BoxSide[] = [
 /**
  * Let d be the distance from a side of the bounding box, F(d) the greatest of 0 and sign·f at that distance, and K the
  * diffusion across the side. The barrier function w(d) solves −K·w″ = F, with w′ = 0 at the far side. Then sign·u − w
- * has its maximum on the boundary, and so sign·u is at most the greatest of
+ * has its maximum on the boundary, and w is greatest at the far side. So sign·u is at most the greatest of
  *
  *     sign·g(x) + ∫ max(0, t − d(x))·F(t) dt / K
  *
@@ -59,10 +60,11 @@ export function barrierBound(certified: CertifiedSolution, sign: number): number
     const riseBeyond = barrierRise(setting, sign, side);
     return boundaryValues.map(({ corner, value }) => value + riseBeyond(corner)).reduce((a, b) => Math.max(a, b));
   });
+  // A side of the box gives no finite bound if sign·f has no upper bound on one of its bands.
   return Math.min(...bounds.filter(Number.isFinite));
 }
 
-/** Gives ∫ max(0, t − d)·F(t) dt / K, by which w rises beyond a point. Interval arithmetic bounds F on each band. */
+/** Gives ∫ max(0, t − d)·F(t) dt / K, by which w rises from a point to the far side. F is bounded band by band. */
 function barrierRise(setting: Setting, sign: number, { axis, inward }: BoxSide): (point: Point) => number {
   const [{ diffusion, source }] = setting.materials.list;
   const { left, right, bottom, top } = boundsOf(setting.mesh.points);

@@ -1,5 +1,5 @@
 // Finds the cells that may hold the maximum of sign·u, by branch and bound on the discrete solution v and the estimates
-// of its error. The sign is −1 in the search for the minimum of u.
+// of its error. The sign is −1 in the search for the minimum of u. The cells that cannot be ruled out are "candidates".
 
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -19,7 +19,10 @@ export interface MaximumSearch {
   readonly certified: CertifiedSolution;
   readonly sign: number;
   readonly errors: PointwiseErrors;
-  /** The cells round singular points, where v overshoots. They are not searched, but bounded from their rims. */
+  /**
+   * The patches of cells round singular points, where v overshoots. A patch is not searched. There sign·u is at most
+   * `riseAboveRim` more than on its rim, which is the next layer of cells.
+   */
   readonly patches: SingularPatches;
 }
 
@@ -28,16 +31,19 @@ export interface Candidates {
   readonly cellBounds: ReadonlyMap<number, number>;
   /** The maximum of sign·v on those cells, if there are any. */
   readonly peak?: Peak;
-  /** The greatest sign·v on those rim cells of the patches that hold no peak and do not exceed the Dirichlet data. */
+  /**
+   * The greatest sign·v on the rim cells that are no candidates because u is monotone there and v does not exceed the
+   * Dirichlet data. It is −∞ if there are none.
+   */
   readonly rimValue: number;
 }
 
-/** The maximum of v is found to within this share of the local error. */
+/** The maximum of v is found to within this share of the smallest error estimate on the cells that are searched. */
 export const PEAK_TOLERANCE = 1e-2;
 /** The maximum of |φ| for a mode φ of degree p is within this factor of that on a lattice of 2p intervals. */
 const BETWEEN_LATTICE_POINTS_FACTOR = 1.5;
 
-/** For a degree, a bound on |φ| for each orthonormal mode φ. */
+/** For a degree, a bound on |φ| for each mode φ, which is an orthonormal polynomial on the reference triangle. */
 const modeBoundsOf = memoize((degree: number): number[] => {
   const { entries, rows, columns } = modesAt(degree, packPoints(sampleLatticeOf(degree)));
   return times(columns, (mode) => {
@@ -59,6 +65,7 @@ const modeBoundsOf = memoize((degree: number): number[] => {
 export function candidateCells(search: MaximumSearch, cells: readonly number[], dirichlet?: Maximum): Candidates {
   const { certified, sign, errors, patches } = search;
   const [{ element }] = certified.solved.solution.blocks;
+  // The rise is added to every bound, so that no rim cell is ruled out while its patch may hold the maximum.
   const highestFirst = cells
     .filter((cell) => !patches.cells.has(cell))
     .map((cell) => ({ cell, bound: modalBound(certified, cell, sign) + patches.riseAboveRim.error }))
@@ -98,7 +105,7 @@ function modalBound({ certificate, degree }: CertifiedSolution, cell: number, si
 /**
  * Whether u is monotone in a cell: at every sample, the derivative of v along its mean gradient exceeds its error. On a
  * Neumann, Robin or periodic side a maximum needs no zero gradient, so a cell with such a side never counts. The values
- * on Dirichlet and floating sides are found separately.
+ * on Dirichlet sides, and on floating ones (where u is one unknown constant), are found separately.
  */
 function hasNoPeak(certified: CertifiedSolution, cell: number): boolean {
   const { naturalSides, tiedSides } = certified.certifier.cells[cell];
@@ -109,6 +116,7 @@ function hasNoPeak(certified: CertifiedSolution, cell: number): boolean {
 
   const samples = latticeValuesOf(certified);
   samples.reinit(cell);
+  // `values` has v, ∂v/∂x and ∂v/∂y at each sample.
   const { values, count } = samples;
   let sumX = 0;
   let sumY = 0;

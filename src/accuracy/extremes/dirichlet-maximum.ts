@@ -1,6 +1,6 @@
 // The maximum of sign·g over the Dirichlet data g on some cells, where the sign is −1 in the search for the minimum.
 // The data is a formula, so this needs no solution. It is sampled along each side, and interval arithmetic searches
-// whatever may lie between the samples.
+// whatever may lie between the samples, which is called the unresolved part. A facet is one side of one cell.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { memoizePerObject } from '../../base/cache.js';
@@ -26,7 +26,7 @@ import { maximumBetween, maximumOfUnion, signedUpperEnd, type Maximum } from './
 
 /** A side, or a piece of one, is sampled at this many intervals for each degree of the solution. */
 const INTERVALS_PER_DEGREE = 4;
-/** Samples keep clear of the vertices by some round-offs of the coordinates, but by at most this share of a side. */
+/** Samples are inset from the vertices by some round-offs of the coordinates, but by at most this share of a side. */
 const MAX_INSET = 1 / 16;
 /** Where the data is not smooth, at most this many pieces of a side are halved. */
 const MAX_HALVINGS = 400;
@@ -37,7 +37,7 @@ const MAX_SLOW_LIMIT_STEP = 1 / 128;
 const gradientOf = memoizePerObject((data: Expression) => compile(withGradient(data).slice(1)));
 const enclosureOf = memoizePerObject((data: Expression) => new Enclosure([data]));
 
-/** Undefined if these cells have no Dirichlet side. */
+/** An interval for the maximum of sign·g on the Dirichlet sides of some cells, or undefined if they have none. */
 export function dirichletMaximum(
   certified: CertifiedSolution,
   cells: readonly number[],
@@ -46,6 +46,7 @@ export function dirichletMaximum(
   const search = new FacetSearch(certified.setting.mesh, sign, INTERVALS_PER_DEGREE * certified.degree);
   for (const cell of cells) {
     const { dirichletSides, causes } = certified.certifier.cells[cell];
+    // Some formula of the cell or of its sides may have a pole or a branch point there.
     const isSingular = (causes & SINGULAR) !== 0;
     for (const { side, data, unresolvedData } of dirichletSides) {
       const facet = facetOf(cell, side);
@@ -69,7 +70,7 @@ const parameterNear = (end: number, distance: number): number => Math.abs(end - 
 /** Gathers maxima of sign·g along facets, which together cover them. */
 class FacetSearch {
   readonly maxima: Maximum[] = [];
-  /** The greatest value so far. Only what could exceed it is looked at closely. */
+  /** The greatest lower end so far. Only what could exceed it is looked at closely. */
   private bestValue = -Infinity;
 
   constructor(
@@ -88,7 +89,8 @@ class FacetSearch {
     const inset = this.insetOn(facet);
     const endLimits = [0, 1].map((end) => {
       const [near, far] = this.valuesAt(facet, data, [parameterNear(end, inset), parameterNear(end, 4 * inset)]);
-      // Data that rises toward the end may go on rising beyond the nearest sample. Undefined data gives NaN here.
+      // Data that rises toward the end may go on rising beyond the nearest sample. Undefined data gives NaN,
+      // which the `||` turns into −∞. So it does with a limit of exactly 0, where the samples then stand alone.
       return near + LIMIT_SAFETY_FACTOR * Math.max(0, near - far) || -Infinity;
     });
     this.addPiece(facet, data, { from: inset, to: 1 - inset }, (sampled) => Math.max(sampled, ...endLimits));
@@ -101,6 +103,7 @@ class FacetSearch {
     for (const end of [0, 1]) {
       const pointAt = (steps: number): Point => pointOnFacet(mesh, facet, parameterNear(end, steps * step));
       const limit = slowLimit(data, pointAt);
+      // There is no such limit unless the data converges slowly.
       if (!limit) continue;
       if (this.sign > 0) this.add(facet, limit.min, limit.max, pointAt(0));
       else this.add(facet, -limit.max, -limit.min, pointAt(0));
@@ -144,6 +147,7 @@ class FacetSearch {
 
     const gradient = new Float64Array(2);
     gradientOf(data)(packPoints([point]), gradient);
+    // The point itself is known only to the round-off of its coordinates, which changes g by its gradient times that.
     const fromCoordinates = RELATIVE_DISPLACEMENT * largestMagnitude(point) * Math.hypot(...gradient);
     const fromValues = SUM_ROUND_OFF * largestMagnitude(values.filter(Number.isFinite));
     const roundOff = fromValues + (Number.isFinite(fromCoordinates) ? fromCoordinates : 0);

@@ -2,8 +2,12 @@
 // found as the maximum of sign·u, with the sign −1 for the minimum, on one connected part of the domain after another.
 //
 // Where the maximum principle applies, the maximum on a part is that of its Dirichlet data. Otherwise it may also lie
-// on a floating boundary, in the patch of cells round a singular point, or in a candidate cell, which has a natural
-// side or a point where the gradient may vanish. Each of those gives an interval, and the intervals are joined.
+// on a floating boundary (where u is one unknown constant), in the patch of cells round a singular point, or in a
+// candidate cell, which has a Neumann, Robin or periodic side or a point where the gradient may vanish. Each of those
+// gives an interval, and the intervals are joined.
+//
+// `ceilingOf` gives a constant M from the data, such that sign·u on a part is at most the greater of M and its
+// Dirichlet data. M is +∞ where the maximum principle gives no bound.
 
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet, type Location } from '../../core/mesh/mesh.js';
@@ -27,6 +31,7 @@ import { singularPatches } from './singular-patches.js';
 
 /** What the search needs to know of the values of u. */
 export interface PointValues {
+  /** An estimate of how far the error of the discrete solution varies within a cell. */
   readonly localError: LocalError;
   /** u at a point, with its error from an adjoint solve. */
   probe(location: Location): FigureInterval;
@@ -50,7 +55,10 @@ export function extremeFollowsFromData(
   });
 }
 
-/** The figure `min_u` or `max_u`, which must be finite. `scale` is the typical size of u. */
+/**
+ * The figure `min_u` or `max_u`. The caller must have ruled out that it is infinite, as at a point source, since this
+ * would give a finite interval all the same. `scale` is the typical size of u.
+ */
 export function extremeFigure(
   name: string,
   certified: CertifiedSolution,
@@ -80,6 +88,7 @@ export function extremeFigure(
   // Unlike a negation, a subtraction from 0 never gives −0.
   const lower = sign > 0 ? maximum.lower : 0 - maximum.upper;
   const upper = sign > 0 ? maximum.upper : 0 - maximum.lower;
+  // `ofCoordinates` widens the interval for round-off in the mesh's coordinates. `cellErrors` guide the refinement.
   const figure = estimateBetween(
     { name, scale: Math.max(scale, Math.abs(lower)), ofCoordinates: maximum.coordinateError ?? 0 },
     lower,
@@ -107,18 +116,22 @@ function partSearch(
   const patches = singularPatches(certified, overshootPoints(setting, singularities, sign), values.localError);
   const errors = pointwiseErrors(certified, values.localError, patches.cells);
   const search: MaximumSearch = { certified, sign, errors, patches };
-  const barrier = barrierBound(certified, sign);
+  // A comparison function bounds sign·u where the source is unbounded along a side. Otherwise this is +∞.
+  const boundFromBarrier = barrierBound(certified, sign);
   return (part, dirichlet) => {
     const candidates = candidateCells(search, part.cells, dirichlet);
+    // A singular patch is not searched. There sign·u is at most its value on the rim, the next layer of cells, plus
+    // what the load on the patch can add. Rim cells that are candidates are left to `maximaOnCandidates`.
+    const onPatches = atMost(candidates.rimValue, patches.riseAboveRim);
     const maxima = [
       ...(dirichlet ? [dirichlet] : []),
       ...floatingMaxima(setting, part, sign, values),
-      atMost(candidates.rimValue, patches.riseAboveRim),
+      onPatches,
       ...maximaOnCandidates(search, candidates, values.probe),
     ];
-    // The maximum principle or a barrier function may still limit all of these.
-    const ceiling = Math.max(ceilingOf(part, sign), dirichlet?.upper ?? -Infinity);
-    return maximumOfUnion(maxima, Math.min(ceiling, barrier));
+    const boundFromPrinciple = Math.max(ceilingOf(part, sign), dirichlet?.upper ?? -Infinity);
+    const upperBound = Math.min(boundFromPrinciple, boundFromBarrier);
+    return maximumOfUnion(maxima, upperBound);
   };
 }
 
@@ -135,7 +148,8 @@ function floatingMaxima({ mesh, ties }: Setting, part: DomainPart, sign: number,
 
 /**
  * The singular points at which the discrete solution overshoots, although sign·u can have no peak of its own there:
- * those on a Dirichlet side, and point sources of the opposite sign.
+ * those on a Dirichlet side, and point sources of the opposite sign. The cells at any other singular point are searched
+ * like all the rest.
  */
 function overshootPoints({ mesh, boundary }: Setting, singularities: readonly Singularity[], sign: number): Point[] {
   if (singularities.length === 0) return [];
@@ -143,6 +157,7 @@ function overshootPoints({ mesh, boundary }: Setting, singularities: readonly Si
   const vertexAt = vertexFinder(mesh);
   const points: Point[] = [];
   for (const singularity of singularities) {
+    // `unknown` marks a place that the analysis of singularities does not cover.
     const isAnalysedPoint = !singularity.isLine && !singularity.unknown;
     const isOnDirichletSide = isAnalysedPoint && dirichletVertices.has(vertexAt(singularity.point));
     const isOppositeSource = sign * (singularity.strength ?? 0) < 0;

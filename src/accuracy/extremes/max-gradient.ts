@@ -14,7 +14,7 @@ import { estimateBetween, type FigureInterval } from '../intervals/figure-interv
 import { gradientError } from './pointwise-errors.js';
 import { latticeValuesOf, sampleLatticeOf } from './sample-lattice.js';
 
-/** A zoom samples a square of this many intervals each way, and keeps the neighbours of its best point. */
+/** A zoom samples a square of this many intervals each way. The next one reaches one interval from its best point. */
 const ZOOM_INTERVALS = 4;
 const ZOOM_COUNT = 22;
 /** At most this many cells are searched. The others keep their margin for what lies between their samples. */
@@ -36,7 +36,7 @@ interface SteepestPoint {
 const discreteUpperEnd = (steepest: SteepestPoint): number => steepest.gradientNorm + steepest.samplingMargin;
 const upperEnd = (steepest: SteepestPoint): number => discreteUpperEnd(steepest) + steepest.error;
 
-/** The figure must be finite, which is for the caller to know. */
+/** The caller must have ruled out an infinite gradient, as at a re-entrant corner, since this cannot detect one. */
 export function maxGradientFigure(certified: CertifiedSolution): FigureInterval {
   const steepestFirst = certified.certifier.cells
     .map((_, cell) => sampleCell(certified, cell))
@@ -60,12 +60,13 @@ function sampleCell(certified: CertifiedSolution, cell: number): SteepestPoint {
   samples.reinit(cell);
   const norms = gradientNorms(samples, minDeterminantFrom(samples));
   const max = Math.max(...norms);
+  // A norm of 0 may stand for a sample at which the cell's map is singular.
   const min = Math.min(max, ...norms.filter((norm) => norm > 0));
   return {
     cell,
     localPoint: sampleLatticeOf(certified.degree)[norms.indexOf(max)],
     gradientNorm: max,
-    // Between the points of this lattice, a polynomial exceeds its largest sample by at most half its range.
+    // Between the points of this lattice, ‖∇v‖ is taken to exceed its largest sample by at most half its range.
     samplingMargin: (max - min) / 2,
     error: gradientError(certified, cell),
   };
@@ -77,6 +78,7 @@ function zoomIn(certified: CertifiedSolution, steepest: SteepestPoint): void {
   const onLattice = latticeValuesOf(certified);
   onLattice.reinit(steepest.cell);
   const minDeterminant = minDeterminantFrom(onLattice);
+  // These points fill the square [−1, 1]².
   const offsets = lattice('quad', ZOOM_INTERVALS);
   let radius = 1 / certified.degree;
   for (let zoom = 0; zoom < ZOOM_COUNT; zoom++) {
@@ -88,6 +90,7 @@ function zoomIn(certified: CertifiedSolution, steepest: SteepestPoint): void {
     steepest.localPoint = points[norms.indexOf(steepest.gradientNorm)];
     radius *= 2 / ZOOM_INTERVALS;
   }
+  // Each zoom halves the spacing of the samples, and is taken to halve the margin too.
   steepest.samplingMargin /= 2 ** ZOOM_COUNT;
 }
 

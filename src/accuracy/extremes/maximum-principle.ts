@@ -1,10 +1,12 @@
 // What the weak maximum principle says of the extremes of u, from the data alone. For −∇·(K∇u) + c·u = f with
-// K∇u·n + α·u = g, let M be a constant such that
+// K∇u·n + α·u = g, where K is positive definite, c ≥ 0 and α ≥ 0, let M be a constant such that
 //
 //     f − c·M ≤ 0  in every cell,        g − α·M ≤ 0  on every side that is not Dirichlet.
 //
-// Then u is at most the greater of M and its Dirichlet data. The smallest such M is called the ceiling here. The same
-// holds for −u with −f and −g. Interval arithmetic encloses the data on each cell and edge.
+// Then u is at most the greater of M and its Dirichlet data, provided that some Dirichlet side, c or α fixes the
+// constant in u. The smallest M that interval arithmetic can show to be such is called the ceiling here. It is −∞ if
+// every M will do, so that the Dirichlet data alone bound u, and +∞ if the principle gives no bound. The same holds for
+// −u with −f and −g, so "sign·u" stands for either. A "part" is a connected component of the domain.
 
 import { groupBy, times } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -31,7 +33,7 @@ import { signedUpperEnd } from './maximum.js';
 /** A connected part of the domain. Periodic and floating boundaries connect too. */
 export interface DomainPart {
   readonly cells: readonly number[];
-  /** The ceilings of u and of −u. One is ∞ if something flows in that no reaction or Robin term limits. */
+  /** The ceilings of u and of −u. That of u is +∞ if, say, f > 0 where c = 0, or the part is pure Neumann. */
   readonly ceilingOfU: number;
   readonly ceilingOfMinusU: number;
   /** The value of u, if the data make it constant. */
@@ -42,11 +44,12 @@ export interface DomainPart {
 export const ceilingOf = (part: DomainPart, sign: number): number =>
   sign > 0 ? part.ceilingOfU : part.ceilingOfMinusU;
 
-/** Two values that differ by this share count as equal. It covers the round-off in a value times α over α. */
+/** Values that differ by this share count as equal. A Robin g is α·ambient, so g/α is the ambient but for round-off. */
 const SAME_VALUE_TOLERANCE = 16 * Number.EPSILON;
 /** A constant that comes from such a quotient is rounded to this many digits, which removes that round-off. */
 const QUOTIENT_DIGITS = 15;
 
+/** The connected parts of the domain, with their ceilings. Only the data of `certified` is used, not its solution. */
 export function domainPartsOf(certified: CertifiedSolution): DomainPart[] {
   const { setting } = certified;
   const { mesh, problem } = setting;
@@ -65,16 +68,18 @@ export function domainPartsOf(certified: CertifiedSolution): DomainPart[] {
     if (location) boundsOn(location.cell).addFlow(pointSources[k].strength);
   });
 
+  // A pin gives the value of u at one point of a pure Neumann part. A part with no pin has the mean 0.
   const partsOfPins = locateAll(pins).map((location) => (location ? partOfCell(location.cell) : undefined));
-  const cellsOfPart = groupBy(times(cellCount(mesh), Number), partOfCell);
+  const allCells = times(cellCount(mesh), (cell) => cell);
+  const cellsOfPart = groupBy(allCells, partOfCell);
   return Array.from(cellsOfPart, ([part, cells]) => {
     const bounds = boundsOfPart(part);
     const pin = pins.find((_, k) => partsOfPins[k] === part);
     return {
       cells,
       constant: bounds.constantValue(pin?.value ?? 0),
-      ceilingOfU: bounds.ofU.finalCeiling,
-      ceilingOfMinusU: bounds.ofMinusU.finalCeiling,
+      ceilingOfU: bounds.ofU.validCeiling,
+      ceilingOfMinusU: bounds.ofMinusU.validCeiling,
     };
   });
 }
@@ -90,7 +95,7 @@ function partFinder({ mesh, ties }: Setting): (cell: number) => number {
   return (cell) => joined.rootOf(firstVertices[cell]);
 }
 
-/** A term factor·u = load, which is c·u = f or α·u = g, by the ranges of its parts on a cell or side. */
+/** One condition load − factor·M ≤ 0 on the ceiling. The ranges are of f and c on a cell, or g and α on a side. */
 interface Term {
   readonly factor: ValueRange;
   readonly load: ValueRange;
@@ -105,13 +110,13 @@ class UpperBounds {
 
   constructor(private readonly sign: number) {}
 
-  /** The bound on sign·u. It is −∞ if nothing at all acts on the part. */
+  /** The bound on sign·u. It is −∞ if the part has no Dirichlet side, no c or α, and no load that raises sign·u. */
   get overall(): number {
     return Math.max(this.ceiling, this.maxDirichlet);
   }
 
-  /** A part on which nothing fixes the constant in u has no ceiling. */
-  get finalCeiling(): number {
+  /** The ceiling, or +∞ on a pure Neumann part, where u is free by a constant and the principle does not hold. */
+  get validCeiling(): number {
     return this.overall === -Infinity ? Infinity : this.ceiling;
   }
 
@@ -123,10 +128,11 @@ class UpperBounds {
     this.maxDirichlet = Math.max(this.maxDirichlet, signedUpperEnd(range, this.sign));
   }
 
-  /** A value M for which sign·load − factor·M ≤ 0 is certain. */
+  /** A value from which on every M is certain to have sign·load − factor·M ≤ 0, or +∞ if there is none. */
   private ceilingOfTerm({ factor, load, quotient }: Term): number {
     if (factor.min > 0) return signedUpperEnd(quotient, this.sign);
     if (signedUpperEnd(load, this.sign) > 0) return Infinity;
+    // Here sign·load ≤ 0. So any M will do if the factor is 0 throughout, and otherwise any M ≥ 0.
     return factor.max === 0 ? -Infinity : 0;
   }
 }
@@ -146,7 +152,7 @@ class PartBounds {
     this.ofMinusU.addDirichlet(range);
   }
 
-  /** A flow into the part, or out of it if negative. */
+  /** The strength of a point source, or the total flux of a floating boundary. It is positive into the part. */
   addFlow(flow: number): void {
     if (flow > 0) this.ofU.ceiling = Infinity;
     else if (flow !== 0) this.ofMinusU.ceiling = Infinity;
@@ -166,7 +172,7 @@ class PartBounds {
     const width = upper - lower;
     const isConstant = Number.isFinite(width) && Math.abs(width) <= SAME_VALUE_TOLERANCE * Math.abs(upper);
     if (!isConstant) return undefined;
-    // Adding 0 turns −0 into 0.
+    // Dirichlet data is preferred, since it is free of the round-off of a quotient. Adding 0 turns −0 into 0.
     const { maxDirichlet } = this.ofU;
     return Number.isFinite(maxDirichlet) ? maxDirichlet + 0 : Number(upper.toPrecision(QUOTIENT_DIGITS));
   }
@@ -177,16 +183,17 @@ function termEnclosure(factor: Expression, load: Expression): Enclosure {
   return new Enclosure([factor, load, load === ZERO ? ZERO : divide(load, factor)]);
 }
 
-/** Adds the term c·u = f of every cell. */
+/** Adds the condition f − c·M ≤ 0 of every cell. The data is enclosed over a convex hull that covers the cell. */
 function addCellData({ setting, certifier }: CertifiedSolution, boundsOn: (cell: number) => PartBounds): void {
   const { mesh, materials } = setting;
-  const patches = new CellHulls(mesh);
+  const hulls = new CellHulls(mesh);
   const enclosureOf = memoize(({ reaction, source }: Material) =>
     termEnclosure(reaction.expression, source.expression),
   );
   certifier.cells.forEach((data, cell) => {
-    const [factor, load, enclosed] = enclosureOf(materials.list[materials.ofCell[cell]]).over(patches.ofCell(cell));
-    const { reaction, source } = data.samples[0];
+    const [factor, load, enclosed] = enclosureOf(materials.list[materials.ofCell[cell]]).over(hulls.ofCell(cell));
+    const [onFineRule] = data.samples;
+    const { reaction, source } = onFineRule;
     const quotient = sharpenQuotient(enclosed, reaction, source, data.unresolvedReaction + data.unresolvedSource);
     boundsOn(cell).addTerm({ factor, load, quotient });
   });
@@ -195,9 +202,10 @@ function addCellData({ setting, certifier }: CertifiedSolution, boundsOn: (cell:
 /** Adds the condition of every edge that has one. */
 function addBoundaryData({ setting, certifier }: CertifiedSolution, boundsOn: (cell: number) => PartBounds): void {
   const { mesh, materials, boundary, problem } = setting;
-  const patches = new CellHulls(mesh);
+  const hulls = new CellHulls(mesh);
   const enclosureOf = memoize((condition: Condition) =>
     memoize((material: Material) => {
+      // The list begins with the value of u for a Dirichlet condition, and with α and g for any other.
       const formulas = conditionFormulas(condition, material, problem);
       return condition.kind === 'dirichlet' ? new Enclosure([formulas[0]]) : termEnclosure(formulas[0], formulas[1]);
     }),
@@ -214,8 +222,11 @@ function addBoundaryData({ setting, certifier }: CertifiedSolution, boundsOn: (c
       return;
     }
     const enclosure = enclosureOf(condition)(materials.list[materials.ofCell[cell]]);
-    const ranges = rangesOver(enclosure, patches.ofParts(cell, sideOfFacet(facet)), () => true);
+    const hullsAlongSide = hulls.ofParts(cell, sideOfFacet(facet));
+    const usesMaximumNorm = (): boolean => true;
+    const ranges = rangesOver(enclosure, hullsAlongSide, usesMaximumNorm);
     const side = certifier.cells[cell].naturalSides.find((naturalSide) => naturalSide.edge === edge);
+    // The condition is Dirichlet or natural by now, and every edge with a natural one is listed among these sides.
     if (!side) return bounds.addDirichlet(ranges[0]);
     const [factor, load, enclosed] = ranges;
     const [fine] = side.samples;
@@ -228,8 +239,9 @@ function addBoundaryData({ setting, certifier }: CertifiedSolution, boundsOn: (c
 }
 
 /**
- * Interval arithmetic overestimates the range of load/factor where both vary. So if the data has no `unresolved` part,
- * and its samples all give one quotient, the samples are taken instead.
+ * Interval arithmetic overestimates the range of load/factor where both vary, as in g = 20·α(x). So if the samples at
+ * the quadrature points all give one quotient, that replaces the `range`. This step is no proof, and is taken only if
+ * `unresolved`, the size of what the data may hide between those points, is 0.
  */
 function sharpenQuotient(
   range: ValueRange,

@@ -31,7 +31,7 @@ export function maximumBetween(lower: number, upper: number, point: Point, cell:
   return { lower, upper, point, errors: [{ cell, error: upper - lower }] };
 }
 
-/** The maximum over a single point, from a figure that is the value of u there. */
+/** The maximum over a single point, from the interval of u there. Its error from the coordinates is kept apart. */
 export function maximumAtPoint(figure: FigureInterval, sign: number, point: Point): Maximum {
   const value = sign * figure.value;
   const coordinateError = figure.ofCoordinates;
@@ -47,18 +47,18 @@ export function atMost(value: number, { cell, error }: CellError): Maximum {
 
 /**
  * The maximum over the union of some sets, which has the highest of their lower ends and the highest of their upper
- * ends. If a `ceiling` on it is known, as from the maximum principle, no upper end exceeds that.
+ * ends. If an `upperBound` on it is known, as from the maximum principle, no upper end exceeds that.
  */
-export function maximumOfUnion(maxima: readonly Maximum[], ceiling = Infinity): Maximum {
-  // An estimate that lies wholly above the ceiling is false. It is taken to reach as far below it as it does above.
-  const lowerEndOf = ({ lower, upper }: Maximum): number => (lower > ceiling ? 2 * ceiling - upper : lower);
+export function maximumOfUnion(maxima: readonly Maximum[], upperBound = Infinity): Maximum {
+  // An estimate that lies wholly above that bound is false. It is taken to reach as far below it as it does above.
+  const lowerEndOf = ({ lower, upper }: Maximum): number => (lower > upperBound ? 2 * upperBound - upper : lower);
   const highest = maxima.reduce((a, b) => (lowerEndOf(b) > lowerEndOf(a) ? b : a));
   const lower = lowerEndOf(highest);
   let upper = -Infinity;
   let coordinateError = 0;
   const errors: CellError[] = [];
   for (const maximum of maxima) {
-    const upperEnd = Math.min(ceiling, maximum.upper);
+    const upperEnd = Math.min(upperBound, maximum.upper);
     upper = Math.max(upper, upperEnd);
     // The errors of a set matter only as far as they lift it above the lower end of the union.
     if (upperEnd + (maximum.coordinateError ?? 0) < lower) continue;

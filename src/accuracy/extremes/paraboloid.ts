@@ -20,15 +20,20 @@ export interface Paraboloid {
   coefficientOn(cell: number): number;
 }
 
-/** The coefficient q is half of the largest that both the Hessian at the peak and the samples on the cell allow. */
+/**
+ * The coefficient q is half of the largest that both the Hessian at the peak and the samples on the cell allow. The
+ * half pays for the peak's place being inexact. `peak.reference` is that place, in the reference triangle of its cell.
+ */
 export function paraboloidAbove(certified: CertifiedSolution, sign: number, peak: Peak): Paraboloid {
   const [peakX, peakY] = pointInCell(certified.setting.mesh, peak.cell, peak.reference);
-  // The search for the peak ends at a distance s from the true one, which is q·s² higher, and (d − s)² ≥ d²/2 − s².
+  // The peak that was found lies at some distance s from the true one, which is higher by Q·s² ≤ upperBound − value,
+  // for the unhalved coefficient Q. Since (d − s)² ≥ d²/2 − s², moving the apex by s adds that amount a second time.
   const top = peak.value + 2 * (peak.upperBound - peak.value) + SUM_ROUND_OFF * Math.abs(peak.value);
   const fromHessian = minCurvature(certified.solved.solution, sign, peak) / 2;
   const samples = latticeValuesOf(certified);
   const coefficientOn = (cell: number): number => {
     samples.reinit(cell);
+    // `points` has x and y of each sample, and `values` has v, ∂v/∂x and ∂v/∂y.
     const { points, values, count } = samples;
     const fromSamples = times(count, (k) => {
       const squaredDistance = (points[2 * k] - peakX) ** 2 + (points[2 * k + 1] - peakY) ** 2;

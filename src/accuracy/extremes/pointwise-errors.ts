@@ -1,6 +1,8 @@
 // Estimates of the largest error of the discrete solution v, and of its gradient, on each cell. They come from the
 // certificate's error indicators alone, with no adjoint solution. The error u − v on a cell is taken to be a local
 // error, which varies within the cell, plus a constant from the errors of other cells, which is called pollution.
+//
+// A cell's error indicator is its part of the bound on the error in the energy norm. A facet is one side of one cell.
 
 import FlatQueue from 'flatqueue';
 import { edgesOf } from '../../core/mesh/edges.js';
@@ -29,6 +31,7 @@ export function pointwiseErrors(
   overshootCells: ReadonlySet<number>,
 ): PointwiseErrors {
   const fromBoundary = errorsFromBoundary(certified, local);
+  // What a cell can pass on to its neighbours is its local error, or its whole error if that is less.
   const passedOn = fromBoundary.map(({ error }, cell) => (overshootCells.has(cell) ? 0 : Math.min(error, local(cell))));
   return {
     local,
@@ -39,8 +42,7 @@ export function pointwiseErrors(
 
 /**
  * An estimate of the largest error in the gradient on a cell. Its root mean square is η/√(K·area), for the error
- * indicator η. Its maximum is taken to be within p² times that, as by an inverse inequality for polynomials of degree
- * p.
+ * indicator η. Its maximum is taken to be within p² times that, as by an inverse inequality at the degree p.
  */
 export function gradientError({ certificate, certifier, degree }: CertifiedSolution, cell: number): number {
   const diffusion = certifier.cells[cell].minPhysicalDiffusion;
@@ -102,6 +104,7 @@ function relativeDepth(data: PulledBackCell, side: number): number {
   const toOpposite: Point = [opposite[0] - start[0], opposite[1] - start[1]];
   const nearestParameter = Math.max(0, Math.min(1, product(along, toOpposite) / product(along, along)));
   const shortest = addScaledVector(toOpposite, along, -nearestParameter);
+  // The cell's length is taken as the longer of its sides along ξ and η.
   const squaredLength = Math.max(xx, yy);
   return Math.sqrt(Math.min(1, Number.EPSILON + Math.abs(product(shortest, shortest)) / squaredLength));
 }

@@ -3,6 +3,8 @@
 // lower end of the maximum. The upper end on each candidate is reckoned from there, or from the Dirichlet boundary.
 //
 // The error u − v on a cell is taken to be its local error plus a constant from other cells, which is called pollution.
+// The candidates are the cells that branch and bound could not rule out. A singular patch is a few layers of cells
+// round a singular point, which are not searched but bounded from their rim, the next layer.
 
 import { cornerVertices, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween } from '../../core/mesh/point.js';
@@ -35,7 +37,7 @@ export function maximaOnCandidates(search: MaximumSearch, candidates: Candidates
   const cells = [...cellBounds.keys()];
   const probedPeaks: ProbedPeak[] = [];
 
-  /** The search that has found a peak also tightens the bounds on the cells that it covered. */
+  /** Adds to `probedPeaks`. The peak is the highest on the `searchedCells`, so it tightens their `cellBounds` too. */
   const probePeak = (peak: Peak, searchedCells: readonly number[]): void => {
     for (const cell of searchedCells) cellBounds.set(cell, Math.min(boundOn(cellBounds, cell), peak.upperBound));
     probedPeaks.push(new ProbedPeak(search, peak, cellBounds, probe));
@@ -67,7 +69,10 @@ export function maximaOnCandidates(search: MaximumSearch, candidates: Candidates
 class ProbedPeak {
   /** sign·u at the probed point. */
   readonly value: Maximum;
-  /** The most that other cells, or a pin, can have added to sign·(u − v) at that point. It may be negative. */
+  /**
+   * The most that other cells can have added to sign·(u − v) at that point. It may be negative. On a pure Neumann part
+   * it includes the constant by which u is shifted to take a prescribed value.
+   */
   private readonly pollution: number;
   /** The second-order estimate for each candidate that touches the probed cell. */
   private readonly nearEstimates: ReadonlyMap<number, Maximum>;
@@ -85,6 +90,7 @@ class ProbedPeak {
       sign,
       pointInCell(certified.setting.mesh, probed.cell, probed.reference),
     );
+    // `this.value.upper` includes the local error of the probed cell, and `probed.value` is sign·v at the point.
     this.pollution = this.value.upper - errors.local(probed.cell) - probed.value;
     this.nearEstimates = this.secondOrderEstimates(peak, probed);
   }

@@ -7,8 +7,11 @@ import { CORNERS } from '../../core/mesh/reference-cell.js';
 import { SolutionValues } from '../../solution/solution.js';
 import type { CertifiedSolution } from '../certificate/certified-solution.js';
 
-/** The points of the reference triangle for a degree p: a Gauss–Lobatto lattice with 2p intervals along each side. */
-export const sampleLatticeOf = memoize((degree: number) => lobattoLattice(CORNERS.triangle, 2 * degree, false));
+/** The points of the reference triangle for a degree p: a Chebyshev–Lobatto lattice with 2p intervals each way. */
+export const sampleLatticeOf = memoize((degree: number) => {
+  const avoidsSides = false;
+  return lobattoLattice(CORNERS.triangle, 2 * degree, avoidsSides);
+});
 
 /**
  * Evaluates a solution and its gradient on its sample lattice, in the cell that is passed to `reinit`. All callers

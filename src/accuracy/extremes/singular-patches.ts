@@ -1,9 +1,9 @@
 // Sets aside the cells round some singular points in the search for the extremes of u.
 //
-// At a singular point of a Dirichlet side, and at a point source of the opposite sign, the discrete solution overshoots
-// however small the cells are. The true solution does not: by the maximum principle on a patch of cells round the
-// point, it exceeds its values on the patch's boundary only by what the load on the patch can add. So the search leaves
-// out the patch, and bounds it by the next layer of cells, its rim.
+// At a singular point of a Dirichlet side, and at a point source of the opposite sign to the extreme (a sink, for the
+// maximum), the discrete solution overshoots however small the cells are. The true solution does not: by the maximum
+// principle on a patch of cells round the point, it exceeds its values on the patch's boundary only by what the load on
+// the patch can add. So the search leaves out the patch, and bounds it by the next layer of cells, its rim.
 
 import { sumOf } from '../../base/arrays.js';
 import { cellOfFacet, cornerPoints, cornerVertices, type Mesh } from '../../core/mesh/mesh.js';
@@ -32,7 +32,7 @@ const MAX_RADIUS = 1 / 16;
 
 /**
  * A point gets no patch if the mesh is not graded toward it, or if the local errors there are smaller than the rise
- * that the load could cause, so that the ordinary search is sharper.
+ * that the load could cause, so that the ordinary search is sharper. `localError` estimates the error within a cell.
  */
 export function singularPatches(
   certified: CertifiedSolution,
@@ -62,6 +62,7 @@ export function singularPatches(
 function riseFromLoad({ certificate, certifier }: CertifiedSolution, cell: number): number {
   const residual = certificate.residuals[cell];
   const data = certifier.cells[cell];
+  // By Cauchy–Schwarz, ∫|f − c·v| ≤ ‖1‖·‖f − c·v‖ for the discrete solution v. A side's first moment is ∫(g − α·v).
   const inCell = data.hasPointSource ? 0 : NORM_OF_ONE * (residual.netSourceNorm + residual.netSourceAllowance);
   const onSides = sumOf(residual.sides, (side) => Math.abs(side.moments[0]) + side.allowance);
   return (inCell + onSides) / data.maxDiffusion;
@@ -84,7 +85,7 @@ function layersAround(mesh: Mesh, centre: number, layerCount: number): number[][
   const layers: number[][] = [];
   while (layers.length < layerCount) {
     const layer: number[] = [];
-    // The corners are listed by the facets that start at them.
+    // `mesh.corners` has the first vertex of each facet, which is one side of one cell.
     mesh.corners.forEach((vertex, facet) => {
       const cell = cellOfFacet(facet);
       if (!reachedVertices.has(vertex) || reachedCells.has(cell)) return;

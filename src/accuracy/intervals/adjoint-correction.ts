@@ -4,7 +4,8 @@
 //     |Q(u) − Q(v) − r(z)| ≤ δ·δ_z,
 //
 // where δ and δ_z are the certified bounds on the errors of v and z in energy. This file computes r(z) and that
-// product.
+// product. A figure is a reported quantity, such as a flux. On each cell z is stored by its coefficients in orthonormal
+// polynomials (`modes`), and the residual by its integrals against them (`moments`), so r(z) is a sum of dot products.
 
 import { euclideanNorm } from '../../backends/algebra/dense.js';
 import { dot } from '../../base/arrays.js';
@@ -26,7 +27,7 @@ export interface Correction {
 /**
  * Pairs the residual of a certified solution with an adjoint solution. For the flux through `fluxEdges`, z is taken
  * less 1 on those edges. The flux of the natural sides then comes out of the same sum, in which a huge Robin
- * coefficient cancels.
+ * coefficient cancels. `strains` says how far round-off in the coordinates may have deformed each cell and edge.
  */
 export function correctionBy(
   adjoint: Certificate,
@@ -41,7 +42,7 @@ export function correctionBy(
     const z = adjoint.residuals[cell];
     const zNorm = euclideanNorm(z.modes);
     value += dot(v.moments, z.modes);
-    // This is how far the coarser quadrature rule's value is from that.
+    // By this much the cell's part of r(z) differs between the fine and the coarse quadrature rule.
     let ruleChange = dot(v.momentChanges, z.modes);
     let allowance =
       v.netSourceAllowance * zNorm +
@@ -53,6 +54,7 @@ export function correctionBy(
 
     v.sides.forEach((side, k) => {
       const { trace } = z.sides[k];
+      // `trace` has the Legendre coefficients of z along the side, of which the first is its mean.
       const weight = fluxEdges?.has(side.naturalSide.edge) ? trace.with(0, trace[0] - 1) : trace;
       const weightNorm = euclideanNorm(weight);
       const loadNorm = euclideanNorm(side.moments);
@@ -70,6 +72,7 @@ export function correctionBy(
 /** The bound δ·δ_z, divided among the cells. Half of it goes by their shares of δ², and half by those of δ_z². */
 export function boundShares(primal: Certificate, adjoint: Certificate): Float64Array {
   const product = primal.bound * adjoint.bound;
+  // A product of 0 or NaN cannot be divided by the shares, and is given to every cell as it is.
   if (!product) return new Float64Array(primal.shares.length).fill(product);
   return primal.shares.map(
     (share, cell) => (product * ((share / primal.bound) ** 2 + (adjoint.shares[cell] / adjoint.bound) ** 2)) / 2,

@@ -25,25 +25,29 @@ import { domainPartsOf, type DomainPart } from '../extremes/maximum-principle.js
 import type { ProblemAnalysis } from '../singularities/analysis.js';
 import { hasInfiniteEnergy, type Singularity } from '../singularities/singularity.js';
 import { exactInterval, shiftByPin, type FigureInterval } from './figure-interval.js';
-import { Figures } from './figures.js';
+import { AdjointFigures } from './figures.js';
 import { strainsOf } from './strains.js';
 
 /**
- * Opening the slits of a mesh changes a figure by about the same fraction. The intervals allow this many times that.
+ * The mesher opens each slit by a small share of the domain's size, which changes a figure by about that share of its
+ * scale. The intervals allow this many times that.
  */
-export const OF_OPENING = 8;
+export const SLIT_OPENING_FACTOR = 8;
 
 /** Finds the interval of the figure with a name. */
 type Method = (name: string) => FigureInterval;
 
-/** A part of the domain whose constant a pin fixes, with the value there of the solution that has mean zero. */
+/**
+ * A pure Neumann part of the domain with a pin, which is a point where the user prescribes u. The part is solved for
+ * the u with mean zero, and `atPin` is the value of that u at the pin.
+ */
 interface PinnedPartWithValue extends PinnedPart {
   readonly atPin: FigureInterval;
 }
 
 /**
- * The intervals of all figures of one certified solution, by name. It goes through the catalogue of figures, and
- * chooses the method for each. An interval is worked out when it is first asked for.
+ * The intervals of all figures (reported quantities) of one certified solution, by name. It goes through the catalogue
+ * of figures, and chooses the method for each. An interval is worked out when it is first asked for.
  */
 export class FigureSet {
   /** The connected parts of the domain. */
@@ -51,7 +55,7 @@ export class FigureSet {
   /** The names of the figures for which there is no method. They get no interval. */
   readonly withoutMethod: string[] = [];
   private readonly methods = new Map<string, Method>();
-  private readonly figures: Figures;
+  private readonly adjointFigures: AdjointFigures;
   private readonly isProof: boolean;
   private readonly singularities: readonly Singularity[];
   private readonly pinnedParts: PinnedPartWithValue[];
@@ -65,18 +69,19 @@ export class FigureSet {
   ) {
     const { setting } = certified;
     const sourcePoints = (setting.problem.pointSources ?? []).map(({ point }) => point);
-    // A singularity with an exponent above 1 affects no figure.
-    this.singularities = analysis.singularities.ofProblem(1);
+    // A singular term r^λ with λ > 1 leaves every figure finite.
+    const maxExponent = 1;
+    this.singularities = analysis.singularities.ofProblem(maxExponent);
     this.isProof = !this.singularities.some(hasInfiniteEnergy) && certified.isProof;
     const strains = strainsOf(setting, [...analysis.singularities.corners, ...sourcePoints]);
-    this.figures = new Figures(certified, this.isProof, strains);
+    this.adjointFigures = new AdjointFigures(certified, this.isProof, strains);
     this.parts = domainPartsOf(certified);
     for (const { cells, constant } of this.parts) {
       if (constant !== undefined) for (const cell of cells) this.constants.set(cell, constant);
     }
     this.pinnedParts = pinnedParts(certified.solved).map((part) => ({
       ...part,
-      atPin: this.figures.probe('pin', part.location),
+      atPin: this.adjointFigures.probe('pin', part.location),
     }));
 
     for (const { name, functional } of FIGURES) {
@@ -87,20 +92,20 @@ export class FigureSet {
     this.addFamilies(locateProbes(setting.mesh));
   }
 
-  /** The names of the figures that have a method, in the order of a row. */
+  /** The names of the figures that have a method, in the order of the columns of the results. */
   get names(): string[] {
     return [...this.methods.keys()];
   }
 
   readonly figure = memoize((name: string): FigureInterval => {
     const figure = (this.methods.get(name) as Method)(name);
-    const ofOpening = OF_OPENING * this.analysis.coarse.slitOpening * figure.scale;
+    const ofOpening = SLIT_OPENING_FACTOR * this.analysis.coarse.slitOpening * figure.scale;
     return { ...figure, halfWidth: figure.halfWidth + ofOpening, ofCoordinates: figure.ofCoordinates + ofOpening };
   });
 
   /** About the mean of |u|, before any pin has added a constant to it. */
   get meanMagnitude(): number {
-    return this.figures.scales.meanMagnitude;
+    return this.adjointFigures.scales.meanMagnitude;
   }
 
   /** Whether the data make u constant on the part that holds a cell. */
@@ -114,7 +119,7 @@ export class FigureSet {
     if (!weights) return undefined;
     return (name) => {
       const integral = weightedIntegral(this.certified, weights);
-      let figure = this.figures.weighted(name, integral);
+      let figure = this.adjointFigures.weighted(name, integral);
       for (const { atPin, pin, cells } of this.pinnedParts) {
         figure = shiftByPin(
           figure,
@@ -131,12 +136,13 @@ export class FigureSet {
   private specialMethod(name: string): Method | undefined {
     switch (name) {
       case ENERGY.name:
-        return () => (this.hasNoEnergy() ? this.exactly(name, 0) : this.figures.energy());
+        return () => (this.hasNoEnergy() ? this.exactly(name, 0) : this.adjointFigures.energy());
       case MAX_GRADIENT.name:
-        return () =>
-          this.parts.every(({ constant }) => constant !== undefined)
-            ? this.exactly(name, 0, false)
-            : maxGradientFigure(this.certified);
+        return () => {
+          const isProved = false;
+          const isConstant = this.parts.every(({ constant }) => constant !== undefined);
+          return isConstant ? this.exactly(name, 0, isProved) : maxGradientFigure(this.certified);
+        };
       case MIN_U.name:
       case MAX_U.name:
         return () => this.extreme(name);
@@ -145,6 +151,7 @@ export class FigureSet {
     }
   }
 
+  /** Adds the figures of which there are several: u at each probe and on each floating boundary, and each flux. */
   private addFamilies(probes: readonly Location[]): void {
     const { methods, analysis } = this;
     const { mesh, ties } = this.certified.setting;
@@ -152,7 +159,7 @@ export class FigureSet {
     for (const part of ties.floating) {
       const { cell } = startOfEdge(mesh, part.edges[0]);
       methods.set(memberName(FLOATING, part.condition.name), (name) =>
-        this.valueOfU(cell, name, this.isProof, () => this.figures.floating(name, part)),
+        this.valueOfU(cell, name, this.isProof, () => this.adjointFigures.floating(name, part)),
       );
     }
     for (const [boundary, edges] of analysis.coarse.namedEdgesOn(mesh)) {
@@ -182,20 +189,22 @@ export class FigureSet {
   private extreme(name: string): FigureInterval {
     const pointValues = {
       probe: (location: Location): FigureInterval => this.probe(name, location),
-      localError: (cell: number): number => this.figures.localError(cell),
+      localError: (cell: number): number => this.adjointFigures.localError(cell),
       floating: ({ condition }: BoundaryPart): FigureInterval => this.figure(memberName(FLOATING, condition.name)),
     };
     return extremeFigure(name, this.certified, this.parts, pointValues, this.singularities, this.meanMagnitude);
   }
 
+  /** `absorbed` is the strength of the point sources that lie on the edges, and flow straight into them. */
   private flux(name: string, edges: ReadonlySet<number>, absorbed: number): FigureInterval {
     const { firstFacet } = edgesOf(this.certified.setting.mesh);
     const isConstantThere = [...edges].every((edge) => this.isConstantOn(cellOfFacet(firstFacet[edge])));
-    return isConstantThere && absorbed === 0 ? this.exactly(name, 0) : this.figures.flux(name, edges, absorbed);
+    return isConstantThere && absorbed === 0 ? this.exactly(name, 0) : this.adjointFigures.flux(name, edges, absorbed);
   }
 
   private probe(name: string, location: Location): FigureInterval {
-    return this.valueOfU(location.cell, name, false, () => this.figures.probe(name, location));
+    const isProvedIfConstant = false;
+    return this.valueOfU(location.cell, name, isProvedIfConstant, () => this.adjointFigures.probe(name, location));
   }
 
   /** A value of u in a cell. `withMeanZero` finds it for the solution that no pin has shifted. */

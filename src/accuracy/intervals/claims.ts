@@ -1,6 +1,7 @@
 // Sorts the figures of a problem by what `solve` may claim of them. A finite-element solution gives a finite number
 // even for a figure that is infinite, such as the gradient at a re-entrant corner, so this is decided from the
-// singularities before any interval is trusted.
+// singularities before any interval is trusted. A figure is a reported quantity, such as the energy, a flux, or u at a
+// probe, which is a point that the user has chosen.
 
 import { findCellWithSwitch } from '../../backends/integration/cut-test.js';
 import type { Point } from '../../core/mesh/point.js';
@@ -58,6 +59,7 @@ export class Claims {
     const singularities = outsideConstantParts(analysis.singularities.ofProblem(MAX_HARMFUL_EXPONENT), firstSolve);
     this.unanalysedPlaces = singularities.filter(({ unknown }) => unknown === 'solution');
 
+    // An avoidable term is one whose coefficient may be 0 for special data, so it proves nothing to be infinite.
     const unavoidable = singularities.filter(({ isAvoidable }) => !isAvoidable);
     for (const figure of unboundedFigures(coarse, unavoidable, probes)) this.declareUnbounded(figure);
     for (const figure of unresolvedFigures(coarse, unavoidable, firstSolve.names)) this.withhold(figure);
@@ -129,7 +131,7 @@ export class Claims {
   private checkExtremes(singularities: readonly Singularity[], { certified, parts }: FigureSet): void {
     for (const { name } of [MIN_U, MAX_U]) {
       // The maximum principle needs no analysis of a place, and may give an extreme from the data alone. It does not
-      // help where the analysis has found that u is unbounded.
+      // help where the analysis applies (`unknown` is not set) and has found that u is unbounded.
       const place = singularities
         .filter(hasUnknownExtremes)
         .find(({ unknown }) => !unknown || !extremeFollowsFromData(name, certified, parts));
@@ -174,7 +176,8 @@ function describeRoughDiffusion({ setting, certifier }: CertifiedSolution): stri
     return `intervals do not show that K is positive and finite near ${pointInCellText(mesh, degenerateCell)}`;
   }
   for (const [index, { diffusion }] of materials.list.entries()) {
-    const cutCell = findCellWithSwitch(diffusion.entries, false, mesh, (cell) => materials.ofCell[cell] === index);
+    const seeksKinks = false;
+    const cutCell = findCellWithSwitch(diffusion.entries, seeksKinks, mesh, (cell) => materials.ofCell[cell] === index);
     if (cutCell !== undefined) return `K jumps along a curve inside cells, as at ${pointInCellText(mesh, cutCell)}`;
   }
   return undefined;

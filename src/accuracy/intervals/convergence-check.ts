@@ -2,7 +2,8 @@
 //
 // The method is our own. Where a figure is infinite, the innermost cells at the singular place keep their share of it,
 // or of its error, however small they get. So the problem is solved twice with one degree, the second time with smaller
-// cells at each place, and those shares must fall from the first solve to the second.
+// cells at each place, and those shares must fall from the first solve to the second. A figure is a reported quantity,
+// such as a flux. A place is a point or a line, and its `covers` tests whether a point belongs to it.
 
 import { sumOf } from '../../base/arrays.js';
 import { cornerPoints } from '../../core/mesh/mesh.js';

@@ -1,5 +1,6 @@
 // How the digits of a figure are counted. A figure has d digits if the half-width of its interval is at most 10^−d of
 // its reference size. That is |value| as a rule, but a figure near zero has no relative digits and needs another size.
+// A figure is a reported quantity, and its "scale" is the size that it would have if none of its terms cancelled.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { OUTPUT } from '../../poisson/figures/catalogue.js';

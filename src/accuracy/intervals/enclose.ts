@@ -59,7 +59,7 @@ export interface EncloseOptions {
 export interface EnclosedFigures {
   /** The solve that the intervals come from. */
   readonly certified: CertifiedSolution;
-  /** The outputs first, and then the other figures in the order of a row. One of which nothing is known is left out. */
+  /** The outputs first, then the other figures in their usual order. One of which nothing is known is left out. */
   readonly intervals: Record<string, Interval>;
   /** The point at which an extreme such as `max_u` is taken, or the singularity that makes a figure infinite. */
   readonly places: Record<string, Point | undefined>;
@@ -77,6 +77,7 @@ const UNDEFINED_OUTPUT_REASON =
 /** Finds what can be claimed of each figure, and refines until those that are requested have their digits. */
 export function encloseFigures(analysis: ProblemAnalysis, options: EncloseOptions): EnclosedFigures {
   const { digits, dofs, probes, probeNames, outputs, progress } = options;
+  // The grading chooses each mesh and degree, and gives solutions with a certificate: a bound on their error in energy.
   const grading = new Grading(analysis, digits, dofs);
   const figuresOf = memoize(
     (certified: CertifiedSolution) => new FigureSet(certified, analysis, options.locateProbes),
@@ -85,8 +86,8 @@ export function encloseFigures(analysis: ProblemAnalysis, options: EncloseOption
 
   const firstSolve = figuresOf(grading.solve());
   const claims = new Claims(analysis, probes, probeNames, firstSolve);
-  const candidates = firstSolve.names.filter((name) => claims.hasInterval(name));
-  for (const figure of nonConvergingFigures(candidates, claims.unanalysedPlaces, grading, figuresOf)) {
+  const finiteNames = firstSolve.names.filter((name) => claims.hasInterval(name));
+  for (const figure of nonConvergingFigures(finiteNames, claims.unanalysedPlaces, grading, figuresOf)) {
     claims.withhold(figure);
   }
 
@@ -125,7 +126,7 @@ export function encloseFigures(analysis: ProblemAnalysis, options: EncloseOption
 
 /**
  * Says which figures must have the digits. The extremes of u and of its gradient are incidental: they are reported with
- * whatever digits they get, unless an output uses them. The selectors follow later changes to the claims.
+ * whatever digits they get, unless an output uses them. The selectors read `claims` anew at each call.
  */
 function figureSelectors(
   claims: Claims,

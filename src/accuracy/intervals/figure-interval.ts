@@ -10,11 +10,14 @@ export interface FigureInterval {
   readonly name: string;
   readonly value: number;
   readonly halfWidth: number;
-  /** Whether the half-width is a guaranteed bound that follows from the certificates. If not, it is an estimate. */
+  /** Whether the half-width is guaranteed, by the bounds on the errors in energy. If not, it is an estimate. */
   readonly isProved: boolean;
   /** What each cell adds to the half-width. These are the error indicators, whose sum refinement reduces. */
   readonly shares: Float64Array;
-  /** The cells whose share goes as a single error in energy. The other shares go as a product of two such errors. */
+  /**
+   * The cells whose share is linear in their error in energy, as at a point value. The other shares are products of two
+   * such errors, and so fall twice as fast under refinement.
+   */
   readonly linear?: ReadonlySet<number>;
   /** The part of the half-width that is due to errors in the domain's coordinates. No refinement reduces it. */
   readonly ofCoordinates: number;

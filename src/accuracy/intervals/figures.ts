@@ -23,8 +23,12 @@ import { displacementOf, type Strains } from './strains.js';
  * Finds the intervals of the linear figures and of the energy of a certified solution v. Each takes one adjoint
  * solution z at most; adjoint-correction.ts has the formula. On a pure Neumann part, they are those of the solution
  * with mean zero.
+ *
+ * A figure is a reported quantity. Below, r(z) = l(z) − a(v, z) is the residual, and δ and δ_z are the certified bounds
+ * on the errors of v and z in energy. A linear figure Q is then Q(v) + r(z) to within δ·δ_z. `ofCoordinates` is the
+ * further error from round-off in the mesh's coordinates, which deforms the cells by the `strains`.
  */
-export class Figures {
+export class AdjointFigures {
   readonly scales: SolutionScales;
   private readonly primal: Certificate;
   private readonly cells: readonly PulledBackCell[];
@@ -79,7 +83,7 @@ export class Figures {
     const correction = adjoint && correctionBy(adjoint, certified, strains);
     const energy = sumOf(primal.residuals, (residual) => residual.energy);
     // The value takes a(e, e) at the middle of its range.
-    const squaredError = this.energyErrorShares(primal);
+    const squaredError = this.cappedErrorShares(primal);
     const sign = isSelfAdjoint ? 1 : -1;
     const properties = {
       name: ENERGY.name,
@@ -88,8 +92,9 @@ export class Figures {
       isProved: this.isProof,
       ofCoordinates: this.strainOfEnergy() + 2 * (correction?.ofCoordinates ?? 0),
     };
+    // The errors are half the range of a(e, e), the term 2·a(e, e_z), and the allowances for quadrature and round-off.
     const errors = [squaredError.map((share) => share / 2)];
-    if (separateAdjoint) errors.push(this.energyErrorShares(separateAdjoint).map((share) => 2 * share));
+    if (separateAdjoint) errors.push(this.cappedErrorShares(separateAdjoint).map((share) => 2 * share));
     errors.push(
       Float64Array.from(
         primal.residuals,
@@ -100,8 +105,8 @@ export class Figures {
   }
 
   /**
-   * The flux through some edges is −r(z) for a z that is 1 on them and 0 on all other constrained edges. `absorbed` is
-   * the strength of the point sources that lie on them.
+   * The flux ∫K∇u·n through some edges is −r(z) for a z that is 1 on them and 0 on all other constrained edges.
+   * `absorbed` is the strength of the point sources that lie on them.
    */
   flux(name: string, edges: ReadonlySet<number>, absorbed: number): FigureInterval {
     const adjoint = this.fluxAdjoint(edges);
@@ -115,6 +120,7 @@ export class Figures {
         ESTIMATE_SAFETY_FACTOR * Math.sqrt(this.cells[cell].maxDiffusion) * this.primal.indicators[cell];
       cornerCells.add(cell);
     }
+    // The part that was taken off for a neighbouring edge has only an estimate of its error.
     const mayProve = cornerCells.size === 0;
     const properties = {
       name,
@@ -133,13 +139,14 @@ export class Figures {
     return containsZero(figure) ? { ...figure, scale: this.scales.grossFlux + Math.abs(absorbed) } : figure;
   }
 
-  /** The constant on a floating boundary, which is the mean of u over any one of its edges. */
+  /** The unknown constant that u is on a floating boundary. It is the mean of u over any one of its edges. */
   floating(name: string, { edges: [edge] }: BoundaryPart): FigureInterval {
     const { primal, certified, scales } = this;
     const { mesh } = certified.setting;
     const adjoint = certified.certifyAdjoint({ unitFlowEdge: edge });
     const correction = correctionBy(adjoint, certified, this.strains);
     const cell = cellOfFacet(edgesOf(mesh).firstFacet[edge]);
+    // The first Legendre coefficient of v along the edge is its mean.
     const mean = Number(primal.residuals[cell].sides.find((side) => side.naturalSide.edge === edge)?.trace[0]);
     correction.allowances[cell] += scales.roundOffOn(cell);
     const properties = {
@@ -149,7 +156,8 @@ export class Figures {
       isProved: this.isProof,
       ofCoordinates: correction.ofCoordinates,
     };
-    return intervalFromErrors(properties, [this.errorShares(adjoint, true), correction.allowances]);
+    const mayProve = true;
+    return intervalFromErrors(properties, [this.errorShares(adjoint, mayProve), correction.allowances]);
   }
 
   /**
@@ -161,6 +169,7 @@ export class Figures {
     const { primal, certified, scales } = this;
     const { cell, reference } = location;
     const spaces = certified.certifier.spaces;
+    // For orthonormal φₖ, the source Σ φₖ(point)·φₖ acts as the delta function does. It is cut off at degree p − 1.
     const modesAtPoint = modesAt(spaces.degree, packPoints([reference])).entries;
     const adjoint = certified.certifyAdjoint({
       pointSource: { cell, modes: modesAtPoint.slice().fill(0, spaces.lowerSize) },
@@ -169,6 +178,7 @@ export class Figures {
     correction.allowances[cell] += this.localError(cell);
     const point = pointInCell(certified.setting.mesh, cell, reference);
     const [, ...gradient] = valuesAt(certified.solved.solution, location);
+    // The point itself may be off by round-off. A NaN, as where the cell's map is singular, counts as 0.
     const ofDisplacement = sumOf([0, 1], (axis) => displacementOf(point[axis]) * Math.abs(gradient[axis]) || 0);
     const properties = {
       name,
@@ -178,7 +188,7 @@ export class Figures {
       linear: new Set([cell]),
       ofCoordinates: correction.ofCoordinates + ofDisplacement,
     };
-    return intervalFromErrors(properties, [this.errorShares(adjoint, false), correction.allowances]);
+    return intervalFromErrors(properties, [estimateShares(primal, adjoint), correction.allowances]);
   }
 
   /** An estimate of how far v is from u within a cell, apart from the pollution that other cells spread there. */
@@ -275,12 +285,14 @@ export class Figures {
     return fluxes;
   }
 
-  /** The cells' shares of |a(e, e_z)|. Where there is no proof, δ·δ_z still serves if it is the smaller estimate. */
-  private energyErrorShares(adjoint: Certificate): Float64Array {
-    const shares = this.errorShares(adjoint, true);
+  /** The `errorShares` for the energy. Where there is no proof, δ·δ_z still serves if it is the smaller estimate. */
+  private cappedErrorShares(adjoint: Certificate): Float64Array {
+    const mayProve = true;
+    const shares = this.errorShares(adjoint, mayProve);
     return sumOf(shares, Number) > this.primal.bound * adjoint.bound ? boundShares(this.primal, adjoint) : shares;
   }
 
+  /** The cells' shares of |a(e, e_z)|: of the bound δ·δ_z if the figure can be proved, and otherwise of an estimate. */
   private errorShares(adjoint: Certificate, mayProve: boolean): Float64Array {
     return mayProve && this.isProof ? boundShares(this.primal, adjoint) : estimateShares(this.primal, adjoint);
   }

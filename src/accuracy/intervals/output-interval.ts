@@ -1,6 +1,6 @@
 // The interval of an output, which is a user's formula F(Q₁, …, Qₙ) of figures. Interval arithmetic on the intervals of
 // the Qₖ gives its ends. Its error indicators are those of the Qₖ, weighted by the sensitivities |∂F/∂Qₖ|, so that
-// refinement goes to the figures that matter most to it.
+// refinement goes to the figures that matter most to it. A figure is a reported quantity, such as a flux.
 
 import { sumOf } from '../../base/arrays.js';
 import { evaluateOnIntervals, type NumberInterval } from '../../formula/ranges/intervals.js';

@@ -1,6 +1,9 @@
 // The goal-oriented adaptive loop of `solve`. Each step compares the half-width of every requested figure with the goal
 // that its digits set, hands the error indicators of those that miss it to the mesh grading, and solves again. The loop
 // ends when all goals are met, when no finer solve is possible, or when the intervals have stopped narrowing.
+//
+// A figure is a reported quantity, such as a flux, and an output is a user's formula of figures. The `shares` of an
+// interval are what each cell adds to its half-width, and its `scale` is its size if none of its terms cancelled.
 
 import { sumOf } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
@@ -52,7 +55,7 @@ export interface RefinementOptions {
 export interface RefinementResult {
   /** The last attempt that has all its digits, or else the one that lacks the fewest. */
   readonly best: Attempt;
-  /** Set if the loop ended because no finer solve was possible. */
+  /** Set if no finer solve was possible, for the budget of dofs or for the limits of double precision. */
   readonly obstacle?: Obstacle;
 }
 
@@ -98,6 +101,7 @@ export function refineToDigits(
 
     const previous = latest.figures;
     const next = grading.tryFiner(previous.certified, targets, (finer) => assess(figuresOf(finer), previous, options));
+    // A string names the obstacle to a finer solve.
     if (typeof next === 'string') return { best, obstacle: next };
     latest = next;
     if (hasAllDigits(latest) || missingDigits(latest) < missingDigits(best)) best = latest;

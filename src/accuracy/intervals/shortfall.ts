@@ -1,5 +1,6 @@
 // The message for a `solve` that ends without the requested digits. It names the figure that is worst off, the
 // likeliest cause, and a remedy. The cause is found by asking where most of that figure's half-width comes from.
+// A figure is a reported quantity, and its `shares` are what each cell adds to the half-width of its interval.
 
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { integerText } from '../../base/text.js';
@@ -13,7 +14,7 @@ import { finestCellTest, isSliver } from '../grading/finest-cells.js';
 import type { Obstacle } from '../grading/grading.js';
 import type { CoarseProblem } from '../singularities/coarse-problem.js';
 import type { WithheldFigure } from '../singularities/verdicts.js';
-import { OF_OPENING } from './all-figures.js';
+import { SLIT_OPENING_FACTOR } from './all-figures.js';
 import type { FigureInterval } from './figure-interval.js';
 import type { RefinementResult } from './refine-to-digits.js';
 
@@ -22,7 +23,7 @@ const MAX_ROUND_OFF_SHARE = 1e-9;
 
 /**
  * Describes a requested figure that has no interval, or else the one with the fewest digits. It gives undefined if all
- * have their digits. `request.dofs` is the budget of one solve.
+ * have their digits. `request.dofs` is the budget of one solve. Incidental figures, such as `max_u`, need no interval.
  */
 export function describeShortfall(
   withheld: readonly WithheldFigure[],
@@ -34,6 +35,7 @@ export function describeShortfall(
   const missing = withheld.find(({ name }) => !isIncidental(name));
   if (missing) return { text: `${figureLabel(missing.name, probeNames)} has no interval, since ${missing.reason}.` };
 
+  // The excess is a half-width over the one that the digits ask for.
   const tooWide = best.assessments.filter(({ excess }) => excess > 1);
   if (tooWide.length === 0) return undefined;
   const [worst] = tooWide.sort((a, b) => b.excess - a.excess);
@@ -54,7 +56,7 @@ export function shortfallReason(
   obstacle: Obstacle | undefined,
   budget: number,
 ): Remark {
-  const slitAllowance = OF_OPENING * coarse.slitOpening * scale;
+  const slitAllowance = SLIT_OPENING_FACTOR * coarse.slitOpening * scale;
   if (slitAllowance > halfWidth / 2) {
     return {
       text:
@@ -85,6 +87,7 @@ function reasonInCells(shares: Float64Array, certified: CertifiedSolution, coars
   const { mesh } = certified.setting;
   const { cells } = certified.certifier;
 
+  // A sliver is a curved cell too thin to bisect. `mesh.corners` has four slots a cell, with −1 in an unused one.
   const sliverVertices = new Set(
     mesh.corners.filter((vertex, facet) => vertex >= 0 && isSliver(cellOfFacet(facet), mesh)),
   );

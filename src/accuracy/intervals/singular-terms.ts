@@ -4,6 +4,9 @@
 // The method is our own. term-readings.ts estimates the amplitude |A| from the error on the cells at the corner. A term
 // is present if the solution grows with its exponent, or if its amplitude stays the same when those cells are halved.
 // It is absent if its amplitude is negligible. While neither holds, the problem is solved again on a finer mesh.
+//
+// An amplitude is "significant" if neither round-off nor pollution, the effect of errors elsewhere, can explain it.
+// `spareHalvings` is how often the cells at the corner could still be halved before their error fell to round-off.
 
 import { sumOf } from '../../base/arrays.js';
 import type { CertifiedSolution } from '../certificate/certified-solution.js';
@@ -90,6 +93,7 @@ export function findSingularTerm(
   return readings.length > 0 ? { whyUndecided: undecidedReason(readings[0].singularity) } : {};
 }
 
+/** The term is no longer "avoidable", which means possibly 0 for special data, since the solution has shown it. */
 function findingOfPresent({ singularity }: TermReading): TermFinding {
   return { present: { ...singularity, isAvoidable: false } };
 }
@@ -143,6 +147,7 @@ function showsExponent(reading: TermReading, certified: CertifiedSolution): bool
 function isSteady({ before, after }: ReadingPair): boolean {
   if (!before.isSignificant || !after.isSignificant) return false;
   const halvings = Math.log2(before.cellSize / after.cellSize);
+  // The amplitude is an error over h^λ, so if the true exponent is off by ε it changes by 2^ε with each halving.
   const exponentError = Math.abs(Math.log2(after.amplitude / before.amplitude)) / halvings;
   return halvings > MIN_HALVINGS - 1 && exponentError < exponentToleranceOf(after.singularity);
 }

@@ -14,6 +14,10 @@ const NEIGHBOURHOOD = 1 / 16;
 /**
  * The sizes of a certified solution v and of its fluxes. They are the scales of the figures: what each would come to if
  * nothing in it cancelled. Round-off is judged against them, and so are the digits of a figure that is near 0.
+ *
+ * A figure is a reported quantity. The certificate stores functions by their coefficients in orthonormal polynomials.
+ * On a side the first coefficient is the integral, and in a cell it is the integral divided by `NORM_OF_ONE`. The
+ * `outflows` cover the Dirichlet, floating and periodic sides, and `sides` those with flux data.
  */
 export class SolutionScales {
   /**
@@ -67,7 +71,7 @@ export class SolutionScales {
     const { ofFacet } = edgesOf(this.certified.setting.mesh);
     const naturalSides = residuals.flatMap(({ sides }) => sides).filter((side) => edges.has(side.naturalSide.edge));
     return (
-      sumOf(outflows, ([facet, [mean]]) => (edges.has(ofFacet[facet]) ? Math.abs(mean) : 0)) +
+      sumOf(outflows, ([facet, [flux]]) => (edges.has(ofFacet[facet]) ? Math.abs(flux) : 0)) +
       sumOf(naturalSides, (side) => Math.abs(side.moments[0]))
     );
   }
@@ -76,7 +80,7 @@ export class SolutionScales {
   get grossFlux(): number {
     const { residuals, outflows } = this.certified.certificate;
     return (
-      sumOf(outflows.values(), ([mean]) => Math.abs(mean)) +
+      sumOf(outflows.values(), ([flux]) => Math.abs(flux)) +
       sumOf(
         residuals,
         (residual) =>

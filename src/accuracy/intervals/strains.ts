@@ -2,7 +2,7 @@
 // boundaries and interfaces lie a few units in the last place away from the true ones. Think of a map that moves them
 // back, and deforms only the cells that touch them. To first order, it changes each integral over a cell or an edge by
 // its strain there, times the size of the integral's terms (Hadamard's shape derivative). This file estimates those
-// strains, and the interval of each figure is widened by their effect.
+// strains, and the interval of each reported quantity is widened by their effect.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
@@ -53,12 +53,12 @@ export const displacementOf = (coordinate: number): number =>
 
 /**
  * The strains on a mesh of triangles. Sliding a vertex along its boundary leaves the problem as it is, so only normal
- * displacements count. The exceptions are the `corners`, such as the ends of a side or point sources.
+ * displacements count. The exceptions are the `fixedPoints`: where a boundary turns or changes its data, and sources.
  */
-export function strainsOf(setting: Setting, corners: readonly Point[]): Strains {
+export function strainsOf(setting: Setting, fixedPoints: readonly Point[]): Strains {
   const { mesh, boundary } = setting;
   const edges = edgesOf(mesh);
-  const cornerVertices = new Set(corners.map(vertexFinder(mesh)).filter((vertex) => vertex >= 0));
+  const fixedVertices = new Set(fixedPoints.map(vertexFinder(mesh)).filter((vertex) => vertex >= 0));
   const domainSize = extentOf(mesh);
   const ofCell = new Float64Array(cellCount(mesh));
   const ofEdge = new Map<number, EdgeStrain>();
@@ -74,8 +74,8 @@ export function strainsOf(setting: Setting, corners: readonly Point[]): Strains 
       ofCell[cell] += across / heightAboveEdge(mesh, cell, edge);
     }
     // The length of an edge changes by its normal displacement times its turning angle, and by the shift of its ends.
-    const cornerEnds = edges.ends(edge).filter((vertex) => cornerVertices.has(vertex));
-    const along = largestMagnitude(cornerEnds.flatMap((vertex) => vertexPoint(mesh, vertex).map(displacementOf)));
+    const fixedEnds = edges.ends(edge).filter((vertex) => fixedVertices.has(vertex));
+    const along = largestMagnitude(fixedEnds.flatMap((vertex) => vertexPoint(mesh, vertex).map(displacementOf)));
     const lengthChange = across * turningAngleOf(mesh, edges.firstFacet[edge]) + along;
     const length = lengthOfEdge(mesh, edge);
     ofEdge.set(edge, {
@@ -83,9 +83,10 @@ export function strainsOf(setting: Setting, corners: readonly Point[]): Strains 
       ofVariation: (DERIVATIVE_PER_VARIATION * across) / length,
     });
   }
+  // `mesh.corners` has the first vertex of each facet, which is one side of one cell.
   mesh.corners.forEach((vertex, facet) => {
     const cell = cellOfFacet(facet);
-    if (cornerVertices.has(vertex)) ofCell[cell] += strainFromVertex(mesh, cell, vertex);
+    if (fixedVertices.has(vertex)) ofCell[cell] += strainFromVertex(mesh, cell, vertex);
   });
   return { ofCell, ofEdge };
 }

@@ -4,6 +4,7 @@
 // No polynomial follows such a term, so it leaves an error in energy of about A·h^s on the cells of size h at its
 // vertex. Here s is its Sobolev regularity, which is λ at a point of the plane. The error indicator of those cells over
 // h^s thus estimates |A| up to a constant, and is called the amplitude. Lengths are relative to the domain's size.
+// A cell's error indicator is its part of the certificate, which is a bound on the whole error in the energy norm.
 
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { cellOfFacet, cornerPoints, type Mesh } from '../../core/mesh/mesh.js';
@@ -132,6 +133,7 @@ function readTerm(
 /** The largest error indicator that round-off alone could give to a cell. */
 function worstRoundOffOn({ certificate, certifier, setting }: CertifiedSolution, cell: number): number {
   const residual = certificate.residuals[cell];
+  // The first mode is proportional to the cell's mean of u. `precisionIn` is relative to the size of the cell.
   const ofValues = VALUE_ROUND_OFF * Math.abs(residual.modes[0]) * Math.sqrt(certifier.cells[cell].maxDiffusion);
   return ofValues + COORDINATE_ROUND_OFFS * precisionIn(setting.mesh, cell) * residual.energySeminorm;
 }
@@ -153,6 +155,7 @@ export function observedExponents(
   const rays: number[][] = [];
   for (const cell of cells) {
     const centre = pointInCell(mesh, cell);
+    // A multiple above 1 extrapolates beyond the centre.
     const points = RAY_SAMPLES.map((multiple): Point => between(singularity.point, centre, multiple));
     const u = locate(mesh, points).map((location) => (location ? valuesAt(solved.solution, location)[0] : NaN));
     if (!u.some(Number.isNaN)) rays.push(u);

@@ -21,7 +21,8 @@ export interface Intersection {
 }
 
 /**
- * The intersections of a cell's pieces with some cells of the other mesh, or nothing if they do not cover the cell.
+ * The intersections of a cell with some cells of the other mesh, or undefined if they do not cover the cell. `pieces`
+ * are the polygons of the reference cell on which the cell's element is smooth; most elements have just one.
  * Clipping needs straight sides. So a curved cell is clipped in its reference cell, against the straight triangles
  * whose corners are the preimages of the other cells' corners.
  */

@@ -1,6 +1,6 @@
 // The norms of e = v − u_h, for a solution u_h and a reference solution v that stands in for the exact one. Their
 // meshes need have nothing in common, so the integrals run over the cells of u_h, and v is looked up at each Gauss
-// point.
+// point. "The reference" means v here. A hull is a list x₀, y₀, x₁, y₁, … of points whose convex hull covers a cell.
 //
 // The gradient of v jumps at the edges of its own mesh. A cell that lies among larger cells of that mesh, with smooth
 // data, gets a plain Gauss rule all the same, since those jumps are small beside e. Any other cell is cut along them.
@@ -94,8 +94,7 @@ const densityKernelsOf = memoizePerObject(({ materials }: Setting): Kernel[] =>
 
 /** Adds the integrals over the cells of one element to the sums. */
 class DistanceIntegrator {
-  /** It gives a convex hull of each cell, as a list of points. */
-  private readonly patches: CellHulls;
+  private readonly hulls: CellHulls;
   /** The number of Gauss points each way, on all but small cells. */
   private readonly order: number;
   private readonly ruleOf = memoize((order: number) => {
@@ -112,7 +111,8 @@ class DistanceIntegrator {
     private readonly reference: Reference,
     private readonly squares: SquaredNorms,
   ) {
-    this.patches = new CellHulls(mesh);
+    this.hulls = new CellHulls(mesh);
+    // The second term keeps the rule exact for the reference's own polynomials.
     this.order = Math.max(element.degree + EXTRA_POINTS, Math.floor(reference.degree / 2) + 2);
     this.densityKernels = densityKernelsOf(reference.setting);
   }
@@ -120,15 +120,17 @@ class DistanceIntegrator {
   addBlock({ first, end }: Block, stride: number): void {
     const { reference } = this;
     // The cells of the reference that may overlap the current cell. Often one of the last cell's contains this one too.
-    let overlapping = [0];
+    const firstGuess = 0;
+    let overlapping = [firstGuess];
     for (let cell = first; cell < end; cell++) {
-      const patch = this.patches.ofCell(cell);
-      const container = overlapping.find((candidate) => reference.contains(candidate, patch));
+      const hull = this.hulls.ofCell(cell);
+      const container = overlapping.find((candidate) => reference.contains(candidate, hull));
       const isContained = container !== undefined;
-      if (!isContained) overlapping = reference.cellsOverlapping(patch);
+      if (!isContained) overlapping = reference.cellsOverlapping(hull);
       else if (overlapping.length > 1) overlapping = [container];
 
-      const sizeRatio = isContained || this.haveSmoothData(overlapping) ? this.sizeRatio(patch, overlapping) : Infinity;
+      // Where the data of the overlapping cells differ, the cell counts as infinitely large, so that it is cut.
+      const sizeRatio = isContained || this.haveSmoothData(overlapping) ? this.sizeRatio(hull, overlapping) : Infinity;
       const order = sizeRatio < SMALL_CELL_RATIO ? this.element.degree + EXTRA_POINTS_ON_SMALL_CELL : this.order;
       if (sizeRatio > 1 && !isContained) {
         const wasCut = this.addCutCell(cell, overlapping);
@@ -145,7 +147,7 @@ class DistanceIntegrator {
     const cell = cellOfFacet(facet);
     const side = sideOfFacet(facet);
     const edgeOfFacet = edgesOf(reference.setting.mesh).ofFacet;
-    const overlapping = reference.cellsOverlapping(this.patches.ofCell(cell));
+    const overlapping = reference.cellsOverlapping(this.hulls.ofCell(cell));
     const robinFacets = overlapping
       .flatMap((triangle) => [facetOf(triangle, 0), facetOf(triangle, 1), facetOf(triangle, 2)])
       .filter((candidate) => alphaByEdge.has(edgeOfFacet[candidate]));
@@ -188,15 +190,15 @@ class DistanceIntegrator {
     return [...breaks].sort((a, b) => a - b);
   }
 
-  /** Whether the data is one smooth formula throughout some cells of the reference. */
+  /** Whether the data is one smooth formula throughout some cells of the reference. A label of NaN equals none. */
   private haveSmoothData(referenceCells: readonly number[]): boolean {
     const { dataLabels } = this.reference;
     return referenceCells.every((cell) => dataLabels[cell] === dataLabels[referenceCells[0]]);
   }
 
-  /** The width of a patch, divided by the smallest height of some cells of the reference. */
-  private sizeRatio(patch: readonly number[], referenceCells: readonly number[]): number {
-    const { left, right, bottom, top } = boundsOf(patch);
+  /** The width of a hull, divided by the smallest height of some cells of the reference. */
+  private sizeRatio(hull: readonly number[], referenceCells: readonly number[]): number {
+    const { left, right, bottom, top } = boundsOf(hull);
     const width = Math.max(right - left, top - bottom);
     let ratio = 0;
     for (const cell of referenceCells) ratio = Math.max(ratio, width / this.reference.minHeights[cell]);

@@ -96,7 +96,8 @@ export class ReferenceSequence {
   private endReason?: string;
 
   constructor(private readonly analysis: ProblemAnalysis) {
-    this.infiniteEnergyPoints = analysis.singularities.ofProblem(1).filter(hasInfiniteEnergy);
+    const maxExponent = 1;
+    this.infiniteEnergyPoints = analysis.singularities.ofProblem(maxExponent).filter(hasInfiniteEnergy);
   }
 
   /** The errors of a solution, from the first reference that is good enough for it. */
@@ -110,6 +111,7 @@ export class ReferenceSequence {
     for (let index = 0; ; index++) {
       const reference = this.referenceAt(index);
       if (!reference) return this.partialErrors(solution, best, this.endReason ?? '');
+      // A reliable distance from an earlier reference predicts the shortfall. With none, the 0 forces a measurement.
       const reliableDistance = best && this.isReliable(best) ? best.distance : undefined;
       let shortfall = reliableDistance ? this.shortfall(reference, reliableDistance) : 0;
       if (shortfall <= MAX_PREDICTED_SHORTFALL) {
@@ -142,8 +144,9 @@ export class ReferenceSequence {
   /** About the dofs of a reference on the coarsest mesh of the domain, with one degree more than a solution has. */
   private minReferenceDofs(solution: Solution): number {
     const { triangle, quad } = countByKind(this.analysis.coarse.mesh);
-    // A basis of series states a high degree for the sake of quadrature, so its number of nodes limits the degree too.
+    // A basis of series states a high degree for the sake of quadrature, so n nodes limit the degree to √(2n) too.
     const degrees = solution.blocks.map(({ element }) => Math.min(element.degree, Math.sqrt(2 * element.nodes.length)));
+    // A reference has triangles only, each with about p²/2 dofs of its own.
     return ((triangle + 2 * quad) * (Math.floor(Math.min(...degrees)) + 1) ** 2) / 2;
   }
 
@@ -214,6 +217,7 @@ export class ReferenceSequence {
     if (latest) {
       if (this.hasStalled(latest)) return IN_DOUBLE_PRECISION;
       const { mesh } = latest.setting;
+      // Each cell's part of the squared error. The next mesh must bring their sum down to the goal.
       const shares = latest.certificate.shares.map((share, cell) => (share * this.errorWeightOf(mesh, cell)) ** 2);
       const goal = sumOf(shares, Number) / GAIN_PER_REFERENCE ** 2;
       const digits = TARGET_DIGITS[Math.min(references.length, TARGET_DIGITS.length - 1)];

@@ -28,7 +28,7 @@ export interface ReferenceAccuracy {
  * A reference solution: a certified solution that stands in for the exact one when the errors of other solutions are
  * measured. Those have meshes of their own, so this one is kept in a form that is quick to evaluate at any point.
  *
- * A "patch" is the convex hull of some points x₀, y₀, x₁, y₁, ….
+ * Its certificate bounds its own error in energy. A `hull` is the convex hull of some points x₀, y₀, x₁, y₁, ….
  */
 export class Reference {
   readonly setting: Setting;
@@ -71,14 +71,14 @@ export class Reference {
     return this.locator.isCurved(cell);
   }
 
-  /** Whether a cell is straight and contains all of a patch. */
-  contains(cell: number, patch: readonly number[]): boolean {
-    return this.locator.containsPatch(cell, patch);
+  /** Whether a cell is straight and contains all of a hull. */
+  contains(cell: number, hull: readonly number[]): boolean {
+    return this.locator.containsHull(cell, hull);
   }
 
-  /** The cells that may overlap a patch. */
-  cellsOverlapping(patch: readonly number[]): number[] {
-    return this.locator.cellsNearPatch(patch);
+  /** The cells that may overlap a hull. */
+  cellsOverlapping(hull: readonly number[]): number[] {
+    return this.locator.cellsNearHull(hull);
   }
 
   /** Evaluates at point q of x₀, y₀, x₁, y₁, …, which lies in or near one of these cells. Gives that cell. */
@@ -107,7 +107,10 @@ export class Reference {
   }
 }
 
-/** The label is the material's number plus an irrational multiple of a number for the branch that its formulas take. */
+/**
+ * The label is the material's number plus π times a number for the branches that the comparisons in its formulas take.
+ * The irrational factor keeps different pairs apart. A cell in which a formula may jump or have a kink gets NaN.
+ */
 function dataLabelsOf({ mesh, materials }: Setting, cells: readonly PulledBackCell[]): Float64Array {
   const branches = materials.list.map((material) => branchIndicator(switchesIn(materialFormulas(material))));
   return Float64Array.from(materials.ofCell, (material, cell) => {
@@ -123,12 +126,12 @@ function accuracyOf({ certifier, certificate, liftings, degree }: CertifiedSolut
   const rootSumOfSquares = (term: (cell: number) => number): number =>
     Math.sqrt(sumOf(cells.keys(), (cell) => term(cell) ** 2));
 
-  // The certificate is for the solution plus its liftings of the Dirichlet data, which the reference leaves out.
+  // The certificate is for the solution plus liftings that make it meet the Dirichlet data. The reference omits those.
   const energyBound = bound + rootSumOfSquares((cell) => energyNormOf(liftings[cell], cells[cell]));
   const minDiffusion = cells.reduce((min, data) => Math.min(min, data.minPhysicalDiffusion), Infinity);
 
-  // The mixed method estimates the error up to degree p − 1. The rest is mostly of degree p, and so about 1/p of its
-  // gradient. Both norms are on the reference triangle, whose area is ½.
+  // `errorNorms` estimates the error up to degree p − 1. The rest is mostly of degree p, and so about 1/p of its
+  // gradient, which the error indicator gives. Both norms are on the reference triangle, whose area is ½.
   const l2ErrorOn = (cell: number): number => {
     const ofDegreeP = indicators[cell] / (degree * Math.sqrt(cells[cell].minDiffusion));
     return Math.sqrt(2 * certifier.areaOf(cell)) * (errorNorms[cell] + ofDegreeP);

@@ -30,7 +30,7 @@ interface CurvedMap {
  * Finds the triangle of a mesh in which a point lies, and the point's coordinates ξ and η there. A reference solution
  * needs that at every quadrature point of another mesh, so `locate` allocates nothing.
  *
- * The "depth" of a point in a cell is its smallest barycentric coordinate, which is negative outside. A "patch" is the
+ * The "depth" of a point in a cell is its smallest barycentric coordinate, which is negative outside. A `hull` is the
  * convex hull of some points x₀, y₀, x₁, y₁, ….
  */
 export class TriangleLocator {
@@ -55,7 +55,7 @@ export class TriangleLocator {
     this.affineMaps = new Float64Array(6 * count);
     this.minHeights = new Float64Array(count);
     this.boxes = new Flatbush(count);
-    const patches = new CellHulls(mesh);
+    const hulls = new CellHulls(mesh);
     for (let cell = 0; cell < count; cell++) {
       // The Jacobian of the straight triangle is [[a, b], [c, d]].
       const [[x0, y0], [x1, y1], [x2, y2]] = cornerPoints(mesh, cell);
@@ -67,7 +67,7 @@ export class TriangleLocator {
       this.affineMaps.set([x0, y0, d / determinant, -b / determinant, -c / determinant, a / determinant], 6 * cell);
       const longestSide = Math.max(Math.hypot(a, c), Math.hypot(b, d), Math.hypot(a - b, c - d));
       this.minHeights[cell] = determinant / longestSide;
-      const { left, right, bottom, top } = boundsOf(patches.ofCell(cell));
+      const { left, right, bottom, top } = boundsOf(hulls.ofCell(cell));
       this.boxes.add(left, bottom, right, top);
     }
     this.boxes.finish();
@@ -77,25 +77,25 @@ export class TriangleLocator {
     return this.curvedMaps[cell] !== undefined;
   }
 
-  /** Whether a cell is straight and contains all of a patch. */
-  containsPatch(cell: number, patch: readonly number[]): boolean {
+  /** Whether a cell is straight and contains all of a hull. */
+  containsHull(cell: number, hull: readonly number[]): boolean {
     if (this.isCurved(cell)) return false;
-    for (let k = 0; k < patch.length; k += 2) {
-      if (this.invertAffineMap(cell, patch[k], patch[k + 1]) < -ON_SIDE_TOLERANCE) return false;
+    for (let k = 0; k < hull.length; k += 2) {
+      if (this.invertAffineMap(cell, hull[k], hull[k + 1]) < -ON_SIDE_TOLERANCE) return false;
     }
     return true;
   }
 
-  /** The cells that may overlap a patch: those whose boxes do, unless the patch lies wholly beyond a side. */
-  cellsNearPatch(patch: readonly number[]): number[] {
+  /** The cells that may overlap a hull: those whose boxes do, unless the hull lies wholly beyond a side. */
+  cellsNearHull(hull: readonly number[]): number[] {
     const { localPoint } = this;
-    const { left, right, bottom, top } = boundsOf(patch);
+    const { left, right, bottom, top } = boundsOf(hull);
     return this.boxes.search(left, bottom, right, top, (cell) => {
       let maxXi = -Infinity;
       let maxEta = -Infinity;
       let maxThird = -Infinity;
-      for (let k = 0; k < patch.length; k += 2) {
-        this.invertAffineMap(cell, patch[k], patch[k + 1]);
+      for (let k = 0; k < hull.length; k += 2) {
+        this.invertAffineMap(cell, hull[k], hull[k + 1]);
         maxXi = Math.max(maxXi, localPoint[0]);
         maxEta = Math.max(maxEta, localPoint[1]);
         maxThird = Math.max(maxThird, 1 - localPoint[0] - localPoint[1]);
@@ -106,7 +106,7 @@ export class TriangleLocator {
 
   /** The cells that may contain a point, or the nearest cell if there are none. `likelyCell` is tried first. */
   cellsNearPoint(x: number, y: number, likelyCell: number): number[] {
-    if (this.containsPatch(likelyCell, [x, y])) return [likelyCell];
+    if (this.containsHull(likelyCell, [x, y])) return [likelyCell];
     const cells = this.boxes.search(x, y, x, y);
     return cells.length > 0 ? cells : this.boxes.neighbors(x, y, 1);
   }
